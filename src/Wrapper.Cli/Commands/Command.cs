@@ -1,0 +1,32 @@
+using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Output;
+using Wrapper.Migrations;
+using Wrapper.Processes;
+
+namespace Wrapper.Cli.Commands;
+
+/// <summary>A command and all that the help, the manual page and the completions say about it.</summary>
+/// <param name="Name">One word, or two for a subcommand.</param>
+internal sealed record Command(string Name, string Summary, Func<Invocation, int> Run)
+{
+    /// <summary>The names of the words that must follow the command.</summary>
+    public IReadOnlyList<string> Arguments { get; init; } = [];
+
+    /// <summary>The rest of the line is the application's command.</summary>
+    public bool TakesApplication { get; init; }
+
+    /// <summary>Its own, beyond <see cref="GeneralSettings"/> and <see cref="DatabaseSettings"/>, which all commands take.</summary>
+    public IReadOnlyList<Setting> Settings { get; init; } = [];
+
+    public IReadOnlyList<string> Examples { get; init; } = [];
+
+    /// <summary>Left out of the help: dbwrap calls it itself.</summary>
+    public bool Hidden { get; init; }
+
+    public IEnumerable<Setting> AllSettings => Settings.Concat(DatabaseSettings.All).Concat(GeneralSettings.All);
+}
+
+/// <summary>One run of a command.</summary>
+/// <param name="Arguments">The command's own words or, for <c>run</c>, the application's: always the last ones of the command line.</param>
+internal sealed record Invocation(
+    IReadOnlyList<string> Arguments, Settings Settings, RunContext Context, StopSignals Signals, Logging Logging, Stdout Output);

@@ -1,0 +1,25 @@
+namespace Wrapper.Cli.Configuration;
+
+/// <summary>One setting: the flag <c>--some-name</c>, the variable <c>DBWRAP_SOME_NAME</c> and the key <c>some_name</c>.</summary>
+/// <param name="ValueName">What the help shows for its value; null for a switch.</param>
+internal sealed record Setting(string Name, string? ValueName, string Help)
+{
+    public string? Default { get; init; }
+
+    /// <summary>A conventional variable that is read when dbwrap's own is not set.</summary>
+    public string? AlsoFrom { get; init; }
+
+    public bool Repeatable { get; init; }
+
+    /// <summary>Never read from a variable or from the file.</summary>
+    public bool FlagOnly { get; init; }
+
+    public string Flag => "--" + Name;
+
+    public string Key => Name.Replace('-', '_');
+
+    public string Variable => "DBWRAP_" + Key.ToUpperInvariant();
+}
+
+/// <param name="Origin">How a message names the place that the value came from.</param>
+internal sealed record SettingValue(IReadOnlyList<string> Values, string Origin);

@@ -1,0 +1,36 @@
+using Serilog;
+using Serilog.Core;
+using Serilog.Events;
+using Wrapper.Cli.Configuration;
+
+namespace Wrapper.Cli.Output;
+
+/// <summary>The logger. It works from the first moment, so that wrong settings can be reported through it.</summary>
+internal sealed class Logging
+{
+    private readonly LoggingLevelSwitch level = new();
+
+    public Logging()
+    {
+        Sink = new StderrSink(Redaction);
+        Log = new LoggerConfiguration().MinimumLevel.ControlledBy(level).WriteTo.Sink(Sink).CreateLogger();
+    }
+
+    public Redaction Redaction { get; } = new();
+
+    public StderrSink Sink { get; }
+
+    public ILogger Log { get; }
+
+    public void Configure(Settings settings)
+    {
+        Sink.AsJson = settings.Choice(GeneralSettings.LogFormat, "text", "json") == "json";
+        level.MinimumLevel = settings.Choice(GeneralSettings.LogLevel, "debug", "info", "warning", "warn", "error") switch
+        {
+            "debug" => LogEventLevel.Debug,
+            "info" => LogEventLevel.Information,
+            "error" => LogEventLevel.Error,
+            _ => LogEventLevel.Warning,
+        };
+    }
+}

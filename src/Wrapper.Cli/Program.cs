@@ -1,0 +1,83 @@
+using Wrapper.Cli.Commands;
+using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Output;
+using Wrapper.Migrations;
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Progress;
+using Wrapper.Migrations.Sql;
+using Wrapper.Processes;
+
+namespace Wrapper.Cli;
+
+internal static class Program
+{
+    private static int Main(string[] words)
+    {
+        // First of all, because PID 1 drops a signal that has no handler.
+        using var signals = new StopSignals();
+        var logging = new Logging();
+        try
+        {
+            return Run(CommandLine.Parse(words), signals, logging);
+        }
+        catch (Exception) when (signals.Token.IsCancellationRequested)
+        {
+            logging.Log.Warning("Stopped by a signal");
+            return signals.ExitCode;
+        }
+        catch (Exception error)
+        {
+            var (code, message) = Explain(error);
+            logging.Log.ForContext("ExitCode", (int)code).Error("{Message}", message);
+            return (int)code;
+        }
+    }
+
+    private static int Run(CommandLine line, StopSignals signals, Logging logging)
+    {
+        var output = new Stdout();
+        switch (line)
+        {
+            case { WantsVersion: true }:
+                output.Line($"dbwrap {Help.Version}");
+                return 0;
+            case { Command: null }:
+                Help.PrintOverview(output);
+                return 0;
+            case { WantsHelp: true }:
+                Help.Print(line.Command, output);
+                return 0;
+        }
+
+        var settings = LoadSettings(line, logging);
+        var board = new ProgressBoard();
+        using var display = new ProgressDisplay(board, logging);
+        var context = new RunContext(logging.Log, board, signals.DelayExit, signals.Token) { Service = settings.Text(DatabaseSettings.Service) };
+        return line.Command.Run(new Invocation(line.Arguments, settings, context, signals, logging, output));
+    }
+
+    private static Settings LoadSettings(CommandLine line, Logging logging)
+    {
+        var settings = new Settings(line.Flags, Environment.GetEnvironmentVariable, new ConfigFile());
+        logging.Configure(settings);
+        if ((settings.Text(GeneralSettings.Config) ?? (Path.Exists(ConfigFile.DefaultPath) ? ConfigFile.DefaultPath : null)) is { } path)
+        {
+            var file = ConfigFile.Parse(TextFile.Read(path, ExitCode.Usage), CommandCatalog.AllSettings, DatabaseSettings.PerDatabase);
+            settings = new Settings(line.Flags, Environment.GetEnvironmentVariable, file);
+            logging.Configure(settings);
+        }
+
+        return settings;
+    }
+
+    private static (ExitCode Code, string Message) Explain(Exception error) => error switch
+    {
+        WrapperException known => (known.Code, known.Message),
+        DatabaseException { Fault: Fault.Statement or Fault.NeedsOwnTransaction } database => (ExitCode.Failed, database.MessageWithNotes),
+        DatabaseException { Fault: Fault.Contended } database => (ExitCode.TimedOut, database.MessageWithNotes),
+        DatabaseException database => (ExitCode.Unavailable, database.MessageWithNotes),
+        IOException or UnauthorizedAccessException => (ExitCode.Failed, $"{error.Message}\n  Check the path, its permissions and the free space."),
+        OutOfMemoryException => (ExitCode.Failed, "Out of memory.\n  Raise the memory limit, or split the largest migration."),
+        _ => (ExitCode.Failed, $"Unexpected {error.GetType().Name}: {error.Message}\n  This is a fault in dbwrap; please report it."),
+    };
+}

@@ -1,0 +1,39 @@
+namespace Wrapper.Migrations.Databases;
+
+/// <summary>What a caller can do about a database error.</summary>
+public enum Fault
+{
+    /// <summary>The statement is wrong, or is wrong for this data.</summary>
+    Statement,
+
+    /// <summary>The server is down, starting or full, or the connection broke. Connect again.</summary>
+    Unreachable,
+
+    /// <summary>The login, TLS or the file itself was refused. Waiting is unlikely to help.</summary>
+    Refused,
+
+    /// <summary>The server answers, and has no database of that name.</summary>
+    UnknownDatabase,
+
+    /// <summary>Another session is in the way. Roll back and try again.</summary>
+    Contended,
+
+    /// <summary>The statement cannot run inside a transaction.</summary>
+    NeedsOwnTransaction,
+
+    /// <summary>The login lacks a privilege.</summary>
+    Denied,
+}
+
+public sealed class DatabaseException(Fault fault, string message, Exception? cause = null) : Exception(message, cause)
+{
+    public Fault Fault { get; } = fault;
+
+    /// <summary>The byte in the migration's text at which it failed, if it was a migration's statement that failed.</summary>
+    public int? Offset { get; init; }
+
+    /// <summary>The server's detail and hint, or what the user can do.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
+    public string MessageWithNotes => string.Join("\n  ", Notes.Prepend(Message));
+}

@@ -1,0 +1,84 @@
+using Wrapper.Migrations.Sql;
+
+namespace Wrapper.Migrations.Databases;
+
+/// <summary>An open session. Disposing it rolls back what is open and frees the migration lock.</summary>
+public interface IConnection : ISqlSession, IDisposable
+{
+    /// <summary>True behind a transaction pooler, where nothing but a transaction can be relied on.</summary>
+    bool IsPooled { get; }
+
+    /// <summary>Whether a process that only waits should disconnect between its looks.</summary>
+    bool ShouldCloseWhileWaiting();
+
+    /// <summary>Finds the history table, given as <c>name</c> or <c>schema.name</c>, and the journal. Only reads.</summary>
+    StateTables Locate(string historyTable);
+
+    /// <summary>The statements that create the schema of a table, if it is missing.</summary>
+    IReadOnlyList<Query> PrepareSchema(TableLocation table);
+
+    /// <summary>Takes the migration lock if it is free. Never blocks.</summary>
+    bool TryLock(IReadOnlyList<AdvisoryKey> keys);
+
+    /// <summary>Who holds the migration lock, as well as the engine can tell; null if nobody does.</summary>
+    string? DescribeLockHolder(IReadOnlyList<AdvisoryKey> keys);
+
+    /// <summary>Opens a transaction for a migration's statements.</summary>
+    IMigrationTransaction Begin(TransactionOptions options);
+
+    /// <summary>Runs one statement outside any transaction.</summary>
+    void RunAlone(SqlScript script, Statement statement, TimeSpan ddlLockTimeout);
+
+    /// <summary>Runs dbwrap's own writes as one durable transaction.</summary>
+    void Write(params IReadOnlyList<Query> queries);
+
+    /// <summary>Makes durable what was committed with <see cref="TransactionOptions.MayDeferDurability"/>.</summary>
+    void Flush();
+
+    /// <summary>Undoes what a migration's statements did to the session.</summary>
+    void ResetSession();
+
+    /// <summary>
+    /// Removes what an interrupted or failed run of a statement left behind, and tells what became of it.
+    /// </summary>
+    Recovery Recover(SqlScript script, Statement statement, string? evidence);
+
+    /// <summary>What <see cref="Recover"/> needs to know of the time before the statement ran.</summary>
+    string? GatherEvidence(SqlScript script, Statement statement);
+}
+
+public enum Recovery
+{
+    RunAgain,
+    Completed,
+    InDoubt,
+}
+
+/// <param name="Script">The file whose statements will run.</param>
+public sealed record TransactionOptions(SqlScript Script)
+{
+    /// <summary>The file's own <c>BEGIN</c> and <c>SET TRANSACTION</c> statements, which must come before any query.</summary>
+    public IReadOnlyList<Statement> Opening { get; init; } = [];
+
+    /// <summary>How long a statement may queue for a table lock; zero is for ever.</summary>
+    public TimeSpan DdlLockTimeout { get; init; }
+
+    /// <summary>More migrations follow, and <see cref="IConnection.Flush"/> or a durable commit will cover this one.</summary>
+    public bool MayDeferDurability { get; init; }
+
+    /// <summary>The file goes on after this transaction, so what it did to the session stays.</summary>
+    public bool KeepsSession { get; init; }
+
+    /// <summary>Behind a pooler: a query that gives a row if another migrator has worked since the plan was made.</summary>
+    public Query? Overtaken { get; init; }
+}
+
+/// <summary>Disposing it without a commit rolls it back.</summary>
+public interface IMigrationTransaction : ISqlSession, IDisposable
+{
+    /// <summary>Runs a migration's statements as they are written, and gives the number of rows that they changed.</summary>
+    long Run(SqlScript script, IReadOnlyList<Statement> statements);
+
+    /// <summary>Checks deferred constraints, runs the bookkeeping as the login's own role, and commits.</summary>
+    void Commit(params IReadOnlyList<Query> bookkeeping);
+}

@@ -1,0 +1,43 @@
+using Wrapper.Migrations.Sql;
+
+namespace Wrapper.Migrations.Databases;
+
+public enum Access
+{
+    /// <summary>Never writes, and never creates a file.</summary>
+    Read,
+
+    /// <summary>Reaches the primary where there are several hosts.</summary>
+    Write,
+}
+
+/// <summary>Where a database is. It holds no connection.</summary>
+public interface IDatabase
+{
+    SqlDialect Dialect { get; }
+
+    /// <summary>For messages: never holds a password.</summary>
+    string Description { get; }
+
+    /// <summary>The variables that lead a helper program to this database: DATABASE_URL, and libpq's where they apply.</summary>
+    IReadOnlyDictionary<string, string> HelperEnvironment { get; }
+
+    /// <summary>One attempt at a login and a query.</summary>
+    IConnection Connect(Access access, TimeSpan timeout, CancellationToken stop);
+
+    /// <summary>Creates the database. It is no error if another process has just done so.</summary>
+    void Create(CancellationToken stop);
+
+    /// <summary>An empty database of the same engine, which is removed when it is disposed.</summary>
+    ScratchDatabase CreateScratch(CancellationToken stop);
+
+    /// <summary>Splits a migration's text the way this engine reads it.</summary>
+    SqlScript Parse(SourceText source);
+}
+
+public sealed class ScratchDatabase(IDatabase database, Action remove) : IDisposable
+{
+    public IDatabase Database { get; } = database;
+
+    public void Dispose() => remove();
+}

@@ -1,0 +1,36 @@
+using System.Globalization;
+
+namespace Wrapper.Migrations.Databases;
+
+/// <summary>One statement of dbwrap's own. <c>$1</c>, <c>$2</c>… stand for the arguments: strings, numbers, booleans or null.</summary>
+public sealed record Query(string Text, params object?[] Arguments)
+{
+    /// <summary>Arguments travel as text on both engines, and the column or cast gives them their type.</summary>
+    public string? ArgumentText(int index) => Arguments[index] switch
+    {
+        null => null,
+        bool flag => flag ? "1" : "0",
+        DateTimeOffset time => Wording.Timestamp(time),
+        var value => Convert.ToString(value, CultureInfo.InvariantCulture),
+    };
+}
+
+/// <summary>A result row, with every value in its text form.</summary>
+public sealed class Row(string?[] values)
+{
+    public int Count => values.Length;
+
+    public string? this[int column] => values[column];
+
+    public string Text(int column) => values[column] ?? "";
+
+    public long Number(int column) => OptionalNumber(column) ?? 0;
+
+    public long? OptionalNumber(int column) =>
+        long.TryParse(values[column], NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var number) ? number : null;
+
+    public bool Flag(int column) => values[column] is "t" or "1" or "true";
+
+    public DateTimeOffset? Time(int column) =>
+        DateTimeOffset.TryParse(values[column], CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time) ? time : null;
+}

@@ -1,0 +1,70 @@
+using System.IO.Enumeration;
+
+namespace Wrapper.Migrations.Folders;
+
+public sealed record FolderEntry(string Name, string Path, bool IsFolder);
+
+/// <summary>What a folder holds, by name, without the litter of editors and systems. Links are followed.</summary>
+public sealed class FolderListing
+{
+    public const int MaxMigrations = 100_000;
+
+    // Room for a down file and a sidecar beside each migration.
+    private const int MaxEntries = (3 * MaxMigrations) + 1000;
+
+    private static readonly string[] LitterEndings =
+        ["~", ".swp", ".swo", ".bak", ".orig", ".rej", ".tmp", ".pyc", ":Zone.Identifier", ".dpkg-old", ".rpmsave"];
+
+    private FolderListing(string path, IReadOnlyList<FolderEntry> entries) => (Path, Entries) = (path, entries);
+
+    public string Path { get; }
+
+    public IReadOnlyList<FolderEntry> Entries { get; }
+
+    public IEnumerable<FolderEntry> Files => Entries.Where(entry => !entry.IsFolder);
+
+    public IEnumerable<FolderEntry> Folders => Entries.Where(entry => entry.IsFolder);
+
+    public static FolderListing Empty(string path) => new(path, []);
+
+    public static FolderListing Read(string path)
+    {
+        var entries = new List<FolderEntry>();
+        try
+        {
+            var found = new FileSystemEnumerable<FolderEntry>(
+                path,
+                (ref entry) => new FolderEntry(entry.FileName.ToString(), System.IO.Path.Join(path, entry.FileName), entry.IsDirectory),
+                new EnumerationOptions { AttributesToSkip = 0, IgnoreInaccessible = false });
+            entries.AddRange(found.Where(entry => !IsLitter(entry.Name)).Take(MaxEntries + 1));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            var problem = error is UnauthorizedAccessException ? "cannot be read: permission denied"
+                : File.Exists(path) ? "is a file"
+                : "does not exist";
+            throw new WrapperException(
+                ExitCode.Unfit,
+                $"The migration folder {path} {problem} ({System.IO.Path.GetFullPath(path)}).",
+                "Point --dir at it. A role that ships no migrations takes --require VERSION or --no-schema-wait.");
+        }
+
+        var listing = new FolderListing(path, entries);
+        if (entries.Count > MaxEntries)
+        {
+            throw listing.TooManyMigrations();
+        }
+
+        entries.Sort((left, right) => string.CompareOrdinal(left.Name, right.Name));
+        return listing;
+    }
+
+    public WrapperException TooManyMigrations() =>
+        new(ExitCode.Unfit, $"{Path} holds more than the limit of 100,000 migrations.", "Check that --dir names the right folder.");
+
+    /// <summary>Hidden names cover Kubernetes' <c>..data</c> and the <c>._</c> files of macOS.</summary>
+    private static bool IsLitter(string name) =>
+        name[0] is '.' or '#' or '~'
+        || name is "Thumbs.db" or "desktop.ini" or "__pycache__" or "__MACOSX" or "lost+found"
+        || Array.Exists(LitterEndings, ending => name.EndsWith(ending, StringComparison.OrdinalIgnoreCase));
+}

@@ -1,0 +1,46 @@
+using Wrapper.Migrations.Formats;
+
+namespace Wrapper.Migrations.Folders;
+
+/// <summary>A migration folder that has been read and found valid.</summary>
+/// <param name="migrations">In the format's own order. <see cref="Migrations"/> moves each behind its parents.</param>
+public sealed class MigrationFolder(string path, MigrationFormat format, IReadOnlyList<Migration> migrations)
+{
+    public string Path { get; } = path;
+
+    public MigrationFormat Format { get; } = format;
+
+    public MigrationGraph Graph { get; } = new(migrations);
+
+    /// <summary>In the order in which they run.</summary>
+    public IReadOnlyList<Migration> Migrations => Graph.Order;
+
+    /// <summary>What a database with no history runs in place of the migrations that it covers.</summary>
+    public Shortcut? Shortcut { get; init; }
+
+    public Hooks Hooks { get; init; } = new();
+
+    /// <summary>The migration that a user means by a version or a name.</summary>
+    public Migration Require(string typed) =>
+        Graph.Find(Format.CanonicalVersion(typed))
+        ?? Migrations.FirstOrDefault(migration => migration.Name == typed)
+        ?? throw new WrapperException(
+            ExitCode.Usage, $"{Path} has no migration with the version '{typed}'.", "`dbwrap status` lists the versions.");
+}
+
+/// <summary>One script that gives the same result as all the migrations it covers.</summary>
+public sealed record Shortcut(Migration Script, IReadOnlyList<Migration> Covers);
+
+/// <summary>SQL that a format runs around its migrations, whenever at least one is applied.</summary>
+public sealed record Hooks
+{
+    public IReadOnlyList<SqlBody> BeforeAll { get; init; } = [];
+
+    public IReadOnlyList<SqlBody> BeforeEach { get; init; } = [];
+
+    public IReadOnlyList<SqlBody> AfterEach { get; init; } = [];
+
+    public IReadOnlyList<SqlBody> AfterAll { get; init; } = [];
+
+    public IReadOnlyList<SqlBody> AfterFailure { get; init; } = [];
+}

@@ -1,0 +1,84 @@
+using System.Security.Cryptography;
+using System.Text;
+
+namespace Wrapper.Migrations.Sql;
+
+/// <summary>A file's text as UTF-8 with LF line ends and no byte-order mark, and the path to show for it.</summary>
+public sealed class SourceText(string path, byte[] bytes)
+{
+    private const int ExcerptRadius = 100;
+
+    public string Path { get; } = path;
+
+    public byte[] Bytes { get; } = bytes;
+
+    public static SourceText From(string path, string text) => new(path, Encoding.UTF8.GetBytes(text));
+
+    /// <summary>Lower-case hex SHA-256.</summary>
+    public string Checksum() => Convert.ToHexStringLower(SHA256.HashData(Bytes));
+
+    public string Slice(int start, int end) => Encoding.UTF8.GetString(Bytes, start, end - start);
+
+    public override string ToString() => Slice(0, Bytes.Length);
+
+    public int LineOf(int offset) => Bytes.AsSpan(0, offset).Count((byte)'\n') + 1;
+
+    /// <summary><c>path:line:column</c>, with the column counted in characters.</summary>
+    public string Locate(int offset) => $"{Path}:{LineOf(offset)}:{CountCharacters(LineStart(offset), offset) + 1}";
+
+    /// <summary>The line that holds the offset, with a caret under it. A very long line is cut around the caret.</summary>
+    public string Excerpt(int offset)
+    {
+        var lineStart = LineStart(offset);
+        var lineEnd = Bytes.AsSpan(offset).IndexOf((byte)'\n') is var rest and >= 0 ? offset + rest : Bytes.Length;
+        var start = CharacterStart(Math.Max(lineStart, offset - ExcerptRadius));
+        var end = CharacterStart(Math.Min(lineEnd, offset + ExcerptRadius));
+        var before = ((start > lineStart ? "…" : "") + Slice(start, offset)).Replace('\t', ' ');
+        var after = (Slice(offset, end) + (end < lineEnd ? "…" : "")).Replace('\t', ' ');
+        var gutter = $"{LineOf(offset),5}";
+        return $"{gutter} | {before}{after}\n{new string(' ', gutter.Length)} | {new string(' ', before.EnumerateRunes().Count())}^";
+    }
+
+    /// <summary>A message in the form that editors and people can both follow.</summary>
+    public string Describe(int offset, string problem) => $"{Locate(offset)}: {problem}\n{Excerpt(offset)}";
+
+    /// <summary>The offset that lies a number of characters after another.</summary>
+    public int Advance(int offset, int characters)
+    {
+        for (; characters > 0 && offset < Bytes.Length; characters--)
+        {
+            do
+            {
+                offset++;
+            }
+            while (offset < Bytes.Length && IsContinuation(Bytes[offset]));
+        }
+
+        return offset;
+    }
+
+    private static bool IsContinuation(byte value) => (value & 0xC0) == 0x80;
+
+    private int LineStart(int offset) => Bytes.AsSpan(0, offset).LastIndexOf((byte)'\n') + 1;
+
+    private int CharacterStart(int offset)
+    {
+        while (offset > 0 && offset < Bytes.Length && IsContinuation(Bytes[offset]))
+        {
+            offset--;
+        }
+
+        return offset;
+    }
+
+    private int CountCharacters(int start, int end)
+    {
+        var count = 0;
+        foreach (var value in Bytes.AsSpan(start..end))
+        {
+            count += IsContinuation(value) ? 0 : 1;
+        }
+
+        return count;
+    }
+}

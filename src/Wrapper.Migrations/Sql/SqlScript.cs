@@ -1,0 +1,48 @@
+using System.Text;
+using Wrapper.Migrations.Databases;
+
+namespace Wrapper.Migrations.Sql;
+
+/// <summary>One statement: the bytes from its first token up to, and without, its semicolon.</summary>
+/// <param name="CopyData">The rows that follow <c>COPY … FROM stdin</c>.</param>
+public sealed record Statement(int Start, int End, Range? CopyData = null)
+{
+    public int Length => End - Start;
+}
+
+/// <summary>A text and the statements in it.</summary>
+public sealed class SqlScript(SourceText source, SqlDialect dialect, IReadOnlyList<Statement> statements)
+{
+    public SourceText Source { get; } = source;
+
+    public SqlDialect Dialect { get; } = dialect;
+
+    public IReadOnlyList<Statement> Statements { get; } = statements;
+
+    public static SqlScript Empty(SqlDialect dialect) => new(new SourceText("", []), dialect, []);
+
+    public string Text(Statement statement) => Source.Slice(statement.Start, statement.End);
+
+    public TokenReader Read(Statement statement) => new(Source.Bytes, Dialect, statement.Start, statement.End);
+
+    /// <summary>Whether a word stands anywhere in a statement, in any case, inside strings and function bodies too.</summary>
+    public bool Mentions(Statement statement, string word)
+    {
+        ReadOnlySpan<byte> text = Source.Bytes.AsSpan(statement.Start..statement.End);
+        var (lower, upper) = ((byte)char.ToLowerInvariant(word[0]), (byte)char.ToUpperInvariant(word[0]));
+        for (var at = 0; text[at..].IndexOfAny(lower, upper) is var skip and >= 0; at++)
+        {
+            at += skip;
+            var end = at + word.Length;
+            if (end <= text.Length && Ascii.EqualsIgnoreCase(text[at..end], word) && !IsWordByte(text, at - 1) && !IsWordByte(text, end))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private static bool IsWordByte(ReadOnlySpan<byte> text, int at) =>
+        at >= 0 && at < text.Length && (char.IsAsciiLetterOrDigit((char)text[at]) || text[at] == '_');
+}

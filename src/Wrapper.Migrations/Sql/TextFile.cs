@@ -1,0 +1,132 @@
+using System.Text;
+using System.Text.Unicode;
+
+namespace Wrapper.Migrations.Sql;
+
+/// <summary>The one place where files that people edit become text: migrations, dbwrap.toml and secrets.</summary>
+public static class TextFile
+{
+    public const long MaxBytes = 1L << 30;
+
+    public static SourceText Read(string path, ExitCode onError = ExitCode.Unfit) => Decode(path, ReadBytes(path, onError), onError);
+
+    public static byte[] ReadBytes(string path, ExitCode onError = ExitCode.Unfit)
+    {
+        try
+        {
+            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+            var length = file.CanSeek ? file.Length : 0;
+            if (length > MaxBytes)
+            {
+                throw new WrapperException(onError, $"{path} is larger than the limit of 1 GiB for one file.", "Split it into several.");
+            }
+
+            if (length == 0)
+            {
+                // Pipes and some virtual files report no length.
+                using var copy = new MemoryStream();
+                file.CopyTo(copy, 4096);
+                return copy.ToArray();
+            }
+
+            var bytes = GC.AllocateUninitializedArray<byte>((int)length);
+            file.ReadExactly(bytes);
+            return bytes;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            var reason = error switch
+            {
+                FileNotFoundException or DirectoryNotFoundException => "it does not exist, or is a link to nothing",
+                UnauthorizedAccessException => Directory.Exists(path) ? "it is a folder" : "permission denied",
+                _ => error.Message,
+            };
+            throw new WrapperException(onError, $"Cannot read {path}: {reason}.", "Check the path and its permissions.");
+        }
+    }
+
+    /// <summary>UTF-8, or whatever a byte-order mark declares. Anything else is refused, never guessed.</summary>
+    public static SourceText Decode(string path, byte[] raw, ExitCode onError = ExitCode.Unfit)
+    {
+        var bytes = raw switch
+        {
+            [0xEF, 0xBB, 0xBF, ..] => raw[3..],
+            [0xFF, 0xFE, 0, 0, ..] => Transcode(raw, 4, new UTF32Encoding(false, false, true)),
+            [0, 0, 0xFE, 0xFF, ..] => Transcode(raw, 4, new UTF32Encoding(true, false, true)),
+            [0xFF, 0xFE, ..] => Transcode(raw, 2, new UnicodeEncoding(false, false, true)),
+            [0xFE, 0xFF, ..] => Transcode(raw, 2, new UnicodeEncoding(true, false, true)),
+            _ => raw,
+        };
+        var text = new SourceText(path, NormalizeLineEnds(bytes));
+
+        if (text.Bytes.AsSpan().IndexOf((byte)0) is var zero and >= 0)
+        {
+            throw new WrapperException(
+                onError,
+                $"{path}:{text.LineOf(zero)}: the file holds a NUL byte, so it is binary, or UTF-16 without a byte-order mark.",
+                "Save it as UTF-8.");
+        }
+
+        if (!Utf8.IsValid(text.Bytes))
+        {
+            throw new WrapperException(
+                onError,
+                $"{path}:{text.LineOf(FirstInvalidByte(text.Bytes))}: the text is not valid UTF-8 or UTF-16.",
+                "Save it as UTF-8 (for example: iconv -f WINDOWS-1252 -t UTF-8).");
+        }
+
+        return text;
+    }
+
+    /// <summary>An invalid unit becomes a byte that is invalid in UTF-8 too, so that one check reports the line for all.</summary>
+    private static byte[] Transcode(byte[] raw, int markLength, Encoding strict)
+    {
+        try
+        {
+            return Encoding.Convert(strict, Encoding.UTF8, raw, markLength, raw.Length - markLength);
+        }
+        catch (DecoderFallbackException error)
+        {
+            var validLength = Math.Clamp(error.Index - markLength, 0, raw.Length - markLength);
+            return [.. Encoding.Convert(Encoding.GetEncoding(strict.CodePage), Encoding.UTF8, raw, markLength, validLength), 0xFF];
+        }
+    }
+
+    /// <summary>A lone CR is a line end only in a file that has no LF; elsewhere it is data.</summary>
+    private static byte[] NormalizeLineEnds(byte[] bytes)
+    {
+        ReadOnlySpan<byte> rest = bytes;
+        if (!rest.Contains((byte)'\r'))
+        {
+            return bytes;
+        }
+
+        var result = new byte[bytes.Length - rest.Count("\r\n"u8)];
+        if (!rest.Contains((byte)'\n'))
+        {
+            rest.Replace(result, (byte)'\r', (byte)'\n');
+            return result;
+        }
+
+        var length = 0;
+        for (int next; (next = rest.IndexOf("\r\n"u8)) >= 0; rest = rest[(next + 1)..])
+        {
+            rest[..next].CopyTo(result.AsSpan(length));
+            length += next;
+        }
+
+        rest.CopyTo(result.AsSpan(length));
+        return result;
+    }
+
+    private static int FirstInvalidByte(ReadOnlySpan<byte> bytes)
+    {
+        var offset = 0;
+        while (Rune.DecodeFromUtf8(bytes[offset..], out _, out var length) == System.Buffers.OperationStatus.Done)
+        {
+            offset += length;
+        }
+
+        return offset;
+    }
+}
