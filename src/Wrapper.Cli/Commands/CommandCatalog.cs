@@ -11,6 +11,11 @@ internal static class CommandCatalog
         get
         {
             yield return RunCommand.Definition;
+            foreach (var command in ProcessCommands.All.Concat(SchemaCommands.All).Concat(ReviewCommands.All)
+                .Concat(BackgroundCommands.All).Concat(ReleaseCommands.All).Concat(PackagingCommands.All))
+            {
+                yield return command;
+            }
         }
     }
 

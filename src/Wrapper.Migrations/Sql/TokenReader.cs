@@ -131,7 +131,7 @@ public sealed class TokenReader
 
         while (!sqlite && Encoding.UTF8.GetByteCount(name!) > MaxPostgresNameBytes)
         {
-            name = name![..Math.Min(name.Length - 1, MaxPostgresNameBytes)];
+            name = name![..Math.Min(name!.Length - 1, MaxPostgresNameBytes)];
         }
 
         return name;

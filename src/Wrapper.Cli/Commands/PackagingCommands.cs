@@ -1,0 +1,6 @@
+namespace Wrapper.Cli.Commands;
+
+internal static class PackagingCommands
+{
+    public static IEnumerable<Command> All => [];
+}

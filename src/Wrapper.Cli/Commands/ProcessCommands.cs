@@ -1,0 +1,6 @@
+namespace Wrapper.Cli.Commands;
+
+internal static class ProcessCommands
+{
+    public static IEnumerable<Command> All => [];
+}
