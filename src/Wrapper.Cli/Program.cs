@@ -1,11 +1,14 @@
 using Wrapper.Cli.Commands;
 using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Handover;
 using Wrapper.Cli.Output;
 using Wrapper.Migrations;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Progress;
 using Wrapper.Migrations.Sql;
 using Wrapper.Processes;
+using Wrapper.Processes.Starting;
+using Wrapper.Processes.Supervising;
 
 namespace Wrapper.Cli;
 
@@ -13,23 +16,36 @@ internal static class Program
 {
     private static int Main(string[] words)
     {
-        // First of all, because PID 1 drops a signal that has no handler.
-        using var signals = new StopSignals();
         var logging = new Logging();
+        logging.Sink.WithPriorities = StandardStreams.ErrorIsJournal;
         try
         {
-            return Run(CommandLine.Parse(words), signals, logging);
-        }
-        catch (Exception) when (signals.Token.IsCancellationRequested)
-        {
-            logging.Log.Warning("Stopped by a signal");
-            return signals.ExitCode;
+            return words switch
+            {
+                [Launcher.Mode, _, ..] => throw Launcher.Run(words.Length - 1),
+                [Supervisor.Mode, _, ..] => Supervision.Run(words.Length - 1, logging),
+                _ => RunUntilStopped(words, logging),
+            };
         }
         catch (Exception error)
         {
             var (code, message) = Explain(error);
             logging.Log.ForContext("ExitCode", (int)code).Error("{Message}", message);
             return (int)code;
+        }
+    }
+
+    private static int RunUntilStopped(string[] words, Logging logging)
+    {
+        using var signals = new StopSignals();
+        try
+        {
+            return Run(CommandLine.Parse([.. words, .. Self.TakeInheritedFlags()]), signals, logging);
+        }
+        catch (Exception) when (signals.Token.IsCancellationRequested)
+        {
+            logging.Log.Warning("Stopped by a signal");
+            return signals.ExitCode;
         }
     }
 
@@ -73,6 +89,7 @@ internal static class Program
     private static (ExitCode Code, string Message) Explain(Exception error) => error switch
     {
         WrapperException known => (known.Code, known.Message),
+        CannotStartException program => ((ExitCode)program.ExitCode, program.Message),
         DatabaseException { Fault: Fault.Statement or Fault.NeedsOwnTransaction } database => (ExitCode.Failed, database.MessageWithNotes),
         DatabaseException { Fault: Fault.Contended } database => (ExitCode.TimedOut, database.MessageWithNotes),
         DatabaseException database => (ExitCode.Unavailable, database.MessageWithNotes),

@@ -1,41 +1,131 @@
+using System.Diagnostics;
 using System.Runtime.InteropServices;
+using Wrapper.Processes.Native;
 
 namespace Wrapper.Processes;
 
-/// <summary>Turns TERM and INT into a cancellation, and ends the process if the work does not end by itself.</summary>
+/// <summary>
+/// Turns TERM and INT into a cancellation, and ends the process if the work does not end by itself. In the static file the
+/// two are blocked from the start and only looked at, never taken, so that none can get lost on the way into an exec.
+/// </summary>
 public sealed class StopSignals : IDisposable
 {
-    private readonly CancellationTokenSource source = new();
-    private readonly PosixSignalRegistration[] registrations;
-    private TimeSpan grace = TimeSpan.FromMilliseconds(300);
+    private static readonly TimeSpan ShortestGrace = TimeSpan.FromMilliseconds(300);
 
-    public StopSignals() => registrations = [Register(PosixSignal.SIGTERM, 15), Register(PosixSignal.SIGINT, 2)];
+    private readonly ulong watched = (Signal.Terminate.Bit() | Signal.Interrupt.Bit()) & ~Startup.Signals.Ignored;
+    private readonly CancellationTokenSource source = new();
+    private readonly List<Delay> delays = [];
+    private readonly PosixSignalRegistration[] registrations = [];
+    private int exitCode;
+
+    public StopSignals()
+    {
+        if (Startup.IsRecorded)
+        {
+            new Thread(Watch) { IsBackground = true }.UnsafeStart();
+        }
+        else
+        {
+            registrations = [Register(PosixSignal.SIGTERM, Signal.Terminate), Register(PosixSignal.SIGINT, Signal.Interrupt)];
+        }
+    }
 
     public CancellationToken Token => source.Token;
 
     /// <summary>128 plus the number of the signal that came.</summary>
-    public int ExitCode { get; private set; }
+    public int ExitCode => exitCode;
 
     /// <summary>Until the result is disposed, a signal leaves this much time to clean up.</summary>
     public IDisposable DelayExit(TimeSpan time)
     {
-        var before = grace;
-        grace = time > before ? time : before;
-        return new Restore(() => grace = before);
+        var delay = new Delay(time, delays);
+        lock (delays)
+        {
+            delays.Add(delay);
+        }
+
+        return delay;
+    }
+
+    /// <summary>Unlike the token, this knows of a signal in the very moment that it arrives.</summary>
+    public void ThrowIfStopped()
+    {
+        NoticePending();
+        Token.ThrowIfCancellationRequested();
     }
 
     public void Dispose() => Array.ForEach(registrations, registration => registration.Dispose());
 
-    private PosixSignalRegistration Register(PosixSignal signal, int number) => PosixSignalRegistration.Create(signal, context =>
+    private unsafe void Watch()
+    {
+        var set = stackalloc ulong[16];
+        set[0] = watched;
+        if (Libc.signalfd(-1, set, Libc.O_CLOEXEC) is >= 0 and var descriptor && Libc.WaitUntilReady(descriptor, Libc.POLLIN))
+        {
+            NoticePending();
+        }
+    }
+
+    private void NoticePending()
+    {
+        if ((SignalState.Pending & watched) is not 0 and var pending)
+        {
+            Stop((pending & Signal.Terminate.Bit()) != 0 ? Signal.Terminate : Signal.Interrupt);
+        }
+    }
+
+    private PosixSignalRegistration Register(PosixSignal name, Signal signal) => PosixSignalRegistration.Create(name, context =>
     {
         context.Cancel = true;
-        ExitCode = 128 + number;
-        Task.Delay(grace).ContinueWith(_ => Environment.Exit(ExitCode), TaskScheduler.Default);
-        source.Cancel();
+        Stop(signal);
     });
 
-    private sealed class Restore(Action undo) : IDisposable
+    private void Stop(Signal signal)
     {
-        public void Dispose() => undo();
+        if (Interlocked.CompareExchange(ref exitCode, signal.ExitCode(), 0) == 0)
+        {
+            // On a thread of its own, because a cancellation callback can block on a server that does not answer.
+            new Thread(ExitAfterGrace) { IsBackground = true }.UnsafeStart();
+        }
+
+        try
+        {
+            source.Cancel();
+        }
+        catch (AggregateException)
+        {
+            // A callback could not interrupt its work. The exit does that.
+        }
+    }
+
+    private void ExitAfterGrace()
+    {
+        var clock = Stopwatch.StartNew();
+
+        // Work that has cleaned up in time still gets the shortest grace to report that.
+        for (var delayed = true; delayed;)
+        {
+            lock (delays)
+            {
+                delayed = delays.Exists(delay => delay.Time > clock.Elapsed + ShortestGrace);
+            }
+
+            Thread.Sleep(ShortestGrace);
+        }
+
+        Libc._exit(exitCode);
+    }
+
+    private sealed class Delay(TimeSpan time, List<Delay> delays) : IDisposable
+    {
+        public TimeSpan Time => time;
+
+        public void Dispose()
+        {
+            lock (delays)
+            {
+                delays.Remove(this);
+            }
+        }
     }
 }

@@ -1,0 +1,58 @@
+// Runs before the .NET runtime does, to record what the runtime is about to change. Startup.cs reads the record.
+#define _GNU_SOURCE
+#include <fcntl.h>
+#include <signal.h>
+#include <stdint.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#define BIT(signal) (UINT64_C(1) << ((signal) - 1))
+
+struct startup {
+    uint64_t ignored;
+    uint64_t blocked;
+    char **arguments;
+    char **environment;
+};
+
+static struct startup startup;
+
+const struct startup *dbwrap_startup(void) { return &startup; }
+
+// The system calls are made directly, because libc hides the two signals that it uses itself.
+static uint64_t ignored_signals(void) {
+    uint64_t ignored = 0;
+    for (int number = 1; number <= 64; number++) {
+        struct { void (*handler)(int); uint64_t rest[3]; } action;
+        if (syscall(SYS_rt_sigaction, number, NULL, &action, sizeof(uint64_t)) == 0 && action.handler == SIG_IGN) {
+            ignored |= BIT(number);
+        }
+    }
+    return ignored;
+}
+
+// Otherwise a database file could become descriptor 2 and receive the log. The stand-in can be neither read nor written.
+static void hold_closed_standard_descriptors(void) {
+    for (int descriptor = 0; descriptor <= 2; descriptor++) {
+        if (fcntl(descriptor, F_GETFD) < 0 && open("/", O_PATH | O_CLOEXEC) < 0) {
+            return;
+        }
+    }
+}
+
+__attribute__((constructor)) static void record_startup(int count, char **arguments, char **environment) {
+    (void)count;
+    startup.arguments = arguments;
+    startup.environment = environment;
+
+    // Every later thread inherits the block, so a stop signal stays pending until StopSignals sees it, even in PID 1.
+    uint64_t stops = BIT(SIGTERM) | BIT(SIGINT);
+    syscall(SYS_rt_sigprocmask, SIG_BLOCK, &stops, &startup.blocked, sizeof stops);
+    startup.ignored = ignored_signals();
+
+    // While SIGCHLD is ignored, the kernel throws the exit codes of children away.
+    if (startup.ignored & BIT(SIGCHLD)) {
+        signal(SIGCHLD, SIG_DFL);
+    }
+    hold_closed_standard_descriptors();
+}

@@ -1,0 +1,91 @@
+using Wrapper.Processes.Native;
+
+namespace Wrapper.Processes.Starting;
+
+/// <summary>The user that a program runs as.</summary>
+public sealed unsafe record Account(string Name, uint User, uint Group, uint[] Groups, string Home)
+{
+    private const uint Unchanged = uint.MaxValue;
+
+    private bool IsCurrent => Libc.geteuid() == User && Libc.getegid() == Group;
+
+    /// <summary>Does something with this user's rights to files, and then takes the process's own back.</summary>
+    /// <exception cref="UnauthorizedAccessException">This process may not change its user.</exception>
+    public void Impersonate(Action action)
+    {
+        var (user, group, groups) = (Libc.geteuid(), Libc.getegid(), CurrentGroups());
+        try
+        {
+            Switch(Unchanged, Unchanged);
+            action();
+        }
+        finally
+        {
+            _ = Libc.setresuid(Unchanged, user, Unchanged);
+            _ = Libc.setresgid(Unchanged, group, Unchanged);
+            _ = SetGroups(groups);
+        }
+    }
+
+    /// <summary>Becomes this user for good.</summary>
+    internal void Become() => Switch(User, Group);
+
+    internal Variables Apply(Variables variables)
+    {
+        foreach (var name in (string[])["USER", "LOGNAME"])
+        {
+            variables = variables.Find(name) is null ? variables : variables.With(name, Name);
+        }
+
+        return variables.With("HOME", Home);
+    }
+
+    internal static Account Read(BinaryReader reader)
+    {
+        var account = new Account(reader.ReadString(), reader.ReadUInt32(), reader.ReadUInt32(), new uint[reader.ReadInt32()], reader.ReadString());
+        for (var i = 0; i < account.Groups.Length; i++)
+        {
+            account.Groups[i] = reader.ReadUInt32();
+        }
+
+        return account;
+    }
+
+    internal static void Write(Account account, BinaryWriter writer)
+    {
+        writer.Write(account.Name);
+        writer.Write(account.User);
+        writer.Write(account.Group);
+        writer.Write(account.Groups.Length);
+        writer.Write(account.Home);
+        Array.ForEach(account.Groups, writer.Write);
+    }
+
+    private static uint[] CurrentGroups()
+    {
+        var groups = new uint[Libc.getgroups(0, null)];
+        fixed (uint* first = groups)
+        {
+            return groups[..Libc.getgroups(groups.Length, first)];
+        }
+    }
+
+    private static bool SetGroups(uint[] groups)
+    {
+        fixed (uint* first = groups)
+        {
+            return Libc.setgroups(groups.Length, first) == 0;
+        }
+    }
+
+    /// <summary>The user comes last, because it ends the right to change the rest.</summary>
+    private void Switch(uint realUser, uint realGroup)
+    {
+        // An image that asks for its user must still start where the platform has already switched to that user.
+        var groupsAreSet = SetGroups(Groups) || IsCurrent;
+        if (!groupsAreSet || Libc.setresgid(realGroup, Group, realGroup) != 0 || Libc.setresuid(realUser, User, realUser) != 0)
+        {
+            throw new UnauthorizedAccessException($"Cannot switch from user {Libc.geteuid()} to {Name}: {Libc.Explain(Libc.Errno)}.");
+        }
+    }
+}

@@ -1,0 +1,108 @@
+using System.Buffers.Text;
+using System.Globalization;
+using Wrapper.Processes.Native;
+
+namespace Wrapper.Processes.Supervising;
+
+/// <summary>
+/// All processes below this one, whatever group or session they have moved to. None can escape, because orphans are handed to a subreaper.
+/// </summary>
+internal sealed class ProcessTree
+{
+    private const int DoNotWait = 1, AlsoSuspended = 2;
+
+    /// <summary>Children that this process had before it was dbwrap, such as a script's <c>tee</c>. They are not the application's.</summary>
+    private readonly List<int> strangers = [];
+
+    public ProcessTree()
+    {
+        SignalState.UseDefault(Signal.Child);
+        Libc.prctl(Libc.PR_SET_CHILD_SUBREAPER, 1);
+        while (Reap() is not null)
+        {
+        }
+
+        strangers = HasChildren && IsVisible ? Find() : [];
+    }
+
+    public bool IsEmpty => !HasChildren || (strangers.Count > 0 && Find().Count == 0);
+
+    /// <summary>/proc can belong to another PID namespace, whose numbers mean other processes here.</summary>
+    private static bool IsVisible => new FileInfo("/proc/self").LinkTarget == Environment.ProcessId.ToString(CultureInfo.InvariantCulture);
+
+    /// <summary>As of the last <see cref="Reap"/>.</summary>
+    private bool HasChildren { get; set; }
+
+    /// <summary>The only place where children are waited for.</summary>
+    /// <returns>The next child that has ended or been suspended, with its wait status.</returns>
+    public (int Id, int Status)? Reap()
+    {
+        var id = Libc.waitpid(-1, out var status, DoNotWait | AlsoSuspended);
+        HasChildren = id >= 0;
+        if (id > 0 && (status & 0xff) != 0x7f)
+        {
+            strangers.Remove(id);
+        }
+
+        return id > 0 ? (id, status) : null;
+    }
+
+    /// <param name="group">Stands in for the tree where that cannot be read.</param>
+    /// <param name="exceptGroup">Leaves out the members of <paramref name="group"/>, which have had the signal.</param>
+    public void Send(Signal signal, int group, bool exceptGroup)
+    {
+        foreach (var id in IsVisible ? Find(exceptGroup ? group : null) : [Environment.ProcessId == 1 ? -1 : -group])
+        {
+            SendAndWake(id, signal);
+        }
+    }
+
+    /// <summary>A suspended process handles no signal until it is continued.</summary>
+    public static void SendAndWake(int id, Signal signal)
+    {
+        if (id != 0)
+        {
+            Libc.kill(id, (int)signal);
+            Libc.kill(id, (int)Signal.Continue);
+        }
+    }
+
+    private static unsafe Entry? ReadEntry(int id)
+    {
+        var bytes = stackalloc byte[256];
+        fixed (byte* path = CString.Of($"/proc/{id}/stat\0"))
+        {
+            var descriptor = Libc.open(path, Libc.O_RDONLY | Libc.O_CLOEXEC);
+            var line = new ReadOnlySpan<byte>(bytes, (int)Math.Max(0, Libc.read(descriptor, bytes, 256)));
+            Libc.close(descriptor);
+
+            // "id (name) state parent group …", where the name can hold anything.
+            var fields = line.LastIndexOf((byte)')') is >= 0 and var end ? line[(end + ") S ".Length)..] : [];
+            return Utf8Parser.TryParse(fields, out int parent, out var length) && Utf8Parser.TryParse(fields[(length + 1)..], out int group, out _)
+                ? new Entry(id, parent, group)
+                : null;
+        }
+    }
+
+    private List<int> Find(int? exceptGroup = null)
+    {
+        var all = new List<Entry>();
+        foreach (var folder in Directory.EnumerateDirectories("/proc"))
+        {
+            if (int.TryParse(Path.GetFileName(folder.AsSpan()), out var id) && !strangers.Contains(id) && ReadEntry(id) is { } entry)
+            {
+                all.Add(entry);
+            }
+        }
+
+        var found = all.FindAll(entry => entry.Parent == Environment.ProcessId);
+        for (var i = 0; i < found.Count && found.Count <= all.Count; i++)
+        {
+            found.AddRange(all.FindAll(entry => entry.Parent == found[i].Id));
+        }
+
+        return found.FindAll(entry => entry.Group != exceptGroup).ConvertAll(entry => entry.Id);
+    }
+
+    private sealed record Entry(int Id, int Parent, int Group);
+}
