@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <stdint.h>
+#include <sys/random.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -55,4 +56,11 @@ __attribute__((constructor)) static void record_startup(int count, char **argume
         signal(SIGCHLD, SIG_DFL);
     }
     hold_closed_standard_descriptors();
+}
+
+// The runtime seeds its hash tables from /dev/urandom, and aborts in a root that has no /dev. The linker sends it here first.
+int __real_minipal_get_cryptographically_secure_random_bytes(uint8_t *buffer, int32_t length);
+
+int __wrap_minipal_get_cryptographically_secure_random_bytes(uint8_t *buffer, int32_t length) {
+    return getrandom(buffer, length, GRND_NONBLOCK) == length ? 0 : __real_minipal_get_cryptographically_secure_random_bytes(buffer, length);
 }

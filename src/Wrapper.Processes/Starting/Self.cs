@@ -7,11 +7,11 @@ namespace Wrapper.Processes.Starting;
 /// </summary>
 public static unsafe class Self
 {
-    /// <summary>The running file, even after a package upgrade has replaced it, so both ends of an order are the same version.</summary>
-    internal const string Path = "/proc/self/exe";
-
     internal const string PlanVariable = "_DBWRAP_PLAN";
     internal const string FlagsVariable = "_DBWRAP_FLAGS";
+
+    /// <summary>Through /proc this is the running file even after an upgrade, so both ends of an order are the same version.</summary>
+    internal static string Path => File.Exists("/proc/self/exe") ? "/proc/self/exe" : Environment.ProcessPath!;
 
     /// <summary>The words before dbwrap's own arguments: its name, or the .NET host and the assembly.</summary>
     internal static byte[][] Prefix => Startup.Arguments[..^(Environment.GetCommandLineArgs().Length - 1)];

@@ -18,6 +18,8 @@ public sealed class Supervisor
     /// <summary>How the probe begins the line that says why it failed.</summary>
     public const string UnhealthyPrefix = "unhealthy: ";
 
+    private const long GarbageAllowance = 1 << 20;
+
     private readonly SupervisorPlan plan;
     private readonly ILogger log;
     private readonly Children children;
@@ -25,6 +27,7 @@ public sealed class Supervisor
     private readonly Stopwatch clock = Stopwatch.StartNew();
     private readonly SupervisorReport? report = Notifier.Connect() is { } notifier ? new SupervisorReport(notifier) : null;
     private State state = new(Stage.Gate);
+    private long nextCollection = GarbageAllowance;
 
     public Supervisor(SupervisorPlan plan, int wordCount, ILogger log)
     {
@@ -48,6 +51,7 @@ public sealed class Supervisor
         while (state.Stage != Stage.Done)
         {
             Take(Machine.Next(state, NextEvent()));
+            StayLean();
         }
 
         children.TakeTerminalBack();
@@ -66,6 +70,16 @@ public sealed class Supervisor
         // What this process caused itself, such as the SIGPIPE of a log line, is not meant for the application.
         var sender = info[4];
         return signal > 0 && sender != Environment.ProcessId ? signal : null;
+    }
+
+    /// <summary>Left to itself, the collector lets as much garbage gather as the processor's cache holds, which can be tens of megabytes.</summary>
+    private void StayLean()
+    {
+        if (GC.GetAllocatedBytesForCurrentThread() is var allocated && allocated >= nextCollection)
+        {
+            nextCollection = allocated + GarbageAllowance;
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        }
     }
 
     private Event NextEvent()
