@@ -1,0 +1,119 @@
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Schemas.Mending;
+
+namespace Wrapper.Migrations.Schemas;
+
+/// <summary>Finds what differs between two descriptions.</summary>
+public sealed class SchemaComparison
+{
+    private const string ColumnOrder = "column_order";
+
+    private readonly SchemaDescription expected;
+    private readonly SchemaDescription actual;
+
+    private SchemaComparison(SchemaDescription expected, SchemaDescription actual) => (this.expected, this.actual) = (expected, actual);
+
+    /// <param name="ignore">Patterns of objects that may differ; see <see cref="SchemaObject.Matches"/>.</param>
+    public static DriftReport Compare(SchemaDescription expected, SchemaDescription actual, IReadOnlyList<string>? ignore = null)
+    {
+        if (expected.Dialect != actual.Dialect)
+        {
+            throw new WrapperException(
+                ExitCode.Usage,
+                $"The expected schema is from {expected.Engine}, and the database is {actual.Engine}.",
+                "Compare with a description of the same engine.");
+        }
+
+        var comparison = new SchemaComparison(expected, actual);
+        var found = comparison.Among(expected.Roots, actual.Roots)
+            .Where(difference => !(ignore ?? []).Any(pattern => comparison.IsIgnored(difference.Subject, pattern)))
+            .ToList();
+        var drift = found.FindAll(difference => difference.Excuse is null);
+        var fix = drift.Count == 0 ? []
+            : actual.Dialect == SqlDialect.Postgres ? new PostgresMender(expected, actual, drift).Steps()
+            : new SqliteMender(expected, actual, drift).Steps();
+        return new DriftReport(drift, found.FindAll(difference => difference.Excuse is not null), fix);
+    }
+
+    /// <summary>A sequence goes with the column that owns it.</summary>
+    private bool IsIgnored(SchemaObject item, string pattern) => item.Matches(pattern)
+        || (item[Trait.OwnedBy] is { } path && (actual.Find($"column {path}") ?? expected.Find($"column {path}"))?.Matches(pattern) == true);
+
+    private IEnumerable<Difference> Among(IEnumerable<SchemaObject> wanted, IEnumerable<SchemaObject> present)
+    {
+        // An inherited column comes and goes with its parent's, and is reported there.
+        var unexpected = present.Where(item => expected.Find(item.Label) is null && !item.Has(Trait.Inherited));
+        return wanted
+            .SelectMany(item => actual.Find(item.Label) is { } match ? Between(item, match)
+                : item.Has(Trait.Inherited) ? [] : [new Difference(item, null)])
+            .Concat(unexpected.Select(item => new Difference(null, item)));
+    }
+
+    private IEnumerable<Difference> Between(SchemaObject wanted, SchemaObject present)
+    {
+        var changes = wanted.Traits.Concat(present.Traits).Select(pair => pair.Name).Distinct()
+            .Where(trait => trait != Trait.Inherited && !AreSame(trait, wanted[trait], present[trait]))
+            .GroupBy(trait => ExcuseFor(trait, wanted[trait], present[trait]))
+            .Select(traits => new Difference(wanted, present) { Traits = [.. traits], Excuse = traits.Key });
+        return changes.Concat(Among(expected.MembersOf(wanted), actual.MembersOf(present))).Concat(InColumnOrder(wanted, present));
+    }
+
+    private IEnumerable<Difference> InColumnOrder(SchemaObject wanted, SchemaObject present)
+    {
+        static string Shared(SchemaDescription own, SchemaObject table, SchemaDescription other) =>
+            string.Join(", ", own.ColumnsOf(table).Where(column => other.Find(column.Label) is not null).Select(column => column.Name));
+
+        var (first, second) = (Shared(expected, wanted, actual), Shared(actual, present, expected));
+        if (!first.Equals(second, StringComparison.OrdinalIgnoreCase))
+        {
+            yield return new Difference(wanted.With(ColumnOrder, first), present.With(ColumnOrder, second))
+            {
+                Traits = [ColumnOrder],
+                Excuse = "only the order of its columns is different",
+            };
+        }
+    }
+
+    private bool AreSame(string trait, string? first, string? second)
+    {
+        if (first == second || first is null || second is null)
+        {
+            return first == second;
+        }
+
+        if (actual.Dialect == SqlDialect.Sqlite)
+        {
+            // As a default, a word in double quotes is a string, and its case matters.
+            return !(trait == Trait.Default && first.StartsWith('"')) && SqlTerms.Canonical(first) == SqlTerms.Canonical(second);
+        }
+
+        // A checkout with other line ends has the same checksums, and so must give the same functions.
+        return Trait.IsPrinted(trait)
+            ? PrintedSql.AreSame(first, second)
+            : trait == Trait.Body && first.ReplaceLineEndings("\n") == second.ReplaceLineEndings("\n");
+    }
+
+    private string? ExcuseFor(string trait, string? first, string? second)
+    {
+        if (trait == Trait.Version)
+        {
+            return "an extension's version depends on the server";
+        }
+
+        if (expected.ServerMajor == actual.ServerMajor || actual.Dialect != SqlDialect.Postgres || first is null || second is null)
+        {
+            return null;
+        }
+
+        var mayBeSame = trait == Trait.Columns
+            ? MayBeSameResult(first, second)
+            : Trait.IsPrinted(trait) && PrintedSql.MayBeSameAcrossVersions(first, second);
+        return mayBeSame ? $"PostgreSQL {expected.ServerMajor} and {actual.ServerMajor} may print the same definition differently" : null;
+    }
+
+    /// <summary><c>EXTRACT</c> changed its type in 14, and the names that columns get by default have changed too.</summary>
+    private static bool MayBeSameResult(string first, string second) =>
+        (first + second).Contains("?column?", StringComparison.Ordinal)
+        || first.Replace("double precision", "numeric", StringComparison.Ordinal)
+            == second.Replace("double precision", "numeric", StringComparison.Ordinal);
+}
