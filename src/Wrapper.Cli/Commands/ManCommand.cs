@@ -1,0 +1,14 @@
+using Wrapper.Cli.Manual;
+
+namespace Wrapper.Cli.Commands;
+
+internal static class ManCommand
+{
+    public static Command Definition => new("man", "Print the manual page, for man to show", Run) { Examples = ["dbwrap man | man -l -"] };
+
+    private static int Run(Invocation invocation)
+    {
+        invocation.Output.Line(ManPage.Text(new Vocabulary([.. CommandCatalog.Visible])));
+        return 0;
+    }
+}
