@@ -31,3 +31,20 @@ cache_dir() {
   mkdir -p "$dir"
   echo "$dir"
 }
+
+# Prints the Debian mirror that this machine's apt uses, and the name of its release.
+debian_mirror() {
+  local release mirror
+  release=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
+  # shellcheck disable=SC2016 # The placeholder is apt's.
+  local query=(apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' "Codename: $release" 'Component: main')
+  [[ -n $("${query[@]}") ]] || apt-get update -qq >&2
+  mirror=$("${query[@]}" | sed -n 1p)
+  [[ -n $mirror ]] || { echo "This step needs a Debian machine: apt names no Debian mirror for '$release'." >&2 && return 1; }
+  echo "$mirror $release"
+}
+
+# Prints this machine's processor as .NET names it.
+this_processor() {
+  uname -m | sed 's/x86_64/x64/; s/aarch64/arm64/'
+}
