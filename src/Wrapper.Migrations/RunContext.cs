@@ -13,6 +13,9 @@ public sealed record RunContext(ILogger Log, ProgressBoard Progress, Func<TimeSp
     /// <summary>The role's name, for the journal.</summary>
     public string? Service { get; init; }
 
+    /// <summary>For work on a scratch database, which is nobody's business.</summary>
+    public RunContext Silenced() => this with { Log = Serilog.Core.Logger.None, Progress = new ProgressBoard() };
+
     public void Sleep(TimeSpan duration)
     {
         Stop.WaitHandle.WaitOne(duration);

@@ -23,6 +23,9 @@ public enum Fault
 
     /// <summary>The login lacks a privilege.</summary>
     Denied,
+
+    /// <summary>The lock, or work that was not committed yet, is gone. Take the lock and read the history again.</summary>
+    StartOver,
 }
 
 public sealed class DatabaseException(Fault fault, string message, Exception? cause = null) : Exception(message, cause)
@@ -34,6 +37,9 @@ public sealed class DatabaseException(Fault fault, string message, Exception? ca
 
     /// <summary>The server's detail and hint, or what the user can do.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>Nothing is wrong with the work itself, and a new connection may get it done.</summary>
+    public bool IsTransient => Fault is Fault.Unreachable or Fault.StartOver;
 
     public string MessageWithNotes => string.Join("\n  ", Notes.Prepend(Message));
 }

@@ -8,6 +8,12 @@ public interface IConnection : ISqlSession, IDisposable
     /// <summary>True behind a transaction pooler, where nothing but a transaction can be relied on.</summary>
     bool IsPooled { get; }
 
+    /// <summary>False on a replica, and on a SQLite file that was opened for reading.</summary>
+    bool IsWritable { get; }
+
+    /// <summary>Whether migrations that were committed still wait in an outer transaction for <see cref="Flush"/>.</summary>
+    bool HoldsBatch { get; }
+
     /// <summary>Whether a process that only waits should disconnect between its looks.</summary>
     bool ShouldCloseWhileWaiting();
 
@@ -23,6 +29,12 @@ public interface IConnection : ISqlSession, IDisposable
     /// <summary>Who holds the migration lock, as well as the engine can tell; null if nobody does.</summary>
     string? DescribeLockHolder(IReadOnlyList<AdvisoryKey> keys);
 
+    /// <summary>
+    /// Behind a pooler the lock lapses between transactions. If this query then gives a row, another migrator has
+    /// worked in between, and the next write fails with <see cref="Fault.StartOver"/>.
+    /// </summary>
+    void Fence(Query overtaken);
+
     /// <summary>Opens a transaction for a migration's statements.</summary>
     IMigrationTransaction Begin(TransactionOptions options);
 
@@ -32,7 +44,10 @@ public interface IConnection : ISqlSession, IDisposable
     /// <summary>Runs dbwrap's own writes as one durable transaction.</summary>
     void Write(params IReadOnlyList<Query> queries);
 
-    /// <summary>Makes durable what was committed with <see cref="TransactionOptions.MayDeferDurability"/>.</summary>
+    /// <summary>
+    /// Makes durable what was committed with <see cref="TransactionOptions.MayDeferDurability"/>, and lets other
+    /// programs write. The migration lock stays.
+    /// </summary>
     void Flush();
 
     /// <summary>Undoes what a migration's statements did to the session.</summary>
@@ -68,9 +83,6 @@ public sealed record TransactionOptions(SqlScript Script)
 
     /// <summary>The file goes on after this transaction, so what it did to the session stays.</summary>
     public bool KeepsSession { get; init; }
-
-    /// <summary>Behind a pooler: a query that gives a row if another migrator has worked since the plan was made.</summary>
-    public Query? Overtaken { get; init; }
 }
 
 /// <summary>Disposing it without a commit rolls it back.</summary>

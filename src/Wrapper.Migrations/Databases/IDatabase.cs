@@ -19,6 +19,9 @@ public interface IDatabase
     /// <summary>For messages: never holds a password.</summary>
     string Description { get; }
 
+    /// <summary>The user that logs in, where the engine has users.</summary>
+    string? Login { get; }
+
     /// <summary>The variables that lead a helper program to this database: DATABASE_URL, and libpq's where they apply.</summary>
     IReadOnlyDictionary<string, string> HelperEnvironment { get; }
 

@@ -38,7 +38,11 @@ public sealed record Directives
     public IReadOnlyList<string> RequiresComplete { get; init; } = [];
 }
 
-public abstract record MigrationBody;
+public abstract record MigrationBody
+{
+    /// <summary>A down file's own <c>allow-drop</c>.</summary>
+    public bool AllowDrop { get; init; }
+}
 
 /// <param name="Source">Where a file holds more than this direction, the rest is blanked so that line numbers stay true.</param>
 /// <param name="NoTransaction">The file says that it must run statement by statement.</param>

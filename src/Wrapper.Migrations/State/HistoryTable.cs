@@ -14,6 +14,9 @@ public abstract class HistoryTable
     /// <summary>If not, the journal supplies them from first sight.</summary>
     public abstract bool StoresChecksums { get; }
 
+    /// <summary>Whether the table holds one high-water mark, and not a row for each version.</summary>
+    public virtual bool KeepsOnlyLatest => false;
+
     /// <summary>Whether a table with these columns is this format's.</summary>
     public abstract bool Fits(IReadOnlyList<string> columns);
 

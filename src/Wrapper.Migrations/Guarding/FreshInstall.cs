@@ -1,0 +1,80 @@
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Planning;
+using Wrapper.Migrations.Running;
+using Wrapper.Migrations.State;
+
+namespace Wrapper.Migrations.Guarding;
+
+/// <summary>
+/// The first plan on a database, in which all rows are the migrations' own but those of tables that were there before.
+/// A journal entry carries that knowledge over a failure or a kill; its <c>detail</c> has a line <c>ROWS ID</c> for
+/// each table, with <c>*</c> for the rows of one that is guarded.
+/// </summary>
+public sealed class FreshInstall
+{
+    // A killed install cannot say what it had seeded, so it is trusted only for as long as a restart may take.
+    private static readonly TimeSpan TrustAfterKill = TimeSpan.FromHours(1);
+
+    private readonly LockedDatabase database;
+    private readonly HashSet<string> guarded;
+    private readonly IReadOnlyList<JournalEntry> superseded;
+    private readonly JournalEntry entry;
+
+    private FreshInstall(LockedDatabase database, Step last, IEnumerable<string> guarded, IReadOnlyList<JournalEntry> superseded)
+    {
+        (this.database, this.guarded, this.superseded) = (database, [.. guarded], superseded);
+        entry = database.Journal.Begin(JournalAction.Install, last.Migration.Version, last.Migration.Name) with
+        {
+            Outcome = JournalOutcome.Running,
+            Detail = string.Join('\n', this.guarded.Select(id => $"* {Uri.EscapeDataString(id)}")),
+        };
+    }
+
+    public bool GuardsNothing => guarded.Count == 0;
+
+    /// <returns>Null if the plan is not, or no longer, a fresh install.</returns>
+    public static FreshInstall? Find(LockedDatabase database, IReadOnlyList<Step> steps)
+    {
+        var survey = database.Survey;
+        var earlier = survey.State.Journal.Where(entry => entry.Action == JournalAction.Install).ToList();
+        if (steps is not [.., { Direction: Direction.Up } last] || (earlier.Count == 0 && !survey.IsFresh))
+        {
+            return null;
+        }
+
+        var tables = UserTables(database);
+        return new FreshInstall(database, last, earlier is [.., var open] ? StillForeign(database, open, tables) : tables.Select(table => table.Id), earlier);
+    }
+
+    public bool Guards(TableFacts table) => guarded.Contains(table.Id);
+
+    public IReadOnlyList<Query> Begin() => [.. superseded.Select(database.Journal.Delete), database.Journal.Insert(entry)];
+
+    public IReadOnlyList<Query> Finish() => [database.Journal.Delete(entry)];
+
+    /// <summary>Notes what has been seeded, so that rows which others add before the next try are guarded.</summary>
+    public void Pause()
+    {
+        var seeded = UserTables(database).FindAll(table => !Guards(table));
+        var lines = seeded.Zip(TableCensus.Count(database.Connection, seeded), (table, rows) => $"{rows} {Uri.EscapeDataString(table.Id)}");
+        database.Connection.Write(database.Journal.Update(entry with { Outcome = JournalOutcome.Interrupted, Detail = string.Join('\n', lines) }));
+    }
+
+    private static List<TableFacts> UserTables(LockedDatabase database) =>
+        TableCensus.List(database.Connection).FindAll(table => table.Name.Name != StateTables.JournalName && table.Name.Name != database.HistoryLocation.Name);
+
+    private static IEnumerable<string> StillForeign(LockedDatabase database, JournalEntry open, List<TableFacts> tables)
+    {
+        var noted = (open.Detail ?? "").Split('\n').ToHashSet();
+        if (open.Outcome != JournalOutcome.Running)
+        {
+            return tables.Zip(TableCensus.Count(database.Connection, tables))
+                .Where(pair => !noted.Contains($"{pair.Second} {Uri.EscapeDataString(pair.First.Id)}"))
+                .Select(pair => pair.First.Id);
+        }
+
+        var isTrusted = DateTimeOffset.UtcNow - open.StartedAt < TrustAfterKill && database.Folder.Graph.Find(open.Version)?.Name == open.Name;
+        return tables.Select(table => table.Id).Where(id => !isTrusted || noted.Contains($"* {Uri.EscapeDataString(id)}"));
+    }
+}

@@ -1,0 +1,118 @@
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.State;
+
+namespace Wrapper.Migrations.Planning;
+
+/// <summary>A folder held against a database at one moment. Every command judges by this, so that none can disagree.</summary>
+public sealed class Survey
+{
+    private readonly Dictionary<string, AppliedMigration> applied;
+    private Dictionary<string, JournalEntry>? successes;
+    private Dictionary<string, JournalEntry>? attempts;
+
+    public Survey(Target target, DatabaseState state)
+    {
+        (Target, State) = (target, state);
+        applied = new Dictionary<string, AppliedMigration>(state.History.Applied.Count);
+        foreach (var row in state.History.Applied)
+        {
+            applied[row.Version] = row;
+        }
+
+        List<Migration> pending = [], edited = [], unhashed = [];
+        foreach (var migration in Folder.Migrations)
+        {
+            var row = FindApplied(migration);
+            var matches = row is null ? null : ChecksumMatches(row, migration);
+            if (row is null || (migration.IsRepeatable && matches == false))
+            {
+                pending.Add(migration);
+            }
+            else if (matches != true)
+            {
+                (matches is null ? unhashed : edited).Add(migration);
+            }
+        }
+
+        (Pending, Edited) = (pending, edited);
+        WithoutChecksum = Folder.Format.History.StoresChecksums ? [] : unhashed;
+        Unknown = [.. applied.Values.Where(row => Folder.Graph.Find(row.Version) is null).OrderBy(row => row.Version, VersionOrder)];
+        HalfRun = [.. state.Journal.Where(entry => entry.HalfRun && entry.Action == JournalAction.Migrate && !WasSettledByAnotherTool(entry))];
+    }
+
+    public Target Target { get; }
+
+    public DatabaseState State { get; }
+
+    public MigrationFolder Folder => State.Folder;
+
+    /// <summary>In the order in which they would run. Background migrations are pending until they have finished.</summary>
+    public IReadOnlyList<Migration> Pending { get; }
+
+    /// <summary>What an application has to wait for.</summary>
+    public IEnumerable<Migration> Blocking => Pending.Where(migration => !migration.Directives.Background);
+
+    /// <summary>Applied, and changed since.</summary>
+    public IReadOnlyList<Migration> Edited { get; }
+
+    /// <summary>Applied by a tool that keeps no checksums, and not yet in the journal.</summary>
+    public IReadOnlyList<Migration> WithoutChecksum { get; }
+
+    /// <summary>Applied, and not in the folder.</summary>
+    public IReadOnlyList<AppliedMigration> Unknown { get; }
+
+    /// <summary>Without the lock, these may simply be running at this moment.</summary>
+    public IReadOnlyList<JournalEntry> HalfRun { get; }
+
+    /// <summary>
+    /// Whether anything is half-run that this folder depends on. What a newer image has begun, or left half-way, does
+    /// not keep the older one from starting.
+    /// </summary>
+    public bool IsUnsettled => HalfRun.Select(entry => entry.Version).Concat(State.History.Dirty).Any(version => Folder.Graph.Find(version) is not null);
+
+    public bool IsCurrent => !Blocking.Any() && !IsUnsettled;
+
+    public bool IsFresh => applied.Count == 0;
+
+    public Comparer<string> VersionOrder => Comparer<string>.Create(Folder.Format.CompareVersions);
+
+    public static Survey Take(IConnection connection, Target target, bool wholeJournal = false) =>
+        new(target, StateReader.Read(connection, target, wholeJournal));
+
+    public AppliedMigration? FindApplied(Migration migration) => applied.GetValueOrDefault(migration.Version);
+
+    public bool IsApplied(string version) => applied.ContainsKey(version);
+
+    /// <summary>The latest attempt to apply a migration, if it failed.</summary>
+    public JournalEntry? LastFailure(string version) =>
+        (attempts ??= Latest(entry => entry.Action is JournalAction.Migrate or JournalAction.Resolve)).GetValueOrDefault(version)
+            is { Outcome: JournalOutcome.Failed, Direction: Direction.Up } entry ? entry : null;
+
+    /// <summary>The journal's record of how a version came to be applied. Known for unknown versions and where the history has no checksums.</summary>
+    public JournalEntry? LastSuccess(string version) =>
+        (successes ??= Latest(entry => entry.Outcome == JournalOutcome.Succeeded)).GetValueOrDefault(version) is { Direction: Direction.Up } entry
+            ? entry
+            : null;
+
+    private Dictionary<string, JournalEntry> Latest(Func<JournalEntry, bool> counts)
+    {
+        var latest = new Dictionary<string, JournalEntry>();
+        foreach (var entry in State.Journal.Where(counts))
+        {
+            latest[entry.Version] = entry;
+        }
+
+        return latest;
+    }
+
+    /// <returns>Null if no checksum is on record.</returns>
+    private bool? ChecksumMatches(AppliedMigration row, Migration migration) =>
+        row.Checksum is { } stored ? Folder.Format.History.ChecksumMatches(stored, migration)
+        : LastSuccess(row.Version)?.Checksum is { } seen ? seen == migration.Checksum
+        : null;
+
+    private bool WasSettledByAnotherTool(JournalEntry entry) =>
+        Folder.Graph.Find(entry.Version) is not { IsRepeatable: true } && !State.History.Dirty.Contains(entry.Version)
+        && IsApplied(entry.Version) == (entry.Direction == Direction.Up);
+}

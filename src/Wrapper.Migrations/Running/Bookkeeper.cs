@@ -1,0 +1,78 @@
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.State;
+
+namespace Wrapper.Migrations.Running;
+
+/// <summary>Changes what the history says without running any migration.</summary>
+public static class Bookkeeper
+{
+    /// <summary>Records a version and its ancestors as applied.</summary>
+    /// <returns>Those that were not applied before.</returns>
+    public static IReadOnlyList<Migration> Baseline(Target target, string version)
+    {
+        using var database = LockedDatabase.Open(target);
+        var wanted = database.Folder.Graph.WithAncestors(database.Folder.Require(version));
+        var recorded = database.Survey.Pending.Where(migration => wanted.Contains(migration.Version)).ToList();
+        Planning.Fitness.Require(Planning.Fitness.Mismatches(database.Survey));
+        database.PrepareTables(true, [.. recorded.SelectMany(migration => Record(database, migration, JournalAction.Baseline))]);
+        return recorded;
+    }
+
+    /// <returns>What was done, for the operator.</returns>
+    public static string Resolve(Target target, string version, bool asApplied)
+    {
+        using var database = LockedDatabase.Open(target);
+        var (survey, folder, table) = (database.Survey, database.Folder, database.HistoryLocation);
+        var migration = FindOrStandIn(database, version, asApplied);
+        var isHalfRun = survey.State.History.Dirty.Contains(migration.Version) || HalfRunEntries(database, migration).Any();
+        var isApplied = survey.IsApplied(migration.Version) && !survey.Pending.Contains(migration);
+        var (queries, outcome) = (asApplied, isApplied) switch
+        {
+            (true, true) when survey.Edited.Contains(migration) || isHalfRun => (
+                [.. Settle(database, migration), .. database.History.AcceptEdit(table, folder, migration), Note(isHalfRun ? JournalAction.Resolve : JournalAction.AcceptEdit)],
+                isHalfRun ? "is recorded as applied" : "is accepted as it is now; nothing was run"),
+            (true, true) => ([], "is applied already; nothing was changed"),
+            (true, false) => (Record(database, migration, JournalAction.Resolve), "is recorded as applied; nothing was run"),
+            (false, false) when !isHalfRun => ([], "is pending already; nothing was changed"),
+            (false, _) => (
+                [.. Settle(database, migration), .. database.History.Erase(table, folder, migration), Note(JournalAction.Resolve, Direction.Down)],
+                "is recorded as pending, and will run from its start; nothing was undone"),
+        };
+        if (queries.Count > 0)
+        {
+            database.PrepareTables(true, queries);
+        }
+
+        return $"{migration.Name} {outcome}.";
+
+        Query Note(string action, Direction direction = Direction.Up) => database.Journal.Insert(database.Journal.Begin(action, migration, direction));
+    }
+
+    /// <summary>Journals the checksums of files that another tool applied.</summary>
+    public static IReadOnlyList<Query> Adopt(LockedDatabase database) =>
+        [.. database.Survey.WithoutChecksum.Select(migration => database.Journal.Insert(database.Journal.Begin(JournalAction.Adopt, migration)))];
+
+    /// <summary>A version whose file is gone can still be taken off the record.</summary>
+    private static Migration FindOrStandIn(LockedDatabase database, string typed, bool asApplied)
+    {
+        var (survey, version) = (database.Survey, database.Folder.Format.CanonicalVersion(typed));
+        var isOnRecord = survey.IsApplied(version) || survey.State.History.Dirty.Contains(version) || survey.HalfRun.Any(entry => entry.Version == version);
+        return !asApplied && isOnRecord && database.Folder.Graph.Find(version) is null
+            ? new Migration(version, $"Version {version}", "", "", () => new ExecutableBody(""))
+            : database.Folder.Require(typed);
+    }
+
+    private static IReadOnlyList<Query> Record(LockedDatabase database, Migration migration, string action) =>
+    [
+        .. Settle(database, migration),
+        .. database.History.Record(database.HistoryLocation, database.Folder, migration, TimeSpan.Zero),
+        database.Journal.Insert(database.Journal.Begin(action, migration)),
+    ];
+
+    private static IEnumerable<JournalEntry> HalfRunEntries(LockedDatabase database, Migration migration) =>
+        database.Survey.State.Journal.Where(entry => entry.HalfRun && entry.Version == migration.Version);
+
+    private static IEnumerable<Query> Settle(LockedDatabase database, Migration migration) =>
+        HalfRunEntries(database, migration).Select(database.Journal.Settle);
+}

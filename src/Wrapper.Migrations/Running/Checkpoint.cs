@@ -1,0 +1,34 @@
+using System.Security.Cryptography;
+using Wrapper.Migrations.Sql;
+
+namespace Wrapper.Migrations.Running;
+
+/// <summary>The journal's <c>detail</c> for a file that runs unit by unit: <c>HASH</c>, or <c>HASH?EVIDENCE</c>.</summary>
+/// <param name="Hash">Of the statements that are done or in flight, so that the rest of the file may be mended.</param>
+/// <param name="Evidence">Set while a statement runs outside a transaction, and may or may not have finished.</param>
+internal sealed record Checkpoint(string Hash, string? Evidence = null)
+{
+    public static Checkpoint Parse(string? detail) => (detail ?? "").Split('?', 2) is [var hash, var evidence] ? new(hash, evidence) : new(detail ?? "");
+
+    public override string ToString() => Evidence is null ? Hash : $"{Hash}?{Evidence}";
+}
+
+/// <summary>Hashes ever longer beginnings of a script, reading each statement once.</summary>
+internal sealed class PrefixHashes(SqlScript script)
+{
+    private readonly List<string> hashes = [""];
+
+    public string OfFirst(int count)
+    {
+        while (hashes.Count <= count)
+        {
+            var statement = script.Statements[hashes.Count - 1];
+            using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+            hash.AppendData(Convert.FromHexString(hashes[^1]));
+            hash.AppendData(script.Source.Bytes.AsSpan(statement.Start..(statement.CopyData?.End ?? statement.End)));
+            hashes.Add(Convert.ToHexStringLower(hash.GetHashAndReset()));
+        }
+
+        return hashes[count];
+    }
+}

@@ -1,0 +1,47 @@
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Sql;
+
+namespace Wrapper.Migrations.Running;
+
+/// <summary>Runs a format's callback. No history records it, so it has no progress to keep.</summary>
+internal static class HookRun
+{
+    /// <param name="keepSession">What it sets is meant for the migration that follows.</param>
+    public static void Run(LockedDatabase database, SqlBody body, bool keepSession)
+    {
+        var (target, connection) = (database.Target, database.Connection);
+        var script = target.Database.Parse(body.Source);
+        try
+        {
+            foreach (var unit in ScriptLayout.Infer(script, body.NoTransaction).Units)
+            {
+                if (unit.RunsAlone)
+                {
+                    (connection.IsPooled ? throw Preflight.NeedsSession(body.Source.Path) : connection).RunAlone(script, unit.Body[0], TimeSpan.Zero);
+                    continue;
+                }
+
+                database.Patiently(body.Source.Path, () =>
+                {
+                    using var transaction = connection.Begin(
+                        new TransactionOptions(script) { Opening = unit.Opening, DdlLockTimeout = target.DdlLockTimeout, KeepsSession = true });
+                    transaction.Run(script, unit.Body);
+                    if (!unit.RollsBack)
+                    {
+                        transaction.Commit();
+                    }
+                });
+            }
+
+            if (!keepSession)
+            {
+                connection.ResetSession();
+            }
+        }
+        catch (DatabaseException error) when (!error.IsTransient)
+        {
+            throw SqlRun.Explain(script, error);
+        }
+    }
+}

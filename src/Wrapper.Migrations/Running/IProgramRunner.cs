@@ -1,0 +1,13 @@
+using Wrapper.Migrations.Folders;
+
+namespace Wrapper.Migrations.Running;
+
+/// <summary>Runs migrations that are programs and not SQL.</summary>
+public interface IProgramRunner
+{
+    /// <summary>Throws if the migration could not run. Called for the whole plan before anything is applied.</summary>
+    void Check(MigrationBody body);
+
+    /// <summary>Runs it and commits <see cref="Attempt.Completion"/>, or throws.</summary>
+    void Run(Attempt attempt, MigrationBody body);
+}

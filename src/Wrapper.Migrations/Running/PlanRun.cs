@@ -1,0 +1,179 @@
+using System.Diagnostics;
+using Wrapper.Migrations.Background;
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Guarding;
+using Wrapper.Migrations.Planning;
+using Wrapper.Migrations.Progress;
+using Wrapper.Migrations.State;
+
+namespace Wrapper.Migrations.Running;
+
+/// <summary>Takes the steps of a plan one after another, under the lock, and stops at the first failure.</summary>
+internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps)
+{
+    private static readonly TimeSpan RollbackTime = TimeSpan.FromSeconds(5);
+
+    private readonly Target target = database.Target;
+    private readonly Hooks hooks = steps is [{ Direction: Direction.Up }, ..] ? database.Folder.Hooks : new Hooks();
+    private readonly List<(Step Step, TimeSpan Duration)> unreported = [];
+
+    /// <summary>Finds all that can be known to be wrong before the first change.</summary>
+    public void Check()
+    {
+        foreach (var step in steps)
+        {
+            Preflight.Check(database.Survey, step, database.Connection.IsPooled);
+        }
+    }
+
+    public void Apply()
+    {
+        using var cleanup = target.Context.DelayExit(RollbackTime);
+        var startedAt = Stopwatch.GetTimestamp();
+        var install = FreshInstall.Find(database, steps);
+        var guard = new DataGuard(target, database.Folder, install);
+        var names = steps.Select(step => step.Migration.Name).ToList();
+        database.PrepareTables(true, [.. Bookkeeper.Adopt(database), .. install?.Begin() ?? []]);
+        try
+        {
+            RunHooks(hooks.BeforeAll, keepSession: true);
+            for (var i = 0; i < steps.Count; i++)
+            {
+                target.Context.Stop.ThrowIfCancellationRequested();
+                target.Context.Progress.Post(new PlanProgress(target.Name, names, i));
+                target.Announce(Phase.Migrating, $"{(steps[i].Direction == Direction.Up ? "Applying" : "Reverting")} {names[i]}, {i + 1} of {steps.Count}");
+                var isLast = i == steps.Count - 1;
+                Take(new Attempt(database, steps[i], guard) { MayDeferDurability = !isLast, Alongside = isLast ? install?.Finish() ?? [] : [] });
+            }
+
+            RunHooks(hooks.AfterAll, keepSession: false);
+            database.Connection.Flush();
+        }
+        catch (Exception error) when (error is not DatabaseException { IsTransient: true })
+        {
+            KeepWhatSucceeded(install, failed: !target.Context.Stop.IsCancellationRequested);
+            throw;
+        }
+
+        Report();
+        target.Context.Progress.Post(new PlanProgress(target.Name, names, steps.Count));
+        target.Log.Information(
+            "Finished {Migrations} in {Duration}", Wording.Count(steps.Count, "migration"), Wording.Duration(Stopwatch.GetElapsedTime(startedAt)));
+    }
+
+    private void Take(Attempt attempt)
+    {
+        var step = attempt.Step;
+        try
+        {
+            RunHooks(hooks.BeforeEach, keepSession: true);
+            Run(attempt, step.LoadBody());
+        }
+        catch (DatabaseException error) when (error.IsTransient && !target.Context.Stop.IsCancellationRequested)
+        {
+            throw;
+        }
+        catch (Exception) when (target.Context.Stop.IsCancellationRequested)
+        {
+            RecordFailure(attempt, JournalOutcome.Interrupted, "Stopped by a signal");
+            throw new OperationCanceledException(target.Context.Stop);
+        }
+        catch (Exception error) when (error is DatabaseException or WrapperException { Code: not ExitCode.Unfit })
+        {
+            var failure = error as WrapperException ?? new WrapperException(ExitCode.Failed, $"{step.Migration.Path}: {((DatabaseException)error).MessageWithNotes}");
+            RecordFailure(attempt, JournalOutcome.Failed, failure.Message);
+            throw new WrapperException(failure.Code, failure.Message, Aftermath(attempt));
+        }
+
+        unreported.Add((step, attempt.Elapsed));
+        RunHooks(hooks.AfterEach, keepSession: false);
+        Report();
+    }
+
+    private void Run(Attempt attempt, MigrationBody body)
+    {
+        if (attempt.Step.Migration.Directives.Background)
+        {
+            Flush();
+            BackgroundStep.Finish(attempt, body);
+        }
+        else if (body is SqlBody sql)
+        {
+            new SqlRun(attempt, sql, Report).Run();
+        }
+        else
+        {
+            Flush();
+            target.Programs(target, body)!.Run(attempt, body);
+        }
+    }
+
+    private static string Aftermath(Attempt attempt) => attempt.StatementsDone switch
+    {
+        null => "The migration was rolled back, and nothing after it was run.",
+        0 => "The migration is not atomic, so part of it may have taken effect. Nothing after it was run.",
+        var done => $"The migration is not atomic: its first {Wording.Count(done.Value, "statement")} stayed, and will not be run again.",
+    };
+
+    private void RunHooks(IReadOnlyList<SqlBody> bodies, bool keepSession)
+    {
+        foreach (var body in bodies)
+        {
+            HookRun.Run(database, body, keepSession);
+        }
+    }
+
+    private void RecordFailure(Attempt attempt, string outcome, string error)
+    {
+        try
+        {
+            database.Connection.ResetSession();
+            attempt.Fail(outcome, error);
+        }
+        catch (DatabaseException unrecorded) when (unrecorded.Fault != Fault.StartOver)
+        {
+            target.Log.Warning("The failure could not be written to {Journal}: {Reason}", StateTables.JournalName, unrecorded.Message);
+        }
+    }
+
+    /// <summary>The first error is the one that the operator needs, so what goes wrong here is only logged.</summary>
+    private void KeepWhatSucceeded(FreshInstall? install, bool failed)
+    {
+        try
+        {
+            Flush();
+            install?.Pause();
+            RunHooks(failed ? hooks.AfterFailure : [], keepSession: false);
+        }
+        catch (Exception error) when (error is DatabaseException or WrapperException or OperationCanceledException)
+        {
+            target.Log.Debug("While cleaning up: {Reason}", error.Message);
+        }
+    }
+
+    private void Flush()
+    {
+        database.Connection.Flush();
+        Report();
+    }
+
+    /// <summary>The log never calls a migration applied that a kill could still take back.</summary>
+    private void Report()
+    {
+        if (database.Connection.HoldsBatch)
+        {
+            return;
+        }
+
+        foreach (var (step, duration) in unreported)
+        {
+            target.Log.Information(
+                step.Direction == Direction.Up ? "Applied {Migration} in {Duration}" : "Reverted {Migration} in {Duration}",
+                step.Migration.Name,
+                Wording.Duration(duration));
+        }
+
+        unreported.Clear();
+    }
+}

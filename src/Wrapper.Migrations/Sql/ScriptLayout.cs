@@ -1,0 +1,91 @@
+namespace Wrapper.Migrations.Sql;
+
+/// <summary>Statements that commit together, or one that runs outside any transaction.</summary>
+/// <param name="Next">How many statements of the file are behind once it is done.</param>
+public sealed record Unit(IReadOnlyList<Statement> Body, int Next)
+{
+    /// <summary>The file's own <c>BEGIN</c>, and all up to its last <c>SET TRANSACTION</c>.</summary>
+    public IReadOnlyList<Statement> Opening { get; init; } = [];
+
+    public bool RunsAlone { get; init; }
+
+    /// <summary>The file ends it with <c>ROLLBACK</c>.</summary>
+    public bool RollsBack { get; init; }
+}
+
+/// <summary>How a file must run: in one transaction where that is possible, and otherwise unit by unit.</summary>
+public sealed record ScriptLayout(IReadOnlyList<Unit> Units)
+{
+    public bool IsAtomic => Units is [{ RunsAlone: false, RollsBack: false }];
+
+    /// <param name="stepwise">Statements outside the file's own transactions commit one by one, even if they need not.</param>
+    public static ScriptLayout Infer(SqlScript script, bool stepwise)
+    {
+        var all = script.Statements;
+        var kinds = all.Select(script.KindOf).ToList();
+        if (all.FirstOrDefault(statement => script.Read(statement).Take("PREPARE", "TRANSACTION")) is { } prepared)
+        {
+            throw Refuse(script, prepared, "a prepared transaction would outlive the migration", "Use COMMIT.");
+        }
+
+        if (all.Count == 0 || (!stepwise && kinds.TrueForAll(kind => kind < StatementKind.Begin)) || IsOneBlock(kinds))
+        {
+            return new([Block(all, kinds, 0, all.Count)]);
+        }
+
+        // A file that commits what it never began was written for a tool that wraps it in a transaction.
+        var firstControl = kinds.FindIndex(kind => kind >= StatementKind.Begin);
+        var isWrapped = !stepwise && firstControl >= 0 && kinds[firstControl] is StatementKind.Commit or StatementKind.CommitAndChain;
+        var units = new List<Unit>();
+        int? open = isWrapped ? 0 : null;
+        for (var i = 0; i < all.Count; i++)
+        {
+            switch (kinds[i])
+            {
+                case StatementKind.Begin:
+                    open ??= i;
+                    break;
+                case StatementKind.Commit or StatementKind.CommitAndChain or StatementKind.Rollback:
+                    units.Add(Block(all, kinds, open ?? i, i + 1) with { RollsBack = kinds[i] == StatementKind.Rollback });
+                    open = kinds[i] == StatementKind.CommitAndChain ? i + 1 : null;
+                    break;
+                case StatementKind.Alone when open is not null:
+                    throw Refuse(script, all[i], "this cannot run inside the transaction that the file has opened", "Move it behind the COMMIT.");
+                case var kind when open is null:
+                    units.Add(new Unit([all[i]], i + 1) { RunsAlone = kind == StatementKind.Alone });
+                    break;
+            }
+        }
+
+        if (open is { } start)
+        {
+            units.Add(isWrapped || start == all.Count || kinds[start] != StatementKind.Begin
+                ? Block(all, kinds, start, all.Count)
+                : throw Refuse(script, all[start], "this transaction is never closed", "End it with COMMIT, or remove the BEGIN."));
+        }
+
+        return new(units);
+    }
+
+    /// <summary>One BEGIN and one COMMIT around all but settings, as dumps and careful authors write it.</summary>
+    private static bool IsOneBlock(List<StatementKind> kinds) =>
+        kinds.FindAll(kind => kind != StatementKind.Setting) is [StatementKind.Begin, .. var inner, StatementKind.Commit]
+        && inner.TrueForAll(kind => kind < StatementKind.Begin);
+
+    private static Unit Block(IReadOnlyList<Statement> all, List<StatementKind> kinds, int start, int end)
+    {
+        var body = start;
+        for (var i = start; i < end && kinds[i] is StatementKind.Setting or StatementKind.TransactionMode or StatementKind.Begin; i++)
+        {
+            body = kinds[i] == StatementKind.Setting ? body : i + 1;
+        }
+
+        return new Unit([.. Enumerable.Range(body, end - body).Where(i => kinds[i] < StatementKind.Begin).Select(i => all[i])], end)
+        {
+            Opening = [.. Enumerable.Range(start, body - start).Select(i => all[i])],
+        };
+    }
+
+    private static WrapperException Refuse(SqlScript script, Statement statement, string problem, string nextStep) =>
+        new(ExitCode.Unfit, script.Source.Describe(statement.Start, problem), nextStep);
+}

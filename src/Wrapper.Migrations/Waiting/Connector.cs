@@ -1,0 +1,117 @@
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Planning;
+using Wrapper.Migrations.Progress;
+
+namespace Wrapper.Migrations.Waiting;
+
+/// <summary>Waits until a database accepts a login and a query.</summary>
+public static class Connector
+{
+    // A server that is being set up refuses logins for a moment; one that goes on refusing means it.
+    private static readonly TimeSpan RefusalGrace = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan LongestAttempt = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan ShortestAttempt = TimeSpan.FromSeconds(1);
+
+    public static IConnection Open(Target target, Access access) => Open(target, access, connection => connection).Connection;
+
+    /// <summary>Connects, reads, and disconnects.</summary>
+    public static T Read<T>(Target target, Func<IConnection, T> read)
+    {
+        var (connection, result) = Open(target, Access.Read, read);
+        connection.Dispose();
+        return result;
+    }
+
+    public static Survey Inspect(Target target, bool wholeJournal = false) => Read(target, connection => Survey.Take(connection, target, wholeJournal));
+
+    /// <summary>A database that goes away during <paramref name="read"/> is waited for like one that never answered.</summary>
+    public static (IConnection Connection, T Result) Open<T>(Target target, Access access, Func<IConnection, T> read)
+    {
+        var (database, context) = (target.Route(access), target.Context);
+        var patience = new Patience(context, target.WaitTimeout, TimeSpan.FromMilliseconds(25), TimeSpan.FromSeconds(1));
+        var interrupted = context.Progress.Current;
+        TimeSpan? refusedSince = null;
+        var (mayCreate, announced) = (target is { CreatesDatabase: true, IsMigrator: true }, false);
+        while (true)
+        {
+            IConnection? connection = null;
+            try
+            {
+                context.Stop.ThrowIfCancellationRequested();
+                connection = database.Connect(access, TimeSpan.FromTicks(Math.Clamp(patience.Left.Ticks, ShortestAttempt.Ticks, LongestAttempt.Ticks)), context.Stop);
+                var result = (connection, read(connection));
+                connection = null;
+                if (announced)
+                {
+                    context.Progress.Post(interrupted);
+                }
+
+                return result;
+            }
+            catch (DatabaseException error) when (error.Fault == Fault.UnknownDatabase && mayCreate)
+            {
+                mayCreate = !TryCreate(target);
+                patience.Pause();
+            }
+            catch (DatabaseException error) when (error.Fault is not (Fault.Statement or Fault.Denied or Fault.NeedsOwnTransaction))
+            {
+                // Under --create-database the other roles know that the migrator is about to create it.
+                var refused = error.Fault == Fault.Refused || (error.Fault == Fault.UnknownDatabase && !target.CreatesDatabase);
+                refusedSince = refused ? refusedSince ?? patience.Elapsed : null;
+                if (patience.IsOver || patience.Elapsed - refusedSince >= RefusalGrace)
+                {
+                    throw GiveUp(target, database, error, refused);
+                }
+
+                if (!announced && (error.Fault != Fault.Contended || patience.Attempt > 3))
+                {
+                    announced = true;
+                    target.Announce(Phase.WaitingForDatabase, "Waiting for the database");
+                    target.Log.Information("Waiting for the database {Address}: {Reason}", database.Description, error.Message);
+                }
+
+                target.Log.Debug("Attempt {Attempt} to connect failed: {Reason}", patience.Attempt, error.Message);
+                patience.Pause();
+            }
+            finally
+            {
+                connection?.Dispose();
+            }
+        }
+    }
+
+    private static bool TryCreate(Target target)
+    {
+        var database = target.Route(Access.Write);
+        try
+        {
+            database.Create(target.Context.Stop);
+            target.Log.Information("Created the database {Address}", database.Description);
+            return true;
+        }
+        catch (DatabaseException error) when (error.IsTransient || error.Fault == Fault.Contended)
+        {
+            return false;
+        }
+        catch (DatabaseException error)
+        {
+            throw new WrapperException(
+                ExitCode.Unavailable, $"Cannot create {database.Description}: {error.MessageWithNotes}", "Create it by hand, or use a login that may.");
+        }
+    }
+
+    private static WrapperException GiveUp(Target target, IDatabase database, DatabaseException error, bool refused) => error.Fault switch
+    {
+        Fault.UnknownDatabase => new(
+            ExitCode.Unavailable, $"Cannot open {database.Description}: {error.MessageWithNotes}", "Check the URL, or pass --create-database."),
+        _ when refused => new(ExitCode.Unavailable, $"Cannot open {database.Description}: {error.MessageWithNotes}"),
+        Fault.Contended => new(
+            ExitCode.TimedOut,
+            $"{database.Description} stayed locked for {Wording.Duration(target.WaitTimeout)}: {error.MessageWithNotes}",
+            "End the transaction that holds it, or raise --wait-timeout."),
+        _ => new(
+            ExitCode.Unavailable,
+            $"{database.Description} did not answer within {Wording.Duration(target.WaitTimeout)}: {error.MessageWithNotes}",
+            "Check that it is running and that the URL is right, or raise --wait-timeout."),
+    };
+}

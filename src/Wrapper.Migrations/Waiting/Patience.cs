@@ -1,0 +1,50 @@
+using System.Diagnostics;
+using Serilog.Events;
+
+namespace Wrapper.Migrations.Waiting;
+
+/// <summary>Retries against a clock, with pauses that double and are never quite the same in two processes.</summary>
+/// <param name="limit">Zero is for ever.</param>
+public sealed class Patience(RunContext context, TimeSpan limit, TimeSpan firstPause, TimeSpan longestPause)
+{
+    private const int FirstWarning = 8;
+    private static readonly TimeSpan WarningInterval = TimeSpan.FromSeconds(5);
+
+    private readonly long startedAt = Stopwatch.GetTimestamp();
+    private TimeSpan warnedAt;
+
+    /// <summary>Counts from 1.</summary>
+    public int Attempt { get; private set; } = 1;
+
+    public TimeSpan Elapsed => Stopwatch.GetElapsedTime(startedAt);
+
+    public TimeSpan Left => limit == TimeSpan.Zero ? TimeSpan.MaxValue : limit - Elapsed;
+
+    public bool IsOver => Left <= TimeSpan.Zero;
+
+    /// <summary>Debug for attempts 1 to 3, info up to 7, then a warning every few seconds.</summary>
+    public LogEventLevel NextLogLevel()
+    {
+        if (Attempt < FirstWarning)
+        {
+            return Attempt <= 3 ? LogEventLevel.Debug : LogEventLevel.Information;
+        }
+
+        if (Attempt > FirstWarning && Elapsed - warnedAt < WarningInterval)
+        {
+            return LogEventLevel.Debug;
+        }
+
+        warnedAt = Elapsed;
+        return LogEventLevel.Warning;
+    }
+
+    public void Pause() => Pause(TimeSpan.FromTicks((long)Math.Min(longestPause.Ticks, firstPause.Ticks * Math.Pow(2, Math.Min(Attempt - 1, 30)))));
+
+    public void Pause(TimeSpan atMost)
+    {
+        Attempt++;
+        var pause = atMost * (0.5 + (Random.Shared.NextDouble() / 2));
+        context.Sleep(TimeSpan.FromTicks(Math.Clamp(Left.Ticks, 0, pause.Ticks)));
+    }
+}

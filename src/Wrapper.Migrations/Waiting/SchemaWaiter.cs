@@ -1,0 +1,105 @@
+using System.Diagnostics;
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Planning;
+using Wrapper.Migrations.Progress;
+using Wrapper.Migrations.State;
+
+namespace Wrapper.Migrations.Waiting;
+
+/// <summary>What a role that does not migrate does: it reads until its migrations are applied, or one of them fails.</summary>
+public sealed class SchemaWaiter(Target target)
+{
+    private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(50);
+    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(2);
+
+    // A failure this recent belongs to the same deploy, unless a migrator turns up within the grace to try again.
+    private static readonly TimeSpan SameDeploy = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan RetryGrace = TimeSpan.FromSeconds(5);
+
+    private readonly DateTimeOffset startedAt = DateTimeOffset.UtcNow;
+    private long? lastEarlierEntry;
+
+    public Survey Wait()
+    {
+        using var lookout = new Lookout(target, Access.Read);
+        var patience = new Patience(target.Context, target.SchemaTimeout, ShortestPause, LongestPause);
+        while (true)
+        {
+            var lookedAt = Stopwatch.GetTimestamp();
+            var survey = lookout.Look(connection => Survey.Take(connection, target));
+            var cost = Stopwatch.GetElapsedTime(lookedAt);
+            Fitness.Require(Fitness.Mismatches(survey));
+            if (Missing(survey) is not [_, ..] missing)
+            {
+                return survey;
+            }
+
+            var failure = FindFailure(survey);
+            if (lastEarlierEntry is null)
+            {
+                lastEarlierEntry = survey.State.Journal is [.., var last] ? last.Id : 0;
+                Announce(missing, failure);
+            }
+
+            var hasFailed = failure is not null && (failure.Id > lastEarlierEntry || failure.EndedAt >= startedAt || patience.IsOver
+                || (startedAt - failure.EndedAt < SameDeploy && patience.Elapsed > RetryGrace && !lookout.Look(connection => IsLocked(connection, survey))));
+            if (hasFailed)
+            {
+                throw new WrapperException(
+                    ExitCode.Failed,
+                    $"The migration {failure!.Name} failed in {failure.Service ?? "the migrator"} on {failure.Host}: {failure.Error}",
+                    "The application was not started. Fix the migration and deploy again.");
+            }
+
+            if (patience.IsOver)
+            {
+                throw new WrapperException(
+                    ExitCode.TimedOut,
+                    $"Timed out after {Wording.Duration(target.SchemaTimeout)} waiting for {Wording.List(missing)}.",
+                    $"Check that {Migrator} is running with the same migrations, or raise --schema-timeout.");
+            }
+
+            lookout.Rest();
+
+            // The pause grows with the cost of a look, so that many waiters or a long history leave the server to the migrator.
+            var pause = patience.Attempt == 1 && lookout.IsConnected ? ShortestPause : cost * (lookout.IsConnected ? 5 : 30);
+            patience.Pause(TimeSpan.FromTicks(Math.Clamp(pause.Ticks, ShortestPause.Ticks, LongestPause.Ticks)));
+        }
+    }
+
+    private string Migrator => target.MigrationService is { } service ? $"the service '{service}'" : "the migrator";
+
+    private static bool IsLocked(IConnection connection, Survey survey) =>
+        connection.DescribeLockHolder(survey.Folder.Format.History.LockKeys(survey.State.Tables.History)) is not null;
+
+    private List<string> Missing(Survey survey)
+    {
+        if (target.RequiredVersion is not { } typed)
+        {
+            return survey.IsCurrent ? [] : [.. survey.Blocking.Select(migration => migration.Name).DefaultIfEmpty("a half-run migration")];
+        }
+
+        var (version, history) = (survey.Folder.Format.CanonicalVersion(typed), survey.State.History);
+        var reached = survey.IsApplied(version) || (survey.Folder.Format.History.KeepsOnlyLatest
+            && history.Applied.Select(row => row.Version).Concat(history.Dirty).Any(other => survey.VersionOrder.Compare(other, version) > 0));
+        return reached ? [] : [$"version {version}"];
+    }
+
+    /// <summary>A failure of another text of the same migration is an earlier release's, and this one may have mended it.</summary>
+    private JournalEntry? FindFailure(Survey survey) => survey.State.Journal
+        .Where(entry => entry is { Action: JournalAction.Migrate, Outcome: JournalOutcome.Failed, Direction: Direction.Up })
+        .LastOrDefault(entry => !survey.IsApplied(entry.Version) && survey.LastFailure(entry.Version) == entry && (target.RequiredVersion is { } required
+            ? survey.VersionOrder.Compare(entry.Version, survey.Folder.Format.CanonicalVersion(required)) <= 0
+            : entry.Checksum == survey.Folder.Graph.Find(entry.Version)?.Checksum || entry.Checksum == survey.Folder.Shortcut?.Script.Checksum));
+
+    private void Announce(List<string> missing, JournalEntry? failure)
+    {
+        target.Announce(Phase.WaitingForSchema, $"Waiting for {Migrator} to migrate");
+        target.Log.Information("Waiting for {Migrator} to apply {Migrations}", Migrator, Wording.List(missing));
+        if (failure is not null)
+        {
+            target.Log.Warning("The last attempt at {Migration} failed at {FailedAt}", failure.Name, Wording.Timestamp(failure.EndedAt));
+        }
+    }
+}
