@@ -71,5 +71,8 @@ public sealed record Target(string Name, IDatabase Database, MigrationFolder Fol
         Context = Context.Silenced(),
     };
 
-    public void Announce(Phase phase, string text) => Context.Progress.Post(new Activity(phase, text) { Database = Name });
+    public void Announce(Phase phase, string text, string? detail = null) =>
+        Context.Progress.Post(new Activity(phase, text) { Database = Name, Detail = detail });
+
+    public void AnnouncePlan(IEnumerable<Migration> pending) => Context.Progress.Post(new PlanProgress(Name, [.. pending.Select(step => step.Name)], 0));
 }

@@ -24,9 +24,13 @@ internal sealed class StderrSink(Redaction redaction) : ILogEventSink
     /// <summary>Starts each line with its syslog priority, which systemd's journal reads and removes.</summary>
     public bool WithPriorities { get; set; }
 
+    /// <summary>Gets each message with its secrets masked.</summary>
+    public event Action<LogEventLevel, string>? Logged;
+
     public void Emit(LogEvent logEvent)
     {
         var message = redaction.Apply(string.Concat(logEvent.MessageTemplate.Tokens.Select(token => Render(token, logEvent))));
+        Logged?.Invoke(logEvent.Level, message);
         var text = AsJson ? ToJson(logEvent, message) : ToText(logEvent, message);
         if (WithPriorities)
         {

@@ -1,3 +1,4 @@
+using Wrapper.Migrations.Schemas;
 using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Migrations.Databases;
@@ -19,6 +20,9 @@ public interface IConnection : ISqlSession, IDisposable
 
     /// <summary>Finds the history table, given as <c>name</c> or <c>schema.name</c>, and the journal. Only reads.</summary>
     StateTables Locate(string historyTable);
+
+    /// <summary>The live schema, without the state tables.</summary>
+    SchemaDescription Describe(StateTables ignore);
 
     /// <summary>The statements that create the schema of a table, if it is missing.</summary>
     IReadOnlyList<Query> PrepareSchema(TableLocation table);

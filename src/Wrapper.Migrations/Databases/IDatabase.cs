@@ -16,6 +16,9 @@ public interface IDatabase
 {
     SqlDialect Dialect { get; }
 
+    /// <summary>As the user wrote it, password and all; null where there is none.</summary>
+    string? Url { get; }
+
     /// <summary>For messages: never holds a password.</summary>
     string Description { get; }
 

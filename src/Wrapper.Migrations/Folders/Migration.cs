@@ -1,3 +1,4 @@
+using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Migrations.Folders;
@@ -46,7 +47,13 @@ public abstract record MigrationBody
 
 /// <param name="Source">Where a file holds more than this direction, the rest is blanked so that line numbers stay true.</param>
 /// <param name="NoTransaction">The file says that it must run statement by statement.</param>
-public sealed record SqlBody(SourceText Source, bool NoTransaction = false) : MigrationBody;
+public sealed record SqlBody(SourceText Source, bool NoTransaction = false) : MigrationBody
+{
+    /// <summary>Gives the text that runs, where it has placeholders that only the database can fill.</summary>
+    public Func<TableLocation, SourceText>? ForDatabase { get; init; }
+
+    public SourceText SourceFor(TableLocation history) => ForDatabase?.Invoke(history) ?? Source;
+}
 
 /// <summary>A Python file, of which <paramref name="Function"/> is called with a connection.</summary>
 public sealed record PythonBody(SourceText Source, string Function) : MigrationBody;

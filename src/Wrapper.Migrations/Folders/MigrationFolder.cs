@@ -18,6 +18,9 @@ public sealed class MigrationFolder(string path, MigrationFormat format, IReadOn
     /// <summary>What a database with no history runs in place of the migrations that it covers.</summary>
     public Shortcut? Shortcut { get; init; }
 
+    /// <summary>What is odd about the folder, and no reason to stop.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
     public Hooks Hooks { get; init; } = new();
 
     /// <summary>The migration that a user means by a version or a name.</summary>

@@ -24,6 +24,11 @@ public static class FormatCatalog
     public static IReadOnlyList<MigrationFormat> Detect(FolderListing listing)
     {
         List<MigrationFormat> found = [.. ForeignFormats.All.Where(format => format.Recognizes(listing))];
+        if (found is [{ Name: not ("sqlx" or "golang-migrate") } certain, ..])
+        {
+            return [certain];
+        }
+
         if (found.Count == 0 || (found[0].Name == "sqlx" && Native.Recognizes(listing)))
         {
             // Plain numbered files are sqlx's layout too, and only its history table says that they are sqlx's.

@@ -20,6 +20,11 @@ public sealed class Survey
             applied[row.Version] = row;
         }
 
+        if (Folder.Format.History.KeepsOnlyLatest)
+        {
+            ForgetLatecomers();
+        }
+
         List<Migration> pending = [], edited = [], unhashed = [];
         foreach (var migration in Folder.Migrations)
         {
@@ -104,6 +109,19 @@ public sealed class Survey
         }
 
         return latest;
+    }
+
+    /// <summary>A high-water mark passes off a migration that was merged in below it as applied. The journal knows better.</summary>
+    private void ForgetLatecomers()
+    {
+        var highestSeen = Folder.Migrations.LastOrDefault(migration => IsApplied(migration.Version) && LastSuccess(migration.Version) is not null);
+        foreach (var migration in Folder.Migrations.TakeWhile(migration => highestSeen is not null && migration != highestSeen))
+        {
+            if (LastSuccess(migration.Version) is null)
+            {
+                applied.Remove(migration.Version);
+            }
+        }
     }
 
     /// <returns>Null if no checksum is on record.</returns>

@@ -20,6 +20,9 @@ public sealed record Activity(Phase Phase, string Text)
     /// <summary>The database's name in the settings.</summary>
     public string? Database { get; init; }
 
+    /// <summary>The SQL that is running, or the last error. Only for those who may see such things.</summary>
+    public string? Detail { get; init; }
+
     /// <summary>How far this one piece of work is, from 0 to 1, where that is known.</summary>
     public double? Fraction { get; init; }
 

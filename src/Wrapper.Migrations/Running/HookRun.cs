@@ -11,7 +11,7 @@ internal static class HookRun
     public static void Run(LockedDatabase database, SqlBody body, bool keepSession)
     {
         var (target, connection) = (database.Target, database.Connection);
-        var script = target.Database.Parse(body.Source);
+        var script = target.Database.Parse(body.SourceFor(database.HistoryLocation));
         try
         {
             foreach (var unit in ScriptLayout.Infer(script, body.NoTransaction).Units)

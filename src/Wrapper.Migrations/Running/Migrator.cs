@@ -83,7 +83,12 @@ public sealed class Migrator(Target target, Func<Survey, IReadOnlyList<Step>> pl
         }
     }
 
-    private bool IsNeeded(IConnection connection) => plan(latest = Survey.Take(connection, target)).Count > 0 || latest.IsUnsettled;
+    private bool IsNeeded(IConnection connection)
+    {
+        var steps = plan(latest = Survey.Take(connection, target));
+        target.AnnouncePlan(steps.Select(step => step.Migration));
+        return steps.Count > 0 || latest.IsUnsettled;
+    }
 
     private void Apply(LockedDatabase database, IReadOnlyList<Step> steps)
     {

@@ -12,6 +12,7 @@ namespace Wrapper.Migrations.Running;
 /// <summary>Takes the steps of a plan one after another, under the lock, and stops at the first failure.</summary>
 internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps)
 {
+    private const int ShownSqlLength = 2000;
     private static readonly TimeSpan RollbackTime = TimeSpan.FromSeconds(5);
 
     private readonly Target target = database.Target;
@@ -42,9 +43,9 @@ internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps
             {
                 target.Context.Stop.ThrowIfCancellationRequested();
                 target.Context.Progress.Post(new PlanProgress(target.Name, names, i));
-                target.Announce(Phase.Migrating, $"{(steps[i].Direction == Direction.Up ? "Applying" : "Reverting")} {names[i]}, {i + 1} of {steps.Count}");
                 var isLast = i == steps.Count - 1;
-                Take(new Attempt(database, steps[i], guard) { MayDeferDurability = !isLast, Alongside = isLast ? install?.Finish() ?? [] : [] });
+                var attempt = new Attempt(database, steps[i], guard) { MayDeferDurability = !isLast, Alongside = isLast ? install?.Finish() ?? [] : [] };
+                Take(attempt, $"{(steps[i].Direction == Direction.Up ? "Applying" : "Reverting")} {names[i]}, {i + 1} of {steps.Count}");
             }
 
             RunHooks(hooks.AfterAll, keepSession: false);
@@ -62,13 +63,15 @@ internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps
             "Finished {Migrations} in {Duration}", Wording.Count(steps.Count, "migration"), Wording.Duration(Stopwatch.GetElapsedTime(startedAt)));
     }
 
-    private void Take(Attempt attempt)
+    private void Take(Attempt attempt, string activity)
     {
         var step = attempt.Step;
         try
         {
+            var body = step.LoadBody();
+            target.Announce(Phase.Migrating, activity, body is SqlBody { Source: var sql } ? sql.Slice(0, sql.Advance(0, ShownSqlLength)) : null);
             RunHooks(hooks.BeforeEach, keepSession: true);
-            Run(attempt, step.LoadBody());
+            Run(attempt, body);
         }
         catch (DatabaseException error) when (error.IsTransient && !target.Context.Stop.IsCancellationRequested)
         {

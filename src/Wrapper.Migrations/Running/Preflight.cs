@@ -17,7 +17,7 @@ public static class Preflight
         }
         else if (body is SqlBody sql)
         {
-            CheckSql(target, sql, isPooled);
+            CheckSql(target, sql with { Source = sql.SourceFor(survey.State.Tables.History) }, isPooled);
         }
         else
         {

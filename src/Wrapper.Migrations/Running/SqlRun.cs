@@ -17,7 +17,7 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
     private readonly LockedDatabase database = attempt.Database;
     private readonly IConnection connection = attempt.Database.Connection;
     private readonly Target target = attempt.Database.Target;
-    private readonly SqlScript script = attempt.Database.Target.Database.Parse(body.Source);
+    private readonly SqlScript script = attempt.Database.Target.Database.Parse(body.SourceFor(attempt.Database.HistoryLocation));
     private PrefixHashes? hashes;
 
     private PrefixHashes Hashes => hashes ??= new PrefixHashes(script);

@@ -66,7 +66,7 @@ public static class Connector
                 if (!announced && (error.Fault != Fault.Contended || patience.Attempt > 3))
                 {
                     announced = true;
-                    target.Announce(Phase.WaitingForDatabase, "Waiting for the database");
+                    target.Announce(Phase.WaitingForDatabase, "Waiting for the database", error.Message);
                     target.Log.Information("Waiting for the database {Address}: {Reason}", database.Description, error.Message);
                 }
 

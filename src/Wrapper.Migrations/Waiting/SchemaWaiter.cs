@@ -19,6 +19,7 @@ public sealed class SchemaWaiter(Target target)
 
     private readonly DateTimeOffset startedAt = DateTimeOffset.UtcNow;
     private long? lastEarlierEntry;
+    private List<string>? awaited;
 
     public Survey Wait()
     {
@@ -30,7 +31,10 @@ public sealed class SchemaWaiter(Target target)
             var survey = lookout.Look(connection => Survey.Take(connection, target));
             var cost = Stopwatch.GetElapsedTime(lookedAt);
             Fitness.Require(Fitness.Mismatches(survey));
-            if (Missing(survey) is not [_, ..] missing)
+            var missing = Missing(survey);
+            awaited ??= missing;
+            target.Context.Progress.Post(new PlanProgress(target.Name, awaited, Math.Max(0, awaited.Count - missing.Count)));
+            if (missing.Count == 0)
             {
                 return survey;
             }
@@ -71,7 +75,7 @@ public sealed class SchemaWaiter(Target target)
     private string Migrator => target.MigrationService is { } service ? $"the service '{service}'" : "the migrator";
 
     private static bool IsLocked(IConnection connection, Survey survey) =>
-        connection.DescribeLockHolder(survey.Folder.Format.History.LockKeys(survey.State.Tables.History)) is not null;
+        connection.DescribeLockHolder(Running.MigrationLock.Keys(survey.Folder, survey.State.Tables)) is not null;
 
     private List<string> Missing(Survey survey)
     {

@@ -7,8 +7,6 @@ namespace Wrapper.Migrations.Formats.Native;
 /// <summary><c>schema_migrations</c> with one row for each applied version.</summary>
 internal sealed class NativeHistory : HistoryTable
 {
-    private const long LockKey = 0x4D49475241544F;
-
     public override string DefaultName => "schema_migrations";
 
     public override bool StoresChecksums => true;
@@ -16,7 +14,7 @@ internal sealed class NativeHistory : HistoryTable
     public override bool Fits(IReadOnlyList<string> columns) =>
         columns.Count(column => column is "version" or "name" or "applied_at" or "checksum" or "execution_time_ms") == 5;
 
-    public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) => [new(LockKey)];
+    public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) => [];
 
     public override IReadOnlyList<Query> Create(TableLocation table) =>
     [

@@ -1,0 +1,167 @@
+using System.Data.Common;
+using System.Text;
+using Wrapper.Migrations;
+
+namespace Wrapper.Postgres;
+
+/// <summary>
+/// Reads the spellings of a connection that applications use into libpq's keywords. No message repeats any part of
+/// the text, since a misplaced character can move the password anywhere.
+/// </summary>
+internal static class ConnectionText
+{
+    private static readonly Dictionary<string, string> Synonyms = new()
+    {
+        ["server"] = "host",
+        ["socket"] = "host",
+        ["datasource"] = "host",
+        ["database"] = "dbname",
+        ["db"] = "dbname",
+        ["username"] = "user",
+        ["userid"] = "user",
+        ["uid"] = "user",
+        ["pwd"] = "password",
+        ["psw"] = "password",
+        ["currentschema"] = "search_path",
+        ["searchpath"] = "search_path",
+        ["applicationname"] = "application_name",
+        ["sslcertificate"] = "sslcert",
+        ["rootcertificate"] = "sslrootcert",
+        ["channelbinding"] = "channel_binding",
+        ["targetsessionattributes"] = "target_session_attrs",
+    };
+
+    public static bool IsPostgres(string text) => SchemeLength(text) > 0 || Keywords(text) is not null;
+
+    public static Dictionary<string, string> Parse(string text)
+    {
+        var values = new Dictionary<string, string>();
+        foreach (var (key, value) in SchemeLength(text) is var scheme and > 0 ? FromUrl(text[scheme..]) : Keywords(text)!)
+        {
+            var name = key.Replace(" ", "", StringComparison.Ordinal).ToLowerInvariant();
+            if (value.Length > 0)
+            {
+                values[Synonyms.GetValueOrDefault(name, name)] = value;
+            }
+        }
+
+        return values;
+    }
+
+    public static WrapperException Invalid(string problem) => new(
+        ExitCode.Usage,
+        $"The database URL is not valid: {problem}.",
+        "Write it as postgres://user:password@host:5432/database, and percent-encode any of @ : / ? # % in the password.");
+
+    private static int SchemeLength(string text) =>
+        text.IndexOf("://", StringComparison.Ordinal) is var end and > 0
+        && text[..end].ToLowerInvariant().Split('+')[0] is "postgres" or "postgresql" or "jdbc:postgresql" or "pgx" or "pgx5" or "pgsql" or "postgis"
+            ? end + "://".Length
+            : 0;
+
+    private static IEnumerable<(string, string)> FromUrl(string rest)
+    {
+        var at = EndOfLogin(rest);
+        if (at >= 0)
+        {
+            var login = rest[..at].Split(':', 2);
+            yield return ("user", Uri.UnescapeDataString(login[0]));
+            yield return ("password", login is [_, var password] ? Uri.UnescapeDataString(password) : "");
+        }
+
+        var (address, query) = rest[(at + 1)..].Split('?', 2) is [var left, var right] ? (left, right) : (rest[(at + 1)..], "");
+        var path = address.Split('/', 2);
+        var hosts = path[0].Split(',').Select(SplitPort).ToList();
+        yield return ("host", string.Join(',', hosts.Select(host => host.Name)));
+        yield return ("port", hosts.Exists(host => host.Port.Length > 0) ? string.Join(',', hosts.Select(host => host.Port)) : "");
+        yield return ("dbname", path is [_, var database] ? Uri.UnescapeDataString(database) : "");
+        foreach (var pair in query.Split('&', StringSplitOptions.RemoveEmptyEntries).Select(part => part.Split('=', 2)))
+        {
+            yield return (Uri.UnescapeDataString(pair[0]), pair is [_, var value] ? Uri.UnescapeDataString(value) : "true");
+        }
+    }
+
+    /// <summary>The last @ ends the login, so that a raw password may hold anything; but not one in the value of a query key.</summary>
+    private static int EndOfLogin(string rest)
+    {
+        for (var question = rest.IndexOf('?'); question >= 0; question = rest.IndexOf('?', question + 1))
+        {
+            var at = rest.LastIndexOf('@', question);
+            var hosts = rest[(at + 1)..question].Split('/')[0].Split(',');
+            var key = rest[(question + 1)..].Split('=', 2);
+            if (key is [var name, _] && name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '_' or '-')
+                && Array.TrueForAll(hosts, host => SplitPort(host).Port.All(char.IsAsciiDigit)))
+            {
+                return at;
+            }
+        }
+
+        return rest.LastIndexOf('@');
+    }
+
+    private static (string Name, string Port) SplitPort(string host)
+    {
+        var colon = host.LastIndexOf(':');
+        var (name, port) = colon > host.LastIndexOf(']') ? (host[..colon], host[(colon + 1)..]) : (host, "");
+        return (Uri.UnescapeDataString(name.Trim('[', ']')), port);
+    }
+
+    /// <summary>libpq's <c>host=… dbname=…</c> or Npgsql's <c>Host=…;Database=…</c>; null if it is neither.</summary>
+    private static List<(string, string)>? Keywords(string text)
+    {
+        var first = text.Split('=', 2);
+        if (first.Length < 2 || !first[0].All(letter => char.IsAsciiLetter(letter) || letter is '_' or ' '))
+        {
+            return null;
+        }
+
+        // A libpq password may hold a semicolon, but the first value of an Npgsql string ends in one.
+        var isNpgsql = first[1].TrimStart().Split(' ')[0].Contains(';', StringComparison.Ordinal) || first[0].Trim().Contains(' ', StringComparison.Ordinal);
+        var pairs = isNpgsql ? FromNpgsql(text) : FromLibpq(text);
+        return pairs.Exists(pair => pair.Item1.ToLowerInvariant() is "host" or "hostaddr" or "server" or "dbname" or "database" or "user" or "service")
+            ? pairs
+            : null;
+    }
+
+    private static List<(string, string)> FromNpgsql(string text)
+    {
+        try
+        {
+            var builder = new DbConnectionStringBuilder { ConnectionString = text };
+            return [.. builder.Keys.Cast<string>().Select(key => (key, (string)builder[key]))];
+        }
+        catch (ArgumentException)
+        {
+            throw new WrapperException(
+                ExitCode.Usage, "The connection string is not valid.", "Write it as Host=…;Database=…; and put quotes around a value that holds a semicolon.");
+        }
+    }
+
+    private static List<(string, string)> FromLibpq(string text)
+    {
+        var pairs = new List<(string, string)>();
+        for (var rest = text.AsSpan().Trim(); !rest.IsEmpty; rest = rest.TrimStart())
+        {
+            var equals = rest.IndexOf('=');
+            var key = equals < 0 ? " " : rest[..equals].Trim().ToString();
+            rest = rest[(equals + 1)..].TrimStart();
+            var (value, quoted) = (new StringBuilder(), rest is ['\'', ..]);
+            var i = quoted ? 1 : 0;
+            for (; i < rest.Length && (quoted ? rest[i] != '\'' : !char.IsWhiteSpace(rest[i])); i++)
+            {
+                value.Append(rest[i] == '\\' && i + 1 < rest.Length ? rest[++i] : rest[i]);
+            }
+
+            if (key.Contains(' ', StringComparison.Ordinal) || (quoted && i == rest.Length))
+            {
+                throw new WrapperException(
+                    ExitCode.Usage, "The connection string is not valid.", "Write it as host=… dbname=… and put 'quotes' around a value that holds a space.");
+            }
+
+            pairs.Add((key, value.ToString()));
+            rest = rest[Math.Min(rest.Length, i + 1)..];
+        }
+
+        return pairs;
+    }
+}

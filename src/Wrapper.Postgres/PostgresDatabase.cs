@@ -1,0 +1,91 @@
+using Npgsql;
+using Serilog;
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Sql;
+
+namespace Wrapper.Postgres;
+
+public sealed class PostgresDatabase : IDatabase
+{
+    private readonly PostgresAddress address;
+    private readonly ILogger log;
+
+    /// <param name="url">Null to go by libpq's variables alone.</param>
+    /// <param name="log">Gets the server's notices.</param>
+    public PostgresDatabase(string? url, Func<string, string?> environment, ILogger log)
+        : this(new PostgresAddress(url, environment), log) => Url = url;
+
+    internal PostgresDatabase(PostgresAddress address, ILogger log) => (this.address, this.log) = (address, log);
+
+    public SqlDialect Dialect => SqlDialect.Postgres;
+
+    public string? Url { get; }
+
+    public string Description => address.Description;
+
+    public string? Login => address.User;
+
+    public string? Password => address.Password;
+
+    public IReadOnlyDictionary<string, string> HelperEnvironment => address.ToEnvironment();
+
+    public static bool Accepts(string url) => ConnectionText.IsPostgres(url);
+
+    public IConnection Connect(Access access, TimeSpan timeout, CancellationToken stop)
+    {
+        DatabaseException? failure = null;
+        foreach (var host in address.Hosts)
+        {
+            try
+            {
+                var connection = PostgresConnection.Open(() => Wire.Open(address, host, timeout / address.Hosts.Count, log, stop), address);
+                if (connection.IsWritable || (access == Access.Read && !address.WantsPrimary))
+                {
+                    return connection;
+                }
+
+                connection.Dispose();
+                failure ??= new DatabaseException(address.Hosts.Count > 1 ? Fault.Unreachable : Fault.Refused, $"{host.Name}:{host.Port} is a read-only replica")
+                {
+                    Notes = ["Migrations need the primary: name it in the URL or in --migration-url."],
+                };
+            }
+            catch (DatabaseException error)
+            {
+                // A server that refuses says more than one that is down.
+                failure = failure is null || (failure.Fault == Fault.Unreachable && error.Fault != Fault.Unreachable) ? error : failure;
+            }
+        }
+
+        throw failure!;
+    }
+
+    public void Create(CancellationToken stop)
+    {
+        using var connection = ConnectForMaintenance(stop);
+        try
+        {
+            connection.Execute($"CREATE DATABASE {SqlQuoting.Identifier(address.Database)}");
+        }
+        catch (DatabaseException error) when (error.InnerException is PostgresException { SqlState: "42P04" or "23505" })
+        {
+            // Another process was quicker.
+        }
+    }
+
+    public ScratchDatabase CreateScratch(CancellationToken stop) => PostgresScratch.Create(address, log, stop);
+
+    public SqlScript Parse(SourceText source) => PostgresSplitter.Split(source);
+
+    private IConnection ConnectForMaintenance(CancellationToken stop)
+    {
+        try
+        {
+            return new PostgresDatabase(address.WithDatabase("postgres"), log).Connect(Access.Write, Wire.QueryTimeout, stop);
+        }
+        catch (DatabaseException error) when (error.Fault is Fault.UnknownDatabase or Fault.Refused)
+        {
+            return new PostgresDatabase(address.WithDatabase("template1"), log).Connect(Access.Write, Wire.QueryTimeout, stop);
+        }
+    }
+}

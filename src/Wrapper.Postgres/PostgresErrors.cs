@@ -1,0 +1,83 @@
+using System.Net.Sockets;
+using System.Security.Authentication;
+using System.Security.Cryptography;
+using Npgsql;
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Sql;
+
+namespace Wrapper.Postgres;
+
+/// <summary>Sorts what Npgsql throws by what can be done about it.</summary>
+internal static class PostgresErrors
+{
+    public static DatabaseException OfLogin(Exception error, PostgresAddress address)
+    {
+        if (error is PostgresException server)
+        {
+            var fault = server switch
+            {
+                { SqlState: "3D000" } => Fault.UnknownDatabase,
+                { SqlState: ['2', '8', ..] or ['4', '2', ..] or ['2', '2', ..] } => Fault.Refused,
+
+                // PgBouncer has one code for all that it refuses.
+                { SqlState: "08P01" } when Says(server, "no such database") || Says(server, "does not exist") => Fault.UnknownDatabase,
+                { SqlState: "08P01" } when Says(server, "authentication") || Says(server, "no such user") || Says(server, "unsupported") => Fault.Refused,
+                _ => Fault.Unreachable,
+            };
+            var encode = address.Password?.AsSpan().ContainsAny("%@/?#:") == true ? " In a URL, percent-encode any of % @ / ? # : in it." : "";
+            return new DatabaseException(fault, $"{server.MessageText} ({server.SqlState})", error)
+            {
+                Notes = server.SqlState == "28P01" ? [$"Check the user and the password.{encode}"] : [],
+            };
+        }
+
+        var cause = error.GetBaseException();
+        var isTls = Chain(error).Any(inner => inner is AuthenticationException or CryptographicException or FileNotFoundException or DirectoryNotFoundException)
+            || error is UnauthorizedAccessException or ArgumentException;
+        return isTls || error is NpgsqlException { InnerException: null }
+            ? new DatabaseException(Fault.Refused, cause.Message, error)
+            {
+                Notes = [isTls || cause.Message.Contains("SSL", StringComparison.Ordinal) ? "Check sslmode and the certificate files." : "Check the URL and the password."],
+            }
+            : Lost(error);
+    }
+
+    public static DatabaseException OfCommand(Exception error, SqlScript? script = null, Statement? statement = null)
+    {
+        if ((error as PostgresException ?? error.InnerException as PostgresException) is not { } server)
+        {
+            return Lost(error);
+        }
+
+        var fault = server switch
+        {
+            { InvariantSeverity: "FATAL" or "PANIC" } or { SqlState: "57P01" or "57P02" or "57P03" } => Fault.Unreachable,
+            { SqlState: "55P03" or "40P01" or "40001", Routine: not "exec_stmt_raise" } => Fault.Contended,
+            { SqlState: "25001", Routine: "PreventInTransactionBlock" } or { SqlState: "2D000" or "55P04" } => Fault.NeedsOwnTransaction,
+            { SqlState: "42501" } => Fault.Denied,
+            _ => Fault.Statement,
+        };
+        string?[] notes = [Labelled("Detail", server.Detail), Labelled("Hint", server.Hint), Labelled("Context", server.Where)];
+        return new DatabaseException(fault, $"{server.MessageText} ({server.SqlState})", server)
+        {
+            Offset = statement is null ? null : Math.Min(statement.End, script!.Source.Advance(statement.Start, server.Position - 1)),
+            Notes = [.. notes.OfType<string>()],
+        };
+    }
+
+    private static DatabaseException Lost(Exception error) => new(
+        Fault.Unreachable,
+        error.GetBaseException() switch
+        {
+            TimeoutException or SocketException { SocketErrorCode: SocketError.TimedOut or SocketError.WouldBlock } => "no answer in time",
+            EndOfStreamException => "the server closed the connection",
+            var cause => cause.Message,
+        },
+        error);
+
+    private static IEnumerable<Exception> Chain(Exception? error) => error is null ? [] : Chain(error.InnerException).Prepend(error);
+
+    private static bool Says(PostgresException error, string words) => error.MessageText.Contains(words, StringComparison.OrdinalIgnoreCase);
+
+    private static string? Labelled(string label, string? text) => text is null ? null : $"{label}: {text}";
+}

@@ -1,0 +1,64 @@
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Sql;
+
+namespace Wrapper.Postgres;
+
+/// <summary>A migration's transaction in two round trips: BEGIN goes with its statements, and COMMIT with the bookkeeping.</summary>
+/// <param name="lead">What opens the transaction. It is not sent until there is something to send with it.</param>
+internal sealed class PostgresTransaction(PostgresConnection connection, Wire wire, TransactionOptions options, IReadOnlyList<Query> lead)
+    : IMigrationTransaction
+{
+    private readonly List<(SqlScript Script, IReadOnlyList<Statement> Statements)> ran = [];
+    private bool isOpen;
+    private bool isOver;
+
+    public SqlDialect Dialect => SqlDialect.Postgres;
+
+    public IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries)
+    {
+        Run(options.Script, []);
+        return NamingBlockers(options.Script, () => wire.Read(queries));
+    }
+
+    public long Run(SqlScript script, IReadOnlyList<Statement> statements)
+    {
+        var (first, opening) = isOpen ? ([], []) : (lead, options.Opening);
+        isOpen = true;
+        ran.Add((script, statements));
+        return NamingBlockers(script, () => wire.Run(first, script, opening.Concat(statements)));
+    }
+
+    public void Commit(params IReadOnlyList<Query> bookkeeping)
+    {
+        Run(options.Script, []);
+        var asLogin = options.KeepsSession && !connection.IsPooled ? SessionState.ActAsLogin() : connection.ResetQueries(options.Script);
+
+        // Deferred triggers belong to the migration, so they fire in its session and before it is cleaned.
+        connection.End([new("SET CONSTRAINTS ALL IMMEDIATE"), .. asLogin, .. bookkeeping], durable: !options.MayDeferDurability);
+        isOver = true;
+        ran.ForEach(work => connection.NoteSideEffects(work.Script, work.Statements, isFileOver: !options.KeepsSession));
+    }
+
+    public void Dispose()
+    {
+        if (!isOver)
+        {
+            isOver = true;
+            connection.RollBack(undidSetUp: lead.Count > 1);
+        }
+    }
+
+    private T NamingBlockers<T>(SqlScript script, Func<T> work)
+    {
+        try
+        {
+            return work();
+        }
+        catch (DatabaseException error) when (error.Fault == Fault.Contended)
+        {
+            // Others are queueing behind the locks that this transaction has taken so far.
+            Dispose();
+            throw connection.WithBlockers(error, script);
+        }
+    }
+}

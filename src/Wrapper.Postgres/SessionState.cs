@@ -1,0 +1,65 @@
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Sql;
+
+namespace Wrapper.Postgres;
+
+/// <summary>The statements that set a session up for a migration, and that clean it afterwards.</summary>
+internal static class SessionState
+{
+    /// <param name="local">For one transaction only, as a pooler demands.</param>
+    public static List<Query> SetUp(PostgresAddress address, int serverMajor, TimeSpan ddlLockTimeout, bool local)
+    {
+        var set = local ? "SET LOCAL" : "SET";
+        List<Query> queries = [new($"{set} lock_timeout = {(long)ddlLockTimeout.TotalMilliseconds}")];
+        if (address.SearchPath is { } path)
+        {
+            var schemas = path.Split(',', StringSplitOptions.TrimEntries)
+                .Select(schema => SqlDialect.Postgres.Literal(schema.StartsWith('"') ? schema[1..^1].Replace("\"\"", "\"", StringComparison.Ordinal) : schema.ToLowerInvariant()));
+            queries.Add(new($"{set} search_path = {string.Join(", ", schemas)}"));
+        }
+
+        if (serverMajor >= 14)
+        {
+            // Without this, the session of a killed process keeps the lock until its statement ends.
+            queries.Add(new($"{set} client_connection_check_interval = 1000"));
+        }
+
+        return queries;
+    }
+
+    /// <summary>The server must notice a holder whose machine is gone, and must not end one that waits for a script.</summary>
+    public static IEnumerable<Query> HoldLock(int serverMajor)
+    {
+        yield return new("SET tcp_keepalives_idle = 10");
+        yield return new("SET tcp_keepalives_interval = 3");
+        yield return new("SET tcp_keepalives_count = 3");
+        if (serverMajor >= 14)
+        {
+            yield return new("SET idle_session_timeout = 0");
+        }
+    }
+
+    /// <summary>All of <c>DISCARD ALL</c> that a transaction allows, and that leaves the lock alone.</summary>
+    public static List<Query> Reset(SqlScript? script)
+    {
+        List<Query> queries = [new("RESET SESSION AUTHORIZATION"), new("RESET ROLE"), new("RESET ALL")];
+        if (script is null || script.Statements.Any(statement => script.Read(statement).IsAny("PREPARE", "DECLARE")))
+        {
+            queries.AddRange([new("CLOSE ALL"), new("DEALLOCATE ALL")]);
+        }
+
+        queries.Add(new("DISCARD TEMP"));
+        return queries;
+    }
+
+    /// <summary>Becomes the login again until the transaction ends.</summary>
+    public static List<Query> ActAsLogin() => [new("SET LOCAL session_authorization TO DEFAULT"), new("SET LOCAL role TO DEFAULT")];
+
+    /// <summary>Whether a new session would start with other settings than this one did.</summary>
+    public static bool ChangesDefaults(SqlScript script, Statement statement) =>
+        script.Read(statement) is var words && words.Take("ALTER") && words.TakeAny("DATABASE", "ROLE", "USER")
+        && (script.Mentions(statement, "set") || script.Mentions(statement, "reset"));
+
+    public static bool FreesLocks(SqlScript script, Statement statement) =>
+        script.Read(statement) is var words && (words.Take("DISCARD", "ALL") || (words.IsAny("SELECT", "DO") && script.Mentions(statement, "pg_advisory_unlock_all")));
+}

@@ -1,0 +1,234 @@
+using System.Data;
+using System.Runtime.CompilerServices;
+using Npgsql;
+using NpgsqlTypes;
+using Serilog;
+using Serilog.Events;
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Sql;
+
+namespace Wrapper.Postgres;
+
+/// <summary>One Npgsql connection, reduced to sending text and receiving text.</summary>
+internal sealed class Wire : IDisposable
+{
+    public static readonly TimeSpan QueryTimeout = TimeSpan.FromSeconds(30);
+
+    // Npgsql writes a whole batch before it reads, so a batch must not be able to fill both ends' buffers.
+    private const int MaxBatchCommands = 200;
+    private const int MaxBatchBytes = 1 << 20;
+
+    private readonly NpgsqlDataSource source;
+    private readonly NpgsqlConnection connection;
+    private readonly CancellationToken stop;
+
+    static Wire() => AppContext.SetSwitch("Npgsql.EnableSqlRewriting", false);
+
+    private Wire(NpgsqlDataSource source, NpgsqlConnection connection, CancellationToken stop) =>
+        (this.source, this.connection, this.stop) = (source, connection, stop);
+
+    /// <summary>The server process that the login announced. Behind a pooler it is made up.</summary>
+    public int ProcessId => connection.ProcessID;
+
+    public int ServerMajor => connection.PostgreSqlVersion.Major;
+
+    public bool IsOpen => connection.State == ConnectionState.Open;
+
+    public static Wire Open(PostgresAddress address, (string Name, int Port) host, TimeSpan timeout, ILogger log, CancellationToken stop)
+    {
+        NpgsqlDataSource? source = null;
+        try
+        {
+            var builder = new NpgsqlSlimDataSourceBuilder().EnableTransportSecurity().ConfigureTypeLoading(types => types.EnableTypeLoading(false));
+            var settings = builder.ConnectionStringBuilder;
+            address.Configure(settings, host);
+            (settings.Pooling, settings.Enlist, settings.GssEncryptionMode) = (false, false, GssEncryptionMode.Disable);
+            (settings.Timeout, settings.CommandTimeout, settings.IncludeErrorDetail) = ((int)Math.Ceiling(timeout.TotalSeconds), 0, true);
+            (settings.TcpKeepAlive, settings.TcpKeepAliveTime, settings.TcpKeepAliveInterval) = (true, 10, 3);
+            source = builder.Build();
+            var connection = source.OpenConnection();
+            connection.Notice += (_, arguments) => Report(log, arguments.Notice);
+            return new Wire(source, connection, stop);
+        }
+        catch (Exception error) when (error is not (OperationCanceledException or OutOfMemoryException))
+        {
+            source?.Dispose();
+            throw PostgresErrors.OfLogin(error, address);
+        }
+    }
+
+    /// <summary>Runs dbwrap's own queries. A stop signal does not cut them short, since they also clean up after one.</summary>
+    public IReadOnlyList<IReadOnlyList<Row>> Read(IReadOnlyList<Query> queries, TimeSpan timeout = default)
+    {
+        var results = new List<IReadOnlyList<Row>>(queries.Count);
+        try
+        {
+            foreach (var some in queries.Chunk(MaxBatchCommands))
+            {
+                using var batch = NewBatch(some.Select(Command));
+                batch.Timeout = (int)Math.Ceiling(timeout.TotalSeconds);
+                using var reader = batch.ExecuteReader();
+                var rows = Array.ConvertAll(some, _ => new List<Row>());
+                do
+                {
+                    while (reader.Read())
+                    {
+                        rows[StatementIndex(reader)].Add(ReadRow(reader));
+                    }
+                }
+                while (reader.NextResult());
+                results.AddRange(rows);
+            }
+        }
+        catch (Exception error) when (IsDriverError(error))
+        {
+            throw PostgresErrors.OfCommand(error);
+        }
+
+        return results;
+    }
+
+    /// <summary>Sends a migration's statements, many to a round trip, behind those of <paramref name="lead"/>.</summary>
+    /// <returns>The number of rows that they changed.</returns>
+    public long Run(IEnumerable<Query> lead, SqlScript script, IEnumerable<Statement> statements)
+    {
+        var waiting = lead.Select(query => (Command: Command(query), Statement: (Statement?)null)).ToList();
+        var (bytes, changed) = (0L, 0L);
+        foreach (var statement in statements)
+        {
+            if (statement.CopyData is not null || IsCopyOut(script, statement))
+            {
+                changed += Send(waiting, script);
+                Copy(script, statement);
+                continue;
+            }
+
+            waiting.Add((new NpgsqlBatchCommand(script.Text(statement)), statement));
+            if (waiting.Count >= MaxBatchCommands || (bytes += statement.Length) >= MaxBatchBytes)
+            {
+                (changed, bytes) = (changed + Send(waiting, script), 0);
+            }
+        }
+
+        return changed + Send(waiting, script);
+    }
+
+    public void Dispose()
+    {
+        connection.Dispose();
+        source.Dispose();
+    }
+
+    private static bool IsDriverError(Exception error) =>
+        error is NpgsqlException or IOException or OperationCanceledException or TimeoutException or InvalidOperationException;
+
+    private static bool IsCopyOut(SqlScript script, Statement statement) =>
+        script.Read(statement) is var words && words.Take("COPY") && words.Find("TO", "STDOUT");
+
+    private static NpgsqlBatchCommand Command(Query query)
+    {
+        var command = new NpgsqlBatchCommand(query.Text);
+        for (var i = 0; i < query.Arguments.Length; i++)
+        {
+            command.Parameters.Add(new NpgsqlParameter { NpgsqlDbType = NpgsqlDbType.Unknown, Value = query.ArgumentText(i) ?? (object)DBNull.Value });
+        }
+
+        return command;
+    }
+
+    private static Row ReadRow(NpgsqlDataReader reader)
+    {
+        var values = new string?[reader.FieldCount];
+        for (var i = 0; i < values.Length; i++)
+        {
+            values[i] = reader.IsDBNull(i) ? null : reader.GetString(i);
+        }
+
+        return new Row(values);
+    }
+
+    /// <summary>What a migration says on purpose is worth a line; the server's own chatter is not.</summary>
+    private static void Report(ILogger log, PostgresNotice notice) => log.Write(
+        notice switch
+        {
+            { InvariantSeverity: "WARNING", SqlState: not ("25001" or "25P01" or "57P02") } => LogEventLevel.Warning,
+            { Routine: "exec_stmt_raise" } => LogEventLevel.Information,
+            _ => LogEventLevel.Debug,
+        },
+        "PostgreSQL says: {Notice}",
+        notice.MessageText);
+
+    // Npgsql offers text results for a single command only, and skips the statements of a batch that return no rows.
+    [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "set_AllResultTypesAreUnknown")]
+    private static extern void AskForText(NpgsqlBatch batch, bool value);
+
+    [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "get_StatementIndex")]
+    private static extern int StatementIndex(NpgsqlDataReader reader);
+
+    private NpgsqlBatch NewBatch(IEnumerable<NpgsqlBatchCommand> commands)
+    {
+        var batch = new NpgsqlBatch(connection);
+        AskForText(batch, true);
+        foreach (var command in commands)
+        {
+            batch.BatchCommands.Add(command);
+        }
+
+        return batch;
+    }
+
+    private long Send(List<(NpgsqlBatchCommand Command, Statement? Statement)> waiting, SqlScript script)
+    {
+        if (waiting.Count == 0)
+        {
+            return 0;
+        }
+
+        stop.ThrowIfCancellationRequested();
+        try
+        {
+            using var batch = NewBatch(waiting.Select(entry => entry.Command));
+            using var cancel = stop.Register(batch.Cancel);
+            return Math.Max(0, batch.ExecuteNonQuery());
+        }
+        catch (Exception error) when (IsDriverError(error))
+        {
+            var failed = (error as PostgresException)?.BatchCommand;
+            throw PostgresErrors.OfCommand(error, script, waiting.Find(entry => entry.Command == failed).Statement);
+        }
+        finally
+        {
+            waiting.Clear();
+        }
+    }
+
+    private void Copy(SqlScript script, Statement statement)
+    {
+        const int ChunkBytes = 1 << 20;
+        try
+        {
+            if (statement.CopyData is not { } range)
+            {
+                using var output = connection.BeginTextExport(script.Text(statement));
+                while (output.ReadLine() is not null)
+                {
+                    stop.ThrowIfCancellationRequested();
+                }
+
+                return;
+            }
+
+            // The rows are UTF-8 already, so they go past the writer's encoder.
+            using var input = (NpgsqlCopyTextWriter)connection.BeginTextImport(script.Text(statement));
+            for (var rows = script.Source.Bytes.AsSpan(range); !rows.IsEmpty; rows = rows[Math.Min(rows.Length, ChunkBytes)..])
+            {
+                stop.ThrowIfCancellationRequested();
+                input.BaseStream.Write(rows[..Math.Min(rows.Length, ChunkBytes)]);
+            }
+        }
+        catch (Exception error) when (IsDriverError(error))
+        {
+            throw PostgresErrors.OfCommand(error, script, statement);
+        }
+    }
+}

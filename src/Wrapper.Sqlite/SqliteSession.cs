@@ -1,0 +1,191 @@
+using System.Diagnostics;
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Schemas;
+using Wrapper.Migrations.Sql;
+using Wrapper.Sqlite.Describing;
+
+namespace Wrapper.Sqlite;
+
+/// <summary>
+/// A connection whose writes are savepoints in an outer BEGIN IMMEDIATE. Quick migrations share one outer transaction,
+/// and so one wait for the disk.
+/// </summary>
+internal sealed class SqliteSession : IConnection
+{
+    private static readonly TimeSpan ReadPatience = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan WritePatience = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LongestBatch = TimeSpan.FromMilliseconds(500);
+
+    private readonly SqliteDatabase database;
+    private readonly Handle handle;
+    private readonly LockFile? lockFile;
+    private readonly PragmaState pragmas;
+    private long batchStartedAt;
+
+    public SqliteSession(SqliteDatabase database, Handle handle, Access access, LockFile? lockFile)
+    {
+        (this.database, this.handle, this.lockFile, IsWritable) = (database, handle, lockFile, access == Access.Write);
+        (pragmas, Audit) = (new PragmaState(handle), new ForeignKeyAudit(handle));
+        handle.WaitWhenBusy(ReadPatience);
+
+        // Opening reads nothing. A reader's first query finds a file that is no database; a writer's is the lock.
+        handle.Execute(IsWritable ? [new("PRAGMA foreign_keys = OFF")] : [new("PRAGMA query_only = ON"), new("PRAGMA schema_version")]);
+    }
+
+    public SqlDialect Dialect => SqlDialect.Sqlite;
+
+    public bool IsPooled => false;
+
+    public bool IsWritable { get; }
+
+    public bool HoldsBatch { get; private set; }
+
+    internal ForeignKeyAudit Audit { get; }
+
+    public IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries) => handle.ReadAll(queries);
+
+    // The file may be created or replaced meanwhile, and a connection costs next to nothing.
+    public bool ShouldCloseWhileWaiting() => true;
+
+    public StateTables Locate(string historyTable)
+    {
+        return new StateTables(Find(historyTable), Find(StateTables.JournalName));
+
+        TableLocation Find(string table) =>
+            new(Dialect, "main", "main", table, [.. handle.Read($"PRAGMA main.table_info({SqlQuoting.Identifier(table)})").Select(row => row.Text(1))]);
+    }
+
+    public SchemaDescription Describe(StateTables ignore) => SqliteDescriber.Describe(this, ignore);
+
+    public IReadOnlyList<Query> PrepareSchema(TableLocation table) => [];
+
+    public bool TryLock(IReadOnlyList<AdvisoryKey> keys)
+    {
+        if (lockFile?.TryTake() == false)
+        {
+            return false;
+        }
+
+        try
+        {
+            BeginOuter();
+            handle.WaitWhenBusy(WritePatience);
+            return true;
+        }
+        catch (DatabaseException error) when (error.Fault == Fault.Contended)
+        {
+            lockFile?.Dispose();
+            return false;
+        }
+    }
+
+    public string? DescribeLockHolder(IReadOnlyList<AdvisoryKey> keys) => lockFile?.Exists == true ? "another dbwrap" : null;
+
+    public void Fence(Query overtaken)
+    {
+        // The lock file is held throughout.
+    }
+
+    public IMigrationTransaction Begin(TransactionOptions options)
+    {
+        var enforces = ForeignKeyAudit.WantsEnforcement(options.Script);
+        if (enforces || (HoldsBatch && (!LooksQuick(options.Script) || Stopwatch.GetElapsedTime(batchStartedAt) > LongestBatch)))
+        {
+            Flush();
+        }
+
+        pragmas.Remember(options.Script);
+        if (!handle.IsInTransaction)
+        {
+            // SQLite ignores this inside a transaction, as it will the file's own.
+            handle.Execute(enforces ? "PRAGMA foreign_keys = ON" : "PRAGMA foreign_keys = OFF");
+        }
+
+        BeginOuter();
+        return new SqliteTransaction(this, handle, options with { MayDeferDurability = options.MayDeferDurability && database.Batches && !enforces });
+    }
+
+    public void RunAlone(SqlScript script, Statement statement, TimeSpan ddlLockTimeout)
+    {
+        Flush();
+        pragmas.Remember(script);
+        handle.Run(script, [statement]);
+    }
+
+    public void Write(params IReadOnlyList<Query> queries)
+    {
+        BeginOuter();
+        using var transaction = new SqliteTransaction(this, handle, new TransactionOptions(SqlScript.Empty(Dialect)) { KeepsSession = true });
+        transaction.Commit(queries);
+    }
+
+    public void Flush()
+    {
+        if (!handle.IsInTransaction)
+        {
+            return;
+        }
+
+        try
+        {
+            handle.Execute("COMMIT");
+            HoldsBatch = false;
+        }
+        catch (DatabaseException)
+        {
+            if (handle.IsInTransaction)
+            {
+                handle.Execute("ROLLBACK");
+            }
+
+            CheckBatch();
+            throw;
+        }
+        finally
+        {
+            Audit.Forget();
+        }
+    }
+
+    public void ResetSession() => pragmas.Restore();
+
+    public Recovery Recover(SqlScript script, Statement statement, string? evidence) =>
+        script.Read(statement) is var words && words.Is("VACUUM") && words.Find("INTO") ? Recovery.InDoubt : Recovery.RunAgain;
+
+    public string? GatherEvidence(SqlScript script, Statement statement) => null;
+
+    public void Dispose()
+    {
+        handle.Dispose();
+        lockFile?.Dispose();
+    }
+
+    /// <summary>Leaves a released savepoint in the outer transaction.</summary>
+    internal void Defer()
+    {
+        batchStartedAt = HoldsBatch ? batchStartedAt : Stopwatch.GetTimestamp();
+        HoldsBatch = true;
+    }
+
+    /// <summary>Some errors make SQLite roll back the outer transaction, and with it migrations that had succeeded.</summary>
+    internal void CheckBatch()
+    {
+        if (HoldsBatch && !handle.IsInTransaction)
+        {
+            (HoldsBatch, database.Batches) = (false, false);
+            throw new DatabaseException(Fault.StartOver, "SQLite rolled back a batch of migrations, which now run one by one");
+        }
+    }
+
+    /// <summary>What is applied should be on the disk before a migration begins that may take long, and so be killed.</summary>
+    private static bool LooksQuick(SqlScript script) => script.Source.Bytes.Length < 64 * 1024 && script.Statements.All(statement =>
+        script.Read(statement).IsAny("CREATE", "INSERT", "ALTER", "DROP") && !script.Mentions(statement, "select"));
+
+    private void BeginOuter()
+    {
+        if (!handle.IsInTransaction)
+        {
+            handle.Execute("BEGIN IMMEDIATE");
+        }
+    }
+}
