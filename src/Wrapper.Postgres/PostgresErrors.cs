@@ -24,7 +24,7 @@ internal static class PostgresErrors
                 { SqlState: "08P01" } when Says(server, "authentication") || Says(server, "no such user") || Says(server, "unsupported") => Fault.Refused,
                 _ => Fault.Unreachable,
             };
-            var encode = address.Password?.AsSpan().ContainsAny("%@/?#:") == true ? " In a URL, percent-encode any of % @ / ? # : in it." : "";
+            var encode = address.Password?.Any("%@/?#:".Contains) == true ? " In a URL, percent-encode any of % @ / ? # : in it." : "";
             return new DatabaseException(fault, $"{server.MessageText} ({server.SqlState})", error)
             {
                 Notes = server.SqlState == "28P01" ? [$"Check the user and the password.{encode}"] : [],

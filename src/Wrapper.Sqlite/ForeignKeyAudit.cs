@@ -53,7 +53,7 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
         };
     }
 
-    private Dictionary<(string, string), long> Count()
+    private Dictionary<(string Child, string Parent), long> Count()
     {
         IEnumerable<Row> rows;
         try

@@ -11,6 +11,15 @@ internal static class CommandCatalog
         get
         {
             yield return RunCommand.Definition;
+            yield return UpCommand.Definition;
+            yield return DownCommand.Definition;
+            yield return WaitCommand.Definition;
+            yield return StatusCommand.Definition;
+            yield return HistoryCommand.Definition;
+            yield return VerifyCommand.Definition;
+            yield return NewCommand.Definition;
+            yield return BaselineCommand.Definition;
+            yield return ResolveCommand.Definition;
             foreach (var command in ProcessCommands.All.Concat(SchemaCommands.All).Concat(ReviewCommands.All)
                 .Concat(BackgroundCommands.All).Concat(ReleaseCommands.All).Concat(PackagingCommands.All))
             {

@@ -1,21 +1,39 @@
+using Wrapper.Cli.Background;
 using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Databases;
+using Wrapper.Cli.Releases;
+using Wrapper.Cli.StatusPage;
+using Wrapper.Migrations.Planning;
+using Wrapper.Sqlite;
 
 namespace Wrapper.Cli.Commands;
 
 /// <summary>All that must be true before the application may start.</summary>
-internal sealed class Gate(Invocation invocation)
+internal sealed class Gate(Invocation invocation, IReadOnlyList<Duty> duties)
 {
-    public static readonly Setting[] Settings = [];
+    public static readonly Setting[] WaitSettings = [ServiceWait.WaitFor, .. StatusServer.Settings];
 
-    /// <summary>Reads and checks the settings and the folders. Touches no database.</summary>
-    public static Gate Prepare(Invocation invocation) => new(invocation);
+    public static readonly Setting[] Settings = [.. WaitSettings, .. ReleaseRule.Settings];
+
+    private readonly ServiceWait services = new(invocation);
 
     /// <summary>The SQLite files, whether they exist yet or not.</summary>
-    public IReadOnlyList<string> DatabaseFiles { get; } = [];
+    public IReadOnlyList<string> DatabaseFiles => [.. duties.Select(duty => duty.Target.Database).OfType<SqliteDatabase>().Select(database => database.FilePath)];
 
     /// <summary>Whether this role has background migrations to run. Known after <see cref="Pass"/>.</summary>
     public bool HasBackgroundWork { get; private set; }
 
+    /// <summary>Reads and checks the settings and the folders. Touches no database.</summary>
+    public static Gate Prepare(Invocation invocation) => new(invocation, [.. DatabaseEntry.Select(invocation).Select(entry => Duty.OfRole(invocation, entry))]);
+
     /// <summary>Waits and migrates. Nothing is left open when it returns.</summary>
-    public void Pass(bool supervised) => HasBackgroundWork = supervised && invocation.Arguments.Count < 0;
+    public void Pass(bool supervised)
+    {
+        using var page = StatusServer.Start(invocation);
+        services.Wait();
+        foreach (var survey in Duty.DoAll(duties).OfType<Survey>())
+        {
+            HasBackgroundWork |= BackgroundNotice.Give(survey, supervised);
+        }
+    }
 }

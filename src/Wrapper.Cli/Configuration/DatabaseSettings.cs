@@ -4,8 +4,8 @@ namespace Wrapper.Cli.Configuration;
 internal static class DatabaseSettings
 {
     public static readonly Setting Database = new("database", "NAME", "Use only this one of the databases in dbwrap.toml");
-    public static readonly Setting Url = new("url", "URL", "The database (else DATABASE_URL, DATABASE_URL_FILE or libpq's PG* variables)");
-    public static readonly Setting UrlFile = new("url-file", "FILE", "A file that holds the URL");
+    public static readonly Setting Url = new("url", "URL", "The database; libpq's PG* variables fill in the rest") { AlsoFrom = "DATABASE_URL" };
+    public static readonly Setting UrlFile = new("url-file", "FILE", "A file that holds the URL") { AlsoFrom = "DATABASE_URL_FILE" };
     public static readonly Setting UrlEnv = new("url-env", "VARIABLE", "The variable that holds the URL");
     public static readonly Setting MigrationUrl = new("migration-url", "URL", "A direct or more privileged route, used only for applying");
     public static readonly Setting MigrationUrlEnv = new("migration-url-env", "VARIABLE", "The variable that holds that URL");

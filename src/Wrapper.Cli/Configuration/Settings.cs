@@ -24,12 +24,33 @@ internal sealed class Settings(
     public SettingValue? FromFlag(Setting setting) => flags.GetValueOrDefault(setting.Name);
 
     /// <summary>The value that the user gave, if any.</summary>
-    public SettingValue? Find(Setting setting) => FromFlag(setting) ?? (setting.FlagOnly
-        ? null
-        : database?.Values.GetValueOrDefault(setting.Key)
-            ?? FromVariable(setting, setting.Variable)
-            ?? FromVariable(setting, setting.AlsoFrom)
-            ?? file.Values.GetValueOrDefault(setting.Key));
+    public SettingValue? Find(Setting setting) => FindFirst(setting)?.Value;
+
+    /// <summary>Of several ways to say one thing, the one that was given in the place that counts most.</summary>
+    public (Setting Setting, SettingValue Value)? FindFirst(params ReadOnlySpan<Setting> alternatives)
+    {
+        for (var place = 0; place < 5; place++)
+        {
+            foreach (var setting in alternatives)
+            {
+                var value = place switch
+                {
+                    0 => FromFlag(setting),
+                    _ when setting.FlagOnly => null,
+                    1 => database?.Values.GetValueOrDefault(setting.Key),
+                    2 => FromVariable(setting, setting.Variable),
+                    3 => FromVariable(setting, setting.AlsoFrom),
+                    _ => file.Values.GetValueOrDefault(setting.Key),
+                };
+                if (value is not null)
+                {
+                    return (setting, value);
+                }
+            }
+        }
+
+        return null;
+    }
 
     public string? Text(Setting setting) => Find(setting)?.Values is [.., var last] ? last : setting.Default;
 

@@ -1,0 +1,1 @@
+INSERT INTO users (id, login, email) VALUES (1, 'admin', 'admin@example.com');

@@ -1,0 +1,28 @@
+using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Databases;
+using Wrapper.Migrations.Running;
+
+namespace Wrapper.Cli.Commands;
+
+internal static class ResolveCommand
+{
+    private static readonly Setting As = new("as", "applied|pending", "What the history should say") { FlagOnly = true };
+
+    public static Command Definition => new("resolve", "Settle a half-run migration, or accept an edited file", Run)
+    {
+        Arguments = ["VERSION"],
+        Settings = [As],
+        Examples = ["dbwrap resolve 12 --as applied", "dbwrap resolve 12 --as pending"],
+    };
+
+    private static int Run(Invocation invocation)
+    {
+        invocation.Settings.Required(As);
+        var asApplied = invocation.Settings.Choice(As, "applied", "pending") == "applied";
+        var target = Targets.Load(invocation, DatabaseEntry.SelectOne(invocation, "`dbwrap resolve`"));
+        var outcome = Bookkeeper.Resolve(target, invocation.Arguments[0], asApplied);
+        invocation.Context.Progress.Post(activity: null);
+        invocation.Output.Line(outcome);
+        return 0;
+    }
+}

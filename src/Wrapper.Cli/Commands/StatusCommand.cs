@@ -1,0 +1,68 @@
+using System.Text.Json;
+using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Databases;
+using Wrapper.Cli.Output;
+using Wrapper.Migrations;
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Planning;
+using Wrapper.Migrations.Waiting;
+
+namespace Wrapper.Cli.Commands;
+
+internal static class StatusCommand
+{
+    private static readonly Setting Check = new("check", null, "Exit 1 unless the application could start without migrating") { FlagOnly = true };
+
+    public static Command Definition => new("status", "Show what is applied, pending or failed", Run)
+    {
+        Settings = [Check, SharedSettings.Json],
+        Examples = ["dbwrap status", "dbwrap status --check --json"],
+    };
+
+    private static int Run(Invocation invocation)
+    {
+        var surveys = Targets.Load(invocation).Select(target => Connector.Inspect(target)).ToList();
+        invocation.Context.Progress.Post(activity: null);
+        if (invocation.Settings.IsOn(SharedSettings.Json))
+        {
+            invocation.Output.JsonPerDatabase(surveys, survey => survey.Target.Name, (json, survey) => Write(json, survey, invocation.Logging.Redaction));
+        }
+        else
+        {
+            surveys.ForEach(survey => Print(invocation.Output, survey, invocation.Logging.Redaction));
+        }
+
+        return invocation.Settings.IsOn(Check) && !surveys.TrueForAll(IsReady) ? (int)ExitCode.Found : 0;
+    }
+
+    private static bool IsReady(Survey survey) => survey.IsCurrent && !Fitness.Mismatches(survey).Any();
+
+    private static string? AppliedAt(Standing standing) =>
+        new Row([standing.Row?.AppliedAt]).Time(0) is { } time ? Wording.Timestamp(time) : standing.Row?.AppliedAt;
+
+    private static void Print(Stdout output, Survey survey, Redaction redaction)
+    {
+        var standings = Standing.Of(survey);
+        var counts = standings.OrderBy(standing => standing.State).CountBy(standing => standing.Label).Select(count => $"{count.Value} {count.Key}");
+        output.Line($"{PlanReport.Heading(survey.Target)}, {survey.Folder.Format.Name} format: {string.Join(", ", counts)}");
+        output.Table(standings.Select(standing => new[]
+        {
+            "", standing.Label, standing.Version, standing.Name, AppliedAt(standing) ?? redaction.Apply(standing.Error?.Split('\n')[0] ?? ""),
+        }));
+    }
+
+    private static void Write(Utf8JsonWriter json, Survey survey, Redaction redaction)
+    {
+        json.WriteString("format", survey.Folder.Format.Name);
+        json.WriteBoolean("current", IsReady(survey));
+        json.WriteObjects("migrations", Standing.Of(survey), standing =>
+        {
+            json.WriteString("version", standing.Version);
+            json.WriteString("name", standing.Name);
+            json.WriteString("state", standing.Label);
+            json.WriteString("applied_at", AppliedAt(standing));
+            json.WriteOptionalNumber("execution_time_ms", standing.Row?.DurationMs);
+            json.WriteString("error", standing.Error is { } error ? redaction.Apply(error) : null);
+        });
+    }
+}

@@ -1,0 +1,60 @@
+using Wrapper.Cli.Commands;
+using Wrapper.Cli.Configuration;
+using Wrapper.Migrations;
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Sql;
+using Wrapper.Postgres;
+using Wrapper.Sqlite;
+
+namespace Wrapper.Cli.Databases;
+
+/// <summary>Finds a database's URL in the settings, and the engine that it belongs to. The only place that names the engines.</summary>
+internal static class DatabaseUrls
+{
+    private static readonly string[] LibpqVariables = ["PGHOST", "PGHOSTADDR", "PGDATABASE", "PGUSER", "PGPORT", "PGSERVICE"];
+
+    /// <returns>Null if no setting or variable names a database.</returns>
+    public static IDatabase? Find(Invocation invocation, Settings settings) =>
+        Read(settings, DatabaseSettings.Url, DatabaseSettings.UrlFile, DatabaseSettings.UrlEnv) is var (url, origin) ? Open(invocation, url, origin)
+        : Array.Exists(LibpqVariables, name => settings.Variable(name) is not null) ? OpenPostgres(invocation, null)
+        : null;
+
+    public static IDatabase? FindMigrationRoute(Invocation invocation, Settings settings) =>
+        Read(settings, DatabaseSettings.MigrationUrl, DatabaseSettings.MigrationUrlEnv) is var (url, origin) ? Open(invocation, url, origin) : null;
+
+    /// <param name="origin">Names the setting in an error, which never shows the URL.</param>
+    public static IDatabase Open(Invocation invocation, string url, string origin) =>
+        SqliteDatabase.Accepts(url) ? new SqliteDatabase(url)
+        : PostgresDatabase.Accepts(url) ? OpenPostgres(invocation, url)
+        : throw new WrapperException(
+            ExitCode.Usage,
+            $"{origin} is not the URL of a PostgreSQL or SQLite database.",
+            "Write it as postgres://user:password@host:5432/database or as sqlite:app.db.");
+
+    public static SqlScript Split(SqlDialect dialect, SourceText source) =>
+        dialect == SqlDialect.Postgres ? PostgresSplitter.Split(source) : SqliteDatabase.Split(source);
+
+    private static PostgresDatabase OpenPostgres(Invocation invocation, string? url)
+    {
+        var database = new PostgresDatabase(url, invocation.Settings.Variable, invocation.Context.Log);
+        invocation.Logging.Redaction.Add(database.Password);
+        return database;
+    }
+
+    private static (string Url, string Origin)? Read(Settings settings, params ReadOnlySpan<Setting> ways)
+    {
+        if (settings.FindFirst(ways) is not var (setting, value))
+        {
+            return null;
+        }
+
+        var text = Settings.Unwrap(value.Values[^1]);
+        return setting == DatabaseSettings.UrlFile ? (Settings.Unwrap(TextFile.Read(text, ExitCode.Usage).ToString()), $"The text of {text}")
+            : setting == ways[0] ? (text, value.Origin)
+            : (settings.Variable(text) ?? throw new WrapperException(ExitCode.Usage, $"The variable that {value.Origin} names is not set.", NameOnly(text)), text);
+    }
+
+    // The setting may by mistake hold the URL itself.
+    private static string NameOnly(string text) =>
+        text.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '_') ? $"Set {text} to the URL." : "Give it the name of a variable, not a URL.";
+}
