@@ -2,6 +2,7 @@ using Npgsql;
 using Serilog;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Sql;
+using Wrapper.Postgres.Describing;
 
 namespace Wrapper.Postgres;
 
@@ -73,7 +74,8 @@ public sealed class PostgresDatabase : IDatabase
         }
     }
 
-    public ScratchDatabase CreateScratch(CancellationToken stop) => PostgresScratch.Create(address, log, stop);
+    public ScratchDatabase CreateScratch(CancellationToken stop) =>
+        TemporaryDatabase.Create(this, name => new PostgresDatabase(address.WithDatabase(name), Serilog.Core.Logger.None), stop);
 
     public SqlScript Parse(SourceText source) => PostgresSplitter.Split(source);
 
