@@ -3,7 +3,7 @@
 
 # Lays out the executable $1 and all that goes with it under the prefix $2. packaging/build must have run.
 lay_out() {
-  local executable=$1 prefix=$2
+  local executable=$1 prefix=$2 page
   install -D -m 755 "$executable" "$prefix/bin/dbwrap"
   generate "$prefix/share/man/man1/dbwrap.1" man
   generate "$prefix/share/bash-completion/completions/dbwrap" completions bash
@@ -11,8 +11,7 @@ lay_out() {
   generate "$prefix/share/fish/vendor_completions.d/dbwrap.fish" completions fish
   install -D -m 644 -t "$prefix/lib/systemd/system" systemd/*.service
   install -D -m 644 -t "$prefix/share/doc/dbwrap" LICENSE artifacts/THIRD-PARTY-NOTICES.txt
-  install -D -m 644 -t "$prefix/share/doc/dbwrap/docs" docs/*.md
-  install -m 644 -t "$prefix/share/doc/dbwrap" README.md
+  find README.md docs -type f | while read -r page; do install -D -m 644 "$page" "$prefix/share/doc/dbwrap/$page"; done
 }
 
 # Writes to the file $1 what dbwrap prints for the other arguments, whatever settings the caller has for it.
