@@ -1,0 +1,143 @@
+using Wrapper.Migrations.Databases;
+
+namespace Wrapper.Migrations.Linting;
+
+/// <summary>Judges each change to a column, and records it.</summary>
+internal sealed class ColumnChecks(Review review, KnownObject table)
+{
+    private const string ExpandAndContract =
+        "Add a new column, write to both, copy the old rows in a background migration, and drop the old column in a later release.";
+
+    public void Add(Column column, int at)
+    {
+        table.Columns[column.Name] = column;
+        if (column.IsRequired)
+        {
+            Report(
+                at,
+                Rules.AddRequiredColumn,
+                $"Adds {Name(column)} as NOT NULL with no default: the rows that exist have no value, and the previous release inserts none.",
+                "Give it a constant DEFAULT. Or add it without NOT NULL, fill it, and require it in a later release.");
+        }
+
+        if (review.IsPostgres && column.ComputedPerRow is { } reason)
+        {
+            Report(
+                at,
+                Rules.RewriteTable,
+                $"Adds {Name(column)} with {reason}, which blocks reads and writes while every row is written again.",
+                "Add a plain column, let SET DEFAULT or a trigger fill new rows, and fill the old ones in a background migration.");
+        }
+    }
+
+    public void Drop(Column column, int at)
+    {
+        table.Columns.Remove(column.Name);
+        if (review.IsLive(column))
+        {
+            Report(
+                at,
+                Rules.DropColumn,
+                $"Drops {Name(column)} and its data. Queries of the previous release that name it fail.",
+                "Ship a release that does not use the column first, and drop it in the one after.");
+        }
+    }
+
+    public void Rename(Column column, string newName, int at)
+    {
+        table.Columns.Remove(column.Name);
+        table.Columns[newName] = column with { Name = newName };
+        if (review.IsLive(column))
+        {
+            Report(at, Rules.RenameColumn, $"Renames {Name(column)} to {newName}. Queries of the previous release that name it fail.", ExpandAndContract);
+        }
+    }
+
+    /// <param name="converts">It has a USING clause.</param>
+    public void ChangeType(Column column, ColumnType type, bool converts, int at)
+    {
+        table.Columns[column.Name] = column with { Type = type };
+        var harmless = review.IsPostgres ? !converts && column.Type?.WidensTo(type) == true : column.Type?.Affinity == type.Affinity;
+        if (!harmless)
+        {
+            var harm = review.IsPostgres ? "That can rewrite the table while reads and writes wait, and the" : "The";
+            Report(
+                at,
+                Rules.ChangeType,
+                $"Changes {Name(column)} {(column.Type is { Text.Length: > 0 } ? $"from {column.Type} " : "")}to {type}. {harm} previous release expects the old type.",
+                ExpandAndContract);
+        }
+    }
+
+    public void SetNotNull(Column column, int at)
+    {
+        table.Columns[column.Name] = column with { NotNull = true };
+
+        // PostgreSQL skips the scan where a valid constraint proves the point.
+        if (column.NotNull || table.NotNullChecks.ContainsValue((column.Name, true)))
+        {
+            return;
+        }
+
+        var check = $"CHECK ({SqlQuoting.Identifier(column.Name)} IS NOT NULL) NOT VALID";
+        Report(
+            at,
+            Rules.SetNotNull,
+            $"Makes {Name(column)} NOT NULL{(review.IsPostgres ? ", which blocks reads and writes while every row is checked" : "")}. The previous release may still write nulls.",
+            review.IsPostgres
+                ? $"Once no release writes nulls, add {check}. In a later migration VALIDATE it, and then SET NOT NULL."
+                : "Ship a release that writes no nulls first, and require the value in the one after.");
+    }
+
+    public void DropDefault(Column column, int at)
+    {
+        table.Columns[column.Name] = column with { HasDefault = false };
+        if (column.Type is null || column is { NotNull: true, HasDefault: true })
+        {
+            Report(
+                at,
+                Rules.DropDefault,
+                $"Takes the default from {Name(column)}. As long as it is NOT NULL, inserts of the previous release that leave it out fail.",
+                "Ship a release that always gives a value first, and drop the default in the one after.");
+        }
+    }
+
+    /// <summary>Judges a table that has taken this one's name, as if ALTER TABLE had made the differences.</summary>
+    public void CompareWith(KnownObject successor, int at)
+    {
+        foreach (var before in table.Columns.Values.Where(column => column.Type is not null).ToList())
+        {
+            if (successor.Columns.GetValueOrDefault(before.Name) is not { Type: { } type } after)
+            {
+                Drop(before, at);
+                continue;
+            }
+
+            ChangeType(before, type, converts: false, at);
+            if (after.NotNull)
+            {
+                SetNotNull(before, at);
+            }
+
+            if (after.IsRequired)
+            {
+                DropDefault(before, at);
+            }
+        }
+
+        foreach (var added in successor.Columns.Values.Where(column => table.HasAllColumns && !table.Columns.ContainsKey(column.Name)))
+        {
+            Add(added with { ComputedPerRow = null }, at);
+        }
+    }
+
+    private string Name(Column column) => $"{table}.{column.Name}";
+
+    private void Report(int at, string rule, string problem, string fix)
+    {
+        if (review.IsLive(table))
+        {
+            review.Report(at, rule, problem, fix);
+        }
+    }
+}

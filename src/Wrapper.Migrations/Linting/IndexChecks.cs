@@ -1,0 +1,59 @@
+using Wrapper.Migrations.Sql;
+
+namespace Wrapper.Migrations.Linting;
+
+/// <summary>Indexes that are built or dropped under a lock. SQLite has no other way to do either, so it gets no finding.</summary>
+internal static class IndexChecks
+{
+    public static void Create(Review review, TokenReader words, bool unique, int at)
+    {
+        var concurrently = words.Take("CONCURRENTLY");
+        var keepsExisting = words.Take("IF", "NOT", "EXISTS");
+        var name = words.Is("ON") ? null : words.TakeName();
+        if (!review.IsPostgres || !words.Take("ON"))
+        {
+            return;
+        }
+
+        var only = words.Take("ONLY");
+        if (review.TakeName(words) is not { } tableName)
+        {
+            return;
+        }
+
+        var table = review.Schema.Assume("table", tableName);
+        if (name is not null)
+        {
+            // Indexes also vanish with their columns, unseen, so that a known name proves nothing about this statement.
+            var existing = keepsExisting ? review.Schema.Find("index", tableName with { Name = name.Name }) : null;
+            (existing ?? review.Schema.Add(new KnownObject("index", tableName with { Name = name.Name }, review.Migration))).Table = table;
+        }
+
+        if (!concurrently && review.IsLive(table) && !(only && table.IsPartitioned))
+        {
+            var create = unique ? "CREATE UNIQUE INDEX" : "CREATE INDEX";
+            review.Report(
+                at,
+                Rules.BlockingIndex,
+                $"Blocks writes to {table} until the index is built.",
+                table.IsPartitioned
+                    ? $"Write {create} … ON ONLY {table.Name.Sql}, build each partition's index CONCURRENTLY, then ALTER INDEX … ATTACH PARTITION."
+                    : $"Write {create} CONCURRENTLY, in a migration of its own.");
+        }
+    }
+
+    public static void Drop(Review review, KnownObject index, bool concurrently, int at)
+    {
+        review.Schema.Remove(index);
+
+        // The index of a partitioned table cannot be dropped concurrently.
+        if (review.IsPostgres && !concurrently && review.IsLive(index.Table ?? index) && index.Table?.IsPartitioned != true)
+        {
+            review.Report(
+                at,
+                Rules.BlockingDropIndex,
+                $"Dropping {index} blocks reads and writes of {index.Table?.ToString() ?? "its table"} until the commit.",
+                $"Write DROP INDEX CONCURRENTLY {index.Name.Sql}, in a migration of its own.");
+        }
+    }
+}

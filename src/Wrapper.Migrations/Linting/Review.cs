@@ -1,0 +1,69 @@
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Sql;
+
+namespace Wrapper.Migrations.Linting;
+
+/// <summary>What the checks share while they go through one migration.</summary>
+internal sealed class Review
+{
+    private readonly List<Finding> findings = [];
+
+    public Review(Migration migration, SqlScript script, bool noTransaction, KnownSchema schema)
+    {
+        (Migration, Script, Schema, Departures) = (migration, script, schema, new Departures(this));
+        InTransaction = !noTransaction && !script.Statements.Select(script.Read).Any(words => !words.Is("REFRESH") && words.Find("CONCURRENTLY"));
+    }
+
+    public Migration Migration { get; }
+
+    public SqlScript Script { get; }
+
+    public KnownSchema Schema { get; }
+
+    public Departures Departures { get; }
+
+    public IReadOnlyList<Finding> Findings => findings;
+
+    public bool IsPostgres => Script.Dialect == SqlDialect.Postgres;
+
+    /// <summary>Whether a lock that one statement takes is still held during the next.</summary>
+    public bool InTransaction { get; set; }
+
+    /// <summary>The tables that ALTER TABLE has locked against writes in the open transaction.</summary>
+    public HashSet<KnownObject> Locked { get; } = [];
+
+    /// <summary>Where names without a schema lead, once the migration has set the search path.</summary>
+    public string? CurrentSchema { get; set; }
+
+    /// <summary>Whether a running release can know the object, and a table can hold its rows.</summary>
+    public bool IsLive(KnownObject known) => !ReferenceEquals(known.CreatedBy, Migration);
+
+    public bool IsLive(Column? column) => !ReferenceEquals(column?.AddedBy, Migration);
+
+    public void Report(int offset, string rule, string problem, string fix) =>
+        findings.Add(new Finding(Migration, Script.Source, offset, rule, problem, fix));
+
+    /// <summary>A name in one spelling, with or without the default schema.</summary>
+    public QualifiedName? TakeName(TokenReader words) => words.TakeName() is { } name ? InSchema(name.Schema ?? CurrentSchema, name.Name) : null;
+
+    public QualifiedName InSchema(string? schema, string name) => new(schema == Script.Dialect.Choose("public", "main") ? null : schema, name);
+
+    /// <summary>The parts between commas, up to the end or to a parenthesis that closes. Each has a reader of its own.</summary>
+    public List<TokenReader> TakeList(TokenReader words)
+    {
+        var parts = new List<TokenReader>();
+        do
+        {
+            var (start, brackets) = (words.Current.Start, 0);
+            for (; !words.AtEnd && !words.Is(')') && (brackets > 0 || !words.Is(',')); words.Skip())
+            {
+                brackets += words.Is('[') ? 1 : words.Is(']') ? -1 : 0;
+            }
+
+            parts.Add(Script.Read(new Statement(start, words.Current.Start)));
+        }
+        while (words.Take(','));
+        return parts;
+    }
+}

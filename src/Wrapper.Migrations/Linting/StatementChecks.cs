@@ -1,0 +1,186 @@
+using Wrapper.Migrations.Sql;
+
+namespace Wrapper.Migrations.Linting;
+
+/// <summary>Tells what kind a statement is, and checks those that need no file of their own.</summary>
+internal static class StatementChecks
+{
+    public static void Check(Review review, TokenReader words)
+    {
+        var at = words.Current.Start;
+        var verb = words.Current.Kind == TokenKind.Word ? TokenReader.FoldCase(words.CurrentText) : "";
+        words.Advance();
+        switch (verb)
+        {
+            case "create":
+                CreateChecks.Check(review, words, at);
+                break;
+            case "alter":
+                Alter(review, words, at);
+                break;
+            case "drop":
+                Drop(review, words, at);
+                break;
+            case "insert" or "replace" or "with":
+                review.Departures.NoteCopies(words);
+                break;
+            case "truncate" when review.IsPostgres:
+                Truncate(review, words, at);
+                break;
+            case "reindex" or "vacuum" or "cluster" when review.IsPostgres:
+                Maintain(review, words, verb, at);
+                break;
+            case "set" when review.IsPostgres:
+                FollowSearchPath(review, words);
+                break;
+            case "begin" or "start":
+                review.InTransaction = true;
+                break;
+            case "commit" or "end":
+                review.InTransaction = words.Find("AND", "CHAIN");
+                review.Locked.Clear();
+                break;
+        }
+    }
+
+    /// <summary>The kinds of object that an application names in its queries, and indexes.</summary>
+    public static string? TakeKind(TokenReader words)
+    {
+        if (words.IsAny("TABLE", "VIEW", "INDEX", "SEQUENCE", "TYPE", "DOMAIN", "SCHEMA", "EXTENSION", "DATABASE")
+            || words.IsAny("FUNCTION", "PROCEDURE", "AGGREGATE", "ROUTINE"))
+        {
+            return words.TakeIdentifier();
+        }
+
+        return words.Take("MATERIALIZED", "VIEW") ? "materialized view" : words.Take("FOREIGN", "TABLE") ? "foreign table" : null;
+    }
+
+    private static void Alter(Review review, TokenReader words, int at)
+    {
+        var kind = TakeKind(words);
+        words.Take("IF", "EXISTS");
+        if (review.IsPostgres)
+        {
+            words.Take("ONLY");
+        }
+
+        if (kind is null || review.TakeName(words) is not { } name)
+        {
+            return;
+        }
+
+        words.Take('*');
+        if (words.Is('('))
+        {
+            words.Skip();
+        }
+
+        var target = review.Schema.Assume(kind, name);
+        if (words.Take("RENAME", "TO"))
+        {
+            review.Departures.Rename(target, name with { Name = words.TakeIdentifier() ?? name.Name }, at);
+        }
+        else if (words.Take("SET", "SCHEMA"))
+        {
+            review.Departures.Rename(target, review.InSchema(words.TakeIdentifier(), name.Name), at);
+        }
+        else if (words.Take("RENAME", "VALUE") && kind == "type")
+        {
+            RenameValue(review, target, words.CurrentText, at);
+        }
+        else if (kind is "table" or "view" or "materialized view" or "foreign table")
+        {
+            new AlterTableChecks(review, target).Check(words);
+        }
+    }
+
+    private static void RenameValue(Review review, KnownObject type, string value, int at)
+    {
+        if (review.IsLive(type))
+        {
+            review.Report(
+                at,
+                Rules.RenameObject,
+                $"Renames the value {value} of {type}, which the previous release still writes and expects.",
+                "Add the new value with ADD VALUE, and convert the rows once no release writes the old one.");
+        }
+    }
+
+    private static void Drop(Review review, TokenReader words, int at)
+    {
+        if (TakeKind(words) is not { } kind)
+        {
+            return;
+        }
+
+        var concurrently = words.Take("CONCURRENTLY");
+        var ifExists = words.Take("IF", "EXISTS");
+        foreach (var name in review.TakeList(words).Select(review.TakeName).OfType<QualifiedName>())
+        {
+            var dropped = review.Schema.Assume(kind, name);
+            if (kind == "index")
+            {
+                IndexChecks.Drop(review, dropped, concurrently, at);
+            }
+            else
+            {
+                review.Departures.Drop(dropped, ifExists, at);
+            }
+        }
+    }
+
+    private static void Truncate(Review review, TokenReader words, int at)
+    {
+        words.Take("TABLE");
+        foreach (var part in review.TakeList(words))
+        {
+            part.Take("ONLY");
+            if (review.TakeName(part) is { } name && review.IsLive(review.Schema.Assume("table", name)))
+            {
+                review.Report(
+                    at,
+                    Rules.Truncate,
+                    $"Removes every row of {name} from under the running release, and blocks its reads until the commit.",
+                    "Delete the rows in batches, in a background migration, once no release needs them.");
+            }
+        }
+    }
+
+    private static void Maintain(Review review, TokenReader words, string verb, int at)
+    {
+        var mentioned = new List<string>();
+        for (; !words.AtEnd; words.Advance())
+        {
+            mentioned.Add(TokenReader.FoldCase(words.CurrentText));
+        }
+
+        var table = mentioned.Select(word => review.Schema.Find("table", review.InSchema(review.CurrentSchema, word.Trim('"')))).OfType<KnownObject>();
+        if (table.FirstOrDefault() is { } named && !review.IsLive(named.Table ?? named))
+        {
+            return;
+        }
+
+        if (verb == "reindex" && !mentioned.Contains("concurrently"))
+        {
+            review.Report(at, Rules.BlockingIndex, "Blocks writes, and nearly all reads, while it rebuilds indexes.", "Write REINDEX … CONCURRENTLY.");
+        }
+        else if (verb == "cluster" || (verb == "vacuum" && mentioned.Contains("full")))
+        {
+            review.Report(
+                at,
+                Rules.RewriteTable,
+                "Blocks reads and writes while it rewrites whole tables.",
+                "Keep it out of the deploy: use a plain VACUUM, pg_repack, or a maintenance window.");
+        }
+    }
+
+    private static void FollowSearchPath(Review review, TokenReader words)
+    {
+        words.TakeAny("LOCAL", "SESSION");
+        if (words.Take("search_path") && (words.Take("TO") || words.Take('=')))
+        {
+            var first = words.Take("DEFAULT") ? null : words.TakeIdentifier() ?? words.CurrentText.Trim('\'');
+            review.CurrentSchema = first is "" or "$user" or "pg_catalog" ? null : first;
+        }
+    }
+}
