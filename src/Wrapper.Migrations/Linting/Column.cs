@@ -17,6 +17,9 @@ internal sealed record Column(string Name, ColumnType? Type, Migration? AddedBy)
 
     public bool HasCheck { get; init; }
 
+    /// <summary>Its own constraint is <c>CHECK (… IS NOT NULL)</c>.</summary>
+    public bool ChecksNotNull { get; init; }
+
     public bool HasReference { get; init; }
 
     public bool IsUnique { get; init; }
@@ -57,9 +60,9 @@ internal sealed record Column(string Name, ColumnType? Type, Migration? AddedBy)
         return new ColumnType(text.ToString());
     }
 
-    /// <summary>In SQLite a key may be null, and an integer key is the row's own number.</summary>
+    /// <summary>In SQLite a key may be null, except an integer key, which is the row's own number.</summary>
     public Column AsPrimaryKey(Review review) =>
-        review.IsPostgres ? this with { NotNull = true } : this with { HasDefault = HasDefault || Type?.Text == "integer" };
+        review.IsPostgres ? this with { NotNull = true } : Type?.Text == "integer" ? this with { NotNull = true, HasDefault = true } : this;
 
     private static bool StartsClause(TokenReader words) => words.IsAny(
         "CONSTRAINT", "NOT", "NULL", "DEFAULT", "PRIMARY", "UNIQUE", "CHECK", "REFERENCES", "GENERATED", "AS", "COLLATE", "COMPRESSION", "STORAGE");
@@ -109,7 +112,7 @@ internal sealed record Column(string Name, ColumnType? Type, Migration? AddedBy)
 
         return words.Take("NOT", "NULL") ? this with { NotNull = true }
             : words.Take("UNIQUE") ? this with { IsUnique = true }
-            : words.Take("CHECK") ? this with { HasCheck = true }
+            : words.Is("CHECK") ? this with { HasCheck = true, ChecksNotNull = ConstraintChecks.ReadNotNullColumn(words) == Name }
             : words.Take("REFERENCES") ? this with { HasReference = true }
             : words.Take("AS", "IDENTITY") ? this with { NotNull = true, HasDefault = true, ComputedPerRow = "an identity" }
             : words.Take("AS") ? this with { HasDefault = true }

@@ -74,7 +74,7 @@ internal sealed class ColumnChecks(Review review, KnownObject table)
         table.Columns[column.Name] = column with { NotNull = true };
 
         // PostgreSQL skips the scan where a valid constraint proves the point.
-        if (column.NotNull || table.NotNullChecks.ContainsValue((column.Name, true)))
+        if (column.NotNull || column.ChecksNotNull || table.NotNullChecks.ContainsValue((column.Name, true)))
         {
             return;
         }

@@ -12,6 +12,36 @@ internal sealed class ConstraintChecks(Review review, KnownObject table)
     public static bool StartsConstraint(Review review, TokenReader words) =>
         words.IsAny("CONSTRAINT", "PRIMARY", "UNIQUE", "CHECK", "FOREIGN") || (review.IsPostgres && (words.Is("NOT") || IsExclusion(review, words)));
 
+    /// <summary>The column of <c>CHECK (column IS NOT NULL)</c> or <c>NOT NULL column</c>.</summary>
+    public static string? ReadNotNullColumn(TokenReader words)
+    {
+        if (words.Take("NOT", "NULL"))
+        {
+            return words.TakeIdentifier();
+        }
+
+        var depth = 0;
+        for (words.Take("CHECK"); words.Take('(');)
+        {
+            depth++;
+        }
+
+        var column = depth > 0 && words.TakeIdentifier() is { } name && words.Take("IS", "NOT", "NULL") ? name : null;
+        while (depth > 0 && !words.AtEnd)
+        {
+            if (words.Take(')'))
+            {
+                depth--;
+                continue;
+            }
+
+            column = null;
+            words.Skip();
+        }
+
+        return column;
+    }
+
     public void Add(TokenReader words, int at)
     {
         var name = words.Take("CONSTRAINT") ? words.TakeIdentifier() : null;
@@ -79,36 +109,6 @@ internal sealed class ConstraintChecks(Review review, KnownObject table)
     private static bool IsExclusion(Review review, TokenReader words) =>
         words.Is("EXCLUDE") && review.Script.Read(new Statement(words.Current.End, review.Script.Source.Bytes.Length)) is var next
         && (next.Is('(') || next.Is("USING"));
-
-    /// <summary>The column of <c>CHECK (column IS NOT NULL)</c> or <c>NOT NULL column</c>.</summary>
-    private static string? ReadNotNullColumn(TokenReader words)
-    {
-        if (words.Take("NOT", "NULL"))
-        {
-            return words.TakeIdentifier();
-        }
-
-        var depth = 0;
-        for (words.Take("CHECK"); words.Take('(');)
-        {
-            depth++;
-        }
-
-        var column = depth > 0 && words.TakeIdentifier() is { } name && words.Take("IS", "NOT", "NULL") ? name : null;
-        while (depth > 0 && !words.AtEnd)
-        {
-            if (words.Take(')'))
-            {
-                depth--;
-                continue;
-            }
-
-            column = null;
-            words.Skip();
-        }
-
-        return column;
-    }
 
     private void AddKey(TokenReader words, int at)
     {

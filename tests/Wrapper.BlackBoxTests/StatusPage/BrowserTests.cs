@@ -1,0 +1,40 @@
+namespace Wrapper.BlackBoxTests.StatusPage;
+
+public class BrowserTests
+{
+    [Fact]
+    public void The_page_follows_the_work_and_then_opens_the_application_at_the_same_address()
+    {
+        using var deploy = new HeldDeploy();
+        deploy.Sandbox.Write("site/orders.html", "<h1>Your orders</h1>");
+        var application = $"until [ -e go ]; do sleep 0.05; done; exec python3 -m http.server -b 127.0.0.1 -d site {deploy.Port}";
+        deploy.Start("run", "--status-details", "--", "sh", "-c", application);
+        using var browser = new Browser(deploy.Sandbox);
+        var address = $"http://127.0.0.1:{deploy.Port}/orders.html?page=2#latest";
+
+        Assert.Equal(503, (int)browser.Do("open", address)!);
+        browser.Do("waitFor", "Updating the database");
+        browser.Do("waitFor", "1 of 3");
+        Assert.Equal(HeldDeploy.OddName, browser.Evaluate<string>("document.querySelector('li.current').textContent"));
+        Assert.Contains("</script>private words", browser.Evaluate<string>("document.querySelector('pre').textContent"), StringComparison.Ordinal);
+        Assert.Equal(0, browser.Evaluate<int>("document.images.length"));
+        foreach (var width in new[] { 1440, 320 })
+        {
+            browser.Do("resize", width, 700);
+            Assert.True(browser.Evaluate<bool>("document.documentElement.scrollWidth <= innerWidth"), $"It scrolls sideways at {width}.");
+        }
+
+        deploy.Release(2);
+        browser.Do("waitFor", "2 of 3");
+        Assert.Equal("66", browser.Evaluate<string>("document.querySelector('.plan [role=progressbar]').ariaValueNow"));
+
+        deploy.Release(3);
+        browser.Do("waitFor", "Waiting for the application");
+        deploy.Sandbox.Write("go", "");
+        browser.Do("waitFor", "Your orders");
+
+        Assert.Equal(address, browser.Evaluate<string>("location.href"));
+        Assert.Empty(browser.Do("faults")!.AsArray());
+        Assert.All(browser.Do("requests")!.AsArray(), url => Assert.StartsWith($"http://127.0.0.1:{deploy.Port}/", (string)url!, StringComparison.Ordinal));
+    }
+}
