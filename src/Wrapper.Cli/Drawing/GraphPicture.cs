@@ -1,3 +1,6 @@
+using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Planning;
+
 namespace Wrapper.Cli.Drawing;
 
 /// <summary>How a migration is drawn.</summary>
@@ -15,7 +18,27 @@ internal enum Mark
 internal sealed record GraphNode(string Version, string Name, IReadOnlyList<int> Parents, Mark Mark = Mark.Plain, string? State = null);
 
 /// <summary>One database's migrations, in the order in which they run.</summary>
-internal sealed record GraphPicture(string Database, IReadOnlyList<GraphNode> Nodes);
+internal sealed record GraphPicture(string Database, IReadOnlyList<GraphNode> Nodes)
+{
+    /// <param name="standings">Empty without a database. Those that the folder lacks come last, with no parents.</param>
+    public static GraphPicture Of(string database, MigrationFolder folder, IReadOnlyList<Standing> standings)
+    {
+        var positions = folder.Migrations.Index().ToDictionary(pair => pair.Item.Version, pair => pair.Index);
+        return new GraphPicture(database, standings.Count == 0
+            ? [.. folder.Migrations.Select(migration => new GraphNode(migration.Version, migration.Name, ParentsOf(migration.Version)))]
+            : [.. standings.Select(each => new GraphNode(each.Version, each.Name, ParentsOf(each.Version), MarkOf(each.State), each.Label))]);
+
+        int[] ParentsOf(string version) =>
+            folder.Graph.Find(version) is { } migration ? [.. folder.Graph.ParentsOf(migration).Select(parent => positions[parent.Version])] : [];
+    }
+
+    private static Mark MarkOf(MigrationState state) => state switch
+    {
+        MigrationState.Applied or MigrationState.Unknown => Mark.Applied,
+        MigrationState.Failed or MigrationState.HalfRun or MigrationState.Changed => Mark.Failed,
+        _ => Mark.Pending,
+    };
+}
 
 /// <summary>The colours that DOT and Mermaid share. The state is also written out, so nothing depends on them.</summary>
 internal static class MarkColours

@@ -8,7 +8,7 @@ using Stopwatch = System.Diagnostics.Stopwatch;
 namespace Wrapper.Cli.StatusPage;
 
 /// <summary>All that leaves the process through the status port. This is the one place that decides what is a detail.</summary>
-internal sealed class StatusReport(ProgressBoard board, Redaction redaction, bool withDetails)
+internal sealed class StatusReport(ProgressBoard board, Redaction redaction, RecentWarnings warnings, bool withDetails)
 {
     private const int FormatVersion = 1;
 
@@ -30,7 +30,9 @@ internal sealed class StatusReport(ProgressBoard board, Redaction redaction, boo
             if (withDetails)
             {
                 json.WriteStartObject("details");
+                json.WriteString("activity", activity?.Detail is { } detail ? redaction.Apply(detail) : null);
                 WriteTexts(json, "drift", findings);
+                WriteTexts(json, "warnings", warnings.Messages);
                 json.WriteEndObject();
             }
 

@@ -15,7 +15,7 @@ internal sealed class StatusRoutes(StatusReport report)
     {
         using var response = exchange.Response;
 
-        // What the page says when nothing else has been said: a fault below must not pass for readiness.
+        // The default is 200, and a fault below must not pass for readiness.
         response.StatusCode = (int)HttpStatusCode.ServiceUnavailable;
         var (status, type, text) = exchange.Request.Url?.AbsolutePath switch
         {

@@ -17,10 +17,13 @@ internal sealed class StatusServer : IDisposable
 
     private readonly HttpListener http;
     private readonly PublicPort port;
+    private readonly RecentWarnings warnings;
 
-    private StatusServer(Socket socket, StatusRoutes routes)
+    private StatusServer(Socket socket, Invocation invocation, bool withDetails)
     {
         (http, var loopback) = ListenOnLoopback();
+        warnings = new RecentWarnings(invocation.Logging.Sink);
+        var routes = new StatusRoutes(new StatusReport(invocation.Context.Progress, invocation.Logging.Redaction, warnings, withDetails));
         port = new PublicPort(socket, loopback);
         _ = Task.Run(() => Serve(routes));
     }
@@ -36,12 +39,12 @@ internal sealed class StatusServer : IDisposable
 
         var address = ListenAddress.Parse(text)
             ?? throw settings.Invalid(Listen, "Write HOST:PORT, such as 127.0.0.1:8080 or [::1]:8080, or :8080 for every address.");
-        var report = new StatusReport(invocation.Context.Progress, invocation.Logging.Redaction, settings.IsOn(Details));
+        var withDetails = settings.IsOn(Details);
         Socket? socket = null;
         try
         {
             socket = address.Listen();
-            var server = new StatusServer(socket, new StatusRoutes(report));
+            var server = new StatusServer(socket, invocation, withDetails);
             log.Information("Serving the progress page on {Address}", address.ToString());
             return server;
         }
@@ -63,6 +66,7 @@ internal sealed class StatusServer : IDisposable
         // In this order, so that what the listener says as it closes reaches nobody.
         port.Dispose();
         http.Abort();
+        warnings.Dispose();
     }
 
     /// <summary>The listener cannot be given port 0, so a free port is looked up first, and someone else may be quicker.</summary>

@@ -22,11 +22,6 @@ internal sealed class AlterTableChecks(Review review, KnownObject table)
                 review.Locked.Add(table);
             }
         }
-
-        if (!review.InTransaction)
-        {
-            review.Locked.Clear();
-        }
     }
 
     /// <returns>Whether it is an action that locks the table against writes.</returns>

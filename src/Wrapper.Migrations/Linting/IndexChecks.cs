@@ -24,7 +24,7 @@ internal static class IndexChecks
         var table = review.Schema.Assume("table", tableName);
         if (name is not null)
         {
-            // Indexes also vanish with their columns, unseen, so that a known name proves nothing about this statement.
+            // Indexes vanish unseen with their columns, so a known name does not prove that IF NOT EXISTS builds nothing.
             var existing = keepsExisting ? review.Schema.Find("index", tableName with { Name = name.Name }) : null;
             (existing ?? review.Schema.Add(new KnownObject("index", tableName with { Name = name.Name }, review.Migration))).Table = table;
         }

@@ -50,6 +50,8 @@ public sealed class Linter(Func<SourceText, SqlScript> split, IReadOnlyCollectio
             {
                 Check(review, silences, DoBlock.Statements(review.Script.Source, body), body);
             }
+
+            review.Leave(statement);
         }
     }
 

@@ -8,11 +8,12 @@ namespace Wrapper.Migrations.Linting;
 internal sealed class Review
 {
     private readonly List<Finding> findings = [];
+    private readonly HashSet<Statement> commitsAfter;
 
     public Review(Migration migration, SqlScript script, bool noTransaction, KnownSchema schema)
     {
         (Migration, Script, Schema, Departures) = (migration, script, schema, new Departures(this));
-        InTransaction = !noTransaction && !script.Statements.Select(script.Read).Any(words => !words.Is("REFRESH") && words.Find("CONCURRENTLY"));
+        commitsAfter = [.. ScriptLayout.Infer(script, noTransaction).Units.SelectMany(unit => unit.Body.TakeLast(1))];
     }
 
     public Migration Migration { get; }
@@ -27,9 +28,6 @@ internal sealed class Review
 
     public bool IsPostgres => Script.Dialect == SqlDialect.Postgres;
 
-    /// <summary>Whether a lock that one statement takes is still held during the next.</summary>
-    public bool InTransaction { get; set; }
-
     /// <summary>The tables that ALTER TABLE has locked against writes in the open transaction.</summary>
     public HashSet<KnownObject> Locked { get; } = [];
 
@@ -40,6 +38,15 @@ internal sealed class Review
     public bool IsLive(KnownObject known) => !ReferenceEquals(known.CreatedBy, Migration);
 
     public bool IsLive(Column? column) => !ReferenceEquals(column?.AddedBy, Migration);
+
+    /// <summary>Locks end where the runner would commit.</summary>
+    public void Leave(Statement statement)
+    {
+        if (commitsAfter.Contains(statement))
+        {
+            Locked.Clear();
+        }
+    }
 
     public void Report(int offset, string rule, string problem, string fix) =>
         findings.Add(new Finding(Migration, Script.Source, offset, rule, problem, fix));

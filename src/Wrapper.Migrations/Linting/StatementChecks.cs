@@ -33,13 +33,6 @@ internal static class StatementChecks
             case "set" when review.IsPostgres:
                 FollowSearchPath(review, words);
                 break;
-            case "begin" or "start":
-                review.InTransaction = true;
-                break;
-            case "commit" or "end":
-                review.InTransaction = words.Find("AND", "CHAIN");
-                review.Locked.Clear();
-                break;
         }
     }
 
@@ -154,8 +147,8 @@ internal static class StatementChecks
             mentioned.Add(TokenReader.FoldCase(words.CurrentText));
         }
 
-        var table = mentioned.Select(word => review.Schema.Find("table", review.InSchema(review.CurrentSchema, word.Trim('"')))).OfType<KnownObject>();
-        if (table.FirstOrDefault() is { } named && !review.IsLive(named.Table ?? named))
+        var known = mentioned.Select(word => review.Schema.Find("table", review.InSchema(review.CurrentSchema, word.Trim('"'))));
+        if (known.OfType<KnownObject>().FirstOrDefault() is { } named && !review.IsLive(named.Table ?? named))
         {
             return;
         }

@@ -42,7 +42,7 @@ public class LintCommandTests
     {
         using var sandbox = Project().Migration("002_drop.sql", $"\n{DropName}").Migration("003_fill.py", "def up(conn):\n    pass\n");
 
-        var report = sandbox.Run("lint", "--json").Exited(1).Json;
+        var report = sandbox.Run("lint", "--json").Exited(1).Json["databases"]![0]!;
 
         var finding = Assert.Single(report["findings"]!.AsArray())!;
         Assert.Equal(
@@ -50,7 +50,7 @@ public class LintCommandTests
             "file line column version rule".Split(' ').Select(key => finding[key]!.ToString()));
         Assert.Contains("users.name", (string)finding["message"]!, StringComparison.Ordinal);
         Assert.NotEmpty((string)finding["fix"]!);
-        Assert.Equal("""["migrations/003_fill.py"]""", report["unchecked"]!.ToJsonString());
+        Assert.Equal("migrations/003_fill.py", (string)Assert.Single(report["unchecked"]!.AsArray())!["file"]!);
     }
 
     [Fact]
@@ -103,7 +103,7 @@ public class LintCommandTests
             .Migration(second, layout.Replace("{0}", DropName, StringComparison.Ordinal));
         sandbox.Variables.Remove("DATABASE_URL");
 
-        var finding = Assert.Single(sandbox.Run("lint", "--json").Exited(1).Json["findings"]!.AsArray())!;
+        var finding = Assert.Single(sandbox.Run("lint", "--json").Exited(1).Json["databases"]![0]!["findings"]!.AsArray())!;
 
         Assert.Equal(($"migrations/{second}", line), ((string)finding["file"]!, (int)finding["line"]!));
     }
@@ -116,9 +116,11 @@ public class LintCommandTests
             "dbwrap.toml",
             "[databases.main]\nurl_env = \"UNSET_IN_CI\"\ndir = \"migrations\"\n[databases.cache]\nurl = \"sqlite:cache.db\"\ndir = \"cache\"\n");
 
-        var finding = Assert.Single(sandbox.Run("lint", "--json").Exited(1).Json["findings"]!.AsArray())!;
+        var reports = sandbox.Run("lint", "--json").Exited(1).Json["databases"]!.AsArray();
 
-        Assert.Equal("main", (string)finding["database"]!);
+        Assert.Equal(
+            ["main postgres 1", "cache sqlite 0"],
+            reports.Select(report => $"{report!["name"]} {report["dialect"]} {report["findings"]!.AsArray().Count}"));
         sandbox.Run("lint", "--since", "1").Exited(64, "--database");
         Assert.Equal("", Found(sandbox, "--database", "main", "--since", "2"));
     }
@@ -142,7 +144,7 @@ public class LintCommandTests
     {
         var result = sandbox.Run(["lint", "--json", .. flags]);
         Assert.True(result.Output.Length > 0, result.ToString());
-        var rules = string.Join(' ', result.Json["findings"]!.AsArray().Select(finding => (string)finding!["rule"]!));
+        var rules = string.Join(' ', result.Json["databases"]![0]!["findings"]!.AsArray().Select(finding => (string)finding!["rule"]!));
         result.Exited(rules.Length > 0 ? 1 : 0);
         return rules;
     }

@@ -1,0 +1,128 @@
+using System.Text.Json;
+using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Databases;
+using Wrapper.Cli.Output;
+using Wrapper.Migrations;
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Linting;
+
+namespace Wrapper.Cli.Commands;
+
+internal static class LintCommand
+{
+    private static readonly Setting Since = new("since", "VERSION", "Leave out this version and its ancestors") { Repeatable = true };
+    private static readonly Setting Ignore = new("lint-ignore", "RULE", "Silence this rule in every file") { Repeatable = true };
+    private static readonly Setting Dialect = new("dialect", "postgres|sqlite", "The SQL's engine (default: the URL's, else guessed)");
+
+    public static Command Definition => new("lint", "Find SQL that hurts a live system or the previous release", Run)
+    {
+        Settings = [Since, Ignore, Dialect, SharedSettings.Json],
+        Examples = ["dbwrap lint", "dbwrap lint --since 41 --json"],
+    };
+
+    private static int Run(Invocation invocation)
+    {
+        var (settings, output) = (invocation.Settings, invocation.Output);
+        var asJson = settings.IsOn(SharedSettings.Json);
+        var entries = settings.Find(Since) is { } since ? [DatabaseEntry.SelectOne(invocation, since.Origin)] : DatabaseEntry.Select(invocation);
+
+        // A database that the application's own migrator looks after has no folder.
+        var results = entries.Where(entry => entries.Count == 1 || entry.Settings.Find(DatabaseSettings.MigrateCommand) is null)
+            .Select(entry => Check(invocation, entry))
+            .ToList();
+        if (asJson)
+        {
+            output.JsonPerDatabase(results, result => result.Database, Write);
+        }
+        else
+        {
+            Print(invocation, results.ConvertAll(result => result.Report));
+        }
+
+        return results.Exists(result => result.Report.Findings.Count > 0) ? (int)ExitCode.Found : 0;
+    }
+
+    private static Result Check(Invocation invocation, DatabaseEntry entry)
+    {
+        var ignored = IgnoredRules(entry.Settings);
+        var chosen = entry.Settings.Choice(Dialect, "postgres", "postgresql", "sqlite") switch
+        {
+            null => entry.Database?.Dialect,
+            "sqlite" => SqlDialect.Sqlite,
+            _ => SqlDialect.Postgres,
+        };
+        var folder = entry.ReadFolder();
+        var old = folder.Graph.WithAncestors(entry.Settings.List(Since)
+            .Where(version => version != "0" || folder.Graph.Find(version) is not null)
+            .Select(folder.Require));
+        var dialect = chosen ?? DialectGuess.For(folder.Migrations);
+        if (chosen is null)
+        {
+            invocation.Context.Log.Information("Reading {Folder} as {Dialect}; --dialect overrides the guess", folder.Path, NameOf(dialect));
+        }
+
+        var linter = new Linter(source => DatabaseUrls.Split(dialect, source), ignored);
+        return new Result(entry.Name, dialect, linter.Check(folder.Migrations, migration => !old.Contains(migration.Version)));
+    }
+
+    private static List<string> IgnoredRules(Settings settings)
+    {
+        var rules = settings.List(Ignore).SelectMany(text => text.Split(',', StringSplitOptions.TrimEntries)).ToList();
+        return rules.Find(rule => !Rules.All.Contains(rule)) is { } unknown
+            ? throw new WrapperException(
+                ExitCode.Usage,
+                $"{settings.Find(Ignore)!.Origin} names the unknown rule '{unknown}'.",
+                $"{Suggestion.For(unknown, Rules.All)}The rules are: {string.Join(", ", Rules.All)}.")
+            : rules;
+    }
+
+    private static string NameOf(SqlDialect dialect) => dialect.Choose("postgres", "sqlite");
+
+    private static void Print(Invocation invocation, List<LintReport> reports)
+    {
+        var findings = reports.SelectMany(report => report.Findings).ToList();
+        foreach (var finding in findings)
+        {
+            var headline = $"{finding.Source.Locate(finding.Offset)}: {finding.Rule}: {finding.Problem}".ReplaceLineEndings(" ");
+            var excerpt = finding.Source.Bytes.Length > 0 ? finding.Source.Excerpt(finding.Offset) + "\n" : "";
+            invocation.Output.Line(invocation.Logging.Redaction.Apply($"{headline}\n{excerpt}  {finding.Fix.ReplaceLineEndings(" ")}\n"));
+        }
+
+        if (reports.SelectMany(report => report.Unchecked).Select(script => script.Path).ToList() is [_, ..] scripts)
+        {
+            invocation.Output.Line($"Not SQL, so not checked: {Wording.List(scripts)}.");
+        }
+
+        var silenced = reports.Sum(report => report.Silenced);
+        var scope = Wording.Count(reports.Sum(report => report.Checked), "migration") + (silenced > 0 ? $" ({silenced} silenced)" : "");
+        invocation.Output.Line(findings.Count == 0
+            ? $"No findings in {scope}."
+            : $"{Wording.Count(findings.Count, "finding")} in {scope}. To accept one, put `-- dbwrap: lint-ignore RULE` above its statement.");
+    }
+
+    private static void Write(Utf8JsonWriter json, Result result)
+    {
+        json.WriteString("dialect", NameOf(result.Dialect));
+        json.WriteNumber("checked", result.Report.Checked);
+        json.WriteNumber("silenced", result.Report.Silenced);
+        json.WriteObjects("unchecked", result.Report.Unchecked, script => WriteFile(json, script, script.Path));
+        json.WriteObjects("findings", result.Report.Findings, finding =>
+        {
+            WriteFile(json, finding.Migration, finding.Source.Path);
+            json.WriteNumber("line", finding.Line);
+            json.WriteNumber("column", finding.Column);
+            json.WriteString("rule", finding.Rule);
+            json.WriteString("message", finding.Problem);
+            json.WriteString("fix", finding.Fix);
+        });
+    }
+
+    private static void WriteFile(Utf8JsonWriter json, Migration migration, string path)
+    {
+        json.WriteString("version", migration.Version);
+        json.WriteString("file", path);
+    }
+
+    private sealed record Result(string Database, SqlDialect Dialect, LintReport Report);
+}
