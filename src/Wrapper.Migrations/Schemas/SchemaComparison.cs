@@ -16,14 +16,7 @@ public sealed class SchemaComparison
     /// <param name="ignore">Patterns of objects that may differ; see <see cref="SchemaObject.Matches"/>.</param>
     public static DriftReport Compare(SchemaDescription expected, SchemaDescription actual, IReadOnlyList<string>? ignore = null)
     {
-        if (expected.Dialect != actual.Dialect)
-        {
-            throw new WrapperException(
-                ExitCode.Usage,
-                $"The expected schema is from {expected.Engine}, and the database is {actual.Engine}.",
-                "Compare with a description of the same engine.");
-        }
-
+        RequireEngine(expected, actual.Dialect);
         var comparison = new SchemaComparison(expected, actual);
         var found = comparison.Among(expected.Roots, actual.Roots)
             .Where(difference => !(ignore ?? []).Any(pattern => comparison.IsIgnored(difference.Subject, pattern)))
@@ -33,6 +26,17 @@ public sealed class SchemaComparison
             : actual.Dialect == SqlDialect.Postgres ? new PostgresMender(expected, actual, drift).Steps()
             : new SqliteMender(expected, actual, drift).Steps();
         return new DriftReport(drift, found.FindAll(difference => difference.Excuse is not null), fix);
+    }
+
+    public static void RequireEngine(SchemaDescription expected, SqlDialect dialect)
+    {
+        if (expected.Dialect != dialect)
+        {
+            throw new WrapperException(
+                ExitCode.Usage,
+                $"The expected schema is from {expected.Engine}, and the database is {dialect.Choose("PostgreSQL", "SQLite")}.",
+                "Compare with a description of the same engine.");
+        }
     }
 
     /// <summary>A sequence goes with the column that owns it.</summary>

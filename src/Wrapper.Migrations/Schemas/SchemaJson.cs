@@ -1,6 +1,5 @@
 using System.Text.Json;
 using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Migrations.Schemas;
 
@@ -9,29 +8,22 @@ public static class SchemaJson
 {
     public const int Format = 1;
 
-    private const string NextStep = "Write it again with `dbwrap describe --json`.";
+    public const string HowToRewrite = "Write it again with `dbwrap describe --json`.";
 
     public static void Write(Utf8JsonWriter json, SchemaDescription description)
     {
         json.WriteStartObject();
+        WriteFields(json, description);
+        json.WriteEndObject();
+    }
+
+    /// <summary>Writes into the object that is open, which may have a <c>name</c> beside.</summary>
+    public static void WriteFields(Utf8JsonWriter json, SchemaDescription description)
+    {
         json.WriteNumber("format", Format);
         json.WriteString("engine", description.Dialect.Choose("postgres", "sqlite"));
         json.WriteNumber("server_major", description.ServerMajor);
         WriteLists(json, description, description.Roots);
-        json.WriteEndObject();
-    }
-
-    public static SchemaDescription ReadFile(string path)
-    {
-        try
-        {
-            using var document = JsonDocument.Parse(TextFile.Read(path, ExitCode.Usage).Bytes);
-            return Read(document.RootElement, path, ExitCode.Usage);
-        }
-        catch (JsonException error)
-        {
-            throw new WrapperException(ExitCode.Usage, $"{path}:{error.LineNumber + 1}: this is not valid JSON.", NextStep);
-        }
     }
 
     /// <param name="origin">How an error names the place that the JSON came from.</param>
@@ -51,13 +43,13 @@ public static class SchemaJson
                 "sqlite" => SqlDialect.Sqlite,
                 var other => throw new FormatException($"the engine '{other}' is unknown"),
             };
-            var lists = root.EnumerateObject().Where(field => field.Name is not ("format" or "engine" or "server_major"));
+            var lists = root.EnumerateObject().Where(field => field.Name is not ("name" or "format" or "engine" or "server_major"));
             var major = Field(root, "server_major", JsonValueKind.Number).GetInt32();
             return new SchemaDescription(dialect, major, [.. lists.SelectMany(list => ReadList(list, parent: null))]);
         }
         catch (Exception error) when (error is FormatException or InvalidOperationException)
         {
-            throw new WrapperException(failure, $"{origin} is not a schema description: {error.Message.TrimEnd('.')}.", NextStep);
+            throw new WrapperException(failure, $"{origin} is not a schema description: {error.Message.TrimEnd('.')}.", HowToRewrite);
         }
     }
 

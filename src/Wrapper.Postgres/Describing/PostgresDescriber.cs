@@ -11,7 +11,7 @@ public static class PostgresDescriber
         SELECT pg_catalog.current_setting('server_version_num'), pg_catalog.count(pg_catalog.set_config(name, value, true))
         FROM (VALUES ('search_path', ''), ('quote_all_identifiers', 'off'), ('standard_conforming_strings', 'on'), ('DateStyle', 'ISO'),
           ('IntervalStyle', 'postgres'), ('TimeZone', 'UTC'), ('extra_float_digits', '3'), ('bytea_output', 'hex'),
-          ('jit', 'off'), ('lock_timeout', '30s')) pinned (name, value)
+          ('jit', 'off'), ('lock_timeout', '10s')) pinned (name, value)
         """;
 
     public static SchemaDescription Describe(ISqlSession session, StateTables ignore)
