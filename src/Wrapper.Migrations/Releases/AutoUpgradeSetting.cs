@@ -1,0 +1,25 @@
+using Wrapper.Migrations.Planning;
+using Wrapper.Migrations.Running;
+using Wrapper.Migrations.State;
+
+namespace Wrapper.Migrations.Releases;
+
+/// <summary>What <c>dbwrap auto-upgrade</c> stores: a journal row for each change, of which the last one counts.</summary>
+public static class AutoUpgradeSetting
+{
+    private const string On = "auto-upgrade on";
+    private const string Off = "auto-upgrade off";
+
+    public static bool IsOn(Survey survey) =>
+        survey.State.Journal.LastOrDefault(entry => entry is { Action: JournalAction.Setting, Name: On or Off })?.Name == On;
+
+    public static void Store(Target target, bool on)
+    {
+        using var database = LockedDatabase.Open(target);
+        if (IsOn(database.Survey) != on)
+        {
+            var entry = database.Journal.Begin(JournalAction.Setting, "", on ? On : Off);
+            database.PrepareTables(true, [.. on ? Refusal.Withdraw(database) : [], database.Journal.Insert(entry)]);
+        }
+    }
+}
