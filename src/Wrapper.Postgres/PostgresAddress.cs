@@ -28,6 +28,11 @@ internal sealed class PostgresAddress
             values["sslmode"] = ssl is "false" or "0" or "disable" ? "disable" : ssl.StartsWith("verify", StringComparison.Ordinal) ? ssl : "require";
         }
 
+        foreach (var (key, value) in (Value("service") ?? environment("PGSERVICE")) is { } service ? ServiceFile.Read(service, environment) : [])
+        {
+            values.TryAdd(key, value);
+        }
+
         foreach (var (key, variable) in Variables)
         {
             if (!values.ContainsKey(key) && environment(variable) is { } value)
@@ -65,6 +70,9 @@ internal sealed class PostgresAddress
         : null);
 
     public bool OptionsSetSearchPath => Value("options")?.Contains("search_path", StringComparison.Ordinal) == true;
+
+    /// <summary>A pooler does not tell its mode, so the operator has to say that it keeps sessions.</summary>
+    public bool KeepsSessions => Value("pool_mode") == "session";
 
     public bool WantsPrimary => Value("target_session_attrs")?.ToLowerInvariant() is "read-write" or "primary" || Value("targetservertype") is "primary" or "master";
 

@@ -13,6 +13,7 @@ namespace Wrapper.Postgres;
 internal sealed class PostgresConnection : IConnection
 {
     private static readonly Query BeginQuery = new("BEGIN");
+    private static readonly Query[] OpenHolder = [new("BEGIN ISOLATION LEVEL READ COMMITTED"), new("SET LOCAL idle_in_transaction_session_timeout = 0")];
 
     private readonly Wire wire;
     private readonly PostgresAddress address;
@@ -21,16 +22,19 @@ internal sealed class PostgresConnection : IConnection
     private IReadOnlyList<AdvisoryKey>? heldKeys;
     private Query? overtaken;
     private string? startOverReason;
+    private string? lockedSince;
+    private bool isBroken;
     private bool isSetUp;
     private bool hasStaleDefaults;
     private bool awaitsDurability;
     private long roomCheckedAt;
 
-    private PostgresConnection(Wire wire, PostgresAddress address)
+    private PostgresConnection(Wire wire, PostgresAddress address, TimeSpan timeout)
     {
         (this.wire, this.address) = (wire, address);
-        var facts = wire.Read([new("SELECT pg_backend_pid(), pg_is_in_recovery(), current_database(), current_schema()")], Wire.QueryTimeout)[0][0];
-        (IsPooled, IsWritable, database, currentSchema) = (facts.Number(0) != wire.ProcessId, !facts.Flag(1), facts.Text(2), facts[3]);
+        var facts = wire.Read([new("SELECT pg_backend_pid(), pg_is_in_recovery(), current_database(), current_schema()")], timeout)[0][0];
+        (Backend, IsWritable, database, currentSchema) = ((int)facts.Number(0), !facts.Flag(1), facts.Text(2), facts[3]);
+        IsPooled = Backend != wire.ProcessId && !address.KeepsSessions;
     }
 
     public SqlDialect Dialect => SqlDialect.Postgres;
@@ -44,12 +48,22 @@ internal sealed class PostgresConnection : IConnection
     /// <summary>Whether a transaction is open between migrations, to hold the lock.</summary>
     internal bool IsHeldByTransaction => IsPooled && heldKeys is not null && startOverReason is null;
 
-    public static PostgresConnection Open(Func<Wire> connect, PostgresAddress address)
+    /// <summary>Ends this session from another one, if it took the lock and then broke: the server may not have noticed.</summary>
+    public Query? Eviction => lockedSince is not null && isBroken
+        ? new("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE pid = $1 AND extract(epoch FROM backend_start)::text = $2", Backend, lockedSince)
+        : null;
+
+    private int Backend { get; }
+
+    /// <param name="connect">Logs in, within the given time.</param>
+    public static PostgresConnection Open(Func<TimeSpan, Wire> connect, PostgresAddress address, TimeSpan timeout)
     {
-        var wire = connect();
+        var wire = connect(timeout);
         try
         {
-            return new PostgresConnection(wire, address);
+            var connection = new PostgresConnection(wire, address, timeout);
+            wire.Watch(() => connect(Watchdog.ProbeTimeout), connection.IsPooled ? null : connection.Backend);
+            return connection;
         }
         catch
         {
@@ -99,12 +113,12 @@ internal sealed class PostgresConnection : IConnection
 
     public bool TryLock(IReadOnlyList<AdvisoryKey> keys)
     {
-        var isTaken = IsPooled ? wire.Read([new("BEGIN ISOLATION LEVEL READ COMMITTED"), AdvisoryLocks.Try(keys, forTransaction: true)])[1][0].Flag(0)
-            : wire.Read([AdvisoryLocks.Try(keys, forTransaction: false)])[0][0].Flag(0);
+        var isTaken = wire.Read([.. IsPooled ? OpenHolder : [], AdvisoryLocks.Try(keys, forTransaction: IsPooled)])[^1][0].Flag(0);
         if (isTaken)
         {
             heldKeys = keys;
-            wire.Read(IsPooled ? [new("SET LOCAL idle_in_transaction_session_timeout = 0")] : [.. SessionState.HoldLock(wire.ServerMajor)]);
+            var started = new Query("SELECT extract(epoch FROM backend_start)::text FROM pg_catalog.pg_stat_get_activity(pg_backend_pid())");
+            lockedSince = IsPooled ? null : wire.Read([started, .. SessionState.HoldLock(wire.ServerMajor)])[0][0][0];
         }
         else if (IsPooled || keys.Count > 1)
         {
@@ -213,6 +227,8 @@ internal sealed class PostgresConnection : IConnection
             RollBack();
         }
 
+        isBroken |= heldKeys is not null && !wire.IsOpen;
+        heldKeys = null;
         wire.Dispose();
     }
 
@@ -242,7 +258,7 @@ internal sealed class PostgresConnection : IConnection
         try
         {
             var wasHeld = IsHeldByTransaction;
-            var results = wire.IsOpen ? wire.Read([new("ROLLBACK"), .. wasHeld ? Reopen() : []], Wire.QueryTimeout) : null;
+            var results = wire.IsOpen ? wire.Read([new("ROLLBACK"), .. wasHeld ? Reopen() : []]) : null;
             if (wasHeld && results is not null)
             {
                 CheckLock(results);
@@ -302,7 +318,7 @@ internal sealed class PostgresConnection : IConnection
         }
     }
 
-    private List<Query> Reopen() => [new("BEGIN ISOLATION LEVEL READ COMMITTED"), new("SET LOCAL idle_in_transaction_session_timeout = 0"), .. TakeLockAgain()];
+    private List<Query> Reopen() => [.. OpenHolder, .. TakeLockAgain()];
 
     private List<Query> TakeLockAgain() => [AdvisoryLocks.Try(heldKeys!, forTransaction: IsPooled), overtaken ?? new Query("SELECT 1 WHERE false")];
 

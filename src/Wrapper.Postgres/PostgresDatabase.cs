@@ -8,8 +8,11 @@ namespace Wrapper.Postgres;
 
 public sealed class PostgresDatabase : IDatabase
 {
+    private static readonly TimeSpan MaintenanceLoginTime = TimeSpan.FromSeconds(15);
+
     private readonly PostgresAddress address;
     private readonly ILogger log;
+    private PostgresConnection? previous;
 
     /// <param name="url">Null to go by libpq's variables alone.</param>
     /// <param name="log">Gets the server's notices.</param>
@@ -39,10 +42,10 @@ public sealed class PostgresDatabase : IDatabase
         {
             try
             {
-                var connection = PostgresConnection.Open(() => Wire.Open(address, host, timeout / address.Hosts.Count, log, stop), address);
+                var connection = PostgresConnection.Open(time => Wire.Open(address, host, time, log, stop), address, timeout / address.Hosts.Count);
                 if (connection.IsWritable || (access == Access.Read && !address.WantsPrimary))
                 {
-                    return connection;
+                    return Succeed(connection);
                 }
 
                 connection.Dispose();
@@ -79,15 +82,32 @@ public sealed class PostgresDatabase : IDatabase
 
     public SqlScript Parse(SourceText source) => PostgresSplitter.Split(source);
 
+    private PostgresConnection Succeed(PostgresConnection connection)
+    {
+        try
+        {
+            if (previous?.Eviction is { } eviction)
+            {
+                connection.Execute(eviction);
+            }
+        }
+        catch (DatabaseException)
+        {
+            // Then the lock is free once the server has noticed by itself.
+        }
+
+        return previous = connection;
+    }
+
     private IConnection ConnectForMaintenance(CancellationToken stop)
     {
         try
         {
-            return new PostgresDatabase(address.WithDatabase("postgres"), log).Connect(Access.Write, Wire.QueryTimeout, stop);
+            return new PostgresDatabase(address.WithDatabase("postgres"), log).Connect(Access.Write, MaintenanceLoginTime, stop);
         }
         catch (DatabaseException error) when (error.Fault is Fault.UnknownDatabase or Fault.Refused)
         {
-            return new PostgresDatabase(address.WithDatabase("template1"), log).Connect(Access.Write, Wire.QueryTimeout, stop);
+            return new PostgresDatabase(address.WithDatabase("template1"), log).Connect(Access.Write, MaintenanceLoginTime, stop);
         }
     }
 }

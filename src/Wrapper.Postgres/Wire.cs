@@ -1,5 +1,5 @@
 using System.Data;
-using System.Runtime.CompilerServices;
+using System.Net.Sockets;
 using Npgsql;
 using NpgsqlTypes;
 using Serilog;
@@ -12,8 +12,6 @@ namespace Wrapper.Postgres;
 /// <summary>One Npgsql connection, reduced to sending text and receiving text.</summary>
 internal sealed class Wire : IDisposable
 {
-    public static readonly TimeSpan QueryTimeout = TimeSpan.FromSeconds(30);
-
     // Npgsql writes a whole batch before it reads, so a batch must not be able to fill both ends' buffers.
     private const int MaxBatchCommands = 200;
     private const int MaxBatchBytes = 1 << 20;
@@ -21,6 +19,7 @@ internal sealed class Wire : IDisposable
     private readonly NpgsqlDataSource source;
     private readonly NpgsqlConnection connection;
     private readonly CancellationToken stop;
+    private Watchdog? watchdog;
 
     static Wire() => AppContext.SetSwitch("Npgsql.EnableSqlRewriting", false);
 
@@ -57,6 +56,9 @@ internal sealed class Wire : IDisposable
         }
     }
 
+    /// <summary>From now on, an answer that can no longer come ends in an error.</summary>
+    public void Watch(Func<Wire> connectAgain, int? backend) => watchdog = new Watchdog(connectAgain, backend, Cut);
+
     /// <summary>Runs dbwrap's own queries. A stop signal does not cut them short, since they also clean up after one.</summary>
     public IReadOnlyList<IReadOnlyList<Row>> Read(IReadOnlyList<Query> queries, TimeSpan timeout = default)
     {
@@ -67,13 +69,14 @@ internal sealed class Wire : IDisposable
             {
                 using var batch = NewBatch(some.Select(Command));
                 batch.Timeout = (int)Math.Ceiling(timeout.TotalSeconds);
+                watchdog?.Expect();
                 using var reader = batch.ExecuteReader();
                 var rows = Array.ConvertAll(some, _ => new List<Row>());
                 do
                 {
                     while (reader.Read())
                     {
-                        rows[StatementIndex(reader)].Add(ReadRow(reader));
+                        rows[NpgsqlInternals.StatementIndex(reader)].Add(ReadRow(reader));
                     }
                 }
                 while (reader.NextResult());
@@ -82,7 +85,11 @@ internal sealed class Wire : IDisposable
         }
         catch (Exception error) when (IsDriverError(error))
         {
-            throw PostgresErrors.OfCommand(error);
+            throw Explain(error);
+        }
+        finally
+        {
+            watchdog?.Answered();
         }
 
         return results;
@@ -115,6 +122,7 @@ internal sealed class Wire : IDisposable
 
     public void Dispose()
     {
+        watchdog?.Dispose();
         connection.Dispose();
         source.Dispose();
     }
@@ -158,17 +166,10 @@ internal sealed class Wire : IDisposable
         "PostgreSQL says: {Notice}",
         notice.MessageText);
 
-    // Npgsql offers text results for a single command only, and skips the statements of a batch that return no rows.
-    [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "set_AllResultTypesAreUnknown")]
-    private static extern void AskForText(NpgsqlBatch batch, bool value);
-
-    [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "get_StatementIndex")]
-    private static extern int StatementIndex(NpgsqlDataReader reader);
-
     private NpgsqlBatch NewBatch(IEnumerable<NpgsqlBatchCommand> commands)
     {
         var batch = new NpgsqlBatch(connection);
-        AskForText(batch, true);
+        NpgsqlInternals.AskForText(batch, true);
         foreach (var command in commands)
         {
             batch.BatchCommands.Add(command);
@@ -189,15 +190,17 @@ internal sealed class Wire : IDisposable
         {
             using var batch = NewBatch(waiting.Select(entry => entry.Command));
             using var cancel = stop.Register(batch.Cancel);
+            watchdog?.Expect(waiting.Sum(entry => entry.Statement?.Length ?? 0L));
             return Math.Max(0, batch.ExecuteNonQuery());
         }
         catch (Exception error) when (IsDriverError(error))
         {
             var failed = (error as PostgresException)?.BatchCommand;
-            throw PostgresErrors.OfCommand(error, script, waiting.Find(entry => entry.Command == failed).Statement);
+            throw Explain(error, script, waiting.Find(entry => entry.Command == failed).Statement);
         }
         finally
         {
+            watchdog?.Answered();
             waiting.Clear();
         }
     }
@@ -207,12 +210,14 @@ internal sealed class Wire : IDisposable
         const int ChunkBytes = 1 << 20;
         try
         {
+            watchdog?.Expect();
             if (statement.CopyData is not { } range)
             {
                 using var output = connection.BeginTextExport(script.Text(statement));
                 while (output.ReadLine() is not null)
                 {
                     stop.ThrowIfCancellationRequested();
+                    watchdog?.Expect();
                 }
 
                 return;
@@ -223,12 +228,33 @@ internal sealed class Wire : IDisposable
             for (var rows = script.Source.Bytes.AsSpan(range); !rows.IsEmpty; rows = rows[Math.Min(rows.Length, ChunkBytes)..])
             {
                 stop.ThrowIfCancellationRequested();
+                watchdog?.Expect(ChunkBytes);
                 input.BaseStream.Write(rows[..Math.Min(rows.Length, ChunkBytes)]);
             }
         }
         catch (Exception error) when (IsDriverError(error))
         {
-            throw PostgresErrors.OfCommand(error, script, statement);
+            throw Explain(error, script, statement);
+        }
+        finally
+        {
+            watchdog?.Answered();
+        }
+    }
+
+    private DatabaseException Explain(Exception error, SqlScript? script = null, Statement? statement = null) => watchdog?.HasCut == true
+        ? new DatabaseException(Fault.Unreachable, "the connection went silent", error)
+        : PostgresErrors.OfCommand(error, script, statement);
+
+    private void Cut()
+    {
+        try
+        {
+            NpgsqlInternals.SocketOf(connection)?.Shutdown(SocketShutdown.Both);
+        }
+        catch (Exception error) when (error is SocketException or ObjectDisposedException)
+        {
+            // It has just broken by itself.
         }
     }
 }

@@ -28,7 +28,7 @@ public static class Preflight
     public static WrapperException NeedsSession(string path) => new(
         ExitCode.Unfit,
         $"{path} does not run in one transaction, so it needs a session of its own, which a connection pooler does not give.",
-        "Set --migration-url to a direct connection.");
+        "Set --migration-url to a direct connection or, if the pooler is in session mode, to its URL with ?pool_mode=session.");
 
     private static void CheckSql(Target target, SqlBody sql, bool isPooled)
     {

@@ -30,6 +30,7 @@ public static class Connector
         var (database, context) = (target.Route(access), target.Context);
         var patience = new Patience(context, target.WaitTimeout, TimeSpan.FromMilliseconds(25), TimeSpan.FromSeconds(1));
         var interrupted = context.Progress.Current;
+        Patience? locked = null;
         TimeSpan? refusedSince = null;
         var (mayCreate, announced) = (target is { CreatesDatabase: true, IsMigrator: true }, false);
         while (true)
@@ -53,6 +54,10 @@ public static class Connector
                 mayCreate = !TryCreate(target);
                 patience.Pause();
             }
+            catch (DatabaseException error) when (error.Fault == Fault.Contended)
+            {
+                WaitForWriter(target, locked ??= PatienceWithWriter(target), error);
+            }
             catch (DatabaseException error) when (error.Fault is not (Fault.Statement or Fault.Denied or Fault.NeedsOwnTransaction))
             {
                 // Under --create-database the other roles know that the migrator is about to create it.
@@ -63,7 +68,7 @@ public static class Connector
                     throw GiveUp(target, database, error, refused);
                 }
 
-                if (!announced && (error.Fault != Fault.Contended || patience.Attempt > 3))
+                if (!announced)
                 {
                     announced = true;
                     target.Announce(Phase.WaitingForDatabase, "Waiting for the database", error.Message);
@@ -78,6 +83,24 @@ public static class Connector
                 connection?.Dispose();
             }
         }
+    }
+
+    /// <summary>A SQLite writer can shut readers out. That is most likely a migration, so it gets a migration's time.</summary>
+    private static Patience PatienceWithWriter(Target target) =>
+        new(target.Context, target.IsMigrator ? target.LockTimeout : target.SchemaTimeout, TimeSpan.FromMilliseconds(5), TimeSpan.FromMilliseconds(250));
+
+    private static void WaitForWriter(Target target, Patience patience, DatabaseException error)
+    {
+        if (patience.IsOver)
+        {
+            throw new WrapperException(
+                ExitCode.TimedOut,
+                $"Timed out after {Wording.Duration(patience.Elapsed)} waiting for a writer's lock on {target.Database.Description}: {error.Message}",
+                $"End the transaction that holds it, or raise {(target.IsMigrator ? "--lock-timeout" : "--schema-timeout")}.");
+        }
+
+        target.Log.Write(patience.NextLogLevel(), "Waiting for another connection's lock on the database (attempt {Attempt})", patience.Attempt);
+        patience.Pause();
     }
 
     private static bool TryCreate(Target target)
@@ -105,10 +128,6 @@ public static class Connector
         Fault.UnknownDatabase => new(
             ExitCode.Unavailable, $"Cannot open {database.Description}: {error.MessageWithNotes}", "Check the URL, or pass --create-database."),
         _ when refused => new(ExitCode.Unavailable, $"Cannot open {database.Description}: {error.MessageWithNotes}"),
-        Fault.Contended => new(
-            ExitCode.TimedOut,
-            $"{database.Description} stayed locked for {Wording.Duration(target.WaitTimeout)}: {error.MessageWithNotes}",
-            "End the transaction that holds it, or raise --wait-timeout."),
         _ => new(
             ExitCode.Unavailable,
             $"{database.Description} did not answer within {Wording.Duration(target.WaitTimeout)}: {error.MessageWithNotes}",

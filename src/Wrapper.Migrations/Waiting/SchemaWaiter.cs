@@ -11,7 +11,7 @@ namespace Wrapper.Migrations.Waiting;
 public sealed class SchemaWaiter(Target target)
 {
     private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(50);
-    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(5);
 
     // A failure this recent belongs to the same deploy, unless a migrator turns up within the grace to try again.
     private static readonly TimeSpan SameDeploy = TimeSpan.FromSeconds(60);
@@ -67,7 +67,8 @@ public sealed class SchemaWaiter(Target target)
             lookout.Rest();
 
             // The pause grows with the cost of a look, so that many waiters or a long history leave the server to the migrator.
-            var pause = patience.Attempt == 1 && lookout.IsConnected ? ShortestPause : cost * (lookout.IsConnected ? 5 : 30);
+            var needsLogin = !lookout.IsConnected && target.Database.Dialect == SqlDialect.Postgres;
+            var pause = needsLogin ? cost * 30 : patience.Attempt == 1 ? ShortestPause : cost * 3;
             patience.Pause(TimeSpan.FromTicks(Math.Clamp(pause.Ticks, ShortestPause.Ticks, LongestPause.Ticks)));
         }
     }

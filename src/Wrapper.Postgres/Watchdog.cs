@@ -1,0 +1,103 @@
+using System.Diagnostics;
+using Wrapper.Migrations.Databases;
+
+namespace Wrapper.Postgres;
+
+/// <summary>
+/// Tells a slow statement from a dead connection. Keep-alives cannot, since a proxy answers them for a server that it no
+/// longer reaches; so while an answer is overdue, a second connection asks the server what the first is doing.
+/// </summary>
+/// <param name="backend">The watched session's process; null behind a pooler, where only a login can be tried.</param>
+internal sealed class Watchdog(Func<Wire> connect, int? backend, Action cut) : IDisposable
+{
+    private const int StrikesWhenIdle = 2;
+    private const int StrikesWhenSilent = 3;
+    private const int SlowestBytesPerSecond = 500_000;
+    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(3);
+
+    private readonly Lock checking = new();
+    private Timer? timer;
+    private Wire? probe;
+    private long dueAt;
+    private (long DueAt, int Count) strikes;
+
+    public static TimeSpan ProbeTimeout => TimeSpan.FromSeconds(8);
+
+    public bool HasCut { get; private set; }
+
+    /// <summary>A round trip begins, which sends about this much.</summary>
+    public void Expect(long bytes = 0)
+    {
+        Volatile.Write(ref dueAt, Stopwatch.GetTimestamp() + ((Interval.Seconds + (bytes / SlowestBytesPerSecond)) * Stopwatch.Frequency));
+        timer ??= new Timer(_ => Check(), null, Interval, Interval);
+    }
+
+    public void Answered() => Volatile.Write(ref dueAt, 0);
+
+    public void Dispose()
+    {
+        Answered();
+        timer?.Dispose();
+        Check();
+    }
+
+    private void Check()
+    {
+        if (!checking.TryEnter())
+        {
+            return;
+        }
+
+        try
+        {
+            var due = Volatile.Read(ref dueAt);
+            if (due != 0 && Stopwatch.GetTimestamp() >= due)
+            {
+                var allowed = StrikesAllowed();
+                strikes = (due, allowed is null ? 0 : strikes.DueAt == due ? strikes.Count + 1 : 1);
+                if (strikes.Count >= allowed && Volatile.Read(ref dueAt) == due)
+                {
+                    HasCut = true;
+                    cut();
+                }
+            }
+
+            if (Volatile.Read(ref dueAt) == 0)
+            {
+                CloseProbe();
+            }
+        }
+        finally
+        {
+            checking.Exit();
+        }
+    }
+
+    /// <returns>Null if the server is at work, or answers and cannot say.</returns>
+    private int? StrikesAllowed()
+    {
+        try
+        {
+            probe ??= connect();
+            if (backend is not { } process)
+            {
+                CloseProbe();
+                return null;
+            }
+
+            var rows = probe.Read([new("SELECT wait_event_type = 'Client' FROM pg_catalog.pg_stat_activity WHERE pid = $1", process)], ProbeTimeout)[0];
+            return rows is [var session] && !session.Flag(0) ? null : StrikesWhenIdle;
+        }
+        catch (DatabaseException error)
+        {
+            CloseProbe();
+            return error.InnerException is Npgsql.PostgresException ? null : StrikesWhenSilent;
+        }
+    }
+
+    private void CloseProbe()
+    {
+        probe?.Dispose();
+        probe = null;
+    }
+}
