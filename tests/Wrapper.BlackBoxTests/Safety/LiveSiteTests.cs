@@ -1,0 +1,58 @@
+using static Wrapper.BlackBoxTests.Harness.Scenarios;
+
+namespace Wrapper.BlackBoxTests.Safety;
+
+public class LiveSiteTests
+{
+    [Fact]
+    public void DDL_behind_a_long_read_gives_way_names_the_blocker_and_tries_again()
+    {
+        using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(1);
+        sandbox.Run("up").Succeeded();
+        sandbox.Migration("002_alter.sql", "INSERT INTO runs VALUES (2);\nALTER TABLE runs ADD note text;");
+        var report = sandbox.Database.Open("SET application_name = 'nightly report'; BEGIN; SELECT * FROM runs");
+        sandbox.Run(RunApp("--lock-timeout", "1ms", "--ddl-lock-timeout", "10ms")).NeverStarted(75, "nightly report");
+
+        var child = sandbox.Start(RunApp());
+        sandbox.Database.WaitForSession("wait_event_type = 'Lock'");
+        Assert.Equal(1, sandbox.Database.Count("runs"));
+        child.WaitForLog($"runs is held by pid {report.Rows("SELECT pg_backend_pid()")[0]}, nightly report");
+        report.Dispose();
+
+        child.Wait().Started();
+        sandbox.Database.AssertEachRanOnce(2);
+    }
+
+    [Fact]
+    public void A_long_SQLite_read_is_waited_out()
+    {
+        using var sandbox = new Sandbox().CountingMigrations(1);
+        sandbox.Run("up").Succeeded();
+        var reader = sandbox.Database.Open("BEGIN; SELECT * FROM runs");
+        var child = sandbox.CountingMigrations(3).Start(RunApp()).WaitForLog("gave way");
+        reader.Dispose();
+
+        child.Wait().Started();
+        sandbox.Database.AssertEachRanOnce(3);
+    }
+
+    [Fact]
+    public void Two_hundred_waiters_leave_room_on_a_server_with_fifty_connections()
+    {
+        using var sandbox = new Sandbox().CountingMigrations(10);
+        var server = sandbox.Own(PostgresServer.Create("max_connections=50")).Start();
+        var database = TestDatabase.Existing(server, "postgres");
+        database.Execute("CREATE USER app PASSWORD 'app'; ALTER DATABASE postgres OWNER TO app");
+        var url = sandbox.Variables["DATABASE_URL"] = $"{database.Url}?user=app&password=app";
+        (sandbox.Variables["MIGRATION_SERVICE"], sandbox.Variables["DBWRAP_WAIT_TIMEOUT"]) = ("admin", "5m");
+
+        var waiters = Enumerable.Range(0, 200).Select(_ => sandbox.Start(RunApp("--service", "web"))).ToList();
+        waiters.ForEach(waiter => waiter.WaitForLog("Waiting for the service"));
+
+        // The live application needs several connections at once.
+        var site = string.Join(" & ", Enumerable.Repeat($"psql '{url}' -Atc 'SELECT 1 FROM pg_sleep(0.2)'", 5)) + "; wait";
+        Eventually.True(() => sandbox.StartShell(site).Wait().Output.Occurrences("1") == 5);
+        sandbox.Run(RunApp("--service", "admin")).Started();
+        waiters.ForEach(waiter => waiter.Wait().Started());
+    }
+}
