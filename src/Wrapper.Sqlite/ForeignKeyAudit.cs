@@ -8,7 +8,7 @@ namespace Wrapper.Sqlite;
 /// Migrations run with foreign keys off, or rebuilding a table would delete its children. This counts the violations
 /// instead, and fails a migration that adds to them.
 /// </summary>
-internal sealed class ForeignKeyAudit(ISqlSession session)
+public sealed class ForeignKeyAudit(ISqlSession session)
 {
     private const string Violations = """SELECT "table", parent, count(*) FROM pragma_foreign_key_check""";
 

@@ -29,6 +29,6 @@ internal static class UpCommand
         var entry = DatabaseEntry.SelectOne(invocation, To.Flag);
         var target = Targets.Load(invocation, entry).Creating(entry);
         target.Folder.Require(version);
-        return new Duty(target, entry.Settings) { Plan = survey => Planner.Up(survey, [survey.Folder.Require(version)]) };
+        return new Duty(target, entry.Settings) { Plan = ReleaseRule.Plan(entry.Settings, survey => Planner.Up(survey, [survey.Folder.Require(version)])) };
     }
 }

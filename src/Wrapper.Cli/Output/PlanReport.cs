@@ -2,6 +2,7 @@ using System.Text.Json;
 using Wrapper.Cli.Commands;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
+using Wrapper.Cli.Releases;
 using Wrapper.Migrations;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Planning;
@@ -45,7 +46,7 @@ internal static class PlanReport
     public static string Verb(Step step) => step.Direction == Direction.Down ? "revert" : step.Migration.Directives.Background ? "finish" : "apply";
 
     private static IReadOnlyList<Step> Preview(Duty duty) => duty.External is null
-        ? duty.Preview(Connector.Inspect(duty.Target with { CreatesDatabase = false }))
+        ? ReleaseRule.Preview(duty, Connector.Inspect(duty.Target with { CreatesDatabase = false }))
         : throw new WrapperException(ExitCode.Usage, "--dry-run cannot tell what --migrate-command would do.", "Ask the application's own migrator.");
 
     private static void WriteSteps(Utf8JsonWriter json, IReadOnlyList<Step> steps, bool isDry)

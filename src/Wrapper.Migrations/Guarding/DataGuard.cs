@@ -65,7 +65,9 @@ public sealed class DataGuard(Target target, MigrationFolder folder, FreshInstal
             return;
         }
 
-        var inFile = folder.Format.GuardsData ? $"put `-- dbwrap: allow-drop` at the top of the {(step.Direction == Direction.Up ? "" : "down ")}file, or " : "";
+        var inFile = !folder.Format.GuardsData ? ""
+            : step.LoadBody() is PythonBody ? "put `# dbwrap: allow-drop` at the top of the file, or "
+            : $"put `-- dbwrap: allow-drop` at the top of the {(step.Direction == Direction.Up ? "" : "down ")}file, or ";
         throw new WrapperException(
             ExitCode.Failed,
             $"{subject} would remove data, so the data guard stopped it: {tables}.",

@@ -38,6 +38,14 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
                 RunUnitByUnit(layout.IsAtomic ? ScriptLayout.Infer(script, stepwise: true) : layout);
             }
         }
+        catch (DatabaseException error) when (error.Fault == Fault.Denied
+            && attempt.Step.Shortcut?.Covers.FirstOrDefault(covered => covered.Directives.Privileged) is { } privileged)
+        {
+            throw new WrapperException(
+                ExitCode.Failed,
+                $"{Explain(script, error).Message}\n  This script stands for the privileged migration {privileged.Name}, among others.",
+                "Set --migration-url to a superuser's login, or take the original migrations with `dbwrap upgrade --no-squash`.");
+        }
         catch (DatabaseException error) when (error.Fault == Fault.Denied && attempt.Step.Migration.Directives.Privileged)
         {
             throw new WrapperException(

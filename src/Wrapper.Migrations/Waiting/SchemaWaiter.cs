@@ -3,6 +3,7 @@ using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.Progress;
+using Wrapper.Migrations.Releases;
 using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Waiting;
@@ -39,7 +40,7 @@ public sealed class SchemaWaiter(Target target)
                 return survey;
             }
 
-            var failure = FindFailure(survey);
+            var failure = Refusal.Find(survey) ?? FindFailure(survey);
             if (lastEarlierEntry is null)
             {
                 lastEarlierEntry = survey.State.Journal is [.., var last] ? last.Id : 0;
@@ -50,9 +51,9 @@ public sealed class SchemaWaiter(Target target)
                 || (startedAt - failure.EndedAt < SameDeploy && patience.Elapsed > RetryGrace && !lookout.Look(connection => IsLocked(connection, survey))));
             if (hasFailed)
             {
-                throw new WrapperException(
+                throw failure!.Action == Refusal.Action ? Refusal.Explain(failure) : new WrapperException(
                     ExitCode.Failed,
-                    $"The migration {failure!.Name} failed in {failure.Service ?? "the migrator"} on {failure.Host}: {failure.Error}",
+                    $"The migration {failure.Name} failed in {failure.Service ?? "the migrator"} on {failure.Host}: {failure.Error}",
                     "The application was not started. Fix the migration and deploy again.");
             }
 
