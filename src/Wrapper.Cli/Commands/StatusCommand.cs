@@ -1,8 +1,10 @@
 using System.Text.Json;
+using Wrapper.Cli.Background;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
 using Wrapper.Cli.Output;
 using Wrapper.Migrations;
+using Wrapper.Migrations.Background;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.Waiting;
@@ -40,29 +42,43 @@ internal static class StatusCommand
     private static string? AppliedAt(Standing standing) =>
         new Row([standing.Row?.AppliedAt]).Time(0) is { } time ? Wording.Timestamp(time) : standing.Row?.AppliedAt;
 
+    private static Dictionary<string, BackgroundStanding> Unfinished(Survey survey) => BackgroundStanding.Of(survey)
+        .Where(standing => standing.State != BackgroundState.Finished)
+        .ToDictionary(standing => standing.Migration.Version);
+
     private static void Print(Stdout output, Survey survey, Redaction redaction)
     {
         var standings = Standing.Of(survey);
         var counts = standings.OrderBy(standing => standing.State).CountBy(standing => standing.Label).Select(count => $"{count.Value} {count.Key}");
         output.Line($"{PlanReport.Heading(survey.Target)}, {survey.Folder.Format.Name} format: {string.Join(", ", counts)}");
-        output.Table(standings.Select(standing => new[]
-        {
-            "", standing.Label, standing.Version, standing.Name, AppliedAt(standing) ?? redaction.Apply(standing.Error?.Split('\n')[0] ?? ""),
-        }));
+        var background = Unfinished(survey);
+        output.Table(standings.Select(standing => new[] { "", standing.Label, standing.Version, standing.Name, redaction.Apply(Remark(standing)) }));
+
+        string Remark(Standing standing) => background.GetValueOrDefault(standing.Version) is { } unfinished
+            ? BackgroundReport.Line(unfinished)
+            : AppliedAt(standing) ?? standing.Error?.Split('\n')[0] ?? "";
     }
 
     private static void Write(Utf8JsonWriter json, Survey survey, Redaction redaction)
     {
         json.WriteString("format", survey.Folder.Format.Name);
         json.WriteBoolean("current", IsReady(survey));
+        var background = Unfinished(survey);
         json.WriteObjects("migrations", Standing.Of(survey), standing =>
         {
+            var unfinished = background.GetValueOrDefault(standing.Version);
             json.WriteString("version", standing.Version);
             json.WriteString("name", standing.Name);
             json.WriteString("state", standing.Label);
             json.WriteString("applied_at", AppliedAt(standing));
             json.WriteOptionalNumber("execution_time_ms", standing.Row?.DurationMs);
-            json.WriteString("error", standing.Error is { } error ? redaction.Apply(error) : null);
+            json.WriteString("error", (unfinished is null ? standing.Error : unfinished.Entry?.Error) is { } error ? redaction.Apply(error) : null);
+            if (unfinished is not null)
+            {
+                json.WriteStartObject("background");
+                BackgroundReport.Write(json, unfinished, redaction);
+                json.WriteEndObject();
+            }
         });
     }
 }

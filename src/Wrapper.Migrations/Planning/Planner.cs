@@ -1,4 +1,6 @@
+using Wrapper.Migrations.Background;
 using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Planning;
 
@@ -37,27 +39,40 @@ public static class Planner
             AddWithStoppingPoints(migration);
         }
 
+        // Nobody may be watching when its turn comes, so a file that can never run is refused with the deploy.
+        foreach (var later in survey.Pending.Where(pending => pending.Directives.Background && wanted?.Contains(pending.Version) != false))
+        {
+            BackgroundScript.Check(survey.Target.Database, new Step(later, Direction.Up));
+        }
+
         return steps;
 
         void AddWithStoppingPoints(Migration migration)
         {
-            foreach (var required in migration.Directives.RequiresComplete)
+            foreach (var background in FirstToFinish(migration).Where(background => !steps.Exists(step => step.Migration == background)))
             {
-                // Once a migration has relied on it, the columns that it reads may be gone.
-                if (!WasReliedOn(required))
-                {
-                    AddWithStoppingPoints(folder.Graph.Find(required)!);
-                }
+                AddWithStoppingPoints(background);
             }
 
             steps.Add(new Step(migration, Direction.Up));
         }
 
-        bool WasReliedOn(string background) =>
-            steps.Exists(step => step.Migration.Version == background)
-            || folder.Migrations.Any(other =>
-                other.Directives.RequiresComplete.Contains(background) && (survey.IsApplied(other.Version) || covered.Contains(other.Version)));
+        // Those that it names and, since one may read what another has written, the unfinished ones on which they depend.
+        IEnumerable<Migration> FirstToFinish(Migration migration)
+        {
+            var named = migration.Directives.RequiresComplete
+                .Where(version => !WasReliedOn(survey, version) && !Dependents(folder, version).Any(other => covered.Contains(other.Version)))
+                .Select(version => folder.Graph.Find(version)!)
+                .ToList();
+            var ancestors = named.Count == 0 ? null : folder.Graph.WithAncestors(named);
+            return ancestors is null ? [] : folder.Migrations.Where(other => named.Contains(other)
+                || (other.Directives.Background && ancestors.Contains(other.Version) && !survey.IsApplied(other.Version) && !covered.Contains(other.Version)));
+        }
     }
+
+    /// <summary>Once a stopping point is applied, the columns that the background migration reads may be gone, so it is not checked again.</summary>
+    internal static bool WasReliedOn(Survey survey, string background) =>
+        survey.IsApplied(background) && Dependents(survey.Folder, background).Any(other => survey.IsApplied(other.Version));
 
     /// <summary>Reverts, latest first, all that is not one of <paramref name="kept"/> or an ancestor of them.</summary>
     public static IReadOnlyList<Step> Down(Survey survey, IReadOnlyList<Migration> kept)
@@ -65,7 +80,10 @@ public static class Planner
         Fitness.Require(Fitness.Mismatches(survey));
         var staying = survey.Folder.Graph.WithAncestors(kept);
         var highestKept = staying.Max(survey.VersionOrder);
-        if (survey.Unknown.Where(row => highestKept is null || survey.VersionOrder.Compare(row.Version, highestKept) > 0).ToList() is [_, ..] unknown)
+        var strangers = survey.Unknown.Concat(survey.State.Journal
+            .Where(entry => entry is { Action: JournalAction.Background, HalfRun: true } && survey.Folder.Graph.Find(entry.Version) is null)
+            .Select(entry => new AppliedMigration(entry.Version) { Name = entry.Name }));
+        if (strangers.Where(row => highestKept is null || survey.VersionOrder.Compare(row.Version, highestKept) > 0).ToList() is [_, ..] unknown)
         {
             throw new WrapperException(
                 ExitCode.Unfit,
@@ -86,6 +104,9 @@ public static class Planner
 
         return leaving.ConvertAll(migration => new Step(migration, Direction.Down));
     }
+
+    private static IEnumerable<Migration> Dependents(MigrationFolder folder, string background) =>
+        folder.Migrations.Where(other => !other.Directives.Background && other.Directives.RequiresComplete.Contains(background));
 
     /// <summary>A background migration has changed rows long before it is applied.</summary>
     private static bool HasRun(Survey survey, Migration migration) =>

@@ -1,0 +1,171 @@
+using System.Diagnostics;
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Guarding;
+using Wrapper.Migrations.Planning;
+using Wrapper.Migrations.Running;
+using Wrapper.Migrations.Waiting;
+
+namespace Wrapper.Migrations.Background;
+
+/// <summary>
+/// Runs one database's background migrations beside the application. It holds the migration lock for one batch at a
+/// time and reads the state again under it, so that a deploy can come between any two.
+/// </summary>
+/// <param name="pause">The least time between two batches.</param>
+public sealed class BackgroundRunner(Target target, TimeSpan pause)
+{
+    // A migrator that waits for the lock asks at least once a second, so it cannot miss a gap of this length.
+    private static readonly TimeSpan SureGap = TimeSpan.FromMilliseconds(1200);
+    private static readonly TimeSpan StandbyPause = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan RollbackTime = TimeSpan.FromSeconds(2);
+
+    private readonly Agenda agenda = new(target);
+    private readonly Setbacks setbacks = new(target.LockTimeout);
+    private readonly List<WrapperException> failures = [];
+
+    // The timeouts are for getting started. Work that takes days has to sit out a long deploy or a restart of the server.
+    private readonly Target tireless = target with { WaitTimeout = TimeSpan.Zero, LockTimeout = TimeSpan.Zero };
+    private BatchSeries? series;
+    private string? announcedRival;
+
+    private Target Current => series is null && announcedRival is null ? target : tireless;
+
+    /// <summary>Where there is a route for applying, the work is judged by it: the other may lead to a replica that lags.</summary>
+    private Access Route => target.MigrationDatabase is null || target.Database.Dialect == SqlDialect.Sqlite ? Access.Read : Access.Write;
+
+    /// <summary>Returns when all that can run has finished, failed or been taken back.</summary>
+    /// <returns>The failures.</returns>
+    public IReadOnlyList<WrapperException> Run()
+    {
+        using var cleanup = target.Context.DelayExit(RollbackTime);
+        while (WaitForTurn())
+        {
+            while (TakeTurn() is { } rest)
+            {
+                MeasureProgress();
+                target.Context.Sleep(rest);
+            }
+        }
+
+        agenda.ExplainLeftovers();
+        return failures;
+    }
+
+    /// <summary>Only reads, and so costs the runner that is at work nothing.</summary>
+    /// <returns>False if there is nothing to do.</returns>
+    private bool WaitForTurn()
+    {
+        using var lookout = new Lookout(Current, Route);
+        while (lookout.Look(connection => agenda.Next(connection, Survey.Take(connection, target))) is { } next)
+        {
+            if (next.Rival is null)
+            {
+                return true;
+            }
+
+            if (announcedRival != next.Rival)
+            {
+                announcedRival = next.Rival;
+                target.Context.Progress.Post(activity: null);
+                target.Log.Information("{Runner} is running {Migration}; standing by", next.Rival, next.Migration.Name);
+            }
+
+            lookout.Rest();
+            target.Context.Sleep(StandbyPause);
+        }
+
+        return false;
+    }
+
+    /// <returns>How long to rest, or null if this runner has no batch to run.</returns>
+    private TimeSpan? TakeTurn()
+    {
+        try
+        {
+            using var database = LockedDatabase.Open(Current);
+            var lockedAt = Stopwatch.GetTimestamp();
+            if (agenda.Next(database.Connection, database.Survey) is not { Rival: null } next)
+            {
+                return null;
+            }
+
+            database.PrepareTables();
+            var backoff = RunBatch(database, next.Migration);
+            return TimeSpan.FromTicks(Math.Max(Math.Max(pause.Ticks, backoff.Ticks), Math.Min(Stopwatch.GetElapsedTime(lockedAt).Ticks, SureGap.Ticks)));
+        }
+        catch (DatabaseException error) when ((error.IsTransient || error.Fault == Fault.Contended) && !target.Context.Stop.IsCancellationRequested)
+        {
+            var backoff = setbacks.Backoff(error) ?? throw new WrapperException(
+                Setbacks.CodeOf(error), $"Background migrations gave up after {setbacks.Count} tries: {error.MessageWithNotes}", "Look into the server's log for the cause.");
+            target.Log.Warning("Background migrations will go on in {Pause}: {Reason}", Wording.Duration(backoff), error.Message);
+            return backoff;
+        }
+    }
+
+    /// <returns>How long to back off, if it failed.</returns>
+    private TimeSpan RunBatch(LockedDatabase database, Migration migration)
+    {
+        var step = new Step(migration, Direction.Up);
+        var ledger = new Ledger(database, database.Survey, step);
+        try
+        {
+            if (series?.Step.Migration.Version != migration.Version)
+            {
+                series = new BatchSeries(target, step, BackgroundScript.Read(target.Database, step)) { Pause = pause };
+                target.Log.Information(ledger.IsOpen ? "Going on with the background migration {Migration}" : "Running the background migration {Migration}", migration.Name);
+            }
+
+            if (series.RunOne(ledger, new DataGuard(target, database.Folder, install: null), () => Completion(ledger, migration)))
+            {
+                agenda.Finish(migration);
+                target.Log.Information("Finished the background migration {Migration}: {Rows} changed", migration.Name, Wording.Count(ledger.Tally.Rows, "row"));
+            }
+
+            setbacks.Clear();
+        }
+        catch (DatabaseException error) when (!error.IsTransient && !target.Context.Stop.IsCancellationRequested)
+        {
+            var problem = series!.Explain(error).Message;
+            if (setbacks.Backoff(error) is { } backoff)
+            {
+                ledger.Fail(problem, BatchSeries.Runner, BatchSeries.ClaimFor(backoff + pause));
+                target.Log.Warning("A batch of {Migration} failed and will be tried again in {Pause}: {Reason}", migration.Name, Wording.Duration(backoff), error.Message);
+                return backoff;
+            }
+
+            GiveUp(ledger, migration, new WrapperException(Setbacks.CodeOf(error), problem));
+        }
+        catch (WrapperException error)
+        {
+            GiveUp(ledger, migration, error);
+        }
+
+        return TimeSpan.Zero;
+    }
+
+    private static IReadOnlyList<Query> Completion(Ledger ledger, Migration migration)
+    {
+        var database = ledger.Database;
+        var duration = ledger.Duration + TimeSpan.FromMilliseconds(1);
+        return ledger.IsApplied ? [] : [.. ledger.Closing(), .. database.History.Record(database.HistoryLocation, database.Folder, migration, duration)];
+    }
+
+    private void GiveUp(Ledger ledger, Migration migration, WrapperException failure)
+    {
+        ledger.Fail(failure.Message);
+        agenda.Drop(migration);
+        setbacks.Clear();
+        failures.Add(new WrapperException(
+            failure.Code, failure.Message, "The batches before this one stay. Mend the file or the data, and `dbwrap background run` goes on from there."));
+    }
+
+    /// <summary>Outside the lock, since the query may take longer than any batch.</summary>
+    private void MeasureProgress()
+    {
+        if (series is { Gauge: { IsDue: true } gauge } && agenda.IsAtWork(series.Step.Migration))
+        {
+            Connector.Open(Current, Route, gauge.Measure).Connection.Dispose();
+        }
+    }
+}

@@ -1,0 +1,88 @@
+using System.Diagnostics;
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Guarding;
+using Wrapper.Migrations.Planning;
+using Wrapper.Migrations.Progress;
+using Wrapper.Migrations.Running;
+using Activity = Wrapper.Migrations.Progress.Activity;
+
+namespace Wrapper.Migrations.Background;
+
+/// <summary>The batches that this process runs of one migration. Each commits together with the record of it.</summary>
+internal sealed class BatchSeries
+{
+    private static readonly TimeSpan ClaimMargin = TimeSpan.FromSeconds(1);
+
+    private readonly Target target;
+    private readonly BackgroundScript script;
+    private readonly EndlessWatch endless;
+    private readonly Activity activity;
+
+    public BatchSeries(Target target, Step step, BackgroundScript script)
+    {
+        (this.target, this.script, Step) = (target, script, step);
+        Gauge = new ProgressGauge(target, script);
+        endless = new EndlessWatch(target, script, Gauge);
+        var verb = step.Direction == Direction.Up ? "Running" : "Reversing";
+        activity = new Activity(Phase.MigratingData, $"{verb} {step.Migration.Name}") { Database = target.Name };
+    }
+
+    /// <summary>How this process signs its claims. Containers may share a host name and a process id.</summary>
+    public static string Runner => field ??= $"{Environment.MachineName}/{Environment.ProcessId}/{Random.Shared.Next():x8}";
+
+    public Step Step { get; }
+
+    public ProgressGauge Gauge { get; }
+
+    /// <summary>How long this process means to rest between batches, so that others know when to take it for dead.</summary>
+    public TimeSpan Pause { get; init; }
+
+    public static DateTimeOffset ClaimFor(TimeSpan absence) => DateTimeOffset.UtcNow + absence + ClaimMargin;
+
+    /// <param name="completion">Gives the writes that commit with a batch that has changed nothing.</param>
+    /// <returns>Whether the migration has finished.</returns>
+    public bool RunOne(Ledger ledger, DataGuard guard, Func<IReadOnlyList<Query>> completion)
+    {
+        var connection = ledger.Database.Connection;
+        Announce(ledger);
+        endless.Look(connection);
+        var watch = guard.Watch(Step, script.Body, script.Batch, script.Unit);
+        while (true)
+        {
+            var startedAt = Stopwatch.GetTimestamp();
+            using var transaction = BatchTransaction.Begin(connection, target, script);
+            watch?.Before(transaction);
+            var changed = BatchTransaction.Run(transaction, script);
+            if (watch?.After(transaction) == false)
+            {
+                continue;
+            }
+
+            if (changed == 0)
+            {
+                transaction.Commit(completion());
+                return true;
+            }
+
+            var took = Stopwatch.GetElapsedTime(startedAt);
+            var tally = new Tally
+            {
+                Rows = ledger.Tally.Rows + changed,
+                Fraction = Gauge.Fraction,
+                Runner = Runner,
+                ClaimedUntil = ClaimFor(Pause + (took * 3)),
+                Warning = endless.Warning,
+            };
+            ledger.Advance(tally, took, transaction.Commit);
+            endless.Count(changed);
+            Announce(ledger);
+            return false;
+        }
+    }
+
+    public WrapperException Explain(DatabaseException error) => SqlRun.Explain(script.Batch, error);
+
+    private void Announce(Ledger ledger) => target.Context.Progress.Post(
+        activity with { Text = $"{activity.Text}: {Wording.Count(ledger.Tally.Rows, "row")} changed", Fraction = Gauge.Fraction });
+}

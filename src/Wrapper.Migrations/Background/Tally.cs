@@ -1,0 +1,51 @@
+using System.Globalization;
+using Wrapper.Migrations.Databases;
+
+namespace Wrapper.Migrations.Background;
+
+/// <summary>The journal's <c>detail</c> for a background migration: a <c>key=value</c> on each line. A later format only adds keys.</summary>
+public sealed record Tally
+{
+    private const int FormatVersion = 1;
+
+    /// <summary>How many rows its batches have changed.</summary>
+    public long Rows { get; init; }
+
+    /// <summary>What the progress query last said.</summary>
+    public double? Fraction { get; init; }
+
+    /// <summary>The process that ran the last batch.</summary>
+    public string? Runner { get; init; }
+
+    /// <summary>By then that process will have run another, or is taken for dead. It spreads the load; the migration lock does the excluding.</summary>
+    public DateTimeOffset? ClaimedUntil { get; init; }
+
+    /// <summary>Why it looks as if it would never end.</summary>
+    public string? Warning { get; init; }
+
+    public bool IsClaimed => ClaimedUntil > DateTimeOffset.UtcNow;
+
+    public static Tally Parse(string? detail)
+    {
+        var pairs = (detail ?? "").Split('\n').Select(line => line.Split('=', 2)).ToList();
+        return new Tally
+        {
+            Rows = new Row([Value("rows")]).Number(0),
+            Fraction = double.TryParse(Value("progress"), CultureInfo.InvariantCulture, out var fraction) ? fraction : null,
+            Runner = Value("runner"),
+            ClaimedUntil = new Row([Value("until")]).Time(0),
+            Warning = Value("warning"),
+        };
+
+        string? Value(string key) => pairs.Find(pair => pair[0] == key) is [_, { Length: > 0 } value] ? value : null;
+    }
+
+    public override string ToString() => string.Create(CultureInfo.InvariantCulture, $"""
+        format={FormatVersion}
+        rows={Rows}
+        progress={Fraction}
+        runner={Runner}
+        until={(ClaimedUntil is { } until ? Wording.Timestamp(until) : null)}
+        warning={Warning}
+        """);
+}
