@@ -3,6 +3,7 @@ using Wrapper.Cli.Background;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
 using Wrapper.Cli.Output;
+using Wrapper.Cli.Releases;
 using Wrapper.Migrations;
 using Wrapper.Migrations.Background;
 using Wrapper.Migrations.Databases;
@@ -51,6 +52,7 @@ internal static class StatusCommand
         var standings = Standing.Of(survey);
         var counts = standings.OrderBy(standing => standing.State).CountBy(standing => standing.Label).Select(count => $"{count.Value} {count.Key}");
         output.Line($"{PlanReport.Heading(survey.Target)}, {survey.Folder.Format.Name} format: {string.Join(", ", counts)}");
+        ReleaseStatus.Print(output, survey);
         var background = Unfinished(survey);
         output.Table(standings.Select(standing => new[] { "", standing.Label, standing.Version, standing.Name, redaction.Apply(Remark(standing)) }));
 
@@ -63,6 +65,7 @@ internal static class StatusCommand
     {
         json.WriteString("format", survey.Folder.Format.Name);
         json.WriteBoolean("current", IsReady(survey));
+        ReleaseStatus.Write(json, survey);
         var background = Unfinished(survey);
         json.WriteObjects("migrations", Standing.Of(survey), standing =>
         {
