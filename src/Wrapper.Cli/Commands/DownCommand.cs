@@ -1,28 +1,72 @@
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
 using Wrapper.Cli.Output;
+using Wrapper.Cli.Releases;
+using Wrapper.Migrations;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Planning;
+using Wrapper.Migrations.Releases;
 
 namespace Wrapper.Cli.Commands;
 
 internal static class DownCommand
 {
-    private static readonly Setting To = new("to", "VERSION", "The version to go back to; 0 reverts everything") { FlagOnly = true };
+    private const string ReleasePrefix = "release:";
+    private const string VersionPrefix = "version:";
 
-    public static Command Definition => new("down", "Revert all that is not a version or an ancestor of it", Run)
+    private static readonly Setting To = new("to", "VERSION", "The version or the release to go back to; 0 reverts everything") { FlagOnly = true };
+
+    public static Command Definition => new("down", "Revert all that comes after a version or a release", Run)
     {
         Settings = [To, SharedSettings.DryRun, SharedSettings.Json],
-        Examples = ["dbwrap down --to 12 --dry-run", "dbwrap down --to 12 --allow-drop 13"],
+        Examples = ["dbwrap down --to 12 --dry-run", "dbwrap down --to 12 --allow-drop 13", "dbwrap down --to 2.4.0"],
     };
 
     private static int Run(Invocation invocation)
     {
-        var version = invocation.Settings.Required(To);
-        var entry = DatabaseEntry.SelectOne(invocation, To.Flag);
+        var goal = invocation.Settings.Required(To);
+        return PlanReport.PreviewOrRun(
+            invocation,
+            goal.StartsWith(VersionPrefix, StringComparison.Ordinal) ? [ToVersion(invocation, goal[VersionPrefix.Length..])]
+            : goal.StartsWith(ReleasePrefix, StringComparison.Ordinal) ? ToRelease(invocation, goal[ReleasePrefix.Length..], mayBeVersion: false)
+            : IsRelease(invocation, goal) ? ToRelease(invocation, goal, mayBeVersion: true)
+            : [ToVersion(invocation, goal)]);
+    }
+
+    private static bool IsRelease(Invocation invocation, string name) =>
+        Release.IsName(name) && DatabaseEntry.Select(invocation).Any(entry => File.Exists(ReleaseFile.PathOf(entry.Dir, name)));
+
+    private static Duty ToVersion(Invocation invocation, string version)
+    {
+        var entry = DatabaseEntry.SelectOne(invocation, $"'{version}' is no release, and a version");
         var target = Targets.Load(invocation, entry);
-        Kept(target.Folder, version);
-        return PlanReport.PreviewOrRun(invocation, [new Duty(target, entry.Settings) { Plan = survey => Planner.Down(survey, Kept(survey.Folder, version)) }]);
+        try
+        {
+            Kept(target.Folder, version);
+        }
+        catch (WrapperException unknown) when (ReleaseCatalog.Read(entry.Dir).All is [_, ..] releases)
+        {
+            throw new WrapperException(
+                unknown.Code, unknown.Message, $"Nor is it one of the releases: {Wording.List(releases.Reverse().Select(release => release.Name), 10)}.");
+        }
+
+        return new Duty(target, entry.Settings) { Plan = survey => Planner.Down(survey, Kept(survey.Folder, version)) };
+    }
+
+    private static List<Duty> ToRelease(Invocation invocation, string name, bool mayBeVersion)
+    {
+        var choices = ReleaseChoice.Resolve(DatabaseEntry.Select(invocation), entry => Targets.Load(invocation, entry), name);
+
+        // With several databases a version is not allowed, so there is nothing to confuse.
+        if (mayBeVersion && choices is [{ Target.Folder: var folder, Goal: { } release }]
+            && (name == "0" || folder.Graph.Find(folder.Format.CanonicalVersion(name)) is not null)
+            && !release.Versions.SetEquals(folder.Graph.WithAncestors(Kept(folder, name))))
+        {
+            throw new WrapperException(
+                ExitCode.Usage, $"'{name}' is both a release and a version.", $"Write --to {ReleasePrefix}{name} or --to {VersionPrefix}{name}.");
+        }
+
+        return [.. choices.Select(choice => new Duty(choice.Target, choice.Entry.Settings) { Plan = survey => ReleasePlanner.Down(survey, choice.Goal!) })];
     }
 
     private static IReadOnlyList<Migration> Kept(MigrationFolder folder, string version) =>

@@ -19,7 +19,7 @@ public static class AutoUpgradeSetting
         if (IsOn(database.Survey) != on)
         {
             var entry = database.Journal.Begin(JournalAction.Setting, "", on ? On : Off);
-            database.PrepareTables(true, [.. on ? Refusal.Withdraw(database) : [], database.Journal.Insert(entry)]);
+            database.PrepareTables(withHistory: false, [.. on ? Refusal.Withdraw(database) : [], database.Journal.Insert(entry)]);
         }
     }
 }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Squashing;
 
 namespace Wrapper.Migrations.Formats.Native;
 
@@ -9,6 +10,7 @@ internal enum NativeKind
     DownSql,
     Python,
     Executable,
+    Squash,
 }
 
 /// <summary>A file that is named like <c>NNN_name.ext</c>.</summary>
@@ -35,7 +37,9 @@ internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeKind
             throw Misnamed(entry, "is a folder with a version in front, in no layout that dbwrap knows");
         }
 
-        var kind = isSql ? (EndsWith(name, ".down.sql") ? NativeKind.DownSql : NativeKind.Sql)
+        var kind = EndsWith(name, ".down.sql") ? NativeKind.DownSql
+            : EndsWith(name, SquashScript.Ending) ? NativeKind.Squash
+            : isSql ? NativeKind.Sql
             : EndsWith(name, ".py") ? NativeKind.Python
             : NativeKind.Executable;
         if (kind == NativeKind.Executable)

@@ -1,5 +1,7 @@
+using System.Globalization;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Squashing;
 using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Formats.Native;
@@ -24,8 +26,8 @@ public sealed class NativeFormat : MigrationFormat
 
     public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
-        var files = listing.Entries.Select(NativeFileName.Parse).OfType<NativeFileName>().OrderBy(file => file.Number).ToList();
-        var ups = files.FindAll(file => file.Kind != NativeKind.DownSql);
+        var files = Archive.Entries(listing).Select(NativeFileName.Parse).OfType<NativeFileName>().OrderBy(file => file.Number).ToList();
+        var ups = files.FindAll(file => file.Kind is not (NativeKind.DownSql or NativeKind.Squash));
         if (ups.Count > FolderListing.MaxMigrations)
         {
             throw listing.TooManyMigrations();
@@ -33,10 +35,22 @@ public sealed class NativeFormat : MigrationFormat
 
         var downs = PairDownFiles(files, ups);
         var migrations = ups.ConvertAll(file => Load(file, downs.GetValueOrDefault(file.Number)));
-        var folder = new MigrationFolder(listing.Path, this, migrations);
+        var squash = files.FindLast(file => file.Kind == NativeKind.Squash) is { } script ? SquashScript.Read(TextFile.Read(script.Entry.Path)) : null;
+        if (squash is not null)
+        {
+            var present = migrations.Select(migration => migration.Version).ToHashSet();
+            migrations = [.. migrations.Concat(squash.Covers.Where(covered => !present.Contains(covered.Version))).OrderBy(Number)];
+        }
+
+        string? warning = null;
+        var folder = new MigrationFolder(listing.Path, this, migrations)
+        {
+            Shortcut = squash?.FitInto(new MigrationGraph(migrations), out warning),
+            Warnings = warning is null ? [] : [warning],
+        };
         if (!options.AllowGaps)
         {
-            RefuseGaps(ups, migrations);
+            RefuseGaps(migrations);
         }
 
         CheckStoppingPoints(folder);
@@ -44,6 +58,8 @@ public sealed class NativeFormat : MigrationFormat
     }
 
     public override IReadOnlyList<NewFile> Draft(MigrationFolder folder, DraftRequest request) => [NativeDraft.Write(folder, request)];
+
+    internal static long Number(Migration migration) => long.Parse(migration.Version, CultureInfo.InvariantCulture);
 
     private static Dictionary<long, NativeFileName> PairDownFiles(List<NativeFileName> files, List<NativeFileName> ups)
     {
@@ -113,11 +129,11 @@ public sealed class NativeFormat : MigrationFormat
         ? source
         : throw new WrapperException(ExitCode.Unfit, $"{path} changed while dbwrap was running.", "Start again.");
 
-    private static void RefuseGaps(List<NativeFileName> files, List<Migration> migrations)
+    private static void RefuseGaps(List<Migration> migrations)
     {
-        for (var i = 0; i < files.Count; i++)
+        for (var i = 0; i < migrations.Count; i++)
         {
-            var (expected, found) = (i == 0 ? 1 : files[i - 1].Number + 1, files[i].Number);
+            var (expected, found) = (i == 0 ? 1 : Number(migrations[i - 1]) + 1, Number(migrations[i]));
             if (found > expected && found < FirstTimestamp && migrations[i].Directives.Parents is null)
             {
                 var missing = found == expected + 1 ? $"version {expected} is" : $"versions {expected} to {found - 1} are";

@@ -1,0 +1,33 @@
+using Wrapper.Cli.Databases;
+using Wrapper.Cli.Output;
+using Wrapper.Migrations;
+using Wrapper.Migrations.Releases;
+
+namespace Wrapper.Cli.Commands;
+
+internal static class AutoUpgradeCommand
+{
+    public static Command Definition => new("auto-upgrade", "Store in the database whether `up` and `run` may cross several releases", Run)
+    {
+        Arguments = ["on|off"],
+        Examples = ["dbwrap auto-upgrade on"],
+    };
+
+    private static int Run(Invocation invocation)
+    {
+        var word = invocation.Arguments[0];
+        if (word is not ("on" or "off"))
+        {
+            throw new WrapperException(ExitCode.Usage, $"Auto-upgrade cannot be '{word}'.", "Write `dbwrap auto-upgrade on` or `dbwrap auto-upgrade off`.");
+        }
+
+        foreach (var target in Targets.Load(invocation))
+        {
+            AutoUpgradeSetting.Store(target, word == "on");
+            invocation.Context.Progress.Post(activity: null);
+            invocation.Output.Line($"Auto-upgrade is {word} in {PlanReport.Heading(target)}.");
+        }
+
+        return 0;
+    }
+}

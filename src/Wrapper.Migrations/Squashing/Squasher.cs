@@ -1,0 +1,135 @@
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Planning;
+using Wrapper.Migrations.Progress;
+using Wrapper.Migrations.Running;
+using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Waiting;
+
+namespace Wrapper.Migrations.Squashing;
+
+/// <summary>A script that was proved, and is not in the folder yet.</summary>
+/// <param name="LeftToDefaults">The columns whose seeded values each new database works out for itself.</param>
+public sealed record Squash(SourceText Script, IReadOnlyList<Migration> Covers, long Rows, IReadOnlyList<string> LeftToDefaults, bool ProgramsMayMove);
+
+/// <summary>Builds a database from the originals, writes it down, builds another from that, and compares. It never touches the folder.</summary>
+/// <param name="inScratch">Does work on an empty database that is thrown away afterwards.</param>
+public sealed class Squasher(Target target, IReadOnlyList<Migration> covers, IDumper dumper, Func<Func<Target, Snapshot>, Snapshot> inScratch)
+{
+    // A clock that counts whole seconds must have moved on, or a value that depends on it would pass for a constant.
+    private static readonly TimeSpan ClockTick = TimeSpan.FromMilliseconds(1050);
+
+    private SchemaScript? schema;
+
+    /// <param name="freezeValues">Writes down values that vary as they came out the first time.</param>
+    public Squash Prove(bool freezeValues)
+    {
+        SquashRange.RequireProvable(target.Database, covers);
+        var original = Build("the original migrations", Folder(covers));
+        var (varying, programsMayMove) = freezeValues ? (new VaryingValues(original, original), false) : FindWhatVaries(original);
+        var expected = varying.Mask(original);
+        var source = Write(expected);
+        var shortened = Build("the squash script", Folder(covers, new Shortcut(SquashScript.Read(source).Script, covers)));
+        if (expected.Difference(varying.Mask(shortened)) is { } difference)
+        {
+            throw new WrapperException(
+                ExitCode.Unfit, $"The squash script does not give what the original migrations give: {difference}.", "Squash up to an earlier version.");
+        }
+
+        var rows = expected.Tables.Where(table => table is { IsWritten: true, NeedsClearing: false }).Sum(table => (long)table.Rows.Count);
+        return new Squash(source, covers, rows, [.. varying.Labels], programsMayMove);
+    }
+
+    /// <summary>As a new database goes: first all that the application waits for, then the background migrations that are left.</summary>
+    private static IReadOnlyList<Step> Plan(Survey survey)
+    {
+        var steps = Planner.Up(survey);
+        var planned = steps.SelectMany(step => step.Shortcut?.Covers ?? [step.Migration]);
+        return [.. steps, .. survey.Pending.Except(planned).Select(background => new Step(background, Direction.Up))];
+    }
+
+    private (VaryingValues Varying, bool ProgramsMayMove) FindWhatVaries(Snapshot first)
+    {
+        if (first.Tables.Any(table => table.Rows.Count > 0))
+        {
+            target.Context.Sleep(ClockTick);
+        }
+
+        if (covers.Any(migration => migration.Up() is not SqlBody))
+        {
+            try
+            {
+                using var programs = new MovedPrograms();
+                return (BuildAgain(first, [.. covers.Select(programs.Move)]), true);
+            }
+            catch (WrapperException error)
+            {
+                target.Log.Debug("With the programs in another folder: {Reason}", error.Message);
+            }
+        }
+
+        return (BuildAgain(first, covers), false);
+    }
+
+    private VaryingValues BuildAgain(Snapshot first, IReadOnlyList<Migration> migrations)
+    {
+        var second = Build("the original migrations, a second time", Folder(migrations));
+        var varying = new VaryingValues(first, second);
+        return varying.Mask(first).Difference(varying.Mask(second)) is not { } difference ? varying : throw new WrapperException(
+            ExitCode.Unfit,
+            $"Two runs of the original migrations do not give the same database: {difference}.",
+            "Squash up to an earlier version. If all new databases may share the result of one run, pass --freeze-values.");
+    }
+
+    private MigrationFolder Folder(IReadOnlyList<Migration> migrations, Shortcut? shortcut = null) =>
+        new(target.Folder.Path, target.Folder.Format, migrations) { Shortcut = shortcut };
+
+    private Snapshot Build(string way, MigrationFolder folder) => inScratch(empty =>
+    {
+        target.Announce(Phase.Migrating, $"Building a scratch database from {way}");
+        target.Log.Information("Building a scratch database from {Way}", way);
+        var scratch = empty with { Folder = folder };
+        try
+        {
+            var outset = Connector.Read(scratch, dumper.Begin);
+            new Migrator(scratch, Plan).Run();
+            return Connector.Read(scratch, connection => Take(scratch, connection, outset));
+        }
+        catch (WrapperException error)
+        {
+            throw new WrapperException(error.Code, $"Cannot squash. In a scratch database built from {way}: {error.Message}", error);
+        }
+    });
+
+    private Snapshot Take(Target scratch, IConnection connection, Outset outset)
+    {
+        var own = Survey.Take(connection, scratch).State.Tables;
+        var tables = dumper.ReadTables(connection, own, outset).Select(table => WithDateOfInstall(table, outset.Date));
+        var snapshot = new Snapshot(connection.Describe(own), [.. tables], dumper.ReadState(connection, own));
+        schema ??= dumper.DumpSchema(scratch.Database, connection, own, outset);
+        return snapshot;
+    }
+
+    /// <summary>Two runs agree on today's date. A column that holds nothing else, and was not given it in so many words, means "today".</summary>
+    private SeededTable WithDateOfInstall(SeededTable table, string date)
+    {
+        var today = $"'{date}'";
+        return Enumerable.Range(0, table.Columns.Count)
+            .Where(column => table.Values(column).Contains(today) && table.Values(column).All(value => value == today || value == SeededTable.Null))
+            .Where(_ => !covers.Any(migration => SquashRange.TextOf(migration).Contains(date, StringComparison.Ordinal)))
+            .Aggregate(table, (dated, column) => dated.With(column, value => value == today ? "CURRENT_DATE" : value));
+    }
+
+    private SourceText Write(Snapshot snapshot)
+    {
+        string[] parts =
+        [
+            SquashScript.Head(covers), schema!.BeforeRows, .. snapshot.Tables.SelectMany(table => table.Statements()),
+            string.Join('\n', snapshot.State), schema.AfterRows,
+        ];
+        var path = Path.Join(target.Folder.Path, SquashScript.NameFor(covers));
+
+        // The proof runs the text as it will be read from the file.
+        return TextFile.Decode(path, SourceText.From(path, string.Join("\n\n", parts.Select(part => part.Trim()).Where(part => part.Length > 0)) + "\n").Bytes);
+    }
+}

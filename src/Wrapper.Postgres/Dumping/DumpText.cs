@@ -1,0 +1,67 @@
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Sql;
+
+namespace Wrapper.Postgres.Dumping;
+
+/// <summary>Makes a migration out of pg_dump's output, which is written for restoring one database on one server.</summary>
+public static class DumpText
+{
+    /// <param name="login">Who ran the migrations. What it owns will belong to whoever runs the script.</param>
+    public static string Clean(SourceText dump, string login)
+    {
+        var script = PostgresSplitter.Split(dump);
+        var kept = script.Statements.Where(statement => !IsUnwanted(script, statement, login)).ToList();
+
+        // A section with nothing in it still has its settings.
+        return kept.TrueForAll(statement => script.KindOf(statement) == StatementKind.Setting)
+            ? ""
+            : string.Concat(kept.Select(statement => Rewrite(script, statement, login) + (script.KindOf(statement) == StatementKind.Setting ? ";\n" : ";\n\n")));
+    }
+
+    /// <summary>The dump names every schema, while the originals may have left it to the search path.</summary>
+    public static string RequireSchema(IEnumerable<string?> schemas)
+    {
+        var names = schemas.OfType<string>().DefaultIfEmpty("").Distinct().Select(schema => SqlDialect.Postgres.Literal(schema));
+        return $"""
+            DO $dbwrap_guard$ BEGIN
+              IF pg_catalog.current_schema() NOT IN ({string.Join(", ", names)}) THEN
+                RAISE EXCEPTION 'this script was made for another schema than %', pg_catalog.current_schema()
+                  USING HINT = 'Take the original migrations with --no-squash.';
+              END IF;
+            END $dbwrap_guard$;
+            """;
+    }
+
+    private static bool IsUnwanted(SqlScript script, Statement statement, string login)
+    {
+        var words = script.Read(statement);
+        if (words.Take("SET"))
+        {
+            // The timeouts are dbwrap's to set, and older servers do not know all of them.
+            return words.TakeIdentifier() is { } name && (name.EndsWith("_timeout", StringComparison.Ordinal) || name == "client_encoding");
+        }
+
+        // An extension brings its own comment, and only its owner may repeat it.
+        return words.Take("COMMENT", "ON", "EXTENSION")
+            || (words.Take("ALTER") && words.Find("OWNER", "TO") && words.TakeIdentifier() == login && words.AtEnd);
+    }
+
+    private static string Rewrite(SqlScript script, Statement statement, string login)
+    {
+        var words = script.Read(statement);
+        string Rest() => script.Source.Slice(words.Current.Start, statement.End);
+
+        // The schema of the history is there before any migration.
+        if (words.Take("CREATE", "SCHEMA"))
+        {
+            return $"CREATE SCHEMA IF NOT EXISTS {Rest()}";
+        }
+
+        if (words.Take("ALTER", "DEFAULT", "PRIVILEGES", "FOR", "ROLE") && words.TakeIdentifier() == login)
+        {
+            return $"ALTER DEFAULT PRIVILEGES {Rest()}";
+        }
+
+        return script.Text(statement);
+    }
+}
