@@ -68,7 +68,10 @@ internal static class Program
         var settings = LoadSettings(line, logging);
         var board = new ProgressBoard();
         using var display = new ProgressDisplay(board, logging);
-        var context = new RunContext(logging.Log, board, signals.DelayExit, signals.Token) { Service = settings.Text(DatabaseSettings.Service) };
+        var context = new RunContext(logging.Log, board, signals.DelayExit, signals.Token)
+        {
+            Service = settings.Text(DatabaseSettings.Service),
+        };
         return line.Command.Run(new Invocation(line.Arguments, settings, context, signals, logging, output));
     }
 
@@ -93,7 +96,8 @@ internal static class Program
         DatabaseException { Fault: Fault.Statement or Fault.NeedsOwnTransaction } database => (ExitCode.Failed, database.MessageWithNotes),
         DatabaseException { Fault: Fault.Contended } database => (ExitCode.TimedOut, database.MessageWithNotes),
         DatabaseException database => (ExitCode.Unavailable, database.MessageWithNotes),
-        IOException or UnauthorizedAccessException => (ExitCode.Failed, $"{error.Message}\n  Check the path, its permissions and the free space."),
+        IOException or UnauthorizedAccessException =>
+            (ExitCode.Failed, $"{error.Message}\n  Check the path, its permissions and the free space."),
         OutOfMemoryException => (ExitCode.Failed, "Out of memory.\n  Raise the memory limit, or split the largest migration."),
         _ => (ExitCode.Failed, $"Unexpected {error.GetType().Name}: {error.Message}\n  This is a fault in dbwrap; please report it."),
     };

@@ -48,7 +48,8 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
     {
         stop.ThrowIfCancellationRequested();
         var inherited = Starting.Variables.Inherited;
-        Executable.Check(CString.Of(Command[0]), Variables.GetValueOrDefault("PATH") is { } path ? inherited.With("PATH", path) : inherited);
+        Executable.Check(
+            CString.Of(Command[0]), Variables.GetValueOrDefault("PATH") is { } path ? inherited.With("PATH", path) : inherited);
 
         using var running = Start();
         using var stopping = stop.Register(() =>
@@ -104,7 +105,11 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
             Employer = Environment.ProcessId,
             Sockets = Starting.Variables.ActivatedSockets,
         };
-        var variables = new Dictionary<string, string?>(Variables) { [Self.PlanVariable] = Self.Encode(plan.Write), [Self.FlagsVariable] = null };
+        var variables = new Dictionary<string, string?>(Variables)
+        {
+            [Self.PlanVariable] = Self.Encode(plan.Write),
+            [Self.FlagsVariable] = null,
+        };
         Array.ForEach(Starting.Variables.OfNotification, name => variables[name] = null);
         return variables;
     }

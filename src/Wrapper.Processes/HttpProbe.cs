@@ -66,7 +66,8 @@ public static class HttpProbe
     /// <summary>A certificate names the public host, so on loopback it cannot match, and there is no network to distrust.</summary>
     private static async Task<SslStream> Secure(Stream plain, Uri url, CancellationToken limit)
     {
-        var secure = new SslStream(plain, leaveInnerStreamOpen: true, (_, _, _, errors) => errors == SslPolicyErrors.None || url.IsLoopback);
+        var secure = new SslStream(
+            plain, leaveInnerStreamOpen: true, (_, _, _, errors) => errors == SslPolicyErrors.None || url.IsLoopback);
         await secure.AuthenticateAsClientAsync(new SslClientAuthenticationOptions { TargetHost = url.IdnHost }, limit);
         return secure;
     }
@@ -76,7 +77,8 @@ public static class HttpProbe
         var host = (url.HostNameType == UriHostNameType.IPv6 ? url.Host : url.IdnHost) + (url.IsDefaultPort ? "" : $":{url.Port}");
         var login = Encoding.UTF8.GetBytes(Uri.UnescapeDataString(url.UserInfo.Contains(':') ? url.UserInfo : url.UserInfo + ":"));
         var authorization = url.UserInfo.Length > 0 ? $"Authorization: Basic {Convert.ToBase64String(login)}\r\n" : "";
-        return $"GET {url.PathAndQuery} HTTP/1.1\r\nHost: {host}\r\nUser-Agent: dbwrap\r\nAccept: */*\r\n{authorization}Connection: close\r\n\r\n";
+        return $"GET {url.PathAndQuery} HTTP/1.1\r\nHost: {host}\r\n"
+            + $"User-Agent: dbwrap\r\nAccept: */*\r\n{authorization}Connection: close\r\n\r\n";
     }
 
     private static int? Status(string line) => line.Split(' ') is [var protocol, { Length: 3 } code, ..]

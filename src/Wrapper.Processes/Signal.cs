@@ -22,6 +22,9 @@ internal static class SignalExtensions
     /// <summary>The signal's place in a set.</summary>
     public static ulong Bit(this Signal signal) => 1UL << ((int)signal - 1);
 
+    /// <summary>QUIT is among them because it is the stop signal of the nginx and php-fpm images.</summary>
+    public static bool MeansStop(this Signal signal) => signal is Signal.Terminate or Signal.Interrupt or Signal.Quit;
+
     /// <summary>What a shell reports for a process that the signal ended.</summary>
     public static int ExitCode(this Signal signal) => 128 + (int)signal;
 }

@@ -7,6 +7,8 @@ public static unsafe class StandardStreams
 {
     private const nuint GetWindowSize = 0x5413;
 
+    public static bool OutputIsTerminal => Libc.isatty(1) == 1;
+
     public static bool ErrorIsTerminal => Libc.isatty(2) == 1;
 
     /// <summary>systemd names its stream in JOURNAL_STREAM. The variable alone proves nothing, because it outlives a redirection.</summary>

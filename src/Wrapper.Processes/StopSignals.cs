@@ -5,14 +5,14 @@ using Wrapper.Processes.Native;
 namespace Wrapper.Processes;
 
 /// <summary>
-/// Turns TERM and INT into a cancellation, and ends the process if the work does not end by itself. In the static file the
-/// two are blocked from the start and only looked at, never taken, so that none can get lost on the way into an exec.
+/// Turns TERM, INT and QUIT into a cancellation, and ends the process if the work does not end by itself. In the static file
+/// they are blocked from the start and only looked at, never taken, so that none can get lost on the way into an exec.
 /// </summary>
 public sealed class StopSignals : IDisposable
 {
     private static readonly TimeSpan ShortestGrace = TimeSpan.FromMilliseconds(300);
 
-    private readonly ulong watched = (Signal.Terminate.Bit() | Signal.Interrupt.Bit()) & ~Startup.Signals.Ignored;
+    private readonly ulong watched = (Signal.Terminate.Bit() | Signal.Interrupt.Bit() | Signal.Quit.Bit()) & ~Startup.Signals.Ignored;
     private readonly CancellationTokenSource source = new();
     private readonly List<Delay> delays = [];
     private readonly PosixSignalRegistration[] registrations = [];
@@ -26,7 +26,7 @@ public sealed class StopSignals : IDisposable
         }
         else
         {
-            registrations = [Register(PosixSignal.SIGTERM, Signal.Terminate), Register(PosixSignal.SIGINT, Signal.Interrupt)];
+            registrations = [Register(Signal.Terminate), Register(Signal.Interrupt), Register(Signal.Quit)];
         }
     }
 
@@ -70,11 +70,11 @@ public sealed class StopSignals : IDisposable
     {
         if ((SignalState.Pending & watched) is not 0 and var pending)
         {
-            Stop((pending & Signal.Terminate.Bit()) != 0 ? Signal.Terminate : Signal.Interrupt);
+            Stop((Signal)(ulong.TrailingZeroCount(pending) + 1));
         }
     }
 
-    private PosixSignalRegistration Register(PosixSignal name, Signal signal) => PosixSignalRegistration.Create(name, context =>
+    private PosixSignalRegistration Register(Signal signal) => PosixSignalRegistration.Create((PosixSignal)signal, context =>
     {
         context.Cancel = true;
         Stop(signal);

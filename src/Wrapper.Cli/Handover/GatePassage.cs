@@ -1,4 +1,5 @@
 using Wrapper.Cli.Commands;
+using Wrapper.Migrations.Progress;
 using Wrapper.Processes.Starting;
 
 namespace Wrapper.Cli.Handover;
@@ -9,25 +10,40 @@ internal static class GatePassage
     public static void Pass(Gate gate, Invocation invocation, Account? account, bool supervised)
     {
         using var report = GateReport.Start(invocation.Context.Progress);
-        var created = account is null
-            ? null
-            : new NewFiles(gate.DatabaseFiles.SelectMany(file => (string[])[file + "-wal", file + "-shm", file + "-journal", file]));
+        if (account is null)
+        {
+            gate.Pass(supervised);
+        }
+        else
+        {
+            PassFor(account, gate, invocation.Context.Progress, supervised);
+            WarnOfReadOnlyFiles(gate, invocation, account);
+        }
+
+        report?.Finish("The database is ready");
+    }
+
+    /// <summary>A file is given away as early as possible: after a failure or a kill, the next start takes it for someone else's.</summary>
+    private static void PassFor(Account account, Gate gate, ProgressBoard board, bool supervised)
+    {
+        var created = new NewFiles(
+            gate.DatabaseFiles.SelectMany(file => (string[])[file + "-wal", file + "-shm", file + "-journal", file]));
+        Phase? phase = null;
+        board.Changed += () =>
+        {
+            if (board.Current?.Phase != phase && (phase = board.Current?.Phase) == Phase.Migrating && created.CanBeGivenWhileInUse)
+            {
+                created.GiveTo(account);
+            }
+        };
         try
         {
             gate.Pass(supervised);
         }
         finally
         {
-            // After a failure too: the next start would take the file for someone else's.
-            created?.GiveTo(account!);
+            created.GiveTo(account);
         }
-
-        if (account is not null)
-        {
-            WarnOfReadOnlyFiles(gate, invocation, account);
-        }
-
-        report?.Finish("The database is ready");
     }
 
     private static void WarnOfReadOnlyFiles(Gate gate, Invocation invocation, Account account)

@@ -11,17 +11,36 @@ internal static class HandoverSettings
 {
     public static readonly Setting Supervise = new("supervise", null, "Stay as the application's parent, in place of an exec");
     public static readonly Setting User = new("user", "NAME[:GROUP]", "Run the application and the health command as this user");
-    public static readonly Setting StopTimeout = new("stop-timeout", "TIME", "How long it may take to stop before it is killed") { Default = "8s" };
-    public static readonly Setting Restart = new("restart", "never|unexpected|always", "When to restart the application") { Default = "never" };
-    public static readonly Setting ExitCodes = new("exit-codes", "CODE,...", "The exit codes that are expected") { Default = "0", Repeatable = true };
+    public static readonly Setting StopTimeout = new("stop-timeout", "TIME", "How long it may take to stop before it is killed")
+    {
+        Default = "8s",
+    };
+    public static readonly Setting Restart = new("restart", "never|unexpected|always", "When to restart the application")
+    {
+        Default = "never",
+    };
+    public static readonly Setting ExitCodes = new("exit-codes", "CODE,...", "The exit codes that are expected")
+    {
+        Default = "0",
+        Repeatable = true,
+    };
     public static readonly Setting MaxRestarts = new("max-restarts", "N", "Give up after this many restarts in a row") { Default = "3" };
-    public static readonly Setting RestartDelay = new("restart-delay", "TIME", "The wait before the first restart; it doubles") { Default = "500ms" };
-    public static readonly Setting StableAfter = new("stable-after", "TIME", "A run this long resets the count of restarts") { Default = "60s" };
+    public static readonly Setting RestartDelay = new("restart-delay", "TIME", "The wait before the first restart; it doubles")
+    {
+        Default = "500ms",
+    };
+    public static readonly Setting StableAfter = new("stable-after", "TIME", "A run this long resets the count of restarts")
+    {
+        Default = "60s",
+    };
     public static readonly Setting HealthUrl = new("health-url", "URL", "The application is healthy if this answers 200 to 399");
     public static readonly Setting HealthCommand = new("health-command", "CMD", "The application is healthy if this exits 0");
     public static readonly Setting HealthTimeout = new("health-timeout", "TIME", "How long one health check may take") { Default = "5s" };
     public static readonly Setting HealthInterval = new("health-interval", "TIME", "The time between health checks") { Default = "5s" };
-    public static readonly Setting HealthRetries = new("health-retries", "N", "This many failed checks in a row are unhealthy") { Default = "3" };
+    public static readonly Setting HealthRetries = new("health-retries", "N", "This many failed checks in a row are unhealthy")
+    {
+        Default = "3",
+    };
     public static readonly Setting StartTimeout = new("start-timeout", "TIME", "How long it may take to turn healthy") { Default = "60s" };
 
     private static readonly Setting[] OfSupervisor =
@@ -57,7 +76,8 @@ internal static class HandoverSettings
         {
             // Variables and the file are shared with other commands, such as `dbwrap health`. A flag can only be a mistake.
             return Array.Find(OfSupervisor, setting => settings.FromFlag(setting) is not null) is { } flag
-                ? throw new WrapperException(ExitCode.Usage, $"{flag.Flag} has no effect without --supervise.", "Add --supervise, or leave it out.")
+                ? throw new WrapperException(
+                    ExitCode.Usage, $"{flag.Flag} has no effect without --supervise.", "Add --supervise, or leave it out.")
                 : null;
         }
 
@@ -80,7 +100,9 @@ internal static class HandoverSettings
 
     private static HealthPolicy ReadHealthPolicy(Settings settings) => new(
         settings.Duration(StartTimeout),
-        settings.Duration(HealthInterval) is { Ticks: > 0 } interval ? interval : throw settings.Invalid(HealthInterval, "Write a time above 0."),
+        settings.Duration(HealthInterval) is { Ticks: > 0 } interval
+            ? interval
+            : throw settings.Invalid(HealthInterval, "Write a time above 0."),
         settings.Number(HealthRetries) is > 0 and var retries ? retries : throw settings.Invalid(HealthRetries, "Write 1 or more."));
 
     private static byte[] ReadExitCodes(Settings settings) => Array.ConvertAll(

@@ -22,14 +22,16 @@ internal sealed class HealthCheck(Uri? url, IReadOnlyList<string>? command, Time
     {
         if (command is [var program, ..] && !HelperProgram.Exists(program))
         {
-            throw new WrapperException(ExitCode.Usage, $"The health command {program} is missing or not executable.", "Check its spelling and PATH.");
+            throw new WrapperException(
+                ExitCode.Usage, $"The health command {program} is missing or not executable.", "Check its spelling and PATH.");
         }
     }
 
     /// <returns>Null if the application is healthy; otherwise why not.</returns>
     public string? Run(Account? account, CancellationToken stop) =>
-        (url is null ? null : HttpProbe.Check(url, timeout, stop) is { } problem ? $"{url.Scheme}://{url.Authority}{url.AbsolutePath}: {problem}" : null)
-        ?? (command is null ? null : RunCommand(command, account, stop));
+        url is not null && HttpProbe.Check(url, timeout, stop) is { } problem
+            ? $"{url.Scheme}://{url.Authority}{url.AbsolutePath}: {problem}"
+            : command is null ? null : RunCommand(command, account, stop);
 
     private static Uri? ReadUrl(Settings settings) => settings.Text(HandoverSettings.HealthUrl) is not { } text ? null
         : Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Scheme is "http" or "https" ? url
@@ -43,10 +45,17 @@ internal sealed class HealthCheck(Uri? url, IReadOnlyList<string>? command, Time
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(stop);
         limit.CancelAfter(timeout == TimeSpan.Zero ? Timeout.InfiniteTimeSpan : timeout);
         var lastLine = "";
-        void Remember(string line) => lastLine = string.IsNullOrWhiteSpace(line) ? lastLine : ": " + line[..Math.Min(line.Length, LongestQuote)];
+        void Remember(string line) =>
+            lastLine = string.IsNullOrWhiteSpace(line) ? lastLine : ": " + line[..Math.Min(line.Length, LongestQuote)];
         try
         {
-            var program = new HelperProgram(words) { OnOutput = Remember, OnError = Remember, Account = account, StopTimeout = TimeSpan.FromSeconds(0.2) };
+            var program = new HelperProgram(words)
+            {
+                OnOutput = Remember,
+                OnError = Remember,
+                Account = account,
+                StopTimeout = TimeSpan.FromSeconds(0.2),
+            };
             return program.Run(limit.Token) is not 0 and var code ? $"{words[0]} exited with code {code}{lastLine}" : null;
         }
         catch (OperationCanceledException) when (!stop.IsCancellationRequested)

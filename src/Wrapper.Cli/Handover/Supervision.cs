@@ -6,12 +6,16 @@ using Wrapper.Processes.Supervising;
 
 namespace Wrapper.Cli.Handover;
 
-/// <summary>Both ends of the exec into the supervisor, which reads neither settings nor databases but leaves that to its children.</summary>
+/// <summary>
+/// Both ends of the exec into the supervisor, which reads neither settings nor databases but leaves that to its children.
+/// </summary>
 internal static class Supervision
 {
     public static SupervisorPlan Plan(Policy policy, Settings settings, bool hasBackgroundWork) => new(policy)
     {
-        Gate = policy.Restart == Restart.Never ? null : ErrandFor(RunCommand.BeforeRestart.Name, RunCommand.BeforeRestart.AllSettings, settings),
+        Gate = policy.Restart == Restart.Never
+            ? null
+            : ErrandFor(RunCommand.BeforeRestart.Name, RunCommand.BeforeRestart.AllSettings, settings),
         Probe = policy.Health is null ? null : ErrandFor(HealthCommand.Definition.Name, HealthCommand.Definition.AllSettings, settings),
         Background = hasBackgroundWork ? ErrandFor("background run", [.. DatabaseSettings.All, .. GeneralSettings.All], settings) : null,
         LogFormat = settings.Text(GeneralSettings.LogFormat)!,
@@ -32,6 +36,7 @@ internal static class Supervision
     }
 
     /// <summary>The child reads the variables and the file for itself, so it only needs the flags.</summary>
-    private static Errand ErrandFor(string command, IEnumerable<Setting> taken, Settings settings) =>
-        new(command, [.. taken.SelectMany(setting => (settings.FromFlag(setting)?.Values ?? []).Select(value => $"{setting.Flag}={value}"))]);
+    private static Errand ErrandFor(string command, IEnumerable<Setting> taken, Settings settings) => new(
+        command,
+        [.. taken.SelectMany(setting => (settings.FromFlag(setting)?.Values ?? []).Select(value => $"{setting.Flag}={value}"))]);
 }

@@ -19,6 +19,8 @@ internal readonly unsafe struct FileStatus
 
     public bool IsRegularFile => (Mode & 0xf000) == 0x8000;
 
+    public bool IsSticky => (Mode & 0x200) != 0;
+
     /// <summary>The device as <c>stat</c> numbers it.</summary>
     public ulong Device => (DeviceMinor & 0xffUL) | ((DeviceMajor & 0xfffUL) << 8) | ((DeviceMinor & ~0xffUL) << 12);
 

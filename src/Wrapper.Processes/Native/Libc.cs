@@ -11,7 +11,7 @@ internal static unsafe partial class Libc
     public const int AT_FDCWD = -100, AT_SYMLINK_NOFOLLOW = 0x100, AT_EACCESS = 0x200, AT_EMPTY_PATH = 0x1000;
     public const int X_OK = 1, W_OK = 2;
     public const short POLLIN = 1, POLLOUT = 4;
-    public const int PR_SET_PDEATHSIG = 1, PR_SET_NAME = 15, PR_SET_CHILD_SUBREAPER = 36;
+    public const int PR_SET_PDEATHSIG = 1, PR_GET_PDEATHSIG = 2, PR_SET_NAME = 15, PR_SET_CHILD_SUBREAPER = 36;
 
     private const string Library = "libc";
 
@@ -42,7 +42,9 @@ internal static unsafe partial class Libc
     [LibraryImport(Library, SetLastError = true)] public static partial int memfd_create(byte* name, uint flags);
     [LibraryImport(Library, SetLastError = true)] public static partial int faccessat(int folder, byte* path, int mode, int flags);
     [LibraryImport(Library, SetLastError = true)] public static partial int lchown(byte* path, uint user, uint group);
-    [LibraryImport(Library, SetLastError = true)] public static partial int statx(int at, byte* path, int flags, uint mask, FileStatus* status);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int statx(int at, byte* path, int flags, uint mask, FileStatus* status);
 
     [LibraryImport(Library)] public static partial int isatty(int descriptor);
     [LibraryImport(Library)] public static partial int ioctl(int descriptor, nuint request, void* argument);
@@ -60,7 +62,8 @@ internal static unsafe partial class Libc
     [LibraryImport(Library)] public static partial void posix_spawnattr_setflags(void* attributes, short flags);
 
     [LibraryImport(Library)]
-    public static partial int posix_spawn(out int process, byte* path, void* actions, void* attributes, byte** arguments, byte** environment);
+    public static partial int posix_spawn(
+        out int process, byte* path, void* actions, void* attributes, byte** arguments, byte** environment);
 
     [LibraryImport(Library)] public static partial uint geteuid();
     [LibraryImport(Library)] public static partial uint getegid();

@@ -61,7 +61,7 @@ internal readonly unsafe record struct SignalState(ulong Ignored, ulong Blocked)
             {
                 SetAction(signal, IgnoreAction);
             }
-            else if (signal is Signal.Terminate or Signal.Interrupt || IsIgnored(signal))
+            else if (signal.MeansStop() || IsIgnored(signal))
             {
                 UseDefault(signal);
             }

@@ -47,7 +47,7 @@ __attribute__((constructor)) static void record_startup(int count, char **argume
     startup.environment = environment;
 
     // Every later thread inherits the block, so a stop signal stays pending until StopSignals sees it, even in PID 1.
-    uint64_t stops = BIT(SIGTERM) | BIT(SIGINT);
+    uint64_t stops = BIT(SIGTERM) | BIT(SIGINT) | BIT(SIGQUIT);
     syscall(SYS_rt_sigprocmask, SIG_BLOCK, &stops, &startup.blocked, sizeof stops);
     startup.ignored = ignored_signals();
 
@@ -62,5 +62,7 @@ __attribute__((constructor)) static void record_startup(int count, char **argume
 int __real_minipal_get_cryptographically_secure_random_bytes(uint8_t *buffer, int32_t length);
 
 int __wrap_minipal_get_cryptographically_secure_random_bytes(uint8_t *buffer, int32_t length) {
-    return getrandom(buffer, length, GRND_NONBLOCK) == length ? 0 : __real_minipal_get_cryptographically_secure_random_bytes(buffer, length);
+    return getrandom(buffer, length, GRND_NONBLOCK) == length
+        ? 0
+        : __real_minipal_get_cryptographically_secure_random_bytes(buffer, length);
 }

@@ -14,6 +14,10 @@ public sealed unsafe record Account(string Name, uint User, uint Group, uint[] G
     public void Impersonate(Action action)
     {
         var (user, group, groups) = (Libc.geteuid(), Libc.getegid(), CurrentGroups());
+
+        // Any change of user clears the signal that this process gets when its parent dies.
+        int deathSignal;
+        Libc.prctl(Libc.PR_GET_PDEATHSIG, (nint)(&deathSignal));
         try
         {
             Switch(Unchanged, Unchanged);
@@ -24,6 +28,7 @@ public sealed unsafe record Account(string Name, uint User, uint Group, uint[] G
             _ = Libc.setresuid(Unchanged, user, Unchanged);
             _ = Libc.setresgid(Unchanged, group, Unchanged);
             _ = SetGroups(groups);
+            Libc.prctl(Libc.PR_SET_PDEATHSIG, deathSignal);
         }
     }
 
@@ -42,7 +47,8 @@ public sealed unsafe record Account(string Name, uint User, uint Group, uint[] G
 
     internal static Account Read(BinaryReader reader)
     {
-        var account = new Account(reader.ReadString(), reader.ReadUInt32(), reader.ReadUInt32(), new uint[reader.ReadInt32()], reader.ReadString());
+        var account = new Account(
+            reader.ReadString(), reader.ReadUInt32(), reader.ReadUInt32(), new uint[reader.ReadInt32()], reader.ReadString());
         for (var i = 0; i < account.Groups.Length; i++)
         {
             account.Groups[i] = reader.ReadUInt32();

@@ -18,7 +18,8 @@ public static class Accounts
         };
         var groups = Entries(groupLines, fields: 4);
         var entry = Lookup(Entries(passwdLines, fields: 6).FindAll(user => Id(user[3]) is not null), userName);
-        var userId = Id(entry?[2] ?? userName) ?? throw new FormatException($"/etc/passwd has no user {userName}. Add it, or give its number.");
+        var userId = Id(entry?[2] ?? userName)
+            ?? throw new FormatException($"/etc/passwd has no user {userName}. Add it, or give its number.");
         var (name, home) = (entry?[0] ?? userName, entry?[5] is { Length: > 0 } folder ? folder : "/");
         if (groupName is not null)
         {
@@ -36,7 +37,10 @@ public static class Accounts
     private static string[] ReadLines(string path) => File.Exists(path) ? File.ReadAllLines(path) : [];
 
     private static List<string[]> Entries(string[] lines, int fields) =>
-        [.. lines.Where(line => !line.StartsWith('#')).Select(line => line.Split(':')).Where(entry => entry.Length >= fields && Id(entry[2]) is not null)];
+    [
+        .. lines.Where(line => !line.StartsWith('#')).Select(line => line.Split(':'))
+            .Where(entry => entry.Length >= fields && Id(entry[2]) is not null),
+    ];
 
     private static string[]? Lookup(List<string[]> entries, string nameOrId) =>
         entries.Find(entry => Id(nameOrId) is { } id ? Id(entry[2]) == id : entry[0] == nameOrId);

@@ -46,7 +46,9 @@ internal static unsafe class Executable
             throw new CannotStartException(
                 errno == Libc.ENOENT,
                 $"{Shown(path)}: cannot execute its interpreter {Shown(interpreter)}: {Libc.Explain(errno)}.",
-                interpreter is [.., (byte)'\r'] ? "Save the script with LF line ends, not CRLF." : "Install it, or correct the script's first line.");
+                interpreter is [.., (byte)'\r']
+                    ? "Save the script with LF line ends, not CRLF."
+                    : "Install it, or correct the script's first line.");
         }
     }
 

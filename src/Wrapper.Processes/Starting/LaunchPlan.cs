@@ -22,7 +22,8 @@ internal sealed record LaunchPlan(SignalState Signals, Account? Account)
     /// <summary>A pipe to the parent. The exec closes it; a byte in it means that there was no exec.</summary>
     public int Report { get; init; } = None;
 
-    public static LaunchPlan Read(BinaryReader reader) => new(new(reader.ReadUInt64(), reader.ReadUInt64()), reader.ReadOptional(Account.Read))
+    public static LaunchPlan Read(BinaryReader reader) =>
+        new(new(reader.ReadUInt64(), reader.ReadUInt64()), reader.ReadOptional(Account.Read))
     {
         Parent = reader.ReadInt32(),
         TakesTerminal = reader.ReadBoolean(),

@@ -2,7 +2,9 @@ using Wrapper.Processes.Native;
 
 namespace Wrapper.Processes.Starting;
 
-/// <summary>Notes which files and folders are missing, so that those that are then created, and no others, can be given to a user.</summary>
+/// <summary>
+/// Notes which files and folders are missing, so that those that are then created, and no others, can be given to a user.
+/// </summary>
 public sealed class NewFiles
 {
     private readonly List<byte[]> missing = [];
@@ -11,12 +13,20 @@ public sealed class NewFiles
     {
         foreach (var file in paths)
         {
-            for (var path = Path.GetFullPath(file); path is not null && !Path.Exists(path); path = Path.GetDirectoryName(path))
+            var path = Path.GetFullPath(file);
+            for (; !Path.Exists(path); path = Path.GetDirectoryName(path)!)
             {
                 missing.Add(CString.Of(path));
             }
+
+            CanBeGivenWhileInUse &= FileStatus.Of(CString.Of(path), followLinks: true) is not { IsSticky: true };
         }
     }
+
+    /// <summary>
+    /// In a folder like /tmp the kernel can refuse even root to reopen another user's file, so the work has to be over first.
+    /// </summary>
+    public bool CanBeGivenWhileInUse { get; } = true;
 
     /// <summary>Whether the user can change the file, or create it, and create others beside it.</summary>
     public static bool CanWrite(Account account, string file)

@@ -49,7 +49,8 @@ public static unsafe class Self
     {
         try
         {
-            using var reader = new BinaryReader(new MemoryStream(Convert.FromBase64String(Environment.GetEnvironmentVariable(variable) ?? "")));
+            using var reader = new BinaryReader(
+                new MemoryStream(Convert.FromBase64String(Environment.GetEnvironmentVariable(variable) ?? "")));
             return read(reader);
         }
         catch (Exception error) when (error is FormatException or IOException)

@@ -14,12 +14,15 @@ internal sealed class Variables(byte[][] entries)
     public static Variables Inherited => new(Startup.Variables);
 
     /// <summary>How many sockets systemd has passed to this very process, from descriptor 3 on.</summary>
-    public static int ActivatedSockets => Number("LISTEN_PID") == Environment.ProcessId ? (int)Math.Min(Number("LISTEN_FDS") ?? 0, 65536) : 0;
+    public static int ActivatedSockets =>
+        Number("LISTEN_PID") == Environment.ProcessId ? (int)Math.Min(Number("LISTEN_FDS") ?? 0, 65536) : 0;
 
     public byte[][] Entries => entries;
 
     public static long? Number(string name) =>
-        long.TryParse(Environment.GetEnvironmentVariable(name), NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : null;
+        long.TryParse(Environment.GetEnvironmentVariable(name), NumberStyles.None, CultureInfo.InvariantCulture, out var number)
+            ? number
+            : null;
 
     public byte[]? Find(string name) => Array.Find(entries, Names(name))?[(CString.Of(name).Length + 1)..];
 

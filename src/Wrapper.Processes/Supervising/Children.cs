@@ -25,8 +25,13 @@ internal sealed class Children(SupervisorPlan plan, byte[][] command, Action<Eve
 
     public void StartApplication()
     {
-        var takesTerminal = terminal is { IsOurs: true };
-        var launch = new LaunchPlan(plan.Signals, plan.Account) { TakesTerminal = takesTerminal, Sockets = plan.Sockets, KeepsSockets = !plan.IsForHelper };
+        var takesTerminal = terminal is { ShouldLend: true };
+        var launch = new LaunchPlan(plan.Signals, plan.Account)
+        {
+            TakesTerminal = takesTerminal,
+            Sockets = plan.Sockets,
+            KeepsSockets = !plan.IsForHelper,
+        };
         (main, var launched) = Launcher.Spawn(command, Variables.Inherited, launch);
         (mainGroup, mainIsApplication) = (main, true);
         terminal?.IsLent = takesTerminal;
@@ -82,9 +87,11 @@ internal sealed class Children(SupervisorPlan plan, byte[][] command, Action<Eve
     {
         if (!AreGone)
         {
-            tree.Send(signal, mainGroup, exceptGroup: groupWasStopped && signal != Signal.Kill);
+            tree.Send(signal, mainGroup, toldGroup: groupWasStopped && signal != Signal.Kill ? mainGroup : null);
         }
     }
+
+    public void StopNewOrphans() => tree.SendToNewOrphans(Signal.Terminate);
 
     public void TakeTerminalBack() => terminal?.TakeBack();
 
@@ -97,7 +104,8 @@ internal sealed class Children(SupervisorPlan plan, byte[][] command, Action<Eve
             {
                 Ended(id, signal == 0 ? code : signal.ExitCode());
             }
-            else if (id == main && mainIsApplication && (Signal)code is Signal.TerminalStop or Signal.TerminalInput or Signal.TerminalOutput)
+            else if (id == main && mainIsApplication
+                && (Signal)code is Signal.TerminalStop or Signal.TerminalInput or Signal.TerminalOutput)
             {
                 terminal?.Suspend(main, (Signal)code);
             }
@@ -129,13 +137,19 @@ internal sealed class Children(SupervisorPlan plan, byte[][] command, Action<Eve
     {
         var bytes = stackalloc byte[1024];
         var text = CString.Text(new ReadOnlySpan<byte>(bytes, (int)Math.Max(0, Libc.pread(probeOutput, bytes, 1024, 0)))).Trim();
-        return text.Length == 0 ? null : text.StartsWith(Supervisor.UnhealthyPrefix, StringComparison.Ordinal) ? text[Supervisor.UnhealthyPrefix.Length..] : text;
+        return text.Length == 0 ? null
+            : text.StartsWith(Supervisor.UnhealthyPrefix, StringComparison.Ordinal) ? text[Supervisor.UnhealthyPrefix.Length..]
+            : text;
     }
 
     private int Start(Errand errand, Variables variables, int output = LaunchPlan.None)
     {
         // It logs from outside the terminal's foreground group, and must not be suspended for that.
-        var launch = new LaunchPlan(new SignalState(Ignored: Signal.TerminalOutput.Bit(), Blocked: 0), Account: null) { Sockets = plan.Sockets, Output = output };
+        var launch = new LaunchPlan(new SignalState(Ignored: Signal.TerminalOutput.Bit(), Blocked: 0), Account: null)
+        {
+            Sockets = plan.Sockets,
+            Output = output,
+        };
         byte[][] words = [CString.Of(Self.Path), .. Self.Prefix.AsSpan(1), .. Array.ConvertAll(errand.Name.Split(' '), CString.Of)];
         return Launcher.Spawn(words, variables.With(Self.FlagsVariable, Self.Encode(writer => writer.WriteWords(errand.Flags))), launch).Id;
     }

@@ -11,8 +11,12 @@ internal sealed class ProcessTree
 {
     private const int DoNotWait = 1, AlsoSuspended = 2;
 
-    /// <summary>Children that this process had before it was dbwrap, such as a script's <c>tee</c>. They are not the application's.</summary>
+    /// <summary>
+    /// Children that this process had before it was dbwrap, such as a script's <c>tee</c>. They are not the application's.
+    /// </summary>
     private readonly List<int> strangers = [];
+
+    private List<int> told = [];
 
     public ProcessTree()
     {
@@ -22,7 +26,7 @@ internal sealed class ProcessTree
         {
         }
 
-        strangers = HasChildren && IsVisible ? Find() : [];
+        strangers = HasChildren && IsVisible ? Find().ConvertAll(entry => entry.Id) : [];
     }
 
     public bool IsEmpty => !HasChildren || (strangers.Count > 0 && Find().Count == 0);
@@ -48,12 +52,30 @@ internal sealed class ProcessTree
     }
 
     /// <param name="group">Stands in for the tree where that cannot be read.</param>
-    /// <param name="exceptGroup">Leaves out the members of <paramref name="group"/>, which have had the signal.</param>
-    public void Send(Signal signal, int group, bool exceptGroup)
+    /// <param name="toldGroup">A group that has had the signal already.</param>
+    public void Send(Signal signal, int group, int? toldGroup)
     {
-        foreach (var id in IsVisible ? Find(exceptGroup ? group : null) : [Environment.ProcessId == 1 ? -1 : -group])
+        if (!IsVisible)
         {
-            SendAndWake(id, signal);
+            SendAndWake(Environment.ProcessId == 1 ? -1 : -group, signal);
+            return;
+        }
+
+        var all = Find();
+        told = all.ConvertAll(entry => entry.Id);
+        all.FindAll(entry => entry.Group != toldGroup).ForEach(entry => SendAndWake(entry.Id, signal));
+    }
+
+    /// <summary>
+    /// Reaches what was started after <see cref="Send"/> and has since lost its parent. While the parent lives, such a process may
+    /// be part of its cleaning up.
+    /// </summary>
+    public void SendToNewOrphans(Signal signal)
+    {
+        foreach (var orphan in IsVisible ? Find().FindAll(entry => entry.Parent == Environment.ProcessId && !told.Contains(entry.Id)) : [])
+        {
+            told.Add(orphan.Id);
+            SendAndWake(orphan.Id, signal);
         }
     }
 
@@ -78,13 +100,14 @@ internal sealed class ProcessTree
 
             // "id (name) state parent group …", where the name can hold anything.
             var fields = line.LastIndexOf((byte)')') is >= 0 and var end ? line[(end + ") S ".Length)..] : [];
-            return Utf8Parser.TryParse(fields, out int parent, out var length) && Utf8Parser.TryParse(fields[(length + 1)..], out int group, out _)
+            return Utf8Parser.TryParse(fields, out int parent, out var length)
+                && Utf8Parser.TryParse(fields[(length + 1)..], out int group, out _)
                 ? new Entry(id, parent, group)
                 : null;
         }
     }
 
-    private List<int> Find(int? exceptGroup = null)
+    private List<Entry> Find()
     {
         var all = new List<Entry>();
         foreach (var folder in Directory.EnumerateDirectories("/proc"))
@@ -101,7 +124,7 @@ internal sealed class ProcessTree
             found.AddRange(all.FindAll(entry => entry.Parent == found[i].Id));
         }
 
-        return found.FindAll(entry => entry.Group != exceptGroup).ConvertAll(entry => entry.Id);
+        return found;
     }
 
     private sealed record Entry(int Id, int Parent, int Group);

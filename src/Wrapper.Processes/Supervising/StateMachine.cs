@@ -24,15 +24,19 @@ internal readonly struct StateMachine(Policy policy, TimeSpan now)
         (_, Abandoned) => Kill(state with { Leaving = true, ExitCode = state.ExitCode ?? Signal.Kill.ExitCode() }),
 
         (Stage.Gate, MainExited { Code: 0 }) => Launch(state),
-        (Stage.Gate, MainExited exit) => Drain(state with { Cause = Cause.GateFailed, ExitCode = exit.Code, Deadline = Limit(policy.StopTimeout) }),
-        (Stage.Gate, Signalled { Signal: Signal.Terminate or Signal.Interrupt or Signal.Quit } stop) =>
+        (Stage.Gate, MainExited exit) =>
+            Drain(state with { Cause = Cause.GateFailed, ExitCode = exit.Code, Deadline = Limit(policy.StopTimeout) }),
+        (Stage.Gate, Signalled stop) when stop.Signal.MeansStop() =>
             Stop(state with { Leaving = true, ExitCode = stop.Signal.ExitCode() }, Signal.Terminate),
 
         (Stage.Starting, Launched) => policy.Health is null ? Up(state) : new(state with { NextProbe = now + StartProbeDelay(state) }),
-        (Stage.Starting, Probed { Problem: { } problem }) => new(state with { LastProblem = problem, NextProbe = now + StartProbeDelay(state) }),
+        (Stage.Starting, Probed { Problem: { } problem }) =>
+            new(state with { LastProblem = problem, NextProbe = now + StartProbeDelay(state) }),
         (Stage.Starting, Probed) => Up(state).After(new Log(LogEventLevel.Information, "The application is healthy")),
         (Stage.Starting, TimePassed) when now >= state.Deadline => StopUnhealthy(
-            state, Cause.NeverHealthy, $"did not turn healthy within {Seconds(policy.Health!.StartTimeout)} (--start-timeout): {state.LastProblem}"),
+            state,
+            Cause.NeverHealthy,
+            $"did not turn healthy within {Seconds(policy.Health!.StartTimeout)} (--start-timeout): {state.LastProblem}"),
         (Stage.Running, Probed probed) => Judge(state with { NextProbe = now + policy.Health!.Interval }, probed.Problem),
         (Stage.Starting or Stage.Running, TimePassed) when now >= state.NextProbe => new(state with { NextProbe = null }, new StartProbe()),
         (Stage.Starting or Stage.Running, MainExited exit) => Exited(state, exit),
@@ -45,28 +49,28 @@ internal readonly struct StateMachine(Policy policy, TimeSpan now)
         (Stage.Starting or Stage.Running, Signalled other) => new(state, new Forward(other.Signal)),
         (Stage.Running, BackgroundExited { Code: not 0 } exit) => new(state, new Log(
             LogEventLevel.Error,
-            $"Background migrations ended with code {exit.Code}; the application keeps running.\n  `dbwrap background status` shows where they stand.")),
+            $"Background migrations ended with code {exit.Code}; the application keeps running.\n"
+            + "  `dbwrap background status` shows where they stand.")),
 
-        (Stage.Stopping, Signalled next) => new(state with { Leaving = state.Leaving || MeansStop(next) }, new Forward(next.Signal)),
+        (Stage.Stopping, Signalled next) =>
+            new(state with { Leaving = state.Leaving || next.Signal.MeansStop() }, new Forward(next.Signal)),
         (Stage.Stopping, MainExited exit) => Drain(state with { ExitCode = state.ExitCode ?? exit.Code }),
         (Stage.Stopping or Stage.Draining, TimePassed) when now >= state.Deadline => Kill(state).After(new Log(
             LogEventLevel.Warning,
             $"Killing {(state.Stage == Stage.Stopping ? "the application" : "what the application left behind")}: "
             + $"it did not stop within {Seconds(policy.StopTimeout)} (--stop-timeout)")),
-        (Stage.Draining or Stage.Killing, Signalled stop) when MeansStop(stop) => new(state with { Leaving = true }),
+        (Stage.Draining or Stage.Killing, Signalled stop) when stop.Signal.MeansStop() => new(state with { Leaving = true }),
         (Stage.Draining or Stage.Killing, NothingLeft) => Decide(state),
         (Stage.Killing, MainExited exit) => new(state with { ExitCode = state.ExitCode ?? exit.Code }),
-        (Stage.Killing, TimePassed) when now >= state.Deadline =>
-            Fatal(state, state.ExitCode ?? Signal.Kill.ExitCode(), "Some of the application's processes cannot be killed; leaving them behind"),
+        (Stage.Killing, TimePassed) when now >= state.Deadline => Fatal(
+            state, state.ExitCode ?? Signal.Kill.ExitCode(), "Some of the application's processes cannot be killed; leaving them behind"),
 
         (Stage.Backoff, TimePassed) when now >= state.Deadline => new(state with { Stage = Stage.Gate, Deadline = null }, new StartGate()),
-        (Stage.Backoff, Signalled stop) when MeansStop(stop) => Finish(state, stop.Signal.ExitCode()),
+        (Stage.Backoff, Signalled stop) when stop.Signal.MeansStop() => Finish(state, stop.Signal.ExitCode()),
 
         // Timers that are not due, checks that come too late, and signals while there is no application to take them.
         _ => new(state),
     };
-
-    private static bool MeansStop(Signalled signalled) => signalled.Signal is Signal.Terminate or Signal.Interrupt or Signal.Quit;
 
     private static string Seconds(TimeSpan time) => string.Create(CultureInfo.InvariantCulture, $"{time.TotalSeconds:0.###}s");
 
@@ -79,12 +83,19 @@ internal readonly struct StateMachine(Policy policy, TimeSpan now)
     private TimeSpan? Limit(TimeSpan timeout) => timeout == TimeSpan.Zero ? null : now + timeout;
 
     private Step Launch(State state) => new(
-        new State(Stage.Starting) { Since = now, Deadline = Limit(policy.Health?.StartTimeout ?? default), Restarts = state.Restarts, WasUp = state.WasUp },
+        new State(Stage.Starting)
+        {
+            Since = now,
+            Deadline = Limit(policy.Health?.StartTimeout ?? default),
+            Restarts = state.Restarts,
+            WasUp = state.WasUp,
+        },
         new StartApplication());
 
     /// <summary>A quick start is noticed quickly, and a slow one is not slowed down further.</summary>
     private TimeSpan StartProbeDelay(State state) =>
-        TimeSpan.FromMilliseconds(Math.Min(Math.Clamp((now - state.Since).TotalMilliseconds / 4, 50, 1000), policy.Health!.Interval.TotalMilliseconds));
+        TimeSpan.FromMilliseconds(
+            Math.Min(Math.Clamp((now - state.Since).TotalMilliseconds / 4, 50, 1000), policy.Health!.Interval.TotalMilliseconds));
 
     private Step Up(State state) => new(
         state with { Stage = Stage.Running, Since = now, WasUp = true, Deadline = null, NextProbe = now + policy.Health?.Interval },
@@ -100,7 +111,8 @@ internal readonly struct StateMachine(Policy policy, TimeSpan now)
         _ => StopUnhealthy(ResetIfStable(state), Cause.Unhealthy, $"is unhealthy: {problem}"),
     };
 
-    private Step StopUnhealthy(State state, Cause cause, string why) => Stop(state with { Cause = cause, ExitCode = NotHealthy }, Signal.Terminate)
+    private Step StopUnhealthy(State state, Cause cause, string why) =>
+        Stop(state with { Cause = cause, ExitCode = NotHealthy }, Signal.Terminate)
         .After(new Log(LogEventLevel.Error, $"Stopping the application, which {why}"));
 
     private Step Stop(State state, Signal signal) =>
@@ -110,7 +122,9 @@ internal readonly struct StateMachine(Policy policy, TimeSpan now)
         new(state with { Stage = Stage.Killing, Deadline = now + KillTimeout, NextProbe = null }, new SignalAll(Signal.Kill));
 
     private State ResetIfStable(State state) =>
-        state.Stage == Stage.Running && policy.StableAfter > TimeSpan.Zero && now - state.Since >= policy.StableAfter ? state with { Restarts = 0 } : state;
+        state.Stage == Stage.Running && policy.StableAfter > TimeSpan.Zero && now - state.Since >= policy.StableAfter
+            ? state with { Restarts = 0 }
+            : state;
 
     private Step Exited(State state, MainExited exit) => Drain(ResetIfStable(state) with
     {

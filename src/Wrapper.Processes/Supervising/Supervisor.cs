@@ -72,7 +72,9 @@ public sealed class Supervisor
         return signal > 0 && sender != Environment.ProcessId ? signal : null;
     }
 
-    /// <summary>Left to itself, the collector lets as much garbage gather as the processor's cache holds, which can be tens of megabytes.</summary>
+    /// <summary>
+    /// Left to itself, the collector lets as much garbage gather as the processor's cache holds, which can be tens of megabytes.
+    /// </summary>
     private void StayLean()
     {
         if (GC.GetAllocatedBytesForCurrentThread() is var allocated && allocated >= nextCollection)
@@ -102,9 +104,13 @@ public sealed class Supervisor
             return WaitForSignal(TimeSpan.Zero) is { } late and not Signal.Child ? new Event.Signalled(late) : new Event.NothingLeft();
         }
 
-        if (state.Stage == Stage.Killing)
+        // Processes go on forking while they are being signalled.
+        if (state.Stage == Stage.Draining)
         {
-            // Again each time, for those that were being forked the last time.
+            children.StopNewOrphans();
+        }
+        else if (state.Stage == Stage.Killing)
+        {
             children.SignalAll(Signal.Kill);
         }
 
@@ -164,7 +170,8 @@ public sealed class Supervisor
                 children.SignalAll(all.Signal);
                 break;
             case Effect.Log line:
-                (line.Level == LogEventLevel.Fatal ? log.ForContext("ExitCode", state.ExitCode) : log).Write(line.Level, "{Message}", line.Message);
+                (line.Level == LogEventLevel.Fatal ? log.ForContext("ExitCode", state.ExitCode) : log)
+                    .Write(line.Level, "{Message}", line.Message);
                 break;
         }
     }

@@ -5,11 +5,16 @@ namespace Wrapper.Processes.Supervising;
 /// <summary>The controlling terminal, which the supervisor lends to the application. That works because TTOU is blocked.</summary>
 internal sealed class Terminal(int descriptor)
 {
+    /// <summary>A script's background job has its stdin redirected, and must not take the terminal unless it reaches for it.</summary>
+    private bool wanted = Libc.tcgetpgrp(0) >= 0;
+
     /// <summary>Whether the application has it, or had it last.</summary>
     public bool IsLent { get; set; }
 
-    /// <summary>False in a shell's background job, which must leave the terminal alone.</summary>
-    public bool IsOurs => IsLent || Libc.tcgetpgrp(descriptor) == Libc.getpgrp();
+    public bool ShouldLend => wanted && IsOurs;
+
+    /// <summary>False in an interactive shell's background job.</summary>
+    private bool IsOurs => IsLent || Libc.tcgetpgrp(descriptor) == Libc.getpgrp();
 
     /// <returns>Null if there is none.</returns>
     public static unsafe Terminal? Open()
@@ -37,9 +42,11 @@ internal sealed class Terminal(int descriptor)
     /// <summary>The application was suspended. The shell watches the supervisor, so that has to be suspended too.</summary>
     public void Suspend(int application, Signal signal)
     {
-        TakeBack();
-        if (Environment.ProcessId != 1)
+        var onlyNeedsTerminal = signal != Signal.TerminalStop && !IsLent && IsOurs;
+        wanted |= signal != Signal.TerminalStop;
+        if (!onlyNeedsTerminal && Environment.ProcessId != 1)
         {
+            TakeBack();
             Libc.kill(0, (int)signal);
             SignalState.Admit(signal);
         }
@@ -53,7 +60,7 @@ internal sealed class Terminal(int descriptor)
 
     public void Resume(int application)
     {
-        if (!IsLent && IsOurs)
+        if (!IsLent && ShouldLend)
         {
             GiveTo(application);
         }

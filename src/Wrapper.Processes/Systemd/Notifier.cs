@@ -7,7 +7,9 @@ namespace Wrapper.Processes.Systemd;
 /// <summary>The socket on which systemd listens to a service.</summary>
 public sealed class Notifier
 {
-    /// <summary>Asks for systemd's default timeout again. dbwrap has its own limits, so systemd's only has to catch a dbwrap that hangs.</summary>
+    /// <summary>
+    /// Asks for systemd's default timeout again. dbwrap has its own limits, so systemd's only has to catch a dbwrap that hangs.
+    /// </summary>
     public const string ExtendTimeout = "EXTEND_TIMEOUT_USEC=90000000";
 
     public const string Alive = "WATCHDOG=1";
@@ -18,7 +20,8 @@ public sealed class Notifier
 
     private Notifier()
     {
-        if (Variables.Number("WATCHDOG_USEC") is > 0 and var microseconds && (Variables.Number("WATCHDOG_PID") ?? Environment.ProcessId) == Environment.ProcessId)
+        if (Variables.Number("WATCHDOG_USEC") is > 0 and var microseconds
+            && (Variables.Number("WATCHDOG_PID") ?? Environment.ProcessId) == Environment.ProcessId)
         {
             WatchdogBeat = TimeSpan.FromMilliseconds(Math.Clamp(microseconds / 1000 / 3, 10, int.MaxValue));
         }
@@ -34,7 +37,8 @@ public sealed class Notifier
     public static Notifier? Connect() => Environment.GetEnvironmentVariable("NOTIFY_SOCKET") is { Length: > 0 } ? new Notifier() : null;
 
     /// <summary>A line end in the text, from a file's name for example, would begin another assignment.</summary>
-    public static string Status(string text) => "STATUS=" + string.Concat(text.Take(500).Select(letter => char.IsControl(letter) ? ' ' : letter));
+    public static string Status(string text) =>
+        "STATUS=" + string.Concat(text.Take(500).Select(letter => char.IsControl(letter) ? ' ' : letter));
 
     /// <param name="assignments">Those that are null are left out.</param>
     public void Send(params string?[] assignments)
