@@ -9,7 +9,7 @@ namespace Wrapper.Migrations.Background;
 internal sealed record Assignment(Migration Migration, string? Rival = null);
 
 /// <summary>Chooses a runner's work afresh from each survey, since deploys and other runners change the database between its batches.</summary>
-internal sealed class Agenda(Target target)
+internal sealed class Agenda(Target target, TimeSpan pause)
 {
     private readonly HashSet<string> dropped = [];
     private readonly HashSet<string> finished = [];
@@ -24,7 +24,7 @@ internal sealed class Agenda(Target target)
         (standings, isFresh) = (BackgroundStanding.Of(survey), survey.IsFresh);
         DropReverted(connection, survey);
         var open = standings.FindAll(standing => standing is { IsDue: true, Awaited: [] } && !dropped.Contains(standing.Migration.Version));
-        if (open.Find(standing => standing.Tally.IsClaimed && standing.Tally.Runner != BatchSeries.Runner) is { } claimed)
+        if (open.Find(standing => standing.Tally.KeepsOut(BatchSeries.Runner, pause)) is { } claimed)
         {
             return new Assignment(claimed.Migration, claimed.Tally.Runner);
         }

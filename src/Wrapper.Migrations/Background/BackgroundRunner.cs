@@ -20,7 +20,7 @@ public sealed class BackgroundRunner(Target target, TimeSpan pause)
     private static readonly TimeSpan StandbyPause = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan RollbackTime = TimeSpan.FromSeconds(2);
 
-    private readonly Agenda agenda = new(target);
+    private readonly Agenda agenda = new(target, pause);
     private readonly Setbacks setbacks = new(target.LockTimeout);
     private readonly List<WrapperException> failures = [];
 
@@ -129,7 +129,7 @@ public sealed class BackgroundRunner(Target target, TimeSpan pause)
             var problem = series!.Explain(error).Message;
             if (setbacks.Backoff(error) is { } backoff)
             {
-                ledger.Fail(problem, BatchSeries.Runner, BatchSeries.ClaimFor(backoff + pause));
+                ledger.Fail(problem, series.Claim(ledger.Tally, backoff));
                 target.Log.Warning("A batch of {Migration} failed and will be tried again in {Pause}: {Reason}", migration.Name, Wording.Duration(backoff), error.Message);
                 return backoff;
             }

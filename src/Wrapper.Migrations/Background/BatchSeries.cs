@@ -38,7 +38,9 @@ internal sealed class BatchSeries
     /// <summary>How long this process means to rest between batches, so that others know when to take it for dead.</summary>
     public TimeSpan Pause { get; init; }
 
-    public static DateTimeOffset ClaimFor(TimeSpan absence) => DateTimeOffset.UtcNow + absence + ClaimMargin;
+    /// <param name="delay">What may come on top of the pause before this process writes again.</param>
+    public Tally Claim(Tally tally, TimeSpan delay) =>
+        tally with { Runner = Runner, Pause = Pause, ClaimedUntil = DateTimeOffset.UtcNow + Pause + delay + ClaimMargin };
 
     /// <param name="completion">Gives the writes that commit with a batch that has changed nothing.</param>
     /// <returns>Whether the migration has finished.</returns>
@@ -66,15 +68,8 @@ internal sealed class BatchSeries
             }
 
             var took = Stopwatch.GetElapsedTime(startedAt);
-            var tally = new Tally
-            {
-                Rows = ledger.Tally.Rows + changed,
-                Fraction = Gauge.Fraction,
-                Runner = Runner,
-                ClaimedUntil = ClaimFor(Pause + (took * 3)),
-                Warning = endless.Warning,
-            };
-            ledger.Advance(tally, took, transaction.Commit);
+            var tally = new Tally { Rows = ledger.Tally.Rows + changed, Fraction = Gauge.Fraction ?? ledger.Tally.Fraction, Warning = endless.Warning };
+            ledger.Advance(Claim(tally, took * 3), took, transaction.Commit);
             endless.Count(changed);
             Announce(ledger);
             return false;

@@ -65,8 +65,8 @@ internal sealed class Ledger
         commit);
 
     /// <summary>Journals an error if it can: the error itself is what the operator needs.</summary>
-    /// <param name="claimedUntil">Set if this process will try again.</param>
-    public void Fail(string error, string? runner = null, DateTimeOffset? claimedUntil = null)
+    /// <param name="claimed">Set if this process will try again.</param>
+    public void Fail(string error, Tally? claimed = null)
     {
         if (step.Direction == Direction.Down && stored?.Attempt != entry.Attempt)
         {
@@ -76,7 +76,7 @@ internal sealed class Ledger
 
         try
         {
-            var detail = (Tally with { Runner = runner, ClaimedUntil = claimedUntil }).ToString();
+            var detail = (claimed ?? Tally with { Runner = null, ClaimedUntil = null }).ToString();
             database.Connection.ResetSession();
             Save(entry with { Outcome = JournalOutcome.Failed, Error = error, HalfRun = entry.HalfRun || IsApplied, Detail = detail }, database.Connection.Write);
         }

@@ -20,10 +20,17 @@ public sealed record Tally
     /// <summary>By then that process will have run another, or is taken for dead. It spreads the load; the migration lock does the excluding.</summary>
     public DateTimeOffset? ClaimedUntil { get; init; }
 
+    /// <summary>How much of that claim is the process's own pause between batches.</summary>
+    public TimeSpan Pause { get; init; }
+
     /// <summary>Why it looks as if it would never end.</summary>
     public string? Warning { get; init; }
 
     public bool IsClaimed => ClaimedUntil > DateTimeOffset.UtcNow;
+
+    /// <summary>A runner need not sit out a longer pause than its own: the operator may have restarted it to go faster.</summary>
+    public bool KeepsOut(string runner, TimeSpan pause) =>
+        Runner != runner && ClaimedUntil > DateTimeOffset.UtcNow + (Pause > pause ? Pause - pause : TimeSpan.Zero);
 
     public static Tally Parse(string? detail)
     {
@@ -34,6 +41,7 @@ public sealed record Tally
             Fraction = double.TryParse(Value("progress"), CultureInfo.InvariantCulture, out var fraction) ? fraction : null,
             Runner = Value("runner"),
             ClaimedUntil = new Row([Value("until")]).Time(0),
+            Pause = TimeSpan.FromMilliseconds(new Row([Value("pause_ms")]).Number(0)),
             Warning = Value("warning"),
         };
 
@@ -46,6 +54,7 @@ public sealed record Tally
         progress={Fraction}
         runner={Runner}
         until={(ClaimedUntil is { } until ? Wording.Timestamp(until) : null)}
+        pause_ms={(long)Pause.TotalMilliseconds}
         warning={Warning}
         """);
 }

@@ -34,18 +34,20 @@ public static class Planner
             covered.UnionWith(shortcut.Covers.Select(migration => migration.Version));
         }
 
-        foreach (var migration in survey.Blocking.Where(pending => wanted?.Contains(pending.Version) != false && !covered.Contains(pending.Version)))
+        foreach (var migration in survey.Blocking.Where(IsToRun))
         {
             AddWithStoppingPoints(migration);
         }
 
         // Nobody may be watching when its turn comes, so a file that can never run is refused with the deploy.
-        foreach (var later in survey.Pending.Where(pending => pending.Directives.Background && wanted?.Contains(pending.Version) != false))
+        foreach (var later in survey.Pending.Where(pending => pending.Directives.Background && IsToRun(pending)))
         {
             BackgroundScript.Check(survey.Target.Database, new Step(later, Direction.Up));
         }
 
         return steps;
+
+        bool IsToRun(Migration pending) => wanted?.Contains(pending.Version) != false && !covered.Contains(pending.Version);
 
         void AddWithStoppingPoints(Migration migration)
         {
