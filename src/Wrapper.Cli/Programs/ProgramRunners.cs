@@ -1,4 +1,5 @@
 using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Programs.Python;
 using Wrapper.Migrations;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Running;
@@ -7,5 +8,14 @@ namespace Wrapper.Cli.Programs;
 
 internal static class ProgramRunners
 {
-    public static Func<Target, MigrationBody, IProgramRunner?> From(Settings settings) => (_, _) => null;
+    public static Func<Target, MigrationBody, IProgramRunner?> From(Settings settings)
+    {
+        var interpreter = new Interpreter(settings.Command(DatabaseSettings.Python), settings.Find(DatabaseSettings.Python)?.Origin);
+        return (target, body) => body switch
+        {
+            PythonBody => new PythonRunner(target, interpreter),
+            ExecutableBody => new ExecutableRunner(target),
+            _ => null,
+        };
+    }
 }
