@@ -12,12 +12,12 @@ from dbwrap_session import LentConnection, Session, divert
 driver: Any = importlib.import_module("psycopg")
 
 
-class Cursor(driver.Cursor):  # type: ignore[misc, name-defined]
+class Cursor(driver.Cursor):  # type: ignore[misc]
     def execute(self, query: Any, *arguments: Any, **options: Any) -> Any:
         return super().execute(divert(self.connection, query), *arguments, **options)
 
 
-class Connection(LentConnection, driver.Connection):  # type: ignore[misc, name-defined]
+class Connection(LentConnection, driver.Connection):  # type: ignore[misc]
     def _run(self, sql: str) -> None:
         driver.Cursor(self).execute(sql)
 

@@ -12,12 +12,12 @@ from dbwrap_session import LentConnection, Session, divert
 driver: Any = importlib.import_module("psycopg2")
 
 
-class Cursor(driver.extensions.cursor):  # type: ignore[misc, name-defined]
+class Cursor(driver.extensions.cursor):  # type: ignore[misc]
     def execute(self, query: Any, vars: Any = None) -> Any:
         return super().execute(divert(self.connection, query), vars)
 
 
-class Connection(LentConnection, driver.extensions.connection):  # type: ignore[misc, name-defined]
+class Connection(LentConnection, driver.extensions.connection):  # type: ignore[misc]
     def _run(self, sql: str) -> None:
         driver.extensions.cursor(self).execute(sql)
 

@@ -33,7 +33,7 @@ class Connection(LentConnection, sqlite3.Connection):
         super().set_authorizer(self._authorize)
         super().set_trace_callback(self._trace)
 
-    def cursor(self, factory: Any = Cursor) -> Any:  # type: ignore[override]
+    def cursor(self, factory: Any = Cursor) -> Any:
         return super().cursor(factory)
 
     def execute(self, sql: str, parameters: Any = (), /) -> Any:
