@@ -1,4 +1,5 @@
 using Wrapper.BlackBoxTests.Harness;
+using Wrapper.BlackBoxTests.Packaging;
 
 namespace Wrapper.BlackBoxTests.Programs;
 
@@ -91,13 +92,12 @@ public class RealMigratorTests
     }
 
     /// <returns>The folder of its command.</returns>
-    private static string InstallNodePgMigrate() => Child.Run("/bin/bash", "-euc", $"""
-        source '{Repository.PathOf("packaging/prerequisites.sh")}'
+    private static string InstallNodePgMigrate() => BuildScript.Output("""
         folder=$(cache_dir)/node-pg-migrate-9.0.0
         if [[ ! -e $folder/installed ]]; then
           npm install --prefix "$folder" --silent --no-audit --ignore-scripts node-pg-migrate@9.0.0 pg@8.23.1 >&2
           touch "$folder/installed"
         fi
         echo "$folder/node_modules/.bin"
-        """).Trim();
+        """);
 }
