@@ -72,7 +72,8 @@ public sealed class SectionTests : IDisposable
     [InlineData("${A:1} ${A:1:2} ${A: -2} ${A:0:-1} ${A:99}", "pple pp le appl ")]
     [InlineData("${A:-${UNSET?unused}}", "apple")]
     [InlineData(@"\$A $$A $1 $( } \\ $", @"$A $A $1 $( } \\ $")]
-    public void Variables_expand_as_in_goose(string line, string expected) => Assert.Equal(expected, new Substitution(line, Variable).Expand());
+    public void Variables_expand_as_in_goose(string line, string expected) =>
+        Assert.Equal(expected, new Substitution(line, Variable).Expand());
 
     [Fact]
     public void Variables_expand_only_while_ENVSUB_is_on()

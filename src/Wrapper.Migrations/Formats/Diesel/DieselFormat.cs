@@ -71,7 +71,9 @@ internal sealed class DieselFormat : ForeignFormat
         var up = TextFile.Read(Path.Join(folder.Path, UpFile));
         return new Migration(version, folder.Name, up.Path, up.Checksum(), () => new SqlBody(up, OptsOutOfTransaction(folder)))
         {
-            Down = folder.Holds(DownFile) ? () => new SqlBody(TextFile.Read(Path.Join(folder.Path, DownFile)), OptsOutOfTransaction(folder)) : null,
+            Down = folder.Holds(DownFile)
+                ? () => new SqlBody(TextFile.Read(Path.Join(folder.Path, DownFile)), OptsOutOfTransaction(folder))
+                : null,
         };
     }
 }

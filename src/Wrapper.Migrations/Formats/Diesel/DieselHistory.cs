@@ -22,7 +22,8 @@ internal sealed class DieselHistory : HistoryTable
             + "(version VARCHAR(50) PRIMARY KEY NOT NULL, run_on TIMESTAMP NOT NULL DEFAULT CURRENT_TIMESTAMP)"),
     ];
 
-    public override Query Select(TableLocation table, MigrationFolder folder) => new($"SELECT version, run_on FROM {table.Sql} ORDER BY version");
+    public override Query Select(TableLocation table, MigrationFolder folder) =>
+        new($"SELECT version, run_on FROM {table.Sql} ORDER BY version");
 
     public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) =>
         new([.. rows.Select(row => new AppliedMigration(row.Text(0)) { AppliedAt = row[1] })], []);

@@ -11,8 +11,8 @@ internal static class Callbacks
     {
         var files = scripts.Files.Where(file => file.Name[0] is 'a' or 'b' && (file.EndsWith(".sql") || file.IsCode())).ToList();
         files.Sort((left, right) => string.CompareOrdinal(Stem(left), Stem(right)));
-        if (files.Find(file => Event(file) is "beforeEachMigrateStatement" or "afterEachMigrateStatement" or "afterEachMigrateStatementError"
-            or "beforeRepeatables" or "afterVersioned") is { } unsupported)
+        if (files.Find(file => Event(file) is "beforeEachMigrateStatement" or "afterEachMigrateStatement"
+            or "afterEachMigrateStatementError" or "beforeRepeatables" or "afterVersioned") is { } unsupported)
         {
             throw Refuse(unsupported);
         }
@@ -43,5 +43,6 @@ internal static class Callbacks
     private static WrapperException Refuse(FolderEntry file) => new(
         ExitCode.Unfit,
         $"Migrations are pending, and dbwrap cannot run the callback {file.Path}.",
-        "Make it SQL in beforeMigrate, beforeEachMigrate, afterEachMigrate or afterMigrate, or let dbwrap start Flyway with --migrate-command.");
+        "Make it SQL in beforeMigrate, beforeEachMigrate, afterEachMigrate or afterMigrate, "
+        + "or let dbwrap start Flyway with --migrate-command.");
 }

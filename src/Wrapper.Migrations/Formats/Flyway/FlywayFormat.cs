@@ -22,7 +22,10 @@ internal sealed class FlywayFormat : ForeignFormat
     {
         var scripts = new FlywayScripts(listing, options);
         var (hooks, obstacle) = ReadCallbacks(scripts);
-        var named = scripts.Files.Select(file => new NamedFile(file, FlywayName.Parse(file.Name)!)).Where(file => file.Name is not null).ToList();
+        var named = scripts.Files
+            .Select(file => new NamedFile(file, FlywayName.Parse(file.Name)!))
+            .Where(file => file.Name is not null)
+            .ToList();
         var undos = Sql('U').ToLookup(undo => undo.Name.Version, undo => undo.Entry);
 
         var migrations = Sql('V').Concat(Sql('R')).Select(ReadFile).OfType<Migration>().ToList();
@@ -42,6 +45,7 @@ internal sealed class FlywayFormat : ForeignFormat
         {
             Shortcut = covered.Count > 0 ? new Shortcut(baseline!, covered) : null,
             Hooks = hooks,
+            Warnings = [.. scripts.Files.Where(IsMisnamed).Select(file => $"{file.Path} is skipped: Flyway's names are like V1__name.sql")],
         };
 
         IEnumerable<NamedFile> Sql(char prefix) => named.Where(file => file.Name.Prefix == prefix && file.Entry.EndsWith(".sql"));
@@ -54,7 +58,8 @@ internal sealed class FlywayFormat : ForeignFormat
             }
 
             var (version, source, repeatable) = (file.Name.Version, script.Source, file.Name.Prefix == 'R');
-            return new Migration(version, file.Entry.Name, source.Path, source.Checksum(), () => obstacle is null ? script.Body() : throw obstacle)
+            Func<MigrationBody> up = obstacle is null ? script.Body : () => throw obstacle;
+            return new Migration(version, file.Entry.Name, source.Path, source.Checksum(), up)
             {
                 IsRepeatable = repeatable,
                 ToolChecksum = FlywayHistory.Checksum(repeatable ? script.Placeholders?.ForChecksum(source) ?? source : source),
@@ -77,6 +82,11 @@ internal sealed class FlywayFormat : ForeignFormat
         var name = $"V{written[..lastPart]}{NextNumber(written[lastPart..], request.Now)}__{request.Name}.sql";
         return [new(Path.Join(Path.GetDirectoryName(Path.GetRelativePath(folder.Path, last.Path)), name), "")];
     }
+
+    private static bool IsMisnamed(FolderEntry file) =>
+        file.Name is ['V' or 'v' or 'R' or 'r' or 'B' or 'U', (>= '0' and <= '9') or '_', ..] or [>= '0' and <= '9', ..]
+        && file.EndsWith(".sql")
+        && FlywayName.Parse(file.Name) is null;
 
     /// <summary>A callback that cannot be run stands in the way of pending migrations, and of nothing else.</summary>
     private static (Hooks Hooks, WrapperException? Obstacle) ReadCallbacks(FlywayScripts scripts)

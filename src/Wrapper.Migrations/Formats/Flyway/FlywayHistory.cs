@@ -51,7 +51,8 @@ internal sealed class FlywayHistory : HistoryTable
                 script VARCHAR(1000) NOT NULL,
                 checksum INT,
                 installed_by VARCHAR(100) NOT NULL,
-                installed_on {table.Dialect.Choose("TIMESTAMP NOT NULL DEFAULT now()", "TEXT NOT NULL DEFAULT (strftime('%Y-%m-%d %H:%M:%f', 'now'))")},
+                installed_on {table.Dialect.Choose("TIMESTAMP", "TEXT")} NOT NULL
+                    DEFAULT {table.Dialect.Choose("now()", "(strftime('%Y-%m-%d %H:%M:%f', 'now'))")},
                 execution_time INT NOT NULL,
                 success BOOLEAN NOT NULL
             )
@@ -61,7 +62,8 @@ internal sealed class FlywayHistory : HistoryTable
     ];
 
     public override Query Select(TableLocation table, MigrationFolder folder) => new(
-        $"SELECT version, description, type, script, checksum, installed_on, execution_time, success FROM {table.Sql} ORDER BY installed_rank");
+        $"SELECT version, description, type, script, checksum, installed_on, execution_time, success "
+        + $"FROM {table.Sql} ORDER BY installed_rank");
 
     public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) => FlywayReplay.Of(rows, folder);
 
@@ -71,7 +73,8 @@ internal sealed class FlywayHistory : HistoryTable
     public override IReadOnlyList<Query> MarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
         Append(table, folder, migration, TimeSpan.Zero, success: false);
 
-    public override IReadOnlyList<Query> RecordShortcut(TableLocation table, MigrationFolder folder, Shortcut shortcut, TimeSpan duration) =>
+    public override IReadOnlyList<Query> RecordShortcut(
+        TableLocation table, MigrationFolder folder, Shortcut shortcut, TimeSpan duration) =>
         Record(table, folder, shortcut.Script, duration);
 
     /// <summary>A baseline of the same version stays, since it vouches for every migration below it too.</summary>
@@ -84,7 +87,8 @@ internal sealed class FlywayHistory : HistoryTable
             ? [OnRowsOf(migration, $"UPDATE {table.Sql} SET checksum = {checksum} WHERE type = '{TypeOf(migration)}'")]
             : [];
 
-    public override bool ChecksumMatches(string stored, Migration migration) => migration.ToolChecksum is null || stored == migration.ToolChecksum;
+    public override bool ChecksumMatches(string stored, Migration migration) =>
+        migration.ToolChecksum is null || stored == migration.ToolChecksum;
 
     private static string TypeOf(Migration migration) => Path.GetExtension(migration.Name) switch
     {
@@ -94,11 +98,13 @@ internal sealed class FlywayHistory : HistoryTable
     };
 
     /// <summary>Narrows a statement that ends in a condition to the rows of one migration.</summary>
-    private static Query OnRowsOf(Migration migration, string statement) => FlywayName.Parse(migration.Name)! switch
-    {
-        { Written: { } written } => new($"{statement} AND version IN ($1, $2)", written, migration.Version),
-        var name => new($"{statement} AND version IS NULL AND description = $1", name.Description),
-    };
+    private static Query OnRowsOf(Migration migration, string statement) => migration.Version is ['R', '_', '_', .. var name]
+        ? new($"{statement} AND version IS NULL AND replace(description, ' ', '_') = $1", name)
+        : new($"{statement} AND {WithoutIdleZeros("version")} = {WithoutIdleZeros("CAST($1 AS text)")}", migration.Version);
+
+    /// <summary>SQL that gives one text for 1.2, 01.002 and 1.2.0, with the functions that both engines have.</summary>
+    private static string WithoutIdleZeros(string version) =>
+        $"rtrim(replace(replace(replace(replace('.' || {version}, '.00000000', '.'), '.0000', '.'), '.00', '.'), '.0', '.'), '.')";
 
     private static Query[] Append(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration, bool success)
     {
@@ -108,8 +114,10 @@ internal sealed class FlywayHistory : HistoryTable
             OnRowsOf(migration, $"DELETE FROM {table.Sql} WHERE NOT success"),
             new(
                 $"""
-                INSERT INTO {table.Sql} (installed_rank, version, description, type, script, checksum, installed_by, execution_time, success)
-                VALUES ((SELECT coalesce(max(installed_rank), 0) + 1 FROM {table.Sql}), $1, $2, $3, $4, $5, {table.Dialect.Choose("current_user", "''")}, $6, $7)
+                INSERT INTO {table.Sql}
+                    (installed_rank, version, description, type, script, checksum, installed_by, execution_time, success)
+                VALUES ((SELECT coalesce(max(installed_rank), 0) + 1 FROM {table.Sql}),
+                    $1, $2, $3, $4, $5, {table.Dialect.Choose("current_user", "''")}, $6, $7)
                 """,
                 name.Written,
                 name.Description,

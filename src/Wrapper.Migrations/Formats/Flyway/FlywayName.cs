@@ -28,7 +28,8 @@ internal sealed record FlywayName(char Prefix, string? Written, string Descripti
             : (IsVersion(parts[0]) ? new(prefix, parts[0].Replace('_', '.'), description) : null);
     }
 
-    public static bool IsVersion(string text) => Array.TrueForAll(text.Split('.', '_'), part => part.Length > 0 && part.All(char.IsAsciiDigit));
+    public static bool IsVersion(string text) =>
+        Array.TrueForAll(text.Split('.', '_'), part => part.Length > 0 && part.All(char.IsAsciiDigit));
 
     /// <summary>Without the zeros that do not count: 01.2.0 is 1.2.</summary>
     public static string Canonical(string version)

@@ -37,7 +37,8 @@ internal static class FlywayReplay
         return new History([.. covered.Select(migration => new AppliedMigration(migration.Version)), .. applied], dirty);
 
         bool IsCovered(Migration migration) =>
-            (baseline is not null && FlywayName.Compare(migration.Version, baseline) <= 0) || (IsBaselineFile(migration) && IsPast(migration, latest));
+            (baseline is not null && FlywayName.Compare(migration.Version, baseline) <= 0)
+            || (IsBaselineFile(migration) && IsPast(migration, latest));
     }
 
     private static Dictionary<string, Row> Latest(IReadOnlyList<Row> rows)
@@ -51,17 +52,18 @@ internal static class FlywayReplay
                 case "SCHEMA":
                     break;
                 case "DELETE":
-                case "UNDO_SQL" or "UNDO_JDBC" or "UNDO_SCRIPT" when row.Flag(Success):
+                case var _ when IsUndo(row) && row.Flag(Success):
                     latest.Remove(version);
                     break;
-                case "SQL" or "JDBC" or "SPRING_JDBC" or "SCRIPT" or "CUSTOM" or "BASELINE" or "SQL_BASELINE" or "JDBC_BASELINE":
-                case "UNDO_SQL" or "UNDO_JDBC" or "UNDO_SCRIPT":
+                case "SQL" or "JDBC" or "SPRING_JDBC" or "SCRIPT" or "CUSTOM":
+                case var _ when IsUndo(row) || IsBaseline(row):
                     latest[version] = row;
                     break;
                 default:
                     throw new WrapperException(
                         ExitCode.Unfit,
-                        $"Flyway's history has a row of the type '{row.Text(Type)}' ({row.Text(Script)}), and dbwrap does not know what that means.",
+                        $"Flyway's history has a row of the type '{row.Text(Type)}' ({row.Text(Script)}), "
+                        + "and dbwrap does not know what that means.",
                         "Let dbwrap start Flyway itself with --migrate-command.");
             }
         }
@@ -69,12 +71,15 @@ internal static class FlywayReplay
         return latest;
     }
 
+    private static bool IsUndo(Row row) => row.Text(Type).StartsWith("UNDO_", StringComparison.Ordinal);
+
     private static bool IsBaseline(Row row) => row.Text(Type).EndsWith("BASELINE", StringComparison.Ordinal);
 
     private static bool IsBaselineFile(Migration migration) => migration.Name[0] == 'B';
 
     /// <summary>A V file and a B file can share a version, and each has its own checksum.</summary>
-    private static bool IsRowOf(Migration? file, Row row) => file is null || row.Text(Type) == (IsBaselineFile(file) ? "SQL_BASELINE" : "SQL");
+    private static bool IsRowOf(Migration? file, Row row) =>
+        file is null || row.Text(Type) == (IsBaselineFile(file) ? "SQL_BASELINE" : "SQL");
 
     /// <summary>
     /// Whether a row without a file is worth telling of. Java migrations live outside the folder, markers never had a file,
@@ -94,7 +99,8 @@ internal static class FlywayReplay
         {
             throw new WrapperException(
                 ExitCode.Unfit,
-                $"The database has not reached version {baselineFile.Version}, and {baselineFile.Path} replaces the migrations that lead there.",
+                $"The database has not reached version {baselineFile.Version}, "
+                + $"and {baselineFile.Path} replaces the migrations that lead there.",
                 "Deploy a release that still has them, then this one.");
         }
 

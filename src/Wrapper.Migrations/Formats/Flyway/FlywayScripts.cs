@@ -8,7 +8,10 @@ namespace Wrapper.Migrations.Formats.Flyway;
 /// <summary>A SQL file with its sidecar applied.</summary>
 internal sealed record FlywayScript(SourceText Source, bool NoTransaction, Placeholders? Placeholders)
 {
-    public SqlBody Body() => new(Placeholders?.Expand(Source) ?? Source, NoTransaction);
+    public SqlBody Body() => new(Placeholders?.Expand(Source) ?? Source, NoTransaction)
+    {
+        ForDatabase = Placeholders is null ? null : history => Placeholders.Expand(Source, history),
+    };
 }
 
 /// <summary>The files of a folder and of all folders below it.</summary>
@@ -50,7 +53,9 @@ internal sealed class FlywayScripts
         if (depth > MaxDepth)
         {
             throw new WrapperException(
-                ExitCode.Unfit, $"{listing.Path} lies more than {MaxDepth} folders deep.", "Look for a link that leads back to a folder above it.");
+                ExitCode.Unfit,
+                $"{listing.Path} lies more than {MaxDepth} folders deep.",
+                "Look for a link that leads back to a folder above it.");
         }
 
         files.AddRange(listing.Files);

@@ -17,7 +17,9 @@ internal sealed class Placeholders(FormatOptions options)
 
     /// <param name="history">Null where there is no database to ask, as in <c>lint</c>.</param>
     public SourceText Expand(SourceText source, TableLocation? history = null) => Replace(source, (name, offset) =>
-        Fixed(name, source) ?? Changing(name, history) ?? (IsInCommentLine(source, offset) ? $"${{{name}}}" : throw Missing(source, name, offset)));
+        Fixed(name, source)
+        ?? Changing(name, history)
+        ?? (IsInCommentLine(source, offset) ? $"${{{name}}}" : throw Missing(source, name, offset)));
 
     /// <summary>
     /// What a repeatable's checksum is taken of, so that a new value runs it again. Where a value is the time or comes from the
@@ -35,7 +37,8 @@ internal sealed class Placeholders(FormatOptions options)
         return complete ? expanded : source;
     }
 
-    private static bool IsFalse(string variable) => "false".Equals(Environment.GetEnvironmentVariable(variable), StringComparison.OrdinalIgnoreCase);
+    private static bool IsFalse(string variable) =>
+        "false".Equals(Environment.GetEnvironmentVariable(variable), StringComparison.OrdinalIgnoreCase);
 
     /// <summary>No quotes, commas or spaces, so JSON and arrays in dollar quotes, such as <c>$${"a": 1}$$</c>, are left alone.</summary>
     private static bool IsInName(char letter) => char.IsAsciiLetterOrDigit(letter) || letter is '_' or '-' or '.' or ':' or > '\x7F';
@@ -73,7 +76,8 @@ internal sealed class Placeholders(FormatOptions options)
     }
 
     private string? Fixed(string name, SourceText source) =>
-        Given.GetValueOrDefault(name) ?? (name.Equals("flyway:filename", StringComparison.OrdinalIgnoreCase) ? Path.GetFileName(source.Path) : null);
+        Given.GetValueOrDefault(name)
+        ?? (name.Equals("flyway:filename", StringComparison.OrdinalIgnoreCase) ? Path.GetFileName(source.Path) : null);
 
     private string? Changing(string name, TableLocation? history) => name.ToUpperInvariant() switch
     {

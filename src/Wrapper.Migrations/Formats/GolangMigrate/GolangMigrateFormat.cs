@@ -22,7 +22,8 @@ internal sealed class GolangMigrateFormat : ForeignFormat
             .ToList();
         migrations.AttachDowns(listing.Entries.Where(entry => Goes(entry, ".down")), path => new SqlBody(TextFile.Read(path)));
         var undirected = listing.Entries.Where(entry => entry.IsNumberedSql() && !Goes(entry, ".up") && !Goes(entry, ".down"));
-        migrations.AddWhereFree(listing.NumberedCode().Concat(undirected).Select(file => Unrunnable.Stray(file.RequireVersion(), file, Name)));
+        migrations.AddWhereFree(
+            listing.NumberedCode().Concat(undirected).Select(file => Unrunnable.Stray(file.RequireVersion(), file, Name)));
         return InVersionOrder(listing, migrations);
     }
 
@@ -33,5 +34,7 @@ internal sealed class GolangMigrateFormat : ForeignFormat
     }
 
     private static bool Goes(FolderEntry entry, string direction) =>
-        !entry.IsFolder && entry.IsNumbered() && Path.GetFileNameWithoutExtension(entry.Name.AsSpan()).EndsWith(direction) && !entry.IsCode();
+        !entry.IsFolder && entry.IsNumbered()
+        && Path.GetFileNameWithoutExtension(entry.Name.AsSpan()).EndsWith(direction)
+        && !entry.IsCode();
 }

@@ -18,11 +18,14 @@ internal sealed class GolangMigrateHistory : HistoryTable
 
     public override bool StoresChecksums => false;
 
+    public override bool KeepsOnlyLatest => true;
+
     /// <summary>Some projects add columns of their own.</summary>
     public override bool Fits(IReadOnlyList<string> columns) => columns.Contains("version") && columns.Contains("dirty");
 
     /// <summary>The command line names the database by the URL's path, with its slash; the library asks the server.</summary>
-    public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) => [Key(table, $"/{table.Database}"), Key(table, table.Database)];
+    public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) =>
+        [Key(table, $"/{table.Database}"), Key(table, table.Database)];
 
     public override IReadOnlyList<Query> Create(TableLocation table) => table.Dialect == SqlDialect.Postgres
         ? [new($"CREATE TABLE IF NOT EXISTS {table.Sql} (version bigint NOT NULL PRIMARY KEY, dirty boolean NOT NULL)")]
@@ -63,7 +66,7 @@ internal sealed class GolangMigrateHistory : HistoryTable
     /// <summary>Only the top of the history can be taken back: a lower mark would make later migrations run again.</summary>
     public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
     [
-        folder.Migrations.TakeWhile(earlier => earlier.Version != migration.Version).LastOrDefault() is { } previous
+        folder.Migrations.LastOrDefault(other => folder.Format.CompareVersions(other.Version, migration.Version) < 0) is { } previous
             ? new($"UPDATE {table.Sql} SET version = $2, dirty = false WHERE version = $1", migration.Version, previous.Version)
             : new($"DELETE FROM {table.Sql} WHERE version = $1 OR version = {BeforeFirst}", migration.Version),
     ];

@@ -19,7 +19,7 @@ internal sealed class GooseFormat : ForeignFormat
         var migrations = listing.Entries.Where(FileNames.IsNumberedSql).Select(ReadFile).ToList();
         migrations.AddWhereFree(listing.NumberedCode().Where(file => file.RequireVersion() != GooseHistory.Sentinel).Select(file =>
             file.EndsWith(".go")
-                ? Unrunnable.Code(file.RequireVersion(), file, "the application's own build of goose")
+                ? Unrunnable.Code(file.RequireVersion(), file, Name)
                 : Unrunnable.Stray(file.RequireVersion(), file, Name)));
         return InVersionOrder(listing, migrations);
     }

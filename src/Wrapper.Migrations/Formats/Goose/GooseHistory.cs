@@ -33,7 +33,11 @@ internal sealed class GooseHistory : HistoryTable
         new($"SELECT version_id, is_applied, tstamp FROM {table.Sql} WHERE version_id <> {Sentinel} ORDER BY version_id, id DESC");
 
     public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) => new(
-        [.. rows.DistinctBy(row => row.Text(0)).Where(row => row.Flag(1)).Select(row => new AppliedMigration(row.Text(0)) { AppliedAt = row[2] })],
+        [
+            .. rows.DistinctBy(row => row.Text(0))
+                .Where(row => row.Flag(1))
+                .Select(row => new AppliedMigration(row.Text(0)) { AppliedAt = row[2] }),
+        ],
         []);
 
     public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>

@@ -69,7 +69,9 @@ internal sealed class Substitution(string line, Func<string, string?> environmen
     private static string Substring(string value, string range)
     {
         var numbers = Array.ConvertAll(range.Split(':', 2), part =>
-            int.TryParse(part, CultureInfo.InvariantCulture, out var number) ? (long)number : throw new FormatException($"'{part}' is no number"));
+            int.TryParse(part, CultureInfo.InvariantCulture, out var number)
+                ? (long)number
+                : throw new FormatException($"'{part}' is no number"));
         var start = Math.Clamp(numbers[0] < 0 ? value.Length + numbers[0] : numbers[0], 0, value.Length);
         var end = numbers is [_, var length] ? (length < 0 ? value.Length : start) + length : value.Length;
         return value[(int)start..(int)Math.Clamp(end, start, value.Length)];

@@ -40,7 +40,9 @@ internal sealed class PrismaFormat : ForeignFormat
     /// <summary>Prisma's own names are timestamps, even after a first <c>0_init</c>.</summary>
     protected override IReadOnlyList<NewFile> DraftSql(MigrationFolder folder, DraftRequest request)
     {
-        var prefix = folder.Migrations is [{ Name: ['0', '_', ..] }] ? NextNumber(last: null, request.Now) : NextInNameOrder(folder, request.Now);
+        var prefix = folder.Migrations is [{ Name: ['0', '_', ..] }]
+            ? NextNumber(last: null, request.Now)
+            : NextInNameOrder(folder, request.Now);
         return [new($"{prefix}_{request.Name}/{ScriptFile}", "")];
     }
 

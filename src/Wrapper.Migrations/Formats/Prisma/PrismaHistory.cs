@@ -53,7 +53,9 @@ internal sealed class PrismaHistory : HistoryTable
     {
         var dirty = rows.Where(row => row[1] is null).Select(row => row.Text(0)).Distinct().ToList();
         var applied = rows.Where(row => !dirty.Contains(row.Text(0))).DistinctBy(row => row.Text(0));
-        return new([.. applied.Select(row => new AppliedMigration(row.Text(0)) { Name = row[0], AppliedAt = row[1], Checksum = row[2] })], dirty);
+        return new(
+            [.. applied.Select(row => new AppliedMigration(row.Text(0)) { Name = row[0], AppliedAt = row[1], Checksum = row[2] })],
+            dirty);
     }
 
     /// <summary>An attempt of Prisma's that failed keeps its log, as after <c>prisma migrate resolve</c>. A bare mark goes.</summary>
@@ -75,7 +77,9 @@ internal sealed class PrismaHistory : HistoryTable
     ];
 
     public override IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration) =>
-        migration.ToolChecksum is { } checksum ? [new($"UPDATE {table.Sql} SET checksum = $2 WHERE {Standing}", migration.Version, checksum)] : [];
+        migration.ToolChecksum is { } checksum
+            ? [new($"UPDATE {table.Sql} SET checksum = $2 WHERE {Standing}", migration.Version, checksum)]
+            : [];
 
     public override bool ChecksumMatches(string stored, Migration migration) =>
         migration.ToolChecksum is null
@@ -87,7 +91,8 @@ internal sealed class PrismaHistory : HistoryTable
         string.Concat(Array.ConvertAll(SHA256.HashData(raw), value => value.ToString("x", CultureInfo.InvariantCulture)));
 
     /// <summary>Prisma orders its history by time, so it must advance within a transaction. On SQLite it stores milliseconds.</summary>
-    private static string Now(TableLocation table) => table.Dialect.Choose("clock_timestamp()", "CAST(unixepoch('subsec') * 1000 AS INTEGER)");
+    private static string Now(TableLocation table) =>
+        table.Dialect.Choose("clock_timestamp()", "CAST(unixepoch('subsec') * 1000 AS INTEGER)");
 
     private static Query Insert(TableLocation table, Migration migration, bool finished) => new(
         $"""

@@ -38,7 +38,8 @@ internal sealed class SourcegraphFormat : ForeignFormat
         {
             throw new WrapperException(
                 ExitCode.Unfit,
-                $"Only one migration in {listing.Path} may have no parents, and these have none: {Wording.List(roots.Select(root => root.Name))}.",
+                $"Only one migration in {listing.Path} may have no parents, and these have none: "
+                + $"{Wording.List(roots.Select(root => root.Name))}.",
                 $"Name the parents of the later ones in their {SourcegraphMetadata.FileName}.");
         }
 

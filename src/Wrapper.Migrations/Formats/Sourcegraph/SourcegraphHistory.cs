@@ -16,7 +16,8 @@ internal sealed class SourcegraphHistory : HistoryTable
 
     public override bool StoresChecksums => false;
 
-    public override bool Fits(IReadOnlyList<string> columns) => columns.Contains("migration_logs_schema_version") && columns.Contains("backfilled");
+    public override bool Fits(IReadOnlyList<string> columns) =>
+        columns.Contains("migration_logs_schema_version") && columns.Contains("backfilled");
 
     /// <summary>The keys of all three schemas, since which one a folder is may only be known from the table.</summary>
     public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) => [Key(Frontend), Key(CodeIntel), Key(CodeInsights)];
@@ -79,7 +80,8 @@ internal sealed class SourcegraphHistory : HistoryTable
                 migration.Version,
                 up),
             new(
-                $"DELETE FROM {table.Sql} WHERE schema = {schema} AND version = $1 AND success IS NULL AND id < (SELECT max(id) FROM {table.Sql})",
+                $"DELETE FROM {table.Sql} WHERE schema = {schema} AND version = $1 AND success IS NULL "
+                + $"AND id < (SELECT max(id) FROM {table.Sql})",
                 migration.Version),
         ];
     }
@@ -95,7 +97,8 @@ internal sealed class SourcegraphHistory : HistoryTable
             : name.Contains("codeinsights", StringComparison.Ordinal) ? CodeInsights
             : Frontend;
         return name is not ("frontend" or "codeintel" or "codeinsights") && folder.Migrations is [var root, ..]
-            ? $"coalesce((SELECT schema FROM {table.Sql} WHERE version = {root.Version} ORDER BY schema <> '{named}', id LIMIT 1), '{named}')"
+            ? $"coalesce((SELECT schema FROM {table.Sql} WHERE version = {root.Version} "
+                + $"ORDER BY schema <> '{named}', id LIMIT 1), '{named}')"
             : $"'{named}'";
     }
 

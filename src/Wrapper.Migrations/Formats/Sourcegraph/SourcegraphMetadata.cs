@@ -58,7 +58,8 @@ internal sealed record SourcegraphMetadata(IReadOnlyList<string> Parents, bool C
         }
 
         parser.Consume<MappingEnd>();
-        return new([.. parents.Where(parent => parent.Value is not ("" or "0" or "~" or "null")).Select(Id).Distinct()], concurrently, privileged);
+        parents.RemoveAll(parent => parent.Value is "" or "0" or "~" or "null");
+        return new([.. parents.Select(Id).Distinct()], concurrently, privileged);
     }
 
     private static string Id(Scalar scalar) => long.TryParse(scalar.Value, CultureInfo.InvariantCulture, out var id)

@@ -66,17 +66,22 @@ internal sealed class SqlxHistory : HistoryTable
         [new($"DELETE FROM {table.Sql} WHERE version = $1", migration.Version)];
 
     public override IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration) =>
-        [new($"UPDATE {table.Sql} SET checksum = {Bytes(table, "$2")} WHERE version = $1", migration.Version, migration.ToolChecksum ?? "")];
+    [
+        new($"UPDATE {table.Sql} SET checksum = {Bytes(table, "$2")} WHERE version = $1", migration.Version, migration.ToolChecksum ?? ""),
+    ];
 
     public override bool ChecksumMatches(string stored, Migration migration) =>
-        migration.ToolChecksum is null || stored == migration.ToolChecksum || RawText.Variants(migration.Path).Any(raw => stored == Checksum(raw));
+        migration.ToolChecksum is null
+        || stored == migration.ToolChecksum
+        || RawText.Variants(migration.Path).Any(raw => stored == Checksum(raw));
 
     private static string Bytes(TableLocation table, string hex) => table.Dialect.Choose($"decode({hex}, 'hex')", $"unhex({hex})");
 
     private static Query Upsert(TableLocation table, Migration migration, bool success, long nanoseconds) => new(
         $"""
         INSERT INTO {table.Sql} (version, description, success, checksum, execution_time) VALUES ($1, $2, $3, {Bytes(table, "$4")}, $5)
-        ON CONFLICT (version) DO UPDATE SET success = excluded.success, checksum = excluded.checksum, execution_time = excluded.execution_time
+        ON CONFLICT (version) DO UPDATE
+        SET success = excluded.success, checksum = excluded.checksum, execution_time = excluded.execution_time
         """,
         migration.Version,
         SqlxFormat.Description(migration.Name),
