@@ -51,7 +51,7 @@ internal sealed record Column(string Name, ColumnType? Type, Migration? AddedBy)
     public static ColumnType ReadType(TokenReader words)
     {
         var text = new StringBuilder();
-        for (; !words.AtEnd && !StartsClause(words) && !words.Is("USING"); words.Advance())
+        for (; !words.AtEnd && !StartsClause(words) && !words.Is("USING") && !words.Is('='); words.Advance())
         {
             var spaced = words.Current.Kind == TokenKind.Word && text.Length > 0 && text[^1] != '.';
             text.Append(spaced ? " " : "").Append(words.Current.Kind == TokenKind.Word ? TokenReader.FoldCase(words.CurrentText) : words.CurrentText);

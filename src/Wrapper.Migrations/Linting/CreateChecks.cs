@@ -36,8 +36,9 @@ internal static class CreateChecks
         {
             ReadTable(review, created, words);
         }
-        else if (kind == "function")
+        else if (kind is "function" or "procedure")
         {
+            created.Signature = Signature.Read(review, words);
             ReadFunction(created, words);
         }
     }

@@ -64,6 +64,11 @@ internal sealed class Departures(Review review)
     private void Judge(KnownObject gone, Departure departure, QualifiedName lastName)
     {
         var successor = review.Schema.Find(gone.Kind, departure.Name);
+        if (gone.Signature is { } call && successor?.Signature?.Accepts(call) == false)
+        {
+            successor = null;
+        }
+
         if (successor == gone || (successor is not null && (departure.MayNotExist || !(gone.IsTable || gone.Kind == "schema"))))
         {
             return;
@@ -75,12 +80,12 @@ internal sealed class Departures(Review review)
         }
         else if (departure.IsDrop)
         {
-            var isReplaced = successor is not null;
+            var arguments = gone.Signature is { } signature ? $"({string.Join(", ", signature.Types)})" : "";
             review.Report(
                 departure.At,
                 gone.IsTable ? Rules.DropTable : Rules.DropObject,
-                $"Drops the {gone.Kind} {gone}{(gone.IsTable ? " and its rows" : "")}"
-                    + (isReplaced ? ", and puts a new one in its place." : ". Queries of the previous release that use it fail."),
+                $"Drops the {gone.Kind} {gone}{(gone.IsTable ? " and its rows" : arguments)}"
+                    + (successor is not null ? ", and puts a new one in its place." : ". Queries of the previous release that use it fail."),
                 $"Ship a release that does not use the {gone.Kind} first, and drop it in the one after.");
         }
         else if (successor?.Kind != "view")

@@ -29,6 +29,9 @@ internal sealed class KnownObject(string kind, QualifiedName name, Migration? cr
     /// <summary>An index's table.</summary>
     public KnownObject? Table { get; set; }
 
+    /// <summary>A routine's arguments. Of several with one name, only the last one made is known.</summary>
+    public Signature? Signature { get; set; }
+
     public bool IsVolatileFunction { get; set; }
 
     public bool IsTriggerFunction { get; set; }
@@ -48,7 +51,13 @@ internal sealed class KnownSchema
 
     public KnownObject Add(KnownObject added) => objects[(SpaceOf(added.Kind), added.Name)] = added;
 
-    public void Remove(KnownObject removed) => objects.Remove((SpaceOf(removed.Kind), removed.Name));
+    public void Remove(KnownObject removed)
+    {
+        if (Find(removed.Kind, removed.Name) == removed)
+        {
+            objects.Remove((SpaceOf(removed.Kind), removed.Name));
+        }
+    }
 
     /// <summary>Kinds that share their names: a view can take the place of a table.</summary>
     private static string SpaceOf(string kind) => kind switch

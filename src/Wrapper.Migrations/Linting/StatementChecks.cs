@@ -108,9 +108,21 @@ internal static class StatementChecks
 
         var concurrently = words.Take("CONCURRENTLY");
         var ifExists = words.Take("IF", "EXISTS");
-        foreach (var name in review.TakeList(words).Select(review.TakeName).OfType<QualifiedName>())
+        foreach (var part in review.TakeList(words))
         {
+            if (review.TakeName(part) is not { } name)
+            {
+                continue;
+            }
+
             var dropped = review.Schema.Assume(kind, name);
+            if (Signature.Read(review, part) is { } signature)
+            {
+                // It may be an older routine that only shares its name with the known one.
+                dropped = dropped.Signature?.Accepts(signature) == false ? new KnownObject(kind, name, null) : dropped;
+                dropped.Signature = signature;
+            }
+
             if (kind == "index")
             {
                 IndexChecks.Drop(review, dropped, concurrently, at);

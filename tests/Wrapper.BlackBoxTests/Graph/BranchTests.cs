@@ -53,11 +53,11 @@ public class BranchTests
     public void Parents_run_first_and_otherwise_the_lower_version(Engine engine)
     {
         using var sandbox = Branches.WithRoot(engine);
-        sandbox.Step(50, "last").Step(40, "free", "1").Step(30, "parent", "1").Step(20, "child", "30").Step(10, "first", "1");
+        sandbox.Step(41, "last").Step(40, "free", "1").Step(30, "parent", "1").Step(20, "child", "30").Step(10, "first", "1");
 
         sandbox.Run("up").Succeeded();
 
-        Assert.Equal("10,30,20,40,50", sandbox.Ran());
+        Assert.Equal("10,30,20,40,41", sandbox.Ran());
     }
 
     [Theory]

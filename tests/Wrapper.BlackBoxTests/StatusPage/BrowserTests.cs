@@ -13,8 +13,8 @@ public class BrowserTests
         var address = $"http://127.0.0.1:{deploy.Port}/orders.html?page=2#latest";
 
         Assert.Equal(503, (int)browser.Do("open", address)!);
-        browser.Do("waitFor", "Updating the database");
-        browser.Do("waitFor", "1 of 3");
+        browser.Do("waitFor", "text=Updating the database");
+        browser.Do("waitFor", ".plan [aria-valuenow='33']");
         Assert.Equal(HeldDeploy.OddName, browser.Evaluate<string>("document.querySelector('li.current').textContent"));
         Assert.Contains("</script>private words", browser.Evaluate<string>("document.querySelector('pre').textContent"), StringComparison.Ordinal);
         Assert.Equal(0, browser.Evaluate<int>("document.images.length"));
@@ -25,13 +25,13 @@ public class BrowserTests
         }
 
         deploy.Release(2);
-        browser.Do("waitFor", "2 of 3");
-        Assert.Equal("66", browser.Evaluate<string>("document.querySelector('.plan [role=progressbar]').ariaValueNow"));
+        browser.Do("waitFor", ".plan [aria-valuenow='66']");
+        browser.Do("waitFor", "li.current:text('003_last.sql')");
 
         deploy.Release(3);
-        browser.Do("waitFor", "Waiting for the application");
+        browser.Do("waitFor", "text=Waiting for the application");
         deploy.Sandbox.Write("go", "");
-        browser.Do("waitFor", "Your orders");
+        browser.Do("waitFor", "text=Your orders");
 
         Assert.Equal(address, browser.Evaluate<string>("location.href"));
         Assert.Empty(browser.Do("faults")!.AsArray());

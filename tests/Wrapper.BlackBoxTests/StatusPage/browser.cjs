@@ -18,7 +18,7 @@ async function main() {
   const actions = {
     open: async url => (await page.goto(url)).status(),
     resize: (width, height) => page.setViewportSize({ width, height }),
-    waitFor: text => page.getByText(text).first().waitFor(),
+    waitFor: selector => page.locator(selector).first().waitFor(),
     evaluate: expression => page.evaluate(expression),
     requests: () => requests,
     faults: () => faults,

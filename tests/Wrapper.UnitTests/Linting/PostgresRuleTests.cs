@@ -97,6 +97,21 @@ public class PostgresRuleTests
             $"ALTER TABLE users ADD CONSTRAINT c CHECK ({check}) NOT VALID",
             $"ALTER TABLE users {between}; ALTER TABLE users ALTER name SET NOT NULL"));
 
+    [Theory]
+    [InlineData("a integer, b timestamp with time zone", "")]
+    [InlineData("int4, timestamptz, OUT total int, c text = ''", "")]
+    [InlineData("a int, b timestamptz, c text", "drop-object")]
+    [InlineData("a uuid, b timestamptz", "drop-object")]
+    [InlineData("a int", "drop-object")]
+    public void A_function_that_is_made_again_must_take_the_old_calls(string arguments, string rules)
+    {
+        const string Old = "CREATE FUNCTION f(id int, since timestamptz) RETURNS int AS ''";
+        var (drop, create) = ("DROP FUNCTION f(int, timestamptz)", $"CREATE FUNCTION f({arguments}) RETURNS int AS ''");
+
+        Assert.Equal(rules, LintRun.Postgres(Old, $"{drop}; {create}"));
+        Assert.Equal(rules, LintRun.Postgres(Old, $"{create}; {drop}"));
+    }
+
     [Fact]
     public void A_table_is_live_from_the_next_migration_on() =>
         Assert.Equal("blocking-index", LintRun.Postgres("CREATE TABLE t (a int)", "CREATE INDEX ON t (a)"));
