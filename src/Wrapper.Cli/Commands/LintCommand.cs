@@ -25,7 +25,9 @@ internal static class LintCommand
     {
         var (settings, output) = (invocation.Settings, invocation.Output);
         var asJson = settings.IsOn(SharedSettings.Json);
-        var entries = settings.Find(Since) is { } since ? [DatabaseEntry.SelectOne(invocation, since.Origin)] : DatabaseEntry.Select(invocation);
+        var entries = settings.Find(Since) is { } since
+            ? [DatabaseEntry.SelectOne(invocation, since.Origin)]
+            : DatabaseEntry.Select(invocation);
 
         // A database that the application's own migrator looks after has no folder.
         var results = entries.Where(entry => entries.Count == 1 || entry.Settings.Find(DatabaseSettings.MigrateCommand) is null)
@@ -59,7 +61,7 @@ internal static class LintCommand
         var dialect = chosen ?? DialectGuess.For(folder.Migrations);
         if (chosen is null)
         {
-            invocation.Context.Log.Information("Reading {Folder} as {Dialect}; --dialect overrides the guess", folder.Path, NameOf(dialect));
+            invocation.Context.Log.Information("Reading {Folder} as {Dialect} (see --dialect)", folder.Path, NameOf(dialect));
         }
 
         var linter = new Linter(source => DatabaseUrls.Split(dialect, source), ignored);
@@ -98,7 +100,7 @@ internal static class LintCommand
         var scope = Wording.Count(reports.Sum(report => report.Checked), "migration") + (silenced > 0 ? $" ({silenced} silenced)" : "");
         invocation.Output.Line(findings.Count == 0
             ? $"No findings in {scope}."
-            : $"{Wording.Count(findings.Count, "finding")} in {scope}. To accept one, put `-- dbwrap: lint-ignore RULE` above its statement.");
+            : $"{Wording.Count(findings.Count, "finding")} in {scope}. To accept one, put `-- dbwrap: lint-ignore RULE` above it.");
     }
 
     private static void Write(Utf8JsonWriter json, Result result)

@@ -9,7 +9,7 @@ internal static class DotDrawing
         "  node [shape=box, style=rounded, fontname=\"sans-serif\"];",
         .. pictures.SelectMany((picture, index) => pictures.Count == 1
             ? Lines(picture, "m", "  ")
-            : [$"  subgraph cluster_{index} {{", $"    label=\"{Escape(picture.Database)}\";", .. Lines(picture, $"d{index}m", "    "), "  }"]),
+            : [$"  subgraph cluster_{index} {{ label=\"{Escape(picture.Database)}\";", .. Lines(picture, $"d{index}m", "    "), "  }"]),
         "}",
     ];
 

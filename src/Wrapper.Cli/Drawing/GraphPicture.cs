@@ -26,10 +26,11 @@ internal sealed record GraphPicture(string Database, IReadOnlyList<GraphNode> No
         var positions = folder.Migrations.Index().ToDictionary(pair => pair.Item.Version, pair => pair.Index);
         return new GraphPicture(database, standings.Count == 0
             ? [.. folder.Migrations.Select(migration => new GraphNode(migration.Version, migration.Name, ParentsOf(migration.Version)))]
-            : [.. standings.Select(each => new GraphNode(each.Version, each.Name, ParentsOf(each.Version), MarkOf(each.State), each.Label))]);
+            : [.. standings.Select(one => new GraphNode(one.Version, one.Name, ParentsOf(one.Version), MarkOf(one.State), one.Label))]);
 
-        int[] ParentsOf(string version) =>
-            folder.Graph.Find(version) is { } migration ? [.. folder.Graph.ParentsOf(migration).Select(parent => positions[parent.Version])] : [];
+        int[] ParentsOf(string version) => folder.Graph.Find(version) is { } migration
+            ? [.. folder.Graph.ParentsOf(migration).Select(parent => positions[parent.Version])]
+            : [];
     }
 
     private static Mark MarkOf(MigrationState state) => state switch

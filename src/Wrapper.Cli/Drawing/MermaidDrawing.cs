@@ -31,5 +31,5 @@ internal static class MermaidDrawing
 
     /// <summary>A label is read as HTML and as Markdown, so all but what a plain file name holds becomes an entity.</summary>
     private static string Escape(string text) => string.Concat(text.EnumerateRunes().Select(rune =>
-        Rune.IsLetterOrDigit(rune) || rune.Value is '_' or '-' or '.' ? rune.ToString() : $"#{(Rune.IsControl(rune) ? (int)' ' : rune.Value)};"));
+        Rune.IsLetterOrDigit(rune) || rune.Value is '_' or '-' or '.' ? rune.ToString() : Rune.IsControl(rune) ? " " : $"#{rune.Value};"));
 }

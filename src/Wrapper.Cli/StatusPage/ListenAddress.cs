@@ -12,7 +12,8 @@ internal sealed record ListenAddress(string Host, int Port)
     public static ListenAddress? Parse(string text)
     {
         var colon = text.LastIndexOf(':');
-        if (colon < 0 || !ushort.TryParse(text.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out var port) || port == 0)
+        var digits = text.AsSpan(colon + 1);
+        if (colon < 0 || !ushort.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var port) || port == 0)
         {
             return null;
         }

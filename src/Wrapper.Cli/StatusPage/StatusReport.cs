@@ -22,7 +22,7 @@ internal sealed class StatusReport(ProgressBoard board, Redaction redaction, Rec
         {
             json.WriteStartObject();
             json.WriteNumber("dbwrap_status", FormatVersion);
-            json.WriteString("phase", activity is null ? "preparing" : JsonNamingPolicy.SnakeCaseLower.ConvertName(activity.Phase.ToString()));
+            json.WriteString("phase", JsonNamingPolicy.SnakeCaseLower.ConvertName(activity?.Phase.ToString() ?? "Preparing"));
             json.WriteNumber("elapsed_ms", (long)Stopwatch.GetElapsedTime(startedAt).TotalMilliseconds);
             WriteActivity(json, activity);
             WritePlans(json);

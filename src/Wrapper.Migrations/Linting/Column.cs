@@ -53,8 +53,9 @@ internal sealed record Column(string Name, ColumnType? Type, Migration? AddedBy)
         var text = new StringBuilder();
         for (; !words.AtEnd && !StartsClause(words) && !words.Is("USING") && !words.Is('='); words.Advance())
         {
-            var spaced = words.Current.Kind == TokenKind.Word && text.Length > 0 && text[^1] != '.';
-            text.Append(spaced ? " " : "").Append(words.Current.Kind == TokenKind.Word ? TokenReader.FoldCase(words.CurrentText) : words.CurrentText);
+            var isWord = words.Current.Kind == TokenKind.Word;
+            text.Append(isWord && text.Length > 0 && text[^1] != '.' ? " " : "");
+            text.Append(isWord ? TokenReader.FoldCase(words.CurrentText) : words.CurrentText);
         }
 
         return new ColumnType(text.ToString());
@@ -65,7 +66,8 @@ internal sealed record Column(string Name, ColumnType? Type, Migration? AddedBy)
         review.IsPostgres ? this with { NotNull = true } : Type?.Text == "integer" ? this with { NotNull = true, HasDefault = true } : this;
 
     private static bool StartsClause(TokenReader words) => words.IsAny(
-        "CONSTRAINT", "NOT", "NULL", "DEFAULT", "PRIMARY", "UNIQUE", "CHECK", "REFERENCES", "GENERATED", "AS", "COLLATE", "COMPRESSION", "STORAGE");
+        "CONSTRAINT", "NOT", "NULL", "DEFAULT", "PRIMARY", "UNIQUE", "CHECK", "REFERENCES", "GENERATED", "AS",
+        "COLLATE", "COMPRESSION", "STORAGE");
 
     /// <summary>The first volatile function that a default calls, if any.</summary>
     private static string? ReadDefault(Review review, TokenReader words)

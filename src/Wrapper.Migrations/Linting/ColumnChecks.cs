@@ -16,7 +16,7 @@ internal sealed class ColumnChecks(Review review, KnownObject table)
             Report(
                 at,
                 Rules.AddRequiredColumn,
-                $"Adds {Name(column)} as NOT NULL with no default: the rows that exist have no value, and the previous release inserts none.",
+                $"Adds {Name(column)} as NOT NULL with no default: old rows have no value, and the previous release inserts none.",
                 "Give it a constant DEFAULT. Or add it without NOT NULL, fill it, and require it in a later release.");
         }
 
@@ -49,7 +49,11 @@ internal sealed class ColumnChecks(Review review, KnownObject table)
         table.Columns[newName] = column with { Name = newName };
         if (review.IsLive(column))
         {
-            Report(at, Rules.RenameColumn, $"Renames {Name(column)} to {newName}. Queries of the previous release that name it fail.", ExpandAndContract);
+            Report(
+                at,
+                Rules.RenameColumn,
+                $"Renames {Name(column)} to {newName}. Queries of the previous release that name it fail.",
+                ExpandAndContract);
         }
     }
 
@@ -60,11 +64,12 @@ internal sealed class ColumnChecks(Review review, KnownObject table)
         var harmless = review.IsPostgres ? !converts && column.Type?.WidensTo(type) == true : column.Type?.Affinity == type.Affinity;
         if (!harmless)
         {
+            var from = column.Type is { Text.Length: > 0 } ? $"from {column.Type} " : "";
             var harm = review.IsPostgres ? "That can rewrite the table while reads and writes wait, and the" : "The";
             Report(
                 at,
                 Rules.ChangeType,
-                $"Changes {Name(column)} {(column.Type is { Text.Length: > 0 } ? $"from {column.Type} " : "")}to {type}. {harm} previous release expects the old type.",
+                $"Changes {Name(column)} {from}to {type}. {harm} previous release expects the old type.",
                 ExpandAndContract);
         }
     }
@@ -79,11 +84,12 @@ internal sealed class ColumnChecks(Review review, KnownObject table)
             return;
         }
 
+        var scan = review.IsPostgres ? ", which blocks reads and writes while every row is checked" : "";
         var check = $"CHECK ({SqlQuoting.Identifier(column.Name)} IS NOT NULL) NOT VALID";
         Report(
             at,
             Rules.SetNotNull,
-            $"Makes {Name(column)} NOT NULL{(review.IsPostgres ? ", which blocks reads and writes while every row is checked" : "")}. The previous release may still write nulls.",
+            $"Makes {Name(column)} NOT NULL{scan}. The previous release may still write nulls.",
             review.IsPostgres
                 ? $"Once no release writes nulls, add {check}. In a later migration VALIDATE it, and then SET NOT NULL."
                 : "Ship a release that writes no nulls first, and require the value in the one after.");
@@ -97,7 +103,7 @@ internal sealed class ColumnChecks(Review review, KnownObject table)
             Report(
                 at,
                 Rules.DropDefault,
-                $"Takes the default from {Name(column)}. As long as it is NOT NULL, inserts of the previous release that leave it out fail.",
+                $"Takes the default from {Name(column)}. If it is NOT NULL, inserts of the previous release that leave it out fail.",
                 "Ship a release that always gives a value first, and drop the default in the one after.");
         }
     }

@@ -51,7 +51,8 @@ internal sealed record ColumnType(string Text)
             return (Canonical(Text), []);
         }
 
-        var sizes = Array.ConvertAll(inside.Split(','), size => int.TryParse(size, CultureInfo.InvariantCulture, out var number) ? number : -1L);
+        var sizes = Array.ConvertAll(
+            inside.Split(','), size => int.TryParse(size, CultureInfo.InvariantCulture, out var number) ? number : -1L);
         return sizes.Contains(-1) ? (Text, []) : (Canonical(before + after), sizes);
     }
 }

@@ -10,7 +10,8 @@ internal sealed class ConstraintChecks(Review review, KnownObject table)
     private bool Hurts => review.IsPostgres && review.IsLive(table);
 
     public static bool StartsConstraint(Review review, TokenReader words) =>
-        words.IsAny("CONSTRAINT", "PRIMARY", "UNIQUE", "CHECK", "FOREIGN") || (review.IsPostgres && (words.Is("NOT") || IsExclusion(review, words)));
+        words.IsAny("CONSTRAINT", "PRIMARY", "UNIQUE", "CHECK", "FOREIGN")
+        || (review.IsPostgres && (words.Is("NOT") || IsExclusion(review, words)));
 
     /// <summary>The column of <c>CHECK (column IS NOT NULL)</c> or <c>NOT NULL column</c>.</summary>
     public static string? ReadNotNullColumn(TokenReader words)
@@ -147,7 +148,8 @@ internal sealed class ConstraintChecks(Review review, KnownObject table)
     {
         if (Hurts)
         {
-            review.Report(at, Rules.BlockingUnique, $"Blocks reads and writes of {table} until the constraint's index is built.", table.IsPartitioned
+            var problem = $"Blocks reads and writes of {table} until the constraint's index is built.";
+            review.Report(at, Rules.BlockingUnique, problem, table.IsPartitioned
                 ? "Give each partition the constraint first, from an index that is built CONCURRENTLY, and only then the parent."
                 : fix);
         }

@@ -85,17 +85,18 @@ internal sealed class Departures(Review review)
                 departure.At,
                 gone.IsTable ? Rules.DropTable : Rules.DropObject,
                 $"Drops the {gone.Kind} {gone}{(gone.IsTable ? " and its rows" : arguments)}"
-                    + (successor is not null ? ", and puts a new one in its place." : ". Queries of the previous release that use it fail."),
+                    + (successor is null ? ". Queries of the previous release that use it fail." : ", and puts a new one in its place."),
                 $"Ship a release that does not use the {gone.Kind} first, and drop it in the one after.");
         }
-        else if (successor?.Kind != "view")
+        else if (successor?.Kind != "view" || !review.IsPostgres)
         {
+            // In PostgreSQL the previous release can also write through a view that has the old name.
             review.Report(
                 departure.At,
                 gone.IsTable ? Rules.RenameTable : Rules.RenameObject,
                 $"Renames the {gone.Kind} {gone} to {lastName}, where the previous release does not look for it.",
                 gone.IsTable && review.IsPostgres
-                    ? $"Add CREATE VIEW {gone.Name.Sql} AS SELECT * FROM {lastName.Sql} to this migration, and drop the view in a later release."
+                    ? $"Add CREATE VIEW {gone.Name.Sql} AS SELECT * FROM {lastName.Sql} here, and drop the view in a later release."
                     : $"Create the new {gone.Kind} beside the old one, and drop the old one in a later release.");
         }
     }

@@ -33,14 +33,16 @@ public static class DialectGuess
             {
                 lead++;
             }
-            else if (words.IsAny("BIGSERIAL", "TIMESTAMPTZ", "BYTEA", "CONCURRENTLY", "plpgsql") || (afterName && words.IsAny("SERIAL", "JSONB"))
+            else if (words.IsAny("BIGSERIAL", "TIMESTAMPTZ", "BYTEA", "CONCURRENTLY", "plpgsql")
+                || (afterName && words.IsAny("SERIAL", "JSONB"))
                 || (words.Is(':') && words.Current.End < text.Length && text[words.Current.End] == ':'))
             {
                 lead--;
             }
 
             afterName = words.Current.Kind is TokenKind.Word or TokenKind.QuotedIdentifier
-                && !words.IsAny("COLUMN", "ADD", "DROP", "ALTER", "TABLE", "EXISTS", "ON", "SELECT", "FROM", "INTO", "UPDATE", "SET", "WHERE", "TO", "REFERENCES");
+                && !words.IsAny("COLUMN", "ADD", "DROP", "ALTER", "TABLE", "EXISTS", "ON")
+                && !words.IsAny("SELECT", "FROM", "INTO", "UPDATE", "SET", "WHERE", "TO", "REFERENCES");
         }
 
         return lead;

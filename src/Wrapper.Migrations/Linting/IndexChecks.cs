@@ -37,7 +37,7 @@ internal static class IndexChecks
                 Rules.BlockingIndex,
                 $"Blocks writes to {table} until the index is built.",
                 table.IsPartitioned
-                    ? $"Write {create} … ON ONLY {table.Name.Sql}, build each partition's index CONCURRENTLY, then ALTER INDEX … ATTACH PARTITION."
+                    ? $"Write {create} … ON ONLY {table.Name.Sql}, build each partition's index CONCURRENTLY, and ATTACH those to it."
                     : $"Write {create} CONCURRENTLY, in a migration of its own.");
         }
     }

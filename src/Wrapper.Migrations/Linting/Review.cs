@@ -52,9 +52,11 @@ internal sealed class Review
         findings.Add(new Finding(Migration, Script.Source, offset, rule, problem, fix));
 
     /// <summary>A name in one spelling, with or without the default schema.</summary>
-    public QualifiedName? TakeName(TokenReader words) => words.TakeName() is { } name ? InSchema(name.Schema ?? CurrentSchema, name.Name) : null;
+    public QualifiedName? TakeName(TokenReader words) =>
+        words.TakeName() is { } name ? InSchema(name.Schema ?? CurrentSchema, name.Name) : null;
 
-    public QualifiedName InSchema(string? schema, string name) => new(schema == Script.Dialect.Choose("public", "main") ? null : schema, name);
+    public QualifiedName InSchema(string? schema, string name) =>
+        new(schema == Script.Dialect.Choose("public", "main") ? null : schema, name);
 
     /// <summary>The parts between commas, up to the end or to a parenthesis that closes. Each has a reader of its own.</summary>
     public List<TokenReader> TakeList(TokenReader words)

@@ -15,7 +15,8 @@ internal sealed class Silences(Review review)
     private readonly List<(string Rule, Statement Scope)> silences = [];
 
     public bool Covers(Finding finding) =>
-        silences.Exists(silence => silence.Rule == finding.Rule && silence.Scope.Start <= finding.Offset && finding.Offset < silence.Scope.End);
+        silences.Exists(silence =>
+            silence.Rule == finding.Rule && silence.Scope.Start <= finding.Offset && finding.Offset < silence.Scope.End);
 
     /// <param name="region">The text that holds the statements: the file, or the body of a DO block.</param>
     public void Read(IReadOnlyList<Statement> statements, Range region)
@@ -41,7 +42,8 @@ internal sealed class Silences(Review review)
             }
             else if (token.Kind == TokenKind.Comment)
             {
-                var trails = last is not null && (token.Start < last.End || !source.Bytes.AsSpan(last.End..token.Start).Contains((byte)'\n'));
+                var trails = last is not null
+                    && (token.Start < last.End || !source.Bytes.AsSpan(last.End..token.Start).Contains((byte)'\n'));
                 Read(token, trails ? last : statements.ElementAtOrDefault(next));
             }
         }

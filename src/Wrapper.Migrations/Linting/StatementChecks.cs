@@ -167,7 +167,8 @@ internal static class StatementChecks
 
         if (verb == "reindex" && !mentioned.Contains("concurrently"))
         {
-            review.Report(at, Rules.BlockingIndex, "Blocks writes, and nearly all reads, while it rebuilds indexes.", "Write REINDEX … CONCURRENTLY.");
+            review.Report(
+                at, Rules.BlockingIndex, "Blocks writes, and nearly all reads, while it rebuilds indexes.", "Write REINDEX … CONCURRENTLY.");
         }
         else if (verb == "cluster" || (verb == "vacuum" && mentioned.Contains("full")))
         {

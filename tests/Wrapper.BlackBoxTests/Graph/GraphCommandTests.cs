@@ -40,7 +40,8 @@ public class GraphCommandTests
         sandbox.Run("up").Exited(70);
 
         var text = sandbox.Run("graph").Succeeded().Output;
-        Assert.Contains("│ ●  applied  10_left.sql\n✗ │  failed   20_right.sql\n├─╯\n○    pending  30_join.sql", text, StringComparison.Ordinal);
+        Assert.Contains(
+            "│ ●  applied  10_left.sql\n✗ │  failed   20_right.sql\n├─╯\n○    pending  30_join.sql", text, StringComparison.Ordinal);
 
         var (labels, edges) = Render(sandbox);
         Assert.Equal(["1_root.sql applied", "10_left.sql applied", "20_right.sql failed", "30_join.sql pending"], labels);

@@ -17,7 +17,7 @@ public class LintCommandTests
                   | ^
               Write CREATE INDEX CONCURRENTLY, in a migration of its own.
 
-            1 finding in 2 migrations. To accept one, put `-- dbwrap: lint-ignore RULE` above its statement.
+            1 finding in 2 migrations. To accept one, put `-- dbwrap: lint-ignore RULE` above it.
 
             """,
             sandbox.Run("lint").Exited(1).Output);
@@ -29,7 +29,8 @@ public class LintCommandTests
     {
         using var sandbox = new Sandbox(engine).Migration("001_users.sql", Users).Migration(
             "002_drop.sql",
-            $"-- dbwrap: lint-ignore drop-column -- unused since 2.0\n{DropName}ALTER TABLE users RENAME age TO years; -- dbwrap: lint-ignore rename-column\n");
+            $"-- dbwrap: lint-ignore drop-column -- unused since 2.0\n{DropName}"
+            + "ALTER TABLE users RENAME age TO years; -- dbwrap: lint-ignore rename-column\n");
 
         Assert.Equal("No findings in 2 migrations (2 silenced).\n", sandbox.Run("lint").Succeeded().Output);
 
@@ -112,9 +113,11 @@ public class LintCommandTests
     public void Each_database_is_checked_in_its_own_dialect_and_needs_no_URL()
     {
         const string Index = "CREATE INDEX i ON users (name);";
-        using var sandbox = Project().Migration("002_index.sql", Index).Write("cache/1_users.sql", Users).Write("cache/2_index.sql", Index).Write(
+        using var sandbox = Project().Migration("002_index.sql", Index);
+        sandbox.Write("cache/1_users.sql", Users).Write("cache/2_index.sql", Index).Write(
             "dbwrap.toml",
-            "[databases.main]\nurl_env = \"UNSET_IN_CI\"\ndir = \"migrations\"\n[databases.cache]\nurl = \"sqlite:cache.db\"\ndir = \"cache\"\n");
+            "[databases.main]\nurl_env = \"UNSET_IN_CI\"\ndir = \"migrations\"\n"
+            + "[databases.cache]\nurl = \"sqlite:cache.db\"\ndir = \"cache\"\n");
 
         var reports = sandbox.Run("lint", "--json").Exited(1).Json["databases"]!.AsArray();
 

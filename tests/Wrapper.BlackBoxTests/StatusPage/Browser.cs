@@ -19,7 +19,8 @@ public sealed class Browser : IDisposable
     private int answered;
 
     public Browser(Sandbox sandbox) => driver = sandbox.StartProgram(
-        "/usr/bin/env", $"NODE_PATH={Modules.Value}", $"HOME={sandbox.Root}", "node", Repository.PathOf("tests/Wrapper.BlackBoxTests/StatusPage/browser.cjs"));
+        "/usr/bin/env", $"NODE_PATH={Modules.Value}", $"HOME={sandbox.Root}",
+        "node", Repository.PathOf("tests/Wrapper.BlackBoxTests/StatusPage/browser.cjs"));
 
     public JsonNode? Do(params object[] action)
     {

@@ -5,7 +5,8 @@ namespace Wrapper.BlackBoxTests.StatusPage;
 /// <summary>Three migrations on PostgreSQL, of which the second and the third each wait until the test lets them go.</summary>
 public sealed class HeldDeploy : IDisposable
 {
-    public const string OddName = "002_<img src=x onerror=alert(1)>&\"{{nonce}}<!--<script>_with_a_name_that_is_far_too_long_for_a_phone.sql";
+    public const string OddName =
+        "002_<img src=x onerror=alert(1)>&\"{{nonce}}<!--<script>_with_a_name_that_is_far_too_long_for_a_phone.sql";
 
     private readonly DbConnection holder;
 

@@ -25,7 +25,9 @@ public class TextDrawingTests
         Gen.Int[0, 14].Array[0, 3].Array[1, 15].Sample(
             picks =>
             {
-                var parents = picks.Select((some, child) => some.Where(_ => child > 0).Select(pick => pick % child).Distinct().Order().ToArray()).ToArray();
+                var parents = picks
+                    .Select((some, child) => some.Where(_ => child > 0).Select(pick => pick % child).Distinct().Order().ToArray())
+                    .ToArray();
                 Assert.Equal(parents, ReadBack(Draw(parents)));
             },
             seed: "0000000000aa",
@@ -33,7 +35,7 @@ public class TextDrawingTests
             threads: 1);
 
     private static string[] Draw(params int[][] parents) =>
-        [.. TextDrawing.Of([new GraphPicture("main", [.. parents.Select((some, position) => new GraphNode($"{position}", $"{position}", some))])])];
+        [.. TextDrawing.Of([new GraphPicture("main", [.. parents.Select((some, at) => new GraphNode($"{at}", $"{at}", some))])])];
 
     /// <summary>Follows the lines upwards from each dot, as a reader would.</summary>
     private static int[][] ReadBack(string[] rows)

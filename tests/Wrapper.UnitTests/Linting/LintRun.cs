@@ -23,14 +23,15 @@ internal static class LintRun
         CREATE FUNCTION touch() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RETURN NEW; END $$;
         """;
 
-    private const string SqliteSchema = "CREATE TABLE users (id INTEGER PRIMARY KEY, name VARCHAR(50), age INT, role TEXT NOT NULL DEFAULT 'user');";
+    private const string SqliteSchema =
+        "CREATE TABLE users (id INTEGER PRIMARY KEY, name VARCHAR(50), age INT, role TEXT NOT NULL DEFAULT 'user');";
 
     public static Migration Migration(int version, string sql) =>
         new($"{version}", $"{version}.sql", $"{version}.sql", "", () => new SqlBody(SourceText.From($"{version}.sql", sql)));
 
     public static LintReport Report(SqlDialect dialect, params string[] migrations) =>
         new Linter(source => dialect == SqlDialect.Postgres ? PostgresSplitter.Split(source) : SqliteSplitter.Split(source, _ => true), [])
-            .Check(migrations.Prepend(dialect.Choose(PostgresSchema, SqliteSchema)).Select((sql, version) => Migration(version, sql)), _ => true);
+            .Check(migrations.Prepend(dialect.Choose(PostgresSchema, SqliteSchema)).Select((sql, at) => Migration(at, sql)), _ => true);
 
     /// <summary>The rules that fire, in order, with spaces between.</summary>
     public static string Postgres(params string[] migrations) => RulesOf(Report(SqlDialect.Postgres, migrations));

@@ -6,6 +6,7 @@ public class SqliteRuleTests
     [InlineData("DROP TABLE [Users]", "drop-table")]
     [InlineData("ALTER TABLE main.`users` DROP COLUMN age", "drop-column")]
     [InlineData("ALTER TABLE 'users' RENAME TO people", "rename-table")]
+    [InlineData("ALTER TABLE users RENAME TO people; CREATE VIEW users AS SELECT * FROM people", "rename-table")]
     [InlineData("ALTER TABLE users RENAME age TO years", "rename-column")]
     [InlineData("ALTER TABLE users ADD email TEXT NOT NULL", "add-required-column")]
     [InlineData("ALTER TABLE users ADD email TEXT NOT NULL DEFAULT '' CHECK (email <> 'x')", "")]
