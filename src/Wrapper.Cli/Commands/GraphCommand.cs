@@ -24,10 +24,7 @@ internal static class GraphCommand
     private static int Run(Invocation invocation)
     {
         var drawing = ChooseDrawing(invocation.Settings);
-        var entries = DatabaseEntry.Select(invocation);
-
-        // A database that the application's own migrator looks after has no folder.
-        var pictures = entries.Where(entry => entries.Count == 1 || entry.Settings.Find(DatabaseSettings.MigrateCommand) is null)
+        var pictures = ReviewCommands.WithFolders(DatabaseEntry.Select(invocation))
             .Select(entry => entry.Database is null || entry.Settings.IsOn(Offline)
                 ? GraphPicture.Of(entry.Name, entry.ReadFolder(), [])
                 : Inspect(Targets.Load(invocation, entry)))

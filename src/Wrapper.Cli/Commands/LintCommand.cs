@@ -28,11 +28,7 @@ internal static class LintCommand
         var entries = settings.Find(Since) is { } since
             ? [DatabaseEntry.SelectOne(invocation, since.Origin)]
             : DatabaseEntry.Select(invocation);
-
-        // A database that the application's own migrator looks after has no folder.
-        var results = entries.Where(entry => entries.Count == 1 || entry.Settings.Find(DatabaseSettings.MigrateCommand) is null)
-            .Select(entry => Check(invocation, entry))
-            .ToList();
+        var results = ReviewCommands.WithFolders(entries).Select(entry => Check(invocation, entry)).ToList();
         if (asJson)
         {
             output.JsonPerDatabase(results, result => result.Database, Write);

@@ -58,7 +58,8 @@ public class PostgresRuleTests
         Assert.Equal(rules.Split(' ').Order(), LintRun.Postgres(sql).Split(' ').Order());
 
     [Theory]
-    [InlineData("CREATE TABLE t (a int); CREATE INDEX i ON t (a); ALTER TABLE t ADD b int NOT NULL UNIQUE, DROP a; DROP INDEX i; DROP TABLE t")]
+    [InlineData(
+        "CREATE TABLE t (a int); CREATE INDEX i ON t (a); ALTER TABLE t ADD b int NOT NULL UNIQUE, DROP a; DROP INDEX i; DROP TABLE t")]
     [InlineData("CREATE TABLE t (a int); ALTER TABLE t RENAME TO u; CREATE INDEX ON public.u (a); TRUNCATE u; REINDEX TABLE u")]
     [InlineData("CREATE TABLE app.t (a int); SET search_path TO app, public; CREATE INDEX ON t (a)")]
     [InlineData("CREATE MATERIALIZED VIEW m AS SELECT 1 a; CREATE INDEX ON m (a)")]
@@ -79,7 +80,8 @@ public class PostgresRuleTests
     [InlineData("ALTER TABLE users DROP CONSTRAINT c, ALTER CONSTRAINT d DEFERRABLE, SET (fillfactor = 70)")]
     [InlineData("CREATE INDEX CONCURRENTLY i ON users (team); DROP INDEX CONCURRENTLY users_name; REINDEX INDEX CONCURRENTLY i")]
     [InlineData("CREATE INDEX i ON ONLY events (at); DROP INDEX events_at")]
-    [InlineData("ALTER TABLE users ADD CONSTRAINT f FOREIGN KEY (team) REFERENCES teams NOT VALID; COMMIT; ALTER TABLE users VALIDATE CONSTRAINT f")]
+    [InlineData(
+        "ALTER TABLE users ADD CONSTRAINT f FOREIGN KEY (team) REFERENCES teams NOT VALID; COMMIT; ALTER TABLE users VALIDATE CONSTRAINT f")]
     [InlineData("ALTER TABLE users ADD CONSTRAINT u UNIQUE USING INDEX i; VACUUM ANALYZE users")]
     [InlineData("SELECT 'DROP TABLE users'; -- DROP TABLE users;\n/* DROP TABLE users; */")]
     [InlineData("CREATE FUNCTION f() RETURNS void LANGUAGE plpgsql AS $$ BEGIN DROP TABLE users; END $$")]
@@ -121,5 +123,6 @@ public class PostgresRuleTests
     [Fact]
     public void A_column_keeps_its_type_through_renames() => Assert.Equal(
         "rename-column rename-table",
-        LintRun.Postgres("ALTER TABLE users RENAME name TO login; ALTER TABLE users RENAME TO people", "ALTER TABLE people ALTER login TYPE text"));
+        LintRun.Postgres(
+            "ALTER TABLE users RENAME name TO login; ALTER TABLE users RENAME TO people", "ALTER TABLE people ALTER login TYPE text"));
 }

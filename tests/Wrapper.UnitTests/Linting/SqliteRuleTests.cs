@@ -24,7 +24,7 @@ public class SqliteRuleTests
     public void A_rebuild_is_judged_by_what_it_changes(string columns, string rules)
     {
         Assert.Equal(rules, LintRun.Sqlite(
-            $"CREATE TABLE next ({columns}); INSERT INTO next (id) SELECT id FROM users; DROP TABLE users; ALTER TABLE next RENAME TO users"));
+            $"CREATE TABLE t ({columns}); INSERT INTO t (id) SELECT id FROM users; DROP TABLE users; ALTER TABLE t RENAME TO users"));
         Assert.Equal(rules, LintRun.Sqlite(
             $"ALTER TABLE users RENAME TO old; CREATE TABLE users ({columns}); INSERT INTO users (id) SELECT id FROM old; DROP TABLE old"));
     }

@@ -10,7 +10,8 @@ public class ListenAddressTests
     [InlineData("0.0.0.0:8080", "0.0.0.0")]
     [InlineData("[::]:8080", "::")]
     [InlineData("localhost:8080", "localhost")]
-    public void The_usual_spellings_are_read(string text, string host) => Assert.Equal(new ListenAddress(host, 8080), ListenAddress.Parse(text));
+    public void The_usual_spellings_are_read(string text, string host) =>
+        Assert.Equal(new ListenAddress(host, 8080), ListenAddress.Parse(text));
 
     [Theory]
     [InlineData("8080")]
