@@ -1,5 +1,6 @@
 using Wrapper.Cli.Commands;
 using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Drift;
 using Wrapper.Cli.Handover;
 using Wrapper.Cli.Output;
 using Wrapper.Migrations;
@@ -81,7 +82,8 @@ internal static class Program
         logging.Configure(settings);
         if ((settings.Text(GeneralSettings.Config) ?? (Path.Exists(ConfigFile.DefaultPath) ? ConfigFile.DefaultPath : null)) is { } path)
         {
-            var file = ConfigFile.Parse(TextFile.Read(path, ExitCode.Usage), CommandCatalog.AllSettings, DatabaseSettings.PerDatabase);
+            Setting[] perDatabase = [.. DatabaseSettings.PerDatabase, .. DriftSettings.PerDatabase];
+            var file = ConfigFile.Parse(TextFile.Read(path, ExitCode.Usage), CommandCatalog.AllSettings, perDatabase);
             settings = new Settings(line.Flags, Environment.GetEnvironmentVariable, file);
             logging.Configure(settings);
         }

@@ -1,3 +1,4 @@
+using Wrapper.Cli.Background;
 using Wrapper.Cli.Handover;
 using Wrapper.Processes.Starting;
 
@@ -8,7 +9,7 @@ internal static class RunCommand
     public static Command Definition => new("run", "Wait, migrate, then start the application", Run)
     {
         TakesApplication = true,
-        Settings = [.. Gate.Settings, .. HandoverSettings.All],
+        Settings = [.. Gate.Settings, .. HandoverSettings.All, BackgroundSettings.BatchPause],
         Examples =
         [
             "dbwrap run -- node server.js",
@@ -29,6 +30,9 @@ internal static class RunCommand
         var settings = invocation.Settings;
         var account = HandoverSettings.ReadAccount(settings);
         var policy = HandoverSettings.ReadPolicy(settings);
+
+        // Only a child uses it, but a wrong value should end the start.
+        settings.Duration(BackgroundSettings.BatchPause);
         var gate = Gate.Prepare(invocation);
         var application = new ApplicationCommand(invocation.Arguments.Count, account);
         application.Check();

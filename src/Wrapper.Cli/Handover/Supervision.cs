@@ -1,3 +1,4 @@
+using Wrapper.Cli.Background;
 using Wrapper.Cli.Commands;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Output;
@@ -13,11 +14,9 @@ internal static class Supervision
 {
     public static SupervisorPlan Plan(Policy policy, Settings settings, bool hasBackgroundWork) => new(policy)
     {
-        Gate = policy.Restart == Restart.Never
-            ? null
-            : ErrandFor(RunCommand.BeforeRestart.Name, RunCommand.BeforeRestart.AllSettings, settings),
-        Probe = policy.Health is null ? null : ErrandFor(HealthCommand.Definition.Name, HealthCommand.Definition.AllSettings, settings),
-        Background = hasBackgroundWork ? ErrandFor("background run", [.. DatabaseSettings.All, .. GeneralSettings.All], settings) : null,
+        Gate = policy.Restart == Restart.Never ? null : ErrandFor(RunCommand.BeforeRestart, settings),
+        Probe = policy.Health is null ? null : ErrandFor(HealthCommand.Definition, settings),
+        Background = hasBackgroundWork ? ErrandFor(BackgroundRunCommand.Definition, settings, BackgroundSettings.ByRole.Flag) : null,
         LogFormat = settings.Text(GeneralSettings.LogFormat)!,
         LogLevel = settings.Text(GeneralSettings.LogLevel)!,
     };
@@ -36,7 +35,10 @@ internal static class Supervision
     }
 
     /// <summary>The child reads the variables and the file for itself, so it only needs the flags.</summary>
-    private static Errand ErrandFor(string command, IEnumerable<Setting> taken, Settings settings) => new(
-        command,
-        [.. taken.SelectMany(setting => (settings.FromFlag(setting)?.Values ?? []).Select(value => $"{setting.Flag}={value}"))]);
+    private static Errand ErrandFor(Command command, Settings settings, params string[] moreFlags)
+    {
+        var flags = command.AllSettings
+            .SelectMany(setting => (settings.FromFlag(setting)?.Values ?? []).Select(value => $"{setting.Flag}={value}"));
+        return new Errand(command.Name, [.. flags, .. moreFlags]);
+    }
 }
