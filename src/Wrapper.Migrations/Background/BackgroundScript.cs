@@ -55,7 +55,7 @@ internal sealed record BackgroundScript(SqlBody Body, SqlScript Batch, Unit Unit
         var progress = starts.ContainsKey(ProgressMarker) ? Section(ProgressMarker) : null;
         if (progress?.Statements is [_, var second, ..])
         {
-            throw Refuse(source, second.Start, "the progress section holds more than one query", "Keep the one that gives a number from 0 to 1.");
+            throw Refuse(progress.Source, second.Start, "the progress section holds more than one query", "Keep the one that gives a number from 0 to 1.");
         }
 
         return new BackgroundScript(body, batch, OneTransaction(batch, body), repeats, progress?.Statements is [_] ? progress : null);
