@@ -31,7 +31,11 @@ internal sealed class PostgresMender(SchemaDescription expected, SchemaDescripti
 
         foreach (var (column, release, cause) in removals.Columns.Values.Where(change => !removals.Dropped.ContainsKey(change.Item.Label)))
         {
-            Add(column, PostgresColumns.Alter(expected.Find(column.Label) ?? column, column, release), cause);
+            // An inherited column that is not expected goes with its parent's.
+            if ((expected.Find(column.Label) ?? (column.Has(Trait.Inherited) ? null : column)) is { } wanted)
+            {
+                Add(column, PostgresColumns.Alter(wanted, column, release), cause);
+            }
         }
 
         foreach (var (item, cause) in created.Values)
