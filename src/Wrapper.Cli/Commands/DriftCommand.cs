@@ -3,6 +3,7 @@ using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
 using Wrapper.Cli.Drift;
 using Wrapper.Cli.Output;
+using Wrapper.Cli.Releases;
 using Wrapper.Migrations;
 using Wrapper.Migrations.Schemas;
 using Wrapper.Processes;
@@ -11,24 +12,28 @@ namespace Wrapper.Cli.Commands;
 
 internal static class DriftCommand
 {
+    private static readonly Setting Release = new("release", "NAME", "Compare with the schema of this recorded release") { FlagOnly = true };
     private static readonly Setting Sql = new("sql", null, "Print only the SQL that mends the drift") { FlagOnly = true };
 
     public static Command Definition => new("drift", "Compare the live schema with the expected one", Run)
     {
-        Settings = [DriftSettings.Expected, .. DriftCheck.Settings, Sql, SharedSettings.Json],
+        Settings = [DriftSettings.Expected, Release, .. DriftCheck.Settings, Sql, SharedSettings.Json],
         Examples = ["dbwrap drift", "dbwrap drift --expected schema.json", "dbwrap drift --sql > fix.sql"],
     };
 
     private static int Run(Invocation invocation)
     {
+        RefuseBoth(invocation.Settings, Sql, SharedSettings.Json);
+        RefuseBoth(invocation.Settings, Release, DriftSettings.Expected);
         var asSql = invocation.Settings.IsOn(Sql);
-        if (asSql && invocation.Settings.FromFlag(SharedSettings.Json) is not null)
-        {
-            throw new WrapperException(ExitCode.Usage, "--sql and --json cannot be combined.", "The JSON holds the same statements, as `fix`.");
-        }
-
         var entries = asSql ? [DatabaseEntry.SelectOne(invocation, Sql.Flag)] : DatabaseEntry.Select(invocation);
-        var results = entries.Select(entry => Prepare(invocation, entry)).ToList().ConvertAll(check => check());
+        var checks = invocation.Settings.Text(Release) is { } release
+            ? ReleaseChoice.Resolve(entries, entry => DriftCheck.WithOrWithoutFolder(invocation, entry), release)
+                .Select(choice => Prepare(invocation, choice.Target, $"release {release}", choice.Goal!.Schema()))
+            : entries.Select(entry => Prepare(invocation, entry));
+
+        // All files are read first, so that a bad one stops the command before any replay.
+        var results = checks.ToList().ConvertAll(check => check());
         if (asSql)
         {
             PrintScript(results[0].Report);
@@ -45,13 +50,25 @@ internal static class DriftCommand
         return results.Exists(result => result.Report.HasDrift) ? (int)ExitCode.Found : 0;
     }
 
-    /// <summary>Reads all files, so that a bad one stops the command before any replay.</summary>
+    private static void RefuseBoth(Settings settings, Setting first, Setting second)
+    {
+        if (settings.FromFlag(first) is not null && settings.FromFlag(second) is not null)
+        {
+            throw new WrapperException(ExitCode.Usage, $"{first.Flag} and {second.Flag} cannot be combined.", "Leave one of them out.");
+        }
+    }
+
     private static Func<Result> Prepare(Invocation invocation, DatabaseEntry entry)
     {
         var file = entry.Settings.Text(DriftSettings.Expected);
         var target = file is null ? Targets.Load(invocation, entry) : DriftCheck.WithOrWithoutFolder(invocation, entry);
-        var (check, expected) = (new DriftCheck(invocation, target), StoredDescription.Find(entry.Settings, target));
-        return () => new Result(target, file ?? "the applied migrations", expected is null ? check.AgainstApplied() : check.Against(expected));
+        return Prepare(invocation, target, file ?? "the applied migrations", StoredDescription.Find(entry.Settings, target));
+    }
+
+    private static Func<Result> Prepare(Invocation invocation, Target target, string source, SchemaDescription? expected)
+    {
+        var check = new DriftCheck(invocation, target);
+        return () => new Result(target, source, expected is null ? check.AgainstApplied() : check.Against(expected));
     }
 
     private static string ToText(Result result)
@@ -63,9 +80,12 @@ internal static class DriftCommand
         return $"{report.ToText()}\n\n{verdict}".TrimStart();
     }
 
-    /// <summary>Byte for byte, since a control character that was escaped would make another definition.</summary>
-    private static void PrintScript(DriftReport report) =>
-        StandardStreams.WriteOutput(Encoding.UTF8.GetBytes(report.HasDrift ? report.Script + "\n" : ""));
+    /// <summary>A control character in a definition is escaped for a terminal, and must stay as it is for a database.</summary>
+    private static void PrintScript(DriftReport report)
+    {
+        var script = string.Concat(report.Fix.Select(step => $"{step}\n"));
+        StandardStreams.WriteOutput(Encoding.UTF8.GetBytes(StandardStreams.OutputIsTerminal ? Printable.Of(script) : script));
+    }
 
     /// <param name="Source">What said which schema to expect.</param>
     private sealed record Result(Target Target, string Source, DriftReport Report);

@@ -11,8 +11,6 @@ public sealed record DriftReport(IReadOnlyList<Difference> Differences, IReadOnl
 
     public bool HasDrift => Differences.Count > 0;
 
-    public string Script => string.Join('\n', Fix);
-
     /// <summary>Such as <c>2 differences</c>.</summary>
     public string Summary => Wording.Count(Differences.Count, "difference");
 

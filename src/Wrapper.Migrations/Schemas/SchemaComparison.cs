@@ -39,6 +39,15 @@ public sealed class SchemaComparison
         }
     }
 
+    /// <summary>A migration that makes today's partition makes another in tomorrow's replay, and the application drops the old ones.</summary>
+    private static string? ExcuseForAbsence(SchemaObject item)
+    {
+        var digits = item.Name.Replace("_", "", StringComparison.Ordinal);
+        var namesDay = item.Has(Trait.PartitionOf) && Enumerable.Range(0, Math.Max(0, digits.Length - 7)).Any(start =>
+            DateOnly.TryParseExact(digits.AsSpan(start, 8), "yyyyMMdd", out var day) && day.Year is >= 2000 and < 2100);
+        return namesDay ? "partitions that are named after a day come and go" : null;
+    }
+
     /// <summary>A sequence goes with the column that owns it.</summary>
     private bool IsIgnored(SchemaObject item, string pattern) => item.Matches(pattern)
         || (item[Trait.OwnedBy] is { } path && (actual.Find($"column {path}") ?? expected.Find($"column {path}"))?.Matches(pattern) == true);
@@ -49,8 +58,8 @@ public sealed class SchemaComparison
         var unexpected = present.Where(item => expected.Find(item.Label) is null && !item.Has(Trait.Inherited));
         return wanted
             .SelectMany(item => actual.Find(item.Label) is { } match ? Between(item, match)
-                : item.Has(Trait.Inherited) ? [] : [new Difference(item, null)])
-            .Concat(unexpected.Select(item => new Difference(null, item)));
+                : item.Has(Trait.Inherited) ? [] : [new Difference(item, null) { Excuse = ExcuseForAbsence(item) }])
+            .Concat(unexpected.Select(item => new Difference(null, item) { Excuse = ExcuseForAbsence(item) }));
     }
 
     private IEnumerable<Difference> Between(SchemaObject wanted, SchemaObject present)

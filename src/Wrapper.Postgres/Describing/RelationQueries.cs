@@ -52,6 +52,7 @@ internal static class RelationQueries
         WHERE c.relkind IN ('r', 'p', 'f')
         """);
 
+    // A default of NULL is stored only at times, and matters only over a domain's.
     // Only since 17 does a partition's column repeat the identity of its parent's.
     private static CatalogQuery Columns => new(
         ObjectKind.Column,
@@ -60,14 +61,14 @@ internal static class RelationQueries
         $"""
         SELECT c.oid, a.attnum, n.nspname, c.relname, a.attname, format_type(a.atttypid, a.atttypmod),
           {TypeQueries.Collation("a.attcollation", "t.typcollation")}, a.attnotnull,
-          CASE a.attgenerated WHEN '' THEN pg_get_expr(d.adbin, c.oid) END,
+          CASE WHEN a.attgenerated = '' AND (printed NOT LIKE 'NULL::%' OR t.typtype = 'd') THEN printed END,
           '(' || pg_get_expr(d.adbin, c.oid, true) || CASE a.attgenerated WHEN 's' THEN ') STORED' WHEN 'v' THEN ') VIRTUAL' END,
           CASE WHEN NOT c.relispartition THEN CASE a.attidentity WHEN 'a' THEN 'ALWAYS' WHEN 'd' THEN 'BY DEFAULT' END END,
           CASE WHEN a.attidentity <> '' THEN (SELECT {SequenceOptions} FROM pg_depend o JOIN pg_sequence s ON s.seqrelid = o.objid
             WHERE (o.classid, o.refclassid, o.refobjid, o.refobjsubid, o.deptype) = (c.tableoid, c.tableoid, c.oid, a.attnum, 'i')) END,
           a.attinhcount > 0
         FROM {Relations} JOIN pg_attribute a ON a.attrelid = c.oid JOIN pg_type t ON t.oid = a.atttypid
-          LEFT JOIN pg_attrdef d ON (d.adrelid, d.adnum) = (c.oid, a.attnum)
+          LEFT JOIN pg_attrdef d ON (d.adrelid, d.adnum) = (c.oid, a.attnum), pg_get_expr(d.adbin, c.oid) printed
         WHERE c.relkind IN ('r', 'p', 'f') AND a.attnum > 0 AND NOT a.attisdropped
         ORDER BY c.oid, a.attnum
         """);

@@ -52,6 +52,41 @@ public sealed class DriftTests
         sandbox.Run("run", "--check-drift", "--", "true").Succeeded("Drift was not checked");
     }
 
+    [Theory, BothEngines]
+    public void A_recorded_release_can_be_what_is_expected(Engine engine)
+    {
+        using var sandbox = WithUsers(engine);
+        sandbox.Run("release", "v1").Succeeded();
+        sandbox.Run("drift", "--release", "v1").Succeeded();
+
+        sandbox.Migration("002_more.sql", "CREATE TABLE more (a integer);").Run("up").Succeeded();
+
+        Assert.EndsWith("more", Assert.Single(sandbox.Drifted("--release", "v1")));
+        sandbox.Run("drift", "--release", "v2").Exited(64, "v1");
+    }
+
+    [Theory, BothEngines]
+    public void A_script_migration_is_replayed_in_the_scratch_database(Engine engine)
+    {
+        var client = engine == Engine.Postgres ? "psql -X \"$DATABASE_URL\" -c" : "sqlite3 \"$DBWRAP_SQLITE_FILE\"";
+        using var sandbox = WithUsers(engine).Write("migrations/002_more.sh", $"#!/bin/sh\n{client} 'CREATE TABLE more (a integer)'", executable: true);
+        sandbox.Run("up").Succeeded();
+
+        sandbox.Run("drift").Succeeded();
+    }
+
+    [Fact]
+    public void Partitions_that_are_named_after_a_day_may_come_and_go()
+    {
+        using var sandbox = Shop.Migrated(Engine.Postgres);
+        sandbox.Database.Execute("CREATE TABLE events_20250301 PARTITION OF events FOR VALUES FROM ('2025-03-01') TO ('2025-03-02')");
+        Assert.Contains("note: table public.events_20250301", sandbox.Run("drift").Succeeded().Output);
+
+        sandbox.Database.Execute("DROP TABLE events_2024");
+
+        Assert.Equal(["public.events_2024"], sandbox.Drifted());
+    }
+
     [Fact]
     public void A_dump_and_restore_is_no_drift()
     {

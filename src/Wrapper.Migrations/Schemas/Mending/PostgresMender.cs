@@ -105,13 +105,16 @@ internal sealed class PostgresMender(SchemaDescription expected, SchemaDescripti
             Add(item, [new(presentSql.Drop(item), Stage.Remove, holdsData)], cause);
         }
 
-        // An object that is ignored, and was only in the way, comes back as it was.
-        var isUnwanted = new[] { item, parent }.Any(each => each is not null && byLabel.GetValueOrDefault(each.Label)?.Change == Change.Unexpected);
-        if ((expected.Find(item.Label) ?? (isUnwanted || item.Has(Trait.Inherited) ? null : item)) is { } wanted)
+        // An object that is ignored, and was only in the way, comes back as it was. A table's rows would not.
+        var isUnwanted = item.Has(Trait.Inherited) || IsUnexpected(item) || (parent is not null && IsUnexpected(parent))
+            || (goesWithParent ? parent! : item).Kind == ObjectKind.Table;
+        if ((expected.Find(item.Label) ?? (isUnwanted ? null : item)) is { } wanted)
         {
             created.TryAdd(wanted.Label, (wanted, cause));
         }
     }
+
+    private bool IsUnexpected(SchemaObject item) => byLabel.GetValueOrDefault(item.Label)?.Change == Change.Unexpected;
 
     /// <summary>Whether a member keeps something other than its own parent from being dropped.</summary>
     private bool HoldsAnother(SchemaObject member, SchemaObject parent) => member.DependsOn.Any(label =>
