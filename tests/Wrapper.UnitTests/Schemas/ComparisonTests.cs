@@ -34,8 +34,8 @@ public sealed class ComparisonTests
     [Fact]
     public void Any_definition_survives_the_stored_form_and_can_be_compared_with_any_other()
     {
-        var text = Gen.OneOfConst("(", ")", "[", "]", "::", "ARRAY", "'", "\"", "a", ".", " AS ", "$$", "é", "\n", "--", "NULL", " ")
-            .Array[1, 12].Select(string.Concat);
+        string[] pieces = ["(", ")", "[", "]", "::", "ARRAY", "'", "\"", "a", ".", " AS ", "$$", "é", "\n", "--", "NULL", " "];
+        var text = Gen.Int[0, pieces.Length - 1].Array[1, 12].Select(picks => string.Concat(picks.Select(pick => pieces[pick])));
         Gen.Select(text, text, Gen.Enum<SqlDialect>()).Sample(
             (first, second, dialect) =>
             {
