@@ -52,17 +52,21 @@ internal sealed class SquashScript
         return new SquashScript(new Migration(last.Version, Path.GetFileName(source.Path), source.Path, source.Checksum(), () => new SqlBody(source)), covers);
     }
 
-    /// <param name="warning">Why the script no longer stands for the folder's migrations, if it does not.</param>
-    public Shortcut? FitInto(MigrationGraph graph, out string? warning)
+    /// <param name="warnings">Is told why the script no longer stands for the folder's migrations, if it does not.</param>
+    public Shortcut? FitInto(MigrationGraph graph, List<string> warnings)
     {
         var recorded = Covers.DistinctBy(covered => covered.Version).ToDictionary(covered => covered.Version, covered => covered.Checksum);
         var ancestry = graph.WithAncestors(Covers);
         var originals = graph.Order.Where(migration => ancestry.Contains(migration.Version)).ToList();
-        var stranger = originals.Find(migration => recorded.GetValueOrDefault(migration.Version) != migration.Checksum);
-        warning = stranger is null ? null
-            : $"{Script.Path} is not used, because {stranger.Name} was {(recorded.ContainsKey(stranger.Version) ? "edited" : "added")} after the squash. "
-            + $"Run `dbwrap squash --to {Script.Version}` again";
-        return stranger is null ? new Shortcut(Script, originals) : null;
+        if (originals.Find(migration => recorded.GetValueOrDefault(migration.Version) != migration.Checksum) is not { } stranger)
+        {
+            return new Shortcut(Script, originals);
+        }
+
+        warnings.Add(
+            $"{Script.Path} is not used, because {stranger.Name} was {(recorded.ContainsKey(stranger.Version) ? "edited" : "added")} after the squash. "
+            + $"Run `dbwrap squash --to {Script.Version}` again");
+        return null;
     }
 
     private static string Line(Migration migration)

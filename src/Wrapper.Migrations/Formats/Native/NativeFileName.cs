@@ -28,8 +28,8 @@ internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeKind
         var isSql = EndsWith(name, ".sql");
         if (digits == 0)
         {
-            var numbered = name.TrimStart(' ', 'v', 'V') is [>= '0' and <= '9', ..];
-            return !entry.IsFolder && (isSql || (numbered && EndsWith(name, ".py"))) ? throw Misnamed(entry, "has no version in front") : null;
+            var mayBeMigration = isSql ? !IsDump(name) && ReadsLikeChange(name) : StartsLikeVersion(name) && EndsWith(name, ".py");
+            return !entry.IsFolder && mayBeMigration ? throw Misnamed(entry, "has no version in front") : null;
         }
 
         if (entry.IsFolder)
@@ -73,6 +73,20 @@ internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeKind
             ? new NativeFileName(entry, number, kind)
             : throw Misnamed(entry, "has a version that does not fit into 64 bits");
     }
+
+    /// <summary>SQL without a version, of which the name does not tell whether it was meant to run.</summary>
+    public static bool IsDoubtful(FolderEntry entry) =>
+        !entry.IsFolder && !char.IsAsciiDigit(entry.Name[0]) && EndsWith(entry.Name, ".sql") && !IsDump(entry.Name);
+
+    private static bool StartsLikeVersion(string name) => name.TrimStart(' ', 'v', 'V') is [>= '0' and <= '9', ..];
+
+    private static bool IsDump(string name) =>
+        !StartsLikeVersion(name) && Array.Exists(Words(name), word => word is "schema" or "structure" or "dump" or "squashed");
+
+    private static bool ReadsLikeChange(string name) => name.Any(char.IsAsciiDigit) || Words(name)[0]
+        is "add" or "create" or "drop" or "alter" or "update" or "rename" or "remove" or "delete" or "insert" or "fix" or "change" or "migrate" or "init";
+
+    private static string[] Words(string name) => name.ToLowerInvariant().Split(['_', '-', '.', ' '], StringSplitOptions.RemoveEmptyEntries);
 
     private static bool EndsWith(string name, string ending) => name.EndsWith(ending, StringComparison.OrdinalIgnoreCase);
 

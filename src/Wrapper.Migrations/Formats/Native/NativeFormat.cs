@@ -42,12 +42,8 @@ public sealed class NativeFormat : MigrationFormat
             migrations = [.. migrations.Concat(squash.Covers.Where(covered => !present.Contains(covered.Version))).OrderBy(Number)];
         }
 
-        string? warning = null;
-        var folder = new MigrationFolder(listing.Path, this, migrations)
-        {
-            Shortcut = squash?.FitInto(new MigrationGraph(migrations), out warning),
-            Warnings = warning is null ? [] : [warning],
-        };
+        var warnings = listing.Entries.Where(NativeFileName.IsDoubtful).Select(file => $"{file.Path} has no version in front, so it is not run").ToList();
+        var folder = new MigrationFolder(listing.Path, this, migrations) { Shortcut = squash?.FitInto(new MigrationGraph(migrations), warnings), Warnings = warnings };
         if (!options.AllowGaps)
         {
             RefuseGaps(migrations);
