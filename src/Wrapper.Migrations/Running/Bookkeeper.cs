@@ -1,5 +1,6 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Running;
@@ -14,8 +15,8 @@ public static class Bookkeeper
         using var database = LockedDatabase.Open(target);
         var wanted = database.Folder.Graph.WithAncestors(database.Folder.Require(version));
         var recorded = database.Survey.Pending.Where(migration => wanted.Contains(migration.Version)).ToList();
-        Planning.Fitness.Require(Planning.Fitness.Mismatches(database.Survey));
-        database.PrepareTables(true, [.. recorded.SelectMany(migration => Record(database, migration, JournalAction.Baseline))]);
+        Fitness.Require(Fitness.Mismatches(database.Survey));
+        database.PrepareTables(true, [.. Adopt(database), .. recorded.SelectMany(migration => Record(database, migration, JournalAction.Baseline))]);
         return recorded;
     }
 
@@ -41,7 +42,13 @@ public static class Bookkeeper
         };
         if (queries.Count > 0)
         {
-            database.PrepareTables(true, queries);
+            database.PrepareTables(true, [.. Adopt(database), .. queries]);
+        }
+
+        if (!asApplied && Survey.Take(database.Connection, target).IsApplied(migration.Version))
+        {
+            throw new WrapperException(
+                ExitCode.Unfit, $"{migration.Name} stays applied: a baseline in {table.Name} covers it.", "Put the change into a new migration.");
         }
 
         return $"{migration.Name} {outcome}.";

@@ -1,0 +1,44 @@
+using CsCheck;
+using Wrapper.Cli.Configuration;
+using Wrapper.Postgres;
+
+namespace Wrapper.UnitTests.Configuration;
+
+public class ParsingTests
+{
+    [Theory]
+    [InlineData("500ms", 500)]
+    [InlineData("1.5s", 1500)]
+    [InlineData("30", 30_000)]
+    [InlineData("1h30m", 5_400_000)]
+    [InlineData("0", 0)]
+    [InlineData("-1s", null)]
+    [InlineData("5 parsecs", null)]
+    [InlineData("", null)]
+    public void Durations_read_as_people_write_them(string text, int? milliseconds) =>
+        Assert.Equal(milliseconds, (int?)Durations.Parse(text)?.TotalMilliseconds);
+
+    [Fact]
+    public void Any_password_survives_percent_encoding_and_never_reaches_the_description()
+    {
+        var (random, passwords) = (new PCG(3, 2026), Gen.Char["ab1@:/?#%&=+ ;'\\é"].Array[1, 12].Select(letters => $"secret{new string(letters)}"));
+        for (var i = 0; i < 2000; i++)
+        {
+            var password = passwords.Generate(random, null, out _);
+            var address = new PostgresAddress($"postgres://app:{Uri.EscapeDataString(password)}@db:6432/shop?sslmode=require", _ => null);
+            Assert.Equal((password, "postgres://app@db:6432/shop"), (address.Password, address.Description));
+
+            var raw = new PostgresAddress($"postgres://app:{password}@db:6432/shop", _ => null);
+            Assert.DoesNotContain("secret", raw.Description);
+        }
+    }
+
+    [Theory]
+    [InlineData("postgres://u@[::1]:6432,b/d", "postgres://u@[::1]:6432,b:5432/d")]
+    [InlineData("postgresql:///d?host=/run/pg&user=a@b", "postgres://a@b@/run/pg:5432/d")]
+    [InlineData("postgres://u@%2Frun%2Fpg/my%20db", "postgres://u@/run/pg:5432/my db")]
+    [InlineData("host = a,b port=1,2 user='o\\'x' password=a;b", "postgres://o'x@a:1,b:2/o'x")]
+    [InlineData("Server=a:1,b:2;UID=u;Password=\"a;b\";Database=d", "postgres://u@a:1,b:2/d")]
+    public void Hosts_ports_and_names_are_read_as_libpq_reads_them(string url, string description) =>
+        Assert.Equal(description, new PostgresAddress(url, _ => null).Description);
+}
