@@ -14,7 +14,7 @@ internal sealed class Gate(Invocation invocation, IReadOnlyList<Duty> duties)
 {
     public static readonly Setting[] WaitSettings = [ServiceWait.WaitFor, .. StatusServer.Settings];
 
-    public static readonly Setting[] Settings = [.. WaitSettings, .. ReleaseRule.Settings, .. DriftGate.Settings];
+    public static readonly Setting[] Settings = [.. WaitSettings, .. ReleaseRule.Settings.Union(DriftGate.Settings)];
 
     private readonly ServiceWait services = new(invocation);
 
