@@ -45,10 +45,10 @@ internal sealed class PostgresAddress
         SslMode = ReadSslMode();
     }
 
-    private PostgresAddress(PostgresAddress other, string database)
+    private PostgresAddress(PostgresAddress other, string key, string value)
     {
         (Hosts, SslMode) = (other.Hosts, other.SslMode);
-        values = new Dictionary<string, string>(other.values) { ["dbname"] = database };
+        values = new Dictionary<string, string>(other.values) { [key] = value };
     }
 
     public IReadOnlyList<(string Name, int Port)> Hosts { get; }
@@ -112,7 +112,9 @@ internal sealed class PostgresAddress
         return environment;
     }
 
-    public PostgresAddress WithDatabase(string database) => new(this, database);
+    public PostgresAddress WithDatabase(string database) => new(this, "dbname", database);
+
+    public PostgresAddress WithPassword(string password) => new(this, "password", password);
 
     public void Configure(NpgsqlConnectionStringBuilder settings, (string Name, int Port) host)
     {

@@ -42,7 +42,7 @@ public sealed class PostgresDatabase : IDatabase
         {
             try
             {
-                var connection = PostgresConnection.Open(time => Wire.Open(address, host, time, log, stop), address, timeout / address.Hosts.Count);
+                var connection = PostgresConnection.Open(time => LogIn(host, time, stop), address, timeout / address.Hosts.Count);
                 if (connection.IsWritable || (access == Access.Read && !address.WantsPrimary))
                 {
                     return Succeed(connection);
@@ -81,6 +81,19 @@ public sealed class PostgresDatabase : IDatabase
         TemporaryDatabase.Create(this, name => new PostgresDatabase(address.WithDatabase(name), Serilog.Core.Logger.None), stop);
 
     public SqlScript Parse(SourceText source) => PostgresSplitter.Split(source);
+
+    /// <summary>SCRAM hashes the prepared form of a password, and the other methods the password as it is.</summary>
+    private Wire LogIn((string Name, int Port) host, TimeSpan timeout, CancellationToken stop)
+    {
+        try
+        {
+            return Wire.Open(address, host, timeout, log, stop);
+        }
+        catch (DatabaseException error) when (error.Fault == Fault.Refused && address.Password is { } typed && SaslPrep.Apply(typed) is var prepared && prepared != typed)
+        {
+            return Wire.Open(address.WithPassword(prepared), host, timeout, log, stop);
+        }
+    }
 
     private PostgresConnection Succeed(PostgresConnection connection)
     {

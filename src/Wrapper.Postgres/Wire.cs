@@ -44,6 +44,7 @@ internal sealed class Wire : IDisposable
             (settings.Pooling, settings.Enlist, settings.GssEncryptionMode) = (false, false, GssEncryptionMode.Disable);
             (settings.Timeout, settings.CommandTimeout, settings.IncludeErrorDetail) = ((int)Math.Ceiling(timeout.TotalSeconds), 0, true);
             (settings.TcpKeepAlive, settings.TcpKeepAliveTime, settings.TcpKeepAliveInterval) = (true, 10, 3);
+            settings.IncludeFailedBatchedCommand = true;
             source = builder.Build();
             var connection = source.OpenConnection();
             connection.Notice += (_, arguments) => Report(log, arguments.Notice);

@@ -32,7 +32,8 @@ internal sealed class PragmaState(Handle handle)
 
     public void Restore()
     {
-        handle.Execute([.. originals.Select(pragma => new Query($"PRAGMA {pragma.Key} = {pragma.Value}"))]);
+        // A dump writes its virtual tables straight into the schema table, and only RESET makes this connection read them.
+        handle.Execute([.. originals.Select(pragma => new Query($"PRAGMA {pragma.Key} = {(pragma.Key == "writable_schema" ? "RESET" : pragma.Value)}"))]);
         if (mayHaveObjects)
         {
             var objects = handle.Read("SELECT type, name FROM temp.sqlite_master WHERE type <> 'index' AND name NOT LIKE 'sqlite%'");
