@@ -33,7 +33,7 @@ internal static class PostgresErrors
 
         var cause = error.GetBaseException();
         var isTls = Chain(error).Any(inner => inner is AuthenticationException or CryptographicException or FileNotFoundException or DirectoryNotFoundException)
-            || error is UnauthorizedAccessException or ArgumentException;
+            || error is not (NpgsqlException or IOException or SocketException or TimeoutException);
         return isTls || error is NpgsqlException { InnerException: null }
             ? new DatabaseException(Fault.Refused, cause.Message, error)
             {

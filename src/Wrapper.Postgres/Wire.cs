@@ -23,13 +23,16 @@ internal sealed class Wire : IDisposable
 
     static Wire() => AppContext.SetSwitch("Npgsql.EnableSqlRewriting", false);
 
-    private Wire(NpgsqlDataSource source, NpgsqlConnection connection, CancellationToken stop) =>
+    private Wire(NpgsqlDataSource source, NpgsqlConnection connection, CancellationToken stop)
+    {
         (this.source, this.connection, this.stop) = (source, connection, stop);
+        (ProcessId, ServerMajor) = (connection.ProcessID, connection.PostgreSqlVersion.Major);
+    }
 
     /// <summary>The server process that the login announced. Behind a pooler it is made up.</summary>
-    public int ProcessId => connection.ProcessID;
+    public int ProcessId { get; }
 
-    public int ServerMajor => connection.PostgreSqlVersion.Major;
+    public int ServerMajor { get; }
 
     public bool IsOpen => connection.State == ConnectionState.Open;
 

@@ -2,6 +2,7 @@ using System.Text.Json;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
 using Wrapper.Cli.Output;
+using Wrapper.Cli.Programs;
 using Wrapper.Migrations;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.State;
@@ -46,6 +47,11 @@ internal static class HistoryCommand
     /// <summary>The audit trail matters most when the folder is broken or gone.</summary>
     private static Target Load(Invocation invocation, DatabaseEntry entry)
     {
+        if (entry.Settings.FindFirst(DatabaseSettings.MigrateCommand, DatabaseSettings.CheckCommand) is not null)
+        {
+            return CommandJournal.Locate(Targets.WithoutFolder(invocation, entry));
+        }
+
         try
         {
             return Targets.Load(invocation, entry);

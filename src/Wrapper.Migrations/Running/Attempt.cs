@@ -10,6 +10,8 @@ namespace Wrapper.Migrations.Running;
 /// <summary>One try at one step, and the rows that record how far it came. It writes nothing but a failure by itself.</summary>
 public sealed class Attempt(LockedDatabase database, Step step, DataGuard guard)
 {
+    private static readonly TimeSpan LoginTime = TimeSpan.FromSeconds(3);
+
     private readonly long startedAt = Stopwatch.GetTimestamp();
     private JournalEntry entry = database.Journal.Begin(JournalAction.Migrate, step.Migration, step.Direction);
     private bool isStored;
@@ -78,7 +80,18 @@ public sealed class Attempt(LockedDatabase database, Step step, DataGuard guard)
     public void Fail(string outcome, string error)
     {
         var failed = Timed(entry with { Outcome = outcome, Error = error });
-        database.Connection.Write(isStored ? database.Journal.Update(failed) : database.Journal.Insert(failed));
+        var write = isStored ? database.Journal.Update(failed) : database.Journal.Insert(failed);
+        try
+        {
+            database.Connection.ResetSession();
+            database.Connection.Write(write);
+        }
+        catch (DatabaseException lost) when (lost.Fault == Fault.Unreachable)
+        {
+            // Npgsql drops its connection after an error such as a full disk. This row needs no lock.
+            using var connection = database.Target.Route(Access.Write).Connect(Access.Write, LoginTime, CancellationToken.None);
+            connection.Write(write);
+        }
     }
 
     private JournalEntry Timed(JournalEntry next) => next with { DurationMs = (long)Math.Ceiling(Elapsed.TotalMilliseconds) };

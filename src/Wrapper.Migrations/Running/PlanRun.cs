@@ -131,7 +131,6 @@ internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps
     {
         try
         {
-            database.Connection.ResetSession();
             attempt.Fail(outcome, error);
         }
         catch (DatabaseException unrecorded) when (unrecorded.Fault != Fault.StartOver)

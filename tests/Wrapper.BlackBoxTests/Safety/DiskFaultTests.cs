@@ -39,6 +39,7 @@ public class DiskFaultTests
 
         result.NeverStarted(70, "002_big.sql", "No space left");
         TestDatabase.Existing(server, "postgres").AssertEachRanOnce(1);
+        Assert.Equal(1, TestDatabase.Existing(server, "postgres").Count("dbwrap_log WHERE outcome = 'failed'"));
     }
 
     [Fact]

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using static Wrapper.BlackBoxTests.Harness.Scenarios;
 
 namespace Wrapper.BlackBoxTests.Safety;
@@ -11,19 +10,19 @@ public class KillTests
     [Theory, BothEngines]
     public void Two_hundred_kills_at_seeded_moments_lose_and_repeat_nothing(Engine engine)
     {
+        // A moment is the nth system call of a kind, so that the seed decides it and the machine's load does not.
         var random = new Random(4711);
+        (string Call, int Most)[] calls = engine == Engine.Postgres
+            ? [("sendto", 40), ("recvmsg", 60), ("write", 8)]
+            : [("pwrite64", 400), ("fdatasync", 30), ("fcntl", 200), ("write", 8)];
         for (var kills = 0; kills < Kills;)
         {
             using var sandbox = Mixed(engine);
             while (true)
             {
-                // Most kills land just after the work has begun, and some anywhere from the start of the process.
-                using var child = sandbox.Start("up");
-                var (fromStart, delay) = (random.Next(5) == 0, TimeSpan.FromMilliseconds(random.NextDouble() * 25));
-                SpinWait.SpinUntil(() => fromStart || child.Error.Length > 0 || child.HasExited, Eventually.Patience);
-                var clock = Stopwatch.StartNew();
-                SpinWait.SpinUntil(() => clock.Elapsed >= delay);
-                var result = (child.HasExited ? child : child.Send(Signal.Kill)).Wait();
+                var (call, most) = calls[random.Next(calls.Length)];
+                var kill = $"inject={call}:signal=KILL:when={random.Next(1, most)}";
+                var result = sandbox.StartProgram("strace", "-o", "/dev/null", "-e", $"trace={call}", "-e", kill, Repository.Dbwrap, "up").Wait();
                 if (result.ExitCode != 128 + (int)Signal.Kill)
                 {
                     result.Succeeded();

@@ -30,7 +30,7 @@ public sealed class TlsTests(TlsTests.TlsServer tls) : IClassFixture<TlsTests.Tl
     [InlineData("sslmode=require&user=holder", "client certificate")]
     [InlineData("sslmode=disable&user=secure", "no encryption")]
     public void What_libpq_refuses_is_refused_with_the_reason(string query, string reason) =>
-        tls.Sandbox.Run("wait", "--wait-timeout", "1s", "--url", $"{tls.Url}?{query}").Exited(69, "Cannot open", reason);
+        tls.Sandbox.Run("wait", "--wait-timeout", "0", "--url", $"{tls.Url}?{query}").Exited(69, "Cannot open", reason);
 
     [Fact]
     public void A_server_without_TLS_is_refused_only_if_TLS_is_required()
