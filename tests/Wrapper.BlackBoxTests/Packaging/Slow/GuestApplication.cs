@@ -26,7 +26,7 @@ public sealed class GuestApplication : IDisposable
     {
         this.guest = guest;
         Write($"/srv/{Name}/app.py", Source);
-        Write($"/etc/dbwrap/{Name}.env", "COMMAND=python3 app.py\nDBWRAP_HEALTH_URL=http://127.0.0.1:8080/");
+        Write($"/etc/dbwrap/{Name}.env", "COMMAND=python3 app.py\nDBWRAP_HEALTH_URL=http://127.0.0.1:8080/\nDBWRAP_START_TIMEOUT=10m");
         Migration("001_users.sql", "CREATE TABLE users (id integer);");
         guest.Output($"""
             cd /; runuser -u postgres -- psql -c "CREATE USER {Name} PASSWORD '{PostgresServer.Password}'" -c 'CREATE DATABASE {Name} OWNER {Name}'

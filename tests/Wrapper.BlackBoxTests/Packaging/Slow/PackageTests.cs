@@ -1,3 +1,5 @@
+using Wrapper.BlackBoxTests.Safety;
+
 namespace Wrapper.BlackBoxTests.Packaging.Slow;
 
 [Trait("Category", "System"), Collection(nameof(Packages))]
@@ -49,16 +51,13 @@ public sealed class PackageTests(Packages.Built packages) : IDisposable
     {
         BuildScript.Output("install_packages qemu-user");
         Unpack("arm64");
-        var server = outside.Own(PostgresServer.Create("ssl=on"));
-        PostgresServer.RunAsServerUser(
-            "openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=127.0.0.1",
-            "-keyout", $"{server.Folder}/data/server.key", "-out", $"{server.Folder}/data/server.crt");
-        outside.Variables["DATABASE_URL"] = $"{server.Start().Url}/postgres?sslmode=require";
+        var server = outside.Own(new TlsTests.TlsServer());
+        outside.Variables["DATABASE_URL"] = $"{server.Url}?sslmode=require";
         outside.Migration("001_tls.sql", "CREATE TABLE session AS SELECT ssl::text FROM pg_stat_ssl WHERE pid = pg_backend_pid();");
 
         outside.StartProgram("qemu-aarch64", $"{Prefix}/bin/dbwrap", "up").Wait().Succeeded();
 
-        Assert.Equal("true", TestDatabase.Existing(server, "postgres").Text("SELECT ssl FROM session"));
+        Assert.Equal("true", server.Database.Text("SELECT ssl FROM session"));
     }
 
     [Theory]

@@ -51,8 +51,8 @@ public sealed class SystemdTests(Guest guest) : IClassFixture<Guest>, IDisposabl
     [InlineData("migrate")]
     public void A_migration_that_outlasts_the_start_timeout_survives(string kind)
     {
-        app.Migration("002_slow.sql", "SELECT pg_sleep(35);");
-        app.Override(kind, "[Service]\nTimeoutStartSec=20s");
+        app.Migration("002_slow.sql", "SELECT pg_sleep(45);");
+        app.Override(kind, "[Service]\nTimeoutStartSec=30s");
 
         guest.Output($"systemctl start {app.Unit(kind)}");
 
