@@ -1,6 +1,7 @@
 using Wrapper.Cli.Background;
 using Wrapper.Migrations;
 using Wrapper.Migrations.Background;
+using Wrapper.Migrations.Databases;
 
 namespace Wrapper.Cli.Commands;
 
@@ -14,7 +15,8 @@ internal static class BackgroundRunCommand
 
     private static int Run(Invocation invocation)
     {
-        var runs = BackgroundTargets.Load(invocation).ConvertAll(one => (one.Target, Pause: one.Settings.Duration(BackgroundSettings.BatchPause)));
+        var runs = BackgroundTargets.Load(invocation)
+            .ConvertAll(one => (one.Target, Pause: one.Settings.Duration(BackgroundSettings.BatchPause)));
         var exitCode = ExitCode.Success;
         foreach (var (target, pause) in runs)
         {
@@ -45,6 +47,10 @@ internal static class BackgroundRunCommand
         catch (WrapperException failure) when (!target.Context.Stop.IsCancellationRequested)
         {
             return [failure];
+        }
+        catch (DatabaseException error) when (!target.Context.Stop.IsCancellationRequested)
+        {
+            return [new WrapperException(error.Fault == Fault.Statement ? ExitCode.Failed : ExitCode.Unavailable, error.MessageWithNotes)];
         }
     }
 }

@@ -37,7 +37,9 @@ internal sealed class Agenda(Target target, TimeSpan pause)
         // A background migration can be a stopping point itself, and then begins with the last check of the other.
         var toCheck = next.Migration.Directives.RequiresComplete
             .FirstOrDefault(version => next.Entry is null && !finished.Contains(version) && !Planner.WasReliedOn(survey, version));
-        return toCheck is not null && dropped.Contains(toCheck) ? null : new Assignment(toCheck is null ? next.Migration : survey.Folder.Graph.Find(toCheck)!);
+        return toCheck is null ? new Assignment(next.Migration)
+            : dropped.Contains(toCheck) ? null
+            : new Assignment(survey.Folder.Graph.Find(toCheck)!);
     }
 
     public void Finish(Migration migration) => finished.Add(migration.Version);
@@ -73,7 +75,9 @@ internal sealed class Agenda(Target target, TimeSpan pause)
 
         lastSeenEntry ??= connection.Read($"SELECT max(id) FROM {tables.Journal.Sql}")[0].Number(0);
         var reverted = connection.Read(
-            $"SELECT version FROM {tables.Journal.Sql} WHERE id > $1 AND history_table = $2 AND direction = 'down'", lastSeenEntry, tables.History.Name);
+            $"SELECT version FROM {tables.Journal.Sql} WHERE id > $1 AND history_table = $2 AND direction = 'down'",
+            lastSeenEntry,
+            tables.History.Name);
         foreach (var migration in standings.Select(standing => standing.Migration))
         {
             if (reverted.Any(row => row[0] == migration.Version) && dropped.Add(migration.Version))

@@ -92,12 +92,15 @@ public sealed class BackgroundRunner(Target target, TimeSpan pause)
 
             database.PrepareTables();
             var backoff = RunBatch(database, next.Migration);
-            return TimeSpan.FromTicks(Math.Max(Math.Max(pause.Ticks, backoff.Ticks), Math.Min(Stopwatch.GetElapsedTime(lockedAt).Ticks, SureGap.Ticks)));
+            var othersTurn = Math.Min(Stopwatch.GetElapsedTime(lockedAt).Ticks, SureGap.Ticks);
+            return TimeSpan.FromTicks(Math.Max(othersTurn, Math.Max(pause.Ticks, backoff.Ticks)));
         }
         catch (DatabaseException error) when ((error.IsTransient || error.Fault == Fault.Contended) && !target.Context.Stop.IsCancellationRequested)
         {
             var backoff = setbacks.Backoff(error) ?? throw new WrapperException(
-                Setbacks.CodeOf(error), $"Background migrations gave up after {setbacks.Count} tries: {error.MessageWithNotes}", "Look into the server's log for the cause.");
+                Setbacks.CodeOf(error),
+                $"Background migrations gave up after {setbacks.Count} tries: {error.MessageWithNotes}",
+                "Look into the server's log for the cause.");
             target.Log.Warning("Background migrations will go on in {Pause}: {Reason}", Wording.Duration(backoff), error.Message);
             return backoff;
         }
@@ -113,13 +116,14 @@ public sealed class BackgroundRunner(Target target, TimeSpan pause)
             if (series?.Step.Migration.Version != migration.Version)
             {
                 series = new BatchSeries(target, step, BackgroundScript.Read(target.Database, step)) { Pause = pause };
-                target.Log.Information(ledger.IsOpen ? "Going on with the background migration {Migration}" : "Running the background migration {Migration}", migration.Name);
+                target.Log.Information("{Verb} the background migration {Migration}", ledger.IsOpen ? "Going on with" : "Running", migration.Name);
             }
 
             if (series.RunOne(ledger, new DataGuard(target, database.Folder, install: null), () => Completion(ledger, migration)))
             {
                 agenda.Finish(migration);
-                target.Log.Information("Finished the background migration {Migration}: {Rows} changed", migration.Name, Wording.Count(ledger.Tally.Rows, "row"));
+                target.Log.Information(
+                    "Finished the background migration {Migration}: {Rows} changed", migration.Name, Wording.Count(ledger.Tally.Rows, "row"));
             }
 
             setbacks.Clear();
@@ -130,7 +134,11 @@ public sealed class BackgroundRunner(Target target, TimeSpan pause)
             if (setbacks.Backoff(error) is { } backoff)
             {
                 ledger.Fail(problem, series.Claim(ledger.Tally, backoff));
-                target.Log.Warning("A batch of {Migration} failed and will be tried again in {Pause}: {Reason}", migration.Name, Wording.Duration(backoff), error.Message);
+                target.Log.Warning(
+                    "A batch of {Migration} failed and will be tried again in {Pause}: {Reason}",
+                    migration.Name,
+                    Wording.Duration(backoff),
+                    error.Message);
                 return backoff;
             }
 
@@ -148,7 +156,9 @@ public sealed class BackgroundRunner(Target target, TimeSpan pause)
     {
         var database = ledger.Database;
         var duration = ledger.Duration + TimeSpan.FromMilliseconds(1);
-        return ledger.IsApplied ? [] : [.. ledger.Closing(), .. database.History.Record(database.HistoryLocation, database.Folder, migration, duration)];
+        return ledger.IsApplied
+            ? []
+            : [.. ledger.Closing(), .. database.History.Record(database.HistoryLocation, database.Folder, migration, duration)];
     }
 
     private void GiveUp(Ledger ledger, Migration migration, WrapperException failure)
@@ -157,7 +167,9 @@ public sealed class BackgroundRunner(Target target, TimeSpan pause)
         agenda.Drop(migration);
         setbacks.Clear();
         failures.Add(new WrapperException(
-            failure.Code, failure.Message, "The batches before this one stay. Mend the file or the data, and `dbwrap background run` goes on from there."));
+            failure.Code,
+            failure.Message,
+            "The batches before this one stay. Mend the file or the data, and `dbwrap background run` goes on from there."));
     }
 
     /// <summary>Outside the lock, since the query may take longer than any batch.</summary>

@@ -34,7 +34,8 @@ internal static class BackgroundStep
         {
             RunToEnd(attempt, series, ledger);
         }
-        catch (Exception error) when (error is WrapperException or DatabaseException { IsTransient: false } && !database.Target.Context.Stop.IsCancellationRequested)
+        catch (Exception error) when (error is WrapperException or DatabaseException { IsTransient: false }
+            && !database.Target.Context.Stop.IsCancellationRequested)
         {
             var failure = error as WrapperException ?? series.Explain((DatabaseException)error);
             ledger.Fail(failure.Message);

@@ -22,7 +22,8 @@ internal sealed class Ledger
         (this.database, this.step) = (database, step);
         (stored, IsApplied) = (FindOpen(survey, step.Migration.Version), survey.IsApplied(step.Migration.Version));
         var sameWay = stored?.Direction == step.Direction ? stored : null;
-        entry = sameWay?.Checksum == step.Migration.Checksum ? sameWay : database.Journal.Begin(JournalAction.Background, step.Migration, step.Direction) with
+        var fresh = database.Journal.Begin(JournalAction.Background, step.Migration, step.Direction);
+        entry = sameWay?.Checksum == step.Migration.Checksum ? sameWay : fresh with
         {
             Atomic = false,
             HalfRun = stored?.HalfRun == true,
@@ -77,8 +78,9 @@ internal sealed class Ledger
         try
         {
             var detail = (claimed ?? Tally with { Runner = null, ClaimedUntil = null }).ToString();
+            var failed = entry with { Outcome = JournalOutcome.Failed, Error = error, HalfRun = entry.HalfRun || IsApplied, Detail = detail };
             database.Connection.ResetSession();
-            Save(entry with { Outcome = JournalOutcome.Failed, Error = error, HalfRun = entry.HalfRun || IsApplied, Detail = detail }, database.Connection.Write);
+            Save(failed, database.Connection.Write);
         }
         catch (DatabaseException unrecorded)
         {

@@ -68,7 +68,8 @@ public static class Planner
                 .ToList();
             var ancestors = named.Count == 0 ? null : folder.Graph.WithAncestors(named);
             return ancestors is null ? [] : folder.Migrations.Where(other => named.Contains(other)
-                || (other.Directives.Background && ancestors.Contains(other.Version) && !survey.IsApplied(other.Version) && !covered.Contains(other.Version)));
+                || (other.Directives.Background && ancestors.Contains(other.Version)
+                    && !survey.IsApplied(other.Version) && !covered.Contains(other.Version)));
         }
     }
 
