@@ -11,6 +11,9 @@ internal sealed class StatusRoutes(StatusReport report)
 
     private readonly Lazy<string> template = new(ReadTemplate);
 
+    /// <summary>Whether a browser or a script has asked for more than a probe's answer.</summary>
+    public bool IsWatched { get; private set; }
+
     public async Task Answer(HttpListenerContext exchange)
     {
         using var response = exchange.Response;
@@ -24,6 +27,7 @@ internal sealed class StatusRoutes(StatusReport report)
             "/status.json" => (HttpStatusCode.OK, "application/json", report.ToJson() + "\n"),
             _ => (HttpStatusCode.ServiceUnavailable, "text/html", Page(response.Headers)),
         };
+        IsWatched |= type != "text/plain";
         var body = Encoding.UTF8.GetBytes(text);
         (response.StatusCode, response.ContentType, response.ContentLength64) = ((int)status, $"{type}; charset=utf-8", body.Length);
         response.KeepAlive = false;

@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using Wrapper.Cli.Commands;
 using Wrapper.Cli.Configuration;
+using Wrapper.Migrations;
 
 namespace Wrapper.Cli.StatusPage;
 
@@ -9,6 +10,9 @@ namespace Wrapper.Cli.StatusPage;
 internal sealed class StatusServer : IDisposable
 {
     private const int LoopbackAttempts = 5;
+
+    // Time for an open page to ask again.
+    private static readonly TimeSpan DriftLinger = TimeSpan.FromSeconds(3);
 
     private static readonly Setting Listen = new("status-listen", "HOST:PORT", "Serve a progress page and probes until the work is done");
     private static readonly Setting Details = new("status-details", null, "Show SQL, errors and drift on the progress page");
@@ -18,14 +22,17 @@ internal sealed class StatusServer : IDisposable
     private readonly HttpListener http;
     private readonly PublicPort port;
     private readonly RecentWarnings warnings;
+    private readonly StatusRoutes routes;
+    private readonly RunContext context;
 
     private StatusServer(Socket socket, Invocation invocation, bool withDetails)
     {
         (http, var loopback) = ListenOnLoopback();
         warnings = new RecentWarnings(invocation.Logging.Sink);
-        var routes = new StatusRoutes(new StatusReport(invocation.Context.Progress, invocation.Logging.Redaction, warnings, withDetails));
+        context = invocation.Context;
+        routes = new StatusRoutes(new StatusReport(context.Progress, invocation.Logging.Redaction, warnings, withDetails));
         port = new PublicPort(socket, loopback);
-        _ = Task.Run(() => Serve(routes));
+        _ = Task.Run(Serve);
     }
 
     /// <summary>Null if no page is wanted, or if another process has the port.</summary>
@@ -63,6 +70,12 @@ internal sealed class StatusServer : IDisposable
 
     public void Dispose()
     {
+        // Drift ends the run the moment it is found, so nobody would see it. No application is waiting for the port then.
+        if (context.Progress.Findings.Count > 0 && routes.IsWatched)
+        {
+            context.Stop.WaitHandle.WaitOne(DriftLinger);
+        }
+
         // In this order, so that what the listener says as it closes reaches nobody.
         port.Dispose();
         http.Abort();
@@ -96,7 +109,7 @@ internal sealed class StatusServer : IDisposable
     }
 
     /// <summary>Ends with an exception that nobody needs to see when the listener is closed.</summary>
-    private async Task Serve(StatusRoutes routes)
+    private async Task Serve()
     {
         while (true)
         {

@@ -3,6 +3,23 @@ namespace Wrapper.BlackBoxTests.StatusPage;
 public class BrowserTests
 {
     [Fact]
+    public void Drift_that_stops_the_start_reaches_an_open_page()
+    {
+        using var deploy = new HeldDeploy();
+        var run = deploy.Start("run", "--check-drift", "--", "true");
+        deploy.Sandbox.Database.Execute("ALTER TABLE users ADD by_hand int");
+        using var browser = new Browser(deploy.Sandbox);
+        browser.Do("open", $"http://127.0.0.1:{deploy.Port}/");
+
+        deploy.Release(3);
+        deploy.Release(2);
+        run.Wait().Exited(65, "by_hand");
+
+        browser.Do("waitFor", "text=Waiting for the application");
+        Assert.Equal("Schema drift1 difference", browser.Evaluate<string>("document.getElementById('cards').textContent"));
+    }
+
+    [Fact]
     public void The_page_follows_the_work_and_then_opens_the_application_at_the_same_address()
     {
         using var deploy = new HeldDeploy();
