@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using Npgsql;
 using Serilog;
 using Wrapper.Migrations.Databases;
@@ -17,7 +18,13 @@ public sealed class PostgresDatabase : IDatabase
     /// <param name="url">Null to go by libpq's variables alone.</param>
     /// <param name="log">Gets the server's notices.</param>
     public PostgresDatabase(string? url, Func<string, string?> environment, ILogger log)
-        : this(new PostgresAddress(url, environment), log) => Url = url;
+        : this(new PostgresAddress(url, environment), log)
+    {
+        Url = url;
+
+        // The login needs OpenSSL, which takes milliseconds to start. It may as well do so while the folder is read.
+        new Thread(() => HMACSHA256.HashData("key"u8, "text"u8)) { IsBackground = true }.UnsafeStart();
+    }
 
     internal PostgresDatabase(PostgresAddress address, ILogger log) => (this.address, this.log) = (address, log);
 

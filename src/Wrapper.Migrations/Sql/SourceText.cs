@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using System.Text;
 
 namespace Wrapper.Migrations.Sql;
@@ -15,7 +14,7 @@ public sealed class SourceText(string path, byte[] bytes)
     public static SourceText From(string path, string text) => new(path, Encoding.UTF8.GetBytes(text));
 
     /// <summary>Lower-case hex SHA-256.</summary>
-    public string Checksum() => Convert.ToHexStringLower(SHA256.HashData(Bytes));
+    public string Checksum() => Sha256.HexOf(Bytes);
 
     public string Slice(int start, int end) => Encoding.UTF8.GetString(Bytes, start, end - start);
 

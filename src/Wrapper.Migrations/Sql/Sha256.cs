@@ -1,0 +1,30 @@
+using System.Runtime.InteropServices;
+
+namespace Wrapper.Migrations.Sql;
+
+/// <summary>OpenSSL's plain SHA-256. The framework's first starts all of OpenSSL, which is a quarter of a start on SQLite.</summary>
+internal static unsafe partial class Sha256
+{
+    private const string Library = "libcrypto.so.3";
+
+    // SHA256_CTX takes 112 bytes.
+    private const int ContextWords = 16;
+
+    public static string HexOf(ReadOnlySpan<byte> bytes)
+    {
+        var context = stackalloc ulong[ContextWords];
+        Span<byte> digest = stackalloc byte[32];
+        return SHA256_Init(context) == 1 && SHA256_Update(context, bytes, (nuint)bytes.Length) == 1 && SHA256_Final(digest, context) == 1
+            ? Convert.ToHexStringLower(digest)
+            : throw new InvalidOperationException("OpenSSL could not hash.");
+    }
+
+    [LibraryImport(Library)]
+    private static partial int SHA256_Init(ulong* context);
+
+    [LibraryImport(Library)]
+    private static partial int SHA256_Update(ulong* context, ReadOnlySpan<byte> bytes, nuint length);
+
+    [LibraryImport(Library)]
+    private static partial int SHA256_Final(Span<byte> digest, ulong* context);
+}
