@@ -22,8 +22,8 @@ public sealed class PostgresDatabase : IDatabase
     {
         Url = url;
 
-        // The login needs OpenSSL, which takes milliseconds to start. It may as well do so while the folder is read.
-        new Thread(() => HMACSHA256.HashData("key"u8, "text"u8)) { IsBackground = true }.UnsafeStart();
+        // Not a background thread, so that an early exit does not take OpenSSL down under it.
+        new Thread(StartOpenSsl).UnsafeStart();
     }
 
     internal PostgresDatabase(PostgresAddress address, ILogger log) => (this.address, this.log) = (address, log);
@@ -88,6 +88,19 @@ public sealed class PostgresDatabase : IDatabase
         TemporaryDatabase.Create(this, name => new PostgresDatabase(address.WithDatabase(name), Serilog.Core.Logger.None), stop);
 
     public SqlScript Parse(SourceText source) => PostgresSplitter.Split(source);
+
+    /// <summary>The login needs it, and it takes milliseconds to start, which can pass while the folder is read.</summary>
+    private static void StartOpenSsl()
+    {
+        try
+        {
+            HMACSHA256.HashData("key"u8, "text"u8);
+        }
+        catch (Exception error) when (error is CryptographicException or TypeInitializationException)
+        {
+            // The login will report it.
+        }
+    }
 
     /// <summary>SCRAM hashes the prepared form of a password, and the other methods the password as it is.</summary>
     private Wire LogIn((string Name, int Port) host, TimeSpan timeout, CancellationToken stop)
