@@ -29,8 +29,11 @@ internal static class AdvisoryLocks
         return holders is [var first, ..] ? first[0] : null;
     }
 
+    public static DatabaseException NameBlockers(ISqlSession session, DatabaseException error, SqlScript script) =>
+        new(error.Fault, error.Message, error.InnerException) { Offset = error.Offset, Notes = [.. DescribeBlockers(session, script, error.Offset)] };
+
     /// <summary>The oldest transactions that hold a table which the statement names or, failing that, any table.</summary>
-    public static IEnumerable<string> DescribeBlockers(ISqlSession session, SqlScript script, int? offset)
+    private static IEnumerable<string> DescribeBlockers(ISqlSession session, SqlScript script, int? offset)
     {
         var holders = session.Read($"""
             SELECT c.relname, {Session}, a.state, round(extract(epoch FROM clock_timestamp() - a.xact_start))

@@ -49,10 +49,10 @@ public sealed class PostgresDatabase : IDatabase
         {
             try
             {
-                var connection = PostgresConnection.Open(time => LogIn(host, time, stop), address, timeout / address.Hosts.Count);
+                var connection = new PostgresConnection(time => LogIn(host, time, stop), address, timeout / address.Hosts.Count);
                 if (connection.IsWritable || (access == Access.Read && !address.WantsPrimary))
                 {
-                    return Succeed(connection);
+                    return AfterEviction(connection);
                 }
 
                 connection.Dispose();
@@ -115,11 +115,11 @@ public sealed class PostgresDatabase : IDatabase
         }
     }
 
-    private PostgresConnection Succeed(PostgresConnection connection)
+    private PostgresConnection AfterEviction(PostgresConnection connection)
     {
         try
         {
-            if (previous?.Eviction is { } eviction)
+            if (previous?.Lock.Eviction is { } eviction)
             {
                 connection.Execute(eviction);
             }

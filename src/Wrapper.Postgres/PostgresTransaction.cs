@@ -34,7 +34,7 @@ internal sealed class PostgresTransaction(PostgresConnection connection, Wire wi
         var asLogin = options.KeepsSession && !connection.IsPooled ? SessionState.ActAsLogin() : connection.ResetQueries(options.Script);
 
         // Deferred triggers belong to the migration, so they fire in its session and before it is cleaned.
-        connection.End([new("SET CONSTRAINTS ALL IMMEDIATE"), .. asLogin, .. bookkeeping], durable: !options.MayDeferDurability);
+        connection.Commit([new("SET CONSTRAINTS ALL IMMEDIATE"), .. asLogin, .. bookkeeping], durable: !options.MayDeferDurability);
         isOver = true;
         ran.ForEach(work => connection.NoteSideEffects(work.Script, work.Statements, isFileOver: !options.KeepsSession));
     }
@@ -58,7 +58,7 @@ internal sealed class PostgresTransaction(PostgresConnection connection, Wire wi
         {
             // Others are queueing behind the locks that this transaction has taken so far.
             Dispose();
-            throw connection.WithBlockers(error, script);
+            throw AdvisoryLocks.NameBlockers(connection, error, script);
         }
     }
 }

@@ -107,7 +107,7 @@ internal sealed class Wire : IDisposable
         var (bytes, changed) = (0L, 0L);
         foreach (var statement in statements)
         {
-            if (statement.CopyData is not null || IsCopyOut(script, statement))
+            if (CopyTransfer.Takes(script, statement))
             {
                 changed += Send(waiting, script);
                 Copy(script, statement);
@@ -133,9 +133,6 @@ internal sealed class Wire : IDisposable
 
     private static bool IsDriverError(Exception error) =>
         error is NpgsqlException or IOException or OperationCanceledException or TimeoutException or InvalidOperationException;
-
-    private static bool IsCopyOut(SqlScript script, Statement statement) =>
-        script.Read(statement) is var words && words.Take("COPY") && words.Find("TO", "STDOUT");
 
     private static NpgsqlBatchCommand Command(Query query)
     {
@@ -211,30 +208,13 @@ internal sealed class Wire : IDisposable
 
     private void Copy(SqlScript script, Statement statement)
     {
-        const int ChunkBytes = 1 << 20;
         try
         {
-            watchdog?.Expect();
-            if (statement.CopyData is not { } range)
-            {
-                using var output = connection.BeginTextExport(script.Text(statement));
-                while (output.ReadLine() is not null)
-                {
-                    stop.ThrowIfCancellationRequested();
-                    watchdog?.Expect();
-                }
-
-                return;
-            }
-
-            // The rows are UTF-8 already, so they go past the writer's encoder.
-            using var input = (NpgsqlCopyTextWriter)connection.BeginTextImport(script.Text(statement));
-            for (var rows = script.Source.Bytes.AsSpan(range); !rows.IsEmpty; rows = rows[Math.Min(rows.Length, ChunkBytes)..])
+            CopyTransfer.Run(connection, script, statement, beforeChunk: () =>
             {
                 stop.ThrowIfCancellationRequested();
-                watchdog?.Expect(ChunkBytes);
-                input.BaseStream.Write(rows[..Math.Min(rows.Length, ChunkBytes)]);
-            }
+                watchdog?.Expect(CopyTransfer.ChunkBytes);
+            });
         }
         catch (Exception error) when (IsDriverError(error))
         {

@@ -1,9 +1,7 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Guarding;
-using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.Sql;
-using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Running;
 
@@ -18,9 +16,8 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
     private readonly IConnection connection = attempt.Database.Connection;
     private readonly Target target = attempt.Database.Target;
     private readonly SqlScript script = attempt.Database.Target.Database.Parse(body.SourceFor(attempt.Database.HistoryLocation));
-    private PrefixHashes? hashes;
 
-    private PrefixHashes Hashes => hashes ??= new PrefixHashes(script);
+    private ScriptProgress Progress => field ??= new ScriptProgress(attempt, script);
 
     public static WrapperException Explain(SqlScript script, DatabaseException error)
     {
@@ -84,7 +81,7 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
             throw Preflight.NeedsSession(script.Source.Path);
         }
 
-        var done = attempt.Predecessor is { } earlier ? Resume(earlier, layout) : 0;
+        var done = attempt.Predecessor is { } earlier ? Progress.Resume(earlier, layout) : 0;
         foreach (var unit in layout.Units.Where(unit => unit.Next > done))
         {
             target.Context.Stop.ThrowIfCancellationRequested();
@@ -98,7 +95,7 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
             }
             else
             {
-                RunAlone(unit);
+                Progress.RunAlone(unit, onBegin);
             }
         }
 
@@ -156,7 +153,7 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
 
         if (options.KeepsSession)
         {
-            attempt.Progress(unit.Next, Hashes.OfFirst(unit.Next), transaction.Commit);
+            Progress.Record(unit.Next, transaction.Commit);
         }
         else
         {
@@ -164,86 +161,5 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
         }
 
         return true;
-    }
-
-    private void RunAlone(Unit unit)
-    {
-        var (statement, before) = (unit.Body[0], unit.Next - 1);
-        var evidence = connection.GatherEvidence(script, statement) ?? "";
-        attempt.Progress(before, new Checkpoint(Hashes.OfFirst(unit.Next), evidence).ToString(), database.Write);
-        onBegin();
-        try
-        {
-            // Code that commits on its way must never be cut short and repeated.
-            var mayRepeat = !script.IsProcedural(statement);
-            var timeout = mayRepeat && !script.IsConcurrent(statement) ? target.DdlLockTimeout : TimeSpan.Zero;
-            var isRepeat = false;
-            Action run = () =>
-            {
-                var isDone = isRepeat && connection.Recover(script, statement, evidence) == Recovery.Completed;
-                isRepeat = true;
-                if (!isDone)
-                {
-                    connection.RunAlone(script, statement, timeout);
-                }
-            };
-            (mayRepeat ? () => database.Patiently(attempt.Step.Migration.Name, run) : run)();
-        }
-        catch (DatabaseException error) when (!error.IsTransient && !script.IsProcedural(statement) && !target.Context.Stop.IsCancellationRequested)
-        {
-            // The server has said that it failed. Once what it left is cleared away, nothing is in doubt.
-            connection.Recover(script, statement, evidence);
-            if (before == 0)
-            {
-                attempt.Retract();
-            }
-            else
-            {
-                attempt.Progress(before, Hashes.OfFirst(before), database.Write);
-            }
-
-            throw;
-        }
-
-        attempt.Progress(unit.Next, Hashes.OfFirst(unit.Next), database.Write);
-    }
-
-    /// <returns>How many statements need not run again.</returns>
-    private int Resume(JournalEntry earlier, ScriptLayout layout)
-    {
-        var (done, checkpoint) = ((int)earlier.StatementsDone, Checkpoint.Parse(earlier.Detail));
-        var begun = checkpoint.Evidence is null ? done : done + 1;
-        if (begun > script.Statements.Count || Hashes.OfFirst(begun) != checkpoint.Hash || (done > 0 && !layout.Units.Any(unit => unit.Next == done)))
-        {
-            throw Fitness.HalfRun(earlier, $"its first {Wording.Count(begun, "statement")} ran, and that part of the file has changed since.");
-        }
-
-        if (done < script.Statements.Count && script.Statements.Take(done).FirstOrDefault(script.LeavesSessionObject) is { } lost)
-        {
-            throw Fitness.HalfRun(earlier, script.Source.Describe(lost.Start, $"it stopped after {Wording.Count(done, "statement")}, and this ended with its session"));
-        }
-
-        foreach (var setting in layout.Units.Where(unit => unit.Next <= done && !unit.RollsBack).SelectMany(unit => unit.Opening.Concat(unit.Body)))
-        {
-            if (script.KindOf(setting) == StatementKind.Setting)
-            {
-                connection.RunAlone(script, setting, target.DdlLockTimeout);
-            }
-        }
-
-        if (checkpoint.Evidence is not null)
-        {
-            var doubted = script.Statements[done];
-            done += connection.Recover(script, doubted, checkpoint.Evidence) switch
-            {
-                Recovery.Completed => 1,
-                Recovery.RunAgain => 0,
-                _ => throw Fitness.HalfRun(earlier, script.Source.Describe(doubted.Start, $"statement {done + 1} is in doubt, and may have run in part or in full")),
-            };
-        }
-
-        target.Log.Information("Going on with {Migration} after {Statements}", attempt.Step.Migration.Name, Wording.Count(done, "statement"));
-        attempt.Progress(done, Hashes.OfFirst(done), database.Write);
-        return done;
     }
 }
