@@ -16,7 +16,7 @@ public class SplitterTests
         "DROP TABLE ", "ALTER TABLE ", " RENAME TO ", "INDEX CONCURRENTLY ", "PRAGMA ", "SET ", "standard_conforming_strings = off", "VACUUM", "x", "1",
     ];
 
-    private static readonly Gen<string> Noise = Gen.OneOfConst(Fragments).Array[0, 8].Select(string.Concat);
+    private static readonly Gen<string> Noise = Gen.Int[0, Fragments.Length - 1].Select(index => Fragments[index]).Array[0, 8].Select(string.Concat);
 
     /// <summary>Anything at all, hidden in one of the forms that PostgreSQL does not look into.</summary>
     private static readonly Gen<string> Hidden = Gen.Select(Noise, Gen.Int[0, 5], (text, form) => form switch
