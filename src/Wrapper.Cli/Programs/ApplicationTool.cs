@@ -6,7 +6,9 @@ using Wrapper.Processes;
 
 namespace Wrapper.Cli.Programs;
 
-/// <summary><c>--migrate-command</c> or <c>--check-command</c>. Only its program is ever named: its arguments may hold a password.</summary>
+/// <summary>
+/// <c>--migrate-command</c> or <c>--check-command</c>. Only its program is ever named: its arguments may hold a password.
+/// </summary>
 internal sealed class ApplicationTool(Setting setting, IReadOnlyList<string> command)
 {
     public string Name => Path.GetFileName(command[0]);
@@ -25,10 +27,10 @@ internal sealed class ApplicationTool(Setting setting, IReadOnlyList<string> com
         }
 
         var (origin, exists) = (settings.Find(setting)!.Origin, program.Contains('/', StringComparison.Ordinal) && Path.Exists(program));
-        throw program.Any("= ".Contains) && !exists
-            ? new CannotStartException(true, $"{origin} does not begin with a program.", "Take off the extra quotes, or put `env` before NAME=VALUE.")
-            : exists ? new CannotStartException(false, $"{origin}: {program} cannot be executed.", "Check its mode and its first line.")
-            : new CannotStartException(true, $"{origin}: {program} was not found.", "Check the spelling and PATH, or give the program's full path.");
+        var (problem, nextStep) = exists ? ($"{program} cannot be executed", "Check its mode and its first line.")
+            : program.Any("= ".Contains) ? ("its first word is no program", "Take off the extra quotes, or put `env` before NAME=VALUE.")
+            : ($"{program} was not found", "Check the spelling and PATH, or give the program's full path.");
+        throw new CannotStartException(notFound: !exists, $"{origin}: {problem}.", nextStep);
     }
 
     /// <returns>Null if it exits 0, and otherwise what it came to.</returns>

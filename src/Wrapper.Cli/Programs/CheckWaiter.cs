@@ -44,7 +44,8 @@ internal sealed class CheckWaiter(Target target, ApplicationTool check)
                 }
 
                 var backoff = Math.Min(patience.Elapsed.Ticks / 4, LongestBackoff.Ticks);
-                (checkedRun, nextCheck) = (run, patience.Elapsed + TimeSpan.FromTicks(Math.Max(backoff, 3 * Stopwatch.GetElapsedTime(checkedAt).Ticks)));
+                var cost = Stopwatch.GetElapsedTime(checkedAt).Ticks;
+                (checkedRun, nextCheck) = (run, patience.Elapsed + TimeSpan.FromTicks(Math.Max(backoff, 3 * cost)));
             }
 
             if (patience.Attempt == 1)

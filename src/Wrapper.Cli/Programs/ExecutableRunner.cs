@@ -19,7 +19,8 @@ internal sealed class ExecutableRunner(Target target) : IProgramRunner
     {
         if (attempt.Predecessor is { } earlier && (earlier.StatementsDone > 0 || !string.IsNullOrEmpty(earlier.Detail)))
         {
-            throw Fitness.HalfRun(earlier, earlier.Detail == InDoubt ? "it was stopped while it ran, and may have done any part of its work." : null);
+            throw Fitness.HalfRun(
+                earlier, earlier.Detail == InDoubt ? "it was stopped while it ran, and may have done any part of its work." : null);
         }
     }
 
@@ -34,13 +35,16 @@ internal sealed class ExecutableRunner(Target target) : IProgramRunner
             throw new WrapperException(
                 ExitCode.Unfit,
                 $"{path} needs the interpreter {missing.TrimEnd('\r')}, which was not found. Nothing was applied.",
-                missing.EndsWith('\r') ? "The file has Windows line ends; convert them to LF." : "Install it, or correct the file's first line.");
+                missing.EndsWith('\r')
+                    ? "The file has Windows line ends; convert them to LF."
+                    : "Install it, or correct the file's first line.");
         }
 
         if (!HelperProgram.Exists(Path.GetFullPath(path)))
         {
             throw new WrapperException(
-                ExitCode.Unfit, $"{path} cannot be executed. Nothing was applied.", "Check its mode, and that its folder is not mounted noexec.");
+                ExitCode.Unfit,
+                $"{path} cannot be executed. Nothing was applied.", "Check its mode, and that its folder is not mounted noexec.");
         }
     }
 
@@ -49,7 +53,8 @@ internal sealed class ExecutableRunner(Target target) : IProgramRunner
         RefuseDoubt(attempt);
         var (path, database) = (((ExecutableBody)body).Path, attempt.Database);
         var output = new ProgramOutput(target, attempt.Step.Migration.Name);
-        var program = new HelperProgram([Path.GetFullPath(path)]) { Variables = Variables(target), OnOutput = output.Add, OnError = output.Add };
+        var program =
+            new HelperProgram([Path.GetFullPath(path)]) { Variables = Variables(target), OnOutput = output.Add, OnError = output.Add };
         attempt.Progress(0, InDoubt, database.Write);
         int exitCode;
         try
@@ -87,7 +92,8 @@ internal sealed class ExecutableRunner(Target target) : IProgramRunner
         }
 
         var line = Encoding.UTF8.GetString(head).Split('\n', '\0')[0];
-        return (line.StartsWith("#!", StringComparison.Ordinal) ? line[2..] : "").Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries) switch
+        var command = line.StartsWith("#!", StringComparison.Ordinal) ? line[2..] : "";
+        return command.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries) switch
         {
             [var env, "-S", var program, ..] when IsLookedUp(env, program) => [env, program],
             [var env, var program, ..] when IsLookedUp(env, program) => [env, program],

@@ -96,7 +96,7 @@ internal sealed class ExternalMigrator(ApplicationTool? migrate, ApplicationTool
         using (var database = new LockedDatabase(target, holder))
         {
             // SQLite has to be free for the program. The lock file stays held.
-            holder.Flush();
+            database.Patiently(tool.Name, holder.Flush);
             if (IsCurrent(target, new HeldLock(database)))
             {
                 return;
@@ -159,5 +159,7 @@ internal sealed class ExternalMigrator(ApplicationTool? migrate, ApplicationTool
     }
 
     private long LastSuccess(IConnection connection, Target target) =>
-        check is not null && CommandJournal.Latest(CommandJournal.Read(connection, target)) is { Outcome: JournalOutcome.Succeeded } run ? run.Id : 0;
+        check is not null && CommandJournal.Latest(CommandJournal.Read(connection, target)) is { Outcome: JournalOutcome.Succeeded } run
+            ? run.Id
+            : 0;
 }

@@ -50,7 +50,9 @@ internal sealed class HeldLock(LockedDatabase database)
 
         var taken = transaction.Read($"SELECT pg_catalog.pg_try_advisory_xact_lock_shared({Key}), pg_backend_pid()")[0];
         Ping();
-        return taken.Flag(0) ? taken.Number(1) : throw new DatabaseException(Fault.Unreachable, "another session is queueing for the migration lock");
+        return taken.Flag(0)
+            ? taken.Number(1)
+            : throw new DatabaseException(Fault.Unreachable, "another session is queueing for the migration lock");
     }
 
     /// <summary>A server goes on with the statement of a client that is gone, and would keep its share of the lock meanwhile.</summary>

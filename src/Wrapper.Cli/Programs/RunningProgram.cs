@@ -5,7 +5,9 @@ using Wrapper.Processes;
 
 namespace Wrapper.Cli.Programs;
 
-/// <summary>A program that runs while this thread looks after the lock. Disposing it stops the program and waits until it is gone.</summary>
+/// <summary>
+/// A program that runs while this thread looks after the lock. Disposing it stops the program and waits until it is gone.
+/// </summary>
 internal sealed class RunningProgram : IDisposable
 {
     private static readonly TimeSpan PingInterval = TimeSpan.FromMilliseconds(500);
@@ -60,7 +62,8 @@ internal sealed class RunningProgram : IDisposable
         WaitFor(never);
         if (failure?.SourceException is OperationCanceledException && !context.Stop.IsCancellationRequested)
         {
-            throw new DatabaseException(Fault.Unreachable, $"the connection that holds the lock was silent for {Wording.Duration(LongestSilence)}");
+            throw new DatabaseException(
+                Fault.Unreachable, $"the connection that holds the lock was silent for {Wording.Duration(LongestSilence)}");
         }
 
         failure?.Throw();

@@ -7,8 +7,8 @@ public class ExecutableTests
     [Theory, BothEngines]
     public void A_script_runs_once_between_its_neighbours_and_is_journalled_as_non_atomic(Engine engine)
     {
-        const string insert = "'INSERT INTO items VALUES (2)'";
-        using var box = Project(engine, $"echo out; echo err >&2; {(engine == Engine.Sqlite ? "sqlite3 -cmd '.timeout 60000' \"$DBWRAP_SQLITE_FILE\"" : "psql -c")} {insert}")
+        var client = engine == Engine.Sqlite ? "sqlite3 -cmd '.timeout 60000' \"$DBWRAP_SQLITE_FILE\"" : "psql -c";
+        using var box = Project(engine, $"echo out; echo err >&2; {client} 'INSERT INTO items VALUES (2)'")
             .Write("migrations/003_node.js", "#!/usr/bin/env node\nconsole.log('url', process.env.DATABASE_URL)", executable: true)
             .Migration("004_after.sql", "UPDATE items SET id = id * 2");
 
@@ -25,11 +25,15 @@ public class ExecutableTests
     [Theory, BothEngines]
     public void A_script_that_fails_stops_the_plan_and_runs_again_once_it_is_fixed(Engine engine)
     {
-        using var box = Project(engine, "echo \"cannot reach $DATABASE_URL with $PGPASSWORD\"; exit 3").Migration("003_after.sql", "SELECT 1");
+        using var box = Project(engine, "echo \"cannot reach $DATABASE_URL with $PGPASSWORD\"; exit 3")
+            .Migration("003_after.sql", "SELECT 1");
+        var worker = box.Start("wait", "--schema").WaitForLog("Waiting for");
 
         box.Run("up", "--log-level", "error").Exited(70, "002_script.sh exited with code 3", "cannot reach", "not atomic");
+        worker.Wait().Exited(70, "exited with code 3");
         Assert.Equal("1", box.Database.Applied());
-        Assert.DoesNotContain(PostgresServer.Password, box.Database.Text("SELECT error FROM dbwrap_log WHERE version = '2'"), StringComparison.Ordinal);
+        Assert.DoesNotContain(
+            PostgresServer.Password, box.Database.Text("SELECT error FROM dbwrap_log WHERE version = '2'"), StringComparison.Ordinal);
         box.Run("up").Exited(70, "exited with code 3");
 
         Script(box, "true").Run("up").Succeeded();
@@ -96,5 +100,6 @@ public class ExecutableTests
     private static Sandbox Project(Engine engine, string script) =>
         Script(new Sandbox(engine).Migration("001_items.sql", "CREATE TABLE items (id integer)"), script);
 
-    private static Sandbox Script(Sandbox box, string script) => box.Write("migrations/002_script.sh", $"#!/bin/sh\n{script}\n", executable: true);
+    private static Sandbox Script(Sandbox box, string script) =>
+        box.Write("migrations/002_script.sh", $"#!/bin/sh\n{script}\n", executable: true);
 }

@@ -37,5 +37,5 @@ public static class Observed
     public static List<Result> RunTwenty(this Sandbox box, params string[] arguments) =>
         Enumerable.Range(0, 20).Select(_ => box.Start(arguments)).ToList().ConvertAll(child => child.Wait(TimeSpan.FromMinutes(10)));
 
-    public static int Logging(this IEnumerable<Result> results, string text) => results.Sum(result => result.Error.Split(text).Length - 1);
+    public static int Logging(this IEnumerable<Result> results, string text) => results.Sum(result => result.Error.Occurrences(text));
 }

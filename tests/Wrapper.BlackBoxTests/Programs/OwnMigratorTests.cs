@@ -29,6 +29,17 @@ public class OwnMigratorTests
 
         Assert.Equal(("ran\n", 0), (box.Read("done"), box.Database.Count("schema_migrations")));
         Assert.False(box.Database.HasTable("dbwrap_command"));
+    }
+
+    [Fact]
+    public void History_shows_its_runs_and_the_journal_can_live_in_another_schema()
+    {
+        using var box = Project(Engine.Postgres, "touch done");
+        box.Run("up", "--table", "dbwrap.commands").Succeeded();
+        Assert.Equal((1, false), (box.Database.Count("dbwrap.dbwrap_log"), box.Database.HasTable("dbwrap_log")));
+
+        box.Run("up", "--check-command", "false").Succeeded();
+
         Assert.Contains("command up", box.Run("history").Succeeded().Output, StringComparison.Ordinal);
     }
 

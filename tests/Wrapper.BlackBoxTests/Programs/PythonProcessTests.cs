@@ -9,7 +9,8 @@ public class PythonProcessTests
     [Fact]
     public void A_migration_has_its_own_streams_and_imports_and_leaves_no_cache()
     {
-        using var box = PythonProject.Create(Driver.Sqlite3).Write("json.py", "raise Exception('not the real one')").Write("app.py", "TWO = 2")
+        using var box = PythonProject.Create(Driver.Sqlite3)
+            .Write("json.py", "raise Exception('not the real one')").Write("app.py", "TWO = 2")
             .Migration("shared.py", "THREE = 3")
             .Up("""
                 import app, shared
@@ -63,10 +64,25 @@ public class PythonProcessTests
         box.Run("up", "--python", "no-such-python").Succeeded("All migrations up to date");
     }
 
+    [Theory]
+    [InlineData(Driver.Sqlite3)]
+    [InlineData(Driver.Psycopg)]
+    public void Drift_replays_it_on_the_scratch_database(Driver driver)
+    {
+        using var box = PythonProject.Create(driver)
+            .Up("cur.execute('CREATE TABLE parts (id integer)')\ncur.execute('INSERT INTO items VALUES (2)')");
+        box.Run("up").Succeeded();
+
+        box.Run("drift").Succeeded();
+
+        Assert.Equal("1,2", box.Items());
+    }
+
     [Theory, BothEngines]
     public void Twenty_migrators_run_it_once(Engine engine)
     {
-        using var box = PythonProject.Create(engine == Engine.Sqlite ? Driver.Sqlite3 : Driver.Psycopg).Up("cur.execute('INSERT INTO items VALUES (2)')")
+        using var box = PythonProject.Create(engine == Engine.Sqlite ? Driver.Sqlite3 : Driver.Psycopg)
+            .Up("cur.execute('INSERT INTO items VALUES (2)')")
             .Migration("003_again.py", "def up(conn): conn.execute('INSERT INTO items VALUES (3)')");
 
         var results = box.RunTwenty("up");

@@ -27,7 +27,8 @@ public class PythonTransactionTests
 
             def down(conn):
                 conn.cursor().execute("DELETE FROM items WHERE id = 2")
-            """).Migration("003_after.sql", "INSERT INTO items VALUES (3)").Migration("003_after.down.sql", "DELETE FROM items WHERE id = 3");
+            """);
+        box.Migration("003_after.sql", "INSERT INTO items VALUES (3)").Migration("003_after.down.sql", "DELETE FROM items WHERE id = 3");
 
         box.Run("up").Succeeded($"driver {driver.ToString().ToLowerInvariant()}!", "Applied 002_code.py");
         Assert.Equal(("1,2,3", "1,2,3"), (box.Database.Applied(), box.Items()));
@@ -41,7 +42,8 @@ public class PythonTransactionTests
     {
         using var box = PythonProject.Create(driver).Up(EveryWayToCommit + "raise ValueError('bad rów')");
 
-        var result = box.Run("up").Exited(70, "Traceback (most recent call last)", "002_code.py\", line 13, in up", "ValueError: bad rów", "rolled back");
+        var result = box.Run("up").Exited(
+            70, "Traceback (most recent call last)", "002_code.py\", line 13, in up", "ValueError: bad rów", "rolled back");
 
         Assert.DoesNotContain("<dbwrap_", result.Error, StringComparison.Ordinal);
         Assert.Equal(("1", "1"), (box.Database.Applied(), box.Items()));
@@ -75,7 +77,8 @@ public class PythonTransactionTests
     [Theory, AllDrivers]
     public void The_work_is_undone_if_its_history_row_cannot_be_written(Driver driver)
     {
-        using var box = PythonProject.Create(driver).Up("cur.execute('INSERT INTO items VALUES (2)')\ncur.execute('ALTER TABLE dbwrap_log RENAME TO other')");
+        using var box = PythonProject.Create(driver)
+            .Up("cur.execute('INSERT INTO items VALUES (2)')\ncur.execute('ALTER TABLE dbwrap_log RENAME TO other')");
 
         box.Run("up").Exited(70, "dbwrap_log");
 
@@ -92,7 +95,10 @@ public class PythonTransactionTests
     [InlineData(Driver.Psycopg, "try: cur.execute('SELECT 1/0')\nexcept Exception: pass", "without calling conn.rollback()")]
     [InlineData(Driver.Sqlite3, "conn.executescript('BEGIN; INSERT INTO items VALUES (3); COMMIT;')\nconn.isolation_level = None\n1/0", "ZeroDivision")]
     [InlineData(Driver.Sqlite3, "try: cur.execute('INSERT OR ROLLBACK INTO items VALUES (1)')\nexcept Exception: pass", "rolled its transaction back")]
-    [InlineData(Driver.Sqlite3, "try: cur.execute('INSERT OR ROLLBACK INTO items VALUES (1)')\nfinally: cur.execute('INSERT INTO items VALUES (2)')", "not authorized")]
+    [InlineData(
+        Driver.Sqlite3,
+        "try: cur.execute('INSERT OR ROLLBACK INTO items VALUES (1)')\nfinally: cur.execute('INSERT INTO items VALUES (2)')",
+        "not authorized")]
     [InlineData(Driver.Sqlite3, "sys.exit(0)", "SystemExit")]
     [InlineData(Driver.Sqlite3, "os._exit(0)", "before its work was done")]
     [InlineData(Driver.Psycopg, "os.kill(os.getpid(), 9)", "signal 9")]
@@ -168,7 +174,8 @@ public class PythonTransactionTests
     {
         using var box = PythonProject.Create(driver);
         var isSqlite = driver == Driver.Sqlite3;
-        box.Up($"{(isSqlite ? Observed.PythonHolds : "")}\ncur.execute('INSERT INTO items VALUES (2)')\ncur.execute('ALTER TABLE items ADD name text')");
+        var hold = isSqlite ? Observed.PythonHolds : "";
+        box.Up($"{hold}\ncur.execute('INSERT INTO items VALUES (2)')\ncur.execute('ALTER TABLE items ADD name text')");
         using var reader = box.Database.Open(isSqlite ? null : "BEGIN; SELECT * FROM items");
 
         var migrator = box.Start("up", "--ddl-lock-timeout", "100ms");

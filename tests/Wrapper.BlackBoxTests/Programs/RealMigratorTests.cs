@@ -88,7 +88,7 @@ public class RealMigratorTests
 
         Assert.All(results, result => Assert.Equal("started\n", result.Succeeded().Output));
         Assert.Equal((1, 19), (results.Logging("Running database migrations"), results.Logging("All migrations up to date")));
-        Assert.Equal((0, 1), (results.Logging("warning:"), box.Database.Count("items")));
+        Assert.Equal((0, 1), (results.Logging("will not start"), box.Database.Count("items")));
     }
 
     /// <returns>The folder of its command.</returns>

@@ -32,7 +32,8 @@ internal sealed class PythonHost : IDisposable
         input.Send(JsonObject(json => Array.ForEach(Modules, name => json.WriteString(name, Resource(name)))));
 
         // Any Python can read this much, and so say that it is too old for the rest.
-        var bootstrap = "import sys; sys.version_info < (3, 8) and sys.exit('dbwrap needs Python 3.8 or later, not ' + sys.version.split()[0]); "
+        var bootstrap = "import sys; sys.version_info < (3, 8) and "
+            + "sys.exit('dbwrap needs Python 3.8 or later, not ' + sys.version.split()[0]); "
             + $"exec(compile(sys.stdin.buffer.read({start.Length + 1}), '<{Start}>', 'exec'))";
         var variables = ExecutableRunner.Variables(target);
         variables["PYTHONDONTWRITEBYTECODE"] = "1";
@@ -119,14 +120,20 @@ internal sealed class PythonHost : IDisposable
         if (!program.WaitFor(replied))
         {
             var ending = RunningProgram.Describe(program.WaitForExit());
-            throw new DatabaseException(Fault.Statement, output.Explain($"the interpreter {ending} before its work was done"), new EndOfStreamException());
+            throw new DatabaseException(
+                Fault.Statement, output.Explain($"the interpreter {ending} before its work was done"), new EndOfStreamException());
         }
 
         isIdle = true;
         using var document = JsonDocument.Parse(reply);
         var root = document.RootElement;
         return root.TryGetProperty("result", out var result) ? result.Clone() : throw new DatabaseException(
-            root.GetProperty("fault").GetString() switch { "contended" => Fault.Contended, "unreachable" => Fault.Unreachable, _ => Fault.Statement },
+            root.GetProperty("fault").GetString() switch
+            {
+                "contended" => Fault.Contended,
+                "unreachable" => Fault.Unreachable,
+                _ => Fault.Statement,
+            },
             output.Mask(root.GetProperty("error").GetString()!).Replace("\n", "\n  ", StringComparison.Ordinal));
     }
 }

@@ -24,6 +24,8 @@ internal sealed class PythonRunner(Target target, Interpreter interpreter) : IPr
         WHERE datname = current_database() AND xact_start < now() - $1::interval ORDER BY xact_start LIMIT 3
         """;
 
+    private string LockTimeout => $"{(long)target.DdlLockTimeout.TotalMilliseconds}ms";
+
     public void Check(MigrationBody body) => interpreter.Find(target, ((PythonBody)body).Source.Path);
 
     public void Run(Attempt attempt, MigrationBody body)
@@ -38,12 +40,13 @@ internal sealed class PythonRunner(Target target, Interpreter interpreter) : IPr
             catch (DatabaseException error) when (error.Fault == Fault.Contended && target.Database.Dialect == SqlDialect.Postgres)
             {
                 var suspects = attempt.Database.Connection.Read(OldestTransactions, LockTimeout);
-                throw new DatabaseException(error.Fault, error.Message, error) { Notes = [.. suspects.Select(row => $"A transaction is open in {row[0]}")] };
+                throw new DatabaseException(error.Fault, error.Message, error)
+                {
+                    Notes = [.. suspects.Select(row => $"A transaction is open in {row[0]}")],
+                };
             }
         });
     }
-
-    private string LockTimeout => $"{(long)target.DdlLockTimeout.TotalMilliseconds}ms";
 
     private static void CheckForeignKeys(ForeignKeyAudit? audit)
     {
@@ -66,7 +69,8 @@ internal sealed class PythonRunner(Target target, Interpreter interpreter) : IPr
         long? sharer = null;
         try
         {
-            using var host = new PythonHost(interpreter.Find(target, body.Source.Path), target, new ProgramOutput(target, attempt.Step.Migration.Name), held);
+            using var host = new PythonHost(
+                interpreter.Find(target, body.Source.Path), target, new ProgramOutput(target, attempt.Step.Migration.Name), held);
             var session = new PythonSession(host, target);
             session.Connect();
             if (session.Dialect == SqlDialect.Postgres)

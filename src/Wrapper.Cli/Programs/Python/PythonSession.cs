@@ -16,7 +16,8 @@ internal sealed class PythonSession(PythonHost host, Target target) : ISqlSessio
             host.Ask("connect", json =>
             {
                 json.WriteString("engine", Interpreter.EngineOf(target));
-                json.WriteString("address", target.Route(Access.Write).HelperEnvironment[Dialect.Choose("DATABASE_URL", "DBWRAP_SQLITE_FILE")]);
+                json.WriteString(
+                    "address", target.Route(Access.Write).HelperEnvironment[Dialect.Choose("DATABASE_URL", "DBWRAP_SQLITE_FILE")]);
             });
         }
         catch (DatabaseException error) when (!error.IsTransient)
