@@ -18,7 +18,8 @@ internal static class AutoUpgradeCommand
         var word = invocation.Arguments[0];
         if (word is not ("on" or "off"))
         {
-            throw new WrapperException(ExitCode.Usage, $"Auto-upgrade cannot be '{word}'.", "Write `dbwrap auto-upgrade on` or `dbwrap auto-upgrade off`.");
+            throw new WrapperException(
+                ExitCode.Usage, $"Auto-upgrade cannot be '{word}'.", "Write `dbwrap auto-upgrade on` or `dbwrap auto-upgrade off`.");
         }
 
         foreach (var target in Targets.Load(invocation))

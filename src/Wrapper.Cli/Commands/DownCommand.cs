@@ -14,7 +14,7 @@ internal static class DownCommand
     private const string ReleasePrefix = "release:";
     private const string VersionPrefix = "version:";
 
-    private static readonly Setting To = new("to", "VERSION", "The version or the release to go back to; 0 reverts everything") { FlagOnly = true };
+    private static readonly Setting To = new("to", "VERSION", "The version or release to go back to; 0 reverts all") { FlagOnly = true };
 
     public static Command Definition => new("down", "Revert all that comes after a version or a release", Run)
     {
@@ -28,7 +28,8 @@ internal static class DownCommand
         return PlanReport.PreviewOrRun(
             invocation,
             goal.StartsWith(VersionPrefix, StringComparison.Ordinal) ? [ToVersion(invocation, goal[VersionPrefix.Length..])]
-            : goal.StartsWith(ReleasePrefix, StringComparison.Ordinal) ? ToRelease(invocation, goal[ReleasePrefix.Length..], mayBeVersion: false)
+            : goal.StartsWith(ReleasePrefix, StringComparison.Ordinal)
+                ? ToRelease(invocation, goal[ReleasePrefix.Length..], mayBeVersion: false)
             : IsRelease(invocation, goal) ? ToRelease(invocation, goal, mayBeVersion: true)
             : [ToVersion(invocation, goal)]);
     }
@@ -47,7 +48,9 @@ internal static class DownCommand
         catch (WrapperException unknown) when (ReleaseCatalog.Read(entry.Dir).All is [_, ..] releases)
         {
             throw new WrapperException(
-                unknown.Code, unknown.Message, $"Nor is it one of the releases: {Wording.List(releases.Reverse().Select(release => release.Name), 10)}.");
+                unknown.Code,
+                unknown.Message,
+                $"Nor is it one of the releases: {Wording.List(releases.Reverse().Select(release => release.Name), 10)}.");
         }
 
         return new Duty(target, entry.Settings) { Plan = survey => Planner.Down(survey, Kept(survey.Folder, version)) };
@@ -63,10 +66,15 @@ internal static class DownCommand
             && !release.Versions.SetEquals(folder.Graph.WithAncestors(Kept(folder, name))))
         {
             throw new WrapperException(
-                ExitCode.Usage, $"'{name}' is both a release and a version.", $"Write --to {ReleasePrefix}{name} or --to {VersionPrefix}{name}.");
+                ExitCode.Usage,
+                $"'{name}' is both a release and a version.",
+                $"Write --to {ReleasePrefix}{name} or --to {VersionPrefix}{name}.");
         }
 
-        return [.. choices.Select(choice => new Duty(choice.Target, choice.Entry.Settings) { Plan = survey => ReleasePlanner.Down(survey, choice.Goal!) })];
+        return [.. choices.Select(choice => new Duty(choice.Target, choice.Entry.Settings)
+        {
+            Plan = survey => ReleasePlanner.Down(survey, choice.Goal!),
+        })];
     }
 
     private static IReadOnlyList<Migration> Kept(MigrationFolder folder, string version) =>

@@ -23,7 +23,9 @@ internal static class ReleaseCommand
         if (!Release.IsName(name))
         {
             throw new WrapperException(
-                ExitCode.Usage, "A release's name has up to 100 letters, digits and . _ - +, and begins with a letter or digit.", "For example: dbwrap release 2.4.0");
+                ExitCode.Usage,
+                "A release's name has up to 100 letters, digits and . _ - +, and begins with a letter or digit.",
+                "For example: dbwrap release 2.4.0");
         }
 
         // No folder gets the release unless all of them can.
@@ -88,7 +90,7 @@ internal static class ReleaseCommand
         {
             invocation.Output.Line(draft.Number is null
                 ? $"The release {draft.Name} is recorded already in {draft.Path}; nothing was changed."
-                : $"Recorded the release {draft.Name}, up to version {Wording.List(ReleaseFile.Leaves(draft.Target.Folder))}, in {draft.Path}.");
+                : $"Recorded the release {draft.Name}, up to {Wording.List(ReleaseFile.Leaves(draft.Target.Folder))}, in {draft.Path}.");
         }
     }
 

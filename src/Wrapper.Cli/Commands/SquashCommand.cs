@@ -17,7 +17,7 @@ namespace Wrapper.Cli.Commands;
 internal static class SquashCommand
 {
     private static readonly Setting To = new("to", "VERSION", "The last migration to squash") { FlagOnly = true };
-    private static readonly Setting FreezeValues = new("freeze-values", null, "Give all new databases the same values where migrations seed random ones")
+    private static readonly Setting FreezeValues = new("freeze-values", null, "Let all new databases share one set of random seeded values")
     {
         FlagOnly = true,
     };
@@ -37,14 +37,17 @@ internal static class SquashCommand
         var target = Targets.Load(invocation, entry);
         SquashRange.RequireNative(FolderAsUsed(target));
         var covers = SquashRange.UpTo(target.Folder, target.Folder.Require(version));
-        var squasher = target.Database.Dialect == SqlDialect.Postgres
-            ? new Squasher(target, covers, new PostgresDumper(new PgDump(entry.Settings, target.Context).Run), new DriftCheck(invocation, target).InScratch)
+        var pgDump = target.Database.Dialect == SqlDialect.Postgres ? new PgDump(entry.Settings, target.Context) : null;
+        var squasher = pgDump is not null
+            ? new Squasher(target, covers, new PostgresDumper(pgDump.Run), new DriftCheck(invocation, target).InScratch)
             : new Squasher(target, covers, new SqliteDumper(), work => InScratchFile(target, work));
         var squash = squasher.Prove(freezeValues: invocation.Settings.IsOn(FreezeValues));
         invocation.Context.Progress.Post(activity: null);
         foreach (var program in covers.Where(covered => covered.Up() is not SqlBody))
         {
-            target.Log.Warning("{Migration} is a program. New databases get only what it wrote to the database here, and it does not run for them", program.Name);
+            target.Log.Warning(
+                "{Migration} is a program. New databases get only what it wrote to the database here, and it does not run for them",
+                program.Name);
         }
 
         Report(invocation, target, squash, isDry ? null : Archive.Store(target.Folder, squash));
@@ -91,13 +94,15 @@ internal static class SquashCommand
             return;
         }
 
-        output.Line($"Proved: {squash.Script.Path} gives the same schema and the same {Wording.Count(squash.Rows, "seeded row")} as {Wording.Count(squash.Covers.Count, "migration")}.");
+        var (rows, migrations) = (Wording.Count(squash.Rows, "seeded row"), Wording.Count(squash.Covers.Count, "migration"));
+        output.Line($"Proved: {squash.Script.Path} gives the same schema and the same {rows} as {migrations}.");
         if (squash.LeftToDefaults.Count > 0)
         {
-            output.Line($"Each new database works out its own values, from the column's default, for: {string.Join(", ", squash.LeftToDefaults)}.");
+            output.Line($"Each new database takes the column's default for: {string.Join(", ", squash.LeftToDefaults)}.");
         }
 
-        output.Line(staying is null ? "Nothing was written." : $"The originals are in {Path.Join(target.Folder.Path, Archive.Name)}. Commit and ship both.");
+        var archive = Path.Join(target.Folder.Path, Archive.Name);
+        output.Line(staying is null ? "Nothing was written." : $"The originals are in {archive}. Commit and ship both.");
         if (staying is [_, ..])
         {
             output.Line($"These might not work from there, and stay where they are: {string.Join(", ", staying)}.");

@@ -22,7 +22,10 @@ internal sealed class PgDump
         (command, this.context) = (settings.Command(Program) ?? [], context);
         if (command is not [var program, ..] || !HelperProgram.Exists(program))
         {
-            throw new WrapperException(ExitCode.Usage, $"A squash on PostgreSQL takes pg_dump, and '{(command is [var name, ..] ? name : "")}' was not found.", NextStep);
+            throw new WrapperException(
+                ExitCode.Usage,
+                $"A squash on PostgreSQL takes pg_dump, and '{(command is [var name, ..] ? name : "")}' was not found.",
+                NextStep);
         }
     }
 
@@ -45,7 +48,9 @@ internal sealed class PgDump
                 Variables = variables,
                 OnError = line => errors.Append("\n  ").Append(line),
             }.Run(context.Stop);
-            return code == 0 ? TextFile.Read(path, ExitCode.Failed) : throw new WrapperException(ExitCode.Failed, $"pg_dump exited with {code}:{errors}", NextStep);
+            return code == 0
+                ? TextFile.Read(path, ExitCode.Failed)
+                : throw new WrapperException(ExitCode.Failed, $"pg_dump exited with {code}:{errors}", NextStep);
         }
         finally
         {

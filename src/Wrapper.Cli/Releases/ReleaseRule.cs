@@ -15,7 +15,8 @@ namespace Wrapper.Cli.Releases;
 /// </summary>
 internal sealed class ReleaseRule(Settings settings, Func<Survey, IReadOnlyList<Step>> plan)
 {
-    public static readonly Setting NoSquash = new("no-squash", null, "Build a new database from the original migrations, not the squash script");
+    public static readonly Setting NoSquash = new(
+        "no-squash", null, "Build a new database from the original migrations, not the squash script");
 
     private static readonly Setting AutoUpgrade = new("auto-upgrade", null, "Upgrade a database that is more than one release behind");
 
@@ -85,7 +86,8 @@ internal sealed class ReleaseRule(Settings settings, Func<Survey, IReadOnlyList<
                 this,
                 survey,
                 $"{PlanReport.Heading(survey.Target)} is too far behind: it is {catalog.Locate(survey)}, and this would cross "
-                + $"{crossed.Count} releases ({Wording.List(crossed.Select(release => release.Name))}). Only one is safe beside a running application.")
+                + $"{crossed.Count} releases ({Wording.List(crossed.Select(release => release.Name))}). "
+                + "Only one is safe beside a running application.")
             : null;
     }
 
@@ -104,7 +106,9 @@ internal sealed class ReleaseRule(Settings settings, Func<Survey, IReadOnlyList<
 
         try
         {
-            var checks = MayUpgrade(survey) ? new UpgradeChecks(invocation, target, settings, catalog!) : throw new WrapperException(objection.Code, objection.Message);
+            var checks = MayUpgrade(survey)
+                ? new UpgradeChecks(invocation, target, settings, catalog!)
+                : throw new WrapperException(objection.Code, objection.Message);
             target.AnnouncePlan(steps.Select(step => step.Migration));
             target.Log.Information(
                 "Auto-upgrade: the database is {Position}, and will cross {Releases}",
@@ -122,7 +126,9 @@ internal sealed class ReleaseRule(Settings settings, Func<Survey, IReadOnlyList<
     }
 
     private sealed class TooFarBehindException(ReleaseRule rule, Survey survey, string problem) : WrapperException(
-        ExitCode.Unfit, problem, "Stop the application and run `dbwrap upgrade`. Or allow it here, with --auto-upgrade or `dbwrap auto-upgrade on`.")
+        ExitCode.Unfit,
+        problem,
+        "Stop the application and run `dbwrap upgrade`. Or allow it here, with --auto-upgrade or `dbwrap auto-upgrade on`.")
     {
         public ReleaseRule Rule => rule;
 

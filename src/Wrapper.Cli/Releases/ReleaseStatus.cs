@@ -15,7 +15,7 @@ internal static class ReleaseStatus
         if (catalog.All is [.., var latest])
         {
             var position = catalog.Locate(survey);
-            var behind = position.Next is null || position.Next == latest && !position.IsExact && !position.IsEmpty ? "" : $"; the latest release is {latest.Name}";
+            var behind = position.Next is null ? "" : $"; the latest release is {latest.Name}";
             output.Line($"The database is {position}{behind}.{(AutoUpgradeSetting.IsOn(survey) ? " Auto-upgrade is on." : "")}");
         }
     }

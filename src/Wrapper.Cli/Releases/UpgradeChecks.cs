@@ -33,7 +33,10 @@ internal sealed class UpgradeChecks(Invocation invocation, Target target, Settin
             return;
         }
 
-        CheckDrift(survey, "Nothing was migrated. Mend it as shown, accept an object with --drift-ignore, or pass --skip-drift-check.", hasMigrated: false);
+        CheckDrift(
+            survey,
+            "Nothing was migrated. Mend it as shown, accept an object with --drift-ignore, or pass --skip-drift-check.",
+            hasMigrated: false);
         if (steps.Count > 0 && OtherSessions.Find(target) is [_, ..] others)
         {
             target.Log.Warning(
@@ -74,7 +77,8 @@ internal sealed class UpgradeChecks(Invocation invocation, Target target, Settin
         {
             // What repeatable migrations have made need not be as it was at the release.
             var report = drift.Against(position.Reached!.Schema());
-            if (!report.HasDrift || !survey.Folder.Migrations.Any(migration => migration.IsRepeatable) || (hasStaleRepeatables && !hasMigrated))
+            if (!report.HasDrift || !survey.Folder.Migrations.Any(migration => migration.IsRepeatable)
+                || (hasStaleRepeatables && !hasMigrated))
             {
                 return report;
             }
@@ -93,7 +97,10 @@ internal sealed class UpgradeChecks(Invocation invocation, Target target, Settin
             obstacle = error.Message;
         }
 
-        target.Log.Warning("Drift was not checked. The database is {Position}, and cannot be compared with a replay: {Reason}", position.ToString(), obstacle);
+        target.Log.Warning(
+            "Drift was not checked. The database is {Position}, and cannot be compared with a replay: {Reason}",
+            position.ToString(),
+            obstacle);
         return null;
     }
 }

@@ -19,10 +19,12 @@ internal sealed record UpgradeReport(ReleaseChoice Choice, Survey Survey, IReadO
     {
         var heading = $"{PlanReport.Heading(Choice.Target)} is {From}";
         var stops = Wording.Count(Steps.Count(step => step.Migration.Directives.Background), "stopping point");
+        var goal = To is { } release ? $"release {release.Name}" : "the end of the folder";
         output.Line(Steps.Count == 0
             ? $"{heading}: nothing to do."
-            : $"{heading}. To {(To is { } goal ? $"release {goal.Name}" : "the end of the folder")}: {Wording.Count(Steps.Count, "step")}, {stops}.");
-        output.Table(Steps.Select(step => new[] { "", ReleaseOf(step) ?? "unreleased", PlanReport.Verb(step), step.Migration.Name, Remark(step) }));
+            : $"{heading}. To {goal}: {Wording.Count(Steps.Count, "step")}, {stops}.");
+        output.Table(
+            Steps.Select(step => new[] { "", ReleaseOf(step) ?? "unreleased", PlanReport.Verb(step), step.Migration.Name, Remark(step) }));
     }
 
     public void Write(Utf8JsonWriter json, bool isDry)

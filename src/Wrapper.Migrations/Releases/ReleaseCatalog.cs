@@ -40,7 +40,8 @@ public sealed class ReleaseCatalog
         $"{folder} has no release '{name}'.",
         All.Count == 0
             ? "Record one with `dbwrap release NAME`."
-            : $"{Suggestion.For(name, All.Select(release => release.Name))}The latest are: {Wording.List(All.Reverse().Select(release => release.Name), 10)}.");
+            : $"{Suggestion.For(name, All.Select(release => release.Name))}"
+                + $"The latest are: {Wording.List(All.Reverse().Select(release => release.Name), 10)}.");
 
     /// <summary>The release that first had a migration; null for one that is not released.</summary>
     public Release? Introducing(Migration migration) => All.FirstOrDefault(release => release.Versions.Contains(migration.Version));
@@ -48,7 +49,8 @@ public sealed class ReleaseCatalog
     /// <summary>The releases whose schema changes are among the steps, oldest first.</summary>
     public IReadOnlyList<Release> CrossedBy(IEnumerable<Step> steps)
     {
-        var crossed = steps.Where(step => !step.Migration.Directives.Background).Select(step => Introducing(step.Migration)?.Name).ToHashSet();
+        var crossed = steps.Where(step => !step.Migration.Directives.Background).Select(step => Introducing(step.Migration)?.Name)
+            .ToHashSet();
         return [.. All.Where(release => crossed.Contains(release.Name))];
     }
 
@@ -57,7 +59,8 @@ public sealed class ReleaseCatalog
     {
         bool Counts(string version) => survey.Folder.Graph.Find(version) is not ({ Directives.Background: true } or { IsRepeatable: true });
 
-        var applied = survey.State.History.Applied.Select(row => row.Version).Where(version => survey.IsApplied(version) && Counts(version)).ToHashSet();
+        var applied = survey.State.History.Applied.Select(row => row.Version).Where(version => survey.IsApplied(version) && Counts(version))
+            .ToHashSet();
         var reached = survey.IsFresh ? 0 : All.TakeWhile(release => release.Versions.Where(Counts).All(applied.Contains)).Count();
         var last = reached > 0 ? All[reached - 1] : null;
         return new ReleasePosition(last, reached < All.Count ? All[reached] : null)

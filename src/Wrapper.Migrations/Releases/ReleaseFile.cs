@@ -56,7 +56,9 @@ public static class ReleaseFile
         if (!Release.IsName(name) || Path.GetFileName(path) != Prefix + name + Ending)
         {
             throw new WrapperException(
-                ExitCode.Unfit, $"{path} holds a release of another name, '{name}'.", "To rename a release, change both the file's name and its \"name\".");
+                ExitCode.Unfit,
+                $"{path} holds a release of another name, '{name}'.",
+                "To rename a release, change both the file's name and its \"name\".");
         }
 
         return new Release(

@@ -36,7 +36,7 @@ public static class Archive
             File.Move(file.Entry.Path, Path.Join(archive, file.Entry.Name));
         }
 
-        foreach (var replaced in files.Where(file => file.Kind == NativeKind.Squash && file.Entry.Name != Path.GetFileName(squash.Script.Path)))
+        foreach (var replaced in files.Where(file => file.Kind == NativeKind.Squash && file.Entry.Path != squash.Script.Path))
         {
             File.Delete(replaced.Entry.Path);
         }

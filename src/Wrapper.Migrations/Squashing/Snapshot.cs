@@ -21,7 +21,7 @@ public sealed record Snapshot(SchemaDescription Schema, IReadOnlyList<SeededTabl
 
         foreach (var name in Tables.Concat(other.Tables).Select(table => table.Sql).Distinct())
         {
-            if (FirstUnmatched(Find(name)?.Rows.Select(SeededTable.Tuple) ?? [], other.Find(name)?.Rows.Select(SeededTable.Tuple) ?? []) is { } row)
+            if (FirstUnmatched(RowsOf(name), other.RowsOf(name)) is { } row)
             {
                 return $"the rows of {name} differ, such as {row}";
             }
@@ -29,6 +29,8 @@ public sealed record Snapshot(SchemaDescription Schema, IReadOnlyList<SeededTabl
 
         return FirstUnmatched(State, other.State) is { } statement ? $"only one has {statement}" : null;
     }
+
+    private IEnumerable<string> RowsOf(string table) => Find(table)?.Rows.Select(SeededTable.Tuple) ?? [];
 
     private static string? FirstUnmatched(IEnumerable<string> first, IEnumerable<string> second)
     {

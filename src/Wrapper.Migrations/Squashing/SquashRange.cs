@@ -19,7 +19,9 @@ public static class SquashRange
         if (earlier.Contains(last) && last.Version != folder.Shortcut!.Script.Version)
         {
             throw new WrapperException(
-                ExitCode.Usage, $"{last.Name} is squashed already, in {folder.Shortcut.Script.Path}.", "Choose that script's version or a later one.");
+                ExitCode.Usage,
+                $"{last.Name} is squashed already, in {folder.Shortcut.Script.Path}.",
+                "Choose that script's version or a later one.");
         }
 
         var versions = folder.Graph.WithAncestors(earlier.Append(last));
@@ -49,7 +51,9 @@ public static class SquashRange
             }
 
             var script = body is SqlBody sql ? database.Parse(sql.Source) : null;
-            var code = script is null ? TextOf(migration) : string.Join(' ', script.Statements.Where(script.IsProcedural).Select(script.Text));
+            var code = script is null
+                ? TextOf(migration)
+                : string.Join(' ', script.Statements.Where(script.IsProcedural).Select(script.Text));
             if ((script is not null && ServerWideStatements.Without(script, _ => false) != script.Source) || MentionsServer(code))
             {
                 throw new WrapperException(
@@ -58,11 +62,12 @@ public static class SquashRange
                     "Squash up to a version before it.");
             }
 
-            if (database.Login is { } login and not "postgres" && script?.Statements.Any(statement => Grants(script, statement, login)) == true)
+            if (database.Login is { } login and not "postgres"
+                && script?.Statements.Any(statement => Grants(script, statement, login)) == true)
             {
                 throw new WrapperException(
                     ExitCode.Unfit,
-                    $"{migration.Path} gives rights to {login}, which has them anyway as the login that squashes, so a dump would lose them.",
+                    $"{migration.Path} gives rights to {login}, the login that squashes, and a dump leaves out what an owner has anyway.",
                     "Squash with another login.");
             }
         }

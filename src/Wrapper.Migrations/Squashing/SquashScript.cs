@@ -26,7 +26,8 @@ internal sealed class SquashScript
     public IReadOnlyList<Migration> Covers { get; }
 
     /// <summary>It bears the highest version among those that it covers.</summary>
-    public static string NameFor(IEnumerable<Migration> covers) => covers.MaxBy(NativeFormat.Number)!.Name.Split('_')[0] + "_schema" + Ending;
+    public static string NameFor(IEnumerable<Migration> covers) =>
+        covers.MaxBy(NativeFormat.Number)!.Name.Split('_')[0] + "_schema" + Ending;
 
     public static string Head(IEnumerable<Migration> covers) => $"""
         {Opening}{Format}
@@ -47,9 +48,11 @@ internal sealed class SquashScript
                 "If a newer dbwrap wrote it, use that one. If it is an ordinary migration, take .squash out of its name.");
         }
 
-        var covers = lines.Where(line => line.StartsWith(Covering, StringComparison.Ordinal)).Select(line => StandIn(source, line)).ToList();
+        var covers = lines.Where(line => line.StartsWith(Covering, StringComparison.Ordinal)).Select(line => StandIn(source, line))
+            .ToList();
         var last = covers.MaxBy(NativeFormat.Number) ?? throw Damaged(source);
-        return new SquashScript(new Migration(last.Version, Path.GetFileName(source.Path), source.Path, source.Checksum(), () => new SqlBody(source)), covers);
+        return new SquashScript(
+            new Migration(last.Version, Path.GetFileName(source.Path), source.Path, source.Checksum(), () => new SqlBody(source)), covers);
     }
 
     /// <param name="warnings">Is told why the script no longer stands for the folder's migrations, if it does not.</param>
@@ -63,8 +66,9 @@ internal sealed class SquashScript
             return new Shortcut(Script, originals);
         }
 
+        var change = recorded.ContainsKey(stranger.Version) ? "edited" : "added";
         warnings.Add(
-            $"{Script.Path} is not used, because {stranger.Name} was {(recorded.ContainsKey(stranger.Version) ? "edited" : "added")} after the squash. "
+            $"{Script.Path} is not used, because {stranger.Name} was {change} after the squash. "
             + $"Run `dbwrap squash --to {Script.Version}` again");
         return null;
     }
@@ -109,7 +113,9 @@ internal sealed class SquashScript
         return new Migration(number.ToString(CultureInfo.InvariantCulture), name, path, checksum, Absent)
         {
             Down = Absent,
-            Directives = rest is [var words] ? DirectiveReader.Read(SourceText.From(script.Path, $"-- dbwrap: {words}"), "--").Directives : Directives.None,
+            Directives = rest is [var words]
+                ? DirectiveReader.Read(SourceText.From(script.Path, $"-- dbwrap: {words}"), "--").Directives
+                : Directives.None,
         };
 
         MigrationBody Absent() => throw new WrapperException(
@@ -119,5 +125,8 @@ internal sealed class SquashScript
     }
 
     private static WrapperException Damaged(SourceText script) =>
-        new(ExitCode.Unfit, $"The list of migrations at the top of {script.Path} is damaged.", "Restore the file, or remove it and run `dbwrap squash` again.");
+        new(
+            ExitCode.Unfit,
+            $"The list of migrations at the top of {script.Path} is damaged.",
+            "Restore the file, or remove it and run `dbwrap squash` again.");
 }

@@ -10,11 +10,15 @@ namespace Wrapper.Migrations.Squashing;
 
 /// <summary>A script that was proved, and is not in the folder yet.</summary>
 /// <param name="LeftToDefaults">The columns whose seeded values each new database works out for itself.</param>
-public sealed record Squash(SourceText Script, IReadOnlyList<Migration> Covers, long Rows, IReadOnlyList<string> LeftToDefaults, bool ProgramsMayMove);
+public sealed record Squash(
+    SourceText Script, IReadOnlyList<Migration> Covers, long Rows, IReadOnlyList<string> LeftToDefaults, bool ProgramsMayMove);
 
-/// <summary>Builds a database from the originals, writes it down, builds another from that, and compares. It never touches the folder.</summary>
+/// <summary>
+/// Builds a database from the originals, writes it down, builds another from that, and compares. It never touches the folder.
+/// </summary>
 /// <param name="inScratch">Does work on an empty database that is thrown away afterwards.</param>
-public sealed class Squasher(Target target, IReadOnlyList<Migration> covers, IDumper dumper, Func<Func<Target, Snapshot>, Snapshot> inScratch)
+public sealed class Squasher(
+    Target target, IReadOnlyList<Migration> covers, IDumper dumper, Func<Func<Target, Snapshot>, Snapshot> inScratch)
 {
     // A clock that counts whole seconds must have moved on, or a value that depends on it would pass for a constant.
     private static readonly TimeSpan ClockTick = TimeSpan.FromMilliseconds(1050);
@@ -33,7 +37,9 @@ public sealed class Squasher(Target target, IReadOnlyList<Migration> covers, IDu
         if (expected.Difference(varying.Mask(shortened)) is { } difference)
         {
             throw new WrapperException(
-                ExitCode.Unfit, $"The squash script does not give what the original migrations give: {difference}.", "Squash up to an earlier version.");
+                ExitCode.Unfit,
+                $"The squash script does not give what the original migrations give: {difference}.",
+                "Squash up to an earlier version.");
         }
 
         var rows = expected.Tables.Where(table => table is { IsWritten: true, NeedsClearing: false }).Sum(table => (long)table.Rows.Count);
@@ -110,12 +116,15 @@ public sealed class Squasher(Target target, IReadOnlyList<Migration> covers, IDu
         return snapshot;
     }
 
-    /// <summary>Two runs agree on today's date. A column that holds nothing else, and was not given it in so many words, means "today".</summary>
+    /// <summary>
+    /// Two runs agree on today's date. A column that holds nothing else, and was not given it in so many words, means "today".
+    /// </summary>
     private SeededTable WithDateOfInstall(SeededTable table, string date)
     {
         var today = $"'{date}'";
         return Enumerable.Range(0, table.Columns.Count)
-            .Where(column => table.Values(column).Contains(today) && table.Values(column).All(value => value == today || value == SeededTable.Null))
+            .Where(column => table.Values(column).Contains(today)
+                && table.Values(column).All(value => value == today || value == SeededTable.Null))
             .Where(_ => !covers.Any(migration => SquashRange.TextOf(migration).Contains(date, StringComparison.Ordinal)))
             .Aggregate(table, (dated, column) => dated.With(column, value => value == today ? "CURRENT_DATE" : value));
     }
@@ -130,6 +139,7 @@ public sealed class Squasher(Target target, IReadOnlyList<Migration> covers, IDu
         var path = Path.Join(target.Folder.Path, SquashScript.NameFor(covers));
 
         // The proof runs the text as it will be read from the file.
-        return TextFile.Decode(path, SourceText.From(path, string.Join("\n\n", parts.Select(part => part.Trim()).Where(part => part.Length > 0)) + "\n").Bytes);
+        var text = string.Join("\n\n", parts.Select(part => part.Trim()).Where(part => part.Length > 0));
+        return TextFile.Decode(path, SourceText.From(path, text + "\n").Bytes);
     }
 }

@@ -19,7 +19,8 @@ public sealed class VaryingValues
             // With another number of rows it is not the values that vary, and the comparison will say so.
             if (second.Find(table.Sql) is { } twin && twin.Rows.Count == table.Rows.Count && twin.Columns.SequenceEqual(table.Columns))
             {
-                columns.AddRange(Enumerable.Range(0, table.Columns.Count).Select(index => Column.Of(table, twin, index)).Where(column => column.Samples.Count > 0));
+                columns.AddRange(Enumerable.Range(0, table.Columns.Count).Select(index => Column.Of(table, twin, index))
+                    .Where(column => column.Samples.Count > 0));
             }
         }
 
@@ -30,8 +31,9 @@ public sealed class VaryingValues
         {
             throw new WrapperException(
                 ExitCode.Unfit,
-                $"The migrations seed other values on each run, which no default could give again: {Wording.List(lost.Select(column => column.Label))}.",
-                "Squash up to a version before the one that seeds them. If all new databases may share one set of them, pass --freeze-values.");
+                $"The migrations seed other values on each run, which no default could give again: "
+                + $"{Wording.List(lost.Select(column => column.Label))}.",
+                "Squash up to a version before them. If all new databases may share one set of values, pass --freeze-values.");
         }
     }
 
@@ -46,9 +48,12 @@ public sealed class VaryingValues
     };
 
     private static DateTimeOffset? AsTime(string value) => value is ['\'', _, _, _, _, '-', _, _, '-', ..]
-        && DateTimeOffset.TryParse(value.Trim('\''), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time) ? time : null;
+        && DateTimeOffset.TryParse(value.Trim('\''), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time)
+            ? time
+            : null;
 
-    private static bool IsNumber(string value) => double.TryParse(value.Trim('\''), CultureInfo.InvariantCulture, out var number) && double.IsFinite(number);
+    private static bool IsNumber(string value) =>
+        double.TryParse(value.Trim('\''), CultureInfo.InvariantCulture, out var number) && double.IsFinite(number);
 
     private static bool AreAlike(string sample, string value) => (AsTime(sample), AsTime(value)) is ({ } then, { } now)
         ? (now - then).Duration() < SameOccasion
@@ -62,7 +67,8 @@ public sealed class VaryingValues
 
         /// <summary>It calls something, and that is not just a sequence.</summary>
         public bool HasVaryingDefault => Table.IsWritten && Table.Columns[Index].Default is { } expression
-            && expression.Split('\'').Where((_, part) => part % 2 == 0).Any(Calls) && !expression.StartsWith("nextval(", StringComparison.Ordinal);
+            && expression.Split('\'').Where((_, part) => part % 2 == 0).Any(Calls)
+            && !expression.StartsWith("nextval(", StringComparison.Ordinal);
 
         public static Column Of(SeededTable table, SeededTable twin, int index)
         {

@@ -13,15 +13,17 @@ public static class DumpText
         var kept = script.Statements.Where(statement => !IsUnwanted(script, statement, login)).ToList();
 
         // A section with nothing in it still has its settings.
-        return kept.TrueForAll(statement => script.KindOf(statement) == StatementKind.Setting)
+        return kept.TrueForAll(IsSetting)
             ? ""
-            : string.Concat(kept.Select(statement => Rewrite(script, statement, login) + (script.KindOf(statement) == StatementKind.Setting ? ";\n" : ";\n\n")));
+            : string.Concat(kept.Select(statement => Rewrite(script, statement, login) + (IsSetting(statement) ? ";\n" : ";\n\n")));
+
+        bool IsSetting(Statement statement) => script.KindOf(statement) == StatementKind.Setting;
     }
 
     /// <summary>The dump names every schema, while the originals may have left it to the search path.</summary>
     public static string RequireSchema(IEnumerable<string?> schemas)
     {
-        var names = schemas.OfType<string>().DefaultIfEmpty("").Distinct().Select(schema => SqlDialect.Postgres.Literal(schema));
+        var names = schemas.OfType<string>().Distinct().Select(schema => SqlDialect.Postgres.Literal(schema));
         return $"""
             DO $dbwrap_guard$ BEGIN
               IF pg_catalog.current_schema() NOT IN ({string.Join(", ", names)}) THEN

@@ -12,7 +12,8 @@ public sealed class PostgresDumper(Func<IDatabase, IReadOnlyList<string>, Source
 {
     // Values must print in a form that any session reads back. The time zone stays: it is the one in which the migrations ran.
     private const string Pin = """
-        SELECT pg_catalog.set_config(name, value, true) FROM (VALUES ('search_path', ''), ('DateStyle', 'ISO'), ('IntervalStyle', 'iso_8601'),
+        SELECT pg_catalog.set_config(name, value, true)
+        FROM (VALUES ('search_path', ''), ('DateStyle', 'ISO'), ('IntervalStyle', 'iso_8601'),
           ('extra_float_digits', '3'), ('bytea_output', 'hex'), ('row_security', 'off'), ('statement_timeout', '0')) pinned (name, value)
         """;
 
@@ -46,16 +47,18 @@ public sealed class PostgresDumper(Func<IDatabase, IReadOnlyList<string>, Source
         GROUP BY c.oid, g.grantee ORDER BY 1
         """;
 
-    public Outset Begin(ISqlSession session)
+    public Outset Begin(IConnection session)
     {
-        var row = session.Read("SELECT floor(extract(epoch FROM now()))::bigint, to_char(now(), 'YYYY-MM-DD'), current_schema()")[0];
-        return new Outset(row.Number(0), row.Text(1), row[2]);
+        var row = session.Read("SELECT floor(extract(epoch FROM now()))::bigint, to_char(now(), 'YYYY-MM-DD')")[0];
+        return new Outset(row.Number(0), row.Text(1), DefaultSchema(session));
     }
 
     public IReadOnlyList<SeededTable> ReadTables(ISqlSession session, StateTables own, Outset outset)
     {
         var tables = Read(session, new Query(Columns, own.History.Schema, own.History.Name))[0].GroupBy(column => column.Text(0)).ToList();
-        var contents = Read(session, [.. tables.Select(table => new Query($"SELECT {string.Join(", ", Named(table).Select(Value))} FROM ONLY {table.Key}"))]);
+        var contents = Read(
+            session,
+            [.. tables.Select(table => new Query($"SELECT {string.Join(", ", Named(table).Select(Value))} FROM ONLY {table.Key}"))]);
         return [.. tables.Select((table, i) => new SeededTable(
             table.Key,
             [.. Named(table).Select(column => new SeededColumn(column.Text(1), column[2]))],
@@ -71,11 +74,14 @@ public sealed class PostgresDumper(Func<IDatabase, IReadOnlyList<string>, Source
         {
             var name = SqlQuoting.Identifier(column.Text(1));
             var during = $"BETWEEN to_timestamp({outset.UnixSeconds}) AND now() + interval '1 second'";
-            var (local, utc) = ($"WHEN {name} {during} THEN 'CURRENT_TIMESTAMP'", $"WHEN {name} AT TIME ZONE 'UTC' {during} THEN '(now() AT TIME ZONE ''UTC'')'");
+            var local = $"WHEN {name} {during} THEN 'CURRENT_TIMESTAMP'";
+            var utc = $"WHEN {name} AT TIME ZONE 'UTC' {during} THEN '(now() AT TIME ZONE ''UTC'')'";
             var cases = column.Text(4) switch
             {
                 "timestamp with time zone" => local,
-                "timestamp without time zone" => column.Text(2).Contains("utc", StringComparison.OrdinalIgnoreCase) ? $"{utc} {local}" : $"{local} {utc}",
+                "timestamp without time zone" => column.Text(2).Contains("utc", StringComparison.OrdinalIgnoreCase)
+                    ? $"{utc} {local}"
+                    : $"{local} {utc}",
                 _ => null,
             };
             return cases is null ? $"format('%L', {name})" : $"CASE {cases} ELSE format('%L', {name}) END";
@@ -91,7 +97,10 @@ public sealed class PostgresDumper(Func<IDatabase, IReadOnlyList<string>, Source
             new Query("SELECT FROM pg_largeobject_metadata LIMIT 1"));
         if (found[2].Count > 0)
         {
-            throw new WrapperException(ExitCode.Unfit, "The migrations store large objects, which a squash does not carry.", "Squash up to a version before that.");
+            throw new WrapperException(
+                ExitCode.Unfit,
+                "The migrations store large objects, which a squash does not carry.",
+                "Squash up to a version before that.");
         }
 
         var positions = Read(session, [.. found[0].Select(sequence => new Query(
@@ -101,15 +110,18 @@ public sealed class PostgresDumper(Func<IDatabase, IReadOnlyList<string>, Source
         return [.. positions.SelectMany(rows => rows).Concat(found[1]).Select(row => row.Text(0))];
     }
 
-    public SchemaScript DumpSchema(IDatabase database, ISqlSession session, StateTables own, Outset outset)
+    public SchemaScript DumpSchema(IDatabase database, IConnection session, StateTables own, Outset outset)
     {
-        var facts = session.Read("SELECT current_user, current_schema()")[0];
-        string Section(string name) => DumpText.Clean(
-            pgDump(database, [$"--section={name}", "--encoding=UTF8", $"--exclude-table={own.History.Sql}", $"--exclude-table=*.{SchemaDescription.OwnPrefix}*"]),
-            login: facts.Text(0));
+        var login = session.Read("SELECT current_user")[0].Text(0);
+        string[] options = ["--encoding=UTF8", $"--exclude-table={own.History.Sql}", $"--exclude-table=*.{SchemaDescription.OwnPrefix}*"];
+        string Section(string name) => DumpText.Clean(pgDump(database, [$"--section={name}", .. options]), login);
 
-        return new SchemaScript($"{DumpText.RequireSchema([outset.Schema, facts[1]])}\n\n{Section("pre-data")}", Section("post-data"));
+        return new SchemaScript(
+            $"{DumpText.RequireSchema([outset.Schema, DefaultSchema(session)])}\n\n{Section("pre-data")}", Section("post-data"));
     }
+
+    /// <summary>Where a migration's new table would go. A session that only reads does not follow the URL's <c>schema</c>.</summary>
+    private static string DefaultSchema(IConnection session) => session.Locate($"{SchemaDescription.OwnPrefix}none").History.Schema;
 
     private static List<IReadOnlyList<Row>> Read(ISqlSession session, params Query[] queries) =>
         [.. session.ReadAll([new("BEGIN READ ONLY"), new(Pin), .. queries, new("ROLLBACK")]).Skip(2).Take(queries.Length)];

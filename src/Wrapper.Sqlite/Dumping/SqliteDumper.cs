@@ -20,7 +20,7 @@ public sealed class SqliteDumper : IDumper
     private static readonly string[] TimeForms =
         ["%Y-%m-%d %H:%M:%f", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%dT%H:%M:%f", "%Y-%m-%dT%H:%M:%SZ", "%Y-%m-%dT%H:%M:%fZ"];
 
-    public Outset Begin(ISqlSession session)
+    public Outset Begin(IConnection session)
     {
         var row = session.Read("SELECT unixepoch(), date()")[0];
         return new Outset(row.Number(0), row.Text(1));
@@ -38,7 +38,8 @@ public sealed class SqliteDumper : IDumper
         string[] stored = ["user_version", "application_id"];
         return
         [
-            .. counters.Select(row => $"DELETE FROM sqlite_sequence WHERE name = {row[0]}; INSERT INTO sqlite_sequence VALUES ({row[0]}, {row[1]});"),
+            .. counters.Select(row =>
+                $"DELETE FROM sqlite_sequence WHERE name = {row[0]}; INSERT INTO sqlite_sequence VALUES ({row[0]}, {row[1]});"),
             .. stored.Where(name => Pragma(name) != "0").Select(name => $"PRAGMA {name} = {Pragma(name)};"),
 
             // No statement here can set these. They are noted so that a script which loses them fails its proof.
@@ -46,22 +47,24 @@ public sealed class SqliteDumper : IDumper
         ];
     }
 
-    public SchemaScript DumpSchema(IDatabase database, ISqlSession session, StateTables own, Outset outset)
+    public SchemaScript DumpSchema(IDatabase database, IConnection session, StateTables own, Outset outset)
     {
         var objects = List(session, own).Where(row => row[4] != "shadow").ToList();
-        string Statements(bool tables) => string.Join("\n\n", objects.Where(row => row[0] == "table" == tables).Select(row => Terminate(row.Text(3))));
+        var tables = string.Join("\n\n", objects.Where(row => row[0] == "table").Select(row => Terminate(row.Text(3))));
+        var others = string.Join("\n\n", objects.Where(row => row[0] != "table").Select(row => Terminate(row.Text(3))));
 
         // The journal mode cannot change inside a transaction.
         return session.Read("PRAGMA main.journal_mode")[0][0] == "wal"
-            ? new SchemaScript($"PRAGMA journal_mode = WAL;\nBEGIN;\n\n{Statements(tables: true)}", $"{Statements(tables: false)}\n\nCOMMIT;")
-            : new SchemaScript(Statements(tables: true), Statements(tables: false));
+            ? new SchemaScript($"PRAGMA journal_mode = WAL;\nBEGIN;\n\n{tables}", $"{others}\n\nCOMMIT;")
+            : new SchemaScript(tables, others);
     }
 
     private static IEnumerable<Row> List(ISqlSession session, StateTables own) => session.Read(Objects).Where(row =>
         !row.Text(2).Equals(own.History.Name, StringComparison.OrdinalIgnoreCase)
         && !row.Text(2).StartsWith(SchemaDescription.OwnPrefix, StringComparison.OrdinalIgnoreCase));
 
-    private static string Terminate(string sql) => sql[(sql.LastIndexOf('\n') + 1)..].Contains("--", StringComparison.Ordinal) ? $"{sql}\n;" : $"{sql};";
+    private static string Terminate(string sql) =>
+        sql[(sql.LastIndexOf('\n') + 1)..].Contains("--", StringComparison.Ordinal) ? $"{sql}\n;" : $"{sql};";
 
     private static SeededTable ReadTable(ISqlSession session, Row table, Outset outset)
     {
@@ -70,7 +73,8 @@ public sealed class SqliteDumper : IDumper
         var columns = declared.Select(column => new SeededColumn(column.Text(0), column[1])).ToList();
 
         // Hidden row ids are what a full-text index points at. They need writing down only where they have gaps.
-        var hasHiddenId = !table.Flag(5) && declared.Where(column => column.Number(2) > 0).Select(column => column[3]).ToList() is not ["INTEGER"];
+        var hasHiddenId = !table.Flag(5)
+            && declared.Where(column => column.Number(2) > 0).Select(column => column[3]).ToList() is not ["INTEGER"];
         if (hasHiddenId && session.Read($"SELECT min(_rowid_) <> 1 OR max(_rowid_) <> count(*) FROM {name}")[0].Flag(0))
         {
             columns.Insert(0, new SeededColumn("_rowid_", null));
@@ -78,7 +82,8 @@ public sealed class SqliteDumper : IDumper
 
         var values = string.Join(", ", columns.Select(column => Value(SqlQuoting.Identifier(column.Name), outset)));
         var rows = session.Read($"SELECT {values} FROM {name}{(table.Flag(5) ? "" : " ORDER BY _rowid_")}");
-        return new SeededTable(name, columns, [.. rows.Select(row => Enumerable.Range(0, row.Count).Select(i => Literal(row.Text(i))).ToArray())])
+        return new SeededTable(
+            name, columns, [.. rows.Select(row => Enumerable.Range(0, row.Count).Select(i => Literal(row.Text(i))).ToArray())])
         {
             NeedsClearing = table[4] == "shadow",
         };

@@ -72,7 +72,9 @@ public sealed class ReleaseTests
         using var box = new Sandbox();
         for (var n = 1; n <= 3; n++)
         {
-            box.Migration(name.Replace("{0}", $"{n}", StringComparison.Ordinal), $"{marker}CREATE TABLE t{n} (id int);\n{(format == "dbmate" ? "-- migrate:down\n" : "")}");
+            box.Migration(
+                name.Replace("{0}", $"{n}", StringComparison.Ordinal),
+                $"{marker}CREATE TABLE t{n} (id int);\n{(format == "dbmate" ? "-- migrate:down\n" : "")}");
             box.Run("release", $"v{n}").Succeeded();
         }
 
@@ -88,7 +90,8 @@ public sealed class ReleaseTests
     public void A_migration_that_is_merged_in_below_a_release_does_not_become_part_of_it()
     {
         using var box = new Sandbox();
-        box.Migration("20240101_a.sql", "CREATE TABLE a (id int);").Migration("20240301_c.sql", "CREATE TABLE c (id int);").Run("release", "v1").Succeeded();
+        box.Migration("20240101_a.sql", "CREATE TABLE a (id int);").Migration("20240301_c.sql", "CREATE TABLE c (id int);")
+            .Run("release", "v1").Succeeded();
         box.Migration("20240201_b.sql", "CREATE TABLE b (id int);").Run("release", "v2").Succeeded();
 
         Assert.Equal("20240101,20240301", box.At("v1").Database.Applied());

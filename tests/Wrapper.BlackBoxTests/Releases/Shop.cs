@@ -59,7 +59,10 @@ public sealed class Shop : IDisposable
 
     private static void Fill(Installation installation)
     {
-        installation.Shop.Execute($"INSERT INTO customers (name, plan_id) SELECT 'First' || n || ' Last' || n % 977, 1 + n % 2 FROM generate_series(1, {Rows}) n");
+        installation.Shop.Execute($"""
+            INSERT INTO customers (name, plan_id)
+            SELECT 'First' || n || ' Last' || n % 977, 1 + n % 2 FROM generate_series(1, {Rows}) n
+            """);
         installation.Ledger.Execute($"""
             WITH RECURSIVE series (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM series WHERE n < {Rows})
             INSERT INTO payments (currency_id, price) SELECT 1 + n % 2, printf('%d.%02d', n / 7, n % 100) FROM series
@@ -137,7 +140,8 @@ public sealed class Installation : IDisposable
             string.Join(' ', Shop.Rows("SELECT id, name FROM plans ORDER BY id")),
             Ledger.Applied(),
             Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(
-                Ledger.Text($"SELECT count(*) || coalesce(group_concat(json_array({columns})), '') FROM (SELECT * FROM payments ORDER BY id)")))),
+                Ledger.Text(
+                    $"SELECT count(*) || coalesce(group_concat(json_array({columns})), '') FROM (SELECT * FROM payments ORDER BY id)")))),
             string.Join(' ', Ledger.Rows("SELECT id, code FROM currencies ORDER BY id")));
     }
 

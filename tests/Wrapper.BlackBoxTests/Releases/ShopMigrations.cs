@@ -19,7 +19,8 @@ public static class ShopMigrations
                 INSERT INTO plans (name) VALUES ('free'), ('team');
                 """, "DROP TABLE plans;"),
             new("shop", "002_customers", """
-                CREATE TABLE customers (id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY, name text, plan_id int NOT NULL REFERENCES plans);
+                CREATE TABLE customers (
+                  id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY, name text, plan_id int NOT NULL REFERENCES plans);
                 """, "DROP TABLE customers;"),
             new("ledger", "001_currencies", """
                 CREATE TABLE currencies (id INTEGER PRIMARY KEY AUTOINCREMENT, code TEXT NOT NULL UNIQUE);
@@ -51,7 +52,8 @@ public static class ShopMigrations
             (4, 2),
             new("shop", "005_orders", """
                 CREATE TYPE order_state AS ENUM ('open', 'paid');
-                CREATE TABLE orders (id bigserial PRIMARY KEY, customer_id bigint NOT NULL REFERENCES customers, state order_state NOT NULL);
+                CREATE TABLE orders (
+                  id bigserial PRIMARY KEY, customer_id bigint NOT NULL REFERENCES customers, state order_state NOT NULL);
                 CREATE VIEW open_orders AS SELECT id, customer_id FROM orders WHERE state = 'open';
                 """, "DROP VIEW open_orders; DROP TABLE orders; DROP TYPE order_state;"),
             new("ledger", "003_add_cents", "ALTER TABLE payments ADD cents INTEGER;", "ALTER TABLE payments DROP cents;"),

@@ -7,7 +7,8 @@ public sealed class ShopTests(Shop shop) : IClassFixture<Shop>
     private const int Killed = 128 + (int)Signal.Kill;
 
     public static IEnumerable<object[]> EveryPair =>
-        Enumerable.Range(0, Shop.Latest).SelectMany(from => Enumerable.Range(from + 1, Shop.Latest - from), (from, to) => new object[] { from, to });
+        Enumerable.Range(0, Shop.Latest)
+            .SelectMany(from => Enumerable.Range(from + 1, Shop.Latest - from), (from, to) => new object[] { from, to });
 
     [Theory, MemberData(nameof(EveryPair))]
     public void An_upgrade_from_any_release_to_any_later_one_ends_as_going_step_by_step_does(int from, int to)

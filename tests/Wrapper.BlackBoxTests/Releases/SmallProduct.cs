@@ -10,7 +10,8 @@ internal static class SmallProduct
         var box = new Sandbox(engine);
         for (var version = 1; version < 2 * releases; version++)
         {
-            box.Migration($"00{version}_t{version}.sql", $"CREATE TABLE t{version} (id int);").Migration($"00{version}_t{version}.down.sql", $"DROP TABLE t{version};");
+            box.Migration($"00{version}_t{version}.sql", $"CREATE TABLE t{version} (id int);")
+                .Migration($"00{version}_t{version}.down.sql", $"DROP TABLE t{version};");
             if (version % 2 == 1)
             {
                 box.Run("release", $"v{(version + 1) / 2}").Succeeded();

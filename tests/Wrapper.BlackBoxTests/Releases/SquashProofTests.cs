@@ -15,11 +15,13 @@ public sealed class SquashProofTests
             CREATE SCHEMA "Odd; one";
             CREATE TYPE pair AS (a int, b text);
             CREATE TABLE "Odd; one"."a ""b" (
-              id int GENERATED ALWAYS AS IDENTITY PRIMARY KEY, twice int GENERATED ALWAYS AS (id * 2) STORED, parent int REFERENCES "Odd; one"."a ""b",
+              id int GENERATED ALWAYS AS IDENTITY PRIMARY KEY, twice int GENERATED ALWAYS AS (id * 2) STORED,
+              parent int REFERENCES "Odd; one"."a ""b",
               t text, c citext, b bytea, j jsonb, n float8, i interval, p pair, list text[], fixed char(4), flag boolean,
               state varchar(9) CHECK (state IN ('a', 'b')));
             INSERT INTO "Odd; one"."a ""b" (parent, t, c, b, j, n, i, p, list, fixed, flag) VALUES
-              (2, E'it''s; a\r\n\\.\n\\restrict 🙂', 'Aa', '\x00ff', '{"a": null}', 0.1::float8 + 0.2, '-1 day 2 hours', (NULL, NULL), '{"x,y",NULL}', 'a', true),
+              (2, E'it''s; a\r\n\\.\n\\restrict 🙂', 'Aa', '\x00ff', '{"a": null}', 0.1::float8 + 0.2,
+                '-1 day 2 hours', (NULL, NULL), '{"x,y",NULL}', 'a', true),
               (NULL, 'NULL', NULL, '', 'null', 'NaN', NULL, NULL, '{}', NULL, false);
             CREATE TABLE events (day date) PARTITION BY RANGE (day);
             CREATE TABLE events_2020 PARTITION OF events FOR VALUES FROM ('2020-01-01') TO ('2021-01-01');
@@ -35,7 +37,8 @@ public sealed class SquashProofTests
             """);
 
         AssertBothWaysAgree(box, """
-            SELECT (SELECT string_agg(t::text, ' ' ORDER BY id) FROM "Odd; one"."a ""b" t), (SELECT count(*) FROM audit), (SELECT count(*) FROM days),
+            SELECT (SELECT string_agg(t::text, ' ' ORDER BY id) FROM "Odd; one"."a ""b" t),
+              (SELECT count(*) FROM audit), (SELECT count(*) FROM days),
               nextval('tickets'), obj_description('events'::regclass), has_table_privilege('public', 'schema_migrations', 'SELECT')
             """);
         Assert.DoesNotContain("OWNER TO", box.Read(Script), StringComparison.Ordinal);
@@ -48,7 +51,8 @@ public sealed class SquashProofTests
             PRAGMA journal_mode = WAL;
             PRAGMA user_version = 7;
             CREATE TABLE "a ""b" (v, twice AS (v || v));
-            INSERT INTO "a ""b" VALUES (0), ('it''s; a' || char(13, 10, 0, 65)), (CAST(X'ff' AS TEXT)), (X'00'), (0.1 + 0.2), (1.0), (9e999), (NULL), ('#41'), ('');
+            INSERT INTO "a ""b" VALUES (0), ('it''s; a' || char(13, 10, 0, 65)), (CAST(X'ff' AS TEXT)), (X'00'),
+              (0.1 + 0.2), (1.0), (9e999), (NULL), ('#41'), ('');
             DELETE FROM "a ""b" WHERE rowid = 1;
             CREATE TABLE docs (body TEXT PRIMARY KEY) WITHOUT ROWID;
             CREATE VIRTUAL TABLE search USING fts5(body);
@@ -65,7 +69,8 @@ public sealed class SquashProofTests
             """);
 
         AssertBothWaysAgree(box, """
-            SELECT (SELECT group_concat(rowid || typeof(v) || hex(v)) FROM "a ""b"), (SELECT * FROM hits), (SELECT count(*) FROM boxes WHERE low < 3),
+            SELECT (SELECT group_concat(rowid || typeof(v) || hex(v)) FROM "a ""b"), (SELECT * FROM hits),
+              (SELECT count(*) FROM boxes WHERE low < 3),
               (SELECT * FROM pragma_user_version), (SELECT * FROM pragma_journal_mode)
             """);
         Assert.Equal(2, box.Database.Number("SELECT * FROM hits"));
@@ -75,7 +80,8 @@ public sealed class SquashProofTests
     public void Each_new_database_gets_its_own_time_and_its_own_random_defaults(Engine engine)
     {
         using var box = new Sandbox(engine).Migration("001_site.sql", $"""
-            CREATE TABLE site (secret text DEFAULT ({RandomText(engine)}), made timestamp DEFAULT CURRENT_TIMESTAMP, day date, founded timestamp);
+            CREATE TABLE site (
+              secret text DEFAULT ({RandomText(engine)}), made timestamp DEFAULT CURRENT_TIMESTAMP, day date, founded timestamp);
             INSERT INTO site (day, founded) VALUES (CURRENT_DATE, '2001-02-03 04:05:06');
             INSERT INTO site (secret, made) VALUES ('fixed', NULL);
             """);
@@ -97,7 +103,9 @@ public sealed class SquashProofTests
     public void Random_values_that_no_default_gives_again_are_refused_unless_they_may_be_frozen(Engine engine, string column, string seed)
     {
         using var box = new Sandbox(engine);
-        box.Migration("001_keys.sql", $"CREATE TABLE keys (secret text {column}); {seed}".Replace("{0}", RandomText(engine), StringComparison.Ordinal));
+        box.Migration(
+            "001_keys.sql",
+            $"CREATE TABLE keys (secret text {column}); {seed}".Replace("{0}", RandomText(engine), StringComparison.Ordinal));
 
         box.Run("squash", "--to", "1").Exited(65, ".secret", "--freeze-values");
         Assert.Equal(["001_keys.sql"], box.Files());
@@ -154,7 +162,8 @@ public sealed class SquashProofTests
     public void A_login_that_may_not_run_a_privileged_migration_in_the_range_is_told_the_way_round()
     {
         using var box = new Sandbox(Engine.Postgres);
-        box.Migration("001_extension.sql", "-- dbwrap: privileged\nCREATE EXTENSION pageinspect;").Migration("002_t.sql", "CREATE TABLE t (id int);");
+        box.Migration("001_extension.sql", "-- dbwrap: privileged\nCREATE EXTENSION pageinspect;")
+            .Migration("002_t.sql", "CREATE TABLE t (id int);");
         box.Run("squash", "--to", "2").Succeeded();
         var role = $"plain_{box.Database.Name}";
         box.Database.Execute($"CREATE ROLE {role} LOGIN PASSWORD 'plain'; GRANT ALL ON SCHEMA public TO {role}");

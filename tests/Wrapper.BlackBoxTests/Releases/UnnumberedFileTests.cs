@@ -9,10 +9,12 @@ public sealed class UnnumberedFileTests
         Assert.DoesNotContain(name, Up(name).Succeeded().Error, StringComparison.Ordinal);
 
     [Theory, InlineData("V2_schema.sql"), InlineData(" 2_b.sql"), InlineData("users_2.sql"), InlineData("add_email.sql")]
-    public void Sql_that_reads_like_a_migration_without_its_version_is_refused(string name) => Up(name).Exited(65, name, "has no version in front");
+    public void Sql_that_reads_like_a_migration_without_its_version_is_refused(string name) =>
+        Up(name).Exited(65, name, "has no version in front");
 
     [Fact]
-    public void Other_sql_is_left_out_with_a_warning() => Up("queries.sql").Succeeded("queries.sql has no version in front, so it is not run");
+    public void Other_sql_is_left_out_with_a_warning() =>
+        Up("queries.sql").Succeeded("queries.sql has no version in front, so it is not run");
 
     private static Result Up(string name)
     {

@@ -84,9 +84,11 @@ internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeKind
         !StartsLikeVersion(name) && Array.Exists(Words(name), word => word is "schema" or "structure" or "dump" or "squashed");
 
     private static bool ReadsLikeChange(string name) => name.Any(char.IsAsciiDigit) || Words(name)[0]
-        is "add" or "create" or "drop" or "alter" or "update" or "rename" or "remove" or "delete" or "insert" or "fix" or "change" or "migrate" or "init";
+        is "add" or "create" or "drop" or "alter" or "update" or "rename" or "remove" or "delete" or "insert" or "fix" or "change"
+            or "migrate" or "init";
 
-    private static string[] Words(string name) => name.ToLowerInvariant().Split(['_', '-', '.', ' '], StringSplitOptions.RemoveEmptyEntries);
+    private static string[] Words(string name) =>
+        name.ToLowerInvariant().Split(['_', '-', '.', ' '], StringSplitOptions.RemoveEmptyEntries);
 
     private static bool EndsWith(string name, string ending) => name.EndsWith(ending, StringComparison.OrdinalIgnoreCase);
 

@@ -35,15 +35,22 @@ public sealed class NativeFormat : MigrationFormat
 
         var downs = PairDownFiles(files, ups);
         var migrations = ups.ConvertAll(file => Load(file, downs.GetValueOrDefault(file.Number)));
-        var squash = files.FindLast(file => file.Kind == NativeKind.Squash) is { } script ? SquashScript.Read(TextFile.Read(script.Entry.Path)) : null;
+        var squash = files.FindLast(file => file.Kind == NativeKind.Squash) is { } script
+            ? SquashScript.Read(TextFile.Read(script.Entry.Path))
+            : null;
         if (squash is not null)
         {
             var present = migrations.Select(migration => migration.Version).ToHashSet();
             migrations = [.. migrations.Concat(squash.Covers.Where(covered => !present.Contains(covered.Version))).OrderBy(Number)];
         }
 
-        var warnings = listing.Entries.Where(NativeFileName.IsDoubtful).Select(file => $"{file.Path} has no version in front, so it is not run").ToList();
-        var folder = new MigrationFolder(listing.Path, this, migrations) { Shortcut = squash?.FitInto(new MigrationGraph(migrations), warnings), Warnings = warnings };
+        var warnings = listing.Entries.Where(NativeFileName.IsDoubtful)
+            .Select(file => $"{file.Path} has no version in front, so it is not run").ToList();
+        var folder = new MigrationFolder(listing.Path, this, migrations)
+        {
+            Shortcut = squash?.FitInto(new MigrationGraph(migrations), warnings),
+            Warnings = warnings,
+        };
         if (!options.AllowGaps)
         {
             RefuseGaps(migrations);
@@ -66,7 +73,9 @@ public sealed class NativeFormat : MigrationFormat
             if (!(numbers ??= [.. ups.Select(up => up.Number)]).Contains(down.Number))
             {
                 throw new WrapperException(
-                    ExitCode.Unfit, $"{down.Entry.Path} reverts version {down.Version}, which has no migration.", "Restore the migration, or remove this file.");
+                    ExitCode.Unfit,
+                    $"{down.Entry.Path} reverts version {down.Version}, which has no migration.",
+                    "Restore the migration, or remove this file.");
             }
 
             if (!downs.TryAdd(down.Number, down))
@@ -85,7 +94,9 @@ public sealed class NativeFormat : MigrationFormat
     {
         var path = file.Entry.Path;
         var source = file.Kind == NativeKind.Executable ? ReadProgram(path) : TextFile.Read(path);
-        var (directives, noTransaction) = file.Kind == NativeKind.Sql ? DirectiveReader.Read(source, "--") : DirectiveReader.Read(source, "#", "//");
+        var (directives, noTransaction) = file.Kind == NativeKind.Sql
+            ? DirectiveReader.Read(source, "--")
+            : DirectiveReader.Read(source, "#", "//");
         var checksum = source.Checksum();
         var kept = source.Bytes.Length <= LargestKeptFile ? source : null;
         Func<MigrationBody> up = file.Kind switch
@@ -107,7 +118,9 @@ public sealed class NativeFormat : MigrationFormat
     private static SourceText ReadProgram(string path)
     {
         var bytes = TextFile.ReadBytes(path);
-        return bytes.AsSpan().Contains((byte)0) || !System.Text.Unicode.Utf8.IsValid(bytes) ? new SourceText(path, bytes) : TextFile.Decode(path, bytes);
+        return bytes.AsSpan().Contains((byte)0) || !System.Text.Unicode.Utf8.IsValid(bytes)
+            ? new SourceText(path, bytes)
+            : TextFile.Decode(path, bytes);
     }
 
     private static bool DefinesDown(SourceText source) => source.ToString().Split('\n').Any(line =>
@@ -147,7 +160,8 @@ public sealed class NativeFormat : MigrationFormat
         {
             var ancestors = folder.Graph.WithAncestors(migration);
             if (migration.Directives.RequiresComplete.FirstOrDefault(version =>
-                version == migration.Version || !ancestors.Contains(version) || !folder.Graph.Find(version)!.Directives.Background) is { } wrong)
+                version == migration.Version || !ancestors.Contains(version)
+                    || !folder.Graph.Find(version)!.Directives.Background) is { } wrong)
             {
                 throw new WrapperException(
                     ExitCode.Unfit,
