@@ -21,7 +21,8 @@ internal static class DescribeCommand
         invocation.Context.Progress.Post(activity: null);
         if (invocation.Settings.IsOn(SharedSettings.Json))
         {
-            invocation.Output.JsonPerDatabase(results, result => result.Name, (json, result) => SchemaJson.WriteFields(json, result.Schema));
+            invocation.Output.JsonPerDatabase(
+                results, result => result.Name, (json, result) => SchemaJson.WriteFields(json, result.Schema));
         }
         else
         {

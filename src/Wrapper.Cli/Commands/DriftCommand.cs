@@ -12,7 +12,8 @@ namespace Wrapper.Cli.Commands;
 
 internal static class DriftCommand
 {
-    private static readonly Setting Release = new("release", "NAME", "Compare with the schema of this recorded release") { FlagOnly = true };
+    private static readonly Setting Release = new(
+        "release", "NAME", "Compare with the schema of this recorded release") { FlagOnly = true };
     private static readonly Setting Sql = new("sql", null, "Print only the SQL that mends the drift") { FlagOnly = true };
 
     public static Command Definition => new("drift", "Compare the live schema with the expected one", Run)
@@ -75,7 +76,8 @@ internal static class DriftCommand
     {
         var (report, heading) = (result.Report, PlanReport.Heading(result.Target));
         var verdict = report.HasDrift
-            ? $"{report.Summary} between {heading} and {result.Source}.\nWith --sql, the fixes are printed in the order in which they must run."
+            ? $"{report.Summary} between {heading} and {result.Source}.\n"
+                + "With --sql, the fixes are printed in the order in which they must run."
             : $"No drift between {heading} and {result.Source}.";
         return $"{report.ToText()}\n\n{verdict}".TrimStart();
     }

@@ -46,15 +46,19 @@ internal sealed class DriftCheck
         }
     }
 
-    public static SchemaDescription Describe(Target target) => Connector.Read(target, connection => connection.Describe(Locate(connection, target)));
+    public static SchemaDescription Describe(Target target) =>
+        Connector.Read(target, connection => connection.Describe(Locate(connection, target)));
 
-    /// <summary>Brings an empty scratch database to where exactly these migrations lead, whether their ancestors are among them or not.</summary>
+    /// <summary>
+    /// Brings an empty scratch database to where exactly these migrations lead, whether their ancestors are among them or not.
+    /// </summary>
     public static void Apply(Target scratch, IEnumerable<Migration> migrations)
     {
         var wanted = migrations.Select(migration => migration.Version).ToHashSet();
         new Migrator(scratch, survey =>
         {
-            var shortcut = survey.IsFresh && survey.Folder.Shortcut is { } found && found.Covers.All(covered => wanted.Contains(covered.Version))
+            var shortcut = survey.IsFresh && survey.Folder.Shortcut is { } found
+                && found.Covers.All(covered => wanted.Contains(covered.Version))
                 ? found
                 : null;
             var rest = survey.Pending.Where(pending => wanted.Contains(pending.Version))
@@ -84,12 +88,13 @@ internal sealed class DriftCheck
         {
             throw new WrapperException(
                 ExitCode.Unfit,
-                $"The database has {Wording.List(survey.Unknown.Select(row => Fitness.NameOf(survey, row)))}, which {survey.Folder.Path} lacks, "
-                + "so its schema cannot be replayed.",
+                $"The database has {Wording.List(survey.Unknown.Select(row => Fitness.NameOf(survey, row)))}, "
+                + $"which {survey.Folder.Path} lacks, so its schema cannot be replayed.",
                 "Use the folder of the release that it is at, or a stored description with --expected.");
         }
 
-        foreach (var unsettled in survey.HalfRun.Select(entry => entry.Name).Concat(survey.Pending.Where(IsApplied).Select(edited => edited.Name)))
+        foreach (var unsettled in survey.HalfRun.Select(entry => entry.Name)
+            .Concat(survey.Pending.Where(IsApplied).Select(edited => edited.Name)))
         {
             Target.Log.Warning("{Migration} is running, half-run or due to run again, which may show as drift", unsettled);
         }
@@ -107,7 +112,8 @@ internal sealed class DriftCheck
             var findings = report.Findings();
             Target.Context.Progress.PostFindings(findings);
             var details = ("\n" + string.Join('\n', findings)).ReplaceLineEndings("\n  ");
-            throw new WrapperException(ExitCode.Unfit, $"The schema of {PlanReport.Heading(Target)} has drifted: {report.Summary}.{details}", nextStep);
+            throw new WrapperException(
+                ExitCode.Unfit, $"The schema of {PlanReport.Heading(Target)} has drifted: {report.Summary}.{details}", nextStep);
         }
     }
 

@@ -41,7 +41,8 @@ internal sealed class DriftGate(DriftCheck check, SchemaDescription? expected)
         }
 
         var report = expected is null ? check.AgainstApplied() : check.Against(expected);
-        check.Refuse(report, "The application was not started. `dbwrap drift --sql` prints the fixes; --drift-ignore accepts a difference.");
+        check.Refuse(
+            report, "The application was not started. `dbwrap drift --sql` prints the fixes; --drift-ignore accepts a difference.");
         target.Log.Information("No drift");
     }
 }

@@ -23,7 +23,9 @@ internal sealed class ScratchSource(Invocation invocation, Settings settings, Ta
     public T Use<T>(MigrationFolder folder, Func<Target, T> work)
     {
         using var delay = target.Context.DelayExit(CleanupTime);
-        var roles = elsewhere is null ? null : Connector.Read(target.OnScratch(elsewhere, folder) with { CreatesDatabase = false }, ListRoles);
+        var roles = elsewhere is null
+            ? null
+            : Connector.Read(target.OnScratch(elsewhere, folder) with { CreatesDatabase = false }, ListRoles);
         var scratch = Create(folder);
         try
         {
@@ -47,7 +49,8 @@ internal sealed class ScratchSource(Invocation invocation, Settings settings, Ta
 
         return DatabaseUrls.Open(invocation, Settings.Unwrap(url.Values[^1]), url.Origin) is { Dialect: SqlDialect.Postgres } database
             ? database
-            : throw new WrapperException(ExitCode.Usage, $"{url.Origin} is not PostgreSQL, and the database is.", "Name a PostgreSQL server.");
+            : throw new WrapperException(
+                ExitCode.Usage, $"{url.Origin} is not PostgreSQL, and the database is.", "Name a PostgreSQL server.");
     }
 
     private static HashSet<string> ListRoles(IConnection connection) =>
@@ -55,7 +58,8 @@ internal sealed class ScratchSource(Invocation invocation, Settings settings, Ta
 
     /// <summary>A program cannot reach a database in dbwrap's memory.</summary>
     private static bool HasPrograms(MigrationFolder folder) =>
-        folder.Migrations.Any(migration => File.Exists(migration.Path) && !migration.Path.EndsWith(".sql", StringComparison.OrdinalIgnoreCase));
+        folder.Migrations.Any(
+            migration => File.Exists(migration.Path) && !migration.Path.EndsWith(".sql", StringComparison.OrdinalIgnoreCase));
 
     private ScratchDatabase Create(MigrationFolder folder)
     {
@@ -92,7 +96,8 @@ internal sealed class ScratchSource(Invocation invocation, Settings settings, Ta
             }
 
             throw new WrapperException(
-                ExitCode.TimedOut, $"Another dbwrap is still using the scratch database {host.Description}.", "Try again, or raise --lock-timeout.");
+                ExitCode.TimedOut, $"Another dbwrap is still using the scratch database {host.Description}.",
+                    "Try again, or raise --lock-timeout.");
         }
     }
 

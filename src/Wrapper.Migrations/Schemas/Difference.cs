@@ -24,7 +24,8 @@ public sealed class Difference(SchemaObject? expected, SchemaObject? actual)
     /// <summary>Why this difference does not count as drift. Null if it does.</summary>
     public string? Excuse { get; init; }
 
-    public string Headline => $"{Subject.Label} {Change switch { Change.Missing => "is missing", Change.Unexpected => "is not expected", _ => "differs" }}";
+    public string Headline =>
+        $"{Subject.Label} {Change switch { Change.Missing => "is missing", Change.Unexpected => "is not expected", _ => "differs" }}";
 }
 
 /// <summary>One statement towards the expected schema.</summary>

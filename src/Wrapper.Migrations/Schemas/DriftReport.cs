@@ -87,7 +87,8 @@ public sealed record DriftReport(IReadOnlyList<Difference> Differences, IReadOnl
         }
 
         json.WriteStartObject(name);
-        SchemaJson.WriteTraits(json, item.Traits.Where(pair => difference.Change != Change.Changed || difference.Traits.Contains(pair.Name)));
+        SchemaJson.WriteTraits(
+            json, item.Traits.Where(pair => difference.Change != Change.Changed || difference.Traits.Contains(pair.Name)));
         json.WriteEndObject();
     }
 

@@ -39,7 +39,9 @@ public sealed class SchemaComparison
         }
     }
 
-    /// <summary>A migration that makes today's partition makes another in tomorrow's replay, and the application drops the old ones.</summary>
+    /// <summary>
+    /// A migration that makes today's partition makes another in tomorrow's replay, and the application drops the old ones.
+    /// </summary>
     private static string? ExcuseForAbsence(SchemaObject item)
     {
         var digits = item.Name.Replace("_", "", StringComparison.Ordinal);
@@ -50,7 +52,8 @@ public sealed class SchemaComparison
 
     /// <summary>A sequence goes with the column that owns it.</summary>
     private bool IsIgnored(SchemaObject item, string pattern) => item.Matches(pattern)
-        || (item[Trait.OwnedBy] is { } path && (actual.Find($"column {path}") ?? expected.Find($"column {path}"))?.Matches(pattern) == true);
+        || (item[Trait.OwnedBy] is { } path
+            && (actual.Find($"column {path}") ?? expected.Find($"column {path}"))?.Matches(pattern) == true);
 
     private IEnumerable<Difference> Among(IEnumerable<SchemaObject> wanted, IEnumerable<SchemaObject> present)
     {

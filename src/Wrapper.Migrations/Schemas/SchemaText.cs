@@ -42,7 +42,9 @@ public static class SchemaText
             foreach (var member in kind)
             {
                 // A constraint that SQLite has no name for goes by its text.
-                var name = member[Trait.Definition] is { } text && member.Name == SqlTerms.Canonical(text) ? "" : member.Name.PadRight(width) + "  ";
+                var name = member[Trait.Definition] is { } text && member.Name == SqlTerms.Canonical(text)
+                    ? ""
+                    : member.Name.PadRight(width) + "  ";
                 yield return $"  {kind.Key.Word()} {name}{Hang(Summary(member), 4)}".TrimEnd();
             }
         }

@@ -21,7 +21,8 @@ internal sealed class Dependencies
     {
         foreach (var row in rows)
         {
-            var (from, to) = (new Address(row.Text(0), row.Number(1), row.Number(2)), new Address(row.Text(3), row.Number(4), row.Number(5)));
+            var (from, to) =
+                (new Address(row.Text(0), row.Number(1), row.Number(2)), new Address(row.Text(3), row.Number(4), row.Number(5)));
 
             // The columns of a partition key, and before 15 generated columns, are "internal" too, yet objects of their own.
             if (from.Column == 0 && (row.Text(6) is "i" or "e" or "P" || (row.Text(6) == "a" && from.Catalog == "pg_attrdef")))

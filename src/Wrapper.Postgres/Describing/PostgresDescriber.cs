@@ -29,7 +29,8 @@ public static class PostgresDescriber
     {
         try
         {
-            Query[] queries = [new("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"), .. statements.Select(sql => new Query(sql)), new("ROLLBACK")];
+            Query[] queries =
+                [new("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"), .. statements.Select(sql => new Query(sql)), new("ROLLBACK")];
             return [.. session.ReadAll(queries).Skip(1)];
         }
         catch (DatabaseException error) when (error.Fault != Fault.Unreachable)
@@ -44,7 +45,8 @@ public static class PostgresDescriber
         bool IsOwnTable(string? schema, string name) =>
             (schema, name) == (history.Schema, history.Name) || name.StartsWith(SchemaDescription.OwnPrefix, StringComparison.Ordinal);
 
-        var own = objects.Where(item => (item.Kind == ObjectKind.Table || item.Parent is not null) && IsOwnTable(item.Schema, item.Parent ?? item.Name))
+        var own = objects.Where(
+            item => (item.Kind == ObjectKind.Table || item.Parent is not null) && IsOwnTable(item.Schema, item.Parent ?? item.Name))
             .Select(item => item.Label)
             .ToHashSet();
         var rest = objects.FindAll(item => !own.Contains(item.Label) && !own.Contains($"column {item[Trait.OwnedBy]}"));

@@ -48,7 +48,8 @@ internal static class RelationQueries
              ORDER BY option_name) || ')' FROM pg_options_to_table(f.ftoptions)), '')
            FROM pg_foreign_table f JOIN pg_foreign_server s ON s.oid = f.ftserver WHERE f.ftrelid = c.oid)
         FROM {Relations},
-          LATERAL (SELECT string_agg(inhparent::regclass::text, ', ' ORDER BY inhseqno) FROM pg_inherits WHERE inhrelid = c.oid) parents (names)
+          LATERAL (SELECT string_agg(inhparent::regclass::text, ', ' ORDER BY inhseqno)
+            FROM pg_inherits WHERE inhrelid = c.oid) parents (names)
         WHERE c.relkind IN ('r', 'p', 'f')
         """);
 
@@ -102,7 +103,8 @@ internal static class RelationQueries
         SELECT p.oid, 0, n.nspname, c.relname, p.polname,
           CASE WHEN p.polpermissive THEN 'FOR ' ELSE 'AS RESTRICTIVE FOR ' END
             || CASE p.polcmd WHEN 'r' THEN 'SELECT' WHEN 'a' THEN 'INSERT' WHEN 'w' THEN 'UPDATE' WHEN 'd' THEN 'DELETE' ELSE 'ALL' END
-            || ' TO ' || coalesce((SELECT string_agg(quote_ident(rolname), ', ' ORDER BY rolname) FROM pg_roles WHERE oid = ANY (p.polroles)), 'PUBLIC'),
+            || ' TO ' || coalesce((SELECT string_agg(quote_ident(rolname), ', ' ORDER BY rolname)
+              FROM pg_roles WHERE oid = ANY (p.polroles)), 'PUBLIC'),
           pg_get_expr(p.polqual, c.oid, true), pg_get_expr(p.polwithcheck, c.oid, true)
         FROM {Relations} JOIN pg_policy p ON p.polrelid = c.oid
         """);
@@ -118,7 +120,11 @@ internal static class RelationQueries
         FROM {Relations} JOIN pg_statistic_ext s ON s.stxrelid = c.oid AND s.stxnamespace = n.oid
         """);
 
-    private static CatalogQuery Views(ObjectKind kind, char relkind) => new(kind, "pg_class", [Trait.Columns, Trait.Options, Trait.Definition], $"""
+    private static CatalogQuery Views(ObjectKind kind, char relkind) => new(
+        kind,
+        "pg_class",
+        [Trait.Columns, Trait.Options, Trait.Definition],
+        $"""
         SELECT c.oid, 0, n.nspname, NULL, c.relname,
           (SELECT string_agg(attname || ' ' || format_type(atttypid, atttypmod), ', ' ORDER BY attnum)
            FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0),

@@ -26,7 +26,8 @@ internal static class TypeQueries
             """),
         new(ObjectKind.Type, "pg_type", [Trait.Definition], $"""
             SELECT t.oid, 0, n.nspname, NULL, t.typname,
-              (SELECT '(' || coalesce(string_agg(quote_ident(attname) || ' ' || format_type(atttypid, atttypmod), ', ' ORDER BY attnum), '') || ')'
+              (SELECT '(' || coalesce(string_agg(quote_ident(attname) || ' ' || format_type(atttypid, atttypmod), ', '
+                ORDER BY attnum), '') || ')'
                FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped)
             FROM {Types} JOIN pg_class c ON c.oid = t.typrelid AND c.relkind = 'c'
             UNION ALL

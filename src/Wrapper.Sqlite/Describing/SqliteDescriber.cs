@@ -20,7 +20,8 @@ public static class SqliteDescriber
         bool IsOwn(string table) => table.Equals(ignore.History.Name, StringComparison.OrdinalIgnoreCase)
             || table.StartsWith(SchemaDescription.OwnPrefix, StringComparison.OrdinalIgnoreCase);
 
-        return new SchemaDescription(SqlDialect.Sqlite, Major, session.Read(Statements).Where(row => !IsOwn(row.Text(2))).SelectMany(Objects));
+        return new SchemaDescription(
+            SqlDialect.Sqlite, Major, session.Read(Statements).Where(row => !IsOwn(row.Text(2))).SelectMany(Objects));
     }
 
     private static IEnumerable<SchemaObject> Objects(Row row)

@@ -86,6 +86,7 @@ internal sealed class TableDefinition(string table, string sql)
             }
         }
 
-        return column.With(Trait.Clauses, others.Count == 0 ? null : string.Join(' ', others.OrderBy(SqlTerms.Canonical, StringComparer.Ordinal)));
+        return column.With(
+            Trait.Clauses, others.Count == 0 ? null : string.Join(' ', others.OrderBy(SqlTerms.Canonical, StringComparer.Ordinal)));
     }
 }

@@ -12,7 +12,8 @@ public sealed class DescribeTests
         second.Execute("INSERT INTO accounts (email) VALUES ('a@x'); ANALYZE");
         if (engine == Engine.Postgres)
         {
-            second.Execute($"ALTER DATABASE {second.Name} SET timezone = 'Asia/Tokyo'; ALTER DATABASE {second.Name} SET quote_all_identifiers = on");
+            second.Execute(
+                $"ALTER DATABASE {second.Name} SET timezone = 'Asia/Tokyo'; ALTER DATABASE {second.Name} SET quote_all_identifiers = on");
         }
 
         var json = sandbox.Run("describe", "--json", "--url", second.Url).Succeeded().Output;
@@ -26,7 +27,8 @@ public sealed class DescribeTests
     public void It_needs_no_folder_and_reads_as_text_or_JSON(Engine engine)
     {
         using var sandbox = new Sandbox(engine);
-        sandbox.Database.Execute("CREATE TABLE users (id integer, email text NOT NULL DEFAULT 'x'); CREATE INDEX by_email ON users (email)");
+        sandbox.Database.Execute(
+            "CREATE TABLE users (id integer, email text NOT NULL DEFAULT 'x'); CREATE INDEX by_email ON users (email)");
 
         var text = sandbox.Run("describe").Succeeded().Output;
         var json = sandbox.Run("describe", "--json").Succeeded().Json["databases"]![0]!;

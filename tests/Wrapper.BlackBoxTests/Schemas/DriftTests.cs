@@ -13,7 +13,8 @@ public sealed class DriftTests
 
         var report = sandbox.Run("drift").Exited(1).Output;
 
-        Assert.Matches(@"users.by_email is missing\n  expected: CREATE INDEX by_email .*\n  actual:   absent\n  fix:      CREATE INDEX", report);
+        Assert.Matches(
+            @"users.by_email is missing\n  expected: CREATE INDEX by_email .*\n  actual:   absent\n  fix:      CREATE INDEX", report);
         Assert.Matches("DROP TABLE .*forgotten.*; -- DESTRUCTIVE", report);
         Assert.Equal((before, journal), (sandbox.Run("describe").Output, sandbox.Database.Count("dbwrap_log")));
     }
@@ -69,7 +70,8 @@ public sealed class DriftTests
     public void A_script_migration_is_replayed_in_the_scratch_database(Engine engine)
     {
         var client = engine == Engine.Postgres ? "psql -X \"$DATABASE_URL\" -c" : "sqlite3 \"$DBWRAP_SQLITE_FILE\"";
-        using var sandbox = WithUsers(engine).Write("migrations/002_more.sh", $"#!/bin/sh\n{client} 'CREATE TABLE more (a integer)'", executable: true);
+        using var sandbox = WithUsers(engine)
+            .Write("migrations/002_more.sh", $"#!/bin/sh\n{client} 'CREATE TABLE more (a integer)'", executable: true);
         sandbox.Run("up").Succeeded();
 
         sandbox.Run("drift").Succeeded();
@@ -142,7 +144,8 @@ public sealed class DriftTests
     [Fact]
     public void Several_databases_are_each_compared_with_their_own_description()
     {
-        using var sandbox = new Sandbox(Engine.Postgres).Write("main/001_users.sql", Users).Write("cache/001_keys.sql", "CREATE TABLE keys (k);");
+        using var sandbox = new Sandbox(Engine.Postgres).Write("main/001_users.sql", Users)
+            .Write("cache/001_keys.sql", "CREATE TABLE keys (k);");
         var cache = sandbox.AddDatabase(Engine.Sqlite, "cache");
         sandbox.Write("dbwrap.toml", $"""
             [databases.main]

@@ -52,7 +52,8 @@ public sealed class HandChangeTests
         for (var round = 0; round < rounds; round++)
         {
             // The kinds take turns, so that each is sure to come up, beside a few at random.
-            var picks = random.GetItems(kinds, random.Next(6)).Append(kinds[round % kinds.Length]).Append(kinds[(round + 7) % kinds.Length]);
+            var picks = random.GetItems(kinds, random.Next(6)).Append(kinds[round % kinds.Length])
+                .Append(kinds[(round + 7) % kinds.Length]);
             var made = picks.Select(changes => changes[random.Next(changes.Length)])
                 .DistinctBy(change => change.Subject.Path)
                 .OrderBy(change => change.Act)
@@ -74,7 +75,8 @@ public sealed class HandChangeTests
         {
             var reported = sandbox.Drifted("--expected", "schema.json");
             Assert.All(made, change => Assert.True(
-                reported.Contains(change.Subject.Path) || reported.Contains(change.Subject.Parent?.Path ?? ""), $"{change.Subject.Path} was not reported."));
+                reported.Contains(change.Subject.Path)
+                    || reported.Contains(change.Subject.Parent?.Path ?? ""), $"{change.Subject.Path} was not reported."));
             sandbox.Mend("--expected", "schema.json");
         }
         catch (Exception error) when (error is Xunit.Sdk.XunitException or DbException)

@@ -29,9 +29,11 @@ public static class PostgresChanges
             "domains" => ([$"{alter} SET DEFAULT 42", $"{alter} {Flip(item, "not_null", "SET", "DROP")} NOT NULL"], [$"{create} AS text"]),
             "types" => ([$"{alter} ADD ATTRIBUTE added integer"], [$"{create} AS (a integer)"]),
             "sequences" => ([$"{alter} INCREMENT 7", $"{alter} CYCLE", $"{alter} AS smallint"], [create]),
-            "tables" => (TableAlterations(item, alter), [$"{create} (LIKE {item.Sql} INCLUDING ALL)", $"{create} () INHERITS ({item.Sql})"]),
+            "tables" =>
+                (TableAlterations(item, alter), [$"{create} (LIKE {item.Sql} INCLUDING ALL)", $"{create} () INHERITS ({item.Sql})"]),
             "views" => (
-                [$"CREATE OR REPLACE VIEW {item.Sql} AS SELECT * FROM ({item["definition"]}) inside LIMIT 3", $"{alter} SET (security_barrier = off)",
+                [$"CREATE OR REPLACE VIEW {item.Sql} AS SELECT * FROM ({item["definition"]}) inside LIMIT 3",
+                    $"{alter} SET (security_barrier = off)",
                     $"CREATE OR REPLACE VIEW {item.Sql} AS SELECT *, 1 AS added FROM ({item["definition"]}) inside"],
                 [$"{create} AS SELECT * FROM {item.Sql}"]),
             "materialized_views" => ([$"{alter} SET (fillfactor = 55)"], [$"{create} AS SELECT * FROM {item.Sql}"]),
@@ -64,7 +66,8 @@ public static class PostgresChanges
     private static (string[], string[], string[]) OfMember(Described item, Described parent, Described extra)
     {
         var owner = $"ALTER {(parent.List == "domains" ? "DOMAIN" : "TABLE")} {parent.Sql}";
-        var (column, on, extraOn) = ($"{owner} ALTER COLUMN {item.Quoted}", $"{item.Quoted} ON {parent.Sql}", $"{extra.Quoted} ON {parent.Sql}");
+        var (column, on, extraOn) =
+            ($"{owner} ALTER COLUMN {item.Quoted}", $"{item.Quoted} ON {parent.Sql}", $"{extra.Quoted} ON {parent.Sql}");
         var renamed = $"renamed_{item.List}";
         return item.List switch
         {
@@ -83,7 +86,8 @@ public static class PostgresChanges
                 [$"{owner} DROP CONSTRAINT {item.Quoted} CASCADE"],
                 [
                     $"{owner} RENAME CONSTRAINT {item.Quoted} TO {renamed}",
-                    $"{owner} DROP CONSTRAINT {item.Quoted}; {owner} ADD CONSTRAINT {item.Quoted} {item["definition"]} {Flip(item, "not_valid", "NOT VALID", "")}",
+                    $"{owner} DROP CONSTRAINT {item.Quoted}; {owner} ADD CONSTRAINT {item.Quoted} {item["definition"]} "
+                        + Flip(item, "not_valid", "NOT VALID", ""),
                     $"{owner} DROP CONSTRAINT {item.Quoted}; {owner} ADD CONSTRAINT {item.Quoted} CHECK (true)",
                 ],
                 [$"{owner} ADD CONSTRAINT {extra.Quoted} {item["definition"]}"]),
@@ -111,5 +115,6 @@ public static class PostgresChanges
         };
     }
 
-    private static string Flip(Described item, string trait, string ifAbsent, string ifPresent) => item[trait] is null ? ifAbsent : ifPresent;
+    private static string Flip(Described item, string trait, string ifAbsent, string ifPresent) =>
+        item[trait] is null ? ifAbsent : ifPresent;
 }

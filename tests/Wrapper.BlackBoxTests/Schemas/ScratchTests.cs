@@ -10,7 +10,8 @@ public sealed class ScratchTests : IDisposable
 
     public ScratchTests()
     {
-        Live.Execute($"CREATE ROLE {login} LOGIN CREATEDB PASSWORD '{PostgresServer.Password}'; ALTER DATABASE {Live.Name} OWNER TO {login}");
+        Live.Execute(
+            $"CREATE ROLE {login} LOGIN CREATEDB PASSWORD '{PostgresServer.Password}'; ALTER DATABASE {Live.Name} OWNER TO {login}");
         sandbox.Variables["DATABASE_URL"] = AsLogin(Live);
         sandbox.Migration("001_users.sql", "CREATE TABLE users (id serial PRIMARY KEY);");
     }
@@ -51,7 +52,8 @@ public sealed class ScratchTests : IDisposable
         Assert.Equal(1, Leftovers);
 
         slow.Send(Signal.Kill).Wait();
-        Eventually.True(() => Live.Number($"SELECT count(*) FROM pg_stat_activity WHERE usename = '{login}' AND datname = '{Live.Name}'") == 0);
+        Eventually.True(
+            () => Live.Number($"SELECT count(*) FROM pg_stat_activity WHERE usename = '{login}' AND datname = '{Live.Name}'") == 0);
         sandbox.Run("drift", "--url", AsLogin(second)).Succeeded();
 
         Assert.Equal(0, Leftovers);
@@ -94,7 +96,8 @@ public sealed class ScratchTests : IDisposable
         Live.Execute($"ALTER ROLE {login} NOCREATEDB; ALTER DATABASE {spare.Name} OWNER TO {login}");
         var empty = sandbox.Run("describe", "--url", spare.Url).Output;
 
-        var both = new[] { sandbox.Start("drift", "--scratch-url", AsLogin(spare)), sandbox.Start("drift", "--scratch-url", AsLogin(spare)) };
+        var both =
+            new[] { sandbox.Start("drift", "--scratch-url", AsLogin(spare)), sandbox.Start("drift", "--scratch-url", AsLogin(spare)) };
         Assert.All(both, child => child.Wait().Succeeded());
         Assert.Equal(empty, sandbox.Run("describe", "--url", spare.Url).Output);
 
@@ -112,7 +115,8 @@ public sealed class ScratchTests : IDisposable
     {
         Apply($"SELECT pg_sleep(600) WHERE {InScratch};");
         var child = sandbox.Start("drift");
-        Eventually.True(() => Live.Number($"SELECT count(*) FROM pg_stat_activity WHERE usename = '{login}' AND wait_event = 'PgSleep'") == 1);
+        Eventually.True(
+            () => Live.Number($"SELECT count(*) FROM pg_stat_activity WHERE usename = '{login}' AND wait_event = 'PgSleep'") == 1);
         return child;
     }
 }

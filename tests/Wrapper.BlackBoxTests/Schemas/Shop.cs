@@ -50,7 +50,8 @@ public static class Shop
         );
         ALTER TABLE billing.invoices ADD CONSTRAINT small CHECK (amount < 1000000) NOT VALID, REPLICA IDENTITY FULL;
         CREATE UNLOGGED TABLE "Odd ""Schema"."select" ("user" text, "a.b; --" integer DEFAULT 7, "Größe" numeric(8, 2));
-        CREATE TABLE events (id integer NOT NULL, day date NOT NULL, note text CHECK (note <> ''), PRIMARY KEY (id, day)) PARTITION BY RANGE (day);
+        CREATE TABLE events (id integer NOT NULL, day date NOT NULL, note text CHECK (note <> ''), PRIMARY KEY (id, day))
+          PARTITION BY RANGE (day);
         CREATE TABLE events_2024 PARTITION OF events FOR VALUES FROM ('2024-01-01') TO ('2025-01-01');
         CREATE TABLE events_rest PARTITION OF events (note DEFAULT 'late') DEFAULT;
         CREATE TABLE notes (body text CHECK (length(body) < 500), stars integer);
@@ -97,7 +98,8 @@ public static class Shop
         );
         CREATE TABLE `tags` ([order] INTEGER, "a.b; --" TEXT DEFAULT (lower('X')), 'Größe' REAL, PRIMARY KEY ([order], "a.b; --"),
           FOREIGN KEY ([order]) REFERENCES orders ON DELETE SET NULL) WITHOUT ROWID, STRICT;
-        CREATE TABLE notes (body TEXT CONSTRAINT filled NOT NULL ON CONFLICT IGNORE, stars INTEGER, half AS (stars / 2), UNIQUE (body, stars));
+        CREATE TABLE notes (body TEXT CONSTRAINT filled NOT NULL ON CONFLICT IGNORE, stars INTEGER,
+          half AS (stars / 2), UNIQUE (body, stars));
         CREATE VIRTUAL TABLE search USING fts5(body, content = 'notes');
         CREATE INDEX accounts_name ON accounts (lower(name) DESC) WHERE plan = 'paid';
         CREATE UNIQUE INDEX orders_note ON orders (account_id, note);
@@ -117,7 +119,8 @@ public static class Shop
     }
 
     /// <summary>Stores the live schema as <c>schema.json</c>.</summary>
-    public static Sandbox Described(this Sandbox sandbox) => sandbox.Write("schema.json", sandbox.Run("describe", "--json").Succeeded().Output);
+    public static Sandbox Described(this Sandbox sandbox) =>
+        sandbox.Write("schema.json", sandbox.Run("describe", "--json").Succeeded().Output);
 
     /// <summary>The objects that <c>drift</c> reports, sorted.</summary>
     public static List<string> Drifted(this Sandbox sandbox, params string[] flags) =>

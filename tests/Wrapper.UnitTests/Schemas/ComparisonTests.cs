@@ -9,7 +9,8 @@ namespace Wrapper.UnitTests.Schemas;
 public sealed class ComparisonTests
 {
     [Theory]
-    [InlineData("CHECK (a::text = ANY (ARRAY['x'::character varying]::text[]))", "CHECK (a::text = ANY (ARRAY['x'::character varying::text]))", 15, "same")]
+    [InlineData("CHECK (a::text = ANY (ARRAY['x'::character varying]::text[]))",
+        "CHECK (a::text = ANY (ARRAY['x'::character varying::text]))", 15, "same")]
     [InlineData("CHECK (a = ANY (ARRAY['x'::text]))", "CHECK (a = ANY (ARRAY['y'::text]))", 15, "drift")]
     [InlineData("CHECK (a::text < b::text)", "CHECK (a < b)", 15, "drift")]
     [InlineData("CHECK (date_part('year'::text, d) > 1)", "CHECK (EXTRACT(year FROM d) > 1)", 15, "drift")]
@@ -17,7 +18,8 @@ public sealed class ComparisonTests
     [InlineData("CHECK (a > 1)", "CHECK (a > 2)", 13, "drift")]
     [InlineData("CHECK (a::character varying(9) > 'a'::text)", "CHECK (a::character varying(9) > 'b'::text)", 13, "drift")]
     [InlineData("FOREIGN KEY (a) REFERENCES public.t(id)", "FOREIGN KEY (a) REFERENCES public.u(id)", 13, "drift")]
-    public void A_printed_definition_is_judged_by_what_the_servers_could_have_made_of_it(string wanted, string present, int major, string verdict)
+    public void A_printed_definition_is_judged_by_what_the_servers_could_have_made_of_it(
+        string wanted, string present, int major, string verdict)
     {
         var report = SchemaComparison.Compare(Table(SqlDialect.Postgres, major, wanted), Table(SqlDialect.Postgres, 15, present));
 
@@ -65,7 +67,8 @@ public sealed class ComparisonTests
     {
         var script = new SqlScript(SourceText.From("1.sql", sql), SqlDialect.Postgres, [new Statement(0, sql.Length)]);
 
-        Assert.Equal(isLeftOut ? new string(' ', sql.Length) : sql, ServerWideStatements.Without(script, role => role == "unknown").ToString());
+        Assert.Equal(
+            isLeftOut ? new string(' ', sql.Length) : sql, ServerWideStatements.Without(script, role => role == "unknown").ToString());
     }
 
     private static SchemaDescription Table(SqlDialect dialect, int major, string constraint) => new(dialect, major,

@@ -74,11 +74,13 @@ internal static class PostgresColumns
     /// <param name="counter">What has the sequence's options.</param>
     public static IEnumerable<Alteration> CatchUp(string sequence, SchemaObject counter, SchemaObject column)
     {
-        if (column[Trait.Type] is "smallint" or "integer" or "bigint" && PostgresAlterations.Items(counter[Trait.Options]) is [var start, var step, ..])
+        if (column[Trait.Type] is "smallint" or "integer" or "bigint"
+            && PostgresAlterations.Items(counter[Trait.Options]) is [var start, var step, ..])
         {
             var (last, beyond) = step.Contains('-', StringComparison.Ordinal) ? ("min", "<=") : ("max", ">=");
             var value = $"{last}({Quote(column.Name)})";
-            yield return new($"SELECT setval({sequence}, {value}) FROM {column.QualifiedParent()} HAVING {value} {beyond} {start.Split(' ')[^1]}", Stage.Finish);
+            var isInUse = $"{value} {beyond} {start.Split(' ')[^1]}";
+            yield return new($"SELECT setval({sequence}, {value}) FROM {column.QualifiedParent()} HAVING {isInUse}", Stage.Finish);
         }
     }
 
@@ -87,12 +89,15 @@ internal static class PostgresColumns
         if (!present.Has(Trait.Identity))
         {
             var names = $"{SqlDialect.Postgres.Literal(wanted.QualifiedParent())}, {SqlDialect.Postgres.Literal(wanted.Name)}";
-            return CatchUp($"pg_get_serial_sequence({names})", wanted, wanted).Prepend(new($"{alter} ADD {PostgresDefinitions.Identity(wanted)}"));
+            return CatchUp($"pg_get_serial_sequence({names})", wanted, wanted)
+                .Prepend(new($"{alter} ADD {PostgresDefinitions.Identity(wanted)}"));
         }
 
         static IEnumerable<string> Settings(SchemaObject column) =>
             PostgresAlterations.Items(column[Trait.Options]).Prepend($"GENERATED {column[Trait.Identity]}");
 
-        return Settings(wanted).Except(Settings(present)).ToList() is [_, ..] changes ? [new($"{alter} SET {string.Join(" SET ", changes)}")] : [];
+        return Settings(wanted).Except(Settings(present)).ToList() is [_, ..] changes
+            ? [new($"{alter} SET {string.Join(" SET ", changes)}")]
+            : [];
     }
 }

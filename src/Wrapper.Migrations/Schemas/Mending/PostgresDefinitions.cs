@@ -36,8 +36,8 @@ internal sealed class PostgresDefinitions(SchemaDescription description)
             ObjectKind.Function or ObjectKind.Procedure => Routine(item),
             ObjectKind.Aggregate => $"CREATE AGGREGATE {name}({item[Trait.Arguments] ?? "*"}) ({item[Trait.Attributes]})",
             ObjectKind.Column => $"{AlterParent(item)} ADD COLUMN {Quote(item.Name)} {Shape(item)}",
-            ObjectKind.Constraint =>
-                $"{AlterParent(item)} ADD CONSTRAINT {Quote(item.Name)} {item[Trait.Definition]}{item.Clause(Trait.NotValid, " NOT VALID")}",
+            ObjectKind.Constraint => $"{AlterParent(item)} ADD CONSTRAINT {Quote(item.Name)} {item[Trait.Definition]}"
+                + item.Clause(Trait.NotValid, " NOT VALID"),
             ObjectKind.Policy => $"CREATE POLICY {Quote(item.Name)} ON {item.QualifiedParent()} {item[Trait.Scope]}"
                 + item.Clause(Trait.Using, " USING (", ")") + item.Clause(Trait.Check, " WITH CHECK (", ")"),
             _ => item[Trait.Definition] ?? "",
@@ -54,7 +54,8 @@ internal sealed class PostgresDefinitions(SchemaDescription description)
         ObjectKind.Function or ObjectKind.Procedure => $"DROP {item.Keyword()} {item.Qualified()}({item.Signature})",
         ObjectKind.Aggregate => $"DROP AGGREGATE {item.Qualified()}({(item.Signature is "" ? "*" : item.Signature)})",
         ObjectKind.Column or ObjectKind.Constraint => $"{AlterParent(item)} DROP {item.Keyword()} {Quote(item.Name)}",
-        ObjectKind.Trigger or ObjectKind.Policy or ObjectKind.Rule => $"DROP {item.Keyword()} {Quote(item.Name)} ON {item.QualifiedParent()}",
+        ObjectKind.Trigger or ObjectKind.Policy or ObjectKind.Rule =>
+            $"DROP {item.Keyword()} {Quote(item.Name)} ON {item.QualifiedParent()}",
 
         // It may have gone with the column that owned it.
         ObjectKind.Sequence => $"DROP SEQUENCE IF EXISTS {item.Qualified()}",

@@ -60,7 +60,8 @@ internal sealed class PostgresMender(SchemaDescription expected, SchemaDescripti
             case (null, { } present) when !IsAboutToBeInherited(present):
                 removals.Drop(present, difference);
                 break;
-            case ({ Kind: ObjectKind.Column } wanted, { } present) when !wanted.Has(Trait.Generated) || difference.Traits is [Trait.NotNull]:
+            case ({ Kind: ObjectKind.Column } wanted, { } present)
+                when !wanted.Has(Trait.Generated) || difference.Traits is [Trait.NotNull]:
                 var changesType = PostgresColumns.NeedsNewType(wanted, present);
                 removals.Change(present, changesType ? Release.Default : Release.Nothing, difference, changesType);
                 break;
@@ -126,7 +127,8 @@ internal sealed class PostgresMender(SchemaDescription expected, SchemaDescripti
         if (table is not null && item.Has(Trait.Inherited))
         {
             var source = Ancestors(table).SelectMany(expected.ColumnsOf).FirstOrDefault(column => column.Name == item.Name) ?? item;
-            return PostgresColumns.Alter(item, item.With(Trait.Default, source[Trait.Default]).With(Trait.NotNull, source[Trait.NotNull]), Release.Nothing);
+            return PostgresColumns.Alter(
+                item, item.With(Trait.Default, source[Trait.Default]).With(Trait.NotNull, source[Trait.NotNull]), Release.Nothing);
         }
 
         if (table is not null && created.ContainsKey(table.Label))
@@ -159,7 +161,8 @@ internal sealed class PostgresMender(SchemaDescription expected, SchemaDescripti
         if (item.Has(Trait.Body) && item[Trait.Attributes]?.StartsWith("LANGUAGE sql", StringComparison.Ordinal) == true
             && expected.Find(item.Label) is not null)
         {
-            statements.Add((new SchemaObject(ObjectKind.Schema, null, null, ""), new("SET check_function_bodies = off", Stage.Prepare), cause));
+            statements.Add(
+                (new SchemaObject(ObjectKind.Schema, null, null, ""), new("SET check_function_bodies = off", Stage.Prepare), cause));
         }
     }
 

@@ -31,5 +31,6 @@ internal static class PostgresNames
     public static string Clause(this SchemaObject item, string trait, string before, string after = "") =>
         item[trait] is { } value ? before + (Trait.IsFlag(trait) ? "" : value) + after : "";
 
-    private static string InSchema(SchemaObject item, string name) => item.Schema is null ? Quote(name) : $"{Quote(item.Schema)}.{Quote(name)}";
+    private static string InSchema(SchemaObject item, string name) =>
+        item.Schema is null ? Quote(name) : $"{Quote(item.Schema)}.{Quote(name)}";
 }

@@ -16,7 +16,8 @@ internal sealed class SqliteMender(SchemaDescription expected, SchemaDescription
         {
             var (causes, label) = (group.ToList(), group.Key);
             var (wanted, present) = (expected.Find(label), actual.Find(label));
-            if (wanted is null || present is null || (causes.Exists(cause => cause.Subject.Parent is null) && !(HasRows(wanted) && HasRows(present))))
+            if (wanted is null || present is null
+                || (causes.Exists(cause => cause.Subject.Parent is null) && !(HasRows(wanted) && HasRows(present))))
             {
                 Replace(wanted, present, causes);
             }
@@ -91,7 +92,8 @@ internal sealed class SqliteMender(SchemaDescription expected, SchemaDescription
         if (wanted is not null)
         {
             var members = MembersToKeep(wanted, present, causes);
-            builds.AddRange(members.Where(StandsAlone).Prepend(wanted).Select(item => new MendStep(Create(item, item == wanted ? members : [])) { Causes = causes }));
+            builds.AddRange(members.Where(StandsAlone).Prepend(wanted)
+                .Select(item => new MendStep(Create(item, item == wanted ? members : [])) { Causes = causes }));
         }
     }
 
@@ -135,8 +137,10 @@ internal sealed class SqliteMender(SchemaDescription expected, SchemaDescription
         }
 
         // Full-text indexes refer to rows by rowid. An INTEGER PRIMARY KEY is the rowid, and is copied under its own name.
-        var names = parts.Where(part => part.Kind == ObjectKind.Column && !part.Has(Trait.Generated) && actual.Find(part.Label) is not null);
-        var mayNameRowid = parts.Exists(part => Mentions([part], "PRIMARY") && Mentions(part.Kind == ObjectKind.Column ? [part] : parts, "INTEGER"));
+        var names = parts.Where(
+            part => part.Kind == ObjectKind.Column && !part.Has(Trait.Generated) && actual.Find(part.Label) is not null);
+        var mayNameRowid = parts.Exists(
+            part => Mentions([part], "PRIMARY") && Mentions(part.Kind == ObjectKind.Column ? [part] : parts, "INTEGER"));
         string[] rowid = mayNameRowid || Mentions([wanted, present], "ROWID") ? [] : ["rowid"];
         if (string.Join(", ", rowid.Concat(names.Select(column => Identifier(column.Name)))) is { Length: > 0 } list)
         {
