@@ -47,6 +47,23 @@ public sealed class InitTests
         Assert.Equal("", child.Wait().Exited(code).Output);
     }
 
+    [Theory, BothEngines]
+    public void A_stop_signal_rolls_the_open_migration_back(Engine engine)
+    {
+        const string Endless = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i FROM n) SELECT count(*) FROM n";
+        using var box = Create(engine);
+        box.Migration("002_slow.sql", $"CREATE TABLE half (id int); {(engine == Engine.Postgres ? "SELECT pg_sleep(1000)" : Endless)};");
+        var systemd = box.Own(new NotifyListener(box));
+        var child = box.StartAsInit("run", "--", "echo", "started");
+        Eventually.True(() => systemd.Assignments.Exists(line => line.Contains("002_slow", StringComparison.Ordinal)));
+
+        Child.Send(Proc.Children(child.Id).Single(), Signal.Term);
+
+        Assert.Equal("", child.Wait().Exited(143).Output);
+        Assert.False(box.Database.HasTable("half"));
+        Assert.DoesNotContain("2", box.Database.Applied(), StringComparison.Ordinal);
+    }
+
     [Fact]
     public void Orphans_are_reaped_and_a_stop_signal_is_forwarded()
     {
