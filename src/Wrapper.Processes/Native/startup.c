@@ -1,6 +1,8 @@
 // Runs before the .NET runtime does, to record what the runtime is about to change. Startup.cs reads the record.
 #define _GNU_SOURCE
+#include <errno.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdint.h>
 #include <sys/random.h>
@@ -65,4 +67,16 @@ int __wrap_minipal_get_cryptographically_secure_random_bytes(uint8_t *buffer, in
     return getrandom(buffer, length, GRND_NONBLOCK) == length
         ? 0
         : __real_minipal_get_cryptographically_secure_random_bytes(buffer, length);
+}
+
+// While one thread is in execve, the kernel refuses new threads with EAGAIN, and the runtime aborts when its timer or its pool
+// cannot start one. Waiting lets the exec end the caller. A real shortage is still reported, five seconds later.
+int __real_pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*start)(void *), void *argument);
+
+int __wrap_pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*start)(void *), void *argument) {
+    int error;
+    for (int retries = 500; (error = __real_pthread_create(thread, attributes, start, argument)) == EAGAIN && retries > 0; retries--) {
+        usleep(10000);
+    }
+    return error;
 }
