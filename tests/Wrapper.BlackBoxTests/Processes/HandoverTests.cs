@@ -131,6 +131,16 @@ public sealed class HandoverTests : IDisposable
         Assert.False(File.Exists(box.Database.Name));
     }
 
+    /// <summary>The kernel refuses threads like this while an exec is under way, which no test can time.</summary>
+    [Fact]
+    public void A_thread_that_is_refused_for_a_moment_does_not_abort_the_start()
+    {
+        var child = box.StartShell("strace -o trace -e inject=clone,clone3:error=EAGAIN:when=2..4 $DBWRAP run -- echo started");
+
+        Assert.Equal("started\n", child.Wait().Succeeded().Output);
+        Assert.Contains("(INJECTED)", box.Read("trace"), StringComparison.Ordinal);
+    }
+
     [Fact]
     public void A_result_that_cannot_be_written_is_an_error() =>
         box.StartShell("$DBWRAP --version >/dev/full").Wait().Exited(70, "Cannot write to stdout: No space left");
