@@ -1,4 +1,5 @@
 using System.Data.Common;
+using System.Net;
 using System.Text;
 using Wrapper.Migrations;
 
@@ -84,20 +85,23 @@ internal static class ConnectionText
     /// <summary>The last @ ends the login, so that a raw password may hold anything; but not one in the value of a query key.</summary>
     private static int EndOfLogin(string rest)
     {
-        for (var question = rest.IndexOf('?'); question >= 0; question = rest.IndexOf('?', question + 1))
+        var last = rest.LastIndexOf('@');
+        var isBeforeAddress = rest[(last + 1)..].Split('/', 2) is [var hosts, _] && IsHostList(hosts);
+        for (var question = rest.IndexOf('?'); question >= 0 && !isBeforeAddress; question = rest.IndexOf('?', question + 1))
         {
             var at = rest.LastIndexOf('@', question);
-            var hosts = rest[(at + 1)..question].Split('/')[0].Split(',');
-            var key = rest[(question + 1)..].Split('=', 2);
-            if (key is [var name, _] && name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '_' or '-')
-                && Array.TrueForAll(hosts, host => SplitPort(host).Port.All(char.IsAsciiDigit)))
+            if (rest.IndexOf('=', question) > 0 && IsHostList(rest[(at + 1)..question].Split('/')[0]))
             {
                 return at;
             }
         }
 
-        return rest.LastIndexOf('@');
+        return last;
     }
+
+    private static bool IsHostList(string text) => text.Split(',').Select(SplitPort).All(host =>
+        host.Port.All(char.IsAsciiDigit)
+        && (IPAddress.TryParse(host.Name, out _) || host.Name.All(letter => char.IsLetterOrDigit(letter) || letter is '.' or '-' or '_' or '/')));
 
     private static (string Name, string Port) SplitPort(string host)
     {
