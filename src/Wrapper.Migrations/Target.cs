@@ -54,6 +54,8 @@ public sealed record Target(string Name, IDatabase Database, MigrationFolder Fol
     /// <summary>Gives the runner for a migration that is not SQL, or null if there is none.</summary>
     public Func<Target, MigrationBody, IProgramRunner?> Programs { get; init; } = (_, _) => null;
 
+    public string MigratorName => MigrationService is { } service ? $"the service '{service}'" : "the migrator";
+
     public ILogger Log => Context.Log;
 
     public IDatabase Route(Access access) => access == Access.Write ? MigrationDatabase ?? Database : Database;

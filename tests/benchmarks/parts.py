@@ -144,5 +144,5 @@ def load():
 PARTS = {part.__name__: part for part in (start, fresh, scale, race, waiters, memory, load)}
 os.chdir(WORK)
 print(re.search(r"model name\s*: (.*)|$", Path("/proc/cpuinfo").read_text())[1], f"with {os.cpu_count()} cores")
-for chosen in sys.argv[5:] or PARTS:
+for chosen in sys.argv[6:] or PARTS:
     PARTS.get(chosen, lambda: sys.exit(f"The parts are: {', '.join(PARTS)}"))()

@@ -6,8 +6,7 @@ import time
 from pathlib import Path
 from urllib.parse import urlsplit
 
-DBWRAP, PEERS, SERVER, WORK = sys.argv[1], Path(sys.argv[2]), sys.argv[3], Path(sys.argv[4])
-DBMATE = str(next(PEERS.glob("node_modules/@dbmate/*/bin/dbmate")))
+DBWRAP, DBMATE, PEERS, SERVER, WORK = sys.argv[1], sys.argv[2], Path(sys.argv[3]), sys.argv[4], Path(sys.argv[5])
 POSTGRES_BIN = max(Path("/usr/lib/postgresql").glob("*/bin"))
 PSQL, PG_ISREADY = str(POSTGRES_BIN / "psql"), str(POSTGRES_BIN / "pg_isready")
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name in ("PATH", "HOME", "DOTNET_ROOT")}

@@ -26,8 +26,8 @@ internal static class LintCommand
         var (settings, output) = (invocation.Settings, invocation.Output);
         var asJson = settings.IsOn(SharedSettings.Json);
         var entries = settings.Find(Since) is { } since
-            ? [DatabaseEntry.SelectOne(invocation, since.Origin)]
-            : DatabaseEntry.Select(invocation);
+            ? [DatabaseEntry.SelectOne(invocation, since.Origin, urlOptional: true)]
+            : DatabaseEntry.Select(invocation, urlOptional: true);
         var results = ReviewCommands.WithFolders(entries).Select(entry => Check(invocation, entry)).ToList();
         if (asJson)
         {

@@ -24,7 +24,8 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
     };
 
     /// <summary>All of dbwrap.toml's, in its order, or the one that <c>--database</c> picks.</summary>
-    public static IReadOnlyList<DatabaseEntry> Select(Invocation invocation)
+    /// <param name="urlOptional">A variable or file that is named for the URL need not exist.</param>
+    public static IReadOnlyList<DatabaseEntry> Select(Invocation invocation, bool urlOptional = false)
     {
         var settings = invocation.Settings;
         var names = settings.File.Databases.Select(table => table.Name).DefaultIfEmpty(Target.DefaultName).ToList();
@@ -43,12 +44,13 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
             throw NeedsChoice(flag.Flag, names);
         }
 
-        return [.. picked.DefaultIfEmpty((Target.DefaultName, settings)).Select(pair => new DatabaseEntry(pair.Item1, pair.Item2, DatabaseUrls.Find(invocation, pair.Item2)))];
+        return [.. picked.DefaultIfEmpty((Target.DefaultName, settings)).Select(pair => new DatabaseEntry(
+            pair.Item1, pair.Item2, urlOptional && DatabaseUrls.IsAbsent(pair.Item2) ? null : DatabaseUrls.Find(invocation, pair.Item2)))];
     }
 
     /// <summary>For commands that change one database by a version, which means nothing in the others.</summary>
-    public static DatabaseEntry SelectOne(Invocation invocation, string what) =>
-        Select(invocation) is var all && all is [var only] ? only : throw NeedsChoice(what, all.Select(entry => entry.Name));
+    public static DatabaseEntry SelectOne(Invocation invocation, string what, bool urlOptional = false) =>
+        Select(invocation, urlOptional) is var all && all is [var only] ? only : throw NeedsChoice(what, all.Select(entry => entry.Name));
 
     /// <summary>The ways to read the folder, the most likely first.</summary>
     public IReadOnlyList<FolderReading> Readings()

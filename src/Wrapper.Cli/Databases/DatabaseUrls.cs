@@ -19,6 +19,12 @@ internal static class DatabaseUrls
         : Array.Exists(LibpqVariables, name => settings.Variable(name) is not null) ? OpenPostgres(invocation, null)
         : null;
 
+    /// <summary>Whether the settings name a variable or a file for the URL that is not there, as in CI.</summary>
+    public static bool IsAbsent(Settings settings) =>
+        settings.FindFirst(DatabaseSettings.Url, DatabaseSettings.UrlFile, DatabaseSettings.UrlEnv) is var (setting, value)
+        && Settings.Unwrap(value.Values[^1]) is var name
+        && (setting == DatabaseSettings.UrlEnv ? settings.Variable(name) is null : setting == DatabaseSettings.UrlFile && !File.Exists(name));
+
     public static IDatabase? FindMigrationRoute(Invocation invocation, Settings settings) =>
         Read(settings, DatabaseSettings.MigrationUrl, DatabaseSettings.MigrationUrlEnv) is var (url, origin) ? Open(invocation, url, origin) : null;
 

@@ -2,7 +2,6 @@ using System.Diagnostics;
 using Wrapper.Migrations;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Progress;
-using Wrapper.Migrations.Running;
 using Wrapper.Migrations.State;
 using Wrapper.Migrations.Waiting;
 
@@ -18,20 +17,13 @@ internal sealed class CheckWaiter(Target target, ApplicationTool check)
     private static readonly TimeSpan LongestPause = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan LongestBackoff = TimeSpan.FromSeconds(5);
 
-    // A failure this recent belongs to the same deploy, unless a migrator turns up within the grace to try again.
-    private static readonly TimeSpan SameDeploy = TimeSpan.FromSeconds(60);
-    private static readonly TimeSpan RetryGrace = TimeSpan.FromSeconds(5);
-
-    private readonly DateTimeOffset startedAt = DateTimeOffset.UtcNow;
-
-    private string Migrator => target.MigrationService is { } service ? $"the service '{service}'" : "the migrator";
-
     public void Wait()
     {
         using var lookout = new Lookout(target, Access.Read);
         var first = CommandJournal.Latest(lookout.Look(connection => CommandJournal.Read(connection, target)));
         var patience = new Patience(target.Context, target.SchemaTimeout, ShortestPause, LongestPause);
         var (run, checkedRun, nextCheck, objection) = (first, first, TimeSpan.Zero, (string?)null);
+        var watch = new FailureWatch(target, lookout, patience);
         while (true)
         {
             lookout.Rest();
@@ -50,35 +42,22 @@ internal sealed class CheckWaiter(Target target, ApplicationTool check)
 
             if (patience.Attempt == 1)
             {
-                target.Announce(Phase.WaitingForSchema, $"Waiting for {Migrator} to migrate");
-                target.Log.Information("Waiting for {Migrator} to migrate: {Reason}", Migrator, objection);
+                target.Announce(Phase.WaitingForSchema, $"Waiting for {target.MigratorName} to migrate");
+                target.Log.Information("Waiting for {Migrator} to migrate: {Reason}", target.MigratorName, objection);
             }
 
-            if (run is { Outcome: JournalOutcome.Failed } && (run != first || run.EndedAt >= startedAt || patience.IsOver
-                || (startedAt - run.EndedAt < SameDeploy && patience.Elapsed > RetryGrace && !IsLocked(lookout))))
+            if (run is { Outcome: JournalOutcome.Failed } && watch.IsFinal(run, isNew: run != first))
             {
-                throw new WrapperException(
-                    ExitCode.Failed,
-                    $"The migration failed in {run.Service ?? "the migrator"} on {run.Host}: {run.Error}",
-                    "The application was not started. Fix the migration and deploy again.");
+                throw FailureWatch.Explain(run);
             }
 
             if (patience.IsOver)
             {
-                throw new WrapperException(
-                    ExitCode.TimedOut,
-                    $"Timed out after {Wording.Duration(target.SchemaTimeout)} waiting for the schema: {objection}",
-                    $"Check that {Migrator} is running with the same migrations, or raise --schema-timeout.");
+                throw watch.TimedOut($"the schema: {objection}");
             }
 
             patience.Pause();
             run = CommandJournal.Latest(lookout.Look(connection => CommandJournal.Read(connection, target)));
         }
     }
-
-    private bool IsLocked(Lookout lookout) => lookout.Look(connection =>
-    {
-        var (folder, tables) = StateReader.Locate(connection, target);
-        return connection.DescribeLockHolder(MigrationLock.Keys(folder, tables)) is not null;
-    });
 }

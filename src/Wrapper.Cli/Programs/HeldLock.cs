@@ -10,9 +10,7 @@ internal sealed class HeldLock(LockedDatabase database)
 
     private readonly IConnection connection = database.Connection;
 
-    private long Key => MigrationLock.Keys(database.Folder, database.Survey.State.Tables)[0].First;
-
-    private string OfKey => $"{Advisory} AND (classid::bigint, objid::bigint, objsubid) = ({(uint)(Key >> 32)}, {(uint)Key}, 1)";
+    private string OfKey => $"{Advisory} AND (classid::bigint, objid::bigint, objsubid) = ({(uint)(MigrationLock.OwnKey >> 32)}, {(uint)MigrationLock.OwnKey}, 1)";
 
     /// <summary>Behind a pooler each commit lets go of the lock for a moment, in which another may have taken it.</summary>
     public void Confirm()
@@ -42,13 +40,13 @@ internal sealed class HeldLock(LockedDatabase database)
     /// <returns>The id of the other connection's server process.</returns>
     public long ShareWith(ISqlSession transaction)
     {
-        connection.Execute($"SELECT pg_catalog.pg_advisory_lock_shared({Key})");
+        connection.Execute($"SELECT pg_catalog.pg_advisory_lock_shared({MigrationLock.OwnKey})");
         while (connection.Read($"SELECT 1 {OfKey} AND pid = pg_backend_pid() AND mode = 'ExclusiveLock'").Count > 0)
         {
-            connection.Execute($"SELECT pg_catalog.pg_advisory_unlock({Key})");
+            connection.Execute($"SELECT pg_catalog.pg_advisory_unlock({MigrationLock.OwnKey})");
         }
 
-        var taken = transaction.Read($"SELECT pg_catalog.pg_try_advisory_xact_lock_shared({Key}), pg_backend_pid()")[0];
+        var taken = transaction.Read($"SELECT pg_catalog.pg_try_advisory_xact_lock_shared({MigrationLock.OwnKey}), pg_backend_pid()")[0];
         Ping();
         return taken.Flag(0)
             ? taken.Number(1)

@@ -1,5 +1,4 @@
 using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Progress;
 using Wrapper.Migrations.State;
 using Wrapper.Migrations.Waiting;
@@ -9,7 +8,7 @@ namespace Wrapper.Migrations.Running;
 /// <summary>The lock that lets one process at a time change a database. It is polled, never queued for.</summary>
 public static class MigrationLock
 {
-    private const long OwnKey = 0x4D49475241544F;
+    public const long OwnKey = 0x4D49475241544F;
 
     /// <param name="open">A connection that may be used, and is taken over.</param>
     /// <param name="isStillNeeded">Asked after each pause: the holder may have done the work meanwhile.</param>
@@ -54,13 +53,10 @@ public static class MigrationLock
     }
 
     /// <summary>dbwrap's own key, and those that keep the format's own tool out.</summary>
-    public static IReadOnlyList<AdvisoryKey> Keys(MigrationFolder folder, StateTables tables) =>
-        [new(OwnKey), .. folder.Format.History.LockKeys(tables.History)];
-
-    private static IReadOnlyList<AdvisoryKey> Keys(IConnection connection, Target target)
+    public static IReadOnlyList<AdvisoryKey> Keys(IConnection connection, Target target)
     {
         var (folder, tables) = StateReader.Locate(connection, target);
-        return Keys(folder, tables);
+        return [new(OwnKey), .. folder.Format.History.LockKeys(tables.History)];
     }
 
     /// <summary>SQLite shuts readers out while the holder writes, which is an answer too.</summary>

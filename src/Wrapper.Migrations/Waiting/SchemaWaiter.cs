@@ -14,11 +14,6 @@ public sealed class SchemaWaiter(Target target)
     private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(50);
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(5);
 
-    // A failure this recent belongs to the same deploy, unless a migrator turns up within the grace to try again.
-    private static readonly TimeSpan SameDeploy = TimeSpan.FromSeconds(60);
-    private static readonly TimeSpan RetryGrace = TimeSpan.FromSeconds(5);
-
-    private readonly DateTimeOffset startedAt = DateTimeOffset.UtcNow;
     private long? lastEarlierEntry;
     private List<string>? awaited;
 
@@ -26,6 +21,7 @@ public sealed class SchemaWaiter(Target target)
     {
         using var lookout = new Lookout(target, Access.Read);
         var patience = new Patience(target.Context, target.SchemaTimeout, ShortestPause, LongestPause);
+        var watch = new FailureWatch(target, lookout, patience);
         while (true)
         {
             var lookedAt = Stopwatch.GetTimestamp();
@@ -47,22 +43,14 @@ public sealed class SchemaWaiter(Target target)
                 Announce(missing, failure);
             }
 
-            var hasFailed = failure is not null && (failure.Id > lastEarlierEntry || failure.EndedAt >= startedAt || patience.IsOver
-                || (startedAt - failure.EndedAt < SameDeploy && patience.Elapsed > RetryGrace && !lookout.Look(connection => IsLocked(connection, survey))));
-            if (hasFailed)
+            if (failure is not null && watch.IsFinal(failure, isNew: failure.Id > lastEarlierEntry))
             {
-                throw failure!.Action == Refusal.Action ? Refusal.Explain(failure) : new WrapperException(
-                    ExitCode.Failed,
-                    $"The migration {failure.Name} failed in {failure.Service ?? "the migrator"} on {failure.Host}: {failure.Error}",
-                    "The application was not started. Fix the migration and deploy again.");
+                throw failure.Action == Refusal.Action ? Refusal.Explain(failure) : FailureWatch.Explain(failure);
             }
 
             if (patience.IsOver)
             {
-                throw new WrapperException(
-                    ExitCode.TimedOut,
-                    $"Timed out after {Wording.Duration(target.SchemaTimeout)} waiting for {Wording.List(missing)}.",
-                    $"Check that {Migrator} is running with the same migrations, or raise --schema-timeout.");
+                throw watch.TimedOut($"{Wording.List(missing)}.");
             }
 
             lookout.Rest();
@@ -73,11 +61,6 @@ public sealed class SchemaWaiter(Target target)
             patience.Pause(TimeSpan.FromTicks(Math.Clamp(pause.Ticks, ShortestPause.Ticks, LongestPause.Ticks)));
         }
     }
-
-    private string Migrator => target.MigrationService is { } service ? $"the service '{service}'" : "the migrator";
-
-    private static bool IsLocked(IConnection connection, Survey survey) =>
-        connection.DescribeLockHolder(Running.MigrationLock.Keys(survey.Folder, survey.State.Tables)) is not null;
 
     private List<string> Missing(Survey survey)
     {
@@ -101,8 +84,8 @@ public sealed class SchemaWaiter(Target target)
 
     private void Announce(List<string> missing, JournalEntry? failure)
     {
-        target.Announce(Phase.WaitingForSchema, $"Waiting for {Migrator} to migrate");
-        target.Log.Information("Waiting for {Migrator} to apply {Migrations}", Migrator, Wording.List(missing));
+        target.Announce(Phase.WaitingForSchema, $"Waiting for {target.MigratorName} to migrate");
+        target.Log.Information("Waiting for {Migrator} to apply {Migrations}", target.MigratorName, Wording.List(missing));
         if (failure is not null)
         {
             target.Log.Warning("The last attempt at {Migration} failed at {FailedAt}", failure.Name, Wording.Timestamp(failure.EndedAt));

@@ -116,7 +116,7 @@ public class LintCommandTests
         using var sandbox = Project().Migration("002_index.sql", Index);
         sandbox.Write("cache/1_users.sql", Users).Write("cache/2_index.sql", Index).Write(
             "dbwrap.toml",
-            "[databases.main]\ndir = \"migrations\"\n"
+            "[databases.main]\nurl_env = \"UNSET_IN_CI\"\ndir = \"migrations\"\n"
             + "[databases.cache]\nurl = \"sqlite:cache.db\"\ndir = \"cache\"\n");
 
         var reports = sandbox.Run("lint", "--json").Exited(1).Json["databases"]!.AsArray();
