@@ -122,8 +122,9 @@ internal sealed class PostgresAddress
         (settings.Password, settings.Passfile, settings.Options) = (Password, Value("passfile"), Value("options"));
         settings.ApplicationName = Value("application_name") ?? $"dbwrap {Environment.MachineName}:{Environment.ProcessId}";
 
-        // As in libpq, a socket file never carries TLS.
-        settings.SslMode = host.Name[0] is '/' or '@' ? SslMode.Disable : SslMode;
+        // A socket file carries neither TLS nor keep-alives.
+        (settings.SslMode, settings.TcpKeepAlive, settings.TcpKeepAliveTime, settings.TcpKeepAliveInterval) =
+            host.Name[0] is '/' or '@' ? (SslMode.Disable, false, 0, 0) : (SslMode, true, 10, 3);
         (settings.SslCertificate, settings.SslKey, settings.SslPassword) = (Value("sslcert"), Value("sslkey"), Value("sslpassword"));
         settings.RootCertificate = Value("sslrootcert") is { } root and not "system" ? root : null;
         settings.ChannelBinding = Value("channel_binding")?.ToLowerInvariant() switch

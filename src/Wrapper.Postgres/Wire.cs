@@ -46,7 +46,6 @@ internal sealed class Wire : IDisposable
             address.Configure(settings, host);
             (settings.Pooling, settings.Enlist, settings.GssEncryptionMode) = (false, false, GssEncryptionMode.Disable);
             (settings.Timeout, settings.CommandTimeout, settings.IncludeErrorDetail) = ((int)Math.Ceiling(timeout.TotalSeconds), 0, true);
-            (settings.TcpKeepAlive, settings.TcpKeepAliveTime, settings.TcpKeepAliveInterval) = (true, 10, 3);
             settings.IncludeFailedBatchedCommand = true;
             source = builder.Build();
             var connection = source.OpenConnection();

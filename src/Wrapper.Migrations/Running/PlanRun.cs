@@ -114,6 +114,7 @@ internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps
 
     private static string Aftermath(Attempt attempt) => attempt.StatementsDone switch
     {
+        _ when attempt.Step.Migration.Directives.Background => "The batch was rolled back, and those before it stay. Nothing after it was run.",
         null => "The migration was rolled back, and nothing after it was run.",
         0 => "The migration is not atomic, so part of it may have taken effect. Nothing after it was run.",
         var done => $"The migration is not atomic: its first {Wording.Count(done.Value, "statement")} stayed, and will not be run again.",

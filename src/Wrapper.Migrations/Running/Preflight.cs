@@ -1,5 +1,6 @@
 using Wrapper.Migrations.Background;
 using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Formats.Native;
 using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.Sql;
 
@@ -38,7 +39,9 @@ public static class Preflight
     {
         try
         {
-            if (!ScriptLayout.Infer(target.Database.Parse(sql.Source), sql.NoTransaction).IsAtomic && isPooled)
+            var script = target.Database.Parse(sql.Source);
+            DirectiveReader.RefuseStrays(script);
+            if (!ScriptLayout.Infer(script, sql.NoTransaction).IsAtomic && isPooled)
             {
                 throw NeedsSession(sql.Source.Path);
             }

@@ -78,6 +78,15 @@ public class FolderTests
         sandbox.Migration("002_latin.sql", "-- A note.\n-- dbwrap: no-transacton\nSELECT 1;").Run("up").Exited(65, "002_latin.sql:2:", "Did you mean no-transaction?");
     }
 
+    [Theory]
+    [InlineData("SELECT 1;\n-- dbwrap: breaking\nSELECT 2;", "above the first statement")]
+    [InlineData("\n-- dbwrap: batch\nDELETE FROM runs;", "dbwrap: background")]
+    public void A_directive_that_would_do_nothing_is_refused(string sql, string advice)
+    {
+        using var sandbox = new Sandbox().CountingMigrations(1).Migration("002_stray.sql", sql);
+        sandbox.Run("up").Exited(65, "002_stray.sql:2:1", advice);
+    }
+
     [Fact]
     public void A_ConfigMap_mount_gives_each_migration_once()
     {

@@ -91,6 +91,15 @@ public class SettingsTests
     }
 
     [Fact]
+    public void A_socket_file_will_do_for_a_host_whatever_the_sslmode()
+    {
+        using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(1);
+        var folder = sandbox.Database.Text("SHOW unix_socket_directories");
+        sandbox.Run(RunApp("--url", $"{sandbox.Database.Url}?host={folder}&sslmode=require")).Started();
+        sandbox.Database.AssertEachRanOnce(1);
+    }
+
+    [Fact]
     public void The_schema_key_holds_the_tables_and_the_history()
     {
         using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(2);

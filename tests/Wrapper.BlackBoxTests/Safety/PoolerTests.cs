@@ -9,7 +9,7 @@ public class PoolerTests
     {
         using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(40);
         sandbox.Migration("020_step.sql", "SET TRANSACTION ISOLATION LEVEL SERIALIZABLE; INSERT INTO runs VALUES (20); SET search_path = nowhere;");
-        var url = sandbox.Variables["DATABASE_URL"] = StartPgBouncer(sandbox, "transaction");
+        var url = sandbox.Variables["DATABASE_URL"] = PgBouncer.Start(sandbox, "transaction");
 
         Enumerable.Range(0, 5).Select(_ => sandbox.Start(RunApp())).ToList().ForEach(migrator => migrator.Wait().Started());
         sandbox.Run(RunApp()).Started("up to date");
@@ -23,7 +23,7 @@ public class PoolerTests
     public void A_failure_behind_PgBouncer_is_journalled_and_the_guard_holds()
     {
         using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(1);
-        sandbox.Variables["DATABASE_URL"] = StartPgBouncer(sandbox, "transaction");
+        sandbox.Variables["DATABASE_URL"] = PgBouncer.Start(sandbox, "transaction");
         sandbox.Run("up").Succeeded();
 
         sandbox.Migration("002_step.sql", "INSERT INTO runs VALUES (2); nonsense;").Run("up").Exited(70, "syntax error");
@@ -37,31 +37,11 @@ public class PoolerTests
     public void A_step_that_needs_a_session_stops_or_uses_the_migration_url()
     {
         using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(1).Migration("002_index.sql", "CREATE INDEX CONCURRENTLY ON runs (version);");
-        sandbox.Variables["DATABASE_URL"] = StartPgBouncer(sandbox, "transaction");
+        sandbox.Variables["DATABASE_URL"] = PgBouncer.Start(sandbox, "transaction");
         sandbox.Run(RunApp()).NeverStarted(65, "002_index.sql", "--migration-url");
         sandbox.Run(RunApp("--migration-url", sandbox.Database.Url)).Started();
 
-        sandbox.Migration("003_vacuum.sql", "VACUUM runs;").Run(RunApp("--migration-url", $"{StartPgBouncer(sandbox, "session")}?pool_mode=session")).Started();
+        sandbox.Migration("003_vacuum.sql", "VACUUM runs;").Run(RunApp("--migration-url", $"{PgBouncer.Start(sandbox, "session")}?pool_mode=session")).Started();
         Assert.Equal("1,2,3", sandbox.Database.Applied());
-    }
-
-    /// <returns>The URL of the sandbox's database through it.</returns>
-    private static string StartPgBouncer(Sandbox sandbox, string mode)
-    {
-        var port = Sandbox.FreePort();
-        sandbox.Write("users.txt", $"\"postgres\" \"{PostgresServer.Password}\"").Write($"{mode}.ini", $"""
-            [databases]
-            * = host=127.0.0.1 port={PostgresServer.Shared.Port}
-            [pgbouncer]
-            listen_addr = 127.0.0.1
-            listen_port = {port}
-            unix_socket_dir =
-            auth_type = scram-sha-256
-            auth_file = {sandbox.PathOf("users.txt")}
-            pool_mode = {mode}
-            default_pool_size = 3
-            """);
-        sandbox.StartProgram(Repository.PathOf("tests/postgres"), "run", "pgbouncer", sandbox.PathOf($"{mode}.ini")).WaitForLog("process up");
-        return sandbox.Database.Url.Replace($":{PostgresServer.Shared.Port}/", $":{port}/");
     }
 }

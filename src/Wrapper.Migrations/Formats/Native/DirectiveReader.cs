@@ -57,6 +57,31 @@ internal static class DirectiveReader
         return (directives, noTransaction);
     }
 
+    /// <summary>Refuses the directives that would have no effect in a file that is not a background migration.</summary>
+    public static void RefuseStrays(SqlScript script)
+    {
+        var (source, statements) = (script.Source, script.Statements);
+        var lexer = new SqlLexer(source.Bytes, script.Dialect);
+        for (var before = 0; before <= statements.Count; before++)
+        {
+            lexer.Position = before == 0 ? 0 : statements[before - 1].CopyData?.End.Value ?? statements[before - 1].End;
+            for (var token = lexer.Next(); token.Kind == TokenKind.Comment || lexer.IsSymbol(token, ';'); token = lexer.Next())
+            {
+                var word = token.Kind == TokenKind.Comment ? TextOf(source.Slice(token.Start, token.End), "--")?.Trim().ToLowerInvariant() : null;
+                if (word is "batch" or "progress" || (before > 0 && word?.StartsWith("lint-", StringComparison.Ordinal) == false))
+                {
+                    throw new WrapperException(
+                        ExitCode.Unfit,
+                        source.Describe(token.Start, "this directive has no effect here"),
+                        word is "batch" or "progress" ? "Begin the file with `-- dbwrap: background`." : "Move it above the first statement.");
+                }
+            }
+        }
+    }
+
+    private static string? TextOf(string comment, string opener) =>
+        comment[opener.Length..].Split(':', 2) is [var label, var text] && label.Trim().Equals("dbwrap", StringComparison.OrdinalIgnoreCase) ? text : null;
+
     /// <summary>The text after <c>dbwrap:</c> on each line before the first code. Licence blocks may come first.</summary>
     private static IEnumerable<(int Offset, string Text)> Header(SourceText source, string[] comment)
     {
@@ -79,7 +104,7 @@ internal static class DirectiveReader
                     yield break;
                 }
 
-                if (line[opener.Length..].Split(':', 2) is [var label, var text] && label.Trim().Equals("dbwrap", StringComparison.OrdinalIgnoreCase))
+                if (TextOf(line, opener) is { } text)
                 {
                     yield return (start, text);
                 }

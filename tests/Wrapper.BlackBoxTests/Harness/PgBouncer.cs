@@ -1,7 +1,8 @@
-namespace Wrapper.BlackBoxTests.Background;
+namespace Wrapper.BlackBoxTests.Harness;
 
 public static class PgBouncer
 {
+    /// <returns>The URL of the sandbox's database through it.</returns>
     public static string Start(Sandbox sandbox, string mode)
     {
         var port = Sandbox.FreePort();
