@@ -20,11 +20,20 @@ internal static class CommandCatalog
             yield return NewCommand.Definition;
             yield return BaselineCommand.Definition;
             yield return ResolveCommand.Definition;
-            foreach (var command in ProcessCommands.All.Concat(SchemaCommands.All).Concat(ReviewCommands.All)
-                .Concat(BackgroundCommands.All).Concat(ReleaseCommands.All).Concat(PackagingCommands.All))
-            {
-                yield return command;
-            }
+            yield return LintCommand.Definition;
+            yield return GraphCommand.Definition;
+            yield return DescribeCommand.Definition;
+            yield return DriftCommand.Definition;
+            yield return ReleaseCommand.Definition;
+            yield return SquashCommand.Definition;
+            yield return UpgradeCommand.Definition;
+            yield return AutoUpgradeCommand.Definition;
+            yield return BackgroundRunCommand.Definition;
+            yield return BackgroundStatusCommand.Definition;
+            yield return HealthCommand.Definition;
+            yield return CompletionsCommand.Definition;
+            yield return ManCommand.Definition;
+            yield return RunCommand.BeforeRestart;
         }
     }
 

@@ -24,7 +24,7 @@ internal static class GraphCommand
     private static int Run(Invocation invocation)
     {
         var drawing = ChooseDrawing(invocation.Settings);
-        var pictures = ReviewCommands.WithFolders(DatabaseEntry.Select(invocation, urlOptional: true))
+        var pictures = DatabaseEntry.WithFolders(DatabaseEntry.Select(invocation, urlOptional: true))
             .Select(entry => entry.Database is null || entry.Settings.IsOn(Offline)
                 ? GraphPicture.Of(entry.Name, entry.ReadFolder(), [])
                 : Inspect(Targets.Load(invocation, entry)))

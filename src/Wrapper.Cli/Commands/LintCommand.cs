@@ -28,7 +28,7 @@ internal static class LintCommand
         var entries = settings.Find(Since) is { } since
             ? [DatabaseEntry.SelectOne(invocation, since.Origin, urlOptional: true)]
             : DatabaseEntry.Select(invocation, urlOptional: true);
-        var results = ReviewCommands.WithFolders(entries).Select(entry => Check(invocation, entry)).ToList();
+        var results = DatabaseEntry.WithFolders(entries).Select(entry => Check(invocation, entry)).ToList();
         if (asJson)
         {
             output.JsonPerDatabase(results, result => result.Database, Write);

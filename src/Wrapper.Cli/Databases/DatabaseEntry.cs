@@ -52,6 +52,10 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
     public static DatabaseEntry SelectOne(Invocation invocation, string what, bool urlOptional = false) =>
         Select(invocation, urlOptional) is var all && all is [var only] ? only : throw NeedsChoice(what, all.Select(entry => entry.Name));
 
+    /// <summary>Of several databases, leaves out those that the application's own migrator looks after.</summary>
+    public static IEnumerable<DatabaseEntry> WithFolders(IReadOnlyList<DatabaseEntry> entries) =>
+        entries.Where(entry => entries.Count == 1 || entry.Settings.Find(DatabaseSettings.MigrateCommand) is null);
+
     /// <summary>The ways to read the folder, the most likely first.</summary>
     public IReadOnlyList<FolderReading> Readings()
     {

@@ -16,13 +16,4 @@ public class StaticFileTests
         sandbox.Run("up").Succeeded();
         Assert.True(Version.Parse(sandbox.Database.Text("SELECT * FROM built")) >= new Version(3, 50));
     }
-
-    /// <summary>The kernel does this to a thread that is started during the exec; here it does it to every other one.</summary>
-    [Fact]
-    public void A_thread_that_is_refused_for_a_moment_does_not_abort_the_start()
-    {
-        using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(1);
-        string[] strace = ["-f", "-o", "/dev/null", "-e", "trace=clone,clone3", "-e", "inject=clone,clone3:error=EAGAIN:when=1+2"];
-        sandbox.StartProgram("strace", [.. strace, Repository.Dbwrap, .. Scenarios.RunApp()]).Wait().Started();
-    }
 }

@@ -1,6 +1,0 @@
-namespace Wrapper.Cli.Commands;
-
-internal static class PackagingCommands
-{
-    public static IEnumerable<Command> All => [CompletionsCommand.Definition, ManCommand.Definition];
-}

@@ -1,6 +1,0 @@
-namespace Wrapper.Cli.Commands;
-
-internal static class ProcessCommands
-{
-    public static IEnumerable<Command> All => [HealthCommand.Definition, RunCommand.BeforeRestart];
-}
