@@ -9,14 +9,14 @@ public sealed class Container
     private readonly Image image;
     private readonly string[] variables;
 
-    /// <param name="sockets">The folder that appears as /run/postgresql.</param>
-    public Container(Sandbox sandbox, Image image, ContainerSpec spec, string sockets, string url)
+    public Container(Sandbox sandbox, Image image, ContainerSpec spec, PostgresServer server)
     {
         (this.sandbox, this.image) = (sandbox, image);
+        var (socket, url) = ($"{server.Folder}/.s.PGSQL.{server.Port}", $"postgres://postgres:{PostgresServer.Password}@127.0.0.1/postgres");
         variables = [.. Words("Env"), .. spec.Variables.Select(variable => $"{variable.Key}={variable.Value}"), $"DATABASE_URL={url}"];
         string[] command = [.. spec.Entrypoint ?? Words("Entrypoint"), .. spec is { Entrypoint: null, Arguments: [] } ? Words("Cmd") : spec.Arguments];
         var folder = (string?)image.Config["WorkingDir"] is { Length: > 0 } named ? named : "/";
-        Process = sandbox.StartProgram(Repository.PathOf("tests/system/run-container"), [image.Root, sockets, Account, folder, .. variables, "--", .. command]);
+        Process = sandbox.StartProgram(Repository.PathOf("tests/system/run-container"), [image.Root, socket, Account, folder, .. variables, "--", .. command]);
     }
 
     public Child Process { get; }
@@ -26,7 +26,8 @@ public sealed class Container
 
     private string Account => (string)image.Config["User"]!;
 
-    private string Init => File.ReadAllText($"/proc/{Process.Id}/task/{Process.Id}/children").Trim();
+    // The last child; the one before it is the bridge to PostgreSQL.
+    private string Init => File.ReadAllText($"/proc/{Process.Id}/task/{Process.Id}/children").Trim().Split(' ')[^1];
 
     /// <summary>As <c>docker exec</c> does.</summary>
     public Result Exec(params string[] command) => sandbox.StartProgram(

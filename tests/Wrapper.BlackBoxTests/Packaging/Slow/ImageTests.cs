@@ -16,7 +16,6 @@ public sealed class ImageTests : IClassFixture<Images>, IDisposable
     {
         this.images = images;
         server = sandbox.Own(PostgresServer.Create());
-        File.SetUnixFileMode(server.Folder, Sandbox.Executable);
     }
 
     private TestDatabase Database => TestDatabase.Existing(server, "postgres");
@@ -28,9 +27,10 @@ public sealed class ImageTests : IClassFixture<Images>, IDisposable
     {
         var files = Directory.GetFiles(images["dbwrap"].Root, "*", SearchOption.AllDirectories).Select(Path.GetFileName);
         Assert.Equal(["LICENSE", "THIRD-PARTY-NOTICES.txt", "dbwrap"], files.Order(StringComparer.Ordinal));
-        Child.Run("cp", "-r", Repository.PathOf("docker/node/migrations"), server.Start().Folder);
+        Child.Run("cp", "-r", Repository.PathOf("docker/node/migrations"), images["dbwrap"].Root);
+        server.Start();
 
-        Start("dbwrap", Defaults with { Arguments = ["up", "--dir", "/run/postgresql/migrations"] }).Process.Wait().Succeeded();
+        Start("dbwrap", Defaults with { Arguments = ["up"] }).Process.Wait().Succeeded();
 
         Assert.Equal("1,2", Database.Applied());
     }
@@ -139,6 +139,5 @@ public sealed class ImageTests : IClassFixture<Images>, IDisposable
         Assert.EndsWith("503", pod.Request("/readyz"), StringComparison.Ordinal);
     }
 
-    private Container Start(string image, ContainerSpec spec) => new(
-        sandbox, images[image], spec, server.Folder, $"postgres://postgres:{PostgresServer.Password}@%2Frun%2Fpostgresql:{server.Port}/postgres");
+    private Container Start(string image, ContainerSpec spec) => new(sandbox, images[image], spec, server);
 }

@@ -10,7 +10,7 @@ public sealed class Images : IDisposable
 {
     // The base carries the examples' dependencies, Debian's for pip and a filled cache for npm, so that a build needs no network.
     private const string Build = """
-        install_packages buildah iproute2 curl
+        install_packages buildah iproute2 curl socat
         install_node
         work=$1
         buildah() { command buildah --root "$work/storage" --runroot "$work/run" --storage-driver vfs "$@"; }
