@@ -65,11 +65,11 @@ public sealed class PackageTests(Packages.Built packages) : IDisposable
     [InlineData("arm64")]
     public void Lintian_finds_no_error_and_no_warning_beyond_the_static_link(string architecture)
     {
-        var report = BuildScript.Output("install_packages lintian; lintian --fail-on error,warning --show-overrides \"$1\"", packages.Deb(architecture));
+        var report = BuildScript.Output("install_packages lintian; lintian --fail-on none --show-overrides \"$1\"", packages.Deb(architecture));
 
-        Assert.All(
-            report.Split('\n').Where(line => line.StartsWith("O:", StringComparison.Ordinal)),
-            line => Assert.Matches("statically-linked-binary|embedded-library", line));
+        Assert.Equal(
+            ["O: dbwrap: statically-linked-binary [usr/bin/dbwrap]"],
+            report.Split('\n').Where(line => !line.StartsWith("N:", StringComparison.Ordinal)));
     }
 
     [Fact]
