@@ -91,16 +91,22 @@ internal static class Program
         return settings;
     }
 
-    private static (ExitCode Code, string Message) Explain(Exception error) => error switch
-    {
-        WrapperException known => (known.Code, known.Message),
-        CannotStartException program => ((ExitCode)program.ExitCode, program.Message),
-        DatabaseException { Fault: Fault.Statement or Fault.NeedsOwnTransaction } database => (ExitCode.Failed, database.MessageWithNotes),
-        DatabaseException { Fault: Fault.Contended } database => (ExitCode.TimedOut, database.MessageWithNotes),
-        DatabaseException database => (ExitCode.Unavailable, database.MessageWithNotes),
-        IOException or UnauthorizedAccessException =>
-            (ExitCode.Failed, $"{error.Message}\n  Check the path, its permissions and the free space."),
-        OutOfMemoryException => (ExitCode.Failed, "Out of memory.\n  Raise the memory limit, or split the largest migration."),
-        _ => (ExitCode.Failed, $"Unexpected {error.GetType().Name}: {error.Message}\n  This is a fault in dbwrap; please report it."),
-    };
+    private static (ExitCode Code, string Message) Explain(Exception error) =>
+        error switch
+        {
+            WrapperException known => (known.Code, known.Message),
+            CannotStartException program => ((ExitCode)program.ExitCode, program.Message),
+            DatabaseException { Fault: Fault.Statement or Fault.NeedsOwnTransaction } database => (
+                ExitCode.Failed,
+                database.MessageWithNotes
+            ),
+            DatabaseException { Fault: Fault.Contended } database => (ExitCode.TimedOut, database.MessageWithNotes),
+            DatabaseException database => (ExitCode.Unavailable, database.MessageWithNotes),
+            IOException or UnauthorizedAccessException => (
+                ExitCode.Failed,
+                $"{error.Message}\n  Check the path, its permissions and the free space."
+            ),
+            OutOfMemoryException => (ExitCode.Failed, "Out of memory.\n  Raise the memory limit, or split the largest migration."),
+            _ => (ExitCode.Failed, $"Unexpected {error.GetType().Name}: {error.Message}\n  This is a fault in dbwrap; please report it."),
+        };
 }

@@ -21,7 +21,8 @@ public static class Suggestion
             .FirstOrDefault();
     }
 
-    private static bool Overlap(string left, string right) => Math.Min(left.Length, right.Length) >= 3
+    private static bool Overlap(string left, string right) =>
+        Math.Min(left.Length, right.Length) >= 3
         && (left.Contains(right, StringComparison.OrdinalIgnoreCase) || right.Contains(left, StringComparison.OrdinalIgnoreCase));
 
     private static int Distance(string left, string right)

@@ -61,20 +61,22 @@ public sealed record Target(string Name, IDatabase Database, MigrationFolder Fol
     public IDatabase Route(Access access) => access == Access.Write ? MigrationDatabase ?? Database : Database;
 
     /// <summary>The same migrations on a database that will be thrown away.</summary>
-    public Target OnScratch(IDatabase scratch, MigrationFolder folder) => this with
-    {
-        Database = scratch,
-        MigrationDatabase = null,
-        Folder = folder,
-        OtherReadings = [],
-        IsMigrator = true,
-        AllowsOutOfOrder = true,
-        Guard = GuardMode.Off,
-        Context = Context.Silenced(),
-    };
+    public Target OnScratch(IDatabase scratch, MigrationFolder folder) =>
+        this with
+        {
+            Database = scratch,
+            MigrationDatabase = null,
+            Folder = folder,
+            OtherReadings = [],
+            IsMigrator = true,
+            AllowsOutOfOrder = true,
+            Guard = GuardMode.Off,
+            Context = Context.Silenced(),
+        };
 
     public void Announce(Phase phase, string text, string? detail = null) =>
         Context.Progress.Post(new Activity(phase, text) { Database = Name, Detail = detail });
 
-    public void AnnouncePlan(IEnumerable<Migration> pending) => Context.Progress.Post(new PlanProgress(Name, [.. pending.Select(step => step.Name)], 0));
+    public void AnnouncePlan(IEnumerable<Migration> pending) =>
+        Context.Progress.Post(new PlanProgress(Name, [.. pending.Select(step => step.Name)], 0));
 }

@@ -8,13 +8,14 @@ public static class Wording
     public static string Count(long count, string noun) =>
         string.Create(CultureInfo.InvariantCulture, $"{count:N0} {noun}{(count == 1 ? "" : "s")}");
 
-    public static string Duration(TimeSpan span) => span.TotalSeconds switch
-    {
-        < 1 => $"{(int)span.TotalMilliseconds}ms",
-        < 60 => string.Create(CultureInfo.InvariantCulture, $"{span.TotalSeconds:0.#}s"),
-        < 3600 => span.Seconds == 0 ? $"{span.Minutes}m" : $"{span.Minutes}m{span.Seconds}s",
-        _ => $"{(int)span.TotalHours}h{span.Minutes}m",
-    };
+    public static string Duration(TimeSpan span) =>
+        span.TotalSeconds switch
+        {
+            < 1 => $"{(int)span.TotalMilliseconds}ms",
+            < 60 => string.Create(CultureInfo.InvariantCulture, $"{span.TotalSeconds:0.#}s"),
+            < 3600 => span.Seconds == 0 ? $"{span.Minutes}m" : $"{span.Minutes}m{span.Seconds}s",
+            _ => $"{(int)span.TotalHours}h{span.Minutes}m",
+        };
 
     public static string Timestamp(DateTimeOffset time) =>
         time.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture);

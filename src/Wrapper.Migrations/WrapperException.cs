@@ -19,9 +19,7 @@ public enum ExitCode
 public class WrapperException(ExitCode code, string message, Exception? cause = null) : Exception(message, cause)
 {
     public WrapperException(ExitCode code, string problem, string nextStep)
-        : this(code, $"{problem}\n  {nextStep}")
-    {
-    }
+        : this(code, $"{problem}\n  {nextStep}") { }
 
     public ExitCode Code { get; } = code;
 }

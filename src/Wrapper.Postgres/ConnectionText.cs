@@ -49,14 +49,23 @@ internal static class ConnectionText
         return values;
     }
 
-    public static WrapperException Invalid(string problem) => new(
-        ExitCode.Usage,
-        $"The database URL is not valid: {problem}.",
-        "Write it as postgres://user:password@host:5432/database, and percent-encode any of @ : / ? # % in the password.");
+    public static WrapperException Invalid(string problem) =>
+        new(
+            ExitCode.Usage,
+            $"The database URL is not valid: {problem}.",
+            "Write it as postgres://user:password@host:5432/database, and percent-encode any of @ : / ? # % in the password."
+        );
 
     private static int SchemeLength(string text) =>
         text.IndexOf("://", StringComparison.Ordinal) is var end and > 0
-        && text[..end].ToLowerInvariant().Split('+')[0] is "postgres" or "postgresql" or "jdbc:postgresql" or "pgx" or "pgx5" or "pgsql" or "postgis"
+        && text[..end].ToLowerInvariant().Split('+')[0]
+            is "postgres"
+                or "postgresql"
+                or "jdbc:postgresql"
+                or "pgx"
+                or "pgx5"
+                or "pgsql"
+                or "postgis"
             ? end + "://".Length
             : 0;
 
@@ -99,9 +108,16 @@ internal static class ConnectionText
         return last;
     }
 
-    private static bool IsHostList(string text) => text.Split(',').Select(SplitPort).All(host =>
-        host.Port.All(char.IsAsciiDigit)
-        && (IPAddress.TryParse(host.Name, out _) || host.Name.All(letter => char.IsLetterOrDigit(letter) || letter is '.' or '-' or '_' or '/')));
+    private static bool IsHostList(string text) =>
+        text.Split(',')
+            .Select(SplitPort)
+            .All(host =>
+                host.Port.All(char.IsAsciiDigit)
+                && (
+                    IPAddress.TryParse(host.Name, out _)
+                    || host.Name.All(letter => char.IsLetterOrDigit(letter) || letter is '.' or '-' or '_' or '/')
+                )
+            );
 
     private static (string Name, string Port) SplitPort(string host)
     {
@@ -120,9 +136,13 @@ internal static class ConnectionText
         }
 
         // A libpq password may hold a semicolon, but the first value of an Npgsql string ends in one.
-        var isNpgsql = first[1].TrimStart().Split(' ')[0].Contains(';', StringComparison.Ordinal) || first[0].Trim().Contains(' ', StringComparison.Ordinal);
+        var isNpgsql =
+            first[1].TrimStart().Split(' ')[0].Contains(';', StringComparison.Ordinal)
+            || first[0].Trim().Contains(' ', StringComparison.Ordinal);
         var pairs = isNpgsql ? FromNpgsql(text) : FromLibpq(text);
-        return pairs.Exists(pair => pair.Item1.ToLowerInvariant() is "host" or "hostaddr" or "server" or "dbname" or "database" or "user" or "service")
+        return pairs.Exists(pair =>
+            pair.Item1.ToLowerInvariant() is "host" or "hostaddr" or "server" or "dbname" or "database" or "user" or "service"
+        )
             ? pairs
             : null;
     }
@@ -137,7 +157,10 @@ internal static class ConnectionText
         catch (ArgumentException)
         {
             throw new WrapperException(
-                ExitCode.Usage, "The connection string is not valid.", "Write it as Host=…;Database=…; and put quotes around a value that holds a semicolon.");
+                ExitCode.Usage,
+                "The connection string is not valid.",
+                "Write it as Host=…;Database=…; and put quotes around a value that holds a semicolon."
+            );
         }
     }
 
@@ -159,7 +182,10 @@ internal static class ConnectionText
             if (key.Contains(' ', StringComparison.Ordinal) || (quoted && i == rest.Length))
             {
                 throw new WrapperException(
-                    ExitCode.Usage, "The connection string is not valid.", "Write it as host=… dbname=… and put 'quotes' around a value that holds a space.");
+                    ExitCode.Usage,
+                    "The connection string is not valid.",
+                    "Write it as host=… dbname=… and put 'quotes' around a value that holds a space."
+                );
             }
 
             pairs.Add((key, value.ToString()));

@@ -7,7 +7,8 @@ namespace Wrapper.Postgres;
 internal sealed class IndexRecovery(ISqlSession session, SqlScript script, Statement statement)
 {
     /// <summary>The indexes that the statement's table has, or the one that it drops.</summary>
-    public string? GatherEvidence() => Built() is { } built ? string.Join(',', Indexes(built.Table).Select(row => row[0]))
+    public string? GatherEvidence() =>
+        Built() is { } built ? string.Join(',', Indexes(built.Table).Select(row => row[0]))
         : Dropped() is { } dropped ? session.Read("SELECT pg_catalog.to_regclass($1)::oid", dropped.Sql)[0][0]
         : null;
 
@@ -25,7 +26,9 @@ internal sealed class IndexRecovery(ISqlSession session, SqlScript script, State
         if (Built() is { } built)
         {
             var before = (evidence ?? "").Split(',');
-            var added = Indexes(built.Table).Where(row => !before.Contains(row[0]) && (built.Name is null || row[1] == built.Name)).ToList();
+            var added = Indexes(built.Table)
+                .Where(row => !before.Contains(row[0]) && (built.Name is null || row[1] == built.Name))
+                .ToList();
             Drop(added.Where(row => !row.Flag(2)));
             return added.Exists(row => row.Flag(2)) ? Recovery.Completed : Recovery.RunAgain;
         }
@@ -38,16 +41,22 @@ internal sealed class IndexRecovery(ISqlSession session, SqlScript script, State
         var words = script.Read(statement);
         if (words.Is("REINDEX"))
         {
-            Drop(session.Read("""
-                SELECT i.indexrelid, c.relname, i.indisvalid, i.indexrelid::regclass FROM pg_catalog.pg_index i
-                JOIN pg_catalog.pg_class c ON c.oid = i.indexrelid
-                WHERE NOT i.indisvalid AND c.relname ~ '_cc(new|old)[0-9]*$' AND pg_catalog.pg_has_role(c.relowner, 'USAGE')
-                  AND c.relnamespace <> 'pg_toast'::regnamespace
-                  AND NOT EXISTS (SELECT FROM pg_catalog.pg_stat_progress_create_index p WHERE p.relid = i.indrelid)
-                """));
+            Drop(
+                session.Read(
+                    """
+                    SELECT i.indexrelid, c.relname, i.indisvalid, i.indexrelid::regclass FROM pg_catalog.pg_index i
+                    JOIN pg_catalog.pg_class c ON c.oid = i.indexrelid
+                    WHERE NOT i.indisvalid AND c.relname ~ '_cc(new|old)[0-9]*$' AND pg_catalog.pg_has_role(c.relowner, 'USAGE')
+                      AND c.relnamespace <> 'pg_toast'::regnamespace
+                      AND NOT EXISTS (SELECT FROM pg_catalog.pg_stat_progress_create_index p WHERE p.relid = i.indrelid)
+                    """
+                )
+            );
         }
 
-        return words.IsAny("REINDEX", "VACUUM", "CLUSTER", "DISCARD") || words.Take("ALTER", "SYSTEM") ? Recovery.RunAgain : Recovery.InDoubt;
+        return words.IsAny("REINDEX", "VACUUM", "CLUSTER", "DISCARD") || words.Take("ALTER", "SYSTEM")
+            ? Recovery.RunAgain
+            : Recovery.InDoubt;
     }
 
     private (string? Name, QualifiedName Table)? Built()
@@ -66,16 +75,19 @@ internal sealed class IndexRecovery(ISqlSession session, SqlScript script, State
     }
 
     private QualifiedName? Dropped() =>
-        script.Read(statement) is var words && (words.Take("DROP", "INDEX", "CONCURRENTLY", "IF", "EXISTS") || words.Take("DROP", "INDEX", "CONCURRENTLY"))
+        script.Read(statement) is var words
+        && (words.Take("DROP", "INDEX", "CONCURRENTLY", "IF", "EXISTS") || words.Take("DROP", "INDEX", "CONCURRENTLY"))
             ? words.TakeName()
             : null;
 
-    private IReadOnlyList<Row> Indexes(QualifiedName table) => session.Read(
-        """
-        SELECT i.indexrelid, c.relname, i.indisvalid, i.indexrelid::regclass FROM pg_catalog.pg_index i
-        JOIN pg_catalog.pg_class c ON c.oid = i.indexrelid WHERE i.indrelid = pg_catalog.to_regclass($1) AND c.relkind = 'i'
-        """,
-        table.Sql);
+    private IReadOnlyList<Row> Indexes(QualifiedName table) =>
+        session.Read(
+            """
+            SELECT i.indexrelid, c.relname, i.indisvalid, i.indexrelid::regclass FROM pg_catalog.pg_index i
+            JOIN pg_catalog.pg_class c ON c.oid = i.indexrelid WHERE i.indrelid = pg_catalog.to_regclass($1) AND c.relkind = 'i'
+            """,
+            table.Sql
+        );
 
     private void Drop(IEnumerable<Row> indexes)
     {

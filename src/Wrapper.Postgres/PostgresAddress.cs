@@ -12,10 +12,21 @@ internal sealed class PostgresAddress
 
     private static readonly (string Key, string Variable)[] Variables =
     [
-        ("host", "PGHOST"), ("hostaddr", "PGHOSTADDR"), ("port", "PGPORT"), ("dbname", "PGDATABASE"), ("user", "PGUSER"),
-        ("password", "PGPASSWORD"), ("passfile", "PGPASSFILE"), ("options", "PGOPTIONS"), ("application_name", "PGAPPNAME"),
-        ("sslmode", "PGSSLMODE"), ("sslcert", "PGSSLCERT"), ("sslkey", "PGSSLKEY"), ("sslrootcert", "PGSSLROOTCERT"),
-        ("channel_binding", "PGCHANNELBINDING"), ("target_session_attrs", "PGTARGETSESSIONATTRS"),
+        ("host", "PGHOST"),
+        ("hostaddr", "PGHOSTADDR"),
+        ("port", "PGPORT"),
+        ("dbname", "PGDATABASE"),
+        ("user", "PGUSER"),
+        ("password", "PGPASSWORD"),
+        ("passfile", "PGPASSFILE"),
+        ("options", "PGOPTIONS"),
+        ("application_name", "PGAPPNAME"),
+        ("sslmode", "PGSSLMODE"),
+        ("sslcert", "PGSSLCERT"),
+        ("sslkey", "PGSSLKEY"),
+        ("sslrootcert", "PGSSLROOTCERT"),
+        ("channel_binding", "PGCHANNELBINDING"),
+        ("target_session_attrs", "PGTARGETSESSIONATTRS"),
     ];
 
     private readonly Dictionary<string, string> values;
@@ -25,10 +36,15 @@ internal sealed class PostgresAddress
         values = url is null ? [] : ConnectionText.Parse(url);
         if (!values.ContainsKey("sslmode") && Value("ssl") is { } ssl)
         {
-            values["sslmode"] = ssl is "false" or "0" or "disable" ? "disable" : ssl.StartsWith("verify", StringComparison.Ordinal) ? ssl : "require";
+            values["sslmode"] =
+                ssl is "false" or "0" or "disable" ? "disable"
+                : ssl.StartsWith("verify", StringComparison.Ordinal) ? ssl
+                : "require";
         }
 
-        foreach (var (key, value) in (Value("service") ?? environment("PGSERVICE")) is { } service ? ServiceFile.Read(service, environment) : [])
+        foreach (
+            var (key, value) in (Value("service") ?? environment("PGSERVICE")) is { } service ? ServiceFile.Read(service, environment) : []
+        )
         {
             values.TryAdd(key, value);
         }
@@ -65,16 +81,24 @@ internal sealed class PostgresAddress
     public string? SearchPath => Value("schema") is { } schema ? SqlQuoting.Identifier(schema) : Value("search_path");
 
     /// <summary>The schema that the URL names for the state tables.</summary>
-    public string? Schema => Value("schema") ?? (Value("search_path")?.Split(',')[0].Trim() is { } first && !first.Contains('$', StringComparison.Ordinal)
-        ? first.StartsWith('"') ? first.Trim('"') : first.ToLowerInvariant()
-        : null);
+    public string? Schema =>
+        Value("schema")
+        ?? (
+            Value("search_path")?.Split(',')[0].Trim() is { } first && !first.Contains('$', StringComparison.Ordinal)
+                ? first.StartsWith('"')
+                    ? first.Trim('"')
+                    : first.ToLowerInvariant()
+                : null
+        );
 
     public bool OptionsSetSearchPath => Value("options")?.Contains("search_path", StringComparison.Ordinal) == true;
 
     /// <summary>A pooler does not tell its mode, so the operator has to say that it keeps sessions.</summary>
     public bool KeepsSessions => Value("pool_mode") == "session";
 
-    public bool WantsPrimary => Value("target_session_attrs")?.ToLowerInvariant() is "read-write" or "primary" || Value("targetservertype") is "primary" or "master";
+    public bool WantsPrimary =>
+        Value("target_session_attrs")?.ToLowerInvariant() is "read-write" or "primary"
+        || Value("targetservertype") is "primary" or "master";
 
     public string Description => $"postgres://{User}@{HostList(escape: false)}/{Database}";
 
@@ -90,7 +114,12 @@ internal sealed class PostgresAddress
         };
         if (all.ContainsKey("sslmode"))
         {
-            all["sslmode"] = SslMode switch { SslMode.VerifyCA => "verify-ca", SslMode.VerifyFull => "verify-full", _ => SslMode.ToString().ToLowerInvariant() };
+            all["sslmode"] = SslMode switch
+            {
+                SslMode.VerifyCA => "verify-ca",
+                SslMode.VerifyFull => "verify-full",
+                _ => SslMode.ToString().ToLowerInvariant(),
+            };
         }
 
         if (SearchPath is { } path)
@@ -104,11 +133,16 @@ internal sealed class PostgresAddress
         }
 
         var present = Variables.Where(known => all.ContainsKey(known.Key)).ToList();
-        var query = string.Join('&', present.Where(known => known.Key is not ("host" or "port" or "dbname" or "user" or "password"))
-            .Select(known => $"{known.Key}={Uri.EscapeDataString(all[known.Key])}"));
+        var query = string.Join(
+            '&',
+            present
+                .Where(known => known.Key is not ("host" or "port" or "dbname" or "user" or "password"))
+                .Select(known => $"{known.Key}={Uri.EscapeDataString(all[known.Key])}")
+        );
         var login = Uri.EscapeDataString(User) + (Password is null ? "" : $":{Uri.EscapeDataString(Password)}");
         var environment = present.ToDictionary(known => known.Variable, known => all[known.Key]);
-        environment["DATABASE_URL"] = $"postgresql://{login}@{HostList(escape: true)}/{Uri.EscapeDataString(Database)}{(query.Length > 0 ? "?" : "")}{query}";
+        environment["DATABASE_URL"] =
+            $"postgresql://{login}@{HostList(escape: true)}/{Uri.EscapeDataString(Database)}{(query.Length > 0 ? "?" : "")}{query}";
         return environment;
     }
 
@@ -123,8 +157,9 @@ internal sealed class PostgresAddress
         settings.ApplicationName = Value("application_name") ?? $"dbwrap {Environment.MachineName}:{Environment.ProcessId}";
 
         // A socket file carries neither TLS nor keep-alives.
-        (settings.SslMode, settings.TcpKeepAlive, settings.TcpKeepAliveTime, settings.TcpKeepAliveInterval) =
-            host.Name[0] is '/' or '@' ? (SslMode.Disable, false, 0, 0) : (SslMode, true, 10, 3);
+        (settings.SslMode, settings.TcpKeepAlive, settings.TcpKeepAliveTime, settings.TcpKeepAliveInterval) = host.Name[0] is '/' or '@'
+            ? (SslMode.Disable, false, 0, 0)
+            : (SslMode, true, 10, 3);
         (settings.SslCertificate, settings.SslKey, settings.SslPassword) = (Value("sslcert"), Value("sslkey"), Value("sslpassword"));
         settings.RootCertificate = Value("sslrootcert") is { } root and not "system" ? root : null;
         settings.ChannelBinding = Value("channel_binding")?.ToLowerInvariant() switch
@@ -137,8 +172,13 @@ internal sealed class PostgresAddress
 
     private string? Value(string key) => values.GetValueOrDefault(key);
 
-    private string HostList(bool escape) => string.Join(',', Hosts.Select(host =>
-        $"{(host.Name.Contains(':', StringComparison.Ordinal) ? $"[{host.Name}]" : escape ? Uri.EscapeDataString(host.Name) : host.Name)}:{host.Port}"));
+    private string HostList(bool escape) =>
+        string.Join(
+            ',',
+            Hosts.Select(host =>
+                $"{(host.Name.Contains(':', StringComparison.Ordinal) ? $"[{host.Name}]" : escape ? Uri.EscapeDataString(host.Name) : host.Name)}:{host.Port}"
+            )
+        );
 
     private List<(string, int)> ReadHosts()
     {
@@ -149,33 +189,45 @@ internal sealed class PostgresAddress
             throw ConnectionText.Invalid("the numbers of hosts and of ports differ");
         }
 
-        return [.. names.Select((name, i) =>
-        {
-            // Npgsql's strings give the port with the host.
-            var (host, typed) = name.Split(':') is [var left, var right] ? (left, right) : (name, ports[Math.Min(i, ports.Length - 1)]);
-            var port = typed.Length == 0 ? DefaultPort
-                : ushort.TryParse(typed, NumberStyles.None, CultureInfo.InvariantCulture, out var number) && number > 0 ? number
-                : throw ConnectionText.Invalid("the port is not a number from 1 to 65535");
-            return (host.Length > 0 ? host : DefaultHost(port), port);
-        })];
+        return
+        [
+            .. names.Select(
+                (name, i) =>
+                {
+                    // Npgsql's strings give the port with the host.
+                    var (host, typed) = name.Split(':') is [var left, var right]
+                        ? (left, right)
+                        : (name, ports[Math.Min(i, ports.Length - 1)]);
+                    var port =
+                        typed.Length == 0 ? DefaultPort
+                        : ushort.TryParse(typed, NumberStyles.None, CultureInfo.InvariantCulture, out var number) && number > 0 ? number
+                        : throw ConnectionText.Invalid("the port is not a number from 1 to 65535");
+                    return (host.Length > 0 ? host : DefaultHost(port), port);
+                }
+            ),
+        ];
     }
 
     private static string DefaultHost(int port) =>
         Array.Find(["/var/run/postgresql", "/tmp"], folder => Path.Exists($"{folder}/.s.PGSQL.{port}")) ?? "localhost";
 
-    private SslMode ReadSslMode() => Value("sslmode")?.ToLowerInvariant().Replace("-", "", StringComparison.Ordinal) switch
-    {
-        null => Value("sslrootcert") == "system" ? SslMode.VerifyFull : SslMode.Prefer,
-        "disable" => SslMode.Disable,
-        "allow" => SslMode.Allow,
-        "prefer" => SslMode.Prefer,
+    private SslMode ReadSslMode() =>
+        Value("sslmode")?.ToLowerInvariant().Replace("-", "", StringComparison.Ordinal) switch
+        {
+            null => Value("sslrootcert") == "system" ? SslMode.VerifyFull : SslMode.Prefer,
+            "disable" => SslMode.Disable,
+            "allow" => SslMode.Allow,
+            "prefer" => SslMode.Prefer,
 
-        // libpq verifies the certificate whenever it is given a root.
-        "require" => Value("sslrootcert") is null ? SslMode.Require : SslMode.VerifyCA,
-        "noverify" => SslMode.Require,
-        "verifyca" => SslMode.VerifyCA,
-        "verifyfull" => SslMode.VerifyFull,
-        _ => throw new WrapperException(
-            ExitCode.Usage, "The database's sslmode is not known.", "Choose one of: disable, allow, prefer, require, verify-ca, verify-full."),
-    };
+            // libpq verifies the certificate whenever it is given a root.
+            "require" => Value("sslrootcert") is null ? SslMode.Require : SslMode.VerifyCA,
+            "noverify" => SslMode.Require,
+            "verifyca" => SslMode.VerifyCA,
+            "verifyfull" => SslMode.VerifyFull,
+            _ => throw new WrapperException(
+                ExitCode.Usage,
+                "The database's sslmode is not known.",
+                "Choose one of: disable, allow, prefer, require, verify-ca, verify-full."
+            ),
+        };
 }

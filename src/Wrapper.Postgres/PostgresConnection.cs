@@ -33,7 +33,9 @@ internal sealed class PostgresConnection : IConnection
         (wire, this.address) = (connect(timeout), address);
         try
         {
-            var facts = wire.Read([new("SELECT pg_backend_pid(), pg_is_in_recovery(), current_database(), current_schema()")], timeout)[0][0];
+            var facts = wire.Read([new("SELECT pg_backend_pid(), pg_is_in_recovery(), current_database(), current_schema()")], timeout)[0][
+                0
+            ];
             (IsWritable, database, currentSchema) = (!facts.Flag(1), facts.Text(2), facts[3]);
             IsPooled = facts.Number(0) != wire.ProcessId && !address.KeepsSessions;
             Lock = new SessionLock(wire, IsPooled);

@@ -56,7 +56,10 @@ public sealed class PostgresDatabase : IDatabase
                 }
 
                 connection.Dispose();
-                failure ??= new DatabaseException(address.Hosts.Count > 1 ? Fault.Unreachable : Fault.Refused, $"{host.Name}:{host.Port} is a read-only replica")
+                failure ??= new DatabaseException(
+                    address.Hosts.Count > 1 ? Fault.Unreachable : Fault.Refused,
+                    $"{host.Name}:{host.Port} is a read-only replica"
+                )
                 {
                     Notes = ["Migrations need the primary: name it in the URL or in --migration-url."],
                 };
@@ -109,7 +112,12 @@ public sealed class PostgresDatabase : IDatabase
         {
             return Wire.Open(address, host, timeout, log, stop);
         }
-        catch (DatabaseException error) when (error.Fault == Fault.Refused && address.Password is { } typed && SaslPrep.Apply(typed) is var prepared && prepared != typed)
+        catch (DatabaseException error)
+            when (error.Fault == Fault.Refused
+                && address.Password is { } typed
+                && SaslPrep.Apply(typed) is var prepared
+                && prepared != typed
+            )
         {
             return Wire.Open(address.WithPassword(prepared), host, timeout, log, stop);
         }

@@ -21,7 +21,8 @@ internal static class PostgresErrors
 
                 // PgBouncer has one code for all that it refuses.
                 { SqlState: "08P01" } when Says(server, "no such database") || Says(server, "does not exist") => Fault.UnknownDatabase,
-                { SqlState: "08P01" } when Says(server, "authentication") || Says(server, "no such user") || Says(server, "unsupported") => Fault.Refused,
+                { SqlState: "08P01" } when Says(server, "authentication") || Says(server, "no such user") || Says(server, "unsupported") =>
+                    Fault.Refused,
                 _ => Fault.Unreachable,
             };
             var encode = address.Password?.Any("%@/?#:".Contains) == true ? " In a URL, percent-encode any of % @ / ? # : in it." : "";
@@ -32,12 +33,20 @@ internal static class PostgresErrors
         }
 
         var cause = error.GetBaseException();
-        var isTls = Chain(error).Any(inner => inner is AuthenticationException or CryptographicException or FileNotFoundException or DirectoryNotFoundException)
-            || error is not (NpgsqlException or IOException or SocketException or TimeoutException);
+        var isTls =
+            Chain(error)
+                .Any(inner =>
+                    inner is AuthenticationException or CryptographicException or FileNotFoundException or DirectoryNotFoundException
+                ) || error is not (NpgsqlException or IOException or SocketException or TimeoutException);
         return isTls || error is NpgsqlException { InnerException: null }
             ? new DatabaseException(Fault.Refused, cause.Message, error)
             {
-                Notes = [isTls || cause.Message.Contains("SSL", StringComparison.Ordinal) ? "Check sslmode and the certificate files." : "Check the URL and the password."],
+                Notes =
+                [
+                    isTls || cause.Message.Contains("SSL", StringComparison.Ordinal)
+                        ? "Check sslmode and the certificate files."
+                        : "Check the URL and the password.",
+                ],
             }
             : Lost(error);
     }
@@ -65,19 +74,23 @@ internal static class PostgresErrors
         };
     }
 
-    private static DatabaseException Lost(Exception error) => new(
-        Fault.Unreachable,
-        error.GetBaseException() switch
-        {
-            TimeoutException or SocketException { SocketErrorCode: SocketError.TimedOut or SocketError.WouldBlock } => "no answer in time",
-            EndOfStreamException => "the server closed the connection",
-            var cause => cause.Message,
-        },
-        error);
+    private static DatabaseException Lost(Exception error) =>
+        new(
+            Fault.Unreachable,
+            error.GetBaseException() switch
+            {
+                TimeoutException or SocketException { SocketErrorCode: SocketError.TimedOut or SocketError.WouldBlock } =>
+                    "no answer in time",
+                EndOfStreamException => "the server closed the connection",
+                var cause => cause.Message,
+            },
+            error
+        );
 
     private static IEnumerable<Exception> Chain(Exception? error) => error is null ? [] : Chain(error.InnerException).Prepend(error);
 
-    private static bool Says(PostgresException error, string words) => error.MessageText.Contains(words, StringComparison.OrdinalIgnoreCase);
+    private static bool Says(PostgresException error, string words) =>
+        error.MessageText.Contains(words, StringComparison.OrdinalIgnoreCase);
 
     private static string? Labelled(string label, string? text) => text is null ? null : $"{label}: {text}";
 }

@@ -13,7 +13,9 @@ internal static class SaslPrep
         }
 
         using var table = new StreamReader(typeof(SaslPrep).Assembly.GetManifestResourceStream("saslprep.txt")!);
-        return table.ReadToEnd().Split('\n', StringSplitOptions.RemoveEmptyEntries)
+        return table
+            .ReadToEnd()
+            .Split('\n', StringSplitOptions.RemoveEmptyEntries)
             .Where(line => line[0] != '#')
             .SelectMany(line => line.Split(' '))
             .Select(rule => rule.Split('='))

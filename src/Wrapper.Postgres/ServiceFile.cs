@@ -13,11 +13,25 @@ internal static class ServiceFile
             environment("PGSERVICEFILE") ?? Path.Join(environment("HOME"), ".pg_service.conf"),
             Path.Join(environment("PGSYSCONFDIR") ?? "/etc/postgresql-common", "pg_service.conf"),
         ];
-        var section = paths.Where(File.Exists)
-            .Select(path => TextFile.Read(path, ExitCode.Usage).ToString().Split('\n', StringSplitOptions.TrimEntries).SkipWhile(line => line != $"[{service}]").ToList())
+        var section = paths
+            .Where(File.Exists)
+            .Select(path =>
+                TextFile
+                    .Read(path, ExitCode.Usage)
+                    .ToString()
+                    .Split('\n', StringSplitOptions.TrimEntries)
+                    .SkipWhile(line => line != $"[{service}]")
+                    .ToList()
+            )
             .FirstOrDefault(lines => lines.Count > 0)
-            ?? throw new WrapperException(ExitCode.Usage, $"The connection service '{service}' is not defined.", $"Add it to {paths[0]}, or set PGSERVICEFILE.");
-        return section.Skip(1).TakeWhile(line => !line.StartsWith('['))
+            ?? throw new WrapperException(
+                ExitCode.Usage,
+                $"The connection service '{service}' is not defined.",
+                $"Add it to {paths[0]}, or set PGSERVICEFILE."
+            );
+        return section
+            .Skip(1)
+            .TakeWhile(line => !line.StartsWith('['))
             .Select(line => line.Split('=', 2, StringSplitOptions.TrimEntries))
             .Where(pair => pair is [[not '#', ..], _])
             .Select(pair => (pair[0], pair[1]));

@@ -9,10 +9,14 @@ namespace Wrapper.Postgres;
 internal sealed class SessionLock(Wire wire, bool isPooled)
 {
     private static readonly Query[] OpenHolder =
-        [new("BEGIN ISOLATION LEVEL READ COMMITTED"), new("SET LOCAL idle_in_transaction_session_timeout = 0")];
+    [
+        new("BEGIN ISOLATION LEVEL READ COMMITTED"),
+        new("SET LOCAL idle_in_transaction_session_timeout = 0"),
+    ];
 
-    private static readonly Query Identify =
-        new("SELECT pid, extract(epoch FROM backend_start)::text FROM pg_catalog.pg_stat_get_activity(pg_backend_pid())");
+    private static readonly Query Identify = new(
+        "SELECT pid, extract(epoch FROM backend_start)::text FROM pg_catalog.pg_stat_get_activity(pg_backend_pid())"
+    );
 
     private IReadOnlyList<AdvisoryKey>? keys;
     private Row? holder;
@@ -76,7 +80,8 @@ internal sealed class SessionLock(Wire wire, bool isPooled)
             Eviction = new Query(
                 "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE pid = $1 AND extract(epoch FROM backend_start)::text = $2",
                 holder[0],
-                holder[1]);
+                holder[1]
+            );
         }
 
         var wasInTransaction = IsHeldByTransaction;

@@ -14,7 +14,11 @@ internal static class SessionState
         if (address.SearchPath is { } path)
         {
             var schemas = path.Split(',', StringSplitOptions.TrimEntries)
-                .Select(schema => SqlDialect.Postgres.Literal(schema.StartsWith('"') ? schema[1..^1].Replace("\"\"", "\"", StringComparison.Ordinal) : schema.ToLowerInvariant()));
+                .Select(schema =>
+                    SqlDialect.Postgres.Literal(
+                        schema.StartsWith('"') ? schema[1..^1].Replace("\"\"", "\"", StringComparison.Ordinal) : schema.ToLowerInvariant()
+                    )
+                );
             queries.Add(new($"{set} search_path = {string.Join(", ", schemas)}"));
         }
 
@@ -57,9 +61,12 @@ internal static class SessionState
 
     /// <summary>Whether a new session would start with other settings than this one did.</summary>
     public static bool ChangesDefaults(SqlScript script, Statement statement) =>
-        script.Read(statement) is var words && words.Take("ALTER") && words.TakeAny("DATABASE", "ROLE", "USER")
+        script.Read(statement) is var words
+        && words.Take("ALTER")
+        && words.TakeAny("DATABASE", "ROLE", "USER")
         && (script.Mentions(statement, "set") || script.Mentions(statement, "reset"));
 
     public static bool FreesLocks(SqlScript script, Statement statement) =>
-        script.Read(statement) is var words && (words.Take("DISCARD", "ALL") || (words.IsAny("SELECT", "DO") && script.Mentions(statement, "pg_advisory_unlock_all")));
+        script.Read(statement) is var words
+        && (words.Take("DISCARD", "ALL") || (words.IsAny("SELECT", "DO") && script.Mentions(statement, "pg_advisory_unlock_all")));
 }

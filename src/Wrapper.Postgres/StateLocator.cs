@@ -14,19 +14,36 @@ internal static class StateLocator
         """;
 
     /// <param name="currentSchema">That of a new session.</param>
-    public static StateTables Locate(ISqlSession session, PostgresAddress address, string database, string? currentSchema, string historyTable)
+    public static StateTables Locate(
+        ISqlSession session,
+        PostgresAddress address,
+        string database,
+        string? currentSchema,
+        string historyTable
+    )
     {
-        var (named, name) = historyTable.Split('.', 2) is [var left, var right] ? (left.Trim('"'), right.Trim('"')) : (address.Schema, historyTable);
+        var (named, name) = historyTable.Split('.', 2) is [var left, var right]
+            ? (left.Trim('"'), right.Trim('"'))
+            : (address.Schema, historyTable);
         var columns = session.Read(Candidates, name, StateTables.JournalName);
         var home = currentSchema ?? "public";
 
         // Another login's table further down the path is another application's history.
-        var schema = named ?? (address.OptionsSetSearchPath || columns.Any(row => row[0] == home && row[1] == name)
-            ? home
-            : columns.FirstOrDefault(row => row[1] == name && row.Flag(3))?[0] ?? home);
+        var schema = named
+            ?? (
+                address.OptionsSetSearchPath || columns.Any(row => row[0] == home && row[1] == name)
+                    ? home
+                    : columns.FirstOrDefault(row => row[1] == name && row.Flag(3))?[0] ?? home
+            );
         return new StateTables(Find(name), Find(StateTables.JournalName));
 
         TableLocation Find(string table) =>
-            new(SqlDialect.Postgres, database, schema, table, [.. columns.Where(row => row[0] == schema && row[1] == table).Select(row => row.Text(2))]);
+            new(
+                SqlDialect.Postgres,
+                database,
+                schema,
+                table,
+                [.. columns.Where(row => row[0] == schema && row[1] == table).Select(row => row.Text(2))]
+            );
     }
 }

@@ -54,7 +54,12 @@ internal sealed class Watchdog(Func<Wire> connect, int? backend, Action cut) : I
             if (due != 0 && Stopwatch.GetTimestamp() >= due)
             {
                 var allowed = StrikesAllowed();
-                strikes = (due, allowed is null ? 0 : strikes.DueAt == due ? strikes.Count + 1 : 1);
+                strikes = (
+                    due,
+                    allowed is null ? 0
+                    : strikes.DueAt == due ? strikes.Count + 1
+                    : 1
+                );
                 if (strikes.Count >= allowed && Volatile.Read(ref dueAt) == due)
                 {
                     HasCut = true;
@@ -85,7 +90,10 @@ internal sealed class Watchdog(Func<Wire> connect, int? backend, Action cut) : I
                 return null;
             }
 
-            var rows = probe.Read([new("SELECT wait_event_type = 'Client' FROM pg_catalog.pg_stat_activity WHERE pid = $1", process)], ProbeTimeout)[0];
+            var rows = probe.Read(
+                [new("SELECT wait_event_type = 'Client' FROM pg_catalog.pg_stat_activity WHERE pid = $1", process)],
+                ProbeTimeout
+            )[0];
             return rows is [var session] && !session.Flag(0) ? null : StrikesWhenIdle;
         }
         catch (DatabaseException error)

@@ -41,7 +41,9 @@ internal sealed class Wire : IDisposable
         NpgsqlDataSource? source = null;
         try
         {
-            var builder = new NpgsqlSlimDataSourceBuilder().EnableTransportSecurity().ConfigureTypeLoading(types => types.EnableTypeLoading(false));
+            var builder = new NpgsqlSlimDataSourceBuilder()
+                .EnableTransportSecurity()
+                .ConfigureTypeLoading(types => types.EnableTypeLoading(false));
             var settings = builder.ConnectionStringBuilder;
             address.Configure(settings, host);
             (settings.Pooling, settings.Enlist, settings.GssEncryptionMode) = (false, false, GssEncryptionMode.Disable);
@@ -81,8 +83,7 @@ internal sealed class Wire : IDisposable
                     {
                         rows[NpgsqlInternals.StatementIndex(reader)].Add(ReadRow(reader));
                     }
-                }
-                while (reader.NextResult());
+                } while (reader.NextResult());
                 results.AddRange(rows);
             }
         }
@@ -138,7 +139,9 @@ internal sealed class Wire : IDisposable
         var command = new NpgsqlBatchCommand(query.Text);
         for (var i = 0; i < query.Arguments.Length; i++)
         {
-            command.Parameters.Add(new NpgsqlParameter { NpgsqlDbType = NpgsqlDbType.Unknown, Value = query.ArgumentText(i) ?? (object)DBNull.Value });
+            command.Parameters.Add(
+                new NpgsqlParameter { NpgsqlDbType = NpgsqlDbType.Unknown, Value = query.ArgumentText(i) ?? (object)DBNull.Value }
+            );
         }
 
         return command;
@@ -156,15 +159,17 @@ internal sealed class Wire : IDisposable
     }
 
     /// <summary>What a migration says on purpose is worth a line; the server's own chatter is not.</summary>
-    private static void Report(ILogger log, PostgresNotice notice) => log.Write(
-        notice switch
-        {
-            { InvariantSeverity: "WARNING", SqlState: not ("25001" or "25P01" or "57P02") } => LogEventLevel.Warning,
-            { Routine: "exec_stmt_raise" } => LogEventLevel.Information,
-            _ => LogEventLevel.Debug,
-        },
-        "PostgreSQL says: {Notice}",
-        notice.MessageText);
+    private static void Report(ILogger log, PostgresNotice notice) =>
+        log.Write(
+            notice switch
+            {
+                { InvariantSeverity: "WARNING", SqlState: not ("25001" or "25P01" or "57P02") } => LogEventLevel.Warning,
+                { Routine: "exec_stmt_raise" } => LogEventLevel.Information,
+                _ => LogEventLevel.Debug,
+            },
+            "PostgreSQL says: {Notice}",
+            notice.MessageText
+        );
 
     private NpgsqlBatch NewBatch(IEnumerable<NpgsqlBatchCommand> commands)
     {
@@ -225,9 +230,10 @@ internal sealed class Wire : IDisposable
         }
     }
 
-    private DatabaseException Explain(Exception error, SqlScript? script = null, Statement? statement = null) => watchdog?.HasCut == true
-        ? new DatabaseException(Fault.Unreachable, "the connection went silent", error)
-        : PostgresErrors.OfCommand(error, script, statement);
+    private DatabaseException Explain(Exception error, SqlScript? script = null, Statement? statement = null) =>
+        watchdog?.HasCut == true
+            ? new DatabaseException(Fault.Unreachable, "the connection went silent", error)
+            : PostgresErrors.OfCommand(error, script, statement);
 
     private void Cut()
     {

@@ -49,7 +49,9 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
         stop.ThrowIfCancellationRequested();
         var inherited = Starting.Variables.Inherited;
         Executable.Check(
-            CString.Of(Command[0]), Variables.GetValueOrDefault("PATH") is { } path ? inherited.With("PATH", path) : inherited);
+            CString.Of(Command[0]),
+            Variables.GetValueOrDefault("PATH") is { } path ? inherited.With("PATH", path) : inherited
+        );
 
         using var running = Start();
         using var stopping = stop.Register(() =>
@@ -64,15 +66,17 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
         return exitCode;
     }
 
-    private static PipeTarget Lines(Action<string>? receive, Lock oneAtATime) => PipeTarget.ToDelegate(
-        line =>
-        {
-            lock (oneAtATime)
+    private static PipeTarget Lines(Action<string>? receive, Lock oneAtATime) =>
+        PipeTarget.ToDelegate(
+            line =>
             {
-                receive?.Invoke(line);
-            }
-        },
-        Encoding.UTF8);
+                lock (oneAtATime)
+                {
+                    receive?.Invoke(line);
+                }
+            },
+            Encoding.UTF8
+        );
 
     private CommandTask<CommandResult> Start()
     {

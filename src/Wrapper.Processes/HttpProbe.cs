@@ -50,9 +50,7 @@ public static class HttpProbe
         while (Status(await ReadLine(answer, limit)) is { } status)
         {
             // The rest of the head is read too, so that the server does not log a broken connection for every probe.
-            while (await ReadLine(answer, limit) is not "")
-            {
-            }
+            while (await ReadLine(answer, limit) is not "") { }
 
             if (status >= 200)
             {
@@ -66,8 +64,9 @@ public static class HttpProbe
     /// <summary>A certificate names the public host, so on loopback it cannot match, and there is no network to distrust.</summary>
     private static async Task<SslStream> Secure(Stream plain, Uri url, CancellationToken limit)
     {
-        var secure = new SslStream(
-            plain, leaveInnerStreamOpen: true, (_, _, _, errors) => errors == SslPolicyErrors.None || url.IsLoopback);
+        var secure = new SslStream(plain, leaveInnerStreamOpen: true, (_, _, _, errors) =>
+            errors == SslPolicyErrors.None || url.IsLoopback
+        );
         await secure.AuthenticateAsClientAsync(new SslClientAuthenticationOptions { TargetHost = url.IdnHost }, limit);
         return secure;
     }
@@ -81,9 +80,12 @@ public static class HttpProbe
             + $"User-Agent: dbwrap\r\nAccept: */*\r\n{authorization}Connection: close\r\n\r\n";
     }
 
-    private static int? Status(string line) => line.Split(' ') is [var protocol, { Length: 3 } code, ..]
+    private static int? Status(string line) =>
+        line.Split(' ') is [var protocol, { Length: 3 } code, ..]
         && protocol.StartsWith("HTTP/", StringComparison.Ordinal)
-        && int.TryParse(code, NumberStyles.None, CultureInfo.InvariantCulture, out var status) ? status : null;
+        && int.TryParse(code, NumberStyles.None, CultureInfo.InvariantCulture, out var status)
+            ? status
+            : null;
 
     /// <returns>Empty at the end of the stream too.</returns>
     private static async Task<string> ReadLine(Stream stream, CancellationToken limit)

@@ -12,8 +12,10 @@ public static unsafe class StandardStreams
     public static bool ErrorIsTerminal => Libc.isatty(2) == 1;
 
     /// <summary>systemd names its stream in JOURNAL_STREAM. The variable alone proves nothing, because it outlives a redirection.</summary>
-    public static bool ErrorIsJournal => Environment.GetEnvironmentVariable("JOURNAL_STREAM") is { } stream
-        && FileStatus.Of(2) is { } status && stream == $"{status.Device}:{status.Inode}";
+    public static bool ErrorIsJournal =>
+        Environment.GetEnvironmentVariable("JOURNAL_STREAM") is { } stream
+        && FileStatus.Of(2) is { } status
+        && stream == $"{status.Device}:{status.Inode}";
 
     public static int ErrorColumns
     {

@@ -75,10 +75,10 @@ public sealed class StopSignals : IDisposable
     }
 
     private PosixSignalRegistration Register(Signal signal) => PosixSignalRegistration.Create((PosixSignal)signal, context =>
-    {
-        context.Cancel = true;
-        Stop(signal);
-    });
+        {
+            context.Cancel = true;
+            Stop(signal);
+        });
 
     private void Stop(Signal signal)
     {

@@ -16,17 +16,22 @@ public sealed class ForeignKeyAudit(ISqlSession session)
     private Dictionary<(string Child, string Parent), long>? found;
 
     public static bool MayViolate(SqlScript script, Statement statement) =>
-        script.Read(statement) is var words && !words.IsAny("CREATE", "SELECT", "PRAGMA", "ANALYZE", "REINDEX")
+        script.Read(statement) is var words
+        && !words.IsAny("CREATE", "SELECT", "PRAGMA", "ANALYZE", "REINDEX")
         && !(words.Take("DROP") && !words.Is("TABLE"))
         && !(words.Is("ALTER") && !script.Mentions(statement, "references") && !script.Mentions(statement, "rename"));
 
     /// <summary>Whether a file asks for foreign keys, to have its deletes cascade, and rebuilds no table.</summary>
     public static bool WantsEnforcement(SqlScript script)
     {
-        var asked = script.Statements.TakeWhile(statement => script.KindOf(statement) != StatementKind.Plain).Select(script.Read)
+        var asked = script
+            .Statements.TakeWhile(statement => script.KindOf(statement) != StatementKind.Plain)
+            .Select(script.Read)
             .LastOrDefault(words => words.Take("PRAGMA", "foreign_keys") && (words.Take('=') || words.Take('(')));
         return asked?.CurrentText.Trim('\'', '"').ToUpperInvariant() is "ON" or "1" or "TRUE" or "YES"
-            && !script.Statements.Select(script.Read).Any(words => words.Take("DROP", "TABLE") || (words.Take("ALTER") && words.Find("RENAME", "TO")));
+            && !script
+                .Statements.Select(script.Read)
+                .Any(words => words.Take("DROP", "TABLE") || (words.Take("ALTER") && words.Find("RENAME", "TO")));
     }
 
     /// <summary>Call it before the first statement that may violate anything.</summary>
@@ -45,12 +50,20 @@ public sealed class ForeignKeyAudit(ISqlSession session)
         // Old violations that are gone under their old names may be the same ones after a rename.
         var renamed = before.Where(old => !now.ContainsKey(old.Key)).Sum(old => old.Value);
         var added = now.Where(pair => pair.Value > before.GetValueOrDefault(pair.Key, renamed))
-            .Select(pair => $"{Wording.Count(pair.Value - before.GetValueOrDefault(pair.Key), "row")} of {pair.Key.Child} without a parent in {pair.Key.Parent}")
+            .Select(pair =>
+                $"{Wording.Count(pair.Value - before.GetValueOrDefault(pair.Key), "row")} of {pair.Key.Child} without a parent in {pair.Key.Parent}"
+            )
             .ToList();
-        found = added.Count == 0 ? now : throw new DatabaseException(Fault.Statement, $"it would violate a foreign key, leaving {Wording.List(added)}")
-        {
-            Notes = ["Foreign keys are off during a migration, so nothing cascades. Delete the children too, or begin the file with PRAGMA foreign_keys = ON."],
-        };
+        found =
+            added.Count == 0
+                ? now
+                : throw new DatabaseException(Fault.Statement, $"it would violate a foreign key, leaving {Wording.List(added)}")
+                {
+                    Notes =
+                    [
+                        "Foreign keys are off during a migration, so nothing cascades. Delete the children too, or begin the file with PRAGMA foreign_keys = ON.",
+                    ],
+                };
     }
 
     private Dictionary<(string Child, string Parent), long> Count()
@@ -81,5 +94,6 @@ public sealed class ForeignKeyAudit(ISqlSession session)
         }
     }
 
-    private static bool IsMismatch(DatabaseException error) => error.Fault == Fault.Statement && !error.Message.Contains("disk", StringComparison.Ordinal);
+    private static bool IsMismatch(DatabaseException error) =>
+        error.Fault == Fault.Statement && !error.Message.Contains("disk", StringComparison.Ordinal);
 }

@@ -16,7 +16,8 @@ internal sealed partial class Handle : ISqlSession, IDisposable
 
     static Handle() => raw.SetProvider(new SQLite3Provider_e_sqlite3());
 
-    private Handle(SqliteConnection connection, CancellationToken stop) => (this.connection, db, this.stop) = (connection, connection.Handle!, stop);
+    private Handle(SqliteConnection connection, CancellationToken stop) =>
+        (this.connection, db, this.stop) = (connection, connection.Handle!, stop);
 
     public SqlDialect Dialect => SqlDialect.Sqlite;
 
@@ -42,7 +43,11 @@ internal sealed partial class Handle : ISqlSession, IDisposable
         catch (SqliteException error)
         {
             connection.Dispose();
-            throw SqliteErrors.Of(error.SqliteExtendedErrorCode, Directory.Exists(path) ? "it is a folder" : "unable to open the database file", null);
+            throw SqliteErrors.Of(
+                error.SqliteExtendedErrorCode,
+                Directory.Exists(path) ? "it is a folder" : "unable to open the database file",
+                null
+            );
         }
     }
 
@@ -118,7 +123,10 @@ internal sealed partial class Handle : ISqlSession, IDisposable
                 var values = new string?[raw.sqlite3_column_count(compiled)];
                 for (var i = 0; i < values.Length; i++)
                 {
-                    values[i] = raw.sqlite3_column_type(compiled, i) == raw.SQLITE_NULL ? null : raw.sqlite3_column_text(compiled, i).utf8_to_string();
+                    values[i] =
+                        raw.sqlite3_column_type(compiled, i) == raw.SQLITE_NULL
+                            ? null
+                            : raw.sqlite3_column_text(compiled, i).utf8_to_string();
                 }
 
                 rows.Add(new Row(values));
@@ -151,12 +159,14 @@ internal sealed partial class Handle : ISqlSession, IDisposable
         };
     }
 
-    private bool Step(sqlite3_stmt compiled, int? offset) => raw.sqlite3_step(compiled) switch
-    {
-        raw.SQLITE_ROW => true,
-        raw.SQLITE_DONE => false,
-        _ => throw Failure(offset),
-    };
+    private bool Step(sqlite3_stmt compiled, int? offset) =>
+        raw.sqlite3_step(compiled) switch
+        {
+            raw.SQLITE_ROW => true,
+            raw.SQLITE_DONE => false,
+            _ => throw Failure(offset),
+        };
 
-    private DatabaseException Failure(int? offset) => SqliteErrors.Of(raw.sqlite3_extended_errcode(db), raw.sqlite3_errmsg(db).utf8_to_string(), offset);
+    private DatabaseException Failure(int? offset) =>
+        SqliteErrors.Of(raw.sqlite3_extended_errcode(db), raw.sqlite3_errmsg(db).utf8_to_string(), offset);
 }

@@ -15,14 +15,23 @@ internal sealed class LockFile(string databasePath) : IDisposable
     public bool Exists => File.Exists(FilePath);
 
     // Two links to one database must share the lock.
-    private string FilePath => field ??= (new FileInfo(databasePath).LinkTarget is null ? databasePath : File.ResolveLinkTarget(databasePath, true)!.FullName)
-        + "-dbwrap-lock";
+    private string FilePath =>
+        field ??=
+            (new FileInfo(databasePath).LinkTarget is null ? databasePath : File.ResolveLinkTarget(databasePath, true)!.FullName)
+            + "-dbwrap-lock";
 
     public bool TryTake()
     {
         try
         {
-            held = new FileStream(FilePath, FileMode.OpenOrCreate, FileAccess.Read, FileShare.None, bufferSize: 0, FileOptions.DeleteOnClose);
+            held = new FileStream(
+                FilePath,
+                FileMode.OpenOrCreate,
+                FileAccess.Read,
+                FileShare.None,
+                bufferSize: 0,
+                FileOptions.DeleteOnClose
+            );
             return true;
         }
         catch (IOException error) when (error.HResult == WouldBlock)

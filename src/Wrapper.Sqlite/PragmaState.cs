@@ -22,7 +22,9 @@ internal sealed class PragmaState(Handle handle)
         foreach (var statement in script.Statements)
         {
             var words = script.Read(statement);
-            mayHaveObjects |= words.IsAny("CREATE", "ATTACH") && (words.Is("ATTACH") || script.Mentions(statement, "temp") || script.Mentions(statement, "temporary"));
+            mayHaveObjects |=
+                words.IsAny("CREATE", "ATTACH")
+                && (words.Is("ATTACH") || script.Mentions(statement, "temp") || script.Mentions(statement, "temporary"));
             if (words.Take("PRAGMA") && words.TakeName() is { Name: var name } && IsSwitch(name) && !originals.ContainsKey(name))
             {
                 originals[name] = handle.Read($"PRAGMA {name}") is [var row] ? row.Text(0) : "0";
@@ -33,7 +35,9 @@ internal sealed class PragmaState(Handle handle)
     public void Restore()
     {
         // A dump writes its virtual tables straight into the schema table, and only RESET makes this connection read them.
-        handle.Execute([.. originals.Select(pragma => new Query($"PRAGMA {pragma.Key} = {(pragma.Key == "writable_schema" ? "RESET" : pragma.Value)}"))]);
+        handle.Execute([
+            .. originals.Select(pragma => new Query($"PRAGMA {pragma.Key} = {(pragma.Key == "writable_schema" ? "RESET" : pragma.Value)}")),
+        ]);
         if (mayHaveObjects)
         {
             var objects = handle.Read("SELECT type, name FROM temp.sqlite_master WHERE type <> 'index' AND name NOT LIKE 'sqlite%'");
@@ -50,6 +54,15 @@ internal sealed class PragmaState(Handle handle)
     }
 
     /// <summary>The pragmas that change what later statements do, and that may be set inside a transaction.</summary>
-    private static bool IsSwitch(string name) => name is "legacy_alter_table" or "writable_schema" or "ignore_check_constraints" or "recursive_triggers"
-        or "defer_foreign_keys" or "case_sensitive_like" or "query_only" or "reverse_unordered_selects" or "trusted_schema";
+    private static bool IsSwitch(string name) =>
+        name
+            is "legacy_alter_table"
+                or "writable_schema"
+                or "ignore_check_constraints"
+                or "recursive_triggers"
+                or "defer_foreign_keys"
+                or "case_sensitive_like"
+                or "query_only"
+                or "reverse_unordered_selects"
+                or "trusted_schema";
 }

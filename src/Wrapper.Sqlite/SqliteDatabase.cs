@@ -36,7 +36,9 @@ public sealed class SqliteDatabase : IDatabase
     public static ScratchDatabase CreateScratchFile()
     {
         var folder = Directory.CreateTempSubdirectory("dbwrap-scratch-");
-        return new ScratchDatabase(new SqliteDatabase(Path.Join(folder.FullName, "scratch.db"), isScratch: false), () => folder.Delete(recursive: true));
+        return new ScratchDatabase(new SqliteDatabase(Path.Join(folder.FullName, "scratch.db"), isScratch: false), () =>
+            folder.Delete(recursive: true)
+        );
     }
 
     public IConnection Connect(Access access, TimeSpan timeout, CancellationToken stop)

@@ -52,7 +52,13 @@ internal sealed class SqliteSession : IConnection
         return new StateTables(Find(historyTable), Find(StateTables.JournalName));
 
         TableLocation Find(string table) =>
-            new(Dialect, "main", "main", table, [.. handle.Read($"PRAGMA main.table_info({SqlQuoting.Identifier(table)})").Select(row => row.Text(1))]);
+            new(
+                Dialect,
+                "main",
+                "main",
+                table,
+                [.. handle.Read($"PRAGMA main.table_info({SqlQuoting.Identifier(table)})").Select(row => row.Text(1))]
+            );
     }
 
     public SchemaDescription Describe(StateTables ignore) => SqliteDescriber.Describe(this, ignore);
@@ -102,7 +108,14 @@ internal sealed class SqliteSession : IConnection
         }
 
         BeginOuter();
-        return new SqliteTransaction(this, handle, options with { MayDeferDurability = options.MayDeferDurability && database.Batches && !enforces });
+        return new SqliteTransaction(
+            this,
+            handle,
+            options with
+            {
+                MayDeferDurability = options.MayDeferDurability && database.Batches && !enforces,
+            }
+        );
     }
 
     public void RunAlone(SqlScript script, Statement statement, TimeSpan ddlLockTimeout)
@@ -115,7 +128,11 @@ internal sealed class SqliteSession : IConnection
     public void Write(params IReadOnlyList<Query> queries)
     {
         BeginOuter();
-        using var transaction = new SqliteTransaction(this, handle, new TransactionOptions(SqlScript.Empty(Dialect)) { KeepsSession = true });
+        using var transaction = new SqliteTransaction(
+            this,
+            handle,
+            new TransactionOptions(SqlScript.Empty(Dialect)) { KeepsSession = true }
+        );
         transaction.Commit(queries);
     }
 
@@ -178,8 +195,11 @@ internal sealed class SqliteSession : IConnection
     }
 
     /// <summary>What is applied should be on the disk before a migration begins that may take long, and so be killed.</summary>
-    private static bool LooksQuick(SqlScript script) => script.Source.Bytes.Length < 64 * 1024 && script.Statements.All(statement =>
-        script.Read(statement).IsAny("CREATE", "INSERT", "ALTER", "DROP") && !script.Mentions(statement, "select"));
+    private static bool LooksQuick(SqlScript script) =>
+        script.Source.Bytes.Length < 64 * 1024
+        && script.Statements.All(statement =>
+            script.Read(statement).IsAny("CREATE", "INSERT", "ALTER", "DROP") && !script.Mentions(statement, "select")
+        );
 
     private void BeginOuter()
     {

@@ -26,7 +26,11 @@ internal sealed class SqliteTransaction : IMigrationTransaction
     public long Run(SqlScript script, IReadOnlyList<Statement> statements)
     {
         // A single statement of a stepwise rebuild may leave the keys broken; the file's own transactions and its end may not.
-        if (!isAudited && (!options.KeepsSession || options.Opening.Count > 0) && statements.Any(statement => ForeignKeyAudit.MayViolate(script, statement)))
+        if (
+            !isAudited
+            && (!options.KeepsSession || options.Opening.Count > 0)
+            && statements.Any(statement => ForeignKeyAudit.MayViolate(script, statement))
+        )
         {
             session.Audit.Begin();
             isAudited = true;

@@ -37,11 +37,13 @@ internal static class BackgroundNotice
         return false;
     }
 
-    private static void Warn(Target target, BackgroundStanding standing) => target.Log.Warning(
-        "The background migration {Migration} has not finished ({State}), and this process does not run it.\n"
-        + "  Run `dbwrap background run` beside the application, or start the migration role with `dbwrap run --supervise`.",
-        standing.Migration.Name,
-        BackgroundReport.Summary(standing));
+    private static void Warn(Target target, BackgroundStanding standing) =>
+        target.Log.Warning(
+            "The background migration {Migration} has not finished ({State}), and this process does not run it.\n"
+                + "  Run `dbwrap background run` beside the application, or start the migration role with `dbwrap run --supervise`.",
+            standing.Migration.Name,
+            BackgroundReport.Summary(standing)
+        );
 
     /// <summary>The schema is ready, so a database that does not answer now is no reason to keep the application from starting.</summary>
     private static List<BackgroundStanding>? LookAgain(Target target)

@@ -19,11 +19,13 @@ internal static class BackgroundReport
     // Rounded down, so that 100% is not said too early; the nudge keeps 0.29 from reading as 28%.
     public static string Percent(BackgroundStanding standing) => standing.Fraction is { } done ? $"{(int)((done * 100) + 1e-9)}%" : "";
 
-    public static string Rows(BackgroundStanding standing) => standing.Entry is null ? "" : $"{Wording.Count(standing.Tally.Rows, "row")} changed";
+    public static string Rows(BackgroundStanding standing) =>
+        standing.Entry is null ? "" : $"{Wording.Count(standing.Tally.Rows, "row")} changed";
 
     public static string? Obstacle(BackgroundStanding standing) =>
-        standing.Awaited.Count > 0 ? $"needs {Wording.List(standing.Awaited.Select(migration => migration.Name), limit: 3)}"
-        : standing.Entry?.Error ?? (standing.Tally.Warning is { } warning ? $"may never end: {warning}" : null);
+        standing.Awaited.Count > 0
+            ? $"needs {Wording.List(standing.Awaited.Select(migration => migration.Name), limit: 3)}"
+            : standing.Entry?.Error ?? (standing.Tally.Warning is { } warning ? $"may never end: {warning}" : null);
 
     public static void Write(Utf8JsonWriter json, BackgroundStanding standing, Redaction redaction)
     {

@@ -13,8 +13,13 @@ internal static class BackgroundTargets
         var entries = DatabaseEntry.Select(invocation);
         var withFolder = entries.Where(entry => entries.Count == 1 || entry.Settings.Find(DatabaseSettings.MigrateCommand) is null);
         return invocation.Settings.IsOn(BackgroundSettings.ByRole)
-            ? [.. withFolder.Select(entry => Duty.OfRole(invocation, entry))
-                .Where(duty => duty.Target.IsMigrator).Select(duty => (duty.Target, duty.Settings))]
+            ?
+            [
+                .. withFolder
+                    .Select(entry => Duty.OfRole(invocation, entry))
+                    .Where(duty => duty.Target.IsMigrator)
+                    .Select(duty => (duty.Target, duty.Settings)),
+            ]
             : [.. withFolder.Select(entry => (Targets.Load(invocation, entry), entry.Settings))];
     }
 }

@@ -7,11 +7,12 @@ namespace Wrapper.Cli.Commands;
 
 internal static class AutoUpgradeCommand
 {
-    public static Command Definition => new("auto-upgrade", "Store in the database whether `up` and `run` may cross several releases", Run)
-    {
-        Arguments = ["on|off"],
-        Examples = ["dbwrap auto-upgrade on"],
-    };
+    public static Command Definition =>
+        new("auto-upgrade", "Store in the database whether `up` and `run` may cross several releases", Run)
+        {
+            Arguments = ["on|off"],
+            Examples = ["dbwrap auto-upgrade on"],
+        };
 
     private static int Run(Invocation invocation)
     {
@@ -19,7 +20,10 @@ internal static class AutoUpgradeCommand
         if (word is not ("on" or "off"))
         {
             throw new WrapperException(
-                ExitCode.Usage, $"Auto-upgrade cannot be '{word}'.", "Write `dbwrap auto-upgrade on` or `dbwrap auto-upgrade off`.");
+                ExitCode.Usage,
+                $"Auto-upgrade cannot be '{word}'.",
+                "Write `dbwrap auto-upgrade on` or `dbwrap auto-upgrade off`."
+            );
         }
 
         foreach (var target in Targets.Load(invocation))

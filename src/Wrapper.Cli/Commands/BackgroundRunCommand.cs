@@ -7,15 +7,17 @@ namespace Wrapper.Cli.Commands;
 
 internal static class BackgroundRunCommand
 {
-    public static Command Definition => new("background run", "Run the background migrations to their end, beside the application", Run)
-    {
-        Settings = [BackgroundSettings.BatchPause, BackgroundSettings.ByRole],
-        Examples = ["dbwrap background run", "dbwrap background run --batch-pause 1s --database main"],
-    };
+    public static Command Definition =>
+        new("background run", "Run the background migrations to their end, beside the application", Run)
+        {
+            Settings = [BackgroundSettings.BatchPause, BackgroundSettings.ByRole],
+            Examples = ["dbwrap background run", "dbwrap background run --batch-pause 1s --database main"],
+        };
 
     private static int Run(Invocation invocation)
     {
-        var runs = BackgroundTargets.Load(invocation)
+        var runs = BackgroundTargets
+            .Load(invocation)
             .ConvertAll(one => (one.Target, Pause: one.Settings.Duration(BackgroundSettings.BatchPause)));
         var exitCode = ExitCode.Success;
         foreach (var (target, pause) in runs)

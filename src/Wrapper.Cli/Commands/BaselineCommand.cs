@@ -7,13 +7,17 @@ namespace Wrapper.Cli.Commands;
 
 internal static class BaselineCommand
 {
-    private static readonly Setting Version = new("version", "VERSION", "The last migration that the database already has") { FlagOnly = true };
-
-    public static Command Definition => new("baseline", "Record migrations as applied without running them", Run)
+    private static readonly Setting Version = new("version", "VERSION", "The last migration that the database already has")
     {
-        Settings = [Version],
-        Examples = ["dbwrap baseline --version 42"],
+        FlagOnly = true,
     };
+
+    public static Command Definition =>
+        new("baseline", "Record migrations as applied without running them", Run)
+        {
+            Settings = [Version],
+            Examples = ["dbwrap baseline --version 42"],
+        };
 
     private static int Run(Invocation invocation)
     {

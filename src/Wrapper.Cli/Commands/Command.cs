@@ -29,4 +29,10 @@ internal sealed record Command(string Name, string Summary, Func<Invocation, int
 /// <summary>One run of a command.</summary>
 /// <param name="Arguments">The command's own words or, for <c>run</c>, the application's: always the last ones of the command line.</param>
 internal sealed record Invocation(
-    IReadOnlyList<string> Arguments, Settings Settings, RunContext Context, StopSignals Signals, Logging Logging, Stdout Output);
+    IReadOnlyList<string> Arguments,
+    Settings Settings,
+    RunContext Context,
+    StopSignals Signals,
+    Logging Logging,
+    Stdout Output
+);

@@ -40,7 +40,8 @@ internal static class CommandCatalog
     public static IEnumerable<Command> Visible => All.Where(command => !command.Hidden);
 
     /// <summary>Every setting that dbwrap.toml may hold.</summary>
-    public static IReadOnlyList<Setting> AllSettings => [.. All.SelectMany(command => command.AllSettings).DistinctBy(setting => setting.Name)];
+    public static IReadOnlyList<Setting> AllSettings =>
+        [.. All.SelectMany(command => command.AllSettings).DistinctBy(setting => setting.Name)];
 
     public static IReadOnlyList<string> Subcommands(string group) =>
         [.. Visible.Select(command => command.Name).Where(name => name.StartsWith(group + " ", StringComparison.Ordinal))];
@@ -54,11 +55,19 @@ internal static class CommandCatalog
         }
 
         var pair = string.Join(' ', words.Take(2));
-        return All.FirstOrDefault(command => command.Name == words[0] || command.Name == pair) ?? throw (Subcommands(words[0]) is [_, ..] choices
-            ? new WrapperException(ExitCode.Usage, $"`dbwrap {words[0]}` needs a subcommand.", $"Choose one of: {string.Join(", ", choices)}.")
-            : new WrapperException(
-                ExitCode.Usage,
-                $"Unknown command '{words[0]}'.",
-                $"{Suggestion.For(words[0], Visible.Select(command => command.Name))}`dbwrap --help` lists the commands."));
+        return All.FirstOrDefault(command => command.Name == words[0] || command.Name == pair)
+            ?? throw (
+                Subcommands(words[0]) is [_, ..] choices
+                    ? new WrapperException(
+                        ExitCode.Usage,
+                        $"`dbwrap {words[0]}` needs a subcommand.",
+                        $"Choose one of: {string.Join(", ", choices)}."
+                    )
+                    : new WrapperException(
+                        ExitCode.Usage,
+                        $"Unknown command '{words[0]}'.",
+                        $"{Suggestion.For(words[0], Visible.Select(command => command.Name))}`dbwrap --help` lists the commands."
+                    )
+            );
     }
 }

@@ -90,9 +90,11 @@ internal sealed class CommandLine
             return position;
         }
 
-        var setting = Command!.AllSettings.FirstOrDefault(known => flag.StartsWith("--", StringComparison.Ordinal) && flag.AsSpan(2).SequenceEqual(known.Name))
-            ?? throw UnknownFlag(flag);
-        value ??= setting.ValueName is null ? "true"
+        var setting = Command!.AllSettings.FirstOrDefault(known =>
+            flag.StartsWith("--", StringComparison.Ordinal) && flag.AsSpan(2).SequenceEqual(known.Name)
+        ) ?? throw UnknownFlag(flag);
+        value ??=
+            setting.ValueName is null ? "true"
             : position < words.Length && !words[position].StartsWith("--", StringComparison.Ordinal) ? words[position++]
             : throw new WrapperException(ExitCode.Usage, $"{flag} needs a value.", $"Write {flag} {setting.ValueName}.");
         var earlier = setting.Repeatable ? flags.GetValueOrDefault(setting.Name)?.Values ?? [] : [];
@@ -102,18 +104,28 @@ internal sealed class CommandLine
 
     private WrapperException UnknownFlag(string flag)
     {
-        var owners = CommandCatalog.Visible.Where(other => other.Settings.Any(setting => setting.Flag == flag)).Select(other => other.Name).ToList();
-        var hint = owners.Count > 0
-            ? $"It goes after these commands: {string.Join(", ", owners)}. "
-            : Suggestion.For(flag, Command!.AllSettings.Select(setting => setting.Flag));
-        return new WrapperException(ExitCode.Usage, $"Unknown flag {flag}.", $"{hint}`{$"dbwrap {Command!.Name}".TrimEnd()} --help` lists the flags.");
+        var owners = CommandCatalog
+            .Visible.Where(other => other.Settings.Any(setting => setting.Flag == flag))
+            .Select(other => other.Name)
+            .ToList();
+        var hint =
+            owners.Count > 0
+                ? $"It goes after these commands: {string.Join(", ", owners)}. "
+                : Suggestion.For(flag, Command!.AllSettings.Select(setting => setting.Flag));
+        return new WrapperException(
+            ExitCode.Usage,
+            $"Unknown flag {flag}.",
+            $"{hint}`{$"dbwrap {Command!.Name}".TrimEnd()} --help` lists the flags."
+        );
     }
 
     private void CheckArguments(Command command)
     {
-        var problem = command.TakesApplication ? (arguments.Count == 0 ? "The application's command is missing." : null)
+        var problem =
+            command.TakesApplication ? (arguments.Count == 0 ? "The application's command is missing." : null)
             : arguments.Count < command.Arguments.Count ? $"{command.Arguments[arguments.Count]} is missing."
-            : arguments.Count > command.Arguments.Count ? $"`dbwrap {command.Name}` takes {Wording.Count(command.Arguments.Count, "argument")}, and got {arguments.Count}."
+            : arguments.Count > command.Arguments.Count
+                ? $"`dbwrap {command.Name}` takes {Wording.Count(command.Arguments.Count, "argument")}, and got {arguments.Count}."
             : null;
         if (problem is not null)
         {

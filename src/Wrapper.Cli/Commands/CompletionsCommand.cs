@@ -5,22 +5,29 @@ namespace Wrapper.Cli.Commands;
 
 internal static class CompletionsCommand
 {
-    public static Command Definition => new("completions", "Print the script that completes dbwrap's commands in a shell", Run)
-    {
-        Arguments = ["bash|zsh|fish"],
-        Examples = ["source <(dbwrap completions bash)", "dbwrap completions fish > ~/.config/fish/completions/dbwrap.fish"],
-    };
+    public static Command Definition =>
+        new("completions", "Print the script that completes dbwrap's commands in a shell", Run)
+        {
+            Arguments = ["bash|zsh|fish"],
+            Examples = ["source <(dbwrap completions bash)", "dbwrap completions fish > ~/.config/fish/completions/dbwrap.fish"],
+        };
 
     private static int Run(Invocation invocation)
     {
         var vocabulary = new Vocabulary([.. CommandCatalog.Visible]);
-        invocation.Output.Line(invocation.Arguments[0] switch
-        {
-            "bash" => BashCompletion.Script(vocabulary),
-            "zsh" => ZshCompletion.Script(vocabulary),
-            "fish" => FishCompletion.Script(vocabulary),
-            var other => throw new WrapperException(ExitCode.Usage, $"There are no completions for '{other}'.", "Choose one of: bash, zsh, fish."),
-        });
+        invocation.Output.Line(
+            invocation.Arguments[0] switch
+            {
+                "bash" => BashCompletion.Script(vocabulary),
+                "zsh" => ZshCompletion.Script(vocabulary),
+                "fish" => FishCompletion.Script(vocabulary),
+                var other => throw new WrapperException(
+                    ExitCode.Usage,
+                    $"There are no completions for '{other}'.",
+                    "Choose one of: bash, zsh, fish."
+                ),
+            }
+        );
         return 0;
     }
 }

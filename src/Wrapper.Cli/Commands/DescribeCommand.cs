@@ -8,11 +8,12 @@ namespace Wrapper.Cli.Commands;
 
 internal static class DescribeCommand
 {
-    public static Command Definition => new("describe", "Print the live schema", Run)
-    {
-        Settings = [SharedSettings.Json],
-        Examples = ["dbwrap describe", "dbwrap describe --json > schema.json"],
-    };
+    public static Command Definition =>
+        new("describe", "Print the live schema", Run)
+        {
+            Settings = [SharedSettings.Json],
+            Examples = ["dbwrap describe", "dbwrap describe --json > schema.json"],
+        };
 
     private static int Run(Invocation invocation)
     {
@@ -22,7 +23,10 @@ internal static class DescribeCommand
         if (invocation.Settings.IsOn(SharedSettings.Json))
         {
             invocation.Output.JsonPerDatabase(
-                results, result => result.Name, (json, result) => SchemaJson.WriteFields(json, result.Schema));
+                results,
+                result => result.Name,
+                (json, result) => SchemaJson.WriteFields(json, result.Schema)
+            );
         }
         else
         {

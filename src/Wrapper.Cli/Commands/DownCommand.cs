@@ -16,11 +16,12 @@ internal static class DownCommand
 
     private static readonly Setting To = new("to", "VERSION", "The version or release to go back to; 0 reverts all") { FlagOnly = true };
 
-    public static Command Definition => new("down", "Revert all that comes after a version or a release", Run)
-    {
-        Settings = [To, SharedSettings.DryRun, SharedSettings.Json],
-        Examples = ["dbwrap down --to 12 --dry-run", "dbwrap down --to 12 --allow-drop 13", "dbwrap down --to 2.4.0"],
-    };
+    public static Command Definition =>
+        new("down", "Revert all that comes after a version or a release", Run)
+        {
+            Settings = [To, SharedSettings.DryRun, SharedSettings.Json],
+            Examples = ["dbwrap down --to 12 --dry-run", "dbwrap down --to 12 --allow-drop 13", "dbwrap down --to 2.4.0"],
+        };
 
     private static int Run(Invocation invocation)
     {
@@ -28,10 +29,11 @@ internal static class DownCommand
         return PlanReport.PreviewOrRun(
             invocation,
             goal.StartsWith(VersionPrefix, StringComparison.Ordinal) ? [ToVersion(invocation, goal[VersionPrefix.Length..])]
-            : goal.StartsWith(ReleasePrefix, StringComparison.Ordinal)
-                ? ToRelease(invocation, goal[ReleasePrefix.Length..], mayBeVersion: false)
-            : IsRelease(invocation, goal) ? ToRelease(invocation, goal, mayBeVersion: true)
-            : [ToVersion(invocation, goal)]);
+                : goal.StartsWith(ReleasePrefix, StringComparison.Ordinal)
+                    ? ToRelease(invocation, goal[ReleasePrefix.Length..], mayBeVersion: false)
+                : IsRelease(invocation, goal) ? ToRelease(invocation, goal, mayBeVersion: true)
+                : [ToVersion(invocation, goal)]
+        );
     }
 
     private static bool IsRelease(Invocation invocation, string name) =>
@@ -50,7 +52,8 @@ internal static class DownCommand
             throw new WrapperException(
                 unknown.Code,
                 unknown.Message,
-                $"Nor is it one of the releases: {Wording.List(releases.Reverse().Select(release => release.Name), 10)}.");
+                $"Nor is it one of the releases: {Wording.List(releases.Reverse().Select(release => release.Name), 10)}."
+            );
         }
 
         return new Duty(target, entry.Settings) { Plan = survey => Planner.Down(survey, Kept(survey.Folder, version)) };
@@ -61,20 +64,27 @@ internal static class DownCommand
         var choices = ReleaseChoice.Resolve(DatabaseEntry.Select(invocation), entry => Targets.Load(invocation, entry), name);
 
         // With several databases a version is not allowed, so there is nothing to confuse.
-        if (mayBeVersion && choices is [{ Target.Folder: var folder, Goal: { } release }]
+        if (
+            mayBeVersion
+            && choices is [{ Target.Folder: var folder, Goal: { } release }]
             && (name == "0" || folder.Graph.Find(folder.Format.CanonicalVersion(name)) is not null)
-            && !release.Versions.SetEquals(folder.Graph.WithAncestors(Kept(folder, name))))
+            && !release.Versions.SetEquals(folder.Graph.WithAncestors(Kept(folder, name)))
+        )
         {
             throw new WrapperException(
                 ExitCode.Usage,
                 $"'{name}' is both a release and a version.",
-                $"Write --to {ReleasePrefix}{name} or --to {VersionPrefix}{name}.");
+                $"Write --to {ReleasePrefix}{name} or --to {VersionPrefix}{name}."
+            );
         }
 
-        return [.. choices.Select(choice => new Duty(choice.Target, choice.Entry.Settings)
-        {
-            Plan = survey => ReleasePlanner.Down(survey, choice.Goal!),
-        })];
+        return
+        [
+            .. choices.Select(choice => new Duty(choice.Target, choice.Entry.Settings)
+            {
+                Plan = survey => ReleasePlanner.Down(survey, choice.Goal!),
+            }),
+        ];
     }
 
     private static IReadOnlyList<Migration> Kept(MigrationFolder folder, string version) =>

@@ -12,15 +12,18 @@ namespace Wrapper.Cli.Commands;
 
 internal static class DriftCommand
 {
-    private static readonly Setting Release = new(
-        "release", "NAME", "Compare with the schema of this recorded release") { FlagOnly = true };
+    private static readonly Setting Release = new("release", "NAME", "Compare with the schema of this recorded release")
+    {
+        FlagOnly = true,
+    };
     private static readonly Setting Sql = new("sql", null, "Print only the SQL that mends the drift") { FlagOnly = true };
 
-    public static Command Definition => new("drift", "Compare the live schema with the expected one", Run)
-    {
-        Settings = [DriftSettings.Expected, Release, .. DriftCheck.Settings, Sql, SharedSettings.Json],
-        Examples = ["dbwrap drift", "dbwrap drift --expected schema.json", "dbwrap drift --sql > fix.sql"],
-    };
+    public static Command Definition =>
+        new("drift", "Compare the live schema with the expected one", Run)
+        {
+            Settings = [DriftSettings.Expected, Release, .. DriftCheck.Settings, Sql, SharedSettings.Json],
+            Examples = ["dbwrap drift", "dbwrap drift --expected schema.json", "dbwrap drift --sql > fix.sql"],
+        };
 
     private static int Run(Invocation invocation)
     {
@@ -29,7 +32,8 @@ internal static class DriftCommand
         var asSql = invocation.Settings.IsOn(Sql);
         var entries = asSql ? [DatabaseEntry.SelectOne(invocation, Sql.Flag)] : DatabaseEntry.Select(invocation);
         var checks = invocation.Settings.Text(Release) is { } release
-            ? ReleaseChoice.Resolve(entries, entry => DriftCheck.WithOrWithoutFolder(invocation, entry), release)
+            ? ReleaseChoice
+                .Resolve(entries, entry => DriftCheck.WithOrWithoutFolder(invocation, entry), release)
                 .Select(choice => Prepare(invocation, choice.Target, $"release {release}", choice.Goal!.Schema()))
             : entries.Select(entry => Prepare(invocation, entry));
 

@@ -19,7 +19,8 @@ internal sealed class Gate(Invocation invocation, IReadOnlyList<Duty> duties)
     private readonly ServiceWait services = new(invocation);
 
     /// <summary>The SQLite files, whether they exist yet or not.</summary>
-    public IReadOnlyList<string> DatabaseFiles => [.. duties.Select(duty => duty.Target.Database).OfType<SqliteDatabase>().Select(database => database.FilePath)];
+    public IReadOnlyList<string> DatabaseFiles =>
+        [.. duties.Select(duty => duty.Target.Database).OfType<SqliteDatabase>().Select(database => database.FilePath)];
 
     /// <summary>Whether this role has background migrations to run. Known after <see cref="Pass"/>.</summary>
     public bool HasBackgroundWork { get; private set; }

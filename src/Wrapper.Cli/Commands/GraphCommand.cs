@@ -15,19 +15,23 @@ internal static class GraphCommand
     private static readonly Setting As = new("as", "text|dot|mermaid", "How to draw it") { Default = "text", FlagOnly = true };
     private static readonly Setting Offline = new("offline", null, "Draw the folder alone, although a URL is set") { FlagOnly = true };
 
-    public static Command Definition => new("graph", "Draw what depends on what, and what is applied", Run)
-    {
-        Settings = [As, Offline, SharedSettings.Json],
-        Examples = ["dbwrap graph", "dbwrap graph --as dot | dot -Tsvg > graph.svg", "dbwrap graph --as mermaid --offline"],
-    };
+    public static Command Definition =>
+        new("graph", "Draw what depends on what, and what is applied", Run)
+        {
+            Settings = [As, Offline, SharedSettings.Json],
+            Examples = ["dbwrap graph", "dbwrap graph --as dot | dot -Tsvg > graph.svg", "dbwrap graph --as mermaid --offline"],
+        };
 
     private static int Run(Invocation invocation)
     {
         var drawing = ChooseDrawing(invocation.Settings);
-        var pictures = DatabaseEntry.WithFolders(DatabaseEntry.Select(invocation, urlOptional: true))
-            .Select(entry => entry.Database is null || entry.Settings.IsOn(Offline)
-                ? GraphPicture.Of(entry.Name, entry.ReadFolder(), [])
-                : Inspect(Targets.Load(invocation, entry)))
+        var pictures = DatabaseEntry
+            .WithFolders(DatabaseEntry.Select(invocation, urlOptional: true))
+            .Select(entry =>
+                entry.Database is null || entry.Settings.IsOn(Offline)
+                    ? GraphPicture.Of(entry.Name, entry.ReadFolder(), [])
+                    : Inspect(Targets.Load(invocation, entry))
+            )
             .ToList();
         invocation.Context.Progress.Post(activity: null);
         if (drawing == "json")
@@ -36,12 +40,17 @@ internal static class GraphCommand
             return 0;
         }
 
-        invocation.Output.Line(string.Join('\n', drawing switch
-        {
-            "dot" => DotDrawing.Of(pictures),
-            "mermaid" => MermaidDrawing.Of(pictures),
-            _ => TextDrawing.Of(pictures),
-        }));
+        invocation.Output.Line(
+            string.Join(
+                '\n',
+                drawing switch
+                {
+                    "dot" => DotDrawing.Of(pictures),
+                    "mermaid" => MermaidDrawing.Of(pictures),
+                    _ => TextDrawing.Of(pictures),
+                }
+            )
+        );
         return 0;
     }
 
@@ -72,16 +81,16 @@ internal static class GraphCommand
     }
 
     private static void Write(Utf8JsonWriter json, GraphPicture picture) => json.WriteObjects("migrations", picture.Nodes, node =>
-    {
-        json.WriteString("version", node.Version);
-        json.WriteString("name", node.Name);
-        json.WriteString("state", node.State);
-        json.WriteStartArray("parents");
-        foreach (var parent in node.Parents)
         {
-            json.WriteStringValue(picture.Nodes[parent].Version);
-        }
+            json.WriteString("version", node.Version);
+            json.WriteString("name", node.Name);
+            json.WriteString("state", node.State);
+            json.WriteStartArray("parents");
+            foreach (var parent in node.Parents)
+            {
+                json.WriteStringValue(picture.Nodes[parent].Version);
+            }
 
-        json.WriteEndArray();
-    });
+            json.WriteEndArray();
+        });
 }

@@ -11,20 +11,25 @@ internal static class Help
     public static string Version => typeof(Help).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
 
     public static string Usage(Command command) =>
-        string.Join(' ', ["dbwrap", command.Name, .. command.Arguments, command.TakesApplication ? "[flags] -- COMMAND [ARGUMENT...]" : "[flags]"]);
+        string.Join(
+            ' ',
+            ["dbwrap", command.Name, .. command.Arguments, command.TakesApplication ? "[flags] -- COMMAND [ARGUMENT...]" : "[flags]"]
+        );
 
     public static void PrintOverview(Stdout output)
     {
         output.Line($"dbwrap {Version}: {Tagline}\n\nUsage: dbwrap COMMAND [flags]\n\nCommands:");
         output.Table(CommandCatalog.Visible.Select(command => new[] { "", command.Name, command.Summary }));
-        output.Line("""
+        output.Line(
+            """
 
             Examples:
               dbwrap run -- node server.js
               dbwrap status --url sqlite:app.db
 
             `dbwrap COMMAND --help` shows a command's flags, and `dbwrap --version` the version.
-            """);
+            """
+        );
     }
 
     public static void Print(Command command, Stdout output)
@@ -36,7 +41,8 @@ internal static class Help
         output.Line("\nA flag --some-name is also read from the variable DBWRAP_SOME_NAME, then from some_name in dbwrap.toml.");
     }
 
-    public static string Explain(Setting setting) => setting.Help
+    public static string Explain(Setting setting) =>
+        setting.Help
         + (setting.Repeatable ? "; repeatable" : "")
         + (setting.AlsoFrom is null ? "" : $" (also {setting.AlsoFrom})")
         + (setting.Default is null ? "" : $" (default: {setting.Default})");

@@ -12,33 +12,49 @@ namespace Wrapper.Cli.Commands;
 
 internal static class HistoryCommand
 {
-    public static Command Definition => new("history", "Show every attempt that the journal holds", Run)
-    {
-        Settings = [SharedSettings.Json],
-        Examples = ["dbwrap history", "dbwrap history --json"],
-    };
+    public static Command Definition =>
+        new("history", "Show every attempt that the journal holds", Run)
+        {
+            Settings = [SharedSettings.Json],
+            Examples = ["dbwrap history", "dbwrap history --json"],
+        };
 
     private static int Run(Invocation invocation)
     {
-        var journals = DatabaseEntry.Select(invocation).Select(entry => Load(invocation, entry)).ToList()
+        var journals = DatabaseEntry
+            .Select(invocation)
+            .Select(entry => Load(invocation, entry))
+            .ToList()
             .ConvertAll(target => (Target: target, Entries: Read(target, invocation.Logging.Redaction)));
         invocation.Context.Progress.Post(activity: null);
         if (invocation.Settings.IsOn(SharedSettings.Json))
         {
             invocation.Output.JsonPerDatabase(
-                journals, journal => journal.Target.Name, (json, journal) => json.WriteObjects("attempts", journal.Entries, entry => Write(json, entry)));
+                journals,
+                journal => journal.Target.Name,
+                (json, journal) => json.WriteObjects("attempts", journal.Entries, entry => Write(json, entry))
+            );
             return 0;
         }
 
         foreach (var (target, entries) in journals)
         {
             invocation.Output.Line($"{PlanReport.Heading(target)}: {Wording.Count(entries.Count, "attempt")}");
-            invocation.Output.Table(entries.Select(entry => new[]
-            {
-                "", Wording.Timestamp(entry.StartedAt), $"{entry.Action} {DirectionOf(entry)}", entry.Name,
-                entry.Outcome + (entry.Atomic ? "" : " (non-atomic)"), Wording.Duration(TimeSpan.FromMilliseconds(entry.DurationMs)),
-                entry.Service is null ? entry.Host ?? "" : $"{entry.Service}@{entry.Host}", entry.Error?.Split('\n')[0] ?? "",
-            }));
+            invocation.Output.Table(
+                entries.Select(entry =>
+                    new[]
+                    {
+                        "",
+                        Wording.Timestamp(entry.StartedAt),
+                        $"{entry.Action} {DirectionOf(entry)}",
+                        entry.Name,
+                        entry.Outcome + (entry.Atomic ? "" : " (non-atomic)"),
+                        Wording.Duration(TimeSpan.FromMilliseconds(entry.DurationMs)),
+                        entry.Service is null ? entry.Host ?? "" : $"{entry.Service}@{entry.Host}",
+                        entry.Error?.Split('\n')[0] ?? "",
+                    }
+                )
+            );
         }
 
         return 0;
@@ -63,11 +79,12 @@ internal static class HistoryCommand
     }
 
     private static List<JournalEntry> Read(Target target, Redaction redaction) =>
-    [
-        .. Connector.Read(target, connection => StateReader.Read(connection, target, wholeJournal: true)).Journal
-            .Where(entry => entry.Action != JournalAction.Install)
-            .Select(entry => entry.Error is { } error ? entry with { Error = redaction.Apply(error) } : entry),
-    ];
+        [
+            .. Connector
+                .Read(target, connection => StateReader.Read(connection, target, wholeJournal: true))
+                .Journal.Where(entry => entry.Action != JournalAction.Install)
+                .Select(entry => entry.Error is { } error ? entry with { Error = redaction.Apply(error) } : entry),
+        ];
 
     private static string DirectionOf(JournalEntry entry) => entry.Direction == Direction.Up ? "up" : "down";
 

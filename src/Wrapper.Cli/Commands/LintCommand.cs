@@ -15,11 +15,12 @@ internal static class LintCommand
     private static readonly Setting Ignore = new("lint-ignore", "RULE", "Silence this rule in every file") { Repeatable = true };
     private static readonly Setting Dialect = new("dialect", "postgres|sqlite", "The SQL's engine (default: the URL's, else guessed)");
 
-    public static Command Definition => new("lint", "Find SQL that hurts a live system or the previous release", Run)
-    {
-        Settings = [Since, Ignore, Dialect, SharedSettings.Json],
-        Examples = ["dbwrap lint", "dbwrap lint --since 41 --json"],
-    };
+    public static Command Definition =>
+        new("lint", "Find SQL that hurts a live system or the previous release", Run)
+        {
+            Settings = [Since, Ignore, Dialect, SharedSettings.Json],
+            Examples = ["dbwrap lint", "dbwrap lint --since 41 --json"],
+        };
 
     private static int Run(Invocation invocation)
     {
@@ -51,9 +52,9 @@ internal static class LintCommand
             _ => SqlDialect.Postgres,
         };
         var folder = entry.ReadFolder();
-        var old = folder.Graph.WithAncestors(entry.Settings.List(Since)
-            .Where(version => version != "0" || folder.Graph.Find(version) is not null)
-            .Select(folder.Require));
+        var old = folder.Graph.WithAncestors(
+            entry.Settings.List(Since).Where(version => version != "0" || folder.Graph.Find(version) is not null).Select(folder.Require)
+        );
         var dialect = chosen ?? DialectGuess.For(folder.Migrations);
         if (chosen is null)
         {
@@ -71,7 +72,8 @@ internal static class LintCommand
             ? throw new WrapperException(
                 ExitCode.Usage,
                 $"{settings.Find(Ignore)!.Origin} names the unknown rule '{unknown}'.",
-                $"{Suggestion.For(unknown, Rules.All)}The rules are: {string.Join(", ", Rules.All)}.")
+                $"{Suggestion.For(unknown, Rules.All)}The rules are: {string.Join(", ", Rules.All)}."
+            )
             : rules;
     }
 
@@ -94,9 +96,11 @@ internal static class LintCommand
 
         var silenced = reports.Sum(report => report.Silenced);
         var scope = Wording.Count(reports.Sum(report => report.Checked), "migration") + (silenced > 0 ? $" ({silenced} silenced)" : "");
-        invocation.Output.Line(findings.Count == 0
-            ? $"No findings in {scope}."
-            : $"{Wording.Count(findings.Count, "finding")} in {scope}. To accept one, put `-- dbwrap: lint-ignore RULE` above it.");
+        invocation.Output.Line(
+            findings.Count == 0
+                ? $"No findings in {scope}."
+                : $"{Wording.Count(findings.Count, "finding")} in {scope}. To accept one, put `-- dbwrap: lint-ignore RULE` above it."
+        );
     }
 
     private static void Write(Utf8JsonWriter json, Result result)

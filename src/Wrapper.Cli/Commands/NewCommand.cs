@@ -14,12 +14,13 @@ internal static class NewCommand
 
     private static readonly Setting Type = new("type", "sql|py|background", "The kind of migration") { Default = "sql", FlagOnly = true };
 
-    public static Command Definition => new("new", "Write the next migration, in the folder's own format", Run)
-    {
-        Arguments = ["NAME"],
-        Settings = [Type, SharedSettings.Json],
-        Examples = ["dbwrap new add_email", "dbwrap new \"fill in emails\" --type background"],
-    };
+    public static Command Definition =>
+        new("new", "Write the next migration, in the folder's own format", Run)
+        {
+            Arguments = ["NAME"],
+            Settings = [Type, SharedSettings.Json],
+            Examples = ["dbwrap new add_email", "dbwrap new \"fill in emails\" --type background"],
+        };
 
     private static int Run(Invocation invocation)
     {
@@ -33,11 +34,18 @@ internal static class NewCommand
         var entry = DatabaseEntry.SelectOne(invocation, "`dbwrap new`");
         var listing = Path.Exists(entry.Dir) ? FolderListing.Read(entry.Dir) : FolderListing.Empty(entry.Dir);
         var format = entry.ChosenFormat ?? FormatCatalog.Detect(listing)[0];
-        var folder = listing.Entries.Count == 0 ? new MigrationFolder(entry.Dir, format, []) : format.Read(listing, entry.Options with { AllowGaps = true });
+        var folder =
+            listing.Entries.Count == 0
+                ? new MigrationFolder(entry.Dir, format, [])
+                : format.Read(listing, entry.Options with { AllowGaps = true });
         var paths = format.Draft(folder, request).Select(file => Create(Path.Join(entry.Dir, file.Path), file.Text)).ToList();
         if (invocation.Settings.IsOn(SharedSettings.Json))
         {
-            invocation.Output.JsonPerDatabase([paths], _ => entry.Name, (json, all) => json.WriteObjects("files", all, path => json.WriteString("path", path)));
+            invocation.Output.JsonPerDatabase(
+                [paths],
+                _ => entry.Name,
+                (json, all) => json.WriteObjects("files", all, path => json.WriteString("path", path))
+            );
         }
         else
         {
@@ -53,7 +61,11 @@ internal static class NewCommand
         var slug = string.Join('_', words.Split(' ', StringSplitOptions.RemoveEmptyEntries));
         return slug.Length > 0 && Encoding.UTF8.GetByteCount(slug) <= MaxNameLength
             ? slug
-            : throw new WrapperException(ExitCode.Usage, $"A migration's name takes 1 to {MaxNameLength} letters and digits.", "For example: dbwrap new add_email");
+            : throw new WrapperException(
+                ExitCode.Usage,
+                $"A migration's name takes 1 to {MaxNameLength} letters and digits.",
+                "For example: dbwrap new add_email"
+            );
     }
 
     private static string Create(string path, string text)

@@ -10,12 +10,13 @@ namespace Wrapper.Cli.Commands;
 
 internal static class ReleaseCommand
 {
-    public static Command Definition => new("release", "Record the folder's migrations and their schema as a release", Run)
-    {
-        Arguments = ["NAME"],
-        Settings = [DriftSettings.ScratchUrl, SharedSettings.Json],
-        Examples = ["dbwrap release 2.4.0"],
-    };
+    public static Command Definition =>
+        new("release", "Record the folder's migrations and their schema as a release", Run)
+        {
+            Arguments = ["NAME"],
+            Settings = [DriftSettings.ScratchUrl, SharedSettings.Json],
+            Examples = ["dbwrap release 2.4.0"],
+        };
 
     private static int Run(Invocation invocation)
     {
@@ -25,7 +26,8 @@ internal static class ReleaseCommand
             throw new WrapperException(
                 ExitCode.Usage,
                 "A release's name has up to 100 letters, digits and . _ - +, and begins with a letter or digit.",
-                "For example: dbwrap release 2.4.0");
+                "For example: dbwrap release 2.4.0"
+            );
         }
 
         // No folder gets the release unless all of them can.
@@ -50,10 +52,13 @@ internal static class ReleaseCommand
         var (folder, catalog) = (target.Folder, ReleaseCatalog.Read(target.Folder.Path));
         if (catalog.Find(name) is { } existing)
         {
-            return existing.Versions.SetEquals(Release.VersionsOf(folder)) ? null : throw new WrapperException(
-                ExitCode.Unfit,
-                $"The release {name} is recorded already in {folder.Path}, with other migrations.",
-                $"Choose a new name. If it was never shipped, remove {ReleaseFile.PathOf(folder.Path, name)} first.");
+            return existing.Versions.SetEquals(Release.VersionsOf(folder))
+                ? null
+                : throw new WrapperException(
+                    ExitCode.Unfit,
+                    $"The release {name} is recorded already in {folder.Path}, with other migrations.",
+                    $"Choose a new name. If it was never shipped, remove {ReleaseFile.PathOf(folder.Path, name)} first."
+                );
         }
 
         if (catalog.All is not [.., var latest])
@@ -77,20 +82,26 @@ internal static class ReleaseCommand
     {
         if (invocation.Settings.IsOn(SharedSettings.Json))
         {
-            invocation.Output.JsonPerDatabase(drafts, draft => draft.Target.Name, (json, draft) =>
-            {
-                json.WriteString("release", draft.Name);
-                json.WriteString("path", draft.Path);
-                json.WriteBoolean("written", draft.Number is not null);
-            });
+            invocation.Output.JsonPerDatabase(
+                drafts,
+                draft => draft.Target.Name,
+                (json, draft) =>
+                {
+                    json.WriteString("release", draft.Name);
+                    json.WriteString("path", draft.Path);
+                    json.WriteBoolean("written", draft.Number is not null);
+                }
+            );
             return;
         }
 
         foreach (var draft in drafts)
         {
-            invocation.Output.Line(draft.Number is null
-                ? $"The release {draft.Name} is recorded already in {draft.Path}; nothing was changed."
-                : $"Recorded the release {draft.Name}, up to {Wording.List(ReleaseFile.Leaves(draft.Target.Folder))}, in {draft.Path}.");
+            invocation.Output.Line(
+                draft.Number is null
+                    ? $"The release {draft.Name} is recorded already in {draft.Path}; nothing was changed."
+                    : $"Recorded the release {draft.Name}, up to {Wording.List(ReleaseFile.Leaves(draft.Target.Folder))}, in {draft.Path}."
+            );
         }
     }
 

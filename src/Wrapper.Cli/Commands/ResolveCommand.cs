@@ -8,12 +8,13 @@ internal static class ResolveCommand
 {
     private static readonly Setting As = new("as", "applied|pending", "What the history should say") { FlagOnly = true };
 
-    public static Command Definition => new("resolve", "Settle a half-run migration, or accept an edited file", Run)
-    {
-        Arguments = ["VERSION"],
-        Settings = [As],
-        Examples = ["dbwrap resolve 12 --as applied", "dbwrap resolve 12 --as pending"],
-    };
+    public static Command Definition =>
+        new("resolve", "Settle a half-run migration, or accept an edited file", Run)
+        {
+            Arguments = ["VERSION"],
+            Settings = [As],
+            Examples = ["dbwrap resolve 12 --as applied", "dbwrap resolve 12 --as pending"],
+        };
 
     private static int Run(Invocation invocation)
     {

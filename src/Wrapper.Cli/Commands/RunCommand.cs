@@ -6,24 +6,26 @@ namespace Wrapper.Cli.Commands;
 
 internal static class RunCommand
 {
-    public static Command Definition => new("run", "Wait, migrate, then start the application", Run)
-    {
-        TakesApplication = true,
-        Settings = [.. Gate.Settings, .. HandoverSettings.All, BackgroundSettings.BatchPause],
-        Examples =
-        [
-            "dbwrap run -- node server.js",
-            "dbwrap run --user app -- gunicorn app:app",
-            "dbwrap run --supervise --restart unexpected --health-url http://127.0.0.1:8000/health -- node server.js",
-        ],
-    };
+    public static Command Definition =>
+        new("run", "Wait, migrate, then start the application", Run)
+        {
+            TakesApplication = true,
+            Settings = [.. Gate.Settings, .. HandoverSettings.All, BackgroundSettings.BatchPause],
+            Examples =
+            [
+                "dbwrap run -- node server.js",
+                "dbwrap run --user app -- gunicorn app:app",
+                "dbwrap run --supervise --restart unexpected --health-url http://127.0.0.1:8000/health -- node server.js",
+            ],
+        };
 
     /// <summary>The gate alone, as the supervisor runs it.</summary>
-    public static Command BeforeRestart => new("__gate", "Wait and migrate before a restart", PassGateAgain)
-    {
-        Hidden = true,
-        Settings = [.. Gate.Settings, HandoverSettings.User],
-    };
+    public static Command BeforeRestart =>
+        new("__gate", "Wait and migrate before a restart", PassGateAgain)
+        {
+            Hidden = true,
+            Settings = [.. Gate.Settings, HandoverSettings.User],
+        };
 
     private static int Run(Invocation invocation)
     {

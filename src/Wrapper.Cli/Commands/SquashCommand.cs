@@ -24,11 +24,12 @@ internal static class SquashCommand
 
     private static readonly TimeSpan CleanupTime = TimeSpan.FromSeconds(5);
 
-    public static Command Definition => new("squash", "Write one proved script that new databases run in place of old migrations", Run)
-    {
-        Settings = [To, FreezeValues, PgDump.Program, DriftSettings.ScratchUrl, SharedSettings.DryRun, SharedSettings.Json],
-        Examples = ["dbwrap squash --to 120", "dbwrap squash --to 120 --dry-run"],
-    };
+    public static Command Definition =>
+        new("squash", "Write one proved script that new databases run in place of old migrations", Run)
+        {
+            Settings = [To, FreezeValues, PgDump.Program, DriftSettings.ScratchUrl, SharedSettings.DryRun, SharedSettings.Json],
+            Examples = ["dbwrap squash --to 120", "dbwrap squash --to 120 --dry-run"],
+        };
 
     private static int Run(Invocation invocation)
     {
@@ -47,7 +48,8 @@ internal static class SquashCommand
         {
             target.Log.Warning(
                 "{Migration} is a program. New databases get only what it wrote to the database here, and it does not run for them",
-                program.Name);
+                program.Name
+            );
         }
 
         Report(invocation, target, squash, isDry ? null : Archive.Store(target.Folder, squash));
@@ -82,15 +84,19 @@ internal static class SquashCommand
         var output = invocation.Output;
         if (invocation.Settings.IsOn(SharedSettings.Json))
         {
-            output.JsonPerDatabase([squash], _ => target.Name, (json, _) =>
-            {
-                json.WriteBoolean("dry_run", staying is null);
-                json.WriteString("path", squash.Script.Path);
-                json.WriteNumber("migrations", squash.Covers.Count);
-                json.WriteNumber("rows", squash.Rows);
-                json.WriteObjects("left_to_defaults", squash.LeftToDefaults, column => json.WriteString("column", column));
-                json.WriteObjects("not_archived", staying ?? [], name => json.WriteString("name", name));
-            });
+            output.JsonPerDatabase(
+                [squash],
+                _ => target.Name,
+                (json, _) =>
+                {
+                    json.WriteBoolean("dry_run", staying is null);
+                    json.WriteString("path", squash.Script.Path);
+                    json.WriteNumber("migrations", squash.Covers.Count);
+                    json.WriteNumber("rows", squash.Rows);
+                    json.WriteObjects("left_to_defaults", squash.LeftToDefaults, column => json.WriteString("column", column));
+                    json.WriteObjects("not_archived", staying ?? [], name => json.WriteString("name", name));
+                }
+            );
             return;
         }
 

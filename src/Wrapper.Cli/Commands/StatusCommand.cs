@@ -14,13 +14,17 @@ namespace Wrapper.Cli.Commands;
 
 internal static class StatusCommand
 {
-    private static readonly Setting Check = new("check", null, "Exit 1 unless the application could start without migrating") { FlagOnly = true };
-
-    public static Command Definition => new("status", "Show what is applied, pending or failed", Run)
+    private static readonly Setting Check = new("check", null, "Exit 1 unless the application could start without migrating")
     {
-        Settings = [Check, SharedSettings.Json],
-        Examples = ["dbwrap status", "dbwrap status --check --json"],
+        FlagOnly = true,
     };
+
+    public static Command Definition =>
+        new("status", "Show what is applied, pending or failed", Run)
+        {
+            Settings = [Check, SharedSettings.Json],
+            Examples = ["dbwrap status", "dbwrap status --check --json"],
+        };
 
     private static int Run(Invocation invocation)
     {
@@ -28,7 +32,11 @@ internal static class StatusCommand
         invocation.Context.Progress.Post(activity: null);
         if (invocation.Settings.IsOn(SharedSettings.Json))
         {
-            invocation.Output.JsonPerDatabase(surveys, survey => survey.Target.Name, (json, survey) => Write(json, survey, invocation.Logging.Redaction));
+            invocation.Output.JsonPerDatabase(
+                surveys,
+                survey => survey.Target.Name,
+                (json, survey) => Write(json, survey, invocation.Logging.Redaction)
+            );
         }
         else
         {
@@ -43,22 +51,30 @@ internal static class StatusCommand
     private static string? AppliedAt(Standing standing) =>
         new Row([standing.Row?.AppliedAt]).Time(0) is { } time ? Wording.Timestamp(time) : standing.Row?.AppliedAt;
 
-    private static Dictionary<string, BackgroundStanding> Unfinished(Survey survey) => BackgroundStanding.Of(survey)
-        .Where(standing => standing.State != BackgroundState.Finished)
-        .ToDictionary(standing => standing.Migration.Version);
+    private static Dictionary<string, BackgroundStanding> Unfinished(Survey survey) =>
+        BackgroundStanding
+            .Of(survey)
+            .Where(standing => standing.State != BackgroundState.Finished)
+            .ToDictionary(standing => standing.Migration.Version);
 
     private static void Print(Stdout output, Survey survey, Redaction redaction)
     {
         var standings = Standing.Of(survey);
-        var counts = standings.OrderBy(standing => standing.State).CountBy(standing => standing.Label).Select(count => $"{count.Value} {count.Key}");
+        var counts = standings
+            .OrderBy(standing => standing.State)
+            .CountBy(standing => standing.Label)
+            .Select(count => $"{count.Value} {count.Key}");
         output.Line($"{PlanReport.Heading(survey.Target)}, {survey.Folder.Format.Name} format: {string.Join(", ", counts)}");
         ReleaseStatus.Print(output, survey);
         var background = Unfinished(survey);
-        output.Table(standings.Select(standing => new[] { "", standing.Label, standing.Version, standing.Name, redaction.Apply(Remark(standing)) }));
+        output.Table(
+            standings.Select(standing => new[] { "", standing.Label, standing.Version, standing.Name, redaction.Apply(Remark(standing)) })
+        );
 
-        string Remark(Standing standing) => background.GetValueOrDefault(standing.Version) is { } unfinished
-            ? BackgroundReport.Line(unfinished)
-            : AppliedAt(standing) ?? standing.Error?.Split('\n')[0] ?? "";
+        string Remark(Standing standing) =>
+            background.GetValueOrDefault(standing.Version) is { } unfinished
+                ? BackgroundReport.Line(unfinished)
+                : AppliedAt(standing) ?? standing.Error?.Split('\n')[0] ?? "";
     }
 
     private static void Write(Utf8JsonWriter json, Survey survey, Redaction redaction)
@@ -75,7 +91,10 @@ internal static class StatusCommand
             json.WriteString("state", standing.Label);
             json.WriteString("applied_at", AppliedAt(standing));
             json.WriteOptionalNumber("execution_time_ms", standing.Row?.DurationMs);
-            json.WriteString("error", (unfinished is null ? standing.Error : unfinished.Entry?.Error) is { } error ? redaction.Apply(error) : null);
+            json.WriteString(
+                "error",
+                (unfinished is null ? standing.Error : unfinished.Entry?.Error) is { } error ? redaction.Apply(error) : null
+            );
             if (unfinished is not null)
             {
                 json.WriteStartObject("background");

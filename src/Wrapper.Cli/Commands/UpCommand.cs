@@ -10,11 +10,12 @@ internal static class UpCommand
 {
     private static readonly Setting To = new("to", "VERSION", "Apply only this version and what it depends on") { FlagOnly = true };
 
-    public static Command Definition => new("up", "Apply the pending migrations, whatever the role", Run)
-    {
-        Settings = [To, SharedSettings.DryRun, SharedSettings.Json, .. Gate.WaitSettings, .. ReleaseRule.Settings],
-        Examples = ["dbwrap up", "dbwrap up --to 12 --dry-run"],
-    };
+    public static Command Definition =>
+        new("up", "Apply the pending migrations, whatever the role", Run)
+        {
+            Settings = [To, SharedSettings.DryRun, SharedSettings.Json, .. Gate.WaitSettings, .. ReleaseRule.Settings],
+            Examples = ["dbwrap up", "dbwrap up --to 12 --dry-run"],
+        };
 
     private static int Run(Invocation invocation)
     {
@@ -29,6 +30,9 @@ internal static class UpCommand
         var entry = DatabaseEntry.SelectOne(invocation, To.Flag);
         var target = Targets.Load(invocation, entry).Creating(entry);
         target.Folder.Require(version);
-        return new Duty(target, entry.Settings) { Plan = ReleaseRule.Plan(entry.Settings, survey => Planner.Up(survey, [survey.Folder.Require(version)])) };
+        return new Duty(target, entry.Settings)
+        {
+            Plan = ReleaseRule.Plan(entry.Settings, survey => Planner.Up(survey, [survey.Folder.Require(version)])),
+        };
     }
 }

@@ -15,11 +15,20 @@ internal static class UpgradeCommand
 {
     private static readonly Setting To = new("to", "RELEASE", "Stop at this release (default: the end of the folder)") { FlagOnly = true };
 
-    public static Command Definition => new("upgrade", "Cross any number of releases, with a drift check before and after", Run)
-    {
-        Settings = [To, SharedSettings.DryRun, SharedSettings.Json, ReleaseRule.NoSquash, .. UpgradeChecks.Settings, .. Gate.WaitSettings],
-        Examples = ["dbwrap upgrade --dry-run", "dbwrap upgrade --to 4.2"],
-    };
+    public static Command Definition =>
+        new("upgrade", "Cross any number of releases, with a drift check before and after", Run)
+        {
+            Settings =
+            [
+                To,
+                SharedSettings.DryRun,
+                SharedSettings.Json,
+                ReleaseRule.NoSquash,
+                .. UpgradeChecks.Settings,
+                .. Gate.WaitSettings,
+            ],
+            Examples = ["dbwrap upgrade --dry-run", "dbwrap upgrade --to 4.2"],
+        };
 
     private static int Run(Invocation invocation)
     {
@@ -27,7 +36,8 @@ internal static class UpgradeCommand
         var choices = ReleaseChoice.Resolve(
             DatabaseEntry.Select(invocation),
             entry => isDry ? Targets.Load(invocation, entry) : Targets.Load(invocation, entry).Creating(entry),
-            invocation.Settings.Text(To));
+            invocation.Settings.Text(To)
+        );
         var parts = choices.Select(choice => new Part(invocation, choice)).ToList();
         var services = new ServiceWait(invocation);
         using var page = isDry ? null : StatusServer.Start(invocation);

@@ -35,7 +35,8 @@ internal sealed class ConfigFile
             throw new WrapperException(
                 ExitCode.Usage,
                 $"{source.Path}:{error.Span.Start.Line + 1}:{error.Span.Start.Column + 1}: this is not valid TOML, or repeats a key.",
-                "Write each setting once, as key = \"value\", with straight quotes; use 'single quotes' around backslashes.");
+                "Write each setting once, as key = \"value\", with straight quotes; use 'single quotes' around backslashes."
+            );
         }
 
         foreach (var pair in document.KeyValues)
@@ -80,27 +81,31 @@ internal sealed class ConfigFile
             var (values, known, key) = path is ["databases", var name, var inner]
                 ? (file.Database(name).Values, perDatabase, inner)
                 : (file.Values, general, string.Join('.', path));
-            var setting = known.FirstOrDefault(candidate => candidate.Key == key && !candidate.FlagOnly) ?? throw Refuse(
-                pair,
-                $"unknown key '{key}'.",
-                known != general && general.Any(candidate => candidate.Key == key)
-                    ? "It applies to all databases, so it belongs above the first table."
-                    : $"{Suggestion.For(key, known.Select(candidate => candidate.Key))}A key is a flag's name with underscores.");
+            var setting = known.FirstOrDefault(candidate => candidate.Key == key && !candidate.FlagOnly)
+                ?? throw Refuse(
+                    pair,
+                    $"unknown key '{key}'.",
+                    known != general && general.Any(candidate => candidate.Key == key)
+                        ? "It applies to all databases, so it belongs above the first table."
+                        : $"{Suggestion.For(key, known.Select(candidate => candidate.Key))}A key is a flag's name with underscores."
+                );
             values[key] = new SettingValue(
                 pair.Value is ArraySyntax array && setting.Repeatable
                     ? [.. array.Items.Select(item => Scalar(key, item.Value!))]
                     : [Scalar(key, pair.Value!)],
-                $"{key} ({source.Path}:{pair.Span.Start.Line + 1})");
+                $"{key} ({source.Path}:{pair.Span.Start.Line + 1})"
+            );
         }
 
-        string Scalar(string key, ValueSyntax value) => value switch
-        {
-            StringValueSyntax text => text.Value!.Trim(),
-            IntegerValueSyntax number => number.Value.ToString(CultureInfo.InvariantCulture),
-            FloatValueSyntax number => number.Value.ToString(CultureInfo.InvariantCulture),
-            BooleanValueSyntax flag => flag.Value ? "true" : "false",
-            _ => throw Refuse(value, $"'{key}' takes one value.", "Write a string, a number, true or false."),
-        };
+        string Scalar(string key, ValueSyntax value) =>
+            value switch
+            {
+                StringValueSyntax text => text.Value!.Trim(),
+                IntegerValueSyntax number => number.Value.ToString(CultureInfo.InvariantCulture),
+                FloatValueSyntax number => number.Value.ToString(CultureInfo.InvariantCulture),
+                BooleanValueSyntax flag => flag.Value ? "true" : "false",
+                _ => throw Refuse(value, $"'{key}' takes one value.", "Write a string, a number, true or false."),
+            };
 
         WrapperException Refuse(SyntaxNode node, string problem, string nextStep) =>
             new(ExitCode.Usage, $"{source.Path}:{node.Span.Start.Line + 1}: {problem}", nextStep);
@@ -108,7 +113,8 @@ internal sealed class ConfigFile
 
     private static string[] Parts(KeySyntax key) => [Part(key.Key!), .. key.DotKeys.Select(dotted => Part(dotted.Key!))];
 
-    private static string Part(BareKeyOrStringValueSyntax part) => part is BareKeySyntax bare ? bare.Key!.Text! : ((StringValueSyntax)part).Value!;
+    private static string Part(BareKeyOrStringValueSyntax part) =>
+        part is BareKeySyntax bare ? bare.Key!.Text! : ((StringValueSyntax)part).Value!;
 
     private DatabaseTable Database(string name)
     {

@@ -30,8 +30,7 @@ internal static class Durations
             }
 
             (milliseconds, parts) = (milliseconds + (amount * unit), parts + 1);
-        }
-        while (!rest.IsEmpty);
+        } while (!rest.IsEmpty);
         return TimeSpan.FromMilliseconds(Math.Min(Math.Ceiling(milliseconds), MaxMilliseconds));
     }
 

@@ -5,9 +5,15 @@ using Wrapper.Processes;
 namespace Wrapper.Cli.Configuration;
 
 /// <summary>Looks a setting up in the flags, the variables, the file and the defaults, and checks its value.</summary>
-/// <param name="database">A table of the file. What it says about its database comes before the variables, which all databases share.</param>
+/// <param name="database">
+/// A table of the file. What it says about its database comes before the variables, which all databases share.
+/// </param>
 internal sealed class Settings(
-    IReadOnlyDictionary<string, SettingValue> flags, Func<string, string?> environment, ConfigFile file, DatabaseTable? database = null)
+    IReadOnlyDictionary<string, SettingValue> flags,
+    Func<string, string?> environment,
+    ConfigFile file,
+    DatabaseTable? database = null
+)
 {
     public ConfigFile File => file;
 
@@ -16,10 +22,13 @@ internal sealed class Settings(
     /// <summary>A variable without the line end and the quotes that secret stores and env files leave on it. Empty is unset.</summary>
     public string? Variable(string name) => environment(name) is { } value && Unwrap(value) is { Length: > 0 } clean ? clean : null;
 
-    public static string Unwrap(string value) => value.Trim().TrimStart('\uFEFF') is var trimmed
-        && trimmed is [var quote and ('"' or '\''), .. var inner, var last] && last == quote && !inner.Contains(quote)
-        ? inner
-        : trimmed;
+    public static string Unwrap(string value) =>
+        value.Trim().TrimStart('\uFEFF') is var trimmed
+        && trimmed is [var quote and ('"' or '\''), .. var inner, var last]
+        && last == quote
+        && !inner.Contains(quote)
+            ? inner
+            : trimmed;
 
     public SettingValue? FromFlag(Setting setting) => flags.GetValueOrDefault(setting.Name);
 
@@ -54,18 +63,20 @@ internal sealed class Settings(
 
     public string? Text(Setting setting) => Find(setting)?.Values is [.., var last] ? last : setting.Default;
 
-    public string Required(Setting setting) => Text(setting) is { Length: > 0 } text
-        ? text
-        : throw new WrapperException(ExitCode.Usage, $"{setting.Flag} {setting.ValueName} is missing.", $"{setting.Help}.");
+    public string Required(Setting setting) =>
+        Text(setting) is { Length: > 0 } text
+            ? text
+            : throw new WrapperException(ExitCode.Usage, $"{setting.Flag} {setting.ValueName} is missing.", $"{setting.Help}.");
 
     public IReadOnlyList<string> List(Setting setting) => Find(setting)?.Values ?? (setting.Default is { } only ? [only] : []);
 
-    public bool IsOn(Setting setting) => Text(setting)?.ToUpperInvariant() switch
-    {
-        null or "FALSE" or "0" or "NO" or "OFF" => false,
-        "TRUE" or "1" or "YES" or "ON" => true,
-        _ => throw Invalid(setting, "Write true or false."),
-    };
+    public bool IsOn(Setting setting) =>
+        Text(setting)?.ToUpperInvariant() switch
+        {
+            null or "FALSE" or "0" or "NO" or "OFF" => false,
+            "TRUE" or "1" or "YES" or "ON" => true,
+            _ => throw Invalid(setting, "Write true or false."),
+        };
 
     public int Number(Setting setting) =>
         int.TryParse(Text(setting), NumberStyles.None, CultureInfo.InvariantCulture, out var number)
@@ -76,10 +87,11 @@ internal sealed class Settings(
         Durations.Parse(Text(setting) ?? "0") ?? throw Invalid(setting, "Write a duration such as 500ms, 30s, 5m or 1h, or bare seconds.");
 
     /// <summary>The value in the spelling of <paramref name="choices"/>, or null if it is not set.</summary>
-    public string? Choice(Setting setting, params string[] choices) => Text(setting) is { } text
-        ? Array.Find(choices, choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase))
-            ?? throw Invalid(setting, $"{Suggestion.For(text, choices)}Choose one of: {string.Join(", ", choices)}.")
-        : null;
+    public string? Choice(Setting setting, params string[] choices) =>
+        Text(setting) is { } text
+            ? Array.Find(choices, choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase))
+                ?? throw Invalid(setting, $"{Suggestion.For(text, choices)}Choose one of: {string.Join(", ", choices)}.")
+            : null;
 
     /// <summary>A command, split into words; null if it is not set.</summary>
     public IReadOnlyList<string>? Command(Setting setting)
@@ -98,7 +110,13 @@ internal sealed class Settings(
     public WrapperException Invalid(Setting setting, string nextStep) =>
         new(ExitCode.Usage, $"{Find(setting)?.Origin ?? setting.Flag} cannot be '{Text(setting)}'.", nextStep);
 
-    private SettingValue? FromVariable(Setting setting, string? name) => name is not null && Variable(name) is { } value
-        ? new SettingValue(setting.Repeatable ? value.Split([',', '\n'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) : [value], name)
-        : null;
+    private SettingValue? FromVariable(Setting setting, string? name) =>
+        name is not null && Variable(name) is { } value
+            ? new SettingValue(
+                setting.Repeatable
+                    ? value.Split([',', '\n'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+                    : [value],
+                name
+            )
+            : null;
 }

@@ -13,15 +13,15 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
 {
     public string Dir => Settings.Required(DatabaseSettings.Dir);
 
-    public MigrationFormat? ChosenFormat => Settings.Find(DatabaseSettings.Format) is null
-        ? null
-        : FormatCatalog.All.Single(format => format.Name == Settings.Choice(DatabaseSettings.Format, [.. FormatCatalog.All.Select(known => known.Name)]));
+    public MigrationFormat? ChosenFormat =>
+        Settings.Find(DatabaseSettings.Format) is null
+            ? null
+            : FormatCatalog.All.Single(format =>
+                format.Name == Settings.Choice(DatabaseSettings.Format, [.. FormatCatalog.All.Select(known => known.Name)])
+            );
 
-    public FormatOptions Options => new(Database?.Dialect)
-    {
-        AllowGaps = Settings.IsOn(DatabaseSettings.AllowGaps),
-        Placeholders = ReadPlaceholders(),
-    };
+    public FormatOptions Options =>
+        new(Database?.Dialect) { AllowGaps = Settings.IsOn(DatabaseSettings.AllowGaps), Placeholders = ReadPlaceholders() };
 
     /// <summary>All of dbwrap.toml's, in its order, or the one that <c>--database</c> picks.</summary>
     /// <param name="urlOptional">A variable or file that is named for the URL need not exist.</param>
@@ -32,20 +32,42 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
         var chosen = settings.Text(DatabaseSettings.Database);
         if (chosen is not null && !names.Contains(chosen))
         {
-            throw settings.Invalid(DatabaseSettings.Database, settings.File.Databases.Count == 0
-                ? $"It picks one of the [databases.NAME] tables, and {settings.File.Path} has none. The database itself is named in the URL."
-                : $"{Suggestion.For(chosen, names)}{settings.File.Path} has: {string.Join(", ", names)}.");
+            throw settings.Invalid(
+                DatabaseSettings.Database,
+                settings.File.Databases.Count == 0
+                    ? $"It picks one of the [databases.NAME] tables, and {settings.File.Path} has none. The database itself is named in the URL."
+                    : $"{Suggestion.For(chosen, names)}{settings.File.Path} has: {string.Join(", ", names)}."
+            );
         }
 
-        var picked = settings.File.Databases.Where(table => chosen is null || table.Name == chosen).Select(table => (table.Name, settings.For(table))).ToList();
-        Setting[] single = [DatabaseSettings.Url, DatabaseSettings.UrlFile, DatabaseSettings.UrlEnv, DatabaseSettings.MigrationUrl, DatabaseSettings.Dir, DatabaseSettings.AllowDrop];
+        var picked = settings
+            .File.Databases.Where(table => chosen is null || table.Name == chosen)
+            .Select(table => (table.Name, settings.For(table)))
+            .ToList();
+        Setting[] single =
+        [
+            DatabaseSettings.Url,
+            DatabaseSettings.UrlFile,
+            DatabaseSettings.UrlEnv,
+            DatabaseSettings.MigrationUrl,
+            DatabaseSettings.Dir,
+            DatabaseSettings.AllowDrop,
+        ];
         if (picked.Count > 1 && Array.Find(single, setting => settings.FromFlag(setting) is not null) is { } flag)
         {
             throw NeedsChoice(flag.Flag, names);
         }
 
-        return [.. picked.DefaultIfEmpty((Target.DefaultName, settings)).Select(pair => new DatabaseEntry(
-            pair.Item1, pair.Item2, urlOptional && DatabaseUrls.IsAbsent(pair.Item2) ? null : DatabaseUrls.Find(invocation, pair.Item2)))];
+        return
+        [
+            .. picked
+                .DefaultIfEmpty((Target.DefaultName, settings))
+                .Select(pair => new DatabaseEntry(
+                    pair.Item1,
+                    pair.Item2,
+                    urlOptional && DatabaseUrls.IsAbsent(pair.Item2) ? null : DatabaseUrls.Find(invocation, pair.Item2)
+                )),
+        ];
     }
 
     /// <summary>For commands that change one database by a version, which means nothing in the others.</summary>
@@ -60,22 +82,32 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
     public IReadOnlyList<FolderReading> Readings()
     {
         var (listing, options) = (FolderListing.Read(Dir), Options);
-        return [.. (ChosenFormat is { } chosen ? [chosen] : FormatCatalog.Detect(listing))
-            .Select(format => new FolderReading(format, () => FormatCatalog.Read(format, listing, options)))];
+        return
+        [
+            .. (ChosenFormat is { } chosen ? [chosen] : FormatCatalog.Detect(listing)).Select(format => new FolderReading(format, () =>
+                FormatCatalog.Read(format, listing, options)
+            )),
+        ];
     }
 
     /// <summary>The folder, without asking the database which of several formats it is in.</summary>
     public MigrationFolder ReadFolder() => Readings()[0].Folder;
 
     private static WrapperException NeedsChoice(string what, IEnumerable<string> names) =>
-        new(ExitCode.Usage, $"{what} concerns one database, and there are several.", $"Add --database with one of: {string.Join(", ", names)}.");
+        new(
+            ExitCode.Usage,
+            $"{what} concerns one database, and there are several.",
+            $"Add --database with one of: {string.Join(", ", names)}."
+        );
 
     private Dictionary<string, string> ReadPlaceholders()
     {
         var values = new Dictionary<string, string>();
         foreach (var pair in Settings.List(DatabaseSettings.Placeholder).Select(text => text.Split('=', 2)))
         {
-            values[pair[0]] = pair is [_, var value] ? value : throw new WrapperException(ExitCode.Usage, "A placeholder has no value.", "Write --placeholder NAME=VALUE.");
+            values[pair[0]] = pair is [_, var value]
+                ? value
+                : throw new WrapperException(ExitCode.Usage, "A placeholder has no value.", "Write --placeholder NAME=VALUE.");
         }
 
         return values;

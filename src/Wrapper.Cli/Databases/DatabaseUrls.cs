@@ -15,7 +15,8 @@ internal static class DatabaseUrls
 
     /// <returns>Null if no setting or variable names a database.</returns>
     public static IDatabase? Find(Invocation invocation, Settings settings) =>
-        Read(settings, DatabaseSettings.Url, DatabaseSettings.UrlFile, DatabaseSettings.UrlEnv) is var (url, origin) ? Open(invocation, url, origin)
+        Read(settings, DatabaseSettings.Url, DatabaseSettings.UrlFile, DatabaseSettings.UrlEnv) is var (url, origin)
+            ? Open(invocation, url, origin)
         : Array.Exists(LibpqVariables, name => settings.Variable(name) is not null) ? OpenPostgres(invocation, null)
         : null;
 
@@ -23,10 +24,14 @@ internal static class DatabaseUrls
     public static bool IsAbsent(Settings settings) =>
         settings.FindFirst(DatabaseSettings.Url, DatabaseSettings.UrlFile, DatabaseSettings.UrlEnv) is var (setting, value)
         && Settings.Unwrap(value.Values[^1]) is var name
-        && (setting == DatabaseSettings.UrlEnv ? settings.Variable(name) is null : setting == DatabaseSettings.UrlFile && !File.Exists(name));
+        && (
+            setting == DatabaseSettings.UrlEnv ? settings.Variable(name) is null : setting == DatabaseSettings.UrlFile && !File.Exists(name)
+        );
 
     public static IDatabase? FindMigrationRoute(Invocation invocation, Settings settings) =>
-        Read(settings, DatabaseSettings.MigrationUrl, DatabaseSettings.MigrationUrlEnv) is var (url, origin) ? Open(invocation, url, origin) : null;
+        Read(settings, DatabaseSettings.MigrationUrl, DatabaseSettings.MigrationUrlEnv) is var (url, origin)
+            ? Open(invocation, url, origin)
+            : null;
 
     /// <param name="origin">Names the setting in an error, which never shows the URL.</param>
     public static IDatabase Open(Invocation invocation, string url, string origin) =>
@@ -35,7 +40,8 @@ internal static class DatabaseUrls
         : throw new WrapperException(
             ExitCode.Usage,
             $"{origin} is not the URL of a PostgreSQL or SQLite database.",
-            "Write it as postgres://user:password@host:5432/database or as sqlite:app.db.");
+            "Write it as postgres://user:password@host:5432/database or as sqlite:app.db."
+        );
 
     public static SqlScript Split(SqlDialect dialect, SourceText source) =>
         dialect == SqlDialect.Postgres ? PostgresSplitter.Split(source) : SqliteDatabase.Split(source);
@@ -55,12 +61,19 @@ internal static class DatabaseUrls
         }
 
         var text = Settings.Unwrap(value.Values[^1]);
-        return setting == DatabaseSettings.UrlFile ? (Settings.Unwrap(TextFile.Read(text, ExitCode.Usage).ToString()), $"The text of {text}")
+        return setting == DatabaseSettings.UrlFile
+                ? (Settings.Unwrap(TextFile.Read(text, ExitCode.Usage).ToString()), $"The text of {text}")
             : setting == ways[0] ? (text, value.Origin)
-            : (settings.Variable(text) ?? throw new WrapperException(ExitCode.Usage, $"The variable that {value.Origin} names is not set.", NameOnly(text)), text);
+            : (
+                settings.Variable(text)
+                    ?? throw new WrapperException(ExitCode.Usage, $"The variable that {value.Origin} names is not set.", NameOnly(text)),
+                text
+            );
     }
 
     // The setting may by mistake hold the URL itself.
     private static string NameOnly(string text) =>
-        text.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '_') ? $"Set {text} to the URL." : "Give it the name of a variable, not a URL.";
+        text.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '_')
+            ? $"Set {text} to the URL."
+            : "Give it the name of a variable, not a URL.";
 }

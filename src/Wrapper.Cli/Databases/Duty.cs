@@ -30,13 +30,21 @@ internal sealed record Duty(Target Target, Settings Settings)
         var named = settings.Text(DatabaseSettings.MigrationService);
         if (named is not null && service is null)
         {
-            invocation.Context.Log.Warning("The migration service is '{Named}' and SERVICE_NAME is not set, so this process does not migrate", named);
+            invocation.Context.Log.Warning(
+                "The migration service is '{Named}' and SERVICE_NAME is not set, so this process does not migrate",
+                named
+            );
         }
 
-        var isFolderless = (settings.Find(DatabaseSettings.Require) is not null || settings.IsOn(DatabaseSettings.NoSchemaWait))
-            && !Directory.Exists(entry.Dir) && settings.Find(DatabaseSettings.MigrateCommand) is null;
-        var hasOnlyCheck = settings.Find(DatabaseSettings.CheckCommand) is not null && settings.Find(DatabaseSettings.MigrateCommand) is null;
-        return (named is null ? !isFolderless && !hasOnlyCheck : named == service) ? ToMigrate(invocation, entry) : ToWait(invocation, entry);
+        var isFolderless =
+            (settings.Find(DatabaseSettings.Require) is not null || settings.IsOn(DatabaseSettings.NoSchemaWait))
+            && !Directory.Exists(entry.Dir)
+            && settings.Find(DatabaseSettings.MigrateCommand) is null;
+        var hasOnlyCheck =
+            settings.Find(DatabaseSettings.CheckCommand) is not null && settings.Find(DatabaseSettings.MigrateCommand) is null;
+        return (named is null ? !isFolderless && !hasOnlyCheck : named == service)
+            ? ToMigrate(invocation, entry)
+            : ToWait(invocation, entry);
     }
 
     public static Duty ToMigrate(Invocation invocation, DatabaseEntry entry)
@@ -56,7 +64,10 @@ internal sealed record Duty(Target Target, Settings Settings)
         var required = entry.Settings.Text(DatabaseSettings.Require);
         var external = required is null ? ExternalMigrator.From(entry.Settings, migrates: false) : null;
         var target = required is null && external is null ? Targets.Load(invocation, entry) : Targets.WithoutFolder(invocation, entry);
-        return new Duty(target.Creating(entry) with { IsMigrator = false, RequiredVersion = required }, entry.Settings) { External = external };
+        return new Duty(target.Creating(entry) with { IsMigrator = false, RequiredVersion = required }, entry.Settings)
+        {
+            External = external,
+        };
     }
 
     public static Duty ToReach(Invocation invocation, DatabaseEntry entry) =>
@@ -92,14 +103,17 @@ internal sealed record Duty(Target Target, Settings Settings)
 
     private static void RefuseSharedHistory(IReadOnlyList<Duty> duties)
     {
-        var histories = duties.Where(duty => duty.HasFolder).Select(duty => duty.Target)
+        var histories = duties
+            .Where(duty => duty.HasFolder)
+            .Select(duty => duty.Target)
             .GroupBy(target => (target.Database.Url, target.Table ?? target.Folder.Format.History.DefaultName));
         if (histories.FirstOrDefault(same => same.Count() > 1) is { } shared)
         {
             throw new WrapperException(
                 ExitCode.Usage,
                 $"The databases {Wording.List(shared.Select(target => target.Name))} have the same URL and the same history table.",
-                "Give each its own url or url_env, or its own table.");
+                "Give each its own url or url_env, or its own table."
+            );
         }
     }
 

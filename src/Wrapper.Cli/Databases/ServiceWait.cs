@@ -11,7 +11,10 @@ namespace Wrapper.Cli.Databases;
 /// <summary>Waits for what an application needs beside its database.</summary>
 internal sealed class ServiceWait(Invocation invocation)
 {
-    public static readonly Setting WaitFor = new("wait-for", "URL", "Also wait for tcp://HOST:PORT, or an http(s) URL to answer 2xx or 3xx") { Repeatable = true };
+    public static readonly Setting WaitFor = new("wait-for", "URL", "Also wait for tcp://HOST:PORT, or an http(s) URL to answer 2xx or 3xx")
+    {
+        Repeatable = true,
+    };
 
     private static readonly TimeSpan AttemptTimeout = TimeSpan.FromSeconds(3);
 
@@ -35,12 +38,15 @@ internal sealed class ServiceWait(Invocation invocation)
                     throw new WrapperException(
                         ExitCode.Unavailable,
                         $"{name} did not answer within {Wording.Duration(timeout)}: {problem}",
-                        "Check that it is running and that --wait-for is right, or raise --wait-timeout.");
+                        "Check that it is running and that --wait-for is right, or raise --wait-timeout."
+                    );
                 }
 
                 if (patience.Attempt == 1)
                 {
-                    context.Progress.Post(new Activity(Phase.WaitingForService, "Waiting for another service") { Detail = $"{name}: {problem}" });
+                    context.Progress.Post(
+                        new Activity(Phase.WaitingForService, "Waiting for another service") { Detail = $"{name}: {problem}" }
+                    );
                     context.Log.Information("Waiting for {Service}: {Reason}", name, problem);
                 }
 
@@ -53,7 +59,10 @@ internal sealed class ServiceWait(Invocation invocation)
         Uri.TryCreate(text, UriKind.Absolute, out var url) && url is { Scheme: "tcp" or "http" or "https", Port: > 0, Host.Length: > 0 }
             ? url
             : throw new WrapperException(
-                ExitCode.Usage, "A value of --wait-for is not a URL that can be waited for.", "Write tcp://HOST:PORT, http://HOST/PATH or https://HOST/PATH.");
+                ExitCode.Usage,
+                "A value of --wait-for is not a URL that can be waited for.",
+                "Write tcp://HOST:PORT, http://HOST/PATH or https://HOST/PATH."
+            );
 
     private static string? Probe(Uri service, CancellationToken stop)
     {

@@ -14,14 +14,18 @@ namespace Wrapper.Cli.Databases;
 internal static class Targets
 {
     /// <summary>For commands that only read, or that change no schema.</summary>
-    public static IReadOnlyList<Target> Load(Invocation invocation) => [.. DatabaseEntry.Select(invocation).Select(entry => Load(invocation, entry))];
+    public static IReadOnlyList<Target> Load(Invocation invocation) =>
+        [.. DatabaseEntry.Select(invocation).Select(entry => Load(invocation, entry))];
 
     public static Target Load(Invocation invocation, DatabaseEntry entry)
     {
         if (entry.Settings.Find(DatabaseSettings.MigrateCommand) is { } command)
         {
             throw new WrapperException(
-                ExitCode.Usage, $"This command works on a migration folder, and {command.Origin} takes its place.", "Use the application's own migrator for it.");
+                ExitCode.Usage,
+                $"This command works on a migration folder, and {command.Origin} takes its place.",
+                "Use the application's own migrator for it."
+            );
         }
 
         var target = WithoutFolder(invocation, entry);
@@ -53,20 +57,28 @@ internal static class Targets
     public static Target WithoutFolder(Invocation invocation, DatabaseEntry entry)
     {
         var (settings, context, chosen) = (entry.Settings, invocation.Context, entry.ChosenFormat);
-        var database = entry.Database ?? throw new WrapperException(
-            ExitCode.Usage,
-            entry.Name == Target.DefaultName ? "No database URL is set." : $"No URL is set for the database '{entry.Name}'.",
-            "Set DATABASE_URL or pass --url, such as postgres://user:password@host/database or sqlite:app.db.");
+        var database = entry.Database
+            ?? throw new WrapperException(
+                ExitCode.Usage,
+                entry.Name == Target.DefaultName ? "No database URL is set." : $"No URL is set for the database '{entry.Name}'.",
+                "Set DATABASE_URL or pass --url, such as postgres://user:password@host/database or sqlite:app.db."
+            );
         var route = DatabaseUrls.FindMigrationRoute(invocation, settings);
         if (route is not null && route.Dialect != database.Dialect)
         {
-            throw new WrapperException(ExitCode.Usage, "--migration-url and --url are of different engines.", "Both must lead to the same database.");
+            throw new WrapperException(
+                ExitCode.Usage,
+                "--migration-url and --url are of different engines.",
+                "Both must lead to the same database."
+            );
         }
 
         context = settings.File.Databases.Count > 1 ? context with { Log = context.Log.ForContext("Database", entry.Name) } : context;
         return new Target(entry.Name, database, Empty(chosen ?? FormatCatalog.Native), context)
         {
-            OtherReadings = chosen is not null ? [] : [.. ForeignFormats.All.Select(format => new FolderReading(format, () => Empty(format)))],
+            OtherReadings = chosen is not null
+                ? []
+                : [.. ForeignFormats.All.Select(format => new FolderReading(format, () => Empty(format)))],
             MigrationDatabase = route,
             Table = settings.Text(DatabaseSettings.Table),
             MigrationService = settings.Text(DatabaseSettings.MigrationService),
@@ -91,14 +103,19 @@ internal static class Targets
 
     /// <summary>For commands that go on to write: only those follow <c>--create-database</c>.</summary>
     public static Target Creating(this Target target, DatabaseEntry entry) =>
-        target with { CreatesDatabase = entry.Settings.IsOn(DatabaseSettings.CreateDatabase) };
+        target with
+        {
+            CreatesDatabase = entry.Settings.IsOn(DatabaseSettings.CreateDatabase),
+        };
 
     private static FolderReading? FindByHistory(Target target, IEnumerable<FolderReading> readings)
     {
         try
         {
             using var connection = target.Database.Connect(Access.Read, TimeSpan.FromSeconds(1), target.Context.Stop);
-            return readings.FirstOrDefault(reading => StateReader.FindHistory(connection, reading.Format.History, target.Table) is not null);
+            return readings.FirstOrDefault(reading =>
+                StateReader.FindHistory(connection, reading.Format.History, target.Table) is not null
+            );
         }
         catch (DatabaseException)
         {

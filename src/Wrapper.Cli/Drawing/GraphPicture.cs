@@ -24,30 +24,36 @@ internal sealed record GraphPicture(string Database, IReadOnlyList<GraphNode> No
     public static GraphPicture Of(string database, MigrationFolder folder, IReadOnlyList<Standing> standings)
     {
         var positions = folder.Migrations.Index().ToDictionary(pair => pair.Item.Version, pair => pair.Index);
-        return new GraphPicture(database, standings.Count == 0
-            ? [.. folder.Migrations.Select(migration => new GraphNode(migration.Version, migration.Name, ParentsOf(migration.Version)))]
-            : [.. standings.Select(one => new GraphNode(one.Version, one.Name, ParentsOf(one.Version), MarkOf(one.State), one.Label))]);
+        return new GraphPicture(
+            database,
+            standings.Count == 0
+                ? [.. folder.Migrations.Select(migration => new GraphNode(migration.Version, migration.Name, ParentsOf(migration.Version)))]
+                : [.. standings.Select(one => new GraphNode(one.Version, one.Name, ParentsOf(one.Version), MarkOf(one.State), one.Label))]
+        );
 
-        int[] ParentsOf(string version) => folder.Graph.Find(version) is { } migration
-            ? [.. folder.Graph.ParentsOf(migration).Select(parent => positions[parent.Version])]
-            : [];
+        int[] ParentsOf(string version) =>
+            folder.Graph.Find(version) is { } migration
+                ? [.. folder.Graph.ParentsOf(migration).Select(parent => positions[parent.Version])]
+                : [];
     }
 
-    private static Mark MarkOf(MigrationState state) => state switch
-    {
-        MigrationState.Applied or MigrationState.Unknown => Mark.Applied,
-        MigrationState.Failed or MigrationState.HalfRun or MigrationState.Changed => Mark.Failed,
-        _ => Mark.Pending,
-    };
+    private static Mark MarkOf(MigrationState state) =>
+        state switch
+        {
+            MigrationState.Applied or MigrationState.Unknown => Mark.Applied,
+            MigrationState.Failed or MigrationState.HalfRun or MigrationState.Changed => Mark.Failed,
+            _ => Mark.Pending,
+        };
 }
 
 /// <summary>The colours that DOT and Mermaid share. The state is also written out, so nothing depends on them.</summary>
 internal static class MarkColours
 {
-    public static (string Fill, string Line) Colours(this Mark mark) => mark switch
-    {
-        Mark.Applied => ("#dcf3e4", "#1c7c46"),
-        Mark.Failed => ("#fde0de", "#b3261e"),
-        _ => ("#ffffff", "#5b6572"),
-    };
+    public static (string Fill, string Line) Colours(this Mark mark) =>
+        mark switch
+        {
+            Mark.Applied => ("#dcf3e4", "#1c7c46"),
+            Mark.Failed => ("#fde0de", "#b3261e"),
+            _ => ("#ffffff", "#5b6572"),
+        };
 }

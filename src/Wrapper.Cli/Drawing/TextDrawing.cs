@@ -27,24 +27,28 @@ internal sealed class TextDrawing
         }
     }
 
-    public static IEnumerable<string> Of(IReadOnlyList<GraphPicture> pictures) => pictures.SelectMany((picture, index) =>
-    {
-        string[] title = pictures.Count == 1 ? [] : [$"{(index > 0 ? "\n" : "")}[{picture.Database}]"];
-        return title.Concat(new TextDrawing(picture.Nodes).Draw());
-    });
+    public static IEnumerable<string> Of(IReadOnlyList<GraphPicture> pictures) =>
+        pictures.SelectMany(
+            (picture, index) =>
+            {
+                string[] title = pictures.Count == 1 ? [] : [$"{(index > 0 ? "\n" : "")}[{picture.Database}]"];
+                return title.Concat(new TextDrawing(picture.Nodes).Draw());
+            }
+        );
 
-    private static char Junction(bool up, bool down, bool left, bool right) => (up, down, left, right) switch
-    {
-        (true, true, true, true) => '┼',
-        (true, true, true, false) => '┤',
-        (true, true, false, _) => '├',
-        (true, false, true, true) => '┴',
-        (true, false, true, false) => '╯',
-        (true, false, false, _) => '╰',
-        (false, _, true, true) => '┬',
-        (false, _, true, false) => '╮',
-        (false, _, false, _) => '╭',
-    };
+    private static char Junction(bool up, bool down, bool left, bool right) =>
+        (up, down, left, right) switch
+        {
+            (true, true, true, true) => '┼',
+            (true, true, true, false) => '┤',
+            (true, true, false, _) => '├',
+            (true, false, true, true) => '┴',
+            (true, false, true, false) => '╯',
+            (true, false, false, _) => '╰',
+            (false, _, true, true) => '┬',
+            (false, _, true, false) => '╮',
+            (false, _, false, _) => '╭',
+        };
 
     private IEnumerable<string> Draw()
     {
@@ -55,9 +59,11 @@ internal sealed class TextDrawing
 
         var linesWidth = rows.Select(row => row.Lines.Length).DefaultIfEmpty().Max();
         var stateWidth = nodes.Select(node => node.State?.Length + 2 ?? 0).DefaultIfEmpty().Max();
-        return rows.Select(row => row.Node is { } node
-            ? $"{row.Lines.PadRight(linesWidth)}  {(node.State ?? "").PadRight(stateWidth)}{node.Name.ReplaceLineEndings(" ")}"
-            : row.Lines);
+        return rows.Select(row =>
+            row.Node is { } node
+                ? $"{row.Lines.PadRight(linesWidth)}  {(node.State ?? "").PadRight(stateWidth)}{node.Name.ReplaceLineEndings(" ")}"
+                : row.Lines
+        );
     }
 
     private void Place(int position)
@@ -77,7 +83,20 @@ internal sealed class TextDrawing
         }
 
         ending.ForEach(lane => lanes[lane] = Free);
-        rows.Add((Lanes(column, node.Mark switch { Mark.Pending => '○', Mark.Failed => '✗', _ => '●' }), node));
+        rows.Add(
+            (
+                Lanes(
+                    column,
+                    node.Mark switch
+                    {
+                        Mark.Pending => '○',
+                        Mark.Failed => '✗',
+                        _ => '●',
+                    }
+                ),
+                node
+            )
+        );
         lanes[column] = lastChild[position] > position ? position : Free;
     }
 
@@ -92,7 +111,16 @@ internal sealed class TextDrawing
     }
 
     private string Lanes(int column, char mark) =>
-        string.Join(' ', lanes.Select((owner, lane) => lane == column ? mark : owner == Free ? ' ' : '│')).TrimEnd();
+        string.Join(
+                ' ',
+                lanes.Select(
+                    (owner, lane) =>
+                        lane == column ? mark
+                        : owner == Free ? ' '
+                        : '│'
+                )
+            )
+            .TrimEnd();
 
     private string Connectors(List<int> sources, List<int> ending, int column)
     {
@@ -101,9 +129,12 @@ internal sealed class TextDrawing
         for (var lane = 0; lane < lanes.Count; lane++)
         {
             var (isSource, isBridged) = (sources.Contains(lane), lane >= left && lane < right);
-            row.Append(isSource || lane == column ? Junction(isSource, lane == column || !ending.Contains(lane), lane > left, lane < right)
+            row.Append(
+                isSource || lane == column ? Junction(isSource, lane == column || !ending.Contains(lane), lane > left, lane < right)
                 : lanes[lane] != Free ? '│'
-                : isBridged ? '─' : ' ');
+                : isBridged ? '─'
+                : ' '
+            );
             row.Append(isBridged ? '─' : ' ');
         }
 

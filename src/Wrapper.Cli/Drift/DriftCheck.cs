@@ -57,11 +57,12 @@ internal sealed class DriftCheck
         var wanted = migrations.Select(migration => migration.Version).ToHashSet();
         new Migrator(scratch, survey =>
         {
-            var shortcut = survey.IsFresh && survey.Folder.Shortcut is { } found
-                && found.Covers.All(covered => wanted.Contains(covered.Version))
-                ? found
-                : null;
-            var rest = survey.Pending.Where(pending => wanted.Contains(pending.Version))
+            var shortcut =
+                survey.IsFresh && survey.Folder.Shortcut is { } found && found.Covers.All(covered => wanted.Contains(covered.Version))
+                    ? found
+                    : null;
+            var rest = survey
+                .Pending.Where(pending => wanted.Contains(pending.Version))
                 .ExceptBy(shortcut?.Covers.Select(covered => covered.Version) ?? [], pending => pending.Version)
                 .Select(pending => new Step(pending, Direction.Up));
             return [.. shortcut is null ? rest : rest.Prepend(new Step(shortcut.Script, Direction.Up) { Shortcut = shortcut })];
@@ -80,29 +81,34 @@ internal sealed class DriftCheck
     public DriftReport Against(SchemaDescription expected) => Announced(() => SchemaComparison.Compare(expected, Describe(), ignored));
 
     /// <summary>Against a replay of what the history lists as applied.</summary>
-    public DriftReport AgainstApplied() => Announced(() =>
-    {
-        var (survey, actual) = Connector.Read(Target, DescribeBetweenMigrations);
-        Fitness.Require(Fitness.Mismatches(survey));
-        if (survey.Unknown.Count > 0)
+    public DriftReport AgainstApplied() =>
+        Announced(() =>
         {
-            throw new WrapperException(
-                ExitCode.Unfit,
-                $"The database has {Wording.List(survey.Unknown.Select(row => Fitness.NameOf(survey, row)))}, "
-                + $"which {survey.Folder.Path} lacks, so its schema cannot be replayed.",
-                "Use the folder of the release that it is at, or a stored description with --expected.");
-        }
+            var (survey, actual) = Connector.Read(Target, DescribeBetweenMigrations);
+            Fitness.Require(Fitness.Mismatches(survey));
+            if (survey.Unknown.Count > 0)
+            {
+                throw new WrapperException(
+                    ExitCode.Unfit,
+                    $"The database has {Wording.List(survey.Unknown.Select(row => Fitness.NameOf(survey, row)))}, "
+                        + $"which {survey.Folder.Path} lacks, so its schema cannot be replayed.",
+                    "Use the folder of the release that it is at, or a stored description with --expected."
+                );
+            }
 
-        foreach (var unsettled in survey.HalfRun.Select(entry => entry.Name)
-            .Concat(survey.Pending.Where(IsApplied).Select(edited => edited.Name)))
-        {
-            Target.Log.Warning("{Migration} is running, half-run or due to run again, which may show as drift", unsettled);
-        }
+            foreach (
+                var unsettled in survey
+                    .HalfRun.Select(entry => entry.Name)
+                    .Concat(survey.Pending.Where(IsApplied).Select(edited => edited.Name))
+            )
+            {
+                Target.Log.Warning("{Migration} is running, half-run or due to run again, which may show as drift", unsettled);
+            }
 
-        return SchemaComparison.Compare(Replay(survey.Folder, survey.Folder.Migrations.Where(IsApplied)), actual, ignored);
+            return SchemaComparison.Compare(Replay(survey.Folder, survey.Folder.Migrations.Where(IsApplied)), actual, ignored);
 
-        bool IsApplied(Migration migration) => survey.IsApplied(migration.Version);
-    });
+            bool IsApplied(Migration migration) => survey.IsApplied(migration.Version);
+        });
 
     /// <summary>If there is drift, shows it on the status page and ends with exit code 65.</summary>
     public void Refuse(DriftReport report, string nextStep)
@@ -113,7 +119,10 @@ internal sealed class DriftCheck
             Target.Context.Progress.PostFindings(findings);
             var details = ("\n" + string.Join('\n', findings)).ReplaceLineEndings("\n  ");
             throw new WrapperException(
-                ExitCode.Unfit, $"The schema of {PlanReport.Heading(Target)} has drifted: {report.Summary}.{details}", nextStep);
+                ExitCode.Unfit,
+                $"The schema of {PlanReport.Heading(Target)} has drifted: {report.Summary}.{details}",
+                nextStep
+            );
         }
     }
 
@@ -146,21 +155,22 @@ internal sealed class DriftCheck
     }
 
     private SchemaDescription Replay(MigrationFolder folder, IEnumerable<Migration> migrations) => scratches.Use(folder, scratch =>
-    {
-        try
         {
-            Apply(scratch, migrations);
-        }
-        catch (WrapperException error)
-        {
-            throw new WrapperException(
-                error.Code,
-                $"The migrations cannot be replayed in a scratch database: {error.Message}",
-                "The live database was not touched. `dbwrap drift --expected FILE` needs no replay.");
-        }
+            try
+            {
+                Apply(scratch, migrations);
+            }
+            catch (WrapperException error)
+            {
+                throw new WrapperException(
+                    error.Code,
+                    $"The migrations cannot be replayed in a scratch database: {error.Message}",
+                    "The live database was not touched. `dbwrap drift --expected FILE` needs no replay."
+                );
+            }
 
-        return Describe(scratch);
-    });
+            return Describe(scratch);
+        });
 
     private DriftReport Announced(Func<DriftReport> check)
     {

@@ -27,7 +27,8 @@ internal sealed class DriftGate(DriftCheck check, SchemaDescription? expected)
             : throw new WrapperException(
                 ExitCode.Usage,
                 "--check-drift has no migration folder here that would say what schema to expect.",
-                "Give it the output of `dbwrap describe --json` with --expected FILE.");
+                "Give it the output of `dbwrap describe --json` with --expected FILE."
+            );
     }
 
     /// <summary>Call it once the schema is current.</summary>
@@ -42,7 +43,9 @@ internal sealed class DriftGate(DriftCheck check, SchemaDescription? expected)
 
         var report = expected is null ? check.AgainstApplied() : check.Against(expected);
         check.Refuse(
-            report, "The application was not started. `dbwrap drift --sql` prints the fixes; --drift-ignore accepts a difference.");
+            report,
+            "The application was not started. `dbwrap drift --sql` prints the fixes; --drift-ignore accepts a difference."
+        );
         target.Log.Information("No drift");
     }
 }

@@ -29,9 +29,10 @@ internal sealed class ScratchSource(Invocation invocation, Settings settings, Ta
         var scratch = Create(folder);
         try
         {
-            var database = scratch.Database.Dialect == SqlDialect.Postgres
-                ? new ConfinedDatabase(scratch.Database, role => roles?.Contains(role) == false)
-                : scratch.Database;
+            var database =
+                scratch.Database.Dialect == SqlDialect.Postgres
+                    ? new ConfinedDatabase(scratch.Database, role => roles?.Contains(role) == false)
+                    : scratch.Database;
             return work(target.OnScratch(database, folder) with { CreatesDatabase = false });
         }
         finally
@@ -50,7 +51,10 @@ internal sealed class ScratchSource(Invocation invocation, Settings settings, Ta
         return DatabaseUrls.Open(invocation, Settings.Unwrap(url.Values[^1]), url.Origin) is { Dialect: SqlDialect.Postgres } database
             ? database
             : throw new WrapperException(
-                ExitCode.Usage, $"{url.Origin} is not PostgreSQL, and the database is.", "Name a PostgreSQL server.");
+                ExitCode.Usage,
+                $"{url.Origin} is not PostgreSQL, and the database is.",
+                "Name a PostgreSQL server."
+            );
     }
 
     private static HashSet<string> ListRoles(IConnection connection) =>
@@ -58,8 +62,9 @@ internal sealed class ScratchSource(Invocation invocation, Settings settings, Ta
 
     /// <summary>A program cannot reach a database in dbwrap's memory.</summary>
     private static bool HasPrograms(MigrationFolder folder) =>
-        folder.Migrations.Any(
-            migration => File.Exists(migration.Path) && !migration.Path.EndsWith(".sql", StringComparison.OrdinalIgnoreCase));
+        folder.Migrations.Any(migration =>
+            File.Exists(migration.Path) && !migration.Path.EndsWith(".sql", StringComparison.OrdinalIgnoreCase)
+        );
 
     private ScratchDatabase Create(MigrationFolder folder)
     {
@@ -74,7 +79,8 @@ internal sealed class ScratchSource(Invocation invocation, Settings settings, Ta
                 ExitCode.Unavailable,
                 $"Cannot make a scratch database at {host.Description}: {error.MessageWithNotes}",
                 "Give --scratch-url a direct connection with a login that may create databases, or an empty database. "
-                + "`dbwrap drift --expected FILE` needs neither.");
+                    + "`dbwrap drift --expected FILE` needs neither."
+            );
         }
     }
 
@@ -96,8 +102,10 @@ internal sealed class ScratchSource(Invocation invocation, Settings settings, Ta
             }
 
             throw new WrapperException(
-                ExitCode.TimedOut, $"Another dbwrap is still using the scratch database {host.Description}.",
-                    "Try again, or raise --lock-timeout.");
+                ExitCode.TimedOut,
+                $"Another dbwrap is still using the scratch database {host.Description}.",
+                "Try again, or raise --lock-timeout."
+            );
         }
     }
 

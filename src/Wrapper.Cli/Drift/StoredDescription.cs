@@ -39,11 +39,16 @@ internal static class StoredDescription
 
         // Where one side has no name of its own, a single description is the one that is meant.
         var all = list.EnumerateArray().Select(element => (Name: Field(element, "name")?.ToString(), Element: element)).ToList();
-        var fitting = all.FindAll(
-            each => each.Name == name || (all.Count == 1 && (name == Target.DefaultName || each.Name == Target.DefaultName)));
-        return fitting is [var found, ..] ? found.Element : throw new WrapperException(
-            ExitCode.Usage, $"{path} has no description of the database '{name}'.",
-                $"Pick another with --database. {SchemaJson.HowToRewrite}");
+        var fitting = all.FindAll(each =>
+            each.Name == name || (all.Count == 1 && (name == Target.DefaultName || each.Name == Target.DefaultName))
+        );
+        return fitting is [var found, ..]
+            ? found.Element
+            : throw new WrapperException(
+                ExitCode.Usage,
+                $"{path} has no description of the database '{name}'.",
+                $"Pick another with --database. {SchemaJson.HowToRewrite}"
+            );
     }
 
     private static JsonElement? Field(JsonElement element, string name) =>

@@ -27,7 +27,8 @@ internal static class GatePassage
     private static void PassFor(Account account, Gate gate, ProgressBoard board, bool supervised)
     {
         var created = new NewFiles(
-            gate.DatabaseFiles.SelectMany(file => (string[])[file + "-wal", file + "-shm", file + "-journal", file]));
+            gate.DatabaseFiles.SelectMany(file => (string[])[file + "-wal", file + "-shm", file + "-journal", file])
+        );
         Phase? phase = null;
         board.Changed += () =>
         {
@@ -52,9 +53,10 @@ internal static class GatePassage
         {
             invocation.Context.Log.Warning(
                 "User {User} cannot write to {File} or to its folder, where SQLite keeps its journal, so the application can only read.\n"
-                + "  dbwrap gives away only what it has created. Change the owner of both with chown.",
+                    + "  dbwrap gives away only what it has created. Change the owner of both with chown.",
                 account.Name,
-                file);
+                file
+            );
         }
     }
 }

@@ -45,8 +45,18 @@ internal static class HandoverSettings
 
     private static readonly Setting[] OfSupervisor =
     [
-        StopTimeout, Restart, ExitCodes, MaxRestarts, RestartDelay, StableAfter,
-        HealthUrl, HealthCommand, HealthTimeout, HealthInterval, HealthRetries, StartTimeout,
+        StopTimeout,
+        Restart,
+        ExitCodes,
+        MaxRestarts,
+        RestartDelay,
+        StableAfter,
+        HealthUrl,
+        HealthCommand,
+        HealthTimeout,
+        HealthInterval,
+        HealthRetries,
+        StartTimeout,
     ];
 
     public static readonly Setting[] All = [Supervise, User, .. OfSupervisor];
@@ -77,7 +87,10 @@ internal static class HandoverSettings
             // Variables and the file are shared with other commands, such as `dbwrap health`. A flag can only be a mistake.
             return Array.Find(OfSupervisor, setting => settings.FromFlag(setting) is not null) is { } flag
                 ? throw new WrapperException(
-                    ExitCode.Usage, $"{flag.Flag} has no effect without --supervise.", "Add --supervise, or leave it out.")
+                    ExitCode.Usage,
+                    $"{flag.Flag} has no effect without --supervise.",
+                    "Add --supervise, or leave it out."
+                )
                 : null;
         }
 
@@ -98,16 +111,19 @@ internal static class HandoverSettings
         };
     }
 
-    private static HealthPolicy ReadHealthPolicy(Settings settings) => new(
-        settings.Duration(StartTimeout),
-        settings.Duration(HealthInterval) is { Ticks: > 0 } interval
-            ? interval
-            : throw settings.Invalid(HealthInterval, "Write a time above 0."),
-        settings.Number(HealthRetries) is > 0 and var retries ? retries : throw settings.Invalid(HealthRetries, "Write 1 or more."));
+    private static HealthPolicy ReadHealthPolicy(Settings settings) =>
+        new(
+            settings.Duration(StartTimeout),
+            settings.Duration(HealthInterval) is { Ticks: > 0 } interval
+                ? interval
+                : throw settings.Invalid(HealthInterval, "Write a time above 0."),
+            settings.Number(HealthRetries) is > 0 and var retries ? retries : throw settings.Invalid(HealthRetries, "Write 1 or more.")
+        );
 
-    private static byte[] ReadExitCodes(Settings settings) => Array.ConvertAll(
-        string.Join(',', settings.List(ExitCodes)).Split(',', StringSplitOptions.TrimEntries),
-        text => byte.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var code)
-            ? code
-            : throw settings.Invalid(ExitCodes, "Write numbers from 0 to 255, separated by commas."));
+    private static byte[] ReadExitCodes(Settings settings) =>
+        Array.ConvertAll(string.Join(',', settings.List(ExitCodes)).Split(',', StringSplitOptions.TrimEntries), text =>
+            byte.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var code)
+                ? code
+                : throw settings.Invalid(ExitCodes, "Write numbers from 0 to 255, separated by commas.")
+        );
 }

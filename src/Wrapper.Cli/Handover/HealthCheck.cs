@@ -11,11 +11,12 @@ internal sealed class HealthCheck(Uri? url, IReadOnlyList<string>? command, Time
     private const int LongestQuote = 300;
 
     /// <returns>Null if the settings name no check.</returns>
-    public static HealthCheck? From(Settings settings) => (ReadUrl(settings), settings.Command(HandoverSettings.HealthCommand)) switch
-    {
-        (null, null) => null,
-        var (url, command) => new HealthCheck(url, command, settings.Duration(HandoverSettings.HealthTimeout)),
-    };
+    public static HealthCheck? From(Settings settings) =>
+        (ReadUrl(settings), settings.Command(HandoverSettings.HealthCommand)) switch
+        {
+            (null, null) => null,
+            var (url, command) => new HealthCheck(url, command, settings.Duration(HandoverSettings.HealthTimeout)),
+        };
 
     /// <summary>Finds a mistyped command now, and not when the start timeout has run out.</summary>
     public void RequireCommand()
@@ -23,7 +24,10 @@ internal sealed class HealthCheck(Uri? url, IReadOnlyList<string>? command, Time
         if (command is [var program, ..] && !HelperProgram.Exists(program))
         {
             throw new WrapperException(
-                ExitCode.Usage, $"The health command {program} is missing or not executable.", "Check its spelling and PATH.");
+                ExitCode.Usage,
+                $"The health command {program} is missing or not executable.",
+                "Check its spelling and PATH."
+            );
         }
     }
 
@@ -31,14 +35,17 @@ internal sealed class HealthCheck(Uri? url, IReadOnlyList<string>? command, Time
     public string? Run(Account? account, CancellationToken stop) =>
         url is not null && HttpProbe.Check(url, timeout, stop) is { } problem
             ? $"{url.Scheme}://{url.Authority}{url.AbsolutePath}: {problem}"
-            : command is null ? null : RunCommand(command, account, stop);
+        : command is null ? null
+        : RunCommand(command, account, stop);
 
-    private static Uri? ReadUrl(Settings settings) => settings.Text(HandoverSettings.HealthUrl) is not { } text ? null
+    private static Uri? ReadUrl(Settings settings) =>
+        settings.Text(HandoverSettings.HealthUrl) is not { } text ? null
         : Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Scheme is "http" or "https" ? url
         : throw new WrapperException(
             ExitCode.Usage,
             $"{settings.Find(HandoverSettings.HealthUrl)!.Origin} is not an http:// or https:// URL.",
-            "Write it like http://127.0.0.1:8000/health.");
+            "Write it like http://127.0.0.1:8000/health."
+        );
 
     private string? RunCommand(IReadOnlyList<string> words, Account? account, CancellationToken stop)
     {

@@ -12,14 +12,15 @@ namespace Wrapper.Cli.Handover;
 /// </summary>
 internal static class Supervision
 {
-    public static SupervisorPlan Plan(Policy policy, Settings settings, bool hasBackgroundWork) => new(policy)
-    {
-        Gate = policy.Restart == Restart.Never ? null : ErrandFor(RunCommand.BeforeRestart, settings),
-        Probe = policy.Health is null ? null : ErrandFor(HealthCommand.Definition, settings),
-        Background = hasBackgroundWork ? ErrandFor(BackgroundRunCommand.Definition, settings, BackgroundSettings.ByRole.Flag) : null,
-        LogFormat = settings.Text(GeneralSettings.LogFormat)!,
-        LogLevel = settings.Text(GeneralSettings.LogLevel)!,
-    };
+    public static SupervisorPlan Plan(Policy policy, Settings settings, bool hasBackgroundWork) =>
+        new(policy)
+        {
+            Gate = policy.Restart == Restart.Never ? null : ErrandFor(RunCommand.BeforeRestart, settings),
+            Probe = policy.Health is null ? null : ErrandFor(HealthCommand.Definition, settings),
+            Background = hasBackgroundWork ? ErrandFor(BackgroundRunCommand.Definition, settings, BackgroundSettings.ByRole.Flag) : null,
+            LogFormat = settings.Text(GeneralSettings.LogFormat)!,
+            LogLevel = settings.Text(GeneralSettings.LogLevel)!,
+        };
 
     public static int Run(int wordCount, Logging logging)
     {
@@ -37,8 +38,9 @@ internal static class Supervision
     /// <summary>The child reads the variables and the file for itself, so it only needs the flags.</summary>
     private static Errand ErrandFor(Command command, Settings settings, params string[] moreFlags)
     {
-        var flags = command.AllSettings
-            .SelectMany(setting => (settings.FromFlag(setting)?.Values ?? []).Select(value => $"{setting.Flag}={value}"));
+        var flags = command.AllSettings.SelectMany(setting =>
+            (settings.FromFlag(setting)?.Values ?? []).Select(value => $"{setting.Flag}={value}")
+        );
         return new Errand(command.Name, [.. flags, .. moreFlags]);
     }
 }

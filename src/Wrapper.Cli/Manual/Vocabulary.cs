@@ -16,7 +16,11 @@ internal sealed class Vocabulary(IReadOnlyList<Command> commands)
 
     /// <summary>The flags after which the next word is a value, and so not a command.</summary>
     public IEnumerable<string> FlagsWithValue =>
-        commands.SelectMany(command => command.AllSettings).Where(setting => setting.ValueName is not null).Select(setting => setting.Flag).Distinct();
+        commands
+            .SelectMany(command => command.AllSettings)
+            .Where(setting => setting.ValueName is not null)
+            .Select(setting => setting.Flag)
+            .Distinct();
 
     /// <summary>Each command's name, and the first word of each that has two.</summary>
     public IEnumerable<string> Paths => commands.SelectMany(command => new[] { command.Name.Split(' ')[0], command.Name }).Distinct();
@@ -36,7 +40,8 @@ internal sealed class Vocabulary(IReadOnlyList<Command> commands)
         }
 
         var prefix = path.Length == 0 ? "" : path + " ";
-        return commands.Where(command => command.Name.StartsWith(prefix, StringComparison.Ordinal))
+        return commands
+            .Where(command => command.Name.StartsWith(prefix, StringComparison.Ordinal))
             .GroupBy(command => command.Name[prefix.Length..].Split(' ')[0])
             .Select(group => new NextWord(group.Key, string.Join("; ", group.Select(command => command.Summary))));
     }

@@ -6,7 +6,12 @@ namespace Wrapper.Cli.Output;
 internal static class JsonShapes
 {
     /// <summary><c>{"databases": [{"name": …}]}</c>, the same for one database as for several.</summary>
-    public static void JsonPerDatabase<T>(this Stdout output, IEnumerable<T> results, Func<T, string> name, Action<Utf8JsonWriter, T> write) =>
+    public static void JsonPerDatabase<T>(
+        this Stdout output,
+        IEnumerable<T> results,
+        Func<T, string> name,
+        Action<Utf8JsonWriter, T> write
+    ) =>
         output.Json(json =>
         {
             json.WriteStartObject();

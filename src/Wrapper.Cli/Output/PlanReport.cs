@@ -20,7 +20,9 @@ internal static class PlanReport
         if (!isDry)
         {
             // The last plan that is asked for is the one that is carried out.
-            new Gate(invocation, [.. duties.Select((duty, i) => duty with { Plan = survey => plans[i].Steps = duty.Plan(survey) })]).Pass(supervised: false);
+            new Gate(invocation, [.. duties.Select((duty, i) => duty with { Plan = survey => plans[i].Steps = duty.Plan(survey) })]).Pass(
+                supervised: false
+            );
             invocation.Context.Progress.Post(activity: null);
         }
 
@@ -32,7 +34,9 @@ internal static class PlanReport
         {
             foreach (var (target, steps) in plans)
             {
-                invocation.Output.Line(steps.Count == 0 ? $"{Heading(target)}: nothing to do." : $"{Heading(target)}: {Wording.Count(steps.Count, "step")}");
+                invocation.Output.Line(
+                    steps.Count == 0 ? $"{Heading(target)}: nothing to do." : $"{Heading(target)}: {Wording.Count(steps.Count, "step")}"
+                );
                 invocation.Output.Table(steps.Select(step => new[] { "", Verb(step), step.Migration.Version, step.Migration.Name }));
             }
         }
@@ -43,11 +47,19 @@ internal static class PlanReport
     public static string Heading(Target target) =>
         target.Name == Target.DefaultName ? target.Database.Description : $"{target.Name} ({target.Database.Description})";
 
-    public static string Verb(Step step) => step.Direction == Direction.Down ? "revert" : step.Migration.Directives.Background ? "finish" : "apply";
+    public static string Verb(Step step) =>
+        step.Direction == Direction.Down ? "revert"
+        : step.Migration.Directives.Background ? "finish"
+        : "apply";
 
-    private static IReadOnlyList<Step> Preview(Duty duty) => duty.External is null
-        ? ReleaseRule.Preview(duty, Connector.Inspect(duty.Target with { CreatesDatabase = false }))
-        : throw new WrapperException(ExitCode.Usage, "--dry-run cannot tell what --migrate-command would do.", "Ask the application's own migrator.");
+    private static IReadOnlyList<Step> Preview(Duty duty) =>
+        duty.External is null
+            ? ReleaseRule.Preview(duty, Connector.Inspect(duty.Target with { CreatesDatabase = false }))
+            : throw new WrapperException(
+                ExitCode.Usage,
+                "--dry-run cannot tell what --migrate-command would do.",
+                "Ask the application's own migrator."
+            );
 
     private static void WriteSteps(Utf8JsonWriter json, IReadOnlyList<Step> steps, bool isDry)
     {

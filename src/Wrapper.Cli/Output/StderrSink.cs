@@ -58,17 +58,20 @@ internal sealed class StderrSink(Redaction redaction) : ILogEventSink
 
     private static void Write(string text) => StandardStreams.WriteError(Encoding.UTF8.GetBytes(text));
 
-    private static (string Name, int Priority) Describe(LogEventLevel level) => level switch
-    {
-        LogEventLevel.Fatal => ("fatal", 2),
-        LogEventLevel.Error => ("error", 3),
-        LogEventLevel.Warning => ("warning", 4),
-        LogEventLevel.Information => ("info", 6),
-        _ => ("debug", 7),
-    };
+    private static (string Name, int Priority) Describe(LogEventLevel level) =>
+        level switch
+        {
+            LogEventLevel.Fatal => ("fatal", 2),
+            LogEventLevel.Error => ("error", 3),
+            LogEventLevel.Warning => ("warning", 4),
+            LogEventLevel.Information => ("info", 6),
+            _ => ("debug", 7),
+        };
 
     private static string Render(MessageTemplateToken token, LogEvent logEvent) =>
-        token is PropertyToken property && logEvent.Properties.TryGetValue(property.PropertyName, out var value) ? Plain(value) : token.ToString()!;
+        token is PropertyToken property && logEvent.Properties.TryGetValue(property.PropertyName, out var value)
+            ? Plain(value)
+            : token.ToString()!;
 
     private static string Plain(LogEventPropertyValue value) =>
         value is ScalarValue scalar ? Convert.ToString(scalar.Value, CultureInfo.InvariantCulture) ?? "" : value.ToString();
@@ -77,7 +80,10 @@ internal sealed class StderrSink(Redaction redaction) : ILogEventSink
     private static string ToText(LogEvent logEvent, string message)
     {
         var database = logEvent.Properties.TryGetValue("Database", out var name) ? $"[{Plain(name)}] " : "";
-        var lines = Printable.Of(database + message).Split('\n').Select((line, index) => index == 0 || line.StartsWith(' ') ? line : "  " + line);
+        var lines = Printable
+            .Of(database + message)
+            .Split('\n')
+            .Select((line, index) => index == 0 || line.StartsWith(' ') ? line : "  " + line);
         return $"{Describe(logEvent.Level).Name}: {string.Join('\n', lines)}";
     }
 

@@ -20,14 +20,24 @@ internal sealed class Stdout
         if (all.Count > 0)
         {
             var widths = all[0].Select((_, column) => all.Max(row => row[column].Length)).ToArray();
-            Line(string.Join('\n', all.Select(row => string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd())));
+            Line(
+                string.Join(
+                    '\n',
+                    all.Select(row => string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd())
+                )
+            );
         }
     }
 
     public void Json(Action<Utf8JsonWriter> writeValue)
     {
         var buffer = new ArrayBufferWriter<byte>();
-        using (var json = new Utf8JsonWriter(buffer, new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (
+            var json = new Utf8JsonWriter(
+                buffer,
+                new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
+            )
+        )
         {
             writeValue(json);
         }

@@ -27,7 +27,8 @@ internal sealed class ApplicationTool(Setting setting, IReadOnlyList<string> com
         }
 
         var (origin, exists) = (settings.Find(setting)!.Origin, program.Contains('/', StringComparison.Ordinal) && Path.Exists(program));
-        var (problem, nextStep) = exists ? ($"{program} cannot be executed", "Check its mode and its first line.")
+        var (problem, nextStep) =
+            exists ? ($"{program} cannot be executed", "Check its mode and its first line.")
             : program.Any("= ".Contains) ? ("its first word is no program", "Take off the extra quotes, or put `env` before NAME=VALUE.")
             : ($"{program} was not found", "Check the spelling and PATH, or give the program's full path.");
         throw new CannotStartException(notFound: !exists, $"{origin}: {problem}.", nextStep);
@@ -45,7 +46,15 @@ internal sealed class ApplicationTool(Setting setting, IReadOnlyList<string> com
         }
 
         using var running = new RunningProgram(
-            new HelperProgram(command) { Variables = variables, OnOutput = output.Add, OnError = output.Add }, target.Context, held);
+            new HelperProgram(command)
+            {
+                Variables = variables,
+                OnOutput = output.Add,
+                OnError = output.Add,
+            },
+            target.Context,
+            held
+        );
         var exitCode = running.WaitForExit();
         return exitCode == 0 ? null : output.Explain($"{setting.Flag} ({Name}) {RunningProgram.Describe(exitCode)}");
     }
@@ -68,7 +77,8 @@ internal sealed class ApplicationTool(Setting setting, IReadOnlyList<string> com
             throw new WrapperException(
                 ExitCode.TimedOut,
                 $"Timed out after {Wording.Duration(target.SchemaTimeout)} waiting for {setting.Flag} ({Name}) to exit.",
-                "Run it by hand to see what it waits for, or raise --schema-timeout.");
+                "Run it by hand to see what it waits for, or raise --schema-timeout."
+            );
         }
     }
 }

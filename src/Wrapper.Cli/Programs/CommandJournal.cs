@@ -13,17 +13,21 @@ internal sealed class CommandJournal(LockedDatabase database, string program)
     /// <summary>Files the rows in the journal. No such table is created, and the application's own history is never read.</summary>
     private const string HistoryName = "dbwrap_command";
 
-    private readonly JournalEntry entry =
-        database.Journal.Begin(JournalAction.Command, "", program) with { Outcome = JournalOutcome.Running, Atomic = false };
+    private readonly JournalEntry entry = database.Journal.Begin(JournalAction.Command, "", program) with
+    {
+        Outcome = JournalOutcome.Running,
+        Atomic = false,
+    };
     private bool isStored;
 
     /// <summary>The target through which these rows are read and written.</summary>
-    public static Target Locate(Target target) => target with
-    {
-        Folder = new MigrationFolder(target.Folder.Path, FormatCatalog.Native, []),
-        OtherReadings = [],
-        Table = target.Table ?? HistoryName,
-    };
+    public static Target Locate(Target target) =>
+        target with
+        {
+            Folder = new MigrationFolder(target.Folder.Path, FormatCatalog.Native, []),
+            OtherReadings = [],
+            Table = target.Table ?? HistoryName,
+        };
 
     public static JournalEntry? Latest(DatabaseState state) => state.Journal.LastOrDefault(entry => entry.Action == JournalAction.Command);
 
@@ -41,12 +45,15 @@ internal sealed class CommandJournal(LockedDatabase database, string program)
         }
     }
 
-    public void End(string outcome, string? error = null) => Store(entry with
-    {
-        Outcome = outcome,
-        Error = error,
-        DurationMs = (long)Math.Max(1, (DateTimeOffset.UtcNow - entry.StartedAt).TotalMilliseconds),
-    });
+    public void End(string outcome, string? error = null) =>
+        Store(
+            entry with
+            {
+                Outcome = outcome,
+                Error = error,
+                DurationMs = (long)Math.Max(1, (DateTimeOffset.UtcNow - entry.StartedAt).TotalMilliseconds),
+            }
+        );
 
     private void Store(JournalEntry next)
     {
@@ -58,8 +65,9 @@ internal sealed class CommandJournal(LockedDatabase database, string program)
                 return;
             }
 
-            var killed = database.Survey.State.Journal.Where(
-                earlier => earlier is { Action: JournalAction.Command, Outcome: JournalOutcome.Running });
+            var killed = database.Survey.State.Journal.Where(earlier =>
+                earlier is { Action: JournalAction.Command, Outcome: JournalOutcome.Running }
+            );
             database.PrepareTables(withHistory: false, [.. killed.Select(database.Journal.Settle), database.Journal.Insert(next)]);
             isStored = true;
         }

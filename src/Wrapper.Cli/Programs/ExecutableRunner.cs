@@ -20,7 +20,9 @@ internal sealed class ExecutableRunner(Target target) : IProgramRunner
         if (attempt.Predecessor is { } earlier && (earlier.StatementsDone > 0 || !string.IsNullOrEmpty(earlier.Detail)))
         {
             throw Fitness.HalfRun(
-                earlier, earlier.Detail == InDoubt ? "it was stopped while it ran, and may have done any part of its work." : null);
+                earlier,
+                earlier.Detail == InDoubt ? "it was stopped while it ran, and may have done any part of its work." : null
+            );
         }
     }
 
@@ -37,14 +39,17 @@ internal sealed class ExecutableRunner(Target target) : IProgramRunner
                 $"{path} needs the interpreter {missing.TrimEnd('\r')}, which was not found. Nothing was applied.",
                 missing.EndsWith('\r')
                     ? "The file has Windows line ends; convert them to LF."
-                    : "Install it, or correct the file's first line.");
+                    : "Install it, or correct the file's first line."
+            );
         }
 
         if (!HelperProgram.Exists(Path.GetFullPath(path)))
         {
             throw new WrapperException(
                 ExitCode.Unfit,
-                $"{path} cannot be executed. Nothing was applied.", "Check its mode, and that its folder is not mounted noexec.");
+                $"{path} cannot be executed. Nothing was applied.",
+                "Check its mode, and that its folder is not mounted noexec."
+            );
         }
     }
 
@@ -53,8 +58,12 @@ internal sealed class ExecutableRunner(Target target) : IProgramRunner
         RefuseDoubt(attempt);
         var (path, database) = (((ExecutableBody)body).Path, attempt.Database);
         var output = new ProgramOutput(target, attempt.Step.Migration.Name);
-        var program =
-            new HelperProgram([Path.GetFullPath(path)]) { Variables = Variables(target), OnOutput = output.Add, OnError = output.Add };
+        var program = new HelperProgram([Path.GetFullPath(path)])
+        {
+            Variables = Variables(target),
+            OnOutput = output.Add,
+            OnError = output.Add,
+        };
         attempt.Progress(0, InDoubt, database.Write);
         int exitCode;
         try

@@ -34,7 +34,8 @@ internal sealed class ExternalMigrator(ApplicationTool? migrate, ApplicationTool
             : throw new WrapperException(
                 ExitCode.Usage,
                 $"This role does not migrate, and has no way to tell when {command.Origin} has done its work.",
-                "Set --check-command to a command that exits 0 when the schema is current, or pass --no-schema-wait.");
+                "Set --check-command to a command that exits 0 when the schema is current, or pass --no-schema-wait."
+            );
     }
 
     /// <summary>Migrates or, in another role, waits.</summary>
@@ -78,7 +79,8 @@ internal sealed class ExternalMigrator(ApplicationTool? migrate, ApplicationTool
                     throw new WrapperException(
                         ExitCode.Unavailable,
                         $"The connection was lost {lost} times while {tool.Name} ran: {error.MessageWithNotes}",
-                        "Look into the server's log for the cause.");
+                        "Look into the server's log for the cause."
+                    );
                 }
 
                 target.Log.Warning("Lost the connection, and the lock with it; taking it again: {Reason}", error.Message);

@@ -10,7 +10,8 @@ internal sealed class HeldLock(LockedDatabase database)
 
     private readonly IConnection connection = database.Connection;
 
-    private static string OfKey => $"{Advisory} AND (classid::bigint, objid::bigint, objsubid) = ({MigrationLock.OwnKey >> 32}, {MigrationLock.OwnKey & uint.MaxValue}, 1)";
+    private static string OfKey =>
+        $"{Advisory} AND (classid::bigint, objid::bigint, objsubid) = ({MigrationLock.OwnKey >> 32}, {MigrationLock.OwnKey & uint.MaxValue}, 1)";
 
     /// <summary>Behind a pooler each commit lets go of the lock for a moment, in which another may have taken it.</summary>
     public void Confirm()

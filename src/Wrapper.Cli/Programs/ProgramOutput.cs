@@ -28,9 +28,10 @@ internal sealed class ProgramOutput(Target target, string name, LogEventLevel le
     }
 
     /// <summary>Call it once the program has ended.</summary>
-    public string Explain(string problem) => last.Count == 0
-        ? $"{problem}."
-        : $"{problem}. Its last output:{string.Concat(last.Select(Mask).Select(line => $"\n    {Shorten(line)}"))}";
+    public string Explain(string problem) =>
+        last.Count == 0
+            ? $"{problem}."
+            : $"{problem}. Its last output:{string.Concat(last.Select(Mask).Select(line => $"\n    {Shorten(line)}"))}";
 
     /// <summary>An error is stored in the journal, which the log's own redaction never sees.</summary>
     public string Mask(string text)

@@ -11,11 +11,12 @@ internal static class ProgramRunners
     public static Func<Target, MigrationBody, IProgramRunner?> From(Settings settings)
     {
         var interpreter = new Interpreter(settings.Command(DatabaseSettings.Python), settings.Find(DatabaseSettings.Python)?.Origin);
-        return (target, body) => body switch
-        {
-            PythonBody => new PythonRunner(target, interpreter),
-            ExecutableBody => new ExecutableRunner(target),
-            _ => null,
-        };
+        return (target, body) =>
+            body switch
+            {
+                PythonBody => new PythonRunner(target, interpreter),
+                ExecutableBody => new ExecutableRunner(target),
+                _ => null,
+            };
     }
 }

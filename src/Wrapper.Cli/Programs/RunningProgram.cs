@@ -63,7 +63,9 @@ internal sealed class RunningProgram : IDisposable
         if (failure?.SourceException is OperationCanceledException && !context.Stop.IsCancellationRequested)
         {
             throw new DatabaseException(
-                Fault.Unreachable, $"the connection that holds the lock was silent for {Wording.Duration(LongestSilence)}");
+                Fault.Unreachable,
+                $"the connection that holds the lock was silent for {Wording.Duration(LongestSilence)}"
+            );
         }
 
         failure?.Throw();

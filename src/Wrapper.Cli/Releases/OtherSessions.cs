@@ -47,9 +47,13 @@ internal static class OtherSessions
         {
             try
             {
-                if (int.TryParse(Path.GetFileName(process), CultureInfo.InvariantCulture, out var id) && id != Environment.ProcessId
+                if (
+                    int.TryParse(Path.GetFileName(process), CultureInfo.InvariantCulture, out var id)
+                    && id != Environment.ProcessId
                     && Directory.EnumerateFiles($"{process}/fd").Any(descriptor => new FileInfo(descriptor).LinkTarget == real)
-                    && new FileInfo($"{process}/exe").LinkTarget is var program && program != Environment.ProcessPath)
+                    && new FileInfo($"{process}/exe").LinkTarget is var program
+                    && program != Environment.ProcessPath
+                )
                 {
                     found.Add($"pid {id} ({Path.GetFileName(program)})");
                 }
@@ -64,8 +68,9 @@ internal static class OtherSessions
     }
 
     /// <summary>The path as the kernel shows it. Opening the file to ask would drop this process's locks on it.</summary>
-    private static string Resolve(string path) => Path.GetDirectoryName(path) is not { } parent ? path
+    private static string Resolve(string path) =>
+        Path.GetDirectoryName(path) is not { } parent ? path
         : new FileInfo(Path.Join(Resolve(parent), Path.GetFileName(path))) is var file && file.LinkTarget is { } link
             ? Resolve(Path.GetFullPath(link, file.DirectoryName!))
-            : file.FullName;
+        : file.FullName;
 }

@@ -25,7 +25,8 @@ internal sealed class PgDump
             throw new WrapperException(
                 ExitCode.Usage,
                 $"A squash on PostgreSQL takes pg_dump, and '{(command is [var name, ..] ? name : "")}' was not found.",
-                NextStep);
+                NextStep
+            );
         }
     }
 

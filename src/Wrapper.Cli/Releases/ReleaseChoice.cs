@@ -20,8 +20,11 @@ internal sealed record ReleaseChoice(DatabaseEntry Entry, Target Target, Release
         var chosen = new List<ReleaseChoice>();
         foreach (var choice in all)
         {
-            if (choice.Catalog.Find(name) is null && choice.Catalog.All is [var first, ..]
-                && all.Exists(other => other.Catalog.Find(name)?.Number < other.Catalog.Find(first.Name)?.Number))
+            if (
+                choice.Catalog.Find(name) is null
+                && choice.Catalog.All is [var first, ..]
+                && all.Exists(other => other.Catalog.Find(name)?.Number < other.Catalog.Find(first.Name)?.Number)
+            )
             {
                 choice.Target.Log.Information("Left as it is: its first release, {First}, comes after {Release}", first.Name, name);
                 continue;

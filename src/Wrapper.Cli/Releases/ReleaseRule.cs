@@ -16,7 +16,10 @@ namespace Wrapper.Cli.Releases;
 internal sealed class ReleaseRule(Settings settings, Func<Survey, IReadOnlyList<Step>> plan)
 {
     public static readonly Setting NoSquash = new(
-        "no-squash", null, "Build a new database from the original migrations, not the squash script");
+        "no-squash",
+        null,
+        "Build a new database from the original migrations, not the squash script"
+    );
 
     private static readonly Setting AutoUpgrade = new("auto-upgrade", null, "Upgrade a database that is more than one release behind");
 
@@ -86,8 +89,9 @@ internal sealed class ReleaseRule(Settings settings, Func<Survey, IReadOnlyList<
                 this,
                 survey,
                 $"{PlanReport.Heading(survey.Target)} is too far behind: it is {catalog.Locate(survey)}, and this would cross "
-                + $"{crossed.Count} releases ({Wording.List(crossed.Select(release => release.Name))}). "
-                + "Only one is safe beside a running application.")
+                    + $"{crossed.Count} releases ({Wording.List(crossed.Select(release => release.Name))}). "
+                    + "Only one is safe beside a running application."
+            )
             : null;
     }
 
@@ -113,7 +117,8 @@ internal sealed class ReleaseRule(Settings settings, Func<Survey, IReadOnlyList<
             target.Log.Information(
                 "Auto-upgrade: the database is {Position}, and will cross {Releases}",
                 catalog!.Locate(survey).ToString(),
-                Wording.List(catalog.CrossedBy(steps).Select(release => release.Name), 10));
+                Wording.List(catalog.CrossedBy(steps).Select(release => release.Name), 10)
+            );
             checks.Beforehand(database, steps);
             isAdmitted = true;
             return checks;
@@ -125,10 +130,12 @@ internal sealed class ReleaseRule(Settings settings, Func<Survey, IReadOnlyList<
         }
     }
 
-    private sealed class TooFarBehindException(ReleaseRule rule, Survey survey, string problem) : WrapperException(
-        ExitCode.Unfit,
-        problem,
-        "Stop the application and run `dbwrap upgrade`. Or allow it here, with --auto-upgrade or `dbwrap auto-upgrade on`.")
+    private sealed class TooFarBehindException(ReleaseRule rule, Survey survey, string problem)
+        : WrapperException(
+            ExitCode.Unfit,
+            problem,
+            "Stop the application and run `dbwrap upgrade`. Or allow it here, with --auto-upgrade or `dbwrap auto-upgrade on`."
+        )
     {
         public ReleaseRule Rule => rule;
 

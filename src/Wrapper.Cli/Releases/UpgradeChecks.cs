@@ -36,13 +36,15 @@ internal sealed class UpgradeChecks(Invocation invocation, Target target, Settin
         CheckDrift(
             survey,
             "Nothing was migrated. Mend it as shown, accept an object with --drift-ignore, or pass --skip-drift-check.",
-            hasMigrated: false);
+            hasMigrated: false
+        );
         if (steps.Count > 0 && OtherSessions.Find(target) is [_, ..] others)
         {
             target.Log.Warning(
                 "The database has {Count} connected: {Sessions}. An older release may fail on the new schema, so stop it first",
                 Wording.Count(others.Count, "other session"),
-                Wording.List(others));
+                Wording.List(others)
+            );
         }
     }
 
@@ -77,14 +79,20 @@ internal sealed class UpgradeChecks(Invocation invocation, Target target, Settin
         {
             // What repeatable migrations have made need not be as it was at the release.
             var report = drift.Against(position.Reached!.Schema());
-            if (!report.HasDrift || !survey.Folder.Migrations.Any(migration => migration.IsRepeatable)
-                || (hasStaleRepeatables && !hasMigrated))
+            if (
+                !report.HasDrift
+                || !survey.Folder.Migrations.Any(migration => migration.IsRepeatable)
+                || (hasStaleRepeatables && !hasMigrated)
+            )
             {
                 return report;
             }
         }
 
-        var obstacle = survey.IsUnsettled ? "a migration is half-run" : hasStaleRepeatables ? "repeatable migrations are pending" : null;
+        var obstacle =
+            survey.IsUnsettled ? "a migration is half-run"
+            : hasStaleRepeatables ? "repeatable migrations are pending"
+            : null;
         try
         {
             if (obstacle is null)
@@ -100,7 +108,8 @@ internal sealed class UpgradeChecks(Invocation invocation, Target target, Settin
         target.Log.Warning(
             "Drift was not checked. The database is {Position}, and cannot be compared with a replay: {Reason}",
             position.ToString(),
-            obstacle);
+            obstacle
+        );
         return null;
     }
 }

@@ -12,7 +12,8 @@ internal sealed record UpgradeReport(ReleaseChoice Choice, Survey Survey, IReadO
     private ReleasePosition From => Choice.Catalog.Locate(Survey);
 
     /// <summary>Null if the plan goes on past the latest release.</summary>
-    private Release? To => Choice.Goal
+    private Release? To =>
+        Choice.Goal
         ?? (Choice.Catalog.All is [.., var latest] && Release.VersionsOf(Survey.Folder).All(latest.Versions.Contains) ? latest : null);
 
     public void Print(Stdout output)
@@ -20,11 +21,12 @@ internal sealed record UpgradeReport(ReleaseChoice Choice, Survey Survey, IReadO
         var heading = $"{PlanReport.Heading(Choice.Target)} is {From}";
         var stops = Wording.Count(Steps.Count(step => step.Migration.Directives.Background), "stopping point");
         var goal = To is { } release ? $"release {release.Name}" : "the end of the folder";
-        output.Line(Steps.Count == 0
-            ? $"{heading}: nothing to do."
-            : $"{heading}. To {goal}: {Wording.Count(Steps.Count, "step")}, {stops}.");
+        output.Line(
+            Steps.Count == 0 ? $"{heading}: nothing to do." : $"{heading}. To {goal}: {Wording.Count(Steps.Count, "step")}, {stops}."
+        );
         output.Table(
-            Steps.Select(step => new[] { "", ReleaseOf(step) ?? "unreleased", PlanReport.Verb(step), step.Migration.Name, Remark(step) }));
+            Steps.Select(step => new[] { "", ReleaseOf(step) ?? "unreleased", PlanReport.Verb(step), step.Migration.Name, Remark(step) })
+        );
     }
 
     public void Write(Utf8JsonWriter json, bool isDry)

@@ -51,14 +51,15 @@ internal sealed record ListenAddress(string Host, int Port)
 
     public override string ToString() => Host.Contains(':', StringComparison.Ordinal) ? $"[{Host}]:{Port}" : $"{Host}:{Port}";
 
-    private IPAddress Resolve() => Host switch
-    {
-        "" => Socket.OSSupportsIPv6 ? IPAddress.IPv6Any : IPAddress.Any,
+    private IPAddress Resolve() =>
+        Host switch
+        {
+            "" => Socket.OSSupportsIPv6 ? IPAddress.IPv6Any : IPAddress.Any,
 
-        // An image built from scratch may have no hosts file.
-        "localhost" => IPAddress.Loopback,
-        _ when IPAddress.TryParse(Host, out var literal) => literal,
-        _ => Dns.GetHostAddresses(Host).MinBy(address => address.AddressFamily != AddressFamily.InterNetwork)
-            ?? throw new SocketException((int)SocketError.HostNotFound),
-    };
+            // An image built from scratch may have no hosts file.
+            "localhost" => IPAddress.Loopback,
+            _ when IPAddress.TryParse(Host, out var literal) => literal,
+            _ => Dns.GetHostAddresses(Host).MinBy(address => address.AddressFamily != AddressFamily.InterNetwork)
+                ?? throw new SocketException((int)SocketError.HostNotFound),
+        };
 }

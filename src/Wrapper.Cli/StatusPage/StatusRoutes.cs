@@ -58,8 +58,8 @@ internal sealed class StatusRoutes(StatusReport report)
             $"default-src 'none'; script-src 'nonce-{nonce}'; style-src 'nonce-{nonce}'; connect-src 'self'; img-src data:";
 
         // The report goes in last, because names in it could look like placeholders.
-        return template.Value
-            .Replace("{{nonce}}", nonce, StringComparison.Ordinal)
+        return template
+            .Value.Replace("{{nonce}}", nonce, StringComparison.Ordinal)
             .Replace("{{report}}", report.ToJson(), StringComparison.Ordinal);
     }
 }

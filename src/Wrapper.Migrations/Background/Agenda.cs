@@ -8,7 +8,9 @@ namespace Wrapper.Migrations.Background;
 /// <param name="Rival">The runner that is at work in its place, if there is one.</param>
 internal sealed record Assignment(Migration Migration, string? Rival = null);
 
-/// <summary>Chooses a runner's work afresh from each survey, since deploys and other runners change the database between its batches.</summary>
+/// <summary>
+/// Chooses a runner's work afresh from each survey, since deploys and other runners change the database between its batches.
+/// </summary>
 internal sealed class Agenda(Target target, TimeSpan pause)
 {
     private readonly HashSet<string> dropped = [];
@@ -35,8 +37,9 @@ internal sealed class Agenda(Target target, TimeSpan pause)
         }
 
         // A background migration can be a stopping point itself, and then begins with the last check of the other.
-        var toCheck = next.Migration.Directives.RequiresComplete
-            .FirstOrDefault(version => next.Entry is null && !finished.Contains(version) && !Planner.WasReliedOn(survey, version));
+        var toCheck = next.Migration.Directives.RequiresComplete.FirstOrDefault(version =>
+            next.Entry is null && !finished.Contains(version) && !Planner.WasReliedOn(survey, version)
+        );
         return toCheck is null ? new Assignment(next.Migration)
             : dropped.Contains(toCheck) ? null
             : new Assignment(survey.Folder.Graph.Find(toCheck)!);
@@ -77,7 +80,8 @@ internal sealed class Agenda(Target target, TimeSpan pause)
         var reverted = connection.Read(
             $"SELECT version FROM {tables.Journal.Sql} WHERE id > $1 AND history_table = $2 AND direction = 'down'",
             lastSeenEntry,
-            tables.History.Name);
+            tables.History.Name
+        );
         foreach (var migration in standings.Select(standing => standing.Migration))
         {
             if (reverted.Any(row => row[0] == migration.Version) && dropped.Add(migration.Version))

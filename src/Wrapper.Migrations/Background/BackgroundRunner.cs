@@ -95,12 +95,15 @@ public sealed class BackgroundRunner(Target target, TimeSpan pause)
             var othersTurn = Math.Min(Stopwatch.GetElapsedTime(lockedAt).Ticks, SureGap.Ticks);
             return TimeSpan.FromTicks(Math.Max(othersTurn, Math.Max(pause.Ticks, backoff.Ticks)));
         }
-        catch (DatabaseException error) when ((error.IsTransient || error.Fault == Fault.Contended) && !target.Context.Stop.IsCancellationRequested)
+        catch (DatabaseException error)
+            when ((error.IsTransient || error.Fault == Fault.Contended) && !target.Context.Stop.IsCancellationRequested)
         {
-            var backoff = setbacks.Backoff(error) ?? throw new WrapperException(
-                Setbacks.CodeOf(error),
-                $"Background migrations gave up after {setbacks.Count} tries: {error.MessageWithNotes}",
-                "Look into the server's log for the cause.");
+            var backoff = setbacks.Backoff(error)
+                ?? throw new WrapperException(
+                    Setbacks.CodeOf(error),
+                    $"Background migrations gave up after {setbacks.Count} tries: {error.MessageWithNotes}",
+                    "Look into the server's log for the cause."
+                );
             target.Log.Warning("Background migrations will go on in {Pause}: {Reason}", Wording.Duration(backoff), error.Message);
             return backoff;
         }
@@ -116,14 +119,21 @@ public sealed class BackgroundRunner(Target target, TimeSpan pause)
             if (series?.Step.Migration.Version != migration.Version)
             {
                 series = new BatchSeries(target, step, BackgroundScript.Read(target.Database, step)) { Pause = pause };
-                target.Log.Information("{Verb} the background migration {Migration}", ledger.IsOpen ? "Going on with" : "Running", migration.Name);
+                target.Log.Information(
+                    "{Verb} the background migration {Migration}",
+                    ledger.IsOpen ? "Going on with" : "Running",
+                    migration.Name
+                );
             }
 
             if (series.RunOne(ledger, new DataGuard(target, database.Folder, install: null), () => Completion(ledger, migration)))
             {
                 agenda.Finish(migration);
                 target.Log.Information(
-                    "Finished the background migration {Migration}: {Rows} changed", migration.Name, Wording.Count(ledger.Tally.Rows, "row"));
+                    "Finished the background migration {Migration}: {Rows} changed",
+                    migration.Name,
+                    Wording.Count(ledger.Tally.Rows, "row")
+                );
             }
 
             setbacks.Clear();
@@ -138,7 +148,8 @@ public sealed class BackgroundRunner(Target target, TimeSpan pause)
                     "A batch of {Migration} failed and will be tried again in {Pause}: {Reason}",
                     migration.Name,
                     Wording.Duration(backoff),
-                    error.Message);
+                    error.Message
+                );
                 return backoff;
             }
 
@@ -166,10 +177,13 @@ public sealed class BackgroundRunner(Target target, TimeSpan pause)
         ledger.Fail(failure.Message);
         agenda.Drop(migration);
         setbacks.Clear();
-        failures.Add(new WrapperException(
-            failure.Code,
-            failure.Message,
-            "The batches before this one stay. Mend the file or the data, and `dbwrap background run` goes on from there."));
+        failures.Add(
+            new WrapperException(
+                failure.Code,
+                failure.Message,
+                "The batches before this one stay. Mend the file or the data, and `dbwrap background run` goes on from there."
+            )
+        );
     }
 
     /// <summary>Outside the lock, since the query may take longer than any batch.</summary>

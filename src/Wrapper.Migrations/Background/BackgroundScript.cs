@@ -22,15 +22,18 @@ internal sealed record BackgroundScript(SqlBody Body, SqlScript Batch, Unit Unit
         {
             Read(database, step);
         }
-        catch (WrapperException error) when (error.Code == ExitCode.Failed)
-        {
-        }
+        catch (WrapperException error) when (error.Code == ExitCode.Failed) { }
     }
 
     public static BackgroundScript Read(IDatabase database, Step step)
     {
-        var body = step.LoadBody() as SqlBody ?? throw new WrapperException(
-            ExitCode.Unfit, $"{step.Migration.Path} says background, which only a SQL migration can be.", "Write it in SQL, or remove the directive.");
+        var body =
+            step.LoadBody() as SqlBody
+            ?? throw new WrapperException(
+                ExitCode.Unfit,
+                $"{step.Migration.Path} says background, which only a SQL migration can be.",
+                "Write it in SQL, or remove the directive."
+            );
         var source = body.Source;
         var (starts, firstCode) = FindSections(source, database.Dialect);
         var repeats = starts.ContainsKey(BatchMarker);
@@ -39,7 +42,8 @@ internal sealed record BackgroundScript(SqlBody Body, SqlScript Batch, Unit Unit
             throw new WrapperException(
                 ExitCode.Unfit,
                 $"{source.Path} has no `-- dbwrap: batch` line.",
-                "Put one above the SQL that is to be repeated until it changes no row.");
+                "Put one above the SQL that is to be repeated until it changes no row."
+            );
         }
 
         if (repeats && firstCode < starts.Values.Min())
@@ -48,14 +52,20 @@ internal sealed record BackgroundScript(SqlBody Body, SqlScript Batch, Unit Unit
                 source,
                 firstCode.Value,
                 "a background migration can have no SQL before `-- dbwrap: batch`",
-                "The application does not wait for this file. Move what must run once into an ordinary migration before it.");
+                "The application does not wait for this file. Move what must run once into an ordinary migration before it."
+            );
         }
 
         var batch = repeats ? Section(BatchMarker) : database.Parse(source);
         var progress = starts.ContainsKey(ProgressMarker) ? Section(ProgressMarker) : null;
         if (progress?.Statements is [_, var second, ..])
         {
-            throw Refuse(progress.Source, second.Start, "the progress section holds more than one query", "Keep the one that gives a number from 0 to 1.");
+            throw Refuse(
+                progress.Source,
+                second.Start,
+                "the progress section holds more than one query",
+                "Keep the one that gives a number from 0 to 1."
+            );
         }
 
         return new BackgroundScript(body, batch, OneTransaction(batch, body), repeats, progress?.Statements is [_] ? progress : null);
@@ -75,7 +85,8 @@ internal sealed record BackgroundScript(SqlBody Body, SqlScript Batch, Unit Unit
             : throw new WrapperException(
                 ExitCode.Unfit,
                 $"{script.Source.Path} does not run in one transaction, as each batch of a background migration and its reversal must.",
-                "Move what needs no-transaction, or a COMMIT of its own, into an ordinary migration.");
+                "Move what needs no-transaction, or a COMMIT of its own, into an ordinary migration."
+            );
 
     /// <summary>Goes by tokens, so that a marker inside a string or a block comment is none.</summary>
     private static (Dictionary<string, int> Starts, int? FirstCode) FindSections(SourceText source, SqlDialect dialect)
@@ -95,7 +106,12 @@ internal sealed record BackgroundScript(SqlBody Body, SqlScript Batch, Unit Unit
                 var isMarker = word is BatchMarker or ProgressMarker;
                 if (isMarker && (starts.ContainsValue(token.Start) || !starts.TryAdd(word, token.Start)))
                 {
-                    throw Refuse(source, token.Start, $"'{word}' is one section too many", "A file has one batch and at most one progress line.");
+                    throw Refuse(
+                        source,
+                        token.Start,
+                        $"'{word}' is one section too many",
+                        "A file has one batch and at most one progress line."
+                    );
                 }
 
                 if (!isMarker && firstCode is not null)
@@ -104,7 +120,8 @@ internal sealed record BackgroundScript(SqlBody Body, SqlScript Batch, Unit Unit
                         source,
                         token.Start,
                         $"'{word}' opens no section",
-                        $"{Suggestion.For(word, [BatchMarker, ProgressMarker])}Other directives go at the top of the file.");
+                        $"{Suggestion.For(word, [BatchMarker, ProgressMarker])}Other directives go at the top of the file."
+                    );
                 }
             }
         }

@@ -65,13 +65,20 @@ public sealed record BackgroundStanding(Migration Migration, BackgroundState Sta
     {
         if (survey.IsApplied(migration.Version))
         {
-            var closed = survey.State.Journal.LastOrDefault(entry => entry.Action == JournalAction.Background && entry.Version == migration.Version);
-            return new(migration, BackgroundState.Finished, closed is { Outcome: JournalOutcome.Succeeded, Direction: Direction.Up } ? closed : null, []);
+            var closed = survey.State.Journal.LastOrDefault(entry =>
+                entry.Action == JournalAction.Background && entry.Version == migration.Version
+            );
+            return new(
+                migration,
+                BackgroundState.Finished,
+                closed is { Outcome: JournalOutcome.Succeeded, Direction: Direction.Up } ? closed : null,
+                []
+            );
         }
 
         var ancestors = survey.Folder.Graph.WithAncestors(migration);
-        var awaited = survey.Folder.Migrations
-            .Where(other => other != migration && ancestors.Contains(other.Version))
+        var awaited = survey
+            .Folder.Migrations.Where(other => other != migration && ancestors.Contains(other.Version))
             .Where(other => !survey.IsApplied(other.Version) || survey.HalfRun.Any(entry => entry.Version == other.Version))
             .ToList();
         var open = Ledger.FindOpen(survey, migration.Version);

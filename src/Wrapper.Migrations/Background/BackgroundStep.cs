@@ -34,8 +34,10 @@ internal static class BackgroundStep
         {
             RunToEnd(attempt, series, ledger);
         }
-        catch (Exception error) when (error is WrapperException or DatabaseException { IsTransient: false }
-            && !database.Target.Context.Stop.IsCancellationRequested)
+        catch (Exception error)
+            when (error is WrapperException or DatabaseException { IsTransient: false }
+                && !database.Target.Context.Stop.IsCancellationRequested
+            )
         {
             var failure = error as WrapperException ?? series.Explain((DatabaseException)error);
             ledger.Fail(failure.Message);
@@ -50,7 +52,9 @@ internal static class BackgroundStep
         for (var isFinished = false; ;)
         {
             context.Stop.ThrowIfCancellationRequested();
-            database.Patiently(attempt.Step.Migration.Name, () => isFinished = series.RunOne(ledger, attempt.Guard, () => Completion(attempt, ledger)));
+            database.Patiently(attempt.Step.Migration.Name, () =>
+                isFinished = series.RunOne(ledger, attempt.Guard, () => Completion(attempt, ledger))
+            );
             if (isFinished)
             {
                 return;
@@ -69,8 +73,11 @@ internal static class BackgroundStep
         }
     }
 
-    /// <summary>A last check that finds nothing leaves the records as they are. Behind a pooler a runner may have slipped its own in.</summary>
-    private static IReadOnlyList<Query> Completion(Attempt attempt, Ledger ledger) => ledger.IsApplied && attempt.Step.Direction == Direction.Up
-        ? attempt.Alongside
-        : [.. ledger.IsOpen ? ledger.Closing() : [], .. ledger.Erasing(), .. attempt.Completion()];
+    /// <summary>
+    /// A last check that finds nothing leaves the records as they are. Behind a pooler a runner may have slipped its own in.
+    /// </summary>
+    private static IReadOnlyList<Query> Completion(Attempt attempt, Ledger ledger) =>
+        ledger.IsApplied && attempt.Step.Direction == Direction.Up
+            ? attempt.Alongside
+            : [.. ledger.IsOpen ? ledger.Closing() : [], .. ledger.Erasing(), .. attempt.Completion()];
 }

@@ -40,7 +40,12 @@ internal sealed class BatchSeries
 
     /// <param name="delay">What may come on top of the pause before this process writes again.</param>
     public Tally Claim(Tally tally, TimeSpan delay) =>
-        tally with { Runner = Runner, Pause = Pause, ClaimedUntil = DateTimeOffset.UtcNow + Pause + delay + ClaimMargin };
+        tally with
+        {
+            Runner = Runner,
+            Pause = Pause,
+            ClaimedUntil = DateTimeOffset.UtcNow + Pause + delay + ClaimMargin,
+        };
 
     /// <param name="completion">Gives the writes that commit with a batch that has changed nothing.</param>
     /// <returns>Whether the migration has finished.</returns>
@@ -68,7 +73,12 @@ internal sealed class BatchSeries
             }
 
             var took = Stopwatch.GetElapsedTime(startedAt);
-            var tally = new Tally { Rows = ledger.Tally.Rows + changed, Fraction = Gauge.Fraction ?? ledger.Tally.Fraction, Warning = endless.Warning };
+            var tally = new Tally
+            {
+                Rows = ledger.Tally.Rows + changed,
+                Fraction = Gauge.Fraction ?? ledger.Tally.Fraction,
+                Warning = endless.Warning,
+            };
             ledger.Advance(Claim(tally, took * 3), took, transaction.Commit);
             endless.Count(changed);
             Announce(ledger);
@@ -78,6 +88,12 @@ internal sealed class BatchSeries
 
     public WrapperException Explain(DatabaseException error) => SqlRun.Explain(script.Batch, error);
 
-    private void Announce(Ledger ledger) => target.Context.Progress.Post(
-        activity with { Text = $"{activity.Text}: {Wording.Count(ledger.Tally.Rows, "row")} changed", Fraction = Gauge.Fraction });
+    private void Announce(Ledger ledger) =>
+        target.Context.Progress.Post(
+            activity with
+            {
+                Text = $"{activity.Text}: {Wording.Count(ledger.Tally.Rows, "row")} changed",
+                Fraction = Gauge.Fraction,
+            }
+        );
 }

@@ -15,11 +15,15 @@ internal static class BatchTransaction
     {
         // Auditing SQLite's foreign keys reads the whole database, which is too much for each batch. Where nothing
         // can cascade into a delete, enforcing them does the same job.
-        var enforces = connection.Dialect == SqlDialect.Sqlite && script.Unit.Opening.Count == 0
+        var enforces =
+            connection.Dialect == SqlDialect.Sqlite
+            && script.Unit.Opening.Count == 0
             && script.Unit.Body.All(statement => KeepsAllRows(script.Batch, statement));
-        return connection.Begin(enforces
-            ? new TransactionOptions(target.Database.Parse(SourceText.From("", "PRAGMA foreign_keys = ON"))) { KeepsSession = true }
-            : new TransactionOptions(script.Batch) { Opening = script.Unit.Opening, DdlLockTimeout = target.DdlLockTimeout });
+        return connection.Begin(
+            enforces
+                ? new TransactionOptions(target.Database.Parse(SourceText.From("", "PRAGMA foreign_keys = ON"))) { KeepsSession = true }
+                : new TransactionOptions(script.Batch) { Opening = script.Unit.Opening, DdlLockTimeout = target.DdlLockTimeout }
+        );
     }
 
     /// <returns>The number of rows that the batch changed.</returns>
@@ -39,7 +43,8 @@ internal static class BatchTransaction
             : throw new WrapperException(
                 ExitCode.Failed,
                 $"{batch.Source.Path}: with track_counts off, there is no telling whether this batch has changed a row.",
-                "Write it as plain INSERT, UPDATE, DELETE or MERGE statements, or turn track_counts on.");
+                "Write it as plain INSERT, UPDATE, DELETE or MERGE statements, or turn track_counts on."
+            );
     }
 
     private static bool ReportsItsRows(SqlScript script, Statement statement) =>

@@ -15,7 +15,11 @@ internal sealed class EndlessWatch(Target target, BackgroundScript script, Progr
     private const int HopelessPasses = 10;
     private const string Advice = "Check that the batch leaves out the rows that it has done, also those whose new value is NULL.";
 
-    private long batches, rows, largest, latest, repeats;
+    private long batches,
+        rows,
+        largest,
+        latest,
+        repeats;
     private long nextLook = FirstLook;
     private double? fractionBefore;
 
@@ -39,8 +43,10 @@ internal sealed class EndlessWatch(Target target, BackgroundScript script, Progr
         var isRising = now > (before ?? -1);
         var held = isRising ? 0 : CountNamedRows(connection);
         (fractionBefore, nextLook) = (now, nextLook * 2);
-        Warning = isRising ? null
-            : held > 0 && rows > held * SuspectPasses ? $"{batches} batches changed {Wording.Count(rows, "row")}, and its tables hold {held}"
+        Warning =
+            isRising ? null
+            : held > 0 && rows > held * SuspectPasses
+                ? $"{batches} batches changed {Wording.Count(rows, "row")}, and its tables hold {held}"
             : now is not null ? $"its progress has not risen in {batches / 2} batches"
             : latest < largest && repeats >= batches / 2 ? $"each of the last {repeats} batches changed {Wording.Count(latest, "row")}"
             : null;
@@ -49,7 +55,8 @@ internal sealed class EndlessWatch(Target target, BackgroundScript script, Progr
             throw new WrapperException(
                 ExitCode.Failed,
                 $"{script.Body.Source.Path} does not come to an end: {Warning}.",
-                $"{Advice} If it is right as it is, give it a progress query that rises.");
+                $"{Advice} If it is right as it is, give it a progress query that rises."
+            );
         }
 
         if (Warning is not null)
@@ -58,7 +65,9 @@ internal sealed class EndlessWatch(Target target, BackgroundScript script, Progr
         }
     }
 
-    /// <summary>Counts no further than the batches have come. Zero if it says nothing, as for a batch that removes what it has done.</summary>
+    /// <summary>
+    /// Counts no further than the batches have come. Zero if it says nothing, as for a batch that removes what it has done.
+    /// </summary>
     private long CountNamedRows(IConnection connection)
     {
         if (Mentions("delete"))
@@ -69,8 +78,12 @@ internal sealed class EndlessWatch(Target target, BackgroundScript script, Progr
         using var transaction = connection.Begin(new TransactionOptions(script.Batch) { DdlLockTimeout = target.DdlLockTimeout });
         try
         {
-            return TableCensus.List(transaction).Where(table => table is { IsReadable: true, Name.Name.Length: > 0 } && Mentions(table.Name.Name))
-                .Sum(table => transaction.Read($"SELECT count(*) FROM (SELECT 1 FROM {table.Name.Sql} LIMIT {rows}) AS counted")[0].Number(0));
+            return TableCensus
+                .List(transaction)
+                .Where(table => table is { IsReadable: true, Name.Name.Length: > 0 } && Mentions(table.Name.Name))
+                .Sum(table =>
+                    transaction.Read($"SELECT count(*) FROM (SELECT 1 FROM {table.Name.Sql} LIMIT {rows}) AS counted")[0].Number(0)
+                );
         }
         catch (DatabaseException error) when (!error.IsTransient)
         {

@@ -23,14 +23,17 @@ internal sealed class Ledger
         (stored, IsApplied) = (FindOpen(survey, step.Migration.Version), survey.IsApplied(step.Migration.Version));
         var sameWay = stored?.Direction == step.Direction ? stored : null;
         var fresh = database.Journal.Begin(JournalAction.Background, step.Migration, step.Direction);
-        entry = sameWay?.Checksum == step.Migration.Checksum ? sameWay : fresh with
-        {
-            Atomic = false,
-            HalfRun = stored?.HalfRun == true,
-            StatementsDone = sameWay?.StatementsDone ?? 0,
-            DurationMs = sameWay?.DurationMs ?? 0,
-            Detail = sameWay?.Detail,
-        };
+        entry =
+            sameWay?.Checksum == step.Migration.Checksum
+                ? sameWay
+                : fresh with
+                {
+                    Atomic = false,
+                    HalfRun = stored?.HalfRun == true,
+                    StatementsDone = sameWay?.StatementsDone ?? 0,
+                    DurationMs = sameWay?.DurationMs ?? 0,
+                    Detail = sameWay?.Detail,
+                };
     }
 
     public LockedDatabase Database => database;
@@ -53,17 +56,19 @@ internal sealed class Ledger
 
     /// <summary>Records a batch that changed rows. With that the migration is unfinished, whatever it was before.</summary>
     /// <param name="commit">Commits the writes that it is given together with the batch.</param>
-    public void Advance(Tally tally, TimeSpan took, Action<IReadOnlyList<Query>> commit) => Save(
-        entry with
-        {
-            Outcome = JournalOutcome.Running,
-            Error = null,
-            HalfRun = true,
-            StatementsDone = entry.StatementsDone + 1,
-            DurationMs = entry.DurationMs + (long)Math.Ceiling(took.TotalMilliseconds),
-            Detail = tally.ToString(),
-        },
-        commit);
+    public void Advance(Tally tally, TimeSpan took, Action<IReadOnlyList<Query>> commit) =>
+        Save(
+            entry with
+            {
+                Outcome = JournalOutcome.Running,
+                Error = null,
+                HalfRun = true,
+                StatementsDone = entry.StatementsDone + 1,
+                DurationMs = entry.DurationMs + (long)Math.Ceiling(took.TotalMilliseconds),
+                Detail = tally.ToString(),
+            },
+            commit
+        );
 
     /// <summary>Journals an error if it can: the error itself is what the operator needs.</summary>
     /// <param name="claimed">Set if this process will try again.</param>
@@ -78,24 +83,37 @@ internal sealed class Ledger
         try
         {
             var detail = (claimed ?? Tally with { Runner = null, ClaimedUntil = null }).ToString();
-            var failed = entry with { Outcome = JournalOutcome.Failed, Error = error, HalfRun = entry.HalfRun || IsApplied, Detail = detail };
+            var failed = entry with
+            {
+                Outcome = JournalOutcome.Failed,
+                Error = error,
+                HalfRun = entry.HalfRun || IsApplied,
+                Detail = detail,
+            };
             database.Connection.ResetSession();
             Save(failed, database.Connection.Write);
         }
         catch (DatabaseException unrecorded)
         {
-            database.Target.Log.Debug("The failure could not be written to {Journal}: {Reason}", StateTables.JournalName, unrecorded.Message);
+            database.Target.Log.Debug(
+                "The failure could not be written to {Journal}: {Reason}",
+                StateTables.JournalName,
+                unrecorded.Message
+            );
         }
     }
 
     /// <summary>The writes that close the row, once no row is left to change.</summary>
-    public IReadOnlyList<Query> Closing() => Store(entry with
-    {
-        Outcome = JournalOutcome.Succeeded,
-        Error = null,
-        HalfRun = false,
-        Detail = new Tally { Rows = Tally.Rows, Fraction = 1 }.ToString(),
-    });
+    public IReadOnlyList<Query> Closing() =>
+        Store(
+            entry with
+            {
+                Outcome = JournalOutcome.Succeeded,
+                Error = null,
+                HalfRun = false,
+                Detail = new Tally { Rows = Tally.Rows, Fraction = 1 }.ToString(),
+            }
+        );
 
     /// <summary>The writes that close the row because other work takes its place.</summary>
     public IReadOnlyList<Query> Abandoning() =>

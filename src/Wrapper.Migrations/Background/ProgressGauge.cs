@@ -4,7 +4,10 @@ using Wrapper.Migrations.Databases;
 
 namespace Wrapper.Migrations.Background;
 
-/// <summary>Asks a migration's progress query. That often reads a whole table, so it gets a small share of the time; and it never stops the work.</summary>
+/// <summary>
+/// Asks a migration's progress query. That often reads a whole table, so it gets a small share of the time; and it never stops the
+/// work.
+/// </summary>
 internal sealed class ProgressGauge(Target target, BackgroundScript script)
 {
     private const int RestPerCost = 20;
@@ -58,7 +61,9 @@ internal sealed class ProgressGauge(Target target, BackgroundScript script)
         }
 
         using var transaction = connection.Begin(new TransactionOptions(script.Progress!) { DdlLockTimeout = target.DdlLockTimeout });
-        return connection.Dialect == SqlDialect.Sqlite ? transaction.Read(query) : transaction.ReadAll(new("SET TRANSACTION READ ONLY"), query)[1];
+        return connection.Dialect == SqlDialect.Sqlite
+            ? transaction.Read(query)
+            : transaction.ReadAll(new("SET TRANSACTION READ ONLY"), query)[1];
     }
 
     private void Complain(string reason)

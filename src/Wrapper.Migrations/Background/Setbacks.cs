@@ -22,7 +22,9 @@ internal sealed class Setbacks(TimeSpan lockTimeout)
     public int Count { get; private set; }
 
     public static ExitCode CodeOf(DatabaseException error) =>
-        error.IsTransient ? ExitCode.Unavailable : error.Fault == Fault.Contended ? ExitCode.TimedOut : ExitCode.Failed;
+        error.IsTransient ? ExitCode.Unavailable
+        : error.Fault == Fault.Contended ? ExitCode.TimedOut
+        : ExitCode.Failed;
 
     /// <returns>The time until the next try, or null if there should be none.</returns>
     public TimeSpan? Backoff(DatabaseException error)

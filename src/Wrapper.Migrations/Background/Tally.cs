@@ -3,7 +3,9 @@ using Wrapper.Migrations.Databases;
 
 namespace Wrapper.Migrations.Background;
 
-/// <summary>The journal's <c>detail</c> for a background migration: a <c>key=value</c> on each line. A later format only adds keys.</summary>
+/// <summary>
+/// The journal's <c>detail</c> for a background migration: a <c>key=value</c> on each line. A later format only adds keys.
+/// </summary>
 public sealed record Tally
 {
     private const int FormatVersion = 1;
@@ -17,7 +19,9 @@ public sealed record Tally
     /// <summary>The process that ran the last batch.</summary>
     public string? Runner { get; init; }
 
-    /// <summary>By then that process will have run another, or is taken for dead. It spreads the load; the migration lock does the excluding.</summary>
+    /// <summary>
+    /// By then that process will have run another, or is taken for dead. It spreads the load; the migration lock does the excluding.
+    /// </summary>
     public DateTimeOffset? ClaimedUntil { get; init; }
 
     /// <summary>How much of that claim is the process's own pause between batches.</summary>
@@ -48,13 +52,17 @@ public sealed record Tally
         string? Value(string key) => pairs.Find(pair => pair[0] == key) is [_, { Length: > 0 } value] ? value : null;
     }
 
-    public override string ToString() => string.Create(CultureInfo.InvariantCulture, $"""
-        format={FormatVersion}
-        rows={Rows}
-        progress={Fraction}
-        runner={Runner}
-        until={(ClaimedUntil is { } until ? Wording.Timestamp(until) : null)}
-        pause_ms={(long)Pause.TotalMilliseconds}
-        warning={Warning}
-        """);
+    public override string ToString() =>
+        string.Create(
+            CultureInfo.InvariantCulture,
+            $"""
+            format={FormatVersion}
+            rows={Rows}
+            progress={Fraction}
+            runner={Runner}
+            until={(ClaimedUntil is { } until ? Wording.Timestamp(until) : null)}
+            pause_ms={(long)Pause.TotalMilliseconds}
+            warning={Warning}
+            """
+        );
 }

@@ -6,13 +6,14 @@ namespace Wrapper.Migrations.Databases;
 public sealed record Query(string Text, params object?[] Arguments)
 {
     /// <summary>Arguments travel as text on both engines, and the column or cast gives them their type.</summary>
-    public string? ArgumentText(int index) => Arguments[index] switch
-    {
-        null => null,
-        bool flag => flag ? "1" : "0",
-        DateTimeOffset time => Wording.Timestamp(time),
-        var value => Convert.ToString(value, CultureInfo.InvariantCulture),
-    };
+    public string? ArgumentText(int index) =>
+        Arguments[index] switch
+        {
+            null => null,
+            bool flag => flag ? "1" : "0",
+            DateTimeOffset time => Wording.Timestamp(time),
+            var value => Convert.ToString(value, CultureInfo.InvariantCulture),
+        };
 }
 
 /// <summary>A result row, with every value in its text form.</summary>

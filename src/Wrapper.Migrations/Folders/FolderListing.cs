@@ -13,7 +13,19 @@ public sealed class FolderListing
     private const int MaxEntries = (3 * MaxMigrations) + 1000;
 
     private static readonly string[] LitterEndings =
-        ["~", ".swp", ".swo", ".bak", ".orig", ".rej", ".tmp", ".pyc", ":Zone.Identifier", ".dpkg-old", ".rpmsave"];
+    [
+        "~",
+        ".swp",
+        ".swo",
+        ".bak",
+        ".orig",
+        ".rej",
+        ".tmp",
+        ".pyc",
+        ":Zone.Identifier",
+        ".dpkg-old",
+        ".rpmsave",
+    ];
 
     private FolderListing(string path, IReadOnlyList<FolderEntry> entries) => (Path, Entries) = (path, entries);
 
@@ -35,18 +47,21 @@ public sealed class FolderListing
             var found = new FileSystemEnumerable<FolderEntry>(
                 path,
                 (ref entry) => new FolderEntry(entry.FileName.ToString(), System.IO.Path.Join(path, entry.FileName), entry.IsDirectory),
-                new EnumerationOptions { AttributesToSkip = 0, IgnoreInaccessible = false });
+                new EnumerationOptions { AttributesToSkip = 0, IgnoreInaccessible = false }
+            );
             entries.AddRange(found.Where(entry => !IsLitter(entry.Name)).Take(MaxEntries + 1));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            var problem = error is UnauthorizedAccessException ? "cannot be read: permission denied"
+            var problem =
+                error is UnauthorizedAccessException ? "cannot be read: permission denied"
                 : File.Exists(path) ? "is a file"
                 : "does not exist";
             throw new WrapperException(
                 ExitCode.Unfit,
                 $"The migration folder {path} {problem} ({System.IO.Path.GetFullPath(path)}).",
-                "Point --dir at it. A role that ships no migrations takes --require VERSION or --no-schema-wait.");
+                "Point --dir at it. A role that ships no migrations takes --require VERSION or --no-schema-wait."
+            );
         }
 
         var listing = new FolderListing(path, entries);

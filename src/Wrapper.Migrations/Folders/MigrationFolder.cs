@@ -28,7 +28,10 @@ public sealed class MigrationFolder(string path, MigrationFormat format, IReadOn
         Graph.Find(Format.CanonicalVersion(typed))
         ?? Migrations.FirstOrDefault(migration => migration.Name == typed)
         ?? throw new WrapperException(
-            ExitCode.Usage, $"{Path} has no migration with the version '{typed}'.", "`dbwrap status` lists the versions.");
+            ExitCode.Usage,
+            $"{Path} has no migration with the version '{typed}'.",
+            "`dbwrap status` lists the versions."
+        );
 }
 
 /// <summary>One script that gives the same result as all the migrations it covers.</summary>

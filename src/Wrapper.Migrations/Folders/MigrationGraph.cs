@@ -21,7 +21,8 @@ public sealed class MigrationGraph
                 throw new WrapperException(
                     ExitCode.Unfit,
                     $"Duplicate version {migration.Version}: both {Find(migration.Version)!.Path} and {migration.Path} have it.",
-                    "Renumber the one that has not been applied anywhere.");
+                    "Renumber the one that has not been applied anywhere."
+                );
             }
 
             HasBranches |= migration.Directives.Parents is not null;
@@ -40,7 +41,8 @@ public sealed class MigrationGraph
 
     public Migration? Find(string version) => positions.TryGetValue(version, out var position) ? listed[position] : null;
 
-    public IReadOnlyList<Migration> ParentsOf(Migration migration) => [.. Parents[positions[migration.Version]].Select(parent => listed[parent])];
+    public IReadOnlyList<Migration> ParentsOf(Migration migration) =>
+        [.. Parents[positions[migration.Version]].Select(parent => listed[parent])];
 
     /// <summary>The migrations on which no other depends.</summary>
     public IReadOnlyList<Migration> Leaves()
@@ -88,7 +90,8 @@ public sealed class MigrationGraph
             : throw new WrapperException(
                 ExitCode.Unfit,
                 $"{child.Path} names the unknown parent {parent} ({child.Version} -> {parent}).",
-                "Restore that migration, or correct the list of parents.");
+                "Restore that migration, or correct the list of parents."
+            );
 
     /// <summary>A depth-first walk with its own stack, since a history can be deeper than the thread's.</summary>
     private List<Migration> SortTopologically()
@@ -128,7 +131,8 @@ public sealed class MigrationGraph
                 throw new WrapperException(
                     ExitCode.Unfit,
                     $"The migrations depend on each other in a cycle: {string.Join(" -> ", cycle)}.",
-                    "Correct their parents. One without `parents` depends on every lower version.");
+                    "Correct their parents. One without `parents` depends on every lower version."
+                );
             }
 
             entered[position] = true;

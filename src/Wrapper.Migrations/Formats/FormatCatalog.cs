@@ -46,7 +46,8 @@ public static class FormatCatalog
             0 => throw new WrapperException(
                 ExitCode.Unfit,
                 $"The migration folder {listing.Path} holds no migration ({Path.GetFullPath(listing.Path)}).",
-                "Check --dir and what is mounted there, or write the first one with `dbwrap new NAME`."),
+                "Check --dir and what is mounted there, or write the first one with `dbwrap new NAME`."
+            ),
             > FolderListing.MaxMigrations => throw listing.TooManyMigrations(),
             _ => folder,
         };

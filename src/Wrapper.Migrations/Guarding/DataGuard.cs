@@ -33,7 +33,10 @@ public sealed class DataGuard(Target target, MigrationFolder folder, FreshInstal
         var (start, end) = (unit.Body[0].Start, unit.Body[^1].End);
         var watch = NewWatch(step, table => !trail.Created(table, start));
         watch.Suspicion = new Suspicion(
-            trail.Removed(start, end), unit.Body.Any(statement => script.Mentions(statement, "truncate")), trail.CopiesRows ? trail.RenamedTo : null);
+            trail.Removed(start, end),
+            unit.Body.Any(statement => script.Mentions(statement, "truncate")),
+            trail.CopiesRows ? trail.RenamedTo : null
+        );
         return watch;
     }
 
@@ -43,12 +46,15 @@ public sealed class DataGuard(Target target, MigrationFolder folder, FreshInstal
         var words = script.Read(statement);
         return script.Dialect == SqlDialect.Sqlite
             ? words.Take("DROP", "TABLE")
-            : !words.IsAny("CREATE", "COMMENT", "GRANT", "REVOKE", "SET", "RESET", "ALTER") || words.Take("ALTER", "EXTENSION")
+            : !words.IsAny("CREATE", "COMMENT", "GRANT", "REVOKE", "SET", "RESET", "ALTER")
+                || words.Take("ALTER", "EXTENSION")
                 || (words.Take("CREATE", "TABLE") && script.Mentions(statement, "select"));
     }
 
     private bool IsExempt(Step step, MigrationBody body) =>
-        mode == GuardMode.Off || install is { GuardsNothing: true } || body.AllowDrop
+        mode == GuardMode.Off
+        || install is { GuardsNothing: true }
+        || body.AllowDrop
         || (step.Migration.Directives.AllowDrop && (step.Direction == Direction.Up || body is PythonBody))
         || target.AllowDrop.Any(typed => folder.Format.CanonicalVersion(typed) == step.Migration.Version || typed == step.Migration.Name);
 
@@ -65,12 +71,14 @@ public sealed class DataGuard(Target target, MigrationFolder folder, FreshInstal
             return;
         }
 
-        var inFile = !folder.Format.GuardsData ? ""
+        var inFile =
+            !folder.Format.GuardsData ? ""
             : step.LoadBody() is PythonBody ? "put `# dbwrap: allow-drop` at the top of the file, or "
             : $"put `-- dbwrap: allow-drop` at the top of the {(step.Direction == Direction.Up ? "" : "down ")}file, or ";
         throw new WrapperException(
             ExitCode.Failed,
             $"{subject} would remove data, so the data guard stopped it: {tables}.",
-            $"If that is meant, {inFile}pass --allow-drop {step.Migration.Version}.");
+            $"If that is meant, {inFile}pass --allow-drop {step.Migration.Version}."
+        );
     }
 }

@@ -20,8 +20,7 @@ public sealed class DropTrail
                 {
                     words.Take("ONLY");
                     Add(statement, "remove", words.TakeName());
-                }
-                while (words.Take(','));
+                } while (words.Take(','));
             }
             else if (words.Take("ALTER", "TABLE"))
             {
@@ -64,9 +63,8 @@ public sealed class DropTrail
     }
 
     /// <summary>Whether the script itself created a table, before an offset.</summary>
-    public bool Created(TableFacts table, int before) => events
-        .Where(found => found.Start < before && table.IsCalled(found.NewName ?? found.Table))
-        .LastOrDefault() is { Verb: "create" };
+    public bool Created(TableFacts table, int before) =>
+        events.Where(found => found.Start < before && table.IsCalled(found.NewName ?? found.Table)).LastOrDefault() is { Verb: "create" };
 
     /// <summary>The names under which the rows of a rebuilt table may stand while the rebuild is under way.</summary>
     public IEnumerable<QualifiedName> RenamedTo(TableFacts table) =>

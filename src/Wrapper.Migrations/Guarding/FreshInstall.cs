@@ -44,7 +44,12 @@ public sealed class FreshInstall
         }
 
         var tables = UserTables(database);
-        return new FreshInstall(database, last, earlier is [.., var open] ? StillForeign(database, open, tables) : tables.Select(table => table.Id), earlier);
+        return new FreshInstall(
+            database,
+            last,
+            earlier is [.., var open] ? StillForeign(database, open, tables) : tables.Select(table => table.Id),
+            earlier
+        );
     }
 
     public bool Guards(TableFacts table) => guarded.Contains(table.Id);
@@ -58,23 +63,29 @@ public sealed class FreshInstall
     {
         var seeded = UserTables(database).FindAll(table => !Guards(table));
         var lines = seeded.Zip(TableCensus.Count(database.Connection, seeded), (table, rows) => $"{rows} {Uri.EscapeDataString(table.Id)}");
-        database.Connection.Write(database.Journal.Update(entry with { Outcome = JournalOutcome.Interrupted, Detail = string.Join('\n', lines) }));
+        database.Connection.Write(
+            database.Journal.Update(entry with { Outcome = JournalOutcome.Interrupted, Detail = string.Join('\n', lines) })
+        );
     }
 
     private static List<TableFacts> UserTables(LockedDatabase database) =>
-        TableCensus.List(database.Connection).FindAll(table => table.Name.Name != StateTables.JournalName && table.Name.Name != database.HistoryLocation.Name);
+        TableCensus
+            .List(database.Connection)
+            .FindAll(table => table.Name.Name != StateTables.JournalName && table.Name.Name != database.HistoryLocation.Name);
 
     private static IEnumerable<string> StillForeign(LockedDatabase database, JournalEntry open, List<TableFacts> tables)
     {
         var noted = (open.Detail ?? "").Split('\n').ToHashSet();
         if (open.Outcome != JournalOutcome.Running)
         {
-            return tables.Zip(TableCensus.Count(database.Connection, tables))
+            return tables
+                .Zip(TableCensus.Count(database.Connection, tables))
                 .Where(pair => !noted.Contains($"{pair.Second} {Uri.EscapeDataString(pair.First.Id)}"))
                 .Select(pair => pair.First.Id);
         }
 
-        var isTrusted = DateTimeOffset.UtcNow - open.StartedAt < TrustAfterKill && database.Folder.Graph.Find(open.Version)?.Name == open.Name;
+        var isTrusted =
+            DateTimeOffset.UtcNow - open.StartedAt < TrustAfterKill && database.Folder.Graph.Find(open.Version)?.Name == open.Name;
         return tables.Select(table => table.Id).Where(id => !isTrusted || noted.Contains($"* {Uri.EscapeDataString(id)}"));
     }
 }

@@ -33,15 +33,23 @@ public static class TableCensus
         """;
 
     public static List<TableFacts> List(ISqlSession session) =>
-    [
-        .. session.Read(session.Dialect.Choose(PostgresTables, SqliteTables))
-            .Select(row => new TableFacts(row.Text(0), row.Text(1), new QualifiedName(row[2], row.Text(3)), row.Flag(4), row.Flag(5))),
-    ];
+        [
+            .. session
+                .Read(session.Dialect.Choose(PostgresTables, SqliteTables))
+                .Select(row => new TableFacts(row.Text(0), row.Text(1), new QualifiedName(row[2], row.Text(3)), row.Flag(4), row.Flag(5))),
+        ];
 
     /// <summary>A table that cannot be read counts as one row if it takes any space.</summary>
-    public static IEnumerable<long> Count(ISqlSession session, IReadOnlyList<TableFacts> tables) => tables.Count == 0 ? [] : session
-        .ReadAll([.. tables.Select(table => new Query(
-            table.IsReadable ? $"SELECT count(*) FROM {(session.Dialect == SqlDialect.Postgres && table.HoldsRows ? "ONLY " : "")}{table.Name.Sql}"
-            : session.Dialect.Choose($"SELECT least(1, pg_catalog.pg_relation_size({table.Id}))", "SELECT 0")))])
-        .Select(rows => rows[0].Number(0));
+    public static IEnumerable<long> Count(ISqlSession session, IReadOnlyList<TableFacts> tables) =>
+        tables.Count == 0
+            ? []
+            : session
+                .ReadAll([
+                    .. tables.Select(table => new Query(
+                        table.IsReadable
+                            ? $"SELECT count(*) FROM {(session.Dialect == SqlDialect.Postgres && table.HoldsRows ? "ONLY " : "")}{table.Name.Sql}"
+                            : session.Dialect.Choose($"SELECT least(1, pg_catalog.pg_relation_size({table.Id}))", "SELECT 0")
+                    )),
+                ])
+                .Select(rows => rows[0].Number(0));
 }

@@ -57,8 +57,10 @@ public sealed class TableWatch(Func<TableFacts, bool> isGuarded, Action<IReadOnl
         }
 
         var now = after.ToDictionary(table => table.Id);
-        return before.FindAll(table => now.GetValueOrDefault(table.Id) is not { } same
-            || (same.Storage != table.Storage && (Suspicion.MayTruncate || TableCensus.Count(transaction, [same]).First() == 0)));
+        return before.FindAll(table =>
+            now.GetValueOrDefault(table.Id) is not { } same
+            || (same.Storage != table.Storage && (Suspicion.MayTruncate || TableCensus.Count(transaction, [same]).First() == 0))
+        );
     }
 
     private bool LivesOn(ISqlSession transaction, TableFacts table, List<TableFacts> after)

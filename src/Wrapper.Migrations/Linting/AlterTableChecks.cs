@@ -122,7 +122,8 @@ internal sealed class AlterTableChecks(Review review, KnownObject table)
                 at,
                 Rules.RewriteTable,
                 $"Blocks reads and writes of {table} while every row is written again.",
-                "Fill a new table in a background migration and switch to it, or do this in a maintenance window.");
+                "Fill a new table in a background migration and switch to it, or do this in a maintenance window."
+            );
         }
     }
 }

@@ -63,11 +63,26 @@ internal sealed record Column(string Name, ColumnType? Type, Migration? AddedBy)
 
     /// <summary>In SQLite a key may be null, except an integer key, which is the row's own number.</summary>
     public Column AsPrimaryKey(Review review) =>
-        review.IsPostgres ? this with { NotNull = true } : Type?.Text == "integer" ? this with { NotNull = true, HasDefault = true } : this;
+        review.IsPostgres ? this with { NotNull = true }
+        : Type?.Text == "integer" ? this with { NotNull = true, HasDefault = true }
+        : this;
 
-    private static bool StartsClause(TokenReader words) => words.IsAny(
-        "CONSTRAINT", "NOT", "NULL", "DEFAULT", "PRIMARY", "UNIQUE", "CHECK", "REFERENCES", "GENERATED", "AS",
-        "COLLATE", "COMPRESSION", "STORAGE");
+    private static bool StartsClause(TokenReader words) =>
+        words.IsAny(
+            "CONSTRAINT",
+            "NOT",
+            "NULL",
+            "DEFAULT",
+            "PRIMARY",
+            "UNIQUE",
+            "CHECK",
+            "REFERENCES",
+            "GENERATED",
+            "AS",
+            "COLLATE",
+            "COMPRESSION",
+            "STORAGE"
+        );
 
     /// <summary>The first volatile function that a default calls, if any.</summary>
     private static string? ReadDefault(Review review, TokenReader words)
@@ -77,7 +92,10 @@ internal sealed record Column(string Name, ColumnType? Type, Migration? AddedBy)
         {
             if (words.Current.Kind is not (TokenKind.Word or TokenKind.QuotedIdentifier))
             {
-                depth += words.Is('(') ? 1 : words.Is(')') ? -1 : 0;
+                depth +=
+                    words.Is('(') ? 1
+                    : words.Is(')') ? -1
+                    : 0;
                 words.Advance();
             }
             else if (review.TakeName(words) is { } function && words.Is('(') && IsVolatile(review, function))
@@ -90,9 +108,20 @@ internal sealed record Column(string Name, ColumnType? Type, Migration? AddedBy)
     }
 
     private static bool IsVolatile(Review review, QualifiedName function) =>
-        review.Schema.Find("function", function)?.IsVolatileFunction ?? function.Name
-            is "random" or "random_normal" or "clock_timestamp" or "timeofday" or "nextval" or "gen_random_uuid" or "gen_random_bytes"
-            or "uuidv4" or "uuidv7" or "uuid_generate_v1" or "uuid_generate_v1mc" or "uuid_generate_v4";
+        review.Schema.Find("function", function)?.IsVolatileFunction
+        ?? function.Name
+            is "random"
+                or "random_normal"
+                or "clock_timestamp"
+                or "timeofday"
+                or "nextval"
+                or "gen_random_uuid"
+                or "gen_random_bytes"
+                or "uuidv4"
+                or "uuidv7"
+                or "uuid_generate_v1"
+                or "uuid_generate_v1mc"
+                or "uuid_generate_v4";
 
     private Column WithNextClause(Review review, TokenReader words)
     {

@@ -17,7 +17,8 @@ internal sealed class ColumnChecks(Review review, KnownObject table)
                 at,
                 Rules.AddRequiredColumn,
                 $"Adds {Name(column)} as NOT NULL with no default: old rows have no value, and the previous release inserts none.",
-                "Give it a constant DEFAULT. Or add it without NOT NULL, fill it, and require it in a later release.");
+                "Give it a constant DEFAULT. Or add it without NOT NULL, fill it, and require it in a later release."
+            );
         }
 
         if (review.IsPostgres && column.ComputedPerRow is { } reason)
@@ -26,7 +27,8 @@ internal sealed class ColumnChecks(Review review, KnownObject table)
                 at,
                 Rules.RewriteTable,
                 $"Adds {Name(column)} with {reason}, which blocks reads and writes while every row is written again.",
-                "Add a plain column, let SET DEFAULT or a trigger fill new rows, and fill the old ones in a background migration.");
+                "Add a plain column, let SET DEFAULT or a trigger fill new rows, and fill the old ones in a background migration."
+            );
         }
     }
 
@@ -39,7 +41,8 @@ internal sealed class ColumnChecks(Review review, KnownObject table)
                 at,
                 Rules.DropColumn,
                 $"Drops {Name(column)} and its data. Queries of the previous release that name it fail.",
-                "Ship a release that does not use the column first, and drop it in the one after.");
+                "Ship a release that does not use the column first, and drop it in the one after."
+            );
         }
     }
 
@@ -53,7 +56,8 @@ internal sealed class ColumnChecks(Review review, KnownObject table)
                 at,
                 Rules.RenameColumn,
                 $"Renames {Name(column)} to {newName}. Queries of the previous release that name it fail.",
-                ExpandAndContract);
+                ExpandAndContract
+            );
         }
     }
 
@@ -70,7 +74,8 @@ internal sealed class ColumnChecks(Review review, KnownObject table)
                 at,
                 Rules.ChangeType,
                 $"Changes {Name(column)} {from}to {type}. {harm} previous release expects the old type.",
-                ExpandAndContract);
+                ExpandAndContract
+            );
         }
     }
 
@@ -92,7 +97,8 @@ internal sealed class ColumnChecks(Review review, KnownObject table)
             $"Makes {Name(column)} NOT NULL{scan}. The previous release may still write nulls.",
             review.IsPostgres
                 ? $"Once no release writes nulls, add {check}. In a later migration VALIDATE it, and then SET NOT NULL."
-                : "Ship a release that writes no nulls first, and require the value in the one after.");
+                : "Ship a release that writes no nulls first, and require the value in the one after."
+        );
     }
 
     public void DropDefault(Column column, int at)
@@ -104,7 +110,8 @@ internal sealed class ColumnChecks(Review review, KnownObject table)
                 at,
                 Rules.DropDefault,
                 $"Takes the default from {Name(column)}. If it is NOT NULL, inserts of the previous release that leave it out fail.",
-                "Ship a release that always gives a value first, and drop the default in the one after.");
+                "Ship a release that always gives a value first, and drop the default in the one after."
+            );
         }
     }
 

@@ -99,7 +99,8 @@ internal sealed class ConstraintChecks(Review review, KnownObject table)
                 at,
                 Rules.BlockingConstraint,
                 $"Checks every row of {table} while this transaction still holds the lock of its earlier ALTER TABLE.",
-                "Move VALIDATE CONSTRAINT to a later migration.");
+                "Move VALIDATE CONSTRAINT to a later migration."
+            );
         }
     }
 
@@ -108,7 +109,8 @@ internal sealed class ConstraintChecks(Review review, KnownObject table)
 
     /// <summary>EXCLUDE is not reserved, so a column can have that name.</summary>
     private static bool IsExclusion(Review review, TokenReader words) =>
-        words.Is("EXCLUDE") && review.Script.Read(new Statement(words.Current.End, review.Script.Source.Bytes.Length)) is var next
+        words.Is("EXCLUDE")
+        && review.Script.Read(new Statement(words.Current.End, review.Script.Source.Bytes.Length)) is var next
         && (next.Is('(') || next.Is("USING"));
 
     private void AddKey(TokenReader words, int at)
@@ -138,9 +140,14 @@ internal sealed class ConstraintChecks(Review review, KnownObject table)
         if (Hurts)
         {
             var blocked = isForeignKey ? $"writes to {table} and to the table that it references" : $"reads and writes of {table}";
-            review.Report(at, Rules.BlockingConstraint, $"Blocks {blocked} while every row is checked.", isForeignKey && table.IsPartitioned
-                ? "Add it to each partition with NOT VALID, validate those in a later migration, and only then add it to the parent."
-                : fix);
+            review.Report(
+                at,
+                Rules.BlockingConstraint,
+                $"Blocks {blocked} while every row is checked.",
+                isForeignKey && table.IsPartitioned
+                    ? "Add it to each partition with NOT VALID, validate those in a later migration, and only then add it to the parent."
+                    : fix
+            );
         }
     }
 
@@ -149,9 +156,14 @@ internal sealed class ConstraintChecks(Review review, KnownObject table)
         if (Hurts)
         {
             var problem = $"Blocks reads and writes of {table} until the constraint's index is built.";
-            review.Report(at, Rules.BlockingUnique, problem, table.IsPartitioned
-                ? "Give each partition the constraint first, from an index that is built CONCURRENTLY, and only then the parent."
-                : fix);
+            review.Report(
+                at,
+                Rules.BlockingUnique,
+                problem,
+                table.IsPartitioned
+                    ? "Give each partition the constraint first, from an index that is built CONCURRENTLY, and only then the parent."
+                    : fix
+            );
         }
     }
 }

@@ -86,7 +86,8 @@ internal sealed class Departures(Review review)
                 gone.IsTable ? Rules.DropTable : Rules.DropObject,
                 $"Drops the {gone.Kind} {gone}{(gone.IsTable ? " and its rows" : arguments)}"
                     + (successor is null ? ". Queries of the previous release that use it fail." : ", and puts a new one in its place."),
-                $"Ship a release that does not use the {gone.Kind} first, and drop it in the one after.");
+                $"Ship a release that does not use the {gone.Kind} first, and drop it in the one after."
+            );
         }
         else if (successor?.Kind != "view" || !review.IsPostgres)
         {
@@ -97,7 +98,8 @@ internal sealed class Departures(Review review)
                 $"Renames the {gone.Kind} {gone} to {lastName}, where the previous release does not look for it.",
                 gone.IsTable && review.IsPostgres
                     ? $"Add CREATE VIEW {gone.Name.Sql} AS SELECT * FROM {lastName.Sql} here, and drop the view in a later release."
-                    : $"Create the new {gone.Kind} beside the old one, and drop the old one in a later release.");
+                    : $"Create the new {gone.Kind} beside the old one, and drop the old one in a later release."
+            );
         }
     }
 
@@ -109,7 +111,8 @@ internal sealed class Departures(Review review)
                 at,
                 Rules.RewriteTable,
                 $"Replaces {table} with a copy. Writes during the copying either wait or are lost.",
-                "Change the table in place. Or keep the copy current with a trigger, fill it in a background migration, and switch later.");
+                "Change the table in place. Or keep the copy current with a trigger, fill it in a background migration, and switch later."
+            );
         }
 
         if (successor.HasAllColumns)

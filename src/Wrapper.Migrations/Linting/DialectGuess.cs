@@ -33,14 +33,17 @@ public static class DialectGuess
             {
                 lead++;
             }
-            else if (words.IsAny("BIGSERIAL", "TIMESTAMPTZ", "BYTEA", "CONCURRENTLY", "plpgsql")
+            else if (
+                words.IsAny("BIGSERIAL", "TIMESTAMPTZ", "BYTEA", "CONCURRENTLY", "plpgsql")
                 || (afterName && words.IsAny("SERIAL", "JSONB"))
-                || (words.Is(':') && words.Current.End < text.Length && text[words.Current.End] == ':'))
+                || (words.Is(':') && words.Current.End < text.Length && text[words.Current.End] == ':')
+            )
             {
                 lead--;
             }
 
-            afterName = words.Current.Kind is TokenKind.Word or TokenKind.QuotedIdentifier
+            afterName =
+                words.Current.Kind is TokenKind.Word or TokenKind.QuotedIdentifier
                 && !words.IsAny("COLUMN", "ADD", "DROP", "ALTER", "TABLE", "EXISTS", "ON")
                 && !words.IsAny("SELECT", "FROM", "INTO", "UPDATE", "SET", "WHERE", "TO", "REFERENCES");
         }

@@ -38,7 +38,8 @@ internal static class IndexChecks
                 $"Blocks writes to {table} until the index is built.",
                 table.IsPartitioned
                     ? $"Write {create} … ON ONLY {table.Name.Sql}, build each partition's index CONCURRENTLY, and ATTACH those to it."
-                    : $"Write {create} CONCURRENTLY, in a migration of its own.");
+                    : $"Write {create} CONCURRENTLY, in a migration of its own."
+            );
         }
     }
 
@@ -53,7 +54,8 @@ internal static class IndexChecks
                 at,
                 Rules.BlockingDropIndex,
                 $"Dropping {index} blocks reads and writes of {index.Table?.ToString() ?? "its table"} until the commit.",
-                $"Write DROP INDEX CONCURRENTLY {index.Name.Sql}, in a migration of its own.");
+                $"Write DROP INDEX CONCURRENTLY {index.Name.Sql}, in a migration of its own."
+            );
         }
     }
 }

@@ -60,11 +60,12 @@ internal sealed class KnownSchema
     }
 
     /// <summary>Kinds that share their names: a view can take the place of a table.</summary>
-    private static string SpaceOf(string kind) => kind switch
-    {
-        "table" or "foreign table" or "view" or "materialized view" or "sequence" or "index" => "relation",
-        "function" or "procedure" or "aggregate" or "routine" => "routine",
-        "type" or "domain" => "type",
-        _ => kind,
-    };
+    private static string SpaceOf(string kind) =>
+        kind switch
+        {
+            "table" or "foreign table" or "view" or "materialized view" or "sequence" or "index" => "relation",
+            "function" or "procedure" or "aggregate" or "routine" => "routine",
+            "type" or "domain" => "type",
+            _ => kind,
+        };
 }

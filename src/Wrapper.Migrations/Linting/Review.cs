@@ -67,12 +67,14 @@ internal sealed class Review
             var (start, brackets) = (words.Current.Start, 0);
             for (; !words.AtEnd && !words.Is(')') && (brackets > 0 || !words.Is(',')); words.Skip())
             {
-                brackets += words.Is('[') ? 1 : words.Is(']') ? -1 : 0;
+                brackets +=
+                    words.Is('[') ? 1
+                    : words.Is(']') ? -1
+                    : 0;
             }
 
             parts.Add(Script.Read(new Statement(start, words.Current.Start)));
-        }
-        while (words.Take(','));
+        } while (words.Take(','));
         return parts;
     }
 }

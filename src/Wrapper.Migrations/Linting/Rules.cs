@@ -24,7 +24,23 @@ public static class Rules
 
     public static IReadOnlyList<string> All { get; } =
     [
-        DropTable, DropColumn, DropObject, DropDefault, Truncate, RenameTable, RenameColumn, RenameObject, ChangeType, SetNotNull,
-        AddRequiredColumn, BlockingIndex, BlockingDropIndex, BlockingConstraint, BlockingUnique, RewriteTable, UnknownRule, Unreadable,
+        DropTable,
+        DropColumn,
+        DropObject,
+        DropDefault,
+        Truncate,
+        RenameTable,
+        RenameColumn,
+        RenameObject,
+        ChangeType,
+        SetNotNull,
+        AddRequiredColumn,
+        BlockingIndex,
+        BlockingDropIndex,
+        BlockingConstraint,
+        BlockingUnique,
+        RewriteTable,
+        UnknownRule,
+        Unreadable,
     ];
 }

@@ -28,7 +28,8 @@ internal sealed record Signature(IReadOnlyList<ColumnType> Types, int Required)
 
     /// <summary>Whether a call with all the arguments of the other one reaches this one.</summary>
     public bool Accepts(Signature call) =>
-        call.Types.Count >= Required && call.Types.Count <= Types.Count
+        call.Types.Count >= Required
+        && call.Types.Count <= Types.Count
         && call.Types.Zip(Types).All(pair => pair.First.WidensTo(pair.Second));
 
     /// <summary>The first of several words is the argument's name, unless the type itself has several.</summary>

@@ -16,7 +16,8 @@ internal sealed class Silences(Review review)
 
     public bool Covers(Finding finding) =>
         silences.Exists(silence =>
-            silence.Rule == finding.Rule && silence.Scope.Start <= finding.Offset && finding.Offset < silence.Scope.End);
+            silence.Rule == finding.Rule && silence.Scope.Start <= finding.Offset && finding.Offset < silence.Scope.End
+        );
 
     /// <param name="region">The text that holds the statements: the file, or the body of a DO block.</param>
     public void Read(IReadOnlyList<Statement> statements, Range region)
@@ -42,8 +43,8 @@ internal sealed class Silences(Review review)
             }
             else if (token.Kind == TokenKind.Comment)
             {
-                var trails = last is not null
-                    && (token.Start < last.End || !source.Bytes.AsSpan(last.End..token.Start).Contains((byte)'\n'));
+                var trails =
+                    last is not null && (token.Start < last.End || !source.Bytes.AsSpan(last.End..token.Start).Contains((byte)'\n'));
                 Read(token, trails ? last : statements.ElementAtOrDefault(next));
             }
         }
@@ -52,9 +53,11 @@ internal sealed class Silences(Review review)
     private void Read(Token comment, Statement? statement)
     {
         // A second "--" opens the reason.
-        if (source.Slice(comment.Start, comment.End).Split("--") is not ["", var text, ..]
+        if (
+            source.Slice(comment.Start, comment.End).Split("--") is not ["", var text, ..]
             || text.Split([' ', '\t', ',', ':'], StringSplitOptions.RemoveEmptyEntries) is not ["dbwrap", var directive, .. var rules]
-            || !directive.StartsWith("lint-", StringComparison.Ordinal))
+            || !directive.StartsWith("lint-", StringComparison.Ordinal)
+        )
         {
             return;
         }

@@ -39,13 +39,17 @@ internal static class StatementChecks
     /// <summary>The kinds of object that an application names in its queries, and indexes.</summary>
     public static string? TakeKind(TokenReader words)
     {
-        if (words.IsAny("TABLE", "VIEW", "INDEX", "SEQUENCE", "TYPE", "DOMAIN", "SCHEMA", "EXTENSION", "DATABASE")
-            || words.IsAny("FUNCTION", "PROCEDURE", "AGGREGATE", "ROUTINE"))
+        if (
+            words.IsAny("TABLE", "VIEW", "INDEX", "SEQUENCE", "TYPE", "DOMAIN", "SCHEMA", "EXTENSION", "DATABASE")
+            || words.IsAny("FUNCTION", "PROCEDURE", "AGGREGATE", "ROUTINE")
+        )
         {
             return words.TakeIdentifier();
         }
 
-        return words.Take("MATERIALIZED", "VIEW") ? "materialized view" : words.Take("FOREIGN", "TABLE") ? "foreign table" : null;
+        return words.Take("MATERIALIZED", "VIEW") ? "materialized view"
+            : words.Take("FOREIGN", "TABLE") ? "foreign table"
+            : null;
     }
 
     private static void Alter(Review review, TokenReader words, int at)
@@ -95,7 +99,8 @@ internal static class StatementChecks
                 at,
                 Rules.RenameObject,
                 $"Renames the value {value} of {type}, which the previous release still writes and expects.",
-                "Add the new value with ADD VALUE, and convert the rows once no release writes the old one.");
+                "Add the new value with ADD VALUE, and convert the rows once no release writes the old one."
+            );
         }
     }
 
@@ -146,7 +151,8 @@ internal static class StatementChecks
                     at,
                     Rules.Truncate,
                     $"Removes every row of {name} from under the running release, and blocks its reads until the commit.",
-                    "Delete the rows in batches, in a background migration, once no release needs them.");
+                    "Delete the rows in batches, in a background migration, once no release needs them."
+                );
             }
         }
     }
@@ -168,7 +174,11 @@ internal static class StatementChecks
         if (verb == "reindex" && !mentioned.Contains("concurrently"))
         {
             review.Report(
-                at, Rules.BlockingIndex, "Blocks writes, and nearly all reads, while it rebuilds indexes.", "Write REINDEX … CONCURRENTLY.");
+                at,
+                Rules.BlockingIndex,
+                "Blocks writes, and nearly all reads, while it rebuilds indexes.",
+                "Write REINDEX … CONCURRENTLY."
+            );
         }
         else if (verb == "cluster" || (verb == "vacuum" && mentioned.Contains("full")))
         {
@@ -176,7 +186,8 @@ internal static class StatementChecks
                 at,
                 Rules.RewriteTable,
                 "Blocks reads and writes while it rewrites whole tables.",
-                "Keep it out of the deploy: use a plain VACUUM, pg_repack, or a maintenance window.");
+                "Keep it out of the deploy: use a plain VACUUM, pg_repack, or a maintenance window."
+            );
         }
     }
 

@@ -15,7 +15,8 @@ public static class Fitness
                 ExitCode.Unfit,
                 $"{migration.Path} has changed since it was applied: its checksum differs from the recorded one.",
                 "Restore the file, and put the change into a new migration. If the edit needs no SQL to run, accept it with "
-                + $"`dbwrap resolve {migration.Version} --as applied`.");
+                    + $"`dbwrap resolve {migration.Version} --as applied`."
+            );
         }
 
         foreach (var unknown in Ahead(survey).Where(row => survey.LastSuccess(row.Version) is { Breaking: true }))
@@ -23,7 +24,8 @@ public static class Fitness
             yield return new WrapperException(
                 ExitCode.Unfit,
                 $"The database has the breaking migration {NameOf(survey, unknown)}, which this release does not know.",
-                "Deploy a release that has it, or revert it with that release's `dbwrap down`.");
+                "Deploy a release that has it, or revert it with that release's `dbwrap down`."
+            );
         }
     }
 
@@ -36,30 +38,37 @@ public static class Fitness
         }
 
         var order = survey.VersionOrder;
-        var highest = survey.State.History.Applied
-            .Where(row => survey.Folder.Graph.Find(row.Version) is not { IsRepeatable: true })
+        var highest = survey
+            .State.History.Applied.Where(row => survey.Folder.Graph.Find(row.Version) is not { IsRepeatable: true })
             .Select(row => row.Version)
             .Max(order);
-        return survey.Blocking
-            .Where(late => highest is not null && !late.IsRepeatable && late.Directives.Parents is null && order.Compare(late.Version, highest) < 0)
+        return survey
+            .Blocking.Where(late =>
+                highest is not null && !late.IsRepeatable && late.Directives.Parents is null && order.Compare(late.Version, highest) < 0
+            )
             .Select(late => new WrapperException(
                 ExitCode.Unfit,
                 $"{late.Path} is out of order: it is pending, but the later version {highest} is applied.",
-                "Renumber it, or pass --out-of-order to apply it now."));
+                "Renumber it, or pass --out-of-order to apply it now."
+            ));
     }
 
     /// <summary>Marks of another tool's unfinished work. dbwrap's own have a journal entry from which it can go on.</summary>
-    public static IEnumerable<WrapperException> DirtyRows(Survey survey) => survey.State.History.Dirty
-        .Where(version => !survey.HalfRun.Any(entry => entry.Version == version))
-        .Select(version => new WrapperException(
-            ExitCode.Unfit,
-            $"{survey.State.Tables.History.Name} marks version {version} as dirty: it was begun and did not finish.",
-            HowToResolve(version)));
+    public static IEnumerable<WrapperException> DirtyRows(Survey survey) =>
+        survey
+            .State.History.Dirty.Where(version => !survey.HalfRun.Any(entry => entry.Version == version))
+            .Select(version => new WrapperException(
+                ExitCode.Unfit,
+                $"{survey.State.Tables.History.Name} marks version {version} as dirty: it was begun and did not finish.",
+                HowToResolve(version)
+            ));
 
-    public static WrapperException HalfRun(JournalEntry entry, string? why = null) => new(
-        ExitCode.Unfit,
-        $"{entry.Name} is half-run{(entry.Direction == Direction.Down ? " on its way down" : "")}: {why ?? Extent(entry)}",
-        HowToResolve(entry.Version));
+    public static WrapperException HalfRun(JournalEntry entry, string? why = null) =>
+        new(
+            ExitCode.Unfit,
+            $"{entry.Name} is half-run{(entry.Direction == Direction.Down ? " on its way down" : "")}: {why ?? Extent(entry)}",
+            HowToResolve(entry.Version)
+        );
 
     public static string HowToResolve(string version) =>
         $"Look at the database. Then finish the work by hand and run `dbwrap resolve {version} --as applied`, "
@@ -69,7 +78,9 @@ public static class Fitness
     {
         if (problems.ToList() is [var first, .. var others])
         {
-            throw others.Count == 0 ? first : new WrapperException(ExitCode.Unfit, first.Message, $"`dbwrap verify` lists {others.Count} more.");
+            throw others.Count == 0
+                ? first
+                : new WrapperException(ExitCode.Unfit, first.Message, $"`dbwrap verify` lists {others.Count} more.");
         }
     }
 
@@ -80,7 +91,8 @@ public static class Fitness
             survey.Target.Log.Warning(
                 "The database is ahead of this release: it has {Migrations}, which {Folder} does not",
                 Wording.List(survey.Unknown.Select(row => NameOf(survey, row))),
-                survey.Folder.Path);
+                survey.Folder.Path
+            );
         }
 
         foreach (var version in survey.HalfRun.Select(entry => entry.Version).Union(survey.State.History.Dirty))
@@ -95,10 +107,13 @@ public static class Fitness
     public static string NameOf(Survey survey, AppliedMigration row) => row.Name ?? survey.LastSuccess(row.Version)?.Name ?? row.Version;
 
     /// <summary>A role without a folder knows the schema up to the version that it requires.</summary>
-    private static IEnumerable<AppliedMigration> Ahead(Survey survey) => survey.Target.RequiredVersion is { } required
-        ? survey.Unknown.Where(row => survey.VersionOrder.Compare(row.Version, survey.Folder.Format.CanonicalVersion(required)) > 0)
-        : survey.Unknown;
+    private static IEnumerable<AppliedMigration> Ahead(Survey survey) =>
+        survey.Target.RequiredVersion is { } required
+            ? survey.Unknown.Where(row => survey.VersionOrder.Compare(row.Version, survey.Folder.Format.CanonicalVersion(required)) > 0)
+            : survey.Unknown;
 
     private static string Extent(JournalEntry entry) =>
-        entry.StatementsDone > 0 ? $"it stopped after {Wording.Count(entry.StatementsDone, "statement")}." : "it was begun and did not finish.";
+        entry.StatementsDone > 0
+            ? $"it stopped after {Wording.Count(entry.StatementsDone, "statement")}."
+            : "it was begun and did not finish.";
 }

@@ -27,8 +27,12 @@ public static class Planner
         var wanted = goals is null ? null : folder.Graph.WithAncestors(goals);
         var steps = new List<Step>();
         var covered = new HashSet<string>();
-        if (survey.IsFresh && folder.Shortcut is { } shortcut && !survey.HalfRun.Any(entry => entry.Name != shortcut.Script.Name)
-            && shortcut.Covers.All(migration => wanted?.Contains(migration.Version) != false))
+        if (
+            survey.IsFresh
+            && folder.Shortcut is { } shortcut
+            && !survey.HalfRun.Any(entry => entry.Name != shortcut.Script.Name)
+            && shortcut.Covers.All(migration => wanted?.Contains(migration.Version) != false)
+        )
         {
             steps.Add(new Step(shortcut.Script, Direction.Up) { Shortcut = shortcut });
             covered.UnionWith(shortcut.Covers.Select(migration => migration.Version));
@@ -62,18 +66,30 @@ public static class Planner
         // Those that it names and, since one may read what another has written, the unfinished ones on which they depend.
         IEnumerable<Migration> FirstToFinish(Migration migration)
         {
-            var named = migration.Directives.RequiresComplete
-                .Where(version => !WasReliedOn(survey, version) && !Dependents(folder, version).Any(other => covered.Contains(other.Version)))
+            var named = migration
+                .Directives.RequiresComplete.Where(version =>
+                    !WasReliedOn(survey, version) && !Dependents(folder, version).Any(other => covered.Contains(other.Version))
+                )
                 .Select(version => folder.Graph.Find(version)!)
                 .ToList();
             var ancestors = named.Count == 0 ? null : folder.Graph.WithAncestors(named);
-            return ancestors is null ? [] : folder.Migrations.Where(other => named.Contains(other)
-                || (other.Directives.Background && ancestors.Contains(other.Version)
-                    && !survey.IsApplied(other.Version) && !covered.Contains(other.Version)));
+            return ancestors is null
+                ? []
+                : folder.Migrations.Where(other =>
+                    named.Contains(other)
+                    || (
+                        other.Directives.Background
+                        && ancestors.Contains(other.Version)
+                        && !survey.IsApplied(other.Version)
+                        && !covered.Contains(other.Version)
+                    )
+                );
         }
     }
 
-    /// <summary>Once a stopping point is applied, the columns that the background migration reads may be gone, so it is not checked again.</summary>
+    /// <summary>
+    /// Once a stopping point is applied, the columns that the background migration reads may be gone, so it is not checked again.
+    /// </summary>
     internal static bool WasReliedOn(Survey survey, string background) =>
         survey.IsApplied(background) && Dependents(survey.Folder, background).Any(other => survey.IsApplied(other.Version));
 
@@ -83,18 +99,27 @@ public static class Planner
         Fitness.Require(Fitness.Mismatches(survey));
         var staying = survey.Folder.Graph.WithAncestors(kept);
         var highestKept = staying.Max(survey.VersionOrder);
-        var strangers = survey.Unknown.Concat(survey.State.Journal
-            .Where(entry => entry is { Action: JournalAction.Background, HalfRun: true } && survey.Folder.Graph.Find(entry.Version) is null)
-            .Select(entry => new AppliedMigration(entry.Version) { Name = entry.Name }));
-        if (strangers.Where(row => highestKept is null || survey.VersionOrder.Compare(row.Version, highestKept) > 0).ToList() is [_, ..] unknown)
+        var strangers = survey.Unknown.Concat(
+            survey
+                .State.Journal.Where(entry =>
+                    entry is { Action: JournalAction.Background, HalfRun: true } && survey.Folder.Graph.Find(entry.Version) is null
+                )
+                .Select(entry => new AppliedMigration(entry.Version) { Name = entry.Name })
+        );
+        if (
+            strangers.Where(row => highestKept is null || survey.VersionOrder.Compare(row.Version, highestKept) > 0).ToList()
+            is [_, ..] unknown
+        )
         {
             throw new WrapperException(
                 ExitCode.Unfit,
                 $"{Wording.List(unknown.Select(row => Fitness.NameOf(survey, row)))} would have to be reverted, but {survey.Folder.Path} lacks it.",
-                "Run `dbwrap down` with the folder of the release that applied it. Nothing was reverted.");
+                "Run `dbwrap down` with the folder of the release that applied it. Nothing was reverted."
+            );
         }
 
-        var leaving = survey.Folder.Migrations.Reverse()
+        var leaving = survey
+            .Folder.Migrations.Reverse()
             .Where(migration => !migration.IsRepeatable && !staying.Contains(migration.Version) && HasRun(survey, migration))
             .ToList();
         if (leaving.FindAll(migration => migration.Down is null) is [_, ..] stuck)
@@ -102,7 +127,8 @@ public static class Planner
             throw new WrapperException(
                 ExitCode.Unfit,
                 $"There is no down migration for {Wording.List(stuck.Select(migration => migration.Path))}.",
-                "Write one (an empty one will do if there is nothing to undo), or choose a later version. Nothing was reverted.");
+                "Write one (an empty one will do if there is nothing to undo), or choose a later version. Nothing was reverted."
+            );
         }
 
         return leaving.ConvertAll(migration => new Step(migration, Direction.Down));

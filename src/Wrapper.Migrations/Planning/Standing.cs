@@ -35,9 +35,11 @@ public sealed record Standing(string Version, string Name, MigrationState State,
                 migration.Name,
                 StateOf(migration),
                 survey.FindApplied(migration),
-                pending.Contains(migration) ? survey.LastFailure(migration.Version)?.Error : null)),
+                pending.Contains(migration) ? survey.LastFailure(migration.Version)?.Error : null
+            )),
             .. survey.Unknown.Select(row => new Standing(row.Version, Fitness.NameOf(survey, row), MigrationState.Unknown, row, null)),
-            .. halfRun.Where(version => survey.Folder.Graph.Find(version) is null && !survey.IsApplied(version))
+            .. halfRun
+                .Where(version => survey.Folder.Graph.Find(version) is null && !survey.IsApplied(version))
                 .Select(version => new Standing(version, version, MigrationState.HalfRun, null, survey.LastFailure(version)?.Error)),
         ];
 

@@ -25,7 +25,9 @@ public sealed class Survey
             ForgetLatecomers();
         }
 
-        List<Migration> pending = [], edited = [], unhashed = [];
+        List<Migration> pending = [],
+            edited = [],
+            unhashed = [];
         foreach (var migration in Folder.Migrations)
         {
             var row = FindApplied(migration);
@@ -43,7 +45,10 @@ public sealed class Survey
         (Pending, Edited) = (pending, edited);
         WithoutChecksum = Folder.Format.History.StoresChecksums ? [] : unhashed;
         Unknown = [.. applied.Values.Where(row => Folder.Graph.Find(row.Version) is null).OrderBy(row => row.Version, VersionOrder)];
-        HalfRun = [.. state.Journal.Where(entry => entry.HalfRun && entry.Action == JournalAction.Migrate && !WasSettledByAnotherTool(entry))];
+        HalfRun =
+        [
+            .. state.Journal.Where(entry => entry.HalfRun && entry.Action == JournalAction.Migrate && !WasSettledByAnotherTool(entry)),
+        ];
     }
 
     public Target Target { get; }
@@ -74,7 +79,8 @@ public sealed class Survey
     /// Whether anything is half-run that this folder depends on. What a newer image has begun, or left half-way, does
     /// not keep the older one from starting.
     /// </summary>
-    public bool IsUnsettled => HalfRun.Select(entry => entry.Version).Concat(State.History.Dirty).Any(version => Folder.Graph.Find(version) is not null);
+    public bool IsUnsettled =>
+        HalfRun.Select(entry => entry.Version).Concat(State.History.Dirty).Any(version => Folder.Graph.Find(version) is not null);
 
     public bool IsCurrent => !Blocking.Any() && !IsUnsettled;
 
@@ -92,11 +98,16 @@ public sealed class Survey
     /// <summary>The latest attempt to apply a migration, if it failed.</summary>
     public JournalEntry? LastFailure(string version) =>
         (attempts ??= Latest(entry => entry.Action is JournalAction.Migrate or JournalAction.Resolve)).GetValueOrDefault(version)
-            is { Outcome: JournalOutcome.Failed, Direction: Direction.Up } entry ? entry : null;
+            is { Outcome: JournalOutcome.Failed, Direction: Direction.Up } entry
+            ? entry
+            : null;
 
-    /// <summary>The journal's record of how a version came to be applied. Known for unknown versions and where the history has no checksums.</summary>
+    /// <summary>
+    /// The journal's record of how a version came to be applied. Known for unknown versions and where the history has no checksums.
+    /// </summary>
     public JournalEntry? LastSuccess(string version) =>
-        (successes ??= Latest(entry => entry.Outcome == JournalOutcome.Succeeded)).GetValueOrDefault(version) is { Direction: Direction.Up } entry
+        (successes ??= Latest(entry => entry.Outcome == JournalOutcome.Succeeded)).GetValueOrDefault(version)
+            is { Direction: Direction.Up } entry
             ? entry
             : null;
 
@@ -114,7 +125,9 @@ public sealed class Survey
     /// <summary>A high-water mark passes off a migration that was merged in below it as applied. The journal knows better.</summary>
     private void ForgetLatecomers()
     {
-        var highestSeen = Folder.Migrations.LastOrDefault(migration => IsApplied(migration.Version) && LastSuccess(migration.Version) is not null);
+        var highestSeen = Folder.Migrations.LastOrDefault(migration =>
+            IsApplied(migration.Version) && LastSuccess(migration.Version) is not null
+        );
         foreach (var migration in Folder.Migrations.TakeWhile(migration => highestSeen is not null && migration != highestSeen))
         {
             if (LastSuccess(migration.Version) is null)
@@ -131,6 +144,7 @@ public sealed class Survey
         : null;
 
     private bool WasSettledByAnotherTool(JournalEntry entry) =>
-        Folder.Graph.Find(entry.Version) is not { IsRepeatable: true } && !State.History.Dirty.Contains(entry.Version)
+        Folder.Graph.Find(entry.Version) is not { IsRepeatable: true }
+        && !State.History.Dirty.Contains(entry.Version)
         && IsApplied(entry.Version) == (entry.Direction == Direction.Up);
 }

@@ -61,9 +61,10 @@ public sealed class ProgressBoard
         Changed?.Invoke();
     }
 
-    public void Post(PlanProgress plan) => plans = Array.Exists(plans, other => other.Database == plan.Database)
-        ? Array.ConvertAll(plans, other => other.Database == plan.Database ? plan : other)
-        : [.. plans, plan];
+    public void Post(PlanProgress plan) =>
+        plans = Array.Exists(plans, other => other.Database == plan.Database)
+            ? Array.ConvertAll(plans, other => other.Database == plan.Database ? plan : other)
+            : [.. plans, plan];
 
     public void PostFindings(IEnumerable<string> found) => findings = [.. findings, .. found];
 }

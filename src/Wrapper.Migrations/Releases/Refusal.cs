@@ -19,9 +19,11 @@ public static class Refusal
     public static JournalEntry? Find(Survey survey) =>
         survey.State.Journal.LastOrDefault(entry => entry.Action == Action) is { } last && !survey.IsApplied(last.Version) ? last : null;
 
-    public static WrapperException Explain(JournalEntry refusal) => new(
-        ExitCode.Unfit,
-        $"Nothing was started, since {refusal.Service ?? "the migrator"} on {refusal.Host} will not migrate: {refusal.Error}");
+    public static WrapperException Explain(JournalEntry refusal) =>
+        new(
+            ExitCode.Unfit,
+            $"Nothing was started, since {refusal.Service ?? "the migrator"} on {refusal.Host} will not migrate: {refusal.Error}"
+        );
 
     /// <summary>Replaces any earlier one, so that a migrator that is restarted again and again does not fill the journal.</summary>
     /// <param name="first">The migration that would have been run first.</param>

@@ -13,7 +13,9 @@ public sealed record Release(string Name, int Number, IReadOnlySet<string> Versi
 {
     private const int MaxNameLength = 100;
 
-    public static bool IsName(string name) => name.Length is > 0 and <= MaxNameLength && char.IsAsciiLetterOrDigit(name[0])
+    public static bool IsName(string name) =>
+        name.Length is > 0 and <= MaxNameLength
+        && char.IsAsciiLetterOrDigit(name[0])
         && name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '.' or '_' or '-' or '+');
 
     /// <summary>The versions that a release of this folder would have. A repeatable migration has none.</summary>
@@ -26,6 +28,7 @@ public sealed record Release(string Name, int Number, IReadOnlySet<string> Versi
             ? throw new WrapperException(
                 ExitCode.Unfit,
                 $"The release {Name} has migrations that {folder.Path} lacks: {Wording.List(missing)}.",
-                "Restore them. A migration that was released must stay, though `dbwrap squash` can move it out of the way.")
+                "Restore them. A migration that was released must stay, though `dbwrap squash` can move it out of the way."
+            )
             : [.. folder.Migrations.Where(migration => Versions.Contains(migration.Version))];
 }

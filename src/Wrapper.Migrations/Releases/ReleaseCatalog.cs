@@ -22,7 +22,8 @@ public sealed class ReleaseCatalog
                     earlier.Number == later.Number
                         ? $"The releases {earlier.Name} and {later.Name} in {folder} both have the number {later.Number}."
                         : $"The release {later.Name} in {folder} comes after {earlier.Name}, but lacks some of its migrations.",
-                    "Releases form one line, in which each has all migrations of the one before. Correct \"number\" in their files.");
+                    "Releases form one line, in which each has all migrations of the one before. Correct \"number\" in their files."
+                );
             }
         }
     }
@@ -35,13 +36,16 @@ public sealed class ReleaseCatalog
 
     public Release? Find(string name) => All.FirstOrDefault(release => release.Name == name);
 
-    public Release Require(string name) => Find(name) ?? throw new WrapperException(
-        ExitCode.Usage,
-        $"{folder} has no release '{name}'.",
-        All.Count == 0
-            ? "Record one with `dbwrap release NAME`."
-            : $"{Suggestion.For(name, All.Select(release => release.Name))}"
-                + $"The latest are: {Wording.List(All.Reverse().Select(release => release.Name), 10)}.");
+    public Release Require(string name) =>
+        Find(name)
+        ?? throw new WrapperException(
+            ExitCode.Usage,
+            $"{folder} has no release '{name}'.",
+            All.Count == 0
+                ? "Record one with `dbwrap release NAME`."
+                : $"{Suggestion.For(name, All.Select(release => release.Name))}"
+                    + $"The latest are: {Wording.List(All.Reverse().Select(release => release.Name), 10)}."
+        );
 
     /// <summary>The release that first had a migration; null for one that is not released.</summary>
     public Release? Introducing(Migration migration) => All.FirstOrDefault(release => release.Versions.Contains(migration.Version));
@@ -49,7 +53,9 @@ public sealed class ReleaseCatalog
     /// <summary>The releases whose schema changes are among the steps, oldest first.</summary>
     public IReadOnlyList<Release> CrossedBy(IEnumerable<Step> steps)
     {
-        var crossed = steps.Where(step => !step.Migration.Directives.Background).Select(step => Introducing(step.Migration)?.Name)
+        var crossed = steps
+            .Where(step => !step.Migration.Directives.Background)
+            .Select(step => Introducing(step.Migration)?.Name)
             .ToHashSet();
         return [.. All.Where(release => crossed.Contains(release.Name))];
     }
@@ -59,7 +65,9 @@ public sealed class ReleaseCatalog
     {
         bool Counts(string version) => survey.Folder.Graph.Find(version) is not ({ Directives.Background: true } or { IsRepeatable: true });
 
-        var applied = survey.State.History.Applied.Select(row => row.Version).Where(version => survey.IsApplied(version) && Counts(version))
+        var applied = survey
+            .State.History.Applied.Select(row => row.Version)
+            .Where(version => survey.IsApplied(version) && Counts(version))
             .ToHashSet();
         var reached = survey.IsFresh ? 0 : All.TakeWhile(release => release.Versions.Where(Counts).All(applied.Contains)).Count();
         var last = reached > 0 ? All[reached - 1] : null;
@@ -82,13 +90,14 @@ public sealed record ReleasePosition(Release? Reached, Release? Next)
     public bool IsExact { get; init; }
 
     /// <summary>Reads on from "the database is".</summary>
-    public override string ToString() => (Reached, Next) switch
-    {
-        _ when IsEmpty => "empty",
-        ({ } reached, _) when IsExact => $"at release {reached.Name}",
-        ({ } reached, { } next) => $"between releases {reached.Name} and {next.Name}",
-        ({ } reached, null) => $"past release {reached.Name}",
-        (null, { } next) => $"before release {next.Name}",
-        _ => "at no release",
-    };
+    public override string ToString() =>
+        (Reached, Next) switch
+        {
+            _ when IsEmpty => "empty",
+            ({ } reached, _) when IsExact => $"at release {reached.Name}",
+            ({ } reached, { } next) => $"between releases {reached.Name} and {next.Name}",
+            ({ } reached, null) => $"past release {reached.Name}",
+            (null, { } next) => $"before release {next.Name}",
+            _ => "at no release",
+        };
 }

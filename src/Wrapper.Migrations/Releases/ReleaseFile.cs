@@ -45,28 +45,33 @@ public static class ReleaseFile
     }
 
     public static Release Read(string path) => Parse(path, root =>
-    {
-        if (Field(root, "format").GetInt32() is var format and not Format)
         {
-            throw new WrapperException(
-                ExitCode.Unfit, $"{path} is a release file of format {format}, and this dbwrap reads {Format}.", "Use a newer dbwrap.");
-        }
+            if (Field(root, "format").GetInt32() is var format and not Format)
+            {
+                throw new WrapperException(
+                    ExitCode.Unfit,
+                    $"{path} is a release file of format {format}, and this dbwrap reads {Format}.",
+                    "Use a newer dbwrap."
+                );
+            }
 
-        var name = Field(root, "name").GetString()!;
-        if (!Release.IsName(name) || Path.GetFileName(path) != Prefix + name + Ending)
-        {
-            throw new WrapperException(
-                ExitCode.Unfit,
-                $"{path} holds a release of another name, '{name}'.",
-                "To rename a release, change both the file's name and its \"name\".");
-        }
+            var name = Field(root, "name").GetString()!;
+            if (!Release.IsName(name) || Path.GetFileName(path) != Prefix + name + Ending)
+            {
+                throw new WrapperException(
+                    ExitCode.Unfit,
+                    $"{path} holds a release of another name, '{name}'.",
+                    "To rename a release, change both the file's name and its \"name\"."
+                );
+            }
 
-        return new Release(
-            name,
-            Field(root, "number").GetInt32(),
-            Field(root, "migrations").EnumerateArray().Select(version => version.ToString()).ToHashSet(),
-            () => Parse(path, again => SchemaJson.Read(Field(again, "schema"), $"The schema in {path}")));
-    });
+            return new Release(
+                name,
+                Field(root, "number").GetInt32(),
+                Field(root, "migrations").EnumerateArray().Select(version => version.ToString()).ToHashSet(),
+                () => Parse(path, again => SchemaJson.Read(Field(again, "schema"), $"The schema in {path}"))
+            );
+        });
 
     /// <summary>Repeatable migrations come last in the graph, and would hide its leaves.</summary>
     public static IEnumerable<string> Leaves(MigrationFolder folder) =>

@@ -18,24 +18,33 @@ public static class ReleasePlanner
 
         // The ancestors of its leaves may have grown since, by a migration that was merged in under a lower version.
         var fitsShortcut = survey.Folder.Shortcut?.Covers.All(covered => release.Versions.Contains(covered.Version)) != false;
-        var steps = Planner.Up(fitsShortcut ? survey : WithoutShortcut(survey), goals)
-            .Where(step => release.Versions.Contains(step.Migration.Version)).ToList();
+        var steps = Planner
+            .Up(fitsShortcut ? survey : WithoutShortcut(survey), goals)
+            .Where(step => release.Versions.Contains(step.Migration.Version))
+            .ToList();
         var beyond = later.Where(survey.IsApplied).Select(version => survey.Folder.Graph.Find(version)!.Name).ToList();
-        return steps.Count > 0 || beyond.Count == 0 ? steps : throw new WrapperException(
-            ExitCode.Unfit,
-            $"{survey.Target.Database.Description} is past the release {release.Name}: it has {Wording.List(beyond)}.",
-            $"An upgrade never goes back. `dbwrap down --to {release.Name}` does.");
+        return steps.Count > 0 || beyond.Count == 0
+            ? steps
+            : throw new WrapperException(
+                ExitCode.Unfit,
+                $"{survey.Target.Database.Description} is past the release {release.Name}: it has {Wording.List(beyond)}.",
+                $"An upgrade never goes back. `dbwrap down --to {release.Name}` does."
+            );
     }
 
     public static IReadOnlyList<Step> Down(Survey survey, Release release) => Planner.Down(survey, release.MigrationsIn(survey.Folder));
 
     /// <summary>Plans that are made from the result take the original migrations, not the squash script.</summary>
-    public static Survey WithoutShortcut(Survey survey) => survey.Folder is { Shortcut: not null } folder
-        ? new Survey(survey.Target, survey.State with
-        {
-            Folder = new MigrationFolder(folder.Path, folder.Format, folder.Migrations) { Hooks = folder.Hooks },
-        })
-        : survey;
+    public static Survey WithoutShortcut(Survey survey) =>
+        survey.Folder is { Shortcut: not null } folder
+            ? new Survey(
+                survey.Target,
+                survey.State with
+                {
+                    Folder = new MigrationFolder(folder.Path, folder.Format, folder.Migrations) { Hooks = folder.Hooks },
+                }
+            )
+            : survey;
 
     /// <summary>A first install that failed or was killed half-way is still one: no application has run on it.</summary>
     public static bool IsFirstInstall(Survey survey) =>
@@ -43,6 +52,7 @@ public static class ReleasePlanner
 
     /// <summary>For a background step, the later step that cannot run before it has finished.</summary>
     public static Migration? WaitingFor(Step background, IEnumerable<Step> steps) =>
-        steps.Select(step => step.Migration)
+        steps
+            .Select(step => step.Migration)
             .FirstOrDefault(migration => migration.Directives.RequiresComplete.Contains(background.Migration.Version));
 }

@@ -45,10 +45,11 @@ public sealed class Attempt(LockedDatabase database, Step step, DataGuard guard)
         return
         [
             .. step.Direction == Direction.Down ? history.Erase(table, folder, step.Migration)
-                : step.Shortcut is { } shortcut ? history.RecordShortcut(table, folder, shortcut, Elapsed)
-                : history.Record(table, folder, step.Migration, Elapsed),
+            : step.Shortcut is { } shortcut ? history.RecordShortcut(table, folder, shortcut, Elapsed)
+            : history.Record(table, folder, step.Migration, Elapsed),
             .. Store(done),
-            .. (step.Shortcut?.Covers ?? []).Where(covered => covered.Directives.Breaking || !history.StoresChecksums)
+            .. (step.Shortcut?.Covers ?? [])
+                .Where(covered => covered.Directives.Breaking || !history.StoresChecksums)
                 .Select(covered => journal.Insert(journal.Begin(JournalAction.Baseline, covered))),
             .. Alongside,
         ];
@@ -58,8 +59,21 @@ public sealed class Attempt(LockedDatabase database, Step step, DataGuard guard)
     /// <param name="commit">Commits the writes that it is given, alone or together with the work that they describe.</param>
     public void Progress(long statementsDone, string? detail, Action<IReadOnlyList<Query>> commit)
     {
-        var next = Timed(entry with { Outcome = JournalOutcome.Running, Atomic = false, HalfRun = true, StatementsDone = statementsDone, Detail = detail });
-        commit(isStored ? Store(next) : [.. database.History.MarkUnfinished(database.HistoryLocation, database.Folder, step.Migration), .. Store(next)]);
+        var next = Timed(
+            entry with
+            {
+                Outcome = JournalOutcome.Running,
+                Atomic = false,
+                HalfRun = true,
+                StatementsDone = statementsDone,
+                Detail = detail,
+            }
+        );
+        commit(
+            isStored
+                ? Store(next)
+                : [.. database.History.MarkUnfinished(database.HistoryLocation, database.Folder, step.Migration), .. Store(next)]
+        );
         (entry, isStored) = (next, true);
     }
 
@@ -69,10 +83,11 @@ public sealed class Attempt(LockedDatabase database, Step step, DataGuard guard)
         var (history, table, folder) = (database.History, database.HistoryLocation, database.Folder);
         var isMarked = history.MarkUnfinished(table, folder, step.Migration).Count > 0;
         entry = entry with { HalfRun = false, Detail = null };
-        database.Write(
-        [
+        database.Write([
             .. Store(entry),
-            .. !isMarked ? [] : step.Direction == Direction.Up ? history.Erase(table, folder, step.Migration) : history.Record(table, folder, step.Migration, TimeSpan.Zero),
+            .. !isMarked ? []
+            : step.Direction == Direction.Up ? history.Erase(table, folder, step.Migration)
+            : history.Record(table, folder, step.Migration, TimeSpan.Zero),
         ]);
     }
 

@@ -16,7 +16,10 @@ public static class Bookkeeper
         var wanted = database.Folder.Graph.WithAncestors(database.Folder.Require(version));
         var recorded = database.Survey.Pending.Where(migration => wanted.Contains(migration.Version)).ToList();
         Fitness.Require(Fitness.Mismatches(database.Survey));
-        database.PrepareTables(true, [.. Adopt(database), .. recorded.SelectMany(migration => Record(database, migration, JournalAction.Baseline))]);
+        database.PrepareTables(
+            true,
+            [.. Adopt(database), .. recorded.SelectMany(migration => Record(database, migration, JournalAction.Baseline))]
+        );
         return recorded;
     }
 
@@ -31,14 +34,24 @@ public static class Bookkeeper
         var (queries, outcome) = (asApplied, isApplied) switch
         {
             (true, true) when survey.Edited.Contains(migration) || isHalfRun => (
-                [.. Settle(database, migration), .. database.History.AcceptEdit(table, folder, migration), Note(isHalfRun ? JournalAction.Resolve : JournalAction.AcceptEdit)],
-                isHalfRun ? "is recorded as applied" : "is accepted as it is now; nothing was run"),
+                [
+                    .. Settle(database, migration),
+                    .. database.History.AcceptEdit(table, folder, migration),
+                    Note(isHalfRun ? JournalAction.Resolve : JournalAction.AcceptEdit),
+                ],
+                isHalfRun ? "is recorded as applied" : "is accepted as it is now; nothing was run"
+            ),
             (true, true) => ([], "is applied already; nothing was changed"),
             (true, false) => (Record(database, migration, JournalAction.Resolve), "is recorded as applied; nothing was run"),
             (false, false) when !isHalfRun => ([], "is pending already; nothing was changed"),
             (false, _) => (
-                [.. Settle(database, migration), .. database.History.Erase(table, folder, migration), Note(JournalAction.Resolve, Direction.Down)],
-                "is recorded as pending, and will run from its start; nothing was undone"),
+                [
+                    .. Settle(database, migration),
+                    .. database.History.Erase(table, folder, migration),
+                    Note(JournalAction.Resolve, Direction.Down),
+                ],
+                "is recorded as pending, and will run from its start; nothing was undone"
+            ),
         };
         if (queries.Count > 0)
         {
@@ -48,34 +61,45 @@ public static class Bookkeeper
         if (!asApplied && Survey.Take(database.Connection, target).IsApplied(migration.Version))
         {
             throw new WrapperException(
-                ExitCode.Unfit, $"{migration.Name} stays applied: a baseline in {table.Name} covers it.", "Put the change into a new migration.");
+                ExitCode.Unfit,
+                $"{migration.Name} stays applied: a baseline in {table.Name} covers it.",
+                "Put the change into a new migration."
+            );
         }
 
         return $"{migration.Name} {outcome}.";
 
-        Query Note(string action, Direction direction = Direction.Up) => database.Journal.Insert(database.Journal.Begin(action, migration, direction));
+        Query Note(string action, Direction direction = Direction.Up) =>
+            database.Journal.Insert(database.Journal.Begin(action, migration, direction));
     }
 
     /// <summary>Journals the checksums of files that another tool applied.</summary>
     public static IReadOnlyList<Query> Adopt(LockedDatabase database) =>
-        [.. database.Survey.WithoutChecksum.Select(migration => database.Journal.Insert(database.Journal.Begin(JournalAction.Adopt, migration)))];
+        [
+            .. database.Survey.WithoutChecksum.Select(migration =>
+                database.Journal.Insert(database.Journal.Begin(JournalAction.Adopt, migration))
+            ),
+        ];
 
     /// <summary>A version whose file is gone can still be taken off the record.</summary>
     private static Migration FindOrStandIn(LockedDatabase database, string typed, bool asApplied)
     {
         var (survey, version) = (database.Survey, database.Folder.Format.CanonicalVersion(typed));
-        var isOnRecord = survey.IsApplied(version) || survey.State.History.Dirty.Contains(version) || survey.HalfRun.Any(entry => entry.Version == version);
+        var isOnRecord =
+            survey.IsApplied(version)
+            || survey.State.History.Dirty.Contains(version)
+            || survey.HalfRun.Any(entry => entry.Version == version);
         return !asApplied && isOnRecord && database.Folder.Graph.Find(version) is null
             ? new Migration(version, $"Version {version}", "", "", () => new ExecutableBody(""))
             : database.Folder.Require(typed);
     }
 
     private static IReadOnlyList<Query> Record(LockedDatabase database, Migration migration, string action) =>
-    [
-        .. Settle(database, migration),
-        .. database.History.Record(database.HistoryLocation, database.Folder, migration, TimeSpan.Zero),
-        database.Journal.Insert(database.Journal.Begin(action, migration)),
-    ];
+        [
+            .. Settle(database, migration),
+            .. database.History.Record(database.HistoryLocation, database.Folder, migration, TimeSpan.Zero),
+            database.Journal.Insert(database.Journal.Begin(action, migration)),
+        ];
 
     private static IEnumerable<JournalEntry> HalfRunEntries(LockedDatabase database, Migration migration) =>
         database.Survey.State.Journal.Where(entry => entry.HalfRun && entry.Version == migration.Version);

@@ -8,7 +8,8 @@ namespace Wrapper.Migrations.Running;
 /// <param name="Evidence">Set while a statement runs outside a transaction, and may or may not have finished.</param>
 internal sealed record Checkpoint(string Hash, string? Evidence = null)
 {
-    public static Checkpoint Parse(string? detail) => (detail ?? "").Split('?', 2) is [var hash, var evidence] ? new(hash, evidence) : new(detail ?? "");
+    public static Checkpoint Parse(string? detail) =>
+        (detail ?? "").Split('?', 2) is [var hash, var evidence] ? new(hash, evidence) : new(detail ?? "");
 
     public override string ToString() => Evidence is null ? Hash : $"{Hash}?{Evidence}";
 }

@@ -18,14 +18,24 @@ internal static class HookRun
             {
                 if (unit.RunsAlone)
                 {
-                    (connection.IsPooled ? throw Preflight.NeedsSession(body.Source.Path) : connection).RunAlone(script, unit.Body[0], TimeSpan.Zero);
+                    (connection.IsPooled ? throw Preflight.NeedsSession(body.Source.Path) : connection).RunAlone(
+                        script,
+                        unit.Body[0],
+                        TimeSpan.Zero
+                    );
                     continue;
                 }
 
                 database.Patiently(body.Source.Path, () =>
                 {
                     using var transaction = connection.Begin(
-                        new TransactionOptions(script) { Opening = unit.Opening, DdlLockTimeout = target.DdlLockTimeout, KeepsSession = true });
+                        new TransactionOptions(script)
+                        {
+                            Opening = unit.Opening,
+                            DdlLockTimeout = target.DdlLockTimeout,
+                            KeepsSession = true,
+                        }
+                    );
                     transaction.Run(script, unit.Body);
                     if (!unit.RollsBack)
                     {

@@ -56,7 +56,8 @@ public sealed class LockedDatabase : IDisposable
                 throw new WrapperException(
                     ExitCode.Unfit,
                     $"{StateTables.JournalName} has format version {extent.Number(1)}, and this dbwrap writes version {Journal.FormatVersion}.",
-                    "Use the newer dbwrap to change this database.");
+                    "Use the newer dbwrap to change this database."
+                );
             }
 
             Connection.Fence(Journal.SelectOthersSince(extent?.Number(0) ?? 0));
@@ -70,7 +71,8 @@ public sealed class LockedDatabase : IDisposable
             throw new WrapperException(
                 ExitCode.Failed,
                 $"Cannot write the history in {Target.Route(Access.Write).Description}: {error.MessageWithNotes}",
-                "Migrating takes a writable database and a login that may create tables; --migration-url can name one.");
+                "Migrating takes a writable database and a login that may create tables; --migration-url can name one."
+            );
         }
     }
 
@@ -100,7 +102,8 @@ public sealed class LockedDatabase : IDisposable
                     throw new WrapperException(
                         ExitCode.TimedOut,
                         $"{subject} could not get its locks within {Wording.Duration(Target.LockTimeout)}: {error.MessageWithNotes}",
-                        "Let that session finish or end it, or raise --lock-timeout or --ddl-lock-timeout.");
+                        "Let that session finish or end it, or raise --lock-timeout or --ddl-lock-timeout."
+                    );
                 }
 
                 Target.Log.Warning("{Subject} gave way to another session and will try again: {Reason}", subject, error.MessageWithNotes);
@@ -111,11 +114,16 @@ public sealed class LockedDatabase : IDisposable
 
     public void Dispose() => Connection.Dispose();
 
-    /// <summary>Tables that a more privileged route creates would otherwise be closed to the login that checks them on every start.</summary>
+    /// <summary>
+    /// Tables that a more privileged route creates would otherwise be closed to the login that checks them on every start.
+    /// </summary>
     private IEnumerable<Query> LetApplicationRead(TableLocation table)
     {
-        if (Target.MigrationDatabase is not null && Target.Database.Login is { } login
-            && Connection.Read("SELECT 1 FROM pg_catalog.pg_roles WHERE rolname = $1 AND rolname <> current_user", login).Count > 0)
+        if (
+            Target.MigrationDatabase is not null
+            && Target.Database.Login is { } login
+            && Connection.Read("SELECT 1 FROM pg_catalog.pg_roles WHERE rolname = $1 AND rolname <> current_user", login).Count > 0
+        )
         {
             yield return new Query($"GRANT SELECT ON {table.Sql} TO {SqlQuoting.Identifier(login)}");
         }

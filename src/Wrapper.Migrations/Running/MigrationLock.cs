@@ -20,7 +20,8 @@ public static class MigrationLock
         while (true)
         {
             var (needed, holder) = lookout.Look(connection =>
-                patience.Attempt > 1 && !IsStillNeeded(connection, isStillNeeded) ? (false, null) : (true, TryTake(connection, target)));
+                patience.Attempt > 1 && !IsStillNeeded(connection, isStillNeeded) ? (false, null) : (true, TryTake(connection, target))
+            );
             if (!needed || holder is null)
             {
                 return needed ? lookout.Release() : null;
@@ -31,7 +32,8 @@ public static class MigrationLock
                 throw new WrapperException(
                     ExitCode.TimedOut,
                     $"Timed out after {Wording.Duration(target.LockTimeout)} waiting for the migration lock, held by {holder}.",
-                    "Let the holder finish or end it, which frees the lock; or raise --lock-timeout.");
+                    "Let the holder finish or end it, which frees the lock; or raise --lock-timeout."
+                );
             }
 
             if (patience.Attempt == 1)
@@ -39,7 +41,12 @@ public static class MigrationLock
                 target.Announce(Phase.WaitingForLock, "Waiting for the migration lock");
             }
 
-            target.Log.Write(patience.NextLogLevel(), "Waiting for the migration lock, held by {Holder} (attempt {Attempt})", holder, patience.Attempt);
+            target.Log.Write(
+                patience.NextLogLevel(),
+                "Waiting for the migration lock, held by {Holder} (attempt {Attempt})",
+                holder,
+                patience.Attempt
+            );
             lookout.Rest();
             patience.Pause();
         }

@@ -63,7 +63,8 @@ public sealed class Migrator(Target target, Func<Survey, IReadOnlyList<Step>> pl
                     throw new WrapperException(
                         ExitCode.Unavailable,
                         $"The connection was lost {starts} times at the same migration: {error.MessageWithNotes}",
-                        "Look into the server's log for the cause.");
+                        "Look into the server's log for the cause."
+                    );
                 }
 
                 target.Log.Warning("Lost the connection, and the lock with it; taking it again: {Reason}", error.Message);
@@ -99,9 +100,17 @@ public sealed class Migrator(Target target, Func<Survey, IReadOnlyList<Step>> pl
         }
 
         // Under the lock nobody is at work, so what is half-run was left so. Only the step that left it can go on from there.
-        Fitness.Require(Fitness.DirtyRows(survey).Concat(survey.HalfRun
-            .Where(entry => !steps.Any(step => step.Migration.Version == entry.Version && step.Direction == entry.Direction))
-            .Select(entry => Fitness.HalfRun(entry))));
+        Fitness.Require(
+            Fitness
+                .DirtyRows(survey)
+                .Concat(
+                    survey
+                        .HalfRun.Where(entry =>
+                            !steps.Any(step => step.Migration.Version == entry.Version && step.Direction == entry.Direction)
+                        )
+                        .Select(entry => Fitness.HalfRun(entry))
+                )
+        );
         var run = new PlanRun(database, steps);
         run.Check();
         if (!HasMigrated)

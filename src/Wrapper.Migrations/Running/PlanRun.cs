@@ -44,7 +44,11 @@ internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps
                 target.Context.Stop.ThrowIfCancellationRequested();
                 target.Context.Progress.Post(new PlanProgress(target.Name, names, i));
                 var isLast = i == steps.Count - 1;
-                var attempt = new Attempt(database, steps[i], guard) { MayDeferDurability = !isLast, Alongside = isLast ? install?.Finish() ?? [] : [] };
+                var attempt = new Attempt(database, steps[i], guard)
+                {
+                    MayDeferDurability = !isLast,
+                    Alongside = isLast ? install?.Finish() ?? [] : [],
+                };
                 Take(attempt, $"{(steps[i].Direction == Direction.Up ? "Applying" : "Reverting")} {names[i]}, {i + 1} of {steps.Count}");
             }
 
@@ -60,7 +64,10 @@ internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps
         Report();
         target.Context.Progress.Post(new PlanProgress(target.Name, names, steps.Count));
         target.Log.Information(
-            "Finished {Migrations} in {Duration}", Wording.Count(steps.Count, "migration"), Wording.Duration(Stopwatch.GetElapsedTime(startedAt)));
+            "Finished {Migrations} in {Duration}",
+            Wording.Count(steps.Count, "migration"),
+            Wording.Duration(Stopwatch.GetElapsedTime(startedAt))
+        );
     }
 
     private void Take(Attempt attempt, string activity)
@@ -69,7 +76,11 @@ internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps
         try
         {
             var body = step.LoadBody();
-            target.Announce(Phase.Migrating, activity, body is SqlBody { Source: var sql } ? sql.Slice(0, sql.Advance(0, ShownSqlLength)) : null);
+            target.Announce(
+                Phase.Migrating,
+                activity,
+                body is SqlBody { Source: var sql } ? sql.Slice(0, sql.Advance(0, ShownSqlLength)) : null
+            );
             RunHooks(hooks.BeforeEach, keepSession: true);
             Run(attempt, body);
         }
@@ -84,7 +95,9 @@ internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps
         }
         catch (Exception error) when (error is DatabaseException or WrapperException { Code: not ExitCode.Unfit })
         {
-            var failure = error as WrapperException ?? new WrapperException(ExitCode.Failed, $"{step.Migration.Path}: {((DatabaseException)error).MessageWithNotes}");
+            var failure =
+                error as WrapperException
+                ?? new WrapperException(ExitCode.Failed, $"{step.Migration.Path}: {((DatabaseException)error).MessageWithNotes}");
             RecordFailure(attempt, JournalOutcome.Failed, failure.Message);
             throw new WrapperException(failure.Code, failure.Message, Aftermath(attempt));
         }
@@ -112,13 +125,16 @@ internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps
         }
     }
 
-    private static string Aftermath(Attempt attempt) => attempt.StatementsDone switch
-    {
-        _ when attempt.Step.Migration.Directives.Background => "The batch was rolled back, and those before it stay. Nothing after it was run.",
-        null => "The migration was rolled back, and nothing after it was run.",
-        0 => "The migration is not atomic, so part of it may have taken effect. Nothing after it was run.",
-        var done => $"The migration is not atomic: its first {Wording.Count(done.Value, "statement")} stayed, and will not be run again.",
-    };
+    private static string Aftermath(Attempt attempt) =>
+        attempt.StatementsDone switch
+        {
+            _ when attempt.Step.Migration.Directives.Background =>
+                "The batch was rolled back, and those before it stay. Nothing after it was run.",
+            null => "The migration was rolled back, and nothing after it was run.",
+            0 => "The migration is not atomic, so part of it may have taken effect. Nothing after it was run.",
+            var done =>
+                $"The migration is not atomic: its first {Wording.Count(done.Value, "statement")} stayed, and will not be run again.",
+        };
 
     private void RunHooks(IReadOnlyList<SqlBody> bodies, bool keepSession)
     {
@@ -174,7 +190,8 @@ internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps
             target.Log.Information(
                 step.Direction == Direction.Up ? "Applied {Migration} in {Duration}" : "Reverted {Migration} in {Duration}",
                 step.Migration.Name,
-                Wording.Duration(duration));
+                Wording.Duration(duration)
+            );
         }
 
         unreported.Clear();

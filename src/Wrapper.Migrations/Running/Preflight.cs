@@ -26,14 +26,18 @@ public static class Preflight
         }
         else
         {
-            (target.Programs(target, body) ?? throw new WrapperException(ExitCode.Unfit, $"{step.Migration.Path} cannot be run here.")).Check(body);
+            (
+                target.Programs(target, body) ?? throw new WrapperException(ExitCode.Unfit, $"{step.Migration.Path} cannot be run here.")
+            ).Check(body);
         }
     }
 
-    public static WrapperException NeedsSession(string path) => new(
-        ExitCode.Unfit,
-        $"{path} does not run in one transaction of dbwrap's, so it needs a session of its own, which a connection pooler does not give.",
-        "Set --migration-url to a direct connection or, if the pooler is in session mode, to its URL with ?pool_mode=session.");
+    public static WrapperException NeedsSession(string path) =>
+        new(
+            ExitCode.Unfit,
+            $"{path} does not run in one transaction of dbwrap's, so it needs a session of its own, which a connection pooler does not give.",
+            "Set --migration-url to a direct connection or, if the pooler is in session mode, to its URL with ?pool_mode=session."
+        );
 
     private static void CheckSql(Target target, SqlBody sql, bool isPooled)
     {

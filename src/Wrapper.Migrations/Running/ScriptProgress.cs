@@ -40,17 +40,31 @@ internal sealed class ScriptProgress(Attempt attempt, SqlScript script)
     {
         var (done, checkpoint) = ((int)earlier.StatementsDone, Checkpoint.Parse(earlier.Detail));
         var begun = checkpoint.Evidence is null ? done : done + 1;
-        if (begun > script.Statements.Count || hashes.OfFirst(begun) != checkpoint.Hash || (done > 0 && !layout.Units.Any(unit => unit.Next == done)))
+        if (
+            begun > script.Statements.Count
+            || hashes.OfFirst(begun) != checkpoint.Hash
+            || (done > 0 && !layout.Units.Any(unit => unit.Next == done))
+        )
         {
-            throw Fitness.HalfRun(earlier, $"its first {Wording.Count(begun, "statement")} ran, and that part of the file has changed since.");
+            throw Fitness.HalfRun(
+                earlier,
+                $"its first {Wording.Count(begun, "statement")} ran, and that part of the file has changed since."
+            );
         }
 
         if (done < script.Statements.Count && script.Statements.Take(done).FirstOrDefault(script.LeavesSessionObject) is { } lost)
         {
-            throw Fitness.HalfRun(earlier, script.Source.Describe(lost.Start, $"it stopped after {Wording.Count(done, "statement")}, and this ended with its session"));
+            throw Fitness.HalfRun(
+                earlier,
+                script.Source.Describe(lost.Start, $"it stopped after {Wording.Count(done, "statement")}, and this ended with its session")
+            );
         }
 
-        foreach (var setting in layout.Units.Where(unit => unit.Next <= done && !unit.RollsBack).SelectMany(unit => unit.Opening.Concat(unit.Body)))
+        foreach (
+            var setting in layout
+                .Units.Where(unit => unit.Next <= done && !unit.RollsBack)
+                .SelectMany(unit => unit.Opening.Concat(unit.Body))
+        )
         {
             if (script.KindOf(setting) == StatementKind.Setting)
             {
@@ -65,11 +79,18 @@ internal sealed class ScriptProgress(Attempt attempt, SqlScript script)
             {
                 Recovery.Completed => 1,
                 Recovery.RunAgain => 0,
-                _ => throw Fitness.HalfRun(earlier, script.Source.Describe(doubted.Start, $"statement {done + 1} is in doubt, and may have run in part or in full")),
+                _ => throw Fitness.HalfRun(
+                    earlier,
+                    script.Source.Describe(doubted.Start, $"statement {done + 1} is in doubt, and may have run in part or in full")
+                ),
             };
         }
 
-        target.Log.Information("Going on with {Migration} after {Statements}", attempt.Step.Migration.Name, Wording.Count(done, "statement"));
+        target.Log.Information(
+            "Going on with {Migration} after {Statements}",
+            attempt.Step.Migration.Name,
+            Wording.Count(done, "statement")
+        );
         Record(done, database.Write);
         return done;
     }

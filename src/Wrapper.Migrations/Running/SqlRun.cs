@@ -35,20 +35,24 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
                 RunUnitByUnit(layout.IsAtomic ? ScriptLayout.Infer(script, stepwise: true) : layout);
             }
         }
-        catch (DatabaseException error) when (error.Fault == Fault.Denied
-            && attempt.Step.Shortcut?.Covers.FirstOrDefault(covered => covered.Directives.Privileged) is { } privileged)
+        catch (DatabaseException error)
+            when (error.Fault == Fault.Denied
+                && attempt.Step.Shortcut?.Covers.FirstOrDefault(covered => covered.Directives.Privileged) is { } privileged
+            )
         {
             throw new WrapperException(
                 ExitCode.Failed,
                 $"{Explain(script, error).Message}\n  This script stands for the privileged migration {privileged.Name}, among others.",
-                "Set --migration-url to a superuser's login, or take the original migrations with `dbwrap upgrade --no-squash`.");
+                "Set --migration-url to a superuser's login, or take the original migrations with `dbwrap upgrade --no-squash`."
+            );
         }
         catch (DatabaseException error) when (error.Fault == Fault.Denied && attempt.Step.Migration.Directives.Privileged)
         {
             throw new WrapperException(
                 ExitCode.Failed,
                 $"{Explain(script, error).Message}\n  This migration is privileged. Have a superuser run this SQL:\n\n{Indent(script.Source)}\n",
-                $"Then record it: dbwrap resolve {attempt.Step.Migration.Version} --as {(attempt.Step.Direction == Direction.Up ? "applied" : "pending")}");
+                $"Then record it: dbwrap resolve {attempt.Step.Migration.Version} --as {(attempt.Step.Direction == Direction.Up ? "applied" : "pending")}"
+            );
         }
         catch (DatabaseException error) when (!error.IsTransient)
         {
@@ -56,7 +60,8 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
         }
     }
 
-    private static string Indent(SourceText source) => "    " + source.ToString().TrimEnd().Replace("\n", "\n    ", StringComparison.Ordinal);
+    private static string Indent(SourceText source) =>
+        "    " + source.ToString().TrimEnd().Replace("\n", "\n    ", StringComparison.Ordinal);
 
     /// <returns>False if the server says that the file cannot run in a transaction after all.</returns>
     private bool TryAtomically(Unit unit)
@@ -68,7 +73,10 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
         }
         catch (DatabaseException error) when (error.Fault == Fault.NeedsOwnTransaction && unit.Opening.Count == 0)
         {
-            target.Log.Information("{Migration} cannot run in one transaction, and runs statement by statement", attempt.Step.Migration.Name);
+            target.Log.Information(
+                "{Migration} cannot run in one transaction, and runs statement by statement",
+                attempt.Step.Migration.Name
+            );
             connection.ResetSession();
             return false;
         }
@@ -130,7 +138,10 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
         {
             while (!TryOnce(unit, options, watch))
             {
-                target.Log.Debug("{Migration} removed a table that it does not name; running it again to count the rows", attempt.Step.Migration.Name);
+                target.Log.Debug(
+                    "{Migration} removed a table that it does not name; running it again to count the rows",
+                    attempt.Step.Migration.Name
+                );
             }
         });
     }

@@ -16,7 +16,10 @@ public sealed class Difference(SchemaObject? expected, SchemaObject? actual)
 
     public SchemaObject Subject => Expected ?? Actual!;
 
-    public Change Change => Actual is null ? Change.Missing : Expected is null ? Change.Unexpected : Change.Changed;
+    public Change Change =>
+        Actual is null ? Change.Missing
+        : Expected is null ? Change.Unexpected
+        : Change.Changed;
 
     /// <summary>Of a changed object, the traits that differ.</summary>
     public IReadOnlyList<string> Traits { get; init; } = [];

@@ -18,12 +18,15 @@ public sealed record DriftReport(IReadOnlyList<Difference> Differences, IReadOnl
     public IReadOnlyList<string> Findings()
     {
         var (steps, shown) = (StepsByCause(), new HashSet<MendStep>());
-        return [.. Differences.Select(difference =>
-        {
-            var fresh = steps[difference].Where(shown.Add).ToList();
-            var shared = steps[difference].Any(step => step.IsDestructive) ? "part of a DESTRUCTIVE fix above" : "part of another fix";
-            return $"{difference.Headline}{Sides(difference)}{Field("fix", fresh.Count > 0 ? string.Join('\n', fresh) : shared)}";
-        })];
+        return
+        [
+            .. Differences.Select(difference =>
+            {
+                var fresh = steps[difference].Where(shown.Add).ToList();
+                var shared = steps[difference].Any(step => step.IsDestructive) ? "part of a DESTRUCTIVE fix above" : "part of another fix";
+                return $"{difference.Headline}{Sides(difference)}{Field("fix", fresh.Count > 0 ? string.Join('\n', fresh) : shared)}";
+            }),
+        ];
     }
 
     /// <summary>The findings and the notes; empty if there are none.</summary>
@@ -44,9 +47,11 @@ public sealed record DriftReport(IReadOnlyList<Difference> Differences, IReadOnl
 
     private static string Sides(Difference difference)
     {
-        string Side(SchemaObject? item) => item is null ? "absent"
+        string Side(SchemaObject? item) =>
+            item is null ? "absent"
             : difference.Change == Change.Changed ? string.Join(", ", difference.Traits.Select(name => SchemaText.Phrase(name, item[name])))
-            : item.Traits.Count > 0 ? SchemaText.Summary(item) : "present";
+            : item.Traits.Count > 0 ? SchemaText.Summary(item)
+            : "present";
 
         return Field("expected", Side(difference.Expected)) + Field("actual", Side(difference.Actual));
     }
@@ -88,7 +93,9 @@ public sealed record DriftReport(IReadOnlyList<Difference> Differences, IReadOnl
 
         json.WriteStartObject(name);
         SchemaJson.WriteTraits(
-            json, item.Traits.Where(pair => difference.Change != Change.Changed || difference.Traits.Contains(pair.Name)));
+            json,
+            item.Traits.Where(pair => difference.Change != Change.Changed || difference.Traits.Contains(pair.Name))
+        );
         json.WriteEndObject();
     }
 

@@ -32,14 +32,15 @@ public static class ObjectKinds
         kind == ObjectKind.MaterializedView ? "materialized view" : kind.ToString().ToLowerInvariant();
 
     /// <summary>The key of the kind's list in JSON.</summary>
-    public static string Plural(this ObjectKind kind) => kind switch
-    {
-        ObjectKind.MaterializedView => "materialized_views",
-        ObjectKind.Index => "indexes",
-        ObjectKind.Policy => "policies",
-        ObjectKind.Statistics => "statistics",
-        _ => kind.Word() + "s",
-    };
+    public static string Plural(this ObjectKind kind) =>
+        kind switch
+        {
+            ObjectKind.MaterializedView => "materialized_views",
+            ObjectKind.Index => "indexes",
+            ObjectKind.Policy => "policies",
+            ObjectKind.Statistics => "statistics",
+            _ => kind.Word() + "s",
+        };
 
     /// <summary>Whether objects of the kind belong to a table, a view or a domain.</summary>
     public static bool IsMember(this ObjectKind kind) => kind >= ObjectKind.Column;

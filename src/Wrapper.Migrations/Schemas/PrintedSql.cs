@@ -54,17 +54,24 @@ internal static class PrintedSql
     }
 
     /// <summary>Queries, and the built-in functions that have a syntax of their own, are what the versions print differently.</summary>
-    private static bool HasChangeableSyntax(List<Term> terms) => terms.Index().Any(pair =>
-        pair.Item.Is("SELECT", "VALUES", "ATOMIC", "AT", "OVERLAPS", "NORMALIZED", "JSON", "COLLATION")
-        || IsBuiltInCall(terms, pair.Index));
+    private static bool HasChangeableSyntax(List<Term> terms) =>
+        terms
+            .Index()
+            .Any(pair =>
+                pair.Item.Is("SELECT", "VALUES", "ATOMIC", "AT", "OVERLAPS", "NORMALIZED", "JSON", "COLLATION")
+                || IsBuiltInCall(terms, pair.Index)
+            );
 
     /// <summary>Only a call has no space before its parenthesis, and only a built-in function has no schema.</summary>
     private static bool IsBuiltInCall(List<Term> terms, int at) =>
-        terms[at].IsName && !terms[at].Is("nextval") && (at == 0 || !terms[at - 1].Is("."))
-        && at + 1 < terms.Count && terms[at + 1].Is("(") && terms[at + 1].Start == terms[at].End;
+        terms[at].IsName
+        && !terms[at].Is("nextval")
+        && (at == 0 || !terms[at - 1].Is("."))
+        && at + 1 < terms.Count
+        && terms[at + 1].Is("(")
+        && terms[at + 1].Start == terms[at].End;
 
-    private static IEnumerable<string> Essence(List<Term> terms) =>
-        terms.Where(term => !term.Is("(", ")", "IN")).Select(term => term.Bare);
+    private static IEnumerable<string> Essence(List<Term> terms) => terms.Where(term => !term.Is("(", ")", "IN")).Select(term => term.Bare);
 
     private static List<Term> WithoutCasts(string sql)
     {

@@ -18,11 +18,13 @@ public sealed class SchemaComparison
     {
         RequireEngine(expected, actual.Dialect);
         var comparison = new SchemaComparison(expected, actual);
-        var found = comparison.Among(expected.Roots, actual.Roots)
+        var found = comparison
+            .Among(expected.Roots, actual.Roots)
             .Where(difference => !(ignore ?? []).Any(pattern => comparison.IsIgnored(difference.Subject, pattern)))
             .ToList();
         var drift = found.FindAll(difference => difference.Excuse is null);
-        var fix = drift.Count == 0 ? []
+        var fix =
+            drift.Count == 0 ? []
             : actual.Dialect == SqlDialect.Postgres ? new PostgresMender(expected, actual, drift).Steps()
             : new SqliteMender(expected, actual, drift).Steps();
         return new DriftReport(drift, found.FindAll(difference => difference.Excuse is not null), fix);
@@ -35,7 +37,8 @@ public sealed class SchemaComparison
             throw new WrapperException(
                 ExitCode.Usage,
                 $"The expected schema is from {expected.Engine}, and the database is {dialect.Choose("PostgreSQL", "SQLite")}.",
-                "Compare with a description of the same engine.");
+                "Compare with a description of the same engine."
+            );
         }
     }
 
@@ -45,29 +48,40 @@ public sealed class SchemaComparison
     private static string? ExcuseForAbsence(SchemaObject item)
     {
         var digits = item.Name.Replace("_", "", StringComparison.Ordinal);
-        var namesDay = item.Has(Trait.PartitionOf) && Enumerable.Range(0, Math.Max(0, digits.Length - 7)).Any(start =>
-            DateOnly.TryParseExact(digits.AsSpan(start, 8), "yyyyMMdd", out var day) && day.Year is >= 2000 and < 2100);
+        var namesDay =
+            item.Has(Trait.PartitionOf)
+            && Enumerable
+                .Range(0, Math.Max(0, digits.Length - 7))
+                .Any(start => DateOnly.TryParseExact(digits.AsSpan(start, 8), "yyyyMMdd", out var day) && day.Year is >= 2000 and < 2100);
         return namesDay ? "partitions that are named after a day come and go" : null;
     }
 
     /// <summary>A sequence goes with the column that owns it.</summary>
-    private bool IsIgnored(SchemaObject item, string pattern) => item.Matches(pattern)
-        || (item[Trait.OwnedBy] is { } path
-            && (actual.Find($"column {path}") ?? expected.Find($"column {path}"))?.Matches(pattern) == true);
+    private bool IsIgnored(SchemaObject item, string pattern) =>
+        item.Matches(pattern)
+        || (
+            item[Trait.OwnedBy] is { } path && (actual.Find($"column {path}") ?? expected.Find($"column {path}"))?.Matches(pattern) == true
+        );
 
     private IEnumerable<Difference> Among(IEnumerable<SchemaObject> wanted, IEnumerable<SchemaObject> present)
     {
         // An inherited column comes and goes with its parent's, and is reported there.
         var unexpected = present.Where(item => expected.Find(item.Label) is null && !item.Has(Trait.Inherited));
         return wanted
-            .SelectMany(item => actual.Find(item.Label) is { } match ? Between(item, match)
-                : item.Has(Trait.Inherited) ? [] : [new Difference(item, null) { Excuse = ExcuseForAbsence(item) }])
+            .SelectMany(item =>
+                actual.Find(item.Label) is { } match ? Between(item, match)
+                : item.Has(Trait.Inherited) ? []
+                : [new Difference(item, null) { Excuse = ExcuseForAbsence(item) }]
+            )
             .Concat(unexpected.Select(item => new Difference(null, item) { Excuse = ExcuseForAbsence(item) }));
     }
 
     private IEnumerable<Difference> Between(SchemaObject wanted, SchemaObject present)
     {
-        var changes = wanted.Traits.Concat(present.Traits).Select(pair => pair.Name).Distinct()
+        var changes = wanted
+            .Traits.Concat(present.Traits)
+            .Select(pair => pair.Name)
+            .Distinct()
             .Where(trait => trait != Trait.Inherited && !AreSame(trait, wanted[trait], present[trait]))
             .GroupBy(trait => ExcuseFor(trait, wanted[trait], present[trait]))
             .Select(traits => new Difference(wanted, present) { Traits = [.. traits], Excuse = traits.Key });
@@ -121,9 +135,10 @@ public sealed class SchemaComparison
             return null;
         }
 
-        var mayBeSame = trait == Trait.Columns
-            ? MayBeSameResult(first, second)
-            : Trait.IsPrinted(trait) && PrintedSql.MayBeSameAcrossVersions(first, second);
+        var mayBeSame =
+            trait == Trait.Columns
+                ? MayBeSameResult(first, second)
+                : Trait.IsPrinted(trait) && PrintedSql.MayBeSameAcrossVersions(first, second);
         return mayBeSame ? $"PostgreSQL {expected.ServerMajor} and {actual.ServerMajor} may print the same definition differently" : null;
     }
 

@@ -34,8 +34,10 @@ public static class SchemaJson
             if (Field(root, "format", JsonValueKind.Number).GetInt32() is var format and not Format)
             {
                 throw new WrapperException(
-                    failure, $"{origin} is a schema description of format {format}, and this dbwrap reads {Format}.",
-                        "Use a newer dbwrap.");
+                    failure,
+                    $"{origin} is a schema description of format {format}, and this dbwrap reads {Format}.",
+                    "Use a newer dbwrap."
+                );
             }
 
             var dialect = Text(root, "engine") switch
@@ -119,7 +121,8 @@ public static class SchemaJson
         return kinds.ToList() is [var found] && list.Value.ValueKind == JsonValueKind.Array && parent?.Kind.HasMembers() != false
             ? list.Value.EnumerateArray().SelectMany(element => ReadObject(element, found, parent))
             : throw new FormatException(
-                $"'{list.Name}' is not a list that belongs {(parent is null ? "at the top" : $"in {parent.Label}")}");
+                $"'{list.Name}' is not a list that belongs {(parent is null ? "at the top" : $"in {parent.Label}")}"
+            );
     }
 
     private static IEnumerable<SchemaObject> ReadObject(JsonElement element, ObjectKind kind, SchemaObject? parent)

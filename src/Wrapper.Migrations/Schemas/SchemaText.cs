@@ -3,9 +3,10 @@ namespace Wrapper.Migrations.Schemas;
 /// <summary>A description for people.</summary>
 public static class SchemaText
 {
-    public static string Of(SchemaDescription description) => description.Roots.Count == 0
-        ? "The database is empty."
-        : string.Join("\n\n", description.Roots.Select(root => string.Join('\n', Lines(description, root))));
+    public static string Of(SchemaDescription description) =>
+        description.Roots.Count == 0
+            ? "The database is empty."
+            : string.Join("\n\n", description.Roots.Select(root => string.Join('\n', Lines(description, root))));
 
     /// <summary>What is known about an object, such as <c>text, not null, default 'x'</c>.</summary>
     public static string Summary(SchemaObject item) => string.Join(", ", item.Traits.Select(pair => Phrase(pair.Name, pair.Value)));
@@ -42,9 +43,10 @@ public static class SchemaText
             foreach (var member in kind)
             {
                 // A constraint that SQLite has no name for goes by its text.
-                var name = member[Trait.Definition] is { } text && member.Name == SqlTerms.Canonical(text)
-                    ? ""
-                    : member.Name.PadRight(width) + "  ";
+                var name =
+                    member[Trait.Definition] is { } text && member.Name == SqlTerms.Canonical(text)
+                        ? ""
+                        : member.Name.PadRight(width) + "  ";
                 yield return $"  {kind.Key.Word()} {name}{Hang(Summary(member), 4)}".TrimEnd();
             }
         }

@@ -11,7 +11,8 @@ public sealed record Term(TokenKind Kind, string Text, int Start, int End)
     public bool IsName => Kind is TokenKind.Word or TokenKind.QuotedIdentifier;
 
     /// <summary>Without its quotes.</summary>
-    public string Bare => Kind is not (TokenKind.QuotedIdentifier or TokenKind.Text) ? Text
+    public string Bare =>
+        Kind is not (TokenKind.QuotedIdentifier or TokenKind.Text) ? Text
         : Text[0] == '[' ? Text[1..^1]
         : Text[1..^1].Replace(new string(Text[0], 2), Text[..1], StringComparison.Ordinal);
 
@@ -56,7 +57,10 @@ public static class SqlTerms
         Term? previous = null;
         foreach (var term in Of(sqlite, SqlDialect.Sqlite))
         {
-            var joins = previous is null || previous.Is("(", ".") || term.Is(")", ",", ".")
+            var joins =
+                previous is null
+                || previous.Is("(", ".")
+                || term.Is(")", ",", ".")
                 || (previous.Kind == TokenKind.Symbol && term.Kind == TokenKind.Symbol && !previous.Is(",", ")") && !term.Is("("));
             text.Append(joins ? "" : " ").Append(term.IsName ? SchemaObject.PathOf(TokenReader.FoldCase(term.Bare)) : term.Text);
             previous = term;

@@ -29,7 +29,10 @@ public sealed class PostgresSplitter
                 }
 
                 yield return lexer.IsWord(first, "COPY") && Read(statement).Find("FROM", "STDIN")
-                    ? statement with { CopyData = TakeCopyData(statement) }
+                    ? statement with
+                    {
+                        CopyData = TakeCopyData(statement),
+                    }
                     : statement;
             }
         }

@@ -50,7 +50,12 @@ public sealed record ScriptLayout(IReadOnlyList<Unit> Units)
                     open = kinds[i] == StatementKind.CommitAndChain ? i + 1 : null;
                     break;
                 case StatementKind.Alone when open is not null:
-                    throw Refuse(script, all[i], "this cannot run inside the transaction that the file has opened", "Move it behind the COMMIT.");
+                    throw Refuse(
+                        script,
+                        all[i],
+                        "this cannot run inside the transaction that the file has opened",
+                        "Move it behind the COMMIT."
+                    );
                 case var kind when open is null:
                     units.Add(new Unit([all[i]], i + 1) { RunsAlone = kind == StatementKind.Alone });
                     break;
@@ -59,9 +64,11 @@ public sealed record ScriptLayout(IReadOnlyList<Unit> Units)
 
         if (open is { } start)
         {
-            units.Add(isWrapped || start == all.Count || kinds[start] != StatementKind.Begin
-                ? Block(all, kinds, start, all.Count)
-                : throw Refuse(script, all[start], "this transaction is never closed", "End it with COMMIT, or remove the BEGIN."));
+            units.Add(
+                isWrapped || start == all.Count || kinds[start] != StatementKind.Begin
+                    ? Block(all, kinds, start, all.Count)
+                    : throw Refuse(script, all[start], "this transaction is never closed", "End it with COMMIT, or remove the BEGIN.")
+            );
         }
 
         return new(units);

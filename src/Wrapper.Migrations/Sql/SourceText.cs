@@ -49,8 +49,7 @@ public sealed class SourceText(string path, byte[] bytes)
             do
             {
                 offset++;
-            }
-            while (offset < Bytes.Length && IsContinuation(Bytes[offset]));
+            } while (offset < Bytes.Length && IsContinuation(Bytes[offset]));
         }
 
         return offset;

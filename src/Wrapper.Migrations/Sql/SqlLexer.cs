@@ -20,8 +20,7 @@ public sealed class SqlLexer(byte[] text, SqlDialect dialect)
         do
         {
             token = Next();
-        }
-        while (token.Kind == TokenKind.Comment);
+        } while (token.Kind == TokenKind.Comment);
         return token;
     }
 
@@ -123,7 +122,12 @@ public sealed class SqlLexer(byte[] text, SqlDialect dialect)
 
         for (var depth = 1; Position < text.Length;)
         {
-            var change = (At(Position), At(Position + 1)) switch { ('/', '*') => 1, ('*', '/') => -1, _ => 0 };
+            var change = (At(Position), At(Position + 1)) switch
+            {
+                ('/', '*') => 1,
+                ('*', '/') => -1,
+                _ => 0,
+            };
             Position += change == 0 ? 1 : 2;
             if ((depth += change) == 0)
             {

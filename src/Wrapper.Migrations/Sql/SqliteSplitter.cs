@@ -19,7 +19,8 @@ public static class SqliteSplitter
                 throw new WrapperException(
                     ExitCode.Unfit,
                     source.Describe(first.Start, "this is a command of the sqlite3 shell, which the database cannot run"),
-                    "Remove it, or write it as SQL.");
+                    "Remove it, or write it as SQL."
+                );
             }
 
             if (lexer.IsSymbol(first, ';'))
@@ -31,8 +32,10 @@ public static class SqliteSplitter
             var last = first;
             for (var token = lexer.NextCode(); token.Kind != TokenKind.End; (last, token) = (token, lexer.NextCode()))
             {
-                if (lexer.IsSymbol(token, ';')
-                    && (!isTrigger || (lexer.IsWord(last, "END") && isComplete(source.Slice(first.Start, token.End)))))
+                if (
+                    lexer.IsSymbol(token, ';')
+                    && (!isTrigger || (lexer.IsWord(last, "END") && isComplete(source.Slice(first.Start, token.End))))
+                )
                 {
                     break;
                 }

@@ -38,12 +38,16 @@ public static class StatementKinds
 
         if (words.TakeAny("COMMIT", "END"))
         {
-            return words.Is("PREPARED") ? StatementKind.Alone : words.Find("AND", "CHAIN") ? StatementKind.CommitAndChain : StatementKind.Commit;
+            return words.Is("PREPARED") ? StatementKind.Alone
+                : words.Find("AND", "CHAIN") ? StatementKind.CommitAndChain
+                : StatementKind.Commit;
         }
 
         if (words.TakeAny("ROLLBACK", "ABORT"))
         {
-            return words.Is("PREPARED") ? StatementKind.Alone : words.Find("TO") ? StatementKind.Plain : StatementKind.Rollback;
+            return words.Is("PREPARED") ? StatementKind.Alone
+                : words.Find("TO") ? StatementKind.Plain
+                : StatementKind.Rollback;
         }
 
         return script.Dialect == SqlDialect.Postgres ? OnPostgres(words) : OnSqlite(words);
@@ -60,14 +64,17 @@ public static class StatementKinds
     public static bool LeavesSessionObject(this SqlScript script, Statement statement)
     {
         var words = script.Read(statement);
-        return words.IsAny("PREPARE", "DECLARE", "ATTACH") || (words.Take("CREATE") && (words.IsAny("TEMP", "TEMPORARY", "LOCAL") || words.Take("OR", "REPLACE", "TEMP")));
+        return words.IsAny("PREPARE", "DECLARE", "ATTACH")
+            || (words.Take("CREATE") && (words.IsAny("TEMP", "TEMPORARY", "LOCAL") || words.Take("OR", "REPLACE", "TEMP")));
     }
 
     private static StatementKind OnPostgres(TokenReader words)
     {
         if (words.TakeAny("SET", "RESET"))
         {
-            return words.Is("TRANSACTION") ? StatementKind.TransactionMode : words.Is("CONSTRAINTS") ? StatementKind.Plain : StatementKind.Setting;
+            return words.Is("TRANSACTION") ? StatementKind.TransactionMode
+                : words.Is("CONSTRAINTS") ? StatementKind.Plain
+                : StatementKind.Setting;
         }
 
         if (words.Take("SELECT"))
@@ -75,13 +82,22 @@ public static class StatementKinds
             return words.TakeName() is { Name: "set_config" } ? StatementKind.Setting : StatementKind.Plain;
         }
 
-        var alone = words.Is("VACUUM") || words.Take("DISCARD", "ALL") || words.Take("ALTER", "SYSTEM")
+        var alone =
+            words.Is("VACUUM")
+            || words.Take("DISCARD", "ALL")
+            || words.Take("ALTER", "SYSTEM")
             || ((words.Take("CLUSTER", "VERBOSE") || words.Take("CLUSTER")) && words.AtEnd)
             || (words.Take("REINDEX") && IsWideOrConcurrent(words))
             || (words.Take("ALTER", "DATABASE") && words.Find("SET", "TABLESPACE"))
             || (words.Take("ALTER", "TABLE") && words.Find("DETACH", "PARTITION") && words.Find("CONCURRENTLY"))
-            || (words.TakeAny("CREATE", "DROP") && (words.IsAny("DATABASE", "TABLESPACE", "SUBSCRIPTION")
-                || words.Take("INDEX", "CONCURRENTLY") || words.Take("UNIQUE", "INDEX", "CONCURRENTLY")));
+            || (
+                words.TakeAny("CREATE", "DROP")
+                && (
+                    words.IsAny("DATABASE", "TABLESPACE", "SUBSCRIPTION")
+                    || words.Take("INDEX", "CONCURRENTLY")
+                    || words.Take("UNIQUE", "INDEX", "CONCURRENTLY")
+                )
+            );
         return alone ? StatementKind.Alone : StatementKind.Plain;
     }
 

@@ -64,7 +64,8 @@ public static class TextFile
             throw new WrapperException(
                 onError,
                 $"{path}:{text.LineOf(zero)}: the file holds a NUL byte, so it is binary, or UTF-16 without a byte-order mark.",
-                "Save it as UTF-8.");
+                "Save it as UTF-8."
+            );
         }
 
         if (!Utf8.IsValid(text.Bytes))
@@ -72,7 +73,8 @@ public static class TextFile
             throw new WrapperException(
                 onError,
                 $"{path}:{text.LineOf(FirstInvalidByte(text.Bytes))}: the text is not valid UTF-8 or UTF-16.",
-                "Save it as UTF-8 (for example: iconv -f WINDOWS-1252 -t UTF-8).");
+                "Save it as UTF-8 (for example: iconv -f WINDOWS-1252 -t UTF-8)."
+            );
         }
 
         return text;

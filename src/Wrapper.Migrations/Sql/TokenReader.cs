@@ -97,10 +97,12 @@ public sealed class TokenReader
         var depth = 0;
         do
         {
-            depth += Is('(') ? 1 : Is(')') ? -1 : 0;
+            depth +=
+                Is('(') ? 1
+                : Is(')') ? -1
+                : 0;
             Advance();
-        }
-        while (depth > 0 && !AtEnd);
+        } while (depth > 0 && !AtEnd);
     }
 
     public QualifiedName? TakeName()
@@ -139,12 +141,12 @@ public sealed class TokenReader
 
     /// <summary>Both engines fold ASCII letters only.</summary>
     public static string FoldCase(string name) => string.Create(name.Length, name, (folded, source) =>
-    {
-        for (var i = 0; i < source.Length; i++)
         {
-            folded[i] = char.IsAsciiLetterUpper(source[i]) ? (char)(source[i] | 0x20) : source[i];
-        }
-    });
+            for (var i = 0; i < source.Length; i++)
+            {
+                folded[i] = char.IsAsciiLetterUpper(source[i]) ? (char)(source[i] | 0x20) : source[i];
+            }
+        });
 
     private static string Unquote(string quoted) =>
         quoted[0] == '[' ? quoted[1..^1] : quoted[1..^1].Replace(new string(quoted[0], 2), quoted[..1], StringComparison.Ordinal);

@@ -26,8 +26,10 @@ public static class Archive
         var originals = files.FindAll(file => file.Kind != NativeKind.Squash && versions.Contains(file.Version));
 
         // A link would lead somewhere else from there.
-        var staying = originals.FindAll(file => new FileInfo(file.Entry.Path).LinkTarget is not null
-            || (!squash.ProgramsMayMove && file.Kind is NativeKind.Python or NativeKind.Executable));
+        var staying = originals.FindAll(file =>
+            new FileInfo(file.Entry.Path).LinkTarget is not null
+            || (!squash.ProgramsMayMove && file.Kind is NativeKind.Python or NativeKind.Executable)
+        );
         var archive = Path.Join(folder.Path, Name);
         Directory.CreateDirectory(archive);
         WholeFile.Write(squash.Script.Path, squash.Script.Bytes);

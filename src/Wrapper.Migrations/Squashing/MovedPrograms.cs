@@ -22,7 +22,10 @@ internal sealed class MovedPrograms : IDisposable
         var path = Path.Join(elsewhere.FullName, migration.Name);
         File.Copy(migration.Path, path);
         MigrationBody moved = body is PythonBody python
-            ? python with { Source = new SourceText(path, python.Source.Bytes) }
+            ? python with
+            {
+                Source = new SourceText(path, python.Source.Bytes),
+            }
             : new ExecutableBody(path);
         return migration with { Path = path, Up = () => moved };
     }

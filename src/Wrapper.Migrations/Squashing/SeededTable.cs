@@ -25,11 +25,14 @@ public sealed record SeededTable(string Sql, IReadOnlyList<SeededColumn> Columns
     public IEnumerable<string> Statements()
     {
         var columns = string.Join(", ", Columns.Select(column => SqlQuoting.Identifier(column.Name)));
-        var inserts = Columns.Count == 0
-            ? Rows.Select(_ => $"INSERT INTO {Sql} DEFAULT VALUES;")
-            : Rows.Chunk(RowsPerStatement)
-                .Select(rows => $"INSERT INTO {Sql} ({columns}){InsertOptions} VALUES\n  {string.Join(",\n  ", rows.Select(Tuple))};");
-        return !IsWritten ? [] : NeedsClearing ? inserts.Prepend($"DELETE FROM {Sql};") : inserts;
+        var inserts =
+            Columns.Count == 0
+                ? Rows.Select(_ => $"INSERT INTO {Sql} DEFAULT VALUES;")
+                : Rows.Chunk(RowsPerStatement)
+                    .Select(rows => $"INSERT INTO {Sql} ({columns}){InsertOptions} VALUES\n  {string.Join(",\n  ", rows.Select(Tuple))};");
+        return !IsWritten ? []
+            : NeedsClearing ? inserts.Prepend($"DELETE FROM {Sql};")
+            : inserts;
     }
 
     public static string Tuple(string[] row) => $"({string.Join(", ", row)})";
@@ -38,5 +41,8 @@ public sealed record SeededTable(string Sql, IReadOnlyList<SeededColumn> Columns
 
     /// <summary>A copy with each value of one column replaced.</summary>
     public SeededTable With(int column, Func<string, string> replace) =>
-        this with { Rows = [.. Rows.Select(row => (string[])[.. row[..column], replace(row[column]), .. row[(column + 1)..]])] };
+        this with
+        {
+            Rows = [.. Rows.Select(row => (string[])[.. row[..column], replace(row[column]), .. row[(column + 1)..]])],
+        };
 }

@@ -10,7 +10,15 @@ namespace Wrapper.Migrations.Squashing;
 public static class SquashRange
 {
     private static readonly string[] ServerWidePhrases =
-        ["create role ", "create user ", "create group ", "alter role ", "alter user ", "alter database ", "alter system "];
+    [
+        "create role ",
+        "create user ",
+        "create group ",
+        "alter role ",
+        "alter user ",
+        "alter database ",
+        "alter system ",
+    ];
 
     /// <summary>The migration and its ancestors, and all that an earlier squash covered.</summary>
     public static IReadOnlyList<Migration> UpTo(MigrationFolder folder, Migration last)
@@ -21,7 +29,8 @@ public static class SquashRange
             throw new WrapperException(
                 ExitCode.Usage,
                 $"{last.Name} is squashed already, in {folder.Shortcut.Script.Path}.",
-                "Choose that script's version or a later one.");
+                "Choose that script's version or a later one."
+            );
         }
 
         var versions = folder.Graph.WithAncestors(earlier.Append(last));
@@ -35,7 +44,8 @@ public static class SquashRange
             throw new WrapperException(
                 ExitCode.Usage,
                 $"{folder.Path} is in the {folder.Format.Name} format, and only a native folder can be squashed.",
-                "Its own tool would understand neither the script nor the archive.");
+                "Its own tool would understand neither the script nor the archive."
+            );
         }
     }
 
@@ -59,16 +69,20 @@ public static class SquashRange
                 throw new WrapperException(
                     ExitCode.Unfit,
                     $"{migration.Path} changes roles or settings outside the database's own schema, which a squash would lose.",
-                    "Squash up to a version before it.");
+                    "Squash up to a version before it."
+                );
             }
 
-            if (database.Login is { } login and not "postgres"
-                && script?.Statements.Any(statement => Grants(script, statement, login)) == true)
+            if (
+                database.Login is { } login and not "postgres"
+                && script?.Statements.Any(statement => Grants(script, statement, login)) == true
+            )
             {
                 throw new WrapperException(
                     ExitCode.Unfit,
                     $"{migration.Path} gives rights to {login}, the login that squashes, and a dump leaves out what an owner has anyway.",
-                    "Squash with another login.");
+                    "Squash with another login."
+                );
             }
         }
     }

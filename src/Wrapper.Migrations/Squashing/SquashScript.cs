@@ -29,13 +29,14 @@ internal sealed class SquashScript
     public static string NameFor(IEnumerable<Migration> covers) =>
         covers.MaxBy(NativeFormat.Number)!.Name.Split('_')[0] + "_schema" + Ending;
 
-    public static string Head(IEnumerable<Migration> covers) => $"""
-        {Opening}{Format}
-        -- A database with no history runs this file in place of the migrations that are listed here. Others never run it.
-        -- It was proved to give the same schema and rows as they do. Do not edit it: run `dbwrap squash` again.
-        {string.Join('\n', covers.Select(Line))}
+    public static string Head(IEnumerable<Migration> covers) =>
+        $"""
+            {Opening}{Format}
+            -- A database with no history runs this file in place of the migrations that are listed here. Others never run it.
+            -- It was proved to give the same schema and rows as they do. Do not edit it: run `dbwrap squash` again.
+            {string.Join('\n', covers.Select(Line))}
 
-        """;
+            """;
 
     public static SquashScript Read(SourceText source)
     {
@@ -45,14 +46,19 @@ internal sealed class SquashScript
             throw new WrapperException(
                 ExitCode.Unfit,
                 $"{source.Path} is named like a squash script, but does not begin with `{Opening}{Format}`.",
-                "If a newer dbwrap wrote it, use that one. If it is an ordinary migration, take .squash out of its name.");
+                "If a newer dbwrap wrote it, use that one. If it is an ordinary migration, take .squash out of its name."
+            );
         }
 
-        var covers = lines.Where(line => line.StartsWith(Covering, StringComparison.Ordinal)).Select(line => StandIn(source, line))
+        var covers = lines
+            .Where(line => line.StartsWith(Covering, StringComparison.Ordinal))
+            .Select(line => StandIn(source, line))
             .ToList();
         var last = covers.MaxBy(NativeFormat.Number) ?? throw Damaged(source);
         return new SquashScript(
-            new Migration(last.Version, Path.GetFileName(source.Path), source.Path, source.Checksum(), () => new SqlBody(source)), covers);
+            new Migration(last.Version, Path.GetFileName(source.Path), source.Path, source.Checksum(), () => new SqlBody(source)),
+            covers
+        );
     }
 
     /// <param name="warnings">Is told why the script no longer stands for the folder's migrations, if it does not.</param>
@@ -69,7 +75,8 @@ internal sealed class SquashScript
         var change = recorded.ContainsKey(stranger.Version) ? "edited" : "added";
         warnings.Add(
             $"{Script.Path} is not used, because {stranger.Name} was {change} after the squash. "
-            + $"Run `dbwrap squash --to {Script.Version}` again");
+                + $"Run `dbwrap squash --to {Script.Version}` again"
+        );
         return null;
     }
 
@@ -102,8 +109,10 @@ internal sealed class SquashScript
 
     private static Migration StandIn(SourceText script, string line)
     {
-        if (line[Covering.Length..].Split(' ', 3) is not [{ Length: 64 } checksum, var escaped, .. var rest]
-            || !long.TryParse(escaped.Split('_')[0], NumberStyles.None, CultureInfo.InvariantCulture, out var number))
+        if (
+            line[Covering.Length..].Split(' ', 3) is not [{ Length: 64 } checksum, var escaped, .. var rest]
+            || !long.TryParse(escaped.Split('_')[0], NumberStyles.None, CultureInfo.InvariantCulture, out var number)
+        )
         {
             throw Damaged(script);
         }
@@ -118,15 +127,18 @@ internal sealed class SquashScript
                 : Directives.None,
         };
 
-        MigrationBody Absent() => throw new WrapperException(
-            ExitCode.Unfit,
-            $"{path} is needed, and is missing. Only a database with no history can take {Path.GetFileName(script.Path)} in its place.",
-            $"Ship {Archive.Name} with the folder. Where there can be no subfolder, as in a ConfigMap, put its files beside the others.");
+        MigrationBody Absent() =>
+            throw new WrapperException(
+                ExitCode.Unfit,
+                $"{path} is needed, and is missing. Only a database with no history can take {Path.GetFileName(script.Path)} in its place.",
+                $"Ship {Archive.Name} with the folder. Where there can be no subfolder, as in a ConfigMap, put its files beside the others."
+            );
     }
 
     private static WrapperException Damaged(SourceText script) =>
         new(
             ExitCode.Unfit,
             $"The list of migrations at the top of {script.Path} is damaged.",
-            "Restore the file, or remove it and run `dbwrap squash` again.");
+            "Restore the file, or remove it and run `dbwrap squash` again."
+        );
 }

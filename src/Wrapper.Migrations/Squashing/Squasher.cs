@@ -11,14 +11,23 @@ namespace Wrapper.Migrations.Squashing;
 /// <summary>A script that was proved, and is not in the folder yet.</summary>
 /// <param name="LeftToDefaults">The columns whose seeded values each new database works out for itself.</param>
 public sealed record Squash(
-    SourceText Script, IReadOnlyList<Migration> Covers, long Rows, IReadOnlyList<string> LeftToDefaults, bool ProgramsMayMove);
+    SourceText Script,
+    IReadOnlyList<Migration> Covers,
+    long Rows,
+    IReadOnlyList<string> LeftToDefaults,
+    bool ProgramsMayMove
+);
 
 /// <summary>
 /// Builds a database from the originals, writes it down, builds another from that, and compares. It never touches the folder.
 /// </summary>
 /// <param name="inScratch">Does work on an empty database that is thrown away afterwards.</param>
 public sealed class Squasher(
-    Target target, IReadOnlyList<Migration> covers, IDumper dumper, Func<Func<Target, Snapshot>, Snapshot> inScratch)
+    Target target,
+    IReadOnlyList<Migration> covers,
+    IDumper dumper,
+    Func<Func<Target, Snapshot>, Snapshot> inScratch
+)
 {
     // A clock that counts whole seconds must have moved on, or a value that depends on it would pass for a constant.
     private static readonly TimeSpan ClockTick = TimeSpan.FromMilliseconds(1050);
@@ -39,7 +48,8 @@ public sealed class Squasher(
             throw new WrapperException(
                 ExitCode.Unfit,
                 $"The squash script does not give what the original migrations give: {difference}.",
-                "Squash up to an earlier version.");
+                "Squash up to an earlier version."
+            );
         }
 
         var rows = expected.Tables.Where(table => table is { IsWritten: true, NeedsClearing: false }).Sum(table => (long)table.Rows.Count);
@@ -81,31 +91,35 @@ public sealed class Squasher(
     {
         var second = Build("the original migrations, a second time", Folder(migrations));
         var varying = new VaryingValues(first, second);
-        return varying.Mask(first).Difference(varying.Mask(second)) is not { } difference ? varying : throw new WrapperException(
-            ExitCode.Unfit,
-            $"Two runs of the original migrations do not give the same database: {difference}.",
-            "Squash up to an earlier version. If all new databases may share the result of one run, pass --freeze-values.");
+        return varying.Mask(first).Difference(varying.Mask(second)) is not { } difference
+            ? varying
+            : throw new WrapperException(
+                ExitCode.Unfit,
+                $"Two runs of the original migrations do not give the same database: {difference}.",
+                "Squash up to an earlier version. If all new databases may share the result of one run, pass --freeze-values."
+            );
     }
 
     private MigrationFolder Folder(IReadOnlyList<Migration> migrations, Shortcut? shortcut = null) =>
         new(target.Folder.Path, target.Folder.Format, migrations) { Shortcut = shortcut };
 
-    private Snapshot Build(string way, MigrationFolder folder) => inScratch(empty =>
-    {
-        target.Announce(Phase.Migrating, $"Building a scratch database from {way}");
-        target.Log.Information("Building a scratch database from {Way}", way);
-        var scratch = empty with { Folder = folder };
-        try
+    private Snapshot Build(string way, MigrationFolder folder) =>
+        inScratch(empty =>
         {
-            var outset = Connector.Read(scratch, dumper.Begin);
-            new Migrator(scratch, Plan).Run();
-            return Connector.Read(scratch, connection => Take(scratch, connection, outset));
-        }
-        catch (WrapperException error)
-        {
-            throw new WrapperException(error.Code, $"Cannot squash. In a scratch database built from {way}: {error.Message}", error);
-        }
-    });
+            target.Announce(Phase.Migrating, $"Building a scratch database from {way}");
+            target.Log.Information("Building a scratch database from {Way}", way);
+            var scratch = empty with { Folder = folder };
+            try
+            {
+                var outset = Connector.Read(scratch, dumper.Begin);
+                new Migrator(scratch, Plan).Run();
+                return Connector.Read(scratch, connection => Take(scratch, connection, outset));
+            }
+            catch (WrapperException error)
+            {
+                throw new WrapperException(error.Code, $"Cannot squash. In a scratch database built from {way}: {error.Message}", error);
+            }
+        });
 
     private Snapshot Take(Target scratch, IConnection connection, Outset outset)
     {
@@ -122,9 +136,11 @@ public sealed class Squasher(
     private SeededTable WithDateOfInstall(SeededTable table, string date)
     {
         var today = $"'{date}'";
-        return Enumerable.Range(0, table.Columns.Count)
-            .Where(column => table.Values(column).Contains(today)
-                && table.Values(column).All(value => value == today || value == SeededTable.Null))
+        return Enumerable
+            .Range(0, table.Columns.Count)
+            .Where(column =>
+                table.Values(column).Contains(today) && table.Values(column).All(value => value == today || value == SeededTable.Null)
+            )
             .Where(_ => !covers.Any(migration => SquashRange.TextOf(migration).Contains(date, StringComparison.Ordinal)))
             .Aggregate(table, (dated, column) => dated.With(column, value => value == today ? "CURRENT_DATE" : value));
     }
@@ -133,8 +149,11 @@ public sealed class Squasher(
     {
         string[] parts =
         [
-            SquashScript.Head(covers), schema!.BeforeRows, .. snapshot.Tables.SelectMany(table => table.Statements()),
-            string.Join('\n', snapshot.State), schema.AfterRows,
+            SquashScript.Head(covers),
+            schema!.BeforeRows,
+            .. snapshot.Tables.SelectMany(table => table.Statements()),
+            string.Join('\n', snapshot.State),
+            schema.AfterRows,
         ];
         var path = Path.Join(target.Folder.Path, SquashScript.NameFor(covers));
 

@@ -19,8 +19,12 @@ public sealed class VaryingValues
             // With another number of rows it is not the values that vary, and the comparison will say so.
             if (second.Find(table.Sql) is { } twin && twin.Rows.Count == table.Rows.Count && twin.Columns.SequenceEqual(table.Columns))
             {
-                columns.AddRange(Enumerable.Range(0, table.Columns.Count).Select(index => Column.Of(table, twin, index))
-                    .Where(column => column.Samples.Count > 0));
+                columns.AddRange(
+                    Enumerable
+                        .Range(0, table.Columns.Count)
+                        .Select(index => Column.Of(table, twin, index))
+                        .Where(column => column.Samples.Count > 0)
+                );
             }
         }
 
@@ -32,22 +36,30 @@ public sealed class VaryingValues
             throw new WrapperException(
                 ExitCode.Unfit,
                 $"The migrations seed other values on each run, which no default could give again: "
-                + $"{Wording.List(lost.Select(column => column.Label))}.",
-                "Squash up to a version before them. If all new databases may share one set of values, pass --freeze-values.");
+                    + $"{Wording.List(lost.Select(column => column.Label))}.",
+                "Squash up to a version before them. If all new databases may share one set of values, pass --freeze-values."
+            );
         }
     }
 
     public IEnumerable<string> Labels => columns.Select(column => column.Label);
 
     /// <summary>Puts the column's default in place of each value that is like those that varied.</summary>
-    public Snapshot Mask(Snapshot snapshot) => snapshot with
-    {
-        Tables = [.. snapshot.Tables.Select(table => columns
-            .Where(column => column.Table.Sql == table.Sql && column.Table.Columns.Count == table.Columns.Count)
-            .Aggregate(table, (masked, column) => masked.With(column.Index, column.Mask)))],
-    };
+    public Snapshot Mask(Snapshot snapshot) =>
+        snapshot with
+        {
+            Tables =
+            [
+                .. snapshot.Tables.Select(table =>
+                    columns
+                        .Where(column => column.Table.Sql == table.Sql && column.Table.Columns.Count == table.Columns.Count)
+                        .Aggregate(table, (masked, column) => masked.With(column.Index, column.Mask))
+                ),
+            ],
+        };
 
-    private static DateTimeOffset? AsTime(string value) => value is ['\'', _, _, _, _, '-', _, _, '-', ..]
+    private static DateTimeOffset? AsTime(string value) =>
+        value is ['\'', _, _, _, _, '-', _, _, '-', ..]
         && DateTimeOffset.TryParse(value.Trim('\''), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time)
             ? time
             : null;
@@ -55,9 +67,10 @@ public sealed class VaryingValues
     private static bool IsNumber(string value) =>
         double.TryParse(value.Trim('\''), CultureInfo.InvariantCulture, out var number) && double.IsFinite(number);
 
-    private static bool AreAlike(string sample, string value) => (AsTime(sample), AsTime(value)) is ({ } then, { } now)
-        ? (now - then).Duration() < SameOccasion
-        : sample.Length == value.Length || (IsNumber(sample) && IsNumber(value));
+    private static bool AreAlike(string sample, string value) =>
+        (AsTime(sample), AsTime(value)) is ({ } then, { } now)
+            ? (now - then).Duration() < SameOccasion
+            : sample.Length == value.Length || (IsNumber(sample) && IsNumber(value));
 
     /// <param name="Steady">The values that both runs have.</param>
     /// <param name="Samples">The others, from the first run.</param>
@@ -66,7 +79,9 @@ public sealed class VaryingValues
         public string Label => $"{Table.Sql}.{Table.Columns[Index].Name}";
 
         /// <summary>It calls something, and that is not just a sequence.</summary>
-        public bool HasVaryingDefault => Table.IsWritten && Table.Columns[Index].Default is { } expression
+        public bool HasVaryingDefault =>
+            Table.IsWritten
+            && Table.Columns[Index].Default is { } expression
             && expression.Split('\'').Where((_, part) => part % 2 == 0).Any(Calls)
             && !expression.StartsWith("nextval(", StringComparison.Ordinal);
 

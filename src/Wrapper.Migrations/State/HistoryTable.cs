@@ -36,7 +36,9 @@ public abstract class HistoryTable
     /// <summary>Records a migration as not applied, whether it was applied, unfinished or absent.</summary>
     public abstract IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration);
 
-    /// <summary>Tells the format's own tool that a migration has begun which cannot be rolled back. May be called again for the same one.</summary>
+    /// <summary>
+    /// Tells the format's own tool that a migration has begun which cannot be rolled back. May be called again for the same one.
+    /// </summary>
     public virtual IReadOnlyList<Query> MarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) => [];
 
     /// <summary>By default, the history reads as if the covered migrations had run one by one.</summary>

@@ -51,17 +51,27 @@ public static class StateReader
             }
         }
 
-        return !tables.History.Exists ? (target.Folder, tables) : throw new WrapperException(
-            ExitCode.Unfit,
-            $"The table {tables.History.Name} ({string.Join(", ", tables.History.Columns)}) is not a history of the {format.Name} format. "
-            + "It was left untouched.",
-            "Give dbwrap a table of its own with --table NAME, and record what is applied already with `dbwrap baseline --version N`.");
+        return !tables.History.Exists
+            ? (target.Folder, tables)
+            : throw new WrapperException(
+                ExitCode.Unfit,
+                $"The table {tables.History.Name} ({string.Join(", ", tables.History.Columns)}) is not a history of the {format.Name} format. "
+                    + "It was left untouched.",
+                "Give dbwrap a table of its own with --table NAME, and record what is applied already with `dbwrap baseline --version N`."
+            );
     }
 
     public static StateTables? FindHistory(IConnection connection, HistoryTable table, string? name) =>
-        connection.Locate(name ?? table.DefaultName) is { History.Exists: true } tables && table.Fits(tables.History.Columns) ? tables : null;
+        connection.Locate(name ?? table.DefaultName) is { History.Exists: true } tables && table.Fits(tables.History.Columns)
+            ? tables
+            : null;
 
-    private static (IReadOnlyList<Row> History, List<JournalEntry> Journal) ReadBoth(IConnection connection, Query select, StateTables tables, bool whole)
+    private static (IReadOnlyList<Row> History, List<JournalEntry> Journal) ReadBoth(
+        IConnection connection,
+        Query select,
+        StateTables tables,
+        bool whole
+    )
     {
         try
         {

@@ -22,7 +22,8 @@ public static class Connector
         return result;
     }
 
-    public static Survey Inspect(Target target, bool wholeJournal = false) => Read(target, connection => Survey.Take(connection, target, wholeJournal));
+    public static Survey Inspect(Target target, bool wholeJournal = false) =>
+        Read(target, connection => Survey.Take(connection, target, wholeJournal));
 
     /// <summary>A database that goes away during <paramref name="read"/> is waited for like one that never answered.</summary>
     public static (IConnection Connection, T Result) Open<T>(Target target, Access access, Func<IConnection, T> read)
@@ -39,7 +40,11 @@ public static class Connector
             try
             {
                 context.Stop.ThrowIfCancellationRequested();
-                connection = database.Connect(access, TimeSpan.FromTicks(Math.Clamp(patience.Left.Ticks, ShortestAttempt.Ticks, LongestAttempt.Ticks)), context.Stop);
+                connection = database.Connect(
+                    access,
+                    TimeSpan.FromTicks(Math.Clamp(patience.Left.Ticks, ShortestAttempt.Ticks, LongestAttempt.Ticks)),
+                    context.Stop
+                );
                 var result = (connection, read(connection));
                 connection = null;
                 if (announced)
@@ -87,7 +92,12 @@ public static class Connector
 
     /// <summary>A SQLite writer can shut readers out. That is most likely a migration, so it gets a migration's time.</summary>
     private static Patience PatienceWithWriter(Target target) =>
-        new(target.Context, target.IsMigrator ? target.LockTimeout : target.SchemaTimeout, TimeSpan.FromMilliseconds(5), TimeSpan.FromMilliseconds(250));
+        new(
+            target.Context,
+            target.IsMigrator ? target.LockTimeout : target.SchemaTimeout,
+            TimeSpan.FromMilliseconds(5),
+            TimeSpan.FromMilliseconds(250)
+        );
 
     private static void WaitForWriter(Target target, Patience patience, DatabaseException error)
     {
@@ -96,10 +106,15 @@ public static class Connector
             throw new WrapperException(
                 ExitCode.TimedOut,
                 $"Timed out after {Wording.Duration(patience.Elapsed)} waiting for a writer's lock on {target.Database.Description}: {error.Message}",
-                $"End the transaction that holds it, or raise {(target.IsMigrator ? "--lock-timeout" : "--schema-timeout")}.");
+                $"End the transaction that holds it, or raise {(target.IsMigrator ? "--lock-timeout" : "--schema-timeout")}."
+            );
         }
 
-        target.Log.Write(patience.NextLogLevel(), "Waiting for another connection's lock on the database (attempt {Attempt})", patience.Attempt);
+        target.Log.Write(
+            patience.NextLogLevel(),
+            "Waiting for another connection's lock on the database (attempt {Attempt})",
+            patience.Attempt
+        );
         patience.Pause();
     }
 
@@ -119,18 +134,26 @@ public static class Connector
         catch (DatabaseException error)
         {
             throw new WrapperException(
-                ExitCode.Unavailable, $"Cannot create {database.Description}: {error.MessageWithNotes}", "Create it by hand, or use a login that may.");
+                ExitCode.Unavailable,
+                $"Cannot create {database.Description}: {error.MessageWithNotes}",
+                "Create it by hand, or use a login that may."
+            );
         }
     }
 
-    private static WrapperException GiveUp(Target target, IDatabase database, DatabaseException error, bool refused) => error.Fault switch
-    {
-        Fault.UnknownDatabase => new(
-            ExitCode.Unavailable, $"Cannot open {database.Description}: {error.MessageWithNotes}", "Check the URL, or pass --create-database."),
-        _ when refused => new(ExitCode.Unavailable, $"Cannot open {database.Description}: {error.MessageWithNotes}"),
-        _ => new(
-            ExitCode.Unavailable,
-            $"{database.Description} did not answer within {Wording.Duration(target.WaitTimeout)}: {error.MessageWithNotes}",
-            "Check that it is running and that the URL is right, or raise --wait-timeout."),
-    };
+    private static WrapperException GiveUp(Target target, IDatabase database, DatabaseException error, bool refused) =>
+        error.Fault switch
+        {
+            Fault.UnknownDatabase => new(
+                ExitCode.Unavailable,
+                $"Cannot open {database.Description}: {error.MessageWithNotes}",
+                "Check the URL, or pass --create-database."
+            ),
+            _ when refused => new(ExitCode.Unavailable, $"Cannot open {database.Description}: {error.MessageWithNotes}"),
+            _ => new(
+                ExitCode.Unavailable,
+                $"{database.Description} did not answer within {Wording.Duration(target.WaitTimeout)}: {error.MessageWithNotes}",
+                "Check that it is running and that the URL is right, or raise --wait-timeout."
+            ),
+        };
 }

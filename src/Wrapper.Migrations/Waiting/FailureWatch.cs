@@ -13,18 +13,26 @@ public sealed class FailureWatch(Target target, Lookout lookout, Patience patien
     private readonly DateTimeOffset startedAt = DateTimeOffset.UtcNow;
 
     /// <param name="isNew">It was not there at the first look.</param>
-    public bool IsFinal(JournalEntry failure, bool isNew) => isNew || failure.EndedAt >= startedAt || patience.IsOver
+    public bool IsFinal(JournalEntry failure, bool isNew) =>
+        isNew
+        || failure.EndedAt >= startedAt
+        || patience.IsOver
         || (startedAt - failure.EndedAt < SameDeploy && patience.Elapsed > RetryGrace && !IsLocked());
 
-    public static WrapperException Explain(JournalEntry failure) => new(
-        ExitCode.Failed,
-        $"The migration {failure.Name} failed in {failure.Service ?? "the migrator"} on {failure.Host}: {failure.Error}",
-        "The application was not started. Fix the migration and deploy again.");
+    public static WrapperException Explain(JournalEntry failure) =>
+        new(
+            ExitCode.Failed,
+            $"The migration {failure.Name} failed in {failure.Service ?? "the migrator"} on {failure.Host}: {failure.Error}",
+            "The application was not started. Fix the migration and deploy again."
+        );
 
-    public WrapperException TimedOut(string awaited) => new(
-        ExitCode.TimedOut,
-        $"Timed out after {Wording.Duration(target.SchemaTimeout)} waiting for {awaited}",
-        $"Check that {target.MigratorName} is running with the same migrations, or raise --schema-timeout.");
+    public WrapperException TimedOut(string awaited) =>
+        new(
+            ExitCode.TimedOut,
+            $"Timed out after {Wording.Duration(target.SchemaTimeout)} waiting for {awaited}",
+            $"Check that {target.MigratorName} is running with the same migrations, or raise --schema-timeout."
+        );
 
-    private bool IsLocked() => lookout.Look(connection => connection.DescribeLockHolder(MigrationLock.Keys(connection, target)) is not null);
+    private bool IsLocked() =>
+        lookout.Look(connection => connection.DescribeLockHolder(MigrationLock.Keys(connection, target)) is not null);
 }

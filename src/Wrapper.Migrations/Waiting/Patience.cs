@@ -39,7 +39,8 @@ public sealed class Patience(RunContext context, TimeSpan limit, TimeSpan firstP
         return LogEventLevel.Warning;
     }
 
-    public void Pause() => Pause(TimeSpan.FromTicks((long)Math.Min(longestPause.Ticks, firstPause.Ticks * Math.Pow(2, Math.Min(Attempt - 1, 30)))));
+    public void Pause() =>
+        Pause(TimeSpan.FromTicks((long)Math.Min(longestPause.Ticks, firstPause.Ticks * Math.Pow(2, Math.Min(Attempt - 1, 30)))));
 
     public void Pause(TimeSpan atMost)
     {

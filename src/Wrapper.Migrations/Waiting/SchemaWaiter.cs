@@ -57,7 +57,10 @@ public sealed class SchemaWaiter(Target target)
 
             // The pause grows with the cost of a look, so that many waiters or a long history leave the server to the migrator.
             var needsLogin = !lookout.IsConnected && target.Database.Dialect == SqlDialect.Postgres;
-            var pause = needsLogin ? cost * 30 : patience.Attempt == 1 ? ShortestPause : cost * 3;
+            var pause =
+                needsLogin ? cost * 30
+                : patience.Attempt == 1 ? ShortestPause
+                : cost * 3;
             patience.Pause(TimeSpan.FromTicks(Math.Clamp(pause.Ticks, ShortestPause.Ticks, LongestPause.Ticks)));
         }
     }
@@ -70,17 +73,34 @@ public sealed class SchemaWaiter(Target target)
         }
 
         var (version, history) = (survey.Folder.Format.CanonicalVersion(typed), survey.State.History);
-        var reached = survey.IsApplied(version) || (survey.Folder.Format.History.KeepsOnlyLatest
-            && history.Applied.Select(row => row.Version).Concat(history.Dirty).Any(other => survey.VersionOrder.Compare(other, version) > 0));
+        var reached =
+            survey.IsApplied(version)
+            || (
+                survey.Folder.Format.History.KeepsOnlyLatest
+                && history
+                    .Applied.Select(row => row.Version)
+                    .Concat(history.Dirty)
+                    .Any(other => survey.VersionOrder.Compare(other, version) > 0)
+            );
         return reached ? [] : [$"version {version}"];
     }
 
     /// <summary>A failure of another text of the same migration is an earlier release's, and this one may have mended it.</summary>
-    private JournalEntry? FindFailure(Survey survey) => survey.State.Journal
-        .Where(entry => entry is { Action: JournalAction.Migrate, Outcome: JournalOutcome.Failed, Direction: Direction.Up })
-        .LastOrDefault(entry => !survey.IsApplied(entry.Version) && survey.LastFailure(entry.Version) == entry && (target.RequiredVersion is { } required
-            ? survey.VersionOrder.Compare(entry.Version, survey.Folder.Format.CanonicalVersion(required)) <= 0
-            : entry.Checksum == survey.Folder.Graph.Find(entry.Version)?.Checksum || entry.Checksum == survey.Folder.Shortcut?.Script.Checksum));
+    private JournalEntry? FindFailure(Survey survey) =>
+        survey
+            .State.Journal.Where(entry =>
+                entry is { Action: JournalAction.Migrate, Outcome: JournalOutcome.Failed, Direction: Direction.Up }
+            )
+            .LastOrDefault(entry =>
+                !survey.IsApplied(entry.Version)
+                && survey.LastFailure(entry.Version) == entry
+                && (
+                    target.RequiredVersion is { } required
+                        ? survey.VersionOrder.Compare(entry.Version, survey.Folder.Format.CanonicalVersion(required)) <= 0
+                        : entry.Checksum == survey.Folder.Graph.Find(entry.Version)?.Checksum
+                            || entry.Checksum == survey.Folder.Shortcut?.Script.Checksum
+                )
+            );
 
     private void Announce(List<string> missing, JournalEntry? failure)
     {

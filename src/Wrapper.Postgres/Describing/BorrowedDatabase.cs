@@ -68,7 +68,8 @@ public static class BorrowedDatabase
             throw new WrapperException(
                 ExitCode.Usage,
                 $"{database.Description} cannot be the scratch database, because it holds {names}.",
-                "Give --scratch-url an empty database, or a login that may create databases. Nothing was changed.");
+                "Give --scratch-url an empty database, or a login that may create databases. Nothing was changed."
+            );
         }
 
         Empty(keeper, contents);

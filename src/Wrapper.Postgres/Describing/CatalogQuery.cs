@@ -29,7 +29,8 @@ internal sealed record CatalogQuery(ObjectKind Kind, string Catalog, string[] Tr
         foreach (var (index, trait) in Traits.Index())
         {
             var column = FirstTrait + index;
-            item = trait == Signature ? item with { Signature = row.Text(column) }
+            item =
+                trait == Signature ? item with { Signature = row.Text(column) }
                 : Trait.IsFlag(trait) ? item.With(trait, row.Flag(column) ? Trait.Set : null)
                 : item.With(trait, row[column] is "" ? null : row[column]);
         }

@@ -21,8 +21,10 @@ internal sealed class Dependencies
     {
         foreach (var row in rows)
         {
-            var (from, to) =
-                (new Address(row.Text(0), row.Number(1), row.Number(2)), new Address(row.Text(3), row.Number(4), row.Number(5)));
+            var (from, to) = (
+                new Address(row.Text(0), row.Number(1), row.Number(2)),
+                new Address(row.Text(3), row.Number(4), row.Number(5))
+            );
 
             // The columns of a partition key, and before 15 generated columns, are "internal" too, yet objects of their own.
             if (from.Column == 0 && (row.Text(6) is "i" or "e" or "P" || (row.Text(6) == "a" && from.Catalog == "pg_attrdef")))
@@ -55,8 +57,9 @@ internal sealed class Dependencies
         }
 
         // That an object needs its schema and its parent goes without saying.
-        var others = needs.Where(needed => needed.Kind != ObjectKind.Schema
-            && !(needed.Kind.HasMembers() && (needed.Schema, needed.Name) == (item.Schema, item.Parent)));
+        var others = needs.Where(needed =>
+            needed.Kind != ObjectKind.Schema && !(needed.Kind.HasMembers() && (needed.Schema, needed.Name) == (item.Schema, item.Parent))
+        );
         return item with { DependsOn = [.. others.Select(needed => needed.Label).Distinct().Order(StringComparer.Ordinal)] };
     }
 

@@ -18,7 +18,8 @@ public static class PostgresDescriber
     {
         CatalogQuery[] queries = [.. TypeQueries.All, .. RelationQueries.All, .. RoutineQueries.All];
         var results = ReadInOneTransaction(session, [Settings, Dependencies.Sql, .. queries.Select(query => query.Sql)]);
-        var found = queries.Zip(results.Skip(2))
+        var found = queries
+            .Zip(results.Skip(2))
             .SelectMany(pair => pair.Second.Select(row => (pair.First.AddressOf(row), pair.First.Read(row))))
             .ToDictionary();
         var major = (int)(results[0][0].Number(0) / 10_000);
@@ -30,7 +31,11 @@ public static class PostgresDescriber
         try
         {
             Query[] queries =
-                [new("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"), .. statements.Select(sql => new Query(sql)), new("ROLLBACK")];
+            [
+                new("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"),
+                .. statements.Select(sql => new Query(sql)),
+                new("ROLLBACK"),
+            ];
             return [.. session.ReadAll(queries).Skip(1)];
         }
         catch (DatabaseException error) when (error.Fault != Fault.Unreachable)
@@ -45,8 +50,8 @@ public static class PostgresDescriber
         bool IsOwnTable(string? schema, string name) =>
             (schema, name) == (history.Schema, history.Name) || name.StartsWith(SchemaDescription.OwnPrefix, StringComparison.Ordinal);
 
-        var own = objects.Where(
-            item => (item.Kind == ObjectKind.Table || item.Parent is not null) && IsOwnTable(item.Schema, item.Parent ?? item.Name))
+        var own = objects
+            .Where(item => (item.Kind == ObjectKind.Table || item.Parent is not null) && IsOwnTable(item.Schema, item.Parent ?? item.Name))
             .Select(item => item.Label)
             .ToHashSet();
         var rest = objects.FindAll(item => !own.Contains(item.Label) && !own.Contains($"column {item[Trait.OwnedBy]}"));

@@ -88,7 +88,8 @@ internal static class TemporaryDatabase
     {
         session.Execute(
             "SELECT pg_catalog.pg_terminate_backend(pid) FROM pg_catalog.pg_stat_activity WHERE datname = $1 AND usename = session_user",
-            name);
+            name
+        );
         session.Execute($"DROP DATABASE IF EXISTS {name}");
     }
 }

@@ -58,15 +58,23 @@ public sealed class PostgresDumper(Func<IDatabase, IReadOnlyList<string>, Source
         var tables = Read(session, new Query(Columns, own.History.Schema, own.History.Name))[0].GroupBy(column => column.Text(0)).ToList();
         var contents = Read(
             session,
-            [.. tables.Select(table => new Query($"SELECT {string.Join(", ", Named(table).Select(Value))} FROM ONLY {table.Key}"))]);
-        return [.. tables.Select((table, i) => new SeededTable(
-            table.Key,
-            [.. Named(table).Select(column => new SeededColumn(column.Text(1), column[2]))],
-            [.. contents[i].Select(row => Enumerable.Range(0, row.Count).Select(column => Escape(row.Text(column))).ToArray())])
-        {
-            IsWritten = !table.First().Flag(5),
-            InsertOptions = table.Any(column => column.Flag(3)) ? " OVERRIDING SYSTEM VALUE" : "",
-        })];
+            [.. tables.Select(table => new Query($"SELECT {string.Join(", ", Named(table).Select(Value))} FROM ONLY {table.Key}"))]
+        );
+        return
+        [
+            .. tables.Select(
+                (table, i) =>
+                    new SeededTable(
+                        table.Key,
+                        [.. Named(table).Select(column => new SeededColumn(column.Text(1), column[2]))],
+                        [.. contents[i].Select(row => Enumerable.Range(0, row.Count).Select(column => Escape(row.Text(column))).ToArray())]
+                    )
+                    {
+                        IsWritten = !table.First().Flag(5),
+                        InsertOptions = table.Any(column => column.Flag(3)) ? " OVERRIDING SYSTEM VALUE" : "",
+                    }
+            ),
+        ];
 
         static IEnumerable<Row> Named(IEnumerable<Row> columns) => columns.Where(column => column[1] is not null);
 
@@ -94,19 +102,28 @@ public sealed class PostgresDumper(Func<IDatabase, IReadOnlyList<string>, Source
             session,
             new Query(Sequences, own.History.Schema, own.History.Name),
             new Query(GrantsOnOwn, own.History.Sql, own.Journal.Sql),
-            new Query("SELECT FROM pg_largeobject_metadata LIMIT 1"));
+            new Query("SELECT FROM pg_largeobject_metadata LIMIT 1")
+        );
         if (found[2].Count > 0)
         {
             throw new WrapperException(
                 ExitCode.Unfit,
                 "The migrations store large objects, which a squash does not carry.",
-                "Squash up to a version before that.");
+                "Squash up to a version before that."
+            );
         }
 
-        var positions = Read(session, [.. found[0].Select(sequence => new Query(
-            $"SELECT format('SELECT pg_catalog.setval(%L, %s, %s);', $1::text, last_value, is_called::text) FROM {sequence.Text(0)} "
-            + "WHERE is_called OR last_value <> (SELECT seqstart FROM pg_sequence WHERE seqrelid = $1::text::regclass)",
-            sequence.Text(0)))]);
+        var positions = Read(
+            session,
+            [
+                .. found[0]
+                    .Select(sequence => new Query(
+                        $"SELECT format('SELECT pg_catalog.setval(%L, %s, %s);', $1::text, last_value, is_called::text) FROM {sequence.Text(0)} "
+                            + "WHERE is_called OR last_value <> (SELECT seqstart FROM pg_sequence WHERE seqrelid = $1::text::regclass)",
+                        sequence.Text(0)
+                    )),
+            ]
+        );
         return [.. positions.SelectMany(rows => rows).Concat(found[1]).Select(row => row.Text(0))];
     }
 
@@ -117,7 +134,9 @@ public sealed class PostgresDumper(Func<IDatabase, IReadOnlyList<string>, Source
         string Section(string name) => DumpText.Clean(pgDump(database, [$"--section={name}", .. options]), login);
 
         return new SchemaScript(
-            $"{DumpText.RequireSchema([outset.Schema, DefaultSchema(session)])}\n\n{Section("pre-data")}", Section("post-data"));
+            $"{DumpText.RequireSchema([outset.Schema, DefaultSchema(session)])}\n\n{Section("pre-data")}",
+            Section("post-data")
+        );
     }
 
     /// <summary>Where a migration's new table would go. A session that only reads does not follow the URL's <c>schema</c>.</summary>
@@ -127,7 +146,8 @@ public sealed class PostgresDumper(Func<IDatabase, IReadOnlyList<string>, Source
         [.. session.ReadAll([new("BEGIN READ ONLY"), new(Pin), .. queries, new("ROLLBACK")]).Skip(2).Take(queries.Length)];
 
     /// <summary>A file's line ends are changed when it is read, so a carriage return must not stand in it as it is.</summary>
-    private static string Escape(string literal) => literal.Contains('\r', StringComparison.Ordinal)
-        ? (literal[0] == 'E' ? "" : "E") + literal.Replace("\r", "\\r", StringComparison.Ordinal)
-        : literal;
+    private static string Escape(string literal) =>
+        literal.Contains('\r', StringComparison.Ordinal)
+            ? (literal[0] == 'E' ? "" : "E") + literal.Replace("\r", "\\r", StringComparison.Ordinal)
+            : literal;
 }

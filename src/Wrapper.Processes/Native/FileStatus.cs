@@ -8,12 +8,23 @@ internal readonly unsafe struct FileStatus
 {
     private const uint BasicFields = 0x7ff;
 
-    [FieldOffset(16)] public readonly uint Links;
-    [FieldOffset(20)] public readonly uint Owner;
-    [FieldOffset(28)] public readonly ushort Mode;
-    [FieldOffset(32)] public readonly ulong Inode;
-    [FieldOffset(136)] public readonly uint DeviceMajor;
-    [FieldOffset(140)] public readonly uint DeviceMinor;
+    [FieldOffset(16)]
+    public readonly uint Links;
+
+    [FieldOffset(20)]
+    public readonly uint Owner;
+
+    [FieldOffset(28)]
+    public readonly ushort Mode;
+
+    [FieldOffset(32)]
+    public readonly ulong Inode;
+
+    [FieldOffset(136)]
+    public readonly uint DeviceMajor;
+
+    [FieldOffset(140)]
+    public readonly uint DeviceMinor;
 
     public bool IsFolder => (Mode & 0xf000) == 0x4000;
 

@@ -5,8 +5,11 @@ namespace Wrapper.Processes.Native;
 /// <summary>All that a program inherits about signals. The system calls are made directly, because libc hides signals 32 and 33.</summary>
 internal readonly unsafe record struct SignalState(ulong Ignored, ulong Blocked)
 {
-    private const int Block = 0, Unblock = 1, SetMask = 2;
-    private const nint DefaultAction = 0, IgnoreAction = 1;
+    private const int Block = 0,
+        Unblock = 1,
+        SetMask = 2;
+    private const nint DefaultAction = 0,
+        IgnoreAction = 1;
 
     /// <summary>Signals 32 and 33, with which libc coordinates its threads.</summary>
     public const ulong ReservedByLibc = 0b11UL << 31;

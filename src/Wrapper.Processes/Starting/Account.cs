@@ -48,7 +48,12 @@ public sealed unsafe record Account(string Name, uint User, uint Group, uint[] G
     internal static Account Read(BinaryReader reader)
     {
         var account = new Account(
-            reader.ReadString(), reader.ReadUInt32(), reader.ReadUInt32(), new uint[reader.ReadInt32()], reader.ReadString());
+            reader.ReadString(),
+            reader.ReadUInt32(),
+            reader.ReadUInt32(),
+            new uint[reader.ReadInt32()],
+            reader.ReadString()
+        );
         for (var i = 0; i < account.Groups.Length; i++)
         {
             account.Groups[i] = reader.ReadUInt32();

@@ -37,10 +37,12 @@ public static class Accounts
     private static string[] ReadLines(string path) => File.Exists(path) ? File.ReadAllLines(path) : [];
 
     private static List<string[]> Entries(string[] lines, int fields) =>
-    [
-        .. lines.Where(line => !line.StartsWith('#')).Select(line => line.Split(':'))
-            .Where(entry => entry.Length >= fields && Id(entry[2]) is not null),
-    ];
+        [
+            .. lines
+                .Where(line => !line.StartsWith('#'))
+                .Select(line => line.Split(':'))
+                .Where(entry => entry.Length >= fields && Id(entry[2]) is not null),
+        ];
 
     private static string[]? Lookup(List<string[]> entries, string nameOrId) =>
         entries.Find(entry => Id(nameOrId) is { } id ? Id(entry[2]) == id : entry[0] == nameOrId);

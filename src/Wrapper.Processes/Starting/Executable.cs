@@ -29,12 +29,15 @@ internal static unsafe class Executable
             }
         }
 
-        throw denied is not null ? Explain(denied, Libc.EACCES) : new CannotStartException(
-            notFound: true,
-            $"{Shown(name)}: command not found.",
-            name.AsSpan().Contains((byte)' ')
-                ? "Give the program and each of its arguments as separate words."
-                : "Check the spelling and PATH, or give the program's full path.");
+        throw denied is not null
+            ? Explain(denied, Libc.EACCES)
+            : new CannotStartException(
+                notFound: true,
+                $"{Shown(name)}: command not found.",
+                name.AsSpan().Contains((byte)' ')
+                    ? "Give the program and each of its arguments as separate words."
+                    : "Check the spelling and PATH, or give the program's full path."
+            );
     }
 
     /// <summary>As <see cref="Find"/>, and also looks for the interpreter that a script names.</summary>
@@ -48,7 +51,8 @@ internal static unsafe class Executable
                 $"{Shown(path)}: cannot execute its interpreter {Shown(interpreter)}: {Libc.Explain(errno)}.",
                 interpreter is [.., (byte)'\r']
                     ? "Save the script with LF line ends, not CRLF."
-                    : "Install it, or correct the script's first line.");
+                    : "Install it, or correct the script's first line."
+            );
         }
     }
 
@@ -67,7 +71,8 @@ internal static unsafe class Executable
             ? new CannotStartException(
                 notFound: true,
                 $"{Shown(path)}: cannot execute: the interpreter or loader that it names is missing.",
-                "Check a script's first line. A program that was built for glibc does not run on musl, nor the other way round.")
+                "Check a script's first line. A program that was built for glibc does not run on musl, nor the other way round."
+            )
             : Explain(path, errno);
     }
 
@@ -93,7 +98,9 @@ internal static unsafe class Executable
 
     /// <returns>The error number that an exec would give, or 0.</returns>
     private static int Obstacle(byte[] path) =>
-        !Permits(path, Libc.X_OK) ? Libc.Errno : FileStatus.Of(path, followLinks: true) is { IsFolder: true } ? Libc.EISDIR : 0;
+        !Permits(path, Libc.X_OK) ? Libc.Errno
+        : FileStatus.Of(path, followLinks: true) is { IsFolder: true } ? Libc.EISDIR
+        : 0;
 
     private static byte[]? Interpreter(byte[] path)
     {
@@ -106,7 +113,10 @@ internal static unsafe class Executable
     private static ReadOnlySpan<byte> Head(byte[] path)
     {
         var head = new byte[256];
-        fixed (byte* name = CString.Terminated(path), bytes = head)
+        fixed (
+            byte* name = CString.Terminated(path),
+                bytes = head
+        )
         {
             var descriptor = Libc.open(name, Libc.O_RDONLY | Libc.O_CLOEXEC | Libc.O_NONBLOCK | Libc.O_NOCTTY);
             var count = Libc.pread(descriptor, bytes, head.Length, 0);
@@ -116,12 +126,16 @@ internal static unsafe class Executable
     }
 
     private static CannotStartException Explain(byte[] path, int errno) =>
-        new(errno == Libc.ENOENT, $"{Shown(path)}: cannot execute: {Libc.Explain(errno)}.", errno switch
-        {
-            Libc.EACCES => "Make it executable for the user that runs it (chmod +x), on a file system that is not mounted noexec.",
-            Libc.ENOEXEC => "Check that it was built for this machine's architecture.",
-            _ => "Check the path and the working directory.",
-        });
+        new(
+            errno == Libc.ENOENT,
+            $"{Shown(path)}: cannot execute: {Libc.Explain(errno)}.",
+            errno switch
+            {
+                Libc.EACCES => "Make it executable for the user that runs it (chmod +x), on a file system that is not mounted noexec.",
+                Libc.ENOEXEC => "Check that it was built for this machine's architecture.",
+                _ => "Check the path and the working directory.",
+            }
+        );
 
     /// <summary>A whole command line given as one word can hold a password.</summary>
     private static string Shown(byte[] name) =>

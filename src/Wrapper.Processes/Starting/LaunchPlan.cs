@@ -24,14 +24,14 @@ internal sealed record LaunchPlan(SignalState Signals, Account? Account)
 
     public static LaunchPlan Read(BinaryReader reader) =>
         new(new(reader.ReadUInt64(), reader.ReadUInt64()), reader.ReadOptional(Account.Read))
-    {
-        Parent = reader.ReadInt32(),
-        TakesTerminal = reader.ReadBoolean(),
-        Sockets = reader.ReadInt32(),
-        KeepsSockets = reader.ReadBoolean(),
-        Output = reader.ReadInt32(),
-        Report = reader.ReadInt32(),
-    };
+        {
+            Parent = reader.ReadInt32(),
+            TakesTerminal = reader.ReadBoolean(),
+            Sockets = reader.ReadInt32(),
+            KeepsSockets = reader.ReadBoolean(),
+            Output = reader.ReadInt32(),
+            Report = reader.ReadInt32(),
+        };
 
     public void Write(BinaryWriter writer)
     {

@@ -32,8 +32,11 @@ public sealed class NewFiles
     public static bool CanWrite(Account account, string file)
     {
         var (path, writable) = (Path.GetFullPath(file), false);
-        account.Impersonate(() => writable = Executable.Permits(CString.Of(Path.GetDirectoryName(path)!), Libc.W_OK | Libc.X_OK)
-            && (!Path.Exists(path) || Executable.Permits(CString.Of(path), Libc.W_OK)));
+        account.Impersonate(() =>
+            writable =
+                Executable.Permits(CString.Of(Path.GetDirectoryName(path)!), Libc.W_OK | Libc.X_OK)
+                && (!Path.Exists(path) || Executable.Permits(CString.Of(path), Libc.W_OK))
+        );
         return writable;
     }
 
@@ -42,8 +45,10 @@ public sealed class NewFiles
         foreach (var path in missing)
         {
             // Never through a link of either kind, which someone else could have put there meanwhile.
-            if (FileStatus.Of(path, followLinks: false) is ({ IsFolder: true } or { IsRegularFile: true, Links: 1 }) and var status
-                && status.Owner == Libc.geteuid())
+            if (
+                FileStatus.Of(path, followLinks: false) is ({ IsFolder: true } or { IsRegularFile: true, Links: 1 }) and var status
+                && status.Owner == Libc.geteuid()
+            )
             {
                 fixed (byte* name = CString.Terminated(path))
                 {

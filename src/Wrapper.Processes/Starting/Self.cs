@@ -50,7 +50,8 @@ public static unsafe class Self
         try
         {
             using var reader = new BinaryReader(
-                new MemoryStream(Convert.FromBase64String(Environment.GetEnvironmentVariable(variable) ?? "")));
+                new MemoryStream(Convert.FromBase64String(Environment.GetEnvironmentVariable(variable) ?? ""))
+            );
             return read(reader);
         }
         catch (Exception error) when (error is FormatException or IOException)

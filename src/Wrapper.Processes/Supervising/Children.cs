@@ -10,9 +10,12 @@ internal sealed class Children(SupervisorPlan plan, byte[][] command, Action<Eve
     private readonly Terminal? terminal = plan.IsForHelper ? null : Terminal.Open();
 
     // Each is 0 while there is no such child.
-    private int main, probe, background;
+    private int main,
+        probe,
+        background;
     private int mainGroup;
-    private bool mainIsApplication, groupWasStopped;
+    private bool mainIsApplication,
+        groupWasStopped;
     private int probeOutput = LaunchPlan.None;
 
     public bool AreGone => tree.IsEmpty;
@@ -104,8 +107,11 @@ internal sealed class Children(SupervisorPlan plan, byte[][] command, Action<Eve
             {
                 Ended(id, signal == 0 ? code : signal.ExitCode());
             }
-            else if (id == main && mainIsApplication
-                && (Signal)code is Signal.TerminalStop or Signal.TerminalInput or Signal.TerminalOutput)
+            else if (
+                id == main
+                && mainIsApplication
+                && (Signal)code is Signal.TerminalStop or Signal.TerminalInput or Signal.TerminalOutput
+            )
             {
                 terminal?.Suspend(main, (Signal)code);
             }

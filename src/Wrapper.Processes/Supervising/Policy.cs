@@ -29,16 +29,17 @@ public sealed record Policy
     /// <summary>Null if the application counts as started once it is executed.</summary>
     public HealthPolicy? Health { get; init; }
 
-    internal static Policy Read(BinaryReader reader) => new()
-    {
-        StopTimeout = new TimeSpan(reader.ReadInt64()),
-        Restart = (Restart)reader.ReadInt32(),
-        ExpectedCodes = reader.ReadBytes(reader.ReadInt32()),
-        MaxRestarts = reader.ReadInt32(),
-        RestartDelay = new TimeSpan(reader.ReadInt64()),
-        StableAfter = new TimeSpan(reader.ReadInt64()),
-        Health = reader.ReadOptional(HealthPolicy.Read),
-    };
+    internal static Policy Read(BinaryReader reader) =>
+        new()
+        {
+            StopTimeout = new TimeSpan(reader.ReadInt64()),
+            Restart = (Restart)reader.ReadInt32(),
+            ExpectedCodes = reader.ReadBytes(reader.ReadInt32()),
+            MaxRestarts = reader.ReadInt32(),
+            RestartDelay = new TimeSpan(reader.ReadInt64()),
+            StableAfter = new TimeSpan(reader.ReadInt64()),
+            Health = reader.ReadOptional(HealthPolicy.Read),
+        };
 
     internal void Write(BinaryWriter writer)
     {

@@ -9,7 +9,8 @@ namespace Wrapper.Processes.Supervising;
 /// </summary>
 internal sealed class ProcessTree
 {
-    private const int DoNotWait = 1, AlsoSuspended = 2;
+    private const int DoNotWait = 1,
+        AlsoSuspended = 2;
 
     /// <summary>
     /// Children that this process had before it was dbwrap, such as a script's <c>tee</c>. They are not the application's.
@@ -22,9 +23,7 @@ internal sealed class ProcessTree
     {
         SignalState.UseDefault(Signal.Child);
         Libc.prctl(Libc.PR_SET_CHILD_SUBREAPER, 1);
-        while (Reap() is not null)
-        {
-        }
+        while (Reap() is not null) { }
 
         strangers = HasChildren && IsVisible ? Find().ConvertAll(entry => entry.Id) : [];
     }
@@ -100,7 +99,8 @@ internal sealed class ProcessTree
 
             // "id (name) state parent group …", where the name can hold anything.
             var fields = line.LastIndexOf((byte)')') is >= 0 and var end ? line[(end + ") S ".Length)..] : [];
-            return Utf8Parser.TryParse(fields, out int parent, out var length)
+            return
+                Utf8Parser.TryParse(fields, out int parent, out var length)
                 && Utf8Parser.TryParse(fields[(length + 1)..], out int group, out _)
                 ? new Entry(id, parent, group)
                 : null;

@@ -132,12 +132,14 @@ public sealed class Supervisor
             catch (CannotStartException error)
             {
                 log.Error("{Message}", error.Message);
-                events.Enqueue(effect switch
-                {
-                    Effect.StartProbe => new Event.Probed("the check could not be started"),
-                    Effect.StartBackground => new Event.BackgroundExited(error.ExitCode),
-                    _ => new Event.MainExited(error.ExitCode),
-                });
+                events.Enqueue(
+                    effect switch
+                    {
+                        Effect.StartProbe => new Event.Probed("the check could not be started"),
+                        Effect.StartBackground => new Event.BackgroundExited(error.ExitCode),
+                        _ => new Event.MainExited(error.ExitCode),
+                    }
+                );
             }
         }
 
@@ -170,8 +172,11 @@ public sealed class Supervisor
                 children.SignalAll(all.Signal);
                 break;
             case Effect.Log line:
-                (line.Level == LogEventLevel.Fatal ? log.ForContext("ExitCode", state.ExitCode) : log)
-                    .Write(line.Level, "{Message}", line.Message);
+                (line.Level == LogEventLevel.Fatal ? log.ForContext("ExitCode", state.ExitCode) : log).Write(
+                    line.Level,
+                    "{Message}",
+                    line.Message
+                );
                 break;
         }
     }

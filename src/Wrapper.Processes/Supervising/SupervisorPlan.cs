@@ -46,18 +46,19 @@ public sealed record SupervisorPlan(Policy Policy)
     /// <summary>The plan with which this process was started.</summary>
     public static SupervisorPlan Receive() => Self.Decode(Self.PlanVariable, Read);
 
-    internal static SupervisorPlan Read(BinaryReader reader) => new(Policy.Read(reader))
-    {
-        Gate = reader.ReadOptional(Errand.Read),
-        Probe = reader.ReadOptional(Errand.Read),
-        Background = reader.ReadOptional(Errand.Read),
-        LogFormat = reader.ReadString(),
-        LogLevel = reader.ReadString(),
-        Account = reader.ReadOptional(Account.Read),
-        Signals = new SignalState(reader.ReadUInt64(), reader.ReadUInt64()),
-        Sockets = reader.ReadInt32(),
-        Employer = reader.ReadInt32(),
-    };
+    internal static SupervisorPlan Read(BinaryReader reader) =>
+        new(Policy.Read(reader))
+        {
+            Gate = reader.ReadOptional(Errand.Read),
+            Probe = reader.ReadOptional(Errand.Read),
+            Background = reader.ReadOptional(Errand.Read),
+            LogFormat = reader.ReadString(),
+            LogLevel = reader.ReadString(),
+            Account = reader.ReadOptional(Account.Read),
+            Signals = new SignalState(reader.ReadUInt64(), reader.ReadUInt64()),
+            Sockets = reader.ReadInt32(),
+            Employer = reader.ReadInt32(),
+        };
 
     internal void Write(BinaryWriter writer)
     {

@@ -20,8 +20,10 @@ public sealed class Notifier
 
     private Notifier()
     {
-        if (Variables.Number("WATCHDOG_USEC") is > 0 and var microseconds
-            && (Variables.Number("WATCHDOG_PID") ?? Environment.ProcessId) == Environment.ProcessId)
+        if (
+            Variables.Number("WATCHDOG_USEC") is > 0 and var microseconds
+            && (Variables.Number("WATCHDOG_PID") ?? Environment.ProcessId) == Environment.ProcessId
+        )
         {
             WatchdogBeat = TimeSpan.FromMilliseconds(Math.Clamp(microseconds / 1000 / 3, 10, int.MaxValue));
         }

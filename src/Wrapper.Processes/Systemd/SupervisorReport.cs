@@ -6,7 +6,8 @@ namespace Wrapper.Processes.Systemd;
 internal sealed class SupervisorReport(Notifier notifier)
 {
     private string? status;
-    private bool ready, stopping;
+    private bool ready,
+        stopping;
 
     public TimeSpan? WakeAt { get; private set; }
 
@@ -25,18 +26,20 @@ internal sealed class SupervisorReport(Notifier notifier)
             isStopping && !stopping ? "STOPPING=1" : null,
             text != status ? Notifier.Status(text) : null,
             inTransition ? Notifier.ExtendTimeout : null,
-            notifier.WatchdogBeat is not null && !failing ? Notifier.Alive : null);
+            notifier.WatchdogBeat is not null && !failing ? Notifier.Alive : null
+        );
         (status, ready, stopping) = (text, state.WasUp, isStopping);
         WakeAt = now + (inTransition ? notifier.Beat : notifier.WatchdogBeat);
     }
 
-    private static string Describe(State state) => state.Stage switch
-    {
-        Stage.Gate => "Checking the database before a restart",
-        Stage.Starting => "Starting the application",
-        Stage.Running => state.FailedProbes == 0 ? "Running" : "Running, but the health check fails",
-        Stage.Backoff => $"Waiting before restart {state.Restarts}",
-        Stage.Done => $"Ended with code {state.ExitCode}",
-        _ => "Stopping the application",
-    };
+    private static string Describe(State state) =>
+        state.Stage switch
+        {
+            Stage.Gate => "Checking the database before a restart",
+            Stage.Starting => "Starting the application",
+            Stage.Running => state.FailedProbes == 0 ? "Running" : "Running, but the health check fails",
+            Stage.Backoff => $"Waiting before restart {state.Restarts}",
+            Stage.Done => $"Ended with code {state.ExitCode}",
+            _ => "Stopping the application",
+        };
 }

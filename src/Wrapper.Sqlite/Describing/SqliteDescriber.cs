@@ -17,11 +17,15 @@ public static class SqliteDescriber
 
     public static SchemaDescription Describe(ISqlSession session, StateTables ignore)
     {
-        bool IsOwn(string table) => table.Equals(ignore.History.Name, StringComparison.OrdinalIgnoreCase)
+        bool IsOwn(string table) =>
+            table.Equals(ignore.History.Name, StringComparison.OrdinalIgnoreCase)
             || table.StartsWith(SchemaDescription.OwnPrefix, StringComparison.OrdinalIgnoreCase);
 
         return new SchemaDescription(
-            SqlDialect.Sqlite, Major, session.Read(Statements).Where(row => !IsOwn(row.Text(2))).SelectMany(Objects));
+            SqlDialect.Sqlite,
+            Major,
+            session.Read(Statements).Where(row => !IsOwn(row.Text(2))).SelectMany(Objects)
+        );
     }
 
     private static IEnumerable<SchemaObject> Objects(Row row)

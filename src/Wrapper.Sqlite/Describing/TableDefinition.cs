@@ -35,7 +35,10 @@ internal sealed class TableDefinition(string table, string sql)
                 start = at;
             }
 
-            depth += all[at].Is("(") ? 1 : all[at].Is(")") ? -1 : 0;
+            depth +=
+                all[at].Is("(") ? 1
+                : all[at].Is(")") ? -1
+                : 0;
         }
 
         yield return all[start..];
@@ -46,20 +49,27 @@ internal sealed class TableDefinition(string table, string sql)
         var (term, previous) = (all[at], all[at - 1]);
         var next = at + 1 < all.Count ? all[at + 1] : term;
         var isNamed = at > 1 && all[at - 2].Is("CONSTRAINT");
-        return !isNamed && (term.Is("CONSTRAINT", "PRIMARY", "UNIQUE", "CHECK", "COLLATE", "REFERENCES")
-            || (term.Is("NOT") && next.Is("NULL"))
-            || (term.Is("GENERATED") && next.Is("ALWAYS"))
-            || (term.Is("NULL") && !previous.Is("NOT", "SET", "DEFAULT"))
-            || (term.Is("DEFAULT") && !previous.Is("SET"))
-            || (term.Is("AS") && !previous.Is("ALWAYS")));
+        return !isNamed
+            && (
+                term.Is("CONSTRAINT", "PRIMARY", "UNIQUE", "CHECK", "COLLATE", "REFERENCES")
+                || (term.Is("NOT") && next.Is("NULL"))
+                || (term.Is("GENERATED") && next.Is("ALWAYS"))
+                || (term.Is("NULL") && !previous.Is("NOT", "SET", "DEFAULT"))
+                || (term.Is("DEFAULT") && !previous.Is("SET"))
+                || (term.Is("AS") && !previous.Is("ALWAYS"))
+            );
     }
 
     private string? Text(List<Term> part) => part.Count == 0 ? null : sql[part[0].Start..part[^1].End];
 
     /// <summary>One without a name goes by its text.</summary>
     private SchemaObject Constraint(List<Term> part) =>
-        new SchemaObject(ObjectKind.Constraint, null, table, part[0].Is("CONSTRAINT") ? part[1].Bare : SqlTerms.Canonical(Text(part)!))
-            .With(Trait.Definition, Text(part));
+        new SchemaObject(
+            ObjectKind.Constraint,
+            null,
+            table,
+            part[0].Is("CONSTRAINT") ? part[1].Bare : SqlTerms.Canonical(Text(part)!)
+        ).With(Trait.Definition, Text(part));
 
     private SchemaObject Column(List<Term> part)
     {
@@ -87,6 +97,8 @@ internal sealed class TableDefinition(string table, string sql)
         }
 
         return column.With(
-            Trait.Clauses, others.Count == 0 ? null : string.Join(' ', others.OrderBy(SqlTerms.Canonical, StringComparer.Ordinal)));
+            Trait.Clauses,
+            others.Count == 0 ? null : string.Join(' ', others.OrderBy(SqlTerms.Canonical, StringComparer.Ordinal))
+        );
     }
 }

@@ -18,7 +18,13 @@ public sealed class SqliteDumper : IDumper
     private const char TextMark = '#';
 
     private static readonly string[] TimeForms =
-        ["%Y-%m-%d %H:%M:%f", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%dT%H:%M:%f", "%Y-%m-%dT%H:%M:%SZ", "%Y-%m-%dT%H:%M:%fZ"];
+    [
+        "%Y-%m-%d %H:%M:%f",
+        "%Y-%m-%dT%H:%M:%S",
+        "%Y-%m-%dT%H:%M:%f",
+        "%Y-%m-%dT%H:%M:%SZ",
+        "%Y-%m-%dT%H:%M:%fZ",
+    ];
 
     public Outset Begin(IConnection session)
     {
@@ -33,15 +39,17 @@ public sealed class SqliteDumper : IDumper
     {
         string Pragma(string name) => session.Read($"PRAGMA main.{name}")[0].Text(0);
 
-        var counters = session.Read("SELECT 1 FROM main.sqlite_schema WHERE name = 'sqlite_sequence'").Count == 0 ? []
-            : session.Read("SELECT quote(name), seq FROM main.sqlite_sequence ORDER BY name");
+        var counters =
+            session.Read("SELECT 1 FROM main.sqlite_schema WHERE name = 'sqlite_sequence'").Count == 0
+                ? []
+                : session.Read("SELECT quote(name), seq FROM main.sqlite_sequence ORDER BY name");
         string[] stored = ["user_version", "application_id"];
         return
         [
             .. counters.Select(row =>
-                $"DELETE FROM sqlite_sequence WHERE name = {row[0]}; INSERT INTO sqlite_sequence VALUES ({row[0]}, {row[1]});"),
+                $"DELETE FROM sqlite_sequence WHERE name = {row[0]}; INSERT INTO sqlite_sequence VALUES ({row[0]}, {row[1]});"
+            ),
             .. stored.Where(name => Pragma(name) != "0").Select(name => $"PRAGMA {name} = {Pragma(name)};"),
-
             // No statement here can set these. They are noted so that a script which loses them fails its proof.
             $"-- journal_mode {Pragma("journal_mode")}, auto_vacuum {Pragma("auto_vacuum")}, page_size {Pragma("page_size")}",
         ];
@@ -59,9 +67,13 @@ public sealed class SqliteDumper : IDumper
             : new SchemaScript(tables, others);
     }
 
-    private static IEnumerable<Row> List(ISqlSession session, StateTables own) => session.Read(Objects).Where(row =>
-        !row.Text(2).Equals(own.History.Name, StringComparison.OrdinalIgnoreCase)
-        && !row.Text(2).StartsWith(SchemaDescription.OwnPrefix, StringComparison.OrdinalIgnoreCase));
+    private static IEnumerable<Row> List(ISqlSession session, StateTables own) =>
+        session
+            .Read(Objects)
+            .Where(row =>
+                !row.Text(2).Equals(own.History.Name, StringComparison.OrdinalIgnoreCase)
+                && !row.Text(2).StartsWith(SchemaDescription.OwnPrefix, StringComparison.OrdinalIgnoreCase)
+            );
 
     private static string Terminate(string sql) =>
         sql[(sql.LastIndexOf('\n') + 1)..].Contains("--", StringComparison.Ordinal) ? $"{sql}\n;" : $"{sql};";
@@ -73,8 +85,8 @@ public sealed class SqliteDumper : IDumper
         var columns = declared.Select(column => new SeededColumn(column.Text(0), column[1])).ToList();
 
         // Hidden row ids are what a full-text index points at. They need writing down only where they have gaps.
-        var hasHiddenId = !table.Flag(5)
-            && declared.Where(column => column.Number(2) > 0).Select(column => column[3]).ToList() is not ["INTEGER"];
+        var hasHiddenId =
+            !table.Flag(5) && declared.Where(column => column.Number(2) > 0).Select(column => column[3]).ToList() is not ["INTEGER"];
         if (hasHiddenId && session.Read($"SELECT min(_rowid_) <> 1 OR max(_rowid_) <> count(*) FROM {name}")[0].Flag(0))
         {
             columns.Insert(0, new SeededColumn("_rowid_", null));
@@ -83,7 +95,10 @@ public sealed class SqliteDumper : IDumper
         var values = string.Join(", ", columns.Select(column => Value(SqlQuoting.Identifier(column.Name), outset)));
         var rows = session.Read($"SELECT {values} FROM {name}{(table.Flag(5) ? "" : " ORDER BY _rowid_")}");
         return new SeededTable(
-            name, columns, [.. rows.Select(row => Enumerable.Range(0, row.Count).Select(i => Literal(row.Text(i))).ToArray())])
+            name,
+            columns,
+            [.. rows.Select(row => Enumerable.Range(0, row.Count).Select(i => Literal(row.Text(i))).ToArray())]
+        )
         {
             NeedsClearing = table[4] == "shadow",
         };

@@ -11,11 +11,12 @@ internal static class Backfill
     public const string Name = "002_fill.sql";
     public const string Progress = "-- dbwrap: progress\nSELECT 1.0 * count(new) / count(*) FROM items;\n";
 
-    public static string Items(int rows) => $"""
-        CREATE TABLE items (id integer PRIMARY KEY, old integer, new integer, touched integer NOT NULL DEFAULT 0);
-        WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < {rows}) INSERT INTO items (id, old) SELECT i, i FROM n;
-        CREATE INDEX items_to_do ON items (id) WHERE new IS NULL;
-        """;
+    public static string Items(int rows) =>
+        $"""
+            CREATE TABLE items (id integer PRIMARY KEY, old integer, new integer, touched integer NOT NULL DEFAULT 0);
+            WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < {rows}) INSERT INTO items (id, old) SELECT i, i FROM n;
+            CREATE INDEX items_to_do ON items (id) WHERE new IS NULL;
+            """;
 
     public static string Update(int size = 10, string value = "old * 2") =>
         $"UPDATE items SET new = {value}, touched = touched + 1 WHERE id IN (SELECT id FROM items WHERE new IS NULL ORDER BY id LIMIT {size})";
@@ -52,7 +53,9 @@ internal static class Backfill
     /// <summary>Makes the batch fail at one row, until <see cref="Mend"/>.</summary>
     public static Sandbox Obstruct(this Sandbox sandbox, int id)
     {
-        sandbox.Database.Execute($"CREATE UNIQUE INDEX items_new ON items (new); INSERT INTO items (id, old, new) VALUES (-1, {id}, {id * 2})");
+        sandbox.Database.Execute(
+            $"CREATE UNIQUE INDEX items_new ON items (new); INSERT INTO items (id, old, new) VALUES (-1, {id}, {id * 2})"
+        );
         return sandbox;
     }
 

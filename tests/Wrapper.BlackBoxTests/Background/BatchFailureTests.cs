@@ -66,7 +66,10 @@ public class BatchFailureTests
     [Theory, BothEngines]
     public void A_broken_progress_query_stops_nothing_and_writes_nothing(Engine engine)
     {
-        using var sandbox = new Sandbox(engine).WithBackfill().Migration(Name, Batch(Update()) + "-- dbwrap: progress\nDELETE FROM items RETURNING 7;").Up();
+        using var sandbox = new Sandbox(engine)
+            .WithBackfill()
+            .Migration(Name, Batch(Update()) + "-- dbwrap: progress\nDELETE FROM items RETURNING 7;")
+            .Up();
 
         sandbox.Run("background", "status").Succeeded("progress query");
         sandbox.StartRunner().Wait().Succeeded("progress query");
@@ -91,7 +94,9 @@ public class BatchFailureTests
     [Fact]
     public void A_file_that_can_never_run_is_refused_before_anything_is_applied()
     {
-        using var sandbox = new Sandbox().WithBackfill().Migration(Name, $"-- dbwrap: background\nCREATE TABLE t (id integer);\n-- dbwrap: batch\n{Update()};");
+        using var sandbox = new Sandbox()
+            .WithBackfill()
+            .Migration(Name, $"-- dbwrap: background\nCREATE TABLE t (id integer);\n-- dbwrap: batch\n{Update()};");
         sandbox.Run(RunApp()).NeverStarted(65, "002_fill.sql:2:1", "ordinary migration");
 
         File.Delete(sandbox.PathOf($"migrations/{Name}"));

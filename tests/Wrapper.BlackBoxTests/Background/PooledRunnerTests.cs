@@ -17,6 +17,11 @@ public class PooledRunnerTests
         runners.ForEach(runner => runner.Wait().Succeeded());
         sandbox.Database.AssertEachRowDoneOnce();
         Assert.Equal("1,2,3", sandbox.Database.Applied());
-        Assert.Equal(0, sandbox.Database.Count("pg_locks l JOIN pg_database d ON d.oid = l.database WHERE locktype = 'advisory' AND datname = current_database()"));
+        Assert.Equal(
+            0,
+            sandbox.Database.Count(
+                "pg_locks l JOIN pg_database d ON d.oid = l.database WHERE locktype = 'advisory' AND datname = current_database()"
+            )
+        );
     }
 }

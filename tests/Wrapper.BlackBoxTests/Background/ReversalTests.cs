@@ -9,14 +9,23 @@ public class ReversalTests
     [Theory, BothEngines]
     public void Down_reverses_it_in_batches_after_its_stopping_point_and_up_does_it_again(Engine engine)
     {
-        using var sandbox = new Sandbox(engine).WithBackfill().WithStoppingPoint().Up()
+        using var sandbox = new Sandbox(engine)
+            .WithBackfill()
+            .WithStoppingPoint()
+            .Up()
             .Migration("003_drop_old.down.sql", "ALTER TABLE items ADD COLUMN old integer;")
             .Migration(Down, Reversal().Replace("SET", "SET old = new / 2, touched = 0,", StringComparison.Ordinal));
 
         sandbox.Run("down", "--to", "1").Succeeded($"Reverted {Name}");
 
-        Assert.Equal(("1", "pending", 50), (sandbox.Database.Applied(), sandbox.State(), sandbox.Database.Count("items WHERE old = id AND new IS NULL")));
-        Assert.Equal(5, sandbox.Database.Number("SELECT statements_done FROM dbwrap_log WHERE action = 'background' AND direction = 'down'"));
+        Assert.Equal(
+            ("1", "pending", 50),
+            (sandbox.Database.Applied(), sandbox.State(), sandbox.Database.Count("items WHERE old = id AND new IS NULL"))
+        );
+        Assert.Equal(
+            5,
+            sandbox.Database.Number("SELECT statements_done FROM dbwrap_log WHERE action = 'background' AND direction = 'down'")
+        );
         sandbox.Up().Database.AssertEachRowDoneOnce();
     }
 
@@ -31,7 +40,10 @@ public class ReversalTests
         Assert.DoesNotContain("has not finished", sandbox.Run("down", "--to", "1").Succeeded().Error, StringComparison.Ordinal);
         sandbox.Run("down", "--to", "1").Succeeded();
 
-        Assert.Equal((0, 510, "pending"), (sandbox.Database.Filled(), sandbox.Database.Number("SELECT sum(touched) FROM items"), sandbox.State()));
+        Assert.Equal(
+            (0, 510, "pending"),
+            (sandbox.Database.Filled(), sandbox.Database.Number("SELECT sum(touched) FROM items"), sandbox.State())
+        );
     }
 
     [Theory, BothEngines]
@@ -39,7 +51,9 @@ public class ReversalTests
     {
         using var sandbox = new Sandbox(engine).WithBackfill(rows: 10_000).Migration(Down, Reversal()).Up();
         var runners = Enumerable.Range(0, 2).Select(_ => sandbox.StartRunner("100ms")).ToList();
-        Eventually.True(() => sandbox.Database.Filled() > 10 && runners.TrueForAll(runner => runner.Error.Contains(Name, StringComparison.Ordinal)));
+        Eventually.True(() =>
+            sandbox.Database.Filled() > 10 && runners.TrueForAll(runner => runner.Error.Contains(Name, StringComparison.Ordinal))
+        );
 
         sandbox.Run("down", "--to", "1").Succeeded();
 
@@ -52,7 +66,10 @@ public class ReversalTests
     {
         using var sandbox = new Sandbox(engine).WithBackfill().Up();
         sandbox.StartRunner().Wait().Succeeded();
-        sandbox.Migration(Down, "-- dbwrap: batch\nUPDATE nowhere SET new = NULL;").Run("down", "--to", "1").Exited(70, "002_fill.down.sql:2:");
+        sandbox
+            .Migration(Down, "-- dbwrap: batch\nUPDATE nowhere SET new = NULL;")
+            .Run("down", "--to", "1")
+            .Exited(70, "002_fill.down.sql:2:");
         Assert.Equal("finished", sandbox.State());
 
         sandbox.Migration(Down, Reversal().Replace("SET", "SET touched = CASE WHEN id <> 25 THEN 0 END,", StringComparison.Ordinal));

@@ -22,7 +22,10 @@ public class RunnerTests
 
         sandbox.Database.AssertEachRowDoneOnce();
         Assert.Equal("1,2,3", sandbox.Database.Applied());
-        Assert.Matches(@"finished +2 +002_fill.sql +100% +50 rows changed", sandbox.Run("background", "status", "--check").Succeeded().Output);
+        Assert.Matches(
+            @"finished +2 +002_fill.sql +100% +50 rows changed",
+            sandbox.Run("background", "status", "--check").Succeeded().Output
+        );
         Assert.DoesNotContain("background", sandbox.Run(RunApp()).Started().Error, StringComparison.Ordinal);
     }
 
@@ -37,7 +40,12 @@ public class RunnerTests
             var runner = sandbox.StartRunner();
             Eventually.True(() => database.Filled() >= mark, () => runner.Error);
             runner.Send(Signal.Kill).Wait();
-            Assert.Equal(0, database.Number("SELECT count(new) - 1000 * (SELECT statements_done FROM dbwrap_log WHERE action = 'background') FROM items"));
+            Assert.Equal(
+                0,
+                database.Number(
+                    "SELECT count(new) - 1000 * (SELECT statements_done FROM dbwrap_log WHERE action = 'background') FROM items"
+                )
+            );
         }
 
         sandbox.StartRunner().Wait().Succeeded();
@@ -92,9 +100,13 @@ public class RunnerTests
     [Theory, BothEngines]
     public void It_waits_for_all_that_it_depends_on(Engine engine)
     {
-        using var sandbox = new Sandbox(engine).WithBackfill()
+        using var sandbox = new Sandbox(engine)
+            .WithBackfill()
             .Migration("003_copies.sql", "CREATE TABLE copies (id integer PRIMARY KEY, value integer);")
-            .Migration("004_copy.sql", Batch("INSERT INTO copies SELECT id, new FROM items WHERE id NOT IN (SELECT id FROM copies) LIMIT 30"));
+            .Migration(
+                "004_copy.sql",
+                Batch("INSERT INTO copies SELECT id, new FROM items WHERE id NOT IN (SELECT id FROM copies) LIMIT 30")
+            );
         sandbox.Run("up", "--to", "2").Succeeded();
 
         sandbox.StartRunner().Wait().Succeeded("004_copy.sql cannot run before 003_copies.sql");
@@ -109,7 +121,10 @@ public class RunnerTests
     {
         using var sandbox = new Sandbox(Engine.Postgres).WithBackfill();
         var second = sandbox.AddDatabase(Engine.Sqlite, "second");
-        sandbox.Write("dbwrap.toml", $"[databases.first]\nurl_env = \"DATABASE_URL\"\n[databases.second]\nurl = \"{second.Url}\"\n").Up().Obstruct(25);
+        sandbox
+            .Write("dbwrap.toml", $"[databases.first]\nurl_env = \"DATABASE_URL\"\n[databases.second]\nurl = \"{second.Url}\"\n")
+            .Up()
+            .Obstruct(25);
 
         sandbox.StartRunner().Wait().Exited(70, Name);
 

@@ -65,7 +65,9 @@ public class StoppingPointTests
     public void It_goes_on_after_a_kill(Engine engine)
     {
         using var sandbox = new Sandbox(engine).WithBackfill().Up().WithStoppingPoint();
-        var brake = sandbox.Database.Brake().Replace("FROM brake", "FROM brake WHERE (SELECT count(new) FROM items) = 30", StringComparison.Ordinal);
+        var brake = sandbox
+            .Database.Brake()
+            .Replace("FROM brake", "FROM brake WHERE (SELECT count(new) FROM items) = 30", StringComparison.Ordinal);
         var migrator = sandbox.Migration(Name, Batch($"{Update()};\n{brake}")).Start("up");
         Eventually.True(() => sandbox.Database.Filled() == 20, () => migrator.Error);
         migrator.Send(Signal.Kill).Wait();
@@ -78,10 +80,12 @@ public class StoppingPointTests
     [Theory, BothEngines]
     public void An_earlier_background_migration_is_finished_first_unless_it_is_on_another_branch(Engine engine)
     {
-        using var sandbox = new Sandbox(engine).WithBackfill()
+        using var sandbox = new Sandbox(engine)
+            .WithBackfill()
             .Migration("003_negate.sql", Batch("UPDATE items SET new = -new WHERE new > 0"))
             .Migration("004_aside.sql", "-- dbwrap: parents 1\n" + Batch("DELETE FROM items"))
-            .Migration("005_stop.sql", "-- dbwrap: requires-complete 3\nSELECT 1;").Up();
+            .Migration("005_stop.sql", "-- dbwrap: requires-complete 3\nSELECT 1;")
+            .Up();
 
         Assert.Equal(("1,2,3,5", 50), (sandbox.Database.Applied(), sandbox.Database.Count("items WHERE new = -2 * id")));
     }

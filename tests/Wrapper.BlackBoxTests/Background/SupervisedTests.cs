@@ -42,7 +42,9 @@ public class SupervisedTests
     {
         using var sandbox = new Sandbox(Engine.Postgres).WithBackfill().Up();
         sandbox.Variables["MIGRATION_SERVICE"] = "web";
-        var worker = sandbox.Start("run", "--supervise", "--service", "worker", "--", "sh", "-c", "echo started; exec sleep 600").WaitForOutput("started");
+        var worker = sandbox
+            .Start("run", "--supervise", "--service", "worker", "--", "sh", "-c", "echo started; exec sleep 600")
+            .WaitForOutput("started");
         var web = sandbox.Start("run", "--supervise", "--service", "web", "--batch-pause", "1h", "--", "sleep", "600");
         Eventually.True(() => sandbox.Database.Filled() == 10, () => web.Error);
 

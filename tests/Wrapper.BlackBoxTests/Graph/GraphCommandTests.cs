@@ -29,7 +29,8 @@ public class GraphCommandTests
             ●    30_join.sql
 
             """,
-            sandbox.Run("graph").Succeeded().Output);
+            sandbox.Run("graph").Succeeded().Output
+        );
     }
 
     [Theory]
@@ -41,7 +42,10 @@ public class GraphCommandTests
 
         var text = sandbox.Run("graph").Succeeded().Output;
         Assert.Contains(
-            "│ ●  applied  10_left.sql\n✗ │  failed   20_right.sql\n├─╯\n○    pending  30_join.sql", text, StringComparison.Ordinal);
+            "│ ●  applied  10_left.sql\n✗ │  failed   20_right.sql\n├─╯\n○    pending  30_join.sql",
+            text,
+            StringComparison.Ordinal
+        );
 
         var (labels, edges) = Render(sandbox);
         Assert.Equal(["1_root.sql applied", "10_left.sql applied", "20_right.sql failed", "30_join.sql pending"], labels);
@@ -88,7 +92,8 @@ public class GraphCommandTests
         Assert.Contains(
             "m1[\"2_#34;#93;#59;#32;#92;N#32;#38;lt#59;#32;#60;b#62;#96;x#96;#32;é.sql<br>pending\"]",
             sandbox.Run("graph", "--as", "mermaid").Succeeded().Output,
-            StringComparison.Ordinal);
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -119,10 +124,12 @@ public class GraphCommandTests
         sandbox.Write("graph.dot", sandbox.Run("graph", "--as", "dot").Succeeded().Output);
         var svg = XDocument.Parse(Child.Run("dot", "-Tsvg", sandbox.PathOf("graph.dot"))).Root!;
         var names = svg.Name.Namespace;
-        var groups = svg.Descendants(names + "g").OrderBy(group => (string?)group.Element(names + "title"), StringComparer.Ordinal)
+        var groups = svg.Descendants(names + "g")
+            .OrderBy(group => (string?)group.Element(names + "title"), StringComparer.Ordinal)
             .ToLookup(group => (string?)group.Attribute("class"));
         return (
             [.. groups["node"].Select(node => string.Join(' ', node.Elements(names + "text").Select(line => line.Value)))],
-            [.. groups["edge"].Select(edge => edge.Element(names + "title")!.Value)]);
+            [.. groups["edge"].Select(edge => edge.Element(names + "title")!.Value)]
+        );
     }
 }

@@ -125,15 +125,23 @@ public sealed class Child : IDisposable
                 }
             }
         })
-        { IsBackground = true };
+        {
+            IsBackground = true,
+        };
         reader.Start();
         return reader;
     }
 
     private Child WaitFor(Func<string> stream, string text)
     {
-        Eventually.True(() => stream().Contains(text, StringComparison.Ordinal) || !readers.Any(reader => reader.IsAlive), () => $"{text}\n{Output}\n{Error}");
-        Assert.True(stream().Contains(text, StringComparison.Ordinal), $"The process ended without printing \"{text}\".\n{Output}\n{Error}");
+        Eventually.True(
+            () => stream().Contains(text, StringComparison.Ordinal) || !readers.Any(reader => reader.IsAlive),
+            () => $"{text}\n{Output}\n{Error}"
+        );
+        Assert.True(
+            stream().Contains(text, StringComparison.Ordinal),
+            $"The process ended without printing \"{text}\".\n{Output}\n{Error}"
+        );
         return this;
     }
 }

@@ -6,19 +6,26 @@ public static class PgBouncer
     public static string Start(Sandbox sandbox, string mode)
     {
         var port = Sandbox.FreePort();
-        sandbox.Write("users.txt", $"\"postgres\" \"{PostgresServer.Password}\"").Write($"{mode}.ini", $"""
-            [databases]
-            * = host=127.0.0.1 port={PostgresServer.Shared.Port}
-            [pgbouncer]
-            listen_addr = 127.0.0.1
-            listen_port = {port}
-            unix_socket_dir =
-            auth_type = scram-sha-256
-            auth_file = {sandbox.PathOf("users.txt")}
-            pool_mode = {mode}
-            default_pool_size = 3
-            """);
-        sandbox.StartProgram(Repository.PathOf("tests/postgres"), "run", "pgbouncer", sandbox.PathOf($"{mode}.ini")).WaitForLog("process up");
+        sandbox
+            .Write("users.txt", $"\"postgres\" \"{PostgresServer.Password}\"")
+            .Write(
+                $"{mode}.ini",
+                $"""
+                [databases]
+                * = host=127.0.0.1 port={PostgresServer.Shared.Port}
+                [pgbouncer]
+                listen_addr = 127.0.0.1
+                listen_port = {port}
+                unix_socket_dir =
+                auth_type = scram-sha-256
+                auth_file = {sandbox.PathOf("users.txt")}
+                pool_mode = {mode}
+                default_pool_size = 3
+                """
+            );
+        sandbox
+            .StartProgram(Repository.PathOf("tests/postgres"), "run", "pgbouncer", sandbox.PathOf($"{mode}.ini"))
+            .WaitForLog("process up");
         return sandbox.Database.Url.Replace($":{PostgresServer.Shared.Port}/", $":{port}/");
     }
 }

@@ -9,9 +9,12 @@ public sealed class PostgresServer : IDisposable
 
     private PostgresServer(string url, string folder) => (Url, Folder) = (url, folder);
 
-    public static PostgresServer Shared => new(
-        Environment.GetEnvironmentVariable("DBWRAP_TEST_POSTGRES") ?? throw new InvalidOperationException("No PostgreSQL. Run the tests with tests/run."),
-        "");
+    public static PostgresServer Shared =>
+        new(
+            Environment.GetEnvironmentVariable("DBWRAP_TEST_POSTGRES")
+                ?? throw new InvalidOperationException("No PostgreSQL. Run the tests with tests/run."),
+            ""
+        );
 
     /// <summary>The superuser's URL, without a database.</summary>
     public string Url { get; }

@@ -25,12 +25,13 @@ public sealed class Sandbox : IDisposable
     public TestDatabase Database { get; }
 
     /// <summary>The whole environment of what is started here.</summary>
-    public Dictionary<string, string> Variables { get; } = new()
-    {
-        // Debian's Python has the drivers, so it comes before any other.
-        ["PATH"] = $"/usr/bin:/bin:/usr/sbin:/sbin:{Environment.GetEnvironmentVariable("PATH")}",
-        ["LANG"] = "C.UTF-8",
-    };
+    public Dictionary<string, string> Variables { get; } =
+        new()
+        {
+            // Debian's Python has the drivers, so it comes before any other.
+            ["PATH"] = $"/usr/bin:/bin:/usr/sbin:/sbin:{Environment.GetEnvironmentVariable("PATH")}",
+            ["LANG"] = "C.UTF-8",
+        };
 
     /// <summary>A free loopback port below the ephemeral range, which no other test of this run is given.</summary>
     public static int FreePort()

@@ -50,7 +50,9 @@ public static class Scenarios
 
     public static void ReleaseBrake(this TestDatabase database) => database.Execute("DELETE FROM brake");
 
-    /// <summary>Returns once the process is inside the statement of <see cref="Brake"/>, in the migration after <paramref name="before"/>.</summary>
+    /// <summary>
+    /// Returns once the process is inside the statement of <see cref="Brake"/>, in the migration after <paramref name="before"/>.
+    /// </summary>
     public static Child WaitAtBrake(this Child child, TestDatabase database, string before = "001")
     {
         child.WaitForLog($"Applied {before}");
@@ -62,10 +64,13 @@ public static class Scenarios
         return child;
     }
 
-    public static void WaitForSession(this TestDatabase database, string condition) => Eventually.True(() => database.Sessions(condition) > 0);
+    public static void WaitForSession(this TestDatabase database, string condition) =>
+        Eventually.True(() => database.Sessions(condition) > 0);
 
-    public static long Sessions(this TestDatabase database, string condition = "true") => database.Number(
-        $"SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND application_name LIKE 'dbwrap%' AND {condition}");
+    public static long Sessions(this TestDatabase database, string condition = "true") =>
+        database.Number(
+            $"SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND application_name LIKE 'dbwrap%' AND {condition}"
+        );
 
     /// <summary>Holds the migration lock as another migrator would.</summary>
     public static IDisposable HoldLock(this TestDatabase database) =>

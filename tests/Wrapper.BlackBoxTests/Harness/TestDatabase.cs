@@ -14,7 +14,11 @@ public enum Engine
 /// <summary>Runs a theory once on each engine.</summary>
 public sealed class BothEnginesAttribute : Xunit.Sdk.DataAttribute
 {
-    public override IEnumerable<object[]> GetData(System.Reflection.MethodInfo testMethod) => [[Engine.Postgres], [Engine.Sqlite]];
+    public override IEnumerable<object[]> GetData(System.Reflection.MethodInfo testMethod) =>
+        [
+            [Engine.Postgres],
+            [Engine.Sqlite],
+        ];
 }
 
 /// <summary>An empty database, and a way to look into it that does not go through dbwrap.</summary>
@@ -46,14 +50,18 @@ public sealed class TestDatabase : IDisposable
         return Existing(server, name, () => admin.Execute($"DROP DATABASE IF EXISTS {name} WITH (FORCE)"));
     }
 
-    public static TestDatabase Existing(PostgresServer server, string name, Action? remove = null) => new(
-        Engine.Postgres,
-        name,
-        $"{server.Url}/{name}",
-        () => new NpgsqlConnection(
-            $"Host=127.0.0.1;Port={server.Port};Database={name};Username=postgres;Password={PostgresServer.Password};"
-            + "Pooling=false;GSS Encryption Mode=Disable;SSL Mode=Disable;Timeout=60;Command Timeout=90"),
-        remove ?? (() => { }));
+    public static TestDatabase Existing(PostgresServer server, string name, Action? remove = null) =>
+        new(
+            Engine.Postgres,
+            name,
+            $"{server.Url}/{name}",
+            () =>
+                new NpgsqlConnection(
+                    $"Host=127.0.0.1;Port={server.Port};Database={name};Username=postgres;Password={PostgresServer.Password};"
+                        + "Pooling=false;GSS Encryption Mode=Disable;SSL Mode=Disable;Timeout=60;Command Timeout=90"
+                ),
+            remove ?? (() => { })
+        );
 
     /// <summary>A session that stays open, to hold a lock or a transaction.</summary>
     public DbConnection Open(string? sql = null)
@@ -83,12 +91,14 @@ public sealed class TestDatabase : IDisposable
 
     public long Count(string table) => Number($"SELECT count(*) FROM {table}");
 
-    public bool HasTable(string name) => Engine == Engine.Postgres
-        ? Number($"SELECT count(to_regclass('{name}'))") == 1
-        : File.Exists(Name) && Number($"SELECT count(*) FROM sqlite_master WHERE name = '{name}'") == 1;
+    public bool HasTable(string name) =>
+        Engine == Engine.Postgres
+            ? Number($"SELECT count(to_regclass('{name}'))") == 1
+            : File.Exists(Name) && Number($"SELECT count(*) FROM sqlite_master WHERE name = '{name}'") == 1;
 
     /// <summary>The versions in the native history, such as "1,2,3".</summary>
-    public string Applied() => HasTable("schema_migrations") ? string.Join(',', Rows("SELECT version FROM schema_migrations ORDER BY 1")) : "";
+    public string Applied() =>
+        HasTable("schema_migrations") ? string.Join(',', Rows("SELECT version FROM schema_migrations ORDER BY 1")) : "";
 
     public void Dispose() => remove();
 }
@@ -110,7 +120,12 @@ public static class ConnectionExtensions
         var rows = new List<string>();
         while (reader.Read())
         {
-            rows.Add(string.Join('|', Enumerable.Range(0, reader.FieldCount).Select(i => Convert.ToString(reader[i], CultureInfo.InvariantCulture))));
+            rows.Add(
+                string.Join(
+                    '|',
+                    Enumerable.Range(0, reader.FieldCount).Select(i => Convert.ToString(reader[i], CultureInfo.InvariantCulture))
+                )
+            );
         }
 
         return rows;

@@ -40,7 +40,10 @@ public class CommandTests
 
         sandbox.Migration("001_step.sql", "-- edited").Migration("003_step.sql", "-- edited");
         sandbox.Run("verify").Exited(65, "001_step.sql has changed", "003_step.sql has changed");
-        Assert.Equal(["changed", "applied", "changed"], Values(sandbox.Run("status", "--json", "--check").Exited(1), "migrations", "state"));
+        Assert.Equal(
+            ["changed", "applied", "changed"],
+            Values(sandbox.Run("status", "--json", "--check").Exited(1), "migrations", "state")
+        );
     }
 
     [Theory, BothEngines]
@@ -73,7 +76,9 @@ public class CommandTests
     [Theory, BothEngines]
     public void Down_checks_every_step_first_and_is_journalled_and_guarded(Engine engine)
     {
-        using var sandbox = new Sandbox(engine).CountingMigrations(3).Migration("003_step.down.sql", "DROP TABLE t3; DELETE FROM runs WHERE version = 3;");
+        using var sandbox = new Sandbox(engine)
+            .CountingMigrations(3)
+            .Migration("003_step.down.sql", "DROP TABLE t3; DELETE FROM runs WHERE version = 3;");
         sandbox.Run("up").Succeeded();
         sandbox.Run("down", "--to", "1").Exited(65, "no down migration for migrations/002_step.sql");
         sandbox.Migration("002_step.down.sql", "DROP TABLE t2; DELETE FROM runs WHERE version = 2;");
@@ -86,7 +91,10 @@ public class CommandTests
         sandbox.Run("down", "--to", "1", "--allow-drop", "2").Succeeded();
 
         sandbox.Database.AssertEachRanOnce(1);
-        Assert.Equal(["3", "2"], sandbox.Database.Rows("SELECT version FROM dbwrap_log WHERE direction = 'down' AND outcome = 'succeeded' ORDER BY id"));
+        Assert.Equal(
+            ["3", "2"],
+            sandbox.Database.Rows("SELECT version FROM dbwrap_log WHERE direction = 'down' AND outcome = 'succeeded' ORDER BY id")
+        );
         sandbox.Run("up").Succeeded();
         sandbox.Database.AssertEachRanOnce(3);
     }
@@ -132,12 +140,16 @@ public class CommandTests
     {
         using var sandbox = new Sandbox().CountingMigrations(1);
         var (tcpPort, httpPort) = (Sandbox.FreePort(), Sandbox.FreePort());
-        sandbox.Run("wait", "--wait-for", $"tcp://127.0.0.1:{tcpPort}", "--wait-timeout", "100ms").Exited(69, $"tcp://127.0.0.1:{tcpPort} did not answer");
+        sandbox
+            .Run("wait", "--wait-for", $"tcp://127.0.0.1:{tcpPort}", "--wait-timeout", "100ms")
+            .Exited(69, $"tcp://127.0.0.1:{tcpPort} did not answer");
         sandbox.Run("wait", "--wait-for", "cache:6379").Exited(64, "tcp://HOST:PORT");
         using var http = new HttpListener { Prefixes = { $"http://127.0.0.1:{httpPort}/" } };
         http.Start();
 
-        var child = sandbox.Start(Scenarios.RunApp("--wait-for", $"tcp://127.0.0.1:{tcpPort}", "--wait-for", $"http://127.0.0.1:{httpPort}/up")).WaitForLog("Waiting for tcp:");
+        var child = sandbox
+            .Start(Scenarios.RunApp("--wait-for", $"tcp://127.0.0.1:{tcpPort}", "--wait-for", $"http://127.0.0.1:{httpPort}/up"))
+            .WaitForLog("Waiting for tcp:");
         using var tcp = new TcpListener(IPAddress.Loopback, tcpPort);
         tcp.Start();
         foreach (var status in new[] { 503, 200 })
@@ -159,7 +171,9 @@ public class CommandTests
         var commands = overview.Split("Commands:\n")[1].Split("\n\n")[0].Split('\n').Select(line => line.Trim().Split("  ")[0]).ToList();
 
         Assert.Contains("baseline", commands);
-        Assert.All(commands, name => Assert.Matches($@"Examples:\n(.*\n)*.*dbwrap {name}", sandbox.Run([.. name.Split(' '), "--help"]).Succeeded().Output));
+        Assert.All(commands, name =>
+            Assert.Matches($@"Examples:\n(.*\n)*.*dbwrap {name}", sandbox.Run([.. name.Split(' '), "--help"]).Succeeded().Output)
+        );
     }
 
     private static IEnumerable<string?> Values(Result result, string list, string property) =>

@@ -40,7 +40,19 @@ public class FolderTests
             sandbox.Migration($"{version}_step.SQL", $"INSERT INTO runs VALUES ({version});");
         }
 
-        foreach (var litter in new[] { ".DS_Store", "._1_first.sql", "1_first.sql~", ".1_first.sql.swp", "#1_first.sql#", "1_first.sql.orig", "Thumbs.db", "README.md" })
+        foreach (
+            var litter in new[]
+            {
+                ".DS_Store",
+                "._1_first.sql",
+                "1_first.sql~",
+                ".1_first.sql.swp",
+                "#1_first.sql#",
+                "1_first.sql.orig",
+                "Thumbs.db",
+                "README.md",
+            }
+        )
         {
             sandbox.Migration(litter, "\0junk");
         }
@@ -54,7 +66,13 @@ public class FolderTests
     {
         var crlf = Text.ReplaceLineEndings("\r\n");
         (string Text, Encoding Encoding)[] forms =
-            [(Text, new UTF8Encoding(false)), (crlf, Encoding.UTF8), (crlf, Encoding.Unicode), (Text, Encoding.BigEndianUnicode), (Text.Replace('\n', '\r'), Encoding.UTF32)];
+        [
+            (Text, new UTF8Encoding(false)),
+            (crlf, Encoding.UTF8),
+            (crlf, Encoding.Unicode),
+            (Text, Encoding.BigEndianUnicode),
+            (Text.Replace('\n', '\r'), Encoding.UTF32),
+        ];
 
         var results = forms.Select(form =>
         {
@@ -75,7 +93,10 @@ public class FolderTests
         using var sandbox = new Sandbox().CountingMigrations(1);
         File.WriteAllText(sandbox.PathOf("migrations/002_latin.sql"), "SELECT 1;\nSELECT 'é';", Encoding.Latin1);
         sandbox.Run("up").Exited(65, "002_latin.sql:2: the text is not valid UTF-8");
-        sandbox.Migration("002_latin.sql", "-- A note.\n-- dbwrap: no-transacton\nSELECT 1;").Run("up").Exited(65, "002_latin.sql:2:", "Did you mean no-transaction?");
+        sandbox
+            .Migration("002_latin.sql", "-- A note.\n-- dbwrap: no-transacton\nSELECT 1;")
+            .Run("up")
+            .Exited(65, "002_latin.sql:2:", "Did you mean no-transaction?");
     }
 
     [Theory]

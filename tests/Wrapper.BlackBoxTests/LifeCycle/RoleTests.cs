@@ -38,7 +38,18 @@ public class RoleTests
             [
                 sandbox.Start("run", "--service", "web", "--", "gunicorn", "--workers", "3", "--bind", $"127.0.0.1:{ports[0]}", "app:app"),
                 sandbox.Start("run", "--service", "api", "--", "node", "server.js", $"{ports[1]}"),
-                sandbox.Start("run", "--service", "admin", "--", "gunicorn", "--workers", "2", "--bind", $"127.0.0.1:{ports[2]}", "app:app"),
+                sandbox.Start(
+                    "run",
+                    "--service",
+                    "admin",
+                    "--",
+                    "gunicorn",
+                    "--workers",
+                    "2",
+                    "--bind",
+                    $"127.0.0.1:{ports[2]}",
+                    "app:app"
+                ),
             ];
             if (server is not null && expectedRuns == 1)
             {
@@ -62,7 +73,9 @@ public class RoleTests
     {
         using var sandbox = new Sandbox(engine).CountingMigrations(1).Migration("002_broken.sql", "CREATE TABLE;");
         sandbox.Variables["MIGRATION_SERVICE"] = "admin";
-        var early = sandbox.Start(RunApp("--service", "web")).WaitForLog("Waiting for the service 'admin' to apply 001_step.sql, 002_broken.sql");
+        var early = sandbox
+            .Start(RunApp("--service", "web"))
+            .WaitForLog("Waiting for the service 'admin' to apply 001_step.sql, 002_broken.sql");
 
         sandbox.Run(RunApp("--service", "admin")).NeverStarted(70, "002_broken.sql:1:");
 
@@ -75,7 +88,10 @@ public class RoleTests
     {
         using var sandbox = new Sandbox(engine).Migration("001_step.sql", "CREATE TABLE;");
         sandbox.Run("up").Exited(70);
-        var waiter = sandbox.CountingMigrations(1).Start(RunApp("--migration-service", "admin", "--service", "web")).WaitForLog("Waiting for");
+        var waiter = sandbox
+            .CountingMigrations(1)
+            .Start(RunApp("--migration-service", "admin", "--service", "web"))
+            .WaitForLog("Waiting for");
 
         sandbox.Run("up").Succeeded();
 
@@ -91,7 +107,9 @@ public class RoleTests
         sandbox.Run(RunApp("--schema-timeout", "200ms")).NeverStarted(75, "waiting for 001_step.sql", "'admin'");
         sandbox.Start(RunApp()).WaitForLog("Waiting for").Send(Signal.Term).Wait().NeverStarted(143);
 
-        Assert.False(sandbox.Database.HasTable("dbwrap_log") || sandbox.Database.HasTable("schema_migrations") || File.Exists(sandbox.Database.Name));
+        Assert.False(
+            sandbox.Database.HasTable("dbwrap_log") || sandbox.Database.HasTable("schema_migrations") || File.Exists(sandbox.Database.Name)
+        );
     }
 
     [Theory, BothEngines]
@@ -115,7 +133,9 @@ public class RoleTests
         using var sandbox = new Sandbox(Engine.Postgres)
             .Write("main/001_a.sql", "CREATE TABLE a (id integer);")
             .Write("cache/001_b.sql", "CREATE TABLE b (id integer);")
-            .Write("dbwrap.toml", """
+            .Write(
+                "dbwrap.toml",
+                """
                 [databases.main]
                 url_env = "DATABASE_URL"
                 dir = "main"
@@ -124,7 +144,8 @@ public class RoleTests
                 url = "sqlite:cache.db"
                 dir = "cache"
                 migration_service = "worker"
-                """);
+                """
+            );
         var cache = sandbox.AddDatabase(Engine.Sqlite, "cache");
         var web = sandbox.Start(RunApp("--service", "web")).WaitForLog("[cache] Waiting for the service 'worker'");
         Assert.True(sandbox.Database.HasTable("a"));

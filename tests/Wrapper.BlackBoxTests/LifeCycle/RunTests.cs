@@ -34,11 +34,16 @@ public class RunTests
     {
         using var sandbox = new Sandbox(engine).CountingMigrations(100);
         const string query = "SELECT count(*) FROM runs, (SELECT count(*) FROM t100) AS last";
-        string[] application = engine == Engine.Postgres
-            ? ["psql", sandbox.Database.Url, "-Atc", query]
-            : ["sqlite3", "-cmd", ".timeout 60000", sandbox.Database.Name, query];
+        string[] application =
+            engine == Engine.Postgres
+                ? ["psql", sandbox.Database.Url, "-Atc", query]
+                : ["sqlite3", "-cmd", ".timeout 60000", sandbox.Database.Name, query];
 
-        var results = Enumerable.Range(0, 20).Select(_ => sandbox.Start(["run", "--", .. application])).ToList().ConvertAll(child => child.Wait());
+        var results = Enumerable
+            .Range(0, 20)
+            .Select(_ => sandbox.Start(["run", "--", .. application]))
+            .ToList()
+            .ConvertAll(child => child.Wait());
 
         Assert.All(results, result => Assert.Equal("100\n", result.Succeeded().Output));
         Assert.Equal(1, results.Sum(result => result.Error.Occurrences("Running database migrations")));
@@ -52,7 +57,9 @@ public class RunTests
         var good = sandbox.Read("migrations/002_step.sql");
         sandbox.Migration("002_step.sql", $"{good}-- é\nSELECT 'é', missing FROM runs;\n");
 
-        sandbox.Run(RunApp()).NeverStarted(70, "error: migrations/002_step.sql:4:13: ", "    4 | SELECT 'é', missing FROM runs;\n      |             ^");
+        sandbox
+            .Run(RunApp())
+            .NeverStarted(70, "error: migrations/002_step.sql:4:13: ", "    4 | SELECT 'é', missing FROM runs;\n      |             ^");
 
         sandbox.Database.AssertEachRanOnce(1);
         Assert.False(sandbox.Database.HasTable("t2"));
@@ -93,14 +100,21 @@ public class RunTests
         using var sandbox = new Sandbox(engine).CountingMigrations(1);
         using (sandbox.Database.HoldLock())
         {
-            sandbox.Run(RunApp("--lock-timeout", "200ms")).NeverStarted(75, "migration lock", engine == Engine.Postgres ? "held by pid " : "held by");
+            sandbox
+                .Run(RunApp("--lock-timeout", "200ms"))
+                .NeverStarted(75, "migration lock", engine == Engine.Postgres ? "held by pid " : "held by");
         }
 
         var holder = sandbox.Database.HoldLock();
         var waiting = sandbox.Start(RunApp("--log-level", "debug")).WaitForLog("(attempt 8)");
         holder.Dispose();
 
-        var levels = waiting.Wait().Started().Error.Split('\n').Where(line => line.Contains("(attempt ")).Select(line => line.Split(':')[0]);
+        var levels = waiting
+            .Wait()
+            .Started()
+            .Error.Split('\n')
+            .Where(line => line.Contains("(attempt "))
+            .Select(line => line.Split(':')[0]);
         Assert.Equal(["debug", "debug", "debug", "info", "info", "info", "info", "warning"], levels.Take(8));
         sandbox.Database.AssertEachRanOnce(1);
     }

@@ -71,7 +71,9 @@ public class SettingsTests
     public void PostgreSQL_is_found_by_every_spelling(string url)
     {
         using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(1);
-        sandbox.Variables["DATABASE_URL"] = url.Replace("{password}", PostgresServer.Password).Replace("{port}", $"{PostgresServer.Shared.Port}").Replace("{name}", sandbox.Database.Name);
+        sandbox.Variables["DATABASE_URL"] = url.Replace("{password}", PostgresServer.Password)
+            .Replace("{port}", $"{PostgresServer.Shared.Port}")
+            .Replace("{name}", sandbox.Database.Name);
         sandbox.Run(RunApp()).Started();
         sandbox.Database.AssertEachRanOnce(1);
     }
@@ -79,11 +81,16 @@ public class SettingsTests
     [Fact]
     public void The_libpq_variables_service_file_and_password_file_stand_in_for_a_url()
     {
-        using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(1)
+        using var sandbox = new Sandbox(Engine.Postgres)
+            .CountingMigrations(1)
             .Write("services", $"[other]\nport=1\n[app]\nhost=127.0.0.1\n# the port\nport={PostgresServer.Shared.Port}\n")
             .Write("pgpass", $"*:*:*:postgres:{PostgresServer.Password}\n");
         sandbox.Variables.Remove("DATABASE_URL");
-        (sandbox.Variables["PGSERVICE"], sandbox.Variables["PGSERVICEFILE"], sandbox.Variables["PGPASSFILE"]) = ("app", "services", "pgpass");
+        (sandbox.Variables["PGSERVICE"], sandbox.Variables["PGSERVICEFILE"], sandbox.Variables["PGPASSFILE"]) = (
+            "app",
+            "services",
+            "pgpass"
+        );
         (sandbox.Variables["PGUSER"], sandbox.Variables["PGDATABASE"]) = ("postgres", sandbox.Database.Name);
 
         sandbox.Run(RunApp()).Started();
@@ -109,7 +116,9 @@ public class SettingsTests
         sandbox.Run("up").Succeeded("up to date");
 
         Assert.Equal(
-            ["dbwrap_log", "runs", "schema_migrations", "t2"], sandbox.Database.Rows("SELECT tablename FROM pg_tables WHERE schemaname = 'My Shop' ORDER BY 1"));
+            ["dbwrap_log", "runs", "schema_migrations", "t2"],
+            sandbox.Database.Rows("SELECT tablename FROM pg_tables WHERE schemaname = 'My Shop' ORDER BY 1")
+        );
     }
 
     [Theory]
@@ -153,11 +162,15 @@ public class SettingsTests
     public void A_wrong_password_is_not_waited_for_and_a_missing_server_is()
     {
         using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(1);
-        var wrong = sandbox.Run(RunApp("--wait-timeout", "0", "--url", sandbox.Database.Url.Replace(PostgresServer.Password, "Wrong-Secret")));
+        var wrong = sandbox.Run(
+            RunApp("--wait-timeout", "0", "--url", sandbox.Database.Url.Replace(PostgresServer.Password, "Wrong-Secret"))
+        );
         Assert.DoesNotContain("Wrong-Secret", wrong.NeverStarted(69, "password authentication failed").Error);
 
         var absent = $"postgres://app:{PostgresServer.Password}@127.0.0.1:{Sandbox.FreePort()}/app";
-        sandbox.Run(RunApp("--wait-timeout", "300ms", "--url", absent)).NeverStarted(69, "did not answer within 300ms", "Connection refused");
+        sandbox
+            .Run(RunApp("--wait-timeout", "300ms", "--url", absent))
+            .NeverStarted(69, "did not answer within 300ms", "Connection refused");
         sandbox.Start(RunApp("--url", absent)).WaitForLog("Waiting for the database").Send(Signal.Term).Wait().NeverStarted(143);
     }
 
@@ -174,7 +187,9 @@ public class SettingsTests
         sandbox.Database.Execute($"CREATE USER {user} SUPERUSER PASSWORD '{password}'");
         var login = $"{user}:{(encoded ? Uri.EscapeDataString(password).Replace("%2B", "+") : password)}";
 
-        var result = sandbox.Run(RunApp("--log-level", "debug", "--url", sandbox.Database.Url.Replace($"postgres:{PostgresServer.Password}", login)));
+        var result = sandbox.Run(
+            RunApp("--log-level", "debug", "--url", sandbox.Database.Url.Replace($"postgres:{PostgresServer.Password}", login))
+        );
 
         Assert.DoesNotContain(password, result.Started().Error);
     }
@@ -183,7 +198,13 @@ public class SettingsTests
     public void Json_logs_are_one_object_a_line()
     {
         using var sandbox = new Sandbox().CountingMigrations(1).Migration("002_bad.sql", "nonsense");
-        var lines = sandbox.Run(RunApp("--log-format", "json")).NeverStarted(70).Error.TrimEnd().Split('\n').Select(line => JsonNode.Parse(line)!).ToList();
+        var lines = sandbox
+            .Run(RunApp("--log-format", "json"))
+            .NeverStarted(70)
+            .Error.TrimEnd()
+            .Split('\n')
+            .Select(line => JsonNode.Parse(line)!)
+            .ToList();
         Assert.Equal("Running database migrations", (string?)lines[0]["message"]);
         Assert.Equal(("error", 70), ((string?)lines[^1]["level"], (int)lines[^1]["exit_code"]!));
     }

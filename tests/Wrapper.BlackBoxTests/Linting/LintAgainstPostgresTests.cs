@@ -50,11 +50,16 @@ public class LintAgainstPostgresTests
         Assert.All(Changes, change =>
         {
             using var session = sandbox.Database.Open($"BEGIN; {change}");
-            var hurts = session.Rows("""
-                SELECT 1 FROM pg_locks
-                WHERE pid = pg_backend_pid() AND relation = 'users'::regclass AND pg_stat_get_xact_numscans(relation) > 0
-                  AND mode IN ('ShareLock', 'ShareRowExclusiveLock', 'ExclusiveLock', 'AccessExclusiveLock')
-                """).Count > 0;
+            var hurts =
+                session
+                    .Rows(
+                        """
+                        SELECT 1 FROM pg_locks
+                        WHERE pid = pg_backend_pid() AND relation = 'users'::regclass AND pg_stat_get_xact_numscans(relation) > 0
+                          AND mode IN ('ShareLock', 'ShareRowExclusiveLock', 'ExclusiveLock', 'AccessExclusiveLock')
+                        """
+                    )
+                    .Count > 0;
             session.Execute("ROLLBACK");
 
             sandbox.Migration("2_change.sql", change).Run("lint").Exited(hurts ? 1 : 0);
@@ -67,15 +72,21 @@ public class LintAgainstPostgresTests
         using var sandbox = new Sandbox(Engine.Postgres)
             .Migration("1_schema.sql", Schema)
             .Migration("2_index.sql", "CREATE UNIQUE INDEX CONCURRENTLY users_name ON users (name);")
-            .Migration("3_declare.sql", """
+            .Migration(
+                "3_declare.sql",
+                """
                 ALTER TABLE users ADD CONSTRAINT users_name UNIQUE USING INDEX users_name;
                 ALTER TABLE users ADD CONSTRAINT named CHECK (name IS NOT NULL) NOT VALID;
                 ALTER TABLE users ADD CONSTRAINT in_team FOREIGN KEY (team) REFERENCES teams NOT VALID;
-                """)
-            .Migration("4_validate.sql", """
+                """
+            )
+            .Migration(
+                "4_validate.sql",
+                """
                 ALTER TABLE users VALIDATE CONSTRAINT named, VALIDATE CONSTRAINT in_team;
                 ALTER TABLE users ALTER name SET NOT NULL;
-                """)
+                """
+            )
             .Migration("5_rename.sql", "ALTER TABLE users RENAME TO people; CREATE VIEW users AS SELECT * FROM people;");
 
         sandbox.Run("lint").Succeeded();

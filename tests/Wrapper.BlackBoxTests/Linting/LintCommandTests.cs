@@ -20,17 +20,21 @@ public class LintCommandTests
             1 finding in 2 migrations. To accept one, put `-- dbwrap: lint-ignore RULE` above it.
 
             """,
-            sandbox.Run("lint").Exited(1).Output);
+            sandbox.Run("lint").Exited(1).Output
+        );
     }
 
     [Theory]
     [BothEngines]
     public void A_silenced_file_is_clean_and_still_runs(Engine engine)
     {
-        using var sandbox = new Sandbox(engine).Migration("001_users.sql", Users).Migration(
-            "002_drop.sql",
-            $"-- dbwrap: lint-ignore drop-column -- unused since 2.0\n{DropName}"
-            + "ALTER TABLE users RENAME age TO years; -- dbwrap: lint-ignore rename-column\n");
+        using var sandbox = new Sandbox(engine)
+            .Migration("001_users.sql", Users)
+            .Migration(
+                "002_drop.sql",
+                $"-- dbwrap: lint-ignore drop-column -- unused since 2.0\n{DropName}"
+                    + "ALTER TABLE users RENAME age TO years; -- dbwrap: lint-ignore rename-column\n"
+            );
 
         Assert.Equal("No findings in 2 migrations (2 silenced).\n", sandbox.Run("lint").Succeeded().Output);
 
@@ -48,7 +52,8 @@ public class LintCommandTests
         var finding = Assert.Single(report["findings"]!.AsArray())!;
         Assert.Equal(
             ["migrations/002_drop.sql", "2", "19", "2", "drop-column"],
-            "file line column version rule".Split(' ').Select(key => finding[key]!.ToString()));
+            "file line column version rule".Split(' ').Select(key => finding[key]!.ToString())
+        );
         Assert.Contains("users.name", (string)finding["message"]!, StringComparison.Ordinal);
         Assert.NotEmpty((string)finding["fix"]!);
         Assert.Equal("migrations/003_fill.py", (string)Assert.Single(report["unchecked"]!.AsArray())!["file"]!);
@@ -114,16 +119,21 @@ public class LintCommandTests
     {
         const string Index = "CREATE INDEX i ON users (name);";
         using var sandbox = Project().Migration("002_index.sql", Index);
-        sandbox.Write("cache/1_users.sql", Users).Write("cache/2_index.sql", Index).Write(
-            "dbwrap.toml",
-            "[databases.main]\nurl_env = \"UNSET_IN_CI\"\ndir = \"migrations\"\n"
-            + "[databases.cache]\nurl = \"sqlite:cache.db\"\ndir = \"cache\"\n");
+        sandbox
+            .Write("cache/1_users.sql", Users)
+            .Write("cache/2_index.sql", Index)
+            .Write(
+                "dbwrap.toml",
+                "[databases.main]\nurl_env = \"UNSET_IN_CI\"\ndir = \"migrations\"\n"
+                    + "[databases.cache]\nurl = \"sqlite:cache.db\"\ndir = \"cache\"\n"
+            );
 
         var reports = sandbox.Run("lint", "--json").Exited(1).Json["databases"]!.AsArray();
 
         Assert.Equal(
             ["main postgres 1", "cache sqlite 0"],
-            reports.Select(report => $"{report!["name"]} {report["dialect"]} {report["findings"]!.AsArray().Count}"));
+            reports.Select(report => $"{report!["name"]} {report["dialect"]} {report["findings"]!.AsArray().Count}")
+        );
         sandbox.Run("lint", "--since", "1").Exited(64, "--database");
         Assert.Equal("", Found(sandbox, "--database", "main", "--since", "2"));
     }

@@ -108,13 +108,16 @@ public sealed class EveryFormatTests
         sandbox.Run("up").Succeeded();
         foreach (var verdict in new[] { "applied", "pending" })
         {
-            sandbox.Database.Execute("DROP TABLE dbwrap_log; " + name switch
-            {
-                "golang-migrate" => "UPDATE schema_migrations SET dirty = true",
-                "flyway" => "UPDATE flyway_schema_history SET success = false WHERE version = '2'",
-                "prisma" => "UPDATE _prisma_migrations SET finished_at = NULL, logs = 'failed' WHERE migration_name = '2_step'",
-                _ => $"UPDATE {tool.Table} SET success = false WHERE version = 2",
-            });
+            sandbox.Database.Execute(
+                "DROP TABLE dbwrap_log; "
+                    + name switch
+                    {
+                        "golang-migrate" => "UPDATE schema_migrations SET dirty = true",
+                        "flyway" => "UPDATE flyway_schema_history SET success = false WHERE version = '2'",
+                        "prisma" => "UPDATE _prisma_migrations SET finished_at = NULL, logs = 'failed' WHERE migration_name = '2_step'",
+                        _ => $"UPDATE {tool.Table} SET success = false WHERE version = 2",
+                    }
+            );
             Assert.Empty(sandbox.Run("run", "--", "echo", "started").Exited(65, $"resolve {tool.Version(2)}").Output);
             sandbox.Run("resolve", tool.Version(2), "--as", verdict).Succeeded();
             Assert.Equal(verdict == "applied" ? 2 : 1, tool.Applied(sandbox));

@@ -7,12 +7,14 @@ public sealed class ExistingHistoryTests
     public void In_an_old_goose_table_the_latest_row_of_a_version_decides(Engine engine)
     {
         using var sandbox = Tool.Named("goose").Project(engine, 2);
-        sandbox.Database.Execute($"""
+        sandbox.Database.Execute(
+            $"""
             CREATE TABLE goose_db_version (
                 id {(engine == Engine.Postgres ? "serial" : "integer")} PRIMARY KEY,
                 version_id bigint, is_applied boolean, tstamp timestamp);
             INSERT INTO goose_db_version (version_id, is_applied) VALUES (0, true), (1, true), (2, true), (2, false), (1, false), (1, true);
-            """);
+            """
+        );
         Assert.DoesNotContain("warning", sandbox.Run("up").Succeeded().Error, StringComparison.Ordinal);
         Assert.Equal((false, true), (sandbox.Database.HasTable("t1"), sandbox.Database.HasTable("t2")));
     }
@@ -89,16 +91,20 @@ public sealed class ExistingHistoryTests
         using var sandbox = tool.Project(Engine.Postgres, 2);
         Directory.CreateSymbolicLink(sandbox.PathOf("codeintel"), "migrations");
         sandbox.Run("up", "--dir", "codeintel").Succeeded();
-        sandbox.Database.Execute("""
+        sandbox.Database.Execute(
+            """
             INSERT INTO migration_logs (migration_logs_schema_version, schema, version, up, started_at, success, backfilled) VALUES
                 (2, 'codeintel_schema_migrations', 2, false, now(), true, true),
                 (2, 'codeintel_schema_migrations', -7, true, now(), true, true),
                 (2, 'schema_migrations', 3, true, now(), false, false)
-            """);
+            """
+        );
 
         tool.Write(sandbox, 3);
         Assert.DoesNotContain("warning", sandbox.Run("up").Succeeded().Error, StringComparison.Ordinal);
         Assert.Equal(
-            "codeintel_schema_migrations", sandbox.Database.Text("SELECT schema FROM migration_logs WHERE version = 3 AND success"));
+            "codeintel_schema_migrations",
+            sandbox.Database.Text("SELECT schema FROM migration_logs WHERE version = 3 AND success")
+        );
     }
 }

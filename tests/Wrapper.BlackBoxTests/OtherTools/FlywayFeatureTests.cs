@@ -17,7 +17,9 @@ public sealed class FlywayFeatureTests
         sandbox.Run("up").Succeeded();
         sandbox.Run("up").Succeeded("All migrations up to date");
         Assert.Equal(
-            ["1|1.0|it's a table|SQL|tables/V1_0__it's_a_table.sql", "2||note it|SQL|R__note_it.sql"], sandbox.Database.Rows(Rows));
+            ["1|1.0|it's a table|SQL|tables/V1_0__it's_a_table.sql", "2||note it|SQL|R__note_it.sql"],
+            sandbox.Database.Rows(Rows)
+        );
 
         sandbox.Run("up", "--placeholder", "word=b").Succeeded();
         sandbox.Migration("R__note_it.sql", "INSERT INTO seen VALUES ('c');").Run("up").Succeeded();
@@ -45,9 +47,9 @@ public sealed class FlywayFeatureTests
         var newer = sandbox.AddDatabase(engine, "newer");
         sandbox.Run("up", "--url", newer.Url).Succeeded();
         Assert.Equal(sandbox.Database.Rows(Rows), newer.Rows(Rows));
-        Assert.All(
-            [sandbox.Database, older, newer],
-            database => sandbox.Run("up", "--url", database.Url).Succeeded("All migrations up to date"));
+        Assert.All([sandbox.Database, older, newer], database =>
+            sandbox.Run("up", "--url", database.Url).Succeeded("All migrations up to date")
+        );
     }
 
     [Theory, BothEngines]
@@ -64,7 +66,8 @@ public sealed class FlywayFeatureTests
         sandbox.Run("up").Succeeded();
         Assert.Equal(
             "beforeMigrate beforeEachMigrate V1__a afterEachMigrate beforeEachMigrate V2__b afterEachMigrate afterMigrate__x",
-            string.Join(' ', sandbox.Database.Rows("SELECT what FROM seen ORDER BY position")));
+            string.Join(' ', sandbox.Database.Rows("SELECT what FROM seen ORDER BY position"))
+        );
 
         sandbox.Migration("V3__c.sql", "SELECT missing;").Run("up").Exited(70);
         Assert.Equal("afterMigrateError", sandbox.Database.Text("SELECT what FROM seen ORDER BY position DESC LIMIT 1"));
@@ -73,7 +76,8 @@ public sealed class FlywayFeatureTests
     [Fact]
     public void What_a_callback_sets_holds_for_the_migration()
     {
-        using var sandbox = Tool.Named("flyway").Project(Engine.Postgres, 2)
+        using var sandbox = Tool.Named("flyway")
+            .Project(Engine.Postgres, 2)
             .Migration("beforeMigrate.sql", "CREATE SCHEMA other;")
             .Migration("afterConnect.sql", "SET search_path = other;");
         sandbox.Run("up").Succeeded();
@@ -83,8 +87,10 @@ public sealed class FlywayFeatureTests
     [Fact]
     public void The_built_in_placeholders_come_from_the_database()
     {
-        using var sandbox = new Sandbox(Engine.Postgres)
-            .Migration("V1__a.sql", "CREATE TABLE ${flyway:defaultSchema}.t AS SELECT '${flyway:database} ${flyway:table}' AS what;");
+        using var sandbox = new Sandbox(Engine.Postgres).Migration(
+            "V1__a.sql",
+            "CREATE TABLE ${flyway:defaultSchema}.t AS SELECT '${flyway:database} ${flyway:table}' AS what;"
+        );
         sandbox.Database.Execute($"CREATE SCHEMA app; ALTER DATABASE {sandbox.Database.Name} SET search_path = app");
         sandbox.Run("up", "--table", "history").Succeeded();
         Assert.Equal($"{sandbox.Database.Name} history", sandbox.Database.Text("SELECT what FROM app.t"));

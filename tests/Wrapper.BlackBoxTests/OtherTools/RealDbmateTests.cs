@@ -16,7 +16,9 @@ public sealed class RealDbmateTests
         for (var number = 1; number <= 4; number++)
         {
             sandbox.Migration(
-                $"00{number}_step.sql", $"-- migrate:up\nCREATE TABLE t{number} (id int);\n-- migrate:down\nDROP TABLE t{number};\n");
+                $"00{number}_step.sql",
+                $"-- migrate:up\nCREATE TABLE t{number} (id int);\n-- migrate:down\nDROP TABLE t{number};\n"
+            );
             (number % 2 == 1 == dbmateBegins ? Dbmate(sandbox, "migrate") : sandbox.Run("up")).Succeeded();
             AssertBothSee(sandbox, applied: number, pending: 0);
         }

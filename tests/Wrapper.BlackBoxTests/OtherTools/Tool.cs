@@ -18,7 +18,8 @@ public sealed record Tool(string Name, string Table, string AppliedSql)
         new(
             "sourcegraph",
             "migration_logs",
-            "SELECT count(*) FROM migration_logs WHERE up AND success AND id IN (SELECT max(id) FROM migration_logs GROUP BY version)"),
+            "SELECT count(*) FROM migration_logs WHERE up AND success AND id IN (SELECT max(id) FROM migration_logs GROUP BY version)"
+        ),
     ];
 
     public static Tool Named(string name) => All.Single(tool => tool.Name == name);

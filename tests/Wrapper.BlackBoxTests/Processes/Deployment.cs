@@ -5,7 +5,11 @@ namespace Wrapper.BlackBoxTests.Processes;
 /// <summary>Runs a theory once with an exec and once with a supervisor.</summary>
 public sealed class BothModesAttribute : Xunit.Sdk.DataAttribute
 {
-    public override IEnumerable<object[]> GetData(System.Reflection.MethodInfo testMethod) => [["--supervise=false"], ["--supervise"]];
+    public override IEnumerable<object[]> GetData(System.Reflection.MethodInfo testMethod) =>
+        [
+            ["--supervise=false"],
+            ["--supervise"],
+        ];
 }
 
 /// <summary>What the tests of processes share.</summary>

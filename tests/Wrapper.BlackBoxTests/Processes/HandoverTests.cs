@@ -19,10 +19,14 @@ public sealed class HandoverTests : IDisposable
     }
 
     [Theory, BothModes]
-    public void Arguments_and_variables_arrive_byte_for_byte(string mode) => AssertSameAsDirectStart(mode, """
-        start() { env -i Z=1 BYTES=$'\xff\xfe' EMPTY= 'odd name=a=b' DATABASE_URL="$DATABASE_URL" PATH="$PATH" "$@"; }
-        start $wrapper sh -c 'od -c /proc/$$/cmdline /proc/$$/environ' $'\xc3\x28' '' 'a b' -- --help $'\n'
-        """);
+    public void Arguments_and_variables_arrive_byte_for_byte(string mode) =>
+        AssertSameAsDirectStart(
+            mode,
+            """
+            start() { env -i Z=1 BYTES=$'\xff\xfe' EMPTY= 'odd name=a=b' DATABASE_URL="$DATABASE_URL" PATH="$PATH" "$@"; }
+            start $wrapper sh -c 'od -c /proc/$$/cmdline /proc/$$/environ' $'\xc3\x28' '' 'a b' -- --help $'\n'
+            """
+        );
 
     [Theory]
     [InlineData("--supervise=false", "")]
@@ -38,10 +42,14 @@ public sealed class HandoverTests : IDisposable
     }
 
     [Theory, BothModes]
-    public void Limits_umask_and_descriptors_are_kept(string mode) => AssertSameAsDirectStart(mode, """
-        ulimit -Sn 200; ulimit -Ss 4000; umask 027
-        $wrapper sh -c 'cat /proc/$$/limits; umask; ls /proc/$$/fd; readlink /proc/$$/fd/[0127]' 7</etc/passwd
-        """);
+    public void Limits_umask_and_descriptors_are_kept(string mode) =>
+        AssertSameAsDirectStart(
+            mode,
+            """
+            ulimit -Sn 200; ulimit -Ss 4000; umask 027
+            $wrapper sh -c 'cat /proc/$$/limits; umask; ls /proc/$$/fd; readlink /proc/$$/fd/[0127]' 7</etc/passwd
+            """
+        );
 
     [Theory, BothModes]
     public void Closed_standard_descriptors_stay_closed_and_no_log_reaches_the_database(string mode)
@@ -80,7 +88,8 @@ public sealed class HandoverTests : IDisposable
     [InlineData("./orphan", 127, "its interpreter /no/such/shell")]
     public void A_command_that_cannot_run_is_found_before_the_database_is_touched(string command, int code, string message)
     {
-        box.Write("plain", "echo").Write("windows", "#!/bin/sh\r\necho\r\n", executable: true)
+        box.Write("plain", "echo")
+            .Write("windows", "#!/bin/sh\r\necho\r\n", executable: true)
             .Write("orphan", "#!/no/such/shell\n", executable: true);
         box.Variables["PATH"] += $":{box.Root}";
 

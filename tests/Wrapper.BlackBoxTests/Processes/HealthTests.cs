@@ -56,7 +56,10 @@ public sealed class HealthTests : IDisposable
     public void The_probe_reports_a_closed_port_and_a_server_that_hangs()
     {
         Assert.Contains(
-            "refused", box.Run("health", "--health-url", $"http://127.0.0.1:{port}/").Exited(1).Output, StringComparison.Ordinal);
+            "refused",
+            box.Run("health", "--health-url", $"http://127.0.0.1:{port}/").Exited(1).Output,
+            StringComparison.Ordinal
+        );
         box.StartProgram("/usr/bin/python3", "-c", Server, $"{port}").WaitForOutput("ready");
 
         var result = box.Run("health", "--health-url", $"http://127.0.0.1:{port}/hang", "--health-timeout=200ms");
@@ -67,7 +70,8 @@ public sealed class HealthTests : IDisposable
     [Fact]
     public void On_loopback_any_certificate_will_do()
     {
-        box.StartShell("openssl req -x509 -newkey ed25519 -nodes -subj /CN=app.example -keyout key -out cert && cat key cert >pem").Wait()
+        box.StartShell("openssl req -x509 -newkey ed25519 -nodes -subj /CN=app.example -keyout key -out cert && cat key cert >pem")
+            .Wait()
             .Succeeded();
         box.StartProgram("/usr/bin/python3", "-c", Server, $"{port}", "pem").WaitForOutput("ready");
 
@@ -87,10 +91,17 @@ public sealed class HealthTests : IDisposable
     public void An_application_that_never_turns_healthy_fails_the_deploy_and_is_not_restarted()
     {
         var child = box.Supervise(
-            $"trap 'exit 0' TERM; {ReadyAndIdle}", "--health-command=false", "--start-timeout=1s", "--restart=always");
+            $"trap 'exit 0' TERM; {ReadyAndIdle}",
+            "--health-command=false",
+            "--start-timeout=1s",
+            "--restart=always"
+        );
 
         Assert.DoesNotContain(
-            "restart 1", child.Wait().Exited(1, "did not turn healthy within 1s", "fatal:").Error, StringComparison.Ordinal);
+            "restart 1",
+            child.Wait().Exited(1, "did not turn healthy within 1s", "fatal:").Error,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -105,8 +116,13 @@ public sealed class HealthTests : IDisposable
         // Each run is healthy for exactly one check.
         var child = box.Supervise(
             $"trap 'exit 0' TERM; echo run; touch well; {ReadyAndIdle}",
-            "--health-command=rm well", "--health-interval=20ms", "--health-retries=2", $"--restart={restart}", "--max-restarts=1",
-            "--restart-delay=0");
+            "--health-command=rm well",
+            "--health-interval=20ms",
+            "--health-retries=2",
+            $"--restart={restart}",
+            "--max-restarts=1",
+            "--restart-delay=0"
+        );
 
         var result = child.Wait().Exited(1, "is healthy", "Health check failed (1 of 2)", "is unhealthy: rm exited with code 1");
 

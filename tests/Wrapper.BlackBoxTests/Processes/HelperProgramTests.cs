@@ -42,9 +42,11 @@ public sealed class HelperProgramTests : IDisposable
     }
 
     [Fact]
-    public void A_helper_that_takes_too_long_is_stopped() => Assert.Equal(
-        "unhealthy: sleep did not finish within 100ms\n", box.Run("health", "--health-command=sleep 1000", "--health-timeout=100ms")
-            .Exited(1).Output);
+    public void A_helper_that_takes_too_long_is_stopped() =>
+        Assert.Equal(
+            "unhealthy: sleep did not finish within 100ms\n",
+            box.Run("health", "--health-command=sleep 1000", "--health-timeout=100ms").Exited(1).Output
+        );
 
     [Fact]
     public void A_helper_starts_with_no_signal_blocked_or_ignored()

@@ -40,7 +40,9 @@ public sealed class InitTests
         using var box = Create();
         box.Variables["DATABASE_URL"] = $"postgres://app@127.0.0.1:{Sandbox.FreePort()}/app";
         var child = box.StartProgram(
-            "/usr/bin/env", ["--default-signal", "unshare", .. Unshare, Repository.Dbwrap, "run", "--wait-timeout=0", "echo", "started"]);
+            "/usr/bin/env",
+            ["--default-signal", "unshare", .. Unshare, Repository.Dbwrap, "run", "--wait-timeout=0", "echo", "started"]
+        );
 
         Child.Send(Proc.Children(child.WaitForLog("Waiting").Id).Single(), signal);
 
@@ -68,11 +70,19 @@ public sealed class InitTests
     public void Orphans_are_reaped_and_a_stop_signal_is_forwarded()
     {
         using var box = Create();
-        var child = box.StartAsInit("run", "--supervise", "--", "bash", "-c", $"""
-            trap 'exit 42' TERM
-            for n in $(seq 50); do (sleep 0.01 &); done
-            {ReadyAndIdle}
-            """).WaitForOutput("ready");
+        var child = box.StartAsInit(
+                "run",
+                "--supervise",
+                "--",
+                "bash",
+                "-c",
+                $"""
+                trap 'exit 42' TERM
+                for n in $(seq 50); do (sleep 0.01 &); done
+                {ReadyAndIdle}
+                """
+            )
+            .WaitForOutput("ready");
         var init = Proc.Children(child.Id).Single();
 
         Eventually.True(() => Proc.Children(init).Count == 1);
@@ -88,7 +98,8 @@ public sealed class InitTests
         var init = $"unshare {string.Join(' ', Unshare)} {Repository.Dbwrap} run --supervise --log-level error --";
 
         var screen = box.StartOnTerminal("bash", "-c", $"for code in $(seq 0 255); do {init} sh -c \"exit $code\"; echo $?; done")
-            .WaitUntouched().Output;
+            .WaitUntouched()
+            .Output;
 
         Assert.Equal(Enumerable.Range(0, 256).Select(code => $"{code}\r"), screen.Lines());
     }
@@ -103,7 +114,8 @@ public sealed class InitTests
     {
         using var box = Create().Write("migrations/002_script.sh", "#!/bin/sh\n", executable: true);
 
-        box.StartOnTerminal(["unshare", .. Unshare, Repository.Dbwrap, "run", "--supervise", "--", "bash", "-c", script]).WaitUntouched()
+        box.StartOnTerminal(["unshare", .. Unshare, Repository.Dbwrap, "run", "--supervise", "--", "bash", "-c", script])
+            .WaitUntouched()
             .Exited(code);
 
         Assert.Equal("1,2", box.Database.Applied());

@@ -20,8 +20,9 @@ public sealed class NotifyTests : IDisposable
         box.Write("migrations/002_slow.sh", "#!/bin/sh\nuntil test -e finish; do sleep 0.05; done", executable: true);
         var child = box.Supervise(ReadyAndIdle);
 
-        Eventually.True(
-            () => systemd.Assignments.Exists(line => line.StartsWith("STATUS=", StringComparison.Ordinal) && line.Contains("002_slow")));
+        Eventually.True(() =>
+            systemd.Assignments.Exists(line => line.StartsWith("STATUS=", StringComparison.Ordinal) && line.Contains("002_slow"))
+        );
         systemd.WaitFor("EXTEND_TIMEOUT_USEC=", systemd.Count("EXTEND_TIMEOUT_USEC=") + 2);
         Assert.Equal(0, systemd.Count("READY"));
         box.Write("finish", "");
@@ -36,7 +37,11 @@ public sealed class NotifyTests : IDisposable
     {
         box.Variables["WATCHDOG_USEC"] = "90000";
         var child = box.Supervise(
-            ReadyAndIdle, "--health-command=sh -c 'echo >>checks; test -e well'", "--health-interval=100ms", "--health-retries=10000");
+            ReadyAndIdle,
+            "--health-command=sh -c 'echo >>checks; test -e well'",
+            "--health-interval=100ms",
+            "--health-retries=10000"
+        );
         Eventually.True(() => File.Exists(box.PathOf("checks")) && box.Read("checks").Length >= 2);
         Assert.Equal(0, systemd.Count("READY"));
 
@@ -101,7 +106,9 @@ public sealed class NotifyTests : IDisposable
         const string Look = $"#!/bin/sh\n{ShowSystemdVariables} >seen; ls -l /proc/$$/fd | grep ' 3 -> socket' >>seen; true";
         box.Write("migrations/002_look.sh", Look, executable: true);
         box.Write("app.py", "def app(request, start):\n    start('200 OK', [])\n    return [b'activated']");
-        box.Write("activate.py", $"""
+        box.Write(
+            "activate.py",
+            $"""
             import os, socket, sys
             listener = socket.create_server(("127.0.0.1", {port}))
             assert listener.fileno() == 3
@@ -109,9 +116,19 @@ public sealed class NotifyTests : IDisposable
             os.environ.update(LISTEN_FDS="1", LISTEN_PID=str(os.getpid()), LISTEN_FDNAMES="web")
             print("listening", flush=True)
             os.execv(sys.argv[1], sys.argv[1:])
-            """);
+            """
+        );
         box.StartProgram(
-            "/usr/bin/python3", "activate.py", Repository.Dbwrap, "run", mode, "--", "gunicorn", "--bind=unix:unused", "app:app")
+                "/usr/bin/python3",
+                "activate.py",
+                Repository.Dbwrap,
+                "run",
+                mode,
+                "--",
+                "gunicorn",
+                "--bind=unix:unused",
+                "app:app"
+            )
             .WaitForOutput("listening");
 
         using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false });

@@ -17,7 +17,9 @@ public sealed class RealServerTests : IDisposable
     [Fact]
     public async Task Gunicorn_reloads_on_HUP_and_finishes_its_request_on_TERM()
     {
-        box.Write("app.py", """
+        box.Write(
+            "app.py",
+            """
             import os, sqlite3, time
             def app(request, start):
                 while request["PATH_INFO"] == "/slow" and not os.path.exists("finish"):
@@ -25,10 +27,20 @@ public sealed class RealServerTests : IDisposable
                     time.sleep(0.02)
                 start("200 OK", [])
                 return [sqlite3.connect("app.db").execute("SELECT body FROM notes").fetchone()[0].encode()]
-            """);
+            """
+        );
         var child = box.StartAsInit(
-            "run", "--supervise", $"--health-url={Url}", "--health-interval=1h", "--stop-timeout=1m", "--", "gunicorn", "-w2",
-            $"-b127.0.0.1:{port}", "app:app");
+            "run",
+            "--supervise",
+            $"--health-url={Url}",
+            "--health-interval=1h",
+            "--stop-timeout=1m",
+            "--",
+            "gunicorn",
+            "-w2",
+            $"-b127.0.0.1:{port}",
+            "app:app"
+        );
         var init = Proc.Children(child.WaitForLog("is healthy").Id).Single();
 
         Child.Send(init, Signal.Hup);
@@ -48,7 +60,15 @@ public sealed class RealServerTests : IDisposable
     {
         box.Write("server.js", $"require('http').createServer((_, answer) => answer.end(`${{process.pid}}`)).listen({port}, '127.0.0.1');");
         var child = box.Start(
-            "run", "--supervise", $"--health-url={Url}", "--restart=unexpected", "--restart-delay=0", "--", "node", "server.js");
+            "run",
+            "--supervise",
+            $"--health-url={Url}",
+            "--restart=unexpected",
+            "--restart-delay=0",
+            "--",
+            "node",
+            "server.js"
+        );
         child.WaitForLog("is healthy");
         var first = await client.GetStringAsync(Url);
 
@@ -80,14 +100,19 @@ public sealed class RealServerTests : IDisposable
         Assert.False(Proc.IsAlive(application));
     }
 
-    private Child StartSupervisord(string mode, int startSeconds) => box.Write("supervisord.conf", $"""
-        [supervisord]
-        nodaemon=true
-        childlogdir={box.Root}
-        [program:app]
-        command={Repository.Dbwrap} run {mode} -- sh -c "echo $$ >started; exec sleep 1000"
-        autorestart=unexpected
-        startsecs={startSeconds}
-        startretries=1
-        """).StartProgram("/usr/bin/supervisord", "-c", "supervisord.conf");
+    private Child StartSupervisord(string mode, int startSeconds) =>
+        box.Write(
+                "supervisord.conf",
+                $"""
+                [supervisord]
+                nodaemon=true
+                childlogdir={box.Root}
+                [program:app]
+                command={Repository.Dbwrap} run {mode} -- sh -c "echo $$ >started; exec sleep 1000"
+                autorestart=unexpected
+                startsecs={startSeconds}
+                startretries=1
+                """
+            )
+            .StartProgram("/usr/bin/supervisord", "-c", "supervisord.conf");
 }

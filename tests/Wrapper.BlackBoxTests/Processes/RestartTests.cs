@@ -26,8 +26,15 @@ public sealed class RestartTests
     {
         using var box = Create();
 
-        box.Supervise("exit 3", "--restart", "unexpected", "--restart-delay", "10ms").Wait().Exited(
-            3, "restart 1 of 3 in 0.01s", "restart 2 of 3 in 0.02s", "restart 3 of 3 in 0.04s", "fatal: The application exited with code 3");
+        box.Supervise("exit 3", "--restart", "unexpected", "--restart-delay", "10ms")
+            .Wait()
+            .Exited(
+                3,
+                "restart 1 of 3 in 0.01s",
+                "restart 2 of 3 in 0.02s",
+                "restart 3 of 3 in 0.04s",
+                "fatal: The application exited with code 3"
+            );
     }
 
     [Fact]
@@ -35,7 +42,8 @@ public sealed class RestartTests
     {
         using var box = Create();
 
-        var result = box.Supervise("exit 3", "--restart=always", "--max-restarts=1", "--restart-delay=0", "--log-format=json").Wait()
+        var result = box.Supervise("exit 3", "--restart=always", "--max-restarts=1", "--restart-delay=0", "--log-format=json")
+            .Wait()
             .Exited(3);
 
         var events = result.Error.Lines().Select(line => System.Text.Json.Nodes.JsonNode.Parse(line)!).ToList();
@@ -48,7 +56,8 @@ public sealed class RestartTests
         using var box = Create();
         const string Script = "echo run | tee -a runs; sleep 0.5; test $(wc -l <runs) = 3";
 
-        var result = box.Supervise(Script, "--restart=unexpected", "--max-restarts=1", "--restart-delay=0", "--stable-after=1ms").Wait()
+        var result = box.Supervise(Script, "--restart=unexpected", "--max-restarts=1", "--restart-delay=0", "--stable-after=1ms")
+            .Wait()
             .Succeeded();
 
         Assert.Equal(3, result.Output.Lines().Length);
@@ -73,7 +82,11 @@ public sealed class RestartTests
         using var box = Create(engine);
 
         var result = box.Supervise(
-            "echo run; echo 'SELECT * FROM nowhere;' >migrations/002_broken.sql", "--restart=always", "--restart-delay=0").Wait();
+                "echo run; echo 'SELECT * FROM nowhere;' >migrations/002_broken.sql",
+                "--restart=always",
+                "--restart-delay=0"
+            )
+            .Wait();
 
         Assert.Equal("run\n", result.Exited(70, "002_broken.sql", "fatal: The application is not restarted").Output);
         Assert.Equal(2, result.Error.Lines().Count(line => line.Contains("Running database migrations", StringComparison.Ordinal)));
@@ -90,9 +103,9 @@ public sealed class RestartTests
 
         child.Type("\n").WaitForLog("lock");
 
-        Assert.All(
-            Proc.Descendants(child.Id).Append(child.Id),
-            id => Assert.DoesNotContain(PostgresServer.Password, Proc.CommandLine(id), StringComparison.Ordinal));
+        Assert.All(Proc.Descendants(child.Id).Append(child.Id), id =>
+            Assert.DoesNotContain(PostgresServer.Password, Proc.CommandLine(id), StringComparison.Ordinal)
+        );
         Assert.Equal("ready\n", child.Send(Signal.Term).Wait().Exited(143).Output);
     }
 

@@ -15,7 +15,8 @@ public sealed class StopTests : IDisposable
     public void A_stop_signal_ends_the_application_and_no_restart_follows(Signal signal, int code)
     {
         var child = box.StartShell(
-            "exec env --default-signal $DBWRAP run --supervise --restart always --stop-timeout 1h -- sh -c 'echo ready; exec cat'");
+            "exec env --default-signal $DBWRAP run --supervise --restart always --stop-timeout 1h -- sh -c 'echo ready; exec cat'"
+        );
 
         Assert.Equal("ready\n", child.WaitForOutput("ready").Send(signal).WaitUntouched().Exited(code).Output);
     }
@@ -64,7 +65,8 @@ public sealed class StopTests : IDisposable
     [Fact]
     public void What_an_application_leaves_behind_is_removed_and_its_code_is_kept()
     {
-        box.Supervise("trap '' TERM; setsid sleep 1000 & echo $! >daemon; exit 5", "--stop-timeout", "200ms").Wait()
+        box.Supervise("trap '' TERM; setsid sleep 1000 & echo $! >daemon; exit 5", "--stop-timeout", "200ms")
+            .Wait()
             .Exited(5, "left behind");
 
         Assert.False(Proc.IsAlive(box.ProcessIn("daemon")));
@@ -84,14 +86,17 @@ public sealed class StopTests : IDisposable
     {
         // All but KILL, STOP, CHLD, libc's own two, and those that mean stop.
         var signals = Enumerable.Range(1, 64).Except([9, 19, 17, 32, 33, 2, 15]).ToList();
-        box.Write("app.py", $$"""
+        box.Write(
+            "app.py",
+            $$"""
             import signal
             wanted = {{{string.Join(',', signals)}}}
             signal.pthread_sigmask(signal.SIG_BLOCK, wanted)
             print("ready", flush=True)
             for _ in wanted:
                 print(f"<{int(signal.sigwait(wanted))}>", flush=True)
-            """);
+            """
+        );
         var child = box.Start("run", "--supervise", "--stop-timeout", "1ms", "--", "python3", "app.py").WaitForOutput("ready");
 
         foreach (var signal in signals)
@@ -117,7 +122,8 @@ public sealed class StopTests : IDisposable
     [Fact]
     public void A_child_that_the_process_had_before_is_neither_stopped_nor_waited_for()
     {
-        box.StartShell("sleep 60 >/dev/null 2>&1 & echo $! >earlier; exec $DBWRAP run --supervise --stop-timeout 1h -- true").Wait()
+        box.StartShell("sleep 60 >/dev/null 2>&1 & echo $! >earlier; exec $DBWRAP run --supervise --stop-timeout 1h -- true")
+            .Wait()
             .Succeeded();
 
         Assert.True(Proc.IsAlive(box.ProcessIn("earlier")));

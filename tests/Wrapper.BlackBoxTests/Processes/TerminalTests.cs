@@ -2,7 +2,8 @@ namespace Wrapper.BlackBoxTests.Processes;
 
 public sealed class TerminalTests : IDisposable
 {
-    private const string CtrlC = "\u0003", CtrlZ = "\u001a";
+    private const string CtrlC = "\u0003",
+        CtrlZ = "\u001a";
 
     private readonly Sandbox box = Deployment.Create().Write("echo.sh", "echo ready; while read -r line; do echo \"got $line\"; done");
 
@@ -13,13 +14,16 @@ public sealed class TerminalTests : IDisposable
     [Fact]
     public void One_Ctrl_C_is_one_signal()
     {
-        box.Write("count.py", """
+        box.Write(
+            "count.py",
+            """
             import signal
             signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
             print("ready", flush=True)
             signal.sigwait({signal.SIGINT})
             print("another" if signal.sigtimedwait({signal.SIGINT}, 0.5) else "only one")
-            """);
+            """
+        );
         var terminal = Supervise("--stop-timeout", "1ms", "--", "python3", "count.py").WaitForOutput("ready").Type(CtrlC);
 
         Assert.Contains("only one", terminal.WaitUntouched().Succeeded().Output, StringComparison.Ordinal);
@@ -34,7 +38,11 @@ public sealed class TerminalTests : IDisposable
     {
         var terminal = Supervise("--", "bash", "--norc", "-i").Type("sh echo.sh\n").WaitForOutput("ready");
 
-        terminal.Type(CtrlZ).WaitForOutput("Stopped").Type("kill -KILL %1; wait; echo =$((6*7))\n").WaitForOutput("=42")
+        terminal
+            .Type(CtrlZ)
+            .WaitForOutput("Stopped")
+            .Type("kill -KILL %1; wait; echo =$((6*7))\n")
+            .WaitForOutput("=42")
             .Type("exit 4\nexit 4\n");
 
         Assert.DoesNotContain("no job control", terminal.WaitUntouched().Exited(4).Output, StringComparison.Ordinal);
@@ -45,7 +53,12 @@ public sealed class TerminalTests : IDisposable
     {
         var terminal = Shell().Type($"{Repository.Dbwrap} run --supervise -- sh echo.sh\n").WaitForOutput("ready");
 
-        terminal.Type(CtrlZ).WaitForOutput("Stopped").Type("echo =$((6*7)); fg\n").WaitForOutput("=42").Type("more\n")
+        terminal
+            .Type(CtrlZ)
+            .WaitForOutput("Stopped")
+            .Type("echo =$((6*7)); fg\n")
+            .WaitForOutput("=42")
+            .Type("more\n")
             .WaitForOutput("got more");
     }
 
@@ -62,15 +75,24 @@ public sealed class TerminalTests : IDisposable
     {
         var run = $"{Repository.Dbwrap} run --supervise -- sh -c 'echo ready; sleep 1000'";
 
-        box.StartOnTerminal("sh", "-c", $"{run} & read x; read x; echo script got $x; wait").WaitForOutput("ready").Type("one\ntwo\n")
+        box.StartOnTerminal("sh", "-c", $"{run} & read x; read x; echo script got $x; wait")
+            .WaitForOutput("ready")
+            .Type("one\ntwo\n")
             .WaitForOutput("got two");
     }
 
     [Fact]
-    public void An_application_with_other_input_gets_the_terminal_when_it_reaches_for_it() => box
-        .StartOnTerminal(
-            "env", "--default-signal", "sh", "-c", $"true | {Repository.Dbwrap} run --supervise -- sh -c 'sh echo.sh </dev/tty'")
-        .WaitForOutput("ready").Type("more\n").WaitForOutput("got more");
+    public void An_application_with_other_input_gets_the_terminal_when_it_reaches_for_it() =>
+        box.StartOnTerminal(
+                "env",
+                "--default-signal",
+                "sh",
+                "-c",
+                $"true | {Repository.Dbwrap} run --supervise -- sh -c 'sh echo.sh </dev/tty'"
+            )
+            .WaitForOutput("ready")
+            .Type("more\n")
+            .WaitForOutput("got more");
 
     [Fact]
     public void Ctrl_Z_does_not_hang_an_application_that_no_shell_could_resume() =>
@@ -91,7 +113,8 @@ public sealed class TerminalTests : IDisposable
         box.Write("migrations/002_script.sh", "#!/bin/sh\n", executable: true);
 
         var screen = box.StartOnTerminal("sh", "-c", $"stty -g >before; {Repository.Dbwrap} run {mode} -- stty -g >during; stty -g >after")
-            .WaitUntouched().Output;
+            .WaitUntouched()
+            .Output;
 
         Assert.Contains("Running database migrations", screen, StringComparison.Ordinal);
         Assert.DoesNotContain("\e", screen.Replace("\r\e[K", "", StringComparison.Ordinal), StringComparison.Ordinal);

@@ -28,7 +28,8 @@ public sealed class UserTests : IDisposable
 
         Assert.Equal(
             "Uid:\t4711\t4711\t4711\t4711\nGid:\t4712\t4712\t4712\t4712\nGroups:\t4712 \nCapPrm:\t0000000000000000\n",
-            result.Succeeded().Output);
+            result.Succeeded().Output
+        );
     }
 
     [Theory, BothModes]

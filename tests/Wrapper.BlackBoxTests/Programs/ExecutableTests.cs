@@ -17,7 +17,8 @@ public class ExecutableTests
         Assert.All(results, result => Assert.Equal("started\n", result.Succeeded().Output));
         Assert.All(
             ["002_script.sh: out", "002_script.sh: err", engine == Engine.Sqlite ? "url sqlite:////" : "url postgresql://postgres:***@"],
-            line => Assert.Equal(1, results.Logging(line)));
+            line => Assert.Equal(1, results.Logging(line))
+        );
         Assert.Equal(("1,2,3,4", "4"), (box.Database.Applied(), box.Items()));
         Assert.Equal(["2", "3"], box.Database.Rows("SELECT version FROM dbwrap_log WHERE NOT atomic AND outcome = 'succeeded' ORDER BY 1"));
     }
@@ -33,7 +34,10 @@ public class ExecutableTests
         worker.Wait().Exited(70, "exited with code 3");
         Assert.Equal("1", box.Database.Applied());
         Assert.DoesNotContain(
-            PostgresServer.Password, box.Database.Text("SELECT error FROM dbwrap_log WHERE version = '2'"), StringComparison.Ordinal);
+            PostgresServer.Password,
+            box.Database.Text("SELECT error FROM dbwrap_log WHERE version = '2'"),
+            StringComparison.Ordinal
+        );
         box.Run("up").Exited(70, "exited with code 3");
 
         Script(box, "true").Run("up").Succeeded();

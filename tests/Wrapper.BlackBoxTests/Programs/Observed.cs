@@ -31,8 +31,10 @@ public static class Observed
         }
     }
 
-    public static void EndLockConnection(this Sandbox box) => box.Database.Execute(
-        "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND application_name LIKE 'dbwrap %:%'");
+    public static void EndLockConnection(this Sandbox box) =>
+        box.Database.Execute(
+            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND application_name LIKE 'dbwrap %:%'"
+        );
 
     public static List<Result> RunTwenty(this Sandbox box, params string[] arguments) =>
         Enumerable.Range(0, 20).Select(_ => box.Start(arguments)).ToList().ConvertAll(child => child.Wait(TimeSpan.FromMinutes(10)));

@@ -9,16 +9,20 @@ public class PythonProcessTests
     [Fact]
     public void A_migration_has_its_own_streams_and_imports_and_leaves_no_cache()
     {
-        using var box = PythonProject.Create(Driver.Sqlite3)
-            .Write("json.py", "raise Exception('not the real one')").Write("app.py", "TWO = 2")
+        using var box = PythonProject
+            .Create(Driver.Sqlite3)
+            .Write("json.py", "raise Exception('not the real one')")
+            .Write("app.py", "TWO = 2")
             .Migration("shared.py", "THREE = 3")
-            .Up("""
+            .Up(
+                """
                 import app, shared
                 assert sys.stdin.read() == ""
                 os.write(1, b'dbwrap-reply {"result": []}\n\xff')
                 subprocess.run(["sh", "-c", "cat; echo from a child"])
                 conn.executemany("INSERT INTO items VALUES (?)", [(app.TWO,), (shared.THREE,)])
-                """);
+                """
+            );
 
         var result = box.Run("run", "--", "echo", "started").Succeeded("from a child");
 
@@ -57,7 +61,9 @@ public class PythonProcessTests
     [Fact]
     public void The_interpreter_can_be_a_launcher_and_is_not_needed_once_all_is_applied()
     {
-        using var box = PythonProject.Create(Driver.Sqlite3).Up("print(os.environ['WHO'])")
+        using var box = PythonProject
+            .Create(Driver.Sqlite3)
+            .Up("print(os.environ['WHO'])")
             .Write("launch", "#!/bin/sh\nprintf 'Using the venv'; WHO=launched exec \"$@\"", executable: true);
 
         box.Run("up", "--python", "./launch python3").Succeeded("launched");
@@ -69,7 +75,8 @@ public class PythonProcessTests
     [InlineData(Driver.Psycopg)]
     public void Drift_replays_it_on_the_scratch_database(Driver driver)
     {
-        using var box = PythonProject.Create(driver)
+        using var box = PythonProject
+            .Create(driver)
             .Up("cur.execute('CREATE TABLE parts (id integer)')\ncur.execute('INSERT INTO items VALUES (2)')");
         box.Run("up").Succeeded();
 
@@ -81,7 +88,8 @@ public class PythonProcessTests
     [Theory, BothEngines]
     public void Twenty_migrators_run_it_once(Engine engine)
     {
-        using var box = PythonProject.Create(engine == Engine.Sqlite ? Driver.Sqlite3 : Driver.Psycopg)
+        using var box = PythonProject
+            .Create(engine == Engine.Sqlite ? Driver.Sqlite3 : Driver.Psycopg)
             .Up("cur.execute('INSERT INTO items VALUES (2)')")
             .Migration("003_again.py", "def up(conn): conn.execute('INSERT INTO items VALUES (3)')");
 

@@ -39,9 +39,11 @@ public static class PythonProject
     }
 
     /// <summary>Writes migration 2, in whose function <c>cur</c> is a cursor.</summary>
-    public static Sandbox Up(this Sandbox box, string body, string header = "") => box.Migration(
-        "002_code.py",
-        $"{header}import os, subprocess, sys, time\ndef up(conn):\n    cur = conn.cursor()\n    {body.Replace("\n", "\n    ")}\n");
+    public static Sandbox Up(this Sandbox box, string body, string header = "") =>
+        box.Migration(
+            "002_code.py",
+            $"{header}import os, subprocess, sys, time\ndef up(conn):\n    cur = conn.cursor()\n    {body.Replace("\n", "\n    ")}\n"
+        );
 
     public static string Items(this Sandbox box) => string.Join(',', box.Database.Rows("SELECT id FROM items ORDER BY id"));
 }

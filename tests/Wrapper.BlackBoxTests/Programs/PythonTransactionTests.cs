@@ -20,14 +20,19 @@ public class PythonTransactionTests
     [Theory, AllDrivers]
     public void A_migration_gets_the_drivers_own_connection_and_can_be_reverted(Driver driver)
     {
-        using var box = PythonProject.Create(driver).Migration("002_code.py", """
-            def up(conn):
-                print("driver", type(conn).__mro__[2].__module__.split(".")[0] + "!")
-                conn.cursor().execute("INSERT INTO items VALUES (2)")
+        using var box = PythonProject
+            .Create(driver)
+            .Migration(
+                "002_code.py",
+                """
+                def up(conn):
+                    print("driver", type(conn).__mro__[2].__module__.split(".")[0] + "!")
+                    conn.cursor().execute("INSERT INTO items VALUES (2)")
 
-            def down(conn):
-                conn.cursor().execute("DELETE FROM items WHERE id = 2")
-            """);
+                def down(conn):
+                    conn.cursor().execute("DELETE FROM items WHERE id = 2")
+                """
+            );
         box.Migration("003_after.sql", "INSERT INTO items VALUES (3)").Migration("003_after.down.sql", "DELETE FROM items WHERE id = 3");
 
         box.Run("up").Succeeded($"driver {driver.ToString().ToLowerInvariant()}!", "Applied 002_code.py");
@@ -42,8 +47,8 @@ public class PythonTransactionTests
     {
         using var box = PythonProject.Create(driver).Up(EveryWayToCommit + "raise ValueError('bad rów')");
 
-        var result = box.Run("up").Exited(
-            70, "Traceback (most recent call last)", "002_code.py\", line 13, in up", "ValueError: bad rów", "rolled back");
+        var result = box.Run("up")
+            .Exited(70, "Traceback (most recent call last)", "002_code.py\", line 13, in up", "ValueError: bad rów", "rolled back");
 
         Assert.DoesNotContain("<dbwrap_", result.Error, StringComparison.Ordinal);
         Assert.Equal(("1", "1"), (box.Database.Applied(), box.Items()));
@@ -56,18 +61,22 @@ public class PythonTransactionTests
     [Theory, AllDrivers]
     public void A_rollback_returns_to_the_last_commit(Driver driver)
     {
-        using var box = PythonProject.Create(driver).Up("""
-            cur.execute("INSERT INTO items VALUES (2)")
-            conn.commit()
-            try:
-                cur.execute("INSERT INTO items VALUES (3)")
-                cur.execute("INSERT INTO items VALUES (1)")
-            except Exception:
-                conn.rollback()
-            cur.execute("INSERT INTO items VALUES (4)")
-            cur.execute("ROLLBACK")
-            cur.execute("INSERT INTO items VALUES (5)")
-            """);
+        using var box = PythonProject
+            .Create(driver)
+            .Up(
+                """
+                cur.execute("INSERT INTO items VALUES (2)")
+                conn.commit()
+                try:
+                    cur.execute("INSERT INTO items VALUES (3)")
+                    cur.execute("INSERT INTO items VALUES (1)")
+                except Exception:
+                    conn.rollback()
+                cur.execute("INSERT INTO items VALUES (4)")
+                cur.execute("ROLLBACK")
+                cur.execute("INSERT INTO items VALUES (5)")
+                """
+            );
 
         box.Run("up").Succeeded();
 
@@ -77,7 +86,8 @@ public class PythonTransactionTests
     [Theory, AllDrivers]
     public void The_work_is_undone_if_its_history_row_cannot_be_written(Driver driver)
     {
-        using var box = PythonProject.Create(driver)
+        using var box = PythonProject
+            .Create(driver)
             .Up("cur.execute('INSERT INTO items VALUES (2)')\ncur.execute('ALTER TABLE dbwrap_log RENAME TO other')");
 
         box.Run("up").Exited(70, "dbwrap_log");
@@ -93,12 +103,21 @@ public class PythonTransactionTests
     [InlineData(Driver.Psycopg, "conn.autocommit = True", "autocommit")]
     [InlineData(Driver.Psycopg2, "conn.set_isolation_level(0)", "one transaction")]
     [InlineData(Driver.Psycopg, "try: cur.execute('SELECT 1/0')\nexcept Exception: pass", "without calling conn.rollback()")]
-    [InlineData(Driver.Sqlite3, "conn.executescript('BEGIN; INSERT INTO items VALUES (3); COMMIT;')\nconn.isolation_level = None\n1/0", "ZeroDivision")]
-    [InlineData(Driver.Sqlite3, "try: cur.execute('INSERT OR ROLLBACK INTO items VALUES (1)')\nexcept Exception: pass", "rolled its transaction back")]
+    [InlineData(
+        Driver.Sqlite3,
+        "conn.executescript('BEGIN; INSERT INTO items VALUES (3); COMMIT;')\nconn.isolation_level = None\n1/0",
+        "ZeroDivision"
+    )]
+    [InlineData(
+        Driver.Sqlite3,
+        "try: cur.execute('INSERT OR ROLLBACK INTO items VALUES (1)')\nexcept Exception: pass",
+        "rolled its transaction back"
+    )]
     [InlineData(
         Driver.Sqlite3,
         "try: cur.execute('INSERT OR ROLLBACK INTO items VALUES (1)')\nfinally: cur.execute('INSERT INTO items VALUES (2)')",
-        "not authorized")]
+        "not authorized"
+    )]
     [InlineData(Driver.Sqlite3, "sys.exit(0)", "SystemExit")]
     [InlineData(Driver.Sqlite3, "os._exit(0)", "before its work was done")]
     [InlineData(Driver.Psycopg, "os.kill(os.getpid(), 9)", "signal 9")]
@@ -127,14 +146,18 @@ public class PythonTransactionTests
     [Theory, AllDrivers]
     public void A_table_may_be_rebuilt_through_pythons_memory(Driver driver)
     {
-        using var box = PythonProject.Create(driver).Up("""
-            cur.execute("SELECT id FROM items")
-            rows = cur.fetchall()
-            cur.execute("DROP TABLE items")
-            cur.execute("CREATE TABLE items (id bigint)")
-            for (id,) in rows:
-                cur.execute(f"INSERT INTO items VALUES ({id * 10})")
-            """);
+        using var box = PythonProject
+            .Create(driver)
+            .Up(
+                """
+                cur.execute("SELECT id FROM items")
+                rows = cur.fetchall()
+                cur.execute("DROP TABLE items")
+                cur.execute("CREATE TABLE items (id bigint)")
+                for (id,) in rows:
+                    cur.execute(f"INSERT INTO items VALUES ({id * 10})")
+                """
+            );
 
         box.Run("up").Succeeded();
 
@@ -148,11 +171,15 @@ public class PythonTransactionTests
         box.Database.Execute("CREATE TABLE parts (item integer REFERENCES items ON DELETE CASCADE); INSERT INTO parts VALUES (1)");
 
         box.Up("cur.execute('DELETE FROM items')").Run("up").Exited(70, "foreign key", "1 row of parts");
-        box.Up("""
-            conn.row_factory, conn.text_factory = (lambda cursor, row: None), bytes
-            conn.executescript('''PRAGMA foreign_keys = ON; CREATE TABLE next (id integer PRIMARY KEY, name text);
-                INSERT INTO next (id) SELECT id FROM items; DROP TABLE items; ALTER TABLE next RENAME TO items;''')
-            """).Run("up").Succeeded();
+        box.Up(
+                """
+                conn.row_factory, conn.text_factory = (lambda cursor, row: None), bytes
+                conn.executescript('''PRAGMA foreign_keys = ON; CREATE TABLE next (id integer PRIMARY KEY, name text);
+                    INSERT INTO next (id) SELECT id FROM items; DROP TABLE items; ALTER TABLE next RENAME TO items;''')
+                """
+            )
+            .Run("up")
+            .Succeeded();
 
         Assert.Equal(1, box.Database.Count("parts"));
     }

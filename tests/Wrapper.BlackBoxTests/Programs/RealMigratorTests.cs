@@ -14,7 +14,9 @@ public class RealMigratorTests
     {
         using var box = new Sandbox(engine)
             .Write("alembic.ini", "[alembic]\nscript_location = schema\n")
-            .Write("schema/env.py", """
+            .Write(
+                "schema/env.py",
+                """
                 import os
                 from alembic import context
                 from sqlalchemy import create_engine
@@ -23,18 +25,23 @@ public class RealMigratorTests
                     context.configure(connection=connection)
                     with context.begin_transaction():
                         context.run_migrations()
-                """)
-            .Write("schema/versions/first.py", $"""
+                """
+            )
+            .Write(
+                "schema/versions/first.py",
+                $"""
                 from alembic import op
                 revision, down_revision = "first", None
 
                 def upgrade():
                     op.execute("{Sql}")
                     op.execute("{Seed}")
-                """);
-        box.Variables["DATABASE_URL"] = engine == Engine.Sqlite
-            ? $"sqlite:///{box.Database.Name}"
-            : box.Database.Url.Replace("postgres://", "postgresql+psycopg2://", StringComparison.Ordinal);
+                """
+            );
+        box.Variables["DATABASE_URL"] =
+            engine == Engine.Sqlite
+                ? $"sqlite:///{box.Database.Name}"
+                : box.Database.Url.Replace("postgres://", "postgresql+psycopg2://", StringComparison.Ordinal);
 
         AssertAllStart(box, "alembic upgrade head", "sh -c 'alembic current | grep -q \"(head)\"'");
     }
@@ -43,14 +50,19 @@ public class RealMigratorTests
     public void Twenty_processes_start_behind_Django(Engine engine)
     {
         using var box = new Sandbox(engine)
-            .Write("manage.py", """
+            .Write(
+                "manage.py",
+                """
                 import os
                 from django.core.management import execute_from_command_line
 
                 os.environ["DJANGO_SETTINGS_MODULE"] = "settings"
                 execute_from_command_line()
-                """)
-            .Write("settings.py", """
+                """
+            )
+            .Write(
+                "settings.py",
+                """
                 import os
                 from urllib.parse import urlparse
 
@@ -60,15 +72,19 @@ public class RealMigratorTests
                 DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": url.path} if url.scheme == "sqlite" else {
                     "ENGINE": "django.db.backends.postgresql", "NAME": url.path[1:],
                     "USER": url.username, "PASSWORD": url.password, "HOST": url.hostname, "PORT": url.port}}
-                """)
+                """
+            )
             .Write("shop/__init__.py", "")
             .Write("shop/migrations/__init__.py", "")
-            .Write("shop/migrations/0001_items.py", $"""
+            .Write(
+                "shop/migrations/0001_items.py",
+                $"""
                 from django.db import migrations
 
                 class Migration(migrations.Migration):
                     operations = [migrations.RunSQL(["{Sql}", "{Seed}"])]
-                """);
+                """
+            );
 
         AssertAllStart(box, "python3 manage.py migrate --noinput", "python3 manage.py migrate --check");
     }
@@ -92,12 +108,15 @@ public class RealMigratorTests
     }
 
     /// <returns>The folder of its command.</returns>
-    private static string InstallNodePgMigrate() => BuildScript.Output("""
-        folder=$(cache_dir)/node-pg-migrate-9.0.0
-        if [[ ! -e $folder/installed ]]; then
-          npm install --prefix "$folder" --silent --no-audit --ignore-scripts node-pg-migrate@9.0.0 pg@8.23.1 >&2
-          touch "$folder/installed"
-        fi
-        echo "$folder/node_modules/.bin"
-        """);
+    private static string InstallNodePgMigrate() =>
+        BuildScript.Output(
+            """
+            folder=$(cache_dir)/node-pg-migrate-9.0.0
+            if [[ ! -e $folder/installed ]]; then
+              npm install --prefix "$folder" --silent --no-audit --ignore-scripts node-pg-migrate@9.0.0 pg@8.23.1 >&2
+              touch "$folder/installed"
+            fi
+            echo "$folder/node_modules/.bin"
+            """
+        );
 }

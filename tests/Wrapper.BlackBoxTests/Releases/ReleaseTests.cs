@@ -74,7 +74,8 @@ public sealed class ReleaseTests
         {
             box.Migration(
                 name.Replace("{0}", $"{n}", StringComparison.Ordinal),
-                $"{marker}CREATE TABLE t{n} (id int);\n{(format == "dbmate" ? "-- migrate:down\n" : "")}");
+                $"{marker}CREATE TABLE t{n} (id int);\n{(format == "dbmate" ? "-- migrate:down\n" : "")}"
+            );
             box.Run("release", $"v{n}").Succeeded();
         }
 
@@ -90,8 +91,10 @@ public sealed class ReleaseTests
     public void A_migration_that_is_merged_in_below_a_release_does_not_become_part_of_it()
     {
         using var box = new Sandbox();
-        box.Migration("20240101_a.sql", "CREATE TABLE a (id int);").Migration("20240301_c.sql", "CREATE TABLE c (id int);")
-            .Run("release", "v1").Succeeded();
+        box.Migration("20240101_a.sql", "CREATE TABLE a (id int);")
+            .Migration("20240301_c.sql", "CREATE TABLE c (id int);")
+            .Run("release", "v1")
+            .Succeeded();
         box.Migration("20240201_b.sql", "CREATE TABLE b (id int);").Run("release", "v2").Succeeded();
 
         Assert.Equal("20240101,20240301", box.At("v1").Database.Applied());

@@ -59,14 +59,18 @@ public sealed class Shop : IDisposable
 
     private static void Fill(Installation installation)
     {
-        installation.Shop.Execute($"""
+        installation.Shop.Execute(
+            $"""
             INSERT INTO customers (name, plan_id)
             SELECT 'First' || n || ' Last' || n % 977, 1 + n % 2 FROM generate_series(1, {Rows}) n
-            """);
-        installation.Ledger.Execute($"""
+            """
+        );
+        installation.Ledger.Execute(
+            $"""
             WITH RECURSIVE series (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM series WHERE n < {Rows})
             INSERT INTO payments (currency_id, price) SELECT 1 + n % 2, printf('%d.%02d', n / 7, n % 100) FROM series
-            """);
+            """
+        );
     }
 
     private static TestDatabase Copy(TestDatabase source, TestDatabase copy)
@@ -103,7 +107,9 @@ public sealed class Installation : IDisposable
     {
         Ledger = Box.AddDatabase(Engine.Sqlite, "ledger");
         Box.Variables["DBWRAP_BATCH_PAUSE"] = "0";
-        Box.Write("dbwrap.toml", """
+        Box.Write(
+            "dbwrap.toml",
+            """
             [databases.shop]
             url_env = "DATABASE_URL"
             dir = "migrations/shop"
@@ -111,7 +117,8 @@ public sealed class Installation : IDisposable
             [databases.ledger]
             url = "sqlite:ledger.db"
             dir = "migrations/ledger"
-            """);
+            """
+        );
     }
 
     public Sandbox Box { get; } = new(Engine.Postgres);
@@ -139,10 +146,17 @@ public sealed class Installation : IDisposable
             Shop.Text("SELECT count(*) || ' ' || coalesce(md5(string_agg(to_jsonb(c)::text, ',' ORDER BY id)), '') FROM customers c"),
             string.Join(' ', Shop.Rows("SELECT id, name FROM plans ORDER BY id")),
             Ledger.Applied(),
-            Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(
-                Ledger.Text(
-                    $"SELECT count(*) || coalesce(group_concat(json_array({columns})), '') FROM (SELECT * FROM payments ORDER BY id)")))),
-            string.Join(' ', Ledger.Rows("SELECT id, code FROM currencies ORDER BY id")));
+            Convert.ToHexString(
+                SHA256.HashData(
+                    Encoding.UTF8.GetBytes(
+                        Ledger.Text(
+                            $"SELECT count(*) || coalesce(group_concat(json_array({columns})), '') FROM (SELECT * FROM payments ORDER BY id)"
+                        )
+                    )
+                )
+            ),
+            string.Join(' ', Ledger.Rows("SELECT id, code FROM currencies ORDER BY id"))
+        );
     }
 
     public void Dispose() => Box.Dispose();

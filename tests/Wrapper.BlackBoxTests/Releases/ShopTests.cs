@@ -7,7 +7,8 @@ public sealed class ShopTests(Shop shop) : IClassFixture<Shop>
     private const int Killed = 128 + (int)Signal.Kill;
 
     public static IEnumerable<object[]> EveryPair =>
-        Enumerable.Range(0, Shop.Latest)
+        Enumerable
+            .Range(0, Shop.Latest)
             .SelectMany(from => Enumerable.Range(from + 1, Shop.Latest - from), (from, to) => new object[] { from, to });
 
     [Theory, MemberData(nameof(EveryPair))]
@@ -38,8 +39,7 @@ public sealed class ShopTests(Shop shop) : IClassFixture<Shop>
             var (before, child) = (Progress(site), site.Box.Start(upgrade));
             Eventually.True(() => child.HasExited || Progress(site) != before, () => child.Error);
             last = (child.HasExited ? child : child.Send(Signal.Kill)).Wait();
-        }
-        while (last.ExitCode == Killed);
+        } while (last.ExitCode == Killed);
 
         Assert.DoesNotContain("Drift was not checked", last.Succeeded("No drift").Error, StringComparison.Ordinal);
         AssertIsAt(site.Deploy(shop.Image(to)), to);

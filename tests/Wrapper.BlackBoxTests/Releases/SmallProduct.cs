@@ -29,6 +29,10 @@ internal static class SmallProduct
 
     /// <summary>Every file below <c>migrations/</c>, hidden ones too.</summary>
     public static string[] Files(this Sandbox box) =>
-        [.. Directory.GetFiles(box.PathOf("migrations"), "*", SearchOption.AllDirectories)
-            .Select(path => Path.GetRelativePath(box.PathOf("migrations"), path)).Order(StringComparer.Ordinal)];
+        [
+            .. Directory
+                .GetFiles(box.PathOf("migrations"), "*", SearchOption.AllDirectories)
+                .Select(path => Path.GetRelativePath(box.PathOf("migrations"), path))
+                .Order(StringComparer.Ordinal),
+        ];
 }

@@ -10,7 +10,9 @@ public sealed class SquashProofTests
     [Fact]
     public void A_postgres_script_carries_odd_values_and_every_kind_of_object()
     {
-        using var box = new Sandbox(Engine.Postgres).Migration("001_all.sql", """
+        using var box = new Sandbox(Engine.Postgres).Migration(
+            "001_all.sql",
+            """
             CREATE EXTENSION citext;
             CREATE SCHEMA "Odd; one";
             CREATE TYPE pair AS (a int, b text);
@@ -34,57 +36,75 @@ public sealed class SquashProofTests
             ALTER SEQUENCE tickets RESTART 500;
             COMMENT ON TABLE events IS 'kept';
             GRANT SELECT ON ALL TABLES IN SCHEMA public TO PUBLIC;
-            """);
+            """
+        );
 
-        AssertBothWaysAgree(box, """
+        AssertBothWaysAgree(
+            box,
+            """
             SELECT (SELECT string_agg(t::text, ' ' ORDER BY id) FROM "Odd; one"."a ""b" t),
               (SELECT count(*) FROM audit), (SELECT count(*) FROM days),
               nextval('tickets'), obj_description('events'::regclass), has_table_privilege('public', 'schema_migrations', 'SELECT')
-            """);
+            """
+        );
         Assert.DoesNotContain("OWNER TO", box.Read(Script), StringComparison.Ordinal);
     }
 
     [Fact]
     public void A_sqlite_script_carries_odd_values_pragmas_and_virtual_tables()
     {
-        using var box = new Sandbox().Migration("001_all.sql", """
-            PRAGMA journal_mode = WAL;
-            PRAGMA user_version = 7;
-            CREATE TABLE "a ""b" (v, twice AS (v || v));
-            INSERT INTO "a ""b" VALUES (0), ('it''s; a' || char(13, 10, 0, 65)), (CAST(X'ff' AS TEXT)), (X'00'),
-              (0.1 + 0.2), (1.0), (9e999), (NULL), ('#41'), ('');
-            DELETE FROM "a ""b" WHERE rowid = 1;
-            CREATE TABLE docs (body TEXT PRIMARY KEY) WITHOUT ROWID;
-            CREATE VIRTUAL TABLE search USING fts5(body);
-            CREATE VIRTUAL TABLE boxes USING rtree(id, low, high);
-            CREATE TRIGGER indexed AFTER INSERT ON docs BEGIN INSERT INTO search VALUES (new.body); END;
-            CREATE VIEW hits AS SELECT count(*) FROM search WHERE search MATCH 'fox' -- a comment
-            ;
-            INSERT INTO docs VALUES ('quick fox');
-            INSERT INTO boxes VALUES (1, 0, 5);
-            """).Migration("002_more.sql", """
-            INSERT INTO docs VALUES ('lazy fox');
-            INSERT INTO boxes VALUES (2, 1, 2);
-            INSERT INTO search (search) VALUES ('integrity-check');
-            """);
+        using var box = new Sandbox()
+            .Migration(
+                "001_all.sql",
+                """
+                PRAGMA journal_mode = WAL;
+                PRAGMA user_version = 7;
+                CREATE TABLE "a ""b" (v, twice AS (v || v));
+                INSERT INTO "a ""b" VALUES (0), ('it''s; a' || char(13, 10, 0, 65)), (CAST(X'ff' AS TEXT)), (X'00'),
+                  (0.1 + 0.2), (1.0), (9e999), (NULL), ('#41'), ('');
+                DELETE FROM "a ""b" WHERE rowid = 1;
+                CREATE TABLE docs (body TEXT PRIMARY KEY) WITHOUT ROWID;
+                CREATE VIRTUAL TABLE search USING fts5(body);
+                CREATE VIRTUAL TABLE boxes USING rtree(id, low, high);
+                CREATE TRIGGER indexed AFTER INSERT ON docs BEGIN INSERT INTO search VALUES (new.body); END;
+                CREATE VIEW hits AS SELECT count(*) FROM search WHERE search MATCH 'fox' -- a comment
+                ;
+                INSERT INTO docs VALUES ('quick fox');
+                INSERT INTO boxes VALUES (1, 0, 5);
+                """
+            )
+            .Migration(
+                "002_more.sql",
+                """
+                INSERT INTO docs VALUES ('lazy fox');
+                INSERT INTO boxes VALUES (2, 1, 2);
+                INSERT INTO search (search) VALUES ('integrity-check');
+                """
+            );
 
-        AssertBothWaysAgree(box, """
+        AssertBothWaysAgree(
+            box,
+            """
             SELECT (SELECT group_concat(rowid || typeof(v) || hex(v)) FROM "a ""b"), (SELECT * FROM hits),
               (SELECT count(*) FROM boxes WHERE low < 3),
               (SELECT * FROM pragma_user_version), (SELECT * FROM pragma_journal_mode)
-            """);
+            """
+        );
         Assert.Equal(2, box.Database.Number("SELECT * FROM hits"));
     }
 
     [Theory, BothEngines]
     public void Each_new_database_gets_its_own_time_and_its_own_random_defaults(Engine engine)
     {
-        using var box = new Sandbox(engine).Migration("001_site.sql", $"""
+        using var box = new Sandbox(engine).Migration(
+            "001_site.sql",
+            $"""
             CREATE TABLE site (
               secret text DEFAULT ({RandomText(engine)}), made timestamp DEFAULT CURRENT_TIMESTAMP, day date, founded timestamp);
             INSERT INTO site (day, founded) VALUES (CURRENT_DATE, '2001-02-03 04:05:06');
             INSERT INTO site (secret, made) VALUES ('fixed', NULL);
-            """);
+            """
+        );
         var other = box.AddDatabase(engine, "other");
 
         Assert.Contains(".secret", box.Run("squash", "--to", "1").Succeeded().Output, StringComparison.Ordinal);
@@ -105,7 +125,8 @@ public sealed class SquashProofTests
         using var box = new Sandbox(engine);
         box.Migration(
             "001_keys.sql",
-            $"CREATE TABLE keys (secret text {column}); {seed}".Replace("{0}", RandomText(engine), StringComparison.Ordinal));
+            $"CREATE TABLE keys (secret text {column}); {seed}".Replace("{0}", RandomText(engine), StringComparison.Ordinal)
+        );
 
         box.Run("squash", "--to", "1").Exited(65, ".secret", "--freeze-values");
         Assert.Equal(["001_keys.sql"], box.Files());

@@ -18,15 +18,26 @@ public sealed class SquashTests
 
         Assert.Equal(
             [
-                "003_schema.squash.sql", "004_more.sql", "dbwrap-archive/001_notes.sql", "dbwrap-archive/002_seed.sql",
-                "dbwrap-archive/003_rename.down.sql", "dbwrap-archive/003_rename.sql",
+                "003_schema.squash.sql",
+                "004_more.sql",
+                "dbwrap-archive/001_notes.sql",
+                "dbwrap-archive/002_seed.sql",
+                "dbwrap-archive/003_rename.down.sql",
+                "dbwrap-archive/003_rename.sql",
             ],
-            box.Files());
+            box.Files()
+        );
         Assert.DoesNotContain(
-            "001_notes", box.Run("up").Succeeded("Applied 003_schema.squash.sql", "Applied 004_more.sql").Error, StringComparison.Ordinal);
+            "001_notes",
+            box.Run("up").Succeeded("Applied 003_schema.squash.sql", "Applied 004_more.sql").Error,
+            StringComparison.Ordinal
+        );
         box.Run("up", "--url", inside.Url).Succeeded("Applied 002_seed.sql");
         Assert.DoesNotContain(
-            "warning", box.Run("up", "--url", past.Url).Succeeded("All migrations up to date").Error, StringComparison.Ordinal);
+            "warning",
+            box.Run("up", "--url", past.Url).Succeeded("All migrations up to date").Error,
+            StringComparison.Ordinal
+        );
         foreach (var sql in new[] { "SELECT * FROM notes ORDER BY id", "SELECT version, name, checksum FROM schema_migrations ORDER BY 1" })
         {
             Assert.All([box.Database, inside], database => Assert.Equal(past.Rows(sql), database.Rows(sql)));
@@ -89,7 +100,8 @@ public sealed class SquashTests
         box.Migration("002_seed.sql", "-- dbwrap: background\n-- dbwrap: batch\nUPDATE notes SET body = '' WHERE body IS NULL;");
         box.Run("up", "--url", "sqlite:inside.db", "--to", "1").Succeeded();
         box.Migration("003_rename.sql", "-- dbwrap: requires-complete 2\nALTER TABLE notes RENAME COLUMN body TO title;")
-            .Run("squash", "--to", "3").Succeeded();
+            .Run("squash", "--to", "3")
+            .Succeeded();
 
         Directory.Delete(box.PathOf("migrations/dbwrap-archive"), recursive: true);
 
@@ -158,12 +170,16 @@ public sealed class SquashTests
         Assert.Equal(before, box.Files());
     }
 
-    private static Sandbox Notes(Engine engine) => new Sandbox(engine)
-        .Migration("001_notes.sql", engine == Engine.Postgres
-            ? "CREATE TABLE notes (id serial PRIMARY KEY, body text);"
-            : "CREATE TABLE notes (id INTEGER PRIMARY KEY AUTOINCREMENT, body text);")
-        .Migration("002_seed.sql", "INSERT INTO notes (body) VALUES ('one'), ('two'); DELETE FROM notes WHERE id = 2;")
-        .Migration("003_rename.sql", "ALTER TABLE notes RENAME COLUMN body TO title;")
-        .Migration("003_rename.down.sql", "ALTER TABLE notes RENAME COLUMN title TO body;")
-        .Migration("004_more.sql", "INSERT INTO notes (title) VALUES ('after');");
+    private static Sandbox Notes(Engine engine) =>
+        new Sandbox(engine)
+            .Migration(
+                "001_notes.sql",
+                engine == Engine.Postgres
+                    ? "CREATE TABLE notes (id serial PRIMARY KEY, body text);"
+                    : "CREATE TABLE notes (id INTEGER PRIMARY KEY AUTOINCREMENT, body text);"
+            )
+            .Migration("002_seed.sql", "INSERT INTO notes (body) VALUES ('one'), ('two'); DELETE FROM notes WHERE id = 2;")
+            .Migration("003_rename.sql", "ALTER TABLE notes RENAME COLUMN body TO title;")
+            .Migration("003_rename.down.sql", "ALTER TABLE notes RENAME COLUMN title TO body;")
+            .Migration("004_more.sql", "INSERT INTO notes (title) VALUES ('after');");
 }

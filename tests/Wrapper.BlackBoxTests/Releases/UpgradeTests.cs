@@ -63,7 +63,10 @@ public sealed class UpgradeTests
         Assert.Equal(("v2", "v3", 2), ((string)plan["from"]!, (string)plan["to"]!, plan["steps"]!.AsArray().Count));
         Assert.Equal("1,2,3", box.Database.Applied());
         Assert.Contains(
-            "is at release v2. To release v3: 2 steps", box.Run("upgrade").Succeeded("1 other session").Output, StringComparison.Ordinal);
+            "is at release v2. To release v3: 2 steps",
+            box.Run("upgrade").Succeeded("1 other session").Output,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -82,7 +85,12 @@ public sealed class UpgradeTests
         using var box = SmallProduct.Create(engine).At("v1");
 
         Child[] children =
-            [box.Start("upgrade"), box.Start("up", "--auto-upgrade"), box.Start("upgrade"), box.Start("up", "--auto-upgrade")];
+        [
+            box.Start("upgrade"),
+            box.Start("up", "--auto-upgrade"),
+            box.Start("upgrade"),
+            box.Start("up", "--auto-upgrade"),
+        ];
 
         Assert.Single(children, child => child.Wait().Succeeded().Error.Contains("Running database migrations", StringComparison.Ordinal));
         Assert.Equal("1,2,3,4,5", box.Database.Applied());

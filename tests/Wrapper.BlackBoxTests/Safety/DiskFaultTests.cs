@@ -11,11 +11,14 @@ public class DiskFaultTests
         using var sandbox = new Sandbox().CountingMigrations(3);
         sandbox.Migration("003_step.sql", sandbox.Read("migrations/003_step.sql") + "INSERT INTO t3 VALUES (zeroblob(4000000));");
 
-        var result = InNamespace(sandbox, """
+        var result = InNamespace(
+            sandbox,
+            """
             mkdir disk && mount -t tmpfs -o size=1m tmpfs disk
             $DBWRAP run --url sqlite:disk/app.db -- echo started; status=$?
             cp disk/app.db* . && exit $status
-            """);
+            """
+        );
 
         result.NeverStarted(70, "003_step.sql", "disk is full");
         sandbox.Database.AssertEachRanOnce(2);
@@ -26,16 +29,23 @@ public class DiskFaultTests
     [Fact]
     public void A_full_tablespace_fails_the_PostgreSQL_migration_and_loses_nothing()
     {
-        using var sandbox = new Sandbox().CountingMigrations(1)
-            .Migration("002_big.sql", "INSERT INTO runs VALUES (2); CREATE TABLE big TABLESPACE small AS SELECT generate_series(1, 200000);");
+        using var sandbox = new Sandbox()
+            .CountingMigrations(1)
+            .Migration(
+                "002_big.sql",
+                "INSERT INTO runs VALUES (2); CREATE TABLE big TABLESPACE small AS SELECT generate_series(1, 200000);"
+            );
         var server = sandbox.Own(PostgresServer.Create());
 
-        var result = InNamespace(sandbox, $"""
+        var result = InNamespace(
+            sandbox,
+            $"""
             mkdir disk && mount -t tmpfs -o size=1m,mode=700,uid=$(stat -c %u {server.Folder}) tmpfs disk
             export DATABASE_URL=$({Repository.PathOf("tests/postgres")} start {server.Folder})/postgres
             psql -q "$DATABASE_URL" -c "CREATE TABLESPACE small LOCATION '$PWD/disk'"
             $DBWRAP run -- echo started
-            """);
+            """
+        );
 
         result.NeverStarted(70, "002_big.sql", "No space left");
         TestDatabase.Existing(server, "postgres").AssertEachRanOnce(1);
@@ -81,11 +91,11 @@ public class DiskFaultTests
                 do
                 {
                     application.Execute($"INSERT INTO live VALUES ({++count})");
-                }
-                while (!child.HasExited);
+                } while (!child.HasExited);
                 return count;
             },
-            TaskCreationOptions.LongRunning);
+            TaskCreationOptions.LongRunning
+        );
 
         child.Wait().Started();
         sandbox.Database.AssertEachRanOnce(40);

@@ -24,9 +24,14 @@ public class HalfRunTests
     [Theory, BothEngines]
     public void An_edit_of_the_part_that_ran_needs_an_operator(Engine engine)
     {
-        using var sandbox = new Sandbox(engine).CountingMigrations(1).Migration("002_step.sql", "-- dbwrap: no-transaction\nINSERT INTO runs VALUES (7);\nnonsense;");
+        using var sandbox = new Sandbox(engine)
+            .CountingMigrations(1)
+            .Migration("002_step.sql", "-- dbwrap: no-transaction\nINSERT INTO runs VALUES (7);\nnonsense;");
         sandbox.Run("up").Exited(70);
-        sandbox.Migration("002_step.sql", "INSERT INTO runs VALUES (2);").Run(RunApp()).NeverStarted(65, "half-run", "has changed since", "resolve 2 --as pending");
+        sandbox
+            .Migration("002_step.sql", "INSERT INTO runs VALUES (2);")
+            .Run(RunApp())
+            .NeverStarted(65, "half-run", "has changed since", "resolve 2 --as pending");
 
         sandbox.Database.Execute("DELETE FROM runs WHERE version = 7");
         sandbox.Run("resolve", "2", "--as", "pending").Succeeded();
@@ -39,10 +44,14 @@ public class HalfRunTests
     public void After_a_kill_between_statements_it_goes_on_by_itself_with_the_file_s_settings(Engine engine)
     {
         using var sandbox = new Sandbox(engine).CountingMigrations(1);
-        var (setting, check) = engine == Engine.Postgres
-            ? ("SET my.mark = 'kept';", "current_setting('my.mark') = 'kept'")
-            : ("PRAGMA recursive_triggers = ON;", "(SELECT * FROM pragma_recursive_triggers)");
-        sandbox.Migration("002_step.sql", $"-- dbwrap: no-transaction\n{setting}\nINSERT INTO runs VALUES (2);\n{sandbox.Database.Brake()}\nCREATE TABLE b AS SELECT 1 AS n WHERE {check};");
+        var (setting, check) =
+            engine == Engine.Postgres
+                ? ("SET my.mark = 'kept';", "current_setting('my.mark') = 'kept'")
+                : ("PRAGMA recursive_triggers = ON;", "(SELECT * FROM pragma_recursive_triggers)");
+        sandbox.Migration(
+            "002_step.sql",
+            $"-- dbwrap: no-transaction\n{setting}\nINSERT INTO runs VALUES (2);\n{sandbox.Database.Brake()}\nCREATE TABLE b AS SELECT 1 AS n WHERE {check};"
+        );
         var child = sandbox.Start("up").WaitAtBrake(sandbox.Database);
         Eventually.True(() => sandbox.Database.Count("runs") == 2);
         child.Send(Signal.Kill).Wait();
@@ -57,8 +66,12 @@ public class HalfRunTests
     [Fact]
     public void A_failed_unique_index_is_not_passed_off_as_done_and_the_insert_is_never_repeated()
     {
-        using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(1)
-            .Migration("002_step.sql", "INSERT INTO runs VALUES (2);\nCREATE UNIQUE INDEX CONCURRENTLY IF NOT EXISTS one ON runs ((version > 0));");
+        using var sandbox = new Sandbox(Engine.Postgres)
+            .CountingMigrations(1)
+            .Migration(
+                "002_step.sql",
+                "INSERT INTO runs VALUES (2);\nCREATE UNIQUE INDEX CONCURRENTLY IF NOT EXISTS one ON runs ((version > 0));"
+            );
         sandbox.Run("up").Exited(70, "002_step.sql:2:1", "23505");
         sandbox.Run("up").Exited(70, "23505");
         Assert.Equal(("1", 2, 0), (sandbox.Database.Applied(), sandbox.Database.Count("runs"), sandbox.Database.Count(InvalidIndexes)));
@@ -66,7 +79,10 @@ public class HalfRunTests
         sandbox.Database.Execute("UPDATE runs SET version = 0 WHERE version = 1");
         sandbox.Run("up").Succeeded();
 
-        Assert.Equal((2, 1), (sandbox.Database.Count("runs"), sandbox.Database.Count("pg_index WHERE indexrelid = 'one'::regclass AND indisvalid")));
+        Assert.Equal(
+            (2, 1),
+            (sandbox.Database.Count("runs"), sandbox.Database.Count("pg_index WHERE indexrelid = 'one'::regclass AND indisvalid"))
+        );
     }
 
     [Theory]
@@ -110,7 +126,10 @@ public class HalfRunTests
     public void A_killed_statement_that_commits_on_its_way_is_in_doubt_until_it_is_resolved()
     {
         using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(3);
-        sandbox.Migration("002_step.sql", $"SELECT 1;\nDO $$ BEGIN INSERT INTO runs VALUES (2); COMMIT; {sandbox.Database.Brake().Replace("SELECT", "PERFORM")} END $$;");
+        sandbox.Migration(
+            "002_step.sql",
+            $"SELECT 1;\nDO $$ BEGIN INSERT INTO runs VALUES (2); COMMIT; {sandbox.Database.Brake().Replace("SELECT", "PERFORM")} END $$;"
+        );
         sandbox.Start("up").WaitAtBrake(sandbox.Database).Send(Signal.Kill).Wait();
 
         sandbox.Run(RunApp()).NeverStarted(65, "002_step.sql:2:1: statement 2 is in doubt", "resolve 2 --as applied");
@@ -123,7 +142,10 @@ public class HalfRunTests
     [Theory, BothEngines]
     public void A_file_that_relies_on_a_temporary_table_is_not_resumed_without_it(Engine engine)
     {
-        using var sandbox = new Sandbox(engine).Migration("001_temp.sql", "-- dbwrap: no-transaction\nCREATE TEMP TABLE t (id integer);\nSELECT * FROM missing;");
+        using var sandbox = new Sandbox(engine).Migration(
+            "001_temp.sql",
+            "-- dbwrap: no-transaction\nCREATE TEMP TABLE t (id integer);\nSELECT * FROM missing;"
+        );
         sandbox.Run("up").Exited(70);
         sandbox.Run("up").Exited(65, "ended with its session");
     }

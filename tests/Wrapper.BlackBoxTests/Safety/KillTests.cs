@@ -12,9 +12,10 @@ public class KillTests
     {
         // A moment is the nth system call of a kind, so that the seed decides it and the machine's load does not.
         var random = new Random(4711);
-        (string Call, int Most)[] calls = engine == Engine.Postgres
-            ? [("sendto", 40), ("recvmsg", 60), ("write", 8)]
-            : [("pwrite64", 400), ("fdatasync", 30), ("fcntl", 200), ("write", 8)];
+        (string Call, int Most)[] calls =
+            engine == Engine.Postgres
+                ? [("sendto", 40), ("recvmsg", 60), ("write", 8)]
+                : [("pwrite64", 400), ("fdatasync", 30), ("fcntl", 200), ("write", 8)];
         for (var kills = 0; kills < Kills;)
         {
             using var sandbox = Mixed(engine);
@@ -22,7 +23,9 @@ public class KillTests
             {
                 var (call, most) = calls[random.Next(calls.Length)];
                 var kill = $"inject={call}:signal=KILL:when={random.Next(1, most)}";
-                var result = sandbox.StartProgram("strace", "-o", "/dev/null", "-e", $"trace={call}", "-e", kill, Repository.Dbwrap, "up").Wait();
+                var result = sandbox
+                    .StartProgram("strace", "-o", "/dev/null", "-e", $"trace={call}", "-e", kill, Repository.Dbwrap, "up")
+                    .Wait();
                 if (result.ExitCode != 128 + (int)Signal.Kill)
                 {
                     result.Succeeded();
@@ -34,9 +37,14 @@ public class KillTests
 
             sandbox.Database.AssertEachRanOnce(Migrations);
             Assert.Equal(0, sandbox.Database.Count("dbwrap_log WHERE half_run"));
-            Assert.Equal(Migrations / 10, sandbox.Database.Count(engine == Engine.Postgres
-                ? "pg_index WHERE indrelid = 'runs'::regclass AND indisvalid"
-                : "sqlite_master WHERE type = 'index' AND tbl_name = 'runs'"));
+            Assert.Equal(
+                Migrations / 10,
+                sandbox.Database.Count(
+                    engine == Engine.Postgres
+                        ? "pg_index WHERE indrelid = 'runs'::regclass AND indisvalid"
+                        : "sqlite_master WHERE type = 'index' AND tbl_name = 'runs'"
+                )
+            );
         }
     }
 
@@ -61,8 +69,16 @@ public class KillTests
         for (var version = 5; version <= Migrations; version += 5)
         {
             var name = $"{version:000}_step.sql";
-            var alone = engine == Engine.Postgres ? "CREATE INDEX CONCURRENTLY ON runs (version);" : $"VACUUM; CREATE INDEX i{version} ON runs (version);";
-            sandbox.Migration(name, version % 10 == 0 ? sandbox.Read($"migrations/{name}") + alone : $"-- dbwrap: no-transaction\n{sandbox.Read($"migrations/{name}")}");
+            var alone =
+                engine == Engine.Postgres
+                    ? "CREATE INDEX CONCURRENTLY ON runs (version);"
+                    : $"VACUUM; CREATE INDEX i{version} ON runs (version);";
+            sandbox.Migration(
+                name,
+                version % 10 == 0
+                    ? sandbox.Read($"migrations/{name}") + alone
+                    : $"-- dbwrap: no-transaction\n{sandbox.Read($"migrations/{name}")}"
+            );
         }
 
         return sandbox;

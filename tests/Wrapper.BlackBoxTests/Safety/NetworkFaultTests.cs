@@ -17,14 +17,23 @@ public class NetworkFaultTests
         var child = sandbox.Start(RunApp("--url", proxy.Route(sandbox.Database.Url), "--ddl-lock-timeout", "0"));
         sandbox.Database.WaitForSession("wait_event = 'advisory'");
 
-        (fault switch { "cut" => proxy.Cut, "silent" => proxy.Silence, _ => (Action)Terminate })();
+        (
+            fault switch
+            {
+                "cut" => proxy.Cut,
+                "silent" => proxy.Silence,
+                _ => (Action)Terminate,
+            }
+        )();
         brake.Dispose();
 
         child.Wait().Started("Lost the connection");
         sandbox.Database.AssertEachRanOnce(3);
 
-        void Terminate() => sandbox.Database.Execute(
-            "SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory'");
+        void Terminate() =>
+            sandbox.Database.Execute(
+                "SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory'"
+            );
     }
 
     [Fact]

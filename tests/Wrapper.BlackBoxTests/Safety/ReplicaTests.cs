@@ -12,13 +12,32 @@ public class ReplicaTests
         var data = Path.Join(replica.Folder, "data");
         var settings = File.ReadAllText(Path.Join(data, "postgresql.conf"));
         Directory.Delete(data, recursive: true);
-        PostgresServer.RunAsServerUser("pg_basebackup", "--dbname", primary.Url, "--pgdata", data, "--write-recovery-conf", "--checkpoint", "fast", "--no-sync");
+        PostgresServer.RunAsServerUser(
+            "pg_basebackup",
+            "--dbname",
+            primary.Url,
+            "--pgdata",
+            data,
+            "--write-recovery-conf",
+            "--checkpoint",
+            "fast",
+            "--no-sync"
+        );
         File.WriteAllText(Path.Join(data, "postgresql.conf"), settings);
         var onReplica = $"{replica.Start().Url}/postgres";
 
         sandbox.Run(RunApp("--url", onReplica)).NeverStarted(69, "read-only replica", "--migration-url");
-        var waiter = sandbox.Start(RunApp("--url", onReplica, "--migration-service", "admin", "--service", "web")).WaitForLog("Waiting for");
-        sandbox.Run(RunApp("--url", onReplica.Replace($":{replica.Port}", $":{Sandbox.FreePort()},127.0.0.1:{replica.Port},127.0.0.1:{primary.Port}"))).Started();
+        var waiter = sandbox
+            .Start(RunApp("--url", onReplica, "--migration-service", "admin", "--service", "web"))
+            .WaitForLog("Waiting for");
+        sandbox
+            .Run(
+                RunApp(
+                    "--url",
+                    onReplica.Replace($":{replica.Port}", $":{Sandbox.FreePort()},127.0.0.1:{replica.Port},127.0.0.1:{primary.Port}")
+                )
+            )
+            .Started();
 
         waiter.Wait().Started();
         sandbox.Run(RunApp("--url", onReplica)).Started("up to date");

@@ -7,7 +7,9 @@ public class SqlTests
     public void PostgreSQL_bodies_and_strings_reach_the_server_unchanged()
     {
         const string body = "\nBEGIN EXECUTE $inner$ SELECT ';' $inner$; RETURN '@p :x ? $1'; /* ; /* ; */ */ END ";
-        using var sandbox = new Sandbox(Engine.Postgres).Migration("001_all.sql", $$$"""
+        using var sandbox = new Sandbox(Engine.Postgres).Migration(
+            "001_all.sql",
+            $$$"""
             CREATE FUNCTION nested() RETURNS text LANGUAGE plpgsql AS $outer${{{body}}}$outer$;
             CREATE FUNCTION sign_of(n int) RETURNS text LANGUAGE sql
             BEGIN ATOMIC SELECT 1; SELECT CASE WHEN n > 0 THEN 'plus' ELSE 'minus' END; END;
@@ -17,7 +19,8 @@ public class SqlTests
             UPDATE "a;""b" SET x = x || '?' WHERE y ? 'k';
             SELECT relacl[1] FROM pg_class WHERE relname = 'pg_class';
             COPY (SELECT 1) TO STDOUT
-            """);
+            """
+        );
 
         sandbox.Run("up").Succeeded();
 
@@ -29,7 +32,9 @@ public class SqlTests
     [Fact]
     public void A_SQLite_trigger_with_two_statements_is_one_statement()
     {
-        using var sandbox = new Sandbox().Migration("001_trigger.sql", """
+        using var sandbox = new Sandbox().Migration(
+            "001_trigger.sql",
+            """
             CREATE TABLE [a;b] (x);
             CREATE TABLE log (x);
             CREATE VIRTUAL TABLE words USING fts5(body);
@@ -39,7 +44,8 @@ public class SqlTests
               INSERT INTO log VALUES ("double" || ('{"k": 2}' ->> 'k'));
             END;
             INSERT INTO [a;b] VALUES (1);
-            """);
+            """
+        );
         sandbox.Run("up").Succeeded();
         Assert.Equal(["end;", "double2"], sandbox.Database.Rows("SELECT x FROM log"));
     }
@@ -49,7 +55,8 @@ public class SqlTests
     {
         using var sandbox = new Sandbox(engine);
         var source = sandbox.AddDatabase(engine, "source");
-        source.Execute($"""
+        source.Execute(
+            $"""
             CREATE TABLE parents (id {(engine == Engine.Postgres ? "serial PRIMARY KEY" : "INTEGER PRIMARY KEY AUTOINCREMENT")}, note text);
             CREATE TABLE children (parent integer REFERENCES parents (id));
             CREATE VIEW notes AS SELECT note FROM parents;
@@ -57,13 +64,24 @@ public class SqlTests
             lines');
             INSERT INTO children VALUES (1);
             {(engine == Engine.Sqlite ? "CREATE VIRTUAL TABLE words USING fts5(body); INSERT INTO words VALUES ('hello');" : "")}
-            """);
-        var dump = engine == Engine.Postgres ? $"\\restrict key\n{Child.Run("pg_dump", source.Url)}\\unrestrict key\n" : Child.Run("sqlite3", source.Name, ".dump");
+            """
+        );
+        var dump =
+            engine == Engine.Postgres
+                ? $"\\restrict key\n{Child.Run("pg_dump", source.Url)}\\unrestrict key\n"
+                : Child.Run("sqlite3", source.Name, ".dump");
         var search = engine == Engine.Sqlite ? "INSERT INTO words SELECT body FROM words('hello');" : "";
 
-        sandbox.Migration("001_dump.sql", dump).Migration("002_more.sql", $"INSERT INTO parents (note) VALUES ('new'); {search}").Run("up").Succeeded();
+        sandbox
+            .Migration("001_dump.sql", dump)
+            .Migration("002_more.sql", $"INSERT INTO parents (note) VALUES ('new'); {search}")
+            .Run("up")
+            .Succeeded();
 
-        Assert.Equal([.. source.Rows("SELECT * FROM parents ORDER BY id"), "4|new"], sandbox.Database.Rows("SELECT * FROM parents ORDER BY id"));
+        Assert.Equal(
+            [.. source.Rows("SELECT * FROM parents ORDER BY id"), "4|new"],
+            sandbox.Database.Rows("SELECT * FROM parents ORDER BY id")
+        );
         Assert.Equal(2, sandbox.Database.Count("dbwrap_log WHERE atomic"));
     }
 
@@ -82,7 +100,10 @@ public class SqlTests
     [Fact]
     public void A_bad_row_of_COPY_data_fails_the_whole_file()
     {
-        using var sandbox = new Sandbox(Engine.Postgres).Migration("001_copy.sql", "CREATE TABLE t (n int);\nCOPY t FROM stdin;\n1\nx\n\\.\n");
+        using var sandbox = new Sandbox(Engine.Postgres).Migration(
+            "001_copy.sql",
+            "CREATE TABLE t (n int);\nCOPY t FROM stdin;\n1\nx\n\\.\n"
+        );
         sandbox.Run("up").Exited(70, "001_copy.sql:2:1: invalid input syntax", "COPY t, line 2");
         Assert.False(sandbox.Database.HasTable("t"));
     }
@@ -98,10 +119,15 @@ public class SqlTests
     [InlineData("SELECT pg_advisory_unlock_all();")]
     public void Each_PostgreSQL_file_starts_with_a_clean_session_that_holds_the_lock(string first)
     {
-        using var sandbox = new Sandbox(Engine.Postgres).Migration("001_first.sql", first).Migration("002_second.sql", """
-            CREATE TABLE later (who text); PREPARE p AS SELECT 1;
-            INSERT INTO later SELECT current_user FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_backend_pid();
-            """);
+        using var sandbox = new Sandbox(Engine.Postgres)
+            .Migration("001_first.sql", first)
+            .Migration(
+                "002_second.sql",
+                """
+                CREATE TABLE later (who text); PREPARE p AS SELECT 1;
+                INSERT INTO later SELECT current_user FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_backend_pid();
+                """
+            );
         sandbox.Run("up").Succeeded();
         Assert.Equal(("postgres", "1,2"), (sandbox.Database.Text("SELECT who FROM public.later"), sandbox.Database.Applied()));
     }
@@ -110,7 +136,8 @@ public class SqlTests
     public void A_new_default_search_path_counts_from_the_next_file_and_the_history_is_still_found()
     {
         using var sandbox = new Sandbox(Engine.Postgres);
-        sandbox.Migration("001_schema.sql", $"CREATE SCHEMA app; ALTER DATABASE {sandbox.Database.Name} SET search_path = app;")
+        sandbox
+            .Migration("001_schema.sql", $"CREATE SCHEMA app; ALTER DATABASE {sandbox.Database.Name} SET search_path = app;")
             .Migration("002_table.sql", "CREATE TABLE t (id int);");
 
         Assert.Equal(1, sandbox.Run("up").Succeeded().Error.Occurrences("Running database migrations"));
@@ -123,7 +150,10 @@ public class SqlTests
     public void Each_SQLite_file_starts_with_a_clean_session()
     {
         using var sandbox = new Sandbox()
-            .Migration("001_first.sql", "PRAGMA ignore_check_constraints = ON; CREATE TEMP TABLE t (x); CREATE TABLE main.t (x CHECK (x > 0));")
+            .Migration(
+                "001_first.sql",
+                "PRAGMA ignore_check_constraints = ON; CREATE TEMP TABLE t (x); CREATE TABLE main.t (x CHECK (x > 0));"
+            )
             .Migration("002_second.sql", "INSERT INTO t VALUES (0);");
         sandbox.Run("up").Exited(70, "002_second.sql:1:1: CHECK constraint failed");
     }
@@ -135,7 +165,13 @@ public class SqlTests
     {
         using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(1);
         sandbox.Run("up").Succeeded();
-        sandbox.Migration("002_mode.sql", $"{opening}\nCREATE TABLE mode AS SELECT current_setting('transaction_isolation');\nDELETE FROM runs;\n{closing}").Run("up").Succeeded();
+        sandbox
+            .Migration(
+                "002_mode.sql",
+                $"{opening}\nCREATE TABLE mode AS SELECT current_setting('transaction_isolation');\nDELETE FROM runs;\n{closing}"
+            )
+            .Run("up")
+            .Succeeded();
         Assert.Equal("serializable", sandbox.Database.Text("TABLE mode"));
     }
 
@@ -155,7 +191,9 @@ public class SqlTests
     [InlineData("DO $$ BEGIN INSERT INTO runs VALUES (2); COMMIT; END $$;")]
     [InlineData("BEGIN; INSERT INTO runs VALUES (9); ROLLBACK; INSERT INTO runs VALUES (2);")]
     [InlineData("SAVEPOINT s; INSERT INTO runs VALUES (9); ROLLBACK TO s; INSERT INTO runs VALUES (2);")]
-    [InlineData("CREATE INDEX CONCURRENTLY a ON runs (version); CREATE INDEX CONCURRENTLY b ON runs (version); REINDEX INDEX CONCURRENTLY a; DROP INDEX CONCURRENTLY b; INSERT INTO runs VALUES (2);")]
+    [InlineData(
+        "CREATE INDEX CONCURRENTLY a ON runs (version); CREATE INDEX CONCURRENTLY b ON runs (version); REINDEX INDEX CONCURRENTLY a; DROP INDEX CONCURRENTLY b; INSERT INTO runs VALUES (2);"
+    )]
     public void How_a_PostgreSQL_file_must_run_is_inferred(string sql)
     {
         using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(3).Migration("002_step.sql", sql);
@@ -178,7 +216,8 @@ public class SqlTests
     [Fact]
     public void A_SQLite_error_that_rolls_back_by_itself_keeps_the_migrations_before_it()
     {
-        using var sandbox = new Sandbox().CountingMigrations(3)
+        using var sandbox = new Sandbox()
+            .CountingMigrations(3)
             .Migration("003_step.sql", "CREATE TABLE once (id UNIQUE); INSERT OR ROLLBACK INTO once VALUES (1), (1);");
         Assert.Equal(1, sandbox.Run("up").Exited(70, "UNIQUE").Error.Occurrences("Applied 001"));
         sandbox.Database.AssertEachRanOnce(2);

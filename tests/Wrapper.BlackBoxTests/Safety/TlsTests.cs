@@ -16,7 +16,10 @@ public sealed class TlsTests(TlsTests.TlsServer tls) : IClassFixture<TlsTests.Tl
     public void Each_sslmode_connects_as_libpq_does(string query, bool encrypted)
     {
         var table = $"history_{Guid.NewGuid():N}";
-        tls.Sandbox.Migration("001_probe.sql", "DELETE FROM seen; INSERT INTO seen SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid();");
+        tls.Sandbox.Migration(
+            "001_probe.sql",
+            "DELETE FROM seen; INSERT INTO seen SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid();"
+        );
         tls.Sandbox.Run("up", "--table", table, "--url", $"{tls.Url}?{query}").Succeeded();
         Assert.Equal($"{encrypted}", tls.Database.Text("TABLE seen"));
     }
@@ -47,25 +50,32 @@ public sealed class TlsTests(TlsTests.TlsServer tls) : IClassFixture<TlsTests.Tl
         public TlsServer()
         {
             var server = Sandbox.Own(PostgresServer.Create("ssl=on", "ssl_ca_file='ca.crt'"));
-            Sandbox.StartShell($$"""
-                set -e
-                make() { openssl req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256 -keyout $1.key -out $1.crt -subj /CN=$2 "${@:3}"; }
-                make ca authority
-                make other stranger
-                make server localhost -CA ca.crt -CAkey ca.key -addext subjectAltName=DNS:localhost -addext basicConstraints=CA:FALSE
-                make client holder -CA ca.crt -CAkey ca.key -addext basicConstraints=CA:FALSE
-                data={{server.Folder}}/data
-                install -m 600 -o "$(stat -c %u $data)" ca.crt server.crt server.key $data
-                printf '%s\n' 'hostssl all holder all cert' 'hostssl all secure all scram-sha-256' 'hostnossl all plain all scram-sha-256' \
-                  'host all postgres all scram-sha-256' >$data/pg_hba.conf
-                """).Wait().Succeeded();
+            Sandbox
+                .StartShell(
+                    $$"""
+                    set -e
+                    make() { openssl req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256 -keyout $1.key -out $1.crt -subj /CN=$2 "${@:3}"; }
+                    make ca authority
+                    make other stranger
+                    make server localhost -CA ca.crt -CAkey ca.key -addext subjectAltName=DNS:localhost -addext basicConstraints=CA:FALSE
+                    make client holder -CA ca.crt -CAkey ca.key -addext basicConstraints=CA:FALSE
+                    data={{server.Folder}}/data
+                    install -m 600 -o "$(stat -c %u $data)" ca.crt server.crt server.key $data
+                    printf '%s\n' 'hostssl all holder all cert' 'hostssl all secure all scram-sha-256' 'hostnossl all plain all scram-sha-256' \
+                      'host all postgres all scram-sha-256' >$data/pg_hba.conf
+                    """
+                )
+                .Wait()
+                .Succeeded();
             Database = TestDatabase.Existing(server.Start(), "postgres");
-            Database.Execute($"""
+            Database.Execute(
+                $"""
                 CREATE TABLE seen (ssl boolean);
                 CREATE USER holder SUPERUSER;
                 CREATE USER secure SUPERUSER PASSWORD '{PostgresServer.Password}';
                 CREATE USER plain SUPERUSER PASSWORD '{PostgresServer.Password}';
-                """);
+                """
+            );
         }
 
         public Sandbox Sandbox { get; } = new();

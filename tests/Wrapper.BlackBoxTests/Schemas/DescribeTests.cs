@@ -13,7 +13,8 @@ public sealed class DescribeTests
         if (engine == Engine.Postgres)
         {
             second.Execute(
-                $"ALTER DATABASE {second.Name} SET timezone = 'Asia/Tokyo'; ALTER DATABASE {second.Name} SET quote_all_identifiers = on");
+                $"ALTER DATABASE {second.Name} SET timezone = 'Asia/Tokyo'; ALTER DATABASE {second.Name} SET quote_all_identifiers = on"
+            );
         }
 
         var json = sandbox.Run("describe", "--json", "--url", second.Url).Succeeded().Output;
@@ -28,7 +29,8 @@ public sealed class DescribeTests
     {
         using var sandbox = new Sandbox(engine);
         sandbox.Database.Execute(
-            "CREATE TABLE users (id integer, email text NOT NULL DEFAULT 'x'); CREATE INDEX by_email ON users (email)");
+            "CREATE TABLE users (id integer, email text NOT NULL DEFAULT 'x'); CREATE INDEX by_email ON users (email)"
+        );
 
         var text = sandbox.Run("describe").Succeeded().Output;
         var json = sandbox.Run("describe", "--json").Succeeded().Json["databases"]![0]!;

@@ -14,7 +14,9 @@ public sealed class DriftTests
         var report = sandbox.Run("drift").Exited(1).Output;
 
         Assert.Matches(
-            @"users.by_email is missing\n  expected: CREATE INDEX by_email .*\n  actual:   absent\n  fix:      CREATE INDEX", report);
+            @"users.by_email is missing\n  expected: CREATE INDEX by_email .*\n  actual:   absent\n  fix:      CREATE INDEX",
+            report
+        );
         Assert.Matches("DROP TABLE .*forgotten.*; -- DESTRUCTIVE", report);
         Assert.Equal((before, journal), (sandbox.Run("describe").Output, sandbox.Database.Count("dbwrap_log")));
     }
@@ -103,10 +105,12 @@ public sealed class DriftTests
     public void An_enum_with_a_label_too_many_is_rebuilt_around_its_rows()
     {
         using var sandbox = Shop.Migrated(Engine.Postgres);
-        sandbox.Database.Execute("""
+        sandbox.Database.Execute(
+            """
             INSERT INTO accounts (email) VALUES ('a@x'); INSERT INTO orders (account_id, state, earlier) VALUES (1, 'done', '{new}');
             ALTER TYPE mood ADD VALUE 'lost'; DROP SEQUENCE accounts_id_seq CASCADE;
-            """);
+            """
+        );
 
         sandbox.Mend();
 
@@ -118,11 +122,13 @@ public sealed class DriftTests
     public void A_rebuilt_SQLite_table_keeps_its_children_its_counter_and_what_is_ignored()
     {
         using var sandbox = Shop.Migrated(Engine.Sqlite);
-        sandbox.Database.Execute("""
+        sandbox.Database.Execute(
+            """
             INSERT INTO accounts (id, email) VALUES (1, 'a@x'), (9, 'gone@x'); DELETE FROM accounts WHERE id = 9;
             INSERT INTO orders (account_id) VALUES (1);
             ALTER TABLE accounts ADD stray TEXT; ALTER TABLE accounts ADD kept TEXT; UPDATE accounts SET kept = 'yes';
-            """);
+            """
+        );
 
         sandbox.Mend("--drift-ignore", "accounts.kept");
 
@@ -144,10 +150,13 @@ public sealed class DriftTests
     [Fact]
     public void Several_databases_are_each_compared_with_their_own_description()
     {
-        using var sandbox = new Sandbox(Engine.Postgres).Write("main/001_users.sql", Users)
+        using var sandbox = new Sandbox(Engine.Postgres)
+            .Write("main/001_users.sql", Users)
             .Write("cache/001_keys.sql", "CREATE TABLE keys (k);");
         var cache = sandbox.AddDatabase(Engine.Sqlite, "cache");
-        sandbox.Write("dbwrap.toml", $"""
+        sandbox.Write(
+            "dbwrap.toml",
+            $"""
             [databases.main]
             url_env = "DATABASE_URL"
             dir = "main"
@@ -155,7 +164,8 @@ public sealed class DriftTests
             url = "{cache.Url}"
             dir = "cache"
             drift_ignore = ["tmp_*"]
-            """);
+            """
+        );
         sandbox.Run("up").Succeeded();
         cache.Execute("CREATE TABLE tmp_1 (a)");
         sandbox.Run("drift").Succeeded();

@@ -27,22 +27,37 @@ public sealed record Described(string List, JsonNode Node, Described? Parent)
     public string Sql => (Schema is null ? "" : Quote(Schema) + ".") + Quoted + Arguments;
 
     /// <summary>As <c>drift --json</c> names it.</summary>
-    public string Path => string.Join('.', new[] { Schema, Parent?.Name, Name }.OfType<string>()
-        .Select(name => name.All(letter => char.IsLetterOrDigit(letter) || letter == '_') ? name : Quote(name))) + Arguments;
+    public string Path =>
+        string.Join(
+            '.',
+            new[] { Schema, Parent?.Name, Name }
+                .OfType<string>()
+                .Select(name => name.All(letter => char.IsLetterOrDigit(letter) || letter == '_') ? name : Quote(name))
+        ) + Arguments;
 
     private string Arguments => this["signature"] is { } types ? $"({types})" : "";
 
     public string? this[string field] => Node[field]?.ToString();
 
-    public static IEnumerable<Described> In(JsonNode node, Described? parent = null) => node.AsObject()
-        .Where(field => field.Value is JsonArray && field.Key != "depends_on")
-        .SelectMany(field => field.Value!.AsArray().Select(element => new Described(field.Key, element!, parent)))
-        .SelectMany(item => In(item.Node, item).Prepend(item));
+    public static IEnumerable<Described> In(JsonNode node, Described? parent = null) =>
+        node.AsObject()
+            .Where(field => field.Value is JsonArray && field.Key != "depends_on")
+            .SelectMany(field => field.Value!.AsArray().Select(element => new Described(field.Key, element!, parent)))
+            .SelectMany(item => In(item.Node, item).Prepend(item));
 
     public Described NewMember(string list, string name) => new(list, new JsonObject { ["name"] = name }, this);
 
     public Described NewSibling(string name) =>
-        new(List, new JsonObject { ["name"] = name, ["schema"] = Schema, ["signature"] = this["signature"] }, Parent);
+        new(
+            List,
+            new JsonObject
+            {
+                ["name"] = name,
+                ["schema"] = Schema,
+                ["signature"] = this["signature"],
+            },
+            Parent
+        );
 
     private static string Quote(string name) => $"\"{name.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
 }

@@ -29,11 +29,20 @@ public sealed class HandChangeTests
         database.Execute("INSERT INTO accounts (email) VALUES ('a@x'), ('b@x'); INSERT INTO orders (account_id, quantity) VALUES (2, 5)");
         var all = Described.In(sandbox.Run("describe", "--json").Json["databases"]![0]!).ToList();
         var lost = all.FindAll(item => item.List is "indexes" or "constraints" && item.Parent!.List != "domains");
-        database.Execute(string.Join(';', engine == Engine.Postgres
-            ? lost.Select(item => item.List == "indexes"
-                ? $"DROP INDEX {item.Sql}"
-                : $"ALTER TABLE {item.Parent!.Sql} DROP CONSTRAINT IF EXISTS {item.Quoted} CASCADE")
-            : lost.Select(item => SqliteChanges.WithoutConstraints(item.Parent!.Sql)).Distinct().Prepend("PRAGMA foreign_keys = OFF")));
+        database.Execute(
+            string.Join(
+                ';',
+                engine == Engine.Postgres
+                    ? lost.Select(item =>
+                        item.List == "indexes"
+                            ? $"DROP INDEX {item.Sql}"
+                            : $"ALTER TABLE {item.Parent!.Sql} DROP CONSTRAINT IF EXISTS {item.Quoted} CASCADE"
+                    )
+                    : lost.Select(item => SqliteChanges.WithoutConstraints(item.Parent!.Sql))
+                        .Distinct()
+                        .Prepend("PRAGMA foreign_keys = OFF")
+            )
+        );
 
         Assert.Superset(lost.Select(item => item.Path).ToHashSet(), sandbox.Drifted().ToHashSet());
         sandbox.Mend();
@@ -44,7 +53,8 @@ public sealed class HandChangeTests
     internal static List<HandChange> Tamper(Sandbox sandbox, int seed, int rounds)
     {
         var random = new Random(seed);
-        var kinds = Described.In(sandbox.Run("describe", "--json").Json["databases"]![0]!)
+        var kinds = Described
+            .In(sandbox.Run("describe", "--json").Json["databases"]![0]!)
             .SelectMany(item => sandbox.Database.Engine == Engine.Postgres ? PostgresChanges.For(item) : SqliteChanges.For(item))
             .GroupBy(change => change.Subject.List, (_, changes) => changes.ToArray())
             .ToArray();
@@ -52,9 +62,12 @@ public sealed class HandChangeTests
         for (var round = 0; round < rounds; round++)
         {
             // The kinds take turns, so that each is sure to come up, beside a few at random.
-            var picks = random.GetItems(kinds, random.Next(6)).Append(kinds[round % kinds.Length])
+            var picks = random
+                .GetItems(kinds, random.Next(6))
+                .Append(kinds[round % kinds.Length])
                 .Append(kinds[(round + 7) % kinds.Length]);
-            var made = picks.Select(changes => changes[random.Next(changes.Length)])
+            var made = picks
+                .Select(changes => changes[random.Next(changes.Length)])
                 .DistinctBy(change => change.Subject.Path)
                 .OrderBy(change => change.Act)
                 .ToList()
@@ -74,9 +87,12 @@ public sealed class HandChangeTests
         try
         {
             var reported = sandbox.Drifted("--expected", "schema.json");
-            Assert.All(made, change => Assert.True(
-                reported.Contains(change.Subject.Path)
-                    || reported.Contains(change.Subject.Parent?.Path ?? ""), $"{change.Subject.Path} was not reported."));
+            Assert.All(made, change =>
+                Assert.True(
+                    reported.Contains(change.Subject.Path) || reported.Contains(change.Subject.Parent?.Path ?? ""),
+                    $"{change.Subject.Path} was not reported."
+                )
+            );
             sandbox.Mend("--expected", "schema.json");
         }
         catch (Exception error) when (error is Xunit.Sdk.XunitException or DbException)

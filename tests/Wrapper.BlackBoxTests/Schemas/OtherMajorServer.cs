@@ -26,8 +26,15 @@ public sealed class OtherMajorServer : IDisposable
     {
         var port = Sandbox.FreePort();
         Child.Run("bash", "-c", Install, "bash", Repository.PathOf("packaging/prerequisites.sh"), version, folder, PostgresServer.Password);
-        Tool("initdb", "--username=postgres", $"--pwfile={folder}/password", "--auth=scram-sha-256", "--encoding=UTF8", "--no-locale",
-            "--no-sync");
+        Tool(
+            "initdb",
+            "--username=postgres",
+            $"--pwfile={folder}/password",
+            "--auth=scram-sha-256",
+            "--encoding=UTF8",
+            "--no-locale",
+            "--no-sync"
+        );
         Tool("pg_ctl", "start", $"--log={folder}/log", "-o", $"-p {port} -h 127.0.0.1 -k {folder} -F");
         Url = $"postgres://postgres:{PostgresServer.Password}@127.0.0.1:{port}/postgres";
     }

@@ -27,14 +27,17 @@ public sealed class OtherMajorTests
         sandbox.Run("drift", "--scratch-url", other.Url).Succeeded();
         sandbox.Run("drift", "--url", other.Url).Succeeded();
 
-        sandbox.Database.Execute("""
+        sandbox.Database.Execute(
+            """
             ALTER TABLE shifts ALTER hours SET DEFAULT 9, ALTER starts DROP DEFAULT;
             DROP INDEX events_note; CREATE INDEX events_note ON events (id);
             CREATE OR REPLACE FUNCTION twice(t text) RETURNS text IMMUTABLE STRICT LANGUAGE sql AS 'SELECT lower(t)';
-            """);
+            """
+        );
         Assert.Equal(
             ["public.events.events_note", "public.shifts.hours", "public.shifts.starts", "public.twice(text)"],
-            sandbox.Drifted("--expected", "schema.json"));
+            sandbox.Drifted("--expected", "schema.json")
+        );
         sandbox.Mend("--expected", "schema.json");
     }
 }

@@ -11,7 +11,8 @@ public sealed class ScratchTests : IDisposable
     public ScratchTests()
     {
         Live.Execute(
-            $"CREATE ROLE {login} LOGIN CREATEDB PASSWORD '{PostgresServer.Password}'; ALTER DATABASE {Live.Name} OWNER TO {login}");
+            $"CREATE ROLE {login} LOGIN CREATEDB PASSWORD '{PostgresServer.Password}'; ALTER DATABASE {Live.Name} OWNER TO {login}"
+        );
         sandbox.Variables["DATABASE_URL"] = AsLogin(Live);
         sandbox.Migration("001_users.sql", "CREATE TABLE users (id serial PRIMARY KEY);");
     }
@@ -52,8 +53,9 @@ public sealed class ScratchTests : IDisposable
         Assert.Equal(1, Leftovers);
 
         slow.Send(Signal.Kill).Wait();
-        Eventually.True(
-            () => Live.Number($"SELECT count(*) FROM pg_stat_activity WHERE usename = '{login}' AND datname = '{Live.Name}'") == 0);
+        Eventually.True(() =>
+            Live.Number($"SELECT count(*) FROM pg_stat_activity WHERE usename = '{login}' AND datname = '{Live.Name}'") == 0
+        );
         sandbox.Run("drift", "--url", AsLogin(second)).Succeeded();
 
         Assert.Equal(0, Leftovers);
@@ -77,10 +79,12 @@ public sealed class ScratchTests : IDisposable
     {
         sandbox.Run("up", "--url", Live.Url).Succeeded();
         sandbox.Write("schema.json", sandbox.Run("describe", "--json", "--url", Live.Url).Output);
-        Live.Execute($"""
+        Live.Execute(
+            $"""
             ALTER DATABASE {Live.Name} OWNER TO postgres; ALTER ROLE {login} NOCREATEDB;
             ALTER ROLE {login} SET default_transaction_read_only = on
-            """);
+            """
+        );
         sandbox.Run("drift", "--expected", "schema.json").Succeeded();
 
         Live.Execute($"GRANT SELECT ON schema_migrations TO {login}");
@@ -96,8 +100,11 @@ public sealed class ScratchTests : IDisposable
         Live.Execute($"ALTER ROLE {login} NOCREATEDB; ALTER DATABASE {spare.Name} OWNER TO {login}");
         var empty = sandbox.Run("describe", "--url", spare.Url).Output;
 
-        var both =
-            new[] { sandbox.Start("drift", "--scratch-url", AsLogin(spare)), sandbox.Start("drift", "--scratch-url", AsLogin(spare)) };
+        var both = new[]
+        {
+            sandbox.Start("drift", "--scratch-url", AsLogin(spare)),
+            sandbox.Start("drift", "--scratch-url", AsLogin(spare)),
+        };
         Assert.All(both, child => child.Wait().Succeeded());
         Assert.Equal(empty, sandbox.Run("describe", "--url", spare.Url).Output);
 
@@ -115,8 +122,9 @@ public sealed class ScratchTests : IDisposable
     {
         Apply($"SELECT pg_sleep(600) WHERE {InScratch};");
         var child = sandbox.Start("drift");
-        Eventually.True(
-            () => Live.Number($"SELECT count(*) FROM pg_stat_activity WHERE usename = '{login}' AND wait_event = 'PgSleep'") == 1);
+        Eventually.True(() =>
+            Live.Number($"SELECT count(*) FROM pg_stat_activity WHERE usename = '{login}' AND wait_event = 'PgSleep'") == 1
+        );
         return child;
     }
 }

@@ -124,11 +124,12 @@ public static class Shop
 
     /// <summary>The objects that <c>drift</c> reports, sorted.</summary>
     public static List<string> Drifted(this Sandbox sandbox, params string[] flags) =>
-    [
-        .. sandbox.Run(["drift", "--json", .. flags]).Exited(1).Json["databases"]![0]!["differences"]!.AsArray()
-            .Select(difference => difference!["object"]!.ToString())
-            .Order(StringComparer.Ordinal),
-    ];
+        [
+            .. sandbox.Run(["drift", "--json", .. flags]).Exited(1).Json["databases"]![0]!["differences"]!
+                .AsArray()
+                .Select(difference => difference!["object"]!.ToString())
+                .Order(StringComparer.Ordinal),
+        ];
 
     /// <summary>Runs what <c>drift --sql</c> suggests, as an operator would, and checks that nothing is left.</summary>
     public static void Mend(this Sandbox sandbox, params string[] flags)

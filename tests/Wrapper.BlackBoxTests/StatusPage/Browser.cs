@@ -8,19 +8,32 @@ public sealed class Browser : IDisposable
 {
     private const string Playwright = "playwright-core@1.66.1";
 
-    private static readonly Lazy<string> Modules = new(() => Child.Run("/bin/bash", "-euc", $"""
-        source '{Repository.PathOf("packaging/prerequisites.sh")}'
-        folder=$(cache_dir)/{Playwright}
-        [[ -e $folder/node_modules/.package-lock.json ]] || npm install --prefix "$folder" --no-audit --no-fund {Playwright} >&2
-        echo "$folder/node_modules"
-        """).Trim());
+    private static readonly Lazy<string> Modules = new(() =>
+        Child
+            .Run(
+                "/bin/bash",
+                "-euc",
+                $"""
+                source '{Repository.PathOf("packaging/prerequisites.sh")}'
+                folder=$(cache_dir)/{Playwright}
+                [[ -e $folder/node_modules/.package-lock.json ]] || npm install --prefix "$folder" --no-audit --no-fund {Playwright} >&2
+                echo "$folder/node_modules"
+                """
+            )
+            .Trim()
+    );
 
     private readonly Child driver;
     private int answered;
 
-    public Browser(Sandbox sandbox) => driver = sandbox.StartProgram(
-        "/usr/bin/env", $"NODE_PATH={Modules.Value}", $"HOME={sandbox.Root}",
-        "node", Repository.PathOf("tests/Wrapper.BlackBoxTests/StatusPage/browser.cjs"));
+    public Browser(Sandbox sandbox) =>
+        driver = sandbox.StartProgram(
+            "/usr/bin/env",
+            $"NODE_PATH={Modules.Value}",
+            $"HOME={sandbox.Root}",
+            "node",
+            Repository.PathOf("tests/Wrapper.BlackBoxTests/StatusPage/browser.cjs")
+        );
 
     public JsonNode? Do(params object[] action)
     {

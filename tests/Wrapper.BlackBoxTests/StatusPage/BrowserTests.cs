@@ -34,7 +34,10 @@ public class BrowserTests
         browser.Do("waitFor", ".plan [aria-valuenow='33']");
         Assert.Equal(HeldDeploy.OddName, browser.Evaluate<string>("document.querySelector('li.current').textContent"));
         Assert.Contains(
-            "</script>private words", browser.Evaluate<string>("document.querySelector('pre').textContent"), StringComparison.Ordinal);
+            "</script>private words",
+            browser.Evaluate<string>("document.querySelector('pre').textContent"),
+            StringComparison.Ordinal
+        );
         Assert.Equal(0, browser.Evaluate<int>("document.images.length"));
         foreach (var width in new[] { 1440, 320 })
         {
@@ -53,7 +56,8 @@ public class BrowserTests
 
         Assert.Equal(address, browser.Evaluate<string>("location.href"));
         Assert.Empty(browser.Do("faults")!.AsArray());
-        Assert.All(
-            browser.Do("requests")!.AsArray(), url => Assert.StartsWith($"http://127.0.0.1:{deploy.Port}/", (string)url!, StringComparison.Ordinal));
+        Assert.All(browser.Do("requests")!.AsArray(), url =>
+            Assert.StartsWith($"http://127.0.0.1:{deploy.Port}/", (string)url!, StringComparison.Ordinal)
+        );
     }
 }

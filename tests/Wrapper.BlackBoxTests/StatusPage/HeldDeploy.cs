@@ -12,7 +12,8 @@ public sealed class HeldDeploy : IDisposable
 
     public HeldDeploy()
     {
-        Sandbox.Migration("001_users.sql", "CREATE TABLE users (id int);")
+        Sandbox
+            .Migration("001_users.sql", "CREATE TABLE users (id int);")
             .Migration(OddName, "SELECT pg_advisory_xact_lock(2), '</script>private words';")
             .Migration("003_last.sql", "SELECT pg_advisory_xact_lock(3);");
         holder = Sandbox.Own(Sandbox.Database.Open("SELECT pg_advisory_lock(2), pg_advisory_lock(3)"));
@@ -27,10 +28,14 @@ public sealed class HeldDeploy : IDisposable
     {
         var child = Sandbox.Start([command, "--status-listen", $"127.0.0.1:{Port}", "--ddl-lock-timeout", "10m", .. rest]);
         Eventually.True(
-            () => Sandbox.Database.Number("""
-                SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory'
-                """) == 1,
-            () => child.Error);
+            () =>
+                Sandbox.Database.Number(
+                    """
+                    SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory'
+                    """
+                ) == 1,
+            () => child.Error
+        );
         return child;
     }
 

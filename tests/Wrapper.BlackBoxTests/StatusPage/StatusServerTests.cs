@@ -88,13 +88,16 @@ public class StatusServerTests
     public void The_application_gets_the_port_at_once_and_inherits_no_socket(string mode)
     {
         using var deploy = new HeldDeploy();
-        deploy.Sandbox.Write("app.py", $$"""
+        deploy.Sandbox.Write(
+            "app.py",
+            $$"""
             import os, socket
             links = [os.path.realpath(f"/proc/self/fd/{fd}") for fd in os.listdir("/proc/self/fd")]
             assert not [link for link in links if "socket:" in link or "eventpoll" in link], links
             socket.socket().bind(("127.0.0.1", {{deploy.Port}}))  # without SO_REUSEADDR
             print("bound")
-            """);
+            """
+        );
         var run = deploy.Start("run", mode, "--", "python3", "app.py");
         using var unfinished = new TcpClient("127.0.0.1", deploy.Port);
         unfinished.GetStream().Write("GET /readyz HTTP/1.1\r\n"u8);

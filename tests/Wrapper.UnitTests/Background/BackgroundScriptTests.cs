@@ -12,7 +12,9 @@ public class BackgroundScriptTests
     [Fact]
     public void Sections_keep_their_lines_in_either_order_and_need_no_last_semicolon()
     {
-        var script = Read("-- dbwrap: background\n--DBWRAP: Progress\nSELECT 1\n-- dbwrap: batch -- the work\nDELETE FROM a;\nDELETE FROM b");
+        var script = Read(
+            "-- dbwrap: background\n--DBWRAP: Progress\nSELECT 1\n-- dbwrap: batch -- the work\nDELETE FROM a;\nDELETE FROM b"
+        );
 
         Assert.Equal(["5: DELETE FROM a", "6: DELETE FROM b"], Lines(script.Batch));
         Assert.Equal(["3: SELECT 1"], Lines(script.Progress!));
@@ -39,7 +41,10 @@ public class BackgroundScriptTests
     [InlineData("SELECT 1;\n-- dbwrap: batch\nDELETE FROM a;", "f.sql:1:1: a background migration can have no SQL before")]
     [InlineData("-- dbwrap: batch\nDELETE FROM a;\n-- dbwrap: batch\nDELETE FROM b;", "f.sql:3:1: 'batch' is one section too many")]
     [InlineData("-- dbwrap: batch\nDELETE FROM a;\n-- dbwrap: progres\nSELECT 1;", "'progres' opens no section")]
-    [InlineData("-- dbwrap: batch\nDELETE FROM a;\n-- dbwrap: progress\nSELECT 1; SELECT 2;", "f.sql:4:11: the progress section holds more")]
+    [InlineData(
+        "-- dbwrap: batch\nDELETE FROM a;\n-- dbwrap: progress\nSELECT 1; SELECT 2;",
+        "f.sql:4:11: the progress section holds more"
+    )]
     [InlineData("-- dbwrap: batch\nDELETE FROM a; VACUUM;", "does not run in one transaction")]
     public void A_file_of_the_wrong_form_is_refused(string text, string expected) => ScratchFolder.Refused(() => Read(text), expected);
 
@@ -47,7 +52,10 @@ public class BackgroundScriptTests
     {
         SQLitePCL.Batteries_V2.Init();
         Func<MigrationBody> body = () => new SqlBody(SourceText.From("f.sql", text));
-        return BackgroundScript.Read(new SqliteDatabase("sqlite:unused.db"), new Step(new Migration("1", "f.sql", "f.sql", "", body) { Down = body }, direction));
+        return BackgroundScript.Read(
+            new SqliteDatabase("sqlite:unused.db"),
+            new Step(new Migration("1", "f.sql", "f.sql", "", body) { Down = body }, direction)
+        );
     }
 
     private static IEnumerable<string> Lines(SqlScript script) =>

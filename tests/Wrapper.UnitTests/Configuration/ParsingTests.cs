@@ -21,7 +21,10 @@ public class ParsingTests
     [Fact]
     public void Any_password_survives_percent_encoding_and_never_reaches_the_description()
     {
-        var (random, passwords) = (new PCG(3, 2026), Gen.Char["ab1@:/?#%&=+ ;'\\é"].Array[1, 12].Select(letters => $"secret{new string(letters)}"));
+        var (random, passwords) = (
+            new PCG(3, 2026),
+            Gen.Char["ab1@:/?#%&=+ ;'\\é"].Array[1, 12].Select(letters => $"secret{new string(letters)}")
+        );
         for (var i = 0; i < 2000; i++)
         {
             var password = passwords.Generate(random, null, out _);

@@ -12,12 +12,17 @@ public class MigrationGraphTests
         {
             // Parents come from a hidden order, so a parent's version may be the higher one.
             var hidden = Enumerable.Range(1, random.Next(1, 30)).OrderBy(_ => random.Next()).ToList();
-            var migrations = hidden.Order().Select(version => Named(version, [.. hidden.TakeWhile(other => other != version).Where(_ => random.Next(4) == 0)])).ToList();
+            var migrations = hidden
+                .Order()
+                .Select(version => Named(version, [.. hidden.TakeWhile(other => other != version).Where(_ => random.Next(4) == 0)]))
+                .ToList();
 
             var order = new MigrationGraph(migrations).Order.Select(migration => migration.Version).ToList();
 
             Assert.Equal(migrations.Select(migration => migration.Version).Order(), order.Order());
-            Assert.All(migrations, child => Assert.All(child.Directives.Parents!, parent => Assert.True(order.IndexOf(parent) < order.IndexOf(child.Version))));
+            Assert.All(migrations, child =>
+                Assert.All(child.Directives.Parents!, parent => Assert.True(order.IndexOf(parent) < order.IndexOf(child.Version)))
+            );
         }
     }
 
@@ -25,12 +30,15 @@ public class MigrationGraphTests
     public void A_history_as_deep_as_the_limit_does_not_overflow_the_stack()
     {
         const int count = FolderListing.MaxMigrations;
-        var graph = new MigrationGraph([.. Enumerable.Range(1, count).Select(version => Named(version, version == count ? [] : [version + 1]))]);
+        var graph = new MigrationGraph([
+            .. Enumerable.Range(1, count).Select(version => Named(version, version == count ? [] : [version + 1])),
+        ]);
         Assert.Equal(($"{count}", count), (graph.Order[0].Version, graph.WithAncestors(graph.Leaves()).Count));
     }
 
-    private static Migration Named(int version, int[] parents) => new($"{version}", $"{version}.sql", "", "", () => new ExecutableBody(""))
-    {
-        Directives = new Directives { Parents = [.. parents.Select(parent => $"{parent}")] },
-    };
+    private static Migration Named(int version, int[] parents) =>
+        new($"{version}", $"{version}.sql", "", "", () => new ExecutableBody(""))
+        {
+            Directives = new Directives { Parents = [.. parents.Select(parent => $"{parent}")] },
+        };
 }

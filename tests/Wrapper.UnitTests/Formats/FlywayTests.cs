@@ -91,10 +91,23 @@ public sealed class FlywayTests : IDisposable
     private Migration First() => folder.Read("flyway").Migrations[0];
 
     /// <param name="rows">Each as type:version, with :failed where it failed.</param>
-    private History Replay(string files, string rows) => Format("flyway").History.Interpret(
-        [
-            .. rows.Split(' ').Select(row => row.Split(':')).Select(row =>
-                new Row([row[1] == "" ? null : row[1], "text", row[0], "script", "7", null, "0", row.Length == 2 ? "t" : "f"])),
-        ],
-        folder.WriteAll(files).Read("flyway"));
+    private History Replay(string files, string rows) =>
+        Format("flyway")
+            .History.Interpret(
+                [
+                    .. rows.Split(' ')
+                        .Select(row => row.Split(':'))
+                        .Select(row => new Row([
+                            row[1] == "" ? null : row[1],
+                            "text",
+                            row[0],
+                            "script",
+                            "7",
+                            null,
+                            "0",
+                            row.Length == 2 ? "t" : "f",
+                        ])),
+                ],
+                folder.WriteAll(files).Read("flyway")
+            );
 }

@@ -33,7 +33,9 @@ public sealed class LayoutTests : IDisposable
     {
         var listing = FolderListing.Read(folder.WriteAll(files, text).Root);
         Assert.Equal(
-            formats, string.Join(' ', ForeignFormats.All.Where(format => format.Recognizes(listing)).Select(format => format.Name)));
+            formats,
+            string.Join(' ', ForeignFormats.All.Where(format => format.Recognizes(listing)).Select(format => format.Name))
+        );
     }
 
     [Theory]
@@ -44,7 +46,8 @@ public sealed class LayoutTests : IDisposable
     [InlineData(
         "flyway",
         "V1.10__c.sql V1_9__b.SQL x/V01.0__a.sql V2.sql V3__readme.md R__b.sql R__a_b.sql R__aa.sql",
-        "1 1.9 1.10 2 R__a_b R__aa R__b")]
+        "1 1.9 1.10 2 R__a_b R__aa R__b"
+    )]
     [InlineData("flyway", "V99999999999999999999999__b.sql V2__a.sql", "2 99999999999999999999999")]
     [InlineData("prisma", "2_b.sql/migration.sql 0_init/migration.sql docs/a.md", "0_init 2_b.sql")]
     [InlineData("diesel", "2024-03-13_170000_b/up.sql 2024-03-06-170000_a/up.sql 00000_setup/up.sql", "00000 20240306170000 20240313")]
@@ -116,11 +119,17 @@ public sealed class LayoutTests : IDisposable
     public void Diesel_and_sqlx_files_can_opt_out_of_the_transaction()
     {
         folder.WriteAll("1_a/up.sql 1_a/down.sql 2_b/up.sql 3_c/up.sql 2_b.sql").Write("1_a.sql", "-- no-transaction\nSELECT 1;");
-        folder.Write("1_a/metadata.toml", "# why\nrun_in_transaction = false # so\n")
+        folder
+            .Write("1_a/metadata.toml", "# why\nrun_in_transaction = false # so\n")
             .Write("3_c/metadata.toml", "run_in_transaction = 'no'");
         var diesel = folder.Read("diesel").Migrations;
         MigrationBody[] bodies =
-            [diesel[0].Up(), diesel[0].Down!(), diesel[1].Up(), .. folder.Read("sqlx").Migrations.Select(one => one.Up())];
+        [
+            diesel[0].Up(),
+            diesel[0].Down!(),
+            diesel[1].Up(),
+            .. folder.Read("sqlx").Migrations.Select(one => one.Up()),
+        ];
         Assert.Equal([true, true, false, true, false], bodies.Select(body => ((SqlBody)body).NoTransaction));
         Refused(diesel[2].Up, "metadata.toml is not valid");
     }
@@ -132,12 +141,16 @@ public sealed class LayoutTests : IDisposable
             "-5_root|parents: []\nprivileged: true",
             "2_left|parent: -5",
             "3|parents:\n- -5\nlater: {a: [1]}",
-            "4_left|parents: [2] # note");
+            "4_left|parents: [2] # note"
+        );
         var read = folder.Read("sourcegraph");
         Assert.Equal("-5 2 4 3", folder.Versions("sourcegraph"));
         Assert.True(read.Migrations[0].Directives.Privileged);
         Assert.Contains(
-            "parents: [4, 3]", read.Format.Draft(read, new DraftRequest("next", DraftKind.Sql, Now))[2].Text, StringComparison.Ordinal);
+            "parents: [4, 3]",
+            read.Format.Draft(read, new DraftRequest("next", DraftKind.Sql, Now))[2].Text,
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]

@@ -14,7 +14,9 @@ public sealed class SectionTests : IDisposable
     [Fact]
     public void Each_direction_of_a_goose_file_keeps_its_line_numbers()
     {
-        var migration = Read("goose", """
+        var migration = Read(
+            "goose",
+            """
             /* header */
             -- +goose Up
             -- +goose StatementBegin
@@ -24,7 +26,8 @@ public sealed class SectionTests : IDisposable
             -- +goose down
             SELECT 3;
             -- +goose NO TRANSACTION
-            """);
+            """
+        );
         Assert.Equal(["4: SELECT 'no semicolon'", "6: SELECT 2"], Statements(migration.Up()));
         Assert.Equal(["8: SELECT 3"], Statements(migration.Down!()));
         Assert.True(((SqlBody)migration.Up()).NoTransaction);
@@ -50,7 +53,9 @@ public sealed class SectionTests : IDisposable
     [Fact]
     public void The_pairs_of_a_dbmate_file_keep_their_own_transactions()
     {
-        var migration = Read("dbmate", """
+        var migration = Read(
+            "dbmate",
+            """
             -- migrate:up
             SELECT 1
             -- migrate:down
@@ -59,7 +64,8 @@ public sealed class SectionTests : IDisposable
             SELECT 3;
             -- migrate:down
             SELECT 4 -- the end
-            """);
+            """
+        );
         Assert.Equal(["1: BEGIN", "2: SELECT 1", "3: COMMIT", "6: SELECT 3"], Statements(migration.Up()));
         Assert.Equal(["4: SELECT 2", "8: SELECT 4"], Statements(migration.Down!()));
         Assert.Equal((true, false), (((SqlBody)migration.Up()).NoTransaction, ((SqlBody)migration.Down!()).NoTransaction));
@@ -81,7 +87,8 @@ public sealed class SectionTests : IDisposable
         var text = "-- +goose Up\nSELECT '$A';\n-- +goose ENVSUB ON\nSELECT '$A';\n-- +goose ENVSUB OFF\nSELECT '$A';";
         Assert.Equal(
             ["2: SELECT '$A'", "4: SELECT 'apple'", "6: SELECT '$A'"],
-            Statements(new GooseFile(SourceText.From("a.sql", text), Variable).Body(Direction.Up)));
+            Statements(new GooseFile(SourceText.From("a.sql", text), Variable).Body(Direction.Up))
+        );
     }
 
     [Fact]
@@ -89,32 +96,51 @@ public sealed class SectionTests : IDisposable
     {
         string[] pieces =
         [
-            "-- +goose Up\n", "-- +goose Down\nDOWN\n", "-- +goose ENVSUB ON\n", "-- +goose StatementEnd\n", "-- +goose\n",
-            "SELECT 1;\n", "${\n", "${A:\n", "${A:-$\n", "é$\n", "\n",
+            "-- +goose Up\n",
+            "-- +goose Down\nDOWN\n",
+            "-- +goose ENVSUB ON\n",
+            "-- +goose StatementEnd\n",
+            "-- +goose\n",
+            "SELECT 1;\n",
+            "${\n",
+            "${A:\n",
+            "${A:-$\n",
+            "é$\n",
+            "\n",
         ];
-        Gen.Int[0, pieces.Length - 1].Select(index => pieces[index]).Array[0, 8].Sample(
-            lines =>
-            {
-                var text = $"-- +goose Up\n{string.Concat(lines)}";
-                var file = new GooseFile(SourceText.From("a.sql", text), Variable);
-                if (Record.Exception(() => file.Body(Direction.Up)) is { } error)
+        Gen.Int[0, pieces.Length - 1]
+            .Select(index => pieces[index])
+            .Array[0, 8]
+            .Sample(
+                lines =>
                 {
-                    Assert.IsType<WrapperException>(error);
-                    return;
-                }
+                    var text = $"-- +goose Up\n{string.Concat(lines)}";
+                    var file = new GooseFile(SourceText.From("a.sql", text), Variable);
+                    if (Record.Exception(() => file.Body(Direction.Up)) is { } error)
+                    {
+                        Assert.IsType<WrapperException>(error);
+                        return;
+                    }
 
-                var up = file.Body(Direction.Up).Source.ToString();
-                Assert.DoesNotContain("DOWN", up, StringComparison.Ordinal);
-                Assert.Equal(text.AsSpan().Count('\n'), up.AsSpan().Count('\n'));
-            },
-            seed: "000000000001",
-            iter: 500,
-            threads: 1);
+                    var up = file.Body(Direction.Up).Source.ToString();
+                    Assert.DoesNotContain("DOWN", up, StringComparison.Ordinal);
+                    Assert.Equal(text.AsSpan().Count('\n'), up.AsSpan().Count('\n'));
+                },
+                seed: "000000000001",
+                iter: 500,
+                threads: 1
+            );
     }
 
     public void Dispose() => folder.Dispose();
 
-    private static string? Variable(string name) => name switch { "A" => "apple", "EMPTY" => "", _ => null };
+    private static string? Variable(string name) =>
+        name switch
+        {
+            "A" => "apple",
+            "EMPTY" => "",
+            _ => null,
+        };
 
     private Migration Read(string format, string text) => folder.Write("1_a.sql", text).Read(format).Migrations[0];
 }

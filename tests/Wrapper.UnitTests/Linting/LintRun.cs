@@ -30,8 +30,10 @@ internal static class LintRun
         new($"{version}", $"{version}.sql", $"{version}.sql", "", () => new SqlBody(SourceText.From($"{version}.sql", sql)));
 
     public static LintReport Report(SqlDialect dialect, params string[] migrations) =>
-        new Linter(source => dialect == SqlDialect.Postgres ? PostgresSplitter.Split(source) : SqliteSplitter.Split(source, _ => true), [])
-            .Check(migrations.Prepend(dialect.Choose(PostgresSchema, SqliteSchema)).Select((sql, at) => Migration(at, sql)), _ => true);
+        new Linter(
+            source => dialect == SqlDialect.Postgres ? PostgresSplitter.Split(source) : SqliteSplitter.Split(source, _ => true),
+            []
+        ).Check(migrations.Prepend(dialect.Choose(PostgresSchema, SqliteSchema)).Select((sql, at) => Migration(at, sql)), _ => true);
 
     /// <summary>The rules that fire, in order, with spaces between.</summary>
     public static string Postgres(params string[] migrations) => RulesOf(Report(SqlDialect.Postgres, migrations));

@@ -60,23 +60,37 @@ public class LinterTests
     {
         string[] openings =
         [
-            "; ALTER TABLE users", "; ALTER TABLE users ADD", "; ALTER TABLE users ALTER name TYPE", "; CREATE TABLE t (", "; CREATE INDEX",
-            "; DROP TABLE", "; DO $$ BEGIN ALTER TABLE users", "$$", "; SET search_path", "; INSERT INTO t",
-            "; COPY t FROM stdin;\n", $"{Ignore}\n",
+            "; ALTER TABLE users",
+            "; ALTER TABLE users ADD",
+            "; ALTER TABLE users ALTER name TYPE",
+            "; CREATE TABLE t (",
+            "; CREATE INDEX",
+            "; DROP TABLE",
+            "; DO $$ BEGIN ALTER TABLE users",
+            "$$",
+            "; SET search_path",
+            "; INSERT INTO t",
+            "; COPY t FROM stdin;\n",
+            $"{Ignore}\n",
         ];
-        var words = "( ) [ ] , . ' \" users t name ON RENAME TO CHECK DEFAULT NOT NULL PRIMARY KEY CONSTRAINT AS FROM varchar 9 é DROP"
-            .Split(' ');
+        var words =
+            "( ) [ ] , . ' \" users t name ON RENAME TO CHECK DEFAULT NOT NULL PRIMARY KEY CONSTRAINT AS FROM varchar 9 é DROP".Split(' ');
         string[] pieces = [.. openings, .. words];
-        Gen.Int[0, pieces.Length - 1].Select(index => pieces[index]).Array[1, 25].Sample(
-            parts =>
-            {
-                var report = LintRun.Report(dialect, string.Join(' ', parts));
-                Assert.Equal(2, report.Checked);
-                Assert.All(
-                    report.Findings, finding => Assert.True(finding.Column > 0 && finding.Source.Excerpt(finding.Offset).Length > 0));
-            },
-            seed: "0000000000aa",
-            iter: 5000,
-            threads: 1);
+        Gen.Int[0, pieces.Length - 1]
+            .Select(index => pieces[index])
+            .Array[1, 25]
+            .Sample(
+                parts =>
+                {
+                    var report = LintRun.Report(dialect, string.Join(' ', parts));
+                    Assert.Equal(2, report.Checked);
+                    Assert.All(report.Findings, finding =>
+                        Assert.True(finding.Column > 0 && finding.Source.Excerpt(finding.Offset).Length > 0)
+                    );
+                },
+                seed: "0000000000aa",
+                iter: 5000,
+                threads: 1
+            );
     }
 }

@@ -41,7 +41,9 @@ public class PostgresRuleTests
     [InlineData("ALTER TABLE users ADD age int CHECK (age > 0)", "blocking-constraint")]
     [InlineData("ALTER TABLE users ADD boss int DEFAULT 1 REFERENCES teams", "blocking-constraint")]
     [InlineData(
-        "ALTER TABLE users ADD CONSTRAINT c CHECK (id > 0) NOT VALID; ALTER TABLE users VALIDATE CONSTRAINT c", "blocking-constraint")]
+        "ALTER TABLE users ADD CONSTRAINT c CHECK (id > 0) NOT VALID; ALTER TABLE users VALIDATE CONSTRAINT c",
+        "blocking-constraint"
+    )]
     [InlineData("ALTER TABLE users ADD CONSTRAINT u UNIQUE (name) USING INDEX TABLESPACE fast", "blocking-unique")]
     [InlineData("ALTER TABLE users ADD EXCLUDE USING gist (name WITH =)", "blocking-unique")]
     [InlineData("ALTER TABLE users ADD email text UNIQUE", "blocking-unique")]
@@ -52,14 +54,17 @@ public class PostgresRuleTests
     [InlineData("ALTER TABLE users ADD n int GENERATED ALWAYS AS (id * 2) STORED", "rewrite-table")]
     [InlineData("ALTER TABLE users SET UNLOGGED; VACUUM (FULL) users; CLUSTER users", "rewrite-table rewrite-table rewrite-table")]
     [InlineData(
-        "CREATE TABLE t (id int); INSERT INTO t SELECT id FROM teams; DROP TABLE teams; ALTER TABLE t RENAME TO teams", "rewrite-table")]
+        "CREATE TABLE t (id int); INSERT INTO t SELECT id FROM teams; DROP TABLE teams; ALTER TABLE t RENAME TO teams",
+        "rewrite-table"
+    )]
     [InlineData("DO $é$ BEGIN IF true THEN ALTER TABLE users DROP name; ELSE DROP TABLE teams; END IF; END $é$", "drop-column drop-table")]
     public void What_hurts_is_found(string sql, string rules) =>
         Assert.Equal(rules.Split(' ').Order(), LintRun.Postgres(sql).Split(' ').Order());
 
     [Theory]
     [InlineData(
-        "CREATE TABLE t (a int); CREATE INDEX i ON t (a); ALTER TABLE t ADD b int NOT NULL UNIQUE, DROP a; DROP INDEX i; DROP TABLE t")]
+        "CREATE TABLE t (a int); CREATE INDEX i ON t (a); ALTER TABLE t ADD b int NOT NULL UNIQUE, DROP a; DROP INDEX i; DROP TABLE t"
+    )]
     [InlineData("CREATE TABLE t (a int); ALTER TABLE t RENAME TO u; CREATE INDEX ON public.u (a); TRUNCATE u; REINDEX TABLE u")]
     [InlineData("CREATE TABLE app.t (a int); SET search_path TO app, public; CREATE INDEX ON t (a)")]
     [InlineData("CREATE MATERIALIZED VIEW m AS SELECT 1 a; CREATE INDEX ON m (a)")]
@@ -81,7 +86,8 @@ public class PostgresRuleTests
     [InlineData("CREATE INDEX CONCURRENTLY i ON users (team); DROP INDEX CONCURRENTLY users_name; REINDEX INDEX CONCURRENTLY i")]
     [InlineData("CREATE INDEX i ON ONLY events (at); DROP INDEX events_at")]
     [InlineData(
-        "ALTER TABLE users ADD CONSTRAINT f FOREIGN KEY (team) REFERENCES teams NOT VALID; COMMIT; ALTER TABLE users VALIDATE CONSTRAINT f")]
+        "ALTER TABLE users ADD CONSTRAINT f FOREIGN KEY (team) REFERENCES teams NOT VALID; COMMIT; ALTER TABLE users VALIDATE CONSTRAINT f"
+    )]
     [InlineData("ALTER TABLE users ADD CONSTRAINT u UNIQUE USING INDEX i; VACUUM ANALYZE users")]
     [InlineData("SELECT 'DROP TABLE users'; -- DROP TABLE users;\n/* DROP TABLE users; */")]
     [InlineData("CREATE FUNCTION f() RETURNS void LANGUAGE plpgsql AS $$ BEGIN DROP TABLE users; END $$")]
@@ -95,11 +101,14 @@ public class PostgresRuleTests
     [InlineData("name IS NOT NULL", "VALIDATE CONSTRAINT c, DROP CONSTRAINT c", "set-not-null")]
     [InlineData("team IS NOT NULL", "VALIDATE CONSTRAINT c", "set-not-null")]
     [InlineData("(name IS NOT NULL) OR (id > 0)", "VALIDATE CONSTRAINT c", "set-not-null")]
-    public void Only_a_validated_check_on_that_column_makes_NOT_NULL_safe(string check, string between, string rules) => Assert.Equal(
-        rules,
-        LintRun.Postgres(
-            $"ALTER TABLE users ADD CONSTRAINT c CHECK ({check}) NOT VALID",
-            $"ALTER TABLE users {between}; ALTER TABLE users ALTER name SET NOT NULL"));
+    public void Only_a_validated_check_on_that_column_makes_NOT_NULL_safe(string check, string between, string rules) =>
+        Assert.Equal(
+            rules,
+            LintRun.Postgres(
+                $"ALTER TABLE users ADD CONSTRAINT c CHECK ({check}) NOT VALID",
+                $"ALTER TABLE users {between}; ALTER TABLE users ALTER name SET NOT NULL"
+            )
+        );
 
     [Theory]
     [InlineData("a integer, b timestamp with time zone", "")]
@@ -121,8 +130,12 @@ public class PostgresRuleTests
         Assert.Equal("blocking-index", LintRun.Postgres("CREATE TABLE t (a int)", "CREATE INDEX ON t (a)"));
 
     [Fact]
-    public void A_column_keeps_its_type_through_renames() => Assert.Equal(
-        "rename-column rename-table",
-        LintRun.Postgres(
-            "ALTER TABLE users RENAME name TO login; ALTER TABLE users RENAME TO people", "ALTER TABLE people ALTER login TYPE text"));
+    public void A_column_keeps_its_type_through_renames() =>
+        Assert.Equal(
+            "rename-column rename-table",
+            LintRun.Postgres(
+                "ALTER TABLE users RENAME name TO login; ALTER TABLE users RENAME TO people",
+                "ALTER TABLE people ALTER login TYPE text"
+            )
+        );
 }

@@ -23,10 +23,18 @@ public class SqliteRuleTests
     [InlineData("id INTEGER PRIMARY KEY, name TEXT, age INT, role TEXT, email TEXT NOT NULL", "add-required-column")]
     public void A_rebuild_is_judged_by_what_it_changes(string columns, string rules)
     {
-        Assert.Equal(rules, LintRun.Sqlite(
-            $"CREATE TABLE t ({columns}); INSERT INTO t (id) SELECT id FROM users; DROP TABLE users; ALTER TABLE t RENAME TO users"));
-        Assert.Equal(rules, LintRun.Sqlite(
-            $"ALTER TABLE users RENAME TO old; CREATE TABLE users ({columns}); INSERT INTO users (id) SELECT id FROM old; DROP TABLE old"));
+        Assert.Equal(
+            rules,
+            LintRun.Sqlite(
+                $"CREATE TABLE t ({columns}); INSERT INTO t (id) SELECT id FROM users; DROP TABLE users; ALTER TABLE t RENAME TO users"
+            )
+        );
+        Assert.Equal(
+            rules,
+            LintRun.Sqlite(
+                $"ALTER TABLE users RENAME TO old; CREATE TABLE users ({columns}); INSERT INTO users (id) SELECT id FROM old; DROP TABLE old"
+            )
+        );
     }
 
     [Fact]

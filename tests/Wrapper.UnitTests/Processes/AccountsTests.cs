@@ -5,7 +5,14 @@ namespace Wrapper.UnitTests.Processes;
 public sealed class AccountsTests
 {
     private static readonly string[] Passwd =
-        ["# comment", "", "broken:x", "root:x:0:0::/root:/bin/sh", "app:x:1000:100::/srv/app:", "bare:x:7:7:::"];
+    [
+        "# comment",
+        "",
+        "broken:x",
+        "root:x:0:0::/root:/bin/sh",
+        "app:x:1000:100::/srv/app:",
+        "bare:x:7:7:::",
+    ];
     private static readonly string[] Groups = ["users:x:100:", "ssl:x:110:other,app", "apps:x:120:application", "+:::"];
 
     [Theory]

@@ -21,7 +21,11 @@ public sealed class ShellWordsTests
     public void What_is_no_plain_command_is_refused(string command) => Assert.Throws<FormatException>(() => ShellWords.Split(command));
 
     [Fact]
-    public void Quoted_words_come_back_unchanged() => Gen.String[Gen.Char["a '\"\\\n$;é"], 0, 8].Array[1, 4].Sample(
-        words => Assert.Equal(words, ShellWords.Split(string.Join(' ', words.Select(word => $"'{word.Replace("'", "'\\''")}'")))),
-        seed: "0000000000a1");
+    public void Quoted_words_come_back_unchanged() =>
+        Gen.String[Gen.Char["a '\"\\\n$;é"], 0, 8]
+            .Array[1, 4]
+            .Sample(
+                words => Assert.Equal(words, ShellWords.Split(string.Join(' ', words.Select(word => $"'{word.Replace("'", "'\\''")}'")))),
+                seed: "0000000000a1"
+            );
 }

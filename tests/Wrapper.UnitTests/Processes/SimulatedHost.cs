@@ -6,8 +6,14 @@ namespace Wrapper.UnitTests.Processes;
 /// <summary>Plays the kernel and the children for the state machine, and asserts that each effect is allowed when it comes.</summary>
 internal sealed class SimulatedHost
 {
-    private bool application, gate, launching, probe, others;
-    private bool gatePassed = true, gateFailed, askedToStop;
+    private bool application,
+        gate,
+        launching,
+        probe,
+        others;
+    private bool gatePassed = true,
+        gateFailed,
+        askedToStop;
 
     public SimulatedHost(Policy policy) => Take(new StateMachine(Policy = policy, Now).Begin());
 
@@ -24,21 +30,24 @@ internal sealed class SimulatedHost
     public bool IsEmpty => !(application || gate || probe || others);
 
     /// <summary>Makes one move, if it is possible now. Stop signals are rare, so that most histories get far.</summary>
-    public void Play(int move) => (move switch
-    {
-        0 => () => Send(Signal.Terminate),
-        1 => () => Send(Signal.Quit),
-        2 => () => Send((Signal)10),
-        3 => () => Raise(new Event.BackgroundExited(70)),
-        < 6 => () => EndMain(3),
-        < 10 => () => EndMain(0),
-        < 16 => Launch,
-        < 19 => () => EndProbe(null),
-        < 23 => () => EndProbe("refused"),
-        < 28 => EndOthers,
-        < 31 => () => Wait(TimeSpan.FromMilliseconds(700)),
-        _ => (Action)Wake,
-    })();
+    public void Play(int move) =>
+        (
+            move switch
+            {
+                0 => () => Send(Signal.Terminate),
+                1 => () => Send(Signal.Quit),
+                2 => () => Send((Signal)10),
+                3 => () => Raise(new Event.BackgroundExited(70)),
+                < 6 => () => EndMain(3),
+                < 10 => () => EndMain(0),
+                < 16 => Launch,
+                < 19 => () => EndProbe(null),
+                < 23 => () => EndProbe("refused"),
+                < 28 => EndOthers,
+                < 31 => () => Wait(TimeSpan.FromMilliseconds(700)),
+                _ => (Action)Wake,
+            }
+        )();
 
     public void Send(Signal signal)
     {

@@ -9,67 +9,84 @@ public sealed class StateMachineTests
     private static readonly Gen<TimeSpan> Seconds = Gen.Int[1, 20].Select(seconds => TimeSpan.FromSeconds(seconds));
 
     private static readonly Gen<Policy> Policies = Gen.Select(
-        Gen.Enum<Restart>(), Gen.Int[0, 4], Seconds, Seconds, Gen.Bool, Gen.Int[1, 3],
-        (restart, maxRestarts, stopTimeout, startTimeout, checksHealth, retries) => new Policy
-        {
-            Restart = restart,
-            MaxRestarts = maxRestarts,
-            StopTimeout = stopTimeout,
-            RestartDelay = TimeSpan.FromSeconds(1),
-            Health = checksHealth ? new HealthPolicy(startTimeout, TimeSpan.FromSeconds(2), retries) : null,
-        });
+        Gen.Enum<Restart>(),
+        Gen.Int[0, 4],
+        Seconds,
+        Seconds,
+        Gen.Bool,
+        Gen.Int[1, 3],
+        (restart, maxRestarts, stopTimeout, startTimeout, checksHealth, retries) =>
+            new Policy
+            {
+                Restart = restart,
+                MaxRestarts = maxRestarts,
+                StopTimeout = stopTimeout,
+                RestartDelay = TimeSpan.FromSeconds(1),
+                Health = checksHealth ? new HealthPolicy(startTimeout, TimeSpan.FromSeconds(2), retries) : null,
+            }
+    );
 
-    private static readonly Policy Restarting = new() { Restart = Restart.Always, MaxRestarts = 1, StopTimeout = TimeSpan.FromSeconds(8) };
+    private static readonly Policy Restarting = new()
+    {
+        Restart = Restart.Always,
+        MaxRestarts = 1,
+        StopTimeout = TimeSpan.FromSeconds(8),
+    };
 
     /// <summary>The rules that must hold at every step are asserted by <see cref="SimulatedHost"/>.</summary>
     [Fact]
-    public void No_order_of_events_starts_too_much_or_leaves_anything_behind() => ForRandomHistories(host =>
-    {
-        Assert.InRange(host.Starts, 1, host.Policy.Restart == Restart.Never ? 1 : host.Policy.MaxRestarts + 1);
-        Assert.True(host.State.Stage != Stage.Done || host.IsEmpty);
-    });
-
-    [Fact]
-    public void TERM_ends_it_in_time_from_any_state_even_if_nothing_obeys() => ForRandomHistories(host =>
-    {
-        var limit = host.Now + host.Policy.StopTimeout;
-        host.Send(Signal.Terminate);
-        for (var wakes = 0; host.State.Stage != Stage.Done; wakes++)
+    public void No_order_of_events_starts_too_much_or_leaves_anything_behind() =>
+        ForRandomHistories(host =>
         {
-            Assert.True(wakes < 5 && host.State.WakeAt is not null);
-            host.Wake();
-        }
-
-        Assert.True(host.Now <= limit && host.IsEmpty);
-    });
+            Assert.InRange(host.Starts, 1, host.Policy.Restart == Restart.Never ? 1 : host.Policy.MaxRestarts + 1);
+            Assert.True(host.State.Stage != Stage.Done || host.IsEmpty);
+        });
 
     [Fact]
-    public void TERM_ends_it_at_once_if_everything_obeys() => ForRandomHistories(host =>
-    {
-        host.Send(Signal.Terminate);
-        host.EndMain(0);
-        host.EndOthers();
-
-        Assert.Equal(Stage.Done, host.State.Stage);
-    });
-
-    [Fact]
-    public void A_reload_signal_changes_nothing_in_any_state() => ForRandomHistories(host =>
-    {
-        var before = host.State;
-        host.Send((Signal)1);
-
-        Assert.Equal(before, host.State);
-    });
-
-    [Fact]
-    public void Without_a_health_check_or_a_restart_the_exit_code_is_the_applications() => ForRandomHistories(host =>
-    {
-        if (host is { Policy: { Restart: Restart.Never, Health: null }, State.Stage: Stage.Done })
+    public void TERM_ends_it_in_time_from_any_state_even_if_nothing_obeys() =>
+        ForRandomHistories(host =>
         {
-            Assert.Equal(host.LastCode, host.State.ExitCode);
-        }
-    });
+            var limit = host.Now + host.Policy.StopTimeout;
+            host.Send(Signal.Terminate);
+            for (var wakes = 0; host.State.Stage != Stage.Done; wakes++)
+            {
+                Assert.True(wakes < 5 && host.State.WakeAt is not null);
+                host.Wake();
+            }
+
+            Assert.True(host.Now <= limit && host.IsEmpty);
+        });
+
+    [Fact]
+    public void TERM_ends_it_at_once_if_everything_obeys() =>
+        ForRandomHistories(host =>
+        {
+            host.Send(Signal.Terminate);
+            host.EndMain(0);
+            host.EndOthers();
+
+            Assert.Equal(Stage.Done, host.State.Stage);
+        });
+
+    [Fact]
+    public void A_reload_signal_changes_nothing_in_any_state() =>
+        ForRandomHistories(host =>
+        {
+            var before = host.State;
+            host.Send((Signal)1);
+
+            Assert.Equal(before, host.State);
+        });
+
+    [Fact]
+    public void Without_a_health_check_or_a_restart_the_exit_code_is_the_applications() =>
+        ForRandomHistories(host =>
+        {
+            if (host is { Policy: { Restart: Restart.Never, Health: null }, State.Stage: Stage.Done })
+            {
+                Assert.Equal(host.LastCode, host.State.ExitCode);
+            }
+        });
 
     [Theory]
     [InlineData(59, 2)]
@@ -113,7 +130,13 @@ public sealed class StateMachineTests
     public void The_backoff_doubles_up_to_a_limit(int restarts, int seconds)
     {
         var machine = new StateMachine(
-            Restarting with { MaxRestarts = int.MaxValue, RestartDelay = TimeSpan.FromSeconds(1) }, TimeSpan.Zero);
+            Restarting with
+            {
+                MaxRestarts = int.MaxValue,
+                RestartDelay = TimeSpan.FromSeconds(1),
+            },
+            TimeSpan.Zero
+        );
 
         var step = machine.Next(new State(Stage.Draining) { Restarts = restarts, ExitCode = 1 }, new Event.NothingLeft());
 
@@ -130,14 +153,17 @@ public sealed class StateMachineTests
         Assert.Equal((Stage.Done, 137), (step.State.Stage, step.State.ExitCode));
     }
 
-    private static void ForRandomHistories(Action<SimulatedHost> check) => Gen.Select(Policies, Gen.Int[0, 39].Array[0, 120]).Sample(
-        (policy, moves) =>
-        {
-            var host = new SimulatedHost(policy);
-            Array.ForEach(moves, host.Play);
-            check(host);
-        },
-        seed: "0000000000a1",
-        iter: 5000,
-        threads: 1);
+    private static void ForRandomHistories(Action<SimulatedHost> check) =>
+        Gen.Select(Policies, Gen.Int[0, 39].Array[0, 120])
+            .Sample(
+                (policy, moves) =>
+                {
+                    var host = new SimulatedHost(policy);
+                    Array.ForEach(moves, host.Play);
+                    check(host);
+                },
+                seed: "0000000000a1",
+                iter: 5000,
+                threads: 1
+            );
 }

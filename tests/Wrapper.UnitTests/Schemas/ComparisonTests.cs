@@ -9,8 +9,12 @@ namespace Wrapper.UnitTests.Schemas;
 public sealed class ComparisonTests
 {
     [Theory]
-    [InlineData("CHECK (a::text = ANY (ARRAY['x'::character varying]::text[]))",
-        "CHECK (a::text = ANY (ARRAY['x'::character varying::text]))", 15, "same")]
+    [InlineData(
+        "CHECK (a::text = ANY (ARRAY['x'::character varying]::text[]))",
+        "CHECK (a::text = ANY (ARRAY['x'::character varying::text]))",
+        15,
+        "same"
+    )]
     [InlineData("CHECK (a = ANY (ARRAY['x'::text]))", "CHECK (a = ANY (ARRAY['y'::text]))", 15, "drift")]
     [InlineData("CHECK (a::text < b::text)", "CHECK (a < b)", 15, "drift")]
     [InlineData("CHECK (date_part('year'::text, d) > 1)", "CHECK (EXTRACT(year FROM d) > 1)", 15, "drift")]
@@ -19,11 +23,20 @@ public sealed class ComparisonTests
     [InlineData("CHECK (a::character varying(9) > 'a'::text)", "CHECK (a::character varying(9) > 'b'::text)", 13, "drift")]
     [InlineData("FOREIGN KEY (a) REFERENCES public.t(id)", "FOREIGN KEY (a) REFERENCES public.u(id)", 13, "drift")]
     public void A_printed_definition_is_judged_by_what_the_servers_could_have_made_of_it(
-        string wanted, string present, int major, string verdict)
+        string wanted,
+        string present,
+        int major,
+        string verdict
+    )
     {
         var report = SchemaComparison.Compare(Table(SqlDialect.Postgres, major, wanted), Table(SqlDialect.Postgres, 15, present));
 
-        Assert.Equal(verdict, report.HasDrift ? "drift" : report.Notes.Count > 0 ? "note" : "same");
+        Assert.Equal(
+            verdict,
+            report.HasDrift ? "drift"
+                : report.Notes.Count > 0 ? "note"
+                : "same"
+        );
     }
 
     [Theory]
@@ -38,18 +51,20 @@ public sealed class ComparisonTests
     {
         string[] pieces = ["(", ")", "[", "]", "::", "ARRAY", "'", "\"", "a", ".", " AS ", "$$", "é", "\n", "--", "NULL", " "];
         var text = Gen.Int[0, pieces.Length - 1].Array[1, 12].Select(picks => string.Concat(picks.Select(pick => pieces[pick])));
-        Gen.Select(text, text, Gen.Enum<SqlDialect>()).Sample(
-            (first, second, dialect) =>
-            {
-                var stored = StoreAndRead(Table(dialect, 12, first));
-                Assert.Equal(first, stored.Objects.Last()[Trait.Definition]);
-                Assert.False(SchemaComparison.Compare(stored, Table(dialect, 12, first)).HasDrift);
-                var report = SchemaComparison.Compare(stored, Table(dialect, 15, second));
-                Assert.Equal(report.HasDrift, report.Fix.Count > 0);
-            },
-            seed: "0000000000a1",
-            iter: 2000,
-            threads: 1);
+        Gen.Select(text, text, Gen.Enum<SqlDialect>())
+            .Sample(
+                (first, second, dialect) =>
+                {
+                    var stored = StoreAndRead(Table(dialect, 12, first));
+                    Assert.Equal(first, stored.Objects.Last()[Trait.Definition]);
+                    Assert.False(SchemaComparison.Compare(stored, Table(dialect, 12, first)).HasDrift);
+                    var report = SchemaComparison.Compare(stored, Table(dialect, 15, second));
+                    Assert.Equal(report.HasDrift, report.Fix.Count > 0);
+                },
+                seed: "0000000000a1",
+                iter: 2000,
+                threads: 1
+            );
     }
 
     [Theory]
@@ -68,14 +83,20 @@ public sealed class ComparisonTests
         var script = new SqlScript(SourceText.From("1.sql", sql), SqlDialect.Postgres, [new Statement(0, sql.Length)]);
 
         Assert.Equal(
-            isLeftOut ? new string(' ', sql.Length) : sql, ServerWideStatements.Without(script, role => role == "unknown").ToString());
+            isLeftOut ? new string(' ', sql.Length) : sql,
+            ServerWideStatements.Without(script, role => role == "unknown").ToString()
+        );
     }
 
-    private static SchemaDescription Table(SqlDialect dialect, int major, string constraint) => new(dialect, major,
-    [
-        new SchemaObject(ObjectKind.Table, null, null, "t"),
-        new SchemaObject(ObjectKind.Constraint, null, "t", "c").With(Trait.Definition, constraint),
-    ]);
+    private static SchemaDescription Table(SqlDialect dialect, int major, string constraint) =>
+        new(
+            dialect,
+            major,
+            [
+                new SchemaObject(ObjectKind.Table, null, null, "t"),
+                new SchemaObject(ObjectKind.Constraint, null, "t", "c").With(Trait.Definition, constraint),
+            ]
+        );
 
     private static SchemaDescription StoreAndRead(SchemaDescription description)
     {

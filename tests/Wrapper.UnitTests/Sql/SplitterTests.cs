@@ -11,30 +11,80 @@ public class SplitterTests
 {
     private static readonly string[] Fragments =
     [
-        ";", "'", "''", "\"", "`", "[", "]", "\\", "\\.", "$$", "$a$", "$1", "--", "/*", "*/", "(", ")", "\n", "\r", " ", "é", "€", "E'", "U&'", ".", ",", "=",
-        "BEGIN ", "ATOMIC ", "END", "CASE ", "COMMIT", " AND CHAIN", "ROLLBACK", "CREATE ", "FUNCTION ", "TRIGGER ", "COPY t FROM stdin;\n", "\\restrict k\n",
-        "DROP TABLE ", "ALTER TABLE ", " RENAME TO ", "INDEX CONCURRENTLY ", "PRAGMA ", "SET ", "standard_conforming_strings = off", "VACUUM", "x", "1",
+        ";",
+        "'",
+        "''",
+        "\"",
+        "`",
+        "[",
+        "]",
+        "\\",
+        "\\.",
+        "$$",
+        "$a$",
+        "$1",
+        "--",
+        "/*",
+        "*/",
+        "(",
+        ")",
+        "\n",
+        "\r",
+        " ",
+        "é",
+        "€",
+        "E'",
+        "U&'",
+        ".",
+        ",",
+        "=",
+        "BEGIN ",
+        "ATOMIC ",
+        "END",
+        "CASE ",
+        "COMMIT",
+        " AND CHAIN",
+        "ROLLBACK",
+        "CREATE ",
+        "FUNCTION ",
+        "TRIGGER ",
+        "COPY t FROM stdin;\n",
+        "\\restrict k\n",
+        "DROP TABLE ",
+        "ALTER TABLE ",
+        " RENAME TO ",
+        "INDEX CONCURRENTLY ",
+        "PRAGMA ",
+        "SET ",
+        "standard_conforming_strings = off",
+        "VACUUM",
+        "x",
+        "1",
     ];
 
-    private static readonly Gen<string> Noise = Gen.Int[0, Fragments.Length - 1].Select(index => Fragments[index]).Array[0, 8].Select(string.Concat);
+    private static readonly Gen<string> Noise = Gen.Int[0, Fragments.Length - 1]
+        .Select(index => Fragments[index])
+        .Array[0, 8]
+        .Select(string.Concat);
 
     /// <summary>Anything at all, hidden in one of the forms that PostgreSQL does not look into.</summary>
     private static readonly Gen<string> Hidden = Gen.Select(Noise, Gen.Int[0, 5], (text, form) => form switch
-    {
-        0 => $"'{text.Replace("'", "''")}'",
-        1 => $"E'{text.Replace("\\", "\\\\").Replace("'", "\\'")}'",
-        2 => $"\"{text.Replace("\"", "\"\"")}\"",
-        3 => $"$outer_1${text}$outer_1$",
-        4 => $"/* /* {text.Replace("*", " ")} */ ; */ 1",
-        _ => $"-- {text.Replace('\n', ' ').Replace('\r', ' ')}\n1",
-    });
+        {
+            0 => $"'{text.Replace("'", "''")}'",
+            1 => $"E'{text.Replace("\\", "\\\\").Replace("'", "\\'")}'",
+            2 => $"\"{text.Replace("\"", "\"\"")}\"",
+            3 => $"$outer_1${text}$outer_1$",
+            4 => $"/* /* {text.Replace("*", " ")} */ ; */ 1",
+            _ => $"-- {text.Replace('\n', ' ').Replace('\r', ' ')}\n1",
+        });
 
     private static readonly Gen<string> Statement = Gen.Select(Hidden.Array[1, 4], Gen.Int[0, 2], (parts, shape) => shape switch
-    {
-        0 => $"SELECT {string.Join(", ", parts)}",
-        1 => $"CREATE RULE r AS ON DELETE TO t DO ({string.Join("; ", parts.Select(part => $"SELECT {part}"))})",
-        _ => $"CREATE OR REPLACE FUNCTION f() BEGIN ATOMIC {string.Concat(parts.Select(part => $"SELECT CASE WHEN a THEN {part} END; "))}END",
-    });
+        {
+            0 => $"SELECT {string.Join(", ", parts)}",
+            1 => $"CREATE RULE r AS ON DELETE TO t DO ({string.Join("; ", parts.Select(part => $"SELECT {part}"))})",
+            _ =>
+                $"CREATE OR REPLACE FUNCTION f() BEGIN ATOMIC {string.Concat(parts.Select(part => $"SELECT CASE WHEN a THEN {part} END; "))}END",
+        });
 
     [Fact]
     public void Statements_come_back_byte_for_byte_whatever_they_hide()

@@ -33,7 +33,13 @@ internal sealed class Interpreter(IReadOnlyList<string>? chosen, string? origin)
 
     private IReadOnlyList<string> Search(Target target, string path)
     {
-        IReadOnlyList<string>[] candidates = chosen is null ? [["python3"], ["python"]] : [chosen];
+        IReadOnlyList<string>[] candidates = chosen is null
+            ?
+            [
+                ["python3"],
+                ["python"],
+            ]
+            : [chosen];
         string? firstFault = null;
         foreach (var command in candidates.Where(command => HelperProgram.Exists(command[0])))
         {
@@ -50,6 +56,7 @@ internal sealed class Interpreter(IReadOnlyList<string>? chosen, string? origin)
         throw new WrapperException(
             chosen is not null && firstFault is null ? ExitCode.Usage : ExitCode.Unfit,
             firstFault ?? $"{path} needs Python, and {missing}.",
-            $"Nothing was applied. Install Python 3.8 or later with {driver}, or name such an interpreter with --python.");
+            $"Nothing was applied. Install Python 3.8 or later with {driver}, or name such an interpreter with --python."
+        );
     }
 }

@@ -14,7 +14,14 @@ internal sealed class PythonHost : IDisposable
 
     private static readonly TimeSpan ExitGrace = TimeSpan.FromSeconds(5);
     private static readonly string[] Modules =
-        ["dbwrap_host", "dbwrap_session", "dbwrap_sqlite", "dbwrap_postgres", "dbwrap_psycopg", "dbwrap_psycopg2"];
+    [
+        "dbwrap_host",
+        "dbwrap_session",
+        "dbwrap_sqlite",
+        "dbwrap_postgres",
+        "dbwrap_psycopg",
+        "dbwrap_psycopg2",
+    ];
 
     private readonly LineFeed input = new();
     private readonly AutoResetEvent replied = new(false);
@@ -32,7 +39,8 @@ internal sealed class PythonHost : IDisposable
         input.Send(JsonObject(json => Array.ForEach(Modules, name => json.WriteString(name, Resource(name)))));
 
         // Any Python can read this much, and so say that it is too old for the rest.
-        var bootstrap = "import sys; sys.version_info < (3, 8) and "
+        var bootstrap =
+            "import sys; sys.version_info < (3, 8) and "
             + "sys.exit('dbwrap needs Python 3.8 or later, not ' + sys.version.split()[0]); "
             + $"exec(compile(sys.stdin.buffer.read({start.Length + 1}), '<{Start}>', 'exec'))";
         var variables = ExecutableRunner.Variables(target);
@@ -47,7 +55,8 @@ internal sealed class PythonHost : IDisposable
                 OnError = output.Add,
             },
             target.Context,
-            held);
+            held
+        );
     }
 
     /// <param name="arguments">Writes those of the host's method of that name.</param>
@@ -60,11 +69,13 @@ internal sealed class PythonHost : IDisposable
             hasStarted = true;
         }
 
-        input.Send(JsonObject(json =>
-        {
-            json.WriteString("request", request);
-            arguments?.Invoke(json);
-        }));
+        input.Send(
+            JsonObject(json =>
+            {
+                json.WriteString("request", request);
+                arguments?.Invoke(json);
+            })
+        );
         return AwaitReply();
     }
 
@@ -121,19 +132,25 @@ internal sealed class PythonHost : IDisposable
         {
             var ending = RunningProgram.Describe(program.WaitForExit());
             throw new DatabaseException(
-                Fault.Statement, output.Explain($"the interpreter {ending} before its work was done"), new EndOfStreamException());
+                Fault.Statement,
+                output.Explain($"the interpreter {ending} before its work was done"),
+                new EndOfStreamException()
+            );
         }
 
         isIdle = true;
         using var document = JsonDocument.Parse(reply);
         var root = document.RootElement;
-        return root.TryGetProperty("result", out var result) ? result.Clone() : throw new DatabaseException(
-            root.GetProperty("fault").GetString() switch
-            {
-                "contended" => Fault.Contended,
-                "unreachable" => Fault.Unreachable,
-                _ => Fault.Statement,
-            },
-            output.Mask(root.GetProperty("error").GetString()!).Replace("\n", "\n  ", StringComparison.Ordinal));
+        return root.TryGetProperty("result", out var result)
+            ? result.Clone()
+            : throw new DatabaseException(
+                root.GetProperty("fault").GetString() switch
+                {
+                    "contended" => Fault.Contended,
+                    "unreachable" => Fault.Unreachable,
+                    _ => Fault.Statement,
+                },
+                output.Mask(root.GetProperty("error").GetString()!).Replace("\n", "\n  ", StringComparison.Ordinal)
+            );
     }
 }

@@ -70,7 +70,11 @@ internal sealed class PythonRunner(Target target, Interpreter interpreter) : IPr
         try
         {
             using var host = new PythonHost(
-                interpreter.Find(target, body.Source.Path), target, new ProgramOutput(target, attempt.Step.Migration.Name), held);
+                interpreter.Find(target, body.Source.Path),
+                target,
+                new ProgramOutput(target, attempt.Step.Migration.Name),
+                held
+            );
             var session = new PythonSession(host, target);
             session.Connect();
             if (session.Dialect == SqlDialect.Postgres)

@@ -17,7 +17,9 @@ internal sealed class PythonSession(PythonHost host, Target target) : ISqlSessio
             {
                 json.WriteString("engine", Interpreter.EngineOf(target));
                 json.WriteString(
-                    "address", target.Route(Access.Write).HelperEnvironment[Dialect.Choose("DATABASE_URL", "DBWRAP_SQLITE_FILE")]);
+                    "address",
+                    target.Route(Access.Write).HelperEnvironment[Dialect.Choose("DATABASE_URL", "DBWRAP_SQLITE_FILE")]
+                );
             });
         }
         catch (DatabaseException error) when (!error.IsTransient)
@@ -45,8 +47,15 @@ internal sealed class PythonSession(PythonHost host, Target target) : ISqlSessio
 
             json.WriteEndArray();
         });
-        return [.. results.EnumerateArray().Select(IReadOnlyList<Row> (rows) =>
-            [.. rows.EnumerateArray().Select(row => new Row([.. row.EnumerateArray().Select(value => value.GetString())]))])];
+        return
+        [
+            .. results
+                .EnumerateArray()
+                .Select(
+                    IReadOnlyList<Row> (rows) =>
+                        [.. rows.EnumerateArray().Select(row => new Row([.. row.EnumerateArray().Select(value => value.GetString())]))]
+                ),
+        ];
     }
 
     /// <summary>Calls the migration's function, and leaves the session as it was before.</summary>

@@ -57,7 +57,10 @@ internal sealed class DbmateFormat : ForeignFormat
             TakeText(marker.Start);
             var wraps = marker.Says(direction) && noTransaction && !OptsOut(marker);
             builder.Replace(marker.End, closing + (wraps ? "BEGIN;" : ""));
-            closing = !marker.Says(direction) ? null : wraps ? ";COMMIT;" : ";";
+            closing =
+                !marker.Says(direction) ? null
+                : wraps ? ";COMMIT;"
+                : ";";
         }
 
         TakeText(source.Bytes.Length);

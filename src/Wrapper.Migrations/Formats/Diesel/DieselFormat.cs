@@ -54,7 +54,10 @@ internal sealed class DieselFormat : ForeignFormat
         var setting = document.KeyValues.FirstOrDefault(pair => pair.Key?.ToString().Trim().Trim('"', '\'') == "run_in_transaction");
         return document.HasErrors || setting is { Value: not BooleanValueSyntax }
             ? throw new WrapperException(
-                ExitCode.Unfit, $"{path} is not valid.", "It is TOML with one key: run_in_transaction = true, or false.")
+                ExitCode.Unfit,
+                $"{path} is not valid.",
+                "It is TOML with one key: run_in_transaction = true, or false."
+            )
             : setting is { Value: BooleanValueSyntax { Value: false } };
     }
 

@@ -17,10 +17,12 @@ internal sealed class DieselHistory : HistoryTable
     public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) => [];
 
     public override IReadOnlyList<Query> Create(TableLocation table) =>
-    [
-        new($"CREATE TABLE IF NOT EXISTS {table.Sql} "
-            + "(version VARCHAR(50) PRIMARY KEY NOT NULL, run_on TIMESTAMP NOT NULL DEFAULT CURRENT_TIMESTAMP)"),
-    ];
+        [
+            new(
+                $"CREATE TABLE IF NOT EXISTS {table.Sql} "
+                    + "(version VARCHAR(50) PRIMARY KEY NOT NULL, run_on TIMESTAMP NOT NULL DEFAULT CURRENT_TIMESTAMP)"
+            ),
+        ];
 
     public override Query Select(TableLocation table, MigrationFolder folder) =>
         new($"SELECT version, run_on FROM {table.Sql} ORDER BY version");

@@ -11,8 +11,17 @@ internal static class Callbacks
     {
         var files = scripts.Files.Where(file => file.Name[0] is 'a' or 'b' && (file.EndsWith(".sql") || file.IsCode())).ToList();
         files.Sort((left, right) => string.CompareOrdinal(Stem(left), Stem(right)));
-        if (files.Find(file => Event(file) is "beforeEachMigrateStatement" or "afterEachMigrateStatement"
-            or "afterEachMigrateStatementError" or "beforeRepeatables" or "afterVersioned") is { } unsupported)
+        if (
+            files.Find(file =>
+                Event(file)
+                    is "beforeEachMigrateStatement"
+                        or "afterEachMigrateStatement"
+                        or "afterEachMigrateStatementError"
+                        or "beforeRepeatables"
+                        or "afterVersioned"
+            ) is
+            { } unsupported
+        )
         {
             throw Refuse(unsupported);
         }
@@ -29,20 +38,23 @@ internal static class Callbacks
         };
 
         List<SqlBody> On(params string[] events) =>
-        [
-            .. events.SelectMany(name => files.Where(file => Event(file) == name))
-                .Select(file => file.IsCode() ? throw Refuse(file) : scripts.Read(file)?.Body())
-                .OfType<SqlBody>(),
-        ];
+            [
+                .. events
+                    .SelectMany(name => files.Where(file => Event(file) == name))
+                    .Select(file => file.IsCode() ? throw Refuse(file) : scripts.Read(file)?.Body())
+                    .OfType<SqlBody>(),
+            ];
     }
 
     private static string Stem(FolderEntry file) => Path.GetFileNameWithoutExtension(file.Name).Replace('_', ' ');
 
     private static string Event(FolderEntry file) => Stem(file).Split("  ")[0];
 
-    private static WrapperException Refuse(FolderEntry file) => new(
-        ExitCode.Unfit,
-        $"Migrations are pending, and dbwrap cannot run the callback {file.Path}.",
-        "Make it SQL in beforeMigrate, beforeEachMigrate, afterEachMigrate or afterMigrate, "
-        + "or let dbwrap start Flyway with --migrate-command.");
+    private static WrapperException Refuse(FolderEntry file) =>
+        new(
+            ExitCode.Unfit,
+            $"Migrations are pending, and dbwrap cannot run the callback {file.Path}.",
+            "Make it SQL in beforeMigrate, beforeEachMigrate, afterEachMigrate or afterMigrate, "
+                + "or let dbwrap start Flyway with --migrate-command."
+        );
 }

@@ -22,15 +22,18 @@ internal sealed class FlywayFormat : ForeignFormat
     {
         var scripts = new FlywayScripts(listing, options);
         var (hooks, obstacle) = ReadCallbacks(scripts);
-        var named = scripts.Files
-            .Select(file => new NamedFile(file, FlywayName.Parse(file.Name)!))
+        var named = scripts
+            .Files.Select(file => new NamedFile(file, FlywayName.Parse(file.Name)!))
             .Where(file => file.Name is not null)
             .ToList();
         var undos = Sql('U').ToLookup(undo => undo.Name.Version, undo => undo.Entry);
 
         var migrations = Sql('V').Concat(Sql('R')).Select(ReadFile).OfType<Migration>().ToList();
-        migrations.AddWhereFree(named.Where(file => file.Name.Prefix is 'V' or 'R' && file.Entry.IsCode()).Select(file =>
-            Unrunnable.Code(file.Name.Version, file.Entry, "Flyway") with { IsRepeatable = file.Name.Prefix == 'R' }));
+        migrations.AddWhereFree(
+            named
+                .Where(file => file.Name.Prefix is 'V' or 'R' && file.Entry.IsCode())
+                .Select(file => Unrunnable.Code(file.Name.Version, file.Entry, "Flyway") with { IsRepeatable = file.Name.Prefix == 'R' })
+        );
         SortByVersion(listing, migrations);
 
         var baseline = SortByVersion(listing, [.. Sql('B').Select(ReadFile).OfType<Migration>()]).LastOrDefault();

@@ -41,29 +41,35 @@ internal sealed class FlywayHistory : HistoryTable
         [new(LockBase + table.Sql.Aggregate(0, (hash, letter) => unchecked((31 * hash) + letter)))];
 
     public override IReadOnlyList<Query> Create(TableLocation table) =>
-    [
-        new($"""
-            CREATE TABLE IF NOT EXISTS {table.Sql} (
-                installed_rank INT NOT NULL CONSTRAINT {SqlQuoting.Identifier($"{table.Name}_pk")} PRIMARY KEY,
-                version VARCHAR(50),
-                description VARCHAR(200) NOT NULL,
-                type VARCHAR(20) NOT NULL,
-                script VARCHAR(1000) NOT NULL,
-                checksum INT,
-                installed_by VARCHAR(100) NOT NULL,
-                installed_on {table.Dialect.Choose("TIMESTAMP", "TEXT")} NOT NULL
-                    DEFAULT {table.Dialect.Choose("now()", "(strftime('%Y-%m-%d %H:%M:%f', 'now'))")},
-                execution_time INT NOT NULL,
-                success BOOLEAN NOT NULL
-            )
-            """),
-        new($"CREATE INDEX IF NOT EXISTS {SqlQuoting.Identifier($"{table.Name}_s_idx")} "
-            + $"ON {table.Dialect.Choose(table.Sql, SqlQuoting.Identifier(table.Name))} (success)"),
-    ];
+        [
+            new(
+                $"""
+                CREATE TABLE IF NOT EXISTS {table.Sql} (
+                    installed_rank INT NOT NULL CONSTRAINT {SqlQuoting.Identifier($"{table.Name}_pk")} PRIMARY KEY,
+                    version VARCHAR(50),
+                    description VARCHAR(200) NOT NULL,
+                    type VARCHAR(20) NOT NULL,
+                    script VARCHAR(1000) NOT NULL,
+                    checksum INT,
+                    installed_by VARCHAR(100) NOT NULL,
+                    installed_on {table.Dialect.Choose("TIMESTAMP", "TEXT")} NOT NULL
+                        DEFAULT {table.Dialect.Choose("now()", "(strftime('%Y-%m-%d %H:%M:%f', 'now'))")},
+                    execution_time INT NOT NULL,
+                    success BOOLEAN NOT NULL
+                )
+                """
+            ),
+            new(
+                $"CREATE INDEX IF NOT EXISTS {SqlQuoting.Identifier($"{table.Name}_s_idx")} "
+                    + $"ON {table.Dialect.Choose(table.Sql, SqlQuoting.Identifier(table.Name))} (success)"
+            ),
+        ];
 
-    public override Query Select(TableLocation table, MigrationFolder folder) => new(
-        $"SELECT version, description, type, script, checksum, installed_on, execution_time, success "
-        + $"FROM {table.Sql} ORDER BY installed_rank");
+    public override Query Select(TableLocation table, MigrationFolder folder) =>
+        new(
+            $"SELECT version, description, type, script, checksum, installed_on, execution_time, success "
+                + $"FROM {table.Sql} ORDER BY installed_rank"
+        );
 
     public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) => FlywayReplay.Of(rows, folder);
 
@@ -74,8 +80,11 @@ internal sealed class FlywayHistory : HistoryTable
         Append(table, folder, migration, TimeSpan.Zero, success: false);
 
     public override IReadOnlyList<Query> RecordShortcut(
-        TableLocation table, MigrationFolder folder, Shortcut shortcut, TimeSpan duration) =>
-        Record(table, folder, shortcut.Script, duration);
+        TableLocation table,
+        MigrationFolder folder,
+        Shortcut shortcut,
+        TimeSpan duration
+    ) => Record(table, folder, shortcut.Script, duration);
 
     /// <summary>A baseline of the same version stays, since it vouches for every migration below it too.</summary>
     public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
@@ -90,17 +99,19 @@ internal sealed class FlywayHistory : HistoryTable
     public override bool ChecksumMatches(string stored, Migration migration) =>
         migration.ToolChecksum is null || stored == migration.ToolChecksum;
 
-    private static string TypeOf(Migration migration) => Path.GetExtension(migration.Name) switch
-    {
-        _ when migration.ToolChecksum is not null => migration.Name[0] == 'B' ? "SQL_BASELINE" : "SQL",
-        ".java" or ".kt" or ".scala" or ".groovy" or ".class" => "JDBC",
-        _ => "SCRIPT",
-    };
+    private static string TypeOf(Migration migration) =>
+        Path.GetExtension(migration.Name) switch
+        {
+            _ when migration.ToolChecksum is not null => migration.Name[0] == 'B' ? "SQL_BASELINE" : "SQL",
+            ".java" or ".kt" or ".scala" or ".groovy" or ".class" => "JDBC",
+            _ => "SCRIPT",
+        };
 
     /// <summary>Narrows a statement that ends in a condition to the rows of one migration.</summary>
-    private static Query OnRowsOf(Migration migration, string statement) => migration.Version is ['R', '_', '_', .. var name]
-        ? new($"{statement} AND version IS NULL AND replace(description, ' ', '_') = $1", name)
-        : new($"{statement} AND {WithoutIdleZeros("version")} = {WithoutIdleZeros("CAST($1 AS text)")}", migration.Version);
+    private static Query OnRowsOf(Migration migration, string statement) =>
+        migration.Version is ['R', '_', '_', .. var name]
+            ? new($"{statement} AND version IS NULL AND replace(description, ' ', '_') = $1", name)
+            : new($"{statement} AND {WithoutIdleZeros("version")} = {WithoutIdleZeros("CAST($1 AS text)")}", migration.Version);
 
     /// <summary>SQL that gives one text for 1.2, 01.002 and 1.2.0, with the functions that both engines have.</summary>
     private static string WithoutIdleZeros(string version) =>
@@ -125,7 +136,8 @@ internal sealed class FlywayHistory : HistoryTable
                 Path.GetRelativePath(folder.Path, migration.Path),
                 migration.ToolChecksum,
                 (int)Math.Min(duration.TotalMilliseconds, int.MaxValue),
-                success),
+                success
+            ),
         ];
     }
 }

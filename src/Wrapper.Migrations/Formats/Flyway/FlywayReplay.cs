@@ -7,7 +7,14 @@ namespace Wrapper.Migrations.Formats.Flyway;
 /// <summary>What the rows of Flyway's table come to, when each is taken in turn.</summary>
 internal static class FlywayReplay
 {
-    private const int Version = 0, Description = 1, Type = 2, Script = 3, Checksum = 4, InstalledOn = 5, Duration = 6, Success = 7;
+    private const int Version = 0,
+        Description = 1,
+        Type = 2,
+        Script = 3,
+        Checksum = 4,
+        InstalledOn = 5,
+        Duration = 6,
+        Success = 7;
 
     public static History Of(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
@@ -23,13 +30,15 @@ internal static class FlywayReplay
             }
             else if (file is not null || IsNews(version, row, folder))
             {
-                applied.Add(new AppliedMigration(version)
-                {
-                    Name = row[Script],
-                    Checksum = IsRowOf(file, row) ? row[Checksum] : null,
-                    AppliedAt = row[InstalledOn],
-                    DurationMs = row.OptionalNumber(Duration),
-                });
+                applied.Add(
+                    new AppliedMigration(version)
+                    {
+                        Name = row[Script],
+                        Checksum = IsRowOf(file, row) ? row[Checksum] : null,
+                        AppliedAt = row[InstalledOn],
+                        DurationMs = row.OptionalNumber(Duration),
+                    }
+                );
             }
         }
 
@@ -63,8 +72,9 @@ internal static class FlywayReplay
                     throw new WrapperException(
                         ExitCode.Unfit,
                         $"Flyway's history has a row of the type '{row.Text(Type)}' ({row.Text(Script)}), "
-                        + "and dbwrap does not know what that means.",
-                        "Let dbwrap start Flyway itself with --migrate-command.");
+                            + "and dbwrap does not know what that means.",
+                        "Let dbwrap start Flyway itself with --migrate-command."
+                    );
             }
         }
 
@@ -100,8 +110,9 @@ internal static class FlywayReplay
             throw new WrapperException(
                 ExitCode.Unfit,
                 $"The database has not reached version {baselineFile.Version}, "
-                + $"and {baselineFile.Path} replaces the migrations that lead there.",
-                "Deploy a release that still has them, then this one.");
+                    + $"and {baselineFile.Path} replaces the migrations that lead there.",
+                "Deploy a release that still has them, then this one."
+            );
         }
 
         return versions.Count > 0;

@@ -8,10 +8,11 @@ namespace Wrapper.Migrations.Formats.Flyway;
 /// <summary>A SQL file with its sidecar applied.</summary>
 internal sealed record FlywayScript(SourceText Source, bool NoTransaction, Placeholders? Placeholders)
 {
-    public SqlBody Body() => new(Placeholders?.Expand(Source) ?? Source, NoTransaction)
-    {
-        ForDatabase = Placeholders is null ? null : history => Placeholders.Expand(Source, history),
-    };
+    public SqlBody Body() =>
+        new(Placeholders?.Expand(Source) ?? Source, NoTransaction)
+        {
+            ForDatabase = Placeholders is null ? null : history => Placeholders.Expand(Source, history),
+        };
 }
 
 /// <summary>The files of a folder and of all folders below it.</summary>
@@ -45,7 +46,8 @@ internal sealed class FlywayScripts
         return new FlywayScript(
             TextFile.Decode(file.Path, sidecar.Encoding is { } encoding ? Encoding.Convert(encoding, Encoding.UTF8, raw) : raw),
             !sidecar.ExecuteInTransaction,
-            sidecar.PlaceholderReplacement ?? placeholders.AreOn ? placeholders : null);
+            sidecar.PlaceholderReplacement ?? placeholders.AreOn ? placeholders : null
+        );
     }
 
     private void Collect(FolderListing listing, int depth)
@@ -55,7 +57,8 @@ internal sealed class FlywayScripts
             throw new WrapperException(
                 ExitCode.Unfit,
                 $"{listing.Path} lies more than {MaxDepth} folders deep.",
-                "Look for a link that leads back to a folder above it.");
+                "Look for a link that leads back to a folder above it."
+            );
         }
 
         files.AddRange(listing.Files);

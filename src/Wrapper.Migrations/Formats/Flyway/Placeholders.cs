@@ -16,10 +16,12 @@ internal sealed class Placeholders(FormatOptions options)
     private Dictionary<string, string> Given => given ??= Gather();
 
     /// <param name="history">Null where there is no database to ask, as in <c>lint</c>.</param>
-    public SourceText Expand(SourceText source, TableLocation? history = null) => Replace(source, (name, offset) =>
-        Fixed(name, source)
-        ?? Changing(name, history)
-        ?? (IsInCommentLine(source, offset) ? $"${{{name}}}" : throw Missing(source, name, offset)));
+    public SourceText Expand(SourceText source, TableLocation? history = null) =>
+        Replace(source, (name, offset) =>
+            Fixed(name, source)
+            ?? Changing(name, history)
+            ?? (IsInCommentLine(source, offset) ? $"${{{name}}}" : throw Missing(source, name, offset))
+        );
 
     /// <summary>
     /// What a repeatable's checksum is taken of, so that a new value runs it again. Where a value is the time or comes from the
@@ -49,10 +51,12 @@ internal sealed class Placeholders(FormatOptions options)
         return before[(before.LastIndexOf((byte)'\n') + 1)..].TrimStart(" \t"u8).StartsWith("--"u8);
     }
 
-    private static WrapperException Missing(SourceText source, string name, int offset) => new(
-        ExitCode.Unfit,
-        source.Describe(offset, $"the placeholder ${{{name}}} has no value"),
-        $"Give it one with --placeholder {name}=VALUE. If the text is meant as it is, set FLYWAY_PLACEHOLDER_REPLACEMENT=false.");
+    private static WrapperException Missing(SourceText source, string name, int offset) =>
+        new(
+            ExitCode.Unfit,
+            source.Describe(offset, $"the placeholder ${{{name}}} has no value"),
+            $"Give it one with --placeholder {name}=VALUE. If the text is meant as it is, set FLYWAY_PLACEHOLDER_REPLACEMENT=false."
+        );
 
     private static SourceText Replace(SourceText source, Func<string, int, string> valueOf)
     {
@@ -79,15 +83,16 @@ internal sealed class Placeholders(FormatOptions options)
         Given.GetValueOrDefault(name)
         ?? (name.Equals("flyway:filename", StringComparison.OrdinalIgnoreCase) ? Path.GetFileName(source.Path) : null);
 
-    private string? Changing(string name, TableLocation? history) => name.ToUpperInvariant() switch
-    {
-        "FLYWAY:TIMESTAMP" => DateTime.UtcNow.ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
-        "FLYWAY:WORKINGDIRECTORY" => Environment.CurrentDirectory,
-        "FLYWAY:DEFAULTSCHEMA" => history?.Schema ?? (options.Dialect == SqlDialect.Sqlite ? "main" : "public"),
-        "FLYWAY:DATABASE" => history?.Database ?? "database",
-        "FLYWAY:TABLE" => history?.Name ?? FlywayHistory.TableName,
-        _ => null,
-    };
+    private string? Changing(string name, TableLocation? history) =>
+        name.ToUpperInvariant() switch
+        {
+            "FLYWAY:TIMESTAMP" => DateTime.UtcNow.ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
+            "FLYWAY:WORKINGDIRECTORY" => Environment.CurrentDirectory,
+            "FLYWAY:DEFAULTSCHEMA" => history?.Schema ?? (options.Dialect == SqlDialect.Sqlite ? "main" : "public"),
+            "FLYWAY:DATABASE" => history?.Database ?? "database",
+            "FLYWAY:TABLE" => history?.Name ?? FlywayHistory.TableName,
+            _ => null,
+        };
 
     private Dictionary<string, string> Gather()
     {

@@ -31,7 +31,8 @@ internal sealed record Sidecar
                 _ => throw new WrapperException(
                     ExitCode.Unfit,
                     $"{place}: this is not a setting of a Flyway script.",
-                    "They are executeInTransaction, placeholderReplacement, shouldExecute and encoding, each as name=value."),
+                    "They are executeInTransaction, placeholderReplacement, shouldExecute and encoding, each as name=value."
+                ),
             };
         }
 
@@ -53,18 +54,23 @@ internal sealed record Sidecar
             : term.Split("==", StringSplitOptions.TrimEntries) is [var left, var right] ? left == right
             : term.Split("!=", StringSplitOptions.TrimEntries) is [var one, var other] ? one != other
             : throw new WrapperException(
-                ExitCode.Unfit, $"{place}: the value is not a condition.", "Write true, false, A==B or A!=B, joined by && or ||.");
+                ExitCode.Unfit,
+                $"{place}: the value is not a condition.",
+                "Write true, false, A==B or A!=B, joined by && or ||."
+            );
     }
 
-    private static Encoding? FindEncoding(string name, string place) => name.ToUpperInvariant() switch
-    {
-        "UTF-8" or "UTF8" or "US-ASCII" or "UTF-16" => null,
-        "ISO-8859-1" or "LATIN1" => Encoding.Latin1,
-        "UTF-16LE" => Encoding.Unicode,
-        "UTF-16BE" => Encoding.BigEndianUnicode,
-        _ => throw new WrapperException(
-            ExitCode.Unfit,
-            $"{place}: dbwrap does not read the encoding {name}.",
-            "Convert the script to UTF-8 and remove this line. Its checksum stays the same."),
-    };
+    private static Encoding? FindEncoding(string name, string place) =>
+        name.ToUpperInvariant() switch
+        {
+            "UTF-8" or "UTF8" or "US-ASCII" or "UTF-16" => null,
+            "ISO-8859-1" or "LATIN1" => Encoding.Latin1,
+            "UTF-16LE" => Encoding.Unicode,
+            "UTF-16BE" => Encoding.BigEndianUnicode,
+            _ => throw new WrapperException(
+                ExitCode.Unfit,
+                $"{place}: dbwrap does not read the encoding {name}.",
+                "Convert the script to UTF-8 and remove this line. Its checksum stays the same."
+            ),
+        };
 }

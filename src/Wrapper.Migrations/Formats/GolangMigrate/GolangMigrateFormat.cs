@@ -16,14 +16,15 @@ internal sealed class GolangMigrateFormat : ForeignFormat
 
     public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
-        var migrations = listing.Entries
-            .Where(entry => Goes(entry, ".up"))
+        var migrations = listing
+            .Entries.Where(entry => Goes(entry, ".up"))
             .Select(file => FromSql(file.RequireVersion(), file.Name, TextFile.Read(file.Path)))
             .ToList();
         migrations.AttachDowns(listing.Entries.Where(entry => Goes(entry, ".down")), path => new SqlBody(TextFile.Read(path)));
         var undirected = listing.Entries.Where(entry => entry.IsNumberedSql() && !Goes(entry, ".up") && !Goes(entry, ".down"));
         migrations.AddWhereFree(
-            listing.NumberedCode().Concat(undirected).Select(file => Unrunnable.Stray(file.RequireVersion(), file, Name)));
+            listing.NumberedCode().Concat(undirected).Select(file => Unrunnable.Stray(file.RequireVersion(), file, Name))
+        );
         return InVersionOrder(listing, migrations);
     }
 
@@ -34,7 +35,8 @@ internal sealed class GolangMigrateFormat : ForeignFormat
     }
 
     private static bool Goes(FolderEntry entry, string direction) =>
-        !entry.IsFolder && entry.IsNumbered()
+        !entry.IsFolder
+        && entry.IsNumbered()
         && Path.GetFileNameWithoutExtension(entry.Name.AsSpan()).EndsWith(direction)
         && !entry.IsCode();
 }

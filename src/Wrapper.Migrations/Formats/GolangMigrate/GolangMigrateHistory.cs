@@ -27,13 +27,14 @@ internal sealed class GolangMigrateHistory : HistoryTable
     public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) =>
         [Key(table, $"/{table.Database}"), Key(table, table.Database)];
 
-    public override IReadOnlyList<Query> Create(TableLocation table) => table.Dialect == SqlDialect.Postgres
-        ? [new($"CREATE TABLE IF NOT EXISTS {table.Sql} (version bigint NOT NULL PRIMARY KEY, dirty boolean NOT NULL)")]
-        :
-        [
-            new($"CREATE TABLE IF NOT EXISTS {table.Sql} (version uint64, dirty bool)"),
-            new($"CREATE UNIQUE INDEX IF NOT EXISTS version_unique ON {SqlQuoting.Identifier(table.Name)} (version)"),
-        ];
+    public override IReadOnlyList<Query> Create(TableLocation table) =>
+        table.Dialect == SqlDialect.Postgres
+            ? [new($"CREATE TABLE IF NOT EXISTS {table.Sql} (version bigint NOT NULL PRIMARY KEY, dirty boolean NOT NULL)")]
+            :
+            [
+                new($"CREATE TABLE IF NOT EXISTS {table.Sql} (version uint64, dirty bool)"),
+                new($"CREATE UNIQUE INDEX IF NOT EXISTS version_unique ON {SqlQuoting.Identifier(table.Name)} (version)"),
+            ];
 
     public override Query Select(TableLocation table, MigrationFolder folder) =>
         new($"SELECT version, dirty FROM {table.Sql} ORDER BY version DESC");
@@ -51,8 +52,8 @@ internal sealed class GolangMigrateHistory : HistoryTable
             return new([], dirty && folder.Migrations is [var first, ..] ? [first.Version] : []);
         }
 
-        var below = folder.Migrations
-            .Where(migration => folder.Format.CompareVersions(migration.Version, mark) < 0)
+        var below = folder
+            .Migrations.Where(migration => folder.Format.CompareVersions(migration.Version, mark) < 0)
             .Select(migration => new AppliedMigration(migration.Version));
         return dirty ? new([.. below], [mark]) : new([.. below, new AppliedMigration(mark)], []);
     }
@@ -65,11 +66,11 @@ internal sealed class GolangMigrateHistory : HistoryTable
 
     /// <summary>Only the top of the history can be taken back: a lower mark would make later migrations run again.</summary>
     public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
-    [
-        folder.Migrations.LastOrDefault(other => folder.Format.CompareVersions(other.Version, migration.Version) < 0) is { } previous
-            ? new($"UPDATE {table.Sql} SET version = $2, dirty = false WHERE version = $1", migration.Version, previous.Version)
-            : new($"DELETE FROM {table.Sql} WHERE version = $1 OR version = {BeforeFirst}", migration.Version),
-    ];
+        [
+            folder.Migrations.LastOrDefault(other => folder.Format.CompareVersions(other.Version, migration.Version) < 0) is { } previous
+                ? new($"UPDATE {table.Sql} SET version = $2, dirty = false WHERE version = $1", migration.Version, previous.Version)
+                : new($"DELETE FROM {table.Sql} WHERE version = $1 OR version = {BeforeFirst}", migration.Version),
+        ];
 
     private static Query[] RaiseMark(TableLocation table, Migration migration, bool dirty)
     {
@@ -79,7 +80,8 @@ internal sealed class GolangMigrateHistory : HistoryTable
             new($"DELETE FROM {table.Sql} WHERE version <= CAST($1 AS bigint)", migration.Version),
             new(
                 $"INSERT INTO {table.Sql} (version, dirty) SELECT CAST($1 AS bigint), {flag} WHERE NOT EXISTS (SELECT 1 FROM {table.Sql})",
-                migration.Version),
+                migration.Version
+            ),
         ];
     }
 

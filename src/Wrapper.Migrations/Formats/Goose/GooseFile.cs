@@ -35,7 +35,11 @@ internal sealed class GooseFile(SourceText source, Func<string, string?> environ
                     break;
                 case ["UP" or "DOWN", ..]:
                     throw MarkerComments.Misplaced(
-                        source, marker.Start, "this annotation is out of place", "A file has one Up and, after it, at most one Down.");
+                        source,
+                        marker.Start,
+                        "this annotation is out of place",
+                        "A file has one Up and, after it, at most one Down."
+                    );
                 case ["NO", "TRANSACTION", ..]:
                     noTransaction = true;
                     break;
@@ -49,7 +53,8 @@ internal sealed class GooseFile(SourceText source, Func<string, string?> environ
                         source,
                         marker.Start,
                         "goose has no such annotation",
-                        "It knows Up, Down, StatementBegin, StatementEnd, NO TRANSACTION, ENVSUB ON and ENVSUB OFF.");
+                        "It knows Up, Down, StatementBegin, StatementEnd, NO TRANSACTION, ENVSUB ON and ENVSUB OFF."
+                    );
             }
         }
 
@@ -73,18 +78,28 @@ internal sealed class GooseFile(SourceText source, Func<string, string?> environ
         }
     }
 
-    private string Substitute(int start, int end) => string.Join('\n', source.Slice(start, end).Split('\n').Select((line, index) =>
-    {
-        try
-        {
-            return line.AsSpan().TrimStart().StartsWith("--") ? line : new Substitution(line, environment).Expand();
-        }
-        catch (FormatException error)
-        {
-            throw new WrapperException(
-                ExitCode.Unfit,
-                $"{source.Path}:{source.LineOf(start) + index}: {error.Message}.",
-                "Set the variable or correct the line. Under ENVSUB ON, \\$ stands for a dollar sign.");
-        }
-    }));
+    private string Substitute(int start, int end) =>
+        string.Join(
+            '\n',
+            source
+                .Slice(start, end)
+                .Split('\n')
+                .Select(
+                    (line, index) =>
+                    {
+                        try
+                        {
+                            return line.AsSpan().TrimStart().StartsWith("--") ? line : new Substitution(line, environment).Expand();
+                        }
+                        catch (FormatException error)
+                        {
+                            throw new WrapperException(
+                                ExitCode.Unfit,
+                                $"{source.Path}:{source.LineOf(start) + index}: {error.Message}.",
+                                "Set the variable or correct the line. Under ENVSUB ON, \\$ stands for a dollar sign."
+                            );
+                        }
+                    }
+                )
+        );
 }

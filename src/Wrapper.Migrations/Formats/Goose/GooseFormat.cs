@@ -17,10 +17,16 @@ internal sealed class GooseFormat : ForeignFormat
     public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
         var migrations = listing.Entries.Where(FileNames.IsNumberedSql).Select(ReadFile).ToList();
-        migrations.AddWhereFree(listing.NumberedCode().Where(file => file.RequireVersion() != GooseHistory.Sentinel).Select(file =>
-            file.EndsWith(".go")
-                ? Unrunnable.Code(file.RequireVersion(), file, Name)
-                : Unrunnable.Stray(file.RequireVersion(), file, Name)));
+        migrations.AddWhereFree(
+            listing
+                .NumberedCode()
+                .Where(file => file.RequireVersion() != GooseHistory.Sentinel)
+                .Select(file =>
+                    file.EndsWith(".go")
+                        ? Unrunnable.Code(file.RequireVersion(), file, Name)
+                        : Unrunnable.Stray(file.RequireVersion(), file, Name)
+                )
+        );
         return InVersionOrder(listing, migrations);
     }
 
@@ -33,7 +39,10 @@ internal sealed class GooseFormat : ForeignFormat
         if (version == GooseHistory.Sentinel)
         {
             throw new WrapperException(
-                ExitCode.Unfit, $"{entry.Path} has the version 0, which goose keeps for an empty database.", "Number it from 1.");
+                ExitCode.Unfit,
+                $"{entry.Path} has the version 0, which goose keeps for an empty database.",
+                "Number it from 1."
+            );
         }
 
         var source = TextFile.Read(entry.Path);

@@ -25,7 +25,8 @@ internal sealed class Substitution(string line, Func<string, string?> environmen
                 : Take(@"\$") || Take("$$") ? "$"
                 : Take("${") ? ReadBraces(depth + 1, used)
                 : Take("$") ? (char.IsAsciiLetter(Current) || Current == '_' ? environment(ReadName()) : "$")
-                : line[position++].ToString());
+                : line[position++].ToString()
+            );
         }
 
         return text.ToString();
@@ -40,7 +41,8 @@ internal sealed class Substitution(string line, Func<string, string?> environmen
         }
 
         var value = environment(name);
-        var result = Take(":-") ? OrDefault(string.IsNullOrEmpty(value) ? null : value)
+        var result =
+            Take(":-") ? OrDefault(string.IsNullOrEmpty(value) ? null : value)
             : Take("-") ? OrDefault(value)
             : Take(":?") ? Required(string.IsNullOrEmpty(value) ? null : value)
             : Take("?") ? Required(value)
@@ -71,7 +73,8 @@ internal sealed class Substitution(string line, Func<string, string?> environmen
         var numbers = Array.ConvertAll(range.Split(':', 2), part =>
             int.TryParse(part, CultureInfo.InvariantCulture, out var number)
                 ? (long)number
-                : throw new FormatException($"'{part}' is no number"));
+                : throw new FormatException($"'{part}' is no number")
+        );
         var start = Math.Clamp(numbers[0] < 0 ? value.Length + numbers[0] : numbers[0], 0, value.Length);
         var end = numbers is [_, var length] ? (length < 0 ? value.Length : start) + length : value.Length;
         return value[(int)start..(int)Math.Clamp(end, start, value.Length)];

@@ -16,8 +16,27 @@ internal static class FileNames
     public static bool IsCode(this FolderEntry entry) =>
         !entry.IsFolder
         && !entry.EndsWith("_test.go")
-        && Path.GetExtension(entry.Name) is ".go" or ".java" or ".kt" or ".scala" or ".groovy" or ".class" or ".rs" or ".cs"
-            or ".py" or ".rb" or ".php" or ".js" or ".mjs" or ".cjs" or ".ts" or ".sh" or ".bash" or ".ps1" or ".cmd" or ".bat";
+        && Path.GetExtension(entry.Name)
+            is ".go"
+                or ".java"
+                or ".kt"
+                or ".scala"
+                or ".groovy"
+                or ".class"
+                or ".rs"
+                or ".cs"
+                or ".py"
+                or ".rb"
+                or ".php"
+                or ".js"
+                or ".mjs"
+                or ".cjs"
+                or ".ts"
+                or ".sh"
+                or ".bash"
+                or ".ps1"
+                or ".cmd"
+                or ".bat";
 
     public static bool Holds(this FolderEntry folder, string file) => File.Exists(Path.Join(folder.Path, file));
 
@@ -31,16 +50,21 @@ internal static class FileNames
             ? number.ToString(CultureInfo.InvariantCulture)
             : null;
 
-    public static string RequireVersion(this FolderEntry file) => Version(file.Name) ?? throw new WrapperException(
-        ExitCode.Unfit,
-        $"{file.Path} looks like a migration, but its name does not start with a 64-bit number and an underscore.",
-        "Rename it, or move it out of the folder.");
+    public static string RequireVersion(this FolderEntry file) =>
+        Version(file.Name)
+        ?? throw new WrapperException(
+            ExitCode.Unfit,
+            $"{file.Path} looks like a migration, but its name does not start with a 64-bit number and an underscore.",
+            "Rename it, or move it out of the folder."
+        );
 
     /// <summary>A sample that is cheap to look into on every start, and that one odd entry does not spoil.</summary>
     public static FolderEntry[] FirstAndLast(this FolderListing listing, Func<FolderEntry, bool> wanted)
     {
         var (first, last) = (listing.Entries.FirstOrDefault(wanted), listing.Entries.LastOrDefault(wanted));
-        return first is null ? [] : ReferenceEquals(first, last) ? [first] : [first, last!];
+        return first is null ? []
+            : ReferenceEquals(first, last) ? [first]
+            : [first, last!];
     }
 
     public static FolderEntry[] SampleFolders(this FolderListing listing) =>

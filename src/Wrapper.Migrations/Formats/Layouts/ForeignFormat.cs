@@ -15,7 +15,8 @@ internal abstract class ForeignFormat : MigrationFormat
             : throw new WrapperException(
                 ExitCode.Usage,
                 $"{folder.Path} is in {Name}'s format, in which dbwrap writes only SQL migrations.",
-                "Leave out --type. Python and background migrations belong to the native format.");
+                "Leave out --type. Python and background migrations belong to the native format."
+            );
 
     protected abstract IReadOnlyList<NewFile> DraftSql(MigrationFolder folder, DraftRequest request);
 
@@ -48,7 +49,8 @@ internal abstract class ForeignFormat : MigrationFormat
             ? throw new WrapperException(
                 ExitCode.Unfit,
                 $"{folder.Format.Name} sorts migrations by name, so one numbered {next} would run before {last.Name}.",
-                "Create the next one by hand, with a name that sorts after it.")
+                "Create the next one by hand, with a name that sorts after it."
+            )
             : next;
     }
 
@@ -65,8 +67,10 @@ internal abstract class ForeignFormat : MigrationFormat
             throw listing.TooManyMigrations();
         }
 
-        migrations.Sort((left, right) =>
-            CompareVersions(left.Version, right.Version) is var order and not 0 ? order : string.CompareOrdinal(left.Path, right.Path));
+        migrations.Sort(
+            (left, right) =>
+                CompareVersions(left.Version, right.Version) is var order and not 0 ? order : string.CompareOrdinal(left.Path, right.Path)
+        );
         return migrations;
     }
 }

@@ -58,7 +58,10 @@ internal static class MarkerComments
         if (up is null)
         {
             throw new WrapperException(
-                ExitCode.Unfit, $"{source.Path} has no `{spelling}` line.", "Put one above its SQL, as in the folder's other files.");
+                ExitCode.Unfit,
+                $"{source.Path} has no `{spelling}` line.",
+                "Put one above its SQL, as in the folder's other files."
+            );
         }
 
         var before = new TokenReader(source.Bytes, Databases.SqlDialect.Postgres, 0, up.Start);

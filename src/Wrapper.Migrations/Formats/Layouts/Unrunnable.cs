@@ -7,27 +7,29 @@ namespace Wrapper.Migrations.Formats.Layouts;
 internal static class Unrunnable
 {
     /// <summary>The checksum is that of the name: code is refactored long after it has run.</summary>
-    public static Migration Because(string version, FolderEntry entry, string problem, string nextStep) => new(
-        version,
-        entry.Name,
-        entry.Path,
-        SourceText.From(entry.Path, entry.Name).Checksum(),
-        () => throw new WrapperException(ExitCode.Unfit, $"{entry.Path} is pending, and {problem}.", nextStep));
+    public static Migration Because(string version, FolderEntry entry, string problem, string nextStep) =>
+        new(version, entry.Name, entry.Path, SourceText.From(entry.Path, entry.Name).Checksum(), () =>
+            throw new WrapperException(ExitCode.Unfit, $"{entry.Path} is pending, and {problem}.", nextStep)
+        );
 
     /// <summary>Code that the format's own tool runs.</summary>
-    public static Migration Code(string version, FolderEntry file, string tool) => Because(
-        version,
-        file,
-        $"it is code that only {tool} can run",
-        $"Apply it with {tool} first, or give that command as --migrate-command. "
-        + $"If its work is done or not needed: dbwrap resolve {version} --as applied");
+    public static Migration Code(string version, FolderEntry file, string tool) =>
+        Because(
+            version,
+            file,
+            $"it is code that only {tool} can run",
+            $"Apply it with {tool} first, or give that command as --migrate-command. "
+                + $"If its work is done or not needed: dbwrap resolve {version} --as applied"
+        );
 
     /// <summary>A numbered file that the format's own tool passes over without a word.</summary>
-    public static Migration Stray(string version, FolderEntry file, string tool) => Because(
-        version,
-        file,
-        $"it is not a file that {tool} runs",
-        "If it is a migration, give it the form of the others. If not, move it out of the folder or take the number off its name.");
+    public static Migration Stray(string version, FolderEntry file, string tool) =>
+        Because(
+            version,
+            file,
+            $"it is not a file that {tool} runs",
+            "If it is a migration, give it the form of the others. If not, move it out of the folder or take the number off its name."
+        );
 
     public static Migration Incomplete(string version, FolderEntry entry, string missing) =>
         Because(version, entry, $"it has no {missing}", $"Restore its {missing}, or remove it.");

@@ -17,7 +17,8 @@ internal static class UpDownFiles
                 throw new WrapperException(
                     ExitCode.Unfit,
                     $"Duplicate version {version}: both {byVersion[version].Path} and {down.Path} have it.",
-                    "Renumber the one that has not been applied anywhere.");
+                    "Renumber the one that has not been applied anywhere."
+                );
             }
         }
 

@@ -9,7 +9,17 @@ namespace Wrapper.Migrations.Formats.Native;
 internal static class DirectiveReader
 {
     private static readonly string[] Names =
-        ["no-transaction", "parents", "allow-drop", "breaking", "privileged", "background", "requires-complete", "batch", "progress"];
+    [
+        "no-transaction",
+        "parents",
+        "allow-drop",
+        "breaking",
+        "privileged",
+        "background",
+        "requires-complete",
+        "batch",
+        "progress",
+    ];
 
     /// <param name="comment">What opens a comment line in this kind of file.</param>
     public static (Directives Directives, bool NoTransaction) Read(SourceText source, params ReadOnlySpan<string> comment)
@@ -36,13 +46,20 @@ internal static class DirectiveReader
                     "background" => directives with { Background = true },
                     "parents" => directives with { Parents = [.. directives.Parents ?? [], .. Versions()] },
                     "requires-complete" => directives with { RequiresComplete = [.. directives.RequiresComplete, .. Versions()] },
-                    _ => throw Refuse($"unknown directive '{word}'", $"{Suggestion.For(word, Names)}There are: {string.Join(", ", Names)}."),
+                    _ => throw Refuse(
+                        $"unknown directive '{word}'",
+                        $"{Suggestion.For(word, Names)}There are: {string.Join(", ", Names)}."
+                    ),
                 };
 
                 List<string> Versions()
                 {
                     var versions = new List<string>();
-                    for (; next < words.Length && long.TryParse(words[next], NumberStyles.None, CultureInfo.InvariantCulture, out var number); next++)
+                    for (
+                        ;
+                        next < words.Length && long.TryParse(words[next], NumberStyles.None, CultureInfo.InvariantCulture, out var number);
+                        next++
+                    )
                     {
                         versions.Add(number.ToString(CultureInfo.InvariantCulture));
                     }
@@ -67,20 +84,26 @@ internal static class DirectiveReader
             lexer.Position = before == 0 ? 0 : statements[before - 1].CopyData?.End.Value ?? statements[before - 1].End;
             for (var token = lexer.Next(); token.Kind == TokenKind.Comment || lexer.IsSymbol(token, ';'); token = lexer.Next())
             {
-                var word = token.Kind == TokenKind.Comment ? TextOf(source.Slice(token.Start, token.End), "--")?.Trim().ToLowerInvariant() : null;
+                var word =
+                    token.Kind == TokenKind.Comment ? TextOf(source.Slice(token.Start, token.End), "--")?.Trim().ToLowerInvariant() : null;
                 if (word is "batch" or "progress" || (before > 0 && word?.StartsWith("lint-", StringComparison.Ordinal) == false))
                 {
                     throw new WrapperException(
                         ExitCode.Unfit,
                         source.Describe(token.Start, "this directive has no effect here"),
-                        word is "batch" or "progress" ? "Begin the file with `-- dbwrap: background`." : "Move it above the first statement.");
+                        word is "batch" or "progress"
+                            ? "Begin the file with `-- dbwrap: background`."
+                            : "Move it above the first statement."
+                    );
                 }
             }
         }
     }
 
     private static string? TextOf(string comment, string opener) =>
-        comment[opener.Length..].Split(':', 2) is [var label, var text] && label.Trim().Equals("dbwrap", StringComparison.OrdinalIgnoreCase) ? text : null;
+        comment[opener.Length..].Split(':', 2) is [var label, var text] && label.Trim().Equals("dbwrap", StringComparison.OrdinalIgnoreCase)
+            ? text
+            : null;
 
     /// <summary>The text after <c>dbwrap:</c> on each line before the first code. Licence blocks may come first.</summary>
     private static IEnumerable<(int Offset, string Text)> Header(SourceText source, string[] comment)

@@ -32,7 +32,10 @@ internal static class NativeDraft
         var next = last is null ? 1 : Number(last) + 1;
         if (folder.Graph.HasBranches || next > NativeFormat.FirstTimestamp)
         {
-            next = Math.Max(next, long.Parse(request.Now.UtcDateTime.ToString("yyyyMMddHHmmss", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture));
+            next = Math.Max(
+                next,
+                long.Parse(request.Now.UtcDateTime.ToString("yyyyMMddHHmmss", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture)
+            );
         }
 
         var width = last?.Name.IndexOf('_', StringComparison.Ordinal) ?? 3;

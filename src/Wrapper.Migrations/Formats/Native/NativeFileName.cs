@@ -37,7 +37,8 @@ internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeKind
             throw Misnamed(entry, "is a folder with a version in front, in no layout that dbwrap knows");
         }
 
-        var kind = EndsWith(name, ".down.sql") ? NativeKind.DownSql
+        var kind =
+            EndsWith(name, ".down.sql") ? NativeKind.DownSql
             : EndsWith(name, SquashScript.Ending) ? NativeKind.Squash
             : isSql ? NativeKind.Sql
             : EndsWith(name, ".py") ? NativeKind.Python
@@ -60,7 +61,8 @@ internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeKind
                 throw new WrapperException(
                     ExitCode.Unfit,
                     $"{entry.Path} is named like a migration, but is neither .sql nor .py, nor executable.",
-                    "Correct its ending, run chmod +x on it, or move it out of the folder.");
+                    "Correct its ending, run chmod +x on it, or move it out of the folder."
+                );
             }
         }
 
@@ -83,17 +85,32 @@ internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeKind
     private static bool IsDump(string name) =>
         !StartsLikeVersion(name) && Array.Exists(Words(name), word => word is "schema" or "structure" or "dump" or "squashed");
 
-    private static bool ReadsLikeChange(string name) => name.Any(char.IsAsciiDigit) || Words(name)[0]
-        is "add" or "create" or "drop" or "alter" or "update" or "rename" or "remove" or "delete" or "insert" or "fix" or "change"
-            or "migrate" or "init";
+    private static bool ReadsLikeChange(string name) =>
+        name.Any(char.IsAsciiDigit)
+        || Words(name)[0]
+            is "add"
+                or "create"
+                or "drop"
+                or "alter"
+                or "update"
+                or "rename"
+                or "remove"
+                or "delete"
+                or "insert"
+                or "fix"
+                or "change"
+                or "migrate"
+                or "init";
 
     private static string[] Words(string name) =>
         name.ToLowerInvariant().Split(['_', '-', '.', ' '], StringSplitOptions.RemoveEmptyEntries);
 
     private static bool EndsWith(string name, string ending) => name.EndsWith(ending, StringComparison.OrdinalIgnoreCase);
 
-    private static WrapperException Misnamed(FolderEntry entry, string problem) => new(
-        ExitCode.Unfit,
-        $"{entry.Path} looks like a migration, but {problem}.",
-        "Name it like 001_create_users.sql, or move it out of the folder. For another tool's folder, try --format.");
+    private static WrapperException Misnamed(FolderEntry entry, string problem) =>
+        new(
+            ExitCode.Unfit,
+            $"{entry.Path} looks like a migration, but {problem}.",
+            "Name it like 001_create_users.sql, or move it out of the folder. For another tool's folder, try --format."
+        );
 }

@@ -44,8 +44,10 @@ public sealed class NativeFormat : MigrationFormat
             migrations = [.. migrations.Concat(squash.Covers.Where(covered => !present.Contains(covered.Version))).OrderBy(Number)];
         }
 
-        var warnings = listing.Entries.Where(NativeFileName.IsDoubtful)
-            .Select(file => $"{file.Path} has no version in front, so it is not run").ToList();
+        var warnings = listing
+            .Entries.Where(NativeFileName.IsDoubtful)
+            .Select(file => $"{file.Path} has no version in front, so it is not run")
+            .ToList();
         var folder = new MigrationFolder(listing.Path, this, migrations)
         {
             Shortcut = squash?.FitInto(new MigrationGraph(migrations), warnings),
@@ -75,7 +77,8 @@ public sealed class NativeFormat : MigrationFormat
                 throw new WrapperException(
                     ExitCode.Unfit,
                     $"{down.Entry.Path} reverts version {down.Version}, which has no migration.",
-                    "Restore the migration, or remove this file.");
+                    "Restore the migration, or remove this file."
+                );
             }
 
             if (!downs.TryAdd(down.Number, down))
@@ -83,7 +86,8 @@ public sealed class NativeFormat : MigrationFormat
                 throw new WrapperException(
                     ExitCode.Unfit,
                     $"Duplicate version {down.Version}: both {downs[down.Number].Entry.Path} and {down.Entry.Path} revert it.",
-                    "Remove or renumber one of them.");
+                    "Remove or renumber one of them."
+                );
             }
         }
 
@@ -94,9 +98,8 @@ public sealed class NativeFormat : MigrationFormat
     {
         var path = file.Entry.Path;
         var source = file.Kind == NativeKind.Executable ? ReadProgram(path) : TextFile.Read(path);
-        var (directives, noTransaction) = file.Kind == NativeKind.Sql
-            ? DirectiveReader.Read(source, "--")
-            : DirectiveReader.Read(source, "#", "//");
+        var (directives, noTransaction) =
+            file.Kind == NativeKind.Sql ? DirectiveReader.Read(source, "--") : DirectiveReader.Read(source, "#", "//");
         var checksum = source.Checksum();
         var kept = source.Bytes.Length <= LargestKeptFile ? source : null;
         Func<MigrationBody> up = file.Kind switch
@@ -108,7 +111,8 @@ public sealed class NativeFormat : MigrationFormat
         return new Migration(file.Version, file.Entry.Name, path, checksum, up)
         {
             Directives = directives,
-            Down = down is not null ? () => ReadDown(down.Entry.Path)
+            Down =
+                down is not null ? () => ReadDown(down.Entry.Path)
                 : file.Kind == NativeKind.Python && DefinesDown(source) ? () => new PythonBody(kept ?? ReadAgain(path, checksum), "down")
                 : null,
         };
@@ -123,9 +127,15 @@ public sealed class NativeFormat : MigrationFormat
             : TextFile.Decode(path, bytes);
     }
 
-    private static bool DefinesDown(SourceText source) => source.ToString().Split('\n').Any(line =>
-        line.Replace(" ", "", StringComparison.Ordinal) is var code && !line.StartsWith(' ')
-        && (code.StartsWith("defdown(", StringComparison.Ordinal) || code.StartsWith("down=", StringComparison.Ordinal)));
+    private static bool DefinesDown(SourceText source) =>
+        source
+            .ToString()
+            .Split('\n')
+            .Any(line =>
+                line.Replace(" ", "", StringComparison.Ordinal) is var code
+                && !line.StartsWith(' ')
+                && (code.StartsWith("defdown(", StringComparison.Ordinal) || code.StartsWith("down=", StringComparison.Ordinal))
+            );
 
     private static SqlBody ReadDown(string path)
     {
@@ -134,9 +144,10 @@ public sealed class NativeFormat : MigrationFormat
         return new SqlBody(source, noTransaction) { AllowDrop = directives.AllowDrop };
     }
 
-    private static SourceText ReadAgain(string path, string checksum) => TextFile.Read(path) is var source && source.Checksum() == checksum
-        ? source
-        : throw new WrapperException(ExitCode.Unfit, $"{path} changed while dbwrap was running.", "Start again.");
+    private static SourceText ReadAgain(string path, string checksum) =>
+        TextFile.Read(path) is var source && source.Checksum() == checksum
+            ? source
+            : throw new WrapperException(ExitCode.Unfit, $"{path} changed while dbwrap was running.", "Start again.");
 
     private static void RefuseGaps(List<Migration> migrations)
     {
@@ -149,7 +160,8 @@ public sealed class NativeFormat : MigrationFormat
                 throw new WrapperException(
                     ExitCode.Unfit,
                     $"There is a gap before {migrations[i].Path}: {missing} missing.",
-                    "Restore what is missing or renumber the file. If the gap is meant, pass --allow-gaps.");
+                    "Restore what is missing or renumber the file. If the gap is meant, pass --allow-gaps."
+                );
             }
         }
     }
@@ -159,14 +171,18 @@ public sealed class NativeFormat : MigrationFormat
         foreach (var migration in folder.Migrations.Where(migration => migration.Directives.RequiresComplete.Count > 0))
         {
             var ancestors = folder.Graph.WithAncestors(migration);
-            if (migration.Directives.RequiresComplete.FirstOrDefault(version =>
-                version == migration.Version || !ancestors.Contains(version)
-                    || !folder.Graph.Find(version)!.Directives.Background) is { } wrong)
+            if (
+                migration.Directives.RequiresComplete.FirstOrDefault(version =>
+                    version == migration.Version || !ancestors.Contains(version) || !folder.Graph.Find(version)!.Directives.Background
+                ) is
+                { } wrong
+            )
             {
                 throw new WrapperException(
                     ExitCode.Unfit,
                     $"{migration.Path} says requires-complete {wrong}, but {wrong} is not a background migration that comes before it.",
-                    "Name the version of one that is, or add it to the parents.");
+                    "Name the version of one that is, or add it to the parents."
+                );
             }
         }
     }

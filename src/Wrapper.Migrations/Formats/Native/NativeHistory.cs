@@ -17,36 +17,49 @@ internal sealed class NativeHistory : HistoryTable
     public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) => [];
 
     public override IReadOnlyList<Query> Create(TableLocation table) =>
-    [
-        new($"""
-            CREATE TABLE IF NOT EXISTS {table.Sql} (
-              version {table.Dialect.Choose("bigint", "INTEGER")} PRIMARY KEY,
-              name text NOT NULL,
-              applied_at {table.Dialect.Choose("timestamptz NOT NULL DEFAULT now()", "text NOT NULL DEFAULT CURRENT_TIMESTAMP")},
-              checksum text NOT NULL,
-              execution_time_ms bigint NOT NULL
-            )
-            """),
-    ];
+        [
+            new(
+                $"""
+                CREATE TABLE IF NOT EXISTS {table.Sql} (
+                  version {table.Dialect.Choose("bigint", "INTEGER")} PRIMARY KEY,
+                  name text NOT NULL,
+                  applied_at {table.Dialect.Choose("timestamptz NOT NULL DEFAULT now()", "text NOT NULL DEFAULT CURRENT_TIMESTAMP")},
+                  checksum text NOT NULL,
+                  execution_time_ms bigint NOT NULL
+                )
+                """
+            ),
+        ];
 
     public override Query Select(TableLocation table, MigrationFolder folder) =>
         new($"SELECT version, name, checksum, applied_at, execution_time_ms FROM {table.Sql}");
 
-    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) => new(
-        [.. rows.Select(row => new AppliedMigration(row.Text(0)) { Name = row[1], Checksum = row[2], AppliedAt = row[3], DurationMs = row.OptionalNumber(4) })],
-        []);
+    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) =>
+        new(
+            [
+                .. rows.Select(row => new AppliedMigration(row.Text(0))
+                {
+                    Name = row[1],
+                    Checksum = row[2],
+                    AppliedAt = row[3],
+                    DurationMs = row.OptionalNumber(4),
+                }),
+            ],
+            []
+        );
 
     // Rounded up, so that 0 is left to mean "recorded without running".
     public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
-    [
-        new(
-            $"INSERT INTO {table.Sql} (version, name, applied_at, checksum, execution_time_ms) VALUES ($1, $2, $3, $4, $5)",
-            migration.Version,
-            migration.Name,
-            DateTimeOffset.UtcNow,
-            migration.Checksum,
-            (long)Math.Ceiling(duration.TotalMilliseconds)),
-    ];
+        [
+            new(
+                $"INSERT INTO {table.Sql} (version, name, applied_at, checksum, execution_time_ms) VALUES ($1, $2, $3, $4, $5)",
+                migration.Version,
+                migration.Name,
+                DateTimeOffset.UtcNow,
+                migration.Checksum,
+                (long)Math.Ceiling(duration.TotalMilliseconds)
+            ),
+        ];
 
     public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
         [new($"DELETE FROM {table.Sql} WHERE version = $1", migration.Version)];

@@ -71,13 +71,16 @@ internal sealed class PrismaFormat : ForeignFormat
     private static void RequireProvider(string path, SqlDialect dialect)
     {
         var line = Array.Find(TextFile.Read(path).ToString().Split('\n'), line => line.StartsWith("provider", StringComparison.Ordinal));
-        if (line?.Split('"', '\'') is [_, var provider, ..]
-            && !(dialect == SqlDialect.Sqlite ? provider == "sqlite" : provider is "postgresql" or "postgres"))
+        if (
+            line?.Split('"', '\'') is [_, var provider, ..]
+            && !(dialect == SqlDialect.Sqlite ? provider == "sqlite" : provider is "postgresql" or "postgres")
+        )
         {
             throw new WrapperException(
                 ExitCode.Unfit,
                 $"{path} says that these migrations are for {provider}, and the database is {dialect.Choose("PostgreSQL", "SQLite")}.",
-                "Check --dir and the database's URL.");
+                "Check --dir and the database's URL."
+            );
         }
     }
 }

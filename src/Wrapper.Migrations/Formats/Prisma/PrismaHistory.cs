@@ -27,7 +27,8 @@ internal sealed class PrismaHistory : HistoryTable
         var time = table.Dialect.Choose("TIMESTAMPTZ", "DATETIME");
         return
         [
-            new($"""
+            new(
+                $"""
                 CREATE TABLE IF NOT EXISTS {table.Sql} (
                     id {table.Dialect.Choose("VARCHAR(36)", "TEXT")} PRIMARY KEY NOT NULL,
                     checksum {table.Dialect.Choose("VARCHAR(64)", "TEXT")} NOT NULL,
@@ -38,14 +39,17 @@ internal sealed class PrismaHistory : HistoryTable
                     started_at {time} NOT NULL DEFAULT {table.Dialect.Choose("now()", "current_timestamp")},
                     applied_steps_count {table.Dialect.Choose("INTEGER", "INTEGER UNSIGNED")} NOT NULL DEFAULT 0
                 )
-                """),
+                """
+            ),
         ];
     }
 
     public override Query Select(TableLocation table, MigrationFolder folder)
     {
         var finished = table.Dialect.Choose(
-            "finished_at", "CASE typeof(finished_at) WHEN 'integer' THEN datetime(finished_at / 1000, 'unixepoch') ELSE finished_at END");
+            "finished_at",
+            "CASE typeof(finished_at) WHEN 'integer' THEN datetime(finished_at / 1000, 'unixepoch') ELSE finished_at END"
+        );
         return new($"SELECT migration_name, {finished}, checksum FROM {table.Sql} WHERE rolled_back_at IS NULL ORDER BY started_at");
     }
 
@@ -54,27 +58,35 @@ internal sealed class PrismaHistory : HistoryTable
         var dirty = rows.Where(row => row[1] is null).Select(row => row.Text(0)).Distinct().ToList();
         var applied = rows.Where(row => !dirty.Contains(row.Text(0))).DistinctBy(row => row.Text(0));
         return new(
-            [.. applied.Select(row => new AppliedMigration(row.Text(0)) { Name = row[0], AppliedAt = row[1], Checksum = row[2] })],
-            dirty);
+            [
+                .. applied.Select(row => new AppliedMigration(row.Text(0))
+                {
+                    Name = row[0],
+                    AppliedAt = row[1],
+                    Checksum = row[2],
+                }),
+            ],
+            dirty
+        );
     }
 
     /// <summary>An attempt of Prisma's that failed keeps its log, as after <c>prisma migrate resolve</c>. A bare mark goes.</summary>
     public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
-    [
-        new($"DELETE FROM {table.Sql} WHERE {Standing} AND finished_at IS NULL AND logs IS NULL", migration.Version),
-        new($"UPDATE {table.Sql} SET rolled_back_at = {Now(table)} WHERE {Standing} AND finished_at IS NULL", migration.Version),
-        Insert(table, migration, finished: true),
-    ];
+        [
+            new($"DELETE FROM {table.Sql} WHERE {Standing} AND finished_at IS NULL AND logs IS NULL", migration.Version),
+            new($"UPDATE {table.Sql} SET rolled_back_at = {Now(table)} WHERE {Standing} AND finished_at IS NULL", migration.Version),
+            Insert(table, migration, finished: true),
+        ];
 
     public override IReadOnlyList<Query> MarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
         [Insert(table, migration, finished: false)];
 
     public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
-    [
-        // Prisma itself rolls back only attempts that did not finish, so a finished row is removed.
-        new($"DELETE FROM {table.Sql} WHERE {Standing} AND finished_at IS NOT NULL", migration.Version),
-        new($"UPDATE {table.Sql} SET rolled_back_at = {Now(table)} WHERE {Standing}", migration.Version),
-    ];
+        [
+            // Prisma itself rolls back only attempts that did not finish, so a finished row is removed.
+            new($"DELETE FROM {table.Sql} WHERE {Standing} AND finished_at IS NOT NULL", migration.Version),
+            new($"UPDATE {table.Sql} SET rolled_back_at = {Now(table)} WHERE {Standing}", migration.Version),
+        ];
 
     public override IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration) =>
         migration.ToolChecksum is { } checksum
@@ -94,13 +106,15 @@ internal sealed class PrismaHistory : HistoryTable
     private static string Now(TableLocation table) =>
         table.Dialect.Choose("clock_timestamp()", "CAST(unixepoch('subsec') * 1000 AS INTEGER)");
 
-    private static Query Insert(TableLocation table, Migration migration, bool finished) => new(
-        $"""
-        INSERT INTO {table.Sql} (migration_name, id, checksum, started_at, finished_at, applied_steps_count)
-        SELECT CAST($1 AS text), CAST($2 AS text), CAST($3 AS text), {Now(table)}, {(finished ? $"{Now(table)}, 1" : "NULL, 0")}
-        WHERE NOT EXISTS (SELECT 1 FROM {table.Sql} WHERE {Standing} AND finished_at IS {(finished ? "NOT NULL" : "NULL")})
-        """,
-        migration.Version,
-        Guid.NewGuid().ToString(),
-        migration.ToolChecksum ?? migration.Checksum);
+    private static Query Insert(TableLocation table, Migration migration, bool finished) =>
+        new(
+            $"""
+            INSERT INTO {table.Sql} (migration_name, id, checksum, started_at, finished_at, applied_steps_count)
+            SELECT CAST($1 AS text), CAST($2 AS text), CAST($3 AS text), {Now(table)}, {(finished ? $"{Now(table)}, 1" : "NULL, 0")}
+            WHERE NOT EXISTS (SELECT 1 FROM {table.Sql} WHERE {Standing} AND finished_at IS {(finished ? "NOT NULL" : "NULL")})
+            """,
+            migration.Version,
+            Guid.NewGuid().ToString(),
+            migration.ToolChecksum ?? migration.Checksum
+        );
 }

@@ -22,13 +22,14 @@ internal sealed class SourcegraphFormat : ForeignFormat
         Array.Exists(listing.SampleFolders(), folder => folder.Holds(SourcegraphMetadata.FileName));
 
     /// <summary>Ids can be negative.</summary>
-    public override int CompareVersions(string left, string right) => (left, right) switch
-    {
-        (['-', ..], ['-', ..]) => base.CompareVersions(right, left),
-        (['-', ..], _) => -1,
-        (_, ['-', ..]) => 1,
-        _ => base.CompareVersions(left, right),
-    };
+    public override int CompareVersions(string left, string right) =>
+        (left, right) switch
+        {
+            (['-', ..], ['-', ..]) => base.CompareVersions(right, left),
+            (['-', ..], _) => -1,
+            (_, ['-', ..]) => 1,
+            _ => base.CompareVersions(left, right),
+        };
 
     public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
@@ -39,8 +40,9 @@ internal sealed class SourcegraphFormat : ForeignFormat
             throw new WrapperException(
                 ExitCode.Unfit,
                 $"Only one migration in {listing.Path} may have no parents, and these have none: "
-                + $"{Wording.List(roots.Select(root => root.Name))}.",
-                $"Name the parents of the later ones in their {SourcegraphMetadata.FileName}.");
+                    + $"{Wording.List(roots.Select(root => root.Name))}.",
+                $"Name the parents of the later ones in their {SourcegraphMetadata.FileName}."
+            );
         }
 
         // The graph refuses duplicates, unknown parents and cycles, so all that it accepts descends from the root.
@@ -50,9 +52,9 @@ internal sealed class SourcegraphFormat : ForeignFormat
 
     protected override IReadOnlyList<NewFile> DraftSql(MigrationFolder folder, DraftRequest request)
     {
-        var id = folder.Migrations.Aggregate(
-            request.Now.ToUnixTimeSeconds(),
-            (lowest, migration) => Math.Max(lowest, long.Parse(migration.Version, CultureInfo.InvariantCulture) + 1));
+        var id = folder.Migrations.Aggregate(request.Now.ToUnixTimeSeconds(), (lowest, migration) =>
+            Math.Max(lowest, long.Parse(migration.Version, CultureInfo.InvariantCulture) + 1)
+        );
         var name = string.Create(CultureInfo.InvariantCulture, $"{id}_{request.Name}");
         var parents = string.Join(", ", folder.Graph.Leaves().Select(leaf => leaf.Version));
         return

@@ -23,26 +23,30 @@ internal sealed class SourcegraphHistory : HistoryTable
     public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) => [Key(Frontend), Key(CodeIntel), Key(CodeInsights)];
 
     public override IReadOnlyList<Query> Create(TableLocation table) =>
-    [
-        new($"""
-            CREATE TABLE IF NOT EXISTS {table.Sql} (
-                id {table.Dialect.Choose("serial", "integer")} PRIMARY KEY,
-                migration_logs_schema_version integer NOT NULL,
-                schema text NOT NULL,
-                version integer NOT NULL,
-                up boolean NOT NULL,
-                started_at timestamptz NOT NULL,
-                finished_at timestamptz,
-                success boolean,
-                error_message text,
-                backfilled boolean NOT NULL DEFAULT false
-            )
-            """),
-    ];
+        [
+            new(
+                $"""
+                CREATE TABLE IF NOT EXISTS {table.Sql} (
+                    id {table.Dialect.Choose("serial", "integer")} PRIMARY KEY,
+                    migration_logs_schema_version integer NOT NULL,
+                    schema text NOT NULL,
+                    version integer NOT NULL,
+                    up boolean NOT NULL,
+                    started_at timestamptz NOT NULL,
+                    finished_at timestamptz,
+                    success boolean,
+                    error_message text,
+                    backfilled boolean NOT NULL DEFAULT false
+                )
+                """
+            ),
+        ];
 
-    public override Query Select(TableLocation table, MigrationFolder folder) => new(
-        $"SELECT version, success, up, finished_at FROM {table.Sql} WHERE schema = {Schema(table, folder)} "
-        + "ORDER BY version, backfilled, started_at DESC, id DESC");
+    public override Query Select(TableLocation table, MigrationFolder folder) =>
+        new(
+            $"SELECT version, success, up, finished_at FROM {table.Sql} WHERE schema = {Schema(table, folder)} "
+                + "ORDER BY version, backfilled, started_at DESC, id DESC"
+        );
 
     public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
@@ -51,10 +55,12 @@ internal sealed class SourcegraphHistory : HistoryTable
         // A database that predates a squash still lists the migrations that went into it. They are not news.
         var oldest = folder.Migrations is [var root, ..] && latest.Exists(row => row.Text(0) == root.Version) ? root.Version : null;
         latest.RemoveAll(row =>
-            oldest is not null && folder.Graph.Find(row.Text(0)) is null && folder.Format.CompareVersions(row.Text(0), oldest) < 0);
+            oldest is not null && folder.Graph.Find(row.Text(0)) is null && folder.Format.CompareVersions(row.Text(0), oldest) < 0
+        );
         return new(
             [.. latest.Where(row => row.Flag(1) && row.Flag(2)).Select(row => new AppliedMigration(row.Text(0)) { AppliedAt = row[3] })],
-            [.. latest.Where(row => !row.Flag(1)).Select(row => row.Text(0))]);
+            [.. latest.Where(row => !row.Flag(1)).Select(row => row.Text(0))]
+        );
     }
 
     public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
@@ -78,11 +84,13 @@ internal sealed class SourcegraphHistory : HistoryTable
                 VALUES ({RowFormat}, {schema}, $1, $2, {now}, {(finished ? $"{now}, true" : "NULL, NULL")})
                 """,
                 migration.Version,
-                up),
+                up
+            ),
             new(
                 $"DELETE FROM {table.Sql} WHERE schema = {schema} AND version = $1 AND success IS NULL "
-                + $"AND id < (SELECT max(id) FROM {table.Sql})",
-                migration.Version),
+                    + $"AND id < (SELECT max(id) FROM {table.Sql})",
+                migration.Version
+            ),
         ];
     }
 
@@ -93,7 +101,8 @@ internal sealed class SourcegraphHistory : HistoryTable
     private static string Schema(TableLocation table, MigrationFolder folder)
     {
         var name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder.Path)));
-        var named = name.Contains("codeintel", StringComparison.Ordinal) ? CodeIntel
+        var named =
+            name.Contains("codeintel", StringComparison.Ordinal) ? CodeIntel
             : name.Contains("codeinsights", StringComparison.Ordinal) ? CodeInsights
             : Frontend;
         return name is not ("frontend" or "codeintel" or "codeinsights") && folder.Migrations is [var root, ..]

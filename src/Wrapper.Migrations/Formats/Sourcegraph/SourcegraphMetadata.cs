@@ -21,7 +21,8 @@ internal sealed record SourcegraphMetadata(IReadOnlyList<string> Parents, bool C
             throw new WrapperException(
                 ExitCode.Unfit,
                 $"{path}{(error is YamlException yaml ? $":{yaml.Start.Line}" : "")}: {error.Message}",
-                "It is a YAML mapping such as `name: add users` and `parents: [1700000000]`.");
+                "It is a YAML mapping such as `name: add users` and `parents: [1700000000]`."
+            );
         }
     }
 
@@ -62,14 +63,16 @@ internal sealed record SourcegraphMetadata(IReadOnlyList<string> Parents, bool C
         return new([.. parents.Select(Id).Distinct()], concurrently, privileged);
     }
 
-    private static string Id(Scalar scalar) => long.TryParse(scalar.Value, CultureInfo.InvariantCulture, out var id)
-        ? id.ToString(CultureInfo.InvariantCulture)
-        : throw new YamlException(scalar.Start, scalar.End, $"the parent '{scalar.Value}' is not a number.");
+    private static string Id(Scalar scalar) =>
+        long.TryParse(scalar.Value, CultureInfo.InvariantCulture, out var id)
+            ? id.ToString(CultureInfo.InvariantCulture)
+            : throw new YamlException(scalar.Start, scalar.End, $"the parent '{scalar.Value}' is not a number.");
 
-    private static bool Flag(Scalar scalar) => scalar.Value.ToUpperInvariant() switch
-    {
-        "TRUE" or "YES" or "ON" => true,
-        "FALSE" or "NO" or "OFF" or "" => false,
-        _ => throw new YamlException(scalar.Start, scalar.End, $"'{scalar.Value}' is neither true nor false."),
-    };
+    private static bool Flag(Scalar scalar) =>
+        scalar.Value.ToUpperInvariant() switch
+        {
+            "TRUE" or "YES" or "ON" => true,
+            "FALSE" or "NO" or "OFF" or "" => false,
+            _ => throw new YamlException(scalar.Start, scalar.End, $"'{scalar.Value}' is neither true nor false."),
+        };
 }

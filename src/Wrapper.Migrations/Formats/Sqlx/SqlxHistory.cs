@@ -27,34 +27,44 @@ internal sealed class SqlxHistory : HistoryTable
         [new(LockFactor * Crc32.HashToUInt32(Encoding.UTF8.GetBytes(table.Database)))];
 
     public override IReadOnlyList<Query> Create(TableLocation table) =>
-    [
-        new($"""
-            CREATE TABLE IF NOT EXISTS {table.Sql} (
-                version BIGINT PRIMARY KEY,
-                description TEXT NOT NULL,
-                installed_on {table.Dialect.Choose("TIMESTAMPTZ NOT NULL DEFAULT now()", "TIMESTAMP NOT NULL DEFAULT CURRENT_TIMESTAMP")},
-                success BOOLEAN NOT NULL,
-                checksum {table.Dialect.Choose("BYTEA", "BLOB")} NOT NULL,
-                execution_time BIGINT NOT NULL
-            )
-            """),
-    ];
-
-    public override Query Select(TableLocation table, MigrationFolder folder) => new(
-        $"SELECT version, success, description, {table.Dialect.Choose("encode(checksum, 'hex')", "lower(hex(checksum))")}, "
-        + $"installed_on, execution_time FROM {table.Sql} ORDER BY version");
-
-    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) => new(
         [
-            .. rows.Where(row => row.Flag(1)).Select(row => new AppliedMigration(row.Text(0))
-            {
-                Name = row[2],
-                Checksum = row[3],
-                AppliedAt = row[4],
-                DurationMs = row.Number(5) >= 0 ? row.Number(5) / NanosecondsPerMillisecond : null,
-            }),
-        ],
-        [.. rows.Where(row => !row.Flag(1)).Select(row => row.Text(0))]);
+            new(
+                $"""
+                CREATE TABLE IF NOT EXISTS {table.Sql} (
+                    version BIGINT PRIMARY KEY,
+                    description TEXT NOT NULL,
+                    installed_on {table.Dialect.Choose(
+                    "TIMESTAMPTZ NOT NULL DEFAULT now()",
+                    "TIMESTAMP NOT NULL DEFAULT CURRENT_TIMESTAMP"
+                )},
+                    success BOOLEAN NOT NULL,
+                    checksum {table.Dialect.Choose("BYTEA", "BLOB")} NOT NULL,
+                    execution_time BIGINT NOT NULL
+                )
+                """
+            ),
+        ];
+
+    public override Query Select(TableLocation table, MigrationFolder folder) =>
+        new(
+            $"SELECT version, success, description, {table.Dialect.Choose("encode(checksum, 'hex')", "lower(hex(checksum))")}, "
+                + $"installed_on, execution_time FROM {table.Sql} ORDER BY version"
+        );
+
+    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) =>
+        new(
+            [
+                .. rows.Where(row => row.Flag(1))
+                    .Select(row => new AppliedMigration(row.Text(0))
+                    {
+                        Name = row[2],
+                        Checksum = row[3],
+                        AppliedAt = row[4],
+                        DurationMs = row.Number(5) >= 0 ? row.Number(5) / NanosecondsPerMillisecond : null,
+                    }),
+            ],
+            [.. rows.Where(row => !row.Flag(1)).Select(row => row.Text(0))]
+        );
 
     public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
         [Upsert(table, migration, success: true, (long)duration.TotalNanoseconds)];
@@ -66,9 +76,13 @@ internal sealed class SqlxHistory : HistoryTable
         [new($"DELETE FROM {table.Sql} WHERE version = $1", migration.Version)];
 
     public override IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration) =>
-    [
-        new($"UPDATE {table.Sql} SET checksum = {Bytes(table, "$2")} WHERE version = $1", migration.Version, migration.ToolChecksum ?? ""),
-    ];
+        [
+            new(
+                $"UPDATE {table.Sql} SET checksum = {Bytes(table, "$2")} WHERE version = $1",
+                migration.Version,
+                migration.ToolChecksum ?? ""
+            ),
+        ];
 
     public override bool ChecksumMatches(string stored, Migration migration) =>
         migration.ToolChecksum is null
@@ -77,15 +91,17 @@ internal sealed class SqlxHistory : HistoryTable
 
     private static string Bytes(TableLocation table, string hex) => table.Dialect.Choose($"decode({hex}, 'hex')", $"unhex({hex})");
 
-    private static Query Upsert(TableLocation table, Migration migration, bool success, long nanoseconds) => new(
-        $"""
-        INSERT INTO {table.Sql} (version, description, success, checksum, execution_time) VALUES ($1, $2, $3, {Bytes(table, "$4")}, $5)
-        ON CONFLICT (version) DO UPDATE
-        SET success = excluded.success, checksum = excluded.checksum, execution_time = excluded.execution_time
-        """,
-        migration.Version,
-        SqlxFormat.Description(migration.Name),
-        success,
-        migration.ToolChecksum ?? "",
-        nanoseconds);
+    private static Query Upsert(TableLocation table, Migration migration, bool success, long nanoseconds) =>
+        new(
+            $"""
+            INSERT INTO {table.Sql} (version, description, success, checksum, execution_time) VALUES ($1, $2, $3, {Bytes(table, "$4")}, $5)
+            ON CONFLICT (version) DO UPDATE
+            SET success = excluded.success, checksum = excluded.checksum, execution_time = excluded.execution_time
+            """,
+            migration.Version,
+            SqlxFormat.Description(migration.Name),
+            success,
+            migration.ToolChecksum ?? "",
+            nanoseconds
+        );
 }

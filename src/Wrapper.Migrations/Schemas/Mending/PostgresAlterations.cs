@@ -29,21 +29,25 @@ internal static class PostgresAlterations
         {
             ObjectKind.Extension => [new($"ALTER EXTENSION {name} SET SCHEMA {wanted[Trait.InstalledIn]}")],
             ObjectKind.Enum => Labels(name, Items(wanted[Trait.Labels]), Items(present[Trait.Labels])),
-            ObjectKind.Domain when Only(Trait.Default, Trait.NotNull) =>
-                traits.Select(trait => new Alteration($"ALTER DOMAIN {name} {DefaultOrNull(wanted, trait)}")),
+            ObjectKind.Domain when Only(Trait.Default, Trait.NotNull) => traits.Select(trait => new Alteration(
+                $"ALTER DOMAIN {name} {DefaultOrNull(wanted, trait)}"
+            )),
             ObjectKind.Sequence => Sequence(wanted, present, traits),
             ObjectKind.Table when !traits.Any(trait => trait is Trait.PartitionKey or Trait.Server) => Table(wanted, present, traits),
             ObjectKind.View when Only(Trait.Definition, Trait.Options) => [new(PostgresDefinitions.View(wanted, "CREATE OR REPLACE"))],
             ObjectKind.Function or ObjectKind.Procedure when Only(Trait.Body, Trait.SqlBody, Trait.Attributes) =>
-                [new(PostgresDefinitions.Routine(wanted))],
+            [
+                new(PostgresDefinitions.Routine(wanted)),
+            ],
             ObjectKind.Trigger or ObjectKind.Rule when Only(Trait.Firing) => [new(PostgresDefinitions.Firing(wanted))],
             _ => null,
         };
     }
 
-    public static string DefaultOrNull(SchemaObject wanted, string trait) => trait == Trait.NotNull
-        ? $"{(wanted.Has(trait) ? "SET" : "DROP")} NOT NULL"
-        : wanted[trait] is { } value ? $"SET DEFAULT {value}" : "DROP DEFAULT";
+    public static string DefaultOrNull(SchemaObject wanted, string trait) =>
+        trait == Trait.NotNull ? $"{(wanted.Has(trait) ? "SET" : "DROP")} NOT NULL"
+        : wanted[trait] is { } value ? $"SET DEFAULT {value}"
+        : "DROP DEFAULT";
 
     public static IEnumerable<Alteration> Table(SchemaObject wanted, SchemaObject present, IReadOnlyList<string> traits)
     {
@@ -70,22 +74,33 @@ internal static class PostgresAlterations
     public static List<string> Items(string? list)
     {
         var commas = SqlTerms.Of(list ?? "", SqlDialect.Postgres).Where(term => term is { Kind: TokenKind.Symbol, Text: "," }).ToList();
-        return list is null ? [] : [.. commas.Select(comma => comma.End).Prepend(0)
-            .Zip(commas.Select(comma => comma.Start).Append(list.Length), (start, end) => list[start..end].Trim())];
+        return list is null
+            ? []
+            :
+            [
+                .. commas
+                    .Select(comma => comma.End)
+                    .Prepend(0)
+                    .Zip(commas.Select(comma => comma.Start).Append(list.Length), (start, end) => list[start..end].Trim()),
+            ];
     }
 
-    private static IEnumerable<Alteration> TableTrait(string alter, string trait, string? wanted, string? present) => trait switch
-    {
-        Trait.Unlogged => [new($"{alter} SET {(wanted is null ? "LOGGED" : "UNLOGGED")}")],
-        Trait.RowSecurity => [new($"{alter} {(wanted is null ? "DISABLE" : "ENABLE")} ROW LEVEL SECURITY")],
-        Trait.ForceRowSecurity => [new($"{alter} {(wanted is null ? "NO FORCE" : "FORCE")} ROW LEVEL SECURITY")],
-        Trait.ReplicaIdentity => [new($"{alter} REPLICA IDENTITY {wanted ?? "DEFAULT"}", Stage.Finish)],
-        Trait.Options => Items(present).Except(Items(wanted)).Select(option => new Alteration($"{alter} RESET ({option.Split('=')[0]})"))
-            .Concat(Items(wanted).Except(Items(present)).Select(option => new Alteration($"{alter} SET ({option})"))),
-        Trait.Inherits => Items(present).Select(parent => new Alteration($"{alter} NO INHERIT {parent}", Stage.Remove))
-            .Concat(Items(wanted).Select(parent => new Alteration($"{alter} INHERIT {parent}", Stage.Finish))),
-        _ => [],
-    };
+    private static IEnumerable<Alteration> TableTrait(string alter, string trait, string? wanted, string? present) =>
+        trait switch
+        {
+            Trait.Unlogged => [new($"{alter} SET {(wanted is null ? "LOGGED" : "UNLOGGED")}")],
+            Trait.RowSecurity => [new($"{alter} {(wanted is null ? "DISABLE" : "ENABLE")} ROW LEVEL SECURITY")],
+            Trait.ForceRowSecurity => [new($"{alter} {(wanted is null ? "NO FORCE" : "FORCE")} ROW LEVEL SECURITY")],
+            Trait.ReplicaIdentity => [new($"{alter} REPLICA IDENTITY {wanted ?? "DEFAULT"}", Stage.Finish)],
+            Trait.Options => Items(present)
+                .Except(Items(wanted))
+                .Select(option => new Alteration($"{alter} RESET ({option.Split('=')[0]})"))
+                .Concat(Items(wanted).Except(Items(present)).Select(option => new Alteration($"{alter} SET ({option})"))),
+            Trait.Inherits => Items(present)
+                .Select(parent => new Alteration($"{alter} NO INHERIT {parent}", Stage.Remove))
+                .Concat(Items(wanted).Select(parent => new Alteration($"{alter} INHERIT {parent}", Stage.Finish))),
+            _ => [],
+        };
 
     private static IEnumerable<Alteration> Sequence(SchemaObject wanted, SchemaObject present, IReadOnlyList<string> traits)
     {
@@ -107,9 +122,17 @@ internal static class PostgresAlterations
     {
         if (wanted.Where(present.Contains).SequenceEqual(present))
         {
-            return wanted.Index().Where(label => !present.Contains(label.Item)).Select(label => new Alteration(
-                $"ALTER TYPE {name} ADD VALUE {label.Item}"
-                + (label.Index > 0 ? $" AFTER {wanted[label.Index - 1]}" : present.Count > 0 ? $" BEFORE {present[0]}" : "")));
+            return wanted
+                .Index()
+                .Where(label => !present.Contains(label.Item))
+                .Select(label => new Alteration(
+                    $"ALTER TYPE {name} ADD VALUE {label.Item}"
+                        + (
+                            label.Index > 0 ? $" AFTER {wanted[label.Index - 1]}"
+                            : present.Count > 0 ? $" BEFORE {present[0]}"
+                            : ""
+                        )
+                ));
         }
 
         var renamed = present.Zip(wanted).Where(pair => pair.First != pair.Second).ToList();

@@ -74,8 +74,10 @@ internal static class PostgresColumns
     /// <param name="counter">What has the sequence's options.</param>
     public static IEnumerable<Alteration> CatchUp(string sequence, SchemaObject counter, SchemaObject column)
     {
-        if (column[Trait.Type] is "smallint" or "integer" or "bigint"
-            && PostgresAlterations.Items(counter[Trait.Options]) is [var start, var step, ..])
+        if (
+            column[Trait.Type] is "smallint" or "integer" or "bigint"
+            && PostgresAlterations.Items(counter[Trait.Options]) is [var start, var step, ..]
+        )
         {
             var (last, beyond) = step.Contains('-', StringComparison.Ordinal) ? ("min", "<=") : ("max", ">=");
             var value = $"{last}({Quote(column.Name)})";

@@ -7,7 +7,9 @@ internal sealed class PostgresDefinitions(SchemaDescription description)
 {
     public static string Routine(SchemaObject item) =>
         $"CREATE OR REPLACE {item.Keyword()} {item.Qualified()}({item[Trait.Arguments]}){item.Clause(Trait.Returns, " RETURNS ")}"
-        + item.Clause(Trait.Attributes, " ") + item.Clause(Trait.Body, " AS ") + item.Clause(Trait.SqlBody, "\n");
+        + item.Clause(Trait.Attributes, " ")
+        + item.Clause(Trait.Body, " AS ")
+        + item.Clause(Trait.SqlBody, "\n");
 
     public static string View(SchemaObject item, string verb) =>
         $"{verb} {item.Keyword()} {item.Qualified()}{item.Clause(Trait.Options, " WITH (", ")")} AS\n{item[Trait.Definition]}";
@@ -39,7 +41,8 @@ internal sealed class PostgresDefinitions(SchemaDescription description)
             ObjectKind.Constraint => $"{AlterParent(item)} ADD CONSTRAINT {Quote(item.Name)} {item[Trait.Definition]}"
                 + item.Clause(Trait.NotValid, " NOT VALID"),
             ObjectKind.Policy => $"CREATE POLICY {Quote(item.Name)} ON {item.QualifiedParent()} {item[Trait.Scope]}"
-                + item.Clause(Trait.Using, " USING (", ")") + item.Clause(Trait.Check, " WITH CHECK (", ")"),
+                + item.Clause(Trait.Using, " USING (", ")")
+                + item.Clause(Trait.Check, " WITH CHECK (", ")"),
             _ => item[Trait.Definition] ?? "",
         };
         if (item.Has(Trait.Firing))
@@ -48,27 +51,31 @@ internal sealed class PostgresDefinitions(SchemaDescription description)
         }
     }
 
-    public string Drop(SchemaObject item) => item.Kind switch
-    {
-        ObjectKind.Enum => $"DROP TYPE {item.Qualified()}",
-        ObjectKind.Function or ObjectKind.Procedure => $"DROP {item.Keyword()} {item.Qualified()}({item.Signature})",
-        ObjectKind.Aggregate => $"DROP AGGREGATE {item.Qualified()}({(item.Signature is "" ? "*" : item.Signature)})",
-        ObjectKind.Column or ObjectKind.Constraint => $"{AlterParent(item)} DROP {item.Keyword()} {Quote(item.Name)}",
-        ObjectKind.Trigger or ObjectKind.Policy or ObjectKind.Rule =>
-            $"DROP {item.Keyword()} {Quote(item.Name)} ON {item.QualifiedParent()}",
+    public string Drop(SchemaObject item) =>
+        item.Kind switch
+        {
+            ObjectKind.Enum => $"DROP TYPE {item.Qualified()}",
+            ObjectKind.Function or ObjectKind.Procedure => $"DROP {item.Keyword()} {item.Qualified()}({item.Signature})",
+            ObjectKind.Aggregate => $"DROP AGGREGATE {item.Qualified()}({(item.Signature is "" ? "*" : item.Signature)})",
+            ObjectKind.Column or ObjectKind.Constraint => $"{AlterParent(item)} DROP {item.Keyword()} {Quote(item.Name)}",
+            ObjectKind.Trigger or ObjectKind.Policy or ObjectKind.Rule =>
+                $"DROP {item.Keyword()} {Quote(item.Name)} ON {item.QualifiedParent()}",
 
-        // It may have gone with the column that owned it.
-        ObjectKind.Sequence => $"DROP SEQUENCE IF EXISTS {item.Qualified()}",
-        _ => $"DROP {item.Keyword()} {item.Qualified()}",
-    };
+            // It may have gone with the column that owned it.
+            ObjectKind.Sequence => $"DROP SEQUENCE IF EXISTS {item.Qualified()}",
+            _ => $"DROP {item.Keyword()} {item.Qualified()}",
+        };
 
     public string AlterParent(SchemaObject member) =>
         $"ALTER {(description.ParentOf(member)?.Kind == ObjectKind.Domain ? "DOMAIN" : "TABLE")} {member.QualifiedParent()}";
 
     /// <summary>What follows the name of a column or a domain.</summary>
     private static string Shape(SchemaObject item) =>
-        item[Trait.Type] + item.Clause(Trait.Collation, " COLLATE ") + item.Clause(Trait.Default, " DEFAULT ")
-        + item.Clause(Trait.Generated, " GENERATED ALWAYS AS ") + (item.Has(Trait.Identity) ? " " + Identity(item) : "")
+        item[Trait.Type]
+        + item.Clause(Trait.Collation, " COLLATE ")
+        + item.Clause(Trait.Default, " DEFAULT ")
+        + item.Clause(Trait.Generated, " GENERATED ALWAYS AS ")
+        + (item.Has(Trait.Identity) ? " " + Identity(item) : "")
         + item.Clause(Trait.NotNull, " NOT NULL");
 
     private string Table(SchemaObject table)
@@ -78,7 +85,9 @@ internal sealed class PostgresDefinitions(SchemaDescription description)
             ? $"PARTITION OF {table[Trait.PartitionOf]} {table[Trait.PartitionBound]}"
             : $"({string.Join(',', columns.Select(column => $"\n  {Quote(column.Name)} {Shape(column)}"))}\n)";
         return $"CREATE {table.Clause(Trait.Unlogged, "UNLOGGED ")}{table.Keyword()} {table.Qualified()} {body}"
-            + table.Clause(Trait.Inherits, " INHERITS (", ")") + table.Clause(Trait.PartitionKey, " PARTITION BY ")
-            + table.Clause(Trait.Options, " WITH (", ")") + table.Clause(Trait.Server, " SERVER ");
+            + table.Clause(Trait.Inherits, " INHERITS (", ")")
+            + table.Clause(Trait.PartitionKey, " PARTITION BY ")
+            + table.Clause(Trait.Options, " WITH (", ")")
+            + table.Clause(Trait.Server, " SERVER ");
     }
 }

@@ -79,7 +79,8 @@ internal sealed class PostgresMender(SchemaDescription expected, SchemaDescripti
 
     /// <summary>A table can only be attached if it has its parent's checks, which then stop being its own.</summary>
     private bool IsAboutToBeInherited(SchemaObject member) =>
-        member.Kind == ObjectKind.Constraint && member[Trait.Definition]?.StartsWith("CHECK", StringComparison.Ordinal) == true
+        member.Kind == ObjectKind.Constraint
+        && member[Trait.Definition]?.StartsWith("CHECK", StringComparison.Ordinal) == true
         && expected.ParentOf(member) is { } table
         && Ancestors(table).SelectMany(expected.MembersOf).Any(other => other.Kind == member.Kind && other.Name == member.Name);
 
@@ -101,13 +102,17 @@ internal sealed class PostgresMender(SchemaDescription expected, SchemaDescripti
         var goesWithParent = parent is not null && removals.Dropped.ContainsKey(parent.Label);
         if (!item.Has(Trait.Inherited) && (!goesWithParent || (item.Kind != ObjectKind.Column && HoldsAnother(item, parent!))))
         {
-            var holdsData = item.Kind is ObjectKind.Table or ObjectKind.Sequence or ObjectKind.Extension or ObjectKind.MaterializedView
+            var holdsData =
+                item.Kind is ObjectKind.Table or ObjectKind.Sequence or ObjectKind.Extension or ObjectKind.MaterializedView
                 || (item.Kind == ObjectKind.Column && !item.Has(Trait.Generated));
             Add(item, [new(presentSql.Drop(item), Stage.Remove, holdsData)], cause);
         }
 
         // An object that is ignored, and was only in the way, comes back as it was. A table's rows would not.
-        var isUnwanted = item.Has(Trait.Inherited) || IsUnexpected(item) || (parent is not null && IsUnexpected(parent))
+        var isUnwanted =
+            item.Has(Trait.Inherited)
+            || IsUnexpected(item)
+            || (parent is not null && IsUnexpected(parent))
             || (goesWithParent ? parent! : item).Kind == ObjectKind.Table;
         if ((expected.Find(item.Label) ?? (isUnwanted ? null : item)) is { } wanted)
         {
@@ -118,8 +123,10 @@ internal sealed class PostgresMender(SchemaDescription expected, SchemaDescripti
     private bool IsUnexpected(SchemaObject item) => byLabel.GetValueOrDefault(item.Label)?.Change == Change.Unexpected;
 
     /// <summary>Whether a member keeps something other than its own parent from being dropped.</summary>
-    private bool HoldsAnother(SchemaObject member, SchemaObject parent) => member.DependsOn.Any(label =>
-        removals.Dropped.TryGetValue(label, out var other) && (actual.ParentOf(other.Item) ?? other.Item).Label != parent.Label);
+    private bool HoldsAnother(SchemaObject member, SchemaObject parent) =>
+        member.DependsOn.Any(label =>
+            removals.Dropped.TryGetValue(label, out var other) && (actual.ParentOf(other.Item) ?? other.Item).Label != parent.Label
+        );
 
     private IEnumerable<Alteration> Creation(SchemaObject item)
     {
@@ -128,7 +135,10 @@ internal sealed class PostgresMender(SchemaDescription expected, SchemaDescripti
         {
             var source = Ancestors(table).SelectMany(expected.ColumnsOf).FirstOrDefault(column => column.Name == item.Name) ?? item;
             return PostgresColumns.Alter(
-                item, item.With(Trait.Default, source[Trait.Default]).With(Trait.NotNull, source[Trait.NotNull]), Release.Nothing);
+                item,
+                item.With(Trait.Default, source[Trait.Default]).With(Trait.NotNull, source[Trait.NotNull]),
+                Release.Nothing
+            );
         }
 
         if (table is not null && created.ContainsKey(table.Label))
@@ -138,43 +148,53 @@ internal sealed class PostgresMender(SchemaDescription expected, SchemaDescripti
 
         string[] setAfterwards = [Trait.RowSecurity, Trait.ForceRowSecurity, Trait.ReplicaIdentity];
         var definitions = expected.Find(item.Label) is null ? presentSql : wantedSql;
-        return definitions.Create(item).Select(sql => new Alteration(sql)).Concat(item.Kind switch
-        {
-            ObjectKind.Table => PostgresAlterations.Table(item, item with { Traits = [] }, [.. setAfterwards.Where(item.Has)]),
-            ObjectKind.Sequence when Owner(item) is { } column && actual.Find(column.Label) is not null =>
-                Ownership(item).Concat(PostgresColumns.CatchUp(SqlDialect.Postgres.Literal(item.Qualified()), item, column)),
-            _ => Ownership(item),
-        });
+        return definitions
+            .Create(item)
+            .Select(sql => new Alteration(sql))
+            .Concat(
+                item.Kind switch
+                {
+                    ObjectKind.Table => PostgresAlterations.Table(item, item with { Traits = [] }, [.. setAfterwards.Where(item.Has)]),
+                    ObjectKind.Sequence when Owner(item) is { } column && actual.Find(column.Label) is not null => Ownership(item)
+                        .Concat(PostgresColumns.CatchUp(SqlDialect.Postgres.Literal(item.Qualified()), item, column)),
+                    _ => Ownership(item),
+                }
+            );
     }
 
     private SchemaObject? Owner(SchemaObject sequence) => sequence[Trait.OwnedBy] is { } path ? expected.Find($"column {path}") : null;
 
-    private IEnumerable<Alteration> Ownership(SchemaObject sequence) => Owner(sequence) is { } column
-        ? [new($"ALTER SEQUENCE {sequence.Qualified()} OWNED BY {column.QualifiedParent()}.{Quote(column.Name)}", Stage.Finish)]
-        : [];
+    private IEnumerable<Alteration> Ownership(SchemaObject sequence) =>
+        Owner(sequence) is { } column
+            ? [new($"ALTER SEQUENCE {sequence.Qualified()} OWNED BY {column.QualifiedParent()}.{Quote(column.Name)}", Stage.Finish)]
+            : [];
 
     private void Add(SchemaObject item, IEnumerable<Alteration> alterations, Difference cause)
     {
         statements.AddRange(alterations.Select(alteration => (item, alteration, cause)));
 
         // The catalog does not say what the body of an SQL function uses, so it may come before that.
-        if (item.Has(Trait.Body) && item[Trait.Attributes]?.StartsWith("LANGUAGE sql", StringComparison.Ordinal) == true
-            && expected.Find(item.Label) is not null)
+        if (
+            item.Has(Trait.Body)
+            && item[Trait.Attributes]?.StartsWith("LANGUAGE sql", StringComparison.Ordinal) == true
+            && expected.Find(item.Label) is not null
+        )
         {
             statements.Add(
-                (new SchemaObject(ObjectKind.Schema, null, null, ""), new("SET check_function_bodies = off", Stage.Prepare), cause));
+                (new SchemaObject(ObjectKind.Schema, null, null, ""), new("SET check_function_bodies = off", Stage.Prepare), cause)
+            );
         }
     }
 
     private List<MendStep> InOrder() =>
-    [
-        .. statements
-            .OrderBy(each => each.Alteration.Stage)
-            .ThenBy(each => each.Alteration.Stage == Stage.Remove ? -presentOrder.RankOf(each.Item) : buildOrder.RankOf(each.Item))
-            .GroupBy(each => each.Alteration, each => new[] { each.Cause, byLabel.GetValueOrDefault(each.Item.Label) })
-            .Select(same => new MendStep(same.Key.Sql, same.Key.IsDestructive)
-            {
-                Causes = [.. same.SelectMany(causes => causes).OfType<Difference>().Distinct()],
-            }),
-    ];
+        [
+            .. statements
+                .OrderBy(each => each.Alteration.Stage)
+                .ThenBy(each => each.Alteration.Stage == Stage.Remove ? -presentOrder.RankOf(each.Item) : buildOrder.RankOf(each.Item))
+                .GroupBy(each => each.Alteration, each => new[] { each.Cause, byLabel.GetValueOrDefault(each.Item.Label) })
+                .Select(same => new MendStep(same.Key.Sql, same.Key.IsDestructive)
+                {
+                    Causes = [.. same.SelectMany(causes => causes).OfType<Difference>().Distinct()],
+                }),
+        ];
 }

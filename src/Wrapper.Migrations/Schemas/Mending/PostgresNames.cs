@@ -15,7 +15,8 @@ internal static class PostgresNames
         + " unique user using variadic verbose when where window with ";
 
     public static string Quote(string name) =>
-        name is [(>= 'a' and <= 'z') or '_', ..] && name.All(letter => letter is (>= 'a' and <= 'z') or (>= '0' and <= '9') or '_')
+        name is [(>= 'a' and <= 'z') or '_', ..]
+        && name.All(letter => letter is (>= 'a' and <= 'z') or (>= '0' and <= '9') or '_')
         && !Reserved.Contains($" {name} ", StringComparison.Ordinal)
             ? name
             : SqlQuoting.Identifier(name);

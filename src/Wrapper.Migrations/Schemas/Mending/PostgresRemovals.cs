@@ -6,8 +6,8 @@ namespace Wrapper.Migrations.Schemas.Mending;
 /// </summary>
 internal sealed class PostgresRemovals(SchemaDescription expected, SchemaDescription actual)
 {
-    private readonly ILookup<string, SchemaObject> dependents = actual.Objects
-        .SelectMany(item => item.DependsOn, (item, label) => (item, label))
+    private readonly ILookup<string, SchemaObject> dependents = actual
+        .Objects.SelectMany(item => item.DependsOn, (item, label) => (item, label))
         .ToLookup(pair => pair.label, pair => pair.item);
 
     /// <summary>By label.</summary>
@@ -41,7 +41,9 @@ internal sealed class PostgresRemovals(SchemaDescription expected, SchemaDescrip
         foreach (var dependent in changesType ? dependents[column.Label] : [])
         {
             // PostgreSQL carries keys and indexes over to a new type by itself, but a cast in one would stay as it is.
-            var isCarriedOver = dependent.Kind is ObjectKind.Index or ObjectKind.Constraint && release != Release.DefaultAndType
+            var isCarriedOver =
+                dependent.Kind is ObjectKind.Index or ObjectKind.Constraint
+                && release != Release.DefaultAndType
                 && dependent[Trait.Definition]?.Contains("::", StringComparison.Ordinal) == false;
             if (!isCarriedOver)
             {
@@ -55,7 +57,8 @@ internal sealed class PostgresRemovals(SchemaDescription expected, SchemaDescrip
         switch (dependent.Kind)
         {
             case ObjectKind.Column when !dependent.Has(Trait.Generated) || expected.Find(dependent.Label)?.Has(Trait.Generated) == false:
-                var isItsType = needed.Kind is not (ObjectKind.Function or ObjectKind.Sequence or ObjectKind.Column)
+                var isItsType =
+                    needed.Kind is not (ObjectKind.Function or ObjectKind.Sequence or ObjectKind.Column)
                     && dependent[Trait.Type]?.Contains('.', StringComparison.Ordinal) == true;
                 Change(dependent, isItsType ? Release.DefaultAndType : Release.Default, cause, isItsType);
                 break;
@@ -68,6 +71,7 @@ internal sealed class PostgresRemovals(SchemaDescription expected, SchemaDescrip
         }
     }
 
-    private bool LeavesItsParent(SchemaObject table) => expected.Find(table.Label) is { } wanted
+    private bool LeavesItsParent(SchemaObject table) =>
+        expected.Find(table.Label) is { } wanted
         && (wanted[Trait.PartitionOf], wanted[Trait.Inherits]) != (table[Trait.PartitionOf], table[Trait.Inherits]);
 }

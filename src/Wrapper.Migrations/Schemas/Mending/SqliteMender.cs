@@ -16,8 +16,11 @@ internal sealed class SqliteMender(SchemaDescription expected, SchemaDescription
         {
             var (causes, label) = (group.ToList(), group.Key);
             var (wanted, present) = (expected.Find(label), actual.Find(label));
-            if (wanted is null || present is null
-                || (causes.Exists(cause => cause.Subject.Parent is null) && !(HasRows(wanted) && HasRows(present))))
+            if (
+                wanted is null
+                || present is null
+                || (causes.Exists(cause => cause.Subject.Parent is null) && !(HasRows(wanted) && HasRows(present)))
+            )
             {
                 Replace(wanted, present, causes);
             }
@@ -38,23 +41,32 @@ internal sealed class SqliteMender(SchemaDescription expected, SchemaDescription
 
     private static bool StandsAlone(SchemaObject member) => member.Kind is ObjectKind.Index or ObjectKind.Trigger;
 
-    private static bool IsSimple(Difference difference) => StandsAlone(difference.Subject)
-        || (difference is { Change: Change.Missing, Subject: { Kind: ObjectKind.Column } column }
-            && !column.Has(Trait.Clauses) && !column.Has(Trait.Generated)
-            && (column[Trait.Default] is { } value ? value is [not ('(' or 'c' or 'C'), ..] : !column.Has(Trait.NotNull)));
+    private static bool IsSimple(Difference difference) =>
+        StandsAlone(difference.Subject)
+        || (
+            difference is { Change: Change.Missing, Subject: { Kind: ObjectKind.Column } column }
+            && !column.Has(Trait.Clauses)
+            && !column.Has(Trait.Generated)
+            && (column[Trait.Default] is { } value ? value is [not ('(' or 'c' or 'C'), ..] : !column.Has(Trait.NotNull))
+        );
 
-    private static bool Mentions(IEnumerable<SchemaObject> objects, string keyword) => objects
-        .SelectMany(item => item.Traits)
-        .Any(trait => SqlTerms.Of(trait.Value, SqlDialect.Sqlite).Exists(term => term.Is(keyword)));
+    private static bool Mentions(IEnumerable<SchemaObject> objects, string keyword) =>
+        objects.SelectMany(item => item.Traits).Any(trait => SqlTerms.Of(trait.Value, SqlDialect.Sqlite).Exists(term => term.Is(keyword)));
 
     private static string Column(SchemaObject column) =>
-        Identifier(column.Name) + column.Clause(Trait.Type, " ") + column.Clause(Trait.NotNull, " NOT NULL")
-        + column.Clause(Trait.Default, " DEFAULT ") + column.Clause(Trait.Collation, " COLLATE ")
-        + column.Clause(Trait.Clauses, " ") + column.Clause(Trait.Generated, " GENERATED ALWAYS AS ");
+        Identifier(column.Name)
+        + column.Clause(Trait.Type, " ")
+        + column.Clause(Trait.NotNull, " NOT NULL")
+        + column.Clause(Trait.Default, " DEFAULT ")
+        + column.Clause(Trait.Collation, " COLLATE ")
+        + column.Clause(Trait.Clauses, " ")
+        + column.Clause(Trait.Generated, " GENERATED ALWAYS AS ");
 
     private static string Create(SchemaObject item, IEnumerable<SchemaObject> members)
     {
-        var parts = members.Where(member => !StandsAlone(member)).OrderBy(member => member.Kind)
+        var parts = members
+            .Where(member => !StandsAlone(member))
+            .OrderBy(member => member.Kind)
             .Select(member => "\n  " + (member.Kind == ObjectKind.Column ? Column(member) : member[Trait.Definition]));
         return item.Kind switch
         {
@@ -70,11 +82,12 @@ internal sealed class SqliteMender(SchemaDescription expected, SchemaDescription
 
     /// <summary>The expected members, and those that are not expected but ignored.</summary>
     private List<SchemaObject> MembersToKeep(SchemaObject wanted, SchemaObject? present, List<Difference> causes) =>
-    [
-        .. expected.MembersOf(wanted),
-        .. (present is null ? [] : actual.MembersOf(present))
-            .Where(member => expected.Find(member.Label) is null && !causes.Exists(cause => cause.Actual == member)),
-    ];
+        [
+            .. expected.MembersOf(wanted),
+            .. (present is null ? [] : actual.MembersOf(present)).Where(member =>
+                expected.Find(member.Label) is null && !causes.Exists(cause => cause.Actual == member)
+            ),
+        ];
 
     private void Replace(SchemaObject? wanted, SchemaObject? present, List<Difference> causes)
     {
@@ -92,8 +105,12 @@ internal sealed class SqliteMender(SchemaDescription expected, SchemaDescription
         if (wanted is not null)
         {
             var members = MembersToKeep(wanted, present, causes);
-            builds.AddRange(members.Where(StandsAlone).Prepend(wanted)
-                .Select(item => new MendStep(Create(item, item == wanted ? members : [])) { Causes = causes }));
+            builds.AddRange(
+                members
+                    .Where(StandsAlone)
+                    .Prepend(wanted)
+                    .Select(item => new MendStep(Create(item, item == wanted ? members : [])) { Causes = causes })
+            );
         }
     }
 
@@ -105,12 +122,18 @@ internal sealed class SqliteMender(SchemaDescription expected, SchemaDescription
     {
         var members = MembersToKeep(wanted, present, causes);
         var (name, oldName) = (wanted.Name, $"{SchemaDescription.OwnPrefix}old_{wanted.Name}");
-        var losesData = causes.Exists(cause => cause.Actual is { Kind: ObjectKind.Column } column && !column.Has(Trait.Generated)
-            && (cause.Change == Change.Unexpected || cause.Traits.Any(trait => trait is Trait.Type or Trait.Generated)));
+        var losesData = causes.Exists(cause =>
+            cause.Actual is { Kind: ObjectKind.Column } column
+            && !column.Has(Trait.Generated)
+            && (cause.Change == Change.Unexpected || cause.Traits.Any(trait => trait is Trait.Type or Trait.Generated))
+        );
 
         // Names are free for the whole file, so an index may be wanted on another table than the one that has it now.
-        drops.AddRange(causes.Where(cause => cause.Change == Change.Unexpected && StandsAlone(cause.Subject))
-            .Select(cause => new MendStep($"DROP {cause.Subject.Keyword()} {Identifier(cause.Subject.Name)}") { Causes = [cause] }));
+        drops.AddRange(
+            causes
+                .Where(cause => cause.Change == Change.Unexpected && StandsAlone(cause.Subject))
+                .Select(cause => new MendStep($"DROP {cause.Subject.Keyword()} {Identifier(cause.Subject.Name)}") { Causes = [cause] })
+        );
         List<MendStep> steps =
         [
             new("PRAGMA foreign_keys = OFF"),
@@ -137,10 +160,12 @@ internal sealed class SqliteMender(SchemaDescription expected, SchemaDescription
         }
 
         // Full-text indexes refer to rows by rowid. An INTEGER PRIMARY KEY is the rowid, and is copied under its own name.
-        var names = parts.Where(
-            part => part.Kind == ObjectKind.Column && !part.Has(Trait.Generated) && actual.Find(part.Label) is not null);
-        var mayNameRowid = parts.Exists(
-            part => Mentions([part], "PRIMARY") && Mentions(part.Kind == ObjectKind.Column ? [part] : parts, "INTEGER"));
+        var names = parts.Where(part =>
+            part.Kind == ObjectKind.Column && !part.Has(Trait.Generated) && actual.Find(part.Label) is not null
+        );
+        var mayNameRowid = parts.Exists(part =>
+            Mentions([part], "PRIMARY") && Mentions(part.Kind == ObjectKind.Column ? [part] : parts, "INTEGER")
+        );
         string[] rowid = mayNameRowid || Mentions([wanted, present], "ROWID") ? [] : ["rowid"];
         if (string.Join(", ", rowid.Concat(names.Select(column => Identifier(column.Name)))) is { Length: > 0 } list)
         {
