@@ -15,6 +15,9 @@ internal sealed class Watchdog(Func<Wire> connect, int? backend, Action cut) : I
     private const int SlowestBytesPerSecond = 500_000;
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(3);
 
+    // A second connection adds to the load of a server that is merely busy.
+    private static readonly TimeSpan Overdue = TimeSpan.FromSeconds(10);
+
     private readonly Lock checking = new();
     private Timer? timer;
     private Wire? probe;
@@ -28,8 +31,8 @@ internal sealed class Watchdog(Func<Wire> connect, int? backend, Action cut) : I
     /// <summary>A round trip begins, which sends about this much.</summary>
     public void Expect(long bytes = 0)
     {
-        Volatile.Write(ref dueAt, Stopwatch.GetTimestamp() + ((Interval.Seconds + (bytes / SlowestBytesPerSecond)) * Stopwatch.Frequency));
-        timer ??= new Timer(_ => Check(), null, Interval, Interval);
+        Volatile.Write(ref dueAt, Stopwatch.GetTimestamp() + ((Overdue.Seconds + (bytes / SlowestBytesPerSecond)) * Stopwatch.Frequency));
+        timer ??= new Timer(_ => Check(), null, Overdue, Interval);
     }
 
     public void Answered() => Volatile.Write(ref dueAt, 0);

@@ -1,5 +1,6 @@
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
+using Wrapper.Cli.Handover;
 using Wrapper.Cli.Output;
 using Wrapper.Cli.Releases;
 using Wrapper.Migrations.Planning;
@@ -19,6 +20,7 @@ internal static class UpCommand
 
     private static int Run(Invocation invocation)
     {
+        using var report = GateReport.Start(invocation.Context.Progress);
         List<Duty> duties = invocation.Settings.Text(To) is { } version
             ? [UpTo(invocation, version)]
             : [.. DatabaseEntry.Select(invocation).Select(entry => Duty.ToMigrate(invocation, entry))];

@@ -1,6 +1,7 @@
 using Wrapper.Cli.Background;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
+using Wrapper.Cli.Handover;
 using Wrapper.Cli.Output;
 using Wrapper.Cli.Releases;
 using Wrapper.Cli.StatusPage;
@@ -32,6 +33,7 @@ internal static class UpgradeCommand
 
     private static int Run(Invocation invocation)
     {
+        using var report = GateReport.Start(invocation.Context.Progress);
         var (isDry, asJson) = (invocation.Settings.IsOn(SharedSettings.DryRun), invocation.Settings.IsOn(SharedSettings.Json));
         var choices = ReleaseChoice.Resolve(
             DatabaseEntry.Select(invocation),

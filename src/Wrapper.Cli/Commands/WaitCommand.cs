@@ -1,5 +1,6 @@
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
+using Wrapper.Cli.Handover;
 
 namespace Wrapper.Cli.Commands;
 
@@ -16,6 +17,7 @@ internal static class WaitCommand
 
     private static int Run(Invocation invocation)
     {
+        using var report = GateReport.Start(invocation.Context.Progress);
         var forSchema = invocation.Settings.IsOn(Schema);
         var entries = DatabaseEntry.Select(invocation);
         var onlyServices = !forSchema && entries is [{ Database: null }] && !new ServiceWait(invocation).IsEmpty;

@@ -48,7 +48,8 @@ internal sealed class ProgressDisplay : IDisposable
         else if (timer is null)
         {
             var live = StandardStreams.ErrorIsTerminal && !logging.Sink.AsJson && Environment.GetEnvironmentVariable("TERM") != "dumb";
-            timer = new Timer(_ => Tick(live), null, RedrawInterval, RedrawInterval);
+            var interval = live ? RedrawInterval : LogInterval;
+            timer = new Timer(_ => Tick(live), null, interval, interval);
         }
     }
 

@@ -26,7 +26,7 @@ internal sealed class CheckWaiter(Target target, ApplicationTool check)
         var watch = new FailureWatch(target, lookout, patience);
         while (true)
         {
-            lookout.Rest();
+            var leastPause = lookout.Rest();
             if (patience.Elapsed >= nextCheck || (run != checkedRun && run?.Outcome != JournalOutcome.Running))
             {
                 var checkedAt = Stopwatch.GetTimestamp();
@@ -56,7 +56,7 @@ internal sealed class CheckWaiter(Target target, ApplicationTool check)
                 throw watch.TimedOut($"the schema: {objection}");
             }
 
-            patience.Pause();
+            patience.Pause(leastPause);
             run = CommandJournal.Latest(lookout.Look(connection => CommandJournal.Read(connection, target)));
         }
     }

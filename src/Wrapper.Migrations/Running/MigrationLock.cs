@@ -47,8 +47,7 @@ public static class MigrationLock
                 holder,
                 patience.Attempt
             );
-            lookout.Rest();
-            patience.Pause();
+            patience.Pause(lookout.Rest());
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.Progress;
@@ -9,6 +10,7 @@ public static class Connector
 {
     // A server that is being set up refuses logins for a moment; one that goes on refusing means it.
     private static readonly TimeSpan RefusalGrace = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(15);
     private static readonly TimeSpan LongestAttempt = TimeSpan.FromSeconds(15);
     private static readonly TimeSpan ShortestAttempt = TimeSpan.FromSeconds(1);
 
@@ -26,7 +28,12 @@ public static class Connector
         Read(target, connection => Survey.Take(connection, target, wholeJournal));
 
     /// <summary>A database that goes away during <paramref name="read"/> is waited for like one that never answered.</summary>
-    public static (IConnection Connection, T Result) Open<T>(Target target, Access access, Func<IConnection, T> read)
+    public static (IConnection Connection, T Result) Open<T>(
+        Target target,
+        Access access,
+        Func<IConnection, T> read,
+        Action<TimeSpan>? onLogin = null
+    )
     {
         var (database, context) = (target.Route(access), target.Context);
         var patience = new Patience(context, target.WaitTimeout, TimeSpan.FromMilliseconds(25), TimeSpan.FromSeconds(1));
@@ -37,6 +44,7 @@ public static class Connector
         while (true)
         {
             IConnection? connection = null;
+            var triedAt = Stopwatch.GetTimestamp();
             try
             {
                 context.Stop.ThrowIfCancellationRequested();
@@ -45,6 +53,7 @@ public static class Connector
                     TimeSpan.FromTicks(Math.Clamp(patience.Left.Ticks, ShortestAttempt.Ticks, LongestAttempt.Ticks)),
                     context.Stop
                 );
+                onLogin?.Invoke(Stopwatch.GetElapsedTime(triedAt));
                 var result = (connection, read(connection));
                 connection = null;
                 if (announced)
@@ -81,7 +90,7 @@ public static class Connector
                 }
 
                 target.Log.Debug("Attempt {Attempt} to connect failed: {Reason}", patience.Attempt, error.Message);
-                patience.Pause();
+                patience.Pause(refused ? default : PauseAfterLogin(target, Stopwatch.GetElapsedTime(triedAt)));
             }
             finally
             {
@@ -89,6 +98,15 @@ public static class Connector
             }
         }
     }
+
+    /// <summary>
+    /// A crowd that logs in again as soon as it is turned away keeps the server too busy to admit anyone. So the slower a login
+    /// was, the longer the pause, for all but the one service that they are waiting for.
+    /// </summary>
+    internal static TimeSpan PauseAfterLogin(Target target, TimeSpan took) =>
+        target is { IsMigrator: true, MigrationService: not null }
+            ? default
+            : TimeSpan.FromTicks(Math.Min(30 * took.Ticks, LongestPause.Ticks));
 
     /// <summary>A SQLite writer can shut readers out. That is most likely a migration, so it gets a migration's time.</summary>
     private static Patience PatienceWithWriter(Target target) =>

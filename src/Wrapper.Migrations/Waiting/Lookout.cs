@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Wrapper.Migrations.Databases;
 
 namespace Wrapper.Migrations.Waiting;
@@ -5,7 +6,8 @@ namespace Wrapper.Migrations.Waiting;
 /// <summary>Looks at a database again and again, keeping its connection in between only if the server has room.</summary>
 public sealed class Lookout(Target target, Access access, IConnection? connection = null) : IDisposable
 {
-    public bool IsConnected => connection is not null;
+    private TimeSpan lastLogin;
+    private TimeSpan lastRead;
 
     public T Look<T>(Func<IConnection, T> read)
     {
@@ -13,7 +15,7 @@ public sealed class Lookout(Target target, Access access, IConnection? connectio
         {
             try
             {
-                return read(connection);
+                return Timed(connection);
             }
             catch (DatabaseException error) when (error.IsTransient || error.Fault == Fault.Contended)
             {
@@ -21,12 +23,21 @@ public sealed class Lookout(Target target, Access access, IConnection? connectio
             }
         }
 
-        (connection, var result) = Connector.Open(target, access, read);
+        (connection, var result) = Connector.Open(target, access, Timed, onLogin: time => lastLogin = time);
         return result;
+
+        T Timed(IConnection open)
+        {
+            var startedAt = Stopwatch.GetTimestamp();
+            var found = read(open);
+            lastRead = Stopwatch.GetElapsedTime(startedAt);
+            return found;
+        }
     }
 
     /// <summary>Call it before each pause.</summary>
-    public void Rest()
+    /// <returns>The least pause that leaves the server to the migrator, however many wait and however long the history is.</returns>
+    public TimeSpan Rest()
     {
         try
         {
@@ -39,6 +50,11 @@ public sealed class Lookout(Target target, Access access, IConnection? connectio
         {
             Dispose();
         }
+
+        var needsLogin = connection is null && target.Database.Dialect == SqlDialect.Postgres;
+        return needsLogin
+            ? Connector.PauseAfterLogin(target, lastLogin + lastRead)
+            : TimeSpan.FromTicks(Math.Min(3 * lastRead.Ticks, TimeSpan.TicksPerSecond));
     }
 
     /// <summary>Hands the connection of the last look to the caller.</summary>

@@ -39,11 +39,11 @@ public sealed class Patience(RunContext context, TimeSpan limit, TimeSpan firstP
         return LogEventLevel.Warning;
     }
 
-    public void Pause() =>
-        Pause(TimeSpan.FromTicks((long)Math.Min(longestPause.Ticks, firstPause.Ticks * Math.Pow(2, Math.Min(Attempt - 1, 30)))));
-
-    public void Pause(TimeSpan atMost)
+    /// <param name="atLeast">Before the jitter, which takes up to half of a pause away.</param>
+    public void Pause(TimeSpan atLeast = default)
     {
+        var backoff = (long)Math.Min(longestPause.Ticks, firstPause.Ticks * Math.Pow(2, Math.Min(Attempt - 1, 30)));
+        var atMost = TimeSpan.FromTicks(Math.Max(backoff, atLeast.Ticks));
         Attempt++;
         var pause = atMost * (0.5 + (Random.Shared.NextDouble() / 2));
         context.Sleep(TimeSpan.FromTicks(Math.Clamp(Left.Ticks, 0, pause.Ticks)));

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Planning;
@@ -11,8 +10,7 @@ namespace Wrapper.Migrations.Waiting;
 /// <summary>What a role that does not migrate does: it reads until its migrations are applied, or one of them fails.</summary>
 public sealed class SchemaWaiter(Target target)
 {
-    private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(50);
-    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(50);
 
     private long? lastEarlierEntry;
     private List<string>? awaited;
@@ -20,13 +18,11 @@ public sealed class SchemaWaiter(Target target)
     public Survey Wait()
     {
         using var lookout = new Lookout(target, Access.Read);
-        var patience = new Patience(target.Context, target.SchemaTimeout, ShortestPause, LongestPause);
+        var patience = new Patience(target.Context, target.SchemaTimeout, Interval, Interval);
         var watch = new FailureWatch(target, lookout, patience);
         while (true)
         {
-            var lookedAt = Stopwatch.GetTimestamp();
             var survey = lookout.Look(connection => Survey.Take(connection, target));
-            var cost = Stopwatch.GetElapsedTime(lookedAt);
             Fitness.Require(Fitness.Mismatches(survey));
             var missing = Missing(survey);
             awaited ??= missing;
@@ -53,15 +49,7 @@ public sealed class SchemaWaiter(Target target)
                 throw watch.TimedOut($"{Wording.List(missing)}.");
             }
 
-            lookout.Rest();
-
-            // The pause grows with the cost of a look, so that many waiters or a long history leave the server to the migrator.
-            var needsLogin = !lookout.IsConnected && target.Database.Dialect == SqlDialect.Postgres;
-            var pause =
-                needsLogin ? cost * 30
-                : patience.Attempt == 1 ? ShortestPause
-                : cost * 3;
-            patience.Pause(TimeSpan.FromTicks(Math.Clamp(pause.Ticks, ShortestPause.Ticks, LongestPause.Ticks)));
+            patience.Pause(lookout.Rest());
         }
     }
 

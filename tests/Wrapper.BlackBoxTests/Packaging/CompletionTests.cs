@@ -50,9 +50,11 @@ public sealed partial class CompletionTests : IDisposable
         Assert.Equal(Set(HelpText.Commands(sandbox).Select(name => name.Split(' ')[0])), Offers(shell, "dbwrap "));
 
     [Theory, MemberData(nameof(Shells))]
-    public void A_command_offers_the_flags_of_its_help(string shell) => Assert.Equal(
-        Set(FlagInHelp().Matches(sandbox.Run("run", "--help").Output).Select(flag => flag.Groups[1].Value).Append("--help")),
-        Offers(shell, "dbwrap run --"));
+    public void A_command_offers_the_flags_of_its_help(string shell) =>
+        Assert.Equal(
+            Set(FlagInHelp().Matches(sandbox.Run("run", "--help").Output).Select(flag => flag.Groups[1].Value).Append("--help")),
+            Offers(shell, "dbwrap run --")
+        );
 
     [Theory, MemberData(nameof(Shells))]
     public void Fixed_values_and_arguments_are_offered(string shell)
@@ -79,7 +81,17 @@ public sealed partial class CompletionTests : IDisposable
     private string[] Offers(string shell, string line)
     {
         sandbox.Variables["LINE"] = line;
-        var result = sandbox.StartShell(shell switch { "bash" => Bash, "zsh" => Zsh, _ => Fish }).Wait().Succeeded();
+        var result = sandbox
+            .StartShell(
+                shell switch
+                {
+                    "bash" => Bash,
+                    "zsh" => Zsh,
+                    _ => Fish,
+                }
+            )
+            .Wait()
+            .Succeeded();
         Assert.Empty(result.Error);
         return Set(result.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries));
     }

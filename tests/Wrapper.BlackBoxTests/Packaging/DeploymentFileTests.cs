@@ -14,7 +14,9 @@ public sealed class DeploymentFileTests : IDisposable
         """;
 
     private static readonly string[] Manifests =
-        [.. Directory.GetFiles(Repository.PathOf("docker/kubernetes")).Select(path => $"kubernetes/{Path.GetFileName(path)}")];
+    [
+        .. Directory.GetFiles(Repository.PathOf("docker/kubernetes")).Select(path => $"kubernetes/{Path.GetFileName(path)}"),
+    ];
 
     private readonly Sandbox sandbox = new();
 
@@ -23,7 +25,9 @@ public sealed class DeploymentFileTests : IDisposable
     [Fact]
     public void Compose_accepts_its_file()
     {
-        var listed = sandbox.StartProgram("docker-compose", "--file", Repository.PathOf("docker/compose.yaml"), "config", "--services").Wait();
+        var listed = sandbox
+            .StartProgram("docker-compose", "--file", Repository.PathOf("docker/compose.yaml"), "config", "--services")
+            .Wait();
 
         Assert.Equal("db\nweb\nworker\nscheduler\n", listed.Succeeded().Output);
     }
@@ -33,8 +37,11 @@ public sealed class DeploymentFileTests : IDisposable
     {
         // TypeScript, unlike the package's own validator, also refuses a field that does not exist.
         Directory.CreateSymbolicLink(sandbox.PathOf("node_modules"), BuildScript.Output(InstallTypes));
-        var documents = Manifests.SelectMany(DeploymentFiles.Documents).Select(document =>
-            $"({document}) satisfies import('kubernetes-models/{document["apiVersion"]}/{document["kind"]}').I{document["kind"]};\n");
+        var documents = Manifests
+            .SelectMany(DeploymentFiles.Documents)
+            .Select(document =>
+                $"({document}) satisfies import('kubernetes-models/{document["apiVersion"]}/{document["kind"]}').I{document["kind"]};\n"
+            );
         sandbox.Write("manifests.mts", string.Concat(documents));
 
         Assert.Equal(3, Manifests.Length);
@@ -47,7 +54,8 @@ public sealed class DeploymentFileTests : IDisposable
         // dbwrap refuses an unknown flag, but cannot refuse an unknown variable.
         var help = sandbox.Run("run", "--help").Output;
         var variables = BuildScript.Output(
-            @"grep -rhoP --exclude-dir=node_modules 'DBWRAP_\K(?!IMAGE)[A-Z_]+' docker systemd docs/{containers,units}.md | tr A-Z_ a-z-");
+            @"grep -rhoP --exclude-dir=node_modules 'DBWRAP_\K(?!IMAGE)[A-Z_]+' docker systemd docs/{containers,units}.md | tr A-Z_ a-z-"
+        );
 
         Assert.All(variables.Split('\n'), name => Assert.Contains($" --{name} ", help, StringComparison.Ordinal));
     }

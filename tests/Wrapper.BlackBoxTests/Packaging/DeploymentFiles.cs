@@ -20,22 +20,28 @@ public static class DeploymentFiles
 
     public static string[]? Words(JsonNode? list) => list?.AsArray().Select(word => (string)word!).ToArray();
 
-    private static IEnumerable<ContainerSpec> Services(JsonNode services) => services.AsObject()
-        .Where(service => service.Value!["build"] is not null)
-        .Select(service => new ContainerSpec(
-            service.Key,
-            Words(service.Value!["entrypoint"]),
-            Words(service.Value["command"]) ?? [],
-            Variables(service.Value["environment"]!.AsObject().Select(variable => (variable.Key, variable.Value)))));
+    private static IEnumerable<ContainerSpec> Services(JsonNode services) =>
+        services
+            .AsObject()
+            .Where(service => service.Value!["build"] is not null)
+            .Select(service => new ContainerSpec(
+                service.Key,
+                Words(service.Value!["entrypoint"]),
+                Words(service.Value["command"]) ?? [],
+                Variables(service.Value["environment"]!.AsObject().Select(variable => (variable.Key, variable.Value)))
+            ));
 
     private static IEnumerable<ContainerSpec> Pod(JsonNode workload)
     {
         var pod = workload["spec"]!["template"]!["spec"]!;
-        return (pod["initContainers"]?.AsArray() ?? []).Concat(pod["containers"]!.AsArray()).Select(container => new ContainerSpec(
-            (string)container!["name"]!,
-            Words(container["command"]),
-            Words(container["args"]) ?? [],
-            Variables(container["env"]!.AsArray().Select(variable => ((string)variable!["name"]!, variable["value"])))));
+        return (pod["initContainers"]?.AsArray() ?? [])
+            .Concat(pod["containers"]!.AsArray())
+            .Select(container => new ContainerSpec(
+                (string)container!["name"]!,
+                Words(container["command"]),
+                Words(container["args"]) ?? [],
+                Variables(container["env"]!.AsArray().Select(variable => ((string)variable!["name"]!, variable["value"])))
+            ));
     }
 
     private static Dictionary<string, string> Variables(IEnumerable<(string Name, JsonNode? Value)> variables)

@@ -16,7 +16,8 @@ public sealed class ManPageTests
             Assert.Contains($"dbwrap {command} ", page.Output, StringComparison.Ordinal);
             Assert.All(
                 indented.SelectMany(line => line.Split("  ", StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)),
-                cell => Assert.Contains(cell, page.Output, StringComparison.Ordinal));
+                cell => Assert.Contains(cell, page.Output, StringComparison.Ordinal)
+            );
         }
     }
 }

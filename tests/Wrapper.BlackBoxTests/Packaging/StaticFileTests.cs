@@ -34,10 +34,15 @@ public sealed class StaticFileTests : IDisposable
         sandbox.Write("nsswitch.conf", "passwd: files crash\ngroup: files crash\nhosts: crash files\n");
         sandbox.Write("crash.c", "__attribute__((constructor)) static void crash(void) { __builtin_trap(); }");
 
-        sandbox.StartShell($"""
-            gcc -shared -nostdlib crash.c -o libnss_crash.so.2 && unshare --mount sh -ec '
-              mount --bind nsswitch.conf /etc/nsswitch.conf
-              {AsUnknownUser} env LD_LIBRARY_PATH="$PWD" ./dbwrap up --wait-timeout 20s'
-            """).Wait().Succeeded("Running database migrations");
+        sandbox
+            .StartShell(
+                $"""
+                gcc -shared -nostdlib crash.c -o libnss_crash.so.2 && unshare --mount sh -ec '
+                  mount --bind nsswitch.conf /etc/nsswitch.conf
+                  {AsUnknownUser} env LD_LIBRARY_PATH="$PWD" ./dbwrap up --wait-timeout 20s'
+                """
+            )
+            .Wait()
+            .Succeeded("Running database migrations");
     }
 }

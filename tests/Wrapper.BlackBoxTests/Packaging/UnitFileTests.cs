@@ -10,8 +10,11 @@ public sealed class UnitFileTests
     {
         using var sandbox = new Sandbox();
         var unit = $"dbwrap-{kind}@shop.service";
-        sandbox.Write(unit, File.ReadAllText(Repository.PathOf($"systemd/dbwrap-{kind}@.service"))
-            .Replace("ExecStart=dbwrap", $"ExecStart=\"{Repository.Dbwrap}\"", StringComparison.Ordinal));
+        sandbox.Write(
+            unit,
+            File.ReadAllText(Repository.PathOf($"systemd/dbwrap-{kind}@.service"))
+                .Replace("ExecStart=dbwrap", $"ExecStart=\"{Repository.Dbwrap}\"", StringComparison.Ordinal)
+        );
 
         var verified = sandbox.StartProgram("systemd-analyze", "verify", "--man=no", "--recursive-errors=no", sandbox.PathOf(unit)).Wait();
 

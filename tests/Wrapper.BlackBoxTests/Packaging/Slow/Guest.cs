@@ -38,12 +38,15 @@ public sealed class Guest : IDisposable
 
     public string Output(string script) => Run(script).Succeeded().Output.Trim();
 
-    public void WaitUntil(string condition) => Output($$"""
-        until {{condition}}; do
-          ((SECONDS < 300)) || { journalctl --lines=60 >&2; exit 1; }
-          sleep 0.5
-        done
-        """);
+    public void WaitUntil(string condition) =>
+        Output(
+            $$"""
+            until {{condition}}; do
+              ((SECONDS < 300)) || { journalctl --lines=60 >&2; exit 1; }
+              sleep 0.5
+            done
+            """
+        );
 
     public void Dispose()
     {

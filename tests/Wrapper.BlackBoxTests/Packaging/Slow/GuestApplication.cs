@@ -28,17 +28,20 @@ public sealed class GuestApplication : IDisposable
         Write($"/srv/{Name}/app.py", Source);
         Write($"/etc/dbwrap/{Name}.env", "COMMAND=python3 app.py\nDBWRAP_HEALTH_URL=http://127.0.0.1:8080/\nDBWRAP_START_TIMEOUT=10m");
         Migration("001_users.sql", "CREATE TABLE users (id integer);");
-        guest.Output($"""
+        guest.Output(
+            $"""
             cd /; runuser -u postgres -- psql -c "CREATE USER {Name} PASSWORD '{PostgresServer.Password}'" -c 'CREATE DATABASE {Name} OWNER {Name}'
             install -m 600 /dev/stdin /etc/dbwrap/{Name}.url <<<'postgres://{Name}:{PostgresServer.Password}@127.0.0.1/{Name}'
-            """);
+            """
+        );
     }
 
     public string Name { get; } = $"shop{Interlocked.Increment(ref count)}";
 
     public string Journal => guest.Output($"journalctl --sync; journalctl --identifier {Name}");
 
-    public string Applied => guest.Output($"psql \"$(</etc/dbwrap/{Name}.url)\" -Atc 'SELECT version FROM schema_migrations ORDER BY 1' | paste -sd,");
+    public string Applied =>
+        guest.Output($"psql \"$(</etc/dbwrap/{Name}.url)\" -Atc 'SELECT version FROM schema_migrations ORDER BY 1' | paste -sd,");
 
     public string Unit(string kind) => $"dbwrap-{kind}@{Name}";
 

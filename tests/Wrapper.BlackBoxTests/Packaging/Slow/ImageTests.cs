@@ -38,7 +38,13 @@ public sealed class ImageTests : IClassFixture<Images>, IDisposable
     [Theory]
     [InlineData("node", "dbwrap", "POST", "/jobs", "\"source\":\"web\"")]
     [InlineData("python", "gunicorn", "GET", "/", "\"visits\": 1")]
-    public void An_example_waits_migrates_turns_healthy_serves_and_stops(string name, string init, string method, string path, string answer)
+    public void An_example_waits_migrates_turns_healthy_serves_and_stops(
+        string name,
+        string init,
+        string method,
+        string path,
+        string answer
+    )
     {
         var container = Start(name, Defaults);
         container.Process.WaitForLog(Waiting);
@@ -81,7 +87,9 @@ public sealed class ImageTests : IClassFixture<Images>, IDisposable
 
         Eventually.True(() => Database.Number("SELECT count(DISTINCT source) FROM jobs WHERE finished_at IS NOT NULL") == 2);
         web.Stop().Succeeded("Running database migrations");
-        Assert.All(others, other => Assert.DoesNotContain("Running database migrations", other.Stop().Succeeded().Error, StringComparison.Ordinal));
+        Assert.All(others, other =>
+            Assert.DoesNotContain("Running database migrations", other.Stop().Succeeded().Error, StringComparison.Ordinal)
+        );
     }
 
     [Fact]

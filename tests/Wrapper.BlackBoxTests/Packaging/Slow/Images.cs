@@ -41,8 +41,11 @@ public sealed class Images : IDisposable
 
     public Images() => BuildScript.Output(Build, work);
 
-    public Image this[string name] => new(
-        new FileInfo($"{work}/{name}.root").LinkTarget!, JsonNode.Parse(File.ReadAllText($"{work}/{name}.json"))!["Docker"]!["config"]!);
+    public Image this[string name] =>
+        new(
+            new FileInfo($"{work}/{name}.root").LinkTarget!,
+            JsonNode.Parse(File.ReadAllText($"{work}/{name}.json"))!["Docker"]!["config"]!
+        );
 
     public void Dispose() => Directory.Delete(work, recursive: true);
 }

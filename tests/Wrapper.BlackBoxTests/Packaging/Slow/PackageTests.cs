@@ -7,9 +7,15 @@ public sealed class PackageTests(Packages.Built packages) : IDisposable
 {
     private static readonly string[] Layout =
     [
-        "bin/dbwrap", "share/man/man1/dbwrap.1", "share/bash-completion/completions/dbwrap", "share/zsh/site-functions/_dbwrap",
-        "share/fish/vendor_completions.d/dbwrap.fish", "lib/systemd/system/dbwrap-supervise@.service",
-        "share/doc/dbwrap/LICENSE", "share/doc/dbwrap/THIRD-PARTY-NOTICES.txt", "share/doc/dbwrap/docs/installing.md",
+        "bin/dbwrap",
+        "share/man/man1/dbwrap.1",
+        "share/bash-completion/completions/dbwrap",
+        "share/zsh/site-functions/_dbwrap",
+        "share/fish/vendor_completions.d/dbwrap.fish",
+        "lib/systemd/system/dbwrap-supervise@.service",
+        "share/doc/dbwrap/LICENSE",
+        "share/doc/dbwrap/THIRD-PARTY-NOTICES.txt",
+        "share/doc/dbwrap/docs/installing.md",
     ];
 
     private readonly Sandbox outside = new();
@@ -65,11 +71,15 @@ public sealed class PackageTests(Packages.Built packages) : IDisposable
     [InlineData("arm64")]
     public void Lintian_finds_no_error_and_no_warning_beyond_the_static_link(string architecture)
     {
-        var report = BuildScript.Output("install_packages lintian; lintian --fail-on none --show-overrides \"$1\"", packages.Deb(architecture));
+        var report = BuildScript.Output(
+            "install_packages lintian; lintian --fail-on none --show-overrides \"$1\"",
+            packages.Deb(architecture)
+        );
 
         Assert.Equal(
             ["O: dbwrap: statically-linked-binary [usr/bin/dbwrap]"],
-            report.Split('\n').Where(line => !line.StartsWith("N:", StringComparison.Ordinal)));
+            report.Split('\n').Where(line => !line.StartsWith("N:", StringComparison.Ordinal))
+        );
     }
 
     [Fact]
@@ -78,7 +88,11 @@ public sealed class PackageTests(Packages.Built packages) : IDisposable
         // With a package cache of its own, which cannot hold an earlier build of this version.
         BuildScript.Output(
             "cd \"$1\" && NUGET_PACKAGES=$1/cache dotnet tool install dbwrap --source \"$2\" --version \"$3\" --tool-path \"$4\"",
-            outside.Root, packages.Folder, packages.Version, Prefix);
+            outside.Root,
+            packages.Folder,
+            packages.Version,
+            Prefix
+        );
 
         Child.Run("cmp", Repository.Dbwrap, $"{Prefix}/dbwrap");
         Assert.NotEmpty(Child.Run("find", Prefix, "-name", "THIRD-PARTY-NOTICES.txt"));
@@ -88,14 +102,17 @@ public sealed class PackageTests(Packages.Built packages) : IDisposable
     [Fact]
     public void A_fresh_clone_of_the_last_commit_installs_into_a_relative_prefix_and_is_not_needed_afterwards()
     {
-        var install = BuildScript.Run(
-            """
-            git clone --quiet "file://$PWD" "$1/a clone" && cd "$1"
-            'a clone/packaging/install' --prefix 'a prefix'
-            [[ -z $(git -C 'a clone' status --porcelain) ]]
-            rm -rf 'a clone'
-            """,
-            outside.Root).Succeeded();
+        var install = BuildScript
+            .Run(
+                """
+                git clone --quiet "file://$PWD" "$1/a clone" && cd "$1"
+                'a clone/packaging/install' --prefix 'a prefix'
+                [[ -z $(git -C 'a clone' status --porcelain) ]]
+                rm -rf 'a clone'
+                """,
+                outside.Root
+            )
+            .Succeeded();
 
         Assert.DoesNotContain("warning", install.Error, StringComparison.OrdinalIgnoreCase);
         AssertLayout();

@@ -86,7 +86,9 @@ public sealed class SystemdTests(Guest guest) : IClassFixture<Guest>, IDisposabl
     {
         app.Migration("002_slow.sql", "SELECT pg_sleep(600);");
         guest.Output($"systemctl start --no-block {app.Unit(kind)}");
-        guest.WaitUntil($"[[ $(psql \"$(</etc/dbwrap/{app.Name}.url)\" -Atc \"SELECT 1 FROM pg_stat_activity WHERE wait_event = 'PgSleep'\") ]]");
+        guest.WaitUntil(
+            $"[[ $(psql \"$(</etc/dbwrap/{app.Name}.url)\" -Atc \"SELECT 1 FROM pg_stat_activity WHERE wait_event = 'PgSleep'\") ]]"
+        );
 
         guest.Output($"systemctl stop {app.Unit(kind)}");
 
@@ -123,7 +125,9 @@ public sealed class SystemdTests(Guest guest) : IClassFixture<Guest>, IDisposabl
     [Fact]
     public void A_unit_that_requires_the_migration_starts_after_it_and_not_if_it_fails()
     {
-        app.Write($"/etc/systemd/system/{app.Name}.service", $"""
+        app.Write(
+            $"/etc/systemd/system/{app.Name}.service",
+            $"""
             [Unit]
             Requires={app.Unit("migrate")}.service
             After={app.Unit("migrate")}.service
@@ -131,7 +135,8 @@ public sealed class SystemdTests(Guest guest) : IClassFixture<Guest>, IDisposabl
             [Service]
             Type=oneshot
             ExecStart=sh -c 'psql "$$(cat /etc/dbwrap/{app.Name}.url)" -Atc "SELECT count(*) FROM users" >>/run/{app.Name}.counts'
-            """);
+            """
+        );
         guest.Output($"systemctl start {app.Name}");
 
         app.Migration("002_broken.sql", "UPDATE users SET mail = 1;");
@@ -155,12 +160,14 @@ public sealed class SystemdTests(Guest guest) : IClassFixture<Guest>, IDisposabl
     [Fact]
     public void The_package_is_removed_without_a_trace_and_installs_again()
     {
-        var left = guest.Output("""
+        var left = guest.Output(
+            """
             dpkg --verify dbwrap
             dpkg --purge dbwrap >/dev/null
             find /usr -name '*dbwrap*'
             dpkg --install /mnt/dbwrap.deb >/dev/null
-            """);
+            """
+        );
 
         Assert.Empty(left);
     }
