@@ -58,6 +58,9 @@ internal sealed class PostgresConnection : IConnection
 
     public SessionLock Lock { get; }
 
+    /// <summary>Whether a migration may have changed the session since it was last cleaned.</summary>
+    public bool IsTouched { get; set; }
+
     public IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries)
     {
         try
@@ -117,6 +120,7 @@ internal sealed class PostgresConnection : IConnection
     public void RunAlone(SqlScript script, Statement statement, TimeSpan ddlLockTimeout)
     {
         RequireUsable();
+        IsTouched = true;
         wire.Read(SetUp(ddlLockTimeout));
         var waitsForEver = ddlLockTimeout == TimeSpan.Zero && script.KindOf(statement) != StatementKind.Setting;
         using (waitsForEver ? new UnlimitedLockWait(wire) : null)
@@ -177,7 +181,7 @@ internal sealed class PostgresConnection : IConnection
 
     internal List<Query> ResetQueries(SqlScript? script)
     {
-        isSetUp = false;
+        (isSetUp, IsTouched) = (false, false);
         return [.. SessionState.Reset(script), .. Lock.IsHeldBySession ? SessionState.HoldLock(wire.ServerMajor) : []];
     }
 
@@ -190,7 +194,8 @@ internal sealed class PostgresConnection : IConnection
     /// <param name="undidSetUp">The transaction held the statements that set the session up.</param>
     internal void RollBack(bool undidSetUp)
     {
-        isSetUp &= !undidSetUp;
+        // The cleaning may have been rolled back too.
+        (isSetUp, IsTouched) = (isSetUp && !undidSetUp, true);
         Lock.RollBack();
     }
 

@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using Npgsql;
 using Serilog;
 using Wrapper.Migrations.Databases;
@@ -23,7 +22,7 @@ public sealed class PostgresDatabase : IDatabase
         Url = url;
 
         // Not a background thread, so that an early exit does not take OpenSSL down under it.
-        new Thread(StartOpenSsl).UnsafeStart();
+        new Thread(Wire.WarmUp).UnsafeStart();
     }
 
     internal PostgresDatabase(PostgresAddress address, ILogger log) => (this.address, this.log) = (address, log);
@@ -91,19 +90,6 @@ public sealed class PostgresDatabase : IDatabase
         TemporaryDatabase.Create(this, name => new PostgresDatabase(address.WithDatabase(name), Serilog.Core.Logger.None), stop);
 
     public SqlScript Parse(SourceText source) => PostgresSplitter.Split(source);
-
-    /// <summary>The login needs it, and it takes milliseconds to start, which can pass while the folder is read.</summary>
-    private static void StartOpenSsl()
-    {
-        try
-        {
-            HMACSHA256.HashData("key"u8, "text"u8);
-        }
-        catch (Exception error) when (error is CryptographicException or TypeInitializationException)
-        {
-            // The login will report it.
-        }
-    }
 
     /// <summary>SCRAM hashes the prepared form of a password, and the other methods the password as it is.</summary>
     private Wire LogIn((string Name, int Port) host, TimeSpan timeout, CancellationToken stop)

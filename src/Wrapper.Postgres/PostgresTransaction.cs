@@ -25,16 +25,14 @@ internal sealed class PostgresTransaction(PostgresConnection connection, Wire wi
         var (first, opening) = isOpen ? ([], []) : (lead, options.Opening);
         isOpen = true;
         ran.Add((script, statements));
+        connection.IsTouched |= opening.Count > 0 || !statements.All(statement => SessionState.LeavesSessionAlone(script, statement));
         return NamingBlockers(script, () => wire.Run(first, script, opening.Concat(statements)));
     }
 
     public void Commit(params IReadOnlyList<Query> bookkeeping)
     {
         Run(options.Script, []);
-        var asLogin = options.KeepsSession && !connection.IsPooled ? SessionState.ActAsLogin() : connection.ResetQueries(options.Script);
-
-        // Deferred triggers belong to the migration, so they fire in its session and before it is cleaned.
-        connection.Commit([new("SET CONSTRAINTS ALL IMMEDIATE"), .. asLogin, .. bookkeeping], durable: !options.MayDeferDurability);
+        connection.Commit([.. Closing(), .. bookkeeping], durable: !options.MayDeferDurability);
         isOver = true;
         ran.ForEach(work => connection.NoteSideEffects(work.Script, work.Statements, isFileOver: !options.KeepsSession));
     }
@@ -47,6 +45,16 @@ internal sealed class PostgresTransaction(PostgresConnection connection, Wire wi
             connection.RollBack(undidSetUp: lead.Count > 1);
         }
     }
+
+    /// <summary>Deferred triggers belong to the migration, so they fire in its session and before that is cleaned.</summary>
+    private List<Query> Closing() =>
+        !connection.IsTouched
+            ? []
+            :
+            [
+                new("SET CONSTRAINTS ALL IMMEDIATE"),
+                .. options.KeepsSession && !connection.IsPooled ? SessionState.ActAsLogin() : connection.ResetQueries(options.Script),
+            ];
 
     private T NamingBlockers<T>(SqlScript script, Func<T> work)
     {

@@ -56,6 +56,15 @@ internal static class SessionState
         return queries;
     }
 
+    /// <summary>Whether it only defines something lasting, and runs no code that could change the session or defer a check.</summary>
+    public static bool LeavesSessionAlone(SqlScript script, Statement statement) =>
+        script.Read(statement) is var words
+        && (
+            words.Take("CREATE", "INDEX")
+            || words.Take("CREATE", "UNIQUE", "INDEX")
+            || (words.Take("CREATE", "TABLE") && !script.Mentions(statement, "as") && !script.Mentions(statement, "pg_temp"))
+        );
+
     /// <summary>Becomes the login again until the transaction ends.</summary>
     public static List<Query> ActAsLogin() => [new("SET LOCAL session_authorization TO DEFAULT"), new("SET LOCAL role TO DEFAULT")];
 

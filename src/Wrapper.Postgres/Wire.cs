@@ -1,5 +1,6 @@
 using System.Data;
 using System.Net.Sockets;
+using System.Security.Cryptography;
 using Npgsql;
 using NpgsqlTypes;
 using Serilog;
@@ -35,6 +36,20 @@ internal sealed class Wire : IDisposable
     public int ServerMajor { get; }
 
     public bool IsOpen => connection.State == ConnectionState.Open;
+
+    /// <summary>Starts what a login needs, without a connection. It takes milliseconds, which can pass while the folder is read.</summary>
+    public static void WarmUp()
+    {
+        try
+        {
+            new NpgsqlSlimDataSourceBuilder("Host=none;Pooling=false").Build().Dispose();
+            HMACSHA256.HashData("key"u8, "text"u8);
+        }
+        catch (Exception error) when (error is CryptographicException or TypeInitializationException)
+        {
+            // The login will report it.
+        }
+    }
 
     public static Wire Open(PostgresAddress address, (string Name, int Port) host, TimeSpan timeout, ILogger log, CancellationToken stop)
     {

@@ -1,5 +1,6 @@
 using Wrapper.Cli.Commands;
 using Wrapper.Cli.Configuration;
+using Wrapper.Cli.StatusPage;
 using Wrapper.Migrations;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Sql;
@@ -50,6 +51,11 @@ internal static class DatabaseUrls
     {
         var database = new PostgresDatabase(url, invocation.Settings.Variable, invocation.Context.Log);
         invocation.Logging.Redaction.Add(database.Password);
+        if (invocation.Settings.Find(StatusServer.Listen) is null)
+        {
+            SocketEngine.StartWithoutThreadPool();
+        }
+
         return database;
     }
 

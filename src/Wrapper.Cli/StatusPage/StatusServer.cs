@@ -14,7 +14,7 @@ internal sealed class StatusServer : IDisposable
     // Time for an open page to ask again.
     private static readonly TimeSpan DriftLinger = TimeSpan.FromSeconds(3);
 
-    private static readonly Setting Listen = new("status-listen", "HOST:PORT", "Serve a progress page and probes until the work is done");
+    public static readonly Setting Listen = new("status-listen", "HOST:PORT", "Serve a progress page and probes until the work is done");
     private static readonly Setting Details = new("status-details", null, "Show SQL, errors and drift on the progress page");
 
     public static readonly Setting[] Settings = [Listen, Details];
