@@ -177,6 +177,8 @@ public class SettingsTests
     [Theory]
     [InlineData("a^b/c#d%e+f", true)]
     [InlineData("a^b/c#d%e+f", false)]
+    [InlineData("as-long-as-one-block-of-SHA-256-0123456789abcdef0123456789abcdef", true)]
+    [InlineData("longer-than-one-block-of-SHA-256-0123456789abcdef0123456789abcdef", true)]
     [InlineData("p@ss:w?rd=1&x", false)]
     [InlineData("pässwörd ünï", true)]
     [InlineData("\u2168 ﬁne\u00A0a\u0308", true)]
