@@ -42,15 +42,15 @@ public sealed class Supervisor
         children = new Children(plan, Startup.Arguments[^wordCount..], events.Enqueue);
     }
 
-    private StateMachine Machine => new(plan.Policy, clock.Elapsed);
-
     /// <returns>The exit code.</returns>
     public int Run()
     {
-        Take(Machine.Begin());
+        Take(new StateMachine(plan.Policy, clock.Elapsed).Begin());
         while (state.Stage != Stage.Done)
         {
-            Take(Machine.Next(state, NextEvent()));
+            // The wait can last for days, so the clock is read after it.
+            var happened = NextEvent();
+            Take(new StateMachine(plan.Policy, clock.Elapsed).Next(state, happened));
             StayLean();
         }
 
