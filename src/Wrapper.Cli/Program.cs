@@ -38,7 +38,7 @@ internal static class Program
 
     private static int RunUntilStopped(string[] words, Logging logging)
     {
-        using var signals = new StopSignals();
+        var signals = new StopSignals();
         try
         {
             return Run(CommandLine.Parse([.. words, .. Self.TakeInheritedFlags()]), signals, logging);

@@ -82,7 +82,7 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
     {
         var oneAtATime = new Lock();
         var command = Cli.Wrap(Self.Path)
-            .WithArguments([.. Self.Prefix.Skip(1).Select(word => CString.Text(word)), Supervisor.Mode, .. Command])
+            .WithArguments([Supervisor.Mode, .. Command])
             .WithEnvironmentVariables(SupervisorVariables())
             .WithStandardInputPipe(Input is null ? PipeSource.Null : PipeSource.FromStream(Input))
             .WithStandardOutputPipe(Lines(OnOutput, oneAtATime))

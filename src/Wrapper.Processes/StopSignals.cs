@@ -1,34 +1,24 @@
 using System.Diagnostics;
-using System.Runtime.InteropServices;
+using System.Diagnostics.CodeAnalysis;
 using Wrapper.Processes.Native;
 
 namespace Wrapper.Processes;
 
 /// <summary>
-/// Turns TERM, INT and QUIT into a cancellation, and ends the process if the work does not end by itself. In the static file
-/// they are blocked from the start and only looked at, never taken, so that none can get lost on the way into an exec.
+/// Turns TERM, INT and QUIT into a cancellation, and ends the process if the work does not end by itself.
+/// They are blocked from the start and only looked at, never taken, so that none can get lost on the way into an exec.
 /// </summary>
-public sealed class StopSignals : IDisposable
+[SuppressMessage("Design", "CA1001", Justification = "A signal can cancel the source until the process ends.")]
+public sealed class StopSignals
 {
     private static readonly TimeSpan ShortestGrace = TimeSpan.FromMilliseconds(300);
 
     private readonly ulong watched = (Signal.Terminate.Bit() | Signal.Interrupt.Bit() | Signal.Quit.Bit()) & ~Startup.Signals.Ignored;
     private readonly CancellationTokenSource source = new();
     private readonly List<Delay> delays = [];
-    private readonly PosixSignalRegistration[] registrations = [];
     private int exitCode;
 
-    public StopSignals()
-    {
-        if (Startup.IsRecorded)
-        {
-            new Thread(Watch) { IsBackground = true }.UnsafeStart();
-        }
-        else
-        {
-            registrations = [Register(Signal.Terminate), Register(Signal.Interrupt), Register(Signal.Quit)];
-        }
-    }
+    public StopSignals() => new Thread(Watch) { IsBackground = true }.UnsafeStart();
 
     public CancellationToken Token => source.Token;
 
@@ -54,8 +44,6 @@ public sealed class StopSignals : IDisposable
         Token.ThrowIfCancellationRequested();
     }
 
-    public void Dispose() => Array.ForEach(registrations, registration => registration.Dispose());
-
     private unsafe void Watch()
     {
         var set = stackalloc ulong[16];
@@ -73,12 +61,6 @@ public sealed class StopSignals : IDisposable
             Stop((Signal)(ulong.TrailingZeroCount(pending) + 1));
         }
     }
-
-    private PosixSignalRegistration Register(Signal signal) => PosixSignalRegistration.Create((PosixSignal)signal, context =>
-        {
-            context.Cancel = true;
-            Stop(signal);
-        });
 
     private void Stop(Signal signal)
     {

@@ -1,6 +1,6 @@
 using Wrapper.Cli.Background;
 using Wrapper.Cli.Handover;
-using Wrapper.Processes.Starting;
+using Wrapper.Processes;
 
 namespace Wrapper.Cli.Commands;
 

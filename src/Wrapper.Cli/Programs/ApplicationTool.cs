@@ -3,6 +3,7 @@ using Wrapper.Cli.Configuration;
 using Wrapper.Migrations;
 using Wrapper.Migrations.Databases;
 using Wrapper.Processes;
+using Wrapper.Processes.Starting;
 
 namespace Wrapper.Cli.Programs;
 

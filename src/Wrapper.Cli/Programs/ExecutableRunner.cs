@@ -5,6 +5,7 @@ using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.Running;
 using Wrapper.Processes;
+using Wrapper.Processes.Starting;
 
 namespace Wrapper.Cli.Programs;
 

@@ -11,7 +11,6 @@ internal static unsafe partial class Libc
         ENOEXEC = 8,
         EAGAIN = 11,
         EACCES = 13,
-        ENOTDIR = 20,
         EISDIR = 21;
     public const int O_RDONLY = 0,
         O_RDWR = 2,

@@ -17,20 +17,6 @@ internal readonly unsafe record struct SignalState(ulong Ignored, ulong Blocked)
     /// <summary>Signal 34, with which the garbage collector stops threads.</summary>
     private const ulong ReservedByRuntime = 1UL << 33;
 
-    public static SignalState Current
-    {
-        get
-        {
-            var ignored = 0UL;
-            for (var signal = (Signal)1; signal <= (Signal)64; signal++)
-            {
-                ignored |= IsIgnored(signal) ? signal.Bit() : 0;
-            }
-
-            return new SignalState(ignored, ChangeMask(Block, 0));
-        }
-    }
-
     public static ulong Pending
     {
         get
@@ -53,8 +39,6 @@ internal readonly unsafe record struct SignalState(ulong Ignored, ulong Blocked)
     /// <summary>Lets a blocked signal that is pending take its effect.</summary>
     public static void Admit(Signal signal) => RestoreMask(ChangeMask(Unblock, signal.Bit()));
 
-    public static void UseDefault(Signal signal) => SetAction(signal, DefaultAction);
-
     /// <summary>The last step before an exec. That removes handlers by itself, so the runtime keeps its own until then.</summary>
     public void Restore()
     {
@@ -66,7 +50,7 @@ internal readonly unsafe record struct SignalState(ulong Ignored, ulong Blocked)
             }
             else if (signal.MeansStop() || IsIgnored(signal))
             {
-                UseDefault(signal);
+                SetAction(signal, DefaultAction);
             }
         }
 

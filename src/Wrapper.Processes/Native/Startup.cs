@@ -2,39 +2,15 @@ using System.Runtime.InteropServices;
 
 namespace Wrapper.Processes.Native;
 
-/// <summary>
-/// The process as its parent made it. The static file has this from startup.c. On an installed .NET runtime the words
-/// come from /proc, and the signals are a good guess.
-/// </summary>
+/// <summary>The process as its parent made it, which startup.c has recorded. Only the static file has that.</summary>
 internal static unsafe partial class Startup
 {
-    private static readonly Record* Recorded = FindRecord();
-
-    public static bool IsRecorded => Recorded is not null;
-
-    public static SignalState Signals { get; } = IsRecorded ? new SignalState(Recorded->Ignored, Recorded->Blocked) : GuessSignals();
+    public static SignalState Signals => new(dbwrap_startup()->Ignored, dbwrap_startup()->Blocked);
 
     /// <summary>The whole command line, from the program's name on.</summary>
-    public static byte[][] Arguments => IsRecorded ? CString.ReadList(Recorded->Arguments) : ReadWords("/proc/self/cmdline");
+    public static byte[][] Arguments => CString.ReadList(dbwrap_startup()->Arguments);
 
-    public static byte[][] Variables => IsRecorded ? CString.ReadList(Recorded->Environment) : ReadWords("/proc/self/environ");
-
-    private static byte[][] ReadWords(string path) => CString.Split(File.ReadAllBytes(path), 0)[..^1];
-
-    private static SignalState GuessSignals() =>
-        SignalState.Current is var now ? now with { Ignored = now.Ignored & ~Signal.BrokenPipe.Bit() } : default;
-
-    private static Record* FindRecord()
-    {
-        try
-        {
-            return dbwrap_startup();
-        }
-        catch (DllNotFoundException)
-        {
-            return null;
-        }
-    }
+    public static byte[][] Variables => CString.ReadList(dbwrap_startup()->Environment);
 
     [LibraryImport("dbwrap_startup")]
     private static partial Record* dbwrap_startup();

@@ -1,6 +1,5 @@
 using System.Globalization;
 using Wrapper.Processes.Native;
-using Wrapper.Processes.Supervising;
 
 namespace Wrapper.Processes.Starting;
 
@@ -60,7 +59,7 @@ public static unsafe class Launcher
         var attributes = stackalloc long[64];
         Libc.posix_spawnattr_init(attributes);
         Libc.posix_spawnattr_setflags(attributes, NewProcessGroup);
-        using var arguments = new CStringList([.. Self.Prefix, CString.Of(Mode), .. command]);
+        using var arguments = new CStringList([Self.Name, CString.Of(Mode), .. command]);
         using var environment = new CStringList(variables.Entries);
         fixed (byte* path = CString.Terminated(CString.Of(Self.Path)))
         {

@@ -13,8 +13,8 @@ public static unsafe class Self
     /// <summary>Through /proc this is the running file even after an upgrade, so both ends of an order are the same version.</summary>
     internal static string Path => File.Exists("/proc/self/exe") ? "/proc/self/exe" : Environment.ProcessPath!;
 
-    /// <summary>The words before dbwrap's own arguments: its name, or the .NET host and the assembly.</summary>
-    internal static byte[][] Prefix => Startup.Arguments[..^(Environment.GetCommandLineArgs().Length - 1)];
+    /// <summary>What this process was called by, which its children keep.</summary>
+    internal static byte[] Name => Startup.Arguments[0];
 
     /// <summary>The flags that a supervisor has given to this process, if one started it.</summary>
     public static string[] TakeInheritedFlags()

@@ -156,7 +156,7 @@ internal sealed class Children(SupervisorPlan plan, byte[][] command, Action<Eve
             Sockets = plan.Sockets,
             Output = output,
         };
-        byte[][] words = [CString.Of(Self.Path), .. Self.Prefix.AsSpan(1), .. Array.ConvertAll(errand.Name.Split(' '), CString.Of)];
+        byte[][] words = [CString.Of(Self.Path), .. Array.ConvertAll(errand.Name.Split(' '), CString.Of)];
         return Launcher.Spawn(words, variables.With(Self.FlagsVariable, Self.Encode(writer => writer.WriteWords(errand.Flags))), launch).Id;
     }
 }

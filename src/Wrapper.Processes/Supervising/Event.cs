@@ -1,4 +1,5 @@
 using Serilog.Events;
+using Wrapper.Processes.Native;
 
 namespace Wrapper.Processes.Supervising;
 

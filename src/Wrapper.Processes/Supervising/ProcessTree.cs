@@ -21,7 +21,6 @@ internal sealed class ProcessTree
 
     public ProcessTree()
     {
-        SignalState.UseDefault(Signal.Child);
         Libc.prctl(Libc.PR_SET_CHILD_SUBREAPER, 1);
         while (Reap() is not null) { }
 

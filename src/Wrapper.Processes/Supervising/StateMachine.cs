@@ -1,5 +1,6 @@
 using System.Globalization;
 using Serilog.Events;
+using Wrapper.Processes.Native;
 using static Wrapper.Processes.Supervising.Effect;
 using static Wrapper.Processes.Supervising.Event;
 

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Serilog;
 using Serilog.Events;
 using Wrapper.Processes.Native;
+using Wrapper.Processes.Starting;
 using Wrapper.Processes.Systemd;
 
 namespace Wrapper.Processes.Supervising;

@@ -1,4 +1,4 @@
-using Wrapper.Processes;
+using Wrapper.Processes.Native;
 using Wrapper.Processes.Supervising;
 
 namespace Wrapper.UnitTests.Processes;

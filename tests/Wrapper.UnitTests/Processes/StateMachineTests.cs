@@ -1,5 +1,5 @@
 using CsCheck;
-using Wrapper.Processes;
+using Wrapper.Processes.Native;
 using Wrapper.Processes.Supervising;
 
 namespace Wrapper.UnitTests.Processes;

@@ -1,6 +1,4 @@
-using Wrapper.Processes.Native;
-
-namespace Wrapper.Processes.Supervising;
+namespace Wrapper.Processes.Native;
 
 /// <summary>The controlling terminal, which the supervisor lends to the application. That works because TTOU is blocked.</summary>
 internal sealed class Terminal(int descriptor)

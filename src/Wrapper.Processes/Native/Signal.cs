@@ -1,4 +1,4 @@
-namespace Wrapper.Processes;
+namespace Wrapper.Processes.Native;
 
 /// <summary>The signals that mean something to dbwrap. Any other number from 1 to 64 is valid too.</summary>
 internal enum Signal

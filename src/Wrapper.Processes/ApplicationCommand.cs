@@ -1,7 +1,8 @@
 using Wrapper.Processes.Native;
+using Wrapper.Processes.Starting;
 using Wrapper.Processes.Supervising;
 
-namespace Wrapper.Processes.Starting;
+namespace Wrapper.Processes;
 
 /// <summary>The application: the last words of dbwrap's own command line, byte for byte.</summary>
 public sealed class ApplicationCommand(int wordCount, Account? account)
@@ -41,7 +42,7 @@ public sealed class ApplicationCommand(int wordCount, Account? account)
         var orders = Self.Encode((plan with { Account = account, Signals = Startup.Signals }).Write);
         SignalState.BlockAll();
         stops.ThrowIfStopped();
-        byte[][] supervisor = [.. Self.Prefix, CString.Of(Supervisor.Mode), .. command];
+        byte[][] supervisor = [Self.Name, CString.Of(Supervisor.Mode), .. command];
         return Executable.Replace(CString.Of(Self.Path), supervisor, variables.With(Self.PlanVariable, orders));
     }
 }

@@ -1,6 +1,6 @@
-using Wrapper.Processes.Supervising;
+using Wrapper.Processes.Systemd;
 
-namespace Wrapper.Processes.Systemd;
+namespace Wrapper.Processes.Supervising;
 
 /// <summary>Tells systemd what the supervisor's state means for the service.</summary>
 internal sealed class SupervisorReport(Notifier notifier)
