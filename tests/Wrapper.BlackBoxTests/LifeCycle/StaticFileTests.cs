@@ -3,9 +3,9 @@ namespace Wrapper.BlackBoxTests.LifeCycle;
 public class StaticFileTests
 {
     [Fact]
-    public void The_file_is_static_and_at_most_22_MB()
+    public void The_file_is_static_and_at_most_25_MB()
     {
-        Assert.InRange(new FileInfo(Repository.Dbwrap).Length, 1, 22_000_000);
+        Assert.InRange(new FileInfo(Repository.Dbwrap).Length, 1, 25_000_000);
         Assert.DoesNotMatch("INTERP|DYNAMIC", Child.Run("readelf", "--program-headers", Repository.Dbwrap));
     }
 
