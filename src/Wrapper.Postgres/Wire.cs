@@ -91,15 +91,7 @@ internal sealed class Wire : IDisposable
                 batch.Timeout = (int)Math.Ceiling(timeout.TotalSeconds);
                 watchdog?.Expect();
                 using var reader = batch.ExecuteReader();
-                var rows = Array.ConvertAll(some, _ => new List<Row>());
-                do
-                {
-                    while (reader.Read())
-                    {
-                        rows[NpgsqlInternals.StatementIndex(reader)].Add(ReadRow(reader));
-                    }
-                } while (reader.NextResult());
-                results.AddRange(rows);
+                results.AddRange(ReadResults(reader, batch.BatchCommands));
             }
         }
         catch (Exception error) when (IsDriverError(error))
@@ -160,6 +152,33 @@ internal sealed class Wire : IDisposable
         }
 
         return command;
+    }
+
+    /// <summary>A reader skips commands without a result. A command gets its type as it ends, which tells whose rows came.</summary>
+    private static IReadOnlyList<Row>[] ReadResults(NpgsqlDataReader reader, NpgsqlBatchCommandCollection commands)
+    {
+        var results = new IReadOnlyList<Row>[commands.Count];
+        Array.Fill(results, []);
+        do
+        {
+            var rows = new List<Row>();
+            while (reader.Read())
+            {
+                rows.Add(ReadRow(reader));
+            }
+
+            if (rows.Count > 0)
+            {
+                var ended = commands.Count - 1;
+                while (commands[ended].StatementType == Npgsql.StatementType.Unknown)
+                {
+                    ended--;
+                }
+
+                results[ended] = rows;
+            }
+        } while (reader.NextResult());
+        return results;
     }
 
     private static Row ReadRow(NpgsqlDataReader reader)
