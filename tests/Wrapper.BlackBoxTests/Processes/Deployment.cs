@@ -24,6 +24,9 @@ internal static class Deployment
     public static Sandbox Create(Engine engine = Engine.Sqlite) =>
         new Sandbox(engine).Migration("001_notes.sql", "CREATE TABLE notes (body text); INSERT INTO notes VALUES ('migrated');");
 
+    /// <summary>By cp: another test's child could inherit a file that the test host writes, and make it busy.</summary>
+    public static void CopyDbwrap(this Sandbox box) => Child.Run("/bin/cp", Repository.Dbwrap, box.PathOf("dbwrap"));
+
     public static Child Supervise(this Sandbox box, string script, params string[] flags) =>
         box.Start(["run", "--supervise", .. flags, "--", "bash", "-c", script]);
 

@@ -11,11 +11,13 @@ public sealed class HandoverTests : IDisposable
     public void An_exec_keeps_the_process_id_and_leaves_no_descriptor_open(Engine engine)
     {
         using var project = Deployment.Create(engine);
-        var descriptors = project.StartProgram("/bin/sh", "-c", "ls /proc/$$/fd").Wait().Output;
+        const string Show = "sh -c 'echo $$; ls /proc/$$/fd; true'";
 
-        var child = project.Start("run", "--", "sh", "-c", "echo $$; ls /proc/$$/fd");
+        // The test host has descriptors open for moments, which a child can inherit. So both starts come from one shell.
+        var child = project.StartShell($"{Show} | tail -n +2 >direct; exec $DBWRAP run -- {Show}");
 
-        Assert.Equal($"{child.Id}\n{descriptors}", child.Wait().Succeeded("Running database migrations").Output);
+        var output = child.Wait().Succeeded("Running database migrations").Output;
+        Assert.Equal($"{child.Id}\n{project.Read("direct")}", output);
     }
 
     [Theory, BothModes]

@@ -13,7 +13,7 @@ public sealed class InitTests
     public void The_file_works_in_a_root_that_holds_nothing_else(Engine engine, string mode)
     {
         using var box = Create(engine);
-        File.Copy(Repository.Dbwrap, box.PathOf("dbwrap"));
+        box.CopyDbwrap();
         box.Variables["DATABASE_URL"] = engine == Engine.Sqlite ? "sqlite:/app.db" : box.Database.Url;
 
         var result = box.StartProgram("/usr/bin/unshare", [.. Unshare, "chroot", ".", "/dbwrap", "run", mode, "--", "/dbwrap", "--version"])

@@ -110,6 +110,7 @@ public sealed class NotifyTests : IDisposable
             "activate.py",
             $"""
             import os, socket, sys
+            os.closerange(3, 1024)
             listener = socket.create_server(("127.0.0.1", {port}))
             assert listener.fileno() == 3
             listener.set_inheritable(True)

@@ -89,7 +89,7 @@ public sealed class UserTests : IDisposable
     public void Without_root_only_the_current_user_can_be_asked_for()
     {
         using var project = Deployment.Create(Engine.Postgres);
-        File.Copy(Repository.Dbwrap, project.PathOf("dbwrap"));
+        project.CopyDbwrap();
         Result RunAsking(string user) =>
             project.StartShell($"setpriv --reuid 4711 --regid 4711 --clear-groups ./dbwrap run --user {user} true").Wait();
 
