@@ -10,6 +10,14 @@ public sealed class ApplicationCommand(int wordCount, Account? account)
     private readonly byte[][] command = Startup.Arguments[^wordCount..];
     private readonly Variables variables = Variables.Inherited;
 
+    /// <summary>Drops the signals that are meant for an application that does not run yet. It will not inherit that.</summary>
+    public static void DropEarlySignals()
+    {
+        // On a terminal, HUP says that the user has left.
+        var hangup = Libc.isatty(0) == 1 || StandardStreams.ErrorIsTerminal ? Signal.Hangup.Bit() : 0;
+        SignalState.Ignore(SignalState.Requests & ~hangup);
+    }
+
     /// <exception cref="CannotStartException">It is missing or cannot be executed.</exception>
     /// <exception cref="UnauthorizedAccessException">This process may not change its user.</exception>
     public void Check()

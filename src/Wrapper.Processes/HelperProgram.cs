@@ -58,7 +58,7 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
         {
             if (!running.Task.IsCompleted)
             {
-                Libc.kill(running.ProcessId, (int)Signal.Terminate);
+                _ = Libc.kill(running.ProcessId, (int)Signal.Terminate);
             }
         });
         var exitCode = running.GetAwaiter().GetResult().ExitCode;

@@ -29,6 +29,7 @@ internal static class RunCommand
 
     private static int Run(Invocation invocation)
     {
+        ApplicationCommand.DropEarlySignals();
         var settings = invocation.Settings;
         var account = HandoverSettings.ReadAccount(settings);
         var policy = HandoverSettings.ReadPolicy(settings);

@@ -151,8 +151,8 @@ internal static unsafe partial class Libc
     [LibraryImport(Library, SetLastError = true)]
     public static partial int setresuid(uint real, uint effective, uint saved);
 
-    [LibraryImport(Library)]
-    public static partial void kill(int process, int signal);
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int kill(int process, int signal);
 
     [LibraryImport(Library, SetLastError = true)]
     public static partial nint syscall(nint number, nint a, void* b, void* c, nint d);

@@ -3,8 +3,10 @@ namespace Wrapper.Processes.Native;
 /// <summary>The signals that mean something to dbwrap. Any other number from 1 to 64 is valid too.</summary>
 internal enum Signal
 {
+    Hangup = 1,
     Interrupt = 2,
     Quit = 3,
+    Abort = 6,
     ArithmeticFault = 8,
     Kill = 9,
     MemoryFault = 11,

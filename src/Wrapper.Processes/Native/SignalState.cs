@@ -17,6 +17,13 @@ internal readonly unsafe record struct SignalState(ulong Ignored, ulong Blocked)
     /// <summary>Signal 34, with which the garbage collector stops threads.</summary>
     private const ulong ReservedByRuntime = 1UL << 33;
 
+    /// <summary>
+    /// The signals that would end a process although they mean neither a stop nor a fault: HUP, USR1, USR2, ALRM, STKFLT, VTALRM,
+    /// PROF, IO, PWR, and the real-time signals from 35 on. Applications take them to reload or to reopen their logs.
+    /// </summary>
+    public const ulong Requests =
+        ((1UL << 1 | 1 << 10 | 1 << 12 | 1 << 14 | 1 << 16 | 1 << 26 | 1 << 27 | 1 << 29 | 1 << 30) >> 1) | ~0UL << 34;
+
     public static ulong Pending
     {
         get
@@ -39,16 +46,21 @@ internal readonly unsafe record struct SignalState(ulong Ignored, ulong Blocked)
     /// <summary>Lets a blocked signal that is pending take its effect.</summary>
     public static void Admit(Signal signal) => RestoreMask(ChangeMask(Unblock, signal.Bit()));
 
+    public static void Ignore(ulong signals)
+    {
+        for (; signals != 0; signals &= signals - 1)
+        {
+            SetAction((Signal)(ulong.TrailingZeroCount(signals) + 1), IgnoreAction);
+        }
+    }
+
     /// <summary>The last step before an exec. That removes handlers by itself, so the runtime keeps its own until then.</summary>
     public void Restore()
     {
+        Ignore(Ignored);
         for (var signal = (Signal)1; signal <= (Signal)64; signal++)
         {
-            if ((Ignored & signal.Bit()) != 0)
-            {
-                SetAction(signal, IgnoreAction);
-            }
-            else if (signal.MeansStop() || IsIgnored(signal))
+            if ((Ignored & signal.Bit()) == 0 && (signal.MeansStop() || IsIgnored(signal)))
             {
                 SetAction(signal, DefaultAction);
             }

@@ -45,7 +45,7 @@ internal sealed class Terminal(int descriptor)
         if (!onlyNeedsTerminal && Environment.ProcessId != 1)
         {
             TakeBack();
-            Libc.kill(0, (int)signal);
+            _ = Libc.kill(0, (int)signal);
             SignalState.Admit(signal);
         }
 
@@ -63,6 +63,6 @@ internal sealed class Terminal(int descriptor)
             GiveTo(application);
         }
 
-        Libc.kill(-application, (int)Signal.Continue);
+        _ = Libc.kill(-application, (int)Signal.Continue);
     }
 }

@@ -13,11 +13,7 @@ public sealed unsafe record Account(string Name, uint User, uint Group, uint[] G
     /// <exception cref="UnauthorizedAccessException">This process may not change its user.</exception>
     public void Impersonate(Action action)
     {
-        var (user, group, groups) = (Libc.geteuid(), Libc.getegid(), CurrentGroups());
-
-        // Any change of user clears the signal that this process gets when its parent dies.
-        int deathSignal;
-        Libc.prctl(Libc.PR_GET_PDEATHSIG, (nint)(&deathSignal));
+        var (user, group, groups, deathSignal) = (Libc.geteuid(), Libc.getegid(), CurrentGroups(), DeathSignal());
         try
         {
             Switch(Unchanged, Unchanged);
@@ -30,6 +26,17 @@ public sealed unsafe record Account(string Name, uint User, uint Group, uint[] G
             _ = SetGroups(groups);
             Libc.prctl(Libc.PR_SET_PDEATHSIG, deathSignal);
         }
+    }
+
+    /// <summary>Does something with another effective user id.</summary>
+    /// <returns>False if that fails, or if this process may not change its user.</returns>
+    internal static bool TryAs(uint user, Func<bool> action)
+    {
+        var (own, deathSignal) = (Libc.geteuid(), DeathSignal());
+        var succeeded = Libc.setresuid(Unchanged, user, Unchanged) == 0 && action();
+        _ = Libc.setresuid(Unchanged, own, Unchanged);
+        Libc.prctl(Libc.PR_SET_PDEATHSIG, deathSignal);
+        return succeeded;
     }
 
     /// <summary>Becomes this user for good.</summary>
@@ -70,6 +77,14 @@ public sealed unsafe record Account(string Name, uint User, uint Group, uint[] G
         writer.Write(account.Groups.Length);
         writer.Write(account.Home);
         Array.ForEach(account.Groups, writer.Write);
+    }
+
+    /// <summary>What this process gets when its parent dies. Any change of user clears it.</summary>
+    private static int DeathSignal()
+    {
+        int signal;
+        Libc.prctl(Libc.PR_GET_PDEATHSIG, (nint)(&signal));
+        return signal;
     }
 
     private static uint[] CurrentGroups()

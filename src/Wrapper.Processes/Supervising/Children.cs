@@ -1,12 +1,13 @@
+using Serilog;
 using Wrapper.Processes.Native;
 using Wrapper.Processes.Starting;
 
 namespace Wrapper.Processes.Supervising;
 
 /// <summary>Starts and signals the supervisor's children, and turns what becomes of them into events.</summary>
-internal sealed class Children(SupervisorPlan plan, byte[][] command, Action<Event> raise)
+internal sealed class Children(SupervisorPlan plan, byte[][] command, Action<Event> raise, ILogger log)
 {
-    private readonly ProcessTree tree = new();
+    private readonly ProcessTree tree = new(plan.Account?.User, log);
     private readonly Terminal? terminal = plan.IsForHelper ? null : Terminal.Open();
 
     // Each is 0 while there is no such child.
@@ -74,7 +75,7 @@ internal sealed class Children(SupervisorPlan plan, byte[][] command, Action<Eve
         }
         else if (main != 0)
         {
-            Libc.kill(main, (int)signal);
+            tree.Kill(main, signal);
         }
     }
 
@@ -82,8 +83,8 @@ internal sealed class Children(SupervisorPlan plan, byte[][] command, Action<Eve
     public void Stop(Signal signal)
     {
         groupWasStopped = plan.IsForHelper;
-        ProcessTree.SendAndWake(groupWasStopped ? -main : main, signal);
-        ProcessTree.SendAndWake(background, Signal.Terminate);
+        tree.SendAndWake(groupWasStopped ? -main : main, signal);
+        tree.SendAndWake(background, Signal.Terminate);
     }
 
     public void SignalAll(Signal signal)
@@ -151,7 +152,8 @@ internal sealed class Children(SupervisorPlan plan, byte[][] command, Action<Eve
     private int Start(Errand errand, Variables variables, int output = LaunchPlan.None)
     {
         // It logs from outside the terminal's foreground group, and must not be suspended for that.
-        var launch = new LaunchPlan(new SignalState(Ignored: Signal.TerminalOutput.Bit(), Blocked: 0), Account: null)
+        // Nor must it end when a request for the application is sent to all processes of the service.
+        var launch = new LaunchPlan(new SignalState(Ignored: Signal.TerminalOutput.Bit() | SignalState.Requests, Blocked: 0), Account: null)
         {
             Sockets = plan.Sockets,
             Output = output,

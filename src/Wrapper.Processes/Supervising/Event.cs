@@ -6,7 +6,11 @@ namespace Wrapper.Processes.Supervising;
 /// <summary>Something that has happened to the supervisor.</summary>
 internal abstract record Event
 {
-    public sealed record Signalled(Signal Signal) : Event;
+    /// <param name="UnderSystemd">Its watchdog and its timeouts end a service with ABRT.</param>
+    public sealed record Signalled(Signal Signal, bool UnderSystemd = false) : Event
+    {
+        public bool MeansStop => Signal.MeansStop() || (UnderSystemd && Signal == Signal.Abort);
+    }
 
     /// <summary>The application's exec has succeeded.</summary>
     public sealed record Launched : Event;

@@ -1,6 +1,8 @@
 using System.Buffers.Text;
 using System.Globalization;
+using Serilog;
 using Wrapper.Processes.Native;
+using Wrapper.Processes.Starting;
 
 namespace Wrapper.Processes.Supervising;
 
@@ -17,10 +19,15 @@ internal sealed class ProcessTree
     /// </summary>
     private readonly List<int> strangers = [];
 
+    private readonly uint? likelyUser;
+    private readonly ILogger log;
     private List<int> told = [];
+    private Signal lastRefused;
 
-    public ProcessTree()
+    /// <param name="likelyUser">Whom the processes are taken to belong to where /proc does not say.</param>
+    public ProcessTree(uint? likelyUser, ILogger log)
     {
+        (this.likelyUser, this.log) = (likelyUser, log);
         Libc.prctl(Libc.PR_SET_CHILD_SUBREAPER, 1);
         while (Reap() is not null) { }
 
@@ -78,13 +85,39 @@ internal sealed class ProcessTree
     }
 
     /// <summary>A suspended process handles no signal until it is continued.</summary>
-    public static void SendAndWake(int id, Signal signal)
+    public void SendAndWake(int id, Signal signal)
     {
-        if (id != 0)
+        if (id != 0 && Kill(id, signal))
         {
-            Libc.kill(id, (int)signal);
-            Libc.kill(id, (int)Signal.Continue);
+            Kill(id, Signal.Continue);
         }
+    }
+
+    /// <summary>Without CAP_KILL even root may signal only its own user's processes, so it borrows the other's id for the call.</summary>
+    /// <returns>False if that is not permitted either.</returns>
+    public bool Kill(int id, Signal signal)
+    {
+        bool IsPermitted() => Libc.kill(id, (int)signal) == 0 || Libc.Errno != Libc.EPERM;
+        uint? User() => (IsVisible ? FileStatus.Of(CString.Of($"/proc/{Math.Abs(id)}"), followLinks: true)?.Owner : null) ?? likelyUser;
+
+        // The last try is for a process that has ended meanwhile, and so has no user.
+        if (IsPermitted() || (User() is { } user && Account.TryAs(user, IsPermitted)) || IsPermitted())
+        {
+            return true;
+        }
+
+        if (signal != lastRefused)
+        {
+            lastRefused = signal;
+            log.Error(
+                "Cannot send signal {Signal} to process {Process}: that is not permitted, because it runs as another user.\n"
+                    + "  Give dbwrap the capability CAP_KILL, or run both as the same user.",
+                (int)signal,
+                Math.Abs(id)
+            );
+        }
+
+        return false;
     }
 
     private static unsafe Entry? ReadEntry(int id)

@@ -34,7 +34,7 @@ internal readonly struct StateMachine(Policy policy, TimeSpan now)
                     Deadline = Limit(policy.StopTimeout),
                 }
             ),
-            (Stage.Gate, Signalled stop) when stop.Signal.MeansStop() => Stop(
+            (Stage.Gate, Signalled { MeansStop: true } stop) => Stop(
                 state with
                 {
                     Leaving = true,
@@ -66,7 +66,7 @@ internal readonly struct StateMachine(Policy policy, TimeSpan now)
                 new StartProbe()
             ),
             (Stage.Starting or Stage.Running, MainExited exit) => Exited(state, exit),
-            (Stage.Starting or Stage.Running, Signalled { Signal: Signal.Terminate or Signal.Interrupt } stop) => Stop(
+            (Stage.Starting or Stage.Running, Signalled { MeansStop: true, Signal: not Signal.Quit } stop) => Stop(
                 state with
                 {
                     Leaving = true,
@@ -95,7 +95,7 @@ internal readonly struct StateMachine(Policy policy, TimeSpan now)
             (Stage.Stopping, Signalled next) => new(
                 state with
                 {
-                    Leaving = state.Leaving || next.Signal.MeansStop(),
+                    Leaving = state.Leaving || next.MeansStop,
                 },
                 new Forward(next.Signal)
             ),
@@ -108,7 +108,7 @@ internal readonly struct StateMachine(Policy policy, TimeSpan now)
                             + $"it did not stop within {Seconds(policy.StopTimeout)} (--stop-timeout)"
                     )
                 ),
-            (Stage.Draining or Stage.Killing, Signalled stop) when stop.Signal.MeansStop() => new(state with { Leaving = true }),
+            (Stage.Draining or Stage.Killing, Signalled { MeansStop: true }) => new(state with { Leaving = true }),
             (Stage.Draining or Stage.Killing, NothingLeft) => Decide(state),
             (Stage.Killing, MainExited exit) => new(state with { ExitCode = state.ExitCode ?? exit.Code }),
             (Stage.Killing, TimePassed) when now >= state.Deadline => Fatal(
@@ -125,7 +125,7 @@ internal readonly struct StateMachine(Policy policy, TimeSpan now)
                 },
                 new StartGate()
             ),
-            (Stage.Backoff, Signalled stop) when stop.Signal.MeansStop() => Finish(state, stop.Signal.ExitCode()),
+            (Stage.Backoff, Signalled { MeansStop: true } stop) => Finish(state, stop.Signal.ExitCode()),
 
             // Timers that are not due, checks that come too late, and signals while there is no application to take them.
             _ => new(state),

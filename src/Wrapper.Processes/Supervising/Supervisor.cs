@@ -40,7 +40,7 @@ public sealed class Supervisor
             Libc.prctl(Libc.PR_SET_PDEATHSIG, (nint)Signal.Child);
         }
 
-        children = new Children(plan, Startup.Arguments[^wordCount..], events.Enqueue);
+        children = new Children(plan, Startup.Arguments[^wordCount..], events.Enqueue, log);
     }
 
     /// <returns>The exit code.</returns>
@@ -59,7 +59,8 @@ public sealed class Supervisor
         return state.ExitCode!.Value;
     }
 
-    private static unsafe Signal? WaitForSignal(TimeSpan? timeout)
+    /// <returns>Null if the time ran out, or a child has news.</returns>
+    private unsafe Event.Signalled? WaitForSignal(TimeSpan? timeout)
     {
         var set = stackalloc ulong[16];
         set[0] = ~SignalState.ReservedByLibc;
@@ -70,7 +71,9 @@ public sealed class Supervisor
 
         // What this process caused itself, such as the SIGPIPE of a log line, is not meant for the application.
         var sender = info[4];
-        return signal > 0 && sender != Environment.ProcessId ? signal : null;
+        return signal is > 0 and not Signal.Child && sender != Environment.ProcessId
+            ? new Event.Signalled(signal, UnderSystemd: report is not null)
+            : null;
     }
 
     /// <summary>
@@ -102,7 +105,7 @@ public sealed class Supervisor
         if (state.Stage is Stage.Draining or Stage.Killing && children.AreGone)
         {
             // A stop signal that came together with the last exit has to be known before a restart is decided.
-            return WaitForSignal(TimeSpan.Zero) is { } late and not Signal.Child ? new Event.Signalled(late) : new Event.NothingLeft();
+            return WaitForSignal(TimeSpan.Zero) ?? (Event)new Event.NothingLeft();
         }
 
         // Processes go on forking while they are being signalled.
@@ -116,9 +119,7 @@ public sealed class Supervisor
         }
 
         var wakeAt = report?.WakeAt is { } beat && !(state.WakeAt < beat) ? beat : state.WakeAt;
-        return !(wakeAt <= clock.Elapsed) && WaitForSignal(wakeAt - clock.Elapsed) is { } signal and not Signal.Child
-            ? new Event.Signalled(signal)
-            : new Event.TimePassed();
+        return (wakeAt <= clock.Elapsed ? null : WaitForSignal(wakeAt - clock.Elapsed)) ?? (Event)new Event.TimePassed();
     }
 
     private void Take(Step step)
@@ -173,11 +174,14 @@ public sealed class Supervisor
                 children.SignalAll(all.Signal);
                 break;
             case Effect.Log line:
+                // A full pipe can hold the line up, and the step's deadline is for the signal that follows it.
+                clock.Stop();
                 (line.Level == LogEventLevel.Fatal ? log.ForContext("ExitCode", state.ExitCode) : log).Write(
                     line.Level,
                     "{Message}",
                     line.Message
                 );
+                clock.Start();
                 break;
         }
     }

@@ -5,6 +5,7 @@ namespace Wrapper.BlackBoxTests.Processes;
 /// <summary>The notify protocol, socket activation and the journal, with the test in systemd's place.</summary>
 public sealed class NotifyTests : IDisposable
 {
+    private const Signal Abort = (Signal)6;
     private const string ShowSystemdVariables = "env | grep -E '^(NOTIFY|LISTEN|WATCHDOG|_DBWRAP)_'";
 
     private readonly Sandbox box = Create();
@@ -58,6 +59,28 @@ public sealed class NotifyTests : IDisposable
         box.Write("well", "");
         systemd.WaitFor("WATCHDOG=1", fed + 1);
         Assert.Equal(1, systemd.Count("READY"));
+    }
+
+    [Theory]
+    [InlineData("echo ready; exec sleep 1000", "STATUS=Running", 134)]
+    [InlineData("trap '' ABRT; echo ready; exec sleep 1000", "STATUS=Running", 137)]
+    [InlineData("echo ready; exit 3", "STATUS=Waiting before restart", 134)]
+    public void The_watchdogs_ABRT_ends_the_service_and_no_restart_follows(string script, string status, int code)
+    {
+        var child = box.Supervise($"ulimit -c 0; {script}", "--restart=always", "--restart-delay=1h", "--stop-timeout=2s");
+        systemd.WaitFor(status);
+
+        Assert.Equal("ready\n", child.WaitForOutput("ready").Send(Abort).Wait().Exited(code).Output);
+        systemd.WaitFor("STOPPING=1");
+    }
+
+    [Fact]
+    public void The_watchdogs_ABRT_ends_the_check_before_a_restart()
+    {
+        box.Write("held", "#!/bin/sh\necho holding; sleep 1000", executable: true);
+        var child = box.Supervise("echo run; mv held migrations/002_held.sh", "--restart=always").WaitForLog("holding");
+
+        Assert.Equal("run\n", child.Send(Abort).Wait().Exited(134).Output);
     }
 
     [Fact]
