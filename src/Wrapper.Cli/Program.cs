@@ -1,13 +1,9 @@
 using Wrapper.Cli.Commands;
 using Wrapper.Cli.Configuration;
-using Wrapper.Cli.Drift;
-using Wrapper.Cli.Handover;
 using Wrapper.Cli.Output;
-using Wrapper.Migrations;
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Progress;
-using Wrapper.Migrations.Sql;
+using Wrapper.Cli.Usage;
 using Wrapper.Processes;
+using Wrapper.Processes.Native;
 using Wrapper.Processes.Starting;
 using Wrapper.Processes.Supervising;
 
@@ -52,14 +48,15 @@ internal static class Program
 
     private static int Run(CommandLine line, StopSignals signals, Logging logging)
     {
-        var output = new Stdout();
+        var board = new ProgressBoard();
+        var output = new Stdout(() => board.Post(activity: null));
         switch (line)
         {
             case { WantsVersion: true }:
                 output.Line($"dbwrap {Help.Version}");
                 return 0;
             case { Command: null }:
-                Help.PrintOverview(output);
+                Help.PrintOverview(CommandCatalog.Visible, output);
                 return 0;
             case { WantsHelp: true }:
                 Help.Print(line.Command, output);
@@ -67,11 +64,11 @@ internal static class Program
         }
 
         var settings = LoadSettings(line, logging);
-        var board = new ProgressBoard();
         using var display = new ProgressDisplay(board, logging);
         var context = new RunContext(logging.Log, board, signals.DelayExit, signals.Token)
         {
             Service = settings.Text(DatabaseSettings.Service),
+            Secrets = logging.Redaction,
         };
         return line.Command.Run(new Invocation(line.Arguments, settings, context, signals, logging, output));
     }
@@ -79,13 +76,13 @@ internal static class Program
     private static Settings LoadSettings(CommandLine line, Logging logging)
     {
         var settings = new Settings(line.Flags, Environment.GetEnvironmentVariable, new ConfigFile());
-        logging.Configure(settings);
+        logging.Configure(GeneralSettings.ReadLogFormat(settings), GeneralSettings.ReadLogLevel(settings));
         if ((settings.Text(GeneralSettings.Config) ?? (Path.Exists(ConfigFile.DefaultPath) ? ConfigFile.DefaultPath : null)) is { } path)
         {
             Setting[] perDatabase = [.. DatabaseSettings.PerDatabase, .. DriftSettings.PerDatabase];
             var file = ConfigFile.Parse(TextFile.Read(path, ExitCode.Usage), CommandCatalog.AllSettings, perDatabase);
             settings = new Settings(line.Flags, Environment.GetEnvironmentVariable, file);
-            logging.Configure(settings);
+            logging.Configure(GeneralSettings.ReadLogFormat(settings), GeneralSettings.ReadLogLevel(settings));
         }
 
         return settings;

@@ -1,14 +1,16 @@
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Sql;
-
 namespace Wrapper.Postgres;
 
 /// <summary>The queries that take advisory locks, and that tell who is in the way.</summary>
 internal static class AdvisoryLocks
 {
+    public const long OwnKey = 0x4D49475241544F;
+
     private const string Session = """
         concat_ws(', ', 'pid ' || a.pid, nullif(a.application_name, ''), 'user ' || a.usename, 'from ' || host(a.client_addr))
         """;
+
+    /// <summary>The rows of those who hold dbwrap's own lock.</summary>
+    public static string OfOwnKey => $"FROM pg_catalog.pg_locks l WHERE {Holding([new(OwnKey)])}";
 
     /// <summary>Gives one row, which is true if all were free. It stops at the first that is not.</summary>
     public static Query Try(IReadOnlyList<AdvisoryKey> keys, bool forTransaction)
@@ -20,20 +22,24 @@ internal static class AdvisoryLocks
         return new Query($"SELECT {string.Join(" AND ", calls)}");
     }
 
-    public static string? DescribeHolder(ISqlSession session, IReadOnlyList<AdvisoryKey> keys)
-    {
-        var tags = keys.Select(key =>
-            key.Second is { } second ? $"({(uint)key.First}, {(uint)second}, 2)" : $"({(uint)(key.First >> 32)}, {(uint)key.First}, 1)"
-        );
-        var holders = session.Read(
+    public static string? DescribeHolder(ISqlSession session, IReadOnlyList<AdvisoryKey> keys) =>
+        Sessions(session, $"a.pid IN (SELECT pid FROM pg_catalog.pg_locks l WHERE {Holding(keys)})").FirstOrDefault();
+
+    public static IEnumerable<string> DescribeTransactions(ISqlSession session, TimeSpan olderThan) =>
+        Sessions(session, $"xact_start < now() - interval '{(long)olderThan.TotalMilliseconds}ms' ORDER BY xact_start LIMIT 3");
+
+    /// <summary>
+    /// Workers of the server itself have no user. The URL may give dbwrap the application's name, so the session that holds the
+    /// migration lock is known by its key.
+    /// </summary>
+    public static IEnumerable<string> DescribeClients(ISqlSession session) =>
+        Sessions(
+            session,
             $"""
-            SELECT {Session} FROM pg_catalog.pg_locks l JOIN pg_catalog.pg_stat_activity a ON a.pid = l.pid
-            WHERE l.locktype = 'advisory' AND l.granted AND l.pid <> pg_backend_pid() AND a.datname = current_database()
-              AND (l.classid::bigint, l.objid::bigint, l.objsubid) IN ({string.Join(", ", tags)})
+            usename IS NOT NULL AND coalesce(backend_type, 'client backend') = 'client backend' AND application_name NOT LIKE 'dbwrap %'
+            AND a.pid NOT IN (SELECT pid {OfOwnKey}) ORDER BY a.pid
             """
         );
-        return holders is [var first, ..] ? first[0] : null;
-    }
 
     public static DatabaseException NameBlockers(ISqlSession session, DatabaseException error, SqlScript script) =>
         new(error.Fault, error.Message, error.InnerException)
@@ -41,6 +47,22 @@ internal static class AdvisoryLocks
             Offset = error.Offset,
             Notes = [.. DescribeBlockers(session, script, error.Offset)],
         };
+
+    private static string Holding(IEnumerable<AdvisoryKey> keys)
+    {
+        var tags = keys.Select(key =>
+            key.Second is { } second ? $"({(uint)key.First}, {(uint)second}, 2)" : $"({(uint)(key.First >> 32)}, {(uint)key.First}, 1)"
+        );
+        return $"l.locktype = 'advisory' AND l.granted AND (l.classid::bigint, l.objid::bigint, l.objsubid) IN ({string.Join(", ", tags)})";
+    }
+
+    private static IEnumerable<string> Sessions(ISqlSession session, string condition) =>
+        session
+            .Read(
+                $"SELECT {Session} FROM pg_catalog.pg_stat_activity a "
+                    + $"WHERE a.pid <> pg_backend_pid() AND datname = current_database() AND {condition}"
+            )
+            .Select(row => row.Text(0));
 
     /// <summary>The oldest transactions that hold a table which the statement names or, failing that, any table.</summary>
     private static IEnumerable<string> DescribeBlockers(ISqlSession session, SqlScript script, int? offset)

@@ -1,7 +1,6 @@
 using System.Data.Common;
 using System.Net;
 using System.Text;
-using Wrapper.Migrations;
 
 namespace Wrapper.Postgres;
 
@@ -135,16 +134,22 @@ internal static class ConnectionText
             return null;
         }
 
+        // Other engines' strings have this form too, and name no server, database or user.
+        var keys = text.Split('=').SkipLast(1).Select(before => before.TrimEnd().Split(';', ' ', '\t', '\n')[^1].ToLowerInvariant());
+        if (
+            !keys.Any(key =>
+                key is "host" or "hostaddr" or "server" or "port" or "dbname" or "database" or "user" or "username" or "id" or "service"
+            )
+        )
+        {
+            return null;
+        }
+
         // A libpq password may hold a semicolon, but the first value of an Npgsql string ends in one.
         var isNpgsql =
             first[1].TrimStart().Split(' ')[0].Contains(';', StringComparison.Ordinal)
             || first[0].Trim().Contains(' ', StringComparison.Ordinal);
-        var pairs = isNpgsql ? FromNpgsql(text) : FromLibpq(text);
-        return pairs.Exists(pair =>
-            pair.Item1.ToLowerInvariant() is "host" or "hostaddr" or "server" or "dbname" or "database" or "user" or "service"
-        )
-            ? pairs
-            : null;
+        return isNpgsql ? FromNpgsql(text) : FromLibpq(text);
     }
 
     private static List<(string, string)> FromNpgsql(string text)

@@ -1,5 +1,4 @@
 using Npgsql;
-using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Postgres;
 

@@ -1,6 +1,3 @@
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Sql;
-
 namespace Wrapper.Postgres;
 
 /// <summary>Tells from the catalogs what became of a statement that ran outside a transaction, and clears away what it left.</summary>

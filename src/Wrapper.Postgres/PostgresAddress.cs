@@ -1,7 +1,5 @@
 using System.Globalization;
 using Npgsql;
-using Wrapper.Migrations;
-using Wrapper.Migrations.Databases;
 
 namespace Wrapper.Postgres;
 
@@ -82,14 +80,7 @@ internal sealed class PostgresAddress
 
     /// <summary>The schema that the URL names for the state tables.</summary>
     public string? Schema =>
-        Value("schema")
-        ?? (
-            Value("search_path")?.Split(',')[0].Trim() is { } first && !first.Contains('$', StringComparison.Ordinal)
-                ? first.StartsWith('"')
-                    ? first.Trim('"')
-                    : first.ToLowerInvariant()
-                : null
-        );
+        SearchPath is { } path && Schemas(path).First() is var first && !first.Contains('$', StringComparison.Ordinal) ? first : null;
 
     public bool OptionsSetSearchPath => Value("options")?.Contains("search_path", StringComparison.Ordinal) == true;
 
@@ -102,8 +93,27 @@ internal sealed class PostgresAddress
 
     public string Description => $"postgres://{User}@{HostList(escape: false)}/{Database}";
 
+    /// <summary>The names on a search path.</summary>
+    public static IEnumerable<string> Schemas(string path)
+    {
+        var (start, isQuoted) = (0, false);
+        for (var at = 0; at <= path.Length; at++)
+        {
+            if (at == path.Length || (path[at] == ',' && !isQuoted))
+            {
+                var name = path[start..at].Trim();
+                yield return name is ['"', .. var inner, '"']
+                    ? inner.Replace("\"\"", "\"", StringComparison.Ordinal)
+                    : name.ToLowerInvariant();
+                start = at + 1;
+            }
+
+            isQuoted ^= at < path.Length && path[at] == '"';
+        }
+    }
+
     /// <summary>The same address as any libpq client reads it, both as a URL and as variables.</summary>
-    public Dictionary<string, string> ToEnvironment()
+    public Dictionary<string, string?> ToEnvironment()
     {
         var all = new Dictionary<string, string>(values)
         {
@@ -140,7 +150,10 @@ internal sealed class PostgresAddress
                 .Select(known => $"{known.Key}={Uri.EscapeDataString(all[known.Key])}")
         );
         var login = Uri.EscapeDataString(User) + (Password is null ? "" : $":{Uri.EscapeDataString(Password)}");
-        var environment = present.ToDictionary(known => known.Variable, known => all[known.Key]);
+        var environment = present.ToDictionary(known => known.Variable, string? (known) => all[known.Key]);
+
+        // What a service says is in the others already. It would count for more than they do, and lead away from a scratch database.
+        environment["PGSERVICE"] = null;
         environment["DATABASE_URL"] =
             $"postgresql://{login}@{HostList(escape: true)}/{Uri.EscapeDataString(Database)}{(query.Length > 0 ? "?" : "")}{query}";
         return environment;

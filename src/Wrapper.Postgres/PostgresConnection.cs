@@ -1,14 +1,14 @@
 using System.Diagnostics;
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Schemas;
-using Wrapper.Migrations.Sql;
-using Wrapper.Postgres.Describing;
+using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Postgres;
 
 /// <summary>A session, directly on the server or behind a pooler.</summary>
 internal sealed class PostgresConnection : IConnection
 {
+    private const string Facts =
+        "SELECT pg_backend_pid(), pg_is_in_recovery(), current_database(), current_schema(), current_setting('search_path')";
+
     private const string IsCrowded = """
         SELECT 2 * (SELECT sum(numbackends) FROM pg_catalog.pg_stat_database) > least(
           current_setting('max_connections')::int,
@@ -20,23 +20,20 @@ internal sealed class PostgresConnection : IConnection
 
     private readonly Wire wire;
     private readonly PostgresAddress address;
-    private readonly string database;
-    private readonly string? currentSchema;
+    private readonly StateLocator locator;
     private bool isSetUp;
     private bool hasStaleDefaults;
     private bool awaitsDurability;
     private long roomCheckedAt;
 
     /// <param name="connect">Logs in, within the given time.</param>
-    public PostgresConnection(Func<TimeSpan, Wire> connect, PostgresAddress address, TimeSpan timeout)
+    public PostgresConnection(PostgresDatabase database, Func<TimeSpan, Wire> connect, TimeSpan timeout)
     {
-        (wire, this.address) = (connect(timeout), address);
+        (wire, address, Database) = (connect(timeout), database.Address, database);
         try
         {
-            var facts = wire.Read([new("SELECT pg_backend_pid(), pg_is_in_recovery(), current_database(), current_schema()")], timeout)[0][
-                0
-            ];
-            (IsWritable, database, currentSchema) = (!facts.Flag(1), facts.Text(2), facts[3]);
+            var facts = wire.Read([new(Facts)], timeout)[0][0];
+            (IsWritable, locator) = (!facts.Flag(1), new StateLocator(this, address, facts.Text(2), facts[3], facts.Text(4)));
             IsPooled = facts.Number(0) != wire.ProcessId && !address.KeepsSessions;
             Lock = new SessionLock(wire, IsPooled);
             wire.Watch(() => connect(Watchdog.ProbeTimeout), IsPooled ? null : (int)facts.Number(0));
@@ -48,7 +45,11 @@ internal sealed class PostgresConnection : IConnection
         }
     }
 
-    public SqlDialect Dialect => SqlDialect.Postgres;
+    public Engine Engine => Database.Engine;
+
+    public IDatabase Database { get; }
+
+    public bool IsReplica => !IsWritable;
 
     public bool IsPooled { get; }
 
@@ -85,9 +86,17 @@ internal sealed class PostgresConnection : IConnection
         return this.Read(IsCrowded)[0].Flag(0);
     }
 
-    public StateTables Locate(string historyTable) => StateLocator.Locate(this, address, database, currentSchema, historyTable);
+    public StateTables Locate(string historyTable) => locator.Locate(historyTable);
 
-    public SchemaDescription Describe(StateTables ignore) => PostgresDescriber.Describe(this, ignore);
+    public DatabaseIdentity Identify() =>
+        new(IsReplica ? null : this.Read("SELECT extract(epoch FROM pg_catalog.pg_postmaster_start_time())")[0][0], locator.Database);
+
+    public IReadOnlyList<string> OtherSessions() => [.. AdvisoryLocks.DescribeClients(this)];
+
+    public IReadOnlyList<Query> LetRead(TableLocation table, string login) =>
+        this.Read("SELECT 1 FROM pg_catalog.pg_roles WHERE rolname = $1 AND rolname <> current_user", login).Count > 0
+            ? [new($"GRANT SELECT ON {table.Sql} TO {SqlQuoting.Identifier(login)}")]
+            : [];
 
     // CREATE SCHEMA IF NOT EXISTS needs the privilege even where the schema is there.
     public IReadOnlyList<Query> PrepareSchema(TableLocation table) =>
@@ -95,9 +104,34 @@ internal sealed class PostgresConnection : IConnection
             ? []
             : [new($"CREATE SCHEMA {SqlQuoting.Identifier(table.Schema)}")];
 
-    public bool TryLock(IReadOnlyList<AdvisoryKey> keys) => Lock.TryTake(keys);
+    public bool TryLock(Func<IReadOnlyList<AdvisoryKey>> toolKeys) => Lock.TryTake([new(AdvisoryLocks.OwnKey), .. toolKeys()]);
 
-    public string? DescribeLockHolder(IReadOnlyList<AdvisoryKey> keys) => AdvisoryLocks.DescribeHolder(this, keys);
+    public string? DescribeLockHolder(Func<IReadOnlyList<AdvisoryKey>> toolKeys) =>
+        AdvisoryLocks.DescribeHolder(this, [new(AdvisoryLocks.OwnKey), .. toolKeys()]);
+
+    /// <summary>Behind a pooler each commit lets go of the lock for a moment, in which another may have taken it.</summary>
+    public void ConfirmLock()
+    {
+        if (IsPooled && this.Read($"SELECT 1 {AdvisoryLocks.OfOwnKey} AND pid = pg_backend_pid()").Count == 0)
+        {
+            throw new DatabaseException(Fault.StartOver, "another migrator has taken over");
+        }
+
+        Ping();
+    }
+
+    // SHOW takes no snapshot, for which a concurrent index build would wait until a pooler's open transaction ends.
+    public void Ping() => this.Execute("SHOW server_version");
+
+    public IGuestTransaction Admit(ISqlSession guest, TimeSpan ddlLockTimeout) => new PostgresGuest(this, guest, ddlLockTimeout);
+
+    public IEnumerable<string> DescribeTransactions(TimeSpan olderThan) => AdvisoryLocks.DescribeTransactions(this, olderThan);
+
+    public IReadOnlyList<Row> AskOnly(SqlScript query, TimeSpan ddlLockTimeout)
+    {
+        using var transaction = Begin(new TransactionOptions(query) { DdlLockTimeout = ddlLockTimeout });
+        return transaction.ReadAll(new("SET TRANSACTION READ ONLY"), new(query.Text(query.Statements[0])))[1];
+    }
 
     public void Fence(Query overtaken) => Lock.Overtaken = overtaken;
 

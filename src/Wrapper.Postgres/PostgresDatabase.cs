@@ -1,35 +1,27 @@
 using Npgsql;
 using Serilog;
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Sql;
 using Wrapper.Postgres.Describing;
+using Wrapper.Postgres.Syntax;
 
 namespace Wrapper.Postgres;
 
-public sealed class PostgresDatabase : IDatabase
+/// <param name="log">Gets the server's notices.</param>
+internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : IDatabase
 {
     private static readonly TimeSpan MaintenanceLoginTime = TimeSpan.FromSeconds(15);
 
-    private readonly PostgresAddress address;
-    private readonly ILogger log;
     private PostgresConnection? previous;
 
-    /// <param name="url">Null to go by libpq's variables alone.</param>
-    /// <param name="log">Gets the server's notices.</param>
-    public PostgresDatabase(string? url, Func<string, string?> environment, ILogger log)
-        : this(new PostgresAddress(url, environment), log)
-    {
-        Url = url;
+    public Engine Engine => PostgresEngine.Instance;
 
-        // Not a background thread, so that an early exit does not take OpenSSL down under it.
-        new Thread(Wire.WarmUp).UnsafeStart();
-    }
+    public PostgresAddress Address => address;
 
-    internal PostgresDatabase(PostgresAddress address, ILogger log) => (this.address, this.log) = (address, log);
+    public string? Url { get; init; }
 
-    public SqlDialect Dialect => SqlDialect.Postgres;
+    /// <summary>Set on a scratch database, in which migrations run without their <see cref="ServerWideStatements"/>.</summary>
+    public Func<string, bool>? MayCreateRole { get; init; }
 
-    public string? Url { get; }
+    public IReadOnlyList<string> Files => [];
 
     public string Description => address.Description;
 
@@ -37,9 +29,7 @@ public sealed class PostgresDatabase : IDatabase
 
     public string? Password => address.Password;
 
-    public IReadOnlyDictionary<string, string> HelperEnvironment => address.ToEnvironment();
-
-    public static bool Accepts(string url) => ConnectionText.IsPostgres(url);
+    public IReadOnlyDictionary<string, string?> HelperEnvironment => address.ToEnvironment();
 
     public IConnection Connect(Access access, TimeSpan timeout, CancellationToken stop)
     {
@@ -48,7 +38,7 @@ public sealed class PostgresDatabase : IDatabase
         {
             try
             {
-                var connection = new PostgresConnection(time => LogIn(host, time, stop), address, timeout / address.Hosts.Count);
+                var connection = new PostgresConnection(this, time => LogIn(host, time, stop), timeout / address.Hosts.Count);
                 if (connection.IsWritable || (access == Access.Read && !address.WantsPrimary))
                 {
                     return AfterEviction(connection);
@@ -86,10 +76,12 @@ public sealed class PostgresDatabase : IDatabase
         }
     }
 
-    public ScratchDatabase CreateScratch(CancellationToken stop) =>
-        TemporaryDatabase.Create(this, name => new PostgresDatabase(address.WithDatabase(name), Serilog.Core.Logger.None), stop);
-
-    public SqlScript Parse(SourceText source) => PostgresSplitter.Split(source);
+    public SqlScript Parse(SourceText source)
+    {
+        var script = PostgresSplitter.Split(source);
+        var confined = MayCreateRole is null ? source : ServerWideStatements.Without(script, MayCreateRole);
+        return confined == source ? script : PostgresSplitter.Split(confined);
+    }
 
     /// <summary>SCRAM hashes the prepared form of a password, and the other methods the password as it is.</summary>
     private Wire LogIn((string Name, int Port) host, TimeSpan timeout, CancellationToken stop)

@@ -2,8 +2,6 @@ using System.Net.Sockets;
 using System.Security.Authentication;
 using System.Security.Cryptography;
 using Npgsql;
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Postgres;
 

@@ -1,6 +1,3 @@
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Sql;
-
 namespace Wrapper.Postgres;
 
 /// <summary>A migration's transaction in two round trips: BEGIN goes with its statements, and COMMIT with the bookkeeping.</summary>
@@ -12,7 +9,7 @@ internal sealed class PostgresTransaction(PostgresConnection connection, Wire wi
     private bool isOpen;
     private bool isOver;
 
-    public SqlDialect Dialect => SqlDialect.Postgres;
+    public Engine Engine => PostgresEngine.Instance;
 
     public IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries)
     {

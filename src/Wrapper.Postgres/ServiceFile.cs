@@ -1,6 +1,3 @@
-using Wrapper.Migrations;
-using Wrapper.Migrations.Sql;
-
 namespace Wrapper.Postgres;
 
 /// <summary>libpq's named connections, from <c>pg_service.conf</c>.</summary>

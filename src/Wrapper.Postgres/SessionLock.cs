@@ -1,4 +1,4 @@
-using Wrapper.Migrations.Databases;
+using Wrapper.Postgres.Mending;
 
 namespace Wrapper.Postgres;
 

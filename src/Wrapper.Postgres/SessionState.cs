@@ -1,5 +1,4 @@
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Sql;
+using Wrapper.Postgres.Syntax;
 
 namespace Wrapper.Postgres;
 
@@ -13,12 +12,7 @@ internal static class SessionState
         List<Query> queries = [new($"{set} lock_timeout = {(long)ddlLockTimeout.TotalMilliseconds}")];
         if (address.SearchPath is { } path)
         {
-            var schemas = path.Split(',', StringSplitOptions.TrimEntries)
-                .Select(schema =>
-                    SqlDialect.Postgres.Literal(
-                        schema.StartsWith('"') ? schema[1..^1].Replace("\"\"", "\"", StringComparison.Ordinal) : schema.ToLowerInvariant()
-                    )
-                );
+            var schemas = PostgresAddress.Schemas(path).Select(PostgresSyntax.Instance.Literal);
             queries.Add(new($"{set} search_path = {string.Join(", ", schemas)}"));
         }
 

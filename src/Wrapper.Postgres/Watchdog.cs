@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Wrapper.Migrations.Databases;
 
 namespace Wrapper.Postgres;
 

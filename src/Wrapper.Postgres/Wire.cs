@@ -5,8 +5,6 @@ using Npgsql;
 using NpgsqlTypes;
 using Serilog;
 using Serilog.Events;
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Postgres;
 

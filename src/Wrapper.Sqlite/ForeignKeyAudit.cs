@@ -1,14 +1,10 @@
-using Wrapper.Migrations;
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Sql;
-
 namespace Wrapper.Sqlite;
 
 /// <summary>
 /// Migrations run with foreign keys off, or rebuilding a table would delete its children. This counts the violations
 /// instead, and fails a migration that adds to them.
 /// </summary>
-public sealed class ForeignKeyAudit(ISqlSession session)
+internal sealed class ForeignKeyAudit(ISqlSession session)
 {
     private const string Violations = """SELECT "table", parent, count(*) FROM pragma_foreign_key_check""";
 
@@ -43,7 +39,7 @@ public sealed class ForeignKeyAudit(ISqlSession session)
     /// <summary>What <see cref="Check"/> found is committed.</summary>
     public void Accept() => (accepted, found) = (found ?? accepted, null);
 
-    public void Check()
+    public void Check(string remedy = "Delete the children too, or begin the file with PRAGMA foreign_keys = ON.")
     {
         var (before, now) = (accepted!, Count());
 
@@ -59,10 +55,7 @@ public sealed class ForeignKeyAudit(ISqlSession session)
                 ? now
                 : throw new DatabaseException(Fault.Statement, $"it would violate a foreign key, leaving {Wording.List(added)}")
                 {
-                    Notes =
-                    [
-                        "Foreign keys are off during a migration, so nothing cascades. Delete the children too, or begin the file with PRAGMA foreign_keys = ON.",
-                    ],
+                    Notes = [$"Foreign keys are off during a migration, so nothing cascades. {remedy}"],
                 };
     }
 

@@ -1,8 +1,6 @@
 using System.Runtime.InteropServices;
 using Microsoft.Data.Sqlite;
 using SQLitePCL;
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Sqlite;
 
@@ -19,7 +17,7 @@ internal sealed partial class Handle : ISqlSession, IDisposable
     private Handle(SqliteConnection connection, CancellationToken stop) =>
         (this.connection, db, this.stop) = (connection, connection.Handle!, stop);
 
-    public SqlDialect Dialect => SqlDialect.Sqlite;
+    public Engine Engine => SqliteEngine.Instance;
 
     public bool IsInTransaction => raw.sqlite3_get_autocommit(db) == 0;
 

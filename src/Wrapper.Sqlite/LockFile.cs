@@ -1,5 +1,3 @@
-using Wrapper.Migrations.Databases;
-
 namespace Wrapper.Sqlite;
 
 /// <summary>

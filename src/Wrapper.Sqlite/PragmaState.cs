@@ -1,6 +1,3 @@
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Sql;
-
 namespace Wrapper.Sqlite;
 
 /// <summary>Undoes what a file does to the connection, so that the next file finds it as new.</summary>

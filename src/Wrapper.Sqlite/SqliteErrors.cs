@@ -1,5 +1,4 @@
 using SQLitePCL;
-using Wrapper.Migrations.Databases;
 
 namespace Wrapper.Sqlite;
 

@@ -1,5 +1,3 @@
-using Wrapper.Migrations;
-
 namespace Wrapper.Sqlite;
 
 /// <summary>Finds the file that a URL means.</summary>

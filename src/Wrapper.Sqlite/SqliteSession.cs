@@ -1,8 +1,4 @@
 using System.Diagnostics;
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Schemas;
-using Wrapper.Migrations.Sql;
-using Wrapper.Sqlite.Describing;
 
 namespace Wrapper.Sqlite;
 
@@ -32,7 +28,11 @@ internal sealed class SqliteSession : IConnection
         handle.Execute(IsWritable ? [new("PRAGMA foreign_keys = OFF")] : [new("PRAGMA query_only = ON"), new("PRAGMA schema_version")]);
     }
 
-    public SqlDialect Dialect => SqlDialect.Sqlite;
+    public Engine Engine => database.Engine;
+
+    public IDatabase Database => database;
+
+    public bool IsReplica => false;
 
     public bool IsPooled => false;
 
@@ -47,25 +47,17 @@ internal sealed class SqliteSession : IConnection
     // The file may be created or replaced meanwhile, and a connection costs next to nothing.
     public bool ShouldCloseWhileWaiting() => true;
 
-    public StateTables Locate(string historyTable)
-    {
-        return new StateTables(Find(historyTable), Find(StateTables.JournalName));
+    public StateTables Locate(string historyTable) => new(Find(historyTable), Find(StateTables.JournalName));
 
-        TableLocation Find(string table) =>
-            new(
-                Dialect,
-                "main",
-                "main",
-                table,
-                [.. handle.Read($"PRAGMA main.table_info({SqlQuoting.Identifier(table)})").Select(row => row.Text(1))]
-            );
-    }
+    public DatabaseIdentity Identify() => new(FileHolders.Resolve(database.FilePath), "main");
 
-    public SchemaDescription Describe(StateTables ignore) => SqliteDescriber.Describe(this, ignore);
+    public IReadOnlyList<string> OtherSessions() => FileHolders.Of(database.FilePath);
+
+    public IReadOnlyList<Query> LetRead(TableLocation table, string login) => [];
 
     public IReadOnlyList<Query> PrepareSchema(TableLocation table) => [];
 
-    public bool TryLock(IReadOnlyList<AdvisoryKey> keys)
+    public bool TryLock(Func<IReadOnlyList<AdvisoryKey>> toolKeys)
     {
         if (lockFile?.TryTake() == false)
         {
@@ -85,11 +77,23 @@ internal sealed class SqliteSession : IConnection
         }
     }
 
-    public string? DescribeLockHolder(IReadOnlyList<AdvisoryKey> keys) => lockFile?.Exists == true ? "another dbwrap" : null;
+    public string? DescribeLockHolder(Func<IReadOnlyList<AdvisoryKey>> toolKeys) => lockFile?.Exists == true ? "another dbwrap" : null;
 
-    public void Fence(Query overtaken)
+    // The lock file is held throughout, and cannot be lost.
+    public void Fence(Query overtaken) { }
+
+    public void ConfirmLock() { }
+
+    public void Ping() { }
+
+    public IGuestTransaction Admit(ISqlSession guest, TimeSpan ddlLockTimeout) => new SqliteGuest(guest);
+
+    public IEnumerable<string> DescribeTransactions(TimeSpan olderThan) => [];
+
+    public IReadOnlyList<Row> AskOnly(SqlScript query, TimeSpan ddlLockTimeout)
     {
-        // The lock file is held throughout.
+        using var rolledBack = IsWritable ? Begin(new TransactionOptions(query)) : null;
+        return this.Read(query.Text(query.Statements[0]));
     }
 
     public IMigrationTransaction Begin(TransactionOptions options)
@@ -131,7 +135,7 @@ internal sealed class SqliteSession : IConnection
         using var transaction = new SqliteTransaction(
             this,
             handle,
-            new TransactionOptions(SqlScript.Empty(Dialect)) { KeepsSession = true }
+            new TransactionOptions(SqlScript.Empty(Engine.Syntax)) { KeepsSession = true }
         );
         transaction.Commit(queries);
     }
@@ -200,6 +204,12 @@ internal sealed class SqliteSession : IConnection
         && script.Statements.All(statement =>
             script.Read(statement).IsAny("CREATE", "INSERT", "ALTER", "DROP") && !script.Mentions(statement, "select")
         );
+
+    private TableLocation Find(string table)
+    {
+        var columns = handle.Read($"PRAGMA main.table_info({SqlQuoting.Identifier(table)})");
+        return new(Engine, "main", "main", table, [.. columns.Select(row => row.Text(1))]);
+    }
 
     private void BeginOuter()
     {

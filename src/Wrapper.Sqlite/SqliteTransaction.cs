@@ -1,6 +1,3 @@
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Sql;
-
 namespace Wrapper.Sqlite;
 
 /// <summary>A savepoint in the session's outer transaction.</summary>
@@ -19,7 +16,7 @@ internal sealed class SqliteTransaction : IMigrationTransaction
         handle.Execute("SAVEPOINT dbwrap");
     }
 
-    public SqlDialect Dialect => SqlDialect.Sqlite;
+    public Engine Engine => SqliteEngine.Instance;
 
     public IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries) => handle.ReadAll(queries);
 

@@ -1,6 +1,6 @@
+using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
-using Wrapper.Cli.Output;
-using Wrapper.Migrations;
+using Wrapper.Cli.Usage;
 using Wrapper.Migrations.Releases;
 
 namespace Wrapper.Cli.Commands;
@@ -26,11 +26,10 @@ internal static class AutoUpgradeCommand
             );
         }
 
-        foreach (var target in Targets.Load(invocation))
+        foreach (var wiring in Wiring.All(invocation))
         {
-            AutoUpgradeSetting.Store(target, word == "on");
-            invocation.Context.Progress.Post(activity: null);
-            invocation.Output.Line($"Auto-upgrade is {word} in {PlanReport.Heading(target)}.");
+            AutoUpgradeSetting.Store(wiring.Lock, word == "on");
+            invocation.Output.Line($"Auto-upgrade is {word} in {wiring.Connector.Heading}.");
         }
 
         return 0;

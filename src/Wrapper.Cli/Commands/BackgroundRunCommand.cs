@@ -1,7 +1,7 @@
-using Wrapper.Cli.Background;
-using Wrapper.Migrations;
+using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Databases;
+using Wrapper.Cli.Usage;
 using Wrapper.Migrations.Background;
-using Wrapper.Migrations.Databases;
 
 namespace Wrapper.Cli.Commands;
 
@@ -16,15 +16,24 @@ internal static class BackgroundRunCommand
 
     private static int Run(Invocation invocation)
     {
-        var runs = BackgroundTargets
-            .Load(invocation)
-            .ConvertAll(one => (one.Target, Pause: one.Settings.Duration(BackgroundSettings.BatchPause)));
+        var byRole = invocation.Settings.IsOn(BackgroundSettings.ByRole);
+        var runs = DatabaseEntry
+            .WithFolders(DatabaseEntry.Select(invocation))
+            .Where(entry => !byRole || Duties.Migrates(entry))
+            .Select(Wiring.WithFolder)
+            .Select(wiring =>
+                (
+                    wiring.Context,
+                    new BackgroundRunner(wiring.Lock, wiring.Applying, wiring.Settings.Duration(BackgroundSettings.BatchPause))
+                )
+            )
+            .ToList();
         var exitCode = ExitCode.Success;
-        foreach (var (target, pause) in runs)
+        foreach (var (context, runner) in runs)
         {
-            foreach (var failure in RunOn(target, pause))
+            foreach (var failure in RunToEnd(runner, context.Stop))
             {
-                target.Log.ForContext("ExitCode", (int)failure.Code).Error("{Message}", failure.Message);
+                context.Log.ForContext("ExitCode", (int)failure.Code).Error("{Message}", failure.Message);
                 exitCode = exitCode == ExitCode.Success ? failure.Code : exitCode;
             }
 
@@ -40,17 +49,17 @@ internal static class BackgroundRunCommand
     }
 
     /// <summary>What goes wrong in one database is no reason to leave the next one undone.</summary>
-    private static IReadOnlyList<WrapperException> RunOn(Target target, TimeSpan pause)
+    private static IReadOnlyList<WrapperException> RunToEnd(BackgroundRunner runner, CancellationToken stop)
     {
         try
         {
-            return new BackgroundRunner(target, pause).Run();
+            return runner.Run();
         }
-        catch (WrapperException failure) when (!target.Context.Stop.IsCancellationRequested)
+        catch (WrapperException failure) when (!stop.IsCancellationRequested)
         {
             return [failure];
         }
-        catch (DatabaseException error) when (!target.Context.Stop.IsCancellationRequested)
+        catch (DatabaseException error) when (!stop.IsCancellationRequested)
         {
             return [new WrapperException(error.Fault == Fault.Statement ? ExitCode.Failed : ExitCode.Unavailable, error.MessageWithNotes)];
         }

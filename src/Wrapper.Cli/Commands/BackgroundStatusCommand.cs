@@ -1,10 +1,9 @@
-using Wrapper.Cli.Background;
 using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Databases;
 using Wrapper.Cli.Output;
-using Wrapper.Migrations;
+using Wrapper.Cli.Reports;
+using Wrapper.Cli.Usage;
 using Wrapper.Migrations.Background;
-using Wrapper.Migrations.Planning;
-using Wrapper.Migrations.Waiting;
 
 namespace Wrapper.Cli.Commands;
 
@@ -21,14 +20,14 @@ internal static class BackgroundStatusCommand
 
     private static int Run(Invocation invocation)
     {
-        var results = BackgroundTargets.Load(invocation).ConvertAll(one => (one.Target, Standings: Read(one.Target)));
+        var databases = DatabaseEntry.WithFolders(DatabaseEntry.Select(invocation)).Select(Wiring.WithFolder).ToList();
+        var results = databases.ConvertAll(wiring => (Wiring: wiring, Standings: Read(wiring)));
         var redaction = invocation.Logging.Redaction;
-        invocation.Context.Progress.Post(activity: null);
         if (invocation.Settings.IsOn(SharedSettings.Json))
         {
             invocation.Output.JsonPerDatabase(
                 results,
-                result => result.Target.Name,
+                result => result.Wiring.Name,
                 (json, result) => json.WriteObjects("migrations", result.Standings, standing =>
                     {
                         json.WriteString("version", standing.Migration.Version);
@@ -39,24 +38,24 @@ internal static class BackgroundStatusCommand
         }
         else
         {
-            results.ForEach(result => Print(invocation.Output, result.Target, result.Standings, redaction));
+            results.ForEach(result => Print(invocation.Output, result.Wiring.Connector.Heading, result.Standings, redaction));
         }
 
         var isUnfinished = results.SelectMany(result => result.Standings).Any(standing => standing.State != BackgroundState.Finished);
         return invocation.Settings.IsOn(Check) && isUnfinished ? (int)ExitCode.Found : 0;
     }
 
-    private static List<BackgroundStanding> Read(Target target) =>
-        Connector.Read(target, connection =>
+    private static List<BackgroundStanding> Read(Wiring wiring) =>
+        wiring.Connector.Read(connection =>
             BackgroundStanding
-                .Of(Survey.Take(connection, target, wholeJournal: true))
-                .ConvertAll(standing => standing.Measured(target, connection))
+                .Of(wiring.Reader.Survey(connection, wholeJournal: true))
+                .ConvertAll(standing => standing.Measured(connection, wiring.Context.Log, wiring.Applying.DdlLockTimeout))
         );
 
-    private static void Print(Stdout output, Target target, List<BackgroundStanding> standings, Redaction redaction)
+    private static void Print(Stdout output, string heading, List<BackgroundStanding> standings, Redaction redaction)
     {
         var counts = standings.CountBy(standing => standing.Label).Select(count => $"{count.Value} {count.Key}");
-        output.Line($"{PlanReport.Heading(target)}: {string.Join(", ", counts.DefaultIfEmpty("no background migrations"))}");
+        output.Line($"{heading}: {string.Join(", ", counts.DefaultIfEmpty("no background migrations"))}");
         output.Table(
             standings.Select(standing =>
                 new[]
@@ -65,8 +64,8 @@ internal static class BackgroundStatusCommand
                     standing.Label,
                     standing.Migration.Version,
                     standing.Migration.Name,
-                    BackgroundReport.Percent(standing),
-                    BackgroundReport.Rows(standing),
+                    standing.Percent,
+                    standing.RowsChanged,
                     redaction.Apply(BackgroundReport.Obstacle(standing)?.Split('\n')[0] ?? ""),
                 }
             )

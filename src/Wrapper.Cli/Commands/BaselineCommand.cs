@@ -1,6 +1,6 @@
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
-using Wrapper.Migrations;
+using Wrapper.Cli.Usage;
 using Wrapper.Migrations.Running;
 
 namespace Wrapper.Cli.Commands;
@@ -22,10 +22,9 @@ internal static class BaselineCommand
     private static int Run(Invocation invocation)
     {
         var version = invocation.Settings.Required(Version);
-        var target = Targets.Load(invocation, DatabaseEntry.SelectOne(invocation, "`dbwrap baseline`"));
-        var last = target.Folder.Require(version);
-        var recorded = Bookkeeper.Baseline(target, version);
-        invocation.Context.Progress.Post(activity: null);
+        var wiring = Wiring.WithFolder(DatabaseEntry.SelectOne(invocation, "`dbwrap baseline`"));
+        var last = wiring.Folder.Require(version);
+        var recorded = Bookkeeper.Baseline(wiring.Lock, version);
         invocation.Output.Line($"Recorded {Wording.Count(recorded.Count, "migration")} as applied, up to {last.Name}; nothing was run.");
         return 0;
     }

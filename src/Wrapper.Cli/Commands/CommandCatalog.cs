@@ -1,5 +1,5 @@
 using Wrapper.Cli.Configuration;
-using Wrapper.Migrations;
+using Wrapper.Cli.Usage;
 
 namespace Wrapper.Cli.Commands;
 

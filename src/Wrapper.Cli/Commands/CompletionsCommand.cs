@@ -1,5 +1,6 @@
+using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Manual;
-using Wrapper.Migrations;
+using Wrapper.Cli.Usage;
 
 namespace Wrapper.Cli.Commands;
 

@@ -1,8 +1,8 @@
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
-using Wrapper.Cli.Drift;
 using Wrapper.Cli.Output;
-using Wrapper.Migrations.Schemas;
+using Wrapper.Cli.Usage;
+using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Cli.Commands;
 
@@ -17,9 +17,8 @@ internal static class DescribeCommand
 
     private static int Run(Invocation invocation)
     {
-        var targets = DatabaseEntry.Select(invocation).Select(entry => DriftCheck.WithOrWithoutFolder(invocation, entry)).ToList();
-        var results = targets.ConvertAll(target => (target.Name, Schema: DriftCheck.Describe(target)));
-        invocation.Context.Progress.Post(activity: null);
+        var databases = DatabaseEntry.Select(invocation).Select(Wiring.WithFolderIfAny).ToList();
+        var results = databases.ConvertAll(wiring => (wiring.Name, Schema: wiring.Engine.Describe(wiring.Connector, wiring.Reader)));
         if (invocation.Settings.IsOn(SharedSettings.Json))
         {
             invocation.Output.JsonPerDatabase(

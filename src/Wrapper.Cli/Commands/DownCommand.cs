@@ -1,10 +1,8 @@
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
-using Wrapper.Cli.Output;
-using Wrapper.Cli.Releases;
-using Wrapper.Migrations;
-using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Planning;
+using Wrapper.Cli.Usage;
+using Wrapper.LifeCycle.Migrating;
+using Wrapper.LifeCycle.Proving;
 using Wrapper.Migrations.Releases;
 
 namespace Wrapper.Cli.Commands;
@@ -26,7 +24,7 @@ internal static class DownCommand
     private static int Run(Invocation invocation)
     {
         var goal = invocation.Settings.Required(To);
-        return PlanReport.PreviewOrRun(
+        return UpCommand.PreviewOrDo(
             invocation,
             goal.StartsWith(VersionPrefix, StringComparison.Ordinal) ? [ToVersion(invocation, goal[VersionPrefix.Length..])]
                 : goal.StartsWith(ReleasePrefix, StringComparison.Ordinal)
@@ -39,13 +37,13 @@ internal static class DownCommand
     private static bool IsRelease(Invocation invocation, string name) =>
         Release.IsName(name) && DatabaseEntry.Select(invocation).Any(entry => File.Exists(ReleaseFile.PathOf(entry.Dir, name)));
 
-    private static Duty ToVersion(Invocation invocation, string version)
+    private static FolderDuty ToVersion(Invocation invocation, string version)
     {
         var entry = DatabaseEntry.SelectOne(invocation, $"'{version}' is no release, and a version");
-        var target = Targets.Load(invocation, entry);
+        var wiring = Wiring.WithFolder(entry);
         try
         {
-            Kept(target.Folder, version);
+            Kept(wiring.Folder, version);
         }
         catch (WrapperException unknown) when (ReleaseCatalog.Read(entry.Dir).All is [_, ..] releases)
         {
@@ -56,17 +54,17 @@ internal static class DownCommand
             );
         }
 
-        return new Duty(target, entry.Settings) { Plan = survey => Planner.Down(survey, Kept(survey.Folder, version)) };
+        return Duties.ToFollow(wiring, survey => Planner.Down(survey, Kept(survey.Folder, version)));
     }
 
     private static List<Duty> ToRelease(Invocation invocation, string name, bool mayBeVersion)
     {
-        var choices = ReleaseChoice.Resolve(DatabaseEntry.Select(invocation), entry => Targets.Load(invocation, entry), name);
+        var choices = ReleaseChoice.Resolve(Wiring.All(invocation), name);
 
         // With several databases a version is not allowed, so there is nothing to confuse.
         if (
             mayBeVersion
-            && choices is [{ Target.Folder: var folder, Goal: { } release }]
+            && choices is [{ Wiring.Folder: var folder, Goal: { } release }]
             && (name == "0" || folder.Graph.Find(folder.Format.CanonicalVersion(name)) is not null)
             && !release.Versions.SetEquals(folder.Graph.WithAncestors(Kept(folder, name)))
         )
@@ -78,13 +76,7 @@ internal static class DownCommand
             );
         }
 
-        return
-        [
-            .. choices.Select(choice => new Duty(choice.Target, choice.Entry.Settings)
-            {
-                Plan = survey => ReleasePlanner.Down(survey, choice.Goal!),
-            }),
-        ];
+        return [.. choices.Select(choice => Duties.ToFollow(choice.Wiring, survey => ReleasePlanner.Down(survey, choice.Goal!)))];
     }
 
     private static IReadOnlyList<Migration> Kept(MigrationFolder folder, string version) =>

@@ -1,12 +1,12 @@
 using System.Text;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
-using Wrapper.Cli.Drift;
 using Wrapper.Cli.Output;
-using Wrapper.Cli.Releases;
-using Wrapper.Migrations;
-using Wrapper.Migrations.Schemas;
+using Wrapper.Cli.Usage;
+using Wrapper.Migrations.Releases;
 using Wrapper.Processes;
+using Wrapper.Schemas.Comparing;
+using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Cli.Commands;
 
@@ -21,7 +21,7 @@ internal static class DriftCommand
     public static Command Definition =>
         new("drift", "Compare the live schema with the expected one", Run)
         {
-            Settings = [DriftSettings.Expected, Release, .. DriftCheck.Settings, Sql, SharedSettings.Json],
+            Settings = [DriftSettings.Expected, Release, DriftSettings.ScratchUrl, DriftSettings.Ignore, Sql, SharedSettings.Json],
             Examples = ["dbwrap drift", "dbwrap drift --expected schema.json", "dbwrap drift --sql > fix.sql"],
         };
 
@@ -33,9 +33,9 @@ internal static class DriftCommand
         var entries = asSql ? [DatabaseEntry.SelectOne(invocation, Sql.Flag)] : DatabaseEntry.Select(invocation);
         var checks = invocation.Settings.Text(Release) is { } release
             ? ReleaseChoice
-                .Resolve(entries, entry => DriftCheck.WithOrWithoutFolder(invocation, entry), release)
-                .Select(choice => Prepare(invocation, choice.Target, $"release {release}", choice.Goal!.Schema()))
-            : entries.Select(entry => Prepare(invocation, entry));
+                .Resolve(entries.Select(Wiring.WithFolderIfAny), release)
+                .Select(choice => Prepare(choice.Wiring, $"release {release}", choice.Goal!.Schema(choice.Wiring.Engine.Engine)))
+            : entries.Select(Prepare);
 
         // All files are read first, so that a bad one stops the command before any replay.
         var results = checks.ToList().ConvertAll(check => check());
@@ -45,7 +45,7 @@ internal static class DriftCommand
         }
         else if (invocation.Settings.IsOn(SharedSettings.Json))
         {
-            invocation.Output.JsonPerDatabase(results, result => result.Target.Name, (json, result) => result.Report.WriteFields(json));
+            invocation.Output.JsonPerDatabase(results, result => result.Wiring.Name, (json, result) => result.Report.WriteFields(json));
         }
         else
         {
@@ -63,22 +63,22 @@ internal static class DriftCommand
         }
     }
 
-    private static Func<Result> Prepare(Invocation invocation, DatabaseEntry entry)
+    private static Func<Result> Prepare(DatabaseEntry entry)
     {
         var file = entry.Settings.Text(DriftSettings.Expected);
-        var target = file is null ? Targets.Load(invocation, entry) : DriftCheck.WithOrWithoutFolder(invocation, entry);
-        return Prepare(invocation, target, file ?? "the applied migrations", StoredDescription.Find(entry.Settings, target));
+        var wiring = file is null ? Wiring.WithFolder(entry) : Wiring.WithFolderIfAny(entry);
+        return Prepare(wiring, file ?? "the applied migrations", wiring.Expected());
     }
 
-    private static Func<Result> Prepare(Invocation invocation, Target target, string source, SchemaDescription? expected)
+    private static Func<Result> Prepare(Wiring wiring, string source, SchemaDescription? expected)
     {
-        var check = new DriftCheck(invocation, target);
-        return () => new Result(target, source, expected is null ? check.AgainstApplied() : check.Against(expected));
+        var check = wiring.Drift();
+        return () => new Result(wiring, source, expected is null ? check.AgainstApplied() : check.Against(expected));
     }
 
     private static string ToText(Result result)
     {
-        var (report, heading) = (result.Report, PlanReport.Heading(result.Target));
+        var (report, heading) = (result.Report, result.Wiring.Connector.Heading);
         var verdict = report.HasDrift
             ? $"{report.Summary} between {heading} and {result.Source}.\n"
                 + "With --sql, the fixes are printed in the order in which they must run."
@@ -94,5 +94,5 @@ internal static class DriftCommand
     }
 
     /// <param name="Source">What said which schema to expect.</param>
-    private sealed record Result(Target Target, string Source, DriftReport Report);
+    private sealed record Result(Wiring Wiring, string Source, DriftReport Report);
 }

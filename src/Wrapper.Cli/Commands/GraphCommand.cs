@@ -3,9 +3,7 @@ using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
 using Wrapper.Cli.Drawing;
 using Wrapper.Cli.Output;
-using Wrapper.Migrations;
-using Wrapper.Migrations.Planning;
-using Wrapper.Migrations.Waiting;
+using Wrapper.Cli.Usage;
 
 namespace Wrapper.Cli.Commands;
 
@@ -30,10 +28,9 @@ internal static class GraphCommand
             .Select(entry =>
                 entry.Database is null || entry.Settings.IsOn(Offline)
                     ? GraphPicture.Of(entry.Name, entry.ReadFolder(), [])
-                    : Inspect(Targets.Load(invocation, entry))
+                    : Inspect(Wiring.WithFolder(entry))
             )
             .ToList();
-        invocation.Context.Progress.Post(activity: null);
         if (drawing == "json")
         {
             invocation.Output.JsonPerDatabase(pictures, picture => picture.Database, Write);
@@ -67,12 +64,12 @@ internal static class GraphCommand
             : throw new WrapperException(ExitCode.Usage, "--as and --json both choose the output.", "Give one of them.");
     }
 
-    private static GraphPicture Inspect(Target target)
+    private static GraphPicture Inspect(Wiring wiring)
     {
         try
         {
-            var survey = Connector.Inspect(target);
-            return GraphPicture.Of(target.Name, survey.Folder, Standing.Of(survey));
+            var survey = wiring.Survey();
+            return GraphPicture.Of(wiring.Name, survey.Folder, Standing.Of(survey));
         }
         catch (WrapperException error) when (error.Code == ExitCode.Unavailable)
         {

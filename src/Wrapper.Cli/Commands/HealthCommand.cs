@@ -1,5 +1,5 @@
-using Wrapper.Cli.Handover;
-using Wrapper.Migrations;
+using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Usage;
 using Wrapper.Processes.Supervising;
 
 namespace Wrapper.Cli.Commands;
@@ -15,7 +15,7 @@ internal static class HealthCommand
 
     private static int Run(Invocation invocation)
     {
-        var check = HealthCheck.From(invocation.Settings)
+        var check = HandoverSettings.ReadHealthCheck(invocation.Settings)
             ?? throw new WrapperException(
                 ExitCode.Usage,
                 "There is nothing to check.",

@@ -2,11 +2,7 @@ using System.Text.Json;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
 using Wrapper.Cli.Output;
-using Wrapper.Cli.Programs;
-using Wrapper.Migrations;
-using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.State;
-using Wrapper.Migrations.Waiting;
+using Wrapper.Cli.Usage;
 
 namespace Wrapper.Cli.Commands;
 
@@ -23,23 +19,22 @@ internal static class HistoryCommand
     {
         var journals = DatabaseEntry
             .Select(invocation)
-            .Select(entry => Load(invocation, entry))
+            .Select(Load)
             .ToList()
-            .ConvertAll(target => (Target: target, Entries: Read(target, invocation.Logging.Redaction)));
-        invocation.Context.Progress.Post(activity: null);
+            .ConvertAll(wiring => (Wiring: wiring, Entries: Read(wiring)));
         if (invocation.Settings.IsOn(SharedSettings.Json))
         {
             invocation.Output.JsonPerDatabase(
                 journals,
-                journal => journal.Target.Name,
+                journal => journal.Wiring.Name,
                 (json, journal) => json.WriteObjects("attempts", journal.Entries, entry => Write(json, entry))
             );
             return 0;
         }
 
-        foreach (var (target, entries) in journals)
+        foreach (var (wiring, entries) in journals)
         {
-            invocation.Output.Line($"{PlanReport.Heading(target)}: {Wording.Count(entries.Count, "attempt")}");
+            invocation.Output.Line($"{wiring.Connector.Heading}: {Wording.Count(entries.Count, "attempt")}");
             invocation.Output.Table(
                 entries.Select(entry =>
                     new[]
@@ -61,29 +56,18 @@ internal static class HistoryCommand
     }
 
     /// <summary>The audit trail matters most when the folder is broken or gone.</summary>
-    private static Target Load(Invocation invocation, DatabaseEntry entry)
-    {
-        if (entry.Settings.FindFirst(DatabaseSettings.MigrateCommand, DatabaseSettings.CheckCommand) is not null)
-        {
-            return CommandJournal.Locate(Targets.WithoutFolder(invocation, entry));
-        }
+    private static Wiring Load(DatabaseEntry entry) =>
+        entry.Settings.FindFirst(DatabaseSettings.MigrateCommand, DatabaseSettings.CheckCommand) is null
+            ? Wiring.WithFolderIfAny(entry)
+            : Wiring.ForCommands(entry);
 
-        try
-        {
-            return Targets.Load(invocation, entry);
-        }
-        catch (WrapperException)
-        {
-            return Targets.WithoutFolder(invocation, entry);
-        }
-    }
-
-    private static List<JournalEntry> Read(Target target, Redaction redaction) =>
+    private static List<JournalEntry> Read(Wiring wiring) =>
         [
-            .. Connector
-                .Read(target, connection => StateReader.Read(connection, target, wholeJournal: true))
-                .Journal.Where(entry => entry.Action != JournalAction.Install)
-                .Select(entry => entry.Error is { } error ? entry with { Error = redaction.Apply(error) } : entry),
+            .. wiring
+                .Connector.Read(connection => wiring.Reader.Read(connection, wholeJournal: true))
+                .Journal.Or([])
+                .Where(entry => entry.Action != JournalAction.Install)
+                .Select(entry => entry.Error is { } error ? entry with { Error = wiring.Context.Secrets.Apply(error) } : entry),
         ];
 
     private static string DirectionOf(JournalEntry entry) => entry.Direction == Direction.Up ? "up" : "down";

@@ -2,10 +2,8 @@ using System.Text.Json;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
 using Wrapper.Cli.Output;
-using Wrapper.Migrations;
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Linting;
+using Wrapper.Cli.Usage;
+using Wrapper.Schemas.Linting;
 
 namespace Wrapper.Cli.Commands;
 
@@ -13,7 +11,11 @@ internal static class LintCommand
 {
     private static readonly Setting Since = new("since", "VERSION", "Leave out this version and its ancestors") { Repeatable = true };
     private static readonly Setting Ignore = new("lint-ignore", "RULE", "Silence this rule in every file") { Repeatable = true };
-    private static readonly Setting Dialect = new("dialect", "postgres|sqlite", "The SQL's engine (default: the URL's, else guessed)");
+    private static readonly Setting Dialect = new(
+        "dialect",
+        string.Join('|', Engines.All.Select(known => known.Engine.Names[0])),
+        "The SQL's engine (default: the URL's, else guessed)"
+    );
 
     public static Command Definition =>
         new("lint", "Find SQL that hurts a live system or the previous release", Run)
@@ -45,24 +47,22 @@ internal static class LintCommand
     private static Result Check(Invocation invocation, DatabaseEntry entry)
     {
         var ignored = IgnoredRules(entry.Settings);
-        var chosen = entry.Settings.Choice(Dialect, "postgres", "postgresql", "sqlite") switch
-        {
-            null => entry.Database?.Dialect,
-            "sqlite" => SqlDialect.Sqlite,
-            _ => SqlDialect.Postgres,
-        };
+        var name = entry.Settings.Choice(Dialect, [.. Engines.All.SelectMany(known => known.Engine.Names)]);
+        var chosen = Engines.All.FirstOrDefault(known =>
+            name is null ? known.Engine == entry.Database?.Engine : known.Engine.Names.Contains(name)
+        );
         var folder = entry.ReadFolder();
         var old = folder.Graph.WithAncestors(
             entry.Settings.List(Since).Where(version => version != "0" || folder.Graph.Find(version) is not null).Select(folder.Require)
         );
-        var dialect = chosen ?? DialectGuess.For(folder.Migrations);
+        var rules = chosen?.Lint ?? EngineGuess.For(Engines.All.Select(known => known.Lint), folder.Migrations);
         if (chosen is null)
         {
-            invocation.Context.Log.Information("Reading {Folder} as {Dialect} (see --dialect)", folder.Path, NameOf(dialect));
+            invocation.Context.Log.Information("Reading {Folder} as {Dialect} (see --dialect)", folder.Path, rules.Engine.Names[0]);
         }
 
-        var linter = new Linter(source => DatabaseUrls.Split(dialect, source), ignored);
-        return new Result(entry.Name, dialect, linter.Check(folder.Migrations, migration => !old.Contains(migration.Version)));
+        var linter = new Linter(rules, ignored);
+        return new Result(entry.Name, rules.Engine, linter.Check(folder.Migrations, migration => !old.Contains(migration.Version)));
     }
 
     private static List<string> IgnoredRules(Settings settings)
@@ -76,8 +76,6 @@ internal static class LintCommand
             )
             : rules;
     }
-
-    private static string NameOf(SqlDialect dialect) => dialect.Choose("postgres", "sqlite");
 
     private static void Print(Invocation invocation, List<LintReport> reports)
     {
@@ -105,7 +103,7 @@ internal static class LintCommand
 
     private static void Write(Utf8JsonWriter json, Result result)
     {
-        json.WriteString("dialect", NameOf(result.Dialect));
+        json.WriteString("dialect", result.Engine.Names[0]);
         json.WriteNumber("checked", result.Report.Checked);
         json.WriteNumber("silenced", result.Report.Silenced);
         json.WriteObjects("unchecked", result.Report.Unchecked, script => WriteFile(json, script, script.Path));
@@ -126,5 +124,5 @@ internal static class LintCommand
         json.WriteString("file", path);
     }
 
-    private sealed record Result(string Database, SqlDialect Dialect, LintReport Report);
+    private sealed record Result(string Database, Engine Engine, LintReport Report);
 }

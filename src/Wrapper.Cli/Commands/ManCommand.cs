@@ -1,4 +1,6 @@
+using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Manual;
+using Wrapper.Cli.Usage;
 
 namespace Wrapper.Cli.Commands;
 

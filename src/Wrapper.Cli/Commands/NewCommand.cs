@@ -2,9 +2,8 @@ using System.Text;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
 using Wrapper.Cli.Output;
-using Wrapper.Migrations;
-using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Formats;
+using Wrapper.Cli.Usage;
+using Wrapper.Formats.Detection;
 
 namespace Wrapper.Cli.Commands;
 

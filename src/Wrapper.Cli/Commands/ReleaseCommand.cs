@@ -1,10 +1,9 @@
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
-using Wrapper.Cli.Drift;
 using Wrapper.Cli.Output;
-using Wrapper.Migrations;
-using Wrapper.Migrations.Progress;
+using Wrapper.Cli.Usage;
 using Wrapper.Migrations.Releases;
+using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Cli.Commands;
 
@@ -31,9 +30,8 @@ internal static class ReleaseCommand
         }
 
         // No folder gets the release unless all of them can.
-        var drafts = Targets.Load(invocation).Select(target => new Draft(target, name, NextNumber(target, name))).ToList();
-        var texts = drafts.ConvertAll(draft => draft.Number is { } number ? Describe(invocation, draft, number) : null);
-        invocation.Context.Progress.Post(activity: null);
+        var drafts = Wiring.All(invocation).Select(wiring => new Draft(wiring, name, NextNumber(wiring.Folder, name))).ToList();
+        var texts = drafts.ConvertAll(draft => draft.Number is { } number ? Describe(draft, number) : null);
         for (var i = 0; i < drafts.Count; i++)
         {
             if (texts[i] is { } text)
@@ -47,9 +45,9 @@ internal static class ReleaseCommand
     }
 
     /// <returns>Null if it is recorded already, just as it would be now.</returns>
-    private static int? NextNumber(Target target, string name)
+    private static int? NextNumber(MigrationFolder folder, string name)
     {
-        var (folder, catalog) = (target.Folder, ReleaseCatalog.Read(target.Folder.Path));
+        var catalog = ReleaseCatalog.Read(folder.Path);
         if (catalog.Find(name) is { } existing)
         {
             return existing.Versions.SetEquals(Release.VersionsOf(folder))
@@ -71,11 +69,12 @@ internal static class ReleaseCommand
     }
 
     /// <summary>From a replay, because the developer's own database is the one most likely to have drifted.</summary>
-    private static byte[] Describe(Invocation invocation, Draft draft, int number)
+    private static byte[] Describe(Draft draft, int number)
     {
-        var folder = draft.Target.Folder;
-        draft.Target.Announce(Phase.Migrating, "Replaying the migrations in a scratch database");
-        return ReleaseFile.Write(draft.Name, number, folder, new DriftCheck(invocation, draft.Target).Replay(folder.Migrations));
+        var folder = draft.Wiring.Folder;
+        draft.Wiring.Context.Announce(Phase.Migrating, "Replaying the migrations in a scratch database");
+        var schema = draft.Wiring.Drift().Replay(folder, folder.Migrations);
+        return ReleaseFile.Write(draft.Name, number, folder, json => SchemaJson.Write(json, schema));
     }
 
     private static void Report(Invocation invocation, List<Draft> drafts)
@@ -84,7 +83,7 @@ internal static class ReleaseCommand
         {
             invocation.Output.JsonPerDatabase(
                 drafts,
-                draft => draft.Target.Name,
+                draft => draft.Wiring.Name,
                 (json, draft) =>
                 {
                     json.WriteString("release", draft.Name);
@@ -100,13 +99,13 @@ internal static class ReleaseCommand
             invocation.Output.Line(
                 draft.Number is null
                     ? $"The release {draft.Name} is recorded already in {draft.Path}; nothing was changed."
-                    : $"Recorded the release {draft.Name}, up to {Wording.List(ReleaseFile.Leaves(draft.Target.Folder))}, in {draft.Path}."
+                    : $"Recorded the release {draft.Name}, up to {Wording.List(ReleaseFile.Leaves(draft.Wiring.Folder))}, in {draft.Path}."
             );
         }
     }
 
-    private sealed record Draft(Target Target, string Name, int? Number)
+    private sealed record Draft(Wiring Wiring, string Name, int? Number)
     {
-        public string Path => ReleaseFile.PathOf(Target.Folder.Path, Name);
+        public string Path => ReleaseFile.PathOf(Wiring.Folder.Path, Name);
     }
 }

@@ -1,5 +1,6 @@
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
+using Wrapper.Cli.Usage;
 using Wrapper.Migrations.Running;
 
 namespace Wrapper.Cli.Commands;
@@ -20,9 +21,8 @@ internal static class ResolveCommand
     {
         invocation.Settings.Required(As);
         var asApplied = invocation.Settings.Choice(As, "applied", "pending") == "applied";
-        var target = Targets.Load(invocation, DatabaseEntry.SelectOne(invocation, "`dbwrap resolve`"));
-        var outcome = Bookkeeper.Resolve(target, invocation.Arguments[0], asApplied);
-        invocation.Context.Progress.Post(activity: null);
+        var wiring = Wiring.WithFolder(DatabaseEntry.SelectOne(invocation, "`dbwrap resolve`"));
+        var outcome = Bookkeeper.Resolve(wiring.Lock, invocation.Arguments[0], asApplied);
         invocation.Output.Line(outcome);
         return 0;
     }

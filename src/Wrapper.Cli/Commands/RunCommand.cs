@@ -1,5 +1,8 @@
-using Wrapper.Cli.Background;
-using Wrapper.Cli.Handover;
+using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Databases;
+using Wrapper.Cli.Usage;
+using Wrapper.LifeCycle;
+using Wrapper.LifeCycle.HandingOver;
 using Wrapper.Processes;
 
 namespace Wrapper.Cli.Commands;
@@ -10,7 +13,7 @@ internal static class RunCommand
         new("run", "Wait, migrate, then start the application", Run)
         {
             TakesApplication = true,
-            Settings = [.. Gate.Settings, .. HandoverSettings.All, BackgroundSettings.BatchPause],
+            Settings = [.. GateSettings.OfRun, .. HandoverSettings.All, BackgroundSettings.BatchPause],
             Examples =
             [
                 "dbwrap run -- node server.js",
@@ -19,43 +22,33 @@ internal static class RunCommand
             ],
         };
 
-    /// <summary>The gate alone, as the supervisor runs it.</summary>
+    /// <summary>The proof alone, as the supervisor asks for it.</summary>
     public static Command BeforeRestart =>
-        new("__gate", "Wait and migrate before a restart", PassGateAgain)
+        new("__gate", "Wait and migrate before a restart", ProveAgain)
         {
             Hidden = true,
-            Settings = [.. Gate.Settings, HandoverSettings.User],
+            Settings = [.. GateSettings.OfRun, HandoverSettings.User],
         };
 
     private static int Run(Invocation invocation)
     {
         ApplicationCommand.DropEarlySignals();
         var settings = invocation.Settings;
-        var account = HandoverSettings.ReadAccount(settings);
-        var policy = HandoverSettings.ReadPolicy(settings);
+        var (account, policy) = (HandoverSettings.ReadAccount(settings), HandoverSettings.ReadPolicy(settings));
+        var supervisor = policy is null ? null : Supervision.Plan(policy, settings);
+        var health = policy is null ? null : HandoverSettings.ReadHealthCheck(settings);
 
         // Only a child uses it, but a wrong value should end the start.
         settings.Duration(BackgroundSettings.BatchPause);
-        var gate = Gate.Prepare(invocation);
-        var application = new ApplicationCommand(invocation.Arguments.Count, account);
-        application.Check();
-        if (policy?.Health is not null)
-        {
-            HealthCheck.From(settings)!.RequireCommand();
-        }
-
-        GatePassage.Pass(gate, invocation, account, supervised: policy is not null);
-        invocation.Context.Progress.Post(activity: null);
-
-        // An exec comes back only with its failure.
-        throw policy is null
-            ? application.Exec(invocation.Signals)
-            : application.ExecSupervisor(Supervision.Plan(policy, settings, gate.HasBackgroundWork), invocation.Signals);
+        throw DeploymentOf(invocation).Run(new Handover(invocation.Arguments.Count, account, supervisor, health, invocation.Signals));
     }
 
-    private static int PassGateAgain(Invocation invocation)
+    private static int ProveAgain(Invocation invocation)
     {
-        GatePassage.Pass(Gate.Prepare(invocation), invocation, HandoverSettings.ReadAccount(invocation.Settings), supervised: true);
+        DeploymentOf(invocation).Prove(HandoverSettings.ReadAccount(invocation.Settings));
         return 0;
     }
+
+    private static Deployment DeploymentOf(Invocation invocation) =>
+        Duties.Deployment(invocation, [.. DatabaseEntry.Select(invocation).Select(Duties.OfRole)]);
 }

@@ -1,16 +1,9 @@
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
-using Wrapper.Cli.Drift;
 using Wrapper.Cli.Output;
-using Wrapper.Cli.Releases;
-using Wrapper.Migrations;
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Squashing;
-using Wrapper.Migrations.State;
-using Wrapper.Postgres.Dumping;
-using Wrapper.Sqlite;
-using Wrapper.Sqlite.Dumping;
+using Wrapper.Cli.Usage;
+using Wrapper.Formats.Native;
+using Wrapper.Schemas.Squashing;
 
 namespace Wrapper.Cli.Commands;
 
@@ -22,71 +15,50 @@ internal static class SquashCommand
         FlagOnly = true,
     };
 
-    private static readonly TimeSpan CleanupTime = TimeSpan.FromSeconds(5);
-
     public static Command Definition =>
         new("squash", "Write one proved script that new databases run in place of old migrations", Run)
         {
-            Settings = [To, FreezeValues, PgDump.Program, DriftSettings.ScratchUrl, SharedSettings.DryRun, SharedSettings.Json],
+            Settings = [To, FreezeValues, Engines.DumpProgram, DriftSettings.ScratchUrl, SharedSettings.DryRun, SharedSettings.Json],
             Examples = ["dbwrap squash --to 120", "dbwrap squash --to 120 --dry-run"],
         };
 
     private static int Run(Invocation invocation)
     {
         var (version, isDry) = (invocation.Settings.Required(To), invocation.Settings.IsOn(SharedSettings.DryRun));
-        var entry = DatabaseEntry.SelectOne(invocation, "`dbwrap squash`");
-        var target = Targets.Load(invocation, entry);
-        SquashRange.RequireNative(FolderAsUsed(target));
-        var covers = SquashRange.UpTo(target.Folder, target.Folder.Require(version));
-        var pgDump = target.Database.Dialect == SqlDialect.Postgres ? new PgDump(entry.Settings, target.Context) : null;
-        var squasher = pgDump is not null
-            ? new Squasher(target, covers, new PostgresDumper(pgDump.Run), new DriftCheck(invocation, target).InScratch)
-            : new Squasher(target, covers, new SqliteDumper(), work => InScratchFile(target, work));
+        var wiring = Wiring.WithFolder(DatabaseEntry.SelectOne(invocation, "`dbwrap squash`"));
+
+        // Plain numbered files may be sqlx's, which only the database can tell.
+        SquashRange.RequireNative(wiring.Connector.TryRead(connection => wiring.Reader.Locate(connection).Folder) ?? wiring.Folder);
+        var covers = SquashRange.UpTo(wiring.Folder, wiring.Folder.Require(version));
+        var dumper = wiring.Engine.Dumper(wiring.Settings.Command(Engines.DumpProgram) ?? [], wiring.Context.Stop);
+        var squasher = new Squasher(wiring.Scratches(), covers, dumper);
         var squash = squasher.Prove(freezeValues: invocation.Settings.IsOn(FreezeValues));
-        invocation.Context.Progress.Post(activity: null);
         foreach (var program in covers.Where(covered => covered.Up() is not SqlBody))
         {
-            target.Log.Warning(
+            wiring.Context.Log.Warning(
                 "{Migration} is a program. New databases get only what it wrote to the database here, and it does not run for them",
                 program.Name
             );
         }
 
-        Report(invocation, target, squash, isDry ? null : Archive.Store(target.Folder, squash));
+        Report(
+            invocation,
+            wiring,
+            squash,
+            isDry ? null : Archive.Store(wiring.Folder, squash.Script, squash.Covers, squash.ProgramsMayMove)
+        );
         return 0;
     }
 
-    /// <summary>Plain numbered files may be sqlx's, which only the database can tell.</summary>
-    private static MigrationFolder FolderAsUsed(Target target)
-    {
-        try
-        {
-            using var connection = target.Database.Connect(Access.Read, TimeSpan.FromSeconds(2), target.Context.Stop);
-            return StateReader.Locate(connection, target).Folder;
-        }
-        catch (DatabaseException)
-        {
-            return target.Folder;
-        }
-    }
-
-    /// <summary>Not in memory, where a migration could not change the journal mode.</summary>
-    private static Snapshot InScratchFile(Target target, Func<Target, Snapshot> work)
-    {
-        using var delay = target.Context.DelayExit(CleanupTime);
-        using var scratch = SqliteDatabase.CreateScratchFile();
-        return work(target.OnScratch(scratch.Database, target.Folder));
-    }
-
     /// <param name="staying">The originals that were not archived; null if nothing was written.</param>
-    private static void Report(Invocation invocation, Target target, Squash squash, IReadOnlyList<string>? staying)
+    private static void Report(Invocation invocation, Wiring wiring, Squash squash, IReadOnlyList<string>? staying)
     {
         var output = invocation.Output;
         if (invocation.Settings.IsOn(SharedSettings.Json))
         {
             output.JsonPerDatabase(
                 [squash],
-                _ => target.Name,
+                _ => wiring.Name,
                 (json, _) =>
                 {
                     json.WriteBoolean("dry_run", staying is null);
@@ -107,7 +79,7 @@ internal static class SquashCommand
             output.Line($"Each new database takes the column's default for: {string.Join(", ", squash.LeftToDefaults)}.");
         }
 
-        var archive = Path.Join(target.Folder.Path, Archive.Name);
+        var archive = Path.Join(wiring.Folder.Path, Archive.Name);
         output.Line(staying is null ? "Nothing was written." : $"The originals are in {archive}. Commit and ship both.");
         if (staying is [_, ..])
         {

@@ -1,14 +1,10 @@
 using System.Text.Json;
-using Wrapper.Cli.Background;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
 using Wrapper.Cli.Output;
-using Wrapper.Cli.Releases;
-using Wrapper.Migrations;
+using Wrapper.Cli.Reports;
+using Wrapper.Cli.Usage;
 using Wrapper.Migrations.Background;
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Planning;
-using Wrapper.Migrations.Waiting;
 
 namespace Wrapper.Cli.Commands;
 
@@ -28,22 +24,22 @@ internal static class StatusCommand
 
     private static int Run(Invocation invocation)
     {
-        var surveys = Targets.Load(invocation).Select(target => Connector.Inspect(target)).ToList();
-        invocation.Context.Progress.Post(activity: null);
+        var results = Wiring.All(invocation).ConvertAll(wiring => (Wiring: wiring, Survey: wiring.Survey()));
+        var redaction = invocation.Logging.Redaction;
         if (invocation.Settings.IsOn(SharedSettings.Json))
         {
             invocation.Output.JsonPerDatabase(
-                surveys,
-                survey => survey.Target.Name,
-                (json, survey) => Write(json, survey, invocation.Logging.Redaction)
+                results,
+                result => result.Wiring.Name,
+                (json, result) => Write(json, result.Survey, redaction)
             );
         }
         else
         {
-            surveys.ForEach(survey => Print(invocation.Output, survey, invocation.Logging.Redaction));
+            results.ForEach(result => Print(invocation.Output, result.Wiring.Connector.Heading, result.Survey, redaction));
         }
 
-        return invocation.Settings.IsOn(Check) && !surveys.TrueForAll(IsReady) ? (int)ExitCode.Found : 0;
+        return invocation.Settings.IsOn(Check) && !results.TrueForAll(result => IsReady(result.Survey)) ? (int)ExitCode.Found : 0;
     }
 
     private static bool IsReady(Survey survey) => survey.IsCurrent && !Fitness.Mismatches(survey).Any();
@@ -57,14 +53,14 @@ internal static class StatusCommand
             .Where(standing => standing.State != BackgroundState.Finished)
             .ToDictionary(standing => standing.Migration.Version);
 
-    private static void Print(Stdout output, Survey survey, Redaction redaction)
+    private static void Print(Stdout output, string heading, Survey survey, Redaction redaction)
     {
         var standings = Standing.Of(survey);
         var counts = standings
             .OrderBy(standing => standing.State)
             .CountBy(standing => standing.Label)
             .Select(count => $"{count.Value} {count.Key}");
-        output.Line($"{PlanReport.Heading(survey.Target)}, {survey.Folder.Format.Name} format: {string.Join(", ", counts)}");
+        output.Line($"{heading}, {survey.Folder.Format.Name} format: {string.Join(", ", counts)}");
         ReleaseStatus.Print(output, survey);
         var background = Unfinished(survey);
         output.Table(

@@ -1,9 +1,11 @@
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
-using Wrapper.Cli.Handover;
-using Wrapper.Cli.Output;
-using Wrapper.Cli.Releases;
-using Wrapper.Migrations.Planning;
+using Wrapper.Cli.Reports;
+using Wrapper.Cli.Usage;
+using Wrapper.LifeCycle.HandingOver;
+using Wrapper.LifeCycle.Migrating;
+using Wrapper.LifeCycle.Proving;
+using Wrapper.Schemas.Linting;
 
 namespace Wrapper.Cli.Commands;
 
@@ -14,27 +16,45 @@ internal static class UpCommand
     public static Command Definition =>
         new("up", "Apply the pending migrations, whatever the role", Run)
         {
-            Settings = [To, SharedSettings.DryRun, SharedSettings.Json, .. Gate.WaitSettings, .. ReleaseRule.Settings],
+            Settings = [To, SharedSettings.DryRun, SharedSettings.Json, .. GateSettings.OfUp],
             Examples = ["dbwrap up", "dbwrap up --to 12 --dry-run"],
         };
 
-    private static int Run(Invocation invocation)
+    /// <summary>Does the duties or, under <c>--dry-run</c>, says what that would take.</summary>
+    public static int PreviewOrDo(Invocation invocation, IReadOnlyList<Duty> duties)
     {
-        using var report = GateReport.Start(invocation.Context.Progress);
-        List<Duty> duties = invocation.Settings.Text(To) is { } version
-            ? [UpTo(invocation, version)]
-            : [.. DatabaseEntry.Select(invocation).Select(entry => Duty.ToMigrate(invocation, entry))];
-        return PlanReport.PreviewOrRun(invocation, duties);
+        var (isDry, asJson) = (invocation.Settings.IsOn(SharedSettings.DryRun), invocation.Settings.IsOn(SharedSettings.Json));
+        if (!isDry)
+        {
+            BackgroundWork.Warn(Duties.Deployment(invocation, duties).Prove());
+        }
+
+        var plans = duties.Select(duty => (duty.Connector, isDry ? Preview(duty) : (duty as FolderDuty)?.Done ?? []));
+        PlanReport.Print(invocation.Output, [.. plans], isDry, asJson);
+        return 0;
     }
+
+    private static int Run(Invocation invocation) =>
+        PreviewOrDo(
+            invocation,
+            invocation.Settings.Text(To) is { } version
+                ? [UpTo(invocation, version)]
+                : [.. DatabaseEntry.Select(invocation).Select(entry => Duties.ToMigrate(Duties.ForMigrator(entry)))]
+        );
 
     private static Duty UpTo(Invocation invocation, string version)
     {
-        var entry = DatabaseEntry.SelectOne(invocation, To.Flag);
-        var target = Targets.Load(invocation, entry).Creating(entry);
-        target.Folder.Require(version);
-        return new Duty(target, entry.Settings)
-        {
-            Plan = ReleaseRule.Plan(entry.Settings, survey => Planner.Up(survey, [survey.Folder.Require(version)])),
-        };
+        var wiring = Wiring.WithFolder(DatabaseEntry.SelectOne(invocation, To.Flag)).InRole(migrates: true);
+        wiring.Folder.Require(version);
+        return Duties.ToMigrate(wiring, survey => Planner.Up(survey, [survey.Folder.Require(version)]));
     }
+
+    private static IReadOnlyList<Step> Preview(Duty duty) =>
+        duty is FolderDuty { Work: { } work }
+            ? work.Preview(duty.Lock.Reader.Survey(duty.Connector with { CreatesDatabase = false }))
+            : throw new WrapperException(
+                ExitCode.Usage,
+                "--dry-run cannot tell what --migrate-command would do.",
+                "Ask the application's own migrator."
+            );
 }

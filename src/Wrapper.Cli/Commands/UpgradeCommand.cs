@@ -1,14 +1,12 @@
-using Wrapper.Cli.Background;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
-using Wrapper.Cli.Handover;
 using Wrapper.Cli.Output;
-using Wrapper.Cli.Releases;
-using Wrapper.Cli.StatusPage;
-using Wrapper.Migrations.Planning;
+using Wrapper.Cli.Reports;
+using Wrapper.Cli.Usage;
+using Wrapper.LifeCycle.HandingOver;
+using Wrapper.LifeCycle.Migrating;
+using Wrapper.LifeCycle.Proving;
 using Wrapper.Migrations.Releases;
-using Wrapper.Migrations.Running;
-using Wrapper.Migrations.Waiting;
 
 namespace Wrapper.Cli.Commands;
 
@@ -19,92 +17,70 @@ internal static class UpgradeCommand
     public static Command Definition =>
         new("upgrade", "Cross any number of releases, with a drift check before and after", Run)
         {
-            Settings =
-            [
-                To,
-                SharedSettings.DryRun,
-                SharedSettings.Json,
-                ReleaseRule.NoSquash,
-                .. UpgradeChecks.Settings,
-                .. Gate.WaitSettings,
-            ],
+            Settings = [To, SharedSettings.DryRun, SharedSettings.Json, .. GateSettings.OfUpgrade, .. GateSettings.OfWaiting],
             Examples = ["dbwrap upgrade --dry-run", "dbwrap upgrade --to 4.2"],
         };
 
     private static int Run(Invocation invocation)
     {
-        using var report = GateReport.Start(invocation.Context.Progress);
         var (isDry, asJson) = (invocation.Settings.IsOn(SharedSettings.DryRun), invocation.Settings.IsOn(SharedSettings.Json));
-        var choices = ReleaseChoice.Resolve(
-            DatabaseEntry.Select(invocation),
-            entry => isDry ? Targets.Load(invocation, entry) : Targets.Load(invocation, entry).Creating(entry),
-            invocation.Settings.Text(To)
-        );
-        var parts = choices.Select(choice => new Part(invocation, choice)).ToList();
-        var services = new ServiceWait(invocation);
-        using var page = isDry ? null : StatusServer.Start(invocation);
-        if (!isDry)
+        var databases = Wiring.All(invocation).Select(wiring => isDry ? wiring : wiring.InRole(migrates: true));
+        var parts = ReleaseChoice.Resolve(databases, invocation.Settings.Text(To)).Select(choice => new Part(choice)).ToList();
+        var deployment = Duties.Deployment(invocation, parts.ConvertAll(part => part.Duty));
+        List<UpgradeReport> reports = [];
+        if (isDry)
         {
-            services.Wait();
+            Report();
         }
-
-        var reports = parts.ConvertAll(part => isDry ? part.Preview() : part.Prepare());
-        invocation.Context.Progress.Post(activity: null);
-        if (!asJson)
+        else
         {
-            reports.ForEach(report => report.Print(invocation.Output));
-        }
-
-        if (!isDry)
-        {
-            Duty.DoAll(parts.ConvertAll(part => part.Duty));
-            for (var i = 0; i < parts.Count; i++)
-            {
-                BackgroundNotice.Give(reports[i].Steps.Count > 0 ? parts[i].Checks.Afterwards() : reports[i].Survey, supervised: false);
-            }
-
-            invocation.Context.Progress.Post(activity: null);
+            BackgroundWork.Warn(deployment.Prove(beforehand: Report));
         }
 
         if (asJson)
         {
-            invocation.Output.JsonPerDatabase(reports, report => report.Choice.Target.Name, (json, report) => report.Write(json, isDry));
+            invocation.Output.JsonPerDatabase(
+                reports,
+                report => report.Database.Context.Database,
+                (json, report) => report.Write(json, isDry)
+            );
         }
 
         return 0;
+
+        void Report()
+        {
+            reports = parts.ConvertAll(part => part.Prepare(isDry));
+            (asJson ? [] : reports).ForEach(report => report.Print(invocation.Output));
+        }
     }
 
     /// <summary>One database's share of the upgrade.</summary>
-    private sealed class Part(Invocation invocation, ReleaseChoice choice)
+    private sealed class Part
     {
-        private readonly bool skipsSquash = choice.Entry.Settings.IsOn(ReleaseRule.NoSquash);
+        private readonly ReleaseChoice choice;
+        private readonly UpgradeChecks checks;
 
-        public UpgradeChecks Checks { get; } = new(invocation, choice.Target, choice.Entry.Settings, choice.Catalog);
-
-        public Duty Duty => new(choice.Target, choice.Entry.Settings) { Plan = Plan };
-
-        public UpgradeReport Preview()
+        public Part(ReleaseChoice choice)
         {
-            var report = Report(Connector.Inspect(choice.Target));
-            Checks.Beforehand(report.Survey, report.Steps);
-            return report;
+            (this.choice, checks) = (choice, choice.Wiring.UpgradeChecks(choice.Catalog));
+            Duty = Duties.ToFollow(choice.Wiring, survey =>
+                choice.Goal is { } release ? ReleasePlanner.Up(survey, release) : Planner.Up(survey)
+            );
         }
 
-        public UpgradeReport Prepare()
-        {
-            using var database = LockedDatabase.Open(choice.Target);
-            var report = Report(database.Survey);
-            choice.Target.AnnouncePlan(report.Steps.Select(step => step.Migration));
-            Checks.Beforehand(database, report.Steps);
-            return report;
-        }
+        public FolderDuty Duty { get; }
 
-        private UpgradeReport Report(Survey survey) => new(choice, survey, Duty.Preview(survey));
-
-        private IReadOnlyList<Step> Plan(Survey survey)
+        public UpgradeReport Prepare(bool isDry)
         {
-            survey = skipsSquash ? ReleasePlanner.WithoutShortcut(survey) : survey;
-            return choice.Goal is { } release ? ReleasePlanner.Up(survey, release) : Planner.Up(survey);
+            using var database = isDry ? null : choice.Wiring.Lock.Open();
+            var survey = database?.Survey ?? choice.Wiring.Survey();
+            var steps = Duty.Work!.Preview(survey);
+            choice.Wiring.Context.AnnouncePlan([.. steps.Select(step => step.Migration.Name)]);
+            checks.Beforehand(survey, steps);
+            database?.Write(Refusal.Withdraw(database));
+            Duty.Upgrade = steps.Count > 0 ? checks : null;
+            return new UpgradeReport(choice.Wiring.Connector, choice.Catalog, choice.Goal, survey, steps);
         }
     }
 }

@@ -1,11 +1,8 @@
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
 using Wrapper.Cli.Output;
-using Wrapper.Migrations;
-using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Planning;
-using Wrapper.Migrations.Running;
-using Wrapper.Migrations.Waiting;
+using Wrapper.Cli.Usage;
+using Wrapper.Migrations.Applying;
 
 namespace Wrapper.Cli.Commands;
 
@@ -20,24 +17,22 @@ internal static class VerifyCommand
 
     private static int Run(Invocation invocation)
     {
-        var results = Targets
-            .Load(invocation)
-            .Select(target => Connector.Inspect(target))
-            .Select(survey => (Survey: survey, Problems: Problems(survey)))
-            .ToList();
-        invocation.Context.Progress.Post(activity: null);
+        var results = Wiring
+            .All(invocation)
+            .ConvertAll(wiring => (Wiring: wiring, Survey: wiring.Survey()))
+            .ConvertAll(seen => (seen.Wiring, seen.Survey, Problems: Problems(seen.Wiring.Migrator, seen.Survey)));
         var asJson = invocation.Settings.IsOn(SharedSettings.Json);
-        foreach (var (survey, problems) in results)
+        foreach (var (wiring, survey, problems) in results)
         {
-            Fitness.WarnIfAhead(survey);
-            problems.ForEach(problem => survey.Target.Log.Error("{Message}", problem));
+            Fitness.Warn(survey, wiring.Context.Log);
+            problems.ForEach(problem => wiring.Context.Log.Error("{Message}", problem));
             if (!asJson)
             {
                 var verdict =
                     problems.Count > 0
                         ? Wording.Count(problems.Count, "problem")
                         : $"OK, {survey.Folder.Migrations.Count - survey.Pending.Count} applied and {survey.Pending.Count} pending";
-                invocation.Output.Line($"{PlanReport.Heading(survey.Target)}: {verdict}");
+                invocation.Output.Line($"{wiring.Connector.Heading}: {verdict}");
             }
         }
 
@@ -45,7 +40,7 @@ internal static class VerifyCommand
         {
             invocation.Output.JsonPerDatabase(
                 results,
-                result => result.Survey.Target.Name,
+                result => result.Wiring.Name,
                 (json, result) =>
                 {
                     json.WriteBoolean("ok", result.Problems.Count == 0);
@@ -57,22 +52,22 @@ internal static class VerifyCommand
         return results.Exists(result => result.Problems.Count > 0) ? (int)ExitCode.Unfit : 0;
     }
 
-    private static List<string> Problems(Survey survey) =>
+    private static List<string> Problems(Migrator migrator, Survey survey) =>
         [
             .. Fitness
                 .Mismatches(survey)
                 .Concat(Fitness.Latecomers(survey))
                 .Concat(Fitness.DirtyRows(survey))
                 .Concat(survey.HalfRun.Select(entry => Fitness.HalfRun(entry)))
-                .Concat(survey.Pending.Select(migration => Unrunnable(survey, migration)).OfType<WrapperException>())
+                .Concat(survey.Pending.Select(migration => Unrunnable(migrator, survey, migration)).OfType<WrapperException>())
                 .Select(problem => problem.Message),
         ];
 
-    private static WrapperException? Unrunnable(Survey survey, Migration migration)
+    private static WrapperException? Unrunnable(Migrator migrator, Survey survey, Migration migration)
     {
         try
         {
-            Preflight.Check(survey, new Step(migration, Direction.Up));
+            migrator.Check(survey, [new Step(migration, Direction.Up)]);
             return null;
         }
         catch (WrapperException problem)

@@ -1,6 +1,8 @@
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
-using Wrapper.Cli.Handover;
+using Wrapper.Cli.Usage;
+using Wrapper.LifeCycle.HandingOver;
+using Wrapper.LifeCycle.Proving;
 
 namespace Wrapper.Cli.Commands;
 
@@ -11,29 +13,25 @@ internal static class WaitCommand
     public static Command Definition =>
         new("wait", "Wait for the database, and change nothing", Run)
         {
-            Settings = [Schema, .. Gate.WaitSettings],
+            Settings = [Schema, .. GateSettings.OfWaiting],
             Examples = ["dbwrap wait --wait-timeout 2m", "dbwrap wait --schema", "dbwrap wait --wait-for tcp://cache:6379"],
         };
 
     private static int Run(Invocation invocation)
     {
-        using var report = GateReport.Start(invocation.Context.Progress);
         var forSchema = invocation.Settings.IsOn(Schema);
         var entries = DatabaseEntry.Select(invocation);
-        var onlyServices = !forSchema && entries is [{ Database: null }] && !new ServiceWait(invocation).IsEmpty;
-        List<Duty> duties = onlyServices
-            ? []
-            : [.. entries.Select(entry => forSchema ? Duty.ToWait(invocation, entry) : Reach(invocation, entry))];
-        new Gate(invocation, duties).Pass(supervised: false);
+        var onlyServices = !forSchema && entries is [{ Database: null }] && invocation.Settings.List(GateSettings.WaitFor).Count > 0;
+        var duties = entries.Select(entry => forSchema ? Duties.ToWait(Duties.ForWaiter(entry)) : Reach(entry));
+        BackgroundWork.Warn(Duties.Deployment(invocation, onlyServices ? [] : [.. duties]).Prove());
         return 0;
     }
 
     /// <summary>With <c>--create-database</c>, waiting for a database that nobody else is named to create means creating it.</summary>
-    private static Duty Reach(Invocation invocation, DatabaseEntry entry) =>
-        Duty.ToReach(invocation, entry) is var duty && duty.Target.MigrationService is { } named && named != invocation.Context.Service
-            ? duty
-            : duty with
-            {
-                Target = duty.Target with { IsMigrator = true },
-            };
+    private static Duty Reach(DatabaseEntry entry)
+    {
+        var named = entry.Settings.Text(DatabaseSettings.MigrationService);
+        var wiring = Wiring.WithoutFolder(entry).InRole(migrates: named is null || named == entry.Invocation.Context.Service);
+        return new Duty(wiring.Lock, wiring.Waiting);
+    }
 }

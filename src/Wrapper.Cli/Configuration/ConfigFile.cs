@@ -1,8 +1,6 @@
 using System.Globalization;
 using Tomlyn.Parsing;
 using Tomlyn.Syntax;
-using Wrapper.Migrations;
-using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Cli.Configuration;
 

@@ -8,6 +8,10 @@ internal static class GeneralSettings
     public static readonly Setting LogLevel = new("log-level", "LEVEL", "debug, info, warning or error") { Default = "info" };
 
     public static readonly Setting[] All = [Config, LogFormat, LogLevel];
+
+    public static string ReadLogFormat(Settings settings) => settings.Choice(LogFormat, "text", "json")!;
+
+    public static string ReadLogLevel(Settings settings) => settings.Choice(LogLevel, "debug", "info", "warning", "warn", "error")!;
 }
 
 /// <summary>Settings that mean the same in each of the commands that take them.</summary>

@@ -1,5 +1,5 @@
 using System.Globalization;
-using Wrapper.Migrations;
+using Wrapper.Cli.Usage;
 using Wrapper.Processes;
 
 namespace Wrapper.Cli.Configuration;

@@ -1,15 +1,11 @@
-using Wrapper.Cli.Commands;
 using Wrapper.Cli.Configuration;
-using Wrapper.Migrations;
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Formats;
+using Wrapper.Formats.Detection;
 
 namespace Wrapper.Cli.Databases;
 
 /// <summary>One of the databases that a command is about, as far as the settings tell.</summary>
 /// <param name="Database">Null if no URL is set.</param>
-internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? Database)
+internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? Database, Invocation Invocation)
 {
     public string Dir => Settings.Required(DatabaseSettings.Dir);
 
@@ -21,14 +17,19 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
             );
 
     public FormatOptions Options =>
-        new(Database?.Dialect) { AllowGaps = Settings.IsOn(DatabaseSettings.AllowGaps), Placeholders = ReadPlaceholders() };
+        new(Database?.Engine)
+        {
+            AllowGaps = Settings.IsOn(DatabaseSettings.AllowGaps),
+            AllowOutOfOrder = Settings.IsOn(DatabaseSettings.OutOfOrder),
+            Placeholders = ReadPlaceholders(),
+        };
 
     /// <summary>All of dbwrap.toml's, in its order, or the one that <c>--database</c> picks.</summary>
     /// <param name="urlOptional">A variable or file that is named for the URL need not exist.</param>
     public static IReadOnlyList<DatabaseEntry> Select(Invocation invocation, bool urlOptional = false)
     {
         var settings = invocation.Settings;
-        var names = settings.File.Databases.Select(table => table.Name).DefaultIfEmpty(Target.DefaultName).ToList();
+        var names = settings.File.Databases.Select(table => table.Name).DefaultIfEmpty(RunContext.DefaultDatabase).ToList();
         var chosen = settings.Text(DatabaseSettings.Database);
         if (chosen is not null && !names.Contains(chosen))
         {
@@ -61,11 +62,12 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
         return
         [
             .. picked
-                .DefaultIfEmpty((Target.DefaultName, settings))
+                .DefaultIfEmpty((RunContext.DefaultDatabase, settings))
                 .Select(pair => new DatabaseEntry(
                     pair.Item1,
                     pair.Item2,
-                    urlOptional && DatabaseUrls.IsAbsent(pair.Item2) ? null : DatabaseUrls.Find(invocation, pair.Item2)
+                    urlOptional && DatabaseUrls.IsAbsent(pair.Item2) ? null : DatabaseUrls.Find(invocation, pair.Item2),
+                    invocation
                 )),
         ];
     }

@@ -1,25 +1,15 @@
-using Wrapper.Cli.Commands;
 using Wrapper.Cli.Configuration;
-using Wrapper.Cli.StatusPage;
-using Wrapper.Migrations;
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Sql;
-using Wrapper.Postgres;
-using Wrapper.Sqlite;
 
 namespace Wrapper.Cli.Databases;
 
-/// <summary>Finds a database's URL in the settings, and the engine that it belongs to. The only place that names the engines.</summary>
+/// <summary>Finds a database's URL in the settings, and the engine that it belongs to.</summary>
 internal static class DatabaseUrls
 {
-    private static readonly string[] LibpqVariables = ["PGHOST", "PGHOSTADDR", "PGDATABASE", "PGUSER", "PGPORT", "PGSERVICE"];
-
     /// <returns>Null if no setting or variable names a database.</returns>
     public static IDatabase? Find(Invocation invocation, Settings settings) =>
         Read(settings, DatabaseSettings.Url, DatabaseSettings.UrlFile, DatabaseSettings.UrlEnv) is var (url, origin)
             ? Open(invocation, url, origin)
-        : Array.Exists(LibpqVariables, name => settings.Variable(name) is not null) ? OpenPostgres(invocation, null)
-        : null;
+        : TryOpen(invocation, null);
 
     /// <summary>Whether the settings name a variable or a file for the URL that is not there, as in CI.</summary>
     public static bool IsAbsent(Settings settings) =>
@@ -36,26 +26,21 @@ internal static class DatabaseUrls
 
     /// <param name="origin">Names the setting in an error, which never shows the URL.</param>
     public static IDatabase Open(Invocation invocation, string url, string origin) =>
-        SqliteDatabase.Accepts(url) ? new SqliteDatabase(url)
-        : PostgresDatabase.Accepts(url) ? OpenPostgres(invocation, url)
-        : throw new WrapperException(
+        TryOpen(invocation, url)
+        ?? throw new WrapperException(
             ExitCode.Usage,
-            $"{origin} is not the URL of a PostgreSQL or SQLite database.",
-            "Write it as postgres://user:password@host:5432/database or as sqlite:app.db."
+            $"{origin} is not the URL of a {Engines.Titles} database.",
+            $"Write it as {Engines.ExampleUrls}."
         );
 
-    public static SqlScript Split(SqlDialect dialect, SourceText source) =>
-        dialect == SqlDialect.Postgres ? PostgresSplitter.Split(source) : SqliteDatabase.Split(source);
-
-    private static PostgresDatabase OpenPostgres(Invocation invocation, string? url)
+    private static IDatabase? TryOpen(Invocation invocation, string? url)
     {
-        var database = new PostgresDatabase(url, invocation.Settings.Variable, invocation.Context.Log);
-        invocation.Logging.Redaction.Add(database.Password);
-        if (invocation.Settings.Find(StatusServer.Listen) is null)
+        var options = new LoginOptions(invocation.Settings.Variable, invocation.Context.Log)
         {
-            SocketEngine.StartWithoutThreadPool();
-        }
-
+            SharesSockets = invocation.Settings.Find(GateSettings.StatusListen) is not null,
+        };
+        var database = Engines.All.Select(known => known.Engine.Open(url, options)).FirstOrDefault(opened => opened is not null);
+        invocation.Context.Secrets.Add(database?.Password);
         return database;
     }
 

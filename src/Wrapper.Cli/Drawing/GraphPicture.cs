@@ -1,6 +1,3 @@
-using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Planning;
-
 namespace Wrapper.Cli.Drawing;
 
 /// <summary>How a migration is drawn.</summary>

@@ -1,4 +1,6 @@
 using Wrapper.Cli.Configuration;
+using Wrapper.Schemas.Descriptions;
+using Wrapper.Schemas.Linting;
 
 namespace Wrapper.Cli.Manual;
 

@@ -1,6 +1,6 @@
 using System.Text;
-using Wrapper.Cli.Commands;
 using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Usage;
 
 namespace Wrapper.Cli.Manual;
 
@@ -21,7 +21,7 @@ internal static class ManPage
             .B dbwrap
             \fICOMMAND\fR [\fIflags\fR]
             .SH DESCRIPTION
-            dbwrap stands in front of an application that uses PostgreSQL or SQLite.
+            dbwrap stands in front of an application that uses {Engines.Titles}.
             It waits until the database answers, applies the pending migrations under a lock,
             and then becomes the application or stays as its supervisor.
             The application never starts on a schema that it does not expect.

@@ -1,5 +1,5 @@
-using Wrapper.Cli.Commands;
 using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Usage;
 
 namespace Wrapper.Cli.Manual;
 

@@ -1,4 +1,5 @@
 using Wrapper.Cli.Configuration;
+using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Cli.Manual;
 

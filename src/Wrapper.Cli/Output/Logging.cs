@@ -1,7 +1,6 @@
 using Serilog;
 using Serilog.Core;
 using Serilog.Events;
-using Wrapper.Cli.Configuration;
 
 namespace Wrapper.Cli.Output;
 
@@ -22,10 +21,10 @@ internal sealed class Logging
 
     public ILogger Log { get; }
 
-    public void Configure(Settings settings)
+    public void Configure(string format, string least)
     {
-        Sink.AsJson = settings.Choice(GeneralSettings.LogFormat, "text", "json") == "json";
-        level.MinimumLevel = settings.Choice(GeneralSettings.LogLevel, "debug", "info", "warning", "warn", "error") switch
+        Sink.AsJson = format == "json";
+        level.MinimumLevel = least switch
         {
             "debug" => LogEventLevel.Debug,
             "info" => LogEventLevel.Information,

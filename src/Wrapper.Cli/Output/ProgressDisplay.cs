@@ -1,5 +1,3 @@
-using Wrapper.Migrations;
-using Wrapper.Migrations.Progress;
 using Wrapper.Processes;
 
 namespace Wrapper.Cli.Output;

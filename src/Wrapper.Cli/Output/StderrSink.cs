@@ -6,7 +6,6 @@ using System.Text.Json;
 using Serilog.Core;
 using Serilog.Events;
 using Serilog.Parsing;
-using Wrapper.Migrations;
 using Wrapper.Processes;
 
 namespace Wrapper.Cli.Output;

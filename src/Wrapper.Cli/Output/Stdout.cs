@@ -7,11 +7,10 @@ using Wrapper.Processes;
 namespace Wrapper.Cli.Output;
 
 /// <summary>A command's result. Logs never go here.</summary>
-internal sealed class Stdout
+/// <param name="beforeWriting">Takes the live progress line away.</param>
+internal sealed class Stdout(Action beforeWriting)
 {
-    private readonly Action<ReadOnlySpan<byte>> write = StandardStreams.WriteOutput;
-
-    public void Line(string text = "") => write(Encoding.UTF8.GetBytes(Printable.Of(text) + "\n"));
+    public void Line(string text = "") => Write(Encoding.UTF8.GetBytes(Printable.Of(text) + "\n"));
 
     /// <summary>Rows of cells, padded into columns.</summary>
     public void Table(IEnumerable<string[]> rows)
@@ -43,6 +42,12 @@ internal sealed class Stdout
         }
 
         buffer.Write("\n"u8);
-        write(buffer.WrittenSpan);
+        Write(buffer.WrittenSpan);
+    }
+
+    private void Write(ReadOnlySpan<byte> bytes)
+    {
+        beforeWriting();
+        StandardStreams.WriteOutput(bytes);
     }
 }

@@ -1,13 +1,11 @@
-using System.Net;
 using System.Net.Sockets;
 using System.Text;
 
 namespace Wrapper.Cli.StatusPage;
 
 /// <summary>
-/// Holds the port that the user named, and passes each request on to an <see cref="HttpListener"/> on loopback. That
-/// class cannot hold the port itself: on Linux it binds no IPv6 address, serves a specific address under one Host
-/// header only, and answers "200 OK" to the requests that are open when it closes, a readiness probe included.
+/// Holds the port that the user named, and answers one request on each connection. HttpListener cannot: on Linux it binds no IPv6
+/// address, serves an address under one Host header only, and answers "200 OK" to what is open when it closes, a probe included.
 /// </summary>
 internal sealed class PublicPort : IDisposable
 {
@@ -18,15 +16,16 @@ internal sealed class PublicPort : IDisposable
     private static readonly TimeSpan AcceptRetryDelay = TimeSpan.FromMilliseconds(100);
 
     private readonly Socket listener;
-    private readonly IPEndPoint server;
+    private readonly Func<string, byte[]> answer;
 
     /// <summary>Oldest first. Its lock also guards <see cref="closed"/>.</summary>
     private readonly List<Socket> clients = [];
     private volatile bool closed;
 
-    public PublicPort(Socket listener, IPEndPoint server)
+    /// <param name="answer">Gives the whole response to a request's first line.</param>
+    public PublicPort(Socket listener, Func<string, byte[]> answer)
     {
-        (this.listener, this.server) = (listener, server);
+        (this.listener, this.answer) = (listener, answer);
         _ = Task.Run(Accept);
     }
 
@@ -44,7 +43,7 @@ internal sealed class PublicPort : IDisposable
     private static void Reset(Socket client) => client.Close(timeout: 0);
 
     /// <summary>Reads up to the end of the headers. No answer depends on them, so only the first line is kept.</summary>
-    private static async Task<byte[]> ReadRequestLine(NetworkStream client, CancellationToken timeout)
+    private static async Task<string> ReadRequestLine(NetworkStream client, CancellationToken timeout)
     {
         var (head, length) = (new byte[1024], 0);
         while (head.AsSpan(0, length).IndexOf("\n\r\n"u8) < 0 && head.AsSpan(0, length).IndexOf("\n\n"u8) < 0)
@@ -57,7 +56,7 @@ internal sealed class PublicPort : IDisposable
             length += await client.ReadAtLeastAsync(head.AsMemory(length), 1, throwOnEndOfStream: true, timeout);
         }
 
-        return head[..(Array.IndexOf(head, (byte)'\n') + 1)];
+        return Encoding.Latin1.GetString(head, 0, Array.IndexOf(head, (byte)'\n')).TrimEnd('\r');
     }
 
     private async Task Accept()
@@ -99,7 +98,7 @@ internal sealed class PublicPort : IDisposable
         {
             using var timeout = new CancellationTokenSource(RequestTimeout);
             using var outside = new NetworkStream(client, ownsSocket: false);
-            await Forward(await ReadRequestLine(outside, timeout.Token), outside, timeout.Token);
+            await outside.WriteAsync(answer(await ReadRequestLine(outside, timeout.Token)), timeout.Token);
 
             // The side that closes first is left with TIME_WAIT, so the client gets its chance.
             timeout.CancelAfter(ClientCloseTimeout);
@@ -117,15 +116,5 @@ internal sealed class PublicPort : IDisposable
                 client.Dispose();
             }
         }
-    }
-
-    private async Task Forward(byte[] requestLine, NetworkStream outside, CancellationToken timeout)
-    {
-        using var socket = new Socket(server.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
-        await socket.ConnectAsync(server, timeout);
-        using var inside = new NetworkStream(socket);
-        byte[] request = [.. requestLine, .. Encoding.ASCII.GetBytes($"Host: {server}\r\nContent-Length: 0\r\nConnection: close\r\n\r\n")];
-        await inside.WriteAsync(request, timeout);
-        await inside.CopyToAsync(outside, timeout);
     }
 }

@@ -1,8 +1,6 @@
 using System.Buffers;
 using System.Text;
 using System.Text.Json;
-using Wrapper.Cli.Output;
-using Wrapper.Migrations.Progress;
 using Stopwatch = System.Diagnostics.Stopwatch;
 
 namespace Wrapper.Cli.StatusPage;

@@ -1,4 +1,3 @@
-using System.Net;
 using System.Security.Cryptography;
 using System.Text;
 
@@ -7,42 +6,34 @@ namespace Wrapper.Cli.StatusPage;
 /// <summary>What each path answers. No request changes anything, so the method matters only for HEAD.</summary>
 internal sealed class StatusRoutes(StatusReport report)
 {
-    private const string RetryAfterSeconds = "5";
+    private const string NotYet = "503 Service Unavailable\r\nRetry-After: 5";
 
     private readonly Lazy<string> template = new(ReadTemplate);
 
     /// <summary>Whether a browser or a script has asked for more than a probe's answer.</summary>
     public bool IsWatched { get; private set; }
 
-    public async Task Answer(HttpListenerContext exchange)
+    public byte[] Answer(string requestLine)
     {
-        using var response = exchange.Response;
-
-        // The default is 200, and a fault below must not pass for readiness.
-        response.StatusCode = (int)HttpStatusCode.ServiceUnavailable;
-        var (status, type, text) = exchange.Request.Url?.AbsolutePath switch
+        var (method, path) =
+            requestLine.Split(' ') is [var verb, var target, ['H', 'T', 'T', 'P', '/', ..]]
+            && Uri.TryCreate(new("http://dbwrap"), target, out var url)
+                ? (verb, url.AbsolutePath)
+                : default;
+        var (head, type, text) = path switch
         {
-            "/healthz" => (HttpStatusCode.OK, "text/plain", "alive\n"),
-            "/readyz" => (HttpStatusCode.ServiceUnavailable, "text/plain", "not ready\n"),
-            "/status.json" => (HttpStatusCode.OK, "application/json", report.ToJson() + "\n"),
-            _ => (HttpStatusCode.ServiceUnavailable, "text/html", Page(response.Headers)),
+            null => ("400 Bad Request", "text/plain", "bad request\n"),
+            "/healthz" => ("200 OK", "text/plain", "alive\n"),
+            "/readyz" => (NotYet, "text/plain", "not ready\n"),
+            "/status.json" => ("200 OK", "application/json", report.ToJson() + "\n"),
+            _ => Page(),
         };
         IsWatched |= type != "text/plain";
-        var body = Encoding.UTF8.GetBytes(text);
-        (response.StatusCode, response.ContentType, response.ContentLength64) = ((int)status, $"{type}; charset=utf-8", body.Length);
-        response.KeepAlive = false;
-        response.Headers["Server"] = "dbwrap";
-        response.Headers["Cache-Control"] = "no-store";
-        response.Headers["X-Content-Type-Options"] = "nosniff";
-        if (status == HttpStatusCode.ServiceUnavailable)
-        {
-            response.Headers["Retry-After"] = RetryAfterSeconds;
-        }
-
-        if (exchange.Request.HttpMethod != "HEAD")
-        {
-            await response.OutputStream.WriteAsync(body);
-        }
+        return Encoding.UTF8.GetBytes(
+            $"HTTP/1.1 {head}\r\nServer: dbwrap\r\nCache-Control: no-store\r\nX-Content-Type-Options: nosniff\r\nConnection: close\r\n"
+                + $"Content-Type: {type}; charset=utf-8\r\nContent-Length: {Encoding.UTF8.GetByteCount(text)}\r\n\r\n"
+                + (method == "HEAD" ? "" : text)
+        );
     }
 
     private static string ReadTemplate()
@@ -51,15 +42,17 @@ internal sealed class StatusRoutes(StatusReport report)
         return reader.ReadToEnd();
     }
 
-    private string Page(WebHeaderCollection headers)
+    private (string Head, string Type, string Text) Page()
     {
         var nonce = RandomNumberGenerator.GetHexString(32);
-        headers["Content-Security-Policy"] =
-            $"default-src 'none'; script-src 'nonce-{nonce}'; style-src 'nonce-{nonce}'; connect-src 'self'; img-src data:";
+        var policy = $"default-src 'none'; script-src 'nonce-{nonce}'; style-src 'nonce-{nonce}'; connect-src 'self'; img-src data:";
 
         // The report goes in last, because names in it could look like placeholders.
-        return template
-            .Value.Replace("{{nonce}}", nonce, StringComparison.Ordinal)
-            .Replace("{{report}}", report.ToJson(), StringComparison.Ordinal);
+        var page = template.Value.Replace("{{nonce}}", nonce, StringComparison.Ordinal);
+        return (
+            $"{NotYet}\r\nContent-Security-Policy: {policy}",
+            "text/html",
+            page.Replace("{{report}}", report.ToJson(), StringComparison.Ordinal)
+        );
     }
 }

@@ -1,57 +1,41 @@
-using System.Net;
 using System.Net.Sockets;
-using Wrapper.Cli.Commands;
-using Wrapper.Cli.Configuration;
-using Wrapper.Migrations;
+using Wrapper.Cli.Output;
 
 namespace Wrapper.Cli.StatusPage;
 
 /// <summary>Answers probes and browsers while dbwrap waits or migrates. Once it is disposed, the port is free.</summary>
 internal sealed class StatusServer : IDisposable
 {
-    private const int LoopbackAttempts = 5;
-
     // Time for an open page to ask again.
     private static readonly TimeSpan DriftLinger = TimeSpan.FromSeconds(3);
 
-    public static readonly Setting Listen = new("status-listen", "HOST:PORT", "Serve a progress page and probes until the work is done");
-    private static readonly Setting Details = new("status-details", null, "Show SQL, errors and drift on the progress page");
-
-    public static readonly Setting[] Settings = [Listen, Details];
-
-    private readonly HttpListener http;
     private readonly PublicPort port;
     private readonly RecentWarnings warnings;
     private readonly StatusRoutes routes;
     private readonly RunContext context;
 
-    private StatusServer(Socket socket, Invocation invocation, bool withDetails)
+    private StatusServer(Socket socket, bool withDetails, RunContext context, StderrSink sink)
     {
-        (http, var loopback) = ListenOnLoopback();
-        warnings = new RecentWarnings(invocation.Logging.Sink);
-        context = invocation.Context;
-        routes = new StatusRoutes(new StatusReport(context.Progress, invocation.Logging.Redaction, warnings, withDetails));
-        port = new PublicPort(socket, loopback);
-        _ = Task.Run(Serve);
+        warnings = new RecentWarnings(sink);
+        this.context = context;
+        routes = new StatusRoutes(new StatusReport(context.Progress, context.Secrets, warnings, withDetails));
+        port = new PublicPort(socket, routes.Answer);
     }
 
-    /// <summary>Null if no page is wanted, or if another process has the port.</summary>
-    public static IDisposable? Start(Invocation invocation)
+    /// <summary>Null if another process has the port.</summary>
+    /// <param name="invalid">Makes the error for an address that cannot be had, from the next step.</param>
+    public static IDisposable? Start(
+        ListenAddress address,
+        bool withDetails,
+        RunContext context,
+        StderrSink sink,
+        Func<string, Exception> invalid
+    )
     {
-        var (settings, log) = (invocation.Settings, invocation.Context.Log);
-        if (settings.Text(Listen) is not { Length: > 0 } text)
-        {
-            return null;
-        }
-
-        var address = ListenAddress.Parse(text)
-            ?? throw settings.Invalid(Listen, "Write HOST:PORT, such as 127.0.0.1:8080 or [::1]:8080, or :8080 for every address.");
-        var withDetails = settings.IsOn(Details);
-        Socket? socket = null;
+        var log = context.Log;
         try
         {
-            socket = address.Listen();
-            var server = new StatusServer(socket, invocation, withDetails);
+            var server = new StatusServer(address.Listen(), withDetails, context, sink);
             log.Information("Serving the progress page on {Address}", address.ToString());
             return server;
         }
@@ -61,10 +45,9 @@ internal sealed class StatusServer : IDisposable
             log.Warning("{Address} is in use, so there is no progress page. Give --status-listen a free port", address.ToString());
             return null;
         }
-        catch (Exception error) when (error is SocketException or HttpListenerException)
+        catch (SocketException error)
         {
-            socket?.Dispose();
-            throw settings.Invalid(Listen, $"{error.Message}. Name an address of this machine, and a port that this user may open.");
+            throw invalid($"{error.Message}. Name an address of this machine, and a port that this user may open.");
         }
     }
 
@@ -76,44 +59,7 @@ internal sealed class StatusServer : IDisposable
             context.Stop.WaitHandle.WaitOne(DriftLinger);
         }
 
-        // In this order, so that what the listener says as it closes reaches nobody.
         port.Dispose();
-        http.Abort();
         warnings.Dispose();
-    }
-
-    /// <summary>The listener cannot be given port 0, so a free port is looked up first, and someone else may be quicker.</summary>
-    private static (HttpListener Listener, IPEndPoint Address) ListenOnLoopback()
-    {
-        for (var attempt = 1; ; attempt++)
-        {
-            var (listener, address) = (new HttpListener { IgnoreWriteExceptions = true }, FreeLoopbackAddress());
-            listener.Prefixes.Add($"http://{address}/");
-            try
-            {
-                listener.Start();
-                return (listener, address);
-            }
-            catch (HttpListenerException) when (attempt < LoopbackAttempts)
-            {
-                listener.Abort();
-            }
-        }
-    }
-
-    private static IPEndPoint FreeLoopbackAddress()
-    {
-        using var probe = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
-        probe.Bind(new IPEndPoint(IPAddress.Loopback, 0));
-        return (IPEndPoint)probe.LocalEndPoint!;
-    }
-
-    /// <summary>Ends with an exception that nobody needs to see when the listener is closed.</summary>
-    private async Task Serve()
-    {
-        while (true)
-        {
-            _ = routes.Answer(await http.GetContextAsync());
-        }
     }
 }

@@ -1,3 +1,4 @@
+using Serilog;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Planning;
@@ -11,7 +12,7 @@ internal sealed record Assignment(Migration Migration, string? Rival = null);
 /// <summary>
 /// Chooses a runner's work afresh from each survey, since deploys and other runners change the database between its batches.
 /// </summary>
-internal sealed class Agenda(Target target, TimeSpan pause)
+internal sealed class Agenda(ILogger log, TimeSpan pause)
 {
     private readonly HashSet<string> dropped = [];
     private readonly HashSet<string> finished = [];
@@ -62,7 +63,7 @@ internal sealed class Agenda(Target target, TimeSpan pause)
                 throw new WrapperException(ExitCode.Unfit, $"{problem}, and no migration is applied.", "Run `dbwrap up` first.");
             }
 
-            target.Log.Warning("{Problem}", problem);
+            log.Warning("{Problem}", problem);
         }
     }
 
@@ -86,7 +87,7 @@ internal sealed class Agenda(Target target, TimeSpan pause)
         {
             if (reverted.Any(row => row[0] == migration.Version) && dropped.Add(migration.Version))
             {
-                target.Log.Warning("Leaving {Migration} alone: another process has taken it back", migration.Name);
+                log.Warning("Leaving {Migration} alone: another process has taken it back", migration.Name);
             }
         }
     }

@@ -2,7 +2,9 @@ using System.Diagnostics;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Guarding;
+using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Planning;
+using Wrapper.Migrations.Progress;
 using Wrapper.Migrations.Running;
 using Wrapper.Migrations.Waiting;
 
@@ -13,38 +15,43 @@ namespace Wrapper.Migrations.Background;
 /// time and reads the state again under it, so that a deploy can come between any two.
 /// </summary>
 /// <param name="pause">The least time between two batches.</param>
-public sealed class BackgroundRunner(Target target, TimeSpan pause)
+public sealed class BackgroundRunner(MigrationLock migrationLock, ApplyOptions options, TimeSpan pause)
 {
     // A migrator that waits for the lock asks at least once a second, so it cannot miss a gap of this length.
     private static readonly TimeSpan SureGap = TimeSpan.FromMilliseconds(1200);
     private static readonly TimeSpan StandbyPause = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan RollbackTime = TimeSpan.FromSeconds(2);
 
-    private readonly Agenda agenda = new(target, pause);
-    private readonly Setbacks setbacks = new(target.LockTimeout);
+    private readonly RunContext context = migrationLock.Context;
+    private readonly Agenda agenda = new(migrationLock.Context.Log, pause);
+    private readonly Setbacks setbacks = new(migrationLock.Timeout);
     private readonly List<WrapperException> failures = [];
 
     // The timeouts are for getting started. Work that takes days has to sit out a long deploy or a restart of the server.
-    private readonly Target tireless = target with { WaitTimeout = TimeSpan.Zero, LockTimeout = TimeSpan.Zero };
+    private readonly MigrationLock tireless = migrationLock with
+    {
+        Connector = migrationLock.Connector with { WaitTimeout = TimeSpan.Zero, WriterTimeout = TimeSpan.Zero },
+        Timeout = TimeSpan.Zero,
+    };
     private BatchSeries? series;
     private string? announcedRival;
 
-    private Target Current => series is null && announcedRival is null ? target : tireless;
+    private MigrationLock Current => series is null && announcedRival is null ? migrationLock : tireless;
 
     /// <summary>Where there is a route for applying, the work is judged by it: the other may lead to a replica that lags.</summary>
-    private Access Route => target.MigrationDatabase is null || target.Database.Dialect == SqlDialect.Sqlite ? Access.Read : Access.Write;
+    private Access Route => migrationLock.Connector.MigrationRoute is { Engine.IsServer: true } ? Access.Write : Access.Read;
 
     /// <summary>Returns when all that can run has finished, failed or been taken back.</summary>
     /// <returns>The failures.</returns>
     public IReadOnlyList<WrapperException> Run()
     {
-        using var cleanup = target.Context.DelayExit(RollbackTime);
+        using var cleanup = context.DelayExit(RollbackTime);
         while (WaitForTurn())
         {
             while (TakeTurn() is { } rest)
             {
                 MeasureProgress();
-                target.Context.Sleep(rest);
+                context.Sleep(rest);
             }
         }
 
@@ -56,8 +63,8 @@ public sealed class BackgroundRunner(Target target, TimeSpan pause)
     /// <returns>False if there is nothing to do.</returns>
     private bool WaitForTurn()
     {
-        using var lookout = new Lookout(Current, Route);
-        while (lookout.Look(connection => agenda.Next(connection, Survey.Take(connection, target))) is { } next)
+        using var lookout = new Lookout(Current.Connector, Route);
+        while (lookout.Look(connection => agenda.Next(connection, migrationLock.Reader.Survey(connection))) is { } next)
         {
             if (next.Rival is null)
             {
@@ -67,12 +74,12 @@ public sealed class BackgroundRunner(Target target, TimeSpan pause)
             if (announcedRival != next.Rival)
             {
                 announcedRival = next.Rival;
-                target.Context.Progress.Post(activity: null);
-                target.Log.Information("{Runner} is running {Migration}; standing by", next.Rival, next.Migration.Name);
+                context.Progress.Post(activity: null);
+                context.Log.Information("{Runner} is running {Migration}; standing by", next.Rival, next.Migration.Name);
             }
 
             lookout.Rest();
-            target.Context.Sleep(StandbyPause);
+            context.Sleep(StandbyPause);
         }
 
         return false;
@@ -83,7 +90,7 @@ public sealed class BackgroundRunner(Target target, TimeSpan pause)
     {
         try
         {
-            using var database = LockedDatabase.Open(Current);
+            using var database = Current.Open();
             var lockedAt = Stopwatch.GetTimestamp();
             if (agenda.Next(database.Connection, database.Survey) is not { Rival: null } next)
             {
@@ -96,7 +103,7 @@ public sealed class BackgroundRunner(Target target, TimeSpan pause)
             return TimeSpan.FromTicks(Math.Max(othersTurn, Math.Max(pause.Ticks, backoff.Ticks)));
         }
         catch (DatabaseException error)
-            when ((error.IsTransient || error.Fault == Fault.Contended) && !target.Context.Stop.IsCancellationRequested)
+            when ((error.IsTransient || error.Fault == Fault.Contended) && !context.Stop.IsCancellationRequested)
         {
             var backoff = setbacks.Backoff(error)
                 ?? throw new WrapperException(
@@ -104,7 +111,7 @@ public sealed class BackgroundRunner(Target target, TimeSpan pause)
                     $"Background migrations gave up after {setbacks.Count} tries: {error.MessageWithNotes}",
                     "Look into the server's log for the cause."
                 );
-            target.Log.Warning("Background migrations will go on in {Pause}: {Reason}", Wording.Duration(backoff), error.Message);
+            context.Log.Warning("Background migrations will go on in {Pause}: {Reason}", Wording.Duration(backoff), error.Message);
             return backoff;
         }
     }
@@ -118,18 +125,19 @@ public sealed class BackgroundRunner(Target target, TimeSpan pause)
         {
             if (series?.Step.Migration.Version != migration.Version)
             {
-                series = new BatchSeries(target, step, BackgroundScript.Read(target.Database, step)) { Pause = pause };
-                target.Log.Information(
+                var script = BackgroundScript.Read(database.Connection.Database.Parse, step);
+                series = new BatchSeries(context, step, script, options.DdlLockTimeout) { Pause = pause };
+                context.Log.Information(
                     "{Verb} the background migration {Migration}",
                     ledger.IsOpen ? "Going on with" : "Running",
                     migration.Name
                 );
             }
 
-            if (series.RunOne(ledger, new DataGuard(target, database.Folder, install: null), () => Completion(ledger, migration)))
+            if (series.RunOne(ledger, new DataGuard(database, options.Guard, install: null), () => Completion(ledger, migration)))
             {
                 agenda.Finish(migration);
-                target.Log.Information(
+                context.Log.Information(
                     "Finished the background migration {Migration}: {Rows} changed",
                     migration.Name,
                     Wording.Count(ledger.Tally.Rows, "row")
@@ -138,13 +146,13 @@ public sealed class BackgroundRunner(Target target, TimeSpan pause)
 
             setbacks.Clear();
         }
-        catch (DatabaseException error) when (!error.IsTransient && !target.Context.Stop.IsCancellationRequested)
+        catch (DatabaseException error) when (!error.IsTransient && !context.Stop.IsCancellationRequested)
         {
             var problem = series!.Explain(error).Message;
             if (setbacks.Backoff(error) is { } backoff)
             {
                 ledger.Fail(problem, series.Claim(ledger.Tally, backoff));
-                target.Log.Warning(
+                context.Log.Warning(
                     "A batch of {Migration} failed and will be tried again in {Pause}: {Reason}",
                     migration.Name,
                     Wording.Duration(backoff),
@@ -191,7 +199,7 @@ public sealed class BackgroundRunner(Target target, TimeSpan pause)
     {
         if (series is { Gauge: { IsDue: true } gauge } && agenda.IsAtWork(series.Step.Migration))
         {
-            Connector.Open(Current, Route, gauge.Measure).Connection.Dispose();
+            Current.Connector.Read(gauge.Measure, Route);
         }
     }
 }

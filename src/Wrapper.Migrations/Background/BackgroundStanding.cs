@@ -1,3 +1,4 @@
+using Serilog;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Planning;
@@ -34,6 +35,15 @@ public sealed record BackgroundStanding(Migration Migration, BackgroundState Sta
 
     public double? Fraction => State == BackgroundState.Finished ? 1 : Tally.Fraction;
 
+    public string Percent =>
+        // Rounded down, so that 100% is not said too early; the nudge keeps 0.29 from reading as 28%.
+        Fraction is { } done ? $"{(int)((done * 100) + 1e-9)}%" : "";
+
+    public string RowsChanged => Entry is null ? "" : $"{Wording.Count(Tally.Rows, "row")} changed";
+
+    /// <summary>Such as "paused, 42%, 42,000 rows changed".</summary>
+    public string Summary => string.Join(", ", new[] { Label, Percent, RowsChanged }.Where(part => part.Length > 0));
+
     /// <summary>Whether the schema is ready for it. Other background migrations may have to go first.</summary>
     public bool IsDue => State != BackgroundState.Finished && Awaited.All(migration => migration.Directives.Background);
 
@@ -42,7 +52,7 @@ public sealed record BackgroundStanding(Migration Migration, BackgroundState Sta
         [.. survey.Folder.Migrations.Where(migration => migration.Directives.Background).Select(migration => Of(survey, migration))];
 
     /// <summary>With what the progress query says now, in place of what it last told a runner.</summary>
-    public BackgroundStanding Measured(Target target, IConnection connection)
+    public BackgroundStanding Measured(IConnection connection, ILogger log, TimeSpan ddlLockTimeout)
     {
         if (!IsDue || State == BackgroundState.Reversing)
         {
@@ -51,12 +61,13 @@ public sealed record BackgroundStanding(Migration Migration, BackgroundState Sta
 
         try
         {
-            var gauge = new ProgressGauge(target, BackgroundScript.Read(target.Database, new Step(Migration, Direction.Up)));
+            var script = BackgroundScript.Read(connection.Database.Parse, new Step(Migration, Direction.Up));
+            var gauge = new ProgressGauge(script, log, ddlLockTimeout);
             return this with { Tally = Tally with { Fraction = gauge.Measure(connection) ?? Tally.Fraction } };
         }
         catch (WrapperException unreadable)
         {
-            target.Log.Warning("{Problem}", unreadable.Message);
+            log.Warning("{Problem}", unreadable.Message);
             return this;
         }
     }
@@ -65,7 +76,7 @@ public sealed record BackgroundStanding(Migration Migration, BackgroundState Sta
     {
         if (survey.IsApplied(migration.Version))
         {
-            var closed = survey.State.Journal.LastOrDefault(entry =>
+            var closed = survey.Journal.LastOrDefault(entry =>
                 entry.Action == JournalAction.Background && entry.Version == migration.Version
             );
             return new(

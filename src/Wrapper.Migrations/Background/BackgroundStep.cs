@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.Running;
 
 namespace Wrapper.Migrations.Background;
@@ -9,34 +8,33 @@ namespace Wrapper.Migrations.Background;
 /// <summary>A background migration as a step of a plan: run to its end, or reversed, under the migration lock.</summary>
 internal static class BackgroundStep
 {
-    // SQLite has one writer, and one that waits looks again every 100 ms.
     private static readonly TimeSpan LongestTurn = TimeSpan.FromMilliseconds(500);
-    private static readonly TimeSpan RoomForWriters = TimeSpan.FromMilliseconds(110);
 
-    public static void Check(Target target, Step step, MigrationBody _) => BackgroundScript.Check(target.Database, step);
-
-    public static void Finish(Attempt attempt, MigrationBody _)
+    public static void Finish(Attempt attempt)
     {
         var (database, step) = (attempt.Database, attempt.Step);
-        var script = BackgroundScript.Read(database.Target.Database, step);
+        var script = BackgroundScript.Read(database.Connection.Database.Parse, step);
 
         // An earlier step of the plan, a squash, may have recorded it since the plan's own survey.
-        var ledger = new Ledger(database, Survey.Take(database.Connection, database.Target), step);
+        var ledger = new Ledger(database, database.SurveyAgain(), step);
         if (!script.Repeats)
         {
-            var once = new Attempt(database, step, attempt.Guard) { Alongside = [.. ledger.Abandoning(), .. attempt.Alongside] };
+            var once = new Attempt(database, step, attempt.Guard, attempt.DdlLockTimeout)
+            {
+                Alongside = [.. ledger.Abandoning(), .. attempt.Alongside],
+            };
             new SqlRun(once, script.Body, onBegin: () => { }).Run();
             return;
         }
 
-        var series = new BatchSeries(database.Target, step, script);
+        var series = new BatchSeries(database.Context, step, script, attempt.DdlLockTimeout);
         try
         {
             RunToEnd(attempt, series, ledger);
         }
         catch (Exception error)
             when (error is WrapperException or DatabaseException { IsTransient: false }
-                && !database.Target.Context.Stop.IsCancellationRequested
+                && !database.Context.Stop.IsCancellationRequested
             )
         {
             var failure = error as WrapperException ?? series.Explain((DatabaseException)error);
@@ -47,7 +45,7 @@ internal static class BackgroundStep
 
     private static void RunToEnd(Attempt attempt, BatchSeries series, Ledger ledger)
     {
-        var (database, context) = (attempt.Database, attempt.Database.Target.Context);
+        var (database, context) = (attempt.Database, attempt.Database.Context);
         var turnStartedAt = Stopwatch.GetTimestamp();
         for (var isFinished = false; ;)
         {
@@ -65,9 +63,9 @@ internal static class BackgroundStep
                 series.Gauge.Measure(database.Connection);
             }
 
-            if (database.Connection.Dialect == SqlDialect.Sqlite && Stopwatch.GetElapsedTime(turnStartedAt) > LongestTurn)
+            if (Stopwatch.GetElapsedTime(turnStartedAt) > LongestTurn)
             {
-                context.Sleep(RoomForWriters);
+                context.Sleep(database.Connection.Engine.Batches.RoomForWriters);
                 turnStartedAt = Stopwatch.GetTimestamp();
             }
         }

@@ -2,7 +2,6 @@ using System.Diagnostics;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Guarding;
-using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.Progress;
 using Wrapper.Migrations.Running;
 using Activity = Wrapper.Migrations.Progress.Activity;
@@ -14,18 +13,19 @@ internal sealed class BatchSeries
 {
     private static readonly TimeSpan ClaimMargin = TimeSpan.FromSeconds(1);
 
-    private readonly Target target;
+    private readonly RunContext context;
+    private readonly TimeSpan ddlLockTimeout;
     private readonly BackgroundScript script;
     private readonly EndlessWatch endless;
     private readonly Activity activity;
 
-    public BatchSeries(Target target, Step step, BackgroundScript script)
+    public BatchSeries(RunContext context, Step step, BackgroundScript script, TimeSpan ddlLockTimeout)
     {
-        (this.target, this.script, Step) = (target, script, step);
-        Gauge = new ProgressGauge(target, script);
-        endless = new EndlessWatch(target, script, Gauge);
+        (this.context, this.script, this.ddlLockTimeout, Step) = (context, script, ddlLockTimeout, step);
+        Gauge = new ProgressGauge(script, context.Log, ddlLockTimeout);
+        endless = new EndlessWatch(script, Gauge, context.Log, ddlLockTimeout);
         var verb = step.Direction == Direction.Up ? "Running" : "Reversing";
-        activity = new Activity(Phase.MigratingData, $"{verb} {step.Migration.Name}") { Database = target.Name };
+        activity = new Activity(Phase.MigratingData, $"{verb} {step.Migration.Name}") { Database = context.Database };
     }
 
     /// <summary>How this process signs its claims. Containers may share a host name and a process id.</summary>
@@ -58,9 +58,9 @@ internal sealed class BatchSeries
         while (true)
         {
             var startedAt = Stopwatch.GetTimestamp();
-            using var transaction = BatchTransaction.Begin(connection, target, script);
+            using var transaction = connection.Begin(connection.Engine.Batches.Options(script.Batch, script.Unit, ddlLockTimeout));
             watch?.Before(transaction);
-            var changed = BatchTransaction.Run(transaction, script);
+            var changed = connection.Engine.Batches.Run(transaction, script.Batch, script.Unit);
             if (watch?.After(transaction) == false)
             {
                 continue;
@@ -89,7 +89,7 @@ internal sealed class BatchSeries
     public WrapperException Explain(DatabaseException error) => SqlRun.Explain(script.Batch, error);
 
     private void Announce(Ledger ledger) =>
-        target.Context.Progress.Post(
+        context.Progress.Post(
             activity with
             {
                 Text = $"{activity.Text}: {Wording.Count(ledger.Tally.Rows, "row")} changed",

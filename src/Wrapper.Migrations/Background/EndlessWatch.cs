@@ -1,5 +1,6 @@
+using Serilog;
 using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Guarding;
+using Wrapper.Migrations.Folders;
 
 namespace Wrapper.Migrations.Background;
 
@@ -7,7 +8,7 @@ namespace Wrapper.Migrations.Background;
 /// Notices a batch that picks the same rows again and again. That cannot be known for sure, so most signs only give a
 /// warning. It looks each time that the number of batches has doubled.
 /// </summary>
-internal sealed class EndlessWatch(Target target, BackgroundScript script, ProgressGauge gauge)
+internal sealed class EndlessWatch(BackgroundScript script, ProgressGauge gauge, ILogger log, TimeSpan ddlLockTimeout)
 {
     private const int FirstLook = 32;
     private const int FirstVerdict = 1024;
@@ -61,7 +62,7 @@ internal sealed class EndlessWatch(Target target, BackgroundScript script, Progr
 
         if (Warning is not null)
         {
-            target.Log.Warning("{Migration} may never end: {Reason}.\n  {Advice}", script.Body.Source.Path, Warning, Advice);
+            log.Warning("{Migration} may never end: {Reason}.\n  {Advice}", script.Body.Source.Path, Warning, Advice);
         }
     }
 
@@ -75,11 +76,11 @@ internal sealed class EndlessWatch(Target target, BackgroundScript script, Progr
             return 0;
         }
 
-        using var transaction = connection.Begin(new TransactionOptions(script.Batch) { DdlLockTimeout = target.DdlLockTimeout });
+        using var transaction = connection.Begin(new TransactionOptions(script.Batch) { DdlLockTimeout = ddlLockTimeout });
         try
         {
-            return TableCensus
-                .List(transaction)
+            return transaction
+                .ListTables()
                 .Where(table => table is { IsReadable: true, Name.Name.Length: > 0 } && Mentions(table.Name.Name))
                 .Sum(table =>
                     transaction.Read($"SELECT count(*) FROM (SELECT 1 FROM {table.Name.Sql} LIMIT {rows}) AS counted")[0].Number(0)

@@ -1,7 +1,7 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Planning;
-using Wrapper.Migrations.Running;
 using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Background;
@@ -49,7 +49,7 @@ internal sealed class Ledger
 
     /// <summary>The row of work that has changed rows, or has failed before it could, and that nothing has ended since.</summary>
     public static JournalEntry? FindOpen(Survey survey, string version) =>
-        survey.State.Journal.LastOrDefault(entry => entry.Action == JournalAction.Background && entry.Version == version) is { } last
+        survey.Journal.LastOrDefault(entry => entry.Action == JournalAction.Background && entry.Version == version) is { } last
         && (last.HalfRun || (last is { Outcome: JournalOutcome.Failed, StatementsDone: 0 } && !survey.IsApplied(version)))
             ? last
             : null;
@@ -95,7 +95,7 @@ internal sealed class Ledger
         }
         catch (DatabaseException unrecorded)
         {
-            database.Target.Log.Debug(
+            database.Context.Log.Debug(
                 "The failure could not be written to {Journal}: {Reason}",
                 StateTables.JournalName,
                 unrecorded.Message

@@ -1,6 +1,8 @@
 using System.Diagnostics;
 using System.Globalization;
+using Serilog;
 using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Folders;
 
 namespace Wrapper.Migrations.Background;
 
@@ -8,7 +10,7 @@ namespace Wrapper.Migrations.Background;
 /// Asks a migration's progress query. That often reads a whole table, so it gets a small share of the time; and it never stops the
 /// work.
 /// </summary>
-internal sealed class ProgressGauge(Target target, BackgroundScript script)
+internal sealed class ProgressGauge(BackgroundScript script, ILogger log, TimeSpan ddlLockTimeout)
 {
     private const int RestPerCost = 20;
 
@@ -32,7 +34,7 @@ internal sealed class ProgressGauge(Target target, BackgroundScript script)
         try
         {
             // An aggregate over an empty table gives NULL, which is no fault of the query.
-            var answer = Ask(connection, new Query(progress.Text(progress.Statements[0]))) is [{ Count: > 0 } row, ..] ? row[0] : null;
+            var answer = connection.AskOnly(progress, ddlLockTimeout) is [{ Count: > 0 } row, ..] ? row[0] : null;
             Fraction = double.TryParse(answer, CultureInfo.InvariantCulture, out var number) && number is >= 0 and <= 1 ? number : null;
             if (Fraction is null && answer is not null)
             {
@@ -52,26 +54,12 @@ internal sealed class ProgressGauge(Target target, BackgroundScript script)
         return Fraction;
     }
 
-    /// <summary>Whatever the query says, it writes nothing.</summary>
-    private IReadOnlyList<Row> Ask(IConnection connection, Query query)
-    {
-        if (connection is { Dialect: SqlDialect.Sqlite, IsWritable: false })
-        {
-            return connection.Read(query);
-        }
-
-        using var transaction = connection.Begin(new TransactionOptions(script.Progress!) { DdlLockTimeout = target.DdlLockTimeout });
-        return connection.Dialect == SqlDialect.Sqlite
-            ? transaction.Read(query)
-            : transaction.ReadAll(new("SET TRANSACTION READ ONLY"), query)[1];
-    }
-
     private void Complain(string reason)
     {
         if (!hasComplained)
         {
             hasComplained = true;
-            target.Log.Warning("The progress query of {Migration} gives no answer: {Reason}", script.Body.Source.Path, reason);
+            log.Warning("The progress query of {Migration} gives no answer: {Reason}", script.Body.Source.Path, reason);
         }
     }
 }

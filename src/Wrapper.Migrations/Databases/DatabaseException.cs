@@ -1,3 +1,5 @@
+using Wrapper.Migrations.Sql;
+
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>What a caller can do about a database error.</summary>

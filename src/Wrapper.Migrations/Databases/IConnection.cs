@@ -1,4 +1,3 @@
-using Wrapper.Migrations.Schemas;
 using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Migrations.Databases;
@@ -6,11 +5,16 @@ namespace Wrapper.Migrations.Databases;
 /// <summary>An open session. Disposing it rolls back what is open and frees the migration lock.</summary>
 public interface IConnection : ISqlSession, IDisposable
 {
+    IDatabase Database { get; }
+
     /// <summary>True behind a transaction pooler, where nothing but a transaction can be relied on.</summary>
     bool IsPooled { get; }
 
-    /// <summary>False on a replica, and on a SQLite file that was opened for reading.</summary>
+    /// <summary>False on a replica, and on a file that was opened for reading.</summary>
     bool IsWritable { get; }
+
+    /// <summary>Whether it may show a migration only some time after its commit.</summary>
+    bool IsReplica { get; }
 
     /// <summary>Whether migrations that were committed still wait in an outer transaction for <see cref="Flush"/>.</summary>
     bool HoldsBatch { get; }
@@ -21,17 +25,39 @@ public interface IConnection : ISqlSession, IDisposable
     /// <summary>Finds the history table, given as <c>name</c> or <c>schema.name</c>, and the journal. Only reads.</summary>
     StateTables Locate(string historyTable);
 
-    /// <summary>The live schema, without the state tables.</summary>
-    SchemaDescription Describe(StateTables ignore);
+    /// <summary>Equal for two connections to one database, whatever their routes and logins.</summary>
+    DatabaseIdentity Identify();
+
+    /// <summary>Who else has the database open, without dbwrap's own processes.</summary>
+    IReadOnlyList<string> OtherSessions();
+
+    /// <summary>The statements that let another login read a table, if it needs any.</summary>
+    IReadOnlyList<Query> LetRead(TableLocation table, string login);
 
     /// <summary>The statements that create the schema of a table, if it is missing.</summary>
     IReadOnlyList<Query> PrepareSchema(TableLocation table);
 
     /// <summary>Takes the migration lock if it is free. Never blocks.</summary>
-    bool TryLock(IReadOnlyList<AdvisoryKey> keys);
+    /// <param name="toolKeys">Gives the locks of the format's own tool. An engine without advisory locks does not ask.</param>
+    bool TryLock(Func<IReadOnlyList<AdvisoryKey>> toolKeys);
 
     /// <summary>Who holds the migration lock, as well as the engine can tell; null if nobody does.</summary>
-    string? DescribeLockHolder(IReadOnlyList<AdvisoryKey> keys);
+    string? DescribeLockHolder(Func<IReadOnlyList<AdvisoryKey>> toolKeys);
+
+    /// <summary>Throws unless the lock has outlasted the commits since it was taken.</summary>
+    void ConfirmLock();
+
+    /// <summary>Throws if the connection is gone, and the lock with it.</summary>
+    void Ping();
+
+    /// <summary>Opens a migration's transaction on a program's own connection, and lets it share the lock.</summary>
+    IGuestTransaction Admit(ISqlSession guest, TimeSpan ddlLockTimeout);
+
+    /// <summary>The sessions that may have been in the way of a guest, for a message.</summary>
+    IEnumerable<string> DescribeTransactions(TimeSpan olderThan);
+
+    /// <summary>Runs a user's one query. Whatever it says, it writes nothing.</summary>
+    IReadOnlyList<Row> AskOnly(SqlScript query, TimeSpan ddlLockTimeout);
 
     /// <summary>
     /// Behind a pooler the lock lapses between transactions. If this query then gives a row, another migrator has
@@ -64,6 +90,21 @@ public interface IConnection : ISqlSession, IDisposable
 
     /// <summary>What <see cref="Recover"/> needs to know of the time before the statement ran.</summary>
     string? GatherEvidence(SqlScript script, Statement statement);
+}
+
+/// <param name="Server">Tells one running server, or one file, from another. Null on a replica, which cannot name its primary.</param>
+public sealed record DatabaseIdentity(string? Server, string Database)
+{
+    public bool MayBe(DatabaseIdentity other) => Database == other.Database && (Server ?? other.Server) == (other.Server ?? Server);
+}
+
+/// <summary>A transaction in which a program's migration runs. Disposing it before <see cref="Committed"/> ends its session.</summary>
+public interface IGuestTransaction : IDisposable
+{
+    /// <summary>The checks that the engine's own transactions make before their commit.</summary>
+    void Check();
+
+    void Committed();
 }
 
 public enum Recovery

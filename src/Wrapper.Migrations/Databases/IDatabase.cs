@@ -14,7 +14,7 @@ public enum Access
 /// <summary>Where a database is. It holds no connection.</summary>
 public interface IDatabase
 {
-    SqlDialect Dialect { get; }
+    Engine Engine { get; }
 
     /// <summary>As the user wrote it, password and all; null where there is none.</summary>
     string? Url { get; }
@@ -25,8 +25,13 @@ public interface IDatabase
     /// <summary>The user that logs in, where the engine has users.</summary>
     string? Login { get; }
 
-    /// <summary>The variables that lead a helper program to this database: DATABASE_URL, and libpq's where they apply.</summary>
-    IReadOnlyDictionary<string, string> HelperEnvironment { get; }
+    string? Password { get; }
+
+    /// <summary>Where the database is a file: those that the engine keeps beside it and, last, that file. They need not exist.</summary>
+    IReadOnlyList<string> Files { get; }
+
+    /// <summary>The variables that lead a helper program to this database, DATABASE_URL among them. Null removes one.</summary>
+    IReadOnlyDictionary<string, string?> HelperEnvironment { get; }
 
     /// <summary>One attempt at a login and a query.</summary>
     IConnection Connect(Access access, TimeSpan timeout, CancellationToken stop);
@@ -34,16 +39,6 @@ public interface IDatabase
     /// <summary>Creates the database. It is no error if another process has just done so.</summary>
     void Create(CancellationToken stop);
 
-    /// <summary>An empty database of the same engine, which is removed when it is disposed.</summary>
-    ScratchDatabase CreateScratch(CancellationToken stop);
-
     /// <summary>Splits a migration's text the way this engine reads it.</summary>
     SqlScript Parse(SourceText source);
-}
-
-public sealed class ScratchDatabase(IDatabase database, Action remove) : IDisposable
-{
-    public IDatabase Database { get; } = database;
-
-    public void Dispose() => remove();
 }

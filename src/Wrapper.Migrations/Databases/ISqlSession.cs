@@ -3,7 +3,7 @@ namespace Wrapper.Migrations.Databases;
 /// <summary>Runs dbwrap's own statements. Every failure is a <see cref="DatabaseException"/>.</summary>
 public interface ISqlSession
 {
-    SqlDialect Dialect { get; }
+    Engine Engine { get; }
 
     /// <summary>Runs the queries in order, in one round trip where the engine has them, and gives the rows of each.</summary>
     IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries);

@@ -5,7 +5,7 @@ namespace Wrapper.Migrations.Databases;
 /// <summary>One statement of dbwrap's own. <c>$1</c>, <c>$2</c>… stand for the arguments: strings, numbers, booleans or null.</summary>
 public sealed record Query(string Text, params object?[] Arguments)
 {
-    /// <summary>Arguments travel as text on both engines, and the column or cast gives them their type.</summary>
+    /// <summary>Arguments travel as text on every engine, and the column or cast gives them their type.</summary>
     public string? ArgumentText(int index) =>
         Arguments[index] switch
         {

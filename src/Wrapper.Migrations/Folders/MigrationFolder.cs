@@ -1,16 +1,20 @@
-using Wrapper.Migrations.Formats;
-
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>A migration folder that has been read and found valid.</summary>
-/// <param name="migrations">In the format's own order. <see cref="Migrations"/> moves each behind its parents.</param>
-public sealed class MigrationFolder(string path, MigrationFormat format, IReadOnlyList<Migration> migrations)
+public sealed record MigrationFolder
 {
-    public string Path { get; } = path;
+    /// <param name="migrations">In the format's own order. <see cref="Migrations"/> moves each behind its parents.</param>
+    public MigrationFolder(string path, MigrationFormat format, IReadOnlyList<Migration> migrations) =>
+        (Path, Format, Graph, RunsOutOfOrder) = (path, format, new MigrationGraph(migrations), format.RunsOutOfOrder);
 
-    public MigrationFormat Format { get; } = format;
+    public string Path { get; }
 
-    public MigrationGraph Graph { get; } = new(migrations);
+    public MigrationFormat Format { get; }
+
+    public MigrationGraph Graph { get; }
+
+    /// <summary>Whether a pending migration may run although a later one is applied.</summary>
+    public bool RunsOutOfOrder { get; init; }
 
     /// <summary>In the order in which they run.</summary>
     public IReadOnlyList<Migration> Migrations => Graph.Order;
@@ -32,6 +36,14 @@ public sealed class MigrationFolder(string path, MigrationFormat format, IReadOn
             $"{Path} has no migration with the version '{typed}'.",
             "`dbwrap status` lists the versions."
         );
+}
+
+/// <summary>One way to understand a folder. It is read only when it is chosen.</summary>
+public sealed class FolderReading(MigrationFormat format, Func<MigrationFolder> read)
+{
+    public MigrationFormat Format => format;
+
+    public MigrationFolder Folder => field ??= read();
 }
 
 /// <summary>One script that gives the same result as all the migrations it covers.</summary>

@@ -1,6 +1,6 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Planning;
+using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Migrations.Guarding;
@@ -12,10 +12,15 @@ public enum GuardMode
     Off,
 }
 
+/// <param name="Mode">Null leaves it to the format.</param>
+/// <param name="AllowDrop">The versions that the operator lets remove rows, as typed.</param>
+public sealed record GuardOptions(GuardMode? Mode, IReadOnlyList<string> AllowDrop);
+
 /// <summary>Decides which work is watched for the loss of rows, and what happens if it loses some.</summary>
-public sealed class DataGuard(Target target, MigrationFolder folder, FreshInstall? install)
+public sealed class DataGuard(LockedDatabase database, GuardOptions options, FreshInstall? install)
 {
-    private readonly GuardMode mode = target.Guard ?? (folder.Format.GuardsData ? GuardMode.Refuse : GuardMode.Warn);
+    private readonly MigrationFolder folder = database.Folder;
+    private readonly GuardMode mode = options.Mode ?? (database.Folder.Format.GuardsData ? GuardMode.Refuse : GuardMode.Warn);
     private (SqlScript Script, DropTrail Trail)? followed;
 
     /// <summary>For work of which the text is not known. Null if it needs no watching.</summary>
@@ -24,7 +29,7 @@ public sealed class DataGuard(Target target, MigrationFolder folder, FreshInstal
     /// <summary>Null if the unit needs no watching.</summary>
     public TableWatch? Watch(Step step, MigrationBody body, SqlScript script, Unit unit)
     {
-        if (IsExempt(step, body) || !unit.Body.Any(statement => MayRemoveTable(script, statement)))
+        if (IsExempt(step, body) || !unit.Body.Any(statement => script.Syntax.MayRemoveTable(script, statement)))
         {
             return null;
         }
@@ -40,34 +45,26 @@ public sealed class DataGuard(Target target, MigrationFolder folder, FreshInstal
         return watch;
     }
 
-    /// <summary>On PostgreSQL any statement that runs code may do so, through a function or a trigger.</summary>
-    private static bool MayRemoveTable(SqlScript script, Statement statement)
-    {
-        var words = script.Read(statement);
-        return script.Dialect == SqlDialect.Sqlite
-            ? words.Take("DROP", "TABLE")
-            : !words.IsAny("CREATE", "COMMENT", "GRANT", "REVOKE", "SET", "RESET", "ALTER")
-                || words.Take("ALTER", "EXTENSION")
-                || (words.Take("CREATE", "TABLE") && script.Mentions(statement, "select"));
-    }
-
     private bool IsExempt(Step step, MigrationBody body) =>
         mode == GuardMode.Off
         || install is { GuardsNothing: true }
         || body.AllowDrop
         || (step.Migration.Directives.AllowDrop && (step.Direction == Direction.Up || body is PythonBody))
-        || target.AllowDrop.Any(typed => folder.Format.CanonicalVersion(typed) == step.Migration.Version || typed == step.Migration.Name);
+        || options.AllowDrop.Any(typed => folder.Format.CanonicalVersion(typed) == step.Migration.Version || typed == step.Migration.Name);
 
     private TableWatch NewWatch(Step step, Func<TableFacts, bool> isGuarded) =>
         new(table => install?.Guards(table) != false && isGuarded(table), losses => Judge(step, losses));
 
+    private string Shown(QualifiedName name) => name.Schema == database.Connection.Engine.DefaultSchema ? name.Name : name.ToString();
+
     private void Judge(Step step, IReadOnlyList<(TableFacts Table, long Rows)> losses)
     {
-        var tables = Wording.List(losses.Select(loss => $"{loss.Table} ({Wording.Count(loss.Rows, "row")})"), limit: 10);
+        var tables = Wording.List(losses.Select(loss => $"{Shown(loss.Table.Name)} ({Wording.Count(loss.Rows, "row")})"), limit: 10);
         var subject = step.Direction == Direction.Up ? step.Migration.Path : $"Reverting {step.Migration.Path}";
         if (mode == GuardMode.Warn)
         {
-            target.Log.Warning("{Migration} removes data: {Tables}. --data-guard refuse would have stopped it", subject, tables);
+            var log = database.Context.Log;
+            log.Warning("{Migration} removes data: {Tables}. --data-guard refuse would have stopped it", subject, tables);
             return;
         }
 

@@ -1,3 +1,4 @@
+using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Migrations.Guarding;

@@ -1,7 +1,7 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Planning;
-using Wrapper.Migrations.Running;
 using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Guarding;
@@ -37,7 +37,7 @@ public sealed class FreshInstall
     public static FreshInstall? Find(LockedDatabase database, IReadOnlyList<Step> steps)
     {
         var survey = database.Survey;
-        var earlier = survey.State.Journal.Where(entry => entry.Action == JournalAction.Install).ToList();
+        var earlier = survey.Journal.Where(entry => entry.Action == JournalAction.Install).ToList();
         if (steps is not [.., { Direction: Direction.Up } last] || (earlier.Count == 0 && !survey.IsFresh))
         {
             return null;
@@ -62,15 +62,15 @@ public sealed class FreshInstall
     public void Pause()
     {
         var seeded = UserTables(database).FindAll(table => !Guards(table));
-        var lines = seeded.Zip(TableCensus.Count(database.Connection, seeded), (table, rows) => $"{rows} {Uri.EscapeDataString(table.Id)}");
+        var lines = seeded.Zip(database.Connection.CountRows(seeded), (table, rows) => $"{rows} {Uri.EscapeDataString(table.Id)}");
         database.Connection.Write(
             database.Journal.Update(entry with { Outcome = JournalOutcome.Interrupted, Detail = string.Join('\n', lines) })
         );
     }
 
     private static List<TableFacts> UserTables(LockedDatabase database) =>
-        TableCensus
-            .List(database.Connection)
+        database
+            .Connection.ListTables()
             .FindAll(table => table.Name.Name != StateTables.JournalName && table.Name.Name != database.HistoryLocation.Name);
 
     private static IEnumerable<string> StillForeign(LockedDatabase database, JournalEntry open, List<TableFacts> tables)
@@ -79,7 +79,7 @@ public sealed class FreshInstall
         if (open.Outcome != JournalOutcome.Running)
         {
             return tables
-                .Zip(TableCensus.Count(database.Connection, tables))
+                .Zip(database.Connection.CountRows(tables))
                 .Where(pair => !noted.Contains($"{pair.Second} {Uri.EscapeDataString(pair.First.Id)}"))
                 .Select(pair => pair.First.Id);
         }

@@ -4,7 +4,7 @@ using Wrapper.Migrations.Sql;
 namespace Wrapper.Migrations.Guarding;
 
 /// <summary>What a transaction is known to do, from its text.</summary>
-/// <param name="Removed">The tables that it drops or truncates by name. On SQLite there is no other way to remove one.</param>
+/// <param name="Removed">The tables that it drops or truncates by name.</param>
 /// <param name="MayTruncate">Otherwise new storage means a rewrite, unless the table is empty after it.</param>
 /// <param name="Heirs">The other names under which a table's rows may live on; null if the text copies no rows.</param>
 public sealed record Suspicion(IReadOnlyList<QualifiedName> Removed, bool MayTruncate, Func<TableFacts, IEnumerable<QualifiedName>>? Heirs);
@@ -24,16 +24,16 @@ public sealed class TableWatch(Func<TableFacts, bool> isGuarded, Action<IReadOnl
 
     public void Before(ISqlSession transaction)
     {
-        before = TableCensus.List(transaction).FindAll(table => table.HoldsRows && isGuarded(table));
+        before = transaction.ListTables().FindAll(table => table.HoldsRows && isGuarded(table));
         var counted = before.FindAll(table => CountsAll || alsoCounted.Contains(table.Id) || Suspicion.Removed.Any(table.IsCalled));
-        rowsBefore = counted.Zip(TableCensus.Count(transaction, counted)).ToDictionary(pair => pair.First.Id, pair => pair.Second);
+        rowsBefore = counted.Zip(transaction.CountRows(counted)).ToDictionary(pair => pair.First.Id, pair => pair.Second);
     }
 
     /// <summary>Throws if rows were lost and that is refused.</summary>
     /// <returns>False if a table is gone that was not counted. Roll back and run it again: then it will be.</returns>
     public bool After(ISqlSession transaction)
     {
-        var after = TableCensus.List(transaction);
+        var after = transaction.ListTables();
         var removed = FindRemoved(transaction, after);
         if (removed.FindAll(table => !rowsBefore.ContainsKey(table.Id)) is [_, ..] uncounted)
         {
@@ -51,7 +51,7 @@ public sealed class TableWatch(Func<TableFacts, bool> isGuarded, Action<IReadOnl
 
     private List<TableFacts> FindRemoved(ISqlSession transaction, List<TableFacts> after)
     {
-        if (transaction.Dialect == SqlDialect.Sqlite)
+        if (!transaction.Engine.Census.KeepsIdentity)
         {
             return before.FindAll(table => Suspicion.Removed.Any(table.IsCalled));
         }
@@ -59,15 +59,15 @@ public sealed class TableWatch(Func<TableFacts, bool> isGuarded, Action<IReadOnl
         var now = after.ToDictionary(table => table.Id);
         return before.FindAll(table =>
             now.GetValueOrDefault(table.Id) is not { } same
-            || (same.Storage != table.Storage && (Suspicion.MayTruncate || TableCensus.Count(transaction, [same]).First() == 0))
+            || (same.Storage != table.Storage && (Suspicion.MayTruncate || transaction.CountRows([same]).First() == 0))
         );
     }
 
     private bool LivesOn(ISqlSession transaction, TableFacts table, List<TableFacts> after)
     {
         var names = Suspicion.Heirs?.Invoke(table).Append(table.Name).ToList() ?? [];
-        var isRewrite = transaction.Dialect == SqlDialect.Postgres && !Suspicion.Removed.Any(table.IsCalled);
+        var isRewrite = transaction.Engine.Census.KeepsIdentity && !Suspicion.Removed.Any(table.IsCalled);
         var heirs = after.FindAll(heir => names.Exists(heir.IsCalled) || (isRewrite && heir.Id == table.Id));
-        return TableCensus.Count(transaction, heirs).Any(rows => rows >= rowsBefore[table.Id]);
+        return transaction.CountRows(heirs).Any(rows => rows >= rowsBefore[table.Id]);
     }
 }

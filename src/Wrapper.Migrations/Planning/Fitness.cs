@@ -1,3 +1,4 @@
+using Serilog;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.State;
 
@@ -7,7 +8,8 @@ namespace Wrapper.Migrations.Planning;
 public static class Fitness
 {
     /// <summary>What stops every role, whether it migrates or waits.</summary>
-    public static IEnumerable<WrapperException> Mismatches(Survey survey)
+    /// <param name="required">The version up to which a role without a folder knows the schema.</param>
+    public static IEnumerable<WrapperException> Mismatches(Survey survey, string? required = null)
     {
         foreach (var migration in survey.Edited)
         {
@@ -19,7 +21,13 @@ public static class Fitness
             );
         }
 
-        foreach (var unknown in Ahead(survey).Where(row => survey.LastSuccess(row.Version) is { Breaking: true }))
+        if (survey.State.Journal.Doubt is { } doubt && Ahead(survey, required).FirstOrDefault() is { } stranger)
+        {
+            var problem = $"The database has {NameOf(survey, stranger)}, which this release does not know and which may be breaking.";
+            yield return new WrapperException(ExitCode.Unfit, problem, doubt.Message);
+        }
+
+        foreach (var unknown in Ahead(survey, required).Where(row => survey.LastSuccess(row.Version) is { Breaking: true }))
         {
             yield return new WrapperException(
                 ExitCode.Unfit,
@@ -32,14 +40,14 @@ public static class Fitness
     /// <summary>Pending migrations that should have run before one that is applied.</summary>
     public static IEnumerable<WrapperException> Latecomers(Survey survey)
     {
-        if (survey.Target.AllowsOutOfOrder || survey.Folder.Format.RunsOutOfOrder || survey.Pending.Count == 0)
+        if (survey.Folder.RunsOutOfOrder || survey.Pending.Count == 0)
         {
             return [];
         }
 
         var order = survey.VersionOrder;
         var highest = survey
-            .State.History.Applied.Where(row => survey.Folder.Graph.Find(row.Version) is not { IsRepeatable: true })
+            .History.Applied.Where(row => survey.Folder.Graph.Find(row.Version) is not { IsRepeatable: true })
             .Select(row => row.Version)
             .Max(order);
         return survey
@@ -56,7 +64,7 @@ public static class Fitness
     /// <summary>Marks of another tool's unfinished work. dbwrap's own have a journal entry from which it can go on.</summary>
     public static IEnumerable<WrapperException> DirtyRows(Survey survey) =>
         survey
-            .State.History.Dirty.Where(version => !survey.HalfRun.Any(entry => entry.Version == version))
+            .History.Dirty.Where(version => !survey.HalfRun.Any(entry => entry.Version == version))
             .Select(version => new WrapperException(
                 ExitCode.Unfit,
                 $"{survey.State.Tables.History.Name} marks version {version} as dirty: it was begun and did not finish.",
@@ -84,33 +92,38 @@ public static class Fitness
         }
     }
 
-    public static void WarnIfAhead(Survey survey)
+    /// <summary>Says what is odd, and no reason to stop.</summary>
+    public static void Warn(Survey survey, ILogger log)
     {
-        if (survey.Target.RequiredVersion is null && survey.Unknown.Count > 0)
+        if (survey.State.Journal.Doubt is { } doubt)
         {
-            survey.Target.Log.Warning(
+            log.Warning("Failed and half-run migrations cannot be seen. {Reason}", doubt.Message);
+        }
+
+        if (survey.Folder.Migrations.Count > 0 && survey.Unknown.Count > 0)
+        {
+            log.Warning(
                 "The database is ahead of this release: it has {Migrations}, which {Folder} does not",
                 Wording.List(survey.Unknown.Select(row => NameOf(survey, row))),
                 survey.Folder.Path
             );
         }
 
-        foreach (var version in survey.HalfRun.Select(entry => entry.Version).Union(survey.State.History.Dirty))
+        foreach (var version in survey.HalfRun.Select(entry => entry.Version).Union(survey.History.Dirty))
         {
             if (survey.Folder.Graph.Find(version) is null)
             {
-                survey.Target.Log.Warning("Version {Version}, which this release does not know, is running or half-run", version);
+                log.Warning("Version {Version}, which this release does not know, is running or half-run", version);
             }
         }
     }
 
     public static string NameOf(Survey survey, AppliedMigration row) => row.Name ?? survey.LastSuccess(row.Version)?.Name ?? row.Version;
 
-    /// <summary>A role without a folder knows the schema up to the version that it requires.</summary>
-    private static IEnumerable<AppliedMigration> Ahead(Survey survey) =>
-        survey.Target.RequiredVersion is { } required
-            ? survey.Unknown.Where(row => survey.VersionOrder.Compare(row.Version, survey.Folder.Format.CanonicalVersion(required)) > 0)
-            : survey.Unknown;
+    private static IEnumerable<AppliedMigration> Ahead(Survey survey, string? required) =>
+        survey.Unknown.Where(row =>
+            required is null || survey.VersionOrder.Compare(row.Version, survey.Folder.Format.CanonicalVersion(required)) > 0
+        );
 
     private static string Extent(JournalEntry entry) =>
         entry.StatementsDone > 0

@@ -1,17 +1,10 @@
-using Wrapper.Migrations.Background;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Planning;
 
-/// <summary>One migration to run. A background migration in a plan is run to its end, even if it has finished before.</summary>
-public sealed record Step(Migration Migration, Direction Direction)
-{
-    /// <summary>Set if the migration stands for those that this covers.</summary>
-    public Shortcut? Shortcut { get; init; }
-
-    public MigrationBody LoadBody() => Direction == Direction.Up ? Migration.Up() : Migration.Down!();
-}
+/// <summary>Where a command leads. It is asked again for every new survey, since other processes work on the same database.</summary>
+public delegate IReadOnlyList<Step> Plan(Survey survey);
 
 /// <summary>Turns a survey into steps. It touches nothing.</summary>
 public static class Planner
@@ -22,11 +15,11 @@ public static class Planner
     /// <param name="goals">Only these and their ancestors are applied; null means all.</param>
     public static IReadOnlyList<Step> Up(Survey survey, IEnumerable<Migration>? goals)
     {
-        Fitness.Require(Fitness.Mismatches(survey).Concat(Fitness.Latecomers(survey)));
         var folder = survey.Folder;
         var wanted = goals is null ? null : folder.Graph.WithAncestors(goals);
         var steps = new List<Step>();
         var covered = new HashSet<string>();
+        Fitness.Require(Fitness.Mismatches(survey).Concat(survey.Blocking.Any(IsToRun) ? Fitness.Latecomers(survey) : []));
         if (
             survey.IsFresh
             && folder.Shortcut is { } shortcut
@@ -46,7 +39,7 @@ public static class Planner
         // Nobody may be watching when its turn comes, so a file that can never run is refused with the deploy.
         foreach (var later in survey.Pending.Where(pending => pending.Directives.Background && IsToRun(pending)))
         {
-            BackgroundScript.Check(survey.Target.Database, new Step(later, Direction.Up));
+            BackgroundScript.Check(survey.State.Database.Parse, new Step(later, Direction.Up));
         }
 
         return steps;
@@ -101,7 +94,7 @@ public static class Planner
         var highestKept = staying.Max(survey.VersionOrder);
         var strangers = survey.Unknown.Concat(
             survey
-                .State.Journal.Where(entry =>
+                .Journal.Where(entry =>
                     entry is { Action: JournalAction.Background, HalfRun: true } && survey.Folder.Graph.Find(entry.Version) is null
                 )
                 .Select(entry => new AppliedMigration(entry.Version) { Name = entry.Name })
@@ -139,5 +132,5 @@ public static class Planner
 
     /// <summary>A background migration has changed rows long before it is applied.</summary>
     private static bool HasRun(Survey survey, Migration migration) =>
-        survey.IsApplied(migration.Version) || survey.State.Journal.Any(entry => entry.HalfRun && entry.Version == migration.Version);
+        survey.IsApplied(migration.Version) || survey.Journal.Any(entry => entry.HalfRun && entry.Version == migration.Version);
 }

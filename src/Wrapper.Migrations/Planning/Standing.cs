@@ -1,5 +1,5 @@
+using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Planning;
 
@@ -27,7 +27,7 @@ public sealed record Standing(string Version, string Name, MigrationState State,
     public static List<Standing> Of(Survey survey)
     {
         var (pending, edited) = (survey.Pending.ToHashSet(), survey.Edited.ToHashSet());
-        var halfRun = survey.HalfRun.Select(entry => entry.Version).Concat(survey.State.History.Dirty).ToHashSet();
+        var halfRun = survey.HalfRun.Select(entry => entry.Version).Concat(survey.History.Dirty).ToHashSet();
         return
         [
             .. survey.Folder.Migrations.Select(migration => new Standing(

@@ -1,6 +1,7 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.State;
+using Wrapper.Migrations.Waiting;
 
 namespace Wrapper.Migrations.Planning;
 
@@ -11,11 +12,13 @@ public sealed class Survey
     private Dictionary<string, JournalEntry>? successes;
     private Dictionary<string, JournalEntry>? attempts;
 
-    public Survey(Target target, DatabaseState state)
+    /// <exception cref="WrapperException">There is no telling what the history holds.</exception>
+    public Survey(DatabaseState state)
     {
-        (Target, State) = (target, state);
-        applied = new Dictionary<string, AppliedMigration>(state.History.Applied.Count);
-        foreach (var row in state.History.Applied)
+        (State, History) = (state, state.History.Or(History.Empty));
+        Journal = state.Journal.Doubt is null ? state.Journal.Or([]) : [];
+        applied = new Dictionary<string, AppliedMigration>(History.Applied.Count);
+        foreach (var row in History.Applied)
         {
             applied[row.Version] = row;
         }
@@ -45,13 +48,13 @@ public sealed class Survey
         (Pending, Edited) = (pending, edited);
         WithoutChecksum = Folder.Format.History.StoresChecksums ? [] : unhashed;
         Unknown = [.. applied.Values.Where(row => Folder.Graph.Find(row.Version) is null).OrderBy(row => row.Version, VersionOrder)];
-        HalfRun =
-        [
-            .. state.Journal.Where(entry => entry.HalfRun && entry.Action == JournalAction.Migrate && !WasSettledByAnotherTool(entry)),
-        ];
+        HalfRun = [.. Journal.Where(entry => entry.HalfRun && entry.Action == JournalAction.Migrate && !WasSettledByAnotherTool(entry))];
     }
 
-    public Target Target { get; }
+    public History History { get; }
+
+    /// <summary>The entries that were seen. Where the journal cannot be read, <see cref="Fitness"/> says what follows from that.</summary>
+    public IReadOnlyList<JournalEntry> Journal { get; }
 
     public DatabaseState State { get; }
 
@@ -80,7 +83,7 @@ public sealed class Survey
     /// not keep the older one from starting.
     /// </summary>
     public bool IsUnsettled =>
-        HalfRun.Select(entry => entry.Version).Concat(State.History.Dirty).Any(version => Folder.Graph.Find(version) is not null);
+        HalfRun.Select(entry => entry.Version).Concat(History.Dirty).Any(version => Folder.Graph.Find(version) is not null);
 
     public bool IsCurrent => !Blocking.Any() && !IsUnsettled;
 
@@ -88,12 +91,17 @@ public sealed class Survey
 
     public Comparer<string> VersionOrder => Comparer<string>.Create(Folder.Format.CompareVersions);
 
-    public static Survey Take(IConnection connection, Target target, bool wholeJournal = false) =>
-        new(target, StateReader.Read(connection, target, wholeJournal));
-
     public AppliedMigration? FindApplied(Migration migration) => applied.GetValueOrDefault(migration.Version);
 
     public bool IsApplied(string version) => applied.ContainsKey(version);
+
+    /// <summary>Whether a version is applied, although the folder may not have it.</summary>
+    public bool HasReached(string version) =>
+        IsApplied(version)
+        || (
+            Folder.Format.History.KeepsOnlyLatest
+            && History.Applied.Select(row => row.Version).Concat(History.Dirty).Any(other => VersionOrder.Compare(other, version) > 0)
+        );
 
     /// <summary>The latest attempt to apply a migration, if it failed.</summary>
     public JournalEntry? LastFailure(string version) =>
@@ -114,7 +122,7 @@ public sealed class Survey
     private Dictionary<string, JournalEntry> Latest(Func<JournalEntry, bool> counts)
     {
         var latest = new Dictionary<string, JournalEntry>();
-        foreach (var entry in State.Journal.Where(counts))
+        foreach (var entry in Journal.Where(counts))
         {
             latest[entry.Version] = entry;
         }
@@ -145,6 +153,15 @@ public sealed class Survey
 
     private bool WasSettledByAnotherTool(JournalEntry entry) =>
         Folder.Graph.Find(entry.Version) is not { IsRepeatable: true }
-        && !State.History.Dirty.Contains(entry.Version)
+        && !History.Dirty.Contains(entry.Version)
         && IsApplied(entry.Version) == (entry.Direction == Direction.Up);
+}
+
+public static class Surveying
+{
+    public static Survey Survey(this StateReader reader, IConnection connection, bool wholeJournal = false) =>
+        new(reader.Read(connection, wholeJournal));
+
+    /// <summary>Connects, surveys and disconnects.</summary>
+    public static Survey Survey(this StateReader reader, Connector connector) => connector.Read(connection => reader.Survey(connection));
 }

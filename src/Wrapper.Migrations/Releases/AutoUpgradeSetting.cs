@@ -1,5 +1,5 @@
+using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Planning;
-using Wrapper.Migrations.Running;
 using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Releases;
@@ -11,11 +11,11 @@ public static class AutoUpgradeSetting
     private const string Off = "auto-upgrade off";
 
     public static bool IsOn(Survey survey) =>
-        survey.State.Journal.LastOrDefault(entry => entry is { Action: JournalAction.Setting, Name: On or Off })?.Name == On;
+        survey.Journal.LastOrDefault(entry => entry is { Action: JournalAction.Setting, Name: On or Off })?.Name == On;
 
-    public static void Store(Target target, bool on)
+    public static void Store(MigrationLock migrationLock, bool on)
     {
-        using var database = LockedDatabase.Open(target);
+        using var database = migrationLock.Open();
         if (IsOn(database.Survey) != on)
         {
             var entry = database.Journal.Begin(JournalAction.Setting, "", on ? On : Off);

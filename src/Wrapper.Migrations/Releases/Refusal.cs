@@ -1,7 +1,7 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Planning;
-using Wrapper.Migrations.Running;
 using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Releases;
@@ -12,34 +12,27 @@ namespace Wrapper.Migrations.Releases;
 /// </summary>
 public static class Refusal
 {
-    /// <summary>The journal's word for it.</summary>
-    public const string Action = "refuse";
-
     /// <summary>The refusal that still stands, if there is one.</summary>
     public static JournalEntry? Find(Survey survey) =>
-        survey.State.Journal.LastOrDefault(entry => entry.Action == Action) is { } last && !survey.IsApplied(last.Version) ? last : null;
-
-    public static WrapperException Explain(JournalEntry refusal) =>
-        new(
-            ExitCode.Unfit,
-            $"Nothing was started, since {refusal.Service ?? "the migrator"} on {refusal.Host} will not migrate: {refusal.Error}"
-        );
+        survey.Journal.LastOrDefault(entry => entry.Action == JournalAction.Refuse) is { } last && !survey.IsApplied(last.Version)
+            ? last
+            : null;
 
     /// <summary>Replaces any earlier one, so that a migrator that is restarted again and again does not fill the journal.</summary>
     /// <param name="first">The migration that would have been run first.</param>
     public static void Announce(LockedDatabase database, Migration first, string reason)
     {
-        var entry = database.Journal.Begin(Action, first) with { Outcome = JournalOutcome.Failed, Error = reason };
+        var entry = database.Journal.Begin(JournalAction.Refuse, first) with { Outcome = JournalOutcome.Failed, Error = reason };
         try
         {
             database.PrepareTables(withHistory: false, [.. Withdraw(database), database.Journal.Insert(entry)]);
         }
         catch (Exception error) when (error is DatabaseException or WrapperException)
         {
-            database.Target.Log.Debug("The refusal was not recorded in {Journal}: {Reason}", StateTables.JournalName, error.Message);
+            database.Context.Log.Debug("The refusal was not recorded in {Journal}: {Reason}", StateTables.JournalName, error.Message);
         }
     }
 
     public static IReadOnlyList<Query> Withdraw(LockedDatabase database) =>
-        [.. database.Survey.State.Journal.Where(entry => entry.Action == Action).Select(database.Journal.Delete)];
+        [.. database.Survey.Journal.Where(entry => entry.Action == JournalAction.Refuse).Select(database.Journal.Delete)];
 }

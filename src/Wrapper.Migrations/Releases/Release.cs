@@ -1,5 +1,4 @@
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Schemas;
 
 namespace Wrapper.Migrations.Releases;
 
@@ -8,8 +7,8 @@ namespace Wrapper.Migrations.Releases;
 /// <param name="Versions">
 /// All of its migrations. The leaves alone would not do: one that is merged in later, under a lower version, is their ancestor too.
 /// </param>
-/// <param name="Schema">Reads the description, which is most of the file and is seldom needed.</param>
-public sealed record Release(string Name, int Number, IReadOnlySet<string> Versions, Func<SchemaDescription> Schema)
+/// <param name="Path">Its file. The schema is most of that, and is read only when it is needed.</param>
+public sealed record Release(string Name, int Number, IReadOnlySet<string> Versions, string Path)
 {
     private const int MaxNameLength = 100;
 

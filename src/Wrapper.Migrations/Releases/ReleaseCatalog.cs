@@ -1,3 +1,4 @@
+using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Planning;
 
@@ -66,7 +67,7 @@ public sealed class ReleaseCatalog
         bool Counts(string version) => survey.Folder.Graph.Find(version) is not ({ Directives.Background: true } or { IsRepeatable: true });
 
         var applied = survey
-            .State.History.Applied.Select(row => row.Version)
+            .History.Applied.Select(row => row.Version)
             .Where(version => survey.IsApplied(version) && Counts(version))
             .ToHashSet();
         var reached = survey.IsFresh ? 0 : All.TakeWhile(release => release.Versions.Where(Counts).All(applied.Contains)).Count();

@@ -1,8 +1,8 @@
 using System.Buffers;
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Schemas;
 using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Migrations.Releases;
@@ -24,7 +24,7 @@ public static class ReleaseFile
     public static bool IsOne(FolderEntry entry) =>
         !entry.IsFolder && entry.Name.StartsWith(Prefix, StringComparison.Ordinal) && entry.Name.EndsWith(Ending, StringComparison.Ordinal);
 
-    public static byte[] Write(string name, int number, MigrationFolder folder, SchemaDescription schema)
+    public static byte[] Write(string name, int number, MigrationFolder folder, Action<Utf8JsonWriter> writeSchema)
     {
         var buffer = new ArrayBufferWriter<byte>();
         var options = new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
@@ -37,7 +37,7 @@ public static class ReleaseFile
             WriteTexts(json, "leaves", Leaves(folder));
             WriteTexts(json, "migrations", Release.VersionsOf(folder));
             json.WritePropertyName("schema");
-            SchemaJson.Write(json, schema);
+            writeSchema(json);
             json.WriteEndObject();
         }
 
@@ -69,9 +69,11 @@ public static class ReleaseFile
                 name,
                 Field(root, "number").GetInt32(),
                 Field(root, "migrations").EnumerateArray().Select(version => version.ToString()).ToHashSet(),
-                () => Parse(path, again => SchemaJson.Read(Field(again, "schema"), $"The schema in {path}"))
+                path
             );
         });
+
+    public static T ReadSchema<T>(Release release, Func<JsonElement, T> read) => Parse(release.Path, root => read(Field(root, "schema")));
 
     /// <summary>Repeatable migrations come last in the graph, and would hide its leaves.</summary>
     public static IEnumerable<string> Leaves(MigrationFolder folder) =>

@@ -19,7 +19,7 @@ public static class ReleasePlanner
         // The ancestors of its leaves may have grown since, by a migration that was merged in under a lower version.
         var fitsShortcut = survey.Folder.Shortcut?.Covers.All(covered => release.Versions.Contains(covered.Version)) != false;
         var steps = Planner
-            .Up(fitsShortcut ? survey : WithoutShortcut(survey), goals)
+            .Up(fitsShortcut ? survey : WithoutShortcut(survey), survey.Blocking.Intersect(goals).Any() ? goals : [])
             .Where(step => release.Versions.Contains(step.Migration.Version))
             .ToList();
         var beyond = later.Where(survey.IsApplied).Select(version => survey.Folder.Graph.Find(version)!.Name).ToList();
@@ -27,7 +27,7 @@ public static class ReleasePlanner
             ? steps
             : throw new WrapperException(
                 ExitCode.Unfit,
-                $"{survey.Target.Database.Description} is past the release {release.Name}: it has {Wording.List(beyond)}.",
+                $"{survey.State.Database.Description} is past the release {release.Name}: it has {Wording.List(beyond)}.",
                 $"An upgrade never goes back. `dbwrap down --to {release.Name}` does."
             );
     }
@@ -36,19 +36,11 @@ public static class ReleasePlanner
 
     /// <summary>Plans that are made from the result take the original migrations, not the squash script.</summary>
     public static Survey WithoutShortcut(Survey survey) =>
-        survey.Folder is { Shortcut: not null } folder
-            ? new Survey(
-                survey.Target,
-                survey.State with
-                {
-                    Folder = new MigrationFolder(folder.Path, folder.Format, folder.Migrations) { Hooks = folder.Hooks },
-                }
-            )
-            : survey;
+        survey.Folder.Shortcut is null ? survey : new Survey(survey.State with { Folder = survey.Folder with { Shortcut = null } });
 
     /// <summary>A first install that failed or was killed half-way is still one: no application has run on it.</summary>
     public static bool IsFirstInstall(Survey survey) =>
-        survey.IsFresh || survey.State.Journal.Any(entry => entry.Action == JournalAction.Install && !survey.IsApplied(entry.Version));
+        survey.IsFresh || survey.Journal.Any(entry => entry.Action == JournalAction.Install && !survey.IsApplied(entry.Version));
 
     /// <summary>For a background step, the later step that cannot run before it has finished.</summary>
     public static Migration? WaitingFor(Step background, IEnumerable<Step> steps) =>

@@ -2,13 +2,14 @@ using System.Diagnostics;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Guarding;
+using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Running;
 
 /// <summary>One try at one step, and the rows that record how far it came. It writes nothing but a failure by itself.</summary>
-public sealed class Attempt(LockedDatabase database, Step step, DataGuard guard)
+public sealed class Attempt(LockedDatabase database, Step step, DataGuard guard, TimeSpan ddlLockTimeout)
 {
     private static readonly TimeSpan LoginTime = TimeSpan.FromSeconds(3);
 
@@ -21,6 +22,8 @@ public sealed class Attempt(LockedDatabase database, Step step, DataGuard guard)
     public Step Step => step;
 
     public DataGuard Guard => guard;
+
+    public TimeSpan DdlLockTimeout => ddlLockTimeout;
 
     /// <summary>What an earlier attempt left half-run.</summary>
     public JournalEntry? Predecessor { get; } =
@@ -103,8 +106,8 @@ public sealed class Attempt(LockedDatabase database, Step step, DataGuard guard)
         }
         catch (DatabaseException lost) when (lost.Fault == Fault.Unreachable)
         {
-            // Npgsql drops its connection after an error such as a full disk. This row needs no lock.
-            using var connection = database.Target.Route(Access.Write).Connect(Access.Write, LoginTime, CancellationToken.None);
+            // A driver may drop its connection after an error such as a full disk. This row needs no lock.
+            using var connection = database.Connection.Database.Connect(Access.Write, LoginTime, CancellationToken.None);
             connection.Write(write);
         }
     }

@@ -1,5 +1,6 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.State;
 
@@ -10,9 +11,9 @@ public static class Bookkeeper
 {
     /// <summary>Records a version and its ancestors as applied.</summary>
     /// <returns>Those that were not applied before.</returns>
-    public static IReadOnlyList<Migration> Baseline(Target target, string version)
+    public static IReadOnlyList<Migration> Baseline(MigrationLock migrationLock, string version)
     {
-        using var database = LockedDatabase.Open(target);
+        using var database = migrationLock.Open();
         var wanted = database.Folder.Graph.WithAncestors(database.Folder.Require(version));
         var recorded = database.Survey.Pending.Where(migration => wanted.Contains(migration.Version)).ToList();
         Fitness.Require(Fitness.Mismatches(database.Survey));
@@ -24,12 +25,12 @@ public static class Bookkeeper
     }
 
     /// <returns>What was done, for the operator.</returns>
-    public static string Resolve(Target target, string version, bool asApplied)
+    public static string Resolve(MigrationLock migrationLock, string version, bool asApplied)
     {
-        using var database = LockedDatabase.Open(target);
+        using var database = migrationLock.Open();
         var (survey, folder, table) = (database.Survey, database.Folder, database.HistoryLocation);
         var migration = FindOrStandIn(database, version, asApplied);
-        var isHalfRun = survey.State.History.Dirty.Contains(migration.Version) || HalfRunEntries(database, migration).Any();
+        var isHalfRun = survey.History.Dirty.Contains(migration.Version) || HalfRunEntries(database, migration).Any();
         var isApplied = survey.IsApplied(migration.Version) && !survey.Pending.Contains(migration);
         var (queries, outcome) = (asApplied, isApplied) switch
         {
@@ -58,7 +59,7 @@ public static class Bookkeeper
             database.PrepareTables(true, [.. Adopt(database), .. queries]);
         }
 
-        if (!asApplied && Survey.Take(database.Connection, target).IsApplied(migration.Version))
+        if (!asApplied && database.SurveyAgain().IsApplied(migration.Version))
         {
             throw new WrapperException(
                 ExitCode.Unfit,
@@ -87,7 +88,7 @@ public static class Bookkeeper
         var (survey, version) = (database.Survey, database.Folder.Format.CanonicalVersion(typed));
         var isOnRecord =
             survey.IsApplied(version)
-            || survey.State.History.Dirty.Contains(version)
+            || survey.History.Dirty.Contains(version)
             || survey.HalfRun.Any(entry => entry.Version == version);
         return !asApplied && isOnRecord && database.Folder.Graph.Find(version) is null
             ? new Migration(version, $"Version {version}", "", "", () => new ExecutableBody(""))
@@ -102,7 +103,7 @@ public static class Bookkeeper
         ];
 
     private static IEnumerable<JournalEntry> HalfRunEntries(LockedDatabase database, Migration migration) =>
-        database.Survey.State.Journal.Where(entry => entry.HalfRun && entry.Version == migration.Version);
+        database.Survey.Journal.Where(entry => entry.HalfRun && entry.Version == migration.Version);
 
     private static IEnumerable<Query> Settle(LockedDatabase database, Migration migration) =>
         HalfRunEntries(database, migration).Select(database.Journal.Settle);

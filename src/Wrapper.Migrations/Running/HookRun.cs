@@ -1,5 +1,6 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Migrations.Running;
@@ -8,10 +9,10 @@ namespace Wrapper.Migrations.Running;
 internal static class HookRun
 {
     /// <param name="keepSession">What it sets is meant for the migration that follows.</param>
-    public static void Run(LockedDatabase database, SqlBody body, bool keepSession)
+    public static void Run(LockedDatabase database, SqlBody body, TimeSpan ddlLockTimeout, bool keepSession)
     {
-        var (target, connection) = (database.Target, database.Connection);
-        var script = target.Database.Parse(body.SourceFor(database.HistoryLocation));
+        var connection = database.Connection;
+        var script = connection.Database.Parse(body.SourceFor(database.HistoryLocation));
         try
         {
             foreach (var unit in ScriptLayout.Infer(script, body.NoTransaction).Units)
@@ -32,7 +33,7 @@ internal static class HookRun
                         new TransactionOptions(script)
                         {
                             Opening = unit.Opening,
-                            DdlLockTimeout = target.DdlLockTimeout,
+                            DdlLockTimeout = ddlLockTimeout,
                             KeepsSession = true,
                         }
                     );

@@ -1,4 +1,6 @@
+using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Progress;
 
 namespace Wrapper.Migrations.Running;
 
@@ -6,7 +8,7 @@ namespace Wrapper.Migrations.Running;
 public interface IProgramRunner
 {
     /// <summary>Throws if the migration could not run. Called for the whole plan before anything is applied.</summary>
-    void Check(MigrationBody body);
+    void Check(MigrationBody body, IDatabase database, RunContext context);
 
     /// <summary>Runs it and commits <see cref="Attempt.Completion"/>, or throws.</summary>
     void Run(Attempt attempt, MigrationBody body);

@@ -1,34 +1,30 @@
-using Wrapper.Migrations.Background;
+using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Formats.Native;
 using Wrapper.Migrations.Planning;
+using Wrapper.Migrations.Progress;
 using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Migrations.Running;
 
 /// <summary>Reads a step through without running it, so that a bad file late in a plan stops the plan before its start.</summary>
-public static class Preflight
+public sealed class Preflight(Survey survey, RunContext context, Func<MigrationBody, IProgramRunner> programs, bool isPooled)
 {
-    public static void Check(Survey survey, Step step, bool isPooled = false)
+    private readonly IDatabase database = survey.State.Database;
+
+    public void Check(Step step)
     {
-        var (target, body) = (survey.Target, step.LoadBody());
+        var body = step.LoadBody();
         if (step.Migration.Directives.Background)
         {
-            BackgroundStep.Check(target, step, body);
+            BackgroundScript.Check(database.Parse, step);
         }
         else if (body is SqlBody sql)
         {
-            CheckSql(target, sql with { Source = sql.SourceFor(survey.State.Tables.History) }, isPooled);
-        }
-        else if (isPooled)
-        {
-            throw NeedsSession(step.Migration.Path);
+            CheckSql(sql with { Source = sql.SourceFor(survey.State.Tables.History) });
         }
         else
         {
-            (
-                target.Programs(target, body) ?? throw new WrapperException(ExitCode.Unfit, $"{step.Migration.Path} cannot be run here.")
-            ).Check(body);
+            (isPooled ? throw NeedsSession(step.Migration.Path) : programs(body)).Check(body, database, context);
         }
     }
 
@@ -39,11 +35,11 @@ public static class Preflight
             "Set --migration-url to a direct connection or, if the pooler is in session mode, to its URL with ?pool_mode=session."
         );
 
-    private static void CheckSql(Target target, SqlBody sql, bool isPooled)
+    private void CheckSql(SqlBody sql)
     {
         try
         {
-            var script = target.Database.Parse(sql.Source);
+            var script = database.Parse(sql.Source);
             DirectiveReader.RefuseStrays(script);
             if (!ScriptLayout.Infer(script, sql.NoTransaction).IsAtomic && isPooled)
             {

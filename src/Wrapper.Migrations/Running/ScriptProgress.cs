@@ -1,5 +1,7 @@
 using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Planning;
+using Wrapper.Migrations.Progress;
 using Wrapper.Migrations.Sql;
 using Wrapper.Migrations.State;
 
@@ -10,7 +12,7 @@ internal sealed class ScriptProgress(Attempt attempt, SqlScript script)
 {
     private readonly LockedDatabase database = attempt.Database;
     private readonly IConnection connection = attempt.Database.Connection;
-    private readonly Target target = attempt.Database.Target;
+    private readonly RunContext context = attempt.Database.Context;
     private readonly PrefixHashes hashes = new(script);
 
     public void Record(int done, Action<IReadOnlyList<Query>> commit) => attempt.Progress(done, hashes.OfFirst(done), commit);
@@ -22,7 +24,7 @@ internal sealed class ScriptProgress(Attempt attempt, SqlScript script)
         var evidence = connection.GatherEvidence(script, statement) ?? "";
         attempt.Progress(before, new Checkpoint(hashes.OfFirst(unit.Next), evidence).ToString(), database.Write);
         onBegin();
-        if (script.IsProcedural(statement))
+        if (script.Syntax.IsProcedural(script.Read(statement)))
         {
             // Code that commits on its way must never be cut short and repeated, and a failure leaves it in doubt.
             connection.RunAlone(script, statement, TimeSpan.Zero);
@@ -52,7 +54,8 @@ internal sealed class ScriptProgress(Attempt attempt, SqlScript script)
             );
         }
 
-        if (done < script.Statements.Count && script.Statements.Take(done).FirstOrDefault(script.LeavesSessionObject) is { } lost)
+        var lost = script.Statements.Take(done).FirstOrDefault(statement => script.Syntax.LeavesSessionObject(script.Read(statement)));
+        if (done < script.Statements.Count && lost is not null)
         {
             throw Fitness.HalfRun(
                 earlier,
@@ -68,7 +71,7 @@ internal sealed class ScriptProgress(Attempt attempt, SqlScript script)
         {
             if (script.KindOf(setting) == StatementKind.Setting)
             {
-                connection.RunAlone(script, setting, target.DdlLockTimeout);
+                connection.RunAlone(script, setting, attempt.DdlLockTimeout);
             }
         }
 
@@ -86,7 +89,7 @@ internal sealed class ScriptProgress(Attempt attempt, SqlScript script)
             };
         }
 
-        target.Log.Information(
+        context.Log.Information(
             "Going on with {Migration} after {Statements}",
             attempt.Step.Migration.Name,
             Wording.Count(done, "statement")
@@ -104,11 +107,12 @@ internal sealed class ScriptProgress(Attempt attempt, SqlScript script)
             {
                 if (tries++ == 0 || connection.Recover(script, statement, evidence) != Recovery.Completed)
                 {
-                    connection.RunAlone(script, statement, script.IsConcurrent(statement) ? TimeSpan.Zero : target.DdlLockTimeout);
+                    var timeout = script.Syntax.IsConcurrent(script, statement) ? TimeSpan.Zero : attempt.DdlLockTimeout;
+                    connection.RunAlone(script, statement, timeout);
                 }
             });
         }
-        catch (DatabaseException error) when (!error.IsTransient && !target.Context.Stop.IsCancellationRequested)
+        catch (DatabaseException error) when (!error.IsTransient && !context.Stop.IsCancellationRequested)
         {
             // The server has said that it failed. Once what it left is cleared away, nothing is in doubt.
             connection.Recover(script, statement, evidence);

@@ -1,6 +1,8 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Guarding;
+using Wrapper.Migrations.Locking;
+using Wrapper.Migrations.Progress;
 using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Migrations.Running;
@@ -14,8 +16,8 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
 {
     private readonly LockedDatabase database = attempt.Database;
     private readonly IConnection connection = attempt.Database.Connection;
-    private readonly Target target = attempt.Database.Target;
-    private readonly SqlScript script = attempt.Database.Target.Database.Parse(body.SourceFor(attempt.Database.HistoryLocation));
+    private readonly RunContext context = attempt.Database.Context;
+    private readonly SqlScript script = attempt.Database.Connection.Database.Parse(body.SourceFor(attempt.Database.HistoryLocation));
 
     private ScriptProgress Progress => field ??= new ScriptProgress(attempt, script);
 
@@ -73,7 +75,7 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
         }
         catch (DatabaseException error) when (error.Fault == Fault.NeedsOwnTransaction && unit.Opening.Count == 0)
         {
-            target.Log.Information(
+            context.Log.Information(
                 "{Migration} cannot run in one transaction, and runs statement by statement",
                 attempt.Step.Migration.Name
             );
@@ -92,7 +94,7 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
         var done = attempt.Predecessor is { } earlier ? Progress.Resume(earlier, layout) : 0;
         foreach (var unit in layout.Units.Where(unit => unit.Next > done))
         {
-            target.Context.Stop.ThrowIfCancellationRequested();
+            context.Stop.ThrowIfCancellationRequested();
             var isLast = ReferenceEquals(unit, layout.Units[^1]);
             if (!unit.RunsAlone && TryInTransaction(unit, isLast))
             {
@@ -129,7 +131,7 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
         var options = new TransactionOptions(script)
         {
             Opening = unit.Opening,
-            DdlLockTimeout = target.DdlLockTimeout,
+            DdlLockTimeout = attempt.DdlLockTimeout,
             KeepsSession = !isLast,
             MayDeferDurability = attempt.MayDeferDurability || !isLast,
         };
@@ -138,7 +140,7 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
         {
             while (!TryOnce(unit, options, watch))
             {
-                target.Log.Debug(
+                context.Log.Debug(
                     "{Migration} removed a table that it does not name; running it again to count the rows",
                     attempt.Step.Migration.Name
                 );

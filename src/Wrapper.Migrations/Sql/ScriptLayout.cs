@@ -1,3 +1,5 @@
+using Wrapper.Migrations.Databases;
+
 namespace Wrapper.Migrations.Sql;
 
 /// <summary>Statements that commit together, or one that runs outside any transaction.</summary>

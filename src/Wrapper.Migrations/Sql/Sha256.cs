@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace Wrapper.Migrations.Sql;
 
-/// <summary>OpenSSL's plain SHA-256. The framework's first starts all of OpenSSL, which is a quarter of a start on SQLite.</summary>
+/// <summary>OpenSSL's plain SHA-256. The framework's first starts all of OpenSSL, which is a quarter of a start on a local file.</summary>
 internal static unsafe partial class Sha256
 {
     private const string Library = "libcrypto.so.3";

@@ -1,17 +1,14 @@
 using System.Text;
-using Wrapper.Migrations.Databases;
 
 namespace Wrapper.Migrations.Sql;
 
 /// <summary>Cuts SQL into tokens by the lexical rules of one engine. It never fails and always moves forward.</summary>
-public sealed class SqlLexer(byte[] text, SqlDialect dialect)
+public sealed class SqlLexer(byte[] text, LexicalRules rules)
 {
     public int Position { get; set; }
 
-    /// <summary>PostgreSQL with <c>standard_conforming_strings</c> off, as old dumps set it.</summary>
+    /// <summary>In every string, as old dumps ask for.</summary>
     public bool BackslashesEscape { get; set; }
-
-    private bool IsPostgres => dialect == SqlDialect.Postgres;
 
     /// <summary>The next token that is not a comment.</summary>
     public Token NextCode()
@@ -62,15 +59,15 @@ public sealed class SqlLexer(byte[] text, SqlDialect dialect)
                 return BlockComment();
             case ('\'', _):
                 return BackslashesEscape ? EscapedString() : Quoted('\'', TokenKind.Text);
-            case ('e' or 'E', '\'') when IsPostgres:
+            case ('e' or 'E', '\'') when rules.HasSpecialStrings:
                 Position++;
                 return EscapedString();
             case ('"', _):
-            case ('`', _) when !IsPostgres:
+            case ('`', _) when rules.HasLooseNames:
                 return Quoted((char)first, TokenKind.QuotedIdentifier);
-            case ('[', _) when !IsPostgres:
+            case ('[', _) when rules.HasLooseNames:
                 return SkipPast("]"u8) ? TokenKind.QuotedIdentifier : TokenKind.Unterminated;
-            case ('$', _) when IsPostgres:
+            case ('$', _) when rules.HasSpecialStrings:
                 return DollarQuoted();
         }
 
@@ -100,7 +97,7 @@ public sealed class SqlLexer(byte[] text, SqlDialect dialect)
     private int EndOfLine(int offset)
     {
         var rest = text.AsSpan(offset);
-        var length = IsPostgres ? rest.IndexOfAny((byte)'\n', (byte)'\r') : rest.IndexOf((byte)'\n');
+        var length = rules.EndsLinesAtCarriageReturn ? rest.IndexOfAny((byte)'\n', (byte)'\r') : rest.IndexOf((byte)'\n');
         return length < 0 ? text.Length : offset + length;
     }
 
@@ -113,9 +110,8 @@ public sealed class SqlLexer(byte[] text, SqlDialect dialect)
 
     private TokenKind BlockComment()
     {
-        if (!IsPostgres)
+        if (!rules.NestsComments)
         {
-            // SQLite's comments do not nest, and the end of the file closes one.
             SkipPast("*/"u8);
             return TokenKind.Comment;
         }

@@ -1,5 +1,4 @@
 using System.Text;
-using Wrapper.Migrations.Databases;
 
 namespace Wrapper.Migrations.Sql;
 
@@ -11,19 +10,19 @@ public sealed record Statement(int Start, int End, Range? CopyData = null)
 }
 
 /// <summary>A text and the statements in it.</summary>
-public sealed class SqlScript(SourceText source, SqlDialect dialect, IReadOnlyList<Statement> statements)
+public sealed class SqlScript(SourceText source, SqlSyntax syntax, IReadOnlyList<Statement> statements)
 {
     public SourceText Source { get; } = source;
 
-    public SqlDialect Dialect { get; } = dialect;
+    public SqlSyntax Syntax { get; } = syntax;
 
     public IReadOnlyList<Statement> Statements { get; } = statements;
 
-    public static SqlScript Empty(SqlDialect dialect) => new(new SourceText("", []), dialect, []);
+    public static SqlScript Empty(SqlSyntax syntax) => new(new SourceText("", []), syntax, []);
 
     public string Text(Statement statement) => Source.Slice(statement.Start, statement.End);
 
-    public TokenReader Read(Statement statement) => new(Source.Bytes, Dialect, statement.Start, statement.End);
+    public TokenReader Read(Statement statement) => new(Source.Bytes, Syntax.Rules, statement.Start, statement.End);
 
     /// <summary>Whether a word stands anywhere in a statement, in any case, inside strings and function bodies too.</summary>
     public bool Mentions(Statement statement, string word)

@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Unicode;
+using Wrapper.Migrations.Databases;
 
 namespace Wrapper.Migrations.Sql;
 

@@ -1,5 +1,4 @@
 using System.Text;
-using Wrapper.Migrations.Databases;
 
 namespace Wrapper.Migrations.Sql;
 
@@ -14,17 +13,15 @@ public sealed record QualifiedName(string? Schema, string Name)
 /// <summary>Walks the tokens of one statement, without its comments, to recognise what kind it is.</summary>
 public sealed class TokenReader
 {
-    private const int MaxPostgresNameBytes = 63;
-
     private readonly byte[] text;
-    private readonly SqlDialect dialect;
+    private readonly LexicalRules rules;
     private readonly SqlLexer lexer;
     private readonly int end;
 
-    public TokenReader(byte[] text, SqlDialect dialect, int start, int end)
+    public TokenReader(byte[] text, LexicalRules rules, int start, int end)
     {
-        (this.text, this.dialect, this.end) = (text, dialect, end);
-        lexer = new SqlLexer(text, dialect) { Position = start };
+        (this.text, this.rules, this.end) = (text, rules, end);
+        lexer = new SqlLexer(text, rules) { Position = start };
         Advance();
     }
 
@@ -118,12 +115,11 @@ public sealed class TokenReader
 
     public string? TakeIdentifier()
     {
-        var sqlite = dialect == SqlDialect.Sqlite;
         var name = Current.Kind switch
         {
             TokenKind.Word => FoldCase(CurrentText),
-            TokenKind.QuotedIdentifier when !sqlite => Unquote(CurrentText),
-            TokenKind.QuotedIdentifier or TokenKind.Text when sqlite => FoldCase(Unquote(CurrentText)),
+            TokenKind.QuotedIdentifier when !rules.HasLooseNames => Unquote(CurrentText),
+            TokenKind.QuotedIdentifier or TokenKind.Text when rules.HasLooseNames => FoldCase(Unquote(CurrentText)),
             _ => null,
         };
         if (!AdvanceIf(name is not null))
@@ -131,15 +127,15 @@ public sealed class TokenReader
             return null;
         }
 
-        while (!sqlite && Encoding.UTF8.GetByteCount(name!) > MaxPostgresNameBytes)
+        while (Encoding.UTF8.GetByteCount(name!) > rules.MaxNameBytes)
         {
-            name = name![..Math.Min(name!.Length - 1, MaxPostgresNameBytes)];
+            name = name![..Math.Min(name!.Length - 1, rules.MaxNameBytes)];
         }
 
         return name;
     }
 
-    /// <summary>Both engines fold ASCII letters only.</summary>
+    /// <summary>Engines fold ASCII letters only.</summary>
     public static string FoldCase(string name) => string.Create(name.Length, name, (folded, source) =>
         {
             for (var i = 0; i < source.Length; i++)

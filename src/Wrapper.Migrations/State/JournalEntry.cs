@@ -1,4 +1,5 @@
 using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Running;
 
 namespace Wrapper.Migrations.State;
 
@@ -20,6 +21,9 @@ public static class JournalAction
     /// <summary>The application's own migrator.</summary>
     public const string Command = "command";
     public const string Setting = "setting";
+
+    /// <summary>A migrator's word that it will not upgrade.</summary>
+    public const string Refuse = "refuse";
 }
 
 /// <summary>The words in the journal's <c>outcome</c> column.</summary>

@@ -1,115 +1,159 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Migrations.State;
 
 /// <summary>What a database says about itself.</summary>
 /// <param name="Folder">The reading of the folder that fits the history table.</param>
 /// <param name="Journal">Oldest first. See <see cref="State.Journal.Select"/> for what may be left out.</param>
-public sealed record DatabaseState(MigrationFolder Folder, StateTables Tables, History History, IReadOnlyList<JournalEntry> Journal);
-
-/// <summary>Reads the history and the journal. It never writes and takes no lock.</summary>
-public static class StateReader
+public sealed record DatabaseState(
+    IDatabase Database,
+    MigrationFolder Folder,
+    StateTables Tables,
+    Reading<History> History,
+    Reading<IReadOnlyList<JournalEntry>> Journal
+)
 {
-    public static DatabaseState Read(IConnection connection, Target target, bool wholeJournal = false)
-    {
-        var (folder, tables) = Locate(connection, target);
-        var table = folder.Format.History;
-        if (!tables.History.Exists)
-        {
-            return new DatabaseState(folder, tables, History.Empty, ReadJournal(connection, tables, wholeJournal));
-        }
+    /// <summary>Whether the history is known to list a file of the folder: a version alone could be any application's.</summary>
+    public bool HasAppliedAnyFile =>
+        History is Reading<History>.There(var history)
+        && history.Applied.Any(row =>
+            Folder.Graph.Find(row.Version) is { } file
+            && (
+                row.Checksum is { } stored
+                    ? Folder.Format.History.ChecksumMatches(stored, file)
+                    : Journal is Reading<IReadOnlyList<JournalEntry>>.There(var entries)
+                        && entries.Any(entry => entry.Checksum == file.Checksum)
+            )
+        );
+}
 
-        var select = table.Select(tables.History, folder);
+/// <summary>Reads the history and the journal that belong to a folder. It never writes and takes no lock.</summary>
+/// <param name="Folder">Empty for a role that has none.</param>
+/// <param name="Table">The history table, where it is not the format's own.</param>
+public sealed record StateReader(MigrationFolder Folder, string? Table = null)
+{
+    /// <summary>Formats that share the folder's layout. The one whose history table exists wins.</summary>
+    public IReadOnlyList<FolderReading> OtherReadings { get; init; } = [];
+
+    public string TableName => Table ?? Folder.Format.History.DefaultName;
+
+    public DatabaseState Read(IConnection connection, bool wholeJournal = false)
+    {
+        var (folder, tables) = Locate(connection);
+        return Read(connection, folder, tables, wholeJournal);
+    }
+
+    /// <summary>What tables say that may not be this folder's.</summary>
+    public static DatabaseState Read(IConnection connection, MigrationFolder folder, StateTables tables, bool wholeJournal = false)
+    {
+        var table = folder.Format.History;
         var whole = wholeJournal || !table.StoresChecksums;
-        var (rows, journal) = ReadBoth(connection, select, tables, whole);
-        var history = table.Interpret(rows, folder);
-        if (!whole && history.Applied.Any(applied => folder.Graph.Find(applied.Version) is null))
+        var doubt = tables.Doubt ?? Misfit(folder, tables.History);
+        var (rows, entries) = ReadBoth(connection, tables, doubt is null ? table.Select(tables.History, folder) : null, whole);
+        var history = doubt is null ? Map(rows, found => table.Interpret(found, folder)) : new Reading<History>.CannotTell(doubt);
+        if (!whole && history is Reading<History>.There { Value.Applied: var applied } && applied.Any(IsUnknown))
         {
             // Only the journal knows whether a migration that the folder lacks was a breaking one.
-            journal = ReadJournal(connection, tables, whole: true);
+            entries = ReadBoth(connection, tables, select: null, whole: true).Journal;
         }
 
-        return new DatabaseState(folder, tables, history, journal);
+        var journal = Map<IReadOnlyList<JournalEntry>>(entries, found => [.. found.Select(Journal.Interpret).OrderBy(entry => entry.Id)]);
+        return new DatabaseState(connection.Database, folder, tables, history, journal);
+
+        bool IsUnknown(AppliedMigration row) => folder.Graph.Find(row.Version) is null;
     }
 
     /// <summary>Finds the state tables, and with them the format of a folder that could be in several.</summary>
-    public static (MigrationFolder Folder, StateTables Tables) Locate(IConnection connection, Target target)
+    public (MigrationFolder Folder, StateTables Tables) Locate(IConnection connection)
     {
-        var format = target.Folder.Format;
-        var tables = connection.Locate(target.Table ?? format.History.DefaultName);
-        if (tables.History.Exists && format.History.Fits(tables.History.Columns))
-        {
-            return (target.Folder, tables);
-        }
+        var tables = connection.Locate(TableName);
+        return Fits(Folder.Format, tables) ? (Folder, tables)
+            : FindOther(connection) is var (reading, other) ? (reading.Folder, other)
+            : (Folder, tables.Further.FirstOrDefault(further => Read(connection, Folder, further).HasAppliedAnyFile) ?? tables);
+    }
 
-        foreach (var reading in target.OtherReadings)
+    /// <summary>The first of <see cref="OtherReadings"/> whose history the database has.</summary>
+    public (FolderReading Reading, StateTables Tables)? FindOther(IConnection connection)
+    {
+        foreach (var reading in OtherReadings)
         {
-            if (FindHistory(connection, reading.Format.History, target.Table) is { } other)
+            if (connection.Locate(Table ?? reading.Format.History.DefaultName) is var tables && Fits(reading.Format, tables))
             {
-                return (reading.Folder, other);
+                return (reading, tables);
             }
         }
 
-        return !tables.History.Exists
-            ? (target.Folder, tables)
-            : throw new WrapperException(
+        return null;
+    }
+
+    private static bool Fits(MigrationFormat format, StateTables tables) =>
+        tables.History.Exists && format.History.Fits(tables.History.Columns);
+
+    private static WrapperException? Misfit(MigrationFolder folder, TableLocation table) =>
+        !table.Exists || folder.Format.History.Fits(table.Columns)
+            ? null
+            : new WrapperException(
                 ExitCode.Unfit,
-                $"The table {tables.History.Name} ({string.Join(", ", tables.History.Columns)}) is not a history of the {format.Name} format. "
+                $"The table {table.Name} ({string.Join(", ", table.Columns)}) is not a history of the {folder.Format.Name} format. "
                     + "It was left untouched.",
                 "Give dbwrap a table of its own with --table NAME, and record what is applied already with `dbwrap baseline --version N`."
             );
-    }
 
-    public static StateTables? FindHistory(IConnection connection, HistoryTable table, string? name) =>
-        connection.Locate(name ?? table.DefaultName) is { History.Exists: true } tables && table.Fits(tables.History.Columns)
-            ? tables
-            : null;
+    private static Reading<T> Map<T>(Reading<IReadOnlyList<Row>> rows, Func<IReadOnlyList<Row>, T> interpret) =>
+        rows.Doubt is { } doubt ? new Reading<T>.CannotTell(doubt)
+        : rows is Reading<IReadOnlyList<Row>>.There there ? new Reading<T>.There(interpret(there.Value))
+        : new Reading<T>.NotThere();
 
-    private static (IReadOnlyList<Row> History, List<JournalEntry> Journal) ReadBoth(
+    /// <summary>In one round trip, unless the login may read only one of them.</summary>
+    private static (Reading<IReadOnlyList<Row>> History, Reading<IReadOnlyList<Row>> Journal) ReadBoth(
         IConnection connection,
-        Query select,
         StateTables tables,
+        Query? select,
         bool whole
     )
     {
+        var journal = new Journal(tables, null).Select(whole);
+        IReadOnlyList<IReadOnlyList<Row>>? both = null;
         try
         {
-            if (tables.Journal.Exists)
+            both = select is not null && tables.History.Exists && tables.Journal.Exists ? connection.ReadAll(select, journal) : null;
+        }
+        catch (DatabaseException error) when (error.Fault == Fault.Denied)
+        {
+            // Each is asked again by itself.
+        }
+
+        return (ReadOne(tables.History, select, both?[0]), ReadOne(tables.Journal, journal, both?[1]));
+
+        Reading<IReadOnlyList<Row>> ReadOne(TableLocation table, Query? query, IReadOnlyList<Row>? rows)
+        {
+            try
             {
-                var results = connection.ReadAll(select, new Journal(tables, null).Select(whole));
-                return (results[0], Entries(results[1]));
+                return !table.Exists || query is null ? new Reading<IReadOnlyList<Row>>.NotThere()
+                    : (rows ??= connection.Read(query)).Count > 0 || !table.IsFiltered ? new Reading<IReadOnlyList<Row>>.There(rows)
+                    : CannotRead(
+                        table,
+                        "row-level security hides its rows",
+                        $"CREATE POLICY dbwrap ON {table.Sql} FOR SELECT USING (true);"
+                    );
+            }
+            catch (DatabaseException error) when (error.Fault == Fault.Denied)
+            {
+                return CannotRead(table, error.Message, $"GRANT SELECT ON {tables.History.Sql}, {tables.Journal.Sql} TO {Login()};");
             }
         }
-        catch (DatabaseException error) when (error.Fault == Fault.Denied)
-        {
-            // A login that may read only the history can still tell that the schema is current.
-        }
 
-        try
-        {
-            return (connection.Read(select), []);
-        }
-        catch (DatabaseException error) when (error.Fault == Fault.Denied)
-        {
-            throw new DatabaseException(Fault.Denied, $"This login may not read the history: {error.Message}", error)
-            {
-                Notes = [$"As the tables' owner, run: GRANT SELECT ON {tables.History.Sql}, {tables.Journal.Sql} TO the_login;"],
-            };
-        }
+        string Login() => SqlQuoting.Identifier(connection.Database.Login ?? "");
+
+        Reading<IReadOnlyList<Row>>.CannotTell CannotRead(TableLocation table, string why, string remedy) =>
+            new(
+                new WrapperException(
+                    ExitCode.Unavailable,
+                    $"This login may not read the {(table == tables.History ? "history" : "journal")} {table.Name}: {why}.",
+                    $"As the tables' owner, run: {remedy}"
+                )
+            );
     }
-
-    private static List<JournalEntry> ReadJournal(IConnection connection, StateTables tables, bool whole)
-    {
-        try
-        {
-            return tables.Journal.Exists ? Entries(connection.Read(new Journal(tables, null).Select(whole))) : [];
-        }
-        catch (DatabaseException error) when (error.Fault == Fault.Denied)
-        {
-            return [];
-        }
-    }
-
-    private static List<JournalEntry> Entries(IReadOnlyList<Row> rows) => [.. rows.Select(Journal.Interpret).OrderBy(entry => entry.Id)];
 }

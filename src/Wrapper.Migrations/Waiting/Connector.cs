@@ -1,12 +1,13 @@
 using System.Diagnostics;
+using Wrapper.Migrations.Applying;
 using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.Progress;
 
 namespace Wrapper.Migrations.Waiting;
 
 /// <summary>Waits until a database accepts a login and a query.</summary>
-public static class Connector
+/// <param name="Database">The application's own URL.</param>
+public sealed record Connector(IDatabase Database, RunContext Context)
 {
     // A server that is being set up refuses logins for a moment; one that goes on refusing means it.
     private static readonly TimeSpan RefusalGrace = TimeSpan.FromSeconds(3);
@@ -14,83 +15,113 @@ public static class Connector
     private static readonly TimeSpan LongestAttempt = TimeSpan.FromSeconds(15);
     private static readonly TimeSpan ShortestAttempt = TimeSpan.FromSeconds(1);
 
-    public static IConnection Open(Target target, Access access) => Open(target, access, connection => connection).Connection;
+    /// <summary>A second route, used only for writing.</summary>
+    public IDatabase? MigrationRoute { get; init; }
+
+    /// <summary>Zero waits for ever, as in all timeouts.</summary>
+    public TimeSpan WaitTimeout { get; init; }
+
+    /// <summary>A writer can shut the readers of a file out. That is most likely a migration, so it gets a migration's time.</summary>
+    public TimeSpan WriterTimeout { get; init; }
+
+    /// <summary>A database that is missing will be created, by the role that migrates.</summary>
+    public bool CreatesDatabase { get; init; }
+
+    public Role Role { get; init; }
+
+    /// <summary>Names the database in results and messages.</summary>
+    public string Heading =>
+        Context.Database == RunContext.DefaultDatabase ? Database.Description : $"{Context.Database} ({Database.Description})";
+
+    public IDatabase Route(Access access) => access == Access.Write ? MigrationRoute ?? Database : Database;
 
     /// <summary>Connects, reads, and disconnects.</summary>
-    public static T Read<T>(Target target, Func<IConnection, T> read)
+    public T Read<T>(Func<IConnection, T> read, Access access = Access.Read)
     {
-        var (connection, result) = Open(target, Access.Read, read);
+        var (connection, result) = Open(access, read);
         connection.Dispose();
         return result;
     }
 
-    public static Survey Inspect(Target target, bool wholeJournal = false) =>
-        Read(target, connection => Survey.Take(connection, target, wholeJournal));
+    public void Read(Action<IConnection> read, Access access) => Read(connection => { read(connection); return true; }, access);
+
+    /// <summary>One short try, for what is nice to know.</summary>
+    public T? TryRead<T>(Func<IConnection, T> read, Access access = Access.Read)
+    {
+        try
+        {
+            using var connection = Route(access).Connect(access, TimeSpan.FromSeconds(2), Context.Stop);
+            return read(connection);
+        }
+        catch (DatabaseException error)
+        {
+            Context.Log.Debug("Going on without the database: {Reason}", error.Message);
+            return default;
+        }
+    }
 
     /// <summary>A database that goes away during <paramref name="read"/> is waited for like one that never answered.</summary>
-    public static (IConnection Connection, T Result) Open<T>(
-        Target target,
-        Access access,
-        Func<IConnection, T> read,
-        Action<TimeSpan>? onLogin = null
-    )
+    internal (IConnection Connection, T Result) Open<T>(Access access, Func<IConnection, T> read, Action<TimeSpan>? onLogin = null)
     {
-        var (database, context) = (target.Route(access), target.Context);
-        var patience = new Patience(context, target.WaitTimeout, TimeSpan.FromMilliseconds(25), TimeSpan.FromSeconds(1));
-        var interrupted = context.Progress.Current;
+        var database = Route(access);
+        var patience = new Patience(Context, WaitTimeout, TimeSpan.FromMilliseconds(25), TimeSpan.FromSeconds(1));
+        var interrupted = Context.Progress.Current;
         Patience? locked = null;
         TimeSpan? refusedSince = null;
-        var (mayCreate, announced) = (target is { CreatesDatabase: true, IsMigrator: true }, false);
+        var (mayCreate, announced) = (CreatesDatabase && Role != Role.Waiter, false);
         while (true)
         {
             IConnection? connection = null;
-            var triedAt = Stopwatch.GetTimestamp();
+            var (triedAt, loggedInAt) = (Stopwatch.GetTimestamp(), (long?)null);
             try
             {
-                context.Stop.ThrowIfCancellationRequested();
-                connection = database.Connect(
-                    access,
-                    TimeSpan.FromTicks(Math.Clamp(patience.Left.Ticks, ShortestAttempt.Ticks, LongestAttempt.Ticks)),
-                    context.Stop
-                );
+                Context.Stop.ThrowIfCancellationRequested();
+                var time = TimeSpan.FromTicks(Math.Clamp(patience.Left.Ticks, ShortestAttempt.Ticks, LongestAttempt.Ticks));
+                connection = database.Connect(access, time, Context.Stop);
+                loggedInAt = Stopwatch.GetTimestamp();
                 onLogin?.Invoke(Stopwatch.GetElapsedTime(triedAt));
                 var result = (connection, read(connection));
                 connection = null;
                 if (announced)
                 {
-                    context.Progress.Post(interrupted);
+                    Context.Progress.Post(interrupted);
                 }
 
                 return result;
             }
             catch (DatabaseException error) when (error.Fault == Fault.UnknownDatabase && mayCreate)
             {
-                mayCreate = !TryCreate(target);
+                mayCreate = !TryCreate();
                 patience.Pause();
             }
             catch (DatabaseException error) when (error.Fault == Fault.Contended)
             {
-                WaitForWriter(target, locked ??= PatienceWithWriter(target), error);
+                WaitForWriter(locked ??= new(Context, WriterTimeout, TimeSpan.FromMilliseconds(5), TimeSpan.FromMilliseconds(250)), error);
+
+                patience.Discount(triedAt);
+                refusedSince = null;
             }
             catch (DatabaseException error) when (error.Fault is not (Fault.Statement or Fault.Denied or Fault.NeedsOwnTransaction))
             {
+                patience.Discount(loggedInAt ?? Stopwatch.GetTimestamp());
+
                 // Under --create-database the other roles know that the migrator is about to create it.
-                var refused = error.Fault == Fault.Refused || (error.Fault == Fault.UnknownDatabase && !target.CreatesDatabase);
+                var refused = error.Fault == Fault.Refused || (error.Fault == Fault.UnknownDatabase && !CreatesDatabase);
                 refusedSince = refused ? refusedSince ?? patience.Elapsed : null;
                 if (patience.IsOver || patience.Elapsed - refusedSince >= RefusalGrace)
                 {
-                    throw GiveUp(target, database, error, refused);
+                    throw GiveUp(database, error, refused);
                 }
 
                 if (!announced)
                 {
                     announced = true;
-                    target.Announce(Phase.WaitingForDatabase, "Waiting for the database", error.Message);
-                    target.Log.Information("Waiting for the database {Address}: {Reason}", database.Description, error.Message);
+                    Context.Announce(Phase.WaitingForDatabase, "Waiting for the database", error.Message);
+                    Context.Log.Information("Waiting for the database {Address}: {Reason}", database.Description, error.Message);
                 }
 
-                target.Log.Debug("Attempt {Attempt} to connect failed: {Reason}", patience.Attempt, error.Message);
-                patience.Pause(refused ? default : PauseAfterLogin(target, Stopwatch.GetElapsedTime(triedAt)));
+                Context.Log.Debug("Attempt {Attempt} to connect failed: {Reason}", patience.Attempt, error.Message);
+                patience.Pause(refused ? default : PauseAfterLogin(Stopwatch.GetElapsedTime(triedAt)));
             }
             finally
             {
@@ -103,32 +134,22 @@ public static class Connector
     /// A crowd that logs in again as soon as it is turned away keeps the server too busy to admit anyone. So the slower a login
     /// was, the longer the pause, for all but the one service that they are waiting for.
     /// </summary>
-    internal static TimeSpan PauseAfterLogin(Target target, TimeSpan took) =>
-        target is { IsMigrator: true, MigrationService: not null }
-            ? default
-            : TimeSpan.FromTicks(Math.Min(30 * took.Ticks, LongestPause.Ticks));
+    internal TimeSpan PauseAfterLogin(TimeSpan took) =>
+        Role == Role.NamedMigrator ? default : TimeSpan.FromTicks(Math.Min(30 * took.Ticks, LongestPause.Ticks));
 
-    /// <summary>A SQLite writer can shut readers out. That is most likely a migration, so it gets a migration's time.</summary>
-    private static Patience PatienceWithWriter(Target target) =>
-        new(
-            target.Context,
-            target.IsMigrator ? target.LockTimeout : target.SchemaTimeout,
-            TimeSpan.FromMilliseconds(5),
-            TimeSpan.FromMilliseconds(250)
-        );
-
-    private static void WaitForWriter(Target target, Patience patience, DatabaseException error)
+    private void WaitForWriter(Patience patience, DatabaseException error)
     {
         if (patience.IsOver)
         {
             throw new WrapperException(
                 ExitCode.TimedOut,
-                $"Timed out after {Wording.Duration(patience.Elapsed)} waiting for a writer's lock on {target.Database.Description}: {error.Message}",
-                $"End the transaction that holds it, or raise {(target.IsMigrator ? "--lock-timeout" : "--schema-timeout")}."
+                $"Timed out after {Wording.Duration(patience.Elapsed)} waiting for a writer's lock on {Database.Description}: "
+                    + error.Message,
+                $"End the transaction that holds it, or raise {(Role == Role.Waiter ? "--schema-timeout" : "--lock-timeout")}."
             );
         }
 
-        target.Log.Write(
+        Context.Log.Write(
             patience.NextLogLevel(),
             "Waiting for another connection's lock on the database (attempt {Attempt})",
             patience.Attempt
@@ -136,13 +157,13 @@ public static class Connector
         patience.Pause();
     }
 
-    private static bool TryCreate(Target target)
+    private bool TryCreate()
     {
-        var database = target.Route(Access.Write);
+        var database = Route(Access.Write);
         try
         {
-            database.Create(target.Context.Stop);
-            target.Log.Information("Created the database {Address}", database.Description);
+            database.Create(Context.Stop);
+            Context.Log.Information("Created the database {Address}", database.Description);
             return true;
         }
         catch (DatabaseException error) when (error.IsTransient || error.Fault == Fault.Contended)
@@ -151,27 +172,30 @@ public static class Connector
         }
         catch (DatabaseException error)
         {
-            throw new WrapperException(
-                ExitCode.Unavailable,
-                $"Cannot create {database.Description}: {error.MessageWithNotes}",
-                "Create it by hand, or use a login that may."
-            );
+            var problem = $"Cannot create {database.Description}: {error.MessageWithNotes}";
+            throw new WrapperException(ExitCode.Unavailable, problem, "Create it by hand, or use a login that may.");
         }
     }
 
-    private static WrapperException GiveUp(Target target, IDatabase database, DatabaseException error, bool refused) =>
-        error.Fault switch
-        {
-            Fault.UnknownDatabase => new(
+    private WrapperException GiveUp(IDatabase database, DatabaseException error, bool refused)
+    {
+        var problem = $"Cannot open {database.Description}: {error.MessageWithNotes}";
+        return error.Fault == Fault.UnknownDatabase ? new(ExitCode.Unavailable, problem, "Check the URL, or pass --create-database.")
+            : refused ? new(ExitCode.Unavailable, problem)
+            : new(
                 ExitCode.Unavailable,
-                $"Cannot open {database.Description}: {error.MessageWithNotes}",
-                "Check the URL, or pass --create-database."
-            ),
-            _ when refused => new(ExitCode.Unavailable, $"Cannot open {database.Description}: {error.MessageWithNotes}"),
-            _ => new(
-                ExitCode.Unavailable,
-                $"{database.Description} did not answer within {Wording.Duration(target.WaitTimeout)}: {error.MessageWithNotes}",
+                $"{database.Description} did not answer within {Wording.Duration(WaitTimeout)}: {error.MessageWithNotes}",
                 "Check that it is running and that the URL is right, or raise --wait-timeout."
-            ),
-        };
+            );
+    }
+}
+
+public enum Role
+{
+    /// <summary>One of any number that may migrate.</summary>
+    Migrator,
+
+    /// <summary>The service that the others wait for.</summary>
+    NamedMigrator,
+    Waiter,
 }

@@ -1,10 +1,11 @@
 using System.Diagnostics;
 using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Releases;
 
 namespace Wrapper.Migrations.Waiting;
 
 /// <summary>Looks at a database again and again, keeping its connection in between only if the server has room.</summary>
-public sealed class Lookout(Target target, Access access, IConnection? connection = null) : IDisposable
+public sealed class Lookout(Connector connector, Access access, IConnection? connection = null) : IDisposable
 {
     private TimeSpan lastLogin;
     private TimeSpan lastRead;
@@ -23,7 +24,7 @@ public sealed class Lookout(Target target, Access access, IConnection? connectio
             }
         }
 
-        (connection, var result) = Connector.Open(target, access, Timed, onLogin: time => lastLogin = time);
+        (connection, var result) = connector.Open(access, Timed, onLogin: time => lastLogin = time);
         return result;
 
         T Timed(IConnection open)
@@ -51,16 +52,16 @@ public sealed class Lookout(Target target, Access access, IConnection? connectio
             Dispose();
         }
 
-        var needsLogin = connection is null && target.Database.Dialect == SqlDialect.Postgres;
+        var needsLogin = connection is null && connector.Database.Engine.IsServer;
         return needsLogin
-            ? Connector.PauseAfterLogin(target, lastLogin + lastRead)
+            ? connector.PauseAfterLogin(lastLogin + lastRead)
             : TimeSpan.FromTicks(Math.Min(3 * lastRead.Ticks, TimeSpan.TicksPerSecond));
     }
 
     /// <summary>Hands the connection of the last look to the caller.</summary>
-    public IConnection Release()
+    public IConnection? Release()
     {
-        (var released, connection) = (connection!, null);
+        (var released, connection) = (connection, null);
         return released;
     }
 

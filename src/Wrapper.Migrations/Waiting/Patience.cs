@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using Serilog.Events;
+using Wrapper.Migrations.Progress;
+using Wrapper.Migrations.Running;
 
 namespace Wrapper.Migrations.Waiting;
 
@@ -10,7 +12,7 @@ public sealed class Patience(RunContext context, TimeSpan limit, TimeSpan firstP
     private const int FirstWarning = 8;
     private static readonly TimeSpan WarningInterval = TimeSpan.FromSeconds(5);
 
-    private readonly long startedAt = Stopwatch.GetTimestamp();
+    private long startedAt = Stopwatch.GetTimestamp();
     private TimeSpan warnedAt;
 
     /// <summary>Counts from 1.</summary>
@@ -21,6 +23,9 @@ public sealed class Patience(RunContext context, TimeSpan limit, TimeSpan firstP
     public TimeSpan Left => limit == TimeSpan.Zero ? TimeSpan.MaxValue : limit - Elapsed;
 
     public bool IsOver => Left <= TimeSpan.Zero;
+
+    /// <summary>The time since then went into something else, which has a limit of its own.</summary>
+    public void Discount(long since) => startedAt += Stopwatch.GetTimestamp() - since;
 
     /// <summary>Debug for attempts 1 to 3, info up to 7, then a warning every few seconds.</summary>
     public LogEventLevel NextLogLevel()

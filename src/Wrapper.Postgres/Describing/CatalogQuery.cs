@@ -1,5 +1,5 @@
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Schemas;
+using Wrapper.Schemas.Descriptions;
+using Wrapper.Schemas.Linting;
 
 namespace Wrapper.Postgres.Describing;
 

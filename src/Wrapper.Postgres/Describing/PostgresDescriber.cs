@@ -1,10 +1,9 @@
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Schemas;
+using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Postgres.Describing;
 
 /// <summary>Reads the schema from the catalogs, which every login may read, in one read-only transaction.</summary>
-public static class PostgresDescriber
+internal static class PostgresDescriber
 {
     // All that decides how names and constants are printed is pinned, and only for the transaction, as a pooler requires.
     private const string Settings = """
@@ -23,7 +22,7 @@ public static class PostgresDescriber
             .SelectMany(pair => pair.Second.Select(row => (pair.First.AddressOf(row), pair.First.Read(row))))
             .ToDictionary();
         var major = (int)(results[0][0].Number(0) / 10_000);
-        return new SchemaDescription(SqlDialect.Postgres, major, WithoutOwn(new Dependencies(results[1]).Link(found), ignore.History));
+        return new SchemaDescription(session.Engine, major, WithoutOwn(new Dependencies(results[1]).Link(found), ignore.History));
     }
 
     private static List<IReadOnlyList<Row>> ReadInOneTransaction(ISqlSession session, string[] statements)

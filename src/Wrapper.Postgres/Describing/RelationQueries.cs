@@ -1,4 +1,5 @@
-using Wrapper.Migrations.Schemas;
+using Wrapper.Schemas.Descriptions;
+using Wrapper.Schemas.Linting;
 using static Wrapper.Postgres.Describing.CatalogQuery;
 
 namespace Wrapper.Postgres.Describing;

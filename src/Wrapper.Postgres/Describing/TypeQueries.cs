@@ -1,4 +1,4 @@
-using Wrapper.Migrations.Schemas;
+using Wrapper.Schemas.Descriptions;
 using static Wrapper.Postgres.Describing.CatalogQuery;
 
 namespace Wrapper.Postgres.Describing;

@@ -1,10 +1,9 @@
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Sql;
+using Wrapper.Postgres.Syntax;
 
 namespace Wrapper.Postgres.Dumping;
 
 /// <summary>Makes a migration out of pg_dump's output, which is written for restoring one database on one server.</summary>
-public static class DumpText
+internal static class DumpText
 {
     /// <param name="login">Who ran the migrations. What it owns will belong to whoever runs the script.</param>
     public static string Clean(SourceText dump, string login)
@@ -23,7 +22,7 @@ public static class DumpText
     /// <summary>The dump names every schema, while the originals may have left it to the search path.</summary>
     public static string RequireSchema(IEnumerable<string?> schemas)
     {
-        var names = schemas.OfType<string>().Distinct().Select(schema => SqlDialect.Postgres.Literal(schema));
+        var names = schemas.OfType<string>().Distinct().Select(schema => PostgresSyntax.Instance.Literal(schema));
         return $"""
             DO $dbwrap_guard$ BEGIN
               IF pg_catalog.current_schema() NOT IN ({string.Join(", ", names)}) THEN

@@ -1,14 +1,10 @@
-using Wrapper.Migrations;
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Schemas;
-using Wrapper.Migrations.Sql;
-using Wrapper.Migrations.Squashing;
+using Wrapper.Schemas.Descriptions;
+using Wrapper.Schemas.Dumps;
 
 namespace Wrapper.Postgres.Dumping;
 
 /// <summary>Takes the schema from pg_dump, and reads the rows itself, since it has to compare them anyway.</summary>
-/// <param name="pgDump">Runs pg_dump on a database with these arguments, and gives what it wrote.</param>
-public sealed class PostgresDumper(Func<IDatabase, IReadOnlyList<string>, SourceText> pgDump) : IDumper
+internal sealed class PostgresDumper(PgDump pgDump) : IDumper
 {
     // Values must print in a form that any session reads back. The time zone stays: it is the one in which the migrations ran.
     private const string Pin = """
@@ -46,6 +42,8 @@ public sealed class PostgresDumper(Func<IDatabase, IReadOnlyList<string>, Source
         FROM pg_class c, aclexplode(c.relacl) g WHERE c.oid IN (to_regclass($1), to_regclass($2)) AND g.grantee <> c.relowner
         GROUP BY c.oid, g.grantee ORDER BY 1
         """;
+
+    public void RequireProvable(IDatabase database, Migration migration) => DumpLimits.Require(database, migration);
 
     public Outset Begin(IConnection session)
     {
@@ -131,7 +129,7 @@ public sealed class PostgresDumper(Func<IDatabase, IReadOnlyList<string>, Source
     {
         var login = session.Read("SELECT current_user")[0].Text(0);
         string[] options = ["--encoding=UTF8", $"--exclude-table={own.History.Sql}", $"--exclude-table=*.{SchemaDescription.OwnPrefix}*"];
-        string Section(string name) => DumpText.Clean(pgDump(database, [$"--section={name}", .. options]), login);
+        string Section(string name) => DumpText.Clean(pgDump.Run(database, [$"--section={name}", .. options]), login);
 
         return new SchemaScript(
             $"{DumpText.RequireSchema([outset.Schema, DefaultSchema(session)])}\n\n{Section("pre-data")}",

@@ -1,10 +1,10 @@
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Schemas;
+using Wrapper.Schemas.Descriptions;
+using Wrapper.Sqlite.Syntax;
 
 namespace Wrapper.Sqlite.Describing;
 
 /// <summary>Reads the schema from the statements that SQLite keeps. Its pragmas know nothing of checks and expressions.</summary>
-public static class SqliteDescriber
+internal static class SqliteDescriber
 {
     private const int Major = 3;
 
@@ -22,7 +22,7 @@ public static class SqliteDescriber
             || table.StartsWith(SchemaDescription.OwnPrefix, StringComparison.OrdinalIgnoreCase);
 
         return new SchemaDescription(
-            SqlDialect.Sqlite,
+            session.Engine,
             Major,
             session.Read(Statements).Where(row => !IsOwn(row.Text(2))).SelectMany(Objects)
         );
@@ -44,6 +44,6 @@ public static class SqliteDescriber
         };
 
         // A comment at the end would swallow the semicolon of a suggested statement.
-        return [item.With(Trait.Definition, sql[..SqlTerms.Of(sql, SqlDialect.Sqlite)[^1].End])];
+        return [item.With(Trait.Definition, sql[..SqlTerms.Of(sql, SqliteSyntax.Instance.Rules)[^1].End])];
     }
 }

@@ -1,12 +1,13 @@
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Schemas;
+using Wrapper.Schemas.Descriptions;
+using Wrapper.Schemas.Linting;
+using Wrapper.Sqlite.Syntax;
 
 namespace Wrapper.Sqlite.Describing;
 
 /// <summary>Takes apart a <c>CREATE TABLE</c> that SQLite has accepted.</summary>
 internal sealed class TableDefinition(string table, string sql)
 {
-    private readonly List<Term> terms = SqlTerms.Of(sql, SqlDialect.Sqlite);
+    private readonly List<Term> terms = SqlTerms.Of(sql, SqliteSyntax.Instance.Rules);
 
     public IEnumerable<SchemaObject> Objects()
     {
@@ -60,6 +61,8 @@ internal sealed class TableDefinition(string table, string sql)
             );
     }
 
+    private static string Canonical(string text) => SqlTerms.Canonical(text, SqliteSyntax.Instance.Rules);
+
     private string? Text(List<Term> part) => part.Count == 0 ? null : sql[part[0].Start..part[^1].End];
 
     /// <summary>One without a name goes by its text.</summary>
@@ -68,7 +71,7 @@ internal sealed class TableDefinition(string table, string sql)
             ObjectKind.Constraint,
             null,
             table,
-            part[0].Is("CONSTRAINT") ? part[1].Bare : SqlTerms.Canonical(Text(part)!)
+            part[0].Is("CONSTRAINT") ? part[1].Bare : Canonical(Text(part)!)
         ).With(Trait.Definition, Text(part));
 
     private SchemaObject Column(List<Term> part)
@@ -98,7 +101,7 @@ internal sealed class TableDefinition(string table, string sql)
 
         return column.With(
             Trait.Clauses,
-            others.Count == 0 ? null : string.Join(' ', others.OrderBy(SqlTerms.Canonical, StringComparer.Ordinal))
+            others.Count == 0 ? null : string.Join(' ', others.OrderBy(Canonical, StringComparer.Ordinal))
         );
     }
 }

@@ -1,13 +1,13 @@
 using System.Text;
 using System.Text.Unicode;
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Schemas;
-using Wrapper.Migrations.Squashing;
+using Wrapper.Schemas.Descriptions;
+using Wrapper.Schemas.Dumps;
+using Wrapper.Sqlite.Syntax;
 
 namespace Wrapper.Sqlite.Dumping;
 
 /// <summary>Writes the statements that SQLite keeps. A virtual table's rows are carried in the shadow tables that store them.</summary>
-public sealed class SqliteDumper : IDumper
+internal sealed class SqliteDumper : IDumper
 {
     private const string Objects = """
         SELECT s.type, s.name, s.tbl_name, s.sql, l.type, l.wr FROM main.sqlite_schema s
@@ -25,6 +25,11 @@ public sealed class SqliteDumper : IDumper
         "%Y-%m-%dT%H:%M:%SZ",
         "%Y-%m-%dT%H:%M:%fZ",
     ];
+
+    public void RequireProvable(IDatabase database, Migration migration)
+    {
+        // Nothing lies outside the file.
+    }
 
     public Outset Begin(IConnection session)
     {
@@ -128,7 +133,7 @@ public sealed class SqliteDumper : IDumper
 
         var bytes = Convert.FromHexString(value.AsSpan(1));
         return Utf8.IsValid(bytes) && !bytes.AsSpan().ContainsAny((byte)0, (byte)'\r')
-            ? SqlDialect.Sqlite.Literal(Encoding.UTF8.GetString(bytes))
+            ? SqliteSyntax.Instance.Literal(Encoding.UTF8.GetString(bytes))
             : $"CAST(X'{value[1..]}' AS TEXT)";
     }
 }

@@ -1,3 +1,4 @@
+using Wrapper.BlackBoxTests.Processes;
 using Wrapper.BlackBoxTests.Safety;
 
 namespace Wrapper.BlackBoxTests.Packaging;
@@ -15,7 +16,7 @@ public sealed class StaticFileTests : IDisposable
         sandbox.Migration("001_users.sql", "CREATE TABLE users (id integer);");
 
         // The checkout may be closed to other users.
-        File.Copy(Repository.Dbwrap, sandbox.PathOf("dbwrap"));
+        sandbox.CopyDbwrap();
     }
 
     public void Dispose() => sandbox.Dispose();

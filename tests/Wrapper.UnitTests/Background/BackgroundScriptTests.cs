@@ -1,8 +1,7 @@
-using Wrapper.Migrations.Background;
+using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.Sql;
-using Wrapper.Sqlite;
+using Wrapper.Sqlite.Syntax;
 using Wrapper.UnitTests.Formats;
 
 namespace Wrapper.UnitTests.Background;
@@ -53,7 +52,7 @@ public class BackgroundScriptTests
         SQLitePCL.Batteries_V2.Init();
         Func<MigrationBody> body = () => new SqlBody(SourceText.From("f.sql", text));
         return BackgroundScript.Read(
-            new SqliteDatabase("sqlite:unused.db"),
+            SqliteSplitter.Split,
             new Step(new Migration("1", "f.sql", "f.sql", "", body) { Down = body }, direction)
         );
     }

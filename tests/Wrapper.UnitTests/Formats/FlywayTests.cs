@@ -1,7 +1,6 @@
 using System.Text;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.State;
 using static Wrapper.UnitTests.Formats.ScratchFolder;
 
 namespace Wrapper.UnitTests.Formats;

@@ -1,7 +1,8 @@
 using System.Globalization;
+using Wrapper.Formats.Detection;
 using Wrapper.Migrations;
+using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Formats;
 using static Wrapper.UnitTests.Formats.ScratchFolder;
 
 namespace Wrapper.UnitTests.Formats;
@@ -34,7 +35,7 @@ public sealed class LayoutTests : IDisposable
         var listing = FolderListing.Read(folder.WriteAll(files, text).Root);
         Assert.Equal(
             formats,
-            string.Join(' ', ForeignFormats.All.Where(format => format.Recognizes(listing)).Select(format => format.Name))
+            string.Join(' ', FormatCatalog.Foreign.Where(format => format.Recognizes(listing)).Select(format => format.Name))
         );
     }
 

@@ -1,8 +1,10 @@
+using Wrapper.Formats.Detection;
+using Wrapper.Formats.Flyway;
 using Wrapper.Migrations;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Formats;
-using Wrapper.Migrations.Sql;
+using Wrapper.Postgres;
+using Wrapper.Postgres.Syntax;
 
 namespace Wrapper.UnitTests.Formats;
 
@@ -13,7 +15,7 @@ public sealed class ScratchFolder : IDisposable
 
     public Dictionary<string, string> Placeholders { get; } = [];
 
-    public static MigrationFormat Format(string name) => ForeignFormats.All.Single(format => format.Name == name);
+    public static MigrationFormat Format(string name) => FormatCatalog.Foreign.Single(format => format.Name == name);
 
     /// <summary>Each statement of a body as "line: text".</summary>
     public static string[] Statements(MigrationBody body)
@@ -41,7 +43,7 @@ public sealed class ScratchFolder : IDisposable
         paths.Split(' ').Aggregate(this, (_, path) => Write(path, text));
 
     public MigrationFolder Read(string format) =>
-        Format(format).Read(FolderListing.Read(Root), new FormatOptions(SqlDialect.Postgres) { Placeholders = Placeholders });
+        Format(format).Read(FolderListing.Read(Root), new FormatOptions(PostgresEngine.Instance) { Placeholders = Placeholders });
 
     public string Versions(string format) => string.Join(' ', Read(format).Migrations.Select(migration => migration.Version));
 

@@ -1,4 +1,5 @@
 using Wrapper.Migrations.Databases;
+using Wrapper.Postgres;
 using static Wrapper.UnitTests.Formats.ScratchFolder;
 
 namespace Wrapper.UnitTests.Formats;
@@ -20,7 +21,7 @@ public sealed class ToolVectorTests : IDisposable
     public void The_lock_keys_are_those_of_the_tool(string format, string database, string keys)
     {
         var history = Format(format).History;
-        var actual = history.LockKeys(new TableLocation(SqlDialect.Postgres, database, "public", history.DefaultName, []));
+        var actual = history.LockKeys(new TableLocation(PostgresEngine.Instance, database, "public", history.DefaultName, []));
         Assert.Equal(keys, string.Join(' ', actual.Select(key => $"{key.First},{key.Second}".TrimEnd(','))));
     }
 

@@ -1,7 +1,8 @@
-using Wrapper.Migrations.Databases;
+using Wrapper.Cli.Configuration;
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Linting;
 using Wrapper.Migrations.Sql;
+using Wrapper.Schemas.Linting;
+using Wrapper.Schemas.Replaying;
 
 namespace Wrapper.UnitTests.Linting;
 
@@ -29,16 +30,18 @@ internal static class LintRun
     public static Migration Migration(int version, string sql) =>
         new($"{version}", $"{version}.sql", $"{version}.sql", "", () => new SqlBody(SourceText.From($"{version}.sql", sql)));
 
-    public static LintReport Report(SqlDialect dialect, params string[] migrations) =>
-        new Linter(
-            source => dialect == SqlDialect.Postgres ? PostgresSplitter.Split(source) : SqliteSplitter.Split(source, _ => true),
-            []
-        ).Check(migrations.Prepend(dialect.Choose(PostgresSchema, SqliteSchema)).Select((sql, at) => Migration(at, sql)), _ => true);
+    public static SchemaEngine EngineNamed(string name) => Engines.All.Single(known => known.Engine.Names[0] == name);
+
+    public static LintReport Report(string engine, params string[] migrations) =>
+        new Linter(EngineNamed(engine).Lint, []).Check(
+            migrations.Prepend(engine == "sqlite" ? SqliteSchema : PostgresSchema).Select((sql, at) => Migration(at, sql)),
+            _ => true
+        );
 
     /// <summary>The rules that fire, in order, with spaces between.</summary>
-    public static string Postgres(params string[] migrations) => RulesOf(Report(SqlDialect.Postgres, migrations));
+    public static string Postgres(params string[] migrations) => RulesOf(Report("postgres", migrations));
 
-    public static string Sqlite(params string[] migrations) => RulesOf(Report(SqlDialect.Sqlite, migrations));
+    public static string Sqlite(params string[] migrations) => RulesOf(Report("sqlite", migrations));
 
     private static string RulesOf(LintReport report) => string.Join(' ', report.Findings.Select(finding => finding.Rule));
 }

@@ -1,6 +1,6 @@
 using CsCheck;
-using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Linting;
+using Wrapper.Cli.Configuration;
+using Wrapper.Schemas.Linting;
 
 namespace Wrapper.UnitTests.Linting;
 
@@ -21,7 +21,7 @@ public class LinterTests
     [InlineData($"{Ignore}\nDO $$ BEGIN DROP TABLE users; DROP TABLE teams; END $$;", "")]
     [InlineData("DROP TABLE users;\n--dbwrap:lint-ignore-file drop-table\nDROP TABLE teams;\nTRUNCATE events;", "4")]
     public void A_comment_silences_its_rule_in_its_statement_only(string sql, string linesLeft) =>
-        Assert.Equal(linesLeft, string.Join(' ', LintRun.Report(SqlDialect.Postgres, sql).Findings.Select(finding => finding.Line)));
+        Assert.Equal(linesLeft, string.Join(' ', LintRun.Report("postgres", sql).Findings.Select(finding => finding.Line)));
 
     [Theory]
     [InlineData("lint-ignore drop-tabel", "Did you mean drop-table?")]
@@ -29,7 +29,7 @@ public class LinterTests
     [InlineData("lint-off drop-table", "lint-ignore RULE")]
     public void A_mistyped_comment_is_reported_and_silences_nothing(string directive, string advice)
     {
-        var findings = LintRun.Report(SqlDialect.Postgres, $"-- dbwrap: {directive}\nDROP TABLE users;").Findings;
+        var findings = LintRun.Report("postgres", $"-- dbwrap: {directive}\nDROP TABLE users;").Findings;
         Assert.Equal([Rules.UnknownRule, Rules.DropTable], findings.Select(finding => finding.Rule));
         Assert.Contains(advice, findings[0].Fix, StringComparison.Ordinal);
     }
@@ -37,7 +37,7 @@ public class LinterTests
     [Fact]
     public void A_finding_points_at_its_own_action_in_characters()
     {
-        var finding = Assert.Single(LintRun.Report(SqlDialect.Postgres, "\nALTER TABLE users\n  ADD größe int, DROP name;").Findings);
+        var finding = Assert.Single(LintRun.Report("postgres", "\nALTER TABLE users\n  ADD größe int, DROP name;").Findings);
         Assert.Equal((3, 18), (finding.Line, finding.Column));
     }
 
@@ -46,17 +46,17 @@ public class LinterTests
         Assert.Equal("unreadable drop-table", LintRun.Postgres("SELECT 'never closed", "DROP TABLE users"));
 
     [Theory]
-    [InlineData("CREATE TABLE t (id INTEGER PRIMARY KEY AUTOINCREMENT)", SqlDialect.Sqlite)]
-    [InlineData("CREATE TABLE t (at DATETIME)", SqlDialect.Sqlite)]
-    [InlineData("CREATE TABLE t (id int, datetime text, blob text) -- PRAGMA", SqlDialect.Postgres)]
-    [InlineData("CREATE TABLE t (id serial, rowid int, at timestamptz)", SqlDialect.Postgres)]
-    public void The_dialect_is_told_from_its_words(string sql, SqlDialect dialect) =>
-        Assert.Equal(dialect, DialectGuess.For([LintRun.Migration(1, sql)]));
+    [InlineData("CREATE TABLE t (id INTEGER PRIMARY KEY AUTOINCREMENT)", "sqlite")]
+    [InlineData("CREATE TABLE t (at DATETIME)", "sqlite")]
+    [InlineData("CREATE TABLE t (id int, datetime text, blob text) -- PRAGMA", "postgres")]
+    [InlineData("CREATE TABLE t (id serial, rowid int, at timestamptz)", "postgres")]
+    public void The_dialect_is_told_from_its_words(string sql, string dialect) =>
+        Assert.Equal(dialect, EngineGuess.For(Engines.All.Select(known => known.Lint), [LintRun.Migration(1, sql)]).Engine.Names[0]);
 
     [Theory]
-    [InlineData(SqlDialect.Postgres)]
-    [InlineData(SqlDialect.Sqlite)]
-    public void Broken_statements_end_in_a_report(SqlDialect dialect)
+    [InlineData("postgres")]
+    [InlineData("sqlite")]
+    public void Broken_statements_end_in_a_report(string dialect)
     {
         string[] openings =
         [

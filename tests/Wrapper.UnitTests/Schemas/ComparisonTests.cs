@@ -1,8 +1,13 @@
 using System.Text.Json;
 using CsCheck;
+using Wrapper.Cli.Configuration;
 using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Schemas;
 using Wrapper.Migrations.Sql;
+using Wrapper.Postgres;
+using Wrapper.Postgres.Syntax;
+using Wrapper.Schemas.Comparing;
+using Wrapper.Schemas.Descriptions;
+using Wrapper.Sqlite;
 
 namespace Wrapper.UnitTests.Schemas;
 
@@ -29,7 +34,7 @@ public sealed class ComparisonTests
         string verdict
     )
     {
-        var report = SchemaComparison.Compare(Table(SqlDialect.Postgres, major, wanted), Table(SqlDialect.Postgres, 15, present));
+        var report = Compare(Table(PostgresEngine.Instance, major, wanted), Table(PostgresEngine.Instance, 15, present));
 
         Assert.Equal(
             verdict,
@@ -44,21 +49,21 @@ public sealed class ComparisonTests
     [InlineData("CHECK (a = 'x')", "CHECK (a = 'X')", true)]
     [InlineData("CHECK (a = 'x  y')", "CHECK (a = 'x y')", true)]
     public void On_SQLite_layout_quotes_and_the_case_of_names_are_no_drift(string wanted, string present, bool drift) =>
-        Assert.Equal(drift, SchemaComparison.Compare(Table(SqlDialect.Sqlite, 3, wanted), Table(SqlDialect.Sqlite, 3, present)).HasDrift);
+        Assert.Equal(drift, Compare(Table(SqliteEngine.Instance, 3, wanted), Table(SqliteEngine.Instance, 3, present)).HasDrift);
 
     [Fact]
     public void Any_definition_survives_the_stored_form_and_can_be_compared_with_any_other()
     {
         string[] pieces = ["(", ")", "[", "]", "::", "ARRAY", "'", "\"", "a", ".", " AS ", "$$", "é", "\n", "--", "NULL", " "];
         var text = Gen.Int[0, pieces.Length - 1].Array[1, 12].Select(picks => string.Concat(picks.Select(pick => pieces[pick])));
-        Gen.Select(text, text, Gen.Enum<SqlDialect>())
+        Gen.Select(text, text, Gen.Int[0, Engines.All.Count - 1].Select(at => Engines.All[at].Engine))
             .Sample(
-                (first, second, dialect) =>
+                (first, second, engine) =>
                 {
-                    var stored = StoreAndRead(Table(dialect, 12, first));
+                    var stored = StoreAndRead(Table(engine, 12, first));
                     Assert.Equal(first, stored.Objects.Last()[Trait.Definition]);
-                    Assert.False(SchemaComparison.Compare(stored, Table(dialect, 12, first)).HasDrift);
-                    var report = SchemaComparison.Compare(stored, Table(dialect, 15, second));
+                    Assert.False(Compare(stored, Table(engine, 12, first)).HasDrift);
+                    var report = Compare(stored, Table(engine, 15, second));
                     Assert.Equal(report.HasDrift, report.Fix.Count > 0);
                 },
                 seed: "0000000000a1",
@@ -80,7 +85,7 @@ public sealed class ComparisonTests
     [InlineData("ALTER TABLE role OWNER TO app", false)]
     public void A_replay_leaves_out_what_reaches_beyond_its_database(string sql, bool isLeftOut)
     {
-        var script = new SqlScript(SourceText.From("1.sql", sql), SqlDialect.Postgres, [new Statement(0, sql.Length)]);
+        var script = new SqlScript(SourceText.From("1.sql", sql), PostgresSyntax.Instance, [new Statement(0, sql.Length)]);
 
         Assert.Equal(
             isLeftOut ? new string(' ', sql.Length) : sql,
@@ -88,9 +93,12 @@ public sealed class ComparisonTests
         );
     }
 
-    private static SchemaDescription Table(SqlDialect dialect, int major, string constraint) =>
+    private static DriftReport Compare(SchemaDescription expected, SchemaDescription actual) =>
+        SchemaComparison.Compare(Engines.All.Single(known => known.Engine == actual.Engine).Comparison, expected, actual);
+
+    private static SchemaDescription Table(Engine engine, int major, string constraint) =>
         new(
-            dialect,
+            engine,
             major,
             [
                 new SchemaObject(ObjectKind.Table, null, null, "t"),
@@ -107,6 +115,6 @@ public sealed class ComparisonTests
         }
 
         using var document = JsonDocument.Parse(stream.ToArray());
-        return SchemaJson.Read(document.RootElement, "the test");
+        return SchemaJson.Read(document.RootElement, [description.Engine], "the test");
     }
 }

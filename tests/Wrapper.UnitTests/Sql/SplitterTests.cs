@@ -3,7 +3,8 @@ using CsCheck;
 using Wrapper.Migrations;
 using Wrapper.Migrations.Guarding;
 using Wrapper.Migrations.Sql;
-using Wrapper.Sqlite;
+using Wrapper.Postgres.Syntax;
+using Wrapper.Sqlite.Syntax;
 
 namespace Wrapper.UnitTests.Sql;
 
@@ -112,7 +113,7 @@ public class SplitterTests
                 bytes[random.Next((uint)bytes.Length)] = (byte)random.Next(256);
             }
 
-            accepted += Survives(bytes, PostgresSplitter.Split) + Survives(bytes, SqliteDatabase.Split);
+            accepted += Survives(bytes, PostgresSplitter.Split) + Survives(bytes, SqliteSplitter.Split);
         }
 
         Assert.InRange(accepted, rounds / 4, 2 * rounds - 1);

@@ -1,0 +1,114 @@
+using System.Globalization;
+using System.IO.Hashing;
+
+namespace Wrapper.Formats.Flyway;
+
+/// <summary>Writes Flyway's table. <see cref="FlywayReplay"/> reads it.</summary>
+internal sealed class FlywayHistory : HistoryTable
+{
+    public const string TableName = "flyway_schema_history";
+
+    /// <summary>"Flyway" in ASCII.</summary>
+    private const long LockBase = 0x466C79776179;
+
+    public override string DefaultName => TableName;
+
+    public override bool StoresChecksums => true;
+
+    /// <summary>A signed CRC-32 of the lines without their ends.</summary>
+    public static string Checksum(SourceText source)
+    {
+        var crc = new Crc32();
+        ReadOnlySpan<byte> text = source.Bytes;
+        foreach (var line in text.SplitAny((byte)'\n', (byte)'\r'))
+        {
+            crc.Append(text[line]);
+        }
+
+        return unchecked((int)crc.GetCurrentHashAsUInt32()).ToString(CultureInfo.InvariantCulture);
+    }
+
+    /// <summary>Flyway 3 had a <c>version_rank</c>, which every new row renumbers.</summary>
+    public override bool Fits(IReadOnlyList<string> columns) =>
+        columns.Contains("installed_rank") && columns.Contains("script") && !columns.Contains("version_rank");
+
+    /// <summary>Flyway adds Java's hash of the table's quoted name.</summary>
+    public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) =>
+        [new(LockBase + table.Sql.Aggregate(0, (hash, letter) => unchecked((31 * hash) + letter)))];
+
+    public override Query Select(TableLocation table, MigrationFolder folder) =>
+        new(
+            $"SELECT version, description, type, script, checksum, installed_on, execution_time, success "
+                + $"FROM {table.Sql} ORDER BY installed_rank"
+        );
+
+    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) => FlywayReplay.Of(rows, folder);
+
+    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
+        Append(table, folder, migration, duration, success: true);
+
+    public override IReadOnlyList<Query> MarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
+        Append(table, folder, migration, TimeSpan.Zero, success: false);
+
+    public override IReadOnlyList<Query> RecordShortcut(
+        TableLocation table,
+        MigrationFolder folder,
+        Shortcut shortcut,
+        TimeSpan duration
+    ) => Record(table, folder, shortcut.Script, duration);
+
+    /// <summary>A baseline of the same version stays, since it vouches for every migration below it too.</summary>
+    public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
+        [OnRowsOf(migration, $"DELETE FROM {table.Sql} WHERE (NOT success OR type NOT LIKE '%BASELINE' OR type = '{TypeOf(migration)}')")];
+
+    /// <summary>As <c>flyway repair</c> does it.</summary>
+    public override IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration) =>
+        migration.ToolChecksum is { } checksum
+            ? [OnRowsOf(migration, $"UPDATE {table.Sql} SET checksum = {checksum} WHERE type = '{TypeOf(migration)}'")]
+            : [];
+
+    public override bool ChecksumMatches(string stored, Migration migration) =>
+        migration.ToolChecksum is null || stored == migration.ToolChecksum;
+
+    private static string TypeOf(Migration migration) =>
+        Path.GetExtension(migration.Name) switch
+        {
+            _ when migration.ToolChecksum is not null => migration.Name[0] == 'B' ? "SQL_BASELINE" : "SQL",
+            ".java" or ".kt" or ".scala" or ".groovy" or ".class" => "JDBC",
+            _ => "SCRIPT",
+        };
+
+    /// <summary>Narrows a statement that ends in a condition to the rows of one migration.</summary>
+    private static Query OnRowsOf(Migration migration, string statement) =>
+        migration.Version is ['R', '_', '_', .. var name]
+            ? new($"{statement} AND version IS NULL AND replace(description, ' ', '_') = $1", name)
+            : new($"{statement} AND {WithoutIdleZeros("version")} = {WithoutIdleZeros("CAST($1 AS text)")}", migration.Version);
+
+    /// <summary>SQL that gives one text for 1.2, 01.002 and 1.2.0, with the functions that every engine has.</summary>
+    private static string WithoutIdleZeros(string version) =>
+        $"rtrim(replace(replace(replace(replace('.' || {version}, '.00000000', '.'), '.0000', '.'), '.00', '.'), '.0', '.'), '.')";
+
+    private static Query[] Append(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration, bool success)
+    {
+        var name = FlywayName.Parse(migration.Name)!;
+        return
+        [
+            OnRowsOf(migration, $"DELETE FROM {table.Sql} WHERE NOT success"),
+            new(
+                $"""
+                INSERT INTO {table.Sql}
+                    (installed_rank, version, description, type, script, checksum, installed_by, execution_time, success)
+                VALUES ((SELECT coalesce(max(installed_rank), 0) + 1 FROM {table.Sql}),
+                    $1, $2, $3, $4, $5, {table.Engine.State.CurrentUser}, $6, $7)
+                """,
+                name.Written,
+                name.Description,
+                TypeOf(migration),
+                Path.GetRelativePath(folder.Path, migration.Path),
+                migration.ToolChecksum,
+                (int)Math.Min(duration.TotalMilliseconds, int.MaxValue),
+                success
+            ),
+        ];
+    }
+}

@@ -1,0 +1,101 @@
+namespace Wrapper.Formats.Sourcegraph;
+
+/// <summary>A log of attempts, which several of Sourcegraph's schemas may share. The latest real attempt of a version decides.</summary>
+internal sealed class SourcegraphHistory : HistoryTable
+{
+    private const int RowFormat = 2;
+    private const string Frontend = "schema_migrations";
+    private const string CodeIntel = "codeintel_schema_migrations";
+    private const string CodeInsights = "codeinsights_schema_migrations";
+
+    public override string DefaultName => "migration_logs";
+
+    public override bool StoresChecksums => false;
+
+    public override bool Fits(IReadOnlyList<string> columns) =>
+        columns.Contains("migration_logs_schema_version") && columns.Contains("backfilled");
+
+    /// <summary>The keys of all three schemas, since which one a folder is may only be known from the table.</summary>
+    public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) => [Key(Frontend), Key(CodeIntel), Key(CodeInsights)];
+
+    public override Query Select(TableLocation table, MigrationFolder folder) =>
+        new(
+            $"SELECT version, success, up, finished_at FROM {table.Sql} WHERE schema = {Schema(table, folder)} "
+                + "ORDER BY version, backfilled, started_at DESC, id DESC"
+        );
+
+    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
+    {
+        var latest = rows.DistinctBy(row => row.Text(0)).ToList();
+
+        // A database that predates a squash still lists the migrations that went into it. They are not news.
+        var oldest = folder.Migrations is [var root, ..] && latest.Exists(row => row.Text(0) == root.Version) ? root.Version : null;
+        latest.RemoveAll(row =>
+            oldest is not null && folder.Graph.Find(row.Text(0)) is null && folder.Format.CompareVersions(row.Text(0), oldest) < 0
+        );
+        return new(
+            [.. latest.Where(row => row.Flag(1) && row.Flag(2)).Select(row => new AppliedMigration(row.Text(0)) { AppliedAt = row[3] })],
+            [.. latest.Where(row => !row.Flag(1)).Select(row => row.Text(0))]
+        );
+    }
+
+    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
+        Log(table, folder, migration, up: true, finished: true);
+
+    public override IReadOnlyList<Query> MarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
+        Log(table, folder, migration, up: true, finished: false);
+
+    public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
+        Log(table, folder, migration, up: false, finished: true);
+
+    /// <summary>Appends an attempt, which takes the place of an earlier one that never finished.</summary>
+    private static Query[] Log(TableLocation table, MigrationFolder folder, Migration migration, bool up, bool finished)
+    {
+        var (schema, now) = (Schema(table, folder), table.Engine.State.Clock);
+        return
+        [
+            new(
+                $"""
+                INSERT INTO {table.Sql} (migration_logs_schema_version, schema, version, up, started_at, finished_at, success)
+                VALUES ({RowFormat}, {schema}, $1, $2, {now}, {(finished ? $"{now}, true" : "NULL, NULL")})
+                """,
+                migration.Version,
+                up
+            ),
+            new(
+                $"DELETE FROM {table.Sql} WHERE schema = {schema} AND version = $1 AND success IS NULL "
+                    + $"AND id < (SELECT max(id) FROM {table.Sql})",
+                migration.Version
+            ),
+        ];
+    }
+
+    /// <summary>
+    /// SQL for the value of the <c>schema</c> column. The folder's name gives it. A folder that has been renamed or mounted
+    /// elsewhere is found by its root migration, so that its history is not missed.
+    /// </summary>
+    private static string Schema(TableLocation table, MigrationFolder folder)
+    {
+        var name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder.Path)));
+        var named =
+            name.Contains("codeintel", StringComparison.Ordinal) ? CodeIntel
+            : name.Contains("codeinsights", StringComparison.Ordinal) ? CodeInsights
+            : Frontend;
+        return name is not ("frontend" or "codeintel" or "codeinsights") && folder.Migrations is [var root, ..]
+            ? $"coalesce((SELECT schema FROM {table.Sql} WHERE version = {root.Version} "
+                + $"ORDER BY schema <> '{named}', id LIMIT 1), '{named}')"
+            : $"'{named}'";
+    }
+
+    /// <summary>32-bit FNV-1.</summary>
+    private static AdvisoryKey Key(string schema)
+    {
+        var hash = 2166136261;
+        foreach (var letter in $"{schema}:migrations")
+        {
+            hash = unchecked(hash * 16777619) ^ letter;
+        }
+
+        return new(hash % int.MaxValue, 0);
+    }
+}

@@ -1,0 +1,146 @@
+using Wrapper.LifeCycle.Proving;
+using Wrapper.Migrations.Applying;
+using Wrapper.Migrations.Locking;
+using Wrapper.Migrations.Releases;
+using Wrapper.Migrations.Waiting;
+using Wrapper.Schemas.Linting;
+
+namespace Wrapper.LifeCycle.Migrating;
+
+/// <summary>The history must list the folder's migrations. A migrator sees to that, and any other role waits for it.</summary>
+public sealed class FolderDuty(MigrationLock migrationLock, WaitOptions wait) : Duty(migrationLock, wait)
+{
+    private bool hasTriedAdopting;
+
+    /// <summary>Null in a role that does not migrate.</summary>
+    public FolderWork? Work { get; init; }
+
+    /// <summary>A version that must be applied, whether or not the folder has it.</summary>
+    public string? RequiredVersion { get; init; }
+
+    /// <summary>An upgrade that the operator has begun, and whose last checks are due at the end.</summary>
+    public UpgradeChecks? Upgrade { get; set; }
+
+    /// <summary>The steps that this process has run.</summary>
+    public IReadOnlyList<Step> Done { get; private set; } = [];
+
+    internal override Sighting Look(Lookout lookout)
+    {
+        var (state, mayLag) = lookout.Look(connection => (Lock.Reader.Read(connection), connection.IsReplica));
+        var survey =
+            Work is not null && Connector.MigrationRoute is not null && IsClosedToLogin(state) ? SurveyByRoute() : new Survey(state);
+        Fitness.Require(Fitness.Mismatches(survey, RequiredVersion));
+        var steps = Work?.Plan(survey).Select(step => step.Migration) ?? survey.Blocking;
+        List<string> missing = [.. steps.Select(migration => migration.Name)];
+        missing.AddRange(missing.Count == 0 && survey.IsUnsettled ? ["a half-run migration"] : []);
+        if (Work is not null && missing.Count == 0 && survey.WithoutChecksum.Count > 0 && !hasTriedAdopting)
+        {
+            hasTriedAdopting = true;
+            if (Work.Migrator.AdoptChecksums())
+            {
+                return Look(lookout);
+            }
+        }
+
+        Context.AnnouncePlan(Work is null ? [] : missing);
+        var hasWork = Work is not null && missing.Count > 0;
+        if (RequiredVersion is { } typed && survey.Folder.Format.CanonicalVersion(typed) is var version && !survey.HasReached(version))
+        {
+            missing = [.. missing, $"version {version}"];
+        }
+
+        return new Sighting(missing)
+        {
+            HasWork = hasWork,
+            MayLag = mayLag,
+            Failure = Refusal.Find(survey) ?? FindFailure(survey),
+            Survey = survey,
+        };
+    }
+
+    internal override void Validate(Sighting sighting)
+    {
+        Context.AnnouncePlan(sighting.Missing);
+        if (sighting.HasWork && Work is { } work)
+        {
+            work.Validate(Connector.MigrationRoute is null ? sighting.Survey! : SurveyByRoute());
+        }
+    }
+
+    internal override void Conclude(Sighting sighting)
+    {
+        var survey = sighting.Survey!;
+        Fitness.Warn(survey, Context.Log);
+        if (Done.Count == 0)
+        {
+            Context.Log.Information(survey.Blocking.Any() ? "Nothing to do for that version" : "All migrations up to date");
+        }
+
+        (Upgrade ?? Work?.Releases?.Admitted)?.Afterwards();
+    }
+
+    protected override void Migrate(IConnection? open) => Done = Work!.Migrator.Run(Work.Plan, Admit, open);
+
+    /// <summary>The journal matters here only where it would say whether an unknown migration is a breaking one.</summary>
+    private static bool IsClosedToLogin(DatabaseState state) =>
+        state.History.Doubt is { } doubt
+            ? doubt.Code == ExitCode.Unavailable
+            : state.Journal.Doubt is not null && new Survey(state).Unknown.Count > 0;
+
+    /// <summary>The application's login has found the table and may not read it. The same table says the same to another login.</summary>
+    private Survey SurveyByRoute() =>
+        Connector.Read(
+            connection =>
+            {
+                var survey = Lock.Reader.Survey(connection);
+                RequireSameDatabase(connection, survey.State.Tables.History);
+                return survey;
+            },
+            Access.Write
+        );
+
+    private void Admit(LockedDatabase database, IReadOnlyList<Step> steps)
+    {
+        RequireSameDatabase(database.Connection, database.HistoryLocation);
+        Work!.Releases?.Admit(database, steps);
+    }
+
+    /// <summary>A failure of another text of the same migration is an earlier release's, and this one may have mended it.</summary>
+    private JournalEntry? FindFailure(Survey survey) =>
+        survey.Journal.LastOrDefault(entry =>
+            entry is { Action: JournalAction.Migrate, Outcome: JournalOutcome.Failed, Direction: Direction.Up }
+            && !survey.IsApplied(entry.Version)
+            && survey.LastFailure(entry.Version) == entry
+            && (
+                RequiredVersion is { } required
+                    ? survey.VersionOrder.Compare(entry.Version, survey.Folder.Format.CanonicalVersion(required)) <= 0
+                    : entry.Checksum == survey.Folder.Graph.Find(entry.Version)?.Checksum
+                        || entry.Checksum == survey.Folder.Shortcut?.Script.Checksum
+            )
+        );
+}
+
+/// <summary>What a migrator does to a folder's database.</summary>
+/// <param name="Releases">Null where any number of releases may be crossed.</param>
+public sealed record FolderWork(Migrator Migrator, Plan Plan, ReleaseRule? Releases = null)
+{
+    /// <summary>Reads the plan through without changing anything.</summary>
+    public IReadOnlyList<Step> Preview(Survey survey)
+    {
+        var steps = Plan(survey);
+        Releases?.Preview(survey, steps);
+        return Migrator.Check(survey, steps);
+    }
+
+    internal void Validate(Survey survey)
+    {
+        if (Releases?.Objection(survey, Plan(survey)) is not null)
+        {
+            using var database = Migrator.Lock.Open();
+            Releases.Admit(database, Plan(database.Survey));
+            database.Write(Refusal.Withdraw(database));
+        }
+
+        Migrator.Check(survey, Plan(survey));
+    }
+}

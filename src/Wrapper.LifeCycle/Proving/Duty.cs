@@ -1,0 +1,107 @@
+using Wrapper.Migrations.Locking;
+using Wrapper.Migrations.Waiting;
+using Wrapper.Schemas.Descriptions;
+
+namespace Wrapper.LifeCycle.Proving;
+
+/// <summary>What this process has to see in one database. As it is, it asks only that the database answers.</summary>
+public class Duty(MigrationLock migrationLock, WaitOptions wait)
+{
+    private bool hasWorked;
+
+    public Connector Connector => migrationLock.Connector;
+
+    public RunContext Context => migrationLock.Context;
+
+    public MigrationLock Lock => migrationLock;
+
+    public DriftGate? Drift { get; set; }
+
+    protected WaitOptions Wait => wait;
+
+    /// <summary>Reads through the application's own URL.</summary>
+    internal virtual Sighting Look(Lookout lookout) => lookout.Look(_ => Sighting.Met);
+
+    /// <summary>Throws if the work is bound to be refused. With several databases, all are asked before any is changed.</summary>
+    internal virtual void Validate(Sighting sighting) { }
+
+    /// <summary>Migrates or waits, until a look finds nothing missing.</summary>
+    internal Sighting Fulfil(Sighting sighting, Lookout lookout)
+    {
+        if (sighting.HasWork && !hasWorked)
+        {
+            hasWorked = true;
+            Migrate(TakeForWriting(lookout));
+            sighting = Look(lookout);
+        }
+
+        // Work is never repeated on the word of a look that has missed it.
+        for (Vigil? vigil = null; !sighting.IsMet; sighting = Look(lookout))
+        {
+            (vigil ??= sighting is { HasWork: true, MayLag: false } ? throw Unseen(sighting) : new(Lock, Wait, sighting)).Pause(
+                sighting,
+                lookout
+            );
+        }
+
+        return sighting;
+    }
+
+    /// <summary>The last checks and words, once nothing is missing in any database.</summary>
+    internal virtual void Conclude(Sighting sighting) { }
+
+    /// <param name="open">A connection that may take the lock.</param>
+    protected virtual void Migrate(IConnection? open) => open?.Dispose();
+
+    /// <summary>Throws unless a connection of <c>--migration-url</c> leads where the application's URL does.</summary>
+    /// <param name="history">Where it keeps the history, if the application has to find that too.</param>
+    protected void RequireSameDatabase(IConnection route, TableLocation? history)
+    {
+        if (Connector.MigrationRoute is null)
+        {
+            return;
+        }
+
+        var (own, tables) = Connector.Read(connection => (connection.Identify(), Lock.Reader.Locate(connection).Tables));
+        var (other, url) = (route.Identify(), Connector.Database.Description);
+        if (!own.MayBe(other))
+        {
+            throw new WrapperException(
+                ExitCode.Unfit,
+                $"--migration-url leads to {route.Database.Description}, which is not the application's database, {url}.",
+                "Nothing was changed. Let both name one database."
+            );
+        }
+
+        if (history is not null && !tables.Searched.Contains(history.Schema))
+        {
+            throw new WrapperException(
+                ExitCode.Unfit,
+                $"--migration-url leads to the schema {history.Schema}, and the application's URL to {tables.History.Schema}.",
+                "Nothing was changed. Give both URLs the same schema."
+                    + (history.Exists ? $" If the migrations name their schemas, pass --table {history.Schema}.{history.Name}." : "")
+            );
+        }
+    }
+
+    private IConnection? TakeForWriting(Lookout lookout)
+    {
+        var connection = lookout.Release();
+        if (connection is { IsWritable: true } && Connector.MigrationRoute is null)
+        {
+            return connection;
+        }
+
+        connection?.Dispose();
+        return null;
+    }
+
+    private WrapperException Unseen(Sighting sighting) =>
+        new(
+            ExitCode.Unfit,
+            $"The migrator has nothing left to do, and yet {Connector.Database.Description} still shows "
+                + $"{Wording.List(sighting.Missing)} as to be done.",
+            "Check that --url and --migration-url name one database and schema, that no migration changes the history table, "
+                + "and that no other release is migrating. `dbwrap history` shows what ran."
+        );
+}

@@ -1,0 +1,110 @@
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Guarding;
+using Wrapper.Migrations.Locking;
+using Wrapper.Migrations.Planning;
+using Wrapper.Migrations.Progress;
+using Wrapper.Migrations.Running;
+using Wrapper.Migrations.State;
+using Wrapper.Migrations.Waiting;
+
+namespace Wrapper.Migrations.Applying;
+
+/// <summary>Brings one database to where a plan leads. What it leaves is for the caller to look at.</summary>
+public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
+{
+    private const int MaxLostConnections = 6;
+
+    public Connector Connector => Lock.Connector;
+
+    public StateReader Reader => Lock.Reader;
+
+    public RunContext Context => Lock.Context;
+
+    /// <summary>The same migrations on a database that will be thrown away.</summary>
+    public Migrator OnScratch(IDatabase scratch, MigrationFolder folder) =>
+        new(
+            new MigrationLock(
+                new Connector(scratch, Context.Silenced()) { WaitTimeout = Connector.WaitTimeout, WriterTimeout = Lock.Timeout },
+                new StateReader(folder with { RunsOutOfOrder = true }, Reader.Table),
+                Lock.Timeout
+            ),
+            Options with { Guard = new GuardOptions(GuardMode.Off, []) }
+        );
+
+    /// <summary>Finds all that can be known to be wrong before the first change.</summary>
+    public IReadOnlyList<Step> Check(Survey survey, IReadOnlyList<Step> steps, bool isPooled = false)
+    {
+        steps.ToList().ForEach(new Preflight(survey, Context, Options.Programs, isPooled).Check);
+        return steps;
+    }
+
+    /// <param name="admit">Gets each plan under the lock, and may refuse it.</param>
+    /// <param name="open">A connection of the write route, which is taken over.</param>
+    /// <returns>The steps that this process ran.</returns>
+    public IReadOnlyList<Step> Run(Plan plan, Action<LockedDatabase, IReadOnlyList<Step>>? admit = null, IConnection? open = null)
+    {
+        var (done, hasBegun) = (new List<Step>(), false);
+        Lock.Hold(Apply, MaxLostConnections, open, connection => Reader.Survey(connection) is var survey && IsNeeded(survey, plan(survey)));
+        return done;
+
+        void Apply(LockedDatabase database)
+        {
+            var (survey, steps) = (database.Survey, plan(database.Survey));
+            if (!IsNeeded(survey, steps))
+            {
+                return;
+            }
+
+            admit?.Invoke(database, steps);
+            RefuseLeftovers(survey, steps);
+            Check(survey, steps, database.Connection.IsPooled);
+            if (!hasBegun)
+            {
+                hasBegun = true;
+                Context.Log.Information("Running database migrations");
+            }
+
+            new PlanRun(database, steps, Options, done.Add).Apply();
+        }
+    }
+
+    /// <summary>Where the history has no checksums the journal takes them at first sight, if it can do so without waiting.</summary>
+    /// <returns>Whether it wrote any.</returns>
+    public bool AdoptChecksums()
+    {
+        try
+        {
+            return Connector.TryRead(Adopt, Access.Write);
+        }
+        catch (WrapperException error)
+        {
+            Context.Log.Debug("The checksums were not recorded in {Journal}: {Reason}", StateTables.JournalName, error.Message);
+            return false;
+        }
+
+        bool Adopt(IConnection connection)
+        {
+            var database = (Lock with { Timeout = TimeSpan.FromMilliseconds(1) }).TryOpen(connection);
+            database?.PrepareTables(withHistory: false, Bookkeeper.Adopt(database));
+            return database is not null;
+        }
+    }
+
+    private bool IsNeeded(Survey survey, IReadOnlyList<Step> steps)
+    {
+        Context.AnnouncePlan([.. steps.Select(step => step.Migration.Name)]);
+        return steps.Count > 0 || survey.IsUnsettled;
+    }
+
+    /// <summary>
+    /// Under the lock nobody is at work, so what is half-run was left so. Only the step that left it can go on from there.
+    /// </summary>
+    private static void RefuseLeftovers(Survey survey, IReadOnlyList<Step> steps)
+    {
+        var left = survey.HalfRun.Where(entry =>
+            !steps.Any(step => (step.Migration.Version, step.Direction) == (entry.Version, entry.Direction))
+        );
+        Fitness.Require(Fitness.DirtyRows(survey).Concat(left.Select(entry => Fitness.HalfRun(entry))));
+    }
+}

@@ -1,0 +1,194 @@
+using System.Diagnostics;
+using Wrapper.Migrations.Background;
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Guarding;
+using Wrapper.Migrations.Locking;
+using Wrapper.Migrations.Progress;
+using Wrapper.Migrations.Releases;
+using Wrapper.Migrations.Running;
+using Wrapper.Migrations.State;
+
+namespace Wrapper.Migrations.Applying;
+
+/// <summary>Takes the steps of a plan one after another, under the lock, and stops at the first failure.</summary>
+/// <param name="onDone">Is told of each step once a kill can no longer take it back.</param>
+internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps, ApplyOptions options, Action<Step> onDone)
+{
+    private const int ShownSqlLength = 2000;
+    private static readonly TimeSpan RollbackTime = TimeSpan.FromSeconds(5);
+
+    private readonly RunContext context = database.Context;
+    private readonly Hooks hooks = steps is [{ Direction: Direction.Up }, ..] ? database.Folder.Hooks : new Hooks();
+    private readonly List<(Step Step, TimeSpan Duration)> unreported = [];
+
+    public void Apply()
+    {
+        using var cleanup = context.DelayExit(RollbackTime);
+        var startedAt = Stopwatch.GetTimestamp();
+        var install = FreshInstall.Find(database, steps);
+        var guard = new DataGuard(database, options.Guard, install);
+        var names = steps.Select(step => step.Migration.Name).ToList();
+        database.PrepareTables(true, [.. Bookkeeper.Adopt(database), .. Refusal.Withdraw(database), .. install?.Begin() ?? []]);
+        try
+        {
+            RunHooks(hooks.BeforeAll, keepSession: true);
+            for (var i = 0; i < steps.Count; i++)
+            {
+                context.Stop.ThrowIfCancellationRequested();
+                context.AnnouncePlan(names, i);
+                var isLast = i == steps.Count - 1;
+                var attempt = new Attempt(database, steps[i], guard, options.DdlLockTimeout)
+                {
+                    MayDeferDurability = !isLast,
+                    Alongside = isLast ? install?.Finish() ?? [] : [],
+                };
+                Take(attempt, $"{(steps[i].Direction == Direction.Up ? "Applying" : "Reverting")} {names[i]}, {i + 1} of {steps.Count}");
+            }
+
+            RunHooks(hooks.AfterAll, keepSession: false);
+            database.Connection.Flush();
+        }
+        catch (Exception error) when (error is not DatabaseException { IsTransient: true })
+        {
+            KeepWhatSucceeded(install, failed: !context.Stop.IsCancellationRequested);
+            throw;
+        }
+
+        Report();
+        context.AnnouncePlan(names, steps.Count);
+        context.Log.Information(
+            "Finished {Migrations} in {Duration}",
+            Wording.Count(steps.Count, "migration"),
+            Wording.Duration(Stopwatch.GetElapsedTime(startedAt))
+        );
+    }
+
+    private void Take(Attempt attempt, string activity)
+    {
+        var step = attempt.Step;
+        try
+        {
+            var body = step.LoadBody();
+            context.Announce(
+                Phase.Migrating,
+                activity,
+                body is SqlBody { Source: var sql } ? sql.Slice(0, sql.Advance(0, ShownSqlLength)) : null
+            );
+            RunHooks(hooks.BeforeEach, keepSession: true);
+            Run(attempt, body);
+        }
+        catch (DatabaseException error) when (error.IsTransient && !context.Stop.IsCancellationRequested)
+        {
+            throw;
+        }
+        catch (Exception) when (context.Stop.IsCancellationRequested)
+        {
+            RecordFailure(attempt, JournalOutcome.Interrupted, "Stopped by a signal");
+            throw new OperationCanceledException(context.Stop);
+        }
+        catch (Exception error) when (error is DatabaseException or WrapperException { Code: not ExitCode.Unfit })
+        {
+            var failure =
+                error as WrapperException
+                ?? new WrapperException(ExitCode.Failed, $"{step.Migration.Path}: {((DatabaseException)error).MessageWithNotes}");
+            RecordFailure(attempt, JournalOutcome.Failed, failure.Message);
+            throw new WrapperException(failure.Code, failure.Message, Aftermath(attempt));
+        }
+
+        unreported.Add((step, attempt.Elapsed));
+        RunHooks(hooks.AfterEach, keepSession: false);
+        Report();
+    }
+
+    private void Run(Attempt attempt, MigrationBody body)
+    {
+        if (attempt.Step.Migration.Directives.Background)
+        {
+            Flush();
+            BackgroundStep.Finish(attempt);
+        }
+        else if (body is SqlBody sql)
+        {
+            new SqlRun(attempt, sql, Report).Run();
+        }
+        else
+        {
+            Flush();
+            options.Programs(body).Run(attempt, body);
+        }
+    }
+
+    private static string Aftermath(Attempt attempt) =>
+        attempt.StatementsDone switch
+        {
+            _ when attempt.Step.Migration.Directives.Background =>
+                "The batch was rolled back, and those before it stay. Nothing after it was run.",
+            null => "The migration was rolled back, and nothing after it was run.",
+            0 => "The migration is not atomic, so part of it may have taken effect. Nothing after it was run.",
+            var done =>
+                $"The migration is not atomic: its first {Wording.Count(done.Value, "statement")} stayed, and will not be run again.",
+        };
+
+    private void RunHooks(IReadOnlyList<SqlBody> bodies, bool keepSession)
+    {
+        foreach (var body in bodies)
+        {
+            HookRun.Run(database, body, options.DdlLockTimeout, keepSession);
+        }
+    }
+
+    private void RecordFailure(Attempt attempt, string outcome, string error)
+    {
+        try
+        {
+            attempt.Fail(outcome, error);
+        }
+        catch (DatabaseException unrecorded) when (unrecorded.Fault != Fault.StartOver)
+        {
+            context.Log.Warning("The failure could not be written to {Journal}: {Reason}", StateTables.JournalName, unrecorded.Message);
+        }
+    }
+
+    /// <summary>The first error is the one that the operator needs, so what goes wrong here is only logged.</summary>
+    private void KeepWhatSucceeded(FreshInstall? install, bool failed)
+    {
+        try
+        {
+            Flush();
+            install?.Pause();
+            RunHooks(failed ? hooks.AfterFailure : [], keepSession: false);
+        }
+        catch (Exception error) when (error is DatabaseException or WrapperException or OperationCanceledException)
+        {
+            context.Log.Debug("While cleaning up: {Reason}", error.Message);
+        }
+    }
+
+    private void Flush()
+    {
+        database.Connection.Flush();
+        Report();
+    }
+
+    /// <summary>The log never calls a migration applied that a kill could still take back.</summary>
+    private void Report()
+    {
+        if (database.Connection.HoldsBatch)
+        {
+            return;
+        }
+
+        foreach (var (step, duration) in unreported)
+        {
+            onDone(step);
+            context.Log.Information(
+                step.Direction == Direction.Up ? "Applied {Migration} in {Duration}" : "Reverted {Migration} in {Duration}",
+                step.Migration.Name,
+                Wording.Duration(duration)
+            );
+        }
+
+        unreported.Clear();
+    }
+}

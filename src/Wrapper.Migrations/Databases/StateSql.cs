@@ -1,0 +1,27 @@
+namespace Wrapper.Migrations.Databases;
+
+/// <summary>The SQL of the histories and the journal that differs by engine.</summary>
+public abstract class StateSql
+{
+    /// <summary>The time, which advances within a transaction.</summary>
+    public abstract string Clock { get; }
+
+    /// <summary>The same for a tool that stores Unix milliseconds where there is no type for times.</summary>
+    public abstract string ClockOrMilliseconds { get; }
+
+    public abstract string CurrentUser { get; }
+
+    /// <summary>Creates a table as its own tool does on this engine.</summary>
+    /// <param name="owner">The name of a format, or of the journal.</param>
+    public abstract IReadOnlyList<Query> Create(string owner, TableLocation table);
+
+    /// <summary>Reads a time in ISO 8601, whatever the session's settings.</summary>
+    public abstract string IsoTime(string column);
+
+    /// <summary>Reads what <see cref="ClockOrMilliseconds"/> wrote as a time.</summary>
+    public abstract string TimeOfMilliseconds(string column);
+
+    public abstract string ToHex(string bytes);
+
+    public abstract string FromHex(string text);
+}

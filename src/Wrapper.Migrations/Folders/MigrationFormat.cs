@@ -1,0 +1,63 @@
+using System.Globalization;
+using Wrapper.Migrations.Databases;
+
+namespace Wrapper.Migrations.Folders;
+
+/// <summary>One tool's way to lay out a folder and to keep its history.</summary>
+public abstract class MigrationFormat
+{
+    /// <summary>The value of <c>--format</c>.</summary>
+    public abstract string Name { get; }
+
+    public abstract HistoryTable History { get; }
+
+    /// <summary>Whether the data guard refuses by default. For other tools' folders it only warns.</summary>
+    public virtual bool GuardsData => false;
+
+    /// <summary>Whether a pending migration may run although a later one is applied, without <c>--out-of-order</c>.</summary>
+    public virtual bool RunsOutOfOrder => false;
+
+    /// <summary>Whether the folder could be in this format. It runs on every start, so it reads names and at most a file or two.</summary>
+    public abstract bool Recognizes(FolderListing listing);
+
+    /// <summary>Reads and checks every migration, or throws with <see cref="ExitCode.Unfit"/>.</summary>
+    public abstract MigrationFolder Read(FolderListing listing, FormatOptions options);
+
+    /// <summary>The files of the next migration. The folder may be empty.</summary>
+    public abstract IReadOnlyList<NewFile> Draft(MigrationFolder folder, DraftRequest request);
+
+    /// <summary>Creates the history table as the format's own tool does.</summary>
+    public virtual IReadOnlyList<Query> CreateHistory(TableLocation table) => table.Engine.State.Create(Name, table);
+
+    /// <summary>A version as a user typed it, in the spelling of <see cref="Migration.Version"/>.</summary>
+    public virtual string CanonicalVersion(string typed) =>
+        long.TryParse(typed, CultureInfo.InvariantCulture, out var number) ? number.ToString(CultureInfo.InvariantCulture) : typed;
+
+    /// <summary>Orders canonical versions, those that only the database knows included. By default as numbers.</summary>
+    public virtual int CompareVersions(string left, string right) =>
+        left.Length != right.Length ? left.Length - right.Length : string.CompareOrdinal(left, right);
+}
+
+/// <param name="Engine">Null for commands that need no database and were given none.</param>
+public sealed record FormatOptions(Engine? Engine)
+{
+    public bool AllowOutOfOrder { get; init; }
+
+    public bool AllowGaps { get; init; }
+
+    /// <summary>Values for the formats that substitute text.</summary>
+    public IReadOnlyDictionary<string, string> Placeholders { get; init; } = new Dictionary<string, string>();
+}
+
+public enum DraftKind
+{
+    Sql,
+    Python,
+    Background,
+}
+
+/// <param name="Name">Lower-case letters, digits and underscores.</param>
+public sealed record DraftRequest(string Name, DraftKind Kind, DateTimeOffset Now);
+
+/// <param name="Path">Relative to the migration folder.</param>
+public sealed record NewFile(string Path, string Text);

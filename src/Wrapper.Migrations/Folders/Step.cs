@@ -1,0 +1,10 @@
+namespace Wrapper.Migrations.Folders;
+
+/// <summary>One migration to run. A background migration in a plan is run to its end, even if it has finished before.</summary>
+public sealed record Step(Migration Migration, Direction Direction)
+{
+    /// <summary>Set if the migration stands for those that this covers.</summary>
+    public Shortcut? Shortcut { get; init; }
+
+    public MigrationBody LoadBody() => Direction == Direction.Up ? Migration.Up() : Migration.Down!();
+}

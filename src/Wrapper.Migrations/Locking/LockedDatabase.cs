@@ -1,0 +1,126 @@
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Planning;
+using Wrapper.Migrations.Progress;
+using Wrapper.Migrations.State;
+using Wrapper.Migrations.Waiting;
+
+namespace Wrapper.Migrations.Locking;
+
+/// <summary>A connection that holds the migration lock, and the survey that was taken under it.</summary>
+public sealed class LockedDatabase : IDisposable
+{
+    private readonly MigrationLock held;
+
+    /// <param name="connection">Taken over.</param>
+    internal LockedDatabase(MigrationLock held, IConnection connection)
+    {
+        (this.held, Connection) = (held, connection);
+        try
+        {
+            Survey = SurveyAgain();
+            Journal = new Journal(Survey.State.Tables, Context.Service);
+        }
+        catch
+        {
+            connection.Dispose();
+            throw;
+        }
+    }
+
+    public RunContext Context => held.Context;
+
+    public IConnection Connection { get; }
+
+    public Survey Survey { get; }
+
+    public Journal Journal { get; }
+
+    public MigrationFolder Folder => Survey.Folder;
+
+    public HistoryTable History => Folder.Format.History;
+
+    public TableLocation HistoryLocation => Survey.State.Tables.History;
+
+    /// <summary>With what this process has done since it took the lock.</summary>
+    public Survey SurveyAgain() => held.Reader.Survey(Connection);
+
+    /// <summary>Call it once, before the first write.</summary>
+    /// <param name="withHistory">False where another program keeps the history.</param>
+    public void PrepareTables(bool withHistory = true, params IReadOnlyList<Query> alongside)
+    {
+        var tables = Survey.State.Tables;
+        var (createsHistory, createsJournal) = (withHistory && !tables.History.Exists, !tables.Journal.Exists);
+        try
+        {
+            var extent = createsJournal ? null : Connection.Read(Journal.SelectExtent())[0];
+            if (extent?.Number(1) > Journal.FormatVersion)
+            {
+                throw new WrapperException(
+                    ExitCode.Unfit,
+                    $"{StateTables.JournalName} has format version {extent.Number(1)}, and this dbwrap writes version {Journal.FormatVersion}.",
+                    "Use the newer dbwrap to change this database."
+                );
+            }
+
+            Connection.Fence(Journal.SelectOthersSince(extent?.Number(0) ?? 0));
+            List<Query> queries = createsHistory || createsJournal ? [.. Connection.PrepareSchema(tables.History)] : [];
+            queries.AddRange(createsHistory ? [.. Folder.Format.CreateHistory(tables.History), .. LetApplicationRead(tables.History)] : []);
+            queries.AddRange(createsJournal ? [.. Journal.Create(), .. LetApplicationRead(tables.Journal)] : []);
+            Write([.. queries, .. alongside]);
+        }
+        catch (DatabaseException error) when (error.Fault is Fault.Denied or Fault.Statement)
+        {
+            throw new WrapperException(
+                ExitCode.Failed,
+                $"Cannot write the history in {Connection.Database.Description}: {error.MessageWithNotes}",
+                "Migrating takes a writable database and a login that may create tables; --migration-url can name one."
+            );
+        }
+    }
+
+    public void Write(params IReadOnlyList<Query> queries)
+    {
+        if (queries.Count > 0)
+        {
+            Patiently("The history", () => Connection.Write(queries));
+        }
+    }
+
+    /// <summary>Repeats work that gave way to another session and was rolled back, up to the lock timeout.</summary>
+    public void Patiently(string subject, Action work)
+    {
+        for (Patience? patience = null; ;)
+        {
+            try
+            {
+                work();
+                return;
+            }
+            catch (DatabaseException error) when (error.Fault == Fault.Contended)
+            {
+                // Counted from here, since the work itself may have taken longer than the timeout.
+                patience ??= new Patience(Context, held.Timeout, TimeSpan.FromMilliseconds(250), TimeSpan.FromSeconds(10));
+                if (patience.IsOver)
+                {
+                    throw new WrapperException(
+                        ExitCode.TimedOut,
+                        $"{subject} could not get its locks within {Wording.Duration(held.Timeout)}: {error.MessageWithNotes}",
+                        "Let that session finish or end it, or raise --lock-timeout or --ddl-lock-timeout."
+                    );
+                }
+
+                Context.Log.Warning("{Subject} gave way to another session and will try again: {Reason}", subject, error.MessageWithNotes);
+                patience.Pause();
+            }
+        }
+    }
+
+    public void Dispose() => Connection.Dispose();
+
+    /// <summary>
+    /// Tables that a more privileged route creates would otherwise be closed to the login that checks them on every start.
+    /// </summary>
+    private IReadOnlyList<Query> LetApplicationRead(TableLocation table) =>
+        held.Connector is { MigrationRoute: not null, Database.Login: { } login } ? Connection.LetRead(table, login) : [];
+}

@@ -1,0 +1,52 @@
+using System.Text;
+using Wrapper.Postgres.Syntax;
+
+namespace Wrapper.Postgres.Linting;
+
+/// <summary>Finds the SQL in a PL/pgSQL <c>DO</c> block. Conditions are not evaluated: every branch counts.</summary>
+internal static class DoBlock
+{
+    /// <summary>The text between the dollar quotes. Null for another language or another way of quoting.</summary>
+    public static Range? Body(TokenReader words)
+    {
+        Range? body = null;
+        for (; !words.AtEnd; words.Advance())
+        {
+            if (words.Take("LANGUAGE") && !words.CurrentText.Contains("plpgsql", StringComparison.OrdinalIgnoreCase))
+            {
+                return null;
+            }
+
+            if (words.Current.Kind == TokenKind.Text && words.CurrentText is ['$', ..] quoted)
+            {
+                var tagLength = Encoding.UTF8.GetByteCount(quoted.AsSpan(0, quoted.IndexOf('$', 1) + 1));
+                body = (words.Current.Start + tagLength)..(words.Current.End - tagLength);
+            }
+        }
+
+        return body;
+    }
+
+    public static List<Statement> Statements(SourceText source, Range body)
+    {
+        var statements = new List<Statement>();
+        var words = new TokenReader(source.Bytes, PostgresSyntax.Instance.Rules, body.Start.Value, body.End.Value);
+        for (var mayStart = true; !words.AtEnd; words.Advance())
+        {
+            if (mayStart && words.IsAny("CREATE", "ALTER", "DROP", "TRUNCATE", "REINDEX", "CLUSTER", "INSERT", "WITH"))
+            {
+                var (start, end) = (words.Current.Start, words.Current.End);
+                for (; !words.AtEnd && !words.Is(';'); words.Advance())
+                {
+                    end = Math.Min(words.Current.End, body.End.Value);
+                }
+
+                statements.Add(new Statement(start, end));
+            }
+
+            mayStart = words.Is(';') || words.IsAny("BEGIN", "THEN", "ELSE", "LOOP");
+        }
+
+        return statements;
+    }
+}

@@ -1,0 +1,202 @@
+using Wrapper.Postgres.Syntax;
+using Wrapper.Schemas.Comparing;
+using Wrapper.Schemas.Descriptions;
+using static Wrapper.Postgres.Mending.PostgresNames;
+
+namespace Wrapper.Postgres.Mending;
+
+/// <summary>Turns differences into statements, in an order that the dependencies between the objects allow.</summary>
+internal sealed class PostgresMender(SchemaDescription expected, SchemaDescription actual, IReadOnlyList<Difference> differences)
+{
+    private readonly PostgresRemovals removals = new(expected, actual);
+    private readonly PostgresDefinitions wantedSql = new(expected);
+    private readonly PostgresDefinitions presentSql = new(actual);
+    private readonly DependencyOrder buildOrder = new(expected);
+    private readonly DependencyOrder presentOrder = new(actual);
+    private readonly Dictionary<string, (SchemaObject Item, Difference Cause)> created = [];
+    private readonly List<(SchemaObject Item, Alteration Alteration, Difference Cause)> statements = [];
+    private readonly Dictionary<string, Difference> byLabel = differences.ToDictionary(difference => difference.Subject.Label);
+
+    public List<MendStep> Steps()
+    {
+        foreach (var difference in differences)
+        {
+            Plan(difference);
+        }
+
+        // What was altered and then turned out to be in the way is created as expected, and needs no altering.
+        statements.RemoveAll(statement => removals.Dropped.ContainsKey(statement.Item.Label));
+        foreach (var (item, cause) in removals.Dropped.Values)
+        {
+            WriteDrop(item, cause);
+        }
+
+        foreach (var (column, release, cause) in removals.Columns.Values.Where(change => !removals.Dropped.ContainsKey(change.Item.Label)))
+        {
+            // An inherited column that is not expected goes with its parent's.
+            if ((expected.Find(column.Label) ?? (column.Has(Trait.Inherited) ? null : column)) is { } wanted)
+            {
+                Add(column, PostgresColumns.Alter(wanted, column, release), cause);
+            }
+        }
+
+        foreach (var (item, cause) in created.Values)
+        {
+            Add(item, Creation(item), cause);
+        }
+
+        return InOrder();
+    }
+
+    private void Plan(Difference difference)
+    {
+        switch (difference.Expected, difference.Actual)
+        {
+            case ({ } wanted, null):
+                foreach (var item in expected.MembersOf(wanted).Prepend(wanted))
+                {
+                    created[item.Label] = (item, difference);
+                }
+
+                break;
+            case (null, { } present) when !IsAboutToBeInherited(present):
+                removals.Drop(present, difference);
+                break;
+            case ({ Kind: ObjectKind.Column } wanted, { } present)
+                when !wanted.Has(Trait.Generated) || difference.Traits is [Trait.NotNull]:
+                var changesType = PostgresColumns.NeedsNewType(wanted, present);
+                removals.Change(present, changesType ? Release.Default : Release.Nothing, difference, changesType);
+                break;
+            case ({ } wanted, { } present) when difference.Traits is [Trait.NotValid] && present.Has(Trait.NotValid):
+                Add(wanted, [new($"{wantedSql.AlterParent(wanted)} VALIDATE CONSTRAINT {Quote(wanted.Name)}")], difference);
+                break;
+            case ({ } wanted, { } present) when PostgresAlterations.For(wanted, present, difference.Traits) is { } alterations:
+                Add(wanted, alterations.Concat(difference.Traits.Contains(Trait.OwnedBy) ? Ownership(wanted) : []), difference);
+                break;
+            case (not null, { } present):
+                removals.Drop(present, difference);
+                break;
+        }
+    }
+
+    /// <summary>A table can only be attached if it has its parent's checks, which then stop being its own.</summary>
+    private bool IsAboutToBeInherited(SchemaObject member) =>
+        member.Kind == ObjectKind.Constraint
+        && member[Trait.Definition]?.StartsWith("CHECK", StringComparison.Ordinal) == true
+        && expected.ParentOf(member) is { } table
+        && Ancestors(table).SelectMany(expected.MembersOf).Any(other => other.Kind == member.Kind && other.Name == member.Name);
+
+    private IEnumerable<SchemaObject> Ancestors(SchemaObject table)
+    {
+        var found = new List<SchemaObject> { table };
+        for (var next = 0; next < found.Count; next++)
+        {
+            var needed = found[next].DependsOn.Select(expected.Find).OfType<SchemaObject>();
+            found.AddRange([.. needed.Where(item => item.Kind == ObjectKind.Table).Except(found)]);
+        }
+
+        return found.Skip(1);
+    }
+
+    private void WriteDrop(SchemaObject item, Difference cause)
+    {
+        var parent = actual.ParentOf(item);
+        var goesWithParent = parent is not null && removals.Dropped.ContainsKey(parent.Label);
+        if (!item.Has(Trait.Inherited) && (!goesWithParent || (item.Kind != ObjectKind.Column && HoldsAnother(item, parent!))))
+        {
+            var holdsData =
+                item.Kind is ObjectKind.Table or ObjectKind.Sequence or ObjectKind.Extension or ObjectKind.MaterializedView
+                || (item.Kind == ObjectKind.Column && !item.Has(Trait.Generated));
+            Add(item, [new(presentSql.Drop(item), Stage.Remove, holdsData)], cause);
+        }
+
+        // An object that is ignored, and was only in the way, comes back as it was. A table's rows would not.
+        var isUnwanted =
+            item.Has(Trait.Inherited)
+            || IsUnexpected(item)
+            || (parent is not null && IsUnexpected(parent))
+            || (goesWithParent ? parent! : item).Kind == ObjectKind.Table;
+        if ((expected.Find(item.Label) ?? (isUnwanted ? null : item)) is { } wanted)
+        {
+            created.TryAdd(wanted.Label, (wanted, cause));
+        }
+    }
+
+    private bool IsUnexpected(SchemaObject item) => byLabel.GetValueOrDefault(item.Label)?.Change == Change.Unexpected;
+
+    /// <summary>Whether a member keeps something other than its own parent from being dropped.</summary>
+    private bool HoldsAnother(SchemaObject member, SchemaObject parent) =>
+        member.DependsOn.Any(label =>
+            removals.Dropped.TryGetValue(label, out var other) && (actual.ParentOf(other.Item) ?? other.Item).Label != parent.Label
+        );
+
+    private IEnumerable<Alteration> Creation(SchemaObject item)
+    {
+        var table = item.Kind == ObjectKind.Column ? expected.ParentOf(item) : null;
+        if (table is not null && item.Has(Trait.Inherited))
+        {
+            var source = Ancestors(table).SelectMany(expected.ColumnsOf).FirstOrDefault(column => column.Name == item.Name) ?? item;
+            return PostgresColumns.Alter(
+                item,
+                item.With(Trait.Default, source[Trait.Default]).With(Trait.NotNull, source[Trait.NotNull]),
+                Release.Nothing
+            );
+        }
+
+        if (table is not null && created.ContainsKey(table.Label))
+        {
+            return [];
+        }
+
+        string[] setAfterwards = [Trait.RowSecurity, Trait.ForceRowSecurity, Trait.ReplicaIdentity];
+        var definitions = expected.Find(item.Label) is null ? presentSql : wantedSql;
+        return definitions
+            .Create(item)
+            .Select(sql => new Alteration(sql))
+            .Concat(
+                item.Kind switch
+                {
+                    ObjectKind.Table => PostgresAlterations.Table(item, item with { Traits = [] }, [.. setAfterwards.Where(item.Has)]),
+                    ObjectKind.Sequence when Owner(item) is { } column && actual.Find(column.Label) is not null => Ownership(item)
+                        .Concat(PostgresColumns.CatchUp(PostgresSyntax.Instance.Literal(item.Qualified()), item, column)),
+                    _ => Ownership(item),
+                }
+            );
+    }
+
+    private SchemaObject? Owner(SchemaObject sequence) => sequence[Trait.OwnedBy] is { } path ? expected.Find($"column {path}") : null;
+
+    private IEnumerable<Alteration> Ownership(SchemaObject sequence) =>
+        Owner(sequence) is { } column
+            ? [new($"ALTER SEQUENCE {sequence.Qualified()} OWNED BY {column.QualifiedParent()}.{Quote(column.Name)}", Stage.Finish)]
+            : [];
+
+    private void Add(SchemaObject item, IEnumerable<Alteration> alterations, Difference cause)
+    {
+        statements.AddRange(alterations.Select(alteration => (item, alteration, cause)));
+
+        // The catalog does not say what the body of an SQL function uses, so it may come before that.
+        if (
+            item.Has(Trait.Body)
+            && item[Trait.Attributes]?.StartsWith("LANGUAGE sql", StringComparison.Ordinal) == true
+            && expected.Find(item.Label) is not null
+        )
+        {
+            statements.Add(
+                (new SchemaObject(ObjectKind.Schema, null, null, ""), new("SET check_function_bodies = off", Stage.Prepare), cause)
+            );
+        }
+    }
+
+    private List<MendStep> InOrder() =>
+        [
+            .. statements
+                .OrderBy(each => each.Alteration.Stage)
+                .ThenBy(each => each.Alteration.Stage == Stage.Remove ? -presentOrder.RankOf(each.Item) : buildOrder.RankOf(each.Item))
+                .GroupBy(each => each.Alteration, each => new[] { each.Cause, byLabel.GetValueOrDefault(each.Item.Label) })
+                .Select(same => new MendStep(same.Key.Sql, same.Key.IsDestructive)
+                {
+                    Causes = [.. same.SelectMany(causes => causes).OfType<Difference>().Distinct()],
+                }),
+        ];
+}

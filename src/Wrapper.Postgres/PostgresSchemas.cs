@@ -1,0 +1,47 @@
+using Wrapper.Migrations.Waiting;
+using Wrapper.Postgres.Describing;
+using Wrapper.Postgres.Dumping;
+using Wrapper.Postgres.Linting;
+using Wrapper.Postgres.Mending;
+using Wrapper.Postgres.Scratch;
+using Wrapper.Schemas.Comparing;
+using Wrapper.Schemas.Descriptions;
+using Wrapper.Schemas.Dumps;
+using Wrapper.Schemas.Linting;
+using Wrapper.Schemas.Replaying;
+
+namespace Wrapper.Postgres;
+
+public sealed class PostgresSchemas : SchemaEngine
+{
+    public override Engine Engine => PostgresEngine.Instance;
+
+    public override IComparisonRules Comparison => new PostgresComparison();
+
+    public override LintRules Lint => new PostgresLint(Engine);
+
+    public override SchemaDescription Describe(ISqlSession session, StateTables ignore) => PostgresDescriber.Describe(session, ignore);
+
+    public override ScratchDatabase CreateScratch(ScratchRequest request)
+    {
+        var (host, context) = ((PostgresDatabase)request.Host.Database, request.Host.Context);
+        var roles = request.IsSpare ? request.Host.Read(connection => connection.Read("SELECT rolname FROM pg_catalog.pg_roles")) : null;
+        try
+        {
+            return TemporaryDatabase.Create(host, Confined, context.Stop);
+        }
+        catch (DatabaseException error) when (error.Fault == Fault.Denied && request.IsSpare)
+        {
+            var patience = new Patience(context, request.Timeout, TimeSpan.FromMilliseconds(100), TimeSpan.FromSeconds(2));
+            return BorrowedDatabase.Borrow(Confined(host.Address.Database), patience);
+        }
+
+        PostgresDatabase Confined(string name) =>
+            new(host.Address.WithDatabase(name), Serilog.Core.Logger.None)
+            {
+                MayCreateRole = role => roles?.All(row => row[0] != role) == true,
+            };
+    }
+
+    public override IDumper Dumper(IReadOnlyList<string> program, CancellationToken stop) => new PostgresDumper(new PgDump(program, stop));
+}

@@ -1,0 +1,48 @@
+namespace Wrapper.Schemas.Descriptions;
+
+/// <summary>The names of what is known about an object. They are the keys of stored descriptions, and so never change.</summary>
+public static class Trait
+{
+    public const string Arguments = "arguments";
+    public const string Attributes = "attributes";
+    public const string Body = "body";
+    public const string Check = "check";
+    public const string Collation = "collation";
+    public const string Columns = "result_columns";
+    public const string Clauses = "clauses";
+    public const string Default = "default";
+    public const string Definition = "definition";
+    public const string Firing = "firing";
+    public const string ForceRowSecurity = "force_row_security";
+    public const string Generated = "generated";
+    public const string Identity = "identity";
+    public const string Inherited = "inherited";
+    public const string Inherits = "inherits";
+    public const string InstalledIn = "installed_in";
+    public const string Invalid = "invalid";
+    public const string Labels = "labels";
+    public const string Module = "module";
+    public const string NotNull = "not_null";
+    public const string NotValid = "not_valid";
+    public const string Options = "options";
+    public const string OwnedBy = "owned_by";
+    public const string PartitionBound = "partition_bound";
+    public const string PartitionKey = "partition_key";
+    public const string PartitionOf = "partition_of";
+    public const string ReplicaIdentity = "replica_identity";
+    public const string Returns = "returns";
+    public const string RowSecurity = "row_security";
+    public const string Scope = "scope";
+    public const string Server = "server";
+    public const string SqlBody = "sql_body";
+    public const string Type = "type";
+    public const string Unlogged = "unlogged";
+    public const string Using = "using";
+    public const string Version = "version";
+
+    /// <summary>The value of a flag that is set. One that is not set is absent.</summary>
+    public const string Set = "true";
+
+    public static bool IsFlag(string trait) =>
+        trait is ForceRowSecurity or Inherited or Invalid or NotNull or NotValid or RowSecurity or Unlogged;
+}

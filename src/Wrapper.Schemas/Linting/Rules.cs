@@ -1,0 +1,46 @@
+namespace Wrapper.Schemas.Linting;
+
+/// <summary>The names of the rules. Migrations that have been applied hold them in comments, so they never change.</summary>
+public static class Rules
+{
+    public const string DropTable = "drop-table";
+    public const string DropColumn = "drop-column";
+    public const string DropObject = "drop-object";
+    public const string DropDefault = "drop-default";
+    public const string Truncate = "truncate";
+    public const string RenameTable = "rename-table";
+    public const string RenameColumn = "rename-column";
+    public const string RenameObject = "rename-object";
+    public const string ChangeType = "change-type";
+    public const string SetNotNull = "set-not-null";
+    public const string AddRequiredColumn = "add-required-column";
+    public const string BlockingIndex = "blocking-index";
+    public const string BlockingDropIndex = "blocking-drop-index";
+    public const string BlockingConstraint = "blocking-constraint";
+    public const string BlockingUnique = "blocking-unique";
+    public const string RewriteTable = "rewrite-table";
+    public const string UnknownRule = "unknown-rule";
+    public const string Unreadable = "unreadable";
+
+    public static IReadOnlyList<string> All { get; } =
+    [
+        DropTable,
+        DropColumn,
+        DropObject,
+        DropDefault,
+        Truncate,
+        RenameTable,
+        RenameColumn,
+        RenameObject,
+        ChangeType,
+        SetNotNull,
+        AddRequiredColumn,
+        BlockingIndex,
+        BlockingDropIndex,
+        BlockingConstraint,
+        BlockingUnique,
+        RewriteTable,
+        UnknownRule,
+        Unreadable,
+    ];
+}

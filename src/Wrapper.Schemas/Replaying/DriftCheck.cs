@@ -1,0 +1,131 @@
+using Wrapper.Formats.Layouts;
+using Wrapper.Migrations.Waiting;
+using Wrapper.Schemas.Comparing;
+using Wrapper.Schemas.Descriptions;
+
+namespace Wrapper.Schemas.Replaying;
+
+/// <summary>Holds one database's schema against what it should be. It only reads that database.</summary>
+/// <param name="ignored">Patterns of objects that may differ.</param>
+public sealed class DriftCheck(ScratchSource scratches, string[] ignored)
+{
+    private readonly SchemaEngine engine = scratches.Engine;
+    private readonly Connector connector = scratches.Live.Connector;
+    private readonly StateReader reader = scratches.Live.Reader;
+
+    /// <summary>The schema that exactly these migrations give, whether their ancestors are among them or not.</summary>
+    public SchemaDescription Replay(MigrationFolder folder, IEnumerable<Migration> migrations) =>
+        scratches.Use(folder, HasPrograms(folder), scratch =>
+        {
+            try
+            {
+                scratch.Run(survey => Exactly(survey, [.. migrations.Select(migration => migration.Version)]));
+            }
+            catch (WrapperException error)
+            {
+                throw new WrapperException(
+                    error.Code,
+                    $"The migrations cannot be replayed in a scratch database: {error.Message}",
+                    "The live database was not touched. `dbwrap drift --expected FILE` needs no replay."
+                );
+            }
+
+        return engine.Describe(scratch.Connector, scratch.Reader);
+    });
+
+    public DriftReport Against(SchemaDescription expected) =>
+        Announced(() => SchemaComparison.Compare(engine.Comparison, expected, engine.Describe(connector, reader), ignored));
+
+    /// <summary>Against a replay of what the history lists as applied.</summary>
+    public DriftReport AgainstApplied() =>
+        Announced(() =>
+        {
+            var (survey, actual) = connector.Read(DescribeBetweenMigrations);
+            Fitness.Require(Fitness.Mismatches(survey));
+            if (survey.Unknown.Count > 0)
+            {
+                throw new WrapperException(
+                    ExitCode.Unfit,
+                    $"The database has {Wording.List(survey.Unknown.Select(row => Fitness.NameOf(survey, row)))}, "
+                        + $"which {survey.Folder.Path} lacks, so its schema cannot be replayed.",
+                    "Use the folder of the release that it is at, or a stored description with --expected."
+                );
+            }
+
+            foreach (
+                var unsettled in survey
+                    .HalfRun.Select(entry => entry.Name)
+                    .Concat(survey.Pending.Where(IsApplied).Select(edited => edited.Name))
+            )
+            {
+                connector.Context.Log.Warning("{Migration} is running, half-run or due to run again, which may show as drift", unsettled);
+            }
+
+            var expected = Replay(survey.Folder, survey.Folder.Migrations.Where(IsApplied));
+            return SchemaComparison.Compare(engine.Comparison, expected, actual, ignored);
+
+            bool IsApplied(Migration migration) => survey.IsApplied(migration.Version);
+        });
+
+    /// <summary>If there is drift, shows it on the status page and ends with exit code 65.</summary>
+    public void Refuse(DriftReport report, string nextStep)
+    {
+        if (report.HasDrift)
+        {
+            var findings = report.Findings();
+            connector.Context.Progress.PostFindings(findings);
+            var details = ("\n" + string.Join('\n', findings)).ReplaceLineEndings("\n  ");
+            throw new WrapperException(
+                ExitCode.Unfit,
+                $"The schema of {connector.Heading} has drifted: {report.Summary}.{details}",
+                nextStep
+            );
+        }
+    }
+
+    private static List<Step> Exactly(Survey survey, HashSet<string> wanted)
+    {
+        var shortcut =
+            survey.IsFresh && survey.Folder.Shortcut is { } found && found.Covers.All(covered => wanted.Contains(covered.Version))
+                ? found
+                : null;
+        var rest = survey
+            .Pending.Where(pending => wanted.Contains(pending.Version))
+            .ExceptBy(shortcut?.Covers.Select(covered => covered.Version) ?? [], pending => pending.Version)
+            .Select(pending => new Step(pending, Direction.Up));
+        return [.. shortcut is null ? rest : rest.Prepend(new Step(shortcut.Script, Direction.Up) { Shortcut = shortcut })];
+    }
+
+    private static bool HasPrograms(MigrationFolder folder) =>
+        folder.Migrations.Any(migration =>
+            File.Exists(migration.Path) && !migration.Path.EndsWith(".sql", StringComparison.OrdinalIgnoreCase)
+        );
+
+    /// <summary>A migration that commits between the two readings would look like drift.</summary>
+    private (Survey Survey, SchemaDescription Schema) DescribeBetweenMigrations(IConnection connection)
+    {
+        for (var before = reader.Survey(connection); ;)
+        {
+            var (schema, after) = (engine.Describe(connection, before.State.Tables), reader.Survey(connection));
+            if (after.Pending.Count == before.Pending.Count)
+            {
+                return (after, schema);
+            }
+
+            before = after;
+        }
+    }
+
+    private DriftReport Announced(Func<DriftReport> check)
+    {
+        connector.Context.Announce(Phase.CheckingDrift, "Checking the schema for drift");
+        try
+        {
+            return check();
+        }
+        finally
+        {
+            connector.Context.Progress.Post(activity: null);
+        }
+    }
+}

@@ -1,0 +1,42 @@
+using Wrapper.Migrations.Waiting;
+using Wrapper.Schemas.Comparing;
+using Wrapper.Schemas.Descriptions;
+using Wrapper.Schemas.Dumps;
+using Wrapper.Schemas.Linting;
+
+namespace Wrapper.Schemas.Replaying;
+
+/// <summary>An engine, with all that it knows about schemas.</summary>
+public abstract class SchemaEngine
+{
+    public abstract Engine Engine { get; }
+
+    public abstract IComparisonRules Comparison { get; }
+
+    public abstract LintRules Lint { get; }
+
+    /// <summary>The live schema, without the state tables.</summary>
+    public abstract SchemaDescription Describe(ISqlSession session, StateTables ignore);
+
+    /// <summary>An empty database, which is removed when it is disposed.</summary>
+    public abstract ScratchDatabase CreateScratch(ScratchRequest request);
+
+    /// <param name="program">The engine's own program for dumping a schema, where it takes one.</param>
+    public abstract IDumper Dumper(IReadOnlyList<string> program, CancellationToken stop);
+
+    public SchemaDescription Describe(Connector connector, StateReader reader) =>
+        connector.Read(connection => Describe(connection, reader.Locate(connection).Tables));
+}
+
+/// <param name="Host">A database on the server that is to hold it.</param>
+/// <param name="IsSpare">The operator has set the host aside for this.</param>
+/// <param name="IsShared">Other programs must be able to open it, or it must behave as a file does.</param>
+/// <param name="Timeout">How long another process may be using a spare.</param>
+public sealed record ScratchRequest(Connector Host, bool IsSpare, bool IsShared, TimeSpan Timeout);
+
+public sealed class ScratchDatabase(IDatabase database, Action remove) : IDisposable
+{
+    public IDatabase Database { get; } = database;
+
+    public void Dispose() => remove();
+}

@@ -1,0 +1,62 @@
+using Wrapper.Migrations.Applying;
+using Wrapper.Migrations.Waiting;
+
+namespace Wrapper.Schemas.Replaying;
+
+/// <summary>Where a database's scratch databases come from.</summary>
+/// <param name="Spare">A server that the operator has set aside for them.</param>
+public sealed record ScratchSource(SchemaEngine Engine, Migrator Live, IDatabase? Spare)
+{
+    // Enough to cancel a statement, roll back and drop a database, and less than Docker's ten seconds.
+    private static readonly TimeSpan CleanupTime = TimeSpan.FromSeconds(8);
+
+    /// <summary>Does work on an empty database, which is removed however the work ends.</summary>
+    /// <param name="isShared">See <see cref="ScratchRequest"/>.</param>
+    public T Use<T>(MigrationFolder folder, bool isShared, Func<Migrator, T> work)
+    {
+        using var delay = Live.Context.DelayExit(CleanupTime);
+        var scratch = Create(Live.OnScratch(Spare ?? Live.Connector.Route(Access.Write), folder).Connector, isShared);
+        try
+        {
+            return work(Live.OnScratch(scratch.Database, folder));
+        }
+        finally
+        {
+            Remove(scratch);
+        }
+    }
+
+    private ScratchDatabase Create(Connector host, bool isShared)
+    {
+        try
+        {
+            return Engine.CreateScratch(new ScratchRequest(host, Spare is not null, isShared, Live.Lock.Timeout));
+        }
+        catch (DatabaseException error) when (!Live.Context.Stop.IsCancellationRequested)
+        {
+            throw new WrapperException(
+                ExitCode.Unavailable,
+                $"Cannot make a scratch database at {host.Database.Description}: {error.MessageWithNotes}",
+                "Give --scratch-url a direct connection with a login that may create databases, or an empty database. "
+                    + "`dbwrap drift --expected FILE` needs neither."
+            );
+        }
+    }
+
+    /// <summary>A failure here must hide neither the result nor an earlier error.</summary>
+    private void Remove(ScratchDatabase scratch)
+    {
+        try
+        {
+            scratch.Dispose();
+        }
+        catch (DatabaseException error)
+        {
+            Live.Context.Log.Warning(
+                "{Address} is left for the next replay to remove: {Reason}",
+                scratch.Database.Description,
+                error.Message
+            );
+        }
+    }
+}

@@ -1,0 +1,36 @@
+using Wrapper.Schemas.Comparing;
+using Wrapper.Schemas.Descriptions;
+using Wrapper.Schemas.Dumps;
+using Wrapper.Schemas.Linting;
+using Wrapper.Schemas.Replaying;
+using Wrapper.Sqlite.Describing;
+using Wrapper.Sqlite.Dumping;
+using Wrapper.Sqlite.Mending;
+
+namespace Wrapper.Sqlite;
+
+public sealed class SqliteSchemas : SchemaEngine
+{
+    public override Engine Engine => SqliteEngine.Instance;
+
+    public override IComparisonRules Comparison => new SqliteComparison();
+
+    public override LintRules Lint => new SqliteLint();
+
+    public override SchemaDescription Describe(ISqlSession session, StateTables ignore) => SqliteDescriber.Describe(session, ignore);
+
+    public override ScratchDatabase CreateScratch(ScratchRequest request)
+    {
+        if (request.IsShared)
+        {
+            var folder = Directory.CreateTempSubdirectory("dbwrap-scratch-");
+            return new ScratchDatabase(new SqliteDatabase(Path.Join(folder.FullName, "scratch.db")), () => folder.Delete(recursive: true));
+        }
+
+        // memdb shares a database between the connections of a process for as long as one of them is open.
+        var name = $"file:/dbwrap-{Random.Shared.NextInt64():x16}?vfs=memdb";
+        return new ScratchDatabase(new SqliteDatabase(name, isInMemory: true), Handle.Open(name, mayCreate: true, default).Dispose);
+    }
+
+    public override IDumper Dumper(IReadOnlyList<string> program, CancellationToken stop) => new SqliteDumper();
+}

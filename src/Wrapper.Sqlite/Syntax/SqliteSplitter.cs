@@ -1,0 +1,52 @@
+namespace Wrapper.Sqlite.Syntax;
+
+/// <summary>Finds the statements of a SQLite script, so that they can be judged before any of them runs.</summary>
+internal static class SqliteSplitter
+{
+    public static SqlScript Split(SourceText source)
+    {
+        var lexer = new SqlLexer(source.Bytes, SqliteSyntax.Instance.Rules);
+        var statements = new List<Statement>();
+        for (var first = lexer.NextCode(); first.Kind != TokenKind.End; first = lexer.NextCode())
+        {
+            if (lexer.IsSymbol(first, '.'))
+            {
+                throw new WrapperException(
+                    ExitCode.Unfit,
+                    source.Describe(first.Start, "this is a command of the sqlite3 shell, which the database cannot run"),
+                    "Remove it, or write it as SQL."
+                );
+            }
+
+            if (lexer.IsSymbol(first, ';'))
+            {
+                continue;
+            }
+
+            // A trigger's body holds semicolons, so there SQLite itself is asked where the statement ends.
+            var isTrigger = lexer.IsWord(first, "CREATE") && IsTrigger(source, first);
+            var last = first;
+            for (var token = lexer.NextCode(); token.Kind != TokenKind.End; (last, token) = (token, lexer.NextCode()))
+            {
+                if (
+                    lexer.IsSymbol(token, ';')
+                    && (!isTrigger || (lexer.IsWord(last, "END") && Handle.IsComplete(source.Slice(first.Start, token.End))))
+                )
+                {
+                    break;
+                }
+            }
+
+            statements.Add(new Statement(first.Start, last.End));
+        }
+
+        return new SqlScript(source, SqliteSyntax.Instance, statements);
+    }
+
+    private static bool IsTrigger(SourceText source, Token create)
+    {
+        var words = new TokenReader(source.Bytes, SqliteSyntax.Instance.Rules, create.End, source.Bytes.Length);
+        words.TakeAny("TEMP", "TEMPORARY");
+        return words.Is("TRIGGER");
+    }
+}
