@@ -3,7 +3,6 @@ using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Output;
 using Wrapper.Cli.Usage;
 using Wrapper.Processes;
-using Wrapper.Processes.Native;
 using Wrapper.Processes.Starting;
 using Wrapper.Processes.Supervising;
 

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Postgres;
 

@@ -1,6 +1,5 @@
 using Npgsql;
 using Serilog;
-using Wrapper.Postgres.Describing;
 using Wrapper.Postgres.Syntax;
 
 namespace Wrapper.Postgres;

@@ -1,5 +1,3 @@
-using Wrapper.Postgres.Mending;
-
 namespace Wrapper.Postgres;
 
 /// <summary>

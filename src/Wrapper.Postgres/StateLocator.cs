@@ -1,5 +1,3 @@
-using Wrapper.Schemas.Descriptions;
-
 namespace Wrapper.Postgres;
 
 /// <summary>Finds the state tables, wherever a migration has since pointed the search path.</summary>

@@ -3,7 +3,6 @@ using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
 using Wrapper.Cli.Output;
 using Wrapper.Cli.Usage;
-using Wrapper.Migrations.Releases;
 using Wrapper.Processes;
 using Wrapper.Schemas.Comparing;
 using Wrapper.Schemas.Descriptions;

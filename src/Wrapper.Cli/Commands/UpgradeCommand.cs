@@ -5,7 +5,6 @@ using Wrapper.Cli.Reports;
 using Wrapper.Cli.Usage;
 using Wrapper.LifeCycle.HandingOver;
 using Wrapper.LifeCycle.Migrating;
-using Wrapper.LifeCycle.Proving;
 using Wrapper.Migrations.Releases;
 
 namespace Wrapper.Cli.Commands;

@@ -1,5 +1,3 @@
-using Wrapper.Migrations.Guarding;
-
 namespace Wrapper.Cli.Configuration;
 
 /// <summary>The settings that say where a database and its migrations are, and how they are applied.</summary>

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Wrapper.Cli.Commands;
 using Wrapper.LifeCycle.HandingOver;
 using Wrapper.Processes.Starting;
 using Wrapper.Processes.Supervising;

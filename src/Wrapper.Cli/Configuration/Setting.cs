@@ -1,5 +1,3 @@
-using Wrapper.Cli.Usage;
-
 namespace Wrapper.Cli.Configuration;
 
 /// <summary>One setting: the flag <c>--some-name</c>, the variable <c>DBWRAP_SOME_NAME</c> and the key <c>some_name</c>.</summary>

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Wrapper.Cli.Usage;
 using Wrapper.Processes;
 
 namespace Wrapper.Cli.Configuration;

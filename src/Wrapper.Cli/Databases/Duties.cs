@@ -6,7 +6,6 @@ using Wrapper.LifeCycle.Programs;
 using Wrapper.LifeCycle.Proving;
 using Wrapper.LifeCycle.Waiting;
 using Wrapper.Migrations.Releases;
-using Wrapper.Schemas.Linting;
 
 namespace Wrapper.Cli.Databases;
 

@@ -1,6 +1,4 @@
 using Wrapper.Cli.Configuration;
-using Wrapper.Schemas.Descriptions;
-using Wrapper.Schemas.Linting;
 
 namespace Wrapper.Cli.Manual;
 

@@ -1,5 +1,4 @@
 using Wrapper.Cli.Configuration;
-using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Cli.Manual;
 

@@ -1,5 +1,3 @@
-using Wrapper.Formats.Layouts;
-
 namespace Wrapper.Formats.Flyway;
 
 /// <summary>What the rows of Flyway's table come to, when each is taken in turn.</summary>

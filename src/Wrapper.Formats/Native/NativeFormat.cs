@@ -1,5 +1,4 @@
 using System.Globalization;
-using Wrapper.Formats.Layouts;
 
 namespace Wrapper.Formats.Native;
 

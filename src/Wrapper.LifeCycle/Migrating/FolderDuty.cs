@@ -3,7 +3,6 @@ using Wrapper.Migrations.Applying;
 using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Releases;
 using Wrapper.Migrations.Waiting;
-using Wrapper.Schemas.Linting;
 
 namespace Wrapper.LifeCycle.Migrating;
 

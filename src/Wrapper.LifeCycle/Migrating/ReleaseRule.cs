@@ -9,7 +9,7 @@ namespace Wrapper.LifeCycle.Migrating;
 public sealed class ReleaseRule(string heading, bool isAutomatic, Func<ReleaseCatalog, UpgradeChecks> upgrade)
 {
     private ReleaseCatalog? catalog;
-    
+
     /// <summary>The auto-upgrade that is under way, if one is.</summary>
     internal UpgradeChecks? Admitted { get; private set; }
 

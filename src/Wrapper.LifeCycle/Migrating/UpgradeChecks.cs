@@ -40,7 +40,7 @@ public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift
         using var database = migrationLock.Open();
         CheckDrift(database.Survey, "All migrations of the upgrade were applied. Mend the schema as shown.", hasMigrated: true);
         context.Log.Information("The database is {Position}", catalog.Locate(database.Survey).ToString());
-        }
+    }
 
     private IReadOnlyList<string> OtherSessions()
     {

@@ -1,6 +1,5 @@
 using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Waiting;
-using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.LifeCycle.Proving;
 

@@ -1,4 +1,3 @@
-using Wrapper.Migrations.Applying;
 using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Waiting;
 

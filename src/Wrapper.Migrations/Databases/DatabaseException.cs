@@ -1,5 +1,3 @@
-using Wrapper.Migrations.Sql;
-
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>What a caller can do about a database error.</summary>

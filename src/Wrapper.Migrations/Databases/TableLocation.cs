@@ -1,6 +1,4 @@
-using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Sql;
-using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Databases;
 

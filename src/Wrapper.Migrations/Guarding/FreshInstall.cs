@@ -1,7 +1,6 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Locking;
-using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Guarding;

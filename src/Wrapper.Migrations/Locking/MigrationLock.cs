@@ -1,5 +1,4 @@
 using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.Progress;
 using Wrapper.Migrations.State;
 using Wrapper.Migrations.Waiting;

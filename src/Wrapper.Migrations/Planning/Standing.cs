@@ -1,4 +1,3 @@
-using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 
 namespace Wrapper.Migrations.Planning;

@@ -1,5 +1,3 @@
-using Wrapper.Migrations.Databases;
-
 namespace Wrapper.Migrations.Sql;
 
 /// <summary>Statements that commit together, or one that runs outside any transaction.</summary>

@@ -1,5 +1,3 @@
-using Wrapper.Migrations.Databases;
-
 namespace Wrapper.Migrations.Sql;
 
 /// <summary>What a statement has to do with transactions and the session.</summary>

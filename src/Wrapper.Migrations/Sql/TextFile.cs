@@ -1,6 +1,5 @@
 using System.Text;
 using System.Text.Unicode;
-using Wrapper.Migrations.Databases;
 
 namespace Wrapper.Migrations.Sql;
 

@@ -1,6 +1,5 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Running;
 
 namespace Wrapper.Migrations.State;
 

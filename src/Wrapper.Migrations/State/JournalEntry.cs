@@ -1,5 +1,4 @@
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Running;
 
 namespace Wrapper.Migrations.State;
 

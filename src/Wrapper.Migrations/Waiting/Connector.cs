@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Wrapper.Migrations.Applying;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Progress;
 

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Releases;
 
 namespace Wrapper.Migrations.Waiting;
 

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using Serilog.Events;
 using Wrapper.Migrations.Progress;
-using Wrapper.Migrations.Running;
 
 namespace Wrapper.Migrations.Waiting;
 

@@ -1,5 +1,4 @@
 using Wrapper.Schemas.Descriptions;
-using Wrapper.Schemas.Linting;
 
 namespace Wrapper.Postgres.Describing;
 

@@ -1,5 +1,4 @@
 using Wrapper.Schemas.Descriptions;
-using Wrapper.Schemas.Linting;
 using static Wrapper.Postgres.Describing.CatalogQuery;
 
 namespace Wrapper.Postgres.Describing;

@@ -1,4 +1,3 @@
-using Wrapper.Schemas.Descriptions;
 using Wrapper.Schemas.Linting;
 
 namespace Wrapper.Postgres.Linting;

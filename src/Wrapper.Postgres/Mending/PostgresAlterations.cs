@@ -1,6 +1,5 @@
 using Wrapper.Postgres.Syntax;
 using Wrapper.Schemas.Descriptions;
-using static Wrapper.Postgres.Mending.PostgresNames;
 
 namespace Wrapper.Postgres.Mending;
 

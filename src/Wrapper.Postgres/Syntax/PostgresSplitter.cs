@@ -1,5 +1,3 @@
-using Wrapper.Schemas.Linting;
-
 namespace Wrapper.Postgres.Syntax;
 
 /// <summary>Finds the statements of a PostgreSQL script, and the data of its COPY statements.</summary>

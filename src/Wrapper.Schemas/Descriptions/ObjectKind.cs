@@ -1,5 +1,3 @@
-using Wrapper.Schemas.Linting;
-
 namespace Wrapper.Schemas.Descriptions;
 
 /// <summary>In the order in which a description lists them.</summary>

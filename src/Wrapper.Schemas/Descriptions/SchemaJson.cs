@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Wrapper.Schemas.Linting;
 
 namespace Wrapper.Schemas.Descriptions;
 

@@ -1,5 +1,4 @@
 using System.IO.Enumeration;
-using Wrapper.Schemas.Linting;
 
 namespace Wrapper.Schemas.Descriptions;
 

@@ -1,5 +1,4 @@
 using System.Text;
-using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Schemas.Linting;
 

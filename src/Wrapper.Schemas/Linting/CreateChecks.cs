@@ -1,5 +1,3 @@
-using Wrapper.Schemas.Descriptions;
-
 namespace Wrapper.Schemas.Linting;
 
 /// <summary>Learns what CREATE statements make. Only an index can hurt by being made.</summary>

@@ -1,5 +1,3 @@
-using Wrapper.Schemas.Descriptions;
-
 namespace Wrapper.Schemas.Linting;
 
 /// <summary>Tells the engine from words that only one of them knows, for a folder that comes without a URL.</summary>

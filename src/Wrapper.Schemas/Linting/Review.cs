@@ -1,5 +1,3 @@
-using Wrapper.Schemas.Descriptions;
-
 namespace Wrapper.Schemas.Linting;
 
 /// <summary>What the checks share while they go through one migration.</summary>

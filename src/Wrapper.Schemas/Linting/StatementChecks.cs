@@ -1,5 +1,3 @@
-using Wrapper.Schemas.Descriptions;
-
 namespace Wrapper.Schemas.Linting;
 
 /// <summary>Tells what kind a statement is, and checks those that need no file of their own.</summary>

@@ -1,4 +1,3 @@
-using Wrapper.Formats.Layouts;
 using Wrapper.Migrations.Waiting;
 using Wrapper.Schemas.Comparing;
 using Wrapper.Schemas.Descriptions;
@@ -30,8 +29,8 @@ public sealed class DriftCheck(ScratchSource scratches, string[] ignored)
                 );
             }
 
-        return engine.Describe(scratch.Connector, scratch.Reader);
-    });
+            return engine.Describe(scratch.Connector, scratch.Reader);
+        });
 
     public DriftReport Against(SchemaDescription expected) =>
         Announced(() => SchemaComparison.Compare(engine.Comparison, expected, engine.Describe(connector, reader), ignored));

@@ -1,5 +1,4 @@
 using Wrapper.Schemas.Descriptions;
-using Wrapper.Schemas.Linting;
 using Wrapper.Sqlite.Syntax;
 
 namespace Wrapper.Sqlite.Describing;

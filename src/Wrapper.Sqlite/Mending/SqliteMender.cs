@@ -1,6 +1,5 @@
 using Wrapper.Schemas.Comparing;
 using Wrapper.Schemas.Descriptions;
-using Wrapper.Schemas.Linting;
 using Wrapper.Sqlite.Syntax;
 using static Wrapper.Migrations.Sql.SqlQuoting;
 

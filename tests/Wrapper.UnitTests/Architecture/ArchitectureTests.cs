@@ -33,7 +33,7 @@ public partial class ArchitectureTests
         // Folders that use nothing, or that nothing uses, are taken away until only cycles are left.
         while (uses.RemoveWhere(use => !uses.Any(next => next.From == use.To) || !uses.Any(last => last.To == use.From)) > 0) { }
 
-        Assert.Equal("", string.Join('\n', uses.Order()));
+        Assert.True(uses.Count == 0, string.Join('\n', uses.Order()));
     }
 
     [Fact]

@@ -1,4 +1,3 @@
-using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Sql;
 using Wrapper.Sqlite.Syntax;

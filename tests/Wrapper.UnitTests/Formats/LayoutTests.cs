@@ -1,7 +1,6 @@
 using System.Globalization;
 using Wrapper.Formats.Detection;
 using Wrapper.Migrations;
-using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using static Wrapper.UnitTests.Formats.ScratchFolder;
 

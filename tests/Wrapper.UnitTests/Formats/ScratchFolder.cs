@@ -1,7 +1,5 @@
 using Wrapper.Formats.Detection;
-using Wrapper.Formats.Flyway;
 using Wrapper.Migrations;
-using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Postgres;
 using Wrapper.Postgres.Syntax;

@@ -1,7 +1,6 @@
 using CsCheck;
 using Wrapper.Formats.Goose;
 using Wrapper.Migrations;
-using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Sql;
 using static Wrapper.UnitTests.Formats.ScratchFolder;
