@@ -21,8 +21,6 @@ internal sealed partial class Handle : ISqlSession, IDisposable
 
     public bool IsInTransaction => raw.sqlite3_get_autocommit(db) == 0;
 
-    public static bool IsComplete(string sql) => raw.sqlite3_complete(sql) != 0;
-
     /// <summary>Readers open it for writing too, where they may: only so can they roll back what a killed writer left.</summary>
     public static Handle Open(string path, bool mayCreate, CancellationToken stop)
     {

@@ -1,7 +1,9 @@
+using System.Runtime.InteropServices;
+
 namespace Wrapper.Sqlite.Syntax;
 
 /// <summary>Finds the statements of a SQLite script, so that they can be judged before any of them runs.</summary>
-internal static class SqliteSplitter
+internal static partial class SqliteSplitter
 {
     public static SqlScript Split(SourceText source)
     {
@@ -30,7 +32,7 @@ internal static class SqliteSplitter
             {
                 if (
                     lexer.IsSymbol(token, ';')
-                    && (!isTrigger || (lexer.IsWord(last, "END") && Handle.IsComplete(source.Slice(first.Start, token.End))))
+                    && (!isTrigger || (lexer.IsWord(last, "END") && sqlite3_complete(source.Slice(first.Start, token.End)) != 0))
                 )
                 {
                     break;
@@ -42,6 +44,9 @@ internal static class SqliteSplitter
 
         return new SqlScript(source, SqliteSyntax.Instance, statements);
     }
+
+    [LibraryImport("e_sqlite3", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int sqlite3_complete(string sql);
 
     private static bool IsTrigger(SourceText source, Token create)
     {
