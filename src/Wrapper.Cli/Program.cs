@@ -63,6 +63,7 @@ internal static class Program
         }
 
         var settings = LoadSettings(line, logging);
+        Review(line, settings, logging);
         using var display = new ProgressDisplay(board, logging);
         var context = new RunContext(logging.Log, board, signals.DelayExit, signals.Token)
         {
@@ -85,6 +86,23 @@ internal static class Program
         }
 
         return settings;
+    }
+
+    /// <summary>Learns the environment's secrets, and names what was set to no effect.</summary>
+    private static void Review(CommandLine line, Settings settings, Logging logging)
+    {
+        var names = Environment.GetEnvironmentVariables().Keys.Cast<string>().ToList();
+        foreach (var name in names.Where(Redaction.NamesSecret))
+        {
+            logging.Redaction.Add(settings.Variable(name));
+        }
+
+        // A supervisor's children would say it again at every health check.
+        var warnings = line.Warnings.Concat(VariableCheck.Warnings(names, settings, () => CommandCatalog.AllSettings));
+        foreach (var warning in Self.IsErrand ? [] : warnings)
+        {
+            logging.Log.Warning("{Warning}", warning);
+        }
     }
 
     private static (ExitCode Code, string Message) Explain(Exception error) =>

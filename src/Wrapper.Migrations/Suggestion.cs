@@ -21,6 +21,12 @@ public static class Suggestion
             .FirstOrDefault();
     }
 
+    /// <summary>Whether a word is so near another that it cannot be meant as a word of its own.</summary>
+    public static bool IsSlip(string typed, string word) =>
+        Math.Abs(typed.Length - word.Length) <= 2
+        && Distance(typed, word) is var distance
+        && (distance <= (word.Length < 8 ? 1 : 2) || (distance == 2 && typed.Order().SequenceEqual(word.Order())));
+
     private static bool Overlap(string left, string right) =>
         Math.Min(left.Length, right.Length) >= 3
         && (left.Contains(right, StringComparison.OrdinalIgnoreCase) || right.Contains(left, StringComparison.OrdinalIgnoreCase));

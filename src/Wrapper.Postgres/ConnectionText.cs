@@ -10,42 +10,47 @@ namespace Wrapper.Postgres;
 /// </summary>
 internal static class ConnectionText
 {
-    private static readonly Dictionary<string, string> Synonyms = new()
-    {
-        ["server"] = "host",
-        ["socket"] = "host",
-        ["datasource"] = "host",
-        ["database"] = "dbname",
-        ["db"] = "dbname",
-        ["username"] = "user",
-        ["userid"] = "user",
-        ["uid"] = "user",
-        ["pwd"] = "password",
-        ["psw"] = "password",
-        ["currentschema"] = "search_path",
-        ["searchpath"] = "search_path",
-        ["applicationname"] = "application_name",
-        ["sslcertificate"] = "sslcert",
-        ["rootcertificate"] = "sslrootcert",
-        ["channelbinding"] = "channel_binding",
-        ["targetsessionattributes"] = "target_session_attrs",
-    };
+    private static readonly string[] Schemes =
+    [
+        "postgres",
+        "postgresql",
+        "jdbc:postgresql",
+        "r2dbc:postgresql",
+        "pgx",
+        "pgx5",
+        "ecto",
+        "psql",
+        "pgsql",
+        "postgis",
+        "pdo-pgsql",
+        "pdo_pgsql",
+    ];
 
     public static bool IsPostgres(string text) => SchemeLength(text) > 0 || Keywords(text) is not null;
 
     public static Dictionary<string, string> Parse(string text)
     {
-        var values = new Dictionary<string, string>();
-        foreach (var (key, value) in SchemeLength(text) is var scheme and > 0 ? FromUrl(text[scheme..]) : Keywords(text)!)
+        var (values, scheme, hasStrangeKey) = (new Dictionary<string, string>(), SchemeLength(text), false);
+        foreach (var (key, value) in scheme > 0 ? FromUrl(text[scheme..]) : Keywords(text)!)
         {
-            var name = key.Replace(" ", "", StringComparison.Ordinal).ToLowerInvariant();
-            if (value.Length > 0)
+            if (ConnectionKeys.Find(key) is not { } name)
             {
-                values[Synonyms.GetValueOrDefault(name, name)] = value;
+                ConnectionKeys.RefuseSlip(key);
+                hasStrangeKey |= scheme == 0 && text.Contains(';', StringComparison.Ordinal) && !ConnectionKeys.IsNpgsqls(key);
+            }
+            else if (value.Length > 0)
+            {
+                values[name] = value;
             }
         }
 
-        return values;
+        return hasStrangeKey && !values.ContainsKey("dbname")
+            ? throw new WrapperException(
+                ExitCode.Usage,
+                "The connection string names no database, and has a key that is not known.",
+                "Name the database with Database=…; and put quotes around a value that holds a semicolon."
+            )
+            : values;
     }
 
     public static WrapperException Invalid(string problem) =>
@@ -56,15 +61,7 @@ internal static class ConnectionText
         );
 
     private static int SchemeLength(string text) =>
-        text.IndexOf("://", StringComparison.Ordinal) is var end and > 0
-        && text[..end].ToLowerInvariant().Split('+')[0]
-            is "postgres"
-                or "postgresql"
-                or "jdbc:postgresql"
-                or "pgx"
-                or "pgx5"
-                or "pgsql"
-                or "postgis"
+        text.IndexOf("://", StringComparison.Ordinal) is var end and > 0 && Schemes.Contains(text[..end].ToLowerInvariant().Split('+')[0])
             ? end + "://".Length
             : 0;
 
@@ -83,7 +80,15 @@ internal static class ConnectionText
         var hosts = path[0].Split(',').Select(SplitPort).ToList();
         yield return ("host", string.Join(',', hosts.Select(host => host.Name)));
         yield return ("port", hosts.Exists(host => host.Port.Length > 0) ? string.Join(',', hosts.Select(host => host.Port)) : "");
-        yield return ("dbname", path is [_, var database] ? Uri.UnescapeDataString(database) : "");
+        var database = path is [_, var named] ? named : "";
+        if (path is ["", ['/', ..]] && database.LastIndexOf('/') is > 0 and var slash)
+        {
+            // django-environ puts a socket's folder before the database's name.
+            yield return ("host", Uri.UnescapeDataString(database[..slash]));
+            database = database[(slash + 1)..];
+        }
+
+        yield return ("dbname", Uri.UnescapeDataString(database));
         foreach (var pair in query.Split('&', StringSplitOptions.RemoveEmptyEntries).Select(part => part.Split('=', 2)))
         {
             yield return (Uri.UnescapeDataString(pair[0]), pair is [_, var value] ? Uri.UnescapeDataString(value) : "true");
@@ -95,10 +100,14 @@ internal static class ConnectionText
     {
         var last = rest.LastIndexOf('@');
         var isBeforeAddress = rest[(last + 1)..].Split('/', 2) is [var hosts, _] && IsHostList(hosts);
-        for (var question = rest.IndexOf('?'); question >= 0 && !isBeforeAddress; question = rest.IndexOf('?', question + 1))
+        for (var question = rest.IndexOf('?'); question >= 0; question = rest.IndexOf('?', question + 1))
         {
             var at = rest.LastIndexOf('@', question);
-            if (rest.IndexOf('=', question) > 0 && IsHostList(rest[(at + 1)..question].Split('/')[0]))
+            var pairs = rest[(question + 1)..Math.Max(last, question + 1)].Split('&').Select(pair => pair.Split('=', 2));
+            var isQuery = isBeforeAddress
+                ? pairs.Any(pair => pair is [var key, _] && ConnectionKeys.Find(key) is not null)
+                : rest.IndexOf('=', question) > 0;
+            if (isQuery && IsHostList(rest[(at + 1)..question].Split('/')[0]))
             {
                 return at;
             }

@@ -32,10 +32,10 @@ internal sealed class PostgresAddress
     public PostgresAddress(string? url, Func<string, string?> environment)
     {
         values = url is null ? [] : ConnectionText.Parse(url);
-        if (!values.ContainsKey("sslmode") && Value("ssl") is { } ssl)
+        if (!values.ContainsKey("sslmode") && Value("ssl")?.ToLowerInvariant() is { } ssl)
         {
             values["sslmode"] =
-                ssl is "false" or "0" or "disable" ? "disable"
+                ssl is "false" or "0" or "off" or "no" or "disable" ? "disable"
                 : ssl.StartsWith("verify", StringComparison.Ordinal) ? ssl
                 : "require";
         }
@@ -72,6 +72,8 @@ internal sealed class PostgresAddress
     public string User => Value("user") ?? Environment.UserName;
 
     public string? Password => Value("password");
+
+    public IEnumerable<string> Secrets => new[] { Password, Value("sslpassword") }.OfType<string>();
 
     public string Database => Value("dbname") ?? User;
 
@@ -189,7 +191,7 @@ internal sealed class PostgresAddress
         string.Join(
             ',',
             Hosts.Select(host =>
-                $"{(host.Name.Contains(':', StringComparison.Ordinal) ? $"[{host.Name}]" : escape ? Uri.EscapeDataString(host.Name) : host.Name)}:{host.Port}"
+                $"{(host.Name[0] != '/' && host.Name.Contains(':', StringComparison.Ordinal) ? $"[{host.Name}]" : escape ? Uri.EscapeDataString(host.Name) : host.Name)}:{host.Port}"
             )
         );
 
@@ -208,7 +210,7 @@ internal sealed class PostgresAddress
                 (name, i) =>
                 {
                     // Npgsql's strings give the port with the host.
-                    var (host, typed) = name.Split(':') is [var left, var right]
+                    var (host, typed) = name.Split(':') is [[not '/', ..] left, var right]
                         ? (left, right)
                         : (name, ports[Math.Min(i, ports.Length - 1)]);
                     var port =

@@ -26,7 +26,7 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
 
     public string? Login => address.User;
 
-    public string? Password => address.Password;
+    public IEnumerable<string> Secrets => address.Secrets;
 
     public IReadOnlyDictionary<string, string?> HelperEnvironment => address.ToEnvironment();
 

@@ -15,7 +15,7 @@ internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDa
 
     public string? Login => null;
 
-    public string? Password => null;
+    public IEnumerable<string> Secrets => [];
 
     public IReadOnlyList<string> Files => [path + "-wal", path + "-shm", path + "-journal", path];
 

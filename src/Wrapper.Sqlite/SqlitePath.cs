@@ -3,10 +3,34 @@ namespace Wrapper.Sqlite;
 /// <summary>Finds the file that a URL means.</summary>
 internal static class SqlitePath
 {
-    public static bool Accepts(string url) => Rest(url) is not null || FromKeywords(url) is not null;
+    private static readonly string[] ServerKeys =
+    [
+        "initial catalog",
+        "integrated security",
+        "trusted_connection",
+        "uid",
+        "provider",
+        "encrypt",
+        "sslmode",
+        "ssl mode",
+        "authtoken",
+    ];
+
+    private static readonly string[] CipherKeys = ["password", "pwd", "hexpassword", "key", "hexkey", "_key", "_pragma_key"];
+
+    public static bool Accepts(string url) => (Rest(url) is not null || FromKeywords(url) is not null) && !NamesServer(url);
 
     public static string Resolve(string url)
     {
+        if (HasKey(url, CipherKeys) || url.Split(':')[0].Contains("cipher", StringComparison.OrdinalIgnoreCase))
+        {
+            throw new WrapperException(
+                ExitCode.Usage,
+                "The SQLite URL has a password, and dbwrap can neither read nor create an encrypted file.",
+                "If the file is not encrypted, give dbwrap a URL without the password in --url."
+            );
+        }
+
         var text = FromKeywords(url) ?? Uri.UnescapeDataString(Rest(url)!.Split('?')[0]);
         var path = text switch
         {
@@ -30,6 +54,21 @@ internal static class SqlitePath
 
         return Path.GetFullPath(path);
     }
+
+    /// <summary>Other engines' strings have a data source too, and a file of that name is not what they mean.</summary>
+    private static bool NamesServer(string url)
+    {
+        var source = FromKeywords(url) ?? (Rest(url) is ['/', '/', .. var address] ? address.Split('/', '?')[0] : "");
+        return HasKey(url, ServerKeys)
+            || (source.Split(':', ',') is [_, .., [_, ..] port] && port.All(char.IsAsciiDigit))
+            || (source.Split('@') is [[not '/', ..] login, _, ..] && login.IndexOf(':', StringComparison.Ordinal) > 0)
+            || (source.Length > 0 && url.Split(':')[0].EndsWith("+libsql", StringComparison.OrdinalIgnoreCase));
+    }
+
+    private static bool HasKey(string url, string[] keys) =>
+        url.Split(';', '?', '&')
+            .Select(part => part.Split('=', 2, StringSplitOptions.TrimEntries))
+            .Any(pair => pair is [var key, [_, ..]] && keys.Contains(key.ToLowerInvariant()));
 
     private static string? Rest(string url) =>
         (url.StartsWith("jdbc:", StringComparison.OrdinalIgnoreCase) ? url["jdbc:".Length..] : url).Split(':', 2) is [var scheme, var rest]

@@ -1,5 +1,6 @@
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Usage;
+using Wrapper.Processes;
 
 namespace Wrapper.Cli.Commands;
 
@@ -8,6 +9,7 @@ internal sealed class CommandLine
 {
     private readonly Dictionary<string, SettingValue> flags = [];
     private readonly List<string> arguments = [];
+    private readonly List<string> warnings = [];
 
     private CommandLine(Command? command) => Command = command;
 
@@ -21,6 +23,8 @@ internal sealed class CommandLine
     public IReadOnlyDictionary<string, SettingValue> Flags => flags;
 
     public IReadOnlyList<string> Arguments => arguments;
+
+    public IReadOnlyList<string> Warnings => warnings;
 
     public static CommandLine Parse(string[] words)
     {
@@ -56,17 +60,22 @@ internal sealed class CommandLine
 
     private void Read(string[] words)
     {
-        for (var position = 0; position < words.Length && !WantsHelp;)
+        for (var (position, flagAt) = (0, -1); position < words.Length && !WantsHelp;)
         {
             if (words[position] == "--" || (Command!.TakesApplication && !IsFlag(words[position])))
             {
+                if (words[position] != "--" && flagAt >= 0)
+                {
+                    RefuseStrayValue(words[flagAt], words[position..]);
+                }
+
                 arguments.AddRange(words[(words[position] == "--" ? position + 1 : position)..]);
                 break;
             }
 
             if (IsFlag(words[position]))
             {
-                position = ReadFlag(words, position);
+                (flagAt, position) = (position, ReadFlag(words, position));
             }
             else
             {
@@ -77,6 +86,24 @@ internal sealed class CommandLine
         if (!WantsHelp)
         {
             CheckArguments(Command!);
+        }
+    }
+
+    /// <summary>Without <c>--</c> the first word that is no flag begins the application, unless it was plainly meant for a flag.</summary>
+    private void RefuseStrayValue(string flag, string[] rest)
+    {
+        var setting = Command!.AllSettings.First(known => known.Flag == flag.Split('=')[0]);
+        var isTruth = setting.ValueName is null && rest.Length > 1 && Settings.Truth(rest[0]) is not null;
+        if (isTruth || (rest.Contains("--") && !HelperProgram.Exists(rest[0])))
+        {
+            throw new WrapperException(
+                ExitCode.Usage,
+                $"{setting.Flag} takes {(setting.ValueName is null ? "no" : "one")} value, so the next word would be the application.",
+                isTruth ? $"Write {setting.Flag}={rest[0]}. If that word is the application, put -- before it."
+                    : setting.ValueName is null ? "Remove the words between it and --."
+                    : setting.Repeatable ? $"Repeat {setting.Flag} for each value."
+                    : "Put quotes around a value that holds spaces."
+            );
         }
     }
 
@@ -97,8 +124,13 @@ internal sealed class CommandLine
             setting.ValueName is null ? "true"
             : position < words.Length && !words[position].StartsWith("--", StringComparison.Ordinal) ? words[position++]
             : throw new WrapperException(ExitCode.Usage, $"{flag} needs a value.", $"Write {flag} {setting.ValueName}.");
-        var earlier = setting.Repeatable ? flags.GetValueOrDefault(setting.Name)?.Values ?? [] : [];
-        flags[setting.Name] = new SettingValue([.. earlier, value], flag);
+        var earlier = flags.GetValueOrDefault(setting.Name)?.Values ?? [];
+        if (!setting.Repeatable && earlier is [var dropped] && dropped != value)
+        {
+            warnings.Add($"{flag} is given more than once, and only the last one counts.");
+        }
+
+        flags[setting.Name] = new SettingValue(setting.Repeatable ? [.. earlier, value] : [value], flag);
         return position;
     }
 

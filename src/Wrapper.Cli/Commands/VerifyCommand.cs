@@ -17,10 +17,11 @@ internal static class VerifyCommand
 
     private static int Run(Invocation invocation)
     {
+        var secrets = invocation.Context.Secrets;
         var results = Wiring
             .All(invocation)
             .ConvertAll(wiring => (Wiring: wiring, Survey: wiring.Survey()))
-            .ConvertAll(seen => (seen.Wiring, seen.Survey, Problems: Problems(seen.Wiring.Migrator, seen.Survey)));
+            .ConvertAll(seen => (seen.Wiring, seen.Survey, Problems: Problems(seen.Wiring.Migrator, seen.Survey, secrets)));
         var asJson = invocation.Settings.IsOn(SharedSettings.Json);
         foreach (var (wiring, survey, problems) in results)
         {
@@ -52,7 +53,7 @@ internal static class VerifyCommand
         return results.Exists(result => result.Problems.Count > 0) ? (int)ExitCode.Unfit : 0;
     }
 
-    private static List<string> Problems(Migrator migrator, Survey survey) =>
+    private static List<string> Problems(Migrator migrator, Survey survey, Redaction secrets) =>
         [
             .. Fitness
                 .Mismatches(survey)
@@ -60,7 +61,7 @@ internal static class VerifyCommand
                 .Concat(Fitness.DirtyRows(survey))
                 .Concat(survey.HalfRun.Select(entry => Fitness.HalfRun(entry)))
                 .Concat(survey.Pending.Select(migration => Unrunnable(migrator, survey, migration)).OfType<WrapperException>())
-                .Select(problem => problem.Message),
+                .Select(problem => secrets.Apply(problem.Message)),
         ];
 
     private static WrapperException? Unrunnable(Migrator migrator, Survey survey, Migration migration)

@@ -4,6 +4,8 @@ namespace Wrapper.Cli.Configuration;
 /// <param name="ValueName">What the help shows for its value; null for a switch.</param>
 internal sealed record Setting(string Name, string? ValueName, string Help)
 {
+    public const string VariablePrefix = "DBWRAP_";
+
     public string? Default { get; init; }
 
     /// <summary>A conventional variable that is read when dbwrap's own is not set.</summary>
@@ -18,7 +20,7 @@ internal sealed record Setting(string Name, string? ValueName, string Help)
 
     public string Key => Name.Replace('-', '_');
 
-    public string Variable => "DBWRAP_" + Key.ToUpperInvariant();
+    public string Variable => VariablePrefix + Key.ToUpperInvariant();
 }
 
 /// <param name="Origin">How a message names the place that the value came from.</param>

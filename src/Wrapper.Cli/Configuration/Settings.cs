@@ -31,13 +31,21 @@ internal sealed class Settings(
 
     public SettingValue? FromFlag(Setting setting) => flags.GetValueOrDefault(setting.Name);
 
+    /// <summary>Whether the value that counts is the one in this database's own table.</summary>
+    public bool IsOwn(Setting setting) => FromFlag(setting) is null && database?.Values.ContainsKey(setting.Key) == true;
+
     /// <summary>The value that the user gave, if any.</summary>
     public SettingValue? Find(Setting setting) => FindFirst(setting)?.Value;
 
     /// <summary>Of several ways to say one thing, the one that was given in the place that counts most.</summary>
-    public (Setting Setting, SettingValue Value)? FindFirst(params ReadOnlySpan<Setting> alternatives)
+    public (Setting Setting, SettingValue Value)? FindFirst(params ReadOnlySpan<Setting> alternatives) =>
+        FindRivals(alternatives) is [var first, ..] ? first : null;
+
+    /// <summary>All of them that were given in that place.</summary>
+    public List<(Setting Setting, SettingValue Value)> FindRivals(params ReadOnlySpan<Setting> alternatives)
     {
-        for (var place = 0; place < 5; place++)
+        var found = new List<(Setting, SettingValue)>();
+        for (var place = 0; place < 5 && found.Count == 0; place++)
         {
             foreach (var setting in alternatives)
             {
@@ -52,12 +60,12 @@ internal sealed class Settings(
                 };
                 if (value is not null)
                 {
-                    return (setting, value);
+                    found.Add((setting, value));
                 }
             }
         }
 
-        return null;
+        return found;
     }
 
     public string? Text(Setting setting) => Find(setting)?.Values is [.., var last] ? last : setting.Default;
@@ -69,12 +77,14 @@ internal sealed class Settings(
 
     public IReadOnlyList<string> List(Setting setting) => Find(setting)?.Values ?? (setting.Default is { } only ? [only] : []);
 
-    public bool IsOn(Setting setting) =>
-        Text(setting)?.ToUpperInvariant() switch
+    public bool IsOn(Setting setting) => Truth(Text(setting) ?? "false") ?? throw Invalid(setting, "Write true or false.");
+
+    public static bool? Truth(string word) =>
+        word.ToUpperInvariant() switch
         {
-            null or "FALSE" or "0" or "NO" or "OFF" => false,
+            "FALSE" or "0" or "NO" or "OFF" => false,
             "TRUE" or "1" or "YES" or "ON" => true,
-            _ => throw Invalid(setting, "Write true or false."),
+            _ => null,
         };
 
     public int Number(Setting setting) =>

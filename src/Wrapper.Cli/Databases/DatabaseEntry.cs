@@ -22,6 +22,7 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
             AllowGaps = Settings.IsOn(DatabaseSettings.AllowGaps),
             AllowOutOfOrder = Settings.IsOn(DatabaseSettings.OutOfOrder),
             Placeholders = ReadPlaceholders(),
+            Secrets = Invocation.Context.Secrets,
         };
 
     /// <summary>All of dbwrap.toml's, in its order, or the one that <c>--database</c> picks.</summary>
@@ -45,36 +46,37 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
             .File.Databases.Where(table => chosen is null || table.Name == chosen)
             .Select(table => (table.Name, settings.For(table)))
             .ToList();
-        Setting[] single =
-        [
-            DatabaseSettings.Url,
-            DatabaseSettings.UrlFile,
-            DatabaseSettings.UrlEnv,
-            DatabaseSettings.MigrationUrl,
-            DatabaseSettings.Dir,
-            DatabaseSettings.AllowDrop,
-        ];
-        if (picked.Count > 1 && Array.Find(single, setting => settings.FromFlag(setting) is not null) is { } flag)
+        if (picked.Count > 1)
         {
-            throw NeedsChoice(flag.Flag, names);
+            SharedValues.CheckFlags(settings);
         }
 
-        return
-        [
-            .. picked
-                .DefaultIfEmpty((RunContext.DefaultDatabase, settings))
-                .Select(pair => new DatabaseEntry(
-                    pair.Item1,
-                    pair.Item2,
-                    urlOptional && DatabaseUrls.IsAbsent(pair.Item2) ? null : DatabaseUrls.Find(invocation, pair.Item2),
-                    invocation
-                )),
-        ];
+        var entries = picked
+            .DefaultIfEmpty((RunContext.DefaultDatabase, settings))
+            .Select(pair => new DatabaseEntry(
+                pair.Item1,
+                pair.Item2,
+                urlOptional && DatabaseUrls.IsAbsent(pair.Item2) ? null : DatabaseUrls.Find(invocation, pair.Item2),
+                invocation
+            ))
+            .ToList();
+        if (entries.Count > 1)
+        {
+            SharedValues.Check(entries);
+        }
+        else if (chosen is not null && !urlOptional)
+        {
+            entries[0].RefuseAnothersHistory();
+        }
+
+        return entries;
     }
 
     /// <summary>For commands that change one database by a version, which means nothing in the others.</summary>
     public static DatabaseEntry SelectOne(Invocation invocation, string what, bool urlOptional = false) =>
-        Select(invocation, urlOptional) is var all && all is [var only] ? only : throw NeedsChoice(what, all.Select(entry => entry.Name));
+        Select(invocation, urlOptional) is var all && all is [var only]
+            ? only
+            : throw SharedValues.NeedsChoice(what, all.Select(entry => entry.Name));
 
     /// <summary>Of several databases, leaves out those that the application's own migrator looks after.</summary>
     public static IEnumerable<DatabaseEntry> WithFolders(IReadOnlyList<DatabaseEntry> entries) =>
@@ -95,12 +97,29 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
     /// <summary>The folder, without asking the database which of several formats it is in.</summary>
     public MigrationFolder ReadFolder() => Readings()[0].Folder;
 
-    private static WrapperException NeedsChoice(string what, IEnumerable<string> names) =>
-        new(
-            ExitCode.Usage,
-            $"{what} concerns one database, and there are several.",
-            $"Add --database with one of: {string.Join(", ", names)}."
-        );
+    /// <summary>A table without a URL takes the shared one, which may be another table's database.</summary>
+    private void RefuseAnothersHistory()
+    {
+        var others = Settings.File.Databases.Where(table => table.Name != Name);
+        var owner = others
+            .Select(table => this with { Name = table.Name, Settings = Settings.For(table) })
+            .FirstOrDefault(other => DatabaseUrls.BorrowsFrom(Settings, other.Settings) && HasHistoryLike(other));
+        if (owner is not null)
+        {
+            throw new WrapperException(
+                ExitCode.Usage,
+                $"The database {Name} has no URL of its own, and would be migrated into the history of {owner.Name}.",
+                $"Give it its own url or url_env, or its own table, in {Settings.File.Path}; or pass --url."
+            );
+        }
+    }
+
+    private bool HasHistoryLike(DatabaseEntry other) =>
+        other.Dir != Dir
+        && Settings.Text(DatabaseSettings.Table) == other.Settings.Text(DatabaseSettings.Table)
+        && Directory.Exists(Dir)
+        && Directory.Exists(other.Dir)
+        && Readings()[0].Format == other.Readings()[0].Format;
 
     private Dictionary<string, string> ReadPlaceholders()
     {

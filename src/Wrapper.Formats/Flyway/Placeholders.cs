@@ -15,7 +15,8 @@ internal sealed class Placeholders(FormatOptions options)
     /// <param name="history">Null where there is no database to ask, as in <c>lint</c>.</param>
     public SourceText Expand(SourceText source, TableLocation? history = null) =>
         Replace(source, (name, offset) =>
-            Fixed(name, source)
+            Noted(name, source, offset)
+            ?? Fixed(name, source)
             ?? Changing(name, history)
             ?? (IsInCommentLine(source, offset) ? $"${{{name}}}" : throw Missing(source, name, offset))
         );
@@ -42,11 +43,10 @@ internal sealed class Placeholders(FormatOptions options)
     /// <summary>No quotes, commas or spaces, so JSON and arrays in dollar quotes, such as <c>$${"a": 1}$$</c>, are left alone.</summary>
     private static bool IsInName(char letter) => char.IsAsciiLetterOrDigit(letter) || letter is '_' or '-' or '.' or ':' or > '\x7F';
 
-    private static bool IsInCommentLine(SourceText source, int offset)
-    {
-        ReadOnlySpan<byte> before = source.Bytes.AsSpan(0, offset);
-        return before[(before.LastIndexOf((byte)'\n') + 1)..].TrimStart(" \t"u8).StartsWith("--"u8);
-    }
+    private static int LineStart(SourceText source, int offset) => source.Bytes.AsSpan(0, offset).LastIndexOf((byte)'\n') + 1;
+
+    private static bool IsInCommentLine(SourceText source, int offset) =>
+        source.Bytes.AsSpan(LineStart(source, offset)..offset).TrimStart(" \t"u8).StartsWith("--"u8);
 
     private static WrapperException Missing(SourceText source, string name, int offset) =>
         new(
@@ -74,6 +74,16 @@ internal sealed class Placeholders(FormatOptions options)
 
         builder?.Keep(source.Bytes.Length);
         return builder?.Build() ?? source;
+    }
+
+    private string? Noted(string name, SourceText source, int offset)
+    {
+        if (Given.TryGetValue(name, out var value))
+        {
+            options.Secrets.AddSubstituted(name, value, source.Bytes.AsSpan(LineStart(source, offset)..offset));
+        }
+
+        return value;
     }
 
     private string? Fixed(string name, SourceText source) =>

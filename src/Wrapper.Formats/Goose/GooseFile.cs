@@ -3,7 +3,7 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.Goose;
 
 /// <summary>One SQL file and its annotations. Statements are found by dbwrap's own lexer, which needs no StatementBegin.</summary>
-internal sealed class GooseFile(SourceText source, Func<string, string?> environment)
+internal sealed class GooseFile(SourceText source, Func<string, string?> environment, Redaction? secrets = null)
 {
     private readonly List<Marker> markers = MarkerComments.Find(source.Bytes, Tag);
 
@@ -87,7 +87,9 @@ internal sealed class GooseFile(SourceText source, Func<string, string?> environ
                     {
                         try
                         {
-                            return line.AsSpan().TrimStart().StartsWith("--") ? line : new Substitution(line, environment).Expand();
+                            return line.AsSpan().TrimStart().StartsWith("--")
+                                ? line
+                                : new Substitution(line, environment, secrets).Expand();
                         }
                         catch (FormatException error)
                         {

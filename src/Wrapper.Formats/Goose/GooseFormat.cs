@@ -16,7 +16,7 @@ internal sealed class GooseFormat : ForeignFormat
 
     public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
-        var migrations = listing.Entries.Where(FileNames.IsNumberedSql).Select(ReadFile).ToList();
+        var migrations = listing.Entries.Where(FileNames.IsNumberedSql).Select(entry => ReadFile(entry, options.Secrets)).ToList();
         migrations.AddWhereFree(
             listing
                 .NumberedCode()
@@ -33,7 +33,7 @@ internal sealed class GooseFormat : ForeignFormat
     protected override IReadOnlyList<NewFile> DraftSql(MigrationFolder folder, DraftRequest request) =>
         [new($"{NextNumber(folder, request.Now)}_{request.Name}.sql", "-- +goose Up\n\n-- +goose Down\n")];
 
-    private static Migration ReadFile(FolderEntry entry)
+    private static Migration ReadFile(FolderEntry entry, Redaction secrets)
     {
         var version = entry.RequireVersion();
         if (version == GooseHistory.Sentinel)
@@ -46,7 +46,7 @@ internal sealed class GooseFormat : ForeignFormat
         }
 
         var source = TextFile.Read(entry.Path);
-        var file = new GooseFile(source, Environment.GetEnvironmentVariable);
+        var file = new GooseFile(source, Environment.GetEnvironmentVariable, secrets);
         return new Migration(version, entry.Name, entry.Path, source.Checksum(), () => file.Body(Direction.Up))
         {
             Down = file.HasDown ? () => file.Body(Direction.Down) : null,

@@ -4,7 +4,7 @@ using System.Text;
 namespace Wrapper.Formats.Goose;
 
 /// <summary>The shell-like variables of one line under <c>ENVSUB ON</c>. A fault is a <see cref="FormatException"/>.</summary>
-internal sealed class Substitution(string line, Func<string, string?> environment)
+internal sealed class Substitution(string line, Func<string, string?> environment, Redaction? secrets = null)
 {
     private const int MaxDepth = 50;
 
@@ -24,7 +24,7 @@ internal sealed class Substitution(string line, Func<string, string?> environmen
                 Take(@"\\") ? @"\\"
                 : Take(@"\$") || Take("$$") ? "$"
                 : Take("${") ? ReadBraces(depth + 1, used)
-                : Take("$") ? (char.IsAsciiLetter(Current) || Current == '_' ? environment(ReadName()) : "$")
+                : Take("$") ? (char.IsAsciiLetter(Current) || Current == '_' ? Look(position - 1, ReadName()) : "$")
                 : line[position++].ToString()
             );
         }
@@ -40,7 +40,7 @@ internal sealed class Substitution(string line, Func<string, string?> environmen
             throw new FormatException(name.Length == 0 ? "`${` is not followed by a variable's name" : "defaults are nested too deeply");
         }
 
-        var value = environment(name);
+        var value = Look(position - name.Length - 2, name);
         var result =
             Take(":-") ? OrDefault(string.IsNullOrEmpty(value) ? null : value)
             : Take("-") ? OrDefault(value)
@@ -78,6 +78,13 @@ internal sealed class Substitution(string line, Func<string, string?> environmen
         var start = Math.Clamp(numbers[0] < 0 ? value.Length + numbers[0] : numbers[0], 0, value.Length);
         var end = numbers is [_, var length] ? (length < 0 ? value.Length : start) + length : value.Length;
         return value[(int)start..(int)Math.Clamp(end, start, value.Length)];
+    }
+
+    private string? Look(int start, string name)
+    {
+        var value = environment(name);
+        secrets?.AddSubstituted(name, value ?? "", Encoding.UTF8.GetBytes(line, 0, start));
+        return value;
     }
 
     private string ReadName()

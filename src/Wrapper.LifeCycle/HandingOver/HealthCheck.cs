@@ -34,7 +34,10 @@ public sealed class HealthCheck(Uri? url, IReadOnlyList<string>? command, TimeSp
         limit.CancelAfter(timeout == TimeSpan.Zero ? Timeout.InfiniteTimeSpan : timeout);
         var lastLine = "";
         void Remember(string line) =>
-            lastLine = string.IsNullOrWhiteSpace(line) ? lastLine : ": " + line[..Math.Min(line.Length, LongestQuote)];
+            lastLine =
+                string.IsNullOrWhiteSpace(line) ? lastLine
+                : line.Length > LongestQuote ? $": {line[..LongestQuote]}…"
+                : $": {line}";
         try
         {
             var program = new HelperProgram(words)

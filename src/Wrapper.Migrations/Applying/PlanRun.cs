@@ -73,7 +73,7 @@ internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps
             context.Announce(
                 Phase.Migrating,
                 activity,
-                body is SqlBody { Source: var sql } ? sql.Slice(0, sql.Advance(0, ShownSqlLength)) : null
+                body is SqlBody { Source: var sql } ? sql.Opening(ShownSqlLength) : null
             );
             RunHooks(hooks.BeforeEach, keepSession: true);
             Run(attempt, body);

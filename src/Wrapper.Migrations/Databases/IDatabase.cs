@@ -25,7 +25,8 @@ public interface IDatabase
     /// <summary>The user that logs in, where the engine has users.</summary>
     string? Login { get; }
 
-    string? Password { get; }
+    /// <summary>The passwords that the login uses.</summary>
+    IEnumerable<string> Secrets { get; }
 
     /// <summary>Where the database is a file: those that the engine keeps beside it and, last, that file. They need not exist.</summary>
     IReadOnlyList<string> Files { get; }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Progress;
 
 namespace Wrapper.Migrations.Folders;
 
@@ -47,6 +48,9 @@ public sealed record FormatOptions(Engine? Engine)
 
     /// <summary>Values for the formats that substitute text.</summary>
     public IReadOnlyDictionary<string, string> Placeholders { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>Learns the values that those formats put into SQL.</summary>
+    public Redaction Secrets { get; init; } = new();
 }
 
 public enum DraftKind

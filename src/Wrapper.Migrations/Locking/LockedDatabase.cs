@@ -19,7 +19,7 @@ public sealed class LockedDatabase : IDisposable
         try
         {
             Survey = SurveyAgain();
-            Journal = new Journal(Survey.State.Tables, Context.Service);
+            Journal = new Journal(Survey.State.Tables, Context.Service, Context.Secrets);
         }
         catch
         {

@@ -63,7 +63,8 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
     }
 
     private static string Indent(SourceText source) =>
-        "    " + source.ToString().TrimEnd().Replace("\n", "\n    ", StringComparison.Ordinal);
+        "    " + source.ToString().TrimEnd().Replace("\n", "\n    ", StringComparison.Ordinal)
+        + (WrittenSecrets.In(source.ToString()).Any() ? $"\n\n  Its passwords are hidden here: take them from {source.Path}." : "");
 
     /// <returns>False if the server says that the file cannot run in a transaction after all.</returns>
     private bool TryAtomically(Unit unit)

@@ -6,6 +6,7 @@ namespace Wrapper.Migrations.Sql;
 public sealed class SourceText(string path, byte[] bytes)
 {
     private const int ExcerptRadius = 100;
+    private const int SecretRadius = 4096;
 
     public string Path { get; } = path;
 
@@ -25,21 +26,29 @@ public sealed class SourceText(string path, byte[] bytes)
     /// <summary><c>path:line:column</c>, with the column counted in characters.</summary>
     public string Locate(int offset) => $"{Path}:{LineOf(offset)}:{CountCharacters(LineStart(offset), offset) + 1}";
 
-    /// <summary>The line that holds the offset, with a caret under it. A very long line is cut around the caret.</summary>
+    /// <summary>The line that holds the offset, with a caret under it and no password. A very long line is cut around the caret.</summary>
     public string Excerpt(int offset)
     {
-        var lineStart = LineStart(offset);
-        var lineEnd = Bytes.AsSpan(offset).IndexOf((byte)'\n') is var rest and >= 0 ? offset + rest : Bytes.Length;
-        var start = CharacterStart(Math.Max(lineStart, offset - ExcerptRadius));
-        var end = CharacterStart(Math.Min(lineEnd, offset + ExcerptRadius));
-        var before = ((start > lineStart ? "…" : "") + Slice(start, offset)).Replace('\t', ' ');
-        var after = (Slice(offset, end) + (end < lineEnd ? "…" : "")).Replace('\t', ' ');
-        var gutter = $"{LineOf(offset),5}";
-        return $"{gutter} | {before}{after}\n{new string(' ', gutter.Length)} | {new string(' ', before.EnumerateRunes().Count())}^";
+        var (before, after) = Surroundings(offset);
+        var (text, caret) = WrittenSecrets.Hide(before + after, before.Length);
+        return From(Path, text).Excerpt(Encoding.UTF8.GetByteCount(text.AsSpan(0, caret)), LineOf(offset));
     }
 
     /// <summary>A message in the form that editors and people can both follow.</summary>
-    public string Describe(int offset, string problem) => $"{Locate(offset)}: {problem}\n{Excerpt(offset)}";
+    public string Describe(int offset, string problem)
+    {
+        // A server quotes the token that it stumbled over.
+        var (before, after) = Surroundings(offset);
+        foreach (var secret in WrittenSecrets.In(before + after).Where(found => Math.Abs(found.Index - before.Length) <= 2))
+        {
+            problem = problem.Replace(secret.Value, WrittenSecrets.Mask, StringComparison.Ordinal);
+        }
+
+        return $"{Locate(offset)}: {problem}\n{Excerpt(offset)}";
+    }
+
+    /// <summary>The first characters, with an ellipsis if there are more.</summary>
+    public string Opening(int characters) => Advance(0, characters) is var end && end < Bytes.Length ? Slice(0, end) + "…" : ToString();
 
     /// <summary>The offset that lies a number of characters after another.</summary>
     public int Advance(int offset, int characters)
@@ -56,6 +65,24 @@ public sealed class SourceText(string path, byte[] bytes)
     }
 
     private static bool IsContinuation(byte value) => (value & 0xC0) == 0x80;
+
+    private (string Before, string After) Surroundings(int offset) =>
+        (
+            Slice(CharacterStart(Math.Max(0, offset - SecretRadius)), offset),
+            Slice(offset, CharacterStart(Math.Min(Bytes.Length, offset + SecretRadius)))
+        );
+
+    private string Excerpt(int offset, int line)
+    {
+        var lineStart = LineStart(offset);
+        var lineEnd = Bytes.AsSpan(offset).IndexOf((byte)'\n') is var rest and >= 0 ? offset + rest : Bytes.Length;
+        var start = CharacterStart(Math.Max(lineStart, offset - ExcerptRadius));
+        var end = CharacterStart(Math.Min(lineEnd, offset + ExcerptRadius));
+        var before = ((start > lineStart ? "…" : "") + Slice(start, offset)).Replace('\t', ' ');
+        var after = (Slice(offset, end) + (end < lineEnd ? "…" : "")).Replace('\t', ' ');
+        var gutter = $"{line,5}";
+        return $"{gutter} | {before}{after}\n{new string(' ', gutter.Length)} | {new string(' ', before.EnumerateRunes().Count())}^";
+    }
 
     private int LineStart(int offset) => Bytes.AsSpan(0, offset).LastIndexOf((byte)'\n') + 1;
 

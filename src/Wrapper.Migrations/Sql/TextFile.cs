@@ -33,12 +33,13 @@ public static class TextFile
             file.ReadExactly(bytes);
             return bytes;
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException || path.Length == 0)
         {
             var reason = error switch
             {
                 FileNotFoundException or DirectoryNotFoundException => "it does not exist, or is a link to nothing",
                 UnauthorizedAccessException => Directory.Exists(path) ? "it is a folder" : "permission denied",
+                ArgumentException => "the path is empty",
                 _ => error.Message,
             };
             throw new WrapperException(onError, $"Cannot read {path}: {reason}.", "Check the path and its permissions.");

@@ -1,10 +1,11 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Progress;
 
 namespace Wrapper.Migrations.State;
 
 /// <summary>The SQL of <c>dbwrap_log</c>. Histories in one schema share it, and each sees only its own rows.</summary>
-public sealed class Journal(StateTables tables, string? service)
+public sealed class Journal(StateTables tables, string? service, Redaction? secrets = null)
 {
     /// <summary>A later format only adds columns, so rows of any version can be read; but only ours are safe to add to.</summary>
     public const int FormatVersion = 1;
@@ -113,10 +114,10 @@ public sealed class Journal(StateTables tables, string? service)
             }
         );
 
-    private static object?[] ChangingValues(JournalEntry entry) =>
+    private object?[] ChangingValues(JournalEntry entry) =>
         [
             entry.Outcome,
-            entry.Error?.Replace('\0', ' '),
+            entry.Error is { } error ? (secrets?.Apply(error) ?? error).Replace('\0', ' ') : null,
             entry.DurationMs,
             entry.HalfRun,
             entry.StatementsDone,

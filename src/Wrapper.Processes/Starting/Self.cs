@@ -16,10 +16,12 @@ public static unsafe class Self
     /// <summary>What this process was called by, which its children keep.</summary>
     internal static byte[] Name => Startup.Arguments[0];
 
+    public static bool IsErrand => Environment.GetEnvironmentVariable(FlagsVariable) is not null;
+
     /// <summary>The flags that a supervisor has given to this process, if one started it.</summary>
     public static string[] TakeInheritedFlags()
     {
-        if (Environment.GetEnvironmentVariable(FlagsVariable) is null)
+        if (!IsErrand)
         {
             return [];
         }

@@ -28,6 +28,7 @@ public class SettingsTests
     [InlineData("up --url postgres://u:Test-Secret-4711@db:port/app", "port is not a number")]
     [InlineData("up --url postgres://u:Test-Secret-4711/app", "port is not a number")]
     [InlineData("up --url sqlite::memory:", "names no file")]
+    [InlineData("up --url-file=", "the path is empty")]
     [InlineData("up --config missing.toml", "Cannot read missing.toml")]
     public void Wrong_settings_exit_64_with_the_way_out(string line, string advice)
     {

@@ -42,6 +42,14 @@ public class ParsingTests
     [InlineData("postgres://u@%2Frun%2Fpg/my%20db", "postgres://u@/run/pg:5432/my db")]
     [InlineData("host = a,b port=1,2 user='o\\'x' password=a;b", "postgres://o'x@a:1,b:2/o'x")]
     [InlineData("Server=a:1,b:2;UID=u;Password=\"a;b\";Database=d", "postgres://u@a:1,b:2/d")]
+    [InlineData("ecto://u@a/d?pool_size=5&pool=5&sslaccept=strict&serverVersion=16&charset=utf8&timeout=5", "postgres://u@a:5432/d")]
+    [InlineData("pdo-pgsql://u@a/d", "postgres://u@a:5432/d")]
+    [InlineData("psql://u:p@//cloudsql/project:region:db/d", "postgres://u@/cloudsql/project:region:db:5432/d")]
+    [InlineData("postgres://u@a/%2Frun%2Fd", "postgres://u@a:5432//run/d")]
+    [InlineData("postgres://u:p@a/d?application_name=me@b/e", "postgres://u@a:5432/d")]
+    [InlineData("Data Source=a;Initial Catalog=d;User ID=u", "postgres://u@a:5432/d")]
+    [InlineData("Host=a;Username=u;Maximum Pool Size=5", "postgres://u@a:5432/u")]
+    [InlineData("host=a user=u TimeZone=UTC", "postgres://u@a:5432/u")]
     public void Hosts_ports_and_names_are_read_as_libpq_reads_them(string url, string description) =>
         Assert.Equal(description, new PostgresAddress(url, _ => null).Description);
 }
