@@ -4,14 +4,6 @@ namespace Wrapper.Postgres;
 
 internal sealed class PostgresEngine : Engine
 {
-    private const string Tables = """
-        SELECT c.oid, c.relfilenode, n.nspname, c.relname, c.relkind = 'r',
-            pg_catalog.has_schema_privilege(n.oid, 'USAGE') AND pg_catalog.has_table_privilege(c.oid, 'SELECT')
-            AND NOT (c.relrowsecurity AND pg_catalog.row_security_active(c.oid))
-        FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
-        WHERE c.oid >= 16384 AND c.relkind IN ('r', 'p') AND c.relpersistence <> 't'
-        """;
-
     private static readonly string[] LibpqVariables = ["PGHOST", "PGHOSTADDR", "PGDATABASE", "PGUSER", "PGPORT", "PGSERVICE"];
 
     public static PostgresEngine Instance { get; } = new();
@@ -30,7 +22,7 @@ internal sealed class PostgresEngine : Engine
 
     public override StateSql State { get; } = new PostgresStateSql();
 
-    public override TableCensus Census { get; } = new(Tables, Count, KeepsIdentity: true);
+    public override TableCensus Census { get; } = new PostgresCensus();
 
     public override BatchRules Batches { get; } = new PostgresBatches();
 
@@ -55,9 +47,4 @@ internal sealed class PostgresEngine : Engine
 
         return database;
     }
-
-    private static string Count(TableFacts table) =>
-        table.IsReadable
-            ? $"SELECT count(*) FROM {(table.HoldsRows ? "ONLY " : "")}{table.Name.Sql}"
-            : $"SELECT least(1, pg_catalog.pg_relation_size({table.Id}))";
 }

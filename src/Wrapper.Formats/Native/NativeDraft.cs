@@ -17,11 +17,13 @@ internal static class NativeDraft
 
         -- dbwrap: batch
         -- SQL that is repeated until it changes no row, such as:
-        --   UPDATE users SET email = lower(login) WHERE id IN (SELECT id FROM users WHERE email IS NULL LIMIT 1000);
+        --   UPDATE users SET email = lower(login)
+        --   WHERE email IS NULL AND id IN (SELECT id FROM users WHERE email IS NULL AND login IS NOT NULL LIMIT 1000);
+        -- Keep the condition outside the subquery too, or the batch overwrites what the application has just written.
 
         -- dbwrap: progress
         -- Optionally, a query that gives a number from 0 to 1, such as:
-        --   SELECT 1.0 * count(email) / count(*) FROM users;
+        --   SELECT 1.0 * count(email) / nullif(count(*), 0) FROM users WHERE login IS NOT NULL;
 
         """;
 

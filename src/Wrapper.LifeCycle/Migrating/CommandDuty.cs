@@ -34,7 +34,7 @@ public sealed class CommandDuty(MigrationLock migrationLock, WaitOptions wait, A
         lookout.Rest();
         if (!clock.IsRunning && migrate is not null && Connector.MigrationRoute is not null)
         {
-            Connector.Read(route => RequireSameDatabase(route, history: null), Access.Write);
+            Connector.Read(route => Lock.RequireSameDatabase(route, history: null), Access.Write);
         }
 
         clock.Start();

@@ -92,7 +92,7 @@ public sealed class FolderDuty(MigrationLock migrationLock, WaitOptions wait) : 
             connection =>
             {
                 var survey = Lock.Reader.Survey(connection);
-                RequireSameDatabase(connection, survey.State.Tables.History);
+                Lock.RequireSameDatabase(connection, survey.State.Tables.History);
                 return survey;
             },
             Access.Write
@@ -100,7 +100,7 @@ public sealed class FolderDuty(MigrationLock migrationLock, WaitOptions wait) : 
 
     private void Admit(LockedDatabase database, IReadOnlyList<Step> steps)
     {
-        RequireSameDatabase(database.Connection, database.HistoryLocation);
+        Lock.RequireSameDatabase(database.Connection, database.HistoryLocation);
         Work!.Releases?.Admit(database, steps);
     }
 

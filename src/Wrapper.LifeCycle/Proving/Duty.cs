@@ -52,37 +52,6 @@ public class Duty(MigrationLock migrationLock, WaitOptions wait)
     /// <param name="open">A connection that may take the lock.</param>
     protected virtual void Migrate(IConnection? open) => open?.Dispose();
 
-    /// <summary>Throws unless a connection of <c>--migration-url</c> leads where the application's URL does.</summary>
-    /// <param name="history">Where it keeps the history, if the application has to find that too.</param>
-    protected void RequireSameDatabase(IConnection route, TableLocation? history)
-    {
-        if (Connector.MigrationRoute is null)
-        {
-            return;
-        }
-
-        var (own, tables) = Connector.Read(connection => (connection.Identify(), Lock.Reader.Locate(connection).Tables));
-        var (other, url) = (route.Identify(), Connector.Database.Description);
-        if (!own.MayBe(other))
-        {
-            throw new WrapperException(
-                ExitCode.Unfit,
-                $"--migration-url leads to {route.Database.Description}, which is not the application's database, {url}.",
-                "Nothing was changed. Let both name one database."
-            );
-        }
-
-        if (history is not null && !tables.Searched.Contains(history.Schema))
-        {
-            throw new WrapperException(
-                ExitCode.Unfit,
-                $"--migration-url leads to the schema {history.Schema}, and the application's URL to {tables.History.Schema}.",
-                "Nothing was changed. Give both URLs the same schema."
-                    + (history.Exists ? $" If the migrations name their schemas, pass --table {history.Schema}.{history.Name}." : "")
-            );
-        }
-    }
-
     private IConnection? TakeForWriting(Lookout lookout)
     {
         var connection = lookout.Release();

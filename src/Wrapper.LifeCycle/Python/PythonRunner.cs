@@ -13,11 +13,15 @@ public sealed class PythonRunner(Interpreter interpreter) : IProgramRunner
     public void Run(Attempt attempt, MigrationBody body)
     {
         ExecutableRunner.RefuseDoubt(attempt);
+        var watch = attempt.Guard.Watch(attempt.Step, (PythonBody)body);
         attempt.Database.Patiently(attempt.Step.Migration.Name, () =>
         {
             try
             {
-                RunOnce(attempt, (PythonBody)body);
+                while (!TryOnce(attempt, (PythonBody)body, watch))
+                {
+                    attempt.Database.Context.Log.Debug("A table went whose rows were not counted; calling the function again");
+                }
             }
             catch (DatabaseException error) when (error.Fault == Fault.Contended)
             {
@@ -30,7 +34,7 @@ public sealed class PythonRunner(Interpreter interpreter) : IProgramRunner
         });
     }
 
-    private void RunOnce(Attempt attempt, PythonBody body)
+    private bool TryOnce(Attempt attempt, PythonBody body, TableWatch? watch)
     {
         var (held, database, context) = (attempt.Database.Connection, attempt.Database.Connection.Database, attempt.Database.Context);
         IGuestTransaction? transaction = null;
@@ -41,34 +45,25 @@ public sealed class PythonRunner(Interpreter interpreter) : IProgramRunner
             var session = new PythonSession(host, database);
             session.Connect();
             transaction = held.Admit(session, attempt.DdlLockTimeout);
-            CallGuarded(attempt, body, session);
+            watch?.Before(session);
+            var statements = session.Call(body);
+            if (watch?.After(session, statements) == false)
+            {
+                return false;
+            }
+
             transaction.Check();
             session.Execute(attempt.Completion());
             held.Ping();
             context.Stop.ThrowIfCancellationRequested();
             session.Commit();
             transaction.Committed();
+            return true;
         }
         finally
         {
             // Only once the interpreter is gone.
             transaction?.Dispose();
         }
-    }
-
-    private static void CallGuarded(Attempt attempt, PythonBody body, PythonSession session)
-    {
-        var watch = attempt.Guard.Watch(attempt.Step, body);
-        watch?.CountsAll = true;
-        watch?.Before(session);
-        var statements = session.Call(body);
-        if (watch is not null && !session.Engine.Census.KeepsIdentity)
-        {
-            // Python can carry rows over in its own memory, so any drop may be part of a rebuild.
-            var trail = new DropTrail(session.Engine.Syntax.Split(SourceText.From(body.Source.Path, string.Join("\n;\n", statements))));
-            watch.Suspicion = new Suspicion(trail.Removed(0, int.MaxValue), MayTruncate: false, trail.RenamedTo);
-        }
-
-        watch?.After(session);
     }
 }

@@ -35,6 +35,7 @@ public sealed class BackgroundRunner(MigrationLock migrationLock, ApplyOptions o
     };
     private BatchSeries? series;
     private string? announcedRival;
+    private bool hasJustFinished;
 
     private MigrationLock Current => series is null && announcedRival is null ? migrationLock : tireless;
 
@@ -46,8 +47,11 @@ public sealed class BackgroundRunner(MigrationLock migrationLock, ApplyOptions o
     public IReadOnlyList<WrapperException> Run()
     {
         using var cleanup = context.DelayExit(RollbackTime);
-        while (WaitForTurn())
+        migrationLock.RequireSameDatabase();
+        for (var isFirst = true; WaitForTurn(); isFirst = false)
         {
+            // What a look finds to do need not be there under the lock, and then the next look may say the same.
+            context.Sleep(isFirst ? TimeSpan.Zero : StandbyPause);
             while (TakeTurn() is { } rest)
             {
                 MeasureProgress();
@@ -137,6 +141,7 @@ public sealed class BackgroundRunner(MigrationLock migrationLock, ApplyOptions o
             if (series.RunOne(ledger, new DataGuard(database, options.Guard, install: null), () => Completion(ledger, migration)))
             {
                 agenda.Finish(migration);
+                hasJustFinished = series.Gauge.HasQuery;
                 context.Log.Information(
                     "Finished the background migration {Migration}: {Rows} changed",
                     migration.Name,
@@ -197,7 +202,12 @@ public sealed class BackgroundRunner(MigrationLock migrationLock, ApplyOptions o
     /// <summary>Outside the lock, since the query may take longer than any batch.</summary>
     private void MeasureProgress()
     {
-        if (series is { Gauge: { IsDue: true } gauge } && agenda.IsAtWork(series.Step.Migration))
+        if (hasJustFinished)
+        {
+            hasJustFinished = false;
+            Current.Connector.Read(series!.CompareWithProgress, Route);
+        }
+        else if (series is { Gauge: { IsDue: true } gauge } && agenda.IsAtWork(series.Step.Migration))
         {
             Current.Connector.Read(gauge.Measure, Route);
         }

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Guarding;
 using Wrapper.Migrations.Running;
 
 namespace Wrapper.Migrations.Background;
@@ -11,6 +12,25 @@ internal static class BackgroundStep
     private static readonly TimeSpan LongestTurn = TimeSpan.FromMilliseconds(500);
 
     public static void Finish(Attempt attempt)
+    {
+        if (Run(attempt) is not var (series, script))
+        {
+            return;
+        }
+
+        var (database, step, guard) = (attempt.Database, attempt.Step, attempt.Guard);
+        series.CompareWithProgress(database.Connection);
+        guard.Expect(
+            new LastCheck(database.Context.Log, script, () => Run(new Attempt(database, step, guard, attempt.DdlLockTimeout)))
+            {
+                Migration = step.Migration,
+                IsSlow = attempt.DdlLockTimeout > TimeSpan.Zero && series.EmptyBatchTime > attempt.DdlLockTimeout + LongestTurn,
+            }
+        );
+    }
+
+    /// <returns>Null for a reversal that has no batches.</returns>
+    private static (BatchSeries Series, BackgroundScript Script)? Run(Attempt attempt)
     {
         var (database, step) = (attempt.Database, attempt.Step);
         var script = BackgroundScript.Read(database.Connection.Database.Parse, step);
@@ -24,13 +44,14 @@ internal static class BackgroundStep
                 Alongside = [.. ledger.Abandoning(), .. attempt.Alongside],
             };
             new SqlRun(once, script.Body, onBegin: () => { }).Run();
-            return;
+            return null;
         }
 
         var series = new BatchSeries(database.Context, step, script, attempt.DdlLockTimeout);
         try
         {
             RunToEnd(attempt, series, ledger);
+            return (series, script);
         }
         catch (Exception error)
             when (error is WrapperException or DatabaseException { IsTransient: false }

@@ -4,6 +4,7 @@ using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Guarding;
 using Wrapper.Migrations.Progress;
 using Wrapper.Migrations.Running;
+using Wrapper.Migrations.Sql;
 using Activity = Wrapper.Migrations.Progress.Activity;
 
 namespace Wrapper.Migrations.Background;
@@ -38,6 +39,9 @@ internal sealed class BatchSeries
     /// <summary>How long this process means to rest between batches, so that others know when to take it for dead.</summary>
     public TimeSpan Pause { get; init; }
 
+    /// <summary>How long the batch took to find that nothing is left.</summary>
+    public TimeSpan EmptyBatchTime { get; private set; }
+
     /// <param name="delay">What may come on top of the pause before this process writes again.</param>
     public Tally Claim(Tally tally, TimeSpan delay) =>
         tally with
@@ -55,19 +59,31 @@ internal sealed class BatchSeries
         Announce(ledger);
         endless.Look(connection);
         var watch = guard.Watch(Step, script.Body, script.Batch, script.Unit);
-        while (true)
+        var rules = connection.Engine.Batches;
+        for (SqlScript? secondLook = null; ;)
         {
             var startedAt = Stopwatch.GetTimestamp();
-            using var transaction = connection.Begin(connection.Engine.Batches.Options(script.Batch, script.Unit, ddlLockTimeout));
+            using var transaction = connection.Begin(rules.Options(script.Batch, script.Unit, ddlLockTimeout));
             watch?.Before(transaction);
-            var changed = connection.Engine.Batches.Run(transaction, script.Batch, script.Unit);
+            var changed = rules.Run(transaction, secondLook ?? script.Batch, script.Unit);
             if (watch?.After(transaction) == false)
             {
                 continue;
             }
 
+            if (changed == 0 && secondLook is null)
+            {
+                EmptyBatchTime = Stopwatch.GetElapsedTime(startedAt);
+                secondLook = rules.PrepareSecondLook(transaction, script.Batch, ddlLockTimeout, context.Sleep);
+                if (secondLook is not null)
+                {
+                    continue;
+                }
+            }
+
             if (changed == 0)
             {
+                guard.JudgeHiddenRows(Step, script.Body, rules.FindScreened(transaction, script.Batch));
                 transaction.Commit(completion());
                 return true;
             }
@@ -83,6 +99,20 @@ internal sealed class BatchSeries
             endless.Count(changed);
             Announce(ledger);
             return false;
+        }
+    }
+
+    /// <summary>For a migration that has finished. Many a progress query never reaches 1, so this is no reason to refuse.</summary>
+    public void CompareWithProgress(IConnection connection)
+    {
+        if (Gauge.Measure(connection) is { } fraction and < 1)
+        {
+            context.Log.Warning(
+                "The batch of {Migration} changes no more rows, but its progress query says {Percent}%.\n"
+                    + "  Check that the batch reaches every row before a later migration drops the old form.",
+                Step.Migration.Name,
+                (int)((fraction * 100) + 1e-9)
+            );
         }
     }
 

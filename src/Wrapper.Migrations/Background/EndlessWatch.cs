@@ -79,12 +79,14 @@ internal sealed class EndlessWatch(BackgroundScript script, ProgressGauge gauge,
         using var transaction = connection.Begin(new TransactionOptions(script.Batch) { DdlLockTimeout = ddlLockTimeout });
         try
         {
-            return transaction
+            var named = transaction
                 .ListTables()
-                .Where(table => table is { IsReadable: true, Name.Name.Length: > 0 } && Mentions(table.Name.Name))
-                .Sum(table =>
-                    transaction.Read($"SELECT count(*) FROM (SELECT 1 FROM {table.Name.Sql} LIMIT {rows}) AS counted")[0].Number(0)
+                .FindAll(table =>
+                    table is { IsReadable: true, Name.Name.Length: > 0 }
+                    && Mentions(table.Name.Name)
+                    && (table.IsOnPath || Mentions(table.Name.Schema!))
                 );
+            return transaction.CountRows(named, limit: rows).Sum();
         }
         catch (DatabaseException error) when (!error.IsTransient)
         {

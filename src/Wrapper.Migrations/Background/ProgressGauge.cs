@@ -21,7 +21,9 @@ internal sealed class ProgressGauge(BackgroundScript script, ILogger log, TimeSp
     /// <summary>From 0 to 1; null without a query, or without an answer.</summary>
     public double? Fraction { get; private set; }
 
-    public bool IsDue => script.Progress is not null && (askedAt == 0 || Stopwatch.GetElapsedTime(askedAt) >= rest);
+    public bool HasQuery => script.Progress is not null;
+
+    public bool IsDue => HasQuery && (askedAt == 0 || Stopwatch.GetElapsedTime(askedAt) >= rest);
 
     public double? Measure(IConnection connection)
     {

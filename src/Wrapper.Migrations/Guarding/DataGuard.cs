@@ -21,58 +21,136 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
 {
     private readonly MigrationFolder folder = database.Folder;
     private readonly GuardMode mode = options.Mode ?? (database.Folder.Format.GuardsData ? GuardMode.Refuse : GuardMode.Warn);
-    private (SqlScript Script, DropTrail Trail)? followed;
+    private readonly List<LastCheck> expected = [];
+    private (Step Step, List<LastCheck> Checks)? stoppingPoint;
+    private DropTrail? trail;
 
-    /// <summary>For work of which the text is not known. Null if it needs no watching.</summary>
-    public TableWatch? Watch(Step step, MigrationBody body) => IsExempt(step, body) ? null : NewWatch(step, _ => true);
+    /// <summary>For a program, of which the SQL is not known. Null if it needs no watching.</summary>
+    public TableWatch? Watch(Step step, PythonBody body)
+    {
+        var nothingKnown = new DropTrail(SqlScript.Empty(database.Connection.Engine.Syntax));
+        return IsExempt(step, body) ? null : new(new(nothingKnown, 0, 0) { Program = body.Source }, IsGuarded, lost => Judge(step, lost));
+    }
 
     /// <summary>Null if the unit needs no watching.</summary>
     public TableWatch? Watch(Step step, MigrationBody body, SqlScript script, Unit unit)
     {
-        if (IsExempt(step, body) || !unit.Body.Any(statement => script.Syntax.MayRemoveTable(script, statement)))
+        if (unit.Body.Count == 0 || mode == GuardMode.Off || install is { GuardsNothing: true })
         {
             return null;
         }
 
-        var trail = (followed = followed?.Script == script ? followed : (script, new DropTrail(script))).Value.Trail;
-        var (start, end) = (unit.Body[0].Start, unit.Body[^1].End);
-        var watch = NewWatch(step, table => !trail.Created(table, start));
-        watch.Suspicion = new Suspicion(
-            trail.Removed(start, end),
-            unit.Body.Any(statement => script.Mentions(statement, "truncate")),
-            trail.CopiesRows ? trail.RenamedTo : null
-        );
-        return watch;
+        var (start, end, isExempt) = (unit.Body[0].Start, unit.Body[^1].End, IsExempt(step, body));
+        if (unit.Body.Any(statement => install is not null && script.Read(statement).Is("ALTER")))
+        {
+            install!.Follow(TrailOf(script).Between(start, end));
+        }
+
+        // Once a part of the file has committed, the batch may no longer fit the schema.
+        var checks = TakeChecks(step).FindAll(_ => unit.Opening.Concat(unit.Body).First() == script.Statements[0]);
+        var mayLose = unit.Body.Any(statement => script.Syntax.MayRemoveTable(script, statement) || script.Read(statement).Is("DELETE"));
+        if (checks.Count == 0 && (isExempt || !mayLose))
+        {
+            return null;
+        }
+
+        var followed = TrailOf(script);
+        return new(new(followed, start, end), table => !isExempt && IsGuarded(table) && !followed.Created(table, start), Report)
+        {
+            LastChecks = checks,
+        };
+
+        void Report(List<Loss> losses) => Judge(step, losses);
     }
 
-    private bool IsExempt(Step step, MigrationBody body) =>
-        mode == GuardMode.Off
-        || install is { GuardsNothing: true }
-        || body.AllowDrop
-        || (step.Migration.Directives.AllowDrop && (step.Direction == Direction.Up || body is PythonBody))
-        || options.AllowDrop.Any(typed => folder.Format.CanonicalVersion(typed) == step.Migration.Version || typed == step.Migration.Name);
+    /// <summary>The next migration that requires this one makes the check.</summary>
+    internal void Expect(LastCheck check) => expected.Add(check);
 
-    private TableWatch NewWatch(Step step, Func<TableFacts, bool> isGuarded) =>
-        new(table => install?.Guards(table) != false && isGuarded(table), losses => Judge(step, losses));
-
-    private string Shown(QualifiedName name) => name.Schema == database.Connection.Engine.DefaultSchema ? name.Name : name.ToString();
-
-    private void Judge(Step step, IReadOnlyList<(TableFacts Table, long Rows)> losses)
+    /// <summary>For a batch that has changed no row, and may not have been shown all the rows of these tables.</summary>
+    internal void JudgeHiddenRows(Step step, MigrationBody body, IReadOnlyList<string> tables)
     {
-        var tables = Wording.List(losses.Select(loss => $"{Shown(loss.Table.Name)} ({Wording.Count(loss.Rows, "row")})"), limit: 10);
-        var subject = step.Direction == Direction.Up ? step.Migration.Path : $"Reverting {step.Migration.Path}";
-        if (mode == GuardMode.Warn)
+        if (tables.Count == 0 || mode == GuardMode.Off || IsAllowed(step, body))
         {
-            var log = database.Context.Log;
-            log.Warning("{Migration} removes data: {Tables}. --data-guard refuse would have stopped it", subject, tables);
             return;
         }
 
+        var problem =
+            $"There is no telling whether {step.Migration.Path} has finished: "
+            + $"row-level security may hide rows of {Wording.List(tables)} from its batch";
+        if (mode == GuardMode.Refuse)
+        {
+            throw new WrapperException(
+                ExitCode.Failed,
+                $"{problem}.",
+                "Set --migration-url to a login with BYPASSRLS. "
+                    + $"If the policies show this one every row that it has to change, pass --allow-drop {step.Migration.Version}."
+            );
+        }
+
+        database.Context.Log.Warning("{Problem}", problem);
+    }
+
+    private DropTrail TrailOf(SqlScript script) => trail = trail?.Script == script ? trail : new DropTrail(script);
+
+    private List<LastCheck> TakeChecks(Step step)
+    {
+        if (step is not { Direction: Direction.Up, Migration.Directives: { Background: false, RequiresComplete: [_, ..] required } })
+        {
+            return [];
+        }
+
+        if (stoppingPoint?.Step != step)
+        {
+            stoppingPoint = (step, expected.FindAll(check => required.Contains(check.Migration.Version)));
+            expected.RemoveAll(stoppingPoint.Value.Checks.Contains);
+        }
+
+        return stoppingPoint.Value.Checks;
+    }
+
+    private bool IsGuarded(TableFacts table) => install?.Guards(table) != false;
+
+    private bool IsExempt(Step step, MigrationBody body) =>
+        mode == GuardMode.Off || install is { GuardsNothing: true } || IsAllowed(step, body);
+
+    private bool IsAllowed(Step step, MigrationBody body) =>
+        body.AllowDrop
+        || (step.Migration.Directives.AllowDrop && (step.Direction == Direction.Up || body is PythonBody))
+        || options.AllowDrop.Any(typed => folder.Format.CanonicalVersion(typed) == step.Migration.Version || typed == step.Migration.Name);
+
+    private string Shown(QualifiedName name) => name.Schema == database.Connection.Engine.DefaultSchema ? name.Name : name.ToString();
+
+    private string Shown(List<Loss> losses) =>
+        Wording.List(losses.Select(loss => $"{Shown(loss.Table.Name)} ({Wording.Count(loss.Rows, "row")})"), limit: 10);
+
+    private void Judge(Step step, List<Loss> losses)
+    {
+        var (removed, log) = (losses.FindAll(loss => !loss.IsDeletion), database.Context.Log);
+        var subject = step.Direction == Direction.Up ? step.Migration.Path : $"Reverting {step.Migration.Path}";
+        if (removed.Count > 0 && mode == GuardMode.Refuse)
+        {
+            throw Refusal(step, subject, Shown(removed));
+        }
+
+        if (removed.Count > 0)
+        {
+            log.Warning("{Migration} removes data: {Tables}. --data-guard refuse would have stopped it", subject, Shown(removed));
+        }
+
+        // Emptying a cache or reloading a list is everyday work, so it is only spoken of.
+        if (losses.FindAll(loss => loss.IsDeletion) is [_, ..] emptied)
+        {
+            log.Warning("{Migration} deletes every row of {Tables}", subject, Shown(emptied));
+        }
+    }
+
+    private WrapperException Refusal(Step step, string subject, string tables)
+    {
         var inFile =
             !folder.Format.GuardsData ? ""
             : step.LoadBody() is PythonBody ? "put `# dbwrap: allow-drop` at the top of the file, or "
             : $"put `-- dbwrap: allow-drop` at the top of the {(step.Direction == Direction.Up ? "" : "down ")}file, or ";
-        throw new WrapperException(
+        return new WrapperException(
             ExitCode.Failed,
             $"{subject} would remove data, so the data guard stopped it: {tables}.",
             $"If that is meant, {inFile}pass --allow-drop {step.Migration.Version}."

@@ -3,79 +3,71 @@ using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Migrations.Guarding;
 
-/// <summary>Follows the tables of a script by name, through its CREATE, RENAME, DROP and TRUNCATE statements.</summary>
-public sealed class DropTrail
+/// <summary>Follows the tables of a script by name, and their rows from one table into the next.</summary>
+public sealed class DropTrail(SqlScript script)
 {
-    private readonly List<(int Start, string Verb, QualifiedName Table, QualifiedName? NewName)> events = [];
+    private readonly List<TableEvent> events = [.. script.Statements.SelectMany(new EventReader(script).Read)];
 
-    public DropTrail(SqlScript script)
+    internal SqlScript Script => script;
+
+    internal List<TableEvent> Between(int start, int end) => events.FindAll(found => found.At >= start && found.At < end);
+
+    /// <summary>The wanted events in a range, of the tables that were there at its start and by the names that they had then.</summary>
+    internal List<TableEvent> OfOldTables(int start, int end, Func<TableEvent, bool> isWanted)
     {
-        foreach (var statement in script.Statements)
+        var (wanted, origins, temporary) = (new List<TableEvent>(), new Dictionary<string, QualifiedName?>(), new HashSet<string>());
+        foreach (var found in Between(0, end))
         {
-            var words = script.Read(statement);
-            CopiesRows |= words.IsAny("INSERT", "REPLACE", "CREATE", "WITH", "DO") && script.Mentions(statement, "select");
-            if (words.Take("DROP", "TABLE") || words.Take("TRUNCATE", "TABLE") || words.Take("TRUNCATE"))
+            var name = found.Table.Name;
+            if (found.Deed == Deed.CreateTemporary || (found.Table.Schema is null or "temp" && temporary.Contains(name)))
             {
-                words.Take("IF", "EXISTS");
-                do
-                {
-                    words.Take("ONLY");
-                    Add(statement, "remove", words.TakeName());
-                } while (words.Take(','));
+                // A temporary table hides a lasting one until it is dropped.
+                _ = found.Deed is Deed.Drop or Deed.Rename ? temporary.Remove(name) : temporary.Add(name);
             }
-            else if (words.Take("ALTER", "TABLE"))
+            else if (found.At >= start)
             {
-                words.Take("IF", "EXISTS");
-                words.Take("ONLY");
-                if (words.TakeName() is { } table && words.Take("RENAME", "TO"))
+                var origin = origins.GetValueOrDefault(name, found.Table);
+                if (origin is not null && isWanted(found))
                 {
-                    events.Add((statement.Start, "rename", table, words.TakeName()));
+                    wanted.Add(found with { Table = origin });
+                }
+
+                if (found.NewName is { } newName)
+                {
+                    (origins[name], origins[newName.Name]) = (null, origin);
                 }
             }
-            else if ((words.Take("CREATE", "TABLE") || words.Take("CREATE", "UNLOGGED", "TABLE")) && !words.Take("IF", "NOT", "EXISTS"))
-            {
-                Add(statement, "create", words.TakeName());
-            }
-        }
-    }
-
-    /// <summary>Without a statement that fills one table from another, no drop can be part of a rebuild.</summary>
-    public bool CopiesRows { get; }
-
-    /// <summary>The tables that the statements in a range remove, by the names that they had at its start.</summary>
-    public List<QualifiedName> Removed(int start, int end)
-    {
-        var removed = new List<QualifiedName>();
-        var origins = new Dictionary<string, QualifiedName?>();
-        foreach (var (_, verb, table, newName) in events.Where(found => found.Start >= start && found.Start < end))
-        {
-            var origin = origins.TryGetValue(table.Name, out var known) ? known : table;
-            if (verb == "remove" && origin is not null)
-            {
-                removed.Add(origin);
-            }
-            else if (verb == "rename" && newName is not null)
-            {
-                (origins[table.Name], origins[newName.Name]) = (null, origin);
-            }
         }
 
-        return removed;
+        return wanted;
     }
 
     /// <summary>Whether the script itself created a table, before an offset.</summary>
-    public bool Created(TableFacts table, int before) =>
-        events.Where(found => found.Start < before && table.IsCalled(found.NewName ?? found.Table)).LastOrDefault() is { Verb: "create" };
+    internal bool Created(TableFacts table, int before) =>
+        events.FindLast(found =>
+            found.At < before && found.Deed is Deed.Create or Deed.Rename && table.IsCalled(found.NewName ?? found.Table)
+        )
+            is { Deed: Deed.Create, IsInBlock: false };
 
-    /// <summary>The names under which the rows of a rebuilt table may stand while the rebuild is under way.</summary>
-    public IEnumerable<QualifiedName> RenamedTo(TableFacts table) =>
-        events.Where(found => found.NewName is { } name && table.IsCalled(name)).Select(found => found.Table);
-
-    private void Add(Statement statement, string verb, QualifiedName? table)
+    /// <summary>
+    /// The names, at the end of a range, of the tables that may be a removed table's new form: its rows were copied there, and the
+    /// script leaves them under its name.
+    /// </summary>
+    internal IEnumerable<string> Heirs(TableFacts table, int start, int end, Readers readers)
     {
-        if (table is not null)
+        var origin = table.Name.Name;
+        foreach (var found in Enumerable.Reverse(Between(0, start)).Where(found => found.NewName is not null))
         {
-            events.Add((statement.Start, verb, table, null));
+            origin = found.NewName!.Name == origin ? found.Table.Name : origin;
         }
+
+        foreach (var defined in events.Where(found => found.Deed == Deed.Define))
+        {
+            readers.Add(defined.Table.Name, script.Text(defined.Statement));
+        }
+
+        var lineage = new Lineage(table.Name with { Name = origin }, readers);
+        Between(0, end).ForEach(lineage.Follow);
+        return lineage.Heirs(Between(end, int.MaxValue));
     }
 }

@@ -1,6 +1,7 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Locking;
+using Wrapper.Migrations.Sql;
 using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Guarding;
@@ -17,16 +18,18 @@ public sealed class FreshInstall
 
     private readonly LockedDatabase database;
     private readonly HashSet<string> guarded;
+    private readonly HashSet<QualifiedName> guardedNames;
     private readonly IReadOnlyList<JournalEntry> superseded;
     private readonly JournalEntry entry;
 
-    private FreshInstall(LockedDatabase database, Step last, IEnumerable<string> guarded, IReadOnlyList<JournalEntry> superseded)
+    private FreshInstall(LockedDatabase database, Step last, List<TableFacts> tables, IReadOnlyList<JournalEntry> superseded)
     {
-        (this.database, this.guarded, this.superseded) = (database, [.. guarded], superseded);
+        (this.database, this.superseded) = (database, superseded);
+        (guarded, guardedNames) = ([.. tables.Select(table => table.Id)], [.. tables.Select(table => table.Name)]);
         entry = database.Journal.Begin(JournalAction.Install, last.Migration.Version, last.Migration.Name) with
         {
             Outcome = JournalOutcome.Running,
-            Detail = string.Join('\n', this.guarded.Select(id => $"* {Uri.EscapeDataString(id)}")),
+            Detail = string.Join('\n', guarded.Select(id => $"* {Uri.EscapeDataString(id)}")),
         };
     }
 
@@ -43,15 +46,10 @@ public sealed class FreshInstall
         }
 
         var tables = UserTables(database);
-        return new FreshInstall(
-            database,
-            last,
-            earlier is [.., var open] ? StillForeign(database, open, tables) : tables.Select(table => table.Id),
-            earlier
-        );
+        return new FreshInstall(database, last, earlier is [.., var open] ? StillForeign(database, open, tables) : tables, earlier);
     }
 
-    public bool Guards(TableFacts table) => guarded.Contains(table.Id);
+    public bool Guards(TableFacts table) => guarded.Contains(table.Id) || guardedNames.Contains(table.Name);
 
     public IReadOnlyList<Query> Begin() => [.. superseded.Select(database.Journal.Delete), database.Journal.Insert(entry)];
 
@@ -67,24 +65,37 @@ public sealed class FreshInstall
         );
     }
 
+    /// <summary>The rows of a guarded table stay guarded under a new name.</summary>
+    internal void Follow(IEnumerable<TableEvent> events)
+    {
+        foreach (var renamed in events.Where(found => found.Deed == Deed.Rename))
+        {
+            var names = guardedNames.Where(name => name == renamed.Table with { Schema = renamed.Table.Schema ?? name.Schema }).ToList();
+            guardedNames.UnionWith(names.Select(name => renamed.NewName! with { Schema = renamed.NewName.Schema ?? name.Schema }));
+        }
+    }
+
     private static List<TableFacts> UserTables(LockedDatabase database) =>
         database
             .Connection.ListTables()
             .FindAll(table => table.Name.Name != StateTables.JournalName && table.Name.Name != database.HistoryLocation.Name);
 
-    private static IEnumerable<string> StillForeign(LockedDatabase database, JournalEntry open, List<TableFacts> tables)
+    private static List<TableFacts> StillForeign(LockedDatabase database, JournalEntry open, List<TableFacts> tables)
     {
         var noted = (open.Detail ?? "").Split('\n').ToHashSet();
         if (open.Outcome != JournalOutcome.Running)
         {
-            return tables
-                .Zip(database.Connection.CountRows(tables))
-                .Where(pair => !noted.Contains($"{pair.Second} {Uri.EscapeDataString(pair.First.Id)}"))
-                .Select(pair => pair.First.Id);
+            // Only what was noted is counted. The other tables may be large, locked, and none of this application's.
+            var ids = noted.Select(line => line.Split(' ')[^1]).ToHashSet();
+            var seeded = tables.FindAll(table => ids.Contains(Uri.EscapeDataString(table.Id)));
+            var untouched = seeded
+                .Zip(database.Connection.CountRows(seeded))
+                .Where(pair => noted.Contains($"{pair.Second} {Uri.EscapeDataString(pair.First.Id)}"));
+            return [.. tables.Except(untouched.Select(pair => pair.First))];
         }
 
         var isTrusted =
             DateTimeOffset.UtcNow - open.StartedAt < TrustAfterKill && database.Folder.Graph.Find(open.Version)?.Name == open.Name;
-        return tables.Select(table => table.Id).Where(id => !isTrusted || noted.Contains($"* {Uri.EscapeDataString(id)}"));
+        return tables.FindAll(table => !isTrusted || noted.Contains($"* {Uri.EscapeDataString(table.Id)}"));
     }
 }

@@ -154,7 +154,7 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
         using var transaction = connection.Begin(options);
         onBegin();
         watch?.Before(transaction);
-        transaction.Run(script, unit.Body);
+        TableWatch.Run(watch, transaction, script, unit);
         if (unit.RollsBack)
         {
             return true;

@@ -4,6 +4,8 @@ namespace Wrapper.Postgres.Linting;
 
 internal sealed class PostgresLint(Engine engine) : LintRules(engine)
 {
+    private static readonly string[] CheckedInBlocks = ["CREATE", "ALTER", "DROP", "TRUNCATE", "REINDEX", "CLUSTER", "INSERT", "WITH"];
+
     public override bool WritesThroughViews => true;
 
     public override bool Claims(TokenReader words, bool afterName, ReadOnlySpan<byte> rest) =>
@@ -13,7 +15,7 @@ internal sealed class PostgresLint(Engine engine) : LintRules(engine)
 
     public override (IReadOnlyList<Statement> Statements, Range Region)? Inside(SqlScript script, Statement statement) =>
         script.Read(statement) is var words && words.Take("DO") && DoBlock.Body(words) is { } body
-            ? (DoBlock.Statements(script.Source, body), body)
+            ? (DoBlock.Statements(script, body, CheckedInBlocks), body)
             : null;
 
     public override void Check(Review review, string verb, TokenReader words, int at)

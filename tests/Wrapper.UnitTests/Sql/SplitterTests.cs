@@ -141,7 +141,7 @@ public class SplitterTests
                 end = statement.End;
             }
 
-            _ = new DropTrail(script).Removed(0, end);
+            _ = new DropTrail(script);
             Assert.Equal(script.Statements.Count, ScriptLayout.Infer(script, stepwise: bytes.Length % 2 == 0).Units[^1].Next);
             return 1;
         }

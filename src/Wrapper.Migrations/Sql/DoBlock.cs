@@ -1,10 +1,9 @@
 using System.Text;
-using Wrapper.Postgres.Syntax;
 
-namespace Wrapper.Postgres.Linting;
+namespace Wrapper.Migrations.Sql;
 
 /// <summary>Finds the SQL in a PL/pgSQL <c>DO</c> block. Conditions are not evaluated: every branch counts.</summary>
-internal static class DoBlock
+public static class DoBlock
 {
     /// <summary>The text between the dollar quotes. Null for another language or another way of quoting.</summary>
     public static Range? Body(TokenReader words)
@@ -27,13 +26,14 @@ internal static class DoBlock
         return body;
     }
 
-    public static List<Statement> Statements(SourceText source, Range body)
+    /// <param name="verbs">The first words of the statements that are wanted.</param>
+    public static List<Statement> Statements(SqlScript script, Range body, params ReadOnlySpan<string> verbs)
     {
         var statements = new List<Statement>();
-        var words = new TokenReader(source.Bytes, PostgresSyntax.Instance.Rules, body.Start.Value, body.End.Value);
+        var words = script.Read(new Statement(body.Start.Value, body.End.Value));
         for (var mayStart = true; !words.AtEnd; words.Advance())
         {
-            if (mayStart && words.IsAny("CREATE", "ALTER", "DROP", "TRUNCATE", "REINDEX", "CLUSTER", "INSERT", "WITH"))
+            if (mayStart && words.IsAny(verbs))
             {
                 var (start, end) = (words.Current.Start, words.Current.End);
                 for (; !words.AtEnd && !words.Is(';'); words.Advance())
