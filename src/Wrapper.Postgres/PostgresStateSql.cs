@@ -8,6 +8,21 @@ internal sealed class PostgresStateSql : StateSql
 
     public override string CurrentUser => "current_user";
 
+    public override Query Tables(string? schema) =>
+        new(
+            """
+            SELECT n.nspname, c.relname,
+                pg_catalog.has_schema_privilege(n.oid, 'USAGE') AND pg_catalog.has_table_privilege(c.oid, 'SELECT')
+                    AND NOT (c.relrowsecurity AND pg_catalog.row_security_active(c.oid)),
+                (SELECT string_agg(attname, chr(10) ORDER BY attnum) FROM pg_catalog.pg_attribute
+                    WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped)
+            FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
+            WHERE c.oid >= 16384 AND c.relkind IN ('r', 'p') AND c.relpersistence <> 't' AND n.nspname = coalesce($1::name, n.nspname)
+                AND NOT EXISTS (SELECT FROM pg_catalog.pg_depend WHERE classid = c.tableoid AND objid = c.oid AND deptype = 'e')
+            """,
+            [schema]
+        );
+
     public override IReadOnlyList<Query> Create(string owner, TableLocation table) =>
         [
             new($"CREATE TABLE IF NOT EXISTS {table.Sql} ({Columns(owner, table)})"),

@@ -8,6 +8,17 @@ internal sealed class SqliteStateSql : StateSql
 
     public override string CurrentUser => "''";
 
+    // A virtual table has no root page, and its columns cannot be asked for without its module.
+    public override Query Tables(string? schema) =>
+        new(
+            """
+            SELECT 'main', lower(name), 1,
+                CASE WHEN rootpage > 0 THEN (SELECT group_concat(lower(c.name), char(10)) FROM pragma_table_info(t.name, 'main') c) END
+            FROM main.sqlite_master t WHERE type = 'table' AND name NOT LIKE 'sqlite\_%' ESCAPE '\' AND coalesce($1, 'main') = 'main'
+            """,
+            [schema]
+        );
+
     public override IReadOnlyList<Query> Create(string owner, TableLocation table)
     {
         var (create, name) = ($"CREATE TABLE IF NOT EXISTS {table.Sql} ({Columns(owner, table)})", SqlQuoting.Identifier(table.Name));

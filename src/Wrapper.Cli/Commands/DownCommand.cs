@@ -54,7 +54,7 @@ internal static class DownCommand
             );
         }
 
-        return Duties.ToFollow(wiring, survey => Planner.Down(survey, Kept(survey.Folder, version)));
+        return Duties.ToRevert(wiring, survey => Planner.Down(survey, Kept(survey.Folder, version)));
     }
 
     private static List<Duty> ToRelease(Invocation invocation, string name, bool mayBeVersion)
@@ -76,7 +76,7 @@ internal static class DownCommand
             );
         }
 
-        return [.. choices.Select(choice => Duties.ToFollow(choice.Wiring, survey => ReleasePlanner.Down(survey, choice.Goal!)))];
+        return [.. choices.Select(choice => Duties.ToRevert(choice.Wiring, survey => ReleasePlanner.Down(survey, choice.Goal!)))];
     }
 
     private static IReadOnlyList<Migration> Kept(MigrationFolder folder, string version) =>

@@ -66,7 +66,7 @@ internal static class HistoryCommand
             .. wiring
                 .Connector.Read(connection => wiring.Reader.Read(connection, wholeJournal: true))
                 .Journal.Or([])
-                .Where(entry => entry.Action != JournalAction.Install)
+                .Where(entry => entry.Action is not (JournalAction.Install or JournalAction.Owed))
                 .Select(entry => entry.Error is { } error ? entry with { Error = wiring.Context.Secrets.Apply(error) } : entry),
         ];
 

@@ -50,5 +50,5 @@ internal static class RunCommand
     }
 
     private static Deployment DeploymentOf(Invocation invocation) =>
-        Duties.Deployment(invocation, [.. DatabaseEntry.Select(invocation).Select(Duties.OfRole)]);
+        Duties.Deployment(invocation, [.. DatabaseEntry.Select(invocation).SelectMany(Duties.OfRole)]);
 }

@@ -60,20 +60,23 @@ internal static class VerifyCommand
                 .Concat(Fitness.Latecomers(survey))
                 .Concat(Fitness.DirtyRows(survey))
                 .Concat(survey.HalfRun.Select(entry => Fitness.HalfRun(entry)))
-                .Concat(survey.Pending.Select(migration => Unrunnable(migrator, survey, migration)).OfType<WrapperException>())
+                .Concat(survey.Pending.SelectMany(migration => Objections(() => migrator.Check(survey, [new(migration, Direction.Up)]))))
+                .Concat(
+                    Objections(() => migrator.RefuseReruns([.. survey.Blocking.Select(migration => new Step(migration, Direction.Up))]))
+                )
                 .Select(problem => secrets.Apply(problem.Message)),
         ];
 
-    private static WrapperException? Unrunnable(Migrator migrator, Survey survey, Migration migration)
+    private static WrapperException[] Objections(Action check)
     {
         try
         {
-            migrator.Check(survey, [new Step(migration, Direction.Up)]);
-            return null;
+            check();
+            return [];
         }
         catch (WrapperException problem)
         {
-            return problem;
+            return [problem];
         }
     }
 }

@@ -19,7 +19,7 @@ internal static class WaitCommand
 
     private static int Run(Invocation invocation)
     {
-        var forSchema = invocation.Settings.IsOn(Schema);
+        var forSchema = invocation.Settings.IsOn(Schema) || invocation.Settings.FromFlag(DatabaseSettings.Require) is not null;
         var entries = DatabaseEntry.Select(invocation);
         var onlyServices = !forSchema && entries is [{ Database: null }] && invocation.Settings.List(GateSettings.WaitFor).Count > 0;
         var duties = entries.Select(entry => forSchema ? Duties.ToWait(Duties.ForWaiter(entry)) : Reach(entry));

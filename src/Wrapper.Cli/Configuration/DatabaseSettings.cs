@@ -56,6 +56,10 @@ internal static class DatabaseSettings
     {
         Repeatable = true,
     };
+    public static readonly Setting AllowRerun = new("allow-rerun", "VERSION", "Run this migration, or all, despite signs that it has run")
+    {
+        Repeatable = true,
+    };
     public static readonly Setting DataGuard = new(
         "data-guard",
         "refuse|warn|off",
@@ -92,6 +96,7 @@ internal static class DatabaseSettings
         AllowGaps,
         OutOfOrder,
         AllowDrop,
+        AllowRerun,
         DataGuard,
         Python,
         MigrateCommand,

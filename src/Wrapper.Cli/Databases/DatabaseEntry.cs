@@ -83,16 +83,7 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
         entries.Where(entry => entries.Count == 1 || entry.Settings.Find(DatabaseSettings.MigrateCommand) is null);
 
     /// <summary>The ways to read the folder, the most likely first.</summary>
-    public IReadOnlyList<FolderReading> Readings()
-    {
-        var (listing, options) = (FolderListing.Read(Dir), Options);
-        return
-        [
-            .. (ChosenFormat is { } chosen ? [chosen] : FormatCatalog.Detect(listing)).Select(format => new FolderReading(format, () =>
-                FormatCatalog.Read(format, listing, options)
-            )),
-        ];
-    }
+    public IReadOnlyList<FolderReading> Readings() => FormatCatalog.Readings(FolderListing.Read(Dir), ChosenFormat, Options);
 
     /// <summary>The folder, without asking the database which of several formats it is in.</summary>
     public MigrationFolder ReadFolder() => Readings()[0].Folder;

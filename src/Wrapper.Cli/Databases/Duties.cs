@@ -21,7 +21,7 @@ internal static class Duties
     }
 
     /// <summary>The duty of this process's role.</summary>
-    public static Duty OfRole(DatabaseEntry entry)
+    public static IReadOnlyList<Duty> OfRole(DatabaseEntry entry)
     {
         var migrates = Migrates(entry);
         var wiring = migrates ? ForMigrator(entry) : ForWaiter(entry);
@@ -35,10 +35,13 @@ internal static class Duties
                     ExitCode.Usage,
                     "--check-drift has no migration folder here that would say what schema to expect.",
                     "Give it the output of `dbwrap describe --json` with --expected FILE."
-                );
+                    );
         }
 
-        return duty;
+        // What this role applies need not reach the version that it requires.
+        var required = migrates ? entry.Settings.Text(DatabaseSettings.Require) : null;
+        (duty as FolderDuty)?.RequiredVersion ??= required;
+        return required is not null && duty is CommandDuty ? [duty, ToWait(ForWaiter(entry))] : [duty];
     }
 
     public static bool Migrates(DatabaseEntry entry)
@@ -80,6 +83,9 @@ internal static class Duties
         return ToFollow(wiring, plan ?? Planner.Up, releases);
     }
 
+    public static FolderDuty ToRevert(Wiring wiring, Plan plan) =>
+        new(wiring.Lock, wiring.Waiting) { Work = new FolderWork(wiring.Migrator with { Steps = null }, plan) };
+
     public static FolderDuty ToFollow(Wiring wiring, Plan plan, ReleaseRule? releases = null)
     {
         var skipsSquash = wiring.Settings.IsOn(GateSettings.NoSquash);
@@ -92,7 +98,7 @@ internal static class Duties
     public static Duty ToWait(Wiring wiring)
     {
         var required = wiring.Settings.Text(DatabaseSettings.Require);
-        return wiring.Settings.IsOn(DatabaseSettings.NoSchemaWait) ? new Duty(wiring.Lock, wiring.Waiting)
+        return required is null && wiring.Settings.IsOn(DatabaseSettings.NoSchemaWait) ? new Duty(wiring.Lock, wiring.Waiting)
             : required is null && Tool(wiring, DatabaseSettings.CheckCommand) is { } check
                 ? new CommandDuty(wiring.Lock, wiring.Waiting, null, check)
             : required is null && wiring.Settings.Find(DatabaseSettings.MigrateCommand) is { } command

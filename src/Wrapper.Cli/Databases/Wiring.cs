@@ -5,6 +5,7 @@ using Wrapper.LifeCycle.Programs;
 using Wrapper.LifeCycle.Proving;
 using Wrapper.LifeCycle.Python;
 using Wrapper.Migrations.Applying;
+using Wrapper.Migrations.Evidence;
 using Wrapper.Migrations.Guarding;
 using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Releases;
@@ -33,7 +34,8 @@ internal sealed record Wiring(DatabaseEntry Entry, Connector Connector, StateRea
 
     public MigrationLock Lock => new(Connector, Reader, Settings.Duration(DatabaseSettings.LockTimeout));
 
-    public Migrator Migrator => new(Lock, Applying);
+    public Migrator Migrator =>
+        new(Lock, Applying) { Reruns = new RerunCheck(Settings.List(DatabaseSettings.AllowRerun), FormatCatalog.All) };
 
     public WaitOptions Waiting { get; } =
         new(Entry.Settings.Duration(DatabaseSettings.SchemaTimeout), Entry.Settings.Text(DatabaseSettings.MigrationService));

@@ -48,7 +48,22 @@ public static class FormatCatalog
         return found;
     }
 
-    public static MigrationFolder Read(MigrationFormat format, FolderListing listing, FormatOptions options)
+    /// <summary>The ways to read a folder, the most likely first. The one whose history the database has is taken.</summary>
+    public static IReadOnlyList<FolderReading> Readings(FolderListing listing, MigrationFormat? chosen, FormatOptions options)
+    {
+        var formats = chosen is null ? Detect(listing) : [chosen];
+        var readings = formats.Select(format => new FolderReading(format, () => Read(format, listing, options)));
+        if (chosen is not null || Mixture.Find(listing, formats, Detect) is not { } mixture)
+        {
+            return [.. readings];
+        }
+
+        // One stray name must not decide the format, since the other files would then be passed over.
+        var refusals = mixture.Rivals.Select(format => new FolderReading(format, () => throw mixture.Refusal)).ToList();
+        return mixture.IsOutweighed ? [refusals[0], .. refusals, .. readings] : [.. readings, .. refusals];
+    }
+
+    private static MigrationFolder Read(MigrationFormat format, FolderListing listing, FormatOptions options)
     {
         var folder = format.Read(listing, options);
         return folder.Migrations.Count switch

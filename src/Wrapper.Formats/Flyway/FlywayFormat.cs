@@ -9,6 +9,8 @@ internal sealed class FlywayFormat : ForeignFormat
 
     public override HistoryTable History { get; } = new FlywayHistory();
 
+    public override bool NeedsEmptySchema => true;
+
     public override bool Recognizes(FolderListing listing) => Recognizes(listing, levelsBelow: 3);
 
     public override string CanonicalVersion(string typed) =>

@@ -15,6 +15,8 @@ public sealed class NativeFormat : MigrationFormat
 
     public override HistoryTable History { get; } = new NativeHistory();
 
+    public override bool IsOwn => true;
+
     public override bool GuardsData => true;
 
     public override bool Recognizes(FolderListing listing) =>

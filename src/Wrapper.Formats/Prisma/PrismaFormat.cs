@@ -14,6 +14,8 @@ internal sealed class PrismaFormat : ForeignFormat
 
     public override bool RunsOutOfOrder => true;
 
+    public override bool NeedsEmptySchema => true;
+
     /// <summary>Drizzle has the same layout with a snapshot beside each script, and another history.</summary>
     public override bool Recognizes(FolderListing listing) =>
         listing.Entries.Any(entry => entry.Name == LockFile)

@@ -15,7 +15,7 @@ public sealed class FolderDuty(MigrationLock migrationLock, WaitOptions wait) : 
     public FolderWork? Work { get; init; }
 
     /// <summary>A version that must be applied, whether or not the folder has it.</summary>
-    public string? RequiredVersion { get; init; }
+    public string? RequiredVersion { get; set; }
 
     /// <summary>An upgrade that the operator has begun, and whose last checks are due at the end.</summary>
     public UpgradeChecks? Upgrade { get; set; }
@@ -42,6 +42,7 @@ public sealed class FolderDuty(MigrationLock migrationLock, WaitOptions wait) : 
         }
 
         Context.AnnouncePlan(Work is null ? [] : missing);
+        missing.AddRange(Work is null ? Owed(survey) : Work.Migrator.Steps?.Outstanding(survey) ?? []);
         var hasWork = Work is not null && missing.Count > 0;
         if (RequiredVersion is { } typed && survey.Folder.Format.CanonicalVersion(typed) is var version && !survey.HasReached(version))
         {
@@ -52,7 +53,7 @@ public sealed class FolderDuty(MigrationLock migrationLock, WaitOptions wait) : 
         {
             HasWork = hasWork,
             MayLag = mayLag,
-            Failure = Refusal.Find(survey) ?? FindFailure(survey),
+            Failure = Refusal.Find(survey) ?? FailedStep(survey) ?? FindFailure(survey),
             Survey = survey,
         };
     }
@@ -85,6 +86,15 @@ public sealed class FolderDuty(MigrationLock migrationLock, WaitOptions wait) : 
         state.History.Doubt is { } doubt
             ? doubt.Code == ExitCode.Unavailable
             : state.Journal.Doubt is not null && new Survey(state).Unknown.Count > 0;
+
+    private IEnumerable<string> Owed(Survey survey) =>
+        survey
+            .Owed.Where(debt =>
+                RequiredVersion is null
+                || survey.VersionOrder.Compare(debt.Version, survey.Folder.Format.CanonicalVersion(RequiredVersion)) <= 0
+            )
+            .Take(1)
+            .Select(debt => debt.Name);
 
     /// <summary>The application's login has found the table and may not read it. The same table says the same to another login.</summary>
     private Survey SurveyByRoute() =>
@@ -128,7 +138,8 @@ public sealed record FolderWork(Migrator Migrator, Plan Plan, ReleaseRule? Relea
     {
         var steps = Plan(survey);
         Releases?.Preview(survey, steps);
-        return Migrator.Check(survey, steps);
+        Migrator.RefuseReruns(Migrator.Check(survey, steps));
+        return steps;
     }
 
     internal void Validate(Survey survey)
@@ -140,6 +151,6 @@ public sealed record FolderWork(Migrator Migrator, Plan Plan, ReleaseRule? Relea
             database.Write(Refusal.Withdraw(database));
         }
 
-        Migrator.Check(survey, Plan(survey));
+        Migrator.RefuseReruns(Migrator.Check(survey, Plan(survey)));
     }
 }

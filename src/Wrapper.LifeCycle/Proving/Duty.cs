@@ -52,6 +52,15 @@ public class Duty(MigrationLock migrationLock, WaitOptions wait)
     /// <param name="open">A connection that may take the lock.</param>
     protected virtual void Migrate(IConnection? open) => open?.Dispose();
 
+    /// <summary>The step or callback that has kept a migrator from its work, unless a migration has been tried since.</summary>
+    protected static JournalEntry? FailedStep(Survey survey) =>
+        survey.Journal.LastOrDefault(entry =>
+            entry.Action is JournalAction.BeforeMigrate or JournalAction.AfterMigrate or JournalAction.Migrate or JournalAction.Command
+        )
+            is { Action: JournalAction.BeforeMigrate or JournalAction.AfterMigrate, Outcome: JournalOutcome.Failed } failure
+            ? failure
+            : null;
+
     private IConnection? TakeForWriting(Lookout lookout)
     {
         var connection = lookout.Release();

@@ -57,12 +57,13 @@ internal sealed class Vigil(MigrationLock migrationLock, WaitOptions options, Si
     private static WrapperException Explain(JournalEntry failure)
     {
         var who = $"{failure.Service ?? "the migrator"} on {failure.Host}";
+        var what = failure.Action is JournalAction.BeforeMigrate or JournalAction.AfterMigrate ? "step" : "migration";
         return failure.Action == JournalAction.Refuse
             ? new(ExitCode.Unfit, $"Nothing was started, since {who} will not migrate: {failure.Error}")
             : new(
                 ExitCode.Failed,
-                $"The migration {failure.Name} failed in {who}: {failure.Error}",
-                "The application was not started. Fix the migration and deploy again."
+                $"The {what} {failure.Name} failed in {who}: {failure.Error}",
+                $"The application was not started. Fix the {what} and deploy again."
             );
     }
 
@@ -78,6 +79,10 @@ internal sealed class Vigil(MigrationLock migrationLock, WaitOptions options, Si
     {
         context.Announce(Phase.WaitingForSchema, $"Waiting for {Migrator} to migrate");
         context.Log.Information("Waiting for {Migrator} to apply {Migrations}", Migrator, Wording.List(first.Missing));
+        if (context.Service is { } role && !first.HasWork)
+        {
+            context.Log.Information("This process is the service '{Role}', which does not migrate", role);
+        }
         if (first.Failure is { } failure)
         {
             context.Log.Warning("The last attempt at {Migration} failed at {FailedAt}", failure.Name, Wording.Timestamp(failure.EndedAt));

@@ -1,4 +1,6 @@
+using Serilog.Events;
 using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Evidence;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Guarding;
 using Wrapper.Migrations.Locking;
@@ -14,6 +16,12 @@ namespace Wrapper.Migrations.Applying;
 public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
 {
     private const int MaxLostConnections = 6;
+
+    /// <summary>Null where the plan reverts, and so neither runs steps nor makes up for those that are owed.</summary>
+    public LockedSteps? Steps { get; init; } = new();
+
+    /// <summary>Null on a database that is known to be new.</summary>
+    public RerunCheck? Reruns { get; init; }
 
     public Connector Connector => Lock.Connector;
 
@@ -39,6 +47,16 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
         return steps;
     }
 
+    /// <summary>Looks, without the lock, for signs that the steps have run before.</summary>
+    public void RefuseReruns(IReadOnlyList<Step> steps)
+    {
+        if (steps.Count > 0)
+        {
+            var reading = Connector with { Database = Connector.Route(Access.Write), CreatesDatabase = false };
+            reading.Read(connection => Reruns?.Require(connection, Reader, steps, Context), Access.Read);
+        }
+    }
+
     /// <param name="admit">Gets each plan under the lock, and may refuse it.</param>
     /// <param name="open">A connection of the write route, which is taken over.</param>
     /// <returns>The steps that this process ran.</returns>
@@ -59,13 +77,23 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
             admit?.Invoke(database, steps);
             RefuseLeftovers(survey, steps);
             Check(survey, steps, database.Connection.IsPooled);
-            if (!hasBegun)
+            Reruns?.Require(database.Connection, Reader, steps, Context);
+            var hooks = Steps is null ? null : new HookRun(database, Steps, Options.DdlLockTimeout);
+            if (steps.Count > 0 && hooks?.Take(JournalAction.BeforeMigrate) == true)
             {
-                hasBegun = true;
-                Context.Log.Information("Running database migrations");
+                database.Refresh();
+                steps = plan(database.Survey);
             }
 
-            new PlanRun(database, steps, Options, done.Add).Apply();
+            if (steps.Count > 0)
+            {
+                Context.Log.Write(hasBegun ? LogEventLevel.Debug : LogEventLevel.Information, "Running database migrations");
+                hasBegun = true;
+                new PlanRun(database, steps, Options, hooks, done.Add).Apply();
+            }
+
+            hooks?.Settle();
+            hooks?.Take(JournalAction.Seed);
         }
     }
 
@@ -94,7 +122,7 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
     private bool IsNeeded(Survey survey, IReadOnlyList<Step> steps)
     {
         Context.AnnouncePlan([.. steps.Select(step => step.Migration.Name)]);
-        return steps.Count > 0 || survey.IsUnsettled;
+        return steps.Count > 0 || survey.IsUnsettled || Steps?.Outstanding(survey).Any() == true;
     }
 
     /// <summary>

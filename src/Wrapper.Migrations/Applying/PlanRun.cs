@@ -12,14 +12,15 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Applying;
 
 /// <summary>Takes the steps of a plan one after another, under the lock, and stops at the first failure.</summary>
+/// <param name="hooks">Null for a plan that reverts.</param>
 /// <param name="onDone">Is told of each step once a kill can no longer take it back.</param>
-internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps, ApplyOptions options, Action<Step> onDone)
+internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps, ApplyOptions options, HookRun? hooks, Action<Step> onDone)
 {
     private const int ShownSqlLength = 2000;
     private static readonly TimeSpan RollbackTime = TimeSpan.FromSeconds(5);
 
     private readonly RunContext context = database.Context;
-    private readonly Hooks hooks = steps is [{ Direction: Direction.Up }, ..] ? database.Folder.Hooks : new Hooks();
+    private readonly Hooks callbacks = hooks is null ? new Hooks() : database.Folder.Hooks;
     private readonly List<(Step Step, TimeSpan Duration)> unreported = [];
 
     public void Apply()
@@ -32,7 +33,8 @@ internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps
         database.PrepareTables(true, [.. Bookkeeper.Adopt(database), .. Refusal.Withdraw(database), .. install?.Begin() ?? []]);
         try
         {
-            RunHooks(hooks.BeforeAll, keepSession: true);
+            hooks?.SettleEach();
+            hooks?.Call(JournalAction.BeforeMigrate, callbacks.BeforeAll, keepSession: true);
             for (var i = 0; i < steps.Count; i++)
             {
                 context.Stop.ThrowIfCancellationRequested();
@@ -41,13 +43,13 @@ internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps
                 var attempt = new Attempt(database, steps[i], guard, options.DdlLockTimeout)
                 {
                     MayDeferDurability = !isLast,
-                    Alongside = isLast ? install?.Finish() ?? [] : [],
+                    Alongside = [.. isLast ? install?.Finish() ?? [] : [], .. hooks?.Owe(steps[i], i == 0 || isLast) ?? []],
                 };
                 Take(attempt, $"{(steps[i].Direction == Direction.Up ? "Applying" : "Reverting")} {names[i]}, {i + 1} of {steps.Count}");
             }
 
-            RunHooks(hooks.AfterAll, keepSession: false);
-            database.Connection.Flush();
+            Flush();
+            hooks?.Settle();
         }
         catch (Exception error) when (error is not DatabaseException { IsTransient: true })
         {
@@ -75,7 +77,7 @@ internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps
                 activity,
                 body is SqlBody { Source: var sql } ? sql.Opening(ShownSqlLength) : null
             );
-            RunHooks(hooks.BeforeEach, keepSession: true);
+            RunCallbacks(callbacks.BeforeEach, keepSession: true);
             Run(attempt, body);
         }
         catch (DatabaseException error) when (error.IsTransient && !context.Stop.IsCancellationRequested)
@@ -97,7 +99,7 @@ internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps
         }
 
         unreported.Add((step, attempt.Elapsed));
-        RunHooks(hooks.AfterEach, keepSession: false);
+        hooks?.SettleEach();
         Report();
     }
 
@@ -130,11 +132,11 @@ internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps
                 $"The migration is not atomic: its first {Wording.Count(done.Value, "statement")} stayed, and will not be run again.",
         };
 
-    private void RunHooks(IReadOnlyList<SqlBody> bodies, bool keepSession)
+    private void RunCallbacks(IReadOnlyList<SqlBody> bodies, bool keepSession)
     {
         foreach (var body in bodies)
         {
-            HookRun.Run(database, body, options.DdlLockTimeout, keepSession);
+            Callback.Run(database, body, options.DdlLockTimeout, keepSession);
         }
     }
 
@@ -157,7 +159,7 @@ internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps
         {
             Flush();
             install?.Pause();
-            RunHooks(failed ? hooks.AfterFailure : [], keepSession: false);
+            RunCallbacks(failed ? callbacks.AfterFailure : [], keepSession: false);
         }
         catch (Exception error) when (error is DatabaseException or WrapperException or OperationCanceledException)
         {

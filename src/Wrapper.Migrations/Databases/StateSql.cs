@@ -11,6 +11,13 @@ public abstract class StateSql
 
     public abstract string CurrentUser { get; }
 
+    /// <summary>
+    /// Lists the tables that are not an extension's: the schema, the name, whether this login sees all rows, and the columns, one
+    /// to a line. Where an engine ignores case, the names are in lower case.
+    /// </summary>
+    /// <param name="schema">Null for all of them.</param>
+    public abstract Query Tables(string? schema);
+
     /// <summary>Creates a table as its own tool does on this engine.</summary>
     /// <param name="owner">The name of a format, or of the journal.</param>
     public abstract IReadOnlyList<Query> Create(string owner, TableLocation table);

@@ -37,6 +37,8 @@ public sealed class FolderListing
 
     public IEnumerable<FolderEntry> Folders => Entries.Where(entry => entry.IsFolder);
 
+    public FolderListing Only(Func<FolderEntry, bool> wanted) => new(Path, [.. Entries.Where(wanted)]);
+
     public static FolderListing Empty(string path) => new(path, []);
 
     public static FolderListing Read(string path)

@@ -12,6 +12,12 @@ public abstract class MigrationFormat
 
     public abstract HistoryTable History { get; }
 
+    /// <summary>Whether dbwrap alone writes the history.</summary>
+    public virtual bool IsOwn => false;
+
+    /// <summary>Whether the format's own tool refuses to begin on a schema that holds a table.</summary>
+    public virtual bool NeedsEmptySchema => false;
+
     /// <summary>Whether the data guard refuses by default. For other tools' folders it only warns.</summary>
     public virtual bool GuardsData => false;
 

@@ -11,6 +11,8 @@ namespace Wrapper.Migrations.Locking;
 public sealed class LockedDatabase : IDisposable
 {
     private readonly MigrationLock held;
+    private bool isPrepared;
+    private bool hasCreatedHistory;
 
     /// <param name="connection">Taken over.</param>
     internal LockedDatabase(MigrationLock held, IConnection connection)
@@ -32,7 +34,9 @@ public sealed class LockedDatabase : IDisposable
 
     public IConnection Connection { get; }
 
-    public Survey Survey { get; }
+    public Survey Survey { get; private set; }
+
+    public bool HasJournal => isPrepared || Survey.State.Tables.Journal.Exists;
 
     public Journal Journal { get; }
 
@@ -43,14 +47,17 @@ public sealed class LockedDatabase : IDisposable
     public TableLocation HistoryLocation => Survey.State.Tables.History;
 
     /// <summary>With what this process has done since it took the lock.</summary>
-    public Survey SurveyAgain() => held.Reader.Survey(Connection);
+    public Survey SurveyAgain(bool wholeJournal = false) => held.Reader.Survey(Connection, wholeJournal);
 
-    /// <summary>Call it once, before the first write.</summary>
+    /// <summary>After a program that may have changed anything.</summary>
+    public void Refresh(bool wholeJournal = false) => Survey = SurveyAgain(wholeJournal);
+
+    /// <summary>Call it before the first write.</summary>
     /// <param name="withHistory">False where another program keeps the history.</param>
     public void PrepareTables(bool withHistory = true, params IReadOnlyList<Query> alongside)
     {
         var tables = Survey.State.Tables;
-        var (createsHistory, createsJournal) = (withHistory && !tables.History.Exists, !tables.Journal.Exists);
+        var (createsHistory, createsJournal) = (withHistory && !tables.History.Exists && !hasCreatedHistory, !HasJournal);
         try
         {
             var extent = createsJournal ? null : Connection.Read(Journal.SelectExtent())[0];
@@ -68,6 +75,7 @@ public sealed class LockedDatabase : IDisposable
             queries.AddRange(createsHistory ? [.. Folder.Format.CreateHistory(tables.History), .. LetApplicationRead(tables.History)] : []);
             queries.AddRange(createsJournal ? [.. Journal.Create(), .. LetApplicationRead(tables.Journal)] : []);
             Write([.. queries, .. alongside]);
+            (isPrepared, hasCreatedHistory) = (true, hasCreatedHistory || createsHistory);
         }
         catch (DatabaseException error) when (error.Fault is Fault.Denied or Fault.Statement)
         {

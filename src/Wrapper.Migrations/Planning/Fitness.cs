@@ -13,12 +13,7 @@ public static class Fitness
     {
         foreach (var migration in survey.Edited)
         {
-            yield return new WrapperException(
-                ExitCode.Unfit,
-                $"{migration.Path} has changed since it was applied: its checksum differs from the recorded one.",
-                "Restore the file, and put the change into a new migration. If the edit needs no SQL to run, accept it with "
-                    + $"`dbwrap resolve {migration.Version} --as applied`."
-            );
+            yield return Changed(survey, migration);
         }
 
         if (survey.State.Journal.Doubt is { } doubt && Ahead(survey, required).FirstOrDefault() is { } stranger)
@@ -27,12 +22,17 @@ public static class Fitness
             yield return new WrapperException(ExitCode.Unfit, problem, doubt.Message);
         }
 
-        foreach (var unknown in Ahead(survey, required).Where(row => survey.LastSuccess(row.Version) is { Breaking: true }))
+        var breaking = survey.Journal.Where(entry => entry.Breaking && IsAhead(survey, entry.Version, required));
+        foreach (var entry in breaking.Where(entry => survey.HalfRun.Contains(entry) || StandsApplied(survey, entry)))
         {
+            var undo = $"undo it by hand and run `dbwrap resolve {entry.Version} --as pending`";
             yield return new WrapperException(
                 ExitCode.Unfit,
-                $"The database has the breaking migration {NameOf(survey, unknown)}, which this release does not know.",
-                "Deploy a release that has it, or revert it with that release's `dbwrap down`."
+                $"The database has {(entry.HalfRun ? "part of " : "")}the breaking migration {entry.Name}, "
+                    + "which this release does not know.",
+                survey.IsApplied(entry.Version) && !entry.HalfRun
+                    ? "Deploy a release that has it, or revert it with that release's `dbwrap down`."
+                    : $"Deploy a release that has it, or {undo}."
             );
         }
     }
@@ -120,10 +120,38 @@ public static class Fitness
 
     public static string NameOf(Survey survey, AppliedMigration row) => row.Name ?? survey.LastSuccess(row.Version)?.Name ?? row.Version;
 
+    private static WrapperException Changed(Survey survey, Migration file)
+    {
+        var recorded = NameOf(survey, survey.FindApplied(file)!);
+
+        // Accepting the "edit" of a file that has never run would skip it for good.
+        return recorded != file.Version && FileName.Title(recorded) != FileName.Title(file.Name)
+            ? new WrapperException(
+                ExitCode.Unfit,
+                $"Version {file.Version} was applied from {recorded}, and {file.Path} has another name and another checksum.",
+                $"Restore {recorded}, and give this file a version that is free. "
+                    + $"If {survey.State.Tables.History.Name} is another application's history, give this one its own with --table."
+            )
+            : new WrapperException(
+                ExitCode.Unfit,
+                $"{file.Path} has changed since it was applied: its checksum differs from the recorded one.",
+                "Restore the file, and put the change into a new migration. If the edit needs no SQL to run, accept it with "
+                    + $"`dbwrap resolve {file.Version} --as applied`."
+            );
+    }
+
+    /// <summary>The journal counts where the history has lost the row, unless the file is in the folder under another version.</summary>
+    private static bool StandsApplied(Survey survey, JournalEntry entry) =>
+        survey.LastSuccess(entry.Version) == entry
+        && !survey.IsFresh
+        && !survey.Folder.Migrations.Any(file => file.Checksum == entry.Checksum);
+
     private static IEnumerable<AppliedMigration> Ahead(Survey survey, string? required) =>
-        survey.Unknown.Where(row =>
-            required is null || survey.VersionOrder.Compare(row.Version, survey.Folder.Format.CanonicalVersion(required)) > 0
-        );
+        survey.Unknown.Where(row => IsAhead(survey, row.Version, required));
+
+    private static bool IsAhead(Survey survey, string version, string? required) =>
+        survey.Folder.Graph.Find(version) is null
+        && (required is null || survey.VersionOrder.Compare(version, survey.Folder.Format.CanonicalVersion(required)) > 0);
 
     private static string Extent(JournalEntry entry) =>
         entry.StatementsDone > 0

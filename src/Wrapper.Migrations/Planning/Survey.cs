@@ -49,6 +49,7 @@ public sealed class Survey
         WithoutChecksum = Folder.Format.History.StoresChecksums ? [] : unhashed;
         Unknown = [.. applied.Values.Where(row => Folder.Graph.Find(row.Version) is null).OrderBy(row => row.Version, VersionOrder)];
         HalfRun = [.. Journal.Where(entry => entry.HalfRun && entry.Action == JournalAction.Migrate && !WasSettledByAnotherTool(entry))];
+        Owed = [.. Journal.Where(entry => entry.Action == JournalAction.Owed && Concerns(entry.Version))];
     }
 
     public History History { get; }
@@ -78,6 +79,9 @@ public sealed class Survey
     /// <summary>Without the lock, these may simply be running at this moment.</summary>
     public IReadOnlyList<JournalEntry> HalfRun { get; }
 
+    /// <summary>Says that steps or callbacks have yet to follow a migration of this folder.</summary>
+    public IReadOnlyList<JournalEntry> Owed { get; }
+
     /// <summary>
     /// Whether anything is half-run that this folder depends on. What a newer image has begun, or left half-way, does
     /// not keep the older one from starting.
@@ -85,7 +89,7 @@ public sealed class Survey
     public bool IsUnsettled =>
         HalfRun.Select(entry => entry.Version).Concat(History.Dirty).Any(version => Folder.Graph.Find(version) is not null);
 
-    public bool IsCurrent => !Blocking.Any() && !IsUnsettled;
+    public bool IsCurrent => !Blocking.Any() && !IsUnsettled && Owed.Count == 0;
 
     public bool IsFresh => applied.Count == 0;
 
@@ -113,11 +117,14 @@ public sealed class Survey
     /// <summary>
     /// The journal's record of how a version came to be applied. Known for unknown versions and where the history has no checksums.
     /// </summary>
-    public JournalEntry? LastSuccess(string version) =>
-        (successes ??= Latest(entry => entry.Outcome == JournalOutcome.Succeeded)).GetValueOrDefault(version)
-            is { Direction: Direction.Up } entry
-            ? entry
-            : null;
+    public JournalEntry? LastSuccess(string version) => LastChange(version) is { Direction: Direction.Up } entry ? entry : null;
+
+    /// <summary>The same, or its record of how the version was reverted.</summary>
+    public JournalEntry? LastChange(string version) =>
+        (successes ??= Latest(entry => entry.Outcome == JournalOutcome.Succeeded)).GetValueOrDefault(version);
+
+    private bool Concerns(string version) =>
+        version == "" || (HasReached(version) && (Folder.Migrations.Count == 0 || Folder.Graph.Find(version) is not null));
 
     private Dictionary<string, JournalEntry> Latest(Func<JournalEntry, bool> counts)
     {
@@ -133,16 +140,20 @@ public sealed class Survey
     /// <summary>A high-water mark passes off a migration that was merged in below it as applied. The journal knows better.</summary>
     private void ForgetLatecomers()
     {
-        var highestSeen = Folder.Migrations.LastOrDefault(migration =>
-            IsApplied(migration.Version) && LastSuccess(migration.Version) is not null
-        );
-        foreach (var migration in Folder.Migrations.TakeWhile(migration => highestSeen is not null && migration != highestSeen))
+        var seen = Journal.Select(entry => entry.Version).Where(version => version != "" && LastSuccess(version) is not null).ToList();
+        var (lowest, highest) = (seen.Min(VersionOrder), seen.Where(HasReached).Max(VersionOrder));
+
+        // Below all that the journal knows, an older release's files are no news. Only this folder's own can tell there.
+        var highestOwn = seen.Where(version => IsApplied(version) && Folder.Graph.Find(version) is not null).Max(VersionOrder);
+        foreach (var version in Folder.Migrations.Select(migration => migration.Version).Where(version => LastSuccess(version) is null))
         {
-            if (LastSuccess(migration.Version) is null)
+            if (IsBelow(version, highestOwn) || (IsBelow(version, highest) && !IsBelow(version, lowest)))
             {
-                applied.Remove(migration.Version);
+                applied.Remove(version);
             }
         }
+
+        bool IsBelow(string version, string? other) => other is not null && Folder.Format.CompareVersions(version, other) < 0;
     }
 
     /// <returns>Null if no checksum is on record.</returns>

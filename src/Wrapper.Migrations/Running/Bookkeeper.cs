@@ -28,6 +28,7 @@ public static class Bookkeeper
     public static string Resolve(MigrationLock migrationLock, string version, bool asApplied)
     {
         using var database = migrationLock.Open();
+        database.Refresh(wholeJournal: true);
         var (survey, folder, table) = (database.Survey, database.Folder, database.HistoryLocation);
         var migration = FindOrStandIn(database, version, asApplied);
         var isHalfRun = survey.History.Dirty.Contains(migration.Version) || HalfRunEntries(database, migration).Any();
@@ -44,7 +45,10 @@ public static class Bookkeeper
             ),
             (true, true) => ([], "is applied already; nothing was changed"),
             (true, false) => (Record(database, migration, JournalAction.Resolve), "is recorded as applied; nothing was run"),
-            (false, false) when !isHalfRun => ([], "is pending already; nothing was changed"),
+            (false, false) when !isHalfRun && survey.LastSuccess(migration.Version) is null => (
+                [],
+                "is pending already; nothing was changed"
+            ),
             (false, _) => (
                 [
                     .. Settle(database, migration),
@@ -88,6 +92,7 @@ public static class Bookkeeper
         var (survey, version) = (database.Survey, database.Folder.Format.CanonicalVersion(typed));
         var isOnRecord =
             survey.IsApplied(version)
+            || survey.LastSuccess(version) is not null
             || survey.History.Dirty.Contains(version)
             || survey.HalfRun.Any(entry => entry.Version == version);
         return !asApplied && isOnRecord && database.Folder.Graph.Find(version) is null

@@ -13,6 +13,10 @@ public sealed class Journal(StateTables tables, string? service, Redaction? secr
     private const string Changing = "outcome, error, duration_ms, half_run, statements_done, detail";
     private const string Fixed = "attempt, action, version, name, direction, checksum, host, service, breaking, atomic";
 
+    private const string Notable =
+        $"AND (outcome <> '{JournalOutcome.Succeeded}' OR breaking OR direction = 'down' OR action IN ('{JournalAction.Setting}', "
+        + $"'{JournalAction.AcceptEdit}', '{JournalAction.BeforeMigrate}', '{JournalAction.AfterMigrate}', '{JournalAction.Seed}'))";
+
     private readonly string table = tables.Journal.Sql;
     private string? run;
     private int attempts;
@@ -45,7 +49,7 @@ public sealed class Journal(StateTables tables, string? service, Redaction? secr
     public Query Select(bool whole)
     {
         var startedAt = tables.Journal.Engine.State.IsoTime("started_at");
-        var notable = whole ? "" : $"AND (outcome <> '{JournalOutcome.Succeeded}' OR action = '{JournalAction.Setting}')";
+        var notable = whole ? "" : Notable;
         return new($"SELECT id, {startedAt}, {Changing}, {Fixed} FROM {table} WHERE history_table = $1 {notable}", tables.History.Name);
     }
 

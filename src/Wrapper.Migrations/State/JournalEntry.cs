@@ -23,6 +23,15 @@ public static class JournalAction
 
     /// <summary>A migrator's word that it will not upgrade.</summary>
     public const string Refuse = "refuse";
+
+    /// <summary>The three points at which steps and callbacks run under the lock.</summary>
+    public const string BeforeMigrate = "before-migrate",
+        AfterMigrate = "after-migrate",
+        Seed = "seed";
+
+    /// <summary>Stands in the journal from a migration's commit until the work that follows it has succeeded.</summary>
+    public const string Owed = "owed";
+    public const string OwedName = "the steps after the migrations";
 }
 
 /// <summary>The words in the journal's <c>outcome</c> column.</summary>

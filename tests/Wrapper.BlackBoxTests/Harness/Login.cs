@@ -21,4 +21,8 @@ public static class Logins
 
     /// <summary>The statement that a refusal tells the operator to run.</summary>
     public static string AdvisedSql(this Result refusal) => refusal.Error.Split("run: ")[^1].Split('\n')[0];
+
+    /// <summary>The words of the dbwrap command that a refusal names.</summary>
+    public static string[] Advised(this Result refusal, string command) =>
+        refusal.Error.Split('`').First(part => part.StartsWith($"dbwrap {command} ", StringComparison.Ordinal)).Split(' ')[1..];
 }

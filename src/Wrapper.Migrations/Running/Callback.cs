@@ -6,7 +6,7 @@ using Wrapper.Migrations.Sql;
 namespace Wrapper.Migrations.Running;
 
 /// <summary>Runs a format's callback. No history records it, so it has no progress to keep.</summary>
-internal static class HookRun
+internal static class Callback
 {
     /// <param name="keepSession">What it sets is meant for the migration that follows.</param>
     public static void Run(LockedDatabase database, SqlBody body, TimeSpan ddlLockTimeout, bool keepSession)

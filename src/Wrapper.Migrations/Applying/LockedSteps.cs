@@ -1,0 +1,33 @@
+using Wrapper.Migrations.Locking;
+using Wrapper.Migrations.Planning;
+using Wrapper.Migrations.State;
+
+namespace Wrapper.Migrations.Applying;
+
+/// <summary>Work under the lock that no history records: a user's step, or a format's callback.</summary>
+/// <param name="Point">One of <see cref="JournalAction.BeforeMigrate"/>, <see cref="JournalAction.AfterMigrate"/> and the seed.</param>
+/// <param name="Run">Gives false if it was left out or was allowed to fail, and otherwise throws a failure.</param>
+public sealed record Hook(string Point, string Name, Func<LockedDatabase, bool> Run)
+{
+    /// <summary>Set if it is to succeed only once in a database. The journal knows it by this.</summary>
+    public string? OnceKey { get; init; }
+}
+
+/// <summary>A user's steps under one database's lock, and which of them this process has behind it.</summary>
+public sealed class LockedSteps(params IReadOnlyList<Hook> all)
+{
+    private readonly HashSet<Hook> taken = [];
+
+    public IEnumerable<Hook> Due(string point, Survey survey) =>
+        all.Where(hook => hook.Point == point && !taken.Contains(hook) && !HasSucceeded(hook, survey));
+
+    /// <summary>What a migrator has to take the lock for, although no migration is pending.</summary>
+    public IEnumerable<string> Outstanding(Survey survey) =>
+        Due(JournalAction.Seed, survey).Select(hook => $"the step {hook.Name}").Concat(survey.Owed.Take(1).Select(debt => debt.Name));
+
+    internal void MarkTaken(Hook hook) => taken.Add(hook);
+
+    private static bool HasSucceeded(Hook hook, Survey survey) =>
+        hook.OnceKey is { } key
+        && survey.Journal.Any(entry => (entry.Action, entry.Detail, entry.Outcome) == (hook.Point, key, JournalOutcome.Succeeded));
+}

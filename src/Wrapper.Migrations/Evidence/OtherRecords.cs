@@ -1,0 +1,132 @@
+using Serilog;
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Planning;
+using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.State;
+
+namespace Wrapper.Migrations.Evidence;
+
+/// <summary>
+/// What the rest of the database says against running a file. Other applications and other tenants have histories too, so a record
+/// counts only as far as the tables bear it out.
+/// </summary>
+internal sealed class OtherRecords(
+    ISqlSession session,
+    Survey survey,
+    Catalog catalog,
+    Footprint footprint,
+    IEnumerable<MigrationFormat> formats
+)
+{
+    private readonly StateTables own = survey.State.Tables;
+
+    private string Home => own.History.Schema;
+
+    private IReadOnlyList<string> Nearby => [.. own.Searched, .. OtherHistory.ToolSchemas];
+
+    private List<OtherHistory> Neighbours => field ??= Histories(catalog.In(Nearby));
+
+    /// <summary>Another history that the application can see lists pending files.</summary>
+    public Sign? ListedNearby(IReadOnlyList<Migration> pending) =>
+        Neighbours
+            .Select(other =>
+            {
+                var files = pending.Where(other.Listed.ContainsKey).ToList();
+                var isSure = files.TrueForAll(file => other.Listed[file]);
+                var tables = footprint.Of(files);
+                var isBorneOut =
+                    tables.Count == 0
+                        ? isSure && !other.HasStrangers
+                        : 2 * tables.Count(table => Has(table, isSure ? other : null)) > tables.Count;
+                return files.Count > 0 && isBorneOut ? Lists(other, files) : null;
+            })
+            .OfType<Sign>()
+            .OrderByDescending(sign => (sign.Files.Count, sign.Remedy is not null))
+            .FirstOrDefault();
+
+    /// <summary>For a database in which nothing is on record: the first tables that the plan would create are there.</summary>
+    public Sign? AlreadyBuilt(IReadOnlyList<Migration> pending, IEnumerable<Step> steps)
+    {
+        var first = steps.Select(step => footprint.Of(step.Migration)).FirstOrDefault(tables => tables.Count > 0) ?? [];
+        var built = $"The database already has {Wording.List(first.Select(table => table.ToString()))}, which the first migrations create";
+        if (first.Count > 0 && Neighbours.Find(other => other.IsOpaque && first.All(table => Has(table, other))) is { } opaque)
+        {
+            var why = opaque.Table.IsReadable ? "does not say which files it has run" : "is closed to this login";
+            return new Sign($"{built}, and the history {opaque.Table.FullName} {why}", []);
+        }
+
+        if (first.Count == 0 || !first.All(table => Has(table, null)))
+        {
+            return null;
+        }
+
+        // Files that name their schemas do the same work wherever the history is.
+        var far = Histories(catalog.All.Where(table => !Nearby.Contains(table.Schema)))
+            .Select(other => Lists(other, [.. pending.Where(file => other.Listed.GetValueOrDefault(file))]))
+            .FirstOrDefault(sign => footprint.Of(sign.Files) is { Count: > 0 } tables && tables.All(table => Has(table, null)));
+        return far
+            ?? (own.History.Exists ? new Sign($"{built}, and its history {own.History.Name} is empty", []) : null)
+            ?? (catalog.Has(new("hdb_catalog", "hdb_version")) ? new Sign($"{built}, and Hasura keeps its own record of them", []) : null);
+    }
+
+    /// <summary>For the formats whose own tools refuse to begin on a schema that has tables and no history.</summary>
+    public Sign? InUse(IReadOnlyList<Migration> pending, ILogger log)
+    {
+        var tables = own.History.Exists ? [] : catalog.In(Home).Where(table => table.Name != StateTables.JournalName).ToList();
+        if (tables.Count == 0)
+        {
+            return null;
+        }
+
+        var created = footprint.Of(pending).Select(table => table.Name).ToHashSet();
+        var shared = pending
+            .Select(footprint.Parse)
+            .OfType<SqlScript>()
+            .SelectMany(script => tables.Where(table => script.Statements.Any(statement => script.Mentions(statement, table.Name))))
+            .Distinct()
+            .Where(table => created.Contains(table.Name) || !table.IsReadable || HasRows(table))
+            .Select(table => table.Name)
+            .ToList();
+        if (shared.Count == 0)
+        {
+            var names = Wording.List(tables.Select(table => table.Name));
+            log.Warning("The schema has no history and is not empty, but no migration can touch a row of {Tables}", names);
+            return null;
+        }
+
+        return new Sign($"The schema has no history, and yet it has {Wording.List(shared)}, which the migrations name", []);
+    }
+
+    private bool HasRows(Table table) => session.Read($"SELECT 1 FROM {table.FullName.Sql} LIMIT 1").Count > 0;
+
+    /// <param name="beside">A history in whose schema, if that is on the search path, the table may be as well.</param>
+    private bool Has(QualifiedName table, OtherHistory? beside) =>
+        catalog.Has(table, beside is not null && own.Searched.Contains(beside.Table.Schema) ? [Home, beside.Table.Schema] : [Home]);
+
+    private List<OtherHistory> Histories(IEnumerable<Table> tables) =>
+        [
+            .. tables
+                .Where(table => table.Schema != Home || !table.Name.Equals(own.History.Name, StringComparison.OrdinalIgnoreCase))
+                .SelectMany(table => OtherHistory.Read(session, table, survey.State, formats)),
+        ];
+
+    private Sign Lists(OtherHistory other, List<Migration> files)
+    {
+        var name = other.Table.Schema == Home ? other.Name : $"{other.Table.Schema}.{other.Name}";
+        var source = other.Name == other.Table.Name ? $"The table {name}" : $"The journal of the history {name}";
+        var format = survey.Folder.Format;
+        return new Sign(
+            $"{source} lists {Wording.List(files.Select(file => file.Name))} as applied, and {own.History.Name} does not",
+            files
+        )
+        {
+            Remedy =
+                other.Format == format ? $"If that is this folder's history, pass --table {name}."
+                : other.Format is { IsOwn: true }
+                    ? $"The folder is read in {format.Name}'s format. If it is dbwrap's own, pass --format native."
+                : other.Name == other.Table.Name ? "To keep the tool that wrote it, let dbwrap start it with --migrate-command."
+                : null,
+        };
+    }
+}
