@@ -1,6 +1,7 @@
 using Npgsql;
 using Serilog;
 using Wrapper.Postgres.Syntax;
+using Wrapper.Schemas.Replaying;
 
 namespace Wrapper.Postgres;
 
@@ -20,6 +21,9 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
     /// <summary>Set on a scratch database, in which migrations run without their <see cref="ServerWideStatements"/>.</summary>
     public Func<string, bool>? MayCreateRole { get; init; }
 
+    /// <summary>Set on a scratch database.</summary>
+    public Confinement? Confinement { get; init; }
+
     public IReadOnlyList<string> Files => [];
 
     public string Description => address.Description;
@@ -28,7 +32,8 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
 
     public IEnumerable<string> Secrets => address.Secrets;
 
-    public IReadOnlyDictionary<string, string?> HelperEnvironment => address.ToEnvironment();
+    public IReadOnlyDictionary<string, string?> HelperEnvironment =>
+        Confinement?.Surround(WithoutServices(address.ToEnvironment())) ?? address.ToEnvironment();
 
     public IConnection Connect(Access access, TimeSpan timeout, CancellationToken stop)
     {
@@ -81,6 +86,10 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
         var confined = MayCreateRole is null ? source : ServerWideStatements.Without(script, MayCreateRole);
         return confined == source ? script : PostgresSplitter.Split(confined);
     }
+
+    /// <summary>A program that asks for a service by name would be led past the variables.</summary>
+    private static Dictionary<string, string?> WithoutServices(Dictionary<string, string?> variables) =>
+        new(variables) { ["PGSERVICEFILE"] = "/dev/null", ["PGSYSCONFDIR"] = "/dev/null" };
 
     /// <summary>SCRAM hashes the prepared form of a password, and the other methods the password as it is.</summary>
     private Wire LogIn((string Name, int Port) host, TimeSpan timeout, CancellationToken stop)

@@ -32,6 +32,15 @@ public sealed class PostgresSchemas : SchemaEngine
         }
         catch (DatabaseException error) when (error.Fault == Fault.Denied && request.IsSpare)
         {
+            if (request.Host.Read(request.IsLive))
+            {
+                throw new WrapperException(
+                    ExitCode.Usage,
+                    $"{host.Description} cannot be the scratch database, because it is the live one.",
+                    "Give --scratch-url another, empty database, or a login that may create databases. Nothing was changed."
+                );
+            }
+
             var patience = new Patience(context, request.Timeout, TimeSpan.FromMilliseconds(100), TimeSpan.FromSeconds(2));
             return BorrowedDatabase.Borrow(Confined(host.Address.Database), patience);
         }
@@ -40,8 +49,11 @@ public sealed class PostgresSchemas : SchemaEngine
             new(host.Address.WithDatabase(name), Serilog.Core.Logger.None)
             {
                 MayCreateRole = role => roles?.All(row => row[0] != role) == true,
+                Confinement = request.Confinement,
             };
     }
+
+    public override ILiveTraces TracesOf(IDatabase live) => new PostgresTraces(live);
 
     public override IDumper Dumper(IReadOnlyList<string> program, CancellationToken stop) => new PostgresDumper(new PgDump(program, stop));
 }

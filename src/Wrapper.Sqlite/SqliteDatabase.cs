@@ -1,3 +1,5 @@
+using Wrapper.Schemas.Replaying;
+
 namespace Wrapper.Sqlite;
 
 /// <param name="isInMemory">The path is a name in SQLite's memdb, for a scratch database.</param>
@@ -19,12 +21,16 @@ internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDa
 
     public IReadOnlyList<string> Files => [path + "-wal", path + "-shm", path + "-journal", path];
 
-    // Four slashes are an absolute path to every reader.
-    public IReadOnlyDictionary<string, string?> HelperEnvironment =>
-        new Dictionary<string, string?> { ["DATABASE_URL"] = $"sqlite:///{path}", [FileVariable] = path };
+    public IReadOnlyDictionary<string, string?> HelperEnvironment => Scratch?.Programs.Surround(Variables) ?? Variables;
+
+    /// <summary>Set on a scratch file. In memory there are no programs, and what is attached is in memory too.</summary>
+    internal (Confinement Programs, OtherFiles Sql)? Scratch { get; init; }
 
     /// <summary>Cleared once a batch has been lost, so that what succeeds before a failure stays.</summary>
     internal bool Batches { get; set; } = true;
+
+    // Four slashes are an absolute path to every reader.
+    private Dictionary<string, string?> Variables => new() { ["DATABASE_URL"] = $"sqlite:///{path}", [FileVariable] = path };
 
     public IConnection Connect(Access access, TimeSpan timeout, CancellationToken stop)
     {
@@ -59,5 +65,5 @@ internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDa
         }
     }
 
-    public SqlScript Parse(SourceText source) => Engine.Syntax.Split(source);
+    public SqlScript Parse(SourceText source) => Engine.Syntax.Split(Scratch?.Sql.Confine(Engine.Syntax.Split(source)) ?? source);
 }

@@ -24,13 +24,19 @@ public sealed class SqliteSchemas : SchemaEngine
         if (request.IsShared)
         {
             var folder = Directory.CreateTempSubdirectory("dbwrap-scratch-");
-            return new ScratchDatabase(new SqliteDatabase(Path.Join(folder.FullName, "scratch.db")), () => folder.Delete(recursive: true));
+            var file = new SqliteDatabase(Path.Join(folder.FullName, "scratch.db"))
+            {
+                Scratch = (request.Confinement, new OtherFiles(folder.FullName)),
+            };
+            return new ScratchDatabase(file, () => folder.Delete(recursive: true));
         }
 
         // memdb shares a database between the connections of a process for as long as one of them is open.
         var name = $"file:/dbwrap-{Random.Shared.NextInt64():x16}?vfs=memdb";
         return new ScratchDatabase(new SqliteDatabase(name, isInMemory: true), Handle.Open(name, mayCreate: true, default).Dispose);
     }
+
+    public override ILiveTraces TracesOf(IDatabase live) => new SqliteTraces(((SqliteDatabase)live).FilePath);
 
     public override IDumper Dumper(IReadOnlyList<string> program, CancellationToken stop) => new SqliteDumper();
 }

@@ -15,7 +15,8 @@ internal sealed class Lineage(QualifiedName origin, Readers readers)
         var name = Key(found.Table);
         switch (found.Deed)
         {
-            case Deed.Create or Deed.Drop or Deed.Truncate or Deed.DeleteAll:
+            case Deed.Create when !found.IsInBlock:
+            case Deed.Drop or Deed.Truncate or Deed.DeleteAll:
                 copies.Remove(name);
                 original = original == name ? null : original;
                 break;

@@ -21,6 +21,8 @@ public abstract class SchemaEngine
     /// <summary>An empty database, which is removed when it is disposed.</summary>
     public abstract ScratchDatabase CreateScratch(ScratchRequest request);
 
+    public abstract ILiveTraces TracesOf(IDatabase live);
+
     /// <param name="program">The engine's own program for dumping a schema, where it takes one.</param>
     public abstract IDumper Dumper(IReadOnlyList<string> program, CancellationToken stop);
 
@@ -32,7 +34,13 @@ public abstract class SchemaEngine
 /// <param name="IsSpare">The operator has set the host aside for this.</param>
 /// <param name="IsShared">Other programs must be able to open it, or it must behave as a file does.</param>
 /// <param name="Timeout">How long another process may be using a spare.</param>
-public sealed record ScratchRequest(Connector Host, bool IsSpare, bool IsShared, TimeSpan Timeout);
+public sealed record ScratchRequest(Connector Host, bool IsSpare, bool IsShared, TimeSpan Timeout)
+{
+    public required Confinement Confinement { get; init; }
+
+    /// <summary>Whether a connection may have reached the live database.</summary>
+    public required Func<IConnection, bool> IsLive { get; init; }
+}
 
 public sealed class ScratchDatabase(IDatabase database, Action remove) : IDisposable
 {

@@ -1,4 +1,5 @@
 using Wrapper.Migrations.Applying;
+using Wrapper.Migrations.Running;
 using Wrapper.Migrations.Waiting;
 
 namespace Wrapper.Schemas.Replaying;
@@ -10,6 +11,8 @@ public sealed record ScratchSource(SchemaEngine Engine, Migrator Live, IDatabase
     // Enough to cancel a statement, roll back and drop a database, and less than Docker's ten seconds.
     private static readonly TimeSpan CleanupTime = TimeSpan.FromSeconds(8);
 
+    private Confinement Confinement => new([Engine.TracesOf(Live.Connector.Database), Engine.TracesOf(Live.Connector.Route(Access.Write))]);
+
     /// <summary>Does work on an empty database, which is removed however the work ends.</summary>
     /// <param name="isShared">See <see cref="ScratchRequest"/>.</param>
     public T Use<T>(MigrationFolder folder, bool isShared, Func<Migrator, T> work)
@@ -18,7 +21,8 @@ public sealed record ScratchSource(SchemaEngine Engine, Migrator Live, IDatabase
         var scratch = Create(Live.OnScratch(Spare ?? Live.Connector.Route(Access.Write), folder).Connector, isShared);
         try
         {
-            return work(Live.OnScratch(scratch.Database, folder));
+            var migrator = Live.OnScratch(scratch.Database, folder);
+            return work(migrator with { Options = migrator.Options with { Programs = Admit } });
         }
         finally
         {
@@ -26,11 +30,21 @@ public sealed record ScratchSource(SchemaEngine Engine, Migrator Live, IDatabase
         }
     }
 
+    private IProgramRunner Admit(MigrationBody body)
+    {
+        Confinement.Admit(body);
+        return Live.Options.Programs(body);
+    }
+
+    private bool IsLive(IConnection spare) => Live.Connector.TryRead(live => live.Identify())?.MayBe(spare.Identify()) == true;
+
     private ScratchDatabase Create(Connector host, bool isShared)
     {
         try
         {
-            return Engine.CreateScratch(new ScratchRequest(host, Spare is not null, isShared, Live.Lock.Timeout));
+            return Engine.CreateScratch(
+                new ScratchRequest(host, Spare is not null, isShared, Live.Lock.Timeout) { Confinement = Confinement, IsLive = IsLive }
+            );
         }
         catch (DatabaseException error) when (!Live.Context.Stop.IsCancellationRequested)
         {

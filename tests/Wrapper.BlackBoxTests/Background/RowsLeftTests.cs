@@ -148,10 +148,14 @@ public class RowsLeftTests
         Assert.Equal((51, "1,2,3"), (sandbox.Database.Filled(), sandbox.Database.Applied()));
     }
 
-    [Theory, BothEngines]
-    public void A_row_that_is_written_between_the_end_and_the_stopping_point_is_done_before_the_drop(Engine engine)
+    [Theory]
+    [InlineData(Engine.Sqlite, false)]
+    [InlineData(Engine.Postgres, false)]
+    [InlineData(Engine.Postgres, true)]
+    public void A_row_that_is_written_between_the_end_and_the_stopping_point_is_done_before_the_drop(Engine engine, bool isPooled)
     {
         using var sandbox = new Sandbox(engine).WithBackfill().Up();
+        sandbox.Variables["DATABASE_URL"] = isPooled ? PgBouncer.Start(sandbox, "transaction") : sandbox.Database.Url;
         sandbox
             .Migration("003_other.sql", Batch("INSERT INTO items (id, old) SELECT 51, 51 WHERE (SELECT max(id) FROM items) = 50"))
             .Migration("004_drop.sql", "-- dbwrap: requires-complete 2, 3\nALTER TABLE items DROP COLUMN old;");

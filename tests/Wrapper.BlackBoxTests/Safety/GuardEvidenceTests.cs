@@ -43,6 +43,7 @@ public class GuardEvidenceTests
             ],
             postgres:
             [
+                $"DO $$ BEGIN IF false THEN CREATE TABLE plans (); END IF; END $$; {Fresh} INSERT INTO fresh TABLE plans; {Swap}",
                 $"{Fresh} INSERT INTO fresh (SELECT * FROM all_plans()); {Swap}",
                 $"{Fresh} WITH moved AS (DELETE FROM plans RETURNING *) INSERT INTO fresh TABLE moved; {Swap}",
                 "SELECT * INTO kept FROM plans; TRUNCATE plans; INSERT INTO plans SELECT * FROM kept; DROP TABLE kept;",
