@@ -22,6 +22,17 @@ internal static class AdvisoryLocks
         return new Query($"SELECT {string.Join(" AND ", calls)}");
     }
 
+    /// <summary>For each other advisory lock of this session, gives the statement that frees it.</summary>
+    public static Query SelectOthers(IReadOnlyList<AdvisoryKey> own) =>
+        new(
+            $"""
+            SELECT format('SELECT pg_catalog.pg_advisory_unlock%s(%s)', CASE mode WHEN 'ShareLock' THEN '_shared' END,
+              CASE objsubid WHEN 1 THEN format('%L::bigint', (classid::bigint << 32) | objid::bigint)
+              ELSE format('%L::int, %L::int', classid::int, objid::int) END)
+            FROM pg_catalog.pg_locks l WHERE locktype = 'advisory' AND pid = pg_backend_pid() AND NOT ({Holding(own)})
+            """
+        );
+
     public static string? DescribeHolder(ISqlSession session, IReadOnlyList<AdvisoryKey> keys) =>
         Sessions(session, $"a.pid IN (SELECT pid FROM pg_catalog.pg_locks l WHERE {Holding(keys)})").FirstOrDefault();
 

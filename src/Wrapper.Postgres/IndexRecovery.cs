@@ -3,11 +3,13 @@ namespace Wrapper.Postgres;
 /// <summary>Tells from the catalogs what became of a statement that ran outside a transaction, and clears away what it left.</summary>
 internal sealed class IndexRecovery(ISqlSession session, SqlScript script, Statement statement)
 {
-    /// <summary>The indexes that the statement's table has, or the one that it drops.</summary>
+    private PartitionRecovery? Partition => PartitionRecovery.Of(session, script.Read(statement));
+
+    /// <summary>The indexes that the statement's table has, the one that it drops, or the state of the partition.</summary>
     public string? GatherEvidence() =>
         Built() is { } built ? string.Join(',', Indexes(built.Table).Select(row => row[0]))
         : Dropped() is { } dropped ? session.Read("SELECT pg_catalog.to_regclass($1)::oid", dropped.Sql)[0][0]
-        : null;
+        : Partition?.State();
 
     /// <summary>An invalid index of the same name would make <c>IF NOT EXISTS</c> pass it off as done.</summary>
     public void ClearTheWay()
@@ -24,10 +26,15 @@ internal sealed class IndexRecovery(ISqlSession session, SqlScript script, State
         {
             var before = (evidence ?? "").Split(',');
             var added = Indexes(built.Table)
-                .Where(row => !before.Contains(row[0]) && (built.Name is null || row[1] == built.Name))
+                .Where(row => !before.Contains(row[0]) && (built.Name is null ? IsLikeUnnamed(row) : row[1] == built.Name))
                 .ToList();
             Drop(added.Where(row => !row.Flag(2)));
             return added.Exists(row => row.Flag(2)) ? Recovery.Completed : Recovery.RunAgain;
+        }
+
+        if (Partition is { } partition)
+        {
+            return partition.Recover(evidence);
         }
 
         if (Dropped() is not null)
@@ -56,6 +63,12 @@ internal sealed class IndexRecovery(ISqlSession session, SqlScript script, State
             : Recovery.InDoubt;
     }
 
+    /// <summary>Somebody else may have added an index to the table since.</summary>
+    private bool IsLikeUnnamed(Row index) =>
+        index.Text(1).Contains("_idx", StringComparison.Ordinal)
+        && index.Flag(4) == script.Read(statement).Take("CREATE", "UNIQUE")
+        && index.Text(5).Split('\n').All(column => script.MayName(statement, column));
+
     private (string? Name, QualifiedName Table)? Built()
     {
         var words = script.Read(statement);
@@ -80,7 +93,9 @@ internal sealed class IndexRecovery(ISqlSession session, SqlScript script, State
     private IReadOnlyList<Row> Indexes(QualifiedName table) =>
         session.Read(
             """
-            SELECT i.indexrelid, c.relname, i.indisvalid, i.indexrelid::regclass FROM pg_catalog.pg_index i
+            SELECT i.indexrelid, c.relname, i.indisvalid, i.indexrelid::regclass, i.indisunique,
+              (SELECT string_agg(attname, chr(10)) FROM pg_catalog.pg_attribute WHERE attrelid = i.indrelid AND attnum = ANY (i.indkey))
+            FROM pg_catalog.pg_index i
             JOIN pg_catalog.pg_class c ON c.oid = i.indexrelid WHERE i.indrelid = pg_catalog.to_regclass($1) AND c.relkind = 'i'
             """,
             table.Sql

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Wrapper.Postgres.Syntax;
 
 namespace Wrapper.Postgres;
 
@@ -20,6 +21,7 @@ internal sealed class PostgresConnection : IConnection
     private readonly Wire wire;
     private readonly PostgresAddress address;
     private readonly StateLocator locator;
+    private readonly HashSet<string> customSettings = [];
     private bool isSetUp;
     private bool hasStaleDefaults;
     private bool awaitsDurability;
@@ -134,6 +136,28 @@ internal sealed class PostgresConnection : IConnection
 
     public void Fence(Query overtaken) => Lock.Overtaken = overtaken;
 
+    public void Expect(SqlScript script)
+    {
+        var own = script.Statements.SelectMany(new PostgresResidue(script).CustomSettings).ToList();
+        hasStaleDefaults |=
+            !IsPooled && customSettings.Except(own).Any(name => script.Statements.Any(statement => script.MayName(statement, name)));
+        RequireUsable();
+        customSettings.UnionWith(own);
+    }
+
+    public bool Has(QualifiedName name, string? column)
+    {
+        SetUpForLookup();
+        return this.Read(
+            """
+            SELECT coalesce(pg_catalog.to_regclass($1)::oid, pg_catalog.to_regtype($1)::oid) IS NOT NULL AND ($2::text IS NULL
+              OR EXISTS (SELECT FROM pg_catalog.pg_attribute WHERE attrelid = pg_catalog.to_regclass($1) AND attname = $2::text))
+            """,
+            name.Sql,
+            column
+        )[0].Flag(0);
+    }
+
     public IMigrationTransaction Begin(TransactionOptions options)
     {
         RequireUsable();
@@ -179,11 +203,20 @@ internal sealed class PostgresConnection : IConnection
         {
             Commit([.. Lock.IsHeldByTransaction ? [] : (Query[])[BeginQuery], .. SessionState.ActAsLogin(), .. queries], durable: true);
         }
-        catch (DatabaseException)
+        catch (DatabaseException error)
         {
             Lock.RollBack();
-            throw;
+            if (!PostgresErrors.LacksCharacter(error) || !queries.Any(query => query.Arguments.OfType<Prose>().Any(IsBeyondAscii)))
+            {
+                throw;
+            }
+
+            Write([.. queries.Select(query => query with { Arguments = [.. query.Arguments.Select(InAscii)] })]);
         }
+
+        static bool IsBeyondAscii(Prose prose) => prose != prose.InAscii();
+
+        static object? InAscii(object? argument) => (argument as Prose)?.InAscii() ?? argument;
     }
 
     /// <summary>A commit that waits for the disk covers all before it, but only a transaction that has written does wait.</summary>
@@ -195,7 +228,13 @@ internal sealed class PostgresConnection : IConnection
         }
     }
 
-    public void ResetSession() => wire.Read(IsPooled ? [] : ResetQueries(null));
+    public void ResetSession()
+    {
+        if (!IsPooled)
+        {
+            Leftovers.None.Restore(wire, Lock, ResetQueries(null));
+        }
+    }
 
     public Recovery Recover(SqlScript script, Statement statement, string? evidence)
     {
@@ -215,7 +254,7 @@ internal sealed class PostgresConnection : IConnection
     internal List<Query> ResetQueries(SqlScript? script)
     {
         (isSetUp, IsTouched) = (false, false);
-        return [.. SessionState.Reset(script), .. Lock.IsHeldBySession ? SessionState.HoldLock(wire.ServerMajor) : []];
+        return [.. SessionState.Reset(IsPooled ? script : null), .. Lock.IsHeldBySession ? SessionState.HoldLock(wire.ServerMajor) : []];
     }
 
     internal void Commit(IReadOnlyList<Query> lastQueries, bool durable)
@@ -228,8 +267,26 @@ internal sealed class PostgresConnection : IConnection
     internal void RollBack(bool undidSetUp)
     {
         // The cleaning may have been rolled back too.
-        (isSetUp, IsTouched) = (isSetUp && !undidSetUp, true);
+        (isSetUp, IsTouched) = (!IsPooled && !undidSetUp, true);
         Lock.RollBack();
+    }
+
+    /// <summary>Follows up on statements that were rolled back.</summary>
+    /// <param name="before">What the session held before them, if it is to hold that again.</param>
+    internal void NoteRollback(SqlScript script, IReadOnlyList<Statement> statements, Leftovers? before)
+    {
+        try
+        {
+            NoteSideEffects(script, statements, isFileOver: false);
+            if (!IsPooled || SessionState.MayPrepare(script))
+            {
+                before?.Restore(wire, Lock);
+            }
+        }
+        catch (DatabaseException)
+        {
+            // The failure that led here is the one to report. If the connection is gone, its next use will say so.
+        }
     }
 
     /// <summary>Follows up on committed statements that the rest of this session cannot simply go on from.</summary>
@@ -237,8 +294,13 @@ internal sealed class PostgresConnection : IConnection
     {
         if (Lock.IsHeldBySession && statements.Any(statement => SessionState.FreesLocks(script, statement)))
         {
-            isSetUp = false;
+            isSetUp &= !statements.Any(statement => script.Read(statement).Is("DISCARD"));
             Lock.TakeAgain();
+        }
+
+        if (isFileOver && !IsPooled && statements.Count > 0 && SessionState.MayTakeLocks(script))
+        {
+            Leftovers.None.Restore(wire, Lock);
         }
 
         hasStaleDefaults |= isFileOver && !IsPooled && script.Statements.Any(statement => SessionState.ChangesDefaults(script, statement));
@@ -251,12 +313,14 @@ internal sealed class PostgresConnection : IConnection
         return queries;
     }
 
-    /// <summary>It looks names up, so it needs the migration's search path even before the file has begun.</summary>
     private IndexRecovery RecoveryOf(SqlScript script, Statement statement)
     {
-        wire.Read(isSetUp ? [] : SessionState.SetUp(address, wire.ServerMajor, TimeSpan.Zero, local: false));
+        SetUpForLookup();
         return new IndexRecovery(this, script, statement);
     }
+
+    /// <summary>Looking a name up takes the migration's search path, even before the file has begun.</summary>
+    private void SetUpForLookup() => wire.Read(isSetUp ? [] : SessionState.SetUp(address, wire.ServerMajor, TimeSpan.Zero, local: false));
 
     private void RequireUsable()
     {

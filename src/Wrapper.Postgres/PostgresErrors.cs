@@ -60,17 +60,26 @@ internal static class PostgresErrors
         {
             { InvariantSeverity: "FATAL" or "PANIC" } or { SqlState: "57P01" or "57P02" or "57P03" } => Fault.Unreachable,
             { SqlState: "55P03" or "40P01" or "40001", Routine: not "exec_stmt_raise" } => Fault.Contended,
-            { SqlState: "25001", Routine: "PreventInTransactionBlock" } or { SqlState: "2D000" or "55P04" } => Fault.NeedsOwnTransaction,
+            { SqlState: "25001", Routine: "PreventInTransactionBlock", Where: null } => Fault.NeedsOwnTransaction,
+            { SqlState: "2D000" } when statement is not null && script!.Syntax.IsProcedural(script.Read(statement)) =>
+                Fault.NeedsOwnTransaction,
+            { SqlState: "55P04" } => Fault.NeedsEarlierCommit,
             { SqlState: "42501" } => Fault.Denied,
             _ => Fault.Statement,
         };
-        string?[] notes = [Labelled("Detail", server.Detail), Labelled("Hint", server.Hint), Labelled("Context", server.Where)];
+        var nested =
+            server is { SqlState: "25001", Routine: "PreventInTransactionBlock", Where: not null }
+                ? "Nor can it ever run inside a DO block or a function. Write it as a statement of its own."
+                : null;
+        string?[] notes = [Labelled("Detail", server.Detail), Labelled("Hint", server.Hint), Labelled("Context", server.Where), nested];
         return new DatabaseException(fault, $"{server.MessageText} ({server.SqlState})", server)
         {
             Offset = statement is null ? null : Math.Min(statement.End, script!.Source.Advance(statement.Start, server.Position - 1)),
             Notes = [.. notes.OfType<string>()],
         };
     }
+
+    public static bool LacksCharacter(DatabaseException error) => error.InnerException is PostgresException { SqlState: "22P05" };
 
     private static DatabaseException Lost(Exception error) =>
         new(

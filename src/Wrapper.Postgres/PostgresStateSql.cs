@@ -31,6 +31,23 @@ internal sealed class PostgresStateSql : StateSql
                 : (Query[])[],
         ];
 
+    // CASE, because only it keeps the order: a login may lack the right to the sequence, and a table may have none.
+    public override IReadOnlyList<Query> CatchUp(TableLocation table) =>
+        !table.Columns.Contains("id")
+            ? []
+            :
+            [
+                new(
+                    $"""
+                    SELECT CASE WHEN has_sequence_privilege(counter, 'UPDATE') AND has_sequence_privilege(counter, 'SELECT, USAGE') THEN
+                      (SELECT pg_catalog.setval(counter, max(id::text::bigint)) FROM {table.Sql}
+                       HAVING max(id::text::bigint) > coalesce(pg_catalog.pg_sequence_last_value(counter::regclass), 0)) END
+                    FROM pg_catalog.pg_get_serial_sequence($1, 'id') AS counter
+                    """,
+                    table.Sql
+                ),
+            ];
+
     public override string IsoTime(string column) => $"""to_char({column} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')""";
 
     public override string TimeOfMilliseconds(string column) => column;

@@ -1,3 +1,5 @@
+using Wrapper.Postgres.Syntax;
+
 namespace Wrapper.Postgres;
 
 /// <summary>A migration's transaction in two round trips: BEGIN goes with its statements, and COMMIT with the bookkeeping.</summary>
@@ -6,6 +8,7 @@ internal sealed class PostgresTransaction(PostgresConnection connection, Wire wi
     : IMigrationTransaction
 {
     private readonly List<(SqlScript Script, IReadOnlyList<Statement> Statements)> ran = [];
+    private Leftovers? before = connection.IsTouched ? null : Leftovers.None;
     private bool isOpen;
     private bool isOver;
 
@@ -19,11 +22,16 @@ internal sealed class PostgresTransaction(PostgresConnection connection, Wire wi
 
     public long Run(SqlScript script, IReadOnlyList<Statement> statements)
     {
+        if (before is null && statements.Any(statement => SessionState.MayLeaveOver(script, statement)))
+        {
+            before = Leftovers.Read(wire, connection.Lock);
+        }
+
         var (first, opening) = isOpen ? ([], []) : (lead, options.Opening);
         isOpen = true;
         ran.Add((script, statements));
         connection.IsTouched |= opening.Count > 0 || !statements.All(statement => SessionState.LeavesSessionAlone(script, statement));
-        return NamingBlockers(script, () => wire.Run(first, script, opening.Concat(statements)));
+        return NamingBlockers(script, () => Send(first, script, [.. opening, .. statements]));
     }
 
     public void Commit(params IReadOnlyList<Query> bookkeeping)
@@ -34,13 +42,37 @@ internal sealed class PostgresTransaction(PostgresConnection connection, Wire wi
         ran.ForEach(work => connection.NoteSideEffects(work.Script, work.Statements, isFileOver: !options.KeepsSession));
     }
 
+    public void RollBack()
+    {
+        before = null;
+        Dispose();
+    }
+
     public void Dispose()
     {
         if (!isOver)
         {
             isOver = true;
             connection.RollBack(undidSetUp: lead.Count > 1);
+            ran.FindAll(work => work.Statements.Count > 0).ForEach(work => connection.NoteRollback(work.Script, work.Statements, before));
         }
+    }
+
+    /// <summary>A block that catches every error would pass over its work at a lock timeout of dbwrap's, so it gets none.</summary>
+    private long Send(IReadOnlyList<Query> first, SqlScript script, List<Statement> statements)
+    {
+        var changed = 0L;
+        while (
+            statements.FindIndex(statement => CodeBlock.SwallowsErrors(script, statement)) is var at and >= 0
+            && !script.Statements.Any(statement => script.Mentions(statement, "lock_timeout"))
+        )
+        {
+            changed += wire.Run(first, script, statements[..at]) + wire.Run([new("SET LOCAL lock_timeout = 0")], script, [statements[at]]);
+            first = [new($"SET LOCAL lock_timeout = {(long)options.DdlLockTimeout.TotalMilliseconds}")];
+            statements = statements[(at + 1)..];
+        }
+
+        return changed + wire.Run(first, script, statements);
     }
 
     /// <summary>Deferred triggers belong to the migration, so they fire in its session and before that is cleaned.</summary>

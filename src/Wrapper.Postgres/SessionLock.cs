@@ -45,6 +45,9 @@ internal sealed class SessionLock(Wire wire, bool isPooled)
         return keys is not null;
     }
 
+    /// <summary>See <see cref="AdvisoryLocks.SelectOthers"/>. Behind a pooler they may be other clients', and none is given.</summary>
+    public Query SelectOthers() => IsHeldBySession ? AdvisoryLocks.SelectOthers(keys!) : new("SELECT 1 WHERE false");
+
     public void Require()
     {
         if (isLost)

@@ -38,17 +38,28 @@ internal static class SessionState
     }
 
     /// <summary>All of <c>DISCARD ALL</c> that a transaction allows, and that leaves the lock alone.</summary>
-    public static List<Query> Reset(SqlScript? script)
+    /// <param name="pooled">The file, if it ran behind a pooler, whose own prepared statements are best left alone.</param>
+    public static List<Query> Reset(SqlScript? pooled)
     {
         List<Query> queries = [new("RESET SESSION AUTHORIZATION"), new("RESET ROLE"), new("RESET ALL")];
-        if (script is null || script.Statements.Any(statement => script.Read(statement).IsAny("PREPARE", "DECLARE")))
+        if (pooled is null || MayPrepare(pooled))
         {
             queries.AddRange([new("CLOSE ALL"), new("DEALLOCATE ALL")]);
         }
 
-        queries.Add(new("DISCARD TEMP"));
+        queries.AddRange([new("UNLISTEN *"), new("DISCARD SEQUENCES"), new("DISCARD TEMP")]);
         return queries;
     }
+
+    public static bool MayPrepare(SqlScript script) =>
+        script.Statements.Any(statement => script.Read(statement).Is("DECLARE") || script.Mentions(statement, "prepare"));
+
+    public static bool MayTakeLocks(SqlScript script) =>
+        script.Source.Bytes.AsSpan().IndexOf("advisory_lock"u8) >= 0 || script.Source.Bytes.AsSpan().IndexOf("ADVISORY_LOCK"u8) >= 0;
+
+    /// <summary>Whether it may change what a rollback does not put back. See <see cref="Leftovers"/>.</summary>
+    public static bool MayLeaveOver(SqlScript script, Statement statement) =>
+        script.Read(statement) is var words && words.IsAny("PREPARE", "EXECUTE", "DEALLOCATE", "DO", "CALL", "SELECT");
 
     /// <summary>Whether it only defines something lasting, and runs no code that could change the session or defer a check.</summary>
     public static bool LeavesSessionAlone(SqlScript script, Statement statement) =>

@@ -7,6 +7,8 @@ namespace Wrapper.Sqlite;
 internal sealed class ForeignKeyAudit(ISqlSession session)
 {
     private const string Violations = """SELECT "table", parent, count(*) FROM pragma_foreign_key_check""";
+    private const string Cascade =
+        "Delete the children too, or use a file that begins with PRAGMA foreign_keys = ON, leaves them on and drops no table.";
 
     private Dictionary<(string Child, string Parent), long>? accepted;
     private Dictionary<(string Child, string Parent), long>? found;
@@ -17,21 +19,9 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
         && !(words.Take("DROP") && !words.Is("TABLE"))
         && !(words.Is("ALTER") && !script.Mentions(statement, "references") && !script.Mentions(statement, "rename"));
 
-    /// <summary>Whether a file asks for foreign keys, to have its deletes cascade, and rebuilds no table.</summary>
-    public static bool WantsEnforcement(SqlScript script)
-    {
-        var asked = script
-            .Statements.TakeWhile(statement => script.KindOf(statement) != StatementKind.Plain)
-            .Select(script.Read)
-            .LastOrDefault(words => words.Take("PRAGMA", "foreign_keys") && (words.Take('=') || words.Take('(')));
-        return asked?.CurrentText.Trim('\'', '"').ToUpperInvariant() is "ON" or "1" or "TRUE" or "YES"
-            && !script
-                .Statements.Select(script.Read)
-                .Any(words => words.Take("DROP", "TABLE") || (words.Take("ALTER") && words.Find("RENAME", "TO")));
-    }
-
     /// <summary>Call it before the first statement that may violate anything.</summary>
-    public void Begin() => accepted ??= Count();
+    /// <param name="note">From <see cref="Check"/>, if an earlier part of the file has left violations.</param>
+    public void Begin(string? note = null) => accepted = note is null ? accepted ?? Count() : Parse(note);
 
     /// <summary>Others may write once the transaction has ended.</summary>
     public void Forget() => accepted = found = null;
@@ -39,7 +29,8 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
     /// <summary>What <see cref="Check"/> found is committed.</summary>
     public void Accept() => (accepted, found) = (found ?? accepted, null);
 
-    public void Check(string remedy = "Delete the children too, or begin the file with PRAGMA foreign_keys = ON.")
+    /// <returns>If violations were added and may stay for now, a note of those that were there before.</returns>
+    public string? Check(string remedy = Cascade, bool mayStay = false)
     {
         var (before, now) = (accepted!, Count());
 
@@ -50,6 +41,14 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
                 $"{Wording.Count(pair.Value - before.GetValueOrDefault(pair.Key), "row")} of {pair.Key.Child} without a parent in {pair.Key.Parent}"
             )
             .ToList();
+        if (added.Count > 0 && mayStay)
+        {
+            return string.Join(
+                ',',
+                before.Select(old => $"{Uri.EscapeDataString(old.Key.Child)}/{Uri.EscapeDataString(old.Key.Parent)}/{old.Value}")
+            );
+        }
+
         found =
             added.Count == 0
                 ? now
@@ -57,7 +56,13 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
                 {
                     Notes = [$"Foreign keys are off during a migration, so nothing cascades. {remedy}"],
                 };
+        return null;
     }
+
+    private static Dictionary<(string Child, string Parent), long> Parse(string note) =>
+        note.Split(',', StringSplitOptions.RemoveEmptyEntries)
+            .Select(entry => new Row([.. entry.Split('/').Select(Uri.UnescapeDataString)]))
+            .ToDictionary(row => (row.Text(0), row.Text(1)), row => row.Number(2));
 
     private Dictionary<(string Child, string Parent), long> Count()
     {

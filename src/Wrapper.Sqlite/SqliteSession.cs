@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Wrapper.Sqlite.Syntax;
 
 namespace Wrapper.Sqlite;
 
@@ -15,13 +16,13 @@ internal sealed class SqliteSession : IConnection
     private readonly SqliteDatabase database;
     private readonly Handle handle;
     private readonly LockFile? lockFile;
-    private readonly PragmaState pragmas;
+    private (SqlScript Script, bool Enforces)? judged;
     private long batchStartedAt;
 
     public SqliteSession(SqliteDatabase database, Handle handle, Access access, LockFile? lockFile)
     {
         (this.database, this.handle, this.lockFile, IsWritable) = (database, handle, lockFile, access == Access.Write);
-        (pragmas, Audit) = (new PragmaState(handle), new ForeignKeyAudit(handle));
+        (Pragmas, Audit) = (new PragmaState(handle), new ForeignKeyAudit(handle));
         handle.WaitWhenBusy(ReadPatience);
 
         // Opening reads nothing. A reader's first query finds a file that is no database; a writer's is the lock.
@@ -41,6 +42,8 @@ internal sealed class SqliteSession : IConnection
     public bool HoldsBatch { get; private set; }
 
     internal ForeignKeyAudit Audit { get; }
+
+    internal PragmaState Pragmas { get; }
 
     public IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries) => handle.ReadAll(queries);
 
@@ -96,15 +99,35 @@ internal sealed class SqliteSession : IConnection
         return this.Read(query.Text(query.Statements[0]));
     }
 
+    public Func<Statement, bool> MayBreakKeys(SqlScript script) =>
+        !EnforcesKeys(script)
+        && (
+            script.Statements.Any(statement => script.Mentions(statement, "references"))
+            || this.Read("SELECT 1 FROM sqlite_master WHERE type = 'table' AND sql LIKE '%references%' LIMIT 1").Count > 0
+        )
+            ? statement => ForeignKeyAudit.MayViolate(script, statement)
+            : _ => false;
+
+    public IEnumerable<string> DescribeDangling(SqlScript script) => DanglingReferences.Describe(this, script);
+
+    // What lies in an attached database cannot be looked at any more.
+    public bool Has(QualifiedName name, string? column) =>
+        name.Schema is not (null or "main")
+        || (
+            column is null
+                ? this.Read("SELECT 1 FROM sqlite_master WHERE name = $1 COLLATE NOCASE", name.Name)
+                : this.Read("SELECT 1 FROM pragma_table_xinfo($1) WHERE name = $2 COLLATE NOCASE", name.Name, column)
+        ).Count > 0;
+
     public IMigrationTransaction Begin(TransactionOptions options)
     {
-        var enforces = ForeignKeyAudit.WantsEnforcement(options.Script);
+        var enforces = EnforcesKeys(options.Script);
         if (enforces || (HoldsBatch && (!LooksQuick(options.Script) || Stopwatch.GetElapsedTime(batchStartedAt) > LongestBatch)))
         {
             Flush();
         }
 
-        pragmas.Remember(options.Script);
+        Pragmas.Remember(options.Script);
         if (!handle.IsInTransaction)
         {
             // SQLite ignores this inside a transaction, as it will the file's own.
@@ -125,8 +148,8 @@ internal sealed class SqliteSession : IConnection
     public void RunAlone(SqlScript script, Statement statement, TimeSpan ddlLockTimeout)
     {
         Flush();
-        pragmas.Remember(script);
-        handle.Run(script, [statement]);
+        Pragmas.Remember(script);
+        Pragmas.RunAlone(script, statement);
     }
 
     public void Write(params IReadOnlyList<Query> queries)
@@ -168,7 +191,7 @@ internal sealed class SqliteSession : IConnection
         }
     }
 
-    public void ResetSession() => pragmas.Restore();
+    public void ResetSession() => Pragmas.Restore(commit: Flush);
 
     public Recovery Recover(SqlScript script, Statement statement, string? evidence) =>
         script.Read(statement) is var words && words.Is("VACUUM") && words.Find("INTO") ? Recovery.InDoubt : Recovery.RunAgain;
@@ -204,6 +227,9 @@ internal sealed class SqliteSession : IConnection
         && script.Statements.All(statement =>
             script.Read(statement).IsAny("CREATE", "INSERT", "ALTER", "DROP") && !script.Mentions(statement, "select")
         );
+
+    private bool EnforcesKeys(SqlScript script) =>
+        (judged = judged?.Script == script ? judged : (script, Pragma.EnforcesKeys(script))).Value.Enforces;
 
     private TableLocation Find(string table)
     {

@@ -6,7 +6,9 @@ internal sealed class SqliteTransaction : IMigrationTransaction
     private readonly SqliteSession session;
     private readonly Handle handle;
     private readonly TransactionOptions options;
+    private readonly List<Query> undoing = [];
     private bool hasOpened;
+    private bool isChecked;
     private bool isAudited;
     private bool isOver;
 
@@ -22,35 +24,40 @@ internal sealed class SqliteTransaction : IMigrationTransaction
 
     public long Run(SqlScript script, IReadOnlyList<Statement> statements)
     {
-        // A single statement of a stepwise rebuild may leave the keys broken; the file's own transactions and its end may not.
-        if (
-            !isAudited
-            && (!options.KeepsSession || options.Opening.Count > 0)
-            && statements.Any(statement => ForeignKeyAudit.MayViolate(script, statement))
-        )
+        var isWhole = !options.KeepsSession || options.Opening.Count > 0;
+        var mayViolate = isWhole && statements.Any(statement => ForeignKeyAudit.MayViolate(script, statement));
+        if (!isAudited && (mayViolate || options.Keys is not null))
         {
-            session.Audit.Begin();
+            session.Audit.Begin(options.Keys?.Before);
             isAudited = true;
         }
 
         var settings = hasOpened ? [] : options.Opening.Where(statement => options.Script.KindOf(statement) != StatementKind.Begin);
         hasOpened = true;
+        undoing.InsertRange(0, session.Pragmas.Undoing(script, settings.Concat(statements)));
         return handle.Run(script, settings.Concat(statements));
+    }
+
+    public string? CheckKeys()
+    {
+        isChecked = true;
+        return isAudited ? session.Audit.Check(mayStay: options.Keys is { MayStayBroken: true }) : null;
+    }
+
+    public void RollBack()
+    {
+        undoing.Clear();
+        Dispose();
     }
 
     public void Commit(params IReadOnlyList<Query> bookkeeping)
     {
-        if (isAudited)
+        if (!isChecked)
         {
-            session.Audit.Check();
+            CheckKeys();
         }
 
-        if (!options.KeepsSession)
-        {
-            session.ResetSession();
-        }
-
-        handle.Execute([.. bookkeeping, new("RELEASE dbwrap")]);
+        handle.Execute([.. options.KeepsSession ? [] : session.Pragmas.AllowWriting(), .. bookkeeping, new("RELEASE dbwrap")]);
         isOver = true;
         if (options.KeepsSession)
         {
@@ -64,7 +71,13 @@ internal sealed class SqliteTransaction : IMigrationTransaction
         }
         else
         {
-            session.Flush();
+            Flush();
+        }
+
+        // Only now: a commit that has to give way is tried again, with what the file's earlier parts have set.
+        if (!options.KeepsSession)
+        {
+            ResetSession();
         }
     }
 
@@ -79,10 +92,41 @@ internal sealed class SqliteTransaction : IMigrationTransaction
         session.Audit.Forget();
         if (handle.IsInTransaction)
         {
-            handle.Execute(new Query("ROLLBACK TO dbwrap"), new Query("RELEASE dbwrap"));
+            handle.Execute([new("ROLLBACK TO dbwrap"), new("RELEASE dbwrap"), .. undoing]);
             session.Flush();
+        }
+        else
+        {
+            handle.Execute(undoing);
         }
 
         session.CheckBatch();
+    }
+
+    private void Flush()
+    {
+        try
+        {
+            session.Flush();
+        }
+        catch (DatabaseException error) when (error.Fault == Fault.Contended)
+        {
+            handle.Execute(undoing);
+            throw;
+        }
+    }
+
+    /// <summary>The work is committed, so no failure here may look like one that asks for another try.</summary>
+    private void ResetSession()
+    {
+        try
+        {
+            session.ResetSession();
+        }
+        catch (DatabaseException error) when (!error.IsTransient)
+        {
+            session.Flush();
+            throw new DatabaseException(Fault.StartOver, $"the session could not be cleaned: {error.Message}", error);
+        }
     }
 }

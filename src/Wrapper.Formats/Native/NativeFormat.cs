@@ -19,6 +19,8 @@ public sealed class NativeFormat : MigrationFormat
 
     public override bool GuardsData => true;
 
+    public override bool ReadsDirectives => true;
+
     public override bool Recognizes(FolderListing listing) =>
         !listing.Files.Any(file => file.Name.EndsWith(".up.sql", StringComparison.OrdinalIgnoreCase));
 

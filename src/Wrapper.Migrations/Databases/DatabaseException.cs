@@ -21,6 +21,9 @@ public enum Fault
     /// <summary>The statement cannot run inside a transaction.</summary>
     NeedsOwnTransaction,
 
+    /// <summary>The statement uses something of its own transaction that must be committed first.</summary>
+    NeedsEarlierCommit,
+
     /// <summary>The login lacks a privilege.</summary>
     Denied,
 

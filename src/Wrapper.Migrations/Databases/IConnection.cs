@@ -65,6 +65,18 @@ public interface IConnection : ISqlSession, IDisposable
     /// </summary>
     void Fence(Query overtaken);
 
+    /// <summary>Announces a migration. Fails with <see cref="Fault.StartOver"/> if only a new session is clean enough for it.</summary>
+    void Expect(SqlScript script) { }
+
+    /// <summary>Tells the statements of a file that may break a foreign key without the engine stopping them.</summary>
+    Func<Statement, bool> MayBreakKeys(SqlScript script) => _ => false;
+
+    /// <summary>What a file that has run left pointing at something that it dropped, where the engine allows that.</summary>
+    IEnumerable<string> DescribeDangling(SqlScript script) => [];
+
+    /// <summary>Whether a table, view, index or type, or a column of it, is there for a migration's statements.</summary>
+    bool Has(QualifiedName name, string? column);
+
     /// <summary>Opens a transaction for a migration's statements.</summary>
     IMigrationTransaction Begin(TransactionOptions options);
 
@@ -128,13 +140,26 @@ public sealed record TransactionOptions(SqlScript Script)
 
     /// <summary>The file goes on after this transaction, so what it did to the session stays.</summary>
     public bool KeepsSession { get; init; }
+
+    /// <summary>For a part of a file that <see cref="IConnection.MayBreakKeys"/> is true of.</summary>
+    public KeyCheck? Keys { get; init; }
 }
 
-/// <summary>Disposing it without a commit rolls it back.</summary>
+/// <param name="Before">Set while earlier parts have left keys broken: the engine's note of the violations that are not the file's.</param>
+public sealed record KeyCheck(string? Before, bool MayStayBroken);
+
+/// <summary>Disposing it without a commit rolls it back, and puts the session as it was, so that it can be tried again.</summary>
 public interface IMigrationTransaction : ISqlSession, IDisposable
 {
     /// <summary>Runs a migration's statements as they are written, and gives the number of rows that they changed.</summary>
     long Run(SqlScript script, IReadOnlyList<Statement> statements);
+
+    /// <summary>Makes the check of <see cref="TransactionOptions.Keys"/> ahead of the commit.</summary>
+    /// <returns>The next part's <see cref="KeyCheck.Before"/>.</returns>
+    string? CheckKeys() => null;
+
+    /// <summary>The file's own <c>ROLLBACK</c>, which leaves in the session what a rollback does not undo.</summary>
+    void RollBack();
 
     /// <summary>Checks deferred constraints, runs the bookkeeping as the login's own role, and commits.</summary>
     void Commit(params IReadOnlyList<Query> bookkeeping);

@@ -16,6 +16,16 @@ public sealed record Query(string Text, params object?[] Arguments)
         };
 }
 
+/// <summary>An argument that only people read. It may lose the letters that the database's encoding lacks.</summary>
+public sealed record Prose(string Text)
+{
+    public static Prose? Of(string? text) => text is null ? null : new(text);
+
+    public Prose InAscii() => new(string.Concat(Text.EnumerateRunes().Select(rune => rune.IsAscii ? (char)rune.Value : '?')));
+
+    public override string ToString() => Text;
+}
+
 /// <summary>A result row, with every value in its text form.</summary>
 public sealed class Row(string?[] values)
 {

@@ -22,6 +22,9 @@ public abstract class StateSql
     /// <param name="owner">The name of a format, or of the journal.</param>
     public abstract IReadOnlyList<Query> Create(string owner, TableLocation table);
 
+    /// <summary>Moves the counter of a table's <c>id</c> past its rows, which may have been copied without it.</summary>
+    public virtual IReadOnlyList<Query> CatchUp(TableLocation table) => [];
+
     /// <summary>Reads a time in ISO 8601, whatever the session's settings.</summary>
     public abstract string IsoTime(string column);
 

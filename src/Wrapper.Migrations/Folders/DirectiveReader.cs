@@ -76,28 +76,75 @@ public static class DirectiveReader
     /// <summary>Refuses the directives that would have no effect in a file that is not a background migration.</summary>
     public static void RefuseStrays(SqlScript script)
     {
-        var (source, statements) = (script.Source, script.Statements);
-        var lexer = new SqlLexer(source.Bytes, script.Syntax.Rules);
-        for (var before = 0; before <= statements.Count; before++)
+        var source = script.Source;
+        var read = Header(source, ["--"]).Select(line => line.Offset).ToHashSet();
+        foreach (var (token, before) in script.Comments())
         {
-            lexer.Position = before == 0 ? 0 : statements[before - 1].CopyData?.End.Value ?? statements[before - 1].End;
-            for (var token = lexer.Next(); token.Kind == TokenKind.Comment || lexer.IsSymbol(token, ';'); token = lexer.Next())
+            var comment = source.Slice(token.Start, token.End);
+            var word = TextOf(comment, "--")?.Trim().ToLowerInvariant();
+            if (word is "batch" or "progress")
             {
-                var word =
-                    token.Kind == TokenKind.Comment ? TextOf(source.Slice(token.Start, token.End), "--")?.Trim().ToLowerInvariant() : null;
-                if (word is "batch" or "progress" || (before > 0 && word?.StartsWith("lint-", StringComparison.Ordinal) == false))
+                throw Stray(source, token.Start, "Begin the file with `-- dbwrap: background`.");
+            }
+
+            var isMeant = IsDirective(comment) || (before > 0 && word?.StartsWith("lint-", StringComparison.Ordinal) == false);
+            if (isMeant && !read.Contains(token.Start))
+            {
+                throw Stray(source, token.Start, MoveUp("--", "the first statement"));
+            }
+        }
+
+        foreach (var statement in script.Statements.Where(statement => script.Mentions(statement, "dbwrap")))
+        {
+            var lexer = new SqlLexer(source.Bytes, script.Syntax.Rules) { Position = statement.Start };
+            for (var token = lexer.Next(); token.Start < statement.End; token = lexer.Next())
+            {
+                if (token.Kind == TokenKind.Comment && IsDirective(source.Slice(token.Start, token.End)))
                 {
-                    throw new WrapperException(
-                        ExitCode.Unfit,
-                        source.Describe(token.Start, "this directive has no effect here"),
-                        word is "batch" or "progress"
-                            ? "Begin the file with `-- dbwrap: background`."
-                            : "Move it above the first statement."
-                    );
+                    throw Stray(source, token.Start, MoveUp("--", "the first statement"));
                 }
             }
         }
     }
+
+    /// <summary>Refuses the directives that stand below a program's first line of code, where they are not read.</summary>
+    public static void RefuseStrays(MigrationBody program)
+    {
+        var source = program is ExecutableBody(var path) ? new SourceText(path, TextFile.ReadBytes(path)) : ((PythonBody)program).Source;
+        if (source.Bytes.AsSpan().Contains((byte)0))
+        {
+            return;
+        }
+
+        var read = Header(source, ["#", "//"]).Select(line => line.Offset).ToHashSet();
+        foreach (var comment in program is PythonBody ? ProgramComments.OfPython(source.Bytes) : ProgramComments.OfAnyScript(source.Bytes))
+        {
+            var (start, text) = (comment.Start.Value, source.Slice(comment.Start.Value, comment.End.Value));
+            if (IsDirective(text) && !read.Contains(start))
+            {
+                throw Stray(source, start, MoveUp(text[0] == '#' ? "#" : "//", "all code and any docstring"));
+            }
+        }
+    }
+
+    /// <summary>The offset of the first directive outside the statements.</summary>
+    public static int? FindFirst(SqlScript script) =>
+        script
+            .Comments()
+            .Where(comment => IsDirective(script.Source.Slice(comment.Token.Start, comment.Token.End)))
+            .Select(comment => (int?)comment.Token.Start)
+            .FirstOrDefault();
+
+    /// <summary>Whether a comment of any form opens with <c>dbwrap:</c> and a directive's name.</summary>
+    private static bool IsDirective(string comment) =>
+        TextOf(comment.TrimStart('-', '#', '/', '*', ' ', '\t', '\n'), "") is { } text
+        && text.Split([' ', '\t', '\r', '\n', ',', '*'], StringSplitOptions.RemoveEmptyEntries) is [var first, ..]
+        && Names.Contains(first, StringComparer.OrdinalIgnoreCase);
+
+    private static string MoveUp(string opener, string code) => $"Move it above {code}, as a line that begins `{opener} dbwrap:`.";
+
+    private static WrapperException Stray(SourceText source, int offset, string nextStep) =>
+        new(ExitCode.Unfit, source.Describe(offset, "this directive has no effect here"), nextStep);
 
     private static string? TextOf(string comment, string opener) =>
         comment[opener.Length..].Split(':', 2) is [var label, var text] && label.Trim().Equals("dbwrap", StringComparison.OrdinalIgnoreCase)
@@ -108,7 +155,7 @@ public static class DirectiveReader
     private static IEnumerable<(int Offset, string Text)> Header(SourceText source, string[] comment)
     {
         var bytes = source.Bytes;
-        for (var start = 0; bytes.AsSpan(start).IndexOfAnyExcept(" \t\n"u8) is var blank and >= 0;)
+        for (var start = 0; bytes.AsSpan(start).IndexOfAnyExcept(" \t\r\n"u8) is var blank and >= 0;)
         {
             start += blank;
             var isBlock = bytes.AsSpan(start).StartsWith("/*"u8);

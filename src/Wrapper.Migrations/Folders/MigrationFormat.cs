@@ -21,6 +21,9 @@ public abstract class MigrationFormat
     /// <summary>Whether the data guard refuses by default. For other tools' folders it only warns.</summary>
     public virtual bool GuardsData => false;
 
+    /// <summary>Whether its files take <c>dbwrap:</c> comment lines.</summary>
+    public virtual bool ReadsDirectives => false;
+
     /// <summary>Whether a pending migration may run although a later one is applied, without <c>--out-of-order</c>.</summary>
     public virtual bool RunsOutOfOrder => false;
 

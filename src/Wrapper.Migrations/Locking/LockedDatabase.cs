@@ -60,7 +60,10 @@ public sealed class LockedDatabase : IDisposable
         var (createsHistory, createsJournal) = (withHistory && !tables.History.Exists && !hasCreatedHistory, !HasJournal);
         try
         {
-            var extent = createsJournal ? null : Connection.Read(Journal.SelectExtent())[0];
+            List<Query> looks = [.. createsJournal ? [] : (Query[])[Journal.SelectExtent()]];
+            looks.AddRange([.. Connection.Engine.State.CatchUp(tables.Journal), .. Connection.Engine.State.CatchUp(tables.History)]);
+            var found = Connection.ReadAll(looks);
+            var extent = createsJournal ? null : found[0][0];
             if (extent?.Number(1) > Journal.FormatVersion)
             {
                 throw new WrapperException(

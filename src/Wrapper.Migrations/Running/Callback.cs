@@ -15,7 +15,8 @@ internal static class Callback
         var script = connection.Database.Parse(body.SourceFor(database.HistoryLocation));
         try
         {
-            foreach (var unit in ScriptLayout.Infer(script, body.NoTransaction).Units)
+            (script, var units) = ScriptLayout.Infer(script, body.NoTransaction);
+            foreach (var unit in units)
             {
                 if (unit.RunsAlone)
                 {

@@ -18,12 +18,14 @@ public sealed class Preflight(Survey survey, RunContext context, Func<MigrationB
         {
             BackgroundScript.Check(database.Parse, step);
         }
-        else if (body is SqlBody sql)
+
+        if (body is SqlBody sql)
         {
-            CheckSql(sql with { Source = sql.SourceFor(survey.State.Tables.History) });
+            CheckSql(step, sql with { Source = sql.SourceFor(survey.State.Tables.History) });
         }
         else
         {
+            DirectiveReader.RefuseStrays(body);
             (isPooled ? throw NeedsSession(step.Migration.Path) : programs(body)).Check(body, database, context);
         }
     }
@@ -35,12 +37,27 @@ public sealed class Preflight(Survey survey, RunContext context, Func<MigrationB
             "Set --migration-url to a direct connection or, if the pooler is in session mode, to its URL with ?pool_mode=session."
         );
 
-    private void CheckSql(SqlBody sql)
+    private void CheckSql(Step step, SqlBody sql)
     {
         try
         {
             var script = database.Parse(sql.Source);
+            ForeignSections.Refuse(script, step.Direction);
+            if (step.Migration.Directives.Background)
+            {
+                return;
+            }
+
             DirectiveReader.RefuseStrays(script);
+            if (!survey.Folder.Format.ReadsDirectives && DirectiveReader.FindFirst(script) is { } ignored)
+            {
+                context.Log.Warning(
+                    "{Place}: this directive has no effect, since the folder is in {Format}'s format",
+                    script.Source.Locate(ignored),
+                    survey.Folder.Format.Name
+                );
+            }
+
             if (!ScriptLayout.Infer(script, sql.NoTransaction).IsAtomic && isPooled)
             {
                 throw NeedsSession(sql.Source.Path);

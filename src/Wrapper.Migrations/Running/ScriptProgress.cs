@@ -8,21 +8,30 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Running;
 
 /// <summary>Keeps the journal's account of a file that runs unit by unit, and picks the file up from that account.</summary>
-internal sealed class ScriptProgress(Attempt attempt, SqlScript script)
+/// <param name="written">The file as it is written, which is what the account vouches for.</param>
+internal sealed class ScriptProgress(Attempt attempt, SqlScript written, ScriptLayout layout)
 {
     private readonly LockedDatabase database = attempt.Database;
     private readonly IConnection connection = attempt.Database.Connection;
     private readonly RunContext context = attempt.Database.Context;
-    private readonly PrefixHashes hashes = new(script);
+    private readonly SqlScript script = layout.Script;
+    private readonly PrefixHashes hashes = new(written);
 
-    public void Record(int done, Action<IReadOnlyList<Query>> commit) => attempt.Progress(done, hashes.OfFirst(done), commit);
+    /// <summary>See <see cref="Checkpoint.Keys"/>.</summary>
+    public string? Keys { get; private set; }
+
+    public void Record(int done, string? keys, Action<IReadOnlyList<Query>> commit)
+    {
+        attempt.Progress(done, new Checkpoint(hashes.OfFirst(done), keys).ToString(), commit);
+        Keys = keys;
+    }
 
     /// <summary>Runs a statement outside any transaction, between a note that it is in flight and one that it is done.</summary>
     public void RunAlone(Unit unit, Action onBegin)
     {
         var (statement, before) = (unit.Body[0], unit.Next - 1);
         var evidence = connection.GatherEvidence(script, statement) ?? "";
-        attempt.Progress(before, new Checkpoint(hashes.OfFirst(unit.Next), evidence).ToString(), database.Write);
+        attempt.Progress(before, new Checkpoint(hashes.OfFirst(unit.Next), Keys, evidence).ToString(), database.Write);
         onBegin();
         if (script.Syntax.IsProcedural(script.Read(statement)))
         {
@@ -34,19 +43,15 @@ internal sealed class ScriptProgress(Attempt attempt, SqlScript script)
             RunRecoverably(statement, before, evidence);
         }
 
-        Record(unit.Next, database.Write);
+        Record(unit.Next, Keys, database.Write);
     }
 
     /// <returns>How many statements need not run again.</returns>
-    public int Resume(JournalEntry earlier, ScriptLayout layout)
+    public int Resume(JournalEntry earlier)
     {
         var (done, checkpoint) = ((int)earlier.StatementsDone, Checkpoint.Parse(earlier.Detail));
         var begun = checkpoint.Evidence is null ? done : done + 1;
-        if (
-            begun > script.Statements.Count
-            || hashes.OfFirst(begun) != checkpoint.Hash
-            || (done > 0 && !layout.Units.Any(unit => unit.Next == done))
-        )
+        if (begun > script.Statements.Count || hashes.OfFirst(begun) != checkpoint.Hash)
         {
             throw Fitness.HalfRun(
                 earlier,
@@ -54,27 +59,7 @@ internal sealed class ScriptProgress(Attempt attempt, SqlScript script)
             );
         }
 
-        var lost = script.Statements.Take(done).FirstOrDefault(statement => script.Syntax.LeavesSessionObject(script.Read(statement)));
-        if (done < script.Statements.Count && lost is not null)
-        {
-            throw Fitness.HalfRun(
-                earlier,
-                script.Source.Describe(lost.Start, $"it stopped after {Wording.Count(done, "statement")}, and this ended with its session")
-            );
-        }
-
-        foreach (
-            var setting in layout
-                .Units.Where(unit => unit.Next <= done && !unit.RollsBack)
-                .SelectMany(unit => unit.Opening.Concat(unit.Body))
-        )
-        {
-            if (script.KindOf(setting) == StatementKind.Setting)
-            {
-                connection.RunAlone(script, setting, attempt.DdlLockTimeout);
-            }
-        }
-
+        RestoreSession(earlier, done);
         if (checkpoint.Evidence is not null)
         {
             var doubted = script.Statements[done];
@@ -94,8 +79,54 @@ internal sealed class ScriptProgress(Attempt attempt, SqlScript script)
             attempt.Step.Migration.Name,
             Wording.Count(done, "statement")
         );
-        Record(done, database.Write);
+        Record(done, checkpoint.Keys, database.Write);
         return done;
+    }
+
+    /// <summary>Refuses unless the rest of the file will find all as its first statements left it.</summary>
+    private void RestoreSession(JournalEntry earlier, int done)
+    {
+        var (part, stopped) = (new EarlierPart(layout, done), $"it stopped after {Wording.Count(done, "statement")}");
+        if (done > 0 && WasResetByTool())
+        {
+            throw Fitness.HalfRun(earlier, $"{stopped}, and {database.HistoryLocation.Name} has been reset since, so they may be undone.");
+        }
+
+        if (!layout.HasBreakAfter(done))
+        {
+            throw Refuse(script.Statements[done], "this must run in one transaction with those before it");
+        }
+
+        if (part.FindLost() is { } lost)
+        {
+            throw Refuse(lost, "this ended with its session");
+        }
+
+        foreach (var setting in part.Settings)
+        {
+            connection.RunAlone(script, setting, attempt.DdlLockTimeout);
+        }
+
+        if (part.FindUndone(connection) is { } undone)
+        {
+            throw Refuse(undone, "what this one made is no longer there");
+        }
+
+        WrapperException Refuse(Statement statement, string why) =>
+            Fitness.HalfRun(earlier, written.Source.Describe(statement.Start, $"{stopped}, and {why}"));
+    }
+
+    /// <summary>Whether the mark of unfinished work, which the format's own tool reads, has been taken off.</summary>
+    private bool WasResetByTool()
+    {
+        var (migration, history, survey) = (attempt.Step.Migration, database.History, database.Survey);
+
+        // Below a high-water mark there is no room for one.
+        return history.MarkUnfinished(database.HistoryLocation, database.Folder, migration).Count > 0
+            && !survey.History.Dirty.Contains(migration.Version)
+            && !(history.KeepsOnlyLatest && survey.History.Applied.Any(IsLater));
+
+        bool IsLater(Folders.AppliedMigration row) => survey.VersionOrder.Compare(row.Version, migration.Version) > 0;
     }
 
     private void RunRecoverably(Statement statement, int before, string evidence)
@@ -115,14 +146,19 @@ internal sealed class ScriptProgress(Attempt attempt, SqlScript script)
         catch (DatabaseException error) when (!error.IsTransient && !context.Stop.IsCancellationRequested)
         {
             // The server has said that it failed. Once what it left is cleared away, nothing is in doubt.
-            connection.Recover(script, statement, evidence);
+            if (connection.Recover(script, statement, evidence) == Recovery.Completed)
+            {
+                context.Log.Warning("A statement failed half-way, and was finished at the second try: {Reason}", error.Message);
+                return;
+            }
+
             if (before == 0)
             {
                 attempt.Retract();
             }
             else
             {
-                Record(before, database.Write);
+                Record(before, Keys, database.Write);
             }
 
             throw;

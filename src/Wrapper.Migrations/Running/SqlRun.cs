@@ -19,8 +19,6 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
     private readonly RunContext context = attempt.Database.Context;
     private readonly SqlScript script = attempt.Database.Connection.Database.Parse(body.SourceFor(attempt.Database.HistoryLocation));
 
-    private ScriptProgress Progress => field ??= new ScriptProgress(attempt, script);
-
     public static WrapperException Explain(SqlScript script, DatabaseException error)
     {
         var problem = error.Offset is { } offset ? script.Source.Describe(offset, error.Message) : $"{script.Source.Path}: {error.Message}";
@@ -31,10 +29,21 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
     {
         try
         {
-            var layout = ScriptLayout.Infer(script, body.NoTransaction || attempt.Predecessor is not null);
-            if (!layout.IsAtomic || attempt.Predecessor is not null || !TryAtomically(layout.Units[0]))
+            connection.Expect(script);
+            var layout = ScriptLayout.Infer(script, body.NoTransaction);
+            if (attempt.Predecessor is { } earlier)
             {
-                RunUnitByUnit(layout.IsAtomic ? ScriptLayout.Infer(script, stepwise: true) : layout);
+                // The statement that kept it out of one transaction may have been taken out since.
+                RunUnitByUnit(layout.IsAtomic || !layout.HasBreakAfter((int)earlier.StatementsDone) ? Stepwise() : layout);
+            }
+            else if ((layout.IsAtomic ? TryAtomically(layout) : layout) is { } stepwise)
+            {
+                RunUnitByUnit(stepwise);
+            }
+
+            foreach (var dangling in connection.DescribeDangling(script))
+            {
+                context.Log.Warning("After {Migration}, {Problem}", attempt.Step.Migration.Name, dangling);
             }
         }
         catch (DatabaseException error)
@@ -66,24 +75,45 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
         "    " + source.ToString().TrimEnd().Replace("\n", "\n    ", StringComparison.Ordinal)
         + (WrittenSecrets.In(source.ToString()).Any() ? $"\n\n  Its passwords are hidden here: take them from {source.Path}." : "");
 
-    /// <returns>False if the server says that the file cannot run in a transaction after all.</returns>
-    private bool TryAtomically(Unit unit)
+    private ScriptLayout Stepwise() => ScriptLayout.Infer(script, body.NoTransaction ? Stepping.Declared : Stepping.Forced);
+
+    /// <returns>How to run the file if the server says that it cannot run in a transaction after all.</returns>
+    private ScriptLayout? TryAtomically(ScriptLayout layout)
     {
         try
         {
-            RunInTransaction(unit, isLast: true);
-            return true;
+            RunInTransaction(layout.Script, layout.Units[0], progress: null, keys: null, isLast: true);
+            return null;
         }
-        catch (DatabaseException error) when (error.Fault == Fault.NeedsOwnTransaction && unit.Opening.Count == 0)
+        catch (DatabaseException error) when (layout.Units[0].Opening.Count == 0 && MayRunStepwise(error))
         {
-            context.Log.Information(
-                "{Migration} cannot run in one transaction, and runs statement by statement",
-                attempt.Step.Migration.Name
-            );
-            connection.ResetSession();
-            return false;
+            try
+            {
+                var stepwise = Stepwise();
+                context.Log.Information(
+                    "{Migration} cannot run in one transaction, and runs statement by statement",
+                    attempt.Step.Migration.Name
+                );
+                return stepwise;
+            }
+            catch (WrapperException refusal)
+            {
+                throw new WrapperException(
+                    ExitCode.Failed,
+                    $"{Explain(script, error).Message}\n  Nor can the file run statement by statement: {refusal.Message}"
+                );
+            }
         }
     }
+
+    /// <summary>No commit between statements helps one that both makes a thing and uses it.</summary>
+    private bool MayRunStepwise(DatabaseException error) =>
+        error.Fault == Fault.NeedsOwnTransaction
+        || (
+            error.Fault == Fault.NeedsEarlierCommit
+            && script.Statements.FirstOrDefault(statement => script.Syntax.NeedsCommit(script, statement)) is var maker
+            && !(maker?.Start <= error.Offset && error.Offset <= maker.End)
+        );
 
     private void RunUnitByUnit(ScriptLayout layout)
     {
@@ -92,11 +122,13 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
             throw Preflight.NeedsSession(script.Source.Path);
         }
 
-        var done = attempt.Predecessor is { } earlier ? Progress.Resume(earlier, layout) : 0;
-        foreach (var unit in layout.Units.Where(unit => unit.Next > done))
+        var progress = new ScriptProgress(attempt, script, layout);
+        var done = attempt.Predecessor is { } earlier ? progress.Resume(earlier) : 0;
+        var work = new KeyWork(script, layout.Units.Where(unit => unit.Next > done), connection.MayBreakKeys(script));
+        foreach (var unit in work.Units)
         {
             context.Stop.ThrowIfCancellationRequested();
-            var isLast = ReferenceEquals(unit, layout.Units[^1]);
+            var isLast = ReferenceEquals(unit, work.Units[^1]);
             if (!unit.RunsAlone && TryInTransaction(unit, isLast))
             {
                 if (isLast && !unit.RollsBack)
@@ -106,40 +138,47 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
             }
             else
             {
-                Progress.RunAlone(unit, onBegin);
+                progress.RunAlone(unit, onBegin);
             }
+        }
+
+        if (progress.Keys is { } before)
+        {
+            RunInTransaction(script, new Unit([], script.Statements.Count), progress, new KeyCheck(before, false), isLast: true);
+            return;
         }
 
         connection.ResetSession();
         database.Write(attempt.Completion());
+
+        bool TryInTransaction(Unit unit, bool isLast)
+        {
+            try
+            {
+                RunInTransaction(layout.Script, unit, progress, work.CheckOf(unit, progress.Keys), isLast);
+                return true;
+            }
+            catch (DatabaseException error) when (error.Fault == Fault.NeedsOwnTransaction && unit is { Opening: [], Body: [_] })
+            {
+                return false;
+            }
+        }
     }
 
-    private bool TryInTransaction(Unit unit, bool isLast)
+    private void RunInTransaction(SqlScript text, Unit unit, ScriptProgress? progress, KeyCheck? keys, bool isLast)
     {
-        try
-        {
-            RunInTransaction(unit, isLast);
-            return true;
-        }
-        catch (DatabaseException error) when (error.Fault == Fault.NeedsOwnTransaction && unit is { Opening: [], Body: [_] })
-        {
-            return false;
-        }
-    }
-
-    private void RunInTransaction(Unit unit, bool isLast)
-    {
-        var options = new TransactionOptions(script)
+        var options = new TransactionOptions(text)
         {
             Opening = unit.Opening,
             DdlLockTimeout = attempt.DdlLockTimeout,
             KeepsSession = !isLast,
             MayDeferDurability = attempt.MayDeferDurability || !isLast,
+            Keys = keys,
         };
         var watch = attempt.Guard.Watch(attempt.Step, body, script, unit);
         database.Patiently(attempt.Step.Migration.Name, () =>
         {
-            while (!TryOnce(unit, options, watch))
+            while (!TryOnce(unit, options, watch, progress))
             {
                 context.Log.Debug(
                     "{Migration} removed a table that it does not name; running it again to count the rows",
@@ -149,14 +188,15 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
         });
     }
 
-    private bool TryOnce(Unit unit, TransactionOptions options, TableWatch? watch)
+    private bool TryOnce(Unit unit, TransactionOptions options, TableWatch? watch, ScriptProgress? progress)
     {
         using var transaction = connection.Begin(options);
         onBegin();
         watch?.Before(transaction);
-        TableWatch.Run(watch, transaction, script, unit);
+        TableWatch.Run(watch, transaction, options.Script, unit);
         if (unit.RollsBack)
         {
+            transaction.RollBack();
             return true;
         }
 
@@ -167,7 +207,7 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
 
         if (options.KeepsSession)
         {
-            Progress.Record(unit.Next, transaction.Commit);
+            progress!.Record(unit.Next, options.Keys is null ? progress.Keys : transaction.CheckKeys(), transaction.Commit);
         }
         else
         {

@@ -9,18 +9,40 @@ public sealed record Unit(IReadOnlyList<Statement> Body, int Next)
 
     public bool RunsAlone { get; init; }
 
+    /// <summary>Its transaction is dbwrap's choice: it stands outside the file's own.</summary>
+    public bool IsLoose { get; init; }
+
     /// <summary>The file ends it with <c>ROLLBACK</c>.</summary>
     public bool RollsBack { get; init; }
 }
 
+/// <summary>Why a file's statements would commit one by one.</summary>
+internal enum Stepping
+{
+    /// <summary>Only if one of them makes it necessary.</summary>
+    Inferred,
+
+    /// <summary>The file says so.</summary>
+    Declared,
+
+    /// <summary>The file was written for one transaction, and cannot have it.</summary>
+    Forced,
+}
+
 /// <summary>How a file must run: in one transaction where that is possible, and otherwise unit by unit.</summary>
-public sealed record ScriptLayout(IReadOnlyList<Unit> Units)
+/// <param name="Script">The text to run. It differs from the file's only as <see cref="Ties"/> says, and has the same offsets.</param>
+public sealed record ScriptLayout(SqlScript Script, IReadOnlyList<Unit> Units)
 {
     public bool IsAtomic => Units is [{ RunsAlone: false, RollsBack: false }];
 
-    /// <param name="stepwise">Statements outside the file's own transactions commit one by one, even if they need not.</param>
-    public static ScriptLayout Infer(SqlScript script, bool stepwise)
+    /// <param name="stepwise">The file says that statements outside its own transactions commit one by one.</param>
+    public static ScriptLayout Infer(SqlScript script, bool stepwise) => Infer(script, stepwise ? Stepping.Declared : Stepping.Inferred);
+
+    internal bool HasBreakAfter(int count) => count == 0 || Units.Any(unit => unit.Next == count);
+
+    internal static ScriptLayout Infer(SqlScript script, Stepping stepping)
     {
+        var stepwise = stepping != Stepping.Inferred;
         var all = script.Statements;
         var kinds = all.Select(script.KindOf).ToList();
         if (all.FirstOrDefault(statement => script.Read(statement).Take("PREPARE", "TRANSACTION")) is { } prepared)
@@ -30,7 +52,7 @@ public sealed record ScriptLayout(IReadOnlyList<Unit> Units)
 
         if (all.Count == 0 || (!stepwise && kinds.TrueForAll(kind => kind < StatementKind.Begin)) || IsOneBlock(kinds))
         {
-            return new([Block(all, kinds, 0, all.Count)]);
+            return new(script, [Block(all, kinds, 0, all.Count)]);
         }
 
         // A file that commits what it never began was written for a tool that wraps it in a transaction.
@@ -57,7 +79,7 @@ public sealed record ScriptLayout(IReadOnlyList<Unit> Units)
                         "Move it behind the COMMIT."
                     );
                 case var kind when open is null:
-                    units.Add(new Unit([all[i]], i + 1) { RunsAlone = kind == StatementKind.Alone });
+                    units.Add(new Unit([all[i]], i + 1) { RunsAlone = kind == StatementKind.Alone, IsLoose = kind != StatementKind.Alone });
                     break;
             }
         }
@@ -71,7 +93,7 @@ public sealed record ScriptLayout(IReadOnlyList<Unit> Units)
             );
         }
 
-        return new(units);
+        return new Ties(script, units, stepping).Apply((first, end) => Block(all, kinds, first, end));
     }
 
     /// <summary>One BEGIN and one COMMIT around all but settings, as dumps and careful authors write it.</summary>

@@ -23,6 +23,8 @@ public sealed class SourceText(string path, byte[] bytes)
 
     public int LineOf(int offset) => Bytes.AsSpan(0, offset).Count((byte)'\n') + 1;
 
+    public bool BeginsLine(int offset) => Bytes.AsSpan(0, offset).TrimEnd(" \t"u8) is [] or [.., (byte)'\n'];
+
     /// <summary><c>path:line:column</c>, with the column counted in characters.</summary>
     public string Locate(int offset) => $"{Path}:{LineOf(offset)}:{CountCharacters(LineStart(offset), offset) + 1}";
 

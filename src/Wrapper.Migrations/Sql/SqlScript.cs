@@ -42,6 +42,62 @@ public sealed class SqlScript(SourceText source, SqlSyntax syntax, IReadOnlyList
         return false;
     }
 
+    /// <summary>Whether a statement may refer to a name. It says yes where it cannot tell.</summary>
+    public bool MayName(Statement statement, string? name) =>
+        string.IsNullOrEmpty(name) || !Ascii.IsValid(name) || Mentions(statement, name);
+
+    /// <summary>The comments outside the statements, each with the number of statements above it.</summary>
+    public IEnumerable<(Token Token, int Before)> Comments()
+    {
+        var lexer = new SqlLexer(Source.Bytes, Syntax.Rules);
+        for (var before = 0; before <= Statements.Count; before++)
+        {
+            lexer.Position = before == 0 ? 0 : Statements[before - 1].CopyData?.End.Value ?? Statements[before - 1].End;
+            var end = before < Statements.Count ? Statements[before].Start : Source.Bytes.Length;
+            for (var token = lexer.Next(); token.Start < end; token = lexer.Next())
+            {
+                if (token.Kind == TokenKind.Comment)
+                {
+                    yield return (token, before);
+                }
+            }
+        }
+    }
+
+    public IEnumerable<Residue> ResidueOf(Statement statement)
+    {
+        var words = Read(statement);
+        if (!words.Take("SAVEPOINT"))
+        {
+            return Syntax.ResidueOf(this, statement);
+        }
+
+        var name = words.TakeIdentifier();
+        return
+        [
+            new("this savepoint", Lifetime.Transaction)
+            {
+                Name = name,
+                IsNeededBy = later => Read(later).IsAny("RELEASE", "ROLLBACK") && MayName(later, name),
+            },
+        ];
+    }
+
+    /// <summary>Whether a statement calls a function without arguments, outside strings and function bodies.</summary>
+    public bool Calls(Statement statement, string function)
+    {
+        for (var words = Mentions(statement, function) ? Read(statement) : null; words is { AtEnd: false }; words.Advance())
+        {
+            // A table may have the same name.
+            if (words.Take(function) && words.Take('(') && words.Is(')'))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     private static bool IsWordByte(ReadOnlySpan<byte> text, int at) =>
         at >= 0 && at < text.Length && (char.IsAsciiLetterOrDigit((char)text[at]) || text[at] == '_');
 }

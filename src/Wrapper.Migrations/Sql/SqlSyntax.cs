@@ -34,8 +34,17 @@ public abstract class SqlSyntax(LexicalRules rules)
 
     public abstract bool MayRemoveTable(SqlScript script, Statement statement);
 
-    /// <summary>Whether later statements may need something of it that ends with the session.</summary>
-    public abstract bool LeavesSessionObject(TokenReader words);
+    /// <summary>What it sets up for later statements, beyond a plain <see cref="StatementKind.Setting"/>.</summary>
+    public abstract IEnumerable<Residue> ResidueOf(SqlScript script, Statement statement);
+
+    /// <summary>For a statement that asks about the session's last write, which statements would be such a write.</summary>
+    public abstract Func<Statement, bool>? AskedAbout(SqlScript script, Statement statement);
+
+    /// <summary>Whether it makes something that cannot be used before a commit.</summary>
+    public virtual bool NeedsCommit(SqlScript script, Statement statement) => false;
+
+    /// <summary>Whether its text holds a commit, or a call of code that may.</summary>
+    public virtual bool MayCommit(SqlScript script, Statement statement) => false;
 
     /// <summary>Whether it works while others write, and so may wait for them without holding them up.</summary>
     public virtual bool IsConcurrent(SqlScript script, Statement statement) => false;

@@ -90,11 +90,11 @@ public sealed class Journal(StateTables tables, string? service, Redaction? secr
                 .. ChangingValues(entry),
                 entry.Action,
                 entry.Version,
-                entry.Name,
+                Prose.Of(entry.Name),
                 entry.Direction == Direction.Up ? "up" : "down",
                 entry.Checksum,
                 entry.Host,
-                entry.Service,
+                Prose.Of(entry.Service),
                 entry.Breaking,
                 entry.Atomic,
                 entry.StartedAt,
@@ -121,7 +121,7 @@ public sealed class Journal(StateTables tables, string? service, Redaction? secr
     private object?[] ChangingValues(JournalEntry entry) =>
         [
             entry.Outcome,
-            entry.Error is { } error ? (secrets?.Apply(error) ?? error).Replace('\0', ' ') : null,
+            entry.Error is { } error ? new Prose((secrets?.Apply(error) ?? error).Replace('\0', ' ')) : null,
             entry.DurationMs,
             entry.HalfRun,
             entry.StatementsDone,

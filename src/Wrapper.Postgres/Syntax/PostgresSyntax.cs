@@ -54,12 +54,26 @@ internal sealed class PostgresSyntax()
             || (words.Take("CREATE", "TABLE") && script.Mentions(statement, "select"))
         );
 
-    public override bool LeavesSessionObject(TokenReader words) =>
-        words.IsAny("PREPARE", "DECLARE")
-        || (words.Take("CREATE") && (words.IsAny("TEMP", "TEMPORARY", "LOCAL") || words.Take("OR", "REPLACE", "TEMP")));
+    public override IEnumerable<Residue> ResidueOf(SqlScript script, Statement statement) => new PostgresResidue(script).Of(statement);
+
+    public override Func<Statement, bool>? AskedAbout(SqlScript script, Statement statement) =>
+        !script.Read(statement).Is("CREATE") && script.Calls(statement, "lastval")
+            ? earlier => script.Read(earlier).IsAny("INSERT", "WITH", "COPY", "MERGE") || script.Mentions(earlier, "nextval")
+            : null;
+
+    public override bool NeedsCommit(SqlScript script, Statement statement) =>
+        CodeBlock
+            .Inside(script, statement)
+            .Prepend(statement)
+            .Select(script.Read)
+            .Any(words => words.Take("ALTER", "TYPE") && words.Find("ADD", "VALUE"));
+
+    public override bool MayCommit(SqlScript script, Statement statement) =>
+        script.Read(statement).Is("CALL")
+        || CodeBlock.Inside(script, statement).Any(inner => script.Read(inner).IsAny("COMMIT", "ROLLBACK", "CALL"));
 
     public override bool IsConcurrent(SqlScript script, Statement statement) =>
-        script.Read(statement).IsAny("CREATE", "DROP", "REINDEX") && script.Mentions(statement, "concurrently");
+        script.Read(statement).IsAny("CREATE", "DROP", "REINDEX", "ALTER") && script.Mentions(statement, "concurrently");
 
     public override bool IsProcedural(TokenReader words) => words.IsAny("DO", "CALL");
 

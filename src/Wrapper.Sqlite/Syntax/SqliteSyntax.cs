@@ -21,6 +21,38 @@ internal sealed class SqliteSyntax() : SqlSyntax(new LexicalRules { NestsComment
 
     public override bool MayRemoveTable(SqlScript script, Statement statement) => script.Read(statement).Take("DROP", "TABLE");
 
-    public override bool LeavesSessionObject(TokenReader words) =>
-        words.Is("ATTACH") || (words.Take("CREATE") && words.IsAny("TEMP", "TEMPORARY"));
+    public override IEnumerable<Residue> ResidueOf(SqlScript script, Statement statement)
+    {
+        var words = script.Read(statement);
+        if (words.Is("ATTACH"))
+        {
+            return [new("this attached database", Lifetime.Session) { Name = words.Find("AS") ? words.TakeIdentifier() : null }];
+        }
+
+        if (Pragma.SetBy(script, statement) is { Name: "defer_foreign_keys", IsOn: true } && Pragma.EnforcesKeys(script))
+        {
+            return [new("this deferral", Lifetime.Transaction) { IsNeededBy = later => ChangesRows(script, later) }];
+        }
+
+        if (!words.Take("CREATE"))
+        {
+            return [];
+        }
+
+        var isTemporary = words.TakeAny("TEMP", "TEMPORARY");
+        words.Take("VIRTUAL");
+        words.TakeAny("TABLE", "VIEW", "TRIGGER");
+        words.Take("IF", "NOT", "EXISTS");
+        var name = words.TakeName();
+        return isTemporary || name?.Schema == "temp" ? [new("this temporary object", Lifetime.Session) { Name = name?.Name }] : [];
+    }
+
+    public override Func<Statement, bool>? AskedAbout(SqlScript script, Statement statement) =>
+        script.Read(statement).Is("CREATE") && (script.Mentions(statement, "trigger") || script.Mentions(statement, "view")) ? null
+        : script.Calls(statement, "last_insert_rowid") ? earlier => ChangesRows(script, earlier) && script.Mentions(earlier, "into")
+        : script.Calls(statement, "changes") ? earlier => ChangesRows(script, earlier)
+        : null;
+
+    private static bool ChangesRows(SqlScript script, Statement statement) =>
+        script.Read(statement).IsAny("INSERT", "REPLACE", "UPDATE", "DELETE", "WITH");
 }
