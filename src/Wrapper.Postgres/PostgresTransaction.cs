@@ -82,8 +82,12 @@ internal sealed class PostgresTransaction(PostgresConnection connection, Wire wi
             :
             [
                 new("SET CONSTRAINTS ALL IMMEDIATE"),
+                .. options.KeepsLocalSettings && HasCalledCode() ? SessionState.Prolong() : [],
                 .. options.KeepsSession && !connection.IsPooled ? SessionState.ActAsLogin() : connection.ResetQueries(options.Script),
             ];
+
+    private bool HasCalledCode() =>
+        ran.Exists(work => work.Statements.Any(statement => work.Script.Read(statement).IsAny("SELECT", "DO", "CALL")));
 
     private T NamingBlockers<T>(SqlScript script, Func<T> work)
     {

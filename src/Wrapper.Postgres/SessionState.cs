@@ -70,6 +70,18 @@ internal static class SessionState
             || (words.Take("CREATE", "TABLE") && !script.Mentions(statement, "as") && !script.Mentions(statement, "pg_temp"))
         );
 
+    /// <summary>Makes what was set for the transaction last for the session. The server does not list settings with a dot.</summary>
+    public static List<Query> Prolong() =>
+        [
+            new(
+                """
+                SELECT pg_catalog.set_config(name, pg_catalog.current_setting(name), false) FROM pg_catalog.pg_settings
+                WHERE source = 'session' AND context = 'user' AND name !~ '^transaction_|_timeout$'
+                """
+            ),
+            new("SELECT pg_catalog.set_config('role', pg_catalog.current_setting('role'), false)"),
+        ];
+
     /// <summary>Becomes the login again until the transaction ends.</summary>
     public static List<Query> ActAsLogin() => [new("SET LOCAL session_authorization TO DEFAULT"), new("SET LOCAL role TO DEFAULT")];
 

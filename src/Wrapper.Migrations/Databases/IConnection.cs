@@ -141,6 +141,9 @@ public sealed record TransactionOptions(SqlScript Script)
     /// <summary>The file goes on after this transaction, so what it did to the session stays.</summary>
     public bool KeepsSession { get; init; }
 
+    /// <summary>With <see cref="KeepsSession"/>: so does what it set for the transaction alone, if the engine can list it.</summary>
+    public bool KeepsLocalSettings { get; init; }
+
     /// <summary>For a part of a file that <see cref="IConnection.MayBreakKeys"/> is true of.</summary>
     public KeyCheck? Keys { get; init; }
 }

@@ -82,7 +82,7 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
     {
         try
         {
-            RunInTransaction(layout.Script, layout.Units[0], progress: null, keys: null, isLast: true);
+            RunInTransaction(layout, layout.Units[0], progress: null, keys: null, isLast: true);
             return null;
         }
         catch (DatabaseException error) when (layout.Units[0].Opening.Count == 0 && MayRunStepwise(error))
@@ -144,7 +144,7 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
 
         if (progress.Keys is { } before)
         {
-            RunInTransaction(script, new Unit([], script.Statements.Count), progress, new KeyCheck(before, false), isLast: true);
+            RunInTransaction(layout, new Unit([], script.Statements.Count), progress, new KeyCheck(before, false), isLast: true);
             return;
         }
 
@@ -155,7 +155,7 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
         {
             try
             {
-                RunInTransaction(layout.Script, unit, progress, work.CheckOf(unit, progress.Keys), isLast);
+                RunInTransaction(layout, unit, progress, work.CheckOf(unit, progress.Keys), isLast);
                 return true;
             }
             catch (DatabaseException error) when (error.Fault == Fault.NeedsOwnTransaction && unit is { Opening: [], Body: [_] })
@@ -165,13 +165,14 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
         }
     }
 
-    private void RunInTransaction(SqlScript text, Unit unit, ScriptProgress? progress, KeyCheck? keys, bool isLast)
+    private void RunInTransaction(ScriptLayout layout, Unit unit, ScriptProgress? progress, KeyCheck? keys, bool isLast)
     {
-        var options = new TransactionOptions(text)
+        var options = new TransactionOptions(layout.Script)
         {
             Opening = unit.Opening,
             DdlLockTimeout = attempt.DdlLockTimeout,
             KeepsSession = !isLast,
+            KeepsLocalSettings = !isLast && layout.StandsForOneTransaction,
             MayDeferDurability = attempt.MayDeferDurability || !isLast,
             Keys = keys,
         };

@@ -33,6 +33,9 @@ internal enum Stepping
 /// <param name="Script">The text to run. It differs from the file's only as <see cref="Ties"/> says, and has the same offsets.</param>
 public sealed record ScriptLayout(SqlScript Script, IReadOnlyList<Unit> Units)
 {
+    /// <summary>The file was written for one transaction, so what its functions set for that one is meant for all of it.</summary>
+    public bool StandsForOneTransaction { get; init; }
+
     public bool IsAtomic => Units is [{ RunsAlone: false, RollsBack: false }];
 
     /// <param name="stepwise">The file says that statements outside its own transactions commit one by one.</param>
@@ -93,7 +96,10 @@ public sealed record ScriptLayout(SqlScript Script, IReadOnlyList<Unit> Units)
             );
         }
 
-        return new Ties(script, units, stepping).Apply((first, end) => Block(all, kinds, first, end));
+        return new Ties(script, units, stepping).Apply((first, end) => Block(all, kinds, first, end)) with
+        {
+            StandsForOneTransaction = stepping != Stepping.Declared && units.TrueForAll(unit => unit.IsLoose || unit.RunsAlone),
+        };
     }
 
     /// <summary>One BEGIN and one COMMIT around all but settings, as dumps and careful authors write it.</summary>

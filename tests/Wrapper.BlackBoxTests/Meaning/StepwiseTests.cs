@@ -13,6 +13,8 @@ public class StepwiseTests
     [InlineData("SELECT pg_catalog.set_config('search_path', concat('stag', 'ing'), true);\n" + NewValue)]
     [InlineData("-- dbwrap: no-transaction\nset local schema 'staging';\n")]
     [InlineData(NewValue + "DO $$ BEGIN EXECUTE 'SET LOCAL search_path = staging'; END $$;\n")]
+    [InlineData("SELECT use_staging();\n" + NewValue)]
+    [InlineData("SELECT use_staging();\n" + Index)]
     public void A_local_setting_lasts_for_its_file_and_no_longer(string head)
     {
         using var sandbox = Shop()
@@ -120,6 +122,7 @@ public class StepwiseTests
             CREATE TABLE lines (id int REFERENCES orders DEFERRABLE);
             CREATE TABLE seen (n int);
             CREATE SCHEMA staging; CREATE TABLE staging.orders AS TABLE orders;
+            CREATE FUNCTION use_staging() RETURNS void LANGUAGE plpgsql AS 'BEGIN SET LOCAL search_path = staging; END';
             """
         );
 }
