@@ -27,10 +27,16 @@ internal static class CopyTransfer
 
         // The rows are UTF-8 already, so they go past the writer's encoder.
         using var input = (NpgsqlCopyTextWriter)connection.BeginTextImport(script.Text(statement));
-        for (var rows = script.Source.Bytes.AsSpan(range); !rows.IsEmpty; rows = rows[Math.Min(rows.Length, ChunkBytes)..])
+        var backlog = new Backlog(connection);
+        for (var rows = script.Source.Bytes.AsMemory(range); !rows.IsEmpty; rows = rows[Math.Min(rows.Length, ChunkBytes)..])
         {
             beforeChunk();
-            input.BaseStream.Write(rows[..Math.Min(rows.Length, ChunkBytes)]);
+            var chunk = rows[..Math.Min(rows.Length, ChunkBytes)];
+            backlog.ReadDuring(() =>
+            {
+                input.BaseStream.Write(chunk.Span);
+                input.BaseStream.Flush();
+            });
         }
     }
 }

@@ -1,73 +1,25 @@
 using System.Globalization;
-using Npgsql;
+using Wrapper.Postgres.Connecting;
 
 namespace Wrapper.Postgres;
 
 /// <summary>Where and how to log in: the URL, and libpq's variables for what it leaves open. Keys of other clients are ignored.</summary>
-internal sealed class PostgresAddress
+internal sealed class PostgresAddress(ConnectionValues values)
 {
-    private const int DefaultPort = 5432;
-
-    private static readonly (string Key, string Variable)[] Variables =
-    [
-        ("host", "PGHOST"),
-        ("hostaddr", "PGHOSTADDR"),
-        ("port", "PGPORT"),
-        ("dbname", "PGDATABASE"),
-        ("user", "PGUSER"),
-        ("password", "PGPASSWORD"),
-        ("passfile", "PGPASSFILE"),
-        ("options", "PGOPTIONS"),
-        ("application_name", "PGAPPNAME"),
-        ("sslmode", "PGSSLMODE"),
-        ("sslcert", "PGSSLCERT"),
-        ("sslkey", "PGSSLKEY"),
-        ("sslrootcert", "PGSSLROOTCERT"),
-        ("channel_binding", "PGCHANNELBINDING"),
-        ("target_session_attrs", "PGTARGETSESSIONATTRS"),
-    ];
-
-    private readonly Dictionary<string, string> values;
+    /// <summary>A libpq that is too old for these would refuse them in a URL, and passes over their variables.</summary>
+    private static readonly string[] RecentKeys = ["require_auth", "sslcertmode", "sslnegotiation", "min_protocol_version"];
 
     public PostgresAddress(string? url, Func<string, string?> environment)
-    {
-        values = url is null ? [] : ConnectionText.Parse(url);
-        if (!values.ContainsKey("sslmode") && Value("ssl")?.ToLowerInvariant() is { } ssl)
-        {
-            values["sslmode"] =
-                ssl is "false" or "0" or "off" or "no" or "disable" ? "disable"
-                : ssl.StartsWith("verify", StringComparison.Ordinal) ? ssl
-                : "require";
-        }
+        : this(new ConnectionValues(url, environment)) { }
 
-        foreach (
-            var (key, value) in (Value("service") ?? environment("PGSERVICE")) is { } service ? ServiceFile.Read(service, environment) : []
-        )
-        {
-            values.TryAdd(key, value);
-        }
+    public IReadOnlyList<Host> Hosts { get; } = Host.All(values);
 
-        foreach (var (key, variable) in Variables)
-        {
-            if (!values.ContainsKey(key) && environment(variable) is { } value)
-            {
-                values[key] = value;
-            }
-        }
+    public TlsRules Tls { get; } = new(values);
 
-        Hosts = ReadHosts();
-        SslMode = ReadSslMode();
-    }
+    public AuthRules Auth { get; } = new(values);
 
-    private PostgresAddress(PostgresAddress other, string key, string value)
-    {
-        (Hosts, SslMode) = (other.Hosts, other.SslMode);
-        values = new Dictionary<string, string>(other.values) { [key] = value };
-    }
-
-    public IReadOnlyList<(string Name, int Port)> Hosts { get; }
-
-    public SslMode SslMode { get; }
+    /// <summary>What the application connects to.</summary>
+    public SessionKind Wanted { get; } = SessionKind.Read(values);
 
     public string User => Value("user") ?? Environment.UserName;
 
@@ -84,14 +36,18 @@ internal sealed class PostgresAddress
     public string? Schema =>
         SearchPath is { } path && Schemas(path).First() is var first && !first.Contains('$', StringComparison.Ordinal) ? first : null;
 
-    public bool OptionsSetSearchPath => Value("options")?.Contains("search_path", StringComparison.Ordinal) == true;
+    public bool OptionsSetSearchPath => Options?.Contains("search_path", StringComparison.Ordinal) == true;
 
     /// <summary>A pooler does not tell its mode, so the operator has to say that it keeps sessions.</summary>
     public bool KeepsSessions => Value("pool_mode") == "session";
 
-    public bool WantsPrimary =>
-        Value("target_session_attrs")?.ToLowerInvariant() is "read-write" or "primary"
-        || Value("targetservertype") is "primary" or "master";
+    public string? Options => Value("options");
+
+    public string? DateStyle => values.Variable("PGDATESTYLE") is { } style and not "default" ? style : null;
+
+    public string? RequiredPeer => Value("requirepeer");
+
+    public string ApplicationName => Value("application_name") ?? $"dbwrap {Environment.MachineName}:{Environment.ProcessId}";
 
     public string Description => $"postgres://{User}@{HostList(escape: false)}/{Database}";
 
@@ -117,39 +73,41 @@ internal sealed class PostgresAddress
     /// <summary>The same address as any libpq client reads it, both as a URL and as variables.</summary>
     public Dictionary<string, string?> ToEnvironment()
     {
-        var all = new Dictionary<string, string>(values)
+        var all = new Dictionary<string, string>(values.All)
         {
             ["host"] = string.Join(',', Hosts.Select(host => host.Name)),
             ["port"] = string.Join(',', Hosts.Select(host => host.Port)),
             ["user"] = User,
             ["dbname"] = Database,
         };
-        if (all.ContainsKey("sslmode"))
+        if (Tls.Mode == "no-verify")
         {
-            all["sslmode"] = SslMode switch
-            {
-                SslMode.VerifyCA => "verify-ca",
-                SslMode.VerifyFull => "verify-full",
-                _ => SslMode.ToString().ToLowerInvariant(),
-            };
+            all["sslmode"] = "require";
+        }
+
+        if (Value("gssencmode") == "allow")
+        {
+            all["gssencmode"] = "prefer";
         }
 
         if (SearchPath is { } path)
         {
-            all["options"] = $"{Value("options")} -c search_path={path.Replace(" ", "\\ ", StringComparison.Ordinal)}".Trim();
+            all["options"] = $"{Options} -c search_path={path.Replace(" ", "\\ ", StringComparison.Ordinal)}".Trim();
         }
 
-        if (Hosts.Count > 1)
+        if (Hosts.Count > 1 || Wanted != SessionKind.Any)
         {
             all["target_session_attrs"] = "read-write";
         }
 
-        var present = Variables.Where(known => all.ContainsKey(known.Key)).ToList();
+        var present = ConnectionKeys.Variables.Where(known => all.ContainsKey(known.Key)).ToList();
         var query = string.Join(
             '&',
             present
-                .Where(known => known.Key is not ("host" or "port" or "dbname" or "user" or "password"))
-                .Select(known => $"{known.Key}={Uri.EscapeDataString(all[known.Key])}")
+                .Select(known => known.Key)
+                .Except(["host", "port", "dbname", "user", "password", .. RecentKeys])
+                .Concat(all.ContainsKey("sslpassword") ? ["sslpassword"] : [])
+                .Select(key => $"{key}={Uri.EscapeDataString(all[key])}")
         );
         var login = Uri.EscapeDataString(User) + (Password is null ? "" : $":{Uri.EscapeDataString(Password)}");
         var environment = present.ToDictionary(known => known.Variable, string? (known) => all[known.Key]);
@@ -161,88 +119,17 @@ internal sealed class PostgresAddress
         return environment;
     }
 
-    public PostgresAddress WithDatabase(string database) => new(this, "dbname", database);
+    public PostgresAddress WithDatabase(string database) => new(values.With("dbname", database));
 
-    public PostgresAddress WithPassword(string password) => new(this, "password", password);
+    public string? PasswordFor(Host host) => Password ?? PasswordFile.Find(values.FileOf("passfile", ".pgpass"), host, Database, User);
 
-    public void Configure(NpgsqlConnectionStringBuilder settings, (string Name, int Port) host)
-    {
-        (settings.Host, settings.Port, settings.Database, settings.Username) = (host.Name, host.Port, Database, User);
-        (settings.Password, settings.Passfile, settings.Options) = (Password, Value("passfile"), Value("options"));
-        settings.ApplicationName = Value("application_name") ?? $"dbwrap {Environment.MachineName}:{Environment.ProcessId}";
+    /// <summary>One host's share of an attempt's time. <c>connect_timeout</c> only hurries on to the next host.</summary>
+    public TimeSpan TimeForEachHost(TimeSpan total) =>
+        Hosts.Count > 1 && int.TryParse(Value("connect_timeout"), CultureInfo.InvariantCulture, out var seconds) && seconds > 0
+            ? TimeSpan.FromSeconds(Math.Min(seconds, total.TotalSeconds / Hosts.Count))
+            : total / Hosts.Count;
 
-        // A socket file carries neither TLS nor keep-alives.
-        (settings.SslMode, settings.TcpKeepAlive, settings.TcpKeepAliveTime, settings.TcpKeepAliveInterval) = host.Name[0] is '/' or '@'
-            ? (SslMode.Disable, false, 0, 0)
-            : (SslMode, true, 10, 3);
-        (settings.SslCertificate, settings.SslKey, settings.SslPassword) = (Value("sslcert"), Value("sslkey"), Value("sslpassword"));
-        settings.RootCertificate = Value("sslrootcert") is { } root and not "system" ? root : null;
-        settings.ChannelBinding = Value("channel_binding")?.ToLowerInvariant() switch
-        {
-            "require" => ChannelBinding.Require,
-            "disable" => ChannelBinding.Disable,
-            _ => ChannelBinding.Prefer,
-        };
-    }
+    private string? Value(string key) => values[key];
 
-    private string? Value(string key) => values.GetValueOrDefault(key);
-
-    private string HostList(bool escape) =>
-        string.Join(
-            ',',
-            Hosts.Select(host =>
-                $"{(host.Name[0] != '/' && host.Name.Contains(':', StringComparison.Ordinal) ? $"[{host.Name}]" : escape ? Uri.EscapeDataString(host.Name) : host.Name)}:{host.Port}"
-            )
-        );
-
-    private List<(string, int)> ReadHosts()
-    {
-        var names = (Value("hostaddr") ?? Value("host") ?? "").Split(',', StringSplitOptions.TrimEntries);
-        var ports = (Value("port") ?? "").Split(',', StringSplitOptions.TrimEntries);
-        if (ports.Length > 1 && ports.Length != names.Length)
-        {
-            throw ConnectionText.Invalid("the numbers of hosts and of ports differ");
-        }
-
-        return
-        [
-            .. names.Select(
-                (name, i) =>
-                {
-                    // Npgsql's strings give the port with the host.
-                    var (host, typed) = name.Split(':') is [[not '/', ..] left, var right]
-                        ? (left, right)
-                        : (name, ports[Math.Min(i, ports.Length - 1)]);
-                    var port =
-                        typed.Length == 0 ? DefaultPort
-                        : ushort.TryParse(typed, NumberStyles.None, CultureInfo.InvariantCulture, out var number) && number > 0 ? number
-                        : throw ConnectionText.Invalid("the port is not a number from 1 to 65535");
-                    return (host.Length > 0 ? host : DefaultHost(port), port);
-                }
-            ),
-        ];
-    }
-
-    private static string DefaultHost(int port) =>
-        Array.Find(["/var/run/postgresql", "/tmp"], folder => Path.Exists($"{folder}/.s.PGSQL.{port}")) ?? "localhost";
-
-    private SslMode ReadSslMode() =>
-        Value("sslmode")?.ToLowerInvariant().Replace("-", "", StringComparison.Ordinal) switch
-        {
-            null => Value("sslrootcert") == "system" ? SslMode.VerifyFull : SslMode.Prefer,
-            "disable" => SslMode.Disable,
-            "allow" => SslMode.Allow,
-            "prefer" => SslMode.Prefer,
-
-            // libpq verifies the certificate whenever it is given a root.
-            "require" => Value("sslrootcert") is null ? SslMode.Require : SslMode.VerifyCA,
-            "noverify" => SslMode.Require,
-            "verifyca" => SslMode.VerifyCA,
-            "verifyfull" => SslMode.VerifyFull,
-            _ => throw new WrapperException(
-                ExitCode.Usage,
-                "The database's sslmode is not known.",
-                "Choose one of: disable, allow, prefer, require, verify-ca, verify-full."
-            ),
-        };
+    private string HostList(bool escape) => string.Join(',', Hosts.Select(host => host.ToText(escape)));
 }

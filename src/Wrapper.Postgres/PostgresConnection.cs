@@ -6,8 +6,10 @@ namespace Wrapper.Postgres;
 /// <summary>A session, directly on the server or behind a pooler.</summary>
 internal sealed class PostgresConnection : IConnection
 {
-    private const string Facts =
-        "SELECT pg_backend_pid(), pg_is_in_recovery(), current_database(), current_schema(), current_setting('search_path')";
+    private const string Facts = """
+        SELECT pg_backend_pid(), pg_is_in_recovery(), current_database(), current_schema(), current_setting('search_path'),
+          current_setting('transaction_read_only')::boolean
+        """;
 
     private const string IsCrowded = """
         SELECT 2 * (SELECT sum(numbackends) FROM pg_catalog.pg_stat_database) > least(
@@ -22,6 +24,7 @@ internal sealed class PostgresConnection : IConnection
     private readonly PostgresAddress address;
     private readonly StateLocator locator;
     private readonly HashSet<string> customSettings = [];
+    private readonly bool isBehindPooler;
     private bool isSetUp;
     private bool hasStaleDefaults;
     private bool awaitsDurability;
@@ -35,7 +38,8 @@ internal sealed class PostgresConnection : IConnection
         {
             var facts = wire.Read([new(Facts)], timeout)[0][0];
             (IsWritable, locator) = (!facts.Flag(1), new StateLocator(this, address, facts.Text(2), facts[3], facts.Text(4)));
-            IsPooled = facts.Number(0) != wire.ProcessId && !address.KeepsSessions;
+            (isBehindPooler, IsReadOnly) = (facts.Number(0) != wire.ProcessId, facts.Flag(5));
+            IsPooled = isBehindPooler && !address.KeepsSessions;
             Lock = new SessionLock(wire, IsPooled);
             wire.Watch(() => connect(Watchdog.ProbeTimeout), IsPooled ? null : (int)facts.Number(0));
         }
@@ -55,6 +59,9 @@ internal sealed class PostgresConnection : IConnection
     public bool IsPooled { get; }
 
     public bool IsWritable { get; }
+
+    /// <summary>A primary can be so too, as while a managed server fails over.</summary>
+    public bool IsReadOnly { get; }
 
     public bool HoldsBatch => false;
 
@@ -78,9 +85,10 @@ internal sealed class PostgresConnection : IConnection
 
     public bool ShouldCloseWhileWaiting()
     {
-        if (IsPooled || (roomCheckedAt != 0 && Stopwatch.GetElapsedTime(roomCheckedAt) < TimeSpan.FromSeconds(1)))
+        // A pooler tells neither its size nor its mode, and in session mode an idle client keeps a place in it.
+        if (isBehindPooler || (roomCheckedAt != 0 && Stopwatch.GetElapsedTime(roomCheckedAt) < TimeSpan.FromSeconds(1)))
         {
-            return false;
+            return isBehindPooler;
         }
 
         roomCheckedAt = Stopwatch.GetTimestamp();
@@ -238,6 +246,12 @@ internal sealed class PostgresConnection : IConnection
 
     public Recovery Recover(SqlScript script, Statement statement, string? evidence)
     {
+        if (wire.EndedBy is { } failure)
+        {
+            // The next run clears away what it left. Taken for a lost connection, it would be run again now.
+            throw failure;
+        }
+
         var recovery = RecoveryOf(script, statement);
         using var patient = new UnlimitedLockWait(wire);
         return recovery.Recover(evidence);

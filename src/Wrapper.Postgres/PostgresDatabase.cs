@@ -1,5 +1,6 @@
 using Npgsql;
 using Serilog;
+using Wrapper.Postgres.Connecting;
 using Wrapper.Postgres.Syntax;
 using Wrapper.Schemas.Replaying;
 
@@ -10,6 +11,7 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
 {
     private static readonly TimeSpan MaintenanceLoginTime = TimeSpan.FromSeconds(15);
 
+    private readonly HashSet<string> warnings = [];
     private PostgresConnection? previous;
 
     public Engine Engine => PostgresEngine.Instance;
@@ -37,34 +39,42 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
 
     public IConnection Connect(Access access, TimeSpan timeout, CancellationToken stop)
     {
+        var wanted =
+            access == Access.Read ? address.Wanted
+            : address.Hosts.Count > 1 || address.Wanted == SessionKind.ReadWrite ? SessionKind.ReadWrite
+            : SessionKind.Primary;
         DatabaseException? failure = null;
+        PostgresConnection? spare = null;
         foreach (var host in address.Hosts)
         {
             try
             {
-                var connection = new PostgresConnection(this, time => LogIn(host, time, stop), timeout / address.Hosts.Count);
-                if (connection.IsWritable || (access == Access.Read && !address.WantsPrimary))
+                var connection = new PostgresConnection(this, time => LogIn(host, time, stop), address.TimeForEachHost(timeout));
+                if (wanted.Mismatch(connection.IsReplica, connection.IsReadOnly) is not { } mismatch)
                 {
+                    spare?.Dispose();
                     return AfterEviction(connection);
                 }
 
-                connection.Dispose();
-                failure ??= new DatabaseException(
-                    address.Hosts.Count > 1 ? Fault.Unreachable : Fault.Refused,
-                    $"{host.Name}:{host.Port} is a read-only replica"
-                )
+                if (wanted.IsPreference && spare is null)
                 {
-                    Notes = ["Migrations need the primary: name it in the URL or in --migration-url."],
-                };
+                    spare = connection;
+                    continue;
+                }
+
+                connection.Dispose();
+                throw WrongKind(host, mismatch, access);
             }
             catch (DatabaseException error)
             {
-                // A server that refuses says more than one that is down.
-                failure = failure is null || (failure.Fault == Fault.Unreachable && error.Fault != Fault.Unreachable) ? error : failure;
+                failure = failure is null || Weight(error) > Weight(failure) ? error : failure;
             }
         }
 
-        throw failure!;
+        return spare is null ? throw failure! : AfterEviction(spare);
+
+        // A server that refuses says more than one that is not ready, and that more than one that is down.
+        static int Weight(DatabaseException error) => error.Fault != Fault.Unreachable ? 2 : error.IsAnswer ? 1 : 0;
     }
 
     public void Create(CancellationToken stop)
@@ -91,21 +101,53 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
     private static Dictionary<string, string?> WithoutServices(Dictionary<string, string?> variables) =>
         new(variables) { ["PGSERVICEFILE"] = "/dev/null", ["PGSYSCONFDIR"] = "/dev/null" };
 
+    /// <summary>It is waited for, since a standby may be about to be promoted.</summary>
+    private static DatabaseException WrongKind(Host host, string mismatch, Access access) =>
+        new(Fault.Unreachable, $"{host.Name}:{host.Port} is {mismatch}")
+        {
+            IsAnswer = true,
+            Notes =
+            [
+                access == Access.Write
+                    ? "Migrations need the primary: name it in the URL or in --migration-url."
+                    : "target_session_attrs asks for another kind of server.",
+            ],
+        };
+
     /// <summary>SCRAM hashes the prepared form of a password, and the other methods the password as it is.</summary>
-    private Wire LogIn((string Name, int Port) host, TimeSpan timeout, CancellationToken stop)
+    private Wire LogIn(Host host, TimeSpan timeout, CancellationToken stop)
     {
+        var typed = address.PasswordFor(host);
         try
         {
-            return Wire.Open(address, host, timeout, log, stop);
+            return With(typed);
         }
-        catch (DatabaseException error)
-            when (error.Fault == Fault.Refused
-                && address.Password is { } typed
-                && SaslPrep.Apply(typed) is var prepared
-                && prepared != typed
-            )
+        catch (DatabaseException error) when (error.Fault == Fault.Refused && typed is not null && SaslPrep.Apply(typed) != typed)
         {
-            return Wire.Open(address.WithPassword(prepared), host, timeout, log, stop);
+            return With(SaslPrep.Apply(typed));
+        }
+
+        Wire With(string? password)
+        {
+            try
+            {
+                return Wire.Open(new LoginAttempt(address, host, password, timeout, WarnOnce), log, stop);
+            }
+            catch (Exception error) when (error is not (DatabaseException or OperationCanceledException or OutOfMemoryException))
+            {
+                throw PostgresErrors.OfLogin(error, address);
+            }
+        }
+    }
+
+    private void WarnOnce(string warning)
+    {
+        lock (warnings)
+        {
+            if (warnings.Add(warning))
+            {
+                log.Warning("{Warning}", warning);
+            }
         }
     }
 

@@ -1,3 +1,4 @@
+using Wrapper.Postgres.Connecting;
 using Wrapper.Postgres.Syntax;
 
 namespace Wrapper.Postgres;

@@ -15,7 +15,7 @@ internal static class PostgresErrors
             var fault = server switch
             {
                 { SqlState: "3D000" } => Fault.UnknownDatabase,
-                { SqlState: ['2', '8', ..] or ['4', '2', ..] or ['2', '2', ..] } => Fault.Refused,
+                { SqlState: ['2', '8', ..] or ['4', '2', ..] or ['2', '2', ..] or "0A000" } => Fault.Refused,
 
                 // PgBouncer has one code for all that it refuses.
                 { SqlState: "08P01" } when Says(server, "no such database") || Says(server, "does not exist") => Fault.UnknownDatabase,
@@ -26,6 +26,7 @@ internal static class PostgresErrors
             var encode = address.Password?.Any("%@/?#:".Contains) == true ? " In a URL, percent-encode any of % @ / ? # : in it." : "";
             return new DatabaseException(fault, $"{server.MessageText} ({server.SqlState})", error)
             {
+                IsAnswer = true,
                 Notes = server.SqlState == "28P01" ? [$"Check the user and the password.{encode}"] : [],
             };
         }
@@ -41,9 +42,10 @@ internal static class PostgresErrors
             {
                 Notes =
                 [
-                    isTls || cause.Message.Contains("SSL", StringComparison.Ordinal)
-                        ? "Check sslmode and the certificate files."
-                        : "Check the URL and the password.",
+                    isTls || cause.Message.Contains("SSL", StringComparison.Ordinal) ? "Check sslmode and the certificate files."
+                    : cause.Message.Contains("method is not allowed", StringComparison.Ordinal)
+                        ? "require_auth or channel_binding forbids what the server asks for, or dbwrap lacks it. No password was sent."
+                    : "Check the URL and the password.",
                 ],
             }
             : Lost(error);
@@ -56,22 +58,14 @@ internal static class PostgresErrors
             return Lost(error);
         }
 
-        var fault = server switch
-        {
-            { InvariantSeverity: "FATAL" or "PANIC" } or { SqlState: "57P01" or "57P02" or "57P03" } => Fault.Unreachable,
-            { SqlState: "55P03" or "40P01" or "40001", Routine: not "exec_stmt_raise" } => Fault.Contended,
-            { SqlState: "25001", Routine: "PreventInTransactionBlock", Where: null } => Fault.NeedsOwnTransaction,
-            { SqlState: "2D000" } when statement is not null && script!.Syntax.IsProcedural(script.Read(statement)) =>
-                Fault.NeedsOwnTransaction,
-            { SqlState: "55P04" } => Fault.NeedsEarlierCommit,
-            { SqlState: "42501" } => Fault.Denied,
-            _ => Fault.Statement,
-        };
-        var nested =
-            server is { SqlState: "25001", Routine: "PreventInTransactionBlock", Where: not null }
-                ? "Nor can it ever run inside a DO block or a function. Write it as a statement of its own."
-                : null;
-        string?[] notes = [Labelled("Detail", server.Detail), Labelled("Hint", server.Hint), Labelled("Context", server.Where), nested];
+        var fault = FaultOf(server, isProcedural: statement is not null && script!.Syntax.IsProcedural(script.Read(statement)));
+        string?[] notes =
+        [
+            Labelled("Detail", server.Detail),
+            Labelled("Hint", server.Hint),
+            Labelled("Context", server.Where),
+            statement is null ? null : Advice(server),
+        ];
         return new DatabaseException(fault, $"{server.MessageText} ({server.SqlState})", server)
         {
             Offset = statement is null ? null : Math.Min(statement.End, script!.Source.Advance(statement.Start, server.Position - 1)),
@@ -80,6 +74,37 @@ internal static class PostgresErrors
     }
 
     public static bool LacksCharacter(DatabaseException error) => error.InnerException is PostgresException { SqlState: "22P05" };
+
+    /// <summary>Only the severity tells that this session has ended: any code may also be raised, or come from a foreign server.</summary>
+    private static Fault FaultOf(PostgresException error, bool isProcedural) =>
+        error switch
+        {
+            // transaction_timeout ends the session, and would end the next one at the same place.
+            { SqlState: "25P04" } => Fault.Statement,
+            _ when (error.InvariantSeverity ?? error.Severity) is "FATAL" or "PANIC" => Fault.Unreachable,
+
+            // A pooler's own errors name no routine, and it closes the connection after them.
+            { SqlState: ['0', '8', ..], Routine: null } => Fault.Unreachable,
+            { Routine: "exec_stmt_raise", SqlState: not "42501" } => Fault.Statement,
+            { SqlState: "55P03" or "40P01" or "40001" } => Fault.Contended,
+            { SqlState: "25001", Routine: "PreventInTransactionBlock", Where: null } => Fault.NeedsOwnTransaction,
+            { SqlState: "2D000" } when isProcedural => Fault.NeedsOwnTransaction,
+            { SqlState: "55P04" } => Fault.NeedsEarlierCommit,
+            { SqlState: "42501" } => Fault.Denied,
+
+            // That includes a lack of resources (53), a timeout or a cancel (57), and the system's and internal errors (58, F0, XX).
+            _ => Fault.Statement,
+        };
+
+    private static string? Advice(PostgresException error) =>
+        error switch
+        {
+            { SqlState: "25P04" } => "If it needs longer, begin the file with: SET transaction_timeout = 0;",
+            { SqlState: "57014" } when Says(error, "timeout") => "If it needs longer, begin the file with: SET statement_timeout = 0;",
+            { SqlState: "25001", Routine: "PreventInTransactionBlock", Where: not null } =>
+                "Nor can it ever run inside a DO block or a function. Write it as a statement of its own.",
+            _ => null,
+        };
 
     private static DatabaseException Lost(Exception error) =>
         new(

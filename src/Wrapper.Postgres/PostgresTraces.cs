@@ -1,3 +1,4 @@
+using Wrapper.Postgres.Connecting;
 using Wrapper.Schemas.Replaying;
 
 namespace Wrapper.Postgres;

@@ -6,12 +6,6 @@ namespace Wrapper.Postgres;
 /// </summary>
 internal sealed class SessionLock(Wire wire, bool isPooled)
 {
-    private static readonly Query[] OpenHolder =
-    [
-        new("BEGIN ISOLATION LEVEL READ COMMITTED"),
-        new("SET LOCAL idle_in_transaction_session_timeout = 0"),
-    ];
-
     private static readonly Query Identify = new(
         "SELECT pid, extract(epoch FROM backend_start)::text FROM pg_catalog.pg_stat_get_activity(pg_backend_pid())"
     );
@@ -29,6 +23,14 @@ internal sealed class SessionLock(Wire wire, bool isPooled)
 
     /// <summary>Ends this session from another one, if it took the lock and then broke: the server may not have noticed.</summary>
     public Query? Eviction { get; private set; }
+
+    /// <summary>The login's limits on a transaction are not meant for one that only waits for a program.</summary>
+    private Query[] OpenHolder =>
+        [
+            new("BEGIN ISOLATION LEVEL READ COMMITTED"),
+            new("SET LOCAL idle_in_transaction_session_timeout = 0"),
+            .. wire.ServerMajor >= 17 ? [new("SET LOCAL transaction_timeout = 0")] : (Query[])[],
+        ];
 
     public bool TryTake(IReadOnlyList<AdvisoryKey> wanted)
     {

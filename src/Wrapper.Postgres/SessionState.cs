@@ -16,6 +16,17 @@ internal static class SessionState
             queries.Add(new($"{set} search_path = {string.Join(", ", schemas)}"));
         }
 
+        if (address.DateStyle is { } style)
+        {
+            queries.Add(new($"{set} datestyle = {PostgresSyntax.Instance.Literal(style)}"));
+        }
+
+        if (local && serverMajor >= 17)
+        {
+            // It was lifted while this transaction only held the lock.
+            queries.Add(new("SET LOCAL transaction_timeout TO DEFAULT"));
+        }
+
         if (serverMajor >= 14)
         {
             // Without this, the session of a killed process keeps the lock until its statement ends.

@@ -7,7 +7,8 @@ namespace Wrapper.Postgres;
 /// longer reaches; so while an answer is overdue, a second connection asks the server what the first is doing.
 /// </summary>
 /// <param name="backend">The watched session's process; null behind a pooler, where only a login can be tried.</param>
-internal sealed class Watchdog(Func<Wire> connect, int? backend, Action cut) : IDisposable
+/// <param name="sharesPool">The second connection takes a place in a pool, and queues if there is none.</param>
+internal sealed class Watchdog(Func<Wire> connect, int? backend, bool sharesPool, Action cut) : IDisposable
 {
     private const int StrikesWhenIdle = 2;
     private const int StrikesWhenSilent = 3;
@@ -69,7 +70,7 @@ internal sealed class Watchdog(Func<Wire> connect, int? backend, Action cut) : I
                 }
             }
 
-            if (Volatile.Read(ref dueAt) == 0)
+            if (sharesPool || Volatile.Read(ref dueAt) == 0)
             {
                 CloseProbe();
             }
@@ -88,7 +89,6 @@ internal sealed class Watchdog(Func<Wire> connect, int? backend, Action cut) : I
             probe ??= connect();
             if (backend is not { } process)
             {
-                CloseProbe();
                 return null;
             }
 
@@ -100,8 +100,9 @@ internal sealed class Watchdog(Func<Wire> connect, int? backend, Action cut) : I
         }
         catch (DatabaseException error)
         {
+            var hasAnswered = error.InnerException is Npgsql.PostgresException || (sharesPool && probe is not null);
             CloseProbe();
-            return error.InnerException is Npgsql.PostgresException ? null : StrikesWhenSilent;
+            return hasAnswered ? null : StrikesWhenSilent;
         }
     }
 

@@ -5,6 +5,7 @@ using Npgsql;
 using NpgsqlTypes;
 using Serilog;
 using Serilog.Events;
+using Wrapper.Postgres.Connecting;
 
 namespace Wrapper.Postgres;
 
@@ -35,6 +36,9 @@ internal sealed class Wire : IDisposable
 
     public bool IsOpen => connection.State == ConnectionState.Open;
 
+    /// <summary>A statement's failure after which the connection is closed, as Npgsql does for a full disk.</summary>
+    public DatabaseException? EndedBy { get; private set; }
+
     /// <summary>Starts what a login needs, without a connection. It takes milliseconds, which can pass while the folder is read.</summary>
     public static void WarmUp()
     {
@@ -49,33 +53,15 @@ internal sealed class Wire : IDisposable
         }
     }
 
-    public static Wire Open(PostgresAddress address, (string Name, int Port) host, TimeSpan timeout, ILogger log, CancellationToken stop)
+    public static Wire Open(LoginAttempt login, ILogger log, CancellationToken stop)
     {
-        NpgsqlDataSource? source = null;
-        try
-        {
-            var builder = new NpgsqlSlimDataSourceBuilder()
-                .EnableTransportSecurity()
-                .ConfigureTypeLoading(types => types.EnableTypeLoading(false));
-            var settings = builder.ConnectionStringBuilder;
-            address.Configure(settings, host);
-            (settings.Pooling, settings.Enlist, settings.GssEncryptionMode) = (false, false, GssEncryptionMode.Disable);
-            (settings.Timeout, settings.CommandTimeout, settings.IncludeErrorDetail) = ((int)Math.Ceiling(timeout.TotalSeconds), 0, true);
-            settings.IncludeFailedBatchedCommand = true;
-            source = builder.Build();
-            var connection = source.OpenConnection();
-            connection.Notice += (_, arguments) => Report(log, arguments.Notice);
-            return new Wire(source, connection, stop);
-        }
-        catch (Exception error) when (error is not (OperationCanceledException or OutOfMemoryException))
-        {
-            source?.Dispose();
-            throw PostgresErrors.OfLogin(error, address);
-        }
+        var (source, connection) = login.Open();
+        connection.Notice += (_, arguments) => Report(log, arguments.Notice);
+        return new Wire(source, connection, stop);
     }
 
     /// <summary>From now on, an answer that can no longer come ends in an error.</summary>
-    public void Watch(Func<Wire> connectAgain, int? backend) => watchdog = new Watchdog(connectAgain, backend, Cut);
+    public void Watch(Func<Wire> connectAgain, int? backend) => watchdog = new Watchdog(connectAgain, backend, backend != ProcessId, Cut);
 
     /// <summary>Runs dbwrap's own queries. A stop signal does not cut them short, since they also clean up after one.</summary>
     public IReadOnlyList<IReadOnlyList<Row>> Read(IReadOnlyList<Query> queries, TimeSpan timeout = default)
@@ -110,7 +96,7 @@ internal sealed class Wire : IDisposable
     {
         var waiting = lead.Select(query => (Command: Command(query), Statement: (Statement?)null)).ToList();
         var (bytes, changed) = (0L, 0L);
-        foreach (var statement in statements)
+        foreach (var statement in statements.Where(statement => !SetsEncoding(script, statement)))
         {
             if (CopyTransfer.Takes(script, statement))
             {
@@ -138,6 +124,26 @@ internal sealed class Wire : IDisposable
 
     private static bool IsDriverError(Exception error) =>
         error is NpgsqlException or IOException or OperationCanceledException or TimeoutException or InvalidOperationException;
+
+    private static void Cancel(NpgsqlBatch batch)
+    {
+        // The request travels on a connection of its own.
+        using var hidden = new HiddenCertificate();
+        batch.Cancel();
+    }
+
+    /// <summary>A file is sent as UTF-8, whatever it was when it was dumped.</summary>
+    private static bool SetsEncoding(SqlScript script, Statement statement)
+    {
+        var words = script.Read(statement);
+        if (!words.Take("SET"))
+        {
+            return false;
+        }
+
+        words.TakeAny("SESSION", "LOCAL");
+        return words.Is("NAMES") || words.TakeName()?.Name == "client_encoding";
+    }
 
     private static NpgsqlBatchCommand Command(Query query)
     {
@@ -226,7 +232,7 @@ internal sealed class Wire : IDisposable
         try
         {
             using var batch = NewBatch(waiting.Select(entry => entry.Command));
-            using var cancel = stop.Register(batch.Cancel);
+            using var cancel = stop.Register(() => Cancel(batch));
             watchdog?.Expect(waiting.Sum(entry => entry.Statement?.Length ?? 0L));
             return Math.Max(0, batch.ExecuteNonQuery());
         }
@@ -262,10 +268,15 @@ internal sealed class Wire : IDisposable
         }
     }
 
-    private DatabaseException Explain(Exception error, SqlScript? script = null, Statement? statement = null) =>
-        watchdog?.HasCut == true
-            ? new DatabaseException(Fault.Unreachable, "the connection went silent", error)
-            : PostgresErrors.OfCommand(error, script, statement);
+    private DatabaseException Explain(Exception error, SqlScript? script = null, Statement? statement = null)
+    {
+        var explained =
+            watchdog?.HasCut == true
+                ? new DatabaseException(Fault.Unreachable, "the connection went silent", error)
+                : PostgresErrors.OfCommand(error, script, statement);
+        EndedBy ??= IsOpen || explained.IsTransient ? null : explained;
+        return explained;
+    }
 
     private void Cut()
     {

@@ -21,6 +21,8 @@ internal sealed partial class Handle : ISqlSession, IDisposable
 
     public bool IsInTransaction => raw.sqlite3_get_autocommit(db) == 0;
 
+    public bool IsReadOnly => raw.sqlite3_db_readonly(db, "main") == 1;
+
     /// <summary>Readers open it for writing too, where they may: only so can they roll back what a killed writer left.</summary>
     public static Handle Open(string path, bool mayCreate, CancellationToken stop)
     {

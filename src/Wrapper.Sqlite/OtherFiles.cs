@@ -44,7 +44,7 @@ internal sealed class OtherFiles(string folder)
             return name;
         }
 
-        var original = FileHolders.Resolve(isUri ? SqlitePath.Resolve(name) : Path.GetFullPath(name));
+        var original = FileHolders.Resolve(isUri ? SqlitePath.Resolve(name).Path : Path.GetFullPath(name));
         if (copies.TryAdd(original, Path.Join(folder, $"attached-{copies.Count}.db")) && File.Exists(original))
         {
             using var handle = Handle.Open(original, mayCreate: false, default);

@@ -11,6 +11,8 @@ internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDa
 
     public string? Url { get; init; }
 
+    public UriParameters Parameters { get; init; } = UriParameters.None;
+
     public string FilePath => path;
 
     public string Description => path;
@@ -30,18 +32,23 @@ internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDa
     internal bool Batches { get; set; } = true;
 
     // Four slashes are an absolute path to every reader.
-    private Dictionary<string, string?> Variables => new() { ["DATABASE_URL"] = $"sqlite:///{path}", [FileVariable] = path };
+    private Dictionary<string, string?> Variables =>
+        new()
+        {
+            ["DATABASE_URL"] = $"sqlite:///{path}",
+            [FileVariable] = path,
+            ["SQLITE_TMPDIR"] = TemporaryFolder.IsMissing ? Folder : Environment.GetEnvironmentVariable("SQLITE_TMPDIR"),
+        };
+
+    private string Folder => Path.GetDirectoryName(path) ?? path;
 
     public IConnection Connect(Access access, TimeSpan timeout, CancellationToken stop)
     {
-        if (!isInMemory && !Directory.Exists(Path.GetDirectoryName(FilePath)))
-        {
-            throw new DatabaseException(Fault.UnknownDatabase, "its folder does not exist");
-        }
-
-        // A file that is not there yet reads as an empty database, and reading must not create it.
-        var isAbsent = !isInMemory && access == Access.Read && !Path.Exists(FilePath);
-        var handle = Handle.Open(isAbsent ? ":memory:" : FilePath, mayCreate: access == Access.Write || isInMemory, stop);
+        var handle =
+            isInMemory ? Handle.Open(path, mayCreate: true, stop)
+            : !Directory.Exists(Folder) ? throw new DatabaseException(Fault.UnknownDatabase, "its folder does not exist")
+            : access == Access.Read ? OpenToRead(stop)
+            : OpenToWrite(stop);
         try
         {
             return new SqliteSession(this, handle, access, isInMemory ? null : new LockFile(FilePath));
@@ -57,7 +64,11 @@ internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDa
     {
         try
         {
-            Directory.CreateDirectory(Path.GetDirectoryName(FilePath)!);
+            Directory.CreateDirectory(Folder);
+            if (Parameters is { MayCreate: false, WriteBan: null })
+            {
+                Handle.Open(Parameters.NameOf(path, immutable: false), mayCreate: true, stop).Dispose();
+            }
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -66,4 +77,52 @@ internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDa
     }
 
     public SqlScript Parse(SourceText source) => Engine.Syntax.Split(Scratch?.Sql.Confine(Engine.Syntax.Split(source)) ?? source);
+
+    private Handle OpenToRead(CancellationToken stop)
+    {
+        // A file that is not there yet reads as an empty database, and reading must not create it.
+        var handle = Handle.Open(Path.Exists(path) ? Parameters.NameOf(path, Parameters.IsImmutable) : ":memory:", mayCreate: false, stop);
+        if (Parameters.IsImmutable || !handle.IsReadOnly || !IsIdleWalFile())
+        {
+            return handle;
+        }
+
+        // A reader that may not write the file would create the log's files and could not remove them, which locks the owner out.
+        handle.Dispose();
+        return Handle.Open(Parameters.NameOf(path, immutable: true), mayCreate: false, stop);
+    }
+
+    /// <summary>In WAL mode, with nobody connected: all is in the file itself.</summary>
+    private bool IsIdleWalFile()
+    {
+        const int VersionOffset = 18;
+        if (Path.Exists(FileHolders.Resolve(path) + "-wal"))
+        {
+            return false;
+        }
+
+        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        file.Position = VersionOffset;
+        return file.ReadByte() == 2;
+    }
+
+    private Handle OpenToWrite(CancellationToken stop)
+    {
+        if (Parameters.WriteBan is { } ban)
+        {
+            throw new DatabaseException(Fault.Refused, $"its URL says {ban}, and there is something to write")
+            {
+                Notes = [$"To migrate it all the same, pass --migration-url sqlite:{path}"],
+            };
+        }
+
+        if (!Parameters.MayCreate && !Path.Exists(path))
+        {
+            throw new DatabaseException(Fault.UnknownDatabase, "it does not exist, and its URL says mode=rw");
+        }
+
+        var handle = Handle.Open(Parameters.NameOf(path, immutable: false), Parameters.MayCreate, stop);
+        TemporaryFolder.Provide(handle, Folder);
+        return handle;
+    }
 }

@@ -27,5 +27,7 @@ internal sealed class SqliteEngine : Engine
     public override PythonDriver Python => new(["dbwrap_sqlite"], "its sqlite3 module", SqliteDatabase.FileVariable);
 
     public override IDatabase? Open(string? url, LoginOptions options) =>
-        url is not null && SqlitePath.Accepts(url) ? new SqliteDatabase(SqlitePath.Resolve(url)) { Url = url } : null;
+        url is not null && SqlitePath.Accepts(url) && SqlitePath.Resolve(url) is var (path, parameters)
+            ? new SqliteDatabase(path) { Url = url, Parameters = parameters }
+            : null;
 }

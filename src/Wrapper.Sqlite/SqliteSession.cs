@@ -119,6 +119,8 @@ internal sealed class SqliteSession : IConnection
                 : this.Read("SELECT 1 FROM pragma_table_xinfo($1) WHERE name = $2 COLLATE NOCASE", name.Name, column)
         ).Count > 0;
 
+    public void Expect(SqlScript script) => FileLayout.Apply(handle, script, Flush);
+
     public IMigrationTransaction Begin(TransactionOptions options)
     {
         var enforces = EnforcesKeys(options.Script);

@@ -23,7 +23,7 @@ internal sealed class SqliteTraces(string path) : ILiveTraces
     {
         try
         {
-            var file = SqlitePath.Accepts(value) ? SqlitePath.Resolve(value) : value;
+            var file = SqlitePath.Accepts(value) ? SqlitePath.Resolve(value).Path : value;
             return File.Exists(file) ? FileHolders.Resolve(Path.GetFullPath(file)) == real : file == path;
         }
         catch (WrapperException)

@@ -41,6 +41,9 @@ public sealed class DatabaseException(Fault fault, string message, Exception? ca
     /// <summary>The server's detail and hint, or what the user can do.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 
+    /// <summary>The server is there, and has said why it is not ready.</summary>
+    public bool IsAnswer { get; init; }
+
     /// <summary>Nothing is wrong with the work itself, and a new connection may get it done.</summary>
     public bool IsTransient => Fault is Fault.Unreachable or Fault.StartOver;
 

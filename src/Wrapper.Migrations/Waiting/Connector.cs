@@ -179,11 +179,12 @@ public sealed record Connector(IDatabase Database, RunContext Context)
     private WrapperException GiveUp(IDatabase database, DatabaseException error, bool refused)
     {
         var problem = $"Cannot open {database.Description}: {error.MessageWithNotes}";
+        var verb = error.IsAnswer ? "was not ready" : "did not answer";
         return error.Fault == Fault.UnknownDatabase ? new(ExitCode.Unavailable, problem, "Check the URL, or pass --create-database.")
             : refused ? new(ExitCode.Unavailable, problem)
             : new(
                 ExitCode.Unavailable,
-                $"{database.Description} did not answer within {Wording.Duration(WaitTimeout)}: {error.MessageWithNotes}",
+                $"{database.Description} {verb} within {Wording.Duration(WaitTimeout)}: {error.MessageWithNotes}",
                 "Check that it is running and that the URL is right, or raise --wait-timeout."
             );
     }

@@ -43,6 +43,14 @@ static void hold_closed_standard_descriptors(void) {
     }
 }
 
+// An image's openssl.cnf is written for the application's OpenSSL, and may name providers that the one in this file lacks.
+int OPENSSL_init_crypto(uint64_t options, const void *settings);
+
+__attribute__((constructor)) static void ignore_openssl_configuration(void) {
+    const uint64_t no_load_config = 0x80, no_atexit = 0x80000;
+    OPENSSL_init_crypto(no_load_config | no_atexit, NULL);
+}
+
 __attribute__((constructor)) static void record_startup(int count, char **arguments, char **environment) {
     (void)count;
     startup.arguments = arguments;

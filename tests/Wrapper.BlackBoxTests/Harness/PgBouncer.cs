@@ -3,7 +3,7 @@ namespace Wrapper.BlackBoxTests.Harness;
 public static class PgBouncer
 {
     /// <returns>The URL of the sandbox's database through it.</returns>
-    public static string Start(Sandbox sandbox, string mode)
+    public static string Start(Sandbox sandbox, string mode, int size = 3)
     {
         var port = Sandbox.FreePort();
         sandbox
@@ -20,7 +20,7 @@ public static class PgBouncer
                 auth_type = scram-sha-256
                 auth_file = {sandbox.PathOf("users.txt")}
                 pool_mode = {mode}
-                default_pool_size = 3
+                default_pool_size = {size}
                 """
             );
         sandbox

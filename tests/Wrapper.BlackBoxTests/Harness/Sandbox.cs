@@ -9,6 +9,8 @@ public sealed class Sandbox : IDisposable
 {
     public const UnixFileMode Executable = (UnixFileMode)0b111_101_101;
 
+    private const string SystemPath = "/usr/bin:/bin:/usr/sbin:/sbin";
+
     private static int lastPort = 30_000 + Random.Shared.Next(2000);
 
     private readonly Stack<IDisposable> owned = new();
@@ -29,7 +31,7 @@ public sealed class Sandbox : IDisposable
         new()
         {
             // Debian's Python has the drivers, so it comes before any other.
-            ["PATH"] = $"/usr/bin:/bin:/usr/sbin:/sbin:{Environment.GetEnvironmentVariable("PATH")}",
+            ["PATH"] = $"{PostgresServer.ChosenPrograms}:{SystemPath}:{Environment.GetEnvironmentVariable("PATH")}".TrimStart(':'),
             ["LANG"] = "C.UTF-8",
         };
 

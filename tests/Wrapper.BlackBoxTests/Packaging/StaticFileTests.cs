@@ -1,5 +1,4 @@
 using Wrapper.BlackBoxTests.Processes;
-using Wrapper.BlackBoxTests.Safety;
 
 namespace Wrapper.BlackBoxTests.Packaging;
 
@@ -12,7 +11,8 @@ public sealed class StaticFileTests : IDisposable
 
     public StaticFileTests()
     {
-        sandbox.Variables["DATABASE_URL"] = $"{sandbox.Own(new TlsTests.TlsServer()).Url}?sslmode=require";
+        var server = sandbox.Own(PostgresServer.WithTls()).Start();
+        sandbox.Variables["DATABASE_URL"] = $"{server.Url.Replace("127.0.0.1", "localhost")}/postgres?sslmode=require";
         sandbox.Migration("001_users.sql", "CREATE TABLE users (id integer);");
 
         // The checkout may be closed to other users.

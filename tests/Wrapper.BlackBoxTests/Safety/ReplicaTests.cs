@@ -8,25 +8,11 @@ public class ReplicaTests
     public void A_replica_serves_the_waiting_roles_and_a_url_with_several_hosts_finds_the_primary()
     {
         using var sandbox = new Sandbox().CountingMigrations(2);
-        var (primary, replica) = (sandbox.Own(PostgresServer.Create()).Start(), sandbox.Own(PostgresServer.Create()));
-        var data = Path.Join(replica.Folder, "data");
-        var settings = File.ReadAllText(Path.Join(data, "postgresql.conf"));
-        Directory.Delete(data, recursive: true);
-        PostgresServer.RunAsServerUser(
-            "pg_basebackup",
-            "--dbname",
-            primary.Url,
-            "--pgdata",
-            data,
-            "--write-recovery-conf",
-            "--checkpoint",
-            "fast",
-            "--no-sync"
-        );
-        File.WriteAllText(Path.Join(data, "postgresql.conf"), settings);
+        var primary = sandbox.Own(PostgresServer.Create()).Start();
+        var replica = sandbox.Own(primary.Standby());
         var onReplica = $"{replica.Start().Url}/postgres";
 
-        sandbox.Run(RunApp("--url", onReplica)).NeverStarted(69, "read-only replica", "--migration-url");
+        sandbox.Run(RunApp("--url", onReplica, "--wait-timeout", "2s")).NeverStarted(69, "read-only replica", "--migration-url");
         var waiter = sandbox
             .Start(RunApp("--url", onReplica, "--migration-service", "admin", "--service", "web"))
             .WaitForLog("Waiting for");

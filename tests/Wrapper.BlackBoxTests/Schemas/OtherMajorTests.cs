@@ -1,5 +1,7 @@
 namespace Wrapper.BlackBoxTests.Schemas;
 
+/// <summary>Holds the major of <c>tests/run --postgres</c> against the system's.</summary>
+[Trait("Category", "OtherMajor")]
 public sealed class OtherMajorTests
 {
     private const string PrintedDifferently = """
@@ -12,13 +14,11 @@ public sealed class OtherMajorTests
         CREATE VIEW codes AS SELECT code FROM shifts;
         """;
 
-    [Theory]
-    [InlineData("12.22.0-beta.15")]
-    [InlineData("18.4.0-beta.17")]
-    public void What_another_major_prints_differently_is_a_note_and_real_changes_are_still_drift(string version)
+    [Fact]
+    public void What_another_major_prints_differently_is_a_note_and_real_changes_are_still_drift()
     {
         using var sandbox = Shop.Migrated(Engine.Postgres).Migration("002_shifts.sql", PrintedDifferently);
-        var other = sandbox.Own(new OtherMajorServer(version));
+        var other = TestDatabase.Existing(sandbox.Own(PostgresServer.OfSystem()).Start(), "postgres");
         sandbox.Run("up").Succeeded();
         sandbox.Run("up", "--url", other.Url).Succeeded();
         sandbox.Write("schema.json", sandbox.Run("describe", "--json", "--url", other.Url).Succeeded().Output);

@@ -1,4 +1,3 @@
-using Wrapper.BlackBoxTests.Safety;
 
 namespace Wrapper.BlackBoxTests.Packaging.Slow;
 
@@ -57,13 +56,13 @@ public sealed class PackageTests(Packages.Built packages) : IDisposable
     {
         BuildScript.Output("install_packages qemu-user");
         Unpack("arm64");
-        var server = outside.Own(new TlsTests.TlsServer());
-        outside.Variables["DATABASE_URL"] = $"{server.Url}?sslmode=require";
+        var database = TestDatabase.Existing(outside.Own(PostgresServer.WithTls()).Start(), "postgres");
+        outside.Variables["DATABASE_URL"] = $"{database.Url}?sslmode=require";
         outside.Migration("001_tls.sql", "CREATE TABLE session AS SELECT ssl::text FROM pg_stat_ssl WHERE pid = pg_backend_pid();");
 
         outside.StartProgram("qemu-aarch64", $"{Prefix}/bin/dbwrap", "up").Wait().Succeeded();
 
-        Assert.Equal("true", server.Database.Text("SELECT ssl FROM session"));
+        Assert.Equal("true", database.Text("SELECT ssl FROM session"));
     }
 
     [Theory]

@@ -2,7 +2,7 @@ using System.Data.Common;
 using System.Net;
 using System.Text;
 
-namespace Wrapper.Postgres;
+namespace Wrapper.Postgres.Connecting;
 
 /// <summary>
 /// Reads the spellings of a connection that applications use into libpq's keywords. No message repeats any part of

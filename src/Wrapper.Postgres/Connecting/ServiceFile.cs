@@ -1,4 +1,4 @@
-namespace Wrapper.Postgres;
+namespace Wrapper.Postgres.Connecting;
 
 /// <summary>libpq's named connections, from <c>pg_service.conf</c>.</summary>
 internal static class ServiceFile

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Wrapper.Postgres;
+namespace Wrapper.Postgres.Connecting;
 
 /// <summary>The form of a password that SCRAM hashes. .NET would need ICU for it, which the static file does not carry.</summary>
 internal static class SaslPrep
