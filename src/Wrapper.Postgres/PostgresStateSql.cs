@@ -48,6 +48,20 @@ internal sealed class PostgresStateSql : StateSql
                 ),
             ];
 
+    // Only if the login inherits the role's rights, since dbwrap writes its rows as the login.
+    public override IReadOnlyList<Query> SelectBequest(TableLocation table) =>
+        [
+            new(
+                """
+                SELECT format('ALTER TABLE %I.%I OWNER TO %I', schemaname, tablename, current_user) FROM pg_catalog.pg_tables
+                WHERE schemaname = $1 AND tablename = $2 AND tableowner = session_user AND tableowner <> current_user
+                  AND pg_has_role(session_user, current_user, 'USAGE') AND has_schema_privilege(schemaname, 'CREATE')
+                """,
+                table.Schema,
+                table.Name
+            ),
+        ];
+
     public override string IsoTime(string column) => $"""to_char({column} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')""";
 
     public override string TimeOfMilliseconds(string column) => column;

@@ -35,6 +35,11 @@ internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps
         {
             hooks?.SettleEach();
             hooks?.Call(JournalAction.BeforeMigrate, callbacks.BeforeAll, keepSession: true);
+            if (callbacks.BeforeAll.Count > 0)
+            {
+                database.BequeathTables();
+            }
+
             for (var i = 0; i < steps.Count; i++)
             {
                 context.Stop.ThrowIfCancellationRequested();

@@ -25,6 +25,9 @@ public abstract class StateSql
     /// <summary>Moves the counter of a table's <c>id</c> past its rows, which may have been copied without it.</summary>
     public virtual IReadOnlyList<Query> CatchUp(TableLocation table) => [];
 
+    /// <summary>Selects the statement, if one is due, that gives a table of the login's to the role that the session acts as.</summary>
+    public virtual IReadOnlyList<Query> SelectBequest(TableLocation table) => [];
+
     /// <summary>Reads a time in ISO 8601, whatever the session's settings.</summary>
     public abstract string IsoTime(string column);
 

@@ -2,6 +2,7 @@ using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.Progress;
+using Wrapper.Migrations.Sql;
 using Wrapper.Migrations.State;
 using Wrapper.Migrations.Waiting;
 
@@ -82,12 +83,27 @@ public sealed class LockedDatabase : IDisposable
         }
         catch (DatabaseException error) when (error.Fault is Fault.Denied or Fault.Statement)
         {
+            // Histories in one schema share the journal, and another login may have created it.
+            var present = new[] { tables.History, tables.Journal }.Where(table => table.Exists).ToList();
+            var grant =
+                error.Fault == Fault.Denied && present.Exists(table => error.Message.Contains(table.Name, StringComparison.Ordinal))
+                    ? "\n  Or, as the owner, run: GRANT SELECT, INSERT, UPDATE, DELETE ON "
+                        + $"{string.Join(", ", present.Select(table => table.Sql))} TO {SqlQuoting.Identifier(Connection.Database.Login!)};"
+                    : "";
             throw new WrapperException(
                 ExitCode.Failed,
                 $"Cannot write the history in {Connection.Database.Description}: {error.MessageWithNotes}",
-                "Migrating takes a writable database and a login that may create tables; --migration-url can name one."
+                $"Migrating takes a writable database and a login that may create and write tables; --migration-url can name one.{grant}"
             );
         }
+    }
+
+    /// <summary>A callback that sets a role means it to own all, so that the next login of that role can go on.</summary>
+    public void BequeathTables()
+    {
+        var (state, tables) = (Connection.Engine.State, Survey.State.Tables);
+        var due = Connection.ReadAll([.. state.SelectBequest(tables.History), .. state.SelectBequest(tables.Journal)]);
+        Write([.. due.SelectMany(rows => rows).Select(row => new Query(row.Text(0)))]);
     }
 
     public void Write(params IReadOnlyList<Query> queries)

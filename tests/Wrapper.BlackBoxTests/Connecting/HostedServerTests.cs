@@ -22,6 +22,35 @@ public class HostedServerTests
     }
 
     [Fact]
+    public void A_second_application_with_its_own_login_is_told_how_to_share_the_journal()
+    {
+        using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(1).Write("other/001_notes.sql", "CREATE TABLE notes (id int);");
+        var (first, second) = (sandbox.Login(), sandbox.Login());
+        sandbox.Database.Execute($"GRANT ALL ON SCHEMA public TO {first.Name}, {second.Name}");
+        sandbox.Run(RunApp("--url", first.Url)).Started();
+
+        var run = RunApp("--url", second.Url, "--dir", "other", "--table", "other_history");
+        sandbox.Database.Execute(sandbox.Run(run).NeverStarted(70, "permission denied for table dbwrap_log").AdvisedSql());
+        sandbox.Run(run).Started();
+    }
+
+    [Fact]
+    public void Logins_can_rotate_where_a_callback_sets_the_role_that_owns_all()
+    {
+        using var sandbox = new Sandbox(Engine.Postgres);
+        var owner = sandbox.Login();
+        sandbox.Database.Execute($"GRANT ALL ON SCHEMA public TO {owner.Name}");
+        sandbox.Migration("afterConnect.sql", $"SET ROLE {owner.Name};");
+        foreach (var version in (int[])[1, 2])
+        {
+            sandbox.Migration($"V{version}__table.sql", $"CREATE TABLE t{version} (id integer);");
+            sandbox.Run(RunApp("--url", sandbox.Login($"IN ROLE {owner.Name}").Url)).Started();
+        }
+
+        Assert.Equal(owner.Name, sandbox.Database.Text("SELECT DISTINCT tableowner FROM pg_tables WHERE schemaname = 'public'"));
+    }
+
+    [Fact]
     public void Row_level_security_on_every_table_makes_nothing_run_twice()
     {
         using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(1);
