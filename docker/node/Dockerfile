@@ -8,7 +8,7 @@ COPY --from=wrapper /dbwrap /usr/local/bin/dbwrap
 WORKDIR /app
 COPY package.json package-lock.json ./
 RUN npm ci --omit=dev
-COPY *.js ./
+COPY *.js dbwrap.toml ./
 COPY migrations migrations
 
 USER 10001:10001

@@ -8,14 +8,13 @@ COPY --from=wrapper /dbwrap /usr/local/bin/dbwrap
 WORKDIR /app
 COPY requirements.txt ./
 RUN pip install --no-cache-dir --requirement requirements.txt
-COPY app.py ./
+COPY *.py dbwrap.toml ./
 COPY migrations migrations
 
 USER 10001:10001
 EXPOSE 8080
-ENV DBWRAP_HEALTH_URL=http://127.0.0.1:8080/healthz
 HEALTHCHECK --interval=10s --start-period=10m CMD ["dbwrap", "health"]
 
 # gunicorn is a good PID 1, so dbwrap becomes it and leaves nothing behind.
 ENTRYPOINT ["dbwrap", "run", "--"]
-CMD ["gunicorn", "--bind", "0.0.0.0:8080", "--worker-tmp-dir", "/dev/shm", "app:application"]
+CMD ["gunicorn", "--bind", "0.0.0.0:${PORT}", "--worker-tmp-dir", "/dev/shm", "app:application"]

@@ -2,11 +2,10 @@
 
 import json
 import os
-from pathlib import Path
 
 import psycopg
 
-DATABASE_URL = os.environ.get("DATABASE_URL") or Path(os.environ["DATABASE_URL_FILE"]).read_text().strip()
+DATABASE_URL = os.environ["DATABASE_URL"]
 
 
 def count_visit():

@@ -1,6 +1,7 @@
 using Wrapper.Cli.Commands;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Output;
+using Wrapper.Cli.Script;
 using Wrapper.Cli.Usage;
 using Wrapper.Processes;
 using Wrapper.Processes.Starting;
@@ -63,6 +64,7 @@ internal static class Program
         }
 
         var settings = LoadSettings(line, logging);
+        var changes = SetVariables(line.Command, settings, logging);
         Review(line, settings, logging);
         using var display = new ProgressDisplay(board, logging);
         var context = new RunContext(logging.Log, board, signals.DelayExit, signals.Token)
@@ -70,7 +72,7 @@ internal static class Program
             Service = settings.Text(DatabaseSettings.Service),
             Secrets = logging.Redaction,
         };
-        return line.Command.Run(new Invocation(line.Arguments, settings, context, signals, logging, output));
+        return line.Command.Run(new Invocation(line.Arguments, settings, context, signals, logging, output) { Variables = changes });
     }
 
     private static Settings LoadSettings(CommandLine line, Logging logging)
@@ -79,13 +81,29 @@ internal static class Program
         logging.Configure(GeneralSettings.ReadLogFormat(settings), GeneralSettings.ReadLogLevel(settings));
         if ((settings.Text(GeneralSettings.Config) ?? (Path.Exists(ConfigFile.DefaultPath) ? ConfigFile.DefaultPath : null)) is { } path)
         {
-            Setting[] perDatabase = [.. DatabaseSettings.PerDatabase, .. DriftSettings.PerDatabase];
+            Setting[] perDatabase = [.. DatabaseSettings.PerDatabase, .. DriftSettings.PerDatabase, .. ScriptSettings.PerDatabase];
             var file = ConfigFile.Parse(TextFile.Read(path, ExitCode.Usage), CommandCatalog.AllSettings, perDatabase);
             settings = new Settings(line.Flags, Environment.GetEnvironmentVariable, file);
             logging.Configure(GeneralSettings.ReadLogFormat(settings), GeneralSettings.ReadLogLevel(settings));
         }
 
         return settings;
+    }
+
+    private static List<VariableChange> SetVariables(Command command, Settings settings, Logging logging)
+    {
+        var (setup, config) = (new VariableSetup(settings, logging.Redaction, command.IsOffline), settings.Text(GeneralSettings.Config));
+        if (Self.IsErrand)
+        {
+            setup.LearnSecrets();
+            return [];
+        }
+
+        var changes = setup.Apply();
+        logging.Configure(GeneralSettings.ReadLogFormat(settings), GeneralSettings.ReadLogLevel(settings));
+        return settings.Text(GeneralSettings.Config) == config
+            ? changes
+            : throw new WrapperException(ExitCode.Usage, "DBWRAP_CONFIG was changed after the settings file was read.", "Use --config.");
     }
 
     /// <summary>Learns the environment's secrets, and names what was set to no effect.</summary>

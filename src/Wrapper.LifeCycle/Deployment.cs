@@ -1,40 +1,74 @@
 using Wrapper.LifeCycle.HandingOver;
 using Wrapper.LifeCycle.Proving;
+using Wrapper.LifeCycle.Steps;
 using Wrapper.LifeCycle.Waiting;
 using Wrapper.Processes.Starting;
+using Wrapper.Processes.Supervising;
 
 namespace Wrapper.LifeCycle;
 
-/// <summary>The life cycle: wait, migrate or await, prove, hand over.</summary>
+/// <summary>The life cycle: prepare, wait, migrate or await, prove, hand over.</summary>
+/// <param name="ReadDuties">Called after the steps that prepare, which may make what it reads.</param>
 /// <param name="ServePage">Starts the progress page, if one is wanted.</param>
-public sealed record Deployment(RunContext Context, ServiceWait Services, IReadOnlyList<Duty> Duties, Func<IDisposable?> ServePage)
+public sealed record Deployment(
+    RunContext Context,
+    ServiceWait Services,
+    Func<IReadOnlyList<Duty>> ReadDuties,
+    Func<IDisposable?> ServePage
+)
 {
+    /// <summary>Those that are not under a lock.</summary>
+    public IReadOnlyList<ScriptStep> Steps { get; init; } = [];
+
+    public Volumes? Volumes { get; init; }
+
+    /// <summary>The application's.</summary>
+    public Account? User { get; init; }
+
     /// <returns>Why the exec failed. Otherwise it does not return.</returns>
     public CannotStartException Run(Handover handover)
     {
-        handover.Check();
-        var proof = Prove(handover.Account);
+        var proof = Prove(check: () => handover.Check(mayBeMade: Steps.Any(step => step.At == Points.BeforeStart)));
         if (handover.Supervisor is null)
         {
             BackgroundWork.Warn(proof);
         }
 
-        return handover.Start(proof);
+        return (handover with { Beside = [.. At(Points.Beside).Select(step => step.ToCompanion(Context)).OfType<Companion>()] }).Start(
+            proof
+        );
     }
 
     /// <summary>All but the hand-over, as for a restart, <c>up</c>, <c>down</c>, <c>wait</c> and <c>upgrade</c>.</summary>
-    /// <param name="user">The application's.</param>
+    /// <param name="check">Comes before any wait.</param>
     /// <param name="beforehand">Comes after the wait for other services.</param>
-    public Proof Prove(Account? user = null, Action? beforehand = null)
+    public Proof Prove(Action? check = null, Action? beforehand = null)
     {
         using var systemd = SystemdReport.Start(Context.Progress);
-        using var files = user is null ? null : new DatabaseFiles(Duties.Select(duty => duty.Connector.Database), user, Context);
         using var page = ServePage();
+        Volumes?.Create();
+        Take(Points.Prepare);
+        Volumes?.Give(Context);
+
+        var duties = ReadDuties();
+        check?.Invoke();
         Services.Wait(Context);
-        beforehand?.Invoke();
-        var proof = Proof.Obtain(Duties);
+        Proof proof;
+        using (DatabaseFiles.Watch(duties, User))
+        {
+            beforehand?.Invoke();
+            proof = Proof.Obtain([.. duties.Select(duty => duty.Choose())]);
+        }
+
+        // A migrator may have left files there as root.
+        (duties.Any(duty => duty.HasWorked) ? Volumes : null)?.Give(Context);
+        Take(Points.BeforeStart);
         Context.Progress.Post(activity: null);
         systemd?.Finish("The database is ready");
         return proof;
     }
+
+    private IEnumerable<ScriptStep> At(string point) => Steps.Where(step => step.At == point);
+
+    private void Take(string point) => At(point).ToList().ForEach(step => step.Run(Context));
 }

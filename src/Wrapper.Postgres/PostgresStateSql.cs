@@ -23,6 +23,13 @@ internal sealed class PostgresStateSql : StateSql
             [schema]
         );
 
+    public override (Query Set, Query Clear, Query Find) Mark(TableLocation name) =>
+        (
+            new($"CREATE TYPE {name.Sql} AS ()"),
+            new($"DROP TYPE IF EXISTS {name.Sql}"),
+            new("SELECT 1 WHERE pg_catalog.to_regclass($1) IS NOT NULL", name.Sql)
+        );
+
     public override IReadOnlyList<Query> Create(string owner, TableLocation table) =>
         [
             new($"CREATE TABLE IF NOT EXISTS {table.Sql} ({Columns(owner, table)})"),

@@ -4,11 +4,25 @@ using Wrapper.Processes.Supervising;
 
 namespace Wrapper.Processes;
 
-/// <summary>The application: the last words of dbwrap's own command line, byte for byte.</summary>
-public sealed class ApplicationCommand(int wordCount, Account? account)
+/// <summary>One of the last words of dbwrap's own command line.</summary>
+/// <param name="Text">Null if it is left out.</param>
+/// <param name="IsNew">Otherwise it is passed on byte for byte.</param>
+public sealed record Word(string? Text, bool IsNew);
+
+/// <summary>The application.</summary>
+public sealed class ApplicationCommand(IReadOnlyList<Word> words, Account? account)
 {
-    private readonly byte[][] command = Startup.Arguments[^wordCount..];
+    private readonly byte[][] command =
+    [
+        .. Startup
+            .Arguments[^words.Count..]
+            .Select((given, at) => !words[at].IsNew ? given : words[at].Text is { } text ? CString.Of(text) : null)
+            .OfType<byte[]>(),
+    ];
     private readonly Variables variables = Variables.Inherited;
+
+    /// <summary>Otherwise it is looked up on the PATH.</summary>
+    public bool IsPath => command[0].Contains((byte)'/');
 
     /// <summary>Drops the signals that are meant for an application that does not run yet. It will not inherit that.</summary>
     public static void DropEarlySignals()
@@ -47,10 +61,12 @@ public sealed class ApplicationCommand(int wordCount, Account? account)
     /// <returns>Why that failed.</returns>
     public CannotStartException ExecSupervisor(SupervisorPlan plan, StopSignals stops)
     {
-        var orders = Self.Encode((plan with { Account = account, Signals = Startup.Signals }).Write);
+        // A word that was replaced may hold a secret, and the supervisor's command line stays for anyone to read.
+        var replaced = words.Any(word => word.IsNew) ? command : [];
+        var orders = Self.Encode((plan with { Account = account, Signals = Startup.Signals, Command = replaced }).Write);
         SignalState.BlockAll();
         stops.ThrowIfStopped();
-        byte[][] supervisor = [Self.Name, CString.Of(Supervisor.Mode), .. command];
+        byte[][] supervisor = [Self.Name, CString.Of(Supervisor.Mode), .. Startup.Arguments[^words.Count..]];
         return Executable.Replace(CString.Of(Self.Path), supervisor, variables.With(Self.PlanVariable, orders));
     }
 }

@@ -28,6 +28,24 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
 
     public Account? Account { get; init; }
 
+    /// <summary>Null for dbwrap's own working directory.</summary>
+    public string? Folder { get; init; }
+
+    /// <exception cref="CannotStartException">It is missing or cannot be executed.</exception>
+    public void Check()
+    {
+        if (Folder is not null && !Directory.Exists(Folder))
+        {
+            throw new CannotStartException(notFound: true, $"{Folder}: there is no such folder.", "Check the step's dir.");
+        }
+
+        var inherited = Starting.Variables.Inherited;
+        Executable.Check(
+            CString.Of(Folder is not null && Command[0].Contains('/') ? Path.Combine(Folder, Command[0]) : Command[0]),
+            Variables.GetValueOrDefault("PATH") is { } path ? inherited.With("PATH", path) : inherited
+        );
+    }
+
     public static bool Exists(string program)
     {
         try
@@ -47,11 +65,7 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
     public int Run(CancellationToken stop)
     {
         stop.ThrowIfCancellationRequested();
-        var inherited = Starting.Variables.Inherited;
-        Executable.Check(
-            CString.Of(Command[0]),
-            Variables.GetValueOrDefault("PATH") is { } path ? inherited.With("PATH", path) : inherited
-        );
+        Check();
 
         using var running = Start();
         using var stopping = stop.Register(() =>
@@ -82,7 +96,8 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
     {
         var oneAtATime = new Lock();
         var command = Cli.Wrap(Self.Path)
-            .WithArguments([Supervisor.Mode, .. Command])
+            .WithArguments([Supervisor.Mode, Command[0]])
+            .WithWorkingDirectory(Folder ?? ".")
             .WithEnvironmentVariables(SupervisorVariables())
             .WithStandardInputPipe(Input is null ? PipeSource.Null : PipeSource.FromStream(Input))
             .WithStandardOutputPipe(Lines(OnOutput, oneAtATime))
@@ -106,6 +121,7 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
         var plan = new SupervisorPlan(new Policy { StopTimeout = StopTimeout })
         {
             Account = Account,
+            Command = [.. Command.Select(CString.Of)],
             Employer = Environment.ProcessId,
             Sockets = Starting.Variables.ActivatedSockets,
         };

@@ -8,7 +8,7 @@ namespace Wrapper.Processes;
 public static class HttpProbe
 {
     /// <returns>Null if the status is 200 to 399; otherwise what went wrong, without the URL.</returns>
-    public static string? Check(Uri url, TimeSpan timeout, CancellationToken stop)
+    public static string? Check(Uri url, TimeSpan timeout, CancellationToken stop, params IEnumerable<(string Name, string Value)> headers)
     {
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(stop);
         limit.CancelAfter(timeout == TimeSpan.Zero ? Timeout.InfiniteTimeSpan : timeout);
@@ -22,10 +22,22 @@ public static class HttpProbe
         request.Headers.Authorization =
             url.UserInfo.Length > 0 ? new AuthenticationHeaderValue("Basic", Convert.ToBase64String(login)) : null;
         request.Headers.ConnectionClose = true;
+        foreach (var header in headers.GroupBy(header => header.Name, header => header.Value, StringComparer.OrdinalIgnoreCase))
+        {
+            if (request.Headers.NonValidated.Contains(header.Key))
+            {
+                request.Headers.Remove(header.Key);
+            }
+
+            _ = request.Headers.TryAddWithoutValidation(header.Key, header)
+                || (request.Content ??= new ByteArrayContent([])).Headers.TryAddWithoutValidation(header.Key, header);
+        }
         try
         {
             using var response = client.SendAsync(request, limit.Token).GetAwaiter().GetResult();
-            return (int)response.StatusCode is var status and (< 200 or >= 400) ? $"HTTP status {status}" : null;
+            return (int)response.StatusCode is var status and (< 200 or >= 400) ? $"HTTP status {status}"
+                : response.Headers.Server.ToString() == "dbwrap" ? "dbwrap's progress page answers, and the application has not started"
+                : null;
         }
         catch (OperationCanceledException) when (!stop.IsCancellationRequested)
         {

@@ -19,6 +19,13 @@ internal sealed class SqliteStateSql : StateSql
             [schema]
         );
 
+    public override (Query Set, Query Clear, Query Find) Mark(TableLocation name) =>
+        (
+            new($"CREATE VIEW {name.Sql} AS SELECT 1"),
+            new($"DROP VIEW IF EXISTS {name.Sql}"),
+            new("SELECT 1 FROM main.sqlite_master WHERE name = $1", name.Name)
+        );
+
     public override IReadOnlyList<Query> Create(string owner, TableLocation table)
     {
         var (create, name) = ($"CREATE TABLE IF NOT EXISTS {table.Sql} ({Columns(owner, table)})", SqlQuoting.Identifier(table.Name));

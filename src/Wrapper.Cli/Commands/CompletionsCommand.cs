@@ -10,6 +10,7 @@ internal static class CompletionsCommand
         new("completions", "Print the script that completes dbwrap's commands in a shell", Run)
         {
             Arguments = ["bash|zsh|fish"],
+            IsOffline = true,
             Examples = ["source <(dbwrap completions bash)", "dbwrap completions fish > ~/.config/fish/completions/dbwrap.fish"],
         };
 

@@ -24,14 +24,12 @@ internal static class DownCommand
     private static int Run(Invocation invocation)
     {
         var goal = invocation.Settings.Required(To);
-        return UpCommand.PreviewOrDo(
-            invocation,
-            goal.StartsWith(VersionPrefix, StringComparison.Ordinal) ? [ToVersion(invocation, goal[VersionPrefix.Length..])]
-                : goal.StartsWith(ReleasePrefix, StringComparison.Ordinal)
-                    ? ToRelease(invocation, goal[ReleasePrefix.Length..], mayBeVersion: false)
-                : IsRelease(invocation, goal) ? ToRelease(invocation, goal, mayBeVersion: true)
-                : [ToVersion(invocation, goal)]
-        );
+        return UpCommand.PreviewOrDo(invocation, () => goal.StartsWith(VersionPrefix, StringComparison.Ordinal)
+                ? [ToVersion(invocation, goal[VersionPrefix.Length..])]
+            : goal.StartsWith(ReleasePrefix, StringComparison.Ordinal)
+                ? ToRelease(invocation, goal[ReleasePrefix.Length..], mayBeVersion: false)
+            : IsRelease(invocation, goal) ? ToRelease(invocation, goal, mayBeVersion: true)
+            : [ToVersion(invocation, goal)]);
     }
 
     private static bool IsRelease(Invocation invocation, string name) =>

@@ -9,7 +9,14 @@ internal static class HealthCommand
     public static Command Definition =>
         new("health", "Check the application once, for Docker's HEALTHCHECK", Run)
         {
-            Settings = [HandoverSettings.HealthUrl, HandoverSettings.HealthCommand, HandoverSettings.HealthTimeout, HandoverSettings.User],
+            Settings =
+            [
+                HandoverSettings.HealthUrl,
+                HandoverSettings.HealthHeader,
+                HandoverSettings.HealthCommand,
+                HandoverSettings.HealthTimeout,
+                HandoverSettings.User,
+            ],
             Examples = ["dbwrap health --health-url http://127.0.0.1:8000/health", "dbwrap health --health-command 'celery inspect ping'"],
         };
 

@@ -21,6 +21,7 @@ internal static class LintCommand
         new("lint", "Find SQL that hurts a live system or the previous release", Run)
         {
             Settings = [Since, Ignore, Dialect, SharedSettings.Json],
+            IsOffline = true,
             Examples = ["dbwrap lint", "dbwrap lint --since 41 --json"],
         };
 

@@ -6,7 +6,8 @@ namespace Wrapper.Cli.Commands;
 
 internal static class ManCommand
 {
-    public static Command Definition => new("man", "Print the manual page, for man to show", Run) { Examples = ["dbwrap man | man -l -"] };
+    public static Command Definition =>
+        new("man", "Print the manual page, for man to show", Run) { IsOffline = true, Examples = ["dbwrap man | man -l -"] };
 
     private static int Run(Invocation invocation)
     {

@@ -18,6 +18,7 @@ internal static class NewCommand
         {
             Arguments = ["NAME"],
             Settings = [Type, SharedSettings.Json],
+            IsOffline = true,
             Examples = ["dbwrap new add_email", "dbwrap new \"fill in emails\" --type background"],
         };
 

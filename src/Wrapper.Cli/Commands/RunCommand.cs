@@ -1,8 +1,12 @@
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
+using Wrapper.Cli.Reports;
+using Wrapper.Cli.Script;
 using Wrapper.Cli.Usage;
 using Wrapper.LifeCycle;
 using Wrapper.LifeCycle.HandingOver;
+using Wrapper.LifeCycle.Proving;
+using Wrapper.LifeCycle.Steps;
 using Wrapper.Processes;
 
 namespace Wrapper.Cli.Commands;
@@ -13,7 +17,13 @@ internal static class RunCommand
         new("run", "Wait, migrate, then start the application", Run)
         {
             TakesApplication = true,
-            Settings = [.. GateSettings.OfRun, .. HandoverSettings.All, BackgroundSettings.BatchPause],
+            Settings =
+            [
+                .. GateSettings.OfRun,
+                .. HandoverSettings.All.Union(ScriptSettings.OfRun),
+                BackgroundSettings.BatchPause,
+                SharedSettings.DryRun,
+            ],
             Examples =
             [
                 "dbwrap run -- node server.js",
@@ -27,28 +37,89 @@ internal static class RunCommand
         new("__gate", "Wait and migrate before a restart", ProveAgain)
         {
             Hidden = true,
-            Settings = [.. GateSettings.OfRun, HandoverSettings.User],
+            TakesApplication = true,
+            Settings = [.. GateSettings.OfRun, .. ScriptSettings.OfRestart],
         };
 
     private static int Run(Invocation invocation)
     {
         ApplicationCommand.DropEarlySignals();
-        var settings = invocation.Settings;
-        var (account, policy) = (HandoverSettings.ReadAccount(settings), HandoverSettings.ReadPolicy(settings));
-        var supervisor = policy is null ? null : Supervision.Plan(policy, settings);
-        var health = policy is null ? null : HandoverSettings.ReadHealthCheck(settings);
+        var (settings, words) = (invocation.Settings, ExpandWords(invocation));
+        invocation = invocation with { Application = string.Join(' ', words.Select(word => word.Text).OfType<string>()) };
+        var application = new ApplicationCommand(words, HandoverSettings.ReadAccount(settings));
+        var handover = ReadHandover(invocation, application);
+        var skip = new ConditionReader(invocation.Application, VariableSetup.Lookup).Read(
+            settings,
+            ScriptSettings.SkipIf,
+            ScriptSettings.SkipUnless
+        );
+        var skipping = skip.IsEmpty ? null : RoleChoice.Decide(skip, settings);
+        Deployments.SetUmask(settings);
+        if (settings.IsOn(SharedSettings.DryRun))
+        {
+            return new DryRun(invocation, Definition).Print(skipping, () => DeploymentOf(invocation, Points.All, handover));
+        }
 
-        // Only a child uses it, but a wrong value should end the start.
-        settings.Duration(BackgroundSettings.BatchPause);
-        throw DeploymentOf(invocation).Run(new Handover(invocation.Arguments.Count, account, supervisor, health, invocation.Signals));
+        // With no duty there is nothing to prove.
+        throw skipping is not null && skipping.Ask(invocation.Context) is null
+            ? (handover with { Supervisor = null }).Start(Proof.Obtain([]))
+            : DeploymentOf(invocation, Points.All, handover).Run(handover);
     }
 
     private static int ProveAgain(Invocation invocation)
     {
-        DeploymentOf(invocation).Prove(HandoverSettings.ReadAccount(invocation.Settings));
+        DeploymentOf(invocation with { Application = invocation.Arguments[0] }, [.. Points.UnderLock, Points.BeforeStart]).Prove();
         return 0;
     }
 
-    private static Deployment DeploymentOf(Invocation invocation) =>
-        Duties.Deployment(invocation, [.. DatabaseEntry.Select(invocation).SelectMany(Duties.OfRole)]);
+    private static List<Word> ExpandWords(Invocation invocation)
+    {
+        var expands = invocation.Settings.IsOn(ScriptSettings.Expand);
+        var words = invocation
+            .Arguments.Select(
+                (word, at) =>
+                    expands && word.Contains('$')
+                        ? new Word(
+                            new Template(word, $"Word {at + 1} of the application's command").ExpandWord(VariableSetup.Lookup),
+                            IsNew: true
+                        )
+                        : new Word(word, IsNew: false)
+            )
+            .ToList();
+        return words.Exists(word => word.Text is not null)
+            ? words
+            : throw new WrapperException(ExitCode.Usage, "The application's command comes to nothing.", "Give its first word a default.");
+    }
+
+    private static Handover ReadHandover(Invocation invocation, ApplicationCommand application)
+    {
+        var settings = invocation.Settings;
+        var policy = HandoverSettings.ReadPolicy(settings);
+
+        // Only a child uses it, but a wrong value should end the start.
+        settings.Duration(BackgroundSettings.BatchPause);
+        return new Handover(
+            application,
+            policy is null ? null : Supervision.Plan(policy, settings, invocation.Application),
+            policy is null ? null : HandoverSettings.ReadHealthCheck(settings),
+            invocation.Signals
+        )
+        {
+            BackgroundRunner = database => Supervision.BackgroundRunner(settings, database),
+        };
+    }
+
+    private static Deployment DeploymentOf(Invocation invocation, string[] points, Handover? handover = null)
+    {
+        var deployment = Deployments.Of(invocation, () => DatabaseEntry.Select(invocation).SelectMany(Duties.OfRole), points, byRole: true);
+        return
+            handover is { Supervisor: null }
+            && deployment.Steps.FirstOrDefault(step => step is { At: Points.Beside, Program: not null }) is { } beside
+            ? throw new WrapperException(
+                ExitCode.Usage,
+                $"{beside.Origin}: a step beside the application needs a supervisor.",
+                "Add --supervise."
+            )
+            : deployment;
+    }
 }

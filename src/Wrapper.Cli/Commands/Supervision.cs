@@ -11,15 +11,22 @@ namespace Wrapper.Cli.Commands;
 /// </summary>
 internal static class Supervision
 {
-    public static SupervisorPlan Plan(Policy policy, Settings settings) =>
+    private const int LongestCommand = 8000;
+    /// <param name="application">Its words, which conditions may ask about.</param>
+    public static SupervisorPlan Plan(Policy policy, Settings settings, string application) =>
         new(policy)
         {
-            Gate = policy.Restart == Restart.Never ? null : ErrandFor(RunCommand.BeforeRestart, settings),
+            Gate = policy.Restart == Restart.Never ? null : ErrandFor(RunCommand.BeforeRestart, settings, "--", Shortened(application)),
             Probe = policy.Health is null ? null : ErrandFor(HealthCommand.Definition, settings),
-            Background = ErrandFor(BackgroundRunCommand.Definition, settings, BackgroundSettings.ByRole.Flag),
             LogFormat = GeneralSettings.ReadLogFormat(settings),
             LogLevel = GeneralSettings.ReadLogLevel(settings),
         };
+
+    public static Companion BackgroundRunner(Settings settings, string database) =>
+        Companion.Of(
+            "Background migrations",
+            ErrandFor(BackgroundRunCommand.Definition, settings, $"{DatabaseSettings.Database.Flag}={database}")
+        );
 
     public static int Run(int wordCount, Logging logging)
     {
@@ -28,6 +35,9 @@ internal static class Supervision
         logging.Configure(plan.LogFormat, plan.LogLevel);
         return new Supervisor(plan, wordCount, logging.Log).Run();
     }
+
+    /// <summary>The whole plan has to fit into one variable.</summary>
+    private static string Shortened(string text) => string.Concat(text.EnumerateRunes().Take(LongestCommand));
 
     /// <summary>The child reads the variables and the file for itself, so it only needs the flags.</summary>
     private static Errand ErrandFor(Command command, Settings settings, params string[] moreFlags)

@@ -15,17 +15,18 @@ internal static class UpCommand
     public static Command Definition =>
         new("up", "Apply the pending migrations, whatever the role", Run)
         {
-            Settings = [To, SharedSettings.DryRun, SharedSettings.Json, .. GateSettings.OfUp],
+            Settings = [To, SharedSettings.DryRun, SharedSettings.Json, .. GateSettings.OfUp, .. ScriptSettings.OfUp],
             Examples = ["dbwrap up", "dbwrap up --to 12 --dry-run"],
         };
 
     /// <summary>Does the duties or, under <c>--dry-run</c>, says what that would take.</summary>
-    public static int PreviewOrDo(Invocation invocation, IReadOnlyList<Duty> duties)
+    public static int PreviewOrDo(Invocation invocation, Func<IReadOnlyList<Duty>> read)
     {
         var (isDry, asJson) = (invocation.Settings.IsOn(SharedSettings.DryRun), invocation.Settings.IsOn(SharedSettings.Json));
+        IReadOnlyList<Duty> duties = isDry ? read() : [];
         if (!isDry)
         {
-            BackgroundWork.Warn(Duties.Deployment(invocation, duties).Prove());
+            BackgroundWork.Warn(Deployments.ToMigrate(invocation, () => duties = read()).Prove());
         }
 
         var plans = duties.Select(duty => (duty.Connector, isDry ? Preview(duty) : (duty as FolderDuty)?.Done ?? []));
@@ -36,9 +37,10 @@ internal static class UpCommand
     private static int Run(Invocation invocation) =>
         PreviewOrDo(
             invocation,
-            invocation.Settings.Text(To) is { } version
-                ? [UpTo(invocation, version)]
-                : [.. DatabaseEntry.Select(invocation).Select(entry => Duties.ToMigrate(Duties.ForMigrator(entry)))]
+            () =>
+                invocation.Settings.Text(To) is { } version
+                    ? [UpTo(invocation, version)]
+                    : [.. DatabaseEntry.Select(invocation).Select(entry => Duties.ToMigrate(Duties.ForMigrator(entry)))]
         );
 
     private static Duty UpTo(Invocation invocation, string version)

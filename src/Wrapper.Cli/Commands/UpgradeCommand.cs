@@ -16,19 +16,27 @@ internal static class UpgradeCommand
     public static Command Definition =>
         new("upgrade", "Cross any number of releases, with a drift check before and after", Run)
         {
-            Settings = [To, SharedSettings.DryRun, SharedSettings.Json, .. GateSettings.OfUpgrade, .. GateSettings.OfWaiting],
+            Settings =
+            [
+                To,
+                SharedSettings.DryRun,
+                SharedSettings.Json,
+                .. GateSettings.OfUpgrade,
+                .. GateSettings.OfWaiting,
+                .. ScriptSettings.OfUp,
+            ],
             Examples = ["dbwrap upgrade --dry-run", "dbwrap upgrade --to 4.2"],
         };
 
     private static int Run(Invocation invocation)
     {
         var (isDry, asJson) = (invocation.Settings.IsOn(SharedSettings.DryRun), invocation.Settings.IsOn(SharedSettings.Json));
-        var databases = Wiring.All(invocation).Select(wiring => isDry ? wiring : wiring.InRole(migrates: true));
-        var parts = ReleaseChoice.Resolve(databases, invocation.Settings.Text(To)).Select(choice => new Part(choice)).ToList();
-        var deployment = Duties.Deployment(invocation, parts.ConvertAll(part => part.Duty));
+        List<Part> parts = [];
         List<UpgradeReport> reports = [];
+        var deployment = Deployments.ToMigrate(invocation, ReadDuties);
         if (isDry)
         {
+            deployment.ReadDuties();
             Report();
         }
         else
@@ -46,6 +54,13 @@ internal static class UpgradeCommand
         }
 
         return 0;
+
+        IEnumerable<FolderDuty> ReadDuties()
+        {
+            var databases = Wiring.All(invocation).Select(wiring => isDry ? wiring : wiring.InRole(migrates: true));
+            parts = [.. ReleaseChoice.Resolve(databases, invocation.Settings.Text(To)).Select(choice => new Part(choice))];
+            return parts.Select(part => part.Duty);
+        }
 
         void Report()
         {

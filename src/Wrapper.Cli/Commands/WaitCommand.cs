@@ -3,6 +3,7 @@ using Wrapper.Cli.Databases;
 using Wrapper.Cli.Usage;
 using Wrapper.LifeCycle.HandingOver;
 using Wrapper.LifeCycle.Proving;
+using Wrapper.LifeCycle.Steps;
 
 namespace Wrapper.Cli.Commands;
 
@@ -13,18 +14,22 @@ internal static class WaitCommand
     public static Command Definition =>
         new("wait", "Wait for the database, and change nothing", Run)
         {
-            Settings = [Schema, .. GateSettings.OfWaiting],
+            Settings = [Schema, .. GateSettings.OfWaiting, ScriptSettings.Prepare],
             Examples = ["dbwrap wait --wait-timeout 2m", "dbwrap wait --schema", "dbwrap wait --wait-for tcp://cache:6379"],
         };
 
     private static int Run(Invocation invocation)
     {
+        BackgroundWork.Warn(Deployments.Of(invocation, () => ReadDuties(invocation), [Points.Prepare]).Prove());
+        return 0;
+    }
+
+    private static IEnumerable<Duty> ReadDuties(Invocation invocation)
+    {
         var forSchema = invocation.Settings.IsOn(Schema) || invocation.Settings.FromFlag(DatabaseSettings.Require) is not null;
         var entries = DatabaseEntry.Select(invocation);
         var onlyServices = !forSchema && entries is [{ Database: null }] && invocation.Settings.List(GateSettings.WaitFor).Count > 0;
-        var duties = entries.Select(entry => forSchema ? Duties.ToWait(Duties.ForWaiter(entry)) : Reach(entry));
-        BackgroundWork.Warn(Duties.Deployment(invocation, onlyServices ? [] : [.. duties]).Prove());
-        return 0;
+        return onlyServices ? [] : entries.Select(entry => forSchema ? Duties.ToWait(Duties.ForWaiter(entry)) : Reach(entry));
     }
 
     /// <summary>With <c>--create-database</c>, waiting for a database that nobody else is named to create means creating it.</summary>

@@ -73,6 +73,9 @@ internal static class DatabaseSettings
         "Exits 0 when the application's own migrator has nothing to do"
     );
 
+    public static readonly Setting MigrateUser = new("migrate-user", "NAME[:GROUP]", "The user of logins and of programs that migrate");
+    public static readonly Setting MigrateTimeout = new("migrate-timeout", "TIME", "How long one migration or --migrate-command may take");
+
     /// <summary>Each of these may also stand in a <c>[databases.NAME]</c> table.</summary>
     public static readonly Setting[] PerDatabase =
     [
@@ -101,7 +104,8 @@ internal static class DatabaseSettings
         Python,
         MigrateCommand,
         CheckCommand,
+        MigrateTimeout,
     ];
 
-    public static readonly Setting[] All = [Database, Service, .. PerDatabase];
+    public static readonly Setting[] All = [Database, Service, MigrateUser, .. PerDatabase];
 }

@@ -3,7 +3,7 @@ namespace Wrapper.Cli.Configuration;
 /// <summary>The settings of the commands that wait or migrate.</summary>
 internal static class GateSettings
 {
-    public static readonly Setting WaitFor = new("wait-for", "URL", "Also wait for tcp://HOST:PORT, or an http(s) URL to answer 2xx or 3xx")
+    public static readonly Setting WaitFor = new("wait-for", "URL", "Also wait for a tcp, http(s), redis, unix, file or database URL")
     {
         Repeatable = true,
     };

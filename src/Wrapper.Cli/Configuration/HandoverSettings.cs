@@ -9,7 +9,7 @@ namespace Wrapper.Cli.Configuration;
 internal static class HandoverSettings
 {
     public static readonly Setting Supervise = new("supervise", null, "Stay as the application's parent, in place of an exec");
-    public static readonly Setting User = new("user", "NAME[:GROUP]", "Run the application and the health command as this user");
+    public static readonly Setting User = new("user", "NAME[:GROUP]", "Run the application, the steps and the health command as this user");
     public static readonly Setting StopTimeout = new("stop-timeout", "TIME", "How long it may take to stop before it is killed")
     {
         Default = "8s",
@@ -33,6 +33,11 @@ internal static class HandoverSettings
         Default = "60s",
     };
     public static readonly Setting HealthUrl = new("health-url", "URL", "The application is healthy if this answers 200 to 399");
+    public static readonly Setting HealthHeader = new("health-header", "'NAME: VALUE'", "A header for --health-url")
+    {
+        Repeatable = true,
+        IsFreeText = true,
+    };
     public static readonly Setting HealthCommand = new("health-command", "CMD", "The application is healthy if this exits 0");
     public static readonly Setting HealthTimeout = new("health-timeout", "TIME", "How long one health check may take") { Default = "5s" };
     public static readonly Setting HealthInterval = new("health-interval", "TIME", "The time between health checks") { Default = "5s" };
@@ -51,6 +56,7 @@ internal static class HandoverSettings
         RestartDelay,
         StableAfter,
         HealthUrl,
+        HealthHeader,
         HealthCommand,
         HealthTimeout,
         HealthInterval,
@@ -60,21 +66,24 @@ internal static class HandoverSettings
 
     public static readonly Setting[] All = [Supervise, User, .. OfSupervisor];
 
-    public static Account? ReadAccount(Settings settings)
+    public static Account? ReadAccount(Settings settings, Setting? user = null) =>
+        settings.Find(user ?? User) is { } name ? FindAccount(name.Values[^1], name.Origin) : null;
+
+    public static Account FindAccount(string name, string origin)
     {
         try
         {
-            var account = settings.Text(User) is { } name ? Accounts.Find(name) : null;
-            account?.Impersonate(() => { });
+            var account = Accounts.Find(name);
+            account.Impersonate(() => { });
             return account;
         }
         catch (FormatException error)
         {
-            throw settings.Invalid(User, error.Message);
+            throw new WrapperException(ExitCode.Usage, $"{origin} cannot be '{name}'.", error.Message);
         }
         catch (UnauthorizedAccessException error)
         {
-            throw new WrapperException(ExitCode.Usage, error.Message, $"Start dbwrap as root, or leave {settings.Find(User)!.Origin} out.");
+            throw new WrapperException(ExitCode.Usage, error.Message, $"Start dbwrap as root, or leave {origin} out.");
         }
     }
 
@@ -114,10 +123,28 @@ internal static class HandoverSettings
     public static HealthCheck? ReadHealthCheck(Settings settings) =>
         (ReadUrl(settings), settings.Command(HealthCommand)) is var (url, command) && (url is not null || command is not null)
             ? new HealthCheck(url, command, settings.Duration(HealthTimeout))
+            {
+                Headers = [.. (settings.Find(HealthHeader)?.Each ?? []).Select(ReadHeader)],
+            }
             : null;
 
+    // The value is not shown: headers carry tokens.
+    private static (string Name, string Value) ReadHeader((string Text, string Origin) header) =>
+        header.Text.Split(':', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } name, var value]
+        && name.All(letter => char.IsAsciiLetterOrDigit(letter) || "-_.".Contains(letter))
+        && value.All(letter => letter is >= ' ' and <= '~')
+            ? (name, value)
+            : throw new WrapperException(
+                ExitCode.Usage,
+                $"{header.Origin} is not a header.",
+                "Write it like 'Host: shop.example', in ASCII."
+            );
+
     private static Uri? ReadUrl(Settings settings) =>
-        settings.Text(HealthUrl) is not { } text ? null
+        settings.Text(HealthUrl) is not { } text
+            ? settings.FromFlag(HealthHeader) is null
+                ? null
+                : throw new WrapperException(ExitCode.Usage, "--health-header has no effect without --health-url.", "Add that.")
         : Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Scheme is "http" or "https" ? url
         : throw new WrapperException(
             ExitCode.Usage,

@@ -12,4 +12,14 @@ internal sealed record Invocation(
     StopSignals Signals,
     Logging Logging,
     Stdout Output
-);
+)
+{
+    /// <summary>The application's words, expanded and joined by spaces. Empty for a command that starts none.</summary>
+    public string Application { get; init; } = "";
+
+    public IReadOnlyList<VariableChange> Variables { get; init; } = [];
+}
+
+/// <summary>What the settings have done to a variable.</summary>
+/// <param name="Shown">Null where the value may be a secret.</param>
+internal sealed record VariableChange(string Name, string Origin, string? Shown);

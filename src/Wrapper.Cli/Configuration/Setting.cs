@@ -13,6 +13,9 @@ internal sealed record Setting(string Name, string? ValueName, string Help)
 
     public bool Repeatable { get; init; }
 
+    /// <summary>Its values may hold commas, so in a variable only line ends separate them.</summary>
+    public bool IsFreeText { get; init; }
+
     /// <summary>Never read from a variable or from the file.</summary>
     public bool FlagOnly { get; init; }
 
@@ -24,4 +27,10 @@ internal sealed record Setting(string Name, string? ValueName, string Help)
 }
 
 /// <param name="Origin">How a message names the place that the value came from.</param>
-internal sealed record SettingValue(IReadOnlyList<string> Values, string Origin);
+internal sealed record SettingValue(IReadOnlyList<string> Values, string Origin)
+{
+    /// <summary>For a list in the file: where each value stands.</summary>
+    public IReadOnlyList<string>? Origins { get; init; }
+
+    public IEnumerable<(string Text, string Origin)> Each => Values.Select((text, at) => (text, Origins?[at] ?? Origin));
+}

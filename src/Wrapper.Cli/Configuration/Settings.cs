@@ -16,6 +16,12 @@ internal sealed class Settings(
 {
     public ConfigFile File => file;
 
+    /// <summary>Null unless these are the settings of one table.</summary>
+    public DatabaseTable? Table => database;
+
+    /// <summary>The keys of a step, read as if they were flags.</summary>
+    public static Settings Of(StepTable step) => new(step.Values, _ => null, new ConfigFile());
+
     public Settings For(DatabaseTable table) => new(flags, environment, file, table);
 
     /// <summary>A variable without the line end and the quotes that secret stores and env files leave on it. Empty is unset.</summary>
@@ -77,6 +83,14 @@ internal sealed class Settings(
 
     public IReadOnlyList<string> List(Setting setting) => Find(setting)?.Values ?? (setting.Default is { } only ? [only] : []);
 
+    /// <summary>For the settings whose values add up: the file's, then the variable's, then the flags.</summary>
+    public List<(string Text, string Origin)> All(Setting setting) =>
+        [
+            .. new[] { file.Values.GetValueOrDefault(setting.Key), FromVariable(setting, setting.Variable), FromFlag(setting) }.SelectMany(
+                value => value?.Each ?? []
+            ),
+        ];
+
     public bool IsOn(Setting setting) => Truth(Text(setting) ?? "false") ?? throw Invalid(setting, "Write true or false.");
 
     public static bool? Truth(string word) =>
@@ -123,7 +137,10 @@ internal sealed class Settings(
         name is not null && Variable(name) is { } value
             ? new SettingValue(
                 setting.Repeatable
-                    ? value.Split([',', '\n'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+                    ? value.Split(
+                        setting.IsFreeText ? ['\n'] : [',', '\n'],
+                        StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries
+                    )
                     : [value],
                 name
             )

@@ -72,6 +72,13 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
         return entries;
     }
 
+    /// <summary>The settings of those that <see cref="Select"/> gives, while their URLs and folders may not exist yet.</summary>
+    public static IEnumerable<Settings> Picked(Settings settings) =>
+        settings
+            .File.Databases.Where(table => (settings.Text(DatabaseSettings.Database) ?? table.Name) == table.Name)
+            .Select(settings.For)
+            .DefaultIfEmpty(settings);
+
     /// <summary>For commands that change one database by a version, which means nothing in the others.</summary>
     public static DatabaseEntry SelectOne(Invocation invocation, string what, bool urlOptional = false) =>
         Select(invocation, urlOptional) is var all && all is [var only]

@@ -42,7 +42,7 @@ internal static class DatabaseUrls
             $"Write it as {Engines.ExampleUrls}."
         );
 
-    private static IDatabase? TryOpen(Invocation invocation, string? url)
+    public static IDatabase? TryOpen(Invocation invocation, string? url)
     {
         var options = new LoginOptions(invocation.Settings.Variable, invocation.Context.Log)
         {

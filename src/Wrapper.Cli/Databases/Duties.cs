@@ -1,29 +1,52 @@
 using Wrapper.Cli.Configuration;
-using Wrapper.Cli.StatusPage;
-using Wrapper.LifeCycle;
+using Wrapper.Cli.Script;
 using Wrapper.LifeCycle.Migrating;
 using Wrapper.LifeCycle.Programs;
 using Wrapper.LifeCycle.Proving;
-using Wrapper.LifeCycle.Waiting;
+using Wrapper.Migrations.Applying;
 using Wrapper.Migrations.Releases;
+using Wrapper.Processes;
+using Wrapper.Processes.Starting;
 
 namespace Wrapper.Cli.Databases;
 
 /// <summary>Works out from the settings what this process has to do about each database.</summary>
 internal static class Duties
 {
-    public static Deployment Deployment(Invocation invocation, IReadOnlyList<Duty> duties)
-    {
-        RefuseSharedHistory(duties);
-        var settings = invocation.Settings;
-        var services = new ServiceWait(settings.List(GateSettings.WaitFor), settings.Duration(DatabaseSettings.WaitTimeout));
-        return new Deployment(invocation.Context, services, duties, () => ServePage(invocation));
-    }
-
-    /// <summary>The duty of this process's role.</summary>
+    /// <summary>The duties of this process's role in one database.</summary>
     public static IReadOnlyList<Duty> OfRole(DatabaseEntry entry)
     {
-        var migrates = Migrates(entry);
+        var role = RoleChoice.Of(entry.Invocation, entry.Settings);
+        WarnOfNoService(entry);
+        var duty = role.IsExcused ? Excused(entry, role.Why!) : OfRole(entry, role.Migrates);
+        duty.Proviso = role.Conditions.Open.Count > 0 ? (role.Conditions, why => Excused(entry, why)) : null;
+
+        // What this role applies need not reach the version that it requires.
+        var required = role.Migrates ? entry.Settings.Text(DatabaseSettings.Require) : null;
+        (duty as FolderDuty)?.RequiredVersion ??= required;
+        return required is not null && duty is CommandDuty ? [duty, ToWait(ForWaiter(entry))] : [duty];
+    }
+
+    private static Duty Excused(DatabaseEntry entry, string why)
+    {
+        var log = entry.Invocation.Context.Log;
+        log.Information("This process does not migrate, since {Reason}", why);
+        if (
+            !Has(entry, DatabaseSettings.MigrateCommand)
+            || Has(entry, DatabaseSettings.CheckCommand)
+            || Has(entry, DatabaseSettings.Require)
+        )
+        {
+            return OfRole(entry, migrates: false);
+        }
+
+        log.Warning("Without --check-command there is no way to check the schema, so the application starts on it as it is");
+        var wiring = ForWaiter(entry);
+        return new Duty(wiring.Lock, wiring.Waiting);
+    }
+
+    private static Duty OfRole(DatabaseEntry entry, bool migrates)
+    {
         var wiring = migrates ? ForMigrator(entry) : ForWaiter(entry);
         var duty = migrates ? ToMigrate(wiring) : ToWait(wiring);
         if (entry.Settings.IsOn(DriftSettings.CheckDrift))
@@ -35,30 +58,16 @@ internal static class Duties
                     ExitCode.Usage,
                     "--check-drift has no migration folder here that would say what schema to expect.",
                     "Give it the output of `dbwrap describe --json` with --expected FILE."
-                    );
+                );
         }
 
-        // What this role applies need not reach the version that it requires.
-        var required = migrates ? entry.Settings.Text(DatabaseSettings.Require) : null;
-        (duty as FolderDuty)?.RequiredVersion ??= required;
-        return required is not null && duty is CommandDuty ? [duty, ToWait(ForWaiter(entry))] : [duty];
+        return duty;
     }
 
     public static bool Migrates(DatabaseEntry entry)
     {
-        var (settings, context) = (entry.Settings, entry.Invocation.Context);
-        var named = settings.Text(DatabaseSettings.MigrationService);
-        if (named is not null && context.Service is null)
-        {
-            context.Log.Warning("The migration service is '{Named}' and SERVICE_NAME is not set, so this process does not migrate", named);
-        }
-
-        var isFolderless =
-            (settings.Find(DatabaseSettings.Require) is not null || settings.IsOn(DatabaseSettings.NoSchemaWait))
-            && !Directory.Exists(entry.Dir);
-        return named is not null
-            ? named == context.Service
-            : Has(entry, DatabaseSettings.MigrateCommand) || !(isFolderless || Has(entry, DatabaseSettings.CheckCommand));
+        WarnOfNoService(entry);
+        return RoleChoice.ByService(entry.Settings, entry.Invocation.Context.Service) is null;
     }
 
     public static Wiring ForMigrator(DatabaseEntry entry) =>
@@ -74,9 +83,13 @@ internal static class Duties
     /// <param name="plan">Where the command leads, if not to the end of the folder.</param>
     public static Duty ToMigrate(Wiring wiring, Plan? plan = null)
     {
-        if (Tool(wiring, DatabaseSettings.MigrateCommand) is { } migrate)
+        if (Tool(wiring, DatabaseSettings.MigrateCommand, Access.Write) is { } migrate)
         {
-            return new CommandDuty(wiring.Lock, wiring.Waiting, migrate, Tool(wiring, DatabaseSettings.CheckCommand));
+            return new CommandDuty(wiring.Lock, wiring.Waiting, migrate, Tool(wiring, DatabaseSettings.CheckCommand, Access.Write))
+            {
+                Steps = Steps(wiring),
+                MigrateUser = HandoverSettings.ReadAccount(wiring.Settings, DatabaseSettings.MigrateUser),
+            };
         }
 
         var releases = new ReleaseRule(wiring.Connector.Heading, wiring.Settings.IsOn(GateSettings.AutoUpgrade), wiring.UpgradeChecks);
@@ -91,7 +104,12 @@ internal static class Duties
         var skipsSquash = wiring.Settings.IsOn(GateSettings.NoSquash);
         return new FolderDuty(wiring.Lock, wiring.Waiting)
         {
-            Work = new FolderWork(wiring.Migrator, survey => plan(skipsSquash ? ReleasePlanner.WithoutShortcut(survey) : survey), releases),
+            Work = new FolderWork(
+                wiring.Migrator with { Steps = Steps(wiring) },
+                survey => plan(skipsSquash ? ReleasePlanner.WithoutShortcut(survey) : survey),
+                releases
+            ),
+            MigrateUser = HandoverSettings.ReadAccount(wiring.Settings, DatabaseSettings.MigrateUser),
         };
     }
 
@@ -99,7 +117,7 @@ internal static class Duties
     {
         var required = wiring.Settings.Text(DatabaseSettings.Require);
         return required is null && wiring.Settings.IsOn(DatabaseSettings.NoSchemaWait) ? new Duty(wiring.Lock, wiring.Waiting)
-            : required is null && Tool(wiring, DatabaseSettings.CheckCommand) is { } check
+            : required is null && Tool(wiring, DatabaseSettings.CheckCommand, Access.Read) is { } check
                 ? new CommandDuty(wiring.Lock, wiring.Waiting, null, check)
             : required is null && wiring.Settings.Find(DatabaseSettings.MigrateCommand) is { } command
                 ? throw new WrapperException(
@@ -112,10 +130,46 @@ internal static class Duties
 
     private static bool Has(DatabaseEntry entry, Setting setting) => entry.Settings.Find(setting) is not null;
 
-    private static ApplicationTool? Tool(Wiring wiring, Setting setting) =>
-        wiring.Settings.Command(setting) is { } command ? new(setting.Flag, command, wiring.Settings.Find(setting)!.Origin) : null;
+    private static void WarnOfNoService(DatabaseEntry entry)
+    {
+        if (
+            entry.Settings.Text(DatabaseSettings.MigrationService) is { } named
+            && entry.Invocation.Context is { Service: null, Log: var log }
+        )
+        {
+            log.Warning("The migration service is '{Named}' and SERVICE_NAME is not set, so this process does not migrate", named);
+        }
+    }
 
-    private static void RefuseSharedHistory(IReadOnlyList<Duty> duties)
+    private static ApplicationTool? Tool(Wiring wiring, Setting setting, Access access) =>
+        wiring.Settings.Command(setting) is { } command
+            ? new ApplicationTool(
+                setting.Flag,
+                new HelperProgram(command)
+                {
+                    Variables = wiring.UrlVariables(access),
+                    Account = HandoverSettings.ReadAccount(wiring.Settings, DatabaseSettings.MigrateUser),
+                },
+                wiring.Settings.Find(setting)!.Origin,
+                wiring.Settings.Duration(
+                    setting == DatabaseSettings.CheckCommand ? DatabaseSettings.SchemaTimeout : DatabaseSettings.MigrateTimeout
+                )
+            )
+            : null;
+
+    /// <summary>A restart of the application is no new start of the migrator, so it seeds nothing.</summary>
+    private static LockedSteps Steps(Wiring wiring) =>
+        new([
+            .. StepList
+                .UnderLock(wiring.Entry.Invocation, wiring.Settings)
+                .Where(step => step.At != JournalAction.Seed || !Self.IsErrand)
+                .Select(step => step.Expand(wiring.UrlVariables(Access.Write)))
+                .Where(step => step.Program is not null)
+                .Select(step => step.ToHook()),
+        ]);
+
+    /// <summary>Refuses two that share a history.</summary>
+    public static IReadOnlyList<Duty> Distinct(IReadOnlyList<Duty> duties)
     {
         var histories = duties
             .Where(duty => duty.Lock.Reader.Folder.Migrations.Count > 0)
@@ -128,20 +182,7 @@ internal static class Duties
                 "Give each its own url or url_env, or its own table."
             );
         }
-    }
 
-    private static IDisposable? ServePage(Invocation invocation)
-    {
-        var settings = invocation.Settings;
-        if (settings.Text(GateSettings.StatusListen) is not { Length: > 0 } text)
-        {
-            return null;
-        }
-
-        var address = ListenAddress.Parse(text)
-            ?? throw Invalid("Write HOST:PORT, such as 127.0.0.1:8080 or [::1]:8080, or :8080 for every address.");
-        return StatusServer.Start(address, settings.IsOn(GateSettings.StatusDetails), invocation.Context, invocation.Logging.Sink, Invalid);
-
-        WrapperException Invalid(string nextStep) => settings.Invalid(GateSettings.StatusListen, nextStep);
+        return duties;
     }
 }

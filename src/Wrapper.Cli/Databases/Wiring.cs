@@ -35,7 +35,11 @@ internal sealed record Wiring(DatabaseEntry Entry, Connector Connector, StateRea
     public MigrationLock Lock => new(Connector, Reader, Settings.Duration(DatabaseSettings.LockTimeout));
 
     public Migrator Migrator =>
-        new(Lock, Applying) { Reruns = new RerunCheck(Settings.List(DatabaseSettings.AllowRerun), FormatCatalog.All) };
+        new(Lock, Applying)
+        {
+            Reruns = new RerunCheck(Settings.List(DatabaseSettings.AllowRerun), FormatCatalog.All),
+            Timeout = Settings.Duration(DatabaseSettings.MigrateTimeout),
+        };
 
     public WaitOptions Waiting { get; } =
         new(Entry.Settings.Duration(DatabaseSettings.SchemaTimeout), Entry.Settings.Text(DatabaseSettings.MigrationService));
@@ -125,6 +129,16 @@ internal sealed record Wiring(DatabaseEntry Entry, Connector Connector, StateRea
             },
         };
 
+    /// <summary>The URL as it was written, since only the application knows which spelling its tools read.</summary>
+    public Dictionary<string, string?> UrlVariables(Access access)
+    {
+        var named = Settings.FindFirst(DatabaseSettings.Url, DatabaseSettings.UrlFile, DatabaseSettings.UrlEnv) is var (setting, value)
+            && setting == DatabaseSettings.UrlEnv
+            ? Settings.Unwrap(value.Values[^1])
+            : "DATABASE_URL";
+        return Connector.Route(access).Url is { } url ? new() { ["DATABASE_URL"] = url, [named] = url } : [];
+    }
+
     public Survey Survey() => Reader.Survey(Connector);
 
     public DriftCheck Drift() => new(Scratches(), [.. Settings.List(DriftSettings.Ignore)]);
@@ -193,8 +207,9 @@ internal sealed record Wiring(DatabaseEntry Entry, Connector Connector, StateRea
 
     private static ApplyOptions ReadApplying(Settings settings)
     {
+        var account = HandoverSettings.ReadAccount(settings, DatabaseSettings.MigrateUser);
         var python = new PythonRunner(
-            new Interpreter(settings.Command(DatabaseSettings.Python), settings.Find(DatabaseSettings.Python)?.Origin)
+            new Interpreter(settings.Command(DatabaseSettings.Python), settings.Find(DatabaseSettings.Python)?.Origin, account)
         );
         GuardMode? guard = settings.Choice(DatabaseSettings.DataGuard, "refuse", "on", "warn", "off") switch
         {
@@ -206,7 +221,7 @@ internal sealed record Wiring(DatabaseEntry Entry, Connector Connector, StateRea
         return new ApplyOptions(
             settings.Duration(DatabaseSettings.DdlLockTimeout),
             new GuardOptions(guard, settings.List(DatabaseSettings.AllowDrop)),
-            body => body is PythonBody ? python : new ExecutableRunner()
+            body => body is PythonBody ? python : new ExecutableRunner(account)
         );
     }
 }

@@ -17,6 +17,9 @@ internal sealed record Command(string Name, string Summary, Func<Invocation, int
 
     public IReadOnlyList<string> Examples { get; init; } = [];
 
+    /// <summary>It runs on a developer's machine, where the files and variables that a deploy needs may be missing.</summary>
+    public bool IsOffline { get; init; }
+
     /// <summary>Left out of the help: dbwrap calls it itself.</summary>
     public bool Hidden { get; init; }
 

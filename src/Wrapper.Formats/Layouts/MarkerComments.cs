@@ -76,7 +76,7 @@ internal static class MarkerComments
     {
         try
         {
-            using var file = File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete);
+            using var file = TextFile.OpenPlain(path);
             ReadOnlySpan<byte> head = buffer[..RandomAccess.Read(file, buffer, 0)];
             return head switch
             {

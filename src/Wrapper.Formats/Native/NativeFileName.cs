@@ -1,4 +1,5 @@
 using System.Globalization;
+using Wrapper.Formats.Layouts;
 
 namespace Wrapper.Formats.Native;
 
@@ -59,7 +60,10 @@ internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeKind
                 throw new WrapperException(
                     ExitCode.Unfit,
                     $"{entry.Path} is named like a migration, but is neither .sql nor .py, nor executable.",
-                    "Correct its ending, run chmod +x on it, or move it out of the folder."
+                    entry.IsCode() && !HasInterpreter(entry)
+                        ? "If it belongs to the application's own migrator, let dbwrap start that with --migrate-command. "
+                            + "A script migration begins with a #! line, and is executable."
+                        : "Correct its ending, run chmod +x on it, or move it out of the folder."
                 );
             }
         }
@@ -77,6 +81,8 @@ internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeKind
     /// <summary>SQL without a version, of which the name does not tell whether it was meant to run.</summary>
     public static bool IsDoubtful(FolderEntry entry) =>
         !entry.IsFolder && !char.IsAsciiDigit(entry.Name[0]) && EndsWith(entry.Name, ".sql") && !IsDump(entry.Name);
+
+    private static bool HasInterpreter(FolderEntry entry) => TextFile.ReadBytes(entry.Path) is [(byte)'#', (byte)'!', ..];
 
     private static bool StartsLikeVersion(string name) => name.TrimStart(' ', 'v', 'V') is [>= '0' and <= '9', ..];
 
@@ -109,6 +115,6 @@ internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeKind
         new(
             ExitCode.Unfit,
             $"{entry.Path} looks like a migration, but {problem}.",
-            "Name it like 001_create_users.sql, or move it out of the folder. For another tool's folder, try --format."
+            "Name it like 001_create_users.sql, or move it out of the folder. For another tool's folder, try --format or --migrate-command."
         );
 }

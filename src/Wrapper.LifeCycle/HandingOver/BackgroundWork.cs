@@ -25,8 +25,9 @@ public static class BackgroundWork
         }
     }
 
-    /// <summary>Whether this role has any to run.</summary>
-    internal static bool IsOwn(Proof proof) => Unfinished(proof).Any(found => found.Duty.Work is not null);
+    /// <summary>The databases in which this role has any to run.</summary>
+    internal static IEnumerable<string> OwnDatabases(Proof proof) =>
+        Unfinished(proof).Where(found => found.Duty.Work is not null).Select(found => found.Duty.Context.Database);
 
     private static IEnumerable<(FolderDuty Duty, Survey Survey)> Unfinished(Proof proof) =>
         proof

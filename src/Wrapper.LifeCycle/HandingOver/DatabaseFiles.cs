@@ -1,30 +1,36 @@
+using Wrapper.LifeCycle.Proving;
 using Wrapper.Processes.Starting;
 
 namespace Wrapper.LifeCycle.HandingOver;
 
 /// <summary>
-/// Gives the files that a migrator creates to the application's user. That happens as early as possible: after a failure or a
-/// kill, the next start takes them for someone else's.
+/// Gives the files that a migrator creates to the user of its programs, and in the end to the application's. That happens as early
+/// as possible: after a failure or a kill, the next start takes them for someone else's.
 /// </summary>
 internal sealed class DatabaseFiles : IDisposable
 {
     private readonly IReadOnlyList<IDatabase> databases;
     private readonly Account account;
+    private readonly Account migrator;
     private readonly RunContext context;
     private readonly NewFiles created;
     private Phase? phase;
 
-    public DatabaseFiles(IEnumerable<IDatabase> databases, Account account, RunContext context)
+    private DatabaseFiles(IReadOnlyList<Duty> duties, Account migrator, Account account)
     {
-        (this.databases, this.account, this.context) = ([.. databases.Where(database => database.Files.Count > 0)], account, context);
-        created = new NewFiles(this.databases.SelectMany(database => database.Files));
+        (this.migrator, this.account, context) = (migrator, account, duties[0].Context);
+        databases = [.. duties.Select(duty => duty.Connector.Database).Where(database => database.Files.Count > 0)];
+        created = new NewFiles(databases.SelectMany(database => database.Files));
         context.Progress.Changed += FollowPhase;
     }
+
+    public static DatabaseFiles? Watch(IReadOnlyList<Duty> duties, Account? user) =>
+        duties is [var first, ..] && (first.MigrateUser ?? user) is { } migrator ? new(duties, migrator, user ?? migrator) : null;
 
     public void Dispose()
     {
         context.Progress.Changed -= FollowPhase;
-        created.GiveTo(account);
+        created.GiveTo(account, from: migrator);
         foreach (var file in databases.Select(database => database.Files[^1]).Where(file => !NewFiles.CanWrite(account, file)))
         {
             context.Log.Warning(
@@ -44,7 +50,7 @@ internal sealed class DatabaseFiles : IDisposable
             && created.CanBeGivenWhileInUse
         )
         {
-            created.GiveTo(account);
+            created.GiveTo(migrator);
         }
     }
 }

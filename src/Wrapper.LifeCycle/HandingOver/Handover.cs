@@ -6,23 +6,35 @@ using Wrapper.Processes.Supervising;
 namespace Wrapper.LifeCycle.HandingOver;
 
 /// <summary>The only way to the application.</summary>
-/// <param name="WordCount">Its command is that many words at the end of dbwrap's own command line.</param>
 /// <param name="Supervisor">Null for an exec.</param>
-public sealed record Handover(int WordCount, Account? Account, SupervisorPlan? Supervisor, HealthCheck? Health, StopSignals Signals)
+public sealed record Handover(ApplicationCommand Application, SupervisorPlan? Supervisor, HealthCheck? Health, StopSignals Signals)
 {
+    /// <summary>Gives the runner of one database's background migrations.</summary>
+    public Func<string, Companion>? BackgroundRunner { get; init; }
+
+    internal IReadOnlyList<Companion> Beside { get; init; } = [];
+
     /// <summary>Finds a mistyped command before anything is migrated for it.</summary>
-    internal void Check()
+    /// <param name="mayBeMade">A step is still to come, which may build it.</param>
+    internal void Check(bool mayBeMade)
     {
-        new ApplicationCommand(WordCount, Account).Check();
+        if (!mayBeMade || !Application.IsPath)
+        {
+            Application.Check();
+        }
+
         Health?.RequireCommand();
     }
 
     /// <returns>Why the exec failed. Otherwise it does not return.</returns>
-    internal CannotStartException Start(Proof proof)
-    {
-        var application = new ApplicationCommand(WordCount, Account);
-        return Supervisor is null
-            ? application.Exec(Signals)
-            : application.ExecSupervisor(BackgroundWork.IsOwn(proof) ? Supervisor : Supervisor with { Background = null }, Signals);
-    }
+    public CannotStartException Start(Proof proof) =>
+        Supervisor is null
+            ? Application.Exec(Signals)
+            : Application.ExecSupervisor(
+                Supervisor with
+                {
+                    Companions = [.. Beside, .. BackgroundWork.OwnDatabases(proof).Select(BackgroundRunner!)],
+                },
+                Signals
+            );
 }

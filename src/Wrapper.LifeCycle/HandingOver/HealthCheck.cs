@@ -8,6 +8,8 @@ public sealed class HealthCheck(Uri? url, IReadOnlyList<string>? command, TimeSp
 {
     private const int LongestQuote = 300;
 
+    public IReadOnlyList<(string Name, string Value)> Headers { get; init; } = [];
+
     /// <summary>Finds a mistyped command now, and not when the start timeout has run out.</summary>
     public void RequireCommand()
     {
@@ -23,7 +25,7 @@ public sealed class HealthCheck(Uri? url, IReadOnlyList<string>? command, TimeSp
 
     /// <returns>Null if the application is healthy; otherwise why not.</returns>
     public string? Run(Account? account, CancellationToken stop) =>
-        url is not null && HttpProbe.Check(url, timeout, stop) is { } problem
+        url is not null && HttpProbe.Check(url, timeout, stop, Headers) is { } problem
             ? $"{url.Scheme}://{url.Authority}{url.AbsolutePath}: {problem}"
         : command is null ? null
         : RunCommand(command, account, stop);

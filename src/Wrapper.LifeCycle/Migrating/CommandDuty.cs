@@ -1,7 +1,7 @@
 using System.Diagnostics;
-using Serilog.Events;
 using Wrapper.LifeCycle.Programs;
 using Wrapper.LifeCycle.Proving;
+using Wrapper.Migrations.Applying;
 using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Waiting;
 
@@ -26,30 +26,35 @@ public sealed class CommandDuty(MigrationLock migrationLock, WaitOptions wait, A
     private bool hasBegun;
     private bool hasSucceeded;
 
-    private IDatabase ToolsDatabase => Connector.Route(migrate is null ? Access.Read : Access.Write);
+    public LockedSteps Steps { get; init; } = new();
 
+    public ApplicationTool? Migrator => migrate;
+
+    /// <summary>The journal is read after the check, since steps are owed from before the check can pass.</summary>
     internal override Sighting Look(Lookout lookout)
     {
-        var run = lookout.Look(LatestRun);
+        var isFirst = !clock.IsRunning;
+        var seen = lookout.Look(connection => isFirst ? null : Read(connection));
         lookout.Rest();
-        if (!clock.IsRunning && migrate is not null && Connector.MigrationRoute is not null)
+        if (isFirst && migrate is not null && Connector.MigrationRoute is not null)
         {
             Connector.Read(route => Lock.RequireSameDatabase(route, history: null), Access.Write);
         }
 
         clock.Start();
-        if ((objection is not null && clock.Elapsed >= nextCheck) || (run != checkedRun && run?.Outcome != JournalOutcome.Running))
+        if (seen is null || (objection is not null && clock.Elapsed >= nextCheck) || (seen.Run != checkedRun && !seen.IsUnderWay))
         {
-            Check(run, held: null);
+            Check(seen?.Run, held: null);
+            seen = isFirst || (objection is null && !hasSucceeded) ? lookout.Look(Read) : seen!;
+            checkedRun = isFirst ? seen.Run : checkedRun;
         }
 
-        return objection is null || hasSucceeded
-            ? Sighting.Met
-            : new Sighting([$"the schema: {objection}"])
-            {
-                HasWork = migrate is not null,
-                Failure = run?.Outcome == JournalOutcome.Failed ? run : null,
-            };
+        var missing = objection is null || hasSucceeded ? Outstanding(seen) : [$"the schema: {objection}"];
+        return new Sighting(missing)
+        {
+            HasWork = migrate is not null && missing.Count > 0 && !HasWorked,
+            Failure = FailedStep(seen.Survey) ?? (seen.Run?.Outcome == JournalOutcome.Failed ? seen.Run : null),
+        };
     }
 
     internal override void Conclude(Sighting sighting)
@@ -66,22 +71,36 @@ public sealed class CommandDuty(MigrationLock migrationLock, WaitOptions wait, A
 
     /// <summary>After another's run, all who queue for the lock can check at once instead of one after the other.</summary>
     protected override void Migrate(IConnection? open) =>
-        Lock.Hold(
-            RunUnlessCurrent,
-            MaxLostConnections,
-            open,
-            connection => !(LatestRun(connection) is { Outcome: JournalOutcome.Succeeded } run && run != checkedRun && Check(run, null))
-        );
+        Lock.Hold(RunUnlessCurrent, MaxLostConnections, open, connection =>
+        {
+            var seen = Read(connection);
+            var hasNews = seen.Run is { Outcome: JournalOutcome.Succeeded } && seen.Run != checkedRun;
+            return !(hasNews ? Check(seen.Run, null) : objection is null) || Outstanding(hasNews ? Read(connection) : seen).Count > 0;
+        });
 
-    private static JournalEntry? LatestRun(Survey survey) => survey.Journal.LastOrDefault(entry => entry.Action == JournalAction.Command);
+    /// <summary>What is owed after this process has had its turn is a later run's.</summary>
+    private List<string> Outstanding(Seen seen) =>
+        hasSucceeded ? [] : [.. seen.IsMarked ? [JournalAction.OwedName] : (string[])[], .. Steps.Outstanding(seen.Survey)];
 
-    private JournalEntry? LatestRun(IConnection connection) => LatestRun(Lock.Reader.Survey(connection, wholeJournal: true));
+    private Seen Read(IConnection connection)
+    {
+        var survey = Lock.Reader.Survey(connection, wholeJournal: true);
+        if (survey.State.Tables.Journal.Exists)
+        {
+            return new Seen(survey, IsMarked: false);
+        }
+
+        // The mark may have given way to the journal between the two reads.
+        return CommandJournal.IsMarked(connection, survey)
+            ? new Seen(survey, IsMarked: true)
+            : new Seen(objection is null ? Lock.Reader.Survey(connection, wholeJournal: true) : survey, IsMarked: false);
+    }
 
     /// <returns>Whether the schema is current.</returns>
     private bool Check(JournalEntry? run, IConnection? held)
     {
         var before = clock.Elapsed;
-        objection = check is null ? objection : check.Ask(ToolsDatabase, Context, held, Wait.Timeout);
+        objection = check is null ? objection : check.Ask(Context, held);
         var backoff = Math.Max(Math.Min(clock.Elapsed.Ticks / 4, LongestBackoff.Ticks), 3 * (clock.Elapsed - before).Ticks);
         (checkedRun, nextCheck) = (run, clock.Elapsed + TimeSpan.FromTicks(backoff));
         return objection is null;
@@ -92,25 +111,32 @@ public sealed class CommandDuty(MigrationLock migrationLock, WaitOptions wait, A
         // A file has to be free for the program. The lock stays held.
         var tool = migrate!;
         database.Patiently(tool.Name, database.Connection.Flush);
-        if (Check(check is null ? null : LatestRun(database.Connection), database.Connection))
+        var hooks = new HookRun(database, Steps, TimeSpan.Zero) { MayCreateJournal = false };
+        var journal = new CommandJournal(database, hooks, tool.Name);
+        if (!hasSucceeded && objection is not null && !Check(check is null ? null : Read(database.Connection).Run, database.Connection))
         {
-            return;
+            hooks.Take(JournalAction.BeforeMigrate);
+            if (!hasBegun)
+            {
+                hasBegun = true;
+                Context.Log.Information("Running database migrations");
+            }
+
+            Context.Announce(Phase.Migrating, $"Running {tool.Name}");
+            journal.Record(() => tool.Migrate(Context, database.Connection));
+            (hasSucceeded, nextCheck) = (true, TimeSpan.Zero);
+            Context.Log.Information("Finished {Program}", tool.Name);
         }
 
-        if (!hasBegun)
-        {
-            hasBegun = true;
-            Context.Log.Information("Running database migrations");
-        }
+        journal.Open();
+        hooks.Settle();
+        hooks.Take(JournalAction.Seed);
+    }
 
-        Context.Announce(Phase.Migrating, $"Running {tool.Name}");
-        var journal = new CommandJournal(database, tool.Name);
-        if (journal.Record(() => tool.Run(ToolsDatabase, Context, database.Connection, LogEventLevel.Information)) is { } failure)
-        {
-            throw new WrapperException(ExitCode.Failed, failure, "The application was not started. Fix the migration and deploy again.");
-        }
+    private sealed record Seen(Survey Survey, bool IsMarked)
+    {
+        public JournalEntry? Run { get; } = Survey.Journal.LastOrDefault(entry => entry.Action == JournalAction.Command);
 
-        (hasSucceeded, nextCheck) = (true, TimeSpan.Zero);
-        Context.Log.Information("Finished {Program}", tool.Name);
+        public bool IsUnderWay => Run?.Outcome == JournalOutcome.Running;
     }
 }

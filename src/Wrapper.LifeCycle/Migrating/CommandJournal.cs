@@ -1,28 +1,35 @@
+using Wrapper.Migrations.Applying;
 using Wrapper.Migrations.Locking;
 
 namespace Wrapper.LifeCycle.Migrating;
 
-/// <summary>The journal's row for one run of the application's own migrator. A row that cannot be written stops nothing.</summary>
-public sealed class CommandJournal(LockedDatabase database, string program)
+/// <summary>The journal's rows for one turn of the application's own migrator. A run's row that cannot be written stops nothing.</summary>
+public sealed class CommandJournal(LockedDatabase database, HookRun hooks, string program)
 {
     /// <summary>Files the rows in the journal. No such table is created, and the application's own history is never read.</summary>
     public const string HistoryName = "dbwrap_command";
 
-    private readonly JournalEntry entry = database.Journal.Begin(JournalAction.Command, "", program) with
-    {
-        Outcome = JournalOutcome.Running,
-        Atomic = false,
-    };
+    private JournalEntry entry = null!;
     private bool isStored;
+    private bool isMarked = IsMarked(database.Connection, database.Survey);
 
-    /// <param name="run">Gives null if it succeeds, and otherwise what it came to.</param>
-    internal string? Record(Func<string?> run)
+    /// <summary>Stands for the row that says that steps are owed, for as long as there is no journal.</summary>
+    internal static bool IsMarked(IConnection connection, Survey survey) =>
+        survey.State.Tables is { Journal.Exists: false, Doubt: null } && connection.Read(Mark(survey).Find).Count > 0;
+
+    /// <param name="run">Gives null if it succeeds.</param>
+    internal void Record(Func<WrapperException?> run)
     {
         using var cleanup = database.Context.DelayExit(TimeSpan.FromSeconds(5));
+        entry = database.Journal.Begin(JournalAction.Command, "", program) with { Outcome = JournalOutcome.Running, Atomic = false };
+        if (hooks.HasWorkAfterwards && !isMarked && database.Survey.Owed.Count == 0)
+        {
+            Owe();
+        }
 
         // The journal is not created yet, since some migrators refuse a first run on a schema that holds any table. Nor is it
         // written through a pooler, where a commit lets go of the lock.
-        if (database.Survey.State.Tables.Journal.Exists && !database.Connection.IsPooled)
+        if (database.HasJournal && !database.Connection.IsPooled)
         {
             Store(entry);
         }
@@ -30,13 +37,54 @@ public sealed class CommandJournal(LockedDatabase database, string program)
         try
         {
             var failure = run();
-            End(failure is null ? JournalOutcome.Succeeded : JournalOutcome.Failed, failure);
-            return failure;
+            End(failure is null ? JournalOutcome.Succeeded : JournalOutcome.Failed, failure?.Message);
+            if (failure is not null)
+            {
+                throw new WrapperException(
+                    failure.Code,
+                    failure.Message,
+                    "The application was not started. Fix the migration and deploy again."
+                );
+            }
         }
         catch (OperationCanceledException)
         {
             End(JournalOutcome.Interrupted, "Stopped by a signal");
             throw;
+        }
+    }
+
+    /// <summary>Once the migrator has had its first run, the journal takes over from the mark.</summary>
+    internal void Open()
+    {
+        hooks.MayCreateJournal = true;
+        if (isMarked || hooks.Unwritten.Count > 0)
+        {
+            database.PrepareTables(
+                withHistory: false,
+                [.. hooks.Unwritten, .. isMarked ? [Mark(database.Survey).Clear, hooks.Owe("")] : (Query[])[]]
+            );
+            hooks.Unwritten.Clear();
+            isMarked = false;
+        }
+    }
+
+    private static (Query Set, Query Clear, Query Find) Mark(Survey survey)
+    {
+        var beside = survey.State.Tables.Journal;
+        return beside.Engine.State.Mark(new TableLocation(beside.Engine, beside.Database, beside.Schema, "dbwrap_owed", []));
+    }
+
+    private void Owe()
+    {
+        isMarked = !database.HasJournal;
+        if (isMarked)
+        {
+            database.Write([.. database.Connection.PrepareSchema(database.HistoryLocation), Mark(database.Survey).Set]);
+        }
+        else
+        {
+            database.PrepareTables(withHistory: false, hooks.Owe(""));
         }
     }
 
@@ -63,6 +111,7 @@ public sealed class CommandJournal(LockedDatabase database, string program)
             var killed = database.Survey.Journal.Where(earlier =>
                 earlier is { Action: JournalAction.Command, Outcome: JournalOutcome.Running }
             );
+            Open();
             database.PrepareTables(withHistory: false, [.. killed.Select(database.Journal.Settle), database.Journal.Insert(next)]);
             isStored = true;
         }

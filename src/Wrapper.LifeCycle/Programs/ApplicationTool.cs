@@ -10,69 +10,55 @@ namespace Wrapper.LifeCycle.Programs;
 public sealed class ApplicationTool
 {
     private readonly string flag;
-    private readonly IReadOnlyList<string> command;
+    private readonly HelperProgram program;
+    private readonly TimeSpan timeout;
 
     /// <param name="origin">The setting that named it.</param>
     /// <exception cref="CannotStartException">It is missing or cannot be executed.</exception>
-    public ApplicationTool(string flag, IReadOnlyList<string> command, string origin)
+    public ApplicationTool(string flag, HelperProgram program, string origin, TimeSpan timeout)
     {
-        (this.flag, this.command, var program) = (flag, command, command[0]);
-        if (!HelperProgram.Exists(program))
+        (this.flag, this.program, this.timeout, var first) = (flag, program, timeout, program.Command[0]);
+        if (!HelperProgram.Exists(first))
         {
-            var exists = program.Contains('/', StringComparison.Ordinal) && Path.Exists(program);
+            var exists = first.Contains('/', StringComparison.Ordinal) && Path.Exists(first);
             var (problem, nextStep) =
-                exists ? ($"{program} cannot be executed", "Check its mode and its first line.")
-                : program.Any("= ".Contains)
-                    ? ("its first word is no program", "Take off the extra quotes, or put `env` before NAME=VALUE.")
-                : ($"{program} was not found", "Check the spelling and PATH, or give the program's full path.");
+                exists ? ($"{first} cannot be executed", "Check its mode and its first line.")
+                : first.Any("= ".Contains) ? ("its first word is no program", "Take off the extra quotes, or put `env` before NAME=VALUE.")
+                : ($"{first} was not found", "Check the spelling and PATH, or give the program's full path.");
             throw new CannotStartException(notFound: !exists, $"{origin}: {problem}.", nextStep);
         }
     }
 
-    public string Name => Path.GetFileName(command[0]);
+    public string Name => Path.GetFileName(program.Command[0]);
 
-    /// <returns>Null if it exits 0, and otherwise what it came to.</returns>
-    internal string? Run(IDatabase database, RunContext context, IConnection? held, LogEventLevel level)
+    /// <returns>Null if it exits 0.</returns>
+    internal WrapperException? Migrate(RunContext context, IConnection held)
     {
-        var output = new ProgramOutput(context, Name, level);
-        var variables = new Dictionary<string, string?>();
-        if (database.Url is { } url)
+        var output = new ProgramOutput(context, Name);
+        return RunningProgram.Run(program, output, context, held, timeout) switch
         {
-            // As it was written: only the application knows which spelling its tools read.
-            variables["DATABASE_URL"] = url;
-        }
-
-        using var running = new RunningProgram(
-            new HelperProgram(command)
-            {
-                Variables = variables,
-                OnOutput = output.Add,
-                OnError = output.Add,
-            },
-            context,
-            held
-        );
-        var exitCode = running.WaitForExit();
-        return exitCode == 0 ? null : output.Explain($"{flag} ({Name}) {RunningProgram.Describe(exitCode)}");
+            0 => null,
+            null => TimeLimit.Exceeded($"{flag} ({Name})", timeout),
+            { } code => new WrapperException(ExitCode.Failed, Explain(output, code)),
+        };
     }
 
     /// <summary>Runs it as a check, which is quiet and must not hang.</summary>
-    internal string? Ask(IDatabase database, RunContext context, IConnection? held, TimeSpan timeout)
+    /// <returns>Null if it exits 0, and otherwise what it came to.</returns>
+    internal string? Ask(RunContext context, IConnection? held)
     {
-        using var limit = CancellationTokenSource.CreateLinkedTokenSource(context.Stop);
-        limit.CancelAfter(timeout == TimeSpan.Zero ? Timeout.InfiniteTimeSpan : timeout);
-
-        try
+        var output = new ProgramOutput(context, Name, LogEventLevel.Debug);
+        return RunningProgram.Run(program, output, context, held, timeout) switch
         {
-            return Run(database, context with { Stop = limit.Token }, held, LogEventLevel.Debug);
-        }
-        catch (OperationCanceledException) when (!context.Stop.IsCancellationRequested)
-        {
-            throw new WrapperException(
+            0 => null,
+            null => throw new WrapperException(
                 ExitCode.TimedOut,
                 $"Timed out after {Wording.Duration(timeout)} waiting for {flag} ({Name}) to exit.",
                 "Run it by hand to see what it waits for, or raise --schema-timeout."
-            );
-        }
+            ),
+            { } code => Explain(output, code),
+        };
     }
+
+    private string Explain(ProgramOutput output, int code) => output.Explain($"{flag} ({Name}) {RunningProgram.Describe(code)}");
 }

@@ -6,7 +6,8 @@ using Wrapper.Processes.Starting;
 namespace Wrapper.LifeCycle.Programs;
 
 /// <summary>Runs a migration that is an executable file. Nothing can roll it back, so the journal knows of it before it starts.</summary>
-public sealed class ExecutableRunner : IProgramRunner
+/// <param name="account">Null for dbwrap's own user.</param>
+public sealed class ExecutableRunner(Account? account) : IProgramRunner
 {
     /// <summary>The journal's <c>detail</c> until the program has exited by itself.</summary>
     private const string InDoubt = "started";
@@ -55,6 +56,7 @@ public sealed class ExecutableRunner : IProgramRunner
         var program = new HelperProgram([Path.GetFullPath(path)])
         {
             Variables = database.Connection.Database.HelperEnvironment,
+            Account = account,
             OnOutput = output.Add,
             OnError = output.Add,
         };

@@ -33,6 +33,24 @@ internal sealed class RunningProgram : IDisposable
         thread.Start();
     }
 
+    /// <summary>Runs a program to its end, and logs what it prints.</summary>
+    /// <param name="limit">Zero is for ever.</param>
+    /// <returns>Its exit code, or null if it was stopped at the limit.</returns>
+    public static int? Run(HelperProgram program, ProgramOutput output, RunContext context, IConnection? held, TimeSpan limit)
+    {
+        using var timer = new TimeLimit(context, limit);
+        timer.Start();
+        try
+        {
+            using var running = new RunningProgram(program with { OnOutput = output.Add, OnError = output.Add }, timer.Context, held);
+            return running.WaitForExit();
+        }
+        catch (OperationCanceledException) when (timer.HasRunOut)
+        {
+            return null;
+        }
+    }
+
     /// <summary>A program's own code above 128 cannot be told from a signal, and a shell passes on its child's in the same way.</summary>
     public static bool MeansKilled(int exitCode) => exitCode is > 128 and <= 128 + 64;
 

@@ -1,12 +1,13 @@
+using Wrapper.LifeCycle.Steps;
 using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Waiting;
+using Wrapper.Processes.Starting;
 
 namespace Wrapper.LifeCycle.Proving;
 
 /// <summary>What this process has to see in one database. As it is, it asks only that the database answers.</summary>
 public class Duty(MigrationLock migrationLock, WaitOptions wait)
 {
-    private bool hasWorked;
 
     public Connector Connector => migrationLock.Connector;
 
@@ -16,7 +17,19 @@ public class Duty(MigrationLock migrationLock, WaitOptions wait)
 
     public DriftGate? Drift { get; set; }
 
+    /// <summary>The user of the programs that migrate, where it is not dbwrap's own.</summary>
+    public Account? MigrateUser { get; set; }
+
+    /// <summary>Conditions of this role that only the moment can answer, and the duty that takes its place if they are unmet.</summary>
+    public (Conditions When, Func<string, Duty> Otherwise)? Proviso { get; set; }
+
+    internal bool HasWorked { get; private set; }
+
     protected WaitOptions Wait => wait;
+
+    /// <summary>A condition's program may ask the database, so that is waited for first.</summary>
+    internal Duty Choose() =>
+        Proviso is var (when, otherwise) && Connector.Read(_ => true) && when.Ask(Context) is { } objection ? otherwise(objection) : this;
 
     /// <summary>Reads through the application's own URL.</summary>
     internal virtual Sighting Look(Lookout lookout) => lookout.Look(_ => Sighting.Met);
@@ -27,9 +40,9 @@ public class Duty(MigrationLock migrationLock, WaitOptions wait)
     /// <summary>Migrates or waits, until a look finds nothing missing.</summary>
     internal Sighting Fulfil(Sighting sighting, Lookout lookout)
     {
-        if (sighting.HasWork && !hasWorked)
+        if (sighting.HasWork && !HasWorked)
         {
-            hasWorked = true;
+            HasWorked = true;
             Migrate(TakeForWriting(lookout));
             sighting = Look(lookout);
         }

@@ -1,19 +1,21 @@
 using Serilog.Events;
 using Wrapper.Processes;
+using Wrapper.Processes.Starting;
 
 namespace Wrapper.LifeCycle.Python;
 
 /// <summary>Finds, once, a Python that starts and has the database's driver.</summary>
 /// <param name="chosen">The user's command, if there is one.</param>
 /// <param name="origin">The setting that it came from.</param>
-public sealed class Interpreter(IReadOnlyList<string>? chosen, string? origin)
+/// <param name="account">Null for dbwrap's own user.</param>
+public sealed class Interpreter(IReadOnlyList<string>? chosen, string? origin, Account? account)
 {
-    private IReadOnlyList<string>? found;
+    private HelperProgram? found;
 
     /// <param name="path">The migration that needs it.</param>
-    internal IReadOnlyList<string> Find(IDatabase database, RunContext context, string path) => found ??= Search(database, context, path);
+    internal HelperProgram Find(IDatabase database, RunContext context, string path) => found ??= Search(database, context, path);
 
-    private static string? FindFault(IReadOnlyList<string> command, IDatabase database, RunContext context)
+    private static string? FindFault(HelperProgram command, IDatabase database, RunContext context)
     {
         try
         {
@@ -27,7 +29,7 @@ public sealed class Interpreter(IReadOnlyList<string>? chosen, string? origin)
         }
     }
 
-    private IReadOnlyList<string> Search(IDatabase database, RunContext context, string path)
+    private HelperProgram Search(IDatabase database, RunContext context, string path)
     {
         IReadOnlyList<string>[] candidates = chosen is null
             ?
@@ -39,9 +41,10 @@ public sealed class Interpreter(IReadOnlyList<string>? chosen, string? origin)
         string? firstFault = null;
         foreach (var command in candidates.Where(command => HelperProgram.Exists(command[0])))
         {
-            if (FindFault(command, database, context) is not { } fault)
+            var program = new HelperProgram(command) { Account = account };
+            if (FindFault(program, database, context) is not { } fault)
             {
-                return command;
+                return program;
             }
 
             firstFault ??= $"{path} cannot run with {command[0]}: {fault}";

@@ -25,7 +25,7 @@ internal sealed class PythonHost : IDisposable
     private bool hasStarted;
     private bool isIdle;
 
-    public PythonHost(IReadOnlyList<string> interpreter, IDatabase database, RunContext context, ProgramOutput output, IConnection? held)
+    public PythonHost(HelperProgram interpreter, IDatabase database, RunContext context, ProgramOutput output, IConnection? held)
     {
         (this.output, secrets) = (output, context.Secrets);
         var start = Resource(this, Start);
@@ -44,8 +44,9 @@ internal sealed class PythonHost : IDisposable
         variables["PYTHONDONTWRITEBYTECODE"] = "1";
         variables["PYTHONIOENCODING"] = "utf-8:backslashreplace";
         program = new RunningProgram(
-            new HelperProgram([.. interpreter, "-B", "-u", "-c", bootstrap])
+            interpreter with
             {
+                Command = [.. interpreter.Command, "-B", "-u", "-c", bootstrap],
                 Variables = variables,
                 Input = input.Reader.AsStream(),
                 OnOutput = Receive,

@@ -17,7 +17,7 @@ public sealed class HookRun(LockedDatabase database, LockedSteps steps, TimeSpan
     private readonly List<JournalEntry> debts = [.. database.Survey.Owed];
 
     /// <summary>Off until an application's own migrator has had its first run, which may need a schema without tables.</summary>
-    public bool MayCreateJournal { get; init; } = true;
+    public bool MayCreateJournal { get; set; } = true;
 
     /// <summary>The rows that could not be written for that reason.</summary>
     public List<Query> Unwritten { get; } = [];

@@ -11,6 +11,10 @@ public sealed record Hook(string Point, string Name, Func<LockedDatabase, bool> 
 {
     /// <summary>Set if it is to succeed only once in a database. The journal knows it by this.</summary>
     public string? OnceKey { get; init; }
+
+    public bool HasSucceeded(Survey survey) =>
+        OnceKey is not null
+        && survey.Journal.Any(entry => (entry.Action, entry.Detail, entry.Outcome) == (Point, OnceKey, JournalOutcome.Succeeded));
 }
 
 /// <summary>A user's steps under one database's lock, and which of them this process has behind it.</summary>
@@ -19,15 +23,11 @@ public sealed class LockedSteps(params IReadOnlyList<Hook> all)
     private readonly HashSet<Hook> taken = [];
 
     public IEnumerable<Hook> Due(string point, Survey survey) =>
-        all.Where(hook => hook.Point == point && !taken.Contains(hook) && !HasSucceeded(hook, survey));
+        all.Where(hook => hook.Point == point && !taken.Contains(hook) && !hook.HasSucceeded(survey));
 
     /// <summary>What a migrator has to take the lock for, although no migration is pending.</summary>
     public IEnumerable<string> Outstanding(Survey survey) =>
         Due(JournalAction.Seed, survey).Select(hook => $"the step {hook.Name}").Concat(survey.Owed.Take(1).Select(debt => debt.Name));
 
     internal void MarkTaken(Hook hook) => taken.Add(hook);
-
-    private static bool HasSucceeded(Hook hook, Survey survey) =>
-        hook.OnceKey is { } key
-        && survey.Journal.Any(entry => (entry.Action, entry.Detail, entry.Outcome) == (hook.Point, key, JournalOutcome.Succeeded));
 }

@@ -20,6 +20,9 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
     /// <summary>Null where the plan reverts, and so neither runs steps nor makes up for those that are owed.</summary>
     public LockedSteps? Steps { get; init; } = new();
 
+    /// <summary>For each migration. Zero is for ever.</summary>
+    public TimeSpan Timeout { get; init; }
+
     /// <summary>Null on a database that is known to be new.</summary>
     public RerunCheck? Reruns { get; init; }
 
@@ -63,7 +66,24 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
     public IReadOnlyList<Step> Run(Plan plan, Action<LockedDatabase, IReadOnlyList<Step>>? admit = null, IConnection? open = null)
     {
         var (done, hasBegun) = (new List<Step>(), false);
-        Lock.Hold(Apply, MaxLostConnections, open, connection => Reader.Survey(connection) is var survey && IsNeeded(survey, plan(survey)));
+        using var limit = new TimeLimit(Context, Timeout);
+        if (Timeout != TimeSpan.Zero)
+        {
+            // A connection obeys the token with which it was opened.
+            open?.Dispose();
+            open = null;
+        }
+
+        try
+        {
+            var limited = Timeout == TimeSpan.Zero ? Lock : Lock with { Connector = Connector with { Context = limit.Context } };
+            limited.Hold(Apply, MaxLostConnections, open, other => Reader.Survey(other) is var survey && IsNeeded(survey, plan(survey)));
+        }
+        catch (Exception error) when (limit.HasRunOut && error is OperationCanceledException or DatabaseException)
+        {
+            throw limit.Exceeded("A migration");
+        }
+
         return done;
 
         void Apply(LockedDatabase database)
@@ -89,7 +109,7 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
             {
                 Context.Log.Write(hasBegun ? LogEventLevel.Debug : LogEventLevel.Information, "Running database migrations");
                 hasBegun = true;
-                new PlanRun(database, steps, Options, hooks, done.Add).Apply();
+                new PlanRun(database, steps, Options, hooks, limit, done.Add).Apply();
             }
 
             hooks?.Settle();

@@ -14,7 +14,14 @@ namespace Wrapper.Migrations.Applying;
 /// <summary>Takes the steps of a plan one after another, under the lock, and stops at the first failure.</summary>
 /// <param name="hooks">Null for a plan that reverts.</param>
 /// <param name="onDone">Is told of each step once a kill can no longer take it back.</param>
-internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps, ApplyOptions options, HookRun? hooks, Action<Step> onDone)
+internal sealed class PlanRun(
+    LockedDatabase database,
+    IReadOnlyList<Step> steps,
+    ApplyOptions options,
+    HookRun? hooks,
+    TimeLimit limit,
+    Action<Step> onDone
+)
 {
     private const int ShownSqlLength = 2000;
     private static readonly TimeSpan RollbackTime = TimeSpan.FromSeconds(5);
@@ -58,6 +65,7 @@ internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps
         }
         catch (Exception error) when (error is not DatabaseException { IsTransient: true })
         {
+            limit.Pause();
             KeepWhatSucceeded(install, failed: !context.Stop.IsCancellationRequested);
             throw;
         }
@@ -83,7 +91,15 @@ internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps
                 body is SqlBody { Source: var sql } ? sql.Opening(ShownSqlLength) : null
             );
             RunCallbacks(callbacks.BeforeEach, keepSession: true);
+            limit.Start();
             Run(attempt, body);
+            limit.Pause();
+        }
+        catch (Exception) when (limit.HasRunOut)
+        {
+            var exceeded = limit.Exceeded(step.Migration.Path);
+            RecordFailure(attempt, JournalOutcome.Failed, exceeded.Message);
+            throw new WrapperException(exceeded.Code, exceeded.Message, Aftermath(attempt));
         }
         catch (DatabaseException error) when (error.IsTransient && !context.Stop.IsCancellationRequested)
         {
@@ -134,7 +150,8 @@ internal sealed class PlanRun(LockedDatabase database, IReadOnlyList<Step> steps
             null => "The migration was rolled back, and nothing after it was run.",
             0 => "The migration is not atomic, so part of it may have taken effect. Nothing after it was run.",
             var done =>
-                $"The migration is not atomic: its first {Wording.Count(done.Value, "statement")} stayed, and will not be run again.",
+                $"The migration is not atomic: its first {Wording.Count(done.Value, "statement")} stayed, and will not be run again. "
+                    + $"If you undo them, run `dbwrap resolve {attempt.Step.Migration.Version} --as pending`.",
         };
 
     private void RunCallbacks(IReadOnlyList<SqlBody> bodies, bool keepSession)

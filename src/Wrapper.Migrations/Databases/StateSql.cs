@@ -18,6 +18,9 @@ public abstract class StateSql
     /// <param name="schema">Null for all of them.</param>
     public abstract Query Tables(string? schema);
 
+    /// <summary>A yes or no that can be kept in a schema which migration tools still take for empty.</summary>
+    public abstract (Query Set, Query Clear, Query Find) Mark(TableLocation name);
+
     /// <summary>Creates a table as its own tool does on this engine.</summary>
     /// <param name="owner">The name of a format, or of the journal.</param>
     public abstract IReadOnlyList<Query> Create(string owner, TableLocation table);

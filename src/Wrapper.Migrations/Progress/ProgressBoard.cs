@@ -11,6 +11,7 @@ public enum Phase
     CheckingDrift,
     Migrating,
     MigratingData,
+    Preparing,
 }
 
 /// <summary>What dbwrap is doing now.</summary>

@@ -40,6 +40,9 @@ public sealed class Redaction
     /// </param>
     public void Add(string? secret) => Add(secret ?? "", WrittenSecrets.Mask);
 
+    /// <summary>One that the user has called a secret, and that is masked even if it is a plain word.</summary>
+    public void AddDeclared(string? secret) => Add(secret ?? "", WrittenSecrets.Mask, isDeclared: true);
+
     /// <summary>A value that a format puts into SQL. If it may be a secret, its name is shown in its place.</summary>
     /// <param name="before">The line up to the place where it goes. Outside a string it is a table's name or the like.</param>
     public void AddSubstituted(string name, string value, ReadOnlySpan<byte> before)
@@ -59,12 +62,16 @@ public sealed class Redaction
 
     public string Apply(string text) => WrittenSecrets.Hide(secrets.Aggregate(text, (masked, secret) => secret.HideIn(masked)));
 
-    private void Add(string secret, string shown)
+    private void Add(string secret, string shown, bool isDeclared = false)
     {
         // Output is logged line by line, so each line of a key counts by itself.
         foreach (var line in secret.Split('\n', StringSplitOptions.TrimEntries))
         {
-            if (line.Length >= 6 && !(line.Length <= 10 && line.All(char.IsAsciiLetterLower)))
+            if (
+                isDeclared
+                    ? line.Length >= ShortestPiece - 1
+                    : line.Length >= 6 && !(line.Length <= 10 && line.All(char.IsAsciiLetterLower))
+            )
             {
                 Keep(line, shown);
                 Keep(Uri.EscapeDataString(line), shown);

@@ -1,10 +1,12 @@
+using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Unicode;
+using Microsoft.Win32.SafeHandles;
 
 namespace Wrapper.Migrations.Sql;
 
 /// <summary>The one place where files that people edit become text: migrations, dbwrap.toml and secrets.</summary>
-public static class TextFile
+public static partial class TextFile
 {
     public const long MaxBytes = 1L << 30;
 
@@ -14,7 +16,12 @@ public static class TextFile
     {
         try
         {
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+            // A setting may come through a pipe, as from a shell's <(…). A migration is read more than once.
+            using var file = new FileStream(onError == ExitCode.Usage ? Open(path) : OpenPlain(path), FileAccess.Read, bufferSize: 0);
+            if (onError != ExitCode.Usage && !file.CanSeek)
+            {
+                throw new IOException("it is a pipe, and not a file");
+            }
             var length = file.CanSeek ? file.Length : 0;
             if (length > MaxBytes)
             {
@@ -38,12 +45,22 @@ public static class TextFile
             var reason = error switch
             {
                 FileNotFoundException or DirectoryNotFoundException => "it does not exist, or is a link to nothing",
-                UnauthorizedAccessException => Directory.Exists(path) ? "it is a folder" : "permission denied",
+                _ when Directory.Exists(path) => "it is a folder",
+                UnauthorizedAccessException => "permission denied",
                 ArgumentException => "the path is empty",
                 _ => error.Message,
             };
             throw new WrapperException(onError, $"Cannot read {path}: {reason}.", "Check the path and its permissions.");
         }
+    }
+
+    /// <summary>Does not wait for a writer, as .NET's own open does on a pipe.</summary>
+    public static SafeFileHandle OpenPlain(string path)
+    {
+        const int WithoutWaitingOrInheriting = 0x800 | 0x80000;
+
+        // .NET says better why it failed.
+        return open(path, WithoutWaitingOrInheriting) is >= 0 and var descriptor ? new(descriptor, ownsHandle: true) : Open(path);
     }
 
     /// <summary>UTF-8, or whatever a byte-order mark declares. Anything else is refused, never guessed.</summary>
@@ -80,6 +97,11 @@ public static class TextFile
 
         return text;
     }
+
+    private static SafeFileHandle Open(string path) => File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete);
+
+    [LibraryImport("libc", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int open(string path, int flags);
 
     /// <summary>An invalid unit becomes a byte that is invalid in UTF-8 too, so that one check reports the line for all.</summary>
     private static byte[] Transcode(byte[] raw, int markLength, Encoding strict)

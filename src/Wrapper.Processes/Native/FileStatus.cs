@@ -14,6 +14,9 @@ internal readonly unsafe struct FileStatus
     [FieldOffset(20)]
     public readonly uint Owner;
 
+    [FieldOffset(24)]
+    public readonly uint Group;
+
     [FieldOffset(28)]
     public readonly ushort Mode;
 
@@ -38,6 +41,9 @@ internal readonly unsafe struct FileStatus
     public static FileStatus? Of(byte[] path, bool followLinks) => Read(Libc.AT_FDCWD, path, followLinks ? 0 : Libc.AT_SYMLINK_NOFOLLOW);
 
     public static FileStatus? Of(int descriptor) => Read(descriptor, [], Libc.AT_EMPTY_PATH);
+
+    /// <summary>Of an entry in an open folder, and not of what it may link to.</summary>
+    public static FileStatus? In(int folder, byte[] name) => Read(folder, name, Libc.AT_SYMLINK_NOFOLLOW);
 
     private static FileStatus? Read(int at, byte[] path, int flags)
     {

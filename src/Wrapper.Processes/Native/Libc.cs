@@ -16,7 +16,8 @@ internal static unsafe partial class Libc
         O_RDWR = 2,
         O_NOCTTY = 0x100,
         O_NONBLOCK = 0x800,
-        O_CLOEXEC = 0x80000;
+        O_CLOEXEC = 0x80000,
+        O_PATH = 0x200000;
     public const int F_SETFD = 2,
         FD_CLOEXEC = 1;
     public const int AT_FDCWD = -100,
@@ -34,6 +35,9 @@ internal static unsafe partial class Libc
 
     private const string Library = "libc";
 
+    /// <summary>The one flag here that differs between the two.</summary>
+    public static int O_NOFOLLOW => RuntimeInformation.ProcessArchitecture == Architecture.Arm64 ? 0x8000 : 0x20000;
+
     public static int Errno => Marshal.GetLastPInvokeError();
 
     public static string Explain(int errno) => Marshal.GetPInvokeErrorMessage(errno);
@@ -50,6 +54,33 @@ internal static unsafe partial class Libc
 
     [LibraryImport(Library, SetLastError = true)]
     public static partial int open(byte* path, int flags);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int openat(int folder, byte* path, int flags);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial nint getdents64(int folder, byte* entries, nint count);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int fchownat(int at, byte* path, uint user, uint group, int flags);
+
+    [LibraryImport(Library)]
+    public static partial void fchmod(int descriptor, uint mode);
+
+    [LibraryImport(Library)]
+    public static partial int fstatfs(int descriptor, long* status);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int chdir(byte* path);
+
+    [LibraryImport(Library)]
+    public static partial uint umask(uint mask);
+
+    [LibraryImport(Library)]
+    public static partial int setenv(byte* name, byte* value, int overwrite);
+
+    [LibraryImport(Library)]
+    public static partial int unsetenv(byte* name);
 
     [LibraryImport(Library, SetLastError = true)]
     public static partial nint read(int descriptor, byte* bytes, nint count);

@@ -10,7 +10,8 @@ internal static unsafe partial class Startup
     /// <summary>The whole command line, from the program's name on.</summary>
     public static byte[][] Arguments => CString.ReadList(dbwrap_startup()->Arguments);
 
-    public static byte[][] Variables => CString.ReadList(dbwrap_startup()->Environment);
+    /// <summary>The C library's, so with what the settings have changed.</summary>
+    public static byte[][] Variables => CString.ReadList(*dbwrap_startup()->Environment);
 
     [LibraryImport("dbwrap_startup")]
     private static partial Record* dbwrap_startup();
@@ -21,6 +22,6 @@ internal static unsafe partial class Startup
         public readonly ulong Ignored;
         public readonly ulong Blocked;
         public readonly byte** Arguments;
-        public readonly byte** Environment;
+        public readonly byte*** Environment;
     }
 }

@@ -15,7 +15,7 @@ struct startup {
     uint64_t ignored;
     uint64_t blocked;
     char **arguments;
-    char **environment;
+    char ***environment;
 };
 
 static struct startup startup;
@@ -51,10 +51,10 @@ __attribute__((constructor)) static void ignore_openssl_configuration(void) {
     OPENSSL_init_crypto(no_load_config | no_atexit, NULL);
 }
 
-__attribute__((constructor)) static void record_startup(int count, char **arguments, char **environment) {
+__attribute__((constructor)) static void record_startup(int count, char **arguments) {
     (void)count;
     startup.arguments = arguments;
-    startup.environment = environment;
+    startup.environment = &environ;
 
     // Every later thread inherits the block, so a stop signal stays pending until StopSignals sees it, even in PID 1.
     uint64_t stops = BIT(SIGTERM) | BIT(SIGINT) | BIT(SIGQUIT);

@@ -9,6 +9,10 @@ public sealed unsafe record Account(string Name, uint User, uint Group, uint[] G
 
     private bool IsCurrent => Libc.geteuid() == User && Libc.getegid() == Group;
 
+    /// <summary>Where the platform has switched to this user and chosen the groups, as OpenShift does, they stay.</summary>
+    internal Account AsPlatformHasIt() =>
+        User != 0 && Libc.geteuid() == User ? this with { Group = Libc.getegid(), Groups = CurrentGroups() } : this;
+
     /// <summary>Does something with this user's rights to files, and then takes the process's own back.</summary>
     /// <exception cref="UnauthorizedAccessException">This process may not change its user.</exception>
     public void Impersonate(Action action)
@@ -40,7 +44,11 @@ public sealed unsafe record Account(string Name, uint User, uint Group, uint[] G
     }
 
     /// <summary>Becomes this user for good.</summary>
-    internal void Become() => Switch(User, Group);
+    internal void Become()
+    {
+        OpenPipes();
+        Switch(User, Group);
+    }
 
     internal Variables Apply(Variables variables)
     {
@@ -77,6 +85,22 @@ public sealed unsafe record Account(string Name, uint User, uint Group, uint[] G
         writer.Write(account.Groups.Length);
         writer.Write(account.Home);
         Array.ForEach(account.Groups, writer.Write);
+    }
+
+    /// <summary>
+    /// Opening /dev/stdout opens the pipe anew, which only its maker may. A pipe without a name is out of any other process's reach.
+    /// </summary>
+    private static void OpenPipes()
+    {
+        const long NamelessPipes = 0x50495045;
+        var system = stackalloc long[16];
+        for (var descriptor = 0; descriptor <= 2; descriptor++)
+        {
+            if (Libc.fstatfs(descriptor, system) == 0 && system[0] == NamelessPipes)
+            {
+                Libc.fchmod(descriptor, 0b110_110_110);
+            }
+        }
     }
 
     /// <summary>What this process gets when its parent dies. Any change of user clears it.</summary>

@@ -6,7 +6,10 @@ namespace Wrapper.Processes.Starting;
 public static class Accounts
 {
     /// <exception cref="FormatException">There is no such user or group.</exception>
-    public static Account Find(string userAndGroup) => Find(userAndGroup, ReadLines("/etc/passwd"), ReadLines("/etc/group"));
+    public static Account Find(string userAndGroup) =>
+        Find(userAndGroup, ReadLines("/etc/passwd"), ReadLines("/etc/group")) is var account && userAndGroup.Contains(':')
+            ? account
+            : account.AsPlatformHasIt();
 
     internal static Account Find(string userAndGroup, string[] passwdLines, string[] groupLines)
     {

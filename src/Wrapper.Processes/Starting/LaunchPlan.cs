@@ -22,6 +22,9 @@ internal sealed record LaunchPlan(SignalState Signals, Account? Account)
     /// <summary>A pipe to the parent. The exec closes it; a byte in it means that there was no exec.</summary>
     public int Report { get; init; } = None;
 
+    /// <summary>Set for a program beside the application, which gets no input: the folder in which it runs.</summary>
+    public string OwnFolder { get; init; } = "";
+
     public static LaunchPlan Read(BinaryReader reader) =>
         new(new(reader.ReadUInt64(), reader.ReadUInt64()), reader.ReadOptional(Account.Read))
         {
@@ -31,6 +34,7 @@ internal sealed record LaunchPlan(SignalState Signals, Account? Account)
             KeepsSockets = reader.ReadBoolean(),
             Output = reader.ReadInt32(),
             Report = reader.ReadInt32(),
+            OwnFolder = reader.ReadString(),
         };
 
     public void Write(BinaryWriter writer)
@@ -44,5 +48,6 @@ internal sealed record LaunchPlan(SignalState Signals, Account? Account)
         writer.Write(KeepsSockets);
         writer.Write(Output);
         writer.Write(Report);
+        writer.Write(OwnFolder);
     }
 }

@@ -77,6 +77,11 @@ public static unsafe class Launcher
             Libc.close(plan.Output);
         }
 
+        if (plan.OwnFolder != "")
+        {
+            StandAside(plan.OwnFolder);
+        }
+
         if (plan.TakesTerminal)
         {
             Terminal.Open()?.GiveTo(Environment.ProcessId);
@@ -92,6 +97,28 @@ public static unsafe class Launcher
 
         var variables = PassSockets(plan, Variables.Inherited.Without([Self.PlanVariable, .. Variables.OfNotification]));
         return plan.Account?.Apply(variables) ?? variables;
+    }
+
+    private static void StandAside(string folder)
+    {
+        // An image may have no /dev/null.
+        var empty = stackalloc int[2];
+        if (Libc.pipe2(empty, Libc.O_CLOEXEC) == 0)
+        {
+            Libc.dup2(empty[0], 0);
+        }
+
+        fixed (byte* path = CString.Terminated(CString.Of(folder)))
+        {
+            if (Libc.chdir(path) != 0)
+            {
+                throw new CannotStartException(
+                    notFound: false,
+                    $"Cannot enter {folder}: {Libc.Explain(Libc.Errno)}.",
+                    "Check the step's dir."
+                );
+            }
+        }
     }
 
     private static Variables PassSockets(LaunchPlan plan, Variables variables)

@@ -40,14 +40,15 @@ public sealed class NewFiles
         return writable;
     }
 
-    public unsafe void GiveTo(Account account)
+    /// <param name="from">A user that they may have been given to before.</param>
+    public unsafe void GiveTo(Account account, Account? from = null)
     {
         foreach (var path in missing)
         {
             // Never through a link of either kind, which someone else could have put there meanwhile.
             if (
                 FileStatus.Of(path, followLinks: false) is ({ IsFolder: true } or { IsRegularFile: true, Links: 1 }) and var status
-                && status.Owner == Libc.geteuid()
+                && (status.Owner == Libc.geteuid() || status.Owner == from?.User)
             )
             {
                 fixed (byte* name = CString.Terminated(path))

@@ -62,25 +62,30 @@ public static unsafe class Self
         }
     }
 
-    internal static void WriteWords(this BinaryWriter writer, IReadOnlyList<string> words)
+    internal static void WriteList<T>(this BinaryWriter writer, IReadOnlyList<T> items, Action<T, BinaryWriter> write)
     {
-        writer.Write(words.Count);
-        foreach (var word in words)
+        writer.Write(items.Count);
+        foreach (var item in items)
         {
-            writer.Write(word);
+            write(item, writer);
         }
     }
 
-    internal static string[] ReadWords(this BinaryReader reader)
+    internal static T[] ReadList<T>(this BinaryReader reader, Func<BinaryReader, T> read)
     {
-        var words = new List<string>();
-        for (var count = reader.ReadInt32(); words.Count < count;)
+        var items = new List<T>();
+        for (var count = reader.ReadInt32(); items.Count < count;)
         {
-            words.Add(reader.ReadString());
+            items.Add(read(reader));
         }
 
-        return [.. words];
+        return [.. items];
     }
+
+    internal static void WriteWords(this BinaryWriter writer, IReadOnlyList<string> words) =>
+        writer.WriteList(words, (word, to) => to.Write(word));
+
+    internal static string[] ReadWords(this BinaryReader reader) => reader.ReadList(from => from.ReadString());
 
     internal static void WriteOptional<T>(this BinaryWriter writer, T? value, Action<T, BinaryWriter> write)
         where T : class

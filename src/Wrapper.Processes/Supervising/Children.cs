@@ -10,25 +10,32 @@ internal sealed class Children(SupervisorPlan plan, byte[][] command, Action<Eve
     private readonly ProcessTree tree = new(plan.Account?.User, log);
     private readonly Terminal? terminal = plan.IsForHelper ? null : Terminal.Open();
 
+    private readonly List<Escort> escorts = [.. plan.Companions.Select(companion => new Escort(companion, plan.Policy, log))];
+
+    // The groups that have had their stop signal.
+    private readonly List<int> told = [];
+
     // Each is 0 while there is no such child.
     private int main,
-        probe,
-        background;
+        probe;
     private int mainGroup;
-    private bool mainIsApplication,
-        groupWasStopped;
+    private bool mainIsApplication;
     private int probeOutput = LaunchPlan.None;
 
     public bool AreGone => tree.IsEmpty;
 
+    /// <summary>When the next companion is to be started.</summary>
+    public TimeSpan? WakeAt => escorts.Min(escort => escort.DueAt);
+
     public void StartGate()
     {
         mainIsApplication = false;
-        mainGroup = main = Start(plan.Gate!, Variables.Inherited);
+        mainGroup = main = Start(plan.Gate!);
     }
 
     public void StartApplication()
     {
+        told.Clear();
         var takesTerminal = terminal is { ShouldLend: true };
         var launch = new LaunchPlan(plan.Signals, plan.Account)
         {
@@ -54,7 +61,7 @@ internal sealed class Children(SupervisorPlan plan, byte[][] command, Action<Eve
 
         try
         {
-            probe = Start(plan.Probe!, Variables.Inherited, probeOutput);
+            probe = Start(plan.Probe!, probeOutput);
             Libc.fcntl(probeOutput, Libc.F_SETFD, Libc.FD_CLOEXEC);
         }
         catch (CannotStartException)
@@ -64,8 +71,17 @@ internal sealed class Children(SupervisorPlan plan, byte[][] command, Action<Eve
         }
     }
 
-    /// <summary>The terminal is the application's, so no live progress line is drawn on it.</summary>
-    public void StartBackground() => background = plan.Background is { } work ? Start(work, Variables.Inherited.With("TERM", "dumb")) : 0;
+    public void KeepCompanions(Stage stage, TimeSpan now)
+    {
+        foreach (var escort in escorts)
+        {
+            escort.Follow(stage, now);
+            if (escort.DueAt <= now)
+            {
+                Start(escort, now);
+            }
+        }
+    }
 
     public void Forward(Signal signal)
     {
@@ -82,16 +98,21 @@ internal sealed class Children(SupervisorPlan plan, byte[][] command, Action<Eve
     /// <summary>An application stops its workers in its own order. A helper is often a script, which would wait for its command.</summary>
     public void Stop(Signal signal)
     {
-        groupWasStopped = plan.IsForHelper;
-        tree.SendAndWake(groupWasStopped ? -main : main, signal);
-        tree.SendAndWake(background, Signal.Terminate);
+        tree.SendAndWake(plan.IsForHelper ? -main : main, signal);
+        told.AddRange(plan.IsForHelper ? [main] : []);
+        foreach (var escort in escorts.Where(escort => escort.IsRunning))
+        {
+            tree.SendAndWake(-escort.Group, Signal.Terminate);
+            told.Add(escort.Group);
+        }
     }
 
     public void SignalAll(Signal signal)
     {
         if (!AreGone)
         {
-            tree.Send(signal, mainGroup, toldGroup: groupWasStopped && signal != Signal.Kill ? mainGroup : null);
+            int[] groups = [mainGroup, .. escorts.Where(escort => escort.IsRunning).Select(escort => escort.Group)];
+            tree.Send(signal, groups, toldGroups: signal == Signal.Kill ? [] : told);
         }
     }
 
@@ -99,14 +120,14 @@ internal sealed class Children(SupervisorPlan plan, byte[][] command, Action<Eve
 
     public void TakeTerminalBack() => terminal?.TakeBack();
 
-    public void Reap()
+    public void Reap(TimeSpan now)
     {
         while (tree.Reap() is var (id, status))
         {
             var (signal, code) = ((Signal)(status & 0x7f), (status >> 8) & 0xff);
             if ((status & 0xff) != 0x7f)
             {
-                Ended(id, signal == 0 ? code : signal.ExitCode());
+                Ended(id, signal == 0 ? code : signal.ExitCode(), now);
             }
             else if (
                 id == main
@@ -119,7 +140,7 @@ internal sealed class Children(SupervisorPlan plan, byte[][] command, Action<Eve
         }
     }
 
-    private void Ended(int id, int code)
+    private void Ended(int id, int code, TimeSpan now)
     {
         if (id == main)
         {
@@ -133,10 +154,19 @@ internal sealed class Children(SupervisorPlan plan, byte[][] command, Action<Eve
             raise(new Event.Probed(code == 0 ? null : ReadProbeOutput() ?? $"the check ended with code {code}"));
             Libc.close(probeOutput);
         }
-        else if (id == background)
+        else if (escorts.Find(escort => escort.IsRunning && escort.Group == id) is { } escort)
         {
-            background = 0;
-            raise(new Event.BackgroundExited(code));
+            // What it has left would be in the way of its next start.
+            tree.SendAndWake(told.Contains(id) ? 0 : -id, Signal.Kill);
+            Ended(escort, code, now);
+        }
+    }
+
+    private void Ended(Escort escort, int code, TimeSpan now)
+    {
+        if (escort.Ended(code, now) is { } loss)
+        {
+            raise(loss);
         }
     }
 
@@ -149,16 +179,38 @@ internal sealed class Children(SupervisorPlan plan, byte[][] command, Action<Eve
             : text;
     }
 
-    private int Start(Errand errand, Variables variables, int output = LaunchPlan.None)
+    private int Start(Errand errand, int output = LaunchPlan.None) =>
+        Start(errand.Command, [errand.FlagsAssignment], Aside(isErrand: true) with { Output = output });
+
+    private void Start(Escort escort, TimeSpan now)
     {
-        // It logs from outside the terminal's foreground group, and must not be suspended for that.
-        // Nor must it end when a request for the application is sent to all processes of the service.
-        var launch = new LaunchPlan(new SignalState(Ignored: Signal.TerminalOutput.Bit() | SignalState.Requests, Blocked: 0), Account: null)
+        var companion = escort.Companion;
+        try
+        {
+            var launch = Aside(companion.IsErrand) with { Account = companion.Account, OwnFolder = companion.Folder };
+            escort.Started(Start(companion.Command, companion.Variables, launch), now);
+        }
+        catch (CannotStartException error)
+        {
+            log.Error("{Message}", error.Message);
+            escort.Started(0, now);
+            Ended(escort, error.ExitCode, now);
+        }
+    }
+
+    private static int Start(IReadOnlyList<string> words, IReadOnlyList<string> assignments, LaunchPlan launch)
+    {
+        var variables = assignments
+            .Select(text => text.Split('=', 2))
+            .Aggregate(Variables.Inherited, (all, one) => all.With(one[0], one[1]));
+        return Launcher.Spawn([.. words.Select(CString.Of)], variables, launch).Id;
+    }
+
+    // It logs from outside the terminal's foreground group, and must not be suspended for that.
+    // Nor must dbwrap's own work end when a request for the application is sent to all processes of the service.
+    private LaunchPlan Aside(bool isErrand) =>
+        new(new SignalState(Ignored: Signal.TerminalOutput.Bit() | (isErrand ? SignalState.Requests : 0), Blocked: 0), Account: null)
         {
             Sockets = plan.Sockets,
-            Output = output,
         };
-        byte[][] words = [CString.Of(Self.Path), .. Array.ConvertAll(errand.Name.Split(' '), CString.Of)];
-        return Launcher.Spawn(words, variables.With(Self.FlagsVariable, Self.Encode(writer => writer.WriteWords(errand.Flags))), launch).Id;
-    }
 }

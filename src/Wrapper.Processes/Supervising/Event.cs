@@ -21,7 +21,8 @@ internal abstract record Event
     /// <param name="Problem">Null if the application is healthy.</param>
     public sealed record Probed(string? Problem) : Event;
 
-    public sealed record BackgroundExited(int Code) : Event;
+    /// <summary>A program that has to run beside the application has ended for good.</summary>
+    public sealed record CompanionLost(string What) : Event;
 
     /// <summary>No process that the supervisor started, or that those started, exists any more.</summary>
     public sealed record NothingLeft : Event;
@@ -41,11 +42,9 @@ internal abstract record Effect
 
     public sealed record StartProbe : Effect;
 
-    public sealed record StartBackground : Effect;
-
     public sealed record Forward(Signal Signal) : Effect;
 
-    /// <summary>Sends the signal to the main process, and TERM to the background work.</summary>
+    /// <summary>Sends the signal to the main process, and TERM to its companions.</summary>
     public sealed record Stop(Signal Signal) : Effect;
 
     public sealed record SignalAll(Signal Signal) : Effect;

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Wrapper.Processes.Starting;
 
 namespace Wrapper.Processes.Supervising;
@@ -12,6 +13,8 @@ public enum Restart
 /// <summary>The rules by which the supervisor decides. A timeout of zero never runs out.</summary>
 public sealed record Policy
 {
+    public static readonly TimeSpan LongestBackoff = TimeSpan.FromSeconds(30);
+
     public TimeSpan StopTimeout { get; init; }
 
     public Restart Restart { get; init; }
@@ -28,6 +31,20 @@ public sealed record Policy
 
     /// <summary>Null if the application counts as started once it is executed.</summary>
     public HealthPolicy? Health { get; init; }
+
+    internal static string Seconds(TimeSpan time) => string.Create(CultureInfo.InvariantCulture, $"{time.TotalSeconds:0.###}s");
+
+    internal bool IsStable(TimeSpan run) => StableAfter > TimeSpan.Zero && run >= StableAfter;
+
+    internal TimeSpan DelayAfter(int restarts) =>
+        TimeSpan.FromSeconds(
+            Math.Min(
+                RestartDelay.TotalSeconds * Math.Pow(2, Math.Min(restarts, 30)),
+                Math.Max(LongestBackoff.TotalSeconds, RestartDelay.TotalSeconds)
+            )
+        );
+
+    internal string DescribeRestart(int restarts) => $"restart {restarts + 1} of {MaxRestarts} in {Seconds(DelayAfter(restarts))}";
 
     internal static Policy Read(BinaryReader reader) =>
         new()

@@ -56,19 +56,19 @@ internal sealed class ProcessTree
         return id > 0 ? (id, status) : null;
     }
 
-    /// <param name="group">Stands in for the tree where that cannot be read.</param>
-    /// <param name="toldGroup">A group that has had the signal already.</param>
-    public void Send(Signal signal, int group, int? toldGroup)
+    /// <param name="groups">Stand in for the tree where that cannot be read.</param>
+    /// <param name="toldGroups">Those that have had the signal already.</param>
+    public void Send(Signal signal, int[] groups, IReadOnlyList<int> toldGroups)
     {
         if (!IsVisible)
         {
-            SendAndWake(Environment.ProcessId == 1 ? -1 : -group, signal);
+            Array.ForEach(Environment.ProcessId == 1 ? [1] : groups, group => SendAndWake(-group, signal));
             return;
         }
 
         var all = Find();
         told = all.ConvertAll(entry => entry.Id);
-        all.FindAll(entry => entry.Group != toldGroup).ForEach(entry => SendAndWake(entry.Id, signal));
+        all.FindAll(entry => !toldGroups.Contains(entry.Group)).ForEach(entry => SendAndWake(entry.Id, signal));
     }
 
     /// <summary>

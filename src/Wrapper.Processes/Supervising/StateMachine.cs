@@ -1,4 +1,3 @@
-using System.Globalization;
 using Serilog.Events;
 using Wrapper.Processes.Native;
 using static Wrapper.Processes.Supervising.Effect;
@@ -12,7 +11,8 @@ internal readonly struct StateMachine(Policy policy, TimeSpan now)
     /// <summary>The exit code when the application is not healthy, as from <c>dbwrap health</c>.</summary>
     public const int NotHealthy = 1;
 
-    public static readonly TimeSpan LongestBackoff = TimeSpan.FromSeconds(30);
+    /// <summary>The exit code of a step that has failed.</summary>
+    public const int StepFailed = 70;
 
     /// <summary>A process that is stuck in the kernel, or belongs to another user, survives KILL.</summary>
     public static readonly TimeSpan KillTimeout = TimeSpan.FromSeconds(5);
@@ -83,14 +83,15 @@ internal readonly struct StateMachine(Policy policy, TimeSpan now)
                 new Forward(Signal.Quit)
             ),
             (Stage.Starting or Stage.Running, Signalled other) => new(state, new Forward(other.Signal)),
-            (Stage.Running, BackgroundExited { Code: not 0 } exit) => new(
-                state,
-                new Log(
-                    LogEventLevel.Error,
-                    $"Background migrations ended with code {exit.Code}; the application keeps running.\n"
-                        + "  `dbwrap background status` shows where they stand."
+            (Stage.Starting or Stage.Running, CompanionLost lost) => Stop(
+                    state with
+                    {
+                        Leaving = true,
+                        ExitCode = StepFailed,
+                    },
+                    Signal.Terminate
                 )
-            ),
+                .After(new Log(LogEventLevel.Fatal, $"{lost.What}; stopping the application")),
 
             (Stage.Stopping, Signalled next) => new(
                 state with
@@ -131,7 +132,7 @@ internal readonly struct StateMachine(Policy policy, TimeSpan now)
             _ => new(state),
         };
 
-    private static string Seconds(TimeSpan time) => string.Create(CultureInfo.InvariantCulture, $"{time.TotalSeconds:0.###}s");
+    private static string Seconds(TimeSpan time) => Policy.Seconds(time);
 
     private static Step Drain(State state) => new(state with { Stage = Stage.Draining, NextProbe = null }, new SignalAll(Signal.Terminate));
 
@@ -168,8 +169,7 @@ internal readonly struct StateMachine(Policy policy, TimeSpan now)
                 WasUp = true,
                 Deadline = null,
                 NextProbe = now + policy.Health?.Interval,
-            },
-            new StartBackground()
+            }
         );
 
     private Step Judge(State state, string? problem) =>
@@ -198,12 +198,7 @@ internal readonly struct StateMachine(Policy policy, TimeSpan now)
         new(state with { Stage = Stage.Killing, Deadline = now + KillTimeout, NextProbe = null }, new SignalAll(Signal.Kill));
 
     private State ResetIfStable(State state) =>
-        state.Stage == Stage.Running && policy.StableAfter > TimeSpan.Zero && now - state.Since >= policy.StableAfter
-            ? state with
-            {
-                Restarts = 0,
-            }
-            : state;
+        state.Stage == Stage.Running && policy.IsStable(now - state.Since) ? state with { Restarts = 0 } : state;
 
     private Step Exited(State state, MainExited exit) =>
         Drain(
@@ -240,18 +235,14 @@ internal readonly struct StateMachine(Policy policy, TimeSpan now)
         };
     }
 
-    private Step BackOff(State state, string what)
-    {
-        var doubled = policy.RestartDelay.TotalSeconds * Math.Pow(2, Math.Min(state.Restarts, 30));
-        var delay = TimeSpan.FromSeconds(Math.Min(doubled, Math.Max(LongestBackoff.TotalSeconds, policy.RestartDelay.TotalSeconds)));
-        return new(
+    private Step BackOff(State state, string what) =>
+        new(
             new State(Stage.Backoff)
             {
-                Deadline = now + delay,
+                Deadline = now + policy.DelayAfter(state.Restarts),
                 Restarts = state.Restarts + 1,
                 WasUp = state.WasUp,
             },
-            new Log(LogEventLevel.Warning, $"{what}; restart {state.Restarts + 1} of {policy.MaxRestarts} in {Seconds(delay)}")
+            new Log(LogEventLevel.Warning, $"{what}; {policy.DescribeRestart(state.Restarts)}")
         );
-    }
 }

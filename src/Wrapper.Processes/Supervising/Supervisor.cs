@@ -40,7 +40,7 @@ public sealed class Supervisor
             Libc.prctl(Libc.PR_SET_PDEATHSIG, (nint)Signal.Child);
         }
 
-        children = new Children(plan, Startup.Arguments[^wordCount..], events.Enqueue, log);
+        children = new Children(plan, plan.Command is [] ? Startup.Arguments[^wordCount..] : plan.Command, events.Enqueue, log);
     }
 
     /// <returns>The exit code.</returns>
@@ -96,7 +96,7 @@ public sealed class Supervisor
             return new Event.Abandoned();
         }
 
-        children.Reap();
+        children.Reap(clock.Elapsed);
         if (events.TryDequeue(out var queued))
         {
             return queued;
@@ -118,7 +118,7 @@ public sealed class Supervisor
             children.SignalAll(Signal.Kill);
         }
 
-        var wakeAt = report?.WakeAt is { } beat && !(state.WakeAt < beat) ? beat : state.WakeAt;
+        var wakeAt = new[] { report?.WakeAt, state.WakeAt, children.WakeAt }.Min();
         return (wakeAt <= clock.Elapsed ? null : WaitForSignal(wakeAt - clock.Elapsed)) ?? (Event)new Event.TimePassed();
     }
 
@@ -135,16 +135,12 @@ public sealed class Supervisor
             {
                 log.Error("{Message}", error.Message);
                 events.Enqueue(
-                    effect switch
-                    {
-                        Effect.StartProbe => new Event.Probed("the check could not be started"),
-                        Effect.StartBackground => new Event.BackgroundExited(error.ExitCode),
-                        _ => new Event.MainExited(error.ExitCode),
-                    }
+                    effect is Effect.StartProbe ? new Event.Probed("the check could not be started") : new Event.MainExited(error.ExitCode)
                 );
             }
         }
 
+        children.KeepCompanions(state.Stage, clock.Elapsed);
         report?.Follow(state, clock.Elapsed);
     }
 
@@ -160,9 +156,6 @@ public sealed class Supervisor
                 break;
             case Effect.StartProbe:
                 children.StartProbe();
-                break;
-            case Effect.StartBackground:
-                children.StartBackground();
                 break;
             case Effect.Forward forward:
                 children.Forward(forward.Signal);

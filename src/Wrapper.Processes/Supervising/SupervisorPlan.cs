@@ -6,6 +6,10 @@ namespace Wrapper.Processes.Supervising;
 /// <summary>A dbwrap command that the supervisor runs as a child. Only its name shows on the command line.</summary>
 public sealed record Errand(string Name, IReadOnlyList<string> Flags)
 {
+    internal string[] Command => [Self.Path, .. Name.Split(' ')];
+
+    internal string FlagsAssignment => $"{Self.FlagsVariable}={Self.Encode(writer => writer.WriteWords(Flags))}";
+
     internal static Errand Read(BinaryReader reader) => new(reader.ReadString(), reader.ReadWords());
 
     internal static void Write(Errand errand, BinaryWriter writer)
@@ -24,12 +28,14 @@ public sealed record SupervisorPlan(Policy Policy)
     /// <summary>Exits 0 if the application is healthy, and otherwise prints why not.</summary>
     public Errand? Probe { get; init; }
 
-    /// <summary>Runs beside the application.</summary>
-    public Errand? Background { get; init; }
+    public IReadOnlyList<Companion> Companions { get; init; } = [];
 
     public string LogFormat { get; init; } = "text";
 
     public string LogLevel { get; init; } = "error";
+
+    /// <summary>The program's words, if they are not to show on the supervisor's command line.</summary>
+    internal byte[][] Command { get; init; } = [];
 
     internal Account? Account { get; init; }
 
@@ -51,7 +57,8 @@ public sealed record SupervisorPlan(Policy Policy)
         {
             Gate = reader.ReadOptional(Errand.Read),
             Probe = reader.ReadOptional(Errand.Read),
-            Background = reader.ReadOptional(Errand.Read),
+            Companions = reader.ReadList(Companion.Read),
+            Command = reader.ReadList(from => from.ReadBytes(from.ReadInt32())),
             LogFormat = reader.ReadString(),
             LogLevel = reader.ReadString(),
             Account = reader.ReadOptional(Account.Read),
@@ -65,7 +72,12 @@ public sealed record SupervisorPlan(Policy Policy)
         Policy.Write(writer);
         writer.WriteOptional(Gate, Errand.Write);
         writer.WriteOptional(Probe, Errand.Write);
-        writer.WriteOptional(Background, Errand.Write);
+        writer.WriteList(Companions, Companion.Write);
+        writer.WriteList(Command, (word, to) =>
+        {
+            to.Write(word.Length);
+            to.Write(word);
+        });
         writer.Write(LogFormat);
         writer.Write(LogLevel);
         writer.WriteOptional(Account, Account.Write);

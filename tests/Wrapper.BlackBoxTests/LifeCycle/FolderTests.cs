@@ -5,6 +5,23 @@ namespace Wrapper.BlackBoxTests.LifeCycle;
 
 public class FolderTests
 {
+    [Fact]
+    public void A_pipe_in_place_of_a_migration_and_a_bottomless_settings_file_are_refused_at_once()
+    {
+        using var box = new Sandbox().CountingMigrations(1).Write("deep.toml", $"a = {new string('[', 5000)}{new string(']', 5000)}");
+        Child.Run("mkfifo", box.PathOf("migrations/002_pipe.sql"));
+
+        box.Run("up").Exited(65, "002_pipe.sql", "pipe, and not a file");
+        box.Run("up", "--config", "deep.toml").Exited(64, "deep.toml:1", "nested too deeply");
+    }
+
+    [Fact]
+    public void A_folder_of_another_migrators_programs_leads_to_that_migrator()
+    {
+        using var box = new Sandbox().Migration("20260101000000_a.js", "exports.up = () => {}");
+
+        Assert.DoesNotContain("chmod", box.Run("up").Exited(65, "--migrate-command").Error);
+    }
     private const string Text = "-- dbwrap: no-transaction\nCREATE TABLE notes (body text);\nINSERT INTO notes VALUES ('é\n€')";
 
     [Theory]

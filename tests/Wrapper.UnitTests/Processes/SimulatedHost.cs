@@ -37,7 +37,7 @@ internal sealed class SimulatedHost
                 0 => () => Send(Signal.Terminate),
                 1 => () => Send(Signal.Quit),
                 2 => () => Send((Signal)10),
-                3 => () => Raise(new Event.BackgroundExited(70)),
+                3 => () => Raise(new Event.CompanionLost("A step ended")),
                 < 6 => () => EndMain(3),
                 < 10 => () => EndMain(0),
                 < 16 => Launch,
@@ -127,10 +127,6 @@ internal sealed class SimulatedHost
             case Effect.StartProbe:
                 Assert.True(application && !probe && !askedToStop && Policy.Health is not null);
                 probe = true;
-                break;
-            case Effect.StartBackground:
-                Assert.True(application && !askedToStop);
-                others = true;
                 break;
             case Effect.Forward or Effect.Stop:
                 Assert.True(application || gate);

@@ -1,1 +1,0 @@
-INSERT INTO counters (name) VALUES ('visits');
