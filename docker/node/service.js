@@ -1,11 +1,10 @@
 // What the three roles share. None of it waits for the database or looks at the schema: dbwrap has done both.
-import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import pg from "pg";
 
-const { DATABASE_URL, DATABASE_URL_FILE, PORT = 8080 } = process.env;
+const { DATABASE_URL, PORT = 8080 } = process.env;
 
-export const database = new pg.Pool({ connectionString: DATABASE_URL ?? readFileSync(DATABASE_URL_FILE, "utf8").trim() });
+export const database = new pg.Pool({ connectionString: DATABASE_URL });
 database.on("error", (error) => console.error(`idle connection lost: ${error.message}`));
 
 /** Serves the probes and the given routes until TERM. A route resolves to the JSON of its answer. */

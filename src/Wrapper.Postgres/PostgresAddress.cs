@@ -21,7 +21,9 @@ internal sealed class PostgresAddress(ConnectionValues values)
     /// <summary>What the application connects to.</summary>
     public SessionKind Wanted { get; } = SessionKind.Read(values);
 
-    public string User => Value("user") ?? Environment.UserName;
+    public Lazy<SystemUser>? SystemUser { get; init; }
+
+    public string User => Value("user") ?? SystemUser?.Value.Name ?? Environment.UserName;
 
     public string? Password => Value("password");
 
@@ -119,7 +121,7 @@ internal sealed class PostgresAddress(ConnectionValues values)
         return environment;
     }
 
-    public PostgresAddress WithDatabase(string database) => new(values.With("dbname", database));
+    public PostgresAddress WithDatabase(string database) => new(values.With("dbname", database)) { SystemUser = SystemUser };
 
     public string? PasswordFor(Host host) => Password ?? PasswordFile.Find(values.FileOf("passfile", ".pgpass"), host, Database, User);
 

@@ -131,7 +131,11 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
         {
             try
             {
-                return Wire.Open(new LoginAttempt(address, host, password, timeout, WarnOnce), log, stop);
+                // Peer authentication goes by the user that connects.
+                Wire? wire = null;
+                var asUser = (host.IsSocket ? address.SystemUser?.Value.ActAs : null) ?? (open => open());
+                asUser(() => wire = Wire.Open(new LoginAttempt(address, host, password, timeout, WarnOnce), log, stop));
+                return wire!;
             }
             catch (Exception error) when (error is not (DatabaseException or OperationCanceledException or OutOfMemoryException))
             {

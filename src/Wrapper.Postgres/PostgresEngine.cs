@@ -37,7 +37,8 @@ internal sealed class PostgresEngine : Engine
             return null;
         }
 
-        var database = new PostgresDatabase(new PostgresAddress(url, options.Variable), options.Log) { Url = url };
+        var address = new PostgresAddress(url, options.Variable) { SystemUser = options.SystemUser };
+        var database = new PostgresDatabase(address, options.Log) { Url = url };
 
         // Not a background thread, so that an early exit does not take OpenSSL down under it.
         new Thread(Wire.WarmUp).UnsafeStart();

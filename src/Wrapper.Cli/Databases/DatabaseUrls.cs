@@ -47,6 +47,9 @@ internal static class DatabaseUrls
         var options = new LoginOptions(invocation.Settings.Variable, invocation.Context.Log)
         {
             SharesSockets = invocation.Settings.Find(GateSettings.StatusListen) is not null,
+            SystemUser = invocation.Settings.Find(DatabaseSettings.MigrateUser) is { } user
+                ? new(() => FindUser(user))
+                : null,
         };
         var database = Engines.All.Select(known => known.Engine.Open(url, options)).FirstOrDefault(opened => opened is not null);
         foreach (var secret in database?.Secrets ?? [])
@@ -55,6 +58,12 @@ internal static class DatabaseUrls
         }
 
         return database;
+    }
+
+    private static SystemUser FindUser(SettingValue name)
+    {
+        var account = HandoverSettings.FindAccount(name.Values[^1], name.Origin);
+        return new SystemUser(account.Name, account.Impersonate);
     }
 
     private static (string Url, string Origin)? Read(Invocation invocation, Settings settings, params ReadOnlySpan<Setting> ways)

@@ -41,7 +41,13 @@ public sealed record LoginOptions(Func<string, string?> Variable, ILogger Log)
 {
     /// <summary>This process also answers HTTP requests.</summary>
     public bool SharesSockets { get; init; }
+
+    /// <summary>Gives the user that a server on this machine is to see, where that is not the process's own.</summary>
+    public Lazy<SystemUser>? SystemUser { get; init; }
 }
+
+/// <param name="ActAs">Does something as this user.</param>
+public sealed record SystemUser(string Name, Action<Action> ActAs);
 
 /// <summary>How a Python migration reaches the database.</summary>
 /// <param name="Modules">Embedded in the engine's assembly. The first has the function <c>driver()</c>.</param>

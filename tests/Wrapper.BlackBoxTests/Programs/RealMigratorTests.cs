@@ -3,7 +3,7 @@ using Wrapper.BlackBoxTests.Packaging;
 
 namespace Wrapper.BlackBoxTests.Programs;
 
-/// <summary>Each tool creates the table <c>items</c> and inserts one row, with the commands that the manual gives for it.</summary>
+/// <summary>Each tool creates the table <c>items</c> with one row, under the manual's recipe. A seed adds another.</summary>
 public class RealMigratorTests
 {
     private const string Sql = "CREATE TABLE items (id integer)";
@@ -43,7 +43,15 @@ public class RealMigratorTests
                 ? $"sqlite:///{box.Database.Name}"
                 : box.Database.Url.Replace("postgres://", "postgresql+psycopg2://", StringComparison.Ordinal);
 
-        AssertAllStart(box, "alembic upgrade head", "sh -c 'alembic current | grep -q \"(head)\"'");
+        box.Write(
+            "seed.py",
+            $"""
+            import os, sqlalchemy
+            with sqlalchemy.create_engine(os.environ["DATABASE_URL"]).begin() as connection:
+                connection.execute(sqlalchemy.text("{Seed}"))
+            """
+        );
+        Recipe.AssertAllStart(box, "Alembic", replicas: 20, rows: 2);
     }
 
     [Theory, BothEngines]
@@ -86,37 +94,19 @@ public class RealMigratorTests
                 """
             );
 
-        AssertAllStart(box, "python3 manage.py migrate --noinput", "python3 manage.py migrate --check");
+        box.Write("shop/fixtures/demo.json", """[{"model": "auth.group", "fields": {"name": "demo"}}]""");
+
+        // Without a key in the fixture, a second load would fail on the name.
+        Recipe.AssertAllStart(box, "Django", replicas: 20, rows: 1);
+        Assert.Equal("demo", box.Database.Text("SELECT name FROM auth_group"));
     }
 
     [Fact]
     public void Twenty_processes_start_behind_node_pg_migrate()
     {
         using var box = new Sandbox(Engine.Postgres).Migration("1700000000000_items.sql", $"-- Up Migration\n{Sql};\n{Seed};\n");
-        box.Variables["PATH"] += $":{InstallNodePgMigrate()}";
+        Recipe.AddNodeModules(box, "node-pg-migrate@9.0.0", "pg@8.23.1");
 
-        AssertAllStart(box, "node-pg-migrate up", "sh -c 'node-pg-migrate up --dry-run --no-lock | grep -q \"No migrations to run\"'");
+        Recipe.AssertAllStart(box, "node-pg-migrate", replicas: 20, rows: 1);
     }
-
-    private static void AssertAllStart(Sandbox box, string migrate, string check)
-    {
-        var results = box.RunTwenty("run", "--migrate-command", migrate, "--check-command", check, "--", "echo", "started");
-
-        Assert.All(results, result => Assert.Equal("started\n", result.Succeeded().Output));
-        Assert.Equal((1, 19), (results.Logging("Running database migrations"), results.Logging("All migrations up to date")));
-        Assert.Equal((0, 1), (results.Logging("will not start"), box.Database.Count("items")));
-    }
-
-    /// <returns>The folder of its command.</returns>
-    private static string InstallNodePgMigrate() =>
-        BuildScript.Output(
-            """
-            folder=$(cache_dir)/node-pg-migrate-9.0.0
-            if [[ ! -e $folder/installed ]]; then
-              npm install --prefix "$folder" --silent --no-audit --ignore-scripts node-pg-migrate@9.0.0 pg@8.23.1 >&2
-              touch "$folder/installed"
-            fi
-            echo "$folder/node_modules/.bin"
-            """
-        );
 }

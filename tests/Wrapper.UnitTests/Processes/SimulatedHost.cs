@@ -37,7 +37,7 @@ internal sealed class SimulatedHost
                 0 => () => Send(Signal.Terminate),
                 1 => () => Send(Signal.Quit),
                 2 => () => Send((Signal)10),
-                3 => () => Raise(new Event.CompanionLost("A step ended")),
+                3 => () => Send((Signal)12),
                 < 6 => () => EndMain(3),
                 < 10 => () => EndMain(0),
                 < 16 => Launch,
