@@ -43,6 +43,14 @@ internal sealed class PostgresConnection : IConnection
             Lock = new SessionLock(wire, IsPooled);
             wire.Watch(() => connect(Watchdog.ProbeTimeout), IsPooled ? null : (int)facts.Number(0));
         }
+        catch (DatabaseException error) when (error.Fault == Fault.Unreachable)
+        {
+            wire.Dispose();
+            throw new DatabaseException(error.Fault, error.Message, error.InnerException)
+            {
+                Notes = ["The login was taken, and the first query was not. A pooler may have no place free, or no server."],
+            };
+        }
         catch
         {
             wire.Dispose();

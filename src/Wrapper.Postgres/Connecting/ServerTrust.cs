@@ -58,9 +58,9 @@ internal sealed class ServerTrust(ConnectionValues values, string roots, Action<
             LoadRoots(store);
             LoadRevocations(store);
             var problem = Verify(store, server, chain);
-            if (problem is not null && roots == SystemRoots)
+            foreach (var files in MoreRoots().TakeWhile(_ => problem is not null))
             {
-                LoadAllSystemRoots(store);
+                Array.ForEach(files(), file => X509_STORE_load_file(store, file));
                 problem = Verify(store, server, chain);
             }
 
@@ -92,6 +92,8 @@ internal sealed class ServerTrust(ConnectionValues values, string roots, Action<
             X509_STORE_CTX_free(context);
         }
     }
+
+    private static string[] ReadableFiles(string folder) => Directory.GetFiles(folder, "*", new EnumerationOptions());
 
     private static void Require(bool succeeded)
     {
@@ -129,15 +131,15 @@ internal sealed class ServerTrust(ConnectionValues values, string roots, Action<
         }
     }
 
-    private void LoadAllSystemRoots(nint store)
-    {
-        var bundles = values.Variable("SSL_CERT_FILE") is { } named ? [named] : Bundles;
-        var loose = SystemFolders.Where(Directory.Exists).SelectMany(folder => Directory.GetFiles(folder, "*", new EnumerationOptions()));
-        foreach (var file in bundles.Concat(loose))
-        {
-            _ = X509_STORE_load_file(store, file);
-        }
-    }
+    /// <summary>The system's roots that have no hashed names. They are slow to read, and so read only as far as needed.</summary>
+    private Func<string[]>[] MoreRoots() =>
+        roots != SystemRoots
+            ? []
+            :
+            [
+                () => values.Variable("SSL_CERT_FILE") is { } named ? [named] : Bundles,
+                () => [.. SystemFolders.Where(Directory.Exists).SelectMany(ReadableFiles)],
+            ];
 
     private void LoadRevocations(nint store)
     {

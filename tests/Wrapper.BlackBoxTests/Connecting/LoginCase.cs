@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 namespace Wrapper.BlackBoxTests.Connecting;
 
 /// <summary>One way to log in, written as <c>key=value</c> words: libpq's keys, and <c>server</c> and <c>home</c>.</summary>
-/// <param name="seed">Decides whether a key goes into the URL, a variable or a service file. Zero is the URL for all.</param>
+/// <param name="seed">Decides whether a key goes into the URL, a variable or a service file, and how the URL is spelt.</param>
 public sealed class LoginCase(LoginLab lab, string words, int seed = 0)
 {
     public const string Refused = "refused";
@@ -38,6 +38,20 @@ public sealed class LoginCase(LoginLab lab, string words, int seed = 0)
             _ => $"PG{key.Replace("_", "").ToUpperInvariant()}",
         };
 
+    private string Spell(Dictionary<string, string> keys)
+    {
+        if (seed % 3 == 1 && keys.ContainsKey("user"))
+        {
+            return string.Join(' ', keys.Select(pair => $"{pair.Key} = '{pair.Value}'"));
+        }
+
+        var hasAddress = seed % 3 == 2 && keys.TryGetValue("host", out var host) && !host.Contains(',') && keys.ContainsKey("user");
+        var address = hasAddress ? $"{Take("user")}{Take("password", ":")}@{Take("host")}{Take("port", ":")}{Take("dbname", "/")}" : "";
+        return $"postgresql://{address}?{string.Join('&', keys.Select(pair => $"{pair.Key}={Uri.EscapeDataString(pair.Value)}"))}";
+
+        string Take(string key, string before = "") => keys.Remove(key, out var value) ? before + Uri.EscapeDataString(value) : "";
+    }
+
     private Child Start(Func<string, Child> start)
     {
         var keys = new Dictionary<string, string>();
@@ -48,7 +62,8 @@ public sealed class LoginCase(LoginLab lab, string words, int seed = 0)
 
         keys.Remove("server", out var name);
         keys.Remove("home", out var home);
-        var (server, random, query, service) = (lab.Servers[name!], new Random(seed), new List<string>(), "[app]\n");
+        var (server, random, service) = (lab.Servers[name!], new Random(seed), "[app]\n");
+        var query = new Dictionary<string, string>();
         var variables = new Dictionary<string, string> { ["HOME"] = lab.Sandbox.PathOf(home!), ["PGSERVICEFILE"] = "services" };
         foreach (var (key, typed) in keys.Where(pair => pair.Value.Length > 0))
         {
@@ -64,13 +79,13 @@ public sealed class LoginCase(LoginLab lab, string words, int seed = 0)
             }
             else
             {
-                query.Add($"{key}={Uri.EscapeDataString(value)}");
+                query[key] = value;
             }
         }
 
         lab.Sandbox.Write("services", service);
         variables.ToList().ForEach(pair => lab.Sandbox.Variables.Add(pair.Key, pair.Value));
-        var child = start($"postgresql://?{string.Join('&', query)}");
+        var child = start(Spell(query));
         variables.Keys.ToList().ForEach(variable => lab.Sandbox.Variables.Remove(variable));
         return child;
     }

@@ -110,6 +110,8 @@ public sealed class LoginTests(LoginLab lab) : IClassFixture<LoginLab>
 
     [Theory]
     [InlineData("sslmode=verify-full SSL_CERT_FILE=ca.crt")]
+    [InlineData("sslmode=verify-full SSL_CERT_DIR=hashed")]
+    [InlineData("sslmode=verify-full SSL_CERT_DIR=trusting/.postgresql")]
     [InlineData("sslmode=verify-full sslrootcert=ca.der")]
     [InlineData("sslmode=no-verify home=mistrusting")]
     [InlineData("sslmode=VerifyFull sslrootcert=ca.crt requireAuth=ScramSHA256")]
