@@ -20,15 +20,36 @@ public sealed class PostgresSchemas : SchemaEngine
 
     public override LintRules Lint => new PostgresLint(Engine);
 
-    public override SchemaDescription Describe(ISqlSession session, StateTables ignore) => PostgresDescriber.Describe(session, ignore);
+    public override SchemaDescription Describe(IConnection session, StateTables ignore) => PostgresDescriber.Describe(session, ignore);
 
     public override ScratchDatabase CreateScratch(ScratchRequest request)
+    {
+        var live = (PostgresDatabase)request.Original.Connector.Route(Access.Write);
+        var premises = Premises.Of(request.Original, path => PostgresAddress.Schemas(live.Address.SearchPath ?? path));
+        var scratch = CreateEmpty(request, premises);
+        try
+        {
+            premises.Install(scratch, request.Host.Context.Stop);
+            return scratch;
+        }
+        catch
+        {
+            scratch.Dispose();
+            throw;
+        }
+    }
+
+    public override ILiveTraces TracesOf(IDatabase live) => new PostgresTraces(live);
+
+    public override IDumper Dumper(IReadOnlyList<string> program, CancellationToken stop) => new PostgresDumper(new PgDump(program, stop));
+
+    private static ScratchDatabase CreateEmpty(ScratchRequest request, Premises premises)
     {
         var (host, context) = ((PostgresDatabase)request.Host.Database, request.Host.Context);
         var roles = request.IsSpare ? request.Host.Read(connection => connection.Read("SELECT rolname FROM pg_catalog.pg_roles")) : null;
         try
         {
-            return TemporaryDatabase.Create(host, Confined, context.Stop);
+            return TemporaryDatabase.Create(host, Confined, premises, context.Stop);
         }
         catch (DatabaseException error) when (error.Fault == Fault.Denied && request.IsSpare)
         {
@@ -52,8 +73,4 @@ public sealed class PostgresSchemas : SchemaEngine
                 Confinement = request.Confinement,
             };
     }
-
-    public override ILiveTraces TracesOf(IDatabase live) => new PostgresTraces(live);
-
-    public override IDumper Dumper(IReadOnlyList<string> program, CancellationToken stop) => new PostgresDumper(new PgDump(program, stop));
 }

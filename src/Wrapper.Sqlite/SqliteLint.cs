@@ -1,4 +1,5 @@
 using Wrapper.Schemas.Linting;
+using Wrapper.Sqlite.Syntax;
 
 namespace Wrapper.Sqlite;
 
@@ -12,17 +13,5 @@ internal sealed class SqliteLint() : LintRules(SqliteEngine.Instance)
         isWholeKey && column.Type?.Text == "integer" ? column with { NotNull = true, HasDefault = true } : column;
 
     public override string? ChangeType(ColumnType? from, ColumnType to, bool converts) =>
-        from is not null && Affinity(from.Text) == Affinity(to.Text) ? null : "The previous release expects the old type.";
-
-    /// <summary>All that a type means to SQLite.</summary>
-    private static string Affinity(string type)
-    {
-        return Has("int") ? "integer"
-            : Has("char") || Has("clob") || Has("text") ? "text"
-            : Has("blob") || type.Length == 0 ? "blob"
-            : Has("real") || Has("floa") || Has("doub") ? "real"
-            : "numeric";
-
-        bool Has(string part) => type.Contains(part, StringComparison.Ordinal);
-    }
+        from is not null && Affinity.Of(from.Text) == Affinity.Of(to.Text) ? null : "The previous release expects the old type.";
 }

@@ -17,7 +17,7 @@ public sealed class SqliteSchemas : SchemaEngine
 
     public override LintRules Lint => new SqliteLint();
 
-    public override SchemaDescription Describe(ISqlSession session, StateTables ignore) => SqliteDescriber.Describe(session, ignore);
+    public override SchemaDescription Describe(IConnection session, StateTables ignore) => SqliteDescriber.Describe(session, ignore);
 
     public override ScratchDatabase CreateScratch(ScratchRequest request)
     {

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
 using Wrapper.Cli.Output;
@@ -11,21 +12,30 @@ internal static class DescribeCommand
     public static Command Definition =>
         new("describe", "Print the live schema", Run)
         {
-            Settings = [SharedSettings.Json],
+            Settings = [DriftSettings.Include, SharedSettings.Json],
             Examples = ["dbwrap describe", "dbwrap describe --json > schema.json"],
         };
 
     private static int Run(Invocation invocation)
     {
         var databases = DatabaseEntry.Select(invocation).Select(Wiring.WithFolderIfAny).ToList();
-        var results = databases.ConvertAll(wiring => (wiring.Name, Schema: wiring.Engine.Describe(wiring.Connector, wiring.Reader)));
+        var results = databases.ConvertAll(wiring => (wiring.Name, Schema: Describe(wiring)));
         if (invocation.Settings.IsOn(SharedSettings.Json))
         {
-            invocation.Output.JsonPerDatabase(
-                results,
-                result => result.Name,
-                (json, result) => SchemaJson.WriteFields(json, result.Schema)
-            );
+            invocation.Output.Json(json =>
+            {
+                json.WriteStartObject();
+                WriteEach("databases", SchemaJson.WriteFields);
+                WriteEach(DetailsJson.Key, DetailsJson.WriteFields);
+                json.WriteEndObject();
+
+                void WriteEach(string key, Action<Utf8JsonWriter, SchemaDescription> write) =>
+                    json.WriteObjects(key, results, result =>
+                    {
+                        json.WriteString("name", result.Name);
+                        write(json, result.Schema);
+                    });
+            });
         }
         else
         {
@@ -34,5 +44,11 @@ internal static class DescribeCommand
         }
 
         return 0;
+    }
+
+    private static SchemaDescription Describe(Wiring wiring)
+    {
+        var coverage = DriftSettings.CoverageOf(wiring.Entry.Settings);
+        return wiring.Engine.Describe(wiring.Connector, wiring.Reader).Only(coverage);
     }
 }

@@ -16,11 +16,29 @@ internal static class DriftCommand
         FlagOnly = true,
     };
     private static readonly Setting Sql = new("sql", null, "Print only the SQL that mends the drift") { FlagOnly = true };
+    private static readonly Setting AllowDataLoss = new(
+        "allow-data-loss",
+        null,
+        "With --sql, also drop tables and columns, and round values"
+    )
+    {
+        FlagOnly = true,
+    };
 
     public static Command Definition =>
         new("drift", "Compare the live schema with the expected one", Run)
         {
-            Settings = [DriftSettings.Expected, Release, DriftSettings.ScratchUrl, DriftSettings.Ignore, Sql, SharedSettings.Json],
+            Settings =
+            [
+                DriftSettings.Expected,
+                Release,
+                DriftSettings.ScratchUrl,
+                DriftSettings.Ignore,
+                DriftSettings.Include,
+                Sql,
+                AllowDataLoss,
+                SharedSettings.Json,
+            ],
             Examples = ["dbwrap drift", "dbwrap drift --expected schema.json", "dbwrap drift --sql > fix.sql"],
         };
 
@@ -28,7 +46,12 @@ internal static class DriftCommand
     {
         RefuseBoth(invocation.Settings, Sql, SharedSettings.Json);
         RefuseBoth(invocation.Settings, Release, DriftSettings.Expected);
-        var asSql = invocation.Settings.IsOn(Sql);
+        var (asSql, mayLoseData) = (invocation.Settings.IsOn(Sql), invocation.Settings.IsOn(AllowDataLoss));
+        if (mayLoseData && !asSql)
+        {
+            throw new WrapperException(ExitCode.Usage, $"{AllowDataLoss.Flag} says what {Sql.Flag} prints.", $"Add {Sql.Flag}.");
+        }
+
         var entries = asSql ? [DatabaseEntry.SelectOne(invocation, Sql.Flag)] : DatabaseEntry.Select(invocation);
         var checks = invocation.Settings.Text(Release) is { } release
             ? ReleaseChoice
@@ -40,7 +63,7 @@ internal static class DriftCommand
         var results = checks.ToList().ConvertAll(check => check());
         if (asSql)
         {
-            PrintScript(results[0].Report);
+            PrintScript(results[0], mayLoseData);
         }
         else if (invocation.Settings.IsOn(SharedSettings.Json))
         {
@@ -80,15 +103,21 @@ internal static class DriftCommand
         var (report, heading) = (result.Report, result.Wiring.Connector.Heading);
         var verdict = report.HasDrift
             ? $"{report.Summary} between {heading} and {result.Source}.\n"
-                + "With --sql, the fixes are printed in the order in which they must run."
+                + "With --sql, the fixes are printed as one transaction, and those that lose data as comments."
             : $"No drift between {heading} and {result.Source}.";
         return $"{report.ToText()}\n\n{verdict}".TrimStart();
     }
 
     /// <summary>A control character in a definition is escaped for a terminal, and must stay as it is for a database.</summary>
-    private static void PrintScript(DriftReport report)
+    private static void PrintScript(Result result, bool mayLoseData)
     {
-        var script = string.Concat(report.Fix.Select(step => $"{step}\n"));
+        var script = result.Report.Plan.Script(mayLoseData);
+        if (!mayLoseData && result.Report.Plan.Held is { Count: > 0 } held)
+        {
+            var count = Wording.Count(held.Count, "difference");
+            result.Wiring.Context.Log.Warning("The script leaves out {Count}, because data would be lost. Its last lines say more", count);
+        }
+
         StandardStreams.WriteOutput(Encoding.UTF8.GetBytes(StandardStreams.OutputIsTerminal ? Printable.Of(script) : script));
     }
 

@@ -11,6 +11,10 @@ internal static class LintCommand
 {
     private static readonly Setting Since = new("since", "VERSION", "Leave out this version and its ancestors") { Repeatable = true };
     private static readonly Setting Ignore = new("lint-ignore", "RULE", "Silence this rule in every file") { Repeatable = true };
+    private static readonly Setting Enable = new("lint-enable", "RULE", "Also check this optional rule, or with 'all' each of them")
+    {
+        Repeatable = true,
+    };
     private static readonly Setting Dialect = new(
         "dialect",
         string.Join('|', Engines.All.Select(known => known.Engine.Names[0])),
@@ -20,7 +24,7 @@ internal static class LintCommand
     public static Command Definition =>
         new("lint", "Find SQL that hurts a live system or the previous release", Run)
         {
-            Settings = [Since, Ignore, Dialect, SharedSettings.Json],
+            Settings = [Since, Ignore, Enable, Dialect, SharedSettings.Json],
             IsOffline = true,
             Examples = ["dbwrap lint", "dbwrap lint --since 41 --json"],
         };
@@ -48,6 +52,7 @@ internal static class LintCommand
     private static Result Check(Invocation invocation, DatabaseEntry entry)
     {
         var ignored = IgnoredRules(entry.Settings);
+        var enabled = entry.Settings.Words(Enable, [.. Rules.Optional, "all"]);
         var name = entry.Settings.Choice(Dialect, [.. Engines.All.SelectMany(known => known.Engine.Names)]);
         var chosen = Engines.All.FirstOrDefault(known =>
             name is null ? known.Engine == entry.Database?.Engine : known.Engine.Names.Contains(name)
@@ -62,7 +67,7 @@ internal static class LintCommand
             invocation.Context.Log.Information("Reading {Folder} as {Dialect} (see --dialect)", folder.Path, rules.Engine.Names[0]);
         }
 
-        var linter = new Linter(rules, ignored);
+        var linter = new Linter(rules, ignored) { Enabled = enabled.Contains("all") ? Rules.Optional : enabled };
         return new Result(entry.Name, rules.Engine, linter.Check(folder.Migrations, migration => !old.Contains(migration.Version)));
     }
 

@@ -13,7 +13,7 @@ internal static class ReleaseCommand
         new("release", "Record the folder's migrations and their schema as a release", Run)
         {
             Arguments = ["NAME"],
-            Settings = [DriftSettings.ScratchUrl, SharedSettings.Json],
+            Settings = [DriftSettings.ScratchUrl, DriftSettings.Include, SharedSettings.Json],
             Examples = ["dbwrap release 2.4.0"],
         };
 
@@ -73,8 +73,14 @@ internal static class ReleaseCommand
     {
         var folder = draft.Wiring.Folder;
         draft.Wiring.Context.Announce(Phase.Migrating, "Replaying the migrations in a scratch database");
-        var schema = draft.Wiring.Drift().Replay(folder, folder.Migrations);
-        return ReleaseFile.Write(draft.Name, number, folder, json => SchemaJson.Write(json, schema));
+        var schema = draft.Wiring.Drift().Replay(folder, folder.Migrations).Only(DriftSettings.CoverageOf(draft.Wiring.Entry.Settings));
+        return ReleaseFile.Write(draft.Name, number, folder, json =>
+        {
+            SchemaJson.Write(json, schema);
+            json.WriteStartObject(DetailsJson.Key);
+            DetailsJson.WriteFields(json, schema);
+            json.WriteEndObject();
+        });
     }
 
     private static void Report(Invocation invocation, List<Draft> drafts)

@@ -1,3 +1,5 @@
+using Wrapper.Schemas.Descriptions;
+
 namespace Wrapper.Cli.Configuration;
 
 /// <summary>The settings that say what schema is expected, and where it may be built.</summary>
@@ -9,8 +11,14 @@ internal static class DriftSettings
     {
         Repeatable = true,
     };
+    public static readonly Setting Include = new("drift-include", "grants|owners", "Also describe and compare these")
+    {
+        Repeatable = true,
+    };
     public static readonly Setting CheckDrift = new("check-drift", null, "Do not start the application if the schema has drifted");
 
     /// <summary>Each of these may also stand in a <c>[databases.NAME]</c> table.</summary>
-    public static readonly Setting[] PerDatabase = [Expected, ScratchUrl, Ignore, CheckDrift];
+    public static readonly Setting[] PerDatabase = [Expected, ScratchUrl, Ignore, Include, CheckDrift];
+
+    public static Coverage CoverageOf(Settings settings) => Coverage.Details | Coverages.Named(settings.Words(Include, "grants", "owners"));
 }

@@ -23,7 +23,14 @@ internal static class GateSettings
     public static readonly Setting SkipDriftCheck = new("skip-drift-check", null, "Upgrade without checking for drift, before or after");
 
     public static readonly Setting[] OfWaiting = [WaitFor, StatusListen, StatusDetails];
-    public static readonly Setting[] OfUpgrade = [NoSquash, SkipDriftCheck, DriftSettings.ScratchUrl, DriftSettings.Ignore];
+    public static readonly Setting[] OfUpgrade =
+    [
+        NoSquash,
+        SkipDriftCheck,
+        DriftSettings.ScratchUrl,
+        DriftSettings.Ignore,
+        DriftSettings.Include,
+    ];
     public static readonly Setting[] OfUp = [.. OfWaiting, AutoUpgrade, .. OfUpgrade];
     public static readonly Setting[] OfRun = [.. OfUp.Union(DriftSettings.PerDatabase)];
 }

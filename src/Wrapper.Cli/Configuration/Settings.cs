@@ -116,6 +116,15 @@ internal sealed class Settings(
                 ?? throw Invalid(setting, $"{Suggestion.For(text, choices)}Choose one of: {string.Join(", ", choices)}.")
             : null;
 
+    /// <summary>The words of a repeatable setting, each of whose values may hold several with commas between.</summary>
+    public List<string> Words(Setting setting, params string[] choices)
+    {
+        var words = List(setting).SelectMany(text => text.Split(',', StringSplitOptions.TrimEntries)).ToList();
+        return words.Find(word => !choices.Contains(word)) is { } unknown
+            ? throw Invalid(setting, $"{Suggestion.For(unknown, choices)}Choose from: {string.Join(", ", choices)}.")
+            : words;
+    }
+
     /// <summary>A command, split into words; null if it is not set.</summary>
     public IReadOnlyList<string>? Command(Setting setting)
     {

@@ -141,7 +141,7 @@ internal sealed record Wiring(DatabaseEntry Entry, Connector Connector, StateRea
 
     public Survey Survey() => Reader.Survey(Connector);
 
-    public DriftCheck Drift() => new(Scratches(), [.. Settings.List(DriftSettings.Ignore)]);
+    public DriftCheck Drift() => new(Scratches(), DriftSettings.CoverageOf(Settings), [.. Settings.List(DriftSettings.Ignore)]);
 
     /// <summary>Null unless <c>--expected</c> names a file.</summary>
     public SchemaDescription? Expected()

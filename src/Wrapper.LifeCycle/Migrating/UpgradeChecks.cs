@@ -64,7 +64,6 @@ public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift
         else if (Compare(drift, survey, hasMigrated) is { } report)
         {
             drift.Refuse(report, nextStep);
-            context.Log.Information("No drift");
         }
     }
 

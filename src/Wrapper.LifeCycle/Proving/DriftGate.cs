@@ -21,6 +21,5 @@ public sealed class DriftGate(DriftCheck check, SchemaDescription? expected, ILo
             expected is null ? check.AgainstApplied() : check.Against(expected),
             "The application was not started. `dbwrap drift --sql` prints the fixes; --drift-ignore accepts a difference."
         );
-        log.Information("No drift");
     }
 }

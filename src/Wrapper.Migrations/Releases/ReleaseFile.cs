@@ -23,6 +23,7 @@ public static class ReleaseFile
     public static bool IsOne(FolderEntry entry) =>
         !entry.IsFolder && entry.Name.StartsWith(Prefix, StringComparison.Ordinal) && entry.Name.EndsWith(Ending, StringComparison.Ordinal);
 
+    /// <param name="writeSchema">Writes the value of <c>schema</c>, and any fields that go with it.</param>
     public static byte[] Write(string name, int number, MigrationFolder folder, Action<Utf8JsonWriter> writeSchema)
     {
         var buffer = new ArrayBufferWriter<byte>();
@@ -72,7 +73,9 @@ public static class ReleaseFile
             );
         });
 
-    public static T ReadSchema<T>(Release release, Func<JsonElement, T> read) => Parse(release.Path, root => read(Field(root, "schema")));
+    /// <param name="read">Gets the schema, and the whole file for what stands beside it.</param>
+    public static T ReadSchema<T>(Release release, Func<JsonElement, JsonElement, T> read) =>
+        Parse(release.Path, root => read(Field(root, "schema"), root));
 
     /// <summary>Repeatable migrations come last in the graph, and would hide its leaves.</summary>
     public static IEnumerable<string> Leaves(MigrationFolder folder) =>

@@ -197,6 +197,6 @@ internal static class RelationQueries
             """
         );
 
-    private static string Firing(string column) =>
+    public static string Firing(string column) =>
         $"CASE {column} WHEN 'D' THEN 'DISABLE' WHEN 'R' THEN 'ENABLE REPLICA' WHEN 'A' THEN 'ENABLE ALWAYS' END";
 }

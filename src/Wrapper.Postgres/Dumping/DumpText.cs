@@ -42,6 +42,12 @@ internal static class DumpText
             return words.TakeIdentifier() is { } name && (name.EndsWith("_timeout", StringComparison.Ordinal) || name == "client_encoding");
         }
 
+        // Without a search path, a function that calls another by its bare name fails as soon as an index or a row needs it.
+        if (script.Text(statement).StartsWith("SELECT pg_catalog.set_config('search_path'", StringComparison.Ordinal))
+        {
+            return true;
+        }
+
         // An extension brings its own comment, and only its owner may repeat it.
         return words.Take("COMMENT", "ON", "EXTENSION")
             || (words.Take("ALTER") && words.Find("OWNER", "TO") && words.TakeIdentifier() == login && words.AtEnd);

@@ -54,10 +54,7 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
     public IReadOnlyList<SeededTable> ReadTables(ISqlSession session, StateTables own, Outset outset)
     {
         var tables = Read(session, new Query(Columns, own.History.Schema, own.History.Name))[0].GroupBy(column => column.Text(0)).ToList();
-        var contents = Read(
-            session,
-            [.. tables.Select(table => new Query($"SELECT {string.Join(", ", Named(table).Select(Value))} FROM ONLY {table.Key}"))]
-        );
+        var contents = tables.ConvertAll(table => ReadRows(session, table.Key, Named(table).Select(Value)));
         return
         [
             .. tables.Select(
@@ -116,7 +113,8 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
             [
                 .. found[0]
                     .Select(sequence => new Query(
-                        $"SELECT format('SELECT pg_catalog.setval(%L, %s, %s);', $1::text, last_value, is_called::text) FROM {sequence.Text(0)} "
+                        $"SELECT format('SELECT pg_catalog.setval(%L, %s, %s);', $1::text, last_value, is_called::text) "
+                            + $"FROM {sequence.Text(0)} "
                             + "WHERE is_called OR last_value <> (SELECT seqstart FROM pg_sequence WHERE seqrelid = $1::text::regclass)",
                         sequence.Text(0)
                     )),
@@ -135,6 +133,19 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
             $"{DumpText.RequireSchema([outset.Schema, DefaultSchema(session)])}\n\n{Section("pre-data")}",
             Section("post-data")
         );
+    }
+
+    /// <summary>On the usual search path, since planning the query expands the functions of the table's indexes.</summary>
+    private static IReadOnlyList<Row> ReadRows(ISqlSession session, string table, IEnumerable<string> values)
+    {
+        try
+        {
+            return Read(session, new("SET LOCAL search_path TO DEFAULT"), new($"SELECT {string.Join(", ", values)} FROM ONLY {table}"))[1];
+        }
+        catch (DatabaseException error) when (error.Fault != Fault.Unreachable)
+        {
+            throw new WrapperException(ExitCode.Failed, $"{table} cannot be read: {error.MessageWithNotes}", error);
+        }
     }
 
     /// <summary>Where a migration's new table would go. A session that only reads does not follow the URL's <c>schema</c>.</summary>

@@ -4,7 +4,19 @@ namespace Wrapper.Postgres.Linting;
 
 internal sealed class PostgresLint(Engine engine) : LintRules(engine)
 {
-    private static readonly string[] CheckedInBlocks = ["CREATE", "ALTER", "DROP", "TRUNCATE", "REINDEX", "CLUSTER", "INSERT", "WITH"];
+    private static readonly string[] CheckedInBlocks =
+    [
+        "CREATE",
+        "ALTER",
+        "DROP",
+        "TRUNCATE",
+        "REINDEX",
+        "CLUSTER",
+        "INSERT",
+        "UPDATE",
+        "DELETE",
+        "WITH",
+    ];
 
     public override bool WritesThroughViews => true;
 

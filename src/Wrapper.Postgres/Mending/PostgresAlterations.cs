@@ -6,13 +6,17 @@ namespace Wrapper.Postgres.Mending;
 /// <summary>When a statement runs: first all that is in the way goes, then all that is wanted comes.</summary>
 internal enum Stage
 {
+    /// <summary>Before the transaction.</summary>
+    Apart,
     Prepare,
     Remove,
     Build,
     Finish,
+    Last,
 }
 
-internal sealed record Alteration(string Sql, Stage Stage = Stage.Build, bool IsDestructive = false);
+/// <param name="NewLabel">The label that it adds to an enum, which nothing may use in the same transaction.</param>
+internal sealed record Alteration(string Sql, Stage Stage = Stage.Build, bool IsDestructive = false, string? NewLabel = null);
 
 /// <summary>The statements that change an object in place.</summary>
 internal static class PostgresAlterations
@@ -26,6 +30,7 @@ internal static class PostgresAlterations
         var name = wanted.Qualified();
         return wanted.Kind switch
         {
+            _ when traits.Count == 0 => [],
             ObjectKind.Extension => [new($"ALTER EXTENSION {name} SET SCHEMA {wanted[Trait.InstalledIn]}")],
             ObjectKind.Enum => Labels(name, Items(wanted[Trait.Labels]), Items(present[Trait.Labels])),
             ObjectKind.Domain when Only(Trait.Default, Trait.NotNull) => traits.Select(trait => new Alteration(
@@ -33,12 +38,21 @@ internal static class PostgresAlterations
             )),
             ObjectKind.Sequence => Sequence(wanted, present, traits),
             ObjectKind.Table when !traits.Any(trait => trait is Trait.PartitionKey or Trait.Server) => Table(wanted, present, traits),
+            ObjectKind.MaterializedView when Only(Trait.Options) => TableTrait(
+                $"ALTER {wanted.Target()}",
+                Trait.Options,
+                wanted[Trait.Options],
+                present[Trait.Options]
+            ),
             ObjectKind.View when Only(Trait.Definition, Trait.Options) => [new(PostgresDefinitions.View(wanted, "CREATE OR REPLACE"))],
             ObjectKind.Function or ObjectKind.Procedure when Only(Trait.Body, Trait.SqlBody, Trait.Attributes) =>
             [
                 new(PostgresDefinitions.Routine(wanted)),
             ],
-            ObjectKind.Trigger or ObjectKind.Rule when Only(Trait.Firing) => [new(PostgresDefinitions.Firing(wanted))],
+            ObjectKind.Trigger or ObjectKind.Rule or ObjectKind.EventTrigger when Only(Trait.Firing) =>
+            [
+                new(PostgresDefinitions.Firing(wanted)),
+            ],
             _ => null,
         };
     }
@@ -69,13 +83,19 @@ internal static class PostgresAlterations
         }
     }
 
-    /// <summary>The items of a list that has commas between them.</summary>
+    /// <summary>The items of a list that has commas between them, outside brackets.</summary>
     public static List<string> Items(string? list)
     {
-        var commas = SqlTerms
-            .Of(list ?? "", PostgresSyntax.Instance.Rules)
-            .Where(term => term is { Kind: TokenKind.Symbol, Text: "," })
-            .ToList();
+        var (commas, depth) = (new List<Term>(), 0);
+        foreach (var term in SqlTerms.Of(list ?? "", PostgresSyntax.Instance.Rules))
+        {
+            depth += term.Is("(", "[") ? 1 : term.Is(")", "]") ? -1 : 0;
+            if (depth == 0 && term.Is(","))
+            {
+                commas.Add(term);
+            }
+        }
+
         return list is null
             ? []
             :
@@ -87,6 +107,12 @@ internal static class PostgresAlterations
             ];
     }
 
+    public static IEnumerable<string> Options(string alter, string? wanted, string? present) =>
+        Items(present)
+            .Except(Items(wanted))
+            .Select(option => $"{alter} RESET ({option.Split('=')[0]})")
+            .Concat(Items(wanted).Except(Items(present)).Select(option => $"{alter} SET ({option})"));
+
     private static IEnumerable<Alteration> TableTrait(string alter, string trait, string? wanted, string? present) =>
         trait switch
         {
@@ -94,10 +120,7 @@ internal static class PostgresAlterations
             Trait.RowSecurity => [new($"{alter} {(wanted is null ? "DISABLE" : "ENABLE")} ROW LEVEL SECURITY")],
             Trait.ForceRowSecurity => [new($"{alter} {(wanted is null ? "NO FORCE" : "FORCE")} ROW LEVEL SECURITY")],
             Trait.ReplicaIdentity => [new($"{alter} REPLICA IDENTITY {wanted ?? "DEFAULT"}", Stage.Finish)],
-            Trait.Options => Items(present)
-                .Except(Items(wanted))
-                .Select(option => new Alteration($"{alter} RESET ({option.Split('=')[0]})"))
-                .Concat(Items(wanted).Except(Items(present)).Select(option => new Alteration($"{alter} SET ({option})"))),
+            Trait.Options => Options(alter, wanted, present).Select(sql => new Alteration(sql)),
             Trait.Inherits => Items(present)
                 .Select(parent => new Alteration($"{alter} NO INHERIT {parent}", Stage.Remove))
                 .Concat(Items(wanted).Select(parent => new Alteration($"{alter} INHERIT {parent}", Stage.Finish))),
@@ -133,7 +156,8 @@ internal static class PostgresAlterations
                             label.Index > 0 ? $" AFTER {wanted[label.Index - 1]}"
                             : present.Count > 0 ? $" BEFORE {present[0]}"
                             : ""
-                        )
+                        ),
+                    NewLabel: label.Item
                 ));
         }
 

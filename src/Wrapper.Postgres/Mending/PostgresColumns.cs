@@ -1,4 +1,3 @@
-using Wrapper.Postgres.Syntax;
 using Wrapper.Schemas.Comparing;
 using Wrapper.Schemas.Descriptions;
 using static Wrapper.Postgres.Mending.PostgresNames;
@@ -49,10 +48,10 @@ internal static class PostgresColumns
 
         if (NeedsNewType(wanted, present) && ownsType)
         {
-            // Without the length in the cast, a value that is too long is an error and is not cut short.
-            var type = wanted[Trait.Type] ?? "";
-            var cast = type.StartsWith("character", StringComparison.Ordinal) && !type.EndsWith(']') ? "text" : type;
-            yield return new($"{alter} TYPE {type}{wanted.Clause(Trait.Collation, " COLLATE ")} USING {name}::{cast}", IsDestructive: true);
+            foreach (var alteration in Conversion.Of(wanted, present))
+            {
+                yield return alteration;
+            }
         }
 
         if (wanted[Trait.Default] != present[Trait.Default])
@@ -60,41 +59,38 @@ internal static class PostgresColumns
             yield return new($"{alterOnly} {PostgresAlterations.DefaultOrNull(wanted, Trait.Default)}");
         }
 
-        if (wanted[Trait.NotNull] != present[Trait.NotNull])
-        {
-            yield return new($"{alter} {PostgresAlterations.DefaultOrNull(wanted, Trait.NotNull)}");
-        }
-
-        foreach (var alteration in wanted.Has(Trait.Identity) ? Identity(alter, wanted, present) : [])
+        foreach (var alteration in NotNull(wanted, present).Concat(wanted.Has(Trait.Identity) ? Identity(alter, wanted, present) : []))
         {
             yield return alteration;
         }
     }
 
-    /// <summary>A new sequence must not hand out the numbers that the rows have already.</summary>
-    /// <param name="sequence">An expression that gives the sequence.</param>
-    /// <param name="counter">What has the sequence's options.</param>
-    public static IEnumerable<Alteration> CatchUp(string sequence, SchemaObject counter, SchemaObject column)
+    /// <summary>Since PostgreSQL 18 it is a constraint, with a name, that can be <c>NOT VALID</c> and <c>NO INHERIT</c>.</summary>
+    public static IEnumerable<Alteration> NotNull(SchemaObject wanted, SchemaObject present)
     {
-        if (
-            column[Trait.Type] is "smallint" or "integer" or "bigint"
-            && PostgresAlterations.Items(counter[Trait.Options]) is [var start, var step, ..]
-        )
+        static string? Form(SchemaObject column) => column.Has(Trait.NotNull) ? column.Clause(Trait.NotNullOptions, " ") : null;
+
+        var (alter, name) = ($"ALTER TABLE {wanted.QualifiedParent()}", Quote(wanted.Name));
+        Alteration drop = new($"{alter} ALTER COLUMN {name} DROP NOT NULL");
+        Alteration add = new($"{alter} ADD{wanted.Clause(Trait.NotNullName, " CONSTRAINT ")} NOT NULL {name}{Form(wanted)}");
+        return (Form(wanted), Form(present)) switch
         {
-            var (last, beyond) = step.Contains('-', StringComparison.Ordinal) ? ("min", "<=") : ("max", ">=");
-            var value = $"{last}({Quote(column.Name)})";
-            var isInUse = $"{value} {beyond} {start.Split(' ')[^1]}";
-            yield return new($"SELECT setval({sequence}, {value}) FROM {column.QualifiedParent()} HAVING {isInUse}", Stage.Finish);
-        }
+            var (goal, now) when goal == now => [],
+            (null, _) => [drop],
+            ("", var now) when now == " NOT VALID" || (now is null && !wanted.Has(Trait.NotNullName)) =>
+            [
+                new($"{alter} ALTER COLUMN {name} SET NOT NULL"),
+            ],
+            (_, null) => [add],
+            _ => [drop, add],
+        };
     }
 
     private static IEnumerable<Alteration> Identity(string alter, SchemaObject wanted, SchemaObject present)
     {
         if (!present.Has(Trait.Identity))
         {
-            var names = $"{PostgresSyntax.Instance.Literal(wanted.QualifiedParent())}, {PostgresSyntax.Instance.Literal(wanted.Name)}";
-            return CatchUp($"pg_get_serial_sequence({names})", wanted, wanted)
-                .Prepend(new($"{alter} ADD {PostgresDefinitions.Identity(wanted)}"));
+            return [new($"{alter} ADD {PostgresDefinitions.Identity(wanted)}")];
         }
 
         static IEnumerable<string> Settings(SchemaObject column) =>

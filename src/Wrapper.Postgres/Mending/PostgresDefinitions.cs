@@ -17,7 +17,9 @@ internal sealed class PostgresDefinitions(SchemaDescription description)
         $"{verb} {item.Keyword()} {item.Qualified()}{item.Clause(Trait.Options, " WITH (", ")")} AS\n{item[Trait.Definition]}";
 
     public static string Firing(SchemaObject item) =>
-        $"ALTER TABLE {item.QualifiedParent()} {item[Trait.Firing] ?? "ENABLE"} {item.Keyword()} {Quote(item.Name)}";
+        item.Parent is null
+            ? $"ALTER {item.Target()} {item[Trait.Firing] ?? "ENABLE"}"
+            : $"ALTER TABLE {item.QualifiedParent()} {item[Trait.Firing] ?? "ENABLE"} {item.Keyword()} {Quote(item.Name)}";
 
     public static string SequenceOptions(SchemaObject item) => (item[Trait.Options] ?? "").Replace(",", "", StringComparison.Ordinal);
 
@@ -56,16 +58,11 @@ internal sealed class PostgresDefinitions(SchemaDescription description)
     public string Drop(SchemaObject item) =>
         item.Kind switch
         {
-            ObjectKind.Enum => $"DROP TYPE {item.Qualified()}",
-            ObjectKind.Function or ObjectKind.Procedure => $"DROP {item.Keyword()} {item.Qualified()}({item.Signature})",
-            ObjectKind.Aggregate => $"DROP AGGREGATE {item.Qualified()}({(item.Signature is "" ? "*" : item.Signature)})",
             ObjectKind.Column or ObjectKind.Constraint => $"{AlterParent(item)} DROP {item.Keyword()} {Quote(item.Name)}",
-            ObjectKind.Trigger or ObjectKind.Policy or ObjectKind.Rule =>
-                $"DROP {item.Keyword()} {Quote(item.Name)} ON {item.QualifiedParent()}",
 
             // It may have gone with the column that owned it.
             ObjectKind.Sequence => $"DROP SEQUENCE IF EXISTS {item.Qualified()}",
-            _ => $"DROP {item.Keyword()} {item.Qualified()}",
+            _ => $"DROP {item.Target()}",
         };
 
     public string AlterParent(SchemaObject member) =>
@@ -78,7 +75,7 @@ internal sealed class PostgresDefinitions(SchemaDescription description)
         + item.Clause(Trait.Default, " DEFAULT ")
         + item.Clause(Trait.Generated, " GENERATED ALWAYS AS ")
         + (item.Has(Trait.Identity) ? " " + Identity(item) : "")
-        + item.Clause(Trait.NotNull, " NOT NULL");
+        + (item.Has(Trait.NotNullOptions) ? "" : item.Clause(Trait.NotNull, $"{item.Clause(Trait.NotNullName, " CONSTRAINT ")} NOT NULL"));
 
     private string Table(SchemaObject table)
     {

@@ -1,4 +1,3 @@
-using Wrapper.Postgres.Syntax;
 using Wrapper.Schemas.Comparing;
 using Wrapper.Schemas.Descriptions;
 using static Wrapper.Postgres.Mending.PostgresNames;
@@ -11,6 +10,9 @@ internal sealed class PostgresMender(SchemaDescription expected, SchemaDescripti
     private readonly PostgresRemovals removals = new(expected, actual);
     private readonly PostgresDefinitions wantedSql = new(expected);
     private readonly PostgresDefinitions presentSql = new(actual);
+    private readonly Fittings fittings = new(expected);
+    private readonly Privileges privileges = new(expected, actual);
+    private readonly Counters counters = new(expected, actual);
     private readonly DependencyOrder buildOrder = new(expected);
     private readonly DependencyOrder presentOrder = new(actual);
     private readonly Dictionary<string, (SchemaObject Item, Difference Cause)> created = [];
@@ -36,13 +38,19 @@ internal sealed class PostgresMender(SchemaDescription expected, SchemaDescripti
             // An inherited column that is not expected goes with its parent's.
             if ((expected.Find(column.Label) ?? (column.Has(Trait.Inherited) ? null : column)) is { } wanted)
             {
-                Add(column, PostgresColumns.Alter(wanted, column, release), cause);
+                Add(column, PostgresColumns.Alter(wanted, column, release).Concat(counters.ForColumn(wanted, column)), cause);
+
+                // A new type brings its own storage.
+                if (release == Release.DefaultAndType || PostgresColumns.NeedsNewType(wanted, column))
+                {
+                    Add(column, fittings.Set(wanted, wanted.With(Trait.Storage, null).With(Trait.Compression, null)), cause);
+                }
             }
         }
 
         foreach (var (item, cause) in created.Values)
         {
-            Add(item, Creation(item), cause);
+            Add(item, Creation(item).Concat(Afterwards(item)).Concat(fittings.Set(item, null)).Concat(privileges.OfNew(item)), cause);
         }
 
         return InOrder();
@@ -50,8 +58,18 @@ internal sealed class PostgresMender(SchemaDescription expected, SchemaDescripti
 
     private void Plan(Difference difference)
     {
-        switch (difference.Expected, difference.Actual)
+        List<string> traits = [.. difference.Traits.Where(trait => !Fittings.Include(trait))];
+        var goal = difference.Expected is null ? null : expected.Find(difference.Expected.Label);
+        if (goal is not null && difference.Actual is { } now)
         {
+            Add(goal, fittings.Set(goal, now).Concat(privileges.Change(goal, now)), difference);
+        }
+
+        switch (goal, difference.Actual)
+        {
+            case (null, { Kind: ObjectKind.DefaultPrivileges } present):
+                Add(present, privileges.Change(present.With(Trait.Grants, null), present), difference);
+                break;
             case ({ } wanted, null):
                 foreach (var item in expected.MembersOf(wanted).Prepend(wanted))
                 {
@@ -63,15 +81,15 @@ internal sealed class PostgresMender(SchemaDescription expected, SchemaDescripti
                 removals.Drop(present, difference);
                 break;
             case ({ Kind: ObjectKind.Column } wanted, { } present)
-                when !wanted.Has(Trait.Generated) || difference.Traits is [Trait.NotNull]:
+                when !wanted.Has(Trait.Generated) || traits.TrueForAll(trait => trait is Trait.NotNull or Trait.NotNullOptions):
                 var changesType = PostgresColumns.NeedsNewType(wanted, present);
                 removals.Change(present, changesType ? Release.Default : Release.Nothing, difference, changesType);
                 break;
-            case ({ } wanted, { } present) when difference.Traits is [Trait.NotValid] && present.Has(Trait.NotValid):
+            case ({ } wanted, { } present) when traits is [Trait.NotValid] && present.Has(Trait.NotValid):
                 Add(wanted, [new($"{wantedSql.AlterParent(wanted)} VALIDATE CONSTRAINT {Quote(wanted.Name)}")], difference);
                 break;
-            case ({ } wanted, { } present) when PostgresAlterations.For(wanted, present, difference.Traits) is { } alterations:
-                Add(wanted, alterations.Concat(difference.Traits.Contains(Trait.OwnedBy) ? Ownership(wanted) : []), difference);
+            case ({ } wanted, { } present) when PostgresAlterations.For(wanted, present, traits) is { } alterations:
+                Add(wanted, alterations.Concat(traits.Contains(Trait.OwnedBy) ? Ownership(wanted) : []), difference);
                 break;
             case (not null, { } present):
                 removals.Drop(present, difference);
@@ -105,7 +123,8 @@ internal sealed class PostgresMender(SchemaDescription expected, SchemaDescripti
         if (!item.Has(Trait.Inherited) && (!goesWithParent || (item.Kind != ObjectKind.Column && HoldsAnother(item, parent!))))
         {
             var holdsData =
-                item.Kind is ObjectKind.Table or ObjectKind.Sequence or ObjectKind.Extension or ObjectKind.MaterializedView
+                item.Kind is ObjectKind.Table or ObjectKind.Sequence or ObjectKind.Extension
+                || (item.Kind is ObjectKind.MaterializedView or ObjectKind.Publication && expected.Find(item.Label) is null)
                 || (item.Kind == ObjectKind.Column && !item.Has(Trait.Generated));
             Add(item, [new(presentSql.Drop(item), Stage.Remove, holdsData)], cause);
         }
@@ -138,30 +157,39 @@ internal sealed class PostgresMender(SchemaDescription expected, SchemaDescripti
             var source = Ancestors(table).SelectMany(expected.ColumnsOf).FirstOrDefault(column => column.Name == item.Name) ?? item;
             return PostgresColumns.Alter(
                 item,
-                item.With(Trait.Default, source[Trait.Default]).With(Trait.NotNull, source[Trait.NotNull]),
+                item.With(Trait.Default, source[Trait.Default])
+                    .With(Trait.NotNull, source[Trait.NotNull])
+                    .With(Trait.NotNullOptions, null),
                 Release.Nothing
             );
         }
 
-        if (table is not null && created.ContainsKey(table.Label))
+        if (item.Kind == ObjectKind.DefaultPrivileges || (table is not null && created.ContainsKey(table.Label)))
         {
             return [];
         }
 
-        string[] setAfterwards = [Trait.RowSecurity, Trait.ForceRowSecurity, Trait.ReplicaIdentity];
         var definitions = expected.Find(item.Label) is null ? presentSql : wantedSql;
-        return definitions
-            .Create(item)
-            .Select(sql => new Alteration(sql))
-            .Concat(
-                item.Kind switch
-                {
-                    ObjectKind.Table => PostgresAlterations.Table(item, item with { Traits = [] }, [.. setAfterwards.Where(item.Has)]),
-                    ObjectKind.Sequence when Owner(item) is { } column && actual.Find(column.Label) is not null => Ownership(item)
-                        .Concat(PostgresColumns.CatchUp(PostgresSyntax.Instance.Literal(item.Qualified()), item, column)),
-                    _ => Ownership(item),
-                }
-            );
+        return definitions.Create(item).Select(sql => new Alteration(sql));
+    }
+
+    /// <summary>What the statement that creates an object has no words for.</summary>
+    private IEnumerable<Alteration> Afterwards(SchemaObject item)
+    {
+        string[] switches = [Trait.RowSecurity, Trait.ForceRowSecurity, Trait.ReplicaIdentity];
+        return item.Kind switch
+        {
+            ObjectKind.Table => PostgresAlterations.Table(item, item with { Traits = [] }, [.. switches.Where(item.Has)]),
+            ObjectKind.Sequence => Ownership(item).Concat(counters.ForSequence(item)),
+            ObjectKind.Column when item.Has(Trait.NotNullOptions) && !item.Has(Trait.Inherited) => PostgresColumns.NotNull(
+                item,
+                item.With(Trait.NotNull, null)
+            ),
+            ObjectKind.Index or ObjectKind.Constraint
+                when expected.ParentOf(item) is { } table && table[Trait.ReplicaIdentity] == $"USING INDEX {Quote(item.Name)}" =>
+                PostgresAlterations.Table(table, table, [Trait.ReplicaIdentity]),
+            _ => [],
+        };
     }
 
     private SchemaObject? Owner(SchemaObject sequence) => sequence[Trait.OwnedBy] is { } path ? expected.Find($"column {path}") : null;
@@ -188,14 +216,30 @@ internal sealed class PostgresMender(SchemaDescription expected, SchemaDescripti
         }
     }
 
+    private bool IsNeededAtOnce(SchemaObject type, Alteration alteration) =>
+        alteration.NewLabel is { } label
+        && statements.Exists(other =>
+            other.Item.Label != type.Label
+            && Array.Exists([label, type.Qualified()], text => other.Alteration.Sql.Contains(text, StringComparison.Ordinal))
+        );
+
     private List<MendStep> InOrder() =>
         [
             .. statements
+                .Select(each =>
+                    IsNeededAtOnce(each.Item, each.Alteration)
+                        ? each with
+                        {
+                            Alteration = each.Alteration with { Stage = Stage.Apart },
+                        }
+                        : each
+                )
                 .OrderBy(each => each.Alteration.Stage)
                 .ThenBy(each => each.Alteration.Stage == Stage.Remove ? -presentOrder.RankOf(each.Item) : buildOrder.RankOf(each.Item))
                 .GroupBy(each => each.Alteration, each => new[] { each.Cause, byLabel.GetValueOrDefault(each.Item.Label) })
                 .Select(same => new MendStep(same.Key.Sql, same.Key.IsDestructive)
                 {
+                    Placement = same.Key.Stage == Stage.Apart ? Placement.First : Placement.InOrder,
                     Causes = [.. same.SelectMany(causes => causes).OfType<Difference>().Distinct()],
                 }),
         ];

@@ -1,3 +1,5 @@
+using Wrapper.Postgres.Syntax;
+using Wrapper.Schemas.Comparing;
 using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Postgres.Mending;
@@ -25,6 +27,39 @@ internal static class PostgresNames
     public static string Qualified(this SchemaObject item) => InSchema(item, item.Name);
 
     public static string QualifiedParent(this SchemaObject member) => InSchema(member, member.Parent!);
+
+    /// <summary>The object as <c>DROP</c>, <c>ALTER</c> and <c>COMMENT</c> name it, with its kind.</summary>
+    public static string Target(this SchemaObject item, SchemaObject? parent = null) =>
+        item.Kind switch
+        {
+            ObjectKind.Enum => $"TYPE {item.Qualified()}",
+            ObjectKind.Function or ObjectKind.Procedure => $"{item.Keyword()} {item.Qualified()}({item.Signature})",
+            ObjectKind.Aggregate => $"AGGREGATE {item.Qualified()}({(item.Signature is "" ? "*" : item.Signature)})",
+            ObjectKind.Operator => $"OPERATOR {Quote(item.Schema ?? "")}.{item.Name} ({item.Signature})",
+            ObjectKind.Cast => $"CAST ({item.Name})",
+            ObjectKind.Column => $"COLUMN {item.QualifiedParent()}.{Quote(item.Name)}",
+            ObjectKind.Constraint or ObjectKind.Trigger or ObjectKind.Policy or ObjectKind.Rule =>
+                $"{item.Keyword()} {Quote(item.Name)} ON {(parent?.Kind == ObjectKind.Domain ? "DOMAIN " : "")}{item.QualifiedParent()}",
+            _ => $"{item.Keyword()} {item.Qualified()}",
+        };
+
+    public static string Literal(string text) => PostgresSyntax.Instance.Literal(text);
+
+    /// <summary>A name as the catalog holds it.</summary>
+    public static string Bare(string name) => SqlTerms.Of(name, PostgresSyntax.Instance.Rules) is [var term] ? term.Bare : name;
+
+    /// <summary>Of a view or a composite type.</summary>
+    public static bool HasColumn(this SchemaObject whole, string name) =>
+        whole[Trait.Columns] is { } columns
+            ? $", {columns}".Contains($", {Bare(name)} ", StringComparison.Ordinal)
+            : $", {whole[Trait.Definition]?.TrimStart('(')}".Contains($", {name} ", StringComparison.Ordinal);
+
+    /// <summary>The type of a column, or the one beneath if that is a domain.</summary>
+    public static string BaseType(this SchemaDescription description, SchemaObject column) =>
+        column.DependsOn.Select(description.Find).FirstOrDefault(needed => needed?.Kind == ObjectKind.Domain) is { } domain
+        && domain.Qualified() == column[Trait.Type]
+            ? description.BaseType(domain)
+            : column[Trait.Type] ?? "";
 
     private static string InSchema(SchemaObject item, string name) =>
         item.Schema is null ? Quote(name) : $"{Quote(item.Schema)}.{Quote(name)}";

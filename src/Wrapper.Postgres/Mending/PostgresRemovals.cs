@@ -61,8 +61,11 @@ internal sealed class PostgresRemovals(SchemaDescription expected, SchemaDescrip
         {
             case ObjectKind.Column when !dependent.Has(Trait.Generated) || expected.Find(dependent.Label)?.Has(Trait.Generated) == false:
                 var isItsType =
-                    needed.Kind is not (ObjectKind.Function or ObjectKind.Sequence or ObjectKind.Column)
-                    && dependent[Trait.Type]?.Contains('.', StringComparison.Ordinal) == true;
+                    needed.Kind == ObjectKind.Collation
+                    || (
+                        needed.Kind is not (ObjectKind.Function or ObjectKind.Sequence or ObjectKind.Column or ObjectKind.Operator)
+                        && dependent[Trait.Type]?.Contains('.', StringComparison.Ordinal) == true
+                    );
                 Change(dependent, isItsType ? Release.DefaultAndType : Release.Default, cause, isItsType);
                 break;
             case ObjectKind.Table when needed.Kind != ObjectKind.Table || LeavesItsParent(dependent):

@@ -23,7 +23,7 @@ internal static class TemporaryDatabase
     private static readonly TimeSpan LoginTime = TimeSpan.FromSeconds(15);
 
     /// <param name="named">Gives the same server and login with another database.</param>
-    public static ScratchDatabase Create(IDatabase existing, Func<string, IDatabase> named, CancellationToken stop)
+    public static ScratchDatabase Create(IDatabase existing, Func<string, IDatabase> named, Premises premises, CancellationToken stop)
     {
         stop.ThrowIfCancellationRequested();
 
@@ -43,6 +43,7 @@ internal static class TemporaryDatabase
 
             // Names without a schema must end up where they do in the existing database.
             keeper.Execute($"ALTER DATABASE {name} SET search_path FROM CURRENT");
+            premises.Configure(keeper, name);
             return new ScratchDatabase(named(name), () => Remove(existing, keeper, name));
         }
         catch

@@ -31,6 +31,54 @@ public sealed class Difference(SchemaObject? expected, SchemaObject? actual)
 
     public string Headline =>
         $"{Subject.Label} {Change switch { Change.Missing => "is missing", Change.Unexpected => "is not expected", _ => "differs" }}";
+
+    /// <summary>No application can fail because of it, so it keeps none from starting.</summary>
+    public bool IsHarmless =>
+        Change == Change.Changed
+            ? Traits.All(Trait.IsHarmless)
+            : Change == Change.Unexpected && Subject.Kind.Coverage() == Coverage.Details;
+
+    /// <summary>The expected schema, but with these differences left as they are.</summary>
+    internal static SchemaDescription Accept(SchemaDescription expected, SchemaDescription actual, IEnumerable<Difference> differences)
+    {
+        var byLabel = differences.ToLookup(difference => difference.Subject.Label);
+        var kept = expected
+            .Objects.Where(item => !byLabel[item.Label].Any(difference => difference.Change == Change.Missing))
+            .Select(item =>
+                byLabel[item.Label]
+                    .SelectMany(difference => difference.Traits, (difference, trait) => (trait, value: difference.Actual![trait]))
+                    .Aggregate(item, (changed, each) => changed.With(each.trait, each.value))
+            );
+        var unexpected = byLabel.SelectMany(same => same).Where(difference => difference.Change == Change.Unexpected);
+        return expected.With(kept.Concat(unexpected.SelectMany(difference => difference.Parts(actual, difference.Actual))));
+    }
+
+    /// <summary>One side's object, with its members if they come and go with it.</summary>
+    internal IEnumerable<SchemaObject> Parts(SchemaDescription side, SchemaObject? item) =>
+        item is null ? []
+        : Change == Change.Changed ? [item]
+        : side.MembersOf(item).Prepend(item);
+
+    /// <summary>The labels of all that one side's object cannot be without.</summary>
+    internal HashSet<string> Needs(SchemaDescription side, SchemaObject? item) =>
+        [
+            .. Parts(side, item)
+                .SelectMany(part =>
+                    part.DependsOn.Concat([part.SchemaLabel, $"column {part[Trait.OwnedBy]}", $"schema {part[Trait.InstalledIn]}"])
+                ),
+        ];
+}
+
+/// <summary>Where a statement stands in a script that is one transaction.</summary>
+public enum Placement
+{
+    InOrder,
+
+    /// <summary>Before all others; on some engines before the transaction.</summary>
+    First,
+
+    /// <summary>It makes one fix safe by itself. A script has its own way to do that for all.</summary>
+    Frame,
 }
 
 /// <summary>One statement towards the expected schema.</summary>
@@ -40,6 +88,14 @@ public sealed record MendStep(string Sql, bool IsDestructive = false)
 {
     /// <summary>The differences that call for it.</summary>
     public IReadOnlyList<Difference> Causes { get; init; } = [];
+
+    /// <summary>Of the causes, those that make it destructive. Null if all do.</summary>
+    public IReadOnlyList<Difference>? LossCauses { get; init; }
+
+    public Placement Placement { get; init; }
+
+    /// <summary>A condition that holds once it has worked, on an engine whose transactions go on after an error.</summary>
+    public string? Proof { get; init; }
 
     public override string ToString() => IsDestructive ? $"{Sql}; -- DESTRUCTIVE" : $"{Sql};";
 }

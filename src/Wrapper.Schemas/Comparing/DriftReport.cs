@@ -5,10 +5,12 @@ namespace Wrapper.Schemas.Comparing;
 
 /// <summary>The result of a comparison.</summary>
 /// <param name="Notes">Differences that do not count as drift.</param>
-/// <param name="Fix">The statements that mend all of the drift, in the order in which they must run.</param>
-public sealed record DriftReport(IReadOnlyList<Difference> Differences, IReadOnlyList<Difference> Notes, IReadOnlyList<MendStep> Fix)
+public sealed record DriftReport(IReadOnlyList<Difference> Differences, IReadOnlyList<Difference> Notes, MendPlan Plan)
 {
     private const int Margin = 12;
+
+    /// <summary>The statements that mend all of the drift, in the order in which they must run.</summary>
+    public IReadOnlyList<MendStep> Fix => Plan.All;
 
     public bool HasDrift => Differences.Count > 0;
 
@@ -42,6 +44,7 @@ public sealed record DriftReport(IReadOnlyList<Difference> Differences, IReadOnl
         WriteDifferences(json, "differences", Differences, steps);
         WriteDifferences(json, "notes", Notes, steps);
         WriteSteps(json, Fix);
+        json.WriteString("script", Plan.Script(mayLoseData: false));
     }
 
     private static string Field(string name, string text) => $"\n  {name}:".PadRight(Margin + 1) + SchemaText.Hang(text, Margin);
@@ -51,7 +54,7 @@ public sealed record DriftReport(IReadOnlyList<Difference> Differences, IReadOnl
         string Side(SchemaObject? item) =>
             item is null ? "absent"
             : difference.Change == Change.Changed ? string.Join(", ", difference.Traits.Select(name => SchemaText.Phrase(name, item[name])))
-            : item.Traits.Count > 0 ? SchemaText.Summary(item)
+            : SchemaText.Summary(item.With(Trait.Owner, null).With(Trait.Grants, null)) is { Length: > 0 } summary ? summary
             : "present";
 
         return Field("expected", Side(difference.Expected)) + Field("actual", Side(difference.Actual));
@@ -95,7 +98,9 @@ public sealed record DriftReport(IReadOnlyList<Difference> Differences, IReadOnl
         json.WriteStartObject(name);
         SchemaJson.WriteTraits(
             json,
-            item.Traits.Where(pair => difference.Change != Change.Changed || difference.Traits.Contains(pair.Name))
+            item.Traits.Where(pair =>
+                difference.Change == Change.Changed ? difference.Traits.Contains(pair.Name) : !Trait.IsPrivilege(pair.Name)
+            )
         );
         json.WriteEndObject();
     }

@@ -14,17 +14,49 @@ public sealed class SchemaComparison
     private SchemaComparison(IComparisonRules rules, SchemaDescription expected, SchemaDescription actual) =>
         (this.rules, this.expected, this.actual) = (rules, expected, actual);
 
+    /// <param name="coverage">What is to be compared, as far as both descriptions speak of it.</param>
     /// <param name="ignore">Patterns of objects that may differ; see <see cref="SchemaObject.Matches"/>.</param>
-    public static DriftReport Compare(IComparisonRules rules, SchemaDescription expected, SchemaDescription actual, params string[] ignore)
+    public static DriftReport Compare(
+        IComparisonRules rules,
+        SchemaDescription expected,
+        SchemaDescription actual,
+        Coverage coverage = Coverage.Details,
+        params string[] ignore
+    )
     {
-        var comparison = new SchemaComparison(rules, expected, actual);
-        var found = comparison
-            .Among(expected.Roots, actual.Roots)
-            .Where(difference => !ignore.Any(pattern => comparison.IsIgnored(difference.Subject, pattern)))
-            .ToList();
+        coverage &= expected.Coverage & actual.Coverage;
+        expected = Completed(rules.Align(expected, actual, coverage), actual, coverage);
+        var (comparison, bystanders) = (new SchemaComparison(rules, expected, actual), new Bystanders(rules, expected, actual));
+        var all = comparison.Among(expected.Roots, actual.Roots).ToList();
+        var found = all.FindAll(difference =>
+            !ignore.Any(pattern => comparison.IsIgnored(difference.Subject, pattern))
+            && !(difference.Change == Change.Unexpected && bystanders.Include(difference.Subject))
+        );
         var drift = found.FindAll(difference => difference.Excuse is null);
-        var fix = drift.Count == 0 ? [] : rules.Mend(expected, actual, drift);
-        return new DriftReport(drift, found.FindAll(difference => difference.Excuse is not null), fix);
+        comparison.LeaveWhatIsNeeded(drift, all.Except(drift));
+        var goal = Difference.Accept(expected, actual, all.Except(drift).Where(difference => difference.Traits is not [ColumnOrder]));
+        return new DriftReport(drift, found.FindAll(difference => difference.Excuse is not null), new MendPlan(rules, goal, actual, drift));
+    }
+
+    /// <summary>What is not compared is expected to be as it is. So it is no drift, and an object that is made anew gets it back.</summary>
+    private static SchemaDescription Completed(SchemaDescription expected, SchemaDescription actual, Coverage compared)
+    {
+        bool IsCompared(Coverage part) => compared.HasFlag(part);
+
+        SchemaObject Complete(SchemaObject item) =>
+            actual.Find(item.Label) is { } present
+                ? item with
+                {
+                    Traits =
+                    [
+                        .. item.Traits.Where(pair => IsCompared(Trait.CoverageOf(pair.Name))),
+                        .. present.Traits.Where(pair => !IsCompared(Trait.CoverageOf(pair.Name))),
+                    ],
+                }
+                : item;
+
+        var objects = expected.Objects.Where(item => IsCompared(item.Kind.Coverage())).Select(Complete);
+        return expected.With(objects.Concat(actual.Roots.Where(root => !IsCompared(root.Kind.Coverage()))), compared);
     }
 
     /// <summary>
@@ -48,6 +80,26 @@ public sealed class SchemaComparison
             item[Trait.OwnedBy] is { } path && (actual.Find($"column {path}") ?? expected.Find($"column {path}"))?.Matches(pattern) == true
         );
 
+    /// <summary>What may stay takes along its schema, its types and its functions. A table or a column has to be named.</summary>
+    private void LeaveWhatIsNeeded(List<Difference> drift, IEnumerable<Difference> accepted)
+    {
+        var staying = new Queue<Difference>(accepted.Where(difference => difference.Change == Change.Unexpected));
+        var extras = drift
+            .Where(difference => difference is { Change: Change.Unexpected, Subject.Kind: not (ObjectKind.Table or ObjectKind.Column) })
+            .ToDictionary(difference => difference.Subject.Label);
+        while (staying.TryDequeue(out var user))
+        {
+            foreach (var label in user.Needs(actual, user.Actual))
+            {
+                if (extras.Remove(label, out var needed))
+                {
+                    drift.Remove(needed);
+                    staying.Enqueue(needed);
+                }
+            }
+        }
+    }
+
     private IEnumerable<Difference> Among(IEnumerable<SchemaObject> wanted, IEnumerable<SchemaObject> present)
     {
         // An inherited column comes and goes with its parent's, and is reported there.
@@ -67,8 +119,9 @@ public sealed class SchemaComparison
             .Traits.Concat(present.Traits)
             .Select(pair => pair.Name)
             .Distinct()
-            .Where(trait => trait != Trait.Inherited && !AreSame(trait, wanted[trait], present[trait]))
-            .GroupBy(trait => ExcuseFor(trait, wanted[trait], present[trait]))
+            .Where(trait => trait is not (Trait.Inherited or Trait.FrozenTime) && !AreSame(trait, wanted[trait], present[trait]))
+            .Where(trait => trait != Trait.NotNullName || (wanted.Has(Trait.NotNull) && present.Has(Trait.NotNull)))
+            .GroupBy(trait => ExcuseFor(trait, wanted, present))
             .Select(traits => new Difference(wanted, present) { Traits = [.. traits], Excuse = traits.Key });
         return changes.Concat(Among(expected.MembersOf(wanted), actual.MembersOf(present))).Concat(InColumnOrder(wanted, present));
     }
@@ -92,11 +145,22 @@ public sealed class SchemaComparison
     private bool AreSame(string trait, string? first, string? second) =>
         first == second || (first is not null && second is not null && rules.AreSame(trait, first, second));
 
-    private string? ExcuseFor(string trait, string? first, string? second)
+    private string? ExcuseFor(string trait, SchemaObject wanted, SchemaObject present)
     {
+        var (first, second) = (wanted[trait], present[trait]);
         if (trait == Trait.Version)
         {
             return "an extension's version depends on the server";
+        }
+
+        if (trait == Trait.NotNullName)
+        {
+            return "the name of a NOT NULL constraint depends on the server that made it";
+        }
+
+        if (first is not null && second is not null && FrozenTimes.Explain(first, second, wanted.Has(Trait.FrozenTime)))
+        {
+            return "the difference is only the time at which the migration ran";
         }
 
         var (one, other) = (expected.ServerMajor, actual.ServerMajor);

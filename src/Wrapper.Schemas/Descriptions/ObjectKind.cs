@@ -17,6 +17,14 @@ public enum ObjectKind
     Function,
     Procedure,
     Aggregate,
+    Collation,
+    Operator,
+    Cast,
+    TextSearchDictionary,
+    TextSearchConfiguration,
+    EventTrigger,
+    Publication,
+    DefaultPrivileges,
     Column,
     Constraint,
     Index,
@@ -29,18 +37,30 @@ public enum ObjectKind
 public static class ObjectKinds
 {
     public static string Word(this ObjectKind kind) =>
-        kind == ObjectKind.MaterializedView ? "materialized view" : kind.ToString().ToLowerInvariant();
+        kind switch
+        {
+            ObjectKind.MaterializedView => "materialized view",
+            ObjectKind.TextSearchDictionary => "text search dictionary",
+            ObjectKind.TextSearchConfiguration => "text search configuration",
+            ObjectKind.EventTrigger => "event trigger",
+            ObjectKind.DefaultPrivileges => "default privileges",
+            _ => kind.ToString().ToLowerInvariant(),
+        };
 
     /// <summary>The key of the kind's list in JSON.</summary>
     public static string Plural(this ObjectKind kind) =>
         kind switch
         {
-            ObjectKind.MaterializedView => "materialized_views",
+            ObjectKind.TextSearchDictionary => "text_search_dictionaries",
             ObjectKind.Index => "indexes",
             ObjectKind.Policy => "policies",
-            ObjectKind.Statistics => "statistics",
-            _ => kind.Word() + "s",
+            _ => kind.Word().Replace(' ', '_').TrimEnd('s') + "s",
         };
+
+    public static Coverage Coverage(this ObjectKind kind) =>
+        kind == ObjectKind.DefaultPrivileges ? Descriptions.Coverage.Grants
+        : kind is >= ObjectKind.Collation and <= ObjectKind.Publication ? Descriptions.Coverage.Details
+        : Descriptions.Coverage.None;
 
     /// <summary>Whether objects of the kind belong to a table, a view or a domain.</summary>
     public static bool IsMember(this ObjectKind kind) => kind >= ObjectKind.Column;

@@ -39,6 +39,14 @@ public sealed class SchemaDescription
     /// <summary>The major version of the server that printed the definitions.</summary>
     public int ServerMajor { get; }
 
+    public Coverage Coverage { get; init; }
+
+    /// <summary>Where the migrations put what they name without a schema. Null if that is not known.</summary>
+    public string? DefaultSchema { get; init; }
+
+    /// <summary>The role that ran the migrations, as a statement spells it. Null if that is not known.</summary>
+    public string? Migrator { get; init; }
+
     /// <summary>The objects that are not members of another.</summary>
     public IReadOnlyList<SchemaObject> Roots { get; }
 
@@ -55,5 +63,28 @@ public sealed class SchemaDescription
     public SchemaObject? ParentOf(SchemaObject member) =>
         member.Parent is null ? null : parents.GetValueOrDefault((member.Schema, Fold(member.Parent)));
 
-    private string Fold(string name) => Engine.Syntax.Rules.HasLooseNames ? TokenReader.FoldCase(name) : name;
+    /// <summary>The same description of other objects.</summary>
+    public SchemaDescription With(IEnumerable<SchemaObject> objects, Coverage? coverage = null) =>
+        new(Engine, ServerMajor, objects)
+        {
+            Coverage = coverage ?? Coverage,
+            DefaultSchema = DefaultSchema,
+            Migrator = Migrator,
+        };
+
+    /// <summary>Without all that lies outside the coverage.</summary>
+    public SchemaDescription Only(Coverage coverage)
+    {
+        var objects = Objects
+            .Where(item => coverage.HasFlag(item.Kind.Coverage()))
+            .Select(item => item with { Traits = [.. item.Traits.Where(pair => coverage.HasFlag(Trait.CoverageOf(pair.Name)))] });
+        return new(Engine, ServerMajor, objects)
+        {
+            Coverage = Coverage & coverage,
+            DefaultSchema = DefaultSchema,
+            Migrator = (coverage & (Coverage.Grants | Coverage.Owners)) == Coverage.None ? null : Migrator,
+        };
+    }
+
+    internal string Fold(string name) => Engine.Syntax.Rules.HasLooseNames ? TokenReader.FoldCase(name) : name;
 }

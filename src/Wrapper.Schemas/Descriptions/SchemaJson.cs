@@ -22,11 +22,19 @@ public static class SchemaJson
         json.WriteNumber("format", Format);
         json.WriteString("engine", description.Engine.Names[0]);
         json.WriteNumber("server_major", description.ServerMajor);
-        WriteLists(json, description, description.Roots);
+        var basics = description.Only(Coverage.None);
+        WriteLists(json, basics, basics.Roots);
     }
 
     /// <param name="origin">How an error names the place that the JSON came from.</param>
-    public static SchemaDescription Read(JsonElement root, IEnumerable<Engine> engines, string origin, ExitCode failure = ExitCode.Unfit)
+    /// <param name="details">What <see cref="DetailsJson"/> wrote beside it.</param>
+    public static SchemaDescription Read(
+        JsonElement root,
+        IEnumerable<Engine> engines,
+        string origin,
+        ExitCode failure = ExitCode.Unfit,
+        JsonElement? details = null
+    )
     {
         try
         {
@@ -45,7 +53,8 @@ public static class SchemaJson
 
             var lists = root.EnumerateObject().Where(field => field.Name is not ("name" or "format" or "engine" or "server_major"));
             var major = Field(root, "server_major", JsonValueKind.Number).GetInt32();
-            return new SchemaDescription(engine, major, [.. lists.SelectMany(list => ReadList(list, parent: null))]);
+            var basics = new SchemaDescription(engine, major, [.. lists.SelectMany(list => ReadList(list))]);
+            return details is { } more ? DetailsJson.AddTo(basics, more) : basics;
         }
         catch (Exception error) when (error is FormatException or InvalidOperationException)
         {
@@ -68,7 +77,7 @@ public static class SchemaJson
         }
     }
 
-    private static void WriteLists(Utf8JsonWriter json, SchemaDescription description, IEnumerable<SchemaObject> objects)
+    internal static void WriteLists(Utf8JsonWriter json, SchemaDescription description, IEnumerable<SchemaObject> objects)
     {
         foreach (var kind in objects.GroupBy(item => item.Kind))
         {
@@ -112,7 +121,7 @@ public static class SchemaJson
         json.WriteEndObject();
     }
 
-    private static IEnumerable<SchemaObject> ReadList(JsonProperty list, SchemaObject? parent)
+    internal static IEnumerable<SchemaObject> ReadList(JsonProperty list, SchemaObject? parent = null)
     {
         var kinds = Enum.GetValues<ObjectKind>().Where(kind => kind.Plural() == list.Name && kind.IsMember() == (parent is not null));
         return kinds.ToList() is [var found] && list.Value.ValueKind == JsonValueKind.Array && parent?.Kind.HasMembers() != false
@@ -155,8 +164,8 @@ public static class SchemaJson
 
     private static string Text(JsonElement element, string name) => Field(element, name, JsonValueKind.String).GetString()!;
 
-    private static JsonElement Field(JsonElement element, string name, JsonValueKind type) =>
+    internal static JsonElement Field(JsonElement element, string name, JsonValueKind type) =>
         element.ValueKind == JsonValueKind.Object && element.TryGetProperty(name, out var value) && value.ValueKind == type
             ? value
-            : throw new FormatException($"'{name}' is missing, or is not a {(type == JsonValueKind.Number ? "number" : "string")}");
+            : throw new FormatException($"'{name}' is missing, or is not a JSON {type.ToString().ToLowerInvariant()}");
 }

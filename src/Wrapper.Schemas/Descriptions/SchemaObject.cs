@@ -16,6 +16,14 @@ public sealed record SchemaObject(ObjectKind Kind, string? Schema, string? Paren
     /// <summary>The labels of the objects that must exist first. They order the mending SQL, and are not compared.</summary>
     public IReadOnlyList<string> DependsOn { get; init; } = [];
 
+    /// <summary>It was there before the first migration, or a restore has made it look so. Known only of a live schema.</summary>
+    public bool IsOlderThanHistory { get; init; }
+
+    /// <summary>It is a live schema in which another installation keeps its history.</summary>
+    public bool HoldsAnotherHistory { get; init; }
+
+    public string SchemaLabel => $"schema {PathOf(Schema)}";
+
     public string Path => PathOf(Schema, Parent, Name) + (Signature is null ? "" : $"({Signature})");
 
     /// <summary>Such as <c>column public.users.email</c>. No two objects of a description have the same.</summary>

@@ -12,7 +12,8 @@ public static class StoredDescription
         try
         {
             using var document = JsonDocument.Parse(TextFile.Read(path, ExitCode.Usage).Bytes);
-            return SchemaJson.Read(Pick(document.RootElement, name, path), engines, path, ExitCode.Usage);
+            var picked = Pick(document.RootElement, name, path);
+            return SchemaJson.Read(picked, engines, path, ExitCode.Usage, DetailsOf(picked, document.RootElement));
         }
         catch (JsonException error)
         {
@@ -21,7 +22,18 @@ public static class StoredDescription
     }
 
     public static SchemaDescription Schema(this Release release, Engine engine) =>
-        ReleaseFile.ReadSchema(release, schema => SchemaJson.Read(schema, [engine], $"The schema in {release.Path}"));
+        ReleaseFile.ReadSchema(
+            release,
+            (schema, file) => SchemaJson.Read(schema, [engine], $"The schema in {release.Path}", details: Field(file, DetailsJson.Key))
+        );
+
+    private static JsonElement? DetailsOf(JsonElement description, JsonElement root) =>
+        Field(root, DetailsJson.Key) is { ValueKind: JsonValueKind.Array } list
+            ? list.EnumerateArray()
+                .Where(details => Field(details, "name")?.ToString() == Field(description, "name")?.ToString())
+                .Select(details => (JsonElement?)details)
+                .FirstOrDefault()
+            : null;
 
     private static JsonElement Pick(JsonElement root, string name, string path)
     {

@@ -40,9 +40,46 @@ public static class Trait
     public const string Using = "using";
     public const string Version = "version";
 
+    // Those from here on are stored by DetailsJson.
+    public const string AccessMethod = "access_method";
+    public const string Clustered = "clustered";
+    public const string ColumnComments = "column_comments";
+    public const string ColumnDefaults = "column_defaults";
+    public const string Comment = "comment";
+    public const string Compression = "compression";
+    public const string FrozenTime = "frozen_time";
+    public const string Grants = "grants";
+    public const string NotNullName = "not_null_name";
+    public const string NotNullOptions = "not_null_options";
+    public const string Owner = "owner";
+    public const string Persistence = "persistence";
+    public const string PlannerOptions = "planner_options";
+    public const string StatisticsTarget = "statistics_target";
+    public const string Storage = "storage";
+    public const string ToastOptions = "toast_options";
+
+    /// <summary>The tables on which the triggers behind a key, or a trigger's copies on partitions, were switched.</summary>
+    public const string Switched = "switched";
+
     /// <summary>The value of a flag that is set. One that is not set is absent.</summary>
     public const string Set = "true";
 
     public static bool IsFlag(string trait) =>
-        trait is ForceRowSecurity or Inherited or Invalid or NotNull or NotValid or RowSecurity or Unlogged;
+        trait is ForceRowSecurity or Inherited or Invalid or NotNull or NotValid or RowSecurity or Unlogged or Clustered or FrozenTime;
+
+    public static bool IsPrivilege(string trait) => trait is Grants or Owner;
+
+    /// <summary>Whether the trait has no bearing on what a statement does.</summary>
+    public static bool IsHarmless(string trait) =>
+        trait is Comment or ColumnComments or AccessMethod or Clustered or Compression
+        || trait is PlannerOptions or StatisticsTarget or Storage or ToastOptions;
+
+    public static Coverage CoverageOf(string trait) =>
+        trait switch
+        {
+            Grants => Coverage.Grants,
+            Owner => Coverage.Owners,
+            ColumnDefaults or FrozenTime or NotNullName or NotNullOptions or Persistence or Switched => Coverage.Details,
+            _ => IsHarmless(trait) ? Coverage.Details : Coverage.None,
+        };
 }

@@ -32,7 +32,9 @@ internal sealed class AlterTableChecks(Review review, KnownObject table)
         else if (words.Take("DROP", "CONSTRAINT"))
         {
             words.Take("IF", "EXISTS");
-            table.NotNullChecks.Remove(words.TakeIdentifier() ?? "");
+            var name = words.TakeIdentifier() ?? "";
+            table.NotNullChecks.Remove(name, out var check);
+            review.Promises.DropConstraint(table, name, check.Column, at);
         }
         else if (words.Take("RENAME", "CONSTRAINT") || words.Take("ALTER", "CONSTRAINT"))
         {
@@ -103,7 +105,7 @@ internal sealed class AlterTableChecks(Review review, KnownObject table)
         }
         else if (words.Take("DROP", "NOT", "NULL"))
         {
-            table.Columns[name] = column with { NotNull = false };
+            columns.DropNotNull(column, at);
         }
         else if (words.Take("SET", "DEFAULT") || words.Take("ADD", "GENERATED"))
         {

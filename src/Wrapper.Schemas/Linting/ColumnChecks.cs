@@ -76,6 +76,12 @@ internal sealed class ColumnChecks(Review review, KnownObject table)
         Report(at, Rules.SetNotNull, $"Makes {Name(column)} NOT NULL{harm}. The previous release may still write nulls.", fix);
     }
 
+    public void DropNotNull(Column column, int at)
+    {
+        table.Columns[column.Name] = column with { NotNull = false };
+        review.Promises.DropNotNull(table, column, at);
+    }
+
     public void DropDefault(Column column, int at)
     {
         table.Columns[column.Name] = column with { HasDefault = false };
@@ -105,6 +111,10 @@ internal sealed class ColumnChecks(Review review, KnownObject table)
             if (after.NotNull)
             {
                 SetNotNull(before, at);
+            }
+            else
+            {
+                DropNotNull(before, at);
             }
 
             if (after.IsRequired)

@@ -40,6 +40,7 @@ internal sealed class ConstraintChecks(Review review, KnownObject table)
     public void Add(TokenReader words, int at)
     {
         var name = words.Take("CONSTRAINT") ? words.TakeIdentifier() : null;
+        review.Promises.AddConstraint(table, name);
         if (words.IsAny("CHECK", "FOREIGN", "NOT"))
         {
             var isForeignKey = words.Is("FOREIGN");

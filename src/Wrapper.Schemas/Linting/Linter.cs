@@ -4,6 +4,9 @@ namespace Wrapper.Schemas.Linting;
 /// <param name="ignoredRules">Silenced in every file.</param>
 public sealed class Linter(LintRules rules, IReadOnlyCollection<string> ignoredRules)
 {
+    /// <summary>Those of <see cref="Rules.Optional"/> that were asked for.</summary>
+    public IReadOnlyCollection<string> Enabled { get; init; } = [];
+
     /// <param name="migrations">In the order in which they run.</param>
     /// <param name="isWanted">The others are read only to learn the schema.</param>
     public LintReport Check(IEnumerable<Migration> migrations, Func<Migration, bool> isWanted)
@@ -43,7 +46,7 @@ public sealed class Linter(LintRules rules, IReadOnlyCollection<string> ignoredR
             }
             else
             {
-                StatementChecks.Check(review, review.Script.Read(statement));
+                StatementChecks.Check(review, statement);
             }
 
             review.Leave(statement);
@@ -74,6 +77,7 @@ public sealed class Linter(LintRules rules, IReadOnlyCollection<string> ignoredR
         var silences = new Silences(review);
         Check(review, silences, review.Script.Statements, 0..review.Script.Source.Bytes.Length);
         review.Departures.Judge();
-        return (review.Findings, silences);
+        review.Promises.Judge();
+        return ([.. review.Findings.Where(finding => Enabled.Contains(finding.Rule) || !Rules.Optional.Contains(finding.Rule))], silences);
     }
 }

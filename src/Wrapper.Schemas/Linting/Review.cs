@@ -9,6 +9,7 @@ public sealed class Review
     public Review(Migration migration, SqlBody body, KnownSchema schema, LintRules rules)
     {
         (Migration, Rules, Schema, Departures) = (migration, rules, schema, new Departures(this));
+        Promises = new Promises(this);
         Script = rules.Engine.Syntax.Split(body.Source);
         commitsAfter = [.. ScriptLayout.Infer(Script, body.NoTransaction).Units.SelectMany(unit => unit.Body.TakeLast(1))];
     }
@@ -20,6 +21,8 @@ public sealed class Review
     public KnownSchema Schema { get; }
 
     internal Departures Departures { get; }
+
+    internal Promises Promises { get; }
 
     public IReadOnlyList<Finding> Findings => findings;
 

@@ -19,8 +19,15 @@ public static class Rules
     public const string BlockingConstraint = "blocking-constraint";
     public const string BlockingUnique = "blocking-unique";
     public const string RewriteTable = "rewrite-table";
+    public const string DropConstraint = "drop-constraint";
+    public const string DropNotNull = "drop-not-null";
+    public const string DeleteAll = "delete-all";
+    public const string UpdateAll = "update-all";
     public const string UnknownRule = "unknown-rule";
     public const string Unreadable = "unreadable";
+
+    /// <summary>Reported only on request, so that a newer dbwrap fails no pipeline that passed.</summary>
+    public static IReadOnlyList<string> Optional { get; } = [DropConstraint, DropNotNull, DeleteAll, UpdateAll];
 
     public static IReadOnlyList<string> All { get; } =
     [
@@ -40,6 +47,7 @@ public static class Rules
         BlockingConstraint,
         BlockingUnique,
         RewriteTable,
+        .. Optional,
         UnknownRule,
         Unreadable,
     ];

@@ -3,8 +3,9 @@ namespace Wrapper.Schemas.Linting;
 /// <summary>Tells what kind a statement is, and checks those that need no file of their own.</summary>
 internal static class StatementChecks
 {
-    public static void Check(Review review, TokenReader words)
+    public static void Check(Review review, Statement statement)
     {
+        var words = review.Script.Read(statement);
         var at = words.Current.Start;
         var verb = words.Current.Kind == TokenKind.Word ? TokenReader.FoldCase(words.CurrentText) : "";
         words.Advance();
@@ -19,8 +20,15 @@ internal static class StatementChecks
             case "drop":
                 Drop(review, words, at);
                 break;
-            case "insert" or "replace" or "with":
+            case "insert" or "replace":
                 review.Departures.NoteCopies(words);
+                break;
+            case "with":
+                WholeTableChecks.CheckWith(review, review.Script.Read(statement));
+                review.Departures.NoteCopies(words);
+                break;
+            case "update" or "delete":
+                WholeTableChecks.Check(review, verb, words, at);
                 break;
             default:
                 review.Rules.Check(review, verb, words, at);

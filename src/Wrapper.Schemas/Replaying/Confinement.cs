@@ -71,7 +71,7 @@ public sealed class Confinement(IReadOnlyList<ILiveTraces> traces)
     private static bool IsComment(string line) => line is ['#', ..] or ['/', '/', ..];
 
     /// <summary>Empty for all but a short text file. A pipe or a device has no length, and is not opened.</summary>
-    private static string TextOf(string path)
+    internal static string TextOf(string path)
     {
         try
         {

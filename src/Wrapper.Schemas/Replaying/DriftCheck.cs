@@ -6,7 +6,7 @@ namespace Wrapper.Schemas.Replaying;
 
 /// <summary>Holds one database's schema against what it should be. It only reads that database.</summary>
 /// <param name="ignored">Patterns of objects that may differ.</param>
-public sealed class DriftCheck(ScratchSource scratches, string[] ignored)
+public sealed class DriftCheck(ScratchSource scratches, Coverage coverage, string[] ignored)
 {
     private readonly SchemaEngine engine = scratches.Engine;
     private readonly Connector connector = scratches.Live.Connector;
@@ -14,7 +14,7 @@ public sealed class DriftCheck(ScratchSource scratches, string[] ignored)
 
     /// <summary>The schema that exactly these migrations give, whether their ancestors are among them or not.</summary>
     public SchemaDescription Replay(MigrationFolder folder, IEnumerable<Migration> migrations) =>
-        scratches.Use(folder, HasPrograms(folder), scratch =>
+        scratches.Describe(folder, migrations, scratch =>
         {
             try
             {
@@ -28,12 +28,9 @@ public sealed class DriftCheck(ScratchSource scratches, string[] ignored)
                     "The live database was not touched. `dbwrap drift --expected FILE` needs no replay."
                 );
             }
-
-            return engine.Describe(scratch.Connector, scratch.Reader);
         });
 
-    public DriftReport Against(SchemaDescription expected) =>
-        Announced(() => SchemaComparison.Compare(engine.Comparison, expected, engine.Describe(connector, reader), ignored));
+    public DriftReport Against(SchemaDescription expected) => Announced(() => Compare(expected, engine.Describe(connector, reader)));
 
     /// <summary>Against a replay of what the history lists as applied.</summary>
     public DriftReport AgainstApplied() =>
@@ -61,25 +58,31 @@ public sealed class DriftCheck(ScratchSource scratches, string[] ignored)
             }
 
             var expected = Replay(survey.Folder, survey.Folder.Migrations.Where(IsApplied));
-            return SchemaComparison.Compare(engine.Comparison, expected, actual, ignored);
+            return Compare(expected, actual);
 
             bool IsApplied(Migration migration) => survey.IsApplied(migration.Version);
         });
 
-    /// <summary>If there is drift, shows it on the status page and ends with exit code 65.</summary>
+    /// <summary>If there is drift that can do harm, shows it on the status page and ends with exit code 65.</summary>
     public void Refuse(DriftReport report, string nextStep)
     {
-        if (report.HasDrift)
+        if (!report.HasDrift)
         {
-            var findings = report.Findings();
-            connector.Context.Progress.PostFindings(findings);
-            var details = ("\n" + string.Join('\n', findings)).ReplaceLineEndings("\n  ");
-            throw new WrapperException(
-                ExitCode.Unfit,
-                $"The schema of {connector.Heading} has drifted: {report.Summary}.{details}",
-                nextStep
-            );
+            connector.Context.Log.Information("No drift");
+            return;
         }
+
+        if (report.Differences.All(difference => difference.IsHarmless))
+        {
+            var headlines = Wording.List(report.Differences.Select(difference => difference.Headline));
+            connector.Context.Log.Warning("The schema has drifted, in ways that do no harm: {Differences}. See `dbwrap drift`", headlines);
+            return;
+        }
+
+        var findings = report.Findings();
+        connector.Context.Progress.PostFindings(findings);
+        var details = ("\n" + string.Join('\n', findings)).ReplaceLineEndings("\n  ");
+        throw new WrapperException(ExitCode.Unfit, $"The schema of {connector.Heading} has drifted: {report.Summary}.{details}", nextStep);
     }
 
     private static List<Step> Exactly(Survey survey, HashSet<string> wanted)
@@ -95,10 +98,18 @@ public sealed class DriftCheck(ScratchSource scratches, string[] ignored)
         return [.. shortcut is null ? rest : rest.Prepend(new Step(shortcut.Script, Direction.Up) { Shortcut = shortcut })];
     }
 
-    private static bool HasPrograms(MigrationFolder folder) =>
-        folder.Migrations.Any(migration =>
-            File.Exists(migration.Path) && !migration.Path.EndsWith(".sql", StringComparison.OrdinalIgnoreCase)
-        );
+    private DriftReport Compare(SchemaDescription expected, SchemaDescription actual)
+    {
+        foreach (var lacking in (coverage & actual.Coverage & ~expected.Coverage & ~Coverage.Details).Parts())
+        {
+            connector.Context.Log.Warning(
+                "The expected schema was recorded without {Part}, so they are not compared. Record it with --drift-include",
+                lacking.Word()
+            );
+        }
+
+        return SchemaComparison.Compare(engine.Comparison, expected, actual, coverage, ignored);
+    }
 
     /// <summary>A migration that commits between the two readings would look like drift.</summary>
     private (Survey Survey, SchemaDescription Schema) DescribeBetweenMigrations(IConnection connection)

@@ -16,7 +16,7 @@ public abstract class SchemaEngine
     public abstract LintRules Lint { get; }
 
     /// <summary>The live schema, without the state tables.</summary>
-    public abstract SchemaDescription Describe(ISqlSession session, StateTables ignore);
+    public abstract SchemaDescription Describe(IConnection session, StateTables ignore);
 
     /// <summary>An empty database, which is removed when it is disposed.</summary>
     public abstract ScratchDatabase CreateScratch(ScratchRequest request);
@@ -40,11 +40,21 @@ public sealed record ScratchRequest(Connector Host, bool IsSpare, bool IsShared,
 
     /// <summary>Whether a connection may have reached the live database.</summary>
     public required Func<IConnection, bool> IsLive { get; init; }
+
+    public required Original Original { get; init; }
 }
+
+/// <summary>The database that a scratch one stands in for.</summary>
+/// <param name="Migrations">The text of those that are going to run.</param>
+/// <param name="IsForOthers">What is built is meant for any installation, and so takes from this one only what it must.</param>
+public sealed record Original(Connector Connector, StateReader Reader, Lazy<string> Migrations, bool IsForOthers);
 
 public sealed class ScratchDatabase(IDatabase database, Action remove) : IDisposable
 {
     public IDatabase Database { get; } = database;
+
+    /// <summary>Takes out of a description what was there before the migrations, and is nothing to them.</summary>
+    public Func<SchemaDescription, SchemaDescription> WithoutPremises { get; set; } = description => description;
 
     public void Dispose() => remove();
 }

@@ -1,6 +1,7 @@
 using Wrapper.Migrations.Applying;
 using Wrapper.Migrations.Running;
 using Wrapper.Migrations.Waiting;
+using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Schemas.Replaying;
 
@@ -14,15 +15,52 @@ public sealed record ScratchSource(SchemaEngine Engine, Migrator Live, IDatabase
     private Confinement Confinement => new([Engine.TracesOf(Live.Connector.Database), Engine.TracesOf(Live.Connector.Route(Access.Write))]);
 
     /// <summary>Does work on an empty database, which is removed however the work ends.</summary>
-    /// <param name="isShared">See <see cref="ScratchRequest"/>.</param>
-    public T Use<T>(MigrationFolder folder, bool isShared, Func<Migrator, T> work)
+    public T Use<T>(MigrationFolder folder, Func<Migrator, T> work) =>
+        Use(folder, isShared: true, OriginalFor(folder, folder.Migrations, isForOthers: true), (migrator, _) => work(migrator));
+
+    /// <summary>The schema that some migrations give in a database that begins as the live one did.</summary>
+    public SchemaDescription Describe(MigrationFolder folder, IEnumerable<Migration> migrations, Action<Migrator> migrate)
+    {
+        var original = OriginalFor(folder, migrations, isForOthers: false);
+        return Use(folder, HasPrograms(folder), original, (migrator, scratch) =>
+        {
+            migrate(migrator);
+            return FrozenTimes.Mark(scratch.WithoutPremises(Engine.Describe(migrator.Connector, migrator.Reader)), original.Migrations);
+        });
+    }
+
+    private static bool HasPrograms(MigrationFolder folder) =>
+        folder.Migrations.Any(migration =>
+            File.Exists(migration.Path) && !migration.Path.EndsWith(".sql", StringComparison.OrdinalIgnoreCase)
+        );
+
+    /// <summary>An original that was squashed may not have been shipped. What else is wrong with a file, the replay will say.</summary>
+    private static string TextOf(Migration migration)
+    {
+        try
+        {
+            return migration.Up() is SqlBody sql ? sql.Source.ToString() : Confinement.TextOf(migration.Path);
+        }
+        catch (WrapperException)
+        {
+            return "";
+        }
+    }
+
+    private Original OriginalFor(MigrationFolder folder, IEnumerable<Migration> migrations, bool isForOthers)
+    {
+        var all = folder.Shortcut is { } shortcut ? migrations.Prepend(shortcut.Script) : migrations;
+        return new Original(Live.Connector, Live.Reader, new(() => string.Join('\n', all.Select(TextOf))), isForOthers);
+    }
+
+    private T Use<T>(MigrationFolder folder, bool isShared, Original original, Func<Migrator, ScratchDatabase, T> work)
     {
         using var delay = Live.Context.DelayExit(CleanupTime);
-        var scratch = Create(Live.OnScratch(Spare ?? Live.Connector.Route(Access.Write), folder).Connector, isShared);
+        var scratch = Create(Live.OnScratch(Spare ?? Live.Connector.Route(Access.Write), folder).Connector, isShared, original);
         try
         {
             var migrator = Live.OnScratch(scratch.Database, folder);
-            return work(migrator with { Options = migrator.Options with { Programs = Admit } });
+            return work(migrator with { Options = migrator.Options with { Programs = Admit } }, scratch);
         }
         finally
         {
@@ -38,12 +76,17 @@ public sealed record ScratchSource(SchemaEngine Engine, Migrator Live, IDatabase
 
     private bool IsLive(IConnection spare) => Live.Connector.TryRead(live => live.Identify())?.MayBe(spare.Identify()) == true;
 
-    private ScratchDatabase Create(Connector host, bool isShared)
+    private ScratchDatabase Create(Connector host, bool isShared, Original original)
     {
         try
         {
             return Engine.CreateScratch(
-                new ScratchRequest(host, Spare is not null, isShared, Live.Lock.Timeout) { Confinement = Confinement, IsLive = IsLive }
+                new ScratchRequest(host, Spare is not null, isShared, Live.Lock.Timeout)
+                {
+                    Confinement = Confinement,
+                    IsLive = IsLive,
+                    Original = original,
+                }
             );
         }
         catch (DatabaseException error) when (!Live.Context.Stop.IsCancellationRequested)

@@ -15,7 +15,7 @@ public sealed record Snapshot(SchemaDescription Schema, IReadOnlyList<SeededTabl
     /// <summary>The first thing in which another differs from this one; null if there is none. The order of rows does not count.</summary>
     public string? Difference(Snapshot other, IComparisonRules rules)
     {
-        var report = SchemaComparison.Compare(rules, Schema, other.Schema);
+        var report = SchemaComparison.Compare(rules, Schema, other.Schema, Coverage.All);
         if (report.Differences.Concat(report.Notes).Select(difference => difference.Headline).ToList() is [_, ..] headlines)
         {
             return Wording.List(headlines, 3);

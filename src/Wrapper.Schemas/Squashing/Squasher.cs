@@ -104,7 +104,7 @@ public sealed class Squasher(ScratchSource scratches, IReadOnlyList<Migration> c
         new(live.Path, live.Format, migrations) { Shortcut = shortcut };
 
     private Snapshot Build(string way, MigrationFolder folder) =>
-        scratches.Use(folder, isShared: true, scratch =>
+        scratches.Use(folder, scratch =>
         {
             context.Announce(Phase.Migrating, $"Building a scratch database from {way}");
             context.Log.Information("Building a scratch database from {Way}", way);
@@ -116,7 +116,8 @@ public sealed class Squasher(ScratchSource scratches, IReadOnlyList<Migration> c
             }
             catch (WrapperException error)
             {
-                throw new WrapperException(error.Code, $"Cannot squash. In a scratch database built from {way}: {error.Message}", error);
+                var problem = $"Cannot squash. In a scratch database built from {way}: {error.Message}";
+                throw new WrapperException(error.Code, $"{problem}\n  Mend that, or squash up to an earlier version.", error);
             }
         });
 

@@ -10,6 +10,7 @@ internal sealed class SqliteMender(SchemaDescription expected, SchemaDescription
 {
     private readonly List<MendStep> drops = [];
     private readonly List<MendStep> builds = [];
+    private readonly List<MendStep> refills = [];
 
     public List<MendStep> Steps()
     {
@@ -35,7 +36,7 @@ internal sealed class SqliteMender(SchemaDescription expected, SchemaDescription
             }
         }
 
-        return [.. drops, .. builds];
+        return [.. drops, .. builds, .. refills];
     }
 
     private static bool HasRows(SchemaObject item) => item.Kind == ObjectKind.Table && !item.Has(Trait.Module);
@@ -80,6 +81,47 @@ internal sealed class SqliteMender(SchemaDescription expected, SchemaDescription
         };
     }
 
+    private static MendStep Creation(SchemaObject item, IEnumerable<SchemaObject> members) =>
+        new(Create(item, members))
+        {
+            // These are the ones that the rows, or a module that the client lacks, can make fail.
+            Proof =
+                item.Kind == ObjectKind.Column ? $"{Literal(item.Name)} IN (SELECT name FROM pragma_table_xinfo({Literal(item.Parent!)}))"
+                : item.Kind is ObjectKind.Index or ObjectKind.Table ? $"{Literal(item.Name)} IN (SELECT name FROM sqlite_master)"
+                : null,
+        };
+
+    private static MendStep Frame(string sql) => new(sql) { Placement = Placement.Frame };
+
+    private static string Literal(string text) => SqliteSyntax.Instance.Literal(text);
+
+    /// <summary>A full-text index of rows that stand elsewhere, which is empty when it is new.</summary>
+    private static bool IndexesAnotherTable(SchemaObject table) =>
+        SqlTerms.Of(table[Trait.Module] ?? "", SqliteSyntax.Instance.Rules) is [var module, ..] terms
+        && module.Is("fts4", "fts5")
+        && terms.Zip(terms.Skip(1), terms.Skip(2)).Any(at => at.First.Is("content") && at.Second.Is("=") && at.Third.Bare.Length > 0);
+
+    /// <summary>A copy into another affinity converts what it can, such as the text 007 to the number 7.</summary>
+    private static bool LosesData(Difference cause) =>
+        cause.Actual is { Kind: ObjectKind.Column } column
+        && !column.Has(Trait.Generated)
+        && (
+            cause.Expected is not { } wanted
+            || wanted.Has(Trait.Generated)
+            || (Affinity.Of(wanted[Trait.Type]) is var affinity and not "blob" && affinity != Affinity.Of(column[Trait.Type]))
+        );
+
+    private static bool IsWholeKey(SchemaObject part, SchemaObject column) =>
+        Mentions([part], "PRIMARY")
+        && (
+            part == column
+            || (
+                SqlTerms.Of(part[Trait.Definition] ?? "", SqliteSyntax.Instance.Rules) is var terms
+                && !terms.Exists(term => term.Is(","))
+                && terms.Exists(term => term.Bare.Equals(column.Name, StringComparison.OrdinalIgnoreCase))
+            )
+        );
+
     private SchemaObject RootOf(Difference difference) =>
         (difference.Expected is null ? actual : expected).ParentOf(difference.Subject) ?? difference.Subject;
 
@@ -99,7 +141,7 @@ internal sealed class SqliteMender(SchemaDescription expected, SchemaDescription
             if (present.Kind == ObjectKind.Table)
             {
                 // With foreign keys on, dropping a table deletes the rows that refer to it.
-                drops.Add(new("PRAGMA foreign_keys = OFF") { Causes = causes });
+                drops.Add(Frame("PRAGMA foreign_keys = OFF") with { Causes = causes });
             }
 
             drops.Add(new($"DROP {present.Keyword()} {Identifier(present.Name)}", present.Kind == ObjectKind.Table) { Causes = causes });
@@ -112,8 +154,14 @@ internal sealed class SqliteMender(SchemaDescription expected, SchemaDescription
                 members
                     .Where(StandsAlone)
                     .Prepend(wanted)
-                    .Select(item => new MendStep(Create(item, item == wanted ? members : [])) { Causes = causes })
+                    .Select(item => Creation(item, item == wanted ? members : []) with { Causes = causes })
             );
+            if (IndexesAnotherTable(wanted))
+            {
+                refills.Add(
+                    new($"INSERT INTO {Identifier(wanted.Name)} ({Identifier(wanted.Name)}) VALUES ('rebuild')") { Causes = causes }
+                );
+            }
         }
     }
 
@@ -125,11 +173,7 @@ internal sealed class SqliteMender(SchemaDescription expected, SchemaDescription
     {
         var members = MembersToKeep(wanted, present, causes);
         var (name, oldName) = (wanted.Name, $"{SchemaDescription.OwnPrefix}old_{wanted.Name}");
-        var losesData = causes.Exists(cause =>
-            cause.Actual is { Kind: ObjectKind.Column } column
-            && !column.Has(Trait.Generated)
-            && (cause.Change == Change.Unexpected || cause.Traits.Any(trait => trait is Trait.Type or Trait.Generated))
-        );
+        var lossy = causes.FindAll(LosesData);
 
         // Names are free for the whole file, so an index may be wanted on another table than the one that has it now.
         drops.AddRange(
@@ -139,40 +183,43 @@ internal sealed class SqliteMender(SchemaDescription expected, SchemaDescription
         );
         List<MendStep> steps =
         [
-            new("PRAGMA foreign_keys = OFF"),
-            new("PRAGMA legacy_alter_table = ON"),
-            new("BEGIN"),
-            new($"ALTER TABLE {Identifier(name)} RENAME TO {Identifier(oldName)}"),
+            Frame("PRAGMA foreign_keys = OFF"),
+            Frame("PRAGMA legacy_alter_table = ON"),
+            Frame("BEGIN"),
+            new($"ALTER TABLE {Identifier(name)} RENAME TO {Identifier(oldName)}") { Placement = Placement.First },
             new(Create(wanted, members)),
-            .. Copy(wanted, present, members, oldName).Select(sql => new MendStep(sql)),
-            new($"DROP TABLE {Identifier(oldName)}", losesData),
-            .. members.Where(StandsAlone).Select(member => new MendStep(Create(member, []))),
-            new("COMMIT"),
-            new("PRAGMA legacy_alter_table = OFF"),
+            .. Copy(wanted, present, members, oldName),
+            new($"DROP TABLE {Identifier(oldName)}", lossy.Count > 0) { LossCauses = lossy },
+            .. members.Where(StandsAlone).Select(member => Creation(member, [])),
+            Frame("COMMIT"),
+            Frame("PRAGMA legacy_alter_table = OFF"),
         ];
         builds.AddRange(steps.Select(step => step with { Causes = causes }));
     }
 
-    private IEnumerable<string> Copy(SchemaObject wanted, SchemaObject present, List<SchemaObject> members, string oldName)
+    private IEnumerable<MendStep> Copy(SchemaObject wanted, SchemaObject present, List<SchemaObject> members, string oldName)
     {
         var parts = members.FindAll(member => !StandsAlone(member));
-        if (Mentions(parts, "AUTOINCREMENT") && Mentions(actual.ColumnsOf(present), "AUTOINCREMENT"))
+        if (Mentions(parts, "AUTOINCREMENT") && Mentions(actual.MembersOf(present), "AUTOINCREMENT"))
         {
-            yield return $"INSERT INTO sqlite_sequence SELECT {SqliteSyntax.Instance.Literal(wanted.Name)}, seq FROM sqlite_sequence"
-                + $" WHERE name = {SqliteSyntax.Instance.Literal(oldName)}";
+            yield return new(
+                $"INSERT INTO sqlite_sequence SELECT {Literal(wanted.Name)}, seq FROM sqlite_sequence WHERE name = {Literal(oldName)}"
+            );
         }
 
         // Full-text indexes refer to rows by rowid. An INTEGER PRIMARY KEY is the rowid, and is copied under its own name.
         var names = parts.Where(part =>
             part.Kind == ObjectKind.Column && !part.Has(Trait.Generated) && actual.Find(part.Label) is not null
         );
-        var mayNameRowid = parts.Exists(part =>
-            Mentions([part], "PRIMARY") && Mentions(part.Kind == ObjectKind.Column ? [part] : parts, "INTEGER")
-        );
+        var mayNameRowid = names.Any(column => Mentions([column], "INTEGER") && parts.Exists(part => IsWholeKey(part, column)));
         string[] rowid = mayNameRowid || Mentions([wanted, present], "ROWID") ? [] : ["rowid"];
         if (string.Join(", ", rowid.Concat(names.Select(column => Identifier(column.Name)))) is { Length: > 0 } list)
         {
-            yield return $"INSERT OR ROLLBACK INTO {Identifier(wanted.Name)} ({list}) SELECT {list} FROM {Identifier(oldName)}";
+            var (source, copy) = (Identifier(oldName), Identifier(wanted.Name));
+            yield return new($"{SqliteScript.InsertOrRollBack} INTO {copy} ({list}) SELECT {list} FROM {source}")
+            {
+                Proof = $"(SELECT count(*) FROM {copy}) = (SELECT count(*) FROM {source})",
+            };
         }
     }
 }

@@ -39,7 +39,10 @@ internal static partial class SqliteSplitter
                 }
             }
 
-            statements.Add(new Statement(first.Start, last.End));
+            if (!CreatesOwnTable(source, first))
+            {
+                statements.Add(new Statement(first.Start, last.End));
+            }
         }
 
         return new SqlScript(source, SqliteSyntax.Instance, statements);
@@ -47,6 +50,13 @@ internal static partial class SqliteSplitter
 
     [LibraryImport("e_sqlite3", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int sqlite3_complete(string sql);
+
+    /// <summary>The shell's <c>.schema</c> lists the tables that SQLite makes when it needs them, and lets nobody else make.</summary>
+    private static bool CreatesOwnTable(SourceText source, Token first)
+    {
+        var words = new TokenReader(source.Bytes, SqliteSyntax.Instance.Rules, first.Start, source.Bytes.Length);
+        return words.Take("CREATE", "TABLE") && words.IsAny("sqlite_sequence", "sqlite_stat1", "sqlite_stat3", "sqlite_stat4");
+    }
 
     private static bool IsTrigger(SourceText source, Token create)
     {

@@ -146,6 +146,16 @@ public class LintCommandTests
         sandbox.Run("lint").Exited(65, "migrations");
     }
 
+    [Fact]
+    public void An_optional_rule_fails_only_the_pipeline_that_asks_for_it()
+    {
+        using var sandbox = Project().Migration("002_clear.sql", "DELETE FROM users;");
+
+        Assert.Equal(("", ""), (Found(sandbox), Found(sandbox, "--lint-enable", "update-all")));
+        Assert.Equal("delete-all", Found(sandbox, "--lint-enable", "all"));
+        sandbox.Run("lint", "--lint-enable", "delete-al").Exited(64, "delete-all");
+    }
+
     private static Sandbox Project()
     {
         var sandbox = new Sandbox().Migration("001_users.sql", Users);

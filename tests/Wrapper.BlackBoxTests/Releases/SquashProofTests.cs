@@ -7,6 +7,41 @@ public sealed class SquashProofTests
 {
     private const string Script = "migrations/001_schema.squash.sql";
 
+    [Theory]
+    [InlineData("CREATE INDEX ON public.pages (slug(title));")]
+    [InlineData("ALTER TABLE public.pages ADD CHECK (slug(title) <> ''); INSERT INTO public.pages VALUES ('Home');")]
+    public void What_works_only_on_a_migrations_own_search_path_is_named(string use)
+    {
+        using var box = new Sandbox(Engine.Postgres).Migration(
+            "001_all.sql",
+            $"""
+            CREATE TABLE pages (title text); CREATE SCHEMA tools; SET search_path = tools;
+            CREATE FUNCTION plain(text) RETURNS text LANGUAGE sql IMMUTABLE AS 'SELECT lower($1)';
+            CREATE FUNCTION slug(text) RETURNS text LANGUAGE sql IMMUTABLE AS 'SELECT plain($1)';
+            {use}
+            """
+        );
+
+        box.Run("squash", "--to", "1").Exited(70, "Cannot squash", "public.pages", "plain(text)", "earlier version");
+    }
+
+    [Fact]
+    public void A_function_that_calls_another_by_its_bare_name_serves_an_index_and_a_seeded_row()
+    {
+        using var box = new Sandbox(Engine.Postgres).Migration(
+            "001_all.sql",
+            """
+            CREATE FUNCTION plain(text) RETURNS text LANGUAGE sql IMMUTABLE AS 'SELECT lower($1)';
+            CREATE FUNCTION slug(text) RETURNS text LANGUAGE sql IMMUTABLE AS 'SELECT plain($1)';
+            CREATE TABLE pages (title text, path text GENERATED ALWAYS AS (slug(title)) STORED);
+            CREATE INDEX ON pages (slug(title));
+            INSERT INTO pages VALUES ('Home');
+            """
+        );
+
+        AssertBothWaysAgree(box, "SELECT path FROM pages");
+    }
+
     [Fact]
     public void A_postgres_script_carries_odd_values_and_every_kind_of_object()
     {

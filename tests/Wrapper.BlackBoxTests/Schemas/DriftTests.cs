@@ -142,7 +142,10 @@ public sealed class DriftTests
         using var sandbox = WithUsers(Engine.Sqlite);
         sandbox.Database.Execute($"{SqliteChanges.WithoutConstraints("users")}; INSERT INTO users VALUES (1, 'a'), (1, 'b')");
 
-        sandbox.StartShell($"$DBWRAP drift --sql >fix.sql; sqlite3 {sandbox.Database.Name} <fix.sql").Wait().Exited(1, "UNIQUE");
+        sandbox
+            .StartShell($"$DBWRAP drift --sql --allow-data-loss >fix.sql; sqlite3 {sandbox.Database.Name} <fix.sql")
+            .Wait()
+            .Exited(1, "UNIQUE");
 
         Assert.Equal(2, sandbox.Database.Count("users"));
     }

@@ -71,7 +71,7 @@ public sealed class HandChangeTests
                 .DistinctBy(change => change.Subject.Path)
                 .OrderBy(change => change.Act)
                 .ToList()
-                .FindAll(change => TryMake(sandbox.Database, change));
+                .FindAll(change => TryMake(sandbox.Database, change.Sql));
             if (made.Count > 0)
             {
                 CheckAndMend(sandbox, made, $"Seed {seed}, round {round}:\n{string.Join(";\n", made.Select(change => change.Sql))}");
@@ -101,12 +101,12 @@ public sealed class HandChangeTests
         }
     }
 
-    private static bool TryMake(TestDatabase database, HandChange change)
+    internal static bool TryMake(TestDatabase database, string sql)
     {
         using var connection = database.Open();
         try
         {
-            connection.Execute($"BEGIN; {change.Sql}; COMMIT");
+            connection.Execute($"BEGIN; {sql}; COMMIT");
             return true;
         }
         catch (DbException)

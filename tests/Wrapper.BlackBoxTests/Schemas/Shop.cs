@@ -131,20 +131,31 @@ public static class Shop
                 .Order(StringComparer.Ordinal),
         ];
 
+    /// <summary>Makes a description or a release file into what the first release wrote.</summary>
+    public static Sandbox WithoutDetails(this Sandbox sandbox, string path)
+    {
+        var json = System.Text.Json.Nodes.JsonNode.Parse(sandbox.Read(path))!.AsObject();
+        Assert.True(json.Remove("details"));
+        return sandbox.Write(path, json.ToJsonString());
+    }
+
+    /// <summary>With the engine's own client. SQLite's is left to go on after an error, as it does unless told otherwise.</summary>
+    public static Result RunScript(this Sandbox sandbox, TestDatabase database, string script) =>
+        sandbox
+            .Write("fix.sql", script)
+            .StartShell(
+                database.Engine == Engine.Postgres
+                    ? $"PGOPTIONS=--client-min-messages=error psql -X -v ON_ERROR_STOP=1 -f fix.sql {database.Url}"
+                    : $"sqlite3 {database.Name} <fix.sql"
+            )
+            .Wait();
+
     /// <summary>Runs what <c>drift --sql</c> suggests, as an operator would, and checks that nothing is left.</summary>
     public static void Mend(this Sandbox sandbox, params string[] flags)
     {
-        var script = sandbox.Run(["drift", "--sql", .. flags]).Exited(1).Output;
-        if (sandbox.Database.Engine == Engine.Postgres)
-        {
-            sandbox.Write("fix.sql", script);
-            var result = sandbox.StartProgram("psql", "-X", "-v", "ON_ERROR_STOP=1", "-f", "fix.sql", sandbox.Database.Url).Wait();
-            Assert.True(result.ExitCode == 0, $"{result.Error}\n{script}");
-        }
-        else
-        {
-            sandbox.Database.Execute(script);
-        }
+        var script = sandbox.Run(["drift", "--sql", "--allow-data-loss", .. flags]).Exited(1).Output;
+        var result = sandbox.RunScript(sandbox.Database, script);
+        Assert.True(result.ExitCode == 0, $"{result.Error}\n{script}");
 
         var after = sandbox.Run(["drift", .. flags]);
         Assert.True(after.ExitCode == 0, $"{after}\n--- after\n{script}");
