@@ -11,10 +11,7 @@ public sealed class LoginTests(LoginLab lab) : IClassFixture<LoginLab>
 {
     private const string Holder = "user=holder sslcert=client.crt";
 
-    private static readonly int Libpq = int.Parse(
-        Regex.Match(PostgresServer.RunAsServerUser("psql", "--version"), @"\d+").Value,
-        CultureInfo.InvariantCulture
-    );
+    private static readonly int Libpq = int.Parse(Regex.Match(Child.Run("psql", "--version"), @"\d+").Value, CultureInfo.InvariantCulture);
 
     private static readonly string[] Modes = Values("sslmode", "disable allow prefer require verify-ca verify-full");
     private static readonly string[] Servers = Values("server", "modern dated bare");

@@ -112,7 +112,7 @@ public class ServerErrorTests
     public void Dates_are_read_in_the_style_and_the_zone_of_libpqs_variables()
     {
         using var sandbox = Counting("CREATE TABLE days AS SELECT to_char('01/02/2020'::timestamptz AT TIME ZONE 'UTC', 'MM-DD HH24');");
-        (sandbox.Variables["PGDATESTYLE"], sandbox.Variables["PGTZ"]) = ("ISO, DMY", "UTC+3");
+        (sandbox.Variables["PGDATESTYLE"], sandbox.Variables["PGTZ"]) = ("ISO, DMY", "WEST+3");
         sandbox.Run("up").Succeeded();
         Assert.Equal("02-01 03", sandbox.Database.Text("TABLE days"));
     }

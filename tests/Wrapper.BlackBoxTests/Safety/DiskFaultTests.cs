@@ -41,7 +41,8 @@ public class DiskFaultTests
             sandbox,
             $"""
             mkdir disk && mount -t tmpfs -o size=1m,mode=700,uid=$(stat -c %u {server.Folder}) tmpfs disk
-            export DATABASE_URL=$({Repository.PathOf("tests/postgres")} start {server.Folder})/postgres
+            url=$(DBWRAP_TEST_POSTGRES_BIN={PostgresServer.ChosenPrograms} {Repository.PathOf("tests/postgres")} start {server.Folder})
+            export DATABASE_URL=$url/postgres
             psql -q "$DATABASE_URL" -c "CREATE TABLESPACE small LOCATION '$PWD/disk'"
             $DBWRAP run -- echo started
             """
