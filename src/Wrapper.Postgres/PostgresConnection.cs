@@ -105,6 +105,8 @@ internal sealed class PostgresConnection : IConnection
 
     public StateTables Locate(string historyTable) => locator.Locate(historyTable);
 
+    public IReadOnlyList<StateTables> Glance(IReadOnlyList<string> historyTables) => locator.Glance(historyTables);
+
     public DatabaseIdentity Identify() =>
         new(IsReplica ? null : this.Read("SELECT extract(epoch FROM pg_catalog.pg_postmaster_start_time())")[0][0], locator.Database);
 
@@ -112,7 +114,14 @@ internal sealed class PostgresConnection : IConnection
 
     public IReadOnlyList<Query> LetRead(TableLocation table, string login) =>
         this.Read("SELECT 1 FROM pg_catalog.pg_roles WHERE rolname = $1 AND rolname <> current_user", login).Count > 0
-            ? [new($"GRANT SELECT ON {table.Sql} TO {SqlQuoting.Identifier(login)}")]
+            ?
+            [
+                new($"GRANT SELECT ON {table.Sql} TO {SqlQuoting.Identifier(login)}"),
+                .. PrepareSchema(table)
+                    .Select(_ => new Query(
+                        $"GRANT USAGE ON SCHEMA {SqlQuoting.Identifier(table.Schema)} TO {SqlQuoting.Identifier(login)}"
+                    )),
+            ]
             : [];
 
     // CREATE SCHEMA IF NOT EXISTS needs the privilege even where the schema is there.

@@ -23,25 +23,17 @@ internal sealed class StateLocator(ISqlSession session, PostgresAddress address,
     private string? Missing =>
         currentSchema is null ? PostgresAddress.Schemas(searchPath).FirstOrDefault(name => name is not ("$user" or "")) : null;
 
+    public IReadOnlyList<StateTables> Glance(IReadOnlyList<string> historyTables)
+    {
+        var places = historyTables.Select(Split).ToList();
+        var found = FindIn([.. places.Select(place => (place.Named ?? currentSchema ?? "public", place.Name))]);
+        return [.. found.Zip(places, (tables, place) => place.Named is null ? DoubtIfAstray(tables) : tables)];
+    }
+
     public StateTables Locate(string historyTable)
     {
-        var (named, name) = historyTable.Split('.', 2) is [var left, var right]
-            ? (left.Trim('"'), right.Trim('"'))
-            : (address.Schema ?? (address.OptionsSetSearchPath ? currentSchema ?? Missing : null), historyTable);
-        var atHome = FindIn(named ?? currentSchema ?? "public", name);
-        if (named is null && Missing is { } missing && atHome.History.Exists)
-        {
-            return atHome with
-            {
-                Doubt = new WrapperException(
-                    ExitCode.Unfit,
-                    $"The search path leads to the schema {missing}, which does not exist or is closed to this login. "
-                        + $"There is no telling whether public.{name} is its history.",
-                    $"Add schema={missing} to the URL to migrate that schema, or pass --table public.{name} if that is the history."
-                ),
-            };
-        }
-
+        var (named, name) = Split(historyTable);
+        var atHome = Glance([historyTable])[0];
         if (atHome.History.Exists || named is not null)
         {
             return atHome;
@@ -50,33 +42,62 @@ internal sealed class StateLocator(ISqlSession session, PostgresAddress address,
         // Another login's table further down the path may be another application's history.
         var found = session.Read(Elsewhere, name);
         return found is [var first, ..] && first.Flag(1)
-            ? FindIn(first.Text(0), name)
+            ? FindIn((first.Text(0), name))[0]
             : atHome with
             {
                 Searched = [atHome.History.Schema, .. PostgresAddress.Schemas(searchPath), "public"],
-                Further = [.. found.Select(row => FindIn(row.Text(0), name))],
+                Further = [.. found.Select(row => FindIn((row.Text(0), name))[0])],
             };
     }
 
-    private StateTables FindIn(string schema, string name)
+    private (string? Named, string Name) Split(string historyTable) =>
+        historyTable.Split('.', 2) is [var left, var right]
+            ? (left.Trim('"'), right.Trim('"'))
+            : (address.Schema ?? (address.OptionsSetSearchPath ? currentSchema ?? Missing : null), historyTable);
+
+    private StateTables DoubtIfAstray(StateTables atHome) =>
+        Missing is not { } missing || atHome.History is not { Exists: true, Name: var name }
+            ? atHome
+            : atHome with
+            {
+                Doubt = new WrapperException(
+                    ExitCode.Unfit,
+                    $"The search path leads to the schema {missing}, which does not exist or is closed to this login. "
+                        + $"There is no telling whether public.{name} is its history.",
+                    $"Add schema={missing} to the URL to migrate that schema, or pass --table public.{name} if that is the history."
+                ),
+            };
+
+    private List<StateTables> FindIn(params IReadOnlyList<(string Schema, string Name)> places)
     {
-        var (history, journal) = (At(name), At(StateTables.JournalName));
+        var working = address.Schema ?? currentSchema ?? Missing ?? "public";
+        var all = places
+            .Select(place => new StateTables(At(place.Schema, place.Name), At(place.Schema, StateTables.JournalName))
+            {
+                WorkingSchema = working,
+            })
+            .ToList();
         try
         {
-            var columns = session.ReadAll(new Query(Columns, history.Sql), new Query(Columns, journal.Sql));
-            return new StateTables(With(history, columns[0]), With(journal, columns[1]));
+            var names = all.SelectMany(tables => new[] { tables.History.Sql, tables.Journal.Sql }).Distinct().ToList();
+            var columns = session.ReadAll([.. names.Select(name => new Query(Columns, name))]);
+            return all.ConvertAll(tables => tables with { History = Found(tables.History), Journal = Found(tables.Journal) });
+
+            TableLocation Found(TableLocation table) => With(table, columns[names.IndexOf(table.Sql)]);
         }
         catch (DatabaseException error) when (error.Fault == Fault.Denied)
         {
-            var remedy = $"GRANT USAGE ON SCHEMA {SqlQuoting.Identifier(schema)} TO {SqlQuoting.Identifier(address.User)};";
-            var problem = $"This login may not look for the history: {error.Message}.";
-            return new StateTables(history, journal)
+            if (all is not [var closed])
             {
-                Doubt = new(ExitCode.Unavailable, problem, $"As the schema's owner, run: {remedy}"),
-            };
+                return [.. places.SelectMany(place => FindIn(place))];
+            }
+
+            var remedy = $"GRANT USAGE ON SCHEMA {SqlQuoting.Identifier(closed.History.Schema)} TO {SqlQuoting.Identifier(address.User)};";
+            var problem = $"This login may not look for the history: {error.Message}.";
+            return [closed with { Doubt = new(ExitCode.Unavailable, problem, $"As the schema's owner, run: {remedy}") }];
         }
 
-        TableLocation At(string table) => new(session.Engine, database, schema, table, []);
+        TableLocation At(string schema, string table) => new(session.Engine, database, schema, table, []);
 
         static TableLocation With(TableLocation table, IReadOnlyList<Row> rows) =>
             table with

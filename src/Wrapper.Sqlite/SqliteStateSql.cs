@@ -19,12 +19,15 @@ internal sealed class SqliteStateSql : StateSql
             [schema]
         );
 
-    public override (Query Set, Query Clear, Query Find) Mark(TableLocation name) =>
+    public override (IReadOnlyList<Query> Set, Query Clear, Query Find) Mark(TableLocation name, byte[] note) =>
         (
-            new($"CREATE VIEW {name.Sql} AS SELECT 1"),
+            [new($"CREATE VIEW {name.Sql} AS SELECT '{Convert.ToHexString(note)}' AS _")],
             new($"DROP VIEW IF EXISTS {name.Sql}"),
-            new("SELECT 1 FROM main.sqlite_master WHERE name = $1", name.Name)
+            new("SELECT replace(substr(sql, instr(sql, '''') + 1), ''' AS _', '') FROM main.sqlite_master WHERE name = $1", name.Name)
         );
+
+    // DbUp looks for its table in this very spelling.
+    public override string? DefaultTable(string format) => format == "dbup" ? "SchemaVersions" : null;
 
     public override IReadOnlyList<Query> Create(string owner, TableLocation table)
     {
@@ -64,6 +67,11 @@ internal sealed class SqliteStateSql : StateSql
                 execution_time_ms bigint NOT NULL
                 """,
             "dbmate" => "version varchar(128) PRIMARY KEY",
+            "dbup" => $"""
+                SchemaVersionID INTEGER CONSTRAINT {SqlQuoting.Identifier($"PK_{table.Name}_Id")} PRIMARY KEY AUTOINCREMENT NOT NULL,
+                ScriptName TEXT NOT NULL, Applied DATETIME NOT NULL
+                """,
+            "drizzle" => "id SERIAL PRIMARY KEY, hash text NOT NULL, created_at numeric",
             "flyway" => $"""
                 installed_rank INT NOT NULL CONSTRAINT {SqlQuoting.Identifier($"{table.Name}_pk")} PRIMARY KEY, version VARCHAR(50),
                 description VARCHAR(200) NOT NULL, type VARCHAR(20) NOT NULL, script VARCHAR(1000) NOT NULL, checksum INT,
@@ -75,6 +83,7 @@ internal sealed class SqliteStateSql : StateSql
                 id INTEGER PRIMARY KEY AUTOINCREMENT, version_id INTEGER NOT NULL, is_applied INTEGER NOT NULL,
                 tstamp TIMESTAMP DEFAULT (datetime('now'))
                 """,
+            "node-pg-migrate" => "id INTEGER PRIMARY KEY, name varchar(255) NOT NULL, run_on timestamp NOT NULL",
             "prisma" => """
                 id TEXT PRIMARY KEY NOT NULL, checksum TEXT NOT NULL, finished_at DATETIME, migration_name TEXT NOT NULL, logs TEXT,
                 rolled_back_at DATETIME, started_at DATETIME NOT NULL DEFAULT current_timestamp,
@@ -85,6 +94,7 @@ internal sealed class SqliteStateSql : StateSql
                 up boolean NOT NULL, started_at timestamptz NOT NULL, finished_at timestamptz, success boolean, error_message text,
                 backfilled boolean NOT NULL DEFAULT false
                 """,
+            "sql-migrate" => "id varchar(255) NOT NULL PRIMARY KEY, applied_at datetime",
             "sqlx" => """
                 version BIGINT PRIMARY KEY, description TEXT NOT NULL, installed_on TIMESTAMP NOT NULL DEFAULT CURRENT_TIMESTAMP,
                 success BOOLEAN NOT NULL, checksum BLOB NOT NULL, execution_time BIGINT NOT NULL

@@ -33,12 +33,12 @@ internal static class NewCommand
         var request = new DraftRequest(Slug(invocation.Arguments[0]), kind, DateTimeOffset.UtcNow);
         var entry = DatabaseEntry.SelectOne(invocation, "`dbwrap new`");
         var listing = Path.Exists(entry.Dir) ? FolderListing.Read(entry.Dir) : FolderListing.Empty(entry.Dir);
-        var format = entry.ChosenFormat ?? FormatCatalog.Detect(listing)[0];
+        var format = entry.ChosenFormat ?? FormatCatalog.Detect(listing);
         var folder =
             listing.Entries.Count == 0
                 ? new MigrationFolder(entry.Dir, format, [])
                 : format.Read(listing, entry.Options with { AllowGaps = true });
-        var paths = format.Draft(folder, request).Select(file => Create(Path.Join(entry.Dir, file.Path), file.Text)).ToList();
+        var paths = format.Draft(folder, request).Select(file => Create(Path.Join(entry.Dir, file.Path), file)).ToList();
         if (invocation.Settings.IsOn(SharedSettings.Json))
         {
             invocation.Output.JsonPerDatabase(
@@ -68,11 +68,17 @@ internal static class NewCommand
             );
     }
 
-    private static string Create(string path, string text)
+    private static string Create(string path, NewFile draft)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+        if (draft.Replaces)
+        {
+            WholeFile.Write(path, Encoding.UTF8.GetBytes(draft.Text));
+            return path;
+        }
+
         using var file = new FileStream(path, FileMode.CreateNew);
-        file.Write(Encoding.UTF8.GetBytes(text));
+        file.Write(Encoding.UTF8.GetBytes(draft.Text));
         return path;
     }
 }

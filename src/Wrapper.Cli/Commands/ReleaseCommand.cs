@@ -30,7 +30,7 @@ internal static class ReleaseCommand
         }
 
         // No folder gets the release unless all of them can.
-        var drafts = Wiring.All(invocation).Select(wiring => new Draft(wiring, name, NextNumber(wiring.Folder, name))).ToList();
+        var drafts = Wiring.All(invocation).Select(wiring => new Draft(wiring.Settled(), name, NextNumber(wiring.Folder, name))).ToList();
         var texts = drafts.ConvertAll(draft => draft.Number is { } number ? Describe(draft, number) : null);
         for (var i = 0; i < drafts.Count; i++)
         {

@@ -28,7 +28,8 @@ internal static class SquashCommand
         var wiring = Wiring.WithFolder(DatabaseEntry.SelectOne(invocation, "`dbwrap squash`"));
 
         // Plain numbered files may be sqlx's, which only the database can tell.
-        SquashRange.RequireNative(wiring.Connector.TryRead(connection => wiring.Reader.Locate(connection).Folder) ?? wiring.Folder);
+        wiring = wiring.Settled();
+        SquashRange.RequireNative(wiring.Folder);
         var covers = SquashRange.UpTo(wiring.Folder, wiring.Folder.Require(version));
         var dumper = wiring.Engine.Dumper(wiring.Settings.Command(Engines.DumpProgram) ?? [], wiring.Context.Stop);
         var squasher = new Squasher(wiring.Scratches(), covers, dumper);

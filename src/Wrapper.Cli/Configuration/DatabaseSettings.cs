@@ -15,7 +15,7 @@ internal static class DatabaseSettings
     public static readonly Setting Dir = new("dir", "DIR", "The migration folder") { Default = "migrations" };
     public static readonly Setting Format = new("format", "FORMAT", "The folder's format (default: detected)");
     public static readonly Setting Table = new("table", "NAME", "The history table (default: the format's own)");
-    public static readonly Setting Placeholder = new("placeholder", "NAME=VALUE", "A value for ${NAME} in Flyway files")
+    public static readonly Setting Placeholder = new("placeholder", "NAME=VALUE", "A value for Flyway's ${NAME} or DbUp's $NAME$")
     {
         Repeatable = true,
     };

@@ -89,11 +89,10 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
     public static IEnumerable<DatabaseEntry> WithFolders(IReadOnlyList<DatabaseEntry> entries) =>
         entries.Where(entry => entries.Count == 1 || entry.Settings.Find(DatabaseSettings.MigrateCommand) is null);
 
-    /// <summary>The ways to read the folder, the most likely first.</summary>
-    public IReadOnlyList<FolderReading> Readings() => FormatCatalog.Readings(FolderListing.Read(Dir), ChosenFormat, Options);
-
     /// <summary>The folder, without asking the database which of several formats it is in.</summary>
-    public MigrationFolder ReadFolder() => Readings()[0].Folder;
+    public MigrationFolder ReadFolder() => Readings().WithoutDatabase().Folder;
+
+    private FolderReadings Readings() => FormatCatalog.Readings(Dir, ChosenFormat, Options);
 
     /// <summary>A table without a URL takes the shared one, which may be another table's database.</summary>
     private void RefuseAnothersHistory()
@@ -117,7 +116,7 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
         && Settings.Text(DatabaseSettings.Table) == other.Settings.Text(DatabaseSettings.Table)
         && Directory.Exists(Dir)
         && Directory.Exists(other.Dir)
-        && Readings()[0].Format == other.Readings()[0].Format;
+        && Readings().Likeliest.Format == other.Readings().Likeliest.Format;
 
     private Dictionary<string, string> ReadPlaceholders()
     {

@@ -93,7 +93,7 @@ internal static class Duties
         }
 
         var releases = new ReleaseRule(wiring.Connector.Heading, wiring.Settings.IsOn(GateSettings.AutoUpgrade), wiring.UpgradeChecks);
-        return ToFollow(wiring, plan ?? Planner.Up, releases);
+        return ToFollow(wiring, plan ?? new EveryStart().Up, releases);
     }
 
     public static FolderDuty ToRevert(Wiring wiring, Plan plan) =>

@@ -57,40 +57,21 @@ internal sealed record Wiring(DatabaseEntry Entry, Connector Connector, StateRea
             );
         }
 
-        var (wiring, readings) = (WithoutFolder(entry), entry.Readings());
-        var reader = wiring.Reader with { OtherReadings = [.. readings.Skip(1)] };
-        try
-        {
-            reader = reader with { Folder = readings[0].Folder };
-        }
-        catch (WrapperException) when (readings.Count > 1)
-        {
-            // What is wrong in one format may be right in another, if the database keeps that one's history.
-            if (wiring.Connector.TryRead(reader.FindOther) is not var (other, _))
-            {
-                throw;
-            }
-
-            reader = reader with { Folder = other.Folder, OtherReadings = [] };
-        }
-
-        foreach (var warning in reader.Folder.Warnings)
-        {
-            wiring.Context.Log.Warning("{Warning}", warning);
-        }
-
-        return wiring with { Reader = reader };
+        var wiring = WithoutFolder(entry);
+        var readings = FormatCatalog.Readings(entry.Dir, entry.ChosenFormat, entry.Options with { Database = entry.Database });
+        return wiring with { Reader = FolderChoice.Reader(readings, wiring.Reader.Table, wiring.Connector, entry.ChosenFormat is null) };
     }
 
     /// <summary>With an empty folder, in whichever format the database's history is.</summary>
     public static Wiring WithoutFolder(DatabaseEntry entry)
     {
         var (settings, chosen) = (entry.Settings, entry.ChosenFormat);
-        var reader = new StateReader(Empty(chosen ?? FormatCatalog.Native), settings.Text(DatabaseSettings.Table))
+        var formats = (chosen is null ? FormatCatalog.All : [chosen])
+            .Select(format => new FolderReading(format, () => Empty(format)))
+            .ToList();
+        var reader = new StateReader(formats[0].Folder, settings.Text(DatabaseSettings.Table))
         {
-            OtherReadings = chosen is null
-                ? [.. FormatCatalog.Foreign.Select(format => new FolderReading(format, () => Empty(format)))]
-                : [],
+            Formats = new FormatChoice(new FolderReadings(formats[0]) { Others = formats[1..] }, Ownership.IsBorneOut),
         };
         return new Wiring(entry, ReadConnector(entry), reader, ReadApplying(settings));
 
@@ -138,6 +119,15 @@ internal sealed record Wiring(DatabaseEntry Entry, Connector Connector, StateRea
             : "DATABASE_URL";
         return Connector.Route(access).Url is { } url ? new() { ["DATABASE_URL"] = url, [named] = url } : [];
     }
+
+    /// <summary>For commands that write about the folder: in the format of the database's history, if that can be reached.</summary>
+    public Wiring Settled() =>
+        Connector.TryRead(connection => Reader.Locate(connection).Folder) is { } folder
+            ? this with
+            {
+                Reader = new(folder, Reader.Table),
+            }
+            : this;
 
     public Survey Survey() => Reader.Survey(Connector);
 

@@ -11,7 +11,7 @@ internal sealed class DbmateFormat : ForeignFormat
 
     public override bool RunsOutOfOrder => true;
 
-    private static ReadOnlySpan<byte> Tag => "migrate:"u8;
+    public static ReadOnlySpan<byte> Tag => "migrate:"u8;
 
     public override bool Recognizes(FolderListing listing) => MarkerComments.AreUsedIn(listing, Tag);
 

@@ -1,11 +1,16 @@
 using Wrapper.Formats.Dbmate;
+using Wrapper.Formats.DbUp;
 using Wrapper.Formats.Diesel;
+using Wrapper.Formats.Drizzle;
 using Wrapper.Formats.Flyway;
 using Wrapper.Formats.GolangMigrate;
 using Wrapper.Formats.Goose;
+using Wrapper.Formats.Layouts;
 using Wrapper.Formats.Native;
+using Wrapper.Formats.NodePgMigrate;
 using Wrapper.Formats.Prisma;
 using Wrapper.Formats.Sourcegraph;
+using Wrapper.Formats.SqlMigrate;
 using Wrapper.Formats.Sqlx;
 
 namespace Wrapper.Formats.Detection;
@@ -13,10 +18,8 @@ namespace Wrapper.Formats.Detection;
 /// <summary>All formats, and which of them a folder is in.</summary>
 public static class FormatCatalog
 {
-    public static MigrationFormat Native { get; } = new NativeFormat();
-
-    /// <summary>The formats of other tools. Where several recognise a folder, the first one is the default.</summary>
-    public static IReadOnlyList<MigrationFormat> Foreign { get; } =
+    /// <summary>Where several recognise a folder, the first one is the default.</summary>
+    private static readonly MigrationFormat[] Layouts =
     [
         new GooseFormat(),
         new DbmateFormat(),
@@ -28,18 +31,75 @@ public static class FormatCatalog
         new SqlxFormat(),
     ];
 
+    /// <summary>Their folders can be read as plain SQL too, and a database may have been migrated that way.</summary>
+    private static readonly MigrationFormat[] Lookalikes =
+    [
+        new DrizzleFormat(),
+        new SqlMigrateFormat(),
+        new NodePgMigrateFormat(),
+        new DbUpFormat(),
+    ];
+
+    public static MigrationFormat Native { get; } = new NativeFormat();
+
+    /// <summary>The formats of other tools.</summary>
+    public static IReadOnlyList<MigrationFormat> Foreign { get; } = [.. Layouts, .. Lookalikes];
+
     public static IEnumerable<MigrationFormat> All => Foreign.Prepend(Native);
 
-    /// <summary>The formats that the folder could be in, the most likely first. Never empty.</summary>
-    public static IReadOnlyList<MigrationFormat> Detect(FolderListing listing)
+    /// <summary>The format of a folder, where there is no database to ask.</summary>
+    public static MigrationFormat Detect(FolderListing listing) =>
+        ByLayout(listing)[0] is { IsOwn: false } certain ? certain : BySample(listing) ?? ByAllFiles(listing) ?? Native;
+
+    /// <summary>The ways to read a folder, among which the database's history decides.</summary>
+    public static FolderReadings Readings(string path, MigrationFormat? chosen, FormatOptions options)
     {
-        List<MigrationFormat> found = [.. Foreign.Where(format => format.Recognizes(listing))];
-        if (found is [{ Name: not ("sqlx" or "golang-migrate") } certain, ..])
+        var listing = List(path);
+        if (chosen is not null)
+        {
+            return new FolderReadings(Reading(chosen));
+        }
+
+        var formats = ByLayout(listing);
+        var readings = formats.Select(Reading).ToList();
+        if (formats[0].IsOwn && BySample(listing) is { } lookalike)
+        {
+            return new FolderReadings(Reading(lookalike)) { Former = readings, Closer = () => Closer(lookalike, null) };
+        }
+
+        if (Mixture.Find(listing, formats, ByLayout) is { } mixture)
+        {
+            // One stray name must not decide the format, since the other files would then be passed over.
+            var refusals = mixture.Rivals.Select(format => new FolderReading(format, () => throw mixture.Refusal)).ToList();
+            readings = mixture.IsOutweighed ? [refusals[0], .. refusals, .. readings] : [.. readings, .. refusals];
+        }
+
+        var isPlain = formats[0] is { IsOwn: true } or FlywayFormat;
+        return new FolderReadings(readings[0])
+        {
+            Others = readings[1..],
+            Unmarked = isPlain ? [.. Lookalikes.Where(format => format is NamedFormat).Select(Reading)] : [],
+            Closer = () => Closer(formats[0], isPlain ? readings[0] : null),
+        };
+
+        FolderReading Reading(MigrationFormat format) => new(format, () => Read(format, listing, options));
+
+        FolderReading? Closer(MigrationFormat likeliest, FolderReading? plain) =>
+            plain is not null && ToolSigns.Refusal(listing, plain.TryFolder?.Format) is { } refusal ? throw refusal
+            : ByAllFiles(listing) is { } marked && likeliest.IsOwn ? Reading(marked)
+            : null;
+    }
+
+    /// <summary>The formats that names and a file or two allow, the most likely first. Never empty.</summary>
+    private static IReadOnlyList<MigrationFormat> ByLayout(FolderListing listing)
+    {
+        List<MigrationFormat> found = [.. Layouts.Where(format => format.Recognizes(listing))];
+        if (found is [not (SqlxFormat or GolangMigrateFormat) and var certain, ..])
         {
             return [certain];
         }
 
-        if (found.Count == 0 || (found[0].Name == "sqlx" && Native.Recognizes(listing)))
+        if (found.Count == 0 || (found[0] is SqlxFormat && Native.Recognizes(listing)))
         {
             // Plain numbered files are sqlx's layout too, and only its history table says that they are sqlx's.
             found.Insert(0, Native);
@@ -48,30 +108,45 @@ public static class FormatCatalog
         return found;
     }
 
-    /// <summary>The ways to read a folder, the most likely first. The one whose history the database has is taken.</summary>
-    public static IReadOnlyList<FolderReading> Readings(FolderListing listing, MigrationFormat? chosen, FormatOptions options)
-    {
-        var formats = chosen is null ? Detect(listing) : [chosen];
-        var readings = formats.Select(format => new FolderReading(format, () => Read(format, listing, options)));
-        if (chosen is not null || Mixture.Find(listing, formats, Detect) is not { } mixture)
-        {
-            return [.. readings];
-        }
+    private static MigrationFormat? BySample(FolderListing listing) => Array.Find(Lookalikes, format => format.Recognizes(listing));
 
-        // One stray name must not decide the format, since the other files would then be passed over.
-        var refusals = mixture.Rivals.Select(format => new FolderReading(format, () => throw mixture.Refusal)).ToList();
-        return mixture.IsOutweighed ? [refusals[0], .. refusals, .. readings] : [.. readings, .. refusals];
+    /// <summary>Only node-pg-migrate allows files without a marker, so the others would have shown in a sample.</summary>
+    private static MigrationFormat? ByAllFiles(FolderListing listing) =>
+        CloserLook.ByMarkers(listing) is { } name
+            ? Array.Find(Lookalikes, format => format is NodePgMigrateFormat && format.Name == name)
+            : null;
+
+    private static FolderListing List(string path)
+    {
+        try
+        {
+            return FolderListing.Read(path);
+        }
+        catch (WrapperException missing) when (!Path.Exists(path) && path != "")
+        {
+            throw UsualPlaces.AddTo(missing, path, NameIfAny);
+        }
     }
+
+    private static string? NameIfAny(FolderListing listing) =>
+        ByLayout(listing) is var formats && !formats[0].IsOwn ? formats[0].Name
+        : BySample(listing) is { } lookalike ? lookalike.Name
+        : formats.Count > 1 ? "SQL"
+        : null;
 
     private static MigrationFolder Read(MigrationFormat format, FolderListing listing, FormatOptions options)
     {
         var folder = format.Read(listing, options);
         return folder.Migrations.Count switch
         {
-            0 => throw new WrapperException(
-                ExitCode.Unfit,
-                $"The migration folder {listing.Path} holds no migration ({Path.GetFullPath(listing.Path)}).",
-                "Check --dir and what is mounted there, or write the first one with `dbwrap new NAME`."
+            0 => throw UsualPlaces.AddTo(
+                new WrapperException(
+                    ExitCode.Unfit,
+                    $"The migration folder {listing.Path} holds no migration ({Path.GetFullPath(listing.Path)}).",
+                    "Check --dir and what is mounted there, or write the first one with `dbwrap new NAME`."
+                ),
+                listing.Path,
+                NameIfAny
             ),
             > FolderListing.MaxMigrations => throw listing.TooManyMigrations(),
             _ => options.AllowOutOfOrder ? folder with { RunsOutOfOrder = true } : folder,

@@ -15,6 +15,9 @@ internal sealed class DieselHistory : HistoryTable
     public override Query Select(TableLocation table, MigrationFolder folder) =>
         new($"SELECT version, run_on FROM {table.Sql} ORDER BY version");
 
+    public override Query SelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration) =>
+        new($"SELECT run_on FROM {table.Sql} WHERE version = $1", migration.Version);
+
     public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) =>
         new([.. rows.Select(row => new AppliedMigration(row.Text(0)) { AppliedAt = row[1] })], []);
 

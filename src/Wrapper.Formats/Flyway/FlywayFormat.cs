@@ -66,6 +66,10 @@ internal sealed class FlywayFormat : ForeignFormat
             {
                 IsRepeatable = repeatable,
                 ToolChecksum = FlywayHistory.Checksum(repeatable ? script.Placeholders?.ForChecksum(source) ?? source : source),
+                ToolChecksumFor = repeatable && script.Placeholders is { } values
+                    ? history => FlywayHistory.Checksum(values.ForChecksum(source, history))
+                    : null,
+                RunsOnEveryStart = repeatable && script.Placeholders?.HoldsTime(source) == true,
                 Down = undos[version].FirstOrDefault() is { } undo && scripts.Read(undo) is { } down ? down.Body : null,
             };
         }

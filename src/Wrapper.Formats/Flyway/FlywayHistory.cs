@@ -63,12 +63,15 @@ internal sealed class FlywayHistory : HistoryTable
 
     /// <summary>As <c>flyway repair</c> does it.</summary>
     public override IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration) =>
-        migration.ToolChecksum is { } checksum
+        ChecksumOf(migration, table) is { } checksum
             ? [OnRowsOf(migration, $"UPDATE {table.Sql} SET checksum = {checksum} WHERE type = '{TypeOf(migration)}'")]
             : [];
 
-    public override bool ChecksumMatches(string stored, Migration migration) =>
-        migration.ToolChecksum is null || stored == migration.ToolChecksum;
+    public override bool ChecksumMatches(string stored, Migration migration, TableLocation table) =>
+        migration.ToolChecksum is null || stored == migration.ToolChecksum || stored == ChecksumOf(migration, table);
+
+    private static string? ChecksumOf(Migration migration, TableLocation table) =>
+        migration.ToolChecksumFor?.Invoke(table) ?? migration.ToolChecksum;
 
     private static string TypeOf(Migration migration) =>
         Path.GetExtension(migration.Name) switch
@@ -105,7 +108,7 @@ internal sealed class FlywayHistory : HistoryTable
                 name.Description,
                 TypeOf(migration),
                 Path.GetRelativePath(folder.Path, migration.Path),
-                migration.ToolChecksum,
+                ChecksumOf(migration, table),
                 (int)Math.Min(duration.TotalMilliseconds, int.MaxValue),
                 success
             ),

@@ -22,20 +22,34 @@ internal sealed class Placeholders(FormatOptions options)
         );
 
     /// <summary>
-    /// What a repeatable's checksum is taken of, so that a new value runs it again. Where a value is the time or comes from the
-    /// database, that is the text as written, which Flyway accepts too.
+    /// What a repeatable's checksum is taken of, so that a new value runs it again. Without a database, a file that needs one's
+    /// values is taken as it is written. The time is left out: to Flyway the file has then changed, and to other roles it has not.
     /// </summary>
-    public SourceText ForChecksum(SourceText source)
+    public SourceText ForChecksum(SourceText source, TableLocation? history = null)
     {
         var complete = true;
         var expanded = Replace(source, (name, _) =>
         {
-            var value = Fixed(name, source);
+            var value = Fixed(name, source) ?? (history is null ? null : IsTime(name) ? "" : Changing(name, history));
             complete &= value is not null;
             return value ?? "";
         });
         return complete ? expanded : source;
     }
+
+    /// <summary>Whether the text is another at each run.</summary>
+    public bool HoldsTime(SourceText source)
+    {
+        var found = false;
+        Replace(source, (name, _) =>
+        {
+            found |= IsTime(name) && !Given.ContainsKey(name);
+            return "";
+        });
+        return found;
+    }
+
+    private static bool IsTime(string name) => name.Equals("flyway:timestamp", StringComparison.OrdinalIgnoreCase);
 
     private static bool IsFalse(string variable) =>
         "false".Equals(Environment.GetEnvironmentVariable(variable), StringComparison.OrdinalIgnoreCase);

@@ -18,6 +18,9 @@ internal sealed class GooseHistory : HistoryTable
     public override Query Select(TableLocation table, MigrationFolder folder) =>
         new($"SELECT version_id, is_applied, tstamp FROM {table.Sql} WHERE version_id <> {Sentinel} ORDER BY version_id, id DESC");
 
+    public override Query SelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration) =>
+        new($"SELECT tstamp FROM {table.Sql} WHERE version_id = CAST($1 AS bigint) ORDER BY id DESC LIMIT 1", migration.Version);
+
     public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) =>
         new(
             [

@@ -37,6 +37,13 @@ internal static class FileNames
                 or ".cmd"
                 or ".bat";
 
+    /// <summary>Whether it has files that only dbwrap's own format would run rightly.</summary>
+    public static bool HasNativeNames(this FolderListing listing) =>
+        listing.Files.Any(file =>
+            file.IsNumbered()
+            && (file.EndsWith(".down.sql") || file.EndsWith(".squash.sql") || file.EndsWith(".py") || file.EndsWith(".sh"))
+        );
+
     public static bool Holds(this FolderEntry folder, string file) => File.Exists(Path.Join(folder.Path, file));
 
     public static string LeadingDigits(string name) =>

@@ -43,14 +43,15 @@ internal abstract class ForeignFormat : MigrationFormat
     protected static string NextInNameOrder(MigrationFolder folder, DateTimeOffset now)
     {
         var next = NextNumber(folder, now);
-        return folder.Migrations is [.., var last] && string.CompareOrdinal(next, last.Name) < 0
-            ? throw new WrapperException(
-                ExitCode.Unfit,
-                $"{folder.Format.Name} sorts migrations by name, so one numbered {next} would run before {last.Name}.",
-                "Create the next one by hand, with a name that sorts after it."
-            )
-            : next;
+        return folder.Migrations is [.., var last] && string.CompareOrdinal(next, last.Name) < 0 ? throw SortsTooEarly(folder, next) : next;
     }
+
+    protected static WrapperException SortsTooEarly(MigrationFolder folder, string next) =>
+        new(
+            ExitCode.Unfit,
+            $"{folder.Format.Name} sorts migrations by name, so {next} would run before {folder.Migrations[^1].Name}.",
+            "Create the next one by hand, with a name that sorts after it."
+        );
 
     protected static Migration FromSql(string version, string name, SourceText source) =>
         new(version, name, source.Path, source.Checksum(), () => new SqlBody(source));

@@ -14,9 +14,6 @@ internal sealed record Marker(int Start, int End, string[] Words)
 /// <summary>Reads the files that hold both directions, divided by marker comments.</summary>
 internal static class MarkerComments
 {
-    // Room for any licence header, without reading the whole of a schema dump.
-    private const int HeadBytes = 16 * 1024;
-
     public static List<Marker> Find(ReadOnlySpan<byte> text, ReadOnlySpan<byte> tag)
     {
         var markers = new List<Marker>();
@@ -38,10 +35,9 @@ internal static class MarkerComments
     /// <summary>Whether the first or the last numbered file opens an up section near its top.</summary>
     public static bool AreUsedIn(FolderListing listing, ReadOnlySpan<byte> tag)
     {
-        Span<byte> buffer = stackalloc byte[HeadBytes];
         foreach (var file in listing.FirstAndLast(FileNames.IsNumberedSql))
         {
-            if (Find(ReadHead(file.Path, buffer), tag).Exists(marker => marker.Says("up")))
+            if (OpensUp(listing, file, tag))
             {
                 return true;
             }
@@ -49,6 +45,9 @@ internal static class MarkerComments
 
         return false;
     }
+
+    public static bool OpensUp(FolderListing listing, FolderEntry file, ReadOnlySpan<byte> tag) =>
+        Find(listing.Head(file), tag).Exists(marker => marker.Says("up"));
 
     /// <summary>Refuses SQL that stands before the first section, since it belongs to neither direction.</summary>
     public static void RequireOnlyCommentsBefore(SourceText source, Marker? up, string spelling)
@@ -71,24 +70,4 @@ internal static class MarkerComments
 
     public static WrapperException Misplaced(SourceText source, int offset, string problem, string nextStep) =>
         new(ExitCode.Unfit, source.Describe(offset, problem), nextStep);
-
-    private static ReadOnlySpan<byte> ReadHead(string path, Span<byte> buffer)
-    {
-        try
-        {
-            using var file = TextFile.OpenPlain(path);
-            ReadOnlySpan<byte> head = buffer[..RandomAccess.Read(file, buffer, 0)];
-            return head switch
-            {
-                [0xEF, 0xBB, 0xBF, ..] => head[3..],
-                [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] => TextFile.Read(path).Bytes,
-                _ => head,
-            };
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or NotSupportedException)
-        {
-            // Whichever format reads the folder will say what is wrong with the file.
-            return [];
-        }
-    }
 }

@@ -5,6 +5,8 @@ namespace Wrapper.Formats.Layouts;
 /// <summary>For the tools that hash a file's bytes as they are, so that a checkout with other line ends is no edit.</summary>
 internal static class RawText
 {
+    public static string Sha256(byte[] raw) => new SourceText("", raw).Checksum();
+
     /// <summary>The file as it is, with LF, and with CRLF. Read again, since only a checksum that differs needs them.</summary>
     public static IEnumerable<byte[]> Variants(string path)
     {

@@ -15,8 +15,11 @@ internal static class Unrunnable
             version,
             file,
             $"it is code that only {tool} can run",
-            $"Apply it with {tool} first, or give that command as --migrate-command. "
-                + $"If its work is done or not needed: dbwrap resolve {version} --as applied"
+            (
+                KnownTools.Named(tool) is { } known
+                    ? $"{known.Advice}\n  "
+                    : $"Apply it with {tool} first, or give that command as --migrate-command. "
+            ) + $"If its work is done or not needed: dbwrap resolve {version} --as applied"
         );
 
     /// <summary>A numbered file that the format's own tool passes over without a word.</summary>

@@ -32,6 +32,11 @@ internal sealed class PrismaFormat : ForeignFormat
             RequireProvider(lockFile.Path, engine);
         }
 
+        if (options.Database is { } database)
+        {
+            RelativeUrl.Refuse(listing.Path, database);
+        }
+
         return InVersionOrder(listing, [.. listing.Folders.Select(ReadFolder).OfType<Migration>()]);
     }
 
@@ -60,7 +65,7 @@ internal sealed class PrismaFormat : ForeignFormat
         var down = Path.Join(folder.Path, "down.sql");
         return migration with
         {
-            ToolChecksum = ReferenceEquals(source.Bytes, raw) ? migration.Checksum : PrismaHistory.Checksum(raw),
+            ToolChecksum = ReferenceEquals(source.Bytes, raw) ? migration.Checksum : RawText.Sha256(raw),
             Down = File.Exists(down) ? () => new SqlBody(TextFile.Read(down)) : null,
         };
     }

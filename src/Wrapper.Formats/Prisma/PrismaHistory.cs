@@ -13,8 +13,6 @@ internal sealed class PrismaHistory : HistoryTable
 
     public override bool StoresChecksums => true;
 
-    public static string Checksum(byte[] raw) => Convert.ToHexStringLower(SHA256.HashData(raw));
-
     public override bool Fits(IReadOnlyList<string> columns) => columns.Contains("migration_name") && columns.Contains("rolled_back_at");
 
     public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) => [new(72707369)];
@@ -65,10 +63,10 @@ internal sealed class PrismaHistory : HistoryTable
             ? [new($"UPDATE {table.Sql} SET checksum = $2 WHERE {Standing}", migration.Version, checksum)]
             : [];
 
-    public override bool ChecksumMatches(string stored, Migration migration) =>
+    public override bool ChecksumMatches(string stored, Migration migration, TableLocation table) =>
         migration.ToolChecksum is null
         || stored == migration.ToolChecksum
-        || RawText.Variants(migration.Path).Any(raw => stored == Checksum(raw) || stored == UnpaddedChecksum(raw));
+        || RawText.Variants(migration.Path).Any(raw => stored == RawText.Sha256(raw) || stored == UnpaddedChecksum(raw));
 
     /// <summary>Early releases dropped the leading zero of each byte.</summary>
     private static string UnpaddedChecksum(byte[] raw) =>

@@ -24,6 +24,13 @@ internal sealed class SourcegraphHistory : HistoryTable
                 + "ORDER BY version, backfilled, started_at DESC, id DESC"
         );
 
+    public override Query SelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration) =>
+        new(
+            $"SELECT finished_at FROM {table.Sql} WHERE schema = {Schema(table, folder)} AND version = CAST($1 AS integer) "
+                + "ORDER BY backfilled, started_at DESC, id DESC LIMIT 1",
+            migration.Version
+        );
+
     public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
         var latest = rows.DistinctBy(row => row.Text(0)).ToList();

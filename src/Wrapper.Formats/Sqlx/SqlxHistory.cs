@@ -62,7 +62,7 @@ internal sealed class SqlxHistory : HistoryTable
             ),
         ];
 
-    public override bool ChecksumMatches(string stored, Migration migration) =>
+    public override bool ChecksumMatches(string stored, Migration migration, TableLocation table) =>
         migration.ToolChecksum is null
         || stored == migration.ToolChecksum
         || RawText.Variants(migration.Path).Any(raw => stored == Checksum(raw));

@@ -91,8 +91,9 @@ public sealed class CommandDuty(MigrationLock migrationLock, WaitOptions wait, A
         }
 
         // The mark may have given way to the journal between the two reads.
-        return CommandJournal.IsMarked(connection, survey)
-            ? new Seen(survey, IsMarked: true)
+        var (isOwed, failed) = CommandJournal.ReadMarks(connection, survey);
+        return isOwed || failed is not null
+            ? new Seen(survey, isOwed) { Run = failed }
             : new Seen(objection is null ? Lock.Reader.Survey(connection, wholeJournal: true) : survey, IsMarked: false);
     }
 
@@ -135,7 +136,7 @@ public sealed class CommandDuty(MigrationLock migrationLock, WaitOptions wait, A
 
     private sealed record Seen(Survey Survey, bool IsMarked)
     {
-        public JournalEntry? Run { get; } = Survey.Journal.LastOrDefault(entry => entry.Action == JournalAction.Command);
+        public JournalEntry? Run { get; init; } = Survey.Journal.LastOrDefault(entry => entry.Action == JournalAction.Command);
 
         public bool IsUnderWay => Run?.Outcome == JournalOutcome.Running;
     }

@@ -11,11 +11,14 @@ public sealed class CommandJournal(LockedDatabase database, HookRun hooks, strin
 
     private JournalEntry entry = null!;
     private bool isStored;
-    private bool isMarked = IsMarked(database.Connection, database.Survey);
+    private bool isMarked = ReadMarks(database.Connection, database.Survey).IsOwed;
 
-    /// <summary>Stands for the row that says that steps are owed, for as long as there is no journal.</summary>
-    internal static bool IsMarked(IConnection connection, Survey survey) =>
-        survey.State.Tables is { Journal.Exists: false, Doubt: null } && connection.Read(Mark(survey).Find).Count > 0;
+    /// <summary>What stands for the journal's rows while there is no journal: that steps are owed, and a run that has failed.</summary>
+    internal static (bool IsOwed, JournalEntry? Run) ReadMarks(IConnection connection, Survey survey) =>
+        survey.State.Tables is { Journal.Exists: false, Doubt: null }
+        && connection.ReadAll(Mark(survey).Find, FirstFailure.Select(survey)) is [var owed, var failed]
+            ? (owed.Count > 0, FirstFailure.Interpret(failed))
+            : (false, null);
 
     /// <param name="run">Gives null if it succeeds.</param>
     internal void Record(Func<WrapperException?> run)
@@ -58,6 +61,7 @@ public sealed class CommandJournal(LockedDatabase database, HookRun hooks, strin
     internal void Open()
     {
         hooks.MayCreateJournal = true;
+        hooks.Unwritten.InsertRange(0, FirstFailure.Move(database));
         if (isMarked || hooks.Unwritten.Count > 0)
         {
             database.PrepareTables(
@@ -69,10 +73,14 @@ public sealed class CommandJournal(LockedDatabase database, HookRun hooks, strin
         }
     }
 
-    private static (Query Set, Query Clear, Query Find) Mark(Survey survey)
+    internal static (IReadOnlyList<Query> Set, Query Clear, Query Find) Mark(
+        Survey survey,
+        string name = "dbwrap_owed",
+        byte[]? note = null
+    )
     {
         var beside = survey.State.Tables.Journal;
-        return beside.Engine.State.Mark(new TableLocation(beside.Engine, beside.Database, beside.Schema, "dbwrap_owed", []));
+        return beside.Engine.State.Mark(new TableLocation(beside.Engine, beside.Database, beside.Schema, name, []), note ?? []);
     }
 
     private void Owe()
@@ -80,7 +88,7 @@ public sealed class CommandJournal(LockedDatabase database, HookRun hooks, strin
         isMarked = !database.HasJournal;
         if (isMarked)
         {
-            database.Write([.. database.Connection.PrepareSchema(database.HistoryLocation), Mark(database.Survey).Set]);
+            database.Write([.. database.Connection.PrepareSchema(database.HistoryLocation), .. Mark(database.Survey).Set]);
         }
         else
         {
@@ -105,6 +113,11 @@ public sealed class CommandJournal(LockedDatabase database, HookRun hooks, strin
             if (isStored)
             {
                 database.Write(database.Journal.Update(next));
+                return;
+            }
+
+            if (FirstFailure.TryKeep(database, next))
+            {
                 return;
             }
 

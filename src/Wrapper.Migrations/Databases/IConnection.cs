@@ -25,6 +25,9 @@ public interface IConnection : ISqlSession, IDisposable
     /// <summary>Finds the history table, given as <c>name</c> or <c>schema.name</c>, and the journal. Only reads.</summary>
     StateTables Locate(string historyTable);
 
+    /// <summary>Looks for several histories in one round trip, each only where it would be created.</summary>
+    IReadOnlyList<StateTables> Glance(IReadOnlyList<string> historyTables) => [.. historyTables.Select(Locate)];
+
     /// <summary>Equal for two connections to one database, whatever their routes and logins.</summary>
     DatabaseIdentity Identify();
 

@@ -18,8 +18,11 @@ public abstract class StateSql
     /// <param name="schema">Null for all of them.</param>
     public abstract Query Tables(string? schema);
 
-    /// <summary>A yes or no that can be kept in a schema which migration tools still take for empty.</summary>
-    public abstract (Query Set, Query Clear, Query Find) Mark(TableLocation name);
+    /// <summary>A note that can be kept in a schema which migration tools still take for empty. It is found in hexadecimal.</summary>
+    public abstract (IReadOnlyList<Query> Set, Query Clear, Query Find) Mark(TableLocation name, byte[] note);
+
+    /// <summary>Where a format's own tool keeps its history on this engine, if that is not the same on all.</summary>
+    public abstract string? DefaultTable(string format);
 
     /// <summary>Creates a table as its own tool does on this engine.</summary>
     /// <param name="owner">The name of a format, or of the journal.</param>

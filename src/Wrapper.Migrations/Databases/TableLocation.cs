@@ -21,6 +21,9 @@ public sealed record StateTables(TableLocation History, TableLocation Journal)
 {
     public const string JournalName = "dbwrap_log";
 
+    /// <summary>Where a migration's tables go unless it says otherwise.</summary>
+    public string WorkingSchema { get; init; } = History.Schema;
+
     /// <summary>The schemas in which this connection looks for them.</summary>
     public IReadOnlyList<string> Searched { get; init; } = [History.Schema];
 

@@ -23,7 +23,7 @@ internal sealed class OtherRecords(
 
     private string Home => own.History.Schema;
 
-    private IReadOnlyList<string> Nearby => [.. own.Searched, .. OtherHistory.ToolSchemas];
+    private IReadOnlyList<string> Nearby => [.. own.Searched, own.WorkingSchema, .. OtherHistory.ToolSchemas];
 
     private List<OtherHistory> Neighbours => field ??= Histories(catalog.In(Nearby));
 
@@ -53,7 +53,10 @@ internal sealed class OtherRecords(
         if (first.Count > 0 && Neighbours.Find(other => other.IsOpaque && first.All(table => Has(table, other))) is { } opaque)
         {
             var why = opaque.Table.IsReadable ? "does not say which files it has run" : "is closed to this login";
-            return new Sign($"{built}, and the history {opaque.Table.FullName} {why}", []);
+            return new Sign($"{built}, and the history {opaque.Table.FullName} {why}", [])
+            {
+                Remedy = opaque.Table.IsReadable ? KeepTool(opaque) : null,
+            };
         }
 
         if (first.Count == 0 || !first.All(table => Has(table, null)))
@@ -98,11 +101,42 @@ internal sealed class OtherRecords(
         return new Sign($"The schema has no history, and yet it has {Wording.List(shared)}, which the migrations name", []);
     }
 
+    /// <summary>A tool that is given a schema puts its history and the tables there. <c>--table</c> moves only the history.</summary>
+    public WrapperException? Astray(IEnumerable<Migration> pending)
+    {
+        if (Home == own.WorkingSchema || catalog.In(Home).Count() <= 1 || survey.Folder.Hooks is not { BeforeAll: [], BeforeEach: [] })
+        {
+            return null;
+        }
+
+        var tables = footprint.Of(survey.Folder.Migrations.Except(survey.Pending)).Where(table => table.Schema is null).ToList();
+        var there = tables.FindAll(table => catalog.Has(table, Home));
+        var stray =
+            there.Count == 0
+            || tables.Exists(table => catalog.Has(table, own.WorkingSchema) && !there.Contains(table))
+            || there.TrueForAll(table => catalog.Has(table, own.WorkingSchema))
+                ? null
+                : pending.FirstOrDefault(file => footprint.Of(file).Any(table => table.Schema is null));
+        return stray is null
+            ? null
+            : new WrapperException(
+                ExitCode.Unfit,
+                $"The applied migrations made {Wording.List(there.Select(table => table.Name))} in the schema {Home}, "
+                    + $"and {stray.Path} would create its tables in {own.WorkingSchema}. Nothing was applied.",
+                $"Add schema={Home} to the URL. If they belong in {own.WorkingSchema}, name that schema in the file."
+            );
+    }
+
+    private static string KeepTool(OtherHistory other) =>
+        KnownTools.OfTable(other.Table.Schema, other.Table.Name) is { } tool
+            ? $"That table is {tool.Name}'s. {tool.Advice}"
+            : "To keep the tool that wrote it, let dbwrap start it with --migrate-command.";
+
     private bool HasRows(Table table) => session.Read($"SELECT 1 FROM {table.FullName.Sql} LIMIT 1").Count > 0;
 
     /// <param name="beside">A history in whose schema, if that is on the search path, the table may be as well.</param>
     private bool Has(QualifiedName table, OtherHistory? beside) =>
-        catalog.Has(table, beside is not null && own.Searched.Contains(beside.Table.Schema) ? [Home, beside.Table.Schema] : [Home]);
+        catalog.Has(table, [own.WorkingSchema, Home, .. own.Searched.Where(schema => schema == beside?.Table.Schema)]);
 
     private List<OtherHistory> Histories(IEnumerable<Table> tables) =>
         [
@@ -113,7 +147,7 @@ internal sealed class OtherRecords(
 
     private Sign Lists(OtherHistory other, List<Migration> files)
     {
-        var name = other.Table.Schema == Home ? other.Name : $"{other.Table.Schema}.{other.Name}";
+        var name = other.Table.Schema == own.WorkingSchema && Home == own.WorkingSchema ? other.Name : $"{other.Table.Schema}.{other.Name}";
         var source = other.Name == other.Table.Name ? $"The table {name}" : $"The journal of the history {name}";
         var format = survey.Folder.Format;
         return new Sign(
@@ -125,7 +159,7 @@ internal sealed class OtherRecords(
                 other.Format == format ? $"If that is this folder's history, pass --table {name}."
                 : other.Format is { IsOwn: true }
                     ? $"The folder is read in {format.Name}'s format. If it is dbwrap's own, pass --format native."
-                : other.Name == other.Table.Name ? "To keep the tool that wrote it, let dbwrap start it with --migrate-command."
+                : other.Name == other.Table.Name ? KeepTool(other)
                 : null,
         };
     }

@@ -35,8 +35,13 @@ public sealed record RerunCheck(IReadOnlyList<string> Allowed, IEnumerable<Migra
     {
         var (catalog, footprint) = (new Catalog(connection), new Footprint(survey.State));
         var (own, other) = (new OwnRecords(survey, catalog, footprint), new OtherRecords(connection, survey, catalog, footprint, Formats));
+        if (other.Astray(steps.Select(step => step.Migration)) is { } astray)
+        {
+            throw astray;
+        }
+
         var exempt = Allowed
-            .Select(survey.Folder.Format.CanonicalVersion)
+            .Select(typed => survey.Folder.Find(typed)?.Version)
             .Concat(survey.HalfRun.Select(entry => entry.Version))
             .ToHashSet();
         var planned = steps.SelectMany(step => step.Shortcut?.Covers ?? [step.Migration]).Select(file => file.Version).ToHashSet();

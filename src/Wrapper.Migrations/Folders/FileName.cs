@@ -20,5 +20,10 @@ internal static class FileName
             )
             .Replace(' ', '_');
 
+    /// <summary>Whether the first number in a name is the typed one.</summary>
+    public static bool HasNumber(string name, string typed) =>
+        typed != ""
+        && Number(string.Concat(name.SkipWhile(letter => !char.IsAsciiDigit(letter)).TakeWhile(char.IsAsciiDigit))) == Number(typed);
+
     public static string Number(string version) => version.TrimStart('0').PadLeft(Math.Min(1, version.Length), '0');
 }

@@ -1,4 +1,5 @@
 using System.IO.Enumeration;
+using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Migrations.Folders;
 
@@ -11,6 +12,10 @@ public sealed class FolderListing
 
     // Room for a down file and a sidecar beside each migration.
     private const int MaxEntries = (3 * MaxMigrations) + 1000;
+
+    // Room for any licence header, without reading the whole of a schema dump.
+    private const int HeadBytes = 16 * 1024;
+    private const int MostHeadsKept = 2000;
 
     private static readonly string[] LitterEndings =
     [
@@ -26,6 +31,8 @@ public sealed class FolderListing
         ".dpkg-old",
         ".rpmsave",
     ];
+
+    private readonly Dictionary<string, byte[]> heads = [];
 
     private FolderListing(string path, IReadOnlyList<FolderEntry> entries) => (Path, Entries) = (path, entries);
 
@@ -76,8 +83,35 @@ public sealed class FolderListing
         return listing;
     }
 
+    /// <summary>The beginning of a file, in which several formats look for their markers.</summary>
+    public ReadOnlySpan<byte> Head(FolderEntry file) =>
+        heads.TryGetValue(file.Name, out var head) ? head
+        : heads.Count < MostHeadsKept ? heads[file.Name] = ReadHead(file.Path)
+        : ReadHead(file.Path);
+
     public WrapperException TooManyMigrations() =>
         new(ExitCode.Unfit, $"{Path} holds more than the limit of 100,000 migrations.", "Check that --dir names the right folder.");
+
+    private static byte[] ReadHead(string path)
+    {
+        try
+        {
+            Span<byte> buffer = stackalloc byte[HeadBytes];
+            using var file = TextFile.OpenPlain(path);
+            ReadOnlySpan<byte> head = buffer[..RandomAccess.Read(file, buffer, 0)];
+            return head switch
+            {
+                [0xEF, 0xBB, 0xBF, ..] => head[3..].ToArray(),
+                [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] => TextFile.Read(path).Bytes,
+                _ => head.ToArray(),
+            };
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or NotSupportedException or WrapperException)
+        {
+            // Whichever format reads the folder will say what is wrong with the file.
+            return [];
+        }
+    }
 
     /// <summary>Hidden names cover Kubernetes' <c>..data</c> and the <c>._</c> files of macOS.</summary>
     private static bool IsLitter(string name) =>

@@ -25,14 +25,14 @@ public static class ForeignSections
                 continue;
             }
 
-            var keepTool = markers.Tool is null ? "" : $" To stay with {markers.Tool}, give its command as --migrate-command.";
             if (notes.Find(note => other.Any(marker => Divides(note, marker)) && HasSql(note)) is { } section)
             {
                 var (name, whose) = (direction == Direction.Up ? "down" : "up", markers.Tool is null ? "a" : $"{markers.Tool}'s");
                 throw new WrapperException(
                     ExitCode.Unfit,
                     script.Source.Describe(section.Start, $"this opens {whose} {name} section, which would run with the rest of the file"),
-                    $"Move that section into the migration's {name} file, or remove it. If it should run, reword the comment.{keepTool}"
+                    $"Move that section into the migration's {name} file, or remove it. "
+                        + $"If it should run, reword the comment.{KeepTool(markers.Tool)}"
                 );
             }
 
@@ -41,7 +41,7 @@ public static class ForeignSections
                 throw new WrapperException(
                     ExitCode.Unfit,
                     script.Source.Describe(condition.Start, $"{markers.Tool} decides by this what runs, and dbwrap would run all of it"),
-                    $"Remove the condition, and any SQL that is not meant for this database.{keepTool}"
+                    $"Remove the condition, and any SQL that is not meant for this database.{KeepTool(markers.Tool)}"
                 );
             }
 
@@ -55,6 +55,11 @@ public static class ForeignSections
                 && !(markers.MayBeProse && script.Read(script.Statements[note.Before]).Is("ROLLBACK"));
         }
     }
+
+    private static string KeepTool(string? tool) =>
+        tool is null ? ""
+        : KnownTools.Named(tool.Split(' ')[0]) is { } known ? $"\n  Or stay with that tool. {known.Advice}"
+        : $" To stay with {tool}, give its command as --migrate-command.";
 
     private static string[] Words(SourceText source, Token comment) =>
         [

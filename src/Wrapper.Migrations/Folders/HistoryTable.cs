@@ -24,6 +24,12 @@ public abstract class HistoryTable
 
     public abstract Query Select(TableLocation table, MigrationFolder folder);
 
+    /// <summary>
+    /// For a table without checksums: <see cref="AppliedMigration.AppliedAt"/> of one migration, with one argument. The journal keeps
+    /// it, and so knows when the format's own tool has applied the migration anew.
+    /// </summary>
+    public virtual Query? SelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration) => null;
+
     /// <param name="rows">The result of <see cref="Select"/>.</param>
     public abstract History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder);
 
@@ -45,7 +51,8 @@ public abstract class HistoryTable
     /// <summary>Makes the stored checksum that of the file as it is now.</summary>
     public virtual IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration) => [];
 
-    public virtual bool ChecksumMatches(string stored, Migration migration) => stored == (migration.ToolChecksum ?? migration.Checksum);
+    public virtual bool ChecksumMatches(string stored, Migration migration, TableLocation table) =>
+        stored == (migration.ToolChecksum ?? migration.Checksum);
 }
 
 /// <summary>What a history table says.</summary>

@@ -19,6 +19,15 @@ public sealed record Migration(string Version, string Name, string Path, string 
 
     /// <summary>Runs after all others, and again whenever its checksum changes.</summary>
     public bool IsRepeatable { get; init; }
+
+    /// <summary>A repeatable that a migrator runs although it has not changed.</summary>
+    public bool RunsOnEveryStart { get; init; }
+
+    /// <summary>Gives <see cref="ToolChecksum"/>, where that depends on values that only the database can fill.</summary>
+    public Func<TableLocation, string>? ToolChecksumFor { get; init; }
+
+    /// <summary>Its name when it is embedded in a program, without that program's namespace.</summary>
+    public string? ResourceName { get; init; }
 }
 
 public sealed record Directives

@@ -28,22 +28,22 @@ public sealed record MigrationFolder
     public Hooks Hooks { get; init; } = new();
 
     /// <summary>The migration that a user means by a version or a name.</summary>
-    public Migration Require(string typed) =>
+    public Migration? Find(string typed) =>
         Graph.Find(Format.CanonicalVersion(typed))
-        ?? Migrations.FirstOrDefault(migration => migration.Name == typed)
+        ?? Migrations.FirstOrDefault(migration => migration.Name == typed || migration.Name == $"{typed}.sql")
+        ?? (
+            Format.TakesNumbersOfNames && Migrations.Where(migration => FileName.HasNumber(migration.Name, typed)).ToList() is [var only]
+                ? only
+                : null
+        );
+
+    public Migration Require(string typed) =>
+        Find(typed)
         ?? throw new WrapperException(
             ExitCode.Usage,
             $"{Path} has no migration with the version '{typed}'.",
             "`dbwrap status` lists the versions."
         );
-}
-
-/// <summary>One way to understand a folder. It is read only when it is chosen.</summary>
-public sealed class FolderReading(MigrationFormat format, Func<MigrationFolder> read)
-{
-    public MigrationFormat Format => format;
-
-    public MigrationFolder Folder => field ??= read();
 }
 
 /// <summary>One script that gives the same result as all the migrations it covers.</summary>

@@ -27,6 +27,12 @@ public abstract class MigrationFormat
     /// <summary>Whether a pending migration may run although a later one is applied, without <c>--out-of-order</c>.</summary>
     public virtual bool RunsOutOfOrder => false;
 
+    /// <summary>Whether commands take the number in a file's name for its version, which is something longer.</summary>
+    public virtual bool TakesNumbersOfNames => false;
+
+    /// <summary>What to do about a pending migration that should have run before one that is applied.</summary>
+    public virtual string AdviseOnLatecomer(Migration late) => "Renumber it, or pass --out-of-order to apply it now.";
+
     /// <summary>Whether the folder could be in this format. It runs on every start, so it reads names and at most a file or two.</summary>
     public abstract bool Recognizes(FolderListing listing);
 
@@ -55,6 +61,9 @@ public sealed record FormatOptions(Engine? Engine)
 
     public bool AllowGaps { get; init; }
 
+    /// <summary>Set where the folder is to be held against this database.</summary>
+    public IDatabase? Database { get; init; }
+
     /// <summary>Values for the formats that substitute text.</summary>
     public IReadOnlyDictionary<string, string> Placeholders { get; init; } = new Dictionary<string, string>();
 
@@ -73,4 +82,8 @@ public enum DraftKind
 public sealed record DraftRequest(string Name, DraftKind Kind, DateTimeOffset Now);
 
 /// <param name="Path">Relative to the migration folder.</param>
-public sealed record NewFile(string Path, string Text);
+public sealed record NewFile(string Path, string Text)
+{
+    /// <summary>It is a list of the migrations, which is written anew.</summary>
+    public bool Replaces { get; init; }
+}

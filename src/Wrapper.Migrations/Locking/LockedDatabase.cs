@@ -106,6 +106,12 @@ public sealed class LockedDatabase : IDisposable
         Write([.. due.SelectMany(rows => rows).Select(row => new Query(row.Text(0)))]);
     }
 
+    /// <summary>Ties an entry to the history's row of its migration. Both must be written before it.</summary>
+    public IReadOnlyList<Query> Tie(JournalEntry entry, Migration migration) =>
+        entry.Direction == Direction.Up && History.SelectAppliedAt(HistoryLocation, Folder, migration) is { } time
+            ? [Journal.Note(entry, time)]
+            : [];
+
     public void Write(params IReadOnlyList<Query> queries)
     {
         if (queries.Count > 0)

@@ -57,7 +57,7 @@ public static class Fitness
             .Select(late => new WrapperException(
                 ExitCode.Unfit,
                 $"{late.Path} is out of order: it is pending, but the later version {highest} is applied.",
-                "Renumber it, or pass --out-of-order to apply it now."
+                survey.Folder.Format.AdviseOnLatecomer(late)
             ));
     }
 

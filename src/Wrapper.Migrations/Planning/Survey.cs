@@ -156,10 +156,19 @@ public sealed class Survey
         bool IsBelow(string version, string? other) => other is not null && Folder.Format.CompareVersions(version, other) < 0;
     }
 
+    /// <summary>The format's own tool has reverted it and applied it again, perhaps from another text.</summary>
+    private static bool WasAppliedAnew(AppliedMigration row, JournalEntry entry) =>
+        entry.Detail is { } known
+        && row.AppliedAt != known
+        && new Row([row.AppliedAt, known]) is var times
+        && times.Time(0) is { } now
+        && times.Time(1) is { } then
+        && now != then;
+
     /// <returns>Null if no checksum is on record.</returns>
     private bool? ChecksumMatches(AppliedMigration row, Migration migration) =>
-        row.Checksum is { } stored ? Folder.Format.History.ChecksumMatches(stored, migration)
-        : LastSuccess(row.Version)?.Checksum is { } seen ? seen == migration.Checksum
+        row.Checksum is { } stored ? Folder.Format.History.ChecksumMatches(stored, migration, State.Tables.History)
+        : LastSuccess(row.Version) is { Checksum: { } seen } entry && !WasAppliedAnew(row, entry) ? seen == migration.Checksum
         : null;
 
     private bool WasSettledByAnotherTool(JournalEntry entry) =>

@@ -50,6 +50,7 @@ public sealed class Attempt(LockedDatabase database, Step step, DataGuard guard,
             : step.Shortcut is { } shortcut ? history.RecordShortcut(table, folder, shortcut, Elapsed)
             : history.Record(table, folder, step.Migration, Elapsed),
             .. Store(done),
+            .. database.Tie(done, step.Migration),
             .. (step.Shortcut?.Covers ?? [])
                 .Where(covered => covered.Directives.Breaking || !history.StoresChecksums)
                 .Select(covered => journal.Insert(journal.Begin(JournalAction.Baseline, covered))),

@@ -39,7 +39,7 @@ public static class Bookkeeper
                 [
                     .. Settle(database, migration),
                     .. database.History.AcceptEdit(table, folder, migration),
-                    Note(isHalfRun ? JournalAction.Resolve : JournalAction.AcceptEdit),
+                    .. Note(database, migration, isHalfRun ? JournalAction.Resolve : JournalAction.AcceptEdit),
                 ],
                 isHalfRun ? "is recorded as applied" : "is accepted as it is now; nothing was run"
             ),
@@ -53,7 +53,7 @@ public static class Bookkeeper
                 [
                     .. Settle(database, migration),
                     .. database.History.Erase(table, folder, migration),
-                    Note(JournalAction.Resolve, Direction.Down),
+                    .. Note(database, migration, JournalAction.Resolve, Direction.Down),
                 ],
                 "is recorded as pending, and will run from its start; nothing was undone"
             ),
@@ -73,18 +73,17 @@ public static class Bookkeeper
         }
 
         return $"{migration.Name} {outcome}.";
-
-        Query Note(string action, Direction direction = Direction.Up) =>
-            database.Journal.Insert(database.Journal.Begin(action, migration, direction));
     }
 
     /// <summary>Journals the checksums of files that another tool applied.</summary>
     public static IReadOnlyList<Query> Adopt(LockedDatabase database) =>
-        [
-            .. database.Survey.WithoutChecksum.Select(migration =>
-                database.Journal.Insert(database.Journal.Begin(JournalAction.Adopt, migration))
-            ),
-        ];
+        [.. database.Survey.WithoutChecksum.SelectMany(migration => Note(database, migration, JournalAction.Adopt))];
+
+    private static Query[] Note(LockedDatabase database, Migration migration, string action, Direction direction = Direction.Up)
+    {
+        var entry = database.Journal.Begin(action, migration, direction);
+        return [database.Journal.Insert(entry), .. database.Tie(entry, migration)];
+    }
 
     /// <summary>A version whose file is gone can still be taken off the record.</summary>
     private static Migration FindOrStandIn(LockedDatabase database, string typed, bool asApplied)
@@ -104,7 +103,7 @@ public static class Bookkeeper
         [
             .. Settle(database, migration),
             .. database.History.Record(database.HistoryLocation, database.Folder, migration, TimeSpan.Zero),
-            database.Journal.Insert(database.Journal.Begin(action, migration)),
+            .. Note(database, migration, action),
         ];
 
     private static IEnumerable<JournalEntry> HalfRunEntries(LockedDatabase database, Migration migration) =>

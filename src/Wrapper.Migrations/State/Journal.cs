@@ -106,6 +106,13 @@ public sealed class Journal(StateTables tables, string? service, Redaction? secr
     public Query Update(JournalEntry entry) =>
         new($"UPDATE {table} SET ({Changing}) = ($1, $2, $3, $4, $5, $6) WHERE id = {IdOfAttempt("$7")}", ChangingValues(entry));
 
+    /// <summary>Notes in an entry's <c>detail</c> what a query with one argument gives.</summary>
+    public Query Note(JournalEntry entry, Query value) =>
+        new(
+            $"UPDATE {table} SET detail = CAST(({value.Text}) AS text) WHERE id = {IdOfAttempt("$2")}",
+            [.. value.Arguments, entry.Attempt]
+        );
+
     public Query Delete(JournalEntry entry) => new($"DELETE FROM {table} WHERE id = {IdOfAttempt("$1")}", entry.Attempt);
 
     /// <summary>Ends a half-run entry, because a new attempt or an operator takes over from it.</summary>

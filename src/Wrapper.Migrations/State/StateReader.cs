@@ -22,7 +22,7 @@ public sealed record DatabaseState(
             Folder.Graph.Find(row.Version) is { } file
             && (
                 row.Checksum is { } stored
-                    ? Folder.Format.History.ChecksumMatches(stored, file)
+                    ? Folder.Format.History.ChecksumMatches(stored, file, Tables.History)
                     : Journal is Reading<IReadOnlyList<JournalEntry>>.There(var entries)
                         && entries.Any(entry => entry.Checksum == file.Checksum)
             )
@@ -34,15 +34,15 @@ public sealed record DatabaseState(
 /// <param name="Table">The history table, where it is not the format's own.</param>
 public sealed record StateReader(MigrationFolder Folder, string? Table = null)
 {
-    /// <summary>Formats that share the folder's layout. The one whose history table exists wins.</summary>
-    public IReadOnlyList<FolderReading> OtherReadings { get; init; } = [];
+    /// <summary>Null where the folder's format is certain.</summary>
+    public FormatChoice? Formats { get; init; }
 
     public string TableName => Table ?? Folder.Format.History.DefaultName;
 
     public DatabaseState Read(IConnection connection, bool wholeJournal = false)
     {
-        var (folder, tables) = Locate(connection);
-        return Read(connection, folder, tables, wholeJournal);
+        var choice = Choose(connection, wholeJournal);
+        return choice.State ?? Read(connection, choice.Folder, choice.Tables, wholeJournal);
     }
 
     /// <summary>What tables say that may not be this folder's.</summary>
@@ -68,28 +68,32 @@ public sealed record StateReader(MigrationFolder Folder, string? Table = null)
     /// <summary>Finds the state tables, and with them the format of a folder that could be in several.</summary>
     public (MigrationFolder Folder, StateTables Tables) Locate(IConnection connection)
     {
-        var tables = connection.Locate(TableName);
-        return Fits(Folder.Format, tables) ? (Folder, tables)
-            : FindOther(connection) is var (reading, other) ? (reading.Folder, other)
-            : (Folder, tables.Further.FirstOrDefault(further => Read(connection, Folder, further).HasAppliedAnyFile) ?? tables);
+        var choice = Choose(connection, whole: false);
+        return (choice.Folder, choice.Tables);
     }
 
-    /// <summary>The first of <see cref="OtherReadings"/> whose history the database has.</summary>
-    public (FolderReading Reading, StateTables Tables)? FindOther(IConnection connection)
+    internal StateTables Locate(IConnection connection, MigrationFormat format) => connection.Locate(NameOf(connection, format));
+
+    internal IReadOnlyList<StateTables> Glance(IConnection connection, IEnumerable<FolderReading> readings) =>
+        connection.Glance([.. readings.Select(reading => NameOf(connection, reading.Format))]);
+
+    /// <summary>Another login's table of the same name, further down the search path, that lists this folder's files.</summary>
+    internal StateTables? FindFurther(IConnection connection, StateTables tables) =>
+        tables.Further.FirstOrDefault(further => Read(connection, Folder, further).HasAppliedAnyFile);
+
+    private Choice Choose(IConnection connection, bool whole)
     {
-        foreach (var reading in OtherReadings)
+        if (Formats is not null)
         {
-            if (connection.Locate(Table ?? reading.Format.History.DefaultName) is var tables && Fits(reading.Format, tables))
-            {
-                return (reading, tables);
-            }
+            return Formats.Make(connection, this, whole);
         }
 
-        return null;
+        var tables = Locate(connection, Folder.Format);
+        return new Choice(Folder, FindFurther(connection, tables) ?? tables);
     }
 
-    private static bool Fits(MigrationFormat format, StateTables tables) =>
-        tables.History.Exists && format.History.Fits(tables.History.Columns);
+    private string NameOf(IConnection connection, MigrationFormat format) =>
+        Table ?? connection.Engine.State.DefaultTable(format.Name) ?? format.History.DefaultName;
 
     private static WrapperException? Misfit(MigrationFolder folder, TableLocation table) =>
         !table.Exists || folder.Format.History.Fits(table.Columns)

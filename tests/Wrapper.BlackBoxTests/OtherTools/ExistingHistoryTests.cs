@@ -107,4 +107,21 @@ public sealed class ExistingHistoryTests
             sandbox.Database.Text("SELECT schema FROM migration_logs WHERE version = 3 AND success")
         );
     }
+
+    [Theory, EachTool("goose", "diesel", "sourcegraph")]
+    public void A_row_that_the_tool_has_written_anew_vouches_for_the_text_as_it_is_then(string name, Engine engine)
+    {
+        var tool = Tool.Named(name);
+        using var sandbox = tool.Project(engine, 1);
+        sandbox.Run("up").Succeeded();
+        tool.Write(sandbox, 1, "CREATE TABLE t1 (id bigint);");
+        sandbox.Run("up").Exited(65, "has changed");
+
+        var time = name == "goose" ? "tstamp" : name == "diesel" ? "run_on" : "finished_at";
+        sandbox.Database.Execute($"UPDATE {tool.Table} SET {time} = '2099-01-01 00:00:00'");
+        sandbox.Run("up").Succeeded();
+
+        tool.Write(sandbox, 1);
+        sandbox.Run("up").Exited(65, "has changed");
+    }
 }

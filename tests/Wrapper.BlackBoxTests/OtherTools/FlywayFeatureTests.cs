@@ -102,4 +102,55 @@ public sealed class FlywayFeatureTests
         using var sandbox = Tool.Named("flyway").Project(Engine.Sqlite, 1).Migration("V2_one_underscore.sql", "SELECT missing;");
         sandbox.Run("up").Succeeded("V2_one_underscore.sql");
     }
+
+    [Fact]
+    public void A_repeatable_is_hashed_with_the_databases_values_as_Flyway_does()
+    {
+        using var sandbox = new Sandbox(Engine.Postgres).Migration("V1__a.sql", "create table a(n int);");
+        sandbox.Migration("R__schema.sql", "insert into ${flyway:defaultSchema}.a values (2);\n").Run("up").Succeeded();
+
+        // What Flyway 11.7.2 writes for this file. Earlier releases of dbwrap wrote the second.
+        Assert.Equal(1038026599, sandbox.Database.Number("SELECT checksum FROM flyway_schema_history WHERE version IS NULL"));
+        sandbox.Run("up").Succeeded("All migrations up to date");
+        sandbox.Database.Execute("UPDATE flyway_schema_history SET checksum = 736673217 WHERE version IS NULL");
+        sandbox.Run("up").Succeeded("All migrations up to date");
+    }
+
+    [Theory, BothEngines]
+    public void A_repeatable_that_holds_the_time_runs_in_its_place_once_on_each_start_and_keeps_no_role_waiting(Engine engine)
+    {
+        using var sandbox = new Sandbox(engine).Migration("V1__a.sql", "CREATE TABLE a (n int);");
+        sandbox.Migration("R__always.sql", "-- ${flyway:timestamp}\nINSERT INTO a VALUES (1);").Run("up").Succeeded();
+        sandbox.Run("up").Succeeded();
+        sandbox.Run("wait", "--schema", "--schema-timeout", "5s").Succeeded();
+
+        sandbox.Migration("R__later.sql", "UPDATE a SET n = 2;").Run("up").Succeeded();
+
+        Assert.Equal(["2", "2", "2"], sandbox.Database.Rows("SELECT n FROM a"));
+    }
+
+    [Fact]
+    public void New_tables_do_not_go_to_another_schema_than_the_earlier_ones()
+    {
+        using var sandbox = Tool.Named("flyway").Project(Engine.Postgres, 1);
+        sandbox.Run("up", "--url", sandbox.Database.Url + "?schema=app").Succeeded();
+        Tool.Named("flyway").Write(sandbox, 2);
+
+        sandbox.Run("up", "--table", "app.flyway_schema_history").Exited(65, "Add schema=app to the URL");
+        sandbox.Run("up", "--table", "app.flyway_schema_history", "--url", sandbox.Database.Url + "?schema=app").Succeeded();
+
+        Assert.Equal((true, false), (sandbox.Database.HasTable("app.t2"), sandbox.Database.HasTable("public.t2")));
+    }
+
+    [Fact]
+    public void A_history_may_be_kept_apart_from_the_tables()
+    {
+        using var sandbox = Tool.Named("flyway").Project(Engine.Postgres, 1);
+        sandbox.Run("up", "--table", "meta.history").Succeeded();
+        Tool.Named("flyway").Write(sandbox, 2);
+
+        sandbox.Run("up", "--table", "meta.history").Succeeded();
+
+        Assert.True(sandbox.Database.HasTable("public.t2"));
+    }
 }

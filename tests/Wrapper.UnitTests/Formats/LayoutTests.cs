@@ -28,6 +28,12 @@ public sealed class LayoutTests : IDisposable
     [InlineData("diesel", "2020-01-01-000000_a/up.sql", "")]
     [InlineData("sourcegraph", "1_a/up.sql 1_a/metadata.yaml squashed.sql", "")]
     [InlineData("", "1_a/migration.sql 1_a/snapshot.json", "")]
+    [InlineData("sqlx drizzle", "0000_a.sql meta/_journal.json", "")]
+    [InlineData("sqlx sql-migrate", "1-a.sql", "-- +migrate Up notransaction\nSELECT 1;")]
+    [InlineData("sqlx node-pg-migrate", "1700000000000_a.sql", "--- UP  migration\nSELECT 1;")]
+    [InlineData("sqlx", "001_a.sql", "-- Up migration\nSELECT 1;")]
+    [InlineData("sqlx", "1700000000000_a.sql 1700000000000_a.down.sql", "-- Up migration\nSELECT 1;")]
+    [InlineData("dbup", "Script0001-a.sql", "")]
     [InlineData("", "README.md Views.sql", "")]
     public void A_folder_is_recognised_by_its_names_and_markers(string formats, string files, string text)
     {
@@ -51,6 +57,9 @@ public sealed class LayoutTests : IDisposable
     [InlineData("flyway", "V99999999999999999999999__b.sql V2__a.sql", "2 99999999999999999999999")]
     [InlineData("prisma", "2_b.sql/migration.sql 0_init/migration.sql docs/a.md", "0_init 2_b.sql")]
     [InlineData("diesel", "2024-03-13_170000_b/up.sql 2024-03-06-170000_a/up.sql 00000_setup/up.sql", "00000 20240306170000 20240313")]
+    [InlineData("sql-migrate", "10_c.sql 2_b.sql 2_a.sql 01-z.sql schema.sql main.go", "01-z 2_a 2_b 10_c")]
+    [InlineData("node-pg-migrate", "1800000000000_c.js 20240101000000000_b.sql 9_a.sql", "9_a 20240101000000000_b 1800000000000_c")]
+    [InlineData("dbup", "b.sql 9.sql 10.sql B.sql b.sql.down v1/a.sql", "10 9 B b v1.a")]
     public void Each_format_keeps_its_own_identity_and_order(string format, string files, string versions) =>
         Assert.Equal(versions, folder.WriteAll(files).Versions(format));
 
@@ -64,6 +73,9 @@ public sealed class LayoutTests : IDisposable
     [InlineData("flyway", "V1__a.sql V2__b.sql afterEachMigrateStatement.sql", "cannot run the callback")]
     [InlineData("prisma", "1_a/migration.sql 2_b/notes.md", "no migration.sql")]
     [InlineData("diesel", "1_a/up.sql 2_b/mod.rs", "no up.sql")]
+    [InlineData("node-pg-migrate", "1_a.sql 2_b.ts", "--migrate-command 'node-pg-migrate up'")]
+    [InlineData("dbup", "1_a.sql 2_a.undo.sql", "named like a script that reverts")]
+    [InlineData("dbup", "1_a.sql old/0_a.sql", "dbup:subfolders=false")]
     public void What_cannot_be_run_keeps_its_place_and_is_refused_when_it_is_needed(string format, string files, string message) =>
         Refused(folder.WriteAll(files).Read(format).Migrations[1].Up, message);
 
@@ -91,6 +103,11 @@ public sealed class LayoutTests : IDisposable
     [InlineData("prisma", "0_init/migration.sql", "20250304050607_next/migration.sql")]
     [InlineData("diesel", "00000000000000_a/up.sql", "2025-03-04-050607_next/up.sql 2025-03-04-050607_next/down.sql")]
     [InlineData("sourcegraph", "README.md", "1741064767_next/up.sql 1741064767_next/down.sql 1741064767_next/metadata.yaml")]
+    [InlineData("sql-migrate", "20200101000000-a.sql", "20250304050607-next.sql")]
+    [InlineData("node-pg-migrate", "README.md", "1741064767000_next.sql")]
+    [InlineData("node-pg-migrate", "20240101000000000_a.sql", "20250304050607000_next.sql")]
+    [InlineData("node-pg-migrate", "0009_a.sql", "0010_next.sql")]
+    [InlineData("dbup", "Script0009-a.sql", "Script0010-next.sql")]
     public void A_draft_goes_on_as_the_folder_does_and_comes_last(string format, string files, string expected)
     {
         var drafts = Format(format).Draft(folder.WriteAll(files).Read(format), new DraftRequest("next", DraftKind.Sql, Now));

@@ -9,6 +9,8 @@ public sealed class ToolVectorTests : IDisposable
 {
     private const string Script = "CREATE TABLE t (id int);\nSELECT 1;\n";
 
+    private static readonly TableLocation Anywhere = new(PostgresEngine.Instance, "app", "public", "history", []);
+
     private readonly ScratchFolder folder = new();
 
     [Theory]
@@ -35,10 +37,10 @@ public sealed class ToolVectorTests : IDisposable
         Assert.Equal(checksum, folder.Write(file, Script).Read(format).Migrations[0].ToolChecksum);
 
         var onWindows = folder.Write(file, Script.ReplaceLineEndings("\r\n")).Read(format).Migrations[0];
-        Assert.True(history.ChecksumMatches(checksum, onWindows));
+        Assert.True(history.ChecksumMatches(checksum, onWindows, Anywhere));
         Assert.Equal(format == "flyway", onWindows.ToolChecksum == checksum);
-        Assert.True(history.ChecksumMatches(onWindows.ToolChecksum!, folder.Write(file, Script).Read(format).Migrations[0]));
-        Assert.False(history.ChecksumMatches(checksum, folder.Write(file, Script + "SELECT 2;").Read(format).Migrations[0]));
+        Assert.True(history.ChecksumMatches(onWindows.ToolChecksum!, folder.Write(file, Script).Read(format).Migrations[0], Anywhere));
+        Assert.False(history.ChecksumMatches(checksum, folder.Write(file, Script + "SELECT 2;").Read(format).Migrations[0], Anywhere));
     }
 
     [Fact]
@@ -46,7 +48,9 @@ public sealed class ToolVectorTests : IDisposable
     {
         // The SHA-256 of "abc" is ba7816bf 8f01cfea 414140de 5dae2223 b00361a3 96177a9c b410ff61 f20015ad.
         var migration = folder.Write("1_a/migration.sql", "abc").Read("prisma").Migrations[0];
-        Assert.True(Format("prisma").History.ChecksumMatches("ba7816bf8f1cfea414140de5dae2223b0361a396177a9cb410ff61f2015ad", migration));
+        Assert.True(
+            Format("prisma").History.ChecksumMatches("ba7816bf8f1cfea414140de5dae2223b0361a396177a9cb410ff61f2015ad", migration, Anywhere)
+        );
     }
 
     public void Dispose() => folder.Dispose();

@@ -1,0 +1,79 @@
+using Wrapper.Formats.Layouts;
+
+namespace Wrapper.Formats.DbUp;
+
+/// <summary>
+/// A script that is embedded in an assembly has its namespace in front of its name. New rows must have the same, and several
+/// assemblies may share the table.
+/// </summary>
+/// <param name="given">That prefix, if the user has said it. Otherwise the rows tell.</param>
+internal sealed class DbUpHistory(string? given) : NameHistory("scriptname", "applied")
+{
+    public const string Prefix = "dbup:prefix";
+
+    private string prefix = given is null or "" or [.., '.'] ? given ?? "" : $"{given}.";
+
+    public override string DefaultName => "schemaversions";
+
+    public override bool Fits(IReadOnlyList<string> columns) =>
+        columns.Contains("scriptname", StringComparer.OrdinalIgnoreCase) && columns.Contains("applied", StringComparer.OrdinalIgnoreCase);
+
+    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
+    {
+        prefix = given is null ? FindPrefix([.. rows.Select(row => row.Text(0))], folder) ?? prefix : prefix;
+        var files = folder.Migrations.ToLookup(NameOf);
+        return new(
+            [
+                .. rows.Where(row => row.Text(0).StartsWith(prefix, StringComparison.Ordinal))
+                    .Select(row => new AppliedMigration(VersionOf(row.Text(0))) { AppliedAt = row[1] }),
+            ],
+            []
+        );
+
+        string VersionOf(string name) => files[name].FirstOrDefault()?.Version ?? NamedFormat.VersionOf(name[prefix.Length..]);
+    }
+
+    /// <summary>A version whose file is gone has no name.</summary>
+    protected override string NameOf(Migration migration) =>
+        prefix + (migration.Path == "" ? $"{migration.Version}.sql" : prefix == "" ? migration.Name : Embedded(migration));
+
+    private static string Embedded(Migration migration) => migration.ResourceName ?? migration.Name;
+
+    /// <summary>The one under which most files are listed. A role without a folder goes by what all rows begin with.</summary>
+    private static string? FindPrefix(List<string> names, MigrationFolder folder)
+    {
+        if (folder.Migrations.Count == 0)
+        {
+            return names.Select(name => name[..(NamedFormat.VersionOf(name).LastIndexOf('.') + 1)]).Distinct().ToList() is [var only]
+                ? only
+                : null;
+        }
+
+        var (plain, embedded) = (folder.Migrations.Select(file => file.Name).ToHashSet(), folder.Migrations.Select(Embedded).ToHashSet());
+        var ranked = names
+            .Distinct()
+            .Select(PrefixOf)
+            .OfType<string>()
+            .CountBy(found => found)
+            .OrderByDescending(pair => pair.Value)
+            .ToList();
+        return ranked is [var first, var second, ..] && first.Value == second.Value
+            ? throw new WrapperException(
+                ExitCode.Unfit,
+                $"DbUp's history lists the scripts of {folder.Path} both under '{first.Key}' and under '{second.Key}'.",
+                $"Say which is this project's with --placeholder {Prefix}=PREFIX."
+            )
+            : ranked.FirstOrDefault().Key;
+
+        string? PrefixOf(string name)
+        {
+            var at = name.IndexOf('.');
+            while (at >= 0 && !embedded.Contains(name[(at + 1)..]))
+            {
+                at = name.IndexOf('.', at + 1);
+            }
+
+            return plain.Contains(name) ? "" : at < 0 ? null : name[..(at + 1)];
+        }
+    }
+}

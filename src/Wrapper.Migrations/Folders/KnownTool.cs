@@ -1,0 +1,37 @@
+namespace Wrapper.Migrations.Folders;
+
+/// <summary>A migration tool that dbwrap can tell and start, though it cannot run that tool's migrations itself.</summary>
+/// <param name="Check">Null if the tool has no command that tells whether the schema is current.</param>
+public sealed record KnownTool(string Name, string Migrate, string? Check)
+{
+    /// <summary>
+    /// Any one of them tells its folder. <c>NAME</c> is an entry, with <c>*</c> for any text and <c>#</c> for any that starts with a
+    /// digit, and <c>&amp;</c> joins several. <c>NAME:TEXT</c> is a text near the top of most migrations. <c>#/NAME</c> lies in a
+    /// numbered folder. <c>/PATH</c> ends the folder's own path.
+    /// </summary>
+    public string[] Signs { get; init; } = [];
+
+    /// <summary>Its history, in lower case.</summary>
+    public string[] Tables { get; init; } = [];
+
+    /// <summary>Whether dbwrap's tests run these commands with the real tool.</summary>
+    public bool IsTested { get; init; }
+
+    /// <summary>Whether its files do the same when they are run as plain SQL.</summary>
+    public bool IsPlainSql { get; init; }
+
+    /// <summary>Its check creates the history, so on a new database it would race the migrator.</summary>
+    public bool CheckWrites { get; init; }
+
+    public string Advice =>
+        $"Let dbwrap start {Name}{(IsTested ? "" : " (these commands are untested)")}: --migrate-command {Quote(Migrate)}"
+        + (
+            Check is null ? "\n  It has no command for --check-command, so roles that do not migrate need --no-schema-wait."
+            : CheckWrites ? $"\n  Once it has run on a database, other roles can wait with --check-command {Quote(Check)}"
+            : $" --check-command {Quote(Check)}"
+        );
+
+    /// <summary>For a shell.</summary>
+    private static string Quote(string command) =>
+        command.Contains('\'') ? $"\"{command.Replace("\"", "\\\"").Replace("$", "\\$")}\"" : $"'{command}'";
+}

@@ -1,0 +1,176 @@
+using static Wrapper.BlackBoxTests.Harness.Scenarios;
+
+namespace Wrapper.BlackBoxTests.OtherTools;
+
+/// <summary>The files and the database together say which format a folder is in.</summary>
+public sealed class DetectionTests
+{
+    private const string Journal = """{"entries": [{"when": 10, "tag": "0000_a"}, {"when": 20, "tag": "0001_b"}]}""";
+    private const string Create = "CREATE TABLE IF NOT EXISTS credits (n int);";
+    private const string Add = "INSERT INTO credits VALUES (1);";
+
+    [Theory]
+    [InlineData(Engine.Postgres, "meta/_journal.json", Journal)]
+    [InlineData(Engine.Sqlite, "meta/_journal.json", Journal)]
+    [InlineData(Engine.Postgres, "meta/_journal.json", "<<<<<<< a merge")]
+    [InlineData(Engine.Postgres, "atlas.sum", "h1:")]
+    [InlineData(Engine.Sqlite, "atlas.sum", "h1:")]
+    public void A_database_that_was_migrated_as_native_stays_so(Engine engine, string file, string text)
+    {
+        using var box = new Sandbox(engine).Migration("0000_a.sql", Create).Migration(file, text);
+        box.Run("up", "--format", "native").Succeeded();
+
+        var run = box.Migration("0001_b.sql", Add).Migration("0002_c.sql", Add).Run(RunApp()).Started();
+
+        Assert.Equal(("0,1,2", 2), (box.Database.Applied(), box.Database.Count("credits")));
+        Assert.DoesNotContain("warning", run.Error, StringComparison.Ordinal);
+        box.Migration("0000_a.sql", "SELECT 1;").Run(RunApp()).NeverStarted(65, "has changed");
+    }
+
+    [Theory, BothEngines]
+    public void The_native_history_goes_before_the_one_that_the_tool_left_behind(Engine engine)
+    {
+        using var box = Drizzle(engine);
+        box.Run("up", "--to", "0000").Succeeded();
+        box.Run("baseline", "--format", "native", "--version", "0").Succeeded();
+        box.Run("up", "--format", "native").Succeeded();
+
+        box.Run(RunApp()).Started("in the native format");
+
+        Assert.Equal(1, box.Database.Count("credits"));
+    }
+
+    [Theory, BothEngines]
+    public void Another_applications_history_does_not_decide(Engine engine)
+    {
+        using var box = Drizzle(engine).Write("web/0001_init.sql", "CREATE TABLE pages (id int);");
+        box.Write("api/0001_init.sql", "CREATE TABLE tokens (id int);");
+        box.Run("up", "--dir", "api", "--format", "dbup").Succeeded();
+
+        box.Run(RunApp("--dir", "web")).Started("Applied 0001_init.sql");
+        box.Run(RunApp()).Started("in the drizzle format");
+
+        Assert.Equal(("1", 1), (box.Database.Applied(), box.Database.Count("credits")));
+    }
+
+    [Theory]
+    [InlineData(Engine.Postgres, "node-pg-migrate", "1700000000001_a.sql", "1700000000002_b.sql")]
+    [InlineData(Engine.Postgres, "dbup", "0001_a.sql", "0002_b.sql")]
+    [InlineData(Engine.Sqlite, "dbup", "10 - a.sql", "9 - b.sql")]
+    [InlineData(Engine.Sqlite, "dbup", "V1__a.sql", "V2__b.sql")]
+    public void Files_without_a_sign_are_told_by_the_table_that_lists_them(Engine engine, string format, string first, string second)
+    {
+        using var box = new Sandbox(engine).Migration(first, Create + Add);
+        box.Run("up", "--format", format).Succeeded();
+        box.Database.Execute("DROP TABLE dbwrap_log");
+
+        box.Migration(second, Add).Run(RunApp()).Started($"in the {format} format");
+
+        Assert.Equal((2, false), (box.Database.Count("credits"), box.Database.HasTable("schema_migrations")));
+    }
+
+    [Fact]
+    public void Two_histories_that_list_the_files_are_a_question()
+    {
+        using var box = new Sandbox(Engine.Postgres).Migration("1_a.sql", Create);
+        box.Run("up", "--format", "dbup").Succeeded();
+        box.Run("baseline", "--format", "node-pg-migrate", "--version", "1").Succeeded();
+
+        box.Run(RunApp()).NeverStarted(65, "--format node-pg-migrate or --format dbup");
+        box.Run(RunApp("--format", "dbup")).Started();
+    }
+
+    [Fact]
+    public void Every_file_is_weighed_where_there_is_no_history()
+    {
+        using var box = new Sandbox(Engine.Postgres).Migration("1_a.sql", Create).Migration("3_c.sql", Add);
+        box.Migration("2_b.sql", $"-- up migration\n{Add}\n-- down migration\nDROP TABLE credits;");
+        box.Migration("2_c.sql", "-- +migrate Up\n").Run(RunApp()).NeverStarted(65, "node-pg-migrate (2_b.sql), sql-migrate (2_c.sql)");
+        File.Delete(box.PathOf("migrations/2_c.sql"));
+
+        box.Run(RunApp()).Started("in the node-pg-migrate format");
+        box.Run(RunApp()).Started("All migrations up to date");
+
+        Assert.Equal(2, box.Database.Count("credits"));
+    }
+
+    [Theory, BothEngines]
+    public void What_Drizzle_would_pass_over_is_told(Engine engine)
+    {
+        using var box = Drizzle(engine);
+        box.Migration("0002_c.sql", Add).Run(RunApp()).Started("0002_c.sql is not in meta/_journal.json");
+        box.Migration("meta/_journal.json", Journal.Replace("]", """, {"when": 15, "tag": "0002_c"}]"""));
+
+        box.Run(RunApp()).NeverStarted(65, "Drizzle would pass over it", "--out-of-order");
+        box.Run(RunApp("--out-of-order")).Started();
+        box.Run(RunApp("--require", "15", "--dir", "none")).Started();
+
+        Assert.Equal(2, box.Database.Count("credits"));
+    }
+
+    [Fact]
+    public void The_application_may_read_the_schema_that_another_login_creates_for_Drizzle()
+    {
+        using var box = Drizzle(Engine.Postgres);
+
+        box.Run(RunApp("--url", box.Login().Url, "--migration-url", box.Database.Url)).Started();
+
+        Assert.Equal(2, box.Database.Count("drizzle.__drizzle_migrations"));
+    }
+
+    [Fact]
+    public void Tenants_do_not_share_the_history_in_Drizzles_schema()
+    {
+        using var box = Drizzle(Engine.Postgres);
+        var (first, second) = (box.Database.Url + "?schema=a", box.Database.Url + "?schema=b");
+        box.Database.Execute("CREATE SCHEMA a");
+        box.Run("up", "--url", first, "--table", "drizzle.__drizzle_migrations").Succeeded();
+
+        box.Run(RunApp("--url", first)).Started("All migrations up to date");
+        box.Run(RunApp("--url", second)).Started("Applied 0001_b.sql");
+        box.Database.Execute("DROP SCHEMA drizzle CASCADE");
+        box.Run(RunApp("--url", second, "--require", "20", "--dir", "none", "--schema-timeout", "5s")).Started();
+
+        Assert.Equal((1, 1), (box.Database.Count("a.credits"), box.Database.Count("b.credits")));
+    }
+
+    [Fact]
+    public void Nothing_is_applied_while_node_pg_migrate_holds_its_lock()
+    {
+        using var box = new Sandbox(Engine.Postgres).Migration("1700000000001_a.sql", $"-- Up Migration\n{Create}");
+        using var holder = box.Database.Open("SELECT pg_advisory_lock(7241865325823964)");
+
+        box.Run("up", "--lock-timeout", "200ms").Exited(75);
+    }
+
+    [Fact]
+    public void A_missing_or_empty_folder_leads_to_those_that_are_there()
+    {
+        using var box = new Sandbox().Write("db/migrations/1_a.sql", $"-- migrate:up\n{Create}").Write("docs/migrations/README.md", "");
+        box.Write("shop/migrations/0001_initial.py", "class Migration(migrations.Migration):");
+
+        var refusal = box.Run(RunApp()).NeverStarted(65, "db/migrations (dbmate), shop/migrations (Django).", "manage.py migrate");
+
+        Assert.DoesNotContain("docs", refusal.Error, StringComparison.Ordinal);
+        box.Run(RunApp("--dir", "db")).NeverStarted(65, "holds no migration", "db/migrations (dbmate)");
+        box.Run(RunApp("--dir", "db/migrations")).Started();
+    }
+
+    [Fact]
+    public void A_relative_URL_that_means_another_file_to_Prisma_is_refused()
+    {
+        using var box = new Sandbox().Write("prisma/migrations/1_a/migration.sql", Create);
+        box.Write("prisma/schema.prisma", "datasource db {\n  url = env(\"DATABASE_URL\")\n}\n");
+        (box.Variables["DATABASE_URL"], box.Variables["DBWRAP_DIR"]) = ("file:./dev.db", "prisma/migrations");
+
+        box.Run(RunApp()).NeverStarted(64, $"file:{box.PathOf("prisma/dev.db")}");
+        box.Run(RunApp("--url", $"file:{box.PathOf("prisma/dev.db")}")).Started();
+        Assert.False(File.Exists(box.PathOf("dev.db")));
+
+        box.Write("prisma.config.ts", "import { PrismaLibSQL } from '@prisma/adapter-libsql';").Run(RunApp()).Started();
+        Assert.True(File.Exists(box.PathOf("dev.db")));
+    }
+
+    private static Sandbox Drizzle(Engine engine) =>
+        new Sandbox(engine).Migration("0000_a.sql", Create).Migration("0001_b.sql", Add).Migration("meta/_journal.json", Journal);
+}
