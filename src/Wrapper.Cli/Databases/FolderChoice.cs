@@ -51,8 +51,21 @@ internal static class FolderChoice
     private static MigrationFolder? FindOther(FolderReadings readings, string? table, Connector connector)
     {
         var blank = new StateReader(new MigrationFolder("", readings.Likeliest.Format, []), table);
-        return readings.Others.Count == 0 && !readings.Unmarked.Any(reading => reading.TryFolder is not null)
-            ? null
-            : connector.TryRead(connection => new FormatChoice(readings, Ownership.IsBorneOut).FindOther(connection, blank));
+        var names = readings.Unmarked.Select(reading => reading.TryFolder).LastOrDefault(folder => folder is not null);
+        return readings.Others.Count == 0 && names is null ? null : connector.TryRead(Ask);
+
+        MigrationFolder? Ask(IConnection connection)
+        {
+            var other = new FormatChoice(readings, Ownership.IsBorneOut).FindOther(connection, blank);
+            if (other is null && names is not null && !IsOwn(connection.Locate(blank.TableName).History))
+            {
+                Ownership.RefuseKnownTool(connection, names);
+            }
+
+            return other;
+        }
+
+        // A folder that was adopted has its own fault told.
+        bool IsOwn(TableLocation history) => history.Exists && readings.Likeliest.Format.History.Fits(history.Columns);
     }
 }

@@ -35,11 +35,7 @@ internal static class ToolSigns
                 ? $"\n  Or leave {tool.Name}: pass --format {readsAs.Name}. Where it has migrated, first record that with "
                     + $"`dbwrap baseline --format {readsAs.Name} --version N`, where N is the last migration that it applied."
             : $"\n  If the folder is not {tool.Name}'s, pass --format {readsAs.Name}.";
-        return new WrapperException(
-            ExitCode.Unfit,
-            $"{listing.Path} is a folder of {tool.Name}'s, going by {evidence}. dbwrap does not keep that tool's history, and ran nothing.",
-            tool.Advice + other
-        );
+        return tool.Refuse(listing.Path, evidence, other);
     }
 
     private static string? Match(FolderListing listing, string sign)

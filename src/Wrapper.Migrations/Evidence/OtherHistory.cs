@@ -58,6 +58,8 @@ internal sealed record OtherHistory(Table Table, MigrationFormat? Format)
     /// <summary>For the journal, the history that the rows belong to.</summary>
     public string Name { get; init; } = Table.Name;
 
+    public KnownTool? Tool => KnownTools.OfTable(Table.Schema, Table.Name, Table.Columns);
+
     /// <param name="own">The history in use, whose rows in the journal are left out.</param>
     public static IEnumerable<OtherHistory> Read(ISqlSession session, Table table, DatabaseState own, IEnumerable<MigrationFormat> formats)
     {
@@ -109,6 +111,8 @@ internal sealed record OtherHistory(Table Table, MigrationFormat? Format)
 
         // dbwrap's own checksums say for certain which text has run.
         var goesBySum = Table.Name == StateTables.JournalName || Table.Columns.Contains("execution_time_ms");
+        var keepsOnlyLatest =
+            Format?.History.KeepsOnlyLatest == true || (Table is { Name: "schema_version", Columns: ["version"] } && rows.Count() == 1);
         foreach (var row in rows)
         {
             var cells = columns
@@ -116,7 +120,8 @@ internal sealed record OtherHistory(Table Table, MigrationFormat? Format)
                 .Where(cell => row[cell.Index] is not null)
                 .ToLookup(cell => RoleOf(cell.Item), cell => row.Text(cell.Index));
             var names = cells[Role.File].Where(name => !name.All(char.IsAsciiDigit)).Select(FileName.Stem).ToList();
-            var version = cells[Role.Version].Select(FileName.Number).FirstOrDefault();
+            var times = cells[Role.File].Where(id => id.Length >= TimestampDigits && id.All(char.IsAsciiDigit));
+            var version = cells[Role.Version].Concat(times).Select(FileName.Number).FirstOrDefault();
             var same = cells[Role.Checksum].SelectMany(sum => bySum[sum]).ToList();
             var (file, isSure) =
                 same.Count > 0 ? (same.Find(one => FileName.Number(one.Version) == version) ?? same[0], true)
@@ -136,7 +141,7 @@ internal sealed record OtherHistory(Table Table, MigrationFormat? Format)
             }
             else
             {
-                var earlier = Format?.History.KeepsOnlyLatest == true ? files.TakeWhile(other => other != file) : [];
+                var earlier = keepsOnlyLatest ? files.TakeWhile(other => other != file) : [];
                 earlier.Append(file).ToList().ForEach(listed => Listed[listed] = isSure);
             }
         }

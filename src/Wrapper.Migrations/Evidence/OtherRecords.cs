@@ -128,7 +128,7 @@ internal sealed class OtherRecords(
     }
 
     private static string KeepTool(OtherHistory other) =>
-        KnownTools.OfTable(other.Table.Schema, other.Table.Name) is { } tool
+        other.Tool is { } tool
             ? $"That table is {tool.Name}'s. {tool.Advice}"
             : "To keep the tool that wrote it, let dbwrap start it with --migrate-command.";
 
@@ -159,6 +159,8 @@ internal sealed class OtherRecords(
                 other.Format == format ? $"If that is this folder's history, pass --table {name}."
                 : other.Format is { IsOwn: true }
                     ? $"The folder is read in {format.Name}'s format. If it is dbwrap's own, pass --format native."
+                : other.Format is { TakesNumbersOfNames: true } lookalike
+                    ? $"If the folder is in {lookalike.Name}'s format, pass --format {lookalike.Name} --table {name}."
                 : other.Name == other.Table.Name ? KeepTool(other)
                 : null,
         };

@@ -16,4 +16,26 @@ public static class Ownership
             ? 2 * files.Count > applied.Count
             : 2 * tables.Count(table => catalog.Has(table, state.Tables.WorkingSchema, state.Tables.History.Schema)) > tables.Count;
     }
+
+    /// <summary>Refuses a folder that cannot be read, in the name of the tool whose table lists its files.</summary>
+    /// <param name="names">The files, in a format that takes any name.</param>
+    public static void RefuseKnownTool(IConnection connection, MigrationFolder names)
+    {
+        var tables = connection.Locate(StateTables.JournalName);
+        var state = new DatabaseState(
+            connection.Database,
+            names,
+            tables,
+            new Reading<History>.NotThere(),
+            new Reading<IReadOnlyList<JournalEntry>>.NotThere()
+        );
+        var other = new Catalog(connection)
+            .In([tables.WorkingSchema, .. OtherHistory.ToolSchemas])
+            .SelectMany(table => OtherHistory.Read(connection, table, state, []))
+            .FirstOrDefault(other => other.Tool is not null && 2 * other.Listed.Count(file => file.Value) >= names.Migrations.Count);
+        if (other?.Tool is { } tool)
+        {
+            throw tool.Refuse(names.Path, $"the table {other.Table.Name}");
+        }
+    }
 }

@@ -11,7 +11,7 @@ public sealed record KnownTool(string Name, string Migrate, string? Check)
     /// </summary>
     public string[] Signs { get; init; } = [];
 
-    /// <summary>Its history, in lower case.</summary>
+    /// <summary>Its history: <c>NAME</c>, <c>SCHEMA.NAME</c> or, where tools share a name, <c>NAME:LAST_COLUMN</c>.</summary>
     public string[] Tables { get; init; } = [];
 
     /// <summary>Whether dbwrap's tests run these commands with the real tool.</summary>
@@ -29,6 +29,14 @@ public sealed record KnownTool(string Name, string Migrate, string? Check)
             Check is null ? "\n  It has no command for --check-command, so roles that do not migrate need --no-schema-wait."
             : CheckWrites ? $"\n  Once it has run on a database, other roles can wait with --check-command {Quote(Check)}"
             : $" --check-command {Quote(Check)}"
+        );
+
+    /// <param name="otherWay">Follows the advice.</param>
+    public WrapperException Refuse(string folder, string evidence, string otherWay = "") =>
+        new(
+            ExitCode.Unfit,
+            $"{folder} is a folder of {Name}'s, going by {evidence}. dbwrap does not keep that tool's history, and ran nothing.",
+            Advice + otherWay
         );
 
     /// <summary>For a shell.</summary>

@@ -126,16 +126,20 @@ public static class KnownTools
         new("tern", "tern migrate", "sh -c 'tern status | grep -q \"up to date\"'")
         {
             Signs = ["tern.conf", "#.sql:---- create above / drop below ----"],
+            Tables = ["schema_version:version"],
         },
         new("sqitch", "sqitch deploy", "sh -c 'sqitch status | grep -q up-to-date'") { Signs = ["sqitch.plan", "deploy&revert"] },
         new("MyBatis", "migrate up", "sh -c 'out=$(migrate status) && ! echo \"$out\" | grep -qF ...pending...'")
         {
             Signs = ["environments&scripts", "#.sql://@UNDO", "#.sql:// @UNDO"],
+            Tables = ["changelog:description"],
         },
     ];
 
     public static KnownTool? Named(string? name) => All.FirstOrDefault(tool => tool.Name == name);
 
-    public static KnownTool? OfTable(string schema, string name) =>
-        All.FirstOrDefault(tool => tool.Tables.Intersect([name, $"{schema}.{name}"], StringComparer.OrdinalIgnoreCase).Any());
+    public static KnownTool? OfTable(string schema, string name, IReadOnlyList<string> columns) =>
+        new[] { $"{name}:{(columns is [.., var last] ? last : "")}", $"{schema}.{name}", name }
+            .SelectMany(sign => All.Where(tool => tool.Tables.Contains(sign, StringComparer.OrdinalIgnoreCase)))
+            .FirstOrDefault();
 }

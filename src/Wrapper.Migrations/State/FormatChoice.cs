@@ -54,7 +54,7 @@ public sealed class FormatChoice(FolderReadings readings, Func<IConnection, Data
         && (
             state.History.Doubt is not null
             || state.HasAppliedAnyFile
-            || IsInJournal(state, (entry, file) => entry.Name == file.Name)
+            || IsInJournal(state, (entry, file) => entry.Name == file.Name && (entry.Outcome == JournalOutcome.Succeeded || entry.HalfRun))
             || state
                 .History.Or(History.Empty)
                 .Applied.Any(row => row.Name is { } name && state.Folder.Graph.Find(row.Version)?.Name == name)

@@ -41,6 +41,28 @@ public sealed class DetectionTests
     }
 
     [Theory, BothEngines]
+    public void A_native_attempt_that_failed_does_not_decide(Engine engine)
+    {
+        using var box = Drizzle(engine).Migration("0000_a.sql", "CREATE TABLE credits (n int);");
+        box.Run("up").Succeeded();
+        box.Run("up", "--format", "native", "--allow-rerun", "all").Exited(70);
+
+        box.Run(RunApp()).Started("in the drizzle format");
+    }
+
+    [Theory, BothEngines]
+    public void A_native_history_that_the_tool_has_left_behind_leads_to_the_tools(Engine engine)
+    {
+        using var box = Drizzle(engine);
+        box.Run("up").Succeeded();
+        box.Run("baseline", "--format", "native", "--version", "0").Succeeded();
+
+        var flags = box.Run(RunApp()).NeverStarted(65, "--format drizzle").Error.Split(", pass ")[1].Split(".\n")[0].Split(' ');
+
+        box.Run(RunApp(flags)).Started("All migrations up to date");
+    }
+
+    [Theory, BothEngines]
     public void Another_applications_history_does_not_decide(Engine engine)
     {
         using var box = Drizzle(engine).Write("web/0001_init.sql", "CREATE TABLE pages (id int);");

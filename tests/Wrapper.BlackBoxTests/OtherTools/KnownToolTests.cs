@@ -78,6 +78,7 @@ public sealed class KnownToolTests
     [InlineData("grate", "0001_a.sql", "grate_ScriptsRun (script_name text)", "'0001_a.sql'")]
     [InlineData("yoyo", "0001_a.sql", "_yoyo_migration (migration_id text)", "'0001_a'")]
     [InlineData("Liquibase", "0001_a.sql", "DATABASECHANGELOG (filename text)", "'db/0001_a.sql'")]
+    [InlineData("MyBatis", "20240101000000_a.sql", "CHANGELOG (id numeric, applied_at text, description text)", "20240101000000, '', ''")]
     public void A_tool_is_told_by_its_table(string tool, string file, string table, string row)
     {
         using var box = new Sandbox().Migration(file, Create);
@@ -87,6 +88,26 @@ public sealed class KnownToolTests
 
         box.Run(refusal.Advised("baseline")).Succeeded();
         box.Run(RunApp()).Started("All migrations up to date");
+    }
+
+    [Theory, BothEngines]
+    public void Names_that_dbwrap_cannot_order_are_not_advised_to_be_changed_if_a_tools_table_lists_them(Engine engine)
+    {
+        using var box = new Sandbox(engine).Migration("20240101_01_Ab-a.sql", Create).Migration("20240101_02_Cd-b.sql", "SELECT 1;");
+        box.Database.Execute("CREATE TABLE _yoyo_migration (migration_id text); INSERT INTO _yoyo_migration VALUES ('20240101_01_Ab-a')");
+
+        box.Run(RunApp()).NeverStarted(65, "folder of yoyo's, going by the table _yoyo_migration", "yoyo apply");
+    }
+
+    [Fact]
+    public void The_one_number_in_terns_table_stands_for_all_files_up_to_it()
+    {
+        using var box = new Sandbox(Engine.Postgres)
+            .Migration("001_a.sql", Create)
+            .Migration("002_b.sql", "INSERT INTO credits VALUES (1);");
+        box.Database.Execute($"{Create} CREATE TABLE schema_version (version int); INSERT INTO schema_version VALUES (2)");
+
+        box.Run(RunApp()).NeverStarted(65, "That table is tern's", "baseline --version 2");
     }
 
     [Fact]
