@@ -69,13 +69,12 @@ internal sealed class Template
 
         // The template alone says where a URL's parts begin, so that an @ or a / in a password cannot.
         var outline = string.Concat(pieces.Select(piece => piece.IsValue ? new string('x', piece.Text.Length) : piece.Text));
-        var (start, end) = LoginIn(outline);
         var text = new StringBuilder();
         var position = 0;
         foreach (var (piece, isValue) in pieces)
         {
             text.Append(
-                !isValue ? piece : escape?.Invoke(piece) ?? (position >= start && position < end ? Uri.EscapeDataString(piece) : piece)
+                !isValue ? piece : escape?.Invoke(piece) ?? (IsInLogin(outline, position) ? Uri.EscapeDataString(piece) : piece)
             );
             position += piece.Length;
         }
@@ -95,16 +94,17 @@ internal sealed class Template
         }
     }
 
-    private static (int Start, int End) LoginIn(string url)
+    private static bool IsInLogin(string url, int position)
     {
         var start = url.IndexOf("://", StringComparison.Ordinal) + "://".Length;
         if (start <= "://".Length || !url[..(start - 2)].All(letter => char.IsAsciiLetterOrDigit(letter) || "+-.:".Contains(letter)))
         {
-            return default;
+            return false;
         }
 
         var authority = url.IndexOfAny(['/', '?', '#'], start) is >= 0 and var end ? url[..end] : url;
-        return (start, authority.LastIndexOf('@'));
+        return (position >= start && position < authority.LastIndexOf('@'))
+            || url[..position].Split('?', '&') is [_, .., var pair] && pair.Split('=') is ["user" or "password", _];
     }
 
     private Part ReadExpansion(string inside) =>

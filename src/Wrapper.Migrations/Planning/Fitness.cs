@@ -23,7 +23,7 @@ public static class Fitness
         }
 
         var breaking = survey.Journal.Where(entry => entry.Breaking && IsAhead(survey, entry.Version, required));
-        foreach (var entry in breaking.Where(entry => survey.HalfRun.Contains(entry) || StandsApplied(survey, entry)))
+        foreach (var entry in breaking.Where(entry => entry.HalfRun || StandsApplied(survey, entry)))
         {
             var undo = $"undo it by hand and run `dbwrap resolve {entry.Version} --as pending`";
             yield return new WrapperException(

@@ -157,7 +157,7 @@ internal sealed class Children(SupervisorPlan plan, byte[][] command, Action<Eve
         else if (escorts.Find(escort => escort.IsRunning && escort.Group == id) is { } escort)
         {
             // What it has left would be in the way of its next start.
-            tree.SendAndWake(told.Contains(id) ? 0 : -id, Signal.Kill);
+            tree.SendAndWake(escort.IsWanted ? -id : 0, Signal.Kill);
             Ended(escort, code, now);
         }
     }

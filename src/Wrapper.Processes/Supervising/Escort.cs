@@ -7,12 +7,13 @@ internal sealed class Escort(Companion companion, Policy policy, ILogger log)
 {
     private TimeSpan since;
     private int restarts;
-    private bool isWanted;
 
     public Companion Companion => companion;
 
     /// <summary>The process, and the group that it leads or has led. 0 before its first start beside this run of the application.</summary>
     public int Group { get; private set; }
+
+    public bool IsWanted { get; private set; }
 
     public bool IsRunning { get; private set; }
 
@@ -23,9 +24,9 @@ internal sealed class Escort(Companion companion, Policy policy, ILogger log)
     public void Follow(Stage stage, TimeSpan now)
     {
         var wanted = stage == Stage.Running || (stage == Stage.Starting && !companion.IsErrand);
-        if (wanted != isWanted)
+        if (wanted != IsWanted)
         {
-            (isWanted, DueAt, restarts, Group) = (wanted, wanted ? now : null, 0, wanted ? 0 : Group);
+            (IsWanted, DueAt, restarts, Group) = (wanted, wanted ? now : null, 0, wanted ? 0 : Group);
         }
     }
 
@@ -35,7 +36,7 @@ internal sealed class Escort(Companion companion, Policy policy, ILogger log)
     public Event? Ended(int code, TimeSpan now)
     {
         IsRunning = false;
-        if (!isWanted || (companion.IsErrand && code == 0))
+        if (!IsWanted || (companion.IsErrand && code == 0))
         {
             return null;
         }

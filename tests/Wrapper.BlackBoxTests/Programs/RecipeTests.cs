@@ -34,14 +34,27 @@ public class RecipeTests
     [Theory, BothEngines]
     public void Replicas_start_behind_Prisma(Engine engine)
     {
-        // With an adapter, Prisma takes the WebAssembly engine in its package and downloads nothing.
+        // With an adapter and this engine type, Prisma takes the WebAssembly engine in its package and downloads nothing.
         var (provider, module, adapter) =
             engine == Engine.Postgres ? ("postgresql", "pg", "PrismaPg") : ("sqlite", "libsql", "PrismaLibSQL");
-        using var box = new Sandbox(engine)
-            .Write("prisma/schema.prisma", $"datasource db {{\n  provider = \"{provider}\"\n  url = env(\"DATABASE_URL\")\n}}\n")
+        using var box = new Sandbox(engine);
+        var client = engine == Engine.Postgres ? $"psql {box.Database.Url} -f" : $"sqlite3 -bail {box.Database.Name} -init";
+        box.Write(
+                "prisma/schema.prisma",
+                $$"""
+                generator client {
+                  provider = "prisma-client-js"
+                  engineType = "client"
+                }
+                datasource db {
+                  provider = "{{provider}}"
+                  url = env("DATABASE_URL")
+                }
+                """
+            )
             .Write("prisma/migrations/migration_lock.toml", $"provider = \"{provider}\"\n")
             .Write("prisma/migrations/1_items/migration.sql", $"{Create};\n{Insert};\n")
-            .Write("seed.sql", Insert)
+            .Write("seed.sql", $"{Insert};")
             .Write(
                 "prisma.config.ts",
                 $$"""
@@ -49,7 +62,7 @@ public class RecipeTests
                 const url = process.env.DATABASE_URL;
                 export default {
                   experimental: { adapter: true },
-                  migrations: { seed: "prisma db execute --file seed.sql" },
+                  migrations: { seed: "{{client}} seed.sql" },
                   adapter: async () => new {{adapter}}({ url, connectionString: url }),
                 };
                 """

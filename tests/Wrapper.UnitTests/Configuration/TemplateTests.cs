@@ -20,6 +20,7 @@ public class TemplateTests
     [InlineData("db://${A}:${PW}@${NONE:-host:1}/${A}?x=${PW}", "db://a%20b:p%40%3A%2F%24%7BA%7D@host:1/a b?x=p@:/${A}")]
     [InlineData("${NONE:-db}://${PW:+:${PW}@}host", "db://:p%40%3A%2F%24%7BA%7D@host")]
     [InlineData("${NONE:-db://u:${A}@h}", "db://u:a%20b@h")]
+    [InlineData("jdbc:db://h/?user=${A}&password=${PW}", "jdbc:db://h/?user=a%20b&password=p%40%3A%2F%24%7BA%7D")]
     [InlineData("see db://${A}@h", "see db://a b@h")]
     public void A_value_expands_as_in_a_shell_and_is_encoded_in_a_urls_login(string text, string expected) =>
         Assert.Equal(expected, new Template(text, "here").Expand(Variables.GetValueOrDefault));
