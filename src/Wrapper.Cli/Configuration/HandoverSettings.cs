@@ -67,15 +67,21 @@ internal static class HandoverSettings
     public static readonly Setting[] All = [Supervise, User, .. OfSupervisor];
 
     public static Account? ReadAccount(Settings settings, Setting? user = null) =>
-        settings.Find(user ?? User) is { } name ? FindAccount(name.Values[^1], name.Origin) : null;
+        settings.Find(user ?? User) is { } name ? FindAccount(name.Values[^1], name.Origin, ChosenHome(settings)) : null;
 
-    public static Account FindAccount(string name, string origin)
+    /// <summary>A change of user sets HOME, unless <c>--env</c> has.</summary>
+    public static string? ChosenHome(Settings settings) =>
+        settings.All(ScriptSettings.Env).Exists(given => given.Text.StartsWith("HOME=", StringComparison.Ordinal))
+            ? settings.Variable("HOME")
+            : null;
+
+    public static Account FindAccount(string name, string origin, string? home = null)
     {
         try
         {
             var account = Accounts.Find(name);
             account.Impersonate(() => { });
-            return account;
+            return account with { Home = home ?? account.Home };
         }
         catch (FormatException error)
         {

@@ -28,16 +28,21 @@ internal static class Deployments
                 .Select(own => (Steps: StepList.UnderLock(invocation, own), Migrates: !byRole || RoleChoice.Of(invocation, own).Migrates))
                 .SelectMany(database => database.Migrates ? database.Steps.Select(step => step.Expand()) : [])
                 .ToList();
-        ScriptStep.Check([.. steps, .. locked]);
 
         var volumes = writes && points.Contains(Points.Prepare) ? ReadVolumes(settings) : null;
         var services = new ServiceWait([.. ReadServices(invocation)], settings.Duration(DatabaseSettings.WaitTimeout));
-        return new Deployment(invocation.Context, services, () => Duties.Distinct([.. duties()]), () => ServePage(invocation))
+        return new Deployment(invocation.Context, services, ReadDuties, () => ServePage(invocation))
         {
             Steps = steps,
             Volumes = volumes,
             User = byRole || volumes is not null || locked.Count > 0 ? HandoverSettings.ReadAccount(settings) : null,
         };
+
+        IReadOnlyList<Duty> ReadDuties()
+        {
+            ScriptStep.Check([.. steps.Where(step => step.At != Points.Prepare), .. locked]);
+            return Duties.Distinct([.. duties()]);
+        }
     }
 
     /// <summary>For the commands that start no application and migrate whatever the role.</summary>

@@ -80,6 +80,7 @@ internal sealed class StepReader
             return LeftOut(why);
         }
 
+        // The command may name the step's own variables.
         setting ??= Setting();
         return Template.Expand(words, Lookup) is [{ Length: > 0 }, ..] command
             ? written with { Conditions = decided, Program = Program(command) }
@@ -96,14 +97,16 @@ internal sealed class StepReader
             invocation.Context.Secrets.Add(Redaction.NamesSecret(name) ? variables[name] : null);
         }
 
+        var account =
+            user is not null ? HandoverSettings.FindAccount(user.Expand(Lookup), keys.Find(StepKeys.User)!.Origin)
+            : At == Points.Prepare ? null
+            : HandoverSettings.ReadAccount(invocation.Settings);
+        var home = variables.GetValueOrDefault("HOME") ?? HandoverSettings.ChosenHome(invocation.Settings);
         return new HelperProgram([])
         {
             Variables = variables.ToDictionary(),
             Folder = folder?.Expand(Lookup) is { Length: > 0 } path ? path : null,
-            Account =
-                user is not null ? HandoverSettings.FindAccount(user.Expand(Lookup), keys.Find(StepKeys.User)!.Origin)
-                : At == Points.Prepare ? null
-                : HandoverSettings.ReadAccount(invocation.Settings),
+            Account = account is null ? null : account with { Home = home ?? account.Home },
         };
     }
 

@@ -46,7 +46,7 @@ public sealed class FolderDuty(MigrationLock migrationLock, WaitOptions wait) : 
         var hasWork = Work is not null && missing.Count > 0;
         if (RequiredVersion is { } typed && survey.Folder.Format.CanonicalVersion(typed) is var version && !survey.HasReached(version))
         {
-            missing = [.. missing, $"version {version}"];
+            missing = [.. missing, $"version {version}{Doubt(survey)}"];
         }
 
         return new Sighting(missing)
@@ -86,6 +86,12 @@ public sealed class FolderDuty(MigrationLock migrationLock, WaitOptions wait) : 
         state.History.Doubt is { } doubt
             ? doubt.Code == ExitCode.Unavailable
             : state.Journal.Doubt is not null && new Survey(state).Unknown.Count > 0;
+
+    /// <summary>Without files there is no telling whether a history further down the search path is this application's.</summary>
+    private static string Doubt(Survey survey) =>
+        survey is { Folder.Migrations: [], State.Tables: { History.Exists: false, Further: [{ History: var other }, ..] } tables }
+            ? $" in the schema {tables.History.Schema} (if the history is {other.Schema}'s, pass --table {other.Schema}.{other.Name})"
+            : "";
 
     private IEnumerable<string> Owed(Survey survey) =>
         survey

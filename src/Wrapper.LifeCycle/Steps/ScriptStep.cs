@@ -35,7 +35,7 @@ public sealed record ScriptStep(string At, string Name, string Origin, Condition
 
     private string Title => $"The {At} step {Name} ({Origin})";
 
-    /// <summary>Finds a mistyped program before anything runs, unless an earlier step may be about to make it.</summary>
+    /// <summary>Finds a mistyped program before anything is migrated, unless an earlier step may be about to make it.</summary>
     public static void Check(IEnumerable<ScriptStep> steps)
     {
         var due = steps.Where(step => step.Program is not null).OrderBy(step => Array.IndexOf(Points.All, step.At)).ToList();

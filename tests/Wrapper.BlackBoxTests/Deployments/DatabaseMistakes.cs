@@ -96,6 +96,7 @@ public static class DatabaseMistakes
         Routine.SplitLogins(site, dice);
         site.Tell("ODDITY: a schema gets the name of the application's login");
         site.Postgres.CreateSchema(site.Reader!);
+        site.HasSchemaOfLogin = true;
     }
 
     private static void RestartSequences(Site site, Dice dice)

@@ -35,7 +35,10 @@ public sealed class Replica : IDisposable
         start.Environment["DATABASE_URL"] = site.Store.Url(site.Application);
         start.Environment["MIGRATION_SERVICE"] = "admin";
         start.Environment["SERVICE_NAME"] = role == Role.Migrator ? "admin" : "web";
-        start.Environment["DBWRAP_TABLE"] = site.Slips.Table;
+        start.Environment["DBWRAP_TABLE"] =
+            role == Role.BareWaiter && site is { HasSchemaOfLogin: true, Application.Schema: null }
+                ? "public.schema_migrations"
+                : site.Slips.Table;
         start.Environment["DBWRAP_MIGRATION_URL"] = role == Role.Migrator && site.Migration is { } route ? site.Store.Url(route) : null;
 
         // Only a wait that is allowed to be in vain is cut short, so that a busy machine fails no test.

@@ -41,6 +41,9 @@ public sealed class Site(Store store, string dbwrap, bool timestamps)
     /// <summary>The application's login, where it is not the owner's.</summary>
     public string? Reader { get; set; }
 
+    /// <summary>A role without files cannot tell whose history is further down its path, and has to be told.</summary>
+    public bool HasSchemaOfLogin { get; set; }
+
     /// <summary>The rows as they were after the last step.</summary>
     public List<Mark> Marks { get; set; } = [];
 

@@ -88,6 +88,20 @@ public class MissingSchemaTests
         box.Run(RunApp()).Started();
     }
 
+    [Fact]
+    public void A_role_without_files_does_not_guess_that_a_history_further_down_its_path_is_its_own()
+    {
+        using var box = new Sandbox(Engine.Postgres).CountingMigrations(1);
+        var login = box.Login();
+        box.Run("up", "--url", login.Url, "--migration-url", box.Database.Url).Succeeded();
+        box.Database.Execute($"CREATE SCHEMA {login.Name} AUTHORIZATION {login.Name}");
+        string[] flags = ["--url", login.Url, "--dir", "none", "--require", "1", "--schema-timeout", "100ms"];
+
+        box.Run(RunApp(flags)).NeverStarted(75, "pass --table public.schema_migrations");
+
+        box.Run(RunApp([.. flags, "--table", "public.schema_migrations"])).Started();
+    }
+
     [Theory, BothEngines]
     public void A_required_version_holds_beside_every_other_setting(Engine engine)
     {

@@ -62,6 +62,16 @@ public class OwnerTests
         Assert.Equal("0\n", box.Run("run", "--migrate-user", "postgres", "--", "id", "-u").Succeeded("Applied 001").Output);
     }
 
+    [Fact]
+    public void A_home_that_the_settings_choose_outlasts_the_change_of_user()
+    {
+        using var box = Deployment.Create().Write("dbwrap.toml", Trail.Step("seed", "printenv HOME", "env = { HOME = '/step' }"));
+
+        var result = box.Run("run", "--user=1234", "--env", "HOME=/chosen", "--", "printenv", "HOME");
+
+        Assert.Equal("/chosen\n", result.Succeeded("printenv: /step").Output);
+    }
+
     [Theory, BothModes]
     public void Another_user_can_open_the_pipes_that_root_made(string mode)
     {

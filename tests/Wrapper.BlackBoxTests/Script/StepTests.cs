@@ -177,7 +177,6 @@ public class StepTests
     [InlineData("at = 'seed'\nrun = 'echo ${A'", "dbwrap.toml:7", "never closed")]
     [InlineData("at = 'seed'\nrun = 'echo ${A:?set A first}'", "dbwrap.toml:7", "set A first")]
     [InlineData("at = 'seed'\nrun = 'A=1 true'", "dbwrap.toml:5", "the key env")]
-    [InlineData("at = 'seed'\nrun = 'no-such-program'", "dbwrap.toml:5", "not found")]
     [InlineData("at = 'seed'\nrun = 'true'\nif = ['env:A',\n'exists:x']", "dbwrap.toml:9", "not a condition")]
     [InlineData("at = 'seed'\nrun = 'true'\nonse = true", "dbwrap.toml:8", "Did you mean once")]
     [InlineData("at = 'seed'\nrun = 'true'\nuser = 'no-such-user'", "dbwrap.toml:8", "no user")]
@@ -191,6 +190,16 @@ public class StepTests
         box.Run(RunApp()).NeverStarted(64, place, problem);
 
         Assert.Equal(("", false), (box.TakeTrail(), File.Exists(box.Database.Name)));
+    }
+
+    [Fact]
+    public void A_mistyped_program_is_found_before_anything_is_migrated()
+    {
+        using var box = new Sandbox().CountingMigrations(1).Write("dbwrap.toml", Step("before-start", "no-such-program"));
+
+        box.Run(RunApp("--seed", "true")).NeverStarted(64, "dbwrap.toml:1", "no-such-program: command not found");
+
+        Assert.Equal("", box.Database.Applied());
     }
 
     [Fact]
