@@ -38,7 +38,7 @@ public class RecipeTests
         var (provider, module, adapter) =
             engine == Engine.Postgres ? ("postgresql", "pg", "PrismaPg") : ("sqlite", "libsql", "PrismaLibSQL");
         using var box = new Sandbox(engine);
-        var client = engine == Engine.Postgres ? $"psql {box.Database.Url} -f" : $"sqlite3 -bail {box.Database.Name} -init";
+        var client = engine == Engine.Postgres ? $"psql {box.Database.Url} -c" : $"sqlite3 {box.Database.Name}";
         box.Write(
                 "prisma/schema.prisma",
                 $$"""
@@ -54,7 +54,7 @@ public class RecipeTests
             )
             .Write("prisma/migrations/migration_lock.toml", $"provider = \"{provider}\"\n")
             .Write("prisma/migrations/1_items/migration.sql", $"{Create};\n{Insert};\n")
-            .Write("seed.sql", $"{Insert};")
+            .Write("seed.sh", $"{client} '{Insert}'")
             .Write(
                 "prisma.config.ts",
                 $$"""
@@ -62,7 +62,7 @@ public class RecipeTests
                 const url = process.env.DATABASE_URL;
                 export default {
                   experimental: { adapter: true },
-                  migrations: { seed: "{{client}} seed.sql" },
+                  migrations: { seed: "sh seed.sh" },
                   adapter: async () => new {{adapter}}({ url, connectionString: url }),
                 };
                 """
