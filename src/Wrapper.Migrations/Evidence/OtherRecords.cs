@@ -37,7 +37,7 @@ internal sealed class OtherRecords(
                 var tables = footprint.Of(files);
                 var isBorneOut =
                     tables.Count == 0
-                        ? isSure && !other.HasStrangers
+                        ? (isSure && !other.HasStrangers) || (survey.IsFresh && NamedBy(files, catalog.In(Home)).Any(HasRows))
                         : 2 * tables.Count(table => Has(table, isSure ? other : null)) > tables.Count;
                 return files.Count > 0 && isBorneOut ? Lists(other, files) : null;
             })
@@ -83,12 +83,8 @@ internal sealed class OtherRecords(
         }
 
         var created = footprint.Of(pending).Select(table => table.Name).ToHashSet();
-        var shared = pending
-            .Select(footprint.Parse)
-            .OfType<SqlScript>()
-            .SelectMany(script => tables.Where(table => script.Statements.Any(statement => script.Mentions(statement, table.Name))))
-            .Distinct()
-            .Where(table => created.Contains(table.Name) || !table.IsReadable || HasRows(table))
+        var shared = NamedBy(pending, tables)
+            .Where(table => created.Contains(table.Name) || HasRows(table))
             .Select(table => table.Name)
             .ToList();
         if (shared.Count == 0)
@@ -132,7 +128,14 @@ internal sealed class OtherRecords(
             ? $"That table is {tool.Name}'s. {tool.Advice}"
             : "To keep the tool that wrote it, let dbwrap start it with --migrate-command.";
 
-    private bool HasRows(Table table) => session.Read($"SELECT 1 FROM {table.FullName.Sql} LIMIT 1").Count > 0;
+    private IEnumerable<Table> NamedBy(IEnumerable<Migration> files, IEnumerable<Table> tables) =>
+        files
+            .Select(footprint.Parse)
+            .OfType<SqlScript>()
+            .SelectMany(script => tables.Where(table => script.Statements.Any(statement => script.Mentions(statement, table.Name))))
+            .Distinct();
+
+    private bool HasRows(Table table) => !table.IsReadable || session.Read($"SELECT 1 FROM {table.FullName.Sql} LIMIT 1").Count > 0;
 
     /// <param name="beside">A history in whose schema, if that is on the search path, the table may be as well.</param>
     private bool Has(QualifiedName table, OtherHistory? beside) =>

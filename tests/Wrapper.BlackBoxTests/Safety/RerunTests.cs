@@ -36,6 +36,19 @@ public class RerunTests
     }
 
     [Theory, BothEngines]
+    public void Bare_versions_in_another_tools_table_count_where_the_files_change_rows_that_are_there(Engine engine)
+    {
+        using var box = new Sandbox(engine).Migration("1_cents.sql", Multiply);
+        box.Database.Execute($"{Create} INSERT INTO credits VALUES (5); CREATE TABLE mark (version bigint, dirty boolean)");
+        box.Database.Execute("INSERT INTO mark VALUES (1, false)");
+
+        box.Run(box.Run(RunApp()).NeverStarted(65, "mark lists 1_cents.sql").Advised("baseline")).Succeeded();
+
+        box.Run(RunApp()).Started();
+        Assert.Equal(5, Credits(box));
+    }
+
+    [Theory, BothEngines]
     public void A_table_that_does_not_say_which_files_ran_counts_when_their_tables_exist(Engine engine)
     {
         using var box = Project(engine);
