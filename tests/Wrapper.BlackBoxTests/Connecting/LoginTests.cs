@@ -16,9 +16,11 @@ public sealed class LoginTests(LoginLab lab) : IClassFixture<LoginLab>
     private static readonly string[] Modes = Values("sslmode", "disable allow prefer require verify-ca verify-full");
     private static readonly string[] Servers = Values("server", "modern dated bare");
     private static readonly string[] Users = Values("user", "scram clear hashed trusted secure plain mixed");
-    private static readonly string[] Homes = Values("home", "trusting mistrusting revoking holding");
     private static readonly string[] Bindings = Values("channel_binding", "require disable nonsense");
     private static readonly string[] Lists = [.. Values("sslcrl", "clean.crl revoked.crl ca.crl missing.crl"), "sslcrldir=revoked"];
+
+    // Older ones take the home folder from the account, and not from HOME.
+    private static readonly string[] Homes = Since(15, Values("home", "trusting mistrusting revoking holding"));
 
     private static readonly string[] Roots =
     [
@@ -75,17 +77,19 @@ public sealed class LoginTests(LoginLab lab) : IClassFixture<LoginLab>
 
     [Fact]
     public void Each_sslmode_decides_as_in_psql() =>
-        AssertAgreement(Product(Modes, ["server=bare", "user=scram", "user=secure", "user=plain", "home=trusting", .. Roots]));
+        AssertAgreement(Product(Modes, ["server=bare", "user=scram", "user=secure", "user=plain", .. Homes.Take(1), .. Roots]));
 
     [Fact]
     public void Names_and_revocations_are_checked_as_by_psql() =>
-        AssertAgreement(Product(["sslmode=verify-full sslrootcert=ca.crt"], Servers[..2], [.. Hosts, .. Lists, "home=revoking"]));
+        AssertAgreement(
+            Product(["sslmode=verify-full sslrootcert=ca.crt"], Servers[..2], [.. Hosts, .. Lists, .. Since(15, "home=revoking")])
+        );
 
     [Fact]
     public void Passwords_and_certificates_are_given_to_whom_psql_gives_them() =>
         AssertAgreement([
             .. Product(["channel_binding=require", .. Methods.Take(4)], Users),
-            .. Product(["sslmode=prefer", "sslmode=require"], [.. Certificates, .. Others, "user=holder home=holding"]),
+            .. Product(["sslmode=prefer", "sslmode=require"], [.. Certificates, .. Others, .. Since(15, "user=holder home=holding")]),
             .. Since(16, "user=holder home=holding sslcertmode=disable", "home=holding sslcertmode=require"),
         ]);
 

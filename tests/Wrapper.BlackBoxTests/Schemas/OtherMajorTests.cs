@@ -23,7 +23,9 @@ public sealed class OtherMajorTests
         sandbox.Run("up", "--url", other.Url).Succeeded();
         sandbox.Write("schema.json", sandbox.Run("describe", "--json", "--url", other.Url).Succeeded().Output);
 
-        Assert.Contains("may print the same definition differently", sandbox.Run("drift", "--expected", "schema.json").Succeeded().Output);
+        const string View = "SELECT pg_get_viewdef('codes')";
+        var report = sandbox.Run("drift", "--expected", "schema.json").Succeeded().Output;
+        Assert.Equal(other.Text(View) != sandbox.Database.Text(View), report.Contains("may print the same definition differently"));
         sandbox.Run("drift", "--scratch-url", other.Url).Succeeded();
         sandbox.Run("drift", "--url", other.Url).Succeeded();
 
