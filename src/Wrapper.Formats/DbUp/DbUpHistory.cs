@@ -57,13 +57,20 @@ internal sealed class DbUpHistory(string? given) : NameHistory("scriptname", "ap
             .CountBy(found => found)
             .OrderByDescending(pair => pair.Value)
             .ToList();
-        return ranked is [var first, var second, ..] && first.Value == second.Value
-            ? throw new WrapperException(
-                ExitCode.Unfit,
-                $"DbUp's history lists the scripts of {folder.Path} both under '{first.Key}' and under '{second.Key}'.",
-                $"Say which is this project's with --placeholder {Prefix}=PREFIX."
-            )
-            : ranked.FirstOrDefault().Key;
+        return ranked switch
+        {
+            [var first, var second, ..] when first.Value == second.Value =>
+                throw Unsure($"the scripts of {folder.Path} both under '{first.Key}' and under '{second.Key}'"),
+
+            // Many assemblies begin with a script of the same name.
+            [{ Key: not "" and var found, Value: 1 }]
+                when folder.Migrations.Count > 1 && names.Count(name => name.StartsWith(found, StringComparison.Ordinal)) > 1 =>
+                throw Unsure($"one script of {folder.Path} under '{found}', among others that are not there"),
+            _ => ranked.FirstOrDefault().Key,
+        };
+
+        static WrapperException Unsure(string seen) =>
+            new(ExitCode.Unfit, $"DbUp's history lists {seen}.", $"Say this project's namespace with --placeholder {Prefix}=NAMESPACE.");
 
         string? PrefixOf(string name)
         {

@@ -102,6 +102,23 @@ public sealed class DetectionTests
         box.Run(RunApp("--format", "dbup")).Started();
     }
 
+    [Theory]
+    [InlineData("Blog.Script2-posts.sql")]
+    [InlineData("Wiki.Script1-init.sql")]
+    public void A_script_of_the_same_name_in_another_assembly_is_not_taken_for_applied(string other)
+    {
+        using var box = new Sandbox().Migration("Script1-init.sql", Create).Migration("Script2-fill.sql", Add);
+        box.Database.Execute(
+            $"CREATE TABLE SchemaVersions (ScriptName, Applied); "
+                + $"INSERT INTO SchemaVersions VALUES ('Blog.Script1-init.sql', 1), ('{other}', 1)"
+        );
+
+        box.Run(RunApp()).NeverStarted(65, "--placeholder dbup:prefix=");
+        box.Run(RunApp("--placeholder", "dbup:prefix=Shop")).Started("Applied Script1-init.sql");
+
+        Assert.Equal(2, box.Database.Count("SchemaVersions WHERE ScriptName LIKE 'Shop.Script%'"));
+    }
+
     [Fact]
     public void Every_file_is_weighed_where_there_is_no_history()
     {
