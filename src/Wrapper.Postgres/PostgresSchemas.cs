@@ -25,7 +25,7 @@ public sealed class PostgresSchemas : SchemaEngine
     public override ScratchDatabase CreateScratch(ScratchRequest request)
     {
         var live = (PostgresDatabase)request.Original.Connector.Route(Access.Write);
-        var premises = Premises.Of(request.Original, path => PostgresAddress.Schemas(live.Address.SearchPath ?? path));
+        var premises = Premises.Of(request, path => PostgresAddress.Schemas(live.Address.SearchPath ?? path));
         var scratch = CreateEmpty(request, premises);
         try
         {

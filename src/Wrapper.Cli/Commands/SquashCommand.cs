@@ -77,7 +77,9 @@ internal static class SquashCommand
         output.Line($"Proved: {squash.Script.Path} gives the same schema and the same {rows} as {migrations}.");
         if (squash.LeftToDefaults.Count > 0)
         {
-            output.Line($"Each new database takes the column's default for: {string.Join(", ", squash.LeftToDefaults)}.");
+            output.Line(
+                $"Each new database takes the column's default, or a random UUID, for: {string.Join(", ", squash.LeftToDefaults)}."
+            );
         }
 
         var archive = Path.Join(wiring.Folder.Path, Archive.Name);

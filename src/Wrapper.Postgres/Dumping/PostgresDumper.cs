@@ -61,7 +61,14 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
                 (table, i) =>
                     new SeededTable(
                         table.Key,
-                        [.. Named(table).Select(column => new SeededColumn(column.Text(1), column[2]))],
+                        [
+                            .. Named(table)
+                                .Select(column => new SeededColumn(
+                                    column.Text(1),
+                                    column[2],
+                                    column[4] == "uuid" ? "gen_random_uuid()" : null
+                                )),
+                        ],
                         [.. contents[i].Select(row => Enumerable.Range(0, row.Count).Select(column => Escape(row.Text(column))).ToArray())]
                     )
                     {

@@ -13,6 +13,7 @@ internal enum Stage
     Build,
     Finish,
     Last,
+    Fill,
 }
 
 /// <param name="NewLabel">The label that it adds to an enum, which nothing may use in the same transaction.</param>

@@ -180,6 +180,8 @@ internal sealed class PostgresMender(SchemaDescription expected, SchemaDescripti
         return item.Kind switch
         {
             ObjectKind.Table => PostgresAlterations.Table(item, item with { Traits = [] }, [.. switches.Where(item.Has)]),
+            // Its query may need grants and functions that come after it.
+            ObjectKind.MaterializedView => [new($"REFRESH {item.Target()}", Stage.Fill)],
             ObjectKind.Sequence => Ownership(item).Concat(counters.ForSequence(item)),
             ObjectKind.Column when item.Has(Trait.NotNullOptions) && !item.Has(Trait.Inherited) => PostgresColumns.NotNull(
                 item,

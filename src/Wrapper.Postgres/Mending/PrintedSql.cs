@@ -7,7 +7,8 @@ namespace Wrapper.Postgres.Mending;
 internal static class PrintedSql
 {
     /// <summary>Equal, but for what changes when the same server reads back what it printed, as it does in a dump and restore.</summary>
-    public static bool AreSame(string first, string second) => first == second || Settled(first).SequenceEqual(Settled(second));
+    public static bool AreSame(string first, string second) =>
+        first == second || Settled(InOrder(first)).SequenceEqual(Settled(InOrder(second)));
 
     /// <summary>Whether two major versions could have printed these for one and the same definition.</summary>
     public static bool MayBeSameAcrossVersions(string first, string second)
@@ -15,6 +16,15 @@ internal static class PrintedSql
         var (left, right) = (WithoutCasts(first), WithoutCasts(second));
         return HasChangeableSyntax(left) || HasChangeableSyntax(right) || Essence(left).SequenceEqual(Essence(right));
     }
+
+    /// <summary>The columns of a statistics object are printed in their table's order, which does not count.</summary>
+    private static string InOrder(string sql) =>
+        sql.StartsWith("CREATE STATISTICS ", StringComparison.Ordinal)
+        && (sql.IndexOf(" ON ", StringComparison.Ordinal) + " ON ".Length, sql.LastIndexOf(" FROM ", StringComparison.Ordinal))
+            is var (start, end)
+        && start < end
+            ? sql[..start] + string.Join(", ", sql[start..end].Split(", ").Order(StringComparer.Ordinal)) + sql[end..]
+            : sql;
 
     /// <summary>
     /// Reading back moves a cast from an array to its elements, as in every <c>IN</c> list on a <c>varchar</c>, and names a constant

@@ -11,6 +11,8 @@ internal sealed record Grant(string Right, bool IsGiven, string Role, bool MayPa
 {
     public bool IsOnColumn => Right.EndsWith(')');
 
+    public Grant Opposite => new(Right, !IsGiven, Role, MayPassOn: false);
+
     public string Column => Right[(Right.IndexOf('(', StringComparison.Ordinal) + 1)..^1];
 
     public static List<Grant> On(SchemaObject? item) => PostgresAlterations.Items(item?[Trait.Grants]).ConvertAll(Read);
@@ -40,7 +42,23 @@ internal sealed class Privileges(SchemaDescription expected, SchemaDescription a
         var (goal, now) = (Grant.On(wanted), Grant.On(present));
         var followsItsTable = wanted.Has(Trait.OwnedBy) && wanted[Trait.OwnedBy] == present[Trait.OwnedBy];
         var owner = followsItsTable || wanted[Trait.Owner] == present[Trait.Owner] ? null : OwnerOf(wanted);
-        return Statements(wanted, [.. now.Except(goal)], [.. goal.Except(now)], owner);
+        var statements = Statements(wanted, [.. now.Except(goal)], [.. goal.Except(now)], owner);
+        if (owner is null)
+        {
+            return statements;
+        }
+
+        // The rights that the old owner was given on columns would pass to the new one.
+        IEnumerable<Alteration> OnColumns(SchemaDescription side, SchemaObject whole, bool isGiven, Stage stage) =>
+            side.ColumnsOf(whole)
+                .Prepend(whole)
+                .SelectMany(item =>
+                {
+                    var grants = Grant.On(item).Where(grant => grant.Role == present[Trait.Owner] && (item != whole || grant.IsOnColumn));
+                    return Sql(item, grants.Select(grant => isGiven ? grant : grant.Opposite), owner, stage);
+                });
+
+        return [.. OnColumns(actual, present, false, Stage.Prepare), .. statements, .. OnColumns(expected, wanted, true, Stage.Last)];
     }
 
     /// <summary>A new object belongs to whoever runs the script, and has what that role's default privileges give it.</summary>
@@ -100,7 +118,7 @@ internal sealed class Privileges(SchemaDescription expected, SchemaDescription a
     private List<Alteration> Statements(SchemaObject item, List<Grant> undone, List<Grant> done, string? newOwner)
     {
         var owner = OwnerOf(item);
-        var opposites = undone.ToLookup(grant => grant.IsGiven, grant => grant with { IsGiven = !grant.IsGiven, MayPassOn = false });
+        var opposites = undone.ToLookup(grant => grant.IsGiven, grant => grant.Opposite);
         List<Alteration> all = [.. Sql(item, opposites[true], owner, Stage.Build)];
         if (newOwner is not null && item.Kind != ObjectKind.DefaultPrivileges)
         {

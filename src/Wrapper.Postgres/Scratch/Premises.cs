@@ -36,14 +36,17 @@ internal sealed partial class Premises
                 StringComparer.OrdinalIgnoreCase
             );
 
-    /// <summary>A release can be recorded with no live database at all.</summary>
     /// <param name="schemasOn">Reads the search path that a session has, or the one that the URL puts in its place.</param>
-    public static Premises Of(Original original, Func<string, IEnumerable<string>> schemasOn)
+    public static Premises Of(ScratchRequest request, Func<string, IEnumerable<string>> schemasOn)
     {
-        var premises = new Premises(original.Migrations.Value);
-        var live = original.Connector with { Database = original.Connector.Route(Access.Write) };
-        live.TryRead(connection => premises.Read(connection, original, schemasOn));
+        var (original, premises) = (request.Original, new Premises(request.Original.Migrations.Value));
+        var live = original.Connector with { Database = original.Connector.Route(Access.Write), CreatesDatabase = false };
+
+        // With a spare server, a release can be recorded with no live database at all.
+        _ = request.IsSpare ? live.TryRead(Read) : live.Read(Read);
         return premises;
+
+        bool Read(IConnection connection) => premises.Read(connection, original, schemasOn);
     }
 
     /// <summary>For a role in one database, which goes before what the role or the database has by itself.</summary>
@@ -93,7 +96,7 @@ internal sealed partial class Premises
             new Query("SELECT current_user, pg_catalog.current_setting('search_path')"),
             new Query("SELECT nspname FROM pg_catalog.pg_namespace WHERE pg_catalog.has_schema_privilege(oid, 'USAGE')"),
             new Query(Settings),
-            new Query(Extensions, history.Sql)
+            new Query(Extensions, history.Exists ? history.Sql : "pg_class")
         );
         var path = schemasOn(found[0][0].Text(1)).Select(name => name == "$user" ? found[0][0].Text(0) : name).ToList();
         if (original.IsForOthers && path.Contains("public"))

@@ -1,7 +1,8 @@
 namespace Wrapper.Schemas.Dumps;
 
 /// <param name="Default">The expression, if it has one.</param>
-public sealed record SeededColumn(string Name, string? Default);
+/// <param name="RandomUuid">The expression that draws one, if the column is of that type.</param>
+public sealed record SeededColumn(string Name, string? Default, string? RandomUuid = null);
 
 /// <param name="Sql">Its name as a statement spells it.</param>
 /// <param name="Rows">Each value as SQL.</param>

@@ -32,7 +32,7 @@ public sealed class VaryingValues
         // A random value that stands in two places is a reference, and two defaults would break it.
         var seen = new HashSet<string>();
         var shared = columns.SelectMany(column => column.Samples).Where(value => !seen.Add(value) && AsTime(value) is null).ToHashSet();
-        if (columns.FindAll(column => !column.HasVaryingDefault || column.Samples.Exists(shared.Contains)) is [_, ..] lost)
+        if (columns.FindAll(column => column.Source is null || column.Samples.Exists(shared.Contains)) is [_, ..] lost)
         {
             throw new WrapperException(
                 ExitCode.Unfit,
@@ -79,8 +79,14 @@ public sealed class VaryingValues
     {
         public string Label => $"{Table.Sql}.{Table.Columns[Index].Name}";
 
+        /// <summary>The expression that gives the like of the samples; null if there is none.</summary>
+        public string? Source =>
+            HasVaryingDefault ? Table.Columns[Index].Default
+            : Table.IsWritten && Samples.TrueForAll(IsRandomUuid) ? Table.Columns[Index].RandomUuid
+            : null;
+
         /// <summary>It calls something, and that is not just a sequence.</summary>
-        public bool HasVaryingDefault =>
+        private bool HasVaryingDefault =>
             Table.IsWritten
             && Table.Columns[Index].Default is { } expression
             && expression.Split('\'').Where((_, part) => part % 2 == 0).Any(Calls)
@@ -93,7 +99,9 @@ public sealed class VaryingValues
         }
 
         public string Mask(string value) =>
-            !Steady.Contains(value) && Samples.Exists(sample => AreAlike(sample, value)) ? $"({Table.Columns[Index].Default})" : value;
+            !Steady.Contains(value) && Samples.Exists(sample => AreAlike(sample, value)) ? $"({Source})" : value;
+
+        private static bool IsRandomUuid(string value) => Guid.TryParse(value.Trim('\''), out var uuid) && uuid.Version == 4;
 
         private static bool Calls(string code) =>
             code.Contains('(', StringComparison.Ordinal) || code.Contains("current_time", StringComparison.OrdinalIgnoreCase);

@@ -26,6 +26,22 @@ public sealed class SquashProofTests
     }
 
     [Fact]
+    public void A_random_UUID_that_nothing_refers_to_is_drawn_anew_for_each_database()
+    {
+        using var box = new Sandbox(Engine.Postgres).Migration(
+            "001_all.sql",
+            "CREATE TABLE installation (id uuid); INSERT INTO installation VALUES (gen_random_uuid());"
+        );
+        var second = box.AddDatabase(Engine.Postgres, "second");
+
+        Assert.Contains("public.installation.id", box.Run("squash", "--to", "1").Succeeded().Output);
+
+        box.Run("up").Succeeded("squash");
+        box.Run("up", "--url", second.Url).Succeeded("squash");
+        Assert.NotEqual(box.Database.Text("SELECT id FROM installation"), second.Text("SELECT id FROM installation"));
+    }
+
+    [Fact]
     public void A_function_that_calls_another_by_its_bare_name_serves_an_index_and_a_seeded_row()
     {
         using var box = new Sandbox(Engine.Postgres).Migration(

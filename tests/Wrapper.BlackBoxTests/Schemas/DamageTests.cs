@@ -159,7 +159,16 @@ public sealed class DamageTests(ITestOutputHelper output)
         var (script, schema, values) = (sandbox.Run(drift).Output, Witness.Schema(database), Witness.Values(database));
         var (run, after) = (sandbox.RunScript(database, script), Witness.Values(database));
         var isSpared = (string column) => !mayLoseData || run.ExitCode != 0 || (after.ContainsKey(column) && !IsConverted(column));
-        foreach (var (column, before) in values.Where(pair => isSpared(pair.Key)))
+
+        // A label that is renamed back takes its rows along.
+        var label = script
+            .Split('\n')
+            .FirstOrDefault(line => line.StartsWith("ALTER TYPE", StringComparison.Ordinal) && line.Contains(" RENAME VALUE "));
+        foreach (
+            var (column, before) in values.Where(pair =>
+                isSpared(pair.Key) && !(label is not null && pair.Value.Contains(label.Split('\'')[1]))
+            )
+        )
         {
             Assert.True(
                 before == after.GetValueOrDefault(column),

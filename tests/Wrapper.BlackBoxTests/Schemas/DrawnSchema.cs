@@ -113,7 +113,8 @@ public sealed class DrawnSchema
         );
         Maybe($"GRANT SELECT, INSERT ON {table} TO pg_monitor; GRANT UPDATE ({column}) ON {table} TO pg_monitor");
         Maybe($"GRANT SELECT ON v{number} TO pg_monitor WITH GRANT OPTION; GRANT UPDATE (shown) ON v{number} TO PUBLIC");
-        Maybe($"REVOKE SELECT ON v{number} FROM pg_read_all_stats; ALTER VIEW v{number} OWNER TO pg_signal_backend");
+        Maybe($"REVOKE SELECT ON v{number} FROM pg_read_all_stats");
+        Maybe($"GRANT SELECT ON {table} TO pg_signal_backend; ALTER VIEW v{number} OWNER TO pg_signal_backend");
         Maybe($"ALTER TABLE {table} ALTER {column} SET STATISTICS 500, ALTER up SET (n_distinct = 3)");
         Maybe($"CREATE STATISTICS {(table.StartsWith('s') ? "side." : "")}s{number} ON id, up FROM {table}");
         Maybe($"CREATE PUBLICATION b{number} FOR TABLE {table} WITH (publish = 'insert')");

@@ -55,7 +55,11 @@ public static partial class Witness
         return Noise()
             .Replace(text, "")
             .Split(";\n", StringSplitOptions.TrimEntries)
-            .Select(statement => string.Join('\n', statement.Split('\n').Select(Settled).Order(StringComparer.Ordinal)));
+            .Select(statement =>
+                statement.StartsWith("CREATE STATISTICS", StringComparison.Ordinal)
+                    ? SortedWords(statement)
+                    : string.Join('\n', statement.Split('\n').Select(Settled).Order(StringComparer.Ordinal))
+            );
     }
 
     /// <summary>PostgreSQL moves the casts in an IN list when it reads back what it has printed.</summary>
