@@ -3,7 +3,6 @@ using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.Sql;
-using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Evidence;
 

@@ -12,7 +12,7 @@ internal static partial class Conversion
     {
         var (from, to, name) = (present[Trait.Type] ?? "", wanted[Trait.Type] ?? "", Quote(wanted.Name));
         var alter = $"ALTER TABLE {wanted.QualifiedParent()}";
-        
+
         // A type of the same name has moved with its extension.
         var keepsAll = from.Split('.')[^1] == to.Split('.')[^1] || to is "text" or "character varying";
         var rounds =

@@ -56,7 +56,7 @@ internal sealed class Escort(Companion companion, Policy policy, ILogger log)
             return new Event.CompanionLost(what);
         }
 
-        log.Error( "{Message}", $"{what}; the application keeps running");
+        log.Error("{Message}", $"{what}; the application keeps running");
         return null;
     }
 }
