@@ -6,10 +6,11 @@ namespace Wrapper.Postgres.Dumping;
 internal static class DumpText
 {
     /// <param name="login">Who ran the migrations. What it owns will belong to whoever runs the script.</param>
-    public static string Clean(SourceText dump, string login)
+    /// <param name="recommented">The extensions whose comment is not the one that they bring.</param>
+    public static string Clean(SourceText dump, string login, IReadOnlySet<string> recommented)
     {
         var script = PostgresSplitter.Split(dump);
-        var kept = script.Statements.Where(statement => !IsUnwanted(script, statement, login)).ToList();
+        var kept = script.Statements.Where(statement => !IsUnwanted(script, statement, login, recommented)).ToList();
 
         // A section with nothing in it still has its settings.
         return kept.TrueForAll(IsSetting)
@@ -33,7 +34,7 @@ internal static class DumpText
             """;
     }
 
-    private static bool IsUnwanted(SqlScript script, Statement statement, string login)
+    private static bool IsUnwanted(SqlScript script, Statement statement, string login, IReadOnlySet<string> recommented)
     {
         var words = script.Read(statement);
         if (words.Take("SET"))
@@ -48,9 +49,10 @@ internal static class DumpText
             return true;
         }
 
-        // An extension brings its own comment, and only its owner may repeat it.
+        // Only an extension's owner may repeat its comment.
         return words.Take("COMMENT", "ON", "EXTENSION")
-            || (words.Take("ALTER") && words.Find("OWNER", "TO") && words.TakeIdentifier() == login && words.AtEnd);
+            ? !recommented.Contains(words.TakeIdentifier() ?? "")
+            : words.Take("ALTER") && words.Find("OWNER", "TO") && words.TakeIdentifier() == login && words.AtEnd;
     }
 
     private static string Rewrite(SqlScript script, Statement statement, string login)

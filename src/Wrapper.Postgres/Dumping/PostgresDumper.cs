@@ -43,6 +43,11 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
         GROUP BY c.oid, g.grantee ORDER BY 1
         """;
 
+    private const string Recommented = """
+        SELECT extname FROM pg_extension e JOIN pg_available_extension_versions v ON (v.name, v.version) = (extname, extversion)
+        WHERE obj_description(e.oid, 'pg_extension') <> v.comment
+        """;
+
     public void RequireProvable(IDatabase database, Migration migration) => DumpLimits.Require(database, migration);
 
     public Outset Begin(IConnection session)
@@ -133,8 +138,9 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
     public SchemaScript DumpSchema(IDatabase database, IConnection session, StateTables own, Outset outset)
     {
         var login = session.Read("SELECT current_user")[0].Text(0);
+        var recommented = session.Read(Recommented).Select(row => row.Text(0)).ToHashSet();
         string[] options = ["--encoding=UTF8", $"--exclude-table={own.History.Sql}", $"--exclude-table=*.{SchemaDescription.OwnPrefix}*"];
-        string Section(string name) => DumpText.Clean(pgDump.Run(database, [$"--section={name}", .. options]), login);
+        string Section(string name) => DumpText.Clean(pgDump.Run(database, [$"--section={name}", .. options]), login, recommented);
 
         return new SchemaScript(
             $"{DumpText.RequireSchema([outset.Schema, DefaultSchema(session)])}\n\n{Section("pre-data")}",

@@ -144,6 +144,19 @@ public sealed class SquashProofTests
         Assert.Equal(2, box.Database.Number("SELECT * FROM hits"));
     }
 
+    [Fact]
+    public void An_extensions_comment_is_written_only_if_a_migration_changed_it()
+    {
+        using var box = new Sandbox(Engine.Postgres).Migration(
+            "001_extensions.sql",
+            "CREATE EXTENSION citext; CREATE EXTENSION \"uuid-ossp\"; COMMENT ON EXTENSION \"uuid-ossp\" IS 'ours';"
+        );
+
+        box.Run("squash", "--to", "1").Succeeded();
+
+        Assert.EndsWith("IS 'ours';", Assert.Single(box.Read(Script).Split('\n'), line => line.Contains("COMMENT ON EXTENSION")));
+    }
+
     [Theory, BothEngines]
     public void Each_new_database_gets_its_own_time_and_its_own_random_defaults(Engine engine)
     {
