@@ -13,7 +13,7 @@ internal sealed class Dependencies
 
     private readonly List<(Address From, Address To)> uses = [];
 
-    /// <summary>What is only a part of another object: a key's index, a view's rule, a default, an extension's function.</summary>
+    /// <summary>What is only a part of another object: a key's index, a default, a publication's entry, an extension's function.</summary>
     private readonly Dictionary<Address, Address> wholes = [];
 
     public Dependencies(IEnumerable<Row> rows)
@@ -26,7 +26,8 @@ internal sealed class Dependencies
             );
 
             // The columns of a partition key, and before 15 generated columns, are "internal" too, yet objects of their own.
-            if (from.Column == 0 && (row.Text(6) is "i" or "e" or "P" || (row.Text(6) == "a" && from.Catalog == "pg_attrdef")))
+            var isEntry = row.Text(6) == "a" && (from.Catalog == "pg_attrdef" || to.Catalog == "pg_publication");
+            if (from.Column == 0 && (row.Text(6) is "i" or "e" or "P" || isEntry))
             {
                 wholes[from] = to;
             }

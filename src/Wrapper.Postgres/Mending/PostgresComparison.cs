@@ -9,18 +9,9 @@ internal sealed class PostgresComparison : IComparisonRules
     {
         var aligned = new Roles(Relocation.Apply(expected, actual), actual, compared).Aligned();
         var haveNames = expected.ServerMajor >= 18 && actual.ServerMajor >= 18;
-        return aligned.With(aligned.Objects.Select(Adjust));
-
-        // The describer leaves out what a publication needs, so that another program's keeps no table from being mended.
-        SchemaObject Adjust(SchemaObject item) =>
-            item.Kind == ObjectKind.Publication ? item with { DependsOn = [.. TablesIn(item[Trait.Definition] ?? "")] }
-            : haveNames ? item
-            : item.With(Trait.NotNullName, actual.Find(item.Label)?[Trait.NotNullName]);
-
-        IEnumerable<string> TablesIn(string sql) =>
-            aligned
-                .Roots.Where(root => root.Kind == ObjectKind.Table && sql.Contains($"ONLY {root.Qualified()}", StringComparison.Ordinal))
-                .Select(table => table.Label);
+        return haveNames
+            ? aligned
+            : aligned.With(aligned.Objects.Select(item => item.With(Trait.NotNullName, actual.Find(item.Label)?[Trait.NotNullName])));
     }
 
     public bool IsAnotherPrograms(SchemaObject item) => OtherPrograms.Keep(item);

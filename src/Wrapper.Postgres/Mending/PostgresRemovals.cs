@@ -71,6 +71,9 @@ internal sealed class PostgresRemovals(SchemaDescription expected, SchemaDescrip
             case ObjectKind.Table when needed.Kind != ObjectKind.Table || LeavesItsParent(dependent):
             case ObjectKind.Extension:
                 break;
+            case ObjectKind.Publication when expected.Find((actual.ParentOf(needed) ?? needed).Label) is null:
+                // What goes for good leaves a publication by itself.
+                break;
             default:
                 Drop(dependent, cause);
                 break;

@@ -10,6 +10,14 @@ public sealed class MendScriptTests
         CREATE TABLE b (id integer PRIMARY KEY, n integer); CREATE UNIQUE INDEX b_n ON b (n);
         """;
 
+    /// <summary>A publication can name columns since PostgreSQL 15.</summary>
+    public static IEnumerable<object[]> Renames =>
+        new object[][]
+        {
+            ["", "ALTER TABLE a RENAME TO old_a", "ALTER TABLE old_a RENAME TO a"],
+            ["WHERE (n > 0)", "ALTER TABLE a RENAME n TO k", "ALTER TABLE a RENAME k TO n"],
+        }.Take(TestDatabase.Existing(PostgresServer.Shared, "postgres").Number("SHOW server_version_num") >= 150_000 ? 2 : 1);
+
     [Theory, BothEngines]
     public void One_fix_that_the_rows_refuse_undoes_all_others(Engine engine)
     {
@@ -59,6 +67,36 @@ public sealed class MendScriptTests
         sandbox.Database.Execute("ALTER TABLE a RENAME k TO n");
 
         sandbox.Run("drift").Succeeded();
+    }
+
+    [Theory, MemberData(nameof(Renames), DisableDiscoveryEnumeration = true)]
+    public void A_publication_waits_for_what_was_renamed_and_the_rest_is_mended(string filter, string damage, string repair)
+    {
+        using var sandbox = Damaged(
+            Engine.Postgres,
+            $"{Two} CREATE PUBLICATION feed FOR TABLE a {filter} WITH (publish = 'insert');",
+            $"{damage}; DROP INDEX b_n"
+        );
+
+        RunScript(sandbox).Succeeded();
+        sandbox.Database.Execute(repair);
+
+        sandbox.Run("drift").Succeeded();
+    }
+
+    [Fact]
+    public void A_table_that_is_made_anew_is_published_again_and_one_that_goes_leaves_another_programs_publication()
+    {
+        using var sandbox = Damaged(
+            Engine.Postgres,
+            "CREATE TABLE a (n integer) PARTITION BY LIST (n); CREATE PUBLICATION feed FOR TABLE a;",
+            "DROP TABLE a; CREATE TABLE a (n integer); ALTER PUBLICATION feed ADD TABLE a;"
+                + "CREATE TABLE extra (); CREATE PUBLICATION dbz_publication FOR TABLE extra"
+        );
+
+        sandbox.Mend();
+
+        Assert.Equal((2, 1), (sandbox.Database.Count("pg_publication"), sandbox.Database.Count("pg_publication_rel")));
     }
 
     [Theory]
