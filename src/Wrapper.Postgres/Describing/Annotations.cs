@@ -82,7 +82,26 @@ internal static class Annotations
         """;
 
     public static IEnumerable<string> Queries(int major) =>
-        [OnColumns(major), NotNulls, OnRelations, Clustered, SwitchedKeys, SwitchedCopies, Comments, OnInnerColumns, Privileges];
+        [
+            OnColumns(major),
+            NotNulls,
+            OnRelations,
+            OnKeys,
+            OnStatistics(major),
+            Clustered,
+            SwitchedKeys,
+            SwitchedCopies,
+            Comments,
+            OnInnerColumns,
+            Privileges,
+        ];
+
+    // Only an exclusion constraint is printed with the options of its index.
+    private static string OnKeys =>
+        $"""
+            SELECT 'pg_constraint', k.oid, 0, '{Trait.IndexOptions}', {Options("x.reloptions")}
+            FROM pg_constraint k JOIN pg_class x ON x.oid = k.conindid WHERE k.contype IN ('p', 'u') AND x.reloptions IS NOT NULL
+            """;
 
     private static string OnRelations =>
         $"""
@@ -142,6 +161,10 @@ internal static class Annotations
     private static string Options(string array, string prefix = "") =>
         $"(SELECT string_agg(format('{prefix}%s=%L', option_name, option_value), ', ' ORDER BY option_name)"
         + $" FROM pg_options_to_table({array}))";
+
+    private static string OnStatistics(int major) =>
+        $"SELECT 'pg_statistic_ext', oid, 0, '{Trait.StatisticsTarget}', nullif({(major >= 13 ? "stxstattarget" : "-1")}, -1)::text"
+        + " FROM pg_statistic_ext";
 
     private static string OnColumns(int major) =>
         $"""

@@ -84,7 +84,7 @@ internal static class RareQueries
         );
 
     // The name says for which kind of object, and the signature for whose.
-    private static CatalogQuery DefaultPrivileges =>
+    public static CatalogQuery DefaultPrivileges =>
         new(
             ObjectKind.DefaultPrivileges,
             "pg_default_acl",

@@ -37,6 +37,9 @@ internal sealed record Grant(string Right, bool IsGiven, string Role, bool MayPa
 /// <summary>The statements that give objects their owners and grants.</summary>
 internal sealed class Privileges(SchemaDescription expected, SchemaDescription actual)
 {
+    public static IEnumerable<string> Declare(SchemaObject defaults, IEnumerable<Grant> grants) =>
+        Sql(defaults, grants, defaults.Signature, Stage.Build).Select(alteration => alteration.Sql);
+
     public IEnumerable<Alteration> Change(SchemaObject wanted, SchemaObject present)
     {
         var (goal, now) = (Grant.On(wanted), Grant.On(present));

@@ -58,7 +58,8 @@ internal static class BorrowedDatabase
             if (keeper.Read(TryLock)[0].Flag(0))
             {
                 Prepare(keeper, database);
-                borrowed = new ScratchDatabase(database, () => GiveBack(keeper));
+                var resetPrivileges = DefaultPrivileges.Remember(keeper);
+                borrowed = new ScratchDatabase(database, () => GiveBack(keeper, resetPrivileges));
             }
 
             return borrowed;
@@ -89,11 +90,12 @@ internal static class BorrowedDatabase
         keeper.Execute($"CREATE TABLE IF NOT EXISTS {Marker} ()");
     }
 
-    private static void GiveBack(IConnection keeper)
+    private static void GiveBack(IConnection keeper, Action resetPrivileges)
     {
         using (keeper)
         {
             Empty(keeper, keeper.Read(Contents));
+            resetPrivileges();
             keeper.Execute($"DROP TABLE IF EXISTS {Marker}");
         }
     }

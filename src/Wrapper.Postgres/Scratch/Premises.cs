@@ -7,7 +7,7 @@ namespace Wrapper.Postgres.Scratch;
 
 /// <summary>
 /// What the migrations found in the live database, and so must find in a scratch one: the search path and its schemas, the extensions
-/// that somebody installed for them, and the settings that decide what a constant means.
+/// and default privileges that somebody set up for them, and the settings that decide what a constant means.
 /// </summary>
 internal sealed partial class Premises
 {
@@ -89,6 +89,9 @@ internal sealed partial class Premises
     [GeneratedRegex(@"(?:^|\s)(?:--\s|#).*|^--.*|/\*[\s\S]*?\*/", RegexOptions.Multiline)]
     private static partial Regex Comments();
 
+    [GeneratedRegex(@"\balter\s+default\s+privileges\b", RegexOptions.IgnoreCase)]
+    private static partial Regex SetsDefaultPrivileges();
+
     private bool Read(IConnection live, Original original, Func<string, IEnumerable<string>> schemasOn)
     {
         var history = original.Reader.Locate(live).Tables.History;
@@ -117,6 +120,12 @@ internal sealed partial class Premises
         {
             settings.AddRange(found[2].Select(row => $"{row[0]} = {PostgresSyntax.Instance.Literal(row.Text(1))}"));
             AddExtensions(found[3]);
+
+            // A migration that sets its own changes the same rows, which then no longer tell what was there.
+            if (history.Exists && !SetsDefaultPrivileges().IsMatch(original.Migrations.Value))
+            {
+                objects.AddRange(DefaultPrivileges.Before(history, live));
+            }
         }
 
         return true;

@@ -25,7 +25,8 @@ internal sealed class Bystanders(IComparisonRules rules, SchemaDescription expec
     public bool Include(SchemaObject item) =>
         rules.IsAnotherPrograms(item)
         || (item.Kind == ObjectKind.Table && Histories.Contains(item.Name, StringComparer.OrdinalIgnoreCase))
-        || (item.Kind is ObjectKind.Schema or ObjectKind.Extension && (item.IsOlderThanHistory || item.HoldsAnotherHistory))
+        || (item.Kind == ObjectKind.DefaultPrivileges && item.IsOlderThanHistory)
+        || (item.Schema is null && (item.IsOlderThanHistory || item.HoldsAnotherHistory))
         || (item.Parent is null && item.Schema is not null && IsInAnothersSchema(item))
         || (actual.Find($"column {item[Trait.OwnedBy]}") is { } owner && actual.ParentOf(owner) is { } table && IsBystander(table));
 

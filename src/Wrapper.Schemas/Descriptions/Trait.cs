@@ -49,6 +49,7 @@ public static class Trait
     public const string Compression = "compression";
     public const string FrozenTime = "frozen_time";
     public const string Grants = "grants";
+    public const string IndexOptions = "index_options";
     public const string NotNullName = "not_null_name";
     public const string NotNullOptions = "not_null_options";
     public const string Owner = "owner";
@@ -72,7 +73,7 @@ public static class Trait
     /// <summary>Whether the trait has no bearing on what a statement does.</summary>
     public static bool IsHarmless(string trait) =>
         trait is Comment or ColumnComments or AccessMethod or Clustered or Compression
-        || trait is PlannerOptions or StatisticsTarget or Storage or ToastOptions;
+        || trait is IndexOptions or PlannerOptions or StatisticsTarget or Storage or ToastOptions;
 
     public static Coverage CoverageOf(string trait) =>
         trait switch

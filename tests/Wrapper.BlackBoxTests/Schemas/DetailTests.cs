@@ -78,6 +78,18 @@ public sealed class DetailTests
     }
 
     [Fact]
+    public void The_options_of_a_keys_index_are_drift_and_come_back_with_the_key()
+    {
+        using var sandbox = Migrated("CREATE TABLE t (a integer PRIMARY KEY WITH (fillfactor = 70), b integer UNIQUE);");
+        var before = Witness.Schema(sandbox.Database);
+        sandbox.Database.Execute("ALTER TABLE t DROP CONSTRAINT t_pkey; ALTER INDEX t_b_key SET (fillfactor = 50)");
+
+        sandbox.Mend();
+
+        Assert.Equal(before, Witness.Schema(sandbox.Database));
+    }
+
+    [Fact]
     public void Grants_and_owners_are_compared_on_request_where_they_were_recorded()
     {
         using var sandbox = Migrated(Family).Described();

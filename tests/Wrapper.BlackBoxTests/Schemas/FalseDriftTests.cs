@@ -19,6 +19,17 @@ public sealed class FalseDriftTests
         "CREATE EXTENSION IF NOT EXISTS citext; CREATE TABLE t (a citext);"
     )]
     [InlineData("CREATE SCHEMA auth; CREATE TABLE auth.users (id serial)", Items)]
+    [InlineData("CREATE PUBLICATION everything FOR ALL TABLES; CREATE CAST (text AS integer) WITH INOUT", Items)]
+    [InlineData(
+        "CREATE SCHEMA host; CREATE FUNCTION host.noted() RETURNS event_trigger LANGUAGE plpgsql AS 'BEGIN END';"
+            + "CREATE EVENT TRIGGER noted ON ddl_command_end EXECUTE FUNCTION host.noted()",
+        Items
+    )]
+    [InlineData(
+        "ALTER DEFAULT PRIVILEGES IN SCHEMA public GRANT SELECT, UPDATE ON TABLES TO pg_monitor;"
+            + "ALTER DEFAULT PRIVILEGES REVOKE EXECUTE ON FUNCTIONS FROM PUBLIC",
+        Items + "CREATE FUNCTION one() RETURNS integer LANGUAGE sql AS 'SELECT 1';"
+    )]
     [InlineData("ALTER DATABASE {0} SET timezone = 'Asia/Tokyo'", "CREATE TABLE t (a timestamptz DEFAULT '2020-01-01');")]
     [InlineData("SELECT", "CREATE TABLE t (a timestamptz DEFAULT 'now()', b time DEFAULT 'now', CHECK (a >= 'now'));")]
     public void What_the_migrations_found_is_no_drift_and_a_change_still_is(string before, string migration)

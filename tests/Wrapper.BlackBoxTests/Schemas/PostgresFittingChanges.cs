@@ -14,6 +14,7 @@ public static class PostgresFittingChanges
         "ALTER EVENT TRIGGER noted DISABLE",
         "DROP EVENT TRIGGER noted",
         "ALTER PUBLICATION b0 SET (publish = 'truncate')",
+        "ALTER STATISTICS s0 SET STATISTICS 7",
         "CREATE PUBLICATION extra WITH (publish = 'insert')",
         "ALTER DEFAULT PRIVILEGES IN SCHEMA public REVOKE SELECT ON TABLES FROM pg_read_all_stats",
         "ALTER DEFAULT PRIVILEGES GRANT INSERT ON TABLES TO pg_monitor",
@@ -62,6 +63,7 @@ public static class PostgresFittingChanges
             [
                 $"COMMENT ON {word} {item.Quoted} ON {table} IS 'by hand'",
                 $"ALTER TABLE {table} ALTER {word} {item.Quoted} NOT ENFORCED",
+                $"ALTER INDEX {name} SET (fillfactor = 60)",
             ],
             "indexes" =>
             [

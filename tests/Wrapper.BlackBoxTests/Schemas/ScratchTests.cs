@@ -114,6 +114,18 @@ public sealed class ScratchTests : IDisposable
         Assert.True(spare.HasTable("precious") && Live.HasTable("users") && !spare.HasTable("dbwrap_scratch"));
     }
 
+    [Fact]
+    public void A_borrowed_database_keeps_no_default_privileges_for_the_next_replay()
+    {
+        Apply("ALTER DEFAULT PRIVILEGES GRANT SELECT ON TABLES TO pg_monitor;");
+        var spare = sandbox.AddDatabase(Engine.Postgres, "spare");
+        Live.Execute($"ALTER ROLE {login} NOCREATEDB; ALTER DATABASE {spare.Name} OWNER TO {login}");
+
+        sandbox.Run("drift", "--drift-include", "grants", "--scratch-url", AsLogin(spare)).Succeeded();
+
+        Assert.Equal(0, spare.Count("pg_default_acl"));
+    }
+
     private string AsLogin(TestDatabase database) => database.Url.Replace("//postgres:", $"//{login}:", StringComparison.Ordinal);
 
     private void Apply(string sql) => sandbox.Migration("002_more.sql", sql).Run("up").Succeeded();
