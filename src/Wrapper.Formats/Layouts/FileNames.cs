@@ -31,6 +31,8 @@ internal static class FileNames
                 or ".mjs"
                 or ".cjs"
                 or ".ts"
+                or ".mts"
+                or ".cts"
                 or ".sh"
                 or ".bash"
                 or ".ps1"

@@ -17,7 +17,7 @@ internal abstract class NamedFormat : ForeignFormat
         return order != 0 ? order : CompareNames(left, right);
     }
 
-    protected static int CompareNames(string left, string right) => string.CompareOrdinal(left + ".sql", right + ".sql");
+    protected virtual int CompareNames(string left, string right) => string.CompareOrdinal(left + ".sql", right + ".sql");
 
     /// <summary>Such a tool runs every file that it is given, and projects keep these from it in their own code.</summary>
     protected static Migration? IfNamedLikeUndo(string version, FolderEntry file, string nextStep) =>

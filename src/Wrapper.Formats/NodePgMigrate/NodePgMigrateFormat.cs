@@ -41,6 +41,8 @@ internal sealed partial class NodePgMigrateFormat : NamedFormat
         };
     }
 
+    protected override int CompareNames(string left, string right) => NaturalOrder.Compare(left + ".sql", right + ".sql");
+
     protected override IReadOnlyList<NewFile> DraftSql(MigrationFolder folder, DraftRequest request)
     {
         var last = folder.Migrations is [.., var file] ? FileNames.LeadingDigits(file.Name) : new string('0', MillisecondDigits);

@@ -82,6 +82,19 @@ public sealed class RealToolTests
         Assert.Equal(theirs.Box.Database.Rows("SELECT * FROM t1"), ours.Box.Database.Rows("SELECT * FROM t1"));
     }
 
+    [Fact]
+    public void Files_of_one_number_run_in_the_order_that_node_pg_migrate_checks()
+    {
+        using var tool = new RealTool("node-pg-migrate", Engine.Postgres);
+        string[] names = ["1_a", "2_b", "10_c", "add_user", "add-users", "Audit", "user-a", "user_B", "user", "users_a"];
+        Array.ForEach(names, name => tool.Box.Migration($"2024_{name}.sql", "SELECT 1;"));
+
+        tool.Box.Run("up", "--format", "node-pg-migrate").Succeeded();
+
+        Assert.Contains("No migrations to run", tool.Migrate().Output, StringComparison.Ordinal);
+        tool.Box.Migration("2025_code.mts", "").Run(RunApp()).NeverStarted(65, "only node-pg-migrate can run");
+    }
+
     [Theory, BothEngines]
     public void The_rows_of_embedded_DbUp_scripts_keep_their_namespace(Engine engine)
     {
