@@ -35,8 +35,9 @@ internal static class FolderChoice
         void Announce(Choice choice)
         {
             var history = choice.Tables.History;
+            var isRoutine = choice.Folder.Format.IsOwn && readings.Former.Count == 0 && history.Exists;
             log.Write(
-                isDetected && (!choice.Folder.Format.IsOwn || readings.Former.Count > 0) ? LogEventLevel.Information : LogEventLevel.Debug,
+                isDetected && !isRoutine ? LogEventLevel.Information : LogEventLevel.Debug,
                 "Reading {Folder} in the {Format} format, with the {Age} history {Table}",
                 choice.Folder.Path,
                 choice.Folder.Format.Name,

@@ -87,8 +87,25 @@ public static class FormatCatalog
         FolderReading? Closer(MigrationFormat likeliest, FolderReading? plain) =>
             plain is not null && ToolSigns.Refusal(listing, plain.TryFolder?.Format) is { } refusal ? throw refusal
             : ByAllFiles(listing) is { } marked && likeliest.IsOwn ? Reading(marked)
+            : likeliest.IsOwn && plain is not null && ProjectSigns.Hint(path) is { } hint ? WithHint(plain, hint)
             : null;
     }
+
+    private static FolderReading WithHint(FolderReading reading, string hint) =>
+        new(
+            reading.Format,
+            () =>
+            {
+                try
+                {
+                    return reading.Folder with { Warnings = [$"{hint} If not, pass --format {reading.Format.Name}."] };
+                }
+                catch (WrapperException refusal)
+                {
+                    throw new WrapperException(refusal.Code, refusal.Message, hint);
+                }
+            }
+        );
 
     /// <summary>The formats that names and a file or two allow, the most likely first. Never empty.</summary>
     private static IReadOnlyList<MigrationFormat> ByLayout(FolderListing listing)

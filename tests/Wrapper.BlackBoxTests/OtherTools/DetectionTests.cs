@@ -119,6 +119,19 @@ public sealed class DetectionTests
         Assert.Equal(2, box.Database.Count("SchemaVersions WHERE ScriptName LIKE 'Shop.Script%'"));
     }
 
+    [Theory]
+    [InlineData("node-pg-migrate", "package.json", """{"devDependencies": {"node-pg-migrate": "^9"}}""")]
+    [InlineData("dbup", "Shop.csproj", """<Project><PackageReference Include="DbUp-PostgreSQL" /></Project>""")]
+    public void A_project_that_depends_on_a_tool_is_told_of_its_format_until_there_is_a_history(string format, string file, string text)
+    {
+        using var box = new Sandbox().Write(file, text).Migration("7_a.sql", Create);
+
+        box.Run(RunApp()).NeverStarted(65, "There is a gap", $"pass --format {format} and rename nothing");
+        box.Run(RunApp("--allow-gaps")).Started("in the native format", $"warning: {file} depends on {format}");
+
+        Assert.DoesNotContain(format, box.Run(RunApp("--allow-gaps")).Started().Error, StringComparison.Ordinal);
+    }
+
     [Fact]
     public void Every_file_is_weighed_where_there_is_no_history()
     {
@@ -186,9 +199,10 @@ public sealed class DetectionTests
     public void A_missing_or_empty_folder_leads_to_those_that_are_there()
     {
         using var box = new Sandbox().Write("db/migrations/1_a.sql", $"-- migrate:up\n{Create}").Write("docs/migrations/README.md", "");
-        box.Write("shop/migrations/0001_initial.py", "class Migration(migrations.Migration):");
+        box.Write("src/shop/migrations/0001_initial.py", "class Migration(migrations.Migration):");
+        box.Write("node_modules/docs/migrations/1_a.sql", Create);
 
-        var refusal = box.Run(RunApp()).NeverStarted(65, "db/migrations (dbmate), shop/migrations (Django).", "manage.py migrate");
+        var refusal = box.Run(RunApp()).NeverStarted(65, "db/migrations (dbmate), src/shop/migrations (Django).", "manage.py migrate");
 
         Assert.DoesNotContain("docs", refusal.Error, StringComparison.Ordinal);
         box.Run(RunApp("--dir", "db")).NeverStarted(65, "holds no migration", "db/migrations (dbmate)");
