@@ -72,7 +72,9 @@ internal sealed record OtherHistory(Table Table, MigrationFormat? Format)
             return [];
         }
 
+        // In grate's table, version_id counts the runs.
         var columns = table.Columns.Where(column => RoleOf(column) is not null).ToList();
+        columns.RemoveAll(column => column == "version_id" && table.Columns.Contains("script_name"));
         var select = columns.Select(column => $"CAST({SqlQuoting.Identifier(column)} AS text)").DefaultIfEmpty("NULL");
         var where = isJournal ? $"WHERE outcome = '{JournalOutcome.Succeeded}' ORDER BY id" : "";
         var rows = table.IsReadable

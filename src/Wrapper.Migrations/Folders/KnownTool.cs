@@ -1,7 +1,7 @@
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>A migration tool that dbwrap can tell and start, though it cannot run that tool's migrations itself.</summary>
-/// <param name="Check">Null if the tool has no command that tells whether the schema is current.</param>
+/// <param name="Check">Null if no command is known that tells whether the schema is current.</param>
 public sealed record KnownTool(string Name, string Migrate, string? Check)
 {
     /// <summary>
@@ -26,7 +26,7 @@ public sealed record KnownTool(string Name, string Migrate, string? Check)
     public string Advice =>
         $"Let dbwrap start {Name}{(IsTested ? "" : " (these commands are untested)")}: --migrate-command {Quote(Migrate)}"
         + (
-            Check is null ? "\n  It has no command for --check-command, so roles that do not migrate need --no-schema-wait."
+            Check is null ? "\n  No --check-command is known for it, so roles that do not migrate need --no-schema-wait."
             : CheckWrites ? $"\n  Once it has run on a database, other roles can wait with --check-command {Quote(Check)}"
             : $" --check-command {Quote(Check)}"
         );

@@ -3,6 +3,9 @@ namespace Wrapper.Migrations.Folders;
 /// <summary>Where a folder bears the signs of two, the first is taken.</summary>
 public static class KnownTools
 {
+    // It has no file of settings, and succeeds on a folder that is not there.
+    private const string Grate = "grate --silent --files \"${GRATE_DIR:?}\" --dbt \"${DB_TYPE:?}\" -c \"${CONNECTION_STRING:?}\"";
+
     public static IReadOnlyList<KnownTool> All { get; } =
     [
         new("Alembic", "alembic upgrade head", "sh -c 'alembic current | grep -q \"(head)\"'")
@@ -46,12 +49,14 @@ public static class KnownTools
         {
             Signs = ["#s:MigrationInterface", "#s:queryRunner"],
             CheckWrites = true,
+            IsTested = true,
         },
         new("Sequelize", "sequelize-cli db:migrate", "sh -c 'out=$(sequelize-cli db:migrate:status) && ! echo \"$out\" | grep -q ^down'")
         {
             Signs = ["#s:queryInterface"],
             Tables = ["sequelizemeta"],
             CheckWrites = true,
+            IsTested = true,
         },
         new("MikroORM", "mikro-orm migration:up", "sh -c 'mikro-orm migration:pending | grep -q \"No pending\"'")
         {
@@ -102,7 +107,7 @@ public static class KnownTools
             Tables = ["changelog"],
             IsPlainSql = true,
         },
-        new("grate", "sh -c 'grate --silent --files db --databasetype \"$DB_TYPE\" --connectionstring \"$CONNECTION_STRING\"'", null)
+        new("grate", $"sh -c '{Grate}'", $"sh -c '{Grate} --isuptodate | grep -q \"Up to date: True\"'")
         {
             Signs =
             [
@@ -115,20 +120,27 @@ public static class KnownTools
                 "up&functions",
             ],
             Tables = ["scriptsrun", "grate_scriptsrun"],
+            CheckWrites = true,
+            IsTested = true,
         },
         new("yoyo", "yoyo apply --batch", "sh -c 'out=$(yoyo list --batch) && ! echo \"$out\" | grep -q \"^U \"'")
         {
             Signs = ["*.rollback.sql", "*.py:from yoyo import", "#.sql:-- depends:"],
             Tables = ["_yoyo_migration", "_yoyo_log"],
             CheckWrites = true,
+            IsTested = true,
         },
-        new("postgrator", "postgrator migrate", null) { Signs = ["#.do.*"], Tables = ["schemaversion"] },
+        new("postgrator", "postgrator migrate", null) { Signs = ["#.do.*"], Tables = ["schemaversion"], IsTested = true },
         new("tern", "tern migrate", "sh -c 'tern status | grep -q \"up to date\"'")
         {
             Signs = ["tern.conf", "#.sql:---- create above / drop below ----"],
             Tables = ["schema_version:version"],
         },
-        new("sqitch", "sqitch deploy", "sh -c 'sqitch status | grep -q up-to-date'") { Signs = ["sqitch.plan", "deploy&revert"] },
+        new("sqitch", "sqitch deploy", "sh -c 'sqitch status | grep -q up-to-date'")
+        {
+            Signs = ["sqitch.plan", "deploy&revert"],
+            IsTested = true,
+        },
         new("MyBatis", "migrate up", "sh -c 'out=$(migrate status) && ! echo \"$out\" | grep -qF ...pending...'")
         {
             Signs = ["environments&scripts", "#.sql://@UNDO", "#.sql:// @UNDO"],

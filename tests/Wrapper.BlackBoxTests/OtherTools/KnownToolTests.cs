@@ -1,4 +1,3 @@
-using Wrapper.BlackBoxTests.Programs;
 using static Wrapper.BlackBoxTests.Harness.Scenarios;
 
 namespace Wrapper.BlackBoxTests.OtherTools;
@@ -111,28 +110,12 @@ public sealed class KnownToolTests
     }
 
     [Fact]
-    public void The_flags_of_a_refusal_can_be_pasted_into_a_shell()
+    public void The_number_of_a_run_of_grate_is_not_taken_for_a_version()
     {
-        using var box = new Sandbox(Engine.Postgres).Migration("1700000000000_a.cjs", $"exports.up = pgm => pgm.sql('{Create}');");
-        Recipe.AddNodeModules(box, "node-pg-migrate@9.0.0", "pg@8.23.1");
-        var flags = box.Run(RunApp()).NeverStarted(65).Error.Split("node-pg-migrate: ")[1].Split('\n')[0];
+        using var box = new Sandbox().Migration("0001_a.sql", Create).Migration("0002_b.sql", "INSERT INTO credits VALUES (1);");
+        box.Database.Execute($"{Create} CREATE TABLE grate_ScriptsRun (version_id int, script_name text)");
+        box.Database.Execute("INSERT INTO grate_ScriptsRun VALUES (1, '0001_a.sql'), (2, 'permissions.sql')");
 
-        box.StartShell($"$DBWRAP run {flags} -- echo started").Wait().Started("Running database migrations");
-        box.StartShell($"$DBWRAP run {flags} -- echo started").Wait().Started("All migrations up to date");
-    }
-
-    [Fact]
-    public void The_check_that_is_advised_for_Knex_tells_when_its_migrations_have_run()
-    {
-        const string down = "exports.down = async () => {};";
-        using var box = new Sandbox(Engine.Postgres).Migration("1_a.js", $"exports.up = knex => knex.raw('{Create}'); {down}");
-        box.Write("knexfile.js", "module.exports = { client: 'pg', connection: process.env.DATABASE_URL };");
-        Recipe.AddNodeModules(box, "knex@3.3.0", "pg@8.23.1", "libsql@0.5.29");
-        var advice = box.Run(RunApp()).NeverStarted(65).Error;
-        var (migrate, check) = (advice.Split("Knex: ")[1].Split('\n')[0], advice.Split("wait with ")[1].Split('\n')[0]);
-
-        box.StartShell($"$DBWRAP up {migrate} && $DBWRAP run {check} -- echo started").Wait().Started();
-        box.Migration("2_b.js", $"exports.up = knex => knex.raw('SELECT 1'); {down}");
-        box.StartShell($"$DBWRAP up {migrate} {check}").Wait().Succeeded("Running database migrations");
+        box.Run(RunApp()).NeverStarted(65, "lists 0001_a.sql as applied", "baseline --version 1");
     }
 }

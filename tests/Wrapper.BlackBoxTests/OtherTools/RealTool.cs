@@ -48,10 +48,10 @@ public sealed class RealTool : IDisposable
 
     public Sandbox Box { get; }
 
-    private string ConnectionString =>
-        Box.Database.Engine == Engine.Sqlite
-            ? $"Data Source={Box.Database.Name}"
-            : $"Host=127.0.0.1;Port={PostgresServer.Shared.Port};Database={Box.Database.Name};"
+    public static string ConnectionString(Sandbox box) =>
+        box.Database.Engine == Engine.Sqlite
+            ? $"Data Source={box.Database.Name}"
+            : $"Host=127.0.0.1;Port={PostgresServer.Shared.Port};Database={box.Database.Name};"
                 + $"Username=postgres;Password={PostgresServer.Password}";
 
     /// <summary>The name of a migration, without its ending.</summary>
@@ -95,7 +95,7 @@ public sealed class RealTool : IDisposable
     /// <summary>Reverts the last migration.</summary>
     public Result Revert() => Run(name, "down");
 
-    public Result RunDbUp(params string[] folder) => Run(["dotnet", DbUp.Value, ConnectionString, .. folder]);
+    public Result RunDbUp(params string[] folder) => Run(["dotnet", DbUp.Value, ConnectionString(Box), .. folder]);
 
     public void Dispose() => Box.Dispose();
 
