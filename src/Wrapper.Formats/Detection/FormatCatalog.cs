@@ -18,6 +18,8 @@ namespace Wrapper.Formats.Detection;
 /// <summary>All formats, and which of them a folder is in.</summary>
 public static class FormatCatalog
 {
+    private const string UnnumberedSql = "\n  Its SQL files have no version in front. If they are DbUp's scripts, pass --format dbup.";
+
     /// <summary>Where several recognise a folder, the first one is the default.</summary>
     private static readonly MigrationFormat[] Layouts =
     [
@@ -87,7 +89,7 @@ public static class FormatCatalog
         FolderReading? Closer(MigrationFormat likeliest, FolderReading? plain) =>
             plain is not null && ToolSigns.Refusal(listing, plain.TryFolder?.Format) is { } refusal ? throw refusal
             : ByAllFiles(listing) is { } marked && likeliest.IsOwn ? Reading(marked)
-            : likeliest.IsOwn && plain is not null && ProjectSigns.Hint(path) is { } hint ? WithHint(plain, hint)
+            : plain is not null && ProjectSigns.Hint(path, likeliest) is { } hint ? WithHint(plain, hint)
             : null;
     }
 
@@ -161,6 +163,7 @@ public static class FormatCatalog
                     ExitCode.Unfit,
                     $"The migration folder {listing.Path} holds no migration ({Path.GetFullPath(listing.Path)}).",
                     "Check --dir and what is mounted there, or write the first one with `dbwrap new NAME`."
+                        + (format.IsOwn && listing.Files.Any(file => file.EndsWith(".sql")) ? UnnumberedSql : "")
                 ),
                 listing.Path,
                 NameIfAny

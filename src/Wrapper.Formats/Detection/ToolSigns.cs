@@ -7,12 +7,13 @@ namespace Wrapper.Formats.Detection;
 /// <summary>Tells the folder of a tool that dbwrap has no format for. <see cref="KnownTool.Signs"/> says how signs are written.</summary>
 internal static class ToolSigns
 {
+    /// <param name="isUnreadable">dbwrap cannot run the folder anyway, so one JavaScript migration among SQL files is sign enough.</param>
     /// <returns>The tool, and a path that shows it.</returns>
-    public static (KnownTool Tool, string Evidence)? Find(FolderListing listing)
+    public static (KnownTool Tool, string Evidence)? Find(FolderListing listing, bool isUnreadable = false)
     {
         foreach (var tool in KnownTools.All)
         {
-            if (tool.Signs.Select(sign => Match(listing, sign)).OfType<string>().FirstOrDefault() is { } evidence)
+            if (tool.Signs.Select(sign => Match(listing, sign, isUnreadable)).OfType<string>().FirstOrDefault() is { } evidence)
             {
                 return (tool, evidence);
             }
@@ -24,7 +25,7 @@ internal static class ToolSigns
     /// <param name="readsAs">The format in which dbwrap could read the files as they are, if there is one.</param>
     public static WrapperException? Refusal(FolderListing listing, MigrationFormat? readsAs)
     {
-        if (Find(listing) is not var (tool, evidence))
+        if (Find(listing, readsAs is null) is not var (tool, evidence))
         {
             return null;
         }
@@ -38,7 +39,7 @@ internal static class ToolSigns
         return tool.Refuse(listing.Path, evidence, other);
     }
 
-    private static string? Match(FolderListing listing, string sign)
+    private static string? Match(FolderListing listing, string sign, bool isUnreadable)
     {
         if (sign[0] == '/')
         {
@@ -63,7 +64,8 @@ internal static class ToolSigns
             .Where(file => listing.Head(file) is var head && !head.StartsWith("#!"u8) && head.IndexOf(bytes) >= 0)
             .ToList();
         var numbered = listing.Files.Count(file => file.IsNumbered() && (file.IsCode() || file.IsNumberedSql()));
-        return bearers.Count > 0 && 2 * bearers.Count >= numbered && !OutweighedBySql() ? $"`{text}` in {bearers[0].Name}" : null;
+        var isEnough = (isUnreadable && pattern == "#s") || (2 * bearers.Count >= numbered && !OutweighedBySql());
+        return bearers.Count > 0 && isEnough ? $"`{text}` in {bearers[0].Name}" : null;
 
         bool OutweighedBySql() => listing.Entries.Except(bearers).Count(FileNames.IsNumberedSql) >= bearers.Count;
     }

@@ -24,11 +24,24 @@ internal sealed class DrizzleFormat : ForeignFormat
 
     public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
-        var migrations = DrizzleJournal.Read(listing.Path).ConvertAll(entry => ReadFile(listing.Path, entry));
+        var entries = DrizzleJournal.Read(listing.Path);
+        var stepsBack = entries.Zip(entries.Skip(1)).Any(pair => pair.Second.When <= pair.First.When);
+        if (stepsBack && entries.GroupBy(entry => entry.When).FirstOrDefault(same => same.Count() > 1) is { } twins)
+        {
+            throw new WrapperException(
+                ExitCode.Unfit,
+                $"{Path.Join(listing.Path, DrizzleJournal.RelativePath)} has the same `when`, {twins.Key}, for "
+                    + $"{Wording.List(twins.Select(entry => entry.Tag))}. The history cannot tell them apart.",
+                "Give each its own. Where one is applied, change `created_at` in its row too, which its `hash` shows."
+            );
+        }
+
+        var migrations = entries.ConvertAll(entry => ReadFile(listing.Path, entry));
         var listed = migrations.Select(migration => migration.Name).ToHashSet();
         var strays = listing.Entries.Where(file => file.IsNumberedSql() && !listed.Contains(file.Name) && !file.EndsWith(".down.sql"));
         return new MigrationFolder(listing.Path, this, migrations)
         {
+            StepsBack = stepsBack,
             Warnings = [.. strays.Select(file => $"{file.Path} is not in {DrizzleJournal.RelativePath}, so it is not run")],
         };
     }

@@ -152,6 +152,9 @@ internal sealed class OtherRecords(
         var name = other.Table.Schema == own.WorkingSchema && Home == own.WorkingSchema ? other.Name : $"{other.Table.Schema}.{other.Name}";
         var source = other.Name == other.Table.Name ? $"The table {name}" : $"The journal of the history {name}";
         var format = survey.Folder.Format;
+
+        // The formats that go by names would take each half of a pair for a migration.
+        var isPaired = files.Exists(file => file.Name.EndsWith(".up.sql", StringComparison.Ordinal));
         return new Sign(
             $"{source} lists {Wording.List(files.Select(file => file.Name))} as applied, and {own.History.Name} does not",
             files
@@ -161,7 +164,7 @@ internal sealed class OtherRecords(
                 other.Format == format ? $"If that is this folder's history, pass --table {name}."
                 : other.Format is { IsOwn: true }
                     ? $"The folder is read in {format.Name}'s format. If it is dbwrap's own, pass --format native."
-                : other.Format is { TakesNumbersOfNames: true } lookalike
+                : other.Format is { TakesNumbersOfNames: true } lookalike && !isPaired
                     ? $"If the folder is in {lookalike.Name}'s format, pass --format {lookalike.Name} --table {name}."
                 : other.Name == other.Table.Name ? KeepTool(other)
                 : null,

@@ -16,6 +16,9 @@ public sealed record MigrationFolder
     /// <summary>Whether a pending migration may run although a later one is applied.</summary>
     public bool RunsOutOfOrder { get; init; }
 
+    /// <summary>Whether the folder lists a migration after one of a higher version, so that a run passes through that state.</summary>
+    public bool StepsBack { get; init; }
+
     /// <summary>In the order in which they run.</summary>
     public IReadOnlyList<Migration> Migrations => Graph.Order;
 

@@ -54,6 +54,7 @@ public static class Fitness
             .Blocking.Where(late =>
                 highest is not null && !late.IsRepeatable && late.Directives.Parents is null && order.Compare(late.Version, highest) < 0
             )
+            .Where(late => !survey.Folder.StepsBack || !IsInTurn(survey, late))
             .Select(late => new WrapperException(
                 ExitCode.Unfit,
                 $"{late.Path} is out of order: it is pending, but the later version {highest} is applied.",
@@ -119,6 +120,15 @@ public static class Fitness
     }
 
     public static string NameOf(Survey survey, AppliedMigration row) => row.Name ?? survey.LastSuccess(row.Version)?.Name ?? row.Version;
+
+    /// <summary>All higher versions that are applied stand before it, and no tool that would pass over it has applied them.</summary>
+    private static bool IsInTurn(Survey survey, Migration late)
+    {
+        var before = survey.Folder.Migrations.TakeWhile(file => file.Version != late.Version).Select(file => file.Version).ToHashSet();
+        return survey
+            .History.Applied.Where(row => survey.VersionOrder.Compare(row.Version, late.Version) > 0)
+            .All(row => before.Contains(row.Version) && survey.LastSuccess(row.Version)?.Action == JournalAction.Migrate);
+    }
 
     private static WrapperException Changed(Survey survey, Migration file)
     {

@@ -49,7 +49,7 @@ public sealed record StateReader(MigrationFolder Folder, string? Table = null)
     public static DatabaseState Read(IConnection connection, MigrationFolder folder, StateTables tables, bool wholeJournal = false)
     {
         var table = folder.Format.History;
-        var whole = wholeJournal || !table.StoresChecksums;
+        var whole = wholeJournal || !table.StoresChecksums || folder.StepsBack;
         var doubt = tables.Doubt ?? Misfit(folder, tables.History);
         var (rows, entries) = ReadBoth(connection, tables, doubt is null ? table.Select(tables.History, folder) : null, whole);
         var history = doubt is null ? Map(rows, found => table.Interpret(found, folder)) : new Reading<History>.CannotTell(doubt);

@@ -133,6 +133,23 @@ public sealed class DetectionTests
     }
 
     [Fact]
+    public void A_folder_that_looks_like_Flyways_in_a_project_of_Evolves_gets_a_warning()
+    {
+        using var box = new Sandbox().Write("Shop.csproj", """<PackageReference Include="Evolve" />""").Migration("V1__a.sql", Create);
+
+        box.Run(RunApp()).Started("in the flyway format", "warning: Shop.csproj depends on Evolve");
+    }
+
+    [Fact]
+    public void Scripts_without_a_number_lead_to_DbUp()
+    {
+        using var box = new Sandbox().Migration("CreateCredits.sql", Create);
+
+        box.Run(RunApp()).NeverStarted(65, "pass --format dbup");
+        box.Run(RunApp("--format", "dbup")).Started("Applied CreateCredits.sql");
+    }
+
+    [Fact]
     public void Every_file_is_weighed_where_there_is_no_history()
     {
         using var box = new Sandbox(Engine.Postgres).Migration("1_a.sql", Create).Migration("3_c.sql", Add);
@@ -150,6 +167,8 @@ public sealed class DetectionTests
     public void What_Drizzle_would_pass_over_is_told(Engine engine)
     {
         using var box = Drizzle(engine);
+        box.Database.Execute(Create + Add);
+        box.Run("baseline", "--version", "20").Succeeded();
         box.Migration("0002_c.sql", Add).Run(RunApp()).Started("0002_c.sql is not in meta/_journal.json");
         box.Migration("meta/_journal.json", Journal.Replace("]", """, {"when": 15, "tag": "0002_c"}]"""));
 
@@ -158,6 +177,27 @@ public sealed class DetectionTests
         box.Run(RunApp("--require", "15", "--dir", "none")).Started();
 
         Assert.Equal(2, box.Database.Count("credits"));
+    }
+
+    [Theory, BothEngines]
+    public void A_run_goes_on_where_the_times_in_Drizzles_journal_step_back(Engine engine)
+    {
+        using var box = Drizzle(engine).Migration("meta/_journal.json", Journal.Replace("20", "5"));
+        box.Run("up", "--to", "0000").Succeeded();
+
+        box.Run(RunApp()).Started("Applied 0001_b.sql");
+
+        box.Migration("meta/_journal.json", Journal.Replace("20", "10")).Run(RunApp()).NeverStarted(65, "same `when`", "0000_a, 0001_b");
+    }
+
+    [Fact]
+    public void An_entry_that_is_merged_in_before_an_applied_one_is_refused()
+    {
+        using var box = Drizzle(Engine.Sqlite);
+        box.Run("up").Succeeded();
+        box.Migration("0002_c.sql", Add).Migration("meta/_journal.json", Journal.Replace("[", """[{"when": 15, "tag": "0002_c"}, """));
+
+        box.Run(RunApp()).NeverStarted(65, "0002_c.sql is out of order");
     }
 
     [Fact]

@@ -23,6 +23,7 @@ public sealed class KnownToolTests
     [InlineData("Kysely", "2024-01-01-a.ts", "import { Kysely } from 'kysely'; db.schema.createTable('a')")]
     [InlineData("AdonisJS", "1700000000000_a.ts", "export default class extends BaseSchema { this.schema.createTable('a') }")]
     [InlineData("node-pg-migrate", "1700000000000_a.js", "export const up = pgm => {};")]
+    [InlineData("node-pg-migrate", "1700000000000_a.js 1700000000001_b.sql 1700000000002_c.sql", "pgm")]
     [InlineData("Drizzle 1", "20240101000000_a/migration.sql 20240101000000_a/snapshot.json", "")]
     [InlineData("Liquibase", "db.changelog-master.yaml", "databaseChangeLog:")]
     [InlineData("Liquibase", "001_a.sql", "--liquibase formatted sql\n--changeset a:1\nSELECT 1;")]
@@ -76,6 +77,7 @@ public sealed class KnownToolTests
     [InlineData("Evolve", "V1__a.sql", "changelog (version text, name text)", "'1', 'V1__a.sql'")]
     [InlineData("grate", "0001_a.sql", "grate_ScriptsRun (script_name text)", "'0001_a.sql'")]
     [InlineData("yoyo", "0001_a.sql", "_yoyo_migration (migration_id text)", "'0001_a'")]
+    [InlineData("node-pg-migrate", "0001_a.up.sql", "pgmigrations (id int, name text, run_on text)", "1, '0001_a', ''")]
     [InlineData("Liquibase", "0001_a.sql", "DATABASECHANGELOG (filename text)", "'db/0001_a.sql'")]
     [InlineData("MyBatis", "20240101000000_a.sql", "CHANGELOG (id numeric, applied_at text, description text)", "20240101000000, '', ''")]
     public void A_tool_is_told_by_its_table(string tool, string file, string table, string row)
