@@ -20,6 +20,12 @@ internal static class TemporaryDatabase
         WHERE name IN ('idle_session_timeout', 'statement_timeout')
         """;
 
+    // The server warns of a session that has just ended by itself, as the replay's may have.
+    private const string EndSessions = """
+        SELECT pg_catalog.set_config('client_min_messages', 'error', true), pg_catalog.pg_terminate_backend(pid)
+        FROM pg_catalog.pg_stat_activity WHERE datname = $1 AND usename = session_user
+        """;
+
     private static readonly TimeSpan LoginTime = TimeSpan.FromSeconds(15);
 
     /// <param name="named">Gives the same server and login with another database.</param>
@@ -87,10 +93,7 @@ internal static class TemporaryDatabase
     /// <summary><c>WITH (FORCE)</c> is newer than PostgreSQL 12.</summary>
     private static void Drop(IConnection session, string name)
     {
-        session.Execute(
-            "SELECT pg_catalog.pg_terminate_backend(pid) FROM pg_catalog.pg_stat_activity WHERE datname = $1 AND usename = session_user",
-            name
-        );
+        session.Execute(EndSessions, name);
         session.Execute($"DROP DATABASE IF EXISTS {name}");
     }
 }
