@@ -12,6 +12,11 @@ public sealed class DamageTests(ITestOutputHelper output)
 {
     private const int RoundsPerSeed = 5;
 
+    // One that is missing shows in a dump, and is no drift.
+    private const string DatedPartitions = """
+        SELECT 'DROP TABLE IF EXISTS ' || oid::regclass FROM pg_class WHERE relispartition AND relkind IN ('r', 'p') AND relname ~ '\d{8}'
+        """;
+
     private static readonly string[] Everything = ["--drift-include", "grants,owners"];
 
     private readonly Dictionary<string, int> counts = [];
@@ -68,6 +73,11 @@ public sealed class DamageTests(ITestOutputHelper output)
 
         sandbox.Run("up").Succeeded();
         sandbox.Run(["drift", .. Everything]).Succeeded();
+        if (engine == Engine.Postgres)
+        {
+            sandbox.Database.Rows(DatedPartitions).ToList().ForEach(sql => sandbox.Database.Execute(sql));
+        }
+
         return sandbox.Write("schema.json", sandbox.Run(["describe", "--json", .. Everything]).Succeeded().Output);
     }
 

@@ -26,7 +26,8 @@ public static partial class Witness
             isPostgres
                 ? """
                 SELECT c.oid::regclass::text, quote_ident(attname) FROM pg_class c JOIN pg_attribute ON attrelid = c.oid
-                WHERE relkind = 'r' AND c.oid >= 16384 AND attnum > 0 AND NOT attisdropped AND attgenerated = '' AND attinhcount = 0
+                WHERE relkind = 'r' AND c.oid >= 16384 AND attnum > 0 AND NOT attisdropped AND attgenerated = ''
+                  AND (attinhcount = 0 OR relispartition)
                 """
                 : SqliteColumns("c.name", "c.hidden = 0")
         );
@@ -78,8 +79,11 @@ public static partial class Witness
 
     private static string WithoutTrailingZeros(string value) => value.Contains('.') ? value.TrimEnd('0').TrimEnd('.') : value;
 
-    // Comments, psql's commands, and two names that are no drift: a NOT NULL constraint's and an identity's sequence's.
-    [GeneratedRegex(@"(^|\s)--.*|^\\.*|CONSTRAINT (\w+|""[^""]+"") (?=NOT NULL)|SEQUENCE NAME .*", RegexOptions.Multiline)]
+    // Comments, psql's commands, and what is no drift: an extension's comment, and the name of a NOT NULL or of an identity's sequence.
+    [GeneratedRegex(
+        @"(^|\s)--.*|^\\.*|^COMMENT ON EXTENSION .*|CONSTRAINT (\w+|""[^""]+"") (?=NOT NULL)|SEQUENCE NAME .*",
+        RegexOptions.Multiline
+    )]
     private static partial Regex Noise();
 
     [GeneratedRegex(@"::(character varying|text)(\[\])?|[()]")]
