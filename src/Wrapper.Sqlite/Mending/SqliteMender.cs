@@ -10,7 +10,7 @@ internal sealed class SqliteMender(SchemaDescription expected, SchemaDescription
 {
     private readonly List<MendStep> drops = [];
     private readonly List<MendStep> builds = [];
-    private readonly List<MendStep> refills = [];
+    private readonly List<MendStep> closing = [];
 
     public List<MendStep> Steps()
     {
@@ -36,7 +36,7 @@ internal sealed class SqliteMender(SchemaDescription expected, SchemaDescription
             }
         }
 
-        return [.. drops, .. builds, .. refills];
+        return [.. drops, .. builds, .. closing];
     }
 
     private static bool HasRows(SchemaObject item) => item.Kind == ObjectKind.Table && !item.Has(Trait.Module);
@@ -122,6 +122,20 @@ internal sealed class SqliteMender(SchemaDescription expected, SchemaDescription
             )
         );
 
+    private static IEnumerable<string> Referenced(SchemaObject? item)
+    {
+        var terms = SqlTerms.Of(item?[Trait.Clauses] ?? item?[Trait.Definition] ?? "", SqliteSyntax.Instance.Rules);
+        return terms.Zip(terms.Skip(1)).Where(at => at.First.Is("REFERENCES")).Select(at => TokenReader.FoldCase(at.Second.Bare));
+    }
+
+    /// <summary>The copy is made with foreign keys off. Only those that come back are checked: the others may never have held.</summary>
+    private static IEnumerable<MendStep> KeyChecks(string table, List<Difference> causes) =>
+        causes
+            .SelectMany(cause => Referenced(cause.Expected))
+            .Except(causes.SelectMany(cause => Referenced(cause.Actual)))
+            .Select(parent => $"SELECT * FROM pragma_foreign_key_check({Literal(table)}) WHERE parent = {Literal(parent)} COLLATE NOCASE")
+            .Select(orphans => new MendStep(orphans) { Proof = $"NOT EXISTS ({orphans})", Causes = causes });
+
     private SchemaObject RootOf(Difference difference) =>
         (difference.Expected is null ? actual : expected).ParentOf(difference.Subject) ?? difference.Subject;
 
@@ -158,7 +172,7 @@ internal sealed class SqliteMender(SchemaDescription expected, SchemaDescription
             );
             if (IndexesAnotherTable(wanted))
             {
-                refills.Add(
+                closing.Add(
                     new($"INSERT INTO {Identifier(wanted.Name)} ({Identifier(wanted.Name)}) VALUES ('rebuild')") { Causes = causes }
                 );
             }
@@ -195,6 +209,7 @@ internal sealed class SqliteMender(SchemaDescription expected, SchemaDescription
             Frame("PRAGMA legacy_alter_table = OFF"),
         ];
         builds.AddRange(steps.Select(step => step with { Causes = causes }));
+        closing.AddRange(KeyChecks(name, causes));
     }
 
     private IEnumerable<MendStep> Copy(SchemaObject wanted, SchemaObject present, List<SchemaObject> members, string oldName)

@@ -30,6 +30,22 @@ public sealed class MendScriptTests
     }
 
     [Theory, BothEngines]
+    public void A_foreign_key_comes_back_only_over_rows_that_keep_it(Engine engine)
+    {
+        using var sandbox = Damaged(
+            engine,
+            Two + "CREATE TABLE c (n integer REFERENCES a);",
+            "DROP TABLE c; CREATE TABLE c (n integer); INSERT INTO c VALUES (7)"
+        );
+
+        Assert.NotEqual(0, RunScript(sandbox).ExitCode);
+        Assert.Single(sandbox.Drifted());
+
+        sandbox.Database.Execute("INSERT INTO a VALUES (7, 0)");
+        sandbox.Mend();
+    }
+
+    [Theory, BothEngines]
     public void What_would_lose_data_is_explained_in_comments_and_the_rest_is_mended(Engine engine)
     {
         using var sandbox = Damaged(
