@@ -23,7 +23,8 @@ internal sealed class Footprint(DatabaseState state)
     {
         try
         {
-            return migration.Up() is SqlBody sql ? state.Database.Parse(sql.SourceFor(state.Tables.History)) : null;
+            var body = new Step(migration, Direction.Up).LoadAbridged(state.Database.Engine.Syntax);
+            return body is SqlBody sql ? state.Database.Parse(sql.SourceFor(state.Tables.History)) : null;
         }
         catch (WrapperException)
         {

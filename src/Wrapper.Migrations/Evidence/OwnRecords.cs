@@ -82,8 +82,11 @@ internal sealed class OwnRecords(Survey survey, Catalog catalog, Footprint footp
 
     public bool WasReverted(Migration file) => survey.LastChange(file.Version) is { Direction: Direction.Down };
 
+    /// <summary>A background migration leaves the history again when a last check finds rows, or fails.</summary>
     private bool Ran(Migration file) =>
-        survey.LastSuccess(file.Version) is { } entry && (entry.Checksum == file.Checksum || entry.Name == file.Name);
+        survey.LastSuccess(file.Version) is { } entry
+        && (entry.Checksum == file.Checksum || entry.Name == file.Name)
+        && !survey.Journal.Any(open => open is { Action: JournalAction.Background, HalfRun: true } && open.Version == file.Version);
 
     private IEnumerable<AppliedMigration> Gone()
     {
