@@ -107,7 +107,9 @@ public class LostSettingTests
         using var sandbox = new Sandbox();
         TwoDatabases(sandbox);
         sandbox.Variables[variable] = "Some-Value";
-        var log = sandbox.Run("run", "--supervise", "--health-command", "true", "--", "sleep", "0.2").Succeeded(advice).Error;
+        var supervisor = sandbox.Start("run", "--supervise", "--health-command", "true", "--", "sleep", "600").WaitForLog("healthy");
+        var log = supervisor.Send(Signal.Term).Wait().Error;
+        Assert.Contains(advice, log);
         Assert.Equal((1, 0), (log.Occurrences(warning), log.Occurrences("Some-Value")));
     }
 
