@@ -14,6 +14,7 @@ ENGINES = {
     "postgres": ["dbwrap", "dbmate", "entrypoint", "node-pg-migrate", "grate", "floor"],
     "sqlite": ["dbwrap", "dbmate", "grate", "floor"],
 }
+PAIR = ["dbwrap", "dbmate"]
 NOW = ["date", "+%s.%N"]
 
 
@@ -32,17 +33,17 @@ def ms(seconds):
 
 
 def in_turns(tools, rounds, fresh=False):
-    """A tool that takes long sits out most rounds."""
+    """Each round is in the other order than the last. A tool that takes long sits out most rounds."""
     times = {tool.name: [] for tool in tools}
-    for _ in range(rounds):
-        for tool in tools:
+    for turn in range(rounds):
+        for tool in reversed(tools) if turn % 2 else tools:
             if len(times[tool.name]) < 3 or sum(times[tool.name]) < 20 * fresh + 3:
                 times[tool.name].append(tool.run(fresh)[0])
     return {name: median(seconds) for name, seconds in times.items()}
 
 
-def applied(engine, names, count):
-    tools = [Tool(name, engine, count) for name in names]
+def applied(engine, names, count, tls="disable"):
+    tools = [Tool(name, engine, count, tls=tls) for name in names]
     for tool in tools:
         tool.run(fresh=True)
     os.sync()
@@ -57,12 +58,31 @@ def compare(title, measure):
             row(engine, name, ms(seconds), f"{seconds / times['dbmate']:.2f}")
 
 
+def side_by_side(times):
+    return ms(times["dbwrap"]), ms(times["dbmate"]), f"{times['dbwrap'] / times['dbmate']:.2f}"
+
+
+def tls():
+    heading("A start with 100 applied, over TLS on loopback", "sslmode", "dbwrap", "dbmate", "Against dbmate", "psql")
+    for mode in ("require", "verify-full"):
+        times = in_turns(applied("postgres", PAIR + ["floor"], 100, mode), 60)
+        row(mode, *side_by_side(times), ms(times["floor"]))
+
+
+def network():
+    heading("Over TLS, across a network", "Work", "Round trip", "dbwrap", "dbmate", "Against dbmate", "Round trips: dbwrap, dbmate, psql")
+    for work, delay, is_fresh in (("A start with 100 applied", 50, False), ("100 fresh migrations", 20, True)):
+        tools = [tool.move_away(delay) for tool in applied("postgres", PAIR + ["floor"], 100, "require")]
+        times = in_turns(tools, 3 if is_fresh else 7, is_fresh)
+        row(work, f"{delay} ms", *side_by_side(times), ", ".join(str(tool.network.round_trips) for tool in tools))
+
+
 def start():
     compare("A start with 100 applied", lambda engine, names: in_turns(applied(engine, names, 100), 60))
 
 
 def fresh():
-    compare("1,000 fresh migrations", lambda engine, names: in_turns([Tool(n, engine, 1000) for n in names if n != "entrypoint"], 5, fresh=True))
+    compare("1,000 fresh migrations", lambda engine, names: in_turns([Tool(n, engine, 1000) for n in names if n != "entrypoint"], 6, fresh=True))
 
 
 def insert(number):
@@ -70,14 +90,13 @@ def insert(number):
 
 
 def scale():
-    heading("Many migrations, each of one INSERT", "Engine", "Migrations", "Fresh", "Peak memory", "Start", "dbmate's start")
+    heading("Many migrations, each of one INSERT", "Engine", "Migrations", "Fresh", "Peak memory", "Start", "dbmate's start", "Against dbmate")
     for engine in ENGINES:
         for count in (1000, 10000):
-            ours, theirs = (Tool(name, engine, count, insert) for name in ("dbwrap", "dbmate"))
+            ours, theirs = (Tool(name, engine, count, insert) for name in PAIR)
             seconds, memory = map(median, zip(*(ours.run(fresh=True) for _ in range(3))))
             theirs.run()
-            starts = in_turns([ours, theirs], 20)
-            row(engine, f"{count:,}", ms(seconds), f"{memory:.0f} MB", ms(starts["dbwrap"]), ms(starts["dbmate"]))
+            row(engine, f"{count:,}", ms(seconds), f"{memory:.0f} MB", *side_by_side(in_turns([ours, theirs], 20)))
 
 
 def all_at_once(tool, count):
@@ -141,7 +160,7 @@ def load():
             row(engine, form, f"{size} MB", ms(seconds), f"{peak:.0f} MB")
 
 
-PARTS = {part.__name__: part for part in (start, fresh, scale, race, waiters, memory, load)}
+PARTS = {part.__name__: part for part in (tls, network, start, fresh, scale, race, waiters, memory, load)}
 os.chdir(WORK)
 print(re.search(r"model name\s*: (.*)|$", Path("/proc/cpuinfo").read_text())[1], f"with {os.cpu_count()} cores")
 for chosen in sys.argv[6:] or PARTS:

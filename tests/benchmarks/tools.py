@@ -6,6 +6,8 @@ import time
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from network import Network
+
 DBWRAP, DBMATE, PEERS, SERVER, WORK = sys.argv[1], sys.argv[2], Path(sys.argv[3]), sys.argv[4], Path(sys.argv[5])
 POSTGRES_BIN = max(Path("/usr/lib/postgresql").glob("*/bin"))
 PSQL, PG_ISREADY = str(POSTGRES_BIN / "psql"), str(POSTGRES_BIN / "pg_isready")
@@ -18,15 +20,25 @@ def statement(number):
 
 
 class Tool:
-    def __init__(self, name, engine, count, sql=statement):
-        self.name, self.engine = name, engine
+    def __init__(self, name, engine, count, sql=statement, tls="disable"):
+        self.name, self.engine, self.tls, self.network = name, engine, tls, None
         self.database = f"{name.replace('-', '_')}_{count}"
         self.folder = WORK / engine / f"{self.database}_{sql.__name__}"
         self.file = WORK / f"{self.database}.db"
-        self.url = f"{SERVER}/{self.database}?sslmode=disable" if engine == "postgres" else f"sqlite:{self.file}"
         if not self.folder.exists():
             self.write_files(count, sql)
         self.reset()
+
+    @property
+    def url(self):
+        if self.engine == "sqlite":
+            return f"sqlite:{self.file}"
+        server = f"{SERVER.rpartition(':')[0]}:{self.network.port}" if self.network else SERVER
+        return f"{server}/{self.database}?sslmode={self.tls}" + (f"&sslrootcert={WORK}/root.crt" if self.tls == "verify-full" else "")
+
+    def move_away(self, round_trip_ms):
+        self.network = Network(urlsplit(SERVER).port, round_trip_ms)
+        return self
 
     def write_files(self, count, sql):
         folder = self.folder / "up" if self.name == "grate" else self.folder
@@ -81,6 +93,8 @@ class Tool:
         """Gives the seconds that one run takes, and its peak memory in MB."""
         if fresh:
             self.reset()
+        if self.network:
+            self.network.round_trips = 0
         command = self.command(fresh=fresh)
         started = time.perf_counter()
         process = self.start(command)
