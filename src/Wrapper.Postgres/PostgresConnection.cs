@@ -19,6 +19,7 @@ internal sealed class PostgresConnection : IConnection
         """;
 
     private static readonly Query BeginQuery = new("BEGIN");
+    private static readonly Query DeferDurability = new("SET LOCAL synchronous_commit = off");
 
     private readonly Wire wire;
     private readonly PostgresAddress address;
@@ -36,8 +37,11 @@ internal sealed class PostgresConnection : IConnection
         (wire, address, Database) = (connect(timeout), database.Address, database);
         try
         {
-            var facts = wire.Read([new(Facts)], timeout)[0][0];
+            string[] expected = database.ExpectedHistory is { } history ? [history, StateTables.JournalName] : [];
+            var answers = wire.Read([new(Facts), .. expected.Select(StateLocator.SelectAtHome)], timeout);
+            var facts = answers[0][0];
             (IsWritable, locator) = (!facts.Flag(1), new StateLocator(this, address, facts.Text(2), facts[3], facts.Text(4)));
+            locator.Learn(expected, [.. answers.Skip(1)]);
             (isBehindPooler, IsReadOnly) = (facts.Number(0) != wire.ProcessId, facts.Flag(5));
             IsPooled = isBehindPooler && !address.KeepsSessions;
             Lock = new SessionLock(wire, IsPooled);
@@ -290,8 +294,15 @@ internal sealed class PostgresConnection : IConnection
 
     internal void Commit(IReadOnlyList<Query> lastQueries, bool durable)
     {
-        Lock.Commit(durable ? lastQueries : [.. lastQueries, new("SET LOCAL synchronous_commit = off")]);
+        Lock.Commit(durable ? lastQueries : [.. lastQueries, DeferDurability]);
         awaitsDurability = !durable;
+    }
+
+    /// <summary>The end of a transaction for the caller to send, on a session that holds the lock itself.</summary>
+    internal List<Query> CommitLater(IEnumerable<Query> lastQueries)
+    {
+        awaitsDurability = true;
+        return [.. lastQueries, DeferDurability, new("COMMIT")];
     }
 
     /// <param name="undidSetUp">The transaction held the statements that set the session up.</param>

@@ -13,6 +13,7 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
 
     private readonly HashSet<string> warnings = [];
     private PostgresConnection? previous;
+    private string? expectedHistory;
 
     public Engine Engine => PostgresEngine.Instance;
 
@@ -36,6 +37,11 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
 
     public IReadOnlyDictionary<string, string?> HelperEnvironment =>
         Confinement?.Surround(WithoutServices(address.ToEnvironment())) ?? address.ToEnvironment();
+
+    /// <summary>Until the first connection has been made.</summary>
+    public string? ExpectedHistory => previous is null ? expectedHistory : null;
+
+    public void Expect(string historyTable) => expectedHistory = historyTable;
 
     public IConnection Connect(Access access, TimeSpan timeout, CancellationToken stop)
     {

@@ -39,9 +39,7 @@ internal sealed class PostgresEngine : Engine
 
         var address = new PostgresAddress(url, options.Variable) { SystemUser = options.SystemUser };
         var database = new PostgresDatabase(address, options.Log) { Url = url };
-
-        // Not a background thread, so that an early exit does not take OpenSSL down under it.
-        new Thread(Wire.WarmUp).UnsafeStart();
+        WarmUp.Start(mayUseTls: address.Tls.Mode != "disable" && !address.Hosts[0].IsSocket);
         if (!options.SharesSockets)
         {
             SocketEngine.StartWithoutThreadPool();

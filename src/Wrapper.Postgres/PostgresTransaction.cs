@@ -2,7 +2,7 @@ using Wrapper.Postgres.Syntax;
 
 namespace Wrapper.Postgres;
 
-/// <summary>A migration's transaction in two round trips: BEGIN goes with its statements, and COMMIT with the bookkeeping.</summary>
+/// <summary>A migration's transaction in one round trip, or in two: BEGIN goes with its statements, and COMMIT with the bookkeeping.</summary>
 /// <param name="lead">What opens the transaction. It is not sent until there is something to send with it.</param>
 internal sealed class PostgresTransaction(PostgresConnection connection, Wire wire, TransactionOptions options, IReadOnlyList<Query> lead)
     : IMigrationTransaction
@@ -20,26 +20,37 @@ internal sealed class PostgresTransaction(PostgresConnection connection, Wire wi
         return NamingBlockers(options.Script, () => wire.Read(queries));
     }
 
-    public long Run(SqlScript script, IReadOnlyList<Statement> statements)
-    {
-        if (before is null && statements.Any(statement => SessionState.MayLeaveOver(script, statement)))
-        {
-            before = Leftovers.Read(wire, connection.Lock);
-        }
+    public long Run(SqlScript script, IReadOnlyList<Statement> statements) => Run(script, statements, () => []);
 
-        var (first, opening) = isOpen ? ([], []) : (lead, options.Opening);
-        isOpen = true;
-        ran.Add((script, statements));
-        connection.IsTouched |= opening.Count > 0 || !statements.All(statement => SessionState.LeavesSessionAlone(script, statement));
-        return NamingBlockers(script, () => Send(first, script, [.. opening, .. statements]));
-    }
+    public void InsertMore(SqlScript rows) => NamingBlockers(rows, () => wire.Run([], rows, rows.Statements));
 
     public void Commit(params IReadOnlyList<Query> bookkeeping)
     {
         Run(options.Script, []);
         connection.Commit([.. Closing(), .. bookkeeping], durable: !options.MayDeferDurability);
-        isOver = true;
-        ran.ForEach(work => connection.NoteSideEffects(work.Script, work.Statements, isFileOver: !options.KeepsSession));
+        Committed();
+    }
+
+    /// <summary>
+    /// A stop must find a transaction either open or committed, so one whose COMMIT waits for the disk, or is followed by a pooler's
+    /// next lock, takes two round trips. So does one that calls code, which may wait long after this process has been killed.
+    /// </summary>
+    public void RunAndCommit(IReadOnlyList<Statement> statements, Func<IReadOnlyList<Query>> bookkeeping)
+    {
+        if (
+            options.MayDeferDurability
+            && !connection.IsPooled
+            && !CallsCode(options.Script, statements)
+            && bookkeeping() is { Count: < Wire.MaxBatchCommands } rows
+        )
+        {
+            Run(options.Script, statements, () => connection.CommitLater([.. Closing(), .. rows.Select(PipelinedCommit.TimedByServer)]));
+            Committed();
+            return;
+        }
+
+        Run(options.Script, statements);
+        Commit(bookkeeping());
     }
 
     public void RollBack()
@@ -58,8 +69,31 @@ internal sealed class PostgresTransaction(PostgresConnection connection, Wire wi
         }
     }
 
+    private static bool CallsCode(SqlScript script, IReadOnlyList<Statement> statements) =>
+        statements.Any(statement => script.Read(statement).IsAny("SELECT", "DO", "CALL"));
+
+    private long Run(SqlScript script, IReadOnlyList<Statement> statements, Func<List<Query>> tail)
+    {
+        if (before is null && statements.Any(statement => SessionState.MayLeaveOver(script, statement)))
+        {
+            before = Leftovers.Read(wire, connection.Lock);
+        }
+
+        var (first, opening) = isOpen ? ([], []) : (lead, options.Opening);
+        isOpen = true;
+        ran.Add((script, statements));
+        connection.IsTouched |= opening.Count > 0 || !statements.All(statement => SessionState.LeavesSessionAlone(script, statement));
+        return NamingBlockers(script, () => Send(first, script, [.. opening, .. statements], tail()));
+    }
+
+    private void Committed()
+    {
+        isOver = true;
+        ran.ForEach(work => connection.NoteSideEffects(work.Script, work.Statements, isFileOver: !options.KeepsSession));
+    }
+
     /// <summary>A block that catches every error would pass over its work at a lock timeout of dbwrap's, so it gets none.</summary>
-    private long Send(IReadOnlyList<Query> first, SqlScript script, List<Statement> statements)
+    private long Send(IReadOnlyList<Query> first, SqlScript script, List<Statement> statements, List<Query> tail)
     {
         var changed = 0L;
         while (
@@ -72,7 +106,7 @@ internal sealed class PostgresTransaction(PostgresConnection connection, Wire wi
             statements = statements[(at + 1)..];
         }
 
-        return changed + wire.Run(first, script, statements);
+        return changed + wire.Run(first, script, statements, tail);
     }
 
     /// <summary>Deferred triggers belong to the migration, so they fire in its session and before that is cleaned.</summary>
@@ -82,12 +116,9 @@ internal sealed class PostgresTransaction(PostgresConnection connection, Wire wi
             :
             [
                 new("SET CONSTRAINTS ALL IMMEDIATE"),
-                .. options.KeepsLocalSettings && HasCalledCode() ? SessionState.Prolong() : [],
+                .. options.KeepsLocalSettings && ran.Exists(work => CallsCode(work.Script, work.Statements)) ? SessionState.Prolong() : [],
                 .. options.KeepsSession && !connection.IsPooled ? SessionState.ActAsLogin() : connection.ResetQueries(options.Script),
             ];
-
-    private bool HasCalledCode() =>
-        ran.Exists(work => work.Statements.Any(statement => work.Script.Read(statement).IsAny("SELECT", "DO", "CALL")));
 
     private T NamingBlockers<T>(SqlScript script, Func<T> work)
     {

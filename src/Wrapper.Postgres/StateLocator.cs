@@ -4,12 +4,6 @@ namespace Wrapper.Postgres;
 /// <param name="currentSchema">That of a new session: the first on its search path that exists and that the login may use.</param>
 internal sealed class StateLocator(ISqlSession session, PostgresAddress address, string database, string? currentSchema, string searchPath)
 {
-    // No join: planning one costs a new session milliseconds, on every start.
-    private const string Columns = """
-        SELECT attname, pg_catalog.row_security_active(attrelid) FROM pg_catalog.pg_attribute
-        WHERE attrelid = pg_catalog.to_regclass($1)::oid AND attnum > 0::int2 AND NOT attisdropped
-        """;
-
     private const string Elsewhere = """
         SELECT n.nspname, pg_catalog.pg_get_userbyid(c.relowner) = current_user
         FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
@@ -17,11 +11,21 @@ internal sealed class StateLocator(ISqlSession session, PostgresAddress address,
         ORDER BY 2 DESC, array_position(pg_catalog.current_schemas(false), n.nspname)
         """;
 
+    private (List<string> Names, IReadOnlyList<IReadOnlyList<Row>> Columns)? learnt;
+
     public string Database => database;
 
     /// <summary>The schema that the search path begins with, if no schema on it can be used.</summary>
     private string? Missing =>
         currentSchema is null ? PostgresAddress.Schemas(searchPath).FirstOrDefault(name => name is not ("$user" or "")) : null;
+
+    /// <summary>The columns of a table in the current schema. It cannot fail, so it may be sent before anything is known.</summary>
+    public static Query SelectAtHome(string table) =>
+        new(Columns("pg_catalog.textcat(pg_catalog.quote_ident(current_schema()), $1)"), $".{SqlQuoting.Identifier(table)}");
+
+    /// <summary>Takes what <see cref="SelectAtHome"/> has just given. It serves the first look, and no later one.</summary>
+    public void Learn(IEnumerable<string> tables, IReadOnlyList<IReadOnlyList<Row>> columns) =>
+        learnt = currentSchema is null ? null : ([.. tables.Select(table => At(currentSchema, table).Sql)], columns);
 
     public IReadOnlyList<StateTables> Glance(IReadOnlyList<string> historyTables)
     {
@@ -49,6 +53,15 @@ internal sealed class StateLocator(ISqlSession session, PostgresAddress address,
                 Further = [.. found.Select(row => FindIn((row.Text(0), name))[0])],
             };
     }
+
+    // No join: planning one costs a new session milliseconds, on every start.
+    private static string Columns(string table) =>
+        $"""
+        SELECT attname, pg_catalog.row_security_active(attrelid) FROM pg_catalog.pg_attribute
+        WHERE attrelid = pg_catalog.to_regclass({table})::oid AND attnum > 0::int2 AND NOT attisdropped
+        """;
+
+    private TableLocation At(string schema, string table) => new(session.Engine, database, schema, table, []);
 
     private (string? Named, string Name) Split(string historyTable) =>
         historyTable.Split('.', 2) is [var left, var right]
@@ -80,7 +93,10 @@ internal sealed class StateLocator(ISqlSession session, PostgresAddress address,
         try
         {
             var names = all.SelectMany(tables => new[] { tables.History.Sql, tables.Journal.Sql }).Distinct().ToList();
-            var columns = session.ReadAll([.. names.Select(name => new Query(Columns, name))]);
+            (var known, learnt) = (learnt, null);
+            var columns = known?.Names.SequenceEqual(names) == true
+                ? known.Value.Columns
+                : session.ReadAll([.. names.Select(name => new Query(Columns("$1"), name))]);
             return all.ConvertAll(tables => tables with { History = Found(tables.History), Journal = Found(tables.Journal) });
 
             TableLocation Found(TableLocation table) => With(table, columns[names.IndexOf(table.Sql)]);
@@ -96,8 +112,6 @@ internal sealed class StateLocator(ISqlSession session, PostgresAddress address,
             var problem = $"This login may not look for the history: {error.Message}.";
             return [closed with { Doubt = new(ExitCode.Unavailable, problem, $"As the schema's owner, run: {remedy}") }];
         }
-
-        TableLocation At(string schema, string table) => new(session.Engine, database, schema, table, []);
 
         static TableLocation With(TableLocation table, IReadOnlyList<Row> rows) =>
             table with

@@ -1,6 +1,5 @@
 using System.Data;
 using System.Net.Sockets;
-using System.Security.Cryptography;
 using Npgsql;
 using NpgsqlTypes;
 using Serilog;
@@ -13,7 +12,7 @@ namespace Wrapper.Postgres;
 internal sealed class Wire : IDisposable
 {
     // Npgsql writes a whole batch before it reads, so a batch must not be able to fill both ends' buffers.
-    private const int MaxBatchCommands = 200;
+    public const int MaxBatchCommands = 200;
     private const int MaxBatchBytes = 1 << 20;
 
     private readonly NpgsqlDataSource source;
@@ -38,20 +37,6 @@ internal sealed class Wire : IDisposable
 
     /// <summary>A statement's failure after which the connection is closed, as Npgsql does for a full disk.</summary>
     public DatabaseException? EndedBy { get; private set; }
-
-    /// <summary>Starts what a login needs, without a connection. It takes milliseconds, which can pass while the folder is read.</summary>
-    public static void WarmUp()
-    {
-        try
-        {
-            new NpgsqlSlimDataSourceBuilder("Host=none;Pooling=false").Build().Dispose();
-            HMACSHA256.HashData("key"u8, "text"u8);
-        }
-        catch (Exception error) when (error is CryptographicException or TypeInitializationException)
-        {
-            // The login will report it.
-        }
-    }
 
     public static Wire Open(LoginAttempt login, ILogger log, CancellationToken stop)
     {
@@ -90,9 +75,9 @@ internal sealed class Wire : IDisposable
         return results;
     }
 
-    /// <summary>Sends a migration's statements, many to a round trip, behind those of <paramref name="lead"/>.</summary>
+    /// <summary>Sends a migration's statements, many to a round trip, between queries of dbwrap's own.</summary>
     /// <returns>The number of rows that they changed.</returns>
-    public long Run(IEnumerable<Query> lead, SqlScript script, IEnumerable<Statement> statements)
+    public long Run(IEnumerable<Query> lead, SqlScript script, IEnumerable<Statement> statements, params IEnumerable<Query> tail)
     {
         var waiting = lead.Select(query => (Command: Command(query), Statement: (Statement?)null)).ToList();
         var (bytes, changed) = (0L, 0L);
@@ -112,6 +97,7 @@ internal sealed class Wire : IDisposable
             }
         }
 
+        waiting.AddRange(tail.Select(query => (Command(query), (Statement?)null)));
         return changed + Send(waiting, script);
     }
 

@@ -10,6 +10,7 @@ public static class HttpProbe
     /// <returns>Null if the status is 200 to 399; otherwise what went wrong, without the URL.</returns>
     public static string? Check(Uri url, TimeSpan timeout, CancellationToken stop, params IEnumerable<(string Name, string Value)> headers)
     {
+        OwnProcess.UseSystemRoots();
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(stop);
         limit.CancelAfter(timeout == TimeSpan.Zero ? Timeout.InfiniteTimeSpan : timeout);
         using var handler = new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false, UseCookies = false };
@@ -32,6 +33,7 @@ public static class HttpProbe
             _ = request.Headers.TryAddWithoutValidation(header.Key, header)
                 || (request.Content ??= new ByteArrayContent([])).Headers.TryAddWithoutValidation(header.Key, header);
         }
+
         try
         {
             using var response = client.SendAsync(request, limit.Token).GetAwaiter().GetResult();

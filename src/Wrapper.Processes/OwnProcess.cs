@@ -2,7 +2,7 @@ using Wrapper.Processes.Native;
 
 namespace Wrapper.Processes;
 
-/// <summary>What dbwrap changes in its own process, so that all that it starts inherits it.</summary>
+/// <summary>What dbwrap changes in its own process. All that it starts inherits the variables and the umask.</summary>
 public static unsafe class OwnProcess
 {
     /// <summary>.NET keeps a copy of the environment, and the C library the one that is handed on.</summary>
@@ -18,6 +18,9 @@ public static unsafe class OwnProcess
             _ = value is null ? Libc.unsetenv(key) : Libc.setenv(key, text, 1);
         }
     }
+
+    /// <summary>Lets .NET's own TLS trust the system's roots. It reads them once, so this must come before any handshake.</summary>
+    public static void UseSystemRoots() => Startup.dbwrap_use_system_roots();
 
     public static void SetUmask(uint mask) => _ = Libc.umask(mask);
 }

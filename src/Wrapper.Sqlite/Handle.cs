@@ -147,7 +147,7 @@ internal sealed partial class Handle : ISqlSession, IDisposable
 
     private static void Bind(sqlite3_stmt compiled, int position, Query query, int index)
     {
-        _ = query.Arguments[index] switch
+        _ = query.ValueOf(index) switch
         {
             null => raw.sqlite3_bind_null(compiled, position),
             bool flag => raw.sqlite3_bind_int(compiled, position, flag ? 1 : 0),

@@ -38,6 +38,8 @@ internal sealed class SqliteTransaction : IMigrationTransaction
         return handle.Run(script, settings.Concat(statements));
     }
 
+    public void InsertMore(SqlScript rows) => handle.Run(rows, rows.Statements);
+
     public string? CheckKeys()
     {
         isChecked = true;
@@ -79,6 +81,12 @@ internal sealed class SqliteTransaction : IMigrationTransaction
         {
             ResetSession();
         }
+    }
+
+    public void RunAndCommit(IReadOnlyList<Statement> statements, Func<IReadOnlyList<Query>> bookkeeping)
+    {
+        Run(options.Script, statements);
+        Commit(bookkeeping());
     }
 
     public void Dispose()

@@ -59,7 +59,9 @@ internal sealed record Wiring(DatabaseEntry Entry, Connector Connector, StateRea
 
         var wiring = WithoutFolder(entry);
         var readings = FormatCatalog.Readings(entry.Dir, entry.ChosenFormat, entry.Options with { Database = entry.Database });
-        return wiring with { Reader = FolderChoice.Reader(readings, wiring.Reader.Table, wiring.Connector, entry.ChosenFormat is null) };
+        var reader = FolderChoice.Reader(readings, wiring.Reader.Table, wiring.Connector, entry.ChosenFormat is null);
+        wiring.Connector.Database.Expect(reader.TableName);
+        return wiring with { Reader = reader };
     }
 
     /// <summary>With an empty folder, in whichever format the database's history is.</summary>

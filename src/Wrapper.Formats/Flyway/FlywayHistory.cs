@@ -109,7 +109,7 @@ internal sealed class FlywayHistory : HistoryTable
                 TypeOf(migration),
                 Path.GetRelativePath(folder.Path, migration.Path),
                 ChecksumOf(migration, table),
-                (int)Math.Min(duration.TotalMilliseconds, int.MaxValue),
+                new SoFar((int)Math.Min(duration.TotalMilliseconds, int.MaxValue)),
                 success
             ),
         ];

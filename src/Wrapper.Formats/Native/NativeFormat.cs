@@ -34,7 +34,7 @@ public sealed class NativeFormat : MigrationFormat
         }
 
         var downs = PairDownFiles(files, ups);
-        var migrations = ups.ConvertAll(file => Load(file, downs.GetValueOrDefault(file.Number)));
+        var migrations = OnAllCores.Read(ups, file => Load(file, downs.GetValueOrDefault(file.Number)));
         var squash = files.FindLast(file => file.Kind == NativeKind.Squash) is { } script
             ? SquashScript.Read(TextFile.Read(script.Entry.Path))
             : null;
@@ -97,11 +97,10 @@ public sealed class NativeFormat : MigrationFormat
     private static Migration Load(NativeFileName file, NativeFileName? down)
     {
         var path = file.Entry.Path;
-        var source = file.Kind == NativeKind.Executable ? ReadProgram(path) : TextFile.Read(path);
+        var (source, checksum, isLarge) = ReadBeginning(file);
         var (directives, noTransaction) =
             file.Kind == NativeKind.Sql ? DirectiveReader.Read(source, "--") : DirectiveReader.Read(source, "#", "//");
-        var checksum = source.Checksum();
-        var kept = source.Bytes.Length <= LargestKeptFile ? source : null;
+        var kept = !isLarge && source.Bytes.Length <= LargestKeptFile ? source : null;
         Func<MigrationBody> up = file.Kind switch
         {
             NativeKind.Sql => () => new SqlBody(kept ?? ReadAgain(path, checksum), noTransaction),
@@ -111,12 +110,35 @@ public sealed class NativeFormat : MigrationFormat
         return new Migration(file.Version, file.Entry.Name, path, checksum, up)
         {
             Directives = directives,
+            Abridged = isLarge && !noTransaction && !directives.Background ? syntax => Abridge(path, checksum, syntax) : null,
             Down =
                 down is not null ? () => ReadDown(down.Entry.Path)
                 : file.Kind == NativeKind.Python && DefinesDown(source) ? () => new PythonBody(kept ?? ReadAgain(path, checksum), "down")
                 : null,
         };
     }
+
+    /// <summary>Gives the text, or of a large SQL file no more than the directives need.</summary>
+    private static (SourceText Source, string Checksum, bool IsLarge) ReadBeginning(NativeFileName file)
+    {
+        var path = file.Entry.Path;
+        var whole =
+            file.Kind == NativeKind.Executable ? ReadProgram(path)
+            : file.Kind != NativeKind.Sql ? TextFile.Read(path)
+            : TextFile.ReadUpTo(TextParts.SmallBytes, path) is { } raw ? TextFile.Decode(path, raw)
+            : null;
+        if (whole is not null)
+        {
+            return (whole, whole.Checksum(), false);
+        }
+
+        var first = TextParts.Read(path).First().Text;
+        var holdsCode = new SqlLexer(first.Bytes, LexicalRules.Standard).NextCode().Kind == TokenKind.Word;
+        return (holdsCode ? first : TextFile.Read(path), Sha256.HexOf(TextParts.Read(path).Select(part => part.Text.Bytes)), true);
+    }
+
+    private static SqlBody? Abridge(string path, string checksum, SqlSyntax syntax) =>
+        Abridgment.Read(path, checksum, syntax) is { } abridged ? new SqlBody(abridged.Source) { Omissions = abridged.Omissions } : null;
 
     /// <summary>A script is text like any other; a compiled program is hashed as it is.</summary>
     private static SourceText ReadProgram(string path)
@@ -145,9 +167,7 @@ public sealed class NativeFormat : MigrationFormat
     }
 
     private static SourceText ReadAgain(string path, string checksum) =>
-        TextFile.Read(path) is var source && source.Checksum() == checksum
-            ? source
-            : throw new WrapperException(ExitCode.Unfit, $"{path} changed while dbwrap was running.", "Start again.");
+        TextFile.Read(path) is var source && source.Checksum() == checksum ? source : throw TextFile.Changed(path);
 
     private static void RefuseGaps(List<Migration> migrations)
     {

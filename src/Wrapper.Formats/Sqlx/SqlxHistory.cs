@@ -80,6 +80,6 @@ internal sealed class SqlxHistory : HistoryTable
             SqlxFormat.Description(migration.Name),
             success,
             migration.ToolChecksum ?? "",
-            nanoseconds
+            new SoFar(nanoseconds, PerSecond: 1_000_000_000)
         );
 }

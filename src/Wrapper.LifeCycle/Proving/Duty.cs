@@ -8,7 +8,6 @@ namespace Wrapper.LifeCycle.Proving;
 /// <summary>What this process has to see in one database. As it is, it asks only that the database answers.</summary>
 public class Duty(MigrationLock migrationLock, WaitOptions wait)
 {
-
     public Connector Connector => migrationLock.Connector;
 
     public RunContext Context => migrationLock.Context;

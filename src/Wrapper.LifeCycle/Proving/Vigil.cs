@@ -83,6 +83,7 @@ internal sealed class Vigil(MigrationLock migrationLock, WaitOptions options, Si
         {
             context.Log.Information("This process is the service '{Role}', which does not migrate", role);
         }
+
         if (first.Failure is { } failure)
         {
             context.Log.Warning("The last attempt at {Migration} failed at {FailedAt}", failure.Name, Wording.Timestamp(failure.EndedAt));

@@ -51,6 +51,11 @@ public sealed record Service(string Name, Func<CancellationToken, string?> Probe
         var name = $"{url.Scheme}://{url.Authority}{url.AbsolutePath.TrimEnd('/')}";
         var login = Array.ConvertAll(url.UserInfo.Split(':', 2), Uri.UnescapeDataString);
         secrets.Add(login.Length > 1 ? login[1] : null);
+        if (url.Scheme is "https" or "rediss")
+        {
+            OwnProcess.UseSystemRoots();
+        }
+
         return url switch
         {
             { Scheme: "http" or "https", Port: > 0 } => new(name, stop => HttpProbe.Check(url, AttemptTimeout, stop)),

@@ -84,7 +84,8 @@ internal sealed class PlanRun(
         var step = attempt.Step;
         try
         {
-            var body = step.LoadBody();
+            // The journal counts the statements of the whole file.
+            var body = attempt.Predecessor is null ? step.LoadAbridged(database.Connection.Engine.Syntax) : step.LoadBody();
             context.Announce(
                 Phase.Migrating,
                 activity,

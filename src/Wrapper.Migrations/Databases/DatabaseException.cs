@@ -1,3 +1,5 @@
+using Wrapper.Migrations.Sql;
+
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>What a caller can do about a database error.</summary>
@@ -37,6 +39,9 @@ public sealed class DatabaseException(Fault fault, string message, Exception? ca
 
     /// <summary>The byte in the migration's text at which it failed, if it was a migration's statement that failed.</summary>
     public int? Offset { get; init; }
+
+    /// <summary>The text that the offset is in, where that was a part which is read only as it runs.</summary>
+    public SourceText? Part { get; set; }
 
     /// <summary>The server's detail and hint, or what the user can do.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];

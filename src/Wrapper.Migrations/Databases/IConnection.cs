@@ -160,6 +160,9 @@ public interface IMigrationTransaction : ISqlSession, IDisposable
     /// <summary>Runs a migration's statements as they are written, and gives the number of rows that they changed.</summary>
     long Run(SqlScript script, IReadOnlyList<Statement> statements);
 
+    /// <summary>Runs INSERTs that differ from the last ones only in their values, and keeps nothing of them in memory.</summary>
+    void InsertMore(SqlScript rows);
+
     /// <summary>Makes the check of <see cref="TransactionOptions.Keys"/> ahead of the commit.</summary>
     /// <returns>The next part's <see cref="KeyCheck.Before"/>.</returns>
     string? CheckKeys() => null;
@@ -169,4 +172,7 @@ public interface IMigrationTransaction : ISqlSession, IDisposable
 
     /// <summary>Checks deferred constraints, runs the bookkeeping as the login's own role, and commits.</summary>
     void Commit(params IReadOnlyList<Query> bookkeeping);
+
+    /// <summary>Runs all of a transaction's statements and commits. An engine may do both in one round trip.</summary>
+    void RunAndCommit(IReadOnlyList<Statement> statements, Func<IReadOnlyList<Query>> bookkeeping);
 }

@@ -34,6 +34,9 @@ public interface IDatabase
     /// <summary>The variables that lead a helper program to this database, DATABASE_URL among them. Null removes one.</summary>
     IReadOnlyDictionary<string, string?> HelperEnvironment { get; }
 
+    /// <summary>Names the history that the first connection will look for, so that its first query can bring that along.</summary>
+    void Expect(string historyTable) { }
+
     /// <summary>One attempt at a login and a query.</summary>
     IConnection Connect(Access access, TimeSpan timeout, CancellationToken stop);
 

@@ -5,9 +5,11 @@ namespace Wrapper.Migrations.Databases;
 /// <summary>One statement of dbwrap's own. <c>$1</c>, <c>$2</c>… stand for the arguments: strings, numbers, booleans or null.</summary>
 public sealed record Query(string Text, params object?[] Arguments)
 {
+    public object? ValueOf(int index) => Arguments[index] is SoFar soFar ? soFar.Value : Arguments[index];
+
     /// <summary>Arguments travel as text on every engine, and the column or cast gives them their type.</summary>
     public string? ArgumentText(int index) =>
-        Arguments[index] switch
+        ValueOf(index) switch
         {
             null => null,
             bool flag => flag ? "1" : "0",
@@ -15,6 +17,10 @@ public sealed record Query(string Text, params object?[] Arguments)
             var value => Convert.ToString(value, CultureInfo.InvariantCulture),
         };
 }
+
+/// <summary>A migration's end or its duration. Where it is sent along with the migration, the server adds the time that that takes.</summary>
+/// <param name="PerSecond">The unit of a duration.</param>
+public sealed record SoFar(object Value, long PerSecond = 1000);
 
 /// <summary>An argument that only people read. It may lose the letters that the database's encoding lacks.</summary>
 public sealed record Prose(string Text)

@@ -1,3 +1,5 @@
+using Wrapper.Migrations.Sql;
+
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>One migration to run. A background migration in a plan is run to its end, even if it has finished before.</summary>
@@ -7,4 +9,6 @@ public sealed record Step(Migration Migration, Direction Direction)
     public Shortcut? Shortcut { get; init; }
 
     public MigrationBody LoadBody() => Direction == Direction.Up ? Migration.Up() : Migration.Down!();
+
+    public MigrationBody LoadAbridged(SqlSyntax syntax) => (Direction == Direction.Up ? Migration.Abridged?.Invoke(syntax) : null) ?? LoadBody();
 }

@@ -25,19 +25,19 @@ public sealed class TableWatch
     internal IReadOnlyList<LastCheck> LastChecks { get; init; } = [];
 
     /// <summary>Runs a unit's statements, between <see cref="Before"/> and <see cref="After(ISqlSession)"/> if it is watched.</summary>
-    public static void Run(TableWatch? watch, IMigrationTransaction transaction, SqlScript script, Unit unit)
+    public static void Run(TableWatch? watch, IMigrationTransaction transaction, Unit unit, Action<IReadOnlyList<Statement>> run)
     {
         var done = 0;
         watch?.MakeLastChecks(transaction);
         foreach (var (at, table) in watch?.Doomed(transaction.Engine.Census) ?? [])
         {
             var earlier = unit.Body.Skip(done).TakeWhile(statement => statement.Start < at).ToList();
-            transaction.Run(script, earlier);
+            run(earlier);
             done += earlier.Count;
             watch!.CountAgain(transaction, table);
         }
 
-        transaction.Run(script, done == 0 ? unit.Body : [.. unit.Body.Skip(done)]);
+        run(done == 0 ? unit.Body : [.. unit.Body.Skip(done)]);
     }
 
     public void Before(ISqlSession transaction)

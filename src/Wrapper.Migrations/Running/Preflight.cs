@@ -13,7 +13,7 @@ public sealed class Preflight(Survey survey, RunContext context, Func<MigrationB
 
     public void Check(Step step)
     {
-        var body = step.LoadBody();
+        var body = step.LoadAbridged(database.Engine.Syntax);
         if (step.Migration.Directives.Background)
         {
             BackgroundScript.Check(database.Parse, step);

@@ -21,7 +21,8 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
 
     public static WrapperException Explain(SqlScript script, DatabaseException error)
     {
-        var problem = error.Offset is { } offset ? script.Source.Describe(offset, error.Message) : $"{script.Source.Path}: {error.Message}";
+        var source = error.Part ?? script.Source;
+        var problem = error.Offset is { } offset ? source.Describe(offset, error.Message) : $"{source.Path}: {error.Message}";
         return new WrapperException(ExitCode.Failed, string.Join("\n  ", error.Notes.Prepend(problem)), error);
     }
 
@@ -83,6 +84,11 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
         try
         {
             RunInTransaction(layout, layout.Units[0], progress: null, keys: null, isLast: true);
+            return null;
+        }
+        catch (DatabaseException error) when (body.Omissions.Count > 0 && error.Fault is Fault.NeedsOwnTransaction or Fault.NeedsEarlierCommit)
+        {
+            new SqlRun(attempt, (SqlBody)attempt.Step.LoadBody(), onBegin).Run();
             return null;
         }
         catch (DatabaseException error) when (layout.Units[0].Opening.Count == 0 && MayRunStepwise(error))
@@ -193,8 +199,15 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
     {
         using var transaction = connection.Begin(options);
         onBegin();
+        if (watch is null && !unit.RollsBack && !options.KeepsSession && body.Omissions.Count == 0)
+        {
+            transaction.RunAndCommit(unit.Body, attempt.Completion);
+            return true;
+        }
+
         watch?.Before(transaction);
-        TableWatch.Run(watch, transaction, options.Script, unit);
+        var abridged = new AbridgedTransaction(transaction, connection.Database, body.Omissions);
+        TableWatch.Run(watch, transaction, unit, statements => abridged.Run(options.Script, statements));
         if (unit.RollsBack)
         {
             transaction.RollBack();

@@ -12,6 +12,9 @@ public sealed class SourceText(string path, byte[] bytes)
 
     public byte[] Bytes { get; } = bytes;
 
+    /// <summary>Where the text is not the whole file: how many lines are missing before which offset.</summary>
+    public IReadOnlyList<(int Offset, int Lines)> SkippedLines { get; init; } = [];
+
     public static SourceText From(string path, string text) => new(path, Encoding.UTF8.GetBytes(text));
 
     /// <summary>Lower-case hex SHA-256.</summary>
@@ -21,7 +24,8 @@ public sealed class SourceText(string path, byte[] bytes)
 
     public override string ToString() => Slice(0, Bytes.Length);
 
-    public int LineOf(int offset) => Bytes.AsSpan(0, offset).Count((byte)'\n') + 1;
+    public int LineOf(int offset) =>
+        Bytes.AsSpan(0, offset).Count((byte)'\n') + 1 + SkippedLines.Sum(skipped => skipped.Offset <= offset ? skipped.Lines : 0);
 
     public bool BeginsLine(int offset) => Bytes.AsSpan(0, offset).TrimEnd(" \t"u8) is [] or [.., (byte)'\n'];
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Unicode;
@@ -10,10 +11,23 @@ public static partial class TextFile
 {
     public const long MaxBytes = 1L << 30;
 
+    private const int ShortBytes = 32 * 1024;
+    private const int WithoutWaitingOrInheriting = 0x800 | 0x80000;
+
     public static SourceText Read(string path, ExitCode onError = ExitCode.Unfit) => Decode(path, ReadBytes(path, onError), onError);
 
-    public static byte[] ReadBytes(string path, ExitCode onError = ExitCode.Unfit)
+    public static byte[] ReadBytes(string path, ExitCode onError = ExitCode.Unfit) => ReadUpTo(MaxBytes, path, onError)!;
+
+    public static WrapperException Changed(string path) => new(ExitCode.Unfit, $"{path} changed while dbwrap was running.", "Start again.");
+
+    /// <returns>Null if the file is larger.</returns>
+    public static byte[]? ReadUpTo(long most, string path, ExitCode onError = ExitCode.Unfit)
     {
+        if (onError != ExitCode.Usage && ReadIfShort(path) is { } whole)
+        {
+            return whole;
+        }
+
         try
         {
             // A setting may come through a pipe, as from a shell's <(…). A migration is read more than once.
@@ -22,10 +36,16 @@ public static partial class TextFile
             {
                 throw new IOException("it is a pipe, and not a file");
             }
+
             var length = file.CanSeek ? file.Length : 0;
             if (length > MaxBytes)
             {
                 throw new WrapperException(onError, $"{path} is larger than the limit of 1 GiB for one file.", "Split it into several.");
+            }
+
+            if (length > most)
+            {
+                return null;
             }
 
             if (length == 0)
@@ -54,17 +74,12 @@ public static partial class TextFile
         }
     }
 
-    /// <summary>Does not wait for a writer, as .NET's own open does on a pipe.</summary>
-    public static SafeFileHandle OpenPlain(string path)
-    {
-        const int WithoutWaitingOrInheriting = 0x800 | 0x80000;
-
-        // .NET says better why it failed.
-        return open(path, WithoutWaitingOrInheriting) is >= 0 and var descriptor ? new(descriptor, ownsHandle: true) : Open(path);
-    }
+    /// <summary>Does not wait for a writer, as .NET's own open does on a pipe. That only says why it failed.</summary>
+    public static SafeFileHandle OpenPlain(string path) =>
+        open(path, WithoutWaitingOrInheriting) is >= 0 and var descriptor ? new(descriptor, ownsHandle: true) : Open(path);
 
     /// <summary>UTF-8, or whatever a byte-order mark declares. Anything else is refused, never guessed.</summary>
-    public static SourceText Decode(string path, byte[] raw, ExitCode onError = ExitCode.Unfit)
+    public static SourceText Decode(string path, byte[] raw, ExitCode onError = ExitCode.Unfit, int linesBefore = 0)
     {
         var bytes = raw switch
         {
@@ -75,7 +90,7 @@ public static partial class TextFile
             [0xFE, 0xFF, ..] => Transcode(raw, 2, new UnicodeEncoding(true, false, true)),
             _ => raw,
         };
-        var text = new SourceText(path, NormalizeLineEnds(bytes));
+        var text = new SourceText(path, NormalizeLineEnds(bytes)) { SkippedLines = linesBefore == 0 ? [] : [(0, linesBefore)] };
 
         if (text.Bytes.AsSpan().IndexOf((byte)0) is var zero and >= 0)
         {
@@ -98,10 +113,35 @@ public static partial class TextFile
         return text;
     }
 
+    /// <summary>A start reads every migration, and for most this takes half the time of a stream.</summary>
+    /// <returns>Null if the file is long, or anything is wrong.</returns>
+    [SkipLocalsInit]
+    private static unsafe byte[]? ReadIfShort(string path)
+    {
+        var descriptor = open(path, WithoutWaitingOrInheriting);
+        if (descriptor < 0)
+        {
+            return null;
+        }
+
+        var buffer = stackalloc byte[ShortBytes];
+        nint length = 0, count;
+        while ((count = pread(descriptor, buffer + length, ShortBytes - length, length)) > 0 && (length += count) < ShortBytes) { }
+
+        _ = close(descriptor);
+        return count == 0 ? new ReadOnlySpan<byte>(buffer, (int)length).ToArray() : null;
+    }
+
     private static SafeFileHandle Open(string path) => File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete);
 
     [LibraryImport("libc", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int open(string path, int flags);
+
+    [LibraryImport("libc")]
+    private static unsafe partial nint pread(int descriptor, byte* buffer, nint count, long offset);
+
+    [LibraryImport("libc")]
+    private static partial int close(int descriptor);
 
     /// <summary>An invalid unit becomes a byte that is invalid in UTF-8 too, so that one check reports the line for all.</summary>
     private static byte[] Transcode(byte[] raw, int markLength, Encoding strict)

@@ -129,7 +129,7 @@ public sealed class Journal(StateTables tables, string? service, Redaction? secr
         [
             entry.Outcome,
             entry.Error is { } error ? new Prose((secrets?.Apply(error) ?? error).Replace('\0', ' ')) : null,
-            entry.DurationMs,
+            new SoFar(entry.DurationMs),
             entry.HalfRun,
             entry.StatementsDone,
             entry.Detail,

@@ -6,6 +6,16 @@ namespace Wrapper.Postgres.Connecting;
 internal static unsafe partial class OpenSsl
 {
     private const string Library = "libcrypto.so.3";
+    private const string TlsLibrary = "libssl.so.3";
+
+    [LibraryImport(TlsLibrary)]
+    public static partial nint TLS_client_method();
+
+    [LibraryImport(TlsLibrary)]
+    public static partial nint SSL_CTX_new(nint method);
+
+    [LibraryImport(TlsLibrary)]
+    public static partial void SSL_CTX_free(nint context);
 
     [LibraryImport(Library)]
     public static partial nint X509_STORE_new();

@@ -14,6 +14,9 @@ internal static unsafe partial class Startup
     public static byte[][] Variables => CString.ReadList(*dbwrap_startup()->Environment);
 
     [LibraryImport("dbwrap_startup")]
+    public static partial void dbwrap_use_system_roots();
+
+    [LibraryImport("dbwrap_startup")]
     private static partial Record* dbwrap_startup();
 
     [StructLayout(LayoutKind.Sequential)]

@@ -21,6 +21,9 @@ public sealed class FaultyProxy : IDisposable
     /// <summary>New connections are accepted, and never answered.</summary>
     public bool SwallowsNew { get; set; }
 
+    /// <summary>What has passed, in order.</summary>
+    public ConcurrentQueue<(bool IsAnswer, byte[] Bytes)> Traffic { get; } = new();
+
     public string Route(string url) => url.Replace($":{serverPort}/", $":{((IPEndPoint)listener.LocalEndpoint).Port}/");
 
     public void Cut() => silenced.Keys.ToList().ForEach(socket => socket.Dispose());
@@ -41,15 +44,16 @@ public sealed class FaultyProxy : IDisposable
             var (client, server) = (await listener.AcceptSocketAsync(), new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true });
             (silenced[client], silenced[server]) = (SwallowsNew, SwallowsNew);
             await server.ConnectAsync(IPAddress.Loopback, serverPort);
-            _ = Task.WhenAll(Pass(client, server), Pass(server, client));
+            _ = Task.WhenAll(Pass(client, server, isAnswer: false), Pass(server, client, isAnswer: true));
         }
     }
 
-    private async Task Pass(Socket from, Socket to)
+    private async Task Pass(Socket from, Socket to, bool isAnswer)
     {
         var buffer = new byte[16384];
         for (int count; (count = await from.ReceiveAsync(buffer)) > 0 && !silenced[from];)
         {
+            Traffic.Enqueue((isAnswer, buffer[..count]));
             await to.SendAsync(buffer.AsMemory(0, count));
         }
 
