@@ -2,7 +2,7 @@ using Wrapper.Postgres.Syntax;
 
 namespace Wrapper.Postgres;
 
-/// <summary>A migration's transaction in one round trip, or in two: BEGIN goes with its statements, and COMMIT with the bookkeeping.</summary>
+/// <summary>A migration's transaction in at most two round trips: BEGIN goes with its statements, and COMMIT with the bookkeeping.</summary>
 /// <param name="lead">What opens the transaction. It is not sent until there is something to send with it.</param>
 internal sealed class PostgresTransaction(PostgresConnection connection, Wire wire, TransactionOptions options, IReadOnlyList<Query> lead)
     : IMigrationTransaction

@@ -8,9 +8,6 @@ public sealed class NativeFormat : MigrationFormat
     /// <summary>From here on a version is a date or a timestamp, and the distance to its neighbours means nothing.</summary>
     public const long FirstTimestamp = 10_000_000;
 
-    // Larger files are read again when they run, so that a folder of data loads is never in memory at once.
-    private const int LargestKeptFile = 64 * 1024;
-
     public override string Name => "native";
 
     public override HistoryTable History { get; } = new NativeHistory();
@@ -34,7 +31,7 @@ public sealed class NativeFormat : MigrationFormat
         }
 
         var downs = PairDownFiles(files, ups);
-        var migrations = OnAllCores.Read(ups, file => Load(file, downs.GetValueOrDefault(file.Number)));
+        var migrations = OnAllCores.Read(ups, file => NativeFile.Load(file, downs.GetValueOrDefault(file.Number)));
         var squash = files.FindLast(file => file.Kind == NativeKind.Squash) is { } script
             ? SquashScript.Read(TextFile.Read(script.Entry.Path))
             : null;
@@ -93,81 +90,6 @@ public sealed class NativeFormat : MigrationFormat
 
         return downs;
     }
-
-    private static Migration Load(NativeFileName file, NativeFileName? down)
-    {
-        var path = file.Entry.Path;
-        var (source, checksum, isLarge) = ReadBeginning(file);
-        var (directives, noTransaction) =
-            file.Kind == NativeKind.Sql ? DirectiveReader.Read(source, "--") : DirectiveReader.Read(source, "#", "//");
-        var kept = !isLarge && source.Bytes.Length <= LargestKeptFile ? source : null;
-        Func<MigrationBody> up = file.Kind switch
-        {
-            NativeKind.Sql => () => new SqlBody(kept ?? ReadAgain(path, checksum), noTransaction),
-            NativeKind.Python => () => new PythonBody(kept ?? ReadAgain(path, checksum), "up"),
-            _ => () => new ExecutableBody(path),
-        };
-        return new Migration(file.Version, file.Entry.Name, path, checksum, up)
-        {
-            Directives = directives,
-            Abridged = isLarge && !noTransaction && !directives.Background ? syntax => Abridge(path, checksum, syntax) : null,
-            Down =
-                down is not null ? () => ReadDown(down.Entry.Path)
-                : file.Kind == NativeKind.Python && DefinesDown(source) ? () => new PythonBody(kept ?? ReadAgain(path, checksum), "down")
-                : null,
-        };
-    }
-
-    /// <summary>Gives the text, or of a large SQL file no more than the directives need.</summary>
-    private static (SourceText Source, string Checksum, bool IsLarge) ReadBeginning(NativeFileName file)
-    {
-        var path = file.Entry.Path;
-        var whole =
-            file.Kind == NativeKind.Executable ? ReadProgram(path)
-            : file.Kind != NativeKind.Sql ? TextFile.Read(path)
-            : TextFile.ReadUpTo(TextParts.SmallBytes, path) is { } raw ? TextFile.Decode(path, raw)
-            : null;
-        if (whole is not null)
-        {
-            return (whole, whole.Checksum(), false);
-        }
-
-        var first = TextParts.Read(path).First().Text;
-        var holdsCode = new SqlLexer(first.Bytes, LexicalRules.Standard).NextCode().Kind == TokenKind.Word;
-        return (holdsCode ? first : TextFile.Read(path), Sha256.HexOf(TextParts.Read(path).Select(part => part.Text.Bytes)), true);
-    }
-
-    private static SqlBody? Abridge(string path, string checksum, SqlSyntax syntax) =>
-        Abridgment.Read(path, checksum, syntax) is { } abridged ? new SqlBody(abridged.Source) { Omissions = abridged.Omissions } : null;
-
-    /// <summary>A script is text like any other; a compiled program is hashed as it is.</summary>
-    private static SourceText ReadProgram(string path)
-    {
-        var bytes = TextFile.ReadBytes(path);
-        return bytes.AsSpan().Contains((byte)0) || !System.Text.Unicode.Utf8.IsValid(bytes)
-            ? new SourceText(path, bytes)
-            : TextFile.Decode(path, bytes);
-    }
-
-    private static bool DefinesDown(SourceText source) =>
-        source
-            .ToString()
-            .Split('\n')
-            .Any(line =>
-                line.Replace(" ", "", StringComparison.Ordinal) is var code
-                && !line.StartsWith(' ')
-                && (code.StartsWith("defdown(", StringComparison.Ordinal) || code.StartsWith("down=", StringComparison.Ordinal))
-            );
-
-    private static SqlBody ReadDown(string path)
-    {
-        var source = TextFile.Read(path);
-        var (directives, noTransaction) = DirectiveReader.Read(source, "--");
-        return new SqlBody(source, noTransaction) { AllowDrop = directives.AllowDrop };
-    }
-
-    private static SourceText ReadAgain(string path, string checksum) =>
-        TextFile.Read(path) is var source && source.Checksum() == checksum ? source : throw TextFile.Changed(path);
 
     private static void RefuseGaps(List<Migration> migrations)
     {

@@ -18,7 +18,7 @@ public sealed record Query(string Text, params object?[] Arguments)
         };
 }
 
-/// <summary>A migration's end or its duration. Where it is sent along with the migration, the server adds the time that that takes.</summary>
+/// <summary>A migration's end or its duration. Where it is sent with the migration, the server adds the time that this takes.</summary>
 /// <param name="PerSecond">The unit of a duration.</param>
 public sealed record SoFar(object Value, long PerSecond = 1000);
 

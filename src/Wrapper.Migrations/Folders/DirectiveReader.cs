@@ -24,7 +24,8 @@ public static class DirectiveReader
     public static (Directives Directives, bool NoTransaction) Read(SourceText source, params ReadOnlySpan<string> comment)
     {
         var (directives, noTransaction) = (Directives.None, false);
-        foreach (var (offset, text) in source.Bytes is [var first, ..] && char.IsAsciiLetter((char)first) ? [] : Header(source, [.. comment]))
+        var opensWithCode = source.Bytes is [var first, ..] && char.IsAsciiLetter((char)first);
+        foreach (var (offset, text) in opensWithCode ? [] : Header(source, [.. comment]))
         {
             var words = text.Split([' ', '\t', ','], StringSplitOptions.RemoveEmptyEntries);
             for (var next = 0; next < words.Length;)

@@ -117,5 +117,8 @@ public sealed class FolderListing
     private static bool IsLitter(string name) =>
         name[0] is '.' or '#' or '~'
         || name is "Thumbs.db" or "desktop.ini" or "__pycache__" or "__MACOSX" or "lost+found"
-        || Array.Exists(LitterEndings, ending => name.EndsWith(ending, StringComparison.OrdinalIgnoreCase));
+        || (!name.EndsWith(".sql", StringComparison.Ordinal) && HasLitterEnding(name));
+
+    private static bool HasLitterEnding(string name) =>
+        Array.Exists(LitterEndings, ending => name.EndsWith(ending, StringComparison.OrdinalIgnoreCase));
 }

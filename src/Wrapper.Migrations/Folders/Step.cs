@@ -10,5 +10,6 @@ public sealed record Step(Migration Migration, Direction Direction)
 
     public MigrationBody LoadBody() => Direction == Direction.Up ? Migration.Up() : Migration.Down!();
 
-    public MigrationBody LoadAbridged(SqlSyntax syntax) => (Direction == Direction.Up ? Migration.Abridged?.Invoke(syntax) : null) ?? LoadBody();
+    public MigrationBody LoadAbridged(SqlSyntax syntax) =>
+        (Direction == Direction.Up ? Migration.Abridged?.Invoke(syntax) : null) ?? LoadBody();
 }

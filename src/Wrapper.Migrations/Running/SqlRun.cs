@@ -86,7 +86,8 @@ internal sealed class SqlRun(Attempt attempt, SqlBody body, Action onBegin)
             RunInTransaction(layout, layout.Units[0], progress: null, keys: null, isLast: true);
             return null;
         }
-        catch (DatabaseException error) when (body.Omissions.Count > 0 && error.Fault is Fault.NeedsOwnTransaction or Fault.NeedsEarlierCommit)
+        catch (DatabaseException error)
+            when (body.Omissions.Count > 0 && error.Fault is Fault.NeedsOwnTransaction or Fault.NeedsEarlierCommit)
         {
             new SqlRun(attempt, (SqlBody)attempt.Step.LoadBody(), onBegin).Run();
             return null;

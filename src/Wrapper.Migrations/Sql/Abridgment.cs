@@ -75,7 +75,8 @@ public sealed record Abridgment(SourceText Source, IReadOnlyList<Omission> Omiss
                 isInsert
                 && token.Kind switch
                 {
-                    TokenKind.Word or TokenKind.QuotedIdentifier => !words.Add(Encoding.Latin1.GetString(text.AsSpan(token.Start..token.End)))
+                    TokenKind.Word or TokenKind.QuotedIdentifier =>
+                        !words.Add(Encoding.Latin1.GetString(text.AsSpan(token.Start..token.End)))
                         && !lexer.IsWord(token, "SELECT"),
                     TokenKind.Comment or TokenKind.Unterminated => false,
                     _ => !lexer.IsSymbol(token, '\\'),
@@ -85,7 +86,7 @@ public sealed record Abridgment(SourceText Source, IReadOnlyList<Omission> Omiss
         return repeats && isBetween;
     }
 
-    /// <summary>The engine must agree that each omission lies between statements, and not in a trigger, a string or a COPY's rows.</summary>
+    /// <summary>The engine must agree that each omission lies between statements: not in a trigger, a string or a COPY's rows.</summary>
     private static bool StandsAlone(SourceText source, List<Omission> omissions, SqlSyntax syntax)
     {
         try

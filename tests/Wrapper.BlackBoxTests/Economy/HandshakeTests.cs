@@ -35,8 +35,8 @@ public sealed class HandshakeTests : IDisposable
     public void Another_service_is_checked_against_them_after_a_login_too()
     {
         var port = Sandbox.FreePort();
-        sandbox.StartShell($"exec redis-server --port 0 --bind 127.0.0.1 --tls-port {port} --tls-cert-file roots.crt --tls-key-file own.key "
-            + "--tls-auth-clients no --save ''").WaitForOutput("Ready to accept");
+        var tls = $"--tls-port {port} --tls-cert-file roots.crt --tls-key-file own.key --tls-auth-clients no";
+        sandbox.StartShell($"exec redis-server --port 0 --bind 127.0.0.1 {tls} --save ''").WaitForOutput("Ready to accept");
         var both = RunApp("--wait-for", sandbox.Variables["DATABASE_URL"], "--wait-for", $"rediss://localhost:{port}");
 
         var untrusting = sandbox.Start(both).WaitForLog("certificate");

@@ -44,7 +44,8 @@ public class LargeInputTests
     public void A_failure_names_its_line_and_takes_all_rows_back(Engine engine, int after)
     {
         var text = $"{Table}{Inserts(1, after)}INSERT INTO rows VALUES (1, 'again');\n{Inserts(after + 1, Rows - after)}";
-        using var sandbox = new Sandbox(engine).CountingMigrations(1).Migration(Name, text + (after == Rows ? "CREATE TABLE last (id int);" : ""));
+        var ending = after == Rows ? "CREATE TABLE last (id int);" : "";
+        using var sandbox = new Sandbox(engine).CountingMigrations(1).Migration(Name, text + ending);
 
         sandbox.Run(RunApp()).NeverStarted(70, $"{Name}:{2 + (2 * after)}:1:", "'again'");
 

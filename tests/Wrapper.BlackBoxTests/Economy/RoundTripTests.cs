@@ -35,7 +35,7 @@ public class RoundTripTests
         sandbox.Run("up", "--format", format, "--table", "costs $5 or $6").Succeeded();
 
         Assert.InRange(sandbox.Database.Number($"""SELECT {taken} FROM "costs $5 or $6" WHERE version = '1'"""), 300, 120_000);
-        Assert.InRange(sandbox.Database.Number("SELECT duration_ms FROM dbwrap_log WHERE action = 'migrate' AND version = '1'"), 300, 120_000);
+        Assert.Equal(1, sandbox.Database.Count("dbwrap_log WHERE action = 'migrate' AND version = '1' AND duration_ms >= 300"));
     }
 
     [Fact]
