@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using Microsoft.Data.Sqlite;
 using SQLitePCL;
 
 namespace Wrapper.Sqlite;
@@ -7,15 +6,13 @@ namespace Wrapper.Sqlite;
 /// <summary>One open SQLite connection. Statements go to SQLite's own parser as the bytes that they are.</summary>
 internal sealed partial class Handle : ISqlSession, IDisposable
 {
-    private readonly SqliteConnection connection;
     private readonly sqlite3 db;
     private readonly CancellationToken stop;
     private readonly Dictionary<string, sqlite3_stmt> prepared = [];
 
     static Handle() => raw.SetProvider(new SQLite3Provider_e_sqlite3());
 
-    private Handle(SqliteConnection connection, CancellationToken stop) =>
-        (this.connection, db, this.stop) = (connection, connection.Handle!, stop);
+    private Handle(sqlite3 db, CancellationToken stop) => (this.db, this.stop) = (db, stop);
 
     public Engine Engine => SqliteEngine.Instance;
 
@@ -26,26 +23,17 @@ internal sealed partial class Handle : ISqlSession, IDisposable
     /// <summary>Readers open it for writing too, where they may: only so can they roll back what a killed writer left.</summary>
     public static Handle Open(string path, bool mayCreate, CancellationToken stop)
     {
-        var settings = new SqliteConnectionStringBuilder
+        var isUri = path.StartsWith("file:", StringComparison.OrdinalIgnoreCase);
+        var flags = raw.SQLITE_OPEN_READWRITE | (mayCreate ? raw.SQLITE_OPEN_CREATE : 0) | (isUri ? raw.SQLITE_OPEN_URI : 0);
+        if (raw.sqlite3_open_v2(path, out var db, flags, vfs: null) == raw.SQLITE_OK)
         {
-            DataSource = path,
-            Mode = mayCreate ? SqliteOpenMode.ReadWriteCreate : SqliteOpenMode.ReadWrite,
-            Pooling = false,
-        };
-        var connection = new SqliteConnection(settings.ConnectionString);
-        try
-        {
-            connection.Open();
-            return new Handle(connection, stop);
+            return new Handle(db, stop);
         }
-        catch (SqliteException error)
+
+        using (db)
         {
-            connection.Dispose();
-            throw SqliteErrors.Of(
-                error.SqliteExtendedErrorCode,
-                Directory.Exists(path) ? "it is a folder" : "unable to open the database file",
-                null
-            );
+            var reason = Directory.Exists(path) ? "it is a folder" : "unable to open the database file";
+            throw SqliteErrors.Of(raw.sqlite3_extended_errcode(db), reason, null);
         }
     }
 
@@ -90,7 +78,7 @@ internal sealed partial class Handle : ISqlSession, IDisposable
             compiled.Dispose();
         }
 
-        connection.Dispose();
+        db.Dispose();
     }
 
     // SQLitePCLRaw does not offer it.
