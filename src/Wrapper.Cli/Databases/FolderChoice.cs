@@ -35,7 +35,7 @@ internal static class FolderChoice
         void Announce(Choice choice)
         {
             var history = choice.Tables.History;
-            var isRoutine = choice.Folder.Format.IsOwn && readings.Former.Count == 0 && history.Exists;
+            var isRoutine = choice.Folder.Format.IsOwn && readings.Former.Count == 0;
             log.Write(
                 isDetected && !isRoutine ? LogEventLevel.Information : LogEventLevel.Debug,
                 "Reading {Folder} in the {Format} format, with the {Age} history {Table}",

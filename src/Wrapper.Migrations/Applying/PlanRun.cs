@@ -38,6 +38,11 @@ internal sealed class PlanRun(
         var guard = new DataGuard(database, options.Guard, install);
         var names = steps.Select(step => step.Migration.Name).ToList();
         database.PrepareTables(true, [.. Bookkeeper.Adopt(database), .. Refusal.Withdraw(database), .. install?.Begin() ?? []]);
+        if (database.HistoryLocation is { Exists: false, Name: var table })
+        {
+            context.Log.Information("Created the history {Table} in the {Format} format", table, database.Folder.Format.Name);
+        }
+
         try
         {
             hooks?.SettleEach();

@@ -16,7 +16,7 @@ char *__wrap_getenv(const char *name) {
     return leads_to_roots && !uses_system_roots ? "/dev/null" : __real_getenv(name);
 }
 
-// A client sends a key for its first curve only. Up to version 17 PostgreSQL takes P-256 alone, and asking again is a round trip.
+// A client sends a key for its first curve only. Most database servers take P-256 alone, and asking again is a round trip.
 // These are OpenSSL's usual groups in another order. From 3.5 on its first is a post-quantum one, which is worth the round trip.
 SSL_CTX *__real_SSL_CTX_new(const SSL_METHOD *method);
 
