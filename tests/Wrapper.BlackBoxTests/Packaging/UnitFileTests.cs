@@ -21,4 +21,12 @@ public sealed class UnitFileTests
         Assert.DoesNotContain(unit, verified.Succeeded().Error, StringComparison.Ordinal);
         sandbox.StartProgram("systemd-analyze", "security", "--offline=yes", "--threshold=20", sandbox.PathOf(unit)).Wait().Succeeded();
     }
+
+    [Fact]
+    public void The_example_settings_are_valid()
+    {
+        using var sandbox = new Sandbox();
+        var plan = sandbox.Run("run", "--dry-run", "--config", Repository.PathOf("systemd/dbwrap.toml"), "--", "true").Succeeded().Output;
+        Assert.Contains("before-start", plan, StringComparison.Ordinal);
+    }
 }
