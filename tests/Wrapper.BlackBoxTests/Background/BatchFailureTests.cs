@@ -34,7 +34,8 @@ public class BatchFailureTests
         var runner = sandbox.StartRunner().WaitForLog("will be tried again");
         Assert.Contains("lock timeout", (string)sandbox.Standing()["error"]!, StringComparison.Ordinal);
 
-        Eventually.True(() => sandbox.Database.Sessions("CASE WHEN wait_event_type = 'Lock' THEN pg_terminate_backend(pid) END") > 0);
+        const string Queueing = "FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'";
+        Eventually.True(() => sandbox.Database.Rows($"SELECT pg_terminate_backend(pid) {Queueing}").Count > 0);
         runner.WaitForLog("will go on in");
         application.Execute("COMMIT");
 

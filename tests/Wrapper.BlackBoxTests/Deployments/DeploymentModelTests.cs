@@ -6,10 +6,14 @@ namespace Wrapper.BlackBoxTests.Deployments;
 /// Each of the first two tests plays DBWRAP_MODEL_SEQUENCES sequences, from the seed DBWRAP_MODEL_SEED on, through the file
 /// DBWRAP_MODEL_FILE. They take the whole machine, so no other test runs beside them.
 /// </summary>
-[CollectionDefinition(nameof(DeploymentModelTests), DisableParallelization = true), Collection(nameof(DeploymentModelTests))]
+[Collection(nameof(Alone))]
 public class DeploymentModelTests(Stage stage) : IClassFixture<Stage>
 {
     private const int MostToShrink = 40;
+
+    // On the test class itself, it would have a second stage made that is never disposed.
+    [CollectionDefinition(nameof(Alone), DisableParallelization = true)]
+    public class Alone;
 
     private static string FileUnderTest =>
         Variable("DBWRAP_MODEL_FILE") is { } path ? Path.GetFullPath(path, Repository.Root) : Repository.Dbwrap;
