@@ -13,18 +13,18 @@ internal sealed class NativeHistory : HistoryTable
     public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) => [];
 
     public override Query Select(TableLocation table, MigrationFolder folder) =>
-        new($"SELECT version, name, checksum, applied_at, execution_time_ms FROM {table.Sql}");
+        new($"SELECT version, checksum, name, applied_at, execution_time_ms FROM {table.Sql}");
+
+    public override Query SelectChecksums(TableLocation table) => new($"SELECT version, checksum FROM {table.Sql}");
 
     public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) =>
         new(
             [
-                .. rows.Select(row => new AppliedMigration(row.Text(0))
-                {
-                    Name = row[1],
-                    Checksum = row[2],
-                    AppliedAt = row[3],
-                    DurationMs = row.OptionalNumber(4),
-                }),
+                .. rows.Select(row =>
+                    row.Count == 2
+                        ? new AppliedMigration(row.Text(0)) { Checksum = row[1] }
+                        : new(row.Text(0)) { Checksum = row[1], Name = row[2], AppliedAt = row[3], DurationMs = row.OptionalNumber(4) }
+                ),
             ],
             []
         );

@@ -25,7 +25,7 @@ public sealed class FolderDuty(MigrationLock migrationLock, WaitOptions wait) : 
 
     internal override Sighting Look(Lookout lookout)
     {
-        var (state, mayLag) = lookout.Look(connection => (Lock.Reader.Read(connection), connection.IsReplica));
+        var (state, mayLag) = lookout.Look(connection => (Lock.Reader.Read(connection, brief: true), connection.IsReplica));
         var survey =
             Work is not null && Connector.MigrationRoute is not null && IsClosedToLogin(state) ? SurveyByRoute() : new Survey(state);
         Fitness.Require(Fitness.Mismatches(survey, RequiredVersion));

@@ -50,15 +50,15 @@ public sealed class FolderListing
 
     public static FolderListing Read(string path)
     {
-        var entries = new List<FolderEntry>();
+        var (names, folders) = (new List<string>(), new HashSet<string>());
         try
         {
-            var found = new FileSystemEnumerable<FolderEntry>(
+            var found = new FileSystemEnumerable<string>(
                 path,
-                (ref entry) => new FolderEntry(entry.FileName.ToString(), System.IO.Path.Join(path, entry.FileName), entry.IsDirectory),
+                (ref entry) => Note(entry.FileName.ToString(), entry.IsDirectory),
                 new EnumerationOptions { AttributesToSkip = 0, IgnoreInaccessible = false }
             );
-            entries.AddRange(found.Where(entry => !IsLitter(entry.Name)).Take(MaxEntries + 1));
+            names.AddRange(found.Where(name => !IsLitter(name)).Take(MaxEntries + 1));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -73,14 +73,17 @@ public sealed class FolderListing
             );
         }
 
-        var listing = new FolderListing(path, entries);
-        if (entries.Count > MaxEntries)
-        {
-            throw listing.TooManyMigrations();
-        }
+        // Entries that lie in memory in the order of their use are quicker to walk.
+        names.Sort(string.CompareOrdinal);
+        return names.Count > MaxEntries
+            ? throw Empty(path).TooManyMigrations()
+            : new(path, names.ConvertAll(name => new FolderEntry(name, System.IO.Path.Join(path, name), folders.Contains(name))));
 
-        entries.Sort((left, right) => string.CompareOrdinal(left.Name, right.Name));
-        return listing;
+        string Note(string name, bool isFolder)
+        {
+            _ = isFolder && folders.Add(name);
+            return name;
+        }
     }
 
     /// <summary>The beginning of a file, in which several formats look for their markers.</summary>

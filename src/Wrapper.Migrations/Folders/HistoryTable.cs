@@ -24,6 +24,9 @@ public abstract class HistoryTable
 
     public abstract Query Select(TableLocation table, MigrationFolder folder);
 
+    /// <summary>Only each version and its file's <see cref="Migration.Checksum"/>, where <see cref="Interpret"/> can do with that.</summary>
+    public virtual Query? SelectChecksums(TableLocation table) => null;
+
     /// <summary>
     /// For a table without checksums: <see cref="AppliedMigration.AppliedAt"/> of one migration, with one argument. The journal keeps
     /// it, and so knows when the format's own tool has applied the migration anew.

@@ -11,7 +11,8 @@ public static partial class TextFile
 {
     public const long MaxBytes = 1L << 30;
 
-    private const int ShortBytes = 32 * 1024;
+    private const int PageBytes = 4096;
+    private const int ShortBytes = 8 * PageBytes;
     private const int WithoutWaitingOrInheriting = 0x800 | 0x80000;
 
     public static SourceText Read(string path, ExitCode onError = ExitCode.Unfit) => Decode(path, ReadBytes(path, onError), onError);
@@ -125,11 +126,13 @@ public static partial class TextFile
         }
 
         var buffer = stackalloc byte[ShortBytes];
-        nint length = 0, count;
-        while ((count = pread(descriptor, buffer + length, ShortBytes - length, length)) > 0 && (length += count) < ShortBytes) { }
+        var length = pread(descriptor, buffer, ShortBytes, 0);
 
+        // Some file systems give less than was asked for, but less than a page only at the end.
+        var isWhole =
+            length is >= 0 and < PageBytes || (length is > 0 and < ShortBytes && pread(descriptor, buffer + length, 1, length) == 0);
         _ = close(descriptor);
-        return count == 0 ? new ReadOnlySpan<byte>(buffer, (int)length).ToArray() : null;
+        return isWhole ? new ReadOnlySpan<byte>(buffer, (int)length).ToArray() : null;
     }
 
     private static SafeFileHandle Open(string path) => File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete);

@@ -39,30 +39,39 @@ public sealed record StateReader(MigrationFolder Folder, string? Table = null)
 
     public string TableName => Table ?? Folder.Format.History.DefaultName;
 
-    public DatabaseState Read(IConnection connection, bool wholeJournal = false)
+    /// <param name="brief">While every row agrees with its file, their names and times may be left out.</param>
+    public DatabaseState Read(IConnection connection, bool wholeJournal = false, bool brief = false)
     {
         var choice = Choose(connection, wholeJournal);
-        return choice.State ?? Read(connection, choice.Folder, choice.Tables, wholeJournal);
+        return choice.State ?? Read(connection, choice.Folder, choice.Tables, wholeJournal, brief);
     }
 
     /// <summary>What tables say that may not be this folder's.</summary>
-    public static DatabaseState Read(IConnection connection, MigrationFolder folder, StateTables tables, bool wholeJournal = false)
+    public static DatabaseState Read(
+        IConnection connection,
+        MigrationFolder folder,
+        StateTables tables,
+        bool wholeJournal = false,
+        bool brief = false
+    )
     {
         var table = folder.Format.History;
         var whole = wholeJournal || !table.StoresChecksums || folder.StepsBack;
         var doubt = tables.Doubt ?? Misfit(folder, tables.History);
-        var (rows, entries) = ReadBoth(connection, tables, doubt is null ? table.Select(tables.History, folder) : null, whole);
+        var briefly = brief && !whole ? table.SelectChecksums(tables.History) : null;
+        var (rows, entries) = ReadBoth(connection, tables, doubt is null ? briefly ?? table.Select(tables.History, folder) : null, whole);
         var history = doubt is null ? Map(rows, found => table.Interpret(found, folder)) : new Reading<History>.CannotTell(doubt);
-        if (!whole && history is Reading<History>.There { Value.Applied: var applied } && applied.Any(IsUnknown))
+        if (!whole && history is Reading<History>.There { Value.Applied: var applied } && applied.Any(IsOdd))
         {
-            // Only the journal knows whether a migration that the folder lacks was a breaking one.
-            entries = ReadBoth(connection, tables, select: null, whole: true).Journal;
+            // Only the journal knows whether a migration that the folder lacks was a breaking one, and a message needs the names.
+            return Read(connection, folder, tables, wholeJournal: true);
         }
 
         var journal = Map<IReadOnlyList<JournalEntry>>(entries, found => [.. found.Select(Journal.Interpret).OrderBy(entry => entry.Id)]);
         return new DatabaseState(connection.Database, folder, tables, history, journal);
 
-        bool IsUnknown(AppliedMigration row) => folder.Graph.Find(row.Version) is null;
+        bool IsOdd(AppliedMigration row) =>
+            folder.Graph.Find(row.Version) is not { } file || (briefly is not null && row.Checksum != file.Checksum);
     }
 
     /// <summary>Finds the state tables, and with them the format of a folder that could be in several.</summary>
