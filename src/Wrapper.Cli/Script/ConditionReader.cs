@@ -32,7 +32,7 @@ internal sealed class ConditionReader(string application, Func<string, string?> 
     public Conditions Decide(Func<IReadOnlyList<string>, HelperProgram> program, TimeSpan timeout) =>
         all.Find(one => one.Holds is { } holds && holds() != one.Written.IsWanted).Written is { } unmet
             ? new Conditions(unmet.Objection, [])
-            : new Conditions(null, [.. all.Where(one => one.Open is not null).Select(one => one.Open!(program))], timeout);
+            : new Conditions(null, all.FindAll(one => one.Open is not null).ConvertAll(one => one.Open!(program)), timeout);
 
     private static string EscapeGlob(string text) =>
         string.Concat(text.Select(letter => @"*?\".Contains(letter) ? $"\\{letter}" : $"{letter}"));

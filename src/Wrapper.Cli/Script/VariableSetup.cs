@@ -19,6 +19,10 @@ internal sealed class VariableSetup(Settings settings, Redaction secrets, bool i
         var (files, secretNames) = (settings.All(ScriptSettings.EnvFile), Names(ScriptSettings.Secret));
         var (defaults, values) = (Assignments(ScriptSettings.DefaultEnv), Assignments(ScriptSettings.Env));
         var unset = Names(ScriptSettings.UnsetEnv);
+        if (files.Count + secretNames.Count + defaults.Count + values.Count + unset.Count == 0)
+        {
+            return changes;
+        }
 
         // The first to set a variable wins, so a flag's file comes before the settings file's.
         Each(files.OrderBy(file => file.Origin.EndsWith(')') ? 2 : file.Origin.StartsWith('-') ? 0 : 1), file => ReadFile(file.Text));
