@@ -12,6 +12,7 @@ internal sealed class StateLocator(ISqlSession session, PostgresAddress address,
         """;
 
     private (List<string> Names, IReadOnlyList<IReadOnlyList<Row>> Columns)? learnt;
+    private bool hasMissed;
 
     public string Database => database;
 
@@ -23,7 +24,7 @@ internal sealed class StateLocator(ISqlSession session, PostgresAddress address,
     public static Query SelectAtHome(string table) =>
         new(Columns("pg_catalog.textcat(pg_catalog.quote_ident(current_schema()), $1)"), $".{SqlQuoting.Identifier(table)}");
 
-    /// <summary>Takes what <see cref="SelectAtHome"/> has just given. It serves the first look, and no later one.</summary>
+    /// <summary>Takes the columns that tables of the current schema have just been seen with. They serve the next look alone.</summary>
     public void Learn(IEnumerable<string> tables, IReadOnlyList<IReadOnlyList<Row>> columns) =>
         learnt = currentSchema is null ? null : ([.. tables.Select(table => At(currentSchema, table).Sql)], columns);
 
@@ -37,14 +38,16 @@ internal sealed class StateLocator(ISqlSession session, PostgresAddress address,
     public StateTables Locate(string historyTable)
     {
         var (named, name) = Split(historyTable);
+        var found = hasMissed && named is null && currentSchema is not null ? AskAllAtOnce(currentSchema, name) : null;
         var atHome = Glance([historyTable])[0];
-        if (atHome.History.Exists || named is not null)
+        hasMissed = !atHome.History.Exists && named is null;
+        if (!hasMissed)
         {
             return atHome;
         }
 
         // Another login's table further down the path may be another application's history.
-        var found = session.Read(Elsewhere, name);
+        found ??= session.Read(Elsewhere, name);
         return found is [var first, ..] && first.Flag(1)
             ? FindIn((first.Text(0), name))[0]
             : atHome with
@@ -60,6 +63,15 @@ internal sealed class StateLocator(ISqlSession session, PostgresAddress address,
         SELECT attname, pg_catalog.row_security_active(attrelid) FROM pg_catalog.pg_attribute
         WHERE attrelid = pg_catalog.to_regclass({table})::oid AND attnum > 0::int2 AND NOT attisdropped
         """;
+
+    /// <summary>On a new database each look misses, and would take a second round trip.</summary>
+    private IReadOnlyList<Row> AskAllAtOnce(string home, string history)
+    {
+        string[] tables = [history, StateTables.JournalName];
+        var answers = session.ReadAll([.. tables.Select(table => new Query(Columns("$1"), At(home, table).Sql)), new(Elsewhere, history)]);
+        Learn(tables, answers);
+        return answers[^1];
+    }
 
     private TableLocation At(string schema, string table) => new(session.Engine, database, schema, table, []);
 

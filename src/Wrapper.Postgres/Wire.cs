@@ -59,7 +59,7 @@ internal sealed class Wire : IDisposable
                 using var batch = NewBatch(some.Select(Command));
                 batch.Timeout = (int)Math.Ceiling(timeout.TotalSeconds);
                 watchdog?.Expect();
-                using var reader = batch.ExecuteReader();
+                using var reader = Await(batch.ExecuteReaderAsync());
                 results.AddRange(ReadResults(reader, batch.BatchCommands));
             }
         }
@@ -110,6 +110,9 @@ internal sealed class Wire : IDisposable
 
     private static bool IsDriverError(Exception error) =>
         error is NpgsqlException or IOException or OperationCanceledException or TimeoutException or InvalidOperationException;
+
+    /// <summary>Npgsql's blocking calls hand the writing of a batch to a pool thread, which first has to wake. Its others do not.</summary>
+    private static T Await<T>(Task<T> task) => task.GetAwaiter().GetResult();
 
     private static void Cancel(NpgsqlBatch batch)
     {
@@ -220,7 +223,7 @@ internal sealed class Wire : IDisposable
             using var batch = NewBatch(waiting.Select(entry => entry.Command));
             using var cancel = stop.Register(() => Cancel(batch));
             watchdog?.Expect(waiting.Sum(entry => entry.Statement?.Length ?? 0L));
-            return Math.Max(0, batch.ExecuteNonQuery());
+            return Math.Max(0, Await(batch.ExecuteNonQueryAsync(CancellationToken.None)));
         }
         catch (Exception error) when (IsDriverError(error))
         {

@@ -22,9 +22,8 @@ def statement(number):
 class Tool:
     def __init__(self, name, engine, count, sql=statement, tls="disable"):
         self.name, self.engine, self.tls, self.network = name, engine, tls, None
-        self.database = f"{name.replace('-', '_')}_{count}"
-        self.folder = WORK / engine / f"{self.database}_{sql.__name__}"
-        self.file = WORK / f"{self.database}.db"
+        self.folder = WORK / engine / f"{name}_{count}_{sql.__name__}"
+        self.file = WORK / f"{name}_{count}.db"
         if not self.folder.exists():
             self.write_files(count, sql)
         self.reset()
@@ -53,7 +52,9 @@ class Tool:
 
     def reset(self):
         if self.engine == "postgres":
-            commands = [f"DROP DATABASE IF EXISTS {self.database} WITH (FORCE)", f"CREATE DATABASE {self.database}", "CHECKPOINT"]
+            # The last one is not dropped: for a while after that, a file system is slow to create files.
+            self.database = f"run_{time.monotonic_ns()}"
+            commands = [f"CREATE DATABASE {self.database}", "CHECKPOINT"]
             subprocess.run([PSQL, "-q", SERVER, *(f"--command={sql}" for sql in commands)], check=True, capture_output=True)
         else:
             self.file.unlink(missing_ok=True)
