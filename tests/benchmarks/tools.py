@@ -79,8 +79,11 @@ class Tool:
             case "node-pg-migrate":
                 return [str(PEERS / "node_modules/.bin/node-pg-migrate"), "up", "--migrations-dir", folder, "--no-verbose"]
             case "grate":
-                login = f"Host=127.0.0.1;Port={address.port};Database={self.database};Username=postgres;Password={address.password}"
-                target = ["postgresql", "-c", login] if self.engine == "postgres" else ["sqlite", "-c", f"Data Source={self.file}"]
+                if self.engine == "postgres":
+                    login = f"Host=127.0.0.1;Port={address.port};Database={self.database};Username=postgres;Password={address.password}"
+                    target = ["postgresql", "-c", login]
+                else:
+                    target = ["sqlite", "-c", f"Data Source={self.file}"]
                 return [str(PEERS / "grate"), "--dt", *target, "-f", folder, "-o", str(WORK / "grate"), "--silent", "-v", "Warning"]
             case _ if not fresh:
                 return self.shell("SELECT count(*) FROM t1")
