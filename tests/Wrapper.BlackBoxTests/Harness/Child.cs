@@ -48,9 +48,16 @@ public sealed class Child : IDisposable
     public Child(ProcessStartInfo start)
     {
         start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
-        process = Process.Start(start)!;
+        lock (Forking)
+        {
+            process = Process.Start(start)!;
+        }
+
         readers = [Collect(process.StandardOutput, output), Collect(process.StandardError, error)];
     }
+
+    /// <summary>Between its fork and its exec a child holds every open descriptor, which keeps a script busy or a port taken.</summary>
+    public static Lock Forking { get; } = new();
 
     public int Id => process.Id;
 

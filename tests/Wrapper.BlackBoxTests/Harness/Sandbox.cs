@@ -43,9 +43,12 @@ public sealed class Sandbox : IDisposable
             var port = Interlocked.Increment(ref lastPort);
             try
             {
-                using var listener = new TcpListener(IPAddress.Loopback, port);
-                listener.Start();
-                return port;
+                lock (Child.Forking)
+                {
+                    using var listener = new TcpListener(IPAddress.Loopback, port);
+                    listener.Start();
+                    return port;
+                }
             }
             catch (SocketException)
             {
@@ -76,7 +79,11 @@ public sealed class Sandbox : IDisposable
     public Sandbox Write(string relative, string text, bool executable = false)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(PathOf(relative))!);
-        File.WriteAllText(PathOf(relative), text);
+        lock (Child.Forking)
+        {
+            File.WriteAllText(PathOf(relative), text);
+        }
+
         if (executable)
         {
             File.SetUnixFileMode(PathOf(relative), Executable);

@@ -10,10 +10,10 @@ internal static class Trail
     {
         box.Write("trail", "")
             .Write(
-                "note.sh",
-                "#!/bin/sh\necho \"$*\" >>trail\nwhile [ -e \"hold-$1\" ]; do sleep 0.05; done\n[ ! -e \"fail-$1\" ] || exit 3\n"
+                "note",
+                "#!/bin/sh\necho \"$*\" >>trail\nwhile [ -e \"hold-$1\" ]; do sleep 0.05; done\n[ ! -e \"fail-$1\" ] || exit 3\n",
+                executable: true
             );
-        Child.Run("install", "-m", "755", box.PathOf("note.sh"), box.PathOf("note"));
         File.SetUnixFileMode(box.PathOf("trail"), (UnixFileMode)0b110_110_110);
         return box;
     }
