@@ -76,9 +76,7 @@ public sealed class Supervisor
             : null;
     }
 
-    /// <summary>
-    /// Left to itself, the collector lets as much garbage gather as the processor's cache holds, which can be tens of megabytes.
-    /// </summary>
+    /// <summary>Left to itself, the collector lets tens of megabytes of garbage gather.</summary>
     private void StayLean()
     {
         if (GC.GetAllocatedBytesForCurrentThread() is var allocated && allocated >= nextCollection)
