@@ -26,6 +26,8 @@ public sealed class PostgresServer : IDisposable
 
     public int Port => new Uri(Url).Port;
 
+    public int Major => (int)TestDatabase.Existing(this, "postgres").Number("SHOW server_version_num") / 10_000;
+
     /// <summary>Holds the socket, the log, and the cluster in <c>data</c>.</summary>
     public string Folder { get; }
 

@@ -45,9 +45,8 @@ public sealed class SquashProofTests
     public void A_function_that_calls_another_by_its_bare_name_serves_an_index_and_a_seeded_row()
     {
         // From 17 on, the server itself builds an index without the session's search path.
-        using var box = new Sandbox(Engine.Postgres);
-        var indexed = box.Database.Number("SHOW server_version_num") >= 170_000 ? "plain" : "slug";
-        box.Migration(
+        var indexed = PostgresServer.Shared.Major >= 17 ? "plain" : "slug";
+        using var box = new Sandbox(Engine.Postgres).Migration(
             "001_all.sql",
             $"""
             CREATE FUNCTION plain(text) RETURNS text LANGUAGE sql IMMUTABLE AS 'SELECT lower($1)';

@@ -61,10 +61,7 @@ public sealed class DamageTests(ITestOutputHelper output)
         }
         else if (engine == Engine.Postgres)
         {
-            sandbox.Migration(
-                "001_drawn.sql",
-                DrawnSchema.Postgres(random, (int)sandbox.Database.Number("SHOW server_version_num") / 10_000)
-            );
+            sandbox.Migration("001_drawn.sql", DrawnSchema.Postgres(random, PostgresServer.Shared.Major));
         }
         else
         {

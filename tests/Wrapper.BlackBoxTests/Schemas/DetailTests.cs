@@ -15,9 +15,7 @@ public sealed class DetailTests
     /// <summary>The constraints that the server of this run can leave unchecked.</summary>
     public static IEnumerable<object[]> Unchecked =>
         new (int Since, string Sql)[] { (12, "CHECK (n > 0) NOT VALID"), (18, "NOT NULL n NOT VALID"), (18, "CHECK (n > 0) NOT ENFORCED") }
-            .Where(form =>
-                TestDatabase.Existing(PostgresServer.Shared, "postgres").Number("SHOW server_version_num") >= form.Since * 10_000
-            )
+            .Where(form => PostgresServer.Shared.Major >= form.Since)
             .Select(form => new object[] { form.Sql });
 
     [Theory, MemberData(nameof(Unchecked), DisableDiscoveryEnumeration = true)]

@@ -16,7 +16,7 @@ public sealed class MendScriptTests
         {
             ["", "ALTER TABLE a RENAME TO old_a", "ALTER TABLE old_a RENAME TO a"],
             ["WHERE (n > 0)", "ALTER TABLE a RENAME n TO k", "ALTER TABLE a RENAME k TO n"],
-        }.Take(TestDatabase.Existing(PostgresServer.Shared, "postgres").Number("SHOW server_version_num") >= 150_000 ? 2 : 1);
+        }.Take(PostgresServer.Shared.Major >= 15 ? 2 : 1);
 
     [Theory, BothEngines]
     public void One_fix_that_the_rows_refuse_undoes_all_others(Engine engine)
