@@ -1,7 +1,7 @@
 using Wrapper.Cli.Commands;
 using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Entrypoint;
 using Wrapper.Cli.Output;
-using Wrapper.Cli.Script;
 using Wrapper.Cli.Usage;
 using Wrapper.Processes;
 using Wrapper.Processes.Starting;
@@ -20,7 +20,7 @@ internal static class Program
             return words switch
             {
                 [Launcher.Mode, _, ..] => throw Launcher.Run(words.Length - 1),
-                [Supervisor.Mode, _, ..] => Supervision.Run(words.Length - 1, logging),
+                [Supervisor.Mode, _, ..] => SupervisorLaunch.Run(words.Length - 1, logging),
                 _ => RunUntilStopped(words, logging),
             };
         }
@@ -81,7 +81,7 @@ internal static class Program
         logging.Configure(GeneralSettings.ReadLogFormat(settings), GeneralSettings.ReadLogLevel(settings));
         if ((settings.Text(GeneralSettings.Config) ?? (Path.Exists(ConfigFile.DefaultPath) ? ConfigFile.DefaultPath : null)) is { } path)
         {
-            Setting[] perDatabase = [.. DatabaseSettings.PerDatabase, .. DriftSettings.PerDatabase, .. ScriptSettings.PerDatabase];
+            Setting[] perDatabase = [.. DatabaseSettings.PerDatabase, .. DriftSettings.PerDatabase, .. EntrypointSettings.PerDatabase];
             var file = ConfigFile.Parse(TextFile.Read(path, ExitCode.Usage), CommandCatalog.AllSettings, perDatabase);
             settings = new Settings(line.Flags, Environment.GetEnvironmentVariable, file);
             logging.Configure(GeneralSettings.ReadLogFormat(settings), GeneralSettings.ReadLogLevel(settings));
@@ -110,7 +110,7 @@ internal static class Program
     private static void Review(CommandLine line, Settings settings, Logging logging)
     {
         var names = Environment.GetEnvironmentVariables().Keys.Cast<string>().ToList();
-        foreach (var name in names.Where(Redaction.NamesSecret))
+        foreach (var name in names.Where(SecretMasker.NamesSecret))
         {
             logging.Redaction.Add(settings.Variable(name));
         }
@@ -128,11 +128,11 @@ internal static class Program
         {
             WrapperException known => (known.Code, known.Message),
             CannotStartException program => ((ExitCode)program.ExitCode, program.Message),
-            DatabaseException { Fault: Fault.Statement or Fault.NeedsOwnTransaction } database => (
+            DatabaseException { Kind: DatabaseErrorKind.InvalidStatement or DatabaseErrorKind.NeedsOwnTransaction } database => (
                 ExitCode.Failed,
                 database.MessageWithNotes
             ),
-            DatabaseException { Fault: Fault.Contended } database => (ExitCode.TimedOut, database.MessageWithNotes),
+            DatabaseException { Kind: DatabaseErrorKind.LockConflict } database => (ExitCode.TimedOut, database.MessageWithNotes),
             DatabaseException database => (ExitCode.Unavailable, database.MessageWithNotes),
             IOException or UnauthorizedAccessException => (
                 ExitCode.Failed,

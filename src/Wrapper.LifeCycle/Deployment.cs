@@ -8,17 +8,17 @@ using Wrapper.Processes.Supervising;
 namespace Wrapper.LifeCycle;
 
 /// <summary>The life cycle: prepare, wait, migrate or await, prove, hand over.</summary>
-/// <param name="ReadDuties">Called after the steps that prepare, which may make what it reads.</param>
+/// <param name="ReadRequirements">Called after the steps that prepare, which may make what it reads.</param>
 /// <param name="ServePage">Starts the progress page, if one is wanted.</param>
 public sealed record Deployment(
     RunContext Context,
-    ServiceWait Services,
-    Func<IReadOnlyList<Duty>> ReadDuties,
+    WaitTargetWaiter Services,
+    Func<IReadOnlyList<SchemaRequirement>> ReadRequirements,
     Func<IDisposable?> ServePage
 )
 {
     /// <summary>Those that are not under a lock.</summary>
-    public IReadOnlyList<ScriptStep> Steps { get; init; } = [];
+    public IReadOnlyList<StartupStep> Steps { get; init; } = [];
 
     public Volumes? Volumes { get; init; }
 
@@ -28,13 +28,13 @@ public sealed record Deployment(
     /// <returns>Why the exec failed. Otherwise it does not return.</returns>
     public CannotStartException Run(Handover handover)
     {
-        var proof = Prove(check: () => handover.Check(mayBeMade: Steps.Any(step => step.At == Points.BeforeStart)));
+        var proof = Prove(check: () => handover.Check(mayBeMade: Steps.Any(step => step.At == StepPoints.BeforeStart)));
         if (handover.Supervisor is null)
         {
-            BackgroundWork.Warn(proof);
+            BackgroundMigrationNotice.Warn(proof);
         }
 
-        return (handover with { Beside = [.. At(Points.Beside).Select(step => step.ToCompanion(Context)).OfType<Companion>()] }).Start(
+        return (handover with { Beside = [.. At(StepPoints.Beside).Select(step => step.ToCompanion(Context)).OfType<Companion>()] }).Start(
             proof
         );
     }
@@ -42,33 +42,33 @@ public sealed record Deployment(
     /// <summary>All but the hand-over, as for a restart, <c>up</c>, <c>down</c>, <c>wait</c> and <c>upgrade</c>.</summary>
     /// <param name="check">Comes before any wait.</param>
     /// <param name="beforehand">Comes after the wait for other services.</param>
-    public Proof Prove(Action? check = null, Action? beforehand = null)
+    public SchemaProof Prove(Action? check = null, Action? beforehand = null)
     {
-        using var systemd = SystemdReport.Start(Context.Progress);
+        using var systemd = SystemdProgressReporter.Start(Context.Progress);
         using var page = ServePage();
         Volumes?.Create();
-        Take(Points.Prepare);
+        Take(StepPoints.Prepare);
         Volumes?.Give(Context);
 
-        var duties = ReadDuties();
+        var duties = ReadRequirements();
         check?.Invoke();
         Services.Wait(Context);
-        Proof proof;
-        using (DatabaseFiles.Watch(duties, User))
+        SchemaProof proof;
+        using (DatabaseFileOwnership.Watch(duties, User))
         {
             beforehand?.Invoke();
-            proof = Proof.Obtain([.. duties.Select(duty => duty.Choose())]);
+            proof = SchemaProof.Obtain([.. duties.Select(duty => duty.ResolveConditionalRole())]);
         }
 
         // A migrator may have left files there as root.
-        (duties.Any(duty => duty.HasWorked) ? Volumes : null)?.Give(Context);
-        Take(Points.BeforeStart);
+        (duties.Any(duty => duty.HasMigrated) ? Volumes : null)?.Give(Context);
+        Take(StepPoints.BeforeStart);
         Context.Progress.Post(activity: null);
         systemd?.Finish("The database is ready");
         return proof;
     }
 
-    private IEnumerable<ScriptStep> At(string point) => Steps.Where(step => step.At == point);
+    private IEnumerable<StartupStep> At(string point) => Steps.Where(step => step.At == point);
 
     private void Take(string point) => At(point).ToList().ForEach(step => step.Run(Context));
 }

@@ -53,7 +53,7 @@ internal static class AdvisoryLocks
         );
 
     public static DatabaseException NameBlockers(ISqlSession session, DatabaseException error, SqlScript script) =>
-        new(error.Fault, error.Message, error.InnerException)
+        new(error.Kind, error.Message, error.InnerException)
         {
             Offset = error.Offset,
             Notes = [.. DescribeBlockers(session, script, error.Offset)],

@@ -8,7 +8,7 @@ internal static class CopyTransfer
     public const int ChunkBytes = 1 << 20;
 
     public static bool Takes(SqlScript script, Statement statement) =>
-        statement.CopyData is not null || (script.Read(statement) is var words && words.Take("COPY") && words.Find("TO", "STDOUT"));
+        statement.CopyData is not null || (script.Read(statement) is var words && words.TryRead("COPY") && words.SkipPast("TO", "STDOUT"));
 
     /// <param name="beforeChunk">May throw to break it off.</param>
     public static void Run(NpgsqlConnection connection, SqlScript script, Statement statement, Action beforeChunk)
@@ -27,7 +27,7 @@ internal static class CopyTransfer
 
         // The rows are UTF-8 already, so they go past the writer's encoder.
         using var input = (NpgsqlCopyTextWriter)connection.BeginTextImport(script.Text(statement));
-        var backlog = new Backlog(connection);
+        var backlog = new ReadAheadStream(connection);
         for (var rows = script.Source.Bytes.AsMemory(range); !rows.IsEmpty; rows = rows[Math.Min(rows.Length, ChunkBytes)..])
         {
             beforeChunk();

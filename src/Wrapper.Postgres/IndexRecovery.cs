@@ -20,7 +20,7 @@ internal sealed class IndexRecovery(ISqlSession session, SqlScript script, State
         }
     }
 
-    public Recovery Recover(string? evidence)
+    public StatementRecovery Recover(string? evidence)
     {
         if (Built() is { } built)
         {
@@ -29,7 +29,7 @@ internal sealed class IndexRecovery(ISqlSession session, SqlScript script, State
                 .Where(row => !before.Contains(row[0]) && (built.Name is null ? IsLikeUnnamed(row) : row[1] == built.Name))
                 .ToList();
             Drop(added.Where(row => !row.Flag(2)));
-            return added.Exists(row => row.Flag(2)) ? Recovery.Completed : Recovery.RunAgain;
+            return added.Exists(row => row.Flag(2)) ? StatementRecovery.Completed : StatementRecovery.RunAgain;
         }
 
         if (Partition is { } partition)
@@ -39,7 +39,7 @@ internal sealed class IndexRecovery(ISqlSession session, SqlScript script, State
 
         if (Dropped() is not null)
         {
-            return string.IsNullOrEmpty(evidence) || GatherEvidence() == evidence ? Recovery.RunAgain : Recovery.Completed;
+            return string.IsNullOrEmpty(evidence) || GatherEvidence() == evidence ? StatementRecovery.RunAgain : StatementRecovery.Completed;
         }
 
         var words = script.Read(statement);
@@ -58,36 +58,36 @@ internal sealed class IndexRecovery(ISqlSession session, SqlScript script, State
             );
         }
 
-        return words.IsAny("REINDEX", "VACUUM", "CLUSTER", "DISCARD") || words.Take("ALTER", "SYSTEM")
-            ? Recovery.RunAgain
-            : Recovery.InDoubt;
+        return words.IsAny("REINDEX", "VACUUM", "CLUSTER", "DISCARD") || words.TryRead("ALTER", "SYSTEM")
+            ? StatementRecovery.RunAgain
+            : StatementRecovery.InDoubt;
     }
 
     /// <summary>Somebody else may have added an index to the table since.</summary>
     private bool IsLikeUnnamed(Row index) =>
         index.Text(1).Contains("_idx", StringComparison.Ordinal)
-        && index.Flag(4) == script.Read(statement).Take("CREATE", "UNIQUE")
+        && index.Flag(4) == script.Read(statement).TryRead("CREATE", "UNIQUE")
         && index.Text(5).Split('\n').All(column => script.MayName(statement, column));
 
     private (string? Name, QualifiedName Table)? Built()
     {
         var words = script.Read(statement);
-        if (!words.Take("CREATE", "INDEX", "CONCURRENTLY") && !words.Take("CREATE", "UNIQUE", "INDEX", "CONCURRENTLY"))
+        if (!words.TryRead("CREATE", "INDEX", "CONCURRENTLY") && !words.TryRead("CREATE", "UNIQUE", "INDEX", "CONCURRENTLY"))
         {
             return null;
         }
 
-        words.Take("IF", "NOT", "EXISTS");
-        var name = words.Is("ON") ? null : words.TakeIdentifier();
-        words.Take("ON");
-        words.Take("ONLY");
-        return words.TakeName() is { } table ? (name, table) : null;
+        words.TryRead("IF", "NOT", "EXISTS");
+        var name = words.Is("ON") ? null : words.ReadIdentifier();
+        words.TryRead("ON");
+        words.TryRead("ONLY");
+        return words.ReadName() is { } table ? (name, table) : null;
     }
 
     private QualifiedName? Dropped() =>
         script.Read(statement) is var words
-        && (words.Take("DROP", "INDEX", "CONCURRENTLY", "IF", "EXISTS") || words.Take("DROP", "INDEX", "CONCURRENTLY"))
-            ? words.TakeName()
+        && (words.TryRead("DROP", "INDEX", "CONCURRENTLY", "IF", "EXISTS") || words.TryRead("DROP", "INDEX", "CONCURRENTLY"))
+            ? words.ReadName()
             : null;
 
     private IReadOnlyList<Row> Indexes(QualifiedName table) =>

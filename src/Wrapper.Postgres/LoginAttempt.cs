@@ -102,7 +102,7 @@ internal sealed class LoginAttempt(PostgresAddress address, Host host, string? p
 
             return !address.Tls.RequiresClientCertificate || accepted?.IsMutuallyAuthenticated == true
                 ? (source, connection)
-                : throw new DatabaseException(Fault.Refused, "sslcertmode is require, and the server took no client certificate");
+                : throw new DatabaseException(DatabaseErrorKind.LoginRefused, "sslcertmode is require, and the server took no client certificate");
         }
         catch
         {

@@ -11,14 +11,14 @@ internal sealed class PartitionRecovery(ISqlSession session, QualifiedName paren
 
     public static PartitionRecovery? Of(ISqlSession session, TokenReader words)
     {
-        if (!words.Take("ALTER", "TABLE"))
+        if (!words.TryRead("ALTER", "TABLE"))
         {
             return null;
         }
 
-        words.Take("IF", "EXISTS");
-        words.Take("ONLY");
-        return words.TakeName() is { } parent && words.Find("DETACH", "PARTITION") && words.TakeName() is { } partition
+        words.TryRead("IF", "EXISTS");
+        words.TryRead("ONLY");
+        return words.ReadName() is { } parent && words.SkipPast("DETACH", "PARTITION") && words.ReadName() is { } partition
             ? new(session, parent, partition)
             : null;
     }
@@ -38,17 +38,17 @@ internal sealed class PartitionRecovery(ISqlSession session, QualifiedName paren
             : null;
 
     /// <param name="before">The <see cref="State"/> before the statement ran.</param>
-    public Recovery Recover(string? before)
+    public StatementRecovery Recover(string? before)
     {
         switch (State())
         {
             case Attached:
-                return Recovery.RunAgain;
+                return StatementRecovery.RunAgain;
             case Pending:
                 session.Execute($"ALTER TABLE {parent.Sql} DETACH PARTITION {partition.Sql} FINALIZE");
-                return Recovery.Completed;
+                return StatementRecovery.Completed;
             default:
-                return string.IsNullOrEmpty(before) ? Recovery.InDoubt : Recovery.Completed;
+                return string.IsNullOrEmpty(before) ? StatementRecovery.InDoubt : StatementRecovery.Completed;
         }
     }
 }

@@ -8,10 +8,10 @@ internal static class PipelinedCommit
 {
     private const string Taken = "(pg_catalog.clock_timestamp() - pg_catalog.now())";
 
-    /// <summary>Has the server add the age of the transaction to each <see cref="SoFar"/>.</summary>
+    /// <summary>Has the server add the age of the transaction to each <see cref="ElapsedArgument"/>.</summary>
     public static Query TimedByServer(Query query)
     {
-        if (!Array.Exists(query.Arguments, argument => argument is SoFar))
+        if (!Array.Exists(query.Arguments, argument => argument is ElapsedArgument))
         {
             return query;
         }
@@ -24,7 +24,7 @@ internal static class PipelinedCommit
                 lexer.IsSymbol(token, '$')
                 && lexer.Next() is var digits
                 && source.Slice(digits.Start, digits.End) is var number
-                && query.Arguments[int.Parse(number, CultureInfo.InvariantCulture) - 1] is SoFar soFar
+                && query.Arguments[int.Parse(number, CultureInfo.InvariantCulture) - 1] is ElapsedArgument soFar
             )
             {
                 parts.Add(source.Slice(done, token.Start));

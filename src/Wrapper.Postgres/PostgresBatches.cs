@@ -53,7 +53,7 @@ internal sealed class PostgresBatches : BatchRules
     /// The server reports no rows for what a function, a DO block or a WITH clause changes, nor for those that a trigger or a rule
     /// sends elsewhere. Its statistics have them.
     /// </summary>
-    public override long Run(IMigrationTransaction transaction, SqlScript batch, Unit unit)
+    public override long Run(IMigrationTransaction transaction, SqlScript batch, CommitUnit unit)
     {
         var before = transaction.ReadAll(new Query(Touched), new Query("SELECT pg_catalog.current_setting('track_counts')::boolean"));
         if (transaction.Run(batch, unit.Body) is > 0 and var reported)
@@ -92,13 +92,13 @@ internal sealed class PostgresBatches : BatchRules
             for (var words = batch.Read(body is { } block ? new(block.Start.Value, block.End.Value) : statement); !words.AtEnd;)
             {
                 var start = words.Current.Start;
-                if (words.Take("FOR"))
+                if (words.TryRead("FOR"))
                 {
                     locksRows |= words.IsAny("UPDATE", "SHARE", "NO", "KEY");
                 }
-                else if (words.Take("SKIP", "LOCKED"))
+                else if (words.TryRead("SKIP", "LOCKED"))
                 {
-                    Blanks.Write(bytes, start, words.Current.Start);
+                    TextBlanking.Write(bytes, start, words.Current.Start);
                 }
                 else
                 {
@@ -127,15 +127,15 @@ internal sealed class PostgresBatches : BatchRules
     private static bool Mentions(SqlScript batch, string word) => batch.Statements.Any(statement => batch.Mentions(statement, word));
 
     private static bool SetsOwnParameter(TokenReader words) =>
-        (words.Take("SET", "LOCAL") || words.Take("SET", "SESSION") || words.Take("SET"))
-        && words.TakeName()?.ToString().Contains('.', StringComparison.Ordinal) == true;
+        (words.TryRead("SET", "LOCAL") || words.TryRead("SET", "SESSION") || words.TryRead("SET"))
+        && words.ReadName()?.ToString().Contains('.', StringComparison.Ordinal) == true;
 
     private static bool WritesInClause(SqlScript batch, Statement statement)
     {
         var clause = batch.Read(new Statement(statement.Start, AtVerb(batch, statement).Current.Start));
         for (; !clause.AtEnd; clause.Advance())
         {
-            if (clause.Take('(') && clause.IsAny("INSERT", "UPDATE", "DELETE", "MERGE"))
+            if (clause.TryRead('(') && clause.IsAny("INSERT", "UPDATE", "DELETE", "MERGE"))
             {
                 return true;
             }
@@ -152,7 +152,7 @@ internal sealed class PostgresBatches : BatchRules
         {
             if (patience > TimeSpan.Zero && Stopwatch.GetElapsedTime(startedAt) > patience)
             {
-                throw new DatabaseException(Fault.Contended, "an open transaction may hold rows that the batch has passed over");
+                throw new DatabaseException(DatabaseErrorKind.LockConflict, "an open transaction may hold rows that the batch has passed over");
             }
 
             sleep(LockerPause);

@@ -36,19 +36,19 @@ internal sealed class PostgresCensus : TableCensus
 
     public override bool KeepsIdentity => true;
 
-    public override string Count(TableFacts table) =>
+    public override string Count(TableSnapshot table) =>
         table.IsReadable
             ? $"SELECT count(*) FROM {(table.HoldsRows ? "ONLY " : "")}{table.Name.Sql}"
             : $"SELECT least(1, pg_catalog.pg_relation_size({table.Id}))";
 
     /// <summary>Dropping, truncating and rewriting take a lock that is held to the end, even on a table that is gone.</summary>
-    public override List<TableFacts> OwnWork(ISqlSession transaction, List<TableFacts> changed)
+    public override List<TableSnapshot> OwnWork(ISqlSession transaction, List<TableSnapshot> changed)
     {
         var locked = transaction.Read($"SELECT relation FROM {OwnLocks} AND mode = 'AccessExclusiveLock'");
         return [.. changed.IntersectBy(locked.Select(row => row.Text(0)), table => table.Id)];
     }
 
-    public override bool Seize(ISqlSession transaction, TableFacts table)
+    public override bool Seize(ISqlSession transaction, TableSnapshot table)
     {
         if (transaction.Read(MaySeize, table.Id, table.Name.Schema, table.Name.Name).Count == 0)
         {
@@ -59,7 +59,7 @@ internal sealed class PostgresCensus : TableCensus
         return true;
     }
 
-    public override string CountOthers(TableFacts table) =>
+    public override string CountOthers(TableSnapshot table) =>
         $"SELECT ({Count(table)}) - pg_catalog.pg_stat_get_xact_tuples_inserted({table.Id}) "
         + "WHERE pg_catalog.current_setting('track_counts')::boolean";
 }

@@ -21,7 +21,7 @@ internal sealed class PostgresConnection : IConnection
     private static readonly Query BeginQuery = new("BEGIN");
     private static readonly Query DeferDurability = new("SET LOCAL synchronous_commit = off");
 
-    private readonly Wire wire;
+    private readonly TextConnection wire;
     private readonly PostgresAddress address;
     private readonly StateLocator locator;
     private readonly HashSet<string> customSettings = [];
@@ -32,7 +32,7 @@ internal sealed class PostgresConnection : IConnection
     private long roomCheckedAt;
 
     /// <param name="connect">Logs in, within the given time.</param>
-    public PostgresConnection(PostgresDatabase database, Func<TimeSpan, Wire> connect, TimeSpan timeout)
+    public PostgresConnection(PostgresDatabase database, Func<TimeSpan, TextConnection> connect, TimeSpan timeout)
     {
         (wire, address, Database) = (connect(timeout), database.Address, database);
         try
@@ -45,12 +45,12 @@ internal sealed class PostgresConnection : IConnection
             (isBehindPooler, IsReadOnly) = (facts.Number(0) != wire.ProcessId, facts.Flag(5));
             IsPooled = isBehindPooler && !address.KeepsSessions;
             Lock = new SessionLock(wire, IsPooled);
-            wire.Watch(() => connect(Watchdog.ProbeTimeout), IsPooled ? null : (int)facts.Number(0));
+            wire.Watch(() => connect(ConnectionWatchdog.ProbeTimeout), IsPooled ? null : (int)facts.Number(0));
         }
-        catch (DatabaseException error) when (error.Fault == Fault.Unreachable)
+        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.Unreachable)
         {
             wire.Dispose();
-            throw new DatabaseException(error.Fault, error.Message, error.InnerException)
+            throw new DatabaseException(error.Kind, error.Message, error.InnerException)
             {
                 Notes = ["The login was taken, and the first query was not. A pooler may have no place free, or no server."],
             };
@@ -144,7 +144,7 @@ internal sealed class PostgresConnection : IConnection
     {
         if (IsPooled && this.Read($"SELECT 1 {AdvisoryLocks.OfOwnKey} AND pid = pg_backend_pid()").Count == 0)
         {
-            throw new DatabaseException(Fault.StartOver, "another migrator has taken over");
+            throw new DatabaseException(DatabaseErrorKind.StartOver, "another migrator has taken over");
         }
 
         Ping();
@@ -216,7 +216,7 @@ internal sealed class PostgresConnection : IConnection
             {
                 wire.Run([], script, [statement]);
             }
-            catch (DatabaseException error) when (error.Fault == Fault.Contended)
+            catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
             {
                 throw AdvisoryLocks.NameBlockers(this, error, script);
             }
@@ -235,7 +235,7 @@ internal sealed class PostgresConnection : IConnection
         catch (DatabaseException error)
         {
             Lock.RollBack();
-            if (!PostgresErrors.LacksCharacter(error) || !queries.Any(query => query.Arguments.OfType<Prose>().Any(IsBeyondAscii)))
+            if (!PostgresErrors.LacksCharacter(error) || !queries.Any(query => query.Arguments.OfType<DisplayText>().Any(IsBeyondAscii)))
             {
                 throw;
             }
@@ -243,9 +243,9 @@ internal sealed class PostgresConnection : IConnection
             Write([.. queries.Select(query => query with { Arguments = [.. query.Arguments.Select(InAscii)] })]);
         }
 
-        static bool IsBeyondAscii(Prose prose) => prose != prose.InAscii();
+        static bool IsBeyondAscii(DisplayText prose) => prose != prose.InAscii();
 
-        static object? InAscii(object? argument) => (argument as Prose)?.InAscii() ?? argument;
+        static object? InAscii(object? argument) => (argument as DisplayText)?.InAscii() ?? argument;
     }
 
     /// <summary>A commit that waits for the disk covers all before it, but only a transaction that has written does wait.</summary>
@@ -261,11 +261,11 @@ internal sealed class PostgresConnection : IConnection
     {
         if (!IsPooled)
         {
-            Leftovers.None.Restore(wire, Lock, ResetQueries(null));
+            NonTransactionalSessionState.None.Restore(wire, Lock, ResetQueries(null));
         }
     }
 
-    public Recovery Recover(SqlScript script, Statement statement, string? evidence)
+    public StatementRecovery Recover(SqlScript script, Statement statement, string? evidence)
     {
         if (wire.EndedBy is { } failure)
         {
@@ -315,7 +315,7 @@ internal sealed class PostgresConnection : IConnection
 
     /// <summary>Follows up on statements that were rolled back.</summary>
     /// <param name="before">What the session held before them, if it is to hold that again.</param>
-    internal void NoteRollback(SqlScript script, IReadOnlyList<Statement> statements, Leftovers? before)
+    internal void NoteRollback(SqlScript script, IReadOnlyList<Statement> statements, NonTransactionalSessionState? before)
     {
         try
         {
@@ -342,7 +342,7 @@ internal sealed class PostgresConnection : IConnection
 
         if (isFileOver && !IsPooled && statements.Count > 0 && SessionState.MayTakeLocks(script))
         {
-            Leftovers.None.Restore(wire, Lock);
+            NonTransactionalSessionState.None.Restore(wire, Lock);
         }
 
         hasStaleDefaults |= isFileOver && !IsPooled && script.Statements.Any(statement => SessionState.ChangesDefaults(script, statement));
@@ -370,7 +370,7 @@ internal sealed class PostgresConnection : IConnection
         if (hasStaleDefaults)
         {
             Flush();
-            throw new DatabaseException(Fault.StartOver, "a migration changed the settings of new sessions");
+            throw new DatabaseException(DatabaseErrorKind.StartOver, "a migration changed the settings of new sessions");
         }
     }
 }

@@ -25,7 +25,7 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
     public Func<string, bool>? MayCreateRole { get; init; }
 
     /// <summary>Set on a scratch database.</summary>
-    public Confinement? Confinement { get; init; }
+    public ScratchIsolation? Confinement { get; init; }
 
     public IReadOnlyList<string> Files => [];
 
@@ -43,10 +43,10 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
 
     public void Expect(string historyTable) => expectedHistory = historyTable;
 
-    public IConnection Connect(Access access, TimeSpan timeout, CancellationToken stop)
+    public IConnection Connect(DatabaseAccess access, TimeSpan timeout, CancellationToken stop)
     {
         var wanted =
-            access == Access.Read ? address.Wanted
+            access == DatabaseAccess.Read ? address.Wanted
             : address.Hosts.Count > 1 || address.Wanted == SessionKind.ReadWrite ? SessionKind.ReadWrite
             : SessionKind.Primary;
         DatabaseException? failure = null;
@@ -80,7 +80,7 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
         return spare is null ? throw failure! : AfterEviction(spare);
 
         // A server that refuses says more than one that is not ready, and that more than one that is down.
-        static int Weight(DatabaseException error) => error.Fault != Fault.Unreachable ? 2 : error.IsAnswer ? 1 : 0;
+        static int Weight(DatabaseException error) => error.Kind != DatabaseErrorKind.Unreachable ? 2 : error.IsAnswer ? 1 : 0;
     }
 
     public void Create(CancellationToken stop)
@@ -108,39 +108,39 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
         new(variables) { ["PGSERVICEFILE"] = "/dev/null", ["PGSYSCONFDIR"] = "/dev/null" };
 
     /// <summary>It is waited for, since a standby may be about to be promoted.</summary>
-    private static DatabaseException WrongKind(Host host, string mismatch, Access access) =>
-        new(Fault.Unreachable, $"{host.Name}:{host.Port} is {mismatch}")
+    private static DatabaseException WrongKind(Host host, string mismatch, DatabaseAccess access) =>
+        new(DatabaseErrorKind.Unreachable, $"{host.Name}:{host.Port} is {mismatch}")
         {
             IsAnswer = true,
             Notes =
             [
-                access == Access.Write
+                access == DatabaseAccess.Write
                     ? "Migrations need the primary: name it in the URL or in --migration-url."
                     : "target_session_attrs asks for another kind of server.",
             ],
         };
 
     /// <summary>SCRAM hashes the prepared form of a password, and the other methods the password as it is.</summary>
-    private Wire LogIn(Host host, TimeSpan timeout, CancellationToken stop)
+    private TextConnection LogIn(Host host, TimeSpan timeout, CancellationToken stop)
     {
         var typed = address.PasswordFor(host);
         try
         {
             return With(typed);
         }
-        catch (DatabaseException error) when (error.Fault == Fault.Refused && typed is not null && SaslPrep.Apply(typed) != typed)
+        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LoginRefused && typed is not null && SaslPrep.Apply(typed) != typed)
         {
             return With(SaslPrep.Apply(typed));
         }
 
-        Wire With(string? password)
+        TextConnection With(string? password)
         {
             try
             {
                 // Peer authentication goes by the user that connects.
-                Wire? wire = null;
+                TextConnection? wire = null;
                 var asUser = (host.IsSocket ? address.SystemUser?.Value.ActAs : null) ?? (open => open());
-                asUser(() => wire = Wire.Open(new LoginAttempt(address, host, password, timeout, WarnOnce), log, stop));
+                asUser(() => wire = TextConnection.Open(new LoginAttempt(address, host, password, timeout, WarnOnce), log, stop));
                 return wire!;
             }
             catch (Exception error) when (error is not (DatabaseException or OperationCanceledException or OutOfMemoryException))
@@ -182,11 +182,11 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
     {
         try
         {
-            return new PostgresDatabase(address.WithDatabase("postgres"), log).Connect(Access.Write, MaintenanceLoginTime, stop);
+            return new PostgresDatabase(address.WithDatabase("postgres"), log).Connect(DatabaseAccess.Write, MaintenanceLoginTime, stop);
         }
-        catch (DatabaseException error) when (error.Fault is Fault.UnknownDatabase or Fault.Refused)
+        catch (DatabaseException error) when (error.Kind is DatabaseErrorKind.UnknownDatabase or DatabaseErrorKind.LoginRefused)
         {
-            return new PostgresDatabase(address.WithDatabase("template1"), log).Connect(Access.Write, MaintenanceLoginTime, stop);
+            return new PostgresDatabase(address.WithDatabase("template1"), log).Connect(DatabaseAccess.Write, MaintenanceLoginTime, stop);
         }
     }
 }

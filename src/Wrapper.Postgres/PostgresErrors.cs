@@ -14,14 +14,14 @@ internal static class PostgresErrors
         {
             var fault = server switch
             {
-                { SqlState: "3D000" } => Fault.UnknownDatabase,
-                { SqlState: ['2', '8', ..] or ['4', '2', ..] or ['2', '2', ..] or "0A000" } => Fault.Refused,
+                { SqlState: "3D000" } => DatabaseErrorKind.UnknownDatabase,
+                { SqlState: ['2', '8', ..] or ['4', '2', ..] or ['2', '2', ..] or "0A000" } => DatabaseErrorKind.LoginRefused,
 
                 // PgBouncer has one code for all that it refuses.
-                { SqlState: "08P01" } when Says(server, "no such database") || Says(server, "does not exist") => Fault.UnknownDatabase,
+                { SqlState: "08P01" } when Says(server, "no such database") || Says(server, "does not exist") => DatabaseErrorKind.UnknownDatabase,
                 { SqlState: "08P01" } when Says(server, "authentication") || Says(server, "no such user") || Says(server, "unsupported") =>
-                    Fault.Refused,
-                _ => Fault.Unreachable,
+                    DatabaseErrorKind.LoginRefused,
+                _ => DatabaseErrorKind.Unreachable,
             };
             var encode = address.Password?.Any("%@/?#:".Contains) == true ? " In a URL, percent-encode any of % @ / ? # : in it." : "";
             return new DatabaseException(fault, $"{server.MessageText} ({server.SqlState})", error)
@@ -38,7 +38,7 @@ internal static class PostgresErrors
                     inner is AuthenticationException or CryptographicException or FileNotFoundException or DirectoryNotFoundException
                 ) || error is not (NpgsqlException or IOException or SocketException or TimeoutException);
         return isTls || error is NpgsqlException { InnerException: null }
-            ? new DatabaseException(Fault.Refused, cause.Message, error)
+            ? new DatabaseException(DatabaseErrorKind.LoginRefused, cause.Message, error)
             {
                 Notes =
                 [
@@ -76,24 +76,24 @@ internal static class PostgresErrors
     public static bool LacksCharacter(DatabaseException error) => error.InnerException is PostgresException { SqlState: "22P05" };
 
     /// <summary>Only the severity tells that this session has ended: any code may also be raised, or come from a foreign server.</summary>
-    private static Fault FaultOf(PostgresException error, bool isProcedural) =>
+    private static DatabaseErrorKind FaultOf(PostgresException error, bool isProcedural) =>
         error switch
         {
             // transaction_timeout ends the session, and would end the next one at the same place.
-            { SqlState: "25P04" } => Fault.Statement,
-            _ when (error.InvariantSeverity ?? error.Severity) is "FATAL" or "PANIC" => Fault.Unreachable,
+            { SqlState: "25P04" } => DatabaseErrorKind.InvalidStatement,
+            _ when (error.InvariantSeverity ?? error.Severity) is "FATAL" or "PANIC" => DatabaseErrorKind.Unreachable,
 
             // A pooler's own errors name no routine, and it closes the connection after them.
-            { SqlState: ['0', '8', ..], Routine: null } => Fault.Unreachable,
-            { Routine: "exec_stmt_raise", SqlState: not "42501" } => Fault.Statement,
-            { SqlState: "55P03" or "40P01" or "40001" } => Fault.Contended,
-            { SqlState: "25001", Routine: "PreventInTransactionBlock", Where: null } => Fault.NeedsOwnTransaction,
-            { SqlState: "2D000" } when isProcedural => Fault.NeedsOwnTransaction,
-            { SqlState: "55P04" } => Fault.NeedsEarlierCommit,
-            { SqlState: "42501" } => Fault.Denied,
+            { SqlState: ['0', '8', ..], Routine: null } => DatabaseErrorKind.Unreachable,
+            { Routine: "exec_stmt_raise", SqlState: not "42501" } => DatabaseErrorKind.InvalidStatement,
+            { SqlState: "55P03" or "40P01" or "40001" } => DatabaseErrorKind.LockConflict,
+            { SqlState: "25001", Routine: "PreventInTransactionBlock", Where: null } => DatabaseErrorKind.NeedsOwnTransaction,
+            { SqlState: "2D000" } when isProcedural => DatabaseErrorKind.NeedsOwnTransaction,
+            { SqlState: "55P04" } => DatabaseErrorKind.NeedsEarlierCommit,
+            { SqlState: "42501" } => DatabaseErrorKind.PermissionDenied,
 
             // That includes a lack of resources (53), a timeout or a cancel (57), and the system's and internal errors (58, F0, XX).
-            _ => Fault.Statement,
+            _ => DatabaseErrorKind.InvalidStatement,
         };
 
     private static string? Advice(PostgresException error) =>
@@ -108,7 +108,7 @@ internal static class PostgresErrors
 
     private static DatabaseException Lost(Exception error) =>
         new(
-            Fault.Unreachable,
+            DatabaseErrorKind.Unreachable,
             error.GetBaseException() switch
             {
                 TimeoutException or SocketException { SocketErrorCode: SocketError.TimedOut or SocketError.WouldBlock } =>

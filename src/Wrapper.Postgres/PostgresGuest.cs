@@ -31,7 +31,7 @@ internal sealed class PostgresGuest : IGuestTransaction
         host.Ping();
         processId = taken.Flag(0)
             ? taken.Number(1)
-            : throw new DatabaseException(Fault.Unreachable, "another session is queueing for the migration lock");
+            : throw new DatabaseException(DatabaseErrorKind.Unreachable, "another session is queueing for the migration lock");
     }
 
     public void Check() { }

@@ -2,7 +2,7 @@ using Wrapper.Migrations.Waiting;
 using Wrapper.Postgres.Describing;
 using Wrapper.Postgres.Dumping;
 using Wrapper.Postgres.Linting;
-using Wrapper.Postgres.Mending;
+using Wrapper.Postgres.Repairing;
 using Wrapper.Postgres.Scratch;
 using Wrapper.Schemas.Comparing;
 using Wrapper.Schemas.Descriptions;
@@ -24,8 +24,8 @@ public sealed class PostgresSchemas : SchemaEngine
 
     public override ScratchDatabase CreateScratch(ScratchRequest request)
     {
-        var live = (PostgresDatabase)request.Original.Connector.Route(Access.Write);
-        var premises = Premises.Of(request, path => PostgresAddress.Schemas(live.Address.SearchPath ?? path));
+        var live = (PostgresDatabase)request.Original.Connector.Route(DatabaseAccess.Write);
+        var premises = ScratchPrerequisites.Of(request, path => PostgresAddress.Schemas(live.Address.SearchPath ?? path));
         var scratch = CreateEmpty(request, premises);
         try
         {
@@ -39,11 +39,11 @@ public sealed class PostgresSchemas : SchemaEngine
         }
     }
 
-    public override ILiveTraces TracesOf(IDatabase live) => new PostgresTraces(live);
+    public override ILiveDatabaseDetector TracesOf(IDatabase live) => new PostgresLiveDatabaseDetector(live);
 
     public override IDumper Dumper(IReadOnlyList<string> program, CancellationToken stop) => new PostgresDumper(new PgDump(program, stop));
 
-    private static ScratchDatabase CreateEmpty(ScratchRequest request, Premises premises)
+    private static ScratchDatabase CreateEmpty(ScratchRequest request, ScratchPrerequisites premises)
     {
         var (host, context) = ((PostgresDatabase)request.Host.Database, request.Host.Context);
         var roles = request.IsSpare ? request.Host.Read(connection => connection.Read("SELECT rolname FROM pg_catalog.pg_roles")) : null;
@@ -51,7 +51,7 @@ public sealed class PostgresSchemas : SchemaEngine
         {
             return TemporaryDatabase.Create(host, Confined, premises, context.Stop);
         }
-        catch (DatabaseException error) when (error.Fault == Fault.Denied && request.IsSpare)
+        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.PermissionDenied && request.IsSpare)
         {
             if (request.Host.Read(request.IsLive))
             {
@@ -62,7 +62,7 @@ public sealed class PostgresSchemas : SchemaEngine
                 );
             }
 
-            var patience = new Patience(context, request.Timeout, TimeSpan.FromMilliseconds(100), TimeSpan.FromSeconds(2));
+            var patience = new RetryBackoff(context, request.Timeout, TimeSpan.FromMilliseconds(100), TimeSpan.FromSeconds(2));
             return BorrowedDatabase.Borrow(Confined(host.Address.Database), patience);
         }
 

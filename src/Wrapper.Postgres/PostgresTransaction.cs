@@ -4,11 +4,11 @@ namespace Wrapper.Postgres;
 
 /// <summary>A migration's transaction in at most two round trips: BEGIN goes with its statements, and COMMIT with the bookkeeping.</summary>
 /// <param name="lead">What opens the transaction. It is not sent until there is something to send with it.</param>
-internal sealed class PostgresTransaction(PostgresConnection connection, Wire wire, TransactionOptions options, IReadOnlyList<Query> lead)
+internal sealed class PostgresTransaction(PostgresConnection connection, TextConnection wire, TransactionOptions options, IReadOnlyList<Query> lead)
     : IMigrationTransaction
 {
     private readonly List<(SqlScript Script, IReadOnlyList<Statement> Statements)> ran = [];
-    private Leftovers? before = connection.IsTouched ? null : Leftovers.None;
+    private NonTransactionalSessionState? before = connection.IsTouched ? null : NonTransactionalSessionState.None;
     private bool isOpen;
     private bool isOver;
 
@@ -41,7 +41,7 @@ internal sealed class PostgresTransaction(PostgresConnection connection, Wire wi
             options.MayDeferDurability
             && !connection.IsPooled
             && !CallsCode(options.Script, statements)
-            && bookkeeping() is { Count: < Wire.MaxBatchCommands } rows
+            && bookkeeping() is { Count: < TextConnection.MaxBatchCommands } rows
         )
         {
             Run(options.Script, statements, () => connection.CommitLater([.. Closing(), .. rows.Select(PipelinedCommit.TimedByServer)]));
@@ -76,7 +76,7 @@ internal sealed class PostgresTransaction(PostgresConnection connection, Wire wi
     {
         if (before is null && statements.Any(statement => SessionState.MayLeaveOver(script, statement)))
         {
-            before = Leftovers.Read(wire, connection.Lock);
+            before = NonTransactionalSessionState.Read(wire, connection.Lock);
         }
 
         var (first, opening) = isOpen ? ([], []) : (lead, options.Opening);
@@ -126,7 +126,7 @@ internal sealed class PostgresTransaction(PostgresConnection connection, Wire wi
         {
             return work();
         }
-        catch (DatabaseException error) when (error.Fault == Fault.Contended)
+        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
         {
             // Others are queueing behind the locks that this transaction has taken so far.
             Dispose();

@@ -4,7 +4,7 @@ namespace Wrapper.Postgres;
 /// The migration lock of one connection. Directly on the server the session holds it. Behind a pooler a transaction has
 /// to, so one is always open, and each end of a transaction opens the next and takes the lock again in the same round trip.
 /// </summary>
-internal sealed class SessionLock(Wire wire, bool isPooled)
+internal sealed class SessionLock(TextConnection wire, bool isPooled)
 {
     private static readonly Query Identify = new(
         "SELECT pid, extract(epoch FROM backend_start)::text FROM pg_catalog.pg_stat_get_activity(pg_backend_pid())"
@@ -54,7 +54,7 @@ internal sealed class SessionLock(Wire wire, bool isPooled)
     {
         if (isLost)
         {
-            throw new DatabaseException(Fault.StartOver, "another migrator has taken over");
+            throw new DatabaseException(DatabaseErrorKind.StartOver, "another migrator has taken over");
         }
     }
 

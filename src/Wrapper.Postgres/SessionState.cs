@@ -68,7 +68,7 @@ internal static class SessionState
     public static bool MayTakeLocks(SqlScript script) =>
         script.Source.Bytes.AsSpan().IndexOf("advisory_lock"u8) >= 0 || script.Source.Bytes.AsSpan().IndexOf("ADVISORY_LOCK"u8) >= 0;
 
-    /// <summary>Whether it may change what a rollback does not put back. See <see cref="Leftovers"/>.</summary>
+    /// <summary>Whether it may change what a rollback does not put back. See <see cref="NonTransactionalSessionState"/>.</summary>
     public static bool MayLeaveOver(SqlScript script, Statement statement) =>
         script.Read(statement) is var words && words.IsAny("PREPARE", "EXECUTE", "DEALLOCATE", "DO", "CALL", "SELECT");
 
@@ -76,9 +76,9 @@ internal static class SessionState
     public static bool LeavesSessionAlone(SqlScript script, Statement statement) =>
         script.Read(statement) is var words
         && (
-            words.Take("CREATE", "INDEX")
-            || words.Take("CREATE", "UNIQUE", "INDEX")
-            || (words.Take("CREATE", "TABLE") && !script.Mentions(statement, "as") && !script.Mentions(statement, "pg_temp"))
+            words.TryRead("CREATE", "INDEX")
+            || words.TryRead("CREATE", "UNIQUE", "INDEX")
+            || (words.TryRead("CREATE", "TABLE") && !script.Mentions(statement, "as") && !script.Mentions(statement, "pg_temp"))
         );
 
     /// <summary>Makes what was set for the transaction last for the session. The server does not list settings with a dot.</summary>
@@ -99,11 +99,11 @@ internal static class SessionState
     /// <summary>Whether a new session would start with other settings than this one did.</summary>
     public static bool ChangesDefaults(SqlScript script, Statement statement) =>
         script.Read(statement) is var words
-        && words.Take("ALTER")
-        && words.TakeAny("DATABASE", "ROLE", "USER")
+        && words.TryRead("ALTER")
+        && words.TryReadAny("DATABASE", "ROLE", "USER")
         && (script.Mentions(statement, "set") || script.Mentions(statement, "reset"));
 
     public static bool FreesLocks(SqlScript script, Statement statement) =>
         script.Read(statement) is var words
-        && (words.Take("DISCARD", "ALL") || (words.IsAny("SELECT", "DO") && script.Mentions(statement, "pg_advisory_unlock_all")));
+        && (words.TryRead("DISCARD", "ALL") || (words.IsAny("SELECT", "DO") && script.Mentions(statement, "pg_advisory_unlock_all")));
 }

@@ -113,7 +113,7 @@ internal sealed class StateLocator(ISqlSession session, PostgresAddress address,
 
             TableLocation Found(TableLocation table) => With(table, columns[names.IndexOf(table.Sql)]);
         }
-        catch (DatabaseException error) when (error.Fault == Fault.Denied)
+        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.PermissionDenied)
         {
             if (all is not [var closed])
             {

@@ -17,18 +17,18 @@ internal static class DanglingReferences
         var renamed = new HashSet<string>();
         foreach (var words in script.Statements.Select(script.Read))
         {
-            if (words.Take("ALTER", "TABLE") && words.Find("RENAME", "TO") && words.TakeIdentifier() is { } alias)
+            if (words.TryRead("ALTER", "TABLE") && words.SkipPast("RENAME", "TO") && words.ReadIdentifier() is { } alias)
             {
                 renamed.Add(alias);
             }
             else if (
-                (words.Take("DROP", "TABLE", "IF", "EXISTS") || words.Take("DROP", "TABLE"))
-                && words.TakeName() is { Schema: null or "main", Name: var table }
+                (words.TryRead("DROP", "TABLE", "IF", "EXISTS") || words.TryRead("DROP", "TABLE"))
+                && words.ReadName() is { Schema: null or "main", Name: var table }
                 && !connection.Has(new(null, table), null)
                 && connection.Read(Referrers, table, SqlQuoting.Identifier(table), renamed.Contains(table)) is [_, ..] referrers
             )
             {
-                yield return $"the dropped table {table} is still named by {Wording.List(referrers.Select(row => row.Text(0)))}, "
+                yield return $"the dropped table {table} is still named by {MessageText.List(referrers.Select(row => row.Text(0)))}, "
                     + "which will fail when used. To rebuild a table, create the new one under another name, drop the old, then rename.";
             }
         }

@@ -27,5 +27,5 @@ internal static class FileLayout
     }
 
     private static bool SetsLayout(TokenReader words) =>
-        words.Take("PRAGMA") && words.TakeName()?.Name is "page_size" or "auto_vacuum" && !words.AtEnd;
+        words.TryRead("PRAGMA") && words.ReadName()?.Name is "page_size" or "auto_vacuum" && !words.AtEnd;
 }

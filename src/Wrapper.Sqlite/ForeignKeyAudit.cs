@@ -16,7 +16,7 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
     public static bool MayViolate(SqlScript script, Statement statement) =>
         script.Read(statement) is var words
         && !words.IsAny("CREATE", "SELECT", "PRAGMA", "ANALYZE", "REINDEX")
-        && !(words.Take("DROP") && !words.Is("TABLE"))
+        && !(words.TryRead("DROP") && !words.Is("TABLE"))
         && !(words.Is("ALTER") && !script.Mentions(statement, "references") && !script.Mentions(statement, "rename"));
 
     /// <summary>Call it before the first statement that may violate anything.</summary>
@@ -38,7 +38,7 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
         var renamed = before.Where(old => !now.ContainsKey(old.Key)).Sum(old => old.Value);
         var added = now.Where(pair => pair.Value > before.GetValueOrDefault(pair.Key, renamed))
             .Select(pair =>
-                $"{Wording.Count(pair.Value - before.GetValueOrDefault(pair.Key), "row")} of {pair.Key.Child} without a parent in {pair.Key.Parent}"
+                $"{MessageText.Count(pair.Value - before.GetValueOrDefault(pair.Key), "row")} of {pair.Key.Child} without a parent in {pair.Key.Parent}"
             )
             .ToList();
         if (added.Count > 0 && mayStay)
@@ -52,7 +52,7 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
         found =
             added.Count == 0
                 ? now
-                : throw new DatabaseException(Fault.Statement, $"it would violate a foreign key, leaving {Wording.List(added)}")
+                : throw new DatabaseException(DatabaseErrorKind.InvalidStatement, $"it would violate a foreign key, leaving {MessageText.List(added)}")
                 {
                     Notes = [$"Foreign keys are off during a migration, so nothing cascades. {remedy}"],
                 };
@@ -93,5 +93,5 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
     }
 
     private static bool IsMismatch(DatabaseException error) =>
-        error.Fault == Fault.Statement && !error.Message.Contains("disk", StringComparison.Ordinal);
+        error.Kind == DatabaseErrorKind.InvalidStatement && !error.Message.Contains("disk", StringComparison.Ordinal);
 }

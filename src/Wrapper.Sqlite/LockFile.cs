@@ -43,7 +43,7 @@ internal sealed partial class LockFile(string databasePath) : IDisposable
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new DatabaseException(Fault.Refused, $"its folder is read-only or full: {error.Message}", error)
+            throw new DatabaseException(DatabaseErrorKind.LoginRefused, $"its folder is read-only or full: {error.Message}", error)
             {
                 Notes = ["Migrating needs to write the database and to create files beside it."],
             };

@@ -9,10 +9,10 @@ internal sealed class SqliteBatches : BatchRules
     /// Auditing the foreign keys reads the whole database, which is too much for each batch. Where nothing can cascade into a
     /// delete, enforcing them does the same job.
     /// </summary>
-    public override TransactionOptions Options(SqlScript batch, Unit unit, TimeSpan ddlLockTimeout) =>
+    public override TransactionOptions Options(SqlScript batch, CommitUnit unit, TimeSpan ddlLockTimeout) =>
         unit.Opening.Count == 0 && unit.Body.All(statement => KeepsAllRows(AtVerb(batch, statement)))
             ? new(batch.Syntax.Split(SourceText.From("", "PRAGMA foreign_keys = ON"))) { KeepsSession = true }
             : base.Options(batch, unit, ddlLockTimeout);
 
-    private static bool KeepsAllRows(TokenReader words) => words.TakeAny("INSERT", "UPDATE", "SELECT") && !words.Take("OR", "REPLACE");
+    private static bool KeepsAllRows(TokenReader words) => words.TryReadAny("INSERT", "UPDATE", "SELECT") && !words.TryRead("OR", "REPLACE");
 }

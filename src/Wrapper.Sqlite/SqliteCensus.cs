@@ -14,5 +14,5 @@ internal sealed class SqliteCensus : TableCensus
 
     public override bool KeepsIdentity => false;
 
-    public override string Count(TableFacts table) => table.IsReadable ? $"SELECT count(*) FROM {table.Name.Sql}" : "SELECT 0";
+    public override string Count(TableSnapshot table) => table.IsReadable ? $"SELECT count(*) FROM {table.Name.Sql}" : "SELECT 0";
 }

@@ -26,7 +26,7 @@ internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDa
     public IReadOnlyDictionary<string, string?> HelperEnvironment => Scratch?.Programs.Surround(Variables) ?? Variables;
 
     /// <summary>Set on a scratch file. In memory there are no programs, and what is attached is in memory too.</summary>
-    internal (Confinement Programs, OtherFiles Sql)? Scratch { get; init; }
+    internal (ScratchIsolation Programs, ScratchFileIsolation Sql)? Scratch { get; init; }
 
     /// <summary>Cleared once a batch has been lost, so that what succeeds before a failure stays.</summary>
     internal bool Batches { get; set; } = true;
@@ -42,12 +42,12 @@ internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDa
 
     private string Folder => Path.GetDirectoryName(path) ?? path;
 
-    public IConnection Connect(Access access, TimeSpan timeout, CancellationToken stop)
+    public IConnection Connect(DatabaseAccess access, TimeSpan timeout, CancellationToken stop)
     {
         var handle =
             isInMemory ? Handle.Open(path, mayCreate: true, stop)
-            : !Directory.Exists(Folder) ? throw new DatabaseException(Fault.UnknownDatabase, "its folder does not exist")
-            : access == Access.Read ? OpenToRead(stop)
+            : !Directory.Exists(Folder) ? throw new DatabaseException(DatabaseErrorKind.UnknownDatabase, "its folder does not exist")
+            : access == DatabaseAccess.Read ? OpenToRead(stop)
             : OpenToWrite(stop);
         try
         {
@@ -72,7 +72,7 @@ internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDa
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new DatabaseException(Fault.Refused, error.Message, error);
+            throw new DatabaseException(DatabaseErrorKind.LoginRefused, error.Message, error);
         }
     }
 
@@ -96,7 +96,7 @@ internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDa
     private bool IsIdleWalFile()
     {
         const int VersionOffset = 18;
-        if (Path.Exists(FileHolders.Resolve(path) + "-wal"))
+        if (Path.Exists(OpenFileFinder.Resolve(path) + "-wal"))
         {
             return false;
         }
@@ -110,7 +110,7 @@ internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDa
     {
         if (Parameters.WriteBan is { } ban)
         {
-            throw new DatabaseException(Fault.Refused, $"its URL says {ban}, and there is something to write")
+            throw new DatabaseException(DatabaseErrorKind.LoginRefused, $"its URL says {ban}, and there is something to write")
             {
                 Notes = [$"To migrate it all the same, pass --migration-url sqlite:{path}"],
             };
@@ -118,7 +118,7 @@ internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDa
 
         if (!Parameters.MayCreate && !Path.Exists(path))
         {
-            throw new DatabaseException(Fault.UnknownDatabase, "it does not exist, and its URL says mode=rw");
+            throw new DatabaseException(DatabaseErrorKind.UnknownDatabase, "it does not exist, and its URL says mode=rw");
         }
 
         var handle = Handle.Open(Parameters.NameOf(path, immutable: false), Parameters.MayCreate, stop);

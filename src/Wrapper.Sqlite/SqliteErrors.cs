@@ -9,14 +9,14 @@ internal static class SqliteErrors
     {
         var (fault, note) = (extendedCode & 0xFF) switch
         {
-            raw.SQLITE_BUSY or raw.SQLITE_PROTOCOL => (Fault.Contended, null),
-            raw.SQLITE_NOTADB => (Fault.Refused, "Check that the URL names a SQLite database, and one that is not encrypted."),
-            raw.SQLITE_CORRUPT => (Fault.Refused, "The file is corrupt. Restore it from a backup, or salvage it with sqlite3's .recover."),
-            raw.SQLITE_CANTOPEN or raw.SQLITE_PERM => (Fault.Refused, "Check the permissions of the file and of its folder."),
-            raw.SQLITE_READONLY => (Fault.Refused, "Migrating needs to write the file and to create files beside it."),
-            raw.SQLITE_FULL or raw.SQLITE_IOERR => (Fault.Statement, "Check the disk and its free space."),
-            _ when message.Contains("within a transaction", StringComparison.Ordinal) => (Fault.NeedsOwnTransaction, null),
-            _ => (Fault.Statement, (string?)null),
+            raw.SQLITE_BUSY or raw.SQLITE_PROTOCOL => (DatabaseErrorKind.LockConflict, null),
+            raw.SQLITE_NOTADB => (DatabaseErrorKind.LoginRefused, "Check that the URL names a SQLite database, and one that is not encrypted."),
+            raw.SQLITE_CORRUPT => (DatabaseErrorKind.LoginRefused, "The file is corrupt. Restore it from a backup, or salvage it with sqlite3's .recover."),
+            raw.SQLITE_CANTOPEN or raw.SQLITE_PERM => (DatabaseErrorKind.LoginRefused, "Check the permissions of the file and of its folder."),
+            raw.SQLITE_READONLY => (DatabaseErrorKind.LoginRefused, "Migrating needs to write the file and to create files beside it."),
+            raw.SQLITE_FULL or raw.SQLITE_IOERR => (DatabaseErrorKind.InvalidStatement, "Check the disk and its free space."),
+            _ when message.Contains("within a transaction", StringComparison.Ordinal) => (DatabaseErrorKind.NeedsOwnTransaction, null),
+            _ => (DatabaseErrorKind.InvalidStatement, (string?)null),
         };
         return new DatabaseException(fault, message) { Offset = offset, Notes = note is null ? [] : [note] };
     }

@@ -49,7 +49,7 @@ internal static class SqlitePath
 
         // After a link, ".." leads to the folder above the link's target.
         var climbs = name.Split('/').Contains("..");
-        return (climbs ? FileHolders.Resolve(Path.Combine(Environment.CurrentDirectory, name)) : Path.GetFullPath(name), parameters);
+        return (climbs ? OpenFileFinder.Resolve(Path.Combine(Environment.CurrentDirectory, name)) : Path.GetFullPath(name), parameters);
     }
 
     private static (string Name, Pairs Pairs) FromUrl(string url, string rest)

@@ -5,7 +5,7 @@ using Wrapper.Schemas.Linting;
 using Wrapper.Schemas.Replaying;
 using Wrapper.Sqlite.Describing;
 using Wrapper.Sqlite.Dumping;
-using Wrapper.Sqlite.Mending;
+using Wrapper.Sqlite.Repairing;
 
 namespace Wrapper.Sqlite;
 
@@ -26,7 +26,7 @@ public sealed class SqliteSchemas : SchemaEngine
             var folder = Directory.CreateTempSubdirectory("dbwrap-scratch-");
             var file = new SqliteDatabase(Path.Join(folder.FullName, "scratch.db"))
             {
-                Scratch = (request.Confinement, new OtherFiles(folder.FullName)),
+                Scratch = (request.Confinement, new ScratchFileIsolation(folder.FullName)),
             };
             return new ScratchDatabase(file, () => folder.Delete(recursive: true));
         }
@@ -36,7 +36,7 @@ public sealed class SqliteSchemas : SchemaEngine
         return new ScratchDatabase(new SqliteDatabase(name, isInMemory: true), Handle.Open(name, mayCreate: true, default).Dispose);
     }
 
-    public override ILiveTraces TracesOf(IDatabase live) => new SqliteTraces(((SqliteDatabase)live).FilePath);
+    public override ILiveDatabaseDetector TracesOf(IDatabase live) => new SqliteLiveDatabaseDetector(((SqliteDatabase)live).FilePath);
 
     public override IDumper Dumper(IReadOnlyList<string> program, CancellationToken stop) => new SqliteDumper();
 }

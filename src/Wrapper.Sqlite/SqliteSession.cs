@@ -19,9 +19,9 @@ internal sealed class SqliteSession : IConnection
     private (SqlScript Script, bool Enforces)? judged;
     private long batchStartedAt;
 
-    public SqliteSession(SqliteDatabase database, Handle handle, Access access, LockFile? lockFile)
+    public SqliteSession(SqliteDatabase database, Handle handle, DatabaseAccess access, LockFile? lockFile)
     {
-        (this.database, this.handle, this.lockFile, IsWritable) = (database, handle, lockFile, access == Access.Write);
+        (this.database, this.handle, this.lockFile, IsWritable) = (database, handle, lockFile, access == DatabaseAccess.Write);
         (Pragmas, Audit) = (new PragmaState(handle), new ForeignKeyAudit(handle));
         handle.WaitWhenBusy(ReadPatience);
 
@@ -52,9 +52,9 @@ internal sealed class SqliteSession : IConnection
 
     public StateTables Locate(string historyTable) => new(Find(historyTable), Find(StateTables.JournalName));
 
-    public DatabaseIdentity Identify() => new(FileHolders.Resolve(database.FilePath), "main");
+    public DatabaseIdentity Identify() => new(OpenFileFinder.Resolve(database.FilePath), "main");
 
-    public IReadOnlyList<string> OtherSessions() => FileHolders.Of(database.FilePath);
+    public IReadOnlyList<string> OtherSessions() => OpenFileFinder.Of(database.FilePath);
 
     public IReadOnlyList<Query> LetRead(TableLocation table, string login) => [];
 
@@ -73,7 +73,7 @@ internal sealed class SqliteSession : IConnection
             handle.WaitWhenBusy(WritePatience);
             return true;
         }
-        catch (DatabaseException error) when (error.Fault == Fault.Contended)
+        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
         {
             lockFile?.Dispose();
             return false;
@@ -195,8 +195,8 @@ internal sealed class SqliteSession : IConnection
 
     public void ResetSession() => Pragmas.Restore(commit: Flush);
 
-    public Recovery Recover(SqlScript script, Statement statement, string? evidence) =>
-        script.Read(statement) is var words && words.Is("VACUUM") && words.Find("INTO") ? Recovery.InDoubt : Recovery.RunAgain;
+    public StatementRecovery Recover(SqlScript script, Statement statement, string? evidence) =>
+        script.Read(statement) is var words && words.Is("VACUUM") && words.SkipPast("INTO") ? StatementRecovery.InDoubt : StatementRecovery.RunAgain;
 
     public string? GatherEvidence(SqlScript script, Statement statement) => null;
 
@@ -219,7 +219,7 @@ internal sealed class SqliteSession : IConnection
         if (HoldsBatch && !handle.IsInTransaction)
         {
             (HoldsBatch, database.Batches) = (false, false);
-            throw new DatabaseException(Fault.StartOver, "SQLite rolled back a batch of migrations, which now run one by one");
+            throw new DatabaseException(DatabaseErrorKind.StartOver, "SQLite rolled back a batch of migrations, which now run one by one");
         }
     }
 

@@ -117,7 +117,7 @@ internal sealed class SqliteTransaction : IMigrationTransaction
         {
             session.Flush();
         }
-        catch (DatabaseException error) when (error.Fault == Fault.Contended)
+        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
         {
             handle.Execute(undoing);
             throw;
@@ -134,7 +134,7 @@ internal sealed class SqliteTransaction : IMigrationTransaction
         catch (DatabaseException error) when (!error.IsTransient)
         {
             session.Flush();
-            throw new DatabaseException(Fault.StartOver, $"the session could not be cleaned: {error.Message}", error);
+            throw new DatabaseException(DatabaseErrorKind.StartOver, $"the session could not be cleaned: {error.Message}", error);
         }
     }
 }

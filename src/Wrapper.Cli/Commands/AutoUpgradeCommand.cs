@@ -26,7 +26,7 @@ internal static class AutoUpgradeCommand
             );
         }
 
-        foreach (var wiring in Wiring.All(invocation))
+        foreach (var wiring in DatabaseComponents.All(invocation))
         {
             AutoUpgradeSetting.Store(wiring.Lock, word == "on");
             invocation.Output.Line($"Auto-upgrade is {word} in {wiring.Connector.Heading}.");

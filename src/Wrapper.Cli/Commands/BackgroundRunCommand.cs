@@ -19,8 +19,8 @@ internal static class BackgroundRunCommand
         var byRole = invocation.Settings.IsOn(BackgroundSettings.ByRole);
         var runs = DatabaseEntry
             .WithFolders(DatabaseEntry.Select(invocation))
-            .Where(entry => !byRole || Duties.Migrates(entry))
-            .Select(Wiring.WithFolder)
+            .Where(entry => !byRole || SchemaRequirementFactory.Migrates(entry))
+            .Select(DatabaseComponents.WithFolder)
             .Select(wiring =>
                 (
                     wiring.Context,
@@ -61,7 +61,7 @@ internal static class BackgroundRunCommand
         }
         catch (DatabaseException error) when (!stop.IsCancellationRequested)
         {
-            return [new WrapperException(error.Fault == Fault.Statement ? ExitCode.Failed : ExitCode.Unavailable, error.MessageWithNotes)];
+            return [new WrapperException(error.Kind == DatabaseErrorKind.InvalidStatement ? ExitCode.Failed : ExitCode.Unavailable, error.MessageWithNotes)];
         }
     }
 }

@@ -20,7 +20,7 @@ internal static class BackgroundStatusCommand
 
     private static int Run(Invocation invocation)
     {
-        var databases = DatabaseEntry.WithFolders(DatabaseEntry.Select(invocation)).Select(Wiring.WithFolder).ToList();
+        var databases = DatabaseEntry.WithFolders(DatabaseEntry.Select(invocation)).Select(DatabaseComponents.WithFolder).ToList();
         var results = databases.ConvertAll(wiring => (Wiring: wiring, Standings: Read(wiring)));
         var redaction = invocation.Logging.Redaction;
         if (invocation.Settings.IsOn(SharedSettings.Json))
@@ -45,14 +45,14 @@ internal static class BackgroundStatusCommand
         return invocation.Settings.IsOn(Check) && isUnfinished ? (int)ExitCode.Found : 0;
     }
 
-    private static List<BackgroundStanding> Read(Wiring wiring) =>
+    private static List<BackgroundMigrationStatus> Read(DatabaseComponents wiring) =>
         wiring.Connector.Read(connection =>
-            BackgroundStanding
-                .Of(wiring.Reader.Survey(connection, wholeJournal: true))
+            BackgroundMigrationStatus
+                .Of(wiring.Reader.ReadStatus(connection, wholeJournal: true))
                 .ConvertAll(standing => standing.Measured(connection, wiring.Context.Log, wiring.Applying.DdlLockTimeout))
         );
 
-    private static void Print(Stdout output, string heading, List<BackgroundStanding> standings, Redaction redaction)
+    private static void Print(Stdout output, string heading, List<BackgroundMigrationStatus> standings, SecretMasker redaction)
     {
         var counts = standings.CountBy(standing => standing.Label).Select(count => $"{count.Value} {count.Key}");
         output.Line($"{heading}: {string.Join(", ", counts.DefaultIfEmpty("no background migrations"))}");

@@ -22,10 +22,10 @@ internal static class BaselineCommand
     private static int Run(Invocation invocation)
     {
         var version = invocation.Settings.Required(Version);
-        var wiring = Wiring.WithFolder(DatabaseEntry.SelectOne(invocation, "`dbwrap baseline`"));
+        var wiring = DatabaseComponents.WithFolder(DatabaseEntry.SelectOne(invocation, "`dbwrap baseline`"));
         var last = wiring.Folder.Require(version);
-        var recorded = Bookkeeper.Baseline(wiring.Lock, version);
-        invocation.Output.Line($"Recorded {Wording.Count(recorded.Count, "migration")} as applied, up to {last.Name}; nothing was run.");
+        var recorded = HistoryEditor.Baseline(wiring.Lock, version);
+        invocation.Output.Line($"Recorded {MessageText.Count(recorded.Count, "migration")} as applied, up to {last.Name}; nothing was run.");
         return 0;
     }
 }

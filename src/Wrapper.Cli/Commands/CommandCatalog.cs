@@ -66,7 +66,7 @@ internal static class CommandCatalog
                     : new WrapperException(
                         ExitCode.Usage,
                         $"Unknown command '{words[0]}'.",
-                        $"{Suggestion.For(words[0], Visible.Select(command => command.Name))}`dbwrap --help` lists the commands."
+                        $"{SpellingSuggestion.For(words[0], Visible.Select(command => command.Name))}`dbwrap --help` lists the commands."
                     )
             );
     }

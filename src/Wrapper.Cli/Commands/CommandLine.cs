@@ -143,7 +143,7 @@ internal sealed class CommandLine
         var hint =
             owners.Count > 0
                 ? $"It goes after these commands: {string.Join(", ", owners)}. "
-                : Suggestion.For(flag, Command!.AllSettings.Select(setting => setting.Flag));
+                : SpellingSuggestion.For(flag, Command!.AllSettings.Select(setting => setting.Flag));
         return new WrapperException(
             ExitCode.Usage,
             $"Unknown flag {flag}.",
@@ -157,7 +157,7 @@ internal sealed class CommandLine
             command.TakesApplication ? (arguments.Count == 0 ? "The application's command is missing." : null)
             : arguments.Count < command.Arguments.Count ? $"{command.Arguments[arguments.Count]} is missing."
             : arguments.Count > command.Arguments.Count
-                ? $"`dbwrap {command.Name}` takes {Wording.Count(command.Arguments.Count, "argument")}, and got {arguments.Count}."
+                ? $"`dbwrap {command.Name}` takes {MessageText.Count(command.Arguments.Count, "argument")}, and got {arguments.Count}."
             : null;
         if (problem is not null)
         {

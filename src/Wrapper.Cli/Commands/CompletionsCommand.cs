@@ -16,7 +16,7 @@ internal static class CompletionsCommand
 
     private static int Run(Invocation invocation)
     {
-        var vocabulary = new Vocabulary([.. CommandCatalog.Visible]);
+        var vocabulary = new CommandVocabulary([.. CommandCatalog.Visible]);
         invocation.Output.Line(
             invocation.Arguments[0] switch
             {

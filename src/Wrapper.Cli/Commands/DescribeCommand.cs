@@ -18,7 +18,7 @@ internal static class DescribeCommand
 
     private static int Run(Invocation invocation)
     {
-        var databases = DatabaseEntry.Select(invocation).Select(Wiring.WithFolderIfAny).ToList();
+        var databases = DatabaseEntry.Select(invocation).Select(DatabaseComponents.WithFolderIfAny).ToList();
         var results = databases.ConvertAll(wiring => (wiring.Name, Schema: Describe(wiring)));
         if (invocation.Settings.IsOn(SharedSettings.Json))
         {
@@ -46,7 +46,7 @@ internal static class DescribeCommand
         return 0;
     }
 
-    private static SchemaDescription Describe(Wiring wiring)
+    private static SchemaDescription Describe(DatabaseComponents wiring)
     {
         var coverage = DriftSettings.CoverageOf(wiring.Entry.Settings);
         return wiring.Engine.Describe(wiring.Connector, wiring.Reader).Only(coverage);

@@ -35,10 +35,10 @@ internal static class DownCommand
     private static bool IsRelease(Invocation invocation, string name) =>
         Release.IsName(name) && DatabaseEntry.Select(invocation).Any(entry => File.Exists(ReleaseFile.PathOf(entry.Dir, name)));
 
-    private static FolderDuty ToVersion(Invocation invocation, string version)
+    private static FolderRequirement ToVersion(Invocation invocation, string version)
     {
         var entry = DatabaseEntry.SelectOne(invocation, $"'{version}' is no release, and a version");
-        var wiring = Wiring.WithFolder(entry);
+        var wiring = DatabaseComponents.WithFolder(entry);
         try
         {
             Kept(wiring.Folder, version);
@@ -48,16 +48,16 @@ internal static class DownCommand
             throw new WrapperException(
                 unknown.Code,
                 unknown.Message,
-                $"Nor is it one of the releases: {Wording.List(releases.Reverse().Select(release => release.Name), 10)}."
+                $"Nor is it one of the releases: {MessageText.List(releases.Reverse().Select(release => release.Name), 10)}."
             );
         }
 
-        return Duties.ToRevert(wiring, survey => Planner.Down(survey, Kept(survey.Folder, version)));
+        return SchemaRequirementFactory.ToRevert(wiring, survey => Planner.Down(survey, Kept(survey.Folder, version)));
     }
 
-    private static List<Duty> ToRelease(Invocation invocation, string name, bool mayBeVersion)
+    private static List<SchemaRequirement> ToRelease(Invocation invocation, string name, bool mayBeVersion)
     {
-        var choices = ReleaseChoice.Resolve(Wiring.All(invocation), name);
+        var choices = ReleaseTarget.Resolve(DatabaseComponents.All(invocation), name);
 
         // With several databases a version is not allowed, so there is nothing to confuse.
         if (
@@ -74,7 +74,7 @@ internal static class DownCommand
             );
         }
 
-        return [.. choices.Select(choice => Duties.ToRevert(choice.Wiring, survey => ReleasePlanner.Down(survey, choice.Goal!)))];
+        return [.. choices.Select(choice => SchemaRequirementFactory.ToRevert(choice.Wiring, survey => ReleasePlanner.Down(survey, choice.Goal!)))];
     }
 
     private static IReadOnlyList<Migration> Kept(MigrationFolder folder, string version) =>

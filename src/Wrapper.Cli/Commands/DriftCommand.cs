@@ -54,8 +54,8 @@ internal static class DriftCommand
 
         var entries = asSql ? [DatabaseEntry.SelectOne(invocation, Sql.Flag)] : DatabaseEntry.Select(invocation);
         var checks = invocation.Settings.Text(Release) is { } release
-            ? ReleaseChoice
-                .Resolve(entries.Select(Wiring.WithFolderIfAny), release)
+            ? ReleaseTarget
+                .Resolve(entries.Select(DatabaseComponents.WithFolderIfAny), release)
                 .Select(choice => Prepare(choice.Wiring, $"release {release}", choice.Goal!.Schema(choice.Wiring.Engine.Engine)))
             : entries.Select(Prepare);
 
@@ -88,11 +88,11 @@ internal static class DriftCommand
     private static Func<Result> Prepare(DatabaseEntry entry)
     {
         var file = entry.Settings.Text(DriftSettings.Expected);
-        var wiring = file is null ? Wiring.WithFolder(entry) : Wiring.WithFolderIfAny(entry);
+        var wiring = file is null ? DatabaseComponents.WithFolder(entry) : DatabaseComponents.WithFolderIfAny(entry);
         return Prepare(wiring, file ?? "the applied migrations", wiring.Expected());
     }
 
-    private static Func<Result> Prepare(Wiring wiring, string source, SchemaDescription? expected)
+    private static Func<Result> Prepare(DatabaseComponents wiring, string source, SchemaDescription? expected)
     {
         var check = wiring.Drift();
         return () => new Result(wiring, source, expected is null ? check.AgainstApplied() : check.Against(expected));
@@ -114,7 +114,7 @@ internal static class DriftCommand
         var script = result.Report.Plan.Script(mayLoseData);
         if (!mayLoseData && result.Report.Plan.Held is { Count: > 0 } held)
         {
-            var count = Wording.Count(held.Count, "difference");
+            var count = MessageText.Count(held.Count, "difference");
             result.Wiring.Context.Log.Warning("The script leaves out {Count}, because data would be lost. Its last lines say more", count);
         }
 
@@ -122,5 +122,5 @@ internal static class DriftCommand
     }
 
     /// <param name="Source">What said which schema to expect.</param>
-    private sealed record Result(Wiring Wiring, string Source, DriftReport Report);
+    private sealed record Result(DatabaseComponents Wiring, string Source, DriftReport Report);
 }

@@ -28,7 +28,7 @@ internal static class GraphCommand
             .Select(entry =>
                 entry.Database is null || entry.Settings.IsOn(Offline)
                     ? GraphPicture.Of(entry.Name, entry.ReadFolder(), [])
-                    : Inspect(Wiring.WithFolder(entry))
+                    : Inspect(DatabaseComponents.WithFolder(entry))
             )
             .ToList();
         if (drawing == "json")
@@ -64,12 +64,12 @@ internal static class GraphCommand
             : throw new WrapperException(ExitCode.Usage, "--as and --json both choose the output.", "Give one of them.");
     }
 
-    private static GraphPicture Inspect(Wiring wiring)
+    private static GraphPicture Inspect(DatabaseComponents wiring)
     {
         try
         {
             var survey = wiring.Survey();
-            return GraphPicture.Of(wiring.Name, survey.Folder, Standing.Of(survey));
+            return GraphPicture.Of(wiring.Name, survey.Folder, MigrationStatus.Of(survey));
         }
         catch (WrapperException error) when (error.Code == ExitCode.Unavailable)
         {

@@ -34,17 +34,17 @@ internal static class HistoryCommand
 
         foreach (var (wiring, entries) in journals)
         {
-            invocation.Output.Line($"{wiring.Connector.Heading}: {Wording.Count(entries.Count, "attempt")}");
+            invocation.Output.Line($"{wiring.Connector.Heading}: {MessageText.Count(entries.Count, "attempt")}");
             invocation.Output.Table(
                 entries.Select(entry =>
                     new[]
                     {
                         "",
-                        Wording.Timestamp(entry.StartedAt),
+                        MessageText.Timestamp(entry.StartedAt),
                         $"{entry.Action} {DirectionOf(entry)}",
                         entry.Name,
                         entry.Outcome + (entry.Atomic ? "" : " (non-atomic)"),
-                        Wording.Duration(TimeSpan.FromMilliseconds(entry.DurationMs)),
+                        MessageText.Duration(TimeSpan.FromMilliseconds(entry.DurationMs)),
                         entry.Service is null ? entry.Host ?? "" : $"{entry.Service}@{entry.Host}",
                         entry.Error?.Split('\n')[0] ?? "",
                     }
@@ -56,12 +56,12 @@ internal static class HistoryCommand
     }
 
     /// <summary>The audit trail matters most when the folder is broken or gone.</summary>
-    private static Wiring Load(DatabaseEntry entry) =>
+    private static DatabaseComponents Load(DatabaseEntry entry) =>
         entry.Settings.FindFirst(DatabaseSettings.MigrateCommand, DatabaseSettings.CheckCommand) is null
-            ? Wiring.WithFolderIfAny(entry)
-            : Wiring.ForCommands(entry);
+            ? DatabaseComponents.WithFolderIfAny(entry)
+            : DatabaseComponents.ForCommands(entry);
 
-    private static List<JournalEntry> Read(Wiring wiring) =>
+    private static List<JournalEntry> Read(DatabaseComponents wiring) =>
         [
             .. wiring
                 .Connector.Read(connection => wiring.Reader.Read(connection, wholeJournal: true))
@@ -75,7 +75,7 @@ internal static class HistoryCommand
     private static void Write(Utf8JsonWriter json, JournalEntry entry)
     {
         json.WriteNumber("id", entry.Id);
-        json.WriteString("started_at", Wording.Timestamp(entry.StartedAt));
+        json.WriteString("started_at", MessageText.Timestamp(entry.StartedAt));
         json.WriteString("action", entry.Action);
         json.WriteString("direction", DirectionOf(entry));
         json.WriteString("version", entry.Version);

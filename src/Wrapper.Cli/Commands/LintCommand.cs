@@ -78,7 +78,7 @@ internal static class LintCommand
             ? throw new WrapperException(
                 ExitCode.Usage,
                 $"{settings.Find(Ignore)!.Origin} names the unknown rule '{unknown}'.",
-                $"{Suggestion.For(unknown, Rules.All)}The rules are: {string.Join(", ", Rules.All)}."
+                $"{SpellingSuggestion.For(unknown, Rules.All)}The rules are: {string.Join(", ", Rules.All)}."
             )
             : rules;
     }
@@ -95,15 +95,15 @@ internal static class LintCommand
 
         if (reports.SelectMany(report => report.Unchecked).Select(script => script.Path).ToList() is [_, ..] scripts)
         {
-            invocation.Output.Line($"Not SQL, so not checked: {Wording.List(scripts)}.");
+            invocation.Output.Line($"Not SQL, so not checked: {MessageText.List(scripts)}.");
         }
 
         var silenced = reports.Sum(report => report.Silenced);
-        var scope = Wording.Count(reports.Sum(report => report.Checked), "migration") + (silenced > 0 ? $" ({silenced} silenced)" : "");
+        var scope = MessageText.Count(reports.Sum(report => report.Checked), "migration") + (silenced > 0 ? $" ({silenced} silenced)" : "");
         invocation.Output.Line(
             findings.Count == 0
                 ? $"No findings in {scope}."
-                : $"{Wording.Count(findings.Count, "finding")} in {scope}. To accept one, put `-- dbwrap: lint-ignore RULE` above it."
+                : $"{MessageText.Count(findings.Count, "finding")} in {scope}. To accept one, put `-- dbwrap: lint-ignore RULE` above it."
         );
     }
 

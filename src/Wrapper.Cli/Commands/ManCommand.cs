@@ -11,7 +11,7 @@ internal static class ManCommand
 
     private static int Run(Invocation invocation)
     {
-        invocation.Output.Line(ManPage.Text(new Vocabulary([.. CommandCatalog.Visible])));
+        invocation.Output.Line(ManPage.Text(new CommandVocabulary([.. CommandCatalog.Visible])));
         return 0;
     }
 }

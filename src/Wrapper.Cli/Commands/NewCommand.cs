@@ -73,7 +73,7 @@ internal static class NewCommand
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
         if (draft.Replaces)
         {
-            WholeFile.Write(path, Encoding.UTF8.GetBytes(draft.Text));
+            AtomicFile.Write(path, Encoding.UTF8.GetBytes(draft.Text));
             return path;
         }
 

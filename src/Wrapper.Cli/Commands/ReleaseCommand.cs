@@ -30,13 +30,13 @@ internal static class ReleaseCommand
         }
 
         // No folder gets the release unless all of them can.
-        var drafts = Wiring.All(invocation).Select(wiring => new Draft(wiring.Settled(), name, NextNumber(wiring.Folder, name))).ToList();
+        var drafts = DatabaseComponents.All(invocation).Select(wiring => new Draft(wiring.Settled(), name, NextNumber(wiring.Folder, name))).ToList();
         var texts = drafts.ConvertAll(draft => draft.Number is { } number ? Describe(draft, number) : null);
         for (var i = 0; i < drafts.Count; i++)
         {
             if (texts[i] is { } text)
             {
-                WholeFile.Write(drafts[i].Path, text);
+                AtomicFile.Write(drafts[i].Path, text);
             }
         }
 
@@ -105,12 +105,12 @@ internal static class ReleaseCommand
             invocation.Output.Line(
                 draft.Number is null
                     ? $"The release {draft.Name} is recorded already in {draft.Path}; nothing was changed."
-                    : $"Recorded the release {draft.Name}, up to {Wording.List(ReleaseFile.Leaves(draft.Wiring.Folder))}, in {draft.Path}."
+                    : $"Recorded the release {draft.Name}, up to {MessageText.List(ReleaseFile.Leaves(draft.Wiring.Folder))}, in {draft.Path}."
             );
         }
     }
 
-    private sealed record Draft(Wiring Wiring, string Name, int? Number)
+    private sealed record Draft(DatabaseComponents Wiring, string Name, int? Number)
     {
         public string Path => ReleaseFile.PathOf(Wiring.Folder.Path, Name);
     }

@@ -21,8 +21,8 @@ internal static class ResolveCommand
     {
         invocation.Settings.Required(As);
         var asApplied = invocation.Settings.Choice(As, "applied", "pending") == "applied";
-        var wiring = Wiring.WithFolder(DatabaseEntry.SelectOne(invocation, "`dbwrap resolve`"));
-        var outcome = Bookkeeper.Resolve(wiring.Lock, invocation.Arguments[0], asApplied);
+        var wiring = DatabaseComponents.WithFolder(DatabaseEntry.SelectOne(invocation, "`dbwrap resolve`"));
+        var outcome = HistoryEditor.Resolve(wiring.Lock, invocation.Arguments[0], asApplied);
         invocation.Output.Line(outcome);
         return 0;
     }

@@ -1,7 +1,7 @@
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
+using Wrapper.Cli.Entrypoint;
 using Wrapper.Cli.Reports;
-using Wrapper.Cli.Script;
 using Wrapper.Cli.Usage;
 using Wrapper.LifeCycle;
 using Wrapper.LifeCycle.HandingOver;
@@ -19,8 +19,8 @@ internal static class RunCommand
             TakesApplication = true,
             Settings =
             [
-                .. GateSettings.OfRun,
-                .. HandoverSettings.All.Union(ScriptSettings.OfRun),
+                .. MigrationSettings.OfRun,
+                .. HandoverSettings.All.Union(EntrypointSettings.OfRun),
                 BackgroundSettings.BatchPause,
                 SharedSettings.DryRun,
             ],
@@ -38,7 +38,7 @@ internal static class RunCommand
         {
             Hidden = true,
             TakesApplication = true,
-            Settings = [.. GateSettings.OfRun, .. ScriptSettings.OfRestart],
+            Settings = [.. MigrationSettings.OfRun, .. EntrypointSettings.OfRestart],
         };
 
     private static int Run(Invocation invocation)
@@ -50,31 +50,31 @@ internal static class RunCommand
         var handover = ReadHandover(invocation, application);
         var skip = new ConditionReader(invocation.Application, VariableSetup.Lookup).Read(
             settings,
-            ScriptSettings.SkipIf,
-            ScriptSettings.SkipUnless
+            EntrypointSettings.SkipIf,
+            EntrypointSettings.SkipUnless
         );
-        var skipping = skip.IsEmpty ? null : RoleChoice.Decide(skip, settings);
-        Deployments.SetUmask(settings);
+        var skipping = skip.IsEmpty ? null : RoleSettings.Decide(skip, settings);
+        DeploymentFactory.SetUmask(settings);
         if (settings.IsOn(SharedSettings.DryRun))
         {
-            return new DryRun(invocation, Definition).Print(skipping, () => DeploymentOf(invocation, Points.All, handover));
+            return new DryRun(invocation, Definition).Print(skipping, () => DeploymentOf(invocation, StepPoints.All, handover));
         }
 
         // With no duty there is nothing to prove.
         throw skipping is not null && skipping.Ask(invocation.Context) is null
-            ? (handover with { Supervisor = null }).Start(Proof.Obtain([]))
-            : DeploymentOf(invocation, Points.All, handover).Run(handover);
+            ? (handover with { Supervisor = null }).Start(SchemaProof.Obtain([]))
+            : DeploymentOf(invocation, StepPoints.All, handover).Run(handover);
     }
 
     private static int ProveAgain(Invocation invocation)
     {
-        DeploymentOf(invocation with { Application = invocation.Arguments[0] }, [.. Points.UnderLock, Points.BeforeStart]).Prove();
+        DeploymentOf(invocation with { Application = invocation.Arguments[0] }, [.. StepPoints.UnderLock, StepPoints.BeforeStart]).Prove();
         return 0;
     }
 
     private static List<Word> ExpandWords(Invocation invocation)
     {
-        var expands = invocation.Settings.IsOn(ScriptSettings.Expand);
+        var expands = invocation.Settings.IsOn(EntrypointSettings.Expand);
         var words = invocation
             .Arguments.Select(
                 (word, at) =>
@@ -100,21 +100,21 @@ internal static class RunCommand
         settings.Duration(BackgroundSettings.BatchPause);
         return new Handover(
             application,
-            policy is null ? null : Supervision.Plan(policy, settings, invocation.Application),
+            policy is null ? null : SupervisorLaunch.Plan(policy, settings, invocation.Application),
             policy is null ? null : HandoverSettings.ReadHealthCheck(settings),
             invocation.Signals
         )
         {
-            BackgroundRunner = database => Supervision.BackgroundRunner(settings, database),
+            BackgroundRunner = database => SupervisorLaunch.BackgroundRunner(settings, database),
         };
     }
 
     private static Deployment DeploymentOf(Invocation invocation, string[] points, Handover? handover = null)
     {
-        var deployment = Deployments.Of(invocation, () => DatabaseEntry.Select(invocation).SelectMany(Duties.OfRole), points, byRole: true);
+        var deployment = DeploymentFactory.Of(invocation, () => DatabaseEntry.Select(invocation).SelectMany(SchemaRequirementFactory.OfRole), points, byRole: true);
         return
             handover is { Supervisor: null }
-            && deployment.Steps.FirstOrDefault(step => step is { At: Points.Beside, Program: not null }) is { } beside
+            && deployment.Steps.FirstOrDefault(step => step is { At: StepPoints.Beside, Program: not null }) is { } beside
             ? throw new WrapperException(
                 ExitCode.Usage,
                 $"{beside.Origin}: a step beside the application needs a supervisor.",

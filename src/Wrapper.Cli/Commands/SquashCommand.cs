@@ -25,7 +25,7 @@ internal static class SquashCommand
     private static int Run(Invocation invocation)
     {
         var (version, isDry) = (invocation.Settings.Required(To), invocation.Settings.IsOn(SharedSettings.DryRun));
-        var wiring = Wiring.WithFolder(DatabaseEntry.SelectOne(invocation, "`dbwrap squash`"));
+        var wiring = DatabaseComponents.WithFolder(DatabaseEntry.SelectOne(invocation, "`dbwrap squash`"));
 
         // Plain numbered files may be sqlx's, which only the database can tell.
         wiring = wiring.Settled();
@@ -46,13 +46,13 @@ internal static class SquashCommand
             invocation,
             wiring,
             squash,
-            isDry ? null : Archive.Store(wiring.Folder, squash.Script, squash.Covers, squash.ProgramsMayMove)
+            isDry ? null : SquashArchive.Store(wiring.Folder, squash.Script, squash.Covers, squash.ProgramsMayMove)
         );
         return 0;
     }
 
     /// <param name="staying">The originals that were not archived; null if nothing was written.</param>
-    private static void Report(Invocation invocation, Wiring wiring, Squash squash, IReadOnlyList<string>? staying)
+    private static void Report(Invocation invocation, DatabaseComponents wiring, Squash squash, IReadOnlyList<string>? staying)
     {
         var output = invocation.Output;
         if (invocation.Settings.IsOn(SharedSettings.Json))
@@ -73,7 +73,7 @@ internal static class SquashCommand
             return;
         }
 
-        var (rows, migrations) = (Wording.Count(squash.Rows, "seeded row"), Wording.Count(squash.Covers.Count, "migration"));
+        var (rows, migrations) = (MessageText.Count(squash.Rows, "seeded row"), MessageText.Count(squash.Covers.Count, "migration"));
         output.Line($"Proved: {squash.Script.Path} gives the same schema and the same {rows} as {migrations}.");
         if (squash.LeftToDefaults.Count > 0)
         {
@@ -82,7 +82,7 @@ internal static class SquashCommand
             );
         }
 
-        var archive = Path.Join(wiring.Folder.Path, Archive.Name);
+        var archive = Path.Join(wiring.Folder.Path, SquashArchive.Name);
         output.Line(staying is null ? "Nothing was written." : $"The originals are in {archive}. Commit and ship both.");
         if (staying is [_, ..])
         {

@@ -24,7 +24,7 @@ internal static class StatusCommand
 
     private static int Run(Invocation invocation)
     {
-        var results = Wiring.All(invocation).ConvertAll(wiring => (Wiring: wiring, Survey: wiring.Survey()));
+        var results = DatabaseComponents.All(invocation).ConvertAll(wiring => (Wiring: wiring, Survey: wiring.Survey()));
         var redaction = invocation.Logging.Redaction;
         if (invocation.Settings.IsOn(SharedSettings.Json))
         {
@@ -42,20 +42,20 @@ internal static class StatusCommand
         return invocation.Settings.IsOn(Check) && !results.TrueForAll(result => IsReady(result.Survey)) ? (int)ExitCode.Found : 0;
     }
 
-    private static bool IsReady(Survey survey) => survey.IsCurrent && !Fitness.Mismatches(survey).Any();
+    private static bool IsReady(DatabaseStatus survey) => survey.IsCurrent && !HistoryValidator.Mismatches(survey).Any();
 
-    private static string? AppliedAt(Standing standing) =>
-        new Row([standing.Row?.AppliedAt]).Time(0) is { } time ? Wording.Timestamp(time) : standing.Row?.AppliedAt;
+    private static string? AppliedAt(MigrationStatus standing) =>
+        new Row([standing.Row?.AppliedAt]).Time(0) is { } time ? MessageText.Timestamp(time) : standing.Row?.AppliedAt;
 
-    private static Dictionary<string, BackgroundStanding> Unfinished(Survey survey) =>
-        BackgroundStanding
+    private static Dictionary<string, BackgroundMigrationStatus> Unfinished(DatabaseStatus survey) =>
+        BackgroundMigrationStatus
             .Of(survey)
             .Where(standing => standing.State != BackgroundState.Finished)
             .ToDictionary(standing => standing.Migration.Version);
 
-    private static void Print(Stdout output, string heading, Survey survey, Redaction redaction)
+    private static void Print(Stdout output, string heading, DatabaseStatus survey, SecretMasker redaction)
     {
-        var standings = Standing.Of(survey);
+        var standings = MigrationStatus.Of(survey);
         var counts = standings
             .OrderBy(standing => standing.State)
             .CountBy(standing => standing.Label)
@@ -67,19 +67,19 @@ internal static class StatusCommand
             standings.Select(standing => new[] { "", standing.Label, standing.Version, standing.Name, redaction.Apply(Remark(standing)) })
         );
 
-        string Remark(Standing standing) =>
+        string Remark(MigrationStatus standing) =>
             background.GetValueOrDefault(standing.Version) is { } unfinished
                 ? BackgroundReport.Line(unfinished)
                 : AppliedAt(standing) ?? standing.Error?.Split('\n')[0] ?? "";
     }
 
-    private static void Write(Utf8JsonWriter json, Survey survey, Redaction redaction)
+    private static void Write(Utf8JsonWriter json, DatabaseStatus survey, SecretMasker redaction)
     {
         json.WriteString("format", survey.Folder.Format.Name);
         json.WriteBoolean("current", IsReady(survey));
         ReleaseStatus.Write(json, survey);
         var background = Unfinished(survey);
-        json.WriteObjects("migrations", Standing.Of(survey), standing =>
+        json.WriteObjects("migrations", MigrationStatus.Of(survey), standing =>
         {
             var unfinished = background.GetValueOrDefault(standing.Version);
             json.WriteString("version", standing.Version);

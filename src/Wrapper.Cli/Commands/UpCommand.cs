@@ -15,21 +15,21 @@ internal static class UpCommand
     public static Command Definition =>
         new("up", "Apply the pending migrations, whatever the role", Run)
         {
-            Settings = [To, SharedSettings.DryRun, SharedSettings.Json, .. GateSettings.OfUp, .. ScriptSettings.OfUp],
+            Settings = [To, SharedSettings.DryRun, SharedSettings.Json, .. MigrationSettings.OfUp, .. EntrypointSettings.OfUp],
             Examples = ["dbwrap up", "dbwrap up --to 12 --dry-run"],
         };
 
     /// <summary>Does the duties or, under <c>--dry-run</c>, says what that would take.</summary>
-    public static int PreviewOrDo(Invocation invocation, Func<IReadOnlyList<Duty>> read)
+    public static int PreviewOrDo(Invocation invocation, Func<IReadOnlyList<SchemaRequirement>> read)
     {
         var (isDry, asJson) = (invocation.Settings.IsOn(SharedSettings.DryRun), invocation.Settings.IsOn(SharedSettings.Json));
-        IReadOnlyList<Duty> duties = isDry ? read() : [];
+        IReadOnlyList<SchemaRequirement> duties = isDry ? read() : [];
         if (!isDry)
         {
-            BackgroundWork.Warn(Deployments.ToMigrate(invocation, () => duties = read()).Prove());
+            BackgroundMigrationNotice.Warn(DeploymentFactory.ToMigrate(invocation, () => duties = read()).Prove());
         }
 
-        var plans = duties.Select(duty => (duty.Connector, isDry ? Preview(duty) : (duty as FolderDuty)?.Done ?? []));
+        var plans = duties.Select(duty => (duty.Connector, isDry ? Preview(duty) : (duty as FolderRequirement)?.Done ?? []));
         PlanReport.Print(invocation.Output, [.. plans], isDry, asJson);
         return 0;
     }
@@ -40,19 +40,19 @@ internal static class UpCommand
             () =>
                 invocation.Settings.Text(To) is { } version
                     ? [UpTo(invocation, version)]
-                    : [.. DatabaseEntry.Select(invocation).Select(entry => Duties.ToMigrate(Duties.ForMigrator(entry)))]
+                    : [.. DatabaseEntry.Select(invocation).Select(entry => SchemaRequirementFactory.ToMigrate(SchemaRequirementFactory.ForMigrator(entry)))]
         );
 
-    private static Duty UpTo(Invocation invocation, string version)
+    private static SchemaRequirement UpTo(Invocation invocation, string version)
     {
-        var wiring = Wiring.WithFolder(DatabaseEntry.SelectOne(invocation, To.Flag)).InRole(migrates: true);
+        var wiring = DatabaseComponents.WithFolder(DatabaseEntry.SelectOne(invocation, To.Flag)).InRole(migrates: true);
         wiring.Folder.Require(version);
-        return Duties.ToMigrate(wiring, survey => Planner.Up(survey, [survey.Folder.Require(version)]));
+        return SchemaRequirementFactory.ToMigrate(wiring, survey => Planner.Up(survey, [survey.Folder.Require(version)]));
     }
 
-    private static IReadOnlyList<Step> Preview(Duty duty) =>
-        duty is FolderDuty { Work: { } work }
-            ? work.Preview(duty.Lock.Reader.Survey(duty.Connector with { CreatesDatabase = false }))
+    private static IReadOnlyList<MigrationStep> Preview(SchemaRequirement duty) =>
+        duty is FolderRequirement { Work: { } work }
+            ? work.Preview(duty.Lock.Reader.ReadStatus(duty.Connector with { CreatesDatabase = false }))
             : throw new WrapperException(
                 ExitCode.Usage,
                 "--dry-run cannot tell what --migrate-command would do.",

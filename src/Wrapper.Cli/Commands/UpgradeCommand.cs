@@ -21,9 +21,9 @@ internal static class UpgradeCommand
                 To,
                 SharedSettings.DryRun,
                 SharedSettings.Json,
-                .. GateSettings.OfUpgrade,
-                .. GateSettings.OfWaiting,
-                .. ScriptSettings.OfUp,
+                .. MigrationSettings.OfUpgrade,
+                .. MigrationSettings.OfWaiting,
+                .. EntrypointSettings.OfUp,
             ],
             Examples = ["dbwrap upgrade --dry-run", "dbwrap upgrade --to 4.2"],
         };
@@ -33,15 +33,15 @@ internal static class UpgradeCommand
         var (isDry, asJson) = (invocation.Settings.IsOn(SharedSettings.DryRun), invocation.Settings.IsOn(SharedSettings.Json));
         List<Part> parts = [];
         List<UpgradeReport> reports = [];
-        var deployment = Deployments.ToMigrate(invocation, ReadDuties);
+        var deployment = DeploymentFactory.ToMigrate(invocation, ReadDuties);
         if (isDry)
         {
-            deployment.ReadDuties();
+            deployment.ReadRequirements();
             Report();
         }
         else
         {
-            BackgroundWork.Warn(deployment.Prove(beforehand: Report));
+            BackgroundMigrationNotice.Warn(deployment.Prove(beforehand: Report));
         }
 
         if (asJson)
@@ -55,10 +55,10 @@ internal static class UpgradeCommand
 
         return 0;
 
-        IEnumerable<FolderDuty> ReadDuties()
+        IEnumerable<FolderRequirement> ReadDuties()
         {
-            var databases = Wiring.All(invocation).Select(wiring => isDry ? wiring : wiring.InRole(migrates: true));
-            parts = [.. ReleaseChoice.Resolve(databases, invocation.Settings.Text(To)).Select(choice => new Part(choice))];
+            var databases = DatabaseComponents.All(invocation).Select(wiring => isDry ? wiring : wiring.InRole(migrates: true));
+            parts = [.. ReleaseTarget.Resolve(databases, invocation.Settings.Text(To)).Select(choice => new Part(choice))];
             return parts.Select(part => part.Duty);
         }
 
@@ -72,27 +72,27 @@ internal static class UpgradeCommand
     /// <summary>One database's share of the upgrade.</summary>
     private sealed class Part
     {
-        private readonly ReleaseChoice choice;
+        private readonly ReleaseTarget choice;
         private readonly UpgradeChecks checks;
 
-        public Part(ReleaseChoice choice)
+        public Part(ReleaseTarget choice)
         {
             (this.choice, checks) = (choice, choice.Wiring.UpgradeChecks(choice.Catalog));
-            Duty = Duties.ToFollow(choice.Wiring, survey =>
+            Duty = SchemaRequirementFactory.ToFollow(choice.Wiring, survey =>
                 choice.Goal is { } release ? ReleasePlanner.Up(survey, release) : Planner.Up(survey)
             );
         }
 
-        public FolderDuty Duty { get; }
+        public FolderRequirement Duty { get; }
 
         public UpgradeReport Prepare(bool isDry)
         {
             using var database = isDry ? null : choice.Wiring.Lock.Open();
-            var survey = database?.Survey ?? choice.Wiring.Survey();
+            var survey = database?.Status ?? choice.Wiring.Survey();
             var steps = Duty.Work!.Preview(survey);
             choice.Wiring.Context.AnnouncePlan([.. steps.Select(step => step.Migration.Name)]);
             checks.Beforehand(survey, steps);
-            database?.Write(Refusal.Withdraw(database));
+            database?.Write(UpgradeRefusal.Withdraw(database));
             Duty.Upgrade = steps.Count > 0 ? checks : null;
             return new UpgradeReport(choice.Wiring.Connector, choice.Catalog, choice.Goal, survey, steps);
         }

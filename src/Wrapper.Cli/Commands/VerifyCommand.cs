@@ -18,20 +18,20 @@ internal static class VerifyCommand
     private static int Run(Invocation invocation)
     {
         var secrets = invocation.Context.Secrets;
-        var results = Wiring
+        var results = DatabaseComponents
             .All(invocation)
             .ConvertAll(wiring => (Wiring: wiring, Survey: wiring.Survey()))
             .ConvertAll(seen => (seen.Wiring, seen.Survey, Problems: Problems(seen.Wiring.Migrator, seen.Survey, secrets)));
         var asJson = invocation.Settings.IsOn(SharedSettings.Json);
         foreach (var (wiring, survey, problems) in results)
         {
-            Fitness.Warn(survey, wiring.Context.Log);
+            HistoryValidator.Warn(survey, wiring.Context.Log);
             problems.ForEach(problem => wiring.Context.Log.Error("{Message}", problem));
             if (!asJson)
             {
                 var verdict =
                     problems.Count > 0
-                        ? Wording.Count(problems.Count, "problem")
+                        ? MessageText.Count(problems.Count, "problem")
                         : $"OK, {survey.Folder.Migrations.Count - survey.Pending.Count} applied and {survey.Pending.Count} pending";
                 invocation.Output.Line($"{wiring.Connector.Heading}: {verdict}");
             }
@@ -53,16 +53,16 @@ internal static class VerifyCommand
         return results.Exists(result => result.Problems.Count > 0) ? (int)ExitCode.Unfit : 0;
     }
 
-    private static List<string> Problems(Migrator migrator, Survey survey, Redaction secrets) =>
+    private static List<string> Problems(Migrator migrator, DatabaseStatus survey, SecretMasker secrets) =>
         [
-            .. Fitness
+            .. HistoryValidator
                 .Mismatches(survey)
-                .Concat(Fitness.Latecomers(survey))
-                .Concat(Fitness.DirtyRows(survey))
-                .Concat(survey.HalfRun.Select(entry => Fitness.HalfRun(entry)))
+                .Concat(HistoryValidator.Latecomers(survey))
+                .Concat(HistoryValidator.DirtyRows(survey))
+                .Concat(survey.HalfRun.Select(entry => HistoryValidator.HalfRun(entry)))
                 .Concat(survey.Pending.SelectMany(migration => Objections(() => migrator.Check(survey, [new(migration, Direction.Up)]))))
                 .Concat(
-                    Objections(() => migrator.RefuseReruns([.. survey.Blocking.Select(migration => new Step(migration, Direction.Up))]))
+                    Objections(() => migrator.RefuseReruns([.. survey.Blocking.Select(migration => new MigrationStep(migration, Direction.Up))]))
                 )
                 .Select(problem => secrets.Apply(problem.Message)),
         ];

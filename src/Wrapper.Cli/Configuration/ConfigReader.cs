@@ -143,7 +143,7 @@ internal sealed class ConfigReader(SourceText source, IReadOnlyList<Setting> gen
     {
         var setting = Find(database is null ? general : perDatabase, key, pair, "A key is a flag's name with underscores.");
         var value = Value(setting, pair);
-        if (ScriptSettings.Steps.Contains(setting))
+        if (EntrypointSettings.Steps.Contains(setting))
         {
             Steps(database).AddRange(value.Each.Select(command => StepTable.Of(setting, command.Text, command.Origin)));
         }
@@ -179,7 +179,7 @@ internal sealed class ConfigReader(SourceText source, IReadOnlyList<Setting> gen
             $"unknown key '{key}'.",
             known != general && general.Any(candidate => candidate.Key == key)
                 ? $"It {(known == perDatabase ? "applies to all databases" : "is not a step's")}, so it belongs above the first table."
-                : Suggestion.For(key, known.Select(candidate => candidate.Key)) + rule
+                : SpellingSuggestion.For(key, known.Select(candidate => candidate.Key)) + rule
         );
 
     private SettingValue Value(Setting setting, KeyValueSyntax pair)
@@ -197,7 +197,7 @@ internal sealed class ConfigReader(SourceText source, IReadOnlyList<Setting> gen
         value switch
         {
             StringValueSyntax text when !text.Value!.Contains('\0') => text.Value,
-            IntegerValueSyntax { Token.Text: ['0', 'o', .. var octal] } when key == ScriptSettings.Umask.Key => octal,
+            IntegerValueSyntax { Token.Text: ['0', 'o', .. var octal] } when key == EntrypointSettings.Umask.Key => octal,
             IntegerValueSyntax number => number.Value.ToString(CultureInfo.InvariantCulture),
 
             // As a version, 3.10 is not 3.1.

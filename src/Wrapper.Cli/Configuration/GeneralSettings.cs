@@ -7,7 +7,7 @@ internal static class GeneralSettings
     public static readonly Setting LogFormat = new("log-format", "text|json", "How logs are written to stderr") { Default = "text" };
     public static readonly Setting LogLevel = new("log-level", "LEVEL", "debug, info, warning or error") { Default = "info" };
 
-    public static readonly Setting[] All = [Config, LogFormat, LogLevel, .. ScriptSettings.Variables];
+    public static readonly Setting[] All = [Config, LogFormat, LogLevel, .. EntrypointSettings.Variables];
 
     public static string ReadLogFormat(Settings settings) => settings.Choice(LogFormat, "text", "json")!;
 

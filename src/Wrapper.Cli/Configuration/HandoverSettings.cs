@@ -71,7 +71,7 @@ internal static class HandoverSettings
 
     /// <summary>A change of user sets HOME, unless <c>--env</c> has.</summary>
     public static string? ChosenHome(Settings settings) =>
-        settings.All(ScriptSettings.Env).Exists(given => given.Text.StartsWith("HOME=", StringComparison.Ordinal))
+        settings.All(EntrypointSettings.Env).Exists(given => given.Text.StartsWith("HOME=", StringComparison.Ordinal))
             ? settings.Variable("HOME")
             : null;
 

@@ -113,7 +113,7 @@ internal sealed class Settings(
     public string? Choice(Setting setting, params string[] choices) =>
         Text(setting) is { } text
             ? Array.Find(choices, choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase))
-                ?? throw Invalid(setting, $"{Suggestion.For(text, choices)}Choose one of: {string.Join(", ", choices)}.")
+                ?? throw Invalid(setting, $"{SpellingSuggestion.For(text, choices)}Choose one of: {string.Join(", ", choices)}.")
             : null;
 
     /// <summary>The words of a repeatable setting, each of whose values may hold several with commas between.</summary>
@@ -121,7 +121,7 @@ internal sealed class Settings(
     {
         var words = List(setting).SelectMany(text => text.Split(',', StringSplitOptions.TrimEntries)).ToList();
         return words.Find(word => !choices.Contains(word)) is { } unknown
-            ? throw Invalid(setting, $"{Suggestion.For(unknown, choices)}Choose from: {string.Join(", ", choices)}.")
+            ? throw Invalid(setting, $"{SpellingSuggestion.For(unknown, choices)}Choose from: {string.Join(", ", choices)}.")
             : words;
     }
 

@@ -20,7 +20,7 @@ internal static class VariableCheck
 
             if (setting is null)
             {
-                var nearest = Suggestion.Nearest(
+                var nearest = SpellingSuggestion.Nearest(
                     name[Setting.VariablePrefix.Length..],
                     all.Where(candidate => !candidate.FlagOnly).Select(candidate => candidate.Key.ToUpperInvariant())
                 );

@@ -38,7 +38,7 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
                 DatabaseSettings.Database,
                 settings.File.Databases.Count == 0
                     ? $"It picks one of the [databases.NAME] tables, and {settings.File.Path} has none. The database itself is named in the URL."
-                    : $"{Suggestion.For(chosen, names)}{settings.File.Path} has: {string.Join(", ", names)}."
+                    : $"{SpellingSuggestion.For(chosen, names)}{settings.File.Path} has: {string.Join(", ", names)}."
             );
         }
 
@@ -48,7 +48,7 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
             .ToList();
         if (picked.Count > 1)
         {
-            SharedValues.CheckFlags(settings);
+            SharedSettingCheck.CheckFlags(settings);
         }
 
         var entries = picked
@@ -62,7 +62,7 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
             .ToList();
         if (entries.Count > 1)
         {
-            SharedValues.Check(entries);
+            SharedSettingCheck.Check(entries);
         }
         else if (chosen is not null && !urlOptional)
         {
@@ -83,7 +83,7 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
     public static DatabaseEntry SelectOne(Invocation invocation, string what, bool urlOptional = false) =>
         Select(invocation, urlOptional) is var all && all is [var only]
             ? only
-            : throw SharedValues.NeedsChoice(what, all.Select(entry => entry.Name));
+            : throw SharedSettingCheck.NeedsChoice(what, all.Select(entry => entry.Name));
 
     /// <summary>Of several databases, leaves out those that the application's own migrator looks after.</summary>
     public static IEnumerable<DatabaseEntry> WithFolders(IReadOnlyList<DatabaseEntry> entries) =>
@@ -92,7 +92,7 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
     /// <summary>The folder, without asking the database which of several formats it is in.</summary>
     public MigrationFolder ReadFolder() => Readings().WithoutDatabase().Folder;
 
-    private FolderReadings Readings() => FormatCatalog.Readings(Dir, ChosenFormat, Options);
+    private FormatCandidates Readings() => FormatCatalog.Readings(Dir, ChosenFormat, Options);
 
     /// <summary>A table without a URL takes the shared one, which may be another table's database.</summary>
     private void RefuseAnothersHistory()

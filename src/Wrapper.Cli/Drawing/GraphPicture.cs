@@ -18,7 +18,7 @@ internal sealed record GraphNode(string Version, string Name, IReadOnlyList<int>
 internal sealed record GraphPicture(string Database, IReadOnlyList<GraphNode> Nodes)
 {
     /// <param name="standings">Empty without a database. Those that the folder lacks come last, with no parents.</param>
-    public static GraphPicture Of(string database, MigrationFolder folder, IReadOnlyList<Standing> standings)
+    public static GraphPicture Of(string database, MigrationFolder folder, IReadOnlyList<MigrationStatus> standings)
     {
         var positions = folder.Migrations.Index().ToDictionary(pair => pair.Item.Version, pair => pair.Index);
         return new GraphPicture(

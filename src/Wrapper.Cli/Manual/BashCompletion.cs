@@ -5,7 +5,7 @@ namespace Wrapper.Cli.Manual;
 /// <summary>Works with or without the bash-completion package.</summary>
 internal static class BashCompletion
 {
-    public static string Script(Vocabulary vocabulary) =>
+    public static string Script(CommandVocabulary vocabulary) =>
         $$"""
             # Completions for dbwrap. Made by `dbwrap completions bash`.
             _dbwrap() {
@@ -52,11 +52,11 @@ internal static class BashCompletion
 
     private static string Flags(IEnumerable<Setting> settings) => string.Join(' ', settings.Select(setting => setting.Flag));
 
-    private static string PathCase(Vocabulary vocabulary, string path) =>
+    private static string PathCase(CommandVocabulary vocabulary, string path) =>
         $"      '{path}') words='{string.Join(' ', vocabulary.After(path).Select(next => next.Word))}' "
         + $"flags='{(path.Length == 0 ? "--version" : Flags(vocabulary.Find(path)?.Settings ?? []))}' ;;";
 
-    private static IEnumerable<string> ValueCases(Vocabulary vocabulary) =>
+    private static IEnumerable<string> ValueCases(CommandVocabulary vocabulary) =>
         vocabulary
             .Commands.SelectMany(command => command.Settings.Select(setting => ValueCase($"'{command.Name}'", setting)))
             .Concat(vocabulary.Common.Select(setting => ValueCase("*", setting)))
@@ -67,7 +67,7 @@ internal static class BashCompletion
         {
             "FILE" => "compopt -o default 2>/dev/null",
             "DIR" => "compopt -o dirnames 2>/dev/null",
-            var name => Vocabulary.Choices(name) is [_, ..] choices ? $"words='{string.Join(' ', choices)}'" : null,
+            var name => CommandVocabulary.Choices(name) is [_, ..] choices ? $"words='{string.Join(' ', choices)}'" : null,
         }
             is { } action
             ? $"      {pathPattern}:{setting.Flag}) {action} ;;"

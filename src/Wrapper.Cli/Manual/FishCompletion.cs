@@ -4,7 +4,7 @@ namespace Wrapper.Cli.Manual;
 
 internal static class FishCompletion
 {
-    public static string Script(Vocabulary vocabulary) =>
+    public static string Script(CommandVocabulary vocabulary) =>
         $$"""
             # Completions for dbwrap. Made by `dbwrap completions fish`.
 
@@ -41,7 +41,7 @@ internal static class FishCompletion
             {{string.Join('\n', vocabulary.Common.Select(setting => FlagRule("not __dbwrap_at --", setting)))}}
             """;
 
-    private static IEnumerable<string> Rules(Vocabulary vocabulary, string path)
+    private static IEnumerable<string> Rules(CommandVocabulary vocabulary, string path)
     {
         var condition = $"__dbwrap_at {path}".TrimEnd();
         return vocabulary
@@ -57,7 +57,7 @@ internal static class FishCompletion
             null => "",
             "FILE" => " -rF",
             "DIR" => " -xa '(__fish_complete_directories)'",
-            var name => Vocabulary.Choices(name) is [_, ..] choices ? $" -xa {Quote(string.Join(' ', choices))}" : " -x",
+            var name => CommandVocabulary.Choices(name) is [_, ..] choices ? $" -xa {Quote(string.Join(' ', choices))}" : " -x",
         };
         return $"complete -c dbwrap -n {Quote(condition)} -l {setting.Name}{value} -d {Quote(setting.Help)}";
     }

@@ -7,7 +7,7 @@ namespace Wrapper.Cli.Manual;
 /// <summary>dbwrap(1) in roff. The commands and flags are the ones that the help shows.</summary>
 internal static class ManPage
 {
-    public static string Text(Vocabulary vocabulary) =>
+    public static string Text(CommandVocabulary vocabulary) =>
         $"""
             .TH DBWRAP 1 "" "dbwrap {Help.Version}" "User Commands"
             .nh

@@ -5,7 +5,7 @@ namespace Wrapper.Cli.Manual;
 /// <summary>Works both as a file in <c>fpath</c> and when it is sourced.</summary>
 internal static class ZshCompletion
 {
-    public static string Script(Vocabulary vocabulary) =>
+    public static string Script(CommandVocabulary vocabulary) =>
         $$"""
             #compdef dbwrap
             # Completions for dbwrap. Made by `dbwrap completions zsh`.
@@ -39,7 +39,7 @@ internal static class ZshCompletion
             if [[ $funcstack[1] == _dbwrap ]]; then _dbwrap "$@"; else compdef _dbwrap dbwrap; fi
             """;
 
-    private static string PathCase(Vocabulary vocabulary, string path)
+    private static string PathCase(CommandVocabulary vocabulary, string path)
     {
         var next = vocabulary.After(path).Select(word => Quote(word.Summary.Length == 0 ? word.Word : $"{word.Word}:{word.Summary}"));
         var flags = path.Length == 0 ? Quote("--version[Show the version]") : Flags(vocabulary.Find(path)?.Settings ?? []);
@@ -56,7 +56,7 @@ internal static class ZshCompletion
         {
             "FILE" => "_files",
             "DIR" => "_files -/",
-            var name => Vocabulary.Choices(name) is [_, ..] choices ? $"({string.Join(' ', choices)})" : " ",
+            var name => CommandVocabulary.Choices(name) is [_, ..] choices ? $"({string.Join(' ', choices)})" : " ",
         };
         return setting.ValueName is null
             ? $"{flag}[{Escape(setting.Help)}]"

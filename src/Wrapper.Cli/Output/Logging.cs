@@ -15,7 +15,7 @@ internal sealed class Logging
         Log = new LoggerConfiguration().MinimumLevel.ControlledBy(level).WriteTo.Sink(Sink).CreateLogger();
     }
 
-    public Redaction Redaction { get; } = new();
+    public SecretMasker Redaction { get; } = new();
 
     public StderrSink Sink { get; }
 

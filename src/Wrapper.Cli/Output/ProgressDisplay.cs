@@ -35,7 +35,7 @@ internal sealed class ProgressDisplay : IDisposable
     }
 
     private static string Describe(Activity activity) =>
-        $"{activity.Text} ({(activity.Fraction is { } done ? $"{(int)(done * 100)}%, " : "")}{Wording.Duration(activity.Elapsed)})";
+        $"{activity.Text} ({(activity.Fraction is { } done ? $"{(int)(done * 100)}%, " : "")}{MessageText.Duration(activity.Elapsed)})";
 
     private void Follow()
     {

@@ -11,7 +11,7 @@ using Wrapper.Processes;
 namespace Wrapper.Cli.Output;
 
 /// <summary>Writes each log event to descriptor 2 in one piece, above the live progress line if there is one.</summary>
-internal sealed class StderrSink(Redaction redaction) : ILogEventSink
+internal sealed class StderrSink(SecretMasker redaction) : ILogEventSink
 {
     private const string EraseLine = "\r\e[K";
 
@@ -92,7 +92,7 @@ internal sealed class StderrSink(Redaction redaction) : ILogEventSink
         using (var json = new Utf8JsonWriter(buffer, new JsonWriterOptions { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
         {
             json.WriteStartObject();
-            json.WriteString("time", Wording.Timestamp(logEvent.Timestamp));
+            json.WriteString("time", MessageText.Timestamp(logEvent.Timestamp));
             json.WriteString("level", Describe(logEvent.Level).Name);
             json.WriteString("message", message);
             foreach (var (name, value) in logEvent.Properties.Where(property => property.Key is not ("Time" or "Level" or "Message")))

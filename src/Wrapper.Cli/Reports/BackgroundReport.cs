@@ -7,15 +7,15 @@ namespace Wrapper.Cli.Reports;
 internal static class BackgroundReport
 {
     /// <summary>The summary, and the first line of what is in the way.</summary>
-    public static string Line(BackgroundStanding standing) =>
+    public static string Line(BackgroundMigrationStatus standing) =>
         Obstacle(standing) is { } obstacle ? $"{standing.Summary}: {obstacle.Split('\n')[0]}" : standing.Summary;
 
-    public static string? Obstacle(BackgroundStanding standing) =>
+    public static string? Obstacle(BackgroundMigrationStatus standing) =>
         standing.Awaited.Count > 0
-            ? $"needs {Wording.List(standing.Awaited.Select(migration => migration.Name), limit: 3)}"
+            ? $"needs {MessageText.List(standing.Awaited.Select(migration => migration.Name), limit: 3)}"
             : standing.Entry?.Error ?? (standing.Tally.Warning is { } warning ? $"may never end: {warning}" : null);
 
-    public static void Write(Utf8JsonWriter json, BackgroundStanding standing, Redaction redaction)
+    public static void Write(Utf8JsonWriter json, BackgroundMigrationStatus standing, SecretMasker redaction)
     {
         json.WriteString("state", standing.Label);
         if (standing.Fraction is { } fraction)

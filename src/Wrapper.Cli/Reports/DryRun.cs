@@ -1,6 +1,6 @@
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
-using Wrapper.Cli.Script;
+using Wrapper.Cli.Entrypoint;
 using Wrapper.Cli.Usage;
 using Wrapper.LifeCycle;
 using Wrapper.LifeCycle.Migrating;
@@ -18,7 +18,7 @@ internal sealed class DryRun(Invocation invocation, Command command)
     private readonly Settings settings = invocation.Settings;
 
     /// <param name="skipping">Null if nothing is ever skipped.</param>
-    public int Print(Conditions? skipping, Func<Deployment> read)
+    public int Print(StepConditions? skipping, Func<Deployment> read)
     {
         var isSkipped = skipping is { Unmet: null } && skipping.Open.All(IsMetNow);
         var deployment = isSkipped ? null : read();
@@ -32,23 +32,23 @@ internal sealed class DryRun(Invocation invocation, Command command)
         }
 
         Section("Skipped", skipping is { Unmet: null } ? [[string.Join(" and ", skipping.Open), "not tried here"]] : []);
-        Section("Before the wait", Steps(deployment.Steps, Points.Prepare));
-        var duties = deployment.ReadDuties();
+        Section("Before the wait", Steps(deployment.Steps, StepPoints.Prepare));
+        var duties = deployment.ReadRequirements();
         foreach (var entry in entries)
         {
             Describe(entry, duties.First(duty => duty.Context.Database == entry.Name));
         }
 
         var mode = settings.IsOn(HandoverSettings.Supervise) ? "supervise" : "execute";
-        Section("The start", [.. Steps(deployment.Steps, Points.BeforeStart, Points.Beside), [mode, "", invocation.Application, ""]]);
+        Section("The start", [.. Steps(deployment.Steps, StepPoints.BeforeStart, StepPoints.Beside), [mode, "", invocation.Application, ""]]);
         return 0;
     }
 
-    private static bool IsMetNow(Condition condition) => condition.File is { } file && Path.Exists(file) == condition.IsWanted;
+    private static bool IsMetNow(StepCondition condition) => condition.File is { } file && Path.Exists(file) == condition.IsWanted;
 
     private static IEnumerable<string[]> SettingsOf(Settings place, IEnumerable<Setting> wanted) =>
-        from setting in wanted.Except([.. ScriptSettings.Steps, ScriptSettings.Env, ScriptSettings.DefaultEnv, SharedSettings.DryRun])
-        let addsUp = ScriptSettings.Variables.Contains(setting) || setting == ScriptSettings.Chown
+        from setting in wanted.Except([.. EntrypointSettings.Steps, EntrypointSettings.Env, EntrypointSettings.DefaultEnv, SharedSettings.DryRun])
+        let addsUp = EntrypointSettings.Variables.Contains(setting) || setting == EntrypointSettings.Chown
         from value in addsUp ? place.All(setting) : place.Find(setting)?.Each ?? (setting.Default is { } text ? [(text, "default")] : [])
         select new[]
         {
@@ -57,11 +57,11 @@ internal sealed class DryRun(Invocation invocation, Command command)
             value.Origin,
         };
 
-    private static IEnumerable<string[]> Steps(IEnumerable<ScriptStep> steps, params string[] points) =>
+    private static IEnumerable<string[]> Steps(IEnumerable<StartupStep> steps, params string[] points) =>
         points.SelectMany(point => steps.Where(step => step.At == point)).Select(step => Row(step, null));
 
     /// <param name="obstacle">What stands in its way beyond its own conditions.</param>
-    private static string[] Row(ScriptStep step, string? obstacle)
+    private static string[] Row(StartupStep step, string? obstacle)
     {
         var open = step.Conditions.Open;
         var unmet = step.Conditions.Unmet ?? obstacle ?? open.FirstOrDefault(one => one.File is not null && !IsMetNow(one))?.Objection;
@@ -69,15 +69,15 @@ internal sealed class DryRun(Invocation invocation, Command command)
         return [step.At, step.Name, step.Text, unmet is null ? $"would run{programs}" : $"would not run: {unmet}"];
     }
 
-    private void Describe(DatabaseEntry entry, Duty duty)
+    private void Describe(DatabaseEntry entry, SchemaRequirement duty)
     {
-        var role = RoleChoice.Of(invocation, entry.Settings);
+        var role = RoleSettings.Of(invocation, entry.Settings);
         var why = role.Why ?? role.Conditions.Open.FirstOrDefault(one => one.File is not null && !IsMetNow(one))?.Objection;
         var proviso = string.Concat(role.Conditions.Open.Where(one => one.Program is not null).Select(one => $" {one}"));
         Section($"Settings of {entry.Name}", SettingsOf(entry.Settings, command.AllSettings.Where(entry.Settings.IsOwn)));
 
         var (survey, work) = Look(duty, why is null);
-        var isIdle = duty is FolderDuty && survey is not null && work.Count == 0;
+        var isIdle = duty is FolderRequirement && survey is not null && work.Count == 0;
         var steps = StepList
             .UnderLock(invocation, entry.Settings)
             .ConvertAll(step => why is null ? step.Expand() : step.LeftOut("this role waits"));
@@ -86,7 +86,7 @@ internal sealed class DryRun(Invocation invocation, Command command)
             [
                 .. At(JournalAction.BeforeMigrate, isIdle),
                 .. isIdle ? [["migrate", "", "", "nothing is pending"]] : work,
-                .. At(JournalAction.AfterMigrate, isIdle && survey!.Owed.Count == 0),
+                .. At(JournalAction.AfterMigrate, isIdle && survey!.PendingStepMarkers.Count == 0),
                 .. At(JournalAction.Seed, isNeedless: false),
             ]
         );
@@ -97,32 +97,32 @@ internal sealed class DryRun(Invocation invocation, Command command)
                 .Select(step =>
                     Row(
                         step,
-                        survey is not null && step.ToHook().HasSucceeded(survey) ? "it has run once"
+                        survey is not null && step.ToHook().HasAlreadySucceeded(survey) ? "it has run once"
                             : isNeedless ? "nothing is pending"
                             : null
                     )
                 );
     }
 
-    private static (Survey? Survey, List<string[]> Work) Look(Duty duty, bool migrates)
+    private static (DatabaseStatus? Survey, List<string[]> Work) Look(SchemaRequirement duty, bool migrates)
     {
-        Survey survey;
+        DatabaseStatus survey;
         try
         {
-            survey = duty.Lock.Reader.Survey(duty.Connector with { CreatesDatabase = false, WaitTimeout = ShortWait });
+            survey = duty.Lock.Reader.ReadStatus(duty.Connector with { CreatesDatabase = false, WaitTimeout = ShortWait });
         }
         catch (WrapperException error) when (error.Code == ExitCode.Unavailable)
         {
             return (null, [["migrate", "", "", $"cannot tell: {error.Message.Split('\n')[0]}"]]);
         }
 
-        if (duty is not FolderDuty folder)
+        if (duty is not FolderRequirement folder)
         {
-            var tool = migrates ? (duty as CommandDuty)?.Migrator : null;
+            var tool = migrates ? (duty as ExternalMigratorRequirement)?.Migrator : null;
             return (survey, [["migrate", tool?.Name ?? "", "", tool is null ? "not in this role" : "would run, unless a check passes"]]);
         }
 
-        Fitness.Require(Fitness.Mismatches(survey, folder.RequiredVersion));
+        HistoryValidator.Require(HistoryValidator.Mismatches(survey, folder.RequiredVersion));
         var files = migrates && folder.Work is { } work ? work.Preview(survey).Select(step => step.Migration) : survey.Blocking;
         var required = folder.RequiredVersion is { } version && !survey.HasReached(survey.Folder.Format.CanonicalVersion(version));
         return (

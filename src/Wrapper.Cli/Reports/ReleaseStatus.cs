@@ -8,7 +8,7 @@ namespace Wrapper.Cli.Reports;
 internal static class ReleaseStatus
 {
     /// <summary>Prints nothing where no release is recorded.</summary>
-    public static void Print(Stdout output, Survey survey)
+    public static void Print(Stdout output, DatabaseStatus survey)
     {
         var catalog = ReleaseCatalog.Read(survey.Folder.Path);
         if (catalog.All is [.., var latest])
@@ -19,7 +19,7 @@ internal static class ReleaseStatus
         }
     }
 
-    public static void Write(Utf8JsonWriter json, Survey survey)
+    public static void Write(Utf8JsonWriter json, DatabaseStatus survey)
     {
         var catalog = ReleaseCatalog.Read(survey.Folder.Path);
         var position = catalog.Locate(survey);

@@ -6,7 +6,7 @@ using Wrapper.Migrations.Waiting;
 namespace Wrapper.Cli.Reports;
 
 /// <summary>The plan of an upgrade for one database, with the release of each step and the stopping points.</summary>
-internal sealed record UpgradeReport(Connector Database, ReleaseCatalog Catalog, Release? Goal, Survey Survey, IReadOnlyList<Step> Steps)
+internal sealed record UpgradeReport(Connector Database, ReleaseCatalog Catalog, Release? Goal, DatabaseStatus Survey, IReadOnlyList<MigrationStep> Steps)
 {
     private ReleasePosition From => Catalog.Locate(Survey);
 
@@ -18,10 +18,10 @@ internal sealed record UpgradeReport(Connector Database, ReleaseCatalog Catalog,
     public void Print(Stdout output)
     {
         var heading = $"{Database.Heading} is {From}";
-        var stops = Wording.Count(Steps.Count(step => step.Migration.Directives.Background), "stopping point");
+        var stops = MessageText.Count(Steps.Count(step => step.Migration.Directives.Background), "stopping point");
         var goal = To is { } release ? $"release {release.Name}" : "the end of the folder";
         output.Line(
-            Steps.Count == 0 ? $"{heading}: nothing to do." : $"{heading}. To {goal}: {Wording.Count(Steps.Count, "step")}, {stops}."
+            Steps.Count == 0 ? $"{heading}: nothing to do." : $"{heading}. To {goal}: {MessageText.Count(Steps.Count, "step")}, {stops}."
         );
         output.Table(
             Steps.Select(step => new[] { "", ReleaseOf(step) ?? "unreleased", PlanReport.Verb(step), step.Migration.Name, Remark(step) })
@@ -44,10 +44,10 @@ internal sealed record UpgradeReport(Connector Database, ReleaseCatalog Catalog,
     }
 
     /// <summary>A stopping point belongs to the release that cannot go on without it.</summary>
-    private string? ReleaseOf(Step step) => Catalog.Introducing(ReleasePlanner.WaitingFor(step, Steps) ?? step.Migration)?.Name;
+    private string? ReleaseOf(MigrationStep step) => Catalog.Introducing(ReleasePlanner.WaitingFor(step, Steps) ?? step.Migration)?.Name;
 
-    private string Remark(Step step) =>
-        step.Shortcut is { } shortcut ? $"in place of {Wording.Count(shortcut.Covers.Count, "migration")}"
+    private string Remark(MigrationStep step) =>
+        step.SquashedBaseline is { } shortcut ? $"in place of {MessageText.Count(shortcut.Covers.Count, "migration")}"
         : ReleasePlanner.WaitingFor(step, Steps) is { } waiting ? $"stopping point: must finish before {waiting.Name}"
         : step.Migration.Directives.Breaking ? "breaking: older releases will not start after it"
         : "";

@@ -6,7 +6,7 @@ using Stopwatch = System.Diagnostics.Stopwatch;
 namespace Wrapper.Cli.StatusPage;
 
 /// <summary>All that leaves the process through the status port. This is the one place that decides what is a detail.</summary>
-internal sealed class StatusReport(ProgressBoard board, Redaction redaction, RecentWarnings warnings, bool withDetails)
+internal sealed class StatusReport(ProgressBoard board, SecretMasker redaction, RecentWarnings warnings, bool withDetails)
 {
     private const int FormatVersion = 1;
 

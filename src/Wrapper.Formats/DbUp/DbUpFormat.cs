@@ -3,7 +3,7 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.DbUp;
 
 /// <summary>Any <c>.sql</c> name, in the order of the names. What a project decides in its code, it says in placeholders.</summary>
-internal sealed class DbUpFormat(string? prefix = null) : NamedFormat
+internal sealed class DbUpFormat(string? prefix = null) : FileNameFormat
 {
     private const string Subfolders = "dbup:subfolders";
     private const string DownEnding = ".down";

@@ -7,7 +7,7 @@ namespace Wrapper.Formats.DbUp;
 /// assemblies may share the table.
 /// </summary>
 /// <param name="given">That prefix, if the user has said it. Otherwise the rows tell.</param>
-internal sealed class DbUpHistory(string? given) : NameHistory("scriptname", "applied")
+internal sealed class DbUpHistory(string? given) : FileNameHistory("scriptname", "applied")
 {
     public const string Prefix = "dbup:prefix";
 
@@ -30,7 +30,7 @@ internal sealed class DbUpHistory(string? given) : NameHistory("scriptname", "ap
             []
         );
 
-        string VersionOf(string name) => files[name].FirstOrDefault()?.Version ?? NamedFormat.VersionOf(name[prefix.Length..]);
+        string VersionOf(string name) => files[name].FirstOrDefault()?.Version ?? FileNameFormat.VersionOf(name[prefix.Length..]);
     }
 
     /// <summary>A version whose file is gone has no name.</summary>
@@ -44,7 +44,7 @@ internal sealed class DbUpHistory(string? given) : NameHistory("scriptname", "ap
     {
         if (folder.Migrations.Count == 0)
         {
-            return names.Select(name => name[..(NamedFormat.VersionOf(name).LastIndexOf('.') + 1)]).Distinct().ToList() is [var only]
+            return names.Select(name => name[..(FileNameFormat.VersionOf(name).LastIndexOf('.') + 1)]).Distinct().ToList() is [var only]
                 ? only
                 : null;
         }

@@ -3,7 +3,7 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.Dbmate;
 
 /// <summary><c>N_name.sql</c> with <c>-- migrate:up</c> and <c>-- migrate:down</c>. Versions are text: 001 is not 1.</summary>
-internal sealed class DbmateFormat : ForeignFormat
+internal sealed class DbmateFormat : OtherToolFormat
 {
     public override string Name => "dbmate";
 
@@ -24,7 +24,7 @@ internal sealed class DbmateFormat : ForeignFormat
     public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
         var migrations = listing.Entries.Where(FileNames.IsNumberedSql).Select(ReadFile).ToList();
-        migrations.AddWhereFree(listing.NumberedCode().Select(file => Unrunnable.Stray(FileNames.LeadingDigits(file.Name), file, Name)));
+        migrations.AddWhereFree(listing.NumberedCode().Select(file => UnsupportedMigration.Stray(FileNames.LeadingDigits(file.Name), file, Name)));
         migrations.Sort((left, right) => string.CompareOrdinal(left.Name, right.Name));
         return migrations.Count > FolderListing.MaxMigrations ? throw listing.TooManyMigrations() : new(listing.Path, this, migrations);
     }

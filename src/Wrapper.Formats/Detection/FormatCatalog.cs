@@ -54,46 +54,46 @@ public static class FormatCatalog
         ByLayout(listing)[0] is { IsOwn: false } certain ? certain : BySample(listing) ?? ByAllFiles(listing) ?? Native;
 
     /// <summary>The ways to read a folder, among which the database's history decides.</summary>
-    public static FolderReadings Readings(string path, MigrationFormat? chosen, FormatOptions options)
+    public static FormatCandidates Readings(string path, MigrationFormat? chosen, FormatOptions options)
     {
         var listing = List(path);
         if (chosen is not null)
         {
-            return new FolderReadings(Reading(chosen));
+            return new FormatCandidates(Reading(chosen));
         }
 
         var formats = ByLayout(listing);
         var readings = formats.Select(Reading).ToList();
         if (formats[0].IsOwn && BySample(listing) is { } lookalike)
         {
-            return new FolderReadings(Reading(lookalike)) { Former = readings, Closer = () => Closer(lookalike, null) };
+            return new FormatCandidates(Reading(lookalike)) { Former = readings, Closer = () => Closer(lookalike, null) };
         }
 
-        if (Mixture.Find(listing, formats, ByLayout) is { } mixture)
+        if (MixedLayoutCheck.Find(listing, formats, ByLayout) is { } mixture)
         {
             // One stray name must not decide the format, since the other files would then be passed over.
-            var refusals = mixture.Rivals.Select(format => new FolderReading(format, () => throw mixture.Refusal)).ToList();
+            var refusals = mixture.Rivals.Select(format => new FormatCandidate(format, () => throw mixture.Refusal)).ToList();
             readings = mixture.IsOutweighed ? [refusals[0], .. refusals, .. readings] : [.. readings, .. refusals];
         }
 
         var isPlain = formats[0] is { IsOwn: true } or FlywayFormat;
-        return new FolderReadings(readings[0])
+        return new FormatCandidates(readings[0])
         {
             Others = readings[1..],
-            Unmarked = isPlain ? [.. Lookalikes.Where(format => format is NamedFormat).Select(Reading)] : [],
+            Unmarked = isPlain ? [.. Lookalikes.Where(format => format is FileNameFormat).Select(Reading)] : [],
             Closer = () => Closer(formats[0], isPlain ? readings[0] : null),
         };
 
-        FolderReading Reading(MigrationFormat format) => new(format, () => Read(format, listing, options));
+        FormatCandidate Reading(MigrationFormat format) => new(format, () => Read(format, listing, options));
 
-        FolderReading? Closer(MigrationFormat likeliest, FolderReading? plain) =>
-            plain is not null && ToolSigns.Refusal(listing, plain.TryFolder?.Format) is { } refusal ? throw refusal
+        FormatCandidate? Closer(MigrationFormat likeliest, FormatCandidate? plain) =>
+            plain is not null && KnownToolDetector.Refusal(listing, plain.TryFolder?.Format) is { } refusal ? throw refusal
             : ByAllFiles(listing) is { } marked && likeliest.IsOwn ? Reading(marked)
-            : plain is not null && ProjectSigns.Hint(path, likeliest) is { } hint ? WithHint(plain, hint)
+            : plain is not null && ProjectToolHints.Hint(path, likeliest) is { } hint ? WithHint(plain, hint)
             : null;
     }
 
-    private static FolderReading WithHint(FolderReading reading, string hint) =>
+    private static FormatCandidate WithHint(FormatCandidate reading, string hint) =>
         new(
             reading.Format,
             () =>
@@ -131,7 +131,7 @@ public static class FormatCatalog
 
     /// <summary>Only node-pg-migrate allows files without a marker, so the others would have shown in a sample.</summary>
     private static MigrationFormat? ByAllFiles(FolderListing listing) =>
-        CloserLook.ByMarkers(listing) is { } name
+        ContentBasedDetection.ByMarkers(listing) is { } name
             ? Array.Find(Lookalikes, format => format is NodePgMigrateFormat && format.Name == name)
             : null;
 
@@ -143,7 +143,7 @@ public static class FormatCatalog
         }
         catch (WrapperException missing) when (!Path.Exists(path) && path != "")
         {
-            throw UsualPlaces.AddTo(missing, path, NameIfAny);
+            throw UsualFolderLocations.AddTo(missing, path, NameIfAny);
         }
     }
 
@@ -158,7 +158,7 @@ public static class FormatCatalog
         var folder = format.Read(listing, options);
         return folder.Migrations.Count switch
         {
-            0 => throw UsualPlaces.AddTo(
+            0 => throw UsualFolderLocations.AddTo(
                 new WrapperException(
                     ExitCode.Unfit,
                     $"The migration folder {listing.Path} holds no migration ({Path.GetFullPath(listing.Path)}).",

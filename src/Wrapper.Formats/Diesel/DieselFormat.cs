@@ -7,7 +7,7 @@ using Wrapper.Formats.Sourcegraph;
 namespace Wrapper.Formats.Diesel;
 
 /// <summary><c>VERSION_name/up.sql</c> and <c>down.sql</c>. The version is text, and its dashes do not count.</summary>
-internal sealed class DieselFormat : ForeignFormat
+internal sealed class DieselFormat : OtherToolFormat
 {
     private const string UpFile = "up.sql";
     private const string DownFile = "down.sql";
@@ -73,7 +73,7 @@ internal sealed class DieselFormat : ForeignFormat
         {
             // git leaves empty folders behind, and diesel passes over them.
             var isMigration = folder.IsNumbered() && FolderListing.Read(folder.Path).Entries.Count > 0;
-            return isMigration ? Unrunnable.Incomplete(version, folder, UpFile) : null;
+            return isMigration ? UnsupportedMigration.Incomplete(version, folder, UpFile) : null;
         }
 
         var up = TextFile.Read(Path.Join(folder.Path, UpFile));

@@ -4,7 +4,7 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.Drizzle;
 
 /// <summary><c>0000_name.sql</c>, listed in a journal. A version is the time that the journal gives the file.</summary>
-internal sealed class DrizzleFormat : ForeignFormat
+internal sealed class DrizzleFormat : OtherToolFormat
 {
     public override string Name => "drizzle";
 
@@ -31,7 +31,7 @@ internal sealed class DrizzleFormat : ForeignFormat
             throw new WrapperException(
                 ExitCode.Unfit,
                 $"{Path.Join(listing.Path, DrizzleJournal.RelativePath)} has the same `when`, {twins.Key}, for "
-                    + $"{Wording.List(twins.Select(entry => entry.Tag))}. The history cannot tell them apart.",
+                    + $"{MessageText.List(twins.Select(entry => entry.Tag))}. The history cannot tell them apart.",
                 "Give each its own. Where one is applied, change `created_at` in its row too, which its `hash` shows."
             );
         }
@@ -70,7 +70,7 @@ internal sealed class DrizzleFormat : ForeignFormat
         var checksum = source.Checksum();
         return new Migration(entry.When.ToString(CultureInfo.InvariantCulture), name, source.Path, checksum, () => Body(source))
         {
-            ToolChecksum = ReferenceEquals(source.Bytes, raw) ? checksum : RawText.Sha256(raw),
+            ToolChecksum = ReferenceEquals(source.Bytes, raw) ? checksum : RawChecksums.Sha256(raw),
             Down = File.Exists(down) ? () => Body(TextFile.Read(down)) : null,
         };
     }

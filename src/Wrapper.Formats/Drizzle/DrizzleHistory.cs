@@ -51,5 +51,5 @@ internal sealed class DrizzleHistory : HistoryTable
         [new($"UPDATE {table.Sql} SET hash = CAST($2 AS text) WHERE {OfVersion}", migration.Version, migration.ToolChecksum)];
 
     public override bool ChecksumMatches(string stored, Migration migration, TableLocation table) =>
-        stored == migration.ToolChecksum || RawText.Variants(migration.Path).Any(raw => stored == RawText.Sha256(raw));
+        stored == migration.ToolChecksum || RawChecksums.Variants(migration.Path).Any(raw => stored == RawChecksums.Sha256(raw));
 }

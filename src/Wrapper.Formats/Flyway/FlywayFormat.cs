@@ -3,7 +3,7 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.Flyway;
 
 /// <summary><c>V1.2__name.sql</c>, with repeatable, baseline and undo files and callbacks, at any depth.</summary>
-internal sealed class FlywayFormat : ForeignFormat
+internal sealed class FlywayFormat : OtherToolFormat
 {
     public override string Name => "flyway";
 
@@ -32,7 +32,7 @@ internal sealed class FlywayFormat : ForeignFormat
         migrations.AddWhereFree(
             named
                 .Where(file => file.Name.Prefix is 'V' or 'R' && file.Entry.IsCode())
-                .Select(file => Unrunnable.Code(file.Name.Version, file.Entry, "Flyway") with { IsRepeatable = file.Name.Prefix == 'R' })
+                .Select(file => UnsupportedMigration.Code(file.Name.Version, file.Entry, "Flyway") with { IsRepeatable = file.Name.Prefix == 'R' })
         );
         SortByVersion(listing, migrations);
 
@@ -46,8 +46,8 @@ internal sealed class FlywayFormat : ForeignFormat
 
         return new MigrationFolder(listing.Path, this, migrations)
         {
-            Shortcut = covered.Count > 0 ? new Shortcut(baseline!, covered) : null,
-            Hooks = hooks,
+            SquashedBaseline = covered.Count > 0 ? new SquashedBaseline(baseline!, covered) : null,
+            Callbacks = hooks,
             Warnings = [.. scripts.Files.Where(IsMisnamed).Select(file => $"{file.Path} is skipped: Flyway's names are like V1__name.sql")],
         };
 
@@ -83,7 +83,7 @@ internal sealed class FlywayFormat : ForeignFormat
             return [new($"V1__{request.Name}.sql", "")];
         }
 
-        last = folder.Shortcut?.Script is { } baseline && CompareVersions(baseline.Version, last.Version) > 0 ? baseline : last;
+        last = folder.SquashedBaseline?.Script is { } baseline && CompareVersions(baseline.Version, last.Version) > 0 ? baseline : last;
         var written = last.Name.Substring(1, FlywayName.Parse(last.Name)!.Written!.Length);
         var lastPart = written.AsSpan().LastIndexOfAny('.', '_') + 1;
         var name = $"V{written[..lastPart]}{NextNumber(written[lastPart..], request.Now)}__{request.Name}.sql";
@@ -96,15 +96,15 @@ internal sealed class FlywayFormat : ForeignFormat
         && FlywayName.Parse(file.Name) is null;
 
     /// <summary>A callback that cannot be run stands in the way of pending migrations, and of nothing else.</summary>
-    private static (Hooks Hooks, WrapperException? Obstacle) ReadCallbacks(FlywayScripts scripts)
+    private static (SqlCallbacks Hooks, WrapperException? Obstacle) ReadCallbacks(FlywayScripts scripts)
     {
         try
         {
-            return (Callbacks.Read(scripts), null);
+            return (FlywayCallbacks.Read(scripts), null);
         }
         catch (WrapperException obstacle)
         {
-            return (new Hooks(), obstacle);
+            return (new SqlCallbacks(), obstacle);
         }
     }
 

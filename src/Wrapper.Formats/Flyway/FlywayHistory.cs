@@ -3,7 +3,7 @@ using System.IO.Hashing;
 
 namespace Wrapper.Formats.Flyway;
 
-/// <summary>Writes Flyway's table. <see cref="FlywayReplay"/> reads it.</summary>
+/// <summary>Writes Flyway's table. <see cref="FlywayHistoryReader"/> reads it.</summary>
 internal sealed class FlywayHistory : HistoryTable
 {
     public const string TableName = "flyway_schema_history";
@@ -42,7 +42,7 @@ internal sealed class FlywayHistory : HistoryTable
                 + $"FROM {table.Sql} ORDER BY installed_rank"
         );
 
-    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) => FlywayReplay.Of(rows, folder);
+    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) => FlywayHistoryReader.Of(rows, folder);
 
     public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
         Append(table, folder, migration, duration, success: true);
@@ -50,10 +50,10 @@ internal sealed class FlywayHistory : HistoryTable
     public override IReadOnlyList<Query> MarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
         Append(table, folder, migration, TimeSpan.Zero, success: false);
 
-    public override IReadOnlyList<Query> RecordShortcut(
+    public override IReadOnlyList<Query> RecordSquashedBaseline(
         TableLocation table,
         MigrationFolder folder,
-        Shortcut shortcut,
+        SquashedBaseline shortcut,
         TimeSpan duration
     ) => Record(table, folder, shortcut.Script, duration);
 
@@ -109,7 +109,7 @@ internal sealed class FlywayHistory : HistoryTable
                 TypeOf(migration),
                 Path.GetRelativePath(folder.Path, migration.Path),
                 ChecksumOf(migration, table),
-                new SoFar((int)Math.Min(duration.TotalMilliseconds, int.MaxValue)),
+                new ElapsedArgument((int)Math.Min(duration.TotalMilliseconds, int.MaxValue)),
                 success
             ),
         ];

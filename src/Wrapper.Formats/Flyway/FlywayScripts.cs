@@ -4,7 +4,7 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.Flyway;
 
 /// <summary>A SQL file with its sidecar applied.</summary>
-internal sealed record FlywayScript(SourceText Source, bool NoTransaction, Placeholders? Placeholders)
+internal sealed record FlywayScript(SourceText Source, bool NoTransaction, FlywayPlaceholders? Placeholders)
 {
     public SqlBody Body() =>
         new(Placeholders?.Expand(Source) ?? Source, NoTransaction)
@@ -20,13 +20,13 @@ internal sealed class FlywayScripts
 
     private readonly List<FolderEntry> files = [];
     private readonly HashSet<string> sidecars;
-    private readonly Placeholders placeholders;
+    private readonly FlywayPlaceholders placeholders;
 
     public FlywayScripts(FolderListing listing, FormatOptions options)
     {
         Collect(listing, depth: 0);
         sidecars = [.. files.Where(file => file.EndsWith(".conf")).Select(file => file.Path)];
-        placeholders = new Placeholders(options);
+        placeholders = new FlywayPlaceholders(options);
     }
 
     public IReadOnlyList<FolderEntry> Files => files;
@@ -34,7 +34,7 @@ internal sealed class FlywayScripts
     /// <summary>Null if the sidecar says that the script is not to be executed.</summary>
     public FlywayScript? Read(FolderEntry file)
     {
-        var sidecar = sidecars.Contains($"{file.Path}.conf") ? Sidecar.Read($"{file.Path}.conf", placeholders) : new Sidecar();
+        var sidecar = sidecars.Contains($"{file.Path}.conf") ? FlywayScriptConfig.Read($"{file.Path}.conf", placeholders) : new FlywayScriptConfig();
         if (!sidecar.ShouldExecute)
         {
             return null;

@@ -3,7 +3,7 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.GolangMigrate;
 
 /// <summary><c>N_name.up.EXT</c> and <c>N_name.down.EXT</c>, with any extension.</summary>
-internal sealed class GolangMigrateFormat : ForeignFormat
+internal sealed class GolangMigrateFormat : OtherToolFormat
 {
     public override string Name => "golang-migrate";
 
@@ -20,7 +20,7 @@ internal sealed class GolangMigrateFormat : ForeignFormat
         migrations.AttachDowns(listing.Entries.Where(entry => Goes(entry, ".down")), path => new SqlBody(TextFile.Read(path)));
         var undirected = listing.Entries.Where(entry => entry.IsNumberedSql() && !Goes(entry, ".up") && !Goes(entry, ".down"));
         migrations.AddWhereFree(
-            listing.NumberedCode().Concat(undirected).Select(file => Unrunnable.Stray(file.RequireVersion(), file, Name))
+            listing.NumberedCode().Concat(undirected).Select(file => UnsupportedMigration.Stray(file.RequireVersion(), file, Name))
         );
         return InVersionOrder(listing, migrations);
     }

@@ -3,7 +3,7 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.Goose;
 
 /// <summary>One SQL file and its annotations. Statements are found by dbwrap's own lexer, which needs no StatementBegin.</summary>
-internal sealed class GooseFile(SourceText source, Func<string, string?> environment, Redaction? secrets = null)
+internal sealed class GooseFile(SourceText source, Func<string, string?> environment, SecretMasker? secrets = null)
 {
     private readonly List<Marker> markers = MarkerComments.Find(source.Bytes, Tag);
 
@@ -89,7 +89,7 @@ internal sealed class GooseFile(SourceText source, Func<string, string?> environ
                         {
                             return line.AsSpan().TrimStart().StartsWith("--")
                                 ? line
-                                : new Substitution(line, environment, secrets).Expand();
+                                : new GooseVariableSubstitution(line, environment, secrets).Expand();
                         }
                         catch (FormatException error)
                         {

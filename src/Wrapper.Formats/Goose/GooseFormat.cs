@@ -3,7 +3,7 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.Goose;
 
 /// <summary><c>N_name.sql</c> with <c>-- +goose Up</c> and <c>-- +goose Down</c>, and <c>N_name.go</c>.</summary>
-internal sealed class GooseFormat : ForeignFormat
+internal sealed class GooseFormat : OtherToolFormat
 {
     public override string Name => "goose";
 
@@ -23,8 +23,8 @@ internal sealed class GooseFormat : ForeignFormat
                 .Where(file => file.RequireVersion() != GooseHistory.Sentinel)
                 .Select(file =>
                     file.EndsWith(".go")
-                        ? Unrunnable.Code(file.RequireVersion(), file, Name)
-                        : Unrunnable.Stray(file.RequireVersion(), file, Name)
+                        ? UnsupportedMigration.Code(file.RequireVersion(), file, Name)
+                        : UnsupportedMigration.Stray(file.RequireVersion(), file, Name)
                 )
         );
         return InVersionOrder(listing, migrations);
@@ -33,7 +33,7 @@ internal sealed class GooseFormat : ForeignFormat
     protected override IReadOnlyList<NewFile> DraftSql(MigrationFolder folder, DraftRequest request) =>
         [new($"{NextNumber(folder, request.Now)}_{request.Name}.sql", "-- +goose Up\n\n-- +goose Down\n")];
 
-    private static Migration ReadFile(FolderEntry entry, Redaction secrets)
+    private static Migration ReadFile(FolderEntry entry, SecretMasker secrets)
     {
         var version = entry.RequireVersion();
         if (version == GooseHistory.Sentinel)

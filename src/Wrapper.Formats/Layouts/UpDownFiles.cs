@@ -28,6 +28,6 @@ internal static class UpDownFiles
             }
         }
 
-        migrations.AddRange(byVersion.Select(orphan => Unrunnable.Incomplete(orphan.Key, orphan.Value, "up file")));
+        migrations.AddRange(byVersion.Select(orphan => UnsupportedMigration.Incomplete(orphan.Key, orphan.Value, "up file")));
     }
 }

@@ -50,7 +50,7 @@ internal static class NativeFile
         return new Migration(file.Version, file.Entry.Name, path, checksum, Whole)
         {
             Directives = directives,
-            Abridged = hasInserts && !noTransaction && !directives.Background ? Abridge : null,
+            LoadStreamed = hasInserts && !noTransaction && !directives.Background ? Abridge : null,
         };
 
         byte[] Note(TextPart part)
@@ -68,9 +68,9 @@ internal static class NativeFile
 
         SqlBody? Abridge(SqlSyntax syntax)
         {
-            var abridged = hasInserts ? Abridgment.Read(path, checksum, syntax) : null;
+            var abridged = hasInserts ? StreamedScript.Read(path, checksum, syntax) : null;
             hasInserts = abridged is not null;
-            return abridged is null ? null : new SqlBody(abridged.Source) { Omissions = abridged.Omissions };
+            return abridged is null ? null : new SqlBody(abridged.Source) { StreamedSections = abridged.StreamedSections };
         }
     }
 

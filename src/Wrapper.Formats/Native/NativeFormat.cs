@@ -23,7 +23,7 @@ public sealed class NativeFormat : MigrationFormat
 
     public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
-        var files = Archive.Entries(listing).Select(NativeFileName.Parse).OfType<NativeFileName>().OrderBy(file => file.Number).ToList();
+        var files = SquashArchive.Entries(listing).Select(NativeFileName.Parse).OfType<NativeFileName>().OrderBy(file => file.Number).ToList();
         var ups = files.FindAll(file => file.Kind is not (NativeKind.DownSql or NativeKind.Squash));
         if (ups.Count > FolderListing.MaxMigrations)
         {
@@ -31,7 +31,7 @@ public sealed class NativeFormat : MigrationFormat
         }
 
         var downs = PairDownFiles(files, ups);
-        var migrations = OnAllCores.Read(ups, file => NativeFile.Load(file, downs.GetValueOrDefault(file.Number)));
+        var migrations = ParallelReader.Read(ups, file => NativeFile.Load(file, downs.GetValueOrDefault(file.Number)));
         var squash = files.FindLast(file => file.Kind == NativeKind.Squash) is { } script
             ? SquashScript.Read(TextFile.Read(script.Entry.Path))
             : null;
@@ -47,7 +47,7 @@ public sealed class NativeFormat : MigrationFormat
             .ToList();
         var folder = new MigrationFolder(listing.Path, this, migrations)
         {
-            Shortcut = squash?.FitInto(new MigrationGraph(migrations), warnings),
+            SquashedBaseline = squash?.FitInto(new MigrationGraph(migrations), warnings),
             Warnings = warnings,
         };
         if (!options.AllowGaps)

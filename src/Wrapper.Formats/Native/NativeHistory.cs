@@ -36,9 +36,9 @@ internal sealed class NativeHistory : HistoryTable
                 $"INSERT INTO {table.Sql} (version, name, applied_at, checksum, execution_time_ms) VALUES ($1, $2, $3, $4, $5)",
                 migration.Version,
                 migration.Name,
-                new SoFar(DateTimeOffset.UtcNow),
+                new ElapsedArgument(DateTimeOffset.UtcNow),
                 migration.Checksum,
-                new SoFar((long)Math.Ceiling(duration.TotalMilliseconds))
+                new ElapsedArgument((long)Math.Ceiling(duration.TotalMilliseconds))
             ),
         ];
 

@@ -59,14 +59,14 @@ public sealed class SquashScript
     }
 
     /// <param name="warnings">Is told why the script no longer stands for the folder's migrations, if it does not.</param>
-    public Shortcut? FitInto(MigrationGraph graph, List<string> warnings)
+    public SquashedBaseline? FitInto(MigrationGraph graph, List<string> warnings)
     {
         var recorded = Covers.DistinctBy(covered => covered.Version).ToDictionary(covered => covered.Version, covered => covered.Checksum);
         var ancestry = graph.WithAncestors(Covers);
         var originals = graph.Order.Where(migration => ancestry.Contains(migration.Version)).ToList();
         if (originals.Find(migration => recorded.GetValueOrDefault(migration.Version) != migration.Checksum) is not { } stranger)
         {
-            return new Shortcut(Script, originals);
+            return new SquashedBaseline(Script, originals);
         }
 
         var change = recorded.ContainsKey(stranger.Version) ? "edited" : "added";
@@ -115,7 +115,7 @@ public sealed class SquashScript
         }
 
         var name = Uri.UnescapeDataString(escaped);
-        var path = Path.Join(Path.GetDirectoryName(script.Path), Archive.Name, name);
+        var path = Path.Join(Path.GetDirectoryName(script.Path), SquashArchive.Name, name);
         return new Migration(number.ToString(CultureInfo.InvariantCulture), name, path, checksum, Absent)
         {
             Down = Absent,
@@ -128,7 +128,7 @@ public sealed class SquashScript
             throw new WrapperException(
                 ExitCode.Unfit,
                 $"{path} is needed, and is missing. Only a database with no history can take {Path.GetFileName(script.Path)} in its place.",
-                $"Ship {Archive.Name} with the folder. Where there can be no subfolder, as in a ConfigMap, put its files beside the others."
+                $"Ship {SquashArchive.Name} with the folder. Where there can be no subfolder, as in a ConfigMap, put its files beside the others."
             );
     }
 

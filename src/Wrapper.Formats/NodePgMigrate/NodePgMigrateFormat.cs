@@ -6,7 +6,7 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.NodePgMigrate;
 
 /// <summary><c>MILLISECONDS_name.sql</c>, divided by <c>-- Up Migration</c> and <c>-- Down Migration</c>, or all up.</summary>
-internal sealed partial class NodePgMigrateFormat : NamedFormat
+internal sealed partial class NodePgMigrateFormat : FileNameFormat
 {
     private const string DatePattern = "yyyyMMddHHmmssfff";
     private const int MillisecondDigits = 13;
@@ -32,7 +32,7 @@ internal sealed partial class NodePgMigrateFormat : NamedFormat
         migrations.AddWhereFree(
             listing
                 .Files.Where(file => file.IsNumbered() && file.IsCode() && !file.EndsWith(".d.ts"))
-                .Select(file => Unrunnable.Code(Path.GetFileNameWithoutExtension(file.Name), file, Name))
+                .Select(file => UnsupportedMigration.Code(Path.GetFileNameWithoutExtension(file.Name), file, Name))
         );
         var unnumbered = listing.Files.Where(file => !file.IsNumbered() && file.EndsWith(".sql"));
         return InVersionOrder(listing, migrations) with

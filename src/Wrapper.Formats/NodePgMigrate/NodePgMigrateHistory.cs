@@ -2,7 +2,7 @@ using Wrapper.Formats.Layouts;
 
 namespace Wrapper.Formats.NodePgMigrate;
 
-internal sealed class NodePgMigrateHistory() : NameHistory("name", "run_on")
+internal sealed class NodePgMigrateHistory() : FileNameHistory("name", "run_on")
 {
     public override string DefaultName => "pgmigrations";
 

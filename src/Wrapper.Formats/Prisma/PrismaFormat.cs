@@ -3,7 +3,7 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.Prisma;
 
 /// <summary><c>NAME/migration.sql</c>, where the folder's whole name is the version.</summary>
-internal sealed class PrismaFormat : ForeignFormat
+internal sealed class PrismaFormat : OtherToolFormat
 {
     private const string ScriptFile = "migration.sql";
     private const string LockFile = "migration_lock.toml";
@@ -34,7 +34,7 @@ internal sealed class PrismaFormat : ForeignFormat
 
         if (options.Database is { } database)
         {
-            RelativeUrl.Refuse(listing.Path, database);
+            PrismaRelativeUrl.Refuse(listing.Path, database);
         }
 
         return InVersionOrder(listing, [.. listing.Folders.Select(ReadFolder).OfType<Migration>()]);
@@ -53,7 +53,7 @@ internal sealed class PrismaFormat : ForeignFormat
     {
         if (!folder.Holds(ScriptFile))
         {
-            return folder.IsNumbered() ? Unrunnable.Incomplete(folder.Name, folder, ScriptFile) : null;
+            return folder.IsNumbered() ? UnsupportedMigration.Incomplete(folder.Name, folder, ScriptFile) : null;
         }
 
         var path = Path.Join(folder.Path, ScriptFile);
@@ -65,7 +65,7 @@ internal sealed class PrismaFormat : ForeignFormat
         var down = Path.Join(folder.Path, "down.sql");
         return migration with
         {
-            ToolChecksum = ReferenceEquals(source.Bytes, raw) ? migration.Checksum : RawText.Sha256(raw),
+            ToolChecksum = ReferenceEquals(source.Bytes, raw) ? migration.Checksum : RawChecksums.Sha256(raw),
             Down = File.Exists(down) ? () => new SqlBody(TextFile.Read(down)) : null,
         };
     }

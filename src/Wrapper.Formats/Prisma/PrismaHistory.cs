@@ -66,7 +66,7 @@ internal sealed class PrismaHistory : HistoryTable
     public override bool ChecksumMatches(string stored, Migration migration, TableLocation table) =>
         migration.ToolChecksum is null
         || stored == migration.ToolChecksum
-        || RawText.Variants(migration.Path).Any(raw => stored == RawText.Sha256(raw) || stored == UnpaddedChecksum(raw));
+        || RawChecksums.Variants(migration.Path).Any(raw => stored == RawChecksums.Sha256(raw) || stored == UnpaddedChecksum(raw));
 
     /// <summary>Early releases dropped the leading zero of each byte.</summary>
     private static string UnpaddedChecksum(byte[] raw) =>

@@ -4,7 +4,7 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.Sourcegraph;
 
 /// <summary><c>ID_name/</c> with <c>up.sql</c>, <c>down.sql</c> and a <c>metadata.yaml</c> that names its parents.</summary>
-internal sealed class SourcegraphFormat : ForeignFormat
+internal sealed class SourcegraphFormat : OtherToolFormat
 {
     private const string UpFile = "up.sql";
     private const string DownFile = "down.sql";
@@ -37,7 +37,7 @@ internal sealed class SourcegraphFormat : ForeignFormat
             throw new WrapperException(
                 ExitCode.Unfit,
                 $"Only one migration in {listing.Path} may have no parents, and these have none: "
-                    + $"{Wording.List(roots.Select(root => root.Name))}.",
+                    + $"{MessageText.List(roots.Select(root => root.Name))}.",
                 $"Name the parents of the later ones in their {SourcegraphMetadata.FileName}."
             );
         }

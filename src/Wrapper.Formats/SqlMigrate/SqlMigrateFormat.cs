@@ -3,7 +3,7 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.SqlMigrate;
 
 /// <summary>Any <c>.sql</c> name, with <c>-- +migrate Up</c> and <c>-- +migrate Down</c>.</summary>
-internal sealed class SqlMigrateFormat : NamedFormat
+internal sealed class SqlMigrateFormat : FileNameFormat
 {
     public override string Name => "sql-migrate";
 

@@ -3,7 +3,7 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.SqlMigrate;
 
 /// <summary>sql-migrate takes no lock.</summary>
-internal sealed class SqlMigrateHistory() : NameHistory("id", "applied_at")
+internal sealed class SqlMigrateHistory() : FileNameHistory("id", "applied_at")
 {
     public override string DefaultName => "gorp_migrations";
 

@@ -3,7 +3,7 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.Sqlx;
 
 /// <summary><c>N_name.sql</c>, or <c>N_name.up.sql</c> and <c>N_name.down.sql</c>. Only its table tells it from its look-alikes.</summary>
-internal sealed class SqlxFormat : ForeignFormat
+internal sealed class SqlxFormat : OtherToolFormat
 {
     private const string UpEnding = ".up.sql";
     private const string DownEnding = ".down.sql";
@@ -27,7 +27,7 @@ internal sealed class SqlxFormat : ForeignFormat
         var files = listing.Entries.Where(FileNames.IsNumberedSql).ToList();
         var migrations = files.Where(file => !file.EndsWith(DownEnding)).Select(ReadFile).ToList();
         migrations.AttachDowns(files.Where(file => file.EndsWith(DownEnding)), path => Body(TextFile.Read(path)));
-        migrations.AddWhereFree(listing.NumberedCode().Select(file => Unrunnable.Stray(file.RequireVersion(), file, Name)));
+        migrations.AddWhereFree(listing.NumberedCode().Select(file => UnsupportedMigration.Stray(file.RequireVersion(), file, Name)));
         return InVersionOrder(listing, migrations);
     }
 

@@ -65,7 +65,7 @@ internal sealed class SqlxHistory : HistoryTable
     public override bool ChecksumMatches(string stored, Migration migration, TableLocation table) =>
         migration.ToolChecksum is null
         || stored == migration.ToolChecksum
-        || RawText.Variants(migration.Path).Any(raw => stored == Checksum(raw));
+        || RawChecksums.Variants(migration.Path).Any(raw => stored == Checksum(raw));
 
     private static string Bytes(TableLocation table, string hex) => table.Engine.State.FromHex(hex);
 
@@ -80,6 +80,6 @@ internal sealed class SqlxHistory : HistoryTable
             SqlxFormat.Description(migration.Name),
             success,
             migration.ToolChecksum ?? "",
-            new SoFar(nanoseconds, PerSecond: 1_000_000_000)
+            new ElapsedArgument(nanoseconds, PerSecond: 1_000_000_000)
         );
 }

@@ -27,13 +27,13 @@ public sealed record Handover(ApplicationCommand Application, SupervisorPlan? Su
     }
 
     /// <returns>Why the exec failed. Otherwise it does not return.</returns>
-    public CannotStartException Start(Proof proof) =>
+    public CannotStartException Start(SchemaProof proof) =>
         Supervisor is null
             ? Application.Exec(Signals)
             : Application.ExecSupervisor(
                 Supervisor with
                 {
-                    Companions = [.. Beside, .. BackgroundWork.OwnDatabases(proof).Select(BackgroundRunner!)],
+                    Companions = [.. Beside, .. BackgroundMigrationNotice.OwnDatabases(proof).Select(BackgroundRunner!)],
                 },
                 Signals
             );

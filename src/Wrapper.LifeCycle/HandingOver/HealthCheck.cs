@@ -53,7 +53,7 @@ public sealed class HealthCheck(Uri? url, IReadOnlyList<string>? command, TimeSp
         }
         catch (OperationCanceledException) when (!stop.IsCancellationRequested)
         {
-            return $"{words[0]} did not finish within {Wording.Duration(timeout)}";
+            return $"{words[0]} did not finish within {MessageText.Duration(timeout)}";
         }
         catch (CannotStartException error)
         {

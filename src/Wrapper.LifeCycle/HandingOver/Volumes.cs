@@ -30,12 +30,12 @@ public sealed class Volumes(IReadOnlyList<string> folders, Account account)
         paths.ForEach(ownership.Give);
         if (ownership.Changed > 0)
         {
-            context.Log.Information("Gave {Files} to {User}", Wording.Count(ownership.Changed, "file"), account.Name);
+            context.Log.Information("Gave {Files} to {User}", MessageText.Count(ownership.Changed, "file"), account.Name);
         }
 
         if (ownership.Left.Count > 0)
         {
-            context.Log.Warning("--chown has not given these to {User}: {Files}", account.Name, Wording.List(ownership.Left));
+            context.Log.Warning("--chown has not given these to {User}: {Files}", account.Name, MessageText.List(ownership.Left));
         }
     }
 }

@@ -13,7 +13,7 @@ public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift
     private readonly RunContext context = migrationLock.Context;
 
     /// <summary>Call it under the lock, because another process's migrations would look like drift.</summary>
-    public void Beforehand(Survey survey, IReadOnlyList<Step> steps)
+    public void Beforehand(DatabaseStatus survey, IReadOnlyList<MigrationStep> steps)
     {
         if (survey.IsFresh)
         {
@@ -29,8 +29,8 @@ public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift
         {
             context.Log.Warning(
                 "The database has {Count} connected: {Sessions}. An older release may fail on the new schema, so stop it first",
-                Wording.Count(others.Count, "other session"),
-                Wording.List(others)
+                MessageText.Count(others.Count, "other session"),
+                MessageText.List(others)
             );
         }
     }
@@ -38,8 +38,8 @@ public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift
     public void Afterwards()
     {
         using var database = migrationLock.Open();
-        CheckDrift(database.Survey, "All migrations of the upgrade were applied. Mend the schema as shown.", hasMigrated: true);
-        context.Log.Information("The database is {Position}", catalog.Locate(database.Survey).ToString());
+        CheckDrift(database.Status, "All migrations of the upgrade were applied. Mend the schema as shown.", hasMigrated: true);
+        context.Log.Information("The database is {Position}", catalog.Locate(database.Status).ToString());
     }
 
     private IReadOnlyList<string> OtherSessions()
@@ -48,14 +48,14 @@ public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift
         {
             return migrationLock.Connector.Read(connection => connection.OtherSessions());
         }
-        catch (DatabaseException error) when (error.Fault == Fault.Denied)
+        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.PermissionDenied)
         {
             context.Log.Warning("Cannot tell whether other sessions are connected: {Reason}", error.Message);
             return [];
         }
     }
 
-    private void CheckDrift(Survey survey, string nextStep, bool hasMigrated)
+    private void CheckDrift(DatabaseStatus survey, string nextStep, bool hasMigrated)
     {
         if (drift is null)
         {
@@ -68,7 +68,7 @@ public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift
     }
 
     /// <returns>Null if there is no telling. That must not keep an upgrade that was killed from going on.</returns>
-    private DriftReport? Compare(DriftCheck drift, Survey survey, bool hasMigrated)
+    private DriftReport? Compare(DriftCheck drift, DatabaseStatus survey, bool hasMigrated)
     {
         var position = catalog.Locate(survey);
         var hasStaleRepeatables = survey.Pending.Any(migration => migration.IsRepeatable);
@@ -87,7 +87,7 @@ public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift
         }
 
         var obstacle =
-            survey.IsUnsettled ? "a migration is half-run"
+            survey.HasHalfRunMigration ? "a migration is half-run"
             : hasStaleRepeatables ? "repeatable migrations are pending"
             : null;
         try

@@ -13,11 +13,11 @@ public sealed class ExecutableRunner(Account? account) : IProgramRunner
     private const string InDoubt = "started";
 
     /// <summary>A program that reported its failure is simply run again. What else an earlier attempt left is for an operator.</summary>
-    internal static void RefuseDoubt(Attempt attempt)
+    internal static void RefuseDoubt(MigrationAttempt attempt)
     {
         if (attempt.Predecessor is { } earlier && (earlier.StatementsDone > 0 || !string.IsNullOrEmpty(earlier.Detail)))
         {
-            throw Fitness.HalfRun(
+            throw HistoryValidator.HalfRun(
                 earlier,
                 earlier.Detail == InDoubt ? "it was stopped while it ran, and may have done any part of its work." : null
             );
@@ -48,7 +48,7 @@ public sealed class ExecutableRunner(Account? account) : IProgramRunner
         }
     }
 
-    public void Run(Attempt attempt, MigrationBody body)
+    public void Run(MigrationAttempt attempt, MigrationBody body)
     {
         RefuseDoubt(attempt);
         var (path, database) = (((ExecutableBody)body).Path, attempt.Database);

@@ -80,8 +80,8 @@ internal sealed class RunningProgram : IDisposable
         if (failure?.SourceException is OperationCanceledException && !context.Stop.IsCancellationRequested)
         {
             throw new DatabaseException(
-                Fault.Unreachable,
-                $"the connection that holds the lock was silent for {Wording.Duration(LongestSilence)}"
+                DatabaseErrorKind.Unreachable,
+                $"the connection that holds the lock was silent for {MessageText.Duration(LongestSilence)}"
             );
         }
 

@@ -19,7 +19,7 @@ internal sealed class PythonHost : IDisposable
     private readonly Pipe input = new(new PipeOptions(pauseWriterThreshold: 0));
     private readonly AutoResetEvent replied = new(false);
     private readonly ProgramOutput output;
-    private readonly Redaction secrets;
+    private readonly SecretMasker secrets;
     private readonly RunningProgram program;
     private string reply = "";
     private bool hasStarted;
@@ -131,7 +131,7 @@ internal sealed class PythonHost : IDisposable
         {
             var ending = RunningProgram.Describe(program.WaitForExit());
             throw new DatabaseException(
-                Fault.Statement,
+                DatabaseErrorKind.InvalidStatement,
                 output.Explain($"the interpreter {ending} before its work was done"),
                 new EndOfStreamException()
             );
@@ -145,9 +145,9 @@ internal sealed class PythonHost : IDisposable
             : throw new DatabaseException(
                 root.GetProperty("fault").GetString() switch
                 {
-                    "contended" => Fault.Contended,
-                    "unreachable" => Fault.Unreachable,
-                    _ => Fault.Statement,
+                    "contended" => DatabaseErrorKind.LockConflict,
+                    "unreachable" => DatabaseErrorKind.Unreachable,
+                    _ => DatabaseErrorKind.InvalidStatement,
                 },
                 secrets.Apply(root.GetProperty("error").GetString()!).Replace("\n", "\n  ", StringComparison.Ordinal)
             );

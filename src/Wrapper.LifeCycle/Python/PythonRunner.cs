@@ -5,16 +5,16 @@ using Wrapper.Migrations.Running;
 namespace Wrapper.LifeCycle.Python;
 
 /// <summary>Runs a Python migration in one transaction with the data guard's checks and its history row.</summary>
-public sealed class PythonRunner(Interpreter interpreter) : IProgramRunner
+public sealed class PythonRunner(PythonInterpreterFinder interpreter) : IProgramRunner
 {
     public void Check(MigrationBody body, IDatabase database, RunContext context) =>
         interpreter.Find(database, context, ((PythonBody)body).Source.Path);
 
-    public void Run(Attempt attempt, MigrationBody body)
+    public void Run(MigrationAttempt attempt, MigrationBody body)
     {
         ExecutableRunner.RefuseDoubt(attempt);
         var watch = attempt.Guard.Watch(attempt.Step, (PythonBody)body);
-        attempt.Database.Patiently(attempt.Step.Migration.Name, () =>
+        attempt.Database.RetryOnLockConflict(attempt.Step.Migration.Name, () =>
         {
             try
             {
@@ -23,10 +23,10 @@ public sealed class PythonRunner(Interpreter interpreter) : IProgramRunner
                     attempt.Database.Context.Log.Debug("A table went whose rows were not counted; calling the function again");
                 }
             }
-            catch (DatabaseException error) when (error.Fault == Fault.Contended)
+            catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
             {
                 var suspects = attempt.Database.Connection.DescribeTransactions(attempt.DdlLockTimeout);
-                throw new DatabaseException(error.Fault, error.Message, error)
+                throw new DatabaseException(error.Kind, error.Message, error)
                 {
                     Notes = [.. suspects.Select(session => $"A transaction is open in {session}")],
                 };
@@ -34,7 +34,7 @@ public sealed class PythonRunner(Interpreter interpreter) : IProgramRunner
         });
     }
 
-    private bool TryOnce(Attempt attempt, PythonBody body, TableWatch? watch)
+    private bool TryOnce(MigrationAttempt attempt, PythonBody body, DataLossDetector? watch)
     {
         var (held, database, context) = (attempt.Database.Connection, attempt.Database.Connection.Database, attempt.Database.Context);
         IGuestTransaction? transaction = null;

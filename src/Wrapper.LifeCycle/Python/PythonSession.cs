@@ -17,7 +17,7 @@ internal sealed class PythonSession(PythonHost host, IDatabase database) : ISqlS
         }
         catch (DatabaseException error) when (!error.IsTransient)
         {
-            throw new DatabaseException(Fault.Statement, $"Python's driver could not connect: {error.Message}", error);
+            throw new DatabaseException(DatabaseErrorKind.InvalidStatement, $"Python's driver could not connect: {error.Message}", error);
         }
     }
 
@@ -73,7 +73,7 @@ internal sealed class PythonSession(PythonHost host, IDatabase database) : ISqlS
         catch (DatabaseException error) when (error.InnerException is EndOfStreamException)
         {
             // Only the history can tell now whether it committed.
-            throw new DatabaseException(Fault.Unreachable, error.Message, error);
+            throw new DatabaseException(DatabaseErrorKind.Unreachable, error.Message, error);
         }
     }
 }

@@ -44,28 +44,28 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
         );
 
     /// <summary>Finds all that can be known to be wrong before the first change.</summary>
-    public IReadOnlyList<Step> Check(Survey survey, IReadOnlyList<Step> steps, bool isPooled = false)
+    public IReadOnlyList<MigrationStep> Check(DatabaseStatus survey, IReadOnlyList<MigrationStep> steps, bool isPooled = false)
     {
         steps.ToList().ForEach(new Preflight(survey, Context, Options.Programs, isPooled).Check);
         return steps;
     }
 
     /// <summary>Looks, without the lock, for signs that the steps have run before.</summary>
-    public void RefuseReruns(IReadOnlyList<Step> steps)
+    public void RefuseReruns(IReadOnlyList<MigrationStep> steps)
     {
         if (steps.Count > 0)
         {
-            var reading = Connector with { Database = Connector.Route(Access.Write), CreatesDatabase = false };
-            reading.Read(connection => Reruns?.Require(connection, Reader, steps, Context), Access.Read);
+            var reading = Connector with { Database = Connector.Route(DatabaseAccess.Write), CreatesDatabase = false };
+            reading.Read(connection => Reruns?.Require(connection, Reader, steps, Context), DatabaseAccess.Read);
         }
     }
 
     /// <param name="admit">Gets each plan under the lock, and may refuse it.</param>
     /// <param name="open">A connection of the write route, which is taken over.</param>
     /// <returns>The steps that this process ran.</returns>
-    public IReadOnlyList<Step> Run(Plan plan, Action<LockedDatabase, IReadOnlyList<Step>>? admit = null, IConnection? open = null)
+    public IReadOnlyList<MigrationStep> Run(Plan plan, Action<LockedDatabase, IReadOnlyList<MigrationStep>>? admit = null, IConnection? open = null)
     {
-        var (done, hasBegun) = (new List<Step>(), false);
+        var (done, hasBegun) = (new List<MigrationStep>(), false);
         using var limit = new TimeLimit(Context, Timeout);
         if (Timeout != TimeSpan.Zero)
         {
@@ -77,7 +77,7 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
         try
         {
             var limited = Timeout == TimeSpan.Zero ? Lock : Lock with { Connector = Connector with { Context = limit.Context } };
-            limited.Hold(Apply, MaxLostConnections, open, other => Reader.Survey(other) is var survey && IsNeeded(survey, plan(survey)));
+            limited.Hold(Apply, MaxLostConnections, open, other => Reader.ReadStatus(other) is var survey && IsNeeded(survey, plan(survey)));
         }
         catch (Exception error) when (limit.HasRunOut && error is OperationCanceledException or DatabaseException)
         {
@@ -88,7 +88,7 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
 
         void Apply(LockedDatabase database)
         {
-            var (survey, steps) = (database.Survey, plan(database.Survey));
+            var (survey, steps) = (database.Status, plan(database.Status));
             if (!IsNeeded(survey, steps))
             {
                 return;
@@ -98,18 +98,18 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
             RefuseLeftovers(survey, steps);
             Check(survey, steps, database.Connection.IsPooled);
             Reruns?.Require(database.Connection, Reader, steps, Context);
-            var hooks = Steps is null ? null : new HookRun(database, Steps, Options.DdlLockTimeout);
+            var hooks = Steps is null ? null : new LockedStepRunner(database, Steps, Options.DdlLockTimeout);
             if (steps.Count > 0 && hooks?.Take(JournalAction.BeforeMigrate) == true)
             {
                 database.Refresh();
-                steps = plan(database.Survey);
+                steps = plan(database.Status);
             }
 
             if (steps.Count > 0)
             {
                 Context.Log.Write(hasBegun ? LogEventLevel.Debug : LogEventLevel.Information, "Running database migrations");
                 hasBegun = true;
-                new PlanRun(database, steps, Options, hooks, limit, done.Add).Apply();
+                new PlanExecutor(database, steps, Options, hooks, limit, done.Add).Apply();
             }
 
             hooks?.Settle();
@@ -123,7 +123,7 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
     {
         try
         {
-            return Connector.TryRead(Adopt, Access.Write);
+            return Connector.TryRead(Adopt, DatabaseAccess.Write);
         }
         catch (WrapperException error)
         {
@@ -134,25 +134,25 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
         bool Adopt(IConnection connection)
         {
             var database = (Lock with { Timeout = TimeSpan.FromMilliseconds(1) }).TryOpen(connection);
-            database?.PrepareTables(withHistory: false, Bookkeeper.Adopt(database));
+            database?.PrepareTables(withHistory: false, HistoryEditor.Adopt(database));
             return database is not null;
         }
     }
 
-    private bool IsNeeded(Survey survey, IReadOnlyList<Step> steps)
+    private bool IsNeeded(DatabaseStatus survey, IReadOnlyList<MigrationStep> steps)
     {
         Context.AnnouncePlan([.. steps.Select(step => step.Migration.Name)]);
-        return steps.Count > 0 || survey.IsUnsettled || Steps?.Outstanding(survey).Any() == true;
+        return steps.Count > 0 || survey.HasHalfRunMigration || Steps?.Outstanding(survey).Any() == true;
     }
 
     /// <summary>
     /// Under the lock nobody is at work, so what is half-run was left so. Only the step that left it can go on from there.
     /// </summary>
-    private static void RefuseLeftovers(Survey survey, IReadOnlyList<Step> steps)
+    private static void RefuseLeftovers(DatabaseStatus survey, IReadOnlyList<MigrationStep> steps)
     {
         var left = survey.HalfRun.Where(entry =>
             !steps.Any(step => (step.Migration.Version, step.Direction) == (entry.Version, entry.Direction))
         );
-        Fitness.Require(Fitness.DirtyRows(survey).Concat(left.Select(entry => Fitness.HalfRun(entry))));
+        HistoryValidator.Require(HistoryValidator.DirtyRows(survey).Concat(left.Select(entry => HistoryValidator.HalfRun(entry))));
     }
 }

@@ -23,8 +23,8 @@ public sealed class BackgroundRunner(MigrationLock migrationLock, ApplyOptions o
     private static readonly TimeSpan RollbackTime = TimeSpan.FromSeconds(2);
 
     private readonly RunContext context = migrationLock.Context;
-    private readonly Agenda agenda = new(migrationLock.Context.Log, pause);
-    private readonly Setbacks setbacks = new(migrationLock.Timeout);
+    private readonly BackgroundTaskSelector agenda = new(migrationLock.Context.Log, pause);
+    private readonly BatchRetryPolicy setbacks = new(migrationLock.Timeout);
     private readonly List<WrapperException> failures = [];
 
     // The timeouts are for getting started. Work that takes days has to sit out a long deploy or a restart of the server.
@@ -33,14 +33,14 @@ public sealed class BackgroundRunner(MigrationLock migrationLock, ApplyOptions o
         Connector = migrationLock.Connector with { WaitTimeout = TimeSpan.Zero, WriterTimeout = TimeSpan.Zero },
         Timeout = TimeSpan.Zero,
     };
-    private BatchSeries? series;
+    private BatchExecutor? series;
     private string? announcedRival;
     private bool hasJustFinished;
 
     private MigrationLock Current => series is null && announcedRival is null ? migrationLock : tireless;
 
     /// <summary>Where there is a route for applying, the work is judged by it: the other may lead to a replica that lags.</summary>
-    private Access Route => migrationLock.Connector.MigrationRoute is { Engine.IsServer: true } ? Access.Write : Access.Read;
+    private DatabaseAccess Route => migrationLock.Connector.MigrationRoute is { Engine.IsServer: true } ? DatabaseAccess.Write : DatabaseAccess.Read;
 
     /// <summary>Returns when all that can run has finished, failed or been taken back.</summary>
     /// <returns>The failures.</returns>
@@ -67,8 +67,8 @@ public sealed class BackgroundRunner(MigrationLock migrationLock, ApplyOptions o
     /// <returns>False if there is nothing to do.</returns>
     private bool WaitForTurn()
     {
-        using var lookout = new Lookout(Current.Connector, Route);
-        while (lookout.Look(connection => agenda.Next(connection, migrationLock.Reader.Survey(connection))) is { } next)
+        using var lookout = new PollingConnection(Current.Connector, Route);
+        while (lookout.Read(connection => agenda.Next(connection, migrationLock.Reader.ReadStatus(connection))) is { } next)
         {
             if (next.Rival is null)
             {
@@ -82,7 +82,7 @@ public sealed class BackgroundRunner(MigrationLock migrationLock, ApplyOptions o
                 context.Log.Information("{Runner} is running {Migration}; standing by", next.Rival, next.Migration.Name);
             }
 
-            lookout.Rest();
+            lookout.PrepareForPause();
             context.Sleep(StandbyPause);
         }
 
@@ -96,7 +96,7 @@ public sealed class BackgroundRunner(MigrationLock migrationLock, ApplyOptions o
         {
             using var database = Current.Open();
             var lockedAt = Stopwatch.GetTimestamp();
-            if (agenda.Next(database.Connection, database.Survey) is not { Rival: null } next)
+            if (agenda.Next(database.Connection, database.Status) is not { Rival: null } next)
             {
                 return null;
             }
@@ -107,15 +107,15 @@ public sealed class BackgroundRunner(MigrationLock migrationLock, ApplyOptions o
             return TimeSpan.FromTicks(Math.Max(othersTurn, Math.Max(pause.Ticks, backoff.Ticks)));
         }
         catch (DatabaseException error)
-            when ((error.IsTransient || error.Fault == Fault.Contended) && !context.Stop.IsCancellationRequested)
+            when ((error.IsTransient || error.Kind == DatabaseErrorKind.LockConflict) && !context.Stop.IsCancellationRequested)
         {
             var backoff = setbacks.Backoff(error)
                 ?? throw new WrapperException(
-                    Setbacks.CodeOf(error),
+                    BatchRetryPolicy.CodeOf(error),
                     $"Background migrations gave up after {setbacks.Count} tries: {error.MessageWithNotes}",
                     "Look into the server's log for the cause."
                 );
-            context.Log.Warning("Background migrations will go on in {Pause}: {Reason}", Wording.Duration(backoff), error.Message);
+            context.Log.Warning("Background migrations will go on in {Pause}: {Reason}", MessageText.Duration(backoff), error.Message);
             return backoff;
         }
     }
@@ -123,14 +123,14 @@ public sealed class BackgroundRunner(MigrationLock migrationLock, ApplyOptions o
     /// <returns>How long to back off, if it failed.</returns>
     private TimeSpan RunBatch(LockedDatabase database, Migration migration)
     {
-        var step = new Step(migration, Direction.Up);
-        var ledger = new Ledger(database, database.Survey, step);
+        var step = new MigrationStep(migration, Direction.Up);
+        var ledger = new BackgroundJournalRow(database, database.Status, step);
         try
         {
             if (series?.Step.Migration.Version != migration.Version)
             {
                 var script = BackgroundScript.Read(database.Connection.Database.Parse, step);
-                series = new BatchSeries(context, step, script, options.DdlLockTimeout) { Pause = pause };
+                series = new BatchExecutor(context, step, script, options.DdlLockTimeout) { Pause = pause };
                 context.Log.Information(
                     "{Verb} the background migration {Migration}",
                     ledger.IsOpen ? "Going on with" : "Running",
@@ -145,7 +145,7 @@ public sealed class BackgroundRunner(MigrationLock migrationLock, ApplyOptions o
                 context.Log.Information(
                     "Finished the background migration {Migration}: {Rows} changed",
                     migration.Name,
-                    Wording.Count(ledger.Tally.Rows, "row")
+                    MessageText.Count(ledger.Tally.Rows, "row")
                 );
             }
 
@@ -160,13 +160,13 @@ public sealed class BackgroundRunner(MigrationLock migrationLock, ApplyOptions o
                 context.Log.Warning(
                     "A batch of {Migration} failed and will be tried again in {Pause}: {Reason}",
                     migration.Name,
-                    Wording.Duration(backoff),
+                    MessageText.Duration(backoff),
                     error.Message
                 );
                 return backoff;
             }
 
-            GiveUp(ledger, migration, new WrapperException(Setbacks.CodeOf(error), problem));
+            GiveUp(ledger, migration, new WrapperException(BatchRetryPolicy.CodeOf(error), problem));
         }
         catch (WrapperException error)
         {
@@ -176,7 +176,7 @@ public sealed class BackgroundRunner(MigrationLock migrationLock, ApplyOptions o
         return TimeSpan.Zero;
     }
 
-    private static IReadOnlyList<Query> Completion(Ledger ledger, Migration migration)
+    private static IReadOnlyList<Query> Completion(BackgroundJournalRow ledger, Migration migration)
     {
         var database = ledger.Database;
         var duration = ledger.Duration + TimeSpan.FromMilliseconds(1);
@@ -185,7 +185,7 @@ public sealed class BackgroundRunner(MigrationLock migrationLock, ApplyOptions o
             : [.. ledger.Closing(), .. database.History.Record(database.HistoryLocation, database.Folder, migration, duration)];
     }
 
-    private void GiveUp(Ledger ledger, Migration migration, WrapperException failure)
+    private void GiveUp(BackgroundJournalRow ledger, Migration migration, WrapperException failure)
     {
         ledger.Fail(failure.Message);
         agenda.Drop(migration);

@@ -11,7 +11,7 @@ internal static class BackgroundStep
 {
     private static readonly TimeSpan LongestTurn = TimeSpan.FromMilliseconds(500);
 
-    public static void Finish(Attempt attempt)
+    public static void Finish(MigrationAttempt attempt)
     {
         if (Run(attempt) is not var (series, script))
         {
@@ -21,7 +21,7 @@ internal static class BackgroundStep
         var (database, step, guard) = (attempt.Database, attempt.Step, attempt.Guard);
         series.CompareWithProgress(database.Connection);
         guard.Expect(
-            new LastCheck(database.Context.Log, script, () => Run(new Attempt(database, step, guard, attempt.DdlLockTimeout)))
+            new FinalBatchCheck(database.Context.Log, script, () => Run(new MigrationAttempt(database, step, guard, attempt.DdlLockTimeout)))
             {
                 Migration = step.Migration,
                 IsSlow = attempt.DdlLockTimeout > TimeSpan.Zero && series.EmptyBatchTime > attempt.DdlLockTimeout + LongestTurn,
@@ -30,24 +30,24 @@ internal static class BackgroundStep
     }
 
     /// <returns>Null for a reversal that has no batches.</returns>
-    private static (BatchSeries Series, BackgroundScript Script)? Run(Attempt attempt)
+    private static (BatchExecutor Series, BackgroundScript Script)? Run(MigrationAttempt attempt)
     {
         var (database, step) = (attempt.Database, attempt.Step);
         var script = BackgroundScript.Read(database.Connection.Database.Parse, step);
 
         // An earlier step of the plan, a squash, may have recorded it since the plan's own survey.
-        var ledger = new Ledger(database, database.SurveyAgain(), step);
+        var ledger = new BackgroundJournalRow(database, database.ReadStatusAgain(), step);
         if (!script.Repeats)
         {
-            var once = new Attempt(database, step, attempt.Guard, attempt.DdlLockTimeout)
+            var once = new MigrationAttempt(database, step, attempt.Guard, attempt.DdlLockTimeout)
             {
                 Alongside = [.. ledger.Abandoning(), .. attempt.Alongside],
             };
-            new SqlRun(once, script.Body, onBegin: () => { }).Run();
+            new SqlMigrationExecutor(once, script.Body, onBegin: () => { }).Run();
             return null;
         }
 
-        var series = new BatchSeries(database.Context, step, script, attempt.DdlLockTimeout);
+        var series = new BatchExecutor(database.Context, step, script, attempt.DdlLockTimeout);
         try
         {
             RunToEnd(attempt, series, ledger);
@@ -64,14 +64,14 @@ internal static class BackgroundStep
         }
     }
 
-    private static void RunToEnd(Attempt attempt, BatchSeries series, Ledger ledger)
+    private static void RunToEnd(MigrationAttempt attempt, BatchExecutor series, BackgroundJournalRow ledger)
     {
         var (database, context) = (attempt.Database, attempt.Database.Context);
         var turnStartedAt = Stopwatch.GetTimestamp();
         for (var isFinished = false; ;)
         {
             context.Stop.ThrowIfCancellationRequested();
-            database.Patiently(attempt.Step.Migration.Name, () =>
+            database.RetryOnLockConflict(attempt.Step.Migration.Name, () =>
                 isFinished = series.RunOne(ledger, attempt.Guard, () => Completion(attempt, ledger))
             );
             if (isFinished)
@@ -95,7 +95,7 @@ internal static class BackgroundStep
     /// <summary>
     /// A last check that finds nothing leaves the records as they are. Behind a pooler a runner may have slipped its own in.
     /// </summary>
-    private static IReadOnlyList<Query> Completion(Attempt attempt, Ledger ledger) =>
+    private static IReadOnlyList<Query> Completion(MigrationAttempt attempt, BackgroundJournalRow ledger) =>
         ledger.IsApplied && attempt.Step.Direction == Direction.Up
             ? attempt.Alongside
             : [.. ledger.IsOpen ? ledger.Closing() : [], .. ledger.Erasing(), .. attempt.Completion()];

@@ -8,11 +8,11 @@ public abstract class BatchRules
     /// <summary>Where there is only one writer: how long batches must rest now and then, for the others to get their turn.</summary>
     public virtual TimeSpan RoomForWriters => TimeSpan.Zero;
 
-    public virtual TransactionOptions Options(SqlScript batch, Unit unit, TimeSpan ddlLockTimeout) =>
+    public virtual TransactionOptions Options(SqlScript batch, CommitUnit unit, TimeSpan ddlLockTimeout) =>
         new(batch) { Opening = unit.Opening, DdlLockTimeout = ddlLockTimeout };
 
     /// <returns>The number of rows that the batch changed.</returns>
-    public virtual long Run(IMigrationTransaction transaction, SqlScript batch, Unit unit) => transaction.Run(batch, unit.Body);
+    public virtual long Run(IMigrationTransaction transaction, SqlScript batch, CommitUnit unit) => transaction.Run(batch, unit.Body);
 
     /// <summary>
     /// Asked after a batch that changed no row. Beside other writers that proves nothing: they may hold the rows that are left, or
@@ -30,7 +30,7 @@ public abstract class BatchRules
     protected static TokenReader AtVerb(SqlScript script, Statement statement)
     {
         var words = script.Read(statement);
-        if (words.Take("WITH"))
+        if (words.TryRead("WITH"))
         {
             while (!words.AtEnd && !words.IsAny("SELECT", "INSERT", "REPLACE", "UPDATE", "DELETE", "MERGE"))
             {

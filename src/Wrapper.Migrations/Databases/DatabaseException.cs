@@ -3,22 +3,22 @@ using Wrapper.Migrations.Sql;
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>What a caller can do about a database error.</summary>
-public enum Fault
+public enum DatabaseErrorKind
 {
     /// <summary>The statement is wrong, or is wrong for this data.</summary>
-    Statement,
+    InvalidStatement,
 
     /// <summary>The server is down, starting or full, or the connection broke. Connect again.</summary>
     Unreachable,
 
     /// <summary>The login, TLS or the file itself was refused. Waiting is unlikely to help.</summary>
-    Refused,
+    LoginRefused,
 
     /// <summary>The server answers, and has no database of that name.</summary>
     UnknownDatabase,
 
     /// <summary>Another session is in the way. Roll back and try again.</summary>
-    Contended,
+    LockConflict,
 
     /// <summary>The statement cannot run inside a transaction.</summary>
     NeedsOwnTransaction,
@@ -27,15 +27,15 @@ public enum Fault
     NeedsEarlierCommit,
 
     /// <summary>The login lacks a privilege.</summary>
-    Denied,
+    PermissionDenied,
 
     /// <summary>The lock, or work that was not committed yet, is gone. Take the lock and read the history again.</summary>
     StartOver,
 }
 
-public sealed class DatabaseException(Fault fault, string message, Exception? cause = null) : Exception(message, cause)
+public sealed class DatabaseException(DatabaseErrorKind fault, string message, Exception? cause = null) : Exception(message, cause)
 {
-    public Fault Fault { get; } = fault;
+    public DatabaseErrorKind Kind { get; } = fault;
 
     /// <summary>The byte in the migration's text at which it failed, if it was a migration's statement that failed.</summary>
     public int? Offset { get; init; }
@@ -50,7 +50,7 @@ public sealed class DatabaseException(Fault fault, string message, Exception? ca
     public bool IsAnswer { get; init; }
 
     /// <summary>Nothing is wrong with the work itself, and a new connection may get it done.</summary>
-    public bool IsTransient => Fault is Fault.Unreachable or Fault.StartOver;
+    public bool IsTransient => Kind is DatabaseErrorKind.Unreachable or DatabaseErrorKind.StartOver;
 
     public string MessageWithNotes => string.Join("\n  ", Notes.Prepend(Message));
 }

@@ -64,11 +64,11 @@ public interface IConnection : ISqlSession, IDisposable
 
     /// <summary>
     /// Behind a pooler the lock lapses between transactions. If this query then gives a row, another migrator has
-    /// worked in between, and the next write fails with <see cref="Fault.StartOver"/>.
+    /// worked in between, and the next write fails with <see cref="DatabaseErrorKind.StartOver"/>.
     /// </summary>
     void Fence(Query overtaken);
 
-    /// <summary>Announces a migration. Fails with <see cref="Fault.StartOver"/> if only a new session is clean enough for it.</summary>
+    /// <summary>Announces a migration. Fails with <see cref="DatabaseErrorKind.StartOver"/> if only a new session is clean enough for it.</summary>
     void Expect(SqlScript script) { }
 
     /// <summary>Tells the statements of a file that may break a foreign key without the engine stopping them.</summary>
@@ -101,7 +101,7 @@ public interface IConnection : ISqlSession, IDisposable
     /// <summary>
     /// Removes what an interrupted or failed run of a statement left behind, and tells what became of it.
     /// </summary>
-    Recovery Recover(SqlScript script, Statement statement, string? evidence);
+    StatementRecovery Recover(SqlScript script, Statement statement, string? evidence);
 
     /// <summary>What <see cref="Recover"/> needs to know of the time before the statement ran.</summary>
     string? GatherEvidence(SqlScript script, Statement statement);
@@ -122,7 +122,7 @@ public interface IGuestTransaction : IDisposable
     void Committed();
 }
 
-public enum Recovery
+public enum StatementRecovery
 {
     RunAgain,
     Completed,
@@ -148,11 +148,11 @@ public sealed record TransactionOptions(SqlScript Script)
     public bool KeepsLocalSettings { get; init; }
 
     /// <summary>For a part of a file that <see cref="IConnection.MayBreakKeys"/> is true of.</summary>
-    public KeyCheck? Keys { get; init; }
+    public ForeignKeyCheck? Keys { get; init; }
 }
 
 /// <param name="Before">Set while earlier parts have left keys broken: the engine's note of the violations that are not the file's.</param>
-public sealed record KeyCheck(string? Before, bool MayStayBroken);
+public sealed record ForeignKeyCheck(string? Before, bool MayStayBroken);
 
 /// <summary>Disposing it without a commit rolls it back, and puts the session as it was, so that it can be tried again.</summary>
 public interface IMigrationTransaction : ISqlSession, IDisposable
@@ -164,7 +164,7 @@ public interface IMigrationTransaction : ISqlSession, IDisposable
     void InsertMore(SqlScript rows);
 
     /// <summary>Makes the check of <see cref="TransactionOptions.Keys"/> ahead of the commit.</summary>
-    /// <returns>The next part's <see cref="KeyCheck.Before"/>.</returns>
+    /// <returns>The next part's <see cref="ForeignKeyCheck.Before"/>.</returns>
     string? CheckKeys() => null;
 
     /// <summary>The file's own <c>ROLLBACK</c>, which leaves in the session what a rollback does not undo.</summary>

@@ -2,7 +2,7 @@ using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Migrations.Databases;
 
-public enum Access
+public enum DatabaseAccess
 {
     /// <summary>Never writes, and never creates a file.</summary>
     Read,
@@ -38,7 +38,7 @@ public interface IDatabase
     void Expect(string historyTable) { }
 
     /// <summary>One attempt at a login and a query.</summary>
-    IConnection Connect(Access access, TimeSpan timeout, CancellationToken stop);
+    IConnection Connect(DatabaseAccess access, TimeSpan timeout, CancellationToken stop);
 
     /// <summary>Creates the database. It is no error if another process has just done so.</summary>
     void Create(CancellationToken stop);

@@ -5,7 +5,7 @@ namespace Wrapper.Migrations.Databases;
 /// <summary>One statement of dbwrap's own. <c>$1</c>, <c>$2</c>… stand for the arguments: strings, numbers, booleans or null.</summary>
 public sealed record Query(string Text, params object?[] Arguments)
 {
-    public object? ValueOf(int index) => Arguments[index] is SoFar soFar ? soFar.Value : Arguments[index];
+    public object? ValueOf(int index) => Arguments[index] is ElapsedArgument soFar ? soFar.Value : Arguments[index];
 
     /// <summary>Arguments travel as text on every engine, and the column or cast gives them their type.</summary>
     public string? ArgumentText(int index) =>
@@ -13,21 +13,21 @@ public sealed record Query(string Text, params object?[] Arguments)
         {
             null => null,
             bool flag => flag ? "1" : "0",
-            DateTimeOffset time => Wording.Timestamp(time),
+            DateTimeOffset time => MessageText.Timestamp(time),
             var value => Convert.ToString(value, CultureInfo.InvariantCulture),
         };
 }
 
 /// <summary>A migration's end or its duration. Where it is sent with the migration, the server adds the time that this takes.</summary>
 /// <param name="PerSecond">The unit of a duration.</param>
-public sealed record SoFar(object Value, long PerSecond = 1000);
+public sealed record ElapsedArgument(object Value, long PerSecond = 1000);
 
 /// <summary>An argument that only people read. It may lose the letters that the database's encoding lacks.</summary>
-public sealed record Prose(string Text)
+public sealed record DisplayText(string Text)
 {
-    public static Prose? Of(string? text) => text is null ? null : new(text);
+    public static DisplayText? Of(string? text) => text is null ? null : new(text);
 
-    public Prose InAscii() => new(string.Concat(Text.EnumerateRunes().Select(rune => rune.IsAscii ? (char)rune.Value : '?')));
+    public DisplayText InAscii() => new(string.Concat(Text.EnumerateRunes().Select(rune => rune.IsAscii ? (char)rune.Value : '?')));
 
     public override string ToString() => Text;
 }

@@ -13,28 +13,28 @@ public sealed record RerunCheck(IReadOnlyList<string> Allowed, IEnumerable<Migra
 {
     /// <summary>Needs no lock.</summary>
     /// <exception cref="WrapperException">There is such a sign.</exception>
-    public void Require(IConnection connection, StateReader reader, IReadOnlyList<Step> steps, RunContext context)
+    public void Require(IConnection connection, StateReader reader, IReadOnlyList<MigrationStep> steps, RunContext context)
     {
         if (Allowed.Contains("all") || !steps.Any(step => step.Direction == Direction.Up))
         {
             return;
         }
 
-        var survey = reader.Survey(connection, wholeJournal: true);
+        var survey = reader.ReadStatus(connection, wholeJournal: true);
 
         // What another migrator commits during the search would look like such a sign.
-        if (Find(connection, survey, steps, context) is { } sign && Extent(reader.Survey(connection, wholeJournal: true)) == Extent(survey))
+        if (Find(connection, survey, steps, context) is { } sign && Extent(reader.ReadStatus(connection, wholeJournal: true)) == Extent(survey))
         {
             throw sign.Refuse(survey, context.Database == RunContext.DefaultDatabase ? "" : $" --database {context.Database}");
         }
 
-        static (int, int) Extent(Survey seen) => (seen.History.Applied.Count, seen.Journal.Count);
+        static (int, int) Extent(DatabaseStatus seen) => (seen.History.Applied.Count, seen.Journal.Count);
     }
 
-    private Sign? Find(IConnection connection, Survey survey, IReadOnlyList<Step> steps, RunContext context)
+    private RerunEvidence? Find(IConnection connection, DatabaseStatus survey, IReadOnlyList<MigrationStep> steps, RunContext context)
     {
-        var (catalog, footprint) = (new Catalog(connection), new Footprint(survey.State));
-        var (own, other) = (new OwnRecords(survey, catalog, footprint), new OtherRecords(connection, survey, catalog, footprint, Formats));
+        var (catalog, footprint) = (new TableCatalog(connection), new CreatedTables(survey.State));
+        var (own, other) = (new OwnHistoryEvidence(survey, catalog, footprint), new OtherHistoryEvidence(connection, survey, catalog, footprint, Formats));
         if (other.Astray(steps.Select(step => step.Migration)) is { } astray)
         {
             throw astray;
@@ -44,7 +44,7 @@ public sealed record RerunCheck(IReadOnlyList<string> Allowed, IEnumerable<Migra
             .Select(typed => survey.Folder.Find(typed)?.Version)
             .Concat(survey.HalfRun.Select(entry => entry.Version))
             .ToHashSet();
-        var planned = steps.SelectMany(step => step.Shortcut?.Covers ?? [step.Migration]).Select(file => file.Version).ToHashSet();
+        var planned = steps.SelectMany(step => step.SquashedBaseline?.Covers ?? [step.Migration]).Select(file => file.Version).ToHashSet();
         var pending = survey
             .Pending.Where(file => !file.IsRepeatable && (planned.Contains(file.Version) || file.Directives.Background))
             .Where(file => !exempt.Contains(file.Version) && !own.WasReverted(file))

@@ -6,13 +6,13 @@ namespace Wrapper.Migrations.Folders;
 /// <param name="Batch">What one transaction runs.</param>
 /// <param name="Repeats">False for a down file without a batch section, which runs once.</param>
 /// <param name="Progress">One query, or null.</param>
-public sealed record BackgroundScript(SqlBody Body, SqlScript Batch, Unit Unit, bool Repeats, SqlScript? Progress)
+public sealed record BackgroundScript(SqlBody Body, SqlScript Batch, CommitUnit Unit, bool Repeats, SqlScript? Progress)
 {
     private const string BatchMarker = "batch";
     private const string ProgressMarker = "progress";
 
     /// <summary>Throws if the file's form is wrong. A syntax error is left to fail, and be journalled, when its turn comes.</summary>
-    public static void Check(Func<SourceText, SqlScript> parse, Step step)
+    public static void Check(Func<SourceText, SqlScript> parse, MigrationStep step)
     {
         try
         {
@@ -21,7 +21,7 @@ public sealed record BackgroundScript(SqlBody Body, SqlScript Batch, Unit Unit, 
         catch (WrapperException error) when (error.Code == ExitCode.Failed) { }
     }
 
-    public static BackgroundScript Read(Func<SourceText, SqlScript> parse, Step step)
+    public static BackgroundScript Read(Func<SourceText, SqlScript> parse, MigrationStep step)
     {
         var body =
             step.LoadBody() as SqlBody
@@ -75,8 +75,8 @@ public sealed record BackgroundScript(SqlBody Body, SqlScript Batch, Unit Unit, 
         }
     }
 
-    private static Unit OneTransaction(SqlScript script, SqlBody body) =>
-        ScriptLayout.Infer(script, stepwise: false) is { IsAtomic: true } layout && !body.NoTransaction
+    private static CommitUnit OneTransaction(SqlScript script, SqlBody body) =>
+        TransactionPlan.Infer(script, stepwise: false) is { IsAtomic: true } layout && !body.NoTransaction
             ? layout.Units[0]
             : throw new WrapperException(
                 ExitCode.Unfit,
@@ -116,7 +116,7 @@ public sealed record BackgroundScript(SqlBody Body, SqlScript Batch, Unit Unit, 
                         source,
                         token.Start,
                         $"'{word}' opens no section",
-                        $"{Suggestion.For(word, [BatchMarker, ProgressMarker])}Other directives go at the top of the file."
+                        $"{SpellingSuggestion.For(word, [BatchMarker, ProgressMarker])}Other directives go at the top of the file."
                     );
                 }
             }

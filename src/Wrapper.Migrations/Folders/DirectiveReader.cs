@@ -48,7 +48,7 @@ public static class DirectiveReader
                     "requires-complete" => directives with { RequiresComplete = [.. directives.RequiresComplete, .. Versions()] },
                     _ => throw Refuse(
                         $"unknown directive '{word}'",
-                        $"{Suggestion.For(word, Names)}There are: {string.Join(", ", Names)}."
+                        $"{SpellingSuggestion.For(word, Names)}There are: {string.Join(", ", Names)}."
                     ),
                 };
 

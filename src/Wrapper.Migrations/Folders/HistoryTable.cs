@@ -48,7 +48,7 @@ public abstract class HistoryTable
     public virtual IReadOnlyList<Query> MarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) => [];
 
     /// <summary>By default, the history reads as if the covered migrations had run one by one.</summary>
-    public virtual IReadOnlyList<Query> RecordShortcut(TableLocation table, MigrationFolder folder, Shortcut shortcut, TimeSpan duration) =>
+    public virtual IReadOnlyList<Query> RecordSquashedBaseline(TableLocation table, MigrationFolder folder, SquashedBaseline shortcut, TimeSpan duration) =>
         [.. shortcut.Covers.SelectMany(migration => Record(table, folder, migration, TimeSpan.Zero))];
 
     /// <summary>Makes the stored checksum that of the file as it is now.</summary>

@@ -13,7 +13,7 @@ public sealed record Migration(string Version, string Name, string Path, string 
     public Func<MigrationBody>? Down { get; init; }
 
     /// <summary>For a large file: a body that runs like that of <see cref="Up"/> in less memory, if there is one.</summary>
-    public Func<SqlSyntax, SqlBody?>? Abridged { get; init; }
+    public Func<SqlSyntax, SqlBody?>? LoadStreamed { get; init; }
 
     public Directives Directives { get; init; } = Directives.None;
 
@@ -64,8 +64,8 @@ public sealed record SqlBody(SourceText Source, bool NoTransaction = false) : Mi
     /// <summary>Gives the text that runs, where it has placeholders that only the database can fill.</summary>
     public Func<TableLocation, SourceText>? ForDatabase { get; init; }
 
-    /// <summary>What is missing from <see cref="Source"/>, if that is an <see cref="Abridgment"/>.</summary>
-    public IReadOnlyList<Omission> Omissions { get; init; } = [];
+    /// <summary>What is missing from <see cref="Source"/>, if that is an <see cref="StreamedScript"/>.</summary>
+    public IReadOnlyList<StreamedSection> StreamedSections { get; init; } = [];
 
     public SourceText SourceFor(TableLocation history) => ForDatabase?.Invoke(history) ?? Source;
 }

@@ -23,19 +23,19 @@ public sealed record MigrationFolder
     public IReadOnlyList<Migration> Migrations => Graph.Order;
 
     /// <summary>What a database with no history runs in place of the migrations that it covers.</summary>
-    public Shortcut? Shortcut { get; init; }
+    public SquashedBaseline? SquashedBaseline { get; init; }
 
     /// <summary>What is odd about the folder, and no reason to stop.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
-    public Hooks Hooks { get; init; } = new();
+    public SqlCallbacks Callbacks { get; init; } = new();
 
     /// <summary>The migration that a user means by a version or a name.</summary>
     public Migration? Find(string typed) =>
         Graph.Find(Format.CanonicalVersion(typed))
         ?? Migrations.FirstOrDefault(migration => migration.Name == typed || migration.Name == $"{typed}.sql")
         ?? (
-            Format.TakesNumbersOfNames && Migrations.Where(migration => FileName.HasNumber(migration.Name, typed)).ToList() is [var only]
+            Format.TakesNumbersOfNames && Migrations.Where(migration => MigrationName.HasNumber(migration.Name, typed)).ToList() is [var only]
                 ? only
                 : null
         );
@@ -50,10 +50,10 @@ public sealed record MigrationFolder
 }
 
 /// <summary>One script that gives the same result as all the migrations it covers.</summary>
-public sealed record Shortcut(Migration Script, IReadOnlyList<Migration> Covers);
+public sealed record SquashedBaseline(Migration Script, IReadOnlyList<Migration> Covers);
 
 /// <summary>SQL that a format runs around its migrations, whenever at least one is applied.</summary>
-public sealed record Hooks
+public sealed record SqlCallbacks
 {
     public IReadOnlyList<SqlBody> BeforeAll { get; init; } = [];
 

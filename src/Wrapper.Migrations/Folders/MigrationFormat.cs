@@ -68,7 +68,7 @@ public sealed record FormatOptions(Engine? Engine)
     public IReadOnlyDictionary<string, string> Placeholders { get; init; } = new Dictionary<string, string>();
 
     /// <summary>Learns the values that those formats put into SQL.</summary>
-    public Redaction Secrets { get; init; } = new();
+    public SecretMasker Secrets { get; init; } = new();
 }
 
 public enum DraftKind

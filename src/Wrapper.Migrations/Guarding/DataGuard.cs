@@ -21,19 +21,19 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
 {
     private readonly MigrationFolder folder = database.Folder;
     private readonly GuardMode mode = options.Mode ?? (database.Folder.Format.GuardsData ? GuardMode.Refuse : GuardMode.Warn);
-    private readonly List<LastCheck> expected = [];
-    private (Step Step, List<LastCheck> Checks)? stoppingPoint;
+    private readonly List<FinalBatchCheck> expected = [];
+    private (MigrationStep Step, List<FinalBatchCheck> Checks)? stoppingPoint;
     private DropTrail? trail;
 
     /// <summary>For a program, of which the SQL is not known. Null if it needs no watching.</summary>
-    public TableWatch? Watch(Step step, PythonBody body)
+    public DataLossDetector? Watch(MigrationStep step, PythonBody body)
     {
         var nothingKnown = new DropTrail(SqlScript.Empty(database.Connection.Engine.Syntax));
         return IsExempt(step, body) ? null : new(new(nothingKnown, 0, 0) { Program = body.Source }, IsGuarded, lost => Judge(step, lost));
     }
 
     /// <summary>Null if the unit needs no watching.</summary>
-    public TableWatch? Watch(Step step, MigrationBody body, SqlScript script, Unit unit)
+    public DataLossDetector? Watch(MigrationStep step, MigrationBody body, SqlScript script, CommitUnit unit)
     {
         if (unit.Body.Count == 0 || mode == GuardMode.Off || install is { GuardsNothing: true })
         {
@@ -60,14 +60,14 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
             LastChecks = checks,
         };
 
-        void Report(List<Loss> losses) => Judge(step, losses);
+        void Report(List<DataLoss> losses) => Judge(step, losses);
     }
 
     /// <summary>The next migration that requires this one makes the check.</summary>
-    internal void Expect(LastCheck check) => expected.Add(check);
+    internal void Expect(FinalBatchCheck check) => expected.Add(check);
 
     /// <summary>For a batch that has changed no row, and may not have been shown all the rows of these tables.</summary>
-    internal void JudgeHiddenRows(Step step, MigrationBody body, IReadOnlyList<string> tables)
+    internal void JudgeHiddenRows(MigrationStep step, MigrationBody body, IReadOnlyList<string> tables)
     {
         if (tables.Count == 0 || mode == GuardMode.Off || IsAllowed(step, body))
         {
@@ -76,7 +76,7 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
 
         var problem =
             $"There is no telling whether {step.Migration.Path} has finished: "
-            + $"row-level security may hide rows of {Wording.List(tables)} from its batch";
+            + $"row-level security may hide rows of {MessageText.List(tables)} from its batch";
         if (mode == GuardMode.Refuse)
         {
             throw new WrapperException(
@@ -92,7 +92,7 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
 
     private DropTrail TrailOf(SqlScript script) => trail = trail?.Script == script ? trail : new DropTrail(script);
 
-    private List<LastCheck> TakeChecks(Step step)
+    private List<FinalBatchCheck> TakeChecks(MigrationStep step)
     {
         if (step is not { Direction: Direction.Up, Migration.Directives: { Background: false, RequiresComplete: [_, ..] required } })
         {
@@ -108,22 +108,22 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
         return stoppingPoint.Value.Checks;
     }
 
-    private bool IsGuarded(TableFacts table) => install?.Guards(table) != false;
+    private bool IsGuarded(TableSnapshot table) => install?.Guards(table) != false;
 
-    private bool IsExempt(Step step, MigrationBody body) =>
+    private bool IsExempt(MigrationStep step, MigrationBody body) =>
         mode == GuardMode.Off || install is { GuardsNothing: true } || IsAllowed(step, body);
 
-    private bool IsAllowed(Step step, MigrationBody body) =>
+    private bool IsAllowed(MigrationStep step, MigrationBody body) =>
         body.AllowDrop
         || (step.Migration.Directives.AllowDrop && (step.Direction == Direction.Up || body is PythonBody))
         || options.AllowDrop.Any(typed => folder.Format.CanonicalVersion(typed) == step.Migration.Version || typed == step.Migration.Name);
 
     private string Shown(QualifiedName name) => name.Schema == database.Connection.Engine.DefaultSchema ? name.Name : name.ToString();
 
-    private string Shown(List<Loss> losses) =>
-        Wording.List(losses.Select(loss => $"{Shown(loss.Table.Name)} ({Wording.Count(loss.Rows, "row")})"), limit: 10);
+    private string Shown(List<DataLoss> losses) =>
+        MessageText.List(losses.Select(loss => $"{Shown(loss.Table.Name)} ({MessageText.Count(loss.Rows, "row")})"), limit: 10);
 
-    private void Judge(Step step, List<Loss> losses)
+    private void Judge(MigrationStep step, List<DataLoss> losses)
     {
         var (removed, log) = (losses.FindAll(loss => !loss.IsDeletion), database.Context.Log);
         var subject = step.Direction == Direction.Up ? step.Migration.Path : $"Reverting {step.Migration.Path}";
@@ -144,7 +144,7 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
         }
     }
 
-    private WrapperException Refusal(Step step, string subject, string tables)
+    private WrapperException Refusal(MigrationStep step, string subject, string tables)
     {
         var inFile =
             !folder.Format.GuardsData ? ""

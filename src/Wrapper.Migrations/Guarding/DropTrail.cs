@@ -43,7 +43,7 @@ public sealed class DropTrail(SqlScript script)
     }
 
     /// <summary>Whether the script itself created a table, before an offset.</summary>
-    internal bool Created(TableFacts table, int before) =>
+    internal bool Created(TableSnapshot table, int before) =>
         events.FindLast(found =>
             found.At < before && found.Deed is Deed.Create or Deed.Rename && table.IsCalled(found.NewName ?? found.Table)
         )
@@ -53,7 +53,7 @@ public sealed class DropTrail(SqlScript script)
     /// The names, at the end of a range, of the tables that may be a removed table's new form: its rows were copied there, and the
     /// script leaves them under its name.
     /// </summary>
-    internal IEnumerable<string> Heirs(TableFacts table, int start, int end, Readers readers)
+    internal IEnumerable<string> Heirs(TableSnapshot table, int start, int end, TableDependencies readers)
     {
         var origin = table.Name.Name;
         foreach (var found in Enumerable.Reverse(Between(0, start)).Where(found => found.NewName is not null))
@@ -66,7 +66,7 @@ public sealed class DropTrail(SqlScript script)
             readers.Add(defined.Table.Name, script.Text(defined.Statement));
         }
 
-        var lineage = new Lineage(table.Name with { Name = origin }, readers);
+        var lineage = new RowLineage(table.Name with { Name = origin }, readers);
         Between(0, end).ForEach(lineage.Follow);
         return lineage.Heirs(Between(end, int.MaxValue));
     }

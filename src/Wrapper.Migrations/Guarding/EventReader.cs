@@ -15,9 +15,9 @@ internal sealed class EventReader(SqlScript script)
 
     private static QualifiedName? TakeTable(TokenReader words)
     {
-        words.Take("IF", "EXISTS");
-        words.Take("ONLY");
-        return words.TakeName();
+        words.TryRead("IF", "EXISTS");
+        words.TryRead("ONLY");
+        return words.ReadName();
     }
 
     private static IEnumerable<TableEvent> Each(Statement statement, Deed deed, TokenReader words)
@@ -25,8 +25,8 @@ internal sealed class EventReader(SqlScript script)
         while (TakeTable(words) is { } name)
         {
             yield return new(statement, deed, name);
-            words.Take('*');
-            if (!words.Take(','))
+            words.TryRead('*');
+            if (!words.TryRead(','))
             {
                 break;
             }
@@ -35,17 +35,17 @@ internal sealed class EventReader(SqlScript script)
 
     private static TableEvent Altered(Statement statement, QualifiedName table, TokenReader words)
     {
-        if (words.Take("RENAME", "TO"))
+        if (words.TryRead("RENAME", "TO"))
         {
-            return new(statement, Deed.Rename, table) { NewName = table with { Name = words.TakeIdentifier() ?? table.Name } };
+            return new(statement, Deed.Rename, table) { NewName = table with { Name = words.ReadIdentifier() ?? table.Name } };
         }
 
-        if (words.Take("SET", "SCHEMA"))
+        if (words.TryRead("SET", "SCHEMA"))
         {
-            return new(statement, Deed.Rename, table) { NewName = table with { Schema = words.TakeIdentifier() } };
+            return new(statement, Deed.Rename, table) { NewName = table with { Schema = words.ReadIdentifier() } };
         }
 
-        while (words.Find("DROP"))
+        while (words.SkipPast("DROP"))
         {
             if (!words.IsAny("CONSTRAINT", "DEFAULT", "NOT", "IDENTITY", "EXPRESSION"))
             {
@@ -58,7 +58,7 @@ internal sealed class EventReader(SqlScript script)
 
     private static bool TakesAllRows(TokenReader words)
     {
-        if (!words.Find("WHERE"))
+        if (!words.SkipPast("WHERE"))
         {
             return true;
         }
@@ -79,22 +79,22 @@ internal sealed class EventReader(SqlScript script)
         var (sources, hasFrom) = (new List<QualifiedName>(), false);
         while (!words.AtEnd)
         {
-            if (words.Take("INTO"))
+            if (words.TryRead("INTO"))
             {
-                words.TakeAny("TEMP", "TEMPORARY", "UNLOGGED");
-                words.Take("TABLE");
-                targets.Add(words.TakeName() ?? TableEvent.Nowhere);
+                words.TryReadAny("TEMP", "TEMPORARY", "UNLOGGED");
+                words.TryRead("TABLE");
+                targets.Add(words.ReadName() ?? TableEvent.Nowhere);
                 continue;
             }
 
-            var isSource = words.TakeAny("FROM", "JOIN", "TABLE", "USING") || (hasFrom && words.Take(','));
+            var isSource = words.TryReadAny("FROM", "JOIN", "TABLE", "USING") || (hasFrom && words.TryRead(','));
             hasFrom |= isSource;
-            while (isSource && (words.Take('(') || words.Take("ONLY")))
+            while (isSource && (words.TryRead('(') || words.TryRead("ONLY")))
             {
                 // A join may stand in parentheses.
             }
 
-            if (words.TakeName() is not { } name)
+            if (words.ReadName() is not { } name)
             {
                 words.Advance();
             }
@@ -110,33 +110,33 @@ internal sealed class EventReader(SqlScript script)
 
     private IEnumerable<TableEvent> Single(Statement statement, TokenReader words)
     {
-        if (words.Take("DROP", "TABLE"))
+        if (words.TryRead("DROP", "TABLE"))
         {
             return Each(statement, Deed.Drop, words);
         }
 
-        if (words.Take("DROP", "SCHEMA"))
+        if (words.TryRead("DROP", "SCHEMA"))
         {
             return Each(statement, Deed.DropSchema, words);
         }
 
-        if (words.Take("TRUNCATE", "TABLE") || words.Take("TRUNCATE"))
+        if (words.TryRead("TRUNCATE", "TABLE") || words.TryRead("TRUNCATE"))
         {
             return Each(statement, Deed.Truncate, words);
         }
 
-        if (words.Take("ALTER", "TABLE") || words.Take("CLUSTER"))
+        if (words.TryRead("ALTER", "TABLE") || words.TryRead("CLUSTER"))
         {
             return TakeTable(words) is { } table ? [Altered(statement, table, words)] : [];
         }
 
-        if (words.Take("DELETE", "FROM"))
+        if (words.TryRead("DELETE", "FROM"))
         {
             return TakeTable(words) is { } table && TakesAllRows(words) ? [new(statement, Deed.DeleteAll, table)] : [];
         }
 
         // Files of plain rows can be very long, and are not read word by word.
-        return words.Take("CREATE") ? Created(statement, words)
+        return words.TryRead("CREATE") ? Created(statement, words)
             : words.IsAny("WITH", "SELECT", "CALL", "MERGE")
             || (words.IsAny("INSERT", "REPLACE") && (script.Mentions(statement, "select") || script.Mentions(statement, "table")))
                 ? Copies(statement, words)
@@ -145,15 +145,15 @@ internal sealed class EventReader(SqlScript script)
 
     private static List<TableEvent> Created(Statement statement, TokenReader words)
     {
-        words.Take("OR", "REPLACE");
-        words.TakeAny("LOCAL", "GLOBAL", "UNLOGGED", "VIRTUAL");
-        var deed = words.TakeAny("TEMP", "TEMPORARY") ? Deed.CreateTemporary : Deed.Create;
-        var isTable = words.Take("TABLE") || words.Take("MATERIALIZED", "VIEW");
-        var isKnown = isTable || words.TakeAny("VIEW", "FUNCTION", "PROCEDURE");
-        var mayExist = words.Take("IF", "NOT", "EXISTS");
-        return !isKnown || words.TakeName() is not { } name ? []
+        words.TryRead("OR", "REPLACE");
+        words.TryReadAny("LOCAL", "GLOBAL", "UNLOGGED", "VIRTUAL");
+        var deed = words.TryReadAny("TEMP", "TEMPORARY") ? Deed.CreateTemporary : Deed.Create;
+        var isTable = words.TryRead("TABLE") || words.TryRead("MATERIALIZED", "VIEW");
+        var isKnown = isTable || words.TryReadAny("VIEW", "FUNCTION", "PROCEDURE");
+        var mayExist = words.TryRead("IF", "NOT", "EXISTS");
+        return !isKnown || words.ReadName() is not { } name ? []
             : !isTable ? [new(statement, Deed.Define, name)]
-            : [.. mayExist ? [] : (TableEvent[])[new(statement, deed, name)], .. words.Find("AS") ? Copies(statement, words, name) : []];
+            : [.. mayExist ? [] : (TableEvent[])[new(statement, deed, name)], .. words.SkipPast("AS") ? Copies(statement, words, name) : []];
     }
 
     /// <summary>Rows may also travel through the block's variables, from what stands between its statements to its inserts.</summary>
@@ -172,7 +172,7 @@ internal sealed class EventReader(SqlScript script)
             var read = Copies(between, script.Read(between)).First();
             events.Add(read with { Table = fillsVariables ? Variables : TableEvent.Nowhere });
             events.AddRange(Single(statement, script.Read(statement)));
-            if (script.Read(statement) is var words && words.Take("INSERT", "INTO") && words.TakeName() is { } table)
+            if (script.Read(statement) is var words && words.TryRead("INSERT", "INTO") && words.ReadName() is { } table)
             {
                 events.Add(new(statement, Deed.Copy, table) { Sources = [Variables] });
             }

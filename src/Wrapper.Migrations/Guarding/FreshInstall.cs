@@ -22,7 +22,7 @@ public sealed class FreshInstall
     private readonly IReadOnlyList<JournalEntry> superseded;
     private readonly JournalEntry entry;
 
-    private FreshInstall(LockedDatabase database, Step last, List<TableFacts> tables, IReadOnlyList<JournalEntry> superseded)
+    private FreshInstall(LockedDatabase database, MigrationStep last, List<TableSnapshot> tables, IReadOnlyList<JournalEntry> superseded)
     {
         (this.database, this.superseded) = (database, superseded);
         (guarded, guardedNames) = ([.. tables.Select(table => table.Id)], [.. tables.Select(table => table.Name)]);
@@ -36,9 +36,9 @@ public sealed class FreshInstall
     public bool GuardsNothing => guarded.Count == 0;
 
     /// <returns>Null if the plan is not, or no longer, a fresh install.</returns>
-    public static FreshInstall? Find(LockedDatabase database, IReadOnlyList<Step> steps)
+    public static FreshInstall? Find(LockedDatabase database, IReadOnlyList<MigrationStep> steps)
     {
-        var survey = database.Survey;
+        var survey = database.Status;
         var earlier = survey.Journal.Where(entry => entry.Action == JournalAction.Install).ToList();
         if (steps is not [.., { Direction: Direction.Up } last] || (earlier.Count == 0 && !survey.IsFresh))
         {
@@ -49,7 +49,7 @@ public sealed class FreshInstall
         return new FreshInstall(database, last, earlier is [.., var open] ? StillForeign(database, open, tables) : tables, earlier);
     }
 
-    public bool Guards(TableFacts table) => guarded.Contains(table.Id) || guardedNames.Contains(table.Name);
+    public bool Guards(TableSnapshot table) => guarded.Contains(table.Id) || guardedNames.Contains(table.Name);
 
     public IReadOnlyList<Query> Begin() => [.. superseded.Select(database.Journal.Delete), database.Journal.Insert(entry)];
 
@@ -75,12 +75,12 @@ public sealed class FreshInstall
         }
     }
 
-    private static List<TableFacts> UserTables(LockedDatabase database) =>
+    private static List<TableSnapshot> UserTables(LockedDatabase database) =>
         database
             .Connection.ListTables()
             .FindAll(table => table.Name.Name != StateTables.JournalName && table.Name.Name != database.HistoryLocation.Name);
 
-    private static List<TableFacts> StillForeign(LockedDatabase database, JournalEntry open, List<TableFacts> tables)
+    private static List<TableSnapshot> StillForeign(LockedDatabase database, JournalEntry open, List<TableSnapshot> tables)
     {
         var noted = (open.Detail ?? "").Split('\n').ToHashSet();
         if (open.Outcome != JournalOutcome.Running)

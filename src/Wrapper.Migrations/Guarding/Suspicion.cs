@@ -20,7 +20,7 @@ internal sealed class Suspicion(DropTrail trail, int start, int end)
     private ILookup<string, TableEvent> ByName => field ??= events.ToLookup(found => found.Table.Name);
 
     /// <summary>A script that sets the search path may mean a table in any schema that it mentions.</summary>
-    public IEnumerable<TableEvent> About(TableFacts table) =>
+    public IEnumerable<TableEvent> About(TableSnapshot table) =>
         ByName[table.Name.Name]
             .Where(found => found.Deed != Deed.DropSchema)
             .Where(found =>
@@ -28,17 +28,17 @@ internal sealed class Suspicion(DropTrail trail, int start, int end)
             )
             .Concat(ByName[table.Name.Schema!].Where(found => found.Deed == Deed.DropSchema));
 
-    public bool Removes(TableFacts table) => About(table).Any(found => found.Removes);
+    public bool Removes(TableSnapshot table) => About(table).Any(found => found.Removes);
 
-    public bool Alters(TableFacts table) => About(table).Any(found => found.Deed is Deed.Alter or Deed.DropColumn);
+    public bool Alters(TableSnapshot table) => About(table).Any(found => found.Deed is Deed.Alter or Deed.DropColumn);
 
     /// <summary>Whether a program has it within easy reach. The other schemas may be other applications'.</summary>
-    public bool IsNear(TableFacts table) =>
+    public bool IsNear(TableSnapshot table) =>
         Program is not null
         && (table.IsOnPath || new SqlScript(Program, trail.Script.Syntax, []).Mentions(new(0, Program.Bytes.Length), table.Name.Schema!));
 
     /// <summary>Otherwise new storage means a rewrite, unless the table is empty after it.</summary>
-    public bool MayTruncate(Readers readers) =>
+    public bool MayTruncate(TableDependencies readers) =>
         Program is not null
         || trail.Script.Mentions(new(start, end), "truncate")
         || readers.Behind(events.SelectMany(found => found.Sources).Select(source => source.Name)).Contains("truncate");
@@ -47,6 +47,6 @@ internal sealed class Suspicion(DropTrail trail, int start, int end)
     public bool MayRewrite() =>
         Program is not null || (trail.Script.Mentions(new(start, end), "alter") && !events.Exists(found => found.Deed == Deed.Truncate));
 
-    public IEnumerable<string> Heirs(TableFacts table, Readers readers) =>
+    public IEnumerable<string> Heirs(TableSnapshot table, TableDependencies readers) =>
         Program is not null || table.IsIndex ? [table.Name.Name] : trail.Heirs(table, start, end, readers);
 }

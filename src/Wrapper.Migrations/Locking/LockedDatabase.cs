@@ -21,8 +21,8 @@ public sealed class LockedDatabase : IDisposable
         (this.held, Connection) = (held, connection);
         try
         {
-            Survey = SurveyAgain();
-            Journal = new Journal(Survey.State.Tables, Context.Service, Context.Secrets);
+            Status = ReadStatusAgain();
+            Journal = new Journal(Status.State.Tables, Context.Service, Context.Secrets);
         }
         catch
         {
@@ -35,29 +35,29 @@ public sealed class LockedDatabase : IDisposable
 
     public IConnection Connection { get; }
 
-    public Survey Survey { get; private set; }
+    public DatabaseStatus Status { get; private set; }
 
-    public bool HasJournal => isPrepared || Survey.State.Tables.Journal.Exists;
+    public bool HasJournal => isPrepared || Status.State.Tables.Journal.Exists;
 
     public Journal Journal { get; }
 
-    public MigrationFolder Folder => Survey.Folder;
+    public MigrationFolder Folder => Status.Folder;
 
     public HistoryTable History => Folder.Format.History;
 
-    public TableLocation HistoryLocation => Survey.State.Tables.History;
+    public TableLocation HistoryLocation => Status.State.Tables.History;
 
     /// <summary>With what this process has done since it took the lock.</summary>
-    public Survey SurveyAgain(bool wholeJournal = false) => held.Reader.Survey(Connection, wholeJournal);
+    public DatabaseStatus ReadStatusAgain(bool wholeJournal = false) => held.Reader.ReadStatus(Connection, wholeJournal);
 
     /// <summary>After a program that may have changed anything.</summary>
-    public void Refresh(bool wholeJournal = false) => Survey = SurveyAgain(wholeJournal);
+    public void Refresh(bool wholeJournal = false) => Status = ReadStatusAgain(wholeJournal);
 
     /// <summary>Call it before the first write.</summary>
     /// <param name="withHistory">False where another program keeps the history.</param>
     public void PrepareTables(bool withHistory = true, params IReadOnlyList<Query> alongside)
     {
-        var tables = Survey.State.Tables;
+        var tables = Status.State.Tables;
         var (createsHistory, createsJournal) = (withHistory && !tables.History.Exists && !hasCreatedHistory, !HasJournal);
         try
         {
@@ -81,12 +81,12 @@ public sealed class LockedDatabase : IDisposable
             Write([.. queries, .. alongside]);
             (isPrepared, hasCreatedHistory) = (true, hasCreatedHistory || createsHistory);
         }
-        catch (DatabaseException error) when (error.Fault is Fault.Denied or Fault.Statement)
+        catch (DatabaseException error) when (error.Kind is DatabaseErrorKind.PermissionDenied or DatabaseErrorKind.InvalidStatement)
         {
             // Histories in one schema share the journal, and another login may have created it.
             var present = new[] { tables.History, tables.Journal }.Where(table => table.Exists).ToList();
             var grant =
-                error.Fault == Fault.Denied && present.Exists(table => error.Message.Contains(table.Name, StringComparison.Ordinal))
+                error.Kind == DatabaseErrorKind.PermissionDenied && present.Exists(table => error.Message.Contains(table.Name, StringComparison.Ordinal))
                     ? "\n  Or, as the owner, run: GRANT SELECT, INSERT, UPDATE, DELETE ON "
                         + $"{string.Join(", ", present.Select(table => table.Sql))} TO {SqlQuoting.Identifier(Connection.Database.Login!)};"
                     : "";
@@ -99,15 +99,15 @@ public sealed class LockedDatabase : IDisposable
     }
 
     /// <summary>A callback that sets a role means it to own all, so that the next login of that role can go on.</summary>
-    public void BequeathTables()
+    public void TransferStateTablesToCurrentRole()
     {
-        var (state, tables) = (Connection.Engine.State, Survey.State.Tables);
+        var (state, tables) = (Connection.Engine.State, Status.State.Tables);
         var due = Connection.ReadAll([.. state.SelectBequest(tables.History), .. state.SelectBequest(tables.Journal)]);
         Write([.. due.SelectMany(rows => rows).Select(row => new Query(row.Text(0)))]);
     }
 
     /// <summary>Ties an entry to the history's row of its migration. Both must be written before it.</summary>
-    public IReadOnlyList<Query> Tie(JournalEntry entry, Migration migration) =>
+    public IReadOnlyList<Query> LinkJournalToHistory(JournalEntry entry, Migration migration) =>
         entry.Direction == Direction.Up && History.SelectAppliedAt(HistoryLocation, Folder, migration) is { } time
             ? [Journal.Note(entry, time)]
             : [];
@@ -116,29 +116,29 @@ public sealed class LockedDatabase : IDisposable
     {
         if (queries.Count > 0)
         {
-            Patiently("The history", () => Connection.Write(queries));
+            RetryOnLockConflict("The history", () => Connection.Write(queries));
         }
     }
 
     /// <summary>Repeats work that gave way to another session and was rolled back, up to the lock timeout.</summary>
-    public void Patiently(string subject, Action work)
+    public void RetryOnLockConflict(string subject, Action work)
     {
-        for (Patience? patience = null; ;)
+        for (RetryBackoff? patience = null; ;)
         {
             try
             {
                 work();
                 return;
             }
-            catch (DatabaseException error) when (error.Fault == Fault.Contended)
+            catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
             {
                 // Counted from here, since the work itself may have taken longer than the timeout.
-                patience ??= new Patience(Context, held.Timeout, TimeSpan.FromMilliseconds(250), TimeSpan.FromSeconds(10));
-                if (patience.IsOver)
+                patience ??= new RetryBackoff(Context, held.Timeout, TimeSpan.FromMilliseconds(250), TimeSpan.FromSeconds(10));
+                if (patience.HasTimedOut)
                 {
                     throw new WrapperException(
                         ExitCode.TimedOut,
-                        $"{subject} could not get its locks within {Wording.Duration(held.Timeout)}: {error.MessageWithNotes}",
+                        $"{subject} could not get its locks within {MessageText.Duration(held.Timeout)}: {error.MessageWithNotes}",
                         "Let that session finish or end it, or raise --lock-timeout or --ddl-lock-timeout."
                     );
                 }

@@ -27,7 +27,7 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
     {
         for (var (losses, lastApplied) = (0, -1); TakeTurn(work, open, isStillNeeded) is var (setback, applied); open = null)
         {
-            if (setback.Fault == Fault.StartOver)
+            if (setback.Kind == DatabaseErrorKind.StartOver)
             {
                 Context.Log.Debug("Starting over: {Reason}", setback.Message);
                 continue;
@@ -60,7 +60,7 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
             using var database = Take(open, ask);
             if (database is not null)
             {
-                applied = database.Survey.History.Applied.Count;
+                applied = database.Status.History.Applied.Count;
                 work(database);
             }
 
@@ -74,10 +74,10 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
 
     private LockedDatabase? Take(IConnection? open, Func<IConnection, bool>? isStillNeeded)
     {
-        using var lookout = new Lookout(Connector, Access.Write, open);
-        for (Patience? patience = null; ;)
+        using var lookout = new PollingConnection(Connector, DatabaseAccess.Write, open);
+        for (RetryBackoff? patience = null; ;)
         {
-            var (needed, holder) = lookout.Look(connection =>
+            var (needed, holder) = lookout.Read(connection =>
                 patience is not null && !IsStillNeeded(connection, isStillNeeded) ? (false, null)
                 : connection.TryLock(() => ToolKeys(connection)) ? (true, null)
                 : (true, DescribeHolder(connection) ?? "another connection")
@@ -87,12 +87,12 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
                 return needed ? new LockedDatabase(this, lookout.Release()!) : null;
             }
 
-            patience ??= new Patience(Context, Timeout, TimeSpan.FromMilliseconds(10), TimeSpan.FromSeconds(1));
-            if (patience.IsOver)
+            patience ??= new RetryBackoff(Context, Timeout, TimeSpan.FromMilliseconds(10), TimeSpan.FromSeconds(1));
+            if (patience.HasTimedOut)
             {
                 throw new WrapperException(
                     ExitCode.TimedOut,
-                    $"Timed out after {Wording.Duration(Timeout)} waiting for the migration lock, held by {holder}.",
+                    $"Timed out after {MessageText.Duration(Timeout)} waiting for the migration lock, held by {holder}.",
                     "Let the holder finish or end it, which frees the lock; or raise --lock-timeout."
                 );
             }
@@ -104,7 +104,7 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
 
             var level = patience.NextLogLevel();
             Context.Log.Write(level, "Waiting for the migration lock, held by {Holder} (attempt {Attempt})", holder, patience.Attempt);
-            patience.Pause(lookout.Rest());
+            patience.Pause(lookout.PrepareForPause());
         }
     }
 
@@ -121,7 +121,7 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
         {
             return ask?.Invoke(connection) ?? true;
         }
-        catch (DatabaseException error) when (error.Fault == Fault.Contended)
+        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
         {
             return true;
         }

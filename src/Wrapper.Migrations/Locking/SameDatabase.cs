@@ -44,7 +44,7 @@ public static class SameDatabase
         {
             (migrationLock.Connector with { Database = route, MigrationRoute = null }).Read(
                 connection => migrationLock.RequireSameDatabase(connection, migrationLock.Reader.Locate(connection).Tables.History),
-                Access.Read
+                DatabaseAccess.Read
             );
         }
     }

@@ -4,30 +4,30 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Planning;
 
 /// <summary>Where a command leads. It is asked again for every new survey, since other processes work on the same database.</summary>
-public delegate IReadOnlyList<Step> Plan(Survey survey);
+public delegate IReadOnlyList<MigrationStep> Plan(DatabaseStatus survey);
 
 /// <summary>Turns a survey into steps. It touches nothing.</summary>
 public static class Planner
 {
     /// <summary>All that an application has to wait for.</summary>
-    public static IReadOnlyList<Step> Up(Survey survey) => Up(survey, null);
+    public static IReadOnlyList<MigrationStep> Up(DatabaseStatus survey) => Up(survey, null);
 
     /// <param name="goals">Only these and their ancestors are applied; null means all.</param>
-    public static IReadOnlyList<Step> Up(Survey survey, IEnumerable<Migration>? goals)
+    public static IReadOnlyList<MigrationStep> Up(DatabaseStatus survey, IEnumerable<Migration>? goals)
     {
         var folder = survey.Folder;
         var wanted = goals is null ? null : folder.Graph.WithAncestors(goals);
-        var steps = new List<Step>();
+        var steps = new List<MigrationStep>();
         var covered = new HashSet<string>();
-        Fitness.Require(Fitness.Mismatches(survey).Concat(survey.Blocking.Any(IsToRun) ? Fitness.Latecomers(survey) : []));
+        HistoryValidator.Require(HistoryValidator.Mismatches(survey).Concat(survey.Blocking.Any(IsToRun) ? HistoryValidator.Latecomers(survey) : []));
         if (
             survey.IsFresh
-            && folder.Shortcut is { } shortcut
+            && folder.SquashedBaseline is { } shortcut
             && !survey.HalfRun.Any(entry => entry.Name != shortcut.Script.Name)
             && shortcut.Covers.All(migration => wanted?.Contains(migration.Version) != false)
         )
         {
-            steps.Add(new Step(shortcut.Script, Direction.Up) { Shortcut = shortcut });
+            steps.Add(new MigrationStep(shortcut.Script, Direction.Up) { SquashedBaseline = shortcut });
             covered.UnionWith(shortcut.Covers.Select(migration => migration.Version));
         }
 
@@ -39,7 +39,7 @@ public static class Planner
         // Nobody may be watching when its turn comes, so a file that can never run is refused with the deploy.
         foreach (var later in survey.Pending.Where(pending => pending.Directives.Background && IsToRun(pending)))
         {
-            BackgroundScript.Check(survey.State.Database.Parse, new Step(later, Direction.Up));
+            BackgroundScript.Check(survey.State.Database.Parse, new MigrationStep(later, Direction.Up));
         }
 
         return steps;
@@ -53,7 +53,7 @@ public static class Planner
                 AddWithStoppingPoints(background);
             }
 
-            steps.Add(new Step(migration, Direction.Up));
+            steps.Add(new MigrationStep(migration, Direction.Up));
         }
 
         // Those that it names and, since one may read what another has written, the unfinished ones on which they depend.
@@ -83,13 +83,13 @@ public static class Planner
     /// <summary>
     /// Once a stopping point is applied, the columns that the background migration reads may be gone, so it is not checked again.
     /// </summary>
-    internal static bool WasReliedOn(Survey survey, string background) =>
+    internal static bool WasReliedOn(DatabaseStatus survey, string background) =>
         survey.IsApplied(background) && Dependents(survey.Folder, background).Any(other => survey.IsApplied(other.Version));
 
     /// <summary>Reverts, latest first, all that is not one of <paramref name="kept"/> or an ancestor of them.</summary>
-    public static IReadOnlyList<Step> Down(Survey survey, IReadOnlyList<Migration> kept)
+    public static IReadOnlyList<MigrationStep> Down(DatabaseStatus survey, IReadOnlyList<Migration> kept)
     {
-        Fitness.Require(Fitness.Mismatches(survey));
+        HistoryValidator.Require(HistoryValidator.Mismatches(survey));
         var staying = survey.Folder.Graph.WithAncestors(kept);
         var highestKept = staying.Max(survey.VersionOrder);
         var strangers = survey.Unknown.Concat(
@@ -106,7 +106,7 @@ public static class Planner
         {
             throw new WrapperException(
                 ExitCode.Unfit,
-                $"{Wording.List(unknown.Select(row => Fitness.NameOf(survey, row)))} would have to be reverted, but {survey.Folder.Path} lacks it.",
+                $"{MessageText.List(unknown.Select(row => HistoryValidator.NameOf(survey, row)))} would have to be reverted, but {survey.Folder.Path} lacks it.",
                 "Run `dbwrap down` with the folder of the release that applied it. Nothing was reverted."
             );
         }
@@ -119,18 +119,18 @@ public static class Planner
         {
             throw new WrapperException(
                 ExitCode.Unfit,
-                $"There is no down migration for {Wording.List(stuck.Select(migration => migration.Path))}.",
+                $"There is no down migration for {MessageText.List(stuck.Select(migration => migration.Path))}.",
                 "Write one (an empty one will do if there is nothing to undo), or choose a later version. Nothing was reverted."
             );
         }
 
-        return leaving.ConvertAll(migration => new Step(migration, Direction.Down));
+        return leaving.ConvertAll(migration => new MigrationStep(migration, Direction.Down));
     }
 
     private static IEnumerable<Migration> Dependents(MigrationFolder folder, string background) =>
         folder.Migrations.Where(other => !other.Directives.Background && other.Directives.RequiresComplete.Contains(background));
 
     /// <summary>A background migration has changed rows long before it is applied.</summary>
-    private static bool HasRun(Survey survey, Migration migration) =>
+    private static bool HasRun(DatabaseStatus survey, Migration migration) =>
         survey.IsApplied(migration.Version) || survey.Journal.Any(entry => entry.HalfRun && entry.Version == migration.Version);
 }

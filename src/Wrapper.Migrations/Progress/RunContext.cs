@@ -15,7 +15,7 @@ public sealed record RunContext(ILogger Log, ProgressBoard Progress, Func<TimeSp
     public string Database { get; init; } = DefaultDatabase;
 
     /// <summary>The log applies it by itself. What is stored has to ask.</summary>
-    public Redaction Secrets { get; init; } = new();
+    public SecretMasker Secrets { get; init; } = new();
 
     /// <summary>The role's name, for the journal.</summary>
     public string? Service { get; init; }

@@ -14,7 +14,7 @@ public sealed class TimeLimit(RunContext outer, TimeSpan limit) : IDisposable
     public static WrapperException Exceeded(string migration, TimeSpan limit) =>
         new(
             ExitCode.TimedOut,
-            $"{migration} did not finish within {Wording.Duration(limit)}, and was stopped.",
+            $"{migration} did not finish within {MessageText.Duration(limit)}, and was stopped.",
             "Find what it waits for, or raise --migrate-timeout."
         );
 

@@ -26,7 +26,7 @@ public sealed record Release(string Name, int Number, IReadOnlySet<string> Versi
         Versions.Where(version => folder.Graph.Find(version) is null).ToList() is [_, ..] missing
             ? throw new WrapperException(
                 ExitCode.Unfit,
-                $"The release {Name} has migrations that {folder.Path} lacks: {Wording.List(missing)}.",
+                $"The release {Name} has migrations that {folder.Path} lacks: {MessageText.List(missing)}.",
                 "Restore them. A migration that was released must stay, though `dbwrap squash` can move it out of the way."
             )
             : [.. folder.Migrations.Where(migration => Versions.Contains(migration.Version))];

@@ -43,15 +43,15 @@ public sealed class ReleaseCatalog
             $"{folder} has no release '{name}'.",
             All.Count == 0
                 ? "Record one with `dbwrap release NAME`."
-                : $"{Suggestion.For(name, All.Select(release => release.Name))}"
-                    + $"The latest are: {Wording.List(All.Reverse().Select(release => release.Name), 10)}."
+                : $"{SpellingSuggestion.For(name, All.Select(release => release.Name))}"
+                    + $"The latest are: {MessageText.List(All.Reverse().Select(release => release.Name), 10)}."
         );
 
     /// <summary>The release that first had a migration; null for one that is not released.</summary>
     public Release? Introducing(Migration migration) => All.FirstOrDefault(release => release.Versions.Contains(migration.Version));
 
     /// <summary>The releases whose schema changes are among the steps, oldest first.</summary>
-    public IReadOnlyList<Release> CrossedBy(IEnumerable<Step> steps)
+    public IReadOnlyList<Release> CrossedBy(IEnumerable<MigrationStep> steps)
     {
         var crossed = steps
             .Where(step => !step.Migration.Directives.Background)
@@ -61,7 +61,7 @@ public sealed class ReleaseCatalog
     }
 
     /// <summary>A background migration does not hold up a release's start, so it does not count here either.</summary>
-    public ReleasePosition Locate(Survey survey)
+    public ReleasePosition Locate(DatabaseStatus survey)
     {
         bool Counts(string version) => survey.Folder.Graph.Find(version) is not ({ Directives.Background: true } or { IsRepeatable: true });
 
@@ -74,7 +74,7 @@ public sealed class ReleaseCatalog
         return new ReleasePosition(last, reached < All.Count ? All[reached] : null)
         {
             IsEmpty = survey.IsFresh,
-            IsExact = last is not null && !survey.IsUnsettled && applied.All(last.Versions.Contains),
+            IsExact = last is not null && !survey.HasHalfRunMigration && applied.All(last.Versions.Contains),
         };
     }
 }

@@ -5,7 +5,7 @@ namespace Wrapper.Migrations.Running;
 
 /// <summary>The journal's <c>detail</c> for a file that runs unit by unit: <c>HASH[!KEYS][?EVIDENCE]</c>.</summary>
 /// <param name="Hash">Of the statements that are done or in flight, so that the rest of the file may be mended.</param>
-/// <param name="Keys">Set while the file has left foreign keys broken. See <see cref="Databases.KeyCheck.Before"/>.</param>
+/// <param name="Keys">Set while the file has left foreign keys broken. See <see cref="Databases.ForeignKeyCheck.Before"/>.</param>
 /// <param name="Evidence">Set while a statement runs outside a transaction, and may or may not have finished.</param>
 internal sealed record Checkpoint(string Hash, string? Keys, string? Evidence = null)
 {

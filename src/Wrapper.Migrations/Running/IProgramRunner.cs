@@ -10,6 +10,6 @@ public interface IProgramRunner
     /// <summary>Throws if the migration could not run. Called for the whole plan before anything is applied.</summary>
     void Check(MigrationBody body, IDatabase database, RunContext context);
 
-    /// <summary>Runs it and commits <see cref="Attempt.Completion"/>, or throws.</summary>
-    void Run(Attempt attempt, MigrationBody body);
+    /// <summary>Runs it and commits <see cref="MigrationAttempt.Completion"/>, or throws.</summary>
+    void Run(MigrationAttempt attempt, MigrationBody body);
 }

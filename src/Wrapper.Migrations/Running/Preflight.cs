@@ -7,13 +7,13 @@ using Wrapper.Migrations.Sql;
 namespace Wrapper.Migrations.Running;
 
 /// <summary>Reads a step through without running it, so that a bad file late in a plan stops the plan before its start.</summary>
-public sealed class Preflight(Survey survey, RunContext context, Func<MigrationBody, IProgramRunner> programs, bool isPooled)
+public sealed class Preflight(DatabaseStatus survey, RunContext context, Func<MigrationBody, IProgramRunner> programs, bool isPooled)
 {
     private readonly IDatabase database = survey.State.Database;
 
-    public void Check(Step step)
+    public void Check(MigrationStep step)
     {
-        var body = step.LoadAbridged(database.Engine.Syntax);
+        var body = step.LoadStreamedBody(database.Engine.Syntax);
         if (step.Migration.Directives.Background)
         {
             BackgroundScript.Check(database.Parse, step);
@@ -37,12 +37,12 @@ public sealed class Preflight(Survey survey, RunContext context, Func<MigrationB
             "Set --migration-url to a direct connection or, if the pooler is in session mode, to its URL with ?pool_mode=session."
         );
 
-    private void CheckSql(Step step, SqlBody sql)
+    private void CheckSql(MigrationStep step, SqlBody sql)
     {
         try
         {
             var script = database.Parse(sql.Source);
-            ForeignSections.Refuse(script, step.Direction);
+            OtherToolSections.Refuse(script, step.Direction);
             if (step.Migration.Directives.Background)
             {
                 return;
@@ -58,7 +58,7 @@ public sealed class Preflight(Survey survey, RunContext context, Func<MigrationB
                 );
             }
 
-            if (!ScriptLayout.Infer(script, sql.NoTransaction).IsAtomic && isPooled)
+            if (!TransactionPlan.Infer(script, sql.NoTransaction).IsAtomic && isPooled)
             {
                 throw NeedsSession(sql.Source.Path);
             }

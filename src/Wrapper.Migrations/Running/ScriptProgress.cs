@@ -9,7 +9,7 @@ namespace Wrapper.Migrations.Running;
 
 /// <summary>Keeps the journal's account of a file that runs unit by unit, and picks the file up from that account.</summary>
 /// <param name="written">The file as it is written, which is what the account vouches for.</param>
-internal sealed class ScriptProgress(Attempt attempt, SqlScript written, ScriptLayout layout)
+internal sealed class ScriptProgress(MigrationAttempt attempt, SqlScript written, TransactionPlan layout)
 {
     private readonly LockedDatabase database = attempt.Database;
     private readonly IConnection connection = attempt.Database.Connection;
@@ -27,7 +27,7 @@ internal sealed class ScriptProgress(Attempt attempt, SqlScript written, ScriptL
     }
 
     /// <summary>Runs a statement outside any transaction, between a note that it is in flight and one that it is done.</summary>
-    public void RunAlone(Unit unit, Action onBegin)
+    public void RunAlone(CommitUnit unit, Action onBegin)
     {
         var (statement, before) = (unit.Body[0], unit.Next - 1);
         var evidence = connection.GatherEvidence(script, statement) ?? "";
@@ -53,9 +53,9 @@ internal sealed class ScriptProgress(Attempt attempt, SqlScript written, ScriptL
         var begun = checkpoint.Evidence is null ? done : done + 1;
         if (begun > script.Statements.Count || hashes.OfFirst(begun) != checkpoint.Hash)
         {
-            throw Fitness.HalfRun(
+            throw HistoryValidator.HalfRun(
                 earlier,
-                $"its first {Wording.Count(begun, "statement")} ran, and that part of the file has changed since."
+                $"its first {MessageText.Count(begun, "statement")} ran, and that part of the file has changed since."
             );
         }
 
@@ -65,9 +65,9 @@ internal sealed class ScriptProgress(Attempt attempt, SqlScript written, ScriptL
             var doubted = script.Statements[done];
             done += connection.Recover(script, doubted, checkpoint.Evidence) switch
             {
-                Recovery.Completed => 1,
-                Recovery.RunAgain => 0,
-                _ => throw Fitness.HalfRun(
+                StatementRecovery.Completed => 1,
+                StatementRecovery.RunAgain => 0,
+                _ => throw HistoryValidator.HalfRun(
                     earlier,
                     script.Source.Describe(doubted.Start, $"statement {done + 1} is in doubt, and may have run in part or in full")
                 ),
@@ -77,7 +77,7 @@ internal sealed class ScriptProgress(Attempt attempt, SqlScript written, ScriptL
         context.Log.Information(
             "Going on with {Migration} after {Statements}",
             attempt.Step.Migration.Name,
-            Wording.Count(done, "statement")
+            MessageText.Count(done, "statement")
         );
         Record(done, checkpoint.Keys, database.Write);
         return done;
@@ -86,10 +86,10 @@ internal sealed class ScriptProgress(Attempt attempt, SqlScript written, ScriptL
     /// <summary>Refuses unless the rest of the file will find all as its first statements left it.</summary>
     private void RestoreSession(JournalEntry earlier, int done)
     {
-        var (part, stopped) = (new EarlierPart(layout, done), $"it stopped after {Wording.Count(done, "statement")}");
+        var (part, stopped) = (new CommittedStatements(layout, done), $"it stopped after {MessageText.Count(done, "statement")}");
         if (done > 0 && WasResetByTool())
         {
-            throw Fitness.HalfRun(earlier, $"{stopped}, and {database.HistoryLocation.Name} has been reset since, so they may be undone.");
+            throw HistoryValidator.HalfRun(earlier, $"{stopped}, and {database.HistoryLocation.Name} has been reset since, so they may be undone.");
         }
 
         if (!layout.HasBreakAfter(done))
@@ -113,13 +113,13 @@ internal sealed class ScriptProgress(Attempt attempt, SqlScript written, ScriptL
         }
 
         WrapperException Refuse(Statement statement, string why) =>
-            Fitness.HalfRun(earlier, written.Source.Describe(statement.Start, $"{stopped}, and {why}"));
+            HistoryValidator.HalfRun(earlier, written.Source.Describe(statement.Start, $"{stopped}, and {why}"));
     }
 
     /// <summary>Whether the mark of unfinished work, which the format's own tool reads, has been taken off.</summary>
     private bool WasResetByTool()
     {
-        var (migration, history, survey) = (attempt.Step.Migration, database.History, database.Survey);
+        var (migration, history, survey) = (attempt.Step.Migration, database.History, database.Status);
 
         // Below a high-water mark there is no room for one.
         return history.MarkUnfinished(database.HistoryLocation, database.Folder, migration).Count > 0
@@ -134,9 +134,9 @@ internal sealed class ScriptProgress(Attempt attempt, SqlScript written, ScriptL
         var tries = 0;
         try
         {
-            database.Patiently(attempt.Step.Migration.Name, () =>
+            database.RetryOnLockConflict(attempt.Step.Migration.Name, () =>
             {
-                if (tries++ == 0 || connection.Recover(script, statement, evidence) != Recovery.Completed)
+                if (tries++ == 0 || connection.Recover(script, statement, evidence) != StatementRecovery.Completed)
                 {
                     var timeout = script.Syntax.IsConcurrent(script, statement) ? TimeSpan.Zero : attempt.DdlLockTimeout;
                     connection.RunAlone(script, statement, timeout);
@@ -146,7 +146,7 @@ internal sealed class ScriptProgress(Attempt attempt, SqlScript written, ScriptL
         catch (DatabaseException error) when (!error.IsTransient && !context.Stop.IsCancellationRequested)
         {
             // The server has said that it failed. Once what it left is cleared away, nothing is in doubt.
-            if (connection.Recover(script, statement, evidence) == Recovery.Completed)
+            if (connection.Recover(script, statement, evidence) == StatementRecovery.Completed)
             {
                 context.Log.Warning("A statement failed half-way, and was finished at the second try: {Reason}", error.Message);
                 return;

@@ -11,7 +11,7 @@ public static class DoBlock
         Range? body = null;
         for (; !words.AtEnd; words.Advance())
         {
-            if (words.Take("LANGUAGE") && !words.CurrentText.Contains("plpgsql", StringComparison.OrdinalIgnoreCase))
+            if (words.TryRead("LANGUAGE") && !words.CurrentText.Contains("plpgsql", StringComparison.OrdinalIgnoreCase))
             {
                 return null;
             }

@@ -36,7 +36,7 @@ public sealed class SourceText(string path, byte[] bytes)
     public string Excerpt(int offset)
     {
         var (before, after) = Surroundings(offset);
-        var (text, caret) = WrittenSecrets.Hide(before + after, before.Length);
+        var (text, caret) = SecretPatterns.Hide(before + after, before.Length);
         return From(Path, text).Excerpt(Encoding.UTF8.GetByteCount(text.AsSpan(0, caret)), LineOf(offset));
     }
 
@@ -45,9 +45,9 @@ public sealed class SourceText(string path, byte[] bytes)
     {
         // A server quotes the token that it stumbled over.
         var (before, after) = Surroundings(offset);
-        foreach (var secret in WrittenSecrets.In(before + after).Where(found => Math.Abs(found.Index - before.Length) <= 2))
+        foreach (var secret in SecretPatterns.In(before + after).Where(found => Math.Abs(found.Index - before.Length) <= 2))
         {
-            problem = problem.Replace(secret.Value, WrittenSecrets.Mask, StringComparison.Ordinal);
+            problem = problem.Replace(secret.Value, SecretPatterns.Mask, StringComparison.Ordinal);
         }
 
         return $"{Locate(offset)}: {problem}\n{Excerpt(offset)}";

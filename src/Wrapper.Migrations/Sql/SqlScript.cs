@@ -64,15 +64,15 @@ public sealed class SqlScript(SourceText source, SqlSyntax syntax, IReadOnlyList
         }
     }
 
-    public IEnumerable<Residue> ResidueOf(Statement statement)
+    public IEnumerable<SessionEffect> ResidueOf(Statement statement)
     {
         var words = Read(statement);
-        if (!words.Take("SAVEPOINT"))
+        if (!words.TryRead("SAVEPOINT"))
         {
             return Syntax.ResidueOf(this, statement);
         }
 
-        var name = words.TakeIdentifier();
+        var name = words.ReadIdentifier();
         return
         [
             new("this savepoint", Lifetime.Transaction)
@@ -89,7 +89,7 @@ public sealed class SqlScript(SourceText source, SqlSyntax syntax, IReadOnlyList
         for (var words = Mentions(statement, function) ? Read(statement) : null; words is { AtEnd: false }; words.Advance())
         {
             // A table may have the same name.
-            if (words.Take(function) && words.Take('(') && words.Is(')'))
+            if (words.TryRead(function) && words.TryRead('(') && words.Is(')'))
             {
                 return true;
             }

@@ -35,7 +35,7 @@ public abstract class SqlSyntax(LexicalRules rules)
     public abstract bool MayRemoveTable(SqlScript script, Statement statement);
 
     /// <summary>What it sets up for later statements, beyond a plain <see cref="StatementKind.Setting"/>.</summary>
-    public abstract IEnumerable<Residue> ResidueOf(SqlScript script, Statement statement);
+    public abstract IEnumerable<SessionEffect> ResidueOf(SqlScript script, Statement statement);
 
     /// <summary>For a statement that asks about the session's last write, which statements would be such a write.</summary>
     public abstract Func<Statement, bool>? AskedAbout(SqlScript script, Statement statement);

@@ -29,22 +29,22 @@ public static class StatementKinds
             return StatementKind.Plain;
         }
 
-        if (words.Take("BEGIN") || words.Take("START", "TRANSACTION"))
+        if (words.TryRead("BEGIN") || words.TryRead("START", "TRANSACTION"))
         {
             return StatementKind.Begin;
         }
 
-        if (words.TakeAny("COMMIT", "END"))
+        if (words.TryReadAny("COMMIT", "END"))
         {
             return words.Is("PREPARED") ? StatementKind.Alone
-                : words.Find("AND", "CHAIN") ? StatementKind.CommitAndChain
+                : words.SkipPast("AND", "CHAIN") ? StatementKind.CommitAndChain
                 : StatementKind.Commit;
         }
 
-        if (words.TakeAny("ROLLBACK", "ABORT"))
+        if (words.TryReadAny("ROLLBACK", "ABORT"))
         {
             return words.Is("PREPARED") ? StatementKind.Alone
-                : words.Find("TO") ? StatementKind.Plain
+                : words.SkipPast("TO") ? StatementKind.Plain
                 : StatementKind.Rollback;
         }
 

@@ -51,7 +51,7 @@ public sealed class TokenReader
     }
 
     /// <summary>Moves past the words if they all come next, and otherwise stays.</summary>
-    public bool Take(params ReadOnlySpan<string> words)
+    public bool TryRead(params ReadOnlySpan<string> words)
     {
         var before = Current;
         foreach (var word in words)
@@ -68,16 +68,16 @@ public sealed class TokenReader
         return true;
     }
 
-    public bool Take(char symbol) => AdvanceIf(Is(symbol));
+    public bool TryRead(char symbol) => AdvanceIf(Is(symbol));
 
-    public bool TakeAny(params ReadOnlySpan<string> words) => AdvanceIf(IsAny(words));
+    public bool TryReadAny(params ReadOnlySpan<string> words) => AdvanceIf(IsAny(words));
 
     /// <summary>Moves past the next place outside parentheses where the words stand, or to the end.</summary>
-    public bool Find(params ReadOnlySpan<string> words)
+    public bool SkipPast(params ReadOnlySpan<string> words)
     {
         while (!AtEnd)
         {
-            if (Take(words))
+            if (TryRead(words))
             {
                 return true;
             }
@@ -102,18 +102,18 @@ public sealed class TokenReader
         } while (depth > 0 && !AtEnd);
     }
 
-    public QualifiedName? TakeName()
+    public QualifiedName? ReadName()
     {
-        var (schema, name) = ((string?)null, TakeIdentifier());
-        while (name is not null && Take('.'))
+        var (schema, name) = ((string?)null, ReadIdentifier());
+        while (name is not null && TryRead('.'))
         {
-            (schema, name) = (name, TakeIdentifier());
+            (schema, name) = (name, ReadIdentifier());
         }
 
         return name is null ? null : new QualifiedName(schema, name);
     }
 
-    public string? TakeIdentifier()
+    public string? ReadIdentifier()
     {
         var name = Current.Kind switch
         {

@@ -5,7 +5,7 @@ using Wrapper.Migrations.Progress;
 namespace Wrapper.Migrations.State;
 
 /// <summary>The SQL of <c>dbwrap_log</c>. Histories in one schema share it, and each sees only its own rows.</summary>
-public sealed class Journal(StateTables tables, string? service, Redaction? secrets = null)
+public sealed class Journal(StateTables tables, string? service, SecretMasker? secrets = null)
 {
     /// <summary>A later format only adds columns, so rows of any version can be read; but only ours are safe to add to.</summary>
     public const int FormatVersion = 1;
@@ -90,11 +90,11 @@ public sealed class Journal(StateTables tables, string? service, Redaction? secr
                 .. ChangingValues(entry),
                 entry.Action,
                 entry.Version,
-                Prose.Of(entry.Name),
+                DisplayText.Of(entry.Name),
                 entry.Direction == Direction.Up ? "up" : "down",
                 entry.Checksum,
                 entry.Host,
-                Prose.Of(entry.Service),
+                DisplayText.Of(entry.Service),
                 entry.Breaking,
                 entry.Atomic,
                 entry.StartedAt,
@@ -128,8 +128,8 @@ public sealed class Journal(StateTables tables, string? service, Redaction? secr
     private object?[] ChangingValues(JournalEntry entry) =>
         [
             entry.Outcome,
-            entry.Error is { } error ? new Prose((secrets?.Apply(error) ?? error).Replace('\0', ' ')) : null,
-            new SoFar(entry.DurationMs),
+            entry.Error is { } error ? new DisplayText((secrets?.Apply(error) ?? error).Replace('\0', ' ')) : null,
+            new ElapsedArgument(entry.DurationMs),
             entry.HalfRun,
             entry.StatementsDone,
             entry.Detail,

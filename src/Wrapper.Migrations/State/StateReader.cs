@@ -11,19 +11,19 @@ public sealed record DatabaseState(
     IDatabase Database,
     MigrationFolder Folder,
     StateTables Tables,
-    Reading<History> History,
-    Reading<IReadOnlyList<JournalEntry>> Journal
+    ReadResult<History> History,
+    ReadResult<IReadOnlyList<JournalEntry>> Journal
 )
 {
     /// <summary>Whether the history is known to list a file of the folder: a version alone could be any application's.</summary>
     public bool HasAppliedAnyFile =>
-        History is Reading<History>.There(var history)
+        History is ReadResult<History>.Found(var history)
         && history.Applied.Any(row =>
             Folder.Graph.Find(row.Version) is { } file
             && (
                 row.Checksum is { } stored
                     ? Folder.Format.History.ChecksumMatches(stored, file, Tables.History)
-                    : Journal is Reading<IReadOnlyList<JournalEntry>>.There(var entries)
+                    : Journal is ReadResult<IReadOnlyList<JournalEntry>>.Found(var entries)
                         && entries.Any(entry => entry.Checksum == file.Checksum)
             )
         );
@@ -35,7 +35,7 @@ public sealed record DatabaseState(
 public sealed record StateReader(MigrationFolder Folder, string? Table = null)
 {
     /// <summary>Null where the folder's format is certain.</summary>
-    public FormatChoice? Formats { get; init; }
+    public FormatSelector? Formats { get; init; }
 
     public string TableName => Table ?? Folder.Format.History.DefaultName;
 
@@ -60,8 +60,8 @@ public sealed record StateReader(MigrationFolder Folder, string? Table = null)
         var doubt = tables.Doubt ?? Misfit(folder, tables.History);
         var briefly = brief && !whole ? table.SelectChecksums(tables.History) : null;
         var (rows, entries) = ReadBoth(connection, tables, doubt is null ? briefly ?? table.Select(tables.History, folder) : null, whole);
-        var history = doubt is null ? Map(rows, found => table.Interpret(found, folder)) : new Reading<History>.CannotTell(doubt);
-        if (!whole && history is Reading<History>.There { Value.Applied: var applied } && applied.Any(IsOdd))
+        var history = doubt is null ? Map(rows, found => table.Interpret(found, folder)) : new ReadResult<History>.CannotTell(doubt);
+        if (!whole && history is ReadResult<History>.Found { Value.Applied: var applied } && applied.Any(IsOdd))
         {
             // Only the journal knows whether a migration that the folder lacks was a breaking one, and a message needs the names.
             return Read(connection, folder, tables, wholeJournal: true);
@@ -83,14 +83,14 @@ public sealed record StateReader(MigrationFolder Folder, string? Table = null)
 
     internal StateTables Locate(IConnection connection, MigrationFormat format) => connection.Locate(NameOf(connection, format));
 
-    internal IReadOnlyList<StateTables> Glance(IConnection connection, IEnumerable<FolderReading> readings) =>
+    internal IReadOnlyList<StateTables> Glance(IConnection connection, IEnumerable<FormatCandidate> readings) =>
         connection.Glance([.. readings.Select(reading => NameOf(connection, reading.Format))]);
 
     /// <summary>Another login's table of the same name, further down the search path, that lists this folder's files.</summary>
     internal StateTables? FindFurther(IConnection connection, StateTables tables) =>
         tables.Further.FirstOrDefault(further => Read(connection, Folder, further).HasAppliedAnyFile);
 
-    private Choice Choose(IConnection connection, bool whole)
+    private ChosenFormat Choose(IConnection connection, bool whole)
     {
         if (Formats is not null)
         {
@@ -98,7 +98,7 @@ public sealed record StateReader(MigrationFolder Folder, string? Table = null)
         }
 
         var tables = Locate(connection, Folder.Format);
-        return new Choice(Folder, FindFurther(connection, tables) ?? tables);
+        return new ChosenFormat(Folder, FindFurther(connection, tables) ?? tables);
     }
 
     private string NameOf(IConnection connection, MigrationFormat format) =>
@@ -114,13 +114,13 @@ public sealed record StateReader(MigrationFolder Folder, string? Table = null)
                 "Give dbwrap a table of its own with --table NAME, and record what is applied already with `dbwrap baseline --version N`."
             );
 
-    private static Reading<T> Map<T>(Reading<IReadOnlyList<Row>> rows, Func<IReadOnlyList<Row>, T> interpret) =>
-        rows.Doubt is { } doubt ? new Reading<T>.CannotTell(doubt)
-        : rows is Reading<IReadOnlyList<Row>>.There there ? new Reading<T>.There(interpret(there.Value))
-        : new Reading<T>.NotThere();
+    private static ReadResult<T> Map<T>(ReadResult<IReadOnlyList<Row>> rows, Func<IReadOnlyList<Row>, T> interpret) =>
+        rows.Doubt is { } doubt ? new ReadResult<T>.CannotTell(doubt)
+        : rows is ReadResult<IReadOnlyList<Row>>.Found there ? new ReadResult<T>.Found(interpret(there.Value))
+        : new ReadResult<T>.NotFound();
 
     /// <summary>In one round trip, unless the login may read only one of them.</summary>
-    private static (Reading<IReadOnlyList<Row>> History, Reading<IReadOnlyList<Row>> Journal) ReadBoth(
+    private static (ReadResult<IReadOnlyList<Row>> History, ReadResult<IReadOnlyList<Row>> Journal) ReadBoth(
         IConnection connection,
         StateTables tables,
         Query? select,
@@ -133,26 +133,26 @@ public sealed record StateReader(MigrationFolder Folder, string? Table = null)
         {
             both = select is not null && tables.History.Exists && tables.Journal.Exists ? connection.ReadAll(select, journal) : null;
         }
-        catch (DatabaseException error) when (error.Fault == Fault.Denied)
+        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.PermissionDenied)
         {
             // Each is asked again by itself.
         }
 
         return (ReadOne(tables.History, select, both?[0]), ReadOne(tables.Journal, journal, both?[1]));
 
-        Reading<IReadOnlyList<Row>> ReadOne(TableLocation table, Query? query, IReadOnlyList<Row>? rows)
+        ReadResult<IReadOnlyList<Row>> ReadOne(TableLocation table, Query? query, IReadOnlyList<Row>? rows)
         {
             try
             {
-                return !table.Exists || query is null ? new Reading<IReadOnlyList<Row>>.NotThere()
-                    : (rows ??= connection.Read(query)).Count > 0 || !table.IsFiltered ? new Reading<IReadOnlyList<Row>>.There(rows)
+                return !table.Exists || query is null ? new ReadResult<IReadOnlyList<Row>>.NotFound()
+                    : (rows ??= connection.Read(query)).Count > 0 || !table.IsFiltered ? new ReadResult<IReadOnlyList<Row>>.Found(rows)
                     : CannotRead(
                         table,
                         "row-level security hides its rows",
                         $"CREATE POLICY dbwrap ON {table.Sql} FOR SELECT USING (true);"
                     );
             }
-            catch (DatabaseException error) when (error.Fault == Fault.Denied)
+            catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.PermissionDenied)
             {
                 return CannotRead(table, error.Message, $"GRANT SELECT ON {tables.History.Sql}, {tables.Journal.Sql} TO {Login()};");
             }
@@ -160,7 +160,7 @@ public sealed record StateReader(MigrationFolder Folder, string? Table = null)
 
         string Login() => SqlQuoting.Identifier(connection.Database.Login ?? "");
 
-        Reading<IReadOnlyList<Row>>.CannotTell CannotRead(TableLocation table, string why, string remedy) =>
+        ReadResult<IReadOnlyList<Row>>.CannotTell CannotRead(TableLocation table, string why, string remedy) =>
             new(
                 new WrapperException(
                     ExitCode.Unavailable,

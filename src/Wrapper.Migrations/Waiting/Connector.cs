@@ -26,26 +26,26 @@ public sealed record Connector(IDatabase Database, RunContext Context)
     /// <summary>A database that is missing will be created, by the role that migrates.</summary>
     public bool CreatesDatabase { get; init; }
 
-    public Role Role { get; init; }
+    public ConnectorRole Role { get; init; }
 
     /// <summary>Names the database in results and messages.</summary>
     public string Heading =>
         Context.Database == RunContext.DefaultDatabase ? Database.Description : $"{Context.Database} ({Database.Description})";
 
-    public IDatabase Route(Access access) => access == Access.Write ? MigrationRoute ?? Database : Database;
+    public IDatabase Route(DatabaseAccess access) => access == DatabaseAccess.Write ? MigrationRoute ?? Database : Database;
 
     /// <summary>Connects, reads, and disconnects.</summary>
-    public T Read<T>(Func<IConnection, T> read, Access access = Access.Read)
+    public T Read<T>(Func<IConnection, T> read, DatabaseAccess access = DatabaseAccess.Read)
     {
         var (connection, result) = Open(access, read);
         connection.Dispose();
         return result;
     }
 
-    public void Read(Action<IConnection> read, Access access) => Read(connection => { read(connection); return true; }, access);
+    public void Read(Action<IConnection> read, DatabaseAccess access) => Read(connection => { read(connection); return true; }, access);
 
     /// <summary>One short try, for what is nice to know.</summary>
-    public T? TryRead<T>(Func<IConnection, T> read, Access access = Access.Read)
+    public T? TryRead<T>(Func<IConnection, T> read, DatabaseAccess access = DatabaseAccess.Read)
     {
         try
         {
@@ -60,14 +60,14 @@ public sealed record Connector(IDatabase Database, RunContext Context)
     }
 
     /// <summary>A database that goes away during <paramref name="read"/> is waited for like one that never answered.</summary>
-    internal (IConnection Connection, T Result) Open<T>(Access access, Func<IConnection, T> read, Action<TimeSpan>? onLogin = null)
+    internal (IConnection Connection, T Result) Open<T>(DatabaseAccess access, Func<IConnection, T> read, Action<TimeSpan>? onLogin = null)
     {
         var database = Route(access);
-        var patience = new Patience(Context, WaitTimeout, TimeSpan.FromMilliseconds(25), TimeSpan.FromSeconds(1));
+        var patience = new RetryBackoff(Context, WaitTimeout, TimeSpan.FromMilliseconds(25), TimeSpan.FromSeconds(1));
         var interrupted = Context.Progress.Current;
-        Patience? locked = null;
+        RetryBackoff? locked = null;
         TimeSpan? refusedSince = null;
-        var (mayCreate, announced) = (CreatesDatabase && Role != Role.Waiter, false);
+        var (mayCreate, announced) = (CreatesDatabase && Role != ConnectorRole.Waiter, false);
         while (true)
         {
             IConnection? connection = null;
@@ -75,7 +75,7 @@ public sealed record Connector(IDatabase Database, RunContext Context)
             try
             {
                 Context.Stop.ThrowIfCancellationRequested();
-                var time = TimeSpan.FromTicks(Math.Clamp(patience.Left.Ticks, ShortestAttempt.Ticks, LongestAttempt.Ticks));
+                var time = TimeSpan.FromTicks(Math.Clamp(patience.TimeLeft.Ticks, ShortestAttempt.Ticks, LongestAttempt.Ticks));
                 connection = database.Connect(access, time, Context.Stop);
                 loggedInAt = Stopwatch.GetTimestamp();
                 onLogin?.Invoke(Stopwatch.GetElapsedTime(triedAt));
@@ -88,26 +88,26 @@ public sealed record Connector(IDatabase Database, RunContext Context)
 
                 return result;
             }
-            catch (DatabaseException error) when (error.Fault == Fault.UnknownDatabase && mayCreate)
+            catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.UnknownDatabase && mayCreate)
             {
                 mayCreate = !TryCreate();
                 patience.Pause();
             }
-            catch (DatabaseException error) when (error.Fault == Fault.Contended)
+            catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
             {
                 WaitForWriter(locked ??= new(Context, WriterTimeout, TimeSpan.FromMilliseconds(5), TimeSpan.FromMilliseconds(250)), error);
 
                 patience.Discount(triedAt);
                 refusedSince = null;
             }
-            catch (DatabaseException error) when (error.Fault is not (Fault.Statement or Fault.Denied or Fault.NeedsOwnTransaction))
+            catch (DatabaseException error) when (error.Kind is not (DatabaseErrorKind.InvalidStatement or DatabaseErrorKind.PermissionDenied or DatabaseErrorKind.NeedsOwnTransaction))
             {
                 patience.Discount(loggedInAt ?? Stopwatch.GetTimestamp());
 
                 // Under --create-database the other roles know that the migrator is about to create it.
-                var refused = error.Fault == Fault.Refused || (error.Fault == Fault.UnknownDatabase && !CreatesDatabase);
+                var refused = error.Kind == DatabaseErrorKind.LoginRefused || (error.Kind == DatabaseErrorKind.UnknownDatabase && !CreatesDatabase);
                 refusedSince = refused ? refusedSince ?? patience.Elapsed : null;
-                if (patience.IsOver || patience.Elapsed - refusedSince >= RefusalGrace)
+                if (patience.HasTimedOut || patience.Elapsed - refusedSince >= RefusalGrace)
                 {
                     throw GiveUp(database, error, refused);
                 }
@@ -134,17 +134,17 @@ public sealed record Connector(IDatabase Database, RunContext Context)
     /// was, the longer the pause, for all but the one service that they are waiting for.
     /// </summary>
     internal TimeSpan PauseAfterLogin(TimeSpan took) =>
-        Role == Role.NamedMigrator ? default : TimeSpan.FromTicks(Math.Min(30 * took.Ticks, LongestPause.Ticks));
+        Role == ConnectorRole.NamedMigrator ? default : TimeSpan.FromTicks(Math.Min(30 * took.Ticks, LongestPause.Ticks));
 
-    private void WaitForWriter(Patience patience, DatabaseException error)
+    private void WaitForWriter(RetryBackoff patience, DatabaseException error)
     {
-        if (patience.IsOver)
+        if (patience.HasTimedOut)
         {
             throw new WrapperException(
                 ExitCode.TimedOut,
-                $"Timed out after {Wording.Duration(patience.Elapsed)} waiting for a writer's lock on {Database.Description}: "
+                $"Timed out after {MessageText.Duration(patience.Elapsed)} waiting for a writer's lock on {Database.Description}: "
                     + error.Message,
-                $"End the transaction that holds it, or raise {(Role == Role.Waiter ? "--schema-timeout" : "--lock-timeout")}."
+                $"End the transaction that holds it, or raise {(Role == ConnectorRole.Waiter ? "--schema-timeout" : "--lock-timeout")}."
             );
         }
 
@@ -158,14 +158,14 @@ public sealed record Connector(IDatabase Database, RunContext Context)
 
     private bool TryCreate()
     {
-        var database = Route(Access.Write);
+        var database = Route(DatabaseAccess.Write);
         try
         {
             database.Create(Context.Stop);
             Context.Log.Information("Created the database {Address}", database.Description);
             return true;
         }
-        catch (DatabaseException error) when (error.IsTransient || error.Fault == Fault.Contended)
+        catch (DatabaseException error) when (error.IsTransient || error.Kind == DatabaseErrorKind.LockConflict)
         {
             return false;
         }
@@ -180,17 +180,17 @@ public sealed record Connector(IDatabase Database, RunContext Context)
     {
         var problem = $"Cannot open {database.Description}: {error.MessageWithNotes}";
         var verb = error.IsAnswer ? "was not ready" : "did not answer";
-        return error.Fault == Fault.UnknownDatabase ? new(ExitCode.Unavailable, problem, "Check the URL, or pass --create-database.")
+        return error.Kind == DatabaseErrorKind.UnknownDatabase ? new(ExitCode.Unavailable, problem, "Check the URL, or pass --create-database.")
             : refused ? new(ExitCode.Unavailable, problem)
             : new(
                 ExitCode.Unavailable,
-                $"{database.Description} {verb} within {Wording.Duration(WaitTimeout)}: {error.MessageWithNotes}",
+                $"{database.Description} {verb} within {MessageText.Duration(WaitTimeout)}: {error.MessageWithNotes}",
                 "Check that it is running and that the URL is right, or raise --wait-timeout."
             );
     }
 }
 
-public enum Role
+public enum ConnectorRole
 {
     /// <summary>One of any number that may migrate.</summary>
     Migrator,

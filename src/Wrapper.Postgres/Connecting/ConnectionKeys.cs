@@ -95,7 +95,7 @@ internal static class ConnectionKeys
         // A URL that went through HTML has "amp;" before its keys.
         var bare = Bare(key[(key.LastIndexOf(';') + 1)..]);
         var words = All.Except(Harmless).Concat(Synonyms.Keys.Where(synonym => synonym.Length > 5));
-        if (words.FirstOrDefault(word => Suggestion.IsSlip(bare, Bare(word))) is { } meant)
+        if (words.FirstOrDefault(word => SpellingSuggestion.IsSlip(bare, Bare(word))) is { } meant)
         {
             throw new WrapperException(
                 ExitCode.Usage,

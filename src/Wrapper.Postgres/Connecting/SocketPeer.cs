@@ -26,7 +26,7 @@ internal static class SocketPeer
         socket.GetRawSocketOption(SocketLevel, PeerCredentials, MemoryMarshal.AsBytes(peer));
         if (IdOf(user) != peer[1])
         {
-            throw new DatabaseException(Fault.Refused, $"requirepeer names {user}, and the server runs as the user {peer[1]}");
+            throw new DatabaseException(DatabaseErrorKind.LoginRefused, $"requirepeer names {user}, and the server runs as the user {peer[1]}");
         }
     }
 

@@ -32,7 +32,7 @@ internal static class Annotations
 
     // An extension brings its own comment, and the schema public has one or not by how it was made.
     private const string Comments = $"""
-        SELECT classoid::regclass, objoid, objsubid, '{Trait.Comment}', description FROM pg_description
+        SELECT classoid::regclass, objoid, objsubid, '{SchemaProperty.Comment}', description FROM pg_description
         WHERE objoid >= 16384 AND classoid <> 'pg_extension'::regclass AND description <> 'standard public schema'
         """;
 
@@ -41,22 +41,22 @@ internal static class Annotations
         SELECT CASE c.relkind WHEN 'c' THEN 'pg_type' ELSE 'pg_class' END, CASE c.relkind WHEN 'c' THEN c.reltype ELSE c.oid END, 0, trait,
           string_agg(quote_ident(a.attname) || value, ', ' ORDER BY a.attnum)
         FROM pg_class c JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped,
-          LATERAL (VALUES ('{Trait.ColumnComments}', ' IS ' || quote_literal(col_description(c.oid, a.attnum))),
-            ('{Trait.ColumnDefaults}', (SELECT ' SET DEFAULT ' || pg_get_expr(adbin, adrelid) FROM pg_attrdef
+          LATERAL (VALUES ('{SchemaProperty.ColumnComments}', ' IS ' || quote_literal(col_description(c.oid, a.attnum))),
+            ('{SchemaProperty.ColumnDefaults}', (SELECT ' SET DEFAULT ' || pg_get_expr(adbin, adrelid) FROM pg_attrdef
               WHERE (adrelid, adnum) = (c.oid, a.attnum)))) found (trait, value)
         WHERE c.relkind IN ('v', 'm', 'c') AND c.oid >= 16384 AND value IS NOT NULL GROUP BY 1, 2, trait ORDER BY trait
         """;
 
     private const string Clustered = $"""
-        SELECT coalesce(k.tableoid::regclass, 'pg_class'), coalesce(k.oid, i.indexrelid), 0, '{Trait.Clustered}', '{Trait.Set}'
+        SELECT coalesce(k.tableoid::regclass, 'pg_class'), coalesce(k.oid, i.indexrelid), 0, '{SchemaProperty.Clustered}', '{SchemaProperty.Set}'
         FROM pg_index i LEFT JOIN pg_constraint k ON k.conindid = i.indexrelid AND k.contype <> 'f' WHERE i.indisclustered
         """;
 
     private const string NotNulls = $"""
         SELECT 'pg_class', k.conrelid, a.attnum, trait, value
         FROM pg_constraint k JOIN pg_class c ON c.oid = k.conrelid JOIN pg_attribute a ON (a.attrelid, a.attnum) = (c.oid, k.conkey[1]),
-          LATERAL (VALUES ('{Trait.NotNullName}', quote_ident(nullif(k.conname, c.relname || '_' || a.attname || '_not_null'))),
-            ('{Trait.NotNullOptions}', nullif(concat_ws(' ', CASE WHEN k.connoinherit THEN 'NO INHERIT' END,
+          LATERAL (VALUES ('{SchemaProperty.NotNullName}', quote_ident(nullif(k.conname, c.relname || '_' || a.attname || '_not_null'))),
+            ('{SchemaProperty.NotNullOptions}', nullif(concat_ws(' ', CASE WHEN k.connoinherit THEN 'NO INHERIT' END,
               CASE WHEN NOT k.convalidated THEN 'NOT VALID' END), ''))) found (trait, value)
         WHERE k.contype = 'n' AND k.coninhcount = 0 AND c.oid >= 16384
         """;
@@ -71,11 +71,11 @@ internal static class Annotations
         WITH RECURSIVE switched (key, item) AS (
           SELECT tgconstraint, {Switch} FROM pg_trigger t WHERE tgisinternal AND tgconstraint <> 0 AND tgenabled <> 'O'
           UNION SELECT conparentid, item FROM switched JOIN pg_constraint k ON k.oid = key AND conparentid <> 0)
-        SELECT 'pg_constraint', key, 0, '{Trait.Switched}', string_agg(item, ', ' ORDER BY item COLLATE "C") FROM switched GROUP BY key
+        SELECT 'pg_constraint', key, 0, '{SchemaProperty.Switched}', string_agg(item, ', ' ORDER BY item COLLATE "C") FROM switched GROUP BY key
         """;
 
     private const string SwitchedCopies = $"""
-        SELECT 'pg_trigger', source.oid, 0, '{Trait.Switched}', string_agg({Switch}, ', ' ORDER BY t.tgrelid::regclass::text COLLATE "C")
+        SELECT 'pg_trigger', source.oid, 0, '{SchemaProperty.Switched}', string_agg({Switch}, ', ' ORDER BY t.tgrelid::regclass::text COLLATE "C")
         FROM pg_trigger source JOIN pg_class c ON c.oid = source.tgrelid AND c.relkind = 'p', pg_partition_tree(c.oid) part
           JOIN pg_trigger t ON t.tgrelid = part.relid
         WHERE NOT source.tgisinternal AND t.tgname = source.tgname AND t.tgenabled <> source.tgenabled GROUP BY source.oid
@@ -99,16 +99,16 @@ internal static class Annotations
     // Only an exclusion constraint is printed with the options of its index.
     private static string OnKeys =>
         $"""
-            SELECT 'pg_constraint', k.oid, 0, '{Trait.IndexOptions}', {Options("x.reloptions")}
+            SELECT 'pg_constraint', k.oid, 0, '{SchemaProperty.IndexOptions}', {Options("x.reloptions")}
             FROM pg_constraint k JOIN pg_class x ON x.oid = k.conindid WHERE k.contype IN ('p', 'u') AND x.reloptions IS NOT NULL
             """;
 
     private static string OnRelations =>
         $"""
             SELECT 'pg_class', c.oid, 0, trait, value FROM pg_class c, LATERAL (VALUES
-              ('{Trait.Persistence}', CASE WHEN (c.relkind, c.relpersistence) = ('S', 'u') THEN 'UNLOGGED' END),
-              ('{Trait.AccessMethod}', (SELECT quote_ident(amname) FROM pg_am WHERE oid = c.relam AND amtype = 't' AND amname <> 'heap')),
-              ('{Trait.ToastOptions}', {Options("(SELECT reloptions FROM pg_class WHERE oid = c.reltoastrelid)", "toast.")})
+              ('{SchemaProperty.Persistence}', CASE WHEN (c.relkind, c.relpersistence) = ('S', 'u') THEN 'UNLOGGED' END),
+              ('{SchemaProperty.AccessMethod}', (SELECT quote_ident(amname) FROM pg_am WHERE oid = c.relam AND amtype = 't' AND amname <> 'heap')),
+              ('{SchemaProperty.ToastOptions}', {Options("(SELECT reloptions FROM pg_class WHERE oid = c.reltoastrelid)", "toast.")})
             ) found (trait, value) WHERE c.oid >= 16384 AND value IS NOT NULL
             """;
 
@@ -122,12 +122,12 @@ internal static class Annotations
                 WHERE (v.tableoid, v.oid) = (o.catalog, o.oid) AND v.relkind IN ('v', 'm')
                 """;
             return $"""
-                SELECT catalog::regclass::text, oid, 0, '{Trait.Owner}', owner::regrole::text FROM {Owned}
-                UNION ALL SELECT catalog::regclass::text, oid, 0, '{Trait.Grants}',
+                SELECT catalog::regclass::text, oid, 0, '{SchemaProperty.Owner}', owner::regrole::text FROM {Owned}
+                UNION ALL SELECT catalog::regclass::text, oid, 0, '{SchemaProperty.Grants}',
                   {Grants("coalesce(o.acl, usual)", "usual", "o.owner", $"UNION {ofViewColumns}")}
                 FROM {Owned}, acldefault(kind::"char", owner) usual
                 WHERE acl IS NOT NULL OR (kind = 'r' AND oid IN (SELECT attrelid FROM {Columns} AND attacl IS NOT NULL))
-                UNION ALL SELECT 'pg_class', attrelid, attnum, '{Trait.Grants}', {Grants("a.attacl", "NULL::aclitem[]", "0")}
+                UNION ALL SELECT 'pg_class', attrelid, attnum, '{SchemaProperty.Grants}', {Grants("a.attacl", "NULL::aclitem[]", "0")}
                 FROM {Columns} AND attacl IS NOT NULL
                 """;
         }
@@ -163,17 +163,17 @@ internal static class Annotations
         + $" FROM pg_options_to_table({array}))";
 
     private static string OnStatistics(int major) =>
-        $"SELECT 'pg_statistic_ext', oid, 0, '{Trait.StatisticsTarget}', nullif({(major >= 13 ? "stxstattarget" : "-1")}, -1)::text"
+        $"SELECT 'pg_statistic_ext', oid, 0, '{SchemaProperty.StatisticsTarget}', nullif({(major >= 13 ? "stxstattarget" : "-1")}, -1)::text"
         + " FROM pg_statistic_ext";
 
     private static string OnColumns(int major) =>
         $"""
             SELECT 'pg_class', a.attrelid, a.attnum, trait, value FROM pg_type t, pg_attribute a, LATERAL (VALUES
-              ('{Trait.Storage}', CASE nullif(a.attstorage, t.typstorage)
+              ('{SchemaProperty.Storage}', CASE nullif(a.attstorage, t.typstorage)
                 WHEN 'p' THEN 'PLAIN' WHEN 'e' THEN 'EXTERNAL' WHEN 'm' THEN 'MAIN' WHEN 'x' THEN 'EXTENDED' END),
-              ('{Trait.Compression}', CASE {(major >= 14 ? "a.attcompression" : "''")} WHEN 'p' THEN 'pglz' WHEN 'l' THEN 'lz4' END),
-              ('{Trait.StatisticsTarget}', nullif(a.attstattarget, -1)::text),
-              ('{Trait.PlannerOptions}', {Options("a.attoptions")})
+              ('{SchemaProperty.Compression}', CASE {(major >= 14 ? "a.attcompression" : "''")} WHEN 'p' THEN 'pglz' WHEN 'l' THEN 'lz4' END),
+              ('{SchemaProperty.StatisticsTarget}', nullif(a.attstattarget, -1)::text),
+              ('{SchemaProperty.PlannerOptions}', {Options("a.attoptions")})
             ) found (trait, value) WHERE t.oid = a.atttypid AND a.attrelid >= 16384 AND a.attnum > 0 AND value IS NOT NULL
             """;
 }

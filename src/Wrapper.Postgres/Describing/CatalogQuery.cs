@@ -30,7 +30,7 @@ internal sealed record CatalogQuery(ObjectKind Kind, string Catalog, string[] Tr
             var column = FirstTrait + index;
             item =
                 trait == Signature ? item with { Signature = row.Text(column) }
-                : Trait.IsFlag(trait) ? item.With(trait, row.Flag(column) ? Trait.Set : null)
+                : SchemaProperty.IsFlag(trait) ? item.With(trait, row.Flag(column) ? SchemaProperty.Set : null)
                 : item.With(trait, row[column] is "" ? null : row[column]);
         }
 

@@ -53,7 +53,7 @@ internal sealed class Dependencies
         // A sequence is created before the column that owns it, whatever the catalog says.
         if (item.Kind == ObjectKind.Sequence)
         {
-            return item.With(Trait.OwnedBy, needs.FirstOrDefault(needed => needed.Kind == ObjectKind.Column)?.Path);
+            return item.With(SchemaProperty.OwnedBy, needs.FirstOrDefault(needed => needed.Kind == ObjectKind.Column)?.Path);
         }
 
         // That an object needs its schema and its parent goes without saying.

@@ -60,7 +60,7 @@ internal static class PostgresDescriber
             };
         }
 
-        return own.Value?[Trait.Owner];
+        return own.Value?[SchemaProperty.Owner];
     }
 
     private static List<IReadOnlyList<Row>> ReadInOneTransaction(ISqlSession session, string[] statements)
@@ -75,7 +75,7 @@ internal static class PostgresDescriber
             ];
             return [.. session.ReadAll(queries).Skip(1)];
         }
-        catch (DatabaseException error) when (error.Fault != Fault.Unreachable)
+        catch (DatabaseException error) when (error.Kind != DatabaseErrorKind.Unreachable)
         {
             session.Execute("ROLLBACK");
             throw;
@@ -91,7 +91,7 @@ internal static class PostgresDescriber
             .Where(item => (item.Kind == ObjectKind.Table || item.Parent is not null) && IsOwnTable(item.Schema, item.Parent ?? item.Name))
             .Select(item => item.Label)
             .ToHashSet();
-        var rest = objects.FindAll(item => !own.Contains(item.Label) && !own.Contains($"column {item[Trait.OwnedBy]}"));
+        var rest = objects.FindAll(item => !own.Contains(item.Label) && !own.Contains($"column {item[SchemaProperty.OwnedBy]}"));
 
         // A schema with nothing but the history in it is there because of dbwrap.
         if (history.Schema != "public" && !rest.Exists(item => item.Schema == history.Schema))

@@ -13,7 +13,7 @@ internal static class RareQueries
         new(
             ObjectKind.Operator,
             "pg_operator",
-            [Signature, Trait.Definition],
+            [Signature, SchemaProperty.Definition],
             $"""
             SELECT o.oid, 0, n.nspname, NULL, o.oprname,
               coalesce(format_type(nullif(oprleft, 0), NULL), 'NONE') || ', ' || coalesce(format_type(nullif(oprright, 0), NULL), 'NONE'),
@@ -31,7 +31,7 @@ internal static class RareQueries
         new(
             ObjectKind.Cast,
             "pg_cast",
-            [Trait.Definition],
+            [SchemaProperty.Definition],
             """
             SELECT oid, 0, NULL, NULL, name, format('CREATE CAST (%s) %s%s', name,
               CASE castmethod WHEN 'f' THEN 'WITH FUNCTION ' || castfunc::regprocedure WHEN 'i' THEN 'WITH INOUT'
@@ -45,7 +45,7 @@ internal static class RareQueries
         new(
             ObjectKind.TextSearchDictionary,
             "pg_ts_dict",
-            [Trait.Definition],
+            [SchemaProperty.Definition],
             $"""
             SELECT d.oid, 0, n.nspname, NULL, d.dictname, format('CREATE TEXT SEARCH DICTIONARY %s (TEMPLATE = %s.%I%s)',
               d.oid::regdictionary, t.tmplnamespace::regnamespace, t.tmplname, ', ' || d.dictinitoption)
@@ -58,7 +58,7 @@ internal static class RareQueries
         new(
             ObjectKind.TextSearchConfiguration,
             "pg_ts_config",
-            [Trait.Definition],
+            [SchemaProperty.Definition],
             $"""
             SELECT c.oid, 0, n.nspname, NULL, c.cfgname, format('CREATE TEXT SEARCH CONFIGURATION %s (PARSER = %s.%I)%s',
               c.oid::regconfig, p.prsnamespace::regnamespace, p.prsname,
@@ -74,7 +74,7 @@ internal static class RareQueries
         new(
             ObjectKind.EventTrigger,
             "pg_event_trigger",
-            [Trait.Definition, Trait.Firing],
+            [SchemaProperty.Definition, SchemaProperty.Firing],
             $"""
             SELECT oid, 0, NULL, NULL, evtname, format('CREATE EVENT TRIGGER %I ON %s%s EXECUTE FUNCTION %s()', evtname, evtevent,
               (SELECT ' WHEN TAG IN (' || string_agg(quote_literal(tag), ', ') || ')' FROM unnest(evttags) tag), evtfoid::regproc),
@@ -88,7 +88,7 @@ internal static class RareQueries
         new(
             ObjectKind.DefaultPrivileges,
             "pg_default_acl",
-            [Signature, Trait.Grants],
+            [Signature, SchemaProperty.Grants],
             $"""
             SELECT d.oid, 0, n.nspname, NULL, CASE defaclobjtype WHEN 'r' THEN 'tables' WHEN 'S' THEN 'sequences' WHEN 'f' THEN 'functions'
                 WHEN 'T' THEN 'types' WHEN 'n' THEN 'schemas' ELSE 'large objects' END,
@@ -103,7 +103,7 @@ internal static class RareQueries
         new(
             ObjectKind.Collation,
             "pg_collation",
-            [Trait.Definition],
+            [SchemaProperty.Definition],
             $"""
             SELECT l.oid, 0, n.nspname, NULL, l.collname, format('CREATE COLLATION %I.%I (%s)', n.nspname, l.collname, concat_ws(', ',
               CASE collprovider WHEN 'c' THEN format('lc_collate = %L, lc_ctype = %L', collcollate, collctype)
@@ -127,7 +127,7 @@ internal static class RareQueries
         return new(
             ObjectKind.Publication,
             "pg_publication",
-            [Trait.Definition],
+            [SchemaProperty.Definition],
             $"""
             SELECT p.oid, 0, NULL, NULL, pubname, format('CREATE PUBLICATION %I%s WITH (publish = %L%s%s)', pubname,
               CASE WHEN puballtables THEN ' FOR ALL TABLES' ELSE (

@@ -37,7 +37,7 @@ internal static class RelationQueries
         new(
             ObjectKind.Sequence,
             "pg_class",
-            [Trait.Type, Trait.Options],
+            [SchemaProperty.Type, SchemaProperty.Options],
             $"""
             SELECT c.oid, 0, n.nspname, NULL, c.relname, format_type(s.seqtypid, NULL), {SequenceOptions}
             FROM {Relations} JOIN pg_sequence s ON s.seqrelid = c.oid
@@ -49,16 +49,16 @@ internal static class RelationQueries
             ObjectKind.Table,
             "pg_class",
             [
-                Trait.PartitionOf,
-                Trait.Inherits,
-                Trait.PartitionBound,
-                Trait.PartitionKey,
-                Trait.Unlogged,
-                Trait.RowSecurity,
-                Trait.ForceRowSecurity,
-                Trait.Options,
-                Trait.ReplicaIdentity,
-                Trait.Server,
+                SchemaProperty.PartitionOf,
+                SchemaProperty.Inherits,
+                SchemaProperty.PartitionBound,
+                SchemaProperty.PartitionKey,
+                SchemaProperty.Unlogged,
+                SchemaProperty.RowSecurity,
+                SchemaProperty.ForceRowSecurity,
+                SchemaProperty.Options,
+                SchemaProperty.ReplicaIdentity,
+                SchemaProperty.Server,
             ],
             $"""
             SELECT c.oid, 0, n.nspname, NULL, c.relname,
@@ -84,7 +84,7 @@ internal static class RelationQueries
         new(
             ObjectKind.Column,
             "pg_class",
-            [Trait.Type, Trait.Collation, Trait.NotNull, Trait.Default, Trait.Generated, Trait.Identity, Trait.Options, Trait.Inherited],
+            [SchemaProperty.Type, SchemaProperty.Collation, SchemaProperty.NotNull, SchemaProperty.Default, SchemaProperty.Generated, SchemaProperty.Identity, SchemaProperty.Options, SchemaProperty.Inherited],
             $"""
             SELECT c.oid, a.attnum, n.nspname, c.relname, a.attname, format_type(a.atttypid, a.atttypmod),
               {TypeQueries.Collation("a.attcollation", "t.typcollation")}, a.attnotnull,
@@ -106,7 +106,7 @@ internal static class RelationQueries
         new(
             ObjectKind.Constraint,
             "pg_constraint",
-            [Trait.Definition, Trait.NotValid],
+            [SchemaProperty.Definition, SchemaProperty.NotValid],
             $"""
             SELECT k.oid, 0, n.nspname, coalesce(c.relname, t.typname), k.conname,
               regexp_replace(pg_get_constraintdef(k.oid, true), ' NOT VALID$', ''), NOT k.convalidated
@@ -121,7 +121,7 @@ internal static class RelationQueries
         new(
             ObjectKind.Index,
             "pg_class",
-            [Trait.Definition, Trait.Invalid],
+            [SchemaProperty.Definition, SchemaProperty.Invalid],
             $"""
             SELECT x.oid, 0, n.nspname, c.relname, x.relname,
               CASE WHEN i.indisvalid THEN replace(printed, ' ON ONLY ' || c.oid::regclass, ' ON ' || c.oid::regclass) ELSE printed END,
@@ -136,7 +136,7 @@ internal static class RelationQueries
         new(
             ObjectKind.Trigger,
             "pg_trigger",
-            [Trait.Definition, Trait.Firing],
+            [SchemaProperty.Definition, SchemaProperty.Firing],
             $"""
             SELECT t.oid, 0, n.nspname, c.relname, t.tgname, pg_get_triggerdef(t.oid, true), {Firing("t.tgenabled")}
             FROM {Relations} JOIN pg_trigger t ON t.tgrelid = c.oid
@@ -148,7 +148,7 @@ internal static class RelationQueries
         new(
             ObjectKind.Policy,
             "pg_policy",
-            [Trait.Scope, Trait.Using, Trait.Check],
+            [SchemaProperty.Scope, SchemaProperty.Using, SchemaProperty.Check],
             $"""
             SELECT p.oid, 0, n.nspname, c.relname, p.polname,
               CASE WHEN p.polpermissive THEN 'FOR ' ELSE 'AS RESTRICTIVE FOR ' END
@@ -164,7 +164,7 @@ internal static class RelationQueries
         new(
             ObjectKind.Rule,
             "pg_rewrite",
-            [Trait.Definition, Trait.Firing],
+            [SchemaProperty.Definition, SchemaProperty.Firing],
             $"""
             SELECT r.oid, 0, n.nspname, c.relname, r.rulename, rtrim(pg_get_ruledef(r.oid, true), ';'), {Firing("r.ev_enabled")}
             FROM {Relations} JOIN pg_rewrite r ON r.ev_class = c.oid
@@ -176,7 +176,7 @@ internal static class RelationQueries
         new(
             ObjectKind.Statistics,
             "pg_statistic_ext",
-            [Trait.Definition],
+            [SchemaProperty.Definition],
             $"""
             SELECT s.oid, 0, n.nspname, c.relname, s.stxname, pg_get_statisticsobjdef(s.oid)
             FROM {Relations} JOIN pg_statistic_ext s ON s.stxrelid = c.oid AND s.stxnamespace = n.oid
@@ -187,7 +187,7 @@ internal static class RelationQueries
         new(
             kind,
             "pg_class",
-            [Trait.Columns, Trait.Options, Trait.Definition],
+            [SchemaProperty.Columns, SchemaProperty.Options, SchemaProperty.Definition],
             $"""
             SELECT c.oid, 0, n.nspname, NULL, c.relname,
               (SELECT string_agg(attname || ' ' || format_type(atttypid, atttypmod), ', ' ORDER BY attnum)

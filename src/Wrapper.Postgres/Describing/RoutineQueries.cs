@@ -21,7 +21,7 @@ internal static class RoutineQueries
             new(
                 ObjectKind.Aggregate,
                 "pg_proc",
-                [Signature, Trait.Arguments, Trait.Attributes],
+                [Signature, SchemaProperty.Arguments, SchemaProperty.Attributes],
                 $"""
                 SELECT {Identity}, concat_ws(', ', 'SFUNC = ' || a.aggtransfn, 'STYPE = ' || format_type(a.aggtranstype, NULL),
                   'FINALFUNC = ' || nullif(a.aggfinalfn::oid, 0)::regproc, CASE WHEN a.aggfinalextra THEN 'FINALFUNC_EXTRA' END,
@@ -37,7 +37,7 @@ internal static class RoutineQueries
         new(
             kind,
             "pg_proc",
-            [Signature, Trait.Arguments, Trait.Returns, Trait.Definition],
+            [Signature, SchemaProperty.Arguments, SchemaProperty.Returns, SchemaProperty.Definition],
             $"SELECT {Identity}, pg_get_function_result(p.oid), pg_get_functiondef(p.oid) FROM {Routines} WHERE p.prokind IN ({prokinds})"
         )
         {
@@ -48,14 +48,14 @@ internal static class RoutineQueries
     private static SchemaObject SplitDefinition(SchemaObject routine)
     {
         // Attributes stand on lines that begin with a space, and the body on the first line after them that does not.
-        var definition = routine[Trait.Definition] ?? "";
+        var definition = routine[SchemaProperty.Definition] ?? "";
         var lines = definition[(definition.IndexOf("\n LANGUAGE ", StringComparison.Ordinal) + 1)..].Split('\n');
         var attributes = lines.TakeWhile(line => line.StartsWith(' ')).ToList();
         var body = string.Join('\n', lines.Skip(attributes.Count)).TrimEnd();
         var isQuoted = body.StartsWith("AS ", StringComparison.Ordinal);
         return routine
-            .With(Trait.Definition, null)
-            .With(Trait.Attributes, string.Concat(attributes).Trim())
-            .With(isQuoted ? Trait.Body : Trait.SqlBody, isQuoted ? body["AS ".Length..] : body);
+            .With(SchemaProperty.Definition, null)
+            .With(SchemaProperty.Attributes, string.Concat(attributes).Trim())
+            .With(isQuoted ? SchemaProperty.Body : SchemaProperty.SqlBody, isQuoted ? body["AS ".Length..] : body);
     }
 }

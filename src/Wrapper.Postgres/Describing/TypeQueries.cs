@@ -14,7 +14,7 @@ internal static class TypeQueries
             new(
                 ObjectKind.Extension,
                 "pg_extension",
-                [Trait.InstalledIn, Trait.Version],
+                [SchemaProperty.InstalledIn, SchemaProperty.Version],
                 """
                 SELECT oid, 0, NULL, NULL, extname, extnamespace::regnamespace::text, extversion FROM pg_extension WHERE extname <> 'plpgsql'
                 """
@@ -22,7 +22,7 @@ internal static class TypeQueries
             new(
                 ObjectKind.Enum,
                 "pg_type",
-                [Trait.Labels],
+                [SchemaProperty.Labels],
                 $"""
                 SELECT t.oid, 0, n.nspname, NULL, t.typname,
                   (SELECT string_agg(quote_literal(enumlabel), ', ' ORDER BY enumsortorder) FROM pg_enum WHERE enumtypid = t.oid)
@@ -32,7 +32,7 @@ internal static class TypeQueries
             new(
                 ObjectKind.Domain,
                 "pg_type",
-                [Trait.Type, Trait.Collation, Trait.NotNull, Trait.Default],
+                [SchemaProperty.Type, SchemaProperty.Collation, SchemaProperty.NotNull, SchemaProperty.Default],
                 $"""
                 SELECT t.oid, 0, n.nspname, NULL, t.typname, format_type(t.typbasetype, t.typtypmod),
                   {Collation("t.typcollation", "b.typcollation")}, t.typnotnull, pg_get_expr(t.typdefaultbin, 0)
@@ -42,7 +42,7 @@ internal static class TypeQueries
             new(
                 ObjectKind.Type,
                 "pg_type",
-                [Trait.Definition],
+                [SchemaProperty.Definition],
                 $"""
                 SELECT t.oid, 0, n.nspname, NULL, t.typname,
                   (SELECT '(' || coalesce(string_agg(quote_ident(attname) || ' ' || format_type(atttypid, atttypmod), ', '

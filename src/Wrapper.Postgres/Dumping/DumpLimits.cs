@@ -45,14 +45,14 @@ internal static class DumpLimits
     private static bool Grants(SqlScript script, Statement statement, string login)
     {
         var words = script.Read(statement);
-        if (!(words.Is("GRANT") || words.Take("ALTER", "DEFAULT")) ? !words.Find("OWNER", "TO") : !words.Find("TO"))
+        if (!(words.Is("GRANT") || words.TryRead("ALTER", "DEFAULT")) ? !words.SkipPast("OWNER", "TO") : !words.SkipPast("TO"))
         {
             return false;
         }
 
-        while (words.TakeIdentifier() is { } role)
+        while (words.ReadIdentifier() is { } role)
         {
-            if (role == login || !words.Take(','))
+            if (role == login || !words.TryRead(','))
             {
                 return role == login;
             }

@@ -37,10 +37,10 @@ internal static class DumpText
     private static bool IsUnwanted(SqlScript script, Statement statement, string login, IReadOnlySet<string> recommented)
     {
         var words = script.Read(statement);
-        if (words.Take("SET"))
+        if (words.TryRead("SET"))
         {
             // The timeouts are dbwrap's to set, and older servers do not know all of them.
-            return words.TakeIdentifier() is { } name && (name.EndsWith("_timeout", StringComparison.Ordinal) || name == "client_encoding");
+            return words.ReadIdentifier() is { } name && (name.EndsWith("_timeout", StringComparison.Ordinal) || name == "client_encoding");
         }
 
         // Without a search path, a function that calls another by its bare name fails as soon as an index or a row needs it.
@@ -50,9 +50,9 @@ internal static class DumpText
         }
 
         // Only an extension's owner may repeat its comment.
-        return words.Take("COMMENT", "ON", "EXTENSION")
-            ? !recommented.Contains(words.TakeIdentifier() ?? "")
-            : words.Take("ALTER") && words.Find("OWNER", "TO") && words.TakeIdentifier() == login && words.AtEnd;
+        return words.TryRead("COMMENT", "ON", "EXTENSION")
+            ? !recommented.Contains(words.ReadIdentifier() ?? "")
+            : words.TryRead("ALTER") && words.SkipPast("OWNER", "TO") && words.ReadIdentifier() == login && words.AtEnd;
     }
 
     private static string Rewrite(SqlScript script, Statement statement, string login)
@@ -61,12 +61,12 @@ internal static class DumpText
         string Rest() => script.Source.Slice(words.Current.Start, statement.End);
 
         // The schema of the history is there before any migration.
-        if (words.Take("CREATE", "SCHEMA"))
+        if (words.TryRead("CREATE", "SCHEMA"))
         {
             return $"CREATE SCHEMA IF NOT EXISTS {Rest()}";
         }
 
-        if (words.Take("ALTER", "DEFAULT", "PRIVILEGES", "FOR", "ROLE") && words.TakeIdentifier() == login)
+        if (words.TryRead("ALTER", "DEFAULT", "PRIVILEGES", "FOR", "ROLE") && words.ReadIdentifier() == login)
         {
             return $"ALTER DEFAULT PRIVILEGES {Rest()}";
         }

@@ -50,13 +50,13 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
 
     public void RequireProvable(IDatabase database, Migration migration) => DumpLimits.Require(database, migration);
 
-    public Outset Begin(IConnection session)
+    public DumpStartingPoint Begin(IConnection session)
     {
         var row = session.Read("SELECT floor(extract(epoch FROM now()))::bigint, to_char(now(), 'YYYY-MM-DD')")[0];
-        return new Outset(row.Number(0), row.Text(1), DefaultSchema(session));
+        return new DumpStartingPoint(row.Number(0), row.Text(1), DefaultSchema(session));
     }
 
-    public IReadOnlyList<SeededTable> ReadTables(ISqlSession session, StateTables own, Outset outset)
+    public IReadOnlyList<SeededTable> ReadTables(ISqlSession session, StateTables own, DumpStartingPoint outset)
     {
         var tables = Read(session, new Query(Columns, own.History.Schema, own.History.Name))[0].GroupBy(column => column.Text(0)).ToList();
         var contents = tables.ConvertAll(table => ReadRows(session, table.Key, Named(table).Select(Value)));
@@ -135,7 +135,7 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
         return [.. positions.SelectMany(rows => rows).Concat(found[1]).Select(row => row.Text(0))];
     }
 
-    public SchemaScript DumpSchema(IDatabase database, IConnection session, StateTables own, Outset outset)
+    public SchemaScript DumpSchema(IDatabase database, IConnection session, StateTables own, DumpStartingPoint outset)
     {
         var login = session.Read("SELECT current_user")[0].Text(0);
         var recommented = session.Read(Recommented).Select(row => row.Text(0)).ToHashSet();
@@ -155,7 +155,7 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
         {
             return Read(session, new("SET LOCAL search_path TO DEFAULT"), new($"SELECT {string.Join(", ", values)} FROM ONLY {table}"))[1];
         }
-        catch (DatabaseException error) when (error.Fault != Fault.Unreachable)
+        catch (DatabaseException error) when (error.Kind != DatabaseErrorKind.Unreachable)
         {
             throw new WrapperException(ExitCode.Failed, $"{table} cannot be read: {error.MessageWithNotes}", error);
         }

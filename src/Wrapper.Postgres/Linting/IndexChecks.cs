@@ -7,15 +7,15 @@ internal static class IndexChecks
 {
     public static void Create(Review review, TokenReader words, bool unique, int at)
     {
-        var concurrently = words.Take("CONCURRENTLY");
-        var keepsExisting = words.Take("IF", "NOT", "EXISTS");
-        var name = words.Is("ON") ? null : words.TakeName();
-        if (!words.Take("ON"))
+        var concurrently = words.TryRead("CONCURRENTLY");
+        var keepsExisting = words.TryRead("IF", "NOT", "EXISTS");
+        var name = words.Is("ON") ? null : words.ReadName();
+        if (!words.TryRead("ON"))
         {
             return;
         }
 
-        var only = words.Take("ONLY");
+        var only = words.TryRead("ONLY");
         if (review.TakeName(words) is not { } tableName)
         {
             return;

@@ -26,7 +26,7 @@ internal sealed class PostgresLint(Engine engine) : LintRules(engine)
         || (words.Is(':') && rest is [(byte)':', ..]);
 
     public override (IReadOnlyList<Statement> Statements, Range Region)? Inside(SqlScript script, Statement statement) =>
-        script.Read(statement) is var words && words.Take("DO") && DoBlock.Body(words) is { } body
+        script.Read(statement) is var words && words.TryRead("DO") && DoBlock.Body(words) is { } body
             ? (DoBlock.Statements(script, body, CheckedInBlocks), body)
             : null;
 
@@ -83,10 +83,10 @@ internal sealed class PostgresLint(Engine engine) : LintRules(engine)
 
     private static void Truncate(Review review, TokenReader words, int at)
     {
-        words.Take("TABLE");
+        words.TryRead("TABLE");
         foreach (var part in review.TakeList(words))
         {
-            part.Take("ONLY");
+            part.TryRead("ONLY");
             if (review.TakeName(part) is { } name && review.IsLive(review.Schema.Assume("table", name)))
             {
                 review.Report(
@@ -135,10 +135,10 @@ internal sealed class PostgresLint(Engine engine) : LintRules(engine)
 
     private static void FollowSearchPath(Review review, TokenReader words)
     {
-        words.TakeAny("LOCAL", "SESSION");
-        if (words.Take("search_path") && (words.Take("TO") || words.Take('=')))
+        words.TryReadAny("LOCAL", "SESSION");
+        if (words.TryRead("search_path") && (words.TryRead("TO") || words.TryRead('=')))
         {
-            var first = words.Take("DEFAULT") ? null : words.TakeIdentifier() ?? words.CurrentText.Trim('\'');
+            var first = words.TryRead("DEFAULT") ? null : words.ReadIdentifier() ?? words.CurrentText.Trim('\'');
             review.CurrentSchema = first is "" or "$user" or "pg_catalog" ? null : first;
         }
     }

@@ -29,9 +29,9 @@ internal static class BorrowedDatabase
         WHERE coalesce(o.schema, '') !~ '^pg_'
         """;
 
-    public static ScratchDatabase Borrow(IDatabase database, Patience patience)
+    public static ScratchDatabase Borrow(IDatabase database, RetryBackoff patience)
     {
-        for (; !patience.IsOver; patience.Pause())
+        for (; !patience.HasTimedOut; patience.Pause())
         {
             if (TryBorrow(database) is { } borrowed)
             {
@@ -46,13 +46,13 @@ internal static class BorrowedDatabase
     private static ScratchDatabase? TryBorrow(IDatabase database)
     {
         // A stop signal must not cancel this session, which has the cleaning up to do.
-        var keeper = database.Connect(Access.Write, TimeSpan.FromSeconds(15), CancellationToken.None);
+        var keeper = database.Connect(DatabaseAccess.Write, TimeSpan.FromSeconds(15), CancellationToken.None);
         ScratchDatabase? borrowed = null;
         try
         {
             if (keeper.IsPooled)
             {
-                throw new DatabaseException(Fault.Denied, "it is reached through a connection pooler");
+                throw new DatabaseException(DatabaseErrorKind.PermissionDenied, "it is reached through a connection pooler");
             }
 
             if (keeper.Read(TryLock)[0].Flag(0))
@@ -78,7 +78,7 @@ internal static class BorrowedDatabase
         var contents = keeper.Read(Contents);
         if (contents.Count > 0 && !contents.Any(row => row.Text(1) == Marker))
         {
-            var names = Wording.List(contents.Select(row => row.Text(1)).Order(StringComparer.Ordinal), 3);
+            var names = MessageText.List(contents.Select(row => row.Text(1)).Order(StringComparer.Ordinal), 3);
             throw new WrapperException(
                 ExitCode.Usage,
                 $"{database.Description} cannot be the scratch database, because it holds {names}.",

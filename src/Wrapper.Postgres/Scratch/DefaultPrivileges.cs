@@ -1,5 +1,5 @@
 using Wrapper.Postgres.Describing;
-using Wrapper.Postgres.Mending;
+using Wrapper.Postgres.Repairing;
 using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Postgres.Scratch;

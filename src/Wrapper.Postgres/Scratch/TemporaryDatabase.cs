@@ -29,17 +29,17 @@ internal static class TemporaryDatabase
     private static readonly TimeSpan LoginTime = TimeSpan.FromSeconds(15);
 
     /// <param name="named">Gives the same server and login with another database.</param>
-    public static ScratchDatabase Create(IDatabase existing, Func<string, IDatabase> named, Premises premises, CancellationToken stop)
+    public static ScratchDatabase Create(IDatabase existing, Func<string, IDatabase> named, ScratchPrerequisites premises, CancellationToken stop)
     {
         stop.ThrowIfCancellationRequested();
 
         // A stop signal must not cancel this session, which has the cleaning up to do.
-        var keeper = existing.Connect(Access.Write, LoginTime, CancellationToken.None);
+        var keeper = existing.Connect(DatabaseAccess.Write, LoginTime, CancellationToken.None);
         try
         {
             if (keeper.IsPooled)
             {
-                throw new DatabaseException(Fault.Denied, "a connection pooler leads only to the databases that it knows");
+                throw new DatabaseException(DatabaseErrorKind.PermissionDenied, "a connection pooler leads only to the databases that it knows");
             }
 
             var found = keeper.ReadAll(new Query("SELECT pg_catalog.pg_backend_pid()"), new Query(Abandoned), new Query(StayConnected));
@@ -67,7 +67,7 @@ internal static class TemporaryDatabase
             {
                 Drop(session, row.Text(0));
             }
-            catch (DatabaseException error) when (error.Fault != Fault.Unreachable)
+            catch (DatabaseException error) when (error.Kind != DatabaseErrorKind.Unreachable)
             {
                 // Somebody is looking into it. The next run tries again.
             }
@@ -82,9 +82,9 @@ internal static class TemporaryDatabase
             {
                 Drop(keeper, name);
             }
-            catch (DatabaseException error) when (error.Fault == Fault.Unreachable)
+            catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.Unreachable)
             {
-                using var second = existing.Connect(Access.Write, LoginTime, CancellationToken.None);
+                using var second = existing.Connect(DatabaseAccess.Write, LoginTime, CancellationToken.None);
                 Drop(second, name);
             }
         }

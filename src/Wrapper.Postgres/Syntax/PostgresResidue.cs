@@ -20,7 +20,7 @@ internal sealed class PostgresResidue(SqlScript script)
         "hashtext",
     ];
 
-    public IEnumerable<Residue> Of(Statement statement)
+    public IEnumerable<SessionEffect> Of(Statement statement)
     {
         if (!script.Read(statement).Is("DO"))
         {
@@ -50,10 +50,10 @@ internal sealed class PostgresResidue(SqlScript script)
         foreach (var command in CodeBlock.Inside(script, statement).Prepend(statement))
         {
             var words = script.Read(command);
-            if (words.Take("SET"))
+            if (words.TryRead("SET"))
             {
-                words.TakeAny("LOCAL", "SESSION");
-                if (words.TakeName() is { Schema: not null } name)
+                words.TryReadAny("LOCAL", "SESSION");
+                if (words.ReadName() is { Schema: not null } name)
                 {
                     yield return name.ToString();
                 }
@@ -70,10 +70,10 @@ internal sealed class PostgresResidue(SqlScript script)
 
     private static bool IsTimeout(string? setting) => setting?.EndsWith("_timeout", StringComparison.OrdinalIgnoreCase) == true;
 
-    private IEnumerable<Residue> OfCommand(Statement statement, bool isInBlock = false)
+    private IEnumerable<SessionEffect> OfCommand(Statement statement, bool isInBlock = false)
     {
         var words = script.Read(statement);
-        if (words.Take("SET"))
+        if (words.TryRead("SET"))
         {
             return OfSet(words, isInBlock) is { } residue ? [residue] : [];
         }
@@ -88,15 +88,15 @@ internal sealed class PostgresResidue(SqlScript script)
             return isInBlock ? [] : [new(Setting, Lifetime.Session) { IsRepeatable = true }];
         }
 
-        if (words.Take("PREPARE"))
+        if (words.TryRead("PREPARE"))
         {
-            return [new("this prepared statement", Lifetime.Session) { Name = words.TakeIdentifier() }];
+            return [new("this prepared statement", Lifetime.Session) { Name = words.ReadIdentifier() }];
         }
 
-        if (words.Take("DECLARE"))
+        if (words.TryRead("DECLARE"))
         {
-            var name = words.TakeIdentifier();
-            return words.Find("WITH", "HOLD")
+            var name = words.ReadIdentifier();
+            return words.SkipPast("WITH", "HOLD")
                 ? [new("this cursor", Lifetime.Session) { Name = name }]
                 : [new("this cursor", Lifetime.Transaction) { Name = name, IsNeededBy = later => UsesCursor(later, name) }];
         }
@@ -106,18 +106,18 @@ internal sealed class PostgresResidue(SqlScript script)
             : [];
     }
 
-    private Residue? OfSet(TokenReader words, bool isInBlock)
+    private SessionEffect? OfSet(TokenReader words, bool isInBlock)
     {
         var scope = words.Current;
         return words.Is("TRANSACTION") ? new("this mode", Lifetime.Transaction) { IsNeededBy = UsesRows }
-            : words.Take("CONSTRAINTS")
-                ? words.Find("DEFERRED") ? new("this deferral", Lifetime.Transaction) { IsNeededBy = UsesRows } : null
-            : words.Take("LOCAL") ? Local(words.TakeIdentifier(), [(scope, "")])
-            : isInBlock && !IsTimeout(words.TakeIdentifier()) ? new(Setting, Lifetime.Session)
+            : words.TryRead("CONSTRAINTS")
+                ? words.SkipPast("DEFERRED") ? new("this deferral", Lifetime.Transaction) { IsNeededBy = UsesRows } : null
+            : words.TryRead("LOCAL") ? Local(words.ReadIdentifier(), [(scope, "")])
+            : isInBlock && !IsTimeout(words.ReadIdentifier()) ? new(Setting, Lifetime.Session)
             : null;
     }
 
-    private Residue Local(string? setting, IReadOnlyList<(Token, string)> prolongation) =>
+    private SessionEffect Local(string? setting, IReadOnlyList<(Token, string)> prolongation) =>
         new(Setting, Lifetime.Transaction)
         {
             Prolongation = prolongation,
@@ -125,27 +125,27 @@ internal sealed class PostgresResidue(SqlScript script)
             IsNeededBy = later => script.KindOf(later) is StatementKind.Plain or StatementKind.Alone,
         };
 
-    private IEnumerable<Residue> OfTemporary(Statement statement)
+    private IEnumerable<SessionEffect> OfTemporary(Statement statement)
     {
         var words = script.Read(statement);
-        if (!words.Take("CREATE") && !words.Find("INTO"))
+        if (!words.TryRead("CREATE") && !words.SkipPast("INTO"))
         {
             yield break;
         }
 
-        words.Take("OR", "REPLACE");
-        words.TakeAny("LOCAL", "GLOBAL");
-        var isTemporary = words.TakeAny("TEMP", "TEMPORARY");
-        words.Take("RECURSIVE");
-        words.TakeAny("TABLE", "VIEW", "SEQUENCE", "FUNCTION", "PROCEDURE", "TYPE", "DOMAIN", "AGGREGATE");
-        words.Take("IF", "NOT", "EXISTS");
-        var name = words.TakeName();
+        words.TryRead("OR", "REPLACE");
+        words.TryReadAny("LOCAL", "GLOBAL");
+        var isTemporary = words.TryReadAny("TEMP", "TEMPORARY");
+        words.TryRead("RECURSIVE");
+        words.TryReadAny("TABLE", "VIEW", "SEQUENCE", "FUNCTION", "PROCEDURE", "TYPE", "DOMAIN", "AGGREGATE");
+        words.TryRead("IF", "NOT", "EXISTS");
+        var name = words.ReadName();
         if (!isTemporary && name?.Schema != "pg_temp")
         {
             yield break;
         }
 
-        var atCommit = words.Find("ON", "COMMIT");
+        var atCommit = words.SkipPast("ON", "COMMIT");
         if (atCommit && words.IsAny("DROP", "DELETE"))
         {
             yield return new("what this table holds", Lifetime.Transaction)
@@ -161,7 +161,7 @@ internal sealed class PostgresResidue(SqlScript script)
         }
     }
 
-    private IEnumerable<Residue> OfCalls(Statement statement)
+    private IEnumerable<SessionEffect> OfCalls(Statement statement)
     {
         var calls = Calls(statement);
         var isPure = calls.TrueForAll(call => Steady.Contains(call.Name) || IsAdvisory(call)) && !script.Mentions(statement, "from");

@@ -29,7 +29,7 @@ internal sealed class PostgresSplitter
                     FollowStringSyntax(statement);
                 }
 
-                yield return lexer.IsWord(first, "COPY") && Read(statement).Find("FROM", "STDIN")
+                yield return lexer.IsWord(first, "COPY") && Read(statement).SkipPast("FROM", "STDIN")
                     ? statement with
                     {
                         CopyData = TakeCopyData(statement),
@@ -84,14 +84,14 @@ internal sealed class PostgresSplitter
     private bool IsRoutine(Token create)
     {
         var words = Read(new Statement(create.End, source.Bytes.Length));
-        words.Take("OR", "REPLACE");
+        words.TryRead("OR", "REPLACE");
         return words.IsAny("FUNCTION", "PROCEDURE");
     }
 
     private void FollowStringSyntax(Statement set)
     {
         var words = Read(set);
-        if (words.Find("standard_conforming_strings") && (words.Take('=') || words.Take("TO")))
+        if (words.SkipPast("standard_conforming_strings") && (words.TryRead('=') || words.TryRead("TO")))
         {
             lexer.BackslashesEscape = words.CurrentText.Trim('\'').ToUpperInvariant() is "OFF" or "FALSE" or "NO" or "0";
         }

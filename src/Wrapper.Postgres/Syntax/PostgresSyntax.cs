@@ -14,32 +14,32 @@ internal sealed class PostgresSyntax()
 
     public override StatementKind KindOf(TokenReader words)
     {
-        if (words.TakeAny("SET", "RESET"))
+        if (words.TryReadAny("SET", "RESET"))
         {
             return words.Is("TRANSACTION") ? StatementKind.TransactionMode
                 : words.Is("CONSTRAINTS") ? StatementKind.Plain
                 : StatementKind.Setting;
         }
 
-        if (words.Take("SELECT"))
+        if (words.TryRead("SELECT"))
         {
-            return words.TakeName() is { Name: "set_config" } ? StatementKind.Setting : StatementKind.Plain;
+            return words.ReadName() is { Name: "set_config" } ? StatementKind.Setting : StatementKind.Plain;
         }
 
         var alone =
             words.Is("VACUUM")
-            || words.Take("DISCARD", "ALL")
-            || words.Take("ALTER", "SYSTEM")
-            || ((words.Take("CLUSTER", "VERBOSE") || words.Take("CLUSTER")) && words.AtEnd)
-            || (words.Take("REINDEX") && IsWideOrConcurrent(words))
-            || (words.Take("ALTER", "DATABASE") && words.Find("SET", "TABLESPACE"))
-            || (words.Take("ALTER", "TABLE") && words.Find("DETACH", "PARTITION") && words.Find("CONCURRENTLY"))
+            || words.TryRead("DISCARD", "ALL")
+            || words.TryRead("ALTER", "SYSTEM")
+            || ((words.TryRead("CLUSTER", "VERBOSE") || words.TryRead("CLUSTER")) && words.AtEnd)
+            || (words.TryRead("REINDEX") && IsWideOrConcurrent(words))
+            || (words.TryRead("ALTER", "DATABASE") && words.SkipPast("SET", "TABLESPACE"))
+            || (words.TryRead("ALTER", "TABLE") && words.SkipPast("DETACH", "PARTITION") && words.SkipPast("CONCURRENTLY"))
             || (
-                words.TakeAny("CREATE", "DROP")
+                words.TryReadAny("CREATE", "DROP")
                 && (
                     words.IsAny("DATABASE", "TABLESPACE", "SUBSCRIPTION")
-                    || words.Take("INDEX", "CONCURRENTLY")
-                    || words.Take("UNIQUE", "INDEX", "CONCURRENTLY")
+                    || words.TryRead("INDEX", "CONCURRENTLY")
+                    || words.TryRead("UNIQUE", "INDEX", "CONCURRENTLY")
                 )
             );
         return alone ? StatementKind.Alone : StatementKind.Plain;
@@ -50,11 +50,11 @@ internal sealed class PostgresSyntax()
         script.Read(statement) is var words
         && (
             !words.IsAny("CREATE", "COMMENT", "GRANT", "REVOKE", "SET", "RESET", "ALTER")
-            || words.Take("ALTER", "EXTENSION")
-            || (words.Take("CREATE", "TABLE") && script.Mentions(statement, "select"))
+            || words.TryRead("ALTER", "EXTENSION")
+            || (words.TryRead("CREATE", "TABLE") && script.Mentions(statement, "select"))
         );
 
-    public override IEnumerable<Residue> ResidueOf(SqlScript script, Statement statement) => new PostgresResidue(script).Of(statement);
+    public override IEnumerable<SessionEffect> ResidueOf(SqlScript script, Statement statement) => new PostgresResidue(script).Of(statement);
 
     public override Func<Statement, bool>? AskedAbout(SqlScript script, Statement statement) =>
         !script.Read(statement).Is("CREATE") && script.Calls(statement, "lastval")
@@ -66,7 +66,7 @@ internal sealed class PostgresSyntax()
             .Inside(script, statement)
             .Prepend(statement)
             .Select(script.Read)
-            .Any(words => words.Take("ALTER", "TYPE") && words.Find("ADD", "VALUE"));
+            .Any(words => words.TryRead("ALTER", "TYPE") && words.SkipPast("ADD", "VALUE"));
 
     public override bool MayCommit(SqlScript script, Statement statement) =>
         script.Read(statement).Is("CALL")

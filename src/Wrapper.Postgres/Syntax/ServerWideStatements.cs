@@ -41,7 +41,7 @@ internal static class ServerWideStatements
             var candidates = body is null ? [statement] : DoBlock.Statements(script, body.Value, VerbsInBlocks);
             foreach (var found in candidates.Where(one => ReachesOut(script, one, mayCreateRole, body is null ? null : statement)))
             {
-                Blanks.Write(bytes ??= [.. script.Source.Bytes], found.Start, found.End);
+                TextBlanking.Write(bytes ??= [.. script.Source.Bytes], found.Start, found.End);
                 (body is null ? [] : "NULL"u8).CopyTo(bytes.AsSpan(found.Start));
             }
         }
@@ -52,10 +52,10 @@ internal static class ServerWideStatements
     private static bool ReachesOut(SqlScript script, Statement statement, Func<string, bool> mayCreateRole, Statement? block)
     {
         var words = script.Read(statement);
-        if (words.Take("COPY"))
+        if (words.TryRead("COPY"))
         {
             // The copy of an empty table would overwrite the file that the migration left.
-            return words.Find("TO") && !words.Is("STDOUT");
+            return words.SkipPast("TO") && !words.Is("STDOUT");
         }
 
         if (words.IsAny("SELECT", "PERFORM"))
@@ -63,39 +63,39 @@ internal static class ServerWideStatements
             return !MeansOwn(statement) && Array.Exists(OutreachingFunctions, function => script.Mentions(statement, function));
         }
 
-        if (block is null || !words.Take("EXECUTE"))
+        if (block is null || !words.TryRead("EXECUTE"))
         {
             // A block creates a role only where it is missing, and the migrations after it need that role.
             return IsServerWide(words, block is null ? mayCreateRole : _ => true);
         }
 
         // Only the first string is read, and the rest may change its meaning. So it has to begin with what leaves no doubt.
-        _ = words.Take("format") && words.Take('(');
+        _ = words.TryRead("format") && words.TryRead('(');
         var quote = words.CurrentText is ['$', ..] quoted ? quoted.IndexOf('$', 1) + 1 : 1;
         var built = script.Read(new Statement(Math.Min(words.Current.Start + quote, words.Current.End), words.Current.End));
         return words.Current.Kind == TokenKind.Text
-            && built.TakeAny("ALTER", "DROP")
-            && (built.IsAny("ROLE", "GROUP") || (built.Take("USER") ? !built.Is("MAPPING") : built.Is("DATABASE") && !MeansOwn(block)));
+            && built.TryReadAny("ALTER", "DROP")
+            && (built.IsAny("ROLE", "GROUP") || (built.TryRead("USER") ? !built.Is("MAPPING") : built.Is("DATABASE") && !MeansOwn(block)));
 
         bool MeansOwn(Statement text) => script.Mentions(text, "current_database") || script.Mentions(text, "current_catalog");
     }
 
     private static bool IsServerWide(TokenReader reader, Func<string, bool> mayCreateRole)
     {
-        if (reader.TakeAny("GRANT", "REVOKE"))
+        if (reader.TryReadAny("GRANT", "REVOKE"))
         {
             // Without ON it is about membership in a role.
-            return !reader.Find("ON") || reader.IsAny("DATABASE", "TABLESPACE", "PARAMETER");
+            return !reader.SkipPast("ON") || reader.IsAny("DATABASE", "TABLESPACE", "PARAMETER");
         }
 
         var creates = reader.Is("CREATE");
-        if (!reader.TakeAny("CREATE", "ALTER", "DROP", "REASSIGN") && !reader.Take("COMMENT", "ON"))
+        if (!reader.TryReadAny("CREATE", "ALTER", "DROP", "REASSIGN") && !reader.TryRead("COMMENT", "ON"))
         {
             return false;
         }
 
-        return reader.TakeAny("ROLE", "USER", "GROUP")
-            ? !reader.Is("MAPPING") && !(creates && reader.TakeIdentifier() is { } role && mayCreateRole(role))
+        return reader.TryReadAny("ROLE", "USER", "GROUP")
+            ? !reader.Is("MAPPING") && !(creates && reader.ReadIdentifier() is { } role && mayCreateRole(role))
             : reader.IsAny("DATABASE", "TABLESPACE", "SUBSCRIPTION", "SYSTEM", "OWNED");
     }
 }

@@ -35,7 +35,7 @@ public sealed class Difference(SchemaObject? expected, SchemaObject? actual)
     /// <summary>No application can fail because of it, so it keeps none from starting.</summary>
     public bool IsHarmless =>
         Change == Change.Changed
-            ? Traits.All(Trait.IsHarmless)
+            ? Traits.All(SchemaProperty.IsHarmless)
             : Change == Change.Unexpected && Subject.Kind.Coverage() == Coverage.Details;
 
     /// <summary>The expected schema, but with these differences left as they are.</summary>
@@ -64,7 +64,7 @@ public sealed class Difference(SchemaObject? expected, SchemaObject? actual)
         [
             .. Parts(side, item)
                 .SelectMany(part =>
-                    part.DependsOn.Concat([part.SchemaLabel, $"column {part[Trait.OwnedBy]}", $"schema {part[Trait.InstalledIn]}"])
+                    part.DependsOn.Concat([part.SchemaLabel, $"column {part[SchemaProperty.OwnedBy]}", $"schema {part[SchemaProperty.InstalledIn]}"])
                 ),
         ];
 }
@@ -84,7 +84,7 @@ public enum Placement
 /// <summary>One statement towards the expected schema.</summary>
 /// <param name="Sql">Without the closing semicolon.</param>
 /// <param name="IsDestructive">It can lose stored data.</param>
-public sealed record MendStep(string Sql, bool IsDestructive = false)
+public sealed record RepairStatement(string Sql, bool IsDestructive = false)
 {
     /// <summary>The differences that call for it.</summary>
     public IReadOnlyList<Difference> Causes { get; init; } = [];

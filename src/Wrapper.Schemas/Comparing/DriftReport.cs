@@ -5,22 +5,22 @@ namespace Wrapper.Schemas.Comparing;
 
 /// <summary>The result of a comparison.</summary>
 /// <param name="Notes">Differences that do not count as drift.</param>
-public sealed record DriftReport(IReadOnlyList<Difference> Differences, IReadOnlyList<Difference> Notes, MendPlan Plan)
+public sealed record DriftReport(IReadOnlyList<Difference> Differences, IReadOnlyList<Difference> Notes, RepairPlan Plan)
 {
     private const int Margin = 12;
 
     /// <summary>The statements that mend all of the drift, in the order in which they must run.</summary>
-    public IReadOnlyList<MendStep> Fix => Plan.All;
+    public IReadOnlyList<RepairStatement> Fix => Plan.All;
 
     public bool HasDrift => Differences.Count > 0;
 
     /// <summary>Such as <c>2 differences</c>.</summary>
-    public string Summary => Wording.Count(Differences.Count, "difference");
+    public string Summary => MessageText.Count(Differences.Count, "difference");
 
     /// <summary>For each difference a few lines: the object, expected, actual and the fix.</summary>
     public IReadOnlyList<string> Findings()
     {
-        var (steps, shown) = (StepsByCause(), new HashSet<MendStep>());
+        var (steps, shown) = (StepsByCause(), new HashSet<RepairStatement>());
         return
         [
             .. Differences.Select(difference =>
@@ -54,13 +54,13 @@ public sealed record DriftReport(IReadOnlyList<Difference> Differences, IReadOnl
         string Side(SchemaObject? item) =>
             item is null ? "absent"
             : difference.Change == Change.Changed ? string.Join(", ", difference.Traits.Select(name => SchemaText.Phrase(name, item[name])))
-            : SchemaText.Summary(item.With(Trait.Owner, null).With(Trait.Grants, null)) is { Length: > 0 } summary ? summary
+            : SchemaText.Summary(item.With(SchemaProperty.Owner, null).With(SchemaProperty.Grants, null)) is { Length: > 0 } summary ? summary
             : "present";
 
         return Field("expected", Side(difference.Expected)) + Field("actual", Side(difference.Actual));
     }
 
-    private static void WriteDifferences(Utf8JsonWriter json, string name, IEnumerable<Difference> all, ILookup<Difference, MendStep> steps)
+    private static void WriteDifferences(Utf8JsonWriter json, string name, IEnumerable<Difference> all, ILookup<Difference, RepairStatement> steps)
     {
         json.WriteStartArray(name);
         foreach (var difference in all)
@@ -99,13 +99,13 @@ public sealed record DriftReport(IReadOnlyList<Difference> Differences, IReadOnl
         SchemaJson.WriteTraits(
             json,
             item.Traits.Where(pair =>
-                difference.Change == Change.Changed ? difference.Traits.Contains(pair.Name) : !Trait.IsPrivilege(pair.Name)
+                difference.Change == Change.Changed ? difference.Traits.Contains(pair.Name) : !SchemaProperty.IsPrivilege(pair.Name)
             )
         );
         json.WriteEndObject();
     }
 
-    private static void WriteSteps(Utf8JsonWriter json, IEnumerable<MendStep> steps)
+    private static void WriteSteps(Utf8JsonWriter json, IEnumerable<RepairStatement> steps)
     {
         json.WriteStartArray("fix");
         foreach (var step in steps)
@@ -119,6 +119,6 @@ public sealed record DriftReport(IReadOnlyList<Difference> Differences, IReadOnl
         json.WriteEndArray();
     }
 
-    private ILookup<Difference, MendStep> StepsByCause() =>
+    private ILookup<Difference, RepairStatement> StepsByCause() =>
         Fix.SelectMany(step => step.Causes, (step, cause) => (step, cause)).ToLookup(pair => pair.cause, pair => pair.step);
 }

@@ -21,8 +21,8 @@ public interface IComparisonRules
     /// <summary>Whether two major versions could have described one and the same thing in these ways.</summary>
     bool MayBeSameAcrossVersions(string trait, string first, string second);
 
-    IReadOnlyList<MendStep> Mend(SchemaDescription expected, SchemaDescription actual, IReadOnlyList<Difference> differences);
+    IReadOnlyList<RepairStatement> Mend(SchemaDescription expected, SchemaDescription actual, IReadOnlyList<Difference> differences);
 
     /// <summary>The lines of a script after which all of the steps are done, or none.</summary>
-    IEnumerable<string> Script(IReadOnlyList<MendStep> steps);
+    IEnumerable<string> Script(IReadOnlyList<RepairStatement> steps);
 }

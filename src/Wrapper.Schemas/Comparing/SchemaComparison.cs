@@ -26,7 +26,7 @@ public sealed class SchemaComparison
     {
         coverage &= expected.Coverage & actual.Coverage;
         expected = Completed(rules.Align(expected, actual, coverage), actual, coverage);
-        var (comparison, bystanders) = (new SchemaComparison(rules, expected, actual), new Bystanders(rules, expected, actual));
+        var (comparison, bystanders) = (new SchemaComparison(rules, expected, actual), new UnmanagedObjects(rules, expected, actual));
         var all = comparison.Among(expected.Roots, actual.Roots).ToList();
         var found = all.FindAll(difference =>
             !ignore.Any(pattern => comparison.IsIgnored(difference.Subject, pattern))
@@ -35,7 +35,7 @@ public sealed class SchemaComparison
         var drift = found.FindAll(difference => difference.Excuse is null);
         comparison.LeaveWhatIsNeeded(drift, all.Except(drift));
         var goal = Difference.Accept(expected, actual, all.Except(drift).Where(difference => difference.Traits is not [ColumnOrder]));
-        return new DriftReport(drift, found.FindAll(difference => difference.Excuse is not null), new MendPlan(rules, goal, actual, drift));
+        return new DriftReport(drift, found.FindAll(difference => difference.Excuse is not null), new RepairPlan(rules, goal, actual, drift));
     }
 
     /// <summary>What is not compared is expected to be as it is. So it is no drift, and an object that is made anew gets it back.</summary>
@@ -49,8 +49,8 @@ public sealed class SchemaComparison
                 {
                     Traits =
                     [
-                        .. item.Traits.Where(pair => IsCompared(Trait.CoverageOf(pair.Name))),
-                        .. present.Traits.Where(pair => !IsCompared(Trait.CoverageOf(pair.Name))),
+                        .. item.Traits.Where(pair => IsCompared(SchemaProperty.CoverageOf(pair.Name))),
+                        .. present.Traits.Where(pair => !IsCompared(SchemaProperty.CoverageOf(pair.Name))),
                     ],
                 }
                 : item;
@@ -66,7 +66,7 @@ public sealed class SchemaComparison
     {
         var digits = item.Name.Replace("_", "", StringComparison.Ordinal);
         var namesDay =
-            item.Has(Trait.PartitionOf)
+            item.Has(SchemaProperty.PartitionOf)
             && Enumerable
                 .Range(0, Math.Max(0, digits.Length - 7))
                 .Any(start => DateOnly.TryParseExact(digits.AsSpan(start, 8), "yyyyMMdd", out var day) && day.Year is >= 2000 and < 2100);
@@ -77,7 +77,7 @@ public sealed class SchemaComparison
     private bool IsIgnored(SchemaObject item, string pattern) =>
         item.Matches(pattern)
         || (
-            item[Trait.OwnedBy] is { } path && (actual.Find($"column {path}") ?? expected.Find($"column {path}"))?.Matches(pattern) == true
+            item[SchemaProperty.OwnedBy] is { } path && (actual.Find($"column {path}") ?? expected.Find($"column {path}"))?.Matches(pattern) == true
         );
 
     /// <summary>What may stay takes along its schema, its types and its functions. A table or a column has to be named.</summary>
@@ -103,11 +103,11 @@ public sealed class SchemaComparison
     private IEnumerable<Difference> Among(IEnumerable<SchemaObject> wanted, IEnumerable<SchemaObject> present)
     {
         // An inherited column comes and goes with its parent's, and is reported there.
-        var unexpected = present.Where(item => expected.Find(item.Label) is null && !item.Has(Trait.Inherited));
+        var unexpected = present.Where(item => expected.Find(item.Label) is null && !item.Has(SchemaProperty.Inherited));
         return wanted
             .SelectMany(item =>
                 actual.Find(item.Label) is { } match ? Between(item, match)
-                : item.Has(Trait.Inherited) ? []
+                : item.Has(SchemaProperty.Inherited) ? []
                 : [new Difference(item, null) { Excuse = ExcuseForAbsence(item) }]
             )
             .Concat(unexpected.Select(item => new Difference(null, item) { Excuse = ExcuseForAbsence(item) }));
@@ -119,8 +119,8 @@ public sealed class SchemaComparison
             .Traits.Concat(present.Traits)
             .Select(pair => pair.Name)
             .Distinct()
-            .Where(trait => trait is not (Trait.Inherited or Trait.FrozenTime) && !AreSame(trait, wanted[trait], present[trait]))
-            .Where(trait => trait != Trait.NotNullName || (wanted.Has(Trait.NotNull) && present.Has(Trait.NotNull)))
+            .Where(trait => trait is not (SchemaProperty.Inherited or SchemaProperty.FrozenTime) && !AreSame(trait, wanted[trait], present[trait]))
+            .Where(trait => trait != SchemaProperty.NotNullName || (wanted.Has(SchemaProperty.NotNull) && present.Has(SchemaProperty.NotNull)))
             .GroupBy(trait => ExcuseFor(trait, wanted, present))
             .Select(traits => new Difference(wanted, present) { Traits = [.. traits], Excuse = traits.Key });
         return changes.Concat(Among(expected.MembersOf(wanted), actual.MembersOf(present))).Concat(InColumnOrder(wanted, present));
@@ -148,17 +148,17 @@ public sealed class SchemaComparison
     private string? ExcuseFor(string trait, SchemaObject wanted, SchemaObject present)
     {
         var (first, second) = (wanted[trait], present[trait]);
-        if (trait == Trait.Version)
+        if (trait == SchemaProperty.Version)
         {
             return "an extension's version depends on the server";
         }
 
-        if (trait == Trait.NotNullName)
+        if (trait == SchemaProperty.NotNullName)
         {
             return "the name of a NOT NULL constraint depends on the server that made it";
         }
 
-        if (first is not null && second is not null && FrozenTimes.Explain(first, second, wanted.Has(Trait.FrozenTime)))
+        if (first is not null && second is not null && FrozenTimeDefaults.Explain(first, second, wanted.Has(SchemaProperty.FrozenTime)))
         {
             return "the difference is only the time at which the migration ran";
         }

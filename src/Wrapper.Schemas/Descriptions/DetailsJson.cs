@@ -19,7 +19,7 @@ public static class DetailsJson
         json.WriteStartObject("objects");
         foreach (var item in description.Objects.Where(item => item.Kind.Coverage() == Coverage.None))
         {
-            if (item.Traits.Where(pair => Trait.CoverageOf(pair.Name) != Coverage.None).ToList() is [_, ..] traits)
+            if (item.Traits.Where(pair => SchemaProperty.CoverageOf(pair.Name) != Coverage.None).ToList() is [_, ..] traits)
             {
                 json.WriteStartObject(item.Label);
                 SchemaJson.WriteTraits(json, traits);
@@ -38,7 +38,7 @@ public static class DetailsJson
         var objects = basics.Objects.Select(item =>
             traits[item.Label]
                 .SelectMany(entry => entry.Value.EnumerateObject())
-                .Where(field => Trait.CoverageOf(field.Name) != Coverage.None)
+                .Where(field => SchemaProperty.CoverageOf(field.Name) != Coverage.None)
                 .Aggregate(item, (known, field) => known.With(field.Name, Value(field)))
         );
         return new SchemaDescription(basics.Engine, basics.ServerMajor, objects.Concat(lists.SelectMany(list => SchemaJson.ReadList(list))))
@@ -51,5 +51,5 @@ public static class DetailsJson
         string? Optional(string name) => details.TryGetProperty(name, out var value) ? value.GetString() : null;
     }
 
-    private static string? Value(JsonProperty field) => field.Value.ValueKind == JsonValueKind.True ? Trait.Set : field.Value.GetString();
+    private static string? Value(JsonProperty field) => field.Value.ValueKind == JsonValueKind.True ? SchemaProperty.Set : field.Value.GetString();
 }

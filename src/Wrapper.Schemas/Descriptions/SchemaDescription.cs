@@ -77,7 +77,7 @@ public sealed class SchemaDescription
     {
         var objects = Objects
             .Where(item => coverage.HasFlag(item.Kind.Coverage()))
-            .Select(item => item with { Traits = [.. item.Traits.Where(pair => coverage.HasFlag(Trait.CoverageOf(pair.Name)))] });
+            .Select(item => item with { Traits = [.. item.Traits.Where(pair => coverage.HasFlag(SchemaProperty.CoverageOf(pair.Name)))] });
         return new(Engine, ServerMajor, objects)
         {
             Coverage = Coverage & coverage,

@@ -66,7 +66,7 @@ public static class SchemaJson
     {
         foreach (var (name, value) in traits)
         {
-            if (Trait.IsFlag(name))
+            if (SchemaProperty.IsFlag(name))
             {
                 json.WriteBoolean(name, true);
             }
@@ -154,7 +154,7 @@ public static class SchemaJson
                     lists.Add(field);
                     break;
                 case (_, var type):
-                    item = item.With(field.Name, type == JsonValueKind.True ? Trait.Set : Text(element, field.Name));
+                    item = item.With(field.Name, type == JsonValueKind.True ? SchemaProperty.Set : Text(element, field.Name));
                     break;
             }
         }

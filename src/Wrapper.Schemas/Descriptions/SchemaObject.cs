@@ -10,7 +10,7 @@ public sealed record SchemaObject(ObjectKind Kind, string? Schema, string? Paren
     /// <summary>The argument types that tell a routine from its namesakes.</summary>
     public string? Signature { get; init; }
 
-    /// <summary>By the names in <see cref="Trait"/>, in the order in which they are shown.</summary>
+    /// <summary>By the names in <see cref="SchemaProperty"/>, in the order in which they are shown.</summary>
     public IReadOnlyList<(string Name, string Value)> Traits { get; init; } = [];
 
     /// <summary>The labels of the objects that must exist first. They order the mending SQL, and are not compared.</summary>

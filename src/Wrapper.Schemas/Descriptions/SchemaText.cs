@@ -16,16 +16,16 @@ public static class SchemaText
         var words = trait.Replace('_', ' ');
         return (trait, value) switch
         {
-            (Trait.NotNull, null) => "nullable",
-            (Trait.Invalid or Trait.NotValid, null) => "valid",
-            (Trait.Firing, null) => "enabled",
-            (Trait.Unlogged, null) => "logged",
-            (Trait.Switched, null) => "in force",
-            (Trait.NotNullOptions, null) => "plain NOT NULL",
-            (Trait.NotNullOptions, _) => $"NOT NULL {value}",
+            (SchemaProperty.NotNull, null) => "nullable",
+            (SchemaProperty.Invalid or SchemaProperty.NotValid, null) => "valid",
+            (SchemaProperty.Firing, null) => "enabled",
+            (SchemaProperty.Unlogged, null) => "logged",
+            (SchemaProperty.Switched, null) => "in force",
+            (SchemaProperty.NotNullOptions, null) => "plain NOT NULL",
+            (SchemaProperty.NotNullOptions, _) => $"NOT NULL {value}",
             (_, null) => $"no {words}",
-            (Trait.Type or Trait.Definition or Trait.Clauses or Trait.Firing or Trait.Scope or Trait.Attributes, _) => value,
-            _ => Trait.IsFlag(trait) ? words : $"{words} {value}",
+            (SchemaProperty.Type or SchemaProperty.Definition or SchemaProperty.Clauses or SchemaProperty.Firing or SchemaProperty.Scope or SchemaProperty.Attributes, _) => value,
+            _ => SchemaProperty.IsFlag(trait) ? words : $"{words} {value}",
         };
     }
 
@@ -47,7 +47,7 @@ public static class SchemaText
             {
                 // A constraint that has no name goes by its text.
                 var name =
-                    member[Trait.Definition] is { } text && member.Name == SqlTerms.Canonical(text, description.Engine.Syntax.Rules)
+                    member[SchemaProperty.Definition] is { } text && member.Name == SqlTerms.Canonical(text, description.Engine.Syntax.Rules)
                         ? ""
                         : member.Name.PadRight(width) + "  ";
                 yield return $"  {kind.Key.Word()} {name}{Hang(Summary(member), 4)}".TrimEnd();

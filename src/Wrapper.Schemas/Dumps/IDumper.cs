@@ -7,21 +7,21 @@ public interface IDumper
     void RequireProvable(IDatabase database, Migration migration);
 
     /// <summary>Asked of the empty database.</summary>
-    Outset Begin(IConnection session);
+    DumpStartingPoint Begin(IConnection session);
 
     /// <summary>Every table but dbwrap's own. A value that is the time of this very build comes as an expression for "now".</summary>
-    IReadOnlyList<SeededTable> ReadTables(ISqlSession session, StateTables own, Outset outset);
+    IReadOnlyList<SeededTable> ReadTables(ISqlSession session, StateTables own, DumpStartingPoint outset);
 
     /// <summary>Statements for what is neither schema nor rows, such as the positions of sequences.</summary>
     IReadOnlyList<string> ReadState(ISqlSession session, StateTables own);
 
-    SchemaScript DumpSchema(IDatabase database, IConnection session, StateTables own, Outset outset);
+    SchemaScript DumpSchema(IDatabase database, IConnection session, StateTables own, DumpStartingPoint outset);
 }
 
 /// <summary>How things stood before the first migration, by the database's own clock.</summary>
 /// <param name="Date">Such as 2026-01-31.</param>
 /// <param name="Schema">Where names without a schema went, on an engine that has schemas.</param>
-public sealed record Outset(long UnixSeconds, string Date, string? Schema = null);
+public sealed record DumpStartingPoint(long UnixSeconds, string Date, string? Schema = null);
 
 /// <param name="BeforeRows">What the rows need.</param>
 /// <param name="AfterRows">What must not see them arrive: triggers, foreign keys and indexes.</param>

@@ -11,9 +11,9 @@ internal sealed class AlterTableChecks(Review review, KnownObject table)
         foreach (var action in review.TakeList(words))
         {
             var at = action.Current.Start;
-            if (action.Take("VALIDATE", "CONSTRAINT"))
+            if (action.TryRead("VALIDATE", "CONSTRAINT"))
             {
-                constraints.Validate(action.TakeIdentifier() ?? "", at);
+                constraints.Validate(action.ReadIdentifier() ?? "", at);
             }
             else if (Check(action, at))
             {
@@ -25,18 +25,18 @@ internal sealed class AlterTableChecks(Review review, KnownObject table)
     /// <returns>Whether it is an action that locks the table against writes.</returns>
     private bool Check(TokenReader words, int at)
     {
-        if (words.Take("ADD"))
+        if (words.TryRead("ADD"))
         {
             Add(words, at);
         }
-        else if (words.Take("DROP", "CONSTRAINT"))
+        else if (words.TryRead("DROP", "CONSTRAINT"))
         {
-            words.Take("IF", "EXISTS");
-            var name = words.TakeIdentifier() ?? "";
+            words.TryRead("IF", "EXISTS");
+            var name = words.ReadIdentifier() ?? "";
             table.NotNullChecks.Remove(name, out var check);
             review.Promises.DropConstraint(table, name, check.Column, at);
         }
-        else if (words.Take("RENAME", "CONSTRAINT") || words.Take("ALTER", "CONSTRAINT"))
+        else if (words.TryRead("RENAME", "CONSTRAINT") || words.TryRead("ALTER", "CONSTRAINT"))
         {
             // Neither touches a row, or a name that queries use.
         }
@@ -44,7 +44,7 @@ internal sealed class AlterTableChecks(Review review, KnownObject table)
         {
             ChangeColumn(words, at);
         }
-        else if (words.Take("SET") && (words.IsAny("TABLESPACE", "LOGGED", "UNLOGGED") || words.Take("ACCESS", "METHOD")))
+        else if (words.TryRead("SET") && (words.IsAny("TABLESPACE", "LOGGED", "UNLOGGED") || words.TryRead("ACCESS", "METHOD")))
         {
             ReportMove(at);
         }
@@ -58,13 +58,13 @@ internal sealed class AlterTableChecks(Review review, KnownObject table)
 
     private void Add(TokenReader words, int at)
     {
-        if (!words.Take("COLUMN") && ConstraintChecks.StartsConstraint(review, words))
+        if (!words.TryRead("COLUMN") && ConstraintChecks.StartsConstraint(review, words))
         {
             constraints.Add(words, at);
             return;
         }
 
-        var keepsExisting = words.Take("IF", "NOT", "EXISTS");
+        var keepsExisting = words.TryRead("IF", "NOT", "EXISTS");
         if (Column.Read(review, words) is { } column && !(keepsExisting && table.Columns.ContainsKey(column.Name)))
         {
             columns.Add(column, at);
@@ -73,10 +73,10 @@ internal sealed class AlterTableChecks(Review review, KnownObject table)
 
     private void ChangeColumn(TokenReader words, int at)
     {
-        var verb = words.TakeIdentifier();
-        words.Take("COLUMN");
-        words.Take("IF", "EXISTS");
-        if (words.TakeIdentifier() is not { } name)
+        var verb = words.ReadIdentifier();
+        words.TryRead("COLUMN");
+        words.TryRead("IF", "EXISTS");
+        if (words.ReadIdentifier() is not { } name)
         {
             return;
         }
@@ -88,26 +88,26 @@ internal sealed class AlterTableChecks(Review review, KnownObject table)
         }
         else if (verb == "rename")
         {
-            words.Take("TO");
-            columns.Rename(column, words.TakeIdentifier() ?? name, at);
+            words.TryRead("TO");
+            columns.Rename(column, words.ReadIdentifier() ?? name, at);
         }
-        else if (words.Take("TYPE") || words.Take("SET", "DATA", "TYPE"))
+        else if (words.TryRead("TYPE") || words.TryRead("SET", "DATA", "TYPE"))
         {
-            columns.ChangeType(column, Column.ReadType(words), words.Find("USING"), at);
+            columns.ChangeType(column, Column.ReadType(words), words.SkipPast("USING"), at);
         }
-        else if (words.Take("SET", "NOT", "NULL"))
+        else if (words.TryRead("SET", "NOT", "NULL"))
         {
             columns.SetNotNull(column, at);
         }
-        else if (words.Take("DROP", "DEFAULT") || words.Take("DROP", "IDENTITY") || words.Take("SET", "DEFAULT", "NULL"))
+        else if (words.TryRead("DROP", "DEFAULT") || words.TryRead("DROP", "IDENTITY") || words.TryRead("SET", "DEFAULT", "NULL"))
         {
             columns.DropDefault(column, at);
         }
-        else if (words.Take("DROP", "NOT", "NULL"))
+        else if (words.TryRead("DROP", "NOT", "NULL"))
         {
             columns.DropNotNull(column, at);
         }
-        else if (words.Take("SET", "DEFAULT") || words.Take("ADD", "GENERATED"))
+        else if (words.TryRead("SET", "DEFAULT") || words.TryRead("ADD", "GENERATED"))
         {
             table.Columns[name] = column with { HasDefault = true };
         }

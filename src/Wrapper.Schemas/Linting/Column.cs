@@ -26,7 +26,7 @@ public sealed record Column(string Name, ColumnType? Type, Migration? AddedBy)
 
     public static Column? Read(Review review, TokenReader words)
     {
-        if (words.TakeIdentifier() is not { } name)
+        if (words.ReadIdentifier() is not { } name)
         {
             return null;
         }
@@ -113,28 +113,28 @@ public sealed record Column(string Name, ColumnType? Type, Migration? AddedBy)
     private Column WithNextClause(Review review, TokenReader words)
     {
         // The words of a reference's actions would pass for a default.
-        if (words.Take("SET", "DEFAULT") || words.Take("BY", "DEFAULT"))
+        if (words.TryRead("SET", "DEFAULT") || words.TryRead("BY", "DEFAULT"))
         {
             return this;
         }
 
-        if (words.Take("DEFAULT"))
+        if (words.TryRead("DEFAULT"))
         {
-            return words.Take("NULL") ? this : this with { HasDefault = true, ComputedPerRow = ReadDefault(review, words) };
+            return words.TryRead("NULL") ? this : this with { HasDefault = true, ComputedPerRow = ReadDefault(review, words) };
         }
 
-        if (words.Take("PRIMARY", "KEY"))
+        if (words.TryRead("PRIMARY", "KEY"))
         {
             return review.Rules.AsKey(this, isWholeKey: true) with { IsUnique = true };
         }
 
-        return words.Take("NOT", "NULL") ? this with { NotNull = true }
-            : words.Take("UNIQUE") ? this with { IsUnique = true }
+        return words.TryRead("NOT", "NULL") ? this with { NotNull = true }
+            : words.TryRead("UNIQUE") ? this with { IsUnique = true }
             : words.Is("CHECK") ? this with { HasCheck = true, ChecksNotNull = ConstraintChecks.ReadNotNullColumn(words) == Name }
-            : words.Take("REFERENCES") ? this with { HasReference = true }
-            : words.Take("AS", "IDENTITY") ? this with { NotNull = true, HasDefault = true, ComputedPerRow = "an identity" }
-            : words.Take("AS") ? this with { HasDefault = true }
-            : words.Take("STORED") ? this with { ComputedPerRow = "a stored expression" }
+            : words.TryRead("REFERENCES") ? this with { HasReference = true }
+            : words.TryRead("AS", "IDENTITY") ? this with { NotNull = true, HasDefault = true, ComputedPerRow = "an identity" }
+            : words.TryRead("AS") ? this with { HasDefault = true }
+            : words.TryRead("STORED") ? this with { ComputedPerRow = "a stored expression" }
             : Skipping(words);
     }
 

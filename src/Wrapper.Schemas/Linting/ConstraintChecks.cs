@@ -10,21 +10,21 @@ internal sealed class ConstraintChecks(Review review, KnownObject table)
     /// <summary>The column of <c>CHECK (column IS NOT NULL)</c> or <c>NOT NULL column</c>.</summary>
     public static string? ReadNotNullColumn(TokenReader words)
     {
-        if (words.Take("NOT", "NULL"))
+        if (words.TryRead("NOT", "NULL"))
         {
-            return words.TakeIdentifier();
+            return words.ReadIdentifier();
         }
 
         var depth = 0;
-        for (words.Take("CHECK"); words.Take('(');)
+        for (words.TryRead("CHECK"); words.TryRead('(');)
         {
             depth++;
         }
 
-        var column = depth > 0 && words.TakeIdentifier() is { } name && words.Take("IS", "NOT", "NULL") ? name : null;
+        var column = depth > 0 && words.ReadIdentifier() is { } name && words.TryRead("IS", "NOT", "NULL") ? name : null;
         while (depth > 0 && !words.AtEnd)
         {
-            if (words.Take(')'))
+            if (words.TryRead(')'))
             {
                 depth--;
                 continue;
@@ -39,13 +39,13 @@ internal sealed class ConstraintChecks(Review review, KnownObject table)
 
     public void Add(TokenReader words, int at)
     {
-        var name = words.Take("CONSTRAINT") ? words.TakeIdentifier() : null;
+        var name = words.TryRead("CONSTRAINT") ? words.ReadIdentifier() : null;
         review.Promises.AddConstraint(table, name);
         if (words.IsAny("CHECK", "FOREIGN", "NOT"))
         {
             var isForeignKey = words.Is("FOREIGN");
             var column = ReadNotNullColumn(words);
-            var proven = !words.Find("NOT", "VALID");
+            var proven = !words.SkipPast("NOT", "VALID");
             if (column is not null)
             {
                 table.NotNullChecks[name ?? $"{table.Name.Name}_{column}_check"] = (column, proven);
@@ -56,7 +56,7 @@ internal sealed class ConstraintChecks(Review review, KnownObject table)
                 review.Does(table, new Work.Scan(isForeignKey), at);
             }
         }
-        else if (words.Take("EXCLUDE"))
+        else if (words.TryRead("EXCLUDE"))
         {
             review.Does(table, new Work.IndexBuild("EXCLUDE"), at);
         }
@@ -78,20 +78,20 @@ internal sealed class ConstraintChecks(Review review, KnownObject table)
 
     private void AddKey(TokenReader words, int at)
     {
-        var primary = words.Take("PRIMARY", "KEY");
-        if (!primary && !words.Take("UNIQUE"))
+        var primary = words.TryRead("PRIMARY", "KEY");
+        if (!primary && !words.TryRead("UNIQUE"))
         {
             return;
         }
 
-        if (!words.Take("USING", "INDEX"))
+        if (!words.TryRead("USING", "INDEX"))
         {
             review.Does(table, new Work.IndexBuild(primary ? "PRIMARY KEY" : "UNIQUE"), at);
         }
 
-        if (primary && words.Take('(') && review.TakeList(words) is var parts)
+        if (primary && words.TryRead('(') && review.TakeList(words) is var parts)
         {
-            foreach (var name in parts.Select(part => part.TakeIdentifier()).OfType<string>().Where(table.Columns.ContainsKey))
+            foreach (var name in parts.Select(part => part.ReadIdentifier()).OfType<string>().Where(table.Columns.ContainsKey))
             {
                 table.Columns[name] = review.Rules.AsKey(table.Columns[name], isWholeKey: parts.Count == 1);
             }

@@ -5,11 +5,11 @@ internal static class CreateChecks
 {
     public static void Check(Review review, TokenReader words, int at)
     {
-        var replaces = words.Take("OR", "REPLACE");
-        var unique = words.Take("UNIQUE");
-        words.TakeAny("GLOBAL", "LOCAL");
-        var temporary = words.TakeAny("TEMP", "TEMPORARY");
-        words.TakeAny("UNLOGGED", "VIRTUAL", "RECURSIVE");
+        var replaces = words.TryRead("OR", "REPLACE");
+        var unique = words.TryRead("UNIQUE");
+        words.TryReadAny("GLOBAL", "LOCAL");
+        var temporary = words.TryReadAny("TEMP", "TEMPORARY");
+        words.TryReadAny("UNLOGGED", "VIRTUAL", "RECURSIVE");
         var kind = StatementChecks.TakeKind(words);
         if (kind == "index")
         {
@@ -17,7 +17,7 @@ internal static class CreateChecks
             return;
         }
 
-        var keepsExisting = words.Take("IF", "NOT", "EXISTS");
+        var keepsExisting = words.TryRead("IF", "NOT", "EXISTS");
         if (kind is null || review.TakeName(words) is not { } name)
         {
             return;
@@ -43,23 +43,23 @@ internal static class CreateChecks
 
     private static void ReadTable(Review review, KnownObject table, TokenReader words)
     {
-        if (words.Take('('))
+        if (words.TryRead('('))
         {
             table.HasAllColumns = true;
             review.TakeList(words).ForEach(element => ReadElement(review, table, element));
-            words.Take(')');
+            words.TryRead(')');
         }
 
         while (!words.AtEnd)
         {
-            if (words.Take("AS"))
+            if (words.TryRead("AS"))
             {
                 table.HasAllColumns = false;
                 review.Departures.NoteCopies(words);
             }
 
             table.HasAllColumns &= !words.Is("INHERITS");
-            table.IsPartitioned |= words.Take("PARTITION", "BY");
+            table.IsPartitioned |= words.TryRead("PARTITION", "BY");
             words.Skip();
         }
     }
@@ -85,7 +85,7 @@ internal static class CreateChecks
         (function.IsVolatileFunction, function.IsTriggerFunction) = (true, false);
         for (; !words.AtEnd; words.Skip())
         {
-            function.IsTriggerFunction |= words.Take("RETURNS") && words.IsAny("trigger", "event_trigger");
+            function.IsTriggerFunction |= words.TryRead("RETURNS") && words.IsAny("trigger", "event_trigger");
             function.IsVolatileFunction &= !words.IsAny("IMMUTABLE", "STABLE");
         }
     }

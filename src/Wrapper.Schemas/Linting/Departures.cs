@@ -28,7 +28,7 @@ internal sealed class Departures(Review review)
     {
         while (!words.AtEnd)
         {
-            if (!words.TakeAny("FROM", "JOIN", "TABLE"))
+            if (!words.TryReadAny("FROM", "JOIN", "TABLE"))
             {
                 words.Advance();
             }

@@ -11,7 +11,7 @@ public sealed class Review
         (Migration, Rules, Schema, Departures) = (migration, rules, schema, new Departures(this));
         Promises = new Promises(this);
         Script = rules.Engine.Syntax.Split(body.Source);
-        commitsAfter = [.. ScriptLayout.Infer(Script, body.NoTransaction).Units.SelectMany(unit => unit.Body.TakeLast(1))];
+        commitsAfter = [.. TransactionPlan.Infer(Script, body.NoTransaction).Units.SelectMany(unit => unit.Body.TakeLast(1))];
     }
 
     public Migration Migration { get; }
@@ -61,7 +61,7 @@ public sealed class Review
 
     /// <summary>A name in one spelling, with or without the default schema.</summary>
     public QualifiedName? TakeName(TokenReader words) =>
-        words.TakeName() is { } name ? InSchema(name.Schema ?? CurrentSchema, name.Name) : null;
+        words.ReadName() is { } name ? InSchema(name.Schema ?? CurrentSchema, name.Name) : null;
 
     public QualifiedName InSchema(string? schema, string name) =>
         new(schema == Rules.Engine.DefaultSchema ? null : schema, name);
@@ -82,7 +82,7 @@ public sealed class Review
             }
 
             parts.Add(Script.Read(new Statement(start, words.Current.Start)));
-        } while (words.Take(','));
+        } while (words.TryRead(','));
         return parts;
     }
 }

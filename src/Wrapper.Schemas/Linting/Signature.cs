@@ -7,7 +7,7 @@ public sealed record Signature(IReadOnlyList<ColumnType> Types, int Required)
     /// <summary>Null where no list in parentheses comes next.</summary>
     public static Signature? Read(Review review, TokenReader words)
     {
-        if (!words.Take('('))
+        if (!words.TryRead('('))
         {
             return null;
         }
@@ -15,12 +15,12 @@ public sealed record Signature(IReadOnlyList<ColumnType> Types, int Required)
         var (types, required) = (new List<ColumnType>(), 0);
         foreach (var argument in review.TakeList(words).Where(argument => !argument.AtEnd && !argument.Is("OUT")))
         {
-            argument.TakeAny("IN", "INOUT", "VARIADIC");
+            argument.TryReadAny("IN", "INOUT", "VARIADIC");
             types.Add(WithoutName(Column.ReadType(argument)));
             required += argument.AtEnd ? 1 : 0;
         }
 
-        words.Take(')');
+        words.TryRead(')');
         return new Signature(types, required);
     }
 

@@ -69,7 +69,7 @@ internal sealed class Silences(Review review)
 
         foreach (var rule in rules.Where(rule => !Rules.All.Contains(rule)).Take(1))
         {
-            review.Report(comment.Start, Rules.UnknownRule, $"There is no rule '{rule}'.", Suggestion.For(rule, Rules.All) + usage);
+            review.Report(comment.Start, Rules.UnknownRule, $"There is no rule '{rule}'.", SpellingSuggestion.For(rule, Rules.All) + usage);
         }
 
         if ((directive == ForFile ? new Statement(0, source.Bytes.Length) : statement) is { } scope)

@@ -44,41 +44,41 @@ internal static class StatementChecks
             || words.IsAny("FUNCTION", "PROCEDURE", "AGGREGATE", "ROUTINE")
         )
         {
-            return words.TakeIdentifier();
+            return words.ReadIdentifier();
         }
 
-        return words.Take("MATERIALIZED", "VIEW") ? "materialized view"
-            : words.Take("FOREIGN", "TABLE") ? "foreign table"
+        return words.TryRead("MATERIALIZED", "VIEW") ? "materialized view"
+            : words.TryRead("FOREIGN", "TABLE") ? "foreign table"
             : null;
     }
 
     private static void Alter(Review review, TokenReader words, int at)
     {
         var kind = TakeKind(words);
-        words.Take("IF", "EXISTS");
-        words.Take("ONLY");
+        words.TryRead("IF", "EXISTS");
+        words.TryRead("ONLY");
 
         if (kind is null || review.TakeName(words) is not { } name)
         {
             return;
         }
 
-        words.Take('*');
+        words.TryRead('*');
         if (words.Is('('))
         {
             words.Skip();
         }
 
         var target = review.Schema.Assume(kind, name);
-        if (words.Take("RENAME", "TO"))
+        if (words.TryRead("RENAME", "TO"))
         {
-            review.Departures.Rename(target, name with { Name = words.TakeIdentifier() ?? name.Name }, at);
+            review.Departures.Rename(target, name with { Name = words.ReadIdentifier() ?? name.Name }, at);
         }
-        else if (words.Take("SET", "SCHEMA"))
+        else if (words.TryRead("SET", "SCHEMA"))
         {
-            review.Departures.Rename(target, review.InSchema(words.TakeIdentifier(), name.Name), at);
+            review.Departures.Rename(target, review.InSchema(words.ReadIdentifier(), name.Name), at);
         }
-        else if (words.Take("RENAME", "VALUE") && kind == "type")
+        else if (words.TryRead("RENAME", "VALUE") && kind == "type")
         {
             RenameValue(review, target, words.CurrentText, at);
         }
@@ -108,8 +108,8 @@ internal static class StatementChecks
             return;
         }
 
-        var concurrently = words.Take("CONCURRENTLY");
-        var ifExists = words.Take("IF", "EXISTS");
+        var concurrently = words.TryRead("CONCURRENTLY");
+        var ifExists = words.TryRead("IF", "EXISTS");
         foreach (var part in review.TakeList(words))
         {
             if (review.TakeName(part) is not { } name)

@@ -11,7 +11,7 @@ internal static class WholeTableChecks
             var at = words.Current.Start;
             if (mayBegin && words.IsAny("UPDATE", "DELETE"))
             {
-                Check(review, words.TakeIdentifier()!, words, at);
+                Check(review, words.ReadIdentifier()!, words, at);
             }
 
             mayBegin = words.Is('(') || words.Is(')');
@@ -22,14 +22,14 @@ internal static class WholeTableChecks
     /// <param name="words">After the verb.</param>
     public static void Check(Review review, string verb, TokenReader words, int at)
     {
-        if (words.Take("OR"))
+        if (words.TryRead("OR"))
         {
             words.Advance();
         }
 
         // Those of a MERGE name no table.
-        var namesTable = verb == "delete" ? words.Take("FROM") : !words.Is("SET");
-        words.Take("ONLY");
+        var namesTable = verb == "delete" ? words.TryRead("FROM") : !words.Is("SET");
+        words.TryRead("ONLY");
         if (!namesTable || review.TakeName(words) is not { } name)
         {
             return;
@@ -38,7 +38,7 @@ internal static class WholeTableChecks
         var isLimited = false;
         for (; !words.AtEnd && !words.Is(')'); words.Skip())
         {
-            isLimited |= words.Take("WHERE") ? !(words.Take("TRUE") && (words.AtEnd || words.Is(')'))) : words.Is("LIMIT");
+            isLimited |= words.TryRead("WHERE") ? !(words.TryRead("TRUE") && (words.AtEnd || words.Is(')'))) : words.Is("LIMIT");
             if (words.Is(')'))
             {
                 break;

@@ -6,7 +6,7 @@ namespace Wrapper.Schemas.Replaying;
 
 /// <summary>Holds one database's schema against what it should be. It only reads that database.</summary>
 /// <param name="ignored">Patterns of objects that may differ.</param>
-public sealed class DriftCheck(ScratchSource scratches, Coverage coverage, string[] ignored)
+public sealed class DriftCheck(ScratchDatabaseFactory scratches, Coverage coverage, string[] ignored)
 {
     private readonly SchemaEngine engine = scratches.Engine;
     private readonly Connector connector = scratches.Live.Connector;
@@ -37,12 +37,12 @@ public sealed class DriftCheck(ScratchSource scratches, Coverage coverage, strin
         Announced(() =>
         {
             var (survey, actual) = connector.Read(DescribeBetweenMigrations);
-            Fitness.Require(Fitness.Mismatches(survey));
+            HistoryValidator.Require(HistoryValidator.Mismatches(survey));
             if (survey.Unknown.Count > 0)
             {
                 throw new WrapperException(
                     ExitCode.Unfit,
-                    $"The database has {Wording.List(survey.Unknown.Select(row => Fitness.NameOf(survey, row)))}, "
+                    $"The database has {MessageText.List(survey.Unknown.Select(row => HistoryValidator.NameOf(survey, row)))}, "
                         + $"which {survey.Folder.Path} lacks, so its schema cannot be replayed.",
                     "Use the folder of the release that it is at, or a stored description with --expected."
                 );
@@ -74,7 +74,7 @@ public sealed class DriftCheck(ScratchSource scratches, Coverage coverage, strin
 
         if (report.Differences.All(difference => difference.IsHarmless))
         {
-            var headlines = Wording.List(report.Differences.Select(difference => difference.Headline));
+            var headlines = MessageText.List(report.Differences.Select(difference => difference.Headline));
             connector.Context.Log.Warning("The schema has drifted, in ways that do no harm: {Differences}. See `dbwrap drift`", headlines);
             return;
         }
@@ -85,17 +85,17 @@ public sealed class DriftCheck(ScratchSource scratches, Coverage coverage, strin
         throw new WrapperException(ExitCode.Unfit, $"The schema of {connector.Heading} has drifted: {report.Summary}.{details}", nextStep);
     }
 
-    private static List<Step> Exactly(Survey survey, HashSet<string> wanted)
+    private static List<MigrationStep> Exactly(DatabaseStatus survey, HashSet<string> wanted)
     {
         var shortcut =
-            survey.IsFresh && survey.Folder.Shortcut is { } found && found.Covers.All(covered => wanted.Contains(covered.Version))
+            survey.IsFresh && survey.Folder.SquashedBaseline is { } found && found.Covers.All(covered => wanted.Contains(covered.Version))
                 ? found
                 : null;
         var rest = survey
             .Pending.Where(pending => wanted.Contains(pending.Version))
             .ExceptBy(shortcut?.Covers.Select(covered => covered.Version) ?? [], pending => pending.Version)
-            .Select(pending => new Step(pending, Direction.Up));
-        return [.. shortcut is null ? rest : rest.Prepend(new Step(shortcut.Script, Direction.Up) { Shortcut = shortcut })];
+            .Select(pending => new MigrationStep(pending, Direction.Up));
+        return [.. shortcut is null ? rest : rest.Prepend(new MigrationStep(shortcut.Script, Direction.Up) { SquashedBaseline = shortcut })];
     }
 
     private DriftReport Compare(SchemaDescription expected, SchemaDescription actual)
@@ -112,11 +112,11 @@ public sealed class DriftCheck(ScratchSource scratches, Coverage coverage, strin
     }
 
     /// <summary>A migration that commits between the two readings would look like drift.</summary>
-    private (Survey Survey, SchemaDescription Schema) DescribeBetweenMigrations(IConnection connection)
+    private (DatabaseStatus Survey, SchemaDescription Schema) DescribeBetweenMigrations(IConnection connection)
     {
-        for (var before = reader.Survey(connection); ;)
+        for (var before = reader.ReadStatus(connection); ;)
         {
-            var (schema, after) = (engine.Describe(connection, before.State.Tables), reader.Survey(connection));
+            var (schema, after) = (engine.Describe(connection, before.State.Tables), reader.ReadStatus(connection));
             if (after.Pending.Count == before.Pending.Count)
             {
                 return (after, schema);

@@ -21,7 +21,7 @@ public abstract class SchemaEngine
     /// <summary>An empty database, which is removed when it is disposed.</summary>
     public abstract ScratchDatabase CreateScratch(ScratchRequest request);
 
-    public abstract ILiveTraces TracesOf(IDatabase live);
+    public abstract ILiveDatabaseDetector TracesOf(IDatabase live);
 
     /// <param name="program">The engine's own program for dumping a schema, where it takes one.</param>
     public abstract IDumper Dumper(IReadOnlyList<string> program, CancellationToken stop);
@@ -36,25 +36,25 @@ public abstract class SchemaEngine
 /// <param name="Timeout">How long another process may be using a spare.</param>
 public sealed record ScratchRequest(Connector Host, bool IsSpare, bool IsShared, TimeSpan Timeout)
 {
-    public required Confinement Confinement { get; init; }
+    public required ScratchIsolation Confinement { get; init; }
 
     /// <summary>Whether a connection may have reached the live database.</summary>
     public required Func<IConnection, bool> IsLive { get; init; }
 
-    public required Original Original { get; init; }
+    public required SourceDatabase Original { get; init; }
 }
 
 /// <summary>The database that a scratch one stands in for.</summary>
 /// <param name="Migrations">The text of those that are going to run.</param>
 /// <param name="IsForOthers">What is built is meant for any installation, and so takes from this one only what it must.</param>
-public sealed record Original(Connector Connector, StateReader Reader, Lazy<string> Migrations, bool IsForOthers);
+public sealed record SourceDatabase(Connector Connector, StateReader Reader, Lazy<string> Migrations, bool IsForOthers);
 
 public sealed class ScratchDatabase(IDatabase database, Action remove) : IDisposable
 {
     public IDatabase Database { get; } = database;
 
     /// <summary>Takes out of a description what was there before the migrations, and is nothing to them.</summary>
-    public Func<SchemaDescription, SchemaDescription> WithoutPremises { get; set; } = description => description;
+    public Func<SchemaDescription, SchemaDescription> WithoutPrerequisites { get; set; } = description => description;
 
     public void Dispose() => remove();
 }

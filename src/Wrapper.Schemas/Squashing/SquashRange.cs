@@ -8,12 +8,12 @@ public static class SquashRange
     /// <summary>The migration and its ancestors, and all that an earlier squash covered.</summary>
     public static IReadOnlyList<Migration> UpTo(MigrationFolder folder, Migration last)
     {
-        var earlier = folder.Shortcut?.Covers ?? [];
-        if (earlier.Contains(last) && last.Version != folder.Shortcut!.Script.Version)
+        var earlier = folder.SquashedBaseline?.Covers ?? [];
+        if (earlier.Contains(last) && last.Version != folder.SquashedBaseline!.Script.Version)
         {
             throw new WrapperException(
                 ExitCode.Usage,
-                $"{last.Name} is squashed already, in {folder.Shortcut.Script.Path}.",
+                $"{last.Name} is squashed already, in {folder.SquashedBaseline.Script.Path}.",
                 "Choose that script's version or a later one."
             );
         }

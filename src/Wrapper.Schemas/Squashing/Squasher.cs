@@ -19,7 +19,7 @@ public sealed record Squash(
 /// <summary>
 /// Builds a database from the originals, writes it down, builds another from that, and compares. It never touches the folder.
 /// </summary>
-public sealed class Squasher(ScratchSource scratches, IReadOnlyList<Migration> covers, IDumper dumper)
+public sealed class Squasher(ScratchDatabaseFactory scratches, IReadOnlyList<Migration> covers, IDumper dumper)
 {
     // A clock that counts whole seconds must have moved on, or a value that depends on it would pass for a constant.
     private static readonly TimeSpan ClockTick = TimeSpan.FromMilliseconds(1050);
@@ -39,10 +39,10 @@ public sealed class Squasher(ScratchSource scratches, IReadOnlyList<Migration> c
         }
 
         var original = Build("the original migrations", Folder(covers));
-        var (varying, programsMayMove) = freezeValues ? (new VaryingValues(original, original), false) : FindWhatVaries(original);
+        var (varying, programsMayMove) = freezeValues ? (new NondeterministicValues(original, original), false) : FindWhatVaries(original);
         var expected = varying.Mask(original);
         var source = Write(expected);
-        var shortened = Build("the squash script", Folder(covers, new Shortcut(SquashScript.Read(source).Script, covers)));
+        var shortened = Build("the squash script", Folder(covers, new SquashedBaseline(SquashScript.Read(source).Script, covers)));
         if (expected.Difference(varying.Mask(shortened), rules) is { } difference)
         {
             throw new WrapperException(
@@ -57,14 +57,14 @@ public sealed class Squasher(ScratchSource scratches, IReadOnlyList<Migration> c
     }
 
     /// <summary>As a new database goes: first all that the application waits for, then the background migrations that are left.</summary>
-    private static IReadOnlyList<Step> Plan(Survey survey)
+    private static IReadOnlyList<MigrationStep> Plan(DatabaseStatus survey)
     {
         var steps = Planner.Up(survey);
-        var planned = steps.SelectMany(step => step.Shortcut?.Covers ?? [step.Migration]);
-        return [.. steps, .. survey.Pending.Except(planned).Select(background => new Step(background, Direction.Up))];
+        var planned = steps.SelectMany(step => step.SquashedBaseline?.Covers ?? [step.Migration]);
+        return [.. steps, .. survey.Pending.Except(planned).Select(background => new MigrationStep(background, Direction.Up))];
     }
 
-    private (VaryingValues Varying, bool ProgramsMayMove) FindWhatVaries(Snapshot first)
+    private (NondeterministicValues Varying, bool ProgramsMayMove) FindWhatVaries(DatabaseSnapshot first)
     {
         if (first.Tables.Any(table => table.Rows.Count > 0))
         {
@@ -87,10 +87,10 @@ public sealed class Squasher(ScratchSource scratches, IReadOnlyList<Migration> c
         return (BuildAgain(first, covers), false);
     }
 
-    private VaryingValues BuildAgain(Snapshot first, IReadOnlyList<Migration> migrations)
+    private NondeterministicValues BuildAgain(DatabaseSnapshot first, IReadOnlyList<Migration> migrations)
     {
         var second = Build("the original migrations, a second time", Folder(migrations));
-        var varying = new VaryingValues(first, second);
+        var varying = new NondeterministicValues(first, second);
         return varying.Mask(first).Difference(varying.Mask(second), rules) is not { } difference
             ? varying
             : throw new WrapperException(
@@ -100,10 +100,10 @@ public sealed class Squasher(ScratchSource scratches, IReadOnlyList<Migration> c
             );
     }
 
-    private MigrationFolder Folder(IReadOnlyList<Migration> migrations, Shortcut? shortcut = null) =>
-        new(live.Path, live.Format, migrations) { Shortcut = shortcut };
+    private MigrationFolder Folder(IReadOnlyList<Migration> migrations, SquashedBaseline? shortcut = null) =>
+        new(live.Path, live.Format, migrations) { SquashedBaseline = shortcut };
 
-    private Snapshot Build(string way, MigrationFolder folder) =>
+    private DatabaseSnapshot Build(string way, MigrationFolder folder) =>
         scratches.Use(folder, scratch =>
         {
             context.Announce(Phase.Migrating, $"Building a scratch database from {way}");
@@ -121,11 +121,11 @@ public sealed class Squasher(ScratchSource scratches, IReadOnlyList<Migration> c
             }
         });
 
-    private Snapshot Take(Migrator scratch, IConnection connection, Outset outset)
+    private DatabaseSnapshot Take(Migrator scratch, IConnection connection, DumpStartingPoint outset)
     {
         var own = scratch.Reader.Locate(connection).Tables;
         var tables = dumper.ReadTables(connection, own, outset).Select(table => WithDateOfInstall(table, outset.Date));
-        var snapshot = new Snapshot(scratches.Engine.Describe(connection, own), [.. tables], dumper.ReadState(connection, own));
+        var snapshot = new DatabaseSnapshot(scratches.Engine.Describe(connection, own), [.. tables], dumper.ReadState(connection, own));
         schema ??= dumper.DumpSchema(connection.Database, connection, own, outset);
         return snapshot;
     }
@@ -145,7 +145,7 @@ public sealed class Squasher(ScratchSource scratches, IReadOnlyList<Migration> c
             .Aggregate(table, (dated, column) => dated.With(column, value => value == today ? "CURRENT_DATE" : value));
     }
 
-    private SourceText Write(Snapshot snapshot)
+    private SourceText Write(DatabaseSnapshot snapshot)
     {
         string[] parts =
         [

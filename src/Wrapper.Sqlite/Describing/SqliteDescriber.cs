@@ -44,6 +44,6 @@ internal static class SqliteDescriber
         };
 
         // A comment at the end would swallow the semicolon of a suggested statement.
-        return [item.With(Trait.Definition, sql[..SqlTerms.Of(sql, SqliteSyntax.Instance.Rules)[^1].End])];
+        return [item.With(SchemaProperty.Definition, sql[..SqlTerms.Of(sql, SqliteSyntax.Instance.Rules)[^1].End])];
     }
 }

@@ -13,14 +13,14 @@ internal sealed class TableDefinition(string table, string sql)
         var self = new SchemaObject(ObjectKind.Table, null, null, table);
         if (terms[1].Is("VIRTUAL"))
         {
-            return [self.With(Trait.Module, Text(terms[(terms.FindIndex(term => term.Is("USING")) + 1)..]))];
+            return [self.With(SchemaProperty.Module, Text(terms[(terms.FindIndex(term => term.Is("USING")) + 1)..]))];
         }
 
         var (open, close) = (terms.FindIndex(term => term.Is("(")), terms.FindLastIndex(term => term.Is(")")));
         var parts = Split(terms[(open + 1)..close], (all, at) => all[at].Is(",")).Select(part => part[0].Is(",") ? part[1..] : part);
         return parts
             .Select(part => part[0].Is("CONSTRAINT", "PRIMARY", "UNIQUE", "CHECK", "FOREIGN") ? Constraint(part) : Column(part))
-            .Prepend(self.With(Trait.Options, Text(terms[(close + 1)..])));
+            .Prepend(self.With(SchemaProperty.Options, Text(terms[(close + 1)..])));
     }
 
     /// <summary>Cuts before each place outside parentheses at which something new begins.</summary>
@@ -71,26 +71,26 @@ internal sealed class TableDefinition(string table, string sql)
             null,
             table,
             part[0].Is("CONSTRAINT") ? part[1].Bare : Canonical(Text(part)!)
-        ).With(Trait.Definition, Text(part));
+        ).With(SchemaProperty.Definition, Text(part));
 
     private SchemaObject Column(List<Term> part)
     {
         var clauses = Split(part, BeginsClause).ToList();
-        var column = new SchemaObject(ObjectKind.Column, null, table, part[0].Bare).With(Trait.Type, Text(clauses[0][1..]));
+        var column = new SchemaObject(ObjectKind.Column, null, table, part[0].Bare).With(SchemaProperty.Type, Text(clauses[0][1..]));
         var others = new List<string>();
         foreach (var clause in clauses.Skip(1).Where(clause => !clause[0].Is("NULL")))
         {
             if (clause[0].Is("NOT") && clause.Count == 2)
             {
-                column = column.With(Trait.NotNull, Trait.Set);
+                column = column.With(SchemaProperty.NotNull, SchemaProperty.Set);
             }
             else if (clause[0].Is("DEFAULT", "COLLATE"))
             {
-                column = column.With(clause[0].Is("DEFAULT") ? Trait.Default : Trait.Collation, Text(clause[1..]));
+                column = column.With(clause[0].Is("DEFAULT") ? SchemaProperty.Default : SchemaProperty.Collation, Text(clause[1..]));
             }
             else if (clause[0].Is("GENERATED", "AS"))
             {
-                column = column.With(Trait.Generated, Text(clause[clause.FindIndex(term => term.Is("("))..]));
+                column = column.With(SchemaProperty.Generated, Text(clause[clause.FindIndex(term => term.Is("("))..]));
             }
             else
             {
@@ -99,7 +99,7 @@ internal sealed class TableDefinition(string table, string sql)
         }
 
         return column.With(
-            Trait.Clauses,
+            SchemaProperty.Clauses,
             others.Count == 0 ? null : string.Join(' ', others.OrderBy(Canonical, StringComparer.Ordinal))
         );
     }

@@ -31,13 +31,13 @@ internal sealed class SqliteDumper : IDumper
         // Nothing lies outside the file.
     }
 
-    public Outset Begin(IConnection session)
+    public DumpStartingPoint Begin(IConnection session)
     {
         var row = session.Read("SELECT unixepoch(), date()")[0];
-        return new Outset(row.Number(0), row.Text(1));
+        return new DumpStartingPoint(row.Number(0), row.Text(1));
     }
 
-    public IReadOnlyList<SeededTable> ReadTables(ISqlSession session, StateTables own, Outset outset) =>
+    public IReadOnlyList<SeededTable> ReadTables(ISqlSession session, StateTables own, DumpStartingPoint outset) =>
         [.. List(session, own).Where(row => row[0] == "table" && row[4] != "virtual").Select(table => ReadTable(session, table, outset))];
 
     public IReadOnlyList<string> ReadState(ISqlSession session, StateTables own)
@@ -60,7 +60,7 @@ internal sealed class SqliteDumper : IDumper
         ];
     }
 
-    public SchemaScript DumpSchema(IDatabase database, IConnection session, StateTables own, Outset outset)
+    public SchemaScript DumpSchema(IDatabase database, IConnection session, StateTables own, DumpStartingPoint outset)
     {
         var objects = List(session, own).Where(row => row[4] != "shadow").ToList();
         var tables = string.Join("\n\n", objects.Where(row => row[0] == "table").Select(row => Terminate(row.Text(3))));
@@ -83,7 +83,7 @@ internal sealed class SqliteDumper : IDumper
     private static string Terminate(string sql) =>
         sql[(sql.LastIndexOf('\n') + 1)..].Contains("--", StringComparison.Ordinal) ? $"{sql}\n;" : $"{sql};";
 
-    private static SeededTable ReadTable(ISqlSession session, Row table, Outset outset)
+    private static SeededTable ReadTable(ISqlSession session, Row table, DumpStartingPoint outset)
     {
         var name = SqlQuoting.Identifier(table.Text(1));
         var declared = session.Read("SELECT name, dflt_value, pk, upper(type) FROM pragma_table_info($1)", table.Text(1));
@@ -110,7 +110,7 @@ internal sealed class SqliteDumper : IDumper
     }
 
     /// <summary>Text comes as hex, since <c>quote</c> stops at a NUL and the way here would mend bytes that are not UTF-8.</summary>
-    private static string Value(string column, Outset outset)
+    private static string Value(string column, DumpStartingPoint outset)
     {
         var during = $"BETWEEN {outset.UnixSeconds} AND unixepoch()";
         var forms = TimeForms.Select(form => $"WHEN strftime('{form}', {column}) THEN 'strftime(''{form}'', ''now'')'");

@@ -4,7 +4,7 @@ namespace Wrapper.Sqlite.Syntax;
 internal sealed record Pragma(string Name, bool IsOn)
 {
     public static Pragma? SetBy(SqlScript script, Statement statement) =>
-        script.Read(statement) is var words && words.Take("PRAGMA") && words.TakeName() is { } name && (words.Take('=') || words.Take('('))
+        script.Read(statement) is var words && words.TryRead("PRAGMA") && words.ReadName() is { } name && (words.TryRead('=') || words.TryRead('('))
             ? new(name.Name, words.CurrentText.Trim('\'', '"').ToUpperInvariant() is "ON" or "1" or "TRUE" or "YES")
             : null;
 
@@ -21,7 +21,7 @@ internal sealed record Pragma(string Name, bool IsOn)
             else if (script.KindOf(statement) == StatementKind.Plain)
             {
                 var words = script.Read(statement);
-                if (!isOn || words.Take("DROP", "TABLE") || (words.Take("ALTER") && words.Find("RENAME", "TO")))
+                if (!isOn || words.TryRead("DROP", "TABLE") || (words.TryRead("ALTER") && words.SkipPast("RENAME", "TO")))
                 {
                     return false;
                 }

@@ -55,13 +55,13 @@ internal static partial class SqliteSplitter
     private static bool CreatesOwnTable(SourceText source, Token first)
     {
         var words = new TokenReader(source.Bytes, SqliteSyntax.Instance.Rules, first.Start, source.Bytes.Length);
-        return words.Take("CREATE", "TABLE") && words.IsAny("sqlite_sequence", "sqlite_stat1", "sqlite_stat3", "sqlite_stat4");
+        return words.TryRead("CREATE", "TABLE") && words.IsAny("sqlite_sequence", "sqlite_stat1", "sqlite_stat3", "sqlite_stat4");
     }
 
     private static bool IsTrigger(SourceText source, Token create)
     {
         var words = new TokenReader(source.Bytes, SqliteSyntax.Instance.Rules, create.End, source.Bytes.Length);
-        words.TakeAny("TEMP", "TEMPORARY");
+        words.TryReadAny("TEMP", "TEMPORARY");
         return words.Is("TRIGGER");
     }
 }

@@ -8,25 +8,25 @@ internal sealed class SqliteSyntax() : SqlSyntax(new LexicalRules { NestsComment
 
     public override StatementKind KindOf(TokenReader words)
     {
-        if (!words.Take("PRAGMA"))
+        if (!words.TryRead("PRAGMA"))
         {
             return words.IsAny("VACUUM", "ATTACH", "DETACH") ? StatementKind.Alone : StatementKind.Plain;
         }
 
-        var name = words.TakeName()?.Name;
+        var name = words.ReadName()?.Name;
         return name is "wal_checkpoint" || (name is "journal_mode" or "synchronous" or "temp_store" && !words.AtEnd) ? StatementKind.Alone
             : name is "user_version" or "application_id" or "schema_version" or "optimize" or "incremental_vacuum" ? StatementKind.Plain
             : StatementKind.Setting;
     }
 
-    public override bool MayRemoveTable(SqlScript script, Statement statement) => script.Read(statement).Take("DROP", "TABLE");
+    public override bool MayRemoveTable(SqlScript script, Statement statement) => script.Read(statement).TryRead("DROP", "TABLE");
 
-    public override IEnumerable<Residue> ResidueOf(SqlScript script, Statement statement)
+    public override IEnumerable<SessionEffect> ResidueOf(SqlScript script, Statement statement)
     {
         var words = script.Read(statement);
         if (words.Is("ATTACH"))
         {
-            return [new("this attached database", Lifetime.Session) { Name = words.Find("AS") ? words.TakeIdentifier() : null }];
+            return [new("this attached database", Lifetime.Session) { Name = words.SkipPast("AS") ? words.ReadIdentifier() : null }];
         }
 
         if (Pragma.SetBy(script, statement) is { Name: "defer_foreign_keys", IsOn: true } && Pragma.EnforcesKeys(script))
@@ -34,16 +34,16 @@ internal sealed class SqliteSyntax() : SqlSyntax(new LexicalRules { NestsComment
             return [new("this deferral", Lifetime.Transaction) { IsNeededBy = later => ChangesRows(script, later) }];
         }
 
-        if (!words.Take("CREATE"))
+        if (!words.TryRead("CREATE"))
         {
             return [];
         }
 
-        var isTemporary = words.TakeAny("TEMP", "TEMPORARY");
-        words.Take("VIRTUAL");
-        words.TakeAny("TABLE", "VIEW", "TRIGGER");
-        words.Take("IF", "NOT", "EXISTS");
-        var name = words.TakeName();
+        var isTemporary = words.TryReadAny("TEMP", "TEMPORARY");
+        words.TryRead("VIRTUAL");
+        words.TryReadAny("TABLE", "VIEW", "TRIGGER");
+        words.TryRead("IF", "NOT", "EXISTS");
+        var name = words.ReadName();
         return isTemporary || name?.Schema == "temp" ? [new("this temporary object", Lifetime.Session) { Name = name?.Name }] : [];
     }
 

@@ -62,8 +62,8 @@ public partial class ArchitectureTests
                 method.GetCalledMethods().Any(called => called.FullName.Contains("ApplicationCommand::Exec", StringComparison.Ordinal))
             );
 
-        Assert.Equal("Start(Wrapper.LifeCycle.Proving.Proof)", Assert.Single(starters).Name);
-        Assert.All(typeof(Proof).GetConstructors(BindingFlags.Instance | BindingFlags.NonPublic | BindingFlags.Public), made =>
+        Assert.Equal("Start(Wrapper.LifeCycle.Proving.SchemaProof)", Assert.Single(starters).Name);
+        Assert.All(typeof(SchemaProof).GetConstructors(BindingFlags.Instance | BindingFlags.NonPublic | BindingFlags.Public), made =>
             Assert.True(made.IsPrivate)
         );
     }

@@ -52,7 +52,7 @@ public class BackgroundScriptTests
         Func<MigrationBody> body = () => new SqlBody(SourceText.From("f.sql", text));
         return BackgroundScript.Read(
             SqliteSplitter.Split,
-            new Step(new Migration("1", "f.sql", "f.sql", "", body) { Down = body }, direction)
+            new MigrationStep(new Migration("1", "f.sql", "f.sql", "", body) { Down = body }, direction)
         );
     }
 

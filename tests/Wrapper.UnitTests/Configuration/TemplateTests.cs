@@ -1,4 +1,4 @@
-using Wrapper.Cli.Script;
+using Wrapper.Cli.Entrypoint;
 using Wrapper.Migrations;
 
 namespace Wrapper.UnitTests.Configuration;

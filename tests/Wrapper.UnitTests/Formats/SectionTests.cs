@@ -79,7 +79,7 @@ public sealed class SectionTests : IDisposable
     [InlineData("${A:-${UNSET?unused}}", "apple")]
     [InlineData(@"\$A $$A $1 $( } \\ $", @"$A $A $1 $( } \\ $")]
     public void Variables_expand_as_in_goose(string line, string expected) =>
-        Assert.Equal(expected, new Substitution(line, Variable).Expand());
+        Assert.Equal(expected, new GooseVariableSubstitution(line, Variable).Expand());
 
     [Fact]
     public void Variables_expand_only_while_ENVSUB_is_on()

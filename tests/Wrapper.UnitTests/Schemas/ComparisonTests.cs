@@ -61,7 +61,7 @@ public sealed class ComparisonTests
                 (first, second, engine) =>
                 {
                     var stored = StoreAndRead(Table(engine, 12, first));
-                    Assert.Equal(first, stored.Objects.Last()[Trait.Definition]);
+                    Assert.Equal(first, stored.Objects.Last()[SchemaProperty.Definition]);
                     Assert.False(Compare(stored, Table(engine, 12, first)).HasDrift);
                     var report = Compare(stored, Table(engine, 15, second));
                     Assert.Equal(report.HasDrift, report.Fix.Count > 0);
@@ -102,7 +102,7 @@ public sealed class ComparisonTests
             major,
             [
                 new SchemaObject(ObjectKind.Table, null, null, "t"),
-                new SchemaObject(ObjectKind.Constraint, null, "t", "c").With(Trait.Definition, constraint),
+                new SchemaObject(ObjectKind.Constraint, null, "t", "c").With(SchemaProperty.Definition, constraint),
             ]
         );
 

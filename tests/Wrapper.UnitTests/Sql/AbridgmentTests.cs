@@ -30,13 +30,13 @@ public sealed class AbridgmentTests : IDisposable
             File.WriteAllText(path, string.Concat(lines).Replace("\n", round % 3 == 0 ? "\r\n" : "\n"), new UTF8Encoding(round % 4 == 0));
             SqlSyntax syntax = round % 2 == 0 ? PostgresSyntax.Instance : SqliteSyntax.Instance;
             var whole = TextFile.Read(path);
-            if (Abridgment.Read(path, whole.Checksum(), syntax) is { } found)
+            if (StreamedScript.Read(path, whole.Checksum(), syntax) is { } found)
             {
                 abridged++;
-                Assert.Equal(Listed(whole, []), Listed(found.Source, found.Omissions));
+                Assert.Equal(Listed(whole, []), Listed(found.Source, found.StreamedSections));
             }
 
-            IEnumerable<(int, string)> Listed(SourceText source, IReadOnlyList<Omission> omissions) =>
+            IEnumerable<(int, string)> Listed(SourceText source, IReadOnlyList<StreamedSection> omissions) =>
                 syntax.Split(source).Statements.SelectMany(statement =>
                     omissions.SingleOrDefault(omission => omission.At == statement.Start) is { } omitted
                         ? omitted.Parts.SelectMany(read => Listed(read(), []))
@@ -67,14 +67,14 @@ public sealed class AbridgmentTests : IDisposable
     [Fact]
     public void A_part_that_has_changed_since_is_refused()
     {
-        var parts = Abridge(Rows)!.Omissions[0].Parts;
+        var parts = Abridge(Rows)!.StreamedSections[0].Parts;
         File.WriteAllText(path, Rows.Replace('x', 'y'));
         Assert.Contains("changed while", Assert.Throws<Migrations.WrapperException>(parts[0]).Message);
     }
 
-    private Abridgment? Abridge(string text)
+    private StreamedScript? Abridge(string text)
     {
         File.WriteAllText(path, text);
-        return Abridgment.Read(path, TextFile.Read(path).Checksum(), PostgresSyntax.Instance);
+        return StreamedScript.Read(path, TextFile.Read(path).Checksum(), PostgresSyntax.Instance);
     }
 }

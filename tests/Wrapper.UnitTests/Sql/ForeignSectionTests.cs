@@ -51,7 +51,7 @@ public class ForeignSectionTests
     private static SqlScript Check(string sql, Direction direction = Direction.Up)
     {
         var script = PostgresSplitter.Split(SourceText.From("x.sql", sql));
-        ForeignSections.Refuse(script, direction);
+        OtherToolSections.Refuse(script, direction);
         return script;
     }
 }

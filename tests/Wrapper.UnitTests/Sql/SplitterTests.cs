@@ -142,7 +142,7 @@ public class SplitterTests
             }
 
             _ = new DropTrail(script);
-            Assert.Equal(script.Statements.Count, ScriptLayout.Infer(script, stepwise: bytes.Length % 2 == 0).Units[^1].Next);
+            Assert.Equal(script.Statements.Count, TransactionPlan.Infer(script, stepwise: bytes.Length % 2 == 0).Units[^1].Next);
             return 1;
         }
         catch (WrapperException refusal)

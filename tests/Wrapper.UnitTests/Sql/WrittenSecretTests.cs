@@ -17,7 +17,7 @@ public class WrittenSecretTests
     [InlineData("UPDATE users SET password=lower(old), token_type = 'bearer', password = ''", null)]
     [InlineData("PWD=/srv/app http://db:8080/ready", null)]
     public void Secrets_are_found_by_what_stands_around_them(string text, string? shown) =>
-        Assert.Equal(shown ?? text, WrittenSecrets.Hide(text));
+        Assert.Equal(shown ?? text, SecretPatterns.Hide(text));
 
     [Fact]
     public void The_caret_stays_under_the_fault_when_a_long_password_before_it_is_hidden()
@@ -33,7 +33,7 @@ public class WrittenSecretTests
     [Fact]
     public void A_known_secret_is_masked_when_it_is_cut_short_quoted_or_holds_another()
     {
-        var redaction = new Redaction();
+        var redaction = new SecretMasker();
         redaction.Add("Made-Up");
         redaction.Add("Made-Up-it's-longer");
         var shown = redaction.Apply("Made-Up-it's-longer Made-Up-it… …s-longer Made-Up-it''s-longer Made-Up");
