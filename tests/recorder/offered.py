@@ -9,7 +9,15 @@ import socket
 from stored import wait_until
 from transcript import Transcript, output, promised
 
-SAMPLES = {"TIME": "5s", "URL": "sqlite:app.db", "LEVEL": "info", "FORMAT": "native", "NAME=VALUE": "a=b", "HOST:PORT": "127.0.0.1:1"}
+SAMPLES = {
+    "TIME": "5s",
+    "URL": "sqlite:app.db",
+    "LEVEL": "info",
+    "FORMAT": "native",
+    "NAME=VALUE": "a=b",
+    "HOST:PORT": "127.0.0.1:1",
+    "'NAME: VALUE'": "a:b",
+}
 USERS = "CREATE TABLE users (id integer, name text);\nINSERT INTO users VALUES (1, 'Ada');"
 
 
@@ -24,7 +32,8 @@ def commands():
     for name in re.findall(r"(?m)^  (\S+(?: \S+)?)  ", table):
         text = output(Transcript.dbwrap, *name.split(), "--help")
         arguments = re.search(rf"Usage: dbwrap {name}(.*) \[flags\]", text)[1].split()
-        flags = re.findall(r"(?m)^  (--[a-z-]+)(?: (\S+))?  ", text)
+        flags = re.findall(r"(?m)^  (--[a-z-]+)(?: ('[^']+'|\S+))?  ", text)
+        assert len(flags) == len(re.findall(r"(?m)^  --", text)), f"The help of {name} has a flag that is not understood."
         found[name] = {
             "arguments": " ".join(map(sample, arguments)) + ("-- true" if "-- COMMAND" in text else ""),
             "flags": " ".join(f"{flag} {sample(value)}" if value else flag for flag, value in flags),
@@ -107,6 +116,7 @@ def json_of_schemas_and_releases(t):
     t.sql("CREATE TABLE extra (id integer)")
     t.run("drift --json", 1)
     t.run("drift --sql", 1)
+    t.run("drift --sql --allow-data-loss", 1)
     t.run("run --check-drift -- true", 65)
 
 
@@ -180,6 +190,8 @@ def other_words_and_values(t):
         ("up --data-guard", "refuse warn off"),
         ("up --log-level", "debug info warning error"),
         ("up --lock-timeout", "500ms 30s 5m 1h30m 7 0"),
+        ("describe --drift-include", "grants owners grants,owners"),
+        ("lint --lint-enable", "drop-constraint drop-not-null delete-all update-all all"),
         ("lint --dialect", "postgres sqlite"),
         ("status --check --url", "sqlite:app.db file:./app.db 'Data Source=app.db'"),
     ):
@@ -187,20 +199,43 @@ def other_words_and_values(t):
             t.run(f"{line} {shlex.quote(value)}")
 
 
-def transcripts():
+def optional_lint_rules(t):
+    t.migration("001_users.sql", USERS)
+    t.migration("002_all_rows.sql", "UPDATE users SET name = '';\nDELETE FROM users;")
+    t.run("lint")
+    t.run("lint --lint-enable delete-all --json", 1)
+    t.run("lint --lint-enable all --json", 1)
+
+
+def signs_of_an_earlier_run(t):
+    t.migration("001_users.sql", USERS)
+    t.migration("002_again.sql", "INSERT INTO users VALUES (2, 'Bob');")
+    t.run("up")
+    t.sql("DELETE FROM schema_migrations WHERE version = 2")
+    t.run("verify --json", 65)
+    t.run("up", 65)
+    t.run("up --allow-rerun all --json")
+
+
+USES = [
+    exit_codes,
+    json_of_migrating,
+    json_of_schemas_and_releases,
+    directive_no_transaction,
+    directive_parents,
+    directive_allow_drop,
+    directives_breaking_and_privileged,
+    directives_of_background_work,
+    directives_of_lint,
+    other_words_and_values,
+    optional_lint_rules,
+    signs_of_an_earlier_run,
+]
+
+
+def transcripts(uses):
     found = {}
-    for use in (
-        exit_codes,
-        json_of_migrating,
-        json_of_schemas_and_releases,
-        directive_no_transaction,
-        directive_parents,
-        directive_allow_drop,
-        directives_breaking_and_privileged,
-        directives_of_background_work,
-        directives_of_lint,
-        other_words_and_values,
-    ):
+    for use in uses:
         with Transcript() as t:
             use(t)
             found[use.__name__] = t.steps

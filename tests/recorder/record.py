@@ -5,8 +5,10 @@ import socket
 import sys
 from pathlib import Path
 
+import formats
 import offered
 import settings
+import steps
 import stored
 from transcript import Transcript
 
@@ -18,8 +20,9 @@ def save(path, value):
 Transcript.dbwrap, Transcript.server, fixtures = sys.argv[1], sys.argv[2], Path(sys.argv[3])
 socket.sethostname("recorder")
 
+installations = stored.INSTALLATIONS | steps.INSTALLATIONS | formats.INSTALLATIONS
 for engine in ("postgres", "sqlite"):
-    for name, (install, uses) in stored.INSTALLATIONS.items():
+    for name, (install, uses) in installations.items():
         folder = fixtures / "stored" / engine / name
         with Transcript(engine) as installation:
             install(installation)
@@ -37,7 +40,7 @@ commands = offered.commands()
 save(folder / "commands.json", commands)
 save(folder / "settings.json", settings.record(commands))
 save(folder / "routes.json", offered.routes())
-save(folder / "transcripts.json", offered.transcripts())
+save(folder / "transcripts.json", offered.transcripts(offered.USES + steps.OFFERED))
 
 unseen = {name for name, command in commands.items() if "--json" in command["flags"].split()} - Transcript.printed_json
 if unseen:

@@ -12,10 +12,12 @@ import sys
 from offered import USERS
 from transcript import Transcript, output
 
-FLAG_ONLY = {"to", "as", "check", "schema", "type", "version", "offline", "release", "sql", "freeze-values", "by-role"}
+FLAG_ONLY = set("to as check schema type version offline release sql allow-data-loss freeze-values by-role".split())
 FAILING_APPLICATION = "{setting} -- sh -c 'exit 42'"
 SUPERVISED = f"run --supervise --health-command false {FAILING_APPLICATION}"
 WAITER = "run --schema-timeout 50ms {setting} -- true"
+STARTER = "run {setting} -- true"
+NEEDS_GREETING = "run {setting} -- printenv GREETING"
 
 
 def users(t):
@@ -30,6 +32,13 @@ def applied(t):
 def applied_with_drop(t):
     applied(t)
     t.migration("002_drop.sql", "DROP TABLE users;")
+
+
+def applied_with_lost_row(t):
+    applied(t)
+    t.migration("002_again.sql", "INSERT INTO users VALUES (2, 'Bob');")
+    t.run("up")
+    t.sql("DELETE FROM schema_migrations WHERE version = 2")
 
 
 def drifted(t):
@@ -118,6 +127,26 @@ TRIALS = {
     "drift-ignore": trial("drift", "extra", given=drifted),
     "scratch-url": trial("drift", "{url}", given=applied, engine="postgres"),
     "pg-dump": trial("squash --to 1 --dry-run", "pg_dump", engine="postgres"),
+    "drift-include": trial("describe", "grants", given=applied),
+    "lint-enable": trial("lint", "all"),
+    "allow-rerun": trial("up", "2", "1", given=applied_with_lost_row),
+    "migrate-timeout": trial("up --migrate-command 'sleep 0.2'", "1m", "10ms", given=nothing),
+    "migrate-user": trial("up --migrate-command true", "root", given=nothing),
+    "health-header": trial(f"run --supervise --health-url http://127.0.0.1:{{port}}/ {FAILING_APPLICATION}", "X-Probe:1"),
+    **each("prepare before-migrate after-migrate seed", "up", "true", "false"),
+    "before-start": trial(STARTER, "true", "false"),
+    "beside": trial(f"run --supervise {FAILING_APPLICATION}", "true", "no-such-program"),
+    "migrate-if": trial(WAITER, "env:PATH", "env:ABSENT"),
+    "migrate-unless": trial(WAITER, "env:ABSENT", "env:PATH"),
+    "skip-if": trial(STARTER, "env:PATH", "env:ABSENT", given=nothing),
+    "skip-unless": trial(STARTER, "env:ABSENT", "env:PATH", given=nothing),
+    "expand": trial("run {setting} -- '${PROGRAM}'", "true", "false", PROGRAM="true"),
+    "chown": trial("run --user root {setting} -- test -d uploads", "uploads", "other"),
+    "umask": trial("run {setting} -- sh -c 'test $(umask) = 0077'", "77", "22"),
+    "env-file": trial(NEEDS_GREETING, "app.env", given=with_file("app.env", "GREETING=hello\n")),
+    "secret": trial(NEEDS_GREETING, "GREETING", "OTHER", given=with_file("greeting.txt", "hello\n"), GREETING_FILE="greeting.txt"),
+    **each("default-env env", NEEDS_GREETING, "GREETING=hello", "OTHER=hello"),
+    "unset-env": trial("run {setting} -- sh -c '! printenv GREETING'", "GREETING", "OTHER", GREETING="hello"),
 }
 
 

@@ -184,6 +184,61 @@ def it_goes_on_and_an_edit_of_an_adopted_file_is_noticed(t):
     t.run("run -- echo started", 65, prints="")
 
 
+def install_refused(t):
+    """Two releases behind, where the migrator has refused to upgrade and has said so in the journal."""
+    for number in (1, 2, 3):
+        t.migration(f"00{number}_step.sql", f"CREATE TABLE t{number} (id integer);")
+        t.run(f"release {number}.0")
+        if number == 1:
+            t.run("up")
+    t.run("up", 65)
+    t.sql("SELECT count(*) FROM dbwrap_log WHERE action = 'refuse'", ["1"])
+    # The stored reason names the database, and a fixture must hold no path or address of this machine.
+    location = t.url.split("@")[-1].removeprefix("sqlite:")
+    t.sql(f"UPDATE dbwrap_log SET error = replace(error, '{location}', 'app')")
+
+
+def an_upgrade_ends_the_refusal(t):
+    t.run("history --json")
+    t.run("upgrade --json")
+    t.sql("SELECT count(*) FROM dbwrap_log WHERE action = 'refuse'", ["0"])
+
+
+def install_unfinished(t):
+    """A fresh install that failed in its second migration. The data guard lets the rest drop the rows that the install seeded."""
+    t.migration("001_seed.sql", "CREATE TABLE seeded (id integer);\nINSERT INTO seeded VALUES (1);")
+    t.migration("002_drop.sql", "DELETE FROM nowhere;")
+    t.run("up", 70)
+    t.migration("002_drop.sql", "DROP TABLE seeded;")
+    t.sql("SELECT count(*) FROM dbwrap_log WHERE action = 'install'", ["1"])
+
+
+def the_install_goes_on(t):
+    # The journal knows a PostgreSQL table by its OID, which a restored dump does not keep. So the guard protects those rows again.
+    permission = "--allow-drop 2" if t.engine == "postgres" else ""
+    t.run(f"run {permission} -- echo started", prints="started\n")
+    t.sql("SELECT count(*) FROM dbwrap_log WHERE action = 'install'", ["0"])
+
+
+def install_with_details(t):
+    """A release and a description that hold details: the owners and, on PostgreSQL, a comment."""
+    comment = "COMMENT ON TABLE runs IS 'One row for each step';" if t.engine == "postgres" else ""
+    t.migration("001_runs.sql", f"CREATE TABLE runs (step text NOT NULL);\n{comment}")
+    t.run("release 1.0 --drift-include owners")
+    t.run("up")
+    t.write("schema.json", t.run("describe --drift-include owners --json"))
+
+
+def its_details_are_compared(t):
+    t.run("describe --drift-include owners --json")
+    t.run("drift --release 1.0 --drift-include owners")
+    t.run("drift --expected schema.json --drift-include owners")
+    if t.engine == "postgres":
+        t.sql("COMMENT ON TABLE runs IS 'Changed by hand'")
+        t.run("drift --release 1.0 --json", 1)
+        t.run("drift --expected schema.json", 1)
+
+
 INSTALLATIONS = {
     "shop": (
         install_shop,
@@ -200,4 +255,7 @@ INSTALLATIONS = {
     "killed": (install_killed, [it_is_read_whole, a_start_goes_on_after_the_kill]),
     "own-migrator": (install_own_migrator, [its_runs_are_read_and_the_migrator_runs_again]),
     "dbmate": (install_dbmate, [it_is_read_whole, it_goes_on_and_an_edit_of_an_adopted_file_is_noticed]),
+    "refused": (install_refused, [an_upgrade_ends_the_refusal]),
+    "unfinished-install": (install_unfinished, [the_install_goes_on]),
+    "details": (install_with_details, [its_details_are_compared]),
 }

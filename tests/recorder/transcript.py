@@ -10,7 +10,7 @@ import uuid
 from pathlib import Path
 
 # Of prose, of clocks and of the server's version, only the type is promised.
-UNPROMISED = {"message", "fix", "sql", "reason", "text", "warning", "warnings", "time", "elapsed_ms", "server_major"}
+UNPROMISED = {"message", "fix", "sql", "script", "reason", "text", "warning", "warnings", "time", "elapsed_ms", "server_major"}
 
 
 def promised(value, key=None):

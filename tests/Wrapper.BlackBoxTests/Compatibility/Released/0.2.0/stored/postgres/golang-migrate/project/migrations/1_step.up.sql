@@ -1,0 +1,2 @@
+CREATE TABLE runs (step text NOT NULL);
+INSERT INTO runs VALUES ('1');

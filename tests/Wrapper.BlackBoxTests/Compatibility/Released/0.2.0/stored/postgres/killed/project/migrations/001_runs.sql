@@ -1,0 +1,3 @@
+-- Made by hand at first.
+CREATE TABLE runs (step text NOT NULL);
+CREATE TABLE brake (id integer);

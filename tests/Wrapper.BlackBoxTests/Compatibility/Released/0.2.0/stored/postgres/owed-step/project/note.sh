@@ -1,0 +1,1 @@
+test ! -s "$1.fails" && echo "$1" >>trail

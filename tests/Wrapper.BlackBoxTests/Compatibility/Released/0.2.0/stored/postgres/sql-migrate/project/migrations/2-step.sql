@@ -1,0 +1,2 @@
+-- +migrate Up
+INSERT INTO runs VALUES ('2');

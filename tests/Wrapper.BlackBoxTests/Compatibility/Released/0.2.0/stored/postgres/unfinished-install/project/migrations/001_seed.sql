@@ -1,0 +1,2 @@
+CREATE TABLE seeded (id integer);
+INSERT INTO seeded VALUES (1);

@@ -1,0 +1,4 @@
+-- migrate:up
+INSERT INTO runs VALUES ('2');
+
+-- migrate:down

@@ -1,0 +1,3 @@
+-- +goose Up
+CREATE TABLE runs (step text NOT NULL);
+INSERT INTO runs VALUES ('1');

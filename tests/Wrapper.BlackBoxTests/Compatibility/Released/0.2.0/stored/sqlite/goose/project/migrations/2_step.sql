@@ -1,0 +1,2 @@
+-- +goose Up
+INSERT INTO runs VALUES ('2');

@@ -1,0 +1,2 @@
+-- Up Migration
+INSERT INTO runs VALUES ('2');

@@ -1,0 +1,2 @@
+name: step
+parent: 1

@@ -1,0 +1,3 @@
+-- +migrate Up
+CREATE TABLE runs (step text NOT NULL);
+INSERT INTO runs VALUES ('1');
