@@ -45,6 +45,8 @@ public sealed class Child : IDisposable
     private readonly StringBuilder error = new();
     private readonly Thread[] readers;
 
+    static Child() => InheritedSignals.StopPassingOnIgnoredSignals();
+
     public Child(ProcessStartInfo start)
     {
         start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
