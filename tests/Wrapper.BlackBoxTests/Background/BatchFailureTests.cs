@@ -26,7 +26,7 @@ public class BatchFailureTests
         sandbox.Run("verify").Succeeded();
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_batch_gives_way_to_the_application_and_survives_a_lost_connection()
     {
         using var sandbox = new Sandbox(Engine.Postgres).WithBackfill().Up();
@@ -54,7 +54,7 @@ public class BatchFailureTests
     }
 
     // It takes a thousand commits, which the test server does not sync to the disk and SQLite would.
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_batch_that_never_ends_fails_a_stopping_point()
     {
         using var sandbox = new Sandbox(Engine.Postgres).WithBackfill().Migration(Name, Batch(Update(value: "NULL")));

@@ -1,5 +1,6 @@
 namespace Wrapper.BlackBoxTests.Background;
 
+[Trait("Engine", "Postgres")]
 public class PooledRunnerTests
 {
     [Fact]

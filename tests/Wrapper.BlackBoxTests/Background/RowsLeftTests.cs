@@ -14,7 +14,7 @@ public class RowsLeftTests
         ALTER TABLE items ENABLE ROW LEVEL SECURITY; ALTER TABLE items FORCE ROW LEVEL SECURITY; CREATE POLICY shown ON items USING
         """;
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("", "WITH done AS ({0} RETURNING id) INSERT INTO late SELECT id FROM done WHERE id > 30")]
     [InlineData(
         "CREATE FUNCTION step() RETURNS SETOF integer LANGUAGE sql AS $$ {0} RETURNING id $$",
@@ -44,7 +44,7 @@ public class RowsLeftTests
         sandbox.Database.AssertEachRowDoneOnce();
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData(SkipLocked)]
     [InlineData($"DO $$ BEGIN {SkipLocked}; END $$")]
     [InlineData("SELECT step()")]
@@ -62,7 +62,7 @@ public class RowsLeftTests
         sandbox.Database.AssertEachRowDoneOnce();
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void It_goes_on_when_the_application_has_just_done_all_that_a_batch_picked()
     {
         using var sandbox = new Sandbox(Engine.Postgres).WithBackfill().Migration(Name, Batch(Update() + " AND new IS NULL")).Up();
@@ -76,7 +76,7 @@ public class RowsLeftTests
         sandbox.Database.AssertEachRowDoneOnce();
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void The_suggested_batch_keeps_what_the_application_writes_meanwhile()
     {
         using var sandbox = new Sandbox(Engine.Postgres)
@@ -95,7 +95,7 @@ public class RowsLeftTests
         Assert.Equal(["chosen", "bo", ""], sandbox.Database.Rows("SELECT email FROM users ORDER BY id"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Rows_that_a_policy_hides_keep_it_unfinished_until_a_login_sees_them()
     {
         using var sandbox = Screened("id <= 20");
@@ -108,7 +108,7 @@ public class RowsLeftTests
         sandbox.Database.AssertEachRowDoneOnce();
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("true", "", "")]
     [InlineData("current_setting('app.admin', true) = 'on'", "SET LOCAL app.admin = 'on';", "")]
     [InlineData("id > 0", "", "--allow-drop 2")]
@@ -130,7 +130,7 @@ public class RowsLeftTests
         sandbox.WithStoppingPoint().Run("up").Succeeded("progress query says 40%");
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("ALTER TABLE items DROP COLUMN old;")]
     [InlineData("-- dbwrap: allow-drop\nBEGIN; DO $$ BEGIN ALTER TABLE items DROP old; END $$; COMMIT;")]
     public void A_row_that_commits_while_the_stopping_point_waits_is_done_before_the_drop(string drop)

@@ -116,7 +116,7 @@ public class RunnerTests
         Assert.Equal(50, sandbox.Database.Count("copies WHERE value = id * 2"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_failure_in_one_database_leaves_the_others_done()
     {
         using var sandbox = new Sandbox(Engine.Postgres).WithBackfill();
@@ -134,7 +134,7 @@ public class RunnerTests
         sandbox.StartRunner("0", "--by-role", "--service", "web", "--migration-service", "other").Wait().Succeeded();
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("DO $$ BEGIN {0}; END $$")]
     [InlineData("WITH done AS ({0} RETURNING 1) SELECT count(*) FROM done")]
     [InlineData("SET TRANSACTION ISOLATION LEVEL SERIALIZABLE; SET LOCAL statement_timeout = '1min'; {0}")]

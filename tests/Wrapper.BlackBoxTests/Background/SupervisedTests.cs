@@ -37,7 +37,7 @@ public class SupervisedTests
         sandbox.Database.AssertEachRowDoneOnce();
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Only_the_migration_role_runs_it_at_the_pace_that_is_set_and_a_stop_ends_it()
     {
         using var sandbox = new Sandbox(Engine.Postgres).WithBackfill().Up();

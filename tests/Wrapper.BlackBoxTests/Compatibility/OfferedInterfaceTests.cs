@@ -12,6 +12,13 @@ public class OfferedInterfaceTests
         from pair in release.Read($"offered/{file}.json")
         select new object[] { release.Version, pair.Key };
 
+    /// <summary>Each recorded setting with the engine of its trial. As an argument, the engine gives the case its trait.</summary>
+    public static IEnumerable<object[]> Settings =>
+        from release in Release.All
+        from trial in release.Read("offered/settings.json")
+        let engine = Enum.Parse<Engine>(trial.Value!.Text("engine"), ignoreCase: true)
+        select new object[] { release.Version, trial.Key, engine };
+
     [Theory, MemberData(nameof(KeysOf), "commands")]
     public void A_released_command_takes_all_of_its_flags(string version, string command)
     {
@@ -27,15 +34,16 @@ public class OfferedInterfaceTests
         Assert.True(result.ExitCode == 0 || result.Error.Contains("absent.toml", StringComparison.Ordinal), result.ToString());
     }
 
-    [Theory, MemberData(nameof(KeysOf), "settings")]
-    public void A_released_setting_takes_effect_as_a_flag_a_variable_and_a_key(string version, string setting)
+    [Theory, MemberData(nameof(Settings))]
+    public void A_released_setting_takes_effect_as_a_flag_a_variable_and_a_key(string version, string setting, Engine engine)
     {
         var trial = Offered(version, "settings")[setting]!;
         var code = (int)trial["exit"]!;
 
         foreach (var way in trial.Text("ways").Split(' '))
         {
-            var (works, fails) = (SettingTrial.Run(trial, way, trial.Text("works")), SettingTrial.Run(trial, way, trial.Text("fails")));
+            var works = SettingTrial.Run(trial, engine, way, trial.Text("works"));
+            var fails = SettingTrial.Run(trial, engine, way, trial.Text("fails"));
             Assert.True(works.ExitCode == code, $"{way} no longer takes {trial["works"]} in: dbwrap {trial["run"]}\n{works}");
             Assert.True(fails.ExitCode != code, $"{way} is ignored in: dbwrap {trial["run"]}\n{fails}");
         }

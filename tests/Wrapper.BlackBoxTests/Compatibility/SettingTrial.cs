@@ -7,9 +7,9 @@ namespace Wrapper.BlackBoxTests.Compatibility;
 /// <summary>Runs a recorded command in a new project, with one setting given as a flag, a variable or a key.</summary>
 public static class SettingTrial
 {
-    public static Result Run(JsonNode trial, string way, string value)
+    public static Result Run(JsonNode trial, Engine engine, string way, string value)
     {
-        using var sandbox = new Sandbox(Enum.Parse<Engine>(trial.Text("engine"), ignoreCase: true));
+        using var sandbox = new Sandbox(engine);
         using var listener = new TcpListener(IPAddress.Loopback, 0);
         listener.Start();
         sandbox.Replay(trial["given"]!);

@@ -3,6 +3,7 @@ using static Wrapper.BlackBoxTests.Harness.Scenarios;
 namespace Wrapper.BlackBoxTests.Connecting;
 
 /// <summary>What a provider's server is like: few rights, limits on the login, standbys and small pools.</summary>
+[Trait("Engine", "Postgres")]
 public class HostedServerTests
 {
     [Fact]

@@ -7,6 +7,7 @@ using System.Text.RegularExpressions;
 namespace Wrapper.BlackBoxTests.Connecting;
 
 /// <summary>The real psql and dbwrap must agree on whether a login happens, as whom, to which database, and with which TLS.</summary>
+[Trait("Engine", "Postgres")]
 public sealed class LoginTests(LoginLab lab) : IClassFixture<LoginLab>
 {
     private const string Holder = "user=holder sslcert=client.crt";

@@ -1,6 +1,7 @@
 namespace Wrapper.BlackBoxTests.Connecting;
 
 /// <summary>An error is a failure, a reason to try again, or a lost connection. A sequence counts the tries.</summary>
+[Trait("Engine", "Postgres")]
 public class ServerErrorTests
 {
     private const string Alone = "-- dbwrap: no-transaction\n";

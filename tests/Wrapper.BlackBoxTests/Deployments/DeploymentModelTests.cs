@@ -7,6 +7,7 @@ namespace Wrapper.BlackBoxTests.Deployments;
 /// DBWRAP_MODEL_FILE. They take the whole machine, so no other test runs beside them.
 /// </summary>
 [Collection(nameof(Alone))]
+[Trait("Engine", "Postgres")]
 public class DeploymentModelTests(Stage stage) : IClassFixture<Stage>
 {
     private const int MostToShrink = 40;

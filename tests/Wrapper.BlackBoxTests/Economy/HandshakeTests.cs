@@ -4,6 +4,7 @@ using static Wrapper.BlackBoxTests.Harness.Scenarios;
 
 namespace Wrapper.BlackBoxTests.Economy;
 
+[Trait("Engine", "Postgres")]
 public sealed class HandshakeTests : IDisposable
 {
     private readonly Sandbox sandbox = new Sandbox().CountingMigrations(1);

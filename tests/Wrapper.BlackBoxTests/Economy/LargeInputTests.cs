@@ -65,7 +65,7 @@ public class LargeInputTests
         Assert.Equal(2 * Rows, sandbox.Database.Count("rows"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_file_that_turns_out_to_need_a_commit_runs_whole()
     {
         var text = $"{Table}{Inserts(1, Rows)}DO $$ BEGIN EXECUTE 'ALTER TYPE mood ADD VALUE ''b'''; END $$;\nSELECT 'b'::mood;";

@@ -3,6 +3,7 @@ using static Wrapper.BlackBoxTests.Harness.Scenarios;
 
 namespace Wrapper.BlackBoxTests.Economy;
 
+[Trait("Engine", "Postgres")]
 public class RoundTripTests
 {
     private const int ScramLogin = 3;

@@ -72,7 +72,7 @@ public class GraphCommandTests
         Assert.False(sandbox.Database.HasTable("schema_migrations") || File.Exists(sandbox.Database.Name));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Offline_leaves_a_database_that_is_down_alone()
     {
         using var sandbox = Branches.WithRoot();

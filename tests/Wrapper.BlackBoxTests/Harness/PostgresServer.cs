@@ -1,15 +1,24 @@
+using Wrapper.BlackBoxTests.Harness.EngineTraits;
+
 namespace Wrapper.BlackBoxTests.Harness;
 
 /// <summary>The server that tests/run started, or one that a test may stop and configure as it likes.</summary>
+/// <remarks>A test fails if it controls a server or asks for a server's address without having the <see cref="EngineTrait"/>.</remarks>
 public sealed class PostgresServer : IDisposable
 {
     public const string Password = "Test-Secret-4711";
 
     private static readonly string Script = Repository.PathOf("tests/postgres");
 
+    private readonly string url;
     private readonly string programs;
 
-    private PostgresServer(string url, string folder, string programs = "") => (Url, Folder, this.programs) = (url, folder, programs);
+    private PostgresServer(string url, string folder, string programs = "")
+    {
+        this.url = url;
+        this.programs = programs;
+        Folder = folder;
+    }
 
     /// <summary>The folder of the major that <c>tests/run --postgres</c> has installed; empty for the system's.</summary>
     public static string ChosenPrograms => Environment.GetEnvironmentVariable("DBWRAP_TEST_POSTGRES_BIN") ?? "";
@@ -22,7 +31,14 @@ public sealed class PostgresServer : IDisposable
         );
 
     /// <summary>The superuser's URL, without a database.</summary>
-    public string Url { get; }
+    public string Url
+    {
+        get
+        {
+            EngineTrait.RequireOnRunningTest(Engine.Postgres);
+            return url;
+        }
+    }
 
     public int Port => new Uri(Url).Port;
 
@@ -77,10 +93,14 @@ public sealed class PostgresServer : IDisposable
 
     private static PostgresServer Init(string programs, string[] settings)
     {
+        EngineTrait.RequireOnRunningTest(Engine.Postgres);
         var folder = Directory.CreateTempSubdirectory("dbwrap-pg-").FullName;
         return new PostgresServer(Control(programs, ["init", folder, .. settings]).Trim(), folder, programs);
     }
 
-    private static string Control(string programs, params string[] words) =>
-        Child.Run("env", [$"DBWRAP_TEST_POSTGRES_BIN={programs}", Script, .. words]);
+    private static string Control(string programs, params string[] words)
+    {
+        EngineTrait.RequireOnRunningTest(Engine.Postgres);
+        return Child.Run("env", [$"DBWRAP_TEST_POSTGRES_BIN={programs}", Script, .. words]);
+    }
 }

@@ -99,7 +99,7 @@ public class CommandTests
         sandbox.Database.AssertEachRanOnce(3);
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_privileged_migration_that_the_login_may_not_run_is_printed_for_an_operator()
     {
         using var sandbox = new Sandbox(Engine.Postgres).Migration("001_role.sql", "-- dbwrap: privileged\nCREATE EXTENSION pageinspect;");

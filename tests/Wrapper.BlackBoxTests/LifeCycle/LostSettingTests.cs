@@ -133,7 +133,7 @@ public class LostSettingTests
         Assert.DoesNotContain("warning", sandbox.Write("secret", sandbox.Database.Url).Run("up").Succeeded().Error);
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("Host=127.0.0.1;Port={port};Databse=shop;Username=postgres;Password={password}", "Did you mean database?")]
     [InlineData("Host=127.0.0.1;Port={port};Catalog=shop;Username=postgres;Password={password}", "names no database")]
     [InlineData("host=127.0.0.1 port={port} dbnmae=shop user=postgres password={password}", "Did you mean dbname?")]

@@ -28,7 +28,7 @@ public class ProofTests
         box.Run(RunApp("--migration-url", other.Url)).NeverStarted(65, "--migration-url");
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_migration_url_that_leads_to_another_schema_is_refused()
     {
         using var box = new Sandbox(Engine.Postgres).CountingMigrations(1);
@@ -66,7 +66,7 @@ public class ProofTests
         waiter.Wait().NeverStarted(65, "breaking migration 002_drop.sql");
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_journal_that_the_login_may_not_read_is_not_an_empty_one()
     {
         using var box = new Sandbox(Engine.Postgres).CountingMigrations(1);
@@ -83,7 +83,7 @@ public class ProofTests
         box.Run(RunApp("--url", reader.Url)).Started("ahead of this release");
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_history_that_a_policy_hides_is_not_an_empty_one()
     {
         using var box = new Sandbox(Engine.Postgres).CountingMigrations(2);
@@ -100,7 +100,7 @@ public class ProofTests
         box.Database.AssertEachRanOnce(2);
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_schema_that_does_not_exist_does_not_borrow_the_history_of_public()
     {
         using var box = new Sandbox(Engine.Postgres).CountingMigrations(1);
@@ -115,7 +115,7 @@ public class ProofTests
         Assert.Equal((1, 1, 1), (box.Database.Count("runs"), box.Database.Count("by_role.runs"), box.Database.Count("by_option.runs")));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Another_logins_history_down_the_search_path_counts_only_if_it_lists_these_files()
     {
         using var box = new Sandbox(Engine.Postgres).CountingMigrations(2).Write("other/001_own.sql", "CREATE TABLE own (id integer);");
@@ -129,7 +129,7 @@ public class ProofTests
         Assert.Equal((false, true), (box.Database.HasTable($"{app.Name}.runs"), box.Database.HasTable($"{app.Name}.own")));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void The_steps_from_before_a_new_login_are_reported_too()
     {
         using var box = new Sandbox(Engine.Postgres);

@@ -127,7 +127,7 @@ public class RoleTests
         waiter.Wait().Started();
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Several_databases_are_all_validated_first_and_each_has_its_own_migrator()
     {
         using var sandbox = new Sandbox(Engine.Postgres)

@@ -138,7 +138,7 @@ public class RunTests
         sandbox.Database.AssertEachRanOnce(2);
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Long_work_is_logged_now_and_then_and_drawn_live_on_a_terminal()
     {
         using var sandbox = new Sandbox(Engine.Postgres);
@@ -180,7 +180,7 @@ public class RunTests
         Assert.Equal("10,20,30", sandbox.Database.Applied());
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void No_connection_is_open_while_the_application_runs()
     {
         using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(1);

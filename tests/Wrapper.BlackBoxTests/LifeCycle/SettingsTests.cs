@@ -62,7 +62,7 @@ public class SettingsTests
         sandbox.Run(RunApp()).Started("up to date");
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("postgresql://postgres:{password}@127.0.0.1:{port}/{name}")]
     [InlineData("postgresql+asyncpg://postgres:{password}@localhost:{port}/{name}?ssl=false")]
     [InlineData("jdbc:postgresql://127.0.0.1:{port}/{name}?user=postgres&password={password}")]
@@ -79,7 +79,7 @@ public class SettingsTests
         sandbox.Database.AssertEachRanOnce(1);
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void The_libpq_variables_service_file_and_password_file_stand_in_for_a_url()
     {
         using var sandbox = new Sandbox(Engine.Postgres)
@@ -98,7 +98,7 @@ public class SettingsTests
         sandbox.Database.AssertEachRanOnce(1);
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_socket_file_will_do_for_a_host_whatever_the_sslmode()
     {
         using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(1);
@@ -107,7 +107,7 @@ public class SettingsTests
         sandbox.Database.AssertEachRanOnce(1);
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void The_schema_key_holds_the_tables_and_the_history()
     {
         using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(2);
@@ -159,7 +159,7 @@ public class SettingsTests
         Assert.Equal(1, racers.Sum(racer => racer.Wait().Started().Error.Occurrences("Running database migrations")));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_wrong_password_is_not_waited_for_and_a_missing_server_is()
     {
         using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(1);
@@ -175,7 +175,7 @@ public class SettingsTests
         sandbox.Start(RunApp("--url", absent)).WaitForLog("Waiting for the database").Send(Signal.Term).Wait().NeverStarted(143);
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("a^b/c#d%e+f", true)]
     [InlineData("a^b/c#d%e+f", false)]
     [InlineData("as-long-as-one-block-of-SHA-256-0123456789abcdef0123456789abcdef", true)]

@@ -2,7 +2,7 @@ namespace Wrapper.BlackBoxTests.LifeCycle;
 
 public class StaticFileTests
 {
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void The_file_is_static_and_at_most_25_MB()
     {
         Assert.InRange(new FileInfo(Repository.Dbwrap).Length, 1, 25_000_000);

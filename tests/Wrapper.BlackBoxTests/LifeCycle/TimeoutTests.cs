@@ -21,7 +21,7 @@ public class TimeoutTests
         waiter.Wait().Started();
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_migration_that_has_worked_for_longer_than_the_lock_timeout_still_gets_another_try()
     {
         using var box = new Sandbox(Engine.Postgres).CountingMigrations(1);

@@ -1,6 +1,7 @@
 namespace Wrapper.BlackBoxTests.Linting;
 
 /// <summary>The rules make claims about PostgreSQL. Here the server is asked whether they hold.</summary>
+[Trait("Engine", "Postgres")]
 public class LintAgainstPostgresTests
 {
     private const string Schema = """

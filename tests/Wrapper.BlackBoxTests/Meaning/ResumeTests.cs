@@ -79,7 +79,7 @@ public class ResumeTests
         sandbox.Run("up").Exited(65, "001_step.sql:2:1", "ended with its session");
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_file_s_own_advisory_lock_is_taken_again()
     {
         const string rest = "\nCREATE TABLE seen AS SELECT pg_advisory_unlock(7);";
@@ -99,7 +99,7 @@ public class ResumeTests
         sandbox.Run("up").Succeeded("Going on");
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData(false)]
     [InlineData(true)]
     public void A_concurrent_detach_waits_for_readers_and_is_finished_after_a_kill(bool killed)
@@ -126,7 +126,7 @@ public class ResumeTests
         Assert.Equal(0, sandbox.Database.Count("pg_inherits"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Somebody_else_s_index_is_not_taken_for_an_unnamed_one_that_was_killed()
     {
         using var sandbox = new Sandbox(Engine.Postgres).Migration("001_table.sql", "CREATE TABLE t (a int, b int);");

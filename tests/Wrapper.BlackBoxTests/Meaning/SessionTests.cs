@@ -5,7 +5,7 @@ namespace Wrapper.BlackBoxTests.Meaning;
 /// <summary>What a file leaves in its session reaches neither its own next try nor the next file.</summary>
 public class SessionTests
 {
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("PREPARE p AS INSERT INTO runs (version) VALUES (2);", "EXECUTE p;")]
     [InlineData("DO $$ BEGIN EXECUTE 'PREPARE p AS INSERT INTO runs (version) VALUES (2)'; END $$;", "EXECUTE p;")]
     [InlineData("PREPARE p AS INSERT INTO runs (version) VALUES (2); COMMIT; BEGIN; EXECUTE p; DEALLOCATE p;", "COMMIT;")]
@@ -43,7 +43,7 @@ public class SessionTests
         sandbox.Database.AssertEachRanOnce(2);
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_block_that_catches_every_error_is_not_made_to_skip_its_work_by_the_lock_timeout()
     {
         using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(1);
@@ -64,7 +64,7 @@ public class SessionTests
         Assert.Equal((1, "10ms"), (sandbox.Database.Count("runs WHERE note IS NULL"), sandbox.Database.Text("TABLE seen")));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void What_a_callback_sets_outlasts_the_fall_back_to_single_statements()
     {
         using var sandbox = new Sandbox(Engine.Postgres)
@@ -75,7 +75,7 @@ public class SessionTests
         Assert.True(sandbox.Database.HasTable("app.t"));
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("SELECT pg_advisory_lock(-7), pg_advisory_lock(-7), pg_advisory_lock_shared(-1, 2);")]
     [InlineData("SELECT pg_advisory_lock(7); VACUUM pg_am;")]
     [InlineData("LISTEN news;")]

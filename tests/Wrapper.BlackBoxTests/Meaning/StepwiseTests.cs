@@ -7,7 +7,7 @@ public class StepwiseTests
     private const string Index = "CREATE INDEX CONCURRENTLY ON public.orders (id);\n";
     private const string CountLocks = "INSERT INTO seen SELECT count(*) FROM pg_locks WHERE pid = pg_backend_pid() AND ";
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("SET LOCAL search_path = staging;\n" + NewValue)]
     [InlineData("SET LOCAL search_path = staging;\n" + Index)]
     [InlineData("SELECT pg_catalog.set_config('search_path', concat('stag', 'ing'), true);\n" + NewValue)]
@@ -24,7 +24,7 @@ public class StepwiseTests
         Assert.Equal((2, 0), (sandbox.Database.Count("public.orders"), sandbox.Database.Count("staging.orders")));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_local_setting_is_there_again_when_the_file_goes_on()
     {
         const string head = "SET LOCAL search_path = staging;\n" + Index;
@@ -34,7 +34,7 @@ public class StepwiseTests
         Assert.Equal((1, 0), (sandbox.Database.Count("public.orders"), sandbox.Database.Count("staging.orders")));
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("LOCK TABLE orders;", CountLocks + "mode = 'AccessExclusiveLock';")]
     [InlineData("SELECT pg_advisory_xact_lock(7);", CountLocks + "objid = 7;")]
     [InlineData("CREATE TEMP TABLE orders ON COMMIT DROP AS SELECT 1 AS id;", "INSERT INTO seen SELECT id FROM orders;")]
@@ -60,7 +60,7 @@ public class StepwiseTests
         Assert.Equal(["1"], sandbox.Database.Rows("TABLE seen"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Where_only_the_server_can_tell_the_file_fails_whole_and_says_how_to_divide_it()
     {
         const string locked = "LOCK TABLE orders;\n";
@@ -72,7 +72,7 @@ public class StepwiseTests
         sandbox.Run("up").Succeeded();
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("SET LOCAL lock_timeout = '5s'; BEGIN; SELECT 1; COMMIT; SELECT 2;")]
     [InlineData("LOCK orders; DELETE FROM lines;\n" + Index + "ANALYZE orders;")]
     [InlineData("SAVEPOINT s; RELEASE s;\n" + Index + "SAVEPOINT s; RELEASE s;")]
@@ -85,7 +85,7 @@ public class StepwiseTests
         sandbox.Run("up").Succeeded("Applied 002");
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("DO $$ BEGIN CREATE INDEX CONCURRENTLY ON orders (id); END $$;", "Write it as a statement of its own")]
     [InlineData("DO $$ BEGIN ALTER TYPE mood ADD VALUE 'b'; PERFORM 'b'::mood; END $$;", "55P04")]
     [InlineData("CREATE FUNCTION f() RETURNS void AS 'BEGIN COMMIT; END' LANGUAGE plpgsql; SELECT f();", "2D000")]

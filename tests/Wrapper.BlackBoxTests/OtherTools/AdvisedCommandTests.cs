@@ -6,6 +6,7 @@ using static Wrapper.BlackBoxTests.Harness.Scenarios;
 namespace Wrapper.BlackBoxTests.OtherTools;
 
 /// <summary>The flags of a refusal are pasted into a shell, where they start the real tool.</summary>
+[Trait("Engine", "Postgres")]
 public sealed class AdvisedCommandTests : IDisposable
 {
     private readonly Sandbox box = new(Engine.Postgres);

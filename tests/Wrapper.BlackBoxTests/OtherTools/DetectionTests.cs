@@ -91,7 +91,7 @@ public sealed class DetectionTests
         Assert.Equal((2, false), (box.Database.Count("credits"), box.Database.HasTable("schema_migrations")));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Two_histories_that_list_the_files_are_a_question()
     {
         using var box = new Sandbox(Engine.Postgres).Migration("1_a.sql", Create);
@@ -149,7 +149,7 @@ public sealed class DetectionTests
         box.Run(RunApp("--format", "dbup")).Started("Applied CreateCredits.sql");
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Every_file_is_weighed_where_there_is_no_history()
     {
         using var box = new Sandbox(Engine.Postgres).Migration("1_a.sql", Create).Migration("3_c.sql", Add);
@@ -190,7 +190,7 @@ public sealed class DetectionTests
         box.Migration("meta/_journal.json", Journal.Replace("20", "10")).Run(RunApp()).NeverStarted(65, "same `when`", "0000_a, 0001_b");
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void An_entry_that_is_merged_in_before_an_applied_one_is_refused()
     {
         using var box = Drizzle(Engine.Sqlite);
@@ -200,7 +200,7 @@ public sealed class DetectionTests
         box.Run(RunApp()).NeverStarted(65, "0002_c.sql is out of order");
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void The_application_may_read_the_schema_that_another_login_creates_for_Drizzle()
     {
         using var box = Drizzle(Engine.Postgres);
@@ -210,7 +210,7 @@ public sealed class DetectionTests
         Assert.Equal(2, box.Database.Count("drizzle.__drizzle_migrations"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Tenants_do_not_share_the_history_in_Drizzles_schema()
     {
         using var box = Drizzle(Engine.Postgres);
@@ -226,7 +226,7 @@ public sealed class DetectionTests
         Assert.Equal((1, 1), (box.Database.Count("a.credits"), box.Database.Count("b.credits")));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Nothing_is_applied_while_node_pg_migrate_holds_its_lock()
     {
         using var box = new Sandbox(Engine.Postgres).Migration("1700000000001_a.sql", $"-- Up Migration\n{Create}");

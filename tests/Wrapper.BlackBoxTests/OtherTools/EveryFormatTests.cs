@@ -149,7 +149,7 @@ public sealed class EveryFormatTests
         sandbox.Run("up").Succeeded("All migrations up to date");
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("goose", "4097083626")]
     [InlineData("goose", "5887940537704921958")]
     [InlineData("flyway", "77433833903597")]

@@ -84,7 +84,7 @@ public sealed class ExistingHistoryTests
         Assert.Equal("1", sandbox.Database.Applied());
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_Sourcegraph_folder_finds_its_rows_under_any_name_and_real_attempts_outrank_backfilled_ones()
     {
         var tool = Tool.Named("sourcegraph");

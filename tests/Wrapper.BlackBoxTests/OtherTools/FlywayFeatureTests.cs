@@ -73,7 +73,7 @@ public sealed class FlywayFeatureTests
         Assert.Equal("afterMigrateError", sandbox.Database.Text("SELECT what FROM seen ORDER BY position DESC LIMIT 1"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void What_a_callback_sets_holds_for_the_migration()
     {
         using var sandbox = Tool.Named("flyway")
@@ -84,7 +84,7 @@ public sealed class FlywayFeatureTests
         Assert.True(sandbox.Database.HasTable("other.t1") && sandbox.Database.HasTable("other.t2"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void The_built_in_placeholders_come_from_the_database()
     {
         using var sandbox = new Sandbox(Engine.Postgres).Migration(
@@ -103,7 +103,7 @@ public sealed class FlywayFeatureTests
         sandbox.Run("up").Succeeded("V2_one_underscore.sql");
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_repeatable_is_hashed_with_the_databases_values_as_Flyway_does()
     {
         using var sandbox = new Sandbox(Engine.Postgres).Migration("V1__a.sql", "create table a(n int);");
@@ -129,7 +129,7 @@ public sealed class FlywayFeatureTests
         Assert.Equal(["2", "2", "2"], sandbox.Database.Rows("SELECT n FROM a"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void New_tables_do_not_go_to_another_schema_than_the_earlier_ones()
     {
         using var sandbox = Tool.Named("flyway").Project(Engine.Postgres, 1);
@@ -142,7 +142,7 @@ public sealed class FlywayFeatureTests
         Assert.Equal((true, false), (sandbox.Database.HasTable("app.t2"), sandbox.Database.HasTable("public.t2")));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_history_may_be_kept_apart_from_the_tables()
     {
         using var sandbox = Tool.Named("flyway").Project(Engine.Postgres, 1);

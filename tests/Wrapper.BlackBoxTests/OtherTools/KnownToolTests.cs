@@ -100,7 +100,7 @@ public sealed class KnownToolTests
         box.Run(RunApp()).NeverStarted(65, "folder of yoyo's, going by the table _yoyo_migration", "yoyo apply");
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void The_one_number_in_terns_table_stands_for_all_files_up_to_it()
     {
         using var box = new Sandbox(Engine.Postgres)

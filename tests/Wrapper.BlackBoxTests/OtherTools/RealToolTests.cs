@@ -82,7 +82,7 @@ public sealed class RealToolTests
         Assert.Equal(theirs.Box.Database.Rows("SELECT * FROM t1"), ours.Box.Database.Rows("SELECT * FROM t1"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Files_of_one_number_run_in_the_order_that_node_pg_migrate_checks()
     {
         using var tool = new RealTool("node-pg-migrate", Engine.Postgres);

@@ -3,6 +3,7 @@ using Wrapper.BlackBoxTests.Processes;
 namespace Wrapper.BlackBoxTests.Packaging;
 
 /// <summary>The ways in which a static glibc meets a machine that it was not built on.</summary>
+[Trait("Engine", "Postgres")]
 public sealed class StaticFileTests : IDisposable
 {
     private const string AsUnknownUser = "setpriv --reuid 61234 --regid 61234 --clear-groups";

@@ -32,7 +32,7 @@ public sealed class HealthTests : IDisposable
 
     public void Dispose() => box.Dispose();
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("", "200", 0, "healthy")]
     [InlineData("", "302", 0, "healthy")]
     [InlineData("", "404", 1, "HTTP status 404")]

@@ -92,7 +92,7 @@ public sealed class RestartTests
         Assert.Equal(2, result.Error.Lines().Count(line => line.Contains("Running database migrations", StringComparison.Ordinal)));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_restart_waits_for_the_database_with_no_password_on_a_command_line_and_obeys_a_stop()
     {
         using var box = Create(Engine.Postgres);

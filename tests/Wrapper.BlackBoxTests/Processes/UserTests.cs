@@ -85,7 +85,7 @@ public sealed class UserTests : IDisposable
     public void The_health_command_runs_as_the_user() =>
         box.Supervise("sleep 1000", "--user=4711", "--health-command=sh -c 'test $(id -u) = 4711'").WaitForLog("is healthy");
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Without_root_only_the_current_user_can_be_asked_for()
     {
         using var project = Deployment.Create(Engine.Postgres);

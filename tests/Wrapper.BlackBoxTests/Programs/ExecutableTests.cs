@@ -57,7 +57,7 @@ public class ExecutableTests
         box.Run("up").Succeeded("Applied 002_script.sh");
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void TERM_reaches_a_script_which_may_clean_up()
     {
         using var box = Project(Engine.Sqlite, $"trap 'echo cleaning up; exit 1' TERM; {Observed.ShellHolds}");
@@ -67,7 +67,7 @@ public class ExecutableTests
         box.Run("up").Exited(65, "half-run");
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_script_that_was_killed_is_in_doubt()
     {
         using var box = Project(Engine.Sqlite, "kill -9 $$");
@@ -76,7 +76,7 @@ public class ExecutableTests
         box.Run("up").Exited(65, "half-run");
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_script_is_stopped_when_the_lock_is_lost()
     {
         using var box = Project(Engine.Postgres, Observed.ShellHolds);
@@ -88,7 +88,7 @@ public class ExecutableTests
         Assert.True(Observed.IsGone(box.ProcessId()));
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("#!/no/such/shell\n", "/no/such/shell")]
     [InlineData("#!/usr/bin/env no-such-node\n", "no-such-node")]
     [InlineData("#!/bin/sh\r\ntrue\r\n", "Windows line ends")]

@@ -31,7 +31,7 @@ public class OwnMigratorTests
         Assert.False(box.Database.HasTable("dbwrap_command"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void History_shows_its_runs_and_the_journal_can_live_in_another_schema()
     {
         using var box = Project(Engine.Postgres, "touch done");
@@ -43,7 +43,7 @@ public class OwnMigratorTests
         Assert.Contains("command up", box.Run("history").Succeeded().Output, StringComparison.Ordinal);
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Its_first_run_finds_the_schema_empty_and_the_url_as_it_was_written()
     {
         using var box = Project(Engine.Postgres, "echo \"$DATABASE_URL $OWN\" >done; psql -Atc '\\dt' \"$PLAIN\" >tables");
@@ -79,7 +79,7 @@ public class OwnMigratorTests
         Assert.Equal("", worker.Wait().Exited(70, "failed in web", "no such column").Output);
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_waiting_role_times_out_whether_the_check_fails_or_hangs()
     {
         using var box = WithRoles(Project(Engine.Sqlite, "true"));
@@ -90,7 +90,7 @@ public class OwnMigratorTests
         box.Run(RunWorker).Exited(75, "to exit");
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Settings_that_cannot_work_are_refused_before_the_database_is_touched()
     {
         using var box = WithRoles(Project(Engine.Sqlite, "true", withCheck: false));
@@ -103,7 +103,7 @@ public class OwnMigratorTests
         Assert.False(File.Exists(box.Database.Name));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_check_that_still_fails_after_a_good_run_is_a_warning()
     {
         using var box = Project(Engine.Sqlite, "true");
@@ -111,7 +111,7 @@ public class OwnMigratorTests
         Assert.Equal("started\n", box.Run(Run).Succeeded("roles that wait for the check will not start").Output);
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData(Signal.Term)]
     [InlineData(Signal.Kill)]
     public void It_ends_with_dbwrap_and_runs_again_on_the_next_start(Signal signal)
@@ -126,7 +126,7 @@ public class OwnMigratorTests
         Assert.Equal(["succeeded", "interrupted", "succeeded"], box.Database.Rows("SELECT outcome FROM dbwrap_log ORDER BY id"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void It_is_stopped_and_run_again_when_the_lock_is_lost()
     {
         using var box = Project(Engine.Postgres, Observed.ShellHolds, withCheck: false);

@@ -44,7 +44,7 @@ public class PythonProcessTests
         Assert.Equal("", box.Database.Applied());
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_missing_interpreter_or_driver_is_found_before_anything_is_applied()
     {
         using var box = new Sandbox(Engine.Postgres).Migration("001_items.sql", "CREATE TABLE items (id integer)").Up("pass");
@@ -116,7 +116,7 @@ public class PythonProcessTests
         Assert.Equal("1,2", box.Items());
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void No_migrator_begins_while_pythons_transaction_could_still_commit()
     {
         using var box = PythonProject.Create(Driver.Psycopg).Up(InsertsAndHolds);

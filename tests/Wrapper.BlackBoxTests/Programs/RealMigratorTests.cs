@@ -101,7 +101,7 @@ public class RealMigratorTests
         Assert.Equal("demo", box.Database.Text("SELECT name FROM auth_group"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Twenty_processes_start_behind_node_pg_migrate()
     {
         using var box = new Sandbox(Engine.Postgres).Migration("1700000000000_items.sql", $"-- Up Migration\n{Sql};\n{Seed};\n");

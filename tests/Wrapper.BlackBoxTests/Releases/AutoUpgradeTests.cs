@@ -90,7 +90,7 @@ public sealed class AutoUpgradeTests
         Assert.Equal("1", box.Database.Applied());
     }
 
-    [Theory, InlineData("upgrade"), InlineData("up", "--auto-upgrade")]
+    [Theory, InlineData("upgrade"), InlineData("up", "--auto-upgrade"), Trait("Engine", "Postgres")]
     public async Task The_status_page_shows_the_plan_of_an_upgrade(params string[] command)
     {
         using var box = SmallProduct.Create(Engine.Postgres).At("v1");

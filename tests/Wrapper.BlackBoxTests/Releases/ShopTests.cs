@@ -2,6 +2,7 @@ using Wrapper.BlackBoxTests.Harness;
 
 namespace Wrapper.BlackBoxTests.Releases;
 
+[Trait("Engine", "Postgres")]
 public sealed class ShopTests(Shop shop) : IClassFixture<Shop>
 {
     private const int Killed = 128 + (int)Signal.Kill;

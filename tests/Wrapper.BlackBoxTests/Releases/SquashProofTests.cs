@@ -7,7 +7,7 @@ public sealed class SquashProofTests
 {
     private const string Script = "migrations/001_schema.squash.sql";
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("CREATE INDEX ON public.pages (slug(title));")]
     [InlineData("ALTER TABLE public.pages ADD CHECK (slug(title) <> ''); INSERT INTO public.pages VALUES ('Home');")]
     public void What_works_only_on_a_migrations_own_search_path_is_named(string use)
@@ -25,7 +25,7 @@ public sealed class SquashProofTests
         box.Run("squash", "--to", "1").Exited(70, "Cannot squash", "public.pages", "plain(text)", "earlier version");
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_random_UUID_that_nothing_refers_to_is_drawn_anew_for_each_database()
     {
         using var box = new Sandbox(Engine.Postgres).Migration(
@@ -41,7 +41,7 @@ public sealed class SquashProofTests
         Assert.NotEqual(box.Database.Text("SELECT id FROM installation"), second.Text("SELECT id FROM installation"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_function_that_calls_another_by_its_bare_name_serves_an_index_and_a_seeded_row()
     {
         // From 17 on, the server itself builds an index without the session's search path.
@@ -60,7 +60,7 @@ public sealed class SquashProofTests
         AssertBothWaysAgree(box, "SELECT path FROM pages");
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_postgres_script_carries_odd_values_and_every_kind_of_object()
     {
         using var box = new Sandbox(Engine.Postgres).Migration(
@@ -146,7 +146,7 @@ public sealed class SquashProofTests
         Assert.Equal(2, box.Database.Number("SELECT * FROM hits"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void An_extensions_comment_is_written_only_if_a_migration_changed_it()
     {
         using var box = new Sandbox(Engine.Postgres).Migration(
@@ -202,7 +202,7 @@ public sealed class SquashProofTests
         Assert.Contains(box.Database.Text("SELECT DISTINCT secret FROM keys"), box.Read(Script), StringComparison.Ordinal);
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("CREATE ROLE never_made;", "changes roles or settings")]
     [InlineData("DO $$ BEGIN CREATE\n  ROLE never_made; END $$;", "changes roles or settings")]
     [InlineData("SELECT lo_from_bytea(0, 'x');", "large objects")]
@@ -215,7 +215,7 @@ public sealed class SquashProofTests
         Assert.Equal(["001_odd.sql"], box.Files());
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("s/NOT NULL//", "column public.t.id")]
     [InlineData("s/^CREATE TABLE public.t /CREATE TABLE public.u (); &/", "table public.u")]
     [InlineData("s/^);/); INSERT INTO public.t VALUES (9);/", "the rows of public.t differ, such as ('9')")]
@@ -230,7 +230,7 @@ public sealed class SquashProofTests
         box.Run("squash", "--to", "1", "--pg-dump", "./absent").Exited(64, "--pg-dump");
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_script_does_not_run_where_the_originals_would_have_filled_another_schema()
     {
         using var box = new Sandbox(Engine.Postgres).Migration("001_t.sql", "CREATE TABLE t (id int);");
@@ -245,7 +245,7 @@ public sealed class SquashProofTests
         Assert.Contains("CREATE TABLE tenant.t", box.Read(Script), StringComparison.Ordinal);
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_login_that_may_not_run_a_privileged_migration_in_the_range_is_told_the_way_round()
     {
         using var box = new Sandbox(Engine.Postgres);

@@ -62,7 +62,7 @@ public sealed class SquashTests
         Assert.Contains("005_next.sql", box.Run("new", "next").Succeeded().Output, StringComparison.Ordinal);
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_dry_run_proves_and_writes_nothing()
     {
         using var box = Notes(Engine.Sqlite);
@@ -74,7 +74,7 @@ public sealed class SquashTests
         Assert.Equal(before, box.Files());
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void The_folder_is_whole_wherever_a_kill_stops_the_move_and_the_same_command_finishes_it()
     {
         using var box = Notes(Engine.Sqlite);
@@ -93,7 +93,7 @@ public sealed class SquashTests
         Assert.Equal(finished, box.Files());
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Without_the_archive_only_a_database_inside_the_range_is_refused()
     {
         using var box = Notes(Engine.Sqlite);
@@ -110,7 +110,7 @@ public sealed class SquashTests
         box.Run("up", "--url", "sqlite:inside.db").Exited(65, "dbwrap-archive/002_seed.sql is needed");
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void An_edit_in_the_archive_is_noticed_and_retires_the_script()
     {
         using var box = Notes(Engine.Sqlite);
@@ -124,6 +124,7 @@ public sealed class SquashTests
     }
 
     [Theory, InlineData("format 1", "format 2", "newer dbwrap"), InlineData("-- covers ", "-- covers x", "is damaged")]
+    [Trait("Engine", "Postgres")]
     public void A_script_whose_head_cannot_be_read_is_refused(string text, string replacement, string error)
     {
         using var box = Notes(Engine.Sqlite);
@@ -132,7 +133,7 @@ public sealed class SquashTests
         box.Write(Script, box.Read(Script).Replace(text, replacement, StringComparison.Ordinal)).Run("up").Exited(65, error);
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_breaking_migration_inside_the_range_still_stops_an_older_release()
     {
         using var box = Notes(Engine.Sqlite);
@@ -144,6 +145,7 @@ public sealed class SquashTests
     }
 
     [Theory, InlineData("'from a program'", "dbwrap-archive/002_seed.py"), InlineData("open(__file__ + '.txt').read()", "002_seed.py")]
+    [Trait("Engine", "Postgres")]
     public void A_program_is_archived_only_if_it_works_from_another_folder(string value, string place)
     {
         using var box = Notes(Engine.Sqlite);

@@ -30,7 +30,7 @@ public sealed class UpgradeTests
         box.Run("upgrade").Exited(65, "extra");
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_login_that_cannot_make_a_scratch_database_still_goes_on_from_between_two_releases()
     {
         using var box = SmallProduct.Create(Engine.Postgres);

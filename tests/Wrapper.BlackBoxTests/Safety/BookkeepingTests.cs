@@ -6,7 +6,7 @@ namespace Wrapper.BlackBoxTests.Safety;
 /// <summary>dbwrap's own rows and lock in surroundings that it did not choose.</summary>
 public class BookkeepingTests
 {
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("goose")]
     [InlineData("sourcegraph")]
     [InlineData("prisma")]
@@ -24,7 +24,7 @@ public class BookkeepingTests
         Assert.Equal(tool.Version(3), sandbox.Database.Text("SELECT version FROM dbwrap_log ORDER BY id DESC LIMIT 1"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_failure_is_journalled_although_the_database_s_encoding_lacks_its_letters()
     {
         using var sandbox = new Sandbox(Engine.Postgres).Migration("001_a→b.sql", "CREATE TABLE t (n int /* old → new */);");

@@ -4,6 +4,7 @@ namespace Wrapper.BlackBoxTests.Safety;
 
 /// <summary>It takes the whole machine, so no other test runs beside it.</summary>
 [CollectionDefinition(nameof(CrowdTests), DisableParallelization = true), Collection(nameof(CrowdTests))]
+[Trait("Engine", "Postgres")]
 public class CrowdTests
 {
     [Fact]

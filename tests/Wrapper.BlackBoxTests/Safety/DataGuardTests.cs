@@ -80,7 +80,7 @@ public class DataGuardTests
         Assert.Equal("1,2", sandbox.Database.Applied());
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_partition_counts_as_a_table()
     {
         using var sandbox = InUse(Engine.Postgres).Migration("002_drop.sql", "DROP TABLE events;");

@@ -26,7 +26,7 @@ public class DiskFaultTests
         sandbox.Database.AssertEachRanOnce(3);
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_full_tablespace_fails_the_PostgreSQL_migration_and_loses_nothing()
     {
         using var sandbox = new Sandbox()

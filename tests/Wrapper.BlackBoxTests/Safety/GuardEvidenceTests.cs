@@ -77,7 +77,7 @@ public class GuardEvidenceTests
         Assert.Equal(["gold", "iron"], sandbox.Database.Rows("SELECT name FROM plans ORDER BY 1"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_search_index_may_be_filled_again_from_its_table()
     {
         const string index = "CREATE VIRTUAL TABLE search USING fts5(name); INSERT INTO search SELECT name FROM plans;";
@@ -87,7 +87,7 @@ public class GuardEvidenceTests
         sandbox.Migration("002_change.sql", $"DROP TABLE search; {index}").Run("up").Succeeded();
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Partitions_may_be_rebuilt_through_their_parent()
     {
         const string table = "CREATE TABLE events (id integer) PARTITION BY LIST (id); CREATE TABLE rest PARTITION OF events DEFAULT;";
@@ -103,7 +103,7 @@ public class GuardEvidenceTests
         Assert.Equal((1, 1), (sandbox.Database.Count("events"), sandbox.Database.Number("SELECT last_value FROM runs")));
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("ALTER TABLE unused ALTER id TYPE bigint;")]
     [InlineData("ALTER TABLE plans ALTER name TYPE char(9); DELETE FROM plans WHERE name = 'iron'; TRUNCATE unused;")]
     [InlineData("DO $$ BEGIN DROP TABLE unused; END $$;")]
@@ -119,7 +119,7 @@ public class GuardEvidenceTests
         Assert.Equal(1, sandbox.Database.Number("SELECT last_value FROM runs"));
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("002_change.sql", "SELECT nextval('runs'), pg_advisory_xact_lock(7);")]
     [InlineData("002_change.py", "def up(conn):\n    conn.cursor().execute(\"SELECT nextval('runs'), pg_advisory_xact_lock(7)\")\n")]
     public void What_another_session_drops_meanwhile_is_not_held_against_it(string name, string text)
@@ -138,7 +138,7 @@ public class GuardEvidenceTests
         Assert.Equal(1, sandbox.Database.Number("SELECT last_value FROM runs"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_tenant_does_not_wait_for_the_tables_of_another()
     {
         using var sandbox = new Sandbox(Engine.Postgres).Migration("001_tables.sql", "CREATE TABLE unused (id integer);");
@@ -151,7 +151,7 @@ public class GuardEvidenceTests
         sandbox.Migration("003_drop.sql", "DROP TABLE unused;").Run(up).Succeeded();
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Python_may_not_drop_a_table_in_a_schema_that_it_does_not_name()
     {
         using var sandbox = InUse(Engine.Postgres);
@@ -161,7 +161,7 @@ public class GuardEvidenceTests
         sandbox.Run("up").Exited(70, "other.feed (1 row)");
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("unused", "DROP TABLE unused;", "unused (1 row)")]
     [InlineData("unused", "ALTER TABLE unused RENAME TO old; TRUNCATE old;", "unused (1 row)")]
     [InlineData("plans", $"{Fresh} INSERT INTO fresh SELECT * FROM plans; {Swap}", "plans (3 rows)")]
@@ -177,7 +177,7 @@ public class GuardEvidenceTests
         deploy.Wait().Exited(70, loss);
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_rebuild_that_copies_only_what_a_policy_shows_is_refused()
     {
         const string force = "ALTER TABLE plans ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;";

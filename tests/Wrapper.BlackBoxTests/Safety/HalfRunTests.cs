@@ -63,7 +63,7 @@ public class HalfRunTests
         Assert.Equal(1, sandbox.Database.Count("b"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_failed_unique_index_is_not_passed_off_as_done_and_the_insert_is_never_repeated()
     {
         using var sandbox = new Sandbox(Engine.Postgres)
@@ -85,7 +85,7 @@ public class HalfRunTests
         );
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("IF NOT EXISTS by_version", Signal.Kill)]
     [InlineData("", Signal.Kill)]
     [InlineData("by_version", Signal.Term)]
@@ -107,7 +107,7 @@ public class HalfRunTests
         Assert.Equal(["True"], sandbox.Database.Rows("SELECT indisvalid FROM pg_index WHERE indrelid = 'runs'::regclass"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Three_migrators_on_a_concurrent_index_neither_hang_nor_deadlock()
     {
         using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(1);
@@ -122,7 +122,7 @@ public class HalfRunTests
         Assert.Equal(0, sandbox.Database.Count(InvalidIndexes));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_killed_statement_that_commits_on_its_way_is_in_doubt_until_it_is_resolved()
     {
         using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(3);

@@ -4,7 +4,7 @@ namespace Wrapper.BlackBoxTests.Safety;
 
 public class LiveSiteTests
 {
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void DDL_behind_a_long_read_gives_way_names_the_blocker_and_tries_again()
     {
         using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(1);

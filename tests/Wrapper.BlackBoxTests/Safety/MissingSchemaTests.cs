@@ -88,7 +88,7 @@ public class MissingSchemaTests
         box.Run(RunApp()).Started();
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_role_without_files_does_not_guess_that_a_history_further_down_its_path_is_its_own()
     {
         using var box = new Sandbox(Engine.Postgres).CountingMigrations(1);

@@ -2,6 +2,7 @@ using static Wrapper.BlackBoxTests.Harness.Scenarios;
 
 namespace Wrapper.BlackBoxTests.Safety;
 
+[Trait("Engine", "Postgres")]
 public class NetworkFaultTests
 {
     [Theory]
@@ -79,6 +80,7 @@ public class NetworkFaultTests
 }
 
 /// <summary>Apart from the others, since it spends its time waiting.</summary>
+[Trait("Engine", "Postgres")]
 public class SilentNetworkTests
 {
     [Fact]

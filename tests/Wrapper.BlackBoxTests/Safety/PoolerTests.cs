@@ -2,6 +2,7 @@ using static Wrapper.BlackBoxTests.Harness.Scenarios;
 
 namespace Wrapper.BlackBoxTests.Safety;
 
+[Trait("Engine", "Postgres")]
 public class PoolerTests
 {
     [Fact]

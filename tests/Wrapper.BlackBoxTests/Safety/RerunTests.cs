@@ -116,7 +116,7 @@ public class RerunTests
         Assert.Equal(5, Credits(box));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Files_that_name_their_schema_do_not_run_again_under_a_history_in_another()
     {
         using var box = new Sandbox(Engine.Postgres).Migration(
@@ -131,7 +131,7 @@ public class RerunTests
         Assert.Equal(1, box.Database.Count("shop.runs"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_history_further_down_the_path_that_this_login_cannot_read_is_no_empty_database()
     {
         using var box = Deployed(Engine.Postgres);
@@ -207,7 +207,7 @@ public class RerunTests
         box.Migration("003_cents.sql", Multiply).Migration("004_cents_again.sql", Multiply).Run(RunApp()).Started("Applied 004");
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Tenants_that_share_a_table_each_get_their_own_schema()
     {
         using var box = Project(Engine.Postgres).Migration("0003_shared.sql", "CREATE TABLE IF NOT EXISTS public.rates (n integer);");

@@ -27,7 +27,7 @@ public class SecretTests
         AssertKept(sandbox, result.Exited(70, "INSERT INTO tenant_42 VALUES ('"), "hunter");
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData($"CREATE ROLE postgres LOGIN PASSWORD '{Secret}';")]
     [InlineData($"CREATE ROLE reports LOGIN PASSWORD \"{Secret}\";")]
     [InlineData($"CREATE ROLE reports LOGIN PASSWORD\n'{Secret}' nonsense;")]
@@ -53,7 +53,7 @@ public class SecretTests
         AssertKept(sandbox, sandbox.Run("up").Exited(70, "*** *** redis://:***@cache/0 Host=db;Pwd=***;"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_raw_password_in_the_query_may_look_like_the_end_of_a_url()
     {
         using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(1);

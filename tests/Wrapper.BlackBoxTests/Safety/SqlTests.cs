@@ -3,7 +3,7 @@ namespace Wrapper.BlackBoxTests.Safety;
 /// <summary>SQL as people and tools write it.</summary>
 public class SqlTests
 {
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void PostgreSQL_bodies_and_strings_reach_the_server_unchanged()
     {
         const string body = "\nBEGIN EXECUTE $inner$ SELECT ';' $inner$; RETURN '@p :x ? $1'; /* ; /* ; */ */ END ";
@@ -97,7 +97,7 @@ public class SqlTests
         Assert.False(sandbox.Database.HasTable("runs"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_bad_row_of_COPY_data_fails_the_whole_file()
     {
         using var sandbox = new Sandbox(Engine.Postgres).Migration(
@@ -108,7 +108,7 @@ public class SqlTests
         Assert.False(sandbox.Database.HasTable("t"));
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("SELECT set_config('search_path', '', false);")]
     [InlineData("SET ROLE pg_monitor;")]
     [InlineData("SET SESSION AUTHORIZATION pg_monitor;")]
@@ -132,7 +132,7 @@ public class SqlTests
         Assert.Equal(("postgres", "1,2"), (sandbox.Database.Text("SELECT who FROM public.later"), sandbox.Database.Applied()));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_new_default_search_path_counts_from_the_next_file_and_the_history_is_still_found()
     {
         using var sandbox = new Sandbox(Engine.Postgres);
@@ -158,7 +158,7 @@ public class SqlTests
         sandbox.Run("up").Exited(70, "002_second.sql:1:1: CHECK constraint failed");
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("SET TRANSACTION ISOLATION LEVEL SERIALIZABLE;", "")]
     [InlineData("SET lock_timeout = '5s';\nBEGIN ISOLATION LEVEL SERIALIZABLE;", "COMMIT;")]
     public void A_file_may_choose_its_isolation_level(string opening, string closing)
@@ -184,7 +184,7 @@ public class SqlTests
         sandbox.Migration("001_own.sql", "BEGIN;\nCREATE TABLE a (id integer);\nCOMMIT;\n").Run("up").Succeeded();
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("INSERT INTO runs VALUES (2); COMMIT AND CHAIN; COMMIT AND CHAIN;")]
     [InlineData("INSERT INTO runs VALUES (2); COMMIT; CREATE INDEX CONCURRENTLY ON runs (version); BEGIN; SELECT 1;")]
     [InlineData("CREATE TYPE mood AS ENUM ('a'); ALTER TYPE mood ADD VALUE 'b'; INSERT INTO runs SELECT 2 WHERE 'b'::mood > 'a';")]

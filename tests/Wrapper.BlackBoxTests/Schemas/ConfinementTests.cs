@@ -30,7 +30,7 @@ public class ConfinementTests
         Assert.Equal(10, Cents(sandbox));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void No_variable_leads_Python_there()
     {
         using var sandbox = InUse(Engine.Sqlite);
@@ -65,7 +65,7 @@ public class ConfinementTests
         Assert.Equal(10, Cents(sandbox));
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("")]
     [InlineData("003_script.sh")]
     public void A_replay_writes_to_no_attached_file_and_no_backup(string script)
@@ -90,7 +90,7 @@ public class ConfinementTests
         Assert.Equal((1, false), (archive.Count("runs"), File.Exists(sandbox.PathOf("old.db"))));
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("DO $$ BEGIN IF true THEN ALTER ROLE {role} CONNECTION LIMIT 50; END IF; CREATE TABLE more (); END $$;")]
     [InlineData("DO $$ BEGIN EXECUTE format('ALTER ROLE %I CONNECTION LIMIT 50', '{role}'); END $$;")]
     [InlineData("DO $$ BEGIN EXECUTE $q$ALTER DATABASE {name} CONNECTION LIMIT 50$q$; EXECUTE 'CREATE TABLE more ()'; END $$;")]
@@ -111,7 +111,7 @@ public class ConfinementTests
         );
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_block_still_creates_the_role_that_a_release_needs()
     {
         using var sandbox = InUse(Engine.Postgres);
@@ -125,7 +125,7 @@ public class ConfinementTests
         sandbox.Run("release", "1.0").Succeeded();
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_replay_does_not_overwrite_an_export()
     {
         using var sandbox = InUse(Engine.Postgres);
@@ -137,7 +137,7 @@ public class ConfinementTests
         Assert.Equal("1\n", sandbox.Read("export"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void The_live_database_is_not_borrowed_even_while_it_is_empty()
     {
         using var sandbox = new Sandbox(Engine.Postgres).CountingMigrations(1);

@@ -41,7 +41,7 @@ public sealed class DescribeTests
         Assert.True((bool)json["tables"]![0]!["columns"]![1]!["not_null"]!);
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("goose_db_version", "-- +goose Up\nCREATE TABLE users (id integer);")]
     [InlineData("schema_migrations", "-- migrate:up\nCREATE TABLE users (id integer);\n-- migrate:down\n")]
     public void Another_tools_history_is_left_out_with_or_without_the_folder(string history, string migration)
@@ -56,7 +56,7 @@ public sealed class DescribeTests
         sandbox.Run("drift", "--expected", "schema.json").Succeeded();
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void An_index_whose_concurrent_build_failed_is_shown_as_invalid()
     {
         using var sandbox = new Sandbox(Engine.Postgres);

@@ -3,6 +3,7 @@ using Wrapper.BlackBoxTests.Harness;
 namespace Wrapper.BlackBoxTests.Schemas;
 
 /// <summary>What stands beside the definitions: switched-off keys, comments, owners and grants.</summary>
+[Trait("Engine", "Postgres")]
 public sealed class DetailTests
 {
     private const string Family = """

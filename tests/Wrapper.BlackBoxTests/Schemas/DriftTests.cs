@@ -44,7 +44,7 @@ public sealed class DriftTests
         sandbox.Run("run", "--", "true").Succeeded();
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_database_that_is_ahead_cannot_be_judged_and_does_not_stop_a_rolled_back_deploy()
     {
         using var sandbox = WithUsers(Engine.Sqlite).Migration("002_more.sql", "CREATE TABLE more (a integer);");
@@ -79,7 +79,7 @@ public sealed class DriftTests
         sandbox.Run("drift").Succeeded();
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Partitions_that_are_named_after_a_day_may_come_and_go()
     {
         using var sandbox = Shop.Migrated(Engine.Postgres);
@@ -91,7 +91,7 @@ public sealed class DriftTests
         Assert.Equal(["public.events_2024"], sandbox.Drifted());
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_dump_and_restore_is_no_drift()
     {
         using var sandbox = Shop.Migrated(Engine.Postgres);
@@ -101,7 +101,7 @@ public sealed class DriftTests
         Assert.DoesNotContain("note:", sandbox.Run("drift", "--url", copy.Url).Succeeded().Output);
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void An_enum_with_a_label_too_many_is_rebuilt_around_its_rows()
     {
         using var sandbox = Shop.Migrated(Engine.Postgres);
@@ -150,7 +150,7 @@ public sealed class DriftTests
         Assert.Equal(2, sandbox.Database.Count("users"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Several_databases_are_each_compared_with_their_own_description()
     {
         using var sandbox = new Sandbox(Engine.Postgres)

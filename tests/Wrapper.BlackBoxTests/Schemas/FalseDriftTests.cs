@@ -7,7 +7,7 @@ public sealed class FalseDriftTests
 {
     private const string Items = "CREATE TABLE items (id serial PRIMARY KEY, name text);";
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("CREATE SCHEMA app; ALTER DATABASE {0} SET search_path = app", Items)]
     [InlineData("CREATE SCHEMA app; DROP SCHEMA public; ALTER DATABASE {0} SET search_path = app", Items)]
     [InlineData("CREATE SCHEMA \"My App\"; ALTER ROLE postgres IN DATABASE {0} SET search_path = \"My App\", public", Items)]
@@ -47,7 +47,7 @@ public sealed class FalseDriftTests
         Assert.EndsWith("by_hand", Assert.Single(sandbox.Drifted()));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_date_that_was_today_is_no_drift_on_another_day_unless_the_migration_names_it()
     {
         using var sandbox = new Sandbox(Engine.Postgres).Migration(
@@ -61,7 +61,7 @@ public sealed class FalseDriftTests
         Assert.Equal(["public.t.b"], sandbox.Drifted());
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData(true)]
     [InlineData(false)]
     public void A_release_serves_an_installation_in_another_schema_beside_a_neighbour(bool hasDetails)
@@ -101,7 +101,7 @@ public sealed class FalseDriftTests
         sandbox.Run("run", "--check-drift", "--", "true").Succeeded("No drift");
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void What_is_ignored_keeps_the_schema_and_the_type_that_it_needs()
     {
         using var sandbox = new Sandbox(Engine.Postgres).Migration("001_items.sql", Items);

@@ -85,7 +85,7 @@ public sealed class MendScriptTests
         sandbox.Run("drift").Succeeded();
     }
 
-    [Theory, MemberData(nameof(Renames), DisableDiscoveryEnumeration = true)]
+    [Theory, MemberData(nameof(Renames), DisableDiscoveryEnumeration = true), Trait("Engine", "Postgres")]
     public void A_publication_waits_for_what_was_renamed_and_the_rest_is_mended(string filter, string damage, string repair)
     {
         using var sandbox = Damaged(
@@ -100,7 +100,7 @@ public sealed class MendScriptTests
         sandbox.Run("drift").Succeeded();
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_table_that_is_made_anew_is_published_again_and_one_that_goes_leaves_another_programs_publication()
     {
         using var sandbox = Damaged(
@@ -115,7 +115,7 @@ public sealed class MendScriptTests
         Assert.Equal((2, 1), (sandbox.Database.Count("pg_publication"), sandbox.Database.Count("pg_publication_rel")));
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("integer", "text", "'007'", 3)]
     [InlineData("varchar(2)", "varchar(9)", "'ab  '", 3)]
     [InlineData("numeric(6, 1)", "numeric(6, 3)", "1.234", 0)]
@@ -134,7 +134,7 @@ public sealed class MendScriptTests
         Assert.Equal(before, sandbox.Database.Text("SELECT v::text FROM t"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_view_that_is_in_the_way_comes_back_with_exactly_the_owner_grants_and_comments_that_it_had()
     {
         using var sandbox = Damaged(Engine.Postgres, "CREATE TABLE t (n varchar(20)); CREATE VIEW v AS SELECT n FROM t;", "SELECT")
@@ -154,7 +154,7 @@ public sealed class MendScriptTests
         Assert.Equal(before.Count, Witness.Schema(sandbox.Database).Count);
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("integer DEFAULT nextval('s')", "DROP SEQUENCE s CASCADE")]
     [InlineData("numeric DEFAULT nextval('s')", "DROP SEQUENCE s CASCADE")]
     [InlineData("text DEFAULT 'INV-' || nextval('s')", "DROP SEQUENCE s CASCADE")]
@@ -176,7 +176,7 @@ public sealed class MendScriptTests
         Assert.EndsWith($"{next}", sandbox.Database.Text("INSERT INTO t DEFAULT VALUES RETURNING id"));
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("", false)]
     [InlineData("CREATE TABLE t (k kind DEFAULT 'b');", true)]
     public void A_label_is_added_before_the_transaction_only_if_that_uses_it(string user, bool standsApart)

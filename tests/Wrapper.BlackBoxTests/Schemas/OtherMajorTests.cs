@@ -2,6 +2,7 @@ namespace Wrapper.BlackBoxTests.Schemas;
 
 /// <summary>Holds the major of <c>tests/run --postgres</c> against the system's.</summary>
 [Trait("Category", "OtherMajor")]
+[Trait("Engine", "Postgres")]
 public sealed class OtherMajorTests
 {
     private const string PrintedDifferently = """

@@ -1,6 +1,7 @@
 namespace Wrapper.BlackBoxTests.Schemas;
 
 /// <summary>Each test has a login of its own, which tells its scratch databases from those of the others.</summary>
+[Trait("Engine", "Postgres")]
 public sealed class ScratchTests : IDisposable
 {
     private const string InScratch = "current_database() LIKE 'dbwrap_scratch%'";

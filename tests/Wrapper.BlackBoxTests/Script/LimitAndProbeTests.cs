@@ -33,7 +33,7 @@ public class LimitAndProbeTests
         Assert.Equal(2, box.Database.Count("dbwrap_log WHERE outcome = 'failed'"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void The_limit_is_for_each_migration_and_not_for_the_run()
     {
         using var box = new Sandbox(Engine.Postgres);
@@ -42,7 +42,7 @@ public class LimitAndProbeTests
         box.Run(RunApp("--migrate-timeout", "3s")).Started();
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_file_a_socket_and_another_database_are_waited_for()
     {
         using var box = new Sandbox().CountingMigrations(1);

@@ -51,7 +51,7 @@ public class OwnerTests
         Assert.Equal("1235", Stat(box, "%u", "app.db"));
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void The_migrate_user_is_the_one_that_peer_authentication_sees()
     {
         using var box = new Sandbox().CountingMigrations(1);
@@ -80,7 +80,7 @@ public class OwnerTests
         Assert.Equal("line\n", box.Run("run", mode, "--user=1234", "--", "sh", "-c", "echo line >/dev/stdout").Succeeded().Output);
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_process_that_already_is_the_user_keeps_the_group_that_the_platform_chose()
     {
         using var box = new Sandbox(Engine.Postgres).CountingMigrations(1);

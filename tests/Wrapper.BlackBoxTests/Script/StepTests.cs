@@ -264,7 +264,7 @@ public class StepTests
         child.Wait().Started();
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_restart_takes_only_the_steps_before_the_start_with_the_variables_as_they_were_set()
     {
         using var box = Project(Engine.Sqlite, byCommand: false, Step("before-start", "./note ${GROWING}", "if = 'command:* app'"));

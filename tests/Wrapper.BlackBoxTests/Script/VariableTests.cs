@@ -78,7 +78,7 @@ public class VariableTests
         Assert.DoesNotContain("hunter2", box.Run(RunApp("--env-file", ".env")).NeverStarted(64, ".env:2", problem).Error);
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void A_password_of_any_characters_lands_in_the_url_and_in_no_output()
     {
         const string Password = "p@ss/w:rd#?%41 ${X}";

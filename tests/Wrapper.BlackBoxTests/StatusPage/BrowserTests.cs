@@ -1,5 +1,6 @@
 namespace Wrapper.BlackBoxTests.StatusPage;
 
+[Trait("Engine", "Postgres")]
 public class BrowserTests
 {
     [Fact]

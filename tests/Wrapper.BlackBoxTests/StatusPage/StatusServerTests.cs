@@ -7,7 +7,7 @@ public class StatusServerTests
 {
     private const string Serving = "Serving the progress page";
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Probes_and_visitors_each_get_their_answer_during_a_migration()
     {
         using var deploy = new HeldDeploy();
@@ -41,7 +41,7 @@ public class StatusServerTests
         Assert.Equal("", Reply.To("HEAD / HTTP/1.1\r\nHost: shop\r\n\r\n", deploy.Port).Body);
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("127.0.0.1", true, false)]
     [InlineData("localhost", true, false)]
     [InlineData("0.0.0.0", true, false)]
@@ -66,7 +66,7 @@ public class StatusServerTests
         }
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData(false)]
     [InlineData(true)]
     public void Why_the_database_does_not_answer_is_a_detail_and_its_password_never_shows(bool details)
@@ -82,7 +82,7 @@ public class StatusServerTests
         Assert.DoesNotContain(PostgresServer.Password, status.Body, StringComparison.Ordinal);
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("--supervise=false")]
     [InlineData("--supervise=true")]
     public void The_application_gets_the_port_at_once_and_inherits_no_socket(string mode)
@@ -110,7 +110,7 @@ public class StatusServerTests
         Assert.Throws<IOException>(() => unfinished.GetStream().ReadByte());
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void Idle_and_confused_clients_do_not_keep_a_probe_out()
     {
         using var sandbox = new Sandbox();

@@ -2,6 +2,7 @@ namespace Wrapper.BlackBoxTests.Packaging.Slow;
 
 /// <summary>Each test has a PostgreSQL of its own, which starts only after the containers do.</summary>
 [Trait("Category", "System"), Collection(nameof(Packages))]
+[Trait("Engine", "Postgres")]
 public sealed class ImageTests : IClassFixture<Images>, IDisposable
 {
     private const string Waiting = "Waiting for";

@@ -23,7 +23,7 @@ public sealed class SystemdTests(Guest guest) : IClassFixture<Guest>, IDisposabl
         Assert.Equal("0", guest.Output($"{Answers}; cat /run/started"));
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("supervise")]
     [InlineData("migrate")]
     public void A_broken_migration_fails_the_start_and_the_status_says_why(string kind)
@@ -35,7 +35,7 @@ public sealed class SystemdTests(Guest guest) : IClassFixture<Guest>, IDisposabl
         AssertFailedForGood(kind);
     }
 
-    [Fact]
+    [Fact, Trait("Engine", "Postgres")]
     public void In_exec_mode_a_broken_migration_fails_the_unit()
     {
         app.Migration("002_broken.sql", "UPDATE users SET mail = 1;");
@@ -60,7 +60,7 @@ public sealed class SystemdTests(Guest guest) : IClassFixture<Guest>, IDisposabl
         Assert.Equal("0", app.Property(kind, "NRestarts"));
     }
 
-    [Theory]
+    [Theory, Trait("Engine", "Postgres")]
     [InlineData("supervise", "dbwrap")]
     [InlineData("exec", "python3")]
     public void The_application_runs_unprivileged_without_the_URL_in_its_environment_and_stops_cleanly(string kind, string mainProcess)
