@@ -54,7 +54,10 @@ public sealed class DeploymentFileTests : IDisposable
         // dbwrap refuses an unknown flag, but cannot refuse an unknown variable.
         var help = sandbox.Run("run", "--help").Output;
         var variables = BuildScript.Output(
-            @"grep -rhoP --exclude-dir=node_modules 'DBWRAP_\K(?!IMAGE)[A-Z_]+' docker systemd docs/{containers,units}.md | tr A-Z_ a-z-"
+            """
+            grep -rhoP --exclude-dir=node_modules 'DBWRAP_\K(?!IMAGE)[A-Z_]+' \
+              docker systemd docs/guides docs/reference/{containers,systemd}.md | tr A-Z_ a-z-
+            """
         );
 
         Assert.All(variables.Split('\n'), name => Assert.Contains($" --{name} ", help, StringComparison.Ordinal));

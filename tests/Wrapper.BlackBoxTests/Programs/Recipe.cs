@@ -2,13 +2,13 @@ using Wrapper.BlackBoxTests.Packaging;
 
 namespace Wrapper.BlackBoxTests.Programs;
 
-/// <summary>Runs a recipe of docs/own-migrator.md as it stands there.</summary>
+/// <summary>Runs a recipe of docs/guides/orm.md as it stands there.</summary>
 internal static class Recipe
 {
     /// <param name="rows">What the migration and the seed leave in the table <c>items</c>, if each runs once.</param>
     public static void AssertAllStart(Sandbox box, string heading, int replicas, int rows)
     {
-        var toml = File.ReadAllText(Repository.PathOf("docs/own-migrator.md"))
+        var toml = File.ReadAllText(Repository.PathOf("docs/guides/orm.md"))
             .Split($"### {heading}\n")[1]
             .Split("```toml\n")[1]
             .Split("```")[0];

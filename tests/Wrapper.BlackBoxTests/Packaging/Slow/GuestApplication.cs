@@ -1,6 +1,6 @@
 namespace Wrapper.BlackBoxTests.Packaging.Slow;
 
-/// <summary>A small web service in the guest, set up as docs/units.md says, with a database of its own.</summary>
+/// <summary>A small web service in the guest, set up as docs/guides/systemd.md says, with a database of its own.</summary>
 public sealed class GuestApplication : IDisposable
 {
     // It listens only while there is no file `hold`, so that a test decides when it is up.

@@ -1,7 +1,7 @@
 
 namespace Wrapper.BlackBoxTests.Packaging.Slow;
 
-[Trait("Category", "System"), Collection(nameof(Packages))]
+[Trait("Category", "System"), Trait("Engine", "Postgres"), Collection(nameof(Packages))]
 public sealed class PackageTests(Packages.Built packages) : IDisposable
 {
     private static readonly string[] Layout =
@@ -14,7 +14,7 @@ public sealed class PackageTests(Packages.Built packages) : IDisposable
         "lib/systemd/system/dbwrap-supervise@.service",
         "share/doc/dbwrap/LICENSE",
         "share/doc/dbwrap/THIRD-PARTY-NOTICES.txt",
-        "share/doc/dbwrap/docs/installing.md",
+        "share/doc/dbwrap/docs/reference/installing.md",
     ];
 
     private readonly Sandbox outside = new();
