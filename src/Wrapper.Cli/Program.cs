@@ -1,7 +1,7 @@
 using Wrapper.Cli.Commands;
 using Wrapper.Cli.Configuration;
-using Wrapper.Cli.Entrypoint;
 using Wrapper.Cli.Output;
+using Wrapper.Cli.Parsing;
 using Wrapper.Cli.Usage;
 using Wrapper.Processes;
 using Wrapper.Processes.Starting;
@@ -9,136 +9,114 @@ using Wrapper.Processes.Supervising;
 
 namespace Wrapper.Cli;
 
+/// <summary>
+/// The entry point of dbwrap. It parses the command line, loads the settings and runs the command.
+/// Any exception that reaches this class becomes a message on stderr and an exit code.
+/// </summary>
 internal static class Program
 {
     private static int Main(string[] words)
     {
         var logging = new Logging();
+
+        // When stderr goes to systemd's journal, each log line begins with the priority marker that the journal understands.
         logging.Sink.WithPriorities = StandardStreams.ErrorIsJournal;
         try
         {
-            return words switch
-            {
-                [Launcher.Mode, _, ..] => throw Launcher.Run(words.Length - 1),
-                [Supervisor.Mode, _, ..] => SupervisorLaunch.Run(words.Length - 1, logging),
-                _ => RunUntilStopped(words, logging),
-            };
+            return RunInRequestedMode(words, logging);
         }
         catch (Exception error)
         {
-            var (code, message) = Explain(error);
-            logging.Log.ForContext("ExitCode", (int)code).Error("{Message}", message);
-            return (int)code;
+            var failure = Failure.FromException(error);
+            var exitCode = (int)failure.ExitCode;
+            logging.Log.ForContext("ExitCode", exitCode).Error("{Message}", failure.Message);
+            return exitCode;
         }
     }
 
-    private static int RunUntilStopped(string[] words, Logging logging)
+    /// <summary>
+    /// Runs one of the user's commands, or one of two internal modes. dbwrap executes itself in such a mode, with the mode's name as the
+    /// first word and a program's command after it. The launcher mode sets up a child process and then becomes the program.
+    /// The supervisor mode stays as the program's parent.
+    /// </summary>
+    private static int RunInRequestedMode(string[] words, Logging logging)
+    {
+        var programWordCount = words.Length - 1;
+        if (programWordCount > 0 && words[0] == Launcher.Mode)
+        {
+            // The launcher returns only if the program could not be executed.
+            var startError = Launcher.Run(programWordCount);
+            throw startError;
+        }
+
+        if (programWordCount > 0 && words[0] == Supervisor.Mode)
+        {
+            return SupervisorLaunch.RunSupervisor(programWordCount, logging);
+        }
+
+        return RunCommandLineUntilStopped(words, logging);
+    }
+
+    private static int RunCommandLineUntilStopped(string[] words, Logging logging)
     {
         var signals = new StopSignals();
         try
         {
-            return Run(CommandLine.Parse([.. words, .. Self.TakeInheritedFlags()]), signals, logging);
+            // A supervisor passes flags to its child processes in a variable, so that passwords stay off their command lines.
+            var inheritedFlags = Self.TakeInheritedFlags();
+            var commandLine = CommandLineParser.Parse([.. words, .. inheritedFlags]);
+            return RunCommandLine(commandLine, signals, logging);
         }
         catch (Exception) when (signals.Token.IsCancellationRequested)
         {
+            // After a signal such as TERM, an exception only shows that the work was cancelled.
             logging.Log.Warning("Stopped by a signal");
             return signals.ExitCode;
         }
     }
 
-    private static int Run(CommandLine line, StopSignals signals, Logging logging)
+    private static int RunCommandLine(CommandLine commandLine, StopSignals signals, Logging logging)
     {
-        var board = new ProgressBoard();
-        var output = new Stdout(() => board.Post(activity: null));
-        switch (line)
+        var progressBoard = new ProgressBoard();
+
+        // The terminal's progress line is cleared before each write to stdout, so that the two do not mix.
+        var output = new Stdout(() => progressBoard.Post(activity: null));
+
+        var command = commandLine.Command;
+        if (command is null || commandLine.AsksForHelp)
         {
-            case { WantsVersion: true }:
-                output.Line($"dbwrap {Help.Version}");
-                return 0;
-            case { Command: null }:
-                Help.PrintOverview(CommandCatalog.Visible, output);
-                return 0;
-            case { WantsHelp: true }:
-                Help.Print(line.Command, output);
-                return 0;
+            output.Line(BuildHelpOrVersion(commandLine));
+            return (int)ExitCode.Success;
         }
 
-        var settings = LoadSettings(line, logging);
-        var changes = SetVariables(line.Command, settings, logging);
-        Review(line, settings, logging);
-        using var display = new ProgressDisplay(board, logging);
-        var context = new RunContext(logging.Log, board, signals.DelayExit, signals.Token)
+        var loader = new SettingsLoader(commandLine, logging);
+        var settings = loader.LoadSettings();
+        var variableChanges = loader.ApplyVariableSettings(settings, command);
+        loader.MaskSecretVariables(settings);
+        loader.WarnOfUnusedSettings(settings);
+
+        using var progressDisplay = new ProgressDisplay(progressBoard, logging);
+        var context = new RunContext(logging.Log, progressBoard, signals.DelayExit, signals.Token)
         {
             Service = settings.Text(DatabaseSettings.Service),
             Secrets = logging.Redaction,
         };
-        return line.Command.Run(new Invocation(line.Arguments, settings, context, signals, logging, output) { Variables = changes });
+        var invocation = new Invocation(commandLine.Arguments, settings, context, signals, logging, output) { Variables = variableChanges };
+        return command.Run(invocation);
     }
 
-    private static Settings LoadSettings(CommandLine line, Logging logging)
+    private static string BuildHelpOrVersion(CommandLine commandLine)
     {
-        var settings = new Settings(line.Flags, Environment.GetEnvironmentVariable, new ConfigFile());
-        logging.Configure(GeneralSettings.ReadLogFormat(settings), GeneralSettings.ReadLogLevel(settings));
-        if ((settings.Text(GeneralSettings.Config) ?? (Path.Exists(ConfigFile.DefaultPath) ? ConfigFile.DefaultPath : null)) is { } path)
+        if (commandLine.AsksForVersion)
         {
-            Setting[] perDatabase = [.. DatabaseSettings.PerDatabase, .. DriftSettings.PerDatabase, .. EntrypointSettings.PerDatabase];
-            var file = ConfigFile.Parse(TextFile.Read(path, ExitCode.Usage), CommandCatalog.AllSettings, perDatabase);
-            settings = new Settings(line.Flags, Environment.GetEnvironmentVariable, file);
-            logging.Configure(GeneralSettings.ReadLogFormat(settings), GeneralSettings.ReadLogLevel(settings));
+            return $"dbwrap {ProductVersion.Text}";
         }
 
-        return settings;
+        if (commandLine.Command is null)
+        {
+            return HelpPages.BuildOverview(CommandCatalog.PublicCommands);
+        }
+
+        return HelpPages.BuildCommandHelp(commandLine.Command);
     }
-
-    private static List<VariableChange> SetVariables(Command command, Settings settings, Logging logging)
-    {
-        var (setup, config) = (new VariableSetup(settings, logging.Redaction, command.IsOffline), settings.Text(GeneralSettings.Config));
-        if (Self.IsErrand)
-        {
-            setup.LearnSecrets();
-            return [];
-        }
-
-        var changes = setup.Apply();
-        logging.Configure(GeneralSettings.ReadLogFormat(settings), GeneralSettings.ReadLogLevel(settings));
-        return settings.Text(GeneralSettings.Config) == config
-            ? changes
-            : throw new WrapperException(ExitCode.Usage, "DBWRAP_CONFIG was changed after the settings file was read.", "Use --config.");
-    }
-
-    /// <summary>Learns the environment's secrets, and names what was set to no effect.</summary>
-    private static void Review(CommandLine line, Settings settings, Logging logging)
-    {
-        var names = Environment.GetEnvironmentVariables().Keys.Cast<string>().ToList();
-        foreach (var name in names.Where(SecretMasker.NamesSecret))
-        {
-            logging.Redaction.Add(settings.Variable(name));
-        }
-
-        // A supervisor's children would say it again at every health check.
-        var warnings = line.Warnings.Concat(VariableCheck.Warnings(names, settings, () => CommandCatalog.AllSettings));
-        foreach (var warning in Self.IsErrand ? [] : warnings)
-        {
-            logging.Log.Warning("{Warning}", warning);
-        }
-    }
-
-    private static (ExitCode Code, string Message) Explain(Exception error) =>
-        error switch
-        {
-            WrapperException known => (known.Code, known.Message),
-            CannotStartException program => ((ExitCode)program.ExitCode, program.Message),
-            DatabaseException { Kind: DatabaseErrorKind.InvalidStatement or DatabaseErrorKind.NeedsOwnTransaction } database => (
-                ExitCode.Failed,
-                database.MessageWithNotes
-            ),
-            DatabaseException { Kind: DatabaseErrorKind.LockConflict } database => (ExitCode.TimedOut, database.MessageWithNotes),
-            DatabaseException database => (ExitCode.Unavailable, database.MessageWithNotes),
-            IOException or UnauthorizedAccessException => (
-                ExitCode.Failed,
-                $"{error.Message}\n  Check the path, its permissions and the free space."
-            ),
-            OutOfMemoryException => (ExitCode.Failed, "Out of memory.\n  Raise the memory limit, or split the largest migration."),
-            _ => (ExitCode.Failed, $"Unexpected {error.GetType().Name}: {error.Message}\n  This is a fault in dbwrap; please report it."),
-        };
 }

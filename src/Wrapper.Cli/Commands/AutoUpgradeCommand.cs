@@ -5,33 +5,43 @@ using Wrapper.Migrations.Releases;
 
 namespace Wrapper.Cli.Commands;
 
+/// <summary>
+/// <c>dbwrap auto-upgrade on|off</c>: stores a switch in each database. While the switch is on, <c>run</c> and <c>up</c> may migrate a
+/// database that is more than one recorded release behind. Otherwise they refuse, and an operator has to run <c>dbwrap upgrade</c>.
+/// </summary>
 internal static class AutoUpgradeCommand
 {
     public static Command Definition =>
-        new("auto-upgrade", "Store in the database whether `up` and `run` may cross several releases", Run)
+        new Command("auto-upgrade", "Allow or forbid `run` and `up` to cross several releases", Run)
         {
-            Arguments = ["on|off"],
+            Group = CommandGroup.Releases,
+            Description = "Stores a choice in the database: whether `dbwrap run` and `dbwrap up` may migrate it when it is more than one "
+                + "release behind. By default they refuse. This matters only if you record releases with `dbwrap release`.",
             Examples = ["dbwrap auto-upgrade on"],
+            ArgumentNames = ["on|off"],
+            EffectiveGlobalSettings = GlobalSettings.ForWritingHistory,
+            CommonSettings = [DatabaseSettings.Url, DatabaseSettings.Dir],
         };
 
     private static int Run(Invocation invocation)
     {
-        var word = invocation.Arguments[0];
-        if (word is not ("on" or "off"))
+        var onOrOff = invocation.Arguments[0];
+        if (onOrOff is not ("on" or "off"))
         {
             throw new WrapperException(
                 ExitCode.Usage,
-                $"Auto-upgrade cannot be '{word}'.",
+                $"Auto-upgrade cannot be '{onOrOff}'.",
                 "Write `dbwrap auto-upgrade on` or `dbwrap auto-upgrade off`."
             );
         }
 
-        foreach (var wiring in DatabaseComponents.All(invocation))
+        var shouldBeOn = onOrOff == "on";
+        foreach (var database in DatabaseComponents.All(invocation))
         {
-            AutoUpgradeSetting.Store(wiring.Lock, word == "on");
-            invocation.Output.Line($"Auto-upgrade is {word} in {wiring.Connector.Heading}.");
+            AutoUpgradeSetting.Store(database.Lock, shouldBeOn);
+            invocation.Output.Line($"Auto-upgrade is {onOrOff} in {database.Connector.Heading}.");
         }
 
-        return 0;
+        return (int)ExitCode.Success;
     }
 }

@@ -5,63 +5,102 @@ using Wrapper.Migrations.Background;
 
 namespace Wrapper.Cli.Commands;
 
+/// <summary>
+/// <c>dbwrap background run</c>: runs the background migrations of one database after another until they have finished.
+/// A background migration changes many rows in small batches while the application is running. A failure in one database does not
+/// stop the work in the next database, and the first failure decides the exit code.
+/// </summary>
 internal static class BackgroundRunCommand
 {
     public static Command Definition =>
-        new("background run", "Run the background migrations to their end, beside the application", Run)
+        new Command("background run", "Run the background migrations while the application is up", Run)
         {
-            Settings = [BackgroundSettings.BatchPause, BackgroundSettings.ByRole],
-            Examples = ["dbwrap background run", "dbwrap background run --batch-pause 1s --database main"],
+            Group = CommandGroup.Background,
+            Description = "Runs the background migrations until they have finished. A background migration changes many rows in small "
+                + "batches, so the application can keep running. If you stop the command, the next run continues the work.",
+            Examples = ["dbwrap background run", "dbwrap background run --batch-pause 1s"],
+            SpecificSettings = [BackgroundSettings.BatchPause, BackgroundSettings.ByRole],
+            EffectiveGlobalSettings =
+            [
+                .. GlobalSettings.ForRunningSql,
+
+                // With --by-role, these settings decide whether this service is the one that migrates.
+                DatabaseSettings.MigrationService,
+                DatabaseSettings.Require,
+                DatabaseSettings.NoSchemaWait,
+                DatabaseSettings.CheckCommand,
+            ],
+            CommonSettings = [DatabaseSettings.Url, DatabaseSettings.Dir, BackgroundSettings.BatchPause, BackgroundSettings.ByRole],
         };
 
     private static int Run(Invocation invocation)
     {
-        var byRole = invocation.Settings.IsOn(BackgroundSettings.ByRole);
-        var runs = DatabaseEntry
-            .WithFolders(DatabaseEntry.Select(invocation))
-            .Where(entry => !byRole || SchemaRequirementFactory.Migrates(entry))
-            .Select(DatabaseComponents.WithFolder)
-            .Select(wiring =>
-                (
-                    wiring.Context,
-                    new BackgroundRunner(wiring.Lock, wiring.Applying, wiring.Settings.Duration(BackgroundSettings.BatchPause))
-                )
-            )
-            .ToList();
-        var exitCode = ExitCode.Success;
-        foreach (var (context, runner) in runs)
+        var allFailures = new List<WrapperException>();
+        foreach (var job in CreateJobs(invocation))
         {
-            foreach (var failure in RunToEnd(runner, context.Stop))
+            var failures = RunAndCollectFailures(job);
+            foreach (var failure in failures)
             {
-                context.Log.ForContext("ExitCode", (int)failure.Code).Error("{Message}", failure.Message);
-                exitCode = exitCode == ExitCode.Success ? failure.Code : exitCode;
+                job.Context.Log.ForContext("ExitCode", (int)failure.Code).Error("{Message}", failure.Message);
             }
 
+            allFailures.AddRange(failures);
+
+            // Clear this database's progress line.
             invocation.Context.Progress.Post(activity: null);
         }
 
-        if (exitCode == ExitCode.Success)
+        if (allFailures.Count > 0)
         {
-            invocation.Context.Log.Information("No background migration is left to run");
+            return (int)allFailures[0].Code;
         }
 
-        return (int)exitCode;
+        invocation.Context.Log.Information("No background migration is left to run");
+        return (int)ExitCode.Success;
     }
 
-    /// <summary>What goes wrong in one database is no reason to leave the next one undone.</summary>
-    private static IReadOnlyList<WrapperException> RunToEnd(BackgroundRunner runner, CancellationToken stop)
+    /// <summary>Creates a runner for each database, so that all settings and folders are checked before the first batch runs.</summary>
+    private static List<DatabaseJob> CreateJobs(Invocation invocation)
     {
+        var followsRole = invocation.Settings.IsOn(BackgroundSettings.ByRole);
+        var entries = DatabaseEntry.Select(invocation);
+
+        var jobs = new List<DatabaseJob>();
+        foreach (var entry in DatabaseEntry.WithFolders(entries))
+        {
+            if (followsRole && !SchemaRequirementFactory.Migrates(entry))
+            {
+                continue;
+            }
+
+            var database = DatabaseComponents.WithFolder(entry);
+            var batchPause = database.Settings.Duration(BackgroundSettings.BatchPause);
+            var runner = new BackgroundRunner(database.Lock, database.Applying, batchPause);
+            jobs.Add(new DatabaseJob(database.Context, runner));
+        }
+
+        return jobs;
+    }
+
+    /// <summary>Runs one database's background migrations. An error is returned as a failure, unless a signal is stopping dbwrap.</summary>
+    private static IReadOnlyList<WrapperException> RunAndCollectFailures(DatabaseJob job)
+    {
+        var stopToken = job.Context.Stop;
         try
         {
-            return runner.Run();
+            return job.Runner.Run();
         }
-        catch (WrapperException failure) when (!stop.IsCancellationRequested)
+        catch (WrapperException failure) when (!stopToken.IsCancellationRequested)
         {
             return [failure];
         }
-        catch (DatabaseException error) when (!stop.IsCancellationRequested)
+        catch (DatabaseException error) when (!stopToken.IsCancellationRequested)
         {
-            return [new WrapperException(error.Kind == DatabaseErrorKind.InvalidStatement ? ExitCode.Failed : ExitCode.Unavailable, error.MessageWithNotes)];
+            var exitCode = error.Kind == DatabaseErrorKind.InvalidStatement ? ExitCode.Failed : ExitCode.Unavailable;
+            return [new WrapperException(exitCode, error.MessageWithNotes)];
         }
     }
+
+    /// <summary>The runner for one database, and the context whose log names that database.</summary>
+    private sealed record DatabaseJob(RunContext Context, BackgroundRunner Runner);
 }

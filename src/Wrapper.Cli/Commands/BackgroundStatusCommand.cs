@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
 using Wrapper.Cli.Output;
@@ -7,68 +8,105 @@ using Wrapper.Migrations.Background;
 
 namespace Wrapper.Cli.Commands;
 
+/// <summary>
+/// <c>dbwrap background status</c>: shows the state, the progress and any error of each background migration.
+/// A background migration changes many rows in small batches while the application is running.
+/// </summary>
 internal static class BackgroundStatusCommand
 {
-    private static readonly Setting Check = new("check", null, "Exit 1 unless every background migration has finished") { FlagOnly = true };
+    private static readonly Setting Check = new("check", ValueName: null, "Exit 1 unless every background migration has finished")
+    {
+        IsFlagOnly = true,
+    };
 
     public static Command Definition =>
-        new("background status", "Show the progress and the errors of background migrations", Run)
+        new Command("background status", "Show how far the background migrations have come", Run)
         {
-            Settings = [Check, SharedSettings.Json],
+            Group = CommandGroup.Background,
+            Description = "Lists each background migration with its state, its progress and any error. "
+                + "A background migration changes many rows in small batches while the application is running.",
             Examples = ["dbwrap background status", "dbwrap background status --check --json"],
+            SpecificSettings = [Check, OutputSettings.Json],
+            EffectiveGlobalSettings = [.. GlobalSettings.ForReadingDatabase, DatabaseSettings.DdlLockTimeout],
+            CommonSettings = [DatabaseSettings.Url, DatabaseSettings.Dir, Check, OutputSettings.Json],
         };
 
     private static int Run(Invocation invocation)
     {
-        var databases = DatabaseEntry.WithFolders(DatabaseEntry.Select(invocation)).Select(DatabaseComponents.WithFolder).ToList();
-        var results = databases.ConvertAll(wiring => (Wiring: wiring, Standings: Read(wiring)));
-        var redaction = invocation.Logging.Redaction;
-        if (invocation.Settings.IsOn(SharedSettings.Json))
+        // The settings and folders of all databases are checked before the first database is opened.
+        var entries = DatabaseEntry.WithFolders(DatabaseEntry.Select(invocation));
+        var databases = entries.Select(DatabaseComponents.WithFolder).ToList();
+        var results = databases.Select(ReadDatabase).ToList();
+
+        if (invocation.Settings.IsOn(OutputSettings.Json))
         {
-            invocation.Output.JsonPerDatabase(
-                results,
-                result => result.Wiring.Name,
-                (json, result) => json.WriteObjects("migrations", result.Standings, standing =>
-                    {
-                        json.WriteString("version", standing.Migration.Version);
-                        json.WriteString("name", standing.Migration.Name);
-                        BackgroundReport.Write(json, standing, redaction);
-                    })
-            );
+            invocation.Output.JsonPerDatabase(results, result => result.Database.Name, WriteResult);
         }
         else
         {
-            results.ForEach(result => Print(invocation.Output, result.Wiring.Connector.Heading, result.Standings, redaction));
+            foreach (var result in results)
+            {
+                PrintResult(invocation.Output, result);
+            }
         }
 
-        var isUnfinished = results.SelectMany(result => result.Standings).Any(standing => standing.State != BackgroundState.Finished);
-        return invocation.Settings.IsOn(Check) && isUnfinished ? (int)ExitCode.Found : 0;
+        var allMigrations = results.SelectMany(result => result.Migrations);
+        var hasUnfinishedMigration = allMigrations.Any(migration => migration.State != BackgroundState.Finished);
+        var hasCheckFailed = invocation.Settings.IsOn(Check) && hasUnfinishedMigration;
+        return hasCheckFailed ? (int)ExitCode.Found : (int)ExitCode.Success;
     }
 
-    private static List<BackgroundMigrationStatus> Read(DatabaseComponents wiring) =>
-        wiring.Connector.Read(connection =>
-            BackgroundMigrationStatus
-                .Of(wiring.Reader.ReadStatus(connection, wholeJournal: true))
-                .ConvertAll(standing => standing.Measured(connection, wiring.Context.Log, wiring.Applying.DdlLockTimeout))
-        );
-
-    private static void Print(Stdout output, string heading, List<BackgroundMigrationStatus> standings, SecretMasker redaction)
+    private static DatabaseResult ReadDatabase(DatabaseComponents database)
     {
-        var counts = standings.CountBy(standing => standing.Label).Select(count => $"{count.Value} {count.Key}");
-        output.Line($"{heading}: {string.Join(", ", counts.DefaultIfEmpty("no background migrations"))}");
-        output.Table(
-            standings.Select(standing =>
-                new[]
-                {
-                    "",
-                    standing.Label,
-                    standing.Migration.Version,
-                    standing.Migration.Name,
-                    standing.Percent,
-                    standing.RowsChanged,
-                    redaction.Apply(BackgroundReport.Obstacle(standing)?.Split('\n')[0] ?? ""),
-                }
-            )
-        );
+        var migrations = database.Connector.Read(connection => ReadAndMeasureMigrations(database, connection));
+        return new DatabaseResult(database, migrations);
     }
+
+    /// <summary>Reads the recorded state of each background migration, and runs its progress query to get a fresh percentage.</summary>
+    private static List<BackgroundMigrationStatus> ReadAndMeasureMigrations(DatabaseComponents database, IConnection connection)
+    {
+        var databaseStatus = database.Reader.ReadStatus(connection, wholeJournal: true);
+
+        var measuredMigrations = new List<BackgroundMigrationStatus>();
+        foreach (var migration in BackgroundMigrationStatus.Of(databaseStatus))
+        {
+            var measuredMigration = migration.Measured(connection, database.Context.Log, database.Applying.DdlLockTimeout);
+            measuredMigrations.Add(measuredMigration);
+        }
+
+        return measuredMigrations;
+    }
+
+    private static void WriteResult(Utf8JsonWriter json, DatabaseResult result)
+    {
+        var secretMasker = result.Database.Context.Secrets;
+        json.WriteObjects("migrations", result.Migrations, status => WriteMigration(json, status, secretMasker));
+    }
+
+    private static void WriteMigration(Utf8JsonWriter json, BackgroundMigrationStatus status, SecretMasker secretMasker)
+    {
+        json.WriteString("version", status.Migration.Version);
+        json.WriteString("name", status.Migration.Name);
+        BackgroundReport.WriteFields(json, status, secretMasker);
+    }
+
+    private static void PrintResult(Stdout output, DatabaseResult result)
+    {
+        var stateLabels = result.Migrations.Select(status => status.Label);
+        var summary = result.Migrations.Count > 0 ? ReportText.CountLabels(stateLabels) : "no background migrations";
+        output.Line($"{result.Database.Connector.Heading}: {summary}");
+
+        var secretMasker = result.Database.Context.Secrets;
+        output.IndentedTable(result.Migrations.Select(status => FormatRow(status, secretMasker)));
+    }
+
+    private static string[] FormatRow(BackgroundMigrationStatus status, SecretMasker secretMasker)
+    {
+        var problem = ReportText.GetFirstLine(BackgroundReport.FindProblem(status));
+        var maskedProblem = secretMasker.Apply(problem);
+        return [status.Label, status.Migration.Version, status.Migration.Name, status.Percent, status.RowsChanged, maskedProblem];
+    }
+
+    /// <summary>A database and the status of each of its background migrations.</summary>
+    private sealed record DatabaseResult(DatabaseComponents Database, List<BackgroundMigrationStatus> Migrations);
 }

@@ -5,27 +5,40 @@ using Wrapper.Migrations.Running;
 
 namespace Wrapper.Cli.Commands;
 
+/// <summary>
+/// <c>dbwrap baseline --version N</c>: records migration N and the migrations before it as applied, without running them.
+/// It is for a database whose tables existed before the project began to use dbwrap.
+/// </summary>
 internal static class BaselineCommand
 {
     private static readonly Setting Version = new("version", "VERSION", "The last migration that the database already has")
     {
-        FlagOnly = true,
+        IsFlagOnly = true,
     };
 
     public static Command Definition =>
-        new("baseline", "Record migrations as applied without running them", Run)
+        new Command("baseline", "Record migrations as applied without running them", Run)
         {
-            Settings = [Version],
+            Group = CommandGroup.Repairing,
+            Description = "Records a migration and all migrations before it as applied, without running them. "
+                + "Use it once, for a database that already has these tables but no record of its migrations.",
             Examples = ["dbwrap baseline --version 42"],
+            SpecificSettings = [Version],
+            EffectiveGlobalSettings = GlobalSettings.ForWritingHistory,
+            CommonSettings = [Version, DatabaseSettings.Url, DatabaseSettings.Dir],
         };
 
     private static int Run(Invocation invocation)
     {
         var version = invocation.Settings.Required(Version);
-        var wiring = DatabaseComponents.WithFolder(DatabaseEntry.SelectOne(invocation, "`dbwrap baseline`"));
-        var last = wiring.Folder.Require(version);
-        var recorded = HistoryEditor.Baseline(wiring.Lock, version);
-        invocation.Output.Line($"Recorded {MessageText.Count(recorded.Count, "migration")} as applied, up to {last.Name}; nothing was run.");
-        return 0;
+        var entry = DatabaseEntry.SelectOne(invocation, "`dbwrap baseline`");
+        var database = DatabaseComponents.WithFolder(entry);
+        var lastMigration = database.Folder.Require(version);
+
+        var recordedMigrations = HistoryEditor.Baseline(database.Lock, version);
+
+        var migrationCount = MessageText.Count(recordedMigrations.Count, "migration");
+        invocation.Output.Line($"Recorded {migrationCount} as applied, up to {lastMigration.Name}; nothing was run.");
+        return (int)ExitCode.Success;
     }
 }

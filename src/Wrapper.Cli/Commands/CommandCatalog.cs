@@ -3,71 +3,99 @@ using Wrapper.Cli.Usage;
 
 namespace Wrapper.Cli.Commands;
 
-/// <summary>Every command, in the order of the help. A command is built only when it is asked for.</summary>
+/// <summary>
+/// The list of all of dbwrap's commands. To add a command, write a class with a <c>Definition</c> and add it to
+/// <see cref="EnumerateCommands"/>. The parser, the help, the manual page and the completions then know the command.
+/// </summary>
 internal static class CommandCatalog
 {
-    private static IEnumerable<Command> All
+    /// <summary>The commands that users call. The commands that only dbwrap itself calls are left out.</summary>
+    public static IReadOnlyList<Command> PublicCommands =>
+        EnumerateCommands().Where(command => command.Group != CommandGroup.Internal).ToList();
+
+    /// <summary>The settings of all commands, with each name listed once.</summary>
+    public static IReadOnlyList<Setting> AllSettings
     {
         get
         {
-            yield return RunCommand.Definition;
-            yield return UpCommand.Definition;
-            yield return DownCommand.Definition;
-            yield return WaitCommand.Definition;
-            yield return StatusCommand.Definition;
-            yield return HistoryCommand.Definition;
-            yield return VerifyCommand.Definition;
-            yield return NewCommand.Definition;
-            yield return BaselineCommand.Definition;
-            yield return ResolveCommand.Definition;
-            yield return LintCommand.Definition;
-            yield return GraphCommand.Definition;
-            yield return DescribeCommand.Definition;
-            yield return DriftCommand.Definition;
-            yield return ReleaseCommand.Definition;
-            yield return SquashCommand.Definition;
-            yield return UpgradeCommand.Definition;
-            yield return AutoUpgradeCommand.Definition;
-            yield return BackgroundRunCommand.Definition;
-            yield return BackgroundStatusCommand.Definition;
-            yield return HealthCommand.Definition;
-            yield return CompletionsCommand.Definition;
-            yield return ManCommand.Definition;
-            yield return RunCommand.BeforeRestart;
+            var settingsWithDuplicates = EnumerateCommands().SelectMany(command => command.AcceptedSettings);
+            return settingsWithDuplicates.DistinctBy(setting => setting.Name).ToList();
         }
     }
 
-    public static IEnumerable<Command> Visible => All.Where(command => !command.Hidden);
-
-    /// <summary>Every setting that dbwrap.toml may hold.</summary>
-    public static IReadOnlyList<Setting> AllSettings =>
-        [.. All.SelectMany(command => command.AllSettings).DistinctBy(setting => setting.Name)];
-
-    public static IReadOnlyList<string> Subcommands(string group) =>
-        [.. Visible.Select(command => command.Name).Where(name => name.StartsWith(group + " ", StringComparison.Ordinal))];
-
-    /// <summary>The command with which the words begin.</summary>
+    /// <summary>Finds the command whose name is the first word or the first two words. Throws a usage error if there is none.</summary>
     public static Command Find(string[] words)
     {
-        if (words is [] or ["--", ..])
+        if (words.Length == 0 || words[0] == "--")
         {
             throw new WrapperException(ExitCode.Usage, "No command was given.", "To start an application: dbwrap run -- COMMAND");
         }
 
-        var pair = string.Join(' ', words.Take(2));
-        return All.FirstOrDefault(command => command.Name == words[0] || command.Name == pair)
-            ?? throw (
-                Subcommands(words[0]) is [_, ..] choices
-                    ? new WrapperException(
-                        ExitCode.Usage,
-                        $"`dbwrap {words[0]}` needs a subcommand.",
-                        $"Choose one of: {string.Join(", ", choices)}."
-                    )
-                    : new WrapperException(
-                        ExitCode.Usage,
-                        $"Unknown command '{words[0]}'.",
-                        $"{SpellingSuggestion.For(words[0], Visible.Select(command => command.Name))}`dbwrap --help` lists the commands."
-                    )
+        var firstWord = words[0];
+        var firstTwoWords = string.Join(' ', words.Take(2));
+        foreach (var command in EnumerateCommands())
+        {
+            if (command.Name == firstWord || command.Name == firstTwoWords)
+            {
+                return command;
+            }
+        }
+
+        throw CreateUnknownCommandError(firstWord);
+    }
+
+    /// <summary>Finds the two-word names that begin with a word. For "background", one of the results is "background run".</summary>
+    public static IReadOnlyList<string> FindSubcommandNames(string firstWord)
+    {
+        var names = PublicCommands.Select(command => command.Name);
+        return names.Where(name => name.StartsWith(firstWord + " ", StringComparison.Ordinal)).ToList();
+    }
+
+    /// <summary>
+    /// Lists the commands. Within each group, the help shows them in this order. The list is lazy so that <c>dbwrap run</c>, whose
+    /// speed matters most, does not build the definitions that come after it.
+    /// </summary>
+    private static IEnumerable<Command> EnumerateCommands()
+    {
+        yield return RunCommand.Definition;
+        yield return UpCommand.Definition;
+        yield return DownCommand.Definition;
+        yield return WaitCommand.Definition;
+        yield return StatusCommand.Definition;
+        yield return HistoryCommand.Definition;
+        yield return VerifyCommand.Definition;
+        yield return NewCommand.Definition;
+        yield return BaselineCommand.Definition;
+        yield return ResolveCommand.Definition;
+        yield return LintCommand.Definition;
+        yield return GraphCommand.Definition;
+        yield return DescribeCommand.Definition;
+        yield return DriftCommand.Definition;
+        yield return ReleaseCommand.Definition;
+        yield return SquashCommand.Definition;
+        yield return UpgradeCommand.Definition;
+        yield return AutoUpgradeCommand.Definition;
+        yield return BackgroundRunCommand.Definition;
+        yield return BackgroundStatusCommand.Definition;
+        yield return HealthCommand.Definition;
+        yield return CompletionsCommand.Definition;
+        yield return ManCommand.Definition;
+        yield return RestartCheckCommand.Definition;
+    }
+
+    private static WrapperException CreateUnknownCommandError(string firstWord)
+    {
+        var subcommandNames = FindSubcommandNames(firstWord);
+        if (subcommandNames.Count > 0)
+        {
+            return new WrapperException(
+                ExitCode.Usage,
+                $"`dbwrap {firstWord}` needs a subcommand.",
+                $"Choose one of: {string.Join(", ", subcommandNames)}."
             );
+        }
+
+        var suggestion = SpellingSuggestion.For(firstWord, PublicCommands.Select(command => command.Name));
+        return new WrapperException(ExitCode.Usage, $"Unknown command '{firstWord}'.", $"{suggestion}`dbwrap --help` lists the commands.");
     }
 }

@@ -4,32 +4,41 @@ using Wrapper.Cli.Usage;
 
 namespace Wrapper.Cli.Commands;
 
+/// <summary><c>dbwrap completions SHELL</c>: prints a script that lets the shell complete dbwrap's commands and flags.</summary>
 internal static class CompletionsCommand
 {
     public static Command Definition =>
-        new("completions", "Print the script that completes dbwrap's commands in a shell", Run)
+        new Command("completions", "Print a script for tab completion in bash, zsh or fish", Run)
         {
-            Arguments = ["bash|zsh|fish"],
-            IsOffline = true,
+            Group = CommandGroup.Shell,
+            Description = "Prints a script that lets your shell complete dbwrap's commands and flags when you press Tab.",
             Examples = ["source <(dbwrap completions bash)", "dbwrap completions fish > ~/.config/fish/completions/dbwrap.fish"],
+            ArgumentNames = ["bash|zsh|fish"],
+            IsOffline = true,
         };
 
     private static int Run(Invocation invocation)
     {
-        var vocabulary = new CommandVocabulary([.. CommandCatalog.Visible]);
-        invocation.Output.Line(
-            invocation.Arguments[0] switch
-            {
-                "bash" => BashCompletion.Script(vocabulary),
-                "zsh" => ZshCompletion.Script(vocabulary),
-                "fish" => FishCompletion.Script(vocabulary),
-                var other => throw new WrapperException(
-                    ExitCode.Usage,
-                    $"There are no completions for '{other}'.",
-                    "Choose one of: bash, zsh, fish."
-                ),
-            }
-        );
-        return 0;
+        var shellName = invocation.Arguments[0];
+        var script = BuildScript(shellName);
+        invocation.Output.Line(script);
+        return (int)ExitCode.Success;
+    }
+
+    private static string BuildScript(string shellName)
+    {
+        var tree = new CompletionTree(CommandCatalog.PublicCommands);
+        switch (shellName)
+        {
+            case "bash":
+                return BashCompletion.BuildScript(tree);
+            case "zsh":
+                return ZshCompletion.BuildScript(tree);
+            case "fish":
+                return FishCompletion.BuildScript(tree);
+            default:
+                var problem = $"There are no completions for '{shellName}'.";
+                throw new WrapperException(ExitCode.Usage, problem, "Choose one of: bash, zsh, fish.");
+        }
     }
 }

@@ -7,48 +7,91 @@ using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Cli.Commands;
 
+/// <summary>
+/// <c>dbwrap describe</c>: prints the schema that each database has now. Its JSON is the format that <c>dbwrap drift --expected</c>
+/// reads.
+/// </summary>
 internal static class DescribeCommand
 {
     public static Command Definition =>
-        new("describe", "Print the live schema", Run)
+        new Command("describe", "Print the database's current schema", Run)
         {
-            Settings = [DriftSettings.Include, SharedSettings.Json],
+            Group = CommandGroup.Inspecting,
+            Description = "Prints the tables, columns, indexes and other objects that the database has now. "
+                + "You can save the JSON output, and later compare a database with it by using `dbwrap drift --expected`.",
             Examples = ["dbwrap describe", "dbwrap describe --json > schema.json"],
+            SpecificSettings = [DriftSettings.Include, OutputSettings.Json],
+            EffectiveGlobalSettings = [.. GlobalSettings.ForReadingDatabase, DatabaseSettings.MigrateCommand],
+            CommonSettings = [DatabaseSettings.Url, OutputSettings.Json],
         };
 
     private static int Run(Invocation invocation)
     {
+        // The folder is optional. It only helps to recognize the history table, which the description leaves out.
         var databases = DatabaseEntry.Select(invocation).Select(DatabaseComponents.WithFolderIfAny).ToList();
-        var results = databases.ConvertAll(wiring => (wiring.Name, Schema: Describe(wiring)));
-        if (invocation.Settings.IsOn(SharedSettings.Json))
-        {
-            invocation.Output.Json(json =>
-            {
-                json.WriteStartObject();
-                WriteEach("databases", SchemaJson.WriteFields);
-                WriteEach(DetailsJson.Key, DetailsJson.WriteFields);
-                json.WriteEndObject();
+        var schemas = databases.Select(Describe).ToList();
 
-                void WriteEach(string key, Action<Utf8JsonWriter, SchemaDescription> write) =>
-                    json.WriteObjects(key, results, result =>
-                    {
-                        json.WriteString("name", result.Name);
-                        write(json, result.Schema);
-                    });
-            });
+        if (invocation.Settings.IsOn(OutputSettings.Json))
+        {
+            invocation.Output.Json(json => WriteJson(json, schemas));
         }
         else
         {
-            var texts = results.Select(result => (results.Count > 1 ? $"database {result.Name}\n\n" : "") + SchemaText.Of(result.Schema));
-            invocation.Output.Line(string.Join("\n\n", texts));
+            invocation.Output.Line(FormatText(schemas));
         }
 
-        return 0;
+        return (int)ExitCode.Success;
     }
 
-    private static SchemaDescription Describe(DatabaseComponents wiring)
+    private static DatabaseSchema Describe(DatabaseComponents database)
     {
-        var coverage = DriftSettings.CoverageOf(wiring.Entry.Settings);
-        return wiring.Engine.Describe(wiring.Connector, wiring.Reader).Only(coverage);
+        var coverage = DriftSettings.CoverageOf(database.Settings);
+        var fullDescription = database.Engine.Describe(database.Connector, database.Reader);
+        return new DatabaseSchema(database.Name, fullDescription.Only(coverage));
     }
+
+    /// <summary>
+    /// Writes two arrays that each have one entry for each database. The first has the main objects, such as tables and indexes.
+    /// The second has details, such as comments and grants.
+    /// </summary>
+    private static void WriteJson(Utf8JsonWriter json, List<DatabaseSchema> schemas)
+    {
+        json.WriteStartObject();
+        WriteArray(json, "databases", schemas, SchemaJson.WriteFields);
+        WriteArray(json, DetailsJson.Key, schemas, DetailsJson.WriteFields);
+        json.WriteEndObject();
+    }
+
+    private static void WriteArray(
+        Utf8JsonWriter json,
+        string key,
+        List<DatabaseSchema> schemas,
+        Action<Utf8JsonWriter, SchemaDescription> writeFields
+    )
+    {
+        json.WriteStartArray(key);
+        foreach (var schema in schemas)
+        {
+            json.WriteStartObject();
+            json.WriteString("name", schema.DatabaseName);
+            writeFields(json, schema.Description);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+    }
+
+    private static string FormatText(List<DatabaseSchema> schemas)
+    {
+        var texts = new List<string>();
+        foreach (var schema in schemas)
+        {
+            var heading = schemas.Count > 1 ? $"database {schema.DatabaseName}\n\n" : "";
+            texts.Add(heading + SchemaText.Of(schema.Description));
+        }
+
+        return string.Join("\n\n", texts);
+    }
+
+    private sealed record DatabaseSchema(string DatabaseName, SchemaDescription Description);
 }

@@ -7,65 +7,113 @@ using Wrapper.Migrations.Releases;
 
 namespace Wrapper.Cli.Commands;
 
+/// <summary>
+/// <c>dbwrap down --to TARGET</c>: reverts the migrations that come after the target. The target is a migration's version, or the name
+/// of a release that <c>dbwrap release</c> has recorded. Where a name such as "2" could be both, the user writes <c>version:2</c> or
+/// <c>release:2</c>.
+/// </summary>
 internal static class DownCommand
 {
     private const string ReleasePrefix = "release:";
     private const string VersionPrefix = "version:";
 
-    private static readonly Setting To = new("to", "VERSION", "The version or release to go back to; 0 reverts all") { FlagOnly = true };
+    /// <summary>The target that reverts all migrations, unless the folder really has a migration with this version.</summary>
+    private const string VersionBeforeFirstMigration = "0";
+
+    private const int MaxReleasesInMessage = 10;
+
+    private static readonly Setting To = new("to", "VERSION", "The version or release to go back to; 0 reverts all") { IsFlagOnly = true };
 
     public static Command Definition =>
-        new("down", "Revert all that comes after a version or a release", Run)
+        new Command("down", "Revert the migrations that come after a version", Run)
         {
-            Settings = [To, SharedSettings.DryRun, SharedSettings.Json],
-            Examples = ["dbwrap down --to 12 --dry-run", "dbwrap down --to 12 --allow-drop 13", "dbwrap down --to 2.4.0"],
+            Group = CommandGroup.Everyday,
+            Description = "Reverts the migrations that come after the version or release in --to, newest first. That version itself stays "
+                + "applied. If any of these migrations has no down migration, nothing is reverted.",
+            Examples = ["dbwrap down --to 12 --dry-run", "dbwrap down --to 12 --allow-drop 13"],
+            SpecificSettings = [To, OutputSettings.DryRun, OutputSettings.Json],
+            EffectiveGlobalSettings = GlobalSettings.ForRunningMigrations,
+            CommonSettings =
+            [
+                To,
+                DatabaseSettings.Url,
+                DatabaseSettings.Dir,
+                DatabaseSettings.AllowDrop,
+                OutputSettings.DryRun,
+                OutputSettings.Json,
+            ],
         };
 
     private static int Run(Invocation invocation)
     {
-        var goal = invocation.Settings.Required(To);
-        return UpCommand.PreviewOrDo(invocation, () => goal.StartsWith(VersionPrefix, StringComparison.Ordinal)
-                ? [ToVersion(invocation, goal[VersionPrefix.Length..])]
-            : goal.StartsWith(ReleasePrefix, StringComparison.Ordinal)
-                ? ToRelease(invocation, goal[ReleasePrefix.Length..], mayBeVersion: false)
-            : IsRelease(invocation, goal) ? ToRelease(invocation, goal, mayBeVersion: true)
-            : [ToVersion(invocation, goal)]);
+        var target = invocation.Settings.Required(To);
+        var runner = new MigrationPlanRunner(invocation, () => ReadRequirements(invocation, target));
+        runner.PreviewOrExecute();
+        return (int)ExitCode.Success;
     }
 
-    private static bool IsRelease(Invocation invocation, string name) =>
-        Release.IsName(name) && DatabaseEntry.Select(invocation).Any(entry => File.Exists(ReleaseFile.PathOf(entry.Dir, name)));
-
-    private static FolderRequirement ToVersion(Invocation invocation, string version)
+    /// <summary>Decides whether the target is a version or a release, and works out which migrations each database keeps.</summary>
+    private static List<SchemaRequirement> ReadRequirements(Invocation invocation, string target)
     {
-        var entry = DatabaseEntry.SelectOne(invocation, $"'{version}' is no release, and a version");
-        var wiring = DatabaseComponents.WithFolder(entry);
-        try
+        if (target.StartsWith(VersionPrefix, StringComparison.Ordinal))
         {
-            Kept(wiring.Folder, version);
-        }
-        catch (WrapperException unknown) when (ReleaseCatalog.Read(entry.Dir).All is [_, ..] releases)
-        {
-            throw new WrapperException(
-                unknown.Code,
-                unknown.Message,
-                $"Nor is it one of the releases: {MessageText.List(releases.Reverse().Select(release => release.Name), 10)}."
-            );
+            var version = target[VersionPrefix.Length..];
+            return [CreateRequirementForVersion(invocation, version)];
         }
 
-        return SchemaRequirementFactory.ToRevert(wiring, survey => Planner.Down(survey, Kept(survey.Folder, version)));
+        if (target.StartsWith(ReleasePrefix, StringComparison.Ordinal))
+        {
+            var releaseName = target[ReleasePrefix.Length..];
+            var releaseTargets = FindReleaseInEachDatabase(invocation, releaseName);
+            return releaseTargets.Select(CreateRequirementForRelease).ToList();
+        }
+
+        if (IsRecordedRelease(invocation, target))
+        {
+            var releaseTargets = FindReleaseInEachDatabase(invocation, target);
+            RefuseAmbiguousName(releaseTargets, target);
+            return releaseTargets.Select(CreateRequirementForRelease).ToList();
+        }
+
+        return [CreateRequirementForVersion(invocation, target)];
     }
 
-    private static List<SchemaRequirement> ToRelease(Invocation invocation, string name, bool mayBeVersion)
+    private static bool IsRecordedRelease(Invocation invocation, string name)
     {
-        var choices = ReleaseTarget.Resolve(DatabaseComponents.All(invocation), name);
+        if (!Release.IsName(name))
+        {
+            return false;
+        }
 
-        // With several databases a version is not allowed, so there is nothing to confuse.
-        if (
-            mayBeVersion
-            && choices is [{ Wiring.Folder: var folder, Goal: { } release }]
-            && (name == "0" || folder.Graph.Find(folder.Format.CanonicalVersion(name)) is not null)
-            && !release.Versions.SetEquals(folder.Graph.WithAncestors(Kept(folder, name)))
-        )
+        var entries = DatabaseEntry.Select(invocation);
+        return entries.Any(entry => File.Exists(ReleaseFile.PathOf(entry.Dir, name)));
+    }
+
+    private static IReadOnlyList<ReleaseTarget> FindReleaseInEachDatabase(Invocation invocation, string releaseName)
+    {
+        var databases = DatabaseComponents.All(invocation);
+        return ReleaseTarget.Resolve(databases, releaseName);
+    }
+
+    /// <summary>Refuses a release's name that is also a version, unless both meanings keep the same migrations.</summary>
+    private static void RefuseAmbiguousName(IReadOnlyList<ReleaseTarget> releaseTargets, string name)
+    {
+        // With several databases the target cannot be a version, so the name has only one meaning.
+        if (releaseTargets.Count != 1)
+        {
+            return;
+        }
+
+        var folder = releaseTargets[0].Wiring.Folder;
+        var isAlsoVersion = name == VersionBeforeFirstMigration || HasVersion(folder, name);
+        if (!isAlsoVersion)
+        {
+            return;
+        }
+
+        var release = releaseTargets[0].Goal!;
+        var versionsKeptForVersion = folder.Graph.WithAncestors(FindLastMigrationsToKeep(folder, name));
+        if (!release.Versions.SetEquals(versionsKeptForVersion))
         {
             throw new WrapperException(
                 ExitCode.Usage,
@@ -73,10 +121,60 @@ internal static class DownCommand
                 $"Write --to {ReleasePrefix}{name} or --to {VersionPrefix}{name}."
             );
         }
-
-        return [.. choices.Select(choice => SchemaRequirementFactory.ToRevert(choice.Wiring, survey => ReleasePlanner.Down(survey, choice.Goal!)))];
     }
 
-    private static IReadOnlyList<Migration> Kept(MigrationFolder folder, string version) =>
-        version == "0" && folder.Graph.Find(folder.Format.CanonicalVersion(version)) is null ? [] : [folder.Require(version)];
+    private static SchemaRequirement CreateRequirementForRelease(ReleaseTarget target)
+    {
+        var release = target.Goal!;
+        return SchemaRequirementFactory.ToRevert(target.Wiring, status => ReleasePlanner.Down(status, release));
+    }
+
+    private static FolderRequirement CreateRequirementForVersion(Invocation invocation, string version)
+    {
+        var entry = DatabaseEntry.SelectOne(invocation, $"'{version}' is no release, and a version");
+        var database = DatabaseComponents.WithFolder(entry);
+        RefuseUnknownVersion(database, version);
+        return SchemaRequirementFactory.ToRevert(database, status => PlanDownToVersion(status, version));
+    }
+
+    /// <summary>Refuses a version that the folder lacks. The user may have meant a release, so the error lists any releases.</summary>
+    private static void RefuseUnknownVersion(DatabaseComponents database, string version)
+    {
+        try
+        {
+            FindLastMigrationsToKeep(database.Folder, version);
+        }
+        catch (WrapperException unknownVersionError) when (HasRecordedReleases(database))
+        {
+            var releases = ReleaseCatalog.Read(database.Entry.Dir).All;
+            var namesNewestFirst = releases.Reverse().Select(release => release.Name);
+            var advice = $"Nor is it one of the releases: {MessageText.List(namesNewestFirst, MaxReleasesInMessage)}.";
+            throw new WrapperException(unknownVersionError.Code, unknownVersionError.Message, advice);
+        }
+    }
+
+    private static bool HasRecordedReleases(DatabaseComponents database) => ReleaseCatalog.Read(database.Entry.Dir).All.Count > 0;
+
+    private static IReadOnlyList<MigrationStep> PlanDownToVersion(DatabaseStatus status, string version)
+    {
+        var lastMigrationsToKeep = FindLastMigrationsToKeep(status.Folder, version);
+        return Planner.Down(status, lastMigrationsToKeep);
+    }
+
+    /// <summary>Returns the migration that has the version, or an empty list if the version means "revert everything".</summary>
+    private static IReadOnlyList<Migration> FindLastMigrationsToKeep(MigrationFolder folder, string version)
+    {
+        if (version == VersionBeforeFirstMigration && !HasVersion(folder, version))
+        {
+            return [];
+        }
+
+        return [folder.Require(version)];
+    }
+
+    private static bool HasVersion(MigrationFolder folder, string version)
+    {
+        var canonicalVersion = folder.Format.CanonicalVersion(version);
+        return folder.Graph.Find(canonicalVersion) is not null;
+    }
 }

@@ -6,29 +6,41 @@ using Wrapper.Cli.Usage;
 using Wrapper.Processes;
 using Wrapper.Schemas.Comparing;
 using Wrapper.Schemas.Descriptions;
+using Wrapper.Schemas.Replaying;
 
 namespace Wrapper.Cli.Commands;
 
+/// <summary>
+/// <c>dbwrap drift</c>: finds drift, which is any difference between a database's real schema and the schema that it should have.
+/// The expected schema comes from one of three sources: a recorded release (<c>--release</c>), a stored description
+/// (<c>--expected</c>), or by default a run of the applied migrations in a temporary database. The real database is only read.
+/// </summary>
 internal static class DriftCommand
 {
     private static readonly Setting Release = new("release", "NAME", "Compare with the schema of this recorded release")
     {
-        FlagOnly = true,
+        IsFlagOnly = true,
     };
-    private static readonly Setting Sql = new("sql", null, "Print only the SQL that mends the drift") { FlagOnly = true };
-    private static readonly Setting AllowDataLoss = new(
-        "allow-data-loss",
-        null,
-        "With --sql, also drop tables and columns, and round values"
-    )
+
+    private static readonly Setting Sql = new("sql", ValueName: null, "Print only the SQL that would repair the schema")
     {
-        FlagOnly = true,
+        IsFlagOnly = true,
+    };
+
+    private static readonly Setting AllowDataLoss = new("allow-data-loss", ValueName: null, "With --sql, also print SQL that loses data")
+    {
+        IsFlagOnly = true,
+        Details = "Such SQL drops tables and columns, and rounds values.",
     };
 
     public static Command Definition =>
-        new("drift", "Compare the live schema with the expected one", Run)
+        new Command("drift", "Find schema changes that were made outside the migrations", Run)
         {
-            Settings =
+            Group = CommandGroup.Inspecting,
+            Description = "Compares the database's schema with the schema that its applied migrations create in a temporary database. "
+                + "A difference is called drift. The command does not change your database, and exits with 1 if there is drift.",
+            Examples = ["dbwrap drift", "dbwrap drift --expected schema.json", "dbwrap drift --sql > fix.sql"],
+            SpecificSettings =
             [
                 DriftSettings.Expected,
                 Release,
@@ -37,47 +49,60 @@ internal static class DriftCommand
                 DriftSettings.Include,
                 Sql,
                 AllowDataLoss,
-                SharedSettings.Json,
+                OutputSettings.Json,
             ],
-            Examples = ["dbwrap drift", "dbwrap drift --expected schema.json", "dbwrap drift --sql > fix.sql"],
+            EffectiveGlobalSettings = [.. GlobalSettings.ForReplayingMigrations, DatabaseSettings.MigrateCommand],
+            CommonSettings =
+            [
+                DatabaseSettings.Url,
+                DatabaseSettings.Dir,
+                DriftSettings.Expected,
+                Release,
+                DriftSettings.Ignore,
+                Sql,
+                AllowDataLoss,
+                OutputSettings.Json,
+            ],
         };
 
     private static int Run(Invocation invocation)
     {
-        RefuseBoth(invocation.Settings, Sql, SharedSettings.Json);
-        RefuseBoth(invocation.Settings, Release, DriftSettings.Expected);
-        var (asSql, mayLoseData) = (invocation.Settings.IsOn(Sql), invocation.Settings.IsOn(AllowDataLoss));
-        if (mayLoseData && !asSql)
+        var settings = invocation.Settings;
+        RefuseBothFlags(settings, Sql, OutputSettings.Json);
+        RefuseBothFlags(settings, Release, DriftSettings.Expected);
+
+        var printsSql = settings.IsOn(Sql);
+        var allowsDataLoss = settings.IsOn(AllowDataLoss);
+        if (allowsDataLoss && !printsSql)
         {
             throw new WrapperException(ExitCode.Usage, $"{AllowDataLoss.Flag} says what {Sql.Flag} prints.", $"Add {Sql.Flag}.");
         }
 
-        var entries = asSql ? [DatabaseEntry.SelectOne(invocation, Sql.Flag)] : DatabaseEntry.Select(invocation);
-        var checks = invocation.Settings.Text(Release) is { } release
-            ? ReleaseTarget
-                .Resolve(entries.Select(DatabaseComponents.WithFolderIfAny), release)
-                .Select(choice => Prepare(choice.Wiring, $"release {release}", choice.Goal!.Schema(choice.Wiring.Engine.Engine)))
-            : entries.Select(Prepare);
+        // A script can repair only one database.
+        var entries = printsSql ? [DatabaseEntry.SelectOne(invocation, Sql.Flag)] : DatabaseEntry.Select(invocation);
 
-        // All files are read first, so that a bad one stops the command before any replay.
-        var results = checks.ToList().ConvertAll(check => check());
-        if (asSql)
+        // The files of all databases are read first, so that a bad file stops the command before the first slow comparison.
+        var comparisons = PrepareComparisons(entries, settings);
+        var results = comparisons.Select(Compare).ToList();
+
+        if (printsSql)
         {
-            PrintScript(results[0], mayLoseData);
+            PrintRepairScript(results[0], allowsDataLoss);
         }
-        else if (invocation.Settings.IsOn(SharedSettings.Json))
+        else if (settings.IsOn(OutputSettings.Json))
         {
-            invocation.Output.JsonPerDatabase(results, result => result.Wiring.Name, (json, result) => result.Report.WriteFields(json));
+            invocation.Output.JsonPerDatabase(results, result => result.Database.Name, (json, result) => result.Report.WriteFields(json));
         }
         else
         {
-            invocation.Output.Line(string.Join("\n\n", results.Select(ToText)));
+            invocation.Output.Line(string.Join("\n\n", results.Select(FormatText)));
         }
 
-        return results.Exists(result => result.Report.HasDrift) ? (int)ExitCode.Found : 0;
+        var hasDrift = results.Exists(result => result.Report.HasDrift);
+        return hasDrift ? (int)ExitCode.Found : (int)ExitCode.Success;
     }
 
-    private static void RefuseBoth(Settings settings, Setting first, Setting second)
+    private static void RefuseBothFlags(Settings settings, Setting first, Setting second)
     {
         if (settings.FromFlag(first) is not null && settings.FromFlag(second) is not null)
         {
@@ -85,42 +110,78 @@ internal static class DriftCommand
         }
     }
 
-    private static Func<Result> Prepare(DatabaseEntry entry)
+    private static List<Comparison> PrepareComparisons(IReadOnlyList<DatabaseEntry> entries, Settings settings)
     {
-        var file = entry.Settings.Text(DriftSettings.Expected);
-        var wiring = file is null ? DatabaseComponents.WithFolder(entry) : DatabaseComponents.WithFolderIfAny(entry);
-        return Prepare(wiring, file ?? "the applied migrations", wiring.Expected());
-    }
-
-    private static Func<Result> Prepare(DatabaseComponents wiring, string source, SchemaDescription? expected)
-    {
-        var check = wiring.Drift();
-        return () => new Result(wiring, source, expected is null ? check.AgainstApplied() : check.Against(expected));
-    }
-
-    private static string ToText(Result result)
-    {
-        var (report, heading) = (result.Report, result.Wiring.Connector.Heading);
-        var verdict = report.HasDrift
-            ? $"{report.Summary} between {heading} and {result.Source}.\n"
-                + "With --sql, the fixes are printed as one transaction, and those that lose data as comments."
-            : $"No drift between {heading} and {result.Source}.";
-        return $"{report.ToText()}\n\n{verdict}".TrimStart();
-    }
-
-    /// <summary>A control character in a definition is escaped for a terminal, and must stay as it is for a database.</summary>
-    private static void PrintScript(Result result, bool mayLoseData)
-    {
-        var script = result.Report.Plan.Script(mayLoseData);
-        if (!mayLoseData && result.Report.Plan.Held is { Count: > 0 } held)
+        var releaseName = settings.Text(Release);
+        if (releaseName is null)
         {
-            var count = MessageText.Count(held.Count, "difference");
-            result.Wiring.Context.Log.Warning("The script leaves out {Count}, because data would be lost. Its last lines say more", count);
+            return entries.Select(PrepareComparisonWithoutRelease).ToList();
         }
 
-        StandardStreams.WriteOutput(Encoding.UTF8.GetBytes(StandardStreams.OutputIsTerminal ? Printable.Of(script) : script));
+        var databases = entries.Select(DatabaseComponents.WithFolderIfAny);
+        var comparisons = new List<Comparison>();
+        foreach (var target in ReleaseTarget.Resolve(databases, releaseName))
+        {
+            var database = target.Wiring;
+            var expectedSchema = target.Goal!.Schema(database.Engine.Engine);
+            comparisons.Add(new Comparison(database, $"release {releaseName}", expectedSchema, database.Drift()));
+        }
+
+        return comparisons;
     }
 
-    /// <param name="Source">What said which schema to expect.</param>
-    private sealed record Result(DatabaseComponents Wiring, string Source, DriftReport Report);
+    private static Comparison PrepareComparisonWithoutRelease(DatabaseEntry entry)
+    {
+        // The folder is required only when the expected schema has to be built from the migrations.
+        var expectedFilePath = entry.Settings.Text(DriftSettings.Expected);
+        var database = expectedFilePath is null ? DatabaseComponents.WithFolder(entry) : DatabaseComponents.WithFolderIfAny(entry);
+
+        var sourceName = expectedFilePath ?? "the applied migrations";
+        var expectedSchema = database.Expected();
+        return new Comparison(database, sourceName, expectedSchema, database.Drift());
+    }
+
+    private static ComparisonResult Compare(Comparison comparison)
+    {
+        var check = comparison.Check;
+        var report = comparison.ExpectedSchema is null ? check.AgainstApplied() : check.Against(comparison.ExpectedSchema);
+        return new ComparisonResult(comparison.Database, comparison.SourceName, report);
+    }
+
+    private static void PrintRepairScript(ComparisonResult result, bool allowsDataLoss)
+    {
+        var repairPlan = result.Report.Plan;
+        var script = repairPlan.Script(allowsDataLoss);
+        if (!allowsDataLoss && repairPlan.Held.Count > 0)
+        {
+            var omittedCount = MessageText.Count(repairPlan.Held.Count, "difference");
+            var log = result.Database.Context.Log;
+            log.Warning("The script leaves out {Count}, because data would be lost. Its last lines say more", omittedCount);
+        }
+
+        // Control characters are escaped only for a terminal. A script that goes to a file or a pipe must keep them.
+        var outputText = StandardStreams.OutputIsTerminal ? Printable.Of(script) : script;
+        StandardStreams.WriteOutput(Encoding.UTF8.GetBytes(outputText));
+    }
+
+    private static string FormatText(ComparisonResult result)
+    {
+        var comparedSchemas = $"{result.Database.Connector.Heading} and {result.SourceName}";
+        var conclusion = $"No drift between {comparedSchemas}.";
+        if (result.Report.HasDrift)
+        {
+            conclusion = $"{result.Report.Summary} between {comparedSchemas}.\n"
+                + "With --sql, the fixes are printed as one transaction, and those that lose data as comments.";
+        }
+
+        // The report's text can be empty, and then the conclusion must not begin with empty lines.
+        return $"{result.Report.ToText()}\n\n{conclusion}".TrimStart();
+    }
+
+    /// <summary>A comparison that is ready to run for one database.</summary>
+    /// <param name="SourceName">Where the expected schema comes from, in the words of the output, such as "release 2.1".</param>
+    /// <param name="ExpectedSchema">The stored schema. Null if the schema has to be built by running the applied migrations.</param>
+    private sealed record Comparison(DatabaseComponents Database, string SourceName, SchemaDescription? ExpectedSchema, DriftCheck Check);
+
+    private sealed record ComparisonResult(DatabaseComponents Database, string SourceName, DriftReport Report);
 }

@@ -7,69 +7,97 @@ using Wrapper.Cli.Usage;
 
 namespace Wrapper.Cli.Commands;
 
+/// <summary>
+/// <c>dbwrap graph</c>: draws the dependencies between the migrations as text, for Graphviz or for Mermaid, or prints them as JSON.
+/// If a database URL is set, the drawing also shows the state of each migration.
+/// </summary>
 internal static class GraphCommand
 {
-    private static readonly string[] Drawings = ["text", "dot", "mermaid"];
-    private static readonly Setting As = new("as", "text|dot|mermaid", "How to draw it") { Default = "text", FlagOnly = true };
-    private static readonly Setting Offline = new("offline", null, "Draw the folder alone, although a URL is set") { FlagOnly = true };
+    private const string TextStyle = "text";
+    private const string DotStyle = "dot";
+    private const string MermaidStyle = "mermaid";
+    private const string JsonStyle = "json";
+
+    private static readonly string[] DrawingStyles = [TextStyle, DotStyle, MermaidStyle];
+
+    private static readonly Setting As = new("as", "text|dot|mermaid", "Draw as plain text, for Graphviz, or for Mermaid")
+    {
+        Default = TextStyle,
+        IsFlagOnly = true,
+    };
+
+    private static readonly Setting Offline = new("offline", ValueName: null, "Do not connect to the database, even if a URL is set")
+    {
+        IsFlagOnly = true,
+    };
 
     public static Command Definition =>
-        new("graph", "Draw what depends on what, and what is applied", Run)
+        new Command("graph", "Draw how the migrations depend on each other", Run)
         {
-            Settings = [As, Offline, SharedSettings.Json],
+            Group = CommandGroup.Inspecting,
+            Description = "Draws which migration depends on which. If a database URL is set, the drawing also shows which migrations are "
+                + "applied.",
             Examples = ["dbwrap graph", "dbwrap graph --as dot | dot -Tsvg > graph.svg", "dbwrap graph --as mermaid --offline"],
+            SpecificSettings = [As, Offline, OutputSettings.Json],
+            EffectiveGlobalSettings = GlobalSettings.ForReadingDatabase,
+            CommonSettings = [DatabaseSettings.Url, DatabaseSettings.Dir, As, Offline, OutputSettings.Json],
         };
 
     private static int Run(Invocation invocation)
     {
-        var drawing = ChooseDrawing(invocation.Settings);
-        var pictures = DatabaseEntry
-            .WithFolders(DatabaseEntry.Select(invocation, urlOptional: true))
-            .Select(entry =>
-                entry.Database is null || entry.Settings.IsOn(Offline)
-                    ? GraphPicture.Of(entry.Name, entry.ReadFolder(), [])
-                    : Inspect(DatabaseComponents.WithFolder(entry))
-            )
-            .ToList();
-        if (drawing == "json")
+        var style = ReadStyle(invocation.Settings);
+        var entries = DatabaseEntry.Select(invocation, urlOptional: true);
+        var graphs = DatabaseEntry.WithFolders(entries).Select(ReadGraph).ToList();
+
+        if (style == JsonStyle)
         {
-            invocation.Output.JsonPerDatabase(pictures, picture => picture.Database, Write);
-            return 0;
+            invocation.Output.JsonPerDatabase(graphs, graph => graph.Database, WriteGraph);
+        }
+        else
+        {
+            invocation.Output.Line(Draw(graphs, style));
         }
 
-        invocation.Output.Line(
-            string.Join(
-                '\n',
-                drawing switch
-                {
-                    "dot" => DotDrawing.Of(pictures),
-                    "mermaid" => MermaidDrawing.Of(pictures),
-                    _ => TextDrawing.Of(pictures),
-                }
-            )
-        );
-        return 0;
+        return (int)ExitCode.Success;
     }
 
-    private static string ChooseDrawing(Settings settings)
+    /// <summary>Chooses the output from <c>--as</c> and <c>--json</c>. The flag <c>--as</c> wins over a variable or key for JSON.</summary>
+    private static string ReadStyle(Settings settings)
     {
-        if (settings.FromFlag(DatabaseSettings.Format)?.Values[^1] is { } mistaken && Drawings.Contains(mistaken))
+        // Other tools choose their output with --format, so this mistake gets its own advice.
+        var folderFormat = settings.FromFlag(DatabaseSettings.Format)?.Values[^1];
+        if (folderFormat is not null && DrawingStyles.Contains(folderFormat))
         {
-            throw new WrapperException(ExitCode.Usage, "--format is the format of the migration folder.", $"Write --as {mistaken}.");
+            throw new WrapperException(ExitCode.Usage, "--format is the format of the migration folder.", $"Write --as {folderFormat}.");
         }
 
-        var chosen = settings.Choice(As, Drawings)!;
-        return settings.FromFlag(As) is null ? (settings.IsOn(SharedSettings.Json) ? "json" : chosen)
-            : settings.FromFlag(SharedSettings.Json) is null ? chosen
-            : throw new WrapperException(ExitCode.Usage, "--as and --json both choose the output.", "Give one of them.");
+        var drawingStyle = settings.Choice(As, DrawingStyles)!;
+        if (settings.FromFlag(As) is null)
+        {
+            return settings.IsOn(OutputSettings.Json) ? JsonStyle : drawingStyle;
+        }
+
+        if (settings.FromFlag(OutputSettings.Json) is not null)
+        {
+            throw new WrapperException(ExitCode.Usage, "--as and --json both choose the output.", "Give one of them.");
+        }
+
+        return drawingStyle;
     }
 
-    private static GraphPicture Inspect(DatabaseComponents wiring)
+    private static GraphPicture ReadGraph(DatabaseEntry entry)
     {
+        if (entry.Database is null || entry.Settings.IsOn(Offline))
+        {
+            var folder = entry.ReadFolder();
+            return GraphPicture.Of(entry.Name, folder, []);
+        }
+
+        var database = DatabaseComponents.WithFolder(entry);
         try
         {
-            var survey = wiring.Survey();
-            return GraphPicture.Of(wiring.Name, survey.Folder, MigrationStatus.Of(survey));
+            var status = database.Survey();
+            return GraphPicture.Of(database.Name, status.Folder, MigrationStatus.Of(status));
         }
         catch (WrapperException error) when (error.Code == ExitCode.Unavailable)
         {
@@ -77,17 +105,37 @@ internal static class GraphCommand
         }
     }
 
-    private static void Write(Utf8JsonWriter json, GraphPicture picture) => json.WriteObjects("migrations", picture.Nodes, node =>
+    private static string Draw(List<GraphPicture> graphs, string style)
+    {
+        var lines = style switch
         {
+            DotStyle => DotDrawing.Of(graphs),
+            MermaidStyle => MermaidDrawing.Of(graphs),
+            _ => TextDrawing.Of(graphs),
+        };
+        return string.Join('\n', lines);
+    }
+
+    private static void WriteGraph(Utf8JsonWriter json, GraphPicture graph)
+    {
+        json.WriteStartArray("migrations");
+        foreach (var node in graph.Nodes)
+        {
+            json.WriteStartObject();
             json.WriteString("version", node.Version);
             json.WriteString("name", node.Name);
             json.WriteString("state", node.State);
+
             json.WriteStartArray("parents");
-            foreach (var parent in node.Parents)
+            foreach (var parentIndex in node.Parents)
             {
-                json.WriteStringValue(picture.Nodes[parent].Version);
+                json.WriteStringValue(graph.Nodes[parentIndex].Version);
             }
 
             json.WriteEndArray();
-        });
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+    }
 }

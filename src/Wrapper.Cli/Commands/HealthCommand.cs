@@ -4,32 +4,46 @@ using Wrapper.Processes.Supervising;
 
 namespace Wrapper.Cli.Commands;
 
+/// <summary>
+/// <c>dbwrap health</c>: checks the application once, and prints "healthy", or "unhealthy" with the reason.
+/// Docker's HEALTHCHECK can call it. dbwrap's supervisor also calls it for each of its checks, and reads the reason from the output.
+/// </summary>
 internal static class HealthCommand
 {
     public static Command Definition =>
-        new("health", "Check the application once, for Docker's HEALTHCHECK", Run)
+        new Command("health", "Check once whether the application is healthy", Run)
         {
-            Settings =
-            [
-                HandoverSettings.HealthUrl,
-                HandoverSettings.HealthHeader,
-                HandoverSettings.HealthCommand,
-                HandoverSettings.HealthTimeout,
-                HandoverSettings.User,
-            ],
+            Group = CommandGroup.Deploying,
+            Description = "Requests a URL or runs a command, and exits with 0 if the application is healthy and with 1 if it is not. "
+                + "It is made for Docker's HEALTHCHECK, and needs no database, shell or curl.",
             Examples = ["dbwrap health --health-url http://127.0.0.1:8000/health", "dbwrap health --health-command 'celery inspect ping'"],
+            SpecificSettings = [.. HealthSettings.ForOneCheck, HandoverSettings.User],
+            EffectiveGlobalSettings = GeneralSettings.All,
+            CommonSettings = HealthSettings.ForOneCheck,
         };
 
     private static int Run(Invocation invocation)
     {
-        var check = HandoverSettings.ReadHealthCheck(invocation.Settings)
-            ?? throw new WrapperException(
+        var check = HealthSettings.ReadCheck(invocation.Settings);
+        if (check is null)
+        {
+            throw new WrapperException(
                 ExitCode.Usage,
                 "There is nothing to check.",
                 "Give --health-url or --health-command, or set DBWRAP_HEALTH_URL, which `dbwrap run --supervise` reads too."
             );
-        var problem = check.Run(HandoverSettings.ReadAccount(invocation.Settings), invocation.Context.Stop);
-        invocation.Output.Line(problem is null ? "healthy" : Supervisor.UnhealthyPrefix + invocation.Logging.Redaction.Apply(problem));
-        return (int)(problem is null ? ExitCode.Success : ExitCode.Found);
+        }
+
+        var account = HandoverSettings.ReadAccount(invocation.Settings);
+        var problem = check.Run(account, invocation.Context.Stop);
+        if (problem is null)
+        {
+            invocation.Output.Line("healthy");
+            return (int)ExitCode.Success;
+        }
+
+        var maskedProblem = invocation.Logging.Redaction.Apply(problem);
+        invocation.Output.Line(Supervisor.UnhealthyPrefix + maskedProblem);
+        return (int)ExitCode.Found;
     }
 }

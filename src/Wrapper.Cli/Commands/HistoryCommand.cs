@@ -2,90 +2,130 @@ using System.Text.Json;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
 using Wrapper.Cli.Output;
+using Wrapper.Cli.Reports;
 using Wrapper.Cli.Usage;
 
 namespace Wrapper.Cli.Commands;
 
+/// <summary>
+/// <c>dbwrap history</c>: prints the journal. The journal is the table <c>dbwrap_log</c>, in which dbwrap records every attempt to
+/// change the database, including the attempts that failed.
+/// </summary>
 internal static class HistoryCommand
 {
     public static Command Definition =>
-        new("history", "Show every attempt that the journal holds", Run)
+        new Command("history", "Show every attempt to migrate, including failures", Run)
         {
-            Settings = [SharedSettings.Json],
+            Group = CommandGroup.Inspecting,
+            Description = "Lists every attempt that dbwrap has recorded in the database: when and where it ran, how long it took, "
+                + "and the error if it failed. It works even if the migration folder is missing.",
             Examples = ["dbwrap history", "dbwrap history --json"],
+            SpecificSettings = [OutputSettings.Json],
+            EffectiveGlobalSettings =
+            [
+                .. GlobalSettings.ForReadingDatabase,
+                DatabaseSettings.MigrateCommand,
+                DatabaseSettings.CheckCommand,
+            ],
+            CommonSettings = [DatabaseSettings.Url, OutputSettings.Json],
         };
 
     private static int Run(Invocation invocation)
     {
-        var journals = DatabaseEntry
-            .Select(invocation)
-            .Select(Load)
-            .ToList()
-            .ConvertAll(wiring => (Wiring: wiring, Entries: Read(wiring)));
-        if (invocation.Settings.IsOn(SharedSettings.Json))
+        // The settings of all databases are checked before the first database is opened.
+        var databases = DatabaseEntry.Select(invocation).Select(LoadDatabase).ToList();
+        var journals = databases.Select(ReadJournal).ToList();
+
+        if (invocation.Settings.IsOn(OutputSettings.Json))
         {
-            invocation.Output.JsonPerDatabase(
-                journals,
-                journal => journal.Wiring.Name,
-                (json, journal) => json.WriteObjects("attempts", journal.Entries, entry => Write(json, entry))
-            );
-            return 0;
+            invocation.Output.JsonPerDatabase(journals, journal => journal.Database.Name, WriteJournal);
+        }
+        else
+        {
+            foreach (var journal in journals)
+            {
+                PrintJournal(invocation.Output, journal);
+            }
         }
 
-        foreach (var (wiring, entries) in journals)
-        {
-            invocation.Output.Line($"{wiring.Connector.Heading}: {MessageText.Count(entries.Count, "attempt")}");
-            invocation.Output.Table(
-                entries.Select(entry =>
-                    new[]
-                    {
-                        "",
-                        MessageText.Timestamp(entry.StartedAt),
-                        $"{entry.Action} {DirectionOf(entry)}",
-                        entry.Name,
-                        entry.Outcome + (entry.Atomic ? "" : " (non-atomic)"),
-                        MessageText.Duration(TimeSpan.FromMilliseconds(entry.DurationMs)),
-                        entry.Service is null ? entry.Host ?? "" : $"{entry.Service}@{entry.Host}",
-                        entry.Error?.Split('\n')[0] ?? "",
-                    }
-                )
-            );
-        }
-
-        return 0;
+        return (int)ExitCode.Success;
     }
 
-    /// <summary>The audit trail matters most when the folder is broken or gone.</summary>
-    private static DatabaseComponents Load(DatabaseEntry entry) =>
-        entry.Settings.FindFirst(DatabaseSettings.MigrateCommand, DatabaseSettings.CheckCommand) is null
-            ? DatabaseComponents.WithFolderIfAny(entry)
-            : DatabaseComponents.ForCommands(entry);
-
-    private static List<JournalEntry> Read(DatabaseComponents wiring) =>
-        [
-            .. wiring
-                .Connector.Read(connection => wiring.Reader.Read(connection, wholeJournal: true))
-                .Journal.Or([])
-                .Where(entry => entry.Action is not (JournalAction.Install or JournalAction.Owed))
-                .Select(entry => entry.Error is { } error ? entry with { Error = wiring.Context.Secrets.Apply(error) } : entry),
-        ];
-
-    private static string DirectionOf(JournalEntry entry) => entry.Direction == Direction.Up ? "up" : "down";
-
-    private static void Write(Utf8JsonWriter json, JournalEntry entry)
+    private static DatabaseComponents LoadDatabase(DatabaseEntry entry)
     {
-        json.WriteNumber("id", entry.Id);
-        json.WriteString("started_at", MessageText.Timestamp(entry.StartedAt));
-        json.WriteString("action", entry.Action);
-        json.WriteString("direction", DirectionOf(entry));
-        json.WriteString("version", entry.Version);
-        json.WriteString("name", entry.Name);
-        json.WriteString("outcome", entry.Outcome);
-        json.WriteString("error", entry.Error);
-        json.WriteNumber("duration_ms", entry.DurationMs);
-        json.WriteString("host", entry.Host);
-        json.WriteString("service", entry.Service);
-        json.WriteString("checksum", entry.Checksum);
-        json.WriteBoolean("atomic", entry.Atomic);
+        var usesExternalMigrator = entry.Settings.FindFirst(DatabaseSettings.MigrateCommand, DatabaseSettings.CheckCommand) is not null;
+        if (usesExternalMigrator)
+        {
+            return DatabaseComponents.ForCommands(entry);
+        }
+
+        // The folder is optional, because the journal is needed most when the folder is broken or gone.
+        return DatabaseComponents.WithFolderIfAny(entry);
     }
+
+    private static DatabaseJournal ReadJournal(DatabaseComponents database)
+    {
+        var state = database.Connector.Read(connection => database.Reader.Read(connection, wholeJournal: true));
+
+        // A database without a journal table has no attempts.
+        var entries = state.Journal.Or([]);
+
+        var attempts = new List<JournalEntry>();
+        foreach (var entry in entries)
+        {
+            // These two kinds of rows are dbwrap's bookkeeping. They do not record an attempt.
+            if (entry.Action is JournalAction.Install or JournalAction.Owed)
+            {
+                continue;
+            }
+
+            var maskedError = entry.Error is null ? null : database.Context.Secrets.Apply(entry.Error);
+            attempts.Add(entry with { Error = maskedError });
+        }
+
+        return new DatabaseJournal(database, attempts);
+    }
+
+    private static void PrintJournal(Stdout output, DatabaseJournal journal)
+    {
+        output.Line($"{journal.Database.Connector.Heading}: {MessageText.Count(journal.Attempts.Count, "attempt")}");
+        output.IndentedTable(journal.Attempts.Select(FormatRow));
+    }
+
+    private static string[] FormatRow(JournalEntry attempt)
+    {
+        var startedAt = MessageText.Timestamp(attempt.StartedAt);
+        var action = $"{attempt.Action} {FormatDirection(attempt)}";
+        var outcome = attempt.Atomic ? attempt.Outcome : $"{attempt.Outcome} (non-atomic)";
+        var duration = MessageText.Duration(TimeSpan.FromMilliseconds(attempt.DurationMs));
+        var host = attempt.Host ?? "";
+        var serviceAndHost = attempt.Service is null ? host : $"{attempt.Service}@{host}";
+        var error = ReportText.GetFirstLine(attempt.Error);
+        return [startedAt, action, attempt.Name, outcome, duration, serviceAndHost, error];
+    }
+
+    private static void WriteJournal(Utf8JsonWriter json, DatabaseJournal journal) =>
+        json.WriteObjects("attempts", journal.Attempts, attempt => WriteAttempt(json, attempt));
+
+    private static void WriteAttempt(Utf8JsonWriter json, JournalEntry attempt)
+    {
+        json.WriteNumber("id", attempt.Id);
+        json.WriteString("started_at", MessageText.Timestamp(attempt.StartedAt));
+        json.WriteString("action", attempt.Action);
+        json.WriteString("direction", FormatDirection(attempt));
+        json.WriteString("version", attempt.Version);
+        json.WriteString("name", attempt.Name);
+        json.WriteString("outcome", attempt.Outcome);
+        json.WriteString("error", attempt.Error);
+        json.WriteNumber("duration_ms", attempt.DurationMs);
+        json.WriteString("host", attempt.Host);
+        json.WriteString("service", attempt.Service);
+        json.WriteString("checksum", attempt.Checksum);
+        json.WriteBoolean("atomic", attempt.Atomic);
+    }
+
+    private static string FormatDirection(JournalEntry attempt) => attempt.Direction == Direction.Up ? "up" : "down";
+
+    /// <summary>A database and the attempts in its journal, with secrets masked in their errors.</summary>
+    private sealed record DatabaseJournal(DatabaseComponents Database, List<JournalEntry> Attempts);
 }

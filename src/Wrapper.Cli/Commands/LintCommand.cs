@@ -1,134 +1,168 @@
-using System.Text.Json;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
-using Wrapper.Cli.Output;
+using Wrapper.Cli.Reports;
 using Wrapper.Cli.Usage;
 using Wrapper.Schemas.Linting;
 
 namespace Wrapper.Cli.Commands;
 
+/// <summary>
+/// <c>dbwrap lint</c>: reads the migration files and reports SQL that is risky to run while the application is live.
+/// The command never opens the database. It uses the database's URL, if there is one, only to tell the SQL dialect.
+/// </summary>
 internal static class LintCommand
 {
-    private static readonly Setting Since = new("since", "VERSION", "Leave out this version and its ancestors") { Repeatable = true };
-    private static readonly Setting Ignore = new("lint-ignore", "RULE", "Silence this rule in every file") { Repeatable = true };
-    private static readonly Setting Enable = new("lint-enable", "RULE", "Also check this optional rule, or with 'all' each of them")
+    /// <summary>The value of <c>--lint-enable</c> that turns on every optional rule.</summary>
+    private const string AllOptionalRules = "all";
+
+    private static readonly Setting Since = new("since", "VERSION", "Skip this migration and those before it")
     {
-        Repeatable = true,
+        Topic = SettingTopic.Lint,
+        IsRepeatable = true,
     };
-    private static readonly Setting Dialect = new(
-        "dialect",
-        string.Join('|', Engines.All.Select(known => known.Engine.Names[0])),
-        "The SQL's engine (default: the URL's, else guessed)"
-    );
+
+    private static readonly Setting Ignore = new("lint-ignore", "RULE", "Turn this rule off for every file")
+    {
+        Topic = SettingTopic.Lint,
+        IsRepeatable = true,
+    };
+
+    private static readonly Setting Enable = new("lint-enable", "RULE", "Turn this optional rule on")
+    {
+        Topic = SettingTopic.Lint,
+        IsRepeatable = true,
+        Details = "Write `all` to turn on every optional rule.",
+    };
+
+    private static readonly Setting Dialect = new("dialect", ListDialects(), "The SQL dialect of the files")
+    {
+        Topic = SettingTopic.Lint,
+        DefaultDescription = "taken from the URL, or guessed",
+    };
 
     public static Command Definition =>
-        new("lint", "Find SQL that hurts a live system or the previous release", Run)
+        new Command("lint", "Find SQL that is risky to run on a live database", Run)
         {
-            Settings = [Since, Ignore, Enable, Dialect, SharedSettings.Json],
-            IsOffline = true,
+            Group = CommandGroup.Inspecting,
+            Description = "Reads the migration files and reports SQL that would block a live database, or break the application's "
+                + "previous release during a deploy. No database is needed. It exits with 1 if it finds something.",
             Examples = ["dbwrap lint", "dbwrap lint --since 41 --json"],
+            SpecificSettings = [Since, Ignore, Enable, Dialect, OutputSettings.Json],
+            EffectiveGlobalSettings = GlobalSettings.ForReadingFolder,
+            CommonSettings = [DatabaseSettings.Dir, Since, Ignore, Enable, Dialect, OutputSettings.Json],
+            IsOffline = true,
         };
+
+    private static string ListDialects() => string.Join('|', Engines.All.Select(schemaEngine => schemaEngine.Engine.Names[0]));
 
     private static int Run(Invocation invocation)
     {
-        var (settings, output) = (invocation.Settings, invocation.Output);
-        var asJson = settings.IsOn(SharedSettings.Json);
-        var entries = settings.Find(Since) is { } since
-            ? [DatabaseEntry.SelectOne(invocation, since.Origin, urlOptional: true)]
-            : DatabaseEntry.Select(invocation, urlOptional: true);
-        var results = DatabaseEntry.WithFolders(entries).Select(entry => Check(invocation, entry)).ToList();
+        var asJson = invocation.Settings.IsOn(OutputSettings.Json);
+
+        var results = new List<FolderLintResult>();
+        foreach (var entry in DatabaseEntry.WithFolders(SelectDatabases(invocation)))
+        {
+            results.Add(LintFolder(entry));
+        }
+
         if (asJson)
         {
-            output.JsonPerDatabase(results, result => result.Database, Write);
+            LintOutput.PrintJson(invocation.Output, results);
         }
         else
         {
-            Print(invocation, results.ConvertAll(result => result.Report));
+            LintOutput.PrintText(invocation.Output, results, invocation.Logging.Redaction);
         }
 
-        return results.Exists(result => result.Report.Findings.Count > 0) ? (int)ExitCode.Found : 0;
+        var hasFindings = results.Exists(result => result.Report.Findings.Count > 0);
+        return hasFindings ? (int)ExitCode.Found : (int)ExitCode.Success;
     }
 
-    private static Result Check(Invocation invocation, DatabaseEntry entry)
+    private static IReadOnlyList<DatabaseEntry> SelectDatabases(Invocation invocation)
     {
-        var ignored = IgnoredRules(entry.Settings);
-        var enabled = entry.Settings.Words(Enable, [.. Rules.Optional, "all"]);
-        var name = entry.Settings.Choice(Dialect, [.. Engines.All.SelectMany(known => known.Engine.Names)]);
-        var chosen = Engines.All.FirstOrDefault(known =>
-            name is null ? known.Engine == entry.Database?.Engine : known.Engine.Names.Contains(name)
-        );
+        var since = invocation.Settings.Find(Since);
+        if (since is null)
+        {
+            return DatabaseEntry.Select(invocation, urlOptional: true);
+        }
+
+        // A version has a meaning in only one folder.
+        return [DatabaseEntry.SelectOne(invocation, since.Origin, urlOptional: true)];
+    }
+
+    private static FolderLintResult LintFolder(DatabaseEntry entry)
+    {
+        var ignoredRules = ReadIgnoredRules(entry.Settings);
+        var enabledRules = ReadEnabledRules(entry.Settings);
+        var rules = FindRulesFromSettings(entry);
+
         var folder = entry.ReadFolder();
-        var old = folder.Graph.WithAncestors(
-            entry.Settings.List(Since).Where(version => version != "0" || folder.Graph.Find(version) is not null).Select(folder.Require)
-        );
-        var rules = chosen?.Lint ?? EngineGuess.For(Engines.All.Select(known => known.Lint), folder.Migrations);
-        if (chosen is null)
+        var lastSkippedMigrations = FindLastSkippedMigrations(entry.Settings, folder);
+        var skippedVersions = folder.Graph.WithAncestors(lastSkippedMigrations);
+
+        if (rules is null)
         {
-            invocation.Context.Log.Information("Reading {Folder} as {Dialect} (see --dialect)", folder.Path, rules.Engine.Names[0]);
+            var rulesOfEachEngine = Engines.All.Select(schemaEngine => schemaEngine.Lint);
+            rules = EngineGuess.For(rulesOfEachEngine, folder.Migrations);
+            entry.Invocation.Context.Log.Information("Reading {Folder} as {Dialect} (see --dialect)", folder.Path, rules.Engine.Names[0]);
         }
 
-        var linter = new Linter(rules, ignored) { Enabled = enabled.Contains("all") ? Rules.Optional : enabled };
-        return new Result(entry.Name, rules.Engine, linter.Check(folder.Migrations, migration => !old.Contains(migration.Version)));
+        // The linter reads the skipped migrations too, to learn the schema, but reports nothing about them.
+        var linter = new Linter(rules, ignoredRules) { Enabled = enabledRules };
+        var report = linter.Check(folder.Migrations, migration => !skippedVersions.Contains(migration.Version));
+        return new FolderLintResult(entry.Name, rules.Engine, report);
     }
 
-    private static List<string> IgnoredRules(Settings settings)
+    private static List<string> ReadIgnoredRules(Settings settings)
     {
-        var rules = settings.List(Ignore).SelectMany(text => text.Split(',', StringSplitOptions.TrimEntries)).ToList();
-        return rules.Find(rule => !Rules.All.Contains(rule)) is { } unknown
-            ? throw new WrapperException(
+        var ruleNames = settings.GetCommaSeparatedWords(Ignore);
+        var unknownName = ruleNames.Find(ruleName => !Rules.All.Contains(ruleName));
+        if (unknownName is not null)
+        {
+            var origin = settings.Find(Ignore)!.Origin;
+            var suggestion = SpellingSuggestion.For(unknownName, Rules.All);
+            throw new WrapperException(
                 ExitCode.Usage,
-                $"{settings.Find(Ignore)!.Origin} names the unknown rule '{unknown}'.",
-                $"{SpellingSuggestion.For(unknown, Rules.All)}The rules are: {string.Join(", ", Rules.All)}."
-            )
-            : rules;
-    }
-
-    private static void Print(Invocation invocation, List<LintReport> reports)
-    {
-        var findings = reports.SelectMany(report => report.Findings).ToList();
-        foreach (var finding in findings)
-        {
-            var headline = $"{finding.Source.Locate(finding.Offset)}: {finding.Rule}: {finding.Problem}".ReplaceLineEndings(" ");
-            var excerpt = finding.Source.Bytes.Length > 0 ? finding.Source.Excerpt(finding.Offset) + "\n" : "";
-            invocation.Output.Line(invocation.Logging.Redaction.Apply($"{headline}\n{excerpt}  {finding.Fix.ReplaceLineEndings(" ")}\n"));
+                $"{origin} names the unknown rule '{unknownName}'.",
+                $"{suggestion}The rules are: {string.Join(", ", Rules.All)}."
+            );
         }
 
-        if (reports.SelectMany(report => report.Unchecked).Select(script => script.Path).ToList() is [_, ..] scripts)
+        return ruleNames;
+    }
+
+    private static List<string> ReadEnabledRules(Settings settings)
+    {
+        var ruleNames = settings.GetChoices(Enable, [.. Rules.Optional, AllOptionalRules]);
+        return ruleNames.Contains(AllOptionalRules) ? Rules.Optional.ToList() : ruleNames;
+    }
+
+    /// <summary>Finds the rules of the engine that <c>--dialect</c> or else the URL names. Returns null if neither is set.</summary>
+    private static LintRules? FindRulesFromSettings(DatabaseEntry entry)
+    {
+        var dialectNames = Engines.All.SelectMany(schemaEngine => schemaEngine.Engine.Names).ToArray();
+        var dialect = entry.Settings.Choice(Dialect, dialectNames);
+        if (dialect is not null)
         {
-            invocation.Output.Line($"Not SQL, so not checked: {MessageText.List(scripts)}.");
+            return Engines.All.First(schemaEngine => schemaEngine.Engine.Names.Contains(dialect)).Lint;
         }
 
-        var silenced = reports.Sum(report => report.Silenced);
-        var scope = MessageText.Count(reports.Sum(report => report.Checked), "migration") + (silenced > 0 ? $" ({silenced} silenced)" : "");
-        invocation.Output.Line(
-            findings.Count == 0
-                ? $"No findings in {scope}."
-                : $"{MessageText.Count(findings.Count, "finding")} in {scope}. To accept one, put `-- dbwrap: lint-ignore RULE` above it."
-        );
+        return entry.Database is null ? null : Engines.Of(entry.Database).Lint;
     }
 
-    private static void Write(Utf8JsonWriter json, Result result)
+    /// <summary>Finds the migrations that <c>--since</c> names. Version 0 skips nothing, unless the folder has such a migration.</summary>
+    private static List<Migration> FindLastSkippedMigrations(Settings settings, MigrationFolder folder)
     {
-        json.WriteString("dialect", result.Engine.Names[0]);
-        json.WriteNumber("checked", result.Report.Checked);
-        json.WriteNumber("silenced", result.Report.Silenced);
-        json.WriteObjects("unchecked", result.Report.Unchecked, script => WriteFile(json, script, script.Path));
-        json.WriteObjects("findings", result.Report.Findings, finding =>
+        var migrations = new List<Migration>();
+        foreach (var version in settings.List(Since))
         {
-            WriteFile(json, finding.Migration, finding.Source.Path);
-            json.WriteNumber("line", finding.Line);
-            json.WriteNumber("column", finding.Column);
-            json.WriteString("rule", finding.Rule);
-            json.WriteString("message", finding.Problem);
-            json.WriteString("fix", finding.Fix);
-        });
-    }
+            var meansNoMigration = version == "0" && folder.Graph.Find(version) is null;
+            if (!meansNoMigration)
+            {
+                migrations.Add(folder.Require(version));
+            }
+        }
 
-    private static void WriteFile(Utf8JsonWriter json, Migration migration, string path)
-    {
-        json.WriteString("version", migration.Version);
-        json.WriteString("file", path);
+        return migrations;
     }
-
-    private sealed record Result(string Database, Engine Engine, LintReport Report);
 }

@@ -4,14 +4,22 @@ using Wrapper.Cli.Usage;
 
 namespace Wrapper.Cli.Commands;
 
+/// <summary><c>dbwrap man</c>: prints the source of the manual page, which the <c>man</c> program can display.</summary>
 internal static class ManCommand
 {
     public static Command Definition =>
-        new("man", "Print the manual page, for man to show", Run) { IsOffline = true, Examples = ["dbwrap man | man -l -"] };
+        new Command("man", "Print the manual page, with every command and flag", Run)
+        {
+            Group = CommandGroup.Shell,
+            Description = "Prints the manual page, which explains every command and every flag. Pipe it to `man` to read it.",
+            Examples = ["dbwrap man | man -l -"],
+            IsOffline = true,
+        };
 
     private static int Run(Invocation invocation)
     {
-        invocation.Output.Line(ManPage.Text(new CommandVocabulary([.. CommandCatalog.Visible])));
-        return 0;
+        var page = ManPage.Build(CommandCatalog.PublicCommands);
+        invocation.Output.Line(page);
+        return (int)ExitCode.Success;
     }
 }

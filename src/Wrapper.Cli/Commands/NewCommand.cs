@@ -2,83 +2,153 @@ using System.Text;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
 using Wrapper.Cli.Output;
+using Wrapper.Cli.Reports;
 using Wrapper.Cli.Usage;
 using Wrapper.Formats.Detection;
 
 namespace Wrapper.Cli.Commands;
 
+/// <summary>
+/// <c>dbwrap new NAME</c>: creates the files of the next migration. The folder's format decides the version, the file names and the
+/// initial text. The command never opens the database.
+/// </summary>
 internal static class NewCommand
 {
-    private const int MaxNameLength = 100;
+    private const int MaxNameLengthInBytes = 100;
 
-    private static readonly Setting Type = new("type", "sql|py|background", "The kind of migration") { Default = "sql", FlagOnly = true };
+    private static readonly Setting Type = new("type", "sql|py|background", "SQL, Python, or a long data change in batches")
+    {
+        Default = "sql",
+        IsFlagOnly = true,
+    };
 
     public static Command Definition =>
-        new("new", "Write the next migration, in the folder's own format", Run)
+        new Command("new", "Create the file for a new migration", Run)
         {
-            Arguments = ["NAME"],
-            Settings = [Type, SharedSettings.Json],
-            IsOffline = true,
+            Group = CommandGroup.Everyday,
+            Description = "Creates an empty migration with the next version, and prints its path. "
+                + "The new file has the same format as the other files in the folder. No database is needed.",
             Examples = ["dbwrap new add_email", "dbwrap new \"fill in emails\" --type background"],
+            ArgumentNames = ["NAME"],
+            SpecificSettings = [Type, OutputSettings.Json],
+            EffectiveGlobalSettings =
+            [
+                DatabaseSettings.Database,
+                DatabaseSettings.Dir,
+                DatabaseSettings.Format,
+                DatabaseSettings.Placeholder,
+                .. GeneralSettings.All,
+            ],
+            CommonSettings = [Type, DatabaseSettings.Dir, OutputSettings.Json],
+            IsOffline = true,
         };
 
     private static int Run(Invocation invocation)
     {
-        var kind = invocation.Settings.Choice(Type, "sql", "py", "background") switch
+        var kind = ReadKind(invocation.Settings);
+        var name = NormalizeName(invocation.Arguments[0]);
+        var request = new DraftRequest(name, kind, DateTimeOffset.UtcNow);
+
+        var entry = DatabaseEntry.SelectOne(invocation, "`dbwrap new`");
+        var paths = CreateFiles(entry, request);
+        PrintPaths(invocation, entry.Name, paths);
+        return (int)ExitCode.Success;
+    }
+
+    private static DraftKind ReadKind(Settings settings)
+    {
+        var choice = settings.Choice(Type, "sql", "py", "background");
+        return choice switch
         {
             "py" => DraftKind.Python,
             "background" => DraftKind.Background,
             _ => DraftKind.Sql,
         };
-        var request = new DraftRequest(Slug(invocation.Arguments[0]), kind, DateTimeOffset.UtcNow);
-        var entry = DatabaseEntry.SelectOne(invocation, "`dbwrap new`");
-        var listing = Path.Exists(entry.Dir) ? FolderListing.Read(entry.Dir) : FolderListing.Empty(entry.Dir);
-        var format = entry.ChosenFormat ?? FormatCatalog.Detect(listing);
-        var folder =
-            listing.Entries.Count == 0
-                ? new MigrationFolder(entry.Dir, format, [])
-                : format.Read(listing, entry.Options with { AllowGaps = true });
-        var paths = format.Draft(folder, request).Select(file => Create(Path.Join(entry.Dir, file.Path), file)).ToList();
-        if (invocation.Settings.IsOn(SharedSettings.Json))
-        {
-            invocation.Output.JsonPerDatabase(
-                [paths],
-                _ => entry.Name,
-                (json, all) => json.WriteObjects("files", all, path => json.WriteString("path", path))
-            );
-        }
-        else
-        {
-            paths.ForEach(invocation.Output.Line);
-        }
-
-        return 0;
     }
 
-    private static string Slug(string name)
+    /// <summary>Makes a name safe for use in a file name. For example, "Create users!" becomes "create_users".</summary>
+    private static string NormalizeName(string name)
     {
-        var words = string.Concat(name.ToLowerInvariant().Select(letter => char.IsLetterOrDigit(letter) ? letter : ' '));
-        var slug = string.Join('_', words.Split(' ', StringSplitOptions.RemoveEmptyEntries));
-        return slug.Length > 0 && Encoding.UTF8.GetByteCount(slug) <= MaxNameLength
-            ? slug
-            : throw new WrapperException(
+        var wordsAndSpaces = new StringBuilder();
+        foreach (var character in name.ToLowerInvariant())
+        {
+            wordsAndSpaces.Append(char.IsLetterOrDigit(character) ? character : ' ');
+        }
+
+        var words = wordsAndSpaces.ToString().Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        var normalizedName = string.Join('_', words);
+        if (normalizedName.Length == 0 || Encoding.UTF8.GetByteCount(normalizedName) > MaxNameLengthInBytes)
+        {
+            throw new WrapperException(
                 ExitCode.Usage,
-                $"A migration's name takes 1 to {MaxNameLength} letters and digits.",
+                $"A migration's name takes 1 to {MaxNameLengthInBytes} letters and digits.",
                 "For example: dbwrap new add_email"
             );
-    }
-
-    private static string Create(string path, NewFile draft)
-    {
-        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-        if (draft.Replaces)
-        {
-            AtomicFile.Write(path, Encoding.UTF8.GetBytes(draft.Text));
-            return path;
         }
 
-        using var file = new FileStream(path, FileMode.CreateNew);
-        file.Write(Encoding.UTF8.GetBytes(draft.Text));
-        return path;
+        return normalizedName;
+    }
+
+    /// <summary>Writes the files of the new migration, and returns their paths. Some formats need more than one file.</summary>
+    private static List<string> CreateFiles(DatabaseEntry entry, DraftRequest request)
+    {
+        var listing = Path.Exists(entry.Dir) ? FolderListing.Read(entry.Dir) : FolderListing.Empty(entry.Dir);
+        var format = entry.ChosenFormat ?? FormatCatalog.Detect(listing);
+        var folder = ReadFolder(entry, listing, format);
+
+        var paths = new List<string>();
+        foreach (var newFile in format.Draft(folder, request))
+        {
+            var path = Path.Join(entry.Dir, newFile.Path);
+            WriteFile(path, newFile);
+            paths.Add(path);
+        }
+
+        return paths;
+    }
+
+    private static MigrationFolder ReadFolder(DatabaseEntry entry, FolderListing listing, MigrationFormat format)
+    {
+        if (listing.Entries.Count == 0)
+        {
+            return new MigrationFolder(entry.Dir, format, []);
+        }
+
+        // A gap between the existing versions does not matter for choosing the next version.
+        var options = entry.Options with { AllowGaps = true };
+        return format.Read(listing, options);
+    }
+
+    private static void WriteFile(string path, NewFile newFile)
+    {
+        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+        var bytes = Encoding.UTF8.GetBytes(newFile.Text);
+
+        // Some formats keep an index of their migrations. That index is the only existing file that may be replaced.
+        if (newFile.Replaces)
+        {
+            AtomicFile.Write(path, bytes);
+            return;
+        }
+
+        using var stream = new FileStream(path, FileMode.CreateNew);
+        stream.Write(bytes);
+    }
+
+    private static void PrintPaths(Invocation invocation, string databaseName, List<string> paths)
+    {
+        if (invocation.Settings.IsOn(OutputSettings.Json))
+        {
+            invocation.Output.JsonForOneDatabase(
+                databaseName,
+                json => json.WriteObjects("files", paths, path => json.WriteString("path", path))
+            );
+            return;
+        }
+
+        foreach (var path in paths)
+        {
+            invocation.Output.Line(path);
+        }
     }
 }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
 using Wrapper.Cli.Output;
@@ -7,20 +8,29 @@ using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Cli.Commands;
 
+/// <summary>
+/// <c>dbwrap release NAME</c>: writes a file into each migration folder that lists the folder's present migrations and the schema that
+/// they create. <c>upgrade</c>, <c>down</c> and <c>drift</c> can then refer to this state by the release's name.
+/// </summary>
 internal static class ReleaseCommand
 {
     public static Command Definition =>
-        new("release", "Record the folder's migrations and their schema as a release", Run)
+        new Command("release", "Record the present migrations and their schema under a name", Run)
         {
-            Arguments = ["NAME"],
-            Settings = [DriftSettings.ScratchUrl, DriftSettings.Include, SharedSettings.Json],
+            Group = CommandGroup.Releases,
+            Description = "Writes a file into the migration folder that records which migrations a release of your application has, "
+                + "and the schema that they create. Commit the file. `dbwrap upgrade` and `dbwrap down` can then go to that release.",
             Examples = ["dbwrap release 2.4.0"],
+            ArgumentNames = ["NAME"],
+            SpecificSettings = [DriftSettings.ScratchUrl, DriftSettings.Include, OutputSettings.Json],
+            EffectiveGlobalSettings = GlobalSettings.ForReplayingMigrations,
+            CommonSettings = [DatabaseSettings.Url, DatabaseSettings.Dir, DriftSettings.ScratchUrl, OutputSettings.Json],
         };
 
     private static int Run(Invocation invocation)
     {
-        var name = invocation.Arguments[0];
-        if (!Release.IsName(name))
+        var releaseName = invocation.Arguments[0];
+        if (!Release.IsName(releaseName))
         {
             throw new WrapperException(
                 ExitCode.Usage,
@@ -29,89 +39,127 @@ internal static class ReleaseCommand
             );
         }
 
-        // No folder gets the release unless all of them can.
-        var drafts = DatabaseComponents.All(invocation).Select(wiring => new Draft(wiring.Settled(), name, NextNumber(wiring.Folder, name))).ToList();
-        var texts = drafts.ConvertAll(draft => draft.Number is { } number ? Describe(draft, number) : null);
-        for (var i = 0; i < drafts.Count; i++)
+        var drafts = new List<ReleaseDraft>();
+        foreach (var database in DatabaseComponents.All(invocation))
         {
-            if (texts[i] is { } text)
-            {
-                AtomicFile.Write(drafts[i].Path, text);
-            }
+            // The database's history can show that the folder has another format than its files alone suggest.
+            var databaseWithFinalFormat = database.Settled();
+            var number = FindNextReleaseNumber(database.Folder, releaseName);
+            drafts.Add(new ReleaseDraft(databaseWithFinalFormat, releaseName, number));
         }
 
-        Report(invocation, drafts);
-        return 0;
+        WriteReleaseFiles(drafts);
+        PrintResult(invocation, drafts);
+        return (int)ExitCode.Success;
     }
 
-    /// <returns>Null if it is recorded already, just as it would be now.</returns>
-    private static int? NextNumber(MigrationFolder folder, string name)
+    /// <summary>Finds the new release's place in the order of releases. Returns null if the same release is already recorded.</summary>
+    private static int? FindNextReleaseNumber(MigrationFolder folder, string releaseName)
     {
         var catalog = ReleaseCatalog.Read(folder.Path);
-        if (catalog.Find(name) is { } existing)
+        var existingRelease = catalog.Find(releaseName);
+        if (existingRelease is not null)
         {
-            return existing.Versions.SetEquals(Release.VersionsOf(folder))
-                ? null
-                : throw new WrapperException(
-                    ExitCode.Unfit,
-                    $"The release {name} is recorded already in {folder.Path}, with other migrations.",
-                    $"Choose a new name. If it was never shipped, remove {ReleaseFile.PathOf(folder.Path, name)} first."
-                );
+            RefuseDifferentMigrations(existingRelease, folder, releaseName);
+            return null;
         }
 
-        if (catalog.All is not [.., var latest])
+        if (catalog.All.Count == 0)
         {
             return 1;
         }
 
-        latest.MigrationsIn(folder);
-        return latest.Number + 1;
+        // A release must contain all migrations of the release before it. This call throws if the folder has lost any of them.
+        var latestRelease = catalog.All[^1];
+        _ = latestRelease.MigrationsIn(folder);
+        return latestRelease.Number + 1;
     }
 
-    /// <summary>From a replay, because the developer's own database is the one most likely to have drifted.</summary>
-    private static byte[] Describe(Draft draft, int number)
+    private static void RefuseDifferentMigrations(Release existingRelease, MigrationFolder folder, string releaseName)
     {
-        var folder = draft.Wiring.Folder;
-        draft.Wiring.Context.Announce(Phase.Migrating, "Replaying the migrations in a scratch database");
-        var schema = draft.Wiring.Drift().Replay(folder, folder.Migrations).Only(DriftSettings.CoverageOf(draft.Wiring.Entry.Settings));
-        return ReleaseFile.Write(draft.Name, number, folder, json =>
+        var presentVersions = Release.VersionsOf(folder);
+        if (!existingRelease.Versions.SetEquals(presentVersions))
         {
-            SchemaJson.Write(json, schema);
-            json.WriteStartObject(DetailsJson.Key);
-            DetailsJson.WriteFields(json, schema);
-            json.WriteEndObject();
-        });
-    }
-
-    private static void Report(Invocation invocation, List<Draft> drafts)
-    {
-        if (invocation.Settings.IsOn(SharedSettings.Json))
-        {
-            invocation.Output.JsonPerDatabase(
-                drafts,
-                draft => draft.Wiring.Name,
-                (json, draft) =>
-                {
-                    json.WriteString("release", draft.Name);
-                    json.WriteString("path", draft.Path);
-                    json.WriteBoolean("written", draft.Number is not null);
-                }
+            throw new WrapperException(
+                ExitCode.Unfit,
+                $"The release {releaseName} is recorded already in {folder.Path}, with other migrations.",
+                $"Choose a new name. If it was never shipped, remove {ReleaseFile.PathOf(folder.Path, releaseName)} first."
             );
+        }
+    }
+
+    /// <summary>Builds all files before it writes any, so that no folder gets the release if a migration fails.</summary>
+    private static void WriteReleaseFiles(List<ReleaseDraft> drafts)
+    {
+        var newDrafts = drafts.Where(draft => draft.IsNew).ToList();
+        var fileContents = newDrafts.Select(BuildReleaseFile).ToList();
+        for (var index = 0; index < newDrafts.Count; index++)
+        {
+            AtomicFile.Write(newDrafts[index].FilePath, fileContents[index]);
+        }
+    }
+
+    /// <summary>
+    /// Builds the contents of a release file. The schema comes from running the migrations in a temporary "scratch" database, because
+    /// the developer's database has often been changed by hand.
+    /// </summary>
+    private static byte[] BuildReleaseFile(ReleaseDraft draft)
+    {
+        var database = draft.Database;
+        var folder = database.Folder;
+        database.Context.Announce(Phase.Migrating, "Replaying the migrations in a scratch database");
+
+        var fullSchema = database.Drift().Replay(folder, folder.Migrations);
+        var schema = fullSchema.Only(DriftSettings.CoverageOf(database.Settings));
+        return ReleaseFile.Write(draft.Name, draft.Number!.Value, folder, json => WriteSchema(json, schema));
+    }
+
+    private static void WriteSchema(Utf8JsonWriter json, SchemaDescription schema)
+    {
+        SchemaJson.Write(json, schema);
+        json.WriteStartObject(DetailsJson.Key);
+        DetailsJson.WriteFields(json, schema);
+        json.WriteEndObject();
+    }
+
+    private static void PrintResult(Invocation invocation, List<ReleaseDraft> drafts)
+    {
+        if (invocation.Settings.IsOn(OutputSettings.Json))
+        {
+            invocation.Output.JsonPerDatabase(drafts, draft => draft.Database.Name, WriteResult);
             return;
         }
 
         foreach (var draft in drafts)
         {
-            invocation.Output.Line(
-                draft.Number is null
-                    ? $"The release {draft.Name} is recorded already in {draft.Path}; nothing was changed."
-                    : $"Recorded the release {draft.Name}, up to {MessageText.List(ReleaseFile.Leaves(draft.Wiring.Folder))}, in {draft.Path}."
-            );
+            invocation.Output.Line(DescribeResult(draft));
         }
     }
 
-    private sealed record Draft(DatabaseComponents Wiring, string Name, int? Number)
+    private static void WriteResult(Utf8JsonWriter json, ReleaseDraft draft)
     {
-        public string Path => ReleaseFile.PathOf(Wiring.Folder.Path, Name);
+        json.WriteString("release", draft.Name);
+        json.WriteString("path", draft.FilePath);
+        json.WriteBoolean("written", draft.IsNew);
+    }
+
+    private static string DescribeResult(ReleaseDraft draft)
+    {
+        if (!draft.IsNew)
+        {
+            return $"The release {draft.Name} is recorded already in {draft.FilePath}; nothing was changed.";
+        }
+
+        var lastVersions = MessageText.List(ReleaseFile.Leaves(draft.Database.Folder));
+        return $"Recorded the release {draft.Name}, up to {lastVersions}, in {draft.FilePath}.";
+    }
+
+    /// <summary>The release as it is about to be recorded in one database's folder.</summary>
+    /// <param name="Number">The release's place in the order of releases. Null if the folder already has this release.</param>
+    private sealed record ReleaseDraft(DatabaseComponents Database, string Name, int? Number)
+    {
+        public bool IsNew => Number is not null;
+
+        public string FilePath => ReleaseFile.PathOf(Database.Folder.Path, Name);
     }
 }

@@ -5,25 +5,44 @@ using Wrapper.Migrations.Running;
 
 namespace Wrapper.Cli.Commands;
 
+/// <summary>
+/// <c>dbwrap resolve VERSION --as applied|pending</c>: corrects what the history says about one migration, without running any of the
+/// migration's SQL. An operator uses it after repairing a migration that stopped halfway, or to accept an edit to an applied file.
+/// </summary>
 internal static class ResolveCommand
 {
-    private static readonly Setting As = new("as", "applied|pending", "What the history should say") { FlagOnly = true };
+    private static readonly Setting As = new("as", "applied|pending", "What the history should say") { IsFlagOnly = true };
 
     public static Command Definition =>
-        new("resolve", "Settle a half-run migration, or accept an edited file", Run)
+        new Command("resolve", "Mark one migration as applied or pending, after a repair by hand", Run)
         {
-            Arguments = ["VERSION"],
-            Settings = [As],
+            Group = CommandGroup.Repairing,
+            Description = "Records one migration as applied or as pending, without running it. Use it after you have finished or undone "
+                + "a migration that stopped halfway. `--as applied` also accepts a harmless edit to a file that is already applied.",
             Examples = ["dbwrap resolve 12 --as applied", "dbwrap resolve 12 --as pending"],
+            ArgumentNames = ["VERSION"],
+            SpecificSettings = [As],
+            EffectiveGlobalSettings = GlobalSettings.ForWritingHistory,
+            CommonSettings = [As, DatabaseSettings.Url, DatabaseSettings.Dir],
         };
 
     private static int Run(Invocation invocation)
     {
-        invocation.Settings.Required(As);
-        var asApplied = invocation.Settings.Choice(As, "applied", "pending") == "applied";
-        var wiring = DatabaseComponents.WithFolder(DatabaseEntry.SelectOne(invocation, "`dbwrap resolve`"));
-        var outcome = HistoryEditor.Resolve(wiring.Lock, invocation.Arguments[0], asApplied);
-        invocation.Output.Line(outcome);
-        return 0;
+        var version = invocation.Arguments[0];
+        var shouldBeApplied = ReadShouldBeApplied(invocation.Settings);
+        var entry = DatabaseEntry.SelectOne(invocation, "`dbwrap resolve`");
+        var database = DatabaseComponents.WithFolder(entry);
+
+        var resultMessage = HistoryEditor.Resolve(database.Lock, version, shouldBeApplied);
+
+        invocation.Output.Line(resultMessage);
+        return (int)ExitCode.Success;
+    }
+
+    private static bool ReadShouldBeApplied(Settings settings)
+    {
+        // The flag has no default, so a missing flag is an error.
+        _ = settings.Required(As);
+        return settings.Choice(As, "applied", "pending") == "applied";
     }
 }

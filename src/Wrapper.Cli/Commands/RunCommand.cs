@@ -8,118 +8,189 @@ using Wrapper.LifeCycle.HandingOver;
 using Wrapper.LifeCycle.Proving;
 using Wrapper.LifeCycle.Steps;
 using Wrapper.Processes;
+using Wrapper.Processes.Starting;
 
 namespace Wrapper.Cli.Commands;
 
+/// <summary>
+/// <c>dbwrap run -- COMMAND</c>: waits for the database, migrates it or waits for another process to do so, and starts the application.
+/// This class reads and checks the settings. A <see cref="Deployment"/> does the work, and a <see cref="Handover"/> then replaces this
+/// process with the application or with its supervisor.
+/// </summary>
 internal static class RunCommand
 {
     public static Command Definition =>
-        new("run", "Wait, migrate, then start the application", Run)
+        new Command("run", "Wait for the database, migrate it, then start your application", Run)
         {
+            Group = CommandGroup.Everyday,
+            Description = "Waits until the database answers, applies the pending migrations, and then starts your application. "
+                + "If a migration fails, dbwrap exits and the application does not start.",
+            Examples = ["dbwrap run -- node server.js", "dbwrap run --migrate-command 'python3 manage.py migrate' -- gunicorn shop.wsgi"],
             TakesApplication = true,
-            Settings =
+            SpecificSettings =
             [
-                .. MigrationSettings.OfRun,
-                .. HandoverSettings.All.Union(EntrypointSettings.OfRun),
+                .. MigrationSettings.ForRunCommand,
+                SupervisorSettings.Supervise,
+                HandoverSettings.User,
+                .. SupervisorSettings.RequiringSupervise,
+                .. EntrypointSettings.ForRunCommand,
                 BackgroundSettings.BatchPause,
-                SharedSettings.DryRun,
+                OutputSettings.DryRun,
             ],
-            Examples =
+            EffectiveGlobalSettings = GlobalSettings.All,
+            CommonSettings =
             [
-                "dbwrap run -- node server.js",
-                "dbwrap run --user app -- gunicorn app:app",
-                "dbwrap run --supervise --restart unexpected --health-url http://127.0.0.1:8000/health -- node server.js",
+                DatabaseSettings.Url,
+                DatabaseSettings.Dir,
+                DatabaseSettings.WaitTimeout,
+                MigrationSettings.WaitFor,
+                DatabaseSettings.MigrateCommand,
+                DatabaseSettings.CheckCommand,
+                DatabaseSettings.Service,
+                DatabaseSettings.MigrationService,
+                HandoverSettings.User,
+                OutputSettings.DryRun,
             ],
         };
 
-    /// <summary>The proof alone, as the supervisor asks for it.</summary>
-    public static Command BeforeRestart =>
-        new("__gate", "Wait and migrate before a restart", ProveAgain)
-        {
-            Hidden = true,
-            TakesApplication = true,
-            Settings = [.. MigrationSettings.OfRun, .. EntrypointSettings.OfRestart],
-        };
-
-    private static int Run(Invocation invocation)
+    /// <summary>Runs the command. Only a dry run returns. Otherwise the process is replaced, or an error is thrown.</summary>
+    private static int Run(Invocation invocationWithoutApplication)
     {
+        // A signal that is meant for the application, such as HUP for a reload, must not interrupt a migration.
         ApplicationCommand.DropEarlySignals();
-        var (settings, words) = (invocation.Settings, ExpandWords(invocation));
-        invocation = invocation with { Application = string.Join(' ', words.Select(word => word.Text).OfType<string>()) };
-        var application = new ApplicationCommand(words, HandoverSettings.ReadAccount(settings));
-        var handover = ReadHandover(invocation, application);
-        var skip = new ConditionReader(invocation.Application, VariableSetup.Lookup).Read(
-            settings,
-            EntrypointSettings.SkipIf,
-            EntrypointSettings.SkipUnless
-        );
-        var skipping = skip.IsEmpty ? null : RoleSettings.Decide(skip, settings);
-        DeploymentFactory.SetUmask(settings);
-        if (settings.IsOn(SharedSettings.DryRun))
+
+        var applicationWords = ReadApplicationWords(invocationWithoutApplication);
+        var invocation = invocationWithoutApplication with { Application = JoinWords(applicationWords) };
+        var handover = CreateHandover(invocation, applicationWords);
+        var skipConditions = ReadSkipConditions(invocation);
+        DeploymentFactory.SetUmask(invocation.Settings);
+
+        if (invocation.Settings.IsOn(OutputSettings.DryRun))
         {
-            return new DryRun(invocation, Definition).Print(skipping, () => DeploymentOf(invocation, StepPoints.All, handover));
+            var report = new DryRunReport(invocation, Definition);
+            report.Print(skipConditions, () => CreateDeployment(invocation, handover));
+            return (int)ExitCode.Success;
         }
 
-        // With no duty there is nothing to prove.
-        throw skipping is not null && skipping.Ask(invocation.Context) is null
-            ? (handover with { Supervisor = null }).Start(SchemaProof.Obtain([]))
-            : DeploymentOf(invocation, StepPoints.All, handover).Run(handover);
+        if (ShouldSkipDeployment(skipConditions, invocation))
+        {
+            var execError = StartWithoutDeployment(handover);
+            throw execError;
+        }
+
+        var deployment = CreateDeployment(invocation, handover);
+        var startError = deployment.Run(handover);
+        throw startError;
     }
 
-    private static int ProveAgain(Invocation invocation)
+    /// <summary>Reads the application's command. With <c>--expand</c>, each <c>${NAME}</c> is replaced by the variable's value.</summary>
+    private static List<Word> ReadApplicationWords(Invocation invocation)
     {
-        DeploymentOf(invocation with { Application = invocation.Arguments[0] }, [.. StepPoints.UnderLock, StepPoints.BeforeStart]).Prove();
-        return 0;
+        var shouldExpand = invocation.Settings.IsOn(EntrypointSettings.Expand);
+        var words = new List<Word>();
+        foreach (var argument in invocation.Arguments)
+        {
+            if (shouldExpand && argument.Contains('$'))
+            {
+                var origin = $"Word {words.Count + 1} of the application's command";
+                var expandedText = new Template(argument, origin).ExpandWord(VariableSetup.Lookup);
+                words.Add(new Word(expandedText, IsNew: true));
+            }
+            else
+            {
+                words.Add(new Word(argument, IsNew: false));
+            }
+        }
+
+        // A word has no text when the expansion has removed it, as happens to ${DEBUG:+--inspect} when DEBUG is not set.
+        if (words.TrueForAll(word => word.Text is null))
+        {
+            throw new WrapperException(ExitCode.Usage, "The application's command comes to nothing.", "Give its first word a default.");
+        }
+
+        return words;
     }
 
-    private static List<Word> ExpandWords(Invocation invocation)
+    private static string JoinWords(List<Word> words)
     {
-        var expands = invocation.Settings.IsOn(EntrypointSettings.Expand);
-        var words = invocation
-            .Arguments.Select(
-                (word, at) =>
-                    expands && word.Contains('$')
-                        ? new Word(
-                            new Template(word, $"Word {at + 1} of the application's command").ExpandWord(VariableSetup.Lookup),
-                            IsNew: true
-                        )
-                        : new Word(word, IsNew: false)
-            )
-            .ToList();
-        return words.Exists(word => word.Text is not null)
-            ? words
-            : throw new WrapperException(ExitCode.Usage, "The application's command comes to nothing.", "Give its first word a default.");
+        var wordsWithText = words.Where(word => word.Text is not null);
+        return string.Join(' ', wordsWithText.Select(word => word.Text));
     }
 
-    private static Handover ReadHandover(Invocation invocation, ApplicationCommand application)
+    /// <summary>Reads how the application is started: as which user, and whether under a supervisor.</summary>
+    private static Handover CreateHandover(Invocation invocation, List<Word> applicationWords)
     {
         var settings = invocation.Settings;
-        var policy = HandoverSettings.ReadPolicy(settings);
+        var account = HandoverSettings.ReadAccount(settings);
+        var application = new ApplicationCommand(applicationWords, account);
+        var supervisorPolicy = SupervisorSettings.ReadPolicy(settings);
 
-        // Only a child uses it, but a wrong value should end the start.
-        settings.Duration(BackgroundSettings.BatchPause);
-        return new Handover(
-            application,
-            policy is null ? null : SupervisorLaunch.Plan(policy, settings, invocation.Application),
-            policy is null ? null : HandoverSettings.ReadHealthCheck(settings),
-            invocation.Signals
-        )
+        // Only a child process uses this setting. It is read here so that a wrong value stops the start.
+        _ = settings.Duration(BackgroundSettings.BatchPause);
+
+        var supervisorPlan = supervisorPolicy is null ? null : SupervisorLaunch.CreatePlan(supervisorPolicy, invocation);
+        var healthCheck = supervisorPolicy is null ? null : HealthSettings.ReadCheck(settings);
+        return new Handover(application, supervisorPlan, healthCheck, invocation.Signals)
         {
-            BackgroundRunner = database => SupervisorLaunch.BackgroundRunner(settings, database),
+            BackgroundRunner = databaseName => SupervisorLaunch.CreateBackgroundRunner(settings, databaseName),
         };
     }
 
-    private static Deployment DeploymentOf(Invocation invocation, string[] points, Handover? handover = null)
+    /// <summary>Reads <c>--skip-if</c> and <c>--skip-unless</c>. Returns null if neither is set.</summary>
+    private static StepConditions? ReadSkipConditions(Invocation invocation)
     {
-        var deployment = DeploymentFactory.Of(invocation, () => DatabaseEntry.Select(invocation).SelectMany(SchemaRequirementFactory.OfRole), points, byRole: true);
-        return
-            handover is { Supervisor: null }
-            && deployment.Steps.FirstOrDefault(step => step is { At: StepPoints.Beside, Program: not null }) is { } beside
-            ? throw new WrapperException(
-                ExitCode.Usage,
-                $"{beside.Origin}: a step beside the application needs a supervisor.",
-                "Add --supervise."
-            )
-            : deployment;
+        var reader = new ConditionReader(invocation.Application, VariableSetup.Lookup);
+        reader.Read(invocation.Settings, EntrypointSettings.SkipIf, EntrypointSettings.SkipUnless);
+        return reader.IsEmpty ? null : RoleSettings.Decide(reader, invocation.Settings);
+    }
+
+    /// <summary>Tests the skip conditions, which can mean running a program of the user's.</summary>
+    private static bool ShouldSkipDeployment(StepConditions? skipConditions, Invocation invocation)
+    {
+        if (skipConditions is null)
+        {
+            return false;
+        }
+
+        var reasonNotToSkip = skipConditions.Ask(invocation.Context);
+        return reasonNotToSkip is null;
+    }
+
+    /// <summary>Executes the application at once, with no wait, no step and no supervisor.</summary>
+    /// <returns>The reason why the application could not be executed. On success, this method does not return.</returns>
+    private static CannotStartException StartWithoutDeployment(Handover handover)
+    {
+        // Starting the application always takes a proof that the databases are ready. Here the list of requirements is empty.
+        var emptyProof = SchemaProof.Obtain([]);
+        var unsupervisedHandover = handover with { Supervisor = null };
+        return unsupervisedHandover.Start(emptyProof);
+    }
+
+    private static Deployment CreateDeployment(Invocation invocation, Handover handover)
+    {
+        var deployment = RoleDeployment.Create(invocation, StepPoints.All);
+        if (handover.Supervisor is null)
+        {
+            RefuseStepsBesideApplication(deployment);
+        }
+
+        return deployment;
+    }
+
+    /// <summary>Refuses a step that should keep running beside the application, because only a supervisor can run such a step.</summary>
+    private static void RefuseStepsBesideApplication(Deployment deployment)
+    {
+        foreach (var step in deployment.Steps)
+        {
+            // A step has no program when its conditions are already known not to hold.
+            if (step.At == StepPoints.Beside && step.Program is not null)
+            {
+                throw new WrapperException(
+                    ExitCode.Usage,
+                    $"{step.Origin}: a step beside the application needs a supervisor.",
+                    "Add --supervise."
+                );
+            }
+        }
     }
 }

@@ -1,92 +1,164 @@
+using System.Text.Json;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
 using Wrapper.Cli.Output;
+using Wrapper.Cli.Reports;
 using Wrapper.Cli.Usage;
 using Wrapper.Formats.Native;
 using Wrapper.Schemas.Squashing;
 
 namespace Wrapper.Cli.Commands;
 
+/// <summary>
+/// <c>dbwrap squash --to VERSION</c>: replaces many old migrations with one script, which a new database runs in their place.
+/// The <see cref="Squasher"/> builds the script, and proves in temporary databases that it gives the same schema and rows as the
+/// migrations. The original files then move to an archive folder, where older databases still find them.
+/// </summary>
 internal static class SquashCommand
 {
-    private static readonly Setting To = new("to", "VERSION", "The last migration to squash") { FlagOnly = true };
-    private static readonly Setting FreezeValues = new("freeze-values", null, "Let all new databases share one set of random seeded values")
+    private static readonly Setting To = new("to", "VERSION", "The last migration to squash") { IsFlagOnly = true };
+
+    private static readonly Setting FreezeValues = new("freeze-values", ValueName: null, "Write randomly generated values into the script")
     {
-        FlagOnly = true,
+        IsFlagOnly = true,
+        Details = "This concerns rows that the migrations insert. All new databases then share the same values.",
     };
 
     public static Command Definition =>
-        new("squash", "Write one proved script that new databases run in place of old migrations", Run)
+        new Command("squash", "Combine old migrations into one script for new databases", Run)
         {
-            Settings = [To, FreezeValues, Engines.DumpProgram, DriftSettings.ScratchUrl, SharedSettings.DryRun, SharedSettings.Json],
+            Group = CommandGroup.Releases,
+            Description = "Writes one script that a new database runs instead of many old migrations. dbwrap first checks in temporary "
+                + "databases that both give the same result. The old files move to an archive folder. Your database is not changed.",
             Examples = ["dbwrap squash --to 120", "dbwrap squash --to 120 --dry-run"],
+            SpecificSettings =
+            [
+                To,
+                FreezeValues,
+                Engines.DumpProgram,
+                DriftSettings.ScratchUrl,
+                OutputSettings.DryRun,
+                OutputSettings.Json,
+            ],
+            EffectiveGlobalSettings = GlobalSettings.ForReplayingMigrations,
+            CommonSettings =
+            [
+                To,
+                DatabaseSettings.Url,
+                DatabaseSettings.Dir,
+                DriftSettings.ScratchUrl,
+                FreezeValues,
+                OutputSettings.DryRun,
+                OutputSettings.Json,
+            ],
         };
 
     private static int Run(Invocation invocation)
     {
-        var (version, isDry) = (invocation.Settings.Required(To), invocation.Settings.IsOn(SharedSettings.DryRun));
-        var wiring = DatabaseComponents.WithFolder(DatabaseEntry.SelectOne(invocation, "`dbwrap squash`"));
+        var settings = invocation.Settings;
+        var lastVersion = settings.Required(To);
+        var isDryRun = settings.IsOn(OutputSettings.DryRun);
+        var database = LoadDatabaseWithNativeFolder(invocation);
+        var squash = BuildAndProveScript(database, lastVersion, settings);
 
-        // Plain numbered files may be sqlx's, which only the database can tell.
-        wiring = wiring.Settled();
-        SquashRange.RequireNative(wiring.Folder);
-        var covers = SquashRange.UpTo(wiring.Folder, wiring.Folder.Require(version));
-        var dumper = wiring.Engine.Dumper(wiring.Settings.Command(Engines.DumpProgram) ?? [], wiring.Context.Stop);
-        var squasher = new Squasher(wiring.Scratches(), covers, dumper);
-        var squash = squasher.Prove(freezeValues: invocation.Settings.IsOn(FreezeValues));
-        foreach (var program in covers.Where(covered => covered.Up() is not SqlBody))
+        IReadOnlyList<string> filesNotArchived = [];
+        if (!isDryRun)
         {
-            wiring.Context.Log.Warning(
-                "{Migration} is a program. New databases get only what it wrote to the database here, and it does not run for them",
-                program.Name
-            );
+            filesNotArchived = SquashArchive.Store(database.Folder, squash.Script, squash.Covers, squash.ProgramsMayMove);
         }
 
-        Report(
-            invocation,
-            wiring,
-            squash,
-            isDry ? null : SquashArchive.Store(wiring.Folder, squash.Script, squash.Covers, squash.ProgramsMayMove)
-        );
-        return 0;
+        var result = new SquashResult(database, squash, isDryRun, filesNotArchived);
+        if (settings.IsOn(OutputSettings.Json))
+        {
+            invocation.Output.JsonForOneDatabase(database.Name, json => WriteResult(json, result));
+        }
+        else
+        {
+            PrintResult(invocation.Output, result);
+        }
+
+        return (int)ExitCode.Success;
     }
 
-    /// <param name="staying">The originals that were not archived; null if nothing was written.</param>
-    private static void Report(Invocation invocation, DatabaseComponents wiring, Squash squash, IReadOnlyList<string>? staying)
+    /// <summary>Loads the database's settings and folder, and refuses a folder that is not in dbwrap's own format.</summary>
+    private static DatabaseComponents LoadDatabaseWithNativeFolder(Invocation invocation)
     {
-        var output = invocation.Output;
-        if (invocation.Settings.IsOn(SharedSettings.Json))
+        var entry = DatabaseEntry.SelectOne(invocation, "`dbwrap squash`");
+
+        // The files of the tool sqlx look like dbwrap's own. Only the database's history can tell the two formats apart.
+        var database = DatabaseComponents.WithFolder(entry).Settled();
+        SquashRange.RequireNative(database.Folder);
+        return database;
+    }
+
+    private static Squash BuildAndProveScript(DatabaseComponents database, string lastVersion, Settings settings)
+    {
+        var lastMigration = database.Folder.Require(lastVersion);
+        var migrations = SquashRange.UpTo(database.Folder, lastMigration);
+
+        var dumpCommand = database.Settings.Command(Engines.DumpProgram) ?? [];
+        var dumper = database.Engine.Dumper(dumpCommand, database.Context.Stop);
+        var squasher = new Squasher(database.Scratches(), migrations, dumper);
+        var squash = squasher.Prove(freezeValues: settings.IsOn(FreezeValues));
+
+        WarnOfPrograms(database, migrations);
+        return squash;
+    }
+
+    /// <summary>Warns about each migration that is not SQL, because the script cannot repeat what it did outside the database.</summary>
+    private static void WarnOfPrograms(DatabaseComponents database, IReadOnlyList<Migration> migrations)
+    {
+        foreach (var migration in migrations)
         {
-            output.JsonPerDatabase(
-                [squash],
-                _ => wiring.Name,
-                (json, _) =>
-                {
-                    json.WriteBoolean("dry_run", staying is null);
-                    json.WriteString("path", squash.Script.Path);
-                    json.WriteNumber("migrations", squash.Covers.Count);
-                    json.WriteNumber("rows", squash.Rows);
-                    json.WriteObjects("left_to_defaults", squash.LeftToDefaults, column => json.WriteString("column", column));
-                    json.WriteObjects("not_archived", staying ?? [], name => json.WriteString("name", name));
-                }
-            );
+            if (migration.Up() is not SqlBody)
+            {
+                database.Context.Log.Warning(
+                    "{Migration} is a program. New databases get only what it wrote to the database here, and it does not run for them",
+                    migration.Name
+                );
+            }
+        }
+    }
+
+    private static void WriteResult(Utf8JsonWriter json, SquashResult result)
+    {
+        var squash = result.Squash;
+        json.WriteBoolean("dry_run", result.IsDryRun);
+        json.WriteString("path", squash.Script.Path);
+        json.WriteNumber("migrations", squash.Covers.Count);
+        json.WriteNumber("rows", squash.Rows);
+        json.WriteObjects("left_to_defaults", squash.LeftToDefaults, column => json.WriteString("column", column));
+        json.WriteObjects("not_archived", result.FilesNotArchived, fileName => json.WriteString("name", fileName));
+    }
+
+    private static void PrintResult(Stdout output, SquashResult result)
+    {
+        var squash = result.Squash;
+        var rowCount = MessageText.Count(squash.Rows, "seeded row");
+        var migrationCount = MessageText.Count(squash.Covers.Count, "migration");
+        output.Line($"Proved: {squash.Script.Path} gives the same schema and the same {rowCount} as {migrationCount}.");
+
+        if (squash.LeftToDefaults.Count > 0)
+        {
+            var columns = string.Join(", ", squash.LeftToDefaults);
+            output.Line($"Each new database takes the column's default, or a random UUID, for: {columns}.");
+        }
+
+        if (result.IsDryRun)
+        {
+            output.Line("Nothing was written.");
             return;
         }
 
-        var (rows, migrations) = (MessageText.Count(squash.Rows, "seeded row"), MessageText.Count(squash.Covers.Count, "migration"));
-        output.Line($"Proved: {squash.Script.Path} gives the same schema and the same {rows} as {migrations}.");
-        if (squash.LeftToDefaults.Count > 0)
+        var archivePath = Path.Join(result.Database.Folder.Path, SquashArchive.Name);
+        output.Line($"The originals are in {archivePath}. Commit and ship both.");
+        if (result.FilesNotArchived.Count > 0)
         {
-            output.Line(
-                $"Each new database takes the column's default, or a random UUID, for: {string.Join(", ", squash.LeftToDefaults)}."
-            );
-        }
-
-        var archive = Path.Join(wiring.Folder.Path, SquashArchive.Name);
-        output.Line(staying is null ? "Nothing was written." : $"The originals are in {archive}. Commit and ship both.");
-        if (staying is [_, ..])
-        {
-            output.Line($"These might not work from there, and stay where they are: {string.Join(", ", staying)}.");
+            output.Line($"These might not work from there, and stay where they are: {string.Join(", ", result.FilesNotArchived)}.");
         }
     }
+
+    /// <summary>What the command has done.</summary>
+    /// <param name="FilesNotArchived">The migrations that were left in place, because they might not work from the archive.</param>
+    private sealed record SquashResult(DatabaseComponents Database, Squash Squash, bool IsDryRun, IReadOnlyList<string> FilesNotArchived);
 }

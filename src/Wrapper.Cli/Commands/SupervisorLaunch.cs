@@ -7,44 +7,81 @@ using Wrapper.Processes.Supervising;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// Both ends of the exec into the supervisor, which reads neither settings nor databases but leaves that to its children.
+/// Connects <c>dbwrap run --supervise</c> to the supervisor.
+/// <para>
+/// After migrating, dbwrap executes itself again as the supervisor, which frees the memory that the migrations took. The first process
+/// calls <see cref="CreatePlan"/> and passes the plan on in an environment variable. The second process calls
+/// <see cref="RunSupervisor"/>. The supervisor never reads settings or opens a database. For such work, it runs one of dbwrap's commands
+/// as a child process, and the plan lists these commands.
+/// </para>
 /// </summary>
 internal static class SupervisorLaunch
 {
-    private const int LongestCommand = 8000;
-    /// <param name="application">Its words, which conditions may ask about.</param>
-    public static SupervisorPlan Plan(Policy policy, Settings settings, string application) =>
-        new(policy)
+    // The whole plan must fit into one environment variable, so the plan holds only this many characters of the application's command.
+    private const int MaxApplicationTextLength = 8000;
+
+    /// <summary>Creates the supervisor's instructions, with the commands for health checks and for the check before a restart.</summary>
+    public static SupervisorPlan CreatePlan(Policy policy, Invocation invocation)
+    {
+        var settings = invocation.Settings;
+        var mayRestart = policy.Restart != Restart.Never;
+        var checksHealth = policy.Health is not null;
+        return new SupervisorPlan(policy)
         {
-            Gate = policy.Restart == Restart.Never ? null : ErrandFor(RunCommand.BeforeRestart, settings, "--", Shortened(application)),
-            Probe = policy.Health is null ? null : ErrandFor(HealthCommand.Definition, settings),
+            Gate = mayRestart ? CreateRestartCheck(invocation) : null,
+            Probe = checksHealth ? CreateChildCommand(HealthCommand.Definition, settings) : null,
             LogFormat = GeneralSettings.ReadLogFormat(settings),
             LogLevel = GeneralSettings.ReadLogLevel(settings),
         };
-
-    public static Companion BackgroundRunner(Settings settings, string database) =>
-        Companion.Of(
-            "Background migrations",
-            ErrandFor(BackgroundRunCommand.Definition, settings, $"{DatabaseSettings.Database.Flag}={database}")
-        );
-
-    public static int Run(int wordCount, Logging logging)
-    {
-        Self.RestoreName();
-        var plan = SupervisorPlan.Receive();
-        logging.Configure(plan.LogFormat, plan.LogLevel);
-        return new Supervisor(plan, wordCount, logging.Log).Run();
     }
 
-    /// <summary>The whole plan has to fit into one variable.</summary>
-    private static string Shortened(string text) => string.Concat(text.EnumerateRunes().Take(LongestCommand));
-
-    /// <summary>The child reads the variables and the file for itself, so it only needs the flags.</summary>
-    private static Errand ErrandFor(Command command, Settings settings, params string[] moreFlags)
+    /// <summary>Describes the <c>dbwrap background run</c> process that runs beside the application for one database.</summary>
+    public static Companion CreateBackgroundRunner(Settings settings, string databaseName)
     {
-        var flags = command.AllSettings.SelectMany(setting =>
-            (settings.FromFlag(setting)?.Values ?? []).Select(value => $"{setting.Flag}={value}")
-        );
-        return new Errand(command.Name, [.. flags, .. moreFlags]);
+        var databaseFlag = $"{DatabaseSettings.Database.Flag}={databaseName}";
+        var childCommand = CreateChildCommand(BackgroundRunCommand.Definition, settings, databaseFlag);
+        return Companion.Of("Background migrations", childCommand);
+    }
+
+    /// <summary>Runs this process as the supervisor, until the application has ended for good.</summary>
+    /// <param name="applicationWordCount">How many words at the end of this process's command line are the application's command.</param>
+    /// <returns>The exit code.</returns>
+    public static int RunSupervisor(int applicationWordCount, Logging logging)
+    {
+        // Without this call, ps would show the process as "exe", because it was executed through /proc/self/exe.
+        Self.RestoreName();
+
+        var plan = SupervisorPlan.Receive();
+        logging.Configure(plan.LogFormat, plan.LogLevel);
+
+        var supervisor = new Supervisor(plan, applicationWordCount, logging.Log);
+        return supervisor.Run();
+    }
+
+    private static Errand CreateRestartCheck(Invocation invocation)
+    {
+        var leadingCharacters = invocation.Application.EnumerateRunes().Take(MaxApplicationTextLength);
+        var applicationText = string.Concat(leadingCharacters);
+        return CreateChildCommand(RestartCheckCommand.Definition, invocation.Settings, "--", applicationText);
+    }
+
+    /// <summary>
+    /// Describes a dbwrap command for the supervisor to run. The child gets each of this process's flags that the command accepts.
+    /// Other settings need not be passed on, because the child reads the variables and the settings file itself.
+    /// </summary>
+    private static Errand CreateChildCommand(Command command, Settings settings, params string[] finalWords)
+    {
+        var words = new List<string>();
+        foreach (var setting in command.AcceptedSettings)
+        {
+            var flagValues = settings.FromFlag(setting)?.Values ?? [];
+            foreach (var value in flagValues)
+            {
+                words.Add($"{setting.Flag}={value}");
+            }
+        }
+
+        words.AddRange(finalWords);
+        return new Errand(command.Name, words);
     }
 }

@@ -1,61 +1,86 @@
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
-using Wrapper.Cli.Reports;
 using Wrapper.Cli.Usage;
-using Wrapper.LifeCycle.HandingOver;
-using Wrapper.LifeCycle.Migrating;
 using Wrapper.LifeCycle.Proving;
 
 namespace Wrapper.Cli.Commands;
 
+/// <summary>
+/// <c>dbwrap up</c>: applies the pending migrations and exits. Unlike <c>dbwrap run</c>, it migrates even if another service is named
+/// as the service that migrates.
+/// </summary>
 internal static class UpCommand
 {
-    private static readonly Setting To = new("to", "VERSION", "Apply only this version and what it depends on") { FlagOnly = true };
+    private static readonly Setting To = new("to", "VERSION", "Apply only this migration and those that it depends on")
+    {
+        IsFlagOnly = true,
+    };
 
     public static Command Definition =>
-        new("up", "Apply the pending migrations, whatever the role", Run)
+        new Command("up", "Apply the pending migrations", Run)
         {
-            Settings = [To, SharedSettings.DryRun, SharedSettings.Json, .. MigrationSettings.OfUp, .. EntrypointSettings.OfUp],
+            Group = CommandGroup.Everyday,
+            Description = "Waits until the database answers, applies the pending migrations, and exits. "
+                + "Unlike `dbwrap run`, it migrates even if MIGRATION_SERVICE names another service.",
             Examples = ["dbwrap up", "dbwrap up --to 12 --dry-run"],
+            SpecificSettings =
+            [
+                To,
+                OutputSettings.DryRun,
+                OutputSettings.Json,
+                .. MigrationSettings.ForUpCommand,
+                .. EntrypointSettings.ForMigrating,
+            ],
+            EffectiveGlobalSettings =
+            [
+                .. GlobalSettings.ForApplyingMigrations,
+                DatabaseSettings.MigrateCommand,
+                DatabaseSettings.CheckCommand,
+            ],
+            CommonSettings = [DatabaseSettings.Url, DatabaseSettings.Dir, To, OutputSettings.DryRun, OutputSettings.Json],
         };
 
-    /// <summary>Does the duties or, under <c>--dry-run</c>, says what that would take.</summary>
-    public static int PreviewOrDo(Invocation invocation, Func<IReadOnlyList<SchemaRequirement>> read)
+    private static int Run(Invocation invocation)
     {
-        var (isDry, asJson) = (invocation.Settings.IsOn(SharedSettings.DryRun), invocation.Settings.IsOn(SharedSettings.Json));
-        IReadOnlyList<SchemaRequirement> duties = isDry ? read() : [];
-        if (!isDry)
+        var runner = new MigrationPlanRunner(invocation, () => ReadRequirements(invocation));
+        runner.PreviewOrExecute();
+        return (int)ExitCode.Success;
+    }
+
+    /// <summary>Works out which migrations each database must have at the end.</summary>
+    private static List<SchemaRequirement> ReadRequirements(Invocation invocation)
+    {
+        var targetVersion = invocation.Settings.Text(To);
+        if (targetVersion is not null)
         {
-            BackgroundMigrationNotice.Warn(DeploymentFactory.ToMigrate(invocation, () => duties = read()).Prove());
+            return [CreateRequirementUpToVersion(invocation, targetVersion)];
         }
 
-        var plans = duties.Select(duty => (duty.Connector, isDry ? Preview(duty) : (duty as FolderRequirement)?.Done ?? []));
-        PlanReport.Print(invocation.Output, [.. plans], isDry, asJson);
-        return 0;
+        var requirements = new List<SchemaRequirement>();
+        foreach (var entry in DatabaseEntry.Select(invocation))
+        {
+            var database = SchemaRequirementFactory.ForMigrator(entry);
+            requirements.Add(SchemaRequirementFactory.ToMigrate(database));
+        }
+
+        return requirements;
     }
 
-    private static int Run(Invocation invocation) =>
-        PreviewOrDo(
-            invocation,
-            () =>
-                invocation.Settings.Text(To) is { } version
-                    ? [UpTo(invocation, version)]
-                    : [.. DatabaseEntry.Select(invocation).Select(entry => SchemaRequirementFactory.ToMigrate(SchemaRequirementFactory.ForMigrator(entry)))]
-        );
-
-    private static SchemaRequirement UpTo(Invocation invocation, string version)
+    private static SchemaRequirement CreateRequirementUpToVersion(Invocation invocation, string targetVersion)
     {
-        var wiring = DatabaseComponents.WithFolder(DatabaseEntry.SelectOne(invocation, To.Flag)).InRole(migrates: true);
-        wiring.Folder.Require(version);
-        return SchemaRequirementFactory.ToMigrate(wiring, survey => Planner.Up(survey, [survey.Folder.Require(version)]));
+        var entry = DatabaseEntry.SelectOne(invocation, To.Flag);
+        var database = DatabaseComponents.WithFolder(entry).InRole(migrates: true);
+
+        // Refuse an unknown version now, before dbwrap waits for the database.
+        database.Folder.Require(targetVersion);
+
+        return SchemaRequirementFactory.ToMigrate(database, status => PlanUpToVersion(status, targetVersion));
     }
 
-    private static IReadOnlyList<MigrationStep> Preview(SchemaRequirement duty) =>
-        duty is FolderRequirement { Work: { } work }
-            ? work.Preview(duty.Lock.Reader.ReadStatus(duty.Connector with { CreatesDatabase = false }))
-            : throw new WrapperException(
-                ExitCode.Usage,
-                "--dry-run cannot tell what --migrate-command would do.",
-                "Ask the application's own migrator."
-            );
+    private static IReadOnlyList<MigrationStep> PlanUpToVersion(DatabaseStatus status, string targetVersion)
+    {
+        // The migration is looked up again, because the database's history may have shown that the folder has another format.
+        var targetMigration = status.Folder.Require(targetVersion);
+        return Planner.Up(status, [targetMigration]);
+    }
 }

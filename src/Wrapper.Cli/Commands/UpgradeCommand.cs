@@ -5,96 +5,117 @@ using Wrapper.Cli.Reports;
 using Wrapper.Cli.Usage;
 using Wrapper.LifeCycle.HandingOver;
 using Wrapper.LifeCycle.Migrating;
-using Wrapper.Migrations.Releases;
 
 namespace Wrapper.Cli.Commands;
 
-internal static class UpgradeCommand
+/// <summary>
+/// <c>dbwrap upgrade</c>: takes databases across any number of the releases that <c>dbwrap release</c> has recorded.
+/// <para>
+/// Every database is planned and checked before the first database is changed. One instance of this class holds the state of one run,
+/// because the deployment calls back into it twice: first <see cref="ReadRequirements"/>, and then <see cref="CheckAndPrintPlans"/>.
+/// </para>
+/// </summary>
+internal sealed class UpgradeCommand
 {
-    private static readonly Setting To = new("to", "RELEASE", "Stop at this release (default: the end of the folder)") { FlagOnly = true };
+    private static readonly Setting To = new("to", "RELEASE", "Stop at this release")
+    {
+        DefaultDescription = "apply all migrations",
+        IsFlagOnly = true,
+    };
+
+    private readonly Invocation invocation;
+    private readonly bool isDryRun;
+    private readonly bool asJson;
+
+    private List<DatabaseUpgrade> upgrades = [];
+    private List<UpgradeReport> reports = [];
+
+    private UpgradeCommand(Invocation invocation)
+    {
+        this.invocation = invocation;
+        isDryRun = invocation.Settings.IsOn(OutputSettings.DryRun);
+        asJson = invocation.Settings.IsOn(OutputSettings.Json);
+    }
 
     public static Command Definition =>
-        new("upgrade", "Cross any number of releases, with a drift check before and after", Run)
+        new Command("upgrade", "Migrate a database that is several releases behind", invocation => new UpgradeCommand(invocation).Run())
         {
-            Settings =
+            Group = CommandGroup.Releases,
+            Description = "Migrates a database across any number of the releases that `dbwrap release` has recorded. Before and after, "
+                + "it checks that nobody has changed the schema by hand. Stop the application first.",
+            Examples = ["dbwrap upgrade --dry-run", "dbwrap upgrade --to 4.2"],
+            SpecificSettings =
             [
                 To,
-                SharedSettings.DryRun,
-                SharedSettings.Json,
-                .. MigrationSettings.OfUpgrade,
-                .. MigrationSettings.OfWaiting,
-                .. EntrypointSettings.OfUp,
+                OutputSettings.DryRun,
+                OutputSettings.Json,
+                .. MigrationSettings.ForUpgrading,
+                .. MigrationSettings.ForWaiting,
+                .. EntrypointSettings.ForMigrating,
             ],
-            Examples = ["dbwrap upgrade --dry-run", "dbwrap upgrade --to 4.2"],
+            EffectiveGlobalSettings = GlobalSettings.ForApplyingMigrations,
+            CommonSettings =
+            [
+                DatabaseSettings.Url,
+                DatabaseSettings.Dir,
+                To,
+                MigrationSettings.SkipDriftCheck,
+                OutputSettings.DryRun,
+                OutputSettings.Json,
+            ],
         };
 
-    private static int Run(Invocation invocation)
+    private int Run()
     {
-        var (isDry, asJson) = (invocation.Settings.IsOn(SharedSettings.DryRun), invocation.Settings.IsOn(SharedSettings.Json));
-        List<Part> parts = [];
-        List<UpgradeReport> reports = [];
-        var deployment = DeploymentFactory.ToMigrate(invocation, ReadDuties);
-        if (isDry)
+        var deployment = DeploymentFactory.ToMigrate(invocation, ReadRequirements);
+        if (isDryRun)
         {
+            // Reading through the deployment also checks the user's steps, and calls ReadRequirements.
             deployment.ReadRequirements();
-            Report();
+            CheckAndPrintPlans();
         }
         else
         {
-            BackgroundMigrationNotice.Warn(deployment.Prove(beforehand: Report));
+            var proof = deployment.Prove(beforehand: CheckAndPrintPlans);
+            BackgroundMigrationNotice.Warn(proof);
         }
 
         if (asJson)
         {
-            invocation.Output.JsonPerDatabase(
-                reports,
-                report => report.Database.Context.Database,
-                (json, report) => report.Write(json, isDry)
-            );
+            invocation.Output.JsonPerDatabase(reports, report => report.DatabaseName, (json, report) => report.WriteJson(json, isDryRun));
         }
 
-        return 0;
-
-        IEnumerable<FolderRequirement> ReadDuties()
-        {
-            var databases = DatabaseComponents.All(invocation).Select(wiring => isDry ? wiring : wiring.InRole(migrates: true));
-            parts = [.. ReleaseTarget.Resolve(databases, invocation.Settings.Text(To)).Select(choice => new Part(choice))];
-            return parts.Select(part => part.Duty);
-        }
-
-        void Report()
-        {
-            reports = parts.ConvertAll(part => part.Prepare(isDry));
-            (asJson ? [] : reports).ForEach(report => report.Print(invocation.Output));
-        }
+        return (int)ExitCode.Success;
     }
 
-    /// <summary>One database's share of the upgrade.</summary>
-    private sealed class Part
+    /// <summary>Works out which migrations each database must have at the end.</summary>
+    private List<FolderRequirement> ReadRequirements()
     {
-        private readonly ReleaseTarget choice;
-        private readonly UpgradeChecks checks;
-
-        public Part(ReleaseTarget choice)
+        var databases = DatabaseComponents.All(invocation);
+        if (!isDryRun)
         {
-            (this.choice, checks) = (choice, choice.Wiring.UpgradeChecks(choice.Catalog));
-            Duty = SchemaRequirementFactory.ToFollow(choice.Wiring, survey =>
-                choice.Goal is { } release ? ReleasePlanner.Up(survey, release) : Planner.Up(survey)
-            );
+            // Only a real run follows --create-database.
+            databases = databases.Select(database => database.InRole(migrates: true)).ToList();
         }
 
-        public FolderRequirement Duty { get; }
+        var releaseName = invocation.Settings.Text(To);
+        var targets = ReleaseTarget.Resolve(databases, releaseName);
+        upgrades = targets.Select(target => new DatabaseUpgrade(target)).ToList();
+        return upgrades.Select(upgrade => upgrade.Requirement).ToList();
+    }
 
-        public UpgradeReport Prepare(bool isDry)
+    /// <summary>Plans and checks the upgrade of every database. A text plan is printed now, but JSON is printed only at the end.</summary>
+    private void CheckAndPrintPlans()
+    {
+        reports = upgrades.Select(upgrade => upgrade.PlanAndCheck(isDryRun)).ToList();
+        if (asJson)
         {
-            using var database = isDry ? null : choice.Wiring.Lock.Open();
-            var survey = database?.Status ?? choice.Wiring.Survey();
-            var steps = Duty.Work!.Preview(survey);
-            choice.Wiring.Context.AnnouncePlan([.. steps.Select(step => step.Migration.Name)]);
-            checks.Beforehand(survey, steps);
-            database?.Write(UpgradeRefusal.Withdraw(database));
-            Duty.Upgrade = steps.Count > 0 ? checks : null;
-            return new UpgradeReport(choice.Wiring.Connector, choice.Catalog, choice.Goal, survey, steps);
+            return;
+        }
+
+        foreach (var report in reports)
+        {
+            report.Print(invocation.Output);
         }
     }
 }

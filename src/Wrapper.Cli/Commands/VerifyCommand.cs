@@ -1,82 +1,139 @@
+using System.Text.Json;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
 using Wrapper.Cli.Output;
 using Wrapper.Cli.Usage;
-using Wrapper.Migrations.Applying;
 
 namespace Wrapper.Cli.Commands;
 
+/// <summary>
+/// <c>dbwrap verify</c>: lists every reason for which dbwrap would refuse to apply the folder to the database.
+/// <c>dbwrap up</c> makes the same checks, but stops at the first problem. This command changes nothing.
+/// </summary>
 internal static class VerifyCommand
 {
     public static Command Definition =>
-        new("verify", "Check the folder and its checksums against the database", Run)
+        new Command("verify", "Check that the migration folder fits the database", Run)
         {
-            Settings = [SharedSettings.Json],
+            Group = CommandGroup.Inspecting,
+            Description = "Lists every problem that would make dbwrap refuse to migrate, such as an applied file that was edited later. "
+                + "It changes nothing, and exits with 65 if there is a problem.",
             Examples = ["dbwrap verify", "dbwrap verify --json"],
+            SpecificSettings = [OutputSettings.Json],
+            EffectiveGlobalSettings =
+            [
+                .. GlobalSettings.ForReadingDatabase,
+                DatabaseSettings.MigrationUrl,
+                DatabaseSettings.MigrationUrlEnv,
+                DatabaseSettings.OutOfOrder,
+                DatabaseSettings.AllowRerun,
+                DatabaseSettings.Python,
+            ],
+            CommonSettings = [DatabaseSettings.Url, DatabaseSettings.Dir, OutputSettings.Json],
         };
 
     private static int Run(Invocation invocation)
     {
-        var secrets = invocation.Context.Secrets;
-        var results = DatabaseComponents
-            .All(invocation)
-            .ConvertAll(wiring => (Wiring: wiring, Survey: wiring.Survey()))
-            .ConvertAll(seen => (seen.Wiring, seen.Survey, Problems: Problems(seen.Wiring.Migrator, seen.Survey, secrets)));
-        var asJson = invocation.Settings.IsOn(SharedSettings.Json);
-        foreach (var (wiring, survey, problems) in results)
+        var databases = DatabaseComponents.All(invocation);
+        var statuses = databases.Select(database => database.Survey()).ToList();
+        var results = databases.Zip(statuses, Verify).ToList();
+
+        var asJson = invocation.Settings.IsOn(OutputSettings.Json);
+        foreach (var result in results)
         {
-            HistoryValidator.Warn(survey, wiring.Context.Log);
-            problems.ForEach(problem => wiring.Context.Log.Error("{Message}", problem));
+            LogProblems(result);
             if (!asJson)
             {
-                var verdict =
-                    problems.Count > 0
-                        ? MessageText.Count(problems.Count, "problem")
-                        : $"OK, {survey.Folder.Migrations.Count - survey.Pending.Count} applied and {survey.Pending.Count} pending";
-                invocation.Output.Line($"{wiring.Connector.Heading}: {verdict}");
+                invocation.Output.Line($"{result.Database.Connector.Heading}: {Summarize(result)}");
             }
         }
 
         if (asJson)
         {
-            invocation.Output.JsonPerDatabase(
-                results,
-                result => result.Wiring.Name,
-                (json, result) =>
-                {
-                    json.WriteBoolean("ok", result.Problems.Count == 0);
-                    json.WriteObjects("problems", result.Problems, problem => json.WriteString("message", problem));
-                }
-            );
+            invocation.Output.JsonPerDatabase(results, result => result.Database.Name, WriteResult);
         }
 
-        return results.Exists(result => result.Problems.Count > 0) ? (int)ExitCode.Unfit : 0;
+        var hasProblems = results.Exists(result => result.Problems.Count > 0);
+        return hasProblems ? (int)ExitCode.Unfit : (int)ExitCode.Success;
     }
 
-    private static List<string> Problems(Migrator migrator, DatabaseStatus survey, SecretMasker secrets) =>
-        [
-            .. HistoryValidator
-                .Mismatches(survey)
-                .Concat(HistoryValidator.Latecomers(survey))
-                .Concat(HistoryValidator.DirtyRows(survey))
-                .Concat(survey.HalfRun.Select(entry => HistoryValidator.HalfRun(entry)))
-                .Concat(survey.Pending.SelectMany(migration => Objections(() => migrator.Check(survey, [new(migration, Direction.Up)]))))
-                .Concat(
-                    Objections(() => migrator.RefuseReruns([.. survey.Blocking.Select(migration => new MigrationStep(migration, Direction.Up))]))
-                )
-                .Select(problem => secrets.Apply(problem.Message)),
-        ];
+    private static VerificationResult Verify(DatabaseComponents database, DatabaseStatus status)
+    {
+        var migrator = database.Migrator;
+        var problems = FindHistoryProblems(status);
 
-    private static WrapperException[] Objections(Action check)
+        // Read each pending file through without running it.
+        foreach (var migration in status.Pending)
+        {
+            var step = new MigrationStep(migration, Direction.Up);
+            CollectProblem(problems, () => migrator.Check(status, [step]));
+        }
+
+        // Look for evidence that a pending migration has already run, although the history does not list it.
+        var pendingSteps = status.Blocking.Select(migration => new MigrationStep(migration, Direction.Up)).ToList();
+        CollectProblem(problems, () => migrator.RefuseReruns(pendingSteps));
+
+        var maskedMessages = problems.Select(problem => database.Context.Secrets.Apply(problem.Message)).ToList();
+        return new VerificationResult(database, status, maskedMessages);
+    }
+
+    /// <summary>Finds edited files, files that are out of order, and migrations that were begun and not finished.</summary>
+    private static List<WrapperException> FindHistoryProblems(DatabaseStatus status)
+    {
+        var problems = new List<WrapperException>();
+        problems.AddRange(HistoryValidator.Mismatches(status));
+        problems.AddRange(HistoryValidator.Latecomers(status));
+        problems.AddRange(HistoryValidator.DirtyRows(status));
+        foreach (var journalEntry in status.HalfRun)
+        {
+            problems.Add(HistoryValidator.HalfRun(journalEntry));
+        }
+
+        return problems;
+    }
+
+    /// <summary>Runs a check that throws when it finds a problem, and adds that problem to the list.</summary>
+    private static void CollectProblem(List<WrapperException> problems, Action check)
     {
         try
         {
             check();
-            return [];
         }
         catch (WrapperException problem)
         {
-            return [problem];
+            problems.Add(problem);
         }
     }
+
+    private static void LogProblems(VerificationResult result)
+    {
+        var log = result.Database.Context.Log;
+        HistoryValidator.Warn(result.Status, log);
+        foreach (var problem in result.Problems)
+        {
+            log.Error("{Message}", problem);
+        }
+    }
+
+    private static string Summarize(VerificationResult result)
+    {
+        if (result.Problems.Count > 0)
+        {
+            return MessageText.Count(result.Problems.Count, "problem");
+        }
+
+        var pendingCount = result.Status.Pending.Count;
+        var appliedCount = result.Status.Folder.Migrations.Count - pendingCount;
+        return $"OK, {appliedCount} applied and {pendingCount} pending";
+    }
+
+    private static void WriteResult(Utf8JsonWriter json, VerificationResult result)
+    {
+        json.WriteBoolean("ok", result.Problems.Count == 0);
+        json.WriteObjects("problems", result.Problems, problem => json.WriteString("message", problem));
+    }
+
+    /// <summary>What was found in one database.</summary>
+    /// <param name="Problems">The error messages, with secrets masked.</param>
+    private sealed record VerificationResult(DatabaseComponents Database, DatabaseStatus Status, List<string> Problems);
 }

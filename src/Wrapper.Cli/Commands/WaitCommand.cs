@@ -7,36 +7,98 @@ using Wrapper.LifeCycle.Steps;
 
 namespace Wrapper.Cli.Commands;
 
+/// <summary>
+/// <c>dbwrap wait</c>: waits until the database answers, or with <c>--schema</c> until another process has applied the migrations.
+/// It never migrates.
+/// </summary>
 internal static class WaitCommand
 {
-    private static readonly Setting Schema = new("schema", null, "Also wait until the migrations are applied") { FlagOnly = true };
+    private static readonly Setting Schema = new("schema", ValueName: null, "Also wait until the migrations are applied")
+    {
+        IsFlagOnly = true,
+    };
 
     public static Command Definition =>
-        new("wait", "Wait for the database, and change nothing", Run)
+        new Command("wait", "Wait for the database or for its migrations, without migrating", Run)
         {
-            Settings = [Schema, .. MigrationSettings.OfWaiting, EntrypointSettings.Prepare],
+            Group = CommandGroup.Deploying,
+            Description = "Waits until the database answers, and exits. With --schema, it also waits until another process has applied "
+                + "the migrations. It never migrates.",
             Examples = ["dbwrap wait --wait-timeout 2m", "dbwrap wait --schema", "dbwrap wait --wait-for tcp://cache:6379"],
+            SpecificSettings = [Schema, .. MigrationSettings.ForWaiting, EntrypointSettings.Prepare],
+            EffectiveGlobalSettings =
+            [
+                .. GlobalSettings.ForReadingDatabase,
+                DatabaseSettings.SchemaTimeout,
+                DatabaseSettings.Require,
+                DatabaseSettings.NoSchemaWait,
+                DatabaseSettings.CheckCommand,
+
+                // With --create-database, the service that migrates creates the database, through the migration URL.
+                DatabaseSettings.CreateDatabase,
+                DatabaseSettings.Service,
+                DatabaseSettings.MigrationService,
+                DatabaseSettings.MigrationUrl,
+                DatabaseSettings.MigrationUrlEnv,
+            ],
+            CommonSettings =
+            [
+                DatabaseSettings.Url,
+                DatabaseSettings.WaitTimeout,
+                MigrationSettings.WaitFor,
+                Schema,
+                DatabaseSettings.SchemaTimeout,
+            ],
         };
 
     private static int Run(Invocation invocation)
     {
-        BackgroundMigrationNotice.Warn(DeploymentFactory.Of(invocation, () => ReadDuties(invocation), [StepPoints.Prepare]).Prove());
-        return 0;
+        var deployment = DeploymentFactory.Of(invocation, () => ReadRequirements(invocation), [StepPoints.Prepare]);
+        var proof = deployment.Prove();
+        BackgroundMigrationNotice.Warn(proof);
+        return (int)ExitCode.Success;
     }
 
-    private static IEnumerable<SchemaRequirement> ReadDuties(Invocation invocation)
+    /// <summary>Works out what to wait for in each database.</summary>
+    private static List<SchemaRequirement> ReadRequirements(Invocation invocation)
     {
-        var forSchema = invocation.Settings.IsOn(Schema) || invocation.Settings.FromFlag(DatabaseSettings.Require) is not null;
+        var settings = invocation.Settings;
+
+        // The flag --require implies --schema. The variable and the key do not, because they may be meant for "dbwrap run".
+        var waitsForSchema = settings.IsOn(Schema) || settings.FromFlag(DatabaseSettings.Require) is not null;
         var entries = DatabaseEntry.Select(invocation);
-        var onlyServices = !forSchema && entries is [{ Database: null }] && invocation.Settings.List(MigrationSettings.WaitFor).Count > 0;
-        return onlyServices ? [] : entries.Select(entry => forSchema ? SchemaRequirementFactory.ToWait(SchemaRequirementFactory.ForWaiter(entry)) : Reach(entry));
+        if (waitsForSchema)
+        {
+            return entries.Select(CreateSchemaRequirement).ToList();
+        }
+
+        // "dbwrap wait --wait-for tcp://cache:6379" also works in a project that has no database.
+        var hasNoDatabaseUrl = entries.Count == 1 && entries[0].Database is null;
+        var waitsForOtherServices = settings.List(MigrationSettings.WaitFor).Count > 0;
+        if (hasNoDatabaseUrl && waitsForOtherServices)
+        {
+            return [];
+        }
+
+        return entries.Select(CreateConnectionRequirement).ToList();
     }
 
-    /// <summary>With <c>--create-database</c>, waiting for a database that nobody else is named to create means creating it.</summary>
-    private static SchemaRequirement Reach(DatabaseEntry entry)
+    private static SchemaRequirement CreateSchemaRequirement(DatabaseEntry entry)
     {
-        var named = entry.Settings.Text(DatabaseSettings.MigrationService);
-        var wiring = DatabaseComponents.WithoutFolder(entry).InRole(migrates: named is null || named == entry.Invocation.Context.Service);
-        return new SchemaRequirement(wiring.Lock, wiring.Waiting);
+        var database = SchemaRequirementFactory.ForWaiter(entry);
+        return SchemaRequirementFactory.ToWait(database);
+    }
+
+    /// <summary>
+    /// Creates a requirement that is satisfied as soon as the database answers. With <c>--create-database</c>, this process creates a
+    /// missing database, unless another service is named as the service that migrates.
+    /// </summary>
+    private static SchemaRequirement CreateConnectionRequirement(DatabaseEntry entry)
+    {
+        var migrationService = entry.Settings.Text(DatabaseSettings.MigrationService);
+        var isMigratingService = migrationService is null || migrationService == entry.Invocation.Context.Service;
+
+        var database = DatabaseComponents.WithoutFolder(entry).InRole(migrates: isMigratingService);
+        return new SchemaRequirement(database.Lock, database.Waiting);
     }
 }

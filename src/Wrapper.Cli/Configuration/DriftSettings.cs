@@ -2,23 +2,49 @@ using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Cli.Configuration;
 
-/// <summary>The settings that say what schema is expected, and where it may be built.</summary>
+/// <summary>
+/// The settings for finding drift. Drift is a difference between the database's real schema and the schema that its migrations create.
+/// To learn the expected schema, dbwrap reads a stored description, or runs the migrations in a temporary "scratch" database.
+/// </summary>
 internal static class DriftSettings
 {
-    public static readonly Setting Expected = new("expected", "FILE", "Compare with this output of `describe --json`, not with a replay");
-    public static readonly Setting ScratchUrl = new("scratch-url", "URL", "A server to replay migrations on (default: the database's own)");
-    public static readonly Setting Ignore = new("drift-ignore", "PATTERN", "Objects that may differ, such as 'events_2*'")
+    public static readonly Setting Expected = new("expected", "FILE", "Compare with this output of `dbwrap describe --json`")
     {
-        Repeatable = true,
+        Topic = SettingTopic.Drift,
+        Details = "Without this file, dbwrap finds the expected schema by running the migrations in a temporary database.",
     };
-    public static readonly Setting Include = new("drift-include", "grants|owners", "Also describe and compare these")
-    {
-        Repeatable = true,
-    };
-    public static readonly Setting CheckDrift = new("check-drift", null, "Do not start the application if the schema has drifted");
 
-    /// <summary>Each of these may also stand in a <c>[databases.NAME]</c> table.</summary>
+    public static readonly Setting ScratchUrl = new("scratch-url", "URL", "The server for temporary databases")
+    {
+        Topic = SettingTopic.Drift,
+        DefaultDescription = "the database's server",
+        Details = "dbwrap runs the migrations in a temporary database when it checks for drift, records a release or squashes.",
+    };
+
+    public static readonly Setting Ignore = new("drift-ignore", "PATTERN", "Ignore objects that match, such as `events_2*`")
+    {
+        Topic = SettingTopic.Drift,
+        IsRepeatable = true,
+    };
+
+    public static readonly Setting Include = new("drift-include", "grants|owners", "Treat grants or owners as part of the schema")
+    {
+        Topic = SettingTopic.Drift,
+        IsRepeatable = true,
+    };
+
+    public static readonly Setting CheckDrift = new("check-drift", ValueName: null, "Do not start the application if there is drift")
+    {
+        Topic = SettingTopic.Drift,
+    };
+
+    /// <summary>The settings that can have a different value in each <c>[databases.NAME]</c> table of dbwrap.toml.</summary>
     public static readonly Setting[] PerDatabase = [Expected, ScratchUrl, Ignore, Include, CheckDrift];
 
-    public static Coverage CoverageOf(Settings settings) => Coverage.Details | Coverages.Named(settings.Words(Include, "grants", "owners"));
+    /// <summary>Reads which parts of a schema are described and compared. Grants and owners count only if the user asks for them.</summary>
+    public static Coverage CoverageOf(Settings settings)
+    {
+        var optionalParts = settings.GetChoices(Include, "grants", "owners");
+        return Coverage.Details | Coverages.Named(optionalParts);
+    }
 }

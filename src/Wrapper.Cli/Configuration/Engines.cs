@@ -4,22 +4,35 @@ using Wrapper.Sqlite;
 
 namespace Wrapper.Cli.Configuration;
 
-/// <summary>The only place that names the engines.</summary>
+/// <summary>
+/// The list of the database engines that dbwrap supports. This is the only source file outside the engines' projects that names an
+/// engine, so a new engine is registered here and nowhere else.
+/// </summary>
 internal static class Engines
 {
+    /// <summary>A URL for examples in the help. It works without a database server.</summary>
     public const string ExampleUrl = "sqlite:app.db";
 
-    public static readonly Setting DumpProgram = new("pg-dump", "CMD", "The pg_dump that writes a PostgreSQL squash")
+    /// <summary>The setting <c>--pg-dump</c>. It is defined here because it names an engine.</summary>
+    public static readonly Setting DumpProgram = new("pg-dump", "CMD", "The pg_dump program with which PostgreSQL is squashed")
     {
+        Topic = SettingTopic.Releases,
         Default = "pg_dump",
+        Details = "The program must be at least as new as the server.",
     };
 
-    /// <summary>Each is asked in turn whether a URL is its own. Where lint has to guess, the first one's rules are the strictest.</summary>
+    /// <summary>
+    /// All engines. dbwrap asks them in this order whether they recognize a URL. When <c>dbwrap lint</c> cannot tell which engine the
+    /// SQL is for, it uses the first engine, so the engine with the strictest rules comes first.
+    /// </summary>
     public static IReadOnlyList<SchemaEngine> All { get; } = [new PostgresSchemas(), new SqliteSchemas()];
 
-    public static string Titles => string.Join(" or ", All.Select(known => known.Engine.Title));
+    /// <summary>The names of the engines for a message: "PostgreSQL or SQLite".</summary>
+    public static string Titles => string.Join(" or ", All.Select(schemaEngine => schemaEngine.Engine.Title));
 
-    public static string ExampleUrls => string.Join(" or as ", All.Select(known => known.Engine.ExampleUrl));
+    /// <summary>An example URL of each engine, joined to complete the sentence "Write it as …".</summary>
+    public static string ExampleUrls => string.Join(" or as ", All.Select(schemaEngine => schemaEngine.Engine.ExampleUrl));
 
-    public static SchemaEngine Of(IDatabase database) => All.Single(known => known.Engine == database.Engine);
+    /// <summary>Gets the member of <see cref="All"/> that a database belongs to.</summary>
+    public static SchemaEngine Of(IDatabase database) => All.Single(schemaEngine => schemaEngine.Engine == database.Engine);
 }

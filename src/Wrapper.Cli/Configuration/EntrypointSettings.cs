@@ -2,73 +2,160 @@ using Wrapper.LifeCycle.Steps;
 
 namespace Wrapper.Cli.Configuration;
 
-/// <summary>The settings that take the place of an entrypoint script.</summary>
+/// <summary>
+/// The settings that do the work of a container's entrypoint script: they set environment variables, run steps, test conditions and
+/// prepare folders. A step is a command of the user's that dbwrap runs at a fixed point of a start.
+/// </summary>
 internal static class EntrypointSettings
 {
-    public static readonly Setting EnvFile = new("env-file", "FILE", "Set the variables of this .env file that are not set yet")
+    public static readonly Setting EnvFile = new("env-file", "FILE", "Load variables from this .env file")
     {
-        Repeatable = true,
+        Topic = SettingTopic.Variables,
+        IsRepeatable = true,
+        Details = "A variable that is already set keeps its value.",
     };
-    public static readonly Setting Secret = new("secret", "NAME", "Read the variable NAME from the file that NAME_FILE names, and mask it")
+
+    public static readonly Setting Secret = new("secret", "NAME", "Set NAME from the file that NAME_FILE points to")
     {
-        Repeatable = true,
+        Topic = SettingTopic.Variables,
+        IsRepeatable = true,
+        Details = "dbwrap hides the value in its log and in its error messages.",
     };
-    public static readonly Setting DefaultEnv = Texts("default-env", "NAME=VALUE", "Set a variable if it is unset or empty");
-    public static readonly Setting Env = Texts("env", "NAME=VALUE", "Set a variable");
-    public static readonly Setting UnsetEnv = new("unset-env", "NAME", "Remove a variable") { Repeatable = true };
 
-    public static readonly Setting Prepare = Texts(StepPoints.Prepare, "CMD", "A step before the wait, as dbwrap's own user");
-    public static readonly Setting BeforeStart = Texts(StepPoints.BeforeStart, "CMD", "A step before each start of the application");
-    public static readonly Setting Beside = Texts(StepPoints.Beside, "CMD", "A program that runs beside the supervised application");
-    public static readonly Setting[] UnderLock =
-    [
-        Texts(JournalAction.BeforeMigrate, "CMD", "A step under the lock, before a run that has something to apply"),
-        Texts(JournalAction.AfterMigrate, "CMD", "A step after such a run, for which the other roles wait"),
-        Texts(JournalAction.Seed, "CMD", "A step under the lock at every start of the migrator"),
-    ];
+    public static readonly Setting DefaultEnv = new("default-env", "NAME=VALUE", "Set a variable if it is unset or empty")
+    {
+        Topic = SettingTopic.Variables,
+        IsRepeatable = true,
+        IsFreeText = true,
+    };
 
-    public static readonly Setting MigrateIf = Texts("migrate-if", "CONDITION", "Migrate only if this holds, and otherwise wait");
-    public static readonly Setting MigrateUnless = Texts("migrate-unless", "CONDITION", "Wait in place of migrating if this holds");
-    public static readonly Setting SkipIf = Texts("skip-if", "CONDITION", "If this holds, execute the command at once");
-    public static readonly Setting SkipUnless = Texts("skip-unless", "CONDITION", "Unless this holds, execute the command at once");
-    public static readonly Setting Expand = new("expand", null, "Expand ${NAME} in the application's words");
-    public static readonly Setting Chown = new("chown", "DIR", "Create this folder and give it to --user") { Repeatable = true };
-    public static readonly Setting Umask = new("umask", "MASK", "The umask of all that dbwrap creates and starts, in octal");
+    public static readonly Setting Env = new("env", "NAME=VALUE", "Set a variable")
+    {
+        Topic = SettingTopic.Variables,
+        IsRepeatable = true,
+        IsFreeText = true,
+    };
 
+    public static readonly Setting UnsetEnv = new("unset-env", "NAME", "Remove a variable")
+    {
+        Topic = SettingTopic.Variables,
+        IsRepeatable = true,
+    };
+
+    public static readonly Setting Prepare = new(StepPoints.Prepare, "CMD", "Run this first, before waiting for the database")
+    {
+        Topic = SettingTopic.Steps,
+        IsRepeatable = true,
+        IsFreeText = true,
+        Details = "The command runs as the user that started dbwrap, even with --user.",
+    };
+
+    public static readonly Setting BeforeMigrate = new(JournalAction.BeforeMigrate, "CMD", "Run this before applying pending migrations")
+    {
+        Topic = SettingTopic.Steps,
+        IsRepeatable = true,
+        IsFreeText = true,
+        Details = "The command runs under the migration lock, and only if there is something to apply.",
+    };
+
+    public static readonly Setting AfterMigrate = new(JournalAction.AfterMigrate, "CMD", "Run this after applying pending migrations")
+    {
+        Topic = SettingTopic.Steps,
+        IsRepeatable = true,
+        IsFreeText = true,
+        Details = "The command runs under the migration lock. Services that wait for the migrations also wait for this command.",
+    };
+
+    public static readonly Setting Seed = new(JournalAction.Seed, "CMD", "Run this after migrating, even if nothing was pending")
+    {
+        Topic = SettingTopic.Steps,
+        IsRepeatable = true,
+        IsFreeText = true,
+        Details = "The command runs under the migration lock, at every start of a service that migrates. "
+            + "Other services do not wait for it.",
+    };
+
+    public static readonly Setting BeforeStart = new(StepPoints.BeforeStart, "CMD", "Run this just before each start of the application")
+    {
+        Topic = SettingTopic.Steps,
+        IsRepeatable = true,
+        IsFreeText = true,
+    };
+
+    public static readonly Setting Beside = new(StepPoints.Beside, "CMD", "Keep this running beside the application")
+    {
+        Topic = SettingTopic.Steps,
+        IsRepeatable = true,
+        IsFreeText = true,
+        Details = "This needs --supervise.",
+    };
+
+    public static readonly Setting MigrateIf = new("migrate-if", "CONDITION", "Migrate only if the condition holds; otherwise wait")
+    {
+        Topic = SettingTopic.Roles,
+        IsRepeatable = true,
+        IsFreeText = true,
+        Details = "A condition is `env:NAME`, `env:NAME=VALUE`, `command:GLOB`, `file:PATH` or `succeeds:CMD`.",
+    };
+
+    public static readonly Setting MigrateUnless = new("migrate-unless", "CONDITION", "Wait instead of migrating if the condition holds")
+    {
+        Topic = SettingTopic.Roles,
+        IsRepeatable = true,
+        IsFreeText = true,
+    };
+
+    public static readonly Setting SkipIf = new("skip-if", "CONDITION", "Start the command at once if the condition holds")
+    {
+        Topic = SettingTopic.ApplicationCommand,
+        IsRepeatable = true,
+        IsFreeText = true,
+        Details = "dbwrap then does not wait, migrate, run steps or supervise. "
+            + "For example, `--skip-if command:sh` lets `docker run IMAGE sh` open a shell without a database.",
+    };
+
+    public static readonly Setting SkipUnless = new("skip-unless", "CONDITION", "Start the command at once unless the condition holds")
+    {
+        Topic = SettingTopic.ApplicationCommand,
+        IsRepeatable = true,
+        IsFreeText = true,
+    };
+
+    public static readonly Setting Expand = new("expand", ValueName: null, "Replace `${NAME}` in the command with the variable's value")
+    {
+        Topic = SettingTopic.ApplicationCommand,
+    };
+
+    public static readonly Setting Chown = new("chown", "DIR", "Create this folder and make --user its owner")
+    {
+        Topic = SettingTopic.Users,
+        IsRepeatable = true,
+        Details = "Everything inside the folder changes owner too.",
+    };
+
+    public static readonly Setting Umask = new("umask", "MASK", "The umask for dbwrap and all that it starts, such as 027")
+    {
+        Topic = SettingTopic.Users,
+    };
+
+    /// <summary>The settings that change environment variables, in the order in which they are applied.</summary>
     public static readonly Setting[] Variables = [EnvFile, Secret, DefaultEnv, Env, UnsetEnv];
 
-    /// <summary>In the order of their points.</summary>
-    public static readonly Setting[] Steps = [Prepare, .. UnderLock, BeforeStart, Beside];
+    /// <summary>The settings for the steps that run while dbwrap holds a database's migration lock.</summary>
+    public static readonly Setting[] StepsUnderLock = [BeforeMigrate, AfterMigrate, Seed];
 
-    /// <summary>Each of these may also stand in a <c>[databases.NAME]</c> table.</summary>
-    public static readonly Setting[] PerDatabase = [.. UnderLock, MigrateIf, MigrateUnless];
+    /// <summary>The settings that add a step, in the order in which their steps run.</summary>
+    public static readonly Setting[] Steps = [Prepare, .. StepsUnderLock, BeforeStart, Beside];
 
-    public static readonly Setting[] OfUp = [Prepare, .. UnderLock, HandoverSettings.User, Chown, Umask];
+    /// <summary>The settings that can have a different value in each <c>[databases.NAME]</c> table of dbwrap.toml.</summary>
+    public static readonly Setting[] PerDatabase = [.. StepsUnderLock, MigrateIf, MigrateUnless];
 
-    public static readonly Setting[] OfRestart = [.. Steps, MigrateIf, MigrateUnless, HandoverSettings.User];
+    /// <summary>The settings for <c>dbwrap up</c> and <c>dbwrap upgrade</c>, which migrate and start no application.</summary>
+    public static readonly Setting[] ForMigrating = [Prepare, .. StepsUnderLock, HandoverSettings.User, Chown, Umask];
 
-    public static readonly Setting[] OfRun = [.. OfRestart, SkipIf, SkipUnless, Expand, Chown, Umask];
+    /// <summary>The settings for the check that runs before a supervised application is restarted.</summary>
+    public static readonly Setting[] ForRestartCheck = [.. Steps, MigrateIf, MigrateUnless, HandoverSettings.User];
 
-    private static Setting Texts(string name, string valueName, string help) =>
-        new(name, valueName, help) { Repeatable = true, IsFreeText = true };
-}
-
-/// <summary>The keys of a <c>[[steps]]</c> table.</summary>
-internal static class StepKeys
-{
-    public static readonly Setting At = Key("at"),
-        Run = Key("run", isList: true),
-        Name = Key("name"),
-        If = Key("if", isList: true),
-        Unless = Key("unless", isList: true),
-        MayFail = Key("may-fail"),
-        Once = Key("once"),
-        User = Key("user"),
-        Dir = Key("dir"),
-        Env = Key("env", isList: true),
-        Timeout = Key("timeout");
-
-    public static readonly Setting[] All = [At, Run, Name, If, Unless, MayFail, Once, User, Dir, Env, Timeout];
-
-    private static Setting Key(string name, bool isList = false) => new(name, "VALUE", "") { Repeatable = isList };
+    /// <summary>The settings from this class that <c>dbwrap run</c> accepts, apart from <see cref="Variables"/>.</summary>
+    public static readonly Setting[] ForRunCommand = [.. Steps, MigrateIf, MigrateUnless, SkipIf, SkipUnless, Expand, Chown, Umask];
 }

@@ -3,8 +3,19 @@ using Wrapper.Processes;
 
 namespace Wrapper.Cli.Configuration;
 
-/// <summary>One run of a command.</summary>
-/// <param name="Arguments">The command's own words or, for <c>run</c>, the application's: always the last ones of the command line.</param>
+/// <summary>
+/// Everything that a command receives when it runs. The program creates one invocation after it has read the command line and the
+/// settings.
+/// </summary>
+/// <param name="Arguments">
+/// The words that are neither the command's name nor flags, such as <c>add_email</c> in <c>dbwrap new add_email</c>.
+/// For <c>dbwrap run</c> they are the application's command, which is always the last words of the command line.
+/// </param>
+/// <param name="Settings">The values from the flags, the environment variables and dbwrap.toml.</param>
+/// <param name="Context">The log, the progress display and the cancellation token, for the code that does the work.</param>
+/// <param name="Signals">Handles the signals that ask dbwrap to stop.</param>
+/// <param name="Logging">Controls the log, which goes to stderr.</param>
+/// <param name="Output">Receives the command's result, which goes to stdout.</param>
 internal sealed record Invocation(
     IReadOnlyList<string> Arguments,
     Settings Settings,
@@ -14,12 +25,12 @@ internal sealed record Invocation(
     Stdout Output
 )
 {
-    /// <summary>The application's words, expanded and joined by spaces. Empty for a command that starts none.</summary>
+    /// <summary>
+    /// The application's command as one text, with variables expanded and the words joined by spaces. Conditions such as
+    /// <c>command:gunicorn *</c> are matched against this text. It is empty for a command that starts no application.
+    /// </summary>
     public string Application { get; init; } = "";
 
+    /// <summary>The changes that settings such as <c>--env-file</c> have made to the environment. A dry run prints them.</summary>
     public IReadOnlyList<VariableChange> Variables { get; init; } = [];
 }
-
-/// <summary>What the settings have done to a variable.</summary>
-/// <param name="Shown">Null where the value may be a secret.</param>
-internal sealed record VariableChange(string Name, string Origin, string? Shown);

@@ -1,29 +1,56 @@
 namespace Wrapper.Cli.Configuration;
 
-/// <summary>The settings of the commands that wait or migrate.</summary>
+/// <summary>
+/// The settings of the commands that wait for the database or migrate it: <c>run</c>, <c>up</c>, <c>upgrade</c> and <c>wait</c>.
+/// They cover the wait for other services, the progress page, and upgrades across several releases of the application.
+/// </summary>
 internal static class MigrationSettings
 {
-    public static readonly Setting WaitFor = new("wait-for", "URL", "Also wait for a tcp, http(s), redis, unix, file or database URL")
+    public static readonly Setting WaitFor = new("wait-for", "URL", "Also wait for this, such as `tcp://cache:6379`")
     {
-        Repeatable = true,
+        Topic = SettingTopic.Waiting,
+        IsRepeatable = true,
+        Details = "`tcp://HOST:PORT` and `unix:///PATH` must accept a connection. "
+            + "An `http://` or `https://` URL must answer with a status from 200 to 399. "
+            + "A `redis://` or `rediss://` URL must answer PING. The URL of a database on a server must accept the login. "
+            + "`file:///PATH` must exist.",
     };
 
-    public static readonly Setting StatusListen = new(
-        "status-listen",
-        "HOST:PORT",
-        "Serve a progress page and probes until the work is done"
-    );
-    public static readonly Setting StatusDetails = new("status-details", null, "Show SQL, errors and drift on the progress page");
-    public static readonly Setting AutoUpgrade = new("auto-upgrade", null, "Upgrade a database that is more than one release behind");
-    public static readonly Setting NoSquash = new(
-        "no-squash",
-        null,
-        "Build a new database from the original migrations, not the squash script"
-    );
-    public static readonly Setting SkipDriftCheck = new("skip-drift-check", null, "Upgrade without checking for drift, before or after");
+    public static readonly Setting StatusListen = new("status-listen", "HOST:PORT", "Serve a progress page while waiting and migrating")
+    {
+        Topic = SettingTopic.StatusPage,
+        Details = "dbwrap frees the port before the application starts, so you can use the application's port.",
+    };
 
-    public static readonly Setting[] OfWaiting = [WaitFor, StatusListen, StatusDetails];
-    public static readonly Setting[] OfUpgrade =
+    public static readonly Setting StatusDetails = new("status-details", ValueName: null, "Show SQL, errors and drift on the progress page")
+    {
+        Topic = SettingTopic.StatusPage,
+        Details = "The page has no login, so anyone who can reach the port sees these details.",
+    };
+
+    public static readonly Setting AutoUpgrade = new("auto-upgrade", ValueName: null, "Migrate a database that is several releases behind")
+    {
+        Topic = SettingTopic.Releases,
+        Details = "This matters only if you record releases with `dbwrap release`. "
+            + "Without it, `run` and `up` refuse a database that is more than one release behind.",
+    };
+
+    public static readonly Setting NoSquash = new("no-squash", ValueName: null, "Ignore the script that `dbwrap squash` wrote")
+    {
+        Topic = SettingTopic.Releases,
+        Details = "A new database is then built from the original migrations.",
+    };
+
+    public static readonly Setting SkipDriftCheck = new("skip-drift-check", ValueName: null, "Do not check for drift around an upgrade")
+    {
+        Topic = SettingTopic.Releases,
+    };
+
+    /// <summary>The settings from this class that <c>dbwrap wait</c> accepts. The commands that migrate accept them too.</summary>
+    public static readonly Setting[] ForWaiting = [WaitFor, StatusListen, StatusDetails];
+
+    /// <summary>The settings that control an upgrade across several releases.</summary>
+    public static readonly Setting[] ForUpgrading =
     [
         NoSquash,
         SkipDriftCheck,
@@ -31,6 +58,10 @@ internal static class MigrationSettings
         DriftSettings.Ignore,
         DriftSettings.Include,
     ];
-    public static readonly Setting[] OfUp = [.. OfWaiting, AutoUpgrade, .. OfUpgrade];
-    public static readonly Setting[] OfRun = [.. OfUp.Union(DriftSettings.PerDatabase)];
+
+    /// <summary>The settings for <c>dbwrap up</c>, which waits, migrates and may upgrade.</summary>
+    public static readonly Setting[] ForUpCommand = [.. ForWaiting, AutoUpgrade, .. ForUpgrading];
+
+    /// <summary>The settings for <c>dbwrap run</c>, which can also check for drift before it starts the application.</summary>
+    public static readonly Setting[] ForRunCommand = [.. ForUpCommand, DriftSettings.Expected, DriftSettings.CheckDrift];
 }

@@ -1,157 +1,200 @@
-using System.Globalization;
-using Wrapper.Processes;
-
 namespace Wrapper.Cli.Configuration;
 
-/// <summary>Looks a setting up in the flags, the variables, the file and the defaults, and checks its value.</summary>
-/// <param name="database">
-/// A table of the file. What it says about its database comes before the variables, which all databases share.
-/// </param>
+/// <summary>
+/// Finds the value that the user gave for a <see cref="Setting"/>. <see cref="SettingsExtensions"/> converts that text to a number, a
+/// duration and so on.
+/// <para>
+/// A value can come from five sources. The first source that has a value wins:
+/// (1) a flag, (2) the database's <c>[databases.NAME]</c> table in dbwrap.toml, (3) the <c>DBWRAP_</c> variable,
+/// (4) a conventional variable such as <c>DATABASE_URL</c>, and (5) a key at the top of dbwrap.toml.
+/// The database's table comes before the variables, because all databases share the variables.
+/// </para>
+/// </summary>
+/// <param name="flags">The flags on the command line, by <see cref="Setting.Name"/>.</param>
+/// <param name="readVariable">Reads an environment variable. It is called at every lookup, so a changed variable is noticed.</param>
+/// <param name="file">The contents of dbwrap.toml. The contents are empty if there is no such file.</param>
+/// <param name="databaseTable">See <see cref="Table"/>.</param>
 internal sealed class Settings(
     IReadOnlyDictionary<string, SettingValue> flags,
-    Func<string, string?> environment,
+    Func<string, string?> readVariable,
     ConfigFile file,
-    DatabaseTable? database = null
+    DatabaseTable? databaseTable = null
 )
 {
+    private const char ByteOrderMark = '\uFEFF';
+
+    private static readonly Source[] SourcesByPriority =
+    [
+        Source.Flag,
+        Source.DatabaseTable,
+        Source.Variable,
+        Source.FallbackVariable,
+        Source.TopOfFile,
+    ];
+
+    private enum Source
+    {
+        Flag,
+        DatabaseTable,
+        Variable,
+        FallbackVariable,
+        TopOfFile,
+    }
+
+    /// <summary>The contents of dbwrap.toml.</summary>
     public ConfigFile File => file;
 
-    /// <summary>Null unless these are the settings of one table.</summary>
-    public DatabaseTable? Table => database;
+    /// <summary>The <c>[databases.NAME]</c> table that these settings are for. Null if they are not for one named database.</summary>
+    public DatabaseTable? Table => databaseTable;
 
-    /// <summary>The keys of a step, read as if they were flags.</summary>
-    public static Settings Of(StepTable step) => new(step.Values, _ => null, new ConfigFile());
+    /// <summary>Creates settings that hold only the keys of one step, so that the keys can be read and checked like flags.</summary>
+    public static Settings Of(StepTable step) => new Settings(step.Values, readVariable: _ => null, new ConfigFile());
 
-    public Settings For(DatabaseTable table) => new(flags, environment, file, table);
+    /// <summary>
+    /// Removes what secret stores and .env files often leave around a value: white space, a byte order mark and one pair of quotes.
+    /// </summary>
+    public static string Unwrap(string value)
+    {
+        var trimmed = value.Trim().TrimStart(ByteOrderMark);
+        if (trimmed.Length < 2)
+        {
+            return trimmed;
+        }
 
-    /// <summary>A variable without the line end and the quotes that secret stores and env files leave on it. Empty is unset.</summary>
-    public string? Variable(string name) => environment(name) is { } value && Unwrap(value) is { Length: > 0 } clean ? clean : null;
+        var quote = trimmed[0];
+        var hasQuotesAtBothEnds = (quote is '"' or '\'') && trimmed[^1] == quote;
+        if (!hasQuotesAtBothEnds)
+        {
+            return trimmed;
+        }
 
-    public static string Unwrap(string value) =>
-        value.Trim().TrimStart('\uFEFF') is var trimmed
-        && trimmed is [var quote and ('"' or '\''), .. var inner, var last]
-        && last == quote
-        && !inner.Contains(quote)
-            ? inner
-            : trimmed;
+        // In a value such as "a" or "b", the outer quotes are not a pair.
+        var textBetweenQuotes = trimmed[1..^1];
+        return textBetweenQuotes.Contains(quote) ? trimmed : textBetweenQuotes;
+    }
 
-    public SettingValue? FromFlag(Setting setting) => flags.GetValueOrDefault(setting.Name);
+    /// <summary>Creates the settings for one of the databases in dbwrap.toml.</summary>
+    public Settings For(DatabaseTable table) => new Settings(flags, readVariable, file, table);
 
-    /// <summary>Whether the value that counts is the one in this database's own table.</summary>
-    public bool IsOwn(Setting setting) => FromFlag(setting) is null && database?.Values.ContainsKey(setting.Key) == true;
-
-    /// <summary>The value that the user gave, if any.</summary>
+    /// <summary>Finds the value from the source with the highest priority. Returns null if the user gave no value.</summary>
     public SettingValue? Find(Setting setting) => FindFirst(setting)?.Value;
 
-    /// <summary>Of several ways to say one thing, the one that was given in the place that counts most.</summary>
-    public (Setting Setting, SettingValue Value)? FindFirst(params ReadOnlySpan<Setting> alternatives) =>
-        FindRivals(alternatives) is [var first, ..] ? first : null;
+    /// <summary>
+    /// Finds the winner among settings that are alternatives to each other, such as <c>--url</c> and <c>--url-file</c>.
+    /// Returns null if the user gave none of them.
+    /// </summary>
+    public (Setting Setting, SettingValue Value)? FindFirst(params ReadOnlySpan<Setting> alternatives)
+    {
+        var matches = FindRivals(alternatives);
+        return matches.Count > 0 ? matches[0] : null;
+    }
 
-    /// <summary>All of them that were given in that place.</summary>
+    /// <summary>Finds the first source that has any of the alternatives, and returns all the alternatives that this source has.</summary>
     public List<(Setting Setting, SettingValue Value)> FindRivals(params ReadOnlySpan<Setting> alternatives)
     {
-        var found = new List<(Setting, SettingValue)>();
-        for (var place = 0; place < 5 && found.Count == 0; place++)
+        var matches = new List<(Setting Setting, SettingValue Value)>();
+        foreach (var source in SourcesByPriority)
         {
             foreach (var setting in alternatives)
             {
-                var value = place switch
-                {
-                    0 => FromFlag(setting),
-                    _ when setting.FlagOnly => null,
-                    1 => database?.Values.GetValueOrDefault(setting.Key),
-                    2 => FromVariable(setting, setting.Variable),
-                    3 => FromVariable(setting, setting.AlsoFrom),
-                    _ => file.Values.GetValueOrDefault(setting.Key),
-                };
+                var value = FindInSource(setting, source);
                 if (value is not null)
                 {
-                    found.Add((setting, value));
+                    matches.Add((setting, value));
                 }
+            }
+
+            if (matches.Count > 0)
+            {
+                break;
             }
         }
 
-        return found;
+        return matches;
     }
 
-    public string? Text(Setting setting) => Find(setting)?.Values is [.., var last] ? last : setting.Default;
+    /// <summary>Finds the value on the command line. Returns null if the flag is not there.</summary>
+    public SettingValue? FromFlag(Setting setting) => flags.GetValueOrDefault(setting.Name);
 
-    public string Required(Setting setting) =>
-        Text(setting) is { Length: > 0 } text
-            ? text
-            : throw new WrapperException(ExitCode.Usage, $"{setting.Flag} {setting.ValueName} is missing.", $"{setting.Help}.");
+    /// <summary>Whether the winning value comes from this database's <c>[databases.NAME]</c> table.</summary>
+    public bool IsOwn(Setting setting) =>
+        FromFlag(setting) is null && databaseTable is not null && databaseTable.Values.ContainsKey(setting.Key);
 
-    public IReadOnlyList<string> List(Setting setting) => Find(setting)?.Values ?? (setting.Default is { } only ? [only] : []);
-
-    /// <summary>For the settings whose values add up: the file's, then the variable's, then the flags.</summary>
-    public List<(string Text, string Origin)> All(Setting setting) =>
+    /// <summary>
+    /// Collects the values of a setting whose sources add up and do not replace each other, such as <c>--env</c>.
+    /// The file's values come first, then the variable's, and then the flags'.
+    /// </summary>
+    public List<(string Text, string Origin)> All(Setting setting)
+    {
+        SettingValue?[] valuesBySource =
         [
-            .. new[] { file.Values.GetValueOrDefault(setting.Key), FromVariable(setting, setting.Variable), FromFlag(setting) }.SelectMany(
-                value => value?.Each ?? []
-            ),
+            file.Values.GetValueOrDefault(setting.Key),
+            FindInVariable(setting, setting.Variable),
+            FromFlag(setting),
         ];
 
-    public bool IsOn(Setting setting) => Truth(Text(setting) ?? "false") ?? throw Invalid(setting, "Write true or false.");
-
-    public static bool? Truth(string word) =>
-        word.ToUpperInvariant() switch
+        var allValues = new List<(string Text, string Origin)>();
+        foreach (var value in valuesBySource)
         {
-            "FALSE" or "0" or "NO" or "OFF" => false,
-            "TRUE" or "1" or "YES" or "ON" => true,
-            _ => null,
+            if (value is not null)
+            {
+                allValues.AddRange(value.Each);
+            }
+        }
+
+        return allValues;
+    }
+
+    /// <summary>Reads an environment variable and cleans it with <see cref="Unwrap"/>. Returns null if it is unset or empty.</summary>
+    public string? Variable(string name)
+    {
+        var rawValue = readVariable(name);
+        if (rawValue is null)
+        {
+            return null;
+        }
+
+        var value = Unwrap(rawValue);
+        return value.Length > 0 ? value : null;
+    }
+
+    private SettingValue? FindInSource(Setting setting, Source source)
+    {
+        if (setting.IsFlagOnly && source != Source.Flag)
+        {
+            return null;
+        }
+
+        return source switch
+        {
+            Source.Flag => FromFlag(setting),
+            Source.DatabaseTable => databaseTable?.Values.GetValueOrDefault(setting.Key),
+            Source.Variable => FindInVariable(setting, setting.Variable),
+            Source.FallbackVariable => FindInVariable(setting, setting.FallbackVariable),
+            _ => file.Values.GetValueOrDefault(setting.Key),
         };
-
-    public int Number(Setting setting) =>
-        int.TryParse(Text(setting), NumberStyles.None, CultureInfo.InvariantCulture, out var number)
-            ? number
-            : throw Invalid(setting, "Write a whole number, 0 or more.");
-
-    public TimeSpan Duration(Setting setting) =>
-        Durations.Parse(Text(setting) ?? "0") ?? throw Invalid(setting, "Write a duration such as 500ms, 30s, 5m or 1h, or bare seconds.");
-
-    /// <summary>The value in the spelling of <paramref name="choices"/>, or null if it is not set.</summary>
-    public string? Choice(Setting setting, params string[] choices) =>
-        Text(setting) is { } text
-            ? Array.Find(choices, choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase))
-                ?? throw Invalid(setting, $"{SpellingSuggestion.For(text, choices)}Choose one of: {string.Join(", ", choices)}.")
-            : null;
-
-    /// <summary>The words of a repeatable setting, each of whose values may hold several with commas between.</summary>
-    public List<string> Words(Setting setting, params string[] choices)
-    {
-        var words = List(setting).SelectMany(text => text.Split(',', StringSplitOptions.TrimEntries)).ToList();
-        return words.Find(word => !choices.Contains(word)) is { } unknown
-            ? throw Invalid(setting, $"{SpellingSuggestion.For(unknown, choices)}Choose from: {string.Join(", ", choices)}.")
-            : words;
     }
 
-    /// <summary>A command, split into words; null if it is not set.</summary>
-    public IReadOnlyList<string>? Command(Setting setting)
+    private SettingValue? FindInVariable(Setting setting, string? variableName)
     {
-        try
+        if (variableName is null)
         {
-            return Text(setting) is { } text ? ShellWords.Split(text) : null;
+            return null;
         }
-        catch (FormatException error)
+
+        var text = Variable(variableName);
+        if (text is null)
         {
-            // The text is not shown: commands carry passwords.
-            throw new WrapperException(ExitCode.Usage, $"{Find(setting)!.Origin} is not a valid command: {error.Message}.");
+            return null;
         }
+
+        if (!setting.IsRepeatable)
+        {
+            return new SettingValue([text], variableName);
+        }
+
+        char[] separators = setting.IsFreeText ? ['\n'] : [',', '\n'];
+        var values = text.Split(separators, StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+        return new SettingValue(values, variableName);
     }
-
-    public WrapperException Invalid(Setting setting, string nextStep) =>
-        new(ExitCode.Usage, $"{Find(setting)?.Origin ?? setting.Flag} cannot be '{Text(setting)}'.", nextStep);
-
-    private SettingValue? FromVariable(Setting setting, string? name) =>
-        name is not null && Variable(name) is { } value
-            ? new SettingValue(
-                setting.Repeatable
-                    ? value.Split(
-                        setting.IsFreeText ? ['\n'] : [',', '\n'],
-                        StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries
-                    )
-                    : [value],
-                name
-            )
-            : null;
 }

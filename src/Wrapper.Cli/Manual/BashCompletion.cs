@@ -1,12 +1,28 @@
 using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Usage;
 
 namespace Wrapper.Cli.Manual;
 
-/// <summary>Works with or without the bash-completion package.</summary>
+/// <summary>
+/// Generates the completion script for bash. The script works with or without the bash-completion package.
+/// <para>
+/// The script's function first walks over the words before the cursor. It collects the command's name in <c>$path</c>, and notes in
+/// <c>$flag</c> whether the cursor is at a flag's value. Then a <c>case</c> statement chooses the words to offer.
+/// </para>
+/// </summary>
 internal static class BashCompletion
 {
-    public static string Script(CommandVocabulary vocabulary) =>
-        $$"""
+    private const string CaseIndent = "      ";
+
+    public static string BuildScript(CompletionTree tree)
+    {
+        var flagsWithValuePattern = string.Join('|', tree.FlagsWithValue);
+        var pathPattern = string.Join('|', tree.CommandPaths.Select(path => $"'{path}'"));
+        var valueCases = string.Join('\n', BuildValueCases(tree));
+        var pathCases = string.Join('\n', tree.AllPaths.Select(path => BuildPathCase(tree, path)));
+        var globalFlags = JoinFlags(GlobalSettings.All);
+
+        return $$"""
             # Completions for dbwrap. Made by `dbwrap completions bash`.
             _dbwrap() {
               local current=${COMP_WORDS[COMP_CWORD]} path='' flag='' flags='' words='' position word
@@ -26,50 +42,77 @@ internal static class BashCompletion
                   fi
                   return
                 else
-                  case $word in {{string.Join('|', vocabulary.FlagsWithValue)}}) flag=$word ;; esac
-                  case ${path:+$path }$word in {{string.Join(
-                '|',
-                vocabulary.Paths.Select(path => $"'{path}'")
-            )}}) path=${path:+$path }$word ;; esac
+                  case $word in {{flagsWithValuePattern}}) flag=$word ;; esac
+                  case ${path:+$path }$word in {{pathPattern}}) path=${path:+$path }$word ;; esac
                 fi
               done
 
               if [[ -n $flag ]]; then
                 [[ $current != = ]] || current=''
                 case $path:$flag in
-            {{string.Join('\n', ValueCases(vocabulary))}}
+            {{valueCases}}
                 esac
               else
                 case $path in
-            {{string.Join('\n', vocabulary.Paths.Prepend("").Select(path => PathCase(vocabulary, path)))}}
+            {{pathCases}}
                 esac
-                [[ $current != -* ]] || words="$flags --help {{Flags(vocabulary.Common)}}"
+                [[ $current != -* ]] || words="$flags --help {{globalFlags}}"
               fi
               mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")
             }
             complete -F _dbwrap dbwrap
             """;
+    }
 
-    private static string Flags(IEnumerable<Setting> settings) => string.Join(' ', settings.Select(setting => setting.Flag));
-
-    private static string PathCase(CommandVocabulary vocabulary, string path) =>
-        $"      '{path}') words='{string.Join(' ', vocabulary.After(path).Select(next => next.Word))}' "
-        + $"flags='{(path.Length == 0 ? "--version" : Flags(vocabulary.Find(path)?.Settings ?? []))}' ;;";
-
-    private static IEnumerable<string> ValueCases(CommandVocabulary vocabulary) =>
-        vocabulary
-            .Commands.SelectMany(command => command.Settings.Select(setting => ValueCase($"'{command.Name}'", setting)))
-            .Concat(vocabulary.Common.Select(setting => ValueCase("*", setting)))
-            .OfType<string>();
-
-    private static string? ValueCase(string pathPattern, Setting setting) =>
-        setting.ValueName switch
+    /// <summary>Builds the cases that complete a flag's value, such as <c>'graph':--as) words='text dot mermaid' ;;</c>.</summary>
+    private static List<string> BuildValueCases(CompletionTree tree)
+    {
+        var cases = new List<string>();
+        foreach (var command in tree.Commands)
         {
-            "FILE" => "compopt -o default 2>/dev/null",
-            "DIR" => "compopt -o dirnames 2>/dev/null",
-            var name => CommandVocabulary.Choices(name) is [_, ..] choices ? $"words='{string.Join(' ', choices)}'" : null,
+            AddValueCases(cases, pathPattern: $"'{command.Name}'", command.SpecificSettings);
         }
-            is { } action
-            ? $"      {pathPattern}:{setting.Flag}) {action} ;;"
-            : null;
+
+        AddValueCases(cases, pathPattern: "*", GlobalSettings.All);
+        return cases;
+    }
+
+    private static void AddValueCases(List<string> cases, string pathPattern, IEnumerable<Setting> settings)
+    {
+        foreach (var setting in settings)
+        {
+            var action = GetValueAction(setting);
+            if (action is not null)
+            {
+                cases.Add($"{CaseIndent}{pathPattern}:{setting.Flag}) {action} ;;");
+            }
+        }
+    }
+
+    /// <summary>Gets the bash command that offers values for a flag. Returns null if there is nothing to offer.</summary>
+    private static string? GetValueAction(Setting setting)
+    {
+        if (setting.ValueName == "FILE")
+        {
+            return "compopt -o default 2>/dev/null";
+        }
+
+        if (setting.ValueName == "DIR")
+        {
+            return "compopt -o dirnames 2>/dev/null";
+        }
+
+        var choices = CompletionTree.GetChoices(setting.ValueName);
+        return choices.Length > 0 ? $"words='{string.Join(' ', choices)}'" : null;
+    }
+
+    /// <summary>Builds the case that lists what can follow a path, such as <c>'background') words='run status' flags='' ;;</c>.</summary>
+    private static string BuildPathCase(CompletionTree tree, string path)
+    {
+        var words = string.Join(' ', tree.GetNextWords(path).Select(nextWord => nextWord.Word));
+        var flags = path == CompletionTree.RootPath ? "--version" : JoinFlags(tree.GetSpecificSettings(path));
+        return $"{CaseIndent}'{path}') words='{words}' flags='{flags}' ;;";
+    }
+
+    private static string JoinFlags(IEnumerable<Setting> settings) => string.Join(' ', settings.Select(setting => setting.Flag));
 }

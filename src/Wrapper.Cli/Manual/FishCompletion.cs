@@ -1,11 +1,23 @@
 using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Usage;
 
 namespace Wrapper.Cli.Manual;
 
+/// <summary>
+/// Generates the completion script for fish. The script has one <c>complete</c> rule for each word and each flag. A rule applies when
+/// the function <c>__dbwrap_at</c> finds that the words so far name the rule's command. An example of a rule is:
+/// <code>complete -c dbwrap -n '__dbwrap_at up' -l json -d 'Print the result as JSON'</code>
+/// </summary>
 internal static class FishCompletion
 {
-    public static string Script(CommandVocabulary vocabulary) =>
-        $$"""
+    public static string BuildScript(CompletionTree tree)
+    {
+        var flagsWithValue = string.Join(' ', tree.FlagsWithValue);
+        var quotedPaths = string.Join(' ', tree.CommandPaths.Select(Quote));
+        var pathRules = string.Join('\n', tree.AllPaths.SelectMany(path => BuildPathRules(tree, path)));
+        var globalFlagRules = string.Join('\n', GlobalSettings.All.Select(setting => BuildFlagRule("not __dbwrap_at --", setting)));
+
+        return $$"""
             # Completions for dbwrap. Made by `dbwrap completions fish`.
 
             # Whether the words so far name this command. After `--`, the command is `--`.
@@ -18,9 +30,9 @@ internal static class FishCompletion
                     else if test "$word" = --
                         set name --
                         break
-                    else if contains -- $word {{string.Join(' ', vocabulary.FlagsWithValue)}}
+                    else if contains -- $word {{flagsWithValue}}
                         set is_value true
-                    else if contains -- (string join -- ' ' $name $word) {{string.Join(' ', vocabulary.Paths.Select(Quote))}}
+                    else if contains -- (string join -- ' ' $name $word) {{quotedPaths}}
                         set -a name $word
                     end
                 end
@@ -37,31 +49,62 @@ internal static class FishCompletion
             complete -c dbwrap -n '__dbwrap_at --' -a '(__dbwrap_application)'
             complete -c dbwrap -n 'not __dbwrap_at --' -l help -d 'Show the help'
             complete -c dbwrap -n __dbwrap_at -l version -d 'Show the version'
-            {{string.Join('\n', vocabulary.Paths.Prepend("").SelectMany(path => Rules(vocabulary, path)))}}
-            {{string.Join('\n', vocabulary.Common.Select(setting => FlagRule("not __dbwrap_at --", setting)))}}
+            {{pathRules}}
+            {{globalFlagRules}}
             """;
+    }
 
-    private static IEnumerable<string> Rules(CommandVocabulary vocabulary, string path)
+    /// <summary>Builds the rules for the words and flags that can follow the typed part of a command's name.</summary>
+    private static List<string> BuildPathRules(CompletionTree tree, string path)
     {
         var condition = $"__dbwrap_at {path}".TrimEnd();
-        return vocabulary
-            .After(path)
-            .Select(next => $"complete -c dbwrap -n {Quote(condition)} -a {next.Word} -d {Quote(next.Summary)}")
-            .Concat((vocabulary.Find(path)?.Settings ?? []).Select(setting => FlagRule(condition, setting)));
-    }
 
-    private static string FlagRule(string condition, Setting setting)
-    {
-        var value = setting.ValueName switch
+        var rules = new List<string>();
+        foreach (var nextWord in tree.GetNextWords(path))
         {
-            null => "",
-            "FILE" => " -rF",
-            "DIR" => " -xa '(__fish_complete_directories)'",
-            var name => CommandVocabulary.Choices(name) is [_, ..] choices ? $" -xa {Quote(string.Join(' ', choices))}" : " -x",
-        };
-        return $"complete -c dbwrap -n {Quote(condition)} -l {setting.Name}{value} -d {Quote(setting.Help)}";
+            rules.Add($"complete -c dbwrap -n {Quote(condition)} -a {nextWord.Word} -d {Quote(nextWord.Summary)}");
+        }
+
+        foreach (var setting in tree.GetSpecificSettings(path))
+        {
+            rules.Add(BuildFlagRule(condition, setting));
+        }
+
+        return rules;
     }
 
-    private static string Quote(string text) =>
-        $"'{text.Replace(@"\", @"\\", StringComparison.Ordinal).Replace("'", @"\'", StringComparison.Ordinal)}'";
+    private static string BuildFlagRule(string condition, Setting setting) =>
+        $"complete -c dbwrap -n {Quote(condition)} -l {setting.Name}{GetValueOptions(setting)} -d {Quote(setting.Summary)}";
+
+    /// <summary>
+    /// Gets the options of <c>complete</c> that describe a flag's value, with a leading space. <c>-rF</c> asks for a file name,
+    /// <c>-x</c> asks for a value that is not a file name, and <c>-a</c> lists the values to offer.
+    /// </summary>
+    private static string GetValueOptions(Setting setting)
+    {
+        if (setting.IsSwitch)
+        {
+            return "";
+        }
+
+        if (setting.ValueName == "FILE")
+        {
+            return " -rF";
+        }
+
+        if (setting.ValueName == "DIR")
+        {
+            return " -xa '(__fish_complete_directories)'";
+        }
+
+        var choices = CompletionTree.GetChoices(setting.ValueName);
+        return choices.Length > 0 ? $" -xa {Quote(string.Join(' ', choices))}" : " -x";
+    }
+
+    /// <summary>Puts text in single quotes. Inside them, fish needs a backslash before each backslash and each single quote.</summary>
+    private static string Quote(string text)
+    {
+        var escapedText = text.Replace(@"\", @"\\", StringComparison.Ordinal).Replace("'", @"\'", StringComparison.Ordinal);
+        return $"'{escapedText}'";
+    }
 }

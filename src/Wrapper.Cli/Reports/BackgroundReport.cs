@@ -3,34 +3,62 @@ using Wrapper.Migrations.Background;
 
 namespace Wrapper.Cli.Reports;
 
-/// <summary>How a background migration's standing reads, wherever it is shown.</summary>
+/// <summary>
+/// Formats the status of one background migration, which is a migration that changes many rows in small batches while the application
+/// is running. <c>dbwrap status</c> and <c>dbwrap background status</c> both use this class, so they show the same facts.
+/// </summary>
 internal static class BackgroundReport
 {
-    /// <summary>The summary, and the first line of what is in the way.</summary>
-    public static string Line(BackgroundMigrationStatus standing) =>
-        Obstacle(standing) is { } obstacle ? $"{standing.Summary}: {obstacle.Split('\n')[0]}" : standing.Summary;
+    private const int MaxMigrationsInMessage = 3;
 
-    public static string? Obstacle(BackgroundMigrationStatus standing) =>
-        standing.Awaited.Count > 0
-            ? $"needs {MessageText.List(standing.Awaited.Select(migration => migration.Name), limit: 3)}"
-            : standing.Entry?.Error ?? (standing.Tally.Warning is { } warning ? $"may never end: {warning}" : null);
-
-    public static void Write(Utf8JsonWriter json, BackgroundMigrationStatus standing, SecretMasker redaction)
+    /// <summary>Describes the status in one line, such as "waiting: needs 005_add_email.sql".</summary>
+    public static string FormatLine(BackgroundMigrationStatus status)
     {
-        json.WriteString("state", standing.Label);
-        if (standing.Fraction is { } fraction)
+        var problem = FindProblem(status);
+        return problem is null ? status.Summary : $"{status.Summary}: {ReportText.GetFirstLine(problem)}";
+    }
+
+    /// <summary>Describes what keeps the migration from finishing. Returns null if nothing does.</summary>
+    public static string? FindProblem(BackgroundMigrationStatus status)
+    {
+        if (status.Awaited.Count > 0)
         {
-            json.WriteNumber("progress", fraction);
+            var missingMigrationNames = status.Awaited.Select(migration => migration.Name);
+            return $"needs {MessageText.List(missingMigrationNames, limit: MaxMigrationsInMessage)}";
         }
-        else
+
+        var lastError = status.Entry?.Error;
+        if (lastError is not null)
+        {
+            return lastError;
+        }
+
+        var warning = status.Tally.Warning;
+        return warning is null ? null : $"may never end: {warning}";
+    }
+
+    /// <summary>Writes the status as fields of the JSON object that the caller has begun.</summary>
+    public static void WriteFields(Utf8JsonWriter json, BackgroundMigrationStatus status, SecretMasker secretMasker)
+    {
+        json.WriteString("state", status.Label);
+        if (status.Fraction is null)
         {
             json.WriteNull("progress");
         }
+        else
+        {
+            json.WriteNumber("progress", status.Fraction.Value);
+        }
 
-        json.WriteNumber("rows_changed", standing.Tally.Rows);
-        json.WriteNumber("batches", standing.Batches);
-        json.WriteString("runner", standing.Tally.IsClaimed ? standing.Tally.Runner : null);
-        json.WriteString("warning", standing.Tally.Warning);
-        json.WriteString("error", standing.Entry?.Error is { } error ? redaction.Apply(error) : null);
+        var progress = status.Tally;
+        var activeRunner = progress.IsClaimed ? progress.Runner : null;
+        var lastError = status.Entry?.Error;
+        var maskedError = lastError is null ? null : secretMasker.Apply(lastError);
+
+        json.WriteNumber("rows_changed", progress.Rows);
+        json.WriteNumber("batches", status.Batches);
+        json.WriteString("runner", activeRunner);
+        json.WriteString("warning", progress.Warning);
+        json.WriteString("error", maskedError);
     }
 }

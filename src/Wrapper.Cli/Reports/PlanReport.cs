@@ -4,37 +4,62 @@ using Wrapper.Migrations.Waiting;
 
 namespace Wrapper.Cli.Reports;
 
-/// <summary>The steps that a command took or, under <c>--dry-run</c>, would take.</summary>
+/// <summary>
+/// Prints the migrations that <c>dbwrap up</c> or <c>dbwrap down</c> has run, or would run without <c>--dry-run</c>. The text looks like:
+/// <code>
+/// app.db: 2 steps
+///   apply  2  002_add_email.sql
+///   apply  3  003_index_email.sql
+/// </code>
+/// </summary>
 internal static class PlanReport
 {
-    public static void Print(Stdout output, IReadOnlyList<(Connector Database, IReadOnlyList<MigrationStep> Steps)> plans, bool isDry, bool asJson)
+    public static void PrintText(Stdout output, IReadOnlyList<DatabasePlan> plans)
     {
-        if (asJson)
+        foreach (var plan in plans)
         {
-            output.JsonPerDatabase(plans, plan => plan.Database.Context.Database, (json, plan) => WriteSteps(json, plan.Steps, isDry));
-            return;
-        }
-
-        foreach (var (database, steps) in isDry ? plans : [])
-        {
-            output.Line($"{database.Heading}: {(steps.Count == 0 ? "nothing to do." : MessageText.Count(steps.Count, "step"))}");
-            output.Table(steps.Select(step => new[] { "", Verb(step), step.Migration.Version, step.Migration.Name }));
+            var summary = plan.Steps.Count == 0 ? "nothing to do." : MessageText.Count(plan.Steps.Count, "step");
+            output.Line($"{plan.Connector.Heading}: {summary}");
+            output.IndentedTable(plan.Steps.Select(FormatRow));
         }
     }
 
-    public static string Verb(MigrationStep step) =>
-        step.Direction == Direction.Down ? "revert"
-        : step.Migration.Directives.Background ? "finish"
-        : "apply";
+    public static void PrintJson(Stdout output, IReadOnlyList<DatabasePlan> plans, bool isDryRun) =>
+        output.JsonPerDatabase(plans, plan => plan.DatabaseName, (json, plan) => WritePlan(json, plan, isDryRun));
 
-    private static void WriteSteps(Utf8JsonWriter json, IReadOnlyList<MigrationStep> steps, bool isDry)
+    /// <summary>Writes the fields that describe a step into the JSON object that the caller has begun.</summary>
+    public static void WriteStepFields(Utf8JsonWriter json, MigrationStep step)
     {
-        json.WriteBoolean("dry_run", isDry);
-        json.WriteObjects("steps", steps, step =>
-        {
-            json.WriteString("action", Verb(step));
-            json.WriteString("version", step.Migration.Version);
-            json.WriteString("name", step.Migration.Name);
-        });
+        json.WriteString("action", GetActionName(step));
+        json.WriteString("version", step.Migration.Version);
+        json.WriteString("name", step.Migration.Name);
     }
+
+    /// <summary>Gets the word for what a step does: "apply", "revert" or "finish".</summary>
+    public static string GetActionName(MigrationStep step)
+    {
+        if (step.Direction == Direction.Down)
+        {
+            return "revert";
+        }
+
+        // A background migration is part of a plan only when a later migration needs its remaining batches to be done first.
+        return step.Migration.Directives.Background ? "finish" : "apply";
+    }
+
+    private static string[] FormatRow(MigrationStep step) => [GetActionName(step), step.Migration.Version, step.Migration.Name];
+
+    private static void WritePlan(Utf8JsonWriter json, DatabasePlan plan, bool isDryRun)
+    {
+        json.WriteBoolean("dry_run", isDryRun);
+        json.WriteObjects("steps", plan.Steps, step => WriteStepFields(json, step));
+    }
+}
+
+/// <summary>The migrations that have run, or would run, in one database.</summary>
+/// <param name="Connector">Identifies the database.</param>
+internal sealed record DatabasePlan(Connector Connector, IReadOnlyList<MigrationStep> Steps)
+{
+    /// <summary>The database's name in dbwrap.toml.</summary>
+    public string DatabaseName => Connector.Context.Database;
 }

@@ -1,54 +1,116 @@
 using System.Text.Json;
+using Wrapper.Cli.Databases;
 using Wrapper.Cli.Output;
 using Wrapper.Migrations.Releases;
-using Wrapper.Migrations.Waiting;
 
 namespace Wrapper.Cli.Reports;
 
-/// <summary>The plan of an upgrade for one database, with the release of each step and the stopping points.</summary>
-internal sealed record UpgradeReport(Connector Database, ReleaseCatalog Catalog, Release? Goal, DatabaseStatus Survey, IReadOnlyList<MigrationStep> Steps)
+/// <summary>
+/// The plan of <c>dbwrap upgrade</c> for one database, as text or as JSON. The text looks like:
+/// <code>
+/// app.db is at release 1.8. To release 2.0: 3 steps, 1 stopping point.
+///   1.9  apply   003_add_name_parts.sql
+///   2.0  finish  004_split_names.sql     stopping point: must finish before 005_drop_name.sql
+///   2.0  apply   005_drop_name.sql
+/// </code>
+/// A stopping point is a background migration whose batches must all be done before a later migration can run.
+/// </summary>
+/// <param name="target">The database, its recorded releases, and the release that the user asked for.</param>
+/// <param name="status">The state of the database before the upgrade.</param>
+/// <param name="steps">The migrations that the upgrade runs, in order.</param>
+internal sealed class UpgradeReport(ReleaseTarget target, DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
 {
-    private ReleasePosition From => Catalog.Locate(Survey);
-
-    /// <summary>Null if the plan goes on past the latest release.</summary>
-    private Release? To =>
-        Goal
-        ?? (Catalog.All is [.., var latest] && Release.VersionsOf(Survey.Folder).All(latest.Versions.Contains) ? latest : null);
+    /// <summary>The database's name in dbwrap.toml.</summary>
+    public string DatabaseName => target.Wiring.Name;
 
     public void Print(Stdout output)
     {
-        var heading = $"{Database.Heading} is {From}";
-        var stops = MessageText.Count(Steps.Count(step => step.Migration.Directives.Background), "stopping point");
-        var goal = To is { } release ? $"release {release.Name}" : "the end of the folder";
-        output.Line(
-            Steps.Count == 0 ? $"{heading}: nothing to do." : $"{heading}. To {goal}: {MessageText.Count(Steps.Count, "step")}, {stops}."
-        );
-        output.Table(
-            Steps.Select(step => new[] { "", ReleaseOf(step) ?? "unreleased", PlanReport.Verb(step), step.Migration.Name, Remark(step) })
-        );
+        output.Line(FormatHeadline());
+        output.IndentedTable(steps.Select(FormatRow));
     }
 
-    public void Write(Utf8JsonWriter json, bool isDry)
+    /// <summary>Writes the plan as fields of the JSON object that the caller has begun.</summary>
+    public void WriteJson(Utf8JsonWriter json, bool isDryRun)
     {
-        json.WriteBoolean("dry_run", isDry);
-        json.WriteString("from", From.Reached?.Name);
-        json.WriteString("to", To?.Name);
-        json.WriteObjects("steps", Steps, step =>
-        {
-            json.WriteString("action", PlanReport.Verb(step));
-            json.WriteString("version", step.Migration.Version);
-            json.WriteString("name", step.Migration.Name);
-            json.WriteString("release", ReleaseOf(step));
-            json.WriteBoolean("stopping_point", step.Migration.Directives.Background);
-        });
+        var startPosition = target.Catalog.Locate(status);
+        json.WriteBoolean("dry_run", isDryRun);
+        json.WriteString("from", startPosition.Reached?.Name);
+        json.WriteString("to", FindFinalRelease()?.Name);
+        json.WriteObjects("steps", steps, step => WriteStepFields(json, step));
     }
 
-    /// <summary>A stopping point belongs to the release that cannot go on without it.</summary>
-    private string? ReleaseOf(MigrationStep step) => Catalog.Introducing(ReleasePlanner.WaitingFor(step, Steps) ?? step.Migration)?.Name;
+    private static bool IsStoppingPoint(MigrationStep step) => step.Migration.Directives.Background;
 
-    private string Remark(MigrationStep step) =>
-        step.SquashedBaseline is { } shortcut ? $"in place of {MessageText.Count(shortcut.Covers.Count, "migration")}"
-        : ReleasePlanner.WaitingFor(step, Steps) is { } waiting ? $"stopping point: must finish before {waiting.Name}"
-        : step.Migration.Directives.Breaking ? "breaking: older releases will not start after it"
-        : "";
+    private string FormatHeadline()
+    {
+        var start = $"{target.Wiring.Connector.Heading} is {target.Catalog.Locate(status)}";
+        if (steps.Count == 0)
+        {
+            return $"{start}: nothing to do.";
+        }
+
+        var finalRelease = FindFinalRelease();
+        var destination = finalRelease is null ? "the end of the folder" : $"release {finalRelease.Name}";
+        var stepCount = MessageText.Count(steps.Count, "step");
+        var stoppingPointCount = MessageText.Count(steps.Count(IsStoppingPoint), "stopping point");
+        return $"{start}. To {destination}: {stepCount}, {stoppingPointCount}.";
+    }
+
+    private string[] FormatRow(MigrationStep step)
+    {
+        var releaseName = FindReleaseName(step) ?? "unreleased";
+        return [releaseName, PlanReport.GetActionName(step), step.Migration.Name, FormatNote(step)];
+    }
+
+    private string FormatNote(MigrationStep step)
+    {
+        if (step.SquashedBaseline is not null)
+        {
+            return $"in place of {MessageText.Count(step.SquashedBaseline.Covers.Count, "migration")}";
+        }
+
+        var dependentMigration = ReleasePlanner.WaitingFor(step, steps);
+        if (dependentMigration is not null)
+        {
+            return $"stopping point: must finish before {dependentMigration.Name}";
+        }
+
+        return step.Migration.Directives.Breaking ? "breaking: older releases will not start after it" : "";
+    }
+
+    private void WriteStepFields(Utf8JsonWriter json, MigrationStep step)
+    {
+        PlanReport.WriteStepFields(json, step);
+        json.WriteString("release", FindReleaseName(step));
+        json.WriteBoolean("stopping_point", IsStoppingPoint(step));
+    }
+
+    /// <summary>Finds the release at which the upgrade ends. Returns null if it ends with migrations that are in no release yet.</summary>
+    private Release? FindFinalRelease()
+    {
+        if (target.Goal is not null)
+        {
+            return target.Goal;
+        }
+
+        if (target.Catalog.All.Count == 0)
+        {
+            return null;
+        }
+
+        var latestRelease = target.Catalog.All[^1];
+        var hasWholeFolder = Release.VersionsOf(status.Folder).All(latestRelease.Versions.Contains);
+        return hasWholeFolder ? latestRelease : null;
+    }
+
+    /// <summary>
+    /// Finds the release that a step belongs to. A stopping point belongs to the release of the migration that waits for it.
+    /// Returns null for a migration that is in no release yet.
+    /// </summary>
+    private string? FindReleaseName(MigrationStep step)
+    {
+        var dependentMigration = ReleasePlanner.WaitingFor(step, steps);
+        var release = target.Catalog.Introducing(dependentMigration ?? step.Migration);
+        return release?.Name;
+    }
 }

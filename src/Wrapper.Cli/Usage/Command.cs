@@ -2,26 +2,64 @@ using Wrapper.Cli.Configuration;
 
 namespace Wrapper.Cli.Usage;
 
-/// <summary>A command and all that the help, the manual page and the completions say about it.</summary>
-/// <param name="Name">One word, or two for a subcommand.</param>
+/// <summary>
+/// The definition of one of dbwrap's commands: what it accepts, how it is described, and the method that runs it.
+/// The command-line parser, the help, the manual page, the shell completions and the reference pages all work from these definitions.
+/// </summary>
+/// <param name="Name">One word such as <c>status</c>, or two words such as <c>background run</c>.</param>
+/// <param name="Summary">One short line for the list of commands, without a final period.</param>
+/// <param name="Run">Does the command's work, and returns the exit code.</param>
 internal sealed record Command(string Name, string Summary, Func<Invocation, int> Run)
 {
-    /// <summary>The names of the words that must follow the command.</summary>
-    public IReadOnlyList<string> Arguments { get; init; } = [];
+    /// <summary>The heading under which <c>dbwrap --help</c> lists the command.</summary>
+    public required CommandGroup Group { get; init; }
 
-    /// <summary>The rest of the line is the application's command.</summary>
-    public bool TakesApplication { get; init; }
+    /// <summary>
+    /// A few sentences that explain the command to a new user. The first word is a verb such as "Lists", because the reference page
+    /// puts the command's name in front of the text.
+    /// </summary>
+    public required string Description { get; init; }
 
-    /// <summary>Its own, beyond <see cref="GeneralSettings"/> and <see cref="DatabaseSettings"/>, which all commands take.</summary>
-    public IReadOnlyList<Setting> Settings { get; init; } = [];
-
+    /// <summary>Complete command lines that the help shows.</summary>
     public IReadOnlyList<string> Examples { get; init; } = [];
 
-    /// <summary>It runs on a developer's machine, where the files and variables that a deploy needs may be missing.</summary>
+    /// <summary>The names of the words that must follow the command, such as <c>NAME</c> in <c>dbwrap new NAME</c>.</summary>
+    public IReadOnlyList<string> ArgumentNames { get; init; } = [];
+
+    /// <summary>Whether the end of the command line is an application's command, as in <c>dbwrap run -- node server.js</c>.</summary>
+    public bool TakesApplication { get; init; }
+
+    /// <summary>The settings that this command accepts in addition to <see cref="GlobalSettings.All"/>.</summary>
+    public IReadOnlyList<Setting> SpecificSettings { get; init; } = [];
+
+    /// <summary>
+    /// The members of <see cref="GlobalSettings.All"/> that affect this command. The help leaves out the other global settings, although
+    /// the command accepts them.
+    /// </summary>
+    public IReadOnlyList<Setting> EffectiveGlobalSettings { get; init; } = [];
+
+    /// <summary>The few settings that most users of this command need. The help shows them first, in this order.</summary>
+    public IReadOnlyList<Setting> CommonSettings { get; init; } = [];
+
+    /// <summary>
+    /// Whether the command is meant for a developer's machine, where the files and secrets of a deployment may be missing.
+    /// Such a command ignores an <c>--env-file</c>, a <c>--secret</c> or an <c>--env</c> that cannot be applied.
+    /// </summary>
     public bool IsOffline { get; init; }
 
-    /// <summary>Left out of the help: dbwrap calls it itself.</summary>
-    public bool Hidden { get; init; }
+    /// <summary>All settings whose flags are allowed on this command's command line.</summary>
+    public IEnumerable<Setting> AcceptedSettings => SpecificSettings.Concat(GlobalSettings.All);
 
-    public IEnumerable<Setting> AllSettings => Settings.Concat(DatabaseSettings.All).Concat(GeneralSettings.All);
+    /// <summary>The settings that affect this command, and that its help therefore shows.</summary>
+    public IEnumerable<Setting> EffectiveSettings => SpecificSettings.Concat(EffectiveGlobalSettings);
+
+    /// <summary>The form of the command line, such as <c>dbwrap new NAME [flags]</c>.</summary>
+    public string UsageLine
+    {
+        get
+        {
+            var ending = TakesApplication ? "[flags] -- COMMAND [ARGUMENT...]" : "[flags]";
+            return string.Join(' ', ["dbwrap", Name, .. ArgumentNames, ending]);
+        }
+    }
 }

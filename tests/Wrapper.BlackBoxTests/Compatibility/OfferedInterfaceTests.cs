@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Wrapper.BlackBoxTests.Packaging;
 using Wrapper.BlackBoxTests.StatusPage;
 
 namespace Wrapper.BlackBoxTests.Compatibility;
@@ -26,8 +27,11 @@ public class OfferedInterfaceTests
         var flags = recorded.Text("flags").Replace("--config 1", "--config absent.toml");
         using var sandbox = new Sandbox();
 
-        var help = sandbox.Run([.. command.Split(' '), "--help"]).Succeeded().Output;
-        Assert.All(flags.Split(' ').Where(word => word[0] == '-'), flag => Assert.Matches($@"(?m)^\s+(-\w, )?{flag}(?![\w-])", help));
+        // The help shows only the flags that affect the command. The manual page lists all flags that the command accepts.
+        var releasedFlags = flags.Split(' ').Where(word => word[0] == '-');
+        var documentedFlags = HelpText.FlagsInManPage(sandbox, command);
+        Assert.Contains(command, HelpText.Commands(sandbox));
+        Assert.All(releasedFlags, flag => Assert.Contains(flag, documentedFlags));
 
         // The settings file is looked for only after the whole line has been understood.
         var result = sandbox.Run(Transcript.Words($"{command} {flags} {recorded["arguments"]}"));

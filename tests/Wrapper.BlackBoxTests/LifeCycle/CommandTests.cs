@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using System.Text.Json.Nodes;
+using Wrapper.BlackBoxTests.Packaging;
 
 namespace Wrapper.BlackBoxTests.LifeCycle;
 
@@ -167,8 +168,7 @@ public class CommandTests
     {
         using var sandbox = new Sandbox();
         Assert.Matches(@"^dbwrap \d+\.\d+\.\d+\n$", sandbox.Run("--version").Succeeded().Output);
-        var overview = sandbox.Run("--help").Succeeded().Output;
-        var commands = overview.Split("Commands:\n")[1].Split("\n\n")[0].Split('\n').Select(line => line.Trim().Split("  ")[0]).ToList();
+        var commands = HelpText.Commands(sandbox);
 
         Assert.Contains("baseline", commands);
         Assert.All(commands, name =>

@@ -1,9 +1,7 @@
-using System.Text.RegularExpressions;
-
 namespace Wrapper.BlackBoxTests.Packaging;
 
 /// <summary>Asks the real shells what they offer at the end of a line.</summary>
-public sealed partial class CompletionTests : IDisposable
+public sealed class CompletionTests : IDisposable
 {
     private const string Bash = """
         source <("$DBWRAP" completions bash)
@@ -50,11 +48,12 @@ public sealed partial class CompletionTests : IDisposable
         Assert.Equal(Set(HelpText.Commands(sandbox).Select(name => name.Split(' ')[0])), Offers(shell, "dbwrap "));
 
     [Theory, MemberData(nameof(Shells))]
-    public void A_command_offers_the_flags_of_its_help(string shell) =>
-        Assert.Equal(
-            Set(FlagInHelp().Matches(sandbox.Run("run", "--help").Output).Select(flag => flag.Groups[1].Value).Append("--help")),
-            Offers(shell, "dbwrap run --")
-        );
+    public void A_command_offers_the_flags_of_its_help(string shell)
+    {
+        var expectedFlags = HelpText.FlagsInHelp(sandbox, "run").Append("--help");
+
+        Assert.Equal(Set(expectedFlags), Offers(shell, "dbwrap run --"));
+    }
 
     [Theory, MemberData(nameof(Shells))]
     public void Fixed_values_and_arguments_are_offered(string shell)
@@ -72,9 +71,6 @@ public sealed partial class CompletionTests : IDisposable
 
     [Fact]
     public void Another_shell_is_refused_with_the_choices() => sandbox.Run("completions", "csh").Exited(64, "'csh'", "bash, zsh, fish");
-
-    [GeneratedRegex("^ +(--[a-z-]+)", RegexOptions.Multiline)]
-    private static partial Regex FlagInHelp();
 
     private static string[] Set(IEnumerable<string> words) => [.. words.Distinct().Order(StringComparer.Ordinal)];
 

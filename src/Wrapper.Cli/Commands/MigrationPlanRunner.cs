@@ -1,0 +1,80 @@
+using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Databases;
+using Wrapper.Cli.Reports;
+using Wrapper.LifeCycle.HandingOver;
+using Wrapper.LifeCycle.Migrating;
+using Wrapper.LifeCycle.Proving;
+
+namespace Wrapper.Cli.Commands;
+
+/// <summary>
+/// The part that <c>dbwrap up</c> and <c>dbwrap down</c> share. It runs the migrations that bring each database to the state that the
+/// command requires, and reports them. With <c>--dry-run</c>, it only reports which migrations would run.
+/// </summary>
+/// <param name="readRequirements">
+/// Reads the required state of each database. It is called only after the user's "prepare" steps, because such a step may create the
+/// migration folder or the file that holds the URL.
+/// </param>
+internal sealed class MigrationPlanRunner(Invocation invocation, Func<IReadOnlyList<SchemaRequirement>> readRequirements)
+{
+    private IReadOnlyList<SchemaRequirement> requirements = [];
+
+    public void PreviewOrExecute()
+    {
+        var isDryRun = invocation.Settings.IsOn(OutputSettings.DryRun);
+        var asJson = invocation.Settings.IsOn(OutputSettings.Json);
+
+        var plans = isDryRun ? Preview() : Execute();
+        if (asJson)
+        {
+            PlanReport.PrintJson(invocation.Output, plans, isDryRun);
+        }
+        else if (isDryRun)
+        {
+            // A real run prints no table, because it has already logged each migration.
+            PlanReport.PrintText(invocation.Output, plans);
+        }
+    }
+
+    private static DatabasePlan PreviewDatabase(SchemaRequirement requirement)
+    {
+        var migrationOptions = (requirement as FolderRequirement)?.Work;
+        if (migrationOptions is null)
+        {
+            throw new WrapperException(
+                ExitCode.Usage,
+                "--dry-run cannot tell what --migrate-command would do.",
+                "Ask the application's own migrator."
+            );
+        }
+
+        // A dry run changes nothing, so it ignores --create-database.
+        var connector = requirement.Connector with { CreatesDatabase = false };
+        var status = requirement.Lock.Reader.ReadStatus(connector);
+        var steps = migrationOptions.Preview(status);
+        return new DatabasePlan(requirement.Connector, steps);
+    }
+
+    private static DatabasePlan GetExecutedPlan(SchemaRequirement requirement)
+    {
+        // With --migrate-command there is no folder, and dbwrap does not know which migrations ran.
+        var executedSteps = requirement is FolderRequirement folderRequirement ? folderRequirement.Done : [];
+        return new DatabasePlan(requirement.Connector, executedSteps);
+    }
+
+    private List<DatabasePlan> Preview() => readRequirements().Select(PreviewDatabase).ToList();
+
+    private List<DatabasePlan> Execute()
+    {
+        var deployment = DeploymentFactory.ToMigrate(invocation, ReadAndRememberRequirements);
+        var proof = deployment.Prove();
+        BackgroundMigrationNotice.Warn(proof);
+        return requirements.Select(GetExecutedPlan).ToList();
+    }
+
+    private IReadOnlyList<SchemaRequirement> ReadAndRememberRequirements()
+    {
+        requirements = readRequirements();
+        return requirements;
+    }
+}

@@ -1,0 +1,28 @@
+namespace Wrapper.Cli.Configuration;
+
+/// <summary>
+/// The keys of one step as the user wrote them, before they are checked. A step is a command of the user's that dbwrap runs at a
+/// fixed point of a start. The full form is a TOML table:
+/// <code>
+/// [[steps]]
+/// at = "seed"
+/// run = "./load-demo-data"
+/// </code>
+/// The short forms <c>--seed ./load-demo-data</c> and <c>seed = "./load-demo-data"</c> are converted to the same keys.
+/// </summary>
+/// <param name="Origin">Where the step was written, for error messages.</param>
+/// <param name="Values">The values, by the <see cref="Setting.Name"/> of the members of <see cref="StepKeys"/>.</param>
+internal sealed record StepTable(string Origin, Dictionary<string, SettingValue> Values)
+{
+    /// <summary>Converts a step's short form to the keys <c>at</c> and <c>run</c>.</summary>
+    /// <param name="stepSetting">The setting that was used, such as <c>--seed</c>. Its name is the point at which the step runs.</param>
+    public static StepTable Of(Setting stepSetting, string command, string origin)
+    {
+        var values = new Dictionary<string, SettingValue>
+        {
+            [StepKeys.At.Name] = new SettingValue([stepSetting.Name], origin),
+            [StepKeys.Run.Name] = new SettingValue([command], origin),
+        };
+        return new StepTable(origin, values);
+    }
+}

@@ -1,0 +1,55 @@
+using Wrapper.LifeCycle.Steps;
+
+namespace Wrapper.Cli.Reports;
+
+/// <summary>
+/// Tests and describes the user's <c>if</c> and <c>unless</c> conditions for <c>dbwrap run --dry-run</c>.
+/// <para>
+/// Conditions on variables and on the application's command are already decided when the settings are read. Two kinds are still open
+/// after that. A dry run tests <c>file:PATH</c>, because that is harmless. It never runs the program of <c>succeeds:CMD</c>, and only
+/// mentions that the outcome depends on the program.
+/// </para>
+/// </summary>
+internal static class DryRunConditions
+{
+    /// <summary>Whether all conditions hold for certain. That is never so if a condition needs a program.</summary>
+    public static bool AreKnownToHold(StepConditions conditions) =>
+        conditions.Unmet is null && conditions.Open.All(IsSatisfiedFileCondition);
+
+    /// <summary>Explains the first file condition that does not hold now. Returns null if all file conditions hold.</summary>
+    public static string? FindUnmetFileCondition(StepConditions conditions)
+    {
+        var fileConditions = conditions.Open.Where(condition => condition.File is not null);
+        var unmetCondition = fileConditions.FirstOrDefault(condition => !IsSatisfiedFileCondition(condition));
+        return unmetCondition?.Objection;
+    }
+
+    /// <summary>Lists the conditions that need a program, each with a leading space, such as " if succeeds:./is-primary".</summary>
+    public static string ListProgramConditions(StepConditions conditions)
+    {
+        var programConditions = conditions.Open.Where(condition => condition.Program is not null);
+        return string.Concat(programConditions.Select(condition => $" {condition}"));
+    }
+
+    /// <summary>Formats the row for one of the user's steps: its point, its name, its command, and whether it would run.</summary>
+    /// <param name="otherReasonNotToRun">A reason apart from the step's conditions, such as "nothing is pending". Null if none.</param>
+    public static string[] FormatStep(StartupStep step, string? otherReasonNotToRun)
+    {
+        var conditions = step.Conditions;
+        var reasonNotToRun = conditions.Unmet ?? otherReasonNotToRun ?? FindUnmetFileCondition(conditions);
+        var outcome = reasonNotToRun is null ? $"would run{ListProgramConditions(conditions)}" : $"would not run: {reasonNotToRun}";
+        return [step.At, step.Name, step.Text, outcome];
+    }
+
+    private static bool IsSatisfiedFileCondition(StepCondition condition)
+    {
+        if (condition.File is null)
+        {
+            return false;
+        }
+
+        // For "if", the file must exist. For "unless", the file must not exist.
+        var mustExist = condition.IsWanted;
+        return Path.Exists(condition.File) == mustExist;
+    }
+}

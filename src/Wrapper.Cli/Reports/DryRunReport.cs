@@ -1,0 +1,112 @@
+using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Databases;
+using Wrapper.Cli.Usage;
+using Wrapper.LifeCycle;
+using Wrapper.LifeCycle.Proving;
+using Wrapper.LifeCycle.Steps;
+
+namespace Wrapper.Cli.Reports;
+
+/// <summary>
+/// Prints what <c>dbwrap run</c> would do, for <c>--dry-run</c>. The sections follow the order of a real start: the variables, the
+/// settings, the steps before the wait, the work in each database, and the start of the application. A step is a command of the user's
+/// that dbwrap runs at a fixed point of a start.
+/// <para>A dry run reads the databases, but it changes nothing and runs no program, not even to test a condition.</para>
+/// </summary>
+/// <param name="command">The definition of <c>dbwrap run</c>, whose settings the report lists.</param>
+internal sealed class DryRunReport(Invocation invocation, Command command)
+{
+    private const string EmptyCell = "";
+
+    /// <summary>Prints the whole report.</summary>
+    /// <param name="skipConditions">The conditions of <c>--skip-if</c> and <c>--skip-unless</c>. Null if there are none.</param>
+    /// <param name="createDeployment">Reads the steps. It is not called if the deployment would be skipped.</param>
+    public void Print(StepConditions? skipConditions, Func<Deployment> createDeployment)
+    {
+        if (skipConditions is not null && DryRunConditions.AreKnownToHold(skipConditions))
+        {
+            PrintVariablesAndSettings();
+            PrintSection("Skipped: no wait and no step", [["execute", invocation.Application]]);
+            return;
+        }
+
+        // Errors in the steps and in the choice of databases are reported before anything is printed.
+        var deployment = createDeployment();
+        var entries = DatabaseEntry.Select(invocation);
+
+        PrintVariablesAndSettings();
+        PrintUntestedSkipConditions(skipConditions);
+        PrintSection("Before the wait", FormatSteps(deployment, StepPoints.Prepare));
+
+        var requirements = deployment.ReadRequirements();
+        foreach (var entry in entries)
+        {
+            var requirement = requirements.First(candidate => candidate.Context.Database == entry.Name);
+            PrintDatabase(entry, requirement);
+        }
+
+        PrintStartOfApplication(deployment);
+    }
+
+    private static string[] FormatVariableChange(VariableChange change) => [change.Name, change.Shown ?? "(not shown)", change.Origin];
+
+    private static List<string[]> FormatSteps(Deployment deployment, string stepPoint)
+    {
+        var steps = deployment.Steps.Where(step => step.At == stepPoint);
+        return steps.Select(step => DryRunConditions.FormatStep(step, otherReasonNotToRun: null)).ToList();
+    }
+
+    private void PrintVariablesAndSettings()
+    {
+        PrintSection("Variables", invocation.Variables.Select(FormatVariableChange).ToList());
+        PrintSection("Settings", DryRunSettings.FormatRows(invocation.Settings, command.AcceptedSettings));
+    }
+
+    /// <summary>Lists the skip conditions that only a real start decides, unless another condition already rules skipping out.</summary>
+    private void PrintUntestedSkipConditions(StepConditions? skipConditions)
+    {
+        if (skipConditions is null || skipConditions.Unmet is not null)
+        {
+            return;
+        }
+
+        var conditionsText = string.Join(" and ", skipConditions.Open);
+        PrintSection("Skipped", [[conditionsText, "not tried here"]]);
+    }
+
+    private void PrintDatabase(DatabaseEntry entry, SchemaRequirement requirement)
+    {
+        var preview = new DryRunDatabasePreview(entry, requirement);
+
+        var settingsInDatabaseTable = command.AcceptedSettings.Where(entry.Settings.IsOwn);
+        PrintSection($"Settings of {entry.Name}", DryRunSettings.FormatRows(entry.Settings, settingsInDatabaseTable));
+
+        var rows = preview.ReadRows();
+        PrintSection(preview.Heading, rows);
+    }
+
+    private void PrintStartOfApplication(Deployment deployment)
+    {
+        var startMode = invocation.Settings.IsOn(SupervisorSettings.Supervise) ? "supervise" : "execute";
+
+        var rows = FormatSteps(deployment, StepPoints.BeforeStart);
+        rows.AddRange(FormatSteps(deployment, StepPoints.Beside));
+        rows.Add([startMode, EmptyCell, invocation.Application, EmptyCell]);
+        PrintSection("The start", rows);
+    }
+
+    /// <summary>Prints a heading and a table in which secrets are masked. Prints nothing if there are no rows.</summary>
+    private void PrintSection(string heading, List<string[]> rows)
+    {
+        if (rows.Count == 0)
+        {
+            return;
+        }
+
+        invocation.Output.Line($"{heading}:");
+        invocation.Output.IndentedTable(rows.Select(MaskSecrets));
+        invocation.Output.Line();
+    }
+
+    private string[] MaskSecrets(string[] cells) => cells.Select(cell => invocation.Context.Secrets.Apply(cell)).ToArray();
+}

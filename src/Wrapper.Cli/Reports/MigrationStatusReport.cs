@@ -1,0 +1,116 @@
+using System.Text.Json;
+using Wrapper.Cli.Databases;
+using Wrapper.Cli.Output;
+using Wrapper.Migrations.Background;
+
+namespace Wrapper.Cli.Reports;
+
+/// <summary>
+/// The result of <c>dbwrap status</c> for one database, as text or as JSON. The text looks like:
+/// <code>
+/// app.db, native format: 1 applied, 1 pending
+///   applied  1  001_users.sql      2026-01-05T10:00:00Z
+///   pending  2  002_add_email.sql
+/// </code>
+/// </summary>
+/// <param name="status">The comparison of the database's history with its folder.</param>
+internal sealed class MigrationStatusReport(DatabaseComponents database, DatabaseStatus status, SecretMasker secretMasker)
+{
+    /// <summary>The database's name in dbwrap.toml.</summary>
+    public string DatabaseName => database.Name;
+
+    /// <summary>Whether the application could start now: nothing is left to apply, and the history agrees with the folder.</summary>
+    public bool IsReady => status.IsCurrent && !HistoryValidator.Mismatches(status).Any();
+
+    public void Print(Stdout output)
+    {
+        var migrations = MigrationStatus.Of(status);
+        var stateLabels = migrations.OrderBy(migration => migration.State).Select(migration => migration.Label);
+        output.Line($"{database.Connector.Heading}, {status.Folder.Format.Name} format: {ReportText.CountLabels(stateLabels)}");
+        ReleaseStatusReport.Print(output, status);
+
+        var backgroundStatuses = FindUnfinishedBackgroundMigrations();
+        var rows = new List<string[]>();
+        foreach (var migration in migrations)
+        {
+            var backgroundStatus = backgroundStatuses.GetValueOrDefault(migration.Version);
+            var note = secretMasker.Apply(FormatNote(migration, backgroundStatus));
+            rows.Add([migration.Label, migration.Version, migration.Name, note]);
+        }
+
+        output.IndentedTable(rows);
+    }
+
+    /// <summary>Writes the report as fields of the JSON object that the caller has begun.</summary>
+    public void WriteJson(Utf8JsonWriter json)
+    {
+        json.WriteString("format", status.Folder.Format.Name);
+        json.WriteBoolean("current", IsReady);
+        ReleaseStatusReport.WriteFields(json, status);
+
+        var backgroundStatuses = FindUnfinishedBackgroundMigrations();
+        json.WriteStartArray("migrations");
+        foreach (var migration in MigrationStatus.Of(status))
+        {
+            var backgroundStatus = backgroundStatuses.GetValueOrDefault(migration.Version);
+            WriteMigration(json, migration, backgroundStatus);
+        }
+
+        json.WriteEndArray();
+    }
+
+    /// <summary>Formats the last column: a background migration's progress, the time of applying, or the last error.</summary>
+    /// <param name="backgroundStatus">Null unless the migration is an unfinished background migration.</param>
+    private static string FormatNote(MigrationStatus migration, BackgroundMigrationStatus? backgroundStatus)
+    {
+        if (backgroundStatus is not null)
+        {
+            return BackgroundReport.FormatLine(backgroundStatus);
+        }
+
+        return FormatAppliedAt(migration) ?? ReportText.GetFirstLine(migration.Error);
+    }
+
+    /// <summary>
+    /// Formats the time at which a migration was applied. Other tools store this time in many forms, and a form that dbwrap cannot
+    /// parse is shown as it is. Returns null if the history has no time.
+    /// </summary>
+    private static string? FormatAppliedAt(MigrationStatus migration)
+    {
+        var storedText = migration.Row?.AppliedAt;
+
+        // A result row knows how to parse the stored forms of a time, so the text is put into a row with one column.
+        var parsedTime = new Row([storedText]).Time(0);
+        return parsedTime is null ? storedText : MessageText.Timestamp(parsedTime.Value);
+    }
+
+    /// <summary>Finds the background migrations that still have batches to run, by version.</summary>
+    private Dictionary<string, BackgroundMigrationStatus> FindUnfinishedBackgroundMigrations()
+    {
+        var allStatuses = BackgroundMigrationStatus.Of(status);
+        var unfinishedStatuses = allStatuses.Where(backgroundStatus => backgroundStatus.State != BackgroundState.Finished);
+        return unfinishedStatuses.ToDictionary(backgroundStatus => backgroundStatus.Migration.Version);
+    }
+
+    private void WriteMigration(Utf8JsonWriter json, MigrationStatus migration, BackgroundMigrationStatus? backgroundStatus)
+    {
+        var error = backgroundStatus is null ? migration.Error : backgroundStatus.Entry?.Error;
+        var maskedError = error is null ? null : secretMasker.Apply(error);
+
+        json.WriteStartObject();
+        json.WriteString("version", migration.Version);
+        json.WriteString("name", migration.Name);
+        json.WriteString("state", migration.Label);
+        json.WriteString("applied_at", FormatAppliedAt(migration));
+        json.WriteOptionalNumber("execution_time_ms", migration.Row?.DurationMs);
+        json.WriteString("error", maskedError);
+        if (backgroundStatus is not null)
+        {
+            json.WriteStartObject("background");
+            BackgroundReport.WriteFields(json, backgroundStatus, secretMasker);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndObject();
+    }
+}

@@ -1,0 +1,43 @@
+using System.Text.Json;
+using Wrapper.Cli.Output;
+using Wrapper.Migrations.Releases;
+
+namespace Wrapper.Cli.Reports;
+
+/// <summary>
+/// The part of <c>dbwrap status</c> that says which of the releases recorded by <c>dbwrap release</c> a database has reached.
+/// An example is "The database is at release 1.8; the latest release is 2.1."
+/// </summary>
+internal static class ReleaseStatusReport
+{
+    /// <summary>Prints one line, or nothing if the folder has no recorded release.</summary>
+    public static void Print(Stdout output, DatabaseStatus status)
+    {
+        var catalog = ReleaseCatalog.Read(status.Folder.Path);
+        if (catalog.All.Count == 0)
+        {
+            return;
+        }
+
+        var position = catalog.Locate(status);
+        var latestRelease = catalog.All[^1];
+        var isBehind = position.Next is not null;
+
+        var latestReleaseNote = isBehind ? $"; the latest release is {latestRelease.Name}" : "";
+        var autoUpgradeNote = AutoUpgradeSetting.IsOn(status) ? " Auto-upgrade is on." : "";
+        output.Line($"The database is {position}{latestReleaseNote}.{autoUpgradeNote}");
+    }
+
+    /// <summary>Writes the same facts as fields of the JSON object that the caller has begun.</summary>
+    public static void WriteFields(Utf8JsonWriter json, DatabaseStatus status)
+    {
+        var catalog = ReleaseCatalog.Read(status.Folder.Path);
+        var position = catalog.Locate(status);
+        var latestRelease = catalog.All.Count > 0 ? catalog.All[^1] : null;
+
+        json.WriteString("release", position.Reached?.Name);
+        json.WriteBoolean("release_exact", position.IsExact);
+        json.WriteString("latest_release", latestRelease?.Name);
+        json.WriteBoolean("auto_upgrade", AutoUpgradeSetting.IsOn(status));
+    }
+}
