@@ -1,6 +1,8 @@
 using Npgsql;
 using Serilog;
 using Wrapper.Postgres.Connecting;
+using Wrapper.Postgres.Dialect;
+using Wrapper.Postgres.Protocol;
 using Wrapper.Postgres.Syntax;
 using Wrapper.Schemas.Replaying;
 
@@ -13,7 +15,6 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
 
     private readonly HashSet<string> warnings = [];
     private PostgresConnection? previous;
-    private string? expectedHistory;
 
     public Engine Engine => PostgresEngine.Instance;
 
@@ -27,8 +28,6 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
     /// <summary>Set on a scratch database.</summary>
     public ScratchIsolation? Confinement { get; init; }
 
-    public IReadOnlyList<string> Files => [];
-
     public string Description => address.Description;
 
     public string? Login => address.User;
@@ -38,13 +37,16 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
     public IReadOnlyDictionary<string, string?> HelperEnvironment =>
         Confinement?.Surround(WithoutServices(address.ToEnvironment())) ?? address.ToEnvironment();
 
-    /// <summary>Until the first connection has been made.</summary>
-    public string? ExpectedHistory => previous is null ? expectedHistory : null;
-
-    public void Expect(string historyTable) => expectedHistory = historyTable;
-
-    public IConnection Connect(DatabaseAccess access, TimeSpan timeout, CancellationToken stop)
+    public IConnection Connect(ConnectRequest request, CancellationToken stop)
     {
+        var access = request.Access;
+        var requestForEachHost = request with
+        {
+            Timeout = address.TimeForEachHost(request.Timeout),
+
+            // Only the first connection is sure to look for the history at once. On a later connection the answer could go stale.
+            ExpectedHistoryTable = previous is null ? request.ExpectedHistoryTable : null,
+        };
         var wanted =
             access == DatabaseAccess.Read ? address.Wanted
             : address.Hosts.Count > 1 || address.Wanted == SessionKind.ReadWrite ? SessionKind.ReadWrite
@@ -55,7 +57,7 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
         {
             try
             {
-                var connection = new PostgresConnection(this, time => LogIn(host, time, stop), address.TimeForEachHost(timeout));
+                var connection = PostgresConnection.Open(this, time => LogIn(host, time, stop), requestForEachHost);
                 if (wanted.Mismatch(connection.IsReplica, connection.IsReadOnly) is not { } mismatch)
                 {
                     spare?.Dispose();
@@ -88,7 +90,7 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
         using var connection = ConnectForMaintenance(stop);
         try
         {
-            connection.Execute($"CREATE DATABASE {SqlQuoting.Identifier(address.Database)}");
+            connection.Execute($"CREATE DATABASE {PostgresDialect.Quote(address.Database)}");
         }
         catch (DatabaseException error) when (error.InnerException is PostgresException { SqlState: "42P04" or "23505" })
         {
@@ -114,7 +116,7 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
             IsAnswer = true,
             Notes =
             [
-                access == DatabaseAccess.Write
+                access != DatabaseAccess.Read
                     ? "Migrations need the primary: name it in the URL or in --migration-url."
                     : "target_session_attrs asks for another kind of server.",
             ],
@@ -165,7 +167,7 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
     {
         try
         {
-            if (previous?.Lock.Eviction is { } eviction)
+            if (previous?.Eviction is { } eviction)
             {
                 connection.Execute(eviction);
             }
@@ -180,13 +182,14 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
 
     private IConnection ConnectForMaintenance(CancellationToken stop)
     {
+        var request = new ConnectRequest(DatabaseAccess.Write, MaintenanceLoginTime);
         try
         {
-            return new PostgresDatabase(address.WithDatabase("postgres"), log).Connect(DatabaseAccess.Write, MaintenanceLoginTime, stop);
+            return new PostgresDatabase(address.WithDatabase("postgres"), log).Connect(request, stop);
         }
         catch (DatabaseException error) when (error.Kind is DatabaseErrorKind.UnknownDatabase or DatabaseErrorKind.LoginRefused)
         {
-            return new PostgresDatabase(address.WithDatabase("template1"), log).Connect(DatabaseAccess.Write, MaintenanceLoginTime, stop);
+            return new PostgresDatabase(address.WithDatabase("template1"), log).Connect(request, stop);
         }
     }
 }

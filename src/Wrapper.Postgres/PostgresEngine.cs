@@ -1,4 +1,8 @@
+using Wrapper.Postgres.Catalog;
 using Wrapper.Postgres.Connecting;
+using Wrapper.Postgres.Dialect;
+using Wrapper.Postgres.Running;
+using Wrapper.Postgres.State;
 using Wrapper.Postgres.Syntax;
 
 namespace Wrapper.Postgres;
@@ -17,11 +21,13 @@ internal sealed class PostgresEngine : Engine
 
     public override string DefaultSchema => "public";
 
-    public override bool IsServer => true;
-
     public override SqlSyntax Syntax => PostgresSyntax.Instance;
 
+    public override SqlDialect Dialect => PostgresDialect.Instance;
+
     public override StateSql State { get; } = new PostgresStateSql();
+
+    public override ToolConventions Tools { get; } = new PostgresToolConventions();
 
     public override TableCensus Census { get; } = new PostgresCensus();
 
@@ -40,11 +46,6 @@ internal sealed class PostgresEngine : Engine
         var address = new PostgresAddress(url, options.Variable) { SystemUser = options.SystemUser };
         var database = new PostgresDatabase(address, options.Log) { Url = url };
         WarmUp.Start(mayUseTls: address.Tls.Mode != "disable" && !address.Hosts[0].IsSocket);
-        if (!options.SharesSockets)
-        {
-            SocketEngine.StartWithoutThreadPool();
-        }
-
         return database;
     }
 }

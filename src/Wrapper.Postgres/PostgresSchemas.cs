@@ -1,4 +1,5 @@
 using Wrapper.Migrations.Waiting;
+using Wrapper.Postgres.Connecting;
 using Wrapper.Postgres.Describing;
 using Wrapper.Postgres.Dumping;
 using Wrapper.Postgres.Linting;
@@ -21,6 +22,8 @@ public sealed class PostgresSchemas : SchemaEngine
     public override LintRules Lint => new PostgresLint(Engine);
 
     public override SchemaDescription Describe(IConnection session, StateTables ignore) => PostgresDescriber.Describe(session, ignore);
+
+    public override IDatabase? ChooseScratchServer(Func<IDatabase?> openScratchUrl) => openScratchUrl();
 
     public override ScratchDatabase CreateScratch(ScratchRequest request)
     {

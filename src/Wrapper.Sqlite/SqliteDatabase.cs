@@ -1,12 +1,14 @@
 using Wrapper.Schemas.Replaying;
+using Wrapper.Sqlite.Connecting;
+using Wrapper.Sqlite.Locking;
+using Wrapper.Sqlite.Scratch;
+using Wrapper.Sqlite.Sessions;
 
 namespace Wrapper.Sqlite;
 
 /// <param name="isInMemory">The path is a name in SQLite's memdb, for a scratch database.</param>
 internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDatabase
 {
-    public const string FileVariable = "DBWRAP_SQLITE_FILE";
-
     public Engine Engine => SqliteEngine.Instance;
 
     public string? Url { get; init; }
@@ -17,10 +19,6 @@ internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDa
 
     public string Description => path;
 
-    public string? Login => null;
-
-    public IEnumerable<string> Secrets => [];
-
     public IReadOnlyList<string> Files => [path + "-wal", path + "-shm", path + "-journal", path];
 
     public IReadOnlyDictionary<string, string?> HelperEnvironment => Scratch?.Programs.Surround(Variables) ?? Variables;
@@ -28,30 +26,30 @@ internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDa
     /// <summary>Set on a scratch file. In memory there are no programs, and what is attached is in memory too.</summary>
     internal (ScratchIsolation Programs, ScratchFileIsolation Sql)? Scratch { get; init; }
 
-    /// <summary>Cleared once a batch has been lost, so that what succeeds before a failure stays.</summary>
-    internal bool Batches { get; set; } = true;
+    internal DeferralPolicy DeferralPolicy { get; } = new();
 
     // Four slashes are an absolute path to every reader.
     private Dictionary<string, string?> Variables =>
         new()
         {
             ["DATABASE_URL"] = $"sqlite:///{path}",
-            [FileVariable] = path,
+            [SqlitePath.FileVariable] = path,
             ["SQLITE_TMPDIR"] = TemporaryFolder.IsMissing ? Folder : Environment.GetEnvironmentVariable("SQLITE_TMPDIR"),
         };
 
     private string Folder => Path.GetDirectoryName(path) ?? path;
 
-    public IConnection Connect(DatabaseAccess access, TimeSpan timeout, CancellationToken stop)
+    public IConnection Connect(ConnectRequest request, CancellationToken stop)
     {
+        var isWritable = request.Access == DatabaseAccess.Write;
         var handle =
-            isInMemory ? Handle.Open(path, mayCreate: true, stop)
+            isInMemory ? SqliteHandle.Open(Engine, path, mayCreate: true, stop)
             : !Directory.Exists(Folder) ? throw new DatabaseException(DatabaseErrorKind.UnknownDatabase, "its folder does not exist")
-            : access == DatabaseAccess.Read ? OpenToRead(stop)
-            : OpenToWrite(stop);
+            : isWritable ? OpenToWrite(stop)
+            : OpenToRead(stop);
         try
         {
-            return new SqliteSession(this, handle, access, isInMemory ? null : new LockFile(FilePath));
+            return new SqliteDatabaseConnection(this, handle, isWritable, isInMemory ? null : new LockFile(FilePath));
         }
         catch
         {
@@ -67,7 +65,7 @@ internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDa
             Directory.CreateDirectory(Folder);
             if (Parameters is { MayCreate: false, WriteBan: null })
             {
-                Handle.Open(Parameters.NameOf(path, immutable: false), mayCreate: true, stop).Dispose();
+                SqliteHandle.Open(Engine, Parameters.NameOf(path, immutable: false), mayCreate: true, stop).Dispose();
             }
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
@@ -78,10 +76,11 @@ internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDa
 
     public SqlScript Parse(SourceText source) => Engine.Syntax.Split(Scratch?.Sql.Confine(Engine.Syntax.Split(source)) ?? source);
 
-    private Handle OpenToRead(CancellationToken stop)
+    private SqliteHandle OpenToRead(CancellationToken stop)
     {
         // A file that is not there yet reads as an empty database, and reading must not create it.
-        var handle = Handle.Open(Path.Exists(path) ? Parameters.NameOf(path, Parameters.IsImmutable) : ":memory:", mayCreate: false, stop);
+        var name = Path.Exists(path) ? Parameters.NameOf(path, Parameters.IsImmutable) : ":memory:";
+        var handle = SqliteHandle.Open(Engine, name, mayCreate: false, stop);
         if (Parameters.IsImmutable || !handle.IsReadOnly || !IsIdleWalFile())
         {
             return handle;
@@ -89,7 +88,7 @@ internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDa
 
         // A reader that may not write the file would create the log's files and could not remove them, which locks the owner out.
         handle.Dispose();
-        return Handle.Open(Parameters.NameOf(path, immutable: true), mayCreate: false, stop);
+        return SqliteHandle.Open(Engine, Parameters.NameOf(path, immutable: true), mayCreate: false, stop);
     }
 
     /// <summary>In WAL mode, with nobody connected: all is in the file itself.</summary>
@@ -106,7 +105,7 @@ internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDa
         return file.ReadByte() == 2;
     }
 
-    private Handle OpenToWrite(CancellationToken stop)
+    private SqliteHandle OpenToWrite(CancellationToken stop)
     {
         if (Parameters.WriteBan is { } ban)
         {
@@ -121,7 +120,7 @@ internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDa
             throw new DatabaseException(DatabaseErrorKind.UnknownDatabase, "it does not exist, and its URL says mode=rw");
         }
 
-        var handle = Handle.Open(Parameters.NameOf(path, immutable: false), Parameters.MayCreate, stop);
+        var handle = SqliteHandle.Open(Engine, Parameters.NameOf(path, immutable: false), Parameters.MayCreate, stop);
         TemporaryFolder.Provide(handle, Folder);
         return handle;
     }

@@ -1,3 +1,8 @@
+using Wrapper.Sqlite.Catalog;
+using Wrapper.Sqlite.Connecting;
+using Wrapper.Sqlite.Dialect;
+using Wrapper.Sqlite.Running;
+using Wrapper.Sqlite.State;
 using Wrapper.Sqlite.Syntax;
 
 namespace Wrapper.Sqlite;
@@ -14,17 +19,19 @@ internal sealed class SqliteEngine : Engine
 
     public override string DefaultSchema => "main";
 
-    public override bool IsServer => false;
-
     public override SqlSyntax Syntax => SqliteSyntax.Instance;
 
+    public override SqlDialect Dialect => SqliteDialect.Instance;
+
     public override StateSql State { get; } = new SqliteStateSql();
+
+    public override ToolConventions Tools { get; } = new SqliteToolConventions();
 
     public override TableCensus Census { get; } = new SqliteCensus();
 
     public override BatchRules Batches { get; } = new SqliteBatches();
 
-    public override PythonDriver Python => new(["dbwrap_sqlite"], "its sqlite3 module", SqliteDatabase.FileVariable);
+    public override PythonDriver Python => new(["dbwrap_sqlite"], "its sqlite3 module", SqlitePath.FileVariable);
 
     public override IDatabase? Open(string? url, LoginOptions options) =>
         url is not null && SqlitePath.Accepts(url) && SqlitePath.Resolve(url) is var (path, parameters)

@@ -3,9 +3,11 @@ using Wrapper.Schemas.Descriptions;
 using Wrapper.Schemas.Dumps;
 using Wrapper.Schemas.Linting;
 using Wrapper.Schemas.Replaying;
+using Wrapper.Sqlite.Connecting;
 using Wrapper.Sqlite.Describing;
 using Wrapper.Sqlite.Dumping;
 using Wrapper.Sqlite.Repairing;
+using Wrapper.Sqlite.Scratch;
 
 namespace Wrapper.Sqlite;
 
@@ -26,14 +28,15 @@ public sealed class SqliteSchemas : SchemaEngine
             var folder = Directory.CreateTempSubdirectory("dbwrap-scratch-");
             var file = new SqliteDatabase(Path.Join(folder.FullName, "scratch.db"))
             {
-                Scratch = (request.Confinement, new ScratchFileIsolation(folder.FullName)),
+                Scratch = (request.Confinement, new ScratchFileIsolation(Engine, folder.FullName)),
             };
             return new ScratchDatabase(file, () => folder.Delete(recursive: true));
         }
 
         // memdb shares a database between the connections of a process for as long as one of them is open.
         var name = $"file:/dbwrap-{Random.Shared.NextInt64():x16}?vfs=memdb";
-        return new ScratchDatabase(new SqliteDatabase(name, isInMemory: true), Handle.Open(name, mayCreate: true, default).Dispose);
+        var keeper = SqliteHandle.Open(Engine, name, mayCreate: true, default);
+        return new ScratchDatabase(new SqliteDatabase(name, isInMemory: true), keeper.Dispose);
     }
 
     public override ILiveDatabaseDetector TracesOf(IDatabase live) => new SqliteLiveDatabaseDetector(((SqliteDatabase)live).FilePath);

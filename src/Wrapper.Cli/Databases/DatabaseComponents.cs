@@ -58,10 +58,10 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
         }
 
         var wiring = WithoutFolder(entry);
-        var readings = FormatCatalog.Readings(entry.Dir, entry.ChosenFormat, entry.Options with { Database = entry.Database });
+        var readings = FormatCatalog.Readings(entry.Dir, entry.ChosenFormat, entry.Options);
         var reader = FolderLoader.Reader(readings, wiring.Reader.Table, wiring.Connector, entry.ChosenFormat is null);
-        wiring.Connector.Database.Expect(reader.TableName);
-        return wiring with { Reader = reader };
+        FormatCatalog.RefuseAmbiguousUrl(reader.Folder, wiring.Connector.Database);
+        return wiring with { Reader = reader, Connector = wiring.Connector with { ExpectedHistoryTable = reader.TableName } };
     }
 
     /// <summary>With an empty folder, in whichever format the database's history is.</summary>
@@ -155,8 +155,10 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
     public ScratchDatabaseFactory Scratches()
     {
         // One URL may be set for several databases, of which only some have a server.
-        var url = Engine.Engine.IsServer ? Settings.Find(DriftSettings.ScratchUrl) : null;
-        var spare = url is null ? null : DatabaseUrls.Open(Entry.Invocation, Settings.Unwrap(url.Values[^1]), url.Origin);
+        var url = Settings.Find(DriftSettings.ScratchUrl);
+        var spare = Engine.ChooseScratchServer(() =>
+            url is null ? null : DatabaseUrls.Open(Entry.Invocation, Settings.Unwrap(url.Values[^1]), url.Origin)
+        );
         return spare is null || spare.Engine == Engine.Engine
             ? new ScratchDatabaseFactory(Engine, Migrator, spare)
             : throw new WrapperException(

@@ -46,7 +46,6 @@ internal static class DatabaseUrls
     {
         var options = new LoginOptions(invocation.Settings.Variable, invocation.Context.Log)
         {
-            SharesSockets = invocation.Settings.Find(MigrationSettings.StatusListen) is not null,
             SystemUser = invocation.Settings.Find(DatabaseSettings.MigrateUser) is { } user
                 ? new(() => FindUser(user))
                 : null,

@@ -79,7 +79,7 @@ internal static class DeploymentFactory
             .Select(url =>
                 WaitTarget.Parse(url, invocation.Context.Secrets)
                 ?? (
-                    url.Contains("://") && DatabaseUrls.TryOpen(invocation, url) is { Engine.IsServer: true } database
+                    url.Contains("://") && DatabaseUrls.TryOpen(invocation, url) is { Files: [] } database
                         ? WaitTarget.Of(database)
                         : null
                 )

@@ -58,7 +58,7 @@ internal static class FolderLoader
         MigrationFolder? Ask(IConnection connection)
         {
             var other = new FormatSelector(readings, HistoryOwnership.IsBorneOut).FindOther(connection, blank);
-            if (other is null && names is not null && !IsOwn(connection.Locate(blank.TableName).History))
+            if (other is null && names is not null && !IsOwn(connection.State.Locate(blank.TableName).History))
             {
                 HistoryOwnership.RefuseKnownTool(connection, names);
             }

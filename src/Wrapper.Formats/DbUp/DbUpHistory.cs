@@ -11,7 +11,7 @@ internal sealed class DbUpHistory(string? given) : FileNameHistory("scriptname",
 {
     public const string Prefix = "dbup:prefix";
 
-    private string prefix = given is null or "" or [.., '.'] ? given ?? "" : $"{given}.";
+    private readonly string givenPrefix = given is null or "" or [.., '.'] ? given ?? "" : $"{given}.";
 
     public override string DefaultName => "schemaversions";
 
@@ -20,21 +20,26 @@ internal sealed class DbUpHistory(string? given) : FileNameHistory("scriptname",
 
     public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
-        prefix = given is null ? FindPrefix([.. rows.Select(row => row.Text(0))], folder) ?? prefix : prefix;
-        var files = folder.Migrations.ToLookup(NameOf);
+        var prefix = given is null ? FindPrefix([.. rows.Select(row => row.Text(0))], folder) ?? "" : givenPrefix;
+        var files = folder.Migrations.ToLookup(migration => NameOf(prefix, migration));
         return new(
             [
                 .. rows.Where(row => row.Text(0).StartsWith(prefix, StringComparison.Ordinal))
                     .Select(row => new AppliedMigration(VersionOf(row.Text(0))) { AppliedAt = row[1] }),
             ],
             []
-        );
+        )
+        {
+            FileNamePrefix = prefix,
+        };
 
         string VersionOf(string name) => files[name].FirstOrDefault()?.Version ?? FileNameFormat.VersionOf(name[prefix.Length..]);
     }
 
+    protected override string NameOf(TableLocation table, Migration migration) => NameOf(table.FileNamePrefix ?? givenPrefix, migration);
+
     /// <summary>A version whose file is gone has no name.</summary>
-    protected override string NameOf(Migration migration) =>
+    private static string NameOf(string prefix, Migration migration) =>
         prefix + (migration.Path == "" ? $"{migration.Version}.sql" : prefix == "" ? migration.Name : Embedded(migration));
 
     private static string Embedded(Migration migration) => migration.ResourceName ?? migration.Name;

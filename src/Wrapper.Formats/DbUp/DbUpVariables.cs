@@ -32,10 +32,7 @@ internal static partial class DbUpVariables
         builder.Keep(source.Bytes.Length);
         var expanded = builder.Build();
 
-        // On a file, DbUp takes SQL Server's type for long text.
-        return options.Engine is { IsServer: false }
-            ? SourceText.From(source.Path, LongText().Replace(expanded.ToString(), "text"))
-            : expanded;
+        return options.Engine?.Tools.RewriteScript("dbup", expanded) ?? expanded;
 
         void Replace(Match found, Match piece)
         {
@@ -71,7 +68,4 @@ internal static partial class DbUpVariables
 
     [GeneratedRegex(@"\$([A-Za-z0-9_-]+)\$")]
     private static partial Regex Variable();
-
-    [GeneratedRegex(@"n?varchar ?\(max\)", RegexOptions.IgnoreCase)]
-    private static partial Regex LongText();
 }

@@ -66,7 +66,7 @@ public static class FormatCatalog
         var readings = formats.Select(Reading).ToList();
         if (formats[0].IsOwn && BySample(listing) is { } lookalike)
         {
-            return new FormatCandidates(Reading(lookalike)) { Former = readings, Closer = () => Closer(lookalike, null) };
+            return new FormatCandidates(Reading(lookalike)) { Former = readings, Closer = Once(() => Closer(lookalike, null)) };
         }
 
         if (MixedLayoutCheck.Find(listing, formats, ByLayout) is { } mixture)
@@ -81,7 +81,7 @@ public static class FormatCatalog
         {
             Others = readings[1..],
             Unmarked = isPlain ? [.. Lookalikes.Where(format => format is FileNameFormat).Select(Reading)] : [],
-            Closer = () => Closer(formats[0], isPlain ? readings[0] : null),
+            Closer = Once(() => Closer(formats[0], isPlain ? readings[0] : null)),
         };
 
         FormatCandidate Reading(MigrationFormat format) => new(format, () => Read(format, listing, options));
@@ -91,6 +91,22 @@ public static class FormatCatalog
             : ByAllFiles(listing) is { } marked && likeliest.IsOwn ? Reading(marked)
             : plain is not null && ProjectToolHints.Hint(path, likeliest) is { } hint ? WithHint(plain, hint)
             : null;
+    }
+
+    /// <summary>Refuses a URL that means one database to the tool of the folder's format, and another database to dbwrap.</summary>
+    public static void RefuseAmbiguousUrl(MigrationFolder folder, IDatabase database)
+    {
+        if (folder.Format is PrismaFormat)
+        {
+            PrismaRelativeUrl.Refuse(folder.Path, database);
+        }
+    }
+
+    /// <summary>Makes a search of the files run only once, however many databases ask for its result.</summary>
+    private static Func<FormatCandidate?> Once(Func<FormatCandidate?> search)
+    {
+        var result = new Lazy<FormatCandidate?>(search);
+        return () => result.Value;
     }
 
     private static FormatCandidate WithHint(FormatCandidate reading, string hint) =>

@@ -21,14 +21,6 @@ internal sealed class DieselFormat : OtherToolFormat
     public override bool Recognizes(FolderListing listing) =>
         Array.Exists(listing.SampleFolders(), folder => folder.Holds(UpFile) && !folder.Holds(SourcegraphMetadata.FileName));
 
-    public override IReadOnlyList<Query> CreateHistory(TableLocation table) =>
-        [
-            new(
-                $"CREATE TABLE IF NOT EXISTS {table.Sql} "
-                    + "(version VARCHAR(50) PRIMARY KEY NOT NULL, run_on TIMESTAMP NOT NULL DEFAULT CURRENT_TIMESTAMP)"
-            ),
-        ];
-
     public override string CanonicalVersion(string typed) => typed.Split('_')[0].Replace("-", "", StringComparison.Ordinal);
 
     public override int CompareVersions(string left, string right) => string.CompareOrdinal(left, right);

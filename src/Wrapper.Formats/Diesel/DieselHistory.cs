@@ -9,9 +9,6 @@ internal sealed class DieselHistory : HistoryTable
 
     public override bool Fits(IReadOnlyList<string> columns) => columns.Contains("version") && columns.Contains("run_on");
 
-    /// <summary>diesel takes no lock in the database.</summary>
-    public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) => [];
-
     public override Query Select(TableLocation table, MigrationFolder folder) =>
         new($"SELECT version, run_on FROM {table.Sql} ORDER BY version");
 
@@ -22,7 +19,7 @@ internal sealed class DieselHistory : HistoryTable
         new([.. rows.Select(row => new AppliedMigration(row.Text(0)) { AppliedAt = row[1] })], []);
 
     public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
-        [new($"INSERT INTO {table.Sql} (version) VALUES ($1) ON CONFLICT DO NOTHING", migration.Version)];
+        [new(table.Dialect.InsertIfMissing(new NewRow(table, "version", "$1")), migration.Version)];
 
     public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
         [new($"DELETE FROM {table.Sql} WHERE version = $1", migration.Version)];

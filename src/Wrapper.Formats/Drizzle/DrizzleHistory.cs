@@ -5,8 +5,6 @@ namespace Wrapper.Formats.Drizzle;
 /// <summary>One row for each migration, with the SHA-256 of its file and the time from the journal, and no name.</summary>
 internal sealed class DrizzleHistory : HistoryTable
 {
-    private const string OfVersion = "created_at = CAST($1 AS bigint)";
-
     public override string DefaultName => "__drizzle_migrations";
 
     public override bool StoresChecksums => true;
@@ -14,11 +12,11 @@ internal sealed class DrizzleHistory : HistoryTable
     public override bool Fits(IReadOnlyList<string> columns) =>
         columns is ["id", "hash", "created_at"] or ["id", "hash", "created_at", "name", "applied_at"];
 
-    /// <summary>Drizzle takes no lock.</summary>
-    public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) => [];
-
     public override Query Select(TableLocation table, MigrationFolder folder) =>
-        new($"SELECT CAST(created_at AS bigint), hash FROM {table.Sql} WHERE created_at IS NOT NULL ORDER BY created_at");
+        new(
+            $"SELECT {table.Dialect.Cast("created_at", SqlType.WholeNumber64)}, hash FROM {table.Sql} "
+                + "WHERE created_at IS NOT NULL ORDER BY created_at"
+        );
 
     /// <summary>Drizzle never reads a hash, so a row that was written by hand may have any text there.</summary>
     public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) =>
@@ -32,24 +30,28 @@ internal sealed class DrizzleHistory : HistoryTable
             []
         );
 
-    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
+    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
+    {
+        var dialect = table.Dialect;
+        var row = new NewRow(table, "created_at, hash", $"{dialect.Cast("$1", SqlType.WholeNumber64)}, {dialect.Cast("$2", SqlType.Text)}");
+        var isMissing = $"NOT EXISTS (SELECT 1 FROM {table.Sql} WHERE {OfVersion(table)})";
+        return [new Query(dialect.InsertIf(row, isMissing), migration.Version, migration.ToolChecksum)];
+    }
+
+    public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
+        [new($"DELETE FROM {table.Sql} WHERE {OfVersion(table)}", migration.Version)];
+
+    public override IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration) =>
         [
             new(
-                $"""
-                INSERT INTO {table.Sql} (created_at, hash) SELECT CAST($1 AS bigint), CAST($2 AS text)
-                WHERE NOT EXISTS (SELECT 1 FROM {table.Sql} WHERE {OfVersion})
-                """,
+                $"UPDATE {table.Sql} SET hash = {table.Dialect.Cast("$2", SqlType.Text)} WHERE {OfVersion(table)}",
                 migration.Version,
                 migration.ToolChecksum
             ),
         ];
 
-    public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
-        [new($"DELETE FROM {table.Sql} WHERE {OfVersion}", migration.Version)];
-
-    public override IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration) =>
-        [new($"UPDATE {table.Sql} SET hash = CAST($2 AS text) WHERE {OfVersion}", migration.Version, migration.ToolChecksum)];
-
     public override bool ChecksumMatches(string stored, Migration migration, TableLocation table) =>
         stored == migration.ToolChecksum || RawChecksums.Variants(migration.Path).Any(raw => stored == RawChecksums.Sha256(raw));
+
+    private static string OfVersion(TableLocation table) => $"created_at = {table.Dialect.Cast("$1", SqlType.WholeNumber64)}";
 }

@@ -8,9 +8,6 @@ internal sealed class FlywayHistory : HistoryTable
 {
     public const string TableName = "flyway_schema_history";
 
-    /// <summary>"Flyway" in ASCII.</summary>
-    private const long LockBase = 0x466C79776179;
-
     public override string DefaultName => TableName;
 
     public override bool StoresChecksums => true;
@@ -31,10 +28,6 @@ internal sealed class FlywayHistory : HistoryTable
     /// <summary>Flyway 3 had a <c>version_rank</c>, which every new row renumbers.</summary>
     public override bool Fits(IReadOnlyList<string> columns) =>
         columns.Contains("installed_rank") && columns.Contains("script") && !columns.Contains("version_rank");
-
-    /// <summary>Flyway adds Java's hash of the table's quoted name.</summary>
-    public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) =>
-        [new(LockBase + table.Sql.Aggregate(0, (hash, letter) => unchecked((31 * hash) + letter)))];
 
     public override Query Select(TableLocation table, MigrationFolder folder) =>
         new(
@@ -59,12 +52,18 @@ internal sealed class FlywayHistory : HistoryTable
 
     /// <summary>A baseline of the same version stays, since it vouches for every migration below it too.</summary>
     public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
-        [OnRowsOf(migration, $"DELETE FROM {table.Sql} WHERE (NOT success OR type NOT LIKE '%BASELINE' OR type = '{TypeOf(migration)}')")];
+        [
+            OnRowsOf(
+                table,
+                migration,
+                $"DELETE FROM {table.Sql} WHERE (NOT success OR type NOT LIKE '%BASELINE' OR type = '{TypeOf(migration)}')"
+            ),
+        ];
 
     /// <summary>As <c>flyway repair</c> does it.</summary>
     public override IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration) =>
         ChecksumOf(migration, table) is { } checksum
-            ? [OnRowsOf(migration, $"UPDATE {table.Sql} SET checksum = {checksum} WHERE type = '{TypeOf(migration)}'")]
+            ? [OnRowsOf(table, migration, $"UPDATE {table.Sql} SET checksum = {checksum} WHERE type = '{TypeOf(migration)}'")]
             : [];
 
     public override bool ChecksumMatches(string stored, Migration migration, TableLocation table) =>
@@ -82,27 +81,38 @@ internal sealed class FlywayHistory : HistoryTable
         };
 
     /// <summary>Narrows a statement that ends in a condition to the rows of one migration.</summary>
-    private static Query OnRowsOf(Migration migration, string statement) =>
-        migration.Version is ['R', '_', '_', .. var name]
-            ? new($"{statement} AND version IS NULL AND replace(description, ' ', '_') = $1", name)
-            : new($"{statement} AND {WithoutIdleZeros("version")} = {WithoutIdleZeros("CAST($1 AS text)")}", migration.Version);
+    private static Query OnRowsOf(TableLocation table, Migration migration, string statement)
+    {
+        if (migration.Version is ['R', '_', '_', .. var name])
+        {
+            return new Query($"{statement} AND version IS NULL AND replace(description, ' ', '_') = $1", name);
+        }
+
+        var storedVersion = WithoutIdleZeros(table.Dialect, "version");
+        var fileVersion = WithoutIdleZeros(table.Dialect, table.Dialect.Cast("$1", SqlType.Text));
+        return new Query($"{statement} AND {storedVersion} = {fileVersion}", migration.Version);
+    }
 
     /// <summary>SQL that gives one text for 1.2, 01.002 and 1.2.0, with the functions that every engine has.</summary>
-    private static string WithoutIdleZeros(string version) =>
-        $"rtrim(replace(replace(replace(replace('.' || {version}, '.00000000', '.'), '.0000', '.'), '.00', '.'), '.0', '.'), '.')";
+    private static string WithoutIdleZeros(SqlDialect dialect, string version)
+    {
+        var dotted = dialect.Concat("'.'", version);
+        var withoutZeros = $"replace(replace(replace(replace({dotted}, '.00000000', '.'), '.0000', '.'), '.00', '.'), '.0', '.')";
+        return dialect.Functions.TrimEnd(withoutZeros, "'.'");
+    }
 
     private static Query[] Append(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration, bool success)
     {
         var name = FlywayName.Parse(migration.Name)!;
+        var nextRank = table.Dialect.SubqueryOnChangedTable($"SELECT coalesce(max(installed_rank), 0) + 1 FROM {table.Sql}");
         return
         [
-            OnRowsOf(migration, $"DELETE FROM {table.Sql} WHERE NOT success"),
+            OnRowsOf(table, migration, $"DELETE FROM {table.Sql} WHERE NOT success"),
             new(
                 $"""
                 INSERT INTO {table.Sql}
                     (installed_rank, version, description, type, script, checksum, installed_by, execution_time, success)
-                VALUES ((SELECT coalesce(max(installed_rank), 0) + 1 FROM {table.Sql}),
-                    $1, $2, $3, $4, $5, {table.Engine.State.CurrentUser}, $6, $7)
+                VALUES ({nextRank}, $1, $2, $3, $4, $5, {table.Dialect.Functions.CurrentUser}, $6, $7)
                 """,
                 name.Written,
                 name.Description,

@@ -5,12 +5,12 @@ namespace Wrapper.Formats.Flyway;
 /// <summary>The values of <c>${name}</c>: from dbwrap's settings, else from the variables that Flyway and Spring Boot read.</summary>
 internal sealed class FlywayPlaceholders(FormatOptions options)
 {
-    private Dictionary<string, string>? given;
+    private readonly Lazy<Dictionary<string, string>> given = new(() => Gather(options.Placeholders));
 
     /// <summary>Whether a file without a word on it in its sidecar has its placeholders replaced.</summary>
     public bool AreOn { get; } = !IsFalse("FLYWAY_PLACEHOLDER_REPLACEMENT") && !IsFalse("SPRING_FLYWAY_PLACEHOLDER_REPLACEMENT");
 
-    private Dictionary<string, string> Given => given ??= Gather();
+    private Dictionary<string, string> Given => given.Value;
 
     /// <param name="history">Null where there is no database to ask, as in <c>lint</c>.</param>
     public SourceText Expand(SourceText source, TableLocation? history = null) =>
@@ -115,7 +115,7 @@ internal sealed class FlywayPlaceholders(FormatOptions options)
             _ => null,
         };
 
-    private Dictionary<string, string> Gather()
+    private static Dictionary<string, string> Gather(IReadOnlyDictionary<string, string> settings)
     {
         var values = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
         var variables = Environment.GetEnvironmentVariables();
@@ -127,7 +127,7 @@ internal sealed class FlywayPlaceholders(FormatOptions options)
             }
         }
 
-        foreach (var (name, value) in options.Placeholders)
+        foreach (var (name, value) in settings)
         {
             values[name] = value;
         }

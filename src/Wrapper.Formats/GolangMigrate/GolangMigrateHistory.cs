@@ -6,8 +6,6 @@ namespace Wrapper.Formats.GolangMigrate;
 /// <summary>At most one row: the highest version reached, and whether it was left half done.</summary>
 internal sealed class GolangMigrateHistory : HistoryTable
 {
-    private const uint LockSalt = 1486364155;
-
     /// <summary>Stored, as dirty, when the first migration's down file failed.</summary>
     private const string BeforeFirst = "-1";
 
@@ -19,10 +17,6 @@ internal sealed class GolangMigrateHistory : HistoryTable
 
     /// <summary>Some projects add columns of their own.</summary>
     public override bool Fits(IReadOnlyList<string> columns) => columns.Contains("version") && columns.Contains("dirty");
-
-    /// <summary>The command line names the database by the URL's path, with its slash; the library asks the server.</summary>
-    public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) =>
-        [Key(table, $"/{table.Database}"), Key(table, table.Database)];
 
     public override Query Select(TableLocation table, MigrationFolder folder) =>
         new($"SELECT version, dirty FROM {table.Sql} ORDER BY version DESC");
@@ -56,23 +50,22 @@ internal sealed class GolangMigrateHistory : HistoryTable
     public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
         [
             folder.Migrations.LastOrDefault(other => folder.Format.CompareVersions(other.Version, migration.Version) < 0) is { } previous
-                ? new($"UPDATE {table.Sql} SET version = $2, dirty = false WHERE version = $1", migration.Version, previous.Version)
+                ? new(
+                    $"UPDATE {table.Sql} SET version = $2, dirty = {table.Dialect.BooleanLiteral(false)} WHERE version = $1",
+                    migration.Version,
+                    previous.Version
+                )
                 : new($"DELETE FROM {table.Sql} WHERE version = $1 OR version = {BeforeFirst}", migration.Version),
         ];
 
     private static Query[] RaiseMark(TableLocation table, Migration migration, bool dirty)
     {
-        var flag = dirty ? "true" : "false";
+        var version = table.Dialect.Cast("$1", SqlType.WholeNumber64);
+        var row = new NewRow(table, "version, dirty", $"{version}, {table.Dialect.BooleanLiteral(dirty)}");
         return
         [
-            new($"DELETE FROM {table.Sql} WHERE version <= CAST($1 AS bigint)", migration.Version),
-            new(
-                $"INSERT INTO {table.Sql} (version, dirty) SELECT CAST($1 AS bigint), {flag} WHERE NOT EXISTS (SELECT 1 FROM {table.Sql})",
-                migration.Version
-            ),
+            new($"DELETE FROM {table.Sql} WHERE version <= {version}", migration.Version),
+            new(table.Dialect.InsertIf(row, $"NOT EXISTS (SELECT 1 FROM {table.Sql})"), migration.Version),
         ];
     }
-
-    private static AdvisoryKey Key(TableLocation table, string database) =>
-        new(unchecked(Crc32.HashToUInt32(Encoding.UTF8.GetBytes($"{table.Schema}\0{table.Name}\0{database}")) * LockSalt));
 }

@@ -12,14 +12,11 @@ internal sealed class GooseHistory : HistoryTable
 
     public override bool Fits(IReadOnlyList<string> columns) => columns.Contains("version_id") && columns.Contains("is_applied");
 
-    /// <summary>The key since goose 3.26, and the one before it.</summary>
-    public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) => [new(4097083626), new(5887940537704921958)];
-
     public override Query Select(TableLocation table, MigrationFolder folder) =>
         new($"SELECT version_id, is_applied, tstamp FROM {table.Sql} WHERE version_id <> {Sentinel} ORDER BY version_id, id DESC");
 
     public override Query SelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration) =>
-        new($"SELECT tstamp FROM {table.Sql} WHERE version_id = CAST($1 AS bigint) ORDER BY id DESC LIMIT 1", migration.Version);
+        new(SelectFromLatestRow(table, "tstamp"), migration.Version);
 
     public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) =>
         new(
@@ -35,15 +32,19 @@ internal sealed class GooseHistory : HistoryTable
         [Insert(table, migration.Version)];
 
     public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
-        [new($"DELETE FROM {table.Sql} WHERE version_id = CAST($1 AS bigint)", migration.Version)];
+        [new($"DELETE FROM {table.Sql} WHERE version_id = {VersionArgument(table)}", migration.Version)];
 
     /// <summary>Never twice: goose takes the newest row for the current version.</summary>
-    public static Query Insert(TableLocation table, string version) =>
-        new(
-            $"""
-            INSERT INTO {table.Sql} (version_id, is_applied) SELECT CAST($1 AS bigint), true
-            WHERE NOT coalesce((SELECT is_applied FROM {table.Sql} WHERE version_id = CAST($1 AS bigint) ORDER BY id DESC LIMIT 1), false)
-            """,
-            version
-        );
+    public static Query Insert(TableLocation table, string version)
+    {
+        var dialect = table.Dialect;
+        var row = new NewRow(table, "version_id, is_applied", $"{VersionArgument(table)}, {dialect.BooleanLiteral(true)}");
+        var isNotApplied = $"NOT coalesce(({SelectFromLatestRow(table, "is_applied")}), {dialect.BooleanLiteral(false)})";
+        return new Query(dialect.InsertIf(row, isNotApplied), version);
+    }
+
+    private static string SelectFromLatestRow(TableLocation table, string column) =>
+        table.Dialect.Limit($"SELECT {column} FROM {table.Sql} WHERE version_id = {VersionArgument(table)} ORDER BY id DESC", maxRows: 1);
+
+    private static string VersionArgument(TableLocation table) => table.Dialect.Cast("$1", SqlType.WholeNumber64);
 }

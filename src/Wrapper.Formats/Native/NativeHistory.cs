@@ -10,8 +10,6 @@ internal sealed class NativeHistory : HistoryTable
     public override bool Fits(IReadOnlyList<string> columns) =>
         columns.Count(column => column is "version" or "name" or "applied_at" or "checksum" or "execution_time_ms") == 5;
 
-    public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) => [];
-
     public override Query Select(TableLocation table, MigrationFolder folder) =>
         new($"SELECT version, checksum, name, applied_at, execution_time_ms FROM {table.Sql}");
 

@@ -8,9 +8,7 @@ internal sealed class NodePgMigrateHistory() : FileNameHistory("name", "run_on")
 
     public override bool Fits(IReadOnlyList<string> columns) => columns is ["id", "name", "run_on"];
 
-    public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) => [new(7241865325823964)];
-
-    protected override string NameOf(Migration migration) => migration.Version;
+    protected override string NameOf(TableLocation table, Migration migration) => migration.Version;
 
     /// <summary>The tool requires the times to be in the files' order, and they have no zone: the clocks may have gone back.</summary>
     protected override string Now(TableLocation table) =>

@@ -32,11 +32,6 @@ internal sealed class PrismaFormat : OtherToolFormat
             RequireProvider(lockFile.Path, engine);
         }
 
-        if (options.Database is { } database)
-        {
-            PrismaRelativeUrl.Refuse(listing.Path, database);
-        }
-
         return InVersionOrder(listing, [.. listing.Folders.Select(ReadFolder).OfType<Migration>()]);
     }
 

@@ -15,11 +15,9 @@ internal sealed class PrismaHistory : HistoryTable
 
     public override bool Fits(IReadOnlyList<string> columns) => columns.Contains("migration_name") && columns.Contains("rolled_back_at");
 
-    public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) => [new(72707369)];
-
     public override Query Select(TableLocation table, MigrationFolder folder)
     {
-        var finished = table.Engine.State.TimeOfMilliseconds("finished_at");
+        var finished = table.Dialect.Functions.TimeOfMilliseconds("finished_at");
         return new($"SELECT migration_name, {finished}, checksum FROM {table.Sql} WHERE rolled_back_at IS NULL ORDER BY started_at");
     }
 
@@ -73,17 +71,20 @@ internal sealed class PrismaHistory : HistoryTable
         string.Concat(Array.ConvertAll(SHA256.HashData(raw), value => value.ToString("x", CultureInfo.InvariantCulture)));
 
     /// <summary>Prisma orders its history by time, so it must advance within a transaction.</summary>
-    private static string Now(TableLocation table) => table.Engine.State.ClockOrMilliseconds;
+    private static string Now(TableLocation table) => table.Dialect.Functions.ClockOrMilliseconds;
 
-    private static Query Insert(TableLocation table, Migration migration, bool finished) =>
-        new(
-            $"""
-            INSERT INTO {table.Sql} (migration_name, id, checksum, started_at, finished_at, applied_steps_count)
-            SELECT CAST($1 AS text), CAST($2 AS text), CAST($3 AS text), {Now(table)}, {(finished ? $"{Now(table)}, 1" : "NULL, 0")}
-            WHERE NOT EXISTS (SELECT 1 FROM {table.Sql} WHERE {Standing} AND finished_at IS {(finished ? "NOT NULL" : "NULL")})
-            """,
-            migration.Version,
-            Guid.NewGuid().ToString(),
-            migration.ToolChecksum ?? migration.Checksum
+    private static Query Insert(TableLocation table, Migration migration, bool finished)
+    {
+        var dialect = table.Dialect;
+        var texts = $"{dialect.Cast("$1", SqlType.Text)}, {dialect.Cast("$2", SqlType.Text)}, {dialect.Cast("$3", SqlType.Text)}";
+        var outcome = finished ? $"{Now(table)}, 1" : "NULL, 0";
+        var row = new NewRow(
+            table,
+            "migration_name, id, checksum, started_at, finished_at, applied_steps_count",
+            $"{texts}, {Now(table)}, {outcome}"
         );
+        var isMissing = $"NOT EXISTS (SELECT 1 FROM {table.Sql} WHERE {Standing} AND finished_at IS {(finished ? "NOT NULL" : "NULL")})";
+        var checksum = migration.ToolChecksum ?? migration.Checksum;
+        return new Query(dialect.InsertIf(row, isMissing), migration.Version, Guid.NewGuid().ToString(), checksum);
+    }
 }

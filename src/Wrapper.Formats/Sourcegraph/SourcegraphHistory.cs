@@ -15,19 +15,19 @@ internal sealed class SourcegraphHistory : HistoryTable
     public override bool Fits(IReadOnlyList<string> columns) =>
         columns.Contains("migration_logs_schema_version") && columns.Contains("backfilled");
 
-    /// <summary>The keys of all three schemas, since which one a folder is may only be known from the table.</summary>
-    public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) => [Key(Frontend), Key(CodeIntel), Key(CodeInsights)];
-
     public override Query Select(TableLocation table, MigrationFolder folder) =>
         new(
-            $"SELECT version, success, up, finished_at FROM {table.Sql} WHERE schema = {Schema(table, folder)} "
+            $"SELECT version, success, up, finished_at FROM {table.Sql} WHERE {SchemaColumn(table)} = {Schema(table, folder)} "
                 + "ORDER BY version, backfilled, started_at DESC, id DESC"
         );
 
     public override Query SelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration) =>
         new(
-            $"SELECT finished_at FROM {table.Sql} WHERE schema = {Schema(table, folder)} AND version = CAST($1 AS integer) "
-                + "ORDER BY backfilled, started_at DESC, id DESC LIMIT 1",
+            table.Dialect.Limit(
+                $"SELECT finished_at FROM {table.Sql} WHERE {SchemaColumn(table)} = {Schema(table, folder)} "
+                    + $"AND version = {table.Dialect.Cast("$1", SqlType.WholeNumber32)} ORDER BY backfilled, started_at DESC, id DESC",
+                maxRows: 1
+            ),
             migration.Version
         );
 
@@ -58,20 +58,21 @@ internal sealed class SourcegraphHistory : HistoryTable
     /// <summary>Appends an attempt, which takes the place of an earlier one that never finished.</summary>
     private static Query[] Log(TableLocation table, MigrationFolder folder, Migration migration, bool up, bool finished)
     {
-        var (schema, now) = (Schema(table, folder), table.Engine.State.Clock);
+        var (schema, now) = (Schema(table, folder), table.Dialect.Functions.Clock);
         return
         [
             new(
                 $"""
-                INSERT INTO {table.Sql} (migration_logs_schema_version, schema, version, up, started_at, finished_at, success)
-                VALUES ({RowFormat}, {schema}, $1, $2, {now}, {(finished ? $"{now}, true" : "NULL, NULL")})
+                INSERT INTO {table.Sql} (migration_logs_schema_version, {SchemaColumn(table)}, version, up, started_at,
+                    finished_at, success)
+                VALUES ({RowFormat}, {schema}, $1, $2, {now}, {(finished ? $"{now}, {table.Dialect.BooleanLiteral(true)}" : "NULL, NULL")})
                 """,
                 migration.Version,
                 up
             ),
             new(
-                $"DELETE FROM {table.Sql} WHERE schema = {schema} AND version = $1 AND success IS NULL "
-                    + $"AND id < (SELECT max(id) FROM {table.Sql})",
+                $"DELETE FROM {table.Sql} WHERE {SchemaColumn(table)} = {schema} AND version = $1 AND success IS NULL "
+                    + $"AND id < {table.Dialect.SubqueryOnChangedTable($"SELECT max(id) FROM {table.Sql}")}",
                 migration.Version
             ),
         ];
@@ -88,21 +89,19 @@ internal sealed class SourcegraphHistory : HistoryTable
             name.Contains("codeintel", StringComparison.Ordinal) ? CodeIntel
             : name.Contains("codeinsights", StringComparison.Ordinal) ? CodeInsights
             : Frontend;
-        return name is not ("frontend" or "codeintel" or "codeinsights") && folder.Migrations is [var root, ..]
-            ? $"coalesce((SELECT schema FROM {table.Sql} WHERE version = {root.Version} "
-                + $"ORDER BY schema <> '{named}', id LIMIT 1), '{named}')"
-            : $"'{named}'";
-    }
-
-    /// <summary>32-bit FNV-1.</summary>
-    private static AdvisoryKey Key(string schema)
-    {
-        var hash = 2166136261;
-        foreach (var letter in $"{schema}:migrations")
+        var dialect = table.Dialect;
+        var schemaByName = dialect.Literal(named);
+        if (name is "frontend" or "codeintel" or "codeinsights" || folder.Migrations.Count == 0)
         {
-            hash = unchecked(hash * 16777619) ^ letter;
+            return schemaByName;
         }
 
-        return new(hash % int.MaxValue, 0);
+        var column = SchemaColumn(table);
+        var rootVersion = folder.Migrations[0].Version;
+        var selectSchemas = $"SELECT {column} FROM {table.Sql} WHERE version = {rootVersion} ORDER BY {column} <> {schemaByName}, id";
+        return $"coalesce({dialect.SubqueryOnChangedTable(dialect.Limit(selectSchemas, maxRows: 1))}, {schemaByName})";
     }
+
+    /// <summary>The name of this column is a reserved word on some engines.</summary>
+    private static string SchemaColumn(TableLocation table) => table.Dialect.QuoteIdentifier("schema");
 }

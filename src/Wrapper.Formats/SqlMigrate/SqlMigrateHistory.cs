@@ -9,5 +9,5 @@ internal sealed class SqlMigrateHistory() : FileNameHistory("id", "applied_at")
 
     public override bool Fits(IReadOnlyList<string> columns) => columns is ["id", "applied_at"];
 
-    protected override string NameOf(Migration migration) => $"{migration.Version}.sql";
+    protected override string NameOf(TableLocation table, Migration migration) => $"{migration.Version}.sql";
 }

@@ -8,7 +8,6 @@ namespace Wrapper.Formats.Sqlx;
 /// <summary>One row for each version, with the SHA-384 of the file's exact bytes.</summary>
 internal sealed class SqlxHistory : HistoryTable
 {
-    private const long LockFactor = 0x3d32ad9e;
     private const long NanosecondsPerMillisecond = 1_000_000;
 
     public override string DefaultName => "_sqlx_migrations";
@@ -20,12 +19,9 @@ internal sealed class SqlxHistory : HistoryTable
     public override bool Fits(IReadOnlyList<string> columns) =>
         columns.Contains("version") && columns.Contains("success") && columns.Contains("checksum") && !columns.Contains("installed_rank");
 
-    public override IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table) =>
-        [new(LockFactor * Crc32.HashToUInt32(Encoding.UTF8.GetBytes(table.Database)))];
-
     public override Query Select(TableLocation table, MigrationFolder folder) =>
         new(
-            $"SELECT version, success, description, {table.Engine.State.ToHex("checksum")}, "
+            $"SELECT version, success, description, {table.Dialect.Functions.ToHex("checksum")}, "
                 + $"installed_on, execution_time FROM {table.Sql} ORDER BY version"
         );
 
@@ -67,15 +63,15 @@ internal sealed class SqlxHistory : HistoryTable
         || stored == migration.ToolChecksum
         || RawChecksums.Variants(migration.Path).Any(raw => stored == Checksum(raw));
 
-    private static string Bytes(TableLocation table, string hex) => table.Engine.State.FromHex(hex);
+    private static string Bytes(TableLocation table, string hex) => table.Dialect.Functions.FromHex(hex);
 
     private static Query Upsert(TableLocation table, Migration migration, bool success, long nanoseconds) =>
         new(
-            $"""
-            INSERT INTO {table.Sql} (version, description, success, checksum, execution_time) VALUES ($1, $2, $3, {Bytes(table, "$4")}, $5)
-            ON CONFLICT (version) DO UPDATE
-            SET success = excluded.success, checksum = excluded.checksum, execution_time = excluded.execution_time
-            """,
+            table.Dialect.Upsert(
+                new NewRow(table, "version, description, success, checksum, execution_time", $"$1, $2, $3, {Bytes(table, "$4")}, $5"),
+                keyColumn: "version",
+                updatedColumns: ["success", "checksum", "execution_time"]
+            ),
             migration.Version,
             SqlxFormat.Description(migration.Name),
             success,

@@ -32,7 +32,7 @@ public sealed class ExternalMigratorJournal(LockedDatabase database, LockedStepR
 
         // The journal is not created yet, since some migrators refuse a first run on a schema that holds any table. Nor is it
         // written through a pooler, where a commit lets go of the lock.
-        if (database.HasJournal && !database.Connection.IsPooled)
+        if (database.HasJournal && database.Connection.Lock is not ITransactionScopedLock)
         {
             Store(entry);
         }
@@ -73,14 +73,14 @@ public sealed class ExternalMigratorJournal(LockedDatabase database, LockedStepR
         }
     }
 
-    internal static (IReadOnlyList<Query> Set, Query Clear, Query Find) Mark(
+    internal static StateMarker Mark(
         DatabaseStatus survey,
         string name = "dbwrap_owed",
         byte[]? note = null
     )
     {
         var beside = survey.State.Tables.Journal;
-        return beside.Engine.State.Mark(new TableLocation(beside.Engine, beside.Database, beside.Schema, name, []), note ?? []);
+        return beside.Engine.State.DefineMarker(new TableLocation(beside.Engine, beside.Database, beside.Schema, name, []), note ?? []);
     }
 
     private void Owe()
@@ -88,7 +88,7 @@ public sealed class ExternalMigratorJournal(LockedDatabase database, LockedStepR
         isMarked = !database.HasJournal;
         if (isMarked)
         {
-            database.Write([.. database.Connection.PrepareSchema(database.HistoryLocation), .. Mark(database.Status).Set]);
+            database.Write(database.Connection.State.PlanCreation(database.HistoryLocation, Mark(database.Status).Set));
         }
         else
         {

@@ -111,7 +111,7 @@ public sealed class ExternalMigratorRequirement(MigrationLock migrationLock, Wai
     {
         // A file has to be free for the program. The lock stays held.
         var tool = migrate!;
-        database.RetryOnLockConflict(tool.Name, database.Connection.Flush);
+        database.RetryOnLockConflict(tool.Name, database.Connection.Scripts.Flush);
         var hooks = new LockedStepRunner(database, Steps, TimeSpan.Zero) { MayCreateJournal = false };
         var journal = new ExternalMigratorJournal(database, hooks, tool.Name);
         if (!hasSucceeded && objection is not null && !Check(check is null ? null : Read(database.Connection).Run, database.Connection))

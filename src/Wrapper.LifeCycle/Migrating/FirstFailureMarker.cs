@@ -39,7 +39,7 @@ internal static class FirstFailureMarker
         if (
             run.Outcome == JournalOutcome.Succeeded
             || database.HasJournal
-            || connection.Read(home.Engine.State.Tables(home.Schema)).Count > 0
+            || connection.Read(home.Engine.State.SelectTables(home.Schema)).Count > 0
         )
         {
             return false;
@@ -57,7 +57,7 @@ internal static class FirstFailureMarker
             database.Context.Secrets.Apply(run.Error ?? "").Replace('\0', ' '),
         ];
         var mark = Mark(database.Status, Encoding.UTF8.GetBytes(string.Join('\0', fields)));
-        database.Write([.. connection.PrepareSchema(home), mark.Clear, .. mark.Set]);
+        database.Write(connection.State.PlanCreation(home, [mark.Clear, .. mark.Set]));
         return true;
     }
 
@@ -67,6 +67,6 @@ internal static class FirstFailureMarker
             ? [database.Journal.Insert(run), Mark(database.Status).Clear]
             : [];
 
-    private static (IReadOnlyList<Query> Set, Query Clear, Query Find) Mark(DatabaseStatus survey, byte[]? note = null) =>
+    private static StateMarker Mark(DatabaseStatus survey, byte[]? note = null) =>
         ExternalMigratorJournal.Mark(survey, "dbwrap_failed", note);
 }

@@ -46,7 +46,7 @@ public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift
     {
         try
         {
-            return migrationLock.Connector.Read(connection => connection.OtherSessions());
+            return migrationLock.Connector.Read(connection => connection.Catalog.DescribeOtherClients());
         }
         catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.PermissionDenied)
         {

@@ -25,7 +25,7 @@ internal sealed class RunningProgram : IDisposable
     /// <param name="held">The connection that holds the migration lock, if the program works under it.</param>
     public RunningProgram(HelperProgram program, RunContext context, IConnection? held)
     {
-        held?.ConfirmLock();
+        held?.Lock.VerifyHeld();
         (this.context, this.held) = (context, held);
         stop = CancellationTokenSource.CreateLinkedTokenSource(context.Stop);
         delay = context.DelayExit(program.StopTimeout + TimeSpan.FromSeconds(2));
@@ -64,7 +64,7 @@ internal sealed class RunningProgram : IDisposable
         while ((first = WaitHandle.WaitAny([signal, ended], PingInterval)) == WaitHandle.WaitTimeout)
         {
             stop.CancelAfter(LongestSilence);
-            held?.Ping();
+            held?.Lock.VerifyHeld();
             stop.CancelAfter(Timeout.InfiniteTimeSpan);
         }
 

@@ -25,7 +25,7 @@ public sealed class PythonRunner(PythonInterpreterFinder interpreter) : IProgram
             }
             catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
             {
-                var suspects = attempt.Database.Connection.DescribeTransactions(attempt.DdlLockTimeout);
+                var suspects = attempt.Database.Connection.Programs.DescribeBlockers(attempt.DdlLockTimeout);
                 throw new DatabaseException(error.Kind, error.Message, error)
                 {
                     Notes = [.. suspects.Select(session => $"A transaction is open in {session}")],
@@ -37,14 +37,14 @@ public sealed class PythonRunner(PythonInterpreterFinder interpreter) : IProgram
     private bool TryOnce(MigrationAttempt attempt, PythonBody body, DataLossDetector? watch)
     {
         var (held, database, context) = (attempt.Database.Connection, attempt.Database.Connection.Database, attempt.Database.Context);
-        IGuestTransaction? transaction = null;
+        IProgramTransaction? transaction = null;
         try
         {
             var output = new ProgramOutput(context, attempt.Step.Migration.Name);
             using var host = new PythonHost(interpreter.Find(database, context, body.Source.Path), database, context, output, held);
             var session = new PythonSession(host, database);
             session.Connect();
-            transaction = held.Admit(session, attempt.DdlLockTimeout);
+            transaction = held.Programs.Begin(session, attempt.DdlLockTimeout);
             watch?.Before(session);
             var statements = session.Call(body);
             if (watch?.After(session, statements) == false)
@@ -52,12 +52,13 @@ public sealed class PythonRunner(PythonInterpreterFinder interpreter) : IProgram
                 return false;
             }
 
-            transaction.Check();
-            session.Execute(attempt.Completion());
-            held.Ping();
-            context.Stop.ThrowIfCancellationRequested();
-            session.Commit();
-            transaction.Committed();
+            transaction.Commit(() =>
+            {
+                session.Execute(attempt.Completion());
+                held.Lock.VerifyHeld();
+                context.Stop.ThrowIfCancellationRequested();
+                session.Commit();
+            });
             return true;
         }
         finally

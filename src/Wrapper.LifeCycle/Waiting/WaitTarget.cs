@@ -23,7 +23,7 @@ public sealed record WaitTarget(string Name, Func<CancellationToken, string?> Pr
         {
             try
             {
-                database.Connect(DatabaseAccess.Read, AttemptTimeout, stop).Dispose();
+                database.Connect(new ConnectRequest(DatabaseAccess.Read, AttemptTimeout), stop).Dispose();
                 return null;
             }
             catch (DatabaseException error)

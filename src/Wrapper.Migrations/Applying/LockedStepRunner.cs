@@ -33,7 +33,7 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
         foreach (var hook in due)
         {
             // A file has to be free for the program. The lock stays held.
-            database.RetryOnLockConflict(hook.Name, database.Connection.Flush);
+            database.RetryOnLockConflict(hook.Name, database.Connection.Scripts.Flush);
             Take(hook, isWorthARow: point != JournalAction.Seed || hook.OnceKey is not null);
             steps.MarkTaken(hook);
         }
@@ -120,7 +120,7 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
         {
             try
             {
-                database.Connection.ResetSession();
+                database.Connection.Scripts.ResetSession();
                 Store(entry with { Outcome = JournalOutcome.Failed, Error = database.Context.Secrets.Apply(failure.Message) });
             }
             catch (Exception error) when (error is DatabaseException or WrapperException)

@@ -44,9 +44,13 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
         );
 
     /// <summary>Finds all that can be known to be wrong before the first change.</summary>
-    public IReadOnlyList<MigrationStep> Check(DatabaseStatus survey, IReadOnlyList<MigrationStep> steps, bool isPooled = false)
+    public IReadOnlyList<MigrationStep> Check(
+        DatabaseStatus survey,
+        IReadOnlyList<MigrationStep> steps,
+        bool isLockTransactionScoped = false
+    )
     {
-        steps.ToList().ForEach(new Preflight(survey, Context, Options.Programs, isPooled).Check);
+        steps.ToList().ForEach(new Preflight(survey, Context, Options.Programs, isLockTransactionScoped).Check);
         return steps;
     }
 
@@ -96,7 +100,7 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
 
             admit?.Invoke(database, steps);
             RefuseLeftovers(survey, steps);
-            Check(survey, steps, database.Connection.IsPooled);
+            Check(survey, steps, database.Connection.Lock is ITransactionScopedLock);
             Reruns?.Require(database.Connection, Reader, steps, Context);
             var hooks = Steps is null ? null : new LockedStepRunner(database, Steps, Options.DdlLockTimeout);
             if (steps.Count > 0 && hooks?.Take(JournalAction.BeforeMigrate) == true)

@@ -28,7 +28,6 @@ internal sealed class PlanExecutor(
 
     private readonly RunContext context = database.Context;
     private readonly SqlCallbacks callbacks = hooks is null ? new SqlCallbacks() : database.Folder.Callbacks;
-    private readonly List<(MigrationStep Step, TimeSpan Duration)> unreported = [];
 
     public void Apply()
     {
@@ -75,7 +74,6 @@ internal sealed class PlanExecutor(
             throw;
         }
 
-        Report();
         context.AnnouncePlan(names, steps.Count);
         context.Log.Information(
             "Finished {Migrations} in {Duration}",
@@ -125,9 +123,9 @@ internal sealed class PlanExecutor(
             throw new WrapperException(failure.Code, failure.Message, Aftermath(attempt));
         }
 
-        unreported.Add((step, attempt.Elapsed));
+        var duration = attempt.Elapsed;
+        database.Connection.Scripts.WhenCommitted(() => Report(step, duration));
         hooks?.SettleEach();
-        Report();
     }
 
     private void Run(MigrationAttempt attempt, MigrationBody body)
@@ -139,7 +137,7 @@ internal sealed class PlanExecutor(
         }
         else if (body is SqlBody sql)
         {
-            new SqlMigrationExecutor(attempt, sql, Report).Run();
+            new SqlMigrationExecutor(attempt, sql).Run();
         }
         else
         {
@@ -195,30 +193,16 @@ internal sealed class PlanExecutor(
         }
     }
 
-    private void Flush()
-    {
-        database.Connection.Flush();
-        Report();
-    }
+    private void Flush() => database.Connection.Scripts.Flush();
 
     /// <summary>The log never calls a migration applied that a kill could still take back.</summary>
-    private void Report()
+    private void Report(MigrationStep step, TimeSpan duration)
     {
-        if (database.Connection.HoldsBatch)
-        {
-            return;
-        }
-
-        foreach (var (step, duration) in unreported)
-        {
-            onDone(step);
-            context.Log.Information(
-                step.Direction == Direction.Up ? "Applied {Migration} in {Duration}" : "Reverted {Migration} in {Duration}",
-                step.Migration.Name,
-                MessageText.Duration(duration)
-            );
-        }
-
-        unreported.Clear();
+        onDone(step);
+        context.Log.Information(
+            step.Direction == Direction.Up ? "Applied {Migration} in {Duration}" : "Reverted {Migration} in {Duration}",
+            step.Migration.Name,
+            MessageText.Duration(duration)
+        );
     }
 }

@@ -90,8 +90,8 @@ internal sealed class BackgroundJournalRow
                 HalfRun = entry.HalfRun || IsApplied,
                 Detail = detail,
             };
-            database.Connection.ResetSession();
-            Save(failed, database.Connection.Write);
+            database.Connection.Scripts.ResetSession();
+            Save(failed, database.Connection.State.Write);
         }
         catch (DatabaseException unrecorded)
         {

@@ -40,7 +40,7 @@ public sealed class BackgroundRunner(MigrationLock migrationLock, ApplyOptions o
     private MigrationLock Current => series is null && announcedRival is null ? migrationLock : tireless;
 
     /// <summary>Where there is a route for applying, the work is judged by it: the other may lead to a replica that lags.</summary>
-    private DatabaseAccess Route => migrationLock.Connector.MigrationRoute is { Engine.IsServer: true } ? DatabaseAccess.Write : DatabaseAccess.Read;
+    private DatabaseAccess Route => migrationLock.Connector.MigrationRoute is null ? DatabaseAccess.Read : DatabaseAccess.ReadLatest;
 
     /// <summary>Returns when all that can run has finished, failed or been taken back.</summary>
     /// <returns>The failures.</returns>

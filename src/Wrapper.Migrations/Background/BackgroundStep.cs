@@ -20,11 +20,12 @@ internal static class BackgroundStep
 
         var (database, step, guard) = (attempt.Database, attempt.Step, attempt.Guard);
         series.CompareWithProgress(database.Connection);
+        var checkLimit = database.Connection.Engine.Batches.LimitFinalCheck(attempt.DdlLockTimeout);
         guard.Expect(
             new FinalBatchCheck(database.Context.Log, script, () => Run(new MigrationAttempt(database, step, guard, attempt.DdlLockTimeout)))
             {
                 Migration = step.Migration,
-                IsSlow = attempt.DdlLockTimeout > TimeSpan.Zero && series.EmptyBatchTime > attempt.DdlLockTimeout + LongestTurn,
+                IsSlow = checkLimit > TimeSpan.Zero && series.EmptyBatchTime > checkLimit + LongestTurn,
             }
         );
     }
@@ -43,7 +44,7 @@ internal static class BackgroundStep
             {
                 Alongside = [.. ledger.Abandoning(), .. attempt.Alongside],
             };
-            new SqlMigrationExecutor(once, script.Body, onBegin: () => { }).Run();
+            new SqlMigrationExecutor(once, script.Body).Run();
             return null;
         }
 

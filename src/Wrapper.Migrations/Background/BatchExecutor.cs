@@ -63,7 +63,7 @@ internal sealed class BatchExecutor
         for (SqlScript? secondLook = null; ;)
         {
             var startedAt = Stopwatch.GetTimestamp();
-            using var transaction = connection.Begin(rules.Options(script.Batch, script.Unit, ddlLockTimeout));
+            using var transaction = connection.Scripts.Begin(rules.Options(script.Batch, script.Unit, ddlLockTimeout));
             watch?.Before(transaction);
             var changed = rules.Run(transaction, secondLook ?? script.Batch, script.Unit);
             if (watch?.After(transaction) == false)

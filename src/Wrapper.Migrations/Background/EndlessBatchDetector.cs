@@ -76,7 +76,7 @@ internal sealed class EndlessBatchDetector(BackgroundScript script, ProgressQuer
             return 0;
         }
 
-        using var transaction = connection.Begin(new TransactionOptions(script.Batch) { DdlLockTimeout = ddlLockTimeout });
+        using var transaction = connection.Scripts.Begin(new TransactionOptions(script.Batch) { DdlLockTimeout = ddlLockTimeout });
         try
         {
             var named = transaction

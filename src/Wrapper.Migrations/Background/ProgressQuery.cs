@@ -36,7 +36,7 @@ internal sealed class ProgressQuery(BackgroundScript script, ILogger log, TimeSp
         try
         {
             // An aggregate over an empty table gives NULL, which is no fault of the query.
-            var answer = connection.AskOnly(progress, ddlLockTimeout) is [{ Count: > 0 } row, ..] ? row[0] : null;
+            var answer = connection.Scripts.QueryReadOnly(progress, ddlLockTimeout) is [{ Count: > 0 } row, ..] ? row[0] : null;
             Fraction = double.TryParse(answer, CultureInfo.InvariantCulture, out var number) && number is >= 0 and <= 1 ? number : null;
             if (Fraction is null && answer is not null)
             {

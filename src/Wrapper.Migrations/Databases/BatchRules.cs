@@ -2,42 +2,67 @@ using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Migrations.Databases;
 
-/// <summary>What the transaction of a background migration's batch needs beyond that of an ordinary migration.</summary>
+/// <summary>
+/// Says how one engine runs the batches of a background migration. A batch is SQL that dbwrap repeats beside the running application,
+/// each time in a new transaction, until the batch changes no row. The rules make sure that "no row changed" really means "finished".
+/// </summary>
 public abstract class BatchRules
 {
-    /// <summary>Where there is only one writer: how long batches must rest now and then, for the others to get their turn.</summary>
+    /// <summary>
+    /// How long the batches must pause now and then so that the application can write. By default there is no pause, which is right
+    /// for an engine that allows several writers at a time.
+    /// </summary>
+    [OptionalCapability]
     public virtual TimeSpan RoomForWriters => TimeSpan.Zero;
 
+    /// <summary>Gives the options for the transaction of one batch.</summary>
     public virtual TransactionOptions Options(SqlScript batch, CommitUnit unit, TimeSpan ddlLockTimeout) =>
         new(batch) { Opening = unit.Opening, DdlLockTimeout = ddlLockTimeout };
 
+    /// <summary>Runs one batch.</summary>
     /// <returns>The number of rows that the batch changed.</returns>
     public virtual long Run(IMigrationTransaction transaction, SqlScript batch, CommitUnit unit) => transaction.Run(batch, unit.Body);
 
     /// <summary>
-    /// Asked after a batch that changed no row. Beside other writers that proves nothing: they may hold the rows that are left, or
-    /// have just changed all that it picked.
+    /// Prepares a second try after a batch has changed no row. With several writers, one empty batch proves nothing: other
+    /// transactions may have locked the remaining rows, or may have just changed all rows that the batch picked. By default there is
+    /// no second try.
     /// </summary>
-    /// <param name="sleep">For waiting on those writers, up to <paramref name="patience"/>.</param>
-    /// <returns>What to run in a new transaction, with its statements where the batch has them. Null if there is no doubt.</returns>
+    /// <param name="patience">How long this method may wait for the other transactions. Zero means no limit.</param>
+    /// <param name="sleep">Pauses during that wait.</param>
+    /// <returns>
+    /// The script to run in a new transaction, with its statements at the same positions as in the batch. The result is null if the
+    /// empty batch leaves no doubt.
+    /// </returns>
+    [OptionalCapability]
     public virtual SqlScript? PrepareSecondLook(ISqlSession transaction, SqlScript batch, TimeSpan patience, Action<TimeSpan> sleep) =>
         null;
 
-    /// <summary>The tables that the batch has just read, and of which it may not have been shown every row.</summary>
+    /// <summary>Names the tables in which a security policy may have hidden rows from the batch. By default there are none.</summary>
+    [OptionalCapability]
     public virtual IReadOnlyList<string> FindScreened(ISqlSession transaction, SqlScript batch) => [];
 
-    /// <summary>Reads past a WITH clause.</summary>
+    /// <summary>
+    /// Says how long the final check may keep the application's writes waiting. The final check is one more batch that runs just
+    /// before a later migration drops the old data.
+    /// </summary>
+    /// <returns>The time limit. Zero means no limit.</returns>
+    public abstract TimeSpan LimitFinalCheck(TimeSpan ddlLockTimeout);
+
+    /// <summary>Gives a reader that stands at the main verb of a statement, after any WITH clause.</summary>
     protected static TokenReader AtVerb(SqlScript script, Statement statement)
     {
-        var words = script.Read(statement);
-        if (words.TryRead("WITH"))
+        var reader = script.Read(statement);
+        if (!reader.TryRead("WITH"))
         {
-            while (!words.AtEnd && !words.IsAny("SELECT", "INSERT", "REPLACE", "UPDATE", "DELETE", "MERGE"))
-            {
-                words.Skip();
-            }
+            return reader;
         }
 
-        return words;
+        while (!reader.AtEnd && !reader.IsAny("SELECT", "INSERT", "REPLACE", "UPDATE", "DELETE", "MERGE"))
+        {
+            reader.Skip();
+        }
+
+        return reader;
     }
 }

@@ -2,55 +2,29 @@ using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Migrations.Databases;
 
-/// <summary>What a caller can do about a database error.</summary>
-public enum DatabaseErrorKind
+/// <summary>An error from a database. Each engine turns the exceptions of its driver into this type, so callers know no driver.</summary>
+public sealed class DatabaseException(DatabaseErrorKind kind, string message, Exception? cause = null) : Exception(message, cause)
 {
-    /// <summary>The statement is wrong, or is wrong for this data.</summary>
-    InvalidStatement,
+    public DatabaseErrorKind Kind { get; } = kind;
 
-    /// <summary>The server is down, starting or full, or the connection broke. Connect again.</summary>
-    Unreachable,
-
-    /// <summary>The login, TLS or the file itself was refused. Waiting is unlikely to help.</summary>
-    LoginRefused,
-
-    /// <summary>The server answers, and has no database of that name.</summary>
-    UnknownDatabase,
-
-    /// <summary>Another session is in the way. Roll back and try again.</summary>
-    LockConflict,
-
-    /// <summary>The statement cannot run inside a transaction.</summary>
-    NeedsOwnTransaction,
-
-    /// <summary>The statement uses something of its own transaction that must be committed first.</summary>
-    NeedsEarlierCommit,
-
-    /// <summary>The login lacks a privilege.</summary>
-    PermissionDenied,
-
-    /// <summary>The lock, or work that was not committed yet, is gone. Take the lock and read the history again.</summary>
-    StartOver,
-}
-
-public sealed class DatabaseException(DatabaseErrorKind fault, string message, Exception? cause = null) : Exception(message, cause)
-{
-    public DatabaseErrorKind Kind { get; } = fault;
-
-    /// <summary>The byte in the migration's text at which it failed, if it was a migration's statement that failed.</summary>
+    /// <summary>The position of the error in the migration's text, in bytes. It is null if one of dbwrap's own queries failed.</summary>
     public int? Offset { get; init; }
 
-    /// <summary>The text that the offset is in, where that was a part which is read only as it runs.</summary>
+    /// <summary>
+    /// The text that <see cref="Offset"/> refers to, if the error is in a piece of a large file that is read piece by piece. It is
+    /// null if the offset refers to the script that was running.
+    /// </summary>
     public SourceText? Part { get; set; }
 
-    /// <summary>The server's detail and hint, or what the user can do.</summary>
+    /// <summary>Further lines for the message, such as the server's detail and hint, or advice to the user.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 
-    /// <summary>The server is there, and has said why it is not ready.</summary>
+    /// <summary>Whether the server itself reported that it is not ready, as opposed to not answering at all.</summary>
     public bool IsAnswer { get; init; }
 
-    /// <summary>Nothing is wrong with the work itself, and a new connection may get it done.</summary>
+    /// <summary>Whether the work itself is sound, so that a new connection may get it done.</summary>
     public bool IsTransient => Kind is DatabaseErrorKind.Unreachable or DatabaseErrorKind.StartOver;
 
+    /// <summary>The message, followed by each note on an indented line.</summary>
     public string MessageWithNotes => string.Join("\n  ", Notes.Prepend(Message));
 }

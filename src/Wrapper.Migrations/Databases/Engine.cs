@@ -1,56 +1,52 @@
-using Serilog;
 using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Migrations.Databases;
 
-/// <summary>A kind of database. Code outside the engine's own project asks it, and never asks which one it is.</summary>
+/// <summary>
+/// A kind of database, and the entry to everything that differs between kinds. Each engine is a project with one subclass of this
+/// class. Code outside that project calls the engine's members, and never tests which engine it has.
+/// </summary>
+/// <remarks>
+/// An engine has no state and needs no database, so all threads share one instance. <see cref="Open"/> gives an
+/// <see cref="IDatabase"/>, which logs in and gives an <see cref="IConnection"/>.
+/// </remarks>
 public abstract class Engine
 {
-    /// <summary>As settings and stored files spell it. The first is the one that dbwrap writes.</summary>
+    /// <summary>The spellings of the engine's name in settings and in stored files. dbwrap writes the first spelling.</summary>
     public abstract IReadOnlyList<string> Names { get; }
 
-    /// <summary>As messages spell it.</summary>
+    /// <summary>The engine's name as messages show it.</summary>
     public abstract string Title { get; }
 
+    /// <summary>A sample URL for messages that explain how to name a database.</summary>
     public abstract string ExampleUrl { get; }
 
+    /// <summary>The schema that holds the tables when neither the URL nor the server names another schema.</summary>
     public abstract string DefaultSchema { get; }
 
-    /// <summary>A login costs a server work, and may lead to a replica. A file has neither.</summary>
-    public abstract bool IsServer { get; }
-
+    /// <summary>Reads the SQL that users have written.</summary>
     public abstract SqlSyntax Syntax { get; }
 
+    /// <summary>Writes the SQL that dbwrap itself sends.</summary>
+    public abstract SqlDialect Dialect { get; }
+
+    /// <summary>Defines the tables in which dbwrap and other migration tools keep their records.</summary>
     public abstract StateSql State { get; }
 
+    /// <summary>Says what other migration tools do differently on this engine.</summary>
+    public abstract ToolConventions Tools { get; }
+
+    /// <summary>Lists tables and counts rows for the data guard, which notices a migration that destroys data.</summary>
     public abstract TableCensus Census { get; }
 
+    /// <summary>Runs the batches of background migrations.</summary>
     public abstract BatchRules Batches { get; }
 
+    /// <summary>Says how a Python migration connects to this engine.</summary>
     public abstract PythonDriver Python { get; }
 
-    /// <summary>Touches no database.</summary>
-    /// <param name="url">Null to go by the variables that the engine's own clients read.</param>
-    /// <returns>Null if that names no database of this engine.</returns>
+    /// <summary>Parses the address of a database. This method does not connect.</summary>
+    /// <param name="url">The URL, or null to use the environment variables that the engine's own clients read.</param>
+    /// <returns>The database, or null if the address does not belong to this engine.</returns>
     public abstract IDatabase? Open(string? url, LoginOptions options);
 }
-
-/// <param name="Variable">Looks into the environment.</param>
-/// <param name="Log">Gets what the database says on the side.</param>
-public sealed record LoginOptions(Func<string, string?> Variable, ILogger Log)
-{
-    /// <summary>This process also answers HTTP requests.</summary>
-    public bool SharesSockets { get; init; }
-
-    /// <summary>Gives the user that a server on this machine is to see, where that is not the process's own.</summary>
-    public Lazy<SystemUser>? SystemUser { get; init; }
-}
-
-/// <param name="ActAs">Does something as this user.</param>
-public sealed record SystemUser(string Name, Action<Action> ActAs);
-
-/// <summary>How a Python migration reaches the database.</summary>
-/// <param name="Modules">Embedded in the engine's assembly. The first has the function <c>driver()</c>.</param>
-/// <param name="Needs">What the interpreter must have, for messages.</param>
-/// <param name="AddressVariable">The one of <see cref="IDatabase.HelperEnvironment"/> that the driver is given.</param>
-public sealed record PythonDriver(IReadOnlyList<string> Modules, string Needs, string AddressVariable);

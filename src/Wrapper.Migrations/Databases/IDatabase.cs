@@ -2,47 +2,48 @@ using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Migrations.Databases;
 
-public enum DatabaseAccess
-{
-    /// <summary>Never writes, and never creates a file.</summary>
-    Read,
-
-    /// <summary>Reaches the primary where there are several hosts.</summary>
-    Write,
-}
-
-/// <summary>Where a database is. It holds no connection.</summary>
+/// <summary>
+/// The address of one database, and the way to log in to it. <see cref="Engine.Open"/> makes an instance from a URL. The instance
+/// holds no open connection.
+/// </summary>
 public interface IDatabase
 {
     Engine Engine { get; }
 
-    /// <summary>As the user wrote it, password and all; null where there is none.</summary>
+    /// <summary>The URL as the user wrote it, with its password. It is null if the address came from environment variables.</summary>
     string? Url { get; }
 
-    /// <summary>For messages: never holds a password.</summary>
+    /// <summary>The address as messages show it. It never contains a password.</summary>
     string Description { get; }
 
-    /// <summary>The user that logs in, where the engine has users.</summary>
-    string? Login { get; }
+    /// <summary>The name of the user that logs in. It is null for an engine that has no users.</summary>
+    [OptionalCapability]
+    string? Login => null;
 
-    /// <summary>The passwords that the login uses.</summary>
-    IEnumerable<string> Secrets { get; }
+    /// <summary>The passwords that the login uses, which dbwrap hides in all output. There are none if the engine has no users.</summary>
+    [OptionalCapability]
+    IEnumerable<string> Secrets => [];
 
-    /// <summary>Where the database is a file: those that the engine keeps beside it and, last, that file. They need not exist.</summary>
-    IReadOnlyList<string> Files { get; }
+    /// <summary>
+    /// The files on this machine that hold the database, with the main file last. The files need not exist yet. The list is empty
+    /// for a database on a server.
+    /// </summary>
+    [OptionalCapability]
+    IReadOnlyList<string> Files => [];
 
-    /// <summary>The variables that lead a helper program to this database, DATABASE_URL among them. Null removes one.</summary>
+    /// <summary>
+    /// The environment variables that lead another program to this database, such as <c>DATABASE_URL</c>. A null value means that
+    /// the variable must be removed.
+    /// </summary>
     IReadOnlyDictionary<string, string?> HelperEnvironment { get; }
 
-    /// <summary>Names the history that the first connection will look for, so that its first query can bring that along.</summary>
-    void Expect(string historyTable) { }
+    /// <summary>Makes one attempt to log in and to run a query.</summary>
+    /// <param name="stop">Cancels the migration statements that the connection runs later.</param>
+    IConnection Connect(ConnectRequest request, CancellationToken stop);
 
-    /// <summary>One attempt at a login and a query.</summary>
-    IConnection Connect(DatabaseAccess access, TimeSpan timeout, CancellationToken stop);
-
-    /// <summary>Creates the database. It is no error if another process has just done so.</summary>
+    /// <summary>Creates the database. It is not an error if another process has just created it.</summary>
     void Create(CancellationToken stop);
 
-    /// <summary>Splits a migration's text the way this engine reads it.</summary>
+    /// <summary>Splits the text of a migration into the statements that will run on this database.</summary>
     SqlScript Parse(SourceText source);
 }

@@ -1,14 +1,19 @@
 namespace Wrapper.Migrations.Databases;
 
-/// <summary>Runs dbwrap's own statements. Every failure is a <see cref="DatabaseException"/>.</summary>
+/// <summary>
+/// Anything that can run dbwrap's own queries: a connection, a transaction, or the connection of a Python migration. Every failure
+/// is thrown as a <see cref="DatabaseException"/>.
+/// </summary>
 public interface ISqlSession
 {
     Engine Engine { get; }
 
-    /// <summary>Runs the queries in order, in one round trip where the engine has them, and gives the rows of each.</summary>
+    /// <summary>Runs the queries in order, in as few round trips as the engine allows.</summary>
+    /// <returns>The rows of each query, in the order of the queries.</returns>
     IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries);
 }
 
+/// <summary>Short forms of <see cref="ISqlSession.ReadAll"/>, for a single query and for statements that give no rows.</summary>
 public static class SqlSessionExtensions
 {
     public static IReadOnlyList<Row> Read(this ISqlSession session, Query query) => session.ReadAll(query)[0];

@@ -2,52 +2,57 @@ using System.Globalization;
 
 namespace Wrapper.Migrations.Databases;
 
-/// <summary>One statement of dbwrap's own. <c>$1</c>, <c>$2</c>… stand for the arguments: strings, numbers, booleans or null.</summary>
+/// <summary>
+/// One SQL statement that dbwrap has written, with its arguments. On every engine the text refers to the arguments as <c>$1</c>,
+/// <c>$2</c> and so on. For example: <c>new Query("DELETE FROM history WHERE version = $1", "42")</c>.
+/// </summary>
+/// <param name="Arguments">
+/// Each is null, a string, a number, a boolean, a time, an <see cref="ElapsedArgument"/> or a <see cref="DisplayText"/>.
+/// </param>
 public sealed record Query(string Text, params object?[] Arguments)
 {
-    public object? ValueOf(int index) => Arguments[index] is ElapsedArgument soFar ? soFar.Value : Arguments[index];
+    /// <summary>Gives the value of an argument, counted from 0. For an <see cref="ElapsedArgument"/> that is the value so far.</summary>
+    public object? ValueOf(int index)
+    {
+        var argument = Arguments[index];
+        return argument is ElapsedArgument elapsed ? elapsed.Value : argument;
+    }
 
-    /// <summary>Arguments travel as text on every engine, and the column or cast gives them their type.</summary>
+    /// <summary>Gives an argument in the text form that all engines read. The column or a cast then gives the value its type.</summary>
     public string? ArgumentText(int index) =>
         ValueOf(index) switch
         {
             null => null,
-            bool flag => flag ? "1" : "0",
+            true => "1",
+            false => "0",
             DateTimeOffset time => MessageText.Timestamp(time),
-            var value => Convert.ToString(value, CultureInfo.InvariantCulture),
+            object value => Convert.ToString(value, CultureInfo.InvariantCulture),
         };
 }
 
-/// <summary>A migration's end or its duration. Where it is sent with the migration, the server adds the time that this takes.</summary>
-/// <param name="PerSecond">The unit of a duration.</param>
+/// <summary>
+/// An argument that holds the duration or the end time of a migration. An engine may send the bookkeeping together with the
+/// migration, before the duration is known. The engine then lets the server add the time that the migration takes.
+/// </summary>
+/// <param name="Value">The duration so far as a number, or the present time as a <see cref="DateTimeOffset"/>.</param>
+/// <param name="PerSecond">The unit of a duration: 1000 means milliseconds.</param>
 public sealed record ElapsedArgument(object Value, long PerSecond = 1000);
 
-/// <summary>An argument that only people read. It may lose the letters that the database's encoding lacks.</summary>
+/// <summary>
+/// An argument that only people read, such as an error message. If the database's encoding lacks some of its letters, the engine may
+/// replace those letters and need not fail.
+/// </summary>
 public sealed record DisplayText(string Text)
 {
-    public static DisplayText? Of(string? text) => text is null ? null : new(text);
+    /// <summary>Wraps a text, and passes null through.</summary>
+    public static DisplayText? Of(string? text) => text is null ? null : new DisplayText(text);
 
-    public DisplayText InAscii() => new(string.Concat(Text.EnumerateRunes().Select(rune => rune.IsAscii ? (char)rune.Value : '?')));
+    /// <summary>Gives a copy in which a question mark replaces every letter that is not ASCII.</summary>
+    public DisplayText InAscii()
+    {
+        var letters = Text.EnumerateRunes().Select(letter => letter.IsAscii ? (char)letter.Value : '?');
+        return new DisplayText(string.Concat(letters));
+    }
 
     public override string ToString() => Text;
-}
-
-/// <summary>A result row, with every value in its text form.</summary>
-public sealed class Row(string?[] values)
-{
-    public int Count => values.Length;
-
-    public string? this[int column] => values[column];
-
-    public string Text(int column) => values[column] ?? "";
-
-    public long Number(int column) => OptionalNumber(column) ?? 0;
-
-    public long? OptionalNumber(int column) =>
-        long.TryParse(values[column], NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var number) ? number : null;
-
-    public bool Flag(int column) => values[column] is "t" or "1" or "true";
-
-    public DateTimeOffset? Time(int column) =>
-        DateTimeOffset.TryParse(values[column], CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time) ? time : null;
 }

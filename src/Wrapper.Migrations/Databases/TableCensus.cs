@@ -2,74 +2,88 @@ using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Migrations.Databases;
 
-/// <summary>A table at one moment.</summary>
-/// <param name="Id">See <see cref="TableCensus.KeepsIdentity"/>.</param>
-/// <param name="Storage">Changes when the table is truncated or rewritten.</param>
-/// <param name="HoldsRows">False for a partitioned table, whose rows are its partitions'.</param>
-/// <param name="IsReadable">Whether this login sees all of its rows.</param>
-public sealed record TableSnapshot(string Id, string Storage, QualifiedName Name, bool HoldsRows, bool IsReadable)
-{
-    /// <summary>Whether its name without a schema leads to it.</summary>
-    public bool IsOnPath { get; init; }
-
-    /// <summary>A search index, which is filled from other tables.</summary>
-    public bool IsIndex { get; init; }
-
-    /// <summary>What the statistics say of the rows of a table that is not readable.</summary>
-    public long Estimate { get; init; }
-
-    public bool IsCalled(QualifiedName name) => name.Name == Name.Name && (name.Schema is null ? IsOnPath : name.Schema == Name.Schema);
-}
-
-/// <summary>How an engine lists its permanent tables, and counts their rows.</summary>
+/// <summary>
+/// Lists the permanent tables of a database and counts their rows, on one engine. The data guard uses it to notice a migration that
+/// destroys data.
+/// </summary>
 public abstract class TableCensus
 {
-    /// <summary>Gives the fields of <see cref="TableSnapshot"/> in their order, with the schema before the name.</summary>
+    /// <summary>The query that lists the tables. <see cref="TableCensusExtensions.ListTables"/> names its columns.</summary>
     public abstract string List { get; }
 
-    /// <summary>Gives the names of views, routines and parent tables, each with a text that names what it reads.</summary>
+    /// <summary>
+    /// The query that lists what reads other tables: views, routines and parent tables. Each row has the name of the reader, and a
+    /// text that contains the names of the tables that it reads.
+    /// </summary>
     public abstract string Readers { get; }
 
-    /// <summary>An id survives a rename. Otherwise it is the name, and only the SQL tells what was dropped.</summary>
+    /// <summary>
+    /// Whether a table keeps its <see cref="TableSnapshot.Id"/> when it is renamed. Otherwise the id is the table's name, and only
+    /// the migration's SQL tells which table was dropped.
+    /// </summary>
     public abstract bool KeepsIdentity { get; }
 
-    /// <summary>A table that cannot be read counts as one row if it takes any space.</summary>
+    /// <summary>Writes the query that counts a table's rows. A table that is not readable counts as one row if it takes space.</summary>
     public abstract string Count(TableSnapshot table);
 
-    /// <summary>Of tables that are gone or have new storage, those to which this transaction did that, and not another session.</summary>
+    /// <summary>
+    /// Picks the tables that this transaction has dropped or rewritten, and leaves out those that another session has. By default
+    /// all tables are picked, which is right for an engine with only one writer at a time.
+    /// </summary>
+    /// <param name="changed">The tables that are gone or have new storage.</param>
+    [OptionalCapability]
     public virtual List<TableSnapshot> OwnWork(ISqlSession transaction, List<TableSnapshot> changed) => changed;
 
-    /// <summary>Waits for the table's other users, and keeps them out until the transaction ends.</summary>
-    /// <returns>False if it did not: the table is gone, the login may not, or a transaction has no others beside it.</returns>
+    /// <summary>
+    /// Locks a table: waits for its other users, and keeps them out until the transaction ends. By default nothing is locked, which
+    /// is right for an engine with only one writer at a time.
+    /// </summary>
+    /// <returns>Whether the table was locked. A table that is gone, or that this login may not lock, is not locked.</returns>
+    [OptionalCapability]
     public virtual bool Seize(ISqlSession transaction, TableSnapshot table) => false;
 
-    /// <summary>Counts a table that has been seized, without the rows that this session has inserted.</summary>
+    /// <summary>Writes the query that counts the rows of a locked table, without the rows that this session has inserted.</summary>
     public virtual string CountOthers(TableSnapshot table) => Count(table);
 }
 
+/// <summary>Runs the queries of the engine's <see cref="TableCensus"/> on a session.</summary>
 public static class TableCensusExtensions
 {
-    public static List<TableSnapshot> ListTables(this ISqlSession session) =>
-        [
-            .. session
-                .Read(session.Engine.Census.List)
-                .Select(row => new TableSnapshot(row.Text(0), row.Text(1), new QualifiedName(row[2], row.Text(3)), row.Flag(4), row.Flag(5))
-                {
-                    IsOnPath = row.Flag(6),
-                    IsIndex = row.Flag(7),
-                    Estimate = row.Number(8),
-                }),
-        ];
+    /// <summary>Lists the permanent tables as they are now.</summary>
+    public static List<TableSnapshot> ListTables(this ISqlSession session)
+    {
+        var rows = session.Read(session.Engine.Census.List);
+        return rows.Select(ReadSnapshot).ToList();
+    }
 
-    /// <param name="limit">Where to stop counting.</param>
-    public static IEnumerable<long> CountRows(this ISqlSession session, IReadOnlyList<TableSnapshot> tables, long? limit = null) =>
-        session
-            .ReadAll([
-                .. tables.Select(table => new Query(
-                    limit is not null && table.IsReadable
-                        ? $"SELECT count(*) FROM (SELECT 1 FROM {table.Name.Sql} LIMIT {limit}) AS counted"
-                        : session.Engine.Census.Count(table)
-                )),
-            ])
-            .Select(rows => rows[0].Number(0));
+    /// <summary>Counts the rows of each table, and gives the numbers in the order of the tables.</summary>
+    /// <param name="limit">The number at which counting stops in each table, or null to count all rows.</param>
+    public static IEnumerable<long> CountRows(this ISqlSession session, IReadOnlyList<TableSnapshot> tables, long? limit = null)
+    {
+        var queries = tables.Select(table => BuildCountQuery(session.Engine, table, limit)).ToList();
+        var results = session.ReadAll(queries);
+        return results.Select(rows => rows[0].Number(0));
+    }
+
+    private static TableSnapshot ReadSnapshot(Row row)
+    {
+        var name = new QualifiedName(Schema: row[2], Name: row.Text(3));
+        return new TableSnapshot(Id: row.Text(0), Storage: row.Text(1), name, HoldsRows: row.Flag(4), IsReadable: row.Flag(5))
+        {
+            IsOnPath = row.Flag(6),
+            IsIndex = row.Flag(7),
+            Estimate = row.Number(8),
+        };
+    }
+
+    private static Query BuildCountQuery(Engine engine, TableSnapshot table, long? limit)
+    {
+        if (limit is null || !table.IsReadable)
+        {
+            return new Query(engine.Census.Count(table));
+        }
+
+        var firstRows = engine.Dialect.Limit($"SELECT 1 FROM {engine.Dialect.QuoteName(table.Name)}", limit.Value);
+        return new Query($"SELECT count(*) FROM ({firstRows}) AS counted");
+    }
 }

@@ -21,7 +21,7 @@ public static class HistoryOwnership
     /// <param name="names">The files, in a format that takes any name.</param>
     public static void RefuseKnownTool(IConnection connection, MigrationFolder names)
     {
-        var tables = connection.Locate(StateTables.JournalName);
+        var tables = connection.State.Locate(StateTables.JournalName);
         var state = new DatabaseState(
             connection.Database,
             names,

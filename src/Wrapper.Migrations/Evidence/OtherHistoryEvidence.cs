@@ -134,7 +134,12 @@ internal sealed class OtherHistoryEvidence(
             .SelectMany(script => tables.Where(table => script.Statements.Any(statement => script.Mentions(statement, table.Name))))
             .Distinct();
 
-    private bool HasRows(CatalogTable table) => !table.IsReadable || session.Read($"SELECT 1 FROM {table.FullName.Sql} LIMIT 1").Count > 0;
+    private bool HasRows(CatalogTable table)
+    {
+        var dialect = session.Engine.Dialect;
+        var selectFirstRow = dialect.Limit($"SELECT 1 FROM {dialect.QuoteName(table.FullName)}", maxRows: 1);
+        return !table.IsReadable || session.Read(selectFirstRow).Count > 0;
+    }
 
     /// <param name="beside">A history in whose schema, if that is on the search path, the table may be as well.</param>
     private bool Has(QualifiedName table, OtherHistoryTable? beside) =>

@@ -75,10 +75,11 @@ internal sealed record OtherHistoryTable(CatalogTable Table, MigrationFormat? Fo
         // In grate's table, version_id counts the runs.
         var columns = table.Columns.Where(column => RoleOf(column) is not null).ToList();
         columns.RemoveAll(column => column == "version_id" && table.Columns.Contains("script_name"));
-        var select = columns.Select(column => $"CAST({SqlQuoting.Identifier(column)} AS text)").DefaultIfEmpty("NULL");
+        var dialect = session.Engine.Dialect;
+        var select = columns.Select(column => dialect.Cast(dialect.QuoteIdentifier(column), SqlType.Text)).DefaultIfEmpty("NULL");
         var where = isJournal ? $"WHERE outcome = '{JournalOutcome.Succeeded}' ORDER BY id" : "";
         var rows = table.IsReadable
-            ? session.Read($"SELECT {string.Join(", ", select)} FROM {table.FullName.Sql} {where} LIMIT {MostRows}")
+            ? session.Read(dialect.Limit($"SELECT {string.Join(", ", select)} FROM {dialect.QuoteName(table.FullName)} {where}", MostRows))
             : [];
         var owner = columns.IndexOf("history_table");
         return !isJournal

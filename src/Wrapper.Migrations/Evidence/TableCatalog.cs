@@ -14,12 +14,13 @@ internal sealed class TableCatalog(ISqlSession session)
 {
     private readonly Dictionary<string, Dictionary<string, CatalogTable>> schemas = [];
 
-    public IReadOnlyList<CatalogTable> All => field ??= Parse(session.Read(session.Engine.State.Tables(null)));
+    public IReadOnlyList<CatalogTable> All => field ??= Parse(session.Read(session.Engine.State.SelectTables(null)));
 
     public IEnumerable<CatalogTable> In(params IEnumerable<string> names)
     {
         var unread = names.Except(schemas.Keys).ToList();
-        foreach (var (name, rows) in unread.Zip(unread.Count == 0 ? [] : session.ReadAll([.. unread.Select(session.Engine.State.Tables)])))
+        var results = unread.Count == 0 ? [] : session.ReadAll([.. unread.Select(session.Engine.State.SelectTables)]);
+        foreach (var (name, rows) in unread.Zip(results))
         {
             schemas[name] = Parse(rows).ToDictionary(table => table.Name);
         }

@@ -33,6 +33,7 @@ public sealed class FolderListing
     ];
 
     private readonly Dictionary<string, byte[]> heads = [];
+    private readonly Lock headsLock = new();
 
     private FolderListing(string path, IReadOnlyList<FolderEntry> entries) => (Path, Entries) = (path, entries);
 
@@ -87,10 +88,24 @@ public sealed class FolderListing
     }
 
     /// <summary>The beginning of a file, in which several formats look for their markers.</summary>
-    public ReadOnlySpan<byte> Head(FolderEntry file) =>
-        heads.TryGetValue(file.Name, out var head) ? head
-        : heads.Count < MostHeadsKept ? heads[file.Name] = ReadHead(file.Path)
-        : ReadHead(file.Path);
+    public ReadOnlySpan<byte> Head(FolderEntry file)
+    {
+        lock (headsLock)
+        {
+            if (heads.TryGetValue(file.Name, out var head))
+            {
+                return head;
+            }
+
+            head = ReadHead(file.Path);
+            if (heads.Count < MostHeadsKept)
+            {
+                heads[file.Name] = head;
+            }
+
+            return head;
+        }
+    }
 
     public WrapperException TooManyMigrations() =>
         new(ExitCode.Unfit, $"{Path} holds more than the limit of 100,000 migrations.", "Check that --dir names the right folder.");

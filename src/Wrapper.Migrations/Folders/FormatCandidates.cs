@@ -1,13 +1,14 @@
 namespace Wrapper.Migrations.Folders;
 
-/// <summary>One way to understand a folder. It is read only when it is chosen.</summary>
+/// <summary>One way to understand a folder. The folder is read at most once, when it is first needed, even on many threads.</summary>
 public sealed class FormatCandidate(MigrationFormat format, Func<MigrationFolder> read)
 {
-    private WrapperException? problem;
+    // A Lazy also remembers an exception, and throws it again on each later use.
+    private readonly Lazy<MigrationFolder> folder = new(read);
 
     public MigrationFormat Format => format;
 
-    public MigrationFolder Folder => TryFolder ?? throw problem!;
+    public MigrationFolder Folder => folder.Value;
 
     /// <summary>Null if the folder is not valid in this format.</summary>
     public MigrationFolder? TryFolder
@@ -16,11 +17,10 @@ public sealed class FormatCandidate(MigrationFormat format, Func<MigrationFolder
         {
             try
             {
-                return problem is null ? field ??= read() : null;
+                return folder.Value;
             }
-            catch (WrapperException error)
+            catch (WrapperException)
             {
-                problem = error;
                 return null;
             }
         }

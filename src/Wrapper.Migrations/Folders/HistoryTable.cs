@@ -19,9 +19,6 @@ public abstract class HistoryTable
     /// <summary>Whether a table with these columns is this format's.</summary>
     public abstract bool Fits(IReadOnlyList<string> columns);
 
-    /// <summary>The advisory locks that keep the format's own tool out.</summary>
-    public abstract IReadOnlyList<AdvisoryKey> LockKeys(TableLocation table);
-
     public abstract Query Select(TableLocation table, MigrationFolder folder);
 
     /// <summary>Only each version and its file's <see cref="Migration.Checksum"/>, where <see cref="Interpret"/> can do with that.</summary>
@@ -63,6 +60,9 @@ public abstract class HistoryTable
 public sealed record History(IReadOnlyList<AppliedMigration> Applied, IReadOnlyList<string> Dirty)
 {
     public static History Empty { get; } = new([], []);
+
+    /// <summary>What the rows have shown about <see cref="TableLocation.FileNamePrefix"/>, or null if the format has no prefix.</summary>
+    public string? FileNamePrefix { get; init; }
 }
 
 public sealed record AppliedMigration(string Version)

@@ -43,7 +43,10 @@ public abstract class MigrationFormat
     public abstract IReadOnlyList<NewFile> Draft(MigrationFolder folder, DraftRequest request);
 
     /// <summary>Creates the history table as the format's own tool does.</summary>
-    public virtual IReadOnlyList<Query> CreateHistory(TableLocation table) => table.Engine.State.Create(Name, table);
+    public virtual IReadOnlyList<Query> CreateHistory(TableLocation table) => table.Engine.State.CreateTable(Name, table);
+
+    /// <summary>Names the lock that the format's own tool takes. Each engine knows the keys that the name stands for, if any.</summary>
+    public ToolLock NameToolLock(TableLocation history) => new(Name, history);
 
     /// <summary>A version as a user typed it, in the spelling of <see cref="Migration.Version"/>.</summary>
     public virtual string CanonicalVersion(string typed) =>
@@ -60,9 +63,6 @@ public sealed record FormatOptions(Engine? Engine)
     public bool AllowOutOfOrder { get; init; }
 
     public bool AllowGaps { get; init; }
-
-    /// <summary>Set where the folder is to be held against this database.</summary>
-    public IDatabase? Database { get; init; }
 
     /// <summary>Values for the formats that substitute text.</summary>
     public IReadOnlyDictionary<string, string> Placeholders { get; init; } = new Dictionary<string, string>();

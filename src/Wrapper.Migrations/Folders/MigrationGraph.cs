@@ -8,11 +8,12 @@ public sealed class MigrationGraph
 {
     private readonly IReadOnlyList<Migration> listed;
     private readonly Dictionary<string, int> positions;
-    private int[][]? parents;
+    private readonly Lazy<int[][]> parents;
 
     public MigrationGraph(IReadOnlyList<Migration> migrations)
     {
         listed = migrations;
+        parents = new Lazy<int[][]>(FindParents);
         positions = new Dictionary<string, int>(migrations.Count);
         foreach (var migration in migrations)
         {
@@ -37,7 +38,7 @@ public sealed class MigrationGraph
     /// <summary>Parents first, and otherwise the format's order.</summary>
     public IReadOnlyList<Migration> Order { get; }
 
-    private int[][] Parents => parents ??= FindParents();
+    private int[][] Parents => parents.Value;
 
     public Migration? Find(string version) => positions.TryGetValue(version, out var position) ? listed[position] : null;
 

@@ -26,7 +26,7 @@ internal sealed class FinalBatchCheck(ILogger log, BackgroundScript script, Acti
     /// <exception cref="DatabaseException">Rows were left. They are done now, and the transaction is rolled back.</exception>
     public void Make(IMigrationTransaction transaction, List<TableSnapshot> tables)
     {
-        if (IsSlow && transaction.Engine.IsServer)
+        if (IsSlow)
         {
             Skip("its batch takes longer than --ddl-lock-timeout to find nothing, for want of an index");
             return;

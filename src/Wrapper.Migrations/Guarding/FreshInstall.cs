@@ -60,7 +60,7 @@ public sealed class FreshInstall
     {
         var seeded = UserTables(database).FindAll(table => !Guards(table));
         var lines = seeded.Zip(database.Connection.CountRows(seeded), (table, rows) => $"{rows} {Uri.EscapeDataString(table.Id)}");
-        database.Connection.Write(
+        database.Connection.State.Write(
             database.Journal.Update(entry with { Outcome = JournalOutcome.Interrupted, Detail = string.Join('\n', lines) })
         );
     }

@@ -61,9 +61,7 @@ public sealed class LockedDatabase : IDisposable
         var (createsHistory, createsJournal) = (withHistory && !tables.History.Exists && !hasCreatedHistory, !HasJournal);
         try
         {
-            List<Query> looks = [.. createsJournal ? [] : (Query[])[Journal.SelectExtent()]];
-            looks.AddRange([.. Connection.Engine.State.CatchUp(tables.Journal), .. Connection.Engine.State.CatchUp(tables.History)]);
-            var found = Connection.ReadAll(looks);
+            var found = Connection.State.PrepareForWriting(tables, createsJournal ? [] : [Journal.SelectExtent()]);
             var extent = createsJournal ? null : found[0][0];
             if (extent?.Number(1) > Journal.FormatVersion)
             {
@@ -74,21 +72,27 @@ public sealed class LockedDatabase : IDisposable
                 );
             }
 
-            Connection.Fence(Journal.SelectOthersSince(extent?.Number(0) ?? 0));
-            List<Query> queries = createsHistory || createsJournal ? [.. Connection.PrepareSchema(tables.History)] : [];
+            if (Connection.Lock is ITransactionScopedLock lapsingLock)
+            {
+                lapsingLock.DetectTakeoverWith(Journal.SelectOthersSince(extent?.Number(0) ?? 0));
+            }
+
+            var queries = new List<Query>();
             queries.AddRange(createsHistory ? [.. Folder.Format.CreateHistory(tables.History), .. LetApplicationRead(tables.History)] : []);
             queries.AddRange(createsJournal ? [.. Journal.Create(), .. LetApplicationRead(tables.Journal)] : []);
-            Write([.. queries, .. alongside]);
+            var creation = queries.Count == 0 ? [] : Connection.State.PlanCreation(tables.History, queries);
+            Write([.. creation, .. alongside]);
             (isPrepared, hasCreatedHistory) = (true, hasCreatedHistory || createsHistory);
         }
         catch (DatabaseException error) when (error.Kind is DatabaseErrorKind.PermissionDenied or DatabaseErrorKind.InvalidStatement)
         {
             // Histories in one schema share the journal, and another login may have created it.
             var present = new[] { tables.History, tables.Journal }.Where(table => table.Exists).ToList();
+            var isAboutStateTable = present.Exists(table => error.Message.Contains(table.Name, StringComparison.Ordinal));
+            var privileges = Connection.State.Privileges;
             var grant =
-                error.Kind == DatabaseErrorKind.PermissionDenied && present.Exists(table => error.Message.Contains(table.Name, StringComparison.Ordinal))
-                    ? "\n  Or, as the owner, run: GRANT SELECT, INSERT, UPDATE, DELETE ON "
-                        + $"{string.Join(", ", present.Select(table => table.Sql))} TO {SqlQuoting.Identifier(Connection.Database.Login!)};"
+                error.Kind == DatabaseErrorKind.PermissionDenied && isAboutStateTable && privileges is not null
+                    ? $"\n  Or, as the owner, run: {privileges.SuggestGrant(present, DatabaseAccess.Write)}"
                     : "";
             throw new WrapperException(
                 ExitCode.Failed,
@@ -101,9 +105,7 @@ public sealed class LockedDatabase : IDisposable
     /// <summary>A callback that sets a role means it to own all, so that the next login of that role can go on.</summary>
     public void TransferStateTablesToCurrentRole()
     {
-        var (state, tables) = (Connection.Engine.State, Status.State.Tables);
-        var due = Connection.ReadAll([.. state.SelectBequest(tables.History), .. state.SelectBequest(tables.Journal)]);
-        Write([.. due.SelectMany(rows => rows).Select(row => new Query(row.Text(0)))]);
+        Write(Connection.State.Privileges?.PlanTransferToCurrentRole(Status.State.Tables) ?? []);
     }
 
     /// <summary>Ties an entry to the history's row of its migration. Both must be written before it.</summary>
@@ -116,7 +118,7 @@ public sealed class LockedDatabase : IDisposable
     {
         if (queries.Count > 0)
         {
-            RetryOnLockConflict("The history", () => Connection.Write(queries));
+            RetryOnLockConflict("The history", () => Connection.State.Write(queries));
         }
     }
 
@@ -155,5 +157,7 @@ public sealed class LockedDatabase : IDisposable
     /// Tables that a more privileged route creates would otherwise be closed to the login that checks them on every start.
     /// </summary>
     private IReadOnlyList<Query> LetApplicationRead(TableLocation table) =>
-        held.Connector is { MigrationRoute: not null, Database.Login: { } login } ? Connection.LetRead(table, login) : [];
+        held.Connector is { MigrationRoute: not null, Database.Login: { } login }
+            ? Connection.State.Privileges?.PlanReadAccess(table, login) ?? []
+            : [];
 }

@@ -15,9 +15,10 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
     public LockedDatabase Open() => Take(null, null)!;
 
     /// <returns>Null if another has it.</returns>
-    public LockedDatabase? TryOpen(IConnection connection) => connection.TryLock(() => ToolKeys(connection)) ? new(this, connection) : null;
+    public LockedDatabase? TryOpen(IConnection connection) =>
+         connection.Lock.TryAcquire(() => FindToolLock(connection)) ? new(this, connection) : null;
 
-    public string? DescribeHolder(IConnection connection) => connection.DescribeLockHolder(() => ToolKeys(connection));
+    public string? DescribeHolder(IConnection connection) => connection.Lock.DescribeHolder(() => FindToolLock(connection));
 
     /// <summary>Does work under the lock, and does it anew under a new survey each time that the lock is lost.</summary>
     /// <param name="maxLosses">Work that takes the server down each time must not be tried for ever.</param>
@@ -79,7 +80,7 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
         {
             var (needed, holder) = lookout.Read(connection =>
                 patience is not null && !IsStillNeeded(connection, isStillNeeded) ? (false, null)
-                : connection.TryLock(() => ToolKeys(connection)) ? (true, null)
+                : connection.Lock.TryAcquire(() => FindToolLock(connection)) ? (true, null)
                 : (true, DescribeHolder(connection) ?? "another connection")
             );
             if (holder is null)
@@ -108,10 +109,10 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
         }
     }
 
-    private IReadOnlyList<AdvisoryKey> ToolKeys(IConnection connection)
+    private ToolLock FindToolLock(IConnection connection)
     {
         var (folder, tables) = Reader.Locate(connection);
-        return folder.Format.History.LockKeys(tables.History);
+        return folder.Format.NameToolLock(tables.History);
     }
 
     /// <summary>A holder that shuts readers out while it writes has given an answer too.</summary>

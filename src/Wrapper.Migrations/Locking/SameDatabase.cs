@@ -15,8 +15,8 @@ public static class SameDatabase
             return;
         }
 
-        var (own, tables) = connector.Read(connection => (connection.Identify(), reader.Locate(connection).Tables));
-        var (other, url) = (route.Identify(), connector.Database.Description);
+        var (own, tables) = connector.Read(connection => (connection.Catalog.Identify(), reader.Locate(connection).Tables));
+        var (other, url) = (route.Catalog.Identify(), connector.Database.Description);
         if (!own.MayBe(other))
         {
             throw new WrapperException(

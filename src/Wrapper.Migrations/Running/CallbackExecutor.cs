@@ -20,17 +20,18 @@ internal static class CallbackExecutor
             {
                 if (unit.RunsAlone)
                 {
-                    (connection.IsPooled ? throw Preflight.NeedsSession(body.Source.Path) : connection).RunAlone(
-                        script,
-                        unit.Body[0],
-                        TimeSpan.Zero
-                    );
+                    if (connection.Lock is ITransactionScopedLock)
+                    {
+                        throw Preflight.NeedsSession(body.Source.Path);
+                    }
+
+                    connection.Scripts.RunAlone(script, unit.Body[0], TimeSpan.Zero);
                     continue;
                 }
 
                 database.RetryOnLockConflict(body.Source.Path, () =>
                 {
-                    using var transaction = connection.Begin(
+                    using var transaction = connection.Scripts.Begin(
                         new TransactionOptions(script)
                         {
                             Opening = unit.Opening,
@@ -48,7 +49,7 @@ internal static class CallbackExecutor
 
             if (!keepSession)
             {
-                connection.ResetSession();
+                connection.Scripts.ResetSession();
             }
         }
         catch (DatabaseException error) when (!error.IsTransient)

@@ -3,11 +3,11 @@ using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Migrations.Running;
 
-/// <summary>The journal's <c>detail</c> for a file that runs unit by unit: <c>HASH[!KEYS][?EVIDENCE]</c>.</summary>
+/// <summary>The journal's <c>detail</c> for a file that runs unit by unit: <c>HASH[!NOTE][?EVIDENCE]</c>.</summary>
 /// <param name="Hash">Of the statements that are done or in flight, so that the rest of the file may be mended.</param>
-/// <param name="Keys">Set while the file has left foreign keys broken. See <see cref="Databases.ForeignKeyCheck.Before"/>.</param>
+/// <param name="ResumeNote">See <see cref="Databases.IMigrationTransaction.MakeResumeNote"/>.</param>
 /// <param name="Evidence">Set while a statement runs outside a transaction, and may or may not have finished.</param>
-internal sealed record Checkpoint(string Hash, string? Keys, string? Evidence = null)
+internal sealed record Checkpoint(string Hash, string? ResumeNote, string? Evidence = null)
 {
     public static Checkpoint Parse(string? detail)
     {
@@ -16,7 +16,7 @@ internal sealed record Checkpoint(string Hash, string? Keys, string? Evidence = 
         return new(head[0], head.ElementAtOrDefault(1), parts.ElementAtOrDefault(1));
     }
 
-    public override string ToString() => Hash + (Keys is null ? "" : $"!{Keys}") + (Evidence is null ? "" : $"?{Evidence}");
+    public override string ToString() => Hash + (ResumeNote is null ? "" : $"!{ResumeNote}") + (Evidence is null ? "" : $"?{Evidence}");
 }
 
 /// <summary>Hashes ever longer beginnings of a script, reading each statement once.</summary>

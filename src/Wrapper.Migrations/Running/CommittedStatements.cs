@@ -44,7 +44,7 @@ internal sealed class CommittedStatements(TransactionPlan layout, int count)
             Made(statement) is { } made
             && !script.ResidueOf(statement).Any()
             && !changes.Exists(change => change.Start >= statement.Start && Concerns(change, made))
-            && !connection.Has(made.Name, made.Column)
+            && !connection.Catalog.Exists(made.Name, made.Column)
         );
     }
 

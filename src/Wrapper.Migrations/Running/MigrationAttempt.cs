@@ -101,14 +101,15 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
         var write = isStored ? database.Journal.Update(failed) : database.Journal.Insert(failed);
         try
         {
-            database.Connection.ResetSession();
-            database.Connection.Write(write);
+            database.Connection.Scripts.ResetSession();
+            database.Connection.State.Write(write);
         }
         catch (DatabaseException lost) when (lost.Kind == DatabaseErrorKind.Unreachable)
         {
             // A driver may drop its connection after an error such as a full disk. This row needs no lock.
-            using var connection = database.Connection.Database.Connect(DatabaseAccess.Write, LoginTime, CancellationToken.None);
-            connection.Write(write);
+            var request = new ConnectRequest(DatabaseAccess.Write, LoginTime);
+            using var connection = database.Connection.Database.Connect(request, CancellationToken.None);
+            connection.State.Write(write);
         }
     }
 

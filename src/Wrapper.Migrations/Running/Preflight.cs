@@ -7,7 +7,12 @@ using Wrapper.Migrations.Sql;
 namespace Wrapper.Migrations.Running;
 
 /// <summary>Reads a step through without running it, so that a bad file late in a plan stops the plan before its start.</summary>
-public sealed class Preflight(DatabaseStatus survey, RunContext context, Func<MigrationBody, IProgramRunner> programs, bool isPooled)
+public sealed class Preflight(
+    DatabaseStatus survey,
+    RunContext context,
+    Func<MigrationBody, IProgramRunner> programs,
+    bool isLockTransactionScoped
+)
 {
     private readonly IDatabase database = survey.State.Database;
 
@@ -26,7 +31,7 @@ public sealed class Preflight(DatabaseStatus survey, RunContext context, Func<Mi
         else
         {
             DirectiveReader.RefuseStrays(body);
-            (isPooled ? throw NeedsSession(step.Migration.Path) : programs(body)).Check(body, database, context);
+            (isLockTransactionScoped ? throw NeedsSession(step.Migration.Path) : programs(body)).Check(body, database, context);
         }
     }
 
@@ -58,7 +63,7 @@ public sealed class Preflight(DatabaseStatus survey, RunContext context, Func<Mi
                 );
             }
 
-            if (!TransactionPlan.Infer(script, sql.NoTransaction).IsAtomic && isPooled)
+            if (!TransactionPlan.Infer(script, sql.NoTransaction).IsAtomic && isLockTransactionScoped)
             {
                 throw NeedsSession(sql.Source.Path);
             }

@@ -9,7 +9,7 @@ namespace Wrapper.Migrations.Running;
 
 /// <summary>Keeps the journal's account of a file that runs unit by unit, and picks the file up from that account.</summary>
 /// <param name="written">The file as it is written, which is what the account vouches for.</param>
-internal sealed class ScriptProgress(MigrationAttempt attempt, SqlScript written, TransactionPlan layout)
+internal sealed class ScriptProgress(MigrationAttempt attempt, IScriptRun run, SqlScript written, TransactionPlan layout)
 {
     private readonly LockedDatabase database = attempt.Database;
     private readonly IConnection connection = attempt.Database.Connection;
@@ -17,33 +17,32 @@ internal sealed class ScriptProgress(MigrationAttempt attempt, SqlScript written
     private readonly SqlScript script = layout.Script;
     private readonly PrefixHashes hashes = new(written);
 
-    /// <summary>See <see cref="Checkpoint.Keys"/>.</summary>
-    public string? Keys { get; private set; }
+    /// <summary>See <see cref="Checkpoint.ResumeNote"/>.</summary>
+    public string? ResumeNote { get; private set; }
 
-    public void Record(int done, string? keys, Action<IReadOnlyList<Query>> commit)
+    public void Record(int done, string? resumeNote, Action<IReadOnlyList<Query>> commit)
     {
-        attempt.Progress(done, new Checkpoint(hashes.OfFirst(done), keys).ToString(), commit);
-        Keys = keys;
+        attempt.Progress(done, new Checkpoint(hashes.OfFirst(done), resumeNote).ToString(), commit);
+        ResumeNote = resumeNote;
     }
 
     /// <summary>Runs a statement outside any transaction, between a note that it is in flight and one that it is done.</summary>
-    public void RunAlone(CommitUnit unit, Action onBegin)
+    public void RunAlone(CommitUnit unit)
     {
         var (statement, before) = (unit.Body[0], unit.Next - 1);
-        var evidence = connection.GatherEvidence(script, statement) ?? "";
-        attempt.Progress(before, new Checkpoint(hashes.OfFirst(unit.Next), Keys, evidence).ToString(), database.Write);
-        onBegin();
+        var evidence = run.GatherEvidence(script, statement) ?? "";
+        attempt.Progress(before, new Checkpoint(hashes.OfFirst(unit.Next), ResumeNote, evidence).ToString(), database.Write);
         if (script.Syntax.IsProcedural(script.Read(statement)))
         {
             // Code that commits on its way must never be cut short and repeated, and a failure leaves it in doubt.
-            connection.RunAlone(script, statement, TimeSpan.Zero);
+            connection.Scripts.RunAlone(script, statement, TimeSpan.Zero);
         }
         else
         {
             RunRecoverably(statement, before, evidence);
         }
 
-        Record(unit.Next, Keys, database.Write);
+        Record(unit.Next, ResumeNote, database.Write);
     }
 
     /// <returns>How many statements need not run again.</returns>
@@ -63,7 +62,7 @@ internal sealed class ScriptProgress(MigrationAttempt attempt, SqlScript written
         if (checkpoint.Evidence is not null)
         {
             var doubted = script.Statements[done];
-            done += connection.Recover(script, doubted, checkpoint.Evidence) switch
+            done += run.Recover(script, doubted, checkpoint.Evidence) switch
             {
                 StatementRecovery.Completed => 1,
                 StatementRecovery.RunAgain => 0,
@@ -79,7 +78,7 @@ internal sealed class ScriptProgress(MigrationAttempt attempt, SqlScript written
             attempt.Step.Migration.Name,
             MessageText.Count(done, "statement")
         );
-        Record(done, checkpoint.Keys, database.Write);
+        Record(done, checkpoint.ResumeNote, database.Write);
         return done;
     }
 
@@ -104,7 +103,7 @@ internal sealed class ScriptProgress(MigrationAttempt attempt, SqlScript written
 
         foreach (var setting in part.Settings)
         {
-            connection.RunAlone(script, setting, attempt.DdlLockTimeout);
+            connection.Scripts.RunAlone(script, setting, attempt.DdlLockTimeout);
         }
 
         if (part.FindUndone(connection) is { } undone)
@@ -136,17 +135,17 @@ internal sealed class ScriptProgress(MigrationAttempt attempt, SqlScript written
         {
             database.RetryOnLockConflict(attempt.Step.Migration.Name, () =>
             {
-                if (tries++ == 0 || connection.Recover(script, statement, evidence) != StatementRecovery.Completed)
+                if (tries++ == 0 || run.Recover(script, statement, evidence) != StatementRecovery.Completed)
                 {
                     var timeout = script.Syntax.IsConcurrent(script, statement) ? TimeSpan.Zero : attempt.DdlLockTimeout;
-                    connection.RunAlone(script, statement, timeout);
+                    connection.Scripts.RunAlone(script, statement, timeout);
                 }
             });
         }
         catch (DatabaseException error) when (!error.IsTransient && !context.Stop.IsCancellationRequested)
         {
             // The server has said that it failed. Once what it left is cleared away, nothing is in doubt.
-            if (connection.Recover(script, statement, evidence) == StatementRecovery.Completed)
+            if (run.Recover(script, statement, evidence) == StatementRecovery.Completed)
             {
                 context.Log.Warning("A statement failed half-way, and was finished at the second try: {Reason}", error.Message);
                 return;
@@ -158,7 +157,7 @@ internal sealed class ScriptProgress(MigrationAttempt attempt, SqlScript written
             }
             else
             {
-                Record(before, Keys, database.Write);
+                Record(before, ResumeNote, database.Write);
             }
 
             throw;

@@ -11,8 +11,7 @@ namespace Wrapper.Migrations.Running;
 /// Runs one SQL file. Each unit commits together with the record of it, so only a statement that cannot run in any
 /// transaction is ever in doubt.
 /// </summary>
-/// <param name="onBegin">Called when a transaction is open, which may have committed the migrations before this one.</param>
-internal sealed class SqlMigrationExecutor(MigrationAttempt attempt, SqlBody body, Action onBegin)
+internal sealed class SqlMigrationExecutor(MigrationAttempt attempt, SqlBody body)
 {
     private readonly LockedDatabase database = attempt.Database;
     private readonly IConnection connection = attempt.Database.Connection;
@@ -30,21 +29,21 @@ internal sealed class SqlMigrationExecutor(MigrationAttempt attempt, SqlBody bod
     {
         try
         {
-            connection.Expect(script);
+            var run = connection.Scripts.Prepare(script);
             var layout = TransactionPlan.Infer(script, body.NoTransaction);
             if (attempt.Predecessor is { } earlier)
             {
                 // The statement that kept it out of one transaction may have been taken out since.
-                RunUnitByUnit(layout.IsAtomic || !layout.HasBreakAfter((int)earlier.StatementsDone) ? Stepwise() : layout);
+                RunUnitByUnit(run, layout.IsAtomic || !layout.HasBreakAfter((int)earlier.StatementsDone) ? Stepwise() : layout);
             }
-            else if ((layout.IsAtomic ? TryAtomically(layout) : layout) is { } stepwise)
+            else if ((layout.IsAtomic ? TryAtomically(run, layout) : layout) is { } stepwise)
             {
-                RunUnitByUnit(stepwise);
+                RunUnitByUnit(run, stepwise);
             }
 
-            foreach (var dangling in connection.DescribeDangling(script))
+            foreach (var warning in run.FindWarnings())
             {
-                context.Log.Warning("After {Migration}, {Problem}", attempt.Step.Migration.Name, dangling);
+                context.Log.Warning("After {Migration}, {Problem}", attempt.Step.Migration.Name, warning);
             }
         }
         catch (DatabaseException error)
@@ -79,17 +78,17 @@ internal sealed class SqlMigrationExecutor(MigrationAttempt attempt, SqlBody bod
     private TransactionPlan Stepwise() => TransactionPlan.Infer(script, body.NoTransaction ? CommitMode.Declared : CommitMode.Forced);
 
     /// <returns>How to run the file if the server says that it cannot run in a transaction after all.</returns>
-    private TransactionPlan? TryAtomically(TransactionPlan layout)
+    private TransactionPlan? TryAtomically(IScriptRun run, TransactionPlan layout)
     {
         try
         {
-            RunInTransaction(layout, layout.Units[0], progress: null, keys: null, isLast: true);
+            RunInTransaction(run, layout, layout.Units[0], progress: null,  isLast: true);
             return null;
         }
         catch (DatabaseException error)
             when (body.StreamedSections.Count > 0 && error.Kind is DatabaseErrorKind.NeedsOwnTransaction or DatabaseErrorKind.NeedsEarlierCommit)
         {
-            new SqlMigrationExecutor(attempt, (SqlBody)attempt.Step.LoadBody(), onBegin).Run();
+            new SqlMigrationExecutor(attempt, (SqlBody)attempt.Step.LoadBody()).Run();
             return null;
         }
         catch (DatabaseException error) when (layout.Units[0].Opening.Count == 0 && MayRunStepwise(error))
@@ -122,20 +121,20 @@ internal sealed class SqlMigrationExecutor(MigrationAttempt attempt, SqlBody bod
             && !(maker?.Start <= error.Offset && error.Offset <= maker.End)
         );
 
-    private void RunUnitByUnit(TransactionPlan layout)
+    private void RunUnitByUnit(IScriptRun run, TransactionPlan layout)
     {
-        if (connection.IsPooled)
+        if (connection.Lock is ITransactionScopedLock)
         {
             throw Preflight.NeedsSession(script.Source.Path);
         }
 
-        var progress = new ScriptProgress(attempt, script, layout);
+        var progress = new ScriptProgress(attempt, run, script, layout);
         var done = attempt.Predecessor is { } earlier ? progress.Resume(earlier) : 0;
-        var work = new ForeignKeyUnitPlan(script, layout.Units.Where(unit => unit.Next > done), connection.MayBreakKeys(script));
-        foreach (var unit in work.Units)
+        var units = run.PlanUnits([.. layout.Units.Where(unit => unit.Next > done)]);
+        foreach (var unit in units)
         {
             context.Stop.ThrowIfCancellationRequested();
-            var isLast = ReferenceEquals(unit, work.Units[^1]);
+            var isLast = ReferenceEquals(unit, units[^1]);
             if (!unit.RunsAlone && TryInTransaction(unit, isLast))
             {
                 if (isLast && !unit.RollsBack)
@@ -145,24 +144,25 @@ internal sealed class SqlMigrationExecutor(MigrationAttempt attempt, SqlBody bod
             }
             else
             {
-                progress.RunAlone(unit, onBegin);
+                progress.RunAlone(unit);
             }
         }
 
-        if (progress.Keys is { } before)
+        // A note means that the engine has work left, which it does in one more unit without statements.
+        if (progress.ResumeNote is not null)
         {
-            RunInTransaction(layout, new CommitUnit([], script.Statements.Count), progress, new ForeignKeyCheck(before, false), isLast: true);
+            RunInTransaction(run, layout, new CommitUnit([], script.Statements.Count), progress,  isLast: true);
             return;
         }
 
-        connection.ResetSession();
+        connection.Scripts.ResetSession();
         database.Write(attempt.Completion());
 
         bool TryInTransaction(CommitUnit unit, bool isLast)
         {
             try
             {
-                RunInTransaction(layout, unit, progress, work.CheckOf(unit, progress.Keys), isLast);
+                RunInTransaction(run, layout, unit, progress,  isLast);
                 return true;
             }
             catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.NeedsOwnTransaction && unit is { Opening: [], Body: [_] })
@@ -172,7 +172,7 @@ internal sealed class SqlMigrationExecutor(MigrationAttempt attempt, SqlBody bod
         }
     }
 
-    private void RunInTransaction(TransactionPlan layout, CommitUnit unit, ScriptProgress? progress, ForeignKeyCheck? keys, bool isLast)
+    private void RunInTransaction(IScriptRun run, TransactionPlan layout, CommitUnit unit, ScriptProgress? progress,  bool isLast)
     {
         var options = new TransactionOptions(layout.Script)
         {
@@ -181,12 +181,11 @@ internal sealed class SqlMigrationExecutor(MigrationAttempt attempt, SqlBody bod
             KeepsSession = !isLast,
             KeepsLocalSettings = !isLast && layout.StandsForOneTransaction,
             MayDeferDurability = attempt.MayDeferDurability || !isLast,
-            Keys = keys,
         };
         var watch = attempt.Guard.Watch(attempt.Step, body, script, unit);
         database.RetryOnLockConflict(attempt.Step.Migration.Name, () =>
         {
-            while (!TryOnce(unit, options, watch, progress))
+            while (!TryOnce(run, unit, options, watch, progress))
             {
                 context.Log.Debug(
                     "{Migration} removed a table that it does not name; running it again to count the rows",
@@ -196,10 +195,9 @@ internal sealed class SqlMigrationExecutor(MigrationAttempt attempt, SqlBody bod
         });
     }
 
-    private bool TryOnce(CommitUnit unit, TransactionOptions options, DataLossDetector? watch, ScriptProgress? progress)
+    private bool TryOnce(IScriptRun run, CommitUnit unit, TransactionOptions options, DataLossDetector? watch, ScriptProgress? progress)
     {
-        using var transaction = connection.Begin(options);
-        onBegin();
+        using var transaction = run.BeginUnit(unit, options, progress?.ResumeNote);
         if (watch is null && !unit.RollsBack && !options.KeepsSession && body.StreamedSections.Count == 0)
         {
             transaction.RunAndCommit(unit.Body, attempt.Completion);
@@ -222,7 +220,7 @@ internal sealed class SqlMigrationExecutor(MigrationAttempt attempt, SqlBody bod
 
         if (options.KeepsSession)
         {
-            progress!.Record(unit.Next, options.Keys is null ? progress.Keys : transaction.CheckKeys(), transaction.Commit);
+            progress!.Record(unit.Next, transaction.MakeResumeNote(), transaction.Commit);
         }
         else
         {

@@ -63,10 +63,10 @@ public sealed class FormatSelector(FormatCandidates readings, Func<IConnection, 
     /// <summary>A history in a schema of the tool's own would be shared by all tenants. This is its place in the tenant's.</summary>
     private static StateTables? OfTenant(IConnection connection, StateReader reader, MigrationFormat format, StateTables tables) =>
         reader.Table is null
-        && connection.Engine.State.DefaultTable(format.Name) is not null
+        && connection.Engine.Tools.FindHistoryTableName(format.Name) is not null
         && tables.WorkingSchema != tables.History.Schema
         && tables.WorkingSchema != connection.Engine.DefaultSchema
-            ? connection.Glance([tables.History.Name])[0]
+            ? connection.State.LocateAtDefaultPlaces([tables.History.Name])[0]
             : null;
 
     private bool IsSoleTenant(IConnection connection, ChosenFormat shared, StateTables own) =>

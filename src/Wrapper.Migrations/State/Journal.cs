@@ -18,6 +18,7 @@ public sealed class Journal(StateTables tables, string? service, SecretMasker? s
         + $"'{JournalAction.AcceptEdit}', '{JournalAction.BeforeMigrate}', '{JournalAction.AfterMigrate}', '{JournalAction.Seed}'))";
 
     private readonly string table = tables.Journal.Sql;
+    private readonly SqlDialect dialect = tables.Journal.Dialect;
     private string? run;
     private int attempts;
 
@@ -43,12 +44,12 @@ public sealed class Journal(StateTables tables, string? service, SecretMasker? s
             Atomic = row.Flag(17),
         };
 
-    public IReadOnlyList<Query> Create() => tables.Journal.Engine.State.Create(StateTables.JournalName, tables.Journal);
+    public IReadOnlyList<Query> Create() => tables.Journal.Engine.State.CreateTable(StateTables.JournalName, tables.Journal);
 
     /// <param name="whole">Otherwise the rows of migrations that simply succeeded are left out: they are most of the table.</param>
     public Query Select(bool whole)
     {
-        var startedAt = tables.Journal.Engine.State.IsoTime("started_at");
+        var startedAt = tables.Journal.Dialect.Functions.IsoTime("started_at");
         var notable = whole ? "" : Notable;
         return new($"SELECT id, {startedAt}, {Changing}, {Fixed} FROM {table} WHERE history_table = $1 {notable}", tables.History.Name);
     }
@@ -59,7 +60,11 @@ public sealed class Journal(StateTables tables, string? service, SecretMasker? s
     /// <summary>Gives a row if another process has migrated since the given row.</summary>
     public Query SelectOthersSince(long id) =>
         new(
-            $"SELECT 1 FROM {table} WHERE id > $1 AND history_table = $2 AND attempt NOT LIKE $3 AND action <> '{JournalAction.Background}' LIMIT 1",
+            dialect.Limit(
+                $"SELECT 1 FROM {table} WHERE id > $1 AND history_table = $2 AND attempt NOT LIKE $3 "
+                    + $"AND action <> '{JournalAction.Background}'",
+                maxRows: 1
+            ),
             id,
             tables.History.Name,
             Run + "-%"
@@ -104,12 +109,16 @@ public sealed class Journal(StateTables tables, string? service, SecretMasker? s
         );
 
     public Query Update(JournalEntry entry) =>
-        new($"UPDATE {table} SET ({Changing}) = ($1, $2, $3, $4, $5, $6) WHERE id = {IdOfAttempt("$7")}", ChangingValues(entry));
+        new(
+            $"UPDATE {table} SET outcome = $1, error = $2, duration_ms = $3, half_run = $4, statements_done = $5, detail = $6 "
+                + $"WHERE id = {IdOfAttempt("$7")}",
+            ChangingValues(entry)
+        );
 
     /// <summary>Notes in an entry's <c>detail</c> what a query with one argument gives.</summary>
     public Query Note(JournalEntry entry, Query value) =>
         new(
-            $"UPDATE {table} SET detail = CAST(({value.Text}) AS text) WHERE id = {IdOfAttempt("$2")}",
+            $"UPDATE {table} SET detail = {dialect.Cast($"({value.Text})", SqlType.Text)} WHERE id = {IdOfAttempt("$2")}",
             [.. value.Arguments, entry.Attempt]
         );
 
@@ -137,5 +146,6 @@ public sealed class Journal(StateTables tables, string? service, SecretMasker? s
         ];
 
     // The row is a recent one, so a walk back along the primary key needs no second index.
-    private string IdOfAttempt(string parameter) => $"(SELECT id FROM {table} WHERE attempt = {parameter} ORDER BY id DESC LIMIT 1)";
+    private string IdOfAttempt(string parameter) =>
+        dialect.SubqueryOnChangedTable(dialect.Limit($"SELECT id FROM {table} WHERE attempt = {parameter} ORDER BY id DESC", maxRows: 1));
 }

@@ -68,6 +68,11 @@ public sealed record StateReader(MigrationFolder Folder, string? Table = null)
         }
 
         var journal = Map<IReadOnlyList<JournalEntry>>(entries, found => [.. found.Select(Journal.Interpret).OrderBy(entry => entry.Id)]);
+        if (history is ReadResult<History>.Found { Value.FileNamePrefix: { } prefix })
+        {
+            tables = tables with { History = tables.History with { FileNamePrefix = prefix } };
+        }
+
         return new DatabaseState(connection.Database, folder, tables, history, journal);
 
         bool IsOdd(AppliedMigration row) =>
@@ -81,10 +86,10 @@ public sealed record StateReader(MigrationFolder Folder, string? Table = null)
         return (choice.Folder, choice.Tables);
     }
 
-    internal StateTables Locate(IConnection connection, MigrationFormat format) => connection.Locate(NameOf(connection, format));
+    internal StateTables Locate(IConnection connection, MigrationFormat format) => connection.State.Locate(NameOf(connection, format));
 
     internal IReadOnlyList<StateTables> Glance(IConnection connection, IEnumerable<FormatCandidate> readings) =>
-        connection.Glance([.. readings.Select(reading => NameOf(connection, reading.Format))]);
+        connection.State.LocateAtDefaultPlaces([.. readings.Select(reading => NameOf(connection, reading.Format))]);
 
     /// <summary>Another login's table of the same name, further down the search path, that lists this folder's files.</summary>
     internal StateTables? FindFurther(IConnection connection, StateTables tables) =>
@@ -102,7 +107,7 @@ public sealed record StateReader(MigrationFolder Folder, string? Table = null)
     }
 
     private string NameOf(IConnection connection, MigrationFormat format) =>
-        Table ?? connection.Engine.State.DefaultTable(format.Name) ?? format.History.DefaultName;
+        Table ?? connection.Engine.Tools.FindHistoryTableName(format.Name) ?? format.History.DefaultName;
 
     private static WrapperException? Misfit(MigrationFolder folder, TableLocation table) =>
         !table.Exists || folder.Format.History.Fits(table.Columns)
@@ -146,27 +151,23 @@ public sealed record StateReader(MigrationFolder Folder, string? Table = null)
             {
                 return !table.Exists || query is null ? new ReadResult<IReadOnlyList<Row>>.NotFound()
                     : (rows ??= connection.Read(query)).Count > 0 || !table.IsFiltered ? new ReadResult<IReadOnlyList<Row>>.Found(rows)
-                    : CannotRead(
-                        table,
-                        "row-level security hides its rows",
-                        $"CREATE POLICY dbwrap ON {table.Sql} FOR SELECT USING (true);"
-                    );
+                    : CannotRead(table, "row-level security hides its rows", connection.State.Privileges?.SuggestShowingAllRows(table));
             }
             catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.PermissionDenied)
             {
-                return CannotRead(table, error.Message, $"GRANT SELECT ON {tables.History.Sql}, {tables.Journal.Sql} TO {Login()};");
+                var grant = connection.State.Privileges?.SuggestGrant([tables.History, tables.Journal], DatabaseAccess.Read);
+                return CannotRead(table, error.Message, grant);
             }
         }
 
-        string Login() => SqlQuoting.Identifier(connection.Database.Login ?? "");
-
-        ReadResult<IReadOnlyList<Row>>.CannotTell CannotRead(TableLocation table, string why, string remedy) =>
-            new(
-                new WrapperException(
-                    ExitCode.Unavailable,
-                    $"This login may not read the {(table == tables.History ? "history" : "journal")} {table.Name}: {why}.",
-                    $"As the tables' owner, run: {remedy}"
-                )
+        ReadResult<IReadOnlyList<Row>>.CannotTell CannotRead(TableLocation table, string why, string? remedy)
+        {
+            var problem = $"This login may not read the {(table == tables.History ? "history" : "journal")} {table.Name}: {why}.";
+            return new(
+                remedy is null
+                    ? new WrapperException(ExitCode.Unavailable, problem)
+                    : new WrapperException(ExitCode.Unavailable, problem, $"As the tables' owner, run: {remedy}")
             );
+        }
     }
 }

@@ -28,11 +28,14 @@ public sealed record Connector(IDatabase Database, RunContext Context)
 
     public ConnectorRole Role { get; init; }
 
+    /// <summary>See <see cref="ConnectRequest.ExpectedHistoryTable"/>.</summary>
+    public string? ExpectedHistoryTable { get; init; }
+
     /// <summary>Names the database in results and messages.</summary>
     public string Heading =>
         Context.Database == RunContext.DefaultDatabase ? Database.Description : $"{Context.Database} ({Database.Description})";
 
-    public IDatabase Route(DatabaseAccess access) => access == DatabaseAccess.Write ? MigrationRoute ?? Database : Database;
+    public IDatabase Route(DatabaseAccess access) => access == DatabaseAccess.Read ? Database : MigrationRoute ?? Database;
 
     /// <summary>Connects, reads, and disconnects.</summary>
     public T Read<T>(Func<IConnection, T> read, DatabaseAccess access = DatabaseAccess.Read)
@@ -49,7 +52,7 @@ public sealed record Connector(IDatabase Database, RunContext Context)
     {
         try
         {
-            using var connection = Route(access).Connect(access, TimeSpan.FromSeconds(2), Context.Stop);
+            using var connection = Connect(access, TimeSpan.FromSeconds(2));
             return read(connection);
         }
         catch (DatabaseException error)
@@ -76,7 +79,7 @@ public sealed record Connector(IDatabase Database, RunContext Context)
             {
                 Context.Stop.ThrowIfCancellationRequested();
                 var time = TimeSpan.FromTicks(Math.Clamp(patience.TimeLeft.Ticks, ShortestAttempt.Ticks, LongestAttempt.Ticks));
-                connection = database.Connect(access, time, Context.Stop);
+                connection = Connect(access, time);
                 loggedInAt = Stopwatch.GetTimestamp();
                 onLogin?.Invoke(Stopwatch.GetElapsedTime(triedAt));
                 var result = (connection, read(connection));
@@ -135,6 +138,12 @@ public sealed record Connector(IDatabase Database, RunContext Context)
     /// </summary>
     internal TimeSpan PauseAfterLogin(TimeSpan took) =>
         Role == ConnectorRole.NamedMigrator ? default : TimeSpan.FromTicks(Math.Min(30 * took.Ticks, LongestPause.Ticks));
+
+    private IConnection Connect(DatabaseAccess access, TimeSpan timeout)
+    {
+        var request = new ConnectRequest(access, timeout) { ExpectedHistoryTable = ExpectedHistoryTable };
+        return Route(access).Connect(request, Context.Stop);
+    }
 
     private void WaitForWriter(RetryBackoff patience, DatabaseException error)
     {

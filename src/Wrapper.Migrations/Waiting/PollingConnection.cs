@@ -8,6 +8,7 @@ public sealed class PollingConnection(Connector connector, DatabaseAccess access
 {
     private TimeSpan lastLogin;
     private TimeSpan lastRead;
+    private IdleConnectionPolicy idlePolicy;
 
     public T Read<T>(Func<IConnection, T> read)
     {
@@ -41,7 +42,8 @@ public sealed class PollingConnection(Connector connector, DatabaseAccess access
     {
         try
         {
-            if (connection?.ShouldCloseWhileWaiting() == true)
+            idlePolicy = connection?.ChooseIdlePolicy() ?? idlePolicy;
+            if (idlePolicy != IdleConnectionPolicy.KeepOpen)
             {
                 Dispose();
             }
@@ -51,7 +53,7 @@ public sealed class PollingConnection(Connector connector, DatabaseAccess access
             Dispose();
         }
 
-        var needsLogin = connection is null && connector.Database.Engine.IsServer;
+        var needsLogin = connection is null && idlePolicy != IdleConnectionPolicy.Close;
         return needsLogin
             ? connector.PauseAfterLogin(lastLogin + lastRead)
             : TimeSpan.FromTicks(Math.Min(3 * lastRead.Ticks, TimeSpan.TicksPerSecond));

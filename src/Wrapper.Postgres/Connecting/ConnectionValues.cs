@@ -6,9 +6,6 @@ internal sealed class ConnectionValues
     private readonly Dictionary<string, string> values;
     private readonly Func<string, string?> environment;
 
-    // Read early, since HiddenCertificate may take the variable away.
-    private readonly string? home;
-
     public ConnectionValues(string? url, Func<string, string?> environment)
         : this(url is null ? [] : ConnectionText.Parse(url), environment)
     {
@@ -39,7 +36,7 @@ internal sealed class ConnectionValues
     }
 
     private ConnectionValues(Dictionary<string, string> values, Func<string, string?> environment) =>
-        (this.values, this.environment, home) = (values, environment, environment("HOME"));
+        (this.values, this.environment) = (values, environment);
 
     public IReadOnlyDictionary<string, string> All => values;
 
@@ -52,7 +49,7 @@ internal sealed class ConnectionValues
 
     /// <summary>The file that a key names, or the one in the home folder that libpq looks for without it.</summary>
     public string FileOf(string key, string inHome) =>
-        this[key] ?? Path.Join(home ?? Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), inHome);
+        this[key] ?? Path.Join(environment("HOME") ?? Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), inHome);
 
     /// <summary>Takes other clients' spellings, such as <c>VerifyFull</c>, and keeps libpq's for the helper programs.</summary>
     public string? Choice(string key, params string[] choices) =>

@@ -49,6 +49,9 @@ internal sealed class TlsRules
         var trust = Mode == "no-verify" ? null : ServerTrust.Find(values, isRequired: Mode is "verify-ca" or "verify-full", warn);
         (options.EnabledSslProtocols, options.AllowTlsResume) = (protocols, false);
         options.TargetHost = values["sslsni"] is null or ['1', ..] ? host.Name : "";
+
+        // These two lines also discard the PlaceholderCertificate that Npgsql may have loaded.
+        options.ClientCertificates = null;
         options.ClientCertificateContext = certificateMode == "disable" ? null : ClientCertificate.Load(values);
 
         // The framework builds a chain of its own, which is not used and must not fetch anything.

@@ -36,7 +36,7 @@ internal static class PostgresDescriber
         return new SchemaDescription(session.Engine, major, objects)
         {
             Coverage = Coverage.All,
-            DefaultSchema = (isAmongThem ? ignore : session.Locate($"{SchemaDescription.OwnPrefix}none")).History.Schema,
+            DefaultSchema = (isAmongThem ? ignore : session.State.Locate($"{SchemaDescription.OwnPrefix}none")).History.Schema,
             Migrator = migrator,
         };
     }

@@ -1,3 +1,4 @@
+using Wrapper.Postgres.Dialect;
 using Wrapper.Schemas.Descriptions;
 using Wrapper.Schemas.Dumps;
 
@@ -87,7 +88,7 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
 
         string Value(Row column)
         {
-            var name = SqlQuoting.Identifier(column.Text(1));
+            var name = PostgresDialect.Quote(column.Text(1));
             var during = $"BETWEEN to_timestamp({outset.UnixSeconds}) AND now() + interval '1 second'";
             var local = $"WHEN {name} {during} THEN 'CURRENT_TIMESTAMP'";
             var utc = $"WHEN {name} AT TIME ZONE 'UTC' {during} THEN '(now() AT TIME ZONE ''UTC'')'";
@@ -162,7 +163,7 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
     }
 
     /// <summary>Where a migration's new table would go. A session that only reads does not follow the URL's <c>schema</c>.</summary>
-    private static string DefaultSchema(IConnection session) => session.Locate($"{SchemaDescription.OwnPrefix}none").History.Schema;
+    private static string DefaultSchema(IConnection session) => session.State.Locate($"{SchemaDescription.OwnPrefix}none").History.Schema;
 
     private static List<IReadOnlyList<Row>> Read(ISqlSession session, params Query[] queries) =>
         [.. session.ReadAll([new("BEGIN READ ONLY"), new(Pin), .. queries, new("ROLLBACK")]).Skip(2).Take(queries.Length)];

@@ -1,3 +1,4 @@
+using Wrapper.Postgres.Dialect;
 using Wrapper.Postgres.Syntax;
 using Wrapper.Schemas.Comparing;
 using Wrapper.Schemas.Descriptions;
@@ -21,7 +22,7 @@ internal static class PostgresNames
         && name.All(letter => letter is (>= 'a' and <= 'z') or (>= '0' and <= '9') or '_')
         && !Reserved.Contains($" {name} ", StringComparison.Ordinal)
             ? name
-            : SqlQuoting.Identifier(name);
+            : PostgresDialect.Quote(name);
 
     /// <summary>The object's name within its schema.</summary>
     public static string Qualified(this SchemaObject item) => InSchema(item, item.Name);

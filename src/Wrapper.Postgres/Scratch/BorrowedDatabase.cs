@@ -46,11 +46,11 @@ internal static class BorrowedDatabase
     private static ScratchDatabase? TryBorrow(IDatabase database)
     {
         // A stop signal must not cancel this session, which has the cleaning up to do.
-        var keeper = database.Connect(DatabaseAccess.Write, TimeSpan.FromSeconds(15), CancellationToken.None);
+        var keeper = database.Connect(new ConnectRequest(DatabaseAccess.Write, TimeSpan.FromSeconds(15)), CancellationToken.None);
         ScratchDatabase? borrowed = null;
         try
         {
-            if (keeper.IsPooled)
+            if (keeper.Lock is ITransactionScopedLock)
             {
                 throw new DatabaseException(DatabaseErrorKind.PermissionDenied, "it is reached through a connection pooler");
             }

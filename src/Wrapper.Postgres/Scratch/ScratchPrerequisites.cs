@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Wrapper.Postgres.Dialect;
 using Wrapper.Postgres.Syntax;
 using Wrapper.Schemas.Descriptions;
 using Wrapper.Schemas.Replaying;
@@ -63,7 +64,7 @@ internal sealed partial class ScratchPrerequisites
         scratch.WithoutPrerequisites = WithoutUnused;
         if (objects.Count > 0)
         {
-            using var session = scratch.Database.Connect(DatabaseAccess.Write, TimeSpan.FromSeconds(15), stop);
+            using var session = scratch.Database.Connect(new ConnectRequest(DatabaseAccess.Write, TimeSpan.FromSeconds(15)), stop);
             objects.ForEach(sql => Try(session, sql));
         }
     }
@@ -137,7 +138,7 @@ internal sealed partial class ScratchPrerequisites
         {
             if (created[$"extension {name}"].All(isStrict => !isStrict && isOlderThanHistory) && TryAddSchema(schema))
             {
-                objects.Add($"CREATE EXTENSION IF NOT EXISTS {SqlQuoting.Identifier(name)} SCHEMA {SqlQuoting.Identifier(schema)}");
+                objects.Add($"CREATE EXTENSION IF NOT EXISTS {PostgresDialect.Quote(name)} SCHEMA {PostgresDialect.Quote(schema)}");
             }
         }
     }
@@ -147,7 +148,7 @@ internal sealed partial class ScratchPrerequisites
         var isGiven = !created[$"schema {name}"].Contains(true);
         if (isGiven && name is not ("public" or "pg_catalog"))
         {
-            objects.Add($"CREATE SCHEMA IF NOT EXISTS {SqlQuoting.Identifier(name)}");
+            objects.Add($"CREATE SCHEMA IF NOT EXISTS {PostgresDialect.Quote(name)}");
         }
 
         return isGiven;

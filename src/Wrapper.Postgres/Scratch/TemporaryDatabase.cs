@@ -34,10 +34,10 @@ internal static class TemporaryDatabase
         stop.ThrowIfCancellationRequested();
 
         // A stop signal must not cancel this session, which has the cleaning up to do.
-        var keeper = existing.Connect(DatabaseAccess.Write, LoginTime, CancellationToken.None);
+        var keeper = existing.Connect(new ConnectRequest(DatabaseAccess.Write, LoginTime), CancellationToken.None);
         try
         {
-            if (keeper.IsPooled)
+            if (keeper.Lock is ITransactionScopedLock)
             {
                 throw new DatabaseException(DatabaseErrorKind.PermissionDenied, "a connection pooler leads only to the databases that it knows");
             }
@@ -84,7 +84,7 @@ internal static class TemporaryDatabase
             }
             catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.Unreachable)
             {
-                using var second = existing.Connect(DatabaseAccess.Write, LoginTime, CancellationToken.None);
+                using var second = existing.Connect(new ConnectRequest(DatabaseAccess.Write, LoginTime), CancellationToken.None);
                 Drop(second, name);
             }
         }

@@ -32,7 +32,10 @@ public sealed record SchemaObject(ObjectKind Kind, string? Schema, string? Paren
     public string? this[string trait] => Traits.FirstOrDefault(pair => pair.Name == trait).Value;
 
     public static string PathOf(params IEnumerable<string?> names) =>
-        string.Join('.', names.OfType<string>().Select(name => IsPlain(name) ? name : SqlQuoting.Identifier(name)));
+        string.Join('.', names.OfType<string>().Select(name => IsPlain(name) ? name : QuoteInLabel(name)));
+
+    /// <summary>Labels are stored and compared, so a name in a label is quoted in the same way on every engine.</summary>
+    private static string QuoteInLabel(string name) => '"' + name.Replace("\"", "\"\"", StringComparison.Ordinal) + '"';
 
     public bool Has(string trait) => this[trait] is not null;
 

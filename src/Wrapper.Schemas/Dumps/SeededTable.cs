@@ -21,12 +21,12 @@ public sealed record SeededTable(string Sql, IReadOnlyList<SeededColumn> Columns
     /// <summary>What stands between the columns and <c>VALUES</c>.</summary>
     public string InsertOptions { get; init; } = "";
 
-    public IEnumerable<string> Statements()
+    public IEnumerable<string> Statements(SqlDialect dialect)
     {
-        var columns = string.Join(", ", Columns.Select(column => SqlQuoting.Identifier(column.Name)));
+        var columns = string.Join(", ", Columns.Select(column => dialect.QuoteIdentifier(column.Name)));
         var inserts =
             Columns.Count == 0
-                ? Rows.Select(_ => $"INSERT INTO {Sql} DEFAULT VALUES;")
+                ? Rows.Select(_ => $"{dialect.InsertDefaultRow(Sql)};")
                 : Rows.Chunk(RowsPerStatement)
                     .Select(rows => $"INSERT INTO {Sql} ({columns}){InsertOptions} VALUES\n  {string.Join(",\n  ", rows.Select(Tuple))};");
         return !IsWritten ? []

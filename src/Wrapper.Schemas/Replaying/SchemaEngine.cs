@@ -18,6 +18,14 @@ public abstract class SchemaEngine
     /// <summary>The live schema, without the state tables.</summary>
     public abstract SchemaDescription Describe(IConnection session, StateTables ignore);
 
+    /// <summary>
+    /// Chooses the server that the operator has set aside for scratch databases. By default the engine needs no server for them, and
+    /// ignores <c>--scratch-url</c>.
+    /// </summary>
+    /// <param name="openScratchUrl">Parses <c>--scratch-url</c>. It gives null if that setting is absent.</param>
+    [OptionalCapability]
+    public virtual IDatabase? ChooseScratchServer(Func<IDatabase?> openScratchUrl) => null;
+
     /// <summary>An empty database, which is removed when it is disposed.</summary>
     public abstract ScratchDatabase CreateScratch(ScratchRequest request);
 

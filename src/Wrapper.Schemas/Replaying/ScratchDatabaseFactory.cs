@@ -74,7 +74,8 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator Live, 
         return Live.Options.Programs(body);
     }
 
-    private bool IsLive(IConnection spare) => Live.Connector.TryRead(live => live.Identify())?.MayBe(spare.Identify()) == true;
+    private bool IsLive(IConnection spare) =>
+         Live.Connector.TryRead(live => live.Catalog.Identify())?.MayBe(spare.Catalog.Identify()) == true;
 
     private ScratchDatabase Create(Connector host, bool isShared, SourceDatabase original)
     {

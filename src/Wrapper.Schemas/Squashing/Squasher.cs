@@ -151,7 +151,7 @@ public sealed class Squasher(ScratchDatabaseFactory scratches, IReadOnlyList<Mig
         [
             SquashScript.Head(covers),
             schema!.BeforeRows,
-            .. snapshot.Tables.SelectMany(table => table.Statements()),
+            .. snapshot.Tables.SelectMany(table => table.Statements(snapshot.Schema.Engine.Dialect)),
             string.Join('\n', snapshot.State),
             schema.AfterRows,
         ];

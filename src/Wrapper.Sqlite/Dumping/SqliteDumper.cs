@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.Unicode;
 using Wrapper.Schemas.Descriptions;
 using Wrapper.Schemas.Dumps;
+using Wrapper.Sqlite.Dialect;
 using Wrapper.Sqlite.Syntax;
 
 namespace Wrapper.Sqlite.Dumping;
@@ -85,7 +86,7 @@ internal sealed class SqliteDumper : IDumper
 
     private static SeededTable ReadTable(ISqlSession session, Row table, DumpStartingPoint outset)
     {
-        var name = SqlQuoting.Identifier(table.Text(1));
+        var name = SqliteDialect.Quote(table.Text(1));
         var declared = session.Read("SELECT name, dflt_value, pk, upper(type) FROM pragma_table_info($1)", table.Text(1));
         var columns = declared.Select(column => new SeededColumn(column.Text(0), column[1])).ToList();
 
@@ -97,7 +98,7 @@ internal sealed class SqliteDumper : IDumper
             columns.Insert(0, new SeededColumn("_rowid_", null));
         }
 
-        var values = string.Join(", ", columns.Select(column => Value(SqlQuoting.Identifier(column.Name), outset)));
+        var values = string.Join(", ", columns.Select(column => Value(SqliteDialect.Quote(column.Name), outset)));
         var rows = session.Read($"SELECT {values} FROM {name}{(table.Flag(5) ? "" : " ORDER BY _rowid_")}");
         return new SeededTable(
             name,

@@ -1,7 +1,7 @@
 using Wrapper.Schemas.Comparing;
 using Wrapper.Schemas.Descriptions;
 using Wrapper.Sqlite.Syntax;
-using static Wrapper.Migrations.Sql.SqlQuoting;
+using static Wrapper.Sqlite.Dialect.SqliteDialect;
 
 namespace Wrapper.Sqlite.Repairing;
 
@@ -58,7 +58,7 @@ internal sealed class SqliteRepairPlanner(SchemaDescription expected, SchemaDesc
             .Any(trait => SqlTerms.Of(trait.Value, SqliteSyntax.Instance.Rules).Exists(term => term.Is(keyword)));
 
     private static string Column(SchemaObject column) =>
-        Identifier(column.Name)
+        Quote(column.Name)
         + column.Clause(SchemaProperty.Type, " ")
         + column.Clause(SchemaProperty.NotNull, " NOT NULL")
         + column.Clause(SchemaProperty.Default, " DEFAULT ")
@@ -74,9 +74,9 @@ internal sealed class SqliteRepairPlanner(SchemaDescription expected, SchemaDesc
             .Select(member => "\n  " + (member.Kind == ObjectKind.Column ? Column(member) : member[SchemaProperty.Definition]));
         return item.Kind switch
         {
-            ObjectKind.Column => $"ALTER TABLE {Identifier(item.Parent!)} ADD COLUMN {Column(item)}",
-            ObjectKind.Table when item.Has(SchemaProperty.Module) => $"CREATE VIRTUAL TABLE {Identifier(item.Name)} USING {item[SchemaProperty.Module]}",
-            ObjectKind.Table => $"CREATE TABLE {Identifier(item.Name)} ({string.Join(',', parts)}\n){item.Clause(SchemaProperty.Options, " ")}",
+            ObjectKind.Column => $"ALTER TABLE {Quote(item.Parent!)} ADD COLUMN {Column(item)}",
+            ObjectKind.Table when item.Has(SchemaProperty.Module) => $"CREATE VIRTUAL TABLE {Quote(item.Name)} USING {item[SchemaProperty.Module]}",
+            ObjectKind.Table => $"CREATE TABLE {Quote(item.Name)} ({string.Join(',', parts)}\n){item.Clause(SchemaProperty.Options, " ")}",
             _ => item[SchemaProperty.Definition] ?? "",
         };
     }
@@ -158,7 +158,7 @@ internal sealed class SqliteRepairPlanner(SchemaDescription expected, SchemaDesc
                 drops.Add(Frame("PRAGMA foreign_keys = OFF") with { Causes = causes });
             }
 
-            drops.Add(new($"DROP {present.Keyword()} {Identifier(present.Name)}", present.Kind == ObjectKind.Table) { Causes = causes });
+            drops.Add(new($"DROP {present.Keyword()} {Quote(present.Name)}", present.Kind == ObjectKind.Table) { Causes = causes });
         }
 
         if (wanted is not null)
@@ -173,7 +173,7 @@ internal sealed class SqliteRepairPlanner(SchemaDescription expected, SchemaDesc
             if (IndexesAnotherTable(wanted))
             {
                 closing.Add(
-                    new($"INSERT INTO {Identifier(wanted.Name)} ({Identifier(wanted.Name)}) VALUES ('rebuild')") { Causes = causes }
+                    new($"INSERT INTO {Quote(wanted.Name)} ({Quote(wanted.Name)}) VALUES ('rebuild')") { Causes = causes }
                 );
             }
         }
@@ -193,17 +193,17 @@ internal sealed class SqliteRepairPlanner(SchemaDescription expected, SchemaDesc
         drops.AddRange(
             causes
                 .Where(cause => cause.Change == Change.Unexpected && StandsAlone(cause.Subject))
-                .Select(cause => new RepairStatement($"DROP {cause.Subject.Keyword()} {Identifier(cause.Subject.Name)}") { Causes = [cause] })
+                .Select(cause => new RepairStatement($"DROP {cause.Subject.Keyword()} {Quote(cause.Subject.Name)}") { Causes = [cause] })
         );
         List<RepairStatement> steps =
         [
             Frame("PRAGMA foreign_keys = OFF"),
             Frame("PRAGMA legacy_alter_table = ON"),
             Frame("BEGIN"),
-            new($"ALTER TABLE {Identifier(name)} RENAME TO {Identifier(oldName)}") { Placement = Placement.First },
+            new($"ALTER TABLE {Quote(name)} RENAME TO {Quote(oldName)}") { Placement = Placement.First },
             new(Create(wanted, members)),
             .. Copy(wanted, present, members, oldName),
-            new($"DROP TABLE {Identifier(oldName)}", lossy.Count > 0) { LossCauses = lossy },
+            new($"DROP TABLE {Quote(oldName)}", lossy.Count > 0) { LossCauses = lossy },
             .. members.Where(StandsAlone).Select(member => Creation(member, [])),
             Frame("COMMIT"),
             Frame("PRAGMA legacy_alter_table = OFF"),
@@ -228,9 +228,9 @@ internal sealed class SqliteRepairPlanner(SchemaDescription expected, SchemaDesc
         );
         var mayNameRowid = names.Any(column => Mentions([column], "INTEGER") && parts.Exists(part => IsWholeKey(part, column)));
         string[] rowid = mayNameRowid || Mentions([wanted, present], "ROWID") ? [] : ["rowid"];
-        if (string.Join(", ", rowid.Concat(names.Select(column => Identifier(column.Name)))) is { Length: > 0 } list)
+        if (string.Join(", ", rowid.Concat(names.Select(column => Quote(column.Name)))) is { Length: > 0 } list)
         {
-            var (source, copy) = (Identifier(oldName), Identifier(wanted.Name));
+            var (source, copy) = (Quote(oldName), Quote(wanted.Name));
             yield return new($"{SqliteRepairScript.InsertOrRollBack} INTO {copy} ({list}) SELECT {list} FROM {source}")
             {
                 Proof = $"(SELECT count(*) FROM {copy}) = (SELECT count(*) FROM {source})",

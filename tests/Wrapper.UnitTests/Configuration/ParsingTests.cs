@@ -1,6 +1,7 @@
 using CsCheck;
 using Wrapper.Cli.Configuration;
 using Wrapper.Postgres;
+using Wrapper.Postgres.Connecting;
 
 namespace Wrapper.UnitTests.Configuration;
 

@@ -1,5 +1,6 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Postgres;
+using Wrapper.Postgres.Locking;
 using static Wrapper.UnitTests.Formats.ScratchFolder;
 
 namespace Wrapper.UnitTests.Formats;
@@ -17,13 +18,15 @@ public sealed class ToolVectorTests : IDisposable
     [InlineData("goose", "app", "4097083626 5887940537704921958")]
     [InlineData("golang-migrate", "app", "1726534663 1787120056")]
     [InlineData("flyway", "app", "77433833903597")]
+    [InlineData("node-pg-migrate", "app", "7241865325823964")]
+    [InlineData("dbmate", "app", "")]
     [InlineData("prisma", "app", "72707369")]
     [InlineData("sqlx", "app", "3469795979745788610")]
     [InlineData("sourcegraph", "app", "1308612253,0 1731304153,0 1054047648,0")]
     public void The_lock_keys_are_those_of_the_tool(string format, string database, string keys)
     {
-        var history = Format(format).History;
-        var actual = history.LockKeys(new TableLocation(PostgresEngine.Instance, database, "public", history.DefaultName, []));
+        var history = new TableLocation(PostgresEngine.Instance, database, "public", Format(format).History.DefaultName, []);
+        var actual = ToolLockKeys.Of(Format(format).NameToolLock(history));
         Assert.Equal(keys, string.Join(' ', actual.Select(key => $"{key.First},{key.Second}".TrimEnd(','))));
     }
 

@@ -1,0 +1,46 @@
+namespace Wrapper.Migrations.Databases;
+
+/// <summary>
+/// The migration lock as one connection sees it. The lock lets only one process at a time change a database. The connection holds
+/// the lock from a successful <see cref="TryAcquire"/> until the connection is disposed.
+/// </summary>
+public interface IDatabaseLock
+{
+    /// <summary>Takes the lock if it is free. This method never waits for another holder.</summary>
+    /// <param name="findToolLock">
+    /// Names the lock of the tool whose format the migration folder has, so that the engine can take that lock too. Calling it may
+    /// query the database, so an engine on which no other tool takes a lock does not call it.
+    /// </param>
+    /// <returns>Whether this connection now holds the lock.</returns>
+    bool TryAcquire(Func<ToolLock> findToolLock);
+
+    /// <summary>Describes who holds the lock, for a message. The result is null if no holder is known.</summary>
+    /// <param name="findToolLock">See <see cref="TryAcquire"/>.</param>
+    string? DescribeHolder(Func<ToolLock> findToolLock);
+
+    /// <summary>Throws unless this connection still holds the lock. It is cheap enough to call twice a second.</summary>
+    void VerifyHeld();
+}
+
+/// <summary>
+/// A migration lock that belongs to a transaction and not to the connection, as it must behind a connection pooler. Each commit
+/// releases such a lock for a moment. dbwrap therefore runs only migrations that fit into one transaction under it.
+/// </summary>
+[OptionalCapability]
+public interface ITransactionScopedLock : IDatabaseLock
+{
+    /// <summary>Tells the lock how to notice that another migrator did its work in the moment between two transactions.</summary>
+    /// <param name="selectOtherMigratorsWork">
+    /// The lock runs this query after each commit. If the query gives a row, the next write fails with
+    /// <see cref="DatabaseErrorKind.StartOver"/>.
+    /// </param>
+    void DetectTakeoverWith(Query selectOtherMigratorsWork);
+}
+
+/// <summary>
+/// Names the lock that another migration tool takes. dbwrap takes the same lock, so that the two never migrate at once. A tool has a
+/// different kind of key on each engine, such as a number or a string, so each engine derives the keys from this name.
+/// </summary>
+/// <param name="Tool">The name of the tool's format, such as <c>flyway</c>.</param>
+/// <param name="History">The tool's history table. Many tools compute their key from its name, its schema or its database.</param>
+public sealed record ToolLock(string Tool, TableLocation History);

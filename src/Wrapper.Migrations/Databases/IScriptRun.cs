@@ -1,0 +1,58 @@
+using Wrapper.Migrations.Sql;
+
+namespace Wrapper.Migrations.Databases;
+
+/// <summary>An engine's part in one attempt to run one migration file. <see cref="IScriptRunner.Prepare"/> makes an instance.</summary>
+/// <remarks>
+/// <para>
+/// Most files run in one transaction. Any other file is cut into commit units, and the journal (the <c>dbwrap_log</c> table) records
+/// each unit that is done. A later attempt goes on after the last recorded unit.
+/// </para>
+/// <para>
+/// The engine can keep two texts in the journal for that later attempt, and only the engine understands them. The resume note
+/// (<see cref="IMigrationTransaction.MakeResumeNote"/>) describes the state between two units. The evidence
+/// (<see cref="GatherEvidence"/>) describes the state before a statement that runs outside a transaction.
+/// </para>
+/// </remarks>
+public interface IScriptRun
+{
+    /// <summary>
+    /// Decides which units a file that needs several commits will run in. An engine may merge neighbouring units that must commit
+    /// together. By default the units stay as they are.
+    /// </summary>
+    /// <param name="remainingUnits">The units that no earlier attempt has finished, in order.</param>
+    [OptionalCapability]
+    IReadOnlyList<CommitUnit> PlanUnits(IReadOnlyList<CommitUnit> remainingUnits) => remainingUnits;
+
+    /// <summary>Opens the transaction of one unit.</summary>
+    /// <param name="resumeNote">The note that the previous unit left, or null if it left none.</param>
+    IMigrationTransaction BeginUnit(CommitUnit unit, TransactionOptions options, string? resumeNote);
+
+    /// <summary>
+    /// Describes the database before a statement runs outside a transaction, so that <see cref="Recover"/> can later tell whether
+    /// the statement finished. By default there is no evidence.
+    /// </summary>
+    [OptionalCapability]
+    string? GatherEvidence(SqlScript script, Statement statement) => null;
+
+    /// <summary>Cleans up after a statement that failed or was interrupted outside a transaction, and tells what became of it.</summary>
+    /// <param name="evidence">The result of <see cref="GatherEvidence"/> from before the statement ran.</param>
+    StatementRecovery Recover(SqlScript script, Statement statement, string? evidence);
+
+    /// <summary>Describes damage that the finished file has left and that the engine did not refuse. By default there is none.</summary>
+    [OptionalCapability]
+    IEnumerable<string> FindWarnings() => [];
+}
+
+/// <summary>What became of a statement that failed or was interrupted outside a transaction.</summary>
+public enum StatementRecovery
+{
+    /// <summary>The statement has left nothing behind, or is safe to repeat.</summary>
+    RunAgain,
+
+    /// <summary>The statement has done all of its work.</summary>
+    Completed,
+
+    /// <summary>The engine cannot tell, so an operator has to decide.</summary>
+    InDoubt,
+}

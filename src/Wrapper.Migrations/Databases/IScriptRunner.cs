@@ -1,0 +1,39 @@
+using Wrapper.Migrations.Sql;
+
+namespace Wrapper.Migrations.Databases;
+
+/// <summary>Runs SQL that users have written on one connection: migrations, callbacks and the batches of background migrations.</summary>
+/// <remarks>
+/// Waiting for the disk after every small migration is slow. A transaction with <see cref="TransactionOptions.MayDeferDurability"/>
+/// lets the engine put that wait off. <see cref="WhenCommitted"/> and <see cref="Flush"/> tell the caller when the work is safe.
+/// </remarks>
+public interface IScriptRunner
+{
+    /// <summary>Prepares the connection for one migration file, and gives the object that runs the file.</summary>
+    /// <exception cref="DatabaseException">
+    /// The kind is <see cref="DatabaseErrorKind.StartOver"/> if only a new connection is clean enough for the file.
+    /// </exception>
+    IScriptRun Prepare(SqlScript script);
+
+    /// <summary>Opens a transaction for statements whose progress is not recorded, such as those of a callback.</summary>
+    IMigrationTransaction Begin(TransactionOptions options);
+
+    /// <summary>Runs one statement outside any transaction.</summary>
+    /// <param name="ddlLockTimeout">How long the statement may wait for a table's lock. Zero means no limit.</param>
+    void RunAlone(SqlScript script, Statement statement, TimeSpan ddlLockTimeout);
+
+    /// <summary>Runs the first statement of a script as a query. The database stays unchanged, whatever the statement says.</summary>
+    IReadOnlyList<Row> QueryReadOnly(SqlScript query, TimeSpan ddlLockTimeout);
+
+    /// <summary>Undoes what scripts have done to the session, such as changing a setting or creating a temporary table.</summary>
+    void ResetSession();
+
+    /// <summary>
+    /// Calls an action as soon as killing this process can no longer undo the commits that were made so far. That may be at once.
+    /// The action is never called if those commits are lost.
+    /// </summary>
+    void WhenCommitted(Action action);
+
+    /// <summary>Puts all commits on the disk, and lets other programs write to the database. The migration lock stays held.</summary>
+    void Flush();
+}

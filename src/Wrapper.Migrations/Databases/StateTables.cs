@@ -1,0 +1,26 @@
+namespace Wrapper.Migrations.Databases;
+
+/// <summary>
+/// The two tables in which dbwrap keeps its records, as <see cref="IStateStore.Locate"/> found them. Both are in the same schema.
+/// </summary>
+/// <param name="History">The table that lists the applied migrations.</param>
+/// <param name="Journal">The table that records every attempt, including the failed and the unfinished attempts.</param>
+public sealed record StateTables(TableLocation History, TableLocation Journal)
+{
+    public const string JournalName = "dbwrap_log";
+
+    /// <summary>The schema in which a migration creates its tables when the migration names no schema.</summary>
+    public string WorkingSchema { get; init; } = History.Schema;
+
+    /// <summary>The schemas in which the connection looked for the history.</summary>
+    public IReadOnlyList<string> Searched { get; init; } = [History.Schema];
+
+    /// <summary>
+    /// Tables in the <see cref="Searched"/> schemas that have the history's name and belong to other logins. The list is filled only
+    /// if <see cref="History"/> does not exist.
+    /// </summary>
+    public IReadOnlyList<StateTables> Further { get; init; } = [];
+
+    /// <summary>The error to report if the engine cannot tell whether these tables are the application's. Otherwise it is null.</summary>
+    public WrapperException? Doubt { get; init; }
+}

@@ -1,0 +1,30 @@
+using Wrapper.Migrations.Sql;
+
+namespace Wrapper.Migrations.Databases;
+
+/// <summary>
+/// A table as a <see cref="TableCensus"/> listed it at one moment. The data guard compares the lists from before and after a
+/// migration to find the tables that the migration has dropped or emptied.
+/// </summary>
+/// <param name="Id">Identifies the table. See <see cref="TableCensus.KeepsIdentity"/>.</param>
+/// <param name="Storage">Identifies the table's storage. The value changes when the table is truncated or rewritten.</param>
+/// <param name="HoldsRows">Whether the table stores rows itself. It is false for a partitioned table, whose partitions store them.</param>
+/// <param name="IsReadable">Whether this login sees all rows of the table.</param>
+public sealed record TableSnapshot(string Id, string Storage, QualifiedName Name, bool HoldsRows, bool IsReadable)
+{
+    /// <summary>Whether a statement finds this table by its name alone, without the schema.</summary>
+    public bool IsOnPath { get; init; }
+
+    /// <summary>Whether the table is a search index, whose rows are copied from other tables.</summary>
+    public bool IsIndex { get; init; }
+
+    /// <summary>The number of rows according to the engine's statistics. It is used only for a table that is not readable.</summary>
+    public long Estimate { get; init; }
+
+    /// <summary>Tells whether a name in a statement refers to this table.</summary>
+    public bool IsCalled(QualifiedName name)
+    {
+        var isSameSchema = name.Schema is null ? IsOnPath : name.Schema == Name.Schema;
+        return isSameSchema && name.Name == Name.Name;
+    }
+}

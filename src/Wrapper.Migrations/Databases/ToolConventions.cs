@@ -1,0 +1,17 @@
+using Wrapper.Migrations.Sql;
+
+namespace Wrapper.Migrations.Databases;
+
+/// <summary>
+/// Says what other migration tools do differently on one engine. dbwrap does the same, so that dbwrap and such a tool can take turns
+/// on one database. A tool is given by the name of its format, such as <c>dbup</c>.
+/// </summary>
+public abstract class ToolConventions
+{
+    /// <summary>Gives the name of a tool's history table on this engine, or null if the tool uses its usual name here.</summary>
+    public abstract string? FindHistoryTableName(string tool);
+
+    /// <summary>Changes the text of a migration as the tool does before it runs the text. By default the text is unchanged.</summary>
+    [OptionalCapability]
+    public virtual SourceText RewriteScript(string tool, SourceText source) => source;
+}

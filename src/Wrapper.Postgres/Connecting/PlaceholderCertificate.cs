@@ -1,0 +1,74 @@
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using System.Text;
+using Microsoft.Win32.SafeHandles;
+using Npgsql;
+
+namespace Wrapper.Postgres.Connecting;
+
+/// <summary>Keeps Npgsql from loading a client certificate that the environment points to.</summary>
+/// <remarks>
+/// dbwrap loads the client certificate itself, by libpq's rules, in <see cref="ClientCertificate"/>. But before Npgsql asks dbwrap,
+/// it loads the file that <c>PGSSLCERT</c> or the home folder leads to, and it fails on files that libpq reads or ignores. Npgsql has
+/// no setting for "no certificate". So dbwrap names a throwaway certificate, which is in a file that exists only in memory.
+/// <see cref="TlsRules.Configure"/> removes that certificate again before the handshake, so no server ever sees it.
+/// </remarks>
+internal static partial class PlaceholderCertificate
+{
+    private const uint CloseOnExec = 1;
+
+    // The file stays open for the life of the process, because Npgsql reads it again for every login and every cancel request.
+    private static readonly Lazy<SafeFileHandle> MemoryFile = new(CreateMemoryFile);
+
+    /// <summary>Points Npgsql's settings at the placeholder, if Npgsql would otherwise find a certificate by itself.</summary>
+    public static void UseIfNeeded(NpgsqlConnectionStringBuilder settings)
+    {
+        if (!WouldNpgsqlFindCertificate())
+        {
+            return;
+        }
+
+        // The path does not exist where /proc is not mounted. Npgsql then loads the real certificate, which works for ordinary files.
+        var path = $"/proc/self/fd/{MemoryFile.Value.DangerousGetHandle()}";
+        if (File.Exists(path))
+        {
+            settings.SslCertificate = path;
+            settings.SslKey = path;
+        }
+    }
+
+    private static bool WouldNpgsqlFindCertificate()
+    {
+        if (Environment.GetEnvironmentVariable("PGSSLCERT") is not null)
+        {
+            return true;
+        }
+
+        var home = Environment.GetEnvironmentVariable("HOME");
+        return home is not null && File.Exists(Path.Join(home, ClientCertificate.InHome));
+    }
+
+    private static SafeFileHandle CreateMemoryFile()
+    {
+        var file = new SafeFileHandle(memfd_create("dbwrap-placeholder-certificate", CloseOnExec), ownsHandle: true);
+        if (!file.IsInvalid)
+        {
+            RandomAccess.Write(file, Encoding.ASCII.GetBytes(CreateCertificateAndKeyAsPem()), fileOffset: 0);
+        }
+
+        return file;
+    }
+
+    private static string CreateCertificateAndKeyAsPem()
+    {
+        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        var request = new CertificateRequest("CN=dbwrap placeholder", key, HashAlgorithmName.SHA256);
+        var now = DateTimeOffset.UtcNow;
+        using var certificate = request.CreateSelfSigned(now, now.AddDays(1));
+        return $"{certificate.ExportCertificatePem()}\n{key.ExportPkcs8PrivateKeyPem()}\n";
+    }
+
+    [LibraryImport("libc", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int memfd_create(string name, uint flags);
+}

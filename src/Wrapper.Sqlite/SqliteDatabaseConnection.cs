@@ -1,0 +1,73 @@
+using Wrapper.Sqlite.Catalog;
+using Wrapper.Sqlite.Connecting;
+using Wrapper.Sqlite.Locking;
+using Wrapper.Sqlite.Programs;
+using Wrapper.Sqlite.Running;
+using Wrapper.Sqlite.Sessions;
+using Wrapper.Sqlite.State;
+
+namespace Wrapper.Sqlite;
+
+/// <summary>An open connection to a SQLite database. It puts the parts of the connection together around one handle.</summary>
+internal sealed class SqliteDatabaseConnection : IConnection
+{
+    // A caller that finds the file locked reports that and tries again, so SQLite itself waits only briefly.
+    private static readonly TimeSpan BusyTimeoutWithoutLock = TimeSpan.FromMilliseconds(20);
+
+    private readonly SqliteHandle handle;
+    private readonly SqliteLock migrationLock;
+
+    /// <param name="lockFile">The lock file, or null for a database in memory.</param>
+    public SqliteDatabaseConnection(SqliteDatabase database, SqliteHandle handle, bool isWritable, LockFile? lockFile)
+    {
+        this.handle = handle;
+        Database = database;
+        IsWritable = isWritable;
+
+        var session = new SqliteSession(handle, database.DeferralPolicy);
+        migrationLock = new SqliteLock(session, lockFile);
+        State = new SqliteStateStore(session);
+        Catalog = new SqliteCatalog(handle, database.FilePath);
+        Scripts = new SqliteScriptRunner(session, Catalog, isWritable);
+
+        handle.WaitWhenBusy(BusyTimeoutWithoutLock);
+        if (isWritable)
+        {
+            handle.Execute("PRAGMA foreign_keys = OFF");
+        }
+        else
+        {
+            // Opening a file reads nothing. The second pragma notices a file that is not a database, as taking the lock does for a writer.
+            handle.Execute(new Query("PRAGMA query_only = ON"), new Query("PRAGMA schema_version"));
+        }
+    }
+
+    public Engine Engine => Database.Engine;
+
+    public IDatabase Database { get; }
+
+    public bool IsReplica => false;
+
+    public bool IsWritable { get; }
+
+    public IDatabaseLock Lock => migrationLock;
+
+    public IStateStore State { get; }
+
+    public IDatabaseCatalog Catalog { get; }
+
+    public IScriptRunner Scripts { get; }
+
+    public IProgramSessions Programs { get; } = new SqliteProgramSessions();
+
+    public IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries) => handle.ReadAll(queries);
+
+    /// <summary>The file may be created or replaced during the wait, and only a new connection would see the new file.</summary>
+    public IdleConnectionPolicy ChooseIdlePolicy() => IdleConnectionPolicy.Close;
+
+    public void Dispose()
+    {
+        handle.Dispose();
+        migrationLock.Release();
+    }
+}
