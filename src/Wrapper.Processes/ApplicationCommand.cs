@@ -4,69 +4,115 @@ using Wrapper.Processes.Supervising;
 
 namespace Wrapper.Processes;
 
-/// <summary>One of the last words of dbwrap's own command line.</summary>
-/// <param name="Text">Null if it is left out.</param>
-/// <param name="IsNew">Otherwise it is passed on byte for byte.</param>
-public sealed record Word(string? Text, bool IsNew);
-
-/// <summary>The application.</summary>
-public sealed class ApplicationCommand(IReadOnlyList<Word> words, Account? account)
+/// <summary>
+/// The command that starts the application: the part after <c>--</c> in <c>dbwrap run -- node server.js</c>.
+/// When the database is ready, dbwrap replaces its own process either with the application (<see cref="Exec"/>) or with a supervisor
+/// that starts the application (<see cref="ExecSupervisor"/>). In both cases the application gets the arguments, the environment and
+/// the signal state that it would have got if it had been started without dbwrap.
+/// </summary>
+/// <param name="arguments">The application's name and arguments. They must correspond to the last arguments of this process.</param>
+/// <param name="account">The user that the application runs as. Null keeps dbwrap's user.</param>
+public sealed class ApplicationCommand(IReadOnlyList<Word> arguments, Account? account)
 {
-    private readonly byte[][] command =
-    [
-        .. Startup
-            .Arguments[^words.Count..]
-            .Select((given, at) => !words[at].IsNew ? given : words[at].Text is { } text ? CString.Of(text) : null)
-            .OfType<byte[]>(),
-    ];
-    private readonly Variables variables = Variables.Inherited;
+    private readonly byte[][] command = BuildCommand(arguments);
 
-    /// <summary>Otherwise it is looked up on the PATH.</summary>
-    public bool IsPath => command[0].Contains((byte)'/');
+    /// <summary>The environment is copied now, so that no later change to dbwrap's own environment reaches the application.</summary>
+    private readonly EnvironmentBlock environment = EnvironmentBlock.Current;
 
-    /// <summary>Drops the signals that are meant for an application that does not run yet. It will not inherit that.</summary>
+    /// <summary>Whether the program is given as a path. A program whose name has no slash is looked up on <c>PATH</c>.</summary>
+    public bool IsPath => ProgramName.Contains((byte)'/');
+
+    private byte[] ProgramName => command[0];
+
+    /// <summary>
+    /// Makes dbwrap ignore the signals that are meant for the application, such as SIGHUP for a reload. Such a signal would otherwise
+    /// end dbwrap in the middle of a migration. The application does not inherit this change.
+    /// </summary>
     public static void DropEarlySignals()
     {
-        // On a terminal, HUP says that the user has left.
-        var hangup = Libc.isatty(0) == 1 || StandardStreams.ErrorIsTerminal ? Signal.Hangup.Bit() : 0;
-        SignalState.Ignore(SignalState.Requests & ~hangup);
+        var signals = SignalSets.ApplicationSignals;
+
+        // On a terminal, SIGHUP means that the user has closed the terminal, and dbwrap should end.
+        var runsOnTerminal = Libc.IsTerminal(Libc.STDIN_FILENO) || StandardStreams.ErrorIsTerminal;
+        if (runsOnTerminal)
+        {
+            signals &= ~Signal.Hangup.ToBit();
+        }
+
+        SignalState.Ignore(signals);
     }
 
-    /// <exception cref="CannotStartException">It is missing or cannot be executed.</exception>
+    /// <summary>Checks that the application's user can execute the program, without starting the program.</summary>
+    /// <exception cref="CannotStartException">The program is missing or cannot be executed.</exception>
     /// <exception cref="UnauthorizedAccessException">This process may not change its user.</exception>
     public void Check()
     {
         if (account is null)
         {
-            Executable.Check(command[0], variables);
+            Executable.Check(ProgramName, environment);
         }
         else
         {
-            account.Impersonate(() => Executable.Check(command[0], variables));
+            account.Impersonate(() => Executable.Check(ProgramName, environment));
         }
     }
 
-    /// <summary>Replaces this process with the application, which finds all as it would in a direct start.</summary>
-    /// <returns>Why that failed.</returns>
-    public CannotStartException Exec(StopSignals stops)
+    /// <summary>Replaces this process with the application. This method returns only if the exec fails.</summary>
+    /// <returns>The error, for the caller to throw.</returns>
+    public CannotStartException Exec(StopSignals stopSignals)
     {
-        account?.Become();
-        var path = Executable.Find(command[0], variables);
-        stops.ThrowIfStopped();
+        account?.SwitchPermanently();
+        var path = Executable.Find(ProgramName, environment);
+
+        // A stop signal that arrives after this check is not lost: it ends the process as soon as the signals are restored.
+        stopSignals.ThrowIfStopped();
         Startup.Signals.Restore();
-        return Executable.Replace(path, command, account?.Apply(variables) ?? variables);
+
+        var applicationEnvironment = account is null ? environment : account.SetUserVariables(environment);
+        return Executable.Exec(path, command, applicationEnvironment);
     }
 
-    /// <summary>Replaces this process with a supervisor, which has none of the memory, threads and handlers that migrating left.</summary>
-    /// <returns>Why that failed.</returns>
-    public CannotStartException ExecSupervisor(SupervisorPlan plan, StopSignals stops)
+    /// <summary>
+    /// Replaces this process with a new dbwrap that supervises the application. The exec frees the memory, the threads and the signal
+    /// handlers that migrating has left behind. This method returns only if the exec fails.
+    /// </summary>
+    /// <returns>The error, for the caller to throw.</returns>
+    public CannotStartException ExecSupervisor(SupervisorPlan plan, StopSignals stopSignals)
     {
-        // A word that was replaced may hold a secret, and the supervisor's command line stays for anyone to read.
-        var replaced = words.Any(word => word.IsNew) ? command : [];
-        var orders = Self.Encode((plan with { Account = account, Signals = Startup.Signals, Command = replaced }).Write);
-        SignalState.BlockAll();
-        stops.ThrowIfStopped();
-        byte[][] supervisor = [Self.Name, CString.Of(Supervisor.Mode), .. Startup.Arguments[^words.Count..]];
-        return Executable.Replace(CString.Of(Self.Path), supervisor, variables.With(Self.PlanVariable, orders));
+        // An expanded argument may hold a secret, and any user can read the supervisor's command line for as long as it runs.
+        // So the command line keeps the arguments as they were written, and the expanded command travels in the plan.
+        var hasExpandedArguments = arguments.Any(argument => argument.IsNew);
+        var completePlan = plan with { Account = account, Signals = Startup.Signals, Command = hasExpandedArguments ? command : [] };
+        var encodedPlan = VariableEncoding.Encode(completePlan.Write);
+
+        // The supervisor has to start with its signals blocked. A signal that arrives from now on stays pending for the supervisor.
+        SignalMask.BlockAll();
+        stopSignals.ThrowIfStopped();
+
+        var originalArguments = Startup.GetLastArguments(arguments.Count);
+        byte[][] supervisorCommand = [Self.ProgramName, CString.Of(Supervisor.Mode), .. originalArguments];
+        var supervisorEnvironment = environment.With(Self.PlanVariable, encodedPlan);
+        return Executable.Exec(CString.Of(Self.ExecutablePath), supervisorCommand, supervisorEnvironment);
+    }
+
+    /// <summary>Returns the bytes of each argument: the original bytes, or the expanded text. Removed arguments are left out.</summary>
+    private static byte[][] BuildCommand(IReadOnlyList<Word> arguments)
+    {
+        var originalArguments = Startup.GetLastArguments(arguments.Count);
+        var command = new List<byte[]>();
+        for (var index = 0; index < arguments.Count; index++)
+        {
+            var argument = arguments[index];
+            if (!argument.IsNew)
+            {
+                command.Add(originalArguments[index]);
+            }
+            else if (argument.Text is not null)
+            {
+                command.Add(CString.Of(argument.Text));
+            }
+        }
+
+        return [.. command];
     }
 }

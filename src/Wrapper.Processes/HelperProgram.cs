@@ -3,54 +3,48 @@ using CliWrap;
 using Wrapper.Processes.Native;
 using Wrapper.Processes.Starting;
 using Wrapper.Processes.Supervising;
+using Wrapper.Processes.Systemd;
 
 namespace Wrapper.Processes;
 
 /// <summary>
-/// A program that works for dbwrap: a script migration, an external migrator, a health command. It runs under a supervisor of
-/// its own, so that nothing it starts outlives it, a cancellation, or a dbwrap that was killed.
+/// A program that dbwrap runs and waits for, such as a script migration, an external migration tool or a health command.
+/// <para>
+/// dbwrap does not start the program directly. It starts a second dbwrap as a <see cref="Supervisor"/>, which starts the program.
+/// That supervisor ends every process that the program has started when the program exits, when the run is cancelled, and even when
+/// the first dbwrap is killed.
+/// </para>
 /// </summary>
-/// <param name="Command">The program and its arguments. No shell is involved.</param>
+/// <param name="Command">The program's name, followed by its arguments. No shell is involved.</param>
 public sealed record HelperProgram(IReadOnlyList<string> Command)
 {
-    /// <summary>Added to dbwrap's own environment; null removes a variable.</summary>
+    /// <summary>The variables that the program gets in addition to dbwrap's environment. A null value removes a variable.</summary>
     public IReadOnlyDictionary<string, string?> Variables { get; init; } = new Dictionary<string, string?>();
 
+    /// <summary>The program's stdin. Null gives the program an empty stdin.</summary>
     public Stream? Input { get; init; }
 
-    /// <summary>Gets each line of stdout. This and <see cref="OnError"/> are never called at the same time.</summary>
+    /// <summary>Receives each line of stdout. This callback and <see cref="OnError"/> are never called at the same time.</summary>
     public Action<string>? OnOutput { get; init; }
 
+    /// <summary>Receives each line of stderr.</summary>
     public Action<string>? OnError { get; init; }
 
-    /// <summary>The time between TERM and KILL.</summary>
+    /// <summary>How long the program has to stop after SIGTERM, before it gets SIGKILL.</summary>
     public TimeSpan StopTimeout { get; init; } = TimeSpan.FromSeconds(3);
 
+    /// <summary>The user that the program runs as. Null keeps dbwrap's user.</summary>
     public Account? Account { get; init; }
 
-    /// <summary>Null for dbwrap's own working directory.</summary>
+    /// <summary>The folder in which the program runs. Null keeps dbwrap's working directory.</summary>
     public string? Folder { get; init; }
 
-    /// <exception cref="CannotStartException">It is missing or cannot be executed.</exception>
-    public void Check()
-    {
-        if (Folder is not null && !Directory.Exists(Folder))
-        {
-            throw new CannotStartException(notFound: true, $"{Folder}: there is no such folder.", "Check the step's dir.");
-        }
-
-        var inherited = Starting.Variables.Inherited;
-        Executable.Check(
-            CString.Of(Folder is not null && Command[0].Contains('/') ? Path.Combine(Folder, Command[0]) : Command[0]),
-            Variables.GetValueOrDefault("PATH") is { } path ? inherited.With("PATH", path) : inherited
-        );
-    }
-
+    /// <summary>Whether a program exists and can be executed. A name without a slash is looked up on <c>PATH</c>.</summary>
     public static bool Exists(string program)
     {
         try
         {
-            Executable.Check(CString.Of(program), Starting.Variables.Inherited);
+            Executable.Check(CString.Of(program), EnvironmentBlock.Current);
             return true;
         }
         catch (CannotStartException)
@@ -59,78 +53,123 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
         }
     }
 
-    /// <returns>The exit code, or 128 plus the signal that ended it.</returns>
-    /// <exception cref="CannotStartException">It is missing or cannot be executed. Nothing was started.</exception>
-    /// <exception cref="OperationCanceledException">It was stopped, and is gone.</exception>
+    /// <summary>Checks that the program can be started, without starting it.</summary>
+    /// <exception cref="CannotStartException">
+    /// The working directory or the program is missing, or the program cannot be executed.
+    /// </exception>
+    public void Check()
+    {
+        if (Folder is not null && !Directory.Exists(Folder))
+        {
+            throw new CannotStartException(notFound: true, $"{Folder}: there is no such folder.", "Check the step's dir.");
+        }
+
+        // A relative path starts from the program's working directory, not from dbwrap's.
+        var program = Command[0];
+        if (Folder is not null && program.Contains('/'))
+        {
+            program = Path.Combine(Folder, program);
+        }
+
+        var environment = EnvironmentBlock.Current;
+        var searchPath = Variables.GetValueOrDefault("PATH");
+        if (searchPath is not null)
+        {
+            environment = environment.With("PATH", searchPath);
+        }
+
+        Executable.Check(CString.Of(program), environment);
+    }
+
+    /// <summary>Runs the program, and waits until the program and all processes that it has started are gone.</summary>
+    /// <returns>The exit code, or 128 plus the number of the signal that ended the program.</returns>
+    /// <exception cref="CannotStartException">The program is missing or cannot be executed. Nothing was started.</exception>
+    /// <exception cref="OperationCanceledException">The token was cancelled. The program is no longer running.</exception>
     public int Run(CancellationToken stop)
     {
         stop.ThrowIfCancellationRequested();
         Check();
 
-        using var running = Start();
-        using var stopping = stop.Register(() =>
-        {
-            if (!running.Task.IsCompleted)
-            {
-                _ = Libc.kill(running.ProcessId, (int)Signal.Terminate);
-            }
-        });
-        var exitCode = running.GetAwaiter().GetResult().ExitCode;
+        using var supervisor = StartSupervisor();
+        using var stopRegistration = stop.Register(() => RequestStop(supervisor));
+        var result = supervisor.GetAwaiter().GetResult();
+
         stop.ThrowIfCancellationRequested();
-        return exitCode;
+        return result.ExitCode;
     }
 
-    private static PipeTarget Lines(Action<string>? receive, Lock oneAtATime) =>
-        PipeTarget.ToDelegate(
-            line =>
-            {
-                lock (oneAtATime)
-                {
-                    receive?.Invoke(line);
-                }
-            },
-            Encoding.UTF8
-        );
-
-    private CommandTask<CommandResult> Start()
+    private CommandTask<CommandResult> StartSupervisor()
     {
-        var oneAtATime = new Lock();
-        var command = Cli.Wrap(Self.Path)
+        // The program's arguments may hold a password, so they travel in the plan. The program's name is passed only for ps to show.
+        var callbackLock = new Lock();
+        var supervisorCommand = Cli.Wrap(Self.ExecutablePath)
             .WithArguments([Supervisor.Mode, Command[0]])
             .WithWorkingDirectory(Folder ?? ".")
-            .WithEnvironmentVariables(SupervisorVariables())
+            .WithEnvironmentVariables(BuildSupervisorVariables())
             .WithStandardInputPipe(Input is null ? PipeSource.Null : PipeSource.FromStream(Input))
-            .WithStandardOutputPipe(Lines(OnOutput, oneAtATime))
-            .WithStandardErrorPipe(Lines(OnError, oneAtATime))
+            .WithStandardOutputPipe(CreateLineTarget(OnOutput, callbackLock))
+            .WithStandardErrorPipe(CreateLineTarget(OnError, callbackLock))
             .WithValidation(CommandResultValidation.None);
 
-        // The supervisor has to begin with its signals blocked, and inherits that from this thread.
-        var mask = SignalState.BlockAll();
+        // The supervisor has to start with its signals blocked, and it inherits the signal mask of this thread.
+        var previousMask = SignalMask.BlockAll();
         try
         {
-            return command.ExecuteAsync();
+            return supervisorCommand.ExecuteAsync();
         }
         finally
         {
-            SignalState.RestoreMask(mask);
+            SignalMask.Set(previousMask);
         }
     }
 
-    private Dictionary<string, string?> SupervisorVariables()
+    /// <summary>Returns the changes to dbwrap's environment with which the supervisor starts. A null value removes a variable.</summary>
+    private Dictionary<string, string?> BuildSupervisorVariables()
     {
-        var plan = new SupervisorPlan(new Policy { StopTimeout = StopTimeout })
+        var policy = new Policy { StopTimeout = StopTimeout };
+        var plan = new SupervisorPlan(policy)
         {
             Account = Account,
             Command = [.. Command.Select(CString.Of)],
-            Employer = Environment.ProcessId,
-            Sockets = Starting.Variables.ActivatedSockets,
+            OwnerProcessId = Environment.ProcessId,
         };
+
         var variables = new Dictionary<string, string?>(Variables)
         {
-            [Self.PlanVariable] = Self.Encode(plan.Write),
+            [Self.PlanVariable] = VariableEncoding.Encode(plan.Write),
+
+            // If the program calls dbwrap itself, that dbwrap must not pick up the flags that were meant for this process.
             [Self.FlagsVariable] = null,
         };
-        Array.ForEach(Starting.Variables.OfNotification, name => variables[name] = null);
+
+        // The supervisor of a helper program must not report to systemd as if it were the service.
+        foreach (var name in SystemdVariables.NotificationNames)
+        {
+            variables[name] = null;
+        }
+
         return variables;
+    }
+
+    private static PipeTarget CreateLineTarget(Action<string>? onLine, Lock callbackLock)
+    {
+        return PipeTarget.ToDelegate(PassLine, Encoding.UTF8);
+
+        void PassLine(string line)
+        {
+            lock (callbackLock)
+            {
+                onLine?.Invoke(line);
+            }
+        }
+    }
+
+    /// <summary>Sends SIGTERM to the supervisor, which then stops the program.</summary>
+    private static void RequestStop(CommandTask<CommandResult> supervisor)
+    {
+        if (!supervisor.Task.IsCompleted)
+        {
+            _ = Libc.kill(supervisor.ProcessId, (int)Signal.Terminate);
+        }
     }
 }

@@ -2,90 +2,228 @@ using System.Text;
 
 namespace Wrapper.Processes;
 
-/// <summary>Splits a command into words as a POSIX shell would, with no expansion.</summary>
-public static class ShellWords
+/// <summary>
+/// Splits a command from the settings into words, with the quoting rules of a POSIX shell. For example, <c>psql -c 'SELECT 1'</c>
+/// has the three words <c>psql</c>, <c>-c</c> and <c>SELECT 1</c>. No shell runs, so variables and wildcards are not expanded,
+/// and pipes and redirections are refused.
+/// </summary>
+public sealed class ShellWords
 {
-    /// <exception cref="FormatException">A quote is open, or the text needs a real shell.</exception>
-    /// <param name="forExpansion">Each <c>${…}</c> and <c>$$</c> stays whole, and a dollar sign that means itself is doubled.</param>
-    public static IReadOnlyList<string> Split(string command, bool forExpansion = false)
+    private const string EscapedDollar = "$$";
+    private const string ExpansionStart = "${";
+    private const string ShellOperators = "|&;<>";
+
+    /// <summary>Between double quotes, a backslash escapes only these characters. Before any other, it is an ordinary character.</summary>
+    private const string EscapableInDoubleQuotes = "$`\"\\\n";
+
+    private readonly string command;
+    private readonly bool forExpansion;
+    private readonly List<string> words = [];
+
+    /// <summary>The index of the next character to read.</summary>
+    private int position;
+
+    /// <summary>The word that is being read, or null between words. It can be empty, because <c>''</c> is a word.</summary>
+    private StringBuilder? currentWord;
+
+    /// <summary>The quote character that has been opened and not yet closed, or null outside quotes.</summary>
+    private char? openQuote;
+
+    private ShellWords(string command, bool forExpansion)
     {
-        var words = new List<string>();
-        StringBuilder? word = null;
-        char? quote = null;
-        for (var i = 0; i < command.Length; i++)
-        {
-            var character = command[i];
-            if (character == quote)
-            {
-                quote = null;
-            }
-            else if (character == '\\' && quote != '\'' && i + 1 < command.Length && (quote is null || "$`\"\\\n".Contains(command[i + 1])))
-            {
-                if (command[++i] != '\n')
-                {
-                    (word ??= new()).Append(command[i], forExpansion && command[i] == '$' ? 2 : 1);
-                }
-            }
-            else if (character == '$' && forExpansion)
-            {
-                var length = quote == '\'' ? 1 : LengthOfExpansion(command, i);
-                (word ??= new()).Append(length == 1 ? "$$" : command.AsSpan(i, length));
-                i += length - 1;
-            }
-            else if (quote is not null)
-            {
-                word!.Append(character);
-            }
-            else if (character is '\'' or '"')
-            {
-                (quote, word) = (character, word ?? new());
-            }
-            else if (character is '|' or '&' or ';' or '<' or '>')
-            {
-                throw new FormatException($"'{character}' needs a shell; quote it, or write the command as: sh -c '…'");
-            }
-            else if (character is not (' ' or '\t' or '\n'))
-            {
-                (word ??= new()).Append(character);
-            }
-            else if (word is not null)
-            {
-                words.Add(word.ToString());
-                word = null;
-            }
-        }
-
-        if (word is not null)
-        {
-            words.Add(word.ToString());
-        }
-
-        return quote is not null ? throw new FormatException($"the quote {quote} is never closed")
-            : words.Count == 0 ? throw new FormatException("it names no command")
-            : words;
+        this.command = command;
+        this.forExpansion = forExpansion;
     }
 
-    /// <summary>Of the <c>${…}</c> or the <c>$$</c> at a dollar sign, or 1 if it begins neither.</summary>
-    /// <exception cref="FormatException">The brace is never closed.</exception>
-    public static int LengthOfExpansion(string text, int start)
+    /// <summary>Splits a command into its words, of which there is at least one.</summary>
+    /// <param name="forExpansion">
+    /// Whether the caller will expand <c>${NAME}</c> in the words afterwards. If so, each <c>${…}</c> is kept whole, even if it holds
+    /// spaces. A dollar sign that must not be expanded, such as one between single quotes, is written as <c>$$</c>.
+    /// </param>
+    /// <exception cref="FormatException">The command is empty, has a quote that is not closed, or needs a real shell.</exception>
+    public static IReadOnlyList<string> Split(string command, bool forExpansion = false) =>
+        new ShellWords(command, forExpansion).ReadWords();
+
+    /// <summary>
+    /// Returns the length of the construct that begins with the dollar sign at <paramref name="start"/>.
+    /// That is the length of a whole <c>${…}</c> with everything nested in it, 2 for <c>$$</c>, and 1 for any other dollar sign.
+    /// </summary>
+    /// <exception cref="FormatException">A <c>${</c> is never closed.</exception>
+    public static int MeasureDollarConstruct(string text, int start)
     {
-        if (!text.AsSpan(start).StartsWith("${"))
+        if (HasTextAt(text, start, EscapedDollar))
         {
-            return text.AsSpan(start).StartsWith("$$") ? 2 : 1;
+            return EscapedDollar.Length;
         }
 
-        for (var (at, depth) = (start, 0); at < text.Length; at++)
+        if (HasTextAt(text, start, ExpansionStart))
         {
-            if (text.AsSpan(at) is ['$', '$' or '{', ..])
-            {
-                depth += text[++at] == '{' ? 1 : 0;
-            }
-            else if (text[at] == '}' && --depth == 0)
-            {
-                return at + 1 - start;
-            }
+            return FindEndOfExpansion(text, start) - start;
         }
 
-        throw new FormatException("a ${ is never closed; write $$ for a dollar sign");
+        return 1;
     }
+
+    private List<string> ReadWords()
+    {
+        while (position < command.Length)
+        {
+            ReadNext();
+        }
+
+        EndWord();
+        if (openQuote is not null)
+        {
+            throw new FormatException($"the quote {openQuote} is never closed");
+        }
+
+        if (words.Count == 0)
+        {
+            throw new FormatException("it names no command");
+        }
+
+        return words;
+    }
+
+    /// <summary>Reads one character, one escape sequence or one construct that begins with a dollar sign.</summary>
+    private void ReadNext()
+    {
+        if (IsAtEscapeSequence())
+        {
+            ReadEscapeSequence();
+        }
+        else if (forExpansion && command[position] == '$')
+        {
+            ReadDollarConstruct();
+        }
+        else
+        {
+            ReadCharacter();
+        }
+    }
+
+    private bool IsAtEscapeSequence()
+    {
+        var isLastCharacter = position == command.Length - 1;
+        if (command[position] != '\\' || isLastCharacter)
+        {
+            return false;
+        }
+
+        return openQuote switch
+        {
+            null => true,
+            '"' => EscapableInDoubleQuotes.Contains(command[position + 1]),
+            _ => false,
+        };
+    }
+
+    private void ReadEscapeSequence()
+    {
+        var escapedCharacter = command[position + 1];
+        position += 2;
+
+        // A backslash before a line break joins the two lines.
+        if (escapedCharacter == '\n')
+        {
+            return;
+        }
+
+        var needsDoubling = forExpansion && escapedCharacter == '$';
+        AppendToWord(needsDoubling ? EscapedDollar : escapedCharacter.ToString());
+    }
+
+    private void ReadDollarConstruct()
+    {
+        // Between single quotes, a dollar sign never begins an expansion.
+        var length = openQuote == '\'' ? 1 : MeasureDollarConstruct(command, position);
+        var isLiteralDollar = length == 1;
+        AppendToWord(isLiteralDollar ? EscapedDollar : command.Substring(position, length));
+        position += length;
+    }
+
+    private void ReadCharacter()
+    {
+        var character = command[position];
+        position++;
+
+        if (character == openQuote)
+        {
+            openQuote = null;
+        }
+        else if (openQuote is not null)
+        {
+            AppendToWord(character.ToString());
+        }
+        else if (character is '\'' or '"')
+        {
+            // A quote begins a word even if nothing stands between the quotes.
+            openQuote = character;
+            currentWord ??= new StringBuilder();
+        }
+        else if (ShellOperators.Contains(character))
+        {
+            throw new FormatException($"'{character}' needs a shell; quote it, or write the command as: sh -c '…'");
+        }
+        else if (character is ' ' or '\t' or '\n')
+        {
+            EndWord();
+        }
+        else
+        {
+            AppendToWord(character.ToString());
+        }
+    }
+
+    private void AppendToWord(string text)
+    {
+        currentWord ??= new StringBuilder();
+        currentWord.Append(text);
+    }
+
+    private void EndWord()
+    {
+        if (currentWord is not null)
+        {
+            words.Add(currentWord.ToString());
+            currentWord = null;
+        }
+    }
+
+    /// <summary>Returns the index just after the brace that closes the <c>${</c> at <paramref name="start"/>.</summary>
+    private static int FindEndOfExpansion(string text, int start)
+    {
+        var openBraceCount = 1;
+        var index = start + ExpansionStart.Length;
+        while (openBraceCount > 0)
+        {
+            if (index >= text.Length)
+            {
+                throw new FormatException("a ${ is never closed; write $$ for a dollar sign");
+            }
+
+            if (HasTextAt(text, index, EscapedDollar))
+            {
+                index += EscapedDollar.Length;
+            }
+            else if (HasTextAt(text, index, ExpansionStart))
+            {
+                openBraceCount++;
+                index += ExpansionStart.Length;
+            }
+            else if (text[index] == '}')
+            {
+                openBraceCount--;
+                index++;
+            }
+            else
+            {
+                index++;
+            }
+        }
+
+        return index;
+    }
+
+    private static bool HasTextAt(string text, int index, string expectedText) => text.AsSpan(index).StartsWith(expectedText);
 }

@@ -2,67 +2,100 @@ using Wrapper.Processes.Native;
 
 namespace Wrapper.Processes;
 
-/// <summary>Descriptors 1 and 2 without <see cref="Console"/>, which changes terminal modes and installs signal handlers.</summary>
+/// <summary>
+/// Writes to stdout and stderr, and tells what they are connected to. dbwrap uses this class instead of <see cref="Console"/>,
+/// because <see cref="Console"/> changes the terminal's modes and installs signal handlers, which would affect the application.
+/// </summary>
 public static unsafe class StandardStreams
 {
-    private const nuint GetWindowSize = 0x5413;
+    private const int NoError = 0;
+    private const int DefaultColumnCount = 80;
 
-    public static bool OutputIsTerminal => Libc.isatty(1) == 1;
+    /// <summary>The <c>ioctl</c> request that reads a terminal's size.</summary>
+    private const nuint TIOCGWINSZ = 0x5413;
 
-    public static bool ErrorIsTerminal => Libc.isatty(2) == 1;
+    public static bool OutputIsTerminal => Libc.IsTerminal(Libc.STDOUT_FILENO);
 
-    /// <summary>systemd names its stream in JOURNAL_STREAM. The variable alone proves nothing, because it outlives a redirection.</summary>
-    public static bool ErrorIsJournal =>
-        Environment.GetEnvironmentVariable("JOURNAL_STREAM") is { } stream
-        && FileStatus.Of(2) is { } status
-        && stream == $"{status.Device}:{status.Inode}";
+    public static bool ErrorIsTerminal => Libc.IsTerminal(Libc.STDERR_FILENO);
 
-    public static int ErrorColumns
+    /// <summary>Whether stderr goes to systemd's log, the systemd journal.</summary>
+    public static bool ErrorIsJournal
     {
         get
         {
-            var size = stackalloc ushort[4];
-            return Libc.ioctl(2, GetWindowSize, size) == 0 && size[1] > 0 ? size[1] : 80;
+            // systemd sets this variable to the device and the inode of its stream, such as "8:12345". The variable stays set when a
+            // script redirects stderr, so the value has to be compared with the actual stderr.
+            var journalStream = Environment.GetEnvironmentVariable("JOURNAL_STREAM");
+            if (journalStream is null)
+            {
+                return false;
+            }
+
+            var status = FileStatus.ReadDescriptor(Libc.STDERR_FILENO);
+            return status is not null && journalStream == $"{status.Value.DeviceNumber}:{status.Value.Inode}";
         }
     }
 
-    /// <summary>A reader that has left, as <c>head</c> does, is no error.</summary>
-    /// <exception cref="IOException">The result could not be written, to a full disk for example.</exception>
+    /// <summary>The width of the terminal on stderr, or 80 if the width is not known.</summary>
+    public static int ErrorColumnCount
+    {
+        get
+        {
+            // struct winsize has four fields: rows, columns, and the width and height in pixels.
+            var windowSize = stackalloc ushort[4];
+            var result = Libc.ioctl(Libc.STDERR_FILENO, TIOCGWINSZ, windowSize);
+            var columnCount = windowSize[1];
+            return result == 0 && columnCount > 0 ? columnCount : DefaultColumnCount;
+        }
+    }
+
+    /// <summary>Writes to stdout. If the reader has closed the pipe, as in <c>dbwrap status | head</c>, the bytes are dropped.</summary>
+    /// <exception cref="IOException">The write failed for another reason, such as a full disk.</exception>
     public static void WriteOutput(ReadOnlySpan<byte> bytes)
     {
-        const int ReaderHasLeft = 32;
-        if (Write(1, bytes) is not (0 or ReaderHasLeft) and var errno)
+        var errno = WriteAll(Libc.STDOUT_FILENO, bytes);
+        if (errno != NoError && errno != Libc.EPIPE)
         {
-            throw new IOException($"Cannot write to stdout: {Libc.Explain(errno)}.");
+            throw new IOException($"Cannot write to stdout: {Libc.DescribeError(errno)}.");
         }
     }
 
-    /// <summary>A log that cannot be written never stops the work.</summary>
-    public static void WriteError(ReadOnlySpan<byte> bytes) => Write(2, bytes);
+    /// <summary>Writes to stderr. Errors are ignored, because a log that cannot be written must never stop a migration.</summary>
+    public static void WriteError(ReadOnlySpan<byte> bytes) => WriteAll(Libc.STDERR_FILENO, bytes);
 
-    /// <returns>The error number, or 0.</returns>
-    private static int Write(int descriptor, ReadOnlySpan<byte> bytes)
+    /// <summary>Writes all the bytes, in as many calls as that takes. Returns the error number, or <see cref="NoError"/>.</summary>
+    private static int WriteAll(int descriptor, ReadOnlySpan<byte> bytes)
     {
-        while (!bytes.IsEmpty)
+        var remainingBytes = bytes;
+        while (!remainingBytes.IsEmpty)
         {
-            fixed (byte* start = bytes)
+            var writtenCount = WriteOnce(descriptor, remainingBytes);
+            if (writtenCount >= 0)
             {
-                if (Libc.write(descriptor, start, bytes.Length) is >= 0 and var written)
-                {
-                    bytes = bytes[(int)written..];
-                }
-                else if (Libc.Errno == Libc.EAGAIN)
-                {
-                    // Whoever shares the pipe has made it non-blocking, as Node does.
-                    Libc.WaitUntilReady(descriptor, Libc.POLLOUT);
-                }
-                else if (Libc.Errno != Libc.EINTR)
-                {
-                    return Libc.Errno;
-                }
+                remainingBytes = remainingBytes[writtenCount..];
+                continue;
+            }
+
+            var errno = Libc.Errno;
+            if (errno == Libc.EAGAIN)
+            {
+                // The pipe is full, and another process that shares the pipe has made it non-blocking. Node.js does that, for example.
+                Libc.WaitUntilReady(descriptor, Libc.POLLOUT);
+            }
+            else if (errno != Libc.EINTR)
+            {
+                return errno;
             }
         }
 
-        return 0;
+        return NoError;
+    }
+
+    private static int WriteOnce(int descriptor, ReadOnlySpan<byte> bytes)
+    {
+        fixed (byte* buffer = bytes)
+        {
+            return (int)Libc.write(descriptor, buffer, bytes.Length);
+        }
     }
 }

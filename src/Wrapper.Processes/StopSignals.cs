@@ -5,108 +5,155 @@ using Wrapper.Processes.Native;
 namespace Wrapper.Processes;
 
 /// <summary>
-/// Turns TERM, INT and QUIT into a cancellation, and ends the process if the work does not end by itself.
-/// They are blocked from the start and only looked at, never taken, so that none can get lost on the way into an exec.
+/// Stops dbwrap when SIGTERM, SIGINT or SIGQUIT arrives before the application has started.
+/// <para>
+/// A stop signal cancels <see cref="Token"/>, so that the work in progress can end by itself. If the process is still running after
+/// a short grace period, this class ends the process. Work that needs longer to clean up asks for time with <see cref="DelayExit"/>.
+/// </para>
+/// <para>
+/// This class installs no signal handler. <c>startup.c</c> blocks the three signals before any C# code runs, so a signal that arrives
+/// stays pending. This class only checks whether a signal is pending, and never takes the signal from the kernel. A signal that
+/// arrives just before dbwrap executes the application or the supervisor is therefore never lost.
+/// </para>
 /// </summary>
-[SuppressMessage("Design", "CA1001", Justification = "A signal can cancel the source until the process ends.")]
+[SuppressMessage("Design", "CA1001", Justification = "A signal can cancel the source until the process ends, so it is never disposed.")]
 public sealed class StopSignals
 {
-    private static readonly TimeSpan ShortestGrace = TimeSpan.FromMilliseconds(300);
+    private const int NotStopped = 0;
 
-    private readonly ulong watched = (Signal.Terminate.Bit() | Signal.Interrupt.Bit() | Signal.Quit.Bit()) & ~Startup.Signals.Ignored;
-    private readonly CancellationTokenSource source = new();
-    private readonly List<Delay> delays = [];
-    private int exitCode;
+    /// <summary>As the first argument of <c>signalfd</c>, this asks for a new descriptor.</summary>
+    private const int NewDescriptor = -1;
 
-    public StopSignals() => new Thread(Watch) { IsBackground = true }.UnsafeStart();
+    private static readonly TimeSpan MinGracePeriod = TimeSpan.FromMilliseconds(300);
 
-    public CancellationToken Token => source.Token;
+    /// <summary>A stop signal that dbwrap's parent has set to be ignored, as a script does for a background job, stays ignored.</summary>
+    private readonly ulong watchedSignals = SignalSets.StopRequests & ~Startup.Signals.Ignored;
 
-    /// <summary>128 plus the number of the signal that came.</summary>
+    private readonly CancellationTokenSource cancellation = new();
+
+    /// <summary>The requests for more time that are in force. Lock the list to use it.</summary>
+    private readonly List<ExitDelay> exitDelays = [];
+
+    private int exitCode = NotStopped;
+
+    /// <summary>Starts watching for the signals on a background thread.</summary>
+    public StopSignals() => StartBackgroundThread(WaitForSignal);
+
+    /// <summary>The token that is cancelled when a stop signal arrives.</summary>
+    public CancellationToken Token => cancellation.Token;
+
+    /// <summary>The code with which dbwrap should exit: 128 plus the number of the signal. It is 0 until a signal arrives.</summary>
     public int ExitCode => exitCode;
 
-    /// <summary>Until the result is disposed, a signal leaves this much time to clean up.</summary>
-    public IDisposable DelayExit(TimeSpan time)
+    /// <summary>Extends the grace period after a stop signal to <paramref name="gracePeriod"/>, until the result is disposed.</summary>
+    public IDisposable DelayExit(TimeSpan gracePeriod)
     {
-        var delay = new Delay(time, delays);
-        lock (delays)
+        var delay = new ExitDelay(gracePeriod, exitDelays);
+        lock (exitDelays)
         {
-            delays.Add(delay);
+            exitDelays.Add(delay);
         }
 
         return delay;
     }
 
-    /// <summary>Unlike the token, this knows of a signal in the very moment that it arrives.</summary>
+    /// <summary>
+    /// Throws if a stop signal has arrived. This method asks the kernel, so it also knows of a signal for which the background thread
+    /// has not yet cancelled <see cref="Token"/>.
+    /// </summary>
+    /// <exception cref="OperationCanceledException">A stop signal has arrived.</exception>
     public void ThrowIfStopped()
     {
-        NoticePending();
+        StopIfSignalIsPending();
         Token.ThrowIfCancellationRequested();
     }
 
-    private unsafe void Watch()
+    private unsafe void WaitForSignal()
     {
-        var set = stackalloc ulong[16];
-        set[0] = watched;
-        if (Libc.signalfd(-1, set, Libc.O_CLOEXEC) is >= 0 and var descriptor && Libc.WaitUntilReady(descriptor, Libc.POLLIN))
+        var signalSet = stackalloc ulong[Libc.SignalSetLength];
+        signalSet[0] = watchedSignals;
+
+        // The descriptor becomes readable when one of the signals is pending. It is never read, because reading would take the signal.
+        var descriptor = Libc.signalfd(NewDescriptor, signalSet, Libc.O_CLOEXEC);
+        if (descriptor < 0)
         {
-            NoticePending();
+            return;
+        }
+
+        var isReadable = Libc.WaitUntilReady(descriptor, Libc.POLLIN);
+        if (isReadable)
+        {
+            StopIfSignalIsPending();
         }
     }
 
-    private void NoticePending()
+    private void StopIfSignalIsPending()
     {
-        if ((SignalState.Pending & watched) is not 0 and var pending)
+        var pendingSignals = SignalMask.GetPending() & watchedSignals;
+        if (pendingSignals != 0)
         {
-            Stop((Signal)(ulong.TrailingZeroCount(pending) + 1));
+            Stop(SignalSets.GetLowest(pendingSignals));
         }
     }
 
     private void Stop(Signal signal)
     {
-        if (Interlocked.CompareExchange(ref exitCode, signal.ExitCode(), 0) == 0)
+        // Two threads can get here. Only the first sets the exit code and starts the grace period.
+        var previousExitCode = Interlocked.CompareExchange(ref exitCode, signal.ToExitCode(), NotStopped);
+        if (previousExitCode == NotStopped)
         {
-            // On a thread of its own, because a cancellation callback can block on a server that does not answer.
-            new Thread(ExitAfterGrace) { IsBackground = true }.UnsafeStart();
+            // The grace period needs its own thread, because a cancellation callback below can hang on a server that does not answer.
+            StartBackgroundThread(ExitAfterGracePeriod);
         }
 
         try
         {
-            source.Cancel();
+            cancellation.Cancel();
         }
         catch (AggregateException)
         {
-            // A callback could not interrupt its work. The exit does that.
+            // A callback has failed to interrupt its work. The exit at the end of the grace period ends that work anyway.
         }
     }
 
-    private void ExitAfterGrace()
+    private void ExitAfterGracePeriod()
     {
-        var clock = Stopwatch.StartNew();
-
-        // Work that has cleaned up in time still gets the shortest grace to report that.
-        for (var delayed = true; delayed;)
+        var timeSinceSignal = Stopwatch.StartNew();
+        while (IsMoreTimeRequested(timeSinceSignal.Elapsed + MinGracePeriod))
         {
-            lock (delays)
-            {
-                delayed = delays.Exists(delay => delay.Time > clock.Elapsed + ShortestGrace);
-            }
-
-            Thread.Sleep(ShortestGrace);
+            Thread.Sleep(MinGracePeriod);
         }
 
+        // Work that has just finished cleaning up still gets this long to log its result and to exit by itself.
+        Thread.Sleep(MinGracePeriod);
         Libc._exit(exitCode);
     }
 
-    private sealed class Delay(TimeSpan time, List<Delay> delays) : IDisposable
+    /// <summary>Whether any caller of <see cref="DelayExit"/> still needs a longer grace period than the given one.</summary>
+    private bool IsMoreTimeRequested(TimeSpan gracePeriod)
     {
-        public TimeSpan Time => time;
+        lock (exitDelays)
+        {
+            return exitDelays.Exists(delay => delay.GracePeriod > gracePeriod);
+        }
+    }
+
+    private static void StartBackgroundThread(ThreadStart work)
+    {
+        var thread = new Thread(work) { IsBackground = true };
+        thread.UnsafeStart();
+    }
+
+    /// <summary>A request for a longer grace period. Disposing the request withdraws it.</summary>
+    private sealed class ExitDelay(TimeSpan gracePeriod, List<ExitDelay> activeDelays) : IDisposable
+    {
+        public TimeSpan GracePeriod => gracePeriod;
 
         public void Dispose()
         {
-            lock (delays)
+            lock (activeDelays)
             {
-                delays.Remove(this);
+                activeDelays.Remove(this);
             }
         }
     }

@@ -1,56 +1,66 @@
 namespace Wrapper.Cli.Drawing;
 
-/// <summary>How a migration is drawn.</summary>
-internal enum Mark
-{
-    /// <summary>No database was asked.</summary>
-    Plain,
-    Applied,
-    Pending,
-    Failed,
-}
-
-/// <param name="Parents">Positions in the list of nodes, all before this one.</param>
-/// <param name="State">The word that <c>status</c> has for it. Null without a database.</param>
-internal sealed record GraphNode(string Version, string Name, IReadOnlyList<int> Parents, Mark Mark = Mark.Plain, string? State = null);
-
-/// <summary>One database's migrations, in the order in which they run.</summary>
+/// <summary>
+/// The migrations of one database and their dependencies, in the form that <c>dbwrap graph</c> draws.
+/// <see cref="TextDrawing"/>, <see cref="DotDrawing"/> and <see cref="MermaidDrawing"/> each turn a list of these graphs into text.
+/// </summary>
+/// <param name="Nodes">The migrations, in the order in which they run.</param>
 internal sealed record GraphPicture(string Database, IReadOnlyList<GraphNode> Nodes)
 {
-    /// <param name="standings">Empty without a database. Those that the folder lacks come last, with no parents.</param>
-    public static GraphPicture Of(string database, MigrationFolder folder, IReadOnlyList<MigrationStatus> standings)
+    /// <summary>Builds the graph of a migration folder.</summary>
+    /// <param name="statuses">
+    /// The status of each migration, or an empty list if no database was read. The list has the folder's migrations first, in the
+    /// folder's order. Migrations that only the database knows come last, and are drawn without parents.
+    /// </param>
+    public static GraphPicture Of(string databaseName, MigrationFolder folder, IReadOnlyList<MigrationStatus> statuses)
     {
-        var positions = folder.Migrations.Index().ToDictionary(pair => pair.Item.Version, pair => pair.Index);
-        return new GraphPicture(
-            database,
-            standings.Count == 0
-                ? [.. folder.Migrations.Select(migration => new GraphNode(migration.Version, migration.Name, ParentsOf(migration.Version)))]
-                : [.. standings.Select(one => new GraphNode(one.Version, one.Name, ParentsOf(one.Version), MarkOf(one.State), one.Label))]
-        );
+        var indexByVersion = new Dictionary<string, int>();
+        foreach (var (index, migration) in folder.Migrations.Index())
+        {
+            indexByVersion.Add(migration.Version, index);
+        }
 
-        int[] ParentsOf(string version) =>
-            folder.Graph.Find(version) is { } migration
-                ? [.. folder.Graph.ParentsOf(migration).Select(parent => positions[parent.Version])]
-                : [];
+        var nodes = new List<GraphNode>();
+        if (statuses.Count == 0)
+        {
+            foreach (var migration in folder.Migrations)
+            {
+                var parentIndexes = FindParentIndexes(migration.Version, folder, indexByVersion);
+                nodes.Add(new GraphNode(migration.Version, migration.Name, parentIndexes));
+            }
+        }
+        else
+        {
+            foreach (var status in statuses)
+            {
+                var parentIndexes = FindParentIndexes(status.Version, folder, indexByVersion);
+                nodes.Add(new GraphNode(status.Version, status.Name, parentIndexes, ChooseStyle(status.State), status.Label));
+            }
+        }
+
+        return new GraphPicture(databaseName, nodes);
     }
 
-    private static Mark MarkOf(MigrationState state) =>
+    private static int[] FindParentIndexes(string version, MigrationFolder folder, Dictionary<string, int> indexByVersion)
+    {
+        var migration = folder.Graph.Find(version);
+        if (migration is null)
+        {
+            return [];
+        }
+
+        var parents = folder.Graph.ParentsOf(migration);
+        return [.. parents.Select(parent => indexByVersion[parent.Version])];
+    }
+
+    private static NodeStyle ChooseStyle(MigrationState state) =>
         state switch
         {
-            MigrationState.Applied or MigrationState.Unknown => Mark.Applied,
-            MigrationState.Failed or MigrationState.HalfRun or MigrationState.Changed => Mark.Failed,
-            _ => Mark.Pending,
-        };
-}
+            // An unknown migration is applied in the database, but missing from the folder.
+            MigrationState.Applied or MigrationState.Unknown => NodeStyle.Applied,
 
-/// <summary>The colours that DOT and Mermaid share. The state is also written out, so nothing depends on them.</summary>
-internal static class MarkColours
-{
-    public static (string Fill, string Line) Colours(this Mark mark) =>
-        mark switch
-        {
-            Mark.Applied => ("#dcf3e4", "#1c7c46"),
-            Mark.Failed => ("#fde0de", "#b3261e"),
-            _ => ("#ffffff", "#5b6572"),
+            // A half-run migration was interrupted after a part of it had been committed. A changed one was edited after it ran.
+            MigrationState.Failed or MigrationState.HalfRun or MigrationState.Changed => NodeStyle.Failed,
+            _ => NodeStyle.Pending,
         };
 }

@@ -2,46 +2,119 @@ using System.Text;
 
 namespace Wrapper.Cli.Drawing;
 
-/// <summary>The graph as a Mermaid flowchart. Arrows lead from a parent to its child.</summary>
+/// <summary>
+/// Writes the migration graph as a Mermaid flowchart, for <c>dbwrap graph --as mermaid</c>. An arrow leads from a migration to a
+/// migration that depends on it. With several databases, each database gets its own frame.
+/// <code>
+/// flowchart TD
+///   m0["1_users.sql"]
+///   m1["2_orders.sql"]
+///   m0 --> m1
+/// </code>
+/// </summary>
 internal static class MermaidDrawing
 {
-    public static IEnumerable<string> Of(IReadOnlyList<GraphPicture> pictures) =>
-        [
-            "flowchart TD",
-            .. pictures.SelectMany(
-                (picture, index) =>
-                    pictures.Count == 1
-                        ? Lines(picture, "m", "  ")
-                        : [$"  subgraph d{index}[\"{Escape(picture.Database)}\"]", .. Lines(picture, $"d{index}m", "    "), "  end"]
-            ),
-            .. pictures.SelectMany(picture => picture.Nodes).Select(node => node.Mark).Except([Mark.Plain]).Order().Select(Style),
-        ];
+    private const string TextColour = "#1b2027";
 
-    private static IEnumerable<string> Lines(GraphPicture picture, string prefix, string indent) =>
-        [
-            .. picture.Nodes.Select((node, position) => $"{indent}{prefix}{position}{Box(node)}"),
-            .. picture.Nodes.SelectMany(
-                (node, position) => node.Parents.Select(parent => $"{indent}{prefix}{parent} --> {prefix}{position}")
-            ),
-        ];
+    /// <summary>Returns the lines of the drawing.</summary>
+    public static IEnumerable<string> Of(IReadOnlyList<GraphPicture> graphs)
+    {
+        List<string> lines = ["flowchart TD"];
+        if (graphs.Count == 1)
+        {
+            AddNodesAndArrows(lines, graphs[0], idPrefix: "m", indent: "  ");
+        }
+        else
+        {
+            foreach (var (databaseIndex, graph) in graphs.Index())
+            {
+                lines.Add($"  subgraph d{databaseIndex}[\"{EscapeLabel(graph.Database)}\"]");
+                AddNodesAndArrows(lines, graph, idPrefix: $"d{databaseIndex}m", indent: "    ");
+                lines.Add("  end");
+            }
+        }
 
-    private static string Box(GraphNode node) =>
-        node.State is null ? $"[\"{Escape(node.Name)}\"]" : $"[\"{Escape(node.Name)}<br>{node.State}\"]:::{ClassOf(node.Mark)}";
+        AddClassDefinitions(lines, graphs);
+        return lines;
+    }
 
-    private static string ClassOf(Mark mark) => mark.ToString().ToLowerInvariant();
+    /// <param name="idPrefix">A node's id is this prefix and the node's index. Each database needs its own prefix.</param>
+    private static void AddNodesAndArrows(List<string> lines, GraphPicture graph, string idPrefix, string indent)
+    {
+        foreach (var (index, node) in graph.Nodes.Index())
+        {
+            lines.Add($"{indent}{idPrefix}{index}{FormatBox(node)}");
+        }
 
-    private static string Style(Mark mark) =>
-        $"  classDef {ClassOf(mark)} color:#1b2027,fill:{mark.Colours().Fill},stroke:{mark.Colours().Line}"
-        + (mark == Mark.Pending ? ",stroke-dasharray:4 3" : "");
+        foreach (var (index, node) in graph.Nodes.Index())
+        {
+            foreach (var parentIndex in node.Parents)
+            {
+                lines.Add($"{indent}{idPrefix}{parentIndex} --> {idPrefix}{index}");
+            }
+        }
+    }
 
-    /// <summary>A label is read as HTML and as Markdown, so all but what a plain file name holds becomes an entity.</summary>
-    private static string Escape(string text) =>
-        string.Concat(
-            text.EnumerateRunes()
-                .Select(rune =>
-                    Rune.IsLetterOrDigit(rune) || rune.Value is '_' or '-' or '.' ? rune.ToString()
-                    : Rune.IsControl(rune) ? " "
-                    : $"#{rune.Value};"
-                )
-        );
+    /// <summary>Formats a node's box. If the state is known, the box has a second line and a class that gives it its colours.</summary>
+    private static string FormatBox(GraphNode node)
+    {
+        var name = EscapeLabel(node.Name);
+        if (node.State is null)
+        {
+            return $"[\"{name}\"]";
+        }
+
+        return $"[\"{name}<br>{node.State}\"]:::{GetClassName(node.Style)}";
+    }
+
+    /// <summary>Defines the colours of each class that some node uses.</summary>
+    private static void AddClassDefinitions(List<string> lines, IReadOnlyList<GraphPicture> graphs)
+    {
+        var allNodes = graphs.SelectMany(graph => graph.Nodes).ToList();
+        NodeStyle[] stylesWithClass = [NodeStyle.Applied, NodeStyle.Pending, NodeStyle.Failed];
+        foreach (var style in stylesWithClass)
+        {
+            if (allNodes.Exists(node => node.Style == style))
+            {
+                var colours = NodeColours.For(style);
+                var dashes = style == NodeStyle.Pending ? ",stroke-dasharray:4 3" : "";
+                lines.Add($"  classDef {GetClassName(style)} color:{TextColour},fill:{colours.Fill},stroke:{colours.Border}{dashes}");
+            }
+        }
+    }
+
+    private static string GetClassName(NodeStyle style) =>
+        style switch
+        {
+            NodeStyle.Applied => "applied",
+            NodeStyle.Pending => "pending",
+            NodeStyle.Failed => "failed",
+            _ => "plain",
+        };
+
+    /// <summary>
+    /// Escapes text for a label, which Mermaid reads as both HTML and Markdown. Letters, digits and the usual punctuation of file
+    /// names stay. Any other character becomes an entity with its number, such as <c>#42;</c> for <c>*</c>.
+    /// </summary>
+    private static string EscapeLabel(string text)
+    {
+        var label = new StringBuilder();
+        foreach (var character in text.EnumerateRunes())
+        {
+            if (Rune.IsLetterOrDigit(character) || character.Value is '_' or '-' or '.')
+            {
+                label.Append(character.ToString());
+            }
+            else if (Rune.IsControl(character))
+            {
+                label.Append(' ');
+            }
+            else
+            {
+                label.Append('#').Append(character.Value).Append(';');
+            }
+        }
+
+        return label.ToString();
+    }
 }

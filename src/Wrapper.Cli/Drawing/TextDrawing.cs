@@ -3,141 +3,207 @@ using System.Text;
 namespace Wrapper.Cli.Drawing;
 
 /// <summary>
-/// Draws the graph from top to bottom, one migration a row. Each migration has a lane that runs down to its last child,
-/// and a row of connectors leads from its parents' lanes to the migration below it.
+/// Draws the migration graph with box-drawing characters, like <c>git log --graph</c>. This is the default output of <c>dbwrap graph</c>.
+/// <code>
+/// ●    applied  1_root.sql
+/// ├─╮
+/// │ ●  applied  10_left.sql
+/// ✗ │  failed   20_right.sql
+/// ├─╯
+/// ○    pending  30_join.sql
+/// </code>
+/// <para>
+/// Migrations are drawn from top to bottom, one to a row. The drawing has vertical lanes. A migration's symbol stands in one lane,
+/// and a line runs down that lane until the migration's last child has been drawn. The lane is then free again. If a migration has a
+/// parent in another lane, a connector row above the migration leads from the parents' lanes to the migration's lane.
+/// </para>
 /// </summary>
 internal sealed class TextDrawing
 {
-    private const int Free = -1;
+    private const int FreeLane = -1;
+    private const string ColumnGap = "  ";
 
     private readonly IReadOnlyList<GraphNode> nodes;
-    private readonly int[] lastChild;
-    private readonly List<int> lanes = [];
-    private readonly List<(string Lines, GraphNode? Node)> rows = [];
+
+    /// <summary>For each node, the index of its last child, or 0 if the node has no child.</summary>
+    private readonly int[] lastChildIndexes;
+
+    /// <summary>For each lane from left to right, the index of the node whose line runs in that lane, or <see cref="FreeLane"/>.</summary>
+    private readonly List<int> laneOwners = [];
+
+    private readonly List<Row> rows = [];
 
     private TextDrawing(IReadOnlyList<GraphNode> nodes)
     {
-        (this.nodes, lastChild) = (nodes, new int[nodes.Count]);
-        for (var child = 0; child < nodes.Count; child++)
+        this.nodes = nodes;
+        lastChildIndexes = new int[nodes.Count];
+        for (var childIndex = 0; childIndex < nodes.Count; childIndex++)
         {
-            foreach (var parent in nodes[child].Parents)
+            foreach (var parentIndex in nodes[childIndex].Parents)
             {
-                lastChild[parent] = child;
+                lastChildIndexes[parentIndex] = childIndex;
             }
         }
     }
 
-    public static IEnumerable<string> Of(IReadOnlyList<GraphPicture> pictures) =>
-        pictures.SelectMany(
-            (picture, index) =>
+    /// <summary>Returns the lines of the drawing. With several databases, each graph has a heading such as <c>[shop]</c>.</summary>
+    public static IEnumerable<string> Of(IReadOnlyList<GraphPicture> graphs)
+    {
+        var lines = new List<string>();
+        foreach (var graph in graphs)
+        {
+            if (graphs.Count > 1)
             {
-                string[] title = pictures.Count == 1 ? [] : [$"{(index > 0 ? "\n" : "")}[{picture.Database}]"];
-                return title.Concat(new TextDrawing(picture.Nodes).Draw());
+                var separator = lines.Count > 0 ? "\n" : "";
+                lines.Add($"{separator}[{graph.Database}]");
             }
-        );
 
-    private static char Junction(bool up, bool down, bool left, bool right) =>
-        (up, down, left, right) switch
-        {
-            (true, true, true, true) => '┼',
-            (true, true, true, false) => '┤',
-            (true, true, false, _) => '├',
-            (true, false, true, true) => '┴',
-            (true, false, true, false) => '╯',
-            (true, false, false, _) => '╰',
-            (false, _, true, true) => '┬',
-            (false, _, true, false) => '╮',
-            (false, _, false, _) => '╭',
-        };
-
-    private IEnumerable<string> Draw()
-    {
-        for (var position = 0; position < nodes.Count; position++)
-        {
-            Place(position);
+            lines.AddRange(new TextDrawing(graph.Nodes).DrawGraph());
         }
 
-        var linesWidth = rows.Select(row => row.Lines.Length).DefaultIfEmpty().Max();
-        var stateWidth = nodes.Select(node => node.State?.Length + 2 ?? 0).DefaultIfEmpty().Max();
-        return rows.Select(row =>
-            row.Node is { } node
-                ? $"{row.Lines.PadRight(linesWidth)}  {(node.State ?? "").PadRight(stateWidth)}{node.Name.ReplaceLineEndings(" ")}"
-                : row.Lines
-        );
+        return lines;
     }
 
-    private void Place(int position)
+    private List<string> DrawGraph()
     {
-        var node = nodes[position];
-        var sources = node.Parents.Select(parent => lanes.IndexOf(parent)).Order().ToList();
-        var ending = sources.FindAll(lane => lastChild[lanes[lane]] == position);
-        var column = ending is [var first, ..] ? first : FreeLane();
-        if (sources.Exists(lane => lane != column))
+        if (nodes.Count == 0)
         {
-            rows.Add((Connectors(sources, ending, column), null));
-        }
-        else if (sources.Count == 0 && position > 0)
-        {
-            // A gap, so that a second root does not seem to follow what is above it.
-            rows.Add((Lanes(column, ' '), null));
+            return [];
         }
 
-        ending.ForEach(lane => lanes[lane] = Free);
-        rows.Add(
-            (
-                Lanes(
-                    column,
-                    node.Mark switch
-                    {
-                        Mark.Pending => '○',
-                        Mark.Failed => '✗',
-                        _ => '●',
-                    }
-                ),
-                node
-            )
-        );
-        lanes[column] = lastChild[position] > position ? position : Free;
+        for (var nodeIndex = 0; nodeIndex < nodes.Count; nodeIndex++)
+        {
+            AddRowsForNode(nodeIndex);
+        }
+
+        var lanesWidth = rows.Max(row => row.Lanes.Length);
+        var stateWidth = nodes.Max(node => FormatState(node).Length);
+        return rows.ConvertAll(row => FormatRow(row, lanesWidth, stateWidth));
     }
 
-    private int FreeLane()
+    private void AddRowsForNode(int nodeIndex)
     {
-        if (!lanes.Contains(Free))
+        var node = nodes[nodeIndex];
+        var parentLanes = node.Parents.Select(parentIndex => laneOwners.IndexOf(parentIndex)).ToList();
+        parentLanes.Sort();
+
+        // A parent's line ends here if this node is that parent's last child. The node takes over the leftmost of those lanes.
+        var endingLanes = parentLanes.FindAll(lane => lastChildIndexes[laneOwners[lane]] == nodeIndex);
+        var nodeLane = endingLanes.Count > 0 ? endingLanes[0] : FindOrAddFreeLane();
+
+        var hasParentInOtherLane = parentLanes.Exists(lane => lane != nodeLane);
+        if (hasParentInOtherLane)
         {
-            lanes.Add(Free);
+            rows.Add(new Row(DrawConnectors(parentLanes, endingLanes, nodeLane), Node: null));
+        }
+        else if (parentLanes.Count == 0 && nodeIndex > 0)
+        {
+            // The node has no parent. A gap keeps it from looking like a child of the node above it.
+            rows.Add(new Row(DrawLanes(nodeLane, symbol: ' '), Node: null));
         }
 
-        return lanes.IndexOf(Free);
+        foreach (var lane in endingLanes)
+        {
+            laneOwners[lane] = FreeLane;
+        }
+
+        rows.Add(new Row(DrawLanes(nodeLane, ChooseSymbol(node.Style)), node));
+
+        var hasChildren = lastChildIndexes[nodeIndex] > nodeIndex;
+        laneOwners[nodeLane] = hasChildren ? nodeIndex : FreeLane;
     }
 
-    private string Lanes(int column, char mark) =>
-        string.Join(
-                ' ',
-                lanes.Select(
-                    (owner, lane) =>
-                        lane == column ? mark
-                        : owner == Free ? ' '
-                        : '│'
-                )
-            )
-            .TrimEnd();
-
-    private string Connectors(List<int> sources, List<int> ending, int column)
+    private int FindOrAddFreeLane()
     {
-        var (left, right) = (Math.Min(sources[0], column), Math.Max(sources[^1], column));
+        if (!laneOwners.Contains(FreeLane))
+        {
+            laneOwners.Add(FreeLane);
+        }
+
+        return laneOwners.IndexOf(FreeLane);
+    }
+
+    /// <summary>Draws a row such as <c>│ ●</c>, with a symbol in the node's lane and a vertical line in each other lane in use.</summary>
+    private string DrawLanes(int nodeLane, char symbol)
+    {
         var row = new StringBuilder();
-        for (var lane = 0; lane < lanes.Count; lane++)
+        for (var lane = 0; lane < laneOwners.Count; lane++)
         {
-            var (isSource, isBridged) = (sources.Contains(lane), lane >= left && lane < right);
-            row.Append(
-                isSource || lane == column ? Junction(isSource, lane == column || !ending.Contains(lane), lane > left, lane < right)
-                : lanes[lane] != Free ? '│'
-                : isBridged ? '─'
-                : ' '
-            );
-            row.Append(isBridged ? '─' : ' ');
+            var background = laneOwners[lane] == FreeLane ? ' ' : '│';
+            row.Append(lane == nodeLane ? symbol : background);
+            row.Append(' ');
         }
 
         return row.ToString().TrimEnd();
     }
+
+    /// <summary>Draws a row such as <c>├─╮</c>, in which a horizontal line joins the parents' lanes and the node's lane.</summary>
+    private string DrawConnectors(List<int> parentLanes, List<int> endingLanes, int nodeLane)
+    {
+        var leftmostLane = Math.Min(parentLanes[0], nodeLane);
+        var rightmostLane = Math.Max(parentLanes[^1], nodeLane);
+        var row = new StringBuilder();
+        for (var lane = 0; lane < laneOwners.Count; lane++)
+        {
+            var isUnderHorizontalLine = lane >= leftmostLane && lane < rightmostLane;
+            var filler = isUnderHorizontalLine ? '─' : ' ';
+            var isParentLane = parentLanes.Contains(lane);
+            if (isParentLane || lane == nodeLane)
+            {
+                var continuesDown = lane == nodeLane || !endingLanes.Contains(lane);
+                row.Append(ChooseJunction(up: isParentLane, down: continuesDown, left: lane > leftmostLane, right: lane < rightmostLane));
+            }
+            else
+            {
+                // The line of an unrelated node passes in front of the horizontal line, so that the two do not look joined.
+                row.Append(laneOwners[lane] == FreeLane ? filler : '│');
+            }
+
+            row.Append(filler);
+        }
+
+        return row.ToString().TrimEnd();
+    }
+
+    /// <summary>Returns the character that has lines in the given directions.</summary>
+    private static char ChooseJunction(bool up, bool down, bool left, bool right) =>
+        (up, down, left, right) switch
+        {
+            (up: true, down: true, left: true, right: true) => '┼',
+            (up: true, down: true, left: true, right: false) => '┤',
+            (up: true, down: true, left: false, right: _) => '├',
+            (up: true, down: false, left: true, right: true) => '┴',
+            (up: true, down: false, left: true, right: false) => '╯',
+            (up: true, down: false, left: false, right: _) => '╰',
+            (up: false, down: _, left: true, right: true) => '┬',
+            (up: false, down: _, left: true, right: false) => '╮',
+            (up: false, down: _, left: false, right: _) => '╭',
+        };
+
+    private static char ChooseSymbol(NodeStyle style) =>
+        style switch
+        {
+            NodeStyle.Pending => '○',
+            NodeStyle.Failed => '✗',
+            _ => '●',
+        };
+
+    private static string FormatRow(Row row, int lanesWidth, int stateWidth)
+    {
+        if (row.Node is null)
+        {
+            return row.Lanes;
+        }
+
+        var lanes = row.Lanes.PadRight(lanesWidth);
+        var state = FormatState(row.Node).PadRight(stateWidth);
+        var name = row.Node.Name.ReplaceLineEndings(" ");
+        return lanes + ColumnGap + state + name;
+    }
+
+    private static string FormatState(GraphNode node) => node.State is null ? "" : node.State + ColumnGap;
+
+    /// <param name="Lanes">The left part of the row, with its lines and its symbol.</param>
+    /// <param name="Node">The migration that the row shows. Null for a connector row or a gap.</param>
+    private sealed record Row(string Lanes, GraphNode? Node);
 }

@@ -5,84 +5,177 @@ using Wrapper.Processes;
 
 namespace Wrapper.Cli.Entrypoint;
 
-/// <summary>Reads an <c>if</c> and an <c>unless</c>, and answers the conditions that need neither a file nor a program.</summary>
-/// <param name="application">Its words, joined by spaces.</param>
-internal sealed class ConditionReader(string application, Func<string, string?> variable)
+/// <summary>
+/// Reads the conditions of an "if" setting and an "unless" setting, such as <c>--migrate-if</c> and <c>--migrate-unless</c>, or the
+/// <c>if</c> and <c>unless</c> keys of a step. All conditions of the "if" must hold, and no condition of the "unless" may hold.
+/// <para>
+/// There are two groups of conditions. <c>env:NAME</c>, <c>env:NAME=a|b</c> and <c>command:GLOB</c> can be decided at once, and
+/// <see cref="Evaluate"/> decides them. <c>file:PATH</c> and <c>succeeds:CMD</c> are deferred, because an earlier step may change
+/// their result. <see cref="Evaluate"/> only prepares those, and the caller checks them when their time has come.
+/// </para>
+/// </summary>
+/// <param name="applicationCommand">
+/// The application's command, with its words joined by spaces. <c>command:</c> is matched against it.
+/// </param>
+/// <param name="getVariable">Returns the value of an environment variable, or null if the variable is not set.</param>
+internal sealed class ConditionReader(string applicationCommand, Func<string, string?> getVariable)
 {
-    private readonly List<(StepCondition Written, Func<bool>? Holds, Func<Func<IReadOnlyList<string>, HelperProgram>, StepCondition>? Open)> all =
-    [];
+    private readonly List<ImmediateCondition> immediateConditions = [];
+    private readonly List<DeferredCondition> deferredConditions = [];
 
-    public bool IsEmpty => all.Count == 0;
+    /// <summary>
+    /// Creates the program for a command, with the user, the working directory and the variables that apply to the conditions.
+    /// </summary>
+    public delegate HelperProgram ProgramFactory(IReadOnlyList<string> command);
 
-    /// <summary>Checks their form. Nothing is expanded yet.</summary>
-    public ConditionReader Read(Settings settings, Setting wanted, Setting unwanted)
+    /// <summary>Whether no condition has been read.</summary>
+    public bool IsEmpty => immediateConditions.Count == 0 && deferredConditions.Count == 0;
+
+    /// <summary>Reads the conditions of the two settings, and checks their syntax. No variable is read yet.</summary>
+    /// <returns>This reader.</returns>
+    /// <exception cref="WrapperException">A condition is not valid.</exception>
+    public ConditionReader Read(Settings settings, Setting ifSetting, Setting unlessSetting)
     {
-        foreach (var setting in (Setting[])[wanted, unwanted])
-        {
-            foreach (var (text, origin) in settings.Find(setting)?.Each ?? [])
-            {
-                Add(new StepCondition(text.Trim(), setting == wanted), origin);
-            }
-        }
-
+        AddConditions(settings.Find(ifSetting), mustHold: true);
+        AddConditions(settings.Find(unlessSetting), mustHold: false);
         return this;
     }
 
-    /// <param name="program">Gives a command its user, folder and variables.</param>
-    public StepConditions Decide(Func<IReadOnlyList<string>, HelperProgram> program, TimeSpan timeout) =>
-        all.Find(one => one.Holds is { } holds && holds() != one.Written.IsWanted).Written is { } unmet
-            ? new StepConditions(unmet.Objection, [])
-            : new StepConditions(null, all.FindAll(one => one.Open is not null).ConvertAll(one => one.Open!(program)), timeout);
-
-    private static string EscapeGlob(string text) =>
-        string.Concat(text.Select(letter => @"*?\".Contains(letter) ? $"\\{letter}" : $"{letter}"));
-
-    private void Add(StepCondition condition, string origin)
+    /// <summary>Decides the immediate conditions. If they are all met, prepares the deferred conditions for the caller to check.</summary>
+    /// <param name="timeout">The time limit for the program of each <c>succeeds:</c> condition. Zero means no limit.</param>
+    public StepConditions Evaluate(ProgramFactory createProgram, TimeSpan timeout)
     {
-        switch (condition.Text.Split(':', 2, StringSplitOptions.TrimEntries))
+        foreach (var immediate in immediateConditions)
         {
-            case ["env", var name] when Assignment.IsName(name):
-                all.Add((condition, () => variable(name) is { Length: > 0 }, null));
-                break;
-            case ["env", var test]
-                when test.Split('=', 2, StringSplitOptions.TrimEntries) is [var name, var list] && Assignment.IsName(name):
-                var choices = Array.ConvertAll(list.Split('|', StringSplitOptions.TrimEntries), choice => new Template(choice, origin));
-                all.Add((condition, () => choices.Any(choice => Is(name, choice.Expand(variable))), null));
-                break;
-            case ["command", { Length: > 0 } text]:
-                var glob = new Template(text, origin);
-                all.Add(
-                    (condition, () => FileSystemName.MatchesSimpleExpression(glob.Expand(variable, EscapeGlob), application, false), null)
-                );
-                break;
-            case ["file", { Length: > 0 } text]:
-                var path = new Template(text, origin);
-                all.Add(
-                    (condition, null, program => condition with { File = Path.Combine(program([]).Folder ?? "", path.Expand(variable)) })
-                );
-                break;
-            case ["succeeds", var command]:
-                var words = Template.Words(command, origin);
-                all.Add((condition, null, program => Succeeds(condition, program(Template.Expand(words, variable)), origin)));
-                break;
-            default:
-                throw new WrapperException(
-                    ExitCode.Usage,
-                    $"{origin} is not a condition.",
-                    "Write env:NAME, env:NAME=a|b, command:GLOB, file:PATH or succeeds:CMD."
-                );
+            var isMet = immediate.Holds() == immediate.Condition.IsWanted;
+            if (!isMet)
+            {
+                return new StepConditions(immediate.Condition.Objection, []);
+            }
+        }
+
+        var conditionsToCheckLater = deferredConditions.ConvertAll(deferred => deferred.Prepare(createProgram));
+        return new StepConditions(Unmet: null, conditionsToCheckLater, timeout);
+    }
+
+    private void AddConditions(SettingValue? value, bool mustHold)
+    {
+        if (value is null)
+        {
+            return;
+        }
+
+        foreach (var (text, origin) in value.Each)
+        {
+            AddCondition(new StepCondition(text.Trim(), mustHold), origin);
         }
     }
 
-    private bool Is(string name, string wanted) => Settings.Unwrap(variable(name) ?? "").Equals(wanted, StringComparison.OrdinalIgnoreCase);
+    /// <summary>Parses a condition, which has the form <c>KIND:ARGUMENT</c>.</summary>
+    private void AddCondition(StepCondition condition, string origin)
+    {
+        var kindAndArgument = condition.Text.Split(':', count: 2, StringSplitOptions.TrimEntries);
+        if (kindAndArgument.Length != 2)
+        {
+            throw CreateInvalidConditionError(origin);
+        }
 
-    /// <summary>Its arguments may hold a password, and its text is logged.</summary>
-    private static StepCondition Succeeds(StepCondition condition, HelperProgram program, string origin) =>
-        program.Command is [{ Length: > 0 } first, ..]
-            ? condition with
-            {
-                Text = $"succeeds:{first}{(program.Command.Count > 1 ? " …" : "")}",
-                Program = program,
-            }
-            : throw new WrapperException(ExitCode.Usage, $"{origin} comes to no command.", "Give its first word a default.");
+        var kind = kindAndArgument[0];
+        var argument = kindAndArgument[1];
+        switch (kind)
+        {
+            case "env":
+                AddVariableCondition(condition, argument, origin);
+                break;
+            case "command" when argument.Length > 0:
+                var pattern = new Template(argument, origin);
+                immediateConditions.Add(new ImmediateCondition(condition, () => MatchesApplicationCommand(pattern)));
+                break;
+            case "file" when argument.Length > 0:
+                var path = new Template(argument, origin);
+                deferredConditions.Add(new DeferredCondition(createProgram => PrepareFileCondition(condition, path, createProgram)));
+                break;
+            case "succeeds":
+                var words = Template.ParseCommand(argument, origin);
+                deferredConditions.Add(new DeferredCondition(createProgram => PrepareSucceeds(condition, words, createProgram, origin)));
+                break;
+            default:
+                throw CreateInvalidConditionError(origin);
+        }
+    }
+
+    /// <param name="argument">Either <c>NAME</c>, which holds if the variable is not empty, or <c>NAME=a|b</c>.</param>
+    private void AddVariableCondition(StepCondition condition, string argument, string origin)
+    {
+        var nameAndChoices = argument.Split('=', count: 2, StringSplitOptions.TrimEntries);
+        var name = nameAndChoices[0];
+        if (!VariableAssignment.IsValidName(name))
+        {
+            throw CreateInvalidConditionError(origin);
+        }
+
+        if (nameAndChoices.Length == 1)
+        {
+            immediateConditions.Add(new ImmediateCondition(condition, () => !string.IsNullOrEmpty(getVariable(name))));
+            return;
+        }
+
+        var choiceTexts = nameAndChoices[1].Split('|', StringSplitOptions.TrimEntries);
+        var choices = Array.ConvertAll(choiceTexts, choice => new Template(choice, origin));
+        immediateConditions.Add(new ImmediateCondition(condition, () => HasOneOfValues(name, choices)));
+    }
+
+    /// <summary>
+    /// Whether a variable equals one of the choices. Letter case is ignored, and so are spaces and quotes around the value.
+    /// </summary>
+    private bool HasOneOfValues(string name, Template[] choices)
+    {
+        var value = Settings.Unwrap(getVariable(name) ?? "");
+        return choices.Any(choice => value.Equals(choice.Expand(getVariable), StringComparison.OrdinalIgnoreCase));
+    }
+
+    private bool MatchesApplicationCommand(Template pattern)
+    {
+        var expandedPattern = pattern.Expand(getVariable, EscapeWildcards);
+        return FileSystemName.MatchesSimpleExpression(expandedPattern, applicationCommand, ignoreCase: false);
+    }
+
+    /// <summary>Escapes a variable's value, so that a <c>*</c> or a <c>?</c> in the value matches only itself.</summary>
+    private static string EscapeWildcards(string value) => value.Replace(@"\", @"\\").Replace("*", @"\*").Replace("?", @"\?");
+
+    private StepCondition PrepareFileCondition(StepCondition condition, Template path, ProgramFactory createProgram)
+    {
+        // A relative path starts from the folder in which a program would run.
+        var workingDirectory = createProgram(command: []).Folder ?? "";
+        return condition with { File = Path.Combine(workingDirectory, path.Expand(getVariable)) };
+    }
+
+    private StepCondition PrepareSucceeds(
+        StepCondition condition,
+        List<Template> words,
+        ProgramFactory createProgram,
+        string origin
+    )
+    {
+        var command = Template.ExpandCommand(words, getVariable);
+        var program = createProgram(command);
+        if (command.Count == 0 || command[0].Length == 0)
+        {
+            throw new WrapperException(ExitCode.Usage, $"{origin} comes to no command.", "Give its first word a default.");
+        }
+
+        // The condition's text is logged, and the arguments may hold a password. So the text keeps only the program's name.
+        var ellipsis = command.Count > 1 ? " …" : "";
+        return condition with { Text = $"succeeds:{command[0]}{ellipsis}", Program = program };
+    }
+
+    private static WrapperException CreateInvalidConditionError(string origin) =>
+        new(ExitCode.Usage, $"{origin} is not a condition.", "Write env:NAME, env:NAME=a|b, command:GLOB, file:PATH or succeeds:CMD.");
+
+    /// <summary>A condition that depends only on variables and on the application's command.</summary>
+    private sealed record ImmediateCondition(StepCondition Condition, Func<bool> Holds);
+
+    /// <summary>A condition that needs a file or a program.</summary>
+    /// <param name="Prepare">Expands the variables, and returns the condition with the file or the program to check.</param>
+    private sealed record DeferredCondition(Func<ProgramFactory, StepCondition> Prepare);
 }

@@ -4,48 +4,92 @@ using Wrapper.Processes;
 
 namespace Wrapper.Cli.Entrypoint;
 
-/// <summary>Whether this process migrates a database, as far as the settings tell.</summary>
-/// <param name="Why">Null if it migrates.</param>
+/// <summary>
+/// The role of this process for one database, as far as the settings decide it. A process is either the migrator, which applies
+/// the migrations, or it waits until another process has applied them.
+/// </summary>
+/// <param name="Why">Why this process waits, in words for a message. Null if this process is the migrator.</param>
+/// <param name="Conditions">
+/// The conditions of <c>--migrate-if</c> and <c>--migrate-unless</c>. Conditions that need a file or a program have not been checked
+/// yet, so they can still turn a migrator into a process that waits.
+/// </param>
 internal sealed record RoleSettings(string? Why, StepConditions Conditions)
 {
     public bool Migrates => Why is null;
 
-    /// <summary>It would migrate but for <c>--migrate-if</c> or <c>--migrate-unless</c>.</summary>
+    /// <summary>Whether <c>--migrate-if</c> or <c>--migrate-unless</c> is the only reason why this process does not migrate.</summary>
     public bool IsExcused => Conditions.Unmet is not null;
 
-    /// <param name="settings">One database's.</param>
+    /// <summary>Decides the role from the settings of one database.</summary>
     public static RoleSettings Of(Invocation invocation, Settings settings)
     {
-        var reader = new ConditionReader(invocation.Application, VariableSetup.Lookup);
-        reader.Read(settings, EntrypointSettings.MigrateIf, EntrypointSettings.MigrateUnless);
-        var why = ByService(settings, invocation.Context.Service);
-        var conditions = why is null ? Decide(reader, settings) : StepConditions.None;
-        return new RoleSettings(why ?? conditions.Unmet, conditions);
-    }
+        // The conditions are read first, so that a mistake in them is reported in every role.
+        var conditionReader = new ConditionReader(invocation.Application, VariableSetup.Lookup);
+        conditionReader.Read(settings, EntrypointSettings.MigrateIf, EntrypointSettings.MigrateUnless);
 
-    /// <summary>For the conditions that are no step's. Their programs run as the application's user.</summary>
-    public static StepConditions Decide(ConditionReader reader, Settings settings) =>
-        reader.Decide(
-            words => new HelperProgram(words) { Account = HandoverSettings.ReadAccount(settings) },
-            settings.Duration(DatabaseSettings.SchemaTimeout)
-        );
-
-    /// <returns>Null if that makes it the migrator.</returns>
-    public static string? ByService(Settings settings, string? service)
-    {
-        if (settings.Text(DatabaseSettings.MigrationService) is { } named)
+        var reasonNotToMigrate = ByService(settings, invocation.Context.Service);
+        if (reasonNotToMigrate is not null)
         {
-            return named == service
-                ? null
-                : $"the migration service is '{named}', and this is {(service is null ? "none" : $"'{service}'")}";
+            return new RoleSettings(reasonNotToMigrate, StepConditions.None);
         }
 
-        var isFolderless =
-            (settings.Find(DatabaseSettings.Require) is not null || settings.IsOn(DatabaseSettings.NoSchemaWait))
-            && !Directory.Exists(settings.Text(DatabaseSettings.Dir));
-        return settings.Find(DatabaseSettings.MigrateCommand) is not null ? null
-            : isFolderless ? "it has no migration folder"
-            : settings.Find(DatabaseSettings.CheckCommand) is not null ? "it has only --check-command"
-            : null;
+        var conditions = Decide(conditionReader, settings);
+        return new RoleSettings(Why: conditions.Unmet, conditions);
+    }
+
+    /// <summary>
+    /// Evaluates conditions that belong to no step, such as those of <c>--migrate-if</c> and <c>--skip-if</c>.
+    /// The program of a <c>succeeds:</c> condition runs as the application's user, and has as much time as the wait for the schema.
+    /// </summary>
+    public static StepConditions Decide(ConditionReader conditionReader, Settings settings)
+    {
+        var timeout = settings.Duration(DatabaseSettings.SchemaTimeout);
+        return conditionReader.Evaluate(CreateProgram, timeout);
+
+        HelperProgram CreateProgram(IReadOnlyList<string> command) => new(command) { Account = HandoverSettings.ReadAccount(settings) };
+    }
+
+    /// <summary>Decides the role from all settings except <c>--migrate-if</c> and <c>--migrate-unless</c>.</summary>
+    /// <param name="serviceName">The name that <c>--service</c> gives to this process. Null if the process has no name.</param>
+    /// <returns>Why this process waits, or null if this process is the migrator.</returns>
+    public static string? ByService(Settings settings, string? serviceName)
+    {
+        var migrationService = settings.Text(DatabaseSettings.MigrationService);
+        if (migrationService is not null)
+        {
+            return CompareServices(migrationService, serviceName);
+        }
+
+        // With --require or --no-schema-wait, a process can do without a migration folder.
+        var isFolderOptional = settings.Find(DatabaseSettings.Require) is not null || settings.IsOn(DatabaseSettings.NoSchemaWait);
+        var runsWithoutFolder = isFolderOptional && !Directory.Exists(settings.Text(DatabaseSettings.Dir));
+
+        var hasMigrateCommand = settings.Find(DatabaseSettings.MigrateCommand) is not null;
+        if (hasMigrateCommand)
+        {
+            return null;
+        }
+
+        if (runsWithoutFolder)
+        {
+            return "it has no migration folder";
+        }
+
+        var hasCheckCommand = settings.Find(DatabaseSettings.CheckCommand) is not null;
+        return hasCheckCommand ? "it has only --check-command" : null;
+    }
+
+    /// <summary>
+    /// Returns null if this process is the service that <c>--migration-service</c> names, and otherwise the reason to wait.
+    /// </summary>
+    private static string? CompareServices(string migrationService, string? serviceName)
+    {
+        if (serviceName == migrationService)
+        {
+            return null;
+        }
+
+        var thisService = serviceName is null ? "none" : $"'{serviceName}'";
+        return $"the migration service is '{migrationService}', and this is {thisService}";
     }
 }

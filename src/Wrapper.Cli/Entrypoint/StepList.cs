@@ -3,46 +3,115 @@ using Wrapper.LifeCycle.Steps;
 
 namespace Wrapper.Cli.Entrypoint;
 
-/// <summary>The steps of a command in the order in which they were written: the file's, the variables', then the flags'.</summary>
+/// <summary>
+/// Collects the steps from the settings. A step is a command that the user wants to run at a certain point of dbwrap's start, such
+/// as <c>prepare</c>, <c>seed</c> or <c>before-start</c>. Steps at the same point run in the order in which they are written: first
+/// those of the settings file, then those of <c>DBWRAP_</c> variables, then those of flags.
+/// </summary>
 internal static class StepList
 {
-    /// <summary>Those that are under no lock.</summary>
-    public static List<StartupStep> At(Invocation invocation, params string[] points) =>
-        [.. Shared(invocation).Where(step => points.Contains(step.At)).Select(step => step.Expand())];
-
-    /// <param name="settings">One database's.</param>
-    public static List<StepReader> UnderLock(Invocation invocation, Settings settings)
+    /// <summary>
+    /// Returns the steps at the given points, ready to run. For the points under the migration lock, use <see cref="UnderLock"/>.
+    /// </summary>
+    /// <exception cref="WrapperException">A step is not valid, even one at another point.</exception>
+    public static List<StartupStep> At(Invocation invocation, params string[] points)
     {
-        var own = settings.Table?.Steps.ConvertAll(step => new StepReader(step, invocation)) ?? [];
-        if (own.Find(step => !step.IsUnderLock) is { } stray)
-        {
-            throw stray.Refuse("stands in a database's table, and is under no lock", "Write it as [[steps]].");
-        }
-
-        // With --database a flag can only mean that one. The file's own steps say nothing of which they mean.
-        var shared = Shared(invocation).FindAll(step => step.IsUnderLock);
-        var isPicked = settings.Find(DatabaseSettings.Database) is not null;
-        var unplaced = isPicked ? shared.Take(settings.File.Steps.Count(step => new StepReader(step, invocation).IsUnderLock)) : shared;
-        if (settings.File.Databases.Count > 1 && unplaced.FirstOrDefault() is { } ambiguous)
-        {
-            throw ambiguous.Refuse("runs under a lock, and there are several databases", "Write it as [[databases.NAME.steps]].");
-        }
-
-        List<StepReader> all = [.. own, .. shared];
-        return all.Where(step => step.OnceKey is not null).GroupBy(step => (step.At, step.OnceKey)).FirstOrDefault(same => same.Count() > 1)
-            is { } twins
-            ? throw twins.Last().Refuse("says once, and the journal could not tell it from an earlier one", "Give each a name of its own.")
-            : all;
+        var stepsAtPoints = ReadTopLevelSteps(invocation).FindAll(step => points.Contains(step.At));
+        return stepsAtPoints.ConvertAll(step => step.Expand());
     }
 
-    private static List<StepReader> Shared(Invocation invocation) =>
-        [
-            .. invocation
-                .Settings.File.Steps.Concat(
-                    EntrypointSettings.Steps.SelectMany(point =>
-                        invocation.Settings.All(point).Select(run => StepTable.Of(point, run.Text, run.Origin))
-                    )
-                )
-                .Select(step => new StepReader(step, invocation)),
-        ];
+    /// <summary>
+    /// Returns the steps that run while dbwrap holds the migration lock of one database: those at <c>before-migrate</c>,
+    /// <c>after-migrate</c> and <c>seed</c>. The steps are not expanded yet, because only the process that migrates runs them.
+    /// </summary>
+    /// <param name="settings">The settings of that database.</param>
+    /// <exception cref="WrapperException">A step is not valid, or it is not clear to which database a step belongs.</exception>
+    public static List<StepReader> UnderLock(Invocation invocation, Settings settings)
+    {
+        var databaseSteps = ReadDatabaseSteps(invocation, settings);
+        var topLevelSteps = ReadTopLevelSteps(invocation).FindAll(step => step.IsUnderLock);
+        RefuseStepsWithUnclearDatabase(topLevelSteps, invocation, settings);
+
+        List<StepReader> allSteps = [.. databaseSteps, .. topLevelSteps];
+        RefuseDuplicateOnceSteps(allSteps);
+        return allSteps;
+    }
+
+    /// <summary>Reads the steps that name no database: the file's <c>[[steps]]</c>, followed by those of variables and flags.</summary>
+    private static List<StepReader> ReadTopLevelSteps(Invocation invocation)
+    {
+        var steps = ReadTopLevelStepsOfFile(invocation, invocation.Settings);
+
+        // Each point has a setting of the same name: --seed CMD is short for a step with at = "seed" and run = "CMD".
+        foreach (var pointSetting in EntrypointSettings.Steps)
+        {
+            foreach (var (command, origin) in invocation.Settings.All(pointSetting))
+            {
+                steps.Add(new StepReader(StepTable.Of(pointSetting, command, origin), invocation));
+            }
+        }
+
+        return steps;
+    }
+
+    private static List<StepReader> ReadTopLevelStepsOfFile(Invocation invocation, Settings settings) =>
+        settings.File.Steps.ConvertAll(table => new StepReader(table, invocation));
+
+    /// <summary>Reads the steps that are written as <c>[[databases.NAME.steps]]</c>. Only steps under the lock may stand there.</summary>
+    private static List<StepReader> ReadDatabaseSteps(Invocation invocation, Settings settings)
+    {
+        if (settings.Table is null)
+        {
+            return [];
+        }
+
+        var steps = settings.Table.Steps.ConvertAll(table => new StepReader(table, invocation));
+        var misplacedStep = steps.Find(step => !step.IsUnderLock);
+        if (misplacedStep is not null)
+        {
+            throw misplacedStep.CreateError("stands in a database's table, and is under no lock", "Write it as [[steps]].");
+        }
+
+        return steps;
+    }
+
+    /// <summary>
+    /// With several databases, each of which has its own lock, a step under the lock has to say which database it is for.
+    /// </summary>
+    private static void RefuseStepsWithUnclearDatabase(List<StepReader> topLevelSteps, Invocation invocation, Settings settings)
+    {
+        if (settings.File.Databases.Count <= 1)
+        {
+            return;
+        }
+
+        // With --database, a step from a flag or a variable can only be meant for that database. A step in the file is still unclear.
+        var isDatabaseSelected = settings.Find(DatabaseSettings.Database) is not null;
+        var candidates = isDatabaseSelected ? ReadTopLevelStepsOfFile(invocation, settings) : topLevelSteps;
+        var unclearStep = candidates.Find(step => step.IsUnderLock);
+        if (unclearStep is not null)
+        {
+            throw unclearStep.CreateError("runs under a lock, and there are several databases", "Write it as [[databases.NAME.steps]].");
+        }
+    }
+
+    /// <summary>
+    /// A step with <c>once = true</c> is recorded in the journal, the table <c>dbwrap_log</c>, by its point and its key.
+    /// If two steps had the same point and key, the success of the first would keep the second from ever running.
+    /// </summary>
+    private static void RefuseDuplicateOnceSteps(List<StepReader> steps)
+    {
+        foreach (var step in steps.FindAll(step => step.OnceKey is not null))
+        {
+            var stepsWithSameKey = steps.FindAll(otherStep => otherStep.At == step.At && otherStep.OnceKey == step.OnceKey);
+            if (stepsWithSameKey.Count > 1)
+            {
+                var lastDuplicate = stepsWithSameKey[^1];
+                throw lastDuplicate.CreateError(
+                    "says once, and the journal could not tell it from an earlier one",
+                    "Give each a name of its own."
+                );
+            }
+        }
+    }
 }

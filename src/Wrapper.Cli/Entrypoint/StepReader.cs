@@ -1,116 +1,164 @@
 using Wrapper.Cli.Configuration;
 using Wrapper.LifeCycle.Steps;
-using Wrapper.Processes;
 
 namespace Wrapper.Cli.Entrypoint;
 
-/// <summary>Turns one written step into one that can run. Its form is always checked; it is expanded only if it may run.</summary>
+/// <summary>
+/// Turns one step from the settings into a <see cref="StartupStep"/> that can run. A step is a command that the user wants to run at
+/// a certain point of dbwrap's start:
+/// <code>
+/// [[steps]]
+/// at = "seed"
+/// run = "python3 manage.py loaddata ${FIXTURE:-demo}"
+/// if = "env:DEMO"
+/// once = true
+/// </code>
+/// The work has two phases. The constructor checks the syntax of every step, so a mistake is reported even in a step that will not
+/// run. <see cref="Expand"/> fills in the variables only for a step that may run, because another step may need variables that are
+/// not set in this process.
+/// </summary>
 internal sealed class StepReader
 {
-    private readonly StepTable table;
-    private readonly Settings keys;
-    private readonly Invocation invocation;
-    private readonly List<Template> words;
-    private readonly List<Assignment> assignments;
-    private readonly Template? user;
-    private readonly Template? folder;
-    private readonly ConditionReader conditions;
-    private readonly Dictionary<string, string?> variables = [];
-    private readonly StartupStep written;
+    private readonly string origin;
+    private readonly List<Template> commandWords;
+    private readonly StepEnvironment environment;
+    private readonly ConditionReader conditionReader;
 
+    /// <summary>The step with everything that does not depend on variables. It has no conditions and no program yet.</summary>
+    private readonly StartupStep unexpandedStep;
+
+    /// <exception cref="WrapperException">The step is not valid.</exception>
     public StepReader(StepTable table, Invocation invocation)
     {
-        (this.table, this.invocation, keys) = (table, invocation, Settings.Of(table));
-        var at = keys.Choice(StepKeys.At, StepPoints.All) ?? throw Refuse("has no `at`", $"Choose one of: {string.Join(", ", StepPoints.All)}.");
-        var run = keys.Find(StepKeys.Run) is { Values.Count: > 0 } given ? given : throw Refuse("has no `run`", "Give it a command.");
-        words = run.Origins is null
-            ? Template.Words(run.Values[0], run.Origin)
-            : [.. run.Each.Select(word => new Template(word.Text, word.Origin))];
-        assignments = [.. (keys.Find(StepKeys.Env)?.Each ?? []).Select(Assignment.Parse)];
-        (user, folder) = (Optional(StepKeys.User), Optional(StepKeys.Dir));
-        conditions = new ConditionReader(invocation.Application, Lookup).Read(keys, StepKeys.If, StepKeys.Unless);
-
-        var text = string.Join(' ', run.Values).Trim();
-        var first = run.Origins is null ? ShellWords.Split(text, forExpansion: true)[0] : run.Values[0];
-        if (first.Split('=', 2) is [var variable, _] && Template.IsName(variable))
-        {
-            throw Refuse("begins with a variable, and no shell reads it", "Give it the key env, or put `env` in front.");
-        }
-
-        var name = keys.Text(StepKeys.Name) is { Length: > 0 } named ? named : null;
-        var key = name ?? SourceText.From("", text).Checksum();
-        written = new StartupStep(at, name ?? Path.GetFileName(first), table.Origin, StepConditions.None, null)
-        {
-            Text = text,
-            MayFail = keys.IsOn(StepKeys.MayFail),
-            Timeout = keys.Duration(StepKeys.Timeout),
-            OnceKey = keys.IsOn(StepKeys.Once) ? key : null,
-        };
-        if (written.OnceKey is not null && !IsUnderLock)
-        {
-            throw Refuse("says once, which only a step under the lock can be", "Make it a seed step, or give it a condition.");
-        }
-
-        if (at == StepPoints.Beside && written.Timeout != TimeSpan.Zero)
-        {
-            throw Refuse("has a timeout, and runs as long as the application does", "Remove the timeout.");
-        }
+        origin = table.Origin;
+        var stepSettings = Settings.Of(table);
+        var point = ReadPoint(stepSettings);
+        var command = ReadCommand(stepSettings);
+        commandWords = ParseCommand(command);
+        environment = new StepEnvironment(stepSettings, point, invocation);
+        conditionReader = new ConditionReader(invocation.Application, environment.GetVariable);
+        conditionReader.Read(stepSettings, StepKeys.If, StepKeys.Unless);
+        unexpandedStep = CreateUnexpandedStep(stepSettings, point, command);
+        CheckKeysFitPoint();
     }
 
-    public string At => written.At;
+    /// <summary>The point of the start at which the step runs, such as <c>prepare</c> or <c>seed</c>.</summary>
+    public string At => unexpandedStep.At;
 
-    public string? OnceKey => written.OnceKey;
+    /// <summary>For a step with <c>once = true</c>, the key under which its success is stored in the database. Otherwise null.</summary>
+    public string? OnceKey => unexpandedStep.OnceKey;
 
+    /// <summary>Whether the step runs while dbwrap holds the database's migration lock.</summary>
     public bool IsUnderLock => StepPoints.UnderLock.Contains(At);
 
-    public WrapperException Refuse(string problem, string nextStep) =>
-        new(ExitCode.Usage, $"{table.Origin}: this step {problem}.", nextStep);
-
-    public StartupStep LeftOut(string why) => written with { Conditions = new StepConditions(why, []) };
-
-    /// <param name="given">Variables that it gets beyond dbwrap's own.</param>
-    public StartupStep Expand(IReadOnlyDictionary<string, string?>? given = null)
+    /// <summary>Evaluates the step's conditions and, unless they rule the step out, expands the variables in its command.</summary>
+    /// <param name="extraVariables">Variables that the step gets in addition to dbwrap's environment, such as the database's URL.</param>
+    /// <exception cref="WrapperException">A variable that the step needs is not set, or the step's user does not exist.</exception>
+    public StartupStep Expand(IReadOnlyDictionary<string, string?>? extraVariables = null)
     {
-        variables.Clear();
-        given?.ToList().ForEach(pair => variables[pair.Key] = pair.Value);
-        HelperProgram? setting = null;
-        var decided = conditions.Decide(Program, written.Timeout);
-        if (decided.Unmet is { } why)
+        environment.Reset(extraVariables);
+        var conditions = conditionReader.Evaluate(environment.CreateProgram, unexpandedStep.Timeout);
+        if (conditions.Unmet is not null)
         {
-            return LeftOut(why);
+            return LeftOut(conditions.Unmet);
         }
 
-        // The command may name the step's own variables.
-        setting ??= Setting();
-        return Template.Expand(words, Lookup) is [{ Length: > 0 }, ..] command
-            ? written with { Conditions = decided, Program = Program(command) }
-            : throw Refuse("comes to no command", "Give its first word a default, or the step a condition.");
+        // The command may use the variables of the step's own env key, so those are expanded first.
+        environment.ExpandOnce();
+        var command = Template.ExpandCommand(commandWords, environment.GetVariable);
+        if (command.Count == 0 || command[0].Length == 0)
+        {
+            throw CreateError("comes to no command", "Give its first word a default, or the step a condition.");
+        }
 
-        HelperProgram Program(IReadOnlyList<string> command) => (setting ??= Setting()) with { Command = command };
+        return unexpandedStep with { Conditions = conditions, Program = environment.CreateProgram(command) };
     }
 
-    private HelperProgram Setting()
+    /// <summary>Returns the step in a form that does not run, with the reason that the log and <c>--dry-run</c> show.</summary>
+    public StartupStep LeftOut(string reason) => unexpandedStep with { Conditions = new StepConditions(reason, []) };
+
+    /// <summary>Creates an error that names the place where the step was written.</summary>
+    /// <param name="problem">The words that complete the sentence "this step …".</param>
+    public WrapperException CreateError(string problem, string nextStep) =>
+        new(ExitCode.Usage, $"{origin}: this step {problem}.", nextStep);
+
+    private string ReadPoint(Settings stepSettings)
     {
-        foreach (var (name, value, _) in assignments)
+        var point = stepSettings.Choice(StepKeys.At, StepPoints.All);
+        if (point is null)
         {
-            variables[name] = value.Expand(Lookup);
-            invocation.Context.Secrets.Add(SecretMasker.NamesSecret(name) ? variables[name] : null);
+            throw CreateError("has no `at`", $"Choose one of: {string.Join(", ", StepPoints.All)}.");
         }
 
-        var account =
-            user is not null ? HandoverSettings.FindAccount(user.Expand(Lookup), keys.Find(StepKeys.User)!.Origin)
-            : At == StepPoints.Prepare ? null
-            : HandoverSettings.ReadAccount(invocation.Settings);
-        var home = variables.GetValueOrDefault("HOME") ?? HandoverSettings.ChosenHome(invocation.Settings);
-        return new HelperProgram([])
+        return point;
+    }
+
+    private SettingValue ReadCommand(Settings stepSettings)
+    {
+        var command = stepSettings.Find(StepKeys.Run);
+        if (command is null || command.Values.Count == 0)
         {
-            Variables = variables.ToDictionary(),
-            Folder = folder?.Expand(Lookup) is { Length: > 0 } path ? path : null,
-            Account = account is null ? null : account with { Home = home ?? account.Home },
+            throw CreateError("has no `run`", "Give it a command.");
+        }
+
+        return command;
+    }
+
+    /// <summary>Whether the command is written as <c>run = ["echo", "a b"]</c>, and not as one string that has to be split.</summary>
+    private static bool IsListOfWords(SettingValue command) => command.Origins is not null;
+
+    private static List<Template> ParseCommand(SettingValue command)
+    {
+        if (IsListOfWords(command))
+        {
+            return [.. command.Each.Select(word => new Template(word.Text, word.Origin))];
+        }
+
+        return Template.ParseCommand(command.Values[0], command.Origin);
+    }
+
+    private StartupStep CreateUnexpandedStep(Settings stepSettings, string point, SettingValue command)
+    {
+        var commandText = string.Join(' ', command.Values).Trim();
+        var firstWord = IsListOfWords(command) ? command.Values[0] : TemplateParser.SplitCommand(commandText, command.Origin)[0];
+        if (IsShellAssignment(firstWord))
+        {
+            throw CreateError("begins with a variable, and no shell reads it", "Give it the key env, or put `env` in front.");
+        }
+
+        // A step without a name is shown by the name of its program, and is identified in the database by a hash of its command.
+        var writtenName = stepSettings.Text(StepKeys.Name) ?? "";
+        var hasName = writtenName.Length > 0;
+        var displayName = hasName ? writtenName : Path.GetFileName(firstWord);
+        var onceKey = hasName ? writtenName : SourceText.From("", commandText).Checksum();
+
+        return new StartupStep(point, displayName, origin, StepConditions.None, Program: null)
+        {
+            Text = commandText,
+            MayFail = stepSettings.IsOn(StepKeys.MayFail),
+            Timeout = stepSettings.Duration(StepKeys.Timeout),
+            OnceKey = stepSettings.IsOn(StepKeys.Once) ? onceKey : null,
         };
     }
 
-    private string? Lookup(string name) => variables.TryGetValue(name, out var value) ? value : VariableSetup.Lookup(name);
+    /// <summary>Whether a word is an assignment that only a shell would understand, as in <c>DEBUG=1 ./seed</c>.</summary>
+    private static bool IsShellAssignment(string word)
+    {
+        var equalsIndex = word.IndexOf('=');
+        return equalsIndex >= 0 && TemplateParser.IsShellVariableName(word[..equalsIndex]);
+    }
 
-    private Template? Optional(Setting key) => keys.Find(key) is { } value ? new Template(value.Values[0], value.Origin) : null;
+    private void CheckKeysFitPoint()
+    {
+        // Without the lock, two replicas could both find that the step has not run yet.
+        if (OnceKey is not null && !IsUnderLock)
+        {
+            throw CreateError("says once, which only a step under the lock can be", "Make it a seed step, or give it a condition.");
+        }
+
+        if (At == StepPoints.Beside && unexpandedStep.Timeout != TimeSpan.Zero)
+        {
+            throw CreateError("has a timeout, and runs as long as the application does", "Remove the timeout.");
+        }
+    }
 }

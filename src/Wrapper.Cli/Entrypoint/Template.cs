@@ -1,140 +1,175 @@
 using System.Text;
-using Wrapper.Processes;
 
 namespace Wrapper.Cli.Entrypoint;
 
-/// <summary>A text with <c>${…}</c> in it. What a variable holds is never read as more of the same.</summary>
+/// <summary>
+/// A text from the settings in which environment variables are expanded, such as <c>db://app:${PASSWORD}@${HOST:-db}/shop</c>.
+/// <para>
+/// The forms are those of a shell: <c>${NAME}</c>, <c>${NAME:-default}</c>, <c>${NAME:+text}</c> and <c>${NAME:?message}</c>.
+/// <c>$$</c> stands for a dollar sign, and <c>$NAME</c> without braces is ordinary text. The text is parsed before any variable is
+/// read, so a <c>${…}</c> inside a variable's value is never expanded. A value that lands in the user name or the password of a
+/// URL is percent-encoded.
+/// </para>
+/// <para>No error message shows the text, because the text may hold a password. Messages name the place where it was written.</para>
+/// </summary>
 internal sealed class Template
 {
-    private const string Forms = "Write ${NAME}, ${NAME:-default}, ${NAME:+text} or ${NAME:?message}, and $$ for a dollar sign.";
-
-    private readonly List<Part> parts = [];
+    private readonly IReadOnlyList<TemplatePart> parts;
     private readonly string origin;
 
-    /// <param name="origin">Names the place in an error. The text is never shown, since it may hold a password.</param>
-    /// <param name="hasQuotes">What stands between single quotes is left as it is.</param>
-    public Template(string text, string origin, bool hasQuotes = true)
+    private Template(IReadOnlyList<TemplatePart> parts, string origin)
     {
+        this.parts = parts;
         this.origin = origin;
-        var literal = new StringBuilder();
-        for (var at = 0; at < text.Length;)
+    }
+
+    /// <summary>Parses a text. Anything between single quotes is kept as it is, with the quotes.</summary>
+    /// <param name="origin">Where the text was written, such as <c>--env</c>. Error messages show this.</param>
+    /// <exception cref="WrapperException">The text has a <c>${…}</c> that is not valid.</exception>
+    public Template(string text, string origin)
+        : this(TemplateParser.Parse(text, origin, skipsSingleQuotes: true), origin) { }
+
+    /// <summary>Parses a text whose quoting the caller has already resolved. A single quote is then an ordinary character.</summary>
+    /// <exception cref="WrapperException">The text has a <c>${…}</c> that is not valid.</exception>
+    public static Template ParseUnquoted(string text, string origin)
+    {
+        var parts = TemplateParser.Parse(text, origin, skipsSingleQuotes: false);
+        return new Template(parts, origin);
+    }
+
+    /// <summary>
+    /// Splits a command into words, and parses each word. The command is split before anything is expanded, so a value with a space
+    /// in it never becomes two words.
+    /// </summary>
+    /// <exception cref="WrapperException">The command or one of its words is not valid.</exception>
+    public static List<Template> ParseCommand(string command, string origin)
+    {
+        var words = TemplateParser.SplitCommand(command, origin);
+        return [.. words.Select(word => ParseUnquoted(word, origin))];
+    }
+
+    /// <summary>Expands each word of a command, and leaves out the words for which <see cref="ExpandWord"/> returns null.</summary>
+    public static List<string> ExpandCommand(IEnumerable<Template> words, Func<string, string?> getVariable)
+    {
+        var command = new List<string>();
+        foreach (var word in words)
         {
-            var length = text[at] == '$' ? Checked(origin, () => ShellWords.LengthOfExpansion(text, at)) : LengthOfLiteral(at);
-            if (text[at] == '$' && length > 2)
+            var expandedWord = word.ExpandWord(getVariable);
+            if (expandedWord is not null)
             {
-                parts.AddRange([new Part(literal.ToString()), ReadExpansion(text[(at + 2)..(at + length - 1)])]);
-                literal.Clear();
+                command.Add(expandedWord);
+            }
+        }
+
+        return command;
+    }
+
+    /// <summary>Expands the template as one word of a command.</summary>
+    /// <returns>
+    /// Null if the word is to be left out. That is so only for an optional word, such as <c>${DEBUG:+--verbose}</c>, that expands to
+    /// nothing. Any other word stays in the command, even if it is empty.
+    /// </returns>
+    public string? ExpandWord(Func<string, string?> getVariable)
+    {
+        var text = Expand(getVariable);
+        var isOptionalWord = parts.Count == 1 && parts[0] is TemplatePart.TextIfSet;
+        return isOptionalWord && text.Length == 0 ? null : text;
+    }
+
+    /// <summary>Returns the text with its variables expanded.</summary>
+    /// <param name="getVariable">Returns the value of a variable, or null if the variable is not set.</param>
+    /// <param name="escapeValue">Is applied to each variable's value in place of the encoding for URLs, for example in a pattern.</param>
+    /// <exception cref="WrapperException">A variable in a <c>${NAME:?message}</c> is unset or empty.</exception>
+    public string Expand(Func<string, string?> getVariable, Func<string, string>? escapeValue = null)
+    {
+        var segments = new List<Segment>();
+        AddSegments(segments, getVariable);
+
+        var outline = BuildOutline(segments);
+        var text = new StringBuilder();
+        var positionInOutline = 0;
+        foreach (var segment in segments)
+        {
+            if (!segment.IsVariableValue)
+            {
+                text.Append(segment.Text);
+            }
+            else if (escapeValue is not null)
+            {
+                text.Append(escapeValue(segment.Text));
             }
             else
             {
-                literal.Append(text, at, text[at] == '$' ? 1 : length);
+                var isInCredentials = UrlCredentials.ContainPosition(outline, positionInOutline);
+                text.Append(isInCredentials ? Uri.EscapeDataString(segment.Text) : segment.Text);
             }
 
-            at += length;
-        }
-
-        parts.Add(new Part(literal.ToString()));
-
-        // An apostrophe opens nothing.
-        int LengthOfLiteral(int at) =>
-            hasQuotes
-            && text[at] == '\''
-            && (at == 0 || !char.IsLetterOrDigit(text[at - 1]))
-            && text.IndexOf('\'', at + 1) is > 0 and var end
-                ? end + 1 - at
-                : 1;
-    }
-
-    /// <summary>Splits a command first, so that no value becomes two words.</summary>
-    public static List<Template> Words(string command, string origin) =>
-        [
-            .. Checked(origin, () => ShellWords.Split(command, forExpansion: true))
-                .Select(word => new Template(word, origin, hasQuotes: false)),
-        ];
-
-    /// <summary>A word that is only a <c>${NAME:+text}</c> goes if it comes to nothing. Any other stays, empty or not.</summary>
-    public static List<string> Expand(IEnumerable<Template> words, Func<string, string?> variable) =>
-        [.. words.Select(word => word.ExpandWord(variable)).OfType<string>()];
-
-    public static bool IsName(string name) =>
-        name is [not (>= '0' and <= '9'), ..] && name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '_');
-
-    public string? ExpandWord(Func<string, string?> variable) =>
-        Expand(variable) is var text && (text != "" || parts is not [_, { Operator: '+' }, _]) ? text : null;
-
-    /// <param name="escape">Keeps the values from meaning something in a pattern.</param>
-    public string Expand(Func<string, string?> variable, Func<string, string>? escape = null)
-    {
-        var pieces = Pieces(variable).ToList();
-
-        // The template alone says where a URL's parts begin, so that an @ or a / in a password cannot.
-        var outline = string.Concat(pieces.Select(piece => piece.IsValue ? new string('x', piece.Text.Length) : piece.Text));
-        var text = new StringBuilder();
-        var position = 0;
-        foreach (var (piece, isValue) in pieces)
-        {
-            text.Append(
-                !isValue ? piece : escape?.Invoke(piece) ?? (IsInLogin(outline, position) ? Uri.EscapeDataString(piece) : piece)
-            );
-            position += piece.Length;
+            positionInOutline += segment.Text.Length;
         }
 
         return text.ToString();
     }
 
-    private static T Checked<T>(string origin, Func<T> read)
+    /// <summary>Reads the variables, and adds the resulting pieces of text to the list. Nothing is encoded yet.</summary>
+    private void AddSegments(List<Segment> segments, Func<string, string?> getVariable)
     {
-        try
+        foreach (var part in parts)
         {
-            return read();
-        }
-        catch (FormatException error)
-        {
-            throw new WrapperException(ExitCode.Usage, $"{origin} is not valid: {error.Message}.");
-        }
-    }
-
-    private static bool IsInLogin(string url, int position)
-    {
-        var start = url.IndexOf("://", StringComparison.Ordinal) + "://".Length;
-        if (start <= "://".Length || !url[..(start - 2)].All(letter => char.IsAsciiLetterOrDigit(letter) || "+-.:".Contains(letter)))
-        {
-            return false;
-        }
-
-        var authority = url.IndexOfAny(['/', '?', '#'], start) is >= 0 and var end ? url[..end] : url;
-        return (position >= start && position < authority.LastIndexOf('@'))
-            || url[..position].Split('?', '&') is [_, .., var pair] && pair.Split('=') is ["user" or "password", _];
-    }
-
-    private Part ReadExpansion(string inside) =>
-        inside.Split(':', 2) switch
-        {
-            [var name] when IsName(name) => new Part(name, '}'),
-            [var name, [('-' or '+' or '?') and var sign, .. var operand]] when IsName(name) => new Part(
-                name,
-                sign,
-                new Template(operand, origin, hasQuotes: false)
-            ),
-            _ => throw new WrapperException(ExitCode.Usage, $"{origin} has a ${{…}} that is not valid.", Forms),
-        };
-
-    private IEnumerable<(string Text, bool IsValue)> Pieces(Func<string, string?> variable) =>
-        parts.SelectMany(part =>
-            (part.Operator, part.Operator is null ? "" : variable(part.Text) ?? "") switch
+            if (part is TemplatePart.Literal literal)
             {
-                (null, _) => [(part.Text, false)],
-                ('-', "") => [(part.Operand!.Expand(variable), true)],
-                ('+', not "") => part.Operand!.Pieces(variable),
-                ('?', "") => throw new WrapperException(
-                    ExitCode.Usage,
-                    $"{origin} needs the variable {part.Text}, which is unset or empty.",
-                    part.Operand!.Expand(variable) is { Length: > 0 } message ? message : "Set it."
-                ),
-                (_, var value) => [(value, true)],
+                segments.Add(new Segment(literal.Text, IsVariableValue: false));
             }
-        );
+            else
+            {
+                AddVariableSegments(segments, (TemplatePart.Variable)part, getVariable);
+            }
+        }
+    }
 
-    /// <param name="Text">A variable's name, if there is an operator.</param>
-    private sealed record Part(string Text, char? Operator = null, Template? Operand = null);
+    private void AddVariableSegments(List<Segment> segments, TemplatePart.Variable variable, Func<string, string?> getVariable)
+    {
+        var value = getVariable(variable.Name) ?? "";
+        var isEmpty = value.Length == 0;
+        switch (variable)
+        {
+            case TemplatePart.VariableWithDefault withDefault when isEmpty:
+                // The default takes the place of the value, so it is encoded as a whole, like a value.
+                segments.Add(new Segment(withDefault.Default.Expand(getVariable), IsVariableValue: true));
+                break;
+            case TemplatePart.TextIfSet textIfSet when !isEmpty:
+                // The text becomes a part of this template, so the ":" and "@" in ${PASSWORD:+:${PASSWORD}@} keep their meaning.
+                textIfSet.Text.AddSegments(segments, getVariable);
+                break;
+            case TemplatePart.RequiredVariable requiredVariable when isEmpty:
+                throw CreateMissingVariableError(requiredVariable, getVariable);
+            default:
+                segments.Add(new Segment(value, IsVariableValue: true));
+                break;
+        }
+    }
+
+    private WrapperException CreateMissingVariableError(TemplatePart.RequiredVariable variable, Func<string, string?> getVariable)
+    {
+        var usersMessage = variable.Message.Expand(getVariable);
+        var nextStep = usersMessage.Length > 0 ? usersMessage : "Set it.";
+        return new WrapperException(ExitCode.Usage, $"{origin} needs the variable {variable.Name}, which is unset or empty.", nextStep);
+    }
+
+    /// <summary>
+    /// Joins the segments with each character of a value replaced by "x", which gives a text such as <c>db://app:xxxx@xx/shop</c>.
+    /// The parts of a URL are located in this outline, so that an "@" or a "/" inside a password cannot shift them.
+    /// </summary>
+    private static string BuildOutline(List<Segment> segments)
+    {
+        var outline = new StringBuilder();
+        foreach (var segment in segments)
+        {
+            outline.Append(segment.IsVariableValue ? new string('x', segment.Text.Length) : segment.Text);
+        }
+
+        return outline.ToString();
+    }
+
+    /// <summary>A piece of the expanded text, which is either text of the template itself or the value of a variable.</summary>
+    private sealed record Segment(string Text, bool IsVariableValue);
 }

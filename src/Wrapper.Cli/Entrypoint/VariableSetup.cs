@@ -3,44 +3,109 @@ using Wrapper.Processes;
 
 namespace Wrapper.Cli.Entrypoint;
 
-/// <summary>Changes dbwrap's own environment as the settings say, before any other setting is read.</summary>
-internal sealed class VariableSetup(Settings settings, SecretMasker secrets, bool isLenient)
+/// <summary>
+/// Changes dbwrap's own environment as <c>--env-file</c>, <c>--secret</c>, <c>--default-env</c>, <c>--env</c> and <c>--unset-env</c>
+/// say, in that order. This happens before any other setting is read, so these variables can configure dbwrap itself.
+/// Every program that dbwrap starts inherits the result, the application included.
+/// </summary>
+/// <param name="secrets">Gets the secret values that this class comes across, so that dbwrap's output masks them.</param>
+/// <param name="ignoresErrors">
+/// Whether a missing file or variable is skipped instead of ending dbwrap. Commands such as <c>dbwrap new</c> ask for this, because
+/// they run on a developer's machine, which does not have the files and passwords of a deployment.
+/// </param>
+internal sealed class VariableSetup(Settings settings, SecretMasker secrets, bool ignoresErrors)
 {
     private readonly List<VariableChange> changes = [];
 
+    /// <summary>Returns the current value of an environment variable, or null if the variable is not set.</summary>
     public static string? Lookup(string name) => Environment.GetEnvironmentVariable(name);
 
-    /// <summary>A supervisor's children inherit the variables as they were set, and only have to know the secrets among them.</summary>
-    public void LearnSecrets() => settings.All(EntrypointSettings.Secret).ForEach(name => secrets.AddDeclared(Lookup(name.Text)));
-
+    /// <summary>Applies the five settings to the environment.</summary>
+    /// <returns>The changes that were made, for <c>--dry-run</c> to print.</returns>
+    /// <exception cref="WrapperException">A setting is not valid, or a file or a variable that it needs is missing.</exception>
     public List<VariableChange> Apply()
     {
-        // All is read first, since a change may be to one of these settings' own variables.
-        var (files, secretNames) = (settings.All(EntrypointSettings.EnvFile), Names(EntrypointSettings.Secret));
-        var (defaults, values) = (Assignments(EntrypointSettings.DefaultEnv), Assignments(EntrypointSettings.Env));
-        var unset = Names(EntrypointSettings.UnsetEnv);
-        if (files.Count + secretNames.Count + defaults.Count + values.Count + unset.Count == 0)
+        // All five settings are read before the first change, because a change could alter a variable such as DBWRAP_ENV.
+        var envFiles = ReadValues(EntrypointSettings.EnvFile);
+        var secretNames = ReadNames(EntrypointSettings.Secret);
+        var defaultAssignments = ReadAssignments(EntrypointSettings.DefaultEnv);
+        var assignments = ReadAssignments(EntrypointSettings.Env);
+        var namesToUnset = ReadNames(EntrypointSettings.UnsetEnv);
+
+        ApplyEach(SortByPrecedence(envFiles), ApplyEnvFile);
+        ApplyEach(secretNames, ApplySecret);
+        ApplyEach(KeepLastForEachName(defaultAssignments), ApplyDefault);
+        ApplyEach(assignments, assignment => ApplyAssignment(assignment, mayShowValue: true));
+        foreach (var name in namesToUnset)
         {
-            return changes;
+            SetVariable(name.Text, value: null, name.Origin, shownValue: "(removed)");
         }
 
-        // The first to set a variable wins, so a flag's file comes before the settings file's.
-        Each(files.OrderBy(file => file.Origin.EndsWith(')') ? 2 : file.Origin.StartsWith('-') ? 0 : 1), file => ReadFile(file.Text));
-        Each(secretNames, ReadSecret);
-        Each(LastOfEach(defaults).Where(one => Lookup(one.Name) is null or ""), one => Set(one, isShown: true));
-        Each(values, one => Set(one, isShown: true));
-        unset.ForEach(name => Set(name.Text, null, name.Origin, "(removed)"));
         return changes;
     }
 
-    private static IEnumerable<Assignment> LastOfEach(List<Assignment> all) => all.GroupBy(one => one.Name).Select(same => same.Last());
+    /// <summary>
+    /// Registers the values of the <c>--secret</c> variables for masking, and changes nothing. A dbwrap that the supervisor has
+    /// started calls this instead of <see cref="Apply"/>, because it inherits an environment that has already been set up.
+    /// </summary>
+    public void LearnSecrets()
+    {
+        foreach (var name in ReadValues(EntrypointSettings.Secret))
+        {
+            secrets.AddDeclared(Lookup(name.Text));
+        }
+    }
 
-    private List<Assignment> Assignments(Setting setting) => settings.All(setting).ConvertAll(Assignment.Parse);
+    private List<WrittenValue> ReadValues(Setting setting)
+    {
+        var values = new List<WrittenValue>();
+        foreach (var (text, origin) in settings.All(setting))
+        {
+            values.Add(new WrittenValue(text, origin));
+        }
 
-    private List<(string Text, string Origin)> Names(Setting setting) =>
-        settings.All(setting).ConvertAll(name => (Assignment.RequireName(name.Text, name.Origin), name.Origin));
+        return values;
+    }
 
-    private void Each<T>(IEnumerable<T> items, Action<T> apply)
+    private List<WrittenValue> ReadNames(Setting setting)
+    {
+        var names = ReadValues(setting);
+        foreach (var name in names)
+        {
+            VariableAssignment.ValidateName(name.Text, name.Origin);
+        }
+
+        return names;
+    }
+
+    private List<VariableAssignment> ReadAssignments(Setting setting) =>
+        ReadValues(setting).ConvertAll(value => VariableAssignment.Parse(value.Text, value.Origin));
+
+    /// <summary>
+    /// Puts the env files from flags first, then those from <c>DBWRAP_ENV_FILE</c>, then those from the settings file.
+    /// The first file that sets a variable wins, so this order gives flags their usual precedence.
+    /// </summary>
+    private static List<WrittenValue> SortByPrecedence(List<WrittenValue> envFiles)
+    {
+        var fromFlags = envFiles.FindAll(file => file.IsFromFlag);
+        var fromVariable = envFiles.FindAll(file => !file.IsFromFlag && !file.IsFromSettingsFile);
+        var fromSettingsFile = envFiles.FindAll(file => file.IsFromSettingsFile);
+        return [.. fromFlags, .. fromVariable, .. fromSettingsFile];
+    }
+
+    /// <summary>Keeps one assignment for each name. The last assignment for a name takes the place of the first in the list.</summary>
+    private static List<VariableAssignment> KeepLastForEachName(List<VariableAssignment> assignments)
+    {
+        var assignmentByName = new OrderedDictionary<string, VariableAssignment>();
+        foreach (var assignment in assignments)
+        {
+            assignmentByName[assignment.Name] = assignment;
+        }
+
+        return [.. assignmentByName.Values];
+    }
+
+    private void ApplyEach<T>(List<T> items, Action<T> apply)
     {
         foreach (var item in items)
         {
@@ -48,70 +113,119 @@ internal sealed class VariableSetup(Settings settings, SecretMasker secrets, boo
             {
                 apply(item);
             }
-            catch (WrapperException) when (isLenient)
+            catch (WrapperException) when (ignoresErrors)
             {
-                // A developer's machine has none of a deploy's files and passwords.
+                // The command can do without this file or variable. The remaining items are still applied.
             }
         }
     }
 
-    private void ReadFile(string path)
+    /// <summary>Sets the variables of a <c>.env</c> file that are not set yet.</summary>
+    private void ApplyEnvFile(WrittenValue path)
     {
-        foreach (var line in new EnvFile(TextFile.Read(path, ExitCode.Usage)).Read().FindAll(line => Lookup(line.Name) is null))
+        var source = TextFile.Read(path.Text, ExitCode.Usage);
+        var assignments = new EnvFileParser(source).Parse();
+
+        // The assignments are chosen before any is applied, so that of two lines for one name the last one counts.
+        var assignmentsToApply = assignments.FindAll(assignment => Lookup(assignment.Name) is null);
+        foreach (var assignment in assignmentsToApply)
         {
-            Set(line, isShown: false);
+            ApplyAssignment(assignment, mayShowValue: false);
         }
     }
 
-    private void ReadSecret((string Text, string Origin) secret)
+    /// <summary>Handles <c>--secret NAME</c>: reads NAME from the file that NAME_FILE names, if that is set, and masks the value.</summary>
+    private void ApplySecret(WrittenValue secretName)
     {
-        var (name, holder) = (secret.Text, $"{secret.Text}_FILE");
-        if (Lookup(holder) is { Length: > 0 } path)
+        var name = secretName.Text;
+        var fileVariable = $"{name}_FILE";
+        var path = Lookup(fileVariable);
+        if (!string.IsNullOrEmpty(path))
         {
-            if (Lookup(name) is { Length: > 0 })
+            if (!string.IsNullOrEmpty(Lookup(name)))
             {
-                throw new WrapperException(ExitCode.Usage, $"Both {name} and {holder} are set.", "Unset one of them.");
+                throw new WrapperException(ExitCode.Usage, $"Both {name} and {fileVariable} are set.", "Unset one of them.");
             }
 
-            try
-            {
-                Set(name, TextFile.Read(Settings.Unwrap(path), ExitCode.Usage).ToString().TrimEnd('\n'), secret.Origin, null);
-            }
-            catch (WrapperException error)
-            {
-                // By a common mistake it holds the secret itself.
-                var reason = path.Contains('/') ? error.Message : "It has to hold the path of a text file.";
-                throw new WrapperException(ExitCode.Usage, $"The file of {holder} cannot be used. {reason}");
-            }
+            var value = ReadSecretFile(path, fileVariable);
+            SetVariable(name, value, secretName.Origin, shownValue: null);
 
-            // So that a program which knows the same convention does not find both.
-            OwnProcess.SetVariable(holder, null);
+            // The application may know the same convention, and would then refuse to find both variables set.
+            OwnProcess.SetVariable(fileVariable, null);
         }
 
         secrets.AddDeclared(Lookup(name));
     }
 
-    private void Set(Assignment assignment, bool isShown)
+    private static string ReadSecretFile(string path, string fileVariable)
     {
-        var value = assignment.Value.Expand(name => Remember(name, Lookup(name)));
-        Set(
-            assignment.Name,
-            Remember(assignment.Name, value),
-            assignment.Origin,
-            isShown && !SecretMasker.NamesSecret(assignment.Name) ? value : null
-        );
+        try
+        {
+            var source = TextFile.Read(Settings.Unwrap(path), ExitCode.Usage);
+            return source.ToString().TrimEnd('\n');
+        }
+        catch (WrapperException error)
+        {
+            // A common mistake is to put the secret itself into NAME_FILE. The original error would print that value.
+            var looksLikePath = path.Contains('/');
+            var reason = looksLikePath ? error.Message : "It has to hold the path of a text file.";
+            throw new WrapperException(ExitCode.Usage, $"The file of {fileVariable} cannot be used. {reason}");
+        }
     }
 
-    /// <summary>It may be removed before the environment is searched for secrets, and live on in another's value.</summary>
-    private string? Remember(string name, string? value)
+    private void ApplyDefault(VariableAssignment assignment)
     {
-        secrets.Add(SecretMasker.NamesSecret(name) ? value : null);
+        if (string.IsNullOrEmpty(Lookup(assignment.Name)))
+        {
+            ApplyAssignment(assignment, mayShowValue: true);
+        }
+    }
+
+    /// <param name="mayShowValue">Whether <c>--dry-run</c> may print the value. It never does if the name suggests a secret.</param>
+    private void ApplyAssignment(VariableAssignment assignment, bool mayShowValue)
+    {
+        var value = assignment.Value.Expand(GetVariableAndMaskIfSecret);
+        var isSecret = SecretMasker.NamesSecret(assignment.Name);
+        if (isSecret)
+        {
+            secrets.Add(value);
+        }
+
+        var shownValue = mayShowValue && !isSecret ? value : null;
+        SetVariable(assignment.Name, value, assignment.Origin, shownValue);
+    }
+
+    /// <summary>
+    /// Reads a variable for an expansion. dbwrap searches the environment for secrets only after <see cref="Apply"/>. By then
+    /// <c>--unset-env</c> may have removed this variable, while its value lives on inside another. So the value is registered now.
+    /// </summary>
+    private string? GetVariableAndMaskIfSecret(string name)
+    {
+        var value = Lookup(name);
+        if (SecretMasker.NamesSecret(name))
+        {
+            secrets.Add(value);
+        }
+
         return value;
     }
 
-    private void Set(string name, string? value, string origin, string? shown)
+    /// <param name="value">The new value. Null removes the variable.</param>
+    /// <param name="shownValue">What <c>--dry-run</c> prints as the value. Null hides the value.</param>
+    private void SetVariable(string name, string? value, string origin, string? shownValue)
     {
         OwnProcess.SetVariable(name, value);
-        changes.Add(new VariableChange(name, origin, shown));
+        changes.Add(new VariableChange(name, origin, shownValue));
+    }
+
+    /// <summary>One value of a setting.</summary>
+    /// <param name="Origin">
+    /// Where the value was written: <c>--env-file</c>, <c>DBWRAP_ENV_FILE</c> or <c>env_file (dbwrap.toml:3)</c>.
+    /// </param>
+    private sealed record WrittenValue(string Text, string Origin)
+    {
+        public bool IsFromFlag => Origin.StartsWith('-');
+
+        public bool IsFromSettingsFile => Origin.EndsWith(')');
     }
 }

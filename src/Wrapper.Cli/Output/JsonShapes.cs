@@ -2,30 +2,44 @@ using System.Text.Json;
 
 namespace Wrapper.Cli.Output;
 
-/// <summary>The forms that the commands' JSON has in common.</summary>
+/// <summary>Writes the JSON structures that the <c>--json</c> output of several commands has in common.</summary>
 internal static class JsonShapes
 {
-    /// <summary><c>{"databases": [{"name": …}]}</c>, the same for one database as for several.</summary>
+    /// <summary>
+    /// Prints a command's result as <c>{"databases": [{"name": "shop", …}]}</c>.
+    /// The structure is the same for one database as for several, so a script does not have to handle two cases.
+    /// </summary>
+    /// <param name="results">The command's result for each database.</param>
+    /// <param name="writeProperties">Writes the properties that follow <c>name</c> in one database's object.</param>
     public static void JsonPerDatabase<T>(
         this Stdout output,
         IEnumerable<T> results,
-        Func<T, string> name,
-        Action<Utf8JsonWriter, T> write
-    ) =>
+        Func<T, string> getDatabaseName,
+        Action<Utf8JsonWriter, T> writeProperties
+    )
+    {
         output.Json(json =>
         {
             json.WriteStartObject();
-            json.WriteObjects("databases", results, result =>
+            json.WriteStartArray("databases");
+            foreach (var result in results)
             {
-                json.WriteString("name", name(result));
-                write(json, result);
-            });
+                json.WriteStartObject();
+                json.WriteString("name", getDatabaseName(result));
+                writeProperties(json, result);
+                json.WriteEndObject();
+            }
+
+            json.WriteEndArray();
             json.WriteEndObject();
         });
+    }
 
-    public static void WriteObjects<T>(this Utf8JsonWriter json, string name, IEnumerable<T> items, Action<T> writeProperties)
+    /// <summary>Writes a property whose value is an array with one object for each item: <c>"files": [{…}, {…}]</c>.</summary>
+    /// <param name="writeProperties">Writes the properties of one item's object.</param>
+    public static void WriteObjects<T>(this Utf8JsonWriter json, string propertyName, IEnumerable<T> items, Action<T> writeProperties)
     {
-        json.WriteStartArray(name);
+        json.WriteStartArray(propertyName);
         foreach (var item in items)
         {
             json.WriteStartObject();
@@ -36,15 +50,16 @@ internal static class JsonShapes
         json.WriteEndArray();
     }
 
-    public static void WriteOptionalNumber(this Utf8JsonWriter json, string name, long? number)
+    /// <summary>Writes a property whose value is the number, or <c>null</c> if there is no number.</summary>
+    public static void WriteOptionalNumber(this Utf8JsonWriter json, string propertyName, long? number)
     {
-        if (number is { } value)
+        if (number is null)
         {
-            json.WriteNumber(name, value);
+            json.WriteNull(propertyName);
         }
         else
         {
-            json.WriteNull(name);
+            json.WriteNumber(propertyName, number.Value);
         }
     }
 }

@@ -2,81 +2,141 @@ using Wrapper.Processes;
 
 namespace Wrapper.Cli.Output;
 
-/// <summary>Shows that long work is alive: a live line on a terminal, and a log line now and then anywhere else.</summary>
+/// <summary>
+/// Shows the user that long work is still going on. The code that does the work posts its current activity to a
+/// <see cref="ProgressBoard"/>, and this class reads the board on a timer. On a terminal, it redraws one line with a spinner.
+/// Anywhere else, it writes a log message now and then. Work that ends before the timer's first tick shows nothing.
+/// </summary>
 internal sealed class ProgressDisplay : IDisposable
 {
-    private const string Spinner = @"|/-\";
+    private const string SpinnerFrames = @"|/-\";
+
     private static readonly TimeSpan RedrawInterval = TimeSpan.FromMilliseconds(200);
-    private static readonly TimeSpan LogInterval = TimeSpan.FromSeconds(5);
-    private static readonly TimeSpan LongestLogInterval = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan MinLogInterval = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan MaxLogInterval = TimeSpan.FromSeconds(60);
 
     private readonly ProgressBoard board;
     private readonly Logging logging;
-    private readonly Lock drawing = new();
+
+    /// <summary>Keeps a tick of the timer from drawing the progress line again after <see cref="Stop"/> has removed the line.</summary>
+    private readonly Lock displayLock = new();
+
+    /// <summary>Null while there is no activity.</summary>
     private Timer? timer;
-    private int ticks;
-    private Activity? logged;
+
+    private int redrawCount;
+
+    /// <summary>The start time of the activity to which <see cref="nextLogAt"/> applies. The start time identifies an activity.</summary>
+    private long? trackedActivityStart;
+
+    /// <summary>How long the activity must have run before the next log message is written.</summary>
     private TimeSpan nextLogAt;
 
     public ProgressDisplay(ProgressBoard board, Logging logging)
     {
-        (this.board, this.logging) = (board, logging);
-        board.Changed += Follow;
+        this.board = board;
+        this.logging = logging;
+        board.Changed += OnBoardChanged;
     }
 
-    public void Dispose()
-    {
-        lock (drawing)
-        {
-            timer?.Dispose();
-            timer = null;
-            logging.Sink.ShowLiveLine("");
-        }
-    }
+    public void Dispose() => Stop();
 
-    private static string Describe(Activity activity) =>
-        $"{activity.Text} ({(activity.Fraction is { } done ? $"{(int)(done * 100)}%, " : "")}{MessageText.Duration(activity.Elapsed)})";
-
-    private void Follow()
+    private void OnBoardChanged()
     {
         if (board.Current is null)
         {
-            Dispose();
+            Stop();
         }
         else if (timer is null)
         {
-            var live = StandardStreams.ErrorIsTerminal && !logging.Sink.AsJson && Environment.GetEnvironmentVariable("TERM") != "dumb";
-            var interval = live ? RedrawInterval : LogInterval;
-            timer = new Timer(_ => Tick(live), null, interval, interval);
+            Start();
         }
     }
 
-    private void Tick(bool live)
+    private void Start()
     {
-        lock (drawing)
+        var canRedrawLine = CanRedrawLine();
+        var interval = canRedrawLine ? RedrawInterval : MinLogInterval;
+        timer = new Timer(_ => OnTick(canRedrawLine), state: null, dueTime: interval, period: interval);
+    }
+
+    private bool CanRedrawLine() =>
+        StandardStreams.ErrorIsTerminal && !logging.Sink.WritesJson && Environment.GetEnvironmentVariable("TERM") != "dumb";
+
+    private void Stop()
+    {
+        lock (displayLock)
         {
-            if (timer is null || board.Current is not { } activity)
+            timer?.Dispose();
+            timer = null;
+            logging.Sink.SetProgressLine("");
+        }
+    }
+
+    private void OnTick(bool canRedrawLine)
+    {
+        lock (displayLock)
+        {
+            var activity = board.Current;
+            if (timer is null || activity is null)
             {
                 return;
             }
 
-            if (live)
+            if (canRedrawLine)
             {
-                var line = Printable.Of($"{Spinner[ticks++ % Spinner.Length]} {Describe(activity)}".ReplaceLineEndings(" "));
-                logging.Sink.ShowLiveLine(line[..Math.Min(line.Length, Math.Max(1, StandardStreams.ErrorColumns - 1))]);
-                return;
+                RedrawLine(activity);
             }
-
-            if (activity.StartedAt != logged?.StartedAt)
+            else
             {
-                (logged, nextLogAt) = (activity, LogInterval);
-            }
-
-            if (activity.Elapsed >= nextLogAt)
-            {
-                nextLogAt += nextLogAt < LongestLogInterval ? nextLogAt : LongestLogInterval;
-                logging.Log.Information("{Activity}", Describe(activity));
+                LogIfDue(activity);
             }
         }
+    }
+
+    private void RedrawLine(Activity activity)
+    {
+        var spinner = SpinnerFrames[redrawCount % SpinnerFrames.Length];
+        redrawCount++;
+
+        var text = $"{spinner} {Describe(activity)}".ReplaceLineEndings(" ");
+        var line = Printable.Of(text);
+
+        // A line that reaches the terminal's last column wraps, and could then not be erased.
+        var maxLength = Math.Max(1, StandardStreams.ErrorColumnCount - 1);
+        logging.Sink.SetProgressLine(line.Length > maxLength ? line[..maxLength] : line);
+    }
+
+    /// <summary>Logs an activity when it has run for 5, 10, 20, 40 and 80 seconds, and from then on once a minute.</summary>
+    private void LogIfDue(Activity activity)
+    {
+        var isNewActivity = activity.StartedAt != trackedActivityStart;
+        if (isNewActivity)
+        {
+            trackedActivityStart = activity.StartedAt;
+            nextLogAt = MinLogInterval;
+        }
+
+        if (activity.Elapsed < nextLogAt)
+        {
+            return;
+        }
+
+        var interval = nextLogAt < MaxLogInterval ? nextLogAt : MaxLogInterval;
+        nextLogAt += interval;
+        logging.Log.Information("{Activity}", Describe(activity));
+    }
+
+    /// <summary>Returns the activity's text, followed in parentheses by its percentage, if that is known, and its duration.</summary>
+    private static string Describe(Activity activity)
+    {
+        var duration = MessageText.Duration(activity.Elapsed);
+        if (activity.Fraction is null)
+        {
+            return $"{activity.Text} ({duration})";
+        }
+
+        var percentage = (int)(activity.Fraction.Value * 100);
+        return $"{activity.Text} ({percentage}%, {duration})";
     }
 }

@@ -1,116 +1,67 @@
-using System.Buffers;
-using System.Globalization;
 using System.Text;
-using System.Text.Encodings.Web;
-using System.Text.Json;
 using Serilog.Core;
 using Serilog.Events;
-using Serilog.Parsing;
 using Wrapper.Processes;
 
 namespace Wrapper.Cli.Output;
 
-/// <summary>Writes each log event to descriptor 2 in one piece, above the live progress line if there is one.</summary>
-internal sealed class StderrSink(SecretMasker redaction) : ILogEventSink
+/// <summary>
+/// The Serilog sink that writes dbwrap's log to stderr, with all known secrets masked.
+/// On a terminal, the sink also owns the progress line, which is redrawn in place and always stays below the log messages.
+/// Each message is written with a single call, so that it does not mix with the output of other threads and processes.
+/// </summary>
+internal sealed class StderrSink(SecretMasker secrets) : ILogEventSink
 {
+    /// <summary>The terminal codes that move the cursor to the start of the line and erase the line.</summary>
     private const string EraseLine = "\r\e[K";
 
-    private readonly Lock writing = new();
-    private string liveLine = "";
+    private readonly Lock writeLock = new();
 
-    public bool AsJson { get; set; }
+    /// <summary>The progress line that is on the screen. Empty if there is none.</summary>
+    private string progressLine = "";
 
-    /// <summary>Starts each line with its syslog priority, which systemd's journal reads and removes.</summary>
+    /// <summary>Raised for each log message, with the message's level and its text. Secrets in the text are already masked.</summary>
+    public event Action<LogEventLevel, string>? MessageLogged;
+
+    /// <summary>Whether each message is written as a JSON object instead of as plain text.</summary>
+    public bool WritesJson { get; set; }
+
+    /// <summary>
+    /// Whether each line begins with a syslog priority such as <c>&lt;3&gt;</c>, which systemd's journal reads and removes.
+    /// </summary>
     public bool WithPriorities { get; set; }
-
-    /// <summary>Gets each message with its secrets masked.</summary>
-    public event Action<LogEventLevel, string>? Logged;
 
     public void Emit(LogEvent logEvent)
     {
-        var message = redaction.Apply(string.Concat(logEvent.MessageTemplate.Tokens.Select(token => Render(token, logEvent))));
-        Logged?.Invoke(logEvent.Level, message);
-        var text = AsJson ? ToJson(logEvent, message) : ToText(logEvent, message);
+        var message = secrets.Apply(LogFormatter.RenderMessage(logEvent));
+        MessageLogged?.Invoke(logEvent.Level, message);
+
+        var entry = WritesJson ? LogFormatter.FormatAsJson(logEvent, message, secrets) : LogFormatter.FormatAsText(logEvent, message);
         if (WithPriorities)
         {
-            var priority = $"<{Describe(logEvent.Level).Priority}>";
-            text = priority + text.Replace("\n", "\n" + priority, StringComparison.Ordinal);
+            entry = LogFormatter.AddSyslogPriority(entry, logEvent.Level);
         }
 
-        lock (writing)
+        lock (writeLock)
         {
-            Write($"{(liveLine.Length > 0 ? EraseLine : "")}{text}\n{liveLine}");
+            // The message takes the place of the progress line, which is then drawn again below the message.
+            var eraseProgressLine = progressLine.Length > 0 ? EraseLine : "";
+            Write($"{eraseProgressLine}{entry}\n{progressLine}");
         }
     }
 
-    /// <param name="text">Empty to remove the line.</param>
-    public void ShowLiveLine(string text)
+    /// <summary>Replaces the progress line. An empty text removes the line.</summary>
+    public void SetProgressLine(string text)
     {
-        lock (writing)
+        lock (writeLock)
         {
-            if (text != liveLine)
+            if (text != progressLine)
             {
-                Write(EraseLine + (liveLine = text));
+                progressLine = text;
+                Write(EraseLine + text);
             }
         }
     }
 
     private static void Write(string text) => StandardStreams.WriteError(Encoding.UTF8.GetBytes(text));
-
-    private static (string Name, int Priority) Describe(LogEventLevel level) =>
-        level switch
-        {
-            LogEventLevel.Fatal => ("fatal", 2),
-            LogEventLevel.Error => ("error", 3),
-            LogEventLevel.Warning => ("warning", 4),
-            LogEventLevel.Information => ("info", 6),
-            _ => ("debug", 7),
-        };
-
-    private static string Render(MessageTemplateToken token, LogEvent logEvent) =>
-        token is PropertyToken property && logEvent.Properties.TryGetValue(property.PropertyName, out var value)
-            ? Plain(value)
-            : token.ToString()!;
-
-    private static string Plain(LogEventPropertyValue value) =>
-        value is ScalarValue scalar ? Convert.ToString(scalar.Value, CultureInfo.InvariantCulture) ?? "" : value.ToString();
-
-    /// <summary>Further lines of a message are indented, so that no text can pass for a log line of its own.</summary>
-    private static string ToText(LogEvent logEvent, string message)
-    {
-        var database = logEvent.Properties.TryGetValue("Database", out var name) ? $"[{Plain(name)}] " : "";
-        var lines = Printable
-            .Of(database + message)
-            .Split('\n')
-            .Select((line, index) => index == 0 || line.StartsWith(' ') ? line : "  " + line);
-        return $"{Describe(logEvent.Level).Name}: {string.Join('\n', lines)}";
-    }
-
-    private string ToJson(LogEvent logEvent, string message)
-    {
-        var buffer = new ArrayBufferWriter<byte>();
-        using (var json = new Utf8JsonWriter(buffer, new JsonWriterOptions { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
-        {
-            json.WriteStartObject();
-            json.WriteString("time", MessageText.Timestamp(logEvent.Timestamp));
-            json.WriteString("level", Describe(logEvent.Level).Name);
-            json.WriteString("message", message);
-            foreach (var (name, value) in logEvent.Properties.Where(property => property.Key is not ("Time" or "Level" or "Message")))
-            {
-                json.WritePropertyName(JsonNamingPolicy.SnakeCaseLower.ConvertName(name));
-                if (value is ScalarValue { Value: int or long })
-                {
-                    json.WriteRawValue(Plain(value));
-                }
-                else
-                {
-                    json.WriteStringValue(redaction.Apply(Plain(value)));
-                }
-            }
-
-            json.WriteEndObject();
-        }
-
-        return Encoding.UTF8.GetString(buffer.WrittenSpan);
-    }
 }

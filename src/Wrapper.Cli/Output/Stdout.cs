@@ -6,43 +6,71 @@ using Wrapper.Processes;
 
 namespace Wrapper.Cli.Output;
 
-/// <summary>A command's result. Logs never go here.</summary>
-/// <param name="beforeWriting">Takes the live progress line away.</param>
+/// <summary>
+/// Prints a command's result to stdout, as lines, as a table or as JSON.
+/// Log messages never go to stdout, so a script can always parse what a command prints there.
+/// </summary>
+/// <param name="beforeWriting">Is called before each write, to remove the progress line that may be on the same terminal.</param>
 internal sealed class Stdout(Action beforeWriting)
 {
-    public void Line(string text = "") => Write(Encoding.UTF8.GetBytes(Printable.Of(text) + "\n"));
+    private const string ColumnGap = "  ";
 
-    /// <summary>Rows of cells, padded into columns.</summary>
-    public void Table(IEnumerable<string[]> rows)
+    /// <summary>Prints the text and a line break. Control characters in the text are escaped.</summary>
+    public void Line(string text = "")
     {
-        var all = rows.Select(row => Array.ConvertAll(row, cell => cell.ReplaceLineEndings(" "))).ToList();
-        if (all.Count > 0)
-        {
-            var widths = all[0].Select((_, column) => all.Max(row => row[column].Length)).ToArray();
-            Line(
-                string.Join(
-                    '\n',
-                    all.Select(row => string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd())
-                )
-            );
-        }
+        var line = Printable.Of(text) + "\n";
+        Write(Encoding.UTF8.GetBytes(line));
     }
 
+    /// <summary>Prints rows of cells in aligned columns. All rows must have the same number of cells. No rows print nothing.</summary>
+    public void Table(IEnumerable<string[]> rows)
+    {
+        var table = rows.Select(RemoveLineBreaks).ToList();
+        if (table.Count == 0)
+        {
+            return;
+        }
+
+        var columnWidths = MeasureColumns(table);
+        var lines = table.Select(row => FormatRow(row, columnWidths));
+        Line(string.Join('\n', lines));
+    }
+
+    /// <summary>Prints the JSON value that <paramref name="writeValue"/> writes, indented and followed by a line break.</summary>
     public void Json(Action<Utf8JsonWriter> writeValue)
     {
+        // The relaxed encoder leaves quotes and non-ASCII letters readable. That is safe, because the output is not embedded in HTML.
+        var options = new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
         var buffer = new ArrayBufferWriter<byte>();
-        using (
-            var json = new Utf8JsonWriter(
-                buffer,
-                new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
-            )
-        )
+        using (var json = new Utf8JsonWriter(buffer, options))
         {
             writeValue(json);
         }
 
         buffer.Write("\n"u8);
         Write(buffer.WrittenSpan);
+    }
+
+    private static string[] RemoveLineBreaks(string[] row) => Array.ConvertAll(row, cell => cell.ReplaceLineEndings(" "));
+
+    private static int[] MeasureColumns(List<string[]> table)
+    {
+        var columnWidths = new int[table[0].Length];
+        foreach (var row in table)
+        {
+            for (var column = 0; column < columnWidths.Length; column++)
+            {
+                columnWidths[column] = Math.Max(columnWidths[column], row[column].Length);
+            }
+        }
+
+        return columnWidths;
+    }
+
+    private static string FormatRow(string[] row, int[] columnWidths)
+    {
+        var paddedCells = row.Select((cell, column) => cell.PadRight(columnWidths[column]));
+        return string.Join(ColumnGap, paddedCells).TrimEnd();
     }
 
     private void Write(ReadOnlySpan<byte> bytes)

@@ -4,37 +4,46 @@ using System.Net.Sockets;
 
 namespace Wrapper.Cli.StatusPage;
 
-/// <summary>A <c>HOST:PORT</c> to listen on.</summary>
-/// <param name="Host">An address or a name. Empty means every address.</param>
+/// <summary>
+/// The address on which dbwrap serves its progress page, as the user gives it in <c>--status-listen</c>.
+/// Examples are <c>:3000</c>, <c>127.0.0.1:3000</c>, <c>[::1]:3000</c> and <c>localhost:3000</c>.
+/// </summary>
+/// <param name="Host">An IP address without brackets, or a host name. An empty text means every address of this machine.</param>
 internal sealed record ListenAddress(string Host, int Port)
 {
-    /// <summary>Null if the text is not of that form.</summary>
+    private const string AllAddresses = "";
+
+    /// <summary>Parses <c>HOST:PORT</c>. Returns null if the text does not have that form.</summary>
     public static ListenAddress? Parse(string text)
     {
-        var colon = text.LastIndexOf(':');
-        var digits = text.AsSpan(colon + 1);
-        if (colon < 0 || !ushort.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var port) || port == 0)
+        // An IPv6 address has colons too, so the port follows the last colon.
+        var colonIndex = text.LastIndexOf(':');
+        if (colonIndex < 0)
         {
             return null;
         }
 
-        return text[..colon] switch
+        var portText = text[(colonIndex + 1)..];
+        if (!ushort.TryParse(portText, NumberStyles.None, CultureInfo.InvariantCulture, out var port) || port == 0)
         {
-            "" or "*" => new ListenAddress("", port),
-            ['[', .. var inner, ']'] => Uri.CheckHostName(inner) == UriHostNameType.IPv6 ? new ListenAddress(inner, port) : null,
-            var host => Uri.CheckHostName(host) is UriHostNameType.Dns or UriHostNameType.IPv4 ? new ListenAddress(host, port) : null,
-        };
+            return null;
+        }
+
+        var host = ParseHost(text[..colonIndex]);
+        return host is null ? null : new ListenAddress(host, port);
     }
 
-    /// <exception cref="SocketException">The name is unknown, or the address cannot be had.</exception>
+    /// <summary>Opens a TCP socket that listens on this address.</summary>
+    /// <exception cref="SocketException">The host name is unknown, or the address or the port is not available.</exception>
     public Socket Listen()
     {
-        var address = Resolve();
+        var address = ResolveHost();
         var socket = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
         try
         {
             if (address.Equals(IPAddress.IPv6Any))
             {
+                // The socket then accepts IPv4 connections as well.
                 socket.DualMode = true;
             }
 
@@ -49,17 +58,56 @@ internal sealed record ListenAddress(string Host, int Port)
         }
     }
 
-    public override string ToString() => Host.Contains(':', StringComparison.Ordinal) ? $"[{Host}]:{Port}" : $"{Host}:{Port}";
+    /// <summary>Formats the address as <c>HOST:PORT</c>, with brackets around an IPv6 address.</summary>
+    public override string ToString()
+    {
+        var isIPv6 = Host.Contains(':', StringComparison.Ordinal);
+        return isIPv6 ? $"[{Host}]:{Port}" : $"{Host}:{Port}";
+    }
 
-    private IPAddress Resolve() =>
-        Host switch
+    /// <summary>Returns the value for <see cref="Host"/>, or null if the text is not a valid host.</summary>
+    private static string? ParseHost(string text)
+    {
+        if (text is "" or "*")
         {
-            "" => Socket.OSSupportsIPv6 ? IPAddress.IPv6Any : IPAddress.Any,
+            return AllAddresses;
+        }
 
-            // An image built from scratch may have no hosts file.
-            "localhost" => IPAddress.Loopback,
-            _ when IPAddress.TryParse(Host, out var literal) => literal,
-            _ => Dns.GetHostAddresses(Host).MinBy(address => address.AddressFamily != AddressFamily.InterNetwork)
-                ?? throw new SocketException((int)SocketError.HostNotFound),
-        };
+        if (text.StartsWith('[') && text.EndsWith(']'))
+        {
+            var textInBrackets = text[1..^1];
+            return Uri.CheckHostName(textInBrackets) == UriHostNameType.IPv6 ? textInBrackets : null;
+        }
+
+        var hostType = Uri.CheckHostName(text);
+        return hostType is UriHostNameType.Dns or UriHostNameType.IPv4 ? text : null;
+    }
+
+    private IPAddress ResolveHost()
+    {
+        if (Host == AllAddresses)
+        {
+            return Socket.OSSupportsIPv6 ? IPAddress.IPv6Any : IPAddress.Any;
+        }
+
+        // A minimal container image may have no /etc/hosts in which to look this name up.
+        if (Host == "localhost")
+        {
+            return IPAddress.Loopback;
+        }
+
+        if (IPAddress.TryParse(Host, out var literalAddress))
+        {
+            return literalAddress;
+        }
+
+        var addresses = Dns.GetHostAddresses(Host);
+        if (addresses.Length == 0)
+        {
+            throw new SocketException((int)SocketError.HostNotFound);
+        }
+
+        var firstIPv4Address = Array.Find(addresses, address => address.AddressFamily == AddressFamily.InterNetwork);
+        return firstIPv4Address ?? addresses[0];
+    }
 }

@@ -3,30 +3,36 @@ using Wrapper.Cli.Output;
 
 namespace Wrapper.Cli.StatusPage;
 
-/// <summary>The last few warnings and errors of the log, until it is disposed.</summary>
+/// <summary>
+/// Remembers the last five warnings and errors of the log, for the progress page to show under <c>--status-details</c>.
+/// It listens to the log from its creation until it is disposed.
+/// </summary>
 internal sealed class RecentWarnings : IDisposable
 {
-    private const int Kept = 5;
+    private const int MaxMessageCount = 5;
 
     private readonly StderrSink sink;
+
+    /// <summary>The array is replaced and never changed, so the threads that answer requests can read it without a lock.</summary>
     private volatile string[] messages = [];
 
     public RecentWarnings(StderrSink sink)
     {
         this.sink = sink;
-        sink.Logged += Note;
+        sink.MessageLogged += OnMessageLogged;
     }
 
-    /// <summary>Oldest first.</summary>
+    /// <summary>The remembered messages, oldest first.</summary>
     public IReadOnlyList<string> Messages => messages;
 
-    public void Dispose() => sink.Logged -= Note;
+    public void Dispose() => sink.MessageLogged -= OnMessageLogged;
 
-    private void Note(LogEventLevel level, string message)
+    private void OnMessageLogged(LogEventLevel level, string message)
     {
         if (level >= LogEventLevel.Warning)
         {
-            messages = [.. messages.TakeLast(Kept - 1), message];
+            var earlierMessages = messages.TakeLast(MaxMessageCount - 1);
+            messages = [.. earlierMessages, message];
         }
     }
 }

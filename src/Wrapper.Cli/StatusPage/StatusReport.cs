@@ -5,33 +5,47 @@ using Stopwatch = System.Diagnostics.Stopwatch;
 
 namespace Wrapper.Cli.StatusPage;
 
-/// <summary>All that leaves the process through the status port. This is the one place that decides what is a detail.</summary>
-internal sealed class StatusReport(ProgressBoard board, SecretMasker redaction, RecentWarnings warnings, bool withDetails)
+/// <summary>
+/// Builds the JSON that describes dbwrap's progress. The status server sends it as <c>/status.json</c>, and embeds it in the page.
+/// <code>
+/// {"dbwrap_status":1, "phase":"migrating", "elapsed_ms":24527,
+///  "activity":{"text":"Applying 002_index.sql, 2 of 2", "database":"shop", "elapsed_ms":24267, "fraction":null},
+///  "databases":[{"name":"shop", "done":1, "steps":["001_orders.sql", "002_index.sql"]}], "drift_count":0}
+/// </code>
+/// The port has no login, and this JSON is the only data that leaves through it. So this class alone decides what a visitor sees.
+/// </summary>
+/// <param name="includesDetails">
+/// Whether <c>--status-details</c> is on. Only then does the report hold SQL, error messages and the schema differences ("drift").
+/// </param>
+internal sealed class StatusReport(ProgressBoard board, SecretMasker secrets, RecentWarnings warnings, bool includesDetails)
 {
     private const int FormatVersion = 1;
+    private const int FractionDigits = 4;
 
-    private readonly long startedAt = Stopwatch.GetTimestamp();
+    private readonly long startTimestamp = Stopwatch.GetTimestamp();
 
-    /// <summary>The writer's default encoder escapes angle brackets, so the text is safe inside a script element too.</summary>
+    /// <summary>Returns the current report. Angle brackets are escaped, so the text is safe inside an HTML script element too.</summary>
     public string ToJson()
     {
-        var (activity, findings, buffer) = (board.Current, board.Findings, new ArrayBufferWriter<byte>());
+        // Another thread updates the board, so a value that is used twice is read only once.
+        var activity = board.Current;
+        var driftFindings = board.Findings;
+        var phase = activity?.Phase ?? Phase.Preparing;
+
+        var buffer = new ArrayBufferWriter<byte>();
         using (var json = new Utf8JsonWriter(buffer))
         {
+            // The page recognises dbwrap's answer by this first key.
             json.WriteStartObject();
             json.WriteNumber("dbwrap_status", FormatVersion);
-            json.WriteString("phase", JsonNamingPolicy.SnakeCaseLower.ConvertName(activity?.Phase.ToString() ?? "Preparing"));
-            json.WriteNumber("elapsed_ms", (long)Stopwatch.GetElapsedTime(startedAt).TotalMilliseconds);
+            json.WriteString("phase", JsonNamingPolicy.SnakeCaseLower.ConvertName(phase.ToString()));
+            json.WriteNumber("elapsed_ms", (long)Stopwatch.GetElapsedTime(startTimestamp).TotalMilliseconds);
             WriteActivity(json, activity);
-            WritePlans(json);
-            json.WriteNumber("drift_count", findings.Count);
-            if (withDetails)
+            WriteDatabases(json);
+            json.WriteNumber("drift_count", driftFindings.Count);
+            if (includesDetails)
             {
-                json.WriteStartObject("details");
-                json.WriteString("activity", activity?.Detail is { } detail ? redaction.Apply(detail) : null);
-                WriteTexts(json, "drift", findings);
-                WriteTexts(json, "warnings", warnings.Messages);
-                json.WriteEndObject();
+                WriteDetails(json, activity, driftFindings);
             }
 
             json.WriteEndObject();
@@ -49,22 +63,29 @@ internal sealed class StatusReport(ProgressBoard board, SecretMasker redaction, 
         }
 
         json.WriteStartObject("activity");
-        json.WriteString("text", redaction.Apply(activity.Text));
+        json.WriteString("text", secrets.Apply(activity.Text));
         json.WriteString("database", activity.Database);
         json.WriteNumber("elapsed_ms", (long)activity.Elapsed.TotalMilliseconds);
-        if (activity.Fraction is { } fraction && double.IsFinite(fraction))
-        {
-            json.WriteNumber("fraction", Math.Round(Math.Clamp(fraction, 0, 1), 4));
-        }
-        else
-        {
-            json.WriteNull("fraction");
-        }
-
+        WriteFraction(json, activity.Fraction);
         json.WriteEndObject();
     }
 
-    private void WritePlans(Utf8JsonWriter json)
+    /// <summary>
+    /// Writes a number from 0 to 1, or null. The fraction may come from a query that the user wrote, so it can be any number.
+    /// </summary>
+    private static void WriteFraction(Utf8JsonWriter json, double? fraction)
+    {
+        if (fraction is null || !double.IsFinite(fraction.Value))
+        {
+            json.WriteNull("fraction");
+            return;
+        }
+
+        var clampedFraction = Math.Clamp(fraction.Value, 0, 1);
+        json.WriteNumber("fraction", Math.Round(clampedFraction, FractionDigits));
+    }
+
+    private void WriteDatabases(Utf8JsonWriter json)
     {
         json.WriteStartArray("databases");
         foreach (var plan in board.Plans)
@@ -72,19 +93,30 @@ internal sealed class StatusReport(ProgressBoard board, SecretMasker redaction, 
             json.WriteStartObject();
             json.WriteString("name", plan.Database);
             json.WriteNumber("done", plan.Done);
-            WriteTexts(json, "steps", plan.Steps);
+            WriteMaskedArray(json, "steps", plan.Steps);
             json.WriteEndObject();
         }
 
         json.WriteEndArray();
     }
 
-    private void WriteTexts(Utf8JsonWriter json, string name, IEnumerable<string> texts)
+    private void WriteDetails(Utf8JsonWriter json, Activity? activity, IReadOnlyList<string> driftFindings)
     {
-        json.WriteStartArray(name);
+        var activityDetail = activity?.Detail;
+        json.WriteStartObject("details");
+        json.WriteString("activity", activityDetail is null ? null : secrets.Apply(activityDetail));
+        WriteMaskedArray(json, "drift", driftFindings);
+        WriteMaskedArray(json, "warnings", warnings.Messages);
+        json.WriteEndObject();
+    }
+
+    /// <summary>Writes an array of strings, with the secrets in each string masked.</summary>
+    private void WriteMaskedArray(Utf8JsonWriter json, string propertyName, IEnumerable<string> texts)
+    {
+        json.WriteStartArray(propertyName);
         foreach (var text in texts)
         {
-            json.WriteStringValue(redaction.Apply(text));
+            json.WriteStringValue(secrets.Apply(text));
         }
 
         json.WriteEndArray();

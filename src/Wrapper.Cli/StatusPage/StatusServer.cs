@@ -3,63 +3,73 @@ using Wrapper.Cli.Output;
 
 namespace Wrapper.Cli.StatusPage;
 
-/// <summary>Answers probes and browsers while dbwrap waits or migrates. Once it is disposed, the port is free.</summary>
+/// <summary>
+/// Serves the progress page and answers health probes while dbwrap waits for the database or migrates it (<c>--status-listen</c>).
+/// dbwrap disposes the server before it starts the application. That frees the port, so the port can be the application's own.
+/// </summary>
 internal sealed class StatusServer : IDisposable
 {
-    // Time for an open page to ask again.
-    private static readonly TimeSpan DriftLinger = TimeSpan.FromSeconds(3);
+    /// <summary>How long the server stays up after drift was found, so that an open page has time to fetch the news.</summary>
+    private static readonly TimeSpan TimeToShowDrift = TimeSpan.FromSeconds(3);
 
-    private readonly PublicPort port;
+    private readonly RunContext context;
     private readonly RecentWarnings warnings;
     private readonly StatusRoutes routes;
-    private readonly RunContext context;
+    private readonly MinimalHttpServer httpServer;
 
-    private StatusServer(Socket socket, bool withDetails, RunContext context, StderrSink sink)
+    private StatusServer(Socket listener, bool includesDetails, RunContext context, StderrSink logSink)
     {
-        warnings = new RecentWarnings(sink);
         this.context = context;
-        routes = new StatusRoutes(new StatusReport(context.Progress, context.Secrets, warnings, withDetails));
-        port = new PublicPort(socket, routes.Answer);
+        warnings = new RecentWarnings(logSink);
+        var report = new StatusReport(context.Progress, context.Secrets, warnings, includesDetails);
+        routes = new StatusRoutes(report);
+        httpServer = new MinimalHttpServer(listener, routes.BuildResponse);
     }
 
-    /// <summary>Null if another process has the port.</summary>
-    /// <param name="invalid">Makes the error for an address that cannot be had, from the next step.</param>
+    /// <summary>Starts the server in the background.</summary>
+    /// <param name="includesDetails">Whether the page may show SQL, errors and warnings (<c>--status-details</c>).</param>
+    /// <param name="createAddressError">Creates the exception for an address that cannot be used, from a text that says why.</param>
+    /// <returns>The running server, or null if another process has the port. dbwrap then goes on without a progress page.</returns>
     public static IDisposable? Start(
         ListenAddress address,
-        bool withDetails,
+        bool includesDetails,
         RunContext context,
-        StderrSink sink,
-        Func<string, Exception> invalid
+        StderrSink logSink,
+        Func<string, Exception> createAddressError
     )
     {
-        var log = context.Log;
         try
         {
-            var server = new StatusServer(address.Listen(), withDetails, context, sink);
-            log.Information("Serving the progress page on {Address}", address.ToString());
+            var listener = address.Listen();
+            var server = new StatusServer(listener, includesDetails, context, logSink);
+            context.Log.Information("Serving the progress page on {Address}", address.ToString());
             return server;
         }
         catch (SocketException error) when (error.SocketErrorCode == SocketError.AddressAlreadyInUse)
         {
-            // The previous release may still be serving there, and that is no reason to fail its successor's migration.
-            log.Warning("{Address} is in use, so there is no progress page. Give --status-listen a free port", address.ToString());
+            // The previous release of the application may still be serving on the port. That is no reason to fail the migration.
+            context.Log.Warning("{Address} is in use, so there is no progress page. Give --status-listen a free port", address.ToString());
             return null;
         }
         catch (SocketException error)
         {
-            throw invalid($"{error.Message}. Name an address of this machine, and a port that this user may open.");
+            throw createAddressError($"{error.Message}. Name an address of this machine, and a port that this user may open.");
         }
     }
 
+    /// <summary>Stops the server, and frees the port.</summary>
     public void Dispose()
     {
-        // Drift ends the run the moment it is found, so nobody would see it. No application is waiting for the port then.
-        if (context.Progress.Findings.Count > 0 && routes.IsWatched)
+        // Drift, a schema that differs from what the migrations describe, ends dbwrap as soon as it is found. Without a pause, no
+        // visitor would ever see the drift. The pause delays nothing, because the application is not started in this case.
+        var hasFoundDrift = context.Progress.Findings.Count > 0;
+        if (hasFoundDrift && routes.HasBeenViewed)
         {
-            context.Stop.WaitHandle.WaitOne(DriftLinger);
+            // A stop signal ends the pause early.
+            context.Stop.WaitHandle.WaitOne(TimeToShowDrift);
         }
 
-        port.Dispose();
+        httpServer.Dispose();
         warnings.Dispose();
     }
 }

@@ -3,26 +3,38 @@ using System.Text;
 
 namespace Wrapper.Processes.Native;
 
-/// <summary>Arguments, variables and paths are bytes to the kernel, and need not be UTF-8. They stay bytes here.</summary>
+/// <summary>
+/// Converts between .NET strings and the byte strings that the C library uses.
+/// To the kernel, arguments, environment variables and paths are bytes that need not be valid UTF-8. A .NET string would damage
+/// such bytes, so this project keeps them as byte arrays, and decodes them only to show them in a message.
+/// </summary>
 internal static unsafe class CString
 {
+    /// <summary>Encodes text as UTF-8, without a terminating zero byte.</summary>
     public static byte[] Of(string text) => Encoding.UTF8.GetBytes(text);
 
-    public static string Text(ReadOnlySpan<byte> bytes) => Encoding.UTF8.GetString(bytes);
+    /// <summary>Decodes UTF-8 bytes. Bytes that are not valid UTF-8 become the replacement character.</summary>
+    public static string Decode(ReadOnlySpan<byte> bytes) => Encoding.UTF8.GetString(bytes);
 
+    /// <summary>Copies the bytes and appends the zero byte that ends a C string.</summary>
     public static byte[] Terminated(ReadOnlySpan<byte> bytes) => [.. bytes, 0];
 
-    public static byte[][] ReadList(byte** list)
+    /// <summary>Copies a C string, without its terminating zero byte.</summary>
+    public static byte[] Read(byte* pointer) => MemoryMarshal.CreateReadOnlySpanFromNullTerminated(pointer).ToArray();
+
+    /// <summary>Copies an array of C strings that ends with a null pointer, such as <c>argv</c> or <c>environ</c>.</summary>
+    public static byte[][] ReadArray(byte** pointers)
     {
-        var words = new List<byte[]>();
-        for (; *list is not null; list++)
+        var strings = new List<byte[]>();
+        for (var index = 0; pointers[index] is not null; index++)
         {
-            words.Add(MemoryMarshal.CreateReadOnlySpanFromNullTerminated(*list).ToArray());
+            strings.Add(Read(pointers[index]));
         }
 
-        return [.. words];
+        return [.. strings];
     }
 
+    /// <summary>Splits the bytes at each separator and keeps empty parts: <c>/bin::/sbin</c> split at the colon has three parts.</summary>
     public static byte[][] Split(ReadOnlySpan<byte> bytes, byte separator)
     {
         var parts = new List<byte[]>();
@@ -33,29 +45,4 @@ internal static unsafe class CString
 
         return [.. parts];
     }
-}
-
-/// <summary>A null-terminated array of C strings, as <c>execve</c> takes it.</summary>
-internal readonly unsafe ref struct CStringList
-{
-    public CStringList(IReadOnlyList<byte[]> words)
-    {
-        var size = (words.Count + 1) * sizeof(byte*);
-        foreach (var word in words)
-        {
-            size += word.Length + 1;
-        }
-
-        Pointer = (byte**)NativeMemory.AllocZeroed((nuint)size);
-        var next = (byte*)(Pointer + words.Count + 1);
-        for (var i = 0; i < words.Count; next += words[i++].Length + 1)
-        {
-            Pointer[i] = next;
-            words[i].CopyTo(new Span<byte>(next, words[i].Length));
-        }
-    }
-
-    public byte** Pointer { get; }
-
-    public void Dispose() => NativeMemory.Free(Pointer);
 }

@@ -1,32 +1,73 @@
 namespace Wrapper.Processes.Native;
 
-/// <summary>The signals that mean something to dbwrap. Any other number from 1 to 64 is valid too.</summary>
+/// <summary>
+/// A Linux signal number. Only the signals that dbwrap treats in a special way have a name here.
+/// Any other number from 1 to 64 is a valid value too.
+/// </summary>
 internal enum Signal
 {
+    /// <summary>SIGHUP: the terminal has closed. Many servers take this signal as a request to reload.</summary>
     Hangup = 1,
+
+    /// <summary>SIGINT: the user has pressed Ctrl-C.</summary>
     Interrupt = 2,
+
     Quit = 3,
     Abort = 6,
+
+    /// <summary>SIGFPE: the program has divided by zero, for example.</summary>
     ArithmeticFault = 8,
+
     Kill = 9,
+    User1 = 10,
+
+    /// <summary>SIGSEGV: the program has used an invalid address.</summary>
     MemoryFault = 11,
+
+    User2 = 12,
     BrokenPipe = 13,
+    Alarm = 14,
     Terminate = 15,
+    StackFault = 16,
+
+    /// <summary>SIGCHLD: a child process has ended or has been suspended.</summary>
     Child = 17,
+
+    /// <summary>SIGCONT: resumes a suspended process.</summary>
     Continue = 18,
+
+    /// <summary>SIGTSTP: the user has pressed Ctrl-Z to suspend the process.</summary>
     TerminalStop = 20,
+
+    /// <summary>SIGTTIN: suspends a background process that tries to read from its terminal.</summary>
     TerminalInput = 21,
+
+    /// <summary>SIGTTOU: suspends a background process that tries to change its terminal or, in some modes, to write to it.</summary>
     TerminalOutput = 22,
+
+    VirtualAlarm = 26,
+    ProfilingTimer = 27,
+    IoPossible = 29,
+    PowerFailure = 30,
+
+    /// <summary>The highest signal number that Linux has.</summary>
+    Highest = 64,
 }
 
+/// <summary>Small conversions and tests for a <see cref="Signal"/>.</summary>
 internal static class SignalExtensions
 {
-    /// <summary>The signal's place in a set.</summary>
-    public static ulong Bit(this Signal signal) => 1UL << ((int)signal - 1);
+    private const int FirstSignalExitCode = 128;
 
-    /// <summary>QUIT is among them because it is the stop signal of the nginx and php-fpm images.</summary>
-    public static bool MeansStop(this Signal signal) => signal is Signal.Terminate or Signal.Interrupt or Signal.Quit;
+    /// <summary>Returns the signal's bit in a set of signals (see <see cref="SignalSets"/>). Signal 1 is the lowest bit.</summary>
+    public static ulong ToBit(this Signal signal) => 1UL << ((int)signal - 1);
 
-    /// <summary>What a shell reports for a process that the signal ended.</summary>
-    public static int ExitCode(this Signal signal) => 128 + (int)signal;
+    /// <summary>Whether a set of signals (see <see cref="SignalSets"/>) contains this signal.</summary>
+    public static bool IsIn(this Signal signal, ulong signalSet) => (signalSet & signal.ToBit()) != 0;
+
+    /// <summary>Whether the signal asks a process to stop. SIGQUIT counts, because the nginx and php-fpm images stop with it.</summary>
+    public static bool IsStopRequest(this Signal signal) => signal is Signal.Terminate or Signal.Interrupt or Signal.Quit;
+
+    /// <summary>Returns the exit code that a shell reports for a process that this signal has ended, such as 143 for SIGTERM.</summary>
+    public static int ToExitCode(this Signal signal) => FirstSignalExitCode + (int)signal;
 }

@@ -1,90 +1,78 @@
-using System.Runtime.InteropServices;
-
 namespace Wrapper.Processes.Native;
 
-/// <summary>All that a program inherits about signals. The system calls are made directly, because libc hides signals 32 and 33.</summary>
+/// <summary>
+/// The two things about signals that a program inherits across an exec: which signals are ignored, and which are blocked.
+/// Both dbwrap and the .NET runtime change these (the runtime ignores SIGPIPE, for example). So dbwrap records the state at its
+/// own start, and restores that state just before it executes the application.
+/// </summary>
+/// <param name="Ignored">The set of ignored signals, as <see cref="SignalSets"/> describes.</param>
+/// <param name="Blocked">The set of blocked signals.</param>
 internal readonly unsafe record struct SignalState(ulong Ignored, ulong Blocked)
 {
-    private const int Block = 0,
-        Unblock = 1,
-        SetMask = 2;
-    private const nint DefaultAction = 0,
-        IgnoreAction = 1;
+    // The kernel's struct sigaction is handled as an array of four machine words, of which the first is the handler.
+    private const int ActionLength = 4;
+    private const int HandlerIndex = 0;
 
-    /// <summary>Signals 32 and 33, with which libc coordinates its threads.</summary>
-    public const ulong ReservedByLibc = 0b11UL << 31;
-
-    /// <summary>Signal 34, with which the garbage collector stops threads.</summary>
-    private const ulong ReservedByRuntime = 1UL << 33;
-
-    /// <summary>
-    /// The signals that would end a process although they mean neither a stop nor a fault: HUP, USR1, USR2, ALRM, STKFLT, VTALRM,
-    /// PROF, IO, PWR, and the real-time signals from 35 on. Applications take them to reload or to reopen their logs.
-    /// </summary>
-    public const ulong Requests =
-        ((1UL << 1 | 1 << 10 | 1 << 12 | 1 << 14 | 1 << 16 | 1 << 26 | 1 << 27 | 1 << 29 | 1 << 30) >> 1) | ~0UL << 34;
-
-    public static ulong Pending
-    {
-        get
-        {
-            var set = stackalloc ulong[16];
-            Libc.sigpending(set);
-            return set[0];
-        }
-    }
-
-    private static bool IsArm => RuntimeInformation.ProcessArchitecture == Architecture.Arm64;
-
-    /// <summary>Blocks, in this thread and in all that it starts, every signal that the runtime can do without.</summary>
-    /// <returns>The mask as it was.</returns>
-    public static ulong BlockAll() =>
-        ChangeMask(Block, ~(ReservedByLibc | ReservedByRuntime | Signal.MemoryFault.Bit() | Signal.ArithmeticFault.Bit()));
-
-    public static void RestoreMask(ulong mask) => ChangeMask(SetMask, mask);
-
-    /// <summary>Lets a blocked signal that is pending take its effect.</summary>
-    public static void Admit(Signal signal) => RestoreMask(ChangeMask(Unblock, signal.Bit()));
-
+    /// <summary>Makes this process ignore each signal of a set.</summary>
     public static void Ignore(ulong signals)
     {
-        for (; signals != 0; signals &= signals - 1)
+        for (var signal = Signal.Hangup; signal <= Signal.Highest; signal++)
         {
-            SetAction((Signal)(ulong.TrailingZeroCount(signals) + 1), IgnoreAction);
+            if (signal.IsIn(signals))
+            {
+                SetHandler(signal, Libc.SIG_IGN);
+            }
         }
     }
 
-    /// <summary>The last step before an exec. That removes handlers by itself, so the runtime keeps its own until then.</summary>
+    /// <summary>Puts this process into this state. Call this method as the last step before an exec.</summary>
     public void Restore()
     {
         Ignore(Ignored);
-        for (var signal = (Signal)1; signal <= (Signal)64; signal++)
+
+        // The exec resets all signal handlers by itself, so the runtime can keep the handlers that it needs until then.
+        // Stop requests are reset now, so that a stop request that is pending ends this process when the last line unblocks it.
+        for (var signal = Signal.Hangup; signal <= Signal.Highest; signal++)
         {
-            if ((Ignored & signal.Bit()) == 0 && (signal.MeansStop() || IsIgnored(signal)))
+            if (signal.IsIn(Ignored))
             {
-                SetAction(signal, DefaultAction);
+                continue;
+            }
+
+            if (signal.IsStopRequest() || IsIgnoredNow(signal))
+            {
+                SetHandler(signal, Libc.SIG_DFL);
             }
         }
 
-        RestoreMask(Blocked);
+        SignalMask.Set(Blocked);
     }
 
-    private static bool IsIgnored(Signal signal)
+    /// <summary>Reads a state that <see cref="Write"/> wrote in another dbwrap process.</summary>
+    public static SignalState Read(BinaryReader reader)
     {
-        var action = stackalloc nint[4];
-        return Libc.syscall(IsArm ? 134 : 13, (nint)signal, null, action, sizeof(ulong)) == 0 && action[0] == IgnoreAction;
+        var ignoredSignals = reader.ReadUInt64();
+        var blockedSignals = reader.ReadUInt64();
+        return new SignalState(ignoredSignals, blockedSignals);
     }
 
-    private static void SetAction(Signal signal, nint handler)
+    public void Write(BinaryWriter writer)
     {
-        var action = stackalloc nint[] { handler, 0, 0, 0 };
-        Libc.syscall(IsArm ? 134 : 13, (nint)signal, action, null, sizeof(ulong));
+        writer.Write(Ignored);
+        writer.Write(Blocked);
     }
 
-    private static ulong ChangeMask(int how, ulong signals)
+    private static bool IsIgnoredNow(Signal signal)
     {
-        ulong before;
-        Libc.syscall(IsArm ? 135 : 14, how, &signals, &before, sizeof(ulong));
-        return before;
+        var currentAction = stackalloc nint[ActionLength];
+        var result = Libc.rt_sigaction((int)signal, newAction: null, oldAction: currentAction);
+        return result == 0 && currentAction[HandlerIndex] == Libc.SIG_IGN;
+    }
+
+    private static void SetHandler(Signal signal, nint handler)
+    {
+        var action = stackalloc nint[ActionLength];
+        action[HandlerIndex] = handler;
+        Libc.rt_sigaction((int)signal, newAction: action, oldAction: null);
     }
 }

@@ -2,140 +2,141 @@ using Wrapper.Processes.Native;
 
 namespace Wrapper.Processes.Starting;
 
-/// <summary>The user that a program runs as.</summary>
-public sealed unsafe record Account(string Name, uint User, uint Group, uint[] Groups, string Home)
+/// <summary>
+/// The Unix user that a program runs as, for example the user that <c>--user</c> names. <see cref="Accounts"/> finds the
+/// account for a name. The methods here switch this process to the account, either for one action or permanently.
+/// </summary>
+/// <param name="Name">The user's name, or the user id as text if the user has no entry in <c>/etc/passwd</c>.</param>
+/// <param name="Group">The primary group.</param>
+/// <param name="AllGroupIds">All groups of the user, for <c>setgroups</c>.</param>
+public sealed record Account(string Name, uint User, uint Group, uint[] AllGroupIds, string Home)
 {
-    private const uint Unchanged = uint.MaxValue;
+    private bool IsCurrentUser => Libc.geteuid() == User && Libc.getegid() == Group;
 
-    private bool IsCurrent => Libc.geteuid() == User && Libc.getegid() == Group;
-
-    /// <summary>Where the platform has switched to this user and chosen the groups, as OpenShift does, they stay.</summary>
-    internal Account AsPlatformHasIt() =>
-        User != 0 && Libc.geteuid() == User ? this with { Group = Libc.getegid(), Groups = CurrentGroups() } : this;
-
-    /// <summary>Does something with this user's rights to files, and then takes the process's own back.</summary>
+    /// <summary>Runs an action with this user's permissions, and then switches the whole process back to its previous user.</summary>
     /// <exception cref="UnauthorizedAccessException">This process may not change its user.</exception>
     public void Impersonate(Action action)
     {
-        var (user, group, groups, deathSignal) = (Libc.geteuid(), Libc.getegid(), CurrentGroups(), DeathSignal());
+        var previousCredentials = ProcessCredentials.Capture();
         try
         {
-            Switch(Unchanged, Unchanged);
+            // Only the effective ids change. The real and the saved ids stay, and they give the process the right to switch back.
+            SwitchIds(realUserId: ProcessCredentials.UnchangedId, realGroupId: ProcessCredentials.UnchangedId);
             action();
         }
         finally
         {
-            _ = Libc.setresuid(Unchanged, user, Unchanged);
-            _ = Libc.setresgid(Unchanged, group, Unchanged);
-            _ = SetGroups(groups);
-            Libc.prctl(Libc.PR_SET_PDEATHSIG, deathSignal);
+            previousCredentials.Restore();
         }
     }
 
-    /// <summary>Does something with another effective user id.</summary>
-    /// <returns>False if that fails, or if this process may not change its user.</returns>
-    internal static bool TryAs(uint user, Func<bool> action)
+    /// <summary>Switches this process to this user, with no way back. This is done just before a program is executed.</summary>
+    /// <exception cref="UnauthorizedAccessException">This process may not change its user.</exception>
+    internal void SwitchPermanently()
     {
-        var (own, deathSignal) = (Libc.geteuid(), DeathSignal());
-        var succeeded = Libc.setresuid(Unchanged, user, Unchanged) == 0 && action();
-        _ = Libc.setresuid(Unchanged, own, Unchanged);
-        Libc.prctl(Libc.PR_SET_PDEATHSIG, deathSignal);
-        return succeeded;
+        LetAnyUserReopenStandardPipes();
+        SwitchIds(realUserId: User, realGroupId: Group);
     }
 
-    /// <summary>Becomes this user for good.</summary>
-    internal void Become()
+    /// <summary>
+    /// Returns the environment with <c>HOME</c> set for this user. <c>USER</c> and <c>LOGNAME</c> change only if they are set.
+    /// </summary>
+    internal EnvironmentBlock SetUserVariables(EnvironmentBlock environment)
     {
-        OpenPipes();
-        Switch(User, Group);
-    }
-
-    internal Variables Apply(Variables variables)
-    {
-        foreach (var name in (string[])["USER", "LOGNAME"])
+        string[] userNameVariables = ["USER", "LOGNAME"];
+        foreach (var variableName in userNameVariables)
         {
-            variables = variables.Find(name) is null ? variables : variables.With(name, Name);
+            if (environment.Find(variableName) is not null)
+            {
+                environment = environment.With(variableName, Name);
+            }
         }
 
-        return variables.With("HOME", Home);
+        return environment.With("HOME", Home);
     }
 
+    /// <summary>Reads an account that <see cref="Write"/> wrote in another dbwrap process.</summary>
     internal static Account Read(BinaryReader reader)
     {
-        var account = new Account(
-            reader.ReadString(),
-            reader.ReadUInt32(),
-            reader.ReadUInt32(),
-            new uint[reader.ReadInt32()],
-            reader.ReadString()
-        );
-        for (var i = 0; i < account.Groups.Length; i++)
+        var name = reader.ReadString();
+        var userId = reader.ReadUInt32();
+        var groupId = reader.ReadUInt32();
+        var groupCount = reader.ReadInt32();
+        var homeDirectory = reader.ReadString();
+        var allGroupIds = new uint[groupCount];
+        for (var index = 0; index < groupCount; index++)
         {
-            account.Groups[i] = reader.ReadUInt32();
+            allGroupIds[index] = reader.ReadUInt32();
         }
 
-        return account;
+        return new Account(name, userId, groupId, allGroupIds, homeDirectory);
     }
 
-    internal static void Write(Account account, BinaryWriter writer)
+    internal static void Write(BinaryWriter writer, Account account)
     {
         writer.Write(account.Name);
         writer.Write(account.User);
         writer.Write(account.Group);
-        writer.Write(account.Groups.Length);
+        writer.Write(account.AllGroupIds.Length);
         writer.Write(account.Home);
-        Array.ForEach(account.Groups, writer.Write);
+        foreach (var groupId in account.AllGroupIds)
+        {
+            writer.Write(groupId);
+        }
     }
 
     /// <summary>
-    /// Opening /dev/stdout opens the pipe anew, which only its maker may. A pipe without a name is out of any other process's reach.
+    /// Gives all users permission to open the pipes on stdin, stdout and stderr. Many applications log to <c>/dev/stdout</c>.
+    /// Opening that path opens the pipe again, which by default only the user who created the pipe may do.
+    /// The change is safe, because an anonymous pipe has no path by which an unrelated process could reach it.
     /// </summary>
-    private static void OpenPipes()
+    private static unsafe void LetAnyUserReopenStandardPipes()
     {
-        const long NamelessPipes = 0x50495045;
-        var system = stackalloc long[16];
-        for (var descriptor = 0; descriptor <= 2; descriptor++)
+        // struct statfs is read as an array of longs. Its first field is the file system's type, PIPEFS_MAGIC for an anonymous pipe.
+        const int FileSystemStatusLength = 16;
+        const long PipeFileSystemType = 0x50495045;
+        const uint ReadAndWriteForAll = 0b110_110_110;
+
+        var fileSystemStatus = stackalloc long[FileSystemStatusLength];
+        for (var descriptor = Libc.STDIN_FILENO; descriptor <= Libc.STDERR_FILENO; descriptor++)
         {
-            if (Libc.fstatfs(descriptor, system) == 0 && system[0] == NamelessPipes)
+            var result = Libc.fstatfs(descriptor, fileSystemStatus);
+            var isAnonymousPipe = result == 0 && fileSystemStatus[0] == PipeFileSystemType;
+            if (isAnonymousPipe)
             {
-                Libc.fchmod(descriptor, 0b110_110_110);
+                Libc.fchmod(descriptor, ReadAndWriteForAll);
             }
         }
     }
 
-    /// <summary>What this process gets when its parent dies. Any change of user clears it.</summary>
-    private static int DeathSignal()
+    /// <summary>Makes this account's ids the effective ids of the process, and sets the real and the saved ids to the arguments.</summary>
+    private void SwitchIds(uint realUserId, uint realGroupId)
     {
-        int signal;
-        Libc.prctl(Libc.PR_GET_PDEATHSIG, (nint)(&signal));
-        return signal;
-    }
-
-    private static uint[] CurrentGroups()
-    {
-        var groups = new uint[Libc.getgroups(0, null)];
-        fixed (uint* first = groups)
+        // Only root may set the groups. An image that names its user must still start where the platform has already switched to
+        // that user, so a failure does not count then.
+        var areGroupsSet = ProcessCredentials.TrySetGroups(AllGroupIds);
+        if (!areGroupsSet && !IsCurrentUser)
         {
-            return groups[..Libc.getgroups(groups.Length, first)];
+            throw CreateSwitchError();
+        }
+
+        var groupResult = Libc.setresgid(realGroupId, effectiveId: Group, savedId: realGroupId);
+        if (groupResult != 0)
+        {
+            throw CreateSwitchError();
+        }
+
+        // The user changes last, because the new user has no right to change the groups.
+        var userResult = Libc.setresuid(realUserId, effectiveId: User, savedId: realUserId);
+        if (userResult != 0)
+        {
+            throw CreateSwitchError();
         }
     }
 
-    private static bool SetGroups(uint[] groups)
+    private UnauthorizedAccessException CreateSwitchError()
     {
-        fixed (uint* first = groups)
-        {
-            return Libc.setgroups(groups.Length, first) == 0;
-        }
-    }
-
-    /// <summary>The user comes last, because it ends the right to change the rest.</summary>
-    private void Switch(uint realUser, uint realGroup)
-    {
-        // An image that asks for its user must still start where the platform has already switched to that user.
-        var groupsAreSet = SetGroups(Groups) || IsCurrent;
-        if (!groupsAreSet || Libc.setresgid(realGroup, Group, realGroup) != 0 || Libc.setresuid(realUser, User, realUser) != 0)
-        {
-            throw new UnauthorizedAccessException($"Cannot switch from user {Libc.geteuid()} to {Name}: {Libc.Explain(Libc.Errno)}.");
-        }
+        var reason = Libc.DescribeError(Libc.Errno);
+        return new UnauthorizedAccessException($"Cannot switch from user {Libc.geteuid()} to {Name}: {reason}.");
     }
 }

@@ -2,142 +2,184 @@ using Wrapper.Processes.Native;
 
 namespace Wrapper.Processes.Starting;
 
-/// <summary>Finds and executes a program by the rules of a shell, and explains why when it cannot.</summary>
+/// <summary>
+/// Finds a program and executes it, by the same rules as a POSIX shell. Names, paths and arguments are raw bytes, because they
+/// need not be valid UTF-8. <see cref="ExecutableErrors"/> words the errors.
+/// </summary>
 internal static unsafe class Executable
 {
-    private static ReadOnlySpan<byte> DefaultPath => "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"u8;
+    private const int NoError = 0;
 
+    /// <summary>How many bytes the kernel reads from the start of a file to decide how to execute it.</summary>
+    private const int HeaderLength = 256;
+
+    /// <summary>The folders that are searched if <c>PATH</c> is not set.</summary>
+    private static ReadOnlySpan<byte> DefaultSearchPath => "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"u8;
+
+    /// <summary>Returns the path of a program. A name with a slash is a path already. Any other name is looked up on <c>PATH</c>.</summary>
     /// <exception cref="CannotStartException">There is no such program, or it cannot be executed.</exception>
-    public static byte[] Find(byte[] name, Variables variables)
+    public static byte[] Find(byte[] name, EnvironmentBlock environment)
     {
-        if (name.AsSpan().Contains((byte)'/'))
+        var isPath = name.AsSpan().Contains((byte)'/');
+        if (!isPath)
         {
-            return Obstacle(name) is not 0 and var errno ? throw Explain(name, errno) : name;
+            return SearchPath(name, environment);
         }
 
-        byte[]? denied = null;
-        foreach (var folder in CString.Split(variables.Find("PATH") ?? DefaultPath, (byte)':'))
+        var errno = PredictExecError(name);
+        if (errno != NoError)
         {
-            byte[] path = [.. folder is [] ? "."u8 : folder, (byte)'/', .. name];
-            switch (Obstacle(path))
+            throw ExecutableErrors.CannotExecute(name, errno);
+        }
+
+        return name;
+    }
+
+    /// <summary>Checks that a program can be executed, without executing it. For a script, this checks the interpreter too.</summary>
+    /// <exception cref="CannotStartException">The program or its interpreter is missing, or cannot be executed.</exception>
+    public static void Check(byte[] name, EnvironmentBlock environment)
+    {
+        var path = Find(name, environment);
+        var interpreter = ReadInterpreter(path);
+        if (interpreter is null)
+        {
+            return;
+        }
+
+        var errno = PredictExecError(interpreter);
+        if (errno != NoError)
+        {
+            throw ExecutableErrors.CannotExecuteInterpreter(path, interpreter, errno);
+        }
+    }
+
+    /// <summary>Replaces this process with a program. This method returns only if that fails.</summary>
+    /// <param name="path">The program's file, as <see cref="Find"/> returns it.</param>
+    /// <param name="command">The program's name, followed by its arguments.</param>
+    /// <returns>The error, for the caller to throw.</returns>
+    public static CannotStartException Exec(byte[] path, byte[][] command, EnvironmentBlock environment)
+    {
+        var errno = CallExecve(path, command, environment);
+
+        // The kernel does not know the file's format. Like a shell, run a text file without a "#!" line as a shell script.
+        if (errno == Libc.ENOEXEC && IsTextFile(path))
+        {
+            var shellPath = CString.Of("/bin/sh");
+            var scriptArguments = command[1..];
+            CallExecve(shellPath, [shellPath, path, .. scriptArguments], environment);
+        }
+
+        // The program itself has been found before, so the missing file must be one that the program needs in order to start.
+        if (errno == Libc.ENOENT)
+        {
+            return ExecutableErrors.LoaderMissing(path);
+        }
+
+        return ExecutableErrors.CannotExecute(path, errno);
+    }
+
+    /// <summary>Whether the effective user of this process has a permission on a file. If not, <see cref="Libc.Errno"/> says why.</summary>
+    /// <param name="permissions"><see cref="Libc.X_OK"/>, <see cref="Libc.W_OK"/>, or both.</param>
+    public static bool HasPermission(byte[] path, int permissions)
+    {
+        fixed (byte* pathPointer = CString.Terminated(path))
+        {
+            var result = Libc.faccessat(Libc.AT_FDCWD, pathPointer, permissions, Libc.AT_EACCESS);
+
+            // Older container runtimes forbid the system call behind AT_EACCESS, with EPERM. The permission is then assumed.
+            return result == 0 || Libc.Errno == Libc.EPERM;
+        }
+    }
+
+    private static byte[] SearchPath(byte[] name, EnvironmentBlock environment)
+    {
+        ReadOnlySpan<byte> searchPath = environment.Find("PATH") ?? DefaultSearchPath;
+
+        // A file without execute permission does not end the search, but it is reported if no later folder has the program.
+        byte[]? firstDeniedPath = null;
+        foreach (var searchEntry in CString.Split(searchPath, (byte)':'))
+        {
+            // An empty entry of PATH means the working directory.
+            ReadOnlySpan<byte> folder = searchEntry.Length == 0 ? "."u8 : searchEntry;
+            byte[] path = [.. folder, (byte)'/', .. name];
+            var errno = PredictExecError(path);
+            if (errno == NoError)
             {
-                case 0:
-                    return path;
-                case Libc.EACCES when FileStatus.Of(path, followLinks: true) is not null:
-                    denied ??= path;
-                    break;
+                return path;
+            }
+
+            // EACCES can also mean that the folder may not be entered, so the file has to be seen to exist.
+            var isDenied = errno == Libc.EACCES && FileStatus.ReadPath(path, followLinks: true) is not null;
+            if (isDenied)
+            {
+                firstDeniedPath ??= path;
             }
         }
 
-        throw denied is not null
-            ? Explain(denied, Libc.EACCES)
-            : new CannotStartException(
-                notFound: true,
-                $"{Shown(name)}: command not found.",
-                name.AsSpan().Contains((byte)' ')
-                    ? "Give the program and each of its arguments as separate words."
-                    : "Check the spelling and PATH, or give the program's full path."
-            );
-    }
-
-    /// <summary>As <see cref="Find"/>, and also looks for the interpreter that a script names.</summary>
-    public static void Check(byte[] name, Variables variables)
-    {
-        var path = Find(name, variables);
-        if (Interpreter(path) is { } interpreter && Obstacle(interpreter) is not 0 and var errno)
+        if (firstDeniedPath is not null)
         {
-            throw new CannotStartException(
-                errno == Libc.ENOENT,
-                $"{Shown(path)}: cannot execute its interpreter {Shown(interpreter)}: {Libc.Explain(errno)}.",
-                interpreter is [.., (byte)'\r']
-                    ? "Save the script with LF line ends, not CRLF."
-                    : "Install it, or correct the script's first line."
-            );
-        }
-    }
-
-    /// <summary>Replaces this process.</summary>
-    /// <returns>Why that failed.</returns>
-    public static CannotStartException Replace(byte[] path, byte[][] command, Variables variables)
-    {
-        var errno = Execve(path, command, variables);
-        if (errno == Libc.ENOEXEC && !Head(path).Contains((byte)0))
-        {
-            var shell = CString.Of("/bin/sh");
-            Execve(shell, [shell, path, .. command.AsSpan(1)], variables);
+            throw ExecutableErrors.CannotExecute(firstDeniedPath, Libc.EACCES);
         }
 
-        return errno == Libc.ENOENT
-            ? new CannotStartException(
-                notFound: true,
-                $"{Shown(path)}: cannot execute: the interpreter or loader that it names is missing.",
-                "Check a script's first line. A program that was built for glibc does not run on musl, nor the other way round."
-            )
-            : Explain(path, errno);
+        throw ExecutableErrors.CommandNotFound(name);
     }
 
-    public static bool Permits(byte[] path, int mode)
+    /// <summary>Returns the error number that says why the path cannot be executed, or <see cref="NoError"/>.</summary>
+    private static int PredictExecError(byte[] path)
     {
-        fixed (byte* name = CString.Terminated(path))
+        if (!HasPermission(path, Libc.X_OK))
         {
-            // Older container runtimes forbid the system call behind AT_EACCESS.
-            return Libc.faccessat(Libc.AT_FDCWD, name, mode, Libc.AT_EACCESS) == 0 || Libc.Errno == Libc.EPERM;
+            return Libc.Errno;
         }
+
+        var status = FileStatus.ReadPath(path, followLinks: true);
+        return status is { IsFolder: true } ? Libc.EISDIR : NoError;
     }
 
-    private static int Execve(byte[] path, byte[][] command, Variables variables)
+    /// <summary>Calls <c>execve</c>, which returns only if it fails, and returns the error number.</summary>
+    private static int CallExecve(byte[] path, byte[][] command, EnvironmentBlock environment)
     {
-        using var arguments = new CStringList(command);
-        using var environment = new CStringList(variables.Entries);
-        fixed (byte* name = CString.Terminated(path))
+        using var nativeArguments = new CStringArray(command);
+        using var nativeEnvironment = new CStringArray(environment.Entries);
+        fixed (byte* pathPointer = CString.Terminated(path))
         {
-            _ = Libc.execve(name, arguments.Pointer, environment.Pointer);
+            _ = Libc.execve(pathPointer, nativeArguments.Pointer, nativeEnvironment.Pointer);
             return Libc.Errno;
         }
     }
 
-    /// <returns>The error number that an exec would give, or 0.</returns>
-    private static int Obstacle(byte[] path) =>
-        !Permits(path, Libc.X_OK) ? Libc.Errno
-        : FileStatus.Of(path, followLinks: true) is { IsFolder: true } ? Libc.EISDIR
-        : 0;
-
-    private static byte[]? Interpreter(byte[] path)
+    /// <summary>Returns the interpreter that a script names: <c>/bin/sh</c> for <c>#!/bin/sh -e</c>. Null if the file names none.</summary>
+    private static byte[]? ReadInterpreter(byte[] path)
     {
-        var head = Head(path);
-        var line = head.StartsWith("#!"u8) ? head[2..].TrimStart(" \t"u8) : [];
-        return line.IndexOfAny(" \t\n"u8) is > 0 and var end ? line[..end].ToArray() : null;
+        var header = ReadHeader(path);
+        if (!header.StartsWith("#!"u8))
+        {
+            return null;
+        }
+
+        var interpreterLine = header["#!".Length..].TrimStart(" \t"u8);
+        var interpreterLength = interpreterLine.IndexOfAny(" \t\n"u8);
+        return interpreterLength > 0 ? interpreterLine[..interpreterLength].ToArray() : null;
     }
 
-    /// <summary>As much of the file as the kernel reads to tell what it is.</summary>
-    private static ReadOnlySpan<byte> Head(byte[] path)
+    private static bool IsTextFile(byte[] path) => !ReadHeader(path).Contains((byte)0);
+
+    /// <summary>Reads the first bytes of a file. The result is empty if the file cannot be read.</summary>
+    private static ReadOnlySpan<byte> ReadHeader(byte[] path)
     {
-        var head = new byte[256];
-        fixed (
-            byte* name = CString.Terminated(path),
-                bytes = head
-        )
+        int descriptor;
+        fixed (byte* pathPointer = CString.Terminated(path))
         {
-            var descriptor = Libc.open(name, Libc.O_RDONLY | Libc.O_CLOEXEC | Libc.O_NONBLOCK | Libc.O_NOCTTY);
-            var count = Libc.pread(descriptor, bytes, head.Length, 0);
+            // The last two flags make the call harmless if the path is a named pipe or a terminal.
+            descriptor = Libc.open(pathPointer, Libc.O_RDONLY | Libc.O_CLOEXEC | Libc.O_NONBLOCK | Libc.O_NOCTTY);
+        }
+
+        var header = new byte[HeaderLength];
+        fixed (byte* buffer = header)
+        {
+            var byteCount = Libc.pread(descriptor, buffer, header.Length, offset: 0);
             Libc.close(descriptor);
-            return head.AsSpan(0, (int)Math.Max(count, 0));
+            return header.AsSpan(0, (int)Math.Max(byteCount, 0));
         }
     }
-
-    private static CannotStartException Explain(byte[] path, int errno) =>
-        new(
-            errno == Libc.ENOENT,
-            $"{Shown(path)}: cannot execute: {Libc.Explain(errno)}.",
-            errno switch
-            {
-                Libc.EACCES => "Make it executable for the user that runs it (chmod +x), on a file system that is not mounted noexec.",
-                Libc.ENOEXEC => "Check that it was built for this machine's architecture.",
-                _ => "Check the path and the working directory.",
-            }
-        );
-
-    /// <summary>A whole command line given as one word can hold a password.</summary>
-    private static string Shown(byte[] name) =>
-        name.AsSpan().IndexOf(" -"u8) is >= 0 and var flags ? CString.Text(name.AsSpan(0, flags)) + " …" : CString.Text(name);
 }

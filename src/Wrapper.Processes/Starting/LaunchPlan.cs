@@ -2,52 +2,71 @@ using Wrapper.Processes.Native;
 
 namespace Wrapper.Processes.Starting;
 
-/// <summary>What a new child has to do to itself before it becomes its program.</summary>
+/// <summary>
+/// Says how a new child process has to set itself up before it executes its program. The supervisor fills in the plan,
+/// <see cref="ChildSpawner"/> passes the plan to the child, and <see cref="Launcher"/> carries it out in the child.
+/// </summary>
+/// <param name="Signals">The signals that the program finds ignored and blocked.</param>
+/// <param name="Account">The user that the program runs as. Null keeps the parent's user.</param>
 internal sealed record LaunchPlan(SignalState Signals, Account? Account)
 {
-    public const int None = -1;
+    /// <summary>The value of a descriptor that is not set.</summary>
+    public const int NoDescriptor = -1;
 
-    public int Parent { get; init; } = Environment.ProcessId;
+    /// <summary>The id of the parent. The child compares it with its actual parent, to notice that the parent has already died.</summary>
+    public int ParentProcessId { get; init; } = Environment.ProcessId;
 
+    /// <summary>Whether the child makes its process group the foreground group of the terminal.</summary>
     public bool TakesTerminal { get; init; }
 
-    /// <summary>How many sockets from systemd follow descriptor 2.</summary>
-    public int Sockets { get; init; }
+    /// <summary>How many listening sockets from systemd's socket activation the child inherits from its parent.</summary>
+    public int SystemdSocketCount { get; init; }
 
-    public bool KeepsSockets { get; init; }
+    /// <summary>Whether the program gets those sockets. Only the application does. For any other program they are closed.</summary>
+    public bool KeepsSystemdSockets { get; init; }
 
-    /// <summary>A descriptor that replaces stdout and stderr.</summary>
-    public int Output { get; init; } = None;
+    /// <summary>An inherited descriptor that becomes the program's stdout and stderr, or <see cref="NoDescriptor"/>.</summary>
+    public int OutputDescriptor { get; init; } = NoDescriptor;
 
-    /// <summary>A pipe to the parent. The exec closes it; a byte in it means that there was no exec.</summary>
-    public int Report { get; init; } = None;
+    /// <summary>
+    /// The write end of a pipe through which the parent learns the result of the exec.
+    /// A successful exec closes the pipe. After a failure, the child writes one byte into the pipe.
+    /// </summary>
+    public int ExecResultDescriptor { get; init; } = NoDescriptor;
 
-    /// <summary>Set for a program beside the application, which gets no input: the folder in which it runs.</summary>
-    public string OwnFolder { get; init; } = "";
+    /// <summary>
+    /// The working directory of a sidecar, which is a program that runs beside the application. A sidecar also gets an empty stdin.
+    /// The text is empty for any other program, which keeps the parent's working directory and stdin.
+    /// </summary>
+    public string SidecarDirectory { get; init; } = "";
 
-    public static LaunchPlan Read(BinaryReader reader) =>
-        new(new(reader.ReadUInt64(), reader.ReadUInt64()), reader.ReadOptional(Account.Read))
+    /// <summary>Reads a plan in the child. The order of the values must match <see cref="Write"/>.</summary>
+    public static LaunchPlan Read(BinaryReader reader)
+    {
+        var signals = SignalState.Read(reader);
+        var account = reader.ReadOptional(Account.Read);
+        return new LaunchPlan(signals, account)
         {
-            Parent = reader.ReadInt32(),
+            ParentProcessId = reader.ReadInt32(),
             TakesTerminal = reader.ReadBoolean(),
-            Sockets = reader.ReadInt32(),
-            KeepsSockets = reader.ReadBoolean(),
-            Output = reader.ReadInt32(),
-            Report = reader.ReadInt32(),
-            OwnFolder = reader.ReadString(),
+            SystemdSocketCount = reader.ReadInt32(),
+            KeepsSystemdSockets = reader.ReadBoolean(),
+            OutputDescriptor = reader.ReadInt32(),
+            ExecResultDescriptor = reader.ReadInt32(),
+            SidecarDirectory = reader.ReadString(),
         };
+    }
 
     public void Write(BinaryWriter writer)
     {
-        writer.Write(Signals.Ignored);
-        writer.Write(Signals.Blocked);
+        Signals.Write(writer);
         writer.WriteOptional(Account, Account.Write);
-        writer.Write(Parent);
+        writer.Write(ParentProcessId);
         writer.Write(TakesTerminal);
-        writer.Write(Sockets);
-        writer.Write(KeepsSockets);
-        writer.Write(Output);
-        writer.Write(Report);
-        writer.Write(OwnFolder);
+        writer.Write(SystemdSocketCount);
+        writer.Write(KeepsSystemdSockets);
+        writer.Write(OutputDescriptor);
+        writer.Write(ExecResultDescriptor);
+        writer.Write(SidecarDirectory);
     }
 }

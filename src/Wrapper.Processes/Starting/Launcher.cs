@@ -1,142 +1,145 @@
 using System.Globalization;
 using Wrapper.Processes.Native;
+using Wrapper.Processes.Systemd;
 
 namespace Wrapper.Processes.Starting;
 
 /// <summary>
-/// Starts a child. .NET code cannot run between fork and exec, so the child begins as another dbwrap, which prepares
-/// itself and then execs the program. Its signals are blocked until then.
+/// The hidden command <c>dbwrap __launch PROGRAM ARGUMENTS…</c>, which sets its own process up and then executes the program.
+/// <para>
+/// The supervisor starts each of its children as this command (see <see cref="ChildSpawner"/>). The command does the work that a
+/// C program does between fork and exec, where .NET code cannot run. A <see cref="LaunchPlan"/> in an environment variable says
+/// what to set up. Signals stay blocked until just before the exec.
+/// </para>
 /// </summary>
 public static unsafe class Launcher
 {
-    /// <summary>The first argument of that dbwrap. The program's words follow.</summary>
+    /// <summary>The first argument of dbwrap that selects this command.</summary>
     public const string Mode = "__launch";
 
-    private const short NewProcessGroup = 2;
-    private const int LongestWaitForExec = 5000;
-
-    /// <summary>The child's side.</summary>
-    /// <returns>Why the exec failed.</returns>
-    public static CannotStartException Run(int wordCount)
+    /// <summary>Carries out the plan, and replaces this process with the program. This method returns only if the exec fails.</summary>
+    /// <param name="commandLength">How many of dbwrap's last arguments are the program's name and arguments.</param>
+    /// <returns>The error, for the caller to throw.</returns>
+    public static CannotStartException Run(int commandLength)
     {
-        var plan = Self.Decode(Self.PlanVariable, LaunchPlan.Read);
+        var plan = VariableEncoding.Decode(Self.PlanVariable, LaunchPlan.Read);
         try
         {
-            var command = Startup.Arguments[^wordCount..];
-            var variables = Prepare(plan);
-            var path = Executable.Find(command[0], variables);
+            var command = Startup.GetLastArguments(commandLength);
+            PrepareProcess(plan);
+            var environment = BuildEnvironment(plan);
+            var path = Executable.Find(command[0], environment);
             plan.Signals.Restore();
-            return Executable.Replace(path, command, variables);
+            return Executable.Exec(path, command, environment);
         }
         finally
         {
-            byte failed = 1;
-            _ = Libc.write(plan.Report, &failed, 1);
+            // A successful exec never gets here. The byte tells the parent that the program has not started.
+            byte failureMarker = 1;
+            _ = Libc.write(plan.ExecResultDescriptor, &failureMarker, count: 1);
         }
     }
 
-    /// <summary>The parent's side. The child leads a new process group.</summary>
-    /// <returns>Its id, and whether it has become the program. If it has not, it says why and exits.</returns>
-    internal static (int Id, bool Launched) Spawn(byte[][] command, Variables variables, LaunchPlan plan)
+    private static void PrepareProcess(LaunchPlan plan)
     {
-        var pipe = stackalloc int[2];
-        if (Libc.pipe2(pipe, Libc.O_CLOEXEC) != 0)
+        // The parent learns of a successful exec when the exec closes this pipe.
+        Libc.CloseOnExec(plan.ExecResultDescriptor);
+
+        if (plan.OutputDescriptor != LaunchPlan.NoDescriptor)
         {
-            throw Failure(Libc.Errno);
+            RedirectOutput(plan.OutputDescriptor);
         }
 
-        Libc.fcntl(pipe[1], Libc.F_SETFD, 0);
-        var errno = Spawn(command, variables.With(Self.PlanVariable, Self.Encode((plan with { Report = pipe[1] }).Write)), out var id);
-        Libc.close(pipe[1]);
-        byte report;
-        var failed = Libc.WaitUntilReady(pipe[0], Libc.POLLIN, LongestWaitForExec) && Libc.read(pipe[0], &report, 1) == 1;
-        Libc.close(pipe[0]);
-        return errno == 0 ? (id, !failed) : throw Failure(errno);
-    }
-
-    private static int Spawn(byte[][] command, Variables variables, out int id)
-    {
-        var attributes = stackalloc long[64];
-        Libc.posix_spawnattr_init(attributes);
-        Libc.posix_spawnattr_setflags(attributes, NewProcessGroup);
-        using var arguments = new CStringList([Self.Name, CString.Of(Mode), .. command]);
-        using var environment = new CStringList(variables.Entries);
-        fixed (byte* path = CString.Terminated(CString.Of(Self.Path)))
+        var isSidecar = plan.SidecarDirectory != "";
+        if (isSidecar)
         {
-            return Libc.posix_spawn(out id, path, null, attributes, arguments.Pointer, environment.Pointer);
-        }
-    }
-
-    private static Variables Prepare(LaunchPlan plan)
-    {
-        Libc.fcntl(plan.Report, Libc.F_SETFD, Libc.FD_CLOEXEC);
-        if (plan.Output != LaunchPlan.None)
-        {
-            Libc.dup2(plan.Output, 1);
-            Libc.dup2(plan.Output, 2);
-            Libc.close(plan.Output);
-        }
-
-        if (plan.OwnFolder != "")
-        {
-            StandAside(plan.OwnFolder);
+            MakeInputEmpty();
+            ChangeDirectory(plan.SidecarDirectory);
         }
 
         if (plan.TakesTerminal)
         {
-            Terminal.Open()?.GiveTo(Environment.ProcessId);
+            ControllingTerminal.Open()?.GiveToApplication(Environment.ProcessId);
         }
 
-        // A change of user clears the death signal, and the parent may have died before it was set.
-        plan.Account?.Become();
-        Libc.prctl(Libc.PR_SET_PDEATHSIG, (nint)Signal.Kill);
-        if (Libc.getppid() != plan.Parent)
+        // The order of these two steps matters: a change of user clears the signal that DieWithParent sets.
+        plan.Account?.SwitchPermanently();
+        DieWithParent(plan.ParentProcessId);
+
+        if (!plan.KeepsSystemdSockets)
         {
-            Libc._exit(Signal.Kill.ExitCode());
+            CloseSystemdSocketsOnExec(plan.SystemdSocketCount);
         }
-
-        var variables = PassSockets(plan, Variables.Inherited.Without([Self.PlanVariable, .. Variables.OfNotification]));
-        return plan.Account?.Apply(variables) ?? variables;
     }
 
-    private static void StandAside(string folder)
+    private static void RedirectOutput(int descriptor)
     {
-        // An image may have no /dev/null.
-        var empty = stackalloc int[2];
-        if (Libc.pipe2(empty, Libc.O_CLOEXEC) == 0)
-        {
-            Libc.dup2(empty[0], 0);
-        }
+        Libc.dup2(descriptor, Libc.STDOUT_FILENO);
+        Libc.dup2(descriptor, Libc.STDERR_FILENO);
+        Libc.close(descriptor);
+    }
 
-        fixed (byte* path = CString.Terminated(CString.Of(folder)))
+    /// <summary>Replaces stdin with a pipe whose write end the exec closes. This works in an image without <c>/dev/null</c>.</summary>
+    private static void MakeInputEmpty()
+    {
+        var pipe = stackalloc int[2];
+        var result = Libc.pipe2(pipe, Libc.O_CLOEXEC);
+        if (result == 0)
         {
-            if (Libc.chdir(path) != 0)
+            var readEnd = pipe[0];
+            Libc.dup2(readEnd, Libc.STDIN_FILENO);
+        }
+    }
+
+    private static void ChangeDirectory(string directory)
+    {
+        fixed (byte* path = CString.Terminated(CString.Of(directory)))
+        {
+            var result = Libc.chdir(path);
+            if (result != 0)
             {
-                throw new CannotStartException(
-                    notFound: false,
-                    $"Cannot enter {folder}: {Libc.Explain(Libc.Errno)}.",
-                    "Check the step's dir."
-                );
+                var reason = Libc.DescribeError(Libc.Errno);
+                throw new CannotStartException(notFound: false, $"Cannot enter {directory}: {reason}.", "Check the step's dir.");
             }
         }
     }
 
-    private static Variables PassSockets(LaunchPlan plan, Variables variables)
+    /// <summary>Asks the kernel to kill this process when its parent dies, so that no program runs on without its supervisor.</summary>
+    private static void DieWithParent(int parentProcessId)
     {
-        if (plan.KeepsSockets)
-        {
-            var id = Environment.ProcessId.ToString(CultureInfo.InvariantCulture);
-            return plan.Sockets > 0 ? variables.Without("LISTEN_PIDFDID").With("LISTEN_PID", id) : variables;
-        }
+        Libc.prctl(Libc.PR_SET_PDEATHSIG, (nint)Signal.Kill);
 
-        for (var socket = 0; socket < plan.Sockets; socket++)
+        // If the parent died before the call above, no signal will come. This process then has a different parent by now.
+        if (Libc.getppid() != parentProcessId)
         {
-            Libc.fcntl(3 + socket, Libc.F_SETFD, Libc.FD_CLOEXEC);
+            Libc._exit(Signal.Kill.ToExitCode());
         }
-
-        return variables.Without(Variables.OfSocketActivation);
     }
 
-    private static CannotStartException Failure(int errno) =>
-        new(notFound: false, $"Cannot start a process: {Libc.Explain(errno)}.", "Check the limits on processes, open files and memory.");
+    private static void CloseSystemdSocketsOnExec(int socketCount)
+    {
+        for (var index = 0; index < socketCount; index++)
+        {
+            Libc.CloseOnExec(SystemdVariables.FirstSocketDescriptor + index);
+        }
+    }
+
+    private static EnvironmentBlock BuildEnvironment(LaunchPlan plan)
+    {
+        // Only the supervisor reports to systemd, so the program does not get the variables for that.
+        var environment = EnvironmentBlock.Current.Without([Self.PlanVariable, .. SystemdVariables.NotificationNames]);
+
+        if (!plan.KeepsSystemdSockets)
+        {
+            environment = environment.Without(SystemdVariables.SocketActivationNames);
+        }
+        else if (plan.SystemdSocketCount > 0)
+        {
+            // A program uses the sockets only if the variables name its own process. So far they name the supervisor.
+            var ownProcessId = Environment.ProcessId.ToString(CultureInfo.InvariantCulture);
+            environment = environment.Without(SystemdVariables.ListenPidFdId).With(SystemdVariables.ListenPid, ownProcessId);
+        }
+
+        return plan.Account is null ? environment : plan.Account.SetUserVariables(environment);
+    }
 }

@@ -3,59 +3,95 @@ using Wrapper.Processes.Native;
 namespace Wrapper.Processes.Starting;
 
 /// <summary>
-/// Notes which files and folders are missing, so that those that are then created, and no others, can be given to a user.
+/// Changes the owner of the files and folders that dbwrap creates, and leaves alone all that existed before.
+/// For example, when dbwrap runs as root and creates a database file, that file has to belong to the application's user.
+/// Create the tracker before the files are created, and call <see cref="GiveTo"/> afterwards.
 /// </summary>
 public sealed class NewFiles
 {
-    private readonly List<byte[]> missing = [];
+    /// <summary>The paths, and their parent folders, that did not exist when the tracker was created.</summary>
+    private readonly List<byte[]> missingPaths = [];
 
+    /// <param name="paths">The files or folders that may be created.</param>
     public NewFiles(IEnumerable<string> paths)
     {
-        foreach (var file in paths)
+        foreach (var trackedPath in paths)
         {
-            var path = Path.GetFullPath(file);
-            for (; !Path.Exists(path); path = Path.GetDirectoryName(path)!)
+            var path = Path.GetFullPath(trackedPath);
+            while (!Path.Exists(path))
             {
-                missing.Add(CString.Of(path));
+                missingPaths.Add(CString.Of(path));
+                path = Path.GetDirectoryName(path)!;
             }
 
-            CanBeGivenWhileInUse &= FileStatus.Of(CString.Of(path), followLinks: true) is not { IsSticky: true };
+            var nearestExistingStatus = FileStatus.ReadPath(CString.Of(path), followLinks: true);
+            if (nearestExistingStatus is { IsSticky: true })
+            {
+                CanBeGivenWhileInUse = false;
+            }
         }
     }
 
     /// <summary>
-    /// In a folder like /tmp the kernel can refuse even root to reopen another user's file, so the work has to be over first.
+    /// Whether the owner may be changed while dbwrap still works with the files. This is false in a sticky folder such as <c>/tmp</c>.
+    /// There the kernel can refuse to let even root open another user's file, so dbwrap has to finish its work first.
     /// </summary>
     public bool CanBeGivenWhileInUse { get; } = true;
 
-    /// <summary>Whether the user can change the file, or create it, and create others beside it.</summary>
+    /// <summary>Whether a user may create files in the file's folder and, if the file exists, write to the file.</summary>
     public static bool CanWrite(Account account, string file)
     {
-        var (path, writable) = (Path.GetFullPath(file), false);
-        account.Impersonate(() =>
-            writable =
-                Executable.Permits(CString.Of(Path.GetDirectoryName(path)!), Libc.W_OK | Libc.X_OK)
-                && (!Path.Exists(path) || Executable.Permits(CString.Of(path), Libc.W_OK))
-        );
-        return writable;
+        var path = Path.GetFullPath(file);
+        var canWrite = false;
+        account.Impersonate(() => canWrite = CanCurrentUserWrite(path));
+        return canWrite;
     }
 
-    /// <param name="from">A user that they may have been given to before.</param>
+    /// <summary>Makes a user the owner of each tracked file and folder that dbwrap has created.</summary>
+    /// <param name="from">The user to whom an earlier call may have given the files. Null if there was no earlier call.</param>
     public unsafe void GiveTo(Account account, Account? from = null)
     {
-        foreach (var path in missing)
+        foreach (var path in missingPaths)
         {
-            // Never through a link of either kind, which someone else could have put there meanwhile.
-            if (
-                FileStatus.Of(path, followLinks: false) is ({ IsFolder: true } or { IsRegularFile: true, Links: 1 }) and var status
-                && (status.Owner == Libc.geteuid() || status.Owner == from?.User)
-            )
+            if (!WasCreatedByThisProcess(path, from))
             {
-                fixed (byte* name = CString.Terminated(path))
-                {
-                    _ = Libc.lchown(name, account.User, account.Group);
-                }
+                continue;
+            }
+
+            fixed (byte* pathPointer = CString.Terminated(path))
+            {
+                _ = Libc.lchown(pathPointer, account.User, account.Group);
             }
         }
+    }
+
+    private static bool CanCurrentUserWrite(string path)
+    {
+        var folder = Path.GetDirectoryName(path)!;
+        var canCreateFiles = Executable.HasPermission(CString.Of(folder), Libc.W_OK | Libc.X_OK);
+        if (!canCreateFiles)
+        {
+            return false;
+        }
+
+        return !Path.Exists(path) || Executable.HasPermission(CString.Of(path), Libc.W_OK);
+    }
+
+    /// <summary>
+    /// Whether the path looks like something that dbwrap has created. Another user could have put a symbolic link or a hard link
+    /// there in the meantime, to make dbwrap give away some other file. Links are therefore never accepted.
+    /// </summary>
+    private static bool WasCreatedByThisProcess(byte[] path, Account? previousOwner)
+    {
+        var statusIfPresent = FileStatus.ReadPath(path, followLinks: false);
+        if (statusIfPresent is null)
+        {
+            return false;
+        }
+
+        var status = statusIfPresent.Value;
+        var isFileWithoutOtherLinks = status.IsRegularFile && status.HardLinkCount == 1;
+        var hasExpectedOwner = status.OwnerId == Libc.geteuid() || status.OwnerId == previousOwner?.User;
+        return (status.IsFolder || isFileWithoutOtherLinks) && hasExpectedOwner;
     }
 }

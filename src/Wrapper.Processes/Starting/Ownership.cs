@@ -1,94 +1,150 @@
-using System.Runtime.InteropServices;
 using Wrapper.Processes.Native;
 
 namespace Wrapper.Processes.Starting;
 
 /// <summary>
-/// Gives a tree to a user. That user may be changing it meanwhile, so each entry is opened without following links, and is looked at
-/// and changed through that descriptor.
+/// Makes a user the owner of a folder and of everything in it, like <c>chown -R</c>. This implements <c>--chown</c>.
+/// <para>
+/// dbwrap does this as root, while the user may be changing the same folder. If the user replaced an entry with a symbolic link at
+/// the right moment, a chown by path could give away any file of the system. So each entry is opened without following links,
+/// and is then inspected and changed only through its descriptor.
+/// </para>
 /// </summary>
 public sealed unsafe class Ownership(Account account)
 {
-    private const int LengthAt = 16,
-        NameAt = 19;
+    private const int FolderBufferSize = 16 * 1024;
 
+    // getdents64 returns records of varying length (struct linux_dirent64). These are the offsets of two fields in a record.
+    private const int RecordLengthOffset = 16;
+    private const int NameOffset = 19;
+
+    /// <summary>How many files and folders have got a new owner so far.</summary>
     public int Changed { get; private set; }
 
-    /// <summary>What stayed as it was, and why.</summary>
+    /// <summary>The paths whose owner could not be changed, each followed by the reason in parentheses.</summary>
     public List<string> Left { get; } = [];
 
-    public void Give(string folder) => Give(Libc.AT_FDCWD, CString.Of(folder), folder);
+    /// <summary>
+    /// Changes the owner of the folder and of everything in it. Entries that already have the right owner are not touched.
+    /// </summary>
+    public void Give(string folder) => VisitEntry(Libc.AT_FDCWD, CString.Of(folder), folder);
 
-    private static List<byte[]> Names(int entry)
+    /// <param name="displayPath">The entry's path. It is used only in <see cref="Left"/>, never to reach the entry.</param>
+    private void VisitEntry(int parentDescriptor, byte[] name, string displayPath)
     {
-        var (names, buffer) = (new List<byte[]>(), new byte[16 * 1024]);
-        fixed (
-            byte* itself = ".\0"u8,
-                bytes = buffer
-        )
-        {
-            var folder = Libc.openat(entry, itself, Libc.O_RDONLY | Libc.O_CLOEXEC);
-            for (nint length; (length = Libc.getdents64(folder, bytes, buffer.Length)) > 0;)
-            {
-                for (var at = bytes; at < bytes + length; at += *(ushort*)(at + LengthAt))
-                {
-                    names.Add(MemoryMarshal.CreateReadOnlySpanFromNullTerminated(at + NameAt).ToArray());
-                }
-            }
-
-            Libc.close(folder);
-        }
-
-        return names.FindAll(name => name is not ([(byte)'.'] or [(byte)'.', (byte)'.']));
-    }
-
-    private bool IsGiven(FileStatus status) => status.Owner == account.User && status.Group == account.Group;
-
-    private void Give(int parent, byte[] name, string path)
-    {
-        // The usual case, in one call.
-        if (FileStatus.In(parent, name) is not { } seen || (!seen.IsFolder && IsGiven(seen)))
+        if (!MayNeedChange(parentDescriptor, name))
         {
             return;
         }
 
-        int entry;
-        fixed (byte* text = CString.Terminated(name))
+        int descriptor;
+        fixed (byte* namePointer = CString.Terminated(name))
         {
-            entry = Libc.openat(parent, text, Libc.O_PATH | Libc.O_NOFOLLOW | Libc.O_CLOEXEC);
+            descriptor = Libc.openat(parentDescriptor, namePointer, Libc.O_PATH | Libc.O_NOFOLLOW | Libc.O_CLOEXEC);
         }
 
-        if (FileStatus.Of(entry) is { } status)
+        // The status is read again, because the entry may have been replaced since MayNeedChange saw it.
+        var status = FileStatus.ReadDescriptor(descriptor);
+        if (status is not null)
         {
-            Change(entry, status, path);
-            foreach (var inner in status.IsFolder ? Names(entry) : [])
+            ChangeOwner(descriptor, status.Value, displayPath);
+            if (status.Value.IsFolder)
             {
-                Give(entry, inner, Path.Join(path, CString.Text(inner)));
+                VisitChildren(descriptor, displayPath);
             }
         }
 
-        Libc.close(entry);
+        Libc.close(descriptor);
     }
 
-    private void Change(int entry, FileStatus status, string path)
+    private void VisitChildren(int folderDescriptor, string displayPath)
     {
-        byte itself = 0;
-        if (IsGiven(status))
+        foreach (var childName in ListFolder(folderDescriptor))
+        {
+            VisitEntry(folderDescriptor, childName, Path.Join(displayPath, CString.Decode(childName)));
+        }
+    }
+
+    /// <summary>Rules out the usual case, a file that already has the right owner, with a single system call.</summary>
+    private bool MayNeedChange(int parentDescriptor, byte[] name)
+    {
+        var status = FileStatus.ReadFolderEntry(parentDescriptor, name);
+        if (status is null)
+        {
+            return false;
+        }
+
+        return status.Value.IsFolder || !HasRightOwner(status.Value);
+    }
+
+    private bool HasRightOwner(FileStatus status) => status.OwnerId == account.User && status.GroupId == account.Group;
+
+    private void ChangeOwner(int descriptor, FileStatus status, string displayPath)
+    {
+        if (HasRightOwner(status))
         {
             return;
         }
 
-        if (!status.IsFolder && status.Links > 1)
+        if (!status.IsFolder && status.HardLinkCount > 1)
         {
-            Left.Add($"{path} (it has a hard link, which may lie elsewhere)");
+            Left.Add($"{displayPath} (it has a hard link, which may lie elsewhere)");
+            return;
         }
-        else if (Libc.fchownat(entry, &itself, account.User, account.Group, Libc.AT_EMPTY_PATH) != 0)
+
+        // With an empty path, fchownat changes the file that the descriptor itself refers to.
+        byte emptyPath = 0;
+        var result = Libc.fchownat(descriptor, &emptyPath, account.User, account.Group, Libc.AT_EMPTY_PATH);
+        if (result != 0)
         {
-            Left.Add($"{path} ({Libc.Explain(Libc.Errno)})");
+            var reason = Libc.DescribeError(Libc.Errno);
+            Left.Add($"{displayPath} ({reason})");
+            return;
         }
-        else
+
+        Changed++;
+    }
+
+    /// <summary>Returns the names of the entries of a folder, without <c>.</c> and <c>..</c>.</summary>
+    private static List<byte[]> ListFolder(int folderDescriptor)
+    {
+        // A descriptor that was opened with O_PATH cannot be read, so the same folder is opened again for reading.
+        int readableDescriptor;
+        fixed (byte* sameFolder = ".\0"u8)
         {
-            Changed++;
+            readableDescriptor = Libc.openat(folderDescriptor, sameFolder, Libc.O_RDONLY | Libc.O_CLOEXEC);
+        }
+
+        var names = new List<byte[]>();
+        fixed (byte* buffer = new byte[FolderBufferSize])
+        {
+            var byteCount = Libc.getdents64(readableDescriptor, buffer, FolderBufferSize);
+            while (byteCount > 0)
+            {
+                AddNames(buffer, byteCount, names);
+                byteCount = Libc.getdents64(readableDescriptor, buffer, FolderBufferSize);
+            }
+        }
+
+        Libc.close(readableDescriptor);
+        return names;
+    }
+
+    /// <summary>Adds the names from the records that one call of <c>getdents64</c> has returned.</summary>
+    private static void AddNames(byte* records, nint byteCount, List<byte[]> names)
+    {
+        var record = records;
+        while (record < records + byteCount)
+        {
+            var name = CString.Read(record + NameOffset);
+            var isDotEntry = "."u8.SequenceEqual(name) || ".."u8.SequenceEqual(name);
+            if (!isDotEntry)
+            {
+                names.Add(name);
+            }
+
+            var recordLength = *(ushort*)(record + RecordLengthOffset);
+            record += recordLength;
         }
     }
 }

@@ -3,22 +3,39 @@ using Wrapper.Processes.Native;
 namespace Wrapper.Processes.Starting;
 
 /// <summary>
-/// How dbwrap starts another dbwrap. Orders travel in a variable, because anyone can read a command line and they can hold passwords.
+/// Holds what dbwrap needs in order to execute its own file again, and what the new process needs in order to read its instructions.
+/// <para>
+/// dbwrap executes itself to become the supervisor, to launch a child of the supervisor, and to run an internal command, which is
+/// a dbwrap command that the supervisor starts, such as the health check. The instructions can hold passwords, and any user can
+/// read a command line. So the instructions travel in environment variables, encoded by <see cref="VariableEncoding"/>.
+/// </para>
 /// </summary>
 public static unsafe class Self
 {
+    /// <summary>The variable that holds the plan for a supervisor, or the <see cref="LaunchPlan"/> for a launcher.</summary>
     internal const string PlanVariable = "_DBWRAP_PLAN";
+
+    /// <summary>The variable that holds the flags of an internal command.</summary>
     internal const string FlagsVariable = "_DBWRAP_FLAGS";
 
-    /// <summary>Through /proc this is the running file even after an upgrade, so both ends of an order are the same version.</summary>
-    internal static string Path => File.Exists("/proc/self/exe") ? "/proc/self/exe" : Environment.ProcessPath!;
+    private const string RunningExecutableLink = "/proc/self/exe";
 
-    /// <summary>What this process was called by, which its children keep.</summary>
-    internal static byte[] Name => Startup.Arguments[0];
-
+    /// <summary>Whether this process is an internal command, which a supervisor has started.</summary>
     public static bool IsErrand => Environment.GetEnvironmentVariable(FlagsVariable) is not null;
 
-    /// <summary>The flags that a supervisor has given to this process, if one started it.</summary>
+    /// <summary>
+    /// The path of dbwrap's own file. The link in <c>/proc</c> is preferred, because it leads to the running file even after an
+    /// upgrade has replaced that file on disk. The process that writes a plan and the process that reads it are then the same version.
+    /// </summary>
+    internal static string ExecutablePath => File.Exists(RunningExecutableLink) ? RunningExecutableLink : Environment.ProcessPath!;
+
+    /// <summary>The name by which this process was called (<c>argv[0]</c>). The new process gets the same name.</summary>
+    internal static byte[] ProgramName => Startup.Arguments[0];
+
+    /// <summary>
+    /// In an internal command, restores the process's name and returns the flags that the supervisor has passed.
+    /// In any other process, returns no flags.
+    /// </summary>
     public static string[] TakeInheritedFlags()
     {
         if (!IsErrand)
@@ -27,10 +44,10 @@ public static unsafe class Self
         }
 
         RestoreName();
-        return Decode(FlagsVariable, reader => reader.ReadWords());
+        return VariableEncoding.Decode(FlagsVariable, reader => reader.ReadStrings());
     }
 
-    /// <summary>After an exec through <see cref="Path"/>, <c>ps</c> and the journal would call this process "exe".</summary>
+    /// <summary>Names this process "dbwrap". After an exec of <c>/proc/self/exe</c>, <c>ps</c> and systemd would call it "exe".</summary>
     public static void RestoreName()
     {
         fixed (byte* name = "dbwrap\0"u8)
@@ -38,65 +55,4 @@ public static unsafe class Self
             Libc.prctl(Libc.PR_SET_NAME, (nint)name);
         }
     }
-
-    internal static string Encode(Action<BinaryWriter> write)
-    {
-        using var buffer = new MemoryStream();
-        using var writer = new BinaryWriter(buffer);
-        write(writer);
-        return Convert.ToBase64String(buffer.ToArray());
-    }
-
-    internal static T Decode<T>(string variable, Func<BinaryReader, T> read)
-    {
-        try
-        {
-            using var reader = new BinaryReader(
-                new MemoryStream(Convert.FromBase64String(Environment.GetEnvironmentVariable(variable) ?? ""))
-            );
-            return read(reader);
-        }
-        catch (Exception error) when (error is FormatException or IOException)
-        {
-            throw new CannotStartException(notFound: false, $"{variable} does not come from dbwrap.", "Unset it, and use `dbwrap run`.");
-        }
-    }
-
-    internal static void WriteList<T>(this BinaryWriter writer, IReadOnlyList<T> items, Action<T, BinaryWriter> write)
-    {
-        writer.Write(items.Count);
-        foreach (var item in items)
-        {
-            write(item, writer);
-        }
-    }
-
-    internal static T[] ReadList<T>(this BinaryReader reader, Func<BinaryReader, T> read)
-    {
-        var items = new List<T>();
-        for (var count = reader.ReadInt32(); items.Count < count;)
-        {
-            items.Add(read(reader));
-        }
-
-        return [.. items];
-    }
-
-    internal static void WriteWords(this BinaryWriter writer, IReadOnlyList<string> words) =>
-        writer.WriteList(words, (word, to) => to.Write(word));
-
-    internal static string[] ReadWords(this BinaryReader reader) => reader.ReadList(from => from.ReadString());
-
-    internal static void WriteOptional<T>(this BinaryWriter writer, T? value, Action<T, BinaryWriter> write)
-        where T : class
-    {
-        writer.Write(value is not null);
-        if (value is not null)
-        {
-            write(value, writer);
-        }
-    }
-
-    internal static T? ReadOptional<T>(this BinaryReader reader, Func<BinaryReader, T> read)
-        where T : class => reader.ReadBoolean() ? read(reader) : null;
 }

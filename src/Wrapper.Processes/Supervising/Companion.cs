@@ -2,50 +2,66 @@ using Wrapper.Processes.Starting;
 
 namespace Wrapper.Processes.Supervising;
 
-/// <summary>A program that the supervisor keeps running beside the application.</summary>
-/// <param name="Title">Begins a sentence about it.</param>
+/// <summary>
+/// A program that the supervisor keeps running beside the application: either a program that the user has named with
+/// <c>--beside</c>, or dbwrap's own background migrations. A sidecar starts and stops with each run of the application.
+/// </summary>
+/// <param name="Title">The words that name the sidecar at the start of a log message, such as "The step worker".</param>
+/// <param name="Command">The program's name, followed by its arguments.</param>
 public sealed record Companion(string Title, IReadOnlyList<string> Command)
 {
+    /// <summary>The user that the program runs as. Null keeps the supervisor's user.</summary>
     public Account? Account { get; init; }
 
     public string Folder { get; init; } = ".";
 
-    /// <summary>Each is NAME=VALUE.</summary>
+    /// <summary>The variables that the program gets in addition to the supervisor's environment, each as <c>NAME=VALUE</c>.</summary>
     public IReadOnlyList<string> Variables { get; init; } = [];
 
-    /// <summary>The service goes on when its restarts have run out.</summary>
+    /// <summary>
+    /// Whether the application keeps running when the sidecar has used up its restarts. If not, the application is stopped.
+    /// </summary>
     public bool MayFail { get; init; }
 
-    /// <summary>dbwrap's own work. It begins once the application is up, and is done when it exits 0.</summary>
-    public bool IsErrand { get; private init; }
+    /// <summary>
+    /// Whether the sidecar is one of dbwrap's own commands. Such a sidecar starts only when the application counts as started,
+    /// and is finished when it exits with 0. Any other sidecar starts at once, and is restarted after any exit.
+    /// </summary>
+    public bool IsInternalCommand { get; private init; }
 
-    /// <summary>The terminal is the application's, so no live progress line is drawn on it.</summary>
-    public static Companion Of(string title, Errand errand) =>
-        new(title, errand.Command)
+    /// <summary>Creates a sidecar that runs one of dbwrap's own commands.</summary>
+    public static Companion Of(string title, Errand command) =>
+        new(title, command.CommandLine)
         {
-            Variables = [errand.FlagsAssignment, "TERM=dumb"],
+            // The terminal belongs to the application. TERM=dumb keeps the command from drawing its progress line there.
+            Variables = [command.EncodeFlagsVariable(), "TERM=dumb"],
             MayFail = true,
-            IsErrand = true,
+            IsInternalCommand = true,
         };
 
-    internal static Companion Read(BinaryReader reader) =>
-        new(reader.ReadString(), reader.ReadWords())
+    /// <summary>Reads a sidecar in the supervisor's process. The order of the values must match <see cref="Write"/>.</summary>
+    internal static Companion Read(BinaryReader reader)
+    {
+        var title = reader.ReadString();
+        var command = reader.ReadStrings();
+        return new Companion(title, command)
         {
             Account = reader.ReadOptional(Account.Read),
             Folder = reader.ReadString(),
-            Variables = reader.ReadWords(),
+            Variables = reader.ReadStrings(),
             MayFail = reader.ReadBoolean(),
-            IsErrand = reader.ReadBoolean(),
+            IsInternalCommand = reader.ReadBoolean(),
         };
+    }
 
-    internal static void Write(Companion companion, BinaryWriter writer)
+    internal static void Write(BinaryWriter writer, Companion sidecar)
     {
-        writer.Write(companion.Title);
-        writer.WriteWords(companion.Command);
-        writer.WriteOptional(companion.Account, Account.Write);
-        writer.Write(companion.Folder);
-        writer.WriteWords(companion.Variables);
-        writer.Write(companion.MayFail);
-        writer.Write(companion.IsErrand);
+        writer.Write(sidecar.Title);
+        writer.WriteStrings(sidecar.Command);
+        writer.WriteOptional(sidecar.Account, Account.Write);
+        writer.Write(sidecar.Folder);
+        writer.WriteStrings(sidecar.Variables);
+        writer.Write(sidecar.MayFail);
+        writer.Write(sidecar.IsInternalCommand);
     }
 }

@@ -1,5 +1,4 @@
-using System.Buffers.Text;
-using System.Globalization;
+using System.Diagnostics.CodeAnalysis;
 using Serilog;
 using Wrapper.Processes.Native;
 using Wrapper.Processes.Starting;
@@ -7,157 +6,258 @@ using Wrapper.Processes.Starting;
 namespace Wrapper.Processes.Supervising;
 
 /// <summary>
-/// All processes below this one, whatever group or session they have moved to. None can escape, because orphans are handed to a subreaper.
+/// Finds, signals and reaps all descendants of the supervisor, so that nothing that the application has started is left behind.
+/// <para>
+/// Process groups are not enough for this, because a process can move to a new group or session, as a daemon does. So the
+/// supervisor makes itself a "subreaper": when a descendant loses its parent, the kernel makes the supervisor its new parent.
+/// Every descendant therefore stays below the supervisor, and can be found by following the parent ids in <c>/proc</c>. For the same
+/// reason, a supervisor that has no children has no descendants at all. Where <c>/proc</c> cannot be used, this class falls back to
+/// signalling process groups.
+/// </para>
 /// </summary>
 internal sealed class ProcessTree
 {
-    private const int DoNotWait = 1,
-        AlsoSuspended = 2;
+    /// <summary>As the process id in <c>waitpid</c>, this means any child.</summary>
+    private const int AnyChild = -1;
+
+    /// <summary>As the target of <c>kill</c>, this means every process except PID 1 and the caller.</summary>
+    private const int AllProcesses = -1;
+
+    private readonly uint? applicationUserId;
+    private readonly ILogger log;
 
     /// <summary>
-    /// Children that this process had before it was dbwrap, such as a script's <c>tee</c>. They are not the application's.
+    /// The children that this process already had before it became dbwrap, such as the <c>tee</c> of a script that ends with
+    /// <c>exec dbwrap</c>. They do not belong to the application, so the supervisor neither signals them nor waits for them.
     /// </summary>
-    private readonly List<int> strangers = [];
+    private readonly List<int> preexistingProcessIds = [];
 
-    private readonly uint? likelyUser;
-    private readonly ILogger log;
-    private List<int> told = [];
-    private Signal lastRefused;
+    /// <summary>
+    /// The processes that the last <see cref="SignalAll"/> found, and those that <see cref="SignalNewOrphans"/> has added.
+    /// </summary>
+    private List<int> signalledProcessIds = [];
 
-    /// <param name="likelyUser">Whom the processes are taken to belong to where /proc does not say.</param>
-    public ProcessTree(uint? likelyUser, ILogger log)
+    /// <summary>Whether this process had any child at the last call of <see cref="TryReapChild"/>.</summary>
+    private bool hasChildren;
+
+    /// <summary>The last signal that could not be sent. It is remembered so that the same error is not logged again and again.</summary>
+    private Signal? lastRefusedSignal;
+
+    /// <param name="applicationUserId">The user that a process is assumed to run as, if <c>/proc</c> does not tell. May be null.</param>
+    public ProcessTree(uint? applicationUserId, ILogger log)
     {
-        (this.likelyUser, this.log) = (likelyUser, log);
+        this.applicationUserId = applicationUserId;
+        this.log = log;
         Libc.prctl(Libc.PR_SET_CHILD_SUBREAPER, 1);
-        while (Reap() is not null) { }
 
-        strangers = HasChildren && IsVisible ? Find().ConvertAll(entry => entry.Id) : [];
-    }
-
-    public bool IsEmpty => !HasChildren || (strangers.Count > 0 && Find().Count == 0);
-
-    /// <summary>/proc can belong to another PID namespace, whose numbers mean other processes here.</summary>
-    private static bool IsVisible => new FileInfo("/proc/self").LinkTarget == Environment.ProcessId.ToString(CultureInfo.InvariantCulture);
-
-    /// <summary>As of the last <see cref="Reap"/>.</summary>
-    private bool HasChildren { get; set; }
-
-    /// <summary>The only place where children are waited for.</summary>
-    /// <returns>The next child that has ended or been suspended, with its wait status.</returns>
-    public (int Id, int Status)? Reap()
-    {
-        var id = Libc.waitpid(-1, out var status, DoNotWait | AlsoSuspended);
-        HasChildren = id >= 0;
-        if (id > 0 && (status & 0xff) != 0x7f)
+        while (TryReapChild(out _))
         {
-            strangers.Remove(id);
+            // This child ended before the supervisor started, so its exit code is of no interest.
         }
 
-        return id > 0 ? (id, status) : null;
+        if (hasChildren && ProcFileSystem.IsUsable)
+        {
+            preexistingProcessIds = FindDescendants().ConvertAll(process => process.Id);
+        }
     }
 
-    /// <param name="groups">Stand in for the tree where that cannot be read.</param>
-    /// <param name="toldGroups">Those that have had the signal already.</param>
-    public void Send(Signal signal, int[] groups, IReadOnlyList<int> toldGroups)
+    /// <summary>Whether all descendants are gone. Call <see cref="TryReapChild"/> until it returns false before reading this.</summary>
+    public bool IsEmpty
     {
-        if (!IsVisible)
+        get
         {
-            Array.ForEach(Environment.ProcessId == 1 ? [1] : groups, group => SendAndWake(-group, signal));
+            if (!hasChildren)
+            {
+                return true;
+            }
+
+            var mayHaveOnlyPreexistingChildren = preexistingProcessIds.Count > 0;
+            return mayHaveOnlyPreexistingChildren && FindDescendants().Count == 0;
+        }
+    }
+
+    /// <summary>
+    /// Collects the status of one child that has ended or has been suspended, without waiting.
+    /// The kernel reports each status only once, so no other code in the supervisor may call <c>waitpid</c>.
+    /// </summary>
+    /// <returns>False if no child has anything to report.</returns>
+    public bool TryReapChild([NotNullWhen(true)] out ChildStatus? child)
+    {
+        // waitpid returns a child's id, or 0 if no child has changed, or -1 if there are no children.
+        var processId = Libc.waitpid(AnyChild, out var waitStatus, Libc.WNOHANG | Libc.WUNTRACED);
+        hasChildren = processId >= 0;
+        if (processId <= 0)
+        {
+            child = null;
+            return false;
+        }
+
+        child = new ChildStatus(processId, waitStatus);
+        if (!child.IsSuspended)
+        {
+            // The kernel may give this id to a new process.
+            preexistingProcessIds.Remove(processId);
+        }
+
+        return true;
+    }
+
+    /// <summary>Sends a signal to every descendant.</summary>
+    /// <param name="fallbackGroupIds">The process groups to signal instead, if the descendants cannot be listed.</param>
+    /// <param name="skippedGroupIds">The process groups whose members have already got the signal.</param>
+    public void SignalAll(Signal signal, int[] fallbackGroupIds, IReadOnlyList<int> skippedGroupIds)
+    {
+        if (!ProcFileSystem.IsUsable)
+        {
+            SignalAllWithoutProc(signal, fallbackGroupIds);
             return;
         }
 
-        var all = Find();
-        told = all.ConvertAll(entry => entry.Id);
-        all.FindAll(entry => !toldGroups.Contains(entry.Group)).ForEach(entry => SendAndWake(entry.Id, signal));
+        var descendants = FindDescendants();
+        signalledProcessIds = descendants.ConvertAll(process => process.Id);
+        foreach (var process in descendants)
+        {
+            if (!skippedGroupIds.Contains(process.GroupId))
+            {
+                SignalProcessAndResume(process.Id, signal);
+            }
+        }
     }
 
     /// <summary>
-    /// Reaches what was started after <see cref="Send"/> and has since lost its parent. While the parent lives, such a process may
-    /// be part of its cleaning up.
+    /// Sends a signal to each process that was started after <see cref="SignalAll"/> and has since lost its parent.
+    /// A new process whose parent is still alive is left alone, because the parent may have started it in order to clean up.
     /// </summary>
-    public void SendToNewOrphans(Signal signal)
+    public void SignalNewOrphans(Signal signal)
     {
-        foreach (var orphan in IsVisible ? Find().FindAll(entry => entry.Parent == Environment.ProcessId && !told.Contains(entry.Id)) : [])
+        if (!ProcFileSystem.IsUsable)
         {
-            told.Add(orphan.Id);
-            SendAndWake(orphan.Id, signal);
+            return;
+        }
+
+        foreach (var process in FindDescendants())
+        {
+            var wasAdoptedBySupervisor = process.ParentId == Environment.ProcessId;
+            if (wasAdoptedBySupervisor && !signalledProcessIds.Contains(process.Id))
+            {
+                signalledProcessIds.Add(process.Id);
+                SignalProcessAndResume(process.Id, signal);
+            }
         }
     }
 
-    /// <summary>A suspended process handles no signal until it is continued.</summary>
-    public void SendAndWake(int id, Signal signal)
+    public void SignalProcess(int processId, Signal signal) => TrySend(processId, signal);
+
+    /// <summary>
+    /// Sends a signal to a process, and resumes the process if it is suspended. An id of 0 means that there is no process.
+    /// </summary>
+    public void SignalProcessAndResume(int processId, Signal signal) => SendAndResume(target: processId, signal);
+
+    /// <summary>Sends a signal to a process group, and resumes its suspended members. An id of 0 means that there is no group.</summary>
+    public void SignalGroupAndResume(int groupId, Signal signal) => SendAndResume(target: -groupId, signal);
+
+    private void SignalAllWithoutProc(Signal signal, int[] groupIds)
     {
-        if (id != 0 && Kill(id, signal))
+        // As PID 1, the supervisor takes every other process of the container to be its descendant.
+        if (Environment.ProcessId == 1)
         {
-            Kill(id, Signal.Continue);
+            SendAndResume(AllProcesses, signal);
+            return;
+        }
+
+        foreach (var groupId in groupIds)
+        {
+            SignalGroupAndResume(groupId, signal);
         }
     }
 
-    /// <summary>Without CAP_KILL even root may signal only its own user's processes, so it borrows the other's id for the call.</summary>
-    /// <returns>False if that is not permitted either.</returns>
-    public bool Kill(int id, Signal signal)
+    /// <param name="target">As for <c>kill</c>: a process id, or a process group's id with a minus sign.</param>
+    private void SendAndResume(int target, Signal signal)
     {
-        bool IsPermitted() => Libc.kill(id, (int)signal) == 0 || Libc.Errno != Libc.EPERM;
-        uint? User() => (IsVisible ? FileStatus.Of(CString.Of($"/proc/{Math.Abs(id)}"), followLinks: true)?.Owner : null) ?? likelyUser;
+        // To kill, 0 would mean the supervisor's own process group.
+        if (target == 0)
+        {
+            return;
+        }
 
-        // The last try is for a process that has ended meanwhile, and so has no user.
-        if (IsPermitted() || (User() is { } user && Account.TryAs(user, IsPermitted)) || IsPermitted())
+        // A suspended process handles no signal until it is resumed.
+        if (TrySend(target, signal))
+        {
+            TrySend(target, Signal.Continue);
+        }
+    }
+
+    /// <summary>Sends a signal. If that is not permitted, logs an error and returns false.</summary>
+    private bool TrySend(int target, Signal signal)
+    {
+        if (TryKill(target, signal) || TryKillAsOwner(target, signal))
         {
             return true;
         }
 
-        if (signal != lastRefused)
+        // The process may have ended since the first attempt, in which case its user could not be found. That is not an error.
+        if (TryKill(target, signal))
         {
-            lastRefused = signal;
-            log.Error(
-                "Cannot send signal {Signal} to process {Process}: that is not permitted, because it runs as another user.\n"
-                    + "  Give dbwrap the capability CAP_KILL, or run both as the same user.",
-                (int)signal,
-                Math.Abs(id)
-            );
+            return true;
         }
 
+        LogRefusal(target, signal);
         return false;
     }
 
-    private static unsafe Entry? ReadEntry(int id)
+    /// <summary>
+    /// Calls <c>kill</c>, and returns false only if the call is not permitted. A process that is gone counts as a success.
+    /// </summary>
+    private static bool TryKill(int target, Signal signal)
     {
-        var bytes = stackalloc byte[256];
-        fixed (byte* path = CString.Of($"/proc/{id}/stat\0"))
-        {
-            var descriptor = Libc.open(path, Libc.O_RDONLY | Libc.O_CLOEXEC);
-            var line = new ReadOnlySpan<byte>(bytes, (int)Math.Max(0, Libc.read(descriptor, bytes, 256)));
-            Libc.close(descriptor);
-
-            // "id (name) state parent group …", where the name can hold anything.
-            var fields = line.LastIndexOf((byte)')') is >= 0 and var end ? line[(end + ") S ".Length)..] : [];
-            return
-                Utf8Parser.TryParse(fields, out int parent, out var length)
-                && Utf8Parser.TryParse(fields[(length + 1)..], out int group, out _)
-                ? new Entry(id, parent, group)
-                : null;
-        }
+        var result = Libc.kill(target, (int)signal);
+        return result == 0 || Libc.Errno != Libc.EPERM;
     }
 
-    private List<Entry> Find()
+    /// <summary>
+    /// Calls <c>kill</c> as the target's user. Without the capability CAP_KILL, even root may signal only root's processes.
+    /// </summary>
+    private bool TryKillAsOwner(int target, Signal signal)
     {
-        var all = new List<Entry>();
-        foreach (var folder in Directory.EnumerateDirectories("/proc"))
+        var userId = ProcFileSystem.FindUserId(Math.Abs(target)) ?? applicationUserId;
+        if (userId is null)
         {
-            if (int.TryParse(Path.GetFileName(folder.AsSpan()), out var id) && !strangers.Contains(id) && ReadEntry(id) is { } entry)
-            {
-                all.Add(entry);
-            }
+            return false;
         }
 
-        var found = all.FindAll(entry => entry.Parent == Environment.ProcessId);
-        for (var i = 0; i < found.Count && found.Count <= all.Count; i++)
-        {
-            found.AddRange(all.FindAll(entry => entry.Parent == found[i].Id));
-        }
-
-        return found;
+        return ProcessCredentials.TryRunAsUser(userId.Value, () => TryKill(target, signal));
     }
 
-    private sealed record Entry(int Id, int Parent, int Group);
+    private void LogRefusal(int target, Signal signal)
+    {
+        if (signal == lastRefusedSignal)
+        {
+            return;
+        }
+
+        lastRefusedSignal = signal;
+        log.Error(
+            "Cannot send signal {Signal} to process {Process}: that is not permitted, because it runs as another user.\n"
+                + "  Give dbwrap the capability CAP_KILL, or run both as the same user.",
+            (int)signal,
+            Math.Abs(target)
+        );
+    }
+
+    /// <summary>Lists the children of this process, then their children, and so on. Preexisting processes are left out.</summary>
+    private List<ProcessInfo> FindDescendants()
+    {
+        var processes = ProcFileSystem.ListProcesses();
+        processes.RemoveAll(process => preexistingProcessIds.Contains(process.Id));
+
+        // /proc is not read at a single instant, so a reused id could make the parent ids form a cycle. The second condition ends that.
+        var descendants = processes.FindAll(process => process.ParentId == Environment.ProcessId);
+        for (var index = 0; index < descendants.Count && descendants.Count <= processes.Count; index++)
+        {
+            var parentId = descendants[index].Id;
+            descendants.AddRange(processes.FindAll(process => process.ParentId == parentId));
+        }
+
+        return descendants;
+    }
 }

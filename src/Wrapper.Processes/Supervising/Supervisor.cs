@@ -8,172 +8,243 @@ using Wrapper.Processes.Systemd;
 namespace Wrapper.Processes.Supervising;
 
 /// <summary>
-/// Feeds the <see cref="StateMachine"/> and carries out what it decides. The process starts with its signals blocked and takes them
-/// one by one on a single thread, so the runtime installs no handler and never competes for a child's status.
+/// The hidden command <c>dbwrap __supervise PROGRAM ARGUMENTS…</c>, which runs a program as its child, forwards signals to it,
+/// restarts it, and cleans up after it. The program is the application under <c>--supervise</c>, or a helper program such as a script
+/// migration. The code calls either one "the application".
+/// <para>
+/// The supervisor is a loop on a single thread. It waits for the next event, asks the <see cref="SupervisorStateMachine"/> what to do,
+/// and performs the actions of the answer. The process starts with its signals blocked, and takes them from the kernel one at a time.
+/// No signal handler ever runs, so the .NET runtime never reaps a child and takes away that child's exit code.
+/// </para>
 /// </summary>
 public sealed class Supervisor
 {
-    /// <summary>The first argument of a dbwrap that is a supervisor. The application's words follow.</summary>
+    /// <summary>The first argument of dbwrap that selects this command.</summary>
     public const string Mode = "__supervise";
 
-    /// <summary>How the probe begins the line that says why it failed.</summary>
+    /// <summary>The text with which <c>dbwrap health</c> begins the line that says why the check has failed.</summary>
     public const string UnhealthyPrefix = "unhealthy: ";
 
-    private const long GarbageAllowance = 1 << 20;
+    private const long BytesBetweenCollections = 1024 * 1024;
 
     private readonly SupervisorPlan plan;
     private readonly ILogger log;
-    private readonly Children children;
-    private readonly Queue<Event> events = new();
+    private readonly ChildProcesses children;
+    private readonly Queue<SupervisorEvent> pendingEvents = new();
     private readonly Stopwatch clock = Stopwatch.StartNew();
-    private readonly SupervisorReport? report = Notifier.Connect() is { } notifier ? new SupervisorReport(notifier) : null;
-    private State state = new(Stage.Gate);
-    private long nextCollection = GarbageAllowance;
 
-    public Supervisor(SupervisorPlan plan, int wordCount, ILogger log)
+    /// <summary>Null if the supervisor does not run under systemd.</summary>
+    private readonly SystemdStatusReporter? systemdReporter;
+
+    private SupervisorState state = new(SupervisorStage.Starting);
+    private long nextCollectionAtBytes = BytesBetweenCollections;
+
+    /// <param name="commandLength">How many of dbwrap's last arguments are the program's name and arguments.</param>
+    public Supervisor(SupervisorPlan plan, int commandLength, ILogger log)
     {
-        (this.plan, this.log) = (plan, log);
-        if (plan.IsForHelper)
+        this.plan = plan;
+        this.log = log;
+
+        var notifySocket = Notifier.Connect();
+        systemdReporter = notifySocket is null ? null : new SystemdStatusReporter(notifySocket);
+
+        if (plan.IsForHelperProgram)
         {
-            // In a session of its own, it survives what kills the employer's whole group.
-            Libc.setsid();
-            Libc.prctl(Libc.PR_SET_PDEATHSIG, (nint)Signal.Child);
+            PrepareForOwnersDeath();
         }
 
-        children = new Children(plan, plan.Command is [] ? Startup.Arguments[^wordCount..] : plan.Command, events.Enqueue, log);
+        var command = plan.Command.Length > 0 ? plan.Command : Startup.GetLastArguments(commandLength);
+        children = new ChildProcesses(plan, command, pendingEvents.Enqueue, log);
     }
 
-    /// <returns>The exit code.</returns>
+    /// <summary>Starts the program and supervises it to the end.</summary>
+    /// <returns>The code with which this process should exit.</returns>
     public int Run()
     {
-        Take(new StateMachine(plan.Policy, clock.Elapsed).Begin());
-        while (state.Stage != Stage.Done)
+        Apply(CreateStateMachine().Begin());
+        while (state.Stage != SupervisorStage.Done)
         {
-            // The wait can last for days, so the clock is read after it.
-            var happened = NextEvent();
-            Take(new StateMachine(plan.Policy, clock.Elapsed).Next(state, happened));
-            StayLean();
+            // The wait can last for days, so the state machine, which takes the current time, is created after the wait.
+            var nextEvent = WaitForEvent();
+            var transition = CreateStateMachine().Next(state, nextEvent);
+            Apply(transition);
+            CollectGarbageIfDue();
         }
 
         children.TakeTerminalBack();
         return state.ExitCode!.Value;
     }
 
-    /// <returns>Null if the time ran out, or a child has news.</returns>
-    private unsafe Event.Signalled? WaitForSignal(TimeSpan? timeout)
+    /// <summary>
+    /// Makes sure that this process can kill the helper program if the owner, the dbwrap that started this process, dies.
+    /// </summary>
+    private static void PrepareForOwnersDeath()
     {
-        var set = stackalloc ulong[16];
-        set[0] = ~SignalState.ReservedByLibc;
-        var info = stackalloc int[32];
-        var ticks = Math.Max(0, timeout?.Ticks ?? 0);
-        var time = stackalloc long[] { ticks / TimeSpan.TicksPerSecond, ticks % TimeSpan.TicksPerSecond * TimeSpan.NanosecondsPerTick };
-        var signal = (Signal)Libc.sigtimedwait(set, info, timeout is null ? null : time);
+        // Start a new session, so that this process survives when the owner's whole process group is killed.
+        Libc.setsid();
 
-        // What this process caused itself, such as the SIGPIPE of a log line, is not meant for the application.
-        var sender = info[4];
-        return signal is > 0 and not Signal.Child && sender != Environment.ProcessId
-            ? new Event.Signalled(signal, UnderSystemd: report is not null)
-            : null;
+        // Ask the kernel for SIGCHLD when the owner dies. That signal wakes the loop, and is never forwarded.
+        Libc.prctl(Libc.PR_SET_PDEATHSIG, (nint)Signal.Child);
     }
 
-    /// <summary>Left to itself, the collector lets tens of megabytes of garbage gather.</summary>
-    private void StayLean()
+    private SupervisorStateMachine CreateStateMachine() => new(plan.Policy, clock.Elapsed);
+
+    private SupervisorEvent WaitForEvent()
     {
-        if (GC.GetAllocatedBytesForCurrentThread() is var allocated && allocated >= nextCollection)
+        if (state.Stage != SupervisorStage.Killing && HasOwnerDied())
         {
-            nextCollection = allocated + GarbageAllowance;
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            return new SupervisorEvent.OwnerDied();
         }
+
+        children.ReapChildren(clock.Elapsed);
+        if (pendingEvents.TryDequeue(out var pendingEvent))
+        {
+            return pendingEvent;
+        }
+
+        var isWaitingForLastProcess = state.Stage is SupervisorStage.CleaningUp or SupervisorStage.Killing;
+        if (isWaitingForLastProcess && children.AreAllGone)
+        {
+            // A stop signal may have arrived together with the last exit. It has to be known before a restart is decided.
+            SupervisorEvent? pendingSignal = WaitForSignal(timeout: TimeSpan.Zero);
+            return pendingSignal ?? new SupervisorEvent.AllProcessesExited();
+        }
+
+        SignalNewProcesses();
+        return WaitForSignalOrTimer();
     }
 
-    private Event NextEvent()
+    /// <summary>The parent id decides this, because the kernel also sends its signal when only one thread of the owner has ended.</summary>
+    private bool HasOwnerDied() => plan.IsForHelperProgram && Libc.getppid() != plan.OwnerProcessId;
+
+    /// <summary>Repeats the stage's signal, because processes can start new processes while they are being stopped.</summary>
+    private void SignalNewProcesses()
     {
-        // The death signal also comes when only the thread that started this process has ended.
-        if (plan.IsForHelper && state.Stage != Stage.Killing && Libc.getppid() != plan.Employer)
+        if (state.Stage == SupervisorStage.CleaningUp)
         {
-            return new Event.Abandoned();
+            children.TerminateNewOrphans();
         }
-
-        children.Reap(clock.Elapsed);
-        if (events.TryDequeue(out var queued))
-        {
-            return queued;
-        }
-
-        if (state.Stage is Stage.Draining or Stage.Killing && children.AreGone)
-        {
-            // A stop signal that came together with the last exit has to be known before a restart is decided.
-            return WaitForSignal(TimeSpan.Zero) ?? (Event)new Event.NothingLeft();
-        }
-
-        // Processes go on forking while they are being signalled.
-        if (state.Stage == Stage.Draining)
-        {
-            children.StopNewOrphans();
-        }
-        else if (state.Stage == Stage.Killing)
+        else if (state.Stage == SupervisorStage.Killing)
         {
             children.SignalAll(Signal.Kill);
         }
-
-        var wakeAt = new[] { report?.WakeAt, state.WakeAt, children.WakeAt }.Min();
-        return (wakeAt <= clock.Elapsed ? null : WaitForSignal(wakeAt - clock.Elapsed)) ?? (Event)new Event.TimePassed();
     }
 
-    private void Take(Step step)
+    private SupervisorEvent WaitForSignalOrTimer()
     {
-        state = step.State;
-        foreach (var effect in step.Effects)
+        // Min ignores the timers that are null. If all are null, the timeout is null, and only a signal ends the wait.
+        TimeSpan?[] timers = [systemdReporter?.NextReportAt, state.WakeAt, children.NextSidecarStartAt];
+        var timeout = timers.Min() - clock.Elapsed;
+        if (timeout <= TimeSpan.Zero)
+        {
+            return new SupervisorEvent.TimePassed();
+        }
+
+        SupervisorEvent? signal = WaitForSignal(timeout);
+        return signal ?? new SupervisorEvent.TimePassed();
+    }
+
+    /// <returns>Null if the timeout has passed, or if the signal only serves to wake the loop.</returns>
+    private SupervisorEvent.SignalReceived? WaitForSignal(TimeSpan? timeout)
+    {
+        var received = SignalMask.WaitForSignal(~SignalSets.ReservedByLibc, timeout);
+
+        // SIGCHLD needs no event of its own, because the loop reaps the children before each wait.
+        if (received is null || received.Signal == Signal.Child)
+        {
+            return null;
+        }
+
+        // A signal that this process has caused itself, such as SIGPIPE from writing the log, is not meant for the application.
+        if (received.SenderProcessId == Environment.ProcessId)
+        {
+            return null;
+        }
+
+        return new SupervisorEvent.SignalReceived(received.Signal, IsUnderSystemd: systemdReporter is not null);
+    }
+
+    private void Apply(Transition transition)
+    {
+        state = transition.State;
+        foreach (var action in transition.Actions)
         {
             try
             {
-                Perform(effect);
+                Perform(action);
             }
             catch (CannotStartException error)
             {
-                log.Error("{Message}", error.Message);
-                events.Enqueue(
-                    effect is Effect.StartProbe ? new Event.Probed("the check could not be started") : new Event.MainExited(error.ExitCode)
-                );
+                ReportFailedStart(action, error);
             }
         }
 
-        children.KeepCompanions(state.Stage, clock.Elapsed);
-        report?.Follow(state, clock.Elapsed);
+        children.StartDueSidecars(state.Stage, clock.Elapsed);
+        systemdReporter?.Report(state, clock.Elapsed);
     }
 
-    private void Perform(Effect effect)
+    private void Perform(SupervisorAction action)
     {
-        switch (effect)
+        switch (action)
         {
-            case Effect.StartGate:
-                children.StartGate();
-                break;
-            case Effect.StartApplication:
+            case SupervisorAction.StartApplication:
                 children.StartApplication();
                 break;
-            case Effect.StartProbe:
-                children.StartProbe();
+            case SupervisorAction.StartRestartCheck:
+                children.StartRestartCheck();
                 break;
-            case Effect.Forward forward:
-                children.Forward(forward.Signal);
+            case SupervisorAction.StartHealthCheck:
+                children.StartHealthCheck();
                 break;
-            case Effect.Stop stop:
-                children.Stop(stop.Signal);
+            case SupervisorAction.ForwardSignal forward:
+                children.ForwardSignal(forward.Signal);
                 break;
-            case Effect.SignalAll all:
-                children.SignalAll(all.Signal);
+            case SupervisorAction.RequestStop stop:
+                children.RequestStop(stop.Signal);
                 break;
-            case Effect.Log line:
-                // A full pipe can hold the line up, and the step's deadline is for the signal that follows it.
-                clock.Stop();
-                (line.Level == LogEventLevel.Fatal ? log.ForContext("ExitCode", state.ExitCode) : log).Write(
-                    line.Level,
-                    "{Message}",
-                    line.Message
-                );
-                clock.Start();
+            case SupervisorAction.SignalAll signalAll:
+                children.SignalAll(signalAll.Signal);
                 break;
+            case SupervisorAction.Log entry:
+                WriteLog(entry);
+                break;
+        }
+    }
+
+    /// <summary>Reports a child that could not be created to the state machine, as if the child had run and failed.</summary>
+    private void ReportFailedStart(SupervisorAction action, CannotStartException error)
+    {
+        log.Error("{Message}", error.Message);
+        if (action is SupervisorAction.StartHealthCheck)
+        {
+            pendingEvents.Enqueue(new SupervisorEvent.HealthCheckFinished("the check could not be started"));
+        }
+        else
+        {
+            pendingEvents.Enqueue(new SupervisorEvent.MainProcessExited(error.ExitCode));
+        }
+    }
+
+    private void WriteLog(SupervisorAction.Log entry)
+    {
+        // Writing blocks while the log's pipe is full. The state's deadline is meant for the signal that follows this message,
+        // so the clock pauses, and the time spent here is not taken from the application's stop timeout.
+        clock.Stop();
+        var logger = entry.Level == LogEventLevel.Fatal ? log.ForContext("ExitCode", state.ExitCode) : log;
+        logger.Write(entry.Level, "{Message}", entry.Message);
+        clock.Start();
+    }
+
+    /// <summary>
+    /// Keeps the supervisor small. Without this, the runtime lets tens of megabytes of garbage pile up before it collects.
+    /// </summary>
+    private void CollectGarbageIfDue()
+    {
+        var allocatedBytes = GC.GetAllocatedBytesForCurrentThread();
+        if (allocatedBytes >= nextCollectionAtBytes)
+        {
+            nextCollectionAtBytes = allocatedBytes + BytesBetweenCollections;
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         }
     }
 }

@@ -1,71 +1,81 @@
 using Wrapper.Processes.Native;
 using Wrapper.Processes.Starting;
+using Wrapper.Processes.Systemd;
 
 namespace Wrapper.Processes.Supervising;
 
-/// <summary>A dbwrap command that the supervisor runs as a child. Only its name shows on the command line.</summary>
-public sealed record Errand(string Name, IReadOnlyList<string> Flags)
-{
-    internal string[] Command => [Self.Path, .. Name.Split(' ')];
-
-    internal string FlagsAssignment => $"{Self.FlagsVariable}={Self.Encode(writer => writer.WriteWords(Flags))}";
-
-    internal static Errand Read(BinaryReader reader) => new(reader.ReadString(), reader.ReadWords());
-
-    internal static void Write(Errand errand, BinaryWriter writer)
-    {
-        writer.Write(errand.Name);
-        writer.WriteWords(errand.Flags);
-    }
-}
-
-/// <summary>All that the supervisor is told, apart from the application's command.</summary>
+/// <summary>
+/// Everything that a <see cref="Supervisor"/> needs to know. The supervisor is a freshly executed dbwrap that reads no settings,
+/// so the dbwrap that starts the supervisor builds this plan and passes it in an environment variable (see <see cref="Self"/>).
+/// </summary>
 public sealed record SupervisorPlan(Policy Policy)
 {
-    /// <summary>Must exit 0 before each restart.</summary>
+    /// <summary>
+    /// The command that checks the database and its schema before each restart of the application. It must exit with 0 for the
+    /// restart to happen. Null if the policy never restarts.
+    /// </summary>
     public Errand? Gate { get; init; }
 
-    /// <summary>Exits 0 if the application is healthy, and otherwise prints why not.</summary>
+    /// <summary>
+    /// The command that exits with 0 if the application is healthy, and otherwise prints the reason.
+    /// Null if the policy has no health check.
+    /// </summary>
     public Errand? Probe { get; init; }
 
+    /// <summary>The programs that run beside the application.</summary>
     public IReadOnlyList<Companion> Companions { get; init; } = [];
 
+    /// <summary>The value of <c>--log-format</c>, for the supervisor's own log.</summary>
     public string LogFormat { get; init; } = "text";
 
+    /// <summary>The value of <c>--log-level</c>, for the supervisor's own log.</summary>
     public string LogLevel { get; init; } = "error";
 
-    /// <summary>The program's words, if they are not to show on the supervisor's command line.</summary>
+    /// <summary>
+    /// The command of the supervised program, if it may hold a secret and so must not show on the supervisor's command line.
+    /// If this is empty, the supervisor takes the command from its own command line.
+    /// </summary>
     internal byte[][] Command { get; init; } = [];
 
+    /// <summary>The user that the supervised program runs as. Null keeps the supervisor's user.</summary>
     internal Account? Account { get; init; }
 
-    /// <summary>What the application would have inherited in a direct start.</summary>
+    /// <summary>The signals that the supervised program finds ignored and blocked.</summary>
     internal SignalState Signals { get; init; }
 
-    internal int Sockets { get; init; } = Variables.ActivatedSockets;
+    /// <summary>How many listening sockets from systemd's socket activation the supervisor inherits.</summary>
+    internal int SystemdSocketCount { get; init; } = SystemdVariables.ReadSocketCount();
 
-    /// <summary>If the supervised program is a helper: the dbwrap that it works for, and must not outlive. Otherwise 0.</summary>
-    internal int Employer { get; init; }
+    /// <summary>
+    /// For a helper program, the id of the dbwrap process that waits for the program. The program must not outlive that process.
+    /// For the application, this is 0.
+    /// </summary>
+    internal int OwnerProcessId { get; init; }
 
-    internal bool IsForHelper => Employer != 0;
+    /// <summary>Whether the supervised program is a helper program, such as a script migration, and not the application.</summary>
+    internal bool IsForHelperProgram => OwnerProcessId != 0;
 
-    /// <summary>The plan with which this process was started.</summary>
-    public static SupervisorPlan Receive() => Self.Decode(Self.PlanVariable, Read);
+    /// <summary>Reads the plan with which this supervisor process was started.</summary>
+    public static SupervisorPlan Receive() => VariableEncoding.Decode(Self.PlanVariable, Read);
 
-    internal static SupervisorPlan Read(BinaryReader reader) =>
-        new(Policy.Read(reader))
+    /// <summary>Reads a plan. The order of the values must match <see cref="Write"/>.</summary>
+    internal static SupervisorPlan Read(BinaryReader reader)
+    {
+        var policy = Policy.Read(reader);
+        return new SupervisorPlan(policy)
         {
             Gate = reader.ReadOptional(Errand.Read),
             Probe = reader.ReadOptional(Errand.Read),
             Companions = reader.ReadList(Companion.Read),
-            Command = reader.ReadList(from => from.ReadBytes(from.ReadInt32())),
+            Command = reader.ReadList(VariableEncoding.ReadByteArray),
             LogFormat = reader.ReadString(),
             LogLevel = reader.ReadString(),
             Account = reader.ReadOptional(Account.Read),
-            Signals = new SignalState(reader.ReadUInt64(), reader.ReadUInt64()),
-            Sockets = reader.ReadInt32(),
-            Employer = reader.ReadInt32(),
+            Signals = SignalState.Read(reader),
+            SystemdSocketCount = reader.ReadInt32(),
+            OwnerProcessId = reader.ReadInt32(),
         };
+    }
 
     internal void Write(BinaryWriter writer)
     {
@@ -73,17 +83,12 @@ public sealed record SupervisorPlan(Policy Policy)
         writer.WriteOptional(Gate, Errand.Write);
         writer.WriteOptional(Probe, Errand.Write);
         writer.WriteList(Companions, Companion.Write);
-        writer.WriteList(Command, (word, to) =>
-        {
-            to.Write(word.Length);
-            to.Write(word);
-        });
+        writer.WriteList(Command, VariableEncoding.WriteByteArray);
         writer.Write(LogFormat);
         writer.Write(LogLevel);
         writer.WriteOptional(Account, Account.Write);
-        writer.Write(Signals.Ignored);
-        writer.Write(Signals.Blocked);
-        writer.Write(Sockets);
-        writer.Write(Employer);
+        Signals.Write(writer);
+        writer.Write(SystemdSocketCount);
+        writer.Write(OwnerProcessId);
     }
 }

@@ -1,60 +1,81 @@
 using System.Net.Sockets;
+using System.Text;
 using Microsoft.Extensions.Hosting.Systemd;
-using Wrapper.Processes.Starting;
 
 namespace Wrapper.Processes.Systemd;
 
-/// <summary>The socket on which systemd listens to a service.</summary>
+/// <summary>
+/// Sends reports about the service to systemd (<c>man sd_notify</c>). A report consists of assignments, one to a line, such as
+/// <c>READY=1</c> and <c>STATUS=Running</c>. dbwrap reports while it waits and migrates, and the supervisor reports afterwards.
+/// </summary>
 public sealed class Notifier
 {
     /// <summary>
-    /// Asks for systemd's default timeout again. dbwrap has its own limits, so systemd's only has to catch a dbwrap that hangs.
+    /// The assignment that asks systemd for another 90 seconds, its default timeout, to start or stop. dbwrap repeats this as long
+    /// as it works. dbwrap has time limits of its own, so systemd's timeout only has to catch a dbwrap that hangs.
     /// </summary>
     public const string ExtendTimeout = "EXTEND_TIMEOUT_USEC=90000000";
 
+    /// <summary>The assignment that tells systemd's watchdog that the service is still alive.</summary>
     public const string Alive = "WATCHDOG=1";
 
-    private static readonly TimeSpan LongestBeat = TimeSpan.FromSeconds(1);
+    private const int MaxStatusLength = 500;
+    private const int PingsPerWatchdogTimeout = 3;
+    private const int MinWatchdogIntervalMilliseconds = 10;
 
-    private readonly SystemdNotifier socket = new();
+    private static readonly TimeSpan MaxReportInterval = TimeSpan.FromSeconds(1);
+
+    private readonly SystemdNotifier notifier = new();
 
     private Notifier()
     {
-        if (
-            Variables.Number("WATCHDOG_USEC") is > 0 and var microseconds
-            && (Variables.Number("WATCHDOG_PID") ?? Environment.ProcessId) == Environment.ProcessId
-        )
+        var timeoutMicroseconds = SystemdVariables.ReadWatchdogTimeoutMicroseconds();
+        if (timeoutMicroseconds is not null)
         {
-            WatchdogBeat = TimeSpan.FromMilliseconds(Math.Clamp(microseconds / 1000 / 3, 10, int.MaxValue));
+            var timeoutMilliseconds = timeoutMicroseconds.Value / TimeSpan.MicrosecondsPerMillisecond;
+            var intervalMilliseconds = timeoutMilliseconds / PingsPerWatchdogTimeout;
+            WatchdogBeat = TimeSpan.FromMilliseconds(Math.Clamp(intervalMilliseconds, MinWatchdogIntervalMilliseconds, int.MaxValue));
         }
     }
 
-    /// <summary>How often the watchdog is fed; null if there is none.</summary>
+    /// <summary>How often to send <see cref="Alive"/>. Null if the service has no watchdog.</summary>
     public TimeSpan? WatchdogBeat { get; }
 
-    /// <summary>How often to report while the service starts or stops.</summary>
-    public TimeSpan Beat => WatchdogBeat < LongestBeat ? WatchdogBeat.Value : LongestBeat;
+    /// <summary>How often to report while the service starts or stops: every second, or more often if the watchdog needs that.</summary>
+    public TimeSpan Beat => WatchdogBeat < MaxReportInterval ? WatchdogBeat.Value : MaxReportInterval;
 
-    /// <returns>Null if nobody listens.</returns>
-    public static Notifier? Connect() => Environment.GetEnvironmentVariable("NOTIFY_SOCKET") is { Length: > 0 } ? new Notifier() : null;
+    /// <summary>Returns the socket that <c>NOTIFY_SOCKET</c> names, or null if that variable is not set.</summary>
+    public static Notifier? Connect() => SystemdVariables.HasNotifySocket ? new Notifier() : null;
 
-    /// <summary>A line end in the text, from a file's name for example, would begin another assignment.</summary>
-    public static string Status(string text) =>
-        "STATUS=" + string.Concat(text.Take(500).Select(letter => char.IsControl(letter) ? ' ' : letter));
+    /// <summary>Builds the assignment that sets the text that <c>systemctl status</c> shows, such as <c>STATUS=Running</c>.</summary>
+    public static string Status(string text)
+    {
+        var assignment = new StringBuilder("STATUS=");
+        foreach (var character in text.Take(MaxStatusLength))
+        {
+            // A line break, from a file name for example, would begin another assignment.
+            assignment.Append(char.IsControl(character) ? ' ' : character);
+        }
 
-    /// <param name="assignments">Those that are null are left out.</param>
+        return assignment.ToString();
+    }
+
+    /// <summary>Sends the assignments as one report. Null assignments are left out, and an empty report is not sent.</summary>
     public void Send(params string?[] assignments)
     {
+        var report = string.Join('\n', assignments.Where(assignment => assignment is not null));
+        if (report.Length == 0)
+        {
+            return;
+        }
+
         try
         {
-            if (string.Join('\n', assignments.OfType<string>()) is { Length: > 0 } message)
-            {
-                socket.Notify(new ServiceState(message));
-            }
+            notifier.Notify(new ServiceState(report));
         }
         catch (Exception error) when (error is SocketException or ArgumentException)
         {
-            // The variable was inherited from somewhere else, or systemd is gone. Neither is a reason to fail.
+            // NOTIFY_SOCKET was inherited from somewhere else, or systemd is gone. Neither is a reason for dbwrap to fail.
         }
     }
 }

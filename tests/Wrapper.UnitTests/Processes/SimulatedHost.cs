@@ -3,140 +3,192 @@ using Wrapper.Processes.Supervising;
 
 namespace Wrapper.UnitTests.Processes;
 
-/// <summary>Plays the kernel and the children for the state machine, and asserts that each effect is allowed when it comes.</summary>
+/// <summary>
+/// Stands in for the kernel, the clock and the child processes in tests of the <see cref="SupervisorStateMachine"/>.
+/// A test makes things happen, such as a signal or an exit. The host passes each as an event to the state machine, and asserts that
+/// every action of the answer is allowed at that moment. A method does nothing if the process that it concerns is not running.
+/// </summary>
 internal sealed class SimulatedHost
 {
-    private bool application,
-        gate,
-        launching,
-        probe,
-        others;
-    private bool gatePassed = true,
-        gateFailed,
-        askedToStop;
+    /// <summary>The highest number that <see cref="Play"/> takes.</summary>
+    public const int HighestMove = 39;
 
-    public SimulatedHost(Policy policy) => Take(new StateMachine(Policy = policy, Now).Begin());
+    private bool isApplicationRunning;
+    private bool isApplicationBeforeExec;
+    private bool isRestartCheckRunning;
+    private bool isHealthCheckRunning;
+    private bool hasOtherProcesses;
+    private bool hasRestartCheckFailed;
+    private bool wasAskedToTerminate;
+
+    /// <summary>The first start needs no check. Each further start needs a restart check that has just passed.</summary>
+    private bool mayStartApplication = true;
+
+    public SimulatedHost(Policy policy)
+    {
+        Policy = policy;
+        Apply(new SupervisorStateMachine(policy, Now).Begin());
+    }
 
     public Policy Policy { get; }
 
-    public State State { get; private set; } = null!;
+    public SupervisorState State { get; private set; } = null!;
 
     public TimeSpan Now { get; private set; }
 
-    public int Starts { get; private set; }
+    /// <summary>How often the application has been started.</summary>
+    public int StartCount { get; private set; }
 
-    public int? LastCode { get; private set; }
+    /// <summary>The exit code of the last main process that has ended.</summary>
+    public int? LastExitCode { get; private set; }
 
-    public bool IsEmpty => !(application || gate || probe || others);
+    public bool AreAllProcessesGone => !IsMainProcessRunning && !isHealthCheckRunning && !hasOtherProcesses;
 
-    /// <summary>Makes one move, if it is possible now. Stop signals are rare, so that most histories get far.</summary>
-    public void Play(int move) =>
-        (
-            move switch
-            {
-                0 => () => Send(Signal.Terminate),
-                1 => () => Send(Signal.Quit),
-                2 => () => Send((Signal)10),
-                3 => () => Send((Signal)12),
-                < 6 => () => EndMain(3),
-                < 10 => () => EndMain(0),
-                < 16 => Launch,
-                < 19 => () => EndProbe(null),
-                < 23 => () => EndProbe("refused"),
-                < 28 => EndOthers,
-                < 31 => () => Wait(TimeSpan.FromMilliseconds(700)),
-                _ => (Action)Wake,
-            }
-        )();
+    private bool IsMainProcessRunning => isApplicationRunning || isRestartCheckRunning;
 
-    public void Send(Signal signal)
+    /// <summary>
+    /// Makes the thing happen that a random number stands for. Few numbers stand for stop signals, so that most random sequences
+    /// get far into the life cycle.
+    /// </summary>
+    public void Play(int move)
     {
-        askedToStop |= signal == Signal.Terminate;
-        Raise(new Event.Signalled(signal));
+        Action happening = move switch
+        {
+            0 => () => SendSignal(Signal.Terminate),
+            1 => () => SendSignal(Signal.Quit),
+            2 => () => SendSignal(Signal.User1),
+            3 => () => SendSignal(Signal.User2),
+            < 6 => () => EndMainProcess(exitCode: 3),
+            < 10 => () => EndMainProcess(exitCode: 0),
+            < 16 => CompleteExec,
+            < 19 => () => EndHealthCheck(problem: null),
+            < 23 => () => EndHealthCheck("refused"),
+            < 28 => EndOtherProcesses,
+            < 31 => () => Wait(TimeSpan.FromMilliseconds(700)),
+            _ => WaitForNextTimer,
+        };
+        happening();
     }
 
-    public void Launch()
+    public void SendSignal(Signal signal)
     {
-        if (launching)
+        if (signal == Signal.Terminate)
         {
-            launching = false;
-            Raise(new Event.Launched());
+            wasAskedToTerminate = true;
+        }
+
+        Raise(new SupervisorEvent.SignalReceived(signal));
+    }
+
+    /// <summary>Lets the exec of the application succeed.</summary>
+    public void CompleteExec()
+    {
+        if (isApplicationBeforeExec)
+        {
+            isApplicationBeforeExec = false;
+            Raise(new SupervisorEvent.ApplicationLaunched());
         }
     }
 
-    public void EndMain(int code)
+    /// <summary>Ends the application or the restart check, whichever is running.</summary>
+    public void EndMainProcess(int exitCode)
     {
-        if (application || gate)
+        if (!IsMainProcessRunning)
         {
-            (gatePassed, gateFailed) = (gate && code == 0, gate && code != 0);
-            (application, gate, launching, LastCode) = (false, false, false, code);
-            Raise(new Event.MainExited(code));
+            return;
+        }
+
+        mayStartApplication = isRestartCheckRunning && exitCode == 0;
+        hasRestartCheckFailed = isRestartCheckRunning && exitCode != 0;
+        isApplicationRunning = false;
+        isApplicationBeforeExec = false;
+        isRestartCheckRunning = false;
+        LastExitCode = exitCode;
+        Raise(new SupervisorEvent.MainProcessExited(exitCode));
+    }
+
+    /// <summary>Ends all processes except the main process.</summary>
+    public void EndOtherProcesses()
+    {
+        hasOtherProcesses = false;
+        EndHealthCheck("stopped");
+        Raise(new SupervisorEvent.TimePassed());
+    }
+
+    public void WaitForNextTimer()
+    {
+        var timeUntilTimer = State.WakeAt - Now;
+        Wait(timeUntilTimer ?? TimeSpan.Zero);
+    }
+
+    /// <summary>Advances the clock. Like the real supervisor, the host wakes up early if a timer is due first.</summary>
+    public void Wait(TimeSpan duration)
+    {
+        var endOfWait = Now + duration;
+        Now = State.WakeAt < endOfWait ? State.WakeAt.Value : endOfWait;
+        Raise(new SupervisorEvent.TimePassed());
+    }
+
+    private void EndHealthCheck(string? problem)
+    {
+        if (isHealthCheckRunning)
+        {
+            isHealthCheckRunning = false;
+            Raise(new SupervisorEvent.HealthCheckFinished(problem));
         }
     }
 
-    public void EndOthers()
-    {
-        others = false;
-        EndProbe("stopped");
-        Raise(new Event.TimePassed());
-    }
+    private void Raise(SupervisorEvent newEvent) => Apply(new SupervisorStateMachine(Policy, Now).Next(State, newEvent));
 
-    public void Wake() => Wait(State.WakeAt - Now ?? TimeSpan.Zero);
-
-    /// <summary>The supervisor never oversleeps a timer.</summary>
-    public void Wait(TimeSpan time)
+    private void Apply(Transition transition)
     {
-        Now = State.WakeAt < Now + time ? State.WakeAt.Value : Now + time;
-        Raise(new Event.TimePassed());
-    }
-
-    private void EndProbe(string? problem)
-    {
-        if (probe)
+        State = transition.State;
+        if (State.Stage == SupervisorStage.Done)
         {
-            probe = false;
-            Raise(new Event.Probed(problem));
+            Assert.True(State.ExitCode is >= 0 and <= 255);
+        }
+
+        foreach (var action in transition.Actions)
+        {
+            Perform(action);
+        }
+
+        if (AreAllProcessesGone && State.Stage is SupervisorStage.CleaningUp or SupervisorStage.Killing)
+        {
+            Raise(new SupervisorEvent.AllProcessesExited());
         }
     }
 
-    private void Raise(Event happened) => Take(new StateMachine(Policy, Now).Next(State, happened));
-
-    private void Take(Step step)
+    private void Perform(SupervisorAction action)
     {
-        State = step.State;
-        Assert.True(State.Stage != Stage.Done || State.ExitCode is >= 0 and <= 255);
-        Array.ForEach(step.Effects, Perform);
-        if (IsEmpty && State.Stage is Stage.Draining or Stage.Killing)
+        switch (action)
         {
-            Raise(new Event.NothingLeft());
-        }
-    }
-
-    private void Perform(Effect effect)
-    {
-        switch (effect)
-        {
-            case Effect.StartGate:
-                Assert.True(IsEmpty && !askedToStop && !gateFailed);
-                gate = true;
+            case SupervisorAction.StartRestartCheck:
+                Assert.True(AreAllProcessesGone && !wasAskedToTerminate && !hasRestartCheckFailed);
+                isRestartCheckRunning = true;
                 break;
-            case Effect.StartApplication:
-                Assert.True(IsEmpty && !askedToStop && gatePassed);
-                (application, launching, others, gatePassed, Starts) = (true, true, true, false, Starts + 1);
+            case SupervisorAction.StartApplication:
+                Assert.True(AreAllProcessesGone && !wasAskedToTerminate && mayStartApplication);
+                isApplicationRunning = true;
+                isApplicationBeforeExec = true;
+                hasOtherProcesses = true;
+                mayStartApplication = false;
+                StartCount++;
                 break;
-            case Effect.StartProbe:
-                Assert.True(application && !probe && !askedToStop && Policy.Health is not null);
-                probe = true;
+            case SupervisorAction.StartHealthCheck:
+                Assert.True(isApplicationRunning && !isHealthCheckRunning && !wasAskedToTerminate && Policy.Health is not null);
+                isHealthCheckRunning = true;
                 break;
-            case Effect.Forward or Effect.Stop:
-                Assert.True(application || gate);
+            case SupervisorAction.ForwardSignal or SupervisorAction.RequestStop:
+                Assert.True(IsMainProcessRunning);
                 break;
-            case Effect.SignalAll { Signal: Signal.Kill }:
-                (probe, others) = (false, false);
-                EndMain(Signal.Kill.ExitCode());
+            case SupervisorAction.SignalAll { Signal: Signal.Kill }:
+                isHealthCheckRunning = false;
+                hasOtherProcesses = false;
+                EndMainProcess(Signal.Kill.ToExitCode());
                 break;
-            case Effect.SignalAll:
-                Assert.False(application || gate);
+            case SupervisorAction.SignalAll:
+                Assert.False(IsMainProcessRunning);
                 break;
         }
     }

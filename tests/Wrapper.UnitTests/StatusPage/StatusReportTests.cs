@@ -13,7 +13,7 @@ public class StatusReportTests
     [Fact]
     public void Without_details_drift_is_a_number_and_nothing_private_leaves()
     {
-        var report = Report(withDetails: false);
+        var report = BuildReport(includesDetails: false);
 
         Assert.Equal(1, (int)JsonNode.Parse(report)!["drift_count"]!);
         Assert.DoesNotContain("private", report, StringComparison.Ordinal);
@@ -22,21 +22,27 @@ public class StatusReportTests
     [Fact]
     public void Details_hold_the_SQL_the_drift_and_the_last_warnings_but_no_password()
     {
-        var details = JsonNode.Parse(Report(withDetails: true))!["details"]!;
+        var details = JsonNode.Parse(BuildReport(includesDetails: true))!["details"]!;
 
         Assert.Equal("SELECT private('***')", (string)details["activity"]!);
         Assert.Equal("private: postgres://app:***@db", (string)details["drift"]![0]!);
-        Assert.Equal([2, 3, 4, 5, 6], details["warnings"]!.AsArray().Select(warning => ((string)warning!)[^1] - '0'));
+        var warnings = details["warnings"]!.AsArray().Select(warning => (string)warning!);
+        Assert.Equal(["private 2", "private 3", "private 4", "private 5", "private 6"], warnings);
     }
 
     [Theory]
     [InlineData(0.25, 0.25)]
     [InlineData(1.5, 1.0)]
     [InlineData(double.NaN, null)]
-    public void A_progress_query_can_return_anything(double posted, double? shown) =>
-        Assert.Equal(shown, (double?)JsonNode.Parse(Report(withDetails: false, posted))!["activity"]!["fraction"]);
+    public void The_fraction_is_null_or_between_0_and_1_whatever_a_progress_query_returns(double postedFraction, double? expectedFraction)
+    {
+        var report = JsonNode.Parse(BuildReport(includesDetails: false, postedFraction))!;
 
-    private string Report(bool withDetails, double? fraction = null)
+        Assert.Equal(expectedFraction, (double?)report["activity"]!["fraction"]);
+    }
+
+    /// <summary>Builds a report in which the word "private" marks everything that only the details may show.</summary>
+    private string BuildReport(bool includesDetails, double? fraction = null)
     {
         using var warnings = new RecentWarnings(logging.Sink);
         logging.Redaction.Add("Secret-4711");
@@ -48,6 +54,6 @@ public class StatusReportTests
         }
 
         logging.Log.Information("Not a warning");
-        return new StatusReport(board, logging.Redaction, warnings, withDetails).ToJson();
+        return new StatusReport(board, logging.Redaction, warnings, includesDetails).ToJson();
     }
 }

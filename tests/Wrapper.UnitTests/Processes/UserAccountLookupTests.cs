@@ -2,9 +2,9 @@ using Wrapper.Processes.Starting;
 
 namespace Wrapper.UnitTests.Processes;
 
-public sealed class AccountsTests
+public sealed class UserAccountLookupTests
 {
-    private static readonly string[] Passwd =
+    private static readonly string[] PasswdLines =
     [
         "# comment",
         "",
@@ -13,7 +13,7 @@ public sealed class AccountsTests
         "app:x:1000:100::/srv/app:",
         "bare:x:7:7:::",
     ];
-    private static readonly string[] Groups = ["users:x:100:", "ssl:x:110:other,app", "apps:x:120:application", "+:::"];
+    private static readonly string[] GroupLines = ["users:x:100:", "ssl:x:110:other,app", "apps:x:120:application", "+:::"];
 
     [Theory]
     [InlineData("app", "app 1000 100 [100,110] /srv/app")]
@@ -24,9 +24,10 @@ public sealed class AccountsTests
     [InlineData("4711", "4711 4711 4711 [4711] /")]
     public void Names_and_numbers_are_resolved(string text, string expected)
     {
-        var account = Accounts.Find(text, Passwd, Groups);
+        var account = Accounts.Find(text, PasswdLines, GroupLines);
 
-        Assert.Equal(expected, $"{account.Name} {account.User} {account.Group} [{string.Join(',', account.Groups)}] {account.Home}");
+        var groupIds = string.Join(',', account.AllGroupIds);
+        Assert.Equal(expected, $"{account.Name} {account.User} {account.Group} [{groupIds}] {account.Home}");
     }
 
     [Theory]
@@ -41,5 +42,5 @@ public sealed class AccountsTests
     [InlineData("4294967295")]
     [InlineData("4294967296")]
     public void Anything_else_is_refused_and_never_means_root(string text) =>
-        Assert.Throws<FormatException>(() => Accounts.Find(text, Passwd, Groups));
+        Assert.Throws<FormatException>(() => Accounts.Find(text, PasswdLines, GroupLines));
 }

@@ -3,7 +3,7 @@ using Wrapper.Migrations;
 
 namespace Wrapper.UnitTests.Configuration;
 
-public class TemplateTests
+public class VariableTemplateTests
 {
     private static readonly Dictionary<string, string> Variables = new()
     {
@@ -28,8 +28,14 @@ public class TemplateTests
     [Theory]
     [InlineData("x ${A} \"${A}\" '${A} $$' \\${A}", "x|a b|a b|${A} $$|${A}")]
     [InlineData("x ${NONE:-c; d} ${EMPTY} ${EMPTY:+-v} $", "x|c; d||$")]
-    public void A_command_is_split_before_it_is_expanded(string command, string expected) =>
-        Assert.Equal(expected, string.Join('|', Template.Expand(Template.Words(command, "here"), Variables.GetValueOrDefault)));
+    public void A_command_is_split_before_it_is_expanded(string command, string expectedWords)
+    {
+        var words = Template.ParseCommand(command, "here");
+
+        var expandedWords = Template.ExpandCommand(words, Variables.GetValueOrDefault);
+
+        Assert.Equal(expectedWords, string.Join('|', expandedWords));
+    }
 
     [Theory]
     [InlineData("${")]
@@ -38,6 +44,10 @@ public class TemplateTests
     [InlineData("${A:=x}")]
     [InlineData("${A:-${B}")]
     [InlineData("${A:-${B%x}}")]
-    public void Any_other_form_is_refused_even_where_it_would_not_be_reached(string text) =>
-        Assert.Equal(ExitCode.Usage, Assert.Throws<WrapperException>(() => new Template(text, "here")).Code);
+    public void Any_other_form_is_refused_even_where_it_would_not_be_reached(string text)
+    {
+        var error = Assert.Throws<WrapperException>(() => new Template(text, "here"));
+
+        Assert.Equal(ExitCode.Usage, error.Code);
+    }
 }

@@ -1,0 +1,132 @@
+using Wrapper.Cli.Configuration;
+using Wrapper.LifeCycle.Steps;
+using Wrapper.Processes;
+using Wrapper.Processes.Starting;
+
+namespace Wrapper.Cli.Entrypoint;
+
+/// <summary>
+/// The variables, the user and the working directory with which one step runs: the step's keys <c>env</c>, <c>user</c> and <c>dir</c>.
+/// A step is a command that the user wants to run at a certain point of dbwrap's start. <see cref="StepReader"/> uses this class for
+/// the step's command, and for the commands of the step's <c>succeeds:</c> conditions.
+/// <para>
+/// The three keys are expanded only when a program is first needed. A step that its conditions rule out therefore causes no error,
+/// even if its user does not exist or a variable that it needs is not set.
+/// </para>
+/// </summary>
+internal sealed class StepEnvironment
+{
+    private readonly string point;
+    private readonly Invocation invocation;
+    private readonly List<VariableAssignment> assignments = [];
+    private readonly Template? user;
+    private readonly string? userOrigin;
+    private readonly Template? workingDirectory;
+
+    /// <summary>The variables that the step has in addition to dbwrap's environment. A null value hides a variable of dbwrap's.</summary>
+    private Dictionary<string, string?> variables = [];
+
+    /// <summary>A program with the expanded keys and an empty command. Null until <see cref="ExpandOnce"/> has run.</summary>
+    private HelperProgram? programWithoutCommand;
+
+    /// <summary>Parses the three keys, without expanding them.</summary>
+    /// <param name="point">The point of the start at which the step runs, such as <c>prepare</c>.</param>
+    /// <exception cref="WrapperException">One of the keys is not valid.</exception>
+    public StepEnvironment(Settings stepSettings, string point, Invocation invocation)
+    {
+        this.point = point;
+        this.invocation = invocation;
+
+        var writtenAssignments = stepSettings.Find(StepKeys.Env)?.Each ?? [];
+        foreach (var (text, origin) in writtenAssignments)
+        {
+            assignments.Add(VariableAssignment.Parse(text, origin));
+        }
+
+        var writtenUser = stepSettings.Find(StepKeys.User);
+        user = ParseIfPresent(writtenUser);
+        userOrigin = writtenUser?.Origin;
+        workingDirectory = ParseIfPresent(stepSettings.Find(StepKeys.Dir));
+    }
+
+    /// <summary>Forgets any earlier expansion, and sets the variables that the step gets from dbwrap, such as the database's URL.</summary>
+    public void Reset(IReadOnlyDictionary<string, string?>? extraVariables)
+    {
+        variables = extraVariables is null ? [] : new Dictionary<string, string?>(extraVariables);
+        programWithoutCommand = null;
+    }
+
+    /// <summary>
+    /// Returns a variable as the step sees it, or null. The variables of <c>env</c> are seen only after <see cref="ExpandOnce"/>.
+    /// </summary>
+    public string? GetVariable(string name) => variables.TryGetValue(name, out var value) ? value : VariableSetup.Lookup(name);
+
+    /// <summary>Expands the three keys, unless that has been done since the last <see cref="Reset"/>.</summary>
+    /// <exception cref="WrapperException">A variable that a key needs is not set, or the user does not exist.</exception>
+    public void ExpandOnce()
+    {
+        if (programWithoutCommand is not null)
+        {
+            return;
+        }
+
+        // The variables come first, because the other two keys may use them.
+        ExpandAssignments();
+        var account = FindAccount();
+        var directory = workingDirectory?.Expand(GetVariable);
+        programWithoutCommand = new HelperProgram(Command: [])
+        {
+            Variables = variables,
+            Folder = string.IsNullOrEmpty(directory) ? null : directory,
+            Account = account,
+        };
+    }
+
+    /// <summary>Returns a program that runs the command with the step's variables, user and working directory.</summary>
+    public HelperProgram CreateProgram(IReadOnlyList<string> command)
+    {
+        ExpandOnce();
+        return programWithoutCommand! with { Command = command };
+    }
+
+    private static Template? ParseIfPresent(SettingValue? value) =>
+        value is null ? null : new Template(value.Values[0], value.Origin);
+
+    private void ExpandAssignments()
+    {
+        foreach (var assignment in assignments)
+        {
+            var value = assignment.Value.Expand(GetVariable);
+            variables[assignment.Name] = value;
+            if (SecretMasker.NamesSecret(assignment.Name))
+            {
+                invocation.Context.Secrets.Add(value);
+            }
+        }
+    }
+
+    /// <summary>Returns the account that the step runs as, with its home directory. Null keeps dbwrap's own user.</summary>
+    private Account? FindAccount()
+    {
+        var account = ChooseAccount();
+        if (account is null)
+        {
+            return null;
+        }
+
+        // A change of user sets HOME to the account's home directory, unless the step's env key or --env sets HOME.
+        var explicitHome = variables.GetValueOrDefault("HOME") ?? HandoverSettings.ChosenHome(invocation.Settings);
+        return account with { Home = explicitHome ?? account.Home };
+    }
+
+    private Account? ChooseAccount()
+    {
+        if (user is not null)
+        {
+            return HandoverSettings.FindAccount(user.Expand(GetVariable), userOrigin!);
+        }
+
+        // A prepare step keeps dbwrap's own user, because it often does work for which root is needed. Other steps run as --user.
+        return point == StepPoints.Prepare ? null : HandoverSettings.ReadAccount(invocation.Settings);
+    }
+}

@@ -1,0 +1,23 @@
+namespace Wrapper.Cli.Entrypoint;
+
+/// <summary>
+/// One part of a parsed <see cref="Template"/>. The nested records are all the kinds of part.
+/// For example, <c>http://${HOST:-web}/</c> consists of a literal, a variable with a default, and another literal.
+/// </summary>
+internal abstract record TemplatePart
+{
+    /// <summary>Text that is copied as it is.</summary>
+    public sealed record Literal(string Text) : TemplatePart;
+
+    /// <summary><c>${NAME}</c>, which gives the variable's value, or nothing if the variable is not set.</summary>
+    public record Variable(string Name) : TemplatePart;
+
+    /// <summary><c>${NAME:-default}</c>, which gives the default if the variable is unset or empty.</summary>
+    public sealed record VariableWithDefault(string Name, Template Default) : Variable(Name);
+
+    /// <summary><c>${NAME:+text}</c>, which gives the text if the variable has a value, and otherwise nothing.</summary>
+    public sealed record TextIfSet(string Name, Template Text) : Variable(Name);
+
+    /// <summary><c>${NAME:?message}</c>, which ends dbwrap with the message if the variable is unset or empty.</summary>
+    public sealed record RequiredVariable(string Name, Template Message) : Variable(Name);
+}

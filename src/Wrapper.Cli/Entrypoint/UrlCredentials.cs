@@ -1,0 +1,53 @@
+namespace Wrapper.Cli.Entrypoint;
+
+/// <summary>
+/// Finds where a URL holds its user name and password. <see cref="Template"/> percent-encodes a value that is expanded at such
+/// a place, so that a password with an "@" or a "/" in it does not break the URL.
+/// The credentials stand either before the host, as in <c>db://USER:PASSWORD@host/shop</c>, or in the query, as in
+/// <c>jdbc:db://host/shop?user=USER&amp;password=PASSWORD</c>.
+/// </summary>
+internal static class UrlCredentials
+{
+    private const string SchemeSeparator = "://";
+
+    /// <summary>Whether the text is a URL, and the position lies in its user name or password.</summary>
+    public static bool ContainPosition(string text, int position)
+    {
+        var schemeLength = text.IndexOf(SchemeSeparator, StringComparison.Ordinal);
+        var beginsWithScheme = schemeLength > 0 && text[..schemeLength].All(IsSchemeCharacter);
+        if (!beginsWithScheme)
+        {
+            return false;
+        }
+
+        var authorityStart = schemeLength + SchemeSeparator.Length;
+        return IsBeforeHost(text, authorityStart, position) || IsInCredentialParameter(text, position);
+    }
+
+    /// <summary>The colon is allowed for the schemes of JDBC, which have two parts.</summary>
+    private static bool IsSchemeCharacter(char character) => char.IsAsciiLetterOrDigit(character) || character is '+' or '-' or '.' or ':';
+
+    /// <summary>Whether the position lies between the scheme and the "@" that precedes the host.</summary>
+    private static bool IsBeforeHost(string url, int authorityStart, int position)
+    {
+        // An "@" in the path, the query or the fragment does not count.
+        var authorityEnd = url.IndexOfAny(['/', '?', '#'], authorityStart);
+        var urlUpToPath = authorityEnd < 0 ? url : url[..authorityEnd];
+        var atSignIndex = urlUpToPath.LastIndexOf('@');
+        return position >= authorityStart && position < atSignIndex;
+    }
+
+    /// <summary>Whether the position lies in the value of the query parameter <c>user</c> or <c>password</c>.</summary>
+    private static bool IsInCredentialParameter(string url, int position)
+    {
+        var textBeforePosition = url[..position];
+        var separatorIndex = textBeforePosition.LastIndexOfAny(['?', '&']);
+        if (separatorIndex < 0)
+        {
+            return false;
+        }
+
+        var nameAndValue = textBeforePosition[(separatorIndex + 1)..].Split('=');
+        return nameAndValue.Length == 2 && nameAndValue[0] is "user" or "password";
+    }
+}

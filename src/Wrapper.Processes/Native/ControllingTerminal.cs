@@ -1,0 +1,126 @@
+namespace Wrapper.Processes.Native;
+
+/// <summary>
+/// Makes a supervised application behave on a terminal as if the user had started it directly.
+/// <para>
+/// A terminal has one foreground process group. Only that group may read the terminal, and only that group gets Ctrl-C and Ctrl-Z.
+/// The application runs in a process group of its own, so the supervisor makes that group the foreground group. The user's shell,
+/// however, knows only the supervisor. When the application is suspended, the supervisor therefore suspends itself too, so that
+/// the shell shows its prompt. When the shell resumes the supervisor, the supervisor resumes the application.
+/// </para>
+/// </summary>
+/// <remarks>The calling process must block SIGTTOU. Otherwise the kernel suspends it for changing the foreground group.</remarks>
+internal sealed class ControllingTerminal(int descriptor)
+{
+    /// <summary>As the first argument of <c>kill</c>, this means every process in the caller's process group.</summary>
+    private const int OwnProcessGroup = 0;
+
+    /// <summary>
+    /// Whether the application is taken to need the terminal. At first this is true only if stdin is the terminal: a job that a
+    /// script starts in the background has its stdin redirected, and must not take the terminal until it tries to use the terminal.
+    /// </summary>
+    private bool applicationNeedsTerminal = IsControllingTerminal(Libc.STDIN_FILENO);
+
+    /// <summary>
+    /// Whether the application's group was made the foreground group, and the supervisor has not taken the terminal back.
+    /// </summary>
+    public bool IsHeldByApplication { get; set; }
+
+    /// <summary>Whether the application needs the terminal, and the supervisor is in a position to give it.</summary>
+    public bool ShouldGiveToApplication => applicationNeedsTerminal && IsForegroundJob;
+
+    /// <summary>Whether the supervisor or the application is in the foreground. This is false after <c>dbwrap run … &amp;</c>.</summary>
+    private bool IsForegroundJob => IsHeldByApplication || Libc.tcgetpgrp(descriptor) == Libc.getpgrp();
+
+    /// <summary>Opens the controlling terminal of this process.</summary>
+    /// <returns>Null if the process has no controlling terminal.</returns>
+    public static unsafe ControllingTerminal? Open()
+    {
+        int ttyDescriptor;
+        fixed (byte* path = "/dev/tty\0"u8)
+        {
+            ttyDescriptor = Libc.open(path, Libc.O_RDWR | Libc.O_CLOEXEC | Libc.O_NONBLOCK);
+        }
+
+        // A container without /dev can still have its terminal on stdin, stdout or stderr.
+        ReadOnlySpan<int> candidates = [ttyDescriptor, Libc.STDIN_FILENO, Libc.STDOUT_FILENO, Libc.STDERR_FILENO];
+        foreach (var candidate in candidates)
+        {
+            if (IsControllingTerminal(candidate))
+            {
+                return new ControllingTerminal(candidate);
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Makes the application's process group the foreground group. The group's id is the application's process id.</summary>
+    public void GiveToApplication(int applicationId)
+    {
+        var result = Libc.tcsetpgrp(descriptor, applicationId);
+        IsHeldByApplication = result == 0;
+    }
+
+    /// <summary>Makes the supervisor's process group the foreground group again, if the application holds the terminal.</summary>
+    public void TakeBack()
+    {
+        if (!IsHeldByApplication)
+        {
+            return;
+        }
+
+        // The call fails if the supervisor's group lies outside the supervisor's PID namespace. The shell takes the terminal back then.
+        var result = Libc.tcsetpgrp(descriptor, Libc.getpgrp());
+        IsHeldByApplication = result != 0;
+    }
+
+    /// <summary>Reacts to the suspension of the application. If the supervisor suspends itself, this returns when it is resumed.</summary>
+    /// <param name="signal">The signal that suspended the application: SIGTSTP, SIGTTIN or SIGTTOU.</param>
+    public void OnApplicationSuspended(int applicationId, Signal signal)
+    {
+        var triedToUseTerminal = signal != Signal.TerminalStop;
+        if (triedToUseTerminal)
+        {
+            applicationNeedsTerminal = true;
+        }
+
+        // If the supervisor is in the foreground, it can simply give the terminal to the application. PID 1 cannot suspend itself.
+        var canGiveTerminalNow = triedToUseTerminal && !IsHeldByApplication && IsForegroundJob;
+        if (!canGiveTerminalNow && Environment.ProcessId != 1)
+        {
+            SuspendSupervisor(signal);
+        }
+
+        // If a shell has resumed the supervisor, SIGCONT is pending, and the supervisor resumes the application when it takes that
+        // signal. Where there is no shell, the kernel does not suspend the supervisor, and no SIGCONT comes. The kernel would not
+        // have suspended a directly started application either, so the application is resumed here.
+        if (IsForegroundJob && !Signal.Continue.IsIn(SignalMask.GetPending()))
+        {
+            ResumeApplication(applicationId);
+        }
+    }
+
+    /// <summary>Gives the terminal to the application if the application should have it, and resumes the application's group.</summary>
+    public void ResumeApplication(int applicationId)
+    {
+        if (!IsHeldByApplication && ShouldGiveToApplication)
+        {
+            GiveToApplication(applicationId);
+        }
+
+        // A negative id addresses the whole process group.
+        _ = Libc.kill(-applicationId, (int)Signal.Continue);
+    }
+
+    private static bool IsControllingTerminal(int descriptor) => Libc.tcgetpgrp(descriptor) >= 0;
+
+    private void SuspendSupervisor(Signal signal)
+    {
+        TakeBack();
+        _ = Libc.kill(OwnProcessGroup, (int)signal);
+
+        // The supervisor blocks all signals, so the signal that it has just sent to itself has had no effect yet.
+        SignalMask.DeliverPending(signal);
+    }
+}

@@ -1,0 +1,107 @@
+using Serilog;
+
+namespace Wrapper.Processes.Supervising;
+
+/// <summary>
+/// Tracks one sidecar, which is a program that runs beside the application, and decides when to start, restart or give up on it.
+/// A sidecar follows the application's restart delay and restart limit, but has its own count of restarts.
+/// This class starts no process: <see cref="SidecarManager"/> does that when <see cref="NextStartAt"/> has come.
+/// All times are readings of the supervisor's clock.
+/// </summary>
+internal sealed class SidecarTracker(Companion sidecar, Policy policy, ILogger log)
+{
+    private TimeSpan startedAt;
+    private int restartCount;
+
+    public Companion Sidecar => sidecar;
+
+    /// <summary>
+    /// The id of the sidecar's latest process, which is also the id of that process's group.
+    /// It is 0 if no process has been started during the current run of the application.
+    /// </summary>
+    public int ProcessId { get; private set; }
+
+    /// <summary>Whether the supervisor is in a stage in which the sidecar is meant to run.</summary>
+    public bool ShouldRun { get; private set; }
+
+    public bool IsRunning { get; private set; }
+
+    /// <summary>When to start the sidecar. Null if no start is planned.</summary>
+    public TimeSpan? NextStartAt { get; private set; }
+
+    /// <summary>Plans the first start when a run of the application begins, and cancels any planned start when the run ends.</summary>
+    public void FollowStage(SupervisorStage stage, TimeSpan now)
+    {
+        var shouldRunNow = ShouldRunIn(stage);
+        if (shouldRunNow == ShouldRun)
+        {
+            return;
+        }
+
+        ShouldRun = shouldRunNow;
+        restartCount = 0;
+        if (shouldRunNow)
+        {
+            NextStartAt = now;
+            ProcessId = 0;
+        }
+        else
+        {
+            NextStartAt = null;
+        }
+    }
+
+    /// <param name="processId">The id of the new process, or 0 if no process could be created.</param>
+    public void RecordStart(int processId, TimeSpan now)
+    {
+        ProcessId = processId;
+        IsRunning = true;
+        NextStartAt = null;
+        startedAt = now;
+    }
+
+    /// <summary>Records that the sidecar has ended, and plans a restart if one is needed and allowed.</summary>
+    /// <returns>An event if the application has to be stopped because the sidecar has used up its restarts. Otherwise null.</returns>
+    public SupervisorEvent.SidecarFailed? RecordExit(int exitCode, TimeSpan now)
+    {
+        IsRunning = false;
+        var hasFinishedItsWork = sidecar.IsInternalCommand && exitCode == 0;
+        if (!ShouldRun || hasFinishedItsWork)
+        {
+            return null;
+        }
+
+        if (policy.IsStableRun(now - startedAt))
+        {
+            restartCount = 0;
+        }
+
+        var exitMessage = $"{sidecar.Title} ended with code {exitCode}";
+        if (restartCount < policy.MaxRestarts)
+        {
+            NextStartAt = now + policy.GetRestartDelay(restartCount);
+            log.Warning("{Message}", $"{exitMessage}; {policy.DescribeNextRestart(restartCount)}");
+            restartCount++;
+            return null;
+        }
+
+        var failureMessage = $"{exitMessage}, and no restart is left (--max-restarts {policy.MaxRestarts})";
+        if (sidecar.MayFail)
+        {
+            log.Error("{Message}", $"{failureMessage}; the application keeps running");
+            return null;
+        }
+
+        return new SupervisorEvent.SidecarFailed(failureMessage);
+    }
+
+    private bool ShouldRunIn(SupervisorStage stage) =>
+        stage switch
+        {
+            SupervisorStage.Running => true,
+
+            // dbwrap's own background work waits until the application counts as started.
+            SupervisorStage.Starting => !sidecar.IsInternalCommand,
+            _ => false,
+        };
+}
