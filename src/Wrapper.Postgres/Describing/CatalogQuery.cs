@@ -3,40 +3,63 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Describing;
 
 /// <summary>
-/// Lists objects of one kind. A row holds the object's oid, its column number or 0, its schema, parent and name, and then the
-/// traits; an empty text or a false is a trait that it lacks.
+/// A query on PostgreSQL's catalogs that lists all objects of one kind, and the code that turns each row into a <see cref="SchemaObject"/>.
+/// <see cref="PostgresDescriber"/> runs these queries.
 /// </summary>
-/// <param name="Catalog">The table that the oid belongs to.</param>
-internal sealed record CatalogQuery(ObjectKind Kind, string Catalog, string[] Traits, string Sql)
+/// <remarks>
+/// Every query selects the same five fields first: the object's oid, its column number (0 unless the object is a column), its schema, its
+/// parent and its name. The parent is the table, view or domain that a member such as an index belongs to. After those five, the query
+/// selects one field for each of the <see cref="Properties"/>. A null, an empty text or a false means that the object lacks the property.
+/// </remarks>
+/// <param name="Catalog">The catalog table that the oids belong to, such as <c>pg_class</c>.</param>
+/// <param name="Properties">The names from <see cref="SchemaProperty"/> for the fields after the first five, in the same order.</param>
+internal sealed record CatalogQuery(ObjectKind Kind, string Catalog, string[] Properties, string Sql)
 {
-    /// <summary>A condition on <c>pg_namespace n</c>.</summary>
-    public const string UserSchema = "n.nspname !~ '^pg_' AND n.nspname <> 'information_schema'";
-
-    /// <summary>In place of a trait: the column that holds <see cref="SchemaObject.Signature"/>.</summary>
+    /// <summary>An entry in <see cref="Properties"/> for the field that holds the object's <see cref="SchemaObject.Signature"/>.</summary>
     public const string Signature = "signature";
 
-    private const int FirstTrait = 5;
+    private const int OidField = 0;
+    private const int ColumnNumberField = 1;
+    private const int SchemaField = 2;
+    private const int ParentField = 3;
+    private const int NameField = 4;
+    private const int FirstPropertyField = 5;
 
-    /// <summary>What the catalog cannot say in a column of its own.</summary>
-    public Func<SchemaObject, SchemaObject> Refine { get; init; } = item => item;
+    /// <summary>An optional last step for each object, for properties that are easier to work out in C# than in SQL.</summary>
+    public Func<SchemaObject, SchemaObject>? PostProcess { get; init; }
 
-    public Address AddressOf(Row row) => new(Catalog, row.Number(0), row.Number(1));
+    public CatalogAddress ReadAddress(Row row) => new(Catalog, row.Number(OidField), row.Number(ColumnNumberField));
 
+    /// <summary>Creates the object that a row of the query's result describes.</summary>
     public SchemaObject Read(Row row)
     {
-        var item = new SchemaObject(Kind, row[2], row[3], row.Text(4));
-        foreach (var (index, trait) in Traits.Index())
+        var schemaObject = new SchemaObject(Kind, row[SchemaField], row[ParentField], row.Text(NameField));
+        for (var index = 0; index < Properties.Length; index++)
         {
-            var column = FirstTrait + index;
-            item =
-                trait == Signature ? item with { Signature = row.Text(column) }
-                : SchemaProperty.IsFlag(trait) ? item.With(trait, row.Flag(column) ? SchemaProperty.Set : null)
-                : item.With(trait, row[column] is "" ? null : row[column]);
+            var property = Properties[index];
+            var field = FirstPropertyField + index;
+            if (property == Signature)
+            {
+                schemaObject = schemaObject with { Signature = row.Text(field) };
+            }
+            else
+            {
+                schemaObject = schemaObject.With(property, ReadPropertyValue(row, field, property));
+            }
         }
 
-        return Refine(item);
+        return PostProcess is null ? schemaObject : PostProcess(schemaObject);
+    }
+
+    /// <summary>Returns the value of a property, or null if the object lacks the property.</summary>
+    private static string? ReadPropertyValue(Row row, int field, string property)
+    {
+        if (SchemaProperty.IsFlag(property))
+        {
+            return row.Flag(field) ? SchemaProperty.Set : null;
+        }
+
+        var value = row[field];
+        return string.IsNullOrEmpty(value) ? null : value;
     }
 }
-
-/// <summary>How <c>pg_depend</c> refers to an object.</summary>
-internal sealed record Address(string Catalog, long Oid, long Column);

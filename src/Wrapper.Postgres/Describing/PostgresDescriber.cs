@@ -2,103 +2,121 @@ using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Postgres.Describing;
 
-/// <summary>Reads the schema from the catalogs, which every login may read, in one read-only transaction.</summary>
+/// <summary>Reads the schema of a PostgreSQL database, for <c>dbwrap describe</c> and for the drift check.</summary>
+/// <remarks>
+/// The describer reads only PostgreSQL's catalogs, which every login may read. The catalog queries are sent together and run in one
+/// read-only transaction, so they see the same state. One set of queries lists the objects, a second set adds further properties such as
+/// comments, and one more query supplies the dependencies between the objects. Every query runs on PostgreSQL 12 and later.
+/// </remarks>
 internal static class PostgresDescriber
 {
-    // All that decides how names and constants are printed is pinned, and only for the transaction, as a pooler requires.
-    private const string Settings = """
+    private const string SelectVersionNumber = "SELECT pg_catalog.current_setting('server_version_num')";
+
+    /// <summary>A version number such as 150004 means major version 15.</summary>
+    private const int VersionNumbersPerMajor = 10_000;
+
+    /// <summary>
+    /// Sets everything that affects how the server prints names and constants, so that equal schemas give equal descriptions. With an empty
+    /// search path, the name of every user-defined object is printed with its schema. The last two settings keep the queries from taking
+    /// long. The settings end with the transaction, because a connection pooler may give the connection to another client afterwards.
+    /// </summary>
+    private const string ApplySettings = """
         SELECT pg_catalog.count(pg_catalog.set_config(name, value, true))
         FROM (VALUES ('search_path', ''), ('quote_all_identifiers', 'off'), ('standard_conforming_strings', 'on'), ('DateStyle', 'ISO'),
           ('IntervalStyle', 'postgres'), ('TimeZone', 'UTC'), ('extra_float_digits', '3'), ('bytea_output', 'hex'),
           ('jit', 'off'), ('lock_timeout', '10s')) pinned (name, value)
         """;
 
-    private const string Version = "SELECT pg_catalog.current_setting('server_version_num')";
-
-    public static SchemaDescription Describe(IConnection session, StateTables ignore)
+    /// <summary>Describes the database's schema, without the tables in which dbwrap keeps its state.</summary>
+    public static SchemaDescription Describe(IConnection connection, StateTables stateTables)
     {
-        var major = (int)(session.Read(Version)[0].Number(0) / 10_000);
-        CatalogQuery[] queries = [.. TypeQueries.All, .. RelationQueries.All, .. RoutineQueries.All, .. RareQueries.All(major)];
-        var results = ReadInOneTransaction(
-            session,
-            [Settings, Dependencies.Sql, .. queries.Select(query => query.Sql), .. Annotations.Queries(major)]
-        );
-        var found = queries
-            .Zip(results.Skip(2))
-            .SelectMany(pair => pair.Second.Select(row => (pair.First.AddressOf(row), pair.First.Read(row))))
-            .ToDictionary();
-        Annotations.AddTo(found, results.Skip(2 + queries.Length).SelectMany(rows => rows));
-        var migrator = MarkByHistory(found, ignore.History);
-        var objects = WithoutOwn(new Dependencies(results[1]).Link(found), ignore.History);
+        var serverMajor = ReadServerMajor(connection);
+        var objectQueries = ListObjectQueries(serverMajor);
+        var propertyQueries = PropertyQueries.List(serverMajor);
 
-        // The history is where the first migration's tables went, unless it was given a schema of its own.
-        var isAmongThem = objects.Exists(item => item.Schema == ignore.History.Schema);
-        return new SchemaDescription(session.Engine, major, objects)
+        List<string> statements = [DependencyResolver.Sql, .. objectQueries.Select(query => query.Sql), .. propertyQueries];
+        var results = ReadInOneTransaction(connection, statements);
+        var dependencyRows = results[0];
+        var objectResults = results.GetRange(1, objectQueries.Count);
+        var propertyResults = results.GetRange(1 + objectQueries.Count, propertyQueries.Count);
+
+        var objectsByAddress = ReadObjects(objectQueries, objectResults);
+        foreach (var propertyRows in propertyResults)
+        {
+            PropertyQueries.ApplyRows(propertyRows, objectsByAddress);
+        }
+
+        var stateTableObjects = new StateTableObjects(stateTables.History);
+        stateTableObjects.MarkObjectsOfOtherOrigin(objectsByAddress);
+        var migrator = stateTableObjects.FindHistoryOwner(objectsByAddress);
+
+        var objects = new DependencyResolver(dependencyRows).Resolve(objectsByAddress);
+        stateTableObjects.RemoveFrom(objects);
+
+        return new SchemaDescription(connection.Engine, serverMajor, objects)
         {
             Coverage = Coverage.All,
-            DefaultSchema = (isAmongThem ? ignore : session.State.Locate($"{SchemaDescription.OwnPrefix}none")).History.Schema,
+            DefaultSchema = FindDefaultSchema(connection, stateTables.History, objects),
             Migrator = migrator,
         };
     }
 
-    /// <summary>Oids are handed out in order, so the history's tells what was there before the first migration.</summary>
-    /// <returns>The history's owner.</returns>
-    private static string? MarkByHistory(Dictionary<Address, SchemaObject> found, TableLocation history)
+    private static int ReadServerMajor(IConnection connection)
     {
-        var tables = found.Where(pair => pair.Value.Kind == ObjectKind.Table).ToList();
-        var own = tables.Find(pair => (pair.Value.Schema, pair.Value.Name) == (history.Schema, history.Name));
-        var others = tables
-            .Where(pair => pair.Value.Name == StateTables.JournalName && pair.Value.Schema != history.Schema)
-            .Select(pair => pair.Value.Schema)
-            .ToHashSet();
-        foreach (var (address, item) in found.Where(pair => pair.Value.Parent is null).ToList())
-        {
-            found[address] = item with
-            {
-                IsOlderThanHistory = address.Oid < own.Key?.Oid,
-                HoldsAnotherHistory = item.Kind == ObjectKind.Schema && others.Contains(item.Name),
-            };
-        }
-
-        return own.Value?[SchemaProperty.Owner];
+        var row = connection.Read(SelectVersionNumber)[0];
+        var versionNumber = row.Number(0);
+        return (int)(versionNumber / VersionNumbersPerMajor);
     }
 
-    private static List<IReadOnlyList<Row>> ReadInOneTransaction(ISqlSession session, string[] statements)
+    private static List<CatalogQuery> ListObjectQueries(int serverMajor) =>
+        [.. TypeQueries.All, .. RelationQueries.All, .. TableMemberQueries.All, .. RoutineQueries.All, .. RareQueries.List(serverMajor)];
+
+    /// <summary>Runs the statements in one read-only transaction, and returns the rows of each statement.</summary>
+    private static List<IReadOnlyList<Row>> ReadInOneTransaction(IConnection connection, List<string> statements)
     {
+        string[] setupStatements = ["BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", ApplySettings];
+        string[] allStatements = [.. setupStatements, .. statements, "ROLLBACK"];
+        var queries = Array.ConvertAll(allStatements, sql => new Query(sql));
         try
         {
-            Query[] queries =
-            [
-                new("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"),
-                .. statements.Select(sql => new Query(sql)),
-                new("ROLLBACK"),
-            ];
-            return [.. session.ReadAll(queries).Skip(1)];
+            var results = connection.ReadAll(queries);
+            return results.Skip(setupStatements.Length).ToList();
         }
         catch (DatabaseException error) when (error.Kind != DatabaseErrorKind.Unreachable)
         {
-            session.Execute("ROLLBACK");
+            // After an error the server skips the remaining statements, including the ROLLBACK, and the transaction is still open.
+            connection.Execute("ROLLBACK");
             throw;
         }
     }
 
-    private static List<SchemaObject> WithoutOwn(List<SchemaObject> objects, TableLocation history)
+    private static Dictionary<CatalogAddress, SchemaObject> ReadObjects(List<CatalogQuery> queries, List<IReadOnlyList<Row>> results)
     {
-        bool IsOwnTable(string? schema, string name) =>
-            (schema, name) == (history.Schema, history.Name) || name.StartsWith(SchemaDescription.OwnPrefix, StringComparison.Ordinal);
-
-        var own = objects
-            .Where(item => (item.Kind == ObjectKind.Table || item.Parent is not null) && IsOwnTable(item.Schema, item.Parent ?? item.Name))
-            .Select(item => item.Label)
-            .ToHashSet();
-        var rest = objects.FindAll(item => !own.Contains(item.Label) && !own.Contains($"column {item[SchemaProperty.OwnedBy]}"));
-
-        // A schema with nothing but the history in it is there because of dbwrap.
-        if (history.Schema != "public" && !rest.Exists(item => item.Schema == history.Schema))
+        var objectsByAddress = new Dictionary<CatalogAddress, SchemaObject>();
+        foreach (var (query, rows) in queries.Zip(results))
         {
-            rest.RemoveAll(item => item.Kind == ObjectKind.Schema && item.Name == history.Schema);
+            foreach (var row in rows)
+            {
+                objectsByAddress.Add(query.ReadAddress(row), query.Read(row));
+            }
         }
 
-        return rest;
+        return objectsByAddress;
+    }
+
+    /// <summary>Finds the schema in which the migrations created the objects that they named without a schema.</summary>
+    /// <param name="history">The location of the history table, which lists the applied migrations.</param>
+    private static string? FindDefaultSchema(IConnection connection, TableLocation history, List<SchemaObject> objects)
+    {
+        // The history table is normally created in the default schema, beside the tables of the first migration.
+        var historySharesItsSchema = objects.Exists(schemaObject => schemaObject.Schema == history.Schema);
+        if (historySharesItsSchema)
+        {
+            return history.Schema;
+        }
+
+        // The history table may have been given a separate schema. So ask where a new table would go, using a name that no table has.
+        var unusedTableName = $"{SchemaDescription.OwnPrefix}none";
+        return connection.State.Locate(unusedTableName).History.Schema;
     }
 }

@@ -1,47 +1,69 @@
+using Wrapper.Schemas.Comparing;
 using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Postgres.Repairing;
 
-/// <summary>An order in which the objects of a description can be created. In reverse, they can be dropped.</summary>
+/// <summary>
+/// Numbers the objects of a schema description so that each object comes after the objects that it depends on. A repair script creates
+/// objects in this order, and drops objects in the reverse order.
+/// </summary>
+/// <remarks>
+/// This is a topological sort by depth-first search. A dependency that would close a cycle is ignored. Objects are identified by their
+/// labels, such as <c>table public.users</c>.
+/// </remarks>
 internal sealed class DependencyOrder
 {
-    private readonly SchemaDescription description;
-    private readonly HashSet<string> visited = [];
-    private readonly Dictionary<string, int> ranks = [];
+    private readonly SchemaDescription schema;
+    private readonly HashSet<string> visitedLabels = [];
+    private readonly Dictionary<string, int> positionsByLabel = [];
 
-    public DependencyOrder(SchemaDescription description)
+    public DependencyOrder(SchemaDescription schema)
     {
-        this.description = description;
-        foreach (var item in description.Objects.OrderBy(item => item.Kind))
+        this.schema = schema;
+        foreach (var schemaObject in schema.Objects.OrderBy(schemaObject => schemaObject.Kind))
         {
-            Visit(item);
+            Visit(schemaObject);
         }
     }
 
-    /// <summary>What the description does not hold comes last.</summary>
-    public int RankOf(SchemaObject item) => ranks.GetValueOrDefault(item.Label, ranks.Count);
+    /// <summary>Returns the object's position in the order. An object that the description does not have comes last.</summary>
+    public int GetPosition(SchemaObject schemaObject) => positionsByLabel.GetValueOrDefault(schemaObject.Label, positionsByLabel.Count);
 
-    private void Visit(SchemaObject item)
+    private void Visit(SchemaObject schemaObject)
     {
-        if (description.ParentOf(item) is { } parent)
+        // A member, such as an index, comes after its table.
+        var parent = schema.ParentOf(schemaObject);
+        if (parent is not null)
         {
             Visit(parent);
         }
 
-        if (!visited.Add(item.Label))
+        var isFirstVisit = visitedLabels.Add(schemaObject.Label);
+        if (!isFirstVisit)
         {
             return;
         }
 
-        // A table is created with its columns, and so needs what they need.
-        var columns = description.ColumnsOf(item).ToList();
-        var needs = columns.SelectMany(column => column.DependsOn).Except(columns.Select(column => column.Label)).Concat(item.DependsOn);
-        foreach (var needed in needs.Select(description.Find).OfType<SchemaObject>())
+        var columns = schema.ColumnsOf(schemaObject).ToList();
+        foreach (var dependency in FindDependencies(schemaObject, columns))
         {
-            Visit(needed);
+            Visit(dependency);
         }
 
-        ranks[item.Label] = ranks.Count;
-        columns.ForEach(Visit);
+        var nextPosition = positionsByLabel.Count;
+        positionsByLabel[schemaObject.Label] = nextPosition;
+
+        foreach (var column in columns)
+        {
+            Visit(column);
+        }
+    }
+
+    /// <summary>A table is created together with its columns, so a table also depends on everything that its columns depend on.</summary>
+    private IEnumerable<SchemaObject> FindDependencies(SchemaObject schemaObject, List<SchemaObject> columns)
+    {
+        var columnLabels = columns.Select(column => column.Label);
+        var dependenciesOfColumns = columns.SelectMany(column => column.DependsOn).Except(columnLabels);
+        return schema.FindAll(dependenciesOfColumns.Concat(schemaObject.DependsOn));
     }
 }

@@ -1,90 +1,170 @@
 using Wrapper.Postgres.Syntax;
+using Wrapper.Schemas.Comparing;
 using Wrapper.Schemas.Descriptions;
-using static Wrapper.Postgres.Repairing.PostgresAlterations;
-using static Wrapper.Postgres.Repairing.PostgresNames;
 
 namespace Wrapper.Postgres.Repairing;
 
-/// <summary>What is set on an object after it was created, and lost when it is dropped: comments, tuning and switches.</summary>
-internal sealed class ObjectOptions(SchemaDescription expected)
+/// <summary>
+/// Writes the statements that repair an object's options. Here an option is a property that is set by a separate statement after the
+/// object is created: a comment, a tuning setting such as a column's storage, or the disabled state of the triggers behind a foreign key.
+/// </summary>
+/// <remarks>Options are lost when an object is dropped, so the repair planner also sets them on every object that it creates.</remarks>
+internal sealed class ObjectOptions(SchemaDescription expectedSchema)
 {
-    public static bool Include(string trait) =>
-        SchemaProperty.IsHarmless(trait) || SchemaProperty.IsPrivilege(trait) || trait is SchemaProperty.ColumnDefaults or SchemaProperty.Persistence;
+    /// <summary>
+    /// Whether a difference in this property is repaired by this class or by <see cref="Privileges"/>. Such a difference never requires
+    /// that the object is altered in another way, or dropped.
+    /// </summary>
+    /// <remarks>
+    /// The state of the triggers behind a foreign key is deliberately not included. A key that was disabled is dropped and added again,
+    /// because that checks the rows that were written in the meantime.
+    /// </remarks>
+    public static bool IsOptionOrPrivilege(string property) =>
+        SchemaProperty.IsHarmless(property)
+        || SchemaProperty.IsPrivilege(property)
+        || property is SchemaProperty.ColumnDefaults or SchemaProperty.Persistence;
 
-    /// <param name="present">Null for an object that was just created.</param>
-    public IEnumerable<Alteration> Set(SchemaObject wanted, SchemaObject? present) =>
-        wanted
-            .Traits.Concat(present?.Traits ?? [])
-            .Select(pair => pair.Name)
-            .Distinct()
-            .Where(trait => wanted[trait] != present?[trait])
-            .SelectMany(trait => Statements(wanted, trait, wanted[trait], present?[trait]))
-            .Select(sql => new Alteration(sql, Stage.Finish));
-
-    private static string FirstWord(string item) => SqlTerms.Of(item, PostgresSyntax.Instance.Rules) is [var first, ..] ? first.Text : "";
-
-    private static IEnumerable<string> OnColumns(SchemaObject whole, string start, string reset, string? wanted, string? present) =>
-        Items(present)
-            .Select(FirstWord)
-            .Except(Items(wanted).Select(FirstWord))
-            .Select(column => $"{column} {reset}")
-            .Concat(Items(wanted).Except(Items(present)))
-            .Where(item => whole.HasColumn(FirstWord(item)))
-            .Select(item => start + item);
-
-    /// <summary>The triggers behind a key have names that nobody knows beforehand.</summary>
-    private static string Switch(SchemaObject item, string entry)
+    /// <summary>Writes the statements that set all options of an object that the script has just created.</summary>
+    public List<StagedStatement> SetOnNewObject(SchemaObject schemaObject)
     {
-        var (how, table) = entry.Split(" ON ", 2) is [var left, var right] ? (left, right) : (entry, item.QualifiedParent());
-        if (item.Kind == ObjectKind.Trigger)
-        {
-            return $"ALTER TABLE ONLY {table} {how} TRIGGER {Quote(item.Name)}";
-        }
-
-        var body = $"""
-            DECLARE found name; BEGIN
-              FOR found IN SELECT tgname FROM pg_trigger t JOIN pg_constraint k ON k.oid = t.tgconstraint
-                WHERE tgrelid = {Literal(table)}::regclass AND conname = {Literal(item.Name)}
-                  AND conrelid IN (tgrelid, {Literal(item.QualifiedParent())}::regclass)
-              LOOP EXECUTE {Literal($"ALTER TABLE ONLY {table} {how} TRIGGER ")} || quote_ident(found); END LOOP;
-            END
-            """;
-        return $"DO {Literal(body)}";
+        var objectWithoutProperties = schemaObject with { Traits = [] };
+        return Alter(schemaObject, objectWithoutProperties);
     }
 
-    private IEnumerable<string> Statements(SchemaObject item, string trait, string? wanted, string? present)
+    /// <summary>Writes the statements for the options that differ between the expected object and the actual object.</summary>
+    public List<StagedStatement> Alter(SchemaObject expectedObject, SchemaObject actualObject)
     {
-        var alter = item.Kind == ObjectKind.Column ? $"ALTER TABLE ONLY {item.QualifiedParent()} ALTER COLUMN {Quote(item.Name)}" : null;
-        var target = item.Target(expected.ParentOf(item));
-        return trait switch
+        var allProperties = expectedObject.ListPropertyNames().Union(actualObject.ListPropertyNames());
+        var statements = new List<string>();
+        foreach (var property in allProperties)
         {
-            SchemaProperty.Comment => [$"COMMENT ON {target} IS {(wanted is null ? "NULL" : Literal(wanted))}"],
-            SchemaProperty.ColumnComments => OnColumns(item, $"COMMENT ON COLUMN {item.Qualified()}.", "IS NULL", wanted, present),
-            SchemaProperty.ColumnDefaults => OnColumns(item, $"ALTER {target} ALTER COLUMN ", "DROP DEFAULT", wanted, present),
-            SchemaProperty.Storage => [$"{alter} SET STORAGE {wanted ?? UsualStorage(item)}"],
-            SchemaProperty.Compression => [$"{alter} SET COMPRESSION {wanted ?? "default"}"],
-            SchemaProperty.StatisticsTarget => [$"{alter ?? $"ALTER {target}"} SET STATISTICS {wanted ?? "-1"}"],
-            SchemaProperty.IndexOptions => Options($"ALTER INDEX {item.Qualified()}", wanted, present),
-            SchemaProperty.PlannerOptions or SchemaProperty.ToastOptions => Options(alter ?? $"ALTER {target}", wanted, present),
-            SchemaProperty.AccessMethod => [$"ALTER {target} SET ACCESS METHOD {wanted ?? "heap"}"],
-            SchemaProperty.Persistence => [$"ALTER {target} SET {wanted ?? "LOGGED"}"],
-            SchemaProperty.Clustered when wanted is not null => [$"ALTER TABLE {item.QualifiedParent()} CLUSTER ON {Quote(item.Name)}"],
-            SchemaProperty.Clustered when !expected.MembersOf(expected.ParentOf(item)!).Any(other => other.Has(trait)) =>
-            [
-                $"ALTER TABLE {item.QualifiedParent()} SET WITHOUT CLUSTER",
-            ],
-            SchemaProperty.Switched => Items(wanted).Select(entry => Switch(item, entry)),
+            if (expectedObject[property] != actualObject[property])
+            {
+                statements.AddRange(AlterOption(expectedObject, property, actualObject[property]));
+            }
+        }
+
+        return statements.ConvertAll(sql => new StagedStatement(sql, RepairStage.Configure));
+    }
+
+    /// <summary>Writes the statements for one property. The list is empty if the property is not an option.</summary>
+    private List<string> AlterOption(SchemaObject expectedObject, string property, string? actualValue)
+    {
+        // A null value means that the option is not set. The statement then restores PostgreSQL's default.
+        var expectedValue = expectedObject[property];
+        var alterObject = StartAlterStatement(expectedObject);
+        return property switch
+        {
+            SchemaProperty.Comment => [SetComment(expectedObject)],
+            SchemaProperty.ColumnComments => AlterColumnComments(expectedObject, actualValue),
+            SchemaProperty.ColumnDefaults => AlterColumnDefaults(expectedObject, actualValue),
+            SchemaProperty.Storage => [$"{alterObject} SET STORAGE {expectedValue ?? GetDefaultStorage(expectedObject)}"],
+            SchemaProperty.Compression => [$"{alterObject} SET COMPRESSION {expectedValue ?? "default"}"],
+            SchemaProperty.StatisticsTarget => [$"{alterObject} SET STATISTICS {expectedValue ?? "-1"}"],
+            SchemaProperty.AccessMethod => [$"{alterObject} SET ACCESS METHOD {expectedValue ?? "heap"}"],
+            SchemaProperty.Persistence => [$"{alterObject} SET {expectedValue ?? "LOGGED"}"],
+            SchemaProperty.PlannerOptions or SchemaProperty.ToastOptions => OptionList.Alter(alterObject, expectedValue, actualValue),
+
+            // The object is a primary key or a unique constraint. The index behind such a constraint has the constraint's name.
+            SchemaProperty.IndexOptions => OptionList.Alter($"ALTER INDEX {expectedObject.SqlName()}", expectedValue, actualValue),
+            SchemaProperty.Clustered => AlterClustering(expectedObject),
+            SchemaProperty.Switched => TriggerStates.Restore(expectedObject),
             _ => [],
         };
     }
 
-    /// <summary><c>SET STORAGE DEFAULT</c> is newer than PostgreSQL 15. Only types of varying length can have another.</summary>
-    private string UsualStorage(SchemaObject column) =>
-        expected.BaseType(column).Split('(')[0] switch
+    private static string StartAlterStatement(SchemaObject schemaObject)
+    {
+        if (schemaObject.Kind == ObjectKind.Column)
         {
-            _ when column[SchemaProperty.Type]?.EndsWith(']') == true => "EXTENDED",
+            return ColumnAlterations.AlterColumnInOneTable(schemaObject);
+        }
+
+        return $"ALTER {schemaObject.SqlKindAndName()}";
+    }
+
+    /// <summary>Writes a statement such as <c>COMMENT ON TABLE public.users IS 'One row for each login'</c>.</summary>
+    private string SetComment(SchemaObject expectedObject)
+    {
+        var parent = expectedSchema.ParentOf(expectedObject);
+        var comment = expectedObject[SchemaProperty.Comment];
+        var commentSql = comment is null ? "NULL" : PostgresNames.Literal(comment);
+        return $"COMMENT ON {expectedObject.SqlKindAndName(parent)} IS {commentSql}";
+    }
+
+    /// <summary>
+    /// Writes statements such as <c>COMMENT ON COLUMN public.busy.email IS 'The login'</c>, for a view or a composite type.
+    /// </summary>
+    private static List<string> AlterColumnComments(SchemaObject expectedObject, string? actualList)
+    {
+        var expectedList = expectedObject[SchemaProperty.ColumnComments];
+        var changes = ListColumnChanges(expectedObject, expectedList, actualList, resetClause: "IS NULL");
+        return changes.ConvertAll(change => $"COMMENT ON COLUMN {expectedObject.SqlName()}.{change}");
+    }
+
+    /// <summary>Writes statements such as <c>ALTER VIEW public.busy ALTER COLUMN id SET DEFAULT 9</c>.</summary>
+    private static List<string> AlterColumnDefaults(SchemaObject expectedView, string? actualList)
+    {
+        var expectedList = expectedView[SchemaProperty.ColumnDefaults];
+        var changes = ListColumnChanges(expectedView, expectedList, actualList, resetClause: "DROP DEFAULT");
+        return changes.ConvertAll(change => $"ALTER {expectedView.SqlKindAndName()} ALTER COLUMN {change}");
+    }
+
+    /// <summary>
+    /// Compares two lists of settings on the columns of a view or a composite type. Each item of a list is a column's name followed by a
+    /// clause, such as <c>email IS 'The login'</c>. The result has an item of the same form for each column that must change.
+    /// </summary>
+    /// <param name="resetClause">The clause that removes the setting from a column.</param>
+    private static List<string> ListColumnChanges(SchemaObject viewOrType, string? expectedList, string? actualList, string resetClause)
+    {
+        var expectedItems = SqlList.Split(expectedList);
+        var actualItems = SqlList.Split(actualList);
+
+        var columnsToReset = actualItems.Select(ReadColumnName).Except(expectedItems.Select(ReadColumnName));
+        var changes = columnsToReset.Select(columnName => $"{columnName} {resetClause}").ToList();
+        changes.AddRange(expectedItems.Except(actualItems));
+
+        // A list can name a column that the repaired object does not have.
+        return changes.FindAll(change => viewOrType.HasColumn(ReadColumnName(change)));
+    }
+
+    private static string ReadColumnName(string item)
+    {
+        var tokens = SqlTerms.Of(item, PostgresSyntax.Instance.Rules);
+        return tokens.Count > 0 ? tokens[0].Text : "";
+    }
+
+    /// <summary>Returns the storage that a column has by default. PostgreSQL 15 and older do not have <c>SET STORAGE DEFAULT</c>.</summary>
+    private string GetDefaultStorage(SchemaObject column)
+    {
+        var type = column[SchemaProperty.Type] ?? "";
+        var isArray = type.EndsWith(']');
+        if (isArray)
+        {
+            return "EXTENDED";
+        }
+
+        // Types of a fixed length need no entry here, because their storage cannot be changed.
+        return expectedSchema.GetBaseTypeName(column) switch
+        {
             "numeric" or "inet" or "cidr" => "MAIN",
             "tsquery" => "PLAIN",
             _ => "EXTENDED",
         };
+    }
+
+    /// <summary>Marks or unmarks an index, or the index of a constraint, as the index on which its table is clustered.</summary>
+    private List<string> AlterClustering(SchemaObject expectedIndex)
+    {
+        var alterTable = $"ALTER TABLE {expectedIndex.ParentSqlName()}";
+        if (expectedIndex.Has(SchemaProperty.Clustered))
+        {
+            return [$"{alterTable} CLUSTER ON {PostgresNames.Quote(expectedIndex.Name)}"];
+        }
+
+        // A table has at most one such index. If another index is expected to have the mark, that index's repair moves the mark.
+        var table = expectedSchema.ParentOf(expectedIndex)!;
+        var isClusteredOnAnotherIndex = expectedSchema.MembersOf(table).Any(member => member.Has(SchemaProperty.Clustered));
+        return isClusteredOnAnotherIndex ? [] : [$"{alterTable} SET WITHOUT CLUSTER"];
+    }
 }

@@ -5,10 +5,14 @@ using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Postgres.Repairing;
 
-/// <summary>Names as PostgreSQL's statements want them, in quotes only where they must be.</summary>
+/// <summary>
+/// Writes the names of database objects for the statements that repair a PostgreSQL schema. People read these statements, so a name is
+/// quoted only where PostgreSQL needs the quotes.
+/// </summary>
 internal static class PostgresNames
 {
-    private const string Reserved =
+    /// <summary>The keywords that need quotes when they are used as a name. Every keyword has a space before and after it.</summary>
+    private const string ReservedWords =
         " all analyse analyze and any array as asc asymmetric authorization binary both case cast check collate collation column"
         + " concurrently constraint create cross current_catalog current_date current_role current_schema current_time"
         + " current_timestamp current_user default deferrable desc distinct do else end except exclude false fetch for foreign freeze"
@@ -17,51 +21,76 @@ internal static class PostgresNames
         + " returning right select session_user similar some symmetric system_user table tablesample then to trailing true union"
         + " unique user using variadic verbose when where window with ";
 
-    public static string Quote(string name) =>
-        name is [(>= 'a' and <= 'z') or '_', ..]
-        && name.All(letter => letter is (>= 'a' and <= 'z') or (>= '0' and <= '9') or '_')
-        && !Reserved.Contains($" {name} ", StringComparison.Ordinal)
-            ? name
-            : PostgresDialect.Quote(name);
+    /// <summary>Quotes a name if necessary. For example, <c>email</c> stays as it is, and <c>user</c> becomes <c>"user"</c>.</summary>
+    public static string Quote(string name) => NeedsQuotes(name) ? PostgresDialect.Quote(name) : name;
 
-    /// <summary>The object's name within its schema.</summary>
-    public static string Qualified(this SchemaObject item) => InSchema(item, item.Name);
+    /// <summary>Removes the quotes from a name, which gives the name as the catalog stores it.</summary>
+    public static string Unquote(string sqlName)
+    {
+        var tokens = SqlTerms.Of(sqlName, PostgresSyntax.Instance.Rules);
+        return tokens.Count == 1 ? tokens[0].Bare : sqlName;
+    }
 
-    public static string QualifiedParent(this SchemaObject member) => InSchema(member, member.Parent!);
-
-    /// <summary>The object as <c>DROP</c>, <c>ALTER</c> and <c>COMMENT</c> name it, with its kind.</summary>
-    public static string Target(this SchemaObject item, SchemaObject? parent = null) =>
-        item.Kind switch
-        {
-            ObjectKind.Enum => $"TYPE {item.Qualified()}",
-            ObjectKind.Function or ObjectKind.Procedure => $"{item.Keyword()} {item.Qualified()}({item.Signature})",
-            ObjectKind.Aggregate => $"AGGREGATE {item.Qualified()}({(item.Signature is "" ? "*" : item.Signature)})",
-            ObjectKind.Operator => $"OPERATOR {Quote(item.Schema ?? "")}.{item.Name} ({item.Signature})",
-            ObjectKind.Cast => $"CAST ({item.Name})",
-            ObjectKind.Column => $"COLUMN {item.QualifiedParent()}.{Quote(item.Name)}",
-            ObjectKind.Constraint or ObjectKind.Trigger or ObjectKind.Policy or ObjectKind.Rule =>
-                $"{item.Keyword()} {Quote(item.Name)} ON {(parent?.Kind == ObjectKind.Domain ? "DOMAIN " : "")}{item.QualifiedParent()}",
-            _ => $"{item.Keyword()} {item.Qualified()}",
-        };
-
+    /// <summary>Writes a string constant, such as <c>'users'</c>.</summary>
     public static string Literal(string text) => PostgresSyntax.Instance.Literal(text);
 
-    /// <summary>A name as the catalog holds it.</summary>
-    public static string Bare(string name) => SqlTerms.Of(name, PostgresSyntax.Instance.Rules) is [var term] ? term.Bare : name;
+    /// <summary>Writes the object's name with its schema, such as <c>public.users</c>.</summary>
+    public static string SqlName(this SchemaObject schemaObject) => Qualify(schemaObject.Schema, schemaObject.Name);
 
-    /// <summary>Of a view or a composite type.</summary>
-    public static bool HasColumn(this SchemaObject whole, string name) =>
-        whole[SchemaProperty.Columns] is { } columns
-            ? $", {columns}".Contains($", {Bare(name)} ", StringComparison.Ordinal)
-            : $", {whole[SchemaProperty.Definition]?.TrimStart('(')}".Contains($", {name} ", StringComparison.Ordinal);
+    /// <summary>Writes the name of the table, view or domain that a member such as a column belongs to, with its schema.</summary>
+    public static string ParentSqlName(this SchemaObject member) => Qualify(member.Schema, member.Parent!);
 
-    /// <summary>The type of a column, or the one beneath if that is a domain.</summary>
-    public static string BaseType(this SchemaDescription description, SchemaObject column) =>
-        column.DependsOn.Select(description.Find).FirstOrDefault(needed => needed?.Kind == ObjectKind.Domain) is { } domain
-        && domain.Qualified() == column[SchemaProperty.Type]
-            ? description.BaseType(domain)
-            : column[SchemaProperty.Type] ?? "";
+    /// <summary>Writes the object's kind and name in the form that follows <c>DROP</c>, <c>ALTER</c> and <c>COMMENT ON</c>.</summary>
+    /// <example><c>TABLE public.users</c>, <c>FUNCTION public.twice(integer)</c> or <c>TRIGGER touched ON public.users</c>.</example>
+    /// <param name="parent">The object's parent. It is needed only for a constraint that may belong to a domain.</param>
+    public static string SqlKindAndName(this SchemaObject schemaObject, SchemaObject? parent = null)
+    {
+        var keyword = schemaObject.KindKeyword();
+        var signature = schemaObject.Signature;
+        switch (schemaObject.Kind)
+        {
+            case ObjectKind.Enum:
+                return $"TYPE {schemaObject.SqlName()}";
 
-    private static string InSchema(SchemaObject item, string name) =>
-        item.Schema is null ? Quote(name) : $"{Quote(item.Schema)}.{Quote(name)}";
+            case ObjectKind.Function or ObjectKind.Procedure:
+                return $"{keyword} {schemaObject.SqlName()}({signature})";
+
+            case ObjectKind.Aggregate:
+                var arguments = signature == "" ? "*" : signature;
+                return $"AGGREGATE {schemaObject.SqlName()}({arguments})";
+
+            case ObjectKind.Operator:
+                // The name of an operator is a symbol such as ===, which must not be quoted.
+                return $"OPERATOR {Quote(schemaObject.Schema ?? "")}.{schemaObject.Name} ({signature})";
+
+            case ObjectKind.Cast:
+                // The name of a cast has the form "text AS integer".
+                return $"CAST ({schemaObject.Name})";
+
+            case ObjectKind.Column:
+                return $"COLUMN {schemaObject.ParentSqlName()}.{Quote(schemaObject.Name)}";
+
+            case ObjectKind.Constraint or ObjectKind.Trigger or ObjectKind.Policy or ObjectKind.Rule:
+                var parentKeyword = parent?.Kind == ObjectKind.Domain ? "DOMAIN " : "";
+                return $"{keyword} {Quote(schemaObject.Name)} ON {parentKeyword}{schemaObject.ParentSqlName()}";
+
+            default:
+                return $"{keyword} {schemaObject.SqlName()}";
+        }
+    }
+
+    private static string Qualify(string? schema, string name) => schema is null ? Quote(name) : $"{Quote(schema)}.{Quote(name)}";
+
+    private static bool NeedsQuotes(string name)
+    {
+        if (name.Length == 0 || char.IsAsciiDigit(name[0]))
+        {
+            return true;
+        }
+
+        return !name.All(IsAllowedWithoutQuotes) || ReservedWords.Contains($" {name} ", StringComparison.Ordinal);
+    }
+
+    private static bool IsAllowedWithoutQuotes(char character) =>
+        char.IsAsciiLetterLower(character) || char.IsAsciiDigit(character) || character == '_';
 }

@@ -1,142 +1,193 @@
-using Wrapper.Postgres.Describing;
-using Wrapper.Postgres.Syntax;
+using Wrapper.Schemas.Comparing;
 using Wrapper.Schemas.Descriptions;
-using static Wrapper.Postgres.Repairing.PostgresNames;
 
 namespace Wrapper.Postgres.Repairing;
 
-/// <summary>One item of <see cref="SchemaProperty.Grants"/>: a right that was given, or one that an object has by itself and was taken.</summary>
-/// <param name="Right">With its column, on a view.</param>
-internal sealed record Grant(string Right, bool IsGiven, string Role, bool MayPassOn)
+/// <summary>Writes the statements of a repair script that give objects their expected owners and grants.</summary>
+/// <remarks>
+/// A <see cref="Grant"/> is either a privilege that was granted or a built-in privilege that was revoked. Undoing a grant therefore means
+/// running its opposite, which can be a REVOKE or a GRANT statement.
+/// </remarks>
+internal sealed class Privileges(SchemaDescription expectedSchema, SchemaDescription actualSchema)
 {
-    public bool IsOnColumn => Right.EndsWith(')');
-
-    public Grant Opposite => new(Right, !IsGiven, Role, MayPassOn: false);
-
-    public string Column => Right[(Right.IndexOf('(', StringComparison.Ordinal) + 1)..^1];
-
-    public static List<Grant> On(SchemaObject? item) => PostgresAlterations.Items(item?[SchemaProperty.Grants]).ConvertAll(Read);
-
-    public static string? List(IEnumerable<Grant> grants) =>
-        string.Join(", ", grants.Select(grant => grant.ToString()).Distinct().Order(StringComparer.Ordinal)) is { Length: > 0 } list
-            ? list
-            : null;
-
-    public override string ToString() => $"{Right} {(IsGiven ? "TO" : "FROM")} {Role}{(MayPassOn ? " WITH GRANT OPTION" : "")}";
-
-    private static Grant Read(string text)
+    /// <summary>Writes the <c>ALTER DEFAULT PRIVILEGES</c> statements that apply grants to one entry of the default privileges.</summary>
+    public static IEnumerable<string> Declare(SchemaObject defaultPrivileges, IEnumerable<Grant> grants)
     {
-        var terms = SqlTerms.Of(text, PostgresSyntax.Instance.Rules);
-        var at = terms.FindIndex(term => term.Is("TO", "FROM"));
-        return at > 0 && at + 1 < terms.Count
-            ? new(text[..terms[at - 1].End], terms[at].Is("TO"), terms[at + 1].Text, at + 2 < terms.Count)
-            : throw new WrapperException(ExitCode.Unfit, $"The expected schema has '{text}' for a grant.", SchemaJson.HowToRewrite);
+        var statements = GrantStatements.Build(defaultPrivileges, grants, ownerRole: defaultPrivileges.Signature, RepairStage.Build);
+        return statements.Select(statement => statement.Sql);
     }
-}
 
-/// <summary>The statements that give objects their owners and grants.</summary>
-internal sealed class Privileges(SchemaDescription expected, SchemaDescription actual)
-{
-    public static IEnumerable<string> Declare(SchemaObject defaults, IEnumerable<Grant> grants) =>
-        Sql(defaults, grants, defaults.Signature, Stage.Build).Select(alteration => alteration.Sql);
-
-    public IEnumerable<Alteration> Change(SchemaObject wanted, SchemaObject present)
+    /// <summary>Writes the statements that change the owner and the grants of an existing object.</summary>
+    public List<StagedStatement> Alter(SchemaObject expectedObject, SchemaObject actualObject)
     {
-        var (goal, now) = (Grant.On(wanted), Grant.On(present));
-        var followsItsTable = wanted.Has(SchemaProperty.OwnedBy) && wanted[SchemaProperty.OwnedBy] == present[SchemaProperty.OwnedBy];
-        var owner = followsItsTable || wanted[SchemaProperty.Owner] == present[SchemaProperty.Owner] ? null : OwnerOf(wanted);
-        var statements = Statements(wanted, [.. now.Except(goal)], [.. goal.Except(now)], owner);
-        if (owner is null)
+        var expectedGrants = Grant.On(expectedObject);
+        var actualGrants = Grant.On(actualObject);
+        var grantsToUndo = actualGrants.Except(expectedGrants).ToList();
+        var grantsToApply = expectedGrants.Except(actualGrants).ToList();
+
+        var newOwner = NeedsNewOwner(expectedObject, actualObject) ? FindExpectedOwner(expectedObject) : null;
+        if (newOwner is null)
         {
-            return statements;
+            return BuildStatements(expectedObject, grantsToUndo, grantsToApply, newOwner: null);
         }
 
-        // The rights that the old owner was given on columns would pass to the new one.
-        IEnumerable<Alteration> OnColumns(SchemaDescription side, SchemaObject whole, bool isGiven, Stage stage) =>
-            side.ColumnsOf(whole)
-                .Prepend(whole)
-                .SelectMany(item =>
-                {
-                    var grants = Grant.On(item).Where(grant => grant.Role == present[SchemaProperty.Owner] && (item != whole || grant.IsOnColumn));
-                    return Sql(item, grants.Select(grant => isGiven ? grant : grant.Opposite), owner, stage);
-                });
-
-        return [.. OnColumns(actual, present, false, Stage.Prepare), .. statements, .. OnColumns(expected, wanted, true, Stage.Last)];
-    }
-
-    /// <summary>A new object belongs to whoever runs the script, and has what that role's default privileges give it.</summary>
-    public IEnumerable<Alteration> OfNew(SchemaObject item)
-    {
-        var (goal, owner) = (Grant.On(item), OwnerOf(item));
-        var isKnown = expected.Coverage.HasFlag(Coverage.Grants) || actual.Find(item.Label) is not null;
-        var given = actual
-            .Roots.Concat(expected.Roots)
-            .Where(rule => isKnown && rule.Kind == ObjectKind.DefaultPrivileges && (rule.Schema ?? item.Schema) == item.Schema)
-            .Where(rule => rule.Name.Equals($"{ClassOf(item)}s", StringComparison.OrdinalIgnoreCase))
-            .SelectMany(Grant.On)
-            .Where(grant => grant.Role != owner);
-        return Statements(item, [.. given.Except(goal)], goal.FindAll(grant => !grant.IsOnColumn || item.HasColumn(grant.Column)), owner);
-    }
-
-    private static string? ClassOf(SchemaObject item) =>
-        item.Kind switch
+        // When the owner changes, PostgreSQL passes the old owner's grants on columns to the new owner. To prevent that, those grants are
+        // revoked first. The grants that the old owner is expected to have are applied at the end.
+        var oldOwner = actualObject[SchemaProperty.Owner];
+        var statements = new List<StagedStatement>();
+        foreach (var (viewOrColumn, grants) in FindColumnGrants(actualSchema, actualObject, oldOwner))
         {
-            ObjectKind.Table or ObjectKind.View or ObjectKind.MaterializedView => "TABLE",
-            ObjectKind.Function or ObjectKind.Procedure or ObjectKind.Aggregate => "FUNCTION",
-            ObjectKind.Enum or ObjectKind.Domain or ObjectKind.Type => "TYPE",
-            ObjectKind.Sequence => "SEQUENCE",
-            ObjectKind.Schema => "SCHEMA",
-            _ => null,
-        };
-
-    private static IEnumerable<Alteration> Sql(SchemaObject item, IEnumerable<Grant> grants, string? owner, Stage stage)
-    {
-        var (prefix, target) = item.Kind switch
-        {
-            ObjectKind.DefaultPrivileges => (
-                $"ALTER DEFAULT PRIVILEGES FOR ROLE {item.Signature} {(item.Schema is null ? "" : $"IN SCHEMA {Quote(item.Schema)} ")}",
-                item.Name.ToUpperInvariant()
-            ),
-            ObjectKind.Column => ("", item.QualifiedParent()),
-            _ when ClassOf(item) == "FUNCTION" => ("", $"ROUTINE {item.Qualified()}({item.Signature})"),
-            _ => ("", $"{ClassOf(item)} {item.Qualified()}"),
-        };
-        var column = item.Kind == ObjectKind.Column ? $" ({Quote(item.Name)})" : "";
-        return grants
-            .GroupBy(grant => grant with { Right = "", Role = grant.Role == Annotations.Owner ? owner ?? "CURRENT_USER" : grant.Role })
-            .Select(same => new Alteration(
-                $"{prefix}{(same.Key.IsGiven ? "GRANT" : "REVOKE")} {string.Join(", ", same.Select(grant => grant.Right + column))}"
-                    + $" ON {target}{same.Key}",
-                stage
-            ));
-    }
-
-    /// <summary>A sequence that a column owns must belong to the owner of that table.</summary>
-    private string? OwnerOf(SchemaObject item) =>
-        item.Kind == ObjectKind.DefaultPrivileges ? item.Signature
-        : expected.Find($"column {item[SchemaProperty.OwnedBy]}") is { } column && expected.ParentOf(column) is { } table ? OwnerOf(table)
-        : item[SchemaProperty.Owner] ?? (ClassOf(item) is null ? null : actual.Migrator);
-
-    // Rights are taken before the owner changes, or the new owner could lose its own.
-    private List<Alteration> Statements(SchemaObject item, List<Grant> undone, List<Grant> done, string? newOwner)
-    {
-        var owner = OwnerOf(item);
-        var opposites = undone.ToLookup(grant => grant.IsGiven, grant => grant.Opposite);
-        List<Alteration> all = [.. Sql(item, opposites[true], owner, Stage.Build)];
-        if (newOwner is not null && item.Kind != ObjectKind.DefaultPrivileges)
-        {
-            all.Add(new($"ALTER {item.Target()} OWNER TO {newOwner}"));
+            var revocations = grants.Select(grant => grant.Opposite);
+            statements.AddRange(GrantStatements.Build(viewOrColumn, revocations, newOwner, RepairStage.Prepare));
         }
 
-        all.AddRange(Sql(item, opposites[false].Concat(done), owner, Stage.Finish));
-
-        // Taking a right on a table takes it on each column as well.
-        if (opposites[true].Concat(done).Any(grant => !grant.IsGiven))
+        statements.AddRange(BuildStatements(expectedObject, grantsToUndo, grantsToApply, newOwner));
+        foreach (var (viewOrColumn, grants) in FindColumnGrants(expectedSchema, expectedObject, oldOwner))
         {
-            all.AddRange(Sql(item, Grant.On(item).Where(grant => grant.IsOnColumn && item.HasColumn(grant.Column)), owner, Stage.Finish));
-            all.AddRange(expected.ColumnsOf(item).SelectMany(column => Sql(column, Grant.On(column), owner, Stage.Last)));
+            statements.AddRange(GrantStatements.Build(viewOrColumn, grants, newOwner, RepairStage.Finish));
         }
 
-        return all;
+        return statements;
     }
+
+    /// <summary>
+    /// Writes the statements for an object that the script has just created. Such an object belongs to the role that runs the script, and
+    /// has the grants that come from default privileges.
+    /// </summary>
+    public List<StagedStatement> SetOnNewObject(SchemaObject newObject)
+    {
+        var owner = FindExpectedOwner(newObject);
+        var expectedGrants = Grant.On(newObject);
+
+        // If the expected schema does not cover grants, and the object did not exist before, nothing says which grants the object should
+        // have. The grants from default privileges then stay.
+        var grantsToUndo = new List<Grant>();
+        var areGrantsKnown = expectedSchema.Coverage.HasFlag(Coverage.Grants) || actualSchema.Contains(newObject);
+        if (areGrantsKnown)
+        {
+            var automaticGrants = ListGrantsFromDefaultPrivileges(newObject).Where(grant => grant.Role != owner);
+            grantsToUndo.AddRange(automaticGrants.Except(expectedGrants));
+        }
+
+        var grantsToApply = expectedGrants.FindAll(grant => !grant.IsOnViewColumn || newObject.HasColumn(grant.ViewColumn));
+        return BuildStatements(newObject, grantsToUndo, grantsToApply, owner);
+    }
+
+    private static bool NeedsNewOwner(SchemaObject expectedObject, SchemaObject actualObject)
+    {
+        // A sequence that stays with its owning column changes its owner together with that column's table.
+        var expectedColumn = expectedObject[SchemaProperty.OwnedBy];
+        var followsItsTable = expectedColumn is not null && expectedColumn == actualObject[SchemaProperty.OwnedBy];
+        return !followsItsTable && expectedObject[SchemaProperty.Owner] != actualObject[SchemaProperty.Owner];
+    }
+
+    /// <summary>Returns the role that should own the object. Returns null if that is unknown, or if such objects have no owner.</summary>
+    private string? FindExpectedOwner(SchemaObject schemaObject)
+    {
+        // The signature of default privileges is the role that they belong to.
+        if (schemaObject.Kind == ObjectKind.DefaultPrivileges)
+        {
+            return schemaObject.Signature;
+        }
+
+        // A sequence that a column owns must have the same owner as that column's table.
+        var owningTable = expectedSchema.FindOwningTable(schemaObject);
+        if (owningTable is not null)
+        {
+            return FindExpectedOwner(owningTable);
+        }
+
+        if (schemaObject.Has(SchemaProperty.Owner))
+        {
+            return schemaObject[SchemaProperty.Owner];
+        }
+
+        // Without a recorded owner, the object goes to the migrator, which is the role that ran the migrations in this database.
+        var needsOwner = GrantStatements.GetObjectClass(schemaObject) is not null;
+        return needsOwner ? actualSchema.Migrator : null;
+    }
+
+    /// <summary>Finds the grants that a role has on the columns of a table or a view.</summary>
+    private static List<GrantsOnObject> FindColumnGrants(SchemaDescription schema, SchemaObject tableOrView, string? role)
+    {
+        // A description stores the grants on a view's columns in the view, and the grants on a table's columns in each column.
+        var viewColumnGrants = Grant.On(tableOrView).FindAll(grant => grant.Role == role && grant.IsOnViewColumn);
+        var columnGrants = new List<GrantsOnObject> { new(tableOrView, viewColumnGrants) };
+        foreach (var column in schema.ColumnsOf(tableOrView))
+        {
+            var grants = Grant.On(column).FindAll(grant => grant.Role == role);
+            columnGrants.Add(new GrantsOnObject(column, grants));
+        }
+
+        return columnGrants;
+    }
+
+    /// <summary>
+    /// Lists the grants that a new object may get automatically, from the actual or from the expected default privileges.
+    /// </summary>
+    private IEnumerable<Grant> ListGrantsFromDefaultPrivileges(SchemaObject newObject)
+    {
+        var candidates = actualSchema.Roots.Concat(expectedSchema.Roots);
+        return candidates.Where(candidate => IsDefaultPrivilegesFor(candidate, newObject)).SelectMany(Grant.On);
+    }
+
+    private static bool IsDefaultPrivilegesFor(SchemaObject candidate, SchemaObject newObject)
+    {
+        if (candidate.Kind != ObjectKind.DefaultPrivileges)
+        {
+            return false;
+        }
+
+        // Default privileges without a schema apply in all schemas. Their name is a class of objects in the plural, such as "tables".
+        var appliesInSchema = candidate.Schema is null || candidate.Schema == newObject.Schema;
+        var pluralClass = GrantStatements.GetObjectClass(newObject) + "s";
+        return appliesInSchema && candidate.Name.Equals(pluralClass, StringComparison.OrdinalIgnoreCase);
+    }
+
+    /// <summary>Writes the statements that undo some grants, change the owner, and apply other grants.</summary>
+    /// <param name="newOwner">The role to make the owner, or null if the owner stays.</param>
+    private List<StagedStatement> BuildStatements(
+        SchemaObject schemaObject,
+        List<Grant> grantsToUndo,
+        List<Grant> grantsToApply,
+        string? newOwner
+    )
+    {
+        var owner = FindExpectedOwner(schemaObject);
+        var oppositeGrants = grantsToUndo.ConvertAll(grant => grant.Opposite);
+        var revocations = oppositeGrants.FindAll(grant => !grant.IsGranted);
+        var restoredBuiltInGrants = oppositeGrants.FindAll(grant => grant.IsGranted);
+
+        // Privileges are revoked before the owner changes. Afterwards, revoking from the new owner would take away the owner's privileges.
+        var statements = GrantStatements.Build(schemaObject, revocations, owner, RepairStage.Build);
+        if (newOwner is not null && schemaObject.Kind != ObjectKind.DefaultPrivileges)
+        {
+            statements.Add(new StagedStatement($"ALTER {schemaObject.SqlKindAndName()} OWNER TO {newOwner}"));
+        }
+
+        statements.AddRange(GrantStatements.Build(schemaObject, restoredBuiltInGrants.Concat(grantsToApply), owner, RepairStage.Configure));
+
+        // Revoking a privilege on a table or a view also revokes the privilege on each column.
+        var revokesAnything = revocations.Count > 0 || grantsToApply.Exists(grant => !grant.IsGranted);
+        if (revokesAnything)
+        {
+            statements.AddRange(ReapplyColumnGrants(schemaObject, owner));
+        }
+
+        return statements;
+    }
+
+    private List<StagedStatement> ReapplyColumnGrants(SchemaObject tableOrView, string? owner)
+    {
+        var viewColumnGrants = Grant.On(tableOrView).Where(grant => grant.IsOnViewColumn && tableOrView.HasColumn(grant.ViewColumn));
+        var statements = GrantStatements.Build(tableOrView, viewColumnGrants, owner, RepairStage.Configure);
+        foreach (var column in expectedSchema.ColumnsOf(tableOrView))
+        {
+            statements.AddRange(GrantStatements.Build(column, Grant.On(column), owner, RepairStage.Finish));
+        }
+
+        return statements;
+    }
+
+    private sealed record GrantsOnObject(SchemaObject Object, List<Grant> Grants);
 }

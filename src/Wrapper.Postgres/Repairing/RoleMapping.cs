@@ -1,38 +1,116 @@
+using System.Diagnostics.CodeAnalysis;
 using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Postgres.Repairing;
 
-/// <summary>Restates the owners and grants of a description for an installation with other roles.</summary>
-internal sealed class RoleMapping(SchemaDescription expected, SchemaDescription actual, Coverage compared)
+/// <summary>Adapts the owners and grants of the expected schema to the roles of the database that is checked for drift.</summary>
+/// <remarks>
+/// The migrator is the role that ran the migrations. The expected schema may have been recorded in a database with another migrator, for
+/// example <c>ci</c> instead of <c>deploy</c>. This class then replaces <c>ci</c> with <c>deploy</c>, except where the actual object
+/// really has <c>ci</c> in the same place.
+/// </remarks>
+/// <param name="coverage">The optional parts, such as owners, that are going to be compared.</param>
+internal sealed class RoleMapping(SchemaDescription expectedSchema, SchemaDescription actualSchema, Coverage coverage)
 {
-    public SchemaDescription Aligned() => expected.With(expected.Objects.Select(Align));
-
-    private SchemaObject Align(SchemaObject item)
+    /// <summary>Returns a copy of the expected schema with the adapted owners and grants.</summary>
+    public SchemaDescription Apply()
     {
-        item =
-            item.Kind == ObjectKind.DefaultPrivileges && actual.Find(item.Label) is null
-                ? item with
-                {
-                    Signature = Local(item.Signature),
-                }
-                : item;
-        var present = actual.Find(item.Label);
-        var (wanted, given) = (Grant.On(item), Grant.On(present));
-        var owner = item[SchemaProperty.Owner] == present?[SchemaProperty.Owner] ? item[SchemaProperty.Owner] : Local(item[SchemaProperty.Owner]);
-        var grants = wanted.Select(grant => given.Contains(grant) ? grant : grant with { Role = Local(grant.Role)! });
-
-        // Whoever set up the database decided on these. What the migrations added to that must still be there.
-        if (present is { Kind: ObjectKind.Schema, IsOlderThanHistory: true } && (item.IsOlderThanHistory || item.Name == "public"))
-        {
-            (owner, item) = (present[SchemaProperty.Owner], item.With(SchemaProperty.Comment, item[SchemaProperty.Comment] ?? present[SchemaProperty.Comment]));
-            grants = grants.Where(grant => grant.IsGiven && grant.Role != "PUBLIC").Concat(given);
-        }
-
-        // An owner's rights are not listed.
-        var holder = compared.HasFlag(Coverage.Owners) || present is null ? owner : present[SchemaProperty.Owner];
-        return item.With(SchemaProperty.Owner, owner).With(SchemaProperty.Grants, Grant.List(grants.Where(grant => grant.Role != holder)));
+        var mappedObjects = expectedSchema.Objects.Select(MapRoleOfDefaultPrivileges).Select(MapOwnerAndGrants);
+        return expectedSchema.With(mappedObjects);
     }
 
-    /// <summary>The role that ran the migrations there stands for the one that ran them here.</summary>
-    private string? Local(string? role) => role is not null && role == expected.Migrator ? actual.Migrator ?? role : role;
+    /// <summary>
+    /// The signature of default privileges is the role that they belong to, so that role is part of the object's identity.
+    /// </summary>
+    private SchemaObject MapRoleOfDefaultPrivileges(SchemaObject expectedObject)
+    {
+        if (expectedObject.Kind != ObjectKind.DefaultPrivileges || actualSchema.Find(expectedObject.Label) is not null)
+        {
+            return expectedObject;
+        }
+
+        return expectedObject with { Signature = MapRole(expectedObject.Signature) };
+    }
+
+    private SchemaObject MapOwnerAndGrants(SchemaObject expectedObject)
+    {
+        var actualObject = actualSchema.Find(expectedObject.Label);
+        var grants = MapGrants(expectedObject, actualObject);
+        if (actualObject is not null && IsPreexistingSchema(expectedObject, actualObject))
+        {
+            return AdoptPreexistingSchema(expectedObject, actualObject, grants);
+        }
+
+        var owner = expectedObject[SchemaProperty.Owner];
+        var actualOwner = actualObject?[SchemaProperty.Owner];
+        if (owner != actualOwner)
+        {
+            owner = MapRole(owner);
+        }
+
+        // If owners are not compared, an existing object keeps its actual owner.
+        var keepsActualOwner = actualObject is not null && !coverage.HasFlag(Coverage.Owners);
+        var ownerAfterRepair = keepsActualOwner ? actualOwner : owner;
+        var grantList = FormatGrantsWithoutOwner(grants, ownerAfterRepair);
+        return expectedObject.With(SchemaProperty.Owner, owner).With(SchemaProperty.Grants, grantList);
+    }
+
+    private List<Grant> MapGrants(SchemaObject expectedObject, SchemaObject? actualObject)
+    {
+        var expectedGrants = Grant.On(expectedObject);
+        var actualGrants = Grant.On(actualObject);
+
+        var mappedGrants = new List<Grant>();
+        foreach (var grant in expectedGrants)
+        {
+            var role = actualGrants.Contains(grant) ? grant.Role : MapRole(grant.Role);
+            mappedGrants.Add(grant with { Role = role });
+        }
+
+        return mappedGrants;
+    }
+
+    /// <summary>Whether the object is a schema, such as <c>public</c>, that existed in both databases before the first migration.</summary>
+    private static bool IsPreexistingSchema(SchemaObject expectedObject, SchemaObject actualObject)
+    {
+        var existedInActualDatabase = actualObject.Kind == ObjectKind.Schema && actualObject.IsOlderThanHistory;
+        var existedInExpectedDatabase = expectedObject.IsOlderThanHistory || expectedObject.Name == "public";
+        return existedInActualDatabase && existedInExpectedDatabase;
+    }
+
+    /// <summary>
+    /// Accepts the actual owner, grants and comment of a schema that the migrations did not create. The person who set up the database
+    /// chose those. Only what the migrations added is still required: a comment, and privileges that were granted to named roles.
+    /// </summary>
+    private static SchemaObject AdoptPreexistingSchema(SchemaObject expectedObject, SchemaObject actualObject, List<Grant> expectedGrants)
+    {
+        var comment = expectedObject[SchemaProperty.Comment] ?? actualObject[SchemaProperty.Comment];
+        var owner = actualObject[SchemaProperty.Owner];
+
+        var grants = expectedGrants.FindAll(grant => grant.IsGranted && grant.Role != "PUBLIC");
+        grants.AddRange(Grant.On(actualObject));
+
+        return expectedObject
+            .With(SchemaProperty.Comment, comment)
+            .With(SchemaProperty.Owner, owner)
+            .With(SchemaProperty.Grants, FormatGrantsWithoutOwner(grants, owner));
+    }
+
+    /// <summary>A description does not list the grants to an object's owner, because the owner has all privileges anyway.</summary>
+    private static string? FormatGrantsWithoutOwner(List<Grant> grants, string? owner) =>
+        Grant.FormatList(grants.Where(grant => grant.Role != owner));
+
+    /// <summary>
+    /// Replaces the expected schema's migrator with the actual database's migrator. Any other role is returned unchanged.
+    /// </summary>
+    [return: NotNullIfNotNull(nameof(role))]
+    private string? MapRole(string? role)
+    {
+        if (role is null || role != expectedSchema.Migrator)
+        {
+            return role;
+        }
+
+        return actualSchema.Migrator ?? role;
+    }
 }

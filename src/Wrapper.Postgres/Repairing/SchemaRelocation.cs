@@ -1,117 +1,132 @@
-using System.Text;
-using Wrapper.Postgres.Syntax;
+using Wrapper.Schemas.Comparing;
 using Wrapper.Schemas.Descriptions;
-using static Wrapper.Postgres.Repairing.PostgresNames;
 
 namespace Wrapper.Postgres.Repairing;
 
 /// <summary>
-/// Moves a description to the schema in which an installation has it. What a migration names without a schema goes where the search
-/// path leads, and a description does not say which names those were. So each object is looked for in both places.
+/// Moves the objects of the expected description into the PostgreSQL schema that the actual database uses, before the two are compared.
+/// For example, a release may have been recorded in the schema <c>public</c> and installed in the schema <c>tenant</c>. The description
+/// then has to say <c>tenant.users</c> wherever it said <c>public.users</c>, or every object would be reported as drift.
 /// </summary>
+/// <remarks><see cref="SchemaPlacement"/> decides where each object goes. This class rewrites the description accordingly.</remarks>
 internal sealed class SchemaRelocation
 {
-    private readonly SchemaDescription expected;
-    private readonly SchemaDescription actual;
-    private readonly string from;
-    private readonly string to;
+    private readonly SchemaDescription expectedDescription;
+    private readonly SchemaDescription actualDescription;
+    private readonly SchemaPlacement placement;
+    private readonly SchemaNameRewriter rewriter;
 
-    /// <summary>The new schema of each name in the old one.</summary>
-    private readonly Dictionary<string, string> places = [];
-
-    /// <summary>That of the names that the description lacks, which are its extensions'.</summary>
-    private readonly string others;
-
-    private SchemaRelocation(SchemaDescription expected, SchemaDescription actual)
+    private SchemaRelocation(SchemaDescription expectedDescription, SchemaDescription actualDescription)
     {
-        (this.expected, this.actual, from) = (expected, actual, expected.DefaultSchema ?? "public");
-        to = actual.DefaultSchema ?? from;
-        var roots = expected.Roots.Where(root => root.Schema == from).ToList();
-        var present = actual.Roots.Select(root => (root.Schema, root.Name)).ToHashSet();
-        var isElsewhere = roots.Exists(root => IsIn(to, root)) || !roots.Exists(root => IsIn(from, root));
-
-        // A table beside another history is that installation's, and must not pass for one that this one has lost.
-        var isTaken = isElsewhere && actual.Find($"schema {SchemaObject.PathOf(from)}")?.HoldsAnotherHistory == true;
-        foreach (var root in roots)
-        {
-            places[root.Name] = IsIn(to, root) || isTaken || (isElsewhere && !IsIn(from, root)) ? to : from;
-        }
-
-        var homes = expected.Roots.Where(root => root[SchemaProperty.InstalledIn] == Quote(from)).Select(SchemaOfExtension).Distinct().ToList();
-        others = homes is [{ } home] ? Bare(home) : from;
-
-        bool IsIn(string schema, SchemaObject root) => present.Contains((schema, root.Name));
+        this.expectedDescription = expectedDescription;
+        this.actualDescription = actualDescription;
+        placement = new SchemaPlacement(expectedDescription, actualDescription);
+        rewriter = new SchemaNameRewriter(placement);
     }
 
-    public static SchemaDescription Apply(SchemaDescription expected, SchemaDescription actual) => new SchemaRelocation(expected, actual).Moved();
+    /// <summary>Returns a copy of the expected description in which the objects are in the schemas of the actual database.</summary>
+    public static SchemaDescription Apply(SchemaDescription expectedDescription, SchemaDescription actualDescription) =>
+        new SchemaRelocation(expectedDescription, actualDescription).Relocate();
 
-    /// <summary>Where one was installed beforehand, <c>CREATE EXTENSION IF NOT EXISTS</c> has left it.</summary>
-    private string? SchemaOfExtension(SchemaObject extension) =>
-        (actual.Find(extension.Label), extension[SchemaProperty.InstalledIn]) switch
-        {
-            ({ } present, _) when present.IsOlderThanHistory || from != to => present[SchemaProperty.InstalledIn],
-            (null, var schema) when schema == Quote(from) => Quote(to),
-            (_, var schema) => schema,
-        };
-
-    private SchemaDescription Moved()
+    private SchemaDescription Relocate()
     {
-        var moved = expected.Objects.ToDictionary(item => item.Label, item => from == to && from == others ? item : Move(item));
-        var objects = moved.Values.Select(Relink).ToList();
-
-        // The schemas on either end are the installation's own affair, and so is public, which every new database has.
-        var ends = actual.Roots.Where(root => root.Kind == ObjectKind.Schema && (root.Name == to || root.Name == others));
-        return expected.With(objects.Where(item => item.Kind != ObjectKind.Schema || !IsLeftBehind(item)).Concat(ends));
-
-        bool IsLeftBehind(SchemaObject schema) =>
-            (schema.Name == from || schema.Name == "public")
-            && actual.Find(schema.Label) is null
-            && !objects.Exists(item => item.Schema == schema.Name || item[SchemaProperty.InstalledIn] == Quote(schema.Name));
-
-        SchemaObject Relink(SchemaObject item) =>
-            item.Kind == ObjectKind.Extension ? item.With(SchemaProperty.InstalledIn, SchemaOfExtension(item))
-            : moved.GetValueOrDefault($"column {item[SchemaProperty.OwnedBy]}") is { } owner ? item.With(SchemaProperty.OwnedBy, owner.Path)
-            : item with { DependsOn = [.. item.DependsOn.Select(label => moved.GetValueOrDefault(label)?.Label ?? label)] };
-    }
-
-    private SchemaObject Move(SchemaObject item) =>
-        item with
+        // A label, such as "table public.users", is how one object refers to another. Moving an object changes its label.
+        var movedObjectsByOldLabel = new Dictionary<string, SchemaObject>();
+        foreach (var expectedObject in expectedDescription.Objects)
         {
-            Schema = item.Schema == from ? places.GetValueOrDefault(item.Parent ?? item.Name, from) : item.Schema,
-            Name = item.Kind == ObjectKind.Cast ? Rewrite(item.Name) : item.Name,
-            Signature = item.Signature is null ? null : Rewrite(item.Signature),
-            Traits =
-            [
-                .. item.Traits.Select(pair =>
-                    pair.Name is SchemaProperty.Body or SchemaProperty.Comment or SchemaProperty.OwnedBy ? pair : (pair.Name, Rewrite(pair.Value, item))
-                ),
-            ],
-        };
-
-    /// <param name="holder">What the text belongs to. An index or a statistics object is in the schema of its table.</param>
-    private string Rewrite(string sql, SchemaObject? holder = null)
-    {
-        var (terms, text, copied) = (SqlTerms.Of(sql, PostgresSyntax.Instance.Rules), new StringBuilder(), 0);
-        for (var at = 0; at + 2 < terms.Count; at++)
-        {
-            var term = terms[at];
-            if (term.IsName && term.Bare == from && terms[at + 1].Is(".") && (at == 0 || !terms[at - 1].Is(".")))
-            {
-                var name = holder?.Parent is { } parent && terms[at + 2].Bare == holder.Name ? parent : terms[at + 2].Bare;
-                Replace(term, Quote(places.GetValueOrDefault(name, others)));
-            }
-            else if (term.Kind == TokenKind.Text && at + 3 < terms.Count && terms[at + 3].Is("regclass", "regconfig", "regtype"))
-            {
-                Replace(term, Literal(Rewrite(term.Bare)));
-            }
+            var movedObject = placement.MovesAnything ? Move(expectedObject) : expectedObject;
+            movedObjectsByOldLabel.Add(expectedObject.Label, movedObject);
         }
 
-        return text.Append(sql.AsSpan(copied)).ToString();
-
-        void Replace(Term term, string replacement)
+        var movedObjects = new List<SchemaObject>();
+        foreach (var movedObject in movedObjectsByOldLabel.Values)
         {
-            text.Append(sql.AsSpan(copied..term.Start)).Append(replacement);
-            copied = term.End;
+            movedObjects.Add(UpdateReferences(movedObject, movedObjectsByOldLabel));
         }
+
+        var relocatedObjects = movedObjects.FindAll(movedObject => !IsUnneededSchema(movedObject, movedObjects));
+
+        // The operator chose the schemas that the objects have moved to. These schemas are expected, although no migration created them.
+        relocatedObjects.AddRange(actualDescription.Roots.Where(IsDestinationSchema));
+        return expectedDescription.With(relocatedObjects);
     }
+
+    private SchemaObject Move(SchemaObject schemaObject)
+    {
+        var schema = schemaObject.Schema;
+        if (schema == placement.SourceSchema)
+        {
+            // A member, such as a column or an index, moves with its table.
+            schema = placement.FindSchemaOf(schemaObject.Parent ?? schemaObject.Name) ?? schema;
+        }
+
+        // The name of a cast consists of two types, as in "text AS public.mood". A signature is a list of argument types.
+        var name = schemaObject.Kind == ObjectKind.Cast ? rewriter.Rewrite(schemaObject.Name) : schemaObject.Name;
+        var signature = schemaObject.Signature is null ? null : rewriter.Rewrite(schemaObject.Signature);
+        return schemaObject with { Schema = schema, Name = name, Signature = signature, Traits = RewriteProperties(schemaObject) };
+    }
+
+    private List<(string Name, string Value)> RewriteProperties(SchemaObject schemaObject)
+    {
+        var properties = new List<(string Name, string Value)>();
+        foreach (var (property, value) in schemaObject.Traits)
+        {
+            // PostgreSQL stores a quoted function body and a comment exactly as the migration wrote them, in whichever schema it ran.
+            // The column that owns a sequence is updated later, together with the other references.
+            var keepsValue = property is SchemaProperty.Body or SchemaProperty.Comment or SchemaProperty.OwnedBy;
+            var newValue = keepsValue ? value : rewriter.Rewrite(value, schemaObject);
+            properties.Add((property, newValue));
+        }
+
+        return properties;
+    }
+
+    /// <summary>
+    /// Updates what an object refers to: an extension's schema, a sequence's owning column, or the object's dependencies.
+    /// </summary>
+    private SchemaObject UpdateReferences(SchemaObject schemaObject, Dictionary<string, SchemaObject> movedObjectsByOldLabel)
+    {
+        if (schemaObject.Kind == ObjectKind.Extension)
+        {
+            return schemaObject.With(SchemaProperty.InstalledIn, placement.PlaceExtension(schemaObject));
+        }
+
+        var owningColumnLabel = SchemaLookups.GetOwningColumnLabel(schemaObject);
+        if (owningColumnLabel is not null && movedObjectsByOldLabel.TryGetValue(owningColumnLabel, out var owningColumn))
+        {
+            return schemaObject.With(SchemaProperty.OwnedBy, owningColumn.Path);
+        }
+
+        var dependencyLabels = new List<string>();
+        foreach (var oldLabel in schemaObject.DependsOn)
+        {
+            var dependency = movedObjectsByOldLabel.GetValueOrDefault(oldLabel);
+            dependencyLabels.Add(dependency?.Label ?? oldLabel);
+        }
+
+        return schemaObject with { DependsOn = dependencyLabels };
+    }
+
+    /// <summary>
+    /// Whether the object is a schema that the actual database does not have and does not need. That can be the source schema, once all
+    /// objects have moved out of it. It can also be <c>public</c>, which is in the description only because every new database has it.
+    /// </summary>
+    private bool IsUnneededSchema(SchemaObject schemaObject, List<SchemaObject> movedObjects)
+    {
+        var schemaName = schemaObject.Name;
+        var isOptionalSchema = schemaObject.Kind == ObjectKind.Schema && (schemaName == placement.SourceSchema || schemaName == "public");
+        if (!isOptionalSchema || actualDescription.Contains(schemaObject))
+        {
+            return false;
+        }
+
+        var sqlName = PostgresNames.Quote(schemaName);
+        var hasObjects = movedObjects.Exists(movedObject => movedObject.Schema == schemaName);
+        var hasExtensions = movedObjects.Exists(movedObject => movedObject[SchemaProperty.InstalledIn] == sqlName);
+        return !hasObjects && !hasExtensions;
+    }
+
+    private bool IsDestinationSchema(SchemaObject actualObject) =>
+        actualObject.Kind == ObjectKind.Schema
+        && (actualObject.Name == placement.TargetSchema || actualObject.Name == placement.ExtensionSchema);
 }

@@ -3,16 +3,20 @@ using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Postgres.Repairing;
 
-/// <summary>What poolers, monitors, replicators and hosting services put into the databases that they look after.</summary>
+/// <summary>
+/// Recognises the objects that connection poolers, monitoring tools, replication tools and hosting services create in a PostgreSQL
+/// database. No migration creates these objects, but the drift check does not report them. In a pattern, <c>*</c> matches any text.
+/// </summary>
 internal static class ThirdPartyObjects
 {
-    private static readonly string[] Schemas =
+    /// <summary>The schemas that belong to other programs, together with the objects in those schemas.</summary>
+    private static readonly string[] SchemaPatterns =
     [
         "_heroku",
         "_timescaledb_*",
         "bucardo",
         "datadog",
-        "hdb_catalog",
+        "hdb_catalog", // Hasura
         "heroku_ext",
         "metric_helpers",
         "pganalyze",
@@ -23,7 +27,8 @@ internal static class ThirdPartyObjects
         "timescaledb_*",
     ];
 
-    private static readonly string[] Extensions =
+    /// <summary>The extensions that operators install for monitoring, maintenance and replication.</summary>
+    private static readonly string[] ExtensionPatterns =
     [
         "amcheck",
         "hypopg",
@@ -37,23 +42,37 @@ internal static class ThirdPartyObjects
         "repmgr",
     ];
 
-    private static readonly string[] Objects =
+    /// <summary>The tables, publications and other objects that belong to other programs, in whichever schema the objects are.</summary>
+    private static readonly string[] ObjectPatterns =
     [
-        "awsdms_*",
-        "dbz_publication",
+        "awsdms_*", // AWS Database Migration Service
+        "dbz_publication", // Debezium
         "debezium_heartbeat",
         "debezium_signal",
         "supabase_realtime",
     ];
 
-    public static bool Keep(SchemaObject item) =>
-        item.Kind switch
+    public static bool Contains(SchemaObject schemaObject)
+    {
+        if (schemaObject.Kind == ObjectKind.Schema)
         {
-            ObjectKind.Schema => IsAmong(Schemas, item.Name),
-            ObjectKind.Extension => IsAmong(Extensions, item.Name),
-            _ => item.Parent is null && (IsAmong(Schemas, item.Schema ?? "") || IsAmong(Objects, item.Name)),
-        };
+            return MatchesAny(SchemaPatterns, schemaObject.Name);
+        }
 
-    private static bool IsAmong(string[] patterns, string name) =>
-        Array.Exists(patterns, pattern => FileSystemName.MatchesSimpleExpression(pattern, name));
+        if (schemaObject.Kind == ObjectKind.Extension)
+        {
+            return MatchesAny(ExtensionPatterns, schemaObject.Name);
+        }
+
+        // A column, an index or another member is checked only if its table is expected. An extra member of such a table is real drift.
+        if (schemaObject.Parent is not null)
+        {
+            return false;
+        }
+
+        return MatchesAny(SchemaPatterns, schemaObject.Schema ?? "") || MatchesAny(ObjectPatterns, schemaObject.Name);
+    }
+
+    private static bool MatchesAny(string[] patterns, string name) =>
+        patterns.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern, name));
 }

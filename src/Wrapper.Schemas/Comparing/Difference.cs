@@ -2,100 +2,86 @@ using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Schemas.Comparing;
 
-public enum Change
-{
-    Missing,
-    Unexpected,
-    Changed,
-}
-
-/// <summary>One object that is not as expected. The members of a missing or unexpected object are not listed by themselves.</summary>
+/// <summary>
+/// One database object that differs between the expected schema and the actual schema, such as a missing index or a column with
+/// another type. <see cref="SchemaComparison"/> finds the differences, and <see cref="DriftReport"/> shows them.
+/// </summary>
+/// <remarks>
+/// A missing or unexpected table is a single difference. The table's members (its columns, indexes and so on) are not listed separately.
+/// </remarks>
 public sealed class Difference(SchemaObject? expected, SchemaObject? actual)
 {
+    /// <summary>The object in the expected schema, or null if the object is unexpected.</summary>
     public SchemaObject? Expected { get; } = expected;
 
+    /// <summary>The object in the actual schema, or null if the object is missing.</summary>
     public SchemaObject? Actual { get; } = actual;
 
+    /// <summary>The object that the difference is about. This is the expected object if both schemas have the object.</summary>
     public SchemaObject Subject => Expected ?? Actual!;
 
-    public Change Change =>
-        Actual is null ? Change.Missing
-        : Expected is null ? Change.Unexpected
-        : Change.Changed;
-
-    /// <summary>Of a changed object, the traits that differ.</summary>
-    public IReadOnlyList<string> Traits { get; init; } = [];
-
-    /// <summary>Why this difference does not count as drift. Null if it does.</summary>
-    public string? Excuse { get; init; }
-
-    public string Headline =>
-        $"{Subject.Label} {Change switch { Change.Missing => "is missing", Change.Unexpected => "is not expected", _ => "differs" }}";
-
-    /// <summary>No application can fail because of it, so it keeps none from starting.</summary>
-    public bool IsHarmless =>
-        Change == Change.Changed
-            ? Traits.All(SchemaProperty.IsHarmless)
-            : Change == Change.Unexpected && Subject.Kind.Coverage() == Coverage.Details;
-
-    /// <summary>The expected schema, but with these differences left as they are.</summary>
-    internal static SchemaDescription Accept(SchemaDescription expected, SchemaDescription actual, IEnumerable<Difference> differences)
+    public ChangeKind Change
     {
-        var byLabel = differences.ToLookup(difference => difference.Subject.Label);
-        var kept = expected
-            .Objects.Where(item => !byLabel[item.Label].Any(difference => difference.Change == Change.Missing))
-            .Select(item =>
-                byLabel[item.Label]
-                    .SelectMany(difference => difference.Traits, (difference, trait) => (trait, value: difference.Actual![trait]))
-                    .Aggregate(item, (changed, each) => changed.With(each.trait, each.value))
-            );
-        var unexpected = byLabel.SelectMany(same => same).Where(difference => difference.Change == Change.Unexpected);
-        return expected.With(kept.Concat(unexpected.SelectMany(difference => difference.Parts(actual, difference.Actual))));
+        get
+        {
+            if (Actual is null)
+            {
+                return ChangeKind.Missing;
+            }
+
+            return Expected is null ? ChangeKind.Unexpected : ChangeKind.Changed;
+        }
     }
 
-    /// <summary>One side's object, with its members if they come and go with it.</summary>
-    internal IEnumerable<SchemaObject> Parts(SchemaDescription side, SchemaObject? item) =>
-        item is null ? []
-        : Change == Change.Changed ? [item]
-        : side.MembersOf(item).Prepend(item);
+    /// <summary>The names of the properties that differ. The list is empty for a missing or unexpected object.</summary>
+    public IReadOnlyList<string> ChangedProperties { get; init; } = [];
 
-    /// <summary>The labels of all that one side's object cannot be without.</summary>
-    internal HashSet<string> Needs(SchemaDescription side, SchemaObject? item) =>
-        [
-            .. Parts(side, item)
-                .SelectMany(part =>
-                    part.DependsOn.Concat([part.SchemaLabel, $"column {part[SchemaProperty.OwnedBy]}", $"schema {part[SchemaProperty.InstalledIn]}"])
-                ),
-        ];
-}
+    /// <summary>The reason why this difference is reported only as a note. It is null if the difference counts as drift.</summary>
+    public string? NoteReason { get; init; }
 
-/// <summary>Where a statement stands in a script that is one transaction.</summary>
-public enum Placement
-{
-    InOrder,
+    /// <summary>The difference in one line, such as <c>index public.users.by_email is missing</c>.</summary>
+    public string Headline =>
+        Change switch
+        {
+            ChangeKind.Missing => $"{Subject.Label} is missing",
+            ChangeKind.Unexpected => $"{Subject.Label} is not expected",
+            _ => $"{Subject.Label} differs",
+        };
 
-    /// <summary>Before all others; on some engines before the transaction.</summary>
-    First,
+    /// <summary>
+    /// Whether the difference cannot make an application fail, and therefore does not stop the application from starting. That is true
+    /// of comments, of tuning, and of an additional object of a rare kind, such as a collation or an operator.
+    /// </summary>
+    public bool IsHarmless =>
+        Change switch
+        {
+            ChangeKind.Changed => ChangedProperties.All(SchemaProperty.IsHarmless),
+            ChangeKind.Unexpected => Subject.Kind.Coverage() == Coverage.Details,
+            _ => false,
+        };
 
-    /// <summary>It makes one fix safe by itself. A script has its own way to do that for all.</summary>
-    Frame,
-}
+    /// <summary>
+    /// Lists the objects of the expected schema that a repair must create or change. A missing table includes its members.
+    /// </summary>
+    internal IEnumerable<SchemaObject> ListExpectedObjects(SchemaDescription expectedSchema) => ListObjects(expectedSchema, Expected);
 
-/// <summary>One statement towards the expected schema.</summary>
-/// <param name="Sql">Without the closing semicolon.</param>
-/// <param name="IsDestructive">It can lose stored data.</param>
-public sealed record RepairStatement(string Sql, bool IsDestructive = false)
-{
-    /// <summary>The differences that call for it.</summary>
-    public IReadOnlyList<Difference> Causes { get; init; } = [];
+    /// <summary>
+    /// Lists the objects of the actual schema that a repair must drop or change. An unexpected table includes its members.
+    /// </summary>
+    internal IEnumerable<SchemaObject> ListActualObjects(SchemaDescription actualSchema) => ListObjects(actualSchema, Actual);
 
-    /// <summary>Of the causes, those that make it destructive. Null if all do.</summary>
-    public IReadOnlyList<Difference>? LossCauses { get; init; }
+    private IEnumerable<SchemaObject> ListObjects(SchemaDescription schema, SchemaObject? schemaObject)
+    {
+        if (schemaObject is null)
+        {
+            return [];
+        }
 
-    public Placement Placement { get; init; }
+        if (Change == ChangeKind.Changed)
+        {
+            return [schemaObject];
+        }
 
-    /// <summary>A condition that holds once it has worked, on an engine whose transactions go on after an error.</summary>
-    public string? Proof { get; init; }
-
-    public override string ToString() => IsDestructive ? $"{Sql}; -- DESTRUCTIVE" : $"{Sql};";
+        return schema.ListWithMembers(schemaObject);
+    }
 }

@@ -2,27 +2,41 @@ using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Schemas.Comparing;
 
-/// <summary>What an engine knows about its own descriptions.</summary>
+/// <summary>
+/// The part of comparing and repairing schemas that depends on the database engine. Each engine implements this interface, and
+/// <see cref="SchemaComparison"/> and <see cref="RepairPlan"/> call it.
+/// </summary>
 public interface IComparisonRules
 {
-    /// <summary>What the same migrations would have made in the place, and under the login, of the actual schema.</summary>
-    /// <param name="compared">What is going to be compared.</param>
-    SchemaDescription Align(SchemaDescription expected, SchemaDescription actual, Coverage compared);
+    /// <summary>
+    /// Adapts the expected schema to the database that is being checked, before the comparison starts. The expected schema may have been
+    /// recorded in another installation, for example under another login. The result is what the same migrations would have created here.
+    /// </summary>
+    /// <param name="coverage">The optional parts, such as grants and owners, that are going to be compared.</param>
+    SchemaDescription AdaptExpectedSchema(SchemaDescription expectedSchema, SchemaDescription actualSchema, Coverage coverage);
 
-    /// <summary>Whether a well-known program keeps such an object in the databases that it serves.</summary>
-    bool IsAnotherPrograms(SchemaObject item);
+    /// <summary>Whether a well-known program, such as a replication tool, creates this object in the databases that it works on.</summary>
+    bool IsThirdPartyObject(SchemaObject schemaObject);
 
-    /// <summary>What the object takes that no other can have, such as a name among tables and indexes. Null if nothing.</summary>
-    string? Claim(SchemaObject item);
+    /// <summary>
+    /// Describes what the object occupies that no second object can have at the same time, such as <c>the name users</c>. Two objects
+    /// conflict if their texts are equal. The text is also shown to the user. Returns null if the object occupies nothing.
+    /// </summary>
+    string? DescribeExclusiveResource(SchemaObject schemaObject);
 
-    /// <summary>Whether two values of a trait that are spelt differently mean the same.</summary>
-    bool AreSame(string trait, string first, string second);
+    /// <summary>Whether two values of a property mean the same, although their texts differ.</summary>
+    bool AreEquivalent(string property, string expectedValue, string actualValue);
 
-    /// <summary>Whether two major versions could have described one and the same thing in these ways.</summary>
-    bool MayBeSameAcrossVersions(string trait, string first, string second);
+    /// <summary>Whether two major versions of the server could have printed these two values for the same definition.</summary>
+    bool MayBeEquivalentAcrossVersions(string property, string expectedValue, string actualValue);
 
-    IReadOnlyList<RepairStatement> Mend(SchemaDescription expected, SchemaDescription actual, IReadOnlyList<Difference> differences);
+    /// <summary>Writes the statements that repair the differences, in the order in which the statements must run.</summary>
+    IReadOnlyList<RepairStatement> PlanRepair(
+        SchemaDescription expectedSchema,
+        SchemaDescription actualSchema,
+        IReadOnlyList<Difference> differences
+    );
 
-    /// <summary>The lines of a script after which all of the steps are done, or none.</summary>
-    IEnumerable<string> Script(IReadOnlyList<RepairStatement> steps);
+    /// <summary>Returns the lines of a script that applies either all of the statements or, after an error, none of them.</summary>
+    IEnumerable<string> BuildScript(IReadOnlyList<RepairStatement> statements);
 }

@@ -2,12 +2,34 @@ using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Schemas.Comparing;
 
-/// <summary>Pieces of the statements that mend a schema, on any engine.</summary>
+/// <summary>Builds small pieces of SQL from a <see cref="SchemaObject"/>. The repair planners of all engines use these pieces.</summary>
 public static class RepairSql
 {
-    public static string Keyword(this SchemaObject item) => item.Has(SchemaProperty.Server) ? "FOREIGN TABLE" : item.Kind.Word().ToUpperInvariant();
+    /// <summary>Returns the words that name the object's kind in a statement, such as <c>INDEX</c> or <c>MATERIALIZED VIEW</c>.</summary>
+    public static string KindKeyword(this SchemaObject schemaObject)
+    {
+        var isForeignTable = schemaObject.Has(SchemaProperty.Server);
+        return isForeignTable ? "FOREIGN TABLE" : schemaObject.Kind.Word().ToUpperInvariant();
+    }
 
-    /// <summary>The text around a trait's value; nothing if the object lacks the trait.</summary>
-    public static string Clause(this SchemaObject item, string trait, string before, string after = "") =>
-        item[trait] is { } value ? before + (SchemaProperty.IsFlag(trait) ? "" : value) + after : "";
+    /// <summary>
+    /// Returns the value of a property between a prefix and a suffix, or an empty string if the object does not have the property. A flag
+    /// has no value to print, so a flag that is set gives only the prefix and the suffix.
+    /// </summary>
+    /// <example><c>column.OptionalClause(SchemaProperty.Default, " DEFAULT ")</c> returns <c>" DEFAULT 0"</c> or <c>""</c>.</example>
+    public static string OptionalClause(this SchemaObject schemaObject, string property, string prefix, string suffix = "")
+    {
+        var value = schemaObject[property];
+        if (value is null)
+        {
+            return "";
+        }
+
+        if (SchemaProperty.IsFlag(property))
+        {
+            return prefix + suffix;
+        }
+
+        return prefix + value + suffix;
+    }
 }

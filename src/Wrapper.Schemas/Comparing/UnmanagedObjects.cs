@@ -2,11 +2,19 @@ using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Schemas.Comparing;
 
-/// <summary>Tells which of the objects that are not expected were never the migrations' business.</summary>
-internal sealed class UnmanagedObjects(IComparisonRules rules, SchemaDescription expected, SchemaDescription actual)
+/// <summary>
+/// Recognises the objects in a database that the migrations never managed, such as the schemas of a hosting service or the history table
+/// of another migration tool. Such an object is not in the expected schema, but <see cref="DriftFilter"/> does not report it as drift.
+/// </summary>
+/// <remarks>
+/// The history is the table of applied migrations. dbwrap creates that table before the first migration runs, so an object that is
+/// "older than the history" was not created by a migration. A schema that "holds another history" belongs to another installation of
+/// dbwrap, such as a second tenant.
+/// </remarks>
+internal sealed class UnmanagedObjects(IComparisonRules rules, SchemaDescription expectedSchema, SchemaDescription actualSchema)
 {
-    // What stays behind when dbwrap takes over from another tool, or runs beside one.
-    private static readonly string[] Histories =
+    /// <summary>The history tables that stay in a database when dbwrap replaces another migration tool, or runs beside that tool.</summary>
+    private static readonly string[] HistoryTablesOfOtherTools =
     [
         "__diesel_schema_migrations",
         "__EFMigrationsHistory",
@@ -20,25 +28,72 @@ internal sealed class UnmanagedObjects(IComparisonRules rules, SchemaDescription
         "goose_db_version",
     ];
 
-    private readonly HashSet<string?> schemasInUse = [actual.DefaultSchema, .. expected.Roots.Select(root => root.Schema)];
+    /// <summary>The names of the schemas in which the migrations create objects.</summary>
+    private readonly HashSet<string?> managedSchemaNames =
+    [
+        actualSchema.DefaultSchema,
+        .. expectedSchema.Roots.Select(expectedObject => expectedObject.Schema),
+    ];
 
-    public bool Include(SchemaObject item) =>
-        rules.IsAnotherPrograms(item)
-        || (item.Kind == ObjectKind.Table && Histories.Contains(item.Name, StringComparer.OrdinalIgnoreCase))
-        || (item.Kind == ObjectKind.DefaultPrivileges && item.IsOlderThanHistory)
-        || (item.Schema is null && (item.IsOlderThanHistory || item.HoldsAnotherHistory))
-        || (item.Parent is null && item.Schema is not null && IsInAnothersSchema(item))
-        || (actual.Find($"column {item[SchemaProperty.OwnedBy]}") is { } owner && actual.ParentOf(owner) is { } table && IsBystander(table));
+    /// <summary>Whether an object that only the actual schema has is unmanaged.</summary>
+    public bool Contains(SchemaObject unexpectedObject) =>
+        rules.IsThirdPartyObject(unexpectedObject)
+        || IsHistoryTableOfOtherTool(unexpectedObject)
+        || IsPreexistingDefaultPrivileges(unexpectedObject)
+        || IsUnmanagedDatabaseWideObject(unexpectedObject)
+        || IsInUnmanagedSchema(unexpectedObject)
+        || IsSequenceOfUnmanagedTable(unexpectedObject);
 
-    private bool IsBystander(SchemaObject table) => expected.Find(table.Label) is null && Include(table);
+    private static bool IsHistoryTableOfOtherTool(SchemaObject unexpectedObject) =>
+        unexpectedObject.Kind == ObjectKind.Table
+        && HistoryTablesOfOtherTools.Contains(unexpectedObject.Name, StringComparer.OrdinalIgnoreCase);
 
-    private bool IsInAnothersSchema(SchemaObject item) =>
-        actual.Find(item.SchemaLabel) is { } schema
-        && (
-            schema.HoldsAnotherHistory
-            || (
-                !schemasInUse.Contains(item.Schema)
-                && (item.IsOlderThanHistory || (schema.IsOlderThanHistory && expected.Find(schema.Label) is null))
-            )
-        );
+    private static bool IsPreexistingDefaultPrivileges(SchemaObject unexpectedObject) =>
+        unexpectedObject.Kind == ObjectKind.DefaultPrivileges && unexpectedObject.IsOlderThanHistory;
+
+    /// <summary>Checks an object that is not inside a schema, such as an extension, an event trigger or a schema itself.</summary>
+    private static bool IsUnmanagedDatabaseWideObject(SchemaObject unexpectedObject)
+    {
+        if (unexpectedObject.Schema is not null)
+        {
+            return false;
+        }
+
+        return unexpectedObject.IsOlderThanHistory || unexpectedObject.HoldsAnotherHistory;
+    }
+
+    /// <summary>Checks an object that is directly inside a schema, such as a table or a function.</summary>
+    private bool IsInUnmanagedSchema(SchemaObject unexpectedObject)
+    {
+        var isDirectlyInSchema = unexpectedObject.Schema is not null && unexpectedObject.Parent is null;
+        if (!isDirectlyInSchema)
+        {
+            return false;
+        }
+
+        var containingSchema = actualSchema.Find(unexpectedObject.SchemaLabel);
+        if (containingSchema is null)
+        {
+            return false;
+        }
+
+        if (containingSchema.HoldsAnotherHistory)
+        {
+            return true;
+        }
+
+        if (managedSchemaNames.Contains(unexpectedObject.Schema))
+        {
+            return false;
+        }
+
+        var isPreexistingSchema = containingSchema.IsOlderThanHistory && !expectedSchema.Contains(containingSchema);
+        return isPreexistingSchema || unexpectedObject.IsOlderThanHistory;
+    }
+
+    private bool IsSequenceOfUnmanagedTable(SchemaObject unexpectedObject)
+    {
+        var owningTable = actualSchema.FindOwningTable(unexpectedObject);
+        return owningTable is not null && !expectedSchema.Contains(owningTable) && Contains(owningTable);
+    }
 }

@@ -1,63 +1,107 @@
 using Wrapper.Schemas.Comparing;
 using Wrapper.Schemas.Descriptions;
-using Wrapper.Sqlite.Syntax;
 
 namespace Wrapper.Sqlite.Repairing;
 
+/// <summary>SQLite's rules for comparing a database's actual schema with its expected schema, and for repairing the differences.</summary>
+/// <remarks>
+/// SQLite stores each definition as the user typed it. Two definitions therefore count as equal if they differ only in layout, comments,
+/// quotes and the letter case of names.
+/// </remarks>
 internal sealed class SqliteComparison : IComparisonRules
 {
-    // Litestream, Cloudflare D1, libSQL, Marmot, cr-sqlite and sqlean.
-    private static readonly string[] OtherPrograms =
+    /// <summary>Patterns for the names of the tables and triggers that well-known programs create.</summary>
+    private static readonly string[] ThirdPartyNamePatterns =
     [
-        "_litestream_*",
-        "_cf_*",
-        "libsql_*",
-        "__marmot__*",
-        "crsql_*",
-        "*__crsql_*",
-        "sqlean_define",
+        "_litestream_*", // Litestream
+        "_cf_*", // Cloudflare D1
+        "libsql_*", // libSQL
+        "__marmot__*", // Marmot
+        "crsql_*", // cr-sqlite
+        "*__crsql_*", // cr-sqlite
+        "sqlean_define", // sqlean
     ];
 
-    /// <summary>SQLite keeps no dependencies, so an object is taken to need the tables and columns that it mentions.</summary>
-    public SchemaDescription Align(SchemaDescription expected, SchemaDescription actual, Coverage compared)
+    /// <summary>
+    /// Adds dependencies to the expected schema. SQLite does not record dependencies, so an object is assumed to depend on the tables and
+    /// columns whose names appear in its definition.
+    /// </summary>
+    public SchemaDescription AdaptExpectedSchema(SchemaDescription expectedSchema, SchemaDescription actualSchema, Coverage coverage)
     {
-        var byName = expected
-            .Objects.Where(item => item.Kind is ObjectKind.Table or ObjectKind.Column)
-            .ToLookup(item => TokenReader.FoldCase(item.Name));
-        return expected.With(expected.Objects.Select(item => item with { DependsOn = [.. Needs(item, WordsOf(item))] }));
+        var tablesAndColumns = expectedSchema.Objects.Where(schemaObject => schemaObject.Kind is ObjectKind.Table or ObjectKind.Column);
+        var tablesAndColumnsByName = tablesAndColumns.ToLookup(schemaObject => TokenReader.FoldCase(schemaObject.Name));
 
-        IEnumerable<string> Needs(SchemaObject item, HashSet<string> words) =>
-            words
-                .SelectMany(word => byName[word])
-                .Where(named => named.Parent is null || named.Parent == item.Parent || words.Contains(TokenReader.FoldCase(named.Parent)))
-                .Select(named => named.Label);
+        var objectsWithDependencies = new List<SchemaObject>();
+        foreach (var schemaObject in expectedSchema.Objects)
+        {
+            var dependencyLabels = GuessDependencies(schemaObject, tablesAndColumnsByName);
+            objectsWithDependencies.Add(schemaObject with { DependsOn = dependencyLabels });
+        }
+
+        return expectedSchema.With(objectsWithDependencies);
     }
 
-    public bool IsAnotherPrograms(SchemaObject item) =>
-        item.Kind is ObjectKind.Table or ObjectKind.Trigger && Array.Exists(OtherPrograms, item.Matches);
+    public bool IsThirdPartyObject(SchemaObject schemaObject)
+    {
+        var isTableOrTrigger = schemaObject.Kind is ObjectKind.Table or ObjectKind.Trigger;
+        return isTableOrTrigger && ThirdPartyNamePatterns.Any(schemaObject.Matches);
+    }
 
-    public string? Claim(SchemaObject item) =>
-        item.Kind is not (ObjectKind.Column or ObjectKind.Constraint) ? $"the name {item.Name}"
-        : WordsOf(item).Contains("primary") ? $"the primary key of {item.Parent}"
-        : null;
+    public string? DescribeExclusiveResource(SchemaObject schemaObject)
+    {
+        // The name of a table, a view, an index or a trigger is unique in the whole database.
+        if (schemaObject.Kind is not (ObjectKind.Column or ObjectKind.Constraint))
+        {
+            return $"the name {schemaObject.Name}";
+        }
 
-    // As a default, a word in double quotes is a string, and its case matters.
-    public bool AreSame(string trait, string first, string second) =>
-        !(trait == SchemaProperty.Default && first.StartsWith('"'))
-        && SqlTerms.Canonical(first, SqliteSyntax.Instance.Rules) == SqlTerms.Canonical(second, SqliteSyntax.Instance.Rules);
+        // A table can have only one primary key.
+        var isPrimaryKey = DefinitionTokens.CollectWords(schemaObject).Contains("primary");
+        return isPrimaryKey ? $"the primary key of {schemaObject.Parent}" : null;
+    }
 
-    public bool MayBeSameAcrossVersions(string trait, string first, string second) => false;
+    public bool AreEquivalent(string property, string expectedValue, string actualValue)
+    {
+        // In DEFAULT "Abc", SQLite reads the quoted word as a string and not as a name, so the letter case matters.
+        if (property == SchemaProperty.Default && expectedValue.StartsWith('"'))
+        {
+            return false;
+        }
 
-    public IReadOnlyList<RepairStatement> Mend(SchemaDescription expected, SchemaDescription actual, IReadOnlyList<Difference> differences) =>
-        new SqliteRepairPlanner(expected, actual, differences).Steps();
+        return DefinitionTokens.Normalize(expectedValue) == DefinitionTokens.Normalize(actualValue);
+    }
 
-    public IEnumerable<string> Script(IReadOnlyList<RepairStatement> steps) => SqliteRepairScript.Of(steps);
+    /// <summary>Always returns false, because the stored text of a definition does not depend on the version of SQLite.</summary>
+    public bool MayBeEquivalentAcrossVersions(string property, string expectedValue, string actualValue) => false;
 
-    private static HashSet<string> WordsOf(SchemaObject item) =>
-        [
-            .. item
-                .Traits.SelectMany(trait => SqlTerms.Of(trait.Value, SqliteSyntax.Instance.Rules))
-                .Where(term => term.IsName)
-                .Select(term => TokenReader.FoldCase(term.Bare)),
-        ];
+    public IReadOnlyList<RepairStatement> PlanRepair(
+        SchemaDescription expectedSchema,
+        SchemaDescription actualSchema,
+        IReadOnlyList<Difference> differences
+    ) => new SqliteRepairPlanner(expectedSchema, actualSchema).Plan(differences);
+
+    public IEnumerable<string> BuildScript(IReadOnlyList<RepairStatement> statements) => SqliteRepairScript.Build(statements);
+
+    /// <summary>
+    /// Returns the labels, such as <c>column users.email</c>, of the tables and columns that an object's definition names.
+    /// </summary>
+    private static List<string> GuessDependencies(SchemaObject schemaObject, ILookup<string, SchemaObject> tablesAndColumnsByName)
+    {
+        var words = DefinitionTokens.CollectWords(schemaObject);
+        var dependencyLabels = new List<string>();
+        foreach (var candidate in words.SelectMany(word => tablesAndColumnsByName[word]))
+        {
+            // Many tables have a column of the same name. A column counts only if it is in the object's table, or in a table that the
+            // definition names too.
+            var tableOfColumn = candidate.Parent;
+            var isDependency =
+                tableOfColumn is null || tableOfColumn == schemaObject.Parent || words.Contains(TokenReader.FoldCase(tableOfColumn));
+            if (isDependency)
+            {
+                dependencyLabels.Add(candidate.Label);
+            }
+        }
+
+        return dependencyLabels;
+    }
 }

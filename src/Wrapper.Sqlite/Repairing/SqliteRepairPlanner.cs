@@ -1,240 +1,214 @@
 using Wrapper.Schemas.Comparing;
 using Wrapper.Schemas.Descriptions;
-using Wrapper.Sqlite.Syntax;
-using static Wrapper.Sqlite.Dialect.SqliteDialect;
+using Wrapper.Sqlite.Dialect;
 
 namespace Wrapper.Sqlite.Repairing;
 
-/// <summary>Turns differences into statements. SQLite can add a simple column; for any other change a table is built anew.</summary>
-internal sealed class SqliteRepairPlanner(SchemaDescription expected, SchemaDescription actual, IReadOnlyList<Difference> differences)
+/// <summary>Turns the differences between a SQLite database's actual schema and its expected schema into SQL that repairs them.</summary>
+/// <remarks>
+/// SQLite can alter very little in place. The planner groups the differences by table or view, and repairs each group in one of three ways:
+/// <list type="bullet">
+/// <item>A missing table, an unexpected table, a view or a virtual table is dropped or created as a whole, or both.</item>
+/// <item>If only indexes, triggers and simple new columns differ, each of those members is dropped or created separately.</item>
+/// <item>After any other change, the table is rebuilt and its rows are copied. See <see cref="TableRebuild"/>.</item>
+/// </list>
+/// An instance plans one repair.
+/// </remarks>
+internal sealed class SqliteRepairPlanner(SchemaDescription expectedSchema, SchemaDescription actualSchema)
 {
-    private readonly List<RepairStatement> drops = [];
-    private readonly List<RepairStatement> builds = [];
-    private readonly List<RepairStatement> closing = [];
+    // The three lists run in this order. Drops come first, so that their names are free for the objects that are created.
+    private readonly List<RepairStatement> dropStatements = [];
+    private readonly List<RepairStatement> createStatements = [];
+    private readonly List<RepairStatement> finalStatements = [];
 
-    public List<RepairStatement> Steps()
+    /// <summary>Returns the statements that repair the differences, in the order in which the statements must run.</summary>
+    public List<RepairStatement> Plan(IReadOnlyList<Difference> differences)
     {
-        foreach (var group in differences.GroupBy(difference => TokenReader.FoldCase(RootOf(difference).Label)))
+        foreach (var group in differences.GroupBy(GetTableOrViewLabel))
         {
-            var (causes, label) = (group.ToList(), group.Key);
-            var (wanted, present) = (expected.Find(label), actual.Find(label));
-            if (
-                wanted is null
-                || present is null
-                || (causes.Exists(cause => cause.Subject.Parent is null) && !(HasRows(wanted) && HasRows(present)))
-            )
-            {
-                Replace(wanted, present, causes);
-            }
-            else if (causes.TrueForAll(IsSimple))
-            {
-                causes.ForEach(cause => Replace(cause.Expected, cause.Actual, [cause]));
-            }
-            else
-            {
-                Rebuild(wanted, present, causes);
-            }
+            PlanTableOrView(group.Key, group.ToList());
         }
 
-        return [.. drops, .. builds, .. closing];
+        return [.. dropStatements, .. createStatements, .. finalStatements];
     }
 
-    private static bool HasRows(SchemaObject item) => item.Kind == ObjectKind.Table && !item.Has(SchemaProperty.Module);
-
-    private static bool StandsAlone(SchemaObject member) => member.Kind is ObjectKind.Index or ObjectKind.Trigger;
-
-    private static bool IsSimple(Difference difference) =>
-        StandsAlone(difference.Subject)
-        || (
-            difference is { Change: Change.Missing, Subject: { Kind: ObjectKind.Column } column }
-            && !column.Has(SchemaProperty.Clauses)
-            && !column.Has(SchemaProperty.Generated)
-            && (column[SchemaProperty.Default] is { } value ? value is [not ('(' or 'c' or 'C'), ..] : !column.Has(SchemaProperty.NotNull))
-        );
-
-    private static bool Mentions(IEnumerable<SchemaObject> objects, string keyword) =>
-        objects
-            .SelectMany(item => item.Traits)
-            .Any(trait => SqlTerms.Of(trait.Value, SqliteSyntax.Instance.Rules).Exists(term => term.Is(keyword)));
-
-    private static string Column(SchemaObject column) =>
-        Quote(column.Name)
-        + column.Clause(SchemaProperty.Type, " ")
-        + column.Clause(SchemaProperty.NotNull, " NOT NULL")
-        + column.Clause(SchemaProperty.Default, " DEFAULT ")
-        + column.Clause(SchemaProperty.Collation, " COLLATE ")
-        + column.Clause(SchemaProperty.Clauses, " ")
-        + column.Clause(SchemaProperty.Generated, " GENERATED ALWAYS AS ");
-
-    private static string Create(SchemaObject item, IEnumerable<SchemaObject> members)
+    /// <summary>Returns the label of the table or view that a difference belongs to, in lower case, such as <c>table users</c>.</summary>
+    private string GetTableOrViewLabel(Difference difference)
     {
-        var parts = members
-            .Where(member => !StandsAlone(member))
-            .OrderBy(member => member.Kind)
-            .Select(member => "\n  " + (member.Kind == ObjectKind.Column ? Column(member) : member[SchemaProperty.Definition]));
-        return item.Kind switch
-        {
-            ObjectKind.Column => $"ALTER TABLE {Quote(item.Parent!)} ADD COLUMN {Column(item)}",
-            ObjectKind.Table when item.Has(SchemaProperty.Module) => $"CREATE VIRTUAL TABLE {Quote(item.Name)} USING {item[SchemaProperty.Module]}",
-            ObjectKind.Table => $"CREATE TABLE {Quote(item.Name)} ({string.Join(',', parts)}\n){item.Clause(SchemaProperty.Options, " ")}",
-            _ => item[SchemaProperty.Definition] ?? "",
-        };
+        var schema = difference.Expected is null ? actualSchema : expectedSchema;
+        var tableOrView = schema.GetParentOrSelf(difference.Subject);
+        return TokenReader.FoldCase(tableOrView.Label);
     }
 
-    private static RepairStatement Creation(SchemaObject item, IEnumerable<SchemaObject> members) =>
-        new(Create(item, members))
-        {
-            // These are the ones that the rows, or a module that the client lacks, can make fail.
-            Proof =
-                item.Kind == ObjectKind.Column ? $"{Literal(item.Name)} IN (SELECT name FROM pragma_table_xinfo({Literal(item.Parent!)}))"
-                : item.Kind is ObjectKind.Index or ObjectKind.Table ? $"{Literal(item.Name)} IN (SELECT name FROM sqlite_master)"
-                : null,
-        };
-
-    private static RepairStatement Frame(string sql) => new(sql) { Placement = Placement.Frame };
-
-    private static string Literal(string text) => SqliteSyntax.Instance.Literal(text);
-
-    /// <summary>A full-text index of rows that stand elsewhere, which is empty when it is new.</summary>
-    private static bool IndexesAnotherTable(SchemaObject table) =>
-        SqlTerms.Of(table[SchemaProperty.Module] ?? "", SqliteSyntax.Instance.Rules) is [var module, ..] terms
-        && module.Is("fts4", "fts5")
-        && terms.Zip(terms.Skip(1), terms.Skip(2)).Any(at => at.First.Is("content") && at.Second.Is("=") && at.Third.Bare.Length > 0);
-
-    /// <summary>A copy into another affinity converts what it can, such as the text 007 to the number 7.</summary>
-    private static bool LosesData(Difference cause) =>
-        cause.Actual is { Kind: ObjectKind.Column } column
-        && !column.Has(SchemaProperty.Generated)
-        && (
-            cause.Expected is not { } wanted
-            || wanted.Has(SchemaProperty.Generated)
-            || (Affinity.Of(wanted[SchemaProperty.Type]) is var affinity and not "blob" && affinity != Affinity.Of(column[SchemaProperty.Type]))
-        );
-
-    private static bool IsWholeKey(SchemaObject part, SchemaObject column) =>
-        Mentions([part], "PRIMARY")
-        && (
-            part == column
-            || (
-                SqlTerms.Of(part[SchemaProperty.Definition] ?? "", SqliteSyntax.Instance.Rules) is var terms
-                && !terms.Exists(term => term.Is(","))
-                && terms.Exists(term => term.Bare.Equals(column.Name, StringComparison.OrdinalIgnoreCase))
-            )
-        );
-
-    private static IEnumerable<string> Referenced(SchemaObject? item)
+    private void PlanTableOrView(string label, List<Difference> differences)
     {
-        var terms = SqlTerms.Of(item?[SchemaProperty.Clauses] ?? item?[SchemaProperty.Definition] ?? "", SqliteSyntax.Instance.Rules);
-        return terms.Zip(terms.Skip(1)).Where(at => at.First.Is("REFERENCES")).Select(at => TokenReader.FoldCase(at.Second.Bare));
-    }
-
-    /// <summary>The copy is made with foreign keys off. Only those that come back are checked: the others may never have held.</summary>
-    private static IEnumerable<RepairStatement> KeyChecks(string table, List<Difference> causes) =>
-        causes
-            .SelectMany(cause => Referenced(cause.Expected))
-            .Except(causes.SelectMany(cause => Referenced(cause.Actual)))
-            .Select(parent => $"SELECT * FROM pragma_foreign_key_check({Literal(table)}) WHERE parent = {Literal(parent)} COLLATE NOCASE")
-            .Select(orphans => new RepairStatement(orphans) { Proof = $"NOT EXISTS ({orphans})", Causes = causes });
-
-    private SchemaObject RootOf(Difference difference) =>
-        (difference.Expected is null ? actual : expected).ParentOf(difference.Subject) ?? difference.Subject;
-
-    /// <summary>The expected members, and those that are not expected but ignored.</summary>
-    private List<SchemaObject> MembersToKeep(SchemaObject wanted, SchemaObject? present, List<Difference> causes) =>
-        [
-            .. expected.MembersOf(wanted),
-            .. (present is null ? [] : actual.MembersOf(present)).Where(member =>
-                expected.Find(member.Label) is null && !causes.Exists(cause => cause.Actual == member)
-            ),
-        ];
-
-    private void Replace(SchemaObject? wanted, SchemaObject? present, List<Difference> causes)
-    {
-        if (present is not null)
+        var expectedObject = expectedSchema.Find(label);
+        var actualObject = actualSchema.Find(label);
+        if (expectedObject is null || actualObject is null)
         {
-            if (present.Kind == ObjectKind.Table)
-            {
-                // With foreign keys on, dropping a table deletes the rows that refer to it.
-                drops.Add(Frame("PRAGMA foreign_keys = OFF") with { Causes = causes });
-            }
-
-            drops.Add(new($"DROP {present.Keyword()} {Quote(present.Name)}", present.Kind == ObjectKind.Table) { Causes = causes });
+            Replace(expectedObject, actualObject, differences);
+            return;
         }
 
-        if (wanted is not null)
+        var differsItself = differences.Exists(difference => difference.Subject.Parent is null);
+        var canCopyRows = IsOrdinaryTable(expectedObject) && IsOrdinaryTable(actualObject);
+        if (differsItself && !canCopyRows)
         {
-            var members = MembersToKeep(wanted, present, causes);
-            builds.AddRange(
-                members
-                    .Where(StandsAlone)
-                    .Prepend(wanted)
-                    .Select(item => Creation(item, item == wanted ? members : []) with { Causes = causes })
-            );
-            if (IndexesAnotherTable(wanted))
+            Replace(expectedObject, actualObject, differences);
+            return;
+        }
+
+        if (differences.TrueForAll(CanRepairWithoutRebuild))
+        {
+            foreach (var difference in differences)
             {
-                closing.Add(
-                    new($"INSERT INTO {Quote(wanted.Name)} ({Quote(wanted.Name)}) VALUES ('rebuild')") { Causes = causes }
-                );
+                Replace(difference.Expected, difference.Actual, [difference]);
             }
+
+            return;
+        }
+
+        Rebuild(expectedObject, actualObject, differences);
+    }
+
+    /// <summary>Whether the object is a table, and not a virtual table.</summary>
+    private static bool IsOrdinaryTable(SchemaObject schemaObject) =>
+        schemaObject.Kind == ObjectKind.Table && !schemaObject.Has(SchemaProperty.Module);
+
+    private static bool CanRepairWithoutRebuild(Difference difference)
+    {
+        if (SqliteDefinitions.IsIndexOrTrigger(difference.Subject))
+        {
+            return true;
+        }
+
+        var isMissingColumn = difference.Change == ChangeKind.Missing && difference.Subject.Kind == ObjectKind.Column;
+        return isMissingColumn && CanAddWithAlterTable(difference.Subject);
+    }
+
+    /// <summary>Whether the column is simple enough for <c>ALTER TABLE ... ADD COLUMN</c>.</summary>
+    private static bool CanAddWithAlterTable(SchemaObject column)
+    {
+        if (column.Has(SchemaProperty.Clauses) || column.Has(SchemaProperty.Generated))
+        {
+            return false;
+        }
+
+        var defaultValue = column[SchemaProperty.Default];
+        if (defaultValue is null)
+        {
+            return !column.Has(SchemaProperty.NotNull);
+        }
+
+        // ADD COLUMN needs a constant default. It refuses an expression in parentheses, and CURRENT_TIME, CURRENT_DATE and
+        // CURRENT_TIMESTAMP. The first character is enough to recognise these.
+        return defaultValue.Length > 0 && defaultValue[0] is not ('(' or 'c' or 'C');
+    }
+
+    /// <summary>Drops the actual object if there is one, and creates the expected object if there is one.</summary>
+    private void Replace(SchemaObject? expectedObject, SchemaObject? actualObject, List<Difference> causes)
+    {
+        if (actualObject is not null)
+        {
+            Drop(actualObject, causes);
+        }
+
+        if (expectedObject is not null)
+        {
+            var members = ListMembersAfterRepair(expectedObject, actualObject, causes);
+            Create(expectedObject, members, causes);
         }
     }
 
-    /// <summary>
-    /// The old table is renamed and not the new one, and the copy rolls back if it fails. So even a client that goes on after an
-    /// error then finds no table to drop. The two pragmas keep the rename out of views, triggers and foreign keys.
-    /// </summary>
-    private void Rebuild(SchemaObject wanted, SchemaObject present, List<Difference> causes)
+    private void Drop(SchemaObject actualObject, List<Difference> causes)
     {
-        var members = MembersToKeep(wanted, present, causes);
-        var (name, oldName) = (wanted.Name, $"{SchemaDescription.OwnPrefix}old_{wanted.Name}");
-        var lossy = causes.FindAll(LosesData);
+        var isTable = actualObject.Kind == ObjectKind.Table;
+        if (isTable)
+        {
+            // While foreign keys are on, dropping a table can delete the rows of other tables that refer to the table.
+            dropStatements.Add(new RepairStatement("PRAGMA foreign_keys = OFF") { Placement = ScriptPlacement.Omitted, Causes = causes });
+        }
 
-        // Names are free for the whole file, so an index may be wanted on another table than the one that has it now.
-        drops.AddRange(
-            causes
-                .Where(cause => cause.Change == Change.Unexpected && StandsAlone(cause.Subject))
-                .Select(cause => new RepairStatement($"DROP {cause.Subject.Keyword()} {Quote(cause.Subject.Name)}") { Causes = [cause] })
-        );
-        List<RepairStatement> steps =
-        [
-            Frame("PRAGMA foreign_keys = OFF"),
-            Frame("PRAGMA legacy_alter_table = ON"),
-            Frame("BEGIN"),
-            new($"ALTER TABLE {Quote(name)} RENAME TO {Quote(oldName)}") { Placement = Placement.First },
-            new(Create(wanted, members)),
-            .. Copy(wanted, present, members, oldName),
-            new($"DROP TABLE {Quote(oldName)}", lossy.Count > 0) { LossCauses = lossy },
-            .. members.Where(StandsAlone).Select(member => Creation(member, [])),
-            Frame("COMMIT"),
-            Frame("PRAGMA legacy_alter_table = OFF"),
-        ];
-        builds.AddRange(steps.Select(step => step with { Causes = causes }));
-        closing.AddRange(KeyChecks(name, causes));
+        dropStatements.Add(new RepairStatement(SqliteDefinitions.Drop(actualObject), IsDestructive: isTable) { Causes = causes });
     }
 
-    private IEnumerable<RepairStatement> Copy(SchemaObject wanted, SchemaObject present, List<SchemaObject> members, string oldName)
+    private void Create(SchemaObject expectedObject, List<SchemaObject> members, List<Difference> causes)
     {
-        var parts = members.FindAll(member => !StandsAlone(member));
-        if (Mentions(parts, "AUTOINCREMENT") && Mentions(actual.MembersOf(present), "AUTOINCREMENT"))
+        var createObject = SqliteDefinitions.CreateWithSuccessCheck(expectedObject, members);
+        createStatements.Add(createObject with { Causes = causes });
+
+        foreach (var indexOrTrigger in members.Where(SqliteDefinitions.IsIndexOrTrigger))
         {
-            yield return new(
-                $"INSERT INTO sqlite_sequence SELECT {Literal(wanted.Name)}, seq FROM sqlite_sequence WHERE name = {Literal(oldName)}"
-            );
+            var createMember = SqliteDefinitions.CreateWithSuccessCheck(indexOrTrigger, members: []);
+            createStatements.Add(createMember with { Causes = causes });
         }
 
-        // Full-text indexes refer to rows by rowid. An INTEGER PRIMARY KEY is the rowid, and is copied under its own name.
-        var names = parts.Where(part =>
-            part.Kind == ObjectKind.Column && !part.Has(SchemaProperty.Generated) && actual.Find(part.Label) is not null
-        );
-        var mayNameRowid = names.Any(column => Mentions([column], "INTEGER") && parts.Exists(part => IsWholeKey(part, column)));
-        string[] rowid = mayNameRowid || Mentions([wanted, present], "ROWID") ? [] : ["rowid"];
-        if (string.Join(", ", rowid.Concat(names.Select(column => Quote(column.Name)))) is { Length: > 0 } list)
+        // A new full-text index over another table is empty. The 'rebuild' command fills the index from that table.
+        if (IsFullTextIndexOfAnotherTable(expectedObject))
         {
-            var (source, copy) = (Quote(oldName), Quote(wanted.Name));
-            yield return new($"{SqliteRepairScript.InsertOrRollBack} INTO {copy} ({list}) SELECT {list} FROM {source}")
-            {
-                Proof = $"(SELECT count(*) FROM {copy}) = (SELECT count(*) FROM {source})",
-            };
+            var name = SqliteDialect.Quote(expectedObject.Name);
+            finalStatements.Add(new RepairStatement($"INSERT INTO {name} ({name}) VALUES ('rebuild')") { Causes = causes });
         }
+    }
+
+    /// <summary>Whether the object is a virtual table such as <c>USING fts5(body, content = 'notes')</c>.</summary>
+    private static bool IsFullTextIndexOfAnotherTable(SchemaObject schemaObject)
+    {
+        var tokens = DefinitionTokens.Tokenize(schemaObject[SchemaProperty.Module]);
+        if (tokens.Count == 0 || !tokens[0].Is("fts4", "fts5"))
+        {
+            return false;
+        }
+
+        for (var index = 0; index + 2 < tokens.Count; index++)
+        {
+            // The option content = '' names no table. It means that the indexed text is not stored anywhere.
+            var isContentOption = tokens[index].Is("content") && tokens[index + 1].Is("=");
+            if (isContentOption && tokens[index + 2].Bare.Length > 0)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private void Rebuild(SchemaObject expectedTable, SchemaObject actualTable, List<Difference> causes)
+    {
+        // The rebuild would drop these members anyway. They are dropped early because a name is unique in the whole database, and the
+        // repair of another table may need the name.
+        foreach (var cause in causes)
+        {
+            if (cause.Change == ChangeKind.Unexpected && SqliteDefinitions.IsIndexOrTrigger(cause.Subject))
+            {
+                dropStatements.Add(new RepairStatement(SqliteDefinitions.Drop(cause.Subject)) { Causes = [cause] });
+            }
+        }
+
+        var members = ListMembersAfterRepair(expectedTable, actualTable, causes);
+        var rebuild = new TableRebuild(expectedTable, members, actualSchema, actualTable, causes);
+        createStatements.AddRange(rebuild.BuildStatements());
+        finalStatements.AddRange(ForeignKeyChecks.Build(expectedTable.Name, causes));
+    }
+
+    /// <summary>Lists the expected members of an object, followed by the unexpected members that stay because they are ignored.</summary>
+    private List<SchemaObject> ListMembersAfterRepair(SchemaObject expectedObject, SchemaObject? actualObject, List<Difference> causes)
+    {
+        var members = expectedSchema.MembersOf(expectedObject).ToList();
+        if (actualObject is null)
+        {
+            return members;
+        }
+
+        foreach (var actualMember in actualSchema.MembersOf(actualObject))
+        {
+            var isIgnored = !expectedSchema.Contains(actualMember) && !causes.Exists(cause => cause.Actual == actualMember);
+            if (isIgnored)
+            {
+                members.Add(actualMember);
+            }
+        }
+
+        return members;
     }
 }

@@ -3,45 +3,74 @@ using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Sqlite.Repairing;
 
-/// <summary>
-/// Makes one transaction of the fixes. After an error SQLite's transaction stays open, and its shell goes on to the <c>COMMIT</c>. So
-/// each step that can fail leaves a mark if it has worked, and the last one rolls back unless all marks are there.
-/// </summary>
+/// <summary>Builds the script that <c>dbwrap drift --sql</c> prints for SQLite. The script applies all repairs or none of them.</summary>
+/// <remarks>
+/// A plain transaction is not enough. After an error, SQLite keeps the transaction open, and the <c>sqlite3</c> shell goes on to the
+/// <c>COMMIT</c>. So each statement that can fail is followed by a check, which adds a row to a temporary table if the statement has
+/// worked. Before the <c>COMMIT</c>, the script counts those rows, and rolls back if a row is missing.
+/// </remarks>
 internal static class SqliteRepairScript
 {
-    /// <summary>Ends the transaction of a fix that is run by itself. In a script, all after it would then run outside one.</summary>
-    public const string InsertOrRollBack = "INSERT OR ROLLBACK";
+    /// <summary>The start of an INSERT statement that rolls back the whole transaction if a row violates a constraint.</summary>
+    public const string InsertOrRollback = "INSERT OR ROLLBACK";
 
-    private const string Marks = $"temp.{SchemaDescription.OwnPrefix}mend";
+    /// <summary>The temporary table that gets one row for each successful check.</summary>
+    private const string SuccessTable = $"temp.{SchemaDescription.OwnPrefix}mend";
 
-    public static IEnumerable<string> Of(IReadOnlyList<RepairStatement> steps)
+    /// <summary>Returns the lines of the script.</summary>
+    public static List<string> Build(IReadOnlyList<RepairStatement> statements)
     {
-        // With all renames first, a full disk that rolls them back leaves no old table for a later step to drop.
-        var body = steps.Where(step => step.Placement != Placement.Frame).OrderBy(step => step.Placement != Placement.First).ToList();
-        var marks = body.Count(step => step.Proof is not null);
-        return
-        [
+        var lines = new List<string>
+        {
             "PRAGMA foreign_keys = OFF;",
             "PRAGMA legacy_alter_table = ON;",
             "BEGIN;",
-            $"CREATE TABLE {Marks} (every_step_worked NOT NULL);",
-            .. body.SelectMany(Lines),
-            $"{InsertOrRollBack} INTO {Marks} SELECT NULL WHERE (SELECT count(*) FROM {Marks}) <> {marks};",
-            $"DROP TABLE IF EXISTS {Marks};",
-            "COMMIT;",
-            "PRAGMA legacy_alter_table = OFF;",
-        ];
+            $"CREATE TABLE {SuccessTable} (every_step_worked NOT NULL);",
+        };
+
+        var checkCount = 0;
+        foreach (var statement in ArrangeStatements(statements))
+        {
+            lines.Add(FormatStatement(statement));
+            if (statement.SuccessCondition is not null)
+            {
+                lines.Add($"INSERT INTO {SuccessTable} SELECT 1 WHERE {statement.SuccessCondition};");
+                checkCount++;
+            }
+        }
+
+        // If a row is missing, this statement inserts NULL into the NOT NULL column, and that error rolls the transaction back.
+        lines.Add($"{InsertOrRollback} INTO {SuccessTable} SELECT NULL WHERE (SELECT count(*) FROM {SuccessTable}) <> {checkCount};");
+        lines.Add($"DROP TABLE IF EXISTS {SuccessTable};");
+        lines.Add("COMMIT;");
+        lines.Add("PRAGMA legacy_alter_table = OFF;");
+        return lines;
     }
 
-    private static IEnumerable<string> Lines(RepairStatement step)
+    /// <summary>Selects the statements that belong in a script, and moves the renames of rebuilt tables to the front.</summary>
+    /// <remarks>
+    /// A rebuild renames a table, and drops the renamed table later. A full disk can roll the transaction back in the middle of the script,
+    /// and the remaining statements then run without a transaction. Because all renames come first, such a rollback undoes all of them, and
+    /// no later statement finds a renamed table to drop.
+    /// </remarks>
+    private static IEnumerable<RepairStatement> ArrangeStatements(IReadOnlyList<RepairStatement> statements)
     {
-        var line = step.ToString();
-        yield return line.StartsWith(InsertOrRollBack, StringComparison.Ordinal)
-            ? $"INSERT OR ABORT{line[InsertOrRollBack.Length..]}"
-            : line;
-        if (step.Proof is not null)
+        var renames = statements.Where(statement => statement.Placement == ScriptPlacement.First);
+        var otherStatements = statements.Where(statement => statement.Placement == ScriptPlacement.InOrder);
+        return renames.Concat(otherStatements);
+    }
+
+    private static string FormatStatement(RepairStatement statement)
+    {
+        var line = statement.ToString();
+
+        // OR ROLLBACK is right for a repair that the user runs separately. In a script, it would end the transaction early, and all later
+        // statements would run outside a transaction. OR ABORT undoes only the failing statement.
+        if (line.StartsWith(InsertOrRollback, StringComparison.Ordinal))
         {
-            yield return $"INSERT INTO {Marks} SELECT 1 WHERE {step.Proof};";
+            return "INSERT OR ABORT" + line[InsertOrRollback.Length..];
         }
+
+        return line;
     }
 }

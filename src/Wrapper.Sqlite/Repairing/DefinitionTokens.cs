@@ -1,0 +1,33 @@
+using Wrapper.Schemas.Descriptions;
+using Wrapper.Sqlite.Syntax;
+
+namespace Wrapper.Sqlite.Repairing;
+
+/// <summary>
+/// Searches the SQL text that a schema description stores for a SQLite object, such as a column's clauses or an index's definition. The
+/// search works on tokens, so a word inside a string or a comment never matches. The schema comparison and the repair planner use it.
+/// </summary>
+internal static class DefinitionTokens
+{
+    /// <summary>Splits SQL text into tokens, without whitespace and comments. Null gives an empty list.</summary>
+    public static List<Term> Tokenize(string? sql) => SqlTerms.Of(sql ?? "", SqliteSyntax.Instance.Rules);
+
+    /// <summary>
+    /// Rewrites SQL text with a standard layout, standard quotes and lower-case names, so that two texts can be compared.
+    /// </summary>
+    public static string Normalize(string sql) => SqlTerms.Canonical(sql, SqliteSyntax.Instance.Rules);
+
+    /// <summary>Whether any property of the object contains a keyword, in any letter case.</summary>
+    public static bool ContainsKeyword(SchemaObject schemaObject, string keyword) =>
+        TokenizeProperties(schemaObject).Any(token => token.Is(keyword));
+
+    /// <summary>Collects the names and keywords in all properties of the object, in lower case and without quotes.</summary>
+    public static HashSet<string> CollectWords(SchemaObject schemaObject)
+    {
+        var wordTokens = TokenizeProperties(schemaObject).Where(token => token.IsName);
+        return wordTokens.Select(token => TokenReader.FoldCase(token.Bare)).ToHashSet();
+    }
+
+    private static IEnumerable<Term> TokenizeProperties(SchemaObject schemaObject) =>
+        schemaObject.Traits.SelectMany(property => Tokenize(property.Value));
+}
