@@ -25,17 +25,23 @@ def sample(value_name):
     return SAMPLES.get(value_name) or (value_name.split("|")[0] if "|" in value_name else "1")
 
 
+def manual_page():
+    """The roff source of `dbwrap man`, with dashes and quotes as they are typed. Unlike the help, it lists every accepted flag."""
+    return output(Transcript.dbwrap, "man").replace(r"\-", "-").replace(r"\(aq", "'")
+
+
 def commands():
-    """Each command's arguments and flags as the help has them, with a value wherever one is taken."""
-    table = output(Transcript.dbwrap, "--help").split("Commands:\n")[1].split("\n\n")[0]
+    """Each command's arguments and accepted flags, with a value wherever one is taken."""
+    sections = dict(section.split("\n", 1) for section in manual_page().split("\n.SH ")[1:])
     found = {}
-    for name in re.findall(r"(?m)^  (\S+(?: \S+)?)  ", table):
-        text = output(Transcript.dbwrap, *name.split(), "--help")
-        arguments = re.search(rf"Usage: dbwrap {name}(.*) \[flags\]", text)[1].split()
-        flags = re.findall(r"(?m)^  (--[a-z-]+)(?: ('[^']+'|\S+))?  ", text)
-        assert len(flags) == len(re.findall(r"(?m)^  --", text)), f"The help of {name} has a flag that is not understood."
+    for subsection in sections["COMMANDS"].split('.SS "dbwrap ')[1:]:
+        usage = subsection.split('"', 1)[0]
+        name, arguments = re.match(r"([a-z-]+(?: [a-z-]+(?= ))?)(.*) \[flags\]", usage).groups()
+        text = subsection + sections["FLAGS OF EVERY COMMAND"]
+        flags = re.findall(r"(?m)^\\fB(--[a-z-]+)(?: ('[^']+'|\S+))?\\fR$", text)
+        assert len(flags) == text.count(".TP\n"), f"The manual page of {name} has a flag that is not understood."
         found[name] = {
-            "arguments": " ".join(map(sample, arguments)) + ("-- true" if "-- COMMAND" in text else ""),
+            "arguments": " ".join(map(sample, arguments.split())) + ("-- true" if "-- COMMAND" in usage else ""),
             "flags": " ".join(f"{flag} {sample(value)}" if value else flag for flag, value in flags),
         }
     return found

@@ -38,7 +38,7 @@ folder = fixtures / "offered"
 folder.mkdir()
 commands = offered.commands()
 save(folder / "commands.json", commands)
-save(folder / "settings.json", settings.record(commands))
+save(folder / "settings.json", settings.record())
 save(folder / "routes.json", offered.routes())
 save(folder / "transcripts.json", offered.transcripts(offered.USES + steps.OFFERED))
 

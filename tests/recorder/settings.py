@@ -9,8 +9,8 @@ import shlex
 import socket
 import sys
 
-from offered import USERS
-from transcript import Transcript, output
+from offered import USERS, manual_page
+from transcript import Transcript
 
 FLAG_ONLY = set("to as check schema type version offline release sql allow-data-loss freeze-values by-role".split())
 FAILING_APPLICATION = "{setting} -- sh -c 'exit 42'"
@@ -171,10 +171,10 @@ def exit_code(name, way, value, port):
         return process.returncode, t.steps
 
 
-def record(commands):
-    helps = "".join(output(Transcript.dbwrap, *name.split(), "--help") for name in commands)
-    aliases = dict(re.findall(r"(?m)^  --([a-z-]+) .*\(also ([A-Z_]+)\)", helps))
-    untried = set(re.findall(r"(?m)^  --([a-z-]+) ", helps)) - FLAG_ONLY - set(TRIALS)
+def record():
+    page = manual_page()
+    aliases = dict(re.findall(r"(?m)^\\fB--([a-z-]+).*\n.*\(also ([A-Z_]+)\)", page))
+    untried = set(re.findall(r"\.TP\n\\fB--([a-z-]+)", page)) - FLAG_ONLY - set(TRIALS)
     if untried:
         sys.exit(f"These settings need a line in TRIALS: {', '.join(sorted(untried))}")
 
