@@ -7,68 +7,123 @@ using Wrapper.Processes.Supervising;
 
 namespace Wrapper.LifeCycle;
 
-/// <summary>The life cycle: prepare, wait, migrate or await, prove, hand over.</summary>
-/// <param name="ReadRequirements">Called after the steps that prepare, which may make what it reads.</param>
-/// <param name="ServePage">Starts the progress page, if one is wanted.</param>
+/// <summary>
+/// Runs dbwrap's life cycle: prepare, wait for other services, bring each database up to date, and start the application.
+/// <c>dbwrap run</c> goes through all stages. Commands such as <c>up</c> and <c>wait</c> stop before the application would start.
+/// </summary>
+/// <remarks>
+/// A stage that fails throws, so no later stage runs. A "step" is an extra command that the user has configured for a fixed point
+/// of the start. The "proof" is a last read of every database, which confirms that the schema is what the application needs.
+/// </remarks>
+/// <param name="WaitTargets">Waits for the services that <c>--wait-for</c> names.</param>
+/// <param name="ReadRequirements">
+/// Reads the settings and the migration folders, and returns what this process requires of each database. The function is called
+/// after the <c>prepare</c> steps, because those steps may create the files that the function reads.
+/// </param>
+/// <param name="StartStatusPage">Starts the web page that shows the progress. The function returns null if no page is configured.</param>
 public sealed record Deployment(
     RunContext Context,
-    WaitTargetWaiter Services,
+    WaitTargetWaiter WaitTargets,
     Func<IReadOnlyList<SchemaRequirement>> ReadRequirements,
-    Func<IDisposable?> ServePage
+    Func<IDisposable?> StartStatusPage
 )
 {
-    /// <summary>Those that are not under a lock.</summary>
+    /// <summary>The steps that run without the migration lock. Each database's requirement runs the steps that need the lock.</summary>
     public IReadOnlyList<StartupStep> Steps { get; init; } = [];
 
+    /// <summary>The folders that <c>--chown</c> gives to the application's user, or null if there are none.</summary>
     public Volumes? Volumes { get; init; }
 
-    /// <summary>The application's.</summary>
-    public Account? User { get; init; }
+    /// <summary>The user that the application runs as, or null if that is dbwrap's own user.</summary>
+    public Account? ApplicationUser { get; init; }
 
-    /// <returns>Why the exec failed. Otherwise it does not return.</returns>
+    /// <summary>Runs the whole life cycle, and then replaces this process with the application or with its supervisor.</summary>
+    /// <returns>The reason why the process could not be replaced. On success, this method never returns.</returns>
     public CannotStartException Run(Handover handover)
     {
-        var proof = Prove(check: () => handover.Check(mayBeMade: Steps.Any(step => step.At == StepPoints.BeforeStart)));
+        var proof = PrepareAndProve(handover, beforeMigrating: null);
         if (handover.Supervisor is null)
         {
+            // Only a supervisor can run background migrations next to the application.
             BackgroundMigrationNotice.Warn(proof);
         }
 
-        return (handover with { Beside = [.. At(StepPoints.Beside).Select(step => step.ToCompanion(Context)).OfType<Companion>()] }).Start(
-            proof
-        );
+        var completeHandover = handover with { StepCompanions = CreateStepCompanions() };
+        return completeHandover.Start(proof);
     }
 
-    /// <summary>All but the hand-over, as for a restart, <c>up</c>, <c>down</c>, <c>wait</c> and <c>upgrade</c>.</summary>
-    /// <param name="check">Comes before any wait.</param>
-    /// <param name="beforehand">Comes after the wait for other services.</param>
-    public SchemaProof Prove(Action? check = null, Action? beforehand = null)
-    {
-        using var systemd = SystemdProgressReporter.Start(Context.Progress);
-        using var page = ServePage();
-        Volumes?.Create();
-        Take(StepPoints.Prepare);
-        Volumes?.Give(Context);
+    /// <summary>
+    /// Runs the life cycle without starting the application. This is what <c>up</c>, <c>down</c>, <c>wait</c> and <c>upgrade</c> do,
+    /// and what a supervisor asks for before it restarts the application.
+    /// </summary>
+    /// <param name="beforehand">An action to run after the wait for other services, and before any database is checked.</param>
+    public SchemaProof Prove(Action? beforehand = null) => PrepareAndProve(handover: null, beforehand);
 
-        var duties = ReadRequirements();
-        check?.Invoke();
-        Services.Wait(Context);
-        SchemaProof proof;
-        using (DatabaseFileOwnership.Watch(duties, User))
+    /// <summary>Runs all stages that come before the start of the application.</summary>
+    /// <param name="handover">The start that will follow, or null if no application will be started.</param>
+    private SchemaProof PrepareAndProve(Handover? handover, Action? beforeMigrating)
+    {
+        using var systemdReporter = SystemdProgressReporter.Start(Context.Progress);
+        using var statusPage = StartStatusPage();
+
+        // Prepare the files that the later stages need.
+        Volumes?.Create();
+        RunSteps(StepPoints.Prepare);
+        Volumes?.GiveToUser(Context);
+
+        // Find the mistakes in the settings before any time is spent on waiting or migrating.
+        var requirements = ReadRequirements();
+        var hasBeforeStartSteps = FindSteps(StepPoints.BeforeStart).Any();
+        handover?.CheckCommandsExist(stepMayBuildApplication: hasBeforeStartSteps);
+
+        // Wait for the other services. Then migrate each database, or wait until another process has migrated it.
+        WaitTargets.WaitForAll(Context);
+        var proof = SatisfyRequirements(requirements, beforeMigrating);
+
+        // Make the last preparations for the application. A migration may have created files in the volumes as root.
+        if (requirements.Any(requirement => requirement.HasMigrated))
         {
-            beforehand?.Invoke();
-            proof = SchemaProof.Obtain([.. duties.Select(duty => duty.ResolveConditionalRole())]);
+            Volumes?.GiveToUser(Context);
         }
 
-        // A migrator may have left files there as root.
-        (duties.Any(duty => duty.HasMigrated) ? Volumes : null)?.Give(Context);
-        Take(StepPoints.BeforeStart);
+        RunSteps(StepPoints.BeforeStart);
         Context.Progress.Post(activity: null);
-        systemd?.Finish("The database is ready");
+        systemdReporter?.Finish("The database is ready");
         return proof;
     }
 
-    private IEnumerable<StartupStep> At(string point) => Steps.Where(step => step.At == point);
+    private SchemaProof SatisfyRequirements(IReadOnlyList<SchemaRequirement> requirements, Action? beforeMigrating)
+    {
+        using var fileOwnership = DatabaseFileOwnership.StartTracking(requirements, ApplicationUser);
+        beforeMigrating?.Invoke();
 
-    private void Take(string point) => At(point).ToList().ForEach(step => step.Run(Context));
+        var finalRequirements = requirements.Select(requirement => requirement.ResolveConditionalRole()).ToList();
+        return SchemaProof.Obtain(finalRequirements);
+    }
+
+    private void RunSteps(string point)
+    {
+        foreach (var step in FindSteps(point))
+        {
+            step.Run(Context, lockConnection: null);
+        }
+    }
+
+    /// <summary>Turns the <c>beside</c> steps into companions, which are programs that a supervisor runs next to the application.</summary>
+    private List<Companion> CreateStepCompanions()
+    {
+        var companions = new List<Companion>();
+        foreach (var step in FindSteps(StepPoints.Beside))
+        {
+            var companion = step.CreateCompanionIfDue(Context);
+            if (companion is not null)
+            {
+                companions.Add(companion);
+            }
+        }
+
+        return companions;
+    }
+
+    private IEnumerable<StartupStep> FindSteps(string point) => Steps.Where(step => step.At == point);
 }

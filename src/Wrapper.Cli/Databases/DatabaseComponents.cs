@@ -1,12 +1,9 @@
 using Wrapper.Cli.Configuration;
 using Wrapper.Formats.Detection;
 using Wrapper.LifeCycle.Migrating;
-using Wrapper.LifeCycle.Programs;
 using Wrapper.LifeCycle.Proving;
-using Wrapper.LifeCycle.Python;
 using Wrapper.Migrations.Applying;
 using Wrapper.Migrations.Evidence;
-using Wrapper.Migrations.Guarding;
 using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Releases;
 using Wrapper.Migrations.Running;
@@ -17,21 +14,31 @@ using Wrapper.Schemas.Replaying;
 namespace Wrapper.Cli.Databases;
 
 /// <summary>
-/// Turns one database's settings into the parts that work on it, and so finds all that is wrong with them before it is touched.
-/// It stays on the command line's side: each part gets only what it needs.
+/// Builds the objects that work on one database, such as its lock and its migrator, from that database's settings. Most commands
+/// begin by creating one instance for each database, which finds the invalid settings before any database is changed.
 /// </summary>
+/// <remarks>
+/// Only the command-line project uses this class. Each object that it builds gets plain values, and never sees the settings.
+/// </remarks>
+/// <param name="Entry">The name and the settings of the database.</param>
+/// <param name="Connector">Opens connections, and waits for a database that is not up yet.</param>
+/// <param name="Reader">Holds the migration folder, and reads the history, which is the table of applied migrations.</param>
+/// <param name="Applying">The settings that say how a single migration runs.</param>
 internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connector, StateReader Reader, ApplyOptions Applying)
 {
     public Settings Settings => Entry.Settings;
 
+    /// <summary>The name of the database in <c>dbwrap.toml</c>.</summary>
     public string Name => Entry.Name;
 
     public RunContext Context => Connector.Context;
 
     public MigrationFolder Folder => Reader.Folder;
 
+    /// <summary>The part of the database's engine that describes and compares schemas.</summary>
     public SchemaEngine Engine => Engines.Of(Connector.Database);
 
+    /// <summary>The lock that lets only one process at a time migrate the database. Reading this property does not take the lock.</summary>
     public MigrationLock Lock => new(Connector, Reader, Settings.Duration(DatabaseSettings.LockTimeout));
 
     public Migrator Migrator =>
@@ -41,46 +48,50 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
             Timeout = Settings.Duration(DatabaseSettings.MigrateTimeout),
         };
 
+    /// <summary>The settings for waiting until another process has migrated the database.</summary>
     public WaitOptions Waiting { get; } =
         new(Entry.Settings.Duration(DatabaseSettings.SchemaTimeout), Entry.Settings.Text(DatabaseSettings.MigrationService));
 
+    /// <summary>Creates the components of every database that the command concerns, each with its migration folder.</summary>
     public static List<DatabaseComponents> All(Invocation invocation) => [.. DatabaseEntry.Select(invocation).Select(WithFolder)];
 
+    /// <summary>Creates the components, and reads the migration folder. It throws if the folder is missing or invalid.</summary>
     public static DatabaseComponents WithFolder(DatabaseEntry entry)
     {
-        if (entry.Settings.Find(DatabaseSettings.MigrateCommand) is { } command)
+        var migrateCommand = entry.Settings.Find(DatabaseSettings.MigrateCommand);
+        if (migrateCommand is not null)
         {
             throw new WrapperException(
                 ExitCode.Usage,
-                $"This command works on a migration folder, and {command.Origin} takes its place.",
+                $"This command works on a migration folder, and {migrateCommand.Origin} takes its place.",
                 "Use the application's own migrator for it."
             );
         }
 
-        var wiring = WithoutFolder(entry);
-        var readings = FormatCatalog.Readings(entry.Dir, entry.ChosenFormat, entry.Options);
-        var reader = FolderLoader.Reader(readings, wiring.Reader.Table, wiring.Connector, entry.ChosenFormat is null);
-        FormatCatalog.RefuseAmbiguousUrl(reader.Folder, wiring.Connector.Database);
-        return wiring with { Reader = reader, Connector = wiring.Connector with { ExpectedHistoryTable = reader.TableName } };
+        var components = WithoutFolder(entry);
+        var reader = FolderLoader.CreateReader(entry, components.Connector);
+        FormatCatalog.RefuseAmbiguousUrl(reader.Folder, components.Connector.Database);
+
+        var connector = components.Connector with { ExpectedHistoryTable = reader.TableName };
+        return components with { Reader = reader, Connector = connector };
     }
 
-    /// <summary>With an empty folder, in whichever format the database's history is.</summary>
+    /// <summary>
+    /// Creates the components with an empty migration folder, for a process that has no migration files. The history is still read, in
+    /// the format of whichever migration tool has written it.
+    /// </summary>
     public static DatabaseComponents WithoutFolder(DatabaseEntry entry)
     {
-        var (settings, chosen) = (entry.Settings, entry.ChosenFormat);
-        var formats = (chosen is null ? FormatCatalog.All : [chosen])
-            .Select(format => new FormatCandidate(format, () => Empty(format)))
-            .ToList();
-        var reader = new StateReader(formats[0].Folder, settings.Text(DatabaseSettings.Table))
-        {
-            Formats = new FormatSelector(new FormatCandidates(formats[0]) { Others = formats[1..] }, HistoryOwnership.IsBorneOut),
-        };
-        return new DatabaseComponents(entry, ReadConnector(entry), reader, ReadApplying(settings));
-
-        MigrationFolder Empty(MigrationFormat format) => new(entry.Dir, format, []);
+        var reader = FolderLoader.CreateReaderWithoutFolder(entry);
+        var connector = ConnectorFactory.Create(entry);
+        var applyOptions = ApplyOptionsFactory.Create(entry.Settings);
+        return new DatabaseComponents(entry, connector, reader, applyOptions);
     }
 
-    /// <summary>For work that can do without the migrations. The folder, if it can be read, tells which table is the history.</summary>
+    /// <summary>
+    /// Creates the components for a command that can work without migration files. The folder is used if it can be read, because its
+    /// format tells which table is the history.
+    /// </summary>
     public static DatabaseComponents WithFolderIfAny(DatabaseEntry entry)
     {
         try
@@ -93,129 +104,116 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
         }
     }
 
-    /// <summary>For the journal of the application's own migrator.</summary>
+    /// <summary>
+    /// Creates the components for a database that the user's own tool migrates (<c>--migrate-command</c>). The reader then finds only
+    /// dbwrap's records of the tool's runs.
+    /// </summary>
     public static DatabaseComponents ForCommands(DatabaseEntry entry)
     {
-        var table = entry.Settings.Text(DatabaseSettings.Table) ?? ExternalMigratorJournal.HistoryName;
-        return WithoutFolder(entry) with { Reader = new StateReader(new MigrationFolder(entry.Dir, FormatCatalog.Native, []), table) };
+        var historyTable = entry.Settings.Text(DatabaseSettings.Table) ?? ExternalMigratorJournal.HistoryName;
+        var components = WithoutFolder(entry);
+        var emptyFolder = new MigrationFolder(entry.Dir, FormatCatalog.Native, []);
+        return components with { Reader = new StateReader(emptyFolder, historyTable) };
     }
 
-    /// <summary>For commands that go on to write, or wait for one that does: only those follow <c>--create-database</c>.</summary>
-    public DatabaseComponents InRole(bool migrates) =>
-        this with
-        {
-            Connector = Connector with
-            {
-                CreatesDatabase = Settings.IsOn(DatabaseSettings.CreateDatabase),
-                Role = migrates ? Connector.Role : ConnectorRole.Waiter,
-                WriterTimeout = migrates ? Connector.WriterTimeout : Waiting.Timeout,
-            },
-        };
-
-    /// <summary>The URL as it was written, since only the application knows which spelling its tools read.</summary>
-    public Dictionary<string, string?> UrlVariables(DatabaseAccess access)
+    /// <summary>
+    /// Adapts the components to a command that migrates, or that waits for another process to migrate. Only such commands obey
+    /// <c>--create-database</c>.
+    /// </summary>
+    /// <param name="migrates">True if this process migrates, and false if it waits.</param>
+    public DatabaseComponents InRole(bool migrates)
     {
-        var named = Settings.FindFirst(DatabaseSettings.Url, DatabaseSettings.UrlFile, DatabaseSettings.UrlEnv) is var (setting, value)
-            && setting == DatabaseSettings.UrlEnv
-            ? Settings.Unwrap(value.Values[^1])
-            : "DATABASE_URL";
-        return Connector.Route(access).Url is { } url ? new() { ["DATABASE_URL"] = url, [named] = url } : [];
+        var connector = Connector with { CreatesDatabase = Settings.IsOn(DatabaseSettings.CreateDatabase) };
+        if (!migrates)
+        {
+            // A migration can lock readers out of a database file. A waiting process waits for that as long as for the migration.
+            connector = connector with { Role = ConnectorRole.Waiter, WriterTimeout = Waiting.Timeout };
+        }
+
+        return this with { Connector = connector };
     }
 
-    /// <summary>For commands that write about the folder: in the format of the database's history, if that can be reached.</summary>
-    public DatabaseComponents Settled() =>
-        Connector.TryRead(connection => Reader.Locate(connection).Folder) is { } folder
-            ? this with
-            {
-                Reader = new(folder, Reader.Table),
-            }
-            : this;
+    /// <summary>
+    /// Asks the database which format its history has, and returns components that read the folder in that format. Commands that write
+    /// files into the folder need this. If the database cannot be reached at once, the components stay as they are.
+    /// </summary>
+    public DatabaseComponents Settled()
+    {
+        var confirmedFolder = Connector.TryRead(connection => Reader.Locate(connection).Folder);
+        if (confirmedFolder is null)
+        {
+            return this;
+        }
 
+        return this with { Reader = new StateReader(confirmedFolder, Reader.Table) };
+    }
+
+    /// <summary>Connects to the database, and reads which migrations are applied and which are pending.</summary>
     public DatabaseStatus Survey() => Reader.ReadStatus(Connector);
 
+    /// <summary>Creates the check for drift, which is a difference between the real schema and the expected schema.</summary>
     public DriftCheck Drift() => new(Scratches(), DriftSettings.CoverageOf(Settings), [.. Settings.List(DriftSettings.Ignore)]);
 
-    /// <summary>Null unless <c>--expected</c> names a file.</summary>
+    /// <summary>Reads the expected schema from the file that <c>--expected</c> names. The result is null if that is not set.</summary>
     public SchemaDescription? Expected()
     {
         var path = Settings.Text(DriftSettings.Expected);
-        var expected = path is null ? null : StoredDescription.Read(path, Engines.All.Select(known => known.Engine), Name);
-        return expected is null || expected.Engine == Engine.Engine
-            ? expected
-            : throw new WrapperException(
-                ExitCode.Usage,
-                $"The expected schema is from {expected.Engine.Title}, and the database is {Engine.Engine.Title}.",
-                "Compare with a description of the same engine."
-            );
-    }
+        if (path is null)
+        {
+            return null;
+        }
 
-    public UpgradeChecks UpgradeChecks(ReleaseCatalog catalog) =>
-        new(Lock, Settings.IsOn(MigrationSettings.SkipDriftCheck) ? null : Drift(), catalog);
-
-    public ScratchDatabaseFactory Scratches()
-    {
-        // One URL may be set for several databases, of which only some have a server.
-        var url = Settings.Find(DriftSettings.ScratchUrl);
-        var spare = Engine.ChooseScratchServer(() =>
-            url is null ? null : DatabaseUrls.Open(Entry.Invocation, Settings.Unwrap(url.Values[^1]), url.Origin)
-        );
-        return spare is null || spare.Engine == Engine.Engine
-            ? new ScratchDatabaseFactory(Engine, Migrator, spare)
-            : throw new WrapperException(
-                ExitCode.Usage,
-                $"{url!.Origin} is not {Engine.Engine.Title}, and the database is.",
-                $"Name a {Engine.Engine.Title} server."
-            );
-    }
-
-    private static Connector ReadConnector(DatabaseEntry entry)
-    {
-        var (settings, context) = (entry.Settings, entry.Invocation.Context with { Database = entry.Name });
-        var database = entry.Database
-            ?? throw new WrapperException(
-                ExitCode.Usage,
-                entry.Name == RunContext.DefaultDatabase ? "No database URL is set." : $"No URL is set for the database '{entry.Name}'.",
-                $"Set DATABASE_URL or pass --url, such as {Engines.ExampleUrls}."
-            );
-        var route = DatabaseUrls.FindMigrationRoute(entry.Invocation, settings);
-        if (route is not null && route.Engine != database.Engine)
+        var knownEngines = Engines.All.Select(schemaEngine => schemaEngine.Engine);
+        var expectedSchema = StoredDescription.Read(path, knownEngines, Name);
+        var databaseEngine = Connector.Database.Engine;
+        if (expectedSchema.Engine != databaseEngine)
         {
             throw new WrapperException(
                 ExitCode.Usage,
-                "--migration-url and --url are of different engines.",
-                "Both must lead to the same database."
+                $"The expected schema is from {expectedSchema.Engine.Title}, and the database is {databaseEngine.Title}.",
+                "Compare with a description of the same engine."
             );
         }
 
-        return new Connector(
-            database,
-            settings.File.Databases.Count > 1 ? context with { Log = context.Log.ForContext("Database", entry.Name) } : context
-        )
-        {
-            MigrationRoute = route,
-            WaitTimeout = settings.Duration(DatabaseSettings.WaitTimeout),
-            WriterTimeout = settings.Duration(DatabaseSettings.LockTimeout),
-            Role = settings.Find(DatabaseSettings.MigrationService) is null ? ConnectorRole.Migrator : ConnectorRole.NamedMigrator,
-        };
+        return expectedSchema;
     }
 
-    private static ApplyOptions ReadApplying(Settings settings)
+    /// <summary>Creates the checks that run before and after an upgrade across several releases.</summary>
+    public UpgradeChecks UpgradeChecks(ReleaseCatalog catalog)
     {
-        var account = HandoverSettings.ReadAccount(settings, DatabaseSettings.MigrateUser);
-        var python = new PythonRunner(
-            new PythonInterpreterFinder(settings.Command(DatabaseSettings.Python), settings.Find(DatabaseSettings.Python)?.Origin, account)
-        );
-        GuardMode? guard = settings.Choice(DatabaseSettings.DataGuard, "refuse", "on", "warn", "off") switch
+        var driftCheck = Settings.IsOn(MigrationSettings.SkipDriftCheck) ? null : Drift();
+        return new UpgradeChecks(Lock, driftCheck, catalog);
+    }
+
+    /// <summary>Creates the factory for scratch databases, which are temporary databases in which dbwrap replays the migrations.</summary>
+    public ScratchDatabaseFactory Scratches()
+    {
+        // One --scratch-url may be set for several databases. An engine that needs no server ignores it, and never calls the function.
+        var scratchServer = Engine.ChooseScratchServer(OpenScratchServer);
+        return new ScratchDatabaseFactory(Engine, Migrator, scratchServer);
+    }
+
+    /// <summary>Parses <c>--scratch-url</c>. The result is null if that is not set.</summary>
+    private IDatabase? OpenScratchServer()
+    {
+        var setting = Settings.Find(DriftSettings.ScratchUrl);
+        if (setting is null)
         {
-            null => null,
-            "warn" => GuardMode.Warn,
-            "off" => GuardMode.Off,
-            _ => GuardMode.Refuse,
-        };
-        return new ApplyOptions(
-            settings.Duration(DatabaseSettings.DdlLockTimeout),
-            new GuardOptions(guard, settings.List(DatabaseSettings.AllowDrop)),
-            body => body is PythonBody ? python : new ExecutableRunner(account)
-        );
+            return null;
+        }
+
+        var url = Settings.Unwrap(setting.Values[^1]);
+        var scratchServer = DatabaseUrls.Open(Entry.Invocation, url, setting.Origin);
+        var databaseEngine = Connector.Database.Engine;
+        if (scratchServer.Engine != databaseEngine)
+        {
+            throw new WrapperException(
+                ExitCode.Usage,
+                $"{setting.Origin} is not {databaseEngine.Title}, and the database is.",
+                $"Name a {databaseEngine.Title} server."
+            );
+        }
+
+        return scratchServer;
     }
 }

@@ -3,19 +3,36 @@ using Wrapper.Formats.Detection;
 
 namespace Wrapper.Cli.Databases;
 
-/// <summary>One of the databases that a command is about, as far as the settings tell.</summary>
-/// <param name="Database">Null if no URL is set.</param>
+/// <summary>
+/// One of the databases that a command concerns, with its settings. <c>dbwrap.toml</c> can have a <c>[databases.NAME]</c> table for
+/// each of several databases. Without such tables there is exactly one database, whose name is <c>default</c>.
+/// </summary>
+/// <remarks>An entry never connects. <see cref="DatabaseComponents"/> builds on an entry to work with the database.</remarks>
+/// <param name="Settings">The command's settings, together with the values from this database's table.</param>
+/// <param name="Database">The parsed URL, or null if no URL is set.</param>
+/// <param name="Invocation">The command that is running.</param>
 internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? Database, Invocation Invocation)
 {
+    /// <summary>The path of the migration folder.</summary>
     public string Dir => Settings.Required(DatabaseSettings.Dir);
 
-    public MigrationFormat? ChosenFormat =>
-        Settings.Find(DatabaseSettings.Format) is null
-            ? null
-            : FormatCatalog.All.Single(format =>
-                format.Name == Settings.Choice(DatabaseSettings.Format, [.. FormatCatalog.All.Select(known => known.Name)])
-            );
+    /// <summary>The migration tool's format that <c>--format</c> names, or null if dbwrap has to detect the format.</summary>
+    public MigrationFormat? ChosenFormat
+    {
+        get
+        {
+            if (Settings.Find(DatabaseSettings.Format) is null)
+            {
+                return null;
+            }
 
+            var knownNames = FormatCatalog.All.Select(format => format.Name).ToArray();
+            var chosenName = Settings.Choice(DatabaseSettings.Format, knownNames);
+            return FormatCatalog.All.Single(format => format.Name == chosenName);
+        }
+    }
+
+    /// <summary>The settings that affect how the migration folder is read.</summary>
     public FormatOptions Options =>
         new(Database?.Engine)
         {
@@ -25,109 +42,132 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
             Secrets = Invocation.Context.Secrets,
         };
 
-    /// <summary>All of dbwrap.toml's, in its order, or the one that <c>--database</c> picks.</summary>
-    /// <param name="urlOptional">A variable or file that is named for the URL need not exist.</param>
+    /// <summary>Gives the database that <c>--database</c> names or, without that flag, all databases in the order of the file.</summary>
+    /// <param name="urlOptional">
+    /// Whether the command can work without a database. If so, the variable or the file that should hold a URL may be missing.
+    /// </param>
     public static IReadOnlyList<DatabaseEntry> Select(Invocation invocation, bool urlOptional = false)
     {
-        var settings = invocation.Settings;
-        var names = settings.File.Databases.Select(table => table.Name).DefaultIfEmpty(RunContext.DefaultDatabase).ToList();
-        var chosen = settings.Text(DatabaseSettings.Database);
-        if (chosen is not null && !names.Contains(chosen))
+        var chosenName = ReadChosenName(invocation.Settings);
+        var settingsOfDatabases = Picked(invocation.Settings).ToList();
+        var hasSeveralDatabases = settingsOfDatabases.Count > 1;
+        if (hasSeveralDatabases)
         {
-            throw settings.Invalid(
-                DatabaseSettings.Database,
-                settings.File.Databases.Count == 0
-                    ? $"It picks one of the [databases.NAME] tables, and {settings.File.Path} has none. The database itself is named in the URL."
-                    : $"{SpellingSuggestion.For(chosen, names)}{settings.File.Path} has: {string.Join(", ", names)}."
-            );
+            SharedSettingCheck.CheckFlags(invocation.Settings);
         }
 
-        var picked = settings
-            .File.Databases.Where(table => chosen is null || table.Name == chosen)
-            .Select(table => (table.Name, settings.For(table)))
-            .ToList();
-        if (picked.Count > 1)
+        var entries = settingsOfDatabases.ConvertAll(settings => Create(invocation, settings, urlOptional));
+        if (hasSeveralDatabases)
         {
-            SharedSettingCheck.CheckFlags(settings);
+            SharedSettingCheck.CheckInheritedValues(entries);
         }
-
-        var entries = picked
-            .DefaultIfEmpty((RunContext.DefaultDatabase, settings))
-            .Select(pair => new DatabaseEntry(
-                pair.Item1,
-                pair.Item2,
-                urlOptional && DatabaseUrls.IsAbsent(pair.Item2) ? null : DatabaseUrls.Find(invocation, pair.Item2),
-                invocation
-            ))
-            .ToList();
-        if (entries.Count > 1)
+        else if (chosenName is not null && !urlOptional)
         {
-            SharedSettingCheck.Check(entries);
-        }
-        else if (chosen is not null && !urlOptional)
-        {
-            entries[0].RefuseAnothersHistory();
+            SharedHistoryCheck.CheckChosenDatabase(entries[0]);
         }
 
         return entries;
     }
 
-    /// <summary>The settings of those that <see cref="Select"/> gives, while their URLs and folders may not exist yet.</summary>
-    public static IEnumerable<Settings> Picked(Settings settings) =>
-        settings
-            .File.Databases.Where(table => (settings.Text(DatabaseSettings.Database) ?? table.Name) == table.Name)
-            .Select(settings.For)
-            .DefaultIfEmpty(settings);
-
-    /// <summary>For commands that change one database by a version, which means nothing in the others.</summary>
-    public static DatabaseEntry SelectOne(Invocation invocation, string what, bool urlOptional = false) =>
-        Select(invocation, urlOptional) is var all && all is [var only]
-            ? only
-            : throw SharedSettingCheck.NeedsChoice(what, all.Select(entry => entry.Name));
-
-    /// <summary>Of several databases, leaves out those that the application's own migrator looks after.</summary>
-    public static IEnumerable<DatabaseEntry> WithFolders(IReadOnlyList<DatabaseEntry> entries) =>
-        entries.Where(entry => entries.Count == 1 || entry.Settings.Find(DatabaseSettings.MigrateCommand) is null);
-
-    /// <summary>The folder, without asking the database which of several formats it is in.</summary>
-    public MigrationFolder ReadFolder() => Readings().WithoutDatabase().Folder;
-
-    private FormatCandidates Readings() => FormatCatalog.Readings(Dir, ChosenFormat, Options);
-
-    /// <summary>A table without a URL takes the shared one, which may be another table's database.</summary>
-    private void RefuseAnothersHistory()
+    /// <summary>Gives the selected database for a command that can work on only one, and throws if there are several.</summary>
+    /// <param name="subject">The command or flag that needs a single database, as the first words of the error message.</param>
+    /// <param name="urlOptional">See <see cref="Select"/>.</param>
+    public static DatabaseEntry SelectOne(Invocation invocation, string subject, bool urlOptional = false)
     {
-        var others = Settings.File.Databases.Where(table => table.Name != Name);
-        var owner = others
-            .Select(table => this with { Name = table.Name, Settings = Settings.For(table) })
-            .FirstOrDefault(other => DatabaseUrls.BorrowsFrom(Settings, other.Settings) && HasHistoryLike(other));
-        if (owner is not null)
+        var entries = Select(invocation, urlOptional);
+        if (entries.Count != 1)
         {
-            throw new WrapperException(
-                ExitCode.Usage,
-                $"The database {Name} has no URL of its own, and would be migrated into the history of {owner.Name}.",
-                $"Give it its own url or url_env, or its own table, in {Settings.File.Path}; or pass --url."
-            );
+            throw SharedSettingCheck.CreateChooseDatabaseError(subject, entries.Select(entry => entry.Name));
         }
+
+        return entries[0];
     }
 
-    private bool HasHistoryLike(DatabaseEntry other) =>
-        other.Dir != Dir
-        && Settings.Text(DatabaseSettings.Table) == other.Settings.Text(DatabaseSettings.Table)
-        && Directory.Exists(Dir)
-        && Directory.Exists(other.Dir)
-        && Readings().Likeliest.Format == other.Readings().Likeliest.Format;
-
-    private Dictionary<string, string> ReadPlaceholders()
+    /// <summary>
+    /// Gives the settings of the databases that <see cref="Select"/> gives. This method reads no URL and no folder, so it also works
+    /// before the <c>prepare</c> steps have created those.
+    /// </summary>
+    public static IEnumerable<Settings> Picked(Settings settings)
     {
-        var values = new Dictionary<string, string>();
-        foreach (var pair in Settings.List(DatabaseSettings.Placeholder).Select(text => text.Split('=', 2)))
+        var chosenName = settings.Text(DatabaseSettings.Database);
+        var tables = settings.File.Databases.Where(table => chosenName is null || table.Name == chosenName);
+        return tables.Select(settings.For).DefaultIfEmpty(settings);
+    }
+
+    /// <summary>
+    /// Leaves out the databases that the user's own tool migrates (<c>--migrate-command</c>), because they have no migration folder. A
+    /// single database is always kept, so that the command reports why it cannot work on that database.
+    /// </summary>
+    public static IEnumerable<DatabaseEntry> WithFolders(IReadOnlyList<DatabaseEntry> entries)
+    {
+        if (entries.Count == 1)
         {
-            values[pair[0]] = pair is [_, var value]
-                ? value
-                : throw new WrapperException(ExitCode.Usage, "A placeholder has no value.", "Write --placeholder NAME=VALUE.");
+            return entries;
         }
 
-        return values;
+        return entries.Where(entry => !entry.HasSetting(DatabaseSettings.MigrateCommand));
+    }
+
+    /// <summary>Whether the user has given a value for a setting. A default value does not count.</summary>
+    public bool HasSetting(Setting setting) => Settings.Find(setting) is not null;
+
+    /// <summary>Reads the migration folder without connecting. If the files fit several formats, the likeliest format is used.</summary>
+    public MigrationFolder ReadFolder() => FindFormatCandidates().WithoutDatabase().Folder;
+
+    /// <summary>Lists the formats in which the migration folder could be read.</summary>
+    public FormatCandidates FindFormatCandidates() => FormatCatalog.Readings(Dir, ChosenFormat, Options);
+
+    /// <summary>Reads <c>--database</c>, and throws if no database has that name. The result is null if the flag is not set.</summary>
+    private static string? ReadChosenName(Settings settings)
+    {
+        var chosenName = settings.Text(DatabaseSettings.Database);
+        var file = settings.File;
+        var knownNames = file.Databases.Select(table => table.Name).DefaultIfEmpty(RunContext.DefaultDatabase).ToList();
+        if (chosenName is null || knownNames.Contains(chosenName))
+        {
+            return chosenName;
+        }
+
+        if (file.Databases.Count == 0)
+        {
+            throw settings.Invalid(
+                DatabaseSettings.Database,
+                $"It picks one of the [databases.NAME] tables, and {file.Path} has none. The database itself is named in the URL."
+            );
+        }
+
+        var suggestion = SpellingSuggestion.For(chosenName, knownNames);
+        throw settings.Invalid(DatabaseSettings.Database, $"{suggestion}{file.Path} has: {string.Join(", ", knownNames)}.");
+    }
+
+    private static DatabaseEntry Create(Invocation invocation, Settings settings, bool urlOptional)
+    {
+        var name = settings.Table?.Name ?? RunContext.DefaultDatabase;
+        if (urlOptional && DatabaseUrls.IsUrlSourceMissing(settings))
+        {
+            return new DatabaseEntry(name, settings, Database: null, invocation);
+        }
+
+        var database = DatabaseUrls.FindDatabase(invocation, settings);
+        return new DatabaseEntry(name, settings, database, invocation);
+    }
+
+    /// <summary>Reads each <c>--placeholder NAME=VALUE</c>. If a name is given twice, the later value counts.</summary>
+    private Dictionary<string, string> ReadPlaceholders()
+    {
+        var valuesByName = new Dictionary<string, string>();
+        foreach (var assignment in Settings.List(DatabaseSettings.Placeholder))
+        {
+            var separatorIndex = assignment.IndexOf('=');
+            if (separatorIndex < 0)
+            {
+                throw new WrapperException(ExitCode.Usage, "A placeholder has no value.", "Write --placeholder NAME=VALUE.");
+            }
+
+            var name = assignment[..separatorIndex];
+            valuesByName[name] = assignment[(separatorIndex + 1)..];
+        }
+
+        return valuesByName;
     }
 }

@@ -2,113 +2,193 @@ using Wrapper.Cli.Configuration;
 
 namespace Wrapper.Cli.Databases;
 
-/// <summary>Finds a database's URL in the settings, and the engine that it belongs to.</summary>
+/// <summary>Finds a database's URL in the settings, and lets the matching database engine parse it. No method here connects.</summary>
+/// <remarks>
+/// The user can give the URL in three ways: directly (<c>--url</c> or <c>DATABASE_URL</c>), in a file (<c>--url-file PATH</c>), or in a
+/// variable of any name (<c>--url-env NAME</c>). A URL may contain a password, so a message names the setting and never shows the URL.
+/// </remarks>
 internal static class DatabaseUrls
 {
-    private static readonly Setting[] Ways = [DatabaseSettings.Url, DatabaseSettings.UrlFile, DatabaseSettings.UrlEnv];
+    private const string StandardUrlVariable = "DATABASE_URL";
 
-    /// <returns>Null if no setting or variable names a database.</returns>
-    public static IDatabase? Find(Invocation invocation, Settings settings) =>
-        Read(invocation, settings, Ways) is var (url, origin) ? Open(invocation, url, origin) : TryOpen(invocation, null);
+    private static readonly Setting[] UrlSettings = [DatabaseSettings.Url, DatabaseSettings.UrlFile, DatabaseSettings.UrlEnv];
+    private static readonly Setting[] MigrationUrlSettings = [DatabaseSettings.MigrationUrl, DatabaseSettings.MigrationUrlEnv];
 
-    /// <summary>Whether a table has no URL, and the variable or top-level key that it falls back on gives another table's.</summary>
-    public static bool BorrowsFrom(Settings table, Settings other) =>
-        table.FindFirst(Ways) is var (setting, value)
-        && table.FromFlag(setting) is null
-        && !table.IsOwn(setting)
-        && other.FindFirst(Ways) is var (otherSetting, otherValue)
-        && other.IsOwn(otherSetting)
-        && TryRead(table, setting, value) == TryRead(other, otherSetting, otherValue);
-
-    /// <summary>Whether the settings name a variable or a file for the URL that is not there, as in CI.</summary>
-    public static bool IsAbsent(Settings settings) =>
-        settings.FindFirst(Ways) is var (setting, value)
-        && Settings.Unwrap(value.Values[^1]) is var name
-        && (
-            setting == DatabaseSettings.UrlEnv ? settings.Variable(name) is null : setting == DatabaseSettings.UrlFile && !File.Exists(name)
-        );
-
-    public static IDatabase? FindMigrationRoute(Invocation invocation, Settings settings) =>
-        Read(invocation, settings, DatabaseSettings.MigrationUrl, DatabaseSettings.MigrationUrlEnv) is var (url, origin)
-            ? Open(invocation, url, origin)
-            : null;
-
-    /// <param name="origin">Names the setting in an error, which never shows the URL.</param>
-    public static IDatabase Open(Invocation invocation, string url, string origin) =>
-        TryOpen(invocation, url)
-        ?? throw new WrapperException(
-            ExitCode.Usage,
-            $"{origin} is not the URL of a {Engines.Titles} database.",
-            $"Write it as {Engines.ExampleUrls}."
-        );
-
-    public static IDatabase? TryOpen(Invocation invocation, string? url)
+    /// <summary>Finds the application's database. Without a URL, the variables that an engine's own clients read may name it.</summary>
+    /// <returns>The database, or null if nothing names a database.</returns>
+    public static IDatabase? FindDatabase(Invocation invocation, Settings settings)
     {
-        var options = new LoginOptions(invocation.Settings.Variable, invocation.Context.Log)
+        var configuredUrl = FindUrl(invocation, settings, UrlSettings);
+        if (configuredUrl is null)
         {
-            SystemUser = invocation.Settings.Find(DatabaseSettings.MigrateUser) is { } user
-                ? new(() => FindUser(user))
-                : null,
-        };
-        var database = Engines.All.Select(known => known.Engine.Open(url, options)).FirstOrDefault(opened => opened is not null);
-        foreach (var secret in database?.Secrets ?? [])
+            return TryOpen(invocation, url: null);
+        }
+
+        return Open(invocation, configuredUrl.Url, configuredUrl.Origin);
+    }
+
+    /// <summary>Finds the database of <c>--migration-url</c>, through which dbwrap writes. The result is null if that is not set.</summary>
+    public static IDatabase? FindMigrationDatabase(Invocation invocation, Settings settings)
+    {
+        var configuredUrl = FindUrl(invocation, settings, MigrationUrlSettings);
+        if (configuredUrl is null)
         {
-            invocation.Context.Secrets.Add(secret);
+            return null;
+        }
+
+        return Open(invocation, configuredUrl.Url, configuredUrl.Origin);
+    }
+
+    /// <summary>Parses a URL, and throws if it belongs to no engine.</summary>
+    /// <param name="origin">The setting that the URL came from, for the error message.</param>
+    public static IDatabase Open(Invocation invocation, string url, string origin)
+    {
+        var database = TryOpen(invocation, url);
+        if (database is null)
+        {
+            throw new WrapperException(
+                ExitCode.Usage,
+                $"{origin} is not the URL of a {Engines.Titles} database.",
+                $"Write it as {Engines.ExampleUrls}."
+            );
         }
 
         return database;
     }
 
-    private static SystemUser FindUser(SettingValue name)
+    /// <summary>Parses a URL, and registers its passwords so that the log hides them.</summary>
+    /// <param name="url">The URL, or null to use the variables that an engine's own clients read.</param>
+    /// <returns>The database, or null if the URL belongs to no engine.</returns>
+    public static IDatabase? TryOpen(Invocation invocation, string? url)
     {
-        var account = HandoverSettings.FindAccount(name.Values[^1], name.Origin);
+        var loginOptions = CreateLoginOptions(invocation);
+        foreach (var schemaEngine in Engines.All)
+        {
+            var database = schemaEngine.Engine.Open(url, loginOptions);
+            if (database is null)
+            {
+                continue;
+            }
+
+            foreach (var secret in database.Secrets)
+            {
+                invocation.Context.Secrets.Add(secret);
+            }
+
+            return database;
+        }
+
+        return null;
+    }
+
+    /// <summary>
+    /// Gives the variables that lead one of the user's own programs to a database: <c>DATABASE_URL</c>, and the variable that
+    /// <c>--url-env</c> names. The URL stays as the user wrote it, because only the user knows which spelling the programs understand.
+    /// </summary>
+    public static Dictionary<string, string?> CreateUrlVariables(Settings settings, IDatabase database)
+    {
+        var variables = new Dictionary<string, string?>();
+        if (database.Url is null)
+        {
+            // The address came from an engine's own variables, which the program inherits anyway.
+            return variables;
+        }
+
+        variables[StandardUrlVariable] = database.Url;
+        var source = FindUrlSource(settings);
+        if (source?.Setting == DatabaseSettings.UrlEnv)
+        {
+            variables[source.Text] = database.Url;
+        }
+
+        return variables;
+    }
+
+    /// <summary>Whether the settings name a variable or a file for the URL, and that does not exist. This is common in CI.</summary>
+    public static bool IsUrlSourceMissing(Settings settings)
+    {
+        var source = FindUrlSource(settings);
+        if (source is null)
+        {
+            return false;
+        }
+
+        if (source.Setting == DatabaseSettings.UrlEnv)
+        {
+            return settings.Variable(source.Text) is null;
+        }
+
+        return source.Setting == DatabaseSettings.UrlFile && !File.Exists(source.Text);
+    }
+
+    /// <summary>
+    /// Whether one database has no URL of its own, and the variable or top-level key that it falls back on gives the URL that another
+    /// database has in its own table. A URL in a flag is the user's explicit choice, and does not count as a fallback.
+    /// </summary>
+    public static bool FallsBackOnUrlOf(Settings settings, Settings otherSettings)
+    {
+        var source = FindUrlSource(settings);
+        var otherSource = FindUrlSource(otherSettings);
+        if (source is null || otherSource is null)
+        {
+            return false;
+        }
+
+        var isFallback = settings.FromFlag(source.Setting) is null && !settings.IsOwn(source.Setting);
+        var isOtherUrlInOwnTable = otherSettings.IsOwn(otherSource.Setting);
+        return isFallback && isOtherUrlInOwnTable && source.TryReadUrl(settings) == otherSource.TryReadUrl(otherSettings);
+    }
+
+    /// <summary>Finds which of the three ways to give the application's URL is in use. The result is null if none is.</summary>
+    private static UrlSource? FindUrlSource(Settings settings) => FindUrlSources(settings, UrlSettings).FirstOrDefault();
+
+    /// <summary>Lists the alternatives that are set at the highest priority, such as among the flags. The first one counts.</summary>
+    private static List<UrlSource> FindUrlSources(Settings settings, Setting[] alternatives) =>
+        settings.FindRivals(alternatives).ConvertAll(alternative => new UrlSource(alternative.Setting, alternative.Value));
+
+    /// <summary>Reads the URL that counts, and warns about each other alternative that is set and gives a different URL.</summary>
+    /// <returns>The URL, or null if none of the alternatives is set.</returns>
+    private static ConfiguredUrl? FindUrl(Invocation invocation, Settings settings, Setting[] alternatives)
+    {
+        var sources = FindUrlSources(settings, alternatives);
+        if (sources.Count == 0)
+        {
+            return null;
+        }
+
+        var usedSource = sources[0];
+        var configuredUrl = usedSource.ReadUrl(settings);
+        foreach (var ignoredSource in sources.Skip(1))
+        {
+            if (ignoredSource.TryReadUrl(settings) != configuredUrl.Url)
+            {
+                invocation.Context.Log.Warning(
+                    "{Lost} has no effect, since {Used} is set too. Remove one of them.",
+                    ignoredSource.Value.Origin,
+                    usedSource.Value.Origin
+                );
+            }
+        }
+
+        return configuredUrl;
+    }
+
+    private static LoginOptions CreateLoginOptions(Invocation invocation)
+    {
+        var options = new LoginOptions(invocation.Settings.Variable, invocation.Context.Log);
+        var migrateUser = invocation.Settings.Find(DatabaseSettings.MigrateUser);
+        if (migrateUser is null)
+        {
+            return options;
+        }
+
+        // The user is looked up only if an engine needs that user for a login.
+        return options with { SystemUser = new Lazy<SystemUser>(() => FindSystemUser(migrateUser)) };
+    }
+
+    private static SystemUser FindSystemUser(SettingValue userSetting)
+    {
+        var account = HandoverSettings.FindAccount(userSetting.Values[^1], userSetting.Origin);
         return new SystemUser(account.Name, account.Impersonate);
     }
-
-    private static (string Url, string Origin)? Read(Invocation invocation, Settings settings, params ReadOnlySpan<Setting> ways)
-    {
-        if (settings.FindRivals(ways) is not [var (setting, value), .. var rivals])
-        {
-            return null;
-        }
-
-        var found = Read(settings, setting, value);
-        foreach (var (_, lost) in rivals.Where(rival => TryRead(settings, rival.Setting, rival.Value) != found.Url))
-        {
-            invocation.Context.Log.Warning("{Lost} has no effect, since {Used} is set too. Remove one of them.", lost.Origin, value.Origin);
-        }
-
-        return found;
-    }
-
-    private static string? TryRead(Settings settings, Setting setting, SettingValue value)
-    {
-        try
-        {
-            return Read(settings, setting, value).Url;
-        }
-        catch (WrapperException)
-        {
-            return null;
-        }
-    }
-
-    private static (string Url, string Origin) Read(Settings settings, Setting setting, SettingValue value)
-    {
-        var text = Settings.Unwrap(value.Values[^1]);
-        return setting == DatabaseSettings.UrlFile
-                ? (Settings.Unwrap(TextFile.Read(text, ExitCode.Usage).ToString()), $"The text of {text}")
-            : setting == DatabaseSettings.Url || setting == DatabaseSettings.MigrationUrl ? (text, value.Origin)
-            : (
-                settings.Variable(text)
-                    ?? throw new WrapperException(ExitCode.Usage, $"The variable that {value.Origin} names is not set.", NameOnly(text)),
-                text
-            );
-    }
-
-    // The setting may by mistake hold the URL itself.
-    private static string NameOnly(string text) =>
-        text.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '_')
-            ? $"Set {text} to the URL."
-            : "Give it the name of a variable, not a URL.";
 }

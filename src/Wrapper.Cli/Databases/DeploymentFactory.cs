@@ -10,99 +10,188 @@ using Wrapper.Processes;
 
 namespace Wrapper.Cli.Databases;
 
-/// <summary>Puts together all that surrounds the duties, and finds what is wrong with the steps before any of them runs.</summary>
+/// <summary>
+/// Builds the <see cref="Deployment"/> of a command from the settings. This class reads all that surrounds the work on the databases:
+/// the steps (extra commands of the start), the folders of <c>--chown</c>, the services to wait for, and the status page. A step that
+/// is written wrongly is found here, before any step runs.
+/// </summary>
 internal static class DeploymentFactory
 {
-    /// <param name="duties">Called after the steps that prepare.</param>
-    /// <param name="points">Those whose steps this command runs.</param>
-    /// <param name="byRole">Otherwise the command migrates whatever the role.</param>
-    public static Deployment Of(Invocation invocation, Func<IEnumerable<SchemaRequirement>> duties, string[] points, bool byRole = false)
+    /// <summary>The number of octal digits in a umask, not counting leading zeros.</summary>
+    private const int MaxUmaskDigits = 3;
+
+    /// <summary>Builds a deployment.</summary>
+    /// <param name="readRequirements">Says what the command requires of each database. It is called after the <c>prepare</c> steps.</param>
+    /// <param name="points">The <see cref="StepPoints"/> whose steps this command runs.</param>
+    /// <param name="byRole">
+    /// True if the process's role, such as its <c>SERVICE_NAME</c>, decides whether it migrates. That is the case for <c>dbwrap run</c>.
+    /// </param>
+    public static Deployment Of(
+        Invocation invocation,
+        Func<IEnumerable<SchemaRequirement>> readRequirements,
+        string[] points,
+        bool byRole = false
+    )
     {
         var settings = invocation.Settings;
-        var steps = StepList.At(invocation, [.. points.Except(StepPoints.UnderLock)]);
-        var writes = points.Intersect(StepPoints.UnderLock).Any();
-        var locked = !writes
-            ? []
-            : DatabaseEntry
-                .Picked(settings)
-                .Select(own => (Steps: StepList.UnderLock(invocation, own), Migrates: !byRole || RoleSettings.Of(invocation, own).Migrates))
-                .SelectMany(database => database.Migrates ? database.Steps.Select(step => step.Expand()) : [])
-                .ToList();
+        var mayMigrate = points.Intersect(StepPoints.UnderLock).Any();
 
-        var volumes = writes && points.Contains(StepPoints.Prepare) ? ReadVolumes(settings) : null;
-        var services = new WaitTargetWaiter([.. ReadServices(invocation)], settings.Duration(DatabaseSettings.WaitTimeout));
-        return new Deployment(invocation.Context, services, ReadDuties, () => ServePage(invocation))
+        var pointsWithoutLock = points.Except(StepPoints.UnderLock).ToArray();
+        var stepsWithoutLock = StepList.At(invocation, pointsWithoutLock);
+        var stepsUnderLock = mayMigrate ? ReadStepsUnderLock(invocation, byRole) : [];
+
+        // --chown applies only at the first start. `dbwrap wait` changes nothing, and a restart has no prepare steps.
+        var preparesVolumes = mayMigrate && points.Contains(StepPoints.Prepare);
+        var volumes = preparesVolumes ? ReadVolumes(settings) : null;
+
+        var waitTargets = new WaitTargetWaiter(ReadWaitTargets(invocation), settings.Duration(DatabaseSettings.WaitTimeout));
+
+        // A command such as `dbwrap up` starts no application. It needs the application's user only for the volumes and the steps.
+        var needsApplicationUser = byRole || volumes is not null || stepsUnderLock.Count > 0;
+        var applicationUser = needsApplicationUser ? HandoverSettings.ReadAccount(settings) : null;
+
+        return new Deployment(invocation.Context, waitTargets, CheckStepsAndReadRequirements, () => StartStatusPage(invocation))
         {
-            Steps = steps,
+            Steps = stepsWithoutLock,
             Volumes = volumes,
-            User = byRole || volumes is not null || locked.Count > 0 ? HandoverSettings.ReadAccount(settings) : null,
+            ApplicationUser = applicationUser,
         };
 
-        IReadOnlyList<SchemaRequirement> ReadDuties()
+        // The deployment calls this function after the prepare steps, which may have installed the programs of the later steps.
+        IReadOnlyList<SchemaRequirement> CheckStepsAndReadRequirements()
         {
-            StartupStep.Check([.. steps.Where(step => step.At != StepPoints.Prepare), .. locked]);
-            return SchemaRequirementFactory.Distinct([.. duties()]);
+            var laterSteps = stepsWithoutLock.Where(step => step.At != StepPoints.Prepare).Concat(stepsUnderLock);
+            StartupStep.CheckProgramsExist(laterSteps);
+
+            var requirements = readRequirements().ToList();
+            SharedHistoryCheck.CheckAllDatabases(requirements);
+            return requirements;
         }
     }
 
-    /// <summary>For the commands that start no application and migrate whatever the role.</summary>
-    public static Deployment ToMigrate(Invocation invocation, Func<IEnumerable<SchemaRequirement>> duties)
+    /// <summary>
+    /// Sets the umask, and builds the deployment of a command that always migrates and starts no application, such as <c>dbwrap up</c>.
+    /// </summary>
+    public static Deployment ToMigrate(Invocation invocation, Func<IEnumerable<SchemaRequirement>> readRequirements)
     {
         SetUmask(invocation.Settings);
-        return Of(invocation, duties, [StepPoints.Prepare, .. StepPoints.UnderLock]);
+        return Of(invocation, readRequirements, [StepPoints.Prepare, .. StepPoints.UnderLock]);
     }
 
+    /// <summary>Applies <c>--umask</c> to this process, if that is set.</summary>
     public static void SetUmask(Settings settings)
     {
-        if (settings.Text(EntrypointSettings.Umask) is { } mask)
+        var digits = settings.Text(EntrypointSettings.Umask);
+        if (digits is null)
         {
-            OwnProcess.SetUmask(
-                mask.TrimStart('0').Length <= 3 && mask is not "" && mask.All(digit => digit is >= '0' and <= '7')
-                    ? Convert.ToUInt32(mask, 8)
-                    : throw settings.Invalid(EntrypointSettings.Umask, "Write octal digits, such as 027.")
-            );
+            return;
         }
+
+        var isOctal = digits.Length > 0 && digits.All(digit => digit is >= '0' and <= '7');
+        var isInRange = digits.TrimStart('0').Length <= MaxUmaskDigits;
+        if (!isOctal || !isInRange)
+        {
+            throw settings.Invalid(EntrypointSettings.Umask, "Write octal digits, such as 027.");
+        }
+
+        OwnProcess.SetUmask(Convert.ToUInt32(digits, fromBase: 8));
     }
 
-    private static Volumes? ReadVolumes(Settings settings) =>
-        settings.All(EntrypointSettings.Chown) is not [var (_, origin), ..] folders ? null
-        : folders.Exists(folder => folder.Text == "") ? throw new WrapperException(ExitCode.Usage, $"{origin} is empty.", "Name a folder.")
-        : new Volumes(
-            folders.ConvertAll(folder => folder.Text),
-            HandoverSettings.ReadAccount(settings)
-                ?? throw new WrapperException(ExitCode.Usage, $"{origin} has no user to give the folder to.", "Add --user.")
-        );
-
-    private static IEnumerable<WaitTarget> ReadServices(Invocation invocation) =>
-        invocation
-            .Settings.List(MigrationSettings.WaitFor)
-            .Select(url =>
-                WaitTarget.Parse(url, invocation.Context.Secrets)
-                ?? (
-                    url.Contains("://") && DatabaseUrls.TryOpen(invocation, url) is { Files: [] } database
-                        ? WaitTarget.Of(database)
-                        : null
-                )
-                ?? throw new WrapperException(
-                    ExitCode.Usage,
-                    "A value of --wait-for is not a URL that can be waited for.",
-                    "Write tcp://HOST:PORT, http://HOST/PATH, https://HOST/PATH, redis://HOST, unix:///PATH, file:///PATH, "
-                        + "or the URL of a database on a server."
-                )
-            );
-
-    private static IDisposable? ServePage(Invocation invocation)
+    /// <summary>Reads the steps that this process will run under the migration lock, for all databases.</summary>
+    private static List<StartupStep> ReadStepsUnderLock(Invocation invocation, bool byRole)
     {
-        var settings = invocation.Settings;
-        if (settings.Text(MigrationSettings.StatusListen) is not { Length: > 0 } text)
+        var steps = new List<StartupStep>();
+        foreach (var databaseSettings in DatabaseEntry.Picked(invocation.Settings))
+        {
+            // Every role checks how the steps are written. Only a process that migrates needs the values of their variables.
+            var writtenSteps = StepList.UnderLock(invocation, databaseSettings);
+            var migrates = !byRole || RoleSettings.Of(invocation, databaseSettings).Migrates;
+            if (migrates)
+            {
+                steps.AddRange(writtenSteps.Select(step => step.Expand()));
+            }
+        }
+
+        return steps;
+    }
+
+    /// <summary>Reads the folders of <c>--chown</c>. The result is null if there are none.</summary>
+    private static Volumes? ReadVolumes(Settings settings)
+    {
+        var values = settings.All(EntrypointSettings.Chown);
+        if (values.Count == 0)
         {
             return null;
         }
 
-        var address = ListenAddress.Parse(text)
-            ?? throw Invalid("Write HOST:PORT, such as 127.0.0.1:8080 or [::1]:8080, or :8080 for every address.");
-        return StatusServer.Start(address, settings.IsOn(MigrationSettings.StatusDetails), invocation.Context, invocation.Logging.Sink, Invalid);
+        var origin = values[0].Origin;
+        var folders = values.ConvertAll(value => value.Text);
+        if (folders.Contains(""))
+        {
+            throw new WrapperException(ExitCode.Usage, $"{origin} is empty.", "Name a folder.");
+        }
 
-        WrapperException Invalid(string nextStep) => settings.Invalid(MigrationSettings.StatusListen, nextStep);
+        var applicationUser = HandoverSettings.ReadAccount(settings);
+        if (applicationUser is null)
+        {
+            throw new WrapperException(ExitCode.Usage, $"{origin} has no user to give the folder to.", "Add --user.");
+        }
+
+        return new Volumes(folders, applicationUser);
+    }
+
+    private static List<WaitTarget> ReadWaitTargets(Invocation invocation)
+    {
+        var urls = invocation.Settings.List(MigrationSettings.WaitFor);
+        return [.. urls.Select(url => ParseWaitTarget(invocation, url))];
+    }
+
+    private static WaitTarget ParseWaitTarget(Invocation invocation, string url)
+    {
+        var target = WaitTarget.Parse(url, invocation.Context.Secrets);
+        if (target is not null)
+        {
+            return target;
+        }
+
+        if (url.Contains("://"))
+        {
+            var database = DatabaseUrls.TryOpen(invocation, url);
+            if (database is not null && IsOnServer(database))
+            {
+                return WaitTarget.ForDatabase(database);
+            }
+        }
+
+        throw new WrapperException(
+            ExitCode.Usage,
+            "A value of --wait-for is not a URL that can be waited for.",
+            "Write tcp://HOST:PORT, http://HOST/PATH, https://HOST/PATH, redis://HOST, unix:///PATH, file:///PATH, "
+                + "or the URL of a database on a server."
+        );
+    }
+
+    private static bool IsOnServer(IDatabase database) => database.Files.Count == 0;
+
+    /// <summary>Starts the web page of <c>--status-listen</c>. The result stops the page, and is null if no page is configured.</summary>
+    private static IDisposable? StartStatusPage(Invocation invocation)
+    {
+        var settings = invocation.Settings;
+        var addressText = settings.Text(MigrationSettings.StatusListen);
+        if (string.IsNullOrEmpty(addressText))
+        {
+            return null;
+        }
+
+        var address = ListenAddress.Parse(addressText);
+        if (address is null)
+        {
+            throw CreateAddressError("Write HOST:PORT, such as 127.0.0.1:8080 or [::1]:8080, or :8080 for every address.");
+        }
+
+        var showsDetails = settings.IsOn(MigrationSettings.StatusDetails);
+        return StatusServer.Start(address, showsDetails, invocation.Context, invocation.Logging.Sink, CreateAddressError);
+
+        WrapperException CreateAddressError(string advice) => settings.Invalid(MigrationSettings.StatusListen, advice);
     }
 }

@@ -1,72 +1,130 @@
-using Serilog.Events;
+using Wrapper.Cli.Configuration;
+using Wrapper.Formats.Detection;
 using Wrapper.Migrations.Evidence;
 using Wrapper.Migrations.Waiting;
 
 namespace Wrapper.Cli.Databases;
 
-/// <summary>Settles on a reading of the folder to begin with, and leaves the last word to the database.</summary>
+/// <summary>
+/// Reads a database's migration folder, and creates the <see cref="StateReader"/> that compares the folder with the database.
+/// </summary>
+/// <remarks>
+/// A format is one migration tool's way of naming files and of keeping a history, which is the table of applied migrations. The files
+/// alone often fit several formats, which are called candidates. This class only chooses the candidate to begin with. When the reader
+/// later finds another candidate's history in the database, the reader switches to that candidate.
+/// </remarks>
 internal static class FolderLoader
 {
-    public static StateReader Reader(FormatCandidates readings, string? table, Connector connector, bool isDetected)
+    /// <summary>Reads the folder and creates the reader. This connects only if the folder is invalid in its likeliest format.</summary>
+    /// <exception cref="WrapperException">The folder is missing, or is not valid in any format that the database could have.</exception>
+    public static StateReader CreateReader(DatabaseEntry entry, Connector connector)
     {
-        var log = connector.Context.Log;
-        var folder = readings.Likeliest.TryFolder;
-        if (folder is null && readings.Former.Select(former => former.TryFolder).FirstOrDefault(found => found is not null) is { } former)
+        var historyTable = entry.Settings.Text(DatabaseSettings.Table);
+        var (folder, candidates) = ChooseInitialFormat(entry.FindFormatCandidates(), historyTable, connector);
+
+        // A "former" candidate is a format in which this folder may have been migrated before. If there is one, the choice is open
+        // until the database has been read, and the warnings of the initial format may not apply.
+        var hasFormerCandidates = candidates.Former.Count > 0;
+        var formatLog = new FormatChoiceLog(connector.Context.Log, isFormatDetected: entry.ChosenFormat is null, hasFormerCandidates);
+        if (!hasFormerCandidates)
         {
-            // The refusal waits for the database, which may have been migrated in the former way.
-            var likeliest = readings.Likeliest;
-            (folder, readings) = (former, readings with { Closer = () => likeliest });
-        }
-        else if (folder is null)
-        {
-            folder = FindOther(readings, table, connector) ?? (readings.Closer() ?? readings.Likeliest).Folder;
-            readings = new FormatCandidates(new FormatCandidate(folder.Format, () => folder));
+            formatLog.LogWarningsOnce(folder);
         }
 
-        var warned = readings.Former.Count == 0 ? Warn(folder) : null;
-        return new StateReader(folder, table) { Formats = new FormatSelector(readings, HistoryOwnership.IsBorneOut) { OnChoice = Announce } };
-
-        MigrationFolder Warn(MigrationFolder odd)
-        {
-            odd.Warnings.ToList().ForEach(warning => log.Warning("{Warning}", warning));
-            return odd;
-        }
-
-        void Announce(ChosenFormat choice)
-        {
-            var history = choice.Tables.History;
-            var isRoutine = choice.Folder.Format.IsOwn && readings.Former.Count == 0;
-            log.Write(
-                isDetected && !isRoutine ? LogEventLevel.Information : LogEventLevel.Debug,
-                "Reading {Folder} in the {Format} format, with the {Age} history {Table}",
-                choice.Folder.Path,
-                choice.Folder.Format.Name,
-                history.Exists ? "existing" : "new",
-                history.Schema == choice.Tables.WorkingSchema ? history.Name : $"{history.Schema}.{history.Name}"
-            );
-            warned = ReferenceEquals(warned, choice.Folder) ? warned : Warn(choice.Folder);
-        }
+        var formatSelector = new FormatSelector(candidates, HistoryOwnership.IsBorneOut) { OnChoice = formatLog.LogChoice };
+        return new StateReader(folder, historyTable) { Formats = formatSelector };
     }
 
-    /// <summary>What is wrong in one format may be right in another, if the database keeps that one's history.</summary>
-    private static MigrationFolder? FindOther(FormatCandidates readings, string? table, Connector connector)
+    /// <summary>
+    /// Creates a reader with an empty folder. Every format is a candidate, unless <c>--format</c> names one, so the reader finds the
+    /// history of whichever tool migrates the database.
+    /// </summary>
+    public static StateReader CreateReaderWithoutFolder(DatabaseEntry entry)
     {
-        var blank = new StateReader(new MigrationFolder("", readings.Likeliest.Format, []), table);
-        var names = readings.Unmarked.Select(reading => reading.TryFolder).LastOrDefault(folder => folder is not null);
-        return readings.Others.Count == 0 && names is null ? null : connector.TryRead(Ask);
+        var chosenFormat = entry.ChosenFormat;
+        var formats = chosenFormat is null ? FormatCatalog.All : [chosenFormat];
+        var allCandidates = formats.Select(format => CreateEmptyCandidate(entry, format)).ToList();
 
-        MigrationFolder? Ask(IConnection connection)
+        var firstCandidate = allCandidates[0];
+        var candidates = new FormatCandidates(firstCandidate) { Others = allCandidates[1..] };
+        return new StateReader(firstCandidate.Folder, entry.Settings.Text(DatabaseSettings.Table))
         {
-            var other = new FormatSelector(readings, HistoryOwnership.IsBorneOut).FindOther(connection, blank);
-            if (other is null && names is not null && !IsOwn(connection.State.Locate(blank.TableName).History))
+            Formats = new FormatSelector(candidates, HistoryOwnership.IsBorneOut),
+        };
+    }
+
+    private static FormatCandidate CreateEmptyCandidate(DatabaseEntry entry, MigrationFormat format) =>
+        new(format, () => new MigrationFolder(entry.Dir, format, []));
+
+    private static InitialFormat ChooseInitialFormat(FormatCandidates candidates, string? historyTable, Connector connector)
+    {
+        var likeliestCandidate = candidates.Likeliest;
+        if (likeliestCandidate.TryFolder is not null)
+        {
+            return new InitialFormat(likeliestCandidate.Folder, candidates);
+        }
+
+        var validFormerCandidate = candidates.Former.FirstOrDefault(candidate => candidate.TryFolder is not null);
+        if (validFormerCandidate is not null)
+        {
+            // The database may have been migrated in the former format, so the error has to wait. If the database has no such
+            // history, the reader falls back on Closer, and reading the folder in the likeliest format throws the error then.
+            return new InitialFormat(validFormerCandidate.Folder, candidates with { Closer = () => likeliestCandidate });
+        }
+
+        var folder = FindFolderByHistory(candidates, historyTable, connector);
+        if (folder is null)
+        {
+            // Closer looks at the content of all files. If that suggests no other format, reading Folder throws the error.
+            var lastCandidate = candidates.Closer() ?? likeliestCandidate;
+            folder = lastCandidate.Folder;
+        }
+
+        var onlyCandidate = new FormatCandidate(folder.Format, () => folder);
+        return new InitialFormat(folder, new FormatCandidates(onlyCandidate));
+    }
+
+    /// <summary>
+    /// For a folder that is invalid in its likeliest format, asks the database whether it has the history of another candidate. Files
+    /// that are wrong in one format can be right in another.
+    /// </summary>
+    /// <returns>The folder in that other format, or null if there is no such history or the database cannot be reached at once.</returns>
+    private static MigrationFolder? FindFolderByHistory(FormatCandidates candidates, string? historyTable, Connector connector)
+    {
+        var likeliestFormat = candidates.Likeliest.Format;
+        var emptyReader = new StateReader(new MigrationFolder("", likeliestFormat, []), historyTable);
+
+        // The "unmarked" candidates accept any file name. Their list of the files can be compared with the history of any tool.
+        var folderOfFileNames = candidates.Unmarked.Select(candidate => candidate.TryFolder).LastOrDefault(folder => folder is not null);
+        if (candidates.Others.Count == 0 && folderOfFileNames is null)
+        {
+            return null;
+        }
+
+        return connector.TryRead(FindInDatabase);
+
+        MigrationFolder? FindInDatabase(IConnection connection)
+        {
+            var formatSelector = new FormatSelector(candidates, HistoryOwnership.IsBorneOut);
+            var folder = formatSelector.FindOther(connection, emptyReader);
+            if (folder is not null || folderOfFileNames is null)
             {
-                HistoryOwnership.RefuseKnownTool(connection, names);
+                return folder;
             }
 
-            return other;
-        }
+            // If the database has a history in the likeliest format, the folder's own error is the right one to report. Otherwise
+            // the files may belong to a tool that dbwrap does not support, and an error that names that tool is more helpful.
+            var history = connection.State.Locate(emptyReader.TableName).History;
+            var hasHistoryInLikeliestFormat = history.Exists && likeliestFormat.History.Fits(history.Columns);
+            if (!hasHistoryInLikeliestFormat)
+            {
+                HistoryOwnership.RefuseKnownTool(connection, folderOfFileNames);
+            }
 
-        // A folder that was adopted has its own fault told.
-        bool IsOwn(TableLocation history) => history.Exists && readings.Likeliest.Format.History.Fits(history.Columns);
+            return null;
+        }
     }
+
+    /// <summary>The folder in the format to begin with, and the candidates among which the database may still decide.</summary>
+    private sealed record InitialFormat(MigrationFolder Folder, FormatCandidates Candidates);
 }

@@ -2,35 +2,67 @@ using Wrapper.Migrations.Releases;
 
 namespace Wrapper.Cli.Databases;
 
-/// <summary>A database, its releases, and the one that a command leads to.</summary>
-/// <param name="Goal">Null for the end of the folder.</param>
+/// <summary>
+/// One database, and the release that a command such as <c>dbwrap upgrade --to 4.2</c> names for it. A release is a named set of
+/// migrations that <c>dbwrap release</c> has recorded in the database's migration folder.
+/// </summary>
+/// <param name="Wiring">The objects that work on the database.</param>
+/// <param name="Catalog">All releases that are recorded in the database's folder.</param>
+/// <param name="Goal">The named release, or null if the command goes to the last migration of the folder.</param>
 internal sealed record ReleaseTarget(DatabaseComponents Wiring, ReleaseCatalog Catalog, Release? Goal)
 {
-    /// <summary>Leaves out a database that the product did not have yet at that release.</summary>
-    public static IReadOnlyList<ReleaseTarget> Resolve(IEnumerable<DatabaseComponents> databases, string? name)
+    /// <summary>
+    /// Looks the release up in each database's folder. A database that the product did not have yet at that release is left out. For any
+    /// other database, it is an error if the folder lacks the release.
+    /// </summary>
+    /// <param name="releaseName">The name of the release, or null if the command names none.</param>
+    public static IReadOnlyList<ReleaseTarget> Resolve(IEnumerable<DatabaseComponents> databases, string? releaseName)
     {
-        var all = databases.Select(wiring => new ReleaseTarget(wiring, ReleaseCatalog.Read(wiring.Entry.Dir), null)).ToList();
-        if (name is null)
+        var allTargets = databases.Select(CreateWithoutGoal).ToList();
+        if (releaseName is null)
         {
-            return all;
+            return allTargets;
         }
 
-        var chosen = new List<ReleaseTarget>();
-        foreach (var choice in all)
+        var allCatalogs = allTargets.ConvertAll(target => target.Catalog);
+        var resolvedTargets = new List<ReleaseTarget>();
+        foreach (var target in allTargets)
         {
-            if (
-                choice.Catalog.Find(name) is null
-                && choice.Catalog.All is [var first, ..]
-                && all.Exists(other => other.Catalog.Find(name)?.Number < other.Catalog.Find(first.Name)?.Number)
-            )
+            if (target.WasAddedAfter(releaseName, allCatalogs))
             {
-                choice.Wiring.Context.Log.Information("Left as it is: its first release, {First}, comes after {Release}", first.Name, name);
+                var log = target.Wiring.Context.Log;
+                var firstRelease = target.Catalog.All[0];
+                log.Information("Left as it is: its first release, {First}, comes after {Release}", firstRelease.Name, releaseName);
                 continue;
             }
 
-            chosen.Add(choice with { Goal = choice.Catalog.Require(name) });
+            var goal = target.Catalog.Require(releaseName);
+            resolvedTargets.Add(target with { Goal = goal });
         }
 
-        return chosen;
+        return resolvedTargets;
+    }
+
+    private static ReleaseTarget CreateWithoutGoal(DatabaseComponents database) =>
+        new(database, ReleaseCatalog.Read(database.Entry.Dir), Goal: null);
+
+    /// <summary>Whether this database's first release comes after the named release.</summary>
+    private bool WasAddedAfter(string releaseName, List<ReleaseCatalog> allCatalogs)
+    {
+        if (Catalog.Find(releaseName) is not null || Catalog.All.Count == 0)
+        {
+            return false;
+        }
+
+        // The names of releases need not sort, so only the folder of another database, which has both releases, knows their order.
+        var firstReleaseName = Catalog.All[0].Name;
+        return allCatalogs.Exists(catalog => ListsInOrder(catalog, earlierName: releaseName, laterName: firstReleaseName));
+    }
+
+    private static bool ListsInOrder(ReleaseCatalog catalog, string earlierName, string laterName)
+    {
+        var earlierRelease = catalog.Find(earlierName);
+        var laterRelease = catalog.Find(laterName);
+        return earlierRelease is not null && laterRelease is not null && earlierRelease.Number < laterRelease.Number;
     }
 }

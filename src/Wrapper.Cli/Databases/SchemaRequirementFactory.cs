@@ -1,188 +1,245 @@
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Entrypoint;
 using Wrapper.LifeCycle.Migrating;
-using Wrapper.LifeCycle.Programs;
 using Wrapper.LifeCycle.Proving;
-using Wrapper.Migrations.Applying;
 using Wrapper.Migrations.Releases;
-using Wrapper.Processes;
-using Wrapper.Processes.Starting;
 
 namespace Wrapper.Cli.Databases;
 
-/// <summary>Works out from the settings what this process has to do about each database.</summary>
+/// <summary>
+/// Turns a database's settings into a <see cref="SchemaRequirement"/>, which says what this process has to do about that database.
+/// </summary>
+/// <remarks>
+/// Two questions decide the requirement. The first is the process's role: a migrator applies the migrations, and a waiting process
+/// waits until a migrator has done so. The second is where the migrations come from: a migration folder, or the user's own tool, which
+/// dbwrap runs through <c>--migrate-command</c> and <c>--check-command</c>.
+/// </remarks>
 internal static class SchemaRequirementFactory
 {
-    /// <summary>The duties of this process's role in one database.</summary>
+    /// <summary>Creates the requirements of <c>dbwrap run</c> for one database. There is one requirement, or rarely two.</summary>
     public static IReadOnlyList<SchemaRequirement> OfRole(DatabaseEntry entry)
     {
         var role = RoleSettings.Of(entry.Invocation, entry.Settings);
-        WarnOfNoService(entry);
-        var duty = role.IsExcused ? Excused(entry, role.Why!) : OfRole(entry, role.Migrates);
-        duty.ConditionalRole = role.Conditions.Open.Count > 0 ? (role.Conditions, why => Excused(entry, why)) : null;
+        WarnIfServiceNameIsMissing(entry);
 
-        // What this role applies need not reach the version that it requires.
-        var required = role.Migrates ? entry.Settings.Text(DatabaseSettings.Require) : null;
-        (duty as FolderRequirement)?.RequiredVersion ??= required;
-        return required is not null && duty is ExternalMigratorRequirement ? [duty, ToWait(ForWaiter(entry))] : [duty];
-    }
-
-    private static SchemaRequirement Excused(DatabaseEntry entry, string why)
-    {
-        var log = entry.Invocation.Context.Log;
-        log.Information("This process does not migrate, since {Reason}", why);
-        if (
-            !Has(entry, DatabaseSettings.MigrateCommand)
-            || Has(entry, DatabaseSettings.CheckCommand)
-            || Has(entry, DatabaseSettings.Require)
-        )
+        var requirement = CreateMainRequirement(entry, role);
+        if (role.Conditions.Open.Count > 0)
         {
-            return OfRole(entry, migrates: false);
+            requirement.ConditionalRole = new ConditionalRole(role.Conditions, reason => CreateAfterUnmetCondition(entry, reason));
         }
 
-        log.Warning("Without --check-command there is no way to check the schema, so the application starts on it as it is");
-        var wiring = ForWaiter(entry);
-        return new SchemaRequirement(wiring.Lock, wiring.Waiting);
-    }
-
-    private static SchemaRequirement OfRole(DatabaseEntry entry, bool migrates)
-    {
-        var wiring = migrates ? ForMigrator(entry) : ForWaiter(entry);
-        var duty = migrates ? ToMigrate(wiring) : ToWait(wiring);
-        if (entry.Settings.IsOn(DriftSettings.CheckDrift))
+        // A migrator has to check --require too, because its own migrations may not reach that version.
+        var requiredVersion = entry.Settings.Text(DatabaseSettings.Require);
+        if (!role.Migrates || requiredVersion is null)
         {
-            var expected = wiring.Expected();
-            duty.Drift = expected is not null || wiring.Folder.Migrations.Count > 0
-                ? new StartupDriftCheck(wiring.Drift(), expected, wiring.Context.Log)
-                : throw new WrapperException(
-                    ExitCode.Usage,
-                    "--check-drift has no migration folder here that would say what schema to expect.",
-                    "Give it the output of `dbwrap describe --json` with --expected FILE."
-                );
+            return [requirement];
         }
 
-        return duty;
+        if (requirement is FolderRequirement folderRequirement)
+        {
+            folderRequirement.RequiredVersion = requiredVersion;
+            return [requirement];
+        }
+
+        // The user's own tool tells dbwrap nothing about versions, so a second requirement waits for the version.
+        var versionRequirement = ToWait(ForWaiter(entry));
+        return [requirement, versionRequirement];
     }
 
+    /// <summary>Whether this process is a migrator of the database. The conditions of <c>--migrate-if</c> are not considered.</summary>
     public static bool Migrates(DatabaseEntry entry)
     {
-        WarnOfNoService(entry);
-        return RoleSettings.ByService(entry.Settings, entry.Invocation.Context.Service) is null;
+        WarnIfServiceNameIsMissing(entry);
+        var reasonNotToMigrate = RoleSettings.ByService(entry.Settings, entry.Invocation.Context.Service);
+        return reasonNotToMigrate is null;
     }
 
-    public static DatabaseComponents ForMigrator(DatabaseEntry entry) =>
-        (Has(entry, DatabaseSettings.MigrateCommand) ? DatabaseComponents.ForCommands(entry) : DatabaseComponents.WithFolder(entry)).InRole(migrates: true);
-
-    public static DatabaseComponents ForWaiter(DatabaseEntry entry) =>
-        (
-            entry.Settings.IsOn(DatabaseSettings.NoSchemaWait) || Has(entry, DatabaseSettings.Require) ? DatabaseComponents.WithoutFolder(entry)
-            : Has(entry, DatabaseSettings.CheckCommand) || Has(entry, DatabaseSettings.MigrateCommand) ? DatabaseComponents.ForCommands(entry)
-            : DatabaseComponents.WithFolder(entry)
-        ).InRole(migrates: false);
-
-    /// <param name="plan">Where the command leads, if not to the end of the folder.</param>
-    public static SchemaRequirement ToMigrate(DatabaseComponents wiring, Plan? plan = null)
+    /// <summary>Creates the components that a migrator needs, for <see cref="ToMigrate"/>.</summary>
+    public static DatabaseComponents ForMigrator(DatabaseEntry entry)
     {
-        if (Tool(wiring, DatabaseSettings.MigrateCommand, DatabaseAccess.Write) is { } migrate)
+        if (entry.HasSetting(DatabaseSettings.MigrateCommand))
         {
-            return new ExternalMigratorRequirement(wiring.Lock, wiring.Waiting, migrate, Tool(wiring, DatabaseSettings.CheckCommand, DatabaseAccess.Write))
+            return DatabaseComponents.ForCommands(entry).InRole(migrates: true);
+        }
+
+        return DatabaseComponents.WithFolder(entry).InRole(migrates: true);
+    }
+
+    /// <summary>Creates the components that a waiting process needs, for <see cref="ToWait"/>.</summary>
+    public static DatabaseComponents ForWaiter(DatabaseEntry entry)
+    {
+        if (entry.Settings.IsOn(DatabaseSettings.NoSchemaWait) || entry.HasSetting(DatabaseSettings.Require))
+        {
+            return DatabaseComponents.WithoutFolder(entry).InRole(migrates: false);
+        }
+
+        if (entry.HasSetting(DatabaseSettings.CheckCommand) || entry.HasSetting(DatabaseSettings.MigrateCommand))
+        {
+            return DatabaseComponents.ForCommands(entry).InRole(migrates: false);
+        }
+
+        return DatabaseComponents.WithFolder(entry).InRole(migrates: false);
+    }
+
+    /// <summary>Creates the requirement of a migrator, which runs either the user's own tool or the migrations of the folder.</summary>
+    /// <param name="plan">Chooses the migrations of the folder to apply. If it is null, all pending migrations are applied.</param>
+    public static SchemaRequirement ToMigrate(DatabaseComponents database, Plan? plan = null)
+    {
+        var migrateCommand = UserProgramFactory.CreateMigrateCommand(database);
+        if (migrateCommand is not null)
+        {
+            var checkCommand = UserProgramFactory.CreateCheckCommand(database, DatabaseAccess.Write);
+            return new ExternalMigratorRequirement(database.Lock, database.Waiting, migrateCommand, checkCommand)
             {
-                Steps = Steps(wiring),
-                MigrateUser = HandoverSettings.ReadAccount(wiring.Settings, DatabaseSettings.MigrateUser),
+                Steps = UserProgramFactory.CreateLockedSteps(database),
+                MigrateUser = HandoverSettings.ReadAccount(database.Settings, DatabaseSettings.MigrateUser),
             };
         }
 
-        var releases = new ReleaseUpgradePolicy(wiring.Connector.Heading, wiring.Settings.IsOn(MigrationSettings.AutoUpgrade), wiring.UpgradeChecks);
-        return ToFollow(wiring, plan ?? new EveryStartRepeatables().Up, releases);
+        var hasAutoUpgradeFlag = database.Settings.IsOn(MigrationSettings.AutoUpgrade);
+        var releasePolicy = new ReleaseUpgradePolicy(database.Connector.Heading, hasAutoUpgradeFlag, database.UpgradeChecks);
+        plan ??= new EveryStartRepeatables().Up;
+        return ToFollow(database, plan, releasePolicy);
     }
 
-    public static FolderRequirement ToRevert(DatabaseComponents wiring, Plan plan) =>
-        new(wiring.Lock, wiring.Waiting) { Work = new FolderMigrationOptions(wiring.Migrator with { Steps = null }, plan) };
-
-    public static FolderRequirement ToFollow(DatabaseComponents wiring, Plan plan, ReleaseUpgradePolicy? releases = null)
+    /// <summary>Creates a requirement that applies the migrations that a plan chooses, with the user's steps before and after.</summary>
+    /// <param name="releasePolicy">Limits how many releases the plan may cross. It is null if there is no limit.</param>
+    public static FolderRequirement ToFollow(DatabaseComponents database, Plan plan, ReleaseUpgradePolicy? releasePolicy = null)
     {
-        var skipsSquash = wiring.Settings.IsOn(MigrationSettings.NoSquash);
-        return new FolderRequirement(wiring.Lock, wiring.Waiting)
+        // A squashed baseline is one script that replaces many old migrations. With --no-squash, the plan must not see that script.
+        var finalPlan = plan;
+        if (database.Settings.IsOn(MigrationSettings.NoSquash))
         {
-            Work = new FolderMigrationOptions(
-                wiring.Migrator with { Steps = Steps(wiring) },
-                survey => plan(skipsSquash ? ReleasePlanner.WithoutShortcut(survey) : survey),
-                releases
-            ),
-            MigrateUser = HandoverSettings.ReadAccount(wiring.Settings, DatabaseSettings.MigrateUser),
+            finalPlan = status => plan(ReleasePlanner.WithoutShortcut(status));
+        }
+
+        var migrator = database.Migrator with { Steps = UserProgramFactory.CreateLockedSteps(database) };
+        return new FolderRequirement(database.Lock, database.Waiting)
+        {
+            Work = new FolderMigrationOptions(migrator, finalPlan, releasePolicy),
+            MigrateUser = HandoverSettings.ReadAccount(database.Settings, DatabaseSettings.MigrateUser),
         };
     }
 
-    public static SchemaRequirement ToWait(DatabaseComponents wiring)
+    /// <summary>Creates a requirement that reverts the migrations that a plan chooses. None of the user's steps runs.</summary>
+    public static FolderRequirement ToRevert(DatabaseComponents database, Plan plan)
     {
-        var required = wiring.Settings.Text(DatabaseSettings.Require);
-        return required is null && wiring.Settings.IsOn(DatabaseSettings.NoSchemaWait) ? new SchemaRequirement(wiring.Lock, wiring.Waiting)
-            : required is null && Tool(wiring, DatabaseSettings.CheckCommand, DatabaseAccess.Read) is { } check
-                ? new ExternalMigratorRequirement(wiring.Lock, wiring.Waiting, null, check)
-            : required is null && wiring.Settings.Find(DatabaseSettings.MigrateCommand) is { } command
-                ? throw new WrapperException(
-                    ExitCode.Usage,
-                    $"This role does not migrate, and has no way to tell when {command.Origin} has done its work.",
-                    "Set --check-command to a command that exits 0 when the schema is current, or pass --no-schema-wait."
-                )
-            : new FolderRequirement(wiring.Lock, wiring.Waiting) { RequiredVersion = required };
+        var migrator = database.Migrator with { Steps = null };
+        return new FolderRequirement(database.Lock, database.Waiting) { Work = new FolderMigrationOptions(migrator, plan) };
     }
 
-    private static bool Has(DatabaseEntry entry, Setting setting) => entry.Settings.Find(setting) is not null;
-
-    private static void WarnOfNoService(DatabaseEntry entry)
+    /// <summary>Creates the requirement of a waiting process.</summary>
+    /// <exception cref="WrapperException">The settings give no way to tell when the migrations are done.</exception>
+    public static SchemaRequirement ToWait(DatabaseComponents database)
     {
-        if (
-            entry.Settings.Text(DatabaseSettings.MigrationService) is { } named
-            && entry.Invocation.Context is { Service: null, Log: var log }
-        )
+        var requiredVersion = database.Settings.Text(DatabaseSettings.Require);
+        if (requiredVersion is not null)
         {
-            log.Warning("The migration service is '{Named}' and SERVICE_NAME is not set, so this process does not migrate", named);
+            return new FolderRequirement(database.Lock, database.Waiting) { RequiredVersion = requiredVersion };
         }
-    }
 
-    private static ExternalCommand? Tool(DatabaseComponents wiring, Setting setting, DatabaseAccess access) =>
-        wiring.Settings.Command(setting) is { } command
-            ? new ExternalCommand(
-                setting.Flag,
-                new HelperProgram(command)
-                {
-                    Variables = wiring.UrlVariables(access),
-                    Account = HandoverSettings.ReadAccount(wiring.Settings, DatabaseSettings.MigrateUser),
-                },
-                wiring.Settings.Find(setting)!.Origin,
-                wiring.Settings.Duration(
-                    setting == DatabaseSettings.CheckCommand ? DatabaseSettings.SchemaTimeout : DatabaseSettings.MigrateTimeout
-                )
-            )
-            : null;
+        if (database.Settings.IsOn(DatabaseSettings.NoSchemaWait))
+        {
+            return CreateWithoutSchemaCheck(database);
+        }
 
-    /// <summary>A restart of the application is no new start of the migrator, so it seeds nothing.</summary>
-    private static LockedSteps Steps(DatabaseComponents wiring) =>
-        new([
-            .. StepList
-                .UnderLock(wiring.Entry.Invocation, wiring.Settings)
-                .Where(step => step.At != JournalAction.Seed || !Self.IsErrand)
-                .Select(step => step.Expand(wiring.UrlVariables(DatabaseAccess.Write)))
-                .Where(step => step.Program is not null)
-                .Select(step => step.ToHook()),
-        ]);
+        var checkCommand = UserProgramFactory.CreateCheckCommand(database, DatabaseAccess.Read);
+        if (checkCommand is not null)
+        {
+            return new ExternalMigratorRequirement(database.Lock, database.Waiting, migrateCommand: null, checkCommand);
+        }
 
-    /// <summary>Refuses two that share a history.</summary>
-    public static IReadOnlyList<SchemaRequirement> Distinct(IReadOnlyList<SchemaRequirement> duties)
-    {
-        var histories = duties
-            .Where(duty => duty.Lock.Reader.Folder.Migrations.Count > 0)
-            .GroupBy(duty => (duty.Connector.Database.Url, duty.Lock.Reader.TableName));
-        if (duties.Count > 1 && histories.FirstOrDefault(same => same.Count() > 1) is { } shared)
+        var migrateCommand = database.Settings.Find(DatabaseSettings.MigrateCommand);
+        if (migrateCommand is not null)
         {
             throw new WrapperException(
                 ExitCode.Usage,
-                $"The databases {MessageText.List(shared.Select(duty => duty.Context.Database))} have the same URL and the same history table.",
-                "Give each its own url or url_env, or its own table."
+                $"This role does not migrate, and has no way to tell when {migrateCommand.Origin} has done its work.",
+                "Set --check-command to a command that exits 0 when the schema is current, or pass --no-schema-wait."
             );
         }
 
-        return duties;
+        return new FolderRequirement(database.Lock, database.Waiting);
+    }
+
+    private static SchemaRequirement CreateMainRequirement(DatabaseEntry entry, RoleSettings role)
+    {
+        if (role.IsExcused)
+        {
+            return CreateAfterUnmetCondition(entry, role.Why!);
+        }
+
+        if (!role.Migrates)
+        {
+            return CreateForWaitingRole(entry);
+        }
+
+        var database = ForMigrator(entry);
+        var requirement = ToMigrate(database);
+        requirement.DriftCheck = CreateDriftCheck(database);
+        return requirement;
+    }
+
+    private static SchemaRequirement CreateForWaitingRole(DatabaseEntry entry)
+    {
+        var database = ForWaiter(entry);
+        var requirement = ToWait(database);
+        requirement.DriftCheck = CreateDriftCheck(database);
+        return requirement;
+    }
+
+    /// <summary>Creates the requirement of a process that <c>--migrate-if</c> or <c>--migrate-unless</c> keeps from migrating.</summary>
+    /// <param name="reason">Says which condition is not met.</param>
+    private static SchemaRequirement CreateAfterUnmetCondition(DatabaseEntry entry, string reason)
+    {
+        var log = entry.Invocation.Context.Log;
+        log.Information("This process does not migrate, since {Reason}", reason);
+
+        var usesFolder = !entry.HasSetting(DatabaseSettings.MigrateCommand);
+        var canCheckSchema = usesFolder || entry.HasSetting(DatabaseSettings.CheckCommand) || entry.HasSetting(DatabaseSettings.Require);
+        if (canCheckSchema)
+        {
+            return CreateForWaitingRole(entry);
+        }
+
+        log.Warning("Without --check-command there is no way to check the schema, so the application starts on it as it is");
+        return CreateWithoutSchemaCheck(ForWaiter(entry));
+    }
+
+    /// <summary>Creates a requirement that is satisfied as soon as the database answers.</summary>
+    private static SchemaRequirement CreateWithoutSchemaCheck(DatabaseComponents database) => new(database.Lock, database.Waiting);
+
+    /// <summary>Creates the comparison with the expected schema that <c>--check-drift</c> asks for. Without that flag it is null.</summary>
+    private static StartupDriftCheck? CreateDriftCheck(DatabaseComponents database)
+    {
+        if (!database.Settings.IsOn(DriftSettings.CheckDrift))
+        {
+            return null;
+        }
+
+        var expectedSchema = database.Expected();
+        if (expectedSchema is null && database.Folder.Migrations.Count == 0)
+        {
+            throw new WrapperException(
+                ExitCode.Usage,
+                "--check-drift has no migration folder here that would say what schema to expect.",
+                "Give it the output of `dbwrap describe --json` with --expected FILE."
+            );
+        }
+
+        return new StartupDriftCheck(database.Drift(), expectedSchema, database.Context.Log);
+    }
+
+    private static void WarnIfServiceNameIsMissing(DatabaseEntry entry)
+    {
+        var context = entry.Invocation.Context;
+        var migrationService = entry.Settings.Text(DatabaseSettings.MigrationService);
+        if (migrationService is not null && context.Service is null)
+        {
+            context.Log.Warning(
+                "The migration service is '{Named}' and SERVICE_NAME is not set, so this process does not migrate",
+                migrationService
+            );
+        }
     }
 }

@@ -2,12 +2,17 @@ using Wrapper.Cli.Configuration;
 
 namespace Wrapper.Cli.Databases;
 
-/// <summary>Refuses a flag, a variable or a top-level key that would reach several databases and can be meant for only one.</summary>
+/// <summary>
+/// Refuses a setting that would apply to several databases although it can be right for only one of them. Flags, environment variables
+/// and the top-level keys of <c>dbwrap.toml</c> apply to every database. For example, <c>--dir db/orders</c> would make dbwrap apply the
+/// migrations of one database to all databases.
+/// </summary>
 internal static class SharedSettingCheck
 {
-    private static readonly Setting[] Routes = [DatabaseSettings.MigrationUrl, DatabaseSettings.MigrationUrlEnv];
+    private static readonly Setting[] MigrationUrlSettings = [DatabaseSettings.MigrationUrl, DatabaseSettings.MigrationUrlEnv];
 
-    private static readonly Setting[] NeverAsFlag =
+    /// <summary>The flags that never fit several databases.</summary>
+    private static readonly Setting[] SingleDatabaseFlags =
     [
         DatabaseSettings.Url,
         DatabaseSettings.UrlFile,
@@ -17,8 +22,11 @@ internal static class SharedSettingCheck
         DatabaseSettings.AllowDrop,
     ];
 
-    /// <summary>These say which history a database has, or what its schema is.</summary>
-    private static readonly Setting[] Defining =
+    /// <summary>
+    /// The flags that say where a database records its migrations, or which schema it should have. Such a flag is refused if the
+    /// databases' tables in the file disagree about the setting, because the flag would override all of those values.
+    /// </summary>
+    private static readonly Setting[] SchemaDefiningFlags =
     [
         DatabaseSettings.Table,
         DatabaseSettings.Format,
@@ -27,58 +35,106 @@ internal static class SharedSettingCheck
         DatabaseSettings.CheckCommand,
     ];
 
+    /// <summary>Throws if a flag needs <c>--database</c>. Call it if the command concerns several databases.</summary>
     public static void CheckFlags(Settings settings)
     {
         var tables = settings.File.Databases;
-        var single = NeverAsFlag.Concat(Defining.Where(setting => tables.DistinctBy(table => OwnValue(table, setting)).Count() > 1));
-        if (single.FirstOrDefault(setting => settings.FromFlag(setting) is not null) is { } flag)
+        var flagsWithDifferentValues = SchemaDefiningFlags.Where(setting => DoTablesDisagree(tables, setting));
+        foreach (var setting in SingleDatabaseFlags.Concat(flagsWithDifferentValues))
         {
-            throw NeedsChoice(flag.Flag, tables.Select(table => table.Name));
+            if (settings.FromFlag(setting) is not null)
+            {
+                throw CreateChooseDatabaseError(setting.Flag, tables.Select(table => table.Name));
+            }
         }
     }
 
-    public static void Check(IReadOnlyList<DatabaseEntry> entries)
+    /// <summary>
+    /// Throws if several databases inherit a value that cannot be right for all of them. A database inherits a value if the value does
+    /// not come from that database's own table in the file.
+    /// </summary>
+    public static void CheckInheritedValues(IReadOnlyList<DatabaseEntry> entries)
     {
-        // Two histories in one database may share a route, and shards of one folder its versions.
-        Refuse(entries, Routes, "have different URLs", heirs => heirs.DistinctBy(entry => entry.Database?.Description).Count() > 1);
-        foreach (var version in (Setting[])[DatabaseSettings.Require, DatabaseSettings.AllowDrop])
-        {
-            Refuse(entries, [version], "have different folders", heirs => heirs.DistinctBy(entry => FullPath(entry.Dir)).Count() > 1);
-        }
+        // Entries that are really one database, with two tables of applied migrations, may share a migration URL.
+        RefuseIfInherited(entries, MigrationUrlSettings, HaveDifferentUrls, "have different URLs");
 
-        foreach (var command in (Setting[])[DatabaseSettings.MigrateCommand, DatabaseSettings.CheckCommand])
-        {
-            Refuse(entries, [command], "would not all use their folders", heirs => heirs.Exists(HasOwnFolder));
-        }
+        // These two settings name versions. Databases that use the same folder, such as shards, have the same versions.
+        RefuseIfInherited(entries, [DatabaseSettings.Require], HaveDifferentFolders, "have different folders");
+        RefuseIfInherited(entries, [DatabaseSettings.AllowDrop], HaveDifferentFolders, "have different folders");
+
+        // These two commands take the place of a migration folder, so a database's own folder would be ignored.
+        RefuseIfInherited(entries, [DatabaseSettings.MigrateCommand], DoesAnyUseOwnFolder, "would not all use their folders");
+        RefuseIfInherited(entries, [DatabaseSettings.CheckCommand], DoesAnyUseOwnFolder, "would not all use their folders");
     }
 
-    public static WrapperException NeedsChoice(string what, IEnumerable<string> names) =>
+    /// <summary>Builds the error that tells the user to add <c>--database</c>.</summary>
+    /// <param name="subject">The command or flag that needs a single database, as the first words of the message.</param>
+    public static WrapperException CreateChooseDatabaseError(string subject, IEnumerable<string> databaseNames) =>
         new(
             ExitCode.Usage,
-            $"{what} concerns one database, and there are several.",
-            $"Add --database with one of: {string.Join(", ", names)}."
+            $"{subject} concerns one database, and there are several.",
+            $"Add --database with one of: {string.Join(", ", databaseNames)}."
         );
 
-    private static string? OwnValue(DatabaseTable table, Setting setting) => table.Values.GetValueOrDefault(setting.Key)?.Values[^1];
-
-    private static string FullPath(string folder) => Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder));
-
-    private static bool HasOwnFolder(DatabaseEntry entry) =>
-        entry.Settings.IsOwn(DatabaseSettings.Dir) && !entry.Settings.IsOwn(DatabaseSettings.MigrateCommand);
-
-    private static void Refuse(IReadOnlyList<DatabaseEntry> entries, Setting[] ways, string why, Func<List<DatabaseEntry>, bool> isSpread)
+    /// <summary>Whether the tables give a setting different values. A table without the key differs from a table with the key.</summary>
+    private static bool DoTablesDisagree(IEnumerable<DatabaseTable> tables, Setting setting)
     {
-        var heirs = entries
-            .Where(entry => entry.Settings.FindFirst(ways) is (var setting, { Values.Count: > 0 }) && !entry.Settings.IsOwn(setting))
-            .ToList();
-        if (heirs.Count > 1 && isSpread(heirs) && heirs[0].Settings.FindFirst(ways) is var (shared, given))
-        {
-            throw new WrapperException(
-                ExitCode.Usage,
-                $"{given.Origin} would hold for the databases {MessageText.List(heirs.Select(entry => entry.Name))}, which {why}.",
-                $"Remove it, and set {string.Join(" or ", ways.Select(way => way.Key))} in the [databases.NAME] table "
-                    + $"that it is meant for; or give {shared.Flag} together with --database."
-            );
-        }
+        var values = tables.Select(table => table.Values.GetValueOrDefault(setting.Key)?.Values[^1]);
+        return values.Distinct().Count() > 1;
     }
+
+    /// <summary>Throws if several databases inherit a setting, and those databases are too different to share it.</summary>
+    /// <param name="alternatives">The setting, or several settings that are different ways to say the same thing.</param>
+    /// <param name="areTooDifferent">Judges the databases that inherit the setting.</param>
+    /// <param name="difference">The words that follow "which" in the error message.</param>
+    private static void RefuseIfInherited(
+        IReadOnlyList<DatabaseEntry> entries,
+        Setting[] alternatives,
+        Func<List<DatabaseEntry>, bool> areTooDifferent,
+        string difference
+    )
+    {
+        var inheritingEntries = entries.Where(entry => InheritsValue(entry.Settings, alternatives)).ToList();
+        if (inheritingEntries.Count < 2 || !areTooDifferent(inheritingEntries))
+        {
+            return;
+        }
+
+        var (setting, value) = inheritingEntries[0].Settings.FindFirst(alternatives)!.Value;
+        var databaseNames = MessageText.List(inheritingEntries.Select(entry => entry.Name));
+        var keys = string.Join(" or ", alternatives.Select(alternative => alternative.Key));
+        throw new WrapperException(
+            ExitCode.Usage,
+            $"{value.Origin} would hold for the databases {databaseNames}, which {difference}.",
+            $"Remove it, and set {keys} in the [databases.NAME] table that it is meant for; "
+                + $"or give {setting.Flag} together with --database."
+        );
+    }
+
+    private static bool InheritsValue(Settings settings, Setting[] alternatives)
+    {
+        var settingInUse = settings.FindFirst(alternatives);
+        if (settingInUse is null)
+        {
+            return false;
+        }
+
+        var (setting, value) = settingInUse.Value;
+        return value.Values.Count > 0 && !settings.IsOwn(setting);
+    }
+
+    private static bool HaveDifferentUrls(List<DatabaseEntry> entries)
+    {
+        var addresses = entries.Select(entry => entry.Database?.Description);
+        return addresses.Distinct().Count() > 1;
+    }
+
+    private static bool HaveDifferentFolders(List<DatabaseEntry> entries)
+    {
+        var fullPaths = entries.Select(entry => Path.TrimEndingDirectorySeparator(Path.GetFullPath(entry.Dir)));
+        return fullPaths.Distinct().Count() > 1;
+    }
+
+    private static bool DoesAnyUseOwnFolder(List<DatabaseEntry> entries) =>
+        entries.Exists(entry => entry.Settings.IsOwn(DatabaseSettings.Dir) && !entry.Settings.IsOwn(DatabaseSettings.MigrateCommand));
 }

@@ -4,33 +4,69 @@ using Wrapper.Migrations.Background;
 
 namespace Wrapper.LifeCycle.HandingOver;
 
-/// <summary>Sees to it that an unfinished background migration is either run or spoken of.</summary>
+/// <summary>
+/// Makes sure that no unfinished background migration is forgotten. A background migration changes rows in small batches while the
+/// application runs, so dbwrap starts the application without waiting for it. Either a supervisor then runs the migration, or
+/// dbwrap warns that this process does not.
+/// </summary>
 public static class BackgroundMigrationNotice
 {
+    /// <summary>Logs a warning for each background migration that is ready to run. Call it if this process will not run them.</summary>
+    /// <param name="proof">The last read of each database.</param>
     public static void Warn(SchemaProof proof)
     {
-        foreach (var (duty, survey) in Unfinished(proof))
+        foreach (var database in FindUnfinishedDatabases(proof))
         {
-            var reverted = duty.Done.Where(step => step.Direction == Direction.Down).Select(step => step.Migration.Version);
-            foreach (var standing in BackgroundMigrationStatus.Of(survey).Where(one => one.IsDue && !reverted.Contains(one.Migration.Version)))
+            WarnAboutDatabase(database.Requirement, database.Status);
+        }
+    }
+
+    /// <summary>Names the databases that this process migrates and that have unfinished background migrations.</summary>
+    internal static IEnumerable<string> FindDatabasesToWorkOn(SchemaProof proof) =>
+        FindUnfinishedDatabases(proof)
+            .Where(database => database.Requirement.IsMigrator)
+            .Select(database => database.Requirement.Context.Database);
+
+    private static List<UnfinishedDatabase> FindUnfinishedDatabases(SchemaProof proof)
+    {
+        var databases = new List<UnfinishedDatabase>();
+        foreach (var (requirement, result) in proof.Requirements)
+        {
+            if (requirement is not FolderRequirement folderRequirement || result.Status is null)
             {
-                duty.Context.Log.Warning(
+                continue;
+            }
+
+            if (result.Status.Pending.Any(migration => migration.Directives.Background))
+            {
+                databases.Add(new UnfinishedDatabase(folderRequirement, result.Status));
+            }
+        }
+
+        return databases;
+    }
+
+    private static void WarnAboutDatabase(FolderRequirement requirement, DatabaseStatus status)
+    {
+        // A migration that `dbwrap down` has just reverted is pending again, but the user does not want it to run.
+        var revertedSteps = requirement.Done.Where(step => step.Direction == Direction.Down);
+        var revertedVersions = revertedSteps.Select(step => step.Migration.Version).ToList();
+
+        foreach (var background in BackgroundMigrationStatus.Of(status))
+        {
+            if (background.IsDue && !revertedVersions.Contains(background.Migration.Version))
+            {
+                requirement.Context.Log.Warning(
                     "The background migration {Migration} has not finished ({State}), and this process does not run it.\n"
                         + "  Run `dbwrap background run` beside the application, "
                         + "or start the migration role with `dbwrap run --supervise`.",
-                    standing.Migration.Name,
-                    standing.Summary
+                    background.Migration.Name,
+                    background.Summary
                 );
             }
         }
     }
 
-    /// <summary>The databases in which this role has any to run.</summary>
-    internal static IEnumerable<string> OwnDatabases(SchemaProof proof) =>
-        Unfinished(proof).Where(found => found.Duty.Work is not null).Select(found => found.Duty.Context.Database);
-
-    private static IEnumerable<(FolderRequirement Duty, DatabaseStatus Survey)> Unfinished(SchemaProof proof) =>
-        proof
-            .Results.Where(found => found.Sighting.Status?.Pending.Any(migration => migration.Directives.Background) == true)
-            .Select(found => ((FolderRequirement)found.Duty, found.Sighting.Status!));
+    /// <summary>A database in which at least one background migration has not finished.</summary>
+    private sealed record UnfinishedDatabase(FolderRequirement Requirement, DatabaseStatus Status);
 }

@@ -4,53 +4,89 @@ using Wrapper.Processes.Starting;
 namespace Wrapper.LifeCycle.HandingOver;
 
 /// <summary>
-/// Gives the files that a migrator creates to the user of its programs, and in the end to the application's. That happens as early
-/// as possible: after a failure or a kill, the next start takes them for someone else's.
+/// Changes the owner of the database files that dbwrap creates. dbwrap often runs as root while the application runs as another
+/// user, who could not write to a file that belongs to root. A database on a server has no files here, and is not affected.
 /// </summary>
+/// <remarks>
+/// The constructor notes which files do not exist yet, and only those files ever get a new owner. When the migrations begin, the new
+/// files go to the user that migration programs run as. <see cref="Dispose"/> then gives them to the application's user. Both changes
+/// happen as early as possible, and also after a failure, because the next start would find the files existing and leave them alone.
+/// </remarks>
 internal sealed class DatabaseFileOwnership : IDisposable
 {
-    private readonly IReadOnlyList<IDatabase> databases;
-    private readonly Account account;
-    private readonly Account migrator;
     private readonly RunContext context;
-    private readonly NewFiles created;
-    private Phase? phase;
+    private readonly Account migrateUser;
+    private readonly Account applicationUser;
+    private readonly List<IDatabase> fileDatabases;
+    private readonly NewFiles newFiles;
+    private Phase? lastPhase;
 
-    private DatabaseFileOwnership(IReadOnlyList<SchemaRequirement> duties, Account migrator, Account account)
+    private DatabaseFileOwnership(IReadOnlyList<SchemaRequirement> requirements, Account migrateUser, Account applicationUser)
     {
-        (this.migrator, this.account, context) = (migrator, account, duties[0].Context);
-        databases = [.. duties.Select(duty => duty.Connector.Database).Where(database => database.Files.Count > 0)];
-        created = new NewFiles(databases.SelectMany(database => database.Files));
-        context.Progress.Changed += FollowPhase;
+        this.migrateUser = migrateUser;
+        this.applicationUser = applicationUser;
+        context = requirements[0].Context;
+
+        var databases = requirements.Select(requirement => requirement.Connector.Database);
+        fileDatabases = [.. databases.Where(database => database.Files.Count > 0)];
+        newFiles = new NewFiles(fileDatabases.SelectMany(database => database.Files));
+
+        context.Progress.Changed += OnProgressChanged;
     }
 
-    public static DatabaseFileOwnership? Watch(IReadOnlyList<SchemaRequirement> duties, Account? user) =>
-        duties is [var first, ..] && (first.MigrateUser ?? user) is { } migrator ? new(duties, migrator, user ?? migrator) : null;
+    /// <summary>Starts to track the files of the databases. Call it before the first connection, which may create a file.</summary>
+    /// <param name="applicationUser">The user that <c>--user</c> names, or null if the flag is not set.</param>
+    /// <returns>The tracker, or null if there is no database or no other user to give the files to.</returns>
+    public static DatabaseFileOwnership? StartTracking(IReadOnlyList<SchemaRequirement> requirements, Account? applicationUser)
+    {
+        if (requirements.Count == 0)
+        {
+            return null;
+        }
 
+        // If only one of the two users is set, that user takes the place of both.
+        var migrateUser = requirements[0].MigrateUser ?? applicationUser;
+        if (migrateUser is null)
+        {
+            return null;
+        }
+
+        return new DatabaseFileOwnership(requirements, migrateUser, applicationUser ?? migrateUser);
+    }
+
+    /// <summary>Gives the new files to the application's user, and warns about each database that this user still cannot write.</summary>
     public void Dispose()
     {
-        context.Progress.Changed -= FollowPhase;
-        created.GiveTo(account, from: migrator);
-        foreach (var file in databases.Select(database => database.Files[^1]).Where(file => !NewFiles.CanWrite(account, file)))
+        context.Progress.Changed -= OnProgressChanged;
+        newFiles.GiveTo(applicationUser, from: migrateUser);
+
+        foreach (var database in fileDatabases)
         {
-            context.Log.Warning(
-                "User {User} cannot write to {File} or to its folder, where its journal is kept, so the application can only read.\n"
-                    + "  dbwrap gives away only what it has created. Change the owner of both with chown.",
-                account.Name,
-                file
-            );
+            var mainFile = database.Files[^1];
+            if (!NewFiles.CanWrite(applicationUser, mainFile))
+            {
+                context.Log.Warning(
+                    "User {User} cannot write to {File} or to its folder, where its journal is kept, so the application can only read.\n"
+                        + "  dbwrap gives away only what it has created. Change the owner of both with chown.",
+                    applicationUser.Name,
+                    mainFile
+                );
+            }
         }
     }
 
-    private void FollowPhase()
+    private void OnProgressChanged()
     {
-        if (
-            context.Progress.Current?.Phase != phase
-            && (phase = context.Progress.Current?.Phase) == Phase.Migrating
-            && created.CanBeGivenWhileInUse
-        )
+        var phase = context.Progress.Current?.Phase;
+        if (phase == lastPhase)
         {
-            created.GiveTo(migrator);
+            return;
+        }
+
+        lastPhase = phase;
+        if (phase == Phase.Migrating && newFiles.CanBeGivenWhileInUse)
+        {
+            newFiles.GiveTo(migrateUser);
         }
     }
 }

@@ -5,36 +5,59 @@ using Wrapper.Processes.Supervising;
 
 namespace Wrapper.LifeCycle.HandingOver;
 
-/// <summary>The only way to the application.</summary>
-/// <param name="Supervisor">Null for an exec.</param>
+/// <summary>
+/// The last stage of <c>dbwrap run</c>, which starts the application. No other code starts the application. dbwrap either replaces
+/// itself with the application, as a shell's <c>exec</c> does, or with a supervisor that runs the application as its child.
+/// </summary>
+/// <param name="Application">The command that follows <c>--</c> on the command line.</param>
+/// <param name="Supervisor">The settings of <c>--supervise</c>, or null to replace this process with the application itself.</param>
+/// <param name="Health">The health check of the supervised application, or null if there is none.</param>
+/// <param name="Signals">Tells whether a stop signal has arrived, in which case the application is not started.</param>
 public sealed record Handover(ApplicationCommand Application, SupervisorPlan? Supervisor, HealthCheck? Health, StopSignals Signals)
 {
-    /// <summary>Gives the runner of one database's background migrations.</summary>
+    /// <summary>
+    /// Takes the name of a database, and creates the companion that runs the background migrations of that database. A companion is a
+    /// program that the supervisor runs next to the application. This function must be set if <see cref="Supervisor"/> is set.
+    /// </summary>
     public Func<string, Companion>? BackgroundRunner { get; init; }
 
-    internal IReadOnlyList<Companion> Beside { get; init; } = [];
+    /// <summary>The companions that the user has configured as <c>beside</c> steps.</summary>
+    internal IReadOnlyList<Companion> StepCompanions { get; init; } = [];
 
-    /// <summary>Finds a mistyped command before anything is migrated for it.</summary>
-    /// <param name="mayBeMade">A step is still to come, which may build it.</param>
-    internal void Check(bool mayBeMade)
+    /// <summary>Replaces this process with the application or with its supervisor.</summary>
+    /// <param name="proof">The evidence that every database has the schema that the application needs.</param>
+    /// <returns>The reason why the process could not be replaced. On success, this method never returns.</returns>
+    public CannotStartException Start(SchemaProof proof)
     {
-        if (!mayBeMade || !Application.IsPath)
+        if (Supervisor is null)
+        {
+            return Application.Exec(Signals);
+        }
+
+        var companions = new List<Companion>(StepCompanions);
+        foreach (var databaseName in BackgroundMigrationNotice.FindDatabasesToWorkOn(proof))
+        {
+            var backgroundRunner = BackgroundRunner!(databaseName);
+            companions.Add(backgroundRunner);
+        }
+
+        var supervisorPlan = Supervisor with { Companions = companions };
+        return Application.ExecSupervisor(supervisorPlan, Signals);
+    }
+
+    /// <summary>
+    /// Throws if the application or the health command cannot be executed, so that a mistyped command is found before any migration.
+    /// </summary>
+    /// <param name="stepMayBuildApplication">Whether a step will still run before the start, and could create the application.</param>
+    internal void CheckCommandsExist(bool stepMayBuildApplication)
+    {
+        // A step can build ./server, but a command that is looked up on the PATH is expected to be installed already.
+        var mayAppearLater = stepMayBuildApplication && Application.IsPath;
+        if (!mayAppearLater)
         {
             Application.Check();
         }
 
         Health?.RequireCommand();
     }
-
-    /// <returns>Why the exec failed. Otherwise it does not return.</returns>
-    public CannotStartException Start(SchemaProof proof) =>
-        Supervisor is null
-            ? Application.Exec(Signals)
-            : Application.ExecSupervisor(
-                Supervisor with
-                {
-                    Companions = [.. Beside, .. BackgroundMigrationNotice.OwnDatabases(proof).Select(BackgroundRunner!)],
-                },
-                Signals
-            );
 }

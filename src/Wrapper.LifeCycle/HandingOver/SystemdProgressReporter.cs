@@ -2,64 +2,91 @@ using Wrapper.Processes.Systemd;
 
 namespace Wrapper.LifeCycle.HandingOver;
 
-/// <summary>Tells systemd what dbwrap is doing before the hand-over, and keeps it patient for as long as that takes.</summary>
+/// <summary>
+/// Tells systemd what dbwrap is doing until the application starts, so that <c>systemctl status</c> can show it. Each report also
+/// extends systemd's start timeout and feeds its watchdog, so that systemd does not kill a long migration.
+/// </summary>
+/// <remarks>
+/// A timer sends a report at regular intervals. The working thread sends an extra report whenever the phase changes, for example
+/// from waiting to migrating.
+/// </remarks>
 internal sealed class SystemdProgressReporter : IDisposable
 {
     private readonly Notifier notifier;
-    private readonly ProgressBoard board;
+    private readonly ProgressBoard progress;
     private readonly Timer timer;
-    private readonly Lock sending = new();
-    private Phase? reported;
-    private bool over;
+    private readonly Lock reportLock = new();
+    private Phase? lastReportedPhase;
+    private bool isDisposed;
 
-    private SystemdProgressReporter(Notifier notifier, ProgressBoard board)
+    private SystemdProgressReporter(Notifier notifier, ProgressBoard progress)
     {
-        (this.notifier, this.board) = (notifier, board);
-        Send();
-        board.Changed += FollowPhase;
-        timer = new Timer(_ => Send(), null, notifier.Beat, notifier.Beat);
+        this.notifier = notifier;
+        this.progress = progress;
+
+        SendReport();
+        progress.Changed += OnProgressChanged;
+        timer = new Timer(_ => SendReport(), state: null, dueTime: notifier.Beat, period: notifier.Beat);
     }
 
-    /// <returns>Null outside systemd.</returns>
-    public static SystemdProgressReporter? Start(ProgressBoard board) =>
-        Notifier.Connect() is { } notifier ? new SystemdProgressReporter(notifier, board) : null;
+    /// <summary>Sends the first report, and keeps reporting until the reporter is finished or disposed.</summary>
+    /// <returns>The reporter, or null if systemd is not listening to this process.</returns>
+    public static SystemdProgressReporter? Start(ProgressBoard progress)
+    {
+        var notifier = Notifier.Connect();
+        if (notifier is null)
+        {
+            return null;
+        }
 
-    public void Finish(string status)
+        return new SystemdProgressReporter(notifier, progress);
+    }
+
+    /// <summary>Stops the reports, and sends one last status text.</summary>
+    public void Finish(string statusText)
     {
         Dispose();
-        notifier.Send(Notifier.Status(status));
+        notifier.Send(Notifier.Status(statusText));
     }
 
     public void Dispose()
     {
-        board.Changed -= FollowPhase;
+        progress.Changed -= OnProgressChanged;
         timer.Dispose();
-        lock (sending)
+
+        // The timer may have fired already. Taking the lock waits for that report, so that no report follows this method.
+        lock (reportLock)
         {
-            over = true;
+            isDisposed = true;
         }
     }
 
-    /// <summary>Changes within a phase can come by the thousand, and wait for the timer.</summary>
-    private void FollowPhase()
+    private void OnProgressChanged()
     {
-        if (board.Current is { } activity && activity.Phase != reported)
+        // Within one phase, the progress can change thousands of times a second. Those changes are left to the timer.
+        var activity = progress.Current;
+        if (activity is not null && activity.Phase != lastReportedPhase)
         {
-            Send();
+            SendReport();
         }
     }
 
-    private void Send()
+    private void SendReport()
     {
-        lock (sending)
+        lock (reportLock)
         {
-            if (!over)
+            if (isDisposed)
             {
-                var activity = board.Current;
-                reported = activity?.Phase;
-                var status = Notifier.Status(activity?.Text ?? "Checking the database");
-                notifier.Send(status, Notifier.ExtendTimeout, notifier.WatchdogBeat is null ? null : Notifier.Alive);
+                return;
             }
+
+            var activity = progress.Current;
+            lastReportedPhase = activity?.Phase;
+
+            var statusMessage = Notifier.Status(activity?.Text ?? "Checking the database");
+            var hasWatchdog = notifier.WatchdogBeat is not null;
+            var watchdogMessage = hasWatchdog ? Notifier.Alive : null;
+            notifier.Send(statusMessage, Notifier.ExtendTimeout, watchdogMessage);
         }
     }
 }

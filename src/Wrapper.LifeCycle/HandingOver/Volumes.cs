@@ -2,40 +2,73 @@ using Wrapper.Processes.Starting;
 
 namespace Wrapper.LifeCycle.HandingOver;
 
-/// <summary>The folders of <c>--chown</c>.</summary>
-public sealed class Volumes(IReadOnlyList<string> folders, Account account)
+/// <summary>
+/// The folders that <c>--chown</c> names. A volume that is mounted into a container often belongs to root, so dbwrap gives these
+/// folders and their contents to the application's user before the application starts.
+/// </summary>
+/// <param name="owner">The user that the application runs as.</param>
+public sealed class Volumes(IReadOnlyList<string> folders, Account owner)
 {
-    private readonly List<string> paths = [.. folders.Select(folder => Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)))];
+    private const string RootFolder = "/";
 
+    private readonly List<string> paths = [.. folders.Select(ToFullPath)];
+
+    /// <summary>Creates the folders that do not exist yet.</summary>
+    /// <exception cref="WrapperException">One of the paths is the root folder, a link or a file.</exception>
     internal void Create()
     {
-        if (paths.Find(path => path == "/" || new FileInfo(path).LinkTarget is not null || File.Exists(path)) is { } wrong)
+        foreach (var path in paths)
         {
-            throw new WrapperException(
-                ExitCode.Usage,
-                $"--chown cannot take {wrong}, which is {(wrong == "/" ? "the root" : "a link or a file")}.",
-                "Name the folder itself. No link is followed."
-            );
+            RefuseUnsuitablePath(path);
         }
 
-        // A parent that only root may enter, under a strict umask, would be of no use.
-        var parents = new NewFiles(paths);
-        paths.ForEach(path => Directory.CreateDirectory(path));
-        parents.GiveTo(account);
+        // The missing parent folders get the new owner too. With a strict umask, only root could enter them otherwise.
+        var missingFolders = new NewFiles(paths);
+        foreach (var path in paths)
+        {
+            Directory.CreateDirectory(path);
+        }
+
+        missingFolders.GiveTo(owner);
     }
 
-    internal void Give(RunContext context)
+    /// <summary>Gives the folders and everything in them to the application's user, and logs the outcome.</summary>
+    internal void GiveToUser(RunContext context)
     {
-        var ownership = new Ownership(account);
-        paths.ForEach(ownership.Give);
+        var ownership = new Ownership(owner);
+        foreach (var path in paths)
+        {
+            ownership.Give(path);
+        }
+
         if (ownership.Changed > 0)
         {
-            context.Log.Information("Gave {Files} to {User}", MessageText.Count(ownership.Changed, "file"), account.Name);
+            context.Log.Information("Gave {Files} to {User}", MessageText.Count(ownership.Changed, "file"), owner.Name);
         }
 
-        if (ownership.Left.Count > 0)
+        var skippedFiles = ownership.Left;
+        if (skippedFiles.Count > 0)
         {
-            context.Log.Warning("--chown has not given these to {User}: {Files}", account.Name, MessageText.List(ownership.Left));
+            context.Log.Warning("--chown has not given these to {User}: {Files}", owner.Name, MessageText.List(skippedFiles));
         }
     }
+
+    private static string ToFullPath(string folder) => Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder));
+
+    private static void RefuseUnsuitablePath(string path)
+    {
+        if (path == RootFolder)
+        {
+            throw CreateUnsuitablePathError(path, "the root");
+        }
+
+        var isLink = new FileInfo(path).LinkTarget is not null;
+        if (isLink || File.Exists(path))
+        {
+            throw CreateUnsuitablePathError(path, "a link or a file");
+        }
+    }
+
+    private static WrapperException CreateUnsuitablePathError(string path, string kindOfPath) =>
+        new(ExitCode.Usage, $"--chown cannot take {path}, which is {kindOfPath}.", "Name the folder itself. No link is followed.");
 }

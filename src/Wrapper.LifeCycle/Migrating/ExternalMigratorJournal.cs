@@ -3,134 +3,234 @@ using Wrapper.Migrations.Locking;
 
 namespace Wrapper.LifeCycle.Migrating;
 
-/// <summary>The journal's rows for one turn of the application's own migrator. A run's row that cannot be written stops nothing.</summary>
-public sealed class ExternalMigratorJournal(LockedDatabase database, LockedStepRunner hooks, string program)
+/// <summary>
+/// Records one run of the user's own migration tool (<c>--migrate-command</c>) in the journal, which is the table <c>dbwrap_log</c>.
+/// Waiting processes read the journal to learn that the run has ended or failed. An instance is used under the migration lock.
+/// </summary>
+/// <remarks>
+/// <para>
+/// Two facts are recorded: the run with its outcome, and that the <c>after-migrate</c> steps are pending. The second fact is written
+/// before the tool starts, so that a crash cannot leave a migrated database whose steps are forgotten. If the run itself cannot be
+/// recorded, dbwrap only warns.
+/// </para>
+/// <para>
+/// Some tools refuse their first run on a schema that contains any table. So this class never creates the journal before a run, and
+/// not after a failed run that has left the schema empty. Until the journal exists, the facts go into <see cref="JournalMarkers"/>.
+/// </para>
+/// </remarks>
+public sealed class ExternalMigratorJournal
 {
-    /// <summary>Files the rows in the journal. No such table is created, and the application's own history is never read.</summary>
+    /// <summary>
+    /// The journal files each row under the name of a table of applied migrations, and this is the name for the runs of the user's
+    /// tool. No table of this name is created, and dbwrap never reads the tool's own table.
+    /// </summary>
     public const string HistoryName = "dbwrap_command";
 
-    private JournalEntry entry = null!;
-    private bool isStored;
-    private bool isMarked = ReadMarks(database.Connection, database.Status).IsOwed;
+    /// <summary>The version in a journal row that is not about one single migration.</summary>
+    private const string NoVersion = "";
 
-    /// <summary>What stands for the journal's rows while there is no journal: that steps are owed, and a run that has failed.</summary>
-    internal static (bool IsOwed, JournalEntry? Run) ReadMarks(IConnection connection, DatabaseStatus survey) =>
-        survey.State.Tables is { Journal.Exists: false, Doubt: null }
-        && connection.ReadAll(Mark(survey).Find, FirstFailureMarker.Select(survey)) is [var owed, var failed]
-            ? (owed.Count > 0, FirstFailureMarker.Interpret(failed))
-            : (false, null);
+    /// <summary>How long a stop signal waits for the outcome of the run to be written.</summary>
+    private static readonly TimeSpan TimeToRecordOutcome = TimeSpan.FromSeconds(5);
 
-    /// <param name="run">Gives null if it succeeds.</param>
-    internal void Record(Func<WrapperException?> run)
+    private readonly LockedDatabase database;
+    private readonly LockedStepRunner stepRunner;
+    private readonly string programName;
+    private bool hasPendingStepsMarker;
+    private bool isRunInJournal;
+
+    internal ExternalMigratorJournal(LockedDatabase database, LockedStepRunner stepRunner, string programName)
     {
-        using var cleanup = database.Context.DelayExit(TimeSpan.FromSeconds(5));
-        entry = database.Journal.Begin(JournalAction.Command, "", program) with { Outcome = JournalOutcome.Running, Atomic = false };
-        if (hooks.HasWorkAfterwards && !isMarked && database.Status.PendingStepMarkers.Count == 0)
-        {
-            Owe();
-        }
+        this.database = database;
+        this.stepRunner = stepRunner;
+        this.programName = programName;
+        hasPendingStepsMarker = JournalMarkers.Read(database.Connection, database.Status).HasPendingSteps;
+    }
 
-        // The journal is not created yet, since some migrators refuse a first run on a schema that holds any table. Nor is it
-        // written through a pooler, where a commit lets go of the lock.
-        if (database.HasJournal && database.Connection.Lock is not ITransactionScopedLock)
-        {
-            Store(entry);
-        }
+    /// <summary>Runs the tool, and records the start and the outcome of the run.</summary>
+    /// <param name="runTool">Runs the tool. The result is null if the tool succeeded, and otherwise describes the failure.</param>
+    /// <exception cref="WrapperException">The tool failed.</exception>
+    internal void RecordRun(Func<WrapperException?> runTool)
+    {
+        using var exitDelay = database.Context.DelayExit(TimeToRecordOutcome);
+        var run = RecordStart();
 
+        WrapperException? failure;
         try
         {
-            var failure = run();
-            End(failure is null ? JournalOutcome.Succeeded : JournalOutcome.Failed, failure?.Message);
-            if (failure is not null)
-            {
-                throw new WrapperException(
-                    failure.Code,
-                    failure.Message,
-                    "The application was not started. Fix the migration and deploy again."
-                );
-            }
+            failure = runTool();
+            var outcome = failure is null ? JournalOutcome.Succeeded : JournalOutcome.Failed;
+            RecordOutcome(run, outcome, failure?.Message);
         }
         catch (OperationCanceledException)
         {
-            End(JournalOutcome.Interrupted, "Stopped by a signal");
+            RecordOutcome(run, JournalOutcome.Interrupted, "Stopped by a signal");
             throw;
         }
-    }
 
-    /// <summary>Once the migrator has had its first run, the journal takes over from the mark.</summary>
-    internal void Open()
-    {
-        hooks.MayCreateJournal = true;
-        hooks.Unwritten.InsertRange(0, FirstFailureMarker.Move(database));
-        if (isMarked || hooks.Unwritten.Count > 0)
+        if (failure is not null)
         {
-            database.PrepareTables(
-                withHistory: false,
-                [.. hooks.Unwritten, .. isMarked ? [Mark(database.Status).Clear, hooks.Owe("")] : (Query[])[]]
+            throw new WrapperException(
+                failure.Code,
+                failure.Message,
+                "The application was not started. Fix the migration and deploy again."
             );
-            hooks.Unwritten.Clear();
-            isMarked = false;
         }
     }
 
-    internal static StateMarker Mark(
-        DatabaseStatus survey,
-        string name = "dbwrap_owed",
-        byte[]? note = null
-    )
+    /// <summary>
+    /// Allows the journal to be created from now on, and writes into it all that had to be held back: the contents of the markers, and
+    /// the rows of the steps that have run so far. Call it when the tool no longer needs an empty schema.
+    /// </summary>
+    internal void MoveMarkersIntoJournal()
     {
-        var beside = survey.State.Tables.Journal;
-        return beside.Engine.State.DefineMarker(new TableLocation(beside.Engine, beside.Database, beside.Schema, name, []), note ?? []);
+        stepRunner.MayCreateJournal = true;
+
+        // The failed run is older than the rows of this start's steps, so it goes first.
+        var heldBackWrites = stepRunner.Unwritten;
+        var failedRunWrites = PlanMoveOfFailedRun();
+        heldBackWrites.InsertRange(0, failedRunWrites);
+
+        var writes = new List<Query>(heldBackWrites);
+        if (hasPendingStepsMarker)
+        {
+            var insertPendingStepsRow = stepRunner.Owe(NoVersion);
+            writes.Add(JournalMarkers.DefinePendingStepsMarker(database.Status).Clear);
+            writes.Add(insertPendingStepsRow);
+        }
+
+        if (writes.Count == 0)
+        {
+            return;
+        }
+
+        WriteToJournal(writes);
+        heldBackWrites.Clear();
+        hasPendingStepsMarker = false;
     }
 
-    private void Owe()
+    /// <summary>Writes what must be in the database before the tool starts, and returns the journal's entry for the run.</summary>
+    private JournalEntry RecordStart()
     {
-        isMarked = !database.HasJournal;
-        if (isMarked)
+        var newEntry = database.Journal.Begin(JournalAction.Command, NoVersion, programName);
+        var run = newEntry with { Outcome = JournalOutcome.Running, Atomic = false };
+
+        var arePendingStepsRecorded = hasPendingStepsMarker || database.Status.PendingStepMarkers.Count > 0;
+        if (stepRunner.HasWorkAfterwards && !arePendingStepsRecorded)
         {
-            database.Write(database.Connection.State.PlanCreation(database.HistoryLocation, Mark(database.Status).Set));
+            RecordPendingSteps();
         }
-        else
+
+        // Behind a connection pooler, each commit releases the migration lock for a moment, so only the outcome is written there.
+        var doesCommitReleaseLock = database.Connection.Lock is ITransactionScopedLock;
+        if (database.HasJournal && !doesCommitReleaseLock)
         {
-            database.PrepareTables(withHistory: false, hooks.Owe(""));
+            StoreRunOrWarn(run);
         }
+
+        return run;
     }
 
-    private void End(string outcome, string? error) =>
-        Store(
-            entry with
-            {
-                Outcome = outcome,
-                Error = error,
-                DurationMs = (long)Math.Max(1, (DateTimeOffset.UtcNow - entry.StartedAt).TotalMilliseconds),
-            }
-        );
+    private void RecordPendingSteps()
+    {
+        if (database.HasJournal)
+        {
+            var insertPendingStepsRow = stepRunner.Owe(NoVersion);
+            WriteToJournal([insertPendingStepsRow]);
+            return;
+        }
 
-    private void Store(JournalEntry next)
+        hasPendingStepsMarker = true;
+        var marker = JournalMarkers.DefinePendingStepsMarker(database.Status);
+        database.Write(database.Connection.State.PlanCreation(database.HistoryLocation, marker.Set));
+    }
+
+    private void RecordOutcome(JournalEntry run, string outcome, string? error)
+    {
+        var duration = DateTimeOffset.UtcNow - run.StartedAt;
+        var durationMs = (long)Math.Max(1, duration.TotalMilliseconds);
+        StoreRunOrWarn(run with { Outcome = outcome, Error = error, DurationMs = durationMs });
+    }
+
+    private void StoreRunOrWarn(JournalEntry run)
     {
         try
         {
-            if (isStored)
+            if (isRunInJournal)
             {
-                database.Write(database.Journal.Update(next));
-                return;
+                database.Write(database.Journal.Update(run));
             }
-
-            if (FirstFailureMarker.TryKeep(database, next))
+            else if (MustLeaveSchemaEmpty(run))
             {
-                return;
+                StoreRunInMarker(run);
             }
-
-            var killed = database.Status.Journal.Where(earlier =>
-                earlier is { Action: JournalAction.Command, Outcome: JournalOutcome.Running }
-            );
-            Open();
-            database.PrepareTables(withHistory: false, [.. killed.Select(database.Journal.Settle), database.Journal.Insert(next)]);
-            isStored = true;
+            else
+            {
+                InsertRunIntoJournal(run);
+            }
         }
         catch (Exception error) when (error is DatabaseException or WrapperException)
         {
             database.Context.Log.Warning("The run could not be written to {Journal}: {Reason}", StateTables.JournalName, error.Message);
         }
     }
+
+    /// <summary>Whether the run has failed and left the schema without a table. The tool's next run is then a first run again.</summary>
+    private bool MustLeaveSchemaEmpty(JournalEntry run)
+    {
+        if (run.Outcome == JournalOutcome.Succeeded || database.HasJournal)
+        {
+            return false;
+        }
+
+        var journalLocation = database.Status.State.Tables.Journal;
+        var tables = database.Connection.Read(journalLocation.Engine.State.SelectTables(journalLocation.Schema));
+        return tables.Count == 0;
+    }
+
+    private void StoreRunInMarker(JournalEntry run)
+    {
+        var note = FailedRunNote.Encode(run, database.Context.Secrets);
+        var marker = JournalMarkers.DefineFailedRunMarker(database.Status, note);
+
+        // The marker may still hold an earlier failure, so it is cleared first.
+        var journalLocation = database.Status.State.Tables.Journal;
+        database.Write(database.Connection.State.PlanCreation(journalLocation, [marker.Clear, .. marker.Set]));
+    }
+
+    private void InsertRunIntoJournal(JournalEntry run)
+    {
+        MoveMarkersIntoJournal();
+
+        // This process holds the lock, so an earlier run that is still recorded as running has been killed. Mark it as interrupted.
+        var killedRuns = database.Status.Journal.Where(entry =>
+            entry.Action == JournalAction.Command && entry.Outcome == JournalOutcome.Running
+        );
+        var writes = killedRuns.Select(database.Journal.Settle).ToList();
+        writes.Add(database.Journal.Insert(run));
+
+        WriteToJournal(writes);
+        isRunInJournal = true;
+    }
+
+    /// <summary>Gives the writes that move a failed run from its marker into the journal. There are none without that marker.</summary>
+    private Query[] PlanMoveOfFailedRun()
+    {
+        if (database.HasJournal)
+        {
+            return [];
+        }
+
+        var marker = JournalMarkers.DefineFailedRunMarker(database.Status);
+        var markerRows = database.Connection.Read(marker.Find);
+        var failedRun = FailedRunNote.Decode(markerRows);
+        if (failedRun is null)
+        {
+            return [];
+        }
+
+        return [database.Journal.Insert(failedRun), marker.Clear];
+    }
+
+    /// <summary>Creates the journal if it does not exist, and runs the writes in the same transaction.</summary>
+    private void WriteToJournal(IReadOnlyList<Query> writes) => database.PrepareTables(withHistory: false, writes);
 }

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Wrapper.LifeCycle.Programs;
 using Wrapper.LifeCycle.Proving;
 using Wrapper.Migrations.Applying;
@@ -8,136 +7,260 @@ using Wrapper.Migrations.Waiting;
 namespace Wrapper.LifeCycle.Migrating;
 
 /// <summary>
-/// The application's own tools, in place of a folder. A check may start a whole framework, so it runs when the journal has news,
-/// and otherwise ever more rarely, for a migrator that is run without dbwrap.
+/// The requirement for a database that the user's own tool migrates, such as Django or Alembic. dbwrap reads no migration folder
+/// here. It runs <c>--check-command</c> to learn whether the schema is current, and <c>--migrate-command</c> to make it current.
 /// </summary>
-/// <param name="migrate">Null in a role that only waits.</param>
-public sealed class ExternalMigratorRequirement(MigrationLock migrationLock, WaitOptions wait, ExternalCommand? migrate, ExternalCommand? check)
-    : SchemaRequirement(migrationLock, wait)
+/// <remarks>
+/// The requirement is satisfied when this process has run the migrate command successfully. It is also satisfied when the check
+/// command has passed and no step, such as an <c>after-migrate</c> command, is still pending. dbwrap records each run of the migrate
+/// command in the journal, the table <c>dbwrap_log</c>. Reading the journal is cheap and the check command can be slow, so a waiting
+/// process reads the journal often and runs the check when a new run has ended. It also repeats the check from time to time, because
+/// someone may run the tool without dbwrap.
+/// </remarks>
+/// <param name="migrateCommand">The command that migrates, or null in a process that only waits.</param>
+/// <param name="checkCommand">The command that checks, or null. Without a check, the migrate command runs at every start.</param>
+public sealed class ExternalMigratorRequirement(
+    MigrationLock migrationLock,
+    WaitOptions waitOptions,
+    ExternalCommand? migrateCommand,
+    ExternalCommand? checkCommand
+) : SchemaRequirement(migrationLock, waitOptions)
 {
     private const int MaxLostConnections = 3;
 
-    private static readonly TimeSpan LongestBackoff = TimeSpan.FromSeconds(5);
+    private readonly CheckCommandPoller check = new(checkCommand, migrationLock.Context);
 
-    private readonly Stopwatch clock = new();
-    private TimeSpan nextCheck;
-    private JournalEntry? checkedRun;
-    private string? objection = "it has not run";
-    private bool hasBegun;
-    private bool hasSucceeded;
+    /// <summary>The journal's latest run at the time of the latest check. Any other run is a reason to check again.</summary>
+    private JournalEntry? lastCheckedRun;
+    private bool hasCommandStarted;
+    private bool hasCommandSucceeded;
 
+    /// <summary>The user's steps that run under the migration lock, before and after the migrate command.</summary>
     public LockedSteps Steps { get; init; } = new();
 
-    public ExternalCommand? Migrator => migrate;
+    /// <summary>The command that migrates, or null in a process that only waits.</summary>
+    public ExternalCommand? Migrator => migrateCommand;
 
-    /// <summary>The journal is read after the check, since steps are owed from before the check can pass.</summary>
-    internal override SchemaCheckResult Check(PollingConnection lookout)
+    internal override SchemaCheckResult Check(PollingConnection connection)
     {
-        var isFirst = !clock.IsRunning;
-        var seen = lookout.Read(connection => isFirst ? null : Read(connection));
-        lookout.PrepareForPause();
-        if (isFirst && migrate is not null && Connector.MigrationRoute is not null)
+        ExternalMigratorState state;
+        if (check.HasRun)
         {
-            Connector.Read(route => Lock.RequireSameDatabase(route, history: null), DatabaseAccess.Write);
+            state = CheckAgain(connection);
+        }
+        else
+        {
+            state = CheckForFirstTime(connection);
         }
 
-        clock.Start();
-        if (seen is null || (objection is not null && clock.Elapsed >= nextCheck) || (seen.Run != checkedRun && !seen.IsUnderWay))
-        {
-            Check(seen?.Run, held: null);
-            seen = isFirst || (objection is null && !hasSucceeded) ? lookout.Read(Read) : seen!;
-            checkedRun = isFirst ? seen.Run : checkedRun;
-        }
-
-        var missing = objection is null || hasSucceeded ? Outstanding(seen) : [$"the schema: {objection}"];
+        var missing = FindMissing(state);
+        var failedRun = state.LastRun?.Outcome == JournalOutcome.Failed ? state.LastRun : null;
         return new SchemaCheckResult(missing)
         {
-            HasPendingWork = migrate is not null && missing.Count > 0 && !HasMigrated,
-            Failure = FailedStep(seen.Survey) ?? (seen.Run?.Outcome == JournalOutcome.Failed ? seen.Run : null),
+            HasPendingWork = migrateCommand is not null && missing.Count > 0 && !HasMigrated,
+            Failure = FindFailedStep(state.Status) ?? failedRun,
         };
     }
 
-    internal override void Finish(SchemaCheckResult sighting)
+    internal override void Finish(SchemaCheckResult result)
     {
-        if (!hasBegun)
+        if (!hasCommandStarted)
         {
             Context.Log.Information("All migrations up to date");
         }
-        else if (check is not null && objection is not null)
+        else if (check.HasCommand && !check.HasPassed)
         {
-            Context.Log.Warning("The migrator has succeeded, but roles that wait for the check will not start: {Reason}", objection);
+            Context.Log.Warning(
+                "The migrator has succeeded, but roles that wait for the check will not start: {Reason}",
+                check.FailureReason
+            );
         }
     }
 
-    /// <summary>After another's run, all who queue for the lock can check at once instead of one after the other.</summary>
-    protected override void Migrate(IConnection? open) =>
-        Lock.Hold(RunUnlessCurrent, MaxLostConnections, open, connection =>
-        {
-            var seen = Read(connection);
-            var hasNews = seen.Run is { Outcome: JournalOutcome.Succeeded } && seen.Run != checkedRun;
-            return !(hasNews ? Check(seen.Run, null) : objection is null) || Outstanding(hasNews ? Read(connection) : seen).Count > 0;
-        });
+    protected override void Migrate(IConnection? writeConnection) =>
+        Lock.Hold(MigrateUnderLock, MaxLostConnections, writeConnection, IsLockStillNeeded);
 
-    /// <summary>What is owed after this process has had its turn is a later run's.</summary>
-    private List<string> Outstanding(Seen seen) =>
-        hasSucceeded ? [] : [.. seen.IsMarked ? [JournalAction.OwedName] : (string[])[], .. Steps.Outstanding(seen.Survey)];
-
-    private Seen Read(IConnection connection)
+    private ExternalMigratorState CheckForFirstTime(PollingConnection connection)
     {
-        var survey = Lock.Reader.ReadStatus(connection, wholeJournal: true);
-        if (survey.State.Tables.Journal.Exists)
+        // Wait until the database answers. The check may then take long, so give the connection up if the server needs the room.
+        connection.Read(_ => true);
+        connection.PrepareForPause();
+
+        var usesMigrationUrl = migrateCommand is not null && Connector.MigrationRoute is not null;
+        if (usesMigrationUrl)
         {
-            return new Seen(survey, IsMarked: false);
+            Connector.Read(writeConnection => Lock.RequireSameDatabase(writeConnection, history: null), DatabaseAccess.Write);
         }
 
-        // The mark may have given way to the journal between the two reads.
-        var (isOwed, failed) = ExternalMigratorJournal.ReadMarks(connection, survey);
-        return isOwed || failed is not null
-            ? new Seen(survey, isOwed) { Run = failed }
-            : new Seen(objection is null ? Lock.Reader.ReadStatus(connection, wholeJournal: true) : survey, IsMarked: false);
+        // The order matters. A migrator records its pending steps before it runs the migrate command. So a read that follows a passed
+        // check is sure to show those steps, and a read that comes before the check is not.
+        check.Run(lockConnection: null);
+        var state = connection.Read(ReadState);
+        lastCheckedRun = state.LastRun;
+        return state;
     }
 
-    /// <returns>Whether the schema is current.</returns>
-    private bool Check(JournalEntry? run, IConnection? held)
+    private ExternalMigratorState CheckAgain(PollingConnection connection)
     {
-        var before = clock.Elapsed;
-        objection = check is null ? objection : check.Ask(Context, held);
-        var backoff = Math.Max(Math.Min(clock.Elapsed.Ticks / 4, LongestBackoff.Ticks), 3 * (clock.Elapsed - before).Ticks);
-        (checkedRun, nextCheck) = (run, clock.Elapsed + TimeSpan.FromTicks(backoff));
-        return objection is null;
-    }
+        var state = connection.Read(ReadState);
+        connection.PrepareForPause();
 
-    private void RunUnlessCurrent(LockedDatabase database)
-    {
-        // A file has to be free for the program. The lock stays held.
-        var tool = migrate!;
-        database.RetryOnLockConflict(tool.Name, database.Connection.Scripts.Flush);
-        var hooks = new LockedStepRunner(database, Steps, TimeSpan.Zero) { MayCreateJournal = false };
-        var journal = new ExternalMigratorJournal(database, hooks, tool.Name);
-        if (!hasSucceeded && objection is not null && !Check(check is null ? null : Read(database.Connection).Run, database.Connection))
+        var hasNewRunEnded = state.LastRun != lastCheckedRun && !state.IsToolRunning;
+        if (!hasNewRunEnded && !check.IsRetryDue)
         {
-            hooks.Take(JournalAction.BeforeMigrate);
-            if (!hasBegun)
-            {
-                hasBegun = true;
-                Context.Log.Information("Running database migrations");
-            }
-
-            Context.Announce(Phase.Migrating, $"Running {tool.Name}");
-            journal.Record(() => tool.Migrate(Context, database.Connection));
-            (hasSucceeded, nextCheck) = (true, TimeSpan.Zero);
-            Context.Log.Information("Finished {Program}", tool.Name);
+            return state;
         }
 
-        journal.Open();
-        hooks.Settle();
-        hooks.Take(JournalAction.Seed);
+        RunCheckAfter(state.LastRun, lockConnection: null);
+        if (check.HasPassed && !hasCommandSucceeded)
+        {
+            // As in the first check, only a read that follows the check is sure to show another migrator's pending steps.
+            return connection.Read(ReadState);
+        }
+
+        return state;
     }
 
-    private sealed record Seen(DatabaseStatus Survey, bool IsMarked)
+    /// <summary>
+    /// Decides, while another process holds the lock, whether this process still has work to do. After the other process's run, all
+    /// waiting processes run their checks here at the same time, instead of one after the other under the lock.
+    /// </summary>
+    private bool IsLockStillNeeded(IConnection connection)
     {
-        public JournalEntry? Run { get; init; } = Survey.Journal.LastOrDefault(entry => entry.Action == JournalAction.Command);
+        var state = ReadState(connection);
+        var hasNewRunSucceeded = state.LastRun?.Outcome == JournalOutcome.Succeeded && state.LastRun != lastCheckedRun;
+        if (hasNewRunSucceeded)
+        {
+            RunCheckAfter(state.LastRun, lockConnection: null);
+        }
 
-        public bool IsUnderWay => Run?.Outcome == JournalOutcome.Running;
+        if (!check.HasPassed)
+        {
+            return true;
+        }
+
+        if (hasNewRunSucceeded)
+        {
+            state = ReadState(connection);
+        }
+
+        return FindPendingSteps(state).Count > 0;
+    }
+
+    /// <summary>Runs the migrate command if that is needed, and then the steps. It is called again if the lock is lost.</summary>
+    private void MigrateUnderLock(LockedDatabase database)
+    {
+        var command = migrateCommand!;
+
+        // If the database is a file, dbwrap's open transaction would block the tool. Ending the transaction keeps the migration lock.
+        database.RetryOnLockConflict(command.Name, database.Connection.Scripts.Flush);
+
+        var stepRunner = new LockedStepRunner(database, Steps, TimeSpan.Zero) { MayCreateJournal = false };
+        var journal = new ExternalMigratorJournal(database, stepRunner, command.Name);
+        var isSchemaCurrent = CheckUnderLock(database.Connection);
+        if (!isSchemaCurrent)
+        {
+            stepRunner.Take(JournalAction.BeforeMigrate);
+            RunMigrateCommand(command, journal, database.Connection);
+        }
+
+        journal.MoveMarkersIntoJournal();
+
+        // Run the pending after-migrate steps, which may be left over from an earlier start, and then the seed steps.
+        stepRunner.Settle();
+        stepRunner.Take(JournalAction.Seed);
+    }
+
+    /// <summary>Returns whether the schema is current. Another process may have migrated while this process waited for the lock.</summary>
+    private bool CheckUnderLock(IConnection lockConnection)
+    {
+        if (hasCommandSucceeded || check.HasPassed)
+        {
+            return true;
+        }
+
+        JournalEntry? lastRun = null;
+        if (check.HasCommand)
+        {
+            lastRun = ReadState(lockConnection).LastRun;
+        }
+
+        RunCheckAfter(lastRun, lockConnection);
+        return check.HasPassed;
+    }
+
+    private void RunMigrateCommand(ExternalCommand command, ExternalMigratorJournal journal, IConnection lockConnection)
+    {
+        if (!hasCommandStarted)
+        {
+            hasCommandStarted = true;
+            Context.Log.Information("Running database migrations");
+        }
+
+        Context.Announce(Phase.Migrating, $"Running {command.Name}");
+        journal.RecordRun(() => command.RunAsMigrator(Context, lockConnection));
+
+        hasCommandSucceeded = true;
+        check.SkipPause();
+        Context.Log.Information("Finished {Program}", command.Name);
+    }
+
+    /// <summary>Runs the check command, and remembers the run of the migrate command that was the latest before this check.</summary>
+    private void RunCheckAfter(JournalEntry? lastRun, IConnection? lockConnection)
+    {
+        check.Run(lockConnection);
+        lastCheckedRun = lastRun;
+    }
+
+    private ExternalMigratorState ReadState(IConnection connection)
+    {
+        var status = Lock.Reader.ReadStatus(connection, wholeJournal: true);
+        if (status.State.Tables.Journal.Exists)
+        {
+            return ExternalMigratorState.FromJournal(status);
+        }
+
+        var markers = JournalMarkers.Read(connection, status);
+        if (markers.HasPendingSteps || markers.FailedRun is not null)
+        {
+            return new ExternalMigratorState(status, markers.FailedRun, markers.HasPendingSteps);
+        }
+
+        if (check.HasPassed)
+        {
+            // This state is about to let the application start. But a migrator may have replaced its markers with the journal
+            // between the two reads above, in which case both reads have missed the pending steps.
+            status = Lock.Reader.ReadStatus(connection, wholeJournal: true);
+        }
+
+        return ExternalMigratorState.FromJournal(status);
+    }
+
+    private List<string> FindMissing(ExternalMigratorState state)
+    {
+        if (check.HasPassed || hasCommandSucceeded)
+        {
+            return FindPendingSteps(state);
+        }
+
+        return [$"the schema: {check.FailureReason}"];
+    }
+
+    private List<string> FindPendingSteps(ExternalMigratorState state)
+    {
+        var pendingSteps = new List<string>();
+        if (hasCommandSucceeded)
+        {
+            // This process has run its own steps. Any step that is pending now belongs to a later run of another process.
+            return pendingSteps;
+        }
+
+        if (state.HasPendingStepsMarker)
+        {
+            pendingSteps.Add(JournalAction.OwedName);
+        }
+
+        pendingSteps.AddRange(Steps.Outstanding(state.Status));
+        return pendingSteps;
     }
 }

@@ -1,162 +1,214 @@
 using Wrapper.LifeCycle.Proving;
-using Wrapper.Migrations.Applying;
 using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Releases;
 using Wrapper.Migrations.Waiting;
 
 namespace Wrapper.LifeCycle.Migrating;
 
-/// <summary>The history must list the folder's migrations. A migrator sees to that, and any other role waits for it.</summary>
-public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions wait) : SchemaRequirement(migrationLock, wait)
+/// <summary>
+/// The usual requirement: the history (the table of applied migrations) must list the migrations of the migration folder. A process
+/// that has <see cref="Work"/> is a migrator, and applies the missing migrations itself. Any other process waits for a migrator.
+/// </summary>
+/// <remarks>
+/// Three more things count as missing: a half-run migration, of which only some statements have committed; a step, such as an
+/// <c>after-migrate</c> command, that has not succeeded yet; and <see cref="RequiredVersion"/>. dbwrap learns of half-run migrations,
+/// pending steps and failures from the journal, which is the table <c>dbwrap_log</c>.
+/// </remarks>
+public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions waitOptions) : SchemaRequirement(migrationLock, waitOptions)
 {
-    private bool hasTriedAdopting;
+    private readonly FolderStatusReader statusReader = new(migrationLock);
+    private bool hasTriedToRecordChecksums;
 
-    /// <summary>Null in a role that does not migrate.</summary>
+    /// <summary>How this process migrates, or null in a process that only waits.</summary>
     public FolderMigrationOptions? Work { get; init; }
 
-    /// <summary>A version that must be applied, whether or not the folder has it.</summary>
+    /// <summary>The version that <c>--require</c> names, or null. It must be applied, even if the folder does not contain it.</summary>
     public string? RequiredVersion { get; set; }
 
-    /// <summary>An upgrade that the operator has begun, and whose last checks are due at the end.</summary>
+    /// <summary>The checks of a running <c>dbwrap upgrade</c>, whose second half runs after the migrations. Otherwise it is null.</summary>
     public UpgradeChecks? Upgrade { get; set; }
 
-    /// <summary>The steps that this process has run.</summary>
+    /// <summary>The migrations that this process has applied or reverted.</summary>
     public IReadOnlyList<MigrationStep> Done { get; private set; } = [];
 
-    internal override SchemaCheckResult Check(PollingConnection lookout)
+    internal bool IsMigrator => Work is not null;
+
+    internal override SchemaCheckResult Check(PollingConnection connection)
     {
-        var (state, mayLag) = lookout.Read(connection => (Lock.Reader.Read(connection, brief: true), connection.IsReplica));
-        var survey =
-            Work is not null && Connector.MigrationRoute is not null && IsClosedToLogin(state) ? SurveyByRoute() : new DatabaseStatus(state);
-        HistoryValidator.Require(HistoryValidator.Mismatches(survey, RequiredVersion));
-        var steps = Work?.Plan(survey).Select(step => step.Migration) ?? survey.Blocking;
-        List<string> missing = [.. steps.Select(migration => migration.Name)];
-        missing.AddRange(missing.Count == 0 && survey.HasHalfRunMigration ? ["a half-run migration"] : []);
-        if (Work is not null && missing.Count == 0 && survey.WithoutChecksum.Count > 0 && !hasTriedAdopting)
+        var (status, isFromReplica) = statusReader.Read(connection, mayUseMigrationUrl: IsMigrator);
+
+        // Some differences, such as an applied file that has been edited, end the start. Neither migrating nor waiting would help.
+        HistoryValidator.Require(HistoryValidator.Mismatches(status, RequiredVersion));
+
+        var missingMigrations = FindMissingMigrations(status);
+        if (missingMigrations.Count == 0 && TryRecordChecksums(status))
         {
-            hasTriedAdopting = true;
-            if (Work.Migrator.AdoptChecksums())
-            {
-                return Check(lookout);
-            }
+            // This process has just written, and the last read must come after the last write.
+            return Check(connection);
         }
 
-        Context.AnnouncePlan(Work is null ? [] : missing);
-        missing.AddRange(Work is null ? Owed(survey) : Work.Migrator.Steps?.Outstanding(survey) ?? []);
-        var hasWork = Work is not null && missing.Count > 0;
-        if (RequiredVersion is { } typed && survey.Folder.Format.CanonicalVersion(typed) is var version && !survey.HasReached(version))
-        {
-            missing = [.. missing, $"version {version}{Doubt(survey)}"];
-        }
+        List<string> missingWork = [.. missingMigrations, .. FindPendingSteps(status)];
+        Context.AnnouncePlan(IsMigrator ? missingWork : []);
 
-        return new SchemaCheckResult(missing)
+        return new SchemaCheckResult([.. missingWork, .. FindMissingRequiredVersion(status)])
         {
-            HasPendingWork = hasWork,
-            IsFromReplica = mayLag,
-            Failure = UpgradeRefusal.Find(survey) ?? FailedStep(survey) ?? FindFailure(survey),
-            Status = survey,
+            HasPendingWork = IsMigrator && missingWork.Count > 0,
+            IsFromReplica = isFromReplica,
+            Failure = UpgradeRefusal.Find(status) ?? FindFailedStep(status) ?? FindFailedMigration(status),
+            Status = status,
         };
     }
 
-    internal override void Validate(SchemaCheckResult sighting)
+    internal override void Validate(SchemaCheckResult result)
     {
-        Context.AnnouncePlan(sighting.Missing);
-        if (sighting.HasPendingWork && Work is { } work)
+        Context.AnnouncePlan(result.Missing);
+        if (!result.HasPendingWork || Work is null)
         {
-            work.Validate(Connector.MigrationRoute is null ? sighting.Status! : SurveyByRoute());
+            return;
         }
+
+        var status = result.Status!;
+        if (Connector.MigrationRoute is not null)
+        {
+            status = statusReader.ReadThroughMigrationUrl();
+        }
+
+        Work.Validate(status);
     }
 
-    internal override void Finish(SchemaCheckResult sighting)
+    internal override void Finish(SchemaCheckResult result)
     {
-        var survey = sighting.Status!;
-        HistoryValidator.Warn(survey, Context.Log);
+        var status = result.Status!;
+        HistoryValidator.Warn(status, Context.Log);
         if (Done.Count == 0)
         {
-            Context.Log.Information(survey.Blocking.Any() ? "Nothing to do for that version" : "All migrations up to date");
+            // After a command such as `dbwrap up --to 5`, later migrations are still pending.
+            var hasPendingMigrations = status.Blocking.Any();
+            Context.Log.Information(hasPendingMigrations ? "Nothing to do for that version" : "All migrations up to date");
         }
 
-        (Upgrade ?? Work?.Releases?.Admitted)?.Afterwards();
+        var upgradeChecks = Upgrade ?? Work?.ReleasePolicy?.ApprovedUpgrade;
+        upgradeChecks?.CheckAfterUpgrade();
     }
 
-    protected override void Migrate(IConnection? open) => Done = Work!.Migrator.Run(Work.Plan, Admit, open);
+    protected override void Migrate(IConnection? writeConnection)
+    {
+        Done = Work!.Migrator.Run(Work.Plan, CheckPlanUnderLock, writeConnection);
+    }
 
-    /// <summary>The journal matters here only where it would say whether an unknown migration is a breaking one.</summary>
-    private static bool IsClosedToLogin(DatabaseState state) =>
-        state.History.Doubt is { } doubt
-            ? doubt.Code == ExitCode.Unavailable
-            : state.Journal.Doubt is not null && new DatabaseStatus(state).Unknown.Count > 0;
-
-    /// <summary>Without files there is no telling whether a history further down the search path is this application's.</summary>
-    private static string Doubt(DatabaseStatus survey) =>
-        survey is { Folder.Migrations: [], State.Tables: { History.Exists: false, Further: [{ History: var other }, ..] } tables }
-            ? $" in the schema {tables.History.Schema} (if the history is {other.Schema}'s, pass --table {other.Schema}.{other.Name})"
-            : "";
-
-    private IEnumerable<string> Owed(DatabaseStatus survey) =>
-        survey
-            .PendingStepMarkers.Where(debt =>
-                RequiredVersion is null
-                || survey.VersionOrder.Compare(debt.Version, survey.Folder.Format.CanonicalVersion(RequiredVersion)) <= 0
-            )
-            .Take(1)
-            .Select(debt => debt.Name);
-
-    /// <summary>The application's login has found the table and may not read it. The same table says the same to another login.</summary>
-    private DatabaseStatus SurveyByRoute() =>
-        Connector.Read(
-            connection =>
-            {
-                var survey = Lock.Reader.ReadStatus(connection);
-                Lock.RequireSameDatabase(connection, survey.State.Tables.History);
-                return survey;
-            },
-            DatabaseAccess.Write
-        );
-
-    private void Admit(LockedDatabase database, IReadOnlyList<MigrationStep> steps)
+    /// <summary>Throws if the planned migrations must not run. The migrator calls this method before it changes anything.</summary>
+    private void CheckPlanUnderLock(LockedDatabase database, IReadOnlyList<MigrationStep> steps)
     {
         Lock.RequireSameDatabase(database.Connection, database.HistoryLocation);
-        Work!.Releases?.Admit(database, steps);
+        Work!.ReleasePolicy?.ApproveOrRefuse(database, steps);
     }
 
-    /// <summary>A failure of another text of the same migration is an earlier release's, and this one may have mended it.</summary>
-    private JournalEntry? FindFailure(DatabaseStatus survey) =>
-        survey.Journal.LastOrDefault(entry =>
-            entry is { Action: JournalAction.Migrate, Outcome: JournalOutcome.Failed, Direction: Direction.Up }
-            && !survey.IsApplied(entry.Version)
-            && survey.LastFailure(entry.Version) == entry
-            && (
-                RequiredVersion is { } required
-                    ? survey.VersionOrder.Compare(entry.Version, survey.Folder.Format.CanonicalVersion(required)) <= 0
-                    : entry.Checksum == survey.Folder.Graph.Find(entry.Version)?.Checksum
-                        || entry.Checksum == survey.Folder.SquashedBaseline?.Script.Checksum
-            )
-        );
-}
-
-/// <summary>What a migrator does to a folder's database.</summary>
-/// <param name="Releases">Null where any number of releases may be crossed.</param>
-public sealed record FolderMigrationOptions(Migrator Migrator, Plan Plan, ReleaseUpgradePolicy? Releases = null)
-{
-    /// <summary>Reads the plan through without changing anything.</summary>
-    public IReadOnlyList<MigrationStep> Preview(DatabaseStatus survey)
+    /// <summary>Names the migrations that this process has to run or, if it does not migrate, has to wait for.</summary>
+    private List<string> FindMissingMigrations(DatabaseStatus status)
     {
-        var steps = Plan(survey);
-        Releases?.Preview(survey, steps);
-        Migrator.RefuseReruns(Migrator.Check(survey, steps));
-        return steps;
-    }
-
-    internal void Validate(DatabaseStatus survey)
-    {
-        if (Releases?.Objection(survey, Plan(survey)) is not null)
+        var migrations = status.Blocking;
+        if (Work is not null)
         {
-            using var database = Migrator.Lock.Open();
-            Releases.Admit(database, Plan(database.Status));
-            database.Write(UpgradeRefusal.Withdraw(database));
+            migrations = Work.Plan(status).Select(step => step.Migration);
         }
 
-        Migrator.RefuseReruns(Migrator.Check(survey, Plan(survey)));
+        var names = migrations.Select(migration => migration.Name).ToList();
+        if (names.Count == 0 && status.HasHalfRunMigration)
+        {
+            names.Add("a half-run migration");
+        }
+
+        return names;
+    }
+
+    /// <summary>
+    /// Stores the checksums of applied files in the journal, if the history belongs to a tool that keeps no checksums. dbwrap can then
+    /// notice a later edit of those files. Only a migrator tries this, and only once.
+    /// </summary>
+    /// <returns>Whether the checksums were written.</returns>
+    private bool TryRecordChecksums(DatabaseStatus status)
+    {
+        if (Work is null || status.WithoutChecksum.Count == 0 || hasTriedToRecordChecksums)
+        {
+            return false;
+        }
+
+        hasTriedToRecordChecksums = true;
+        return Work.Migrator.AdoptChecksums();
+    }
+
+    private IEnumerable<string> FindPendingSteps(DatabaseStatus status)
+    {
+        if (Work is not null)
+        {
+            return Work.Migrator.Steps?.Outstanding(status) ?? [];
+        }
+
+        // A waiting process does not know the migrator's steps. It sees only the journal rows that say that some steps are pending.
+        var pendingStepsRow = status.PendingStepMarkers.FirstOrDefault(row => IsWithinRequiredVersion(row.Version, status));
+        return pendingStepsRow is null ? [] : [pendingStepsRow.Name];
+    }
+
+    /// <summary>Describes <see cref="RequiredVersion"/> if that version is not applied. Otherwise the list is empty.</summary>
+    private List<string> FindMissingRequiredVersion(DatabaseStatus status)
+    {
+        if (RequiredVersion is null)
+        {
+            return [];
+        }
+
+        var version = status.Folder.Format.CanonicalVersion(RequiredVersion);
+        if (status.HasReached(version))
+        {
+            return [];
+        }
+
+        // Without migration files, dbwrap cannot tell whether a history in another schema of the search path is this application's.
+        var tables = status.State.Tables;
+        var mayHaveOtherHistory = status.Folder.Migrations.Count == 0 && !tables.History.Exists && tables.Further.Count > 0;
+        if (mayHaveOtherHistory)
+        {
+            var otherHistory = tables.Further[0].History;
+            var advice = $"if the history is {otherHistory.Schema}'s, pass --table {otherHistory.Schema}.{otherHistory.Name}";
+            return [$"version {version} in the schema {tables.History.Schema} ({advice})"];
+        }
+
+        return [$"version {version}"];
+    }
+
+    /// <summary>Finds the journal's latest row for a migration that this process needs, and whose latest attempt has failed.</summary>
+    private JournalEntry? FindFailedMigration(DatabaseStatus status) =>
+        status.Journal.LastOrDefault(entry => IsUnresolvedFailure(entry, status) && IsNeededByThisProcess(entry, status));
+
+    private static bool IsUnresolvedFailure(JournalEntry entry, DatabaseStatus status)
+    {
+        var isFailure = entry is { Action: JournalAction.Migrate, Outcome: JournalOutcome.Failed, Direction: Direction.Up };
+        return isFailure && !status.IsApplied(entry.Version) && status.LastFailure(entry.Version) == entry;
+    }
+
+    private bool IsNeededByThisProcess(JournalEntry failure, DatabaseStatus status)
+    {
+        if (RequiredVersion is not null)
+        {
+            return IsWithinRequiredVersion(failure.Version, status);
+        }
+
+        // If the failed file had other content, it came from an earlier release, and this release's file may have the fix. The failed
+        // file can also be the squashed baseline, which is one script that replaces many old migrations.
+        var migration = status.Folder.Graph.Find(failure.Version);
+        var squashedBaseline = status.Folder.SquashedBaseline?.Script;
+        return failure.Checksum == migration?.Checksum || failure.Checksum == squashedBaseline?.Checksum;
+    }
+
+    /// <summary>Whether a version is at most <see cref="RequiredVersion"/>. It is true if no version is required.</summary>
+    private bool IsWithinRequiredVersion(string version, DatabaseStatus status)
+    {
+        if (RequiredVersion is null)
+        {
+            return true;
+        }
+
+        var requiredVersion = status.Folder.Format.CanonicalVersion(RequiredVersion);
+        return status.VersionOrder.Compare(version, requiredVersion) <= 0;
     }
 }

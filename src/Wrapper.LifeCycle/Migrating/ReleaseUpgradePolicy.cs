@@ -3,67 +3,107 @@ using Wrapper.Migrations.Releases;
 
 namespace Wrapper.LifeCycle.Migrating;
 
-/// <summary>How far <c>up</c> and <c>run</c> may take a database: across one release, and further only as an auto-upgrade.</summary>
-/// <param name="heading">Names the database.</param>
-/// <param name="upgrade">Called only for an auto-upgrade, so that a start that needs none pays nothing.</param>
-public sealed class ReleaseUpgradePolicy(string heading, bool isAutomatic, Func<ReleaseCatalog, UpgradeChecks> upgrade)
+/// <summary>
+/// Limits how far <c>dbwrap run</c> and <c>dbwrap up</c> may migrate one database. A release is a named set of migrations that
+/// <c>dbwrap release</c> has recorded in the migration folder.
+/// </summary>
+/// <remarks>
+/// During a deploy, the previous release of the application may still be running, and it is built to survive only the migrations of
+/// the next release. So a start may cross one release freely. To cross more, auto-upgrade must be on, either by the flag
+/// <c>--auto-upgrade</c> or by a setting in the database. An auto-upgrade makes the same checks as <c>dbwrap upgrade</c>.
+/// </remarks>
+/// <param name="databaseName">The database as messages name it.</param>
+/// <param name="hasAutoUpgradeFlag">Whether <c>--auto-upgrade</c> is set.</param>
+/// <param name="createUpgradeChecks">Creates the checks. It is called only for an auto-upgrade, so an ordinary start stays fast.</param>
+public sealed class ReleaseUpgradePolicy(
+    string databaseName,
+    bool hasAutoUpgradeFlag,
+    Func<ReleaseCatalog, UpgradeChecks> createUpgradeChecks
+)
 {
-    private ReleaseCatalog? catalog;
+    private const int MaxReleasesInLog = 10;
 
-    /// <summary>The auto-upgrade that is under way, if one is.</summary>
-    internal UpgradeChecks? Admitted { get; private set; }
+    private ReleaseCatalog? cachedCatalog;
 
-    internal WrapperException? Objection(DatabaseStatus survey, IReadOnlyList<MigrationStep> steps)
+    /// <summary>The checks of the auto-upgrade that this policy has approved, or null if it has approved none.</summary>
+    internal UpgradeChecks? ApprovedUpgrade { get; private set; }
+
+    /// <summary>Whether the planned migrations cross more than one release, and have not been approved yet.</summary>
+    internal bool NeedsApproval(DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
     {
-        if (Admitted is not null || steps.Count == 0 || ReleasePlanner.IsFirstInstall(survey))
+        if (ApprovedUpgrade is not null || steps.Count == 0 || ReleasePlanner.IsFirstInstall(status))
         {
-            return null;
+            return false;
         }
 
-        catalog ??= ReleaseCatalog.Read(survey.Folder.Path);
-        return catalog.CrossedBy(steps) is { Count: > 1 } crossed
-            ? new WrapperException(
-                ExitCode.Unfit,
-                $"{heading} is too far behind: it is {catalog.Locate(survey)}, and this would cross "
-                    + $"{crossed.Count} releases ({MessageText.List(crossed.Select(release => release.Name))}). "
-                    + "Only one is safe beside a running application.",
-                "Stop the application and run `dbwrap upgrade`. Or allow it here, with --auto-upgrade or `dbwrap auto-upgrade on`."
-            )
-            : null;
+        return GetCatalog(status).CrossedBy(steps).Count > 1;
     }
 
-    internal void Preview(DatabaseStatus survey, IReadOnlyList<MigrationStep> steps)
+    /// <summary>Throws if the planned migrations need an auto-upgrade, and auto-upgrade is off. This method changes nothing.</summary>
+    internal void ThrowIfNotAllowed(DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
     {
-        if (Objection(survey, steps) is { } objection && !isAutomatic && !AutoUpgradeSetting.IsOn(survey))
+        if (!NeedsApproval(status, steps) || hasAutoUpgradeFlag || AutoUpgradeSetting.IsOn(status))
         {
-            throw objection;
+            return;
         }
+
+        var catalog = GetCatalog(status);
+        var releaseNames = FindCrossedReleaseNames(catalog, steps);
+        throw new WrapperException(
+            ExitCode.Unfit,
+            $"{databaseName} is too far behind: it is {catalog.Locate(status)}, and this would cross "
+                + $"{releaseNames.Count} releases ({MessageText.List(releaseNames)}). "
+                + "Only one is safe beside a running application.",
+            "Stop the application and run `dbwrap upgrade`. Or allow it here, with --auto-upgrade or `dbwrap auto-upgrade on`."
+        );
     }
 
-    /// <summary>Judges under the lock, since whoever held it before may have done this very upgrade.</summary>
-    internal void Admit(LockedDatabase database, IReadOnlyList<MigrationStep> steps)
+    /// <summary>
+    /// Makes the final decision, and throws if the planned migrations must not run. The decision needs the migration lock, because the
+    /// previous holder of the lock may have done this same upgrade already.
+    /// </summary>
+    internal void ApproveOrRefuse(LockedDatabase database, IReadOnlyList<MigrationStep> steps)
     {
-        if (Objection(database.Status, steps) is null)
+        if (!NeedsApproval(database.Status, steps))
         {
             return;
         }
 
         try
         {
-            Preview(database.Status, steps);
-            var checks = upgrade(catalog!);
-            database.Context.Log.Information(
-                "Auto-upgrade: the database is {Position}, and will cross {Releases}",
-                catalog!.Locate(database.Status).ToString(),
-                MessageText.List(catalog.CrossedBy(steps).Select(release => release.Name), 10)
-            );
-            checks.Beforehand(database.Status, steps);
-            Admitted = checks;
+            ThrowIfNotAllowed(database.Status, steps);
+            ApprovedUpgrade = BeginAutoUpgrade(database, steps);
         }
         catch (WrapperException refusal) when (refusal.Code == ExitCode.Unfit)
         {
-            UpgradeRefusal.Announce(database, steps.First(step => !step.Migration.Directives.Background).Migration, refusal.Message);
+            // Record the refusal in the database, so that the waiting processes exit now and not after their timeout.
+            var firstBlockingStep = steps.First(step => !step.Migration.Directives.Background);
+            UpgradeRefusal.Announce(database, firstBlockingStep.Migration, refusal.Message);
             throw;
         }
     }
+
+    /// <summary>Logs the upgrade and makes the checks that come before it. The returned object makes the checks after it.</summary>
+    private UpgradeChecks BeginAutoUpgrade(LockedDatabase database, IReadOnlyList<MigrationStep> steps)
+    {
+        var catalog = GetCatalog(database.Status);
+        var checks = createUpgradeChecks(catalog);
+        database.Context.Log.Information(
+            "Auto-upgrade: the database is {Position}, and will cross {Releases}",
+            catalog.Locate(database.Status).ToString(),
+            MessageText.List(FindCrossedReleaseNames(catalog, steps), MaxReleasesInLog)
+        );
+        checks.Beforehand(database.Status, steps);
+        return checks;
+    }
+
+    /// <summary>Gives the releases of the migration folder, whose files are read only on the first call.</summary>
+    private ReleaseCatalog GetCatalog(DatabaseStatus status)
+    {
+        cachedCatalog ??= ReleaseCatalog.Read(status.Folder.Path);
+        return cachedCatalog;
+    }
+
+    private static List<string> FindCrossedReleaseNames(ReleaseCatalog catalog, IReadOnlyList<MigrationStep> steps) =>
+        [.. catalog.CrossedBy(steps).Select(release => release.Name)];
 }

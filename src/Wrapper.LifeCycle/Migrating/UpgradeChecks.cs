@@ -6,107 +6,160 @@ using Wrapper.Schemas.Replaying;
 
 namespace Wrapper.LifeCycle.Migrating;
 
-/// <summary>What is checked around an upgrade of one database, whether an operator or auto-upgrade starts it.</summary>
-/// <param name="drift">Null if it is not to be checked.</param>
-public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift, ReleaseCatalog catalog)
+/// <summary>
+/// The checks before and after an upgrade of one database across several releases. Both <c>dbwrap upgrade</c> and an auto-upgrade
+/// use them. The main check is for drift, which is a difference between the real schema and the expected schema.
+/// </summary>
+/// <remarks>
+/// If the database is exactly at a release, the expected schema is the one that was recorded with that release. Otherwise dbwrap
+/// replays the applied migrations in a temporary database. If neither way is possible, the check only warns, because an upgrade that
+/// was killed half-way must be able to go on.
+/// </remarks>
+/// <param name="driftCheck">The check for drift, or null if <c>--skip-drift-check</c> is set.</param>
+/// <param name="catalog">The releases that are recorded in the migration folder.</param>
+public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? driftCheck, ReleaseCatalog catalog)
 {
     private readonly RunContext context = migrationLock.Context;
 
-    /// <summary>Call it under the lock, because another process's migrations would look like drift.</summary>
-    public void Beforehand(DatabaseStatus survey, IReadOnlyList<MigrationStep> steps)
+    /// <summary>
+    /// Makes the checks before the upgrade: it throws on drift, and warns if other clients are connected. Call it under the migration
+    /// lock, because another process's migrations would look like drift.
+    /// </summary>
+    /// <param name="steps">The migrations that the upgrade will apply.</param>
+    public void Beforehand(DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
     {
-        if (survey.IsFresh)
+        if (status.IsFresh)
         {
             return;
         }
 
-        CheckDrift(
-            survey,
-            "Nothing was migrated. Mend it as shown, accept an object with --drift-ignore, or pass --skip-drift-check.",
-            hasMigrated: false
+        ThrowIfDrifted(
+            status,
+            isAfterUpgrade: false,
+            advice: "Nothing was migrated. Mend it as shown, accept an object with --drift-ignore, or pass --skip-drift-check."
         );
-        if (steps.Count > 0 && OtherSessions() is [_, ..] others)
+        if (steps.Count > 0)
         {
-            context.Log.Warning(
-                "The database has {Count} connected: {Sessions}. An older release may fail on the new schema, so stop it first",
-                MessageText.Count(others.Count, "other session"),
-                MessageText.List(others)
-            );
+            WarnAboutOtherSessions();
         }
     }
 
-    public void Afterwards()
+    /// <summary>Takes the migration lock, throws on drift, and logs the release that the database has reached.</summary>
+    internal void CheckAfterUpgrade()
     {
         using var database = migrationLock.Open();
-        CheckDrift(database.Status, "All migrations of the upgrade were applied. Mend the schema as shown.", hasMigrated: true);
+        ThrowIfDrifted(
+            database.Status,
+            isAfterUpgrade: true,
+            advice: "All migrations of the upgrade were applied. Mend the schema as shown."
+        );
         context.Log.Information("The database is {Position}", catalog.Locate(database.Status).ToString());
     }
 
-    private IReadOnlyList<string> OtherSessions()
+    private void WarnAboutOtherSessions()
     {
+        IReadOnlyList<string> otherSessions;
         try
         {
-            return migrationLock.Connector.Read(connection => connection.Catalog.DescribeOtherClients());
+            otherSessions = migrationLock.Connector.Read(connection => connection.Catalog.DescribeOtherClients());
         }
         catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.PermissionDenied)
         {
             context.Log.Warning("Cannot tell whether other sessions are connected: {Reason}", error.Message);
-            return [];
+            return;
+        }
+
+        if (otherSessions.Count > 0)
+        {
+            context.Log.Warning(
+                "The database has {Count} connected: {Sessions}. An older release may fail on the new schema, so stop it first",
+                MessageText.Count(otherSessions.Count, "other session"),
+                MessageText.List(otherSessions)
+            );
         }
     }
 
-    private void CheckDrift(DatabaseStatus survey, string nextStep, bool hasMigrated)
+    /// <summary>Checks for drift, unless the user has turned the check off.</summary>
+    /// <param name="advice">The last line of the error, which tells the user what to do about the drift.</param>
+    private void ThrowIfDrifted(DatabaseStatus status, bool isAfterUpgrade, string advice)
     {
-        if (drift is null)
+        if (driftCheck is null)
         {
             context.Log.Information("Drift is not checked, as {Flag} says", "--skip-drift-check");
+            return;
         }
-        else if (Compare(drift, survey, hasMigrated) is { } report)
+
+        var report = CompareWithExpectedSchema(driftCheck, status, isAfterUpgrade);
+        if (report is not null)
         {
-            drift.Refuse(report, nextStep);
+            driftCheck.Refuse(report, advice);
         }
     }
 
-    /// <returns>Null if there is no telling. That must not keep an upgrade that was killed from going on.</returns>
-    private DriftReport? Compare(DriftCheck drift, DatabaseStatus survey, bool hasMigrated)
+    /// <summary>Compares the real schema with the expected schema. The result is null if the expected schema is not known.</summary>
+    private DriftReport? CompareWithExpectedSchema(DriftCheck check, DatabaseStatus status, bool isAfterUpgrade)
     {
-        var position = catalog.Locate(survey);
-        var hasStaleRepeatables = survey.Pending.Any(migration => migration.IsRepeatable);
+        var position = catalog.Locate(status);
         if (position.IsExact)
         {
-            // What repeatable migrations have made need not be as it was at the release.
-            var report = drift.Against(position.Reached!.Schema(survey.State.Database.Engine));
-            if (
-                !report.HasDrift
-                || !survey.Folder.Migrations.Any(migration => migration.IsRepeatable)
-                || (hasStaleRepeatables && !hasMigrated)
-            )
+            var releaseSchema = position.Reached!.Schema(status.State.Database.Engine);
+            var report = check.Against(releaseSchema);
+            if (!report.HasDrift || !CanRepeatablesExplainDrift(status, isAfterUpgrade))
             {
                 return report;
             }
         }
 
-        var obstacle =
-            survey.HasHalfRunMigration ? "a migration is half-run"
-            : hasStaleRepeatables ? "repeatable migrations are pending"
-            : null;
+        return CompareWithReplay(check, status, position);
+    }
+
+    /// <summary>
+    /// Whether repeatable migrations may be the reason why the schema differs from the schema of its release. A repeatable migration
+    /// runs again whenever its file changes, so the database can have a newer form of a view or function than the release had.
+    /// </summary>
+    private static bool CanRepeatablesExplainDrift(DatabaseStatus status, bool isAfterUpgrade)
+    {
+        var folderHasRepeatables = status.Folder.Migrations.Any(migration => migration.IsRepeatable);
+
+        // Before the upgrade, pending repeatables mean that the newer files have not run yet, so they cannot be the reason.
+        var areNewerFilesStillToRun = !isAfterUpgrade && HasPendingRepeatables(status);
+        return folderHasRepeatables && !areNewerFilesStillToRun;
+    }
+
+    /// <summary>Compares the schema with a replay of the applied migrations. If that is impossible, it warns and returns null.</summary>
+    private DriftReport? CompareWithReplay(DriftCheck check, DatabaseStatus status, ReleasePosition position)
+    {
+        if (status.HasHalfRunMigration)
+        {
+            // Only some statements of a migration have committed, and a replay runs whole files.
+            WarnThatDriftWasNotChecked(position, "a migration is half-run");
+            return null;
+        }
+
+        if (HasPendingRepeatables(status))
+        {
+            // The folder no longer has the text of these files that ran in the database.
+            WarnThatDriftWasNotChecked(position, "repeatable migrations are pending");
+            return null;
+        }
+
         try
         {
-            if (obstacle is null)
-            {
-                return drift.AgainstApplied();
-            }
+            return check.AgainstApplied();
         }
         catch (WrapperException error) when (!context.Stop.IsCancellationRequested)
         {
-            obstacle = error.Message;
+            WarnThatDriftWasNotChecked(position, error.Message);
+            return null;
         }
+    }
 
+    private void WarnThatDriftWasNotChecked(ReleasePosition position, string reason) =>
         context.Log.Warning(
             "Drift was not checked. The database is {Position}, and cannot be compared with a replay: {Reason}",
             position.ToString(),
-            obstacle
+            reason
         );
-        return null;
-    }
+
+    private static bool HasPendingRepeatables(DatabaseStatus status) => status.Pending.Any(migration => migration.IsRepeatable);
 }

@@ -1,41 +1,31 @@
-using System.Text;
 using Wrapper.Migrations.Running;
 using Wrapper.Processes;
 using Wrapper.Processes.Starting;
 
 namespace Wrapper.LifeCycle.Programs;
 
-/// <summary>Runs a migration that is an executable file. Nothing can roll it back, so the journal knows of it before it starts.</summary>
-/// <param name="account">Null for dbwrap's own user.</param>
+/// <summary>Runs a migration that is an executable file, such as a shell script. The program connects to the database by itself.</summary>
+/// <remarks>
+/// dbwrap cannot roll back what such a program does. So before the program starts, dbwrap writes a row into the journal (the table
+/// <c>dbwrap_log</c>) that marks the migration as started. If the program exits with an error code, dbwrap removes that mark, and the
+/// next start runs the program again. If the program or dbwrap is killed, the mark stays. Nobody then knows how much of the work is
+/// done, so the next start refuses to go on until an operator has resolved the migration.
+/// </remarks>
+/// <param name="account">The user that the program runs as, or null for dbwrap's own user.</param>
 public sealed class ExecutableRunner(Account? account) : IProgramRunner
 {
-    /// <summary>The journal's <c>detail</c> until the program has exited by itself.</summary>
-    private const string InDoubt = "started";
-
-    /// <summary>A program that reported its failure is simply run again. What else an earlier attempt left is for an operator.</summary>
-    internal static void RefuseDoubt(MigrationAttempt attempt)
-    {
-        if (attempt.Predecessor is { } earlier && (earlier.StatementsDone > 0 || !string.IsNullOrEmpty(earlier.Detail)))
-        {
-            throw HistoryValidator.HalfRun(
-                earlier,
-                earlier.Detail == InDoubt ? "it was stopped while it ran, and may have done any part of its work." : null
-            );
-        }
-    }
+    /// <summary>The mark in the journal's <c>detail</c> column that stays until the program has exited by itself.</summary>
+    private const string StartedMark = "started";
 
     public void Check(MigrationBody body, IDatabase database, RunContext context)
     {
         var path = ((ExecutableBody)body).Path;
-        if (Interpreters(path).FirstOrDefault(interpreter => !HelperProgram.Exists(interpreter)) is { } missing)
+        foreach (var interpreter in ShebangLine.FindInterpreters(path))
         {
-            throw new WrapperException(
-                ExitCode.Unfit,
-                $"{path} needs the interpreter {missing.TrimEnd('\r')}, which was not found. Nothing was applied.",
-                missing.EndsWith('\r')
-                    ? "The file has Windows line ends; convert them to LF."
-                    : "Install it, or correct the file's first line."
-            );
+            if (!HelperProgram.Exists(interpreter))
+            {
+                throw CreateMissingInterpreterError(path, interpreter);
+            }
         }
 
         if (!HelperProgram.Exists(Path.GetFullPath(path)))
@@ -50,61 +40,85 @@ public sealed class ExecutableRunner(Account? account) : IProgramRunner
 
     public void Run(MigrationAttempt attempt, MigrationBody body)
     {
-        RefuseDoubt(attempt);
-        var (path, database) = (((ExecutableBody)body).Path, attempt.Database);
+        RefuseIfPartlyApplied(attempt);
+
+        var path = ((ExecutableBody)body).Path;
+        var database = attempt.Database;
         var output = new ProgramOutput(database.Context, attempt.Step.Migration.Name);
         var program = new HelperProgram([Path.GetFullPath(path)])
         {
             Variables = database.Connection.Database.HelperEnvironment,
             Account = account,
-            OnOutput = output.Add,
-            OnError = output.Add,
+            OnOutput = output.AddLine,
+            OnError = output.AddLine,
         };
-        attempt.Progress(0, InDoubt, database.Write);
-        int exitCode;
-        try
-        {
-            using var running = new RunningProgram(program, database.Context, database.Connection);
-            exitCode = running.WaitForExit();
-        }
-        catch (CannotStartException error)
-        {
-            attempt.Retract();
-            throw new WrapperException(ExitCode.Failed, error.Message);
-        }
 
+        attempt.Progress(statementsDone: 0, detail: StartedMark, database.Write);
+        var exitCode = RunProgram(program, attempt);
         if (exitCode == 0)
         {
             database.Write(attempt.Completion());
             return;
         }
 
-        if (!RunningProgram.MeansKilled(exitCode))
+        if (!ProgramExitCode.IsFromSignal(exitCode))
         {
-            attempt.Progress(0, null, database.Write);
+            // The program has reported its own failure, so the next start may run it again.
+            attempt.Progress(statementsDone: 0, detail: null, database.Write);
         }
 
-        throw new WrapperException(ExitCode.Failed, output.Explain($"{path} {RunningProgram.Describe(exitCode)}"));
+        throw new WrapperException(ExitCode.Failed, output.AppendLastLines($"{path} {ProgramExitCode.Describe(exitCode)}"));
     }
 
-    /// <summary>What a script's first line names: the interpreter and, behind <c>env</c>, the one that it looks up.</summary>
-    private static IEnumerable<string> Interpreters(string path)
+    /// <summary>
+    /// Throws if an earlier attempt may have done a part of this migration, because a program can only start again from its beginning.
+    /// An earlier attempt that exited with an error code by itself is not refused.
+    /// </summary>
+    internal static void RefuseIfPartlyApplied(MigrationAttempt attempt)
     {
-        var head = new byte[256];
-        using (var file = File.OpenRead(path))
+        var earlierAttempt = attempt.Predecessor;
+        if (earlierAttempt is null)
         {
-            file.ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
+            return;
         }
 
-        var line = Encoding.UTF8.GetString(head).Split('\n', '\0')[0];
-        var command = line.StartsWith("#!", StringComparison.Ordinal) ? line[2..] : "";
-        return command.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries) switch
+        if (earlierAttempt.Detail == StartedMark)
         {
-            [var env, "-S", var program, ..] when IsLookedUp(env, program) => [env, program],
-            [var env, var program, ..] when IsLookedUp(env, program) => [env, program],
-            var words => words.Take(1),
-        };
+            throw HistoryValidator.HalfRun(earlierAttempt, "it was stopped while it ran, and may have done any part of its work.");
+        }
 
-        static bool IsLookedUp(string env, string word) => Path.GetFileName(env) == "env" && word[0] != '-' && !word.Any("=$'\"".Contains);
+        // Progress of this kind was recorded while the migration was still an SQL file.
+        var hasRecordedProgress = earlierAttempt.StatementsDone > 0 || !string.IsNullOrEmpty(earlierAttempt.Detail);
+        if (hasRecordedProgress)
+        {
+            throw HistoryValidator.HalfRun(earlierAttempt);
+        }
+    }
+
+    /// <summary>Runs the program under the migration lock, and returns its exit code.</summary>
+    private static int RunProgram(HelperProgram program, MigrationAttempt attempt)
+    {
+        try
+        {
+            using var runningProgram = new RunningProgram(program, attempt.Database.Context, attempt.Database.Connection);
+            return runningProgram.WaitForExit();
+        }
+        catch (CannotStartException error)
+        {
+            // The program never ran, so it has changed nothing, and the mark in the journal can be taken back.
+            attempt.Retract();
+            throw new WrapperException(ExitCode.Failed, error.Message);
+        }
+    }
+
+    private static WrapperException CreateMissingInterpreterError(string path, string interpreter)
+    {
+        // With Windows line ends, Linux takes the carriage return for a part of the interpreter's name.
+        var hasWindowsLineEnds = interpreter.EndsWith('\r');
+        var advice = hasWindowsLineEnds
+            ? "The file has Windows line ends; convert them to LF."
+            : "Install it, or correct the file's first line.";
+        var problem = $"{path} needs the interpreter {interpreter.TrimEnd('\r')}, which was not found. Nothing was applied.";
+        return new WrapperException(ExitCode.Unfit, problem, advice);
     }
 }

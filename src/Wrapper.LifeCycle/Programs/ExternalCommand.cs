@@ -5,7 +5,8 @@ using Wrapper.Processes.Starting;
 namespace Wrapper.LifeCycle.Programs;
 
 /// <summary>
-/// <c>--migrate-command</c> or <c>--check-command</c>. Only its program is ever named: its arguments may hold a password.
+/// A command of the user's own migration tool: either <c>--migrate-command</c> or <c>--check-command</c>. The command's arguments may
+/// hold a password, so messages name only the program.
 /// </summary>
 public sealed class ExternalCommand
 {
@@ -13,52 +14,94 @@ public sealed class ExternalCommand
     private readonly HelperProgram program;
     private readonly TimeSpan timeout;
 
-    /// <param name="origin">The setting that named it.</param>
-    /// <exception cref="CannotStartException">It is missing or cannot be executed.</exception>
+    /// <summary>Creates the command, and checks that its program can be executed.</summary>
+    /// <param name="flag">The name of the flag, such as <c>--check-command</c>, for messages.</param>
+    /// <param name="origin">The flag, the variable or the line of the config file in which the user has set the command.</param>
+    /// <param name="timeout">How long one run may take. Zero means no limit.</param>
+    /// <exception cref="CannotStartException">The program is missing or cannot be executed.</exception>
     public ExternalCommand(string flag, HelperProgram program, string origin, TimeSpan timeout)
     {
-        (this.flag, this.program, this.timeout, var first) = (flag, program, timeout, program.Command[0]);
-        if (!HelperProgram.Exists(first))
+        this.flag = flag;
+        this.program = program;
+        this.timeout = timeout;
+
+        var firstWord = program.Command[0];
+        if (!HelperProgram.Exists(firstWord))
         {
-            var exists = first.Contains('/', StringComparison.Ordinal) && Path.Exists(first);
-            var (problem, nextStep) =
-                exists ? ($"{first} cannot be executed", "Check its mode and its first line.")
-                : first.Any("= ".Contains) ? ("its first word is no program", "Take off the extra quotes, or put `env` before NAME=VALUE.")
-                : ($"{first} was not found", "Check the spelling and PATH, or give the program's full path.");
-            throw new CannotStartException(notFound: !exists, $"{origin}: {problem}.", nextStep);
+            throw CreateCannotStartError(firstWord, origin);
         }
     }
 
+    /// <summary>The file name of the program, such as <c>alembic</c>.</summary>
     public string Name => Path.GetFileName(program.Command[0]);
 
-    /// <returns>Null if it exits 0.</returns>
-    internal WrapperException? Migrate(RunContext context, IConnection held)
+    /// <summary>The command as messages name it, such as <c>--migrate-command (alembic)</c>.</summary>
+    private string Description => $"{flag} ({Name})";
+
+    /// <summary>Runs the command as the tool that migrates, and logs its output.</summary>
+    /// <param name="lockConnection">The connection that holds the migration lock.</param>
+    /// <returns>Null if the command exited with 0. Otherwise, the error that the caller should record and throw.</returns>
+    internal WrapperException? RunAsMigrator(RunContext context, IConnection lockConnection)
     {
         var output = new ProgramOutput(context, Name);
-        return RunningProgram.Run(program, output, context, held, timeout) switch
+        var exitCode = RunningProgram.RunToEnd(program, output, context, lockConnection, timeout);
+        if (exitCode is null)
         {
-            0 => null,
-            null => TimeLimit.Exceeded($"{flag} ({Name})", timeout),
-            { } code => new WrapperException(ExitCode.Failed, Explain(output, code)),
-        };
+            return TimeLimit.Exceeded(Description, timeout);
+        }
+
+        if (exitCode != 0)
+        {
+            return new WrapperException(ExitCode.Failed, DescribeFailure(exitCode.Value, output));
+        }
+
+        return null;
     }
 
-    /// <summary>Runs it as a check, which is quiet and must not hang.</summary>
-    /// <returns>Null if it exits 0, and otherwise what it came to.</returns>
-    internal string? Ask(RunContext context, IConnection? held)
+    /// <summary>Runs the command as a check of the schema. A failed check is normal, so the output is logged only for debugging.</summary>
+    /// <param name="lockConnection">The connection that holds the migration lock, or null if the lock is not held.</param>
+    /// <returns>Null if the command exited with 0. Otherwise, a text with the exit code and the last lines of output.</returns>
+    /// <exception cref="WrapperException">The command did not exit within the timeout.</exception>
+    internal string? RunAsCheck(RunContext context, IConnection? lockConnection)
     {
         var output = new ProgramOutput(context, Name, LogEventLevel.Debug);
-        return RunningProgram.Run(program, output, context, held, timeout) switch
+        var exitCode = RunningProgram.RunToEnd(program, output, context, lockConnection, timeout);
+        if (exitCode is null)
         {
-            0 => null,
-            null => throw new WrapperException(
+            throw new WrapperException(
                 ExitCode.TimedOut,
-                $"Timed out after {MessageText.Duration(timeout)} waiting for {flag} ({Name}) to exit.",
+                $"Timed out after {MessageText.Duration(timeout)} waiting for {Description} to exit.",
                 "Run it by hand to see what it waits for, or raise --schema-timeout."
-            ),
-            { } code => Explain(output, code),
-        };
+            );
+        }
+
+        return exitCode == 0 ? null : DescribeFailure(exitCode.Value, output);
     }
 
-    private string Explain(ProgramOutput output, int code) => output.Explain($"{flag} ({Name}) {RunningProgram.Describe(code)}");
+    private string DescribeFailure(int exitCode, ProgramOutput output) =>
+        output.AppendLastLines($"{Description} {ProgramExitCode.Describe(exitCode)}");
+
+    private static CannotStartException CreateCannotStartError(string firstWord, string origin)
+    {
+        var isExistingPath = firstWord.Contains('/') && Path.Exists(firstWord);
+        if (isExistingPath)
+        {
+            var problem = $"{origin}: {firstWord} cannot be executed.";
+            return new CannotStartException(notFound: false, problem, "Check its mode and its first line.");
+        }
+
+        // Such a word is a whole command in extra quotes, or NAME=VALUE. Either may hold a password, so the message leaves it out.
+        var isNotProgramName = firstWord.Contains('=') || firstWord.Contains(' ');
+        if (isNotProgramName)
+        {
+            var problem = $"{origin}: its first word is no program.";
+            return new CannotStartException(notFound: true, problem, "Take off the extra quotes, or put `env` before NAME=VALUE.");
+        }
+
+        return new CannotStartException(
+            notFound: true,
+            $"{origin}: {firstWord} was not found.",
+            "Check the spelling and PATH, or give the program's full path."
+        );
+    }
 }

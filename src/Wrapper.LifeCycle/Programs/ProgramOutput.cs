@@ -2,35 +2,68 @@ using Serilog.Events;
 
 namespace Wrapper.LifeCycle.Programs;
 
-/// <summary>Logs what a program prints, and keeps its last lines for the report of a failure.</summary>
-internal sealed class ProgramOutput(RunContext context, string name, LogEventLevel level = LogEventLevel.Information)
+/// <summary>
+/// Receives what a program prints while dbwrap runs it. Each line goes to the log at once, and the last lines are kept for the error
+/// message in case the program fails.
+/// </summary>
+/// <param name="programName">The name that the log shows in front of each line.</param>
+/// <param name="level">The level at which the lines are logged.</param>
+internal sealed class ProgramOutput(RunContext context, string programName, LogEventLevel level = LogEventLevel.Information)
 {
-    private const int KeptLines = 10;
-    private const int KeptLength = 500;
+    private const int MaxKeptLines = 10;
+    private const int MaxQuotedLineLength = 500;
 
-    private readonly Queue<string> last = new();
+    private readonly Queue<string> lastLines = new();
 
-    public void Add(string line)
+    /// <summary>Logs and keeps one line of the program's stdout or stderr. Blank lines are ignored.</summary>
+    public void AddLine(string line)
     {
         if (string.IsNullOrWhiteSpace(line))
         {
             return;
         }
 
-        context.Log.Write(level, "{Program}: {Line}", name, line);
-        last.Enqueue(line);
-        if (last.Count > KeptLines)
+        context.Log.Write(level, "{Program}: {Line}", programName, line);
+        lastLines.Enqueue(line);
+        if (lastLines.Count > MaxKeptLines)
         {
-            last.Dequeue();
+            lastLines.Dequeue();
         }
     }
 
-    /// <summary>Call it once the program has ended. The result may be stored, so its secrets are masked.</summary>
-    public string Explain(string problem) =>
-        last.Count == 0
-            ? $"{problem}."
-            : $"{problem}. Its last output:{string.Concat(last.Select(context.Secrets.Apply).Select(line => $"\n    {Shorten(line)}"))}";
+    /// <summary>
+    /// Builds an error message from a problem and the program's last lines. Call it after the program has ended. Passwords are masked,
+    /// because the message may be stored in the database.
+    /// </summary>
+    /// <param name="problem">A sentence without its full stop, such as <c>seed.sh exited with code 1</c>.</param>
+    public string AppendLastLines(string problem)
+    {
+        if (lastLines.Count == 0)
+        {
+            return $"{problem}.";
+        }
 
-    private static string Shorten(string line) =>
-        line.Length <= KeptLength ? line : $"{line[..(char.IsLowSurrogate(line[KeptLength]) ? KeptLength - 1 : KeptLength)]}…";
+        var indentedLines = new List<string>();
+        foreach (var line in lastLines)
+        {
+            // Masking comes first, because a password that is cut in half would no longer be recognised.
+            var maskedLine = context.Secrets.Apply(line);
+            indentedLines.Add($"    {Shorten(maskedLine)}");
+        }
+
+        return $"{problem}. Its last output:\n{string.Join('\n', indentedLines)}";
+    }
+
+    private static string Shorten(string line)
+    {
+        if (line.Length <= MaxQuotedLineLength)
+        {
+            return line;
+        }
+
+        // A character such as an emoji takes two chars, and the cut must not fall between them.
+        var wouldSplitCharacter = char.IsLowSurrogate(line[MaxQuotedLineLength]);
+        var length = wouldSplitCharacter ? MaxQuotedLineLength - 1 : MaxQuotedLineLength;
+        return $"{line[..length]}…";
+    }
 }

@@ -4,111 +4,148 @@ using Wrapper.Processes;
 namespace Wrapper.LifeCycle.Programs;
 
 /// <summary>
-/// A program that runs while this thread looks after the lock. Disposing it stops the program and waits until it is gone.
+/// A program that dbwrap has started, such as a user's step or a migration that is a script. Disposing the object stops the program,
+/// and waits until the program has ended.
 /// </summary>
+/// <remarks>
+/// Many of these programs change the database while dbwrap holds the migration lock for them. They must never go on after the lock
+/// is lost, because another process could then migrate at the same time. So the program runs on a second thread, and the calling
+/// thread verifies the lock twice a second while it waits. If the verification fails or hangs, the program is stopped.
+/// </remarks>
 internal sealed class RunningProgram : IDisposable
 {
-    private static readonly TimeSpan PingInterval = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan LockCheckInterval = TimeSpan.FromMilliseconds(500);
 
-    // The server frees the lock of a holder that it has not heard from for 19 seconds. The program must be gone by then.
-    private static readonly TimeSpan LongestSilence = TimeSpan.FromSeconds(15);
+    /// <summary>
+    /// How long one verification of the lock may hang before the program is stopped. The server releases the lock when it has not
+    /// heard from the holder for 19 seconds, and the program must have ended by then.
+    /// </summary>
+    private static readonly TimeSpan LockCheckTimeout = TimeSpan.FromSeconds(15);
+
+    /// <summary>After a stop signal, dbwrap waits for the program's own stop timeout plus this margin before it exits regardless.</summary>
+    private static readonly TimeSpan ExitDelayMargin = TimeSpan.FromSeconds(2);
 
     private readonly RunContext context;
-    private readonly IConnection? held;
-    private readonly CancellationTokenSource stop;
-    private readonly IDisposable delay;
-    private readonly ManualResetEvent ended = new(false);
-    private readonly Thread thread;
-    private ExceptionDispatchInfo? failure;
+    private readonly IConnection? lockConnection;
+    private readonly CancellationTokenSource programStop;
+    private readonly IDisposable exitDelay;
+    private readonly ManualResetEvent programEnded = new(initialState: false);
+    private readonly Thread programThread;
+
+    // The program's thread sets one of these two fields before it sets programEnded.
+    private ExceptionDispatchInfo? programError;
     private int exitCode;
 
-    /// <param name="held">The connection that holds the migration lock, if the program works under it.</param>
-    public RunningProgram(HelperProgram program, RunContext context, IConnection? held)
+    /// <summary>Starts the program.</summary>
+    /// <param name="lockConnection">The connection that holds the migration lock, or null if the program runs without the lock.</param>
+    public RunningProgram(HelperProgram program, RunContext context, IConnection? lockConnection)
     {
-        held?.Lock.VerifyHeld();
-        (this.context, this.held) = (context, held);
-        stop = CancellationTokenSource.CreateLinkedTokenSource(context.Stop);
-        delay = context.DelayExit(program.StopTimeout + TimeSpan.FromSeconds(2));
-        thread = new Thread(() => Run(program)) { IsBackground = true };
-        thread.Start();
+        lockConnection?.Lock.VerifyHeld();
+
+        this.context = context;
+        this.lockConnection = lockConnection;
+        programStop = CancellationTokenSource.CreateLinkedTokenSource(context.Stop);
+        exitDelay = context.DelayExit(program.StopTimeout + ExitDelayMargin);
+        programThread = new Thread(() => RunOnProgramThread(program)) { IsBackground = true };
+        programThread.Start();
     }
 
-    /// <summary>Runs a program to its end, and logs what it prints.</summary>
-    /// <param name="limit">Zero is for ever.</param>
-    /// <returns>Its exit code, or null if it was stopped at the limit.</returns>
-    public static int? Run(HelperProgram program, ProgramOutput output, RunContext context, IConnection? held, TimeSpan limit)
+    /// <summary>Starts a program, sends its stdout and stderr to <paramref name="output"/>, and waits until it has ended.</summary>
+    /// <param name="lockConnection">The connection that holds the migration lock, or null if the program runs without the lock.</param>
+    /// <param name="timeout">How long the program may run. Zero means no limit.</param>
+    /// <returns>The program's exit code, or null if the program was stopped because of the timeout.</returns>
+    public static int? RunToEnd(
+        HelperProgram program,
+        ProgramOutput output,
+        RunContext context,
+        IConnection? lockConnection,
+        TimeSpan timeout
+    )
     {
-        using var timer = new TimeLimit(context, limit);
-        timer.Start();
+        var loggedProgram = program with { OnOutput = output.AddLine, OnError = output.AddLine };
+        using var timeLimit = new TimeLimit(context, timeout);
+        timeLimit.Start();
         try
         {
-            using var running = new RunningProgram(program with { OnOutput = output.Add, OnError = output.Add }, timer.Context, held);
-            return running.WaitForExit();
+            using var runningProgram = new RunningProgram(loggedProgram, timeLimit.Context, lockConnection);
+            return runningProgram.WaitForExit();
         }
-        catch (OperationCanceledException) when (timer.HasRunOut)
+        catch (OperationCanceledException) when (timeLimit.HasRunOut)
         {
             return null;
         }
     }
 
-    /// <summary>A program's own code above 128 cannot be told from a signal, and a shell passes on its child's in the same way.</summary>
-    public static bool MeansKilled(int exitCode) => exitCode is > 128 and <= 128 + 64;
-
-    public static string Describe(int exitCode) =>
-        MeansKilled(exitCode) ? $"was ended by signal {exitCode - 128}" : $"exited with code {exitCode}";
-
-    /// <returns>False if the program ended first.</returns>
-    public bool WaitFor(WaitHandle signal)
+    /// <summary>Waits until an event is set or the program ends, and keeps verifying the migration lock meanwhile.</summary>
+    /// <returns>True if the event was set, and false if the program ended first.</returns>
+    public bool WaitForEvent(WaitHandle awaitedEvent)
     {
-        int first;
-        while ((first = WaitHandle.WaitAny([signal, ended], PingInterval)) == WaitHandle.WaitTimeout)
+        WaitHandle[] events = [awaitedEvent, programEnded];
+        while (true)
         {
-            stop.CancelAfter(LongestSilence);
-            held?.Lock.VerifyHeld();
-            stop.CancelAfter(Timeout.InfiniteTimeSpan);
-        }
+            var indexOfSetEvent = WaitHandle.WaitAny(events, LockCheckInterval);
+            if (indexOfSetEvent != WaitHandle.WaitTimeout)
+            {
+                return events[indexOfSetEvent] == awaitedEvent;
+            }
 
-        return first == 0;
+            VerifyLock();
+        }
     }
 
-    public bool EndsWithin(TimeSpan time) => ended.WaitOne(time);
-
+    /// <summary>Waits until the program has ended, and keeps verifying the migration lock meanwhile.</summary>
+    /// <returns>The program's exit code.</returns>
     public int WaitForExit()
     {
-        using var never = new ManualResetEvent(false);
-        WaitFor(never);
-        if (failure?.SourceException is OperationCanceledException && !context.Stop.IsCancellationRequested)
+        using var eventThatIsNeverSet = new ManualResetEvent(initialState: false);
+        WaitForEvent(eventThatIsNeverSet);
+
+        // If the caller has not stopped the program, only a hanging verification of the lock can have stopped it.
+        var wasStopped = programError?.SourceException is OperationCanceledException;
+        if (wasStopped && !context.Stop.IsCancellationRequested)
         {
             throw new DatabaseException(
                 DatabaseErrorKind.Unreachable,
-                $"the connection that holds the lock was silent for {MessageText.Duration(LongestSilence)}"
+                $"the connection that holds the lock was silent for {MessageText.Duration(LockCheckTimeout)}"
             );
         }
 
-        failure?.Throw();
+        programError?.Throw();
         return exitCode;
     }
 
+    /// <summary>Gives the program some time to end by itself. This wait does not verify the migration lock.</summary>
+    public void AllowTimeToExit(TimeSpan time) => programEnded.WaitOne(time);
+
     public void Dispose()
     {
-        stop.Cancel();
-        thread.Join();
-        stop.Dispose();
-        ended.Dispose();
-        delay.Dispose();
+        programStop.Cancel();
+        programThread.Join();
+        programStop.Dispose();
+        programEnded.Dispose();
+        exitDelay.Dispose();
     }
 
-    private void Run(HelperProgram program)
+    private void VerifyLock()
+    {
+        // On a broken network the call below blocks this thread, so a timer has to stop the program.
+        programStop.CancelAfter(LockCheckTimeout);
+        lockConnection?.Lock.VerifyHeld();
+        programStop.CancelAfter(Timeout.InfiniteTimeSpan);
+    }
+
+    private void RunOnProgramThread(HelperProgram program)
     {
         try
         {
-            exitCode = program.Run(stop.Token);
+            exitCode = program.Run(programStop.Token);
         }
         catch (Exception error)
         {
-            failure = ExceptionDispatchInfo.Capture(error);
+            // WaitForExit throws the error again, on the calling thread.
+            programError = ExceptionDispatchInfo.Capture(error);
         }
 
-        ended.Set();
+        programEnded.Set();
     }
 }

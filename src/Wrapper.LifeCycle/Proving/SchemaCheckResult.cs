@@ -1,22 +1,35 @@
 namespace Wrapper.LifeCycle.Proving;
 
-/// <summary>What one look at a database has found.</summary>
-/// <param name="Missing">What the application needs and the database lacks, for messages.</param>
+/// <summary>
+/// What one read of a database has found. <see cref="SchemaRequirement"/> uses the result to decide whether this process migrates,
+/// waits, or may start the application.
+/// </summary>
+/// <param name="Missing">
+/// What the application needs and the database lacks, in words for a message. Examples are <c>002_add_email.sql</c> and
+/// <c>version 7</c>.
+/// </param>
 public sealed record SchemaCheckResult(IReadOnlyList<string> Missing)
 {
+    /// <summary>A result in which nothing is missing.</summary>
     public static SchemaCheckResult Satisfied { get; } = new([]);
 
     public bool IsSatisfied => Missing.Count == 0;
 
-    /// <summary>Some of what is missing is this process's to do.</summary>
+    /// <summary>Whether this process itself has to do some of the missing work. A process that only waits never has pending work.</summary>
     public bool HasPendingWork { get; init; }
 
-    /// <summary>The look may be behind the primary.</summary>
+    /// <summary>Whether the read went to a replica, which may not yet show the latest migrations of the primary server.</summary>
     public bool IsFromReplica { get; init; }
 
-    /// <summary>What has kept another process from doing what is missing.</summary>
+    /// <summary>
+    /// The row of the journal (the table <c>dbwrap_log</c>) that says why another process could not do the missing work. It is null if
+    /// the journal shows no such failure.
+    /// </summary>
     public JournalEntry? Failure { get; init; }
 
-    /// <summary>Null where no history is read.</summary>
+    /// <summary>
+    /// The comparison of the migration folder with the applied migrations. It is null if the requirement does not read the table of
+    /// applied migrations.
+    /// </summary>
     public DatabaseStatus? Status { get; init; }
 }

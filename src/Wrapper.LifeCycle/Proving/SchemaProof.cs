@@ -3,51 +3,117 @@ using Wrapper.Migrations.Waiting;
 namespace Wrapper.LifeCycle.Proving;
 
 /// <summary>
-/// Every database has shown all that the application needs, in a read through the application's own URL after this process's last
-/// write. The hand-over takes one, and only <see cref="Obtain"/> makes one.
+/// The evidence that every database has the schema that the application needs. The method that starts the application takes a
+/// proof as its argument, and only <see cref="Obtain"/> can create a proof. So no code can start the application without the checks.
 /// </summary>
+/// <remarks>
+/// <para>
+/// A proof holds one result for each <see cref="SchemaRequirement"/>, and two things are true of every result. The result was read
+/// through the application's own URL. It was also read after this process's last write to any of the databases.
+/// </para>
+/// <para>
+/// With one database, the requirement checks, migrates or waits, and checks again. With several databases, <see cref="Obtain"/> works
+/// in rounds. A round validates the work in all databases that lack something, then does that work, and then reads the databases
+/// again. The rounds end when nothing is missing in any database.
+/// </para>
+/// </remarks>
 public sealed class SchemaProof
 {
-    private SchemaProof(IReadOnlyList<(SchemaRequirement Duty, SchemaCheckResult Sighting)> sightings) => Results = sightings;
-
-    public IReadOnlyList<(SchemaRequirement Duty, SchemaCheckResult Sighting)> Results { get; }
-
-    /// <summary>With nothing missing, the first look is the proof. Nothing is left open when it returns.</summary>
-    public static SchemaProof Obtain(IReadOnlyList<SchemaRequirement> duties)
+    private SchemaProof(IReadOnlyList<ProvenRequirement> requirements)
     {
-        var sightings = duties is [var only] ? [Through(only, lookout => only.Satisfy(only.Check(lookout), lookout))] : FulfilAll(duties);
-        var proof = new SchemaProof([.. duties.Zip(sightings)]);
-        foreach (var (duty, sighting) in proof.Results)
-        {
-            duty.Finish(sighting);
-        }
-
-        foreach (var (duty, sighting) in proof.Results)
-        {
-            duty.Drift?.Pass(sighting.Status);
-        }
-
-        return proof;
+        Requirements = requirements;
     }
 
-    private static List<SchemaCheckResult> FulfilAll(IReadOnlyList<SchemaRequirement> duties)
-    {
-        var sightings = duties.Select(duty => Through(duty, duty.Check)).ToList();
-        while (Enumerable.Range(0, duties.Count).Where(at => !sightings[at].IsSatisfied).ToList() is [.., var last] open)
-        {
-            open.ForEach(at => duties[at].Validate(sightings[at]));
-            open.ForEach(at => sightings[at] = Through(duties[at], lookout => duties[at].Satisfy(duties[at].Check(lookout), lookout)));
+    /// <summary>Each requirement with its last result, in the order in which the requirements were given.</summary>
+    public IReadOnlyList<ProvenRequirement> Requirements { get; }
 
-            // The others were seen before that work, or before that wait.
-            sightings = [.. duties.Select((duty, at) => at == last ? sightings[at] : Through(duty, duty.Check))];
+    /// <summary>
+    /// Migrates or waits until all requirements are satisfied. If nothing is missing, each database is read only once and no lock is
+    /// taken. No connection is left open when this method returns.
+    /// </summary>
+    /// <exception cref="WrapperException">A requirement cannot be satisfied.</exception>
+    public static SchemaProof Obtain(IReadOnlyList<SchemaRequirement> requirements)
+    {
+        var results = SatisfyAll(requirements);
+        var provenRequirements = new List<ProvenRequirement>();
+        for (var index = 0; index < requirements.Count; index++)
+        {
+            provenRequirements.Add(new ProvenRequirement(requirements[index], results[index]));
         }
 
-        return sightings;
+        foreach (var (requirement, result) in provenRequirements)
+        {
+            requirement.Finish(result);
+        }
+
+        foreach (var (requirement, result) in provenRequirements)
+        {
+            requirement.DriftCheck?.ThrowIfDrifted(result.Status);
+        }
+
+        return new SchemaProof(provenRequirements);
     }
 
-    private static SchemaCheckResult Through(SchemaRequirement duty, Func<PollingConnection, SchemaCheckResult> look)
+    /// <summary>Returns a satisfied result for each requirement, at the same index as the requirement.</summary>
+    private static List<SchemaCheckResult> SatisfyAll(IReadOnlyList<SchemaRequirement> requirements)
     {
-        using var lookout = new PollingConnection(duty.Connector, DatabaseAccess.Read);
-        return look(lookout);
+        if (requirements.Count == 1)
+        {
+            // A single database needs no rounds, so one connection can serve the whole start.
+            var onlyResult = CheckAndSatisfy(requirements[0]);
+            return [onlyResult];
+        }
+
+        var results = requirements.Select(Check).ToList();
+        while (results.Exists(result => !result.IsSatisfied))
+        {
+            RunRound(requirements, results);
+        }
+
+        return results;
+    }
+
+    /// <summary>Satisfies each requirement that lacks something, and replaces every item of <paramref name="results"/>.</summary>
+    private static void RunRound(IReadOnlyList<SchemaRequirement> requirements, List<SchemaCheckResult> results)
+    {
+        var allIndexes = Enumerable.Range(0, requirements.Count).ToList();
+        var unsatisfiedIndexes = allIndexes.FindAll(index => !results[index].IsSatisfied);
+
+        // If the work in one database is sure to be refused, no database may be changed.
+        foreach (var index in unsatisfiedIndexes)
+        {
+            requirements[index].Validate(results[index]);
+        }
+
+        foreach (var index in unsatisfiedIndexes)
+        {
+            results[index] = CheckAndSatisfy(requirements[index]);
+        }
+
+        // Only the last of these results was read after all the writing and waiting. Every other result may be out of date by now.
+        var upToDateIndex = unsatisfiedIndexes[^1];
+        foreach (var index in allIndexes)
+        {
+            if (index != upToDateIndex)
+            {
+                results[index] = Check(requirements[index]);
+            }
+        }
+    }
+
+    private static SchemaCheckResult Check(SchemaRequirement requirement)
+    {
+        using var connection = new PollingConnection(requirement.Connector, DatabaseAccess.Read);
+        return requirement.Check(connection);
+    }
+
+    private static SchemaCheckResult CheckAndSatisfy(SchemaRequirement requirement)
+    {
+        using var connection = new PollingConnection(requirement.Connector, DatabaseAccess.Read);
+        var firstResult = requirement.Check(connection);
+        return requirement.Satisfy(firstResult, connection);
     }
 }
+
+/// <summary>One part of a <see cref="SchemaProof"/>: a requirement, and the read that found the requirement satisfied.</summary>
+public sealed record ProvenRequirement(SchemaRequirement Requirement, SchemaCheckResult Result);

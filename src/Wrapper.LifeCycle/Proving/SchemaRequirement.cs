@@ -1,95 +1,165 @@
-using Wrapper.LifeCycle.Steps;
 using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Waiting;
 using Wrapper.Processes.Starting;
 
 namespace Wrapper.LifeCycle.Proving;
 
-/// <summary>What this process has to see in one database. As it is, it asks only that the database answers.</summary>
-public class SchemaRequirement(MigrationLock migrationLock, WaitOptions wait)
+/// <summary>
+/// What must be true of one database before this process may start the application, and the way to make it true. This base class
+/// requires only that the database answers. The subclasses also require that the migrations are applied.
+/// </summary>
+/// <remarks>
+/// <para>
+/// <see cref="SchemaProof"/> first calls <see cref="Check"/>, which reads the database without a lock, and passes the result to
+/// <see cref="Satisfy"/>. If this process has work to do, <see cref="Satisfy"/> migrates and checks again. If something is still
+/// missing, it waits and checks until another process has done the work, or until a replica has caught up.
+/// </para>
+/// <para>
+/// The class keeps two things true. First, only a check can satisfy the requirement; it is never enough that the migrations reported
+/// success. Second, this process migrates at most once. If the check after the migrations does not show them, the check may be
+/// reading the wrong table, and a second run could apply the same migrations twice.
+/// </para>
+/// </remarks>
+public class SchemaRequirement(MigrationLock migrationLock, WaitOptions waitOptions)
 {
+    /// <summary>The lock that lets only one process at a time migrate this database.</summary>
+    public MigrationLock Lock => migrationLock;
+
     public Connector Connector => migrationLock.Connector;
 
     public RunContext Context => migrationLock.Context;
 
-    public MigrationLock Lock => migrationLock;
+    /// <summary>The check that <c>--check-drift</c> asks for, or null if the flag is not set.</summary>
+    public StartupDriftCheck? DriftCheck { get; set; }
 
-    public StartupDriftCheck? Drift { get; set; }
+    /// <summary>The user that migration programs run as (<c>--migrate-user</c>), or null if that is dbwrap's own user.</summary>
+    public Account? MigrateUser { get; init; }
 
-    /// <summary>The user of the programs that migrate, where it is not dbwrap's own.</summary>
-    public Account? MigrateUser { get; set; }
+    /// <summary>The conditions that still decide whether this process migrates, or null if the settings have already decided.</summary>
+    public ConditionalRole? ConditionalRole { get; set; }
 
-    /// <summary>Conditions of this role that only the moment can answer, and the duty that takes its place if they are unmet.</summary>
-    public (StepConditions When, Func<string, SchemaRequirement> Otherwise)? ConditionalRole { get; set; }
-
+    /// <summary>Whether this process has called <see cref="Migrate"/>. Another process may still have done the actual work.</summary>
     internal bool HasMigrated { get; private set; }
 
-    protected WaitOptions Wait => wait;
-
-    /// <summary>A condition's program may ask the database, so that is waited for first.</summary>
-    internal SchemaRequirement ResolveConditionalRole() =>
-        ConditionalRole is var (when, otherwise) && Connector.Read(_ => true) && when.Ask(Context) is { } objection ? otherwise(objection) : this;
-
-    /// <summary>Reads through the application's own URL.</summary>
-    internal virtual SchemaCheckResult Check(PollingConnection lookout) => lookout.Read(_ => SchemaCheckResult.Satisfied);
-
-    /// <summary>Throws if the work is bound to be refused. With several databases, all are asked before any is changed.</summary>
-    internal virtual void Validate(SchemaCheckResult sighting) { }
-
-    /// <summary>Migrates or waits, until a look finds nothing missing.</summary>
-    internal SchemaCheckResult Satisfy(SchemaCheckResult sighting, PollingConnection lookout)
+    /// <summary>Evaluates the conditions of <see cref="ConditionalRole"/>.</summary>
+    /// <returns>This requirement if the conditions are met or there are none. Otherwise, a requirement that does not migrate.</returns>
+    internal SchemaRequirement ResolveConditionalRole()
     {
-        if (sighting.HasPendingWork && !HasMigrated)
+        if (ConditionalRole is null)
         {
-            HasMigrated = true;
-            Migrate(TakeForWriting(lookout));
-            sighting = Check(lookout);
+            return this;
         }
 
-        // Work is never repeated on the word of a look that has missed it.
-        for (SchemaWait? vigil = null; !sighting.IsSatisfied; sighting = Check(lookout))
+        // The program of a condition may query the database, so first wait until the database answers.
+        Connector.Read(_ => true);
+
+        var unmetReason = ConditionalRole.Conditions.Ask(Context);
+        if (unmetReason is null)
         {
-            (vigil ??= sighting is { HasPendingWork: true, IsFromReplica: false } ? throw Unseen(sighting) : new(Lock, Wait, sighting)).Pause(
-                sighting,
-                lookout
-            );
+            return this;
         }
 
-        return sighting;
+        return ConditionalRole.CreateWaitingRequirement(unmetReason);
     }
 
-    /// <summary>The last checks and words, once nothing is missing in any database.</summary>
-    internal virtual void Finish(SchemaCheckResult sighting) { }
+    /// <summary>Reads the database, and reports what is missing. If the database is not up yet, the read waits for it.</summary>
+    /// <param name="connection">A connection through the application's own URL.</param>
+    internal virtual SchemaCheckResult Check(PollingConnection connection) => connection.Read(_ => SchemaCheckResult.Satisfied);
 
-    /// <param name="open">A connection that may take the lock.</param>
-    protected virtual void Migrate(IConnection? open) => open?.Dispose();
+    /// <summary>
+    /// Throws if the pending work is sure to be refused. With several databases, <see cref="SchemaProof"/> validates all of them before
+    /// it changes any.
+    /// </summary>
+    internal virtual void Validate(SchemaCheckResult result) { }
 
-    /// <summary>The step or callback that has kept a migrator from its work, unless a migration has been tried since.</summary>
-    protected static JournalEntry? FailedStep(DatabaseStatus survey) =>
-        survey.Journal.LastOrDefault(entry =>
-            entry.Action is JournalAction.BeforeMigrate or JournalAction.AfterMigrate or JournalAction.Migrate or JournalAction.Command
-        )
-            is { Action: JournalAction.BeforeMigrate or JournalAction.AfterMigrate, Outcome: JournalOutcome.Failed } failure
-            ? failure
-            : null;
-
-    private IConnection? TakeForWriting(PollingConnection lookout)
+    /// <summary>Migrates or waits, until a check finds that nothing is missing.</summary>
+    /// <param name="result">The result of the check that has just been made.</param>
+    /// <returns>The result of the last check, which is always satisfied.</returns>
+    internal SchemaCheckResult Satisfy(SchemaCheckResult result, PollingConnection connection)
     {
-        var connection = lookout.Release();
-        if (connection is { IsWritable: true } && Connector.MigrationRoute is null)
+        if (result.HasPendingWork && !HasMigrated)
+        {
+            HasMigrated = true;
+            var writeConnection = TakeConnectionForWriting(connection);
+            Migrate(writeConnection);
+            result = Check(connection);
+        }
+
+        if (result.IsSatisfied)
+        {
+            return result;
+        }
+
+        if (result.HasPendingWork && !result.IsFromReplica)
+        {
+            // This process has already migrated. Waiting cannot help, and migrating again could apply the migrations twice.
+            throw CreateWorkNotVisibleError(result);
+        }
+
+        var wait = new SchemaWait(Lock, waitOptions, result);
+        while (!result.IsSatisfied)
+        {
+            wait.Pause(result, connection);
+            result = Check(connection);
+        }
+
+        return result;
+    }
+
+    /// <summary>Makes the last checks and logs the outcome. It is called when nothing is missing in any of the databases.</summary>
+    internal virtual void Finish(SchemaCheckResult result) { }
+
+    /// <summary>Takes the migration lock, and does the pending work.</summary>
+    /// <param name="writeConnection">
+    /// An open connection on which the lock may be taken, or null if a new connection is needed. This method must dispose it.
+    /// </param>
+    protected virtual void Migrate(IConnection? writeConnection) => writeConnection?.Dispose();
+
+    /// <summary>
+    /// Searches the journal (the table <c>dbwrap_log</c>) for a failure of a step, such as a <c>before-migrate</c> command or an SQL
+    /// callback. The failure no longer counts once any later step or migration has been tried.
+    /// </summary>
+    /// <returns>The journal's row for the failure, or null if there is none.</returns>
+    protected static JournalEntry? FindFailedStep(DatabaseStatus status)
+    {
+        var lastAttempt = status.Journal.LastOrDefault(entry => IsStep(entry) || IsMigration(entry));
+        if (lastAttempt is not null && IsStep(lastAttempt) && lastAttempt.Outcome == JournalOutcome.Failed)
+        {
+            return lastAttempt;
+        }
+
+        return null;
+    }
+
+    private static bool IsStep(JournalEntry entry) => entry.Action is JournalAction.BeforeMigrate or JournalAction.AfterMigrate;
+
+    private static bool IsMigration(JournalEntry entry) => entry.Action is JournalAction.Migrate or JournalAction.Command;
+
+    /// <summary>Takes over the connection of the last check, which saves a second login.</summary>
+    /// <returns>The connection, or null if it cannot be used for migrating. In that case the connection is closed.</returns>
+    private IConnection? TakeConnectionForWriting(PollingConnection pollingConnection)
+    {
+        var connection = pollingConnection.Release();
+        if (connection is null)
+        {
+            return null;
+        }
+
+        var hasMigrationUrl = Connector.MigrationRoute is not null;
+        if (connection.IsWritable && !hasMigrationUrl)
         {
             return connection;
         }
 
-        connection?.Dispose();
+        connection.Dispose();
         return null;
     }
 
-    private WrapperException Unseen(SchemaCheckResult sighting) =>
+    private WrapperException CreateWorkNotVisibleError(SchemaCheckResult result) =>
         new(
             ExitCode.Unfit,
             $"The migrator has nothing left to do, and yet {Connector.Database.Description} still shows "
-                + $"{MessageText.List(sighting.Missing)} as to be done.",
+                + $"{MessageText.List(result.Missing)} as to be done.",
             "Check that --url and --migration-url name one database and schema, that no migration changes the history table, "
                 + "and that no other release is migrating. `dbwrap history` shows what ran."
         );

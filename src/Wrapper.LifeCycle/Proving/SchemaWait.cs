@@ -3,90 +3,159 @@ using Wrapper.Migrations.Waiting;
 
 namespace Wrapper.LifeCycle.Proving;
 
-/// <param name="Timeout">Zero is for ever.</param>
-/// <param name="MigrationService">The role that others wait for, for messages.</param>
-public sealed record WaitOptions(TimeSpan Timeout, string? MigrationService);
-
-/// <summary>The wait for another process's work. It ends the start when that work has failed, or the time is up.</summary>
-internal sealed class SchemaWait(MigrationLock migrationLock, WaitOptions options, SchemaCheckResult first)
+/// <summary>
+/// One wait for migrations to appear in a database, because another process applies them or because a replica is behind.
+/// <see cref="SchemaRequirement"/> calls <see cref="Pause"/> after each check that has found something missing.
+/// </summary>
+/// <remarks>
+/// <para>
+/// The wait never writes and never takes the migration lock. It throws in two cases: the time limit has passed, or the migrator (the
+/// process that applies the migrations) has failed. A migrator records its failures in the journal, the table <c>dbwrap_log</c>.
+/// </para>
+/// <para>
+/// The wait keeps two things true. A broken deploy ends soon and with the migrator's own error, not with a timeout many minutes later.
+/// And an old failure does not stop a new deploy, whose migrator may simply start later than this process. To do both, the wait
+/// judges a failure by when it happened:
+/// </para>
+/// <list type="bullet">
+/// <item>A failure during the wait ends the wait at once.</item>
+/// <item>A failure in the minute before the wait ends the wait after five seconds, unless a migrator is trying again.</item>
+/// <item>An older failure is reported only when the time limit has passed.</item>
+/// </list>
+/// </remarks>
+/// <param name="firstResult">The result of the check that made this wait necessary.</param>
+internal sealed class SchemaWait(MigrationLock migrationLock, WaitOptions options, SchemaCheckResult firstResult)
 {
-    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(50);
+    private static readonly TimeSpan CheckInterval = TimeSpan.FromMilliseconds(50);
 
-    // A failure this recent belongs to the same deploy, unless a migrator turns up within the grace to try again.
-    private static readonly TimeSpan SameDeploy = TimeSpan.FromSeconds(60);
-    private static readonly TimeSpan RetryGrace = TimeSpan.FromSeconds(5);
+    /// <summary>A failure that happened less than this long before the wait began probably belongs to the same deploy.</summary>
+    private static readonly TimeSpan SameDeployPeriod = TimeSpan.FromSeconds(60);
+
+    /// <summary>How long a migrator is given to appear and to try again after such a recent failure.</summary>
+    private static readonly TimeSpan RetryGracePeriod = TimeSpan.FromSeconds(5);
 
     private readonly RunContext context = migrationLock.Context;
-    private readonly RetryBackoff patience = new(migrationLock.Context, options.Timeout, Interval, Interval);
+    private readonly RetryBackoff backoff = new(migrationLock.Context, options.Timeout, CheckInterval, CheckInterval);
     private readonly DateTimeOffset startedAt = DateTimeOffset.UtcNow;
 
-    private string Migrator =>
-        first.HasPendingWork ? "the replica"
-        : options.MigrationService is { } service ? $"the service '{service}'"
-        : "the migrator";
+    /// <summary>Whether this process has done its own migrations, and waits only because its URL leads to a replica.</summary>
+    private bool IsWaitingForReplica => firstResult.HasPendingWork;
 
-    public void Pause(SchemaCheckResult sighting, PollingConnection lookout)
+    /// <summary>Sleeps until the next check is due.</summary>
+    /// <param name="result">The result of the latest check, in which something is missing.</param>
+    /// <exception cref="WrapperException">The migrator has failed, or the time limit has passed.</exception>
+    public void Pause(SchemaCheckResult result, PollingConnection connection)
     {
-        if (patience.Attempt == 1)
+        if (backoff.Attempt == 1)
         {
-            Announce();
+            AnnounceWait();
         }
 
-        if (sighting.Status is not null)
+        ReportProgress(result);
+
+        var failure = result.Failure;
+        if (backoff.HasTimedOut)
         {
-            context.AnnouncePlan(first.Missing, Math.Max(0, first.Missing.Count - sighting.Missing.Count));
+            // Even an old failure explains more than a plain timeout does.
+            throw failure is null ? CreateTimeoutError(result) : CreateFailureError(failure);
         }
 
-        if (sighting.Failure is { } failure && IsFinal(failure, lookout))
+        if (failure is not null && ShouldGiveUpAfter(failure, connection))
         {
-            throw Explain(failure);
+            throw CreateFailureError(failure);
         }
 
-        if (patience.HasTimedOut)
-        {
-            throw new WrapperException(
-                ExitCode.TimedOut,
-                $"Timed out after {MessageText.Duration(options.Timeout)} waiting for {MessageText.List(sighting.Missing).TrimEnd('.')}.",
-                $"Check that {Migrator} is running with the same migrations, or raise --schema-timeout."
-            );
-        }
-
-        patience.Pause(lookout.PrepareForPause());
+        var shortestPause = connection.PrepareForPause();
+        backoff.Pause(shortestPause);
     }
 
-    private static WrapperException Explain(JournalEntry failure)
+    private void AnnounceWait()
     {
-        var who = $"{failure.Service ?? "the migrator"} on {failure.Host}";
-        var what = failure.Action is JournalAction.BeforeMigrate or JournalAction.AfterMigrate ? "step" : "migration";
-        return failure.Action == JournalAction.Refuse
-            ? new(ExitCode.Unfit, $"Nothing was started, since {who} will not migrate: {failure.Error}")
-            : new(
-                ExitCode.Failed,
-                $"The {what} {failure.Name} failed in {who}: {failure.Error}",
-                $"The application was not started. Fix the {what} and deploy again."
-            );
+        var migrator = DescribeMigrator();
+        context.Announce(Phase.WaitingForSchema, $"Waiting for {migrator} to migrate");
+        context.Log.Information("Waiting for {Migrator} to apply {Migrations}", migrator, MessageText.List(firstResult.Missing));
+        if (context.Service is not null && !IsWaitingForReplica)
+        {
+            context.Log.Information("This process is the service '{Role}', which does not migrate", context.Service);
+        }
+
+        var earlierFailure = firstResult.Failure;
+        if (earlierFailure is not null)
+        {
+            var failedAt = MessageText.Timestamp(earlierFailure.EndedAt);
+            context.Log.Warning("The last attempt at {Migration} failed at {FailedAt}", earlierFailure.Name, failedAt);
+        }
     }
 
-    private bool IsFinal(JournalEntry failure, PollingConnection lookout) =>
-        failure != first.Failure
-        || failure.EndedAt >= startedAt
-        || patience.HasTimedOut
-        || (
-            startedAt - failure.EndedAt < SameDeploy && patience.Elapsed > RetryGrace && lookout.Read(migrationLock.DescribeHolder) is null
+    /// <summary>Tells the progress displays how many of the migrations that were missing at first have been applied since.</summary>
+    private void ReportProgress(SchemaCheckResult result)
+    {
+        var doesResultListMigrations = result.Status is not null;
+        if (doesResultListMigrations)
+        {
+            var appliedCount = Math.Max(0, firstResult.Missing.Count - result.Missing.Count);
+            context.AnnouncePlan(firstResult.Missing, appliedCount);
+        }
+    }
+
+    /// <summary>Decides whether a failure that the migrator has recorded ends this wait before its time limit.</summary>
+    private bool ShouldGiveUpAfter(JournalEntry failure, PollingConnection connection)
+    {
+        // The first comparison also works if the clock of the migrator's machine is behind the clock of this machine.
+        var happenedDuringWait = failure != firstResult.Failure || failure.EndedAt >= startedAt;
+        if (happenedDuringWait)
+        {
+            return true;
+        }
+
+        var isFromSameDeploy = startedAt - failure.EndedAt < SameDeployPeriod;
+        var isGracePeriodOver = backoff.Elapsed > RetryGracePeriod;
+        if (!isFromSameDeploy || !isGracePeriodOver)
+        {
+            return false;
+        }
+
+        // A process that holds the migration lock may be trying the migration again.
+        var lockHolder = connection.Read(migrationLock.DescribeHolder);
+        return lockHolder is null;
+    }
+
+    private static WrapperException CreateFailureError(JournalEntry failure)
+    {
+        var failedProcess = $"{failure.Service ?? "the migrator"} on {failure.Host}";
+        if (failure.Action == JournalAction.Refuse)
+        {
+            return new WrapperException(ExitCode.Unfit, $"Nothing was started, since {failedProcess} will not migrate: {failure.Error}");
+        }
+
+        var isStep = failure.Action is JournalAction.BeforeMigrate or JournalAction.AfterMigrate;
+        var kindOfWork = isStep ? "step" : "migration";
+        return new WrapperException(
+            ExitCode.Failed,
+            $"The {kindOfWork} {failure.Name} failed in {failedProcess}: {failure.Error}",
+            $"The application was not started. Fix the {kindOfWork} and deploy again."
         );
+    }
 
-    private void Announce()
+    private WrapperException CreateTimeoutError(SchemaCheckResult result)
     {
-        context.Announce(Phase.WaitingForSchema, $"Waiting for {Migrator} to migrate");
-        context.Log.Information("Waiting for {Migrator} to apply {Migrations}", Migrator, MessageText.List(first.Missing));
-        if (context.Service is { } role && !first.HasPendingWork)
+        // An item of the list can be a whole sentence, which already ends with a full stop.
+        var missing = MessageText.List(result.Missing).TrimEnd('.');
+        return new WrapperException(
+            ExitCode.TimedOut,
+            $"Timed out after {MessageText.Duration(options.Timeout)} waiting for {missing}.",
+            $"Check that {DescribeMigrator()} is running with the same migrations, or raise --schema-timeout."
+        );
+    }
+
+    /// <summary>Names the process or the server that has to apply the migrations, for a message.</summary>
+    private string DescribeMigrator()
+    {
+        if (IsWaitingForReplica)
         {
-            context.Log.Information("This process is the service '{Role}', which does not migrate", role);
+            return "the replica";
         }
 
-        if (first.Failure is { } failure)
-        {
-            context.Log.Warning("The last attempt at {Migration} failed at {FailedAt}", failure.Name, MessageText.Timestamp(failure.EndedAt));
-        }
+        return options.MigrationService is null ? "the migrator" : $"the service '{options.MigrationService}'";
     }
 }

@@ -6,150 +6,183 @@ using Wrapper.Processes;
 
 namespace Wrapper.LifeCycle.Python;
 
-/// <summary>An interpreter that runs dbwrap_host.py, and answers one request at a time. What it has not committed ends with it.</summary>
+/// <summary>
+/// A Python process that runs <c>dbwrap_host.py</c> and answers dbwrap's requests, one at a time. Disposing the host ends the process,
+/// which rolls back whatever the process has not committed.
+/// </summary>
+/// <remarks>
+/// <para>
+/// The process starts in three stages. A short program on the command line reads <c>dbwrap_start.py</c> from stdin and runs it. That
+/// script reads the source of all other modules from stdin, as one line of JSON. Then <c>dbwrap_host.py</c> takes over, and sends a
+/// first reply to say that it is ready.
+/// </para>
+/// <para>
+/// A request is one line of JSON on stdin, such as <c>{"request":"commit"}</c>. A reply is one line on stdout, such as
+/// <c>dbwrap-reply {"result":null}</c> or <c>dbwrap-reply {"fault":"statement","error":"no such table: users"}</c>. All other output
+/// goes to the log. An empty line on stdin tells the process to exit.
+/// </para>
+/// </remarks>
 internal sealed class PythonHost : IDisposable
 {
-    private const string ReplyMark = "dbwrap-reply ";
-    private const string Start = "dbwrap_start";
+    private const string ReplyPrefix = "dbwrap-reply ";
 
-    private static readonly string[] Modules = ["dbwrap_host", "dbwrap_session"];
+    /// <summary>How long the process may take to exit by itself before it is stopped with a signal.</summary>
+    private static readonly TimeSpan TimeToExit = TimeSpan.FromSeconds(5);
 
-    private static readonly TimeSpan ExitGrace = TimeSpan.FromSeconds(5);
-
-    private readonly Pipe input = new(new PipeOptions(pauseWriterThreshold: 0));
-    private readonly AutoResetEvent replied = new(false);
+    // A threshold of zero means that a write never blocks, even before the process has started to read.
+    private readonly Pipe stdin = new(new PipeOptions(pauseWriterThreshold: 0));
+    private readonly AutoResetEvent replyArrived = new(initialState: false);
     private readonly ProgramOutput output;
     private readonly SecretMasker secrets;
-    private readonly RunningProgram program;
-    private string reply = "";
-    private bool hasStarted;
-    private bool isIdle;
+    private readonly RunningProgram process;
+    private string latestReply = "";
+    private bool hasReportedReady;
+    private bool isWaitingForRequest;
 
-    public PythonHost(HelperProgram interpreter, IDatabase database, RunContext context, ProgramOutput output, IConnection? held)
+    /// <summary>Starts the Python process.</summary>
+    /// <param name="output">Receives all that the process prints, except for the replies.</param>
+    /// <param name="lockConnection">The connection that holds the migration lock, or null if the process runs without the lock.</param>
+    public PythonHost(HelperProgram interpreter, IDatabase database, RunContext context, ProgramOutput output, IConnection? lockConnection)
     {
-        (this.output, secrets) = (output, context.Secrets);
-        var start = Resource(this, Start);
-        Send(start);
-        var modules = Modules
-            .Select(name => (Name: name, Text: Resource(this, name)))
-            .Concat(database.Engine.Python.Modules.Select(name => (Name: name, Text: Resource(database.Engine, name))));
-        Send(JsonObject(json => modules.ToList().ForEach(module => json.WriteString(module.Name, module.Text))));
+        this.output = output;
+        secrets = context.Secrets;
 
-        // Any Python can read this much, and so say that it is too old for the rest.
-        var bootstrap =
-            "import sys; sys.version_info < (3, 8) and "
-            + "sys.exit('dbwrap needs Python 3.8 or later, not ' + sys.version.split()[0]); "
-            + $"exec(compile(sys.stdin.buffer.read({start.Length + 1}), '<{Start}>', 'exec'))";
+        var startScript = PythonModules.ReadStartScript();
+        SendLine(startScript);
+        SendJsonObject(json => PythonModules.WriteSources(json, database.Engine));
+
         var variables = database.HelperEnvironment.ToDictionary();
         variables["PYTHONDONTWRITEBYTECODE"] = "1";
         variables["PYTHONIOENCODING"] = "utf-8:backslashreplace";
-        program = new RunningProgram(
-            interpreter with
-            {
-                Command = [.. interpreter.Command, "-B", "-u", "-c", bootstrap],
-                Variables = variables,
-                Input = input.Reader.AsStream(),
-                OnOutput = Receive,
-                OnError = output.Add,
-            },
-            context,
-            held
-        );
+
+        // -B keeps Python from writing .pyc files, and -u makes its output reach the log at once.
+        var program = interpreter with
+        {
+            Command = [.. interpreter.Command, "-B", "-u", "-c", BuildBootstrapCode(startScript)],
+            Variables = variables,
+            Input = stdin.Reader.AsStream(),
+            OnOutput = OnStdoutLine,
+            OnError = output.AddLine,
+        };
+        process = new RunningProgram(program, context, lockConnection);
     }
 
-    /// <param name="arguments">Writes those of the host's method of that name.</param>
-    /// <exception cref="DatabaseException">The request failed, or the interpreter ended.</exception>
-    public JsonElement Ask(string request, Action<Utf8JsonWriter>? arguments = null)
+    /// <summary>Sends a request, and waits for its reply.</summary>
+    /// <param name="requestName">The name of a method of the class <c>Host</c> in <c>dbwrap_host.py</c>.</param>
+    /// <param name="writeArguments">Writes one JSON property for each parameter of that method.</param>
+    /// <returns>The value that the method has returned.</returns>
+    /// <exception cref="DatabaseException">
+    /// The request failed, or the process ended without a reply. <see cref="IsCausedByProcessExit"/> tells the two cases apart.
+    /// </exception>
+    public JsonElement SendRequest(string requestName, Action<Utf8JsonWriter>? writeArguments = null)
     {
-        if (!hasStarted)
+        if (!hasReportedReady)
         {
-            AwaitReply();
-            hasStarted = true;
+            // Until its first reply, the process reads stdin through a buffer, which would swallow an early request.
+            WaitForReply();
+            hasReportedReady = true;
         }
 
-        Send(
-            JsonObject(json =>
-            {
-                json.WriteString("request", request);
-                arguments?.Invoke(json);
-            })
-        );
-        return AwaitReply();
+        SendJsonObject(json =>
+        {
+            json.WriteString("request", requestName);
+            writeArguments?.Invoke(json);
+        });
+        return WaitForReply();
     }
+
+    /// <summary>Whether an error of <see cref="SendRequest"/> means that the process ended before it had replied.</summary>
+    public static bool IsCausedByProcessExit(DatabaseException error) => error.InnerException is EndOfStreamException;
 
     public void Dispose()
     {
-        // An orderly exit flushes the files that the migration left open.
-        if (isIdle)
+        if (isWaitingForRequest)
         {
-            Send([]);
-            program.EndsWithin(ExitGrace);
+            // Let Python exit normally, so that it flushes any files that the migration has left open.
+            SendLine([]);
+            process.AllowTimeToExit(TimeToExit);
         }
 
-        program.Dispose();
-        replied.Dispose();
+        process.Dispose();
+        replyArrived.Dispose();
     }
 
-    private static byte[] Resource(object owner, string module)
+    /// <summary>
+    /// Builds the program for <c>python -c</c>, which reads the start script from stdin and runs it. The code is valid in every version
+    /// of Python, so an interpreter that is too old prints a clear message and not a syntax error.
+    /// </summary>
+    private static string BuildBootstrapCode(byte[] startScript)
     {
-        using var resource = owner.GetType().Assembly.GetManifestResourceStream($"{module}.py")!;
-        var bytes = new byte[resource.Length];
-        resource.ReadExactly(bytes);
-        return bytes;
+        var lengthWithLineEnd = startScript.Length + 1;
+        return "import sys; sys.version_info < (3, 8) and "
+            + "sys.exit('dbwrap needs Python 3.8 or later, not ' + sys.version.split()[0]); "
+            + $"exec(compile(sys.stdin.buffer.read({lengthWithLineEnd}), '<{PythonModules.StartScriptName}>', 'exec'))";
     }
 
-    private static ReadOnlySpan<byte> JsonObject(Action<Utf8JsonWriter> members)
+    private void SendJsonObject(Action<Utf8JsonWriter> writeProperties)
     {
         var buffer = new ArrayBufferWriter<byte>();
         using var json = new Utf8JsonWriter(buffer);
         json.WriteStartObject();
-        members(json);
+        writeProperties(json);
         json.WriteEndObject();
         json.Flush();
-        return buffer.WrittenSpan;
+        SendLine(buffer.WrittenSpan);
     }
 
-    private void Send(ReadOnlySpan<byte> line) => input.Writer.AsStream(leaveOpen: true).Write([.. line, (byte)'\n']);
-
-    private void Receive(string line)
+    private void SendLine(ReadOnlySpan<byte> line)
     {
-        if (line.StartsWith(ReplyMark, StringComparison.Ordinal))
+        var stream = stdin.Writer.AsStream(leaveOpen: true);
+        stream.Write([.. line, (byte)'\n']);
+    }
+
+    /// <summary>Handles one line of the process's stdout. This method runs on another thread than the other methods.</summary>
+    private void OnStdoutLine(string line)
+    {
+        if (line.StartsWith(ReplyPrefix, StringComparison.Ordinal))
         {
-            reply = line[ReplyMark.Length..];
-            replied.Set();
+            latestReply = line[ReplyPrefix.Length..];
+            replyArrived.Set();
         }
         else
         {
-            output.Add(line);
+            output.AddLine(line);
         }
     }
 
-    private JsonElement AwaitReply()
+    private JsonElement WaitForReply()
     {
-        isIdle = false;
-        if (!program.WaitFor(replied))
+        isWaitingForRequest = false;
+        var hasReplied = process.WaitForEvent(replyArrived);
+        if (!hasReplied)
         {
-            var ending = RunningProgram.Describe(program.WaitForExit());
-            throw new DatabaseException(
-                DatabaseErrorKind.InvalidStatement,
-                output.Explain($"the interpreter {ending} before its work was done"),
-                new EndOfStreamException()
-            );
+            var exitCode = process.WaitForExit();
+            var message = output.AppendLastLines($"the interpreter {ProgramExitCode.Describe(exitCode)} before its work was done");
+            throw new DatabaseException(DatabaseErrorKind.InvalidStatement, message, new EndOfStreamException());
         }
 
-        isIdle = true;
-        using var document = JsonDocument.Parse(reply);
-        var root = document.RootElement;
-        return root.TryGetProperty("result", out var result)
-            ? result.Clone()
-            : throw new DatabaseException(
-                root.GetProperty("fault").GetString() switch
-                {
-                    "contended" => DatabaseErrorKind.LockConflict,
-                    "unreachable" => DatabaseErrorKind.Unreachable,
-                    _ => DatabaseErrorKind.InvalidStatement,
-                },
-                secrets.Apply(root.GetProperty("error").GetString()!).Replace("\n", "\n  ", StringComparison.Ordinal)
-            );
+        isWaitingForRequest = true;
+        using var reply = JsonDocument.Parse(latestReply);
+        if (reply.RootElement.TryGetProperty("result", out var result))
+        {
+            return result.Clone();
+        }
+
+        throw ParseErrorReply(reply.RootElement);
+    }
+
+    private DatabaseException ParseErrorReply(JsonElement reply)
+    {
+        var errorKind = reply.GetProperty("fault").GetString() switch
+        {
+            "contended" => DatabaseErrorKind.LockConflict,
+            "unreachable" => DatabaseErrorKind.Unreachable,
+            _ => DatabaseErrorKind.InvalidStatement,
+        };
+
+        // The text may be a traceback of many lines. dbwrap's errors indent every line after the first.
+        var maskedText = secrets.Apply(reply.GetProperty("error").GetString()!);
+        var indentedText = maskedText.Replace("\n", "\n  ", StringComparison.Ordinal);
+        return new DatabaseException(errorKind, indentedText);
     }
 }

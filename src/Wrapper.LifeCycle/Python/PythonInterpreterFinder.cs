@@ -1,26 +1,72 @@
 using Serilog.Events;
+using Wrapper.LifeCycle.Programs;
 using Wrapper.Processes;
 using Wrapper.Processes.Starting;
 
 namespace Wrapper.LifeCycle.Python;
 
-/// <summary>Finds, once, a Python that starts and has the database's driver.</summary>
-/// <param name="chosen">The user's command, if there is one.</param>
-/// <param name="origin">The setting that it came from.</param>
-/// <param name="account">Null for dbwrap's own user.</param>
-public sealed class PythonInterpreterFinder(IReadOnlyList<string>? chosen, string? origin, Account? account)
+/// <summary>
+/// Finds the Python interpreter for a database's Python migrations. An interpreter is suitable if it starts, is new enough, and can
+/// import a driver for the database. The finder uses the command of <c>--python</c>, or else tries <c>python3</c> and <c>python</c>.
+/// </summary>
+/// <param name="configuredCommand">The words of <c>--python</c>, or null if the user has not set it.</param>
+/// <param name="origin">The flag, the variable or the line of the config file that sets the command, for messages.</param>
+/// <param name="account">The user that Python runs as, or null for dbwrap's own user.</param>
+public sealed class PythonInterpreterFinder(IReadOnlyList<string>? configuredCommand, string? origin, Account? account)
 {
-    private HelperProgram? found;
+    private HelperProgram? cachedInterpreter;
 
-    /// <param name="path">The migration that needs it.</param>
-    internal HelperProgram Find(IDatabase database, RunContext context, string path) => found ??= Search(database, context, path);
+    /// <summary>Gives a suitable interpreter. Only the first successful call searches.</summary>
+    /// <param name="migrationPath">The migration that needs Python, for the error message.</param>
+    /// <exception cref="WrapperException">There is no suitable interpreter.</exception>
+    internal HelperProgram Find(IDatabase database, RunContext context, string migrationPath)
+    {
+        cachedInterpreter ??= Search(database, context, migrationPath);
+        return cachedInterpreter;
+    }
 
-    private static string? FindFault(HelperProgram command, IDatabase database, RunContext context)
+    private HelperProgram Search(IDatabase database, RunContext context, string migrationPath)
+    {
+        string? firstProblem = null;
+        foreach (var command in ListCandidateCommands())
+        {
+            if (!HelperProgram.Exists(command[0]))
+            {
+                continue;
+            }
+
+            var interpreter = new HelperProgram(command) { Account = account };
+            var problem = Probe(interpreter, database, context);
+            if (problem is null)
+            {
+                return interpreter;
+            }
+
+            firstProblem ??= $"{migrationPath} cannot run with {command[0]}: {problem}";
+        }
+
+        throw CreateNoInterpreterError(database, migrationPath, firstProblem);
+    }
+
+    private List<IReadOnlyList<string>> ListCandidateCommands()
+    {
+        if (configuredCommand is not null)
+        {
+            return [configuredCommand];
+        }
+
+        return [["python3"], ["python"]];
+    }
+
+    /// <summary>Starts the interpreter, and lets it import the database's driver. It does not connect to the database.</summary>
+    /// <returns>Null if the interpreter is suitable. Otherwise, the reason why it is not.</returns>
+    private static string? Probe(HelperProgram interpreter, IDatabase database, RunContext context)
     {
         try
         {
-            using var host = new PythonHost(command, database, context, new(context, "python", LogEventLevel.Debug), held: null);
-            host.Ask("probe", json => json.WriteString("engine", database.Engine.Python.Modules[0]));
+            var output = new ProgramOutput(context, "python", LogEventLevel.Debug);
+            using var host = new PythonHost(interpreter, database, context, output, lockConnection: null);
+            host.SendRequest("probe", json => json.WriteString("engine", PythonModules.GetEngineModuleName(database.Engine)));
             return null;
         }
         catch (DatabaseException error)
@@ -29,33 +75,27 @@ public sealed class PythonInterpreterFinder(IReadOnlyList<string>? chosen, strin
         }
     }
 
-    private HelperProgram Search(IDatabase database, RunContext context, string path)
+    /// <summary>Builds the error for a search that has found nothing suitable.</summary>
+    /// <param name="firstProblem">What is wrong with the first interpreter that exists, or null if no interpreter exists.</param>
+    private WrapperException CreateNoInterpreterError(IDatabase database, string migrationPath, string? firstProblem)
     {
-        IReadOnlyList<string>[] candidates = chosen is null
-            ?
-            [
-                ["python3"],
-                ["python"],
-            ]
-            : [chosen];
-        string? firstFault = null;
-        foreach (var command in candidates.Where(command => HelperProgram.Exists(command[0])))
+        var driver = database.Engine.Python.Needs;
+        var advice = $"Nothing was applied. Install Python 3.8 or later with {driver}, or name such an interpreter with --python.";
+        if (firstProblem is not null)
         {
-            var program = new HelperProgram(command) { Account = account };
-            if (FindFault(program, database, context) is not { } fault)
-            {
-                return program;
-            }
-
-            firstFault ??= $"{path} cannot run with {command[0]}: {fault}";
+            return new WrapperException(ExitCode.Unfit, firstProblem, advice);
         }
 
-        var driver = database.Engine.Python.Needs;
-        var missing = chosen is null ? "neither python3 nor python is on the PATH" : $"{chosen[0]}, which {origin} names, was not found";
-        throw new WrapperException(
-            chosen is not null && firstFault is null ? ExitCode.Usage : ExitCode.Unfit,
-            firstFault ?? $"{path} needs Python, and {missing}.",
-            $"Nothing was applied. Install Python 3.8 or later with {driver}, or name such an interpreter with --python."
+        if (configuredCommand is not null)
+        {
+            var problem = $"{migrationPath} needs Python, and {configuredCommand[0]}, which {origin} names, was not found.";
+            return new WrapperException(ExitCode.Usage, problem, advice);
+        }
+
+        return new WrapperException(
+            ExitCode.Unfit,
+            $"{migrationPath} needs Python, and neither python3 nor python is on the PATH.",
+            advice
         );
     }
 }

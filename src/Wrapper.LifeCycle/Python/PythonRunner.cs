@@ -4,67 +4,109 @@ using Wrapper.Migrations.Running;
 
 namespace Wrapper.LifeCycle.Python;
 
-/// <summary>Runs a Python migration in one transaction with the data guard's checks and its history row.</summary>
-public sealed class PythonRunner(PythonInterpreterFinder interpreter) : IProgramRunner
+/// <summary>Runs a migration that is a Python file. The file defines a function, which is called with a database connection.</summary>
+/// <remarks>
+/// The function runs in a separate Python process, on that process's own connection, while dbwrap's connection holds the migration
+/// lock. dbwrap sends its own statements through the Python connection too. So one transaction contains the migration, the row that
+/// records the migration as applied, and the checks of the data guard, which refuses a migration that drops a table with rows. Either
+/// all of that commits, or none of it.
+/// </remarks>
+public sealed class PythonRunner(PythonInterpreterFinder interpreterFinder) : IProgramRunner
 {
-    public void Check(MigrationBody body, IDatabase database, RunContext context) =>
-        interpreter.Find(database, context, ((PythonBody)body).Source.Path);
+    public void Check(MigrationBody body, IDatabase database, RunContext context)
+    {
+        // Find throws if there is no suitable interpreter.
+        var path = ((PythonBody)body).Source.Path;
+        interpreterFinder.Find(database, context, path);
+    }
 
     public void Run(MigrationAttempt attempt, MigrationBody body)
     {
-        ExecutableRunner.RefuseDoubt(attempt);
-        var watch = attempt.Guard.Watch(attempt.Step, (PythonBody)body);
-        attempt.Database.RetryOnLockConflict(attempt.Step.Migration.Name, () =>
-        {
-            try
-            {
-                while (!TryOnce(attempt, (PythonBody)body, watch))
-                {
-                    attempt.Database.Context.Log.Debug("A table went whose rows were not counted; calling the function again");
-                }
-            }
-            catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
-            {
-                var suspects = attempt.Database.Connection.Programs.DescribeBlockers(attempt.DdlLockTimeout);
-                throw new DatabaseException(error.Kind, error.Message, error)
-                {
-                    Notes = [.. suspects.Select(session => $"A transaction is open in {session}")],
-                };
-            }
-        });
+        ExecutableRunner.RefuseIfPartlyApplied(attempt);
+
+        var pythonBody = (PythonBody)body;
+        var dataLossDetector = attempt.Guard.Watch(attempt.Step, pythonBody);
+        attempt.Database.RetryOnLockConflict(attempt.Step.Migration.Name, () => RunUntilCommitted(attempt, pythonBody, dataLossDetector));
     }
 
-    private bool TryOnce(MigrationAttempt attempt, PythonBody body, DataLossDetector? watch)
+    private void RunUntilCommitted(MigrationAttempt attempt, PythonBody body, DataLossDetector? dataLossDetector)
     {
-        var (held, database, context) = (attempt.Database.Connection, attempt.Database.Connection.Database, attempt.Database.Context);
+        try
+        {
+            while (true)
+            {
+                var isCommitted = TryRunAndCommit(attempt, body, dataLossDetector);
+                if (isCommitted)
+                {
+                    return;
+                }
+
+                attempt.Database.Context.Log.Debug("A table went whose rows were not counted; calling the function again");
+            }
+        }
+        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
+        {
+            // Python's error does not say who holds the table's lock, so add the sessions that may hold it.
+            var blockers = attempt.Database.Connection.Programs.DescribeBlockers(attempt.DdlLockTimeout);
+            var notes = blockers.Select(blocker => $"A transaction is open in {blocker}").ToList();
+            throw new DatabaseException(error.Kind, error.Message, error) { Notes = notes };
+        }
+    }
+
+    /// <summary>Runs the migration once, in a new Python process.</summary>
+    /// <param name="dataLossDetector">The data guard's check, or null if the guard does not apply to this migration.</param>
+    /// <returns>
+    /// True if the migration has committed. False if it was rolled back because it dropped a table whose rows the data guard had not
+    /// counted beforehand. The guard counts that table on the next try.
+    /// </returns>
+    private bool TryRunAndCommit(MigrationAttempt attempt, PythonBody body, DataLossDetector? dataLossDetector)
+    {
+        var lockConnection = attempt.Database.Connection;
         IProgramTransaction? transaction = null;
         try
         {
-            var output = new ProgramOutput(context, attempt.Step.Migration.Name);
-            using var host = new PythonHost(interpreter.Find(database, context, body.Source.Path), database, context, output, held);
-            var session = new PythonSession(host, database);
+            using var host = StartHost(attempt, body);
+            var session = new PythonSession(host, lockConnection.Database);
             session.Connect();
-            transaction = held.Programs.Begin(session, attempt.DdlLockTimeout);
-            watch?.Before(session);
-            var statements = session.Call(body);
-            if (watch?.After(session, statements) == false)
+            transaction = lockConnection.Programs.Begin(session, attempt.DdlLockTimeout);
+
+            dataLossDetector?.Before(session);
+            var dropAndAlterStatements = session.CallMigration(body);
+            if (dataLossDetector is not null)
             {
-                return false;
+                var wereAllDroppedTablesCounted = dataLossDetector.After(session, dropAndAlterStatements);
+                if (!wereAllDroppedTablesCounted)
+                {
+                    return false;
+                }
             }
 
-            transaction.Commit(() =>
-            {
-                session.Execute(attempt.Completion());
-                held.Lock.VerifyHeld();
-                context.Stop.ThrowIfCancellationRequested();
-                session.Commit();
-            });
+            transaction.Commit(() => RecordAndCommit(attempt, session));
             return true;
         }
         finally
         {
-            // Only once the interpreter is gone.
+            // The Python process must end before the transaction is disposed. A second using statement would give the opposite order.
             transaction?.Dispose();
         }
+    }
+
+    private PythonHost StartHost(MigrationAttempt attempt, PythonBody body)
+    {
+        var context = attempt.Database.Context;
+        var lockConnection = attempt.Database.Connection;
+        var interpreter = interpreterFinder.Find(lockConnection.Database, context, body.Source.Path);
+        var output = new ProgramOutput(context, attempt.Step.Migration.Name);
+        return new PythonHost(interpreter, lockConnection.Database, context, output, lockConnection);
+    }
+
+    private static void RecordAndCommit(MigrationAttempt attempt, PythonSession session)
+    {
+        session.Execute(attempt.Completion());
+
+        // This is the last moment at which a lost lock or a stop signal can still roll the migration back.
+        attempt.Database.Connection.Lock.VerifyHeld();
+        attempt.Database.Context.Stop.ThrowIfCancellationRequested();
+        session.Commit();
     }
 }

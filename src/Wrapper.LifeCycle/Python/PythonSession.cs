@@ -1,18 +1,25 @@
+using System.Text.Json;
+
 namespace Wrapper.LifeCycle.Python;
 
-/// <summary>The connection that Python holds. dbwrap's own statements run on it too, and so share the migration's transaction.</summary>
+/// <summary>
+/// The database connection of a Python process, as dbwrap sees it. The migration's function gets this connection, and dbwrap runs its
+/// own statements on the same connection, so that both are in one transaction. Each method sends one request to the process.
+/// </summary>
 internal sealed class PythonSession(PythonHost host, IDatabase database) : ISqlSession
 {
     public Engine Engine => database.Engine;
 
+    /// <summary>Lets the Python driver connect to the database. Call it before any other method.</summary>
     public void Connect()
     {
+        var address = database.HelperEnvironment[Engine.Python.AddressVariable];
         try
         {
-            host.Ask("connect", json =>
+            host.SendRequest("connect", json =>
             {
-                json.WriteString("engine", Engine.Python.Modules[0]);
-                json.WriteString("address", database.HelperEnvironment[Engine.Python.AddressVariable]);
+                json.WriteString("engine", PythonModules.GetEngineModuleName(Engine));
+                json.WriteString("address", address);
             });
         }
         catch (DatabaseException error) when (!error.IsTransient)
@@ -23,57 +30,68 @@ internal sealed class PythonSession(PythonHost host, IDatabase database) : ISqlS
 
     public IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries)
     {
-        var results = host.Ask("read", json =>
-        {
-            json.WriteStartArray("queries");
-            foreach (var query in queries)
-            {
-                json.WriteStartArray();
-                json.WriteStringValue(query.Text);
-                for (var i = 0; i < query.Arguments.Length; i++)
-                {
-                    json.WriteStringValue(query.ArgumentText(i));
-                }
-
-                json.WriteEndArray();
-            }
-
-            json.WriteEndArray();
-        });
-        return
-        [
-            .. results
-                .EnumerateArray()
-                .Select(
-                    IReadOnlyList<Row> (rows) =>
-                        [.. rows.EnumerateArray().Select(row => new Row([.. row.EnumerateArray().Select(value => value.GetString())]))]
-                ),
-        ];
+        var jsonResults = host.SendRequest("read", json => WriteQueries(json, queries));
+        return [.. jsonResults.EnumerateArray().Select(ParseRows)];
     }
 
-    /// <summary>Calls the migration's function, and leaves the session as it was before.</summary>
-    /// <returns>Where tables are known by name alone, the DROP TABLE and ALTER TABLE statements that it ran.</returns>
-    public IReadOnlyList<string> Call(PythonBody body)
+    /// <summary>Calls the migration's function. Afterwards, Python resets what the function has set on the connection.</summary>
+    /// <returns>
+    /// The statements with which the function dropped or altered tables. dbwrap needs them to notice lost rows on an engine that knows
+    /// a table only by its name. On other engines the list is empty.
+    /// </returns>
+    public IReadOnlyList<string> CallMigration(PythonBody body)
     {
-        var statements = host.Ask("call", json =>
+        var jsonStatements = host.SendRequest("call", json =>
         {
             json.WriteString("path", body.Source.Path);
             json.WriteString("source", body.Source.ToString());
-            json.WriteString("function", body.Function);
+            json.WriteString("function_name", body.Function);
         });
-        return [.. statements.EnumerateArray().Select(statement => statement.GetString()!)];
+        return [.. jsonStatements.EnumerateArray().Select(statement => statement.GetString()!)];
     }
 
     public void Commit()
     {
         try
         {
-            host.Ask("commit");
+            host.SendRequest("commit");
         }
-        catch (DatabaseException error) when (error.InnerException is EndOfStreamException)
+        catch (DatabaseException error) when (PythonHost.IsCausedByProcessExit(error))
         {
-            // Only the history can tell now whether it committed.
+            // The commit may or may not have happened. Reporting a lost connection makes dbwrap read the applied migrations again.
             throw new DatabaseException(DatabaseErrorKind.Unreachable, error.Message, error);
         }
+    }
+
+    /// <summary>Writes each query as an array of its text and its arguments, as in <c>"queries": [["SELECT $1", "42"]]</c>.</summary>
+    private static void WriteQueries(Utf8JsonWriter json, IReadOnlyList<Query> queries)
+    {
+        json.WriteStartArray("queries");
+        foreach (var query in queries)
+        {
+            json.WriteStartArray();
+            json.WriteStringValue(query.Text);
+            for (var index = 0; index < query.Arguments.Length; index++)
+            {
+                json.WriteStringValue(query.ArgumentText(index));
+            }
+
+            json.WriteEndArray();
+        }
+
+        json.WriteEndArray();
+    }
+
+    /// <summary>Parses the rows of one query, as in <c>[["1", "Ann"], ["2", null]]</c>. Every value is a string or null.</summary>
+    private static List<Row> ParseRows(JsonElement jsonRows)
+    {
+        var rows = new List<Row>();
+        foreach (var jsonRow in jsonRows.EnumerateArray())
+        {
+            var values = jsonRow.EnumerateArray().Select(value => value.GetString());
+            rows.Add(new Row([.. values]));
+        }
+
+        return rows;
     }
 }

@@ -6,115 +6,175 @@ using Wrapper.Processes.Supervising;
 
 namespace Wrapper.LifeCycle.Steps;
 
-/// <summary>The points of a start at which steps run, in their order.</summary>
-public static class StepPoints
-{
-    public const string Prepare = "prepare",
-        BeforeStart = "before-start",
-        Beside = "beside";
-
-    public static readonly string[] UnderLock = [JournalAction.BeforeMigrate, JournalAction.AfterMigrate, JournalAction.Seed];
-
-    public static readonly string[] All = [Prepare, .. UnderLock, BeforeStart, Beside];
-}
-
-/// <summary>What would be a line of an entrypoint script. Its arguments may hold a password, so only its name is logged.</summary>
-/// <param name="Origin">Where it was written.</param>
-/// <param name="Program">Null if <paramref name="Conditions"/> are known to be unmet.</param>
+/// <summary>
+/// An extra command that the user has configured for a fixed point of the start, such as loading seed data after the migrations.
+/// A step takes the place of one line of an entrypoint script. The command's arguments may hold a password, so the log shows only
+/// the step's name.
+/// </summary>
+/// <param name="At">The point at which the step runs, which is one of <see cref="StepPoints"/>.</param>
+/// <param name="Origin">The flag, the variable or the line of the config file that defines the step, for messages.</param>
+/// <param name="Conditions">The step runs only if these conditions are met.</param>
+/// <param name="Program">The program to run. It is null if <paramref name="Conditions"/> are already known not to be met.</param>
 public sealed record StartupStep(string At, string Name, string Origin, StepConditions Conditions, HelperProgram? Program)
 {
-    /// <summary>Its command as it was written, so without the values of variables.</summary>
+    /// <summary>The command as the user wrote it, before any variable was replaced with its value.</summary>
     public string Text { get; init; } = "";
 
+    /// <summary>Whether a failure of the step is only a warning. Otherwise a failure ends the start.</summary>
     public bool MayFail { get; init; }
 
-    /// <summary>See <see cref="LockedStep.OnceKey"/>.</summary>
+    /// <summary>
+    /// The key under which a database remembers that this step has succeeded, for a step with <c>once = true</c>. It is null for a step
+    /// that may run again.
+    /// </summary>
     public string? OnceKey { get; init; }
 
+    /// <summary>How long the program may run. Zero means no limit.</summary>
     public TimeSpan Timeout { get; init; }
 
-    private string Title => $"The {At} step {Name} ({Origin})";
+    /// <summary>The first words of an error message, such as <c>The seed step load-data (dbwrap.toml:12)</c>.</summary>
+    private string MessageSubject => $"The {At} step {Name} ({Origin})";
 
-    /// <summary>Finds a mistyped program before anything is migrated, unless an earlier step may be about to make it.</summary>
-    public static void Check(IEnumerable<StartupStep> steps)
+    /// <summary>
+    /// Throws if a step that must succeed names a program that cannot be executed. This finds a mistyped step before any migration.
+    /// </summary>
+    public static void CheckProgramsExist(IEnumerable<StartupStep> steps)
     {
-        var due = steps.Where(step => step.Program is not null).OrderBy(step => Array.IndexOf(StepPoints.All, step.At)).ToList();
-        foreach (var step in due.Where(step => step is { MayFail: false, Conditions.Open: [] }))
+        var stepsInOrder = steps.OrderBy(step => Array.IndexOf(StepPoints.All, step.At));
+        var isFirstProgram = true;
+        foreach (var step in stepsInOrder)
         {
-            var isLookedUp = step.Program is { Folder: null, Command: [var first, ..] } && !first.Contains('/');
-            if ((ReferenceEquals(step, due[0]) || isLookedUp) && step.Attempt(step.Program!.Check) is { } missing)
+            if (step.Program is null)
             {
-                throw new WrapperException(ExitCode.Usage, missing.Message);
+                continue;
             }
+
+            // An earlier step may create a program such as ./bin/seed, or the folder in which a later step runs.
+            var mustExistNow = isFirstProgram || DependsOnlyOnSearchPath(step.Program);
+            var mustSucceed = !step.MayFail && step.Conditions.Open.Count == 0;
+            if (mustExistNow && mustSucceed)
+            {
+                step.CheckProgramExists(step.Program);
+            }
+
+            isFirstProgram = false;
         }
     }
 
+    /// <summary>Wraps this step so that the code that holds the migration lock can run it.</summary>
     public LockedStep ToHook() => new(At, Name, database => Run(database.Context, database.Connection)) { OnceKey = OnceKey };
 
-    /// <returns>Null if its conditions are unmet.</returns>
-    internal Companion? ToCompanion(RunContext context) =>
-        IsDue(context, held: null) && Program is { } program
-            ? new Companion($"The step {Name}", program.Command)
-            {
-                Account = program.Account,
-                Folder = program.Folder ?? ".",
-                Variables = [.. program.Variables.Select(variable => $"{variable.Key}={variable.Value}")],
-                MayFail = MayFail,
-            }
-            : null;
-
-    /// <param name="held">The connection that holds the migration lock, for a step under it.</param>
-    /// <returns>Whether it ran and succeeded.</returns>
-    internal bool Run(RunContext context, IConnection? held = null)
+    /// <summary>
+    /// Evaluates the conditions of a <c>beside</c> step, and turns the step into a companion. A companion is a program that the
+    /// supervisor runs next to the application.
+    /// </summary>
+    /// <returns>The companion, or null if the conditions are not met.</returns>
+    internal Companion? CreateCompanionIfDue(RunContext context)
     {
-        var (hasRun, outcome) = (false, (WrapperException?)null);
-        var failure = Attempt(() => outcome = (hasRun = IsDue(context, held)) ? Perform(context, held) : null) ?? outcome;
-        if (failure is not null && MayFail)
+        var areConditionsMet = EvaluateConditions(context, lockConnection: null);
+        if (!areConditionsMet || Program is null)
         {
-            context.Log.Warning("{Failure}\n  It may fail, so the start goes on.", failure.Message);
+            return null;
         }
-        else if (failure is not null)
+
+        return new Companion($"The step {Name}", Program.Command)
+        {
+            Account = Program.Account,
+            Folder = Program.Folder ?? ".",
+            Variables = [.. Program.Variables.Select(variable => $"{variable.Key}={variable.Value}")],
+            MayFail = MayFail,
+        };
+    }
+
+    /// <summary>Runs the step if its conditions are met.</summary>
+    /// <param name="lockConnection">The connection that holds the migration lock, or null if the step runs without the lock.</param>
+    /// <returns>Whether the step ran and succeeded.</returns>
+    /// <exception cref="WrapperException">The step failed, and <see cref="MayFail"/> is not set.</exception>
+    internal bool Run(RunContext context, IConnection? lockConnection)
+    {
+        WrapperException? failure;
+        try
+        {
+            var areConditionsMet = EvaluateConditions(context, lockConnection);
+            if (!areConditionsMet)
+            {
+                return false;
+            }
+
+            failure = RunProgram(context, lockConnection);
+        }
+        catch (CannotStartException error)
+        {
+            failure = new WrapperException(ExitCode.Failed, DescribeStartFailure(error));
+        }
+
+        if (failure is null)
+        {
+            return true;
+        }
+
+        if (!MayFail)
         {
             throw new WrapperException(failure.Code, failure.Message, "Nothing after it was run. Fix it, or give it may_fail = true.");
         }
 
-        return hasRun && failure is null;
+        context.Log.Warning("{Failure}\n  It may fail, so the start goes on.", failure.Message);
+        return false;
     }
 
-    private bool IsDue(RunContext context, IConnection? held)
-    {
-        var objection = Conditions.Ask(context, held);
-        if (objection is not null)
-        {
-            context.Log.Information("Leaving out the {Point} step {Step}: {Reason}", At, Name, objection);
-        }
+    /// <summary>Whether the program is looked up on the <c>PATH</c>, and needs no working folder of its own.</summary>
+    private static bool DependsOnlyOnSearchPath(HelperProgram program) =>
+        program.Folder is null && program.Command.Count > 0 && !program.Command[0].Contains('/');
 
-        return objection is null;
-    }
-
-    private WrapperException? Perform(RunContext context, IConnection? held)
-    {
-        context.Log.Information("Running the {Point} step {Step}", At, Name);
-        context.Announce(held is null ? Phase.Preparing : Phase.Migrating, $"Running the step {Name}");
-        var output = new ProgramOutput(context, Name);
-        return RunningProgram.Run(Program!, output, context, held, Timeout) switch
-        {
-            0 => null,
-            null => new(ExitCode.TimedOut, output.Explain($"{Title} did not finish within its timeout of {MessageText.Duration(Timeout)}")),
-            { } code => new(ExitCode.Failed, output.Explain($"{Title} {RunningProgram.Describe(code)}")),
-        };
-    }
-
-    private WrapperException? Attempt(Action action)
+    private void CheckProgramExists(HelperProgram program)
     {
         try
         {
-            action();
-            return null;
+            program.Check();
         }
         catch (CannotStartException error)
         {
-            return new WrapperException(ExitCode.Failed, $"{Title} cannot start, with code {error.ExitCode}: {error.Message}");
+            throw new WrapperException(ExitCode.Usage, DescribeStartFailure(error));
         }
     }
+
+    /// <summary>Returns whether the conditions are met. If they are not, this method logs why the step is left out.</summary>
+    private bool EvaluateConditions(RunContext context, IConnection? lockConnection)
+    {
+        var unmetReason = Conditions.Ask(context, lockConnection);
+        if (unmetReason is null)
+        {
+            return true;
+        }
+
+        context.Log.Information("Leaving out the {Point} step {Step}: {Reason}", At, Name, unmetReason);
+        return false;
+    }
+
+    /// <summary>Runs the program to its end. The result is null if the program succeeded, and otherwise describes the failure.</summary>
+    private WrapperException? RunProgram(RunContext context, IConnection? lockConnection)
+    {
+        context.Log.Information("Running the {Point} step {Step}", At, Name);
+        var phase = lockConnection is null ? Phase.Preparing : Phase.Migrating;
+        context.Announce(phase, $"Running the step {Name}");
+
+        var output = new ProgramOutput(context, Name);
+        var exitCode = RunningProgram.RunToEnd(Program!, output, context, lockConnection, Timeout);
+        if (exitCode is null)
+        {
+            var problem = $"{MessageSubject} did not finish within its timeout of {MessageText.Duration(Timeout)}";
+            return new WrapperException(ExitCode.TimedOut, output.AppendLastLines(problem));
+        }
+
+        if (exitCode != 0)
+        {
+            var problem = $"{MessageSubject} {ProgramExitCode.Describe(exitCode.Value)}";
+            return new WrapperException(ExitCode.Failed, output.AppendLastLines(problem));
+        }
+
+        return null;
+    }
+
+    private string DescribeStartFailure(CannotStartException error) =>
+        $"{MessageSubject} cannot start, with code {error.ExitCode}: {error.Message}";
 }

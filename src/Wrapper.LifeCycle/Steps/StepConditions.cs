@@ -4,48 +4,74 @@ using Wrapper.Processes;
 
 namespace Wrapper.LifeCycle.Steps;
 
-/// <summary>A condition that only its moment can answer: whether a file exists, or whether a program succeeds.</summary>
-/// <param name="Text">As it was written.</param>
-/// <param name="IsWanted">False for one of an <c>unless</c>.</param>
-public sealed record StepCondition(string Text, bool IsWanted)
-{
-    public string? File { get; init; }
-
-    public HelperProgram? Program { get; init; }
-
-    /// <summary>Says why it stands in the way.</summary>
-    public string Objection => IsWanted ? $"{Text} does not hold" : $"{Text} holds";
-
-    public override string ToString() => $"{(IsWanted ? "if" : "unless")} {Text}";
-}
-
-/// <summary>An <c>if</c> and an <c>unless</c>.</summary>
-/// <param name="Unmet">Why they fail, if the variables and the application's words already tell.</param>
-/// <param name="Timeout">For each program. Zero is for ever.</param>
+/// <summary>
+/// All conditions of one <c>if</c> and <c>unless</c> pair. They decide whether a step (an extra command of the start) runs. The flags
+/// <c>--migrate-if</c> and <c>--skip-if</c> use the same conditions.
+/// </summary>
+/// <remarks>
+/// Conditions on variables and on the application's command are evaluated while the settings are read. Conditions on files and
+/// programs are evaluated later, by <see cref="Ask"/>, because an earlier step or a migration may change their answer.
+/// </remarks>
+/// <param name="Unmet">The reason why the conditions are already known not to be met, or null if they may still be met.</param>
+/// <param name="Open">The conditions on files and programs, which have not been evaluated yet.</param>
+/// <param name="Timeout">How long the program of each condition may run. Zero means no limit.</param>
 public sealed record StepConditions(string? Unmet, IReadOnlyList<StepCondition> Open, TimeSpan Timeout = default)
 {
-    public static StepConditions None { get; } = new(null, []);
+    /// <summary>An empty set of conditions, which is always met.</summary>
+    public static StepConditions None { get; } = new(Unmet: null, Open: []);
 
-    /// <returns>Null if they are met, and otherwise why not.</returns>
-    public string? Ask(RunContext context, IConnection? held = null) =>
-        Unmet ?? Open.FirstOrDefault(condition => Holds(condition, context, held) != condition.IsWanted)?.Objection;
-
-    private bool Holds(StepCondition condition, RunContext context, IConnection? held)
+    /// <summary>Evaluates the conditions in their order, and stops at the first condition that is not met.</summary>
+    /// <param name="lockConnection">The connection that holds the migration lock, or null if the lock is not held.</param>
+    /// <returns>Null if all conditions are met. Otherwise, the reason why they are not.</returns>
+    public string? Ask(RunContext context, IConnection? lockConnection = null)
     {
-        if (condition.Program is not { } program)
+        if (Unmet is not null)
+        {
+            return Unmet;
+        }
+
+        foreach (var condition in Open)
+        {
+            var holds = Evaluate(condition, context, lockConnection);
+            if (holds != condition.IsWanted)
+            {
+                return condition.Objection;
+            }
+        }
+
+        return null;
+    }
+
+    private bool Evaluate(StepCondition condition, RunContext context, IConnection? lockConnection)
+    {
+        if (condition.Program is null)
         {
             return Path.Exists(condition.File);
         }
 
-        // One that hangs or is killed has given no answer, and none is guessed.
-        var name = Path.GetFileName(program.Command[0]);
-        var code = RunningProgram.Run(program, new ProgramOutput(context, name, LogEventLevel.Debug), context, held, Timeout);
-        return code is { } given && !RunningProgram.MeansKilled(given)
-            ? given == 0
-            : throw new WrapperException(
-                code is null ? ExitCode.TimedOut : ExitCode.Failed,
-                $"The condition succeeds:{name} {(code is null ? "did not finish in time" : RunningProgram.Describe(code.Value))}.",
-                "Run it by hand. It has to exit, with 0 for yes."
-            );
+        return RunConditionProgram(condition.Program, context, lockConnection);
     }
+
+    /// <summary>Runs the program of a <c>succeeds:</c> condition, and returns whether it exited with 0.</summary>
+    /// <exception cref="WrapperException">The program hung or was killed. That is neither a yes nor a no, so dbwrap stops.</exception>
+    private bool RunConditionProgram(HelperProgram program, RunContext context, IConnection? lockConnection)
+    {
+        var programName = Path.GetFileName(program.Command[0]);
+        var output = new ProgramOutput(context, programName, LogEventLevel.Debug);
+        var exitCode = RunningProgram.RunToEnd(program, output, context, lockConnection, Timeout);
+        if (exitCode is null)
+        {
+            throw CreateNoAnswerError(ExitCode.TimedOut, programName, "did not finish in time");
+        }
+
+        if (ProgramExitCode.IsFromSignal(exitCode.Value))
+        {
+            throw CreateNoAnswerError(ExitCode.Failed, programName, ProgramExitCode.Describe(exitCode.Value));
+        }
+
+        return exitCode == 0;
+    }
+
+    private static WrapperException CreateNoAnswerError(ExitCode code, string programName, string whatHappened) =>
+        new(code, $"The condition succeeds:{programName} {whatHappened}.", "Run it by hand. It has to exit, with 0 for yes.");
 }

@@ -1,117 +1,126 @@
 using System.Net;
-using System.Net.Security;
 using System.Net.Sockets;
-using System.Security.Authentication;
 using System.Text;
 using Wrapper.Processes;
 
 namespace Wrapper.LifeCycle.Waiting;
 
-/// <summary>A target of <c>--wait-for</c>.</summary>
-/// <param name="Name">Without the login and the query, which may hold secrets.</param>
-/// <param name="Probe">Gives null once it is ready, and otherwise why not.</param>
+/// <summary>
+/// One service or file that <c>--wait-for</c> names, such as <c>tcp://cache:6379</c>, together with the way to find out whether it is
+/// ready. <see cref="WaitTargetWaiter"/> repeats the probe until the target is ready.
+/// </summary>
+/// <param name="Name">The target as messages show it. The name leaves out the URL's login and query, which may hold secrets.</param>
+/// <param name="Probe">Tries the target once. The result is null if the target is ready, and otherwise says why it is not.</param>
 public sealed record WaitTarget(string Name, Func<CancellationToken, string?> Probe)
 {
-    private const int RedisPort = 6379;
-    private const int LongestSocketPath = 107;
+    private const string FilePrefix = "file://";
+    private const string UnixSocketPrefix = "unix://";
+    private const string MissingPathProblem = "it does not exist";
 
-    private static readonly TimeSpan AttemptTimeout = TimeSpan.FromSeconds(3);
+    /// <summary>The longest path, in bytes, that Linux accepts as the address of a Unix socket.</summary>
+    private const int MaxSocketPathLength = 107;
 
-    /// <summary>Ready when it accepts a login and a query.</summary>
-    public static WaitTarget Of(IDatabase database) =>
-        new(database.Description, stop =>
-        {
-            try
-            {
-                database.Connect(new ConnectRequest(DatabaseAccess.Read, AttemptTimeout), stop).Dispose();
-                return null;
-            }
-            catch (DatabaseException error)
-            {
-                return error.Message;
-            }
-        });
+    /// <summary>How long one probe may take.</summary>
+    private static readonly TimeSpan ProbeTimeout = TimeSpan.FromSeconds(3);
 
-    /// <returns>Null if it is none of these kinds.</returns>
+    /// <summary>Creates a target that is ready when the database accepts a login and a query.</summary>
+    public static WaitTarget ForDatabase(IDatabase database) => new(database.Description, stop => ProbeDatabase(database, stop));
+
+    /// <summary>
+    /// Parses a URL whose scheme is <c>file</c>, <c>unix</c>, <c>tcp</c>, <c>http</c>, <c>https</c>, <c>redis</c> or <c>rediss</c>.
+    /// Examples are <c>file:///run/ready</c> and <c>http://search:9200/health</c>.
+    /// </summary>
+    /// <param name="secrets">Receives the URL's password, so that the log hides the password.</param>
+    /// <returns>The target, or null if the text is not a valid URL of one of these kinds.</returns>
     public static WaitTarget? Parse(string text, SecretMasker secrets)
     {
-        if (text.Split("://", 2) is [var kind and ("unix" or "file"), ['/', _, ..] written])
+        var filePath = ParseAbsolutePath(text, FilePrefix);
+        if (filePath is not null)
         {
-            var path = Uri.UnescapeDataString(written);
-            return kind == "file" ? new(text, _ => File.Exists(path) || Directory.Exists(path) ? null : "it does not exist")
-                : Encoding.UTF8.GetByteCount(path) > LongestSocketPath ? null
-                : new(text, stop => Path.Exists(path) ? Connect(new UnixDomainSocketEndPoint(path), null, stop) : "it does not exist");
+            return new WaitTarget(text, _ => ProbeFile(filePath));
         }
 
-        if (!Uri.TryCreate(text, UriKind.Absolute, out var url) || url.Host.Length == 0)
+        var socketPath = ParseAbsolutePath(text, UnixSocketPrefix);
+        if (socketPath is not null)
+        {
+            var isTooLong = Encoding.UTF8.GetByteCount(socketPath) > MaxSocketPathLength;
+            return isTooLong ? null : new WaitTarget(text, stop => ProbeUnixSocket(socketPath, stop));
+        }
+
+        if (Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Host.Length > 0)
+        {
+            return ParseNetworkUrl(url, secrets);
+        }
+
+        return null;
+    }
+
+    /// <summary>Takes the path out of a URL. For example, <c>file:///run/my%20app</c> gives <c>/run/my app</c>.</summary>
+    /// <returns>The path, or null if the text does not consist of the prefix and an absolute path below the root.</returns>
+    private static string? ParseAbsolutePath(string text, string prefix)
+    {
+        if (!text.StartsWith(prefix, StringComparison.Ordinal))
         {
             return null;
         }
 
-        var name = $"{url.Scheme}://{url.Authority}{url.AbsolutePath.TrimEnd('/')}";
-        var login = Array.ConvertAll(url.UserInfo.Split(':', 2), Uri.UnescapeDataString);
-        secrets.Add(login.Length > 1 ? login[1] : null);
+        var escapedPath = text[prefix.Length..];
+        var isBelowRoot = escapedPath.StartsWith('/') && escapedPath != "/";
+        return isBelowRoot ? Uri.UnescapeDataString(escapedPath) : null;
+    }
+
+    private static WaitTarget? ParseNetworkUrl(Uri url, SecretMasker secrets)
+    {
+        var login = UrlLogin.Parse(url);
+        secrets.Add(login.Password);
+
         if (url.Scheme is "https" or "rediss")
         {
+            // This must come before the first TLS handshake of the process, which may be a database login.
             OwnProcess.UseSystemRoots();
         }
 
-        return url switch
+        var name = $"{url.Scheme}://{url.Authority}{url.AbsolutePath.TrimEnd('/')}";
+        var hasPort = url.Port > 0;
+        return url.Scheme switch
         {
-            { Scheme: "http" or "https", Port: > 0 } => new(name, stop => HttpProbe.Check(url, AttemptTimeout, stop)),
-            { Scheme: "tcp", Port: > 0 } => new(name, stop => Connect(new DnsEndPoint(url.IdnHost, url.Port), null, stop)),
-            { Scheme: "redis" or "rediss" } => new(name, stop =>
-                Connect(new DnsEndPoint(url.IdnHost, url.Port > 0 ? url.Port : RedisPort), (to, limit) => Ping(to, url, login, limit), stop)
-            ),
+            "http" or "https" when hasPort => new WaitTarget(name, stop => HttpProbe.Check(url, ProbeTimeout, stop)),
+            "tcp" when hasPort => new WaitTarget(name, stop => ProbeTcpPort(url, stop)),
+            "redis" or "rediss" => new WaitTarget(name, stop => RedisProbe.Check(url, login, ProbeTimeout, stop)),
             _ => null,
         };
     }
 
-    private static string? Connect(EndPoint address, Func<Stream, CancellationToken, Task<string?>>? talk, CancellationToken stop)
+    private static string? ProbeDatabase(IDatabase database, CancellationToken stop)
     {
-        using var socket =
-            address is DnsEndPoint
-                ? new Socket(SocketType.Stream, ProtocolType.Tcp)
-                : new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Unspecified);
-        using var limit = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        limit.CancelAfter(AttemptTimeout);
         try
         {
-            socket.ConnectAsync(address, limit.Token).AsTask().GetAwaiter().GetResult();
-            return talk?.Invoke(new NetworkStream(socket), limit.Token).GetAwaiter().GetResult();
-        }
-        catch (SocketException error) when (error.SocketErrorCode == SocketError.ProtocolType)
-        {
-            // Someone is there, and takes datagrams.
+            var request = new ConnectRequest(DatabaseAccess.Read, ProbeTimeout);
+            using var connection = database.Connect(request, stop);
             return null;
         }
-        catch (Exception error) when (error is SocketException or IOException or AuthenticationException)
+        catch (DatabaseException error)
         {
             return error.Message;
         }
-        catch (OperationCanceledException) when (!stop.IsCancellationRequested)
-        {
-            return "no answer in time";
-        }
     }
 
-    private static async Task<string?> Ping(Stream plain, Uri url, string[] login, CancellationToken limit)
+    private static string? ProbeFile(string path)
     {
-        await using var stream = url.Scheme == "rediss" ? new SslStream(plain) : plain;
-        if (stream is SslStream secure)
-        {
-            await secure.AuthenticateAsClientAsync(new SslClientAuthenticationOptions { TargetHost = url.IdnHost }, limit);
-        }
-
-        using var reader = new StreamReader(stream);
-        var refusal = login is [_, _] && await Send(["AUTH", .. login.Where(part => part != "")]) is var reply and not "+OK" ? reply : null;
-        return await Send("PING") is var answer and not "+PONG" ? $"it answers {(refusal ?? answer).TrimStart('-')}" : null;
-
-        async Task<string> Send(params string[] words)
-        {
-            var parts = words.Select(word => $"${Encoding.UTF8.GetByteCount(word)}\r\n{word}\r\n");
-            await stream.WriteAsync(Encoding.UTF8.GetBytes($"*{words.Length}\r\n{string.Concat(parts)}"), limit);
-            return await reader.ReadLineAsync(limit) is { } line ? line[..Math.Min(line.Length, 200)] : "nothing";
-        }
+        var exists = File.Exists(path) || Directory.Exists(path);
+        return exists ? null : MissingPathProblem;
     }
+
+    private static string? ProbeUnixSocket(string path, CancellationToken stop)
+    {
+        if (!Path.Exists(path))
+        {
+            return MissingPathProblem;
+        }
+
+        return SocketProbe.Check(new UnixDomainSocketEndPoint(path), ProbeTimeout, conversation: null, stop);
+    }
+
+    private static string? ProbeTcpPort(Uri url, CancellationToken stop) =>
+        SocketProbe.Check(new DnsEndPoint(url.IdnHost, url.Port), ProbeTimeout, conversation: null, stop);
 }

@@ -2,36 +2,59 @@ using Wrapper.Migrations.Waiting;
 
 namespace Wrapper.LifeCycle.Waiting;
 
-/// <summary>Waits for what an application needs beside its database.</summary>
-/// <param name="timeout">For each of them.</param>
-public sealed class WaitTargetWaiter(IReadOnlyList<WaitTarget> services, TimeSpan timeout)
+/// <summary>
+/// Waits for the services that <c>--wait-for</c> names, such as a cache or a message queue. This happens before dbwrap checks the
+/// application's database.
+/// </summary>
+/// <param name="timeout">How long to wait for each single target (<c>--wait-timeout</c>). Zero means no limit.</param>
+public sealed class WaitTargetWaiter(IReadOnlyList<WaitTarget> targets, TimeSpan timeout)
 {
-    public void Wait(RunContext context)
+    private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(25);
+    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(1);
+
+    /// <summary>Waits for one target after the other, until all have been found ready.</summary>
+    /// <exception cref="WrapperException">A target was not ready within the timeout.</exception>
+    public void WaitForAll(RunContext context)
     {
-        foreach (var (name, probe) in services)
+        foreach (var target in targets)
         {
-            var patience = new RetryBackoff(context, timeout, TimeSpan.FromMilliseconds(25), TimeSpan.FromSeconds(1));
-            while (probe(context.Stop) is { } problem)
-            {
-                if (patience.HasTimedOut)
-                {
-                    throw new WrapperException(
-                        ExitCode.Unavailable,
-                        $"{name} did not answer within {MessageText.Duration(timeout)}: {problem}",
-                        "Check that it is running and that --wait-for is right, or raise --wait-timeout."
-                    );
-                }
-
-                if (patience.Attempt == 1)
-                {
-                    context.Progress.Post(
-                        new Activity(Phase.WaitingForService, "Waiting for another service") { Detail = $"{name}: {problem}" }
-                    );
-                    context.Log.Information("Waiting for {Service}: {Reason}", name, problem);
-                }
-
-                patience.Pause();
-            }
+            WaitFor(target, context);
         }
+    }
+
+    private void WaitFor(WaitTarget target, RunContext context)
+    {
+        var backoff = new RetryBackoff(context, timeout, FirstPause, LongestPause);
+        while (true)
+        {
+            var problem = target.Probe(context.Stop);
+            if (problem is null)
+            {
+                return;
+            }
+
+            if (backoff.HasTimedOut)
+            {
+                throw new WrapperException(
+                    ExitCode.Unavailable,
+                    $"{target.Name} did not answer within {MessageText.Duration(timeout)}: {problem}",
+                    "Check that it is running and that --wait-for is right, or raise --wait-timeout."
+                );
+            }
+
+            if (backoff.Attempt == 1)
+            {
+                AnnounceWait(target, problem, context);
+            }
+
+            backoff.Pause();
+        }
+    }
+
+    private static void AnnounceWait(WaitTarget target, string problem, RunContext context)
+    {
+        var activity = new Activity(Phase.WaitingForService, "Waiting for another service") { Detail = $"{target.Name}: {problem}" };
+        context.Progress.Post(activity);
+        context.Log.Information("Waiting for {Service}: {Reason}", target.Name, problem);
     }
 }

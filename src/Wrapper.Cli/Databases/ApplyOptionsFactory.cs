@@ -1,0 +1,39 @@
+using Wrapper.Cli.Configuration;
+using Wrapper.LifeCycle.Programs;
+using Wrapper.LifeCycle.Python;
+using Wrapper.Migrations.Guarding;
+using Wrapper.Migrations.Running;
+
+namespace Wrapper.Cli.Databases;
+
+/// <summary>
+/// Builds a database's <see cref="ApplyOptions"/> from its settings. The options say how long a migration waits for a table's lock,
+/// what happens if a migration drops a table with rows, and how migrations that are programs are run.
+/// </summary>
+internal static class ApplyOptionsFactory
+{
+    public static ApplyOptions Create(Settings settings)
+    {
+        var migrateUser = HandoverSettings.ReadAccount(settings, DatabaseSettings.MigrateUser);
+
+        // All Python migrations of the database share one runner, so the interpreter is searched for only once.
+        var pythonCommand = settings.Command(DatabaseSettings.Python);
+        var pythonOrigin = settings.Find(DatabaseSettings.Python)?.Origin;
+        var pythonRunner = new PythonRunner(new PythonInterpreterFinder(pythonCommand, pythonOrigin, migrateUser));
+
+        var guardOptions = new GuardOptions(ReadGuardMode(settings), settings.List(DatabaseSettings.AllowDrop));
+        return new ApplyOptions(settings.Duration(DatabaseSettings.DdlLockTimeout), guardOptions, ChooseRunner);
+
+        IProgramRunner ChooseRunner(MigrationBody body) => body is PythonBody ? pythonRunner : new ExecutableRunner(migrateUser);
+    }
+
+    /// <summary>Reads <c>--data-guard</c>. The result is null if the user has not chosen a mode.</summary>
+    private static GuardMode? ReadGuardMode(Settings settings) =>
+        settings.Choice(DatabaseSettings.DataGuard, "refuse", "on", "warn", "off") switch
+        {
+            null => null,
+            "warn" => GuardMode.Warn,
+            "off" => GuardMode.Off,
+            _ => GuardMode.Refuse,
+        };
+}

@@ -1,0 +1,58 @@
+using Wrapper.Cli.Configuration;
+using Wrapper.Migrations.Waiting;
+
+namespace Wrapper.Cli.Databases;
+
+/// <summary>Builds a database's <see cref="Connector"/>, which opens the connections, from the URLs and timeouts in the settings.</summary>
+internal static class ConnectorFactory
+{
+    /// <summary>Creates the connector. This method does not connect.</summary>
+    /// <exception cref="WrapperException">The database has no URL, or its two URLs do not fit together.</exception>
+    public static Connector Create(DatabaseEntry entry)
+    {
+        if (entry.Database is null)
+        {
+            throw CreateMissingUrlError(entry.Name);
+        }
+
+        var settings = entry.Settings;
+        var migrationDatabase = DatabaseUrls.FindMigrationDatabase(entry.Invocation, settings);
+        if (migrationDatabase is not null && migrationDatabase.Engine != entry.Database.Engine)
+        {
+            throw new WrapperException(
+                ExitCode.Usage,
+                "--migration-url and --url are of different engines.",
+                "Both must lead to the same database."
+            );
+        }
+
+        var isMigrationServiceNamed = settings.Find(DatabaseSettings.MigrationService) is not null;
+        return new Connector(entry.Database, CreateContext(entry))
+        {
+            MigrationRoute = migrationDatabase,
+            WaitTimeout = settings.Duration(DatabaseSettings.WaitTimeout),
+            WriterTimeout = settings.Duration(DatabaseSettings.LockTimeout),
+            Role = isMigrationServiceNamed ? ConnectorRole.NamedMigrator : ConnectorRole.Migrator,
+        };
+    }
+
+    /// <summary>Gives the context for work on one database. With several databases, each log line then names its database.</summary>
+    private static RunContext CreateContext(DatabaseEntry entry)
+    {
+        var context = entry.Invocation.Context with { Database = entry.Name };
+        var hasSeveralDatabases = entry.Settings.File.Databases.Count > 1;
+        if (hasSeveralDatabases)
+        {
+            return context with { Log = context.Log.ForContext("Database", entry.Name) };
+        }
+
+        return context;
+    }
+
+    private static WrapperException CreateMissingUrlError(string databaseName)
+    {
+        var isUnnamed = databaseName == RunContext.DefaultDatabase;
+        var problem = isUnnamed ? "No database URL is set." : $"No URL is set for the database '{databaseName}'.";
+        return new WrapperException(ExitCode.Usage, problem, $"Set DATABASE_URL or pass --url, such as {Engines.ExampleUrls}.");
+    }
+}

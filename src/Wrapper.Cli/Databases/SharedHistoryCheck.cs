@@ -1,0 +1,77 @@
+using Wrapper.Cli.Configuration;
+using Wrapper.LifeCycle.Proving;
+
+namespace Wrapper.Cli.Databases;
+
+/// <summary>
+/// Refuses settings with which two databases of <c>dbwrap.toml</c> would use the same history, which is the table of applied
+/// migrations. Each database would then take the other's migrations for its own. The usual cause is a <c>[databases.NAME]</c> table
+/// that has no URL, and so falls back on <c>DATABASE_URL</c>.
+/// </summary>
+internal static class SharedHistoryCheck
+{
+    /// <summary>Throws if two of the databases have migration files, the same URL and the same name for the history.</summary>
+    public static void CheckAllDatabases(IReadOnlyList<SchemaRequirement> requirements)
+    {
+        if (requirements.Count < 2)
+        {
+            return;
+        }
+
+        var requirementsWithFiles = requirements.Where(requirement => requirement.Lock.Reader.Folder.Migrations.Count > 0);
+        foreach (var sameHistory in requirementsWithFiles.GroupBy(GetHistoryAddress))
+        {
+            var databaseNames = sameHistory.Select(requirement => requirement.Context.Database).ToList();
+            if (databaseNames.Count > 1)
+            {
+                throw new WrapperException(
+                    ExitCode.Usage,
+                    $"The databases {MessageText.List(databaseNames)} have the same URL and the same history table.",
+                    "Give each its own url or url_env, or its own table."
+                );
+            }
+        }
+    }
+
+    /// <summary>
+    /// Throws if the database that <c>--database</c> names has no URL of its own, and would end up in another database's history. The
+    /// other databases are not part of the command, so this check judges them by their settings alone.
+    /// </summary>
+    public static void CheckChosenDatabase(DatabaseEntry chosenEntry)
+    {
+        var settings = chosenEntry.Settings;
+        var otherTables = settings.File.Databases.Where(table => table.Name != chosenEntry.Name);
+        foreach (var otherTable in otherTables)
+        {
+            var otherEntry = chosenEntry with { Name = otherTable.Name, Settings = settings.For(otherTable) };
+            if (DatabaseUrls.FallsBackOnUrlOf(settings, otherEntry.Settings) && WouldMixFolders(chosenEntry, otherEntry))
+            {
+                throw new WrapperException(
+                    ExitCode.Usage,
+                    $"The database {chosenEntry.Name} has no URL of its own, and would be migrated into the history of {otherEntry.Name}.",
+                    $"Give it its own url or url_env, or its own table, in {settings.File.Path}; or pass --url."
+                );
+            }
+        }
+    }
+
+    private static HistoryAddress GetHistoryAddress(SchemaRequirement requirement) =>
+        new(requirement.Connector.Database.Url, requirement.Lock.Reader.TableName);
+
+    /// <summary>Whether two entries have different migration folders, and would record both in a table of the same name.</summary>
+    private static bool WouldMixFolders(DatabaseEntry first, DatabaseEntry second)
+    {
+        var haveDifferentFolders = first.Dir != second.Dir;
+        var haveSameTableSetting = first.Settings.Text(DatabaseSettings.Table) == second.Settings.Text(DatabaseSettings.Table);
+        var doBothFoldersExist = Directory.Exists(first.Dir) && Directory.Exists(second.Dir);
+        if (!haveDifferentFolders || !haveSameTableSetting || !doBothFoldersExist)
+        {
+            return false;
+        }
+
+        // The default name of the history depends on the folder's format.
+        return first.FindFormatCandidates().Likeliest.Format == second.FindFormatCandidates().Likeliest.Format;
+    }
+
+    private sealed record HistoryAddress(string? Url, string TableName);
+}

@@ -1,0 +1,63 @@
+using Wrapper.Cli.Configuration;
+
+namespace Wrapper.Cli.Databases;
+
+/// <summary>
+/// One setting that leads to a database's URL, together with the value that the user gave it. Depending on the setting, the value is
+/// the URL itself (<c>--url</c>), the path of a file that holds the URL (<c>--url-file</c>), or the name of a variable that holds the
+/// URL (<c>--url-env</c>).
+/// </summary>
+internal sealed record UrlSource(Setting Setting, SettingValue Value)
+{
+    /// <summary>The URL, the path or the variable's name, without any surrounding quotes or white space.</summary>
+    public string Text => Settings.Unwrap(Value.Values[^1]);
+
+    /// <summary>Reads the URL.</summary>
+    /// <exception cref="WrapperException">The file cannot be read, or the variable is not set.</exception>
+    public ConfiguredUrl ReadUrl(Settings settings)
+    {
+        if (Setting == DatabaseSettings.Url || Setting == DatabaseSettings.MigrationUrl)
+        {
+            return new ConfiguredUrl(Text, Value.Origin);
+        }
+
+        if (Setting == DatabaseSettings.UrlFile)
+        {
+            var fileContent = TextFile.Read(Text, ExitCode.Usage).ToString();
+            return new ConfiguredUrl(Settings.Unwrap(fileContent), Origin: $"The text of {Text}");
+        }
+
+        return ReadUrlFromVariable(settings, variableName: Text);
+    }
+
+    /// <summary>Reads the URL. The result is null if the file cannot be read or the variable is not set.</summary>
+    public string? TryReadUrl(Settings settings)
+    {
+        try
+        {
+            return ReadUrl(settings).Url;
+        }
+        catch (WrapperException)
+        {
+            return null;
+        }
+    }
+
+    private ConfiguredUrl ReadUrlFromVariable(Settings settings, string variableName)
+    {
+        var url = settings.Variable(variableName);
+        if (url is not null)
+        {
+            return new ConfiguredUrl(url, Origin: variableName);
+        }
+
+        // The user may have written the URL itself by mistake. The URL may contain a password, so only a real name is shown.
+        var isRealName = variableName.All(character => char.IsAsciiLetterOrDigit(character) || character == '_');
+        var advice = isRealName ? $"Set {variableName} to the URL." : "Give it the name of a variable, not a URL.";
+        throw new WrapperException(ExitCode.Usage, $"The variable that {Value.Origin} names is not set.", advice);
+    }
+}
+
+/// <summary>A URL that was read from the settings.</summary>
+/// <param name="Origin">The place that the URL came from. Messages show this text in place of the URL.</param>
+internal sealed record ConfiguredUrl(string Url, string Origin);

@@ -1,0 +1,21 @@
+namespace Wrapper.LifeCycle.Migrating;
+
+/// <summary>
+/// What dbwrap has recorded in one database about the user's own migration tool (<c>--migrate-command</c>). The records are in the
+/// journal, which is the table <c>dbwrap_log</c>. Until that table exists, they are in the <see cref="JournalMarkers"/>.
+/// </summary>
+/// <param name="Status">The journal's rows, and the place of the journal. There are no rows if the journal does not exist.</param>
+/// <param name="LastRun">The latest run of the tool by any dbwrap process, or null if no run is recorded.</param>
+/// <param name="HasPendingStepsMarker">Whether a marker says that the <c>after-migrate</c> steps have not run yet.</param>
+internal sealed record ExternalMigratorState(DatabaseStatus Status, JournalEntry? LastRun, bool HasPendingStepsMarker)
+{
+    /// <summary>Whether the latest run has not ended. The run may be in progress, or its process may have been killed.</summary>
+    public bool IsToolRunning => LastRun?.Outcome == JournalOutcome.Running;
+
+    /// <summary>Takes the state from the journal's rows alone, without any marker.</summary>
+    public static ExternalMigratorState FromJournal(DatabaseStatus status)
+    {
+        var lastRun = status.Journal.LastOrDefault(entry => entry.Action == JournalAction.Command);
+        return new ExternalMigratorState(status, lastRun, HasPendingStepsMarker: false);
+    }
+}

@@ -1,0 +1,68 @@
+using Wrapper.Migrations.Locking;
+using Wrapper.Migrations.Waiting;
+
+namespace Wrapper.LifeCycle.Migrating;
+
+/// <summary>
+/// Reads, for a <see cref="FolderRequirement"/>, which of the folder's migrations are applied. The answer comes from two tables: the
+/// history lists the applied migrations, and the journal (<c>dbwrap_log</c>) lists every attempt. This class takes no lock.
+/// </summary>
+internal sealed class FolderStatusReader(MigrationLock migrationLock)
+{
+    /// <summary>Reads the status through the application's own URL.</summary>
+    /// <param name="mayUseMigrationUrl">
+    /// Whether <c>--migration-url</c> may be used if the application's login finds the tables but has no right to read them. Both
+    /// logins see the same rows in the same tables, so the answer is just as good.
+    /// </param>
+    public FolderStatusRead Read(PollingConnection connection, bool mayUseMigrationUrl)
+    {
+        var (state, isFromReplica) = connection.Read(ReadState);
+
+        var canUseMigrationUrl = mayUseMigrationUrl && migrationLock.Connector.MigrationRoute is not null;
+        if (canUseMigrationUrl && IsUnreadableForApplication(state))
+        {
+            var status = ReadThroughMigrationUrl();
+            return new FolderStatusRead(status, isFromReplica);
+        }
+
+        return new FolderStatusRead(new DatabaseStatus(state), isFromReplica);
+    }
+
+    /// <summary>Reads the status through <c>--migration-url</c>, and throws unless that URL leads to the application's history.</summary>
+    public DatabaseStatus ReadThroughMigrationUrl() => migrationLock.Connector.Read(ReadAndCheckSameDatabase, DatabaseAccess.Write);
+
+    private StateRead ReadState(IConnection connection)
+    {
+        var state = migrationLock.Reader.Read(connection, brief: true);
+        return new StateRead(state, connection.IsReplica);
+    }
+
+    private DatabaseStatus ReadAndCheckSameDatabase(IConnection migrationConnection)
+    {
+        var status = migrationLock.Reader.ReadStatus(migrationConnection);
+        migrationLock.RequireSameDatabase(migrationConnection, status.State.Tables.History);
+        return status;
+    }
+
+    /// <summary>Whether the application's login lacks the right to read a table that the status depends on.</summary>
+    private static bool IsUnreadableForApplication(DatabaseState state)
+    {
+        var historyError = state.History.Doubt;
+        if (historyError is not null)
+        {
+            // An error with another code, such as unexpected columns, would be the same for every login.
+            return historyError.Code == ExitCode.Unavailable;
+        }
+
+        // The journal is needed only if the database has a migration that the folder lacks. In that case, the journal says whether
+        // an older application can still run on the schema.
+        var isJournalUnreadable = state.Journal.Doubt is not null;
+        return isJournalUnreadable && new DatabaseStatus(state).Unknown.Count > 0;
+    }
+
+    private sealed record StateRead(DatabaseState State, bool IsFromReplica);
+}
+
+/// <summary>The result of <see cref="FolderStatusReader.Read"/>.</summary>
+/// <param name="IsFromReplica">Whether the application's URL led to a replica, which may be behind the primary server.</param>
+internal sealed record FolderStatusRead(DatabaseStatus Status, bool IsFromReplica);

@@ -1,0 +1,24 @@
+using Wrapper.Processes;
+
+namespace Wrapper.LifeCycle.Steps;
+
+/// <summary>
+/// One condition from an <c>if</c> or an <c>unless</c> setting. <see cref="StepConditions"/> evaluates the two kinds whose answer can
+/// change during a start: <c>file:PATH</c> holds if the file exists, and <c>succeeds:COMMAND</c> holds if the command exits with 0.
+/// </summary>
+/// <param name="Text">The condition as messages show it, such as <c>file:/data/seeded</c>.</param>
+/// <param name="IsWanted">True if the condition must hold (<c>if</c>), and false if it must not hold (<c>unless</c>).</param>
+public sealed record StepCondition(string Text, bool IsWanted)
+{
+    /// <summary>The path of a <c>file:</c> condition, or null for any other kind.</summary>
+    public string? File { get; init; }
+
+    /// <summary>The program of a <c>succeeds:</c> condition, or null for any other kind.</summary>
+    public HelperProgram? Program { get; init; }
+
+    /// <summary>The reason to show if this condition is not met, such as <c>file:/data/seeded does not hold</c>.</summary>
+    public string Objection => IsWanted ? $"{Text} does not hold" : $"{Text} holds";
+
+    /// <summary>Gives the condition with its keyword, such as <c>unless file:/data/seeded</c>.</summary>
+    public override string ToString() => IsWanted ? $"if {Text}" : $"unless {Text}";
+}
