@@ -10,8 +10,15 @@ namespace Wrapper.Cli.Commands;
 internal static class CommandCatalog
 {
     /// <summary>The commands that users call. The commands that only dbwrap itself calls are left out.</summary>
-    public static IReadOnlyList<Command> PublicCommands =>
-        EnumerateCommands().Where(command => command.Group != CommandGroup.Internal).ToList();
+    public static IReadOnlyList<Command> PublicCommands
+    {
+        get
+        {
+            // A new user needs init first. The lazy list has it last, so that looking up another command does not build its definition.
+            var commands = EnumerateCommands().Where(command => command.Group != CommandGroup.Internal);
+            return commands.OrderByDescending(command => command.Name == InitCommand.Name).ToList();
+        }
+    }
 
     /// <summary>The settings of all commands, with each name listed once.</summary>
     public static IReadOnlyList<Setting> AllSettings
@@ -52,8 +59,8 @@ internal static class CommandCatalog
     }
 
     /// <summary>
-    /// Lists the commands. Within each group, the help shows them in this order. The list is lazy so that <c>dbwrap run</c>, whose
-    /// speed matters most, does not build the definitions that come after it.
+    /// Lists the commands. Within each group, the help shows them in this order, except that <c>init</c> comes first.
+    /// The list is lazy so that <c>dbwrap run</c>, whose speed matters most, does not build the definitions that come after it.
     /// </summary>
     private static IEnumerable<Command> EnumerateCommands()
     {
@@ -81,6 +88,7 @@ internal static class CommandCatalog
         yield return CompletionsCommand.Definition;
         yield return ManCommand.Definition;
         yield return RestartCheckCommand.Definition;
+        yield return InitCommand.Definition;
     }
 
     private static WrapperException CreateUnknownCommandError(string firstWord)

@@ -1,0 +1,136 @@
+using System.Text;
+using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Init;
+using Wrapper.Cli.Init.Proposals;
+using Wrapper.Cli.Usage;
+using Wrapper.Formats.Detection;
+
+namespace Wrapper.Cli.Commands;
+
+/// <summary>
+/// <c>dbwrap init</c>: writes the first dbwrap.toml for the project in the working folder. <see cref="ProjectInspector"/> works out
+/// the file's text. This class reads the flags, writes the file and prints the next steps. The command never opens the database.
+/// </summary>
+internal static class InitCommand
+{
+    public const string Name = "init";
+
+    public static Command Definition =>
+        new Command(Name, "Write a dbwrap.toml for this project", Run)
+        {
+            Group = CommandGroup.Everyday,
+            Description = "Finds the project's migration folder and its format, or the application's own migration tool, "
+                + "and writes a short dbwrap.toml. It then prints the lines for the Dockerfile and the next command to try. "
+                + "It connects to no database, runs none of the project's code, and never overwrites a file.",
+            Examples = ["dbwrap init", "dbwrap init --dry-run", "dbwrap init --dir db/migrations --format sqlx"],
+            SpecificSettings = [OutputSettings.DryRun],
+            EffectiveGlobalSettings = [DatabaseSettings.Dir, DatabaseSettings.Format, .. GeneralSettings.All],
+            CommonSettings = [OutputSettings.DryRun, DatabaseSettings.Dir, DatabaseSettings.Format],
+            IsOffline = true,
+        };
+
+    private static int Run(Invocation invocation)
+    {
+        var isDryRun = invocation.Settings.IsOn(OutputSettings.DryRun);
+        if (!isDryRun)
+        {
+            RequireNoConfigFile();
+        }
+
+        RefuseMigrateCommand(invocation.Settings);
+        var proposal = InspectProject(invocation.Settings);
+        if (isDryRun)
+        {
+            // Only the file goes to stdout, so that the user can redirect it.
+            invocation.Context.Log.Information("{Summary}", proposal.Summary);
+            LogWarnings(invocation, proposal);
+            invocation.Output.Line(proposal.ConfigText.TrimEnd('\n'));
+            return (int)ExitCode.Success;
+        }
+
+        invocation.Output.Line(proposal.Summary);
+        LogWarnings(invocation, proposal);
+        CreateMigrationFolder(invocation, proposal);
+        WriteConfigFile(invocation, proposal);
+        invocation.Output.Line();
+        invocation.Output.Line(NextSteps.Describe(proposal));
+        return (int)ExitCode.Success;
+    }
+
+    private static void RequireNoConfigFile()
+    {
+        if (Path.Exists(ConfigFile.DefaultPath))
+        {
+            throw new WrapperException(
+                ExitCode.Usage,
+                $"{ConfigFile.DefaultPath} already exists, and dbwrap does not overwrite it.",
+                "To see what dbwrap would write, run `dbwrap init --dry-run`. To start again, move the file away first."
+            );
+        }
+    }
+
+    /// <summary>Every command accepts <c>--migrate-command</c>. Here a user would expect the command to end up in the file.</summary>
+    private static void RefuseMigrateCommand(Settings settings)
+    {
+        if (settings.FromFlag(DatabaseSettings.MigrateCommand) is not null)
+        {
+            throw new WrapperException(
+                ExitCode.Usage,
+                "`dbwrap init` finds the migration command by itself, and does not take --migrate-command.",
+                $"To use a command of your own, write it into {ConfigFile.DefaultPath}: migrate_command = \"COMMAND\""
+            );
+        }
+    }
+
+    private static Proposal InspectProject(Settings settings)
+    {
+        // A dry run describes the project as it is, so the folder and the format of an existing dbwrap.toml must not count.
+        string? chosenFolder = null;
+        if (IsFlagOrVariable(settings, DatabaseSettings.Dir))
+        {
+            chosenFolder = settings.Required(DatabaseSettings.Dir);
+        }
+
+        MigrationFormat? chosenFormat = null;
+        if (IsFlagOrVariable(settings, DatabaseSettings.Format))
+        {
+            var formatNames = FormatCatalog.All.Select(format => format.Name).ToArray();
+            var chosenName = settings.Choice(DatabaseSettings.Format, formatNames);
+            chosenFormat = FormatCatalog.All.Single(format => format.Name == chosenName);
+        }
+
+        return ProjectInspector.Inspect(root: "", chosenFolder, chosenFormat);
+    }
+
+    private static bool IsFlagOrVariable(Settings settings, Setting setting) =>
+        settings.FromFlag(setting) is not null || settings.Variable(setting.Variable) is not null;
+
+    private static void LogWarnings(Invocation invocation, Proposal proposal)
+    {
+        foreach (var warning in proposal.Warnings)
+        {
+            invocation.Context.Log.Warning("{Warning}", warning);
+        }
+    }
+
+    /// <summary>Creates the folder for the first migration, if the project has no migration folder yet.</summary>
+    private static void CreateMigrationFolder(Invocation invocation, Proposal proposal)
+    {
+        if (proposal.MigrationFolder is not null && !Directory.Exists(proposal.MigrationFolder))
+        {
+            Directory.CreateDirectory(proposal.MigrationFolder);
+            invocation.Output.Line($"Created the folder {proposal.MigrationFolder}.");
+        }
+    }
+
+    private static void WriteConfigFile(Invocation invocation, Proposal proposal)
+    {
+        // CreateNew fails if another process has created the file since the check.
+        using (var stream = new FileStream(ConfigFile.DefaultPath, FileMode.CreateNew))
+        {
+            stream.Write(Encoding.UTF8.GetBytes(proposal.ConfigText));
+        }
+
+        invocation.Output.Line($"Wrote {ConfigFile.DefaultPath}.");
+    }
+}

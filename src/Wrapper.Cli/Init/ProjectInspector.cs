@@ -1,0 +1,110 @@
+using Wrapper.Cli.Init.Files;
+using Wrapper.Cli.Init.Manifests;
+using Wrapper.Cli.Init.Proposals;
+using Wrapper.Cli.Init.Setups;
+
+namespace Wrapper.Cli.Init;
+
+/// <summary>Works out the <c>dbwrap.toml</c> for a project. This is the part of <c>dbwrap init</c> that only reads.</summary>
+/// <remarks>
+/// The inspector lists the project's folders, reads its manifests, and collects every setup that fits: a migration folder with
+/// its format, or the application's own migrator. It never chooses between two setups, because the wrong format would run applied
+/// migrations again. It runs none of the project's code and connects to nothing.
+/// </remarks>
+internal static class ProjectInspector
+{
+    private const int MaxChoicesShown = 20;
+
+    /// <param name="root">The project's root. An empty text means the working folder.</param>
+    /// <param name="chosenFolder">The value of <c>--dir</c>, or null to search the project.</param>
+    /// <param name="chosenFormat">The value of <c>--format</c>, or null to detect the format.</param>
+    /// <exception cref="WrapperException">Several setups fit, or the project has migrations that dbwrap does not recognise.</exception>
+    public static Proposal Inspect(string root, string? chosenFolder, MigrationFormat? chosenFormat)
+    {
+        var tree = ProjectTree.Scan(root, chosenFolder);
+        var manifests = ProjectManifests.Read(tree);
+        var finder = new SetupFinder(tree, manifests, chosenFormat);
+        var setups = chosenFolder is null ? finder.FindInProject() : finder.FindInFolder(tree.Resolve(ProjectPath.Root, chosenFolder));
+        if (setups.Count > 1)
+        {
+            throw CreateChoiceError(setups);
+        }
+
+        var setup = setups[0];
+        var proposal = CreateProposal(tree, setup);
+        var warnings = ListUnreadableManifests(manifests, setup);
+        if (tree.IsIncomplete && chosenFolder is null)
+        {
+            warnings.Add($"dbwrap searched only the first {MessageText.Count(ProjectTree.MaxFolders, "folder")} of the project.");
+        }
+
+        warnings.AddRange(proposal.Warnings);
+        return proposal with { Warnings = warnings };
+    }
+
+    private static Proposal CreateProposal(ProjectTree tree, MigrationSetup setup)
+    {
+        if (setup is MigratorSetup migratorSetup)
+        {
+            return new MigratorProposal(tree, migratorSetup).Create();
+        }
+
+        return new FolderProposal(tree, (FolderSetup)setup).Create();
+    }
+
+    /// <summary>
+    /// Writes a warning for each broken manifest above the migrations, since such a manifest might have changed the result.
+    /// </summary>
+    private static List<string> ListUnreadableManifests(ProjectManifests manifests, MigrationSetup setup)
+    {
+        var paths = manifests.UnreadablePaths.Where(path => ProjectPath.IsInside(setup.Folder, ProjectPath.GetParent(path)));
+        return paths.Select(path => $"dbwrap could not read {path}. If that file names a migration tool, check the format.").ToList();
+    }
+
+    private static WrapperException CreateChoiceError(List<MigrationSetup> setups)
+    {
+        var lines = new List<string> { "Choose one:" };
+        foreach (var setup in setups.Take(MaxChoicesShown))
+        {
+            var isFolderShared = setups.Count(otherSetup => otherSetup.Folder == setup.Folder) > 1;
+            lines.Add($"    {GetChoiceCommand(setup, isFolderShared)}   # {Describe(setup)}");
+        }
+
+        if (setups.Count > MaxChoicesShown)
+        {
+            lines.Add($"    … and {setups.Count - MaxChoicesShown} more");
+        }
+
+        return new WrapperException(
+            ExitCode.Unfit,
+            $"This project can be set up in {setups.Count} ways, so dbwrap wrote nothing.",
+            string.Join('\n', lines)
+        );
+    }
+
+    /// <summary>
+    /// Returns the command that chooses a setup. The folder alone is not enough if it has several setups, or has no files yet.
+    /// </summary>
+    private static string GetChoiceCommand(MigrationSetup setup, bool isFolderShared)
+    {
+        var command = $"dbwrap init --dir {Quoting.ForShellPath(setup.Folder)}";
+        if (setup is FolderSetup folderSetup && (isFolderShared || folderSetup.IsNew))
+        {
+            return $"{command} --format {folderSetup.Format.Name}";
+        }
+
+        return command;
+    }
+
+    private static string Describe(MigrationSetup setup)
+    {
+        var toolName = setup is MigratorSetup migratorSetup ? migratorSetup.Tool.Name : ((FolderSetup)setup).Format.Name;
+        if (setup.Declaration is null)
+        {
+            return toolName;
+        }
+
+        // The text ends up in a shell comment, which a line break in a file's name would end.
+        return $"{toolName}, named in {setup.Declaration.ManifestPath.ReplaceLineEndings("?")}";
+    }
+}

@@ -1,0 +1,178 @@
+using System.Text.RegularExpressions;
+using Wrapper.Cli.Configuration;
+using Wrapper.Cli.Init.Files;
+using Wrapper.Cli.Init.Manifests;
+using Wrapper.Cli.Init.Setups;
+using Wrapper.Formats.Detection;
+
+namespace Wrapper.Cli.Init.Proposals;
+
+/// <summary>Writes the settings for a project whose migration folder dbwrap applies itself.</summary>
+/// <remarks>
+/// The folder is read with the proposed settings, as a deploy to a new database would read it. Whatever would stop that deploy
+/// becomes a warning, so that the user learns of it now. No migration is run.
+/// </remarks>
+internal sealed partial class FolderProposal(ProjectTree tree, FolderSetup setup)
+{
+    private readonly List<string> warnings = [.. setup.Declaration?.Warnings ?? []];
+
+    private IReadOnlyList<string> Placeholders => setup.Declaration?.Placeholders ?? [];
+
+    public Proposal Create()
+    {
+        if (setup.IsNew)
+        {
+            return CreateProposal($"Found no migrations. They will go into {setup.Folder}.", hasGaps: false);
+        }
+
+        var strictCandidate = ReadFolder(allowGaps: false);
+        var candidate = strictCandidate.TryFolder is null ? ReadFolder(allowGaps: true) : strictCandidate;
+        var hasGaps = strictCandidate.TryFolder is null && candidate.TryFolder is not null;
+        WarnOfRefusal(candidate);
+        WarnOfOtherDatabase(candidate);
+        WarnOfClassPathMigrations();
+        return CreateProposal(Summarize(candidate), hasGaps);
+    }
+
+    private string Summarize(FormatCandidate candidate)
+    {
+        if (candidate.TryFolder is null)
+        {
+            return $"Found the folder {setup.Folder}, but could not read it in the {setup.Format.Name} format.";
+        }
+
+        var migrationCount = MessageText.Count(candidate.Folder.Migrations.Count, "migration");
+        return $"Found {migrationCount} in {setup.Folder}, in the {setup.Format.Name} format.";
+    }
+
+    private FormatCandidate ReadFolder(bool allowGaps, Engine? engine = null)
+    {
+        var namesAndValues = Placeholders.Select(placeholder => placeholder.Split('=', 2));
+        var options = new FormatOptions(engine)
+        {
+            AllowGaps = allowGaps,
+            Placeholders = namesAndValues.ToDictionary(parts => parts[0], parts => parts[1]),
+        };
+        return FormatCatalog.Readings(tree.GetDiskPath(setup.Folder), setup.Format, options).Likeliest;
+    }
+
+    /// <summary>
+    /// Adds the first error that a deploy would meet in the files, such as a migration in Go or a placeholder with no value.
+    /// </summary>
+    private void WarnOfRefusal(FormatCandidate candidate)
+    {
+        try
+        {
+            warnings.AddRange(candidate.Folder.Warnings);
+            foreach (var migration in candidate.Folder.Migrations)
+            {
+                // This call parses the file and returns its text.
+                _ = migration.Up();
+            }
+        }
+        catch (WrapperException refusal)
+        {
+            warnings.Add($"`dbwrap run` would stop on a new database: {refusal.Message}");
+        }
+    }
+
+    /// <summary>Some folders say which kind of database they are for, as Prisma's lock file does.</summary>
+    private void WarnOfOtherDatabase(FormatCandidate candidate)
+    {
+        if (candidate.TryFolder is null)
+        {
+            return;
+        }
+
+        var fitsAnyEngine = Engines.All.Any(supported => ReadFolder(allowGaps: true, supported.Engine).TryFolder is not null);
+        if (!fitsAnyEngine)
+        {
+            warnings.Add($"The migrations in {setup.Folder} are not for {Engines.Titles}, and dbwrap works with no other database.");
+        }
+    }
+
+    /// <summary>Flyway also runs compiled classes. dbwrap cannot see a class outside the folder, so a new database would lack it.</summary>
+    private void WarnOfClassPathMigrations()
+    {
+        if (setup.Format.Name != ToolNames.Flyway)
+        {
+            return;
+        }
+
+        var classPath = tree.FindFiles(FlywayClassName().IsMatch).FirstOrDefault(path => !ProjectPath.IsInside(path, setup.Folder));
+        if (classPath is not null)
+        {
+            warnings.Add(
+                $"{classPath} looks like a Flyway migration in code, which dbwrap does not run. "
+                    + "If a new database needs it, set `migrate_command` to your program in place of `dir` and `format`."
+            );
+        }
+    }
+
+    private Proposal CreateProposal(string summary, bool hasGaps)
+    {
+        var config = new ConfigText();
+        config.AddComment("The database's URL comes from the variable DATABASE_URL.");
+        config.AddParagraph("The folder that holds the migrations.");
+        config.AddString(DatabaseSettings.Dir.Key, setup.Folder);
+        AddFormat(config);
+        AddToolSettings(config);
+        if (hasGaps)
+        {
+            config.AddParagraph("Some version numbers are missing. dbwrap refuses that by default, in case a file was lost.");
+            config.AddValue(DatabaseSettings.AllowGaps.Key, "true");
+        }
+
+        return new Proposal(summary, config.ToString())
+        {
+            MigrationFolder = setup.Folder,
+            NeedsFirstMigration = setup.IsNew,
+            Warnings = warnings,
+        };
+    }
+
+    private void AddFormat(ConfigText config)
+    {
+        var formatName = setup.Format.Name;
+        if (setup.IsFormatGuessed)
+        {
+            if (!setup.IsNew)
+            {
+                config.AddParagraph(
+                    "Several tools name their files in this way, so the format is left open. A history table in the database",
+                    "decides. A new database gets this format:",
+                    $"{DatabaseSettings.Format.Key} = {Quoting.ForToml(formatName)}"
+                );
+            }
+
+            return;
+        }
+
+        config.AddParagraph("The format of the files. It also decides which table records the applied migrations.");
+        if (setup.Declaration is not null)
+        {
+            config.AddComment($"The project names this tool in {setup.Declaration.ManifestPath}.");
+        }
+
+        config.AddString(DatabaseSettings.Format.Key, formatName);
+    }
+
+    private void AddToolSettings(ConfigText config)
+    {
+        if (setup.Declaration?.Table is not null)
+        {
+            config.AddParagraph("The table of applied migrations, which the project has renamed.");
+            config.AddString(DatabaseSettings.Table.Key, setup.Declaration.Table);
+        }
+
+        if (Placeholders.Count > 0)
+        {
+            config.AddParagraph("How the project's code sets up DbUp.");
+            config.AddList(DatabaseSettings.Placeholder.Key, Placeholders);
+        }
+    }
+
+    /// <summary>Matches a file name such as <c>V3_1__FillEmails.java</c>.</summary>
+    [GeneratedRegex(@"^V\d[\d_]*__.*\.(?:java|kt|scala|groovy)$")]
+    private static partial Regex FlywayClassName();
+}

@@ -1,0 +1,145 @@
+using System.Text.RegularExpressions;
+using Wrapper.Cli.Init.Files;
+using Wrapper.Cli.Init.Manifests;
+using Wrapper.Cli.Init.Setups;
+using Wrapper.Processes;
+
+namespace Wrapper.Cli.Init.Proposals;
+
+/// <summary>Fits the commands of a <see cref="KnownTool"/> to the layout of one project, for <c>dbwrap init</c>.</summary>
+/// <remarks>
+/// In the usual layout the commands stay as they are. If <c>manage.py</c> lies in <c>api</c>, then <c>python3 manage.py migrate</c>
+/// becomes <c>sh -c 'cd api &amp;&amp; python3 manage.py migrate'</c>.
+/// </remarks>
+/// <param name="Tool">The tool, with any options that the project needs already in its commands.</param>
+/// <param name="WorkingFolder">The folder in which the tool has to run.</param>
+internal sealed partial record MigratorCommands(KnownTool Tool, string WorkingFolder)
+{
+    public string Migrate => InWorkingFolder(Tool.Migrate);
+
+    /// <summary>The command that tells whether the schema is current, or null if the tool has none.</summary>
+    public string? Check => Tool.Check is null ? null : InWorkingFolder(Tool.Check);
+
+    public static MigratorCommands For(ProjectTree tree, MigratorSetup setup)
+    {
+        if (setup.SettingsFile is null)
+        {
+            return new MigratorCommands(setup.Tool, ProjectPath.Root);
+        }
+
+        var usualCommands = new MigratorCommands(setup.Tool, ProjectPath.GetParent(setup.SettingsFile));
+        return setup.Tool.Name switch
+        {
+            ToolNames.Alembic => FitAlembic(tree, setup.SettingsFile, usualCommands),
+            ToolNames.NodePgMigrate => FitNodePgMigrate(setup, usualCommands),
+            _ => usualCommands,
+        };
+    }
+
+    /// <summary>Makes a command run in <see cref="WorkingFolder"/>.</summary>
+    public string InWorkingFolder(string command)
+    {
+        if (WorkingFolder == ProjectPath.Root)
+        {
+            return command;
+        }
+
+        return InShell($"cd {Quoting.ForShellPath(WorkingFolder)} && {GetShellScript(command)}");
+    }
+
+    /// <summary>Alembic resolves the <c>script_location</c> of <c>alembic.ini</c> from the folder in which it runs.</summary>
+    private static MigratorCommands FitAlembic(ProjectTree tree, string iniPath, MigratorCommands usualCommands)
+    {
+        var iniFolder = usualCommands.WorkingFolder;
+        var scriptLocation = ScriptLocationSetting().Match(tree.TryReadText(iniPath) ?? "");
+        if (!scriptLocation.Success)
+        {
+            // Flask-Migrate keeps alembic.ini inside the migration folder, and supplies the location itself.
+            var isBesideMigrations = File.Exists(tree.GetDiskPath(ProjectPath.Join(iniFolder, "env.py")));
+            return isBesideMigrations ? CreateFlaskMigrateCommands(usualCommands.Tool, iniFolder) : usualCommands;
+        }
+
+        var scriptFolder = scriptLocation.Groups["path"].Value.Trim();
+        foreach (var folder in ProjectPath.GetSelfAndAncestors(iniFolder))
+        {
+            var isFoundFromFolder = Directory.Exists(tree.GetDiskPath(ProjectPath.Join(folder, scriptFolder)));
+            if (isFoundFromFolder && folder == iniFolder)
+            {
+                return usualCommands;
+            }
+
+            if (isFoundFromFolder)
+            {
+                var iniOption = $"-c {Quoting.ForShellPath(Path.GetRelativePath(folder, iniPath))}";
+                return new MigratorCommands(AddOptions(usualCommands.Tool, "alembic", iniOption), folder);
+            }
+        }
+
+        return usualCommands;
+    }
+
+    private static MigratorCommands CreateFlaskMigrateCommands(KnownTool alembic, string migrationFolder)
+    {
+        var folderName = Path.GetFileName(migrationFolder);
+        var folderOption = folderName == "migrations" ? "" : $" -d {Quoting.ForShellPath(folderName)}";
+        var flaskMigrate = alembic with
+        {
+            Name = "Flask-Migrate",
+            Migrate = $"flask db upgrade{folderOption}",
+            Check = InShell($"flask db current{folderOption} | grep -q \"(head)\""),
+            IsTested = false,
+        };
+        return new MigratorCommands(flaskMigrate, ProjectPath.GetParent(migrationFolder));
+    }
+
+    /// <summary>node-pg-migrate has to be told of a folder or a history table that does not have the default name.</summary>
+    private static MigratorCommands FitNodePgMigrate(MigratorSetup setup, MigratorCommands usualCommands)
+    {
+        var options = new List<string>();
+        var folder = Path.GetRelativePath(usualCommands.WorkingFolder, setup.Folder);
+        if (folder != "migrations")
+        {
+            options.Add($"-m {Quoting.ForShellPath(folder)}");
+        }
+
+        if (setup.Declaration?.Table is not null)
+        {
+            var schemaAndTable = setup.Declaration.Table.Split('.', 2);
+            options.Add($"-t {Quoting.ForShell(schemaAndTable[^1])}");
+            if (schemaAndTable.Length == 2)
+            {
+                options.Add($"--migrations-schema {Quoting.ForShell(schemaAndTable[0])}");
+            }
+        }
+
+        if (options.Count == 0)
+        {
+            return usualCommands;
+        }
+
+        return usualCommands with { Tool = AddOptions(usualCommands.Tool, "node-pg-migrate up", string.Join(' ', options)) };
+    }
+
+    /// <summary>Inserts options after the words with which both the migrate command and the check's shell script begin.</summary>
+    private static KnownTool AddOptions(KnownTool tool, string leadingWords, string options)
+    {
+        var checkScript = GetShellScript(tool.Check!);
+        return tool with
+        {
+            Migrate = tool.Migrate.Insert(leadingWords.Length, $" {options}"),
+            Check = InShell(checkScript.Insert(leadingWords.Length, $" {options}")),
+        };
+    }
+
+    /// <summary>Returns the script inside <c>sh -c '…'</c>. Any other command is a valid script as it stands.</summary>
+    private static string GetShellScript(string command)
+    {
+        var isShellCommand = command.StartsWith("sh -c ", StringComparison.Ordinal);
+        return isShellCommand ? ShellWords.Split(command)[^1] : command;
+    }
+
+    private static string InShell(string script) => $"sh -c {Quoting.ForShell(script)}";
+
+    [GeneratedRegex(@"^script_location[ \t]*[=:](?<path>.+)", RegexOptions.Multiline)]
+    private static partial Regex ScriptLocationSetting();
+}

@@ -1,0 +1,134 @@
+using Wrapper.Cli.Init.Files;
+using Wrapper.Cli.Init.Manifests;
+using Wrapper.Formats.Detection;
+
+namespace Wrapper.Cli.Init.Setups;
+
+/// <summary>What the files of one folder show by themselves, before <c>dbwrap init</c> looks at the project's manifests.</summary>
+/// <remarks>The folder is judged by the same detection that <c>dbwrap run</c> uses on a database with no history.</remarks>
+internal sealed class FolderContents
+{
+    /// <summary>Without an engine, a format checks only what holds for every database. Gaps in the numbers are dealt with later.</summary>
+    private static readonly FormatOptions LenientOptions = new(Engine: null) { AllowGaps = true };
+
+    private readonly FolderListing listing;
+
+    private FolderContents(string path, FolderListing listing)
+    {
+        Path = path;
+        this.listing = listing;
+    }
+
+    public string Path { get; }
+
+    /// <summary>The format that the files are in, or null if they are not migrations in any format.</summary>
+    public MigrationFormat? Format { get; private set; }
+
+    /// <summary>The tool whose migrations the folder holds, if that is a tool for which dbwrap has no format.</summary>
+    public KnownTool? Migrator { get; private set; }
+
+    /// <summary>The error that names the formats which the folder mixes, or null if the files agree on one format.</summary>
+    public WrapperException? Conflict { get; private set; }
+
+    public bool HasMigrations => Format is not null || Migrator is not null || Conflict is not null;
+
+    /// <summary>
+    /// Whether the files have no marker of one tool, as with <c>1_users.sql</c>, <c>1_users.up.sql</c> or <c>V1__users.sql</c>.
+    /// </summary>
+    public bool HasSharedLayout => Format is not null && IsSharedLayout(Format);
+
+    public bool HasSqlFiles => listing.Files.Any(file => ProjectFolder.IsSqlFile(file.Name));
+
+    /// <summary>Whether a file such as <c>V1__users.sql</c> lies directly in the folder.</summary>
+    public bool HasVersionedFlywayScripts => listing.Files.Any(file => file.Name[0] is 'V' or 'B' && ProjectFolder.IsSqlFile(file.Name));
+
+    /// <summary>Whether the folder has migrations written in JavaScript or TypeScript.</summary>
+    public bool HasNumberedScripts => listing.Files.Any(file => IsNumbered(file.Name) && IsScript(file.Name));
+
+    /// <summary>Whether the folder holds anything but documentation.</summary>
+    public bool HasContent => listing.Entries.Any(entry => !IsDocumentation(entry.Name));
+
+    /// <summary>Examines a folder. A folder that is missing or cannot be read counts as empty.</summary>
+    public static FolderContents Examine(ProjectTree tree, string path)
+    {
+        var listing = tree.TryList(path) ?? FolderListing.Empty(tree.GetDiskPath(path));
+        var contents = new FolderContents(path, listing);
+        try
+        {
+            if (listing.Entries.Count > 0)
+            {
+                contents.Detect();
+            }
+        }
+        catch (WrapperException conflict)
+        {
+            contents.Conflict = conflict;
+        }
+
+        return contents;
+    }
+
+    public static bool IsNumbered(string name) => char.IsAsciiDigit(name[0]);
+
+    /// <summary>Whether the folder is valid in a format, and has at least one migration in that format.</summary>
+    public bool CanBeReadAs(MigrationFormat format)
+    {
+        var candidate = new FormatCandidate(format, () => format.Read(listing, LenientOptions));
+        return candidate.TryFolder?.Migrations.Count > 0;
+    }
+
+    private static bool IsSharedLayout(MigrationFormat format) =>
+        format.IsOwn || format.Name is ToolNames.GolangMigrate or ToolNames.Flyway;
+
+    private static bool IsScript(string fileName) =>
+        System.IO.Path.GetExtension(fileName) is ".js" or ".cjs" or ".mjs" or ".ts" or ".cts" or ".mts";
+
+    private static bool IsDocumentation(string name) =>
+        name.StartsWith("README", StringComparison.OrdinalIgnoreCase) || name.EndsWith(".md", StringComparison.OrdinalIgnoreCase);
+
+    private void Detect()
+    {
+        var format = FormatCatalog.Detect(listing);
+        var candidates = FormatCatalog.Readings(listing.Path, chosen: null, LenientOptions);
+        if (IsSharedLayout(format))
+        {
+            Migrator = FindMigrator(candidates);
+        }
+
+        if (Migrator is not null)
+        {
+            return;
+        }
+
+        // When stray files decide the detected format, the catalog ranks that format second. Its first candidate then throws
+        // the error that names the files of both formats.
+        var isOutnumbered = candidates.Others.Any(candidate => candidate.Format == format);
+        if (isOutnumbered)
+        {
+            _ = candidates.Likeliest.Folder;
+        }
+
+        // Detection answers "native" for any folder that it does not recognise.
+        if (!format.IsOwn || HasNativeMigrations())
+        {
+            Format = format;
+        }
+    }
+
+    private static KnownTool? FindMigrator(FormatCandidates candidates)
+    {
+        try
+        {
+            candidates.Closer();
+            return null;
+        }
+        catch (WrapperException refusal)
+        {
+            // The catalog refuses the folder of a known tool, and its error repeats the advice for that tool.
+            return KnownTools.All.FirstOrDefault(tool => refusal.Message.Contains(tool.Advice, StringComparison.Ordinal));
+        }
+    }
+
+    /// <summary>Numbered programs alone, such as <c>01_setup.sh</c>, are too common outside migration folders to count.</summary>
+    private bool HasNativeMigrations() => listing.Files.Any(file => IsNumbered(file.Name) && ProjectFolder.IsSqlFile(file.Name));
+}
