@@ -2,31 +2,46 @@ using System.Net.Security;
 using System.Security.Authentication;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
-using static Wrapper.Postgres.Connecting.OpenSsl;
 
 namespace Wrapper.Postgres.Connecting;
 
-/// <summary>The certificate that proves who logs in, with those of its issuers that its file holds.</summary>
+/// <summary>
+/// Loads the TLS client certificate, with which dbwrap proves its identity to a PostgreSQL server. The connection parameters
+/// <c>sslcert</c>, <c>sslkey</c> and <c>sslpassword</c> say where the certificate and its private key are.
+/// <see cref="TlsPolicy"/> loads the certificate just before the TLS handshake.
+/// </summary>
 internal static class ClientCertificate
 {
-    public const string InHome = ".postgresql/postgresql.crt";
+    /// <summary>The certificate file that is used when <c>sslcert</c> is not set, relative to the home folder.</summary>
+    public const string DefaultPathInHome = ".postgresql/postgresql.crt";
 
-    /// <returns>Null if there is no such file, which is for the server to judge.</returns>
-    public static string? Find(ConnectionValues values) => values.FileOf("sslcert", InHome) is var path && Path.Exists(path) ? path : null;
+    private const string DefaultKeyPathInHome = ".postgresql/postgresql.key";
 
-    public static SslStreamCertificateContext? Load(ConnectionValues values)
+    /// <summary>
+    /// Returns the path of the certificate file, or null if the file does not exist. A missing file is not an error, because only
+    /// the server knows whether the login needs a certificate.
+    /// </summary>
+    public static string? FindFile(ConnectionParameters parameters)
     {
-        if (Find(values) is not { } path)
+        var path = parameters.GetFilePath("sslcert", DefaultPathInHome);
+        return Path.Exists(path) ? path : null;
+    }
+
+    /// <summary>Loads the certificate, its private key, and the certificates of any issuers that are in the same file.</summary>
+    /// <returns>Null if there is no certificate file.</returns>
+    /// <exception cref="AuthenticationException">The file exists but cannot be used.</exception>
+    public static SslStreamCertificateContext? Load(ConnectionParameters parameters)
+    {
+        var path = FindFile(parameters);
+        if (path is null)
         {
             return null;
         }
 
         try
         {
-            var all = new X509Certificate2Collection();
-            var isBundle = path.EndsWith(".pfx", StringComparison.OrdinalIgnoreCase);
-            var own = isBundle ? FromBundle(path, values, all) : FromPem(path, values, all);
-            return SslStreamCertificateContext.Create(own, all, offline: true);
+            var isPfxFile = path.EndsWith(".pfx", StringComparison.OrdinalIgnoreCase);
+            return isPfxFile ? LoadPfxFile(path, parameters) : LoadPemFile(path, parameters);
         }
         catch (Exception error) when (error is CryptographicException or IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -34,38 +49,97 @@ internal static class ClientCertificate
         }
     }
 
-    private static X509Certificate2 FromBundle(string path, ConnectionValues values, X509Certificate2Collection all)
+    /// <summary>Loads a PKCS #12 file, which holds both the certificates and the private key.</summary>
+    private static SslStreamCertificateContext LoadPfxFile(string path, ConnectionParameters parameters)
     {
-        all.AddRange(X509CertificateLoader.LoadPkcs12CollectionFromFile(path, values["sslpassword"]));
-        return all.FirstOrDefault(certificate => certificate.HasPrivateKey) ?? throw new CryptographicException("it holds no key");
-    }
-
-    private static X509Certificate2 FromPem(string path, ConnectionValues values, X509Certificate2Collection all)
-    {
-        all.ImportFromPemFile(path);
-        var own = all.FirstOrDefault() ?? throw new CryptographicException("it holds no certificate in PEM");
-        using var key = ReadKey(values.FileOf("sslkey", ".postgresql/postgresql.key"), values["sslpassword"]);
-        using var rsa = own.GetRSAPublicKey();
-        using AsymmetricAlgorithm pair = rsa is null ? new ECDsaOpenSsl(key) : new RSAOpenSsl(key);
-        return pair is RSA secret ? own.CopyWithPrivateKey(secret) : own.CopyWithPrivateKey((ECDsa)pair);
-    }
-
-    /// <summary>The framework reads neither OpenSSL's traditional encrypted keys nor DER of an unknown kind.</summary>
-    private static unsafe SafeEvpPKeyHandle ReadKey(string path, string? password)
-    {
-        var bytes = File.ReadAllBytes(path);
-        fixed (byte* start = bytes)
+        var certificatesInFile = X509CertificateLoader.LoadPkcs12CollectionFromFile(path, parameters["sslpassword"]);
+        var certificateWithKey = certificatesInFile.FirstOrDefault(certificate => certificate.HasPrivateKey);
+        if (certificateWithKey is null)
         {
-            var (text, position) = (BIO_new_mem_buf(start, bytes.Length), (nint)start);
-
-            // Without a password, even an empty one, OpenSSL would ask the terminal.
-            var key = text == 0 ? 0 : PEM_read_bio_PrivateKey(text, 0, 0, password ?? "");
-            key = key != 0 ? key : d2i_AutoPrivateKey(0, ref position, bytes.Length);
-            _ = BIO_free(text);
-            ERR_clear_error();
-            return key != 0
-                ? new SafeEvpPKeyHandle(key, ownsHandle: true)
-                : throw new CryptographicException($"{path} holds no key, or sslpassword does not open it");
+            throw new CryptographicException("it holds no key");
         }
+
+        return SslStreamCertificateContext.Create(certificateWithKey, certificatesInFile, offline: true);
+    }
+
+    /// <summary>
+    /// Loads a PEM file, whose first certificate is the client's. The private key is in the file that <c>sslkey</c> names.
+    /// </summary>
+    private static SslStreamCertificateContext LoadPemFile(string path, ConnectionParameters parameters)
+    {
+        var certificatesInFile = new X509Certificate2Collection();
+        certificatesInFile.ImportFromPemFile(path);
+        if (certificatesInFile.Count == 0)
+        {
+            throw new CryptographicException("it holds no certificate in PEM");
+        }
+
+        var keyPath = parameters.GetFilePath("sslkey", DefaultKeyPathInHome);
+        using var privateKey = ReadPrivateKey(keyPath, parameters["sslpassword"]);
+        var certificateWithKey = AttachPrivateKey(certificatesInFile[0], privateKey);
+        return SslStreamCertificateContext.Create(certificateWithKey, certificatesInFile, offline: true);
+    }
+
+    /// <summary>
+    /// Reads a private key in PEM or DER format. This method calls OpenSSL, because .NET can read neither OpenSSL's traditional
+    /// encrypted keys nor a DER key whose algorithm is not known in advance.
+    /// </summary>
+    private static SafeEvpPKeyHandle ReadPrivateKey(string path, string? password)
+    {
+        var fileBytes = File.ReadAllBytes(path);
+        var key = ParsePemKey(fileBytes, password);
+        if (key == IntPtr.Zero)
+        {
+            key = ParseDerKey(fileBytes);
+        }
+
+        OpenSsl.ERR_clear_error();
+        if (key == IntPtr.Zero)
+        {
+            throw new CryptographicException($"{path} holds no key, or sslpassword does not open it");
+        }
+
+        return new SafeEvpPKeyHandle(key, ownsHandle: true);
+    }
+
+    /// <summary>Returns OpenSSL's pointer to the key, or zero if the bytes hold no PEM key that the password opens.</summary>
+    private static unsafe nint ParsePemKey(byte[] fileBytes, string? password)
+    {
+        fixed (byte* firstByte = fileBytes)
+        {
+            var input = OpenSsl.BIO_new_mem_buf(firstByte, fileBytes.Length);
+            if (input == IntPtr.Zero)
+            {
+                return IntPtr.Zero;
+            }
+
+            // If OpenSSL were given no password at all, it would prompt on the terminal. An empty password prevents the prompt.
+            var key = OpenSsl.PEM_read_bio_PrivateKey(input, keyToReuse: IntPtr.Zero, passwordCallback: IntPtr.Zero, password ?? "");
+            _ = OpenSsl.BIO_free(input);
+            return key;
+        }
+    }
+
+    /// <summary>Returns OpenSSL's pointer to the key, or zero if the bytes hold no DER key.</summary>
+    private static unsafe nint ParseDerKey(byte[] fileBytes)
+    {
+        fixed (byte* firstByte = fileBytes)
+        {
+            var readPosition = (nint)firstByte;
+            return OpenSsl.d2i_AutoPrivateKey(keyToReuse: IntPtr.Zero, ref readPosition, fileBytes.Length);
+        }
+    }
+
+    private static X509Certificate2 AttachPrivateKey(X509Certificate2 certificate, SafeEvpPKeyHandle privateKey)
+    {
+        using var rsaPublicKey = certificate.GetRSAPublicKey();
+        if (rsaPublicKey is not null)
+        {
+            using var rsaKey = new RSAOpenSsl(privateKey);
+            return certificate.CopyWithPrivateKey(rsaKey);
+        }
+
+        using var ellipticCurveKey = new ECDsaOpenSsl(privateKey);
+        return certificate.CopyWithPrivateKey(ellipticCurveKey);
     }
 }

@@ -1,43 +1,54 @@
-using Npgsql;
-
 namespace Wrapper.Postgres.Connecting;
 
-/// <summary>The keys of a connection: libpq's, the names that other clients have for them, and those that dbwrap adds.</summary>
+/// <summary>
+/// The names (keys) of the PostgreSQL connection parameters that dbwrap knows, such as <c>host</c> and <c>sslmode</c>.
+/// </summary>
+/// <remarks>
+/// dbwrap shares its URL with an application that may use any driver, and drivers name the same parameter differently. The parsers
+/// use this class to translate each key to its standard key, which is the name in libpq (PostgreSQL's own client library).
+/// For example, <c>Database</c> and <c>Initial Catalog</c> both become <c>dbname</c>.
+/// </remarks>
 internal static class ConnectionKeys
 {
-    /// <summary>The keys that dbwrap follows and that libpq also reads from a variable.</summary>
-    public static readonly (string Key, string Variable)[] Variables =
+    /// <summary>The standard keys whose value can also come from an environment variable.</summary>
+    public static readonly LibpqVariable[] KeysWithVariable =
     [
-        ("host", "PGHOST"),
-        ("hostaddr", "PGHOSTADDR"),
-        ("port", "PGPORT"),
-        ("dbname", "PGDATABASE"),
-        ("user", "PGUSER"),
-        ("password", "PGPASSWORD"),
-        ("passfile", "PGPASSFILE"),
-        ("options", "PGOPTIONS"),
-        ("application_name", "PGAPPNAME"),
-        ("connect_timeout", "PGCONNECT_TIMEOUT"),
-        ("target_session_attrs", "PGTARGETSESSIONATTRS"),
-        ("sslmode", "PGSSLMODE"),
-        ("sslnegotiation", "PGSSLNEGOTIATION"),
-        ("sslcert", "PGSSLCERT"),
-        ("sslkey", "PGSSLKEY"),
-        ("sslcertmode", "PGSSLCERTMODE"),
-        ("sslrootcert", "PGSSLROOTCERT"),
-        ("sslcrl", "PGSSLCRL"),
-        ("sslcrldir", "PGSSLCRLDIR"),
-        ("sslsni", "PGSSLSNI"),
-        ("ssl_min_protocol_version", "PGSSLMINPROTOCOLVERSION"),
-        ("ssl_max_protocol_version", "PGSSLMAXPROTOCOLVERSION"),
-        ("channel_binding", "PGCHANNELBINDING"),
-        ("require_auth", "PGREQUIREAUTH"),
-        ("requirepeer", "PGREQUIREPEER"),
-        ("gssencmode", "PGGSSENCMODE"),
-        ("min_protocol_version", "PGMINPROTOCOLVERSION"),
+        new("host", "PGHOST"),
+        new("hostaddr", "PGHOSTADDR"),
+        new("port", "PGPORT"),
+        new("dbname", "PGDATABASE"),
+        new("user", "PGUSER"),
+        new("password", "PGPASSWORD"),
+        new("passfile", "PGPASSFILE"),
+        new("options", "PGOPTIONS"),
+        new("application_name", "PGAPPNAME"),
+        new("connect_timeout", "PGCONNECT_TIMEOUT"),
+        new("target_session_attrs", "PGTARGETSESSIONATTRS"),
+        new("sslmode", "PGSSLMODE"),
+        new("sslnegotiation", "PGSSLNEGOTIATION"),
+        new("sslcert", "PGSSLCERT"),
+        new("sslkey", "PGSSLKEY"),
+        new("sslcertmode", "PGSSLCERTMODE"),
+        new("sslrootcert", "PGSSLROOTCERT"),
+        new("sslcrl", "PGSSLCRL"),
+        new("sslcrldir", "PGSSLCRLDIR"),
+        new("sslsni", "PGSSLSNI"),
+        new("ssl_min_protocol_version", "PGSSLMINPROTOCOLVERSION"),
+        new("ssl_max_protocol_version", "PGSSLMAXPROTOCOLVERSION"),
+        new("channel_binding", "PGCHANNELBINDING"),
+        new("require_auth", "PGREQUIREAUTH"),
+        new("requirepeer", "PGREQUIREPEER"),
+        new("gssencmode", "PGGSSENCMODE"),
+        new("min_protocol_version", "PGMINPROTOCOLVERSION"),
     ];
 
-    private static readonly string[] WithoutVariable =
+    /// <summary>
+    /// A synonym shorter than this is too similar to the unrelated keys of other drivers to be suggested as a correction.
+    /// </summary>
+    private const int MinSuggestedSynonymLength = 6;
+
+    /// <summary>The remaining standard keys. Some are libpq's, and some come from other drivers or from dbwrap itself.</summary>
+    private static readonly string[] KeysWithoutVariable =
     [
         "service",
         "sslpassword",
@@ -52,10 +63,13 @@ internal static class ConnectionKeys
         "max_protocol_version",
     ];
 
-    /// <summary>A slip in any other key would lead elsewhere or weaken the login, so it does not pass for another client's.</summary>
-    private static readonly string[] Harmless = ["application_name", "connect_timeout", "max_protocol_version", "ssl", "sslsni"];
+    /// <summary>
+    /// The keys whose misspelling is ignored. Misspelling any other key could select another database or weaken the login.
+    /// </summary>
+    private static readonly string[] KeysSafeToMisspell = ["application_name", "connect_timeout", "max_protocol_version", "ssl", "sslsni"];
 
-    private static readonly Dictionary<string, string> Synonyms = new()
+    /// <summary>Maps the keys of other drivers, in normalized spelling, to standard keys.</summary>
+    private static readonly Dictionary<string, string> StandardKeysBySynonym = new()
     {
         ["server"] = "host",
         ["hostname"] = "host",
@@ -77,34 +91,59 @@ internal static class ConnectionKeys
         ["targetsessionattributes"] = "target_session_attrs",
     };
 
-    private static IEnumerable<string> All => Variables.Select(known => known.Key).Concat(WithoutVariable);
+    private static readonly Lazy<Dictionary<string, string>> StandardKeysByNormalizedSpelling = new(IndexStandardKeys);
 
-    private static Dictionary<string, string> Spellings => field ??= All.ToDictionary(Bare);
-
-    /// <returns>libpq's name for it, or null for a key that dbwrap has no use for.</returns>
-    public static string? Find(string key) => Synonyms.GetValueOrDefault(Bare(key)) ?? Spellings.GetValueOrDefault(Bare(key));
-
-    /// <summary>For a message, since the value may have come from either.</summary>
-    public static string Describe(string key) =>
-        Array.Find(Variables, known => known.Key == key).Variable is { } variable ? $"{key} ({variable})" : key;
-
-    public static bool IsNpgsqls(string key) => new NpgsqlConnectionStringBuilder().ContainsKey(key);
-
-    public static void RefuseSlip(string key)
+    /// <summary>Returns the standard key for a key as the user wrote it, or null if dbwrap does not use that parameter.</summary>
+    public static string? FindStandardKey(string writtenKey)
     {
-        // A URL that went through HTML has "amp;" before its keys.
-        var bare = Bare(key[(key.LastIndexOf(';') + 1)..]);
-        var words = All.Except(Harmless).Concat(Synonyms.Keys.Where(synonym => synonym.Length > 5));
-        if (words.FirstOrDefault(word => SpellingSuggestion.IsSlip(bare, Bare(word))) is { } meant)
+        var normalizedKey = NormalizeSpelling(writtenKey);
+        if (StandardKeysBySynonym.TryGetValue(normalizedKey, out var standardKey))
         {
-            throw new WrapperException(
-                ExitCode.Usage,
-                $"The database URL has the unknown key '{key}'.",
-                $"Did you mean {meant}? Correct it, or give dbwrap a URL without it in --url."
-            );
+            return standardKey;
+        }
+
+        return StandardKeysByNormalizedSpelling.Value.GetValueOrDefault(normalizedKey);
+    }
+
+    /// <summary>Returns the name of the environment variable for a standard key, or null if the key has no variable.</summary>
+    public static string? FindVariableName(string standardKey)
+    {
+        var variable = Array.Find(KeysWithVariable, candidate => candidate.Key == standardKey);
+        return variable?.VariableName;
+    }
+
+    /// <summary>
+    /// Throws if an unknown key looks like a misspelling of an important key, such as <c>sslmod</c> for <c>sslmode</c>. Any other
+    /// unknown key is accepted, because it probably belongs to the application's driver.
+    /// </summary>
+    public static void RefuseMisspelledKey(string unknownKey)
+    {
+        // In a URL that was copied from HTML, "&" has become "&amp;", so the key looks like "amp;sslmode".
+        var keyAfterSemicolon = unknownKey[(unknownKey.LastIndexOf(';') + 1)..];
+        var normalizedKey = NormalizeSpelling(keyAfterSemicolon);
+
+        var importantKeys = ListStandardKeys().Except(KeysSafeToMisspell);
+        var longSynonyms = StandardKeysBySynonym.Keys.Where(synonym => synonym.Length >= MinSuggestedSynonymLength);
+        foreach (var knownKey in importantKeys.Concat(longSynonyms))
+        {
+            if (SpellingSuggestion.IsSlip(normalizedKey, NormalizeSpelling(knownKey)))
+            {
+                throw new WrapperException(
+                    ExitCode.Usage,
+                    $"The database URL has the unknown key '{unknownKey}'.",
+                    $"Did you mean {knownKey}? Correct it, or give dbwrap a URL without it in --url."
+                );
+            }
         }
     }
 
-    /// <summary>A word without what clients differ in.</summary>
-    public static string Bare(string word) => word.Replace(" ", "").Replace("_", "").Replace("-", "").ToLowerInvariant();
+    /// <summary>Whether two words differ only in ways that drivers disagree on, as <c>verify-full</c> and <c>VerifyFull</c> do.</summary>
+    public static bool AreSameWord(string left, string right) => NormalizeSpelling(left) == NormalizeSpelling(right);
+
+    /// <summary>Removes spaces, underscores and hyphens, and converts to lower case. <c>SSL Mode</c> becomes <c>sslmode</c>.</summary>
+    private static string NormalizeSpelling(string word) => word.Replace(" ", "").Replace("_", "").Replace("-", "").ToLowerInvariant();
+
+    private static IEnumerable<string> ListStandardKeys() => KeysWithVariable.Select(variable => variable.Key).Concat(KeysWithoutVariable);
+
+    private static Dictionary<string, string> IndexStandardKeys() => ListStandardKeys().ToDictionary(NormalizeSpelling);
 }

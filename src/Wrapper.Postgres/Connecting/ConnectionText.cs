@@ -1,211 +1,76 @@
-using System.Data.Common;
-using System.Net;
-using System.Text;
+using Npgsql;
 
 namespace Wrapper.Postgres.Connecting;
 
 /// <summary>
-/// Reads the spellings of a connection that applications use into libpq's keywords. No message repeats any part of
-/// the text, since a misplaced character can move the password anywhere.
+/// Parses the text that names a PostgreSQL database, such as the value of <c>DATABASE_URL</c>, into connection parameters.
 /// </summary>
+/// <remarks>
+/// The text may have any of three forms. All of these examples give <c>host</c> = <c>db</c> and <c>dbname</c> = <c>shop</c>:
+/// <code>
+/// postgres://db/shop       a URL, read by ConnectionUrlParser
+/// host=db dbname=shop      a connection string of libpq (PostgreSQL's own client library), read by KeyValueStringParser
+/// Host=db;Database=shop    a connection string of Npgsql (the .NET driver), also read by KeyValueStringParser
+/// </code>
+/// </remarks>
 internal static class ConnectionText
 {
-    private static readonly string[] Schemes =
-    [
-        "postgres",
-        "postgresql",
-        "jdbc:postgresql",
-        "r2dbc:postgresql",
-        "pgx",
-        "pgx5",
-        "ecto",
-        "psql",
-        "pgsql",
-        "postgis",
-        "pdo-pgsql",
-        "pdo_pgsql",
-    ];
+    /// <summary>Whether the text names a PostgreSQL database, and not a database of another engine.</summary>
+    /// <exception cref="WrapperException">The text is a PostgreSQL connection string with a syntax error.</exception>
+    public static bool IsPostgres(string text) => ConnectionUrlParser.IsUrl(text) || KeyValueStringParser.ParseOrNull(text) is not null;
 
-    public static bool IsPostgres(string text) => SchemeLength(text) > 0 || Keywords(text) is not null;
-
+    /// <summary>
+    /// Returns the parameters that dbwrap uses, by their standard keys (see <see cref="ConnectionKeys"/>). If a key appears twice,
+    /// the last value that is not empty wins.
+    /// </summary>
+    /// <param name="text">A text for which <see cref="IsPostgres"/> is true.</param>
     public static Dictionary<string, string> Parse(string text)
     {
-        var (values, scheme, hasStrangeKey) = (new Dictionary<string, string>(), SchemeLength(text), false);
-        foreach (var (key, value) in scheme > 0 ? FromUrl(text[scheme..]) : Keywords(text)!)
+        var isUrl = ConnectionUrlParser.IsUrl(text);
+        var writtenParameters = isUrl ? ConnectionUrlParser.Parse(text) : KeyValueStringParser.ParseOrNull(text)!;
+
+        var valuesByKey = new Dictionary<string, string>();
+        var unknownKeys = new List<string>();
+        foreach (var parameter in writtenParameters)
         {
-            if (ConnectionKeys.Find(key) is not { } name)
+            var standardKey = ConnectionKeys.FindStandardKey(parameter.Key);
+            if (standardKey is null)
             {
-                ConnectionKeys.RefuseSlip(key);
-                hasStrangeKey |= scheme == 0 && text.Contains(';', StringComparison.Ordinal) && !ConnectionKeys.IsNpgsqls(key);
+                ConnectionKeys.RefuseMisspelledKey(parameter.Key);
+                unknownKeys.Add(parameter.Key);
             }
-            else if (value.Length > 0)
+            else if (parameter.Value.Length > 0)
             {
-                values[name] = value;
-            }
-        }
-
-        return hasStrangeKey && !values.ContainsKey("dbname")
-            ? throw new WrapperException(
-                ExitCode.Usage,
-                "The connection string names no database, and has a key that is not known.",
-                "Name the database with Database=…; and put quotes around a value that holds a semicolon."
-            )
-            : values;
-    }
-
-    public static WrapperException Invalid(string problem) =>
-        new(
-            ExitCode.Usage,
-            $"The database URL is not valid: {problem}.",
-            "Write it as postgres://user:password@host:5432/database, and percent-encode any of @ : / ? # % in the password."
-        );
-
-    private static int SchemeLength(string text) =>
-        text.IndexOf("://", StringComparison.Ordinal) is var end and > 0 && Schemes.Contains(text[..end].ToLowerInvariant().Split('+')[0])
-            ? end + "://".Length
-            : 0;
-
-    private static IEnumerable<(string, string)> FromUrl(string rest)
-    {
-        var at = EndOfLogin(rest);
-        if (at >= 0)
-        {
-            var login = rest[..at].Split(':', 2);
-            yield return ("user", Uri.UnescapeDataString(login[0]));
-            yield return ("password", login is [_, var password] ? Uri.UnescapeDataString(password) : "");
-        }
-
-        var (address, query) = rest[(at + 1)..].Split('?', 2) is [var left, var right] ? (left, right) : (rest[(at + 1)..], "");
-        var path = address.Split('/', 2);
-        var hosts = path[0].Split(',').Select(SplitPort).ToList();
-        yield return ("host", string.Join(',', hosts.Select(host => host.Name)));
-        yield return ("port", hosts.Exists(host => host.Port.Length > 0) ? string.Join(',', hosts.Select(host => host.Port)) : "");
-        var database = path is [_, var named] ? named : "";
-        if (path is ["", ['/', ..]] && database.LastIndexOf('/') is > 0 and var slash)
-        {
-            // django-environ puts a socket's folder before the database's name.
-            yield return ("host", Uri.UnescapeDataString(database[..slash]));
-            database = database[(slash + 1)..];
-        }
-
-        yield return ("dbname", Uri.UnescapeDataString(database));
-        foreach (var pair in query.Split('&', StringSplitOptions.RemoveEmptyEntries).Select(part => part.Split('=', 2)))
-        {
-            yield return (Uri.UnescapeDataString(pair[0]), pair is [_, var value] ? Uri.UnescapeDataString(value) : "true");
-        }
-    }
-
-    /// <summary>The last @ ends the login, so that a raw password may hold anything; but not one in the value of a query key.</summary>
-    private static int EndOfLogin(string rest)
-    {
-        var last = rest.LastIndexOf('@');
-        var isBeforeAddress = rest[(last + 1)..].Split('/', 2) is [var hosts, _] && IsHostList(hosts);
-        for (var question = rest.IndexOf('?'); question >= 0; question = rest.IndexOf('?', question + 1))
-        {
-            var at = rest.LastIndexOf('@', question);
-            var pairs = rest[(question + 1)..Math.Max(last, question + 1)].Split('&').Select(pair => pair.Split('=', 2));
-            var isQuery = isBeforeAddress
-                ? pairs.Any(pair => pair is [var key, _] && ConnectionKeys.Find(key) is not null)
-                : rest.IndexOf('=', question) > 0;
-            if (isQuery && IsHostList(rest[(at + 1)..question].Split('/')[0]))
-            {
-                return at;
+                valuesByKey[standardKey] = parameter.Value;
             }
         }
 
-        return last;
-    }
-
-    private static bool IsHostList(string text) =>
-        text.Split(',')
-            .Select(SplitPort)
-            .All(host =>
-                host.Port.All(char.IsAsciiDigit)
-                && (
-                    IPAddress.TryParse(host.Name, out _)
-                    || host.Name.All(letter => char.IsLetterOrDigit(letter) || letter is '.' or '-' or '_' or '/')
-                )
-            );
-
-    private static (string Name, string Port) SplitPort(string host)
-    {
-        var colon = host.LastIndexOf(':');
-        var (name, port) = colon > host.LastIndexOf(']') ? (host[..colon], host[(colon + 1)..]) : (host, "");
-        return (Uri.UnescapeDataString(name.Trim('[', ']')), port);
-    }
-
-    /// <summary>libpq's <c>host=… dbname=…</c> or Npgsql's <c>Host=…;Database=…</c>; null if it is neither.</summary>
-    private static List<(string, string)>? Keywords(string text)
-    {
-        var first = text.Split('=', 2);
-        if (first.Length < 2 || !first[0].All(letter => char.IsAsciiLetter(letter) || letter is '_' or ' '))
+        var mayBeNpgsqlString = !isUrl && text.Contains(';', StringComparison.Ordinal);
+        if (mayBeNpgsqlString && !valuesByKey.ContainsKey("dbname"))
         {
-            return null;
+            RefuseKeysUnknownToNpgsql(unknownKeys);
         }
 
-        // Other engines' strings have this form too, and name no server, database or user.
-        var keys = text.Split('=').SkipLast(1).Select(before => before.TrimEnd().Split(';', ' ', '\t', '\n')[^1].ToLowerInvariant());
-        if (
-            !keys.Any(key =>
-                key is "host" or "hostaddr" or "server" or "port" or "dbname" or "database" or "user" or "username" or "id" or "service"
-            )
-        )
-        {
-            return null;
-        }
-
-        // A libpq password may hold a semicolon, but the first value of an Npgsql string ends in one.
-        var isNpgsql =
-            first[1].TrimStart().Split(' ')[0].Contains(';', StringComparison.Ordinal)
-            || first[0].Trim().Contains(' ', StringComparison.Ordinal);
-        return isNpgsql ? FromNpgsql(text) : FromLibpq(text);
+        return valuesByKey;
     }
 
-    private static List<(string, string)> FromNpgsql(string text)
+    /// <summary>
+    /// Throws if a key is unknown to Npgsql as well. In a string that names no database, such a key may be meant to name it, as in
+    /// <c>Host=db;Catalog=shop</c>. If dbwrap ignored the key, it would migrate the user's default database instead.
+    /// </summary>
+    private static void RefuseKeysUnknownToNpgsql(List<string> keys)
     {
-        try
+        foreach (var key in keys)
         {
-            var builder = new DbConnectionStringBuilder { ConnectionString = text };
-            return [.. builder.Keys.Cast<string>().Select(key => (key, (string)builder[key]))];
-        }
-        catch (ArgumentException)
-        {
-            throw new WrapperException(
-                ExitCode.Usage,
-                "The connection string is not valid.",
-                "Write it as Host=…;Database=…; and put quotes around a value that holds a semicolon."
-            );
-        }
-    }
-
-    private static List<(string, string)> FromLibpq(string text)
-    {
-        var pairs = new List<(string, string)>();
-        for (var rest = text.AsSpan().Trim(); !rest.IsEmpty; rest = rest.TrimStart())
-        {
-            var equals = rest.IndexOf('=');
-            var key = equals < 0 ? " " : rest[..equals].Trim().ToString();
-            rest = rest[(equals + 1)..].TrimStart();
-            var (value, quoted) = (new StringBuilder(), rest is ['\'', ..]);
-            var i = quoted ? 1 : 0;
-            for (; i < rest.Length && (quoted ? rest[i] != '\'' : !char.IsWhiteSpace(rest[i])); i++)
-            {
-                value.Append(rest[i] == '\\' && i + 1 < rest.Length ? rest[++i] : rest[i]);
-            }
-
-            if (key.Contains(' ', StringComparison.Ordinal) || (quoted && i == rest.Length))
+            var isKnownToNpgsql = new NpgsqlConnectionStringBuilder().ContainsKey(key);
+            if (!isKnownToNpgsql)
             {
                 throw new WrapperException(
                     ExitCode.Usage,
-                    "The connection string is not valid.",
-                    "Write it as host=… dbname=… and put 'quotes' around a value that holds a space."
+                    "The connection string names no database, and has a key that is not known.",
+                    "Name the database with Database=…; and put quotes around a value that holds a semicolon."
                 );
             }
-
-            pairs.Add((key, value.ToString()));
-            rest = rest[Math.Min(rest.Length, i + 1)..];
         }
-
-        return pairs;
     }
 }

@@ -4,139 +4,250 @@ using Npgsql;
 
 namespace Wrapper.Postgres.Connecting;
 
-/// <summary>One login at one host. Where the sslmode allows both, it tries with and without TLS in libpq's order.</summary>
-/// <param name="warn">Gets what makes the login less safe than the URL may suggest.</param>
+/// <summary>Logs in to one PostgreSQL server through Npgsql, the driver. Each instance is used for one login.</summary>
+/// <remarks>
+/// Two values of <c>sslmode</c> permit connections both with and without TLS, so a login may take two tries. The order is the same
+/// as in libpq (PostgreSQL's own client library): <c>allow</c> starts without TLS, and <c>prefer</c> starts with TLS. Every other mode
+/// makes exactly one try. When both tries fail, this class reports the error that better explains the failure.
+/// </remarks>
+/// <param name="password">The password to send if the server asks for one, or null if no password is known.</param>
+/// <param name="timeout">The time limit for each try.</param>
+/// <param name="warn">Receives a warning when the connection is less secure than the URL may suggest.</param>
 internal sealed class LoginAttempt(PostgresAddress address, Host host, string? password, TimeSpan timeout, Action<string> warn)
 {
-    private bool hasBegunTls;
-    private SslStream? accepted;
+    // These are PostgreSQL's error codes (SQLSTATE). The first two characters of a code are its class.
+    private const string ConnectionErrorClass = "08";
+    private const string AuthorizationErrorClass = "28";
+    private const string InvalidAuthorizationCode = "28000";
+    private const string UnknownDatabaseCode = "3D000";
 
-    public (NpgsqlDataSource Source, NpgsqlConnection Connection) Open()
+    private const int KeepAliveIdleSeconds = 10;
+    private const int KeepAliveIntervalSeconds = 3;
+
+    /// <summary>Whether the server has agreed to TLS in any try so far. The handshake may still have failed.</summary>
+    private bool hasStartedTlsHandshake;
+
+    /// <summary>The TLS stream of the current try. It is null until the server's certificate has passed all checks.</summary>
+    private SslStream? verifiedTlsStream;
+
+    /// <summary>Connects and logs in. Errors from Npgsql are passed on for the caller to classify.</summary>
+    public OpenedConnection Open()
     {
-        return (host.IsSocket ? "disable" : address.Tls.Mode) switch
+        // PostgreSQL never uses TLS on a Unix socket.
+        var sslMode = host.IsSocket ? "disable" : address.Tls.Mode;
+        return sslMode switch
         {
-            "disable" => Try(SslMode.Disable),
-            "allow" => Allow(),
-            "prefer" => Prefer(),
-            _ => Try(SslMode.Require),
+            "disable" => OpenOnce(SslMode.Disable),
+            "allow" => OpenWithoutTlsFirst(),
+            "prefer" => OpenWithTlsFirst(),
+            _ => OpenOnce(SslMode.Require),
         };
     }
 
-    /// <summary>The server, or a pooler, turned the login down, and may take it the other way.</summary>
-    private static bool IsRejection(Exception error) => error is PostgresException { SqlState: ['2', '8', ..] or ['0', '8', ..] };
-
-    private static bool IsTimeout(Exception error) =>
-        error.GetBaseException() is TimeoutException or SocketException { SocketErrorCode: SocketError.TimedOut or SocketError.WouldBlock };
-
-    private bool LacksTls(Exception error) => !hasBegunTls && error is NpgsqlException { InnerException: null } and not PostgresException;
-
-    private (NpgsqlDataSource, NpgsqlConnection) Allow()
+    /// <summary>Implements <c>sslmode=allow</c>.</summary>
+    private OpenedConnection OpenWithoutTlsFirst()
     {
         try
         {
-            return Try(SslMode.Disable);
+            return OpenOnce(SslMode.Disable);
         }
-        catch (Exception first) when (IsRejection(first))
+        catch (Exception firstError) when (IsLoginRejected(firstError))
         {
-            return TryAgain(SslMode.Require, first, keepFirstIf: LacksTls);
+            return OpenAgain(SslMode.Require, firstError, shouldReportFirstError: IsTlsUnavailable);
         }
     }
 
-    private (NpgsqlDataSource, NpgsqlConnection) Prefer()
+    /// <summary>Implements <c>sslmode=prefer</c>.</summary>
+    private OpenedConnection OpenWithTlsFirst()
     {
-        // Npgsql's own Prefer saves a connection to a server without TLS, but falls back after more errors than libpq does.
-        var isStrict = address.Auth.IsRestricted || address.Tls.MayShowCertificate;
+        // Npgsql's own Prefer mode is faster when the server has no TLS, because it needs no second connection. But that mode falls
+        // back to plain text after more kinds of error than libpq does, for example after a violation of require_auth or a problem
+        // with the client certificate. Where such errors are possible, this method requires TLS and decides about the fallback itself.
+        var decidesFallbackItself = address.Authentication.IsRestricted || address.Tls.MayUseClientCertificate;
         try
         {
-            return Try(isStrict ? SslMode.Require : SslMode.Prefer);
+            return OpenOnce(decidesFallbackItself ? SslMode.Require : SslMode.Prefer);
         }
-        catch (Exception first) when (hasBegunTls && accepted is null && !IsTimeout(first))
+        catch (Exception firstError) when (IsTlsHandshakeFailure(firstError))
         {
-            var plain = TryAgain(SslMode.Disable, first, keepFirstIf: _ => true);
-            warn($"Connected without TLS, as sslmode=prefer allows: {first.GetBaseException().Message}");
-            return plain;
+            var plainConnection = OpenAgain(SslMode.Disable, firstError, shouldReportFirstError: _ => true);
+            warn($"Connected without TLS, as sslmode=prefer allows: {firstError.GetBaseException().Message}");
+            return plainConnection;
         }
-        catch (Exception first) when (isStrict && (IsRejection(first) || LacksTls(first)))
+        catch (Exception firstError) when (decidesFallbackItself && (IsLoginRejected(firstError) || IsTlsUnavailable(firstError)))
         {
-            return TryAgain(SslMode.Disable, first, keepFirstIf: _ => hasBegunTls);
+            // If the server has no TLS, the first error says only that, and the second error is the real reason.
+            return OpenAgain(SslMode.Disable, firstError, shouldReportFirstError: _ => hasStartedTlsHandshake);
         }
-        catch (PostgresException plain) when (hasBegunTls && plain.SqlState == "28000")
+        catch (PostgresException firstError) when (hasStartedTlsHandshake && firstError.SqlState == InvalidAuthorizationCode)
         {
-            // Npgsql reports only that plain text is not allowed, and not why the login failed over TLS.
-            return TryAgain(SslMode.Require, plain, keepFirstIf: error => !IsRejection(error));
+            // Npgsql has tried with TLS and then without TLS. Its error says only that the server allows no plain-text connection.
+            // Another try with TLS shows why the login really failed.
+            return OpenAgain(SslMode.Require, firstError, shouldReportFirstError: secondError => !IsLoginRejected(secondError));
         }
     }
 
-    private (NpgsqlDataSource, NpgsqlConnection) TryAgain(SslMode mode, Exception first, Func<Exception, bool> keepFirstIf)
+    /// <summary>Makes the second try.</summary>
+    /// <param name="shouldReportFirstError">
+    /// Receives the error of the second try, and says whether to throw <paramref name="firstError"/> in its place. The error that the
+    /// database does not exist is never replaced, because the caller may react by creating the database.
+    /// </param>
+    private OpenedConnection OpenAgain(SslMode sslMode, Exception firstError, Func<Exception, bool> shouldReportFirstError)
     {
+        verifiedTlsStream = null;
         try
         {
-            accepted = null;
-            return Try(mode);
+            return OpenOnce(sslMode);
         }
-        catch (Exception second) when (second is not PostgresException { SqlState: "3D000" } && keepFirstIf(second))
+        catch (Exception secondError) when (!IsUnknownDatabase(secondError) && shouldReportFirstError(secondError))
         {
-            throw first;
+            throw firstError;
         }
     }
 
-    private (NpgsqlDataSource, NpgsqlConnection) Try(SslMode mode)
+    /// <summary>Makes one try, including the checks for <c>requirepeer</c> and <c>sslcertmode</c>, which Npgsql does not know.</summary>
+    private OpenedConnection OpenOnce(SslMode sslMode)
     {
-        var peer = host.IsSocket ? address.RequiredPeer : null;
-        if (peer is not null)
+        var requiredPeerUser = host.IsSocket ? address.RequiredPeerUser : null;
+        if (requiredPeerUser is not null)
         {
-            SocketPeer.RequireAt(host, peer);
+            SocketPeerCheck.VerifyBeforeLogin(host, requiredPeerUser);
         }
 
-        var source = Build(mode);
+        var dataSource = BuildDataSource(sslMode);
         NpgsqlConnection? connection = null;
         try
         {
-            connection = source.OpenConnection();
-            if (peer is not null)
+            connection = dataSource.OpenConnection();
+            if (requiredPeerUser is not null)
             {
-                SocketPeer.Require(NpgsqlInternals.SocketOf(connection)!, peer);
+                SocketPeerCheck.Verify(NpgsqlInternals.SocketOf(connection)!, requiredPeerUser);
             }
 
-            return !address.Tls.RequiresClientCertificate || accepted?.IsMutuallyAuthenticated == true
-                ? (source, connection)
-                : throw new DatabaseException(DatabaseErrorKind.LoginRefused, "sslcertmode is require, and the server took no client certificate");
+            VerifyClientCertificateWasUsedIfRequired();
+            return new OpenedConnection(dataSource, connection);
         }
         catch
         {
             connection?.Dispose();
-            source.Dispose();
+            dataSource.Dispose();
             throw;
         }
     }
 
-    /// <summary>All that Npgsql would otherwise read from libpq's variables, in its own way, is set.</summary>
-    private NpgsqlDataSource Build(SslMode mode)
+    private void VerifyClientCertificateWasUsedIfRequired()
     {
+        if (!address.Tls.RequiresClientCertificate)
+        {
+            return;
+        }
+
+        if (verifiedTlsStream is null || !verifiedTlsStream.IsMutuallyAuthenticated)
+        {
+            throw new DatabaseException(
+                DatabaseErrorKind.LoginRefused,
+                "sslcertmode is require, and the server took no client certificate"
+            );
+        }
+    }
+
+    /// <summary>
+    /// Builds an Npgsql data source for one try. Npgsql would read a missing setting from variables such as <c>PGPASSWORD</c>, by
+    /// rules that differ from libpq's. All such settings are therefore given explicitly.
+    /// </summary>
+    private NpgsqlDataSource BuildDataSource(SslMode sslMode)
+    {
+        var passwordOrEmpty = password ?? "";
         var builder = new NpgsqlSlimDataSourceBuilder()
             .EnableTransportSecurity()
-            .ConfigureTypeLoading(types => types.EnableTypeLoading(false))
-            .UsePasswordProvider(_ => password ?? "", (_, _) => ValueTask.FromResult(password ?? ""))
-            .UseSslClientAuthenticationOptionsCallback(options =>
-            {
-                hasBegunTls = true;
-                address.Tls.Configure(options, host, warn, stream => accepted = stream);
-            });
+            .ConfigureTypeLoading(typeLoading => typeLoading.EnableTypeLoading(false))
+            .UsePasswordProvider(_ => passwordOrEmpty, (_, _) => ValueTask.FromResult(passwordOrEmpty))
+            .UseSslClientAuthenticationOptionsCallback(PrepareTlsHandshake);
+
         var settings = builder.ConnectionStringBuilder;
-        (settings.Host, settings.Port, settings.Database, settings.Username) = (host.Address, host.Port, address.Database, address.User);
-        (settings.ApplicationName, settings.Options, settings.ClientEncoding) = (address.ApplicationName, address.Options, "UTF8");
-        settings.SslMode = mode;
-        settings.SslNegotiation = address.Tls.IsDirect && mode == SslMode.Require ? SslNegotiation.Direct : SslNegotiation.Postgres;
-        (settings.TcpKeepAlive, settings.TcpKeepAliveTime, settings.TcpKeepAliveInterval) = host.IsSocket ? (false, 0, 0) : (true, 10, 3);
-        (settings.Pooling, settings.Enlist) = (false, false);
-        (settings.Timeout, settings.CommandTimeout) = ((int)Math.Ceiling(timeout.TotalSeconds), 0);
-        (settings.IncludeErrorDetail, settings.IncludeFailedBatchedCommand) = (true, true);
-        address.Auth.Configure(settings);
-        if (mode != SslMode.Disable)
+        ConfigureSession(settings);
+        ConfigureTransport(settings, sslMode);
+        address.Authentication.Configure(settings);
+        if (sslMode != SslMode.Disable)
         {
             PlaceholderCertificate.UseIfNeeded(settings);
         }
 
         return builder.Build();
+    }
+
+    private void ConfigureSession(NpgsqlConnectionStringBuilder settings)
+    {
+        settings.Database = address.Database;
+        settings.Username = address.User;
+        settings.ApplicationName = address.ApplicationName;
+        settings.Options = address.Options;
+        settings.ClientEncoding = "UTF8";
+        settings.Pooling = false;
+        settings.Enlist = false;
+        settings.IncludeErrorDetail = true;
+        settings.IncludeFailedBatchedCommand = true;
+
+        // Zero means no limit. A migration may run for hours.
+        settings.CommandTimeout = 0;
+    }
+
+    private void ConfigureTransport(NpgsqlConnectionStringBuilder settings, SslMode sslMode)
+    {
+        settings.Host = host.Address;
+        settings.Port = host.Port;
+        settings.Timeout = (int)Math.Ceiling(timeout.TotalSeconds);
+
+        var usesDirectTls = address.Tls.UsesDirectNegotiation && sslMode == SslMode.Require;
+        settings.SslMode = sslMode;
+        settings.SslNegotiation = usesDirectTls ? SslNegotiation.Direct : SslNegotiation.Postgres;
+
+        var isTcp = !host.IsSocket;
+        settings.TcpKeepAlive = isTcp;
+        settings.TcpKeepAliveTime = isTcp ? KeepAliveIdleSeconds : 0;
+        settings.TcpKeepAliveInterval = isTcp ? KeepAliveIntervalSeconds : 0;
+    }
+
+    /// <summary>Npgsql calls this method when the server has agreed to TLS, just before the handshake.</summary>
+    private void PrepareTlsHandshake(SslClientAuthenticationOptions options)
+    {
+        hasStartedTlsHandshake = true;
+        address.Tls.Configure(options, host, warn, onServerVerified: stream => verifiedTlsStream = stream);
+    }
+
+    /// <summary>Whether a try that required TLS failed because the server does not offer TLS.</summary>
+    private bool IsTlsUnavailable(Exception error)
+    {
+        // Npgsql has no exception type for this case. It throws a plain NpgsqlException that has no cause.
+        var isRaisedByNpgsqlItself = error is NpgsqlException and not PostgresException && error.InnerException is null;
+        return isRaisedByNpgsqlItself && !hasStartedTlsHandshake;
+    }
+
+    /// <summary>Whether the server agreed to TLS but the handshake then failed, for a reason other than a timeout.</summary>
+    private bool IsTlsHandshakeFailure(Exception error) => hasStartedTlsHandshake && verifiedTlsStream is null && !IsTimeout(error);
+
+    /// <summary>Whether the server or a connection pooler refused the login. The answer may be different with or without TLS.</summary>
+    private static bool IsLoginRejected(Exception error)
+    {
+        if (error is not PostgresException serverError)
+        {
+            return false;
+        }
+
+        return serverError.SqlState.StartsWith(AuthorizationErrorClass, StringComparison.Ordinal)
+            || serverError.SqlState.StartsWith(ConnectionErrorClass, StringComparison.Ordinal);
+    }
+
+    private static bool IsUnknownDatabase(Exception error) => error is PostgresException { SqlState: UnknownDatabaseCode };
+
+    private static bool IsTimeout(Exception error)
+    {
+        var cause = error.GetBaseException();
+        if (cause is SocketException socketError)
+        {
+            return socketError.SocketErrorCode is SocketError.TimedOut or SocketError.WouldBlock;
+        }
+
+        return cause is TimeoutException;
     }
 }

@@ -3,52 +3,80 @@ using System.Runtime.CompilerServices;
 using Npgsql;
 using Npgsql.Internal;
 
-#pragma warning disable NPG9001 // NpgsqlConnector may change between Npgsql's versions; the fault tests would show it.
+#pragma warning disable NPG9001 // NpgsqlConnector may change between Npgsql's versions. The tests of lost connections would then fail.
 
 namespace Wrapper.Postgres.Connecting;
 
-/// <summary>What Npgsql has and does not offer.</summary>
+/// <summary>Gives access to a few private members of Npgsql, the PostgreSQL driver, for which Npgsql has no public API.</summary>
+/// <remarks>
+/// Each <c>extern</c> method has an <see cref="UnsafeAccessorAttribute"/>, which makes the compiler generate direct access to the
+/// private member of that name. Unlike reflection, this works in a NativeAOT executable. If a new version of Npgsql renames such a
+/// member, the build still succeeds and the call throws. Run the PostgreSQL tests after every update of Npgsql.
+/// A "connector" is Npgsql's internal object for the physical connection behind an <see cref="NpgsqlConnection"/>.
+/// </remarks>
 internal static class NpgsqlInternals
 {
-    private const string ReadBuffer = "Npgsql.Internal.NpgsqlReadBuffer, Npgsql";
+    private const string ReadBufferTypeName = "Npgsql.Internal.NpgsqlReadBuffer, Npgsql";
 
-    /// <summary>
-    /// The only way to end a read or write that another thread is blocked in. Npgsql has no hook for its socket, and its
-    /// cancellation first waits for an answer from the server, which is what has gone silent.
-    /// </summary>
-    public static Socket? SocketOf(NpgsqlConnection connection) => ConnectorOf(connection) is { } connector ? SocketOf(connector) : null;
+    /// <summary>Returns the connection's socket, or null if the connection is closed.</summary>
+    /// <remarks>
+    /// Shutting the socket down is the only way to interrupt a thread that waits for a server that no longer answers. Npgsql's own
+    /// cancellation does not help, because it also waits for an answer from the server.
+    /// </remarks>
+    public static Socket? SocketOf(NpgsqlConnection connection)
+    {
+        var connector = GetConnector(connection);
+        return connector is null ? null : GetSocketField(connector);
+    }
 
-    /// <summary>The bytes of the protocol, inside TLS.</summary>
-    public static Stream StreamOf(NpgsqlConnection connection) => StreamOf(ConnectorOf(connection)!);
+    /// <summary>Returns the stream of protocol messages of an open connection. With TLS, this is the decrypted stream.</summary>
+    public static Stream StreamOf(NpgsqlConnection connection)
+    {
+        var connector = GetConnector(connection)!;
+        return GetStreamField(connector);
+    }
 
-    /// <summary>Npgsql cannot read while it writes rows. This is how it gets what was read in its place.</summary>
+    /// <summary>Makes Npgsql read the server's messages from another stream. Does nothing if the connection is closed.</summary>
+    /// <remarks>
+    /// Npgsql reads nothing while it sends the rows of a <c>COPY</c>. dbwrap reads the server's messages during that time, so that the
+    /// server does not block, and uses this method to hand those messages to Npgsql afterwards.
+    /// </remarks>
     public static void ReadFrom(NpgsqlConnection connection, Stream stream)
     {
-        if (ConnectorOf(connection) is { } connector && ReadBufferOf(connector) is { } buffer)
+        var connector = GetConnector(connection);
+        if (connector is null)
         {
-            SetSource(buffer, stream);
+            return;
+        }
+
+        var readBuffer = GetReadBuffer(connector);
+        if (readBuffer is not null)
+        {
+            SetUnderlyingStream(readBuffer, stream);
         }
     }
 
-    /// <summary>
-    /// Text results are public for a single command only, at a round trip each. Binary ones fail for types such as aclitem.
-    /// </summary>
+    /// <summary>Makes the server send all results of a batch as text, if <paramref name="value"/> is true.</summary>
+    /// <remarks>
+    /// Npgsql asks for binary results by default, which fails for types that have no binary form, such as <c>aclitem</c>. Npgsql's
+    /// public switch for text results exists only on a single command, and single commands would each cost a round trip.
+    /// </remarks>
     [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "set_AllResultTypesAreUnknown")]
     public static extern void AskForText(NpgsqlBatch batch, bool value);
 
     [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "get_Connector")]
-    private static extern NpgsqlConnector? ConnectorOf(NpgsqlConnection connection);
+    private static extern NpgsqlConnector? GetConnector(NpgsqlConnection connection);
 
     [UnsafeAccessor(UnsafeAccessorKind.Field, Name = "_socket")]
-    private static extern ref Socket? SocketOf(NpgsqlConnector connector);
+    private static extern ref Socket? GetSocketField(NpgsqlConnector connector);
 
     [UnsafeAccessor(UnsafeAccessorKind.Field, Name = "_stream")]
-    private static extern ref Stream StreamOf(NpgsqlConnector connector);
+    private static extern ref Stream GetStreamField(NpgsqlConnector connector);
 
     [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "get_ReadBuffer")]
-    [return: UnsafeAccessorType(ReadBuffer)]
-    private static extern object? ReadBufferOf(NpgsqlConnector connector);
+    [return: UnsafeAccessorType(ReadBufferTypeName)]
+    private static extern object? GetReadBuffer(NpgsqlConnector connector);
 
     [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "set_Underlying")]
-    private static extern void SetSource([UnsafeAccessorType(ReadBuffer)] object buffer, Stream stream);
+    private static extern void SetUnderlyingStream([UnsafeAccessorType(ReadBufferTypeName)] object readBuffer, Stream stream);
 }

@@ -3,25 +3,42 @@ using System.Text;
 
 namespace Wrapper.Postgres.Connecting;
 
-/// <summary>libpq's <c>.pgpass</c>: lines of <c>host:port:database:user:password</c>, of which the first that fits counts.</summary>
+/// <summary>
+/// Looks up a password in PostgreSQL's password file, which is usually <c>~/.pgpass</c>. <see cref="PostgresAddress"/> uses the file
+/// when the connection parameters contain no password.
+/// </summary>
+/// <remarks>
+/// Each line has the form <c>host:port:database:user:password</c>, and the first matching line wins. A <c>*</c> in one of the first
+/// four fields matches anything, as in <c>db:5432:*:app:secret</c>. A line that starts with <c>#</c> is a comment.
+/// </remarks>
 internal static class PasswordFile
 {
-    public static string? Find(string path, Host host, string database, string user)
-    {
-        string[][] wanted =
-        [
-            [host.Name, host.Address, host.IsDefaultSocket ? "localhost" : host.Name],
-            [host.Port.ToString(CultureInfo.InvariantCulture)],
-            [database],
-            [user],
-        ];
-        return Lines(path).Where(line => !line.StartsWith('#')).Select(Fields).FirstOrDefault(Fits)?[4];
+    private const int FieldsPerLine = 5;
 
-        bool Fits(List<string> fields) =>
-            fields.Count > 4 && wanted.Zip(fields).All(pair => pair.Second == "*" || pair.First.Contains(pair.Second));
+    /// <summary>Returns the password for a login, or null if no line matches or the file cannot be read.</summary>
+    public static string? FindPassword(string path, Host host, string database, string user)
+    {
+        var port = host.Port.ToString(CultureInfo.InvariantCulture);
+        foreach (var line in ReadLines(path))
+        {
+            var entry = ParseLine(line);
+            if (entry is null)
+            {
+                continue;
+            }
+
+            var isSameServer = MatchesHost(entry.Host, host) && Matches(entry.Port, port);
+            var isSameLogin = Matches(entry.Database, database) && Matches(entry.User, user);
+            if (isSameServer && isSameLogin)
+            {
+                return entry.Password;
+            }
+        }
+
+        return null;
     }
 
-    private static string[] Lines(string path)
+    private static string[] ReadLines(string path)
     {
         try
         {
@@ -29,26 +46,69 @@ internal static class PasswordFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            // The server may not ask for a password at all.
+            // An unreadable file is not an error, because the server may not ask for a password at all.
             return [];
         }
     }
 
-    private static List<string> Fields(string line)
+    /// <summary>Returns null for a comment, and for a line that has too few fields.</summary>
+    private static Entry? ParseLine(string line)
     {
-        List<StringBuilder> fields = [new()];
-        for (var i = 0; i < line.Length; i++)
+        if (line.StartsWith('#'))
         {
-            if (line[i] == ':')
+            return null;
+        }
+
+        var fields = SplitFields(line);
+        if (fields.Count < FieldsPerLine)
+        {
+            return null;
+        }
+
+        return new Entry(Host: fields[0], Port: fields[1], Database: fields[2], User: fields[3], Password: fields[4]);
+    }
+
+    /// <summary>Splits a line at its colons. A backslash escapes the next character, so <c>a\:b</c> is the one field <c>a:b</c>.</summary>
+    private static List<string> SplitFields(string line)
+    {
+        var fields = new List<string>();
+        var currentField = new StringBuilder();
+        for (var position = 0; position < line.Length; position++)
+        {
+            var character = line[position];
+            if (character == ':')
             {
-                fields.Add(new StringBuilder());
+                fields.Add(currentField.ToString());
+                currentField.Clear();
+            }
+            else if (character == '\\' && position + 1 < line.Length)
+            {
+                position++;
+                currentField.Append(line[position]);
             }
             else
             {
-                fields[^1].Append(line[i] == '\\' && i + 1 < line.Length ? line[++i] : line[i]);
+                currentField.Append(character);
             }
         }
 
-        return fields.ConvertAll(field => field.ToString());
+        fields.Add(currentField.ToString());
+        return fields;
     }
+
+    private static bool MatchesHost(string field, Host host)
+    {
+        // As for psql, "localhost" also stands for the Unix socket in its default folder.
+        if (field == "localhost" && host.IsDefaultSocket)
+        {
+            return true;
+        }
+
+        return Matches(field, host.Name) || Matches(field, host.Address);
+    }
+
+    private static bool Matches(string field, string value) => field == "*" || field == value;
+
+    /// <summary>One line of the password file.</summary>
+    private sealed record Entry(string Host, string Port, string Database, string User, string Password);
 }

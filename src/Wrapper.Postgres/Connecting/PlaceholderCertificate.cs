@@ -12,7 +12,7 @@ namespace Wrapper.Postgres.Connecting;
 /// dbwrap loads the client certificate itself, by libpq's rules, in <see cref="ClientCertificate"/>. But before Npgsql asks dbwrap,
 /// it loads the file that <c>PGSSLCERT</c> or the home folder leads to, and it fails on files that libpq reads or ignores. Npgsql has
 /// no setting for "no certificate". So dbwrap names a throwaway certificate, which is in a file that exists only in memory.
-/// <see cref="TlsRules.Configure"/> removes that certificate again before the handshake, so no server ever sees it.
+/// <see cref="TlsPolicy.Configure"/> removes that certificate again before the handshake, so no server ever sees it.
 /// </remarks>
 internal static partial class PlaceholderCertificate
 {
@@ -46,7 +46,7 @@ internal static partial class PlaceholderCertificate
         }
 
         var home = Environment.GetEnvironmentVariable("HOME");
-        return home is not null && File.Exists(Path.Join(home, ClientCertificate.InHome));
+        return home is not null && File.Exists(Path.Join(home, ClientCertificate.DefaultPathInHome));
     }
 
     private static SafeFileHandle CreateMemoryFile()

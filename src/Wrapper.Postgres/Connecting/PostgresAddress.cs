@@ -3,135 +3,210 @@ using Wrapper.Postgres.Dialect;
 
 namespace Wrapper.Postgres.Connecting;
 
-/// <summary>Where and how to log in: the URL, and libpq's variables for what it leaves open. Keys of other clients are ignored.</summary>
-internal sealed class PostgresAddress(ConnectionValues values)
+/// <summary>
+/// Says where a PostgreSQL database is and how to log in to it: the servers, the user, the password and the TLS settings.
+/// </summary>
+/// <remarks>
+/// The address is built once from the URL and the environment (see <see cref="ConnectionParameters"/>), and is then used for every
+/// login to that database. The constructor checks the parameters, so a mistake in the URL is reported before any connection is made.
+/// Parameters that only other drivers understand are ignored.
+/// </remarks>
+internal sealed class PostgresAddress
 {
-    /// <summary>A libpq that is too old for these would refuse them in a URL, and passes over their variables.</summary>
-    private static readonly string[] RecentKeys = ["require_auth", "sslcertmode", "sslnegotiation", "min_protocol_version"];
+    private readonly ConnectionParameters parameters;
 
+    /// <param name="url">A URL or a connection string. Null means that variables such as <c>PGHOST</c> name the database.</param>
+    /// <param name="environment">Returns the value of an environment variable, or null if the variable is not set.</param>
+    /// <exception cref="WrapperException">The URL or one of the parameters is not valid.</exception>
     public PostgresAddress(string? url, Func<string, string?> environment)
-        : this(new ConnectionValues(url, environment)) { }
+        : this(ConnectionParameters.Read(url, environment)) { }
 
-    public IReadOnlyList<Host> Hosts { get; } = Host.All(values);
+    private PostgresAddress(ConnectionParameters parameters)
+    {
+        this.parameters = parameters;
+        Hosts = Host.ReadAll(parameters);
+        Tls = new TlsPolicy(parameters);
+        Authentication = new AuthenticationPolicy(parameters);
+        Wanted = SessionKind.Read(parameters);
+    }
 
-    public TlsRules Tls { get; } = new(values);
+    /// <summary>The servers, in the order in which they are tried. There is always at least one.</summary>
+    public IReadOnlyList<Host> Hosts { get; }
 
-    public AuthRules Auth { get; } = new(values);
+    public TlsPolicy Tls { get; }
 
-    /// <summary>What the application connects to.</summary>
-    public SessionKind Wanted { get; } = SessionKind.Read(values);
+    public AuthenticationPolicy Authentication { get; }
 
+    /// <summary>The kind of server that the URL asks for, such as a standby. The application connects to that kind of server.</summary>
+    public SessionKind Wanted { get; }
+
+    /// <summary>The operating system's user as whom dbwrap connects to a Unix socket, or null for the user of this process.</summary>
     public Lazy<SystemUser>? SystemUser { get; init; }
 
-    public string User => Value("user") ?? SystemUser?.Value.Name ?? Environment.UserName;
+    /// <summary>The database user. The default is the name of the operating system's user.</summary>
+    public string User => parameters["user"] ?? SystemUser?.Value.Name ?? Environment.UserName;
 
-    public string? Password => Value("password");
+    /// <summary>The password among the connection parameters, or null. <see cref="PasswordFor"/> also reads the password file.</summary>
+    public string? Password => parameters["password"];
 
-    public IEnumerable<string> Secrets => new[] { Password, Value("sslpassword") }.OfType<string>();
-
-    public string Database => Value("dbname") ?? User;
-
-    /// <summary>Set on each session, since a pooler refuses it as a start-up parameter.</summary>
-    public string? SearchPath => Value("schema") is { } schema ? PostgresDialect.Quote(schema) : Value("search_path");
-
-    /// <summary>The schema that the URL names for the state tables.</summary>
-    public string? Schema =>
-        SearchPath is { } path && Schemas(path).First() is var first && !first.Contains('$', StringComparison.Ordinal) ? first : null;
-
-    public bool OptionsSetSearchPath => Options?.Contains("search_path", StringComparison.Ordinal) == true;
-
-    /// <summary>A pooler does not tell its mode, so the operator has to say that it keeps sessions.</summary>
-    public bool KeepsSessions => Value("pool_mode") == "session";
-
-    public string? Options => Value("options");
-
-    public string? DateStyle => values.Variable("PGDATESTYLE") is { } style and not "default" ? style : null;
-
-    public string? RequiredPeer => Value("requirepeer");
-
-    public string ApplicationName => Value("application_name") ?? $"dbwrap {Environment.MachineName}:{Environment.ProcessId}";
-
-    public string Description => $"postgres://{User}@{HostList(escape: false)}/{Database}";
-
-    /// <summary>The names on a search path.</summary>
-    public static IEnumerable<string> Schemas(string path)
+    /// <summary>The values that must never appear in a log: the password, and the password of the client certificate's key.</summary>
+    public IEnumerable<string> Secrets
     {
-        var (start, isQuoted) = (0, false);
-        for (var at = 0; at <= path.Length; at++)
+        get
         {
-            if (at == path.Length || (path[at] == ',' && !isQuoted))
+            string?[] passwords = [Password, parameters["sslpassword"]];
+            return passwords.OfType<string>();
+        }
+    }
+
+    /// <summary>The name of the database. The default is the name of the user.</summary>
+    public string Database => parameters["dbname"] ?? User;
+
+    /// <summary>
+    /// The search path that the URL sets with <c>schema</c> or <c>search_path</c>, or null if the URL sets none. dbwrap sets the path
+    /// after the login, because a connection pooler refuses a search path that is sent as part of the login.
+    /// </summary>
+    public string? SearchPath
+    {
+        get
+        {
+            var schema = parameters["schema"];
+            return schema is null ? parameters["search_path"] : PostgresDialect.Quote(schema);
+        }
+    }
+
+    /// <summary>
+    /// The first schema of <see cref="SearchPath"/>, in which dbwrap keeps its own tables. It is null if the URL sets no search path,
+    /// or if the path starts with a placeholder such as <c>$user</c>.
+    /// </summary>
+    public string? Schema
+    {
+        get
+        {
+            var searchPath = SearchPath;
+            if (searchPath is null)
             {
-                var name = path[start..at].Trim();
-                yield return name is ['"', .. var inner, '"']
-                    ? inner.Replace("\"\"", "\"", StringComparison.Ordinal)
-                    : name.ToLowerInvariant();
-                start = at + 1;
+                return null;
             }
 
-            isQuoted ^= at < path.Length && path[at] == '"';
+            var firstSchema = Schemas(searchPath).First();
+            var isPlaceholder = firstSchema.Contains('$', StringComparison.Ordinal);
+            return isPlaceholder ? null : firstSchema;
         }
     }
 
-    /// <summary>The same address as any libpq client reads it, both as a URL and as variables.</summary>
-    public Dictionary<string, string?> ToEnvironment()
+    /// <summary>The server settings that are sent with the login, such as <c>-c work_mem=64MB</c>, or null if there are none.</summary>
+    public string? Options => parameters["options"];
+
+    /// <summary>Whether <see cref="Options"/> contains a search path.</summary>
+    public bool OptionsSetSearchPath => Options is not null && Options.Contains("search_path", StringComparison.Ordinal);
+
+    /// <summary>
+    /// Whether the URL has <c>pool_mode=session</c>, which says that a connection pooler gives each client a server session of its own.
+    /// A pooler does not report its mode, so the user has to state the mode.
+    /// </summary>
+    public bool KeepsSessions => parameters["pool_mode"] == "session";
+
+    /// <summary>The date format from the variable <c>PGDATESTYLE</c>, or null if the server's default applies.</summary>
+    public string? DateStyle
     {
-        var all = new Dictionary<string, string>(values.All)
+        get
         {
-            ["host"] = string.Join(',', Hosts.Select(host => host.Name)),
-            ["port"] = string.Join(',', Hosts.Select(host => host.Port)),
-            ["user"] = User,
-            ["dbname"] = Database,
-        };
-        if (Tls.Mode == "no-verify")
-        {
-            all["sslmode"] = "require";
+            var dateStyle = parameters.GetVariable("PGDATESTYLE");
+            return dateStyle == "default" ? null : dateStyle;
         }
-
-        if (Value("gssencmode") == "allow")
-        {
-            all["gssencmode"] = "prefer";
-        }
-
-        if (SearchPath is { } path)
-        {
-            all["options"] = $"{Options} -c search_path={path.Replace(" ", "\\ ", StringComparison.Ordinal)}".Trim();
-        }
-
-        if (Hosts.Count > 1 || Wanted != SessionKind.Any)
-        {
-            all["target_session_attrs"] = "read-write";
-        }
-
-        var present = ConnectionKeys.Variables.Where(known => all.ContainsKey(known.Key)).ToList();
-        var query = string.Join(
-            '&',
-            present
-                .Select(known => known.Key)
-                .Except(["host", "port", "dbname", "user", "password", .. RecentKeys])
-                .Concat(all.ContainsKey("sslpassword") ? ["sslpassword"] : [])
-                .Select(key => $"{key}={Uri.EscapeDataString(all[key])}")
-        );
-        var login = Uri.EscapeDataString(User) + (Password is null ? "" : $":{Uri.EscapeDataString(Password)}");
-        var environment = present.ToDictionary(known => known.Variable, string? (known) => all[known.Key]);
-
-        // What a service says is in the others already. It would count for more than they do, and lead away from a scratch database.
-        environment["PGSERVICE"] = null;
-        environment["DATABASE_URL"] =
-            $"postgresql://{login}@{HostList(escape: true)}/{Uri.EscapeDataString(Database)}{(query.Length > 0 ? "?" : "")}{query}";
-        return environment;
     }
 
-    public PostgresAddress WithDatabase(string database) => new(values.With("dbname", database)) { SystemUser = SystemUser };
+    /// <summary>The operating system's user that a server behind a Unix socket has to run as, or null if any user is accepted.</summary>
+    public string? RequiredPeerUser => parameters["requirepeer"];
 
-    public string? PasswordFor(Host host) => Password ?? PasswordFile.Find(values.FileOf("passfile", ".pgpass"), host, Database, User);
+    /// <summary>The name under which the server lists this connection. By default the name identifies this machine and process.</summary>
+    public string ApplicationName => parameters["application_name"] ?? $"dbwrap {Environment.MachineName}:{Environment.ProcessId}";
 
-    /// <summary>One host's share of an attempt's time. <c>connect_timeout</c> only hurries on to the next host.</summary>
-    public TimeSpan TimeForEachHost(TimeSpan total) =>
-        Hosts.Count > 1 && int.TryParse(Value("connect_timeout"), CultureInfo.InvariantCulture, out var seconds) && seconds > 0
-            ? TimeSpan.FromSeconds(Math.Min(seconds, total.TotalSeconds / Hosts.Count))
-            : total / Hosts.Count;
+    /// <summary>A URL for messages, such as <c>postgres://app@db:5432/shop</c>. It contains no password.</summary>
+    public string Description => $"postgres://{User}@{FormatHostList(percentEncode: false)}/{Database}";
 
-    private string? Value(string key) => values[key];
+    /// <summary>
+    /// Splits a search path into the names of its schemas. As in SQL, a name without quotes is converted to lower case.
+    /// For example, <c>"My, Schema", Public</c> gives <c>My, Schema</c> and <c>public</c>. The result has at least one name.
+    /// </summary>
+    public static IEnumerable<string> Schemas(string path)
+    {
+        var schemaNames = new List<string>();
+        var nameStart = 0;
+        var isInsideQuotes = false;
+        for (var position = 0; position < path.Length; position++)
+        {
+            if (path[position] == '"')
+            {
+                isInsideQuotes = !isInsideQuotes;
+            }
+            else if (path[position] == ',' && !isInsideQuotes)
+            {
+                schemaNames.Add(ParseSchemaName(path[nameStart..position]));
+                nameStart = position + 1;
+            }
+        }
 
-    private string HostList(bool escape) => string.Join(',', Hosts.Select(host => host.ToText(escape)));
+        schemaNames.Add(ParseSchemaName(path[nameStart..]));
+        return schemaNames;
+    }
+
+    /// <summary>
+    /// Returns the environment variables that lead another program, such as <c>psql</c>, to this database. A null value means that
+    /// the variable has to be removed.
+    /// </summary>
+    public Dictionary<string, string?> ToEnvironment() => LibpqEnvironment.Create(this, parameters);
+
+    /// <summary>Returns the address of another database on the same servers, with the same login.</summary>
+    public PostgresAddress WithDatabase(string database)
+    {
+        var changedParameters = parameters.WithValue("dbname", database);
+        return new PostgresAddress(changedParameters) { SystemUser = SystemUser };
+    }
+
+    /// <summary>Returns the password for a server, from the parameters or else from the password file. Null means no password.</summary>
+    public string? PasswordFor(Host host)
+    {
+        if (Password is not null)
+        {
+            return Password;
+        }
+
+        var passwordFilePath = parameters.GetFilePath("passfile", ".pgpass");
+        return PasswordFile.FindPassword(passwordFilePath, host, Database, User);
+    }
+
+    /// <summary>
+    /// Returns how long the login to one server may take, when the logins to all servers together may take <paramref name="total"/>.
+    /// The parameter <c>connect_timeout</c> can shorten that time, but only if there are several servers to try.
+    /// </summary>
+    public TimeSpan TimeForEachHost(TimeSpan total)
+    {
+        var isNumber = int.TryParse(parameters["connect_timeout"], CultureInfo.InvariantCulture, out var connectTimeoutSeconds);
+        var hasConnectTimeout = isNumber && connectTimeoutSeconds > 0;
+        if (Hosts.Count == 1 || !hasConnectTimeout)
+        {
+            return total / Hosts.Count;
+        }
+
+        var equalShareSeconds = total.TotalSeconds / Hosts.Count;
+        return TimeSpan.FromSeconds(Math.Min(connectTimeoutSeconds, equalShareSeconds));
+    }
+
+    /// <summary>Formats the servers as they appear in a URL, such as <c>db1:5432,db2:5433</c>.</summary>
+    public string FormatHostList(bool percentEncode) => string.Join(',', Hosts.Select(host => host.FormatForUrl(percentEncode)));
+
+    private static string ParseSchemaName(string searchPathEntry)
+    {
+        var name = searchPathEntry.Trim();
+        var isQuoted = name.Length >= 2 && name.StartsWith('"') && name.EndsWith('"');
+        if (!isQuoted)
+        {
+            return name.ToLowerInvariant();
+        }
+
+        var nameWithoutQuotes = name[1..^1];
+        return nameWithoutQuotes.Replace("\"\"", "\"", StringComparison.Ordinal);
+    }
 }

@@ -1,159 +1,204 @@
-using System.Runtime.InteropServices;
 using System.Security.Authentication;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
-using static Wrapper.Postgres.Connecting.OpenSsl;
 
 namespace Wrapper.Postgres.Connecting;
 
-/// <summary>Has OpenSSL check a server's certificate against the roots and the revocation lists, as libpq does.</summary>
-internal sealed class ServerTrust(ConnectionValues values, string roots, Action<string> warn)
+/// <summary>
+/// Decides whether the TLS certificate of a PostgreSQL server is trusted: the certificate has to come from a trusted root certificate,
+/// and must not be revoked. <see cref="TlsPolicy"/> uses this class during the TLS handshake.
+/// </summary>
+/// <remarks>
+/// The roots come either from a file (the parameter <c>sslrootcert</c>, or <c>~/.postgresql/root.crt</c>) or from the operating system.
+/// The revocation lists come from <c>sslcrl</c> and <c>sslcrldir</c>. OpenSSL makes the check itself, as it does for libpq
+/// (PostgreSQL's own client library), so that dbwrap trusts the same servers as <c>psql</c>.
+/// </remarks>
+internal sealed class ServerTrust
 {
+    /// <summary>The value of <c>sslrootcert</c> that selects the root certificates of the operating system.</summary>
     public const string SystemRoots = "system";
 
-    private const nuint CheckRevocationOfWholeChain = 0x4 | 0x8;
+    private static readonly string[] DefaultSystemRootFolders = ["/etc/ssl/certs", "/usr/lib/ssl/certs", "/etc/pki/tls/certs"];
+    private static readonly string[] DefaultSystemBundleFiles = ["/usr/lib/ssl/cert.pem", "/etc/ssl/cert.pem"];
 
-    private static readonly string[] Folders = ["/etc/ssl/certs", "/usr/lib/ssl/certs", "/etc/pki/tls/certs"];
-    private static readonly string[] Bundles = ["/usr/lib/ssl/cert.pem", "/etc/ssl/cert.pem"];
+    /// <summary>The parameters that have an effect only if the certificate is verified.</summary>
+    private static readonly string[] VerificationKeys = ["sslrootcert", "sslcrl", "sslcrldir"];
 
-    private string[] SystemFolders => values.Variable("SSL_CERT_DIR")?.Split(':', StringSplitOptions.RemoveEmptyEntries) ?? Folders;
+    private readonly ConnectionParameters parameters;
+    private readonly Action<string> warn;
 
-    /// <summary>Wherever there is a root file, every sslmode verifies.</summary>
-    /// <returns>Null if any certificate will do.</returns>
-    public static ServerTrust? Find(ConnectionValues values, bool isRequired, Action<string> warn)
+    /// <summary>The path of the file with the root certificates, or <see cref="SystemRoots"/>.</summary>
+    private readonly string rootsPath;
+
+    private ServerTrust(ConnectionParameters parameters, string rootsPath, Action<string> warn)
     {
-        var roots = values.FileOf("sslrootcert", ".postgresql/root.crt");
-        if (roots == SystemRoots || Path.Exists(roots))
+        this.parameters = parameters;
+        this.rootsPath = rootsPath;
+        this.warn = warn;
+    }
+
+    private bool UsesSystemRoots => rootsPath == SystemRoots;
+
+    /// <summary>
+    /// Finds the root certificates to verify against. As in libpq, the server is verified whenever a root file exists, even if the
+    /// <c>sslmode</c> does not require verification.
+    /// </summary>
+    /// <returns>Null if the server's certificate is not to be verified at all.</returns>
+    /// <exception cref="AuthenticationException">Verification is required, and the file in <c>sslrootcert</c> does not exist.</exception>
+    public static ServerTrust? Find(ConnectionParameters parameters, bool isVerificationRequired, Action<string> warn)
+    {
+        var rootsPath = parameters.GetFilePath("sslrootcert", ".postgresql/root.crt");
+        if (rootsPath == SystemRoots || Path.Exists(rootsPath))
         {
-            return new ServerTrust(values, roots, warn);
+            return new ServerTrust(parameters, rootsPath, warn);
         }
 
-        if (isRequired)
+        if (isVerificationRequired)
         {
-            return values["sslrootcert"] is null
-                ? new ServerTrust(values, SystemRoots, warn)
-                : throw new AuthenticationException($"the root certificate {roots} does not exist");
+            if (parameters["sslrootcert"] is not null)
+            {
+                throw new AuthenticationException($"the root certificate {rootsPath} does not exist");
+            }
+
+            return new ServerTrust(parameters, SystemRoots, warn);
         }
 
-        if (Array.Find(["sslrootcert", "sslcrl", "sslcrldir"], key => values[key] is not null) is { } idle)
+        var ignoredKey = Array.Find(VerificationKeys, key => parameters[key] is not null);
+        if (ignoredKey is not null)
         {
-            warn($"{idle} has no effect, since there is no root certificate in {roots}. The server's certificate is not checked.");
+            warn(
+                $"{ignoredKey} has no effect, since there is no root certificate in {rootsPath}. The server's certificate is not checked."
+            );
         }
 
         return null;
     }
 
-    /// <param name="sent">The other certificates that the server has sent.</param>
-    /// <returns>Null if the certificate is trusted.</returns>
-    public string? Objection(X509Certificate2 server, X509Certificate2Collection sent)
+    /// <summary>Verifies the server's certificate. Returns the reason why it is not trusted, or null if it is trusted.</summary>
+    /// <param name="intermediateCertificates">The other certificates that the server has sent. They are not trusted by themselves.</param>
+    public string? FindRejectionReason(X509Certificate2 serverCertificate, X509Certificate2Collection intermediateCertificates)
     {
-        var (store, chain) = (X509_STORE_new(), OPENSSL_sk_new_null());
-        try
+        using var verifier = new OpenSslCertificateVerifier();
+        verifier.AddIntermediateCertificates(intermediateCertificates);
+        LoadRoots(verifier);
+        LoadRevocationLists(verifier);
+
+        var error = UsesSystemRoots ? VerifyAgainstSystemRoots(verifier, serverCertificate) : verifier.FindError(serverCertificate);
+        if (error is null)
         {
-            foreach (var certificate in sent)
+            return null;
+        }
+
+        var rootsDescription = UsesSystemRoots ? "the system's roots" : rootsPath;
+        return $"the server's certificate is not trusted by {rootsDescription}: {error}";
+    }
+
+    private void LoadRoots(OpenSslCertificateVerifier verifier)
+    {
+        if (UsesSystemRoots)
+        {
+            foreach (var folder in GetSystemRootFolders())
             {
-                Require(OPENSSL_sk_push(chain, certificate.Handle) > 0);
+                verifier.TryAddHashedFolder(folder);
             }
 
-            LoadRoots(store);
-            LoadRevocations(store);
-            var problem = Verify(store, server, chain);
-            foreach (var files in MoreRoots().TakeWhile(_ => problem is not null))
-            {
-                Array.ForEach(files(), file => X509_STORE_load_file(store, file));
-                problem = Verify(store, server, chain);
-            }
-
-            var source = roots == SystemRoots ? "the system's roots" : roots;
-            return problem is null ? null : $"the server's certificate is not trusted by {source}: {problem}";
+            return;
         }
-        finally
+
+        var isPemFile = verifier.TryAddPemFile(rootsPath);
+        if (!isPemFile)
         {
-            OPENSSL_sk_free(chain);
-            X509_STORE_free(store);
-            ERR_clear_error();
+            OpenSsl.ERR_clear_error();
+            using var root = LoadRootInDerFormat();
+            verifier.AddRoot(root);
         }
     }
 
-    private static string? Verify(nint store, X509Certificate2 server, nint chain)
-    {
-        var context = X509_STORE_CTX_new();
-        try
-        {
-            Require(X509_STORE_CTX_init(context, store, server.Handle, chain) == 1);
-            Require(X509_STORE_CTX_set_default(context, "ssl_server") == 1);
-            X509_VERIFY_PARAM_set_auth_level(X509_STORE_CTX_get0_param(context), 1);
-            return X509_verify_cert(context) == 1
-                ? null
-                : Marshal.PtrToStringUTF8(X509_verify_cert_error_string(X509_STORE_CTX_get_error(context))) ?? "no reason is given";
-        }
-        finally
-        {
-            X509_STORE_CTX_free(context);
-        }
-    }
-
-    private static string[] ReadableFiles(string folder) => Directory.GetFiles(folder, "*", new EnumerationOptions());
-
-    private static void Require(bool succeeded)
-    {
-        if (!succeeded)
-        {
-            throw new CryptographicException("OpenSSL could not begin to check the certificate.");
-        }
-    }
-
-    private void LoadRoots(nint store)
-    {
-        if (roots == SystemRoots)
-        {
-            // A folder is not read: OpenSSL looks the one issuer up in it by a hash of its name.
-            Array.ForEach(SystemFolders, folder => X509_STORE_load_path(store, folder));
-        }
-        else if (X509_STORE_load_file(store, roots) != 1)
-        {
-            ERR_clear_error();
-            using var binary = LoadBinaryRoot();
-            Require(X509_STORE_add_cert(store, binary.Handle) == 1);
-        }
-    }
-
-    /// <summary>JDBC and Npgsql take a root in DER too.</summary>
-    private X509Certificate2 LoadBinaryRoot()
+    /// <summary>Reads the root file in the binary DER format. libpq does not accept that format, but JDBC and Npgsql do.</summary>
+    private X509Certificate2 LoadRootInDerFormat()
     {
         try
         {
-            return X509CertificateLoader.LoadCertificateFromFile(roots);
+            return X509CertificateLoader.LoadCertificateFromFile(rootsPath);
         }
         catch (CryptographicException)
         {
-            throw new AuthenticationException($"{roots} cannot be read, or holds no certificate");
+            throw new AuthenticationException($"{rootsPath} cannot be read, or holds no certificate");
         }
     }
 
-    /// <summary>The system's roots that have no hashed names. They are slow to read, and so read only as far as needed.</summary>
-    private Func<string[]>[] MoreRoots() =>
-        roots != SystemRoots
-            ? []
-            :
-            [
-                () => values.Variable("SSL_CERT_FILE") is { } named ? [named] : Bundles,
-                () => [.. SystemFolders.Where(Directory.Exists).SelectMany(ReadableFiles)],
-            ];
-
-    private void LoadRevocations(nint store)
+    private void LoadRevocationLists(OpenSslCertificateVerifier verifier)
     {
-        var folder = values["sslcrldir"];
-        var file = folder is null ? values.FileOf("sslcrl", ".postgresql/root.crl") : values["sslcrl"];
-        var hasFile = file is not null && X509_STORE_load_file(store, file) == 1;
-        if (hasFile | (folder is not null && X509_STORE_load_path(store, folder) == 1))
+        // As in libpq, the default file is used only if neither sslcrl nor sslcrldir is set.
+        var folder = parameters["sslcrldir"];
+        var file = folder is null ? parameters.GetFilePath("sslcrl", ".postgresql/root.crl") : parameters["sslcrl"];
+
+        var hasLoadedFile = file is not null && verifier.TryAddPemFile(file);
+        var hasLoadedFolder = folder is not null && verifier.TryAddHashedFolder(folder);
+        if (hasLoadedFile || hasLoadedFolder)
         {
-            Require(X509_STORE_set_flags(store, CheckRevocationOfWholeChain) == 1);
+            verifier.EnableRevocationCheck();
         }
 
-        if (!hasFile && values["sslcrl"] is not null)
+        if (!hasLoadedFile && parameters["sslcrl"] is not null)
         {
             warn($"sslcrl has no effect, since {file} cannot be read or holds no revocation list.");
         }
+    }
+
+    /// <summary>
+    /// Verifies the certificate in up to three rounds, each with more of the system's roots. Reading all the roots is slow, so a later
+    /// round runs only if the round before it has failed. Returns the error of the last round, or null if the certificate is trusted.
+    /// </summary>
+    private string? VerifyAgainstSystemRoots(OpenSslCertificateVerifier verifier, X509Certificate2 serverCertificate)
+    {
+        // The first round finds a root whose file is named by a hash of the root's name. Most systems have such files.
+        if (verifier.FindError(serverCertificate) is null)
+        {
+            return null;
+        }
+
+        // The second round adds the bundles, which are single files that contain all roots.
+        foreach (var bundleFile in GetSystemBundleFiles())
+        {
+            verifier.TryAddPemFile(bundleFile);
+        }
+
+        if (verifier.FindError(serverCertificate) is null)
+        {
+            return null;
+        }
+
+        // The third round adds every file in the folders, whatever its name.
+        foreach (var file in ListFilesInSystemRootFolders())
+        {
+            verifier.TryAddPemFile(file);
+        }
+
+        return verifier.FindError(serverCertificate);
+    }
+
+    private string[] GetSystemRootFolders()
+    {
+        var folderList = parameters.GetVariable("SSL_CERT_DIR");
+        return folderList is null ? DefaultSystemRootFolders : folderList.Split(':', StringSplitOptions.RemoveEmptyEntries);
+    }
+
+    private string[] GetSystemBundleFiles()
+    {
+        var bundleFile = parameters.GetVariable("SSL_CERT_FILE");
+        return bundleFile is null ? DefaultSystemBundleFiles : [bundleFile];
+    }
+
+    private List<string> ListFilesInSystemRootFolders()
+    {
+        var options = new EnumerationOptions { IgnoreInaccessible = true };
+        var files = new List<string>();
+        foreach (var folder in GetSystemRootFolders().Where(Directory.Exists))
+        {
+            files.AddRange(Directory.GetFiles(folder, "*", options));
+        }
+
+        return files;
     }
 }

@@ -1,33 +1,57 @@
 namespace Wrapper.Postgres.Connecting;
 
-/// <summary>The kind of server that a connection is meant for: libpq's <c>target_session_attrs</c>.</summary>
-/// <param name="IsPreference">Any server will do if none is of this kind.</param>
+/// <summary>
+/// The kind of PostgreSQL server that a connection needs, such as the primary or a standby (a read-only replica). The URL states the
+/// kind in the parameter <c>target_session_attrs</c>. dbwrap logs in to each server of the URL until it finds a server of that kind.
+/// </summary>
+/// <param name="Name">One of <c>any</c>, <c>primary</c>, <c>standby</c>, <c>read-write</c> and <c>read-only</c>.</param>
+/// <param name="IsPreference">Whether another server is acceptable when no server is of this kind.</param>
 internal sealed record SessionKind(string Name, bool IsPreference = false)
 {
+    private static readonly string[] TargetSessionAttrsChoices =
+    [
+        "any",
+        "read-write",
+        "read-only",
+        "primary",
+        "standby",
+        "prefer-standby",
+        "prefer-primary",
+    ];
+
+    /// <summary>Every server is acceptable.</summary>
     public static SessionKind Any { get; } = new("any");
 
+    /// <summary>The server must not be a standby.</summary>
     public static SessionKind Primary { get; } = new("primary");
 
+    /// <summary>The server must not be a standby, and its transactions must not be read-only by default.</summary>
     public static SessionKind ReadWrite { get; } = new("read-write");
 
-    public static SessionKind Read(ConnectionValues values)
+    /// <summary>Reads the kind from <c>target_session_attrs</c>, or else from JDBC's parameter <c>targetServerType</c>.</summary>
+    public static SessionKind Read(ConnectionParameters parameters)
     {
-        string[] choices = ["any", "read-write", "read-only", "primary", "standby", "prefer-standby", "prefer-primary"];
+        var targetSessionAttrs = parameters.NormalizeChoice("target_session_attrs", TargetSessionAttrsChoices);
+        var jdbcTargetServerType = parameters["targetservertype"]?.ToLowerInvariant();
+        var kindName = targetSessionAttrs ?? jdbcTargetServerType;
 
-        // JDBC has words of its own.
-        return (values.Choice("target_session_attrs", choices) ?? values["targetservertype"]?.ToLowerInvariant()) switch
+        // Where a case has several names, the additional names are JDBC's.
+        return kindName switch
         {
             "read-write" => ReadWrite,
-            "read-only" => new("read-only"),
+            "read-only" => new SessionKind("read-only"),
             "primary" or "master" => Primary,
-            "standby" or "secondary" or "slave" => new("standby"),
-            "prefer-standby" or "prefersecondary" or "preferslave" => new("standby", IsPreference: true),
-            "prefer-primary" or "preferprimary" => Primary with { IsPreference = true },
+            "standby" or "secondary" or "slave" => new SessionKind("standby"),
+            "prefer-standby" or "prefersecondary" or "preferslave" => new SessionKind("standby", IsPreference: true),
+            "prefer-primary" or "preferprimary" => new SessionKind("primary", IsPreference: true),
             _ => Any,
         };
     }
 
-    /// <returns>Null if the server fits; otherwise what it is.</returns>
+    /// <summary>
+    /// Returns null if a server is of this kind. Otherwise returns words that say what is wrong with the server, for a message such as
+    /// "db:5432 is a read-only replica".
+    /// </summary>
     public string? Mismatch(bool isReplica, bool isReadOnly) =>
         Name switch
         {
