@@ -6,6 +6,7 @@ using Wrapper.Schemas.Replaying;
 using Wrapper.Sqlite.Connecting;
 using Wrapper.Sqlite.Describing;
 using Wrapper.Sqlite.Dumping;
+using Wrapper.Sqlite.Linting;
 using Wrapper.Sqlite.Repairing;
 using Wrapper.Sqlite.Scratch;
 
@@ -17,7 +18,7 @@ public sealed class SqliteSchemas : SchemaEngine
 
     public override IComparisonRules Comparison => new SqliteComparison();
 
-    public override LintRules Lint => new SqliteLint();
+    public override LintRules Lint => new SqliteLint(Engine);
 
     public override SchemaDescription Describe(IConnection session, StateTables ignore) => SqliteDescriber.Describe(session, ignore);
 

@@ -61,10 +61,10 @@ internal static class MarkerComments
             );
         }
 
-        var before = new TokenReader(source.Bytes, LexicalRules.Standard, 0, up.Start);
-        if (!before.AtEnd)
+        var firstCode = new SqlLexer(source.Bytes, LexicalRules.Standard).NextCode();
+        if (firstCode.Start < up.Start)
         {
-            throw Misplaced(source, before.Current.Start, $"this SQL stands before `{spelling}`", "Move it below that line.");
+            throw Misplaced(source, firstCode.Start, $"this SQL stands before `{spelling}`", "Move it below that line.");
         }
     }
 

@@ -39,8 +39,19 @@ internal static class NativeFile
 
     private static Migration LoadLarge(NativeFileName file)
     {
-        var (path, hasInserts) = (file.Entry.Path, false);
-        var checksum = Sha256.HexOf(TextParts.Read(path).Select(Note));
+        var path = file.Entry.Path;
+        var mayBeStreamable = false;
+        using var hash = Checksums.Start();
+        foreach (var part in TextParts.Read(path))
+        {
+            hash.AppendData(part.Text.Bytes);
+            if (part.EndsAmongSimilarStatements)
+            {
+                mayBeStreamable = true;
+            }
+        }
+
+        var checksum = Checksums.Finish(hash);
         var first = TextParts.Read(path).First().Text;
         var holdsCode = new SqlLexer(first.Bytes, LexicalRules.Standard).NextCode().Kind == TokenKind.Word;
         var (directives, noTransaction) = DirectiveReader.Read(holdsCode ? first : TextFile.Read(path), "--");
@@ -50,14 +61,8 @@ internal static class NativeFile
         return new Migration(file.Version, file.Entry.Name, path, checksum, Whole)
         {
             Directives = directives,
-            LoadStreamed = hasInserts && !noTransaction && !directives.Background ? Abridge : null,
+            LoadStreamed = mayBeStreamable && !noTransaction && !directives.Background ? Abridge : null,
         };
-
-        byte[] Note(TextPart part)
-        {
-            hasInserts |= part.Position > 0 && part.Text.Bytes is [_, (byte)'I' or (byte)'i', ..];
-            return part.Text.Bytes;
-        }
 
         SqlBody Whole()
         {
@@ -68,8 +73,8 @@ internal static class NativeFile
 
         SqlBody? Abridge(SqlSyntax syntax)
         {
-            var abridged = hasInserts ? StreamedScript.Read(path, checksum, syntax) : null;
-            hasInserts = abridged is not null;
+            var abridged = mayBeStreamable ? StreamedScript.Read(path, checksum, syntax) : null;
+            mayBeStreamable = abridged is not null;
             return abridged is null ? null : new SqlBody(abridged.Source) { StreamedSections = abridged.StreamedSections };
         }
     }

@@ -4,7 +4,8 @@ using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Guarding;
 using Wrapper.Migrations.Progress;
 using Wrapper.Migrations.Running;
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Statements;
+
 using Activity = Wrapper.Migrations.Progress.Activity;
 
 namespace Wrapper.Migrations.Background;
@@ -64,8 +65,7 @@ internal sealed class BatchExecutor
         {
             var startedAt = Stopwatch.GetTimestamp();
             using var transaction = connection.Scripts.Begin(rules.Options(script.Batch, script.Unit, ddlLockTimeout));
-            watch?.Before(transaction);
-            var changed = rules.Run(transaction, secondLook ?? script.Batch, script.Unit);
+            var changed = RunBatch(transaction, secondLook ?? script.Batch, watch);
             if (watch?.After(transaction) == false)
             {
                 continue;
@@ -117,6 +117,27 @@ internal sealed class BatchExecutor
     }
 
     public WrapperException Explain(DatabaseException error) => SqlMigrationExecutor.Explain(script.Batch, error);
+
+    /// <param name="detector">Null if the data guard does not watch the batch.</param>
+    /// <returns>The number of rows that the batch changed.</returns>
+    private long RunBatch(IMigrationTransaction transaction, SqlScript batch, DataLossDetector? detector)
+    {
+        var rules = transaction.Engine.Batches;
+        if (detector is null)
+        {
+            return rules.Run(transaction, batch, script.Unit);
+        }
+
+        var changedRows = 0L;
+        detector.Before(transaction);
+        detector.RunStatements(transaction, RunStatements);
+        return changedRows;
+
+        void RunStatements(IReadOnlyList<Statement> statements)
+        {
+            changedRows += rules.Run(transaction, batch, script.Unit with { Body = statements });
+        }
+    }
 
     private void Announce(BackgroundJournalRow ledger) =>
         context.Progress.Post(

@@ -71,7 +71,8 @@ internal sealed class EndlessBatchDetector(BackgroundScript script, ProgressQuer
     /// </summary>
     private long CountNamedRows(IConnection connection)
     {
-        if (Mentions("delete"))
+        var references = script.Batch.References;
+        if (references.MayDelete)
         {
             return 0;
         }
@@ -83,8 +84,8 @@ internal sealed class EndlessBatchDetector(BackgroundScript script, ProgressQuer
                 .ListTables()
                 .FindAll(table =>
                     table is { IsReadable: true, Name.Name.Length: > 0 }
-                    && Mentions(table.Name.Name)
-                    && (table.IsOnPath || Mentions(table.Name.Schema!))
+                    && references.MayReferTo(table.Name.Name)
+                    && (table.IsOnPath || references.MayReferTo(table.Name.Schema!))
                 );
             return transaction.CountRows(named, limit: rows).Sum();
         }
@@ -93,6 +94,4 @@ internal sealed class EndlessBatchDetector(BackgroundScript script, ProgressQuer
             return 0;
         }
     }
-
-    private bool Mentions(string word) => script.Unit.Body.Any(statement => script.Batch.Mentions(statement, word));
 }

@@ -1,4 +1,5 @@
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Statements;
+using Wrapper.Migrations.Sql.Transactions;
 
 namespace Wrapper.Migrations.Databases;
 
@@ -48,21 +49,4 @@ public abstract class BatchRules
     /// </summary>
     /// <returns>The time limit. Zero means no limit.</returns>
     public abstract TimeSpan LimitFinalCheck(TimeSpan ddlLockTimeout);
-
-    /// <summary>Gives a reader that stands at the main verb of a statement, after any WITH clause.</summary>
-    protected static TokenReader AtVerb(SqlScript script, Statement statement)
-    {
-        var reader = script.Read(statement);
-        if (!reader.TryRead("WITH"))
-        {
-            return reader;
-        }
-
-        while (!reader.AtEnd && !reader.IsAny("SELECT", "INSERT", "REPLACE", "UPDATE", "DELETE", "MERGE"))
-        {
-            reader.Skip();
-        }
-
-        return reader;
-    }
 }

@@ -1,4 +1,5 @@
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Statements;
+using Wrapper.Migrations.Sql.TextFiles;
 
 namespace Wrapper.Migrations.Databases;
 

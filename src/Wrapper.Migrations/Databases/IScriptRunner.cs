@@ -1,4 +1,4 @@
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Statements;
 
 namespace Wrapper.Migrations.Databases;
 

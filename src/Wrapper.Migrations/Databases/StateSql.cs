@@ -1,3 +1,5 @@
+using Wrapper.Migrations.Sql.Operations;
+
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>

@@ -1,4 +1,5 @@
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Operations;
+using Wrapper.Migrations.Sql.Statements;
 
 namespace Wrapper.Migrations.Databases;
 
@@ -17,22 +18,28 @@ public abstract class TableCensus
     /// </summary>
     public abstract string Readers { get; }
 
-    /// <summary>
-    /// Whether a table keeps its <see cref="TableSnapshot.Id"/> when it is renamed. Otherwise the id is the table's name, and only
-    /// the migration's SQL tells which table was dropped.
-    /// </summary>
-    public abstract bool KeepsIdentity { get; }
-
     /// <summary>Writes the query that counts a table's rows. A table that is not readable counts as one row if it takes space.</summary>
     public abstract string Count(TableSnapshot table);
 
     /// <summary>
-    /// Picks the tables that this transaction has dropped or rewritten, and leaves out those that another session has. By default
-    /// all tables are picked, which is right for an engine with only one writer at a time.
+    /// Tells which tables the next statement of a transaction is about to drop or truncate, including the tables that it reaches by a
+    /// cascade. The engine looks the statement's names up as they are now, and does not run the statement.
     /// </summary>
-    /// <param name="changed">The tables that are gone or have new storage.</param>
-    [OptionalCapability]
-    public virtual List<TableSnapshot> OwnWork(ISqlSession transaction, List<TableSnapshot> changed) => changed;
+    /// <param name="tablesBefore">
+    /// The tables of interest, as they were at the start of the transaction. The result is a part of them.
+    /// </param>
+    public abstract IReadOnlyList<TableSnapshot> FindTablesRemovedBy(
+        IMigrationTransaction transaction,
+        SqlScript script,
+        Statement statement,
+        IReadOnlyList<TableSnapshot> tablesBefore
+    );
+
+    /// <summary>
+    /// Tells which tables a transaction has dropped or given new storage, under whatever name. What the transaction has rolled back
+    /// to a savepoint does not count, and neither does the work of other sessions.
+    /// </summary>
+    public abstract IReadOnlyList<RemovedTable> FindRemovedTables(FinishedWork work);
 
     /// <summary>
     /// Locks a table: waits for its other users, and keeps them out until the transaction ends. By default nothing is locked, which

@@ -1,4 +1,4 @@
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Operations;
 
 namespace Wrapper.Migrations.Databases;
 
@@ -6,7 +6,7 @@ namespace Wrapper.Migrations.Databases;
 /// A table as a <see cref="TableCensus"/> listed it at one moment. The data guard compares the lists from before and after a
 /// migration to find the tables that the migration has dropped or emptied.
 /// </summary>
-/// <param name="Id">Identifies the table. See <see cref="TableCensus.KeepsIdentity"/>.</param>
+/// <param name="Id">Identifies the table within one list. The id survives a rename only on an engine that has ids for tables.</param>
 /// <param name="Storage">Identifies the table's storage. The value changes when the table is truncated or rewritten.</param>
 /// <param name="HoldsRows">Whether the table stores rows itself. It is false for a partitioned table, whose partitions store them.</param>
 /// <param name="IsReadable">Whether this login sees all rows of the table.</param>

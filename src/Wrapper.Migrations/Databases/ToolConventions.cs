@@ -1,4 +1,4 @@
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.TextFiles;
 
 namespace Wrapper.Migrations.Databases;
 

@@ -1,24 +1,31 @@
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Operations;
+using Wrapper.Migrations.Sql.Statements;
 using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Evidence;
 
-/// <summary>The tables that migrations leave behind, as far as their SQL says. They show whether a record is about this work.</summary>
+/// <summary>
+/// Finds the permanent tables that migrations leave behind, as far as their SQL says. If those tables exist in a database that has no
+/// record of the migrations, that is evidence that the migrations have run there already.
+/// </summary>
 internal sealed class CreatedTables(DatabaseState state)
 {
+    /// <summary>
+    /// Returns the tables that exist after the migrations have run in order, under the names that the tables have by then.
+    /// </summary>
     public HashSet<QualifiedName> Of(params IEnumerable<Migration> migrations)
     {
         var tables = new HashSet<QualifiedName>();
         foreach (var script in migrations.Select(Parse).OfType<SqlScript>())
         {
-            Follow(script, tables);
+            FollowScript(script, tables);
         }
 
         return tables;
     }
 
-    /// <returns>Null for a program, and for a file whose faults are told when its turn comes.</returns>
+    /// <summary>Returns null for a program, and for a file with an error. That error is reported when the file is about to run.</summary>
     public SqlScript? Parse(Migration migration)
     {
         try
@@ -32,46 +39,51 @@ internal sealed class CreatedTables(DatabaseState state)
         }
     }
 
-    private static void Follow(SqlScript script, HashSet<QualifiedName> tables)
+    private static void FollowScript(SqlScript script, HashSet<QualifiedName> tables)
     {
-        string? schema = null;
-        foreach (var words in script.Statements.Select(script.Read))
+        string? currentSchema = null;
+        foreach (var statement in script.GetEffectiveStatements().Where(statement => !statement.IsConditional))
         {
-            if (words.TryRead("SET"))
+            if (statement.Analysis.SearchPath is not null)
             {
-                words.TryReadAny("LOCAL", "SESSION");
-                schema = words.TryRead("search_path") && (words.TryRead("TO") || words.TryRead('=')) ? words.ReadIdentifier() : schema;
+                currentSchema = statement.Analysis.SearchPath.FirstSchema;
             }
-            else if (words.TryRead("CREATE", "TABLE") || words.TryRead("CREATE", "UNLOGGED", "TABLE"))
+
+            foreach (var operation in statement.Analysis.Operations)
             {
-                tables.UnionWith(Name(words) is { } created ? [created] : []);
-            }
-            else if (words.TryRead("DROP", "TABLE"))
-            {
-                while (Name(words) is { } dropped && Remove(dropped) && words.TryRead(',')) { }
-            }
-            else if (words.TryRead("ALTER", "TABLE") && Name(words) is { } altered)
-            {
-                if (words.TryRead("RENAME", "TO") && words.ReadIdentifier() is { } name && Remove(altered))
+                if (operation.Kind == SqlObjectKind.Table && !operation.Name.IsTemporary)
                 {
-                    tables.Add(altered with { Name = name });
-                }
-                else if (words.TryRead("SET", "SCHEMA") && words.ReadIdentifier() is { } other && Remove(altered))
-                {
-                    tables.Add(altered with { Schema = other });
+                    FollowOperation(operation, currentSchema, tables);
                 }
             }
         }
+    }
 
-        QualifiedName? Name(TokenReader words)
+    private static void FollowOperation(Operation operation, string? currentSchema, HashSet<QualifiedName> tables)
+    {
+        var name = operation.Name with { Schema = operation.Name.Schema ?? currentSchema };
+        switch (operation)
         {
-            _ = words.TryRead("IF", "NOT", "EXISTS") || words.TryRead("IF", "EXISTS");
-            words.TryRead("ONLY");
-            return words.ReadName() is { } name ? name with { Schema = name.Schema ?? schema } : null;
+            case CreateTable:
+                tables.Add(name);
+                break;
+            case DropObject:
+                Remove(name, tables);
+                break;
+            case RenameObject rename:
+                Remove(name, tables);
+                tables.Add(rename.NewName with { Schema = rename.NewName.Schema ?? currentSchema });
+                break;
         }
+    }
 
-        bool Remove(QualifiedName gone) =>
-            tables.Remove(gone)
-            || tables.RemoveWhere(table => table.Name == gone.Name && (table.Schema is null || gone.Schema is null)) >= 0;
+    /// <summary>Removes a table. One statement may name a table with its schema, and another statement without.</summary>
+    private static void Remove(QualifiedName name, HashSet<QualifiedName> tables)
+    {
+        var hasExactMatch = tables.Remove(name);
+        if (!hasExactMatch)
+        {
+            tables.RemoveWhere(table => table.Name == name.Name && (table.Schema is null || name.Schema is null));
+        }
     }
 }

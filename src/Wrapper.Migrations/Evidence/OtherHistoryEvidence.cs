@@ -2,7 +2,8 @@ using Serilog;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Planning;
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Operations;
+using Wrapper.Migrations.Sql.Statements;
 
 namespace Wrapper.Migrations.Evidence;
 
@@ -131,7 +132,7 @@ internal sealed class OtherHistoryEvidence(
         files
             .Select(footprint.Parse)
             .OfType<SqlScript>()
-            .SelectMany(script => tables.Where(table => script.Statements.Any(statement => script.Mentions(statement, table.Name))))
+            .SelectMany(script => tables.Where(table => script.References.MayReferTo(table.Name)))
             .Distinct();
 
     private bool HasRows(CatalogTable table)

@@ -1,6 +1,5 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Sql;
 using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Evidence;

@@ -1,5 +1,5 @@
 using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Operations;
 
 namespace Wrapper.Migrations.Evidence;
 

@@ -1,4 +1,7 @@
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Lexing;
+using Wrapper.Migrations.Sql.Statements;
+using Wrapper.Migrations.Sql.TextFiles;
+using Wrapper.Migrations.Sql.Transactions;
 
 namespace Wrapper.Migrations.Folders;
 

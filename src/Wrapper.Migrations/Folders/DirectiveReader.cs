@@ -1,6 +1,8 @@
 using System.Globalization;
 using System.Text;
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Lexing;
+using Wrapper.Migrations.Sql.Statements;
+using Wrapper.Migrations.Sql.TextFiles;
 
 namespace Wrapper.Migrations.Folders;
 
@@ -95,7 +97,7 @@ public static class DirectiveReader
             }
         }
 
-        foreach (var statement in script.Statements.Where(statement => script.Mentions(statement, "dbwrap")))
+        foreach (var statement in script.Statements.Where(statement => MayHoldDirective(source, statement)))
         {
             var lexer = new SqlLexer(source.Bytes, script.Syntax.Rules) { Position = statement.Start };
             for (var token = lexer.Next(); token.Start < statement.End; token = lexer.Next())
@@ -106,6 +108,25 @@ public static class DirectiveReader
                 }
             }
         }
+    }
+
+    /// <summary>Whether the word that begins every directive stands in a statement. Most statements need not be cut into tokens.</summary>
+    private static bool MayHoldDirective(SourceText source, Statement statement)
+    {
+        var word = "dbwrap"u8;
+        var remainingText = source.Bytes.AsSpan(statement.Start..statement.End);
+        while (remainingText.Length >= word.Length)
+        {
+            if (System.Text.Ascii.EqualsIgnoreCase(remainingText[..word.Length], word))
+            {
+                return true;
+            }
+
+            var distance = remainingText[1..].IndexOfAny("dD"u8);
+            remainingText = distance < 0 ? [] : remainingText[(distance + 1)..];
+        }
+
+        return false;
     }
 
     /// <summary>Refuses the directives that stand below a program's first line of code, where they are not read.</summary>

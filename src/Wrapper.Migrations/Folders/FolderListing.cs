@@ -1,5 +1,5 @@
 using System.IO.Enumeration;
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.TextFiles;
 
 namespace Wrapper.Migrations.Folders;
 

@@ -1,5 +1,7 @@
 using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Statements;
+using Wrapper.Migrations.Sql.Streaming;
+using Wrapper.Migrations.Sql.TextFiles;
 
 namespace Wrapper.Migrations.Folders;
 

@@ -1,4 +1,6 @@
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Lexing;
+using Wrapper.Migrations.Sql.Statements;
+using Wrapper.Migrations.Sql.TextFiles;
 
 namespace Wrapper.Migrations.Folders;
 
@@ -13,7 +15,7 @@ public static class OtherToolSections
         var notes = script
             .Comments()
             .Where(comment => comment.Token.End - comment.Token.Start <= LongestMarker && script.Source.BeginsLine(comment.Token.Start))
-            .Select(comment => new Note(comment.Token.Start, comment.Before, Words(script.Source, comment.Token)))
+            .Select(comment => new Note(comment.Token.Start, comment.StatementsBefore, Words(script.Source, comment.Token)))
             .Where(note => note.Words.Length > 0)
             .ToList();
         foreach (var markers in notes.Count > 0 ? ToolMarkers.All : [])
@@ -52,9 +54,13 @@ public static class OtherToolSections
 
             bool HasSql(Note note) =>
                 note.Before < (openers.Find(opener => opener.Start > note.Start)?.Before ?? script.Statements.Count)
-                && !(markers.MayBeProse && script.Read(script.Statements[note.Before]).Is("ROLLBACK"));
+                && !(markers.MayBeProse && IsRollback(script.Analyze(script.Statements[note.Before])));
         }
     }
+
+    /// <summary>A comment that says "rollback" above a rollback statement describes that statement, and opens no section.</summary>
+    private static bool IsRollback(StatementAnalysis analysis) =>
+        analysis.Transaction.Action is TransactionAction.Rollback or TransactionAction.RollbackToSavepoint;
 
     private static string KeepTool(string? tool) =>
         tool is null ? ""

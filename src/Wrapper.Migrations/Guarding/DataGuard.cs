@@ -1,72 +1,78 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Locking;
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Operations;
+using Wrapper.Migrations.Sql.Statements;
+using Wrapper.Migrations.Sql.Transactions;
 
 namespace Wrapper.Migrations.Guarding;
 
-public enum GuardMode
-{
-    Refuse,
-    Warn,
-    Off,
-}
-
-/// <param name="Mode">Null leaves it to the format.</param>
-/// <param name="AllowDrop">The versions that the operator lets remove rows, as typed.</param>
-public sealed record GuardOptions(GuardMode? Mode, IReadOnlyList<string> AllowDrop);
-
-/// <summary>Decides which work is watched for the loss of rows, and what happens if it loses some.</summary>
+/// <summary>
+/// The data guard stops a migration that would drop or truncate a table which has rows, unless the file or the operator allows that.
+/// One instance serves all migrations of one run. This class decides which transactions have to be watched. It gives each of them a
+/// <see cref="DataLossDetector"/>, which does the counting.
+/// </summary>
+/// <param name="install">Null unless the run is the first on its database. Such a run may remove the rows that it has inserted.</param>
 public sealed class DataGuard(LockedDatabase database, GuardOptions options, FreshInstall? install)
 {
-    private readonly MigrationFolder folder = database.Folder;
     private readonly GuardMode mode = options.Mode ?? (database.Folder.Format.GuardsData ? GuardMode.Refuse : GuardMode.Warn);
-    private readonly List<FinalBatchCheck> expected = [];
-    private (MigrationStep Step, List<FinalBatchCheck> Checks)? stoppingPoint;
-    private DropTrail? trail;
 
-    /// <summary>For a program, of which the SQL is not known. Null if it needs no watching.</summary>
+    /// <summary>The final checks of finished background migrations that no later migration has taken over yet.</summary>
+    private readonly List<FinalBatchCheck> waitingChecks = [];
+
+    /// <summary>The last migration that has taken over final checks. A second attempt at that migration gets the same checks.</summary>
+    private StoppingPoint? stoppingPoint;
+
+    /// <summary>The changes of the last script that was watched. A file with many transactions needs them for each transaction.</summary>
+    private ScriptChanges? lastScriptChanges;
+
+    private bool IsOff => mode == GuardMode.Off || (install is not null && install.GuardsNothing);
+
+    /// <summary>Creates the detector for a Python migration, whose SQL is not known in advance. Null if it needs no watching.</summary>
     public DataLossDetector? Watch(MigrationStep step, PythonBody body)
     {
-        var nothingKnown = new DropTrail(SqlScript.Empty(database.Connection.Engine.Syntax));
-        return IsExempt(step, body) ? null : new(new(nothingKnown, 0, 0) { Program = body.Source }, IsGuarded, lost => Judge(step, lost));
+        if (IsOff || IsAllowed(step, body))
+        {
+            return null;
+        }
+
+        var changes = TransactionChanges.OfProgram(body.Source, database.Connection.Engine.Syntax);
+        return new DataLossDetector(changes, IsGuarded, new DataLossReporter(database, step, mode));
     }
 
-    /// <summary>Null if the unit needs no watching.</summary>
+    /// <summary>Creates the detector for one transaction of a SQL migration. Null if the transaction needs no watching.</summary>
     public DataLossDetector? Watch(MigrationStep step, MigrationBody body, SqlScript script, CommitUnit unit)
     {
-        if (unit.Body.Count == 0 || mode == GuardMode.Off || install is { GuardsNothing: true })
+        if (unit.Body.Count == 0 || IsOff)
         {
             return null;
         }
 
-        var (start, end, isExempt) = (unit.Body[0].Start, unit.Body[^1].End, IsExempt(step, body));
-        if (unit.Body.Any(statement => install is not null && script.Read(statement).Is("ALTER")))
-        {
-            install!.Follow(TrailOf(script).Between(start, end));
-        }
+        var start = unit.Body[0].Start;
+        install?.FollowRenames(GetChanges(script).FindChanges(start, unit.Body[^1].End));
 
-        // Once a part of the file has committed, the batch may no longer fit the schema.
-        var checks = TakeChecks(step).FindAll(_ => unit.Opening.Concat(unit.Body).First() == script.Statements[0]);
-        var mayLose = unit.Body.Any(statement => script.Syntax.MayRemoveTable(script, statement) || script.Read(statement).Is("DELETE"));
-        if (checks.Count == 0 && (isExempt || !mayLose))
+        var isAllowed = IsAllowed(step, body);
+        var finalChecks = TakeFinalChecks(step, script, unit);
+        if (finalChecks.Count == 0 && (isAllowed || !unit.Body.Select(script.Analyze).Any(MayLoseRows)))
         {
             return null;
         }
 
-        var followed = TrailOf(script);
-        return new(new(followed, start, end), table => !isExempt && IsGuarded(table) && !followed.Created(table, start), Report)
-        {
-            LastChecks = checks,
-        };
+        var scriptChanges = GetChanges(script);
+        var changes = new TransactionChanges(scriptChanges, unit.Body);
+        return new DataLossDetector(changes, IsGuardedInThisUnit, new DataLossReporter(database, step, mode)) { FinalChecks = finalChecks };
 
-        void Report(List<DataLoss> losses) => Judge(step, losses);
+        // A file may drop a table that one of its own earlier transactions has created.
+        bool IsGuardedInThisUnit(TableSnapshot table) => !isAllowed && IsGuarded(table) && !scriptChanges.HasCreated(table, start);
     }
 
-    /// <summary>The next migration that requires this one makes the check.</summary>
-    internal void Expect(FinalBatchCheck check) => expected.Add(check);
+    /// <summary>Keeps the final check of a background migration for the next migration that requires it to be complete.</summary>
+    internal void Expect(FinalBatchCheck check) => waitingChecks.Add(check);
 
-    /// <summary>For a batch that has changed no row, and may not have been shown all the rows of these tables.</summary>
+    /// <summary>
+    /// Refuses, or warns, if a background migration seems finished only because row-level security hides rows from its batch.
+    /// </summary>
+    /// <param name="tables">The tables of which the batch may not have seen every row.</param>
     internal void JudgeHiddenRows(MigrationStep step, MigrationBody body, IReadOnlyList<string> tables)
     {
         if (tables.Count == 0 || mode == GuardMode.Off || IsAllowed(step, body))
@@ -90,70 +96,58 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
         database.Context.Log.Warning("{Problem}", problem);
     }
 
-    private DropTrail TrailOf(SqlScript script) => trail = trail?.Script == script ? trail : new DropTrail(script);
+    private static bool MayLoseRows(StatementAnalysis analysis) =>
+        analysis.MayRemoveTable || analysis.Operations.OfType<WriteRows>().Any(write => write.DeletesAllRows);
 
-    private List<FinalBatchCheck> TakeChecks(MigrationStep step)
+    private ScriptChanges GetChanges(SqlScript script)
     {
-        if (step is not { Direction: Direction.Up, Migration.Directives: { Background: false, RequiresComplete: [_, ..] required } })
+        if (lastScriptChanges is null || lastScriptChanges.Script != script)
+        {
+            lastScriptChanges = new ScriptChanges(script);
+        }
+
+        return lastScriptChanges;
+    }
+
+    /// <summary>Returns the final checks that must run in this transaction.</summary>
+    private List<FinalBatchCheck> TakeFinalChecks(MigrationStep step, SqlScript script, CommitUnit unit)
+    {
+        var directives = step.Migration.Directives;
+        if (step.Direction != Direction.Up || directives.Background || directives.RequiresComplete.Count == 0)
         {
             return [];
         }
 
-        if (stoppingPoint?.Step != step)
+        if (stoppingPoint is null || stoppingPoint.Step != step)
         {
-            stoppingPoint = (step, expected.FindAll(check => required.Contains(check.Migration.Version)));
-            expected.RemoveAll(stoppingPoint.Value.Checks.Contains);
+            var checks = waitingChecks.FindAll(check => directives.RequiresComplete.Contains(check.Migration.Version));
+            waitingChecks.RemoveAll(checks.Contains);
+            stoppingPoint = new StoppingPoint(step, checks);
         }
 
-        return stoppingPoint.Value.Checks;
+        // Once a part of the file has committed, the batch of the background migration may no longer fit the schema.
+        var earlierStatements = script.Statements.TakeWhile(statement => statement != unit.Body[0]);
+        var isFirstTransaction = earlierStatements.All(unit.Opening.Contains);
+        return isFirstTransaction ? stoppingPoint.Checks : [];
     }
 
-    private bool IsGuarded(TableSnapshot table) => install?.Guards(table) != false;
+    private bool IsGuarded(TableSnapshot table) => install is null || install.Guards(table);
 
-    private bool IsExempt(MigrationStep step, MigrationBody body) =>
-        mode == GuardMode.Off || install is { GuardsNothing: true } || IsAllowed(step, body);
-
-    private bool IsAllowed(MigrationStep step, MigrationBody body) =>
-        body.AllowDrop
-        || (step.Migration.Directives.AllowDrop && (step.Direction == Direction.Up || body is PythonBody))
-        || options.AllowDrop.Any(typed => folder.Format.CanonicalVersion(typed) == step.Migration.Version || typed == step.Migration.Name);
-
-    private string Shown(QualifiedName name) => name.Schema == database.Connection.Engine.DefaultSchema ? name.Name : name.ToString();
-
-    private string Shown(List<DataLoss> losses) =>
-        MessageText.List(losses.Select(loss => $"{Shown(loss.Table.Name)} ({MessageText.Count(loss.Rows, "row")})"), limit: 10);
-
-    private void Judge(MigrationStep step, List<DataLoss> losses)
+    /// <summary>Whether the file or the operator allows the migration to remove rows.</summary>
+    private bool IsAllowed(MigrationStep step, MigrationBody body)
     {
-        var (removed, log) = (losses.FindAll(loss => !loss.IsDeletion), database.Context.Log);
-        var subject = step.Direction == Direction.Up ? step.Migration.Path : $"Reverting {step.Migration.Path}";
-        if (removed.Count > 0 && mode == GuardMode.Refuse)
+        // A SQL migration has a down file with directives of its own. A Python migration has both directions in one file.
+        var migration = step.Migration;
+        var directiveApplies = step.Direction == Direction.Up || body is PythonBody;
+        if (body.AllowDrop || (migration.Directives.AllowDrop && directiveApplies))
         {
-            throw Refusal(step, subject, Shown(removed));
+            return true;
         }
 
-        if (removed.Count > 0)
-        {
-            log.Warning("{Migration} removes data: {Tables}. --data-guard refuse would have stopped it", subject, Shown(removed));
-        }
-
-        // Emptying a cache or reloading a list is everyday work, so it is only spoken of.
-        if (losses.FindAll(loss => loss.IsDeletion) is [_, ..] emptied)
-        {
-            log.Warning("{Migration} deletes every row of {Tables}", subject, Shown(emptied));
-        }
+        var allowedVersions = options.AllowDrop.Select(database.Folder.Format.CanonicalVersion);
+        return allowedVersions.Contains(migration.Version) || options.AllowDrop.Contains(migration.Name);
     }
 
-    private WrapperException Refusal(MigrationStep step, string subject, string tables)
-    {
-        var inFile =
-            !folder.Format.GuardsData ? ""
-            : step.LoadBody() is PythonBody ? "put `# dbwrap: allow-drop` at the top of the file, or "
-            : $"put `-- dbwrap: allow-drop` at the top of the {(step.Direction == Direction.Up ? "" : "down ")}file, or ";
-        return new WrapperException(
-            ExitCode.Failed,
-            $"{subject} would remove data, so the data guard stopped it: {tables}.",
-            $"If that is meant, {inFile}pass --allow-drop {step.Migration.Version}."
-        );
-    }
+    /// <summary>A migration that requires background migrations to be complete, and the final checks of those migrations.</summary>
+    private sealed record StoppingPoint(MigrationStep Step, List<FinalBatchCheck> Checks);
 }

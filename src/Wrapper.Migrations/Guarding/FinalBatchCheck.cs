@@ -1,77 +1,94 @@
 using Serilog;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Statements;
 
 namespace Wrapper.Migrations.Guarding;
 
 /// <summary>
-/// Tries a finished background migration's batch inside the transaction of its stopping point, with the other writers shut out of
-/// the tables that lose something there. No row in the old form can come between that and the drop.
+/// Makes sure that a finished background migration is still finished at the moment when its old data is dropped.
+/// <para>
+/// A background migration converts rows batch by batch. A later migration, called its stopping point, drops the old column or table.
+/// An old release of the application may have written more rows in the old form in between. So, inside the stopping point's
+/// transaction, this check locks the other writers out and tries the batch once more. If the batch finds a row, the transaction is
+/// rolled back and the background migration runs again. No row can be written between this check and the drop.
+/// </para>
 /// </summary>
-/// <param name="catchUp">Runs the migration to its end again.</param>
+/// <param name="catchUp">Runs the background migration to its end again.</param>
 internal sealed class FinalBatchCheck(ILogger log, BackgroundScript script, Action catchUp)
 {
-    private const string Savepoint = "SAVEPOINT dbwrap_last_check";
+    private const string SavepointName = "dbwrap_last_check";
 
-    private bool hasFailed;
+    /// <summary>Whether the batch has failed in an earlier attempt at the stopping point.</summary>
+    private bool hasFailedBefore;
 
+    /// <summary>The background migration.</summary>
     public required Migration Migration { get; init; }
 
-    /// <summary>The batch takes too long to keep the application waiting for it.</summary>
+    /// <summary>Whether the batch takes too long to keep the application's writes waiting for it. The check is then skipped.</summary>
     public bool IsSlow { get; init; }
 
-    public static bool IsCalledFor(TableEvent found) => found.Removes || found.Deed == Deed.DropColumn;
-
-    /// <exception cref="DatabaseException">Rows were left. They are done now, and the transaction is rolled back.</exception>
-    public void Make(IMigrationTransaction transaction, List<TableSnapshot> tables)
+    /// <param name="tables">The tables that the stopping point removes, or from which it drops a column.</param>
+    /// <exception cref="DatabaseException">
+    /// Rows were left, and have been converted now. The transaction has been rolled back, and the caller should try it again.
+    /// </exception>
+    public void Run(IMigrationTransaction transaction, IReadOnlyList<TableSnapshot> tables)
     {
         if (IsSlow)
         {
-            Skip("its batch takes longer than --ddl-lock-timeout to find nothing, for want of an index");
+            WarnOfSkippedCheck("its batch takes longer than --ddl-lock-timeout to find nothing, for want of an index");
             return;
         }
 
-        tables.ForEach(table => transaction.Engine.Census.Seize(transaction, table));
-        if (FindsRows(transaction))
+        foreach (var table in tables)
         {
-            transaction.Dispose();
-            catchUp();
-            throw new DatabaseException(DatabaseErrorKind.LockConflict, $"rows that {Migration.Name} has to change were written after it had finished")
-            {
-                Notes = ["They are done now. Stop whatever still writes the old form."],
-            };
+            transaction.Engine.Census.Seize(transaction, table);
         }
+
+        var needsCatchUp = TryBatch(transaction);
+        if (!needsCatchUp)
+        {
+            // Nothing that the batch has set may reach the stopping point.
+            transaction.Execute(new Query($"ROLLBACK TO SAVEPOINT {SavepointName}"), new Query($"RELEASE SAVEPOINT {SavepointName}"));
+            return;
+        }
+
+        transaction.Dispose();
+        catchUp();
+        var problem = $"rows that {Migration.Name} has to change were written after it had finished";
+        throw new DatabaseException(DatabaseErrorKind.LockConflict, problem)
+        {
+            Notes = ["They are done now. Stop whatever still writes the old form."],
+        };
     }
 
-    /// <summary>The batch is taken back, so that nothing that it sets reaches the stopping point.</summary>
-    private bool FindsRows(IMigrationTransaction transaction)
+    /// <summary>Sets a savepoint and runs the batch. Returns whether the background migration has to run again.</summary>
+    private bool TryBatch(IMigrationTransaction transaction)
     {
-        var settings = script.Unit.Opening.Where(statement => script.Batch.KindOf(statement) == StatementKind.Setting);
+        // The transaction is open already, so only the settings among the batch's opening statements can run.
+        var settings = script.Unit.Opening.Where(statement => script.Batch.Analyze(statement).Kind == StatementKind.Setting);
         var unit = script.Unit with { Body = [.. settings, .. script.Unit.Body] };
-        transaction.Execute(Savepoint);
+        transaction.Execute($"SAVEPOINT {SavepointName}");
         try
         {
-            if (transaction.Engine.Batches.Run(transaction, script.Batch, unit) > 0)
-            {
-                return true;
-            }
+            var changedRows = transaction.Engine.Batches.Run(transaction, script.Batch, unit);
+            return changedRows > 0;
         }
         catch (DatabaseException error) when (!error.IsTransient && error.Kind != DatabaseErrorKind.LockConflict)
         {
-            // If a row is to blame, catching up will fail in the same way. Otherwise it is something about this transaction.
-            if (!hasFailed)
+            // If a row is to blame, catching up fails in the same way and reports the error. If catching up has worked and the batch
+            // fails here again, the cause is something about this transaction, and the check cannot be made.
+            if (hasFailedBefore)
             {
-                return hasFailed = true;
+                WarnOfSkippedCheck(error.Message);
+                return false;
             }
 
-            Skip(error.Message);
+            hasFailedBefore = true;
+            return true;
         }
-
-        transaction.Execute(new Query($"ROLLBACK TO {Savepoint}"), new Query($"RELEASE {Savepoint}"));
-        return false;
     }
 
-    private void Skip(string reason) =>
+    private void WarnOfSkippedCheck(string reason) =>
         log.Warning("A row that was written since {Migration} finished would not be noticed: {Reason}", Migration.Name, reason);
 }

@@ -1,101 +1,148 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Locking;
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Operations;
 using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Guarding;
 
 /// <summary>
-/// The first plan on a database, in which all rows are the migrations' own but those of tables that were there before.
-/// A journal entry carries that knowledge over a failure or a kill; its <c>detail</c> has a line <c>ROWS ID</c> for
-/// each table, with <c>*</c> for the rows of one that is guarded.
+/// The first run of migrations on a database. No application has used the new tables yet, so all their rows come from the migrations,
+/// and a later migration of the same run may remove those rows. Only the tables that were there before the run are guarded.
+/// <para>
+/// If the run fails or is killed, the next run must know that it continues a fresh install. So the run keeps an entry in the journal
+/// (dbwrap's own table of what it has done), whose <c>detail</c> has one line for each table. While the run goes on, the lines are
+/// <c>* ID</c> for each guarded table. After a failure, they are <c>ROWS ID</c> for each table that the run has made. The next run
+/// guards such a table if its number of rows has changed, because somebody else must have written to the table.
+/// </para>
 /// </summary>
 public sealed class FreshInstall
 {
-    // A killed install cannot say what it had seeded, so it is trusted only for as long as a restart may take.
+    /// <summary>A killed run could not count its rows, so its entry is trusted only for as long as a restart may take.</summary>
     private static readonly TimeSpan TrustAfterKill = TimeSpan.FromHours(1);
 
     private readonly LockedDatabase database;
-    private readonly HashSet<string> guarded;
+    private readonly HashSet<string> guardedIds;
+
+    /// <summary>
+    /// The names of the guarded tables. A table that takes such a name is guarded too, because it may be a rebuilt table.
+    /// </summary>
     private readonly HashSet<QualifiedName> guardedNames;
-    private readonly IReadOnlyList<JournalEntry> superseded;
+
+    private readonly IReadOnlyList<JournalEntry> earlierEntries;
     private readonly JournalEntry entry;
 
-    private FreshInstall(LockedDatabase database, MigrationStep last, List<TableSnapshot> tables, IReadOnlyList<JournalEntry> superseded)
+    private FreshInstall(
+        LockedDatabase database,
+        Migration lastMigration,
+        List<TableSnapshot> guardedTables,
+        List<JournalEntry> earlierEntries
+    )
     {
-        (this.database, this.superseded) = (database, superseded);
-        (guarded, guardedNames) = ([.. tables.Select(table => table.Id)], [.. tables.Select(table => table.Name)]);
-        entry = database.Journal.Begin(JournalAction.Install, last.Migration.Version, last.Migration.Name) with
+        this.database = database;
+        this.earlierEntries = earlierEntries;
+        guardedIds = guardedTables.Select(table => table.Id).ToHashSet();
+        guardedNames = guardedTables.Select(table => table.Name).ToHashSet();
+        entry = database.Journal.Begin(JournalAction.Install, lastMigration.Version, lastMigration.Name) with
         {
             Outcome = JournalOutcome.Running,
-            Detail = string.Join('\n', guarded.Select(id => $"* {Uri.EscapeDataString(id)}")),
+            Detail = string.Join('\n', guardedTables.Select(FormatGuardedLine)),
         };
     }
 
-    public bool GuardsNothing => guarded.Count == 0;
+    public bool GuardsNothing => guardedIds.Count == 0;
 
-    /// <returns>Null if the plan is not, or no longer, a fresh install.</returns>
+    /// <summary>Returns the fresh install that a run of these steps begins or continues. Null if the run is no fresh install.</summary>
     public static FreshInstall? Find(LockedDatabase database, IReadOnlyList<MigrationStep> steps)
     {
-        var survey = database.Status;
-        var earlier = survey.Journal.Where(entry => entry.Action == JournalAction.Install).ToList();
-        if (steps is not [.., { Direction: Direction.Up } last] || (earlier.Count == 0 && !survey.IsFresh))
+        var earlierEntries = database.Status.Journal.Where(entry => entry.Action == JournalAction.Install).ToList();
+        var goesUp = steps.Count > 0 && steps[^1].Direction == Direction.Up;
+        if (!goesUp || (earlierEntries.Count == 0 && !database.Status.IsFresh))
         {
             return null;
         }
 
-        var tables = UserTables(database);
-        return new FreshInstall(database, last, earlier is [.., var open] ? StillForeign(database, open, tables) : tables, earlier);
+        var guardedTables = ListUserTables(database);
+        if (earlierEntries.Count > 0)
+        {
+            guardedTables = FindTablesToGuardAfter(earlierEntries[^1], database, guardedTables);
+        }
+
+        return new FreshInstall(database, steps[^1].Migration, guardedTables, earlierEntries);
     }
 
-    public bool Guards(TableSnapshot table) => guarded.Contains(table.Id) || guardedNames.Contains(table.Name);
+    public bool Guards(TableSnapshot table) => guardedIds.Contains(table.Id) || guardedNames.Contains(table.Name);
 
-    public IReadOnlyList<Query> Begin() => [.. superseded.Select(database.Journal.Delete), database.Journal.Insert(entry)];
+    /// <summary>Returns the queries that write this run's journal entry in place of the entries of earlier runs.</summary>
+    public IReadOnlyList<Query> Begin() => [.. earlierEntries.Select(database.Journal.Delete), database.Journal.Insert(entry)];
 
+    /// <summary>Returns the queries that remove the journal entry, after which every table is guarded.</summary>
     public IReadOnlyList<Query> Finish() => [database.Journal.Delete(entry)];
 
-    /// <summary>Notes what has been seeded, so that rows which others add before the next try are guarded.</summary>
+    /// <summary>Records, after a failure, how many rows the run has put into its own tables.</summary>
     public void Pause()
     {
-        var seeded = UserTables(database).FindAll(table => !Guards(table));
-        var lines = seeded.Zip(database.Connection.CountRows(seeded), (table, rows) => $"{rows} {Uri.EscapeDataString(table.Id)}");
-        database.Connection.State.Write(
-            database.Journal.Update(entry with { Outcome = JournalOutcome.Interrupted, Detail = string.Join('\n', lines) })
-        );
+        var ownTables = ListUserTables(database).FindAll(table => !Guards(table));
+        var lines = ownTables.Zip(database.Connection.CountRows(ownTables), FormatCountedLine);
+        var pausedEntry = entry with { Outcome = JournalOutcome.Interrupted, Detail = string.Join('\n', lines) };
+        database.Connection.State.Write(database.Journal.Update(pausedEntry));
     }
 
-    /// <summary>The rows of a guarded table stay guarded under a new name.</summary>
-    internal void Follow(IEnumerable<TableEvent> events)
+    /// <summary>Keeps a guarded table guarded under its new name.</summary>
+    internal void FollowRenames(IEnumerable<TableChange> changes)
     {
-        foreach (var renamed in events.Where(found => found.Deed == Deed.Rename))
+        foreach (var rename in changes.Where(change => change.RenamesTable))
         {
-            var names = guardedNames.Where(name => name == renamed.Table with { Schema = renamed.Table.Schema ?? name.Schema }).ToList();
-            guardedNames.UnionWith(names.Select(name => renamed.NewName! with { Schema = renamed.NewName.Schema ?? name.Schema }));
+            // A name without a schema may mean the guarded table of that name in any schema.
+            var oldNames = guardedNames.Where(name => name == WithDefaultSchema(rename.Name, name.Schema)).ToList();
+            guardedNames.UnionWith(oldNames.Select(oldName => WithDefaultSchema(rename.NewName, oldName.Schema)));
         }
     }
 
-    private static List<TableSnapshot> UserTables(LockedDatabase database) =>
-        database
-            .Connection.ListTables()
-            .FindAll(table => table.Name.Name != StateTables.JournalName && table.Name.Name != database.HistoryLocation.Name);
+    private static QualifiedName WithDefaultSchema(QualifiedName name, string? schema) => name with { Schema = name.Schema ?? schema };
 
-    private static List<TableSnapshot> StillForeign(LockedDatabase database, JournalEntry open, List<TableSnapshot> tables)
+    private static string FormatGuardedLine(TableSnapshot table) => $"* {Uri.EscapeDataString(table.Id)}";
+
+    private static string FormatCountedLine(TableSnapshot table, long rows) => $"{rows} {Uri.EscapeDataString(table.Id)}";
+
+    /// <summary>Lists the tables other than the journal and the history of applied migrations.</summary>
+    private static List<TableSnapshot> ListUserTables(LockedDatabase database)
     {
-        var noted = (open.Detail ?? "").Split('\n').ToHashSet();
-        if (open.Outcome != JournalOutcome.Running)
+        var tables = database.Connection.ListTables();
+        return tables.FindAll(table => table.Name.Name != StateTables.JournalName && table.Name.Name != database.HistoryLocation.Name);
+    }
+
+    /// <summary>Picks the tables that may hold rows which the earlier, unfinished run has not written.</summary>
+    private static List<TableSnapshot> FindTablesToGuardAfter(JournalEntry earlierRun, LockedDatabase database, List<TableSnapshot> tables)
+    {
+        var lines = (earlierRun.Detail ?? "").Split('\n').ToHashSet();
+        var wasKilled = earlierRun.Outcome == JournalOutcome.Running;
+        if (!wasKilled)
         {
-            // Only what was noted is counted. The other tables may be large, locked, and none of this application's.
-            var ids = noted.Select(line => line.Split(' ')[^1]).ToHashSet();
-            var seeded = tables.FindAll(table => ids.Contains(Uri.EscapeDataString(table.Id)));
-            var untouched = seeded
-                .Zip(database.Connection.CountRows(seeded))
-                .Where(pair => noted.Contains($"{pair.Second} {Uri.EscapeDataString(pair.First.Id)}"));
-            return [.. tables.Except(untouched.Select(pair => pair.First))];
+            return tables.Except(FindUnchangedTables(lines, database, tables)).ToList();
         }
 
-        var isTrusted =
-            DateTimeOffset.UtcNow - open.StartedAt < TrustAfterKill && database.Folder.Graph.Find(open.Version)?.Name == open.Name;
-        return tables.FindAll(table => !isTrusted || noted.Contains($"* {Uri.EscapeDataString(table.Id)}"));
+        var isRecent = DateTimeOffset.UtcNow - earlierRun.StartedAt < TrustAfterKill;
+        var isFromThisFolder = database.Folder.Graph.Find(earlierRun.Version)?.Name == earlierRun.Name;
+        return isRecent && isFromThisFolder ? tables.FindAll(table => lines.Contains(FormatGuardedLine(table))) : tables;
+    }
+
+    /// <summary>Finds the tables that have as many rows as a failed run has recorded for them.</summary>
+    private static List<TableSnapshot> FindUnchangedTables(HashSet<string> lines, LockedDatabase database, List<TableSnapshot> tables)
+    {
+        // Only the recorded tables are counted. The other tables may be large or locked, and may belong to another application.
+        var recordedIds = lines.Select(line => line.Split(' ')[^1]).ToHashSet();
+        var recordedTables = tables.FindAll(table => recordedIds.Contains(Uri.EscapeDataString(table.Id)));
+
+        var unchangedTables = new List<TableSnapshot>();
+        foreach (var (table, rows) in recordedTables.Zip(database.Connection.CountRows(recordedTables)))
+        {
+            if (lines.Contains(FormatCountedLine(table, rows)))
+            {
+                unchangedTables.Add(table);
+            }
+        }
+
+        return unchangedTables;
     }
 }

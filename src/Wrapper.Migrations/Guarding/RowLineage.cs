@@ -1,68 +1,178 @@
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Operations;
+using Wrapper.Migrations.Sql.Statements;
 
 namespace Wrapper.Migrations.Guarding;
 
-/// <summary>Where the rows of one table are, statement by statement.</summary>
-internal sealed class RowLineage(QualifiedName origin, TableDependencies readers)
+/// <summary>
+/// Follows the rows of one table through a script, statement by statement, to tell a rebuild from a loss. A rebuild looks like this:
+/// <code>
+/// CREATE TABLE fresh (…);
+/// INSERT INTO fresh SELECT * FROM users;  -- fresh is now a copy
+/// DROP TABLE users;
+/// ALTER TABLE fresh RENAME TO users;      -- the copy has taken the table's place
+/// </code>
+/// A table becomes a copy when it is filled by a statement that reads the original or another copy, directly or through views and
+/// routines. It stops being a copy when it is dropped or emptied. The lineage only says where rows may be. The caller counts them.
+/// </summary>
+/// <param name="origin">The name that the table has at the start of the script.</param>
+internal sealed class RowLineage(SqlScript script, QualifiedName origin, TableDependencies dependencies)
 {
-    // Each table that has been filled from it, and whether that one has borne its name.
+    /// <summary>
+    /// The key of a code block's variables, which can hold rows as a table does. The space keeps it apart from table names.
+    /// </summary>
+    private const string VariablesKey = " variables";
+
+    private const string TemporaryKeyPrefix = " temporary ";
+
+    /// <summary>The keys of the copies (see <see cref="GetKey"/>), each with whether that copy has had the original's name.</summary>
     private readonly Dictionary<string, bool> copies = [];
-    private string? original = origin.Name;
-    private bool mayBeAnywhere;
 
-    public void Follow(TableEvent found)
+    /// <summary>The key that the original table has now. Null once the table has been dropped or emptied.</summary>
+    private string? originalKey = origin.Name;
+
+    /// <summary>Whether code has run that may have copied the rows to any table, without the text showing to which.</summary>
+    public bool MayBeAnywhere { get; private set; }
+
+    /// <summary>Takes the next statement of the script into account.</summary>
+    public void Follow(EffectiveStatement statement)
     {
-        var name = Key(found.Table);
-        switch (found.Deed)
+        foreach (var change in TableChange.ListFor(statement))
         {
-            case Deed.Create when !found.IsInBlock:
-            case Deed.Drop or Deed.Truncate or Deed.DeleteAll:
-                copies.Remove(name);
-                original = original == name ? null : original;
-                break;
-            case Deed.Rename when Key(found.NewName!) is var newName:
-                original = original == name ? newName : original;
-                if (copies.Remove(name, out var hadName))
-                {
-                    copies[newName] = hadName || newName == origin.Name;
-                }
+            if (change.CreatesTable || change.RemovesTable || change.DeletesAllRows)
+            {
+                Forget(GetKey(change.Name));
+            }
+            else if (change.RenamesTable)
+            {
+                Rename(GetKey(change.Name), GetKey(change.NewName));
+            }
+        }
 
-                break;
-            case Deed.Copy:
-                var behind = readers.Behind(found.Sources.Select(source => source.Name));
-                var isRead = found.Sources.Select(Key).Any(source => source != name && Holds(source)) || behind.Any(Holds);
-                mayBeAnywhere |= behind.Contains("select") && (behind.Contains("execute") || (isRead && behind.Contains("insert")));
-                if (isRead && found.Table != TableEvent.Nowhere)
-                {
-                    copies[name] = copies.GetValueOrDefault(name) || name == origin.Name;
-                }
+        if (statement.Analysis.Block is not null)
+        {
+            FollowDynamicSql(statement.Statement);
+        }
 
-                break;
-            case Deed.CopyUnseen:
-                mayBeAnywhere = true;
-                break;
+        FollowCopying(statement);
+    }
+
+    /// <summary>Whether a permanent table, named with its schema, is one of the copies now.</summary>
+    public bool IsCopy(QualifiedName table) => copies.ContainsKey(table.Name) || copies.ContainsKey(table.ToString());
+
+    /// <summary>Returns the current names of the copies that have taken the original's place, or that will take it later.</summary>
+    /// <param name="laterStatements">The rest of the script, after the last statement that was followed.</param>
+    public HashSet<string> FindReplacementNames(IReadOnlyList<EffectiveStatement> laterStatements)
+    {
+        var names = copies.Keys.Where(copy => WillReplaceOriginal(copy, laterStatements)).ToHashSet();
+
+        // A partition is filled through its parent, so a new partition of the original's name may have the rows.
+        if (MayBeAnywhere || dependencies.Expand(copies.Keys).Names.Contains(origin.Name))
+        {
+            names.Add(origin.Name);
+        }
+
+        return names;
+    }
+
+    private void Forget(string key)
+    {
+        copies.Remove(key);
+        if (originalKey == key)
+        {
+            originalKey = null;
         }
     }
 
-    /// <param name="later">What the script does in its later transactions.</param>
-    public IEnumerable<string> Heirs(List<TableEvent> later)
+    private void Rename(string oldKey, string newKey)
     {
-        // A partition is filled through its parent.
-        var mayBeNamesake = mayBeAnywhere || readers.Behind(copies.Keys).Contains(origin.Name);
-        return copies.Keys.Where(TakesItsPlace).Concat(mayBeNamesake ? [origin.Name] : []);
-
-        bool TakesItsPlace(string copy)
+        if (originalKey == oldKey)
         {
-            var onward = new RowLineage(origin, readers) { original = null, copies = { [copy] = copies[copy] } };
-            later.ForEach(onward.Follow);
-            return onward.copies.ContainsValue(true);
+            originalKey = newKey;
+        }
+
+        if (copies.Remove(oldKey, out var hasHadOriginalName))
+        {
+            copies[newKey] = hasHadOriginalName || newKey == origin.Name;
         }
     }
 
-    private bool Holds(string name) =>
-        name.Equals(original, StringComparison.OrdinalIgnoreCase) || copies.Keys.Contains(name, StringComparer.OrdinalIgnoreCase);
+    private void FollowDynamicSql(Statement codeBlock)
+    {
+        var references = script.FindReferences(codeBlock);
+        if (references.MayRunDynamicSql && references.MayQuery)
+        {
+            MayBeAnywhere = true;
+        }
+    }
 
-    /// <summary>Only a namesake in another schema has to be told apart.</summary>
-    private string Key(QualifiedName name) =>
-        name.Name == origin.Name && (name.Schema ?? origin.Schema) != origin.Schema ? name.ToString() : name.Name;
+    private void FollowCopying(EffectiveStatement statement)
+    {
+        var analysis = statement.Analysis;
+        var sources = analysis.ReadTables.Concat(analysis.CalledRoutines).ToList();
+        var sourceKeys = sources.ConvertAll(GetKey);
+
+        // The text of a view or a routine does not say whether a name in it means a temporary table.
+        var indirectSources = dependencies.Expand(sources.Select(source => source.Name));
+        var readsRowsIndirectly = indirectSources.Names.Any(name => HoldsRows(name) || HoldsRows(TemporaryKeyPrefix + name));
+
+        // A routine can fill a table by itself, and its text is only known word by word.
+        var readsRows = readsRowsIndirectly || sourceKeys.Exists(HoldsRows);
+        if (indirectSources.MayQuery && (indirectSources.MayRunDynamicSql || (readsRows && indirectSources.MayInsert)))
+        {
+            MayBeAnywhere = true;
+        }
+
+        // Inside a code block, an insert may take its values from variables.
+        if (statement.IsConditional && analysis.Kind == StatementKind.RowChange)
+        {
+            sourceKeys.Add(VariablesKey);
+        }
+
+        foreach (var targetKey in FindTargetKeys(analysis))
+        {
+            // A table that is filled from itself gets no rows that it did not have.
+            if (readsRowsIndirectly || sourceKeys.Exists(sourceKey => sourceKey != targetKey && HoldsRows(sourceKey)))
+            {
+                copies[targetKey] = copies.GetValueOrDefault(targetKey) || targetKey == origin.Name;
+            }
+        }
+    }
+
+    private IEnumerable<string> FindTargetKeys(StatementAnalysis analysis)
+    {
+        var tableKeys = analysis.Operations.OfType<WriteRows>().Where(write => write.MayAddRows).Select(write => GetKey(write.Name));
+        return analysis.FillsVariables ? tableKeys.Append(VariablesKey) : tableKeys;
+    }
+
+    /// <summary>Whether the rows of one copy are under the original's name at the end of the script.</summary>
+    private bool WillReplaceOriginal(string copyKey, IReadOnlyList<EffectiveStatement> laterStatements)
+    {
+        var lineageOfCopy = new RowLineage(script, origin, dependencies) { originalKey = null };
+        lineageOfCopy.copies[copyKey] = copies[copyKey];
+        foreach (var statement in laterStatements)
+        {
+            lineageOfCopy.Follow(statement);
+        }
+
+        return lineageOfCopy.copies.ContainsValue(true);
+    }
+
+    /// <summary>Case is ignored, because a name may come from the text of a routine.</summary>
+    private bool HoldsRows(string key) =>
+        key.Equals(originalKey, StringComparison.OrdinalIgnoreCase) || copies.Keys.Contains(key, StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>
+    /// Returns the key under which a table is followed. That is its name without the schema, because a script may name one table with
+    /// and without its schema. Only temporary tables, and a table with the original's name in another schema, get longer keys.
+    /// </summary>
+    private string GetKey(QualifiedName name)
+    {
+        if (name.IsTemporary)
+        {
+            return TemporaryKeyPrefix + name.Name;
+        }
+
+        var isNamesakeInOtherSchema = name.Name == origin.Name && name.Schema is not null && name.Schema != origin.Schema;
+        return isNamesakeInOtherSchema ? name.ToString() : name.Name;
+    }
 }

@@ -1,39 +1,76 @@
 using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Sql.Statements;
 
 namespace Wrapper.Migrations.Guarding;
 
-/// <summary>Views, routines and parent tables: the names behind which other tables stand. They are matched by word alone.</summary>
+/// <summary>Everything that stands behind some names, however many views and routines lie in between.</summary>
+/// <param name="Names">The names in the definitions. The set ignores case.</param>
+/// <param name="Definitions">What each of the definitions refers to.</param>
+internal sealed record IndirectReferences(IReadOnlySet<string> Names, IReadOnlyList<SqlReferences> Definitions)
+{
+    public bool MayQuery => Definitions.Any(definition => definition.MayQuery);
+
+    public bool MayInsert => Definitions.Any(definition => definition.MayInsert);
+
+    public bool MayTruncate => Definitions.Any(definition => definition.MayTruncate);
+
+    public bool MayRunDynamicSql => Definitions.Any(definition => definition.MayRunDynamicSql);
+}
+
+/// <summary>
+/// Knows the objects through which a statement can reach a table without naming it: views, routines, and the parents of partitions.
+/// Objects are matched by their name alone, without schema or case, so the answers may include too much but miss nothing.
+/// </summary>
 internal sealed class TableDependencies
 {
-    private readonly Dictionary<string, HashSet<string>> words = new(StringComparer.OrdinalIgnoreCase);
+    /// <summary>For the name of each object, its definitions by their text. A text is only read when it is first needed.</summary>
+    private readonly Dictionary<string, Dictionary<string, Lazy<SqlReferences>>> definitionsByName = new(StringComparer.OrdinalIgnoreCase);
 
-    public void Learn(ISqlSession session)
+    /// <summary>Adds the objects that the database has now. Objects that were added earlier stay, even if they have been dropped.</summary>
+    public void ReadCatalog(ISqlSession session)
     {
         foreach (var row in session.Read(session.Engine.Census.Readers))
         {
-            Add(row.Text(0), row.Text(1));
+            Add(name: row.Text(0), definition: row.Text(1), session.Engine.Syntax);
         }
     }
 
-    public void Add(string name, string text)
+    /// <param name="definition">The code of a view or a routine, or just the name of a table that the object stands for.</param>
+    public void Add(string name, string definition, SqlSyntax syntax)
     {
-        words.TryAdd(name, new(StringComparer.OrdinalIgnoreCase));
-        var spaced = new string([.. text.Select(letter => char.IsLetterOrDigit(letter) || letter == '_' ? letter : ' ')]);
-        words[name].UnionWith([text, .. spaced.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
+        if (!definitionsByName.TryGetValue(name, out var definitions))
+        {
+            definitions = [];
+            definitionsByName[name] = definitions;
+        }
+
+        definitions.TryAdd(definition, new Lazy<SqlReferences>(() => syntax.FindReferencesInCode(definition)));
     }
 
-    /// <summary>The words in what these names stand for, however deep.</summary>
-    public HashSet<string> Behind(IEnumerable<string> names)
+    /// <summary>Finds what stands behind some names. The names themselves are only included if a definition refers to them.</summary>
+    public IndirectReferences Expand(IEnumerable<string> names)
     {
-        var found = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
-        for (var open = new Stack<string>(names); open.TryPop(out var name);)
+        var reachedNames = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
+        var reachedDefinitions = new List<SqlReferences>();
+        var namesToVisit = new Stack<string>(names);
+        while (namesToVisit.TryPop(out var name))
         {
-            foreach (var word in (words.GetValueOrDefault(name) ?? []).Where(found.Add))
+            foreach (var (text, references) in definitionsByName.GetValueOrDefault(name) ?? [])
             {
-                open.Push(word);
+                reachedDefinitions.Add(references.Value);
+
+                // If the definition is just the name of a table, it has no quotes, and may not be one word.
+                foreach (var referencedName in references.Value.PossibleNames.Append(text))
+                {
+                    var isNew = reachedNames.Add(referencedName);
+                    if (isNew)
+                    {
+                        namesToVisit.Push(referencedName);
+                    }
+                }
             }
         }
 
-        return found;
+        return new IndirectReferences(reachedNames, reachedDefinitions);
     }
 }

@@ -2,7 +2,6 @@ using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.Progress;
-using Wrapper.Migrations.Sql;
 using Wrapper.Migrations.State;
 using Wrapper.Migrations.Waiting;
 

@@ -2,7 +2,7 @@ using System.Buffers;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.TextFiles;
 
 namespace Wrapper.Migrations.Releases;
 

@@ -1,5 +1,5 @@
 using System.Security.Cryptography;
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Statements;
 
 namespace Wrapper.Migrations.Running;
 

@@ -1,113 +1,128 @@
 using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Operations;
+using Wrapper.Migrations.Sql.Statements;
 
 namespace Wrapper.Migrations.Running;
 
-/// <summary>The statements that an earlier attempt committed, and what the rest of the file may expect of them.</summary>
-internal sealed class CommittedStatements(TransactionPlan layout, int count)
+/// <summary>
+/// The first statements of a file, which an earlier attempt has committed before it stopped. dbwrap resumes the file in a new session,
+/// and may do so only if the rest of the file finds everything as those statements left it. This class says which settings the new
+/// session must repeat, and what is missing. Statements that the file has rolled back do not count.
+/// </summary>
+/// <param name="count">How many statements the earlier attempt has done.</param>
+internal sealed class CommittedStatements(SqlScript script, int count)
 {
-    private readonly SqlScript script = layout.Script;
+    private readonly List<Statement> committed = script.Statements.Take(count).Where(statement => !script.IsRolledBack(statement)).ToList();
+    private readonly List<Statement> remaining = script.Statements.Skip(count).ToList();
 
-    private readonly List<Statement> committed =
-    [
-        .. layout.Units.Where(unit => unit.Next <= count && !unit.RollsBack).SelectMany(unit => unit.Opening.Concat(unit.Body)),
-    ];
+    /// <summary>The statements that a new session must run again to be in the same state as the old session.</summary>
+    public IEnumerable<Statement> Settings => committed.Where(statement => IsRepeatableSetting(script.Analyze(statement)));
 
-    /// <summary>Those that a new session must run again to be as the old one was.</summary>
-    public IEnumerable<Statement> Settings =>
-        committed.Where(statement =>
-            script.ResidueOf(statement).ToList() is var left
-            && (left.Count == 0 ? script.KindOf(statement) == StatementKind.Setting : left.Exists(residue => residue.IsRepeatable))
-        );
+    /// <summary>Finds a statement that set up something which has ended with the old session, and which the rest may need.</summary>
+    public Statement? FindLost() =>
+        committed.Find(statement => script.Analyze(statement).SessionEffects.Any(effect => IsLost(effect, statement)));
 
-    /// <summary>A statement that set something up which has gone with its session, and which the rest may need.</summary>
-    public Statement? FindLost()
-    {
-        var (done, rest) = (script.Statements.Take(count).ToList(), script.Statements.Skip(count).ToList());
-        return done.Where((statement, index) => script.ResidueOf(statement).Any(residue => IsLost(residue, index))).FirstOrDefault();
-
-        bool IsLost(SessionEffect residue, int index) =>
-            residue is { Lifetime: Lifetime.Session, IsRepeatable: false }
-            && rest.Exists(later => residue.IsNeededBy(later))
-            && (residue.Name is not { } name || rest.Exists(later => script.MayName(later, name)) || !done.Skip(index).Any(Ends(name)));
-
-        Func<Statement, bool> Ends(string name) =>
-            statement => script.Read(statement).IsAny("DROP", "DEALLOCATE", "CLOSE", "DETACH") && script.MayName(statement, name);
-    }
-
-    /// <summary>A statement whose table, column, index, view or type is not there, although nothing in the file removes it.</summary>
+    /// <summary>Finds a statement whose table, column, index, view or type is missing, although nothing in the file removes it.</summary>
     public Statement? FindUndone(IConnection connection)
     {
-        // The statement after them counts too, since it may have been in flight.
-        var changes = script.Statements.Take(count + 1).Where(MayRemoveOrHide).ToList();
-        return committed.Find(statement =>
-            Made(statement) is { } made
-            && !script.ResidueOf(statement).Any()
-            && !changes.Exists(change => change.Start >= statement.Start && Concerns(change, made))
-            && !connection.Catalog.Exists(made.Name, made.Column)
-        );
-    }
-
-    private bool MayRemoveOrHide(Statement statement) =>
-        script.Read(statement) is var words
-        && (
-            words.IsAny("DROP", "DO", "CALL", "SELECT", "ROLLBACK", "SET", "RESET", "DISCARD", "DETACH")
-            || (words.Is("ALTER") && MentionsAny(statement, "drop", "rename", "schema"))
-        );
-
-    private bool Concerns(Statement change, Thing made) =>
-        script.Read(change) is var words && words.IsAny("SET", "RESET") ? MentionsAny(change, "search_path", "schema", "role", "all")
-        : words.Is("SELECT") ? MentionsAny(change, "set_config", "drop")
-        : !words.IsAny("DROP", "ALTER")
-            || MentionsAny(change, "cascade", "schema", "owned")
-            || made.Names.Any(name => script.MayName(change, name));
-
-    private bool MentionsAny(Statement statement, params string[] words) => words.Any(word => script.Mentions(statement, word));
-
-    private Thing? Made(Statement statement)
-    {
-        var words = script.Read(statement);
-        if (words.TryRead("ALTER", "TABLE"))
+        // The statement after the committed statements counts too, because it may have been running when the attempt stopped.
+        var startedStatements = committed.Concat(remaining.Take(1));
+        var removals = startedStatements.Where(statement => script.Analyze(statement).RemovalScope != RemovalScope.None).ToList();
+        var remainingStart = remaining.Count == 0 ? int.MaxValue : remaining[0].Start;
+        foreach (var (statement, analysis, isConditional) in script.GetEffectiveStatements())
         {
-            words.TryRead("ONLY");
-            if (words.Is("IF") || words.ReadName() is not { } table || !words.TryRead("ADD"))
+            if (statement.Start >= remainingStart)
             {
-                return null;
+                break;
             }
 
-            var isColumn = words.TryRead("COLUMN") || !words.IsAny("CONSTRAINT", "PRIMARY", "UNIQUE", "FOREIGN", "CHECK", "EXCLUDE", "NOT");
-            words.TryRead("IF", "NOT", "EXISTS");
-            return isColumn && words.ReadIdentifier() is { } column ? new(table, column, [table.Name, column]) : null;
+            var createdObject = isConditional ? null : FindCreatedObject(analysis);
+            if (createdObject is null || removals.Exists(removal => removal.Start >= statement.Start && MayRemove(removal, createdObject)))
+            {
+                continue;
+            }
+
+            if (!connection.Catalog.Exists(createdObject.Name, createdObject.Column))
+            {
+                return statement;
+            }
         }
 
-        if (!words.TryRead("CREATE"))
-        {
-            return null;
-        }
-
-        words.TryRead("OR", "REPLACE");
-        words.TryReadAny("UNIQUE", "UNLOGGED", "MATERIALIZED", "VIRTUAL");
-        var isIndex = words.Is("INDEX");
-        if (!words.TryReadAny("TABLE", "VIEW", "INDEX", "SEQUENCE", "TYPE"))
-        {
-            return null;
-        }
-
-        words.TryRead("CONCURRENTLY");
-        words.TryRead("IF", "NOT", "EXISTS");
-        if (words.Is("ON") || words.ReadName() is not { } name)
-        {
-            return null;
-        }
-
-        // An index lies in its table's schema. It goes with its table, as a partition does.
-        var hasOwner = isIndex ? words.TryRead("ON") : words.TryRead("PARTITION", "OF");
-        words.TryRead("ONLY");
-        return hasOwner && words.ReadName() is { } owner
-            ? new(isIndex ? name with { Schema = name.Schema ?? owner.Schema } : name, null, [name.Name, owner.Name])
-            : new(name, null, [name.Name]);
+        return null;
     }
 
-    /// <param name="Names">Those by which another statement could remove it.</param>
-    private sealed record Thing(QualifiedName Name, string? Column, string[] Names);
+    private static bool IsRepeatableSetting(StatementAnalysis analysis)
+    {
+        var effects = analysis.SessionEffects;
+        return effects.Count == 0 ? analysis.Kind == StatementKind.Setting : effects.Any(effect => effect.IsRepeatable);
+    }
+
+    /// <summary>Returns the permanent object that a statement is certain to leave behind and that the catalog can show, or null.</summary>
+    private static CreatedObject? FindCreatedObject(StatementAnalysis analysis)
+    {
+        if (analysis.Operations.Count == 0 || analysis.Operations[0].Name.IsTemporary)
+        {
+            return null;
+        }
+
+        var name = analysis.Operations[0].Name;
+        return analysis.Operations[0] switch
+        {
+            CreateIndex index when index.IndexName is not null =>
+                new CreatedObject(name with { Name = index.IndexName }) { Owner = name.Name },
+            CreateTable table => new CreatedObject(name) { Owner = table.PartitionOf?.Name },
+            CreateObject creation when creation.Kind.IsRelation() || creation.Kind == SqlObjectKind.Type => new CreatedObject(name),
+            AlterTable alter when !alter.IfExists => FindAddedColumn(alter),
+            _ => null,
+        };
+    }
+
+    private static CreatedObject? FindAddedColumn(AlterTable alter)
+    {
+        var addition = alter.Actions.OfType<AddColumn>().FirstOrDefault();
+        return addition is null ? null : new CreatedObject(alter.Name) { Column = addition.Column.Name };
+    }
+
+    private bool IsLost(SessionEffect effect, Statement source)
+    {
+        if (effect.Lifetime != Lifetime.Session || effect.IsRepeatable || !remaining.Any(effect.IsNeededBy))
+        {
+            return false;
+        }
+
+        if (effect.Name is null)
+        {
+            return true;
+        }
+
+        // A named object is not missed if the file has ended it already, and does not name it again.
+        var hasEnded = committed.Exists(statement => statement.Start >= source.Start && EndsObject(statement, effect.Name));
+        return !hasEnded || remaining.Exists(statement => script.FindReferences(statement).MayReferTo(effect.Name));
+    }
+
+    private bool EndsObject(Statement statement, string name) =>
+        script.Analyze(statement).Kind is StatementKind.Drop or StatementKind.SessionCleanup
+        && script.FindReferences(statement).RefersTo(name);
+
+    private bool MayRemove(Statement statement, CreatedObject createdObject)
+    {
+        if (script.Analyze(statement).RemovalScope == RemovalScope.AnyObject)
+        {
+            return true;
+        }
+
+        string?[] names = [createdObject.Name.Name, createdObject.Column, createdObject.Owner];
+        return names.OfType<string>().Any(script.FindReferences(statement).MayReferTo);
+    }
+
+    private sealed record CreatedObject(QualifiedName Name)
+    {
+        /// <summary>The new column, if the statement has added a column to the table that <see cref="Name"/> names.</summary>
+        public string? Column { get; init; }
+
+        /// <summary>
+        /// The table that takes the object with it when it is dropped: the table of an index, or the parent of a partition.
+        /// </summary>
+        public string? Owner { get; init; }
+    }
 }

@@ -2,7 +2,7 @@ using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.Progress;
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Transactions;
 
 namespace Wrapper.Migrations.Running;
 

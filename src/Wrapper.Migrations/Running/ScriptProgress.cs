@@ -2,7 +2,8 @@ using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.Progress;
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Statements;
+using Wrapper.Migrations.Sql.Transactions;
 using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Running;
@@ -32,7 +33,7 @@ internal sealed class ScriptProgress(MigrationAttempt attempt, IScriptRun run, S
         var (statement, before) = (unit.Body[0], unit.Next - 1);
         var evidence = run.GatherEvidence(script, statement) ?? "";
         attempt.Progress(before, new Checkpoint(hashes.OfFirst(unit.Next), ResumeNote, evidence).ToString(), database.Write);
-        if (script.Syntax.IsProcedural(script.Read(statement)))
+        if (script.Analyze(statement).IsProcedural)
         {
             // Code that commits on its way must never be cut short and repeated, and a failure leaves it in doubt.
             connection.Scripts.RunAlone(script, statement, TimeSpan.Zero);
@@ -85,7 +86,7 @@ internal sealed class ScriptProgress(MigrationAttempt attempt, IScriptRun run, S
     /// <summary>Refuses unless the rest of the file will find all as its first statements left it.</summary>
     private void RestoreSession(JournalEntry earlier, int done)
     {
-        var (part, stopped) = (new CommittedStatements(layout, done), $"it stopped after {MessageText.Count(done, "statement")}");
+        var (part, stopped) = (new CommittedStatements(script, done), $"it stopped after {MessageText.Count(done, "statement")}");
         if (done > 0 && WasResetByTool())
         {
             throw HistoryValidator.HalfRun(earlier, $"{stopped}, and {database.HistoryLocation.Name} has been reset since, so they may be undone.");
@@ -137,7 +138,7 @@ internal sealed class ScriptProgress(MigrationAttempt attempt, IScriptRun run, S
             {
                 if (tries++ == 0 || run.Recover(script, statement, evidence) != StatementRecovery.Completed)
                 {
-                    var timeout = script.Syntax.IsConcurrent(script, statement) ? TimeSpan.Zero : attempt.DdlLockTimeout;
+                    var timeout = script.Analyze(statement).IsConcurrent ? TimeSpan.Zero : attempt.DdlLockTimeout;
                     connection.Scripts.RunAlone(script, statement, timeout);
                 }
             });

@@ -3,7 +3,9 @@ using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Guarding;
 using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Progress;
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Statements;
+using Wrapper.Migrations.Sql.TextFiles;
+using Wrapper.Migrations.Sql.Transactions;
 
 namespace Wrapper.Migrations.Running;
 
@@ -117,7 +119,7 @@ internal sealed class SqlMigrationExecutor(MigrationAttempt attempt, SqlBody bod
         error.Kind == DatabaseErrorKind.NeedsOwnTransaction
         || (
             error.Kind == DatabaseErrorKind.NeedsEarlierCommit
-            && script.Statements.FirstOrDefault(statement => script.Syntax.NeedsCommit(script, statement)) is var maker
+            && script.Statements.FirstOrDefault(statement => script.Analyze(statement).NeedsCommitBeforeUse) is var maker
             && !(maker?.Start <= error.Offset && error.Offset <= maker.End)
         );
 
@@ -204,9 +206,17 @@ internal sealed class SqlMigrationExecutor(MigrationAttempt attempt, SqlBody bod
             return true;
         }
 
-        watch?.Before(transaction);
-        var abridged = new StreamingTransaction(transaction, connection.Database, body.StreamedSections);
-        DataLossDetector.Run(watch, transaction, unit, statements => abridged.Run(options.Script, statements));
+        var streaming = new StreamingTransaction(transaction, connection.Database, body.StreamedSections);
+        if (watch is null)
+        {
+            streaming.Run(options.Script, unit.Body);
+        }
+        else
+        {
+            watch.Before(transaction);
+            watch.RunStatements(transaction, statements => streaming.Run(options.Script, statements));
+        }
+
         if (unit.RollsBack)
         {
             transaction.RollBack();

@@ -1,5 +1,6 @@
 using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Statements;
+using Wrapper.Migrations.Sql.Streaming;
 
 namespace Wrapper.Migrations.Running;
 

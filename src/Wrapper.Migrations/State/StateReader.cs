@@ -1,6 +1,5 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Sql;
 
 namespace Wrapper.Migrations.State;
 

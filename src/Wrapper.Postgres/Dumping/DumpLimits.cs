@@ -24,7 +24,7 @@ internal static class DumpLimits
             ? SquashRange.TextOf(migration)
             : string.Join(
                 ' ',
-                script.Statements.Where(statement => script.Syntax.IsProcedural(script.Read(statement))).Select(script.Text)
+                script.Statements.Where(statement => script.Analyze(statement).IsProcedural).Select(script.Text)
             );
         if ((script is not null && ServerWideStatements.Without(script, _ => false) != script.Source) || MentionsServer(code))
         {

@@ -17,7 +17,7 @@ internal static class DumpText
             ? ""
             : string.Concat(kept.Select(statement => Rewrite(script, statement, login) + (IsSetting(statement) ? ";\n" : ";\n\n")));
 
-        bool IsSetting(Statement statement) => script.KindOf(statement) == StatementKind.Setting;
+        bool IsSetting(Statement statement) => script.Analyze(statement).Kind == StatementKind.Setting;
     }
 
     /// <summary>The dump names every schema, while the originals may have left it to the search path.</summary>

@@ -2,58 +2,62 @@ using Wrapper.Schemas.Linting;
 
 namespace Wrapper.Postgres.Linting;
 
-/// <summary>Indexes that are built or dropped under a lock.</summary>
+/// <summary>Reports indexes that are built or dropped without <c>CONCURRENTLY</c>, and so block the users of a live table.</summary>
 internal static class IndexChecks
 {
-    public static void Create(Review review, TokenReader words, bool unique, int at)
+    public static void CheckCreate(MigrationReview review, CreateIndex creation, int offset)
     {
-        var concurrently = words.TryRead("CONCURRENTLY");
-        var keepsExisting = words.TryRead("IF", "NOT", "EXISTS");
-        var name = words.Is("ON") ? null : words.ReadName();
-        if (!words.TryRead("ON"))
+        var table = review.Schema.FindOrAssume(SqlObjectKind.Table, review.Resolve(creation.Name));
+        LearnIndex(review, creation, table);
+
+        // A partitioned table has no rows of its own, so an index on that table alone is made at once.
+        var buildsNothing = creation.ExcludesChildTables && table.IsPartitioned;
+        if (creation.IsConcurrent || buildsNothing || !review.IsLive(table))
         {
             return;
         }
 
-        var only = words.TryRead("ONLY");
-        if (review.TakeName(words) is not { } tableName)
-        {
-            return;
-        }
-
-        var table = review.Schema.Assume("table", tableName);
-        if (name is not null)
-        {
-            // Indexes vanish unseen with their columns, so a known name does not prove that IF NOT EXISTS builds nothing.
-            var existing = keepsExisting ? review.Schema.Find("index", tableName with { Name = name.Name }) : null;
-            (existing ?? review.Schema.Add(new KnownObject("index", tableName with { Name = name.Name }, review.Migration))).Table = table;
-        }
-
-        if (!concurrently && review.IsLive(table) && !(only && table.IsPartitioned))
-        {
-            var create = unique ? "CREATE UNIQUE INDEX" : "CREATE INDEX";
-            review.Report(
-                at,
-                Rules.BlockingIndex,
-                $"Blocks writes to {table} until the index is built.",
-                table.IsPartitioned
-                    ? $"Write {create} … ON ONLY {table.Name.Sql}, build each partition's index CONCURRENTLY, and ATTACH those to it."
-                    : $"Write {create} CONCURRENTLY, in a migration of its own."
-            );
-        }
+        // IF NOT EXISTS is reported too, even for a known name. The index may have gone unnoticed, together with its column.
+        var command = creation.IsUnique ? "CREATE UNIQUE INDEX" : "CREATE INDEX";
+        var fix = table.IsPartitioned
+            ? $"Write {command} … ON ONLY {review.Quote(table.Name)}, build each partition's index CONCURRENTLY, and ATTACH those to it."
+            : $"Write {command} CONCURRENTLY, in a migration of its own.";
+        review.Report(offset, Rules.BlockingIndex, $"Blocks writes to {table} until the index is built.", fix);
     }
 
-    public static void Drop(Review review, KnownObject index, bool concurrently, int at)
+    public static void CheckDrop(MigrationReview review, KnownObject index, DropObject drop, int offset)
     {
-        // The index of a partitioned table cannot be dropped concurrently.
-        if (!concurrently && review.IsLive(index.Table ?? index) && index.Table?.IsPartitioned != true)
+        // The index of a partitioned table cannot be dropped concurrently, so there is no better way to suggest.
+        var isOnPartitionedTable = index.Table is not null && index.Table.IsPartitioned;
+        if (drop.IsConcurrent || isOnPartitionedTable || !review.IsLive(index.Table ?? index))
         {
-            review.Report(
-                at,
-                Rules.BlockingDropIndex,
-                $"Dropping {index} blocks reads and writes of {index.Table?.ToString() ?? "its table"} until the commit.",
-                $"Write DROP INDEX CONCURRENTLY {index.Name.Sql}, in a migration of its own."
-            );
+            return;
         }
+
+        var tableName = index.Table?.ToString() ?? "its table";
+        review.Report(
+            offset,
+            Rules.BlockingDropIndex,
+            $"Dropping {index} blocks reads and writes of {tableName} until the commit.",
+            $"Write DROP INDEX CONCURRENTLY {review.Quote(index.Name)}, in a migration of its own."
+        );
+    }
+
+    private static void LearnIndex(MigrationReview review, CreateIndex creation, KnownObject table)
+    {
+        if (creation.IndexName is null)
+        {
+            return;
+        }
+
+        var name = table.Name with { Name = creation.IndexName };
+        var index = creation.IfNotExists ? review.Schema.Find(SqlObjectKind.Index, name) : null;
+        if (index is null)
+        {
+            index = new KnownObject(SqlObjectKind.Index, name, review.Migration);
+            review.Schema.Add(index);
+        }
+
+        index.Table = table;
     }
 }

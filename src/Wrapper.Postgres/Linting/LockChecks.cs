@@ -2,34 +2,49 @@ using Wrapper.Schemas.Linting;
 
 namespace Wrapper.Postgres.Linting;
 
-/// <summary>Work that the server does for every row of a live table while it holds the table's lock.</summary>
-internal sealed class LockChecks(Review review, KnownObject table, int at)
+/// <summary>Reports work that PostgreSQL does for every row of a live table while it holds a lock that blocks the table's users.</summary>
+/// <param name="offset">Where the SQL that causes the work begins.</param>
+internal sealed class LockChecks(MigrationReview review, KnownObject table, int offset)
 {
     private const string ValidateLater = "Add it with NOT VALID, and run ALTER TABLE … VALIDATE CONSTRAINT in a later migration.";
 
-    public void Check(Work work)
+    /// <summary>The functions of the server, and of its usual extensions, that return another value at each call.</summary>
+    private static readonly string[] VolatileFunctions =
+    [
+        "random",
+        "random_normal",
+        "clock_timestamp",
+        "timeofday",
+        "nextval",
+        "gen_random_uuid",
+        "gen_random_bytes",
+        "uuidv4",
+        "uuidv7",
+        "uuid_generate_v1",
+        "uuid_generate_v1mc",
+        "uuid_generate_v4",
+    ];
+
+    public void Check(TableWork work)
     {
         switch (work)
         {
-            case Work.NewColumn(var column):
-                CheckNew(column);
+            case TableWork.NewColumn newColumn:
+                CheckNewColumn(newColumn.Definition);
                 break;
-            case Work.Scan scan:
+            case TableWork.ConstraintScan scan:
                 ReportScan(scan.IsForeignKey, ValidateLater);
                 break;
-            case Work.IndexBuild("EXCLUDE"):
-                ReportIndexBuild("PostgreSQL cannot build this constraint concurrently: add it in a maintenance window.");
+            case TableWork.IndexBuild indexBuild:
+                ReportIndexBuild(AdviseOnIndexBuild(indexBuild.Kind));
                 break;
-            case Work.IndexBuild(var kind):
-                ReportIndexBuild(FromIndex(kind));
-                break;
-            case Work.Validation when review.Locked.Contains(table):
+            case TableWork.Validation when review.LockedTables.Contains(table):
                 var problem = $"Checks every row of {table} while this transaction still holds the lock of its earlier ALTER TABLE.";
-                review.Report(at, Rules.BlockingConstraint, problem, "Move VALIDATE CONSTRAINT to a later migration.");
+                review.Report(offset, Rules.BlockingConstraint, problem, "Move VALIDATE CONSTRAINT to a later migration.");
                 break;
-            case Work.Copy:
+            case TableWork.Copy:
                 review.Report(
-                    at,
+                    offset,
                     Rules.RewriteTable,
                     $"Replaces {table} with a copy. Writes during the copying either wait or are lost.",
                     "Change the table in place. Or keep the copy current with a trigger, "
@@ -39,51 +54,89 @@ internal sealed class LockChecks(Review review, KnownObject table, int at)
         }
     }
 
-    private static string FromIndex(string kind) =>
-        $"Build the index with CREATE UNIQUE INDEX CONCURRENTLY, then ADD CONSTRAINT … {kind} USING INDEX in a later migration.";
+    private static string AdviseOnIndexBuild(ConstraintKind kind) =>
+        kind switch
+        {
+            ConstraintKind.Exclusion => "PostgreSQL cannot build this constraint concurrently: add it in a maintenance window.",
+            ConstraintKind.PrimaryKey => AdviseToBuildIndexFirst("PRIMARY KEY"),
+            _ => AdviseToBuildIndexFirst("UNIQUE"),
+        };
 
-    private void CheckNew(Column column)
+    private static string AdviseToBuildIndexFirst(string constraintWords) =>
+        $"Build the index with CREATE UNIQUE INDEX CONCURRENTLY, then ADD CONSTRAINT … {constraintWords} USING INDEX in a later migration.";
+
+    private void CheckNewColumn(ColumnDefinition column)
     {
-        if (column.ComputedPerRow is { } reason)
+        var valueSource = DescribeValuePerRow(column);
+        if (valueSource is not null)
         {
             review.Report(
-                at,
+                offset,
                 Rules.RewriteTable,
-                $"Adds {table}.{column.Name} with {reason}, which blocks reads and writes while every row is written again.",
+                $"Adds {table}.{column.Name} with {valueSource}, which blocks reads and writes while every row is written again.",
                 "Add a plain column, let SET DEFAULT or a trigger fill new rows, and fill the old ones in a background migration."
             );
         }
 
-        // A reference from a column that is null everywhere is not checked.
-        if (column.HasCheck || (column.HasReference && column.HasDefault))
+        // The server does not check a foreign key on a new column that is null in every row.
+        var hasValues = column.HasDefault || column.Generation != ColumnGeneration.None || PostgresTypes.IsSerial(column.Type);
+        if (column.HasCheck || (column.HasForeignKey && hasValues))
         {
-            ReportScan(!column.HasCheck, $"Add the column without the constraint. {ValidateLater}");
+            ReportScan(isForeignKey: !column.HasCheck, $"Add the column without the constraint. {ValidateLater}");
         }
 
         if (column.IsUnique)
         {
-            ReportIndexBuild($"Add the column without the constraint. {FromIndex("UNIQUE or PRIMARY KEY")}");
+            ReportIndexBuild($"Add the column without the constraint. {AdviseToBuildIndexFirst("UNIQUE or PRIMARY KEY")}");
         }
     }
 
-    private void ReportScan(bool isForeignKey, string fix) =>
-        review.Report(
-            at,
-            Rules.BlockingConstraint,
-            $"Blocks {(isForeignKey ? $"writes to {table} and to the table that it references" : $"reads and writes of {table}")} "
-                + "while every row is checked.",
-            isForeignKey && table.IsPartitioned
-                ? "Add it to each partition with NOT VALID, validate those in a later migration, and only then add it to the parent."
-                : fix
-        );
+    /// <summary>Names what gives each existing row a value of its own in a new column. Null if one stored value serves all rows.</summary>
+    private string? DescribeValuePerRow(ColumnDefinition column)
+    {
+        if (column.Generation == ColumnGeneration.Identity)
+        {
+            return "an identity";
+        }
 
-    private void ReportIndexBuild(string fix) =>
-        review.Report(
-            at,
-            Rules.BlockingUnique,
-            $"Blocks reads and writes of {table} until the constraint's index is built.",
-            table.IsPartitioned
-                ? "Give each partition the constraint first, from an index that is built CONCURRENTLY, and only then the parent."
-                : fix
-        );
+        if (column.Generation == ColumnGeneration.StoredExpression)
+        {
+            return "a stored expression";
+        }
+
+        if (PostgresTypes.IsSerial(column.Type))
+        {
+            return "a serial type";
+        }
+
+        var volatileFunction = column.FunctionsInDefault.Select(review.Resolve).FirstOrDefault(IsVolatile);
+        return volatileFunction is null ? null : $"the volatile default {volatileFunction}()";
+    }
+
+    private bool IsVolatile(QualifiedName name)
+    {
+        var function = review.Schema.Find(SqlObjectKind.Function, name);
+        return function is null ? VolatileFunctions.Contains(name.Name) : function.IsVolatileFunction;
+    }
+
+    private void ReportScan(bool isForeignKey, string fix)
+    {
+        if (isForeignKey && table.IsPartitioned)
+        {
+            fix = "Add it to each partition with NOT VALID, validate those in a later migration, and only then add it to the parent.";
+        }
+
+        var blockedWork = isForeignKey ? $"writes to {table} and to the table that it references" : $"reads and writes of {table}";
+        review.Report(offset, Rules.BlockingConstraint, $"Blocks {blockedWork} while every row is checked.", fix);
+    }
+
+    private void ReportIndexBuild(string fix)
+    {
+        if (table.IsPartitioned)
+        {
+            fix = "Give each partition the constraint first, from an index that is built CONCURRENTLY, and only then the parent.";
+        }
+
+        review.Report(offset, Rules.BlockingUnique, $"Blocks reads and writes of {table} until the constraint's index is built.", fix);
+    }
 }

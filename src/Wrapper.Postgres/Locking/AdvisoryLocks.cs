@@ -88,7 +88,8 @@ internal static class AdvisoryLocks
             """
         );
         var statement = script.Statements.LastOrDefault(candidate => candidate.Start <= offset);
-        var named = holders.Where(row => statement is not null && script.Mentions(statement, row.Text(0))).ToList();
+        var references = statement is null ? null : script.FindReferences(statement);
+        var named = holders.Where(row => references is not null && references.MayReferTo(row.Text(0))).ToList();
         return (named.Count > 0 ? named : holders)
             .DistinctBy(row => row[1])
             .Take(3)

@@ -59,7 +59,7 @@ internal static class PostgresErrors
             return Lost(error);
         }
 
-        var fault = FaultOf(server, isProcedural: statement is not null && script!.Syntax.IsProcedural(script.Read(statement)));
+        var fault = FaultOf(server, isProcedural: statement is not null && script!.Analyze(statement).IsProcedural);
         string?[] notes =
         [
             Labelled("Detail", server.Detail),

@@ -5,20 +5,20 @@ namespace Wrapper.Postgres.Running;
 /// <summary>Tells from the catalogs what became of a statement that ran outside a transaction, and clears away what it left.</summary>
 internal sealed class IndexRecovery(ISqlSession session, SqlScript script, Statement statement)
 {
-    private PartitionRecovery? Partition => PartitionRecovery.Of(session, script.Read(statement));
+    private PartitionRecovery? Partition => PartitionRecovery.Of(session, script.Analyze(statement));
 
     /// <summary>The indexes that the statement's table has, the one that it drops, or the state of the partition.</summary>
     public string? GatherEvidence() =>
-        Built() is { } built ? string.Join(',', Indexes(built.Table).Select(row => row[0]))
+        Built() is { } built ? string.Join(',', Indexes(built.Name).Select(row => row[0]))
         : Dropped() is { } dropped ? session.Read("SELECT pg_catalog.to_regclass($1)::oid", PostgresDialect.Quote(dropped))[0][0]
         : Partition?.State();
 
     /// <summary>An invalid index of the same name would make <c>IF NOT EXISTS</c> pass it off as done.</summary>
     public void ClearTheWay()
     {
-        if (Built() is { Name: { } name } built)
+        if (Built() is { IndexName: { } name } built)
         {
-            Drop(Indexes(built.Table).Where(row => row[1] == name && !row.Flag(2)));
+            Drop(Indexes(built.Name).Where(row => row[1] == name && !row.Flag(2)));
         }
     }
 
@@ -27,8 +27,8 @@ internal sealed class IndexRecovery(ISqlSession session, SqlScript script, State
         if (Built() is { } built)
         {
             var before = (evidence ?? "").Split(',');
-            var added = Indexes(built.Table)
-                .Where(row => !before.Contains(row[0]) && (built.Name is null ? IsLikeUnnamed(row) : row[1] == built.Name))
+            var added = Indexes(built.Name)
+                .Where(row => !before.Contains(row[0]) && (built.IndexName is null ? IsLikeUnnamed(row, built) : row[1] == built.IndexName))
                 .ToList();
             Drop(added.Where(row => !row.Flag(2)));
             return added.Exists(row => row.Flag(2)) ? StatementRecovery.Completed : StatementRecovery.RunAgain;
@@ -66,31 +66,17 @@ internal sealed class IndexRecovery(ISqlSession session, SqlScript script, State
     }
 
     /// <summary>Somebody else may have added an index to the table since.</summary>
-    private bool IsLikeUnnamed(Row index) =>
+    private bool IsLikeUnnamed(Row index, CreateIndex built) =>
         index.Text(1).Contains("_idx", StringComparison.Ordinal)
-        && index.Flag(4) == script.Read(statement).TryRead("CREATE", "UNIQUE")
-        && index.Text(5).Split('\n').All(column => script.MayName(statement, column));
+        && index.Flag(4) == built.IsUnique
+        && index.Text(5).Split('\n', StringSplitOptions.RemoveEmptyEntries).All(script.FindReferences(statement).RefersTo);
 
-    private (string? Name, QualifiedName Table)? Built()
-    {
-        var words = script.Read(statement);
-        if (!words.TryRead("CREATE", "INDEX", "CONCURRENTLY") && !words.TryRead("CREATE", "UNIQUE", "INDEX", "CONCURRENTLY"))
-        {
-            return null;
-        }
+    /// <summary>The index that the statement builds concurrently, or null.</summary>
+    private CreateIndex? Built() => script.Analyze(statement).Operations.OfType<CreateIndex>().FirstOrDefault(index => index.IsConcurrent);
 
-        words.TryRead("IF", "NOT", "EXISTS");
-        var name = words.Is("ON") ? null : words.ReadIdentifier();
-        words.TryRead("ON");
-        words.TryRead("ONLY");
-        return words.ReadName() is { } table ? (name, table) : null;
-    }
-
+    /// <summary>The name of the index that the statement drops concurrently, or null.</summary>
     private QualifiedName? Dropped() =>
-        script.Read(statement) is var words
-        && (words.TryRead("DROP", "INDEX", "CONCURRENTLY", "IF", "EXISTS") || words.TryRead("DROP", "INDEX", "CONCURRENTLY"))
-            ? words.ReadName()
-            : null;
+        script.Analyze(statement).Operations.OfType<DropObject>().FirstOrDefault(drop => drop.IsConcurrent)?.Name;
 
     private IReadOnlyList<Row> Indexes(QualifiedName table) =>
         session.Read(

@@ -11,18 +11,12 @@ internal sealed class PartitionRecovery(ISqlSession session, QualifiedName paren
     private const string Attached = "attached";
     private const string Pending = "pending";
 
-    public static PartitionRecovery? Of(ISqlSession session, TokenReader words)
+    /// <summary>Returns null unless the statement detaches a partition.</summary>
+    public static PartitionRecovery? Of(ISqlSession session, StatementAnalysis analysis)
     {
-        if (!words.TryRead("ALTER", "TABLE"))
-        {
-            return null;
-        }
-
-        words.TryRead("IF", "EXISTS");
-        words.TryRead("ONLY");
-        return words.ReadName() is { } parent && words.SkipPast("DETACH", "PARTITION") && words.ReadName() is { } partition
-            ? new(session, parent, partition)
-            : null;
+        var alter = analysis.Operations.OfType<AlterTable>().FirstOrDefault();
+        var detach = alter?.Actions.OfType<DetachPartition>().FirstOrDefault();
+        return detach is null ? null : new PartitionRecovery(session, alter!.Name, detach.Partition);
     }
 
     // Servers before 14 lack the column.

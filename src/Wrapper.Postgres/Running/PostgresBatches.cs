@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Wrapper.Postgres.Syntax;
 using Wrapper.Postgres.Catalog;
 
 namespace Wrapper.Postgres.Running;
@@ -62,7 +63,7 @@ internal sealed class PostgresBatches : BatchRules
             return reported;
         }
 
-        var isPlain = unit.Body.All(statement => AtVerb(batch, statement).IsAny("INSERT", "UPDATE", "DELETE", "MERGE", "SET", "LOCK"));
+        var isPlain = unit.Body.All(statement => RunsNoCode(batch, statement));
         if (!before[1][0].Flag(0) && (!isPlain || unit.Body.Any(statement => WritesInClause(batch, statement))))
         {
             throw new WrapperException(
@@ -78,7 +79,7 @@ internal sealed class PostgresBatches : BatchRules
         // A trigger for each statement writes its log even when nothing is left to do.
         var onlyNamed = changed.Count > 0 && isPlain && transaction.Read(HasStatementTrigger).Count > 0;
         return changed
-            .Where(row => !onlyNamed || Mentions(batch, row.Text(1)) || Mentions(batch, row.Text(2)))
+            .Where(row => !onlyNamed || batch.References.MayReferTo(row.Text(1)) || batch.References.MayReferTo(row.Text(2)))
             .Sum(row => row.Number(3) - earlier.GetValueOrDefault(row.Text(0)));
     }
 
@@ -89,8 +90,9 @@ internal sealed class PostgresBatches : BatchRules
         var locksRows = false;
         foreach (var statement in batch.Statements)
         {
-            var body = batch.Read(statement) is var first && first.Is("DO") ? DoBlock.Body(first) : null;
-            for (var words = batch.Read(body is { } block ? new(block.Start.Value, block.End.Value) : statement); !words.AtEnd;)
+            var block = PlpgsqlBlock.Find(batch, statement);
+            var words = block is not null && block.IsReadable ? block.ReadBody() : batch.Read(statement);
+            while (!words.AtEnd)
             {
                 var start = words.Current.Start;
                 if (words.TryRead("FOR"))
@@ -119,34 +121,24 @@ internal sealed class PostgresBatches : BatchRules
     public override IReadOnlyList<string> FindScreened(ISqlSession transaction, SqlScript batch)
     {
         // A batch that sets a parameter of the application's is written for its policies.
-        var knowsPolicies = Mentions(batch, "set_config") || batch.Statements.Select(batch.Read).Any(SetsOwnParameter);
+        var knowsPolicies = batch.References.MayReferTo("set_config") || batch.Statements.Select(batch.Read).Any(SetsOwnParameter);
         var tables = knowsPolicies ? [] : transaction.Read(Screened);
-        var mayBypass = tables.Count > 0 && transaction.Read(WithOwnersRights).Any(row => Mentions(batch, row.Text(0)));
-        return [.. tables.Where(row => Mentions(batch, row.Text(0)) || !(mayBypass || row.Flag(1))).Select(row => row.Text(0))];
+        var mayBypass = tables.Count > 0 && transaction.Read(WithOwnersRights).Any(row => batch.References.MayReferTo(row.Text(0)));
+        return [.. tables.Where(row => batch.References.MayReferTo(row.Text(0)) || !(mayBypass || row.Flag(1))).Select(row => row.Text(0))];
     }
 
     /// <summary>The final check locks its tables against the application, so it may last no longer than a wait for a lock.</summary>
     public override TimeSpan LimitFinalCheck(TimeSpan ddlLockTimeout) => ddlLockTimeout;
 
-    private static bool Mentions(SqlScript batch, string word) => batch.Statements.Any(statement => batch.Mentions(statement, word));
+    private static bool RunsNoCode(SqlScript batch, Statement statement) =>
+        batch.Analyze(statement).Kind == StatementKind.RowChange || batch.Read(statement).IsAny("SET", "LOCK");
 
     private static bool SetsOwnParameter(TokenReader words) =>
         (words.TryRead("SET", "LOCAL") || words.TryRead("SET", "SESSION") || words.TryRead("SET"))
         && words.ReadName()?.ToString().Contains('.', StringComparison.Ordinal) == true;
 
-    private static bool WritesInClause(SqlScript batch, Statement statement)
-    {
-        var clause = batch.Read(new Statement(statement.Start, AtVerb(batch, statement).Current.Start));
-        for (; !clause.AtEnd; clause.Advance())
-        {
-            if (clause.TryRead('(') && clause.IsAny("INSERT", "UPDATE", "DELETE", "MERGE"))
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
+    private static bool WritesInClause(SqlScript batch, Statement statement) =>
+        batch.Analyze(statement).Operations.OfType<WriteRows>().Any(write => write.IsInWithClause);
 
     /// <summary>A function has locked rows for the batch, and may have passed over some. Their holders are given time to end.</summary>
     private static void AwaitRowLockers(ISqlSession transaction, TimeSpan patience, Action<TimeSpan> sleep)

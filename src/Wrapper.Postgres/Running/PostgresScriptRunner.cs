@@ -16,9 +16,9 @@ internal sealed class PostgresScriptRunner(PostgresSession session) : IScriptRun
     {
         // A session cannot forget a custom setting: after RESET the setting is empty, while in a new session it does not exist.
         // So a file that may read a setting of an earlier file gets a new session.
-        var customSettings = script.Statements.SelectMany(new PostgresResidue(script).CustomSettings).ToList();
+        var customSettings = CustomSettings.FindSetBy(script);
         var leftoverSettings = earlierCustomSettings.Except(customSettings);
-        if (!session.IsPooled && leftoverSettings.Any(setting => MayRead(script, setting)))
+        if (!session.IsPooled && leftoverSettings.Any(setting => CustomSettings.MayBeReadBy(script, setting)))
         {
             session.HasStaleDefaults = true;
         }
@@ -57,7 +57,7 @@ internal sealed class PostgresScriptRunner(PostgresSession session) : IScriptRun
         session.Connection.Read(session.TakeSetUpQueries(ddlLockTimeout));
 
         // A statement that changes a setting may change lock_timeout itself, which must not be put back afterwards.
-        var waitsWithoutLimit = ddlLockTimeout == TimeSpan.Zero && script.KindOf(statement) != StatementKind.Setting;
+        var waitsWithoutLimit = ddlLockTimeout == TimeSpan.Zero && script.Analyze(statement).Kind != StatementKind.Setting;
         using (waitsWithoutLimit ? new UnlimitedLockWait(session.Connection) : null)
         {
             new IndexRecovery(session, script, statement).ClearTheWay();
@@ -80,8 +80,6 @@ internal sealed class PostgresScriptRunner(PostgresSession session) : IScriptRun
     public void WhenCommitted(Action action) => action();
 
     public void Flush() => session.Flush();
-
-    private static bool MayRead(SqlScript script, string setting) => script.Statements.Any(statement => script.MayName(statement, setting));
 
     private void Send(SqlScript script, Statement statement)
     {

@@ -101,8 +101,8 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
     {
         var changed = 0L;
         while (
-            statements.FindIndex(statement => CodeBlock.SwallowsErrors(script, statement)) is var at and >= 0
-            && !script.Statements.Any(statement => script.Mentions(statement, "lock_timeout"))
+            statements.FindIndex(statement => PlpgsqlBlock.CatchesAllErrors(script, statement)) is var at and >= 0
+            && !script.References.MayReferTo("lock_timeout")
         )
         {
             changed += wire.Run(first, script, statements[..at]) + wire.Run([new("SET LOCAL lock_timeout = 0")], script, [statements[at]]);

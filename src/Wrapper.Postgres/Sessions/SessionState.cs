@@ -52,7 +52,7 @@ internal static class SessionState
     }
 
     public static bool MayPrepare(SqlScript script) =>
-        script.Statements.Any(statement => script.Read(statement).Is("DECLARE") || script.Mentions(statement, "prepare"));
+        script.Statements.Any(statement => script.Read(statement).Is("DECLARE")) || script.References.MayReferTo("prepare");
 
     public static bool MayTakeLocks(SqlScript script) =>
         script.Source.Bytes.AsSpan().IndexOf("advisory_lock"u8) >= 0 || script.Source.Bytes.AsSpan().IndexOf("ADVISORY_LOCK"u8) >= 0;
@@ -81,9 +81,12 @@ internal static class SessionState
         script.Read(statement) is var words
         && words.TryRead("ALTER")
         && words.TryReadAny("DATABASE", "ROLE", "USER")
-        && (script.Mentions(statement, "set") || script.Mentions(statement, "reset"));
+        && words.ContainsAny("SET", "RESET");
 
-    public static bool FreesLocks(SqlScript script, Statement statement) =>
-        script.Read(statement) is var words
-        && (words.TryRead("DISCARD", "ALL") || (words.IsAny("SELECT", "DO") && script.Mentions(statement, "pg_advisory_unlock_all")));
+    public static bool FreesLocks(SqlScript script, Statement statement)
+    {
+        var reader = script.Read(statement);
+        return reader.TryRead("DISCARD", "ALL")
+            || (reader.IsAny("SELECT", "DO") && script.FindReferences(statement).MayReferTo("pg_advisory_unlock_all"));
+    }
 }

@@ -1,20 +1,27 @@
 namespace Wrapper.Postgres.Syntax;
 
-/// <summary>Finds the statements of a PostgreSQL script, and the data of its COPY statements.</summary>
+/// <summary>
+/// Finds the statements of a PostgreSQL script, as psql would. A semicolon ends a statement unless it stands in a string, a comment,
+/// parentheses or the <c>BEGIN ATOMIC</c> body of a routine. The lines after <c>COPY … FROM stdin</c> are rows, and not SQL.
+/// </summary>
 internal sealed class PostgresSplitter
 {
     private readonly SourceText source;
     private readonly SqlLexer lexer;
 
-    private PostgresSplitter(SourceText source) => (this.source, lexer) = (source, new SqlLexer(source.Bytes, Rules));
+    private PostgresSplitter(SourceText source)
+    {
+        this.source = source;
+        lexer = new SqlLexer(source.Bytes, Rules);
+    }
 
     private static LexicalRules Rules => PostgresSyntax.Instance.Rules;
 
-    public static SqlScript Split(SourceText source) =>
-        new(source, PostgresSyntax.Instance, [.. new PostgresSplitter(source).Statements()]);
+    public static SqlScript Split(SourceText source) => new(source, PostgresSyntax.Instance, new PostgresSplitter(source).ReadStatements());
 
-    private IEnumerable<Statement> Statements()
+    private List<Statement> ReadStatements()
     {
+        var statements = new List<Statement>();
         for (var first = lexer.NextCode(); first.Kind != TokenKind.End; first = lexer.NextCode())
         {
             if (lexer.IsSymbol(first, '\\'))
@@ -23,121 +30,154 @@ internal sealed class PostgresSplitter
             }
             else if (!lexer.IsSymbol(first, ';'))
             {
-                var statement = new Statement(first.Start, FindEnd(first));
-                if (lexer.IsWord(first, "SET"))
-                {
-                    FollowStringSyntax(statement);
-                }
-
-                yield return lexer.IsWord(first, "COPY") && Read(statement).SkipPast("FROM", "STDIN")
-                    ? statement with
-                    {
-                        CopyData = TakeCopyData(statement),
-                    }
-                    : statement;
+                statements.Add(ReadStatement(first));
             }
         }
+
+        return statements;
     }
 
-    private TokenReader Read(Statement statement) => new(source.Bytes, Rules, statement.Start, statement.End);
-
-    /// <summary>A semicolon ends the statement, except in parentheses (rules) and in a <c>BEGIN ATOMIC</c> body.</summary>
-    private int FindEnd(Token first)
+    private Statement ReadStatement(Token first)
     {
-        var mayHaveBody = lexer.IsWord(first, "CREATE") && IsRoutine(first);
-        var (parentheses, inBody, previous) = (0, false, first);
-        for (var token = first; token.Kind != TokenKind.End; (previous, token) = (token, lexer.NextCode()))
+        var statement = new Statement(first.Start, ReadToEnd(first)) { BackslashesEscape = lexer.BackslashesEscape };
+        if (IsWord(first, "SET"))
         {
-            if (token.Kind == TokenKind.Unterminated)
+            FollowStringSetting(statement);
+        }
+        else if (IsWord(first, "COPY") && CreateReader(statement.Start, statement.End).SkipPast("FROM", "STDIN"))
+        {
+            return statement with { CopyData = ReadCopyData(statement) };
+        }
+
+        return statement;
+    }
+
+    /// <summary>Moves past the statement's semicolon, and returns the end of the last token before that semicolon.</summary>
+    private int ReadToEnd(Token first)
+    {
+        var mayHaveBody = IsWord(first, "CREATE") && CreatesRoutine(first);
+        var openParentheses = 0;
+        var isInBody = false;
+        var previous = first;
+        for (var token = first; token.Kind != TokenKind.End; token = lexer.NextCode())
+        {
+            RefuseIfInvalid(token);
+            if (lexer.IsSymbol(token, '('))
             {
-                throw Refuse(token.Start, "this string, name or comment is never closed", "Close it.", ExitCode.Failed);
+                openParentheses++;
+            }
+            else if (lexer.IsSymbol(token, ')'))
+            {
+                openParentheses = Math.Max(0, openParentheses - 1);
+            }
+            else if (openParentheses == 0 && !isInBody && lexer.IsSymbol(token, ';'))
+            {
+                break;
+            }
+            else if (openParentheses == 0 && mayHaveBody)
+            {
+                isInBody = isInBody ? !EndsBody(previous, token) : BeginsBody(previous, token);
             }
 
-            if (token.Kind == TokenKind.Symbol)
-            {
-                switch (source.Bytes[token.Start])
-                {
-                    case (byte)'(':
-                        parentheses++;
-                        break;
-                    case (byte)')':
-                        parentheses = Math.Max(0, parentheses - 1);
-                        break;
-                    case (byte)'\\':
-                        throw RefusePsqlCommand(token);
-                    case (byte)';' when parentheses == 0 && !inBody:
-                        return previous.End;
-                }
-            }
-            else if (mayHaveBody && parentheses == 0)
-            {
-                // The END of a body follows ATOMIC or a semicolon; that of a CASE, or a column named "end", never does.
-                inBody = inBody
-                    ? !(lexer.IsWord(token, "END") && (lexer.IsSymbol(previous, ';') || lexer.IsWord(previous, "ATOMIC")))
-                    : lexer.IsWord(token, "ATOMIC") && lexer.IsWord(previous, "BEGIN");
-            }
+            previous = token;
         }
 
         return previous.End;
     }
 
-    private bool IsRoutine(Token create)
+    private bool CreatesRoutine(Token create)
     {
-        var words = Read(new Statement(create.End, source.Bytes.Length));
-        words.TryRead("OR", "REPLACE");
-        return words.IsAny("FUNCTION", "PROCEDURE");
+        var reader = CreateReader(create.End, source.Bytes.Length);
+        reader.TryRead("OR", "REPLACE");
+        return reader.IsAny("FUNCTION", "PROCEDURE");
     }
 
-    private void FollowStringSyntax(Statement set)
+    private bool BeginsBody(Token previous, Token token) => IsWord(previous, "BEGIN") && IsWord(token, "ATOMIC");
+
+    /// <summary>The END of a body follows a semicolon or ATOMIC. The END of a CASE, or a column named "end", never does.</summary>
+    private bool EndsBody(Token previous, Token token) =>
+        IsWord(token, "END") && (lexer.IsSymbol(previous, ';') || IsWord(previous, "ATOMIC"));
+
+    /// <summary>After <c>SET standard_conforming_strings = off</c>, a backslash escapes the next character in every string.</summary>
+    private void FollowStringSetting(Statement setting)
     {
-        var words = Read(set);
-        if (words.SkipPast("standard_conforming_strings") && (words.TryRead('=') || words.TryRead("TO")))
+        var reader = CreateReader(setting.Start, setting.End);
+        if (reader.SkipPast("standard_conforming_strings") && (reader.TryRead('=') || reader.TryRead("TO")))
         {
-            lexer.BackslashesEscape = words.CurrentText.Trim('\'').ToUpperInvariant() is "OFF" or "FALSE" or "NO" or "0";
+            lexer.BackslashesEscape = reader.CurrentText.Trim('\'').ToUpperInvariant() is "OFF" or "FALSE" or "NO" or "0";
         }
     }
 
-    /// <summary>The rows run from the next line up to a line that holds only <c>\.</c>, or to the end of the file.</summary>
-    private Range TakeCopyData(Statement copy)
+    /// <summary>Moves past the rows of a COPY. They reach from the next line to a line that holds only <c>\.</c>, or to the end.</summary>
+    private Range ReadCopyData(Statement copy)
     {
         var text = source.Bytes;
-        var start = NextLine(lexer.Position);
-        if (lexer.NextCode() is { Kind: not TokenKind.End } follower && follower.Start < start)
+        var dataStart = FindNextLine(lexer.Position);
+        var nextToken = lexer.NextCode();
+        if (nextToken.Kind != TokenKind.End && nextToken.Start < dataStart)
         {
-            throw Refuse(copy.Start, "more SQL follows COPY … FROM stdin on its line", "Put the rows first, from the next line on.");
+            throw CreateRefusal(copy.Start, "more SQL follows COPY … FROM stdin on its line", "Put the rows first, from the next line on.");
         }
 
-        for (var line = start; line < text.Length; line = NextLine(line))
+        var endMarker = @"\."u8;
+        for (var lineStart = dataStart; lineStart < text.Length; lineStart = FindNextLine(lineStart))
         {
-            if (text.AsSpan(line) is [(byte)'\\', (byte)'.'] or [(byte)'\\', (byte)'.', (byte)'\n', ..])
+            var markerEnd = lineStart + endMarker.Length;
+            if (text.AsSpan(lineStart).StartsWith(endMarker) && (markerEnd == text.Length || text[markerEnd] == '\n'))
             {
-                lexer.Position = line + 2;
-                return start..line;
+                lexer.Position = markerEnd;
+                return dataStart..lineStart;
             }
         }
 
         lexer.Position = text.Length;
-        return start..text.Length;
+        return dataStart..text.Length;
     }
 
-    /// <summary>pg_dump brackets its output with two commands that protect psql, and mean nothing to the server.</summary>
+    /// <summary>
+    /// Skips a <c>\restrict</c> or <c>\unrestrict</c> line. pg_dump puts these two commands around its output to protect psql, and
+    /// they mean nothing to the server. Any other psql command is refused.
+    /// </summary>
     private void SkipDumpGuard(Token backslash)
     {
         var command = lexer.Next();
-        if (command.Start != backslash.End || !(lexer.IsWord(command, "restrict") || lexer.IsWord(command, "unrestrict")))
+        var isDumpGuard = command.Start == backslash.End && (IsWord(command, "restrict") || IsWord(command, "unrestrict"));
+        if (!isDumpGuard)
         {
-            throw RefusePsqlCommand(backslash);
+            throw CreatePsqlCommandRefusal(backslash);
         }
 
-        lexer.Position = NextLine(command.End);
+        lexer.Position = FindNextLine(command.End);
     }
 
-    private int NextLine(int offset) =>
-        source.Bytes.AsSpan(offset).IndexOf((byte)'\n') is var length and >= 0 ? offset + length + 1 : source.Bytes.Length;
+    private void RefuseIfInvalid(Token token)
+    {
+        if (token.Kind == TokenKind.Unterminated)
+        {
+            // This is a syntax error, so it has the exit code of a migration that the server rejects.
+            var problem = source.Describe(token.Start, "this string, name or comment is never closed");
+            throw new WrapperException(ExitCode.Failed, problem, "Close it.");
+        }
 
-    private WrapperException RefusePsqlCommand(Token backslash) =>
-        Refuse(backslash.Start, "this is a psql command, which the server cannot run", "Remove it, or write it as SQL.");
+        if (lexer.IsSymbol(token, '\\'))
+        {
+            throw CreatePsqlCommandRefusal(token);
+        }
+    }
 
-    private WrapperException Refuse(int offset, string problem, string nextStep, ExitCode code = ExitCode.Unfit) =>
-        new(code, source.Describe(offset, problem), nextStep);
+    private bool IsWord(Token token, string word) => token.IsWord(source.Bytes, word);
+
+    private TokenReader CreateReader(int start, int end) => new(source.Bytes, Rules, start, end);
+
+    private int FindNextLine(int offset)
+    {
+        var distance = source.Bytes.AsSpan(offset).IndexOf((byte)'\n');
+        return distance < 0 ? source.Bytes.Length : offset + distance + 1;
+    }
+
+    private WrapperException CreatePsqlCommandRefusal(Token backslash) =>
+        CreateRefusal(backslash.Start, "this is a psql command, which the server cannot run", "Remove it, or write it as SQL.");
+
+    private WrapperException CreateRefusal(int offset, string problem, string nextStep) =>
+        new(ExitCode.Unfit, source.Describe(offset, problem), nextStep);
 }

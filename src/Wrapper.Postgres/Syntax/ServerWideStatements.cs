@@ -1,10 +1,12 @@
 namespace Wrapper.Postgres.Syntax;
 
 /// <summary>
-/// Roles, databases and settings belong to the whole PostgreSQL server. A statement about them reaches the live database from a
-/// scratch one, where it might put back a password that has been changed since. None of them is part of a description.
+/// Removes from a script the statements that act on the whole PostgreSQL server: on roles, databases, server settings and files.
+/// dbwrap replays migrations in a scratch database, which is a throwaway database on the same server. From there, such a statement
+/// would reach the live database. For example, it could put back a password that has been changed since. The description of a schema
+/// holds nothing that these statements change, so the replay does not need them.
 /// </summary>
-internal static class ServerWideStatements
+internal sealed class ServerWideStatements
 {
     private static readonly string[] VerbsInBlocks =
     [
@@ -20,7 +22,7 @@ internal static class ServerWideStatements
         "EXECUTE",
     ];
 
-    private static readonly string[] OutreachingFunctions =
+    private static readonly string[] ServerWideFunctions =
     [
         "dblink_exec",
         "pg_terminate_backend",
@@ -30,72 +32,146 @@ internal static class ServerWideStatements
         "pg_drop_replication_slot",
     ];
 
-    /// <summary>The text with those statements blanked, so that lines and columns stay true.</summary>
-    /// <param name="mayCreateRole">Whether a role of that name is to be created after all.</param>
+    private readonly SqlScript script;
+
+    /// <summary>A copy of the script's text from which statements have been removed. Null while none has been removed.</summary>
+    private byte[]? editedText;
+
+    private ServerWideStatements(SqlScript script) => this.script = script;
+
+    /// <summary>
+    /// Returns the text with spaces in place of the server-wide statements, so that all line numbers stay right. If there is no such
+    /// statement, returns the script's own <see cref="SqlScript.Source"/>.
+    /// </summary>
+    /// <param name="mayCreateRole">Tells whether the statement that creates a role of this name is to stay.</param>
     public static SourceText Without(SqlScript script, Func<string, bool> mayCreateRole)
     {
-        byte[]? bytes = null;
+        var remover = new ServerWideStatements(script);
         foreach (var statement in script.Statements)
         {
-            var body = script.Read(statement) is var words && words.Is("DO") ? DoBlock.Body(words) : null;
-            var candidates = body is null ? [statement] : DoBlock.Statements(script, body.Value, VerbsInBlocks);
-            foreach (var found in candidates.Where(one => ReachesOut(script, one, mayCreateRole, body is null ? null : statement)))
+            var block = PlpgsqlBlock.Find(script, statement);
+            if (block is not null && block.IsReadable)
             {
-                TextBlanking.Write(bytes ??= [.. script.Source.Bytes], found.Start, found.End);
-                (body is null ? [] : "NULL"u8).CopyTo(bytes.AsSpan(found.Start));
+                remover.RemoveFromBlock(statement, block);
+            }
+            else if (remover.IsServerWide(statement, mayCreateRole))
+            {
+                remover.Replace(statement, ""u8);
             }
         }
 
-        return bytes is null ? script.Source : new SourceText(script.Source.Path, bytes);
+        return remover.editedText is null ? script.Source : new SourceText(script.Source.Path, remover.editedText);
     }
 
-    private static bool ReachesOut(SqlScript script, Statement statement, Func<string, bool> mayCreateRole, Statement? block)
-    {
-        var words = script.Read(statement);
-        if (words.TryRead("COPY"))
-        {
-            // The copy of an empty table would overwrite the file that the migration left.
-            return words.SkipPast("TO") && !words.Is("STDOUT");
-        }
-
-        if (words.IsAny("SELECT", "PERFORM"))
-        {
-            return !MeansOwn(statement) && Array.Exists(OutreachingFunctions, function => script.Mentions(statement, function));
-        }
-
-        if (block is null || !words.TryRead("EXECUTE"))
-        {
-            // A block creates a role only where it is missing, and the migrations after it need that role.
-            return IsServerWide(words, block is null ? mayCreateRole : _ => true);
-        }
-
-        // Only the first string is read, and the rest may change its meaning. So it has to begin with what leaves no doubt.
-        _ = words.TryRead("format") && words.TryRead('(');
-        var quote = words.CurrentText is ['$', ..] quoted ? quoted.IndexOf('$', 1) + 1 : 1;
-        var built = script.Read(new Statement(Math.Min(words.Current.Start + quote, words.Current.End), words.Current.End));
-        return words.Current.Kind == TokenKind.Text
-            && built.TryReadAny("ALTER", "DROP")
-            && (built.IsAny("ROLE", "GROUP") || (built.TryRead("USER") ? !built.Is("MAPPING") : built.Is("DATABASE") && !MeansOwn(block)));
-
-        bool MeansOwn(Statement text) => script.Mentions(text, "current_database") || script.Mentions(text, "current_catalog");
-    }
-
-    private static bool IsServerWide(TokenReader reader, Func<string, bool> mayCreateRole)
+    /// <param name="reader">A cursor at the first word of the statement.</param>
+    private static bool ChangesServerObject(TokenReader reader, Func<string, bool> mayCreateRole)
     {
         if (reader.TryReadAny("GRANT", "REVOKE"))
         {
-            // Without ON it is about membership in a role.
-            return !reader.SkipPast("ON") || reader.IsAny("DATABASE", "TABLESPACE", "PARAMETER");
+            var isAboutRoleMembership = !reader.SkipPast("ON");
+            return isAboutRoleMembership || reader.IsAny("DATABASE", "TABLESPACE", "PARAMETER");
         }
 
-        var creates = reader.Is("CREATE");
+        var isCreate = reader.Is("CREATE");
         if (!reader.TryReadAny("CREATE", "ALTER", "DROP", "REASSIGN") && !reader.TryRead("COMMENT", "ON"))
         {
             return false;
         }
 
-        return reader.TryReadAny("ROLE", "USER", "GROUP")
-            ? !reader.Is("MAPPING") && !(creates && reader.ReadIdentifier() is { } role && mayCreateRole(role))
-            : reader.IsAny("DATABASE", "TABLESPACE", "SUBSCRIPTION", "SYSTEM", "OWNED");
+        if (!reader.TryReadAny("ROLE", "USER", "GROUP"))
+        {
+            return reader.IsAny("DATABASE", "TABLESPACE", "SUBSCRIPTION", "SYSTEM", "OWNED");
+        }
+
+        // A user mapping belongs to one database.
+        if (reader.Is("MAPPING"))
+        {
+            return false;
+        }
+
+        var createdRole = isCreate ? reader.ReadIdentifier() : null;
+        return createdRole is null || !mayCreateRole(createdRole);
+    }
+
+    private void RemoveFromBlock(Statement doStatement, PlpgsqlBlock block)
+    {
+        foreach (var statement in block.FindStatements(VerbsInBlocks))
+        {
+            // A block usually creates a role only if the role is missing, and the later migrations need the role.
+            if (IsServerWide(statement, mayCreateRole: _ => true) || IsServerWideDynamicSql(statement, doStatement))
+            {
+                // NULL is the statement of PL/pgSQL that does nothing.
+                Replace(statement, "NULL"u8);
+            }
+        }
+    }
+
+    private bool IsServerWide(Statement statement, Func<string, bool> mayCreateRole)
+    {
+        var reader = script.Read(statement);
+        if (reader.TryRead("COPY"))
+        {
+            // The table is empty in a scratch database, so its copy would overwrite the file that the real migration has written.
+            return reader.SkipPast("TO") && !reader.Is("STDOUT");
+        }
+
+        if (reader.IsAny("SELECT", "PERFORM"))
+        {
+            var references = script.FindReferences(statement);
+            return ServerWideFunctions.Any(references.MayReferTo) && !RefersToCurrentDatabase(statement);
+        }
+
+        return ChangesServerObject(reader, mayCreateRole);
+    }
+
+    /// <summary>
+    /// Whether a statement is an <c>EXECUTE</c> that alters or drops a role or another database. Only the first string is read, and
+    /// the rest of the expression may change its meaning. So only beginnings that leave no doubt count.
+    /// </summary>
+    private bool IsServerWideDynamicSql(Statement statement, Statement doStatement)
+    {
+        var reader = script.Read(statement);
+        if (!reader.TryRead("EXECUTE"))
+        {
+            return false;
+        }
+
+        if (reader.TryRead("format"))
+        {
+            reader.TryRead('(');
+        }
+
+        if (reader.Current.Kind != TokenKind.Text)
+        {
+            return false;
+        }
+
+        var content = reader.Current.GetStringContent(script.Source.Bytes);
+        var dynamicSql = script.Read(new Statement(content.Start.Value, content.End.Value));
+        if (!dynamicSql.TryReadAny("ALTER", "DROP"))
+        {
+            return false;
+        }
+
+        if (dynamicSql.TryRead("USER"))
+        {
+            return !dynamicSql.Is("MAPPING");
+        }
+
+        return dynamicSql.IsAny("ROLE", "GROUP") || (dynamicSql.Is("DATABASE") && !RefersToCurrentDatabase(doStatement));
+    }
+
+    /// <summary>A statement that asks for the name of its own database is taken to act on that database only.</summary>
+    private bool RefersToCurrentDatabase(Statement statement)
+    {
+        var references = script.FindReferences(statement);
+        return references.MayReferTo("current_database") || references.MayReferTo("current_catalog");
+    }
+
+    private void Replace(Statement statement, ReadOnlySpan<byte> replacement)
+    {
+        editedText ??= script.Source.Bytes.ToArray();
+        TextBlanking.Write(editedText, statement.Start, statement.End);
+        replacement.CopyTo(editedText.AsSpan(statement.Start));
     }
 }

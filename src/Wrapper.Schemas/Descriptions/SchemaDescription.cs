@@ -86,5 +86,5 @@ public sealed class SchemaDescription
         };
     }
 
-    internal string Fold(string name) => Engine.Syntax.Rules.HasLooseNames ? TokenReader.FoldCase(name) : name;
+    internal string Fold(string name) => SqlNames.Normalize(name, Engine.Syntax.Rules);
 }

@@ -1,128 +1,81 @@
 namespace Wrapper.Schemas.Linting;
 
-/// <summary>Goes through the actions of one ALTER TABLE.</summary>
-internal sealed class AlterTableChecks(Review review, KnownObject table)
+/// <summary>Goes through the actions of one <c>ALTER TABLE</c>, and hands each action to the check for it.</summary>
+internal sealed class AlterTableChecks(MigrationReview review, KnownObject table, DroppedConstraintChecks droppedConstraints)
 {
-    private readonly ColumnChecks columns = new(review, table);
-    private readonly ConstraintChecks constraints = new(review, table);
+    private readonly ColumnChecks columnChecks = new(review, table, droppedConstraints);
+    private readonly ConstraintChecks constraintChecks = new(review, table, droppedConstraints);
 
-    public void Check(TokenReader words)
+    public void Check(AlterTable alter)
     {
-        foreach (var action in review.TakeList(words))
+        foreach (var action in alter.Actions)
         {
-            var at = action.Current.Start;
-            if (action.TryRead("VALIDATE", "CONSTRAINT"))
+            CheckAction(action);
+
+            // Validating a constraint lets writes go on. Detaching a partition is not known to block them.
+            if (action is not (ValidateConstraint or DetachPartition))
             {
-                constraints.Validate(action.ReadIdentifier() ?? "", at);
-            }
-            else if (Check(action, at))
-            {
-                review.Locked.Add(table);
+                review.LockedTables.Add(table);
             }
         }
     }
 
-    /// <returns>Whether it is an action that locks the table against writes.</returns>
-    private bool Check(TokenReader words, int at)
+    private void CheckAction(TableAction action)
     {
-        if (words.TryRead("ADD"))
+        switch (action)
         {
-            Add(words, at);
-        }
-        else if (words.TryRead("DROP", "CONSTRAINT"))
-        {
-            words.TryRead("IF", "EXISTS");
-            var name = words.ReadIdentifier() ?? "";
-            table.NotNullChecks.Remove(name, out var check);
-            review.Promises.DropConstraint(table, name, check.Column, at);
-        }
-        else if (words.TryRead("RENAME", "CONSTRAINT") || words.TryRead("ALTER", "CONSTRAINT"))
-        {
-            // Neither touches a row, or a name that queries use.
-        }
-        else if (words.IsAny("DROP", "RENAME", "ALTER"))
-        {
-            ChangeColumn(words, at);
-        }
-        else if (words.TryRead("SET") && (words.IsAny("TABLESPACE", "LOGGED", "UNLOGGED") || words.TryRead("ACCESS", "METHOD")))
-        {
-            ReportMove(at);
-        }
-        else
-        {
-            return false;
-        }
-
-        return true;
-    }
-
-    private void Add(TokenReader words, int at)
-    {
-        if (!words.TryRead("COLUMN") && ConstraintChecks.StartsConstraint(review, words))
-        {
-            constraints.Add(words, at);
-            return;
-        }
-
-        var keepsExisting = words.TryRead("IF", "NOT", "EXISTS");
-        if (Column.Read(review, words) is { } column && !(keepsExisting && table.Columns.ContainsKey(column.Name)))
-        {
-            columns.Add(column, at);
+            case AddColumn addition:
+                columnChecks.Add(addition);
+                break;
+            case ColumnAction columnAction:
+                CheckColumnAction(columnAction);
+                break;
+            case AddConstraint addition:
+                constraintChecks.Add(addition.Constraint, action.Offset);
+                break;
+            case DropConstraint drop:
+                constraintChecks.Drop(drop.ConstraintName, action.Offset);
+                break;
+            case ValidateConstraint validation:
+                constraintChecks.Validate(validation.ConstraintName, action.Offset);
+                break;
+            case ChangeStorage when review.IsLive(table):
+                review.Report(
+                    action.Offset,
+                    Rules.RewriteTable,
+                    $"Blocks reads and writes of {table} while every row is written again.",
+                    "Fill a new table in a background migration and switch to it, or do this in a maintenance window."
+                );
+                break;
         }
     }
 
-    private void ChangeColumn(TokenReader words, int at)
+    private void CheckColumnAction(ColumnAction action)
     {
-        var verb = words.ReadIdentifier();
-        words.TryRead("COLUMN");
-        words.TryRead("IF", "EXISTS");
-        if (words.ReadIdentifier() is not { } name)
+        var column = table.Columns.GetValueOrDefault(action.ColumnName) ?? new KnownColumn(action.ColumnName, Type: null, AddedBy: null);
+        switch (action)
         {
-            return;
-        }
-
-        var column = table.Columns.GetValueOrDefault(name) ?? new Column(name, null, null);
-        if (verb == "drop")
-        {
-            columns.Drop(column, at);
-        }
-        else if (verb == "rename")
-        {
-            words.TryRead("TO");
-            columns.Rename(column, words.ReadIdentifier() ?? name, at);
-        }
-        else if (words.TryRead("TYPE") || words.TryRead("SET", "DATA", "TYPE"))
-        {
-            columns.ChangeType(column, Column.ReadType(words), words.SkipPast("USING"), at);
-        }
-        else if (words.TryRead("SET", "NOT", "NULL"))
-        {
-            columns.SetNotNull(column, at);
-        }
-        else if (words.TryRead("DROP", "DEFAULT") || words.TryRead("DROP", "IDENTITY") || words.TryRead("SET", "DEFAULT", "NULL"))
-        {
-            columns.DropDefault(column, at);
-        }
-        else if (words.TryRead("DROP", "NOT", "NULL"))
-        {
-            columns.DropNotNull(column, at);
-        }
-        else if (words.TryRead("SET", "DEFAULT") || words.TryRead("ADD", "GENERATED"))
-        {
-            table.Columns[name] = column with { HasDefault = true };
-        }
-    }
-
-    private void ReportMove(int at)
-    {
-        if (review.IsLive(table))
-        {
-            review.Report(
-                at,
-                Rules.RewriteTable,
-                $"Blocks reads and writes of {table} while every row is written again.",
-                "Fill a new table in a background migration and switch to it, or do this in a maintenance window."
-            );
+            case DropColumn:
+                columnChecks.Drop(column, action.Offset);
+                break;
+            case RenameColumn rename:
+                columnChecks.Rename(column, rename.NewName, action.Offset);
+                break;
+            case ChangeColumnType change:
+                columnChecks.ChangeType(column, change.NewType, change.HasConversion, action.Offset);
+                break;
+            case SetNotNull:
+                columnChecks.SetNotNull(column, action.Offset);
+                break;
+            case DropNotNull:
+                columnChecks.DropNotNull(column, action.Offset);
+                break;
+            case SetDefault:
+                table.Columns[column.Name] = column with { HasDefault = true };
+                break;
+            case DropDefault:
+                columnChecks.DropDefault(column, action.Offset);
+                break;
         }
     }
 }

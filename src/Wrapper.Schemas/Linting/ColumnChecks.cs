@@ -1,141 +1,180 @@
 namespace Wrapper.Schemas.Linting;
 
-/// <summary>Judges each change to a column, and records it.</summary>
-internal sealed class ColumnChecks(Review review, KnownObject table)
+/// <summary>
+/// Checks the changes to the columns of one table. Each method records its change in the known schema, and reports the change if it
+/// breaks the previous release of the application.
+/// </summary>
+internal sealed class ColumnChecks(MigrationReview review, KnownObject table, DroppedConstraintChecks droppedConstraints)
 {
-    private const string ExpandAndContract =
+    private const string UseNewColumn =
         "Add a new column, write to both, copy the old rows in a background migration, and drop the old column in a later release.";
 
-    public void Add(Column column, int at)
+    /// <summary>Returns what lint keeps of a column that this migration defines, with what its type and its key imply.</summary>
+    public KnownColumn ToKnownColumn(ColumnDefinition definition)
     {
-        table.Columns[column.Name] = column;
-        if (column.IsRequired)
+        var column = new KnownColumn(definition.Name, definition.Type, review.Migration)
         {
-            Report(
-                at,
-                Rules.AddRequiredColumn,
-                $"Adds {Name(column)} as NOT NULL with no default: old rows have no value, and the previous release inserts none.",
-                "Give it a constant DEFAULT. Or add it without NOT NULL, fill it, and require it in a later release."
-            );
-        }
-
-        review.Does(table, new Work.NewColumn(column), at);
+            IsNotNull = definition.IsNotNull || definition.Generation == ColumnGeneration.Identity,
+            HasDefault = definition.HasDefault || definition.Generation != ColumnGeneration.None,
+            HasNotNullCheck = definition.HasNotNullCheck,
+        };
+        column = review.EngineRules.ApplyType(column);
+        return definition.IsPrimaryKey ? review.EngineRules.ApplyPrimaryKey(column, isWholeKey: true) : column;
     }
 
-    public void Drop(Column column, int at)
+    public void Add(AddColumn addition)
+    {
+        if (addition.IfNotExists && table.Columns.ContainsKey(addition.Column.Name))
+        {
+            return;
+        }
+
+        AddKnownColumn(ToKnownColumn(addition.Column), addition.Offset);
+        review.CheckTableWork(table, new TableWork.NewColumn(addition.Column), addition.Offset);
+    }
+
+    public void Drop(KnownColumn column, int offset)
     {
         table.Columns.Remove(column.Name);
         if (review.IsLive(column))
         {
             Report(
-                at,
+                offset,
                 Rules.DropColumn,
-                $"Drops {Name(column)} and its data. Queries of the previous release that name it fail.",
+                $"Drops {FullName(column)} and its data. Queries of the previous release that name it fail.",
                 "Ship a release that does not use the column first, and drop it in the one after."
             );
         }
     }
 
-    public void Rename(Column column, string newName, int at)
+    public void Rename(KnownColumn column, string newName, int offset)
     {
         table.Columns.Remove(column.Name);
         table.Columns[newName] = column with { Name = newName };
         if (review.IsLive(column))
         {
-            Report(
-                at,
-                Rules.RenameColumn,
-                $"Renames {Name(column)} to {newName}. Queries of the previous release that name it fail.",
-                ExpandAndContract
-            );
+            var problem = $"Renames {FullName(column)} to {newName}. Queries of the previous release that name it fail.";
+            Report(offset, Rules.RenameColumn, problem, UseNewColumn);
         }
     }
 
-    /// <param name="converts">It has a USING clause.</param>
-    public void ChangeType(Column column, ColumnType type, bool converts, int at)
+    /// <param name="hasConversion">Whether the statement computes the new values with an expression.</param>
+    public void ChangeType(KnownColumn column, DataType newType, bool hasConversion, int offset)
     {
-        table.Columns[column.Name] = column with { Type = type };
-        if (review.Rules.ChangeType(column.Type, type, converts) is { } harm)
+        table.Columns[column.Name] = column with { Type = newType };
+        var harm = review.EngineRules.DescribeTypeChange(column.Type, newType, hasConversion);
+        if (harm is not null)
         {
-            var from = column.Type is { Text.Length: > 0 } ? $"from {column.Type} " : "";
-            Report(at, Rules.ChangeType, $"Changes {Name(column)} {from}to {type}. {harm}", ExpandAndContract);
+            var fromOldType = string.IsNullOrEmpty(column.Type?.Text) ? "" : $"from {column.Type} ";
+            Report(offset, Rules.ChangeType, $"Changes {FullName(column)} {fromOldType}to {newType}. {harm}", UseNewColumn);
         }
     }
 
-    public void SetNotNull(Column column, int at)
+    public void SetNotNull(KnownColumn column, int offset)
     {
-        table.Columns[column.Name] = column with { NotNull = true };
+        table.Columns[column.Name] = column with { IsNotNull = true };
 
-        // A valid constraint has proved the point already.
-        if (column.NotNull || column.ChecksNotNull || table.NotNullChecks.ContainsValue((column.Name, true)))
+        // If a constraint already keeps nulls out, no release writes them, and the engine need not check the rows.
+        var hasValidatedCheck = table.NotNullChecks.ContainsValue(new NotNullCheck(column.Name, IsValidated: true));
+        if (column.IsNotNull || column.HasNotNullCheck || hasValidatedCheck)
         {
             return;
         }
 
-        var (harm, fix) = review.Rules.SetNotNull(column);
-        Report(at, Rules.SetNotNull, $"Makes {Name(column)} NOT NULL{harm}. The previous release may still write nulls.", fix);
+        var advice = review.EngineRules.AdviseOnNotNull(review, column);
+        var problem = $"Makes {FullName(column)} NOT NULL{advice.ExtraHarm}. The previous release may still write nulls.";
+        Report(offset, Rules.SetNotNull, problem, advice.Fix);
     }
 
-    public void DropNotNull(Column column, int at)
+    public void DropNotNull(KnownColumn column, int offset)
     {
-        table.Columns[column.Name] = column with { NotNull = false };
-        review.Promises.DropNotNull(table, column, at);
+        table.Columns[column.Name] = column with { IsNotNull = false };
+        droppedConstraints.NoteDroppedNotNull(table, column, offset);
     }
 
-    public void DropDefault(Column column, int at)
+    public void DropDefault(KnownColumn column, int offset)
     {
         table.Columns[column.Name] = column with { HasDefault = false };
-        if (column.Type is null || column is { NotNull: true, HasDefault: true })
+        var isUnknown = column.Type is null;
+        if (isUnknown || (column.IsNotNull && column.HasDefault))
         {
             Report(
-                at,
+                offset,
                 Rules.DropDefault,
-                $"Takes the default from {Name(column)}. If it is NOT NULL, inserts of the previous release that leave it out fail.",
+                $"Takes the default from {FullName(column)}. If it is NOT NULL, inserts of the previous release that leave it out fail.",
                 "Ship a release that always gives a value first, and drop the default in the one after."
             );
         }
     }
 
-    /// <summary>Judges a table that has taken this one's name, as if ALTER TABLE had made the differences.</summary>
-    public void CompareWith(KnownObject successor, int at)
+    /// <summary>Checks a copy that has taken the table's place, as if an <c>ALTER TABLE</c> had made each of the differences.</summary>
+    public void CompareWithReplacement(KnownObject replacement, int offset)
     {
-        foreach (var before in table.Columns.Values.Where(column => column.Type is not null).ToList())
+        var oldColumns = table.Columns.Values.Where(column => column.Type is not null).ToList();
+        foreach (var oldColumn in oldColumns)
         {
-            if (successor.Columns.GetValueOrDefault(before.Name) is not { Type: { } type } after)
-            {
-                Drop(before, at);
-                continue;
-            }
-
-            ChangeType(before, type, converts: false, at);
-            if (after.NotNull)
-            {
-                SetNotNull(before, at);
-            }
-            else
-            {
-                DropNotNull(before, at);
-            }
-
-            if (after.IsRequired)
-            {
-                DropDefault(before, at);
-            }
+            CompareColumn(oldColumn, replacement.Columns.GetValueOrDefault(oldColumn.Name), offset);
         }
 
-        foreach (var added in successor.Columns.Values.Where(column => table.HasAllColumns && !table.Columns.ContainsKey(column.Name)))
+        // If some of the table's columns are unknown, a column that seems to be new may be one of them.
+        if (!table.HasAllColumns)
         {
-            Add(new Column(added.Name, added.Type, added.AddedBy) { NotNull = added.NotNull, HasDefault = added.HasDefault }, at);
+            return;
+        }
+
+        foreach (var newColumn in replacement.Columns.Values.Where(column => !table.Columns.ContainsKey(column.Name)))
+        {
+            AddKnownColumn(newColumn, offset);
         }
     }
 
-    private string Name(Column column) => $"{table}.{column.Name}";
+    /// <param name="newColumn">Null if the replacement has no column of that name.</param>
+    private void CompareColumn(KnownColumn oldColumn, KnownColumn? newColumn, int offset)
+    {
+        if (newColumn?.Type is null)
+        {
+            Drop(oldColumn, offset);
+            return;
+        }
 
-    private void Report(int at, string rule, string problem, string fix)
+        ChangeType(oldColumn, newColumn.Type, hasConversion: false, offset);
+        if (newColumn.IsNotNull)
+        {
+            SetNotNull(oldColumn, offset);
+        }
+        else
+        {
+            DropNotNull(oldColumn, offset);
+        }
+
+        if (newColumn.IsRequired)
+        {
+            DropDefault(oldColumn, offset);
+        }
+    }
+
+    private void AddKnownColumn(KnownColumn column, int offset)
+    {
+        table.Columns[column.Name] = column;
+        if (column.IsRequired)
+        {
+            Report(
+                offset,
+                Rules.AddRequiredColumn,
+                $"Adds {FullName(column)} as NOT NULL with no default: old rows have no value, and the previous release inserts none.",
+                "Give it a constant DEFAULT. Or add it without NOT NULL, fill it, and require it in a later release."
+            );
+        }
+    }
+
+    private string FullName(KnownColumn column) => $"{table}.{column.Name}";
+
+    /// <summary>Reports a finding if the table is live.</summary>
+    private void Report(int offset, string rule, string problem, string fix)
     {
         if (review.IsLive(table))
         {
-            review.Report(at, rule, problem, fix);
+            review.Report(offset, rule, problem, fix);
         }
     }
 }

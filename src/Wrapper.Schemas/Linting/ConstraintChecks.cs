@@ -1,100 +1,68 @@
 namespace Wrapper.Schemas.Linting;
 
-/// <summary>Learns a table's constraints, and tells the engine's rules what proving them takes.</summary>
-internal sealed class ConstraintChecks(Review review, KnownObject table)
+/// <summary>
+/// Checks the changes to the constraints of one table. Each method records its change in the known schema, and tells the engine's
+/// rules which work the change takes for every row.
+/// </summary>
+internal sealed class ConstraintChecks(MigrationReview review, KnownObject table, DroppedConstraintChecks droppedConstraints)
 {
-    public static bool StartsConstraint(Review review, TokenReader words) =>
-        words.IsAny("CONSTRAINT", "PRIMARY", "UNIQUE", "CHECK", "FOREIGN")
-        || review.Rules.StartsConstraint(review, words);
-
-    /// <summary>The column of <c>CHECK (column IS NOT NULL)</c> or <c>NOT NULL column</c>.</summary>
-    public static string? ReadNotNullColumn(TokenReader words)
+    public void Add(ConstraintDefinition constraint, int offset)
     {
-        if (words.TryRead("NOT", "NULL"))
-        {
-            return words.ReadIdentifier();
-        }
+        droppedConstraints.NoteAddedConstraint(table, constraint.Name);
+        LearnNotNullCheck(constraint);
+        LearnPrimaryKey(constraint);
 
-        var depth = 0;
-        for (words.TryRead("CHECK"); words.TryRead('(');)
+        var work = FindWork(constraint);
+        if (work is not null)
         {
-            depth++;
-        }
-
-        var column = depth > 0 && words.ReadIdentifier() is { } name && words.TryRead("IS", "NOT", "NULL") ? name : null;
-        while (depth > 0 && !words.AtEnd)
-        {
-            if (words.TryRead(')'))
-            {
-                depth--;
-                continue;
-            }
-
-            column = null;
-            words.Skip();
-        }
-
-        return column;
-    }
-
-    public void Add(TokenReader words, int at)
-    {
-        var name = words.TryRead("CONSTRAINT") ? words.ReadIdentifier() : null;
-        review.Promises.AddConstraint(table, name);
-        if (words.IsAny("CHECK", "FOREIGN", "NOT"))
-        {
-            var isForeignKey = words.Is("FOREIGN");
-            var column = ReadNotNullColumn(words);
-            var proven = !words.SkipPast("NOT", "VALID");
-            if (column is not null)
-            {
-                table.NotNullChecks[name ?? $"{table.Name.Name}_{column}_check"] = (column, proven);
-            }
-
-            if (proven)
-            {
-                review.Does(table, new Work.Scan(isForeignKey), at);
-            }
-        }
-        else if (words.TryRead("EXCLUDE"))
-        {
-            review.Does(table, new Work.IndexBuild("EXCLUDE"), at);
-        }
-        else
-        {
-            AddKey(words, at);
+            review.CheckTableWork(table, work, offset);
         }
     }
 
-    public void Validate(string name, int at)
+    public void Validate(string name, int offset)
     {
         if (table.NotNullChecks.TryGetValue(name, out var check))
         {
-            table.NotNullChecks[name] = check with { IsValid = true };
+            table.NotNullChecks[name] = check with { IsValidated = true };
         }
 
-        review.Does(table, new Work.Validation(), at);
+        review.CheckTableWork(table, new TableWork.Validation(), offset);
     }
 
-    private void AddKey(TokenReader words, int at)
+    public void Drop(string name, int offset)
     {
-        var primary = words.TryRead("PRIMARY", "KEY");
-        if (!primary && !words.TryRead("UNIQUE"))
+        table.NotNullChecks.Remove(name, out var check);
+        droppedConstraints.NoteDroppedConstraint(table, name, check?.ColumnName, offset);
+    }
+
+    /// <summary>Returns the work for every row that adding the constraint takes, or null if it takes none.</summary>
+    private static TableWork? FindWork(ConstraintDefinition constraint) =>
+        constraint.Kind switch
+        {
+            ConstraintKind.Check or ConstraintKind.ForeignKey when !constraint.SkipsValidation =>
+                new TableWork.ConstraintScan(IsForeignKey: constraint.Kind == ConstraintKind.ForeignKey),
+            ConstraintKind.PrimaryKey or ConstraintKind.Unique or ConstraintKind.Exclusion when !constraint.UsesExistingIndex =>
+                new TableWork.IndexBuild(constraint.Kind),
+            _ => null,
+        };
+
+    private void LearnNotNullCheck(ConstraintDefinition constraint)
+    {
+        if (constraint.NotNullColumn is null)
         {
             return;
         }
 
-        if (!words.TryRead("USING", "INDEX"))
-        {
-            review.Does(table, new Work.IndexBuild(primary ? "PRIMARY KEY" : "UNIQUE"), at);
-        }
+        // A later statement can name a constraint that was added without a name by the name that the server chooses.
+        var name = constraint.Name ?? $"{table.Name.Name}_{constraint.NotNullColumn}_check";
+        table.NotNullChecks[name] = new NotNullCheck(constraint.NotNullColumn, IsValidated: !constraint.SkipsValidation);
+    }
 
-        if (primary && words.TryRead('(') && review.TakeList(words) is var parts)
+    private void LearnPrimaryKey(ConstraintDefinition constraint)
+    {
+        foreach (var name in constraint.KeyColumns.Where(table.Columns.ContainsKey))
         {
-            foreach (var name in parts.Select(part => part.ReadIdentifier()).OfType<string>().Where(table.Columns.ContainsKey))
-            {
-                table.Columns[name] = review.Rules.AsKey(table.Columns[name], isWholeKey: parts.Count == 1);
-            }
+            table.Columns[name] = review.EngineRules.ApplyPrimaryKey(table.Columns[name], isWholeKey: constraint.KeyColumns.Count == 1);
         }
     }
 }

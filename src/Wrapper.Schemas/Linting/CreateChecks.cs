@@ -1,92 +1,51 @@
 namespace Wrapper.Schemas.Linting;
 
-/// <summary>Learns what CREATE statements make. Only an index can hurt by being made.</summary>
-internal static class CreateChecks
+/// <summary>Adds the objects that a migration creates to the known schema. Creating them hurts nobody, so nothing is reported.</summary>
+internal sealed class CreateChecks(MigrationReview review, DroppedConstraintChecks droppedConstraints)
 {
-    public static void Check(Review review, TokenReader words, int at)
+    /// <param name="name">The object's name as <see cref="MigrationReview.Resolve"/> spells it.</param>
+    public void Learn(CreateObject creation, QualifiedName name, int offset)
     {
-        var replaces = words.TryRead("OR", "REPLACE");
-        var unique = words.TryRead("UNIQUE");
-        words.TryReadAny("GLOBAL", "LOCAL");
-        var temporary = words.TryReadAny("TEMP", "TEMPORARY");
-        words.TryReadAny("UNLOGGED", "VIRTUAL", "RECURSIVE");
-        var kind = StatementChecks.TakeKind(words);
-        if (kind == "index")
-        {
-            review.Rules.CreateIndex(review, words, unique, at);
-            return;
-        }
-
-        var keepsExisting = words.TryRead("IF", "NOT", "EXISTS");
-        if (kind is null || review.TakeName(words) is not { } name)
+        var knownObject = review.Schema.Find(creation.Kind, name);
+        if (knownObject is not null && creation.IfNotExists)
         {
             return;
         }
 
-        var existing = review.Schema.Find(kind, name);
-        if (existing is not null && keepsExisting && !temporary)
+        // An object that only gets a new definition stays live.
+        if (knownObject is null || !creation.OrReplace)
         {
-            return;
+            knownObject = new KnownObject(creation.Kind, name, review.Migration);
+            review.Schema.Add(knownObject);
         }
 
-        var created = existing is not null && replaces ? existing : review.Schema.Add(new KnownObject(kind, name, review.Migration));
-        if (created.IsTable)
+        if (creation is CreateTable table)
         {
-            ReadTable(review, created, words);
+            LearnTable(knownObject, table, offset);
         }
-        else if (kind is "function" or "procedure")
+        else if (creation is CreateRoutine routine)
         {
-            created.Signature = Signature.Read(review, words);
-            ReadFunction(created, words);
+            knownObject.Signature = routine.Signature;
+            knownObject.IsVolatileFunction = routine.IsVolatile;
+            knownObject.IsTriggerFunction = routine.IsTriggerFunction;
         }
     }
 
-    private static void ReadTable(Review review, KnownObject table, TokenReader words)
+    private void LearnTable(KnownObject table, CreateTable creation, int offset)
     {
-        if (words.TryRead('('))
+        table.HasAllColumns = creation.ListsAllColumns;
+        table.IsPartitioned = creation.IsPartitioned;
+
+        var columnChecks = new ColumnChecks(review, table, droppedConstraints);
+        foreach (var definition in creation.Columns)
         {
-            table.HasAllColumns = true;
-            review.TakeList(words).ForEach(element => ReadElement(review, table, element));
-            words.TryRead(')');
+            table.Columns[definition.Name] = columnChecks.ToKnownColumn(definition);
         }
 
-        while (!words.AtEnd)
+        var constraintChecks = new ConstraintChecks(review, table, droppedConstraints);
+        foreach (var constraint in creation.Constraints)
         {
-            if (words.TryRead("AS"))
-            {
-                table.HasAllColumns = false;
-                review.Departures.NoteCopies(words);
-            }
-
-            table.HasAllColumns &= !words.Is("INHERITS");
-            table.IsPartitioned |= words.TryRead("PARTITION", "BY");
-            words.Skip();
-        }
-    }
-
-    private static void ReadElement(Review review, KnownObject table, TokenReader words)
-    {
-        if (words.Is("LIKE"))
-        {
-            table.HasAllColumns = false;
-        }
-        else if (ConstraintChecks.StartsConstraint(review, words))
-        {
-            new ConstraintChecks(review, table).Add(words, words.Current.Start);
-        }
-        else if (Column.Read(review, words) is { } column)
-        {
-            table.Columns[column.Name] = column;
-        }
-    }
-
-    private static void ReadFunction(KnownObject function, TokenReader words)
-    {
-        (function.IsVolatileFunction, function.IsTriggerFunction) = (true, false);
-        for (; !words.AtEnd; words.Skip())
-        {
-            function.IsTriggerFunction |= words.TryRead("RETURNS") && words.IsAny("trigger", "event_trigger");
-            function.IsVolatileFunction &= !words.IsAny("IMMUTABLE", "STABLE");
+            constraintChecks.Add(constraint, offset);
         }
     }
 }

@@ -1,37 +1,26 @@
 namespace Wrapper.Schemas.Linting;
 
-/// <summary>Tells the engine from words that only one of them knows, for a folder that comes without a URL.</summary>
+/// <summary>Guesses the engine of a folder from the words that only one engine knows. Lint needs this when it is given no URL.</summary>
 public static class EngineGuess
 {
-    /// <param name="engines">The first is taken where nothing speaks for another.</param>
+    /// <summary>Returns the rules of the engine for which the migrations have the most hints. At a tie, the first engine wins.</summary>
     public static LintRules For(IEnumerable<LintRules> engines, IEnumerable<Migration> migrations) =>
-        engines.MaxBy(rules => migrations.Sum(migration => Claims(rules, migration)))!;
+        engines.MaxBy(rules => CountHints(rules, migrations))!;
 
-    private static int Claims(LintRules rules, Migration migration)
+    private static int CountHints(LintRules rules, IEnumerable<Migration> migrations) =>
+        migrations.Sum(migration => rules.CountDialectHints(ReadSql(migration)));
+
+    /// <summary>Returns the SQL of a migration. The result is empty for a program, and for a file that cannot be read.</summary>
+    private static byte[] ReadSql(Migration migration)
     {
-        byte[] text;
         try
         {
-            text = (migration.Up() as SqlBody)?.Source.Bytes ?? [];
+            return migration.Up() is SqlBody body ? body.Source.Bytes : [];
         }
         catch (WrapperException)
         {
-            // The linter reports it.
-            return 0;
+            // The linter reports this file later.
+            return [];
         }
-
-        var claims = 0;
-        var (words, afterName) = (new TokenReader(text, new LexicalRules { HasSpecialStrings = true }, 0, text.Length), false);
-        for (; !words.AtEnd; words.Advance())
-        {
-            claims += rules.Claims(words, afterName, text.AsSpan(words.Current.End)) ? 1 : 0;
-
-            afterName =
-                words.Current.Kind is TokenKind.Word or TokenKind.QuotedIdentifier
-                && !words.IsAny("COLUMN", "ADD", "DROP", "ALTER", "TABLE", "EXISTS", "ON")
-                && !words.IsAny("SELECT", "FROM", "INTO", "UPDATE", "SET", "WHERE", "TO", "REFERENCES");
-        }
-
-        return claims;
     }
 }

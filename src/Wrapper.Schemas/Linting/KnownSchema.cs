@@ -1,68 +1,59 @@
 namespace Wrapper.Schemas.Linting;
 
-/// <summary>A table, view, index, type, function or the like, as far as the migrations that have been read tell.</summary>
-/// <param name="kind">Its keyword in lower case, such as "table" or "materialized view".</param>
-/// <param name="createdBy">Null if it is only mentioned: a script made it, or it is older than the folder.</param>
-public sealed class KnownObject(string kind, QualifiedName name, Migration? createdBy)
-{
-    public string Kind { get; } = kind;
-
-    public QualifiedName Name { get; set; } = name;
-
-    public Migration? CreatedBy { get; } = createdBy;
-
-    public bool IsTable => Kind == "table";
-
-    public Dictionary<string, Column> Columns { get; } = [];
-
-    /// <summary>False where a query or another table supplied columns.</summary>
-    public bool HasAllColumns { get; set; }
-
-    /// <summary>The column of each <c>CHECK (column IS NOT NULL)</c>, by the constraint's name.</summary>
-    public Dictionary<string, (string Column, bool IsValid)> NotNullChecks { get; } = [];
-
-    public bool IsPartitioned { get; set; }
-
-    /// <summary>An index's table.</summary>
-    public KnownObject? Table { get; set; }
-
-    /// <summary>A routine's arguments. Of several with one name, only the last one made is known.</summary>
-    public Signature? Signature { get; set; }
-
-    public bool IsVolatileFunction { get; set; }
-
-    public bool IsTriggerFunction { get; set; }
-
-    public override string ToString() => Name.ToString();
-}
-
-/// <summary>The objects that exist after the statements read so far.</summary>
+/// <summary>
+/// The objects that exist after the statements that lint has read so far. Kinds that share their names in the database share them
+/// here too, so looking for a table can find a view of that name.
+/// </summary>
 public sealed class KnownSchema
 {
-    private readonly Dictionary<(string Space, QualifiedName Name), KnownObject> objects = [];
+    private readonly Dictionary<ObjectKey, KnownObject> objects = [];
 
-    public KnownObject? Find(string kind, QualifiedName name) => objects.GetValueOrDefault((SpaceOf(kind), name));
+    public KnownObject? Find(SqlObjectKind kind, QualifiedName name) => objects.GetValueOrDefault(CreateKey(kind, name));
 
-    /// <summary>What a statement names is taken to exist, although no migration was seen to create it.</summary>
-    public KnownObject Assume(string kind, QualifiedName name) => Find(kind, name) ?? Add(new KnownObject(kind, name, null));
-
-    public KnownObject Add(KnownObject added) => objects[(SpaceOf(added.Kind), added.Name)] = added;
-
-    public void Remove(KnownObject removed)
+    /// <summary>
+    /// Finds an object that a statement names. If no migration has created the object, it is taken to exist all the same.
+    /// </summary>
+    public KnownObject FindOrAssume(SqlObjectKind kind, QualifiedName name)
     {
-        if (Find(removed.Kind, removed.Name) == removed)
+        var knownObject = Find(kind, name);
+        if (knownObject is null)
         {
-            objects.Remove((SpaceOf(removed.Kind), removed.Name));
+            knownObject = new KnownObject(kind, name, createdBy: null);
+            Add(knownObject);
+        }
+
+        return knownObject;
+    }
+
+    /// <summary>Adds an object, in place of any object that has the same name.</summary>
+    public void Add(KnownObject knownObject) => objects[CreateKey(knownObject.Kind, knownObject.Name)] = knownObject;
+
+    /// <summary>Whether the object still exists. Another object may have taken its name.</summary>
+    public bool Contains(KnownObject knownObject) => Find(knownObject.Kind, knownObject.Name) == knownObject;
+
+    public void Remove(KnownObject knownObject)
+    {
+        if (Contains(knownObject))
+        {
+            objects.Remove(CreateKey(knownObject.Kind, knownObject.Name));
         }
     }
 
-    /// <summary>Kinds that share their names: a view can take the place of a table.</summary>
-    private static string SpaceOf(string kind) =>
-        kind switch
+    private static ObjectKey CreateKey(SqlObjectKind kind, QualifiedName name)
+    {
+        if (kind.IsRelation())
         {
-            "table" or "foreign table" or "view" or "materialized view" or "sequence" or "index" => "relation",
-            "function" or "procedure" or "aggregate" or "routine" => "routine",
-            "type" or "domain" => "type",
-            _ => kind,
-        };
+            return new ObjectKey(SqlObjectKind.Table, name);
+        }
+
+        if (kind.IsRoutine())
+        {
+            return new ObjectKey(SqlObjectKind.Routine, name);
+        }
+
+        return new ObjectKey(kind == SqlObjectKind.Domain ? SqlObjectKind.Type : kind, name);
+    }
+
+    /// <param name="KindGroup">One kind that stands for all the kinds that share their names with it.</param>
+    private sealed record ObjectKey(SqlObjectKind KindGroup, QualifiedName Name);
 }

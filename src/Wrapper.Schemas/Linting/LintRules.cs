@@ -1,59 +1,48 @@
 namespace Wrapper.Schemas.Linting;
 
+/// <summary>The words for a finding of the rule <see cref="Rules.SetNotNull"/> that differ between engines.</summary>
+/// <param name="ExtraHarm">A clause, with its leading comma, that says what else the statement does. May be empty.</param>
+public sealed record NotNullAdvice(string ExtraHarm, string Fix);
+
 /// <summary>
-/// What an engine adds to the checks of what breaks the previous release. The defaults are those of an engine on which no
-/// statement has a gentler form.
+/// One engine's part of lint. The shared checks find the changes that break the previous release of the application. An engine adds
+/// what its types and keys mean, and which statements block a table for long. The defaults suit an engine on which no statement has
+/// a less blocking form, so that there is no advice to give about locks.
 /// </summary>
 public abstract class LintRules(Engine engine)
 {
     public Engine Engine => engine;
 
-    /// <summary>Whether the previous release can also write through a view that has a table's old name.</summary>
+    /// <summary>Whether the previous release can also write through a view that has taken the old name of a table.</summary>
     public virtual bool WritesThroughViews => false;
 
-    /// <summary>Whether this word, where it stands, is one that only this engine knows.</summary>
-    /// <param name="afterName">A column may be called "blob" or "serial". Such a word is a type only where it follows a name.</param>
-    public abstract bool Claims(TokenReader words, bool afterName, ReadOnlySpan<byte> rest);
+    /// <summary>Counts the tokens in a SQL text that only this engine knows. See <see cref="EngineGuess"/>.</summary>
+    public abstract int CountDialectHints(byte[] text);
 
-    /// <summary>The statements inside one that holds code, and the text that they stand in.</summary>
-    public virtual (IReadOnlyList<Statement> Statements, Range Region)? Inside(SqlScript script, Statement statement) => null;
+    /// <summary>Checks an operation for which the shared checks have no rule, such as building an index.</summary>
+    /// <param name="offset">Where the statement begins.</param>
+    public virtual void CheckOperation(MigrationReview review, Operation operation, int offset) { }
 
-    /// <summary>Is given the statements that not every engine has.</summary>
-    public virtual void Check(Review review, string verb, TokenReader words, int at) { }
+    /// <summary>Checks work that is done for every row of a live table while the table is locked.</summary>
+    public virtual void CheckTableWork(MigrationReview review, KnownObject table, TableWork work, int offset) { }
 
-    /// <summary>Is told of work that may hold a live table's lock for long.</summary>
-    public virtual void Check(Review review, KnownObject table, Work work, int at) { }
+    public virtual void CheckDroppedIndex(MigrationReview review, KnownObject index, DropObject drop, int offset) { }
 
-    public virtual void CreateIndex(Review review, TokenReader words, bool unique, int at) { }
+    /// <summary>Returns the column with what its type implies, such as a default.</summary>
+    public virtual KnownColumn ApplyType(KnownColumn column) => column;
 
-    public virtual void DropIndex(Review review, KnownObject index, bool concurrently, int at) { }
+    /// <summary>Returns the column with what being in the primary key implies.</summary>
+    /// <param name="isWholeKey">Whether the key has no other column.</param>
+    public abstract KnownColumn ApplyPrimaryKey(KnownColumn column, bool isWholeKey);
 
-    /// <summary>Whether an element of a table begins a kind of constraint that not every engine has.</summary>
-    public virtual bool StartsConstraint(Review review, TokenReader words) => false;
+    /// <summary>Whether every value of one type is a value of another type as it stands, with no conversion.</summary>
+    public virtual bool FitsInto(DataType type, DataType otherType) => type == otherType;
 
-    /// <summary>With what its type implies.</summary>
-    public virtual Column Typed(Column column) => column;
+    /// <summary>Says what harm the change of a column's type does. Returns null if the change is harmless.</summary>
+    /// <param name="oldType">Null if no migration has shown the old type.</param>
+    /// <param name="hasConversion">Whether the statement computes the new values with an expression.</param>
+    public abstract string? DescribeTypeChange(DataType? oldType, DataType newType, bool hasConversion);
 
-    public abstract Column AsKey(Column column, bool isWholeKey);
-
-    /// <returns>Null if the change is harmless, and otherwise the harm.</returns>
-    public abstract string? ChangeType(ColumnType? from, ColumnType to, bool converts);
-
-    public virtual (string Harm, string Fix) SetNotNull(Column column) =>
-        ("", "Ship a release that writes no nulls first, and require the value in the one after.");
-}
-
-/// <summary>What a statement has to do for every row of a table.</summary>
-public abstract record Work
-{
-    public sealed record NewColumn(Column Column) : Work;
-
-    public sealed record Scan(bool IsForeignKey) : Work;
-
-    public sealed record Validation : Work;
-
-    /// <param name="Kind">PRIMARY KEY, UNIQUE or EXCLUDE.</param>
-    public sealed record IndexBuild(string Kind) : Work;
-
-    public sealed record Copy : Work;
+    public virtual NotNullAdvice AdviseOnNotNull(MigrationReview review, KnownColumn column) =>
+        new(ExtraHarm: "", "Ship a release that writes no nulls first, and require the value in the one after.");
 }

@@ -1,83 +1,90 @@
 namespace Wrapper.Schemas.Linting;
 
-/// <summary>Finds SQL that hurts a live system, or the previous release while it still runs. It needs no database.</summary>
-/// <param name="ignoredRules">Silenced in every file.</param>
+/// <summary>
+/// Finds SQL that hurts a live system: statements that block a table for long, and changes that break the previous release of the
+/// application, which still runs while a deploy migrates.
+/// <para>
+/// The linter needs no database. It reads the migrations in order, and learns from them which tables, columns and other objects exist.
+/// An object is "live" for a migration if an earlier migration made it, or if no migration did. Only changes to live objects are
+/// reported, because nobody can be using an object that the same migration creates.
+/// </para>
+/// </summary>
+/// <param name="rules">The engine's part of the rules.</param>
+/// <param name="ignoredRules">The rules whose findings are left out in every file.</param>
 public sealed class Linter(LintRules rules, IReadOnlyCollection<string> ignoredRules)
 {
-    /// <summary>Those of <see cref="Rules.Optional"/> that were asked for.</summary>
+    /// <summary>The rules of <see cref="Rules.Optional"/> that are turned on.</summary>
     public IReadOnlyCollection<string> Enabled { get; init; } = [];
 
-    /// <param name="migrations">In the order in which they run.</param>
-    /// <param name="isWanted">The others are read only to learn the schema.</param>
-    public LintReport Check(IEnumerable<Migration> migrations, Func<Migration, bool> isWanted)
+    /// <param name="migrations">All migrations, in the order in which they run.</param>
+    /// <param name="shouldReport">Chooses the migrations to report on. The other migrations are read only to learn the schema.</param>
+    public LintReport Check(IEnumerable<Migration> migrations, Func<Migration, bool> shouldReport)
     {
-        var (schema, findings, scripts) = (new KnownSchema(), new List<Finding>(), new List<Migration>());
-        var (read, silenced) = (0, 0);
+        var schema = new KnownSchema();
+        var findings = new List<Finding>();
+        var programs = new List<Migration>();
+        var checkedCount = 0;
+        var silencedCount = 0;
         foreach (var migration in migrations)
         {
-            var (found, silences) = Check(migration, schema);
-            if (!isWanted(migration))
+            var result = CheckMigration(migration, schema);
+            if (!shouldReport(migration))
             {
                 continue;
             }
 
-            if (found is null)
+            if (result is null)
             {
-                scripts.Add(migration);
+                programs.Add(migration);
                 continue;
             }
 
-            var kept = found.Where(finding => !ignoredRules.Contains(finding.Rule) && silences?.Covers(finding) != true).ToList();
-            findings.AddRange(kept.OrderBy(finding => finding.Offset));
-            (read, silenced) = (read + 1, silenced + found.Count - kept.Count);
+            var reportedFindings = result.Findings.Where(finding => !IsSilenced(finding, result.IgnoreComments)).ToList();
+            findings.AddRange(reportedFindings.OrderBy(finding => finding.Offset));
+            silencedCount += result.Findings.Count - reportedFindings.Count;
+            checkedCount++;
         }
 
-        return new LintReport(findings, read, silenced, scripts);
+        return new LintReport(findings, checkedCount, silencedCount, programs);
     }
 
-    private static void Check(Review review, Silences silences, IReadOnlyList<Statement> statements, Range region)
+    /// <summary>Turns the error of a file that cannot be read into a finding, so that the other files are still checked.</summary>
+    private static Finding DescribeUnreadableFile(Migration migration, WrapperException error)
     {
-        silences.Read(statements, region);
-        foreach (var statement in statements)
-        {
-            if (review.Rules.Inside(review.Script, statement) is var (inner, body))
-            {
-                Check(review, silences, inner, body);
-            }
-            else
-            {
-                StatementChecks.Check(review, statement);
-            }
-
-            review.Leave(statement);
-        }
+        // The first line of an error says what is wrong, and the last line says what to do.
+        var lines = error.Message.Split('\n', StringSplitOptions.TrimEntries);
+        var fix = lines.Length > 1 ? lines[^1] : "Correct the file.";
+        return new Finding(migration, new SourceText(migration.Path, []), Offset: 0, Rules.Unreadable, lines[0], fix);
     }
 
-    /// <returns>No list at all for a migration that is not SQL.</returns>
-    private (IReadOnlyList<Finding>? Findings, Silences? Silences) Check(Migration migration, KnownSchema schema)
+    /// <summary>Checks one migration, and adds what it makes to the schema. Returns null for a migration that is not SQL.</summary>
+    private MigrationResult? CheckMigration(Migration migration, KnownSchema schema)
     {
-        Review review;
+        MigrationReview review;
         try
         {
             if (migration.Up() is not SqlBody body)
             {
-                return (null, null);
+                return null;
             }
 
-            review = new Review(migration, body, schema, rules);
+            review = new MigrationReview(migration, body, schema, rules);
         }
         catch (WrapperException error)
         {
-            // One such file must not hide what is wrong with the others.
-            var lines = error.Message.Split('\n', StringSplitOptions.TrimEntries);
-            var fix = lines.Length > 1 ? lines[^1] : "Correct the file.";
-            return ([new Finding(migration, new SourceText(migration.Path, []), 0, Rules.Unreadable, lines[0], fix)], null);
+            return new MigrationResult([DescribeUnreadableFile(migration, error)], IgnoreComments: null);
         }
 
-        var silences = new Silences(review);
-        Check(review, silences, review.Script.Statements, 0..review.Script.Source.Bytes.Length);
-        review.Departures.Judge();
-        review.Promises.Judge();
-        return ([.. review.Findings.Where(finding => Enabled.Contains(finding.Rule) || !Rules.Optional.Contains(finding.Rule))], silences);
+        var ignoreComments = IgnoreComments.Read(review);
+        new StatementChecks(review).CheckAll();
+        return new MigrationResult(review.Findings.Where(IsEnabled).ToList(), ignoreComments);
     }
+
+    private bool IsEnabled(Finding finding) => !Rules.Optional.Contains(finding.Rule) || Enabled.Contains(finding.Rule);
+
+    private bool IsSilenced(Finding finding, IgnoreComments? ignoreComments) =>
+        ignoredRules.Contains(finding.Rule) || (ignoreComments is not null && ignoreComments.Covers(finding));
+
+    /// <param name="IgnoreComments">Null for a file that could not be read.</param>
+    private sealed record MigrationResult(IReadOnlyList<Finding> Findings, IgnoreComments? IgnoreComments);
 }

@@ -1,6 +1,9 @@
 namespace Wrapper.Schemas.Linting;
 
-/// <summary>The names of the rules. Migrations that have been applied hold them in comments, so they never change.</summary>
+/// <summary>
+/// The names of lint's rules, as findings show them and as <c>lint-ignore</c> comments spell them. A name must never change, because
+/// migrations that have been applied, and so cannot be edited, have it in their comments.
+/// </summary>
 public static class Rules
 {
     public const string DropTable = "drop-table";
@@ -26,7 +29,7 @@ public static class Rules
     public const string UnknownRule = "unknown-rule";
     public const string Unreadable = "unreadable";
 
-    /// <summary>Reported only on request, so that a newer dbwrap fails no pipeline that passed.</summary>
+    /// <summary>The rules that report only when they are enabled, so that a newer dbwrap fails no pipeline that passed before.</summary>
     public static IReadOnlyList<string> Optional { get; } = [DropConstraint, DropNotNull, DeleteAll, UpdateAll];
 
     public static IReadOnlyList<string> All { get; } =

@@ -1,99 +1,102 @@
 namespace Wrapper.Schemas.Linting;
 
-/// <summary>Tells what kind a statement is, and checks those that need no file of their own.</summary>
-internal static class StatementChecks
+/// <summary>
+/// Goes through the statements of one migration, and hands each operation to the check for it. The statements inside code blocks are
+/// included. Work on temporary objects, and work that the migration rolls back, is passed over.
+/// </summary>
+internal sealed class StatementChecks
 {
-    public static void Check(Review review, Statement statement)
+    private readonly MigrationReview review;
+    private readonly DroppedConstraintChecks droppedConstraints;
+    private readonly RemovedObjectChecks removedObjects;
+
+    public StatementChecks(MigrationReview review)
     {
-        var words = review.Script.Read(statement);
-        var at = words.Current.Start;
-        var verb = words.Current.Kind == TokenKind.Word ? TokenReader.FoldCase(words.CurrentText) : "";
-        words.Advance();
-        switch (verb)
+        this.review = review;
+        droppedConstraints = new DroppedConstraintChecks(review);
+        removedObjects = new RemovedObjectChecks(review, droppedConstraints);
+    }
+
+    public void CheckAll()
+    {
+        var commitOffsets = new Queue<int>(review.Plan.Units.Where(unit => unit.Body.Count > 0).Select(unit => unit.Body[^1].End));
+        foreach (var statement in review.Script.GetEffectiveStatements())
         {
-            case "create":
-                CreateChecks.Check(review, words, at);
+            // Every commit before this statement has freed the locks that were held until then.
+            while (commitOffsets.TryPeek(out var commitOffset) && commitOffset <= statement.Statement.Start)
+            {
+                commitOffsets.Dequeue();
+                review.LockedTables.Clear();
+            }
+
+            CheckStatement(statement.Analysis, statement.Statement.Start);
+        }
+
+        removedObjects.ReportAll();
+        droppedConstraints.ReportAll();
+    }
+
+    private void CheckStatement(StatementAnalysis analysis, int offset)
+    {
+        if (analysis.SearchPath is not null)
+        {
+            review.CurrentSchema = analysis.SearchPath.FirstSchema;
+        }
+
+        if (analysis.Operations.OfType<WriteRows>().Any(write => write.MayAddRows))
+        {
+            removedObjects.NoteCopiedTables(analysis.ReadTables);
+        }
+
+        foreach (var operation in analysis.Operations)
+        {
+            if (operation.Name.IsTemporary)
+            {
+                removedObjects.NoteTemporaryName(operation.Name.Name);
+            }
+            else if (operation.Kind != SqlObjectKind.Trigger)
+            {
+                // No query names a trigger, so a change to a trigger cannot break the previous release.
+                CheckOperation(operation, offset);
+            }
+        }
+    }
+
+    private void CheckOperation(Operation operation, int offset)
+    {
+        var name = review.Resolve(operation.Name);
+        switch (operation)
+        {
+            case CreateObject creation:
+                new CreateChecks(review, droppedConstraints).Learn(creation, name, offset);
                 break;
-            case "alter":
-                Alter(review, words, at);
+            case AlterTable alter:
+                new AlterTableChecks(review, review.Schema.FindOrAssume(alter.Kind, name), droppedConstraints).Check(alter);
                 break;
-            case "drop":
-                Drop(review, words, at);
+            case RenameObject rename:
+                removedObjects.NoteRename(review.Schema.FindOrAssume(rename.Kind, name), review.Resolve(rename.NewName), offset);
                 break;
-            case "insert" or "replace":
-                review.Departures.NoteCopies(words);
+            case RenameEnumValue rename:
+                CheckRenamedEnumValue(review.Schema.FindOrAssume(rename.Kind, name), rename.Value, offset);
                 break;
-            case "with":
-                WholeTableChecks.CheckWith(review, review.Script.Read(statement));
-                review.Departures.NoteCopies(words);
+            case DropObject drop:
+                CheckDrop(drop, name, offset);
                 break;
-            case "update" or "delete":
-                WholeTableChecks.Check(review, verb, words, at);
+            case WriteRows write:
+                CheckWrite(write, name, offset + write.OffsetInStatement);
                 break;
             default:
-                review.Rules.Check(review, verb, words, at);
+                review.EngineRules.CheckOperation(review, operation, offset);
                 break;
         }
     }
 
-    /// <summary>The kinds of object that an application names in its queries, and indexes.</summary>
-    public static string? TakeKind(TokenReader words)
-    {
-        if (
-            words.IsAny("TABLE", "VIEW", "INDEX", "SEQUENCE", "TYPE", "DOMAIN", "SCHEMA", "EXTENSION", "DATABASE")
-            || words.IsAny("FUNCTION", "PROCEDURE", "AGGREGATE", "ROUTINE")
-        )
-        {
-            return words.ReadIdentifier();
-        }
-
-        return words.TryRead("MATERIALIZED", "VIEW") ? "materialized view"
-            : words.TryRead("FOREIGN", "TABLE") ? "foreign table"
-            : null;
-    }
-
-    private static void Alter(Review review, TokenReader words, int at)
-    {
-        var kind = TakeKind(words);
-        words.TryRead("IF", "EXISTS");
-        words.TryRead("ONLY");
-
-        if (kind is null || review.TakeName(words) is not { } name)
-        {
-            return;
-        }
-
-        words.TryRead('*');
-        if (words.Is('('))
-        {
-            words.Skip();
-        }
-
-        var target = review.Schema.Assume(kind, name);
-        if (words.TryRead("RENAME", "TO"))
-        {
-            review.Departures.Rename(target, name with { Name = words.ReadIdentifier() ?? name.Name }, at);
-        }
-        else if (words.TryRead("SET", "SCHEMA"))
-        {
-            review.Departures.Rename(target, review.InSchema(words.ReadIdentifier(), name.Name), at);
-        }
-        else if (words.TryRead("RENAME", "VALUE") && kind == "type")
-        {
-            RenameValue(review, target, words.CurrentText, at);
-        }
-        else if (kind is "table" or "view" or "materialized view" or "foreign table")
-        {
-            new AlterTableChecks(review, target).Check(words);
-        }
-    }
-
-    private static void RenameValue(Review review, KnownObject type, string value, int at)
+    private void CheckRenamedEnumValue(KnownObject type, string value, int offset)
     {
         if (review.IsLive(type))
         {
             review.Report(
-                at,
+                offset,
                 Rules.RenameObject,
                 $"Renames the value {value} of {type}, which the previous release still writes and expects.",
                 "Add the new value with ADD VALUE, and convert the rows once no release writes the old one."
@@ -101,39 +104,47 @@ internal static class StatementChecks
         }
     }
 
-    private static void Drop(Review review, TokenReader words, int at)
+    private void CheckDrop(DropObject drop, QualifiedName name, int offset)
     {
-        if (TakeKind(words) is not { } kind)
+        var droppedObject = review.Schema.FindOrAssume(drop.Kind, name);
+        if (drop.Signature is not null)
+        {
+            // With other parameters, the statement drops an older routine that only shares its name with the known routine.
+            if (droppedObject.Signature is not null && !removedObjects.AcceptsCalls(droppedObject.Signature, drop.Signature))
+            {
+                droppedObject = new KnownObject(drop.Kind, name, createdBy: null);
+            }
+
+            droppedObject.Signature = drop.Signature;
+        }
+
+        if (drop.Kind == SqlObjectKind.Index)
+        {
+            review.Schema.Remove(droppedObject);
+            review.EngineRules.CheckDroppedIndex(review, droppedObject, drop, offset);
+        }
+        else
+        {
+            removedObjects.NoteDrop(droppedObject, drop.IfExists, offset);
+        }
+    }
+
+    /// <summary>Reports an update or a delete of every row of a live table.</summary>
+    private void CheckWrite(WriteRows write, QualifiedName name, int offset)
+    {
+        var table = review.Schema.Find(SqlObjectKind.Table, name);
+        if (!write.AffectsAllRows || (table is not null && !review.IsLive(table)))
         {
             return;
         }
 
-        var concurrently = words.TryRead("CONCURRENTLY");
-        var ifExists = words.TryRead("IF", "EXISTS");
-        foreach (var part in review.TakeList(words))
-        {
-            if (review.TakeName(part) is not { } name)
-            {
-                continue;
-            }
-
-            var dropped = review.Schema.Assume(kind, name);
-            if (Signature.Read(review, part) is { } signature)
-            {
-                // It may be an older routine that only shares its name with the known one.
-                dropped = dropped.Signature?.Accepts(signature) == false ? new KnownObject(kind, name, null) : dropped;
-                dropped.Signature = signature;
-            }
-
-            if (kind == "index")
-            {
-                review.Schema.Remove(dropped);
-                review.Rules.DropIndex(review, dropped, concurrently, at);
-            }
-            else
-            {
-                review.Departures.Drop(dropped, ifExists, at);
-            }
-        }
+        var rule = write.DeletesAllRows ? Rules.DeleteAll : Rules.UpdateAll;
+        var verb = write.DeletesAllRows ? "Deletes" : "Writes";
+        review.Report(
+            offset,
+            rule,
+            $"{verb} every row of {name} in one transaction. Other writes to those rows wait until it ends.",
+            "Add a WHERE if that was not meant. Otherwise do it in batches, in a background migration."
+        );
     }
 }

@@ -8,7 +8,7 @@ namespace Wrapper.Sqlite.Connecting;
 /// <remarks>
 /// Microsoft.Data.Sqlite opens the connection and runs dbwrap's own queries. The raw SQLite handle is used only for what that library
 /// has no API for: passing a migration's bytes unchanged, the position of an error, interrupting a statement, a busy timeout of less
-/// than a second, and the state of the connection.
+/// than a second, the authorizer, and the state of the connection.
 /// </remarks>
 internal sealed partial class SqliteHandle : ISqlSession, IDisposable
 {
@@ -76,19 +76,51 @@ internal sealed partial class SqliteHandle : ISqlSession, IDisposable
     public IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries) => queries.Select(RunQuery).ToList();
 
     /// <summary>Runs a migration's statements. A stop signal interrupts them.</summary>
+    /// <param name="beforeEach">Is called with each statement just before the statement runs.</param>
     /// <returns>The number of rows that the statements changed.</returns>
-    public long Run(SqlScript script, IEnumerable<Statement> statements)
+    public long Run(SqlScript script, IEnumerable<Statement> statements, Action<Statement>? beforeEach = null)
     {
         using var interruptOnStop = stop.Register(() => raw.sqlite3_interrupt(rawHandle));
         var changesBefore = raw.sqlite3_total_changes(rawHandle);
         foreach (var statement in statements)
         {
             stop.ThrowIfCancellationRequested();
+            beforeEach?.Invoke(statement);
             RunStatement(script, statement);
         }
 
         // SQLite's counter has 32 bits, and may wrap around.
         return unchecked((uint)(raw.sqlite3_total_changes(rawHandle) - changesBefore));
+    }
+
+    /// <summary>
+    /// Asks SQLite which table of the main database a statement would drop or alter. The statement is compiled, but not run. While
+    /// SQLite compiles a statement, it tells the authorizer callback about every object that the statement will touch.
+    /// </summary>
+    /// <returns>The table's name. Null if the table is temporary, attached or missing, or if the statement is invalid.</returns>
+    public string? FindChangedMainTable(SqlScript script, Statement statement)
+    {
+        string? changedTable = null;
+        raw.sqlite3_set_authorizer(rawHandle, NoteAction, user_data: null);
+        var resultCode = raw.sqlite3_prepare_v2(rawHandle, script.Source.Bytes.AsSpan(statement.Start..statement.End), out var compiled);
+        compiled.Dispose();
+        raw.sqlite3_set_authorizer(rawHandle, (delegate_authorizer?)null, user_data: null);
+        return resultCode == raw.SQLITE_OK ? changedTable : null;
+
+        // The meaning of the two texts depends on the action.
+        int NoteAction(object userData, int action, string firstText, string secondText, string database, string trigger)
+        {
+            if (action is raw.SQLITE_DROP_TABLE or raw.SQLITE_DROP_VTABLE && database == "main")
+            {
+                changedTable ??= firstText;
+            }
+            else if (action == raw.SQLITE_ALTER_TABLE && firstText == "main")
+            {
+                changedTable ??= secondText;
+            }
+
+            return raw.SQLITE_OK;
+        }
     }
 
     public void Dispose()

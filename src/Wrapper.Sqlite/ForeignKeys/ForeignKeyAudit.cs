@@ -13,11 +13,18 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
     private Dictionary<(string Child, string Parent), long>? accepted;
     private Dictionary<(string Child, string Parent), long>? found;
 
-    public static bool MayViolate(SqlScript script, Statement statement) =>
-        script.Read(statement) is var words
-        && !words.IsAny("CREATE", "SELECT", "PRAGMA", "ANALYZE", "REINDEX")
-        && !(words.TryRead("DROP") && !words.Is("TABLE"))
-        && !(words.Is("ALTER") && !script.Mentions(statement, "references") && !script.Mentions(statement, "rename"));
+    /// <summary>Whether a statement may leave a row without its parent. A statement of an unknown kind may.</summary>
+    public static bool MayViolate(SqlScript script, Statement statement)
+    {
+        var analysis = script.Analyze(statement);
+        return analysis.Kind switch
+        {
+            StatementKind.Create or StatementKind.Query or StatementKind.Setting => false,
+            StatementKind.Drop => analysis.MayRemoveTable,
+            StatementKind.Alter => analysis.Operations.Any(MayChangeForeignKeys),
+            _ => !script.Read(statement).IsAny("PRAGMA", "ANALYZE", "REINDEX"),
+        };
+    }
 
     /// <summary>Call it before the first statement that may violate anything.</summary>
     /// <param name="note">From <see cref="Check"/>, if an earlier part of the file has left violations.</param>
@@ -57,6 +64,18 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
                     Notes = [$"Foreign keys are off during a migration, so nothing cascades. {remedy}"],
                 };
         return null;
+    }
+
+    /// <summary>A rename can make an existing foreign key point at another table or column, and a new column can bring a key.</summary>
+    private static bool MayChangeForeignKeys(Operation operation)
+    {
+        if (operation is not AlterTable alter)
+        {
+            return operation is RenameObject;
+        }
+
+        var addsForeignKey = alter.Actions.OfType<AddColumn>().Any(addition => addition.Column.HasForeignKey);
+        return addsForeignKey || alter.Actions.OfType<RenameColumn>().Any();
     }
 
     private static Dictionary<(string Child, string Parent), long> Parse(string note) =>

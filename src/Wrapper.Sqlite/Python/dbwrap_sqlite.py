@@ -10,7 +10,9 @@ from dbwrap_session import LentConnection, Problem, Session, causes, divert
 
 BUSY_SECONDS = 5
 SPACE = r"(?:\s|--[^\n]*\n|/\*(?:[^*]|\*(?!/))*\*/)"
-MOVES_TABLE = re.compile(rf"(?:{SPACE}|;)*(?:DROP|ALTER){SPACE}+TABLE\b", re.IGNORECASE)
+# The statements from which the data guard learns what became of each table. Savepoints count because a rollback undoes a drop, and
+# CREATE counts because a temporary table hides a permanent table of the same name.
+AFFECTS_TABLES = re.compile(rf"(?:{SPACE}|;)*(?:CREATE|DROP|ALTER|SAVEPOINT|RELEASE|ROLLBACK)\b", re.IGNORECASE)
 
 
 class Cursor(sqlite3.Cursor):
@@ -27,7 +29,7 @@ class Cursor(sqlite3.Cursor):
 
 class Connection(LentConnection, sqlite3.Connection):
     def guard(self) -> None:
-        self._table_moves: list[str] = []
+        self._table_statements: list[str] = []
         self._their_trace: Callable[[str], object] | None = None
         self._their_authorizer: Callable[..., int] | None = None
         super().set_authorizer(self._authorize)
@@ -62,8 +64,8 @@ class Connection(LentConnection, sqlite3.Connection):
         return self._their_authorizer(action, subject, *details) if self._their_authorizer else sqlite3.SQLITE_OK
 
     def _trace(self, sql: str) -> None:
-        if MOVES_TABLE.match(sql):
-            self._table_moves.append(sql)
+        if AFFECTS_TABLES.match(sql):
+            self._table_statements.append(sql)
         if self._their_trace:
             self._their_trace(sql)
 
@@ -87,7 +89,7 @@ class SqliteSession(Session):
         sqlite3.Connection.set_trace_callback(connection, None)
         sqlite3.Connection.set_authorizer(connection, lambda *request: sqlite3.SQLITE_OK)
         self.read("PRAGMA query_only = OFF")
-        return list(connection._table_moves)
+        return list(connection._table_statements)
 
     def classify(self, error: BaseException) -> str:
         is_busy = any(isinstance(cause, sqlite3.OperationalError) and str(cause) == "database is locked" for cause in causes(error))

@@ -34,6 +34,6 @@ internal sealed class SqliteScriptRun(SqliteScriptRunner runner, ISqlSession ses
     public IEnumerable<string> FindWarnings() => DanglingReferences.Describe(session, catalog, file);
 
     private bool MayHaveForeignKeys() =>
-        file.Statements.Any(statement => file.Mentions(statement, "references"))
+        file.Statements.Any(statement => file.Read(statement).ContainsAny("REFERENCES"))
         || session.Read("SELECT 1 FROM sqlite_master WHERE type = 'table' AND sql LIKE '%references%' LIMIT 1").Count > 0;
 }

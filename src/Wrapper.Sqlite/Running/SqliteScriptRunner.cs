@@ -75,7 +75,7 @@ internal sealed class SqliteScriptRunner(SqliteSession session, IDatabaseCatalog
     {
         if (script != lastScript)
         {
-            lastScriptEnforcesKeys = Pragma.EnforcesKeys(script);
+            lastScriptEnforcesKeys = ForeignKeyMode.IsEnforcedBy(script);
             lastScript = script;
         }
 
@@ -83,10 +83,19 @@ internal sealed class SqliteScriptRunner(SqliteSession session, IDatabaseCatalog
     }
 
     private static bool LooksQuick(SqlScript script) =>
-        script.Source.Bytes.Length < LargestQuickScriptBytes
-        && script.Statements.All(statement =>
-            script.Read(statement).IsAny("CREATE", "INSERT", "ALTER", "DROP") && !script.Mentions(statement, "select")
-        );
+        script.Source.Bytes.Length < LargestQuickScriptBytes && script.Statements.Select(script.Analyze).All(LooksQuick);
+
+    /// <summary>A statement looks quick if it changes the schema or inserts literal rows, and runs no query.</summary>
+    private static bool LooksQuick(StatementAnalysis analysis)
+    {
+        var writes = analysis.Operations.OfType<WriteRows>().ToList();
+        if (analysis.Kind == StatementKind.RowChange)
+        {
+            return analysis.ReadTables.Count == 0 && writes.TrueForAll(write => write.Change == RowChange.Insert);
+        }
+
+        return analysis.Kind is StatementKind.Create or StatementKind.Alter or StatementKind.Drop && writes.Count == 0;
+    }
 
     /// <summary>A slow migration is likely to be killed, so the migrations before it should be on the disk first.</summary>
     private bool ShouldCommitDeferredWorkBefore(SqlScript script) =>

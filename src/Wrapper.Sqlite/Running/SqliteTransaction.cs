@@ -11,6 +11,7 @@ internal sealed class SqliteTransaction : IMigrationTransaction
     private readonly SqliteHandle handle;
     private readonly TransactionOptions options;
     private readonly List<Query> undoing = [];
+    private readonly List<TableMove> tableMoves = [];
     private bool hasOpened;
     private bool isChecked;
     private bool isAudited;
@@ -30,6 +31,9 @@ internal sealed class SqliteTransaction : IMigrationTransaction
     /// <summary>The resume note that the previous unit left. It stays valid if this unit has no <see cref="KeyCheck"/>.</summary>
     public string? EarlierResumeNote { get; init; }
 
+    /// <summary>The tables that the migration has dropped or renamed in this transaction so far, in order.</summary>
+    public IReadOnlyList<TableMove> TableMoves => tableMoves;
+
     public IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries) => handle.ReadAll(queries);
 
     public long Run(SqlScript script, IReadOnlyList<Statement> statements)
@@ -42,11 +46,15 @@ internal sealed class SqliteTransaction : IMigrationTransaction
             isAudited = true;
         }
 
-        var settings = hasOpened ? [] : options.Opening.Where(statement => options.Script.KindOf(statement) != StatementKind.Begin);
+        var opening = hasOpened ? [] : options.Opening;
+        var settings = opening.Where(statement => !options.Script.Analyze(statement).Transaction.SetsUpTransaction);
         hasOpened = true;
         undoing.InsertRange(0, session.Pragmas.Undoing(script, settings.Concat(statements)));
-        return handle.Run(script, settings.Concat(statements));
+        return handle.Run(script, settings.Concat(statements), beforeEach: statement => RecordTableMove(script, statement));
     }
+
+    /// <inheritdoc cref="TableMove.Predict"/>
+    public TableMove? PredictMove(SqlScript script, Statement statement) => TableMove.Predict(handle, script, statement);
 
     public void InsertMore(SqlScript rows) => handle.Run(rows, rows.Statements);
 
@@ -115,6 +123,16 @@ internal sealed class SqliteTransaction : IMigrationTransaction
         }
 
         session.Outer.ThrowIfDeferredWorkIsLost();
+    }
+
+    private void RecordTableMove(SqlScript script, Statement statement)
+    {
+        // Any other script is the batch of a background migration, which is only tried and then rolled back.
+        var move = script == options.Script ? PredictMove(script, statement) : null;
+        if (move is not null)
+        {
+            tableMoves.Add(move);
+        }
     }
 
     private string? CheckKeys()

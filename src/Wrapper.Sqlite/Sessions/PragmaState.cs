@@ -58,11 +58,13 @@ internal sealed class PragmaState(SqliteHandle handle)
         }
 
         remembered = script;
-        mayHaveObjects |= script.Statements.Any(statement =>
-            script.Read(statement) is var words
-            && words.IsAny("CREATE", "ATTACH")
-            && (words.Is("ATTACH") || script.Mentions(statement, "temp") || script.Mentions(statement, "temporary"))
-        );
+        var sessionEffects = script.Statements.SelectMany(statement => script.Analyze(statement).SessionEffects);
+        if (sessionEffects.Any(effect => effect.Lifetime == Lifetime.Session))
+        {
+            // The script creates a temporary object or attaches a database.
+            mayHaveObjects = true;
+        }
+
         foreach (var name in SetBy(script, script.Statements))
         {
             originals.TryAdd(name, SetAsNow(name));
@@ -79,7 +81,7 @@ internal sealed class PragmaState(SqliteHandle handle)
     /// </summary>
     public void RunAlone(SqlScript script, Statement statement)
     {
-        var name = Pragma.SetBy(script, statement)?.Name;
+        var name = Pragma.SetBy(script.Analyze(statement))?.PragmaName;
         var before = name is "journal_mode" or "synchronous" ? Value($"main.{name}") : null;
         handle.Run(script, [statement]);
         if (before is not null && Value($"main.{name}") is var now && now != before && now != "wal")
@@ -114,7 +116,11 @@ internal sealed class PragmaState(SqliteHandle handle)
     }
 
     private static IEnumerable<string> SetBy(SqlScript script, IEnumerable<Statement> statements) =>
-        statements.Select(statement => Pragma.SetBy(script, statement)?.Name).OfType<string>().Where(OfConnection.Contains).Distinct();
+        statements
+            .Select(statement => Pragma.SetBy(script.Analyze(statement))?.PragmaName)
+            .OfType<string>()
+            .Where(OfConnection.Contains)
+            .Distinct();
 
     private string Value(string name) => handle.Read($"PRAGMA {name}") is [var row] ? row.Text(0) : "0";
 

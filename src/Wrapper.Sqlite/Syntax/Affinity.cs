@@ -1,16 +1,37 @@
 namespace Wrapper.Sqlite.Syntax;
 
+/// <summary>
+/// Works out the affinity of a column, which is all that a declared type means to SQLite. For example, <c>BIGINT</c> has the affinity
+/// "integer", and <c>VARCHAR(50)</c> has "text". The rules, and their order, are those of SQLite's manual.
+/// </summary>
 internal static class Affinity
 {
-    /// <summary>All that a type means to SQLite.</summary>
+    /// <param name="type">The declared type. Null or empty for a column without a type.</param>
     public static string Of(string? type)
     {
-        return Has("int") ? "integer"
-            : Has("char") || Has("clob") || Has("text") ? "text"
-            : Has("blob") || string.IsNullOrEmpty(type) ? "blob"
-            : Has("real") || Has("floa") || Has("doub") ? "real"
-            : "numeric";
+        if (string.IsNullOrEmpty(type))
+        {
+            return "blob";
+        }
 
-        bool Has(string part) => type?.Contains(part, StringComparison.OrdinalIgnoreCase) == true;
+        if (ContainsAny(type, "int"))
+        {
+            return "integer";
+        }
+
+        if (ContainsAny(type, "char", "clob", "text"))
+        {
+            return "text";
+        }
+
+        if (ContainsAny(type, "blob"))
+        {
+            return "blob";
+        }
+
+        return ContainsAny(type, "real", "floa", "doub") ? "real" : "numeric";
     }
+
+    private static bool ContainsAny(string type, params string[] parts) =>
+        parts.Any(part => type.Contains(part, StringComparison.OrdinalIgnoreCase));
 }

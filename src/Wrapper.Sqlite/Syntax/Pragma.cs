@@ -1,35 +1,29 @@
 namespace Wrapper.Sqlite.Syntax;
 
-/// <summary>A <c>PRAGMA</c> with a value.</summary>
-internal sealed record Pragma(string Name, bool IsOn)
+/// <summary>The operation of a <c>PRAGMA</c> statement, such as <c>PRAGMA foreign_keys = ON</c>.</summary>
+/// <param name="PragmaName">The name in lower case, without a schema.</param>
+/// <param name="Value">The first token of the value, without quotes. Null if the statement only reads the pragma.</param>
+internal sealed record Pragma(string PragmaName, string? Value) : Operation(SqlObjectKind.Database, QualifiedName.None)
 {
-    public static Pragma? SetBy(SqlScript script, Statement statement) =>
-        script.Read(statement) is var words && words.TryRead("PRAGMA") && words.ReadName() is { } name && (words.TryRead('=') || words.TryRead('('))
-            ? new(name.Name, words.CurrentText.Trim('\'', '"').ToUpperInvariant() is "ON" or "1" or "TRUE" or "YES")
-            : null;
+    public bool IsOn => Value?.ToUpperInvariant() is "ON" or "1" or "TRUE" or "YES";
 
-    /// <summary>Whether a file asks for foreign keys, to have its deletes cascade, and nowhere needs them off.</summary>
-    public static bool EnforcesKeys(SqlScript script)
+    /// <summary>Whether SQLite refuses or ignores the statement inside a transaction.</summary>
+    public bool NeedsOwnTransaction =>
+        PragmaName == "wal_checkpoint" || (Value is not null && PragmaName is "journal_mode" or "synchronous" or "temp_store");
+
+    /// <summary>Whether the pragma changes the database file, and not a setting of the connection.</summary>
+    public bool WritesToDatabase =>
+        PragmaName is "user_version" or "application_id" or "schema_version" or "optimize" or "incremental_vacuum";
+
+    /// <param name="reader">A cursor after the word <c>PRAGMA</c>.</param>
+    public static Pragma Read(TokenReader reader)
     {
-        var (isOn, hasWork) = (false, false);
-        foreach (var statement in script.Statements)
-        {
-            if (SetBy(script, statement) is { Name: "foreign_keys" } pragma)
-            {
-                isOn = pragma.IsOn;
-            }
-            else if (script.KindOf(statement) == StatementKind.Plain)
-            {
-                var words = script.Read(statement);
-                if (!isOn || words.TryRead("DROP", "TABLE") || (words.TryRead("ALTER") && words.SkipPast("RENAME", "TO")))
-                {
-                    return false;
-                }
-
-                hasWork = true;
-            }
-        }
-
-        return hasWork || isOn;
+        var name = reader.ReadName()?.Name ?? "";
+        var hasValue = reader.TryRead('=') || reader.TryRead('(');
+        return new Pragma(name, hasValue ? reader.CurrentText.Trim('\'', '"') : null);
     }
+
+    /// <summary>Returns the pragma to which a statement gives a value, or null if the statement gives no pragma a value.</summary>
+    public static Pragma? SetBy(StatementAnalysis analysis) =>
+        analysis.Operations.OfType<Pragma>().FirstOrDefault(pragma => pragma.Value is not null);
 }

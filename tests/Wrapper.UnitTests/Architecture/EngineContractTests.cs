@@ -75,9 +75,7 @@ public class EngineContractTests
     [Fact]
     public void No_member_is_a_flag_that_only_tells_the_engines_apart()
     {
-        // The data guard compares tables by id on one engine and by name on the other.
-        string[] exceptions = ["get_KeepsIdentity"];
-        Assert.Empty(Contracts.SelectMany(contract => FindEngineFlags(contract, EngineTypesOf(contract))).Except(exceptions));
+        Assert.Empty(Contracts.SelectMany(contract => FindEngineFlags(contract, EngineTypesOf(contract))));
 
         Assert.Equal(["get_IsFirst"], FindEngineFlags(BadContract, BadEngines));
     }

@@ -3,7 +3,6 @@ using Mono.Cecil;
 using Wrapper.Formats.Detection;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Sql;
 using Wrapper.Migrations.State;
 using Wrapper.Sqlite;
 using static Wrapper.UnitTests.Architecture.CompiledCode;

@@ -1,6 +1,5 @@
 using Wrapper.Cli.Configuration;
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Sql;
 using Wrapper.Schemas.Linting;
 using Wrapper.Schemas.Replaying;
 

@@ -1,5 +1,4 @@
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Sql;
 using Wrapper.Postgres.Syntax;
 using Wrapper.UnitTests.Formats;
 

@@ -1,8 +1,6 @@
 using System.Text;
 using CsCheck;
 using Wrapper.Migrations;
-using Wrapper.Migrations.Guarding;
-using Wrapper.Migrations.Sql;
 using Wrapper.Postgres.Syntax;
 using Wrapper.Sqlite.Syntax;
 
@@ -59,6 +57,16 @@ public class SplitterTests
         "SET ",
         "standard_conforming_strings = off",
         "VACUUM",
+        "DO $$",
+        "EXECUTE ",
+        "WITH ",
+        "SELECT ",
+        " FROM ",
+        "INSERT INTO ",
+        "TEMP TABLE ",
+        "SAVEPOINT ",
+        "set_config(",
+        "U&\"",
         "x",
         "1",
     ];
@@ -141,7 +149,8 @@ public class SplitterTests
                 end = statement.End;
             }
 
-            _ = new DropTrail(script);
+            _ = script.GetEffectiveStatements().Count();
+            _ = script.References;
             Assert.Equal(script.Statements.Count, TransactionPlan.Infer(script, stepwise: bytes.Length % 2 == 0).Units[^1].Next);
             return 1;
         }

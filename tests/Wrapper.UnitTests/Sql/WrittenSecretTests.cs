@@ -1,5 +1,4 @@
 using Wrapper.Migrations.Progress;
-using Wrapper.Migrations.Sql;
 
 namespace Wrapper.UnitTests.Sql;
 

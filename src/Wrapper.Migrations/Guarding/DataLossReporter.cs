@@ -1,0 +1,76 @@
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Locking;
+
+namespace Wrapper.Migrations.Guarding;
+
+/// <summary>The rows of one table that a migration removes.</summary>
+/// <param name="IsDeletion">Whether a delete has taken all rows of the table. Otherwise the table was dropped or truncated.</param>
+internal sealed record DataLoss(TableSnapshot Table, long Rows, bool IsDeletion);
+
+/// <summary>Turns the losses that the data guard has found in one migration into a refusal or into warnings.</summary>
+internal sealed class DataLossReporter(LockedDatabase database, MigrationStep step, GuardMode mode)
+{
+    private const int MaxListedTables = 10;
+
+    /// <summary>Whether <see cref="Report"/> throws for a table that is dropped or truncated, and does not only warn.</summary>
+    public bool RefusesRemovals => mode == GuardMode.Refuse;
+
+    private string Subject => step.Direction == Direction.Up ? step.Migration.Path : $"Reverting {step.Migration.Path}";
+
+    public void Report(IReadOnlyList<DataLoss> losses)
+    {
+        var removals = losses.Where(loss => !loss.IsDeletion).ToList();
+        var deletions = losses.Where(loss => loss.IsDeletion).ToList();
+        if (removals.Count > 0 && RefusesRemovals)
+        {
+            throw CreateRefusal(removals);
+        }
+
+        var log = database.Context.Log;
+        if (removals.Count > 0)
+        {
+            log.Warning("{Migration} removes data: {Tables}. --data-guard refuse would have stopped it", Subject, ListTables(removals));
+        }
+
+        // Emptying a cache or reloading a list is everyday work, so a delete is never refused.
+        if (deletions.Count > 0)
+        {
+            log.Warning("{Migration} deletes every row of {Tables}", Subject, ListTables(deletions));
+        }
+    }
+
+    private WrapperException CreateRefusal(List<DataLoss> removals) =>
+        new(
+            ExitCode.Failed,
+            $"{Subject} would remove data, so the data guard stopped it: {ListTables(removals)}.",
+            $"If that is meant, {SuggestDirective()}pass --allow-drop {step.Migration.Version}."
+        );
+
+    /// <summary>Words the advice to put a directive into the file. The advice is empty for a format that has no directives.</summary>
+    private string SuggestDirective()
+    {
+        if (!database.Folder.Format.GuardsData)
+        {
+            return "";
+        }
+
+        if (step.LoadBody() is PythonBody)
+        {
+            return "put `# dbwrap: allow-drop` at the top of the file, or ";
+        }
+
+        var file = step.Direction == Direction.Up ? "file" : "down file";
+        return $"put `-- dbwrap: allow-drop` at the top of the {file}, or ";
+    }
+
+    /// <summary>Formats the losses as in "users (2 rows) and audit.events (1 row)".</summary>
+    private string ListTables(List<DataLoss> losses) => MessageText.List(losses.Select(DescribeLoss), MaxListedTables);
+
+    private string DescribeLoss(DataLoss loss)
+    {
+        var name = loss.Table.Name;
+        var isInDefaultSchema = name.Schema == database.Connection.Engine.DefaultSchema;
+        return $"{(isInDefaultSchema ? name.Name : name.ToString())} ({MessageText.Count(loss.Rows, "row")})";
+    }
+}

@@ -1,0 +1,82 @@
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Sql.Operations;
+using Wrapper.Migrations.Sql.Statements;
+
+namespace Wrapper.Migrations.Guarding;
+
+/// <summary>
+/// What a whole script does to tables, as far as its text tells. The data guard watches one transaction at a time, but a table can be
+/// created in one transaction of a file, copied in the next and dropped in a third. Work that the script rolls back is left out.
+/// All positions are offsets in the script's text, and a range includes its start but not its end.
+/// </summary>
+internal sealed class ScriptChanges(SqlScript script)
+{
+    private readonly List<EffectiveStatement> statements = script.GetEffectiveStatements().Where(MattersToGuard).ToList();
+
+    public SqlScript Script => script;
+
+    public IEnumerable<EffectiveStatement> FindStatements(int start, int end) =>
+        statements.Where(statement => statement.Statement.Start >= start && statement.Statement.Start < end);
+
+    /// <summary>Lists the changes to permanent objects in a range.</summary>
+    public IEnumerable<TableChange> FindChanges(int start, int end) =>
+        FindStatements(start, end).SelectMany(TableChange.ListFor).Where(change => !change.Name.IsTemporary);
+
+    /// <summary>Whether the script itself has created a table before an offset.</summary>
+    public bool HasCreated(TableSnapshot table, int end)
+    {
+        var namings = FindChanges(0, end).Where(change => change.CreatesTable || change.RenamesTable);
+        var lastNaming = namings.LastOrDefault(change => table.IsCalled(change.NewName));
+        return lastNaming is not null && lastNaming.CreatesTable;
+    }
+
+    /// <summary>Follows the rows of a table from the start of the script up to an offset.</summary>
+    /// <param name="listedAt">The offset at which the table had the name that its snapshot gives.</param>
+    public RowLineage TraceRows(TableSnapshot table, int listedAt, int end, TableDependencies dependencies)
+    {
+        AddDefinitions(dependencies);
+        var originalName = table.Name with { Name = FindOriginalName(table.Name.Name, listedAt) };
+        var lineage = new RowLineage(script, originalName, dependencies);
+        foreach (var statement in FindStatements(0, end))
+        {
+            lineage.Follow(statement);
+        }
+
+        return lineage;
+    }
+
+    /// <summary>A data load has millions of statements that only write literal rows. None of them can remove or copy a table.</summary>
+    private static bool MattersToGuard(EffectiveStatement statement)
+    {
+        var analysis = statement.Analysis;
+        var hasSources = analysis.ReadTables.Count > 0 || analysis.CalledRoutines.Count > 0 || statement.IsConditional;
+        var deletesAllRows = TableChange.ListFor(statement).Any(change => change.DeletesAllRows);
+        return analysis.Kind != StatementKind.RowChange || hasSources || deletesAllRows;
+    }
+
+    /// <summary>Goes back through the renames before an offset, to the name that a table had at the start of the script.</summary>
+    private string FindOriginalName(string name, int offset)
+    {
+        foreach (var rename in FindChanges(0, offset).Where(change => change.RenamesTable).Reverse())
+        {
+            if (rename.NewName.Name == name)
+            {
+                name = rename.Name.Name;
+            }
+        }
+
+        return name;
+    }
+
+    /// <summary>Adds the views and routines that the script defines. The script may drop them again before the catalog is read.</summary>
+    private void AddDefinitions(TableDependencies dependencies)
+    {
+        foreach (var change in statements.SelectMany(TableChange.ListFor))
+        {
+            if (change.Operation is CreateObject && (change.Operation.Kind == SqlObjectKind.View || change.Operation.Kind.IsRoutine()))
+            {
+                dependencies.Add(change.Name.Name, script.Text(change.Statement), script.Syntax);
+            }
+        }
+    }
+}

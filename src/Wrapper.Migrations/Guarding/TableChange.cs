@@ -1,0 +1,38 @@
+using Wrapper.Migrations.Sql.Operations;
+using Wrapper.Migrations.Sql.Statements;
+
+namespace Wrapper.Migrations.Guarding;
+
+/// <summary>One operation of a script, together with its place, and with the questions that the data guard asks about it.</summary>
+/// <param name="IsConditional">Whether the operation stands inside a code block, and so may not happen.</param>
+internal sealed record TableChange(Statement Statement, Operation Operation, bool IsConditional)
+{
+    public QualifiedName Name => Operation.Name;
+
+    /// <summary>Whether a new table is certain to exist afterwards under this name.</summary>
+    public bool CreatesTable => Operation is CreateTable table && !table.IfNotExists && !IsConditional;
+
+    public bool RenamesTable => Operation is RenameObject && Operation.Kind == SqlObjectKind.Table;
+
+    /// <summary>The table's name after the operation.</summary>
+    public QualifiedName NewName => Operation is RenameObject rename ? rename.NewName : Name;
+
+    /// <summary>Whether the table is changed in a way that keeps its rows, but may give it new storage.</summary>
+    public bool AltersTable => Operation is AlterTable or RewriteTable && Operation.Kind == SqlObjectKind.Table;
+
+    public bool DropsColumn => Operation is AlterTable alter && alter.Actions.OfType<DropColumn>().Any();
+
+    /// <summary>Whether the table is dropped or truncated.</summary>
+    public bool RemovesTable => Operation is DropObject or TruncateTable && Operation.Kind == SqlObjectKind.Table;
+
+    public bool DropsSchemaWithTables => Operation is DropObject drop && drop.Kind == SqlObjectKind.Schema && drop.Cascades;
+
+    /// <summary>Whether all rows are deleted. A delete inside a WITH clause does not count, because it passes its rows on.</summary>
+    public bool DeletesAllRows => Operation is WriteRows write && write.DeletesAllRows && !write.IsInWithClause;
+
+    /// <summary>Whether the table, or every table of the schema, has none of its rows afterwards.</summary>
+    public bool TakesAllRows => RemovesTable || DropsSchemaWithTables || DeletesAllRows;
+
+    public static IEnumerable<TableChange> ListFor(EffectiveStatement statement) =>
+        statement.Analysis.Operations.Select(operation => new TableChange(statement.Statement, operation, statement.IsConditional));
+}

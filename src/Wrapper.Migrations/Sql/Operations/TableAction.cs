@@ -1,0 +1,49 @@
+namespace Wrapper.Migrations.Sql.Operations;
+
+/// <summary>
+/// One action of an <see cref="AlterTable"/> operation. For example, <c>ALTER TABLE t ADD a int, DROP b</c> has the actions
+/// <see cref="AddColumn"/> and <see cref="DropColumn"/>. Actions that no part of dbwrap needs to know are left out.
+/// </summary>
+public abstract record TableAction
+{
+    /// <summary>Where the action begins in the script's text.</summary>
+    public int Offset { get; init; }
+}
+
+public sealed record AddColumn(ColumnDefinition Column, bool IfNotExists) : TableAction;
+
+/// <summary>An action on one existing column.</summary>
+public abstract record ColumnAction(string ColumnName) : TableAction;
+
+public sealed record DropColumn(string ColumnName) : ColumnAction(ColumnName);
+
+public sealed record RenameColumn(string ColumnName, string NewName) : ColumnAction(ColumnName);
+
+/// <param name="HasConversion">Whether the statement gives an expression that computes each new value from the old value.</param>
+public sealed record ChangeColumnType(string ColumnName, DataType NewType, bool HasConversion) : ColumnAction(ColumnName);
+
+public sealed record SetNotNull(string ColumnName) : ColumnAction(ColumnName);
+
+public sealed record DropNotNull(string ColumnName) : ColumnAction(ColumnName);
+
+/// <summary>Gives a column a default or an identity, so that an insert may leave the column out.</summary>
+public sealed record SetDefault(string ColumnName) : ColumnAction(ColumnName);
+
+/// <summary>Takes the default or the identity from a column.</summary>
+public sealed record DropDefault(string ColumnName) : ColumnAction(ColumnName);
+
+public sealed record AddConstraint(ConstraintDefinition Constraint) : TableAction;
+
+public sealed record DropConstraint(string ConstraintName) : TableAction;
+
+/// <summary>Checks the existing rows against a constraint that was added without that check.</summary>
+public sealed record ValidateConstraint(string ConstraintName) : TableAction;
+
+/// <summary>Moves the table to another kind or place of storage, for which every row is written again.</summary>
+public sealed record ChangeStorage : TableAction;
+
+/// <summary>Changes a column or a constraint in some other way, which touches no row and no name that queries use.</summary>
+public sealed record ChangeDefinition : TableAction;
+
+/// <summary>Makes a partition of the table a table of its own.</summary>
+public sealed record DetachPartition(QualifiedName Partition, bool IsConcurrent) : TableAction;

@@ -1,0 +1,6 @@
+namespace Wrapper.Migrations.Sql.Statements;
+
+/// <summary>A statement whose work is not rolled back, as <see cref="SqlScript.GetEffectiveStatements"/> lists it.</summary>
+/// <param name="Analysis">The statement's analysis, in which the names of temporary objects are marked.</param>
+/// <param name="IsConditional">Whether the statement stands inside a code block, and so may run several times or never.</param>
+public readonly record struct EffectiveStatement(Statement Statement, StatementAnalysis Analysis, bool IsConditional);

@@ -1,0 +1,40 @@
+using Wrapper.Migrations.Sql.Lexing;
+
+namespace Wrapper.Migrations.Sql.Statements;
+
+/// <summary>How long a <see cref="SessionEffect"/> lasts.</summary>
+public enum Lifetime
+{
+    Transaction,
+    Session,
+}
+
+/// <summary>Replaces one token of a script with an ASCII text that is no longer than the token.</summary>
+public readonly record struct TokenReplacement(Token Token, string Text);
+
+/// <summary>
+/// Something that a statement sets up for later statements and that the database does not store, such as a temporary table, a lock
+/// or a setting. dbwrap must know about these effects when it commits a file in several parts, and when it resumes a file in a new
+/// session, because the effect may then be gone while a later statement still needs it.
+/// </summary>
+/// <param name="Description">How a message names the effect, such as "this lock".</param>
+public sealed record SessionEffect(string Description, Lifetime Lifetime)
+{
+    /// <summary>The name by which later statements refer to what was set up. Null if it has no name.</summary>
+    public string? Name { get; init; }
+
+    /// <summary>Tells whether a later statement of the same script may need the effect.</summary>
+    public Func<Statement, bool> IsNeededBy { get; init; } = _ => true;
+
+    /// <summary>Whether the file means the same without the effect, as with a timeout. Losing such an effect refuses no file.</summary>
+    public bool IsDispensable { get; init; }
+
+    /// <summary>Whether the statement does nothing else, so that a new session may run the statement again.</summary>
+    public bool IsRepeatable { get; init; }
+
+    /// <summary>
+    /// The changes to the statement that make the effect last for the session instead of the transaction, such as removing the
+    /// <c>LOCAL</c> of <c>SET LOCAL</c>. The list is empty if the statement has no such form.
+    /// </summary>
+    public IReadOnlyList<TokenReplacement> SessionWideRewrite { get; init; } = [];
+}

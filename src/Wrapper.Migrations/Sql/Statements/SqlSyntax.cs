@@ -1,0 +1,46 @@
+using Wrapper.Migrations.Sql.Lexing;
+using Wrapper.Migrations.Sql.TextFiles;
+
+namespace Wrapper.Migrations.Sql.Statements;
+
+/// <summary>Analyses the statements of one script. Callers use <see cref="SqlScript.Analyze"/>, which keeps the results.</summary>
+public interface IStatementAnalyzer
+{
+    /// <summary>Works out what a statement does. Invalid SQL gives an incomplete analysis, and never an exception.</summary>
+    StatementAnalysis Analyze(Statement statement);
+}
+
+/// <summary>
+/// How one engine reads SQL. Everything that depends on a keyword is behind this class, and none of it needs a database.
+/// </summary>
+public abstract class SqlSyntax(LexicalRules rules)
+{
+    public LexicalRules Rules => rules;
+
+    /// <summary>
+    /// An insert that takes the place of rows which are left out of a large file's text. The insert must fail if it is ever run. It
+    /// must also end at another place if a backslash escapes quotes, so that a file which turns such escapes on is noticed.
+    /// </summary>
+    public abstract string PlaceholderInsert { get; }
+
+    /// <summary>Finds the statements of a text, and analyses none of them.</summary>
+    /// <exception cref="WrapperException">The text cannot be split, or has a command that only the engine's own client knows.</exception>
+    public abstract SqlScript Split(SourceText source);
+
+    public abstract IStatementAnalyzer CreateAnalyzer(SqlScript script);
+
+    /// <summary>Finds the names that some statements of a script refer to.</summary>
+    public abstract SqlReferences FindReferences(SqlScript script, IEnumerable<Statement> statements);
+
+    /// <summary>Finds the names in code that is not part of a script, such as the body of a function from the catalog.</summary>
+    public abstract SqlReferences FindReferencesInCode(string code);
+
+    /// <summary>Whether a text is nothing but whole inserts of literal rows that use only the words of earlier inserts.</summary>
+    /// <param name="knownWords">
+    /// The words of the inserts since the last statement of another kind. The method updates the set for the next part of the file.
+    /// </param>
+    public abstract bool OnlyRepeatsInserts(byte[] text, HashSet<string> knownWords);
+
+    /// <summary>Writes a text as a SQL string, for the few statements that take no parameters.</summary>
+    public virtual string Literal(string text) => $"'{text.Replace("'", "''", StringComparison.Ordinal)}'";
+}

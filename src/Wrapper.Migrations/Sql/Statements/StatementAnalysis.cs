@@ -1,0 +1,102 @@
+using Wrapper.Migrations.Sql.Operations;
+
+namespace Wrapper.Migrations.Sql.Statements;
+
+/// <summary>Which existing objects a statement may drop, rename, or hide from the lookup of a name.</summary>
+public enum RemovalScope
+{
+    None,
+
+    /// <summary>Only objects whose names stand in the statement.</summary>
+    NamedObjects,
+
+    /// <summary>Any object, because the statement cascades, runs code, or changes where names are looked up.</summary>
+    AnyObject,
+}
+
+/// <summary>A change of the list of schemas in which the session looks names up.</summary>
+/// <param name="FirstSchema">The schema in which new objects are created from now on. Null for the login's usual schema.</param>
+public sealed record SearchPathChange(string? FirstSchema);
+
+/// <summary>A statement inside a code block, or the procedural code between two such statements.</summary>
+public sealed record NestedStatement(Statement Statement, StatementAnalysis Analysis);
+
+/// <summary>The content of a code block. Conditions are not evaluated, so the statements of every branch are listed.</summary>
+/// <param name="Body">The place of the code in the script's text, without the quotes around the code.</param>
+public sealed record CodeBlock(Range Body, IReadOnlyList<NestedStatement> Statements);
+
+/// <summary>
+/// What one statement does, as far as its text tells. The engine's <see cref="IStatementAnalyzer"/> produces the analysis, and all
+/// code outside the engines reads the analysis instead of the SQL.
+/// <para>
+/// For example, <c>CREATE TABLE copy AS SELECT * FROM users</c> has the kind <see cref="StatementKind.Create"/>, the operations
+/// <see cref="CreateTable"/> and <see cref="WriteRows"/> on <c>copy</c>, and <c>users</c> in <see cref="ReadTables"/>.
+/// </para>
+/// <para>
+/// An analysis describes the statement by itself. <see cref="SqlScript.GetEffectiveStatements"/> adds what the other statements of
+/// the script contribute: rollbacks, and temporary tables that hide permanent tables.
+/// </para>
+/// </summary>
+public sealed record StatementAnalysis(StatementKind Kind)
+{
+    /// <summary>What the statement creates, changes, drops and writes, in order.</summary>
+    public IReadOnlyList<Operation> Operations { get; init; } = [];
+
+    /// <summary>The tables and views from which the statement reads rows as it runs. Defining a view reads nothing.</summary>
+    public IReadOnlyList<QualifiedName> ReadTables { get; init; } = [];
+
+    /// <summary>The functions and procedures that a statement calls, if it is a call, holds a query or is procedural code.</summary>
+    public IReadOnlyList<QualifiedName> CalledRoutines { get; init; } = [];
+
+    /// <summary>The statements inside a code block. Null for any other statement, and for a block whose code cannot be read.</summary>
+    public CodeBlock? Block { get; init; }
+
+    /// <summary>Whether procedural code may keep the rows that it reads in variables, from where a later insert can take them.</summary>
+    public bool FillsVariables { get; init; }
+
+    public TransactionControl Transaction { get; init; } = TransactionControl.None;
+
+    public bool CanRunInTransaction { get; init; } = true;
+
+    /// <summary>Whether the statement holds a commit, or calls code that may commit.</summary>
+    public bool MayCommit { get; init; }
+
+    /// <summary>Whether the statement makes something that cannot be used before the next commit.</summary>
+    public bool NeedsCommitBeforeUse { get; init; }
+
+    /// <summary>Whether the statement works while other sessions write, so that it can wait for them without blocking them.</summary>
+    public bool IsConcurrent { get; init; }
+
+    /// <summary>Whether a rollback leaves the statement's effect in place, as it does with some settings and locks.</summary>
+    public bool SurvivesRollback { get; init; }
+
+    /// <summary>What the statement sets up for later statements. A plain <see cref="StatementKind.Setting"/> is not listed here.</summary>
+    public IReadOnlyList<SessionEffect> SessionEffects { get; init; } = [];
+
+    /// <summary>Whether the statement drops all temporary objects of the session at once.</summary>
+    public bool DropsTemporaryObjects { get; init; }
+
+    /// <summary>The new search path, or null if the statement does not plainly set one.</summary>
+    public SearchPathChange? SearchPath { get; init; }
+
+    /// <summary>
+    /// For a statement that asks about the session's last write, such as for the last generated id: tells whether an earlier
+    /// statement is such a write. Null for a statement that does not ask.
+    /// </summary>
+    public Func<Statement, bool>? DependsOnResultOf { get; init; }
+
+    /// <summary>Whether the statement may drop or truncate a table, by itself or through a function or a trigger.</summary>
+    public bool MayRemoveTable { get; init; }
+
+    public RemovalScope RemovalScope { get; init; }
+
+    /// <summary>Whether the statement runs procedural code, which may commit a part of its work.</summary>
+    public bool IsProcedural => Kind is StatementKind.CodeBlock or StatementKind.ProcedureCall;
+
+    /// <summary>
+    /// Whether the statement is work inside a transaction. Settings, statements that set up or end a transaction, and statements
+    /// that cannot run in a transaction are not such work. Statements about savepoints are.
+    /// </summary>
+    public bool IsWorkInTransaction =>
+        CanRunInTransaction && Kind != StatementKind.Setting && !Transaction.SetsUpTransaction && !Transaction.EndsTransaction;
+}

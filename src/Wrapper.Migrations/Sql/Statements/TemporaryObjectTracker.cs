@@ -1,0 +1,105 @@
+using Wrapper.Migrations.Sql.Operations;
+
+namespace Wrapper.Migrations.Sql.Statements;
+
+/// <summary>
+/// Follows the temporary tables, views, sequences and indexes of a script. While such an object exists, it hides a permanent object
+/// of the same name from every statement that names no schema. So after <c>CREATE TEMP TABLE users (…)</c>, the statement
+/// <c>DROP TABLE users</c> drops the temporary table, and only a second such statement drops the permanent table.
+/// </summary>
+internal sealed class TemporaryObjectTracker
+{
+    /// <summary>The temporary objects that exist now, by name, each with what happens to the object at a commit.</summary>
+    private readonly Dictionary<string, OnCommitAction> temporaryObjects = [];
+
+    /// <summary>
+    /// Marks the names in the next statement that mean temporary objects, and takes note of what the statement creates and drops.
+    /// Call this method for every statement, in order.
+    /// </summary>
+    public StatementAnalysis Resolve(StatementAnalysis analysis)
+    {
+        var resolvedAnalysis = temporaryObjects.Count == 0 ? analysis : MarkTemporaryNames(analysis);
+        foreach (var operation in resolvedAnalysis.Operations)
+        {
+            if (operation.Name.IsTemporary && operation.Kind.IsRelation())
+            {
+                Follow(operation);
+            }
+        }
+
+        if (analysis.DropsTemporaryObjects)
+        {
+            temporaryObjects.Clear();
+        }
+        else if (analysis.Transaction.Action == TransactionAction.Commit)
+        {
+            ForgetTablesDroppedAtCommit();
+        }
+
+        return resolvedAnalysis;
+    }
+
+    private StatementAnalysis MarkTemporaryNames(StatementAnalysis analysis)
+    {
+        var readTables = analysis.ReadTables.Select(MarkIfTemporary).ToList();
+
+        // The name of a new object is not looked up, so the statement alone says whether the object is temporary. That also
+        // holds for the operation that fills the new object.
+        if (analysis.Operations.OfType<CreateObject>().Any())
+        {
+            return analysis with { ReadTables = readTables };
+        }
+
+        return analysis with { ReadTables = readTables, Operations = analysis.Operations.Select(MarkIfTemporary).ToList() };
+    }
+
+    private Operation MarkIfTemporary(Operation operation)
+    {
+        var name = operation.Kind.IsRelation() ? MarkIfTemporary(operation.Name) : operation.Name;
+        if (name.IsTemporary && operation is RenameObject rename)
+        {
+            return rename with { Name = name, NewName = rename.NewName with { IsTemporary = true } };
+        }
+
+        return operation with { Name = name };
+    }
+
+    private QualifiedName MarkIfTemporary(QualifiedName name)
+    {
+        var isHidden = name.Schema is null && temporaryObjects.ContainsKey(name.Name);
+        return isHidden ? name with { IsTemporary = true } : name;
+    }
+
+    private void Follow(Operation operation)
+    {
+        var name = operation.Name.Name;
+        switch (operation)
+        {
+            case CreateTable table:
+                temporaryObjects[name] = table.OnCommit;
+                break;
+            case CreateObject:
+                temporaryObjects[name] = OnCommitAction.KeepRows;
+                break;
+            case CreateIndex index when index.IndexName is not null:
+                temporaryObjects[index.IndexName] = temporaryObjects.GetValueOrDefault(name);
+                break;
+            case DropObject:
+                temporaryObjects.Remove(name);
+                break;
+            case RenameObject rename:
+                temporaryObjects.Remove(name, out var onCommit);
+                temporaryObjects[rename.NewName.Name] = onCommit;
+                break;
+        }
+    }
+
+    private void ForgetTablesDroppedAtCommit()
+    {
+        var droppedTables = temporaryObjects.Where(entry => entry.Value == OnCommitAction.DropTable).ToList();
+        foreach (var table in droppedTables)
+        {
+            temporaryObjects.Remove(table.Key);
+        }
+    }
+}

@@ -1,0 +1,72 @@
+using Wrapper.Migrations.Sql.Statements;
+using Wrapper.Migrations.Sql.TextFiles;
+using Wrapper.Migrations.Sql.Transactions;
+
+namespace Wrapper.Migrations.Sql.Streaming;
+
+/// <summary>A run of inserts that has been left out of a large file's text, and that is read from the disk only as it runs.</summary>
+/// <param name="At">The offset of the placeholder statement that stands in the text instead of the inserts.</param>
+/// <param name="Parts">For each part of the run, a function that reads the part from the file.</param>
+public sealed record StreamedSection(int At, List<Func<SourceText>> Parts);
+
+/// <summary>
+/// A large SQL file in a form that fits into little memory.
+/// <para>
+/// A file of hundreds of megabytes is nearly always a data load: a few other statements, and then insert after insert. The checks
+/// that dbwrap makes on a migration learn nothing from yet another insert with the same words as the inserts before it. So the parts
+/// of the file that hold only such inserts are left out of <see cref="Source"/>, and one placeholder statement takes the place of
+/// each run of them. All checks see the short text. When the migration reaches a placeholder, the parts are read and run one by one.
+/// </para>
+/// </summary>
+public sealed record StreamedScript(SourceText Source, IReadOnlyList<StreamedSection> StreamedSections)
+{
+    /// <summary>Reads a large file, and leaves out the parts that only repeat inserts.</summary>
+    /// <param name="checksum">The checksum that the file had when the folder was read.</param>
+    /// <returns>Null if streaming does not help or is not safe. The caller must then read the file whole.</returns>
+    public static StreamedScript? Read(string path, string checksum, SqlSyntax syntax)
+    {
+        using var builder = new StreamedScriptBuilder(syntax);
+        using var hash = Checksums.Start();
+        foreach (var part in TextParts.Read(path))
+        {
+            hash.AppendData(part.Text.Bytes);
+            builder.Add(part);
+            if (builder.IsTooLarge)
+            {
+                return null;
+            }
+        }
+
+        var streamedScript = builder.Build(path);
+        if (streamedScript.StreamedSections.Count == 0)
+        {
+            return null;
+        }
+
+        if (Checksums.Finish(hash) != checksum)
+        {
+            throw TextFile.Changed(path);
+        }
+
+        return streamedScript.IsSafeToStream(syntax) ? streamedScript : null;
+    }
+
+    /// <summary>
+    /// Whether the file runs in one transaction, and the engine finds each placeholder as a statement of its own. Text that only
+    /// looks like inserts may lie inside a trigger, a string, a comment or the rows of a bulk copy.
+    /// </summary>
+    private bool IsSafeToStream(SqlSyntax syntax)
+    {
+        try
+        {
+            var script = syntax.Split(Source);
+            var placeholders = StreamedSections.Select(section => new Statement(section.At, section.At + syntax.PlaceholderInsert.Length));
+            return placeholders.All(script.Statements.Contains) && TransactionPlan.Infer(script, stepwise: false).IsAtomic;
+        }
+        catch (WrapperException)
+        {
+            // The error is reported when the whole file is read.
+            return false;
+        }
+    }
+}

@@ -1,0 +1,88 @@
+using Wrapper.Migrations.Sql.TextFiles;
+
+namespace Wrapper.Migrations.Sql.Streaming;
+
+/// <summary>One part of a large file.</summary>
+/// <param name="Position">Where the part begins in the file.</param>
+/// <param name="Length">How many bytes the part has in the file, before it is decoded.</param>
+/// <param name="EndsAmongSimilarStatements">
+/// Whether the next part begins as this part begins, as it does in a long list of inserts.
+/// </param>
+public sealed record TextPart(long Position, int Length, SourceText Text, bool EndsAmongSimilarStatements);
+
+/// <summary>
+/// Reads a large file in parts of about a megabyte, so that the file never has to be in memory as a whole. Joined together, the
+/// parts are exactly the text that <see cref="TextFile.Read"/> gives.
+/// <para>
+/// A part should end between two statements, because only then can it be run by itself. <see cref="PartEndFinder"/> can only guess
+/// such a place, so code that runs parts by themselves must verify the guess.
+/// </para>
+/// </summary>
+public static class TextParts
+{
+    public const int PartBytes = 1 << 20;
+
+    /// <summary>A file of up to this size is read whole. A part grows to this size while no good place to end it is found.</summary>
+    public const int SmallBytes = 4 * PartBytes;
+
+    public static IEnumerable<TextPart> Read(string path)
+    {
+        using var file = TextFile.OpenPlain(path);
+        var buffer = new byte[PartBytes];
+        var position = 0L;
+        var linesBefore = 0;
+        while (true)
+        {
+            var bytesRead = RandomAccess.Read(file, buffer, position);
+            if (bytesRead == 0)
+            {
+                yield break;
+            }
+
+            var isLastPart = position + bytesRead >= RandomAccess.GetLength(file);
+            var finder = new PartEndFinder(buffer, bytesRead);
+            var length = isLastPart ? bytesRead : finder.FindEnd(mayGrow: bytesRead < SmallBytes);
+            if (length is null)
+            {
+                buffer = new byte[checked(2 * buffer.Length)];
+                continue;
+            }
+
+            var text = TextFile.Decode(path, buffer[..length.Value], linesBefore: linesBefore);
+            yield return new TextPart(position, length.Value, text, finder.IsFollowedBySimilarText(length.Value));
+
+            position += length.Value;
+            linesBefore += text.Bytes.AsSpan().Count((byte)'\n');
+        }
+    }
+
+    /// <summary>Returns a function that reads a part from its file again. The function does not keep the part's text in memory.</summary>
+    public static Func<SourceText> CreateReloader(TextPart part)
+    {
+        var path = part.Text.Path;
+        var position = part.Position;
+        var length = part.Length;
+        var linesBefore = part.Text.LineOf(0) - 1;
+        var checksum = part.Text.Checksum();
+        return () => Reload(path, position, length, linesBefore, checksum);
+    }
+
+    private static SourceText Reload(string path, long position, int length, int linesBefore, string checksum)
+    {
+        using var file = TextFile.OpenPlain(path);
+        var raw = GC.AllocateUninitializedArray<byte>(length);
+        var bytesRead = RandomAccess.Read(file, raw, position);
+        if (bytesRead != length)
+        {
+            throw TextFile.Changed(path);
+        }
+
+        var text = TextFile.Decode(path, raw, linesBefore: linesBefore);
+        if (text.Checksum() != checksum)
+        {
+            throw TextFile.Changed(path);
+        }
+
+        return text;
+    }
+}

@@ -1,0 +1,82 @@
+using System.Text;
+
+namespace Wrapper.Migrations.Sql.TextFiles;
+
+/// <summary>
+/// Shows one place of a file in an error message. Passwords are masked, and a very long line is cut around the place:
+/// <code>
+///     3 | UPDATE users SET mail = lower(login);
+///       |                  ^
+/// </code>
+/// </summary>
+internal sealed class SourceExcerpt
+{
+    /// <summary>How many bytes of the line are shown on each side of the place.</summary>
+    private const int ShownRadius = 100;
+
+    /// <summary>How many bytes on each side are searched for secrets. The word that gives a secret away may be on another line.</summary>
+    private const int SearchedRadius = 4096;
+
+    /// <summary>A server points at the opening quote of a secret, or at a prefix such as <c>E'</c>, and not at the secret itself.</summary>
+    private const int LongestQuotePrefix = 2;
+
+    private readonly string surroundingText;
+    private readonly int positionInSurroundingText;
+    private readonly int lineNumber;
+
+    public SourceExcerpt(SourceText source, int offset)
+    {
+        var start = source.FindCharacterStart(Math.Max(0, offset - SearchedRadius));
+        var end = source.FindCharacterStart(Math.Min(source.Bytes.Length, offset + SearchedRadius));
+        var textBefore = source.Slice(start, offset);
+
+        surroundingText = textBefore + source.Slice(offset, end);
+        positionInSurroundingText = textBefore.Length;
+        lineNumber = source.LineOf(offset);
+    }
+
+    /// <summary>Returns the line, and under it a second line with the caret.</summary>
+    public string Format()
+    {
+        var masked = SecretPatterns.Hide(surroundingText, positionInSurroundingText);
+        var text = SourceText.From("", masked.Text);
+        var offset = Encoding.UTF8.GetByteCount(masked.Text.AsSpan(0, masked.Position));
+
+        var textBefore = FormatTextBefore(text, offset);
+        var textAfter = FormatTextAfter(text, offset);
+        var gutter = $"{lineNumber,5}";
+        var emptyGutter = new string(' ', gutter.Length);
+        var caretIndent = new string(' ', textBefore.EnumerateRunes().Count());
+        return $"{gutter} | {textBefore}{textAfter}\n{emptyGutter} | {caretIndent}^";
+    }
+
+    /// <summary>Masks the secret that stands at this place in a server's message. A syntax error quotes the token at its place.</summary>
+    public string HideQuotedSecret(string message)
+    {
+        foreach (var secret in SecretPatterns.In(surroundingText))
+        {
+            if (Math.Abs(secret.Index - positionInSurroundingText) <= LongestQuotePrefix)
+            {
+                message = message.Replace(secret.Value, SecretPatterns.Mask, StringComparison.Ordinal);
+            }
+        }
+
+        return message;
+    }
+
+    private static string FormatTextBefore(SourceText text, int offset)
+    {
+        var lineStart = text.FindLineStart(offset);
+        var start = text.FindCharacterStart(Math.Max(lineStart, offset - ShownRadius));
+        var shownText = text.Slice(start, offset).Replace('\t', ' ');
+        return start > lineStart ? "…" + shownText : shownText;
+    }
+
+    private static string FormatTextAfter(SourceText text, int offset)
+    {
+        var lineEnd = text.FindLineEnd(offset);
+        var end = text.FindCharacterStart(Math.Min(lineEnd, offset + ShownRadius));
+        var shownText = text.Slice(offset, end).Replace('\t', ' ');
+        return end < lineEnd ? shownText + "…" : shownText;
+    }
+}

@@ -1,0 +1,206 @@
+using System.Text;
+using Wrapper.Migrations.Sql.Statements;
+using Wrapper.Migrations.Sql.TextFiles;
+
+namespace Wrapper.Migrations.Sql.Transactions;
+
+/// <summary>
+/// Keeps the meaning of a file whose statements commit one by one.
+/// <para>
+/// Some statements set up something that ends with the transaction, such as a lock or a savepoint. If each statement committed by
+/// itself, that effect would be gone before the statements that need it. The merger deals with each such effect in one of three ways.
+/// A setting is rewritten so that it lasts for the session. Any other effect is put into one unit with every statement up to the
+/// last that needs it. If the file must commit somewhere in between, the file is refused.
+/// </para>
+/// </summary>
+/// <param name="units">The units so far. Each loose unit holds exactly one statement.</param>
+internal sealed class CommitUnitMerger(SqlScript script, IReadOnlyList<CommitUnit> units, CommitMode mode)
+{
+    private readonly IReadOnlyList<Statement> statements = script.Statements;
+
+    /// <summary>The indexes of the statements that stand outside the file's own transactions and can run in a transaction.</summary>
+    private readonly HashSet<int> looseIndexes = units.Where(unit => unit.IsLoose).Select(unit => unit.Next - 1).ToHashSet();
+
+    /// <summary>For the index of each statement, the index of the last statement that must commit together with it.</summary>
+    private readonly int[] lastDependentIndex = Enumerable.Range(0, script.Statements.Count).ToArray();
+
+    /// <summary>A copy of the script's text with rewritten settings. Null while nothing has been rewritten.</summary>
+    private byte[]? rewrittenText;
+
+    /// <param name="createUnit">Creates one unit of the statements from one index up to, but not including, another index.</param>
+    public TransactionPlan Merge(Func<int, int, CommitUnit> createUnit)
+    {
+        foreach (var index in looseIndexes.Order())
+        {
+            PreserveEffectsOf(index);
+            KeepWithPreviousWrite(index);
+        }
+
+        var mergedUnits = MergeDependentUnits(createUnit);
+        if (rewrittenText is null)
+        {
+            return new TransactionPlan(script, mergedUnits);
+        }
+
+        var rewrittenSource = new SourceText(script.Source.Path, rewrittenText);
+        return new TransactionPlan(new SqlScript(rewrittenSource, script.Syntax, statements), mergedUnits);
+    }
+
+    private StatementAnalysis AnalyzeAt(int index) => script.Analyze(statements[index]);
+
+    private void PreserveEffectsOf(int index)
+    {
+        foreach (var effect in AnalyzeAt(index).SessionEffects.Where(effect => effect.Lifetime == Lifetime.Transaction))
+        {
+            if (effect.SessionWideRewrite.Count > 0)
+            {
+                RewriteForSession(index, effect);
+            }
+            else
+            {
+                KeepWithDependentStatements(index, effect);
+            }
+        }
+    }
+
+    private void RewriteForSession(int index, SessionEffect effect)
+    {
+        // If a transaction of the file's own follows, the author's intent is unclear. Some tools would end the setting at that
+        // transaction's commit, and other tools before its begin.
+        var nextExplicitUnit = units.FirstOrDefault(unit => unit.Next > index && !unit.IsLoose && !unit.RunsAlone);
+        var indexAfterCommit = nextExplicitUnit?.Next ?? statements.Count;
+        if (indexAfterCommit < statements.Count && mode != CommitMode.Declared && !effect.IsDispensable)
+        {
+            throw CreateRefusal(index, effect.Description, commitIndex: indexAfterCommit - 1, dependentIndex: indexAfterCommit);
+        }
+
+        rewrittenText ??= script.Source.Bytes.ToArray();
+        foreach (var (token, text) in effect.SessionWideRewrite)
+        {
+            var paddedText = text.PadRight(token.End - token.Start);
+            Encoding.ASCII.GetBytes(paddedText, rewrittenText.AsSpan(token.Start));
+        }
+    }
+
+    private void KeepWithDependentStatements(int index, SessionEffect effect)
+    {
+        // An author who declares that statements commit one by one expects a lock, or another effect without a name, to end.
+        var mayEndAtCommit = effect.IsDispensable || (mode == CommitMode.Declared && effect.Name is null);
+        int? commitIndex = null;
+        for (var laterIndex = index + 1; laterIndex < statements.Count; laterIndex++)
+        {
+            if (commitIndex is null && ForcesCommit(laterIndex))
+            {
+                commitIndex = laterIndex;
+            }
+
+            if (commitIndex is not null && (mayEndAtCommit || SetsUpAgain(laterIndex, effect)))
+            {
+                return;
+            }
+
+            if (effect.IsNeededBy(statements[laterIndex]))
+            {
+                KeepTogether(index, laterIndex, commitIndex, effect.Description);
+            }
+        }
+    }
+
+    /// <summary>
+    /// Keeps a statement that asks about the session's last write in one unit with that write. dbwrap records its progress after each
+    /// unit, and that record would otherwise be the last write.
+    /// </summary>
+    private void KeepWithPreviousWrite(int index)
+    {
+        var dependsOnResultOf = AnalyzeAt(index).DependsOnResultOf;
+        if (dependsOnResultOf is null)
+        {
+            return;
+        }
+
+        int? commitIndex = null;
+        for (var earlierIndex = index - 1; earlierIndex >= 0; earlierIndex--)
+        {
+            if (commitIndex is null && ForcesCommit(earlierIndex))
+            {
+                commitIndex = earlierIndex;
+            }
+
+            if (dependsOnResultOf(statements[earlierIndex]))
+            {
+                KeepTogether(earlierIndex, index, commitIndex, "the result of this statement");
+                return;
+            }
+        }
+    }
+
+    /// <param name="commitIndex">The index of a statement between the two that forces a commit, or null if there is none.</param>
+    private void KeepTogether(int index, int dependentIndex, int? commitIndex, string effectDescription)
+    {
+        if (commitIndex is not null)
+        {
+            throw CreateRefusal(index, effectDescription, commitIndex.Value, dependentIndex);
+        }
+
+        lastDependentIndex[index] = Math.Max(lastDependentIndex[index], dependentIndex);
+    }
+
+    /// <summary>Whether no transaction of dbwrap's can reach across this statement.</summary>
+    private bool ForcesCommit(int index)
+    {
+        if (!looseIndexes.Contains(index))
+        {
+            return true;
+        }
+
+        var analysis = AnalyzeAt(index);
+        return mode != CommitMode.Inferred && (analysis.NeedsCommitBeforeUse || analysis.MayCommit);
+    }
+
+    private bool SetsUpAgain(int index, SessionEffect effect) =>
+        AnalyzeAt(index).SessionEffects.Any(other => other.Description == effect.Description && other.Name == effect.Name);
+
+    private List<CommitUnit> MergeDependentUnits(Func<int, int, CommitUnit> createUnit)
+    {
+        var mergedUnits = new List<CommitUnit>();
+        var unitIndex = 0;
+        while (unitIndex < units.Count)
+        {
+            var unit = units[unitIndex];
+            var first = unit.Next - 1;
+            var last = unit.IsLoose ? FindLastOfGroup(first) : first;
+            mergedUnits.Add(last == first ? unit : createUnit(first, last + 1) with { IsLoose = true });
+
+            // Every statement of a group was a loose unit of its own.
+            unitIndex += last - first + 1;
+        }
+
+        return mergedUnits;
+    }
+
+    /// <summary>Finds the last statement that must commit with the first, directly or through a statement in between.</summary>
+    private int FindLastOfGroup(int first)
+    {
+        var last = first;
+        for (var index = first; index <= last; index++)
+        {
+            last = Math.Max(last, lastDependentIndex[index]);
+        }
+
+        return last;
+    }
+
+    private WrapperException CreateRefusal(int index, string effectDescription, int commitIndex, int dependentIndex)
+    {
+        var commitLine = script.Source.LineOf(statements[commitIndex].Start);
+        var dependentLine = script.Source.LineOf(statements[dependentIndex].Start);
+        var problem =
+            $"{effectDescription} lasts for one transaction, and line {dependentLine} may need it, "
+            + $"but the file commits at line {commitLine}";
+        return new WrapperException(
+            ExitCode.Unfit,
+            script.Source.Describe(statements[index].Start, problem),
+            $"Put BEGIN and COMMIT around it and the statements that need it, with line {commitLine} outside, or split the file."
+        );
+    }
+}

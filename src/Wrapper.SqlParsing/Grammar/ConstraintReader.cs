@@ -1,0 +1,105 @@
+namespace Wrapper.SqlParsing.Grammar;
+
+/// <summary>Reads one constraint of a table, such as <c>CONSTRAINT known CHECK (age IS NOT NULL) NOT VALID</c>.</summary>
+internal static class ConstraintReader
+{
+    /// <summary>Whether a constraint comes next, in a place where a column could come instead.</summary>
+    public static bool IsAtConstraint(TokenReader reader)
+    {
+        if (reader.IsAny("CONSTRAINT", "PRIMARY", "UNIQUE", "CHECK", "FOREIGN", "NOT"))
+        {
+            return true;
+        }
+
+        // EXCLUDE is not a reserved word, so a column can have that name.
+        var lookahead = reader.Clone();
+        return lookahead.TryRead("EXCLUDE") && (lookahead.Is('(') || lookahead.Is("USING"));
+    }
+
+    public static ConstraintDefinition Read(TokenReader reader)
+    {
+        var name = reader.TryRead("CONSTRAINT") ? reader.ReadIdentifier() : null;
+        var constraint = ReadKindAndDetails(reader, name);
+        return constraint with { SkipsValidation = reader.SkipPast("NOT", "VALID") };
+    }
+
+    /// <summary>
+    /// Reads the condition in parentheses after <c>CHECK</c>. If the whole condition is <c>column IS NOT NULL</c>, in any number of
+    /// parentheses, returns that column. Otherwise returns null.
+    /// </summary>
+    public static string? ReadCheckCondition(TokenReader reader)
+    {
+        if (!reader.Is('('))
+        {
+            return null;
+        }
+
+        var condition = reader.Clone();
+        reader.Skip();
+
+        var openParentheses = 0;
+        while (condition.TryRead('('))
+        {
+            openParentheses++;
+        }
+
+        var column = condition.ReadIdentifier();
+        if (!condition.TryRead("IS", "NOT", "NULL"))
+        {
+            return null;
+        }
+
+        while (openParentheses > 0 && condition.TryRead(')'))
+        {
+            openParentheses--;
+        }
+
+        return openParentheses == 0 ? column : null;
+    }
+
+    private static ConstraintDefinition ReadKindAndDetails(TokenReader reader, string? name)
+    {
+        if (reader.TryRead("CHECK"))
+        {
+            return new ConstraintDefinition(name, ConstraintKind.Check) { NotNullColumn = ReadCheckCondition(reader) };
+        }
+
+        if (reader.TryRead("NOT", "NULL"))
+        {
+            return new ConstraintDefinition(name, ConstraintKind.Check) { NotNullColumn = reader.ReadIdentifier() };
+        }
+
+        if (reader.TryRead("FOREIGN"))
+        {
+            return new ConstraintDefinition(name, ConstraintKind.ForeignKey);
+        }
+
+        if (reader.TryRead("UNIQUE"))
+        {
+            return new ConstraintDefinition(name, ConstraintKind.Unique) { UsesExistingIndex = reader.TryRead("USING", "INDEX") };
+        }
+
+        if (reader.TryRead("PRIMARY", "KEY"))
+        {
+            var usesExistingIndex = reader.TryRead("USING", "INDEX");
+            var columns = ReadKeyColumns(reader);
+            return new ConstraintDefinition(name, ConstraintKind.PrimaryKey)
+            {
+                UsesExistingIndex = usesExistingIndex,
+                KeyColumns = columns,
+            };
+        }
+
+        return new ConstraintDefinition(name, reader.TryRead("EXCLUDE") ? ConstraintKind.Exclusion : ConstraintKind.Other);
+    }
+
+    private static List<string> ReadKeyColumns(TokenReader reader)
+    {
+        if (!reader.TryRead('('))
+        {
+            return [];
+        }
+
+        return reader.ReadList().Select(item => item.ReadIdentifier()).OfType<string>().ToList();
+    }
+}

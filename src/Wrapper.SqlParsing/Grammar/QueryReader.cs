@@ -1,0 +1,96 @@
+namespace Wrapper.SqlParsing.Grammar;
+
+/// <summary>Reads the statements that work on rows: queries, writes, and both behind a <c>WITH</c> clause.</summary>
+public static class QueryReader
+{
+    /// <param name="reader">A cursor at the first word of the statement.</param>
+    /// <param name="isInCodeBlock">In a code block, <c>SELECT … INTO x</c> fills the variable x. Elsewhere it creates the table x.</param>
+    public static StatementAnalysis Read(TokenReader reader, bool isInCodeBlock)
+    {
+        var wholeStatement = reader.Clone();
+        var statementStart = reader.Current.Start;
+        var operations = new List<Operation>();
+        if (reader.TryRead("WITH"))
+        {
+            operations.AddRange(ReadWithClause(reader, statementStart));
+        }
+
+        var kind = WriteReader.IsAtWrite(reader) ? StatementKind.RowChange : StatementKind.Query;
+        var fillsVariables = false;
+        if (kind == StatementKind.RowChange)
+        {
+            operations.AddRange(ReadWrite(reader, statementStart, isInWithClause: false));
+        }
+        else if (reader.SkipPast("INTO"))
+        {
+            fillsVariables = isInCodeBlock;
+            operations.AddRange(isInCodeBlock ? [] : ReadNewTable(reader));
+        }
+
+        return AddSources(new StatementAnalysis(kind) { Operations = operations, FillsVariables = fillsVariables }, wholeStatement);
+    }
+
+    /// <summary>Returns the analysis with the tables that the rest of the statement reads and the routines that it calls.</summary>
+    public static StatementAnalysis AddSources(StatementAnalysis analysis, TokenReader reader)
+    {
+        var sources = SourceCollector.Collect(reader);
+        return analysis with { ReadTables = sources.Tables, CalledRoutines = sources.Routines };
+    }
+
+    /// <summary>Moves to the main verb of the statement, and returns the writes that stand inside the clause.</summary>
+    private static List<Operation> ReadWithClause(TokenReader reader, int statementStart)
+    {
+        var writes = new List<Operation>();
+        while (!reader.AtEnd && !reader.Is("SELECT") && !WriteReader.IsAtWrite(reader))
+        {
+            if (reader.Is('('))
+            {
+                writes.AddRange(ReadWritesInParentheses(reader.Clone(), statementStart));
+            }
+
+            reader.Skip();
+        }
+
+        return writes;
+    }
+
+    /// <summary>Finds a write directly inside the parentheses. The write may have a <c>WITH</c> clause of its own in front.</summary>
+    private static List<Operation> ReadWritesInParentheses(TokenReader reader, int statementStart)
+    {
+        reader.Advance();
+        if (reader.Is("WITH"))
+        {
+            while (!reader.AtEnd && !reader.Is(')') && !reader.Is("SELECT") && !WriteReader.IsAtWrite(reader))
+            {
+                reader.Skip();
+            }
+        }
+
+        return ReadWrite(reader, statementStart, isInWithClause: true);
+    }
+
+    /// <summary>Returns the write that begins at the cursor, or an empty list.</summary>
+    private static List<Operation> ReadWrite(TokenReader reader, int statementStart, bool isInWithClause)
+    {
+        var offset = reader.Current.Start - statementStart;
+        var write = WriteReader.Read(reader);
+        return write is null ? [] : [write with { OffsetInStatement = offset, IsInWithClause = isInWithClause }];
+    }
+
+    /// <summary>Reads the target of <c>SELECT … INTO [TEMP] [TABLE] name</c>, which is created and filled.</summary>
+    private static List<Operation> ReadNewTable(TokenReader reader)
+    {
+        reader.TryReadAny("GLOBAL", "LOCAL");
+        var isTemporary = reader.TryReadAny("TEMP", "TEMPORARY");
+        reader.TryRead("UNLOGGED");
+        reader.TryRead("TABLE");
+        var name = reader.ReadName();
+        if (name is null)
+        {
+            return [];
+        }
+
+        name = name with { IsTemporary = isTemporary };
+        return [new CreateTable(name), new WriteRows(RowChange.Insert, name)];
+    }
+}

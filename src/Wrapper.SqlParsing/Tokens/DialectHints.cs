@@ -1,0 +1,34 @@
+namespace Wrapper.SqlParsing.Tokens;
+
+/// <summary>Counts the tokens in a text that only one engine knows. Lint uses the counts to guess the engine of a folder.</summary>
+public static class DialectHints
+{
+    /// <summary>The engine is not known yet, so the text is read by rules under which the SQL of every engine keeps its shape.</summary>
+    private static readonly LexicalRules NeutralRules = new() { HasEscapeStrings = true, HasDollarQuotes = true };
+
+    /// <param name="isHint">Tells whether the reader's token is a hint wherever it stands.</param>
+    /// <param name="typeNames">
+    /// The types that only this engine has, but whose names are also usual for columns, such as <c>blob</c>. Such a word is a hint
+    /// only where it follows a name, because it is a type there.
+    /// </param>
+    public static int Count(byte[] text, Func<TokenReader, bool> isHint, params ReadOnlySpan<string> typeNames)
+    {
+        var count = 0;
+        var followsName = false;
+        for (var reader = new TokenReader(text, NeutralRules, 0, text.Length); !reader.AtEnd; reader.Advance())
+        {
+            if (isHint(reader) || (followsName && reader.IsAny(typeNames)))
+            {
+                count++;
+            }
+
+            followsName = reader.IsWordOrQuotedName && !IsKeywordBeforeName(reader);
+        }
+
+        return count;
+    }
+
+    private static bool IsKeywordBeforeName(TokenReader reader) =>
+        reader.IsAny("COLUMN", "ADD", "DROP", "ALTER", "TABLE", "EXISTS", "ON")
+        || reader.IsAny("SELECT", "FROM", "INTO", "UPDATE", "SET", "WHERE", "TO", "REFERENCES");
+}
