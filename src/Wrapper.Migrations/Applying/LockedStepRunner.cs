@@ -7,150 +7,197 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Applying;
 
 /// <summary>
-/// Runs the hooks of one turn at the lock. Those that follow migrations are part of the schema, so a row that commits with the
-/// migration says that they are owed, and stands until they have succeeded.
+/// Runs the user's steps and the folder's SQL callbacks around the migrations, and records their results in the journal (the
+/// <c>dbwrap_log</c> table). An instance is valid for as long as the migration lock stays held.
 /// </summary>
+/// <remarks>
+/// The steps after the migrations are part of the schema: the application must not start without them, even if dbwrap is killed just
+/// after the last migration. So the migration's transaction also inserts a "pending marker" into the journal. The marker is deleted
+/// only after the steps have succeeded. A later start that finds a marker runs the steps, although no migration is pending.
+/// </remarks>
 public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps, TimeSpan ddlLockTimeout)
 {
-    private const string AfterEach = "each";
+    // A marker with this detail stands only for the callbacks that follow each single migration. The word is stored in the journal.
+    private const string AfterEachDetail = "each";
 
-    private readonly List<JournalEntry> debts = [.. database.Status.PendingStepMarkers];
+    private readonly List<JournalEntry> pendingMarkers = [.. database.Status.PendingStepMarkers];
 
-    /// <summary>Off until an application's own migrator has had its first run, which may need a schema without tables.</summary>
+    /// <summary>
+    /// Whether the runner may create the journal in order to record a step. The value is false before the first run of an application's
+    /// own migration tool, because some tools refuse to begin on a schema that has any table.
+    /// </summary>
     public bool MayCreateJournal { get; set; } = true;
 
-    /// <summary>The rows that could not be written for that reason.</summary>
+    /// <summary>The journal writes that were held back while <see cref="MayCreateJournal"/> was false, for the caller to run.</summary>
     public List<Query> Unwritten { get; } = [];
 
-    public bool HasWorkAfterwards => Callbacks.AfterAll.Count > 0 || steps.Due(JournalAction.AfterMigrate, database.Status).Any();
+    /// <summary>Whether any callback or step has to run after the last migration.</summary>
+    public bool HasWorkAfterwards => Callbacks.AfterAll.Count > 0 || steps.FindDueSteps(JournalAction.AfterMigrate, database.Status).Any();
 
     private SqlCallbacks Callbacks => database.Folder.Callbacks;
 
-    /// <returns>Whether there were any.</returns>
+    /// <summary>Runs the user's steps that are due at one point of the start, in order.</summary>
+    /// <param name="point">See <see cref="LockedStep.Point"/>.</param>
+    /// <returns>Whether any step was due.</returns>
     public bool Take(string point)
     {
-        var due = steps.Due(point, database.Status).ToList();
-        foreach (var hook in due)
+        var dueSteps = steps.FindDueSteps(point, database.Status).ToList();
+        foreach (var step in dueSteps)
         {
-            // A file has to be free for the program. The lock stays held.
-            database.RetryOnLockConflict(hook.Name, database.Connection.Scripts.Flush);
-            Take(hook, isWorthARow: point != JournalAction.Seed || hook.OnceKey is not null);
-            steps.MarkTaken(hook);
+            // The step is another program, which cannot write to a database file until this process has committed everything.
+            // The migration lock stays held.
+            database.RetryOnLockConflict(step.Name, database.Connection.Scripts.Flush);
+
+            // An ordinary seed step runs on every start, and would fill the journal.
+            var alwaysRecordSuccess = point != JournalAction.Seed || step.OnceKey is not null;
+            RunAndRecord(step, alwaysRecordSuccess);
+            steps.MarkFinished(step);
         }
 
-        return due.Count > 0;
+        return dueSteps.Count > 0;
     }
 
-    /// <summary>The row that says that the work after migrations is owed.</summary>
-    /// <param name="version">Only releases that have it wait for that work. Empty for all.</param>
+    /// <summary>Creates a pending marker, and returns the write that inserts the marker into the journal.</summary>
+    /// <param name="version">
+    /// The version of the migration that the steps follow. Only a process whose folder has this version waits for the steps. An empty
+    /// string makes every process wait.
+    /// </param>
+    /// <param name="detail">The marker's detail. Null means all steps and callbacks that follow the last migration.</param>
     public Query Owe(string version, string? detail = null)
     {
-        var debt = database.Journal.Begin(JournalAction.Owed, version, JournalAction.OwedName);
-        debts.Add(debt with { Outcome = JournalOutcome.Running, Detail = detail });
-        return database.Journal.Insert(debts[^1]);
+        var newEntry = database.Journal.Begin(JournalAction.Owed, version, JournalAction.OwedName);
+        var marker = newEntry with { Outcome = JournalOutcome.Running, Detail = detail };
+        pendingMarkers.Add(marker);
+        return database.Journal.Insert(marker);
     }
 
-    /// <summary>Does what is owed, if anything is.</summary>
+    /// <summary>Runs the callbacks and steps for which there are pending markers, and then deletes the markers.</summary>
     public void Settle()
     {
-        SettleEach();
-        if (debts.Count > 0)
+        RunPendingAfterEachCallbacks();
+        if (pendingMarkers.Count == 0)
         {
-            Call(JournalAction.AfterMigrate, Callbacks.AfterAll, keepSession: false);
-            Take(JournalAction.AfterMigrate);
-            Forget(_ => true);
+            return;
         }
+
+        RunCallbacks(JournalAction.AfterMigrate, Callbacks.AfterAll, keepSession: false);
+        Take(JournalAction.AfterMigrate);
+        DeleteMarkers(_ => true);
     }
 
-    internal void Call(string point, IReadOnlyList<SqlBody> bodies, bool keepSession)
+    /// <summary>Runs SQL callbacks in order, and records a failure in the journal.</summary>
+    /// <param name="keepSession">Whether the settings that a callback makes stay in force for the next migration.</param>
+    internal void RunCallbacks(string point, IReadOnlyList<SqlBody> callbacks, bool keepSession)
     {
-        foreach (var body in bodies)
+        foreach (var callback in callbacks)
         {
-            Take(new LockedStep(point, Path.GetFileName(body.Source.Path), Run), isWorthARow: false);
-
-            bool Run(LockedDatabase locked)
+            var fileName = Path.GetFileName(callback.Source.Path);
+            var step = new LockedStep(point, fileName, lockedDatabase =>
             {
-                CallbackExecutor.Run(locked, body, ddlLockTimeout, keepSession);
+                CallbackExecutor.Run(lockedDatabase, callback, ddlLockTimeout, keepSession);
                 return true;
-            }
+            });
+            RunAndRecord(step, alwaysRecordSuccess: false);
         }
     }
 
-    /// <param name="isFirstOrLast">A plan that breaks off owes for its first, and a release that lacks its last does not settle.</param>
-    internal IEnumerable<Query> Owe(MigrationStep step, bool isFirstOrLast)
+    /// <summary>Creates the pending markers for one migration, and returns the writes that must commit with the migration.</summary>
+    /// <param name="isFirstOrLast">
+    /// Whether the migration is the first or the last of the plan. The first migration needs a marker in case a later migration fails.
+    /// The last migration needs a marker too, because an older release that has only the first migration would delete the first marker.
+    /// </param>
+    internal IReadOnlyList<Query> AddPendingMarkers(MigrationStep step, bool isFirstOrLast)
     {
-        var version = (step.SquashedBaseline?.Covers[^1] ?? step.Migration).Version;
-        return
-        [
-            .. isFirstOrLast && HasWorkAfterwards ? [Owe(version)] : (Query[])[],
-            .. Callbacks.AfterEach.Count > 0 ? [Owe(version, AfterEach)] : (Query[])[],
-        ];
-    }
-
-    internal void SettleEach()
-    {
-        if (debts.Exists(IsForEach))
+        // A squashed baseline is one script that replaces many migrations, and counts as the last of those migrations.
+        var migration = step.SquashedBaseline?.Covers[^1] ?? step.Migration;
+        var writes = new List<Query>();
+        if (isFirstOrLast && HasWorkAfterwards)
         {
-            Call(JournalAction.AfterMigrate, Callbacks.AfterEach, keepSession: false);
-            Forget(IsForEach);
+            var insertMarker = Owe(migration.Version);
+            writes.Add(insertMarker);
         }
 
-        static bool IsForEach(JournalEntry debt) => debt.Detail == AfterEach;
+        if (Callbacks.AfterEach.Count > 0)
+        {
+            var insertMarker = Owe(migration.Version, AfterEachDetail);
+            writes.Add(insertMarker);
+        }
+
+        return writes;
     }
 
-    private void Forget(Predicate<JournalEntry> isPaid)
+    /// <summary>Runs the callbacks that follow each single migration, if a marker says that those callbacks are pending.</summary>
+    internal void RunPendingAfterEachCallbacks()
     {
-        database.Write([.. debts.FindAll(isPaid).Select(database.Journal.Delete)]);
-        debts.RemoveAll(isPaid);
+        if (pendingMarkers.Exists(IsAfterEachMarker))
+        {
+            RunCallbacks(JournalAction.AfterMigrate, Callbacks.AfterEach, keepSession: false);
+            DeleteMarkers(IsAfterEachMarker);
+        }
     }
 
-    /// <param name="isWorthARow">Otherwise a success is journalled only to put an earlier failure behind it.</param>
-    private void Take(LockedStep hook, bool isWorthARow)
+    private static bool IsAfterEachMarker(JournalEntry marker) => marker.Detail == AfterEachDetail;
+
+    private void DeleteMarkers(Predicate<JournalEntry> shouldDelete)
     {
-        var entry = database.Journal.Begin(hook.Point, "", hook.Name) with { Atomic = false, Detail = hook.OnceKey };
-        var last = database.Status.Journal.LastOrDefault(earlier => earlier.Action == hook.Point && earlier.Name == hook.Name);
+        var deletes = pendingMarkers.FindAll(shouldDelete).ConvertAll(database.Journal.Delete);
+        database.Write(deletes);
+        pendingMarkers.RemoveAll(shouldDelete);
+    }
+
+    /// <summary>Runs one step and records the result in the journal.</summary>
+    /// <param name="alwaysRecordSuccess">
+    /// If false, a success is recorded only when the step's previous run failed, so that the failure is no longer the latest result.
+    /// </param>
+    private void RunAndRecord(LockedStep step, bool alwaysRecordSuccess)
+    {
+        var newEntry = database.Journal.Begin(step.Point, version: "", step.Name);
+        var entry = newEntry with { Atomic = false, Detail = step.OnceKey };
+        var previousRun = database.Status.Journal.LastOrDefault(previous => previous.Action == step.Point && previous.Name == step.Name);
+        var hasFailedBefore = previousRun?.Outcome == JournalOutcome.Failed;
         try
         {
-            if (hook.Run(database) && (isWorthARow || last?.Outcome == JournalOutcome.Failed))
+            var hasSucceeded = step.Run(database);
+            if (hasSucceeded && (alwaysRecordSuccess || hasFailedBefore))
             {
-                Store(entry);
+                WriteToJournal(entry);
             }
         }
         catch (WrapperException failure) when (!database.Context.Stop.IsCancellationRequested)
         {
-            try
-            {
-                database.Connection.Scripts.ResetSession();
-                Store(entry with { Outcome = JournalOutcome.Failed, Error = database.Context.Secrets.Apply(failure.Message) });
-            }
-            catch (Exception error) when (error is DatabaseException or WrapperException)
-            {
-                database.Context.Log.Warning(
-                    "The failure could not be written to {Journal}: {Reason}",
-                    StateTables.JournalName,
-                    error.Message
-                );
-            }
-
+            TryRecordFailure(entry, failure);
             throw;
         }
     }
 
-    private void Store(JournalEntry entry)
+    /// <summary>Records a step's failure. An error here is only logged, because the step's error is what the operator needs.</summary>
+    private void TryRecordFailure(JournalEntry entry, WrapperException failure)
     {
-        var row = database.Journal.Insert(
-            entry with
-            {
-                DurationMs = (long)(DateTimeOffset.UtcNow - entry.StartedAt).TotalMilliseconds + 1,
-            }
-        );
+        var context = database.Context;
+        try
+        {
+            database.Connection.Scripts.ResetSession();
+            var maskedMessage = context.Secrets.Apply(failure.Message);
+            WriteToJournal(entry with { Outcome = JournalOutcome.Failed, Error = maskedMessage });
+        }
+        catch (Exception error) when (error is DatabaseException or WrapperException)
+        {
+            context.Log.Warning("The failure could not be written to {Journal}: {Reason}", StateTables.JournalName, error.Message);
+        }
+    }
+
+    private void WriteToJournal(JournalEntry entry)
+    {
+        var duration = DateTimeOffset.UtcNow - entry.StartedAt;
+        var roundedUpMilliseconds = (long)duration.TotalMilliseconds + 1;
+        var insert = database.Journal.Insert(entry with { DurationMs = roundedUpMilliseconds });
         if (MayCreateJournal || database.HasJournal)
         {
-            database.PrepareTables(withHistory: false, row);
+            database.PrepareTables(withHistory: false, insert);
         }
         else
         {
-            Unwritten.Add(row);
+            Unwritten.Add(insert);
         }
     }
 }

@@ -1,33 +1,38 @@
-using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Applying;
 
-/// <summary>Work under the lock that no history records: a user's step, or a format's callback.</summary>
-/// <param name="Point">One of <see cref="JournalAction.BeforeMigrate"/>, <see cref="JournalAction.AfterMigrate"/> and the seed.</param>
-/// <param name="Run">Gives false if it was left out or was allowed to fail, and otherwise throws a failure.</param>
-public sealed record LockedStep(string Point, string Name, Func<LockedDatabase, bool> Run)
+/// <summary>
+/// The user's commands that run under the migration lock of one database, such as a command that loads seed data. The list remembers
+/// which steps this process has run, so that no step is repeated when the process loses the lock and takes the lock again.
+/// </summary>
+public sealed class LockedSteps(params IReadOnlyList<LockedStep> allSteps)
 {
-    /// <summary>Set if it is to succeed only once in a database. The journal knows it by this.</summary>
-    public string? OnceKey { get; init; }
+    private readonly HashSet<LockedStep> finishedSteps = [];
 
-    public bool HasAlreadySucceeded(DatabaseStatus survey) =>
-        OnceKey is not null
-        && survey.Journal.Any(entry => (entry.Action, entry.Detail, entry.Outcome) == (Point, OnceKey, JournalOutcome.Succeeded));
-}
+    /// <summary>
+    /// Describes the steps for which the process must take the lock even if no migration is pending. Those are the seed steps, and the
+    /// steps that should have followed an earlier migration but have not succeeded yet.
+    /// </summary>
+    public IEnumerable<string> Outstanding(DatabaseStatus status)
+    {
+        foreach (var seedStep in FindDueSteps(JournalAction.Seed, status))
+        {
+            yield return $"the step {seedStep.Name}";
+        }
 
-/// <summary>A user's steps under one database's lock, and which of them this process has behind it.</summary>
-public sealed class LockedSteps(params IReadOnlyList<LockedStep> all)
-{
-    private readonly HashSet<LockedStep> taken = [];
+        // All markers have the same name, "the steps after the migrations", so the first marker speaks for all.
+        if (status.PendingStepMarkers.Count > 0)
+        {
+            yield return status.PendingStepMarkers[0].Name;
+        }
+    }
 
-    public IEnumerable<LockedStep> Due(string point, DatabaseStatus survey) =>
-        all.Where(hook => hook.Point == point && !taken.Contains(hook) && !hook.HasAlreadySucceeded(survey));
+    /// <summary>Finds the steps that still have to run at one point of the start.</summary>
+    /// <param name="point">See <see cref="LockedStep.Point"/>.</param>
+    internal IEnumerable<LockedStep> FindDueSteps(string point, DatabaseStatus status) =>
+        allSteps.Where(step => step.Point == point && !finishedSteps.Contains(step) && !step.HasAlreadySucceeded(status));
 
-    /// <summary>What a migrator has to take the lock for, although no migration is pending.</summary>
-    public IEnumerable<string> Outstanding(DatabaseStatus survey) =>
-        Due(JournalAction.Seed, survey).Select(hook => $"the step {hook.Name}").Concat(survey.PendingStepMarkers.Take(1).Select(debt => debt.Name));
-
-    internal void MarkTaken(LockedStep hook) => taken.Add(hook);
+    internal void MarkFinished(LockedStep step) => finishedSteps.Add(step);
 }

@@ -1,4 +1,3 @@
-using Serilog.Events;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Evidence;
 using Wrapper.Migrations.Folders;
@@ -12,18 +11,28 @@ using Wrapper.Migrations.Waiting;
 
 namespace Wrapper.Migrations.Applying;
 
-/// <summary>Brings one database to where a plan leads. What it leaves is for the caller to look at.</summary>
+/// <summary>
+/// Applies or reverts migrations on one database. Commands such as <c>up</c>, <c>down</c> and <c>run</c> call <see cref="Run"/>, which
+/// takes the migration lock and executes a plan. The migrator does not decide whether the application may start: the caller reads the
+/// database again afterwards.
+/// </summary>
 public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
 {
     private const int MaxLostConnections = 6;
 
-    /// <summary>Null where the plan reverts, and so neither runs steps nor makes up for those that are owed.</summary>
-    public LockedSteps? Steps { get; init; } = new();
+    // A timeout of zero would mean "wait for ever", so this is the shortest possible wait.
+    private static readonly TimeSpan ShortestLockTimeout = TimeSpan.FromMilliseconds(1);
 
-    /// <summary>For each migration. Zero is for ever.</summary>
+    /// <summary>
+    /// The user's commands that run under the lock, before and after the migrations. The value is null for a plan that reverts
+    /// migrations. Such a plan runs no commands and no SQL callbacks, not even those that an earlier run has left pending.
+    /// </summary>
+    public LockedSteps? Steps { get; init; } = new LockedSteps();
+
+    /// <summary>How long each single migration may run. Zero means no limit.</summary>
     public TimeSpan Timeout { get; init; }
 
-    /// <summary>Null on a database that is known to be new.</summary>
+    /// <summary>The check that a pending migration has not run before. It is null for a database that is known to be new.</summary>
     public RerunCheck? Reruns { get; init; }
 
     public Connector Connector => Lock.Connector;
@@ -32,131 +41,119 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
 
     public RunContext Context => Lock.Context;
 
-    /// <summary>The same migrations on a database that will be thrown away.</summary>
-    public Migrator OnScratch(IDatabase scratch, MigrationFolder folder) =>
-        new(
-            new MigrationLock(
-                new Connector(scratch, Context.Silenced()) { WaitTimeout = Connector.WaitTimeout, WriterTimeout = Lock.Timeout },
-                new StateReader(folder with { RunsOutOfOrder = true }, Reader.Table),
-                Lock.Timeout
-            ),
-            Options with { Guard = new GuardOptions(GuardMode.Off, []) }
-        );
+    /// <summary>
+    /// Creates a migrator for a scratch database, which is a temporary database that will be thrown away. The new migrator logs
+    /// nothing, runs none of the user's commands, and lets migrations drop tables that have rows.
+    /// </summary>
+    public Migrator OnScratch(IDatabase scratchDatabase, MigrationFolder folder)
+    {
+        var connector = new Connector(scratchDatabase, Context.Silenced())
+        {
+            WaitTimeout = Connector.WaitTimeout,
+            WriterTimeout = Lock.Timeout,
+        };
+        var reader = new StateReader(folder with { RunsOutOfOrder = true }, Reader.Table);
+        var migrationLock = new MigrationLock(connector, reader, Lock.Timeout);
+        var options = Options with { Guard = new GuardOptions(GuardMode.Off, []) };
+        return new Migrator(migrationLock, options);
+    }
 
-    /// <summary>Finds all that can be known to be wrong before the first change.</summary>
+    /// <summary>Reads the files of a plan without running them, and throws if a file is known to be unable to run.</summary>
+    /// <param name="isLockTransactionScoped">Whether the lock lasts for only one transaction, as it does behind a pooler.</param>
+    /// <returns>The same steps.</returns>
     public IReadOnlyList<MigrationStep> Check(
-        DatabaseStatus survey,
+        DatabaseStatus status,
         IReadOnlyList<MigrationStep> steps,
         bool isLockTransactionScoped = false
     )
     {
-        steps.ToList().ForEach(new Preflight(survey, Context, Options.Programs, isLockTransactionScoped).Check);
+        var preflight = new Preflight(status, Context, Options.Programs, isLockTransactionScoped);
+        foreach (var step in steps)
+        {
+            preflight.Check(step);
+        }
+
         return steps;
     }
 
-    /// <summary>Looks, without the lock, for signs that the steps have run before.</summary>
+    /// <summary>Throws if there is evidence that one of the migrations has run before. This method takes no lock and only reads.</summary>
     public void RefuseReruns(IReadOnlyList<MigrationStep> steps)
     {
-        if (steps.Count > 0)
+        if (steps.Count == 0)
         {
-            var reading = Connector with { Database = Connector.Route(DatabaseAccess.Write), CreatesDatabase = false };
-            reading.Read(connection => Reruns?.Require(connection, Reader, steps, Context), DatabaseAccess.Read);
+            return;
         }
+
+        // Use the URL that the migrations would use, but with read access, so that no database is created.
+        var connector = Connector with { Database = Connector.Route(DatabaseAccess.Write), CreatesDatabase = false };
+        connector.Read(connection => Reruns?.Require(connection, Reader, steps, Context), DatabaseAccess.Read);
     }
 
-    /// <param name="admit">Gets each plan under the lock, and may refuse it.</param>
-    /// <param name="open">A connection of the write route, which is taken over.</param>
-    /// <returns>The steps that this process ran.</returns>
-    public IReadOnlyList<MigrationStep> Run(Plan plan, Action<LockedDatabase, IReadOnlyList<MigrationStep>>? admit = null, IConnection? open = null)
+    /// <summary>Takes the migration lock and executes a plan. If the connection is lost, the plan is made and executed again.</summary>
+    /// <param name="plan">Chooses the migrations to run from the status that was read under the lock.</param>
+    /// <param name="approvePlan">Is called under the lock before anything changes, and throws in order to refuse the plan.</param>
+    /// <param name="openConnection">A writable connection to use first. This method disposes the connection.</param>
+    /// <returns>The migrations that this process has applied or reverted.</returns>
+    public IReadOnlyList<MigrationStep> Run(
+        Plan plan,
+        Action<LockedDatabase, IReadOnlyList<MigrationStep>>? approvePlan = null,
+        IConnection? openConnection = null
+    )
     {
-        var (done, hasBegun) = (new List<MigrationStep>(), false);
-        using var limit = new TimeLimit(Context, Timeout);
+        using var timeLimit = new TimeLimit(Context, Timeout);
+        var migrationLock = Lock;
         if (Timeout != TimeSpan.Zero)
         {
-            // A connection obeys the token with which it was opened.
-            open?.Dispose();
-            open = null;
+            // A connection can be cancelled only by the token that it was opened with, so the time limit needs a new connection.
+            openConnection?.Dispose();
+            openConnection = null;
+            var limitedConnector = Connector with { Context = timeLimit.Context };
+            migrationLock = Lock with { Connector = limitedConnector };
         }
 
+        var run = new MigratorRun(this, plan, approvePlan, timeLimit);
         try
         {
-            var limited = Timeout == TimeSpan.Zero ? Lock : Lock with { Connector = Connector with { Context = limit.Context } };
-            limited.Hold(Apply, MaxLostConnections, open, other => Reader.ReadStatus(other) is var survey && IsNeeded(survey, plan(survey)));
+            migrationLock.Hold(run.Migrate, MaxLostConnections, openConnection, run.IsLockStillNeeded);
         }
-        catch (Exception error) when (limit.HasRunOut && error is OperationCanceledException or DatabaseException)
+        catch (Exception error) when (timeLimit.HasRunOut && error is OperationCanceledException or DatabaseException)
         {
-            throw limit.Exceeded("A migration");
+            throw timeLimit.Exceeded("A migration");
         }
 
-        return done;
-
-        void Apply(LockedDatabase database)
-        {
-            var (survey, steps) = (database.Status, plan(database.Status));
-            if (!IsNeeded(survey, steps))
-            {
-                return;
-            }
-
-            admit?.Invoke(database, steps);
-            RefuseLeftovers(survey, steps);
-            Check(survey, steps, database.Connection.Lock is ITransactionScopedLock);
-            Reruns?.Require(database.Connection, Reader, steps, Context);
-            var hooks = Steps is null ? null : new LockedStepRunner(database, Steps, Options.DdlLockTimeout);
-            if (steps.Count > 0 && hooks?.Take(JournalAction.BeforeMigrate) == true)
-            {
-                database.Refresh();
-                steps = plan(database.Status);
-            }
-
-            if (steps.Count > 0)
-            {
-                Context.Log.Write(hasBegun ? LogEventLevel.Debug : LogEventLevel.Information, "Running database migrations");
-                hasBegun = true;
-                new PlanExecutor(database, steps, Options, hooks, limit, done.Add).Apply();
-            }
-
-            hooks?.Settle();
-            hooks?.Take(JournalAction.Seed);
-        }
+        return run.CompletedSteps;
     }
 
-    /// <summary>Where the history has no checksums the journal takes them at first sight, if it can do so without waiting.</summary>
-    /// <returns>Whether it wrote any.</returns>
+    /// <summary>
+    /// Stores the checksums of applied files in the journal (the <c>dbwrap_log</c> table). This is for files that another tool has
+    /// applied without recording a checksum, so that dbwrap can notice later edits. The method gives up instead of waiting for a lock.
+    /// </summary>
+    /// <returns>Whether the checksums were stored.</returns>
     public bool AdoptChecksums()
     {
         try
         {
-            return Connector.TryRead(Adopt, DatabaseAccess.Write);
+            return Connector.TryRead(TryStoreChecksums, DatabaseAccess.Write);
         }
         catch (WrapperException error)
         {
             Context.Log.Debug("The checksums were not recorded in {Journal}: {Reason}", StateTables.JournalName, error.Message);
             return false;
         }
+    }
 
-        bool Adopt(IConnection connection)
+    private bool TryStoreChecksums(IConnection connection)
+    {
+        // The caller disposes the connection, which releases the lock.
+        var migrationLock = Lock with { Timeout = ShortestLockTimeout };
+        var database = migrationLock.TryOpen(connection);
+        if (database is null)
         {
-            var database = (Lock with { Timeout = TimeSpan.FromMilliseconds(1) }).TryOpen(connection);
-            database?.PrepareTables(withHistory: false, HistoryEditor.Adopt(database));
-            return database is not null;
+            return false;
         }
-    }
 
-    private bool IsNeeded(DatabaseStatus survey, IReadOnlyList<MigrationStep> steps)
-    {
-        Context.AnnouncePlan([.. steps.Select(step => step.Migration.Name)]);
-        return steps.Count > 0 || survey.HasHalfRunMigration || Steps?.Outstanding(survey).Any() == true;
-    }
-
-    /// <summary>
-    /// Under the lock nobody is at work, so what is half-run was left so. Only the step that left it can go on from there.
-    /// </summary>
-    private static void RefuseLeftovers(DatabaseStatus survey, IReadOnlyList<MigrationStep> steps)
-    {
-        var left = survey.HalfRun.Where(entry =>
-            !steps.Any(step => (step.Migration.Version, step.Direction) == (entry.Version, entry.Direction))
-        );
-        HistoryValidator.Require(HistoryValidator.DirtyRows(survey).Concat(left.Select(entry => HistoryValidator.HalfRun(entry))));
+        var checksumWrites = HistoryEditor.BuildChecksumWrites(database);
+        database.PrepareTables(withHistory: false, checksumWrites);
+        return true;
     }
 }

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Wrapper.Migrations.Background;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Guarding;
@@ -11,198 +10,184 @@ using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Applying;
 
-/// <summary>Takes the steps of a plan one after another, under the lock, and stops at the first failure.</summary>
-/// <param name="hooks">Null for a plan that reverts.</param>
-/// <param name="onDone">Is told of each step once a kill can no longer take it back.</param>
+/// <summary>Runs the migrations of a plan one after another while the migration lock is held, and stops at the first failure.</summary>
+/// <remarks>
+/// <para>
+/// The executor first creates the history (the table of applied migrations) and the journal (the <c>dbwrap_log</c> table) if they are
+/// missing. It then hands each migration to an <see cref="AttemptExecutor"/>. For speed, only the last migration has to wait until its
+/// commit is on the disk. The earlier commits become durable with a later commit or with a flush.
+/// </para>
+/// <para>
+/// Three things stay true. No migration runs after one has failed. The migrations before a failure stay applied. A migration is
+/// reported as applied only when killing this process can no longer undo the migration.
+/// </para>
+/// <para>
+/// A transient error, such as a lost connection, passes through without any cleanup. The lock is lost with the connection, so
+/// <see cref="MigrationLock.Hold"/> has to take the lock again and make a new plan.
+/// </para>
+/// </remarks>
+/// <param name="stepRunner">Runs the user's commands and the folder's SQL callbacks. It is null for a plan that reverts.</param>
+/// <param name="timeLimit">Limits the time of each single migration.</param>
+/// <param name="onStepCommitted">Is called for each migration that is safely committed.</param>
 internal sealed class PlanExecutor(
     LockedDatabase database,
     IReadOnlyList<MigrationStep> steps,
     ApplyOptions options,
-    LockedStepRunner? hooks,
-    TimeLimit limit,
-    Action<MigrationStep> onDone
+    LockedStepRunner? stepRunner,
+    TimeLimit timeLimit,
+    Action<MigrationStep> onStepCommitted
 )
 {
-    private const int ShownSqlLength = 2000;
-    private static readonly TimeSpan RollbackTime = TimeSpan.FromSeconds(5);
+    // After a stop signal, the process gets this much time to roll back and to record the interruption.
+    private static readonly TimeSpan CleanupTimeAfterSignal = TimeSpan.FromSeconds(5);
 
     private readonly RunContext context = database.Context;
-    private readonly SqlCallbacks callbacks = hooks is null ? new SqlCallbacks() : database.Folder.Callbacks;
+    private readonly SqlCallbacks callbacks = stepRunner is null ? new SqlCallbacks() : database.Folder.Callbacks;
+    private readonly List<string> migrationNames = steps.Select(step => step.Migration.Name).ToList();
 
-    public void Apply()
+    public void Execute()
     {
-        using var cleanup = context.DelayExit(RollbackTime);
+        using var exitDelay = context.DelayExit(CleanupTimeAfterSignal);
         var startedAt = Stopwatch.GetTimestamp();
-        var install = FreshInstall.Find(database, steps);
-        var guard = new DataGuard(database, options.Guard, install);
-        var names = steps.Select(step => step.Migration.Name).ToList();
-        database.PrepareTables(true, [.. HistoryEditor.Adopt(database), .. UpgradeRefusal.Withdraw(database), .. install?.Begin() ?? []]);
-        if (database.HistoryLocation is { Exists: false, Name: var table })
-        {
-            context.Log.Information("Created the history {Table} in the {Format} format", table, database.Folder.Format.Name);
-        }
+
+        // The data guard stops a migration that drops a table with rows. In the first plan on a new database, the guard ignores the
+        // tables that the plan itself creates. For any other plan, freshInstall is null.
+        var freshInstall = FreshInstall.Find(database, steps);
+        var dataGuard = new DataGuard(database, options.Guard, freshInstall);
+        PrepareStateTables(freshInstall);
 
         try
         {
-            hooks?.SettleEach();
-            hooks?.Call(JournalAction.BeforeMigrate, callbacks.BeforeAll, keepSession: true);
-            if (callbacks.BeforeAll.Count > 0)
-            {
-                database.TransferStateTablesToCurrentRole();
-            }
-
-            for (var i = 0; i < steps.Count; i++)
-            {
-                context.Stop.ThrowIfCancellationRequested();
-                context.AnnouncePlan(names, i);
-                var isLast = i == steps.Count - 1;
-                var attempt = new MigrationAttempt(database, steps[i], guard, options.DdlLockTimeout)
-                {
-                    MayDeferDurability = !isLast,
-                    Alongside = [.. isLast ? install?.Finish() ?? [] : [], .. hooks?.Owe(steps[i], i == 0 || isLast) ?? []],
-                };
-                Take(attempt, $"{(steps[i].Direction == Direction.Up ? "Applying" : "Reverting")} {names[i]}, {i + 1} of {steps.Count}");
-            }
-
-            Flush();
-            hooks?.Settle();
+            RunCallbacksBeforePlan();
+            RunMigrations(dataGuard, freshInstall);
+            database.Connection.Scripts.Flush();
+            stepRunner?.Settle();
         }
         catch (Exception error) when (error is not DatabaseException { IsTransient: true })
         {
-            limit.Pause();
-            KeepWhatSucceeded(install, failed: !context.Stop.IsCancellationRequested);
+            timeLimit.Pause();
+            var wasStoppedBySignal = context.Stop.IsCancellationRequested;
+            CleanUpAfterFailure(freshInstall, wasStoppedBySignal);
             throw;
         }
 
-        context.AnnouncePlan(names, steps.Count);
-        context.Log.Information(
-            "Finished {Migrations} in {Duration}",
-            MessageText.Count(steps.Count, "migration"),
-            MessageText.Duration(Stopwatch.GetElapsedTime(startedAt))
-        );
+        context.AnnouncePlan(migrationNames, steps.Count);
+        var migrationCount = MessageText.Count(steps.Count, "migration");
+        var duration = MessageText.Duration(Stopwatch.GetElapsedTime(startedAt));
+        context.Log.Information("Finished {Migrations} in {Duration}", migrationCount, duration);
     }
 
-    private void Take(MigrationAttempt attempt, string activity)
+    /// <summary>Creates the history and the journal if necessary, and makes the journal writes that come before any migration.</summary>
+    private void PrepareStateTables(FreshInstall? freshInstall)
     {
-        var step = attempt.Step;
-        try
+        var writes = new List<Query>();
+        writes.AddRange(HistoryEditor.BuildChecksumWrites(database));
+        writes.AddRange(UpgradeRefusal.Withdraw(database));
+        if (freshInstall is not null)
         {
-            // The journal counts the statements of the whole file.
-            var body = attempt.Predecessor is null ? step.LoadStreamedBody(database.Connection.Engine.Syntax) : step.LoadBody();
-            context.Announce(
-                Phase.Migrating,
-                activity,
-                body is SqlBody { Source: var sql } ? sql.Opening(ShownSqlLength) : null
-            );
-            RunCallbacks(callbacks.BeforeEach, keepSession: true);
-            limit.Start();
-            Run(attempt, body);
-            limit.Pause();
-        }
-        catch (Exception) when (limit.HasRunOut)
-        {
-            var exceeded = limit.Exceeded(step.Migration.Path);
-            RecordFailure(attempt, JournalOutcome.Failed, exceeded.Message);
-            throw new WrapperException(exceeded.Code, exceeded.Message, Aftermath(attempt));
-        }
-        catch (DatabaseException error) when (error.IsTransient && !context.Stop.IsCancellationRequested)
-        {
-            throw;
-        }
-        catch (Exception) when (context.Stop.IsCancellationRequested)
-        {
-            RecordFailure(attempt, JournalOutcome.Interrupted, "Stopped by a signal");
-            throw new OperationCanceledException(context.Stop);
-        }
-        catch (Exception error) when (error is DatabaseException or WrapperException { Code: not ExitCode.Unfit })
-        {
-            var failure =
-                error as WrapperException
-                ?? new WrapperException(ExitCode.Failed, $"{step.Migration.Path}: {((DatabaseException)error).MessageWithNotes}");
-            RecordFailure(attempt, JournalOutcome.Failed, failure.Message);
-            throw new WrapperException(failure.Code, failure.Message, Aftermath(attempt));
+            writes.AddRange(freshInstall.Begin());
         }
 
-        var duration = attempt.Elapsed;
-        database.Connection.Scripts.WhenCommitted(() => Report(step, duration));
-        hooks?.SettleEach();
+        database.PrepareTables(withHistory: true, writes);
+
+        // The location still describes the database as it was when the lock was taken.
+        var history = database.HistoryLocation;
+        if (!history.Exists)
+        {
+            context.Log.Information("Created the history {Table} in the {Format} format", history.Name, database.Folder.Format.Name);
+        }
     }
 
-    private void Run(MigrationAttempt attempt, MigrationBody body)
+    private void RunCallbacksBeforePlan()
     {
-        if (attempt.Step.Migration.Directives.Background)
+        // An earlier process may have been killed between a migration and the callbacks that follow each migration.
+        stepRunner?.RunPendingAfterEachCallbacks();
+        stepRunner?.RunCallbacks(JournalAction.BeforeMigrate, callbacks.BeforeAll, keepSession: true);
+        if (callbacks.BeforeAll.Count > 0)
         {
-            Flush();
-            BackgroundStep.Finish(attempt);
+            database.TransferStateTablesToCurrentRole();
         }
-        else if (body is SqlBody sql)
+    }
+
+    private void RunMigrations(DataGuard dataGuard, FreshInstall? freshInstall)
+    {
+        var attemptExecutor = new AttemptExecutor(database, options, callbacks.BeforeEach, timeLimit);
+        for (var index = 0; index < steps.Count; index++)
         {
-            new SqlMigrationExecutor(attempt, sql).Run();
+            context.Stop.ThrowIfCancellationRequested();
+            context.AnnouncePlan(migrationNames, index);
+
+            var step = steps[index];
+            var attempt = new MigrationAttempt(database, step, dataGuard, options.DdlLockTimeout)
+            {
+                MayDeferDurability = index < steps.Count - 1,
+                ExtraWrites = BuildExtraWrites(index, freshInstall),
+            };
+            var verb = step.Direction == Direction.Up ? "Applying" : "Reverting";
+            attemptExecutor.Execute(attempt, activityText: $"{verb} {step.Migration.Name}, {index + 1} of {steps.Count}");
+
+            var duration = attempt.Elapsed;
+            database.Connection.Scripts.WhenCommitted(() => ReportCommittedStep(step, duration));
+            stepRunner?.RunPendingAfterEachCallbacks();
+        }
+    }
+
+    /// <summary>Builds the journal writes that concern the whole plan and must commit together with one of its migrations.</summary>
+    private List<Query> BuildExtraWrites(int stepIndex, FreshInstall? freshInstall)
+    {
+        var isFirst = stepIndex == 0;
+        var isLast = stepIndex == steps.Count - 1;
+        var writes = new List<Query>();
+        if (isLast && freshInstall is not null)
+        {
+            writes.AddRange(freshInstall.Finish());
+        }
+
+        if (stepRunner is not null)
+        {
+            var markerWrites = stepRunner.AddPendingMarkers(steps[stepIndex], isFirstOrLast: isFirst || isLast);
+            writes.AddRange(markerWrites);
+        }
+
+        return writes;
+    }
+
+    private void ReportCommittedStep(MigrationStep step, TimeSpan duration)
+    {
+        onStepCommitted(step);
+        if (step.Direction == Direction.Up)
+        {
+            context.Log.Information("Applied {Migration} in {Duration}", step.Migration.Name, MessageText.Duration(duration));
         }
         else
         {
-            Flush();
-            options.Programs(body).Run(attempt, body);
+            context.Log.Information("Reverted {Migration} in {Duration}", step.Migration.Name, MessageText.Duration(duration));
         }
     }
 
-    private static string Aftermath(MigrationAttempt attempt) =>
-        attempt.StatementsDone switch
-        {
-            _ when attempt.Step.Migration.Directives.Background =>
-                "The batch was rolled back, and those before it stay. Nothing after it was run.",
-            null => "The migration was rolled back, and nothing after it was run.",
-            0 => "The migration is not atomic, so part of it may have taken effect. Nothing after it was run.",
-            var done =>
-                $"The migration is not atomic: its first {MessageText.Count(done.Value, "statement")} stayed, and will not be run again. "
-                    + $"If you undo them, run `dbwrap resolve {attempt.Step.Migration.Version} --as pending`.",
-        };
-
-    private void RunCallbacks(IReadOnlyList<SqlBody> bodies, bool keepSession)
-    {
-        foreach (var body in bodies)
-        {
-            CallbackExecutor.Run(database, body, options.DdlLockTimeout, keepSession);
-        }
-    }
-
-    private void RecordFailure(MigrationAttempt attempt, string outcome, string error)
+    /// <summary>
+    /// Makes the migrations before the failure durable, and runs the callbacks for a failure. An error here is only logged, because the
+    /// first error is what the operator needs to see.
+    /// </summary>
+    private void CleanUpAfterFailure(FreshInstall? freshInstall, bool wasStoppedBySignal)
     {
         try
         {
-            attempt.Fail(outcome, error);
-        }
-        catch (DatabaseException unrecorded) when (unrecorded.Kind != DatabaseErrorKind.StartOver)
-        {
-            context.Log.Warning("The failure could not be written to {Journal}: {Reason}", StateTables.JournalName, unrecorded.Message);
-        }
-    }
+            database.Connection.Scripts.Flush();
+            freshInstall?.Pause();
+            if (wasStoppedBySignal)
+            {
+                return;
+            }
 
-    /// <summary>The first error is the one that the operator needs, so what goes wrong here is only logged.</summary>
-    private void KeepWhatSucceeded(FreshInstall? install, bool failed)
-    {
-        try
-        {
-            Flush();
-            install?.Pause();
-            RunCallbacks(failed ? callbacks.AfterFailure : [], keepSession: false);
+            foreach (var callback in callbacks.AfterFailure)
+            {
+                CallbackExecutor.Run(database, callback, options.DdlLockTimeout, keepSession: false);
+            }
         }
         catch (Exception error) when (error is DatabaseException or WrapperException or OperationCanceledException)
         {
             context.Log.Debug("While cleaning up: {Reason}", error.Message);
         }
-    }
-
-    private void Flush() => database.Connection.Scripts.Flush();
-
-    /// <summary>The log never calls a migration applied that a kill could still take back.</summary>
-    private void Report(MigrationStep step, TimeSpan duration)
-    {
-        onDone(step);
-        context.Log.Information(
-            step.Direction == Direction.Up ? "Applied {Migration} in {Duration}" : "Reverted {Migration} in {Duration}",
-            step.Migration.Name,
-            MessageText.Duration(duration)
-        );
     }
 }

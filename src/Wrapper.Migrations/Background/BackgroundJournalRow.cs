@@ -7,127 +7,195 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Background;
 
 /// <summary>
-/// Keeps a background migration's journal row, whose <c>statements_done</c> counts batches. The row passes from process to
-/// process; only another direction or another text starts a new one. A ledger is good for as long as the lock is held.
+/// Maintains the row in the journal (the <c>dbwrap_log</c> table) that records the progress of one background migration. An instance is
+/// valid only while the migration lock stays held, because another process may update the row afterwards.
 /// </summary>
+/// <remarks>
+/// All batches update the same row, even if different processes run them. The column <c>statements_done</c> counts the batches, and
+/// <c>detail</c> holds a <see cref="BackgroundProgress"/>. The row is "open" while the work is unfinished. A new row replaces an open row
+/// only if the file has been edited, or if the direction changes between applying and reverting.
+/// </remarks>
 internal sealed class BackgroundJournalRow
 {
-    private readonly LockedDatabase database;
     private readonly MigrationStep step;
-    private JournalEntry? stored;
-    private JournalEntry entry;
 
-    public BackgroundJournalRow(LockedDatabase database, DatabaseStatus survey, MigrationStep step)
+    // The open row as it is in the database, or null if there is none.
+    private JournalEntry? storedEntry;
+
+    // The row that this process updates. It is the stored row, or a new row that has not been inserted yet.
+    private JournalEntry currentEntry;
+
+    public BackgroundJournalRow(LockedDatabase database, DatabaseStatus status, MigrationStep step)
     {
-        (this.database, this.step) = (database, step);
-        (stored, IsApplied) = (FindOpen(survey, step.Migration.Version), survey.IsApplied(step.Migration.Version));
-        var sameWay = stored?.Direction == step.Direction ? stored : null;
-        var fresh = database.Journal.Begin(JournalAction.Background, step.Migration, step.Direction);
-        entry =
-            sameWay?.Checksum == step.Migration.Checksum
-                ? sameWay
-                : fresh with
-                {
-                    Atomic = false,
-                    HalfRun = stored?.HalfRun == true,
-                    StatementsDone = sameWay?.StatementsDone ?? 0,
-                    DurationMs = sameWay?.DurationMs ?? 0,
-                    Detail = sameWay?.Detail,
-                };
+        Database = database;
+        this.step = step;
+        storedEntry = FindOpenEntry(status, step.Migration.Version);
+        IsApplied = status.IsApplied(step.Migration.Version);
+        currentEntry = ContinueOrReplaceStoredEntry();
     }
 
-    public LockedDatabase Database => database;
+    public LockedDatabase Database { get; }
 
+    /// <summary>Whether the history (the table of applied migrations) lists the migration at this moment.</summary>
     public bool IsApplied { get; private set; }
 
-    /// <summary>Whether there is a row that has yet to be closed.</summary>
-    public bool IsOpen => stored is not null;
+    /// <summary>Whether the journal has a row for unfinished work on the migration.</summary>
+    public bool IsOpen => storedEntry is not null;
 
-    public BackgroundProgress Tally => BackgroundProgress.Parse(entry.Detail);
+    public BackgroundProgress Progress => BackgroundProgress.Parse(currentEntry.Detail);
 
-    public TimeSpan Duration => TimeSpan.FromMilliseconds(entry.DurationMs);
+    /// <summary>The total time of all batches so far, without the pauses between them.</summary>
+    public TimeSpan Duration => TimeSpan.FromMilliseconds(currentEntry.DurationMs);
 
-    /// <summary>The row of work that has changed rows, or has failed before it could, and that nothing has ended since.</summary>
-    public static JournalEntry? FindOpen(DatabaseStatus survey, string version) =>
-        survey.Journal.LastOrDefault(entry => entry.Action == JournalAction.Background && entry.Version == version) is { } last
-        && (last.HalfRun || (last is { Outcome: JournalOutcome.Failed, StatementsDone: 0 } && !survey.IsApplied(version)))
-            ? last
-            : null;
+    /// <summary>Finds the latest journal row of a background migration. The result is null if there is no row.</summary>
+    public static JournalEntry? FindLastEntry(DatabaseStatus status, string version) =>
+        status.Journal.LastOrDefault(entry => entry.Action == JournalAction.Background && entry.Version == version);
 
-    /// <summary>Records a batch that changed rows. With that the migration is unfinished, whatever it was before.</summary>
-    /// <param name="commit">Commits the writes that it is given together with the batch.</param>
-    public void Advance(BackgroundProgress tally, TimeSpan took, Action<IReadOnlyList<Query>> commit) =>
-        Save(
-            entry with
-            {
-                Outcome = JournalOutcome.Running,
-                Error = null,
-                HalfRun = true,
-                StatementsDone = entry.StatementsDone + 1,
-                DurationMs = entry.DurationMs + (long)Math.Ceiling(took.TotalMilliseconds),
-                Detail = tally.ToString(),
-            },
-            commit
-        );
-
-    /// <summary>Journals an error if it can: the error itself is what the operator needs.</summary>
-    /// <param name="claimed">Set if this process will try again.</param>
-    public void Fail(string error, BackgroundProgress? claimed = null)
+    /// <summary>Finds the journal row of unfinished work. The result is null if the work has not begun or has ended.</summary>
+    public static JournalEntry? FindOpenEntry(DatabaseStatus status, string version)
     {
-        if (step.Direction == Direction.Down && stored?.Attempt != entry.Attempt)
+        var lastEntry = FindLastEntry(status, version);
+        if (lastEntry is null)
         {
-            // Nothing has been reversed, so the migration stands where it stood.
+            return null;
+        }
+
+        var isPartlyDone = lastEntry.HalfRun;
+        var hasFailedInFirstBatch = lastEntry is { Outcome: JournalOutcome.Failed, StatementsDone: 0 } && !status.IsApplied(version);
+        return isPartlyDone || hasFailedInFirstBatch ? lastEntry : null;
+    }
+
+    /// <summary>
+    /// Records a batch that has changed rows. Such a batch shows that the work is unfinished, so a migration that was listed as applied
+    /// is removed from the history.
+    /// </summary>
+    /// <param name="commit">Commits the given writes in the same transaction as the batch.</param>
+    public void RecordBatch(BackgroundProgress progress, TimeSpan batchDuration, Action<IReadOnlyList<Query>> commit)
+    {
+        var updatedEntry = currentEntry with
+        {
+            Outcome = JournalOutcome.Running,
+            Error = null,
+            HalfRun = true,
+            StatementsDone = currentEntry.StatementsDone + 1,
+            DurationMs = currentEntry.DurationMs + (long)Math.Ceiling(batchDuration.TotalMilliseconds),
+            Detail = progress.ToString(),
+        };
+        Save(updatedEntry, commit);
+    }
+
+    /// <summary>Records that a batch has failed. An error here is only logged, because the operator needs the batch's error.</summary>
+    /// <param name="progressWithClaim">
+    /// The progress with a renewed claim, if this process is going to retry. Null ends the claim, so that any process may take over.
+    /// </param>
+    public void TryRecordFailure(string errorMessage, BackgroundProgress? progressWithClaim = null)
+    {
+        var isCurrentEntryStored = storedEntry?.Attempt == currentEntry.Attempt;
+        if (step.Direction == Direction.Down && !isCurrentEntryStored)
+        {
+            // The revert has failed before it changed any row, so the migration keeps the state that it had.
             return;
         }
 
         try
         {
-            var detail = (claimed ?? Tally with { Runner = null, ClaimedUntil = null }).ToString();
-            var failed = entry with
+            var progress = progressWithClaim ?? Progress with { Runner = null, ClaimedUntil = null };
+            var failedEntry = currentEntry with
             {
                 Outcome = JournalOutcome.Failed,
-                Error = error,
-                HalfRun = entry.HalfRun || IsApplied,
-                Detail = detail,
+                Error = errorMessage,
+                HalfRun = currentEntry.HalfRun || IsApplied,
+                Detail = progress.ToString(),
             };
-            database.Connection.Scripts.ResetSession();
-            Save(failed, database.Connection.State.Write);
+            Database.Connection.Scripts.ResetSession();
+            Save(failedEntry, Database.Connection.State.Write);
         }
-        catch (DatabaseException unrecorded)
+        catch (DatabaseException error)
         {
-            database.Context.Log.Debug(
-                "The failure could not be written to {Journal}: {Reason}",
-                StateTables.JournalName,
-                unrecorded.Message
-            );
+            Database.Context.Log.Debug("The failure could not be written to {Journal}: {Reason}", StateTables.JournalName, error.Message);
         }
     }
 
-    /// <summary>The writes that close the row, once no row is left to change.</summary>
-    public IReadOnlyList<Query> Closing() =>
-        Store(
-            entry with
-            {
-                Outcome = JournalOutcome.Succeeded,
-                Error = null,
-                HalfRun = false,
-                Detail = new BackgroundProgress { Rows = Tally.Rows, Fraction = 1 }.ToString(),
-            }
-        );
-
-    /// <summary>The writes that close the row because other work takes its place.</summary>
-    public IReadOnlyList<Query> Abandoning() =>
-        stored is null ? [] : [database.Journal.Update(stored with { Outcome = JournalOutcome.Interrupted, HalfRun = false })];
-
-    /// <summary>The writes that take the migration out of the history.</summary>
-    public IReadOnlyList<Query> Erasing() => database.History.Erase(database.HistoryLocation, database.Folder, step.Migration);
-
-    private void Save(JournalEntry next, Action<IReadOnlyList<Query>> commit)
+    /// <summary>Builds the writes that close the row as succeeded, for when no row is left to change.</summary>
+    public IReadOnlyList<Query> BuildSuccessWrites()
     {
-        commit([.. IsApplied ? Erasing() : [], .. Store(next)]);
-        (stored, entry, IsApplied) = (next, next, false);
+        var finalProgress = new BackgroundProgress { Rows = Progress.Rows, Fraction = 1 };
+        var succeededEntry = currentEntry with
+        {
+            Outcome = JournalOutcome.Succeeded,
+            Error = null,
+            HalfRun = false,
+            Detail = finalProgress.ToString(),
+        };
+        return BuildInsertOrUpdate(succeededEntry);
     }
 
-    private IReadOnlyList<Query> Store(JournalEntry next) =>
-        stored?.Attempt == next.Attempt ? [database.Journal.Update(next)] : [.. Abandoning(), database.Journal.Insert(next)];
+    /// <summary>Builds the writes that close the open row as interrupted, for when other work replaces the unfinished work.</summary>
+    public IReadOnlyList<Query> BuildInterruptionWrites()
+    {
+        if (storedEntry is null)
+        {
+            return [];
+        }
+
+        var interruptedEntry = storedEntry with { Outcome = JournalOutcome.Interrupted, HalfRun = false };
+        return [Database.Journal.Update(interruptedEntry)];
+    }
+
+    /// <summary>Builds the writes that remove the migration from the history.</summary>
+    public IReadOnlyList<Query> BuildHistoryRemoval() => Database.History.Erase(Database.HistoryLocation, Database.Folder, step.Migration);
+
+    private JournalEntry ContinueOrReplaceStoredEntry()
+    {
+        var newEntry = Database.Journal.Begin(JournalAction.Background, step.Migration, step.Direction) with
+        {
+            Atomic = false,
+            HalfRun = storedEntry is not null && storedEntry.HalfRun,
+        };
+        if (storedEntry is null || storedEntry.Direction != step.Direction)
+        {
+            return newEntry;
+        }
+
+        if (storedEntry.Checksum == step.Migration.Checksum)
+        {
+            return storedEntry;
+        }
+
+        // The file has been edited. The work goes on with the new text, so the counts carry over.
+        return newEntry with
+        {
+            StatementsDone = storedEntry.StatementsDone,
+            DurationMs = storedEntry.DurationMs,
+            Detail = storedEntry.Detail,
+        };
+    }
+
+    /// <summary>Stores the row of unfinished work. The fields of this object change only after the commit has succeeded.</summary>
+    private void Save(JournalEntry entry, Action<IReadOnlyList<Query>> commit)
+    {
+        var writes = new List<Query>();
+        if (IsApplied)
+        {
+            writes.AddRange(BuildHistoryRemoval());
+        }
+
+        writes.AddRange(BuildInsertOrUpdate(entry));
+        commit(writes);
+
+        storedEntry = entry;
+        currentEntry = entry;
+        IsApplied = false;
+    }
+
+    private IReadOnlyList<Query> BuildInsertOrUpdate(JournalEntry entry)
+    {
+        var isStored = storedEntry?.Attempt == entry.Attempt;
+        if (isStored)
+        {
+            return [Database.Journal.Update(entry)];
+        }
+
+        return [.. BuildInterruptionWrites(), Database.Journal.Insert(entry)];
+    }
 }

@@ -6,52 +6,67 @@ using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Background;
 
-public enum BackgroundState
+/// <summary>
+/// The state and the progress of one background migration, which changes rows in small batches while the application runs. The status
+/// commands print this record, and <see cref="BackgroundTaskSelector"/> uses it to choose the migration to run next.
+/// </summary>
+/// <param name="Entry">
+/// The migration's row in the journal (the <c>dbwrap_log</c> table), or null if there is no row. The row of a finished migration is
+/// known only if the whole journal was read.
+/// </param>
+/// <param name="Awaited">The migrations that this migration depends on and that are not applied yet, in the folder's order.</param>
+public sealed record BackgroundMigrationStatus(
+    Migration Migration,
+    BackgroundState State,
+    JournalEntry? Entry,
+    IReadOnlyList<Migration> Awaited
+)
 {
-    /// <summary>A migration that it depends on is not applied.</summary>
-    Waiting,
-    Pending,
-    Running,
-
-    /// <summary>Begun, and nobody is running it.</summary>
-    Paused,
-    Failed,
-
-    /// <summary>A reversal is under way, or was left half-way.</summary>
-    Reversing,
-    Finished,
-}
-
-/// <summary>Where one background migration stands.</summary>
-/// <param name="Entry">Its journal row. For one that has finished, only a survey with the whole journal has it.</param>
-/// <param name="Awaited">What it depends on and is not applied, in order.</param>
-public sealed record BackgroundMigrationStatus(Migration Migration, BackgroundState State, JournalEntry? Entry, IReadOnlyList<Migration> Awaited)
-{
+    /// <summary>The progress that the journal row records.</summary>
     public BackgroundProgress Tally { get; private init; } = BackgroundProgress.Parse(Entry?.Detail);
 
+    /// <summary>The state as users see it, such as "paused".</summary>
     public string Label => State.ToString().ToLowerInvariant();
 
+    /// <summary>How many batches have changed rows so far.</summary>
     public long Batches => Entry?.StatementsDone ?? 0;
 
+    /// <summary>How much of the work is done, from 0 to 1. The value is null if that is not known.</summary>
     public double? Fraction => State == BackgroundState.Finished ? 1 : Tally.Fraction;
 
-    public string Percent =>
-        // Rounded down, so that 100% is not said too early; the nudge keeps 0.29 from reading as 28%.
-        Fraction is { } done ? $"{(int)((done * 100) + 1e-9)}%" : "";
+    /// <summary>The progress as text, such as "42%". The text is empty if the progress is not known.</summary>
+    public string Percent => Fraction is null ? "" : $"{BackgroundProgress.ToWholePercent(Fraction.Value)}%";
 
+    /// <summary>The number of changed rows as text, such as "42,000 rows changed". The text is empty without a journal row.</summary>
     public string RowsChanged => Entry is null ? "" : $"{MessageText.Count(Tally.Rows, "row")} changed";
 
-    /// <summary>Such as "paused, 42%, 42,000 rows changed".</summary>
-    public string Summary => string.Join(", ", new[] { Label, Percent, RowsChanged }.Where(part => part.Length > 0));
+    /// <summary>The state and the progress in one line, such as "paused, 42%, 42,000 rows changed".</summary>
+    public string Summary
+    {
+        get
+        {
+            string[] parts = [Label, Percent, RowsChanged];
+            return string.Join(", ", parts.Where(part => part.Length > 0));
+        }
+    }
 
-    /// <summary>Whether the schema is ready for it. Other background migrations may have to go first.</summary>
-    public bool IsDue => State != BackgroundState.Finished && Awaited.All(migration => migration.Directives.Background);
+    /// <summary>
+    /// Whether the migration is unfinished and all ordinary migrations that it depends on are applied. The migration may still have to
+    /// wait for other background migrations.
+    /// </summary>
+    public bool IsDue => State != BackgroundState.Finished && Awaited.All(dependency => dependency.Directives.Background);
 
-    /// <summary>The folder's background migrations, in their order.</summary>
-    public static List<BackgroundMigrationStatus> Of(DatabaseStatus survey) =>
-        [.. survey.Folder.Migrations.Where(migration => migration.Directives.Background).Select(migration => Of(survey, migration))];
+    /// <summary>Lists the status of each background migration in the folder, in the folder's order.</summary>
+    public static List<BackgroundMigrationStatus> Of(DatabaseStatus status)
+    {
+        var backgroundMigrations = status.Folder.Migrations.Where(migration => migration.Directives.Background);
+        return backgroundMigrations.Select(migration => Describe(status, migration)).ToList();
+    }
 
-    /// <summary>With what the progress query says now, in place of what it last told a runner.</summary>
+    /// <summary>
+    /// Runs the progress query in the migration's file, and returns a copy of this status with the result. If there is no result, the
+    /// progress that the journal has recorded stays.
+    /// </summary>
     public BackgroundMigrationStatus Measured(IConnection connection, ILogger log, TimeSpan ddlLockTimeout)
     {
         if (!IsDue || State == BackgroundState.Reversing)
@@ -62,46 +77,70 @@ public sealed record BackgroundMigrationStatus(Migration Migration, BackgroundSt
         try
         {
             var script = BackgroundScript.Read(connection.Database.Parse, new MigrationStep(Migration, Direction.Up));
-            var gauge = new ProgressQuery(script, log, ddlLockTimeout);
-            return this with { Tally = Tally with { Fraction = gauge.Measure(connection) ?? Tally.Fraction } };
+            var progressQuery = new ProgressQuery(script, log, ddlLockTimeout);
+            var measuredFraction = progressQuery.Measure(connection);
+            var progress = Tally with { Fraction = measuredFraction ?? Tally.Fraction };
+            return this with { Tally = progress };
         }
-        catch (WrapperException unreadable)
+        catch (WrapperException fileError)
         {
-            log.Warning("{Problem}", unreadable.Message);
+            log.Warning("{Problem}", fileError.Message);
             return this;
         }
     }
 
-    private static BackgroundMigrationStatus Of(DatabaseStatus survey, Migration migration)
+    private static BackgroundMigrationStatus Describe(DatabaseStatus status, Migration migration)
     {
-        if (survey.IsApplied(migration.Version))
+        if (status.IsApplied(migration.Version))
         {
-            var closed = survey.Journal.LastOrDefault(entry =>
-                entry.Action == JournalAction.Background && entry.Version == migration.Version
-            );
-            return new(
-                migration,
-                BackgroundState.Finished,
-                closed is { Outcome: JournalOutcome.Succeeded, Direction: Direction.Up } ? closed : null,
-                []
-            );
+            var lastEntry = BackgroundJournalRow.FindLastEntry(status, migration.Version);
+            var isSuccessfulRun = lastEntry is { Outcome: JournalOutcome.Succeeded, Direction: Direction.Up };
+            return new BackgroundMigrationStatus(migration, BackgroundState.Finished, isSuccessfulRun ? lastEntry : null, Awaited: []);
         }
 
-        var ancestors = survey.Folder.Graph.WithAncestors(migration);
-        var awaited = survey
-            .Folder.Migrations.Where(other => other != migration && ancestors.Contains(other.Version))
-            .Where(other => !survey.IsApplied(other.Version) || survey.HalfRun.Any(entry => entry.Version == other.Version))
+        var missingDependencies = FindMissingDependencies(status, migration);
+        var openEntry = BackgroundJournalRow.FindOpenEntry(status, migration.Version);
+        var state = ChooseState(openEntry, hasMissingDependencies: missingDependencies.Count > 0);
+        return new BackgroundMigrationStatus(migration, state, openEntry, missingDependencies);
+    }
+
+    /// <summary>Finds the migrations that must come first and are either not applied or half-run (only partly committed).</summary>
+    private static List<Migration> FindMissingDependencies(DatabaseStatus status, Migration migration)
+    {
+        var ancestorVersions = status.Folder.Graph.WithAncestors(migration);
+        return status
+            .Folder.Migrations.Where(candidate => candidate != migration && ancestorVersions.Contains(candidate.Version))
+            .Where(dependency => !status.IsApplied(dependency.Version) || IsHalfRun(status, dependency))
             .ToList();
-        var open = BackgroundJournalRow.FindOpen(survey, migration.Version);
-        var state = open switch
+    }
+
+    private static bool IsHalfRun(DatabaseStatus status, Migration migration) =>
+        status.HalfRun.Any(entry => entry.Version == migration.Version);
+
+    /// <summary>Chooses the state of a migration that is not applied.</summary>
+    /// <param name="openEntry">The journal row of the unfinished work, or null if the work has not begun.</param>
+    private static BackgroundState ChooseState(JournalEntry? openEntry, bool hasMissingDependencies)
+    {
+        if (openEntry?.Direction == Direction.Down)
         {
-            { Direction: Direction.Down } => BackgroundState.Reversing,
-            _ when awaited.Count > 0 => BackgroundState.Waiting,
-            null => BackgroundState.Pending,
-            _ when BackgroundProgress.Parse(open.Detail).IsClaimed => BackgroundState.Running,
-            { Outcome: JournalOutcome.Failed } => BackgroundState.Failed,
-            _ => BackgroundState.Paused,
-        };
-        return new(migration, state, open, awaited);
+            return BackgroundState.Reversing;
+        }
+
+        if (hasMissingDependencies)
+        {
+            return BackgroundState.Waiting;
+        }
+
+        if (openEntry is null)
+        {
+            return BackgroundState.Pending;
+        }
+
+        if (BackgroundProgress.Parse(openEntry.Detail).IsClaimed)
+        {
+            return BackgroundState.Running;
+        }
+
+        return openEntry.Outcome == JournalOutcome.Failed ? BackgroundState.Failed : BackgroundState.Paused;
     }
 }

@@ -4,65 +4,117 @@ using Wrapper.Migrations.Databases;
 namespace Wrapper.Migrations.Background;
 
 /// <summary>
-/// The journal's <c>detail</c> for a background migration: a <c>key=value</c> on each line. A later format only adds keys.
+/// How far a background migration has come, and which process is running its batches. Each batch stores this record as text in the
+/// <c>detail</c> column of the journal (the <c>dbwrap_log</c> table). A later format may only add keys. For example:
+/// <code>
+/// format=1
+/// rows=38000
+/// progress=0.38
+/// runner=web-1/16470/30ce3c8f
+/// until=2025-01-31T12:00:01.250Z
+/// pause_ms=50
+/// warning=
+/// </code>
 /// </summary>
+/// <remarks>
+/// The runner and the time form a claim, which asks other processes to stand by until that time. The claim only saves them useless
+/// work. What keeps two batches from overlapping is the migration lock.
+/// </remarks>
 public sealed record BackgroundProgress
 {
     private const int FormatVersion = 1;
 
-    /// <summary>How many rows its batches have changed.</summary>
+    /// <summary>How many rows all batches together have changed.</summary>
     public long Rows { get; init; }
 
-    /// <summary>What the progress query last said.</summary>
+    /// <summary>The last result of the migration's progress query, from 0 to 1. The value is null if there was no result.</summary>
     public double? Fraction { get; init; }
 
-    /// <summary>The process that ran the last batch.</summary>
+    /// <summary>Identifies the process that ran the last batch. The value is null if that process has finished or given up.</summary>
     public string? Runner { get; init; }
 
-    /// <summary>
-    /// By then that process will have run another, or is taken for dead. It spreads the load; the migration lock does the excluding.
-    /// </summary>
+    /// <summary>The time by which the runner will have run its next batch. After that time, other processes may take over.</summary>
     public DateTimeOffset? ClaimedUntil { get; init; }
 
-    /// <summary>How much of that claim is the process's own pause between batches.</summary>
+    /// <summary>The runner's pause between two batches, which is included in <see cref="ClaimedUntil"/>.</summary>
     public TimeSpan Pause { get; init; }
 
-    /// <summary>Why it looks as if it would never end.</summary>
+    /// <summary>The reason to suspect that the batches will never end, or null if there is no such suspicion.</summary>
     public string? Warning { get; init; }
 
+    /// <summary>Whether a process still claims to be running the migration.</summary>
     public bool IsClaimed => ClaimedUntil > DateTimeOffset.UtcNow;
 
-    /// <summary>A runner need not sit out a longer pause than its own: the operator may have restarted it to go faster.</summary>
-    public bool KeepsOut(string runner, TimeSpan pause) =>
-        Runner != runner && ClaimedUntil > DateTimeOffset.UtcNow + (Pause > pause ? Pause - pause : TimeSpan.Zero);
-
+    /// <summary>Reads the text of a journal row's <c>detail</c> column. A value that is missing or invalid gets its default.</summary>
     public static BackgroundProgress Parse(string? detail)
     {
-        var pairs = (detail ?? "").Split('\n').Select(line => line.Split('=', 2)).ToList();
+        var lines = (detail ?? "").Split('\n');
+        var hasFraction = double.TryParse(FindValue(lines, "progress"), CultureInfo.InvariantCulture, out var fraction);
         return new BackgroundProgress
         {
-            Rows = new Row([Value("rows")]).Number(0),
-            Fraction = double.TryParse(Value("progress"), CultureInfo.InvariantCulture, out var fraction) ? fraction : null,
-            Runner = Value("runner"),
-            ClaimedUntil = new Row([Value("until")]).Time(0),
-            Pause = TimeSpan.FromMilliseconds(new Row([Value("pause_ms")]).Number(0)),
-            Warning = Value("warning"),
+            Rows = ParseNumber(FindValue(lines, "rows")),
+            Fraction = hasFraction ? fraction : null,
+            Runner = FindValue(lines, "runner"),
+            ClaimedUntil = ParseTime(FindValue(lines, "until")),
+            Pause = TimeSpan.FromMilliseconds(ParseNumber(FindValue(lines, "pause_ms"))),
+            Warning = FindValue(lines, "warning"),
         };
-
-        string? Value(string key) => pairs.Find(pair => pair[0] == key) is [_, { Length: > 0 } value] ? value : null;
     }
 
-    public override string ToString() =>
-        string.Create(
+    /// <summary>Writes the text for the journal's <c>detail</c> column.</summary>
+    public override string ToString()
+    {
+        var claimedUntil = ClaimedUntil is null ? "" : MessageText.Timestamp(ClaimedUntil.Value);
+        return string.Create(
             CultureInfo.InvariantCulture,
             $"""
             format={FormatVersion}
             rows={Rows}
             progress={Fraction}
             runner={Runner}
-            until={(ClaimedUntil is { } until ? MessageText.Timestamp(until) : null)}
+            until={claimedUntil}
             pause_ms={(long)Pause.TotalMilliseconds}
             warning={Warning}
             """
         );
+    }
+
+    /// <summary>Converts a fraction to a percentage. The result is rounded down, so that unfinished work never shows 100%.</summary>
+    internal static int ToWholePercent(double fraction)
+    {
+        // In floating point, 0.29 * 100 is slightly less than 29.
+        const double Tolerance = 1e-9;
+        return (int)((fraction * 100) + Tolerance);
+    }
+
+    /// <summary>Tells whether a process has to stand by because another process has claimed the migration.</summary>
+    /// <param name="askingRunner">Identifies the process that wants to run a batch.</param>
+    /// <param name="askingRunnerPause">That process's pause between two batches.</param>
+    internal bool IsClaimedByAnotherRunner(string askingRunner, TimeSpan askingRunnerPause)
+    {
+        // A process does not wait out a longer pause than its own, because the operator may have restarted the work to speed it up.
+        var ignoredPartOfClaim = Pause > askingRunnerPause ? Pause - askingRunnerPause : TimeSpan.Zero;
+        return Runner != askingRunner && ClaimedUntil > DateTimeOffset.UtcNow + ignoredPartOfClaim;
+    }
+
+    /// <summary>Finds the value on the first line with a key. The result is null if the key is missing or the value is empty.</summary>
+    private static string? FindValue(string[] lines, string key)
+    {
+        foreach (var line in lines)
+        {
+            var keyAndValue = line.Split('=', 2);
+            if (keyAndValue[0] == key)
+            {
+                var hasValue = keyAndValue.Length == 2 && keyAndValue[1].Length > 0;
+                return hasValue ? keyAndValue[1] : null;
+            }
+        }
+
+        return null;
+    }
+
+    // Numbers and times are parsed by the same rules as the columns of a query's result.
+    private static long ParseNumber(string? text) => new Row([text]).Number(0);
+
+    private static DateTimeOffset? ParseTime(string? text) => new Row([text]).Time(0);
 }

@@ -1,7 +1,5 @@
 using System.Diagnostics;
 using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Guarding;
 using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.Progress;
@@ -11,205 +9,201 @@ using Wrapper.Migrations.Waiting;
 namespace Wrapper.Migrations.Background;
 
 /// <summary>
-/// Runs one database's background migrations beside the application. It holds the migration lock for one batch at a
-/// time and reads the state again under it, so that a deploy can come between any two.
+/// Runs the background migrations of one database while the application is running. This class is the main loop of
+/// <c>dbwrap background run</c>. A background migration is a batch of SQL that is repeated until it changes no more rows.
 /// </summary>
-/// <param name="pause">The least time between two batches.</param>
-public sealed class BackgroundRunner(MigrationLock migrationLock, ApplyOptions options, TimeSpan pause)
+/// <remarks>
+/// <para>
+/// For each batch, the runner connects, takes the migration lock, reads the status again, runs the batch, and disconnects. A deploy can
+/// therefore apply its migrations between any two batches, and no batch is ever chosen from an outdated status.
+/// </para>
+/// <para>
+/// Several processes may run this loop at once. Each batch stores a short claim (see <see cref="BackgroundProgress"/>). While another
+/// process has the claim, this runner only reads the status, and takes over when the claim expires.
+/// </para>
+/// </remarks>
+public sealed class BackgroundRunner
 {
-    // A migrator that waits for the lock asks at least once a second, so it cannot miss a gap of this length.
-    private static readonly TimeSpan SureGap = TimeSpan.FromMilliseconds(1200);
+    // A process that waits for the migration lock tries at least once a second, so that process cannot miss a pause of this length.
+    private static readonly TimeSpan LongestAutomaticPause = TimeSpan.FromMilliseconds(1200);
+
     private static readonly TimeSpan StandbyPause = TimeSpan.FromMilliseconds(500);
-    private static readonly TimeSpan RollbackTime = TimeSpan.FromSeconds(2);
 
-    private readonly RunContext context = migrationLock.Context;
-    private readonly BackgroundTaskSelector agenda = new(migrationLock.Context.Log, pause);
-    private readonly BatchRetryPolicy setbacks = new(migrationLock.Timeout);
-    private readonly List<WrapperException> failures = [];
+    // After a stop signal, the process gets this much time to roll its batch back.
+    private static readonly TimeSpan CleanupTimeAfterSignal = TimeSpan.FromSeconds(2);
 
-    // The timeouts are for getting started. Work that takes days has to sit out a long deploy or a restart of the server.
-    private readonly MigrationLock tireless = migrationLock with
+    private readonly MigrationLock migrationLock;
+    private readonly MigrationLock lockWithoutTimeouts;
+    private readonly TimeSpan batchPause;
+    private readonly RunContext context;
+    private readonly BackgroundTaskSelector taskSelector;
+    private readonly BatchRetryPolicy retryPolicy;
+    private readonly BackgroundTaskExecutor taskExecutor;
+
+    // The other process that the log has last named as running the batches. The value is null until this runner has had to stand by.
+    private string? lastLoggedOtherRunner;
+
+    /// <param name="batchPause">The shortest pause between two batches.</param>
+    public BackgroundRunner(MigrationLock migrationLock, ApplyOptions options, TimeSpan batchPause)
     {
-        Connector = migrationLock.Connector with { WaitTimeout = TimeSpan.Zero, WriterTimeout = TimeSpan.Zero },
-        Timeout = TimeSpan.Zero,
-    };
-    private BatchExecutor? series;
-    private string? announcedRival;
-    private bool hasJustFinished;
+        this.migrationLock = migrationLock;
+        this.batchPause = batchPause;
+        context = migrationLock.Context;
+        taskSelector = new BackgroundTaskSelector(context.Log, batchPause);
+        retryPolicy = new BatchRetryPolicy(migrationLock.Timeout);
+        taskExecutor = new BackgroundTaskExecutor(context, options, batchPause, taskSelector, retryPolicy);
 
-    private MigrationLock Current => series is null && announcedRival is null ? migrationLock : tireless;
-
-    /// <summary>Where there is a route for applying, the work is judged by it: the other may lead to a replica that lags.</summary>
-    private DatabaseAccess Route => migrationLock.Connector.MigrationRoute is null ? DatabaseAccess.Read : DatabaseAccess.ReadLatest;
-
-    /// <summary>Returns when all that can run has finished, failed or been taken back.</summary>
-    /// <returns>The failures.</returns>
-    public IReadOnlyList<WrapperException> Run()
-    {
-        using var cleanup = context.DelayExit(RollbackTime);
-        migrationLock.RequireSameDatabase();
-        for (var isFirst = true; WaitForTurn(); isFirst = false)
-        {
-            // What a look finds to do need not be there under the lock, and then the next look may say the same.
-            context.Sleep(isFirst ? TimeSpan.Zero : StandbyPause);
-            while (TakeTurn() is { } rest)
-            {
-                MeasureProgress();
-                context.Sleep(rest);
-            }
-        }
-
-        agenda.ExplainLeftovers();
-        return failures;
+        // A timeout of zero means no limit.
+        var connectorWithoutTimeouts = migrationLock.Connector with { WaitTimeout = TimeSpan.Zero, WriterTimeout = TimeSpan.Zero };
+        lockWithoutTimeouts = migrationLock with { Connector = connectorWithoutTimeouts, Timeout = TimeSpan.Zero };
     }
 
-    /// <summary>Only reads, and so costs the runner that is at work nothing.</summary>
-    /// <returns>False if there is nothing to do.</returns>
-    private bool WaitForTurn()
+    /// <summary>
+    /// The lock and the connector to use now. The user's timeouts apply only until the work has begun. Work that takes days must
+    /// outlast a long deploy or a restart of the server.
+    /// </summary>
+    private MigrationLock CurrentLock
     {
-        using var lookout = new PollingConnection(Current.Connector, Route);
-        while (lookout.Read(connection => agenda.Next(connection, migrationLock.Reader.ReadStatus(connection))) is { } next)
+        get
         {
-            if (next.Rival is null)
+            var hasWorkBegun = taskExecutor.HasStarted || lastLoggedOtherRunner is not null;
+            return hasWorkBegun ? lockWithoutTimeouts : migrationLock;
+        }
+    }
+
+    /// <summary>
+    /// The access for reads outside the lock. If <c>--migration-url</c> is set, the reads use that URL, because the application's URL
+    /// may lead to a replica that lags behind.
+    /// </summary>
+    private DatabaseAccess ReadAccess => migrationLock.Connector.MigrationRoute is null ? DatabaseAccess.Read : DatabaseAccess.ReadLatest;
+
+    /// <summary>Runs batches until every background migration that can run has finished, has failed or has been reverted.</summary>
+    /// <returns>An error for each migration that has failed.</returns>
+    public IReadOnlyList<WrapperException> Run()
+    {
+        using var exitDelay = context.DelayExit(CleanupTimeAfterSignal);
+        migrationLock.RequireSameDatabase();
+
+        var pauseBeforeWork = TimeSpan.Zero;
+        while (true)
+        {
+            var hasWork = WaitForUnclaimedWork();
+            if (!hasWork)
+            {
+                break;
+            }
+
+            context.Sleep(pauseBeforeWork);
+            RunBatches();
+
+            // The read without the lock may keep finding work that the read under the lock does not find, as on a replica that lags.
+            // The pause keeps this loop from spinning then.
+            pauseBeforeWork = StandbyPause;
+        }
+
+        taskSelector.ReportBlockedMigrations();
+        return taskExecutor.Failures;
+    }
+
+    /// <summary>Waits while another process is running the batches. This method takes no lock, so that process is not slowed.</summary>
+    /// <returns>True if this runner has a batch to run, and false if no work is left.</returns>
+    private bool WaitForUnclaimedWork()
+    {
+        using var pollingConnection = new PollingConnection(CurrentLock.Connector, ReadAccess);
+        while (true)
+        {
+            var task = pollingConnection.Read(SelectTaskWithoutLock);
+            if (task is null)
+            {
+                return false;
+            }
+
+            if (task.OtherRunner is null)
             {
                 return true;
             }
 
-            if (announcedRival != next.Rival)
+            if (task.OtherRunner != lastLoggedOtherRunner)
             {
-                announcedRival = next.Rival;
+                lastLoggedOtherRunner = task.OtherRunner;
                 context.Progress.Post(activity: null);
-                context.Log.Information("{Runner} is running {Migration}; standing by", next.Rival, next.Migration.Name);
+                context.Log.Information("{Runner} is running {Migration}; standing by", task.OtherRunner, task.Migration.Name);
             }
 
-            lookout.PrepareForPause();
+            pollingConnection.PrepareForPause();
             context.Sleep(StandbyPause);
         }
-
-        return false;
     }
 
-    /// <returns>How long to rest, or null if this runner has no batch to run.</returns>
-    private TimeSpan? TakeTurn()
+    private BackgroundTask? SelectTaskWithoutLock(IConnection connection)
+    {
+        var status = migrationLock.Reader.ReadStatus(connection);
+        return taskSelector.SelectNext(connection, status);
+    }
+
+    /// <summary>Runs one batch after another, until no work is left or another process has taken over.</summary>
+    private void RunBatches()
+    {
+        while (true)
+        {
+            var pause = RunNextBatchUnderLock();
+            if (pause is null)
+            {
+                return;
+            }
+
+            // The progress query may take longer than any batch, so the query runs after the lock has been released.
+            taskExecutor.MeasureProgressIfDue(CurrentLock.Connector, ReadAccess);
+            context.Sleep(pause.Value);
+        }
+    }
+
+    /// <summary>Takes the migration lock, runs at most one batch, and releases the lock.</summary>
+    /// <returns>The pause before the next batch, or null if this runner has no batch to run.</returns>
+    private TimeSpan? RunNextBatchUnderLock()
     {
         try
         {
-            using var database = Current.Open();
+            using var database = CurrentLock.Open();
             var lockedAt = Stopwatch.GetTimestamp();
-            if (agenda.Next(database.Connection, database.Status) is not { Rival: null } next)
+            var task = taskSelector.SelectNext(database.Connection, database.Status);
+            if (task is null || task.OtherRunner is not null)
             {
                 return null;
             }
 
             database.PrepareTables();
-            var backoff = RunBatch(database, next.Migration);
-            var othersTurn = Math.Min(Stopwatch.GetElapsedTime(lockedAt).Ticks, SureGap.Ticks);
-            return TimeSpan.FromTicks(Math.Max(othersTurn, Math.Max(pause.Ticks, backoff.Ticks)));
+            var retryPause = taskExecutor.RunOneBatch(database, task.Migration);
+            return ChoosePause(Stopwatch.GetElapsedTime(lockedAt), retryPause);
         }
         catch (DatabaseException error)
             when ((error.IsTransient || error.Kind == DatabaseErrorKind.LockConflict) && !context.Stop.IsCancellationRequested)
         {
-            var backoff = setbacks.Backoff(error)
-                ?? throw new WrapperException(
-                    BatchRetryPolicy.CodeOf(error),
-                    $"Background migrations gave up after {setbacks.Count} tries: {error.MessageWithNotes}",
-                    "Look into the server's log for the cause."
-                );
-            context.Log.Warning("Background migrations will go on in {Pause}: {Reason}", MessageText.Duration(backoff), error.Message);
-            return backoff;
+            return ChooseRetryPauseOrGiveUp(error);
         }
     }
 
-    /// <returns>How long to back off, if it failed.</returns>
-    private TimeSpan RunBatch(LockedDatabase database, Migration migration)
+    /// <summary>Chooses the pause after a batch. The lock stays free at least as long as it was held, up to a limit.</summary>
+    private TimeSpan ChoosePause(TimeSpan timeUnderLock, TimeSpan retryPause)
     {
-        var step = new MigrationStep(migration, Direction.Up);
-        var ledger = new BackgroundJournalRow(database, database.Status, step);
-        try
-        {
-            if (series?.Step.Migration.Version != migration.Version)
-            {
-                var script = BackgroundScript.Read(database.Connection.Database.Parse, step);
-                series = new BatchExecutor(context, step, script, options.DdlLockTimeout) { Pause = pause };
-                context.Log.Information(
-                    "{Verb} the background migration {Migration}",
-                    ledger.IsOpen ? "Going on with" : "Running",
-                    migration.Name
-                );
-            }
-
-            if (series.RunOne(ledger, new DataGuard(database, options.Guard, install: null), () => Completion(ledger, migration)))
-            {
-                agenda.Finish(migration);
-                hasJustFinished = series.Gauge.HasQuery;
-                context.Log.Information(
-                    "Finished the background migration {Migration}: {Rows} changed",
-                    migration.Name,
-                    MessageText.Count(ledger.Tally.Rows, "row")
-                );
-            }
-
-            setbacks.Clear();
-        }
-        catch (DatabaseException error) when (!error.IsTransient && !context.Stop.IsCancellationRequested)
-        {
-            var problem = series!.Explain(error).Message;
-            if (setbacks.Backoff(error) is { } backoff)
-            {
-                ledger.Fail(problem, series.Claim(ledger.Tally, backoff));
-                context.Log.Warning(
-                    "A batch of {Migration} failed and will be tried again in {Pause}: {Reason}",
-                    migration.Name,
-                    MessageText.Duration(backoff),
-                    error.Message
-                );
-                return backoff;
-            }
-
-            GiveUp(ledger, migration, new WrapperException(BatchRetryPolicy.CodeOf(error), problem));
-        }
-        catch (WrapperException error)
-        {
-            GiveUp(ledger, migration, error);
-        }
-
-        return TimeSpan.Zero;
+        var automaticPause = timeUnderLock < LongestAutomaticPause ? timeUnderLock : LongestAutomaticPause;
+        TimeSpan[] requiredPauses = [automaticPause, batchPause, retryPause];
+        return requiredPauses.Max();
     }
 
-    private static IReadOnlyList<Query> Completion(BackgroundJournalRow ledger, Migration migration)
+    private TimeSpan ChooseRetryPauseOrGiveUp(DatabaseException error)
     {
-        var database = ledger.Database;
-        var duration = ledger.Duration + TimeSpan.FromMilliseconds(1);
-        return ledger.IsApplied
-            ? []
-            : [.. ledger.Closing(), .. database.History.Record(database.HistoryLocation, database.Folder, migration, duration)];
-    }
-
-    private void GiveUp(BackgroundJournalRow ledger, Migration migration, WrapperException failure)
-    {
-        ledger.Fail(failure.Message);
-        agenda.Drop(migration);
-        setbacks.Clear();
-        failures.Add(
-            new WrapperException(
-                failure.Code,
-                failure.Message,
-                "The batches before this one stay. Mend the file or the data, and `dbwrap background run` goes on from there."
-            )
-        );
-    }
-
-    /// <summary>Outside the lock, since the query may take longer than any batch.</summary>
-    private void MeasureProgress()
-    {
-        if (hasJustFinished)
+        var retryPause = retryPolicy.RegisterFailure(error);
+        if (retryPause is null)
         {
-            hasJustFinished = false;
-            Current.Connector.Read(series!.CompareWithProgress, Route);
+            throw new WrapperException(
+                BatchRetryPolicy.ChooseExitCode(error),
+                $"Background migrations gave up after {retryPolicy.FailureCount} tries: {error.MessageWithNotes}",
+                "Look into the server's log for the cause."
+            );
         }
-        else if (series is { Gauge: { IsDue: true } gauge } && agenda.IsAtWork(series.Step.Migration))
-        {
-            Current.Connector.Read(gauge.Measure, Route);
-        }
+
+        context.Log.Warning("Background migrations will go on in {Pause}: {Reason}", MessageText.Duration(retryPause.Value), error.Message);
+        return retryPause.Value;
     }
 }

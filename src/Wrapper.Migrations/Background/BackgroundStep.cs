@@ -6,98 +6,156 @@ using Wrapper.Migrations.Running;
 
 namespace Wrapper.Migrations.Background;
 
-/// <summary>A background migration as a step of a plan: run to its end, or reversed, under the migration lock.</summary>
+/// <summary>
+/// Runs a background migration to its end as one step of a deploy, while the migration lock stays held the whole time. Normally the
+/// <see cref="BackgroundRunner"/> runs the batches beside the application. This class is used instead when a later migration has the
+/// directive <c>requires-complete</c>, and when <c>dbwrap down</c> reverts a background migration.
+/// </summary>
 internal static class BackgroundStep
 {
-    private static readonly TimeSpan LongestTurn = TimeSpan.FromMilliseconds(500);
+    // After batches have run for this long, the application gets a chance to write.
+    private static readonly TimeSpan LongestRunWithoutPause = TimeSpan.FromMilliseconds(500);
 
-    public static void Finish(MigrationAttempt attempt)
+    // A batch that finds no row may exceed the engine's time limit for the final check by this much.
+    private static readonly TimeSpan FinalCheckTolerance = TimeSpan.FromMilliseconds(500);
+
+    /// <summary>Applies or reverts the migration, and prepares the final check for a later migration that requires it.</summary>
+    public static void Run(MigrationAttempt attempt)
     {
-        if (Run(attempt) is not var (series, script))
+        var batchExecutor = RunToEnd(attempt);
+        if (batchExecutor is null)
         {
             return;
         }
 
-        var (database, step, guard) = (attempt.Database, attempt.Step, attempt.Guard);
-        series.CompareWithProgress(database.Connection);
-        var checkLimit = database.Connection.Engine.Batches.LimitFinalCheck(attempt.DdlLockTimeout);
-        guard.Expect(
-            new FinalBatchCheck(database.Context.Log, script, () => Run(new MigrationAttempt(database, step, guard, attempt.DdlLockTimeout)))
-            {
-                Migration = step.Migration,
-                IsSlow = checkLimit > TimeSpan.Zero && series.EmptyBatchTime > checkLimit + LongestTurn,
-            }
-        );
+        batchExecutor.WarnIfProgressIsIncomplete(attempt.Database.Connection);
+        RegisterFinalCheck(attempt, batchExecutor);
     }
 
-    /// <returns>Null for a reversal that has no batches.</returns>
-    private static (BatchExecutor Series, BackgroundScript Script)? Run(MigrationAttempt attempt)
+    /// <summary>
+    /// Tells the data guard, which watches migrations for lost data, to run the batch once more just before a later migration drops the
+    /// old data. If that batch finds rows that the application has written meanwhile, the background migration runs again.
+    /// </summary>
+    private static void RegisterFinalCheck(MigrationAttempt attempt, BatchExecutor batchExecutor)
     {
-        var (database, step) = (attempt.Database, attempt.Step);
-        var script = BackgroundScript.Read(database.Connection.Database.Parse, step);
+        var database = attempt.Database;
+        var checkTimeLimit = database.Connection.Engine.Batches.LimitFinalCheck(attempt.DdlLockTimeout);
+        var isTooSlow = checkTimeLimit > TimeSpan.Zero && batchExecutor.EmptyBatchDuration > checkTimeLimit + FinalCheckTolerance;
+        var finalCheck = new FinalBatchCheck(database.Context.Log, batchExecutor.Script, () => RunAgain(attempt))
+        {
+            Migration = attempt.Step.Migration,
+            IsSlow = isTooSlow,
+        };
+        attempt.Guard.Expect(finalCheck);
+    }
 
-        // An earlier step of the plan, a squash, may have recorded it since the plan's own survey.
-        var ledger = new BackgroundJournalRow(database, database.ReadStatusAgain(), step);
+    private static void RunAgain(MigrationAttempt firstAttempt)
+    {
+        var newAttempt = new MigrationAttempt(firstAttempt.Database, firstAttempt.Step, firstAttempt.Guard, firstAttempt.DdlLockTimeout);
+        RunToEnd(newAttempt);
+    }
+
+    /// <summary>Runs the file until its work is done, and records a failure in the journal (the <c>dbwrap_log</c> table).</summary>
+    /// <returns>The executor that ran the batches. The result is null for a down file without a batch section, which runs once.</returns>
+    private static BatchExecutor? RunToEnd(MigrationAttempt attempt)
+    {
+        var database = attempt.Database;
+        var script = BackgroundScript.Read(database.Connection.Database.Parse, attempt.Step);
+
+        // The status from the start of the plan may be out of date. An earlier step, such as a script that replaces many old
+        // migrations, may have recorded this migration as applied.
+        var currentStatus = database.ReadStatusAgain();
+        var journalRow = new BackgroundJournalRow(database, currentStatus, attempt.Step);
         if (!script.Repeats)
         {
-            var once = new MigrationAttempt(database, step, attempt.Guard, attempt.DdlLockTimeout)
-            {
-                Alongside = [.. ledger.Abandoning(), .. attempt.Alongside],
-            };
-            new SqlMigrationExecutor(once, script.Body).Run();
+            RunOnce(attempt, script, journalRow);
             return null;
         }
 
-        var series = new BatchExecutor(database.Context, step, script, attempt.DdlLockTimeout);
+        var batchExecutor = new BatchExecutor(database.Context, attempt.Step, script, attempt.DdlLockTimeout);
         try
         {
-            RunToEnd(attempt, series, ledger);
-            return (series, script);
+            RunAllBatches(attempt, batchExecutor, journalRow);
+            return batchExecutor;
         }
         catch (Exception error)
-            when (error is WrapperException or DatabaseException { IsTransient: false }
-                && !database.Context.Stop.IsCancellationRequested
-            )
+            when (error is WrapperException or DatabaseException { IsTransient: false } && !database.Context.Stop.IsCancellationRequested)
         {
-            var failure = error as WrapperException ?? series.Explain((DatabaseException)error);
-            ledger.Fail(failure.Message);
+            var failure = error is DatabaseException databaseError ? batchExecutor.Explain(databaseError) : (WrapperException)error;
+            journalRow.TryRecordFailure(failure.Message);
             throw failure;
         }
     }
 
-    private static void RunToEnd(MigrationAttempt attempt, BatchExecutor series, BackgroundJournalRow ledger)
+    /// <summary>Runs a down file like an ordinary migration, and closes the journal row of any unfinished batches.</summary>
+    private static void RunOnce(MigrationAttempt attempt, BackgroundScript script, BackgroundJournalRow journalRow)
     {
-        var (database, context) = (attempt.Database, attempt.Database.Context);
-        var turnStartedAt = Stopwatch.GetTimestamp();
-        for (var isFinished = false; ;)
+        var ordinaryAttempt = new MigrationAttempt(attempt.Database, attempt.Step, attempt.Guard, attempt.DdlLockTimeout)
+        {
+            ExtraWrites = [.. journalRow.BuildInterruptionWrites(), .. attempt.ExtraWrites],
+        };
+        var executor = new SqlMigrationExecutor(ordinaryAttempt, script.Body);
+        executor.Run();
+    }
+
+    private static void RunAllBatches(MigrationAttempt attempt, BatchExecutor batchExecutor, BackgroundJournalRow journalRow)
+    {
+        var connection = attempt.Database.Connection;
+        var context = attempt.Database.Context;
+        var lastPauseEndedAt = Stopwatch.GetTimestamp();
+        while (true)
         {
             context.Stop.ThrowIfCancellationRequested();
-            database.RetryOnLockConflict(attempt.Step.Migration.Name, () =>
-                isFinished = series.RunOne(ledger, attempt.Guard, () => Completion(attempt, ledger))
-            );
+            var isFinished = RunOneBatch(attempt, batchExecutor, journalRow);
             if (isFinished)
             {
                 return;
             }
 
-            if (series.Gauge.IsDue)
+            if (batchExecutor.ProgressQuery.IsDue)
             {
-                series.Gauge.Measure(database.Connection);
+                batchExecutor.ProgressQuery.Measure(connection);
             }
 
-            if (Stopwatch.GetElapsedTime(turnStartedAt) > LongestTurn)
+            if (Stopwatch.GetElapsedTime(lastPauseEndedAt) > LongestRunWithoutPause)
             {
-                context.Sleep(database.Connection.Engine.Batches.RoomForWriters);
-                turnStartedAt = Stopwatch.GetTimestamp();
+                context.Sleep(connection.Engine.Batches.RoomForWriters);
+                lastPauseEndedAt = Stopwatch.GetTimestamp();
             }
         }
     }
 
-    /// <summary>
-    /// A last check that finds nothing leaves the records as they are. Behind a pooler a runner may have slipped its own in.
-    /// </summary>
-    private static IReadOnlyList<Query> Completion(MigrationAttempt attempt, BackgroundJournalRow ledger) =>
-        ledger.IsApplied && attempt.Step.Direction == Direction.Up
-            ? attempt.Alongside
-            : [.. ledger.IsOpen ? ledger.Closing() : [], .. ledger.Erasing(), .. attempt.Completion()];
+    /// <summary>Runs one batch, and retries the batch while other sessions hold the locks that it needs.</summary>
+    /// <returns>Whether the migration has finished.</returns>
+    private static bool RunOneBatch(MigrationAttempt attempt, BatchExecutor batchExecutor, BackgroundJournalRow journalRow)
+    {
+        var isFinished = false;
+        attempt.Database.RetryOnLockConflict(attempt.Step.Migration.Name, () =>
+        {
+            isFinished = batchExecutor.RunOneBatch(journalRow, attempt.Guard, () => BuildCompletionWrites(attempt, journalRow));
+        });
+        return isFinished;
+    }
+
+    /// <summary>Builds the writes that commit with the batch that has found no more rows.</summary>
+    private static IReadOnlyList<Query> BuildCompletionWrites(MigrationAttempt attempt, BackgroundJournalRow journalRow)
+    {
+        if (journalRow.IsApplied && attempt.Step.Direction == Direction.Up)
+        {
+            // The migration had finished earlier and no new rows have arrived, so the migration's records stay as they are.
+            return attempt.ExtraWrites;
+        }
+
+        var writes = new List<Query>();
+        if (journalRow.IsOpen)
+        {
+            writes.AddRange(journalRow.BuildSuccessWrites());
+        }
+
+        // Behind a connection pooler the lock is free between two batches, and a background runner may have recorded the migration as
+        // applied then. That record is removed first, so that the migration is not recorded twice.
+        writes.AddRange(journalRow.BuildHistoryRemoval());
+        writes.AddRange(attempt.Completion());
+        return writes;
+    }
 }

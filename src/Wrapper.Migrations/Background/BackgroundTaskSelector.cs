@@ -5,60 +5,85 @@ using Wrapper.Migrations.Planning;
 
 namespace Wrapper.Migrations.Background;
 
-/// <summary>What a runner should do next.</summary>
-/// <param name="Rival">The runner that is at work in its place, if there is one.</param>
-internal sealed record BackgroundTask(Migration Migration, string? Rival = null);
-
 /// <summary>
-/// Chooses a runner's work afresh from each survey, since deploys and other runners change the database between its batches.
+/// Chooses the background migration whose batch the <see cref="BackgroundRunner"/> runs next. The choice is made again before every
+/// batch, because deploys and other runners change the database between two batches.
 /// </summary>
-internal sealed class BackgroundTaskSelector(ILogger log, TimeSpan pause)
+/// <param name="batchPause">This process's pause between two batches.</param>
+internal sealed class BackgroundTaskSelector(ILogger log, TimeSpan batchPause)
 {
-    private readonly HashSet<string> dropped = [];
-    private readonly HashSet<string> finished = [];
-    private List<BackgroundMigrationStatus> standings = [];
-    private long? lastSeenEntry;
-    private bool isFresh;
+    // This process will not run these migrations again, because they have failed or another process has reverted them.
+    private readonly HashSet<string> abandonedVersions = [];
 
-    /// <returns>Null if nothing is left that this runner can do.</returns>
-    public BackgroundTask? Next(IConnection connection, DatabaseStatus survey)
+    // This process has seen these migrations run a batch that changed no row.
+    private readonly HashSet<string> finishedVersions = [];
+
+    // These two fields describe the database as the latest call of SelectNext saw it.
+    private List<BackgroundMigrationStatus> migrationStatuses = [];
+    private bool isNothingApplied;
+
+    // The id of the last row in the journal (the dbwrap_log table) when this process began. The value is null before the first read.
+    private long? lastJournalIdAtStart;
+
+    /// <summary>Chooses the next task from a status that was just read.</summary>
+    /// <returns>The task, or null if nothing is left that this process can do.</returns>
+    public BackgroundTask? SelectNext(IConnection connection, DatabaseStatus status)
     {
-        HistoryValidator.Require(HistoryValidator.Mismatches(survey));
-        (standings, isFresh) = (BackgroundMigrationStatus.Of(survey), survey.IsFresh);
-        DropReverted(connection, survey);
-        var open = standings.FindAll(standing => standing is { IsDue: true, Awaited: [] } && !dropped.Contains(standing.Migration.Version));
-        if (open.Find(standing => standing.Tally.KeepsOut(BatchExecutor.Runner, pause)) is { } claimed)
+        HistoryValidator.Require(HistoryValidator.Mismatches(status));
+        migrationStatuses = BackgroundMigrationStatus.Of(status);
+        isNothingApplied = status.IsFresh;
+        AbandonRevertedMigrations(connection, status);
+
+        var candidates = migrationStatuses.FindAll(CanRunNow);
+        var claimedCandidate = candidates.Find(candidate => candidate.Tally.IsClaimedByAnotherRunner(BatchExecutor.RunnerId, batchPause));
+        if (claimedCandidate is not null)
         {
-            return new BackgroundTask(claimed.Migration, claimed.Tally.Runner);
+            return new BackgroundTask(claimedCandidate.Migration, claimedCandidate.Tally.Runner);
         }
 
-        if (open is not [var next, ..])
+        if (candidates.Count == 0)
         {
             return null;
         }
 
-        // A background migration can be a stopping point itself, and then begins with the last check of the other.
-        var toCheck = next.Migration.Directives.RequiresComplete.FirstOrDefault(version =>
-            next.Entry is null && !finished.Contains(version) && !Planner.WasReliedOn(survey, version)
-        );
-        return toCheck is null ? new BackgroundTask(next.Migration)
-            : dropped.Contains(toCheck) ? null
-            : new BackgroundTask(survey.Folder.Graph.Find(toCheck)!);
+        var firstCandidate = candidates[0];
+        var versionToRecheck = FindVersionToRecheck(firstCandidate, status);
+        if (versionToRecheck is null)
+        {
+            return new BackgroundTask(firstCandidate.Migration);
+        }
+
+        if (abandonedVersions.Contains(versionToRecheck))
+        {
+            return null;
+        }
+
+        return new BackgroundTask(status.Folder.Graph.Find(versionToRecheck)!);
     }
 
-    public void Finish(Migration migration) => finished.Add(migration.Version);
+    public void MarkFinished(Migration migration) => finishedVersions.Add(migration.Version);
 
-    public void Drop(Migration migration) => dropped.Add(migration.Version);
+    public void MarkAbandoned(Migration migration) => abandonedVersions.Add(migration.Version);
 
-    public bool IsAtWork(Migration migration) => !finished.Contains(migration.Version) && !dropped.Contains(migration.Version);
+    /// <summary>Tells whether this process has neither finished nor abandoned a migration.</summary>
+    public bool IsInProgress(Migration migration) =>
+        !finishedVersions.Contains(migration.Version) && !abandonedVersions.Contains(migration.Version);
 
-    /// <summary>Says why what is left was not run.</summary>
-    public void ExplainLeftovers()
+    /// <summary>Warns about each migration that could not run because a migration that it depends on is not applied.</summary>
+    /// <exception cref="WrapperException">No migration is applied at all, so the user has probably forgotten <c>dbwrap up</c>.</exception>
+    public void ReportBlockedMigrations()
     {
-        foreach (var left in standings.Where(standing => standing.Awaited.Count > 0 && !dropped.Contains(standing.Migration.Version)))
+        foreach (var migrationStatus in migrationStatuses)
         {
-            var problem = $"{left.Migration.Name} cannot run before {MessageText.List(left.Awaited.Select(migration => migration.Name))}";
-            if (isFresh && dropped.Count == 0)
+            var migration = migrationStatus.Migration;
+            if (migrationStatus.Awaited.Count == 0 || abandonedVersions.Contains(migration.Version))
+            {
+                continue;
+            }
+
+            var dependencyNames = MessageText.List(migrationStatus.Awaited.Select(dependency => dependency.Name));
+            var problem = $"{migration.Name} cannot run before {dependencyNames}";
+            if (isNothingApplied && abandonedVersions.Count == 0)
             {
                 throw new WrapperException(ExitCode.Unfit, $"{problem}, and no migration is applied.", "Run `dbwrap up` first.");
             }
@@ -67,28 +92,60 @@ internal sealed class BackgroundTaskSelector(ILogger log, TimeSpan pause)
         }
     }
 
-    /// <summary>What `down` has reverted is pending again, and a runner from before must not undo the operator's work.</summary>
-    private void DropReverted(IConnection connection, DatabaseStatus survey)
+    /// <summary>
+    /// Abandons the migrations that <c>dbwrap down</c> has reverted since this process began. A reverted migration is pending again, but
+    /// a runner that was started before the revert must not undo what the operator has just done.
+    /// </summary>
+    private void AbandonRevertedMigrations(IConnection connection, DatabaseStatus status)
     {
-        var tables = survey.State.Tables;
-        if (!tables.Journal.Exists || standings.Count == 0)
+        var tables = status.State.Tables;
+        if (!tables.Journal.Exists || migrationStatuses.Count == 0)
         {
-            lastSeenEntry = 0;
+            lastJournalIdAtStart = 0;
             return;
         }
 
-        lastSeenEntry ??= connection.Read($"SELECT max(id) FROM {tables.Journal.Sql}")[0].Number(0);
-        var reverted = connection.Read(
+        if (lastJournalIdAtStart is null)
+        {
+            var maxIdRows = connection.Read($"SELECT max(id) FROM {tables.Journal.Sql}");
+            lastJournalIdAtStart = maxIdRows[0].Number(0);
+        }
+
+        var revertRows = connection.Read(
             $"SELECT version FROM {tables.Journal.Sql} WHERE id > $1 AND history_table = $2 AND direction = 'down'",
-            lastSeenEntry,
+            lastJournalIdAtStart,
             tables.History.Name
         );
-        foreach (var migration in standings.Select(standing => standing.Migration))
+        var revertedVersions = revertRows.Select(row => row[0]).ToHashSet();
+        foreach (var migrationStatus in migrationStatuses)
         {
-            if (reverted.Any(row => row[0] == migration.Version) && dropped.Add(migration.Version))
+            var migration = migrationStatus.Migration;
+            if (revertedVersions.Contains(migration.Version) && !abandonedVersions.Contains(migration.Version))
             {
+                MarkAbandoned(migration);
                 log.Warning("Leaving {Migration} alone: another process has taken it back", migration.Name);
             }
         }
+    }
+
+    private bool CanRunNow(BackgroundMigrationStatus migrationStatus) =>
+        migrationStatus.IsDue && migrationStatus.Awaited.Count == 0 && !abandonedVersions.Contains(migrationStatus.Migration.Version);
+
+    /// <summary>
+    /// Finds a finished migration whose batch must run once more before the candidate begins. The directive <c>requires-complete</c> asks
+    /// for this, because an old version of the application may have written new rows since that migration finished.
+    /// </summary>
+    /// <returns>The version of that migration, or null if the candidate can run now.</returns>
+    private string? FindVersionToRecheck(BackgroundMigrationStatus candidate, DatabaseStatus status)
+    {
+        var hasBegun = candidate.Entry is not null;
+        if (hasBegun)
+        {
+            return null;
+        }
+
+        // Once an applied migration has relied on the finished work, the columns that the batch reads may be gone.
+        var requiredVersions = candidate.Migration.Directives.RequiresComplete;
+        return requiredVersions.FirstOrDefault(version => !finishedVersions.Contains(version) && !Planner.WasReliedOn(status, version));
     }
 }

@@ -5,146 +5,188 @@ using Wrapper.Migrations.Guarding;
 using Wrapper.Migrations.Progress;
 using Wrapper.Migrations.Running;
 using Wrapper.Migrations.Sql.Statements;
-
 using Activity = Wrapper.Migrations.Progress.Activity;
 
 namespace Wrapper.Migrations.Background;
 
-/// <summary>The batches that this process runs of one migration. Each commits together with the record of it.</summary>
+/// <summary>
+/// Runs the batches of one background migration, one batch for each call. A batch is SQL that is repeated, each time in a new
+/// transaction, until it changes no more rows. The caller holds the migration lock.
+/// </summary>
+/// <remarks>
+/// Each batch commits in the same transaction as its record in the journal (the <c>dbwrap_log</c> table). The process can therefore be
+/// killed at any moment, and the journal still says exactly what was done.
+/// </remarks>
 internal sealed class BatchExecutor
 {
+    // A claim tells other processes to stand by. It covers the pause, this multiple of the last batch's duration, and the margin.
+    private const int ClaimedBatchDurations = 3;
     private static readonly TimeSpan ClaimMargin = TimeSpan.FromSeconds(1);
 
     private readonly RunContext context;
     private readonly TimeSpan ddlLockTimeout;
-    private readonly BackgroundScript script;
-    private readonly EndlessBatchDetector endless;
+    private readonly EndlessBatchDetector endlessBatchDetector;
     private readonly Activity activity;
 
     public BatchExecutor(RunContext context, MigrationStep step, BackgroundScript script, TimeSpan ddlLockTimeout)
     {
-        (this.context, this.script, this.ddlLockTimeout, Step) = (context, script, ddlLockTimeout, step);
-        Gauge = new ProgressQuery(script, context.Log, ddlLockTimeout);
-        endless = new EndlessBatchDetector(script, Gauge, context.Log, ddlLockTimeout);
+        this.context = context;
+        this.ddlLockTimeout = ddlLockTimeout;
+        Step = step;
+        Script = script;
+        ProgressQuery = new ProgressQuery(script, context.Log, ddlLockTimeout);
+        endlessBatchDetector = new EndlessBatchDetector(script, ProgressQuery, context.Log, ddlLockTimeout);
+
         var verb = step.Direction == Direction.Up ? "Running" : "Reversing";
         activity = new Activity(Phase.MigratingData, $"{verb} {step.Migration.Name}") { Database = context.Database };
     }
 
-    /// <summary>How this process signs its claims. Containers may share a host name and a process id.</summary>
-    public static string Runner => field ??= $"{Environment.MachineName}/{Environment.ProcessId}/{Random.Shared.Next():x8}";
+    /// <summary>
+    /// Identifies this process in its claims, such as <c>web-1/16470/30ce3c8f</c>. The last part is random, because two containers may
+    /// have the same host name and process id.
+    /// </summary>
+    public static string RunnerId => field ??= $"{Environment.MachineName}/{Environment.ProcessId}/{Random.Shared.Next():x8}";
 
     public MigrationStep Step { get; }
 
-    public ProgressQuery Gauge { get; }
+    public BackgroundScript Script { get; }
 
-    /// <summary>How long this process means to rest between batches, so that others know when to take it for dead.</summary>
-    public TimeSpan Pause { get; init; }
+    public ProgressQuery ProgressQuery { get; }
 
-    /// <summary>How long the batch took to find that nothing is left.</summary>
-    public TimeSpan EmptyBatchTime { get; private set; }
+    /// <summary>How long the caller pauses between two batches. Other processes need this to tell a pause from a crash.</summary>
+    public TimeSpan BatchPause { get; init; }
 
-    /// <param name="delay">What may come on top of the pause before this process writes again.</param>
-    public BackgroundProgress Claim(BackgroundProgress tally, TimeSpan delay) =>
-        tally with
-        {
-            Runner = Runner,
-            Pause = Pause,
-            ClaimedUntil = DateTimeOffset.UtcNow + Pause + delay + ClaimMargin,
-        };
+    /// <summary>How long the batch took when it last found no row to change.</summary>
+    public TimeSpan EmptyBatchDuration { get; private set; }
 
-    /// <param name="completion">Gives the writes that commit with a batch that has changed nothing.</param>
-    /// <returns>Whether the migration has finished.</returns>
-    public bool RunOne(BackgroundJournalRow ledger, DataGuard guard, Func<IReadOnlyList<Query>> completion)
+    /// <summary>Runs one batch and commits it.</summary>
+    /// <param name="dataGuard">Stops a batch that would drop or truncate a table with rows.</param>
+    /// <param name="buildCompletionWrites">Builds the writes that record the migration as finished.</param>
+    /// <returns>True if the batch has changed no row, so that the migration has finished.</returns>
+    public bool RunOneBatch(BackgroundJournalRow journalRow, DataGuard dataGuard, Func<IReadOnlyList<Query>> buildCompletionWrites)
     {
-        var connection = ledger.Database.Connection;
-        Announce(ledger);
-        endless.Look(connection);
-        var watch = guard.Watch(Step, script.Body, script.Batch, script.Unit);
+        var connection = journalRow.Database.Connection;
+        AnnounceProgress(journalRow);
+        endlessBatchDetector.CheckIfDue(connection);
+
+        var lossDetector = dataGuard.Watch(Step, Script.Body, Script.Batch, Script.Unit);
         var rules = connection.Engine.Batches;
-        for (SqlScript? secondLook = null; ;)
+
+        // One empty batch may prove nothing, for example if other sessions have locked the remaining rows. The engine then gives a
+        // script for a second try.
+        SqlScript? secondTry = null;
+
+        // Each "continue" rolls the transaction back and runs the batch again.
+        while (true)
         {
             var startedAt = Stopwatch.GetTimestamp();
-            using var transaction = connection.Scripts.Begin(rules.Options(script.Batch, script.Unit, ddlLockTimeout));
-            var changed = RunBatch(transaction, secondLook ?? script.Batch, watch);
-            if (watch?.After(transaction) == false)
+            var transactionOptions = rules.Options(Script.Batch, Script.Unit, ddlLockTimeout);
+            using var transaction = connection.Scripts.Begin(transactionOptions);
+            var changedRows = RunStatements(transaction, secondTry ?? Script.Batch, lossDetector);
+
+            var isLossCheckComplete = lossDetector is null || lossDetector.After(transaction);
+            if (!isLossCheckComplete)
             {
+                // The batch has removed a table whose rows were not counted beforehand. The next run counts those rows.
                 continue;
             }
 
-            if (changed == 0 && secondLook is null)
+            if (changedRows != 0)
             {
-                EmptyBatchTime = Stopwatch.GetElapsedTime(startedAt);
-                secondLook = rules.PrepareSecondLook(transaction, script.Batch, ddlLockTimeout, context.Sleep);
-                if (secondLook is not null)
+                CommitBatch(transaction, journalRow, changedRows, Stopwatch.GetElapsedTime(startedAt));
+                return false;
+            }
+
+            if (secondTry is null)
+            {
+                EmptyBatchDuration = Stopwatch.GetElapsedTime(startedAt);
+                secondTry = rules.PrepareSecondLook(transaction, Script.Batch, ddlLockTimeout, context.Sleep);
+                if (secondTry is not null)
                 {
                     continue;
                 }
             }
 
-            if (changed == 0)
-            {
-                guard.JudgeHiddenRows(Step, script.Body, rules.FindScreened(transaction, script.Batch));
-                transaction.Commit(completion());
-                return true;
-            }
-
-            var took = Stopwatch.GetElapsedTime(startedAt);
-            var tally = new BackgroundProgress
-            {
-                Rows = ledger.Tally.Rows + changed,
-                Fraction = Gauge.Fraction ?? ledger.Tally.Fraction,
-                Warning = endless.Warning,
-            };
-            ledger.Advance(Claim(tally, took * 3), took, transaction.Commit);
-            endless.Count(changed);
-            Announce(ledger);
-            return false;
+            // Row-level security can hide rows from the batch, and the migration would then only seem to be finished.
+            var tablesWithHiddenRows = rules.FindScreened(transaction, Script.Batch);
+            dataGuard.JudgeHiddenRows(Step, Script.Body, tablesWithHiddenRows);
+            transaction.Commit(buildCompletionWrites());
+            return true;
         }
     }
 
-    /// <summary>For a migration that has finished. Many a progress query never reaches 1, so this is no reason to refuse.</summary>
-    public void CompareWithProgress(IConnection connection)
+    /// <summary>Returns a copy of the progress with a claim that asks other processes to stand by until the next batch.</summary>
+    /// <param name="extraTime">How much longer than <see cref="BatchPause"/> this process may need before it writes again.</param>
+    public BackgroundProgress AddClaim(BackgroundProgress progress, TimeSpan extraTime) =>
+        progress with
+        {
+            Runner = RunnerId,
+            Pause = BatchPause,
+            ClaimedUntil = DateTimeOffset.UtcNow + BatchPause + extraTime + ClaimMargin,
+        };
+
+    /// <summary>
+    /// Warns if the migration has finished but its progress query gives less than 1. This is not an error, because many progress queries
+    /// never reach 1.
+    /// </summary>
+    public void WarnIfProgressIsIncomplete(IConnection connection)
     {
-        if (Gauge.Measure(connection) is { } fraction and < 1)
+        var fraction = ProgressQuery.Measure(connection);
+        if (fraction is not null && fraction < 1)
         {
             context.Log.Warning(
                 "The batch of {Migration} changes no more rows, but its progress query says {Percent}%.\n"
                     + "  Check that the batch reaches every row before a later migration drops the old form.",
                 Step.Migration.Name,
-                (int)((fraction * 100) + 1e-9)
+                BackgroundProgress.ToWholePercent(fraction.Value)
             );
         }
     }
 
-    public WrapperException Explain(DatabaseException error) => SqlMigrationExecutor.Explain(script.Batch, error);
+    /// <summary>Turns the database's error into a message for the user that points at the line in the file.</summary>
+    public WrapperException Explain(DatabaseException error) => SqlErrors.Explain(Script.Batch, error);
 
-    /// <param name="detector">Null if the data guard does not watch the batch.</param>
-    /// <returns>The number of rows that the batch changed.</returns>
-    private long RunBatch(IMigrationTransaction transaction, SqlScript batch, DataLossDetector? detector)
+    /// <summary>Runs the statements of one batch, and returns the number of rows that the statements have changed.</summary>
+    /// <param name="lossDetector">Null if the data guard has no reason to watch the batch.</param>
+    private long RunStatements(IMigrationTransaction transaction, SqlScript batch, DataLossDetector? lossDetector)
     {
         var rules = transaction.Engine.Batches;
-        if (detector is null)
+        if (lossDetector is null)
         {
-            return rules.Run(transaction, batch, script.Unit);
+            return rules.Run(transaction, batch, Script.Unit);
         }
 
+        // The detector hands over the statements in groups, so that it can count rows just before a statement drops a table.
         var changedRows = 0L;
-        detector.Before(transaction);
-        detector.RunStatements(transaction, RunStatements);
-        return changedRows;
-
-        void RunStatements(IReadOnlyList<Statement> statements)
+        lossDetector.Before(transaction);
+        lossDetector.RunStatements(transaction, statements =>
         {
-            changedRows += rules.Run(transaction, batch, script.Unit with { Body = statements });
-        }
+            var group = Script.Unit with { Body = statements };
+            changedRows += rules.Run(transaction, batch, group);
+        });
+        return changedRows;
     }
 
-    private void Announce(BackgroundJournalRow ledger) =>
-        context.Progress.Post(
-            activity with
-            {
-                Text = $"{activity.Text}: {MessageText.Count(ledger.Tally.Rows, "row")} changed",
-                Fraction = Gauge.Fraction,
-            }
-        );
+    private void CommitBatch(IMigrationTransaction transaction, BackgroundJournalRow journalRow, long changedRows, TimeSpan batchDuration)
+    {
+        var previousProgress = journalRow.Progress;
+        var newProgress = new BackgroundProgress
+        {
+            Rows = previousProgress.Rows + changedRows,
+            Fraction = ProgressQuery.LastFraction ?? previousProgress.Fraction,
+            Warning = endlessBatchDetector.Warning,
+        };
+        var progressWithClaim = AddClaim(newProgress, batchDuration * ClaimedBatchDurations);
+        journalRow.RecordBatch(progressWithClaim, batchDuration, transaction.Commit);
+
+        endlessBatchDetector.CountBatch(changedRows);
+        AnnounceProgress(journalRow);
+    }
+
+    /// <summary>Shows the progress on the terminal and on the status page.</summary>
+    private void AnnounceProgress(BackgroundJournalRow journalRow)
+    {
+        var rowCount = MessageText.Count(journalRow.Progress.Rows, "row");
+        context.Progress.Post(activity with { Text = $"{activity.Text}: {rowCount} changed", Fraction = ProgressQuery.LastFraction });
+    }
 }

@@ -3,43 +3,79 @@ using Wrapper.Migrations.Databases;
 
 namespace Wrapper.Migrations.Background;
 
-/// <summary>Counts the failures since the last good batch, and decides whether another try can help.</summary>
-/// <param name="lockTimeout">How long other sessions may be in the way; zero is for ever.</param>
+/// <summary>
+/// Decides whether a failed batch of a background migration is tried again, and after what pause. The policy counts consecutive failures
+/// of the same kind. The pause starts at 250 milliseconds and doubles with each failure, up to 10 seconds.
+/// </summary>
+/// <param name="lockTimeout">How long to keep trying while other sessions hold locks that the batch needs. Zero means no limit.</param>
 internal sealed class BatchRetryPolicy(TimeSpan lockTimeout)
 {
-    // A statement may have lost a race with the application. If it fails this often, it is wrong.
-    private const int TriesOfStatement = 3;
+    // A correct statement can fail because of a concurrent write by the application. A statement that fails this often is wrong.
+    private const int MaxStatementFailures = 3;
 
-    // Each try has reached the server, so the batch itself may be what takes it down.
-    private const int TriesOfConnection = 6;
+    // The connection worked before each of these failures, so the batch itself may be what crashes the server.
+    private const int MaxLostConnections = 6;
+
+    // This limit only keeps the arithmetic from overflowing. The longest pause is reached much earlier.
+    private const int MaxDoublings = 16;
 
     private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(10);
 
-    private DatabaseErrorKind? fault;
-    private long firstAt;
+    // The kind of the current series of failures. The value is null if nothing has failed since the last reset.
+    private DatabaseErrorKind? failureKind;
+    private long firstFailureAt;
 
-    public int Count { get; private set; }
+    /// <summary>How many failures the latest series has.</summary>
+    public int FailureCount { get; private set; }
 
-    public static ExitCode CodeOf(DatabaseException error) =>
-        error.IsTransient ? ExitCode.Unavailable
-        : error.Kind == DatabaseErrorKind.LockConflict ? ExitCode.TimedOut
-        : ExitCode.Failed;
-
-    /// <returns>The time until the next try, or null if there should be none.</returns>
-    public TimeSpan? Backoff(DatabaseException error)
+    /// <summary>Chooses the exit code for an error after which the runner gives up.</summary>
+    public static ExitCode ChooseExitCode(DatabaseException error)
     {
-        (Count, firstAt) = error.Kind == fault ? (Count + 1, firstAt) : (1, Stopwatch.GetTimestamp());
-        fault = error.Kind;
-        var mayHelp = fault switch
+        if (error.IsTransient)
         {
-            DatabaseErrorKind.LockConflict or DatabaseErrorKind.StartOver => lockTimeout == TimeSpan.Zero || Stopwatch.GetElapsedTime(firstAt) < lockTimeout,
-            DatabaseErrorKind.Unreachable => Count < TriesOfConnection,
-            DatabaseErrorKind.InvalidStatement => Count < TriesOfStatement,
-            _ => false,
-        };
-        return mayHelp ? TimeSpan.FromTicks(Math.Min(LongestPause.Ticks, FirstPause.Ticks << Math.Min(Count - 1, 16))) : null;
+            return ExitCode.Unavailable;
+        }
+
+        return error.Kind == DatabaseErrorKind.LockConflict ? ExitCode.TimedOut : ExitCode.Failed;
     }
 
-    public void Clear() => fault = null;
+    /// <summary>Counts a failure and decides what to do next.</summary>
+    /// <returns>The pause before the next try, or null if the runner should give up.</returns>
+    public TimeSpan? RegisterFailure(DatabaseException error)
+    {
+        if (error.Kind != failureKind)
+        {
+            failureKind = error.Kind;
+            firstFailureAt = Stopwatch.GetTimestamp();
+            FailureCount = 0;
+        }
+
+        FailureCount++;
+        if (!MayRetry())
+        {
+            return null;
+        }
+
+        var doublings = Math.Min(FailureCount - 1, MaxDoublings);
+        var pause = TimeSpan.FromTicks(FirstPause.Ticks << doublings);
+        return pause < LongestPause ? pause : LongestPause;
+    }
+
+    /// <summary>Ends the current series, so that the next failure counts as the first.</summary>
+    public void Reset()
+    {
+        failureKind = null;
+    }
+
+    private bool MayRetry() =>
+        failureKind switch
+        {
+            DatabaseErrorKind.LockConflict or DatabaseErrorKind.StartOver => !HasLockTimeoutPassed(),
+            DatabaseErrorKind.Unreachable => FailureCount < MaxLostConnections,
+            DatabaseErrorKind.InvalidStatement => FailureCount < MaxStatementFailures,
+            _ => false,
+        };
+
+    private bool HasLockTimeoutPassed() => lockTimeout != TimeSpan.Zero && Stopwatch.GetElapsedTime(firstFailureAt) >= lockTimeout;
 }

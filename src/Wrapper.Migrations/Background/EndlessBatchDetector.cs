@@ -5,93 +5,141 @@ using Wrapper.Migrations.Folders;
 namespace Wrapper.Migrations.Background;
 
 /// <summary>
-/// Notices a batch that picks the same rows again and again. That cannot be known for sure, so most signs only give a
-/// warning. It looks each time that the number of batches has doubled.
+/// Notices a background migration that will never finish because its batch changes the same rows again and again. A typical cause is a
+/// batch that selects the rows <c>WHERE email IS NULL</c> and computes NULL as the new value for some of those rows.
 /// </summary>
-internal sealed class EndlessBatchDetector(BackgroundScript script, ProgressQuery gauge, ILogger log, TimeSpan ddlLockTimeout)
+/// <remarks>
+/// The detector checks after 32 batches, then after 64, after 128, and so on. All is well as long as the result of the file's progress
+/// query rises. Otherwise the detector compares the number of changed rows with the size of the tables. That comparison cannot prove an
+/// endless loop, so the detector only warns at first, and stops the migration only when the numbers are extreme.
+/// </remarks>
+internal sealed class EndlessBatchDetector(BackgroundScript script, ProgressQuery progressQuery, ILogger log, TimeSpan ddlLockTimeout)
 {
-    private const int FirstLook = 32;
-    private const int FirstVerdict = 1024;
-    private const int SuspectPasses = 2;
-    private const int HopelessPasses = 10;
+    private const int BatchesBeforeFirstCheck = 32;
+    private const int MinBatchesToStop = 1024;
+
+    // These limits say how many times as many rows as the tables contain the batches may change.
+    private const int RowFactorToWarn = 2;
+    private const int RowFactorToStop = 10;
+
     private const string Advice = "Check that the batch leaves out the rows that it has done, also those whose new value is NULL.";
 
-    private long batches,
-        rows,
-        largest,
-        latest,
-        repeats;
-    private long nextLook = FirstLook;
-    private double? fractionBefore;
+    private long batchCount;
+    private long totalChangedRows;
+    private long largestBatchSize;
+    private long lastBatchSize;
 
+    // How many of the latest batches have all changed exactly lastBatchSize rows.
+    private long sameSizeBatchCount;
+
+    private long batchCountAtNextCheck = BatchesBeforeFirstCheck;
+    private double? fractionAtLastCheck;
+
+    /// <summary>The reason why the last check suspected an endless loop, or null if the check found nothing.</summary>
     public string? Warning { get; private set; }
 
-    public void Count(long changed)
+    /// <summary>Counts a batch that has been committed.</summary>
+    public void CountBatch(long changedRows)
     {
-        (batches, rows, largest) = (batches + 1, rows + changed, Math.Max(largest, changed));
-        (repeats, latest) = (changed == latest ? repeats + 1 : 1, changed);
+        batchCount++;
+        totalChangedRows += changedRows;
+        largestBatchSize = Math.Max(largestBatchSize, changedRows);
+        sameSizeBatchCount = changedRows == lastBatchSize ? sameSizeBatchCount + 1 : 1;
+        lastBatchSize = changedRows;
     }
 
-    /// <summary>Call it between batches. Throws once going on is hopeless.</summary>
-    public void Look(IConnection connection)
+    /// <summary>Checks for an endless loop if enough batches have run since the last check. Call this method between two batches.</summary>
+    /// <exception cref="WrapperException">The batches have changed far more rows than their tables contain.</exception>
+    public void CheckIfDue(IConnection connection)
     {
-        if (batches < nextLook)
+        if (batchCount < batchCountAtNextCheck)
         {
             return;
         }
 
-        var (before, now) = (fractionBefore, gauge.Measure(connection));
-        var isRising = now > (before ?? -1);
-        var held = isRising ? 0 : CountNamedRows(connection);
-        (fractionBefore, nextLook) = (now, nextLook * 2);
-        Warning =
-            isRising ? null
-            : held > 0 && rows > held * SuspectPasses
-                ? $"{batches} batches changed {MessageText.Count(rows, "row")}, and its tables hold {held}"
-            : now is not null ? $"its progress has not risen in {batches / 2} batches"
-            : latest < largest && repeats >= batches / 2 ? $"each of the last {repeats} batches changed {MessageText.Count(latest, "row")}"
-            : null;
-        if (batches >= FirstVerdict && held > 0 && rows > held * HopelessPasses)
+        var fraction = progressQuery.Measure(connection);
+        var isProgressRising = fraction is not null && (fractionAtLastCheck is null || fraction > fractionAtLastCheck);
+        var rowsInTables = isProgressRising ? 0 : CountRowsInNamedTables(connection);
+        fractionAtLastCheck = fraction;
+        batchCountAtNextCheck *= 2;
+        Warning = isProgressRising ? null : FindWarning(rowsInTables, hasProgressResult: fraction is not null);
+
+        var path = script.Body.Source.Path;
+        if (batchCount >= MinBatchesToStop && HasChangedTooManyRows(rowsInTables, RowFactorToStop))
         {
             throw new WrapperException(
                 ExitCode.Failed,
-                $"{script.Body.Source.Path} does not come to an end: {Warning}.",
+                $"{path} does not come to an end: {Warning}.",
                 $"{Advice} If it is right as it is, give it a progress query that rises."
             );
         }
 
         if (Warning is not null)
         {
-            log.Warning("{Migration} may never end: {Reason}.\n  {Advice}", script.Body.Source.Path, Warning, Advice);
+            log.Warning("{Migration} may never end: {Reason}.\n  {Advice}", path, Warning, Advice);
         }
     }
 
-    /// <summary>
-    /// Counts no further than the batches have come. Zero if it says nothing, as for a batch that removes what it has done.
-    /// </summary>
-    private long CountNamedRows(IConnection connection)
+    /// <summary>Finds the strongest reason to suspect an endless loop, given that no rising progress was seen.</summary>
+    private string? FindWarning(long rowsInTables, bool hasProgressResult)
     {
-        var references = script.Batch.References;
-        if (references.MayDelete)
+        if (HasChangedTooManyRows(rowsInTables, RowFactorToWarn))
         {
+            return $"{batchCount} batches changed {MessageText.Count(totalChangedRows, "row")}, and its tables hold {rowsInTables}";
+        }
+
+        var batchesSinceLastCheck = batchCount / 2;
+        if (hasProgressResult)
+        {
+            return $"its progress has not risen in {batchesSinceLastCheck} batches";
+        }
+
+        // A batch that is not full should be one of the last. Many such batches of equal size probably pick the same rows each time.
+        if (lastBatchSize < largestBatchSize && sameSizeBatchCount >= batchesSinceLastCheck)
+        {
+            return $"each of the last {sameSizeBatchCount} batches changed {MessageText.Count(lastBatchSize, "row")}";
+        }
+
+        return null;
+    }
+
+    private bool HasChangedTooManyRows(long rowsInTables, int allowedFactor) =>
+        rowsInTables > 0 && totalChangedRows > rowsInTables * allowedFactor;
+
+    /// <summary>
+    /// Counts the rows of the tables that the batch names. To stay cheap, the count in each table stops at the number of changed rows.
+    /// </summary>
+    /// <returns>The number of rows, or 0 if the number is unknown or says nothing.</returns>
+    private long CountRowsInNamedTables(IConnection connection)
+    {
+        if (script.Batch.References.MayDelete)
+        {
+            // A batch that deletes rows rightly changes more rows than are left.
             return 0;
         }
 
         using var transaction = connection.Scripts.Begin(new TransactionOptions(script.Batch) { DdlLockTimeout = ddlLockTimeout });
         try
         {
-            var named = transaction
-                .ListTables()
-                .FindAll(table =>
-                    table is { IsReadable: true, Name.Name.Length: > 0 }
-                    && references.MayReferTo(table.Name.Name)
-                    && (table.IsOnPath || references.MayReferTo(table.Name.Schema!))
-                );
-            return transaction.CountRows(named, limit: rows).Sum();
+            var namedTables = transaction.ListTables().FindAll(table => table.IsReadable && IsNamedByBatch(table));
+            return transaction.CountRows(namedTables, limit: totalChangedRows).Sum();
         }
         catch (DatabaseException error) when (!error.IsTransient)
         {
             return 0;
         }
+    }
+
+    private bool IsNamedByBatch(TableSnapshot table)
+    {
+        var references = script.Batch.References;
+        var tableName = table.Name.Name;
+        if (tableName.Length == 0 || !references.MayReferTo(tableName))
+        {
+            return false;
+        }
+
+        // The batch can reach a table outside the search path only by naming the table's schema too.
+        return table.IsOnPath || references.MayReferTo(table.Name.Schema!);
     }
 }

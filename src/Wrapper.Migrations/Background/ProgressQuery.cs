@@ -3,65 +3,100 @@ using System.Globalization;
 using Serilog;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Sql.Statements;
 
 namespace Wrapper.Migrations.Background;
 
 /// <summary>
-/// Asks a migration's progress query. That often reads a whole table, so it gets a small share of the time; and it never stops the
-/// work.
+/// Runs the optional query in the <c>-- dbwrap: progress</c> section of a background migration. The query gives a number from 0 to 1
+/// that says how much of the work is done, for example <c>SELECT 1.0 * count(email) / count(*) FROM users</c>.
 /// </summary>
+/// <remarks>
+/// Such a query often reads a whole table. So the longer the query takes, the less often it <see cref="IsDue"/>. A wrong query causes one
+/// warning, and never stops the migration.
+/// </remarks>
 internal sealed class ProgressQuery(BackgroundScript script, ILogger log, TimeSpan ddlLockTimeout)
 {
-    private const int RestPerCost = 20;
+    // The interval between two queries is the base interval plus this multiple of the last query's duration.
+    private const int IntervalFactor = 20;
+    private static readonly TimeSpan BaseInterval = TimeSpan.FromMilliseconds(250);
 
-    private long askedAt;
-    private TimeSpan rest;
-    private bool hasComplained;
+    // The Stopwatch timestamp at which the last query ended, or null before the first query.
+    private long? lastMeasuredAt;
+    private TimeSpan interval;
+    private bool hasWarned;
 
-    /// <summary>From 0 to 1; null without a query, or without an answer.</summary>
-    public double? Fraction { get; private set; }
+    /// <summary>The result of the last query, from 0 to 1. The value is null if there is no query or no usable result.</summary>
+    public double? LastFraction { get; private set; }
 
-    public bool HasQuery => script.Progress is not null;
+    /// <summary>Whether the migration's file has a progress query.</summary>
+    public bool Exists => script.Progress is not null;
 
-    public bool IsDue => HasQuery && (askedAt == 0 || Stopwatch.GetElapsedTime(askedAt) >= rest);
+    /// <summary>Whether there is a query, and enough time has passed to run the query again.</summary>
+    public bool IsDue => Exists && (lastMeasuredAt is null || Stopwatch.GetElapsedTime(lastMeasuredAt.Value) >= interval);
 
+    /// <summary>Runs the query now, whether or not the query is due.</summary>
+    /// <returns>The new value of <see cref="LastFraction"/>.</returns>
     public double? Measure(IConnection connection)
     {
-        if (script.Progress is not { } progress)
+        if (script.Progress is null)
         {
             return null;
         }
 
         var startedAt = Stopwatch.GetTimestamp();
+        LastFraction = TryQueryFraction(connection, script.Progress);
+        interval = BaseInterval + (Stopwatch.GetElapsedTime(startedAt) * IntervalFactor);
+        lastMeasuredAt = Stopwatch.GetTimestamp();
+        return LastFraction;
+    }
+
+    private double? TryQueryFraction(IConnection connection, SqlScript query)
+    {
         try
         {
-            // An aggregate over an empty table gives NULL, which is no fault of the query.
-            var answer = connection.Scripts.QueryReadOnly(progress, ddlLockTimeout) is [{ Count: > 0 } row, ..] ? row[0] : null;
-            Fraction = double.TryParse(answer, CultureInfo.InvariantCulture, out var number) && number is >= 0 and <= 1 ? number : null;
-            if (Fraction is null && answer is not null)
-            {
-                Complain("its result is not a number from 0 to 1");
-            }
+            var rows = connection.Scripts.QueryReadOnly(query, ddlLockTimeout);
+            var hasValue = rows.Count > 0 && rows[0].Count > 0;
+            var firstValue = hasValue ? rows[0][0] : null;
+            return ParseFraction(firstValue);
         }
         catch (DatabaseException error) when (!error.IsTransient)
         {
-            Fraction = null;
+            // Another session's lock does not mean that the query is wrong.
             if (error.Kind != DatabaseErrorKind.LockConflict)
             {
-                Complain(error.Message);
+                WarnOnce(error.Message);
             }
-        }
 
-        (rest, askedAt) = (TimeSpan.FromMilliseconds(250) + (Stopwatch.GetElapsedTime(startedAt) * RestPerCost), Stopwatch.GetTimestamp());
-        return Fraction;
+            return null;
+        }
     }
 
-    private void Complain(string reason)
+    private double? ParseFraction(string? text)
     {
-        if (!hasComplained)
+        if (text is null)
         {
-            hasComplained = true;
-            log.Warning("The progress query of {Migration} gives no answer: {Reason}", script.Body.Source.Path, reason);
+            // A correct query gives NULL on an empty table, so NULL deserves no warning.
+            return null;
         }
+
+        if (double.TryParse(text, CultureInfo.InvariantCulture, out var number) && number is >= 0 and <= 1)
+        {
+            return number;
+        }
+
+        WarnOnce("its result is not a number from 0 to 1");
+        return null;
+    }
+
+    private void WarnOnce(string reason)
+    {
+        if (hasWarned)
+        {
+            return;
+        }
+
+        hasWarned = true;
+        log.Warning("The progress query of {Migration} gives no answer: {Reason}", script.Body.Source.Path, reason);
     }
 }

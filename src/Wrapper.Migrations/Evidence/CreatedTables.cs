@@ -6,32 +6,48 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Evidence;
 
 /// <summary>
-/// Finds the permanent tables that migrations leave behind, as far as their SQL says. If those tables exist in a database that has no
-/// record of the migrations, that is evidence that the migrations have run there already.
+/// Works out from their SQL which permanent tables some migrations leave behind. If those tables exist in a database that has no record of
+/// the migrations, that is evidence that the migrations have already run there. See <see cref="RerunCheck"/>.
 /// </summary>
+/// <remarks>
+/// For example, if one file creates the tables <c>a</c> and <c>b</c>, and the next file drops <c>a</c> and renames <c>b</c> to <c>c</c>,
+/// the two files leave only <c>c</c> behind.
+/// </remarks>
 internal sealed class CreatedTables(DatabaseState state)
 {
-    /// <summary>
-    /// Returns the tables that exist after the migrations have run in order, under the names that the tables have by then.
-    /// </summary>
-    public HashSet<QualifiedName> Of(params IEnumerable<Migration> migrations)
+    /// <summary>Finds the tables that exist after some migrations have run. A name has a schema only if the SQL gives one.</summary>
+    public HashSet<QualifiedName> FindTables(IEnumerable<Migration> migrations)
     {
         var tables = new HashSet<QualifiedName>();
-        foreach (var script in migrations.Select(Parse).OfType<SqlScript>())
+        foreach (var migration in migrations)
         {
-            FollowScript(script, tables);
+            var script = TryParse(migration);
+            if (script is not null)
+            {
+                SimulateScript(script, tables);
+            }
         }
 
         return tables;
     }
 
-    /// <summary>Returns null for a program, and for a file with an error. That error is reported when the file is about to run.</summary>
-    public SqlScript? Parse(Migration migration)
+    /// <summary>Splits a migration's SQL into statements.</summary>
+    /// <returns>
+    /// The script. The result is null for a migration that is a program, and for a file with an error. Such an error is reported later,
+    /// when the file is about to run.
+    /// </returns>
+    public SqlScript? TryParse(Migration migration)
     {
         try
         {
-            var body = new MigrationStep(migration, Direction.Up).LoadStreamedBody(state.Database.Engine.Syntax);
-            return body is SqlBody sql ? state.Database.Parse(sql.SourceFor(state.Tables.History)) : null;
+            var step = new MigrationStep(migration, Direction.Up);
+            var body = step.LoadStreamedBody(state.Database.Engine.Syntax);
+            if (body is not SqlBody sqlBody)
+            {
+                return null;
+            }
+
+            return state.Database.Parse(sqlBody.SourceFor(state.Tables.History));
         }
         catch (WrapperException)
         {
@@ -39,10 +55,15 @@ internal sealed class CreatedTables(DatabaseState state)
         }
     }
 
-    private static void FollowScript(SqlScript script, HashSet<QualifiedName> tables)
+    /// <summary>Changes a set of table names in the way that a script would change the database.</summary>
+    private static void SimulateScript(SqlScript script, HashSet<QualifiedName> tables)
     {
+        // The schema that the script has chosen for new tables. The value is null until the script sets the search path.
         string? currentSchema = null;
-        foreach (var statement in script.GetEffectiveStatements().Where(statement => !statement.IsConditional))
+
+        // Statements inside a code block are left out, because they may never run.
+        var unconditionalStatements = script.GetEffectiveStatements().Where(statement => !statement.IsConditional);
+        foreach (var statement in unconditionalStatements)
         {
             if (statement.Analysis.SearchPath is not null)
             {
@@ -53,36 +74,38 @@ internal sealed class CreatedTables(DatabaseState state)
             {
                 if (operation.Kind == SqlObjectKind.Table && !operation.Name.IsTemporary)
                 {
-                    FollowOperation(operation, currentSchema, tables);
+                    SimulateOperation(operation, currentSchema, tables);
                 }
             }
         }
     }
 
-    private static void FollowOperation(Operation operation, string? currentSchema, HashSet<QualifiedName> tables)
+    private static void SimulateOperation(Operation operation, string? currentSchema, HashSet<QualifiedName> tables)
     {
-        var name = operation.Name with { Schema = operation.Name.Schema ?? currentSchema };
+        var name = AddSchemaIfMissing(operation.Name, currentSchema);
         switch (operation)
         {
             case CreateTable:
                 tables.Add(name);
                 break;
             case DropObject:
-                Remove(name, tables);
+                RemoveTable(name, tables);
                 break;
             case RenameObject rename:
-                Remove(name, tables);
-                tables.Add(rename.NewName with { Schema = rename.NewName.Schema ?? currentSchema });
+                RemoveTable(name, tables);
+                tables.Add(AddSchemaIfMissing(rename.NewName, currentSchema));
                 break;
         }
     }
 
-    /// <summary>Removes a table. One statement may name a table with its schema, and another statement without.</summary>
-    private static void Remove(QualifiedName name, HashSet<QualifiedName> tables)
+    private static QualifiedName AddSchemaIfMissing(QualifiedName name, string? schema) => name with { Schema = name.Schema ?? schema };
+
+    private static void RemoveTable(QualifiedName name, HashSet<QualifiedName> tables)
     {
         var hasExactMatch = tables.Remove(name);
         if (!hasExactMatch)
         {
+            // One statement may name a table with its schema, and another statement may name the same table without.
             tables.RemoveWhere(table => table.Name == name.Name && (table.Schema is null || name.Schema is null));
         }
     }

@@ -4,38 +4,62 @@ using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Evidence;
 
-/// <summary>Whether a history that lists only names is about a folder's files, or about another application's of the same names.</summary>
+/// <summary>
+/// Decides whether a history (a table of applied migrations) belongs to a folder of migrations. dbwrap asks this while it works out which
+/// tool's format the folder has. The answer is not obvious, because another application in the database may use the same file names.
+/// </summary>
 public static class HistoryOwnership
 {
+    /// <summary>
+    /// Tells whether the database confirms that a history is about the folder's files. That is the case if more than half of the tables
+    /// that the listed files create exist.
+    /// </summary>
+    /// <param name="state">The folder, and the history as it was read for that folder.</param>
     public static bool IsBorneOut(IConnection connection, DatabaseState state)
     {
-        var applied = state.History.Or(History.Empty).Applied.Select(row => row.Version).ToHashSet();
-        var files = state.Folder.Migrations.Where(file => applied.Contains(file.Version)).ToList();
-        var (tables, catalog) = (new CreatedTables(state).Of(files), new TableCatalog(connection));
-        return tables.Count == 0
-            ? 2 * files.Count > applied.Count
-            : 2 * tables.Count(table => catalog.Has(table, state.Tables.WorkingSchema, state.Tables.History.Schema)) > tables.Count;
+        var history = state.History.Or(History.Empty);
+        var appliedVersions = history.Applied.Select(row => row.Version).ToHashSet();
+        var listedFiles = state.Folder.Migrations.Where(file => appliedVersions.Contains(file.Version)).ToList();
+        var tables = new CreatedTables(state).FindTables(listedFiles);
+        if (tables.Count == 0)
+        {
+            // There is no table to look for. The history counts if more than half of its rows have a file in the folder.
+            return 2 * listedFiles.Count > appliedVersions.Count;
+        }
+
+        var catalog = new TableCatalog(connection);
+        var existingTableCount = tables.Count(table => catalog.HasTable(table, state.Tables.WorkingSchema, state.Tables.History.Schema));
+        return 2 * existingTableCount > tables.Count;
     }
 
-    /// <summary>Refuses a folder that cannot be read, in the name of the tool whose table lists its files.</summary>
-    /// <param name="names">The files, in a format that takes any name.</param>
-    public static void RefuseKnownTool(IConnection connection, MigrationFolder names)
+    /// <summary>
+    /// Looks for a better error message for a folder that dbwrap cannot read. If the history of a known tool lists at least half of the
+    /// folder's files, this method throws an error with advice for that tool. Otherwise the method returns.
+    /// </summary>
+    /// <param name="folder">The folder's files, read in a format that accepts any file name.</param>
+    public static void RefuseKnownTool(IConnection connection, MigrationFolder folder)
     {
-        var tables = connection.State.Locate(StateTables.JournalName);
-        var state = new DatabaseState(
+        // No history is in use. The journal's name is only a table name with which to ask for the connection's schemas.
+        var stateTables = connection.State.Locate(StateTables.JournalName);
+        var stateWithoutHistory = new DatabaseState(
             connection.Database,
-            names,
-            tables,
+            folder,
+            stateTables,
             new ReadResult<History>.NotFound(),
             new ReadResult<IReadOnlyList<JournalEntry>>.NotFound()
         );
-        var other = new TableCatalog(connection)
-            .In([tables.WorkingSchema, .. OtherHistoryTable.ToolSchemas])
-            .SelectMany(table => OtherHistoryTable.Read(connection, table, state, []))
-            .FirstOrDefault(other => other.Tool is not null && 2 * other.Listed.Count(file => file.Value) >= names.Migrations.Count);
-        if (other?.Tool is { } tool)
+
+        var catalog = new TableCatalog(connection);
+        var reader = new OtherHistoryReader(connection, stateWithoutHistory, formats: []);
+        var tables = catalog.ListTablesIn([stateTables.WorkingSchema, .. OtherHistoryReader.ToolSchemas]);
+        foreach (var history in tables.SelectMany(reader.Read))
         {
-            throw tool.Refuse(names.Path, $"the table {other.Table.Name}");
+            var tool = history.Tool;
+            var listsHalfOfFolder = 2 * history.CertainlyListedCount >= folder.Migrations.Count;
+            if (tool is not null && listsHalfOfFolder)
+            {
+                throw tool.Refuse(folder.Path, $"the table {history.Table.Name}");
+            }
         }
     }
 }

@@ -1,179 +1,168 @@
-using Serilog;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Planning;
-using Wrapper.Migrations.Sql.Operations;
-using Wrapper.Migrations.Sql.Statements;
 
 namespace Wrapper.Migrations.Evidence;
 
 /// <summary>
-/// What the rest of the database says against running a file. Other applications and other tenants have histories too, so a record
-/// counts only as far as the tables bear it out.
+/// Searches other histories for evidence that pending migrations have already run, for <see cref="RerunCheck"/>. A history is a table of
+/// applied migrations. Another history may list this folder's files if another tool applied them, or if <c>--table</c> has changed.
 /// </summary>
+/// <remarks>
+/// Other applications and other tenants in the same database have histories too, and their files may have the same names. So a record in
+/// another history counts only if the database confirms it, normally because the tables that the listed files create exist. A history is
+/// "nearby" if it is on the login's search path or in a schema that a known tool creates for itself. Any other history is "distant".
+/// </remarks>
+/// <param name="formats">The formats whose history tables can be recognised by their columns.</param>
 internal sealed class OtherHistoryEvidence(
     ISqlSession session,
-    DatabaseStatus survey,
+    DatabaseStatus status,
     TableCatalog catalog,
-    CreatedTables footprint,
+    CreatedTables createdTables,
+    TableInspector tableInspector,
     IEnumerable<MigrationFormat> formats
 )
 {
-    private readonly StateTables own = survey.State.Tables;
+    private readonly TableLocation ownHistory = status.State.Tables.History;
+    private readonly string workingSchema = status.State.Tables.WorkingSchema;
 
-    private string Home => own.History.Schema;
+    private readonly List<string> nearbySchemas =
+    [
+        .. status.State.Tables.Searched,
+        status.State.Tables.WorkingSchema,
+        .. OtherHistoryReader.ToolSchemas,
+    ];
 
-    private IReadOnlyList<string> Nearby => [.. own.Searched, own.WorkingSchema, .. OtherHistoryTable.ToolSchemas];
+    private List<OtherHistoryTable>? nearbyHistories;
 
-    private List<OtherHistoryTable> Neighbours => field ??= Histories(catalog.In(Nearby));
+    /// <summary>Lists the nearby histories. They are read from the database only once.</summary>
+    public List<OtherHistoryTable> ListNearbyHistories()
+    {
+        nearbyHistories ??= ReadHistoriesAmong(catalog.ListTablesIn(nearbySchemas));
+        return nearbyHistories;
+    }
 
-    /// <summary>Another history that the application can see lists pending files.</summary>
-    public RerunEvidence? ListedNearby(IReadOnlyList<Migration> pending) =>
-        Neighbours
-            .Select(other =>
+    /// <summary>Finds a nearby history that lists pending migrations as applied.</summary>
+    /// <returns>The evidence that covers the most migrations, or null if there is no evidence.</returns>
+    public RerunEvidence? FindInNearbyHistories(IReadOnlyList<Migration> pendingMigrations)
+    {
+        var allEvidence = new List<RerunEvidence>();
+        foreach (var history in ListNearbyHistories())
+        {
+            var listedMigrations = pendingMigrations.Where(history.Lists).ToList();
+            if (listedMigrations.Count > 0 && IsConfirmedByDatabase(history, listedMigrations))
             {
-                var files = pending.Where(other.Listed.ContainsKey).ToList();
-                var isSure = files.TrueForAll(file => other.Listed[file]);
-                var tables = footprint.Of(files);
-                var isBorneOut =
-                    tables.Count == 0
-                        ? (isSure && !other.HasStrangers) || (survey.IsFresh && NamedBy(files, catalog.In(Home)).Any(HasRows))
-                        : 2 * tables.Count(table => Has(table, isSure ? other : null)) > tables.Count;
-                return files.Count > 0 && isBorneOut ? Lists(other, files) : null;
-            })
-            .OfType<RerunEvidence>()
-            .OrderByDescending(sign => (sign.Files.Count, sign.Remedy is not null))
+                allEvidence.Add(CreateEvidence(history, listedMigrations));
+            }
+        }
+
+        return allEvidence
+            .OrderByDescending(evidence => evidence.Migrations.Count)
+            .ThenByDescending(evidence => evidence.Advice is not null)
             .FirstOrDefault();
+    }
 
-    /// <summary>For a database in which nothing is on record: the first tables that the plan would create are there.</summary>
-    public RerunEvidence? AlreadyBuilt(IReadOnlyList<Migration> pending, IEnumerable<MigrationStep> steps)
+    /// <summary>
+    /// Finds a distant history that certainly lists pending migrations whose tables all exist. Files that name their schemas do the same
+    /// work wherever their history is kept. This search reads all schemas, so it is made only when there is already a suspicion.
+    /// </summary>
+    /// <returns>The evidence, or null if there is none.</returns>
+    public RerunEvidence? FindInDistantHistories(IReadOnlyList<Migration> pendingMigrations)
     {
-        var first = steps.Select(step => footprint.Of(step.Migration)).FirstOrDefault(tables => tables.Count > 0) ?? [];
-        var built = $"The database already has {MessageText.List(first.Select(table => table.ToString()))}, which the first migrations create";
-        if (first.Count > 0 && Neighbours.Find(other => other.IsOpaque && first.All(table => Has(table, other))) is { } opaque)
+        var distantTables = catalog.ListAllTables().Where(table => !nearbySchemas.Contains(table.Schema));
+        foreach (var history in ReadHistoriesAmong(distantTables))
         {
-            var why = opaque.Table.IsReadable ? "does not say which files it has run" : "is closed to this login";
-            return new RerunEvidence($"{built}, and the history {opaque.Table.FullName} {why}", [])
+            var listedMigrations = pendingMigrations.Where(history.CertainlyLists).ToList();
+            var tables = createdTables.FindTables(listedMigrations);
+            if (tables.Count > 0 && tables.All(table => tableInspector.Exists(table)))
             {
-                Remedy = opaque.Table.IsReadable ? KeepTool(opaque) : null,
-            };
+                return CreateEvidence(history, listedMigrations);
+            }
         }
 
-        if (first.Count == 0 || !first.All(table => Has(table, null)))
-        {
-            return null;
-        }
-
-        // Files that name their schemas do the same work wherever the history is.
-        var far = Histories(catalog.All.Where(table => !Nearby.Contains(table.Schema)))
-            .Select(other => Lists(other, [.. pending.Where(file => other.Listed.GetValueOrDefault(file))]))
-            .FirstOrDefault(sign => footprint.Of(sign.Files) is { Count: > 0 } tables && tables.All(table => Has(table, null)));
-        return far
-            ?? (own.History.Exists ? new RerunEvidence($"{built}, and its history {own.History.Name} is empty", []) : null)
-            ?? (catalog.Has(new("hdb_catalog", "hdb_version")) ? new RerunEvidence($"{built}, and Hasura keeps its own record of them", []) : null);
+        return null;
     }
 
-    /// <summary>For the formats whose own tools refuse to begin on a schema that has tables and no history.</summary>
-    public RerunEvidence? InUse(IReadOnlyList<Migration> pending, ILogger log)
+    /// <summary>Reads each of the given tables that looks like a history, except for this folder's own history.</summary>
+    private List<OtherHistoryTable> ReadHistoriesAmong(IEnumerable<CatalogTable> tables)
     {
-        var tables = own.History.Exists ? [] : catalog.In(Home).Where(table => table.Name != StateTables.JournalName).ToList();
-        if (tables.Count == 0)
+        var reader = new OtherHistoryReader(session, status.State, formats);
+        var histories = new List<OtherHistoryTable>();
+        foreach (var table in tables)
         {
-            return null;
+            var isOwnHistory = table.Schema == ownHistory.Schema && table.Name.Equals(ownHistory.Name, StringComparison.OrdinalIgnoreCase);
+            if (!isOwnHistory)
+            {
+                histories.AddRange(reader.Read(table));
+            }
         }
 
-        var created = footprint.Of(pending).Select(table => table.Name).ToHashSet();
-        var shared = NamedBy(pending, tables)
-            .Where(table => created.Contains(table.Name) || HasRows(table))
-            .Select(table => table.Name)
-            .ToList();
-        if (shared.Count == 0)
+        return histories;
+    }
+
+    /// <summary>Tells whether the database shows that a history's rows are about these migrations, and not about similar files.</summary>
+    private bool IsConfirmedByDatabase(OtherHistoryTable history, List<Migration> listedMigrations)
+    {
+        var areMatchesCertain = listedMigrations.TrueForAll(history.CertainlyLists);
+        var tables = createdTables.FindTables(listedMigrations);
+        if (tables.Count > 0)
         {
-            var names = MessageText.List(tables.Select(table => table.Name));
-            log.Warning("The schema has no history and is not empty, but no migration can touch a row of {Tables}", names);
-            return null;
+            // More than half of the tables must exist. Tables beside the other history count only if the files are certainly the same.
+            var extraSchema = areMatchesCertain ? history.Table.Schema : null;
+            var existingTableCount = tables.Count(table => tableInspector.Exists(table, extraSchema));
+            return 2 * existingTableCount > tables.Count;
         }
 
-        return new RerunEvidence($"The schema has no history, and yet it has {MessageText.List(shared)}, which the migrations name", []);
-    }
-
-    /// <summary>A tool that is given a schema puts its history and the tables there. <c>--table</c> moves only the history.</summary>
-    public WrapperException? Astray(IEnumerable<Migration> pending)
-    {
-        if (Home == own.WorkingSchema || catalog.In(Home).Count() <= 1 || survey.Folder.Callbacks is not { BeforeAll: [], BeforeEach: [] })
+        // The migrations create no table that could confirm the rows. The history counts if it clearly belongs to this folder.
+        if (areMatchesCertain && !history.ListsUnknownMigrations)
         {
-            return null;
+            return true;
         }
 
-        var tables = footprint.Of(survey.Folder.Migrations.Except(survey.Pending)).Where(table => table.Schema is null).ToList();
-        var there = tables.FindAll(table => catalog.Has(table, Home));
-        var stray =
-            there.Count == 0
-            || tables.Exists(table => catalog.Has(table, own.WorkingSchema) && !there.Contains(table))
-            || there.TrueForAll(table => catalog.Has(table, own.WorkingSchema))
-                ? null
-                : pending.FirstOrDefault(file => footprint.Of(file).Any(table => table.Schema is null));
-        return stray is null
-            ? null
-            : new WrapperException(
-                ExitCode.Unfit,
-                $"The applied migrations made {MessageText.List(there.Select(table => table.Name))} in the schema {Home}, "
-                    + $"and {stray.Path} would create its tables in {own.WorkingSchema}. Nothing was applied.",
-                $"Add schema={Home} to the URL. If they belong in {own.WorkingSchema}, name that schema in the file."
-            );
-    }
-
-    private static string KeepTool(OtherHistoryTable other) =>
-        other.Tool is { } tool
-            ? $"That table is {tool.Name}'s. {tool.Advice}"
-            : "To keep the tool that wrote it, let dbwrap start it with --migrate-command.";
-
-    private IEnumerable<CatalogTable> NamedBy(IEnumerable<Migration> files, IEnumerable<CatalogTable> tables) =>
-        files
-            .Select(footprint.Parse)
-            .OfType<SqlScript>()
-            .SelectMany(script => tables.Where(table => script.References.MayReferTo(table.Name)))
-            .Distinct();
-
-    private bool HasRows(CatalogTable table)
-    {
-        var dialect = session.Engine.Dialect;
-        var selectFirstRow = dialect.Limit($"SELECT 1 FROM {dialect.QuoteName(table.FullName)}", maxRows: 1);
-        return !table.IsReadable || session.Read(selectFirstRow).Count > 0;
-    }
-
-    /// <param name="beside">A history in whose schema, if that is on the search path, the table may be as well.</param>
-    private bool Has(QualifiedName table, OtherHistoryTable? beside) =>
-        catalog.Has(table, [own.WorkingSchema, Home, .. own.Searched.Where(schema => schema == beside?.Table.Schema)]);
-
-    private List<OtherHistoryTable> Histories(IEnumerable<CatalogTable> tables) =>
-        [
-            .. tables
-                .Where(table => table.Schema != Home || !table.Name.Equals(own.History.Name, StringComparison.OrdinalIgnoreCase))
-                .SelectMany(table => OtherHistoryTable.Read(session, table, survey.State, formats)),
-        ];
-
-    private RerunEvidence Lists(OtherHistoryTable other, List<Migration> files)
-    {
-        var name = other.Table.Schema == own.WorkingSchema && Home == own.WorkingSchema ? other.Name : $"{other.Table.Schema}.{other.Name}";
-        var source = other.Name == other.Table.Name ? $"The table {name}" : $"The journal of the history {name}";
-        var format = survey.Folder.Format;
-
-        // The formats that go by names would take each half of a pair for a migration.
-        var isPaired = files.Exists(file => file.Name.EndsWith(".up.sql", StringComparison.Ordinal));
-        return new RerunEvidence(
-            $"{source} lists {MessageText.List(files.Select(file => file.Name))} as applied, and {own.History.Name} does not",
-            files
-        )
+        // The history also counts if dbwrap has applied nothing here, and yet the migrations would touch tables that have rows.
+        if (!status.IsFresh)
         {
-            Remedy =
-                other.Format == format ? $"If that is this folder's history, pass --table {name}."
-                : other.Format is { IsOwn: true }
-                    ? $"The folder is read in {format.Name}'s format. If it is dbwrap's own, pass --format native."
-                : other.Format is { TakesNumbersOfNames: true } lookalike && !isPaired
-                    ? $"If the folder is in {lookalike.Name}'s format, pass --format {lookalike.Name} --table {name}."
-                : other.Name == other.Table.Name ? KeepTool(other)
-                : null,
+            return false;
+        }
+
+        var referencedTables = tableInspector.FindReferencedTables(listedMigrations, catalog.ListTablesIn(ownHistory.Schema));
+        return referencedTables.Exists(tableInspector.MayHaveRows);
+    }
+
+    private RerunEvidence CreateEvidence(OtherHistoryTable history, List<Migration> listedMigrations)
+    {
+        var isEverythingInWorkingSchema = history.Table.Schema == workingSchema && ownHistory.Schema == workingSchema;
+        var historyName = isEverythingInWorkingSchema ? history.Name : $"{history.Table.Schema}.{history.Name}";
+        var subject = history.IsReadFromJournal ? $"The journal of the history {historyName}" : $"The table {historyName}";
+        var fileNames = MessageText.List(listedMigrations.Select(migration => migration.Name));
+        return new RerunEvidence($"{subject} lists {fileNames} as applied, and {ownHistory.Name} does not", listedMigrations)
+        {
+            Advice = SuggestUsingHistory(history, historyName, listedMigrations),
         };
+    }
+
+    /// <summary>Suggests how to keep using the other history. The result is null if there is no way to suggest.</summary>
+    private string? SuggestUsingHistory(OtherHistoryTable history, string historyName, List<Migration> listedMigrations)
+    {
+        var folderFormat = status.Folder.Format;
+        var historyFormat = history.Format;
+        if (historyFormat == folderFormat)
+        {
+            return $"If that is this folder's history, pass --table {historyName}.";
+        }
+
+        if (historyFormat is not null && historyFormat.IsOwn)
+        {
+            return $"The folder is read in {folderFormat.Name}'s format. If it is dbwrap's own, pass --format native.";
+        }
+
+        // A format that identifies migrations by their file names would take "1_a.up.sql" and "1_a.down.sql" for two migrations.
+        var hasUpAndDownFiles = listedMigrations.Exists(migration => migration.Name.EndsWith(".up.sql", StringComparison.Ordinal));
+        if (historyFormat is not null && historyFormat.TakesNumbersOfNames && !hasUpAndDownFiles)
+        {
+            return $"If the folder is in {historyFormat.Name}'s format, pass --format {historyFormat.Name} --table {historyName}.";
+        }
+
+        return history.IsReadFromJournal ? null : history.SuggestKeepingTool();
     }
 }

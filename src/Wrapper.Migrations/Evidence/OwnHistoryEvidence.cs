@@ -5,103 +5,177 @@ using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Evidence;
 
-/// <summary>What the history in use and its journal say against running a file.</summary>
-internal sealed class OwnHistoryEvidence(DatabaseStatus survey, TableCatalog catalog, CreatedTables footprint)
+/// <summary>
+/// Searches dbwrap's own two tables for evidence that pending migrations have already run. The history lists the applied migrations, and
+/// the journal (<c>dbwrap_log</c>) records every attempt. This is the first search that <see cref="RerunCheck"/> makes.
+/// </summary>
+internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog catalog, CreatedTables createdTables)
 {
-    private string History => survey.State.Tables.History.Name;
+    /// <summary>Tells whether the latest change that the journal records for a migration has made the migration pending again.</summary>
+    public bool WasReverted(Migration migration) => status.LastChange(migration.Version)?.Direction == Direction.Down;
 
-    /// <summary>The history has lost rows that the journal still has.</summary>
-    public RerunEvidence? Forgotten(IReadOnlyList<Migration> pending)
+    /// <summary>Finds pending migrations that the journal records as successful, which means that the history has lost rows.</summary>
+    /// <returns>The evidence, or null if there is none.</returns>
+    public RerunEvidence? FindLostHistoryRows(IReadOnlyList<Migration> pendingMigrations)
     {
-        var script = survey.Folder.SquashedBaseline is { } shortcut && Ran(shortcut.Script) ? shortcut : null;
-        var files = pending.Where(file => Ran(file) || (script?.Covers.Contains(file) == true && !WasReverted(file))).ToList();
-        if (files.Count == 0)
+        var appliedBaseline = FindAppliedSquashedBaseline();
+        var migrations = pendingMigrations.Where(migration => HasRun(migration) || HasRunAsPartOf(appliedBaseline, migration)).ToList();
+        if (migrations.Count == 0 || MayHaveBeenUndone(migrations, appliedBaseline))
         {
             return null;
         }
 
-        var tables = footprint.Of(script is null ? files : files.Except(script.Covers).Prepend(script.Script));
-        var isThere = tables.Count > 0 && catalog.All.Select(table => table.Name).Intersect(tables.Select(table => table.Name)).Any();
-        var wasWiped = survey.IsFresh && tables.Count > 0 && !isThere;
-
-        // The format's own tool reverts without a word to the journal.
-        var mayBeReverted =
-            !survey.Folder.Format.IsOwn
-            && survey.State.Tables.History.Exists
-            && !isThere
-            && files.TrueForAll(file => file.Down is not null);
-        var isSameText = files.TrueForAll(file => !Ran(file) || survey.LastSuccess(file.Version)!.Checksum == file.Checksum);
-        return wasWiped || mayBeReverted
-            ? null
-            : new RerunEvidence(
-                $"{MessageText.List(files.Select(file => file.Name))} ran before and was never reverted, says {StateTables.JournalName}, "
-                    + $"but {History} does not list that",
-                files
-            )
-            {
-                IsSameText = isSameText,
-                Remedy = isSameText ? null : "The text has changed since. Restore it, and put the change into a new migration.",
-            };
+        var fileNames = MessageText.List(migrations.Select(migration => migration.Name));
+        var historyName = status.State.Tables.History.Name;
+        var finding =
+            $"{fileNames} ran before and was never reverted, says {StateTables.JournalName}, but {historyName} does not list that";
+        var isSameText = !migrations.Exists(WasEditedAfterRunning);
+        return new RerunEvidence(finding, migrations)
+        {
+            IsSameText = isSameText,
+            Advice = isSameText ? null : "The text has changed since. Restore it, and put the change into a new migration.",
+        };
     }
 
-    /// <summary>An applied file has left the folder, and one with its text or its title has come.</summary>
-    public RerunEvidence? Renamed(IReadOnlyList<Migration> pending)
+    /// <summary>
+    /// Finds pending files that have the same text or the same title as an applied migration which is no longer in the folder. Such a file
+    /// has probably been renumbered. The title of <c>004_add_email.sql</c> is <c>add_email</c>.
+    /// </summary>
+    /// <returns>The evidence, or null if there is none.</returns>
+    public RerunEvidence? FindRenamedFiles(IReadOnlyList<Migration> pendingMigrations)
     {
-        var gone = Gone().ToList();
-        if (gone.Count == 0)
+        var vanishedMigrations = FindVanishedMigrations();
+        if (vanishedMigrations.Count == 0)
         {
             return null;
         }
 
-        var (bySum, byTitle) = (
-            gone.ToLookup(row => row.Checksum),
-            gone.ToLookup(row => row.Name is null ? null : MigrationName.Title(row.Name))
-        );
-        var titles = survey.Folder.Migrations.CountBy(file => MigrationName.Title(file.Name)).ToDictionary();
-        var renamed = pending
-            .Select(file => (File: file, Row: bySum[file.Checksum].Concat(file.ToolChecksum is { } sum ? bySum[sum] : []).FirstOrDefault()))
-            .Select(pair => (pair.File, Row: pair.Row ?? SameTitle(pair.File), IsSameText: pair.Row is not null))
-            .Where(found => found.Row is not null && footprint.Parse(found.File) is not { Statements: [] })
-            .ToList();
-        return renamed is not [var (file, row, isSameText), ..]
-            ? null
-            : new RerunEvidence(
-                $"{file.Path} is pending, and has the {(isSameText ? "text" : "title")} of {HistoryValidator.NameOf(survey, row!)}, "
-                    + $"which is applied and no longer in the folder{(renamed.Count > 1 ? $"; so have {renamed.Count - 1} more" : "")}",
-                renamed.ConvertAll(found => found.File)
-            )
+        var finder = new RenamedFileFinder(status.Folder, vanishedMigrations);
+        var renamedFiles = new List<RenamedFile>();
+        foreach (var migration in pendingMigrations)
+        {
+            var renamedFile = finder.Find(migration);
+            if (renamedFile is not null && !HasNoStatements(migration))
             {
-                IsSameText = renamed.TrueForAll(found => found.IsSameText),
-                Remedy = "If it was renamed, give it its old name back.",
-            };
+                renamedFiles.Add(renamedFile);
+            }
+        }
 
-        // A title that several files have, such as "auto", says nothing.
-        AppliedMigration? SameTitle(Migration file) =>
-            MigrationName.Title(file.Name) is var title && titles[title] == 1 && byTitle[title].ToList() is [var only] ? only : null;
+        return renamedFiles.Count == 0 ? null : DescribeRenamedFiles(renamedFiles);
     }
 
-    public bool WasReverted(Migration file) => survey.LastChange(file.Version) is { Direction: Direction.Down };
-
-    /// <summary>A background migration leaves the history again when a last check finds rows, or fails.</summary>
-    private bool Ran(Migration file) =>
-        survey.LastSuccess(file.Version) is { } entry
-        && (entry.Checksum == file.Checksum || entry.Name == file.Name)
-        && !survey.Journal.Any(open => open is { Action: JournalAction.Background, HalfRun: true } && open.Version == file.Version);
-
-    private IEnumerable<AppliedMigration> Gone()
+    /// <summary>Finds the folder's squashed baseline (one script that replaces many migrations), if that script has run here.</summary>
+    private SquashedBaseline? FindAppliedSquashedBaseline()
     {
-        var journalled = survey
-            .Journal.Where(entry => entry is { Outcome: JournalOutcome.Succeeded, Direction: Direction.Up, Checksum: not null })
-            .Where(entry =>
-                survey.Folder.Graph.Find(entry.Version) is var file && file?.Checksum != entry.Checksum && file?.Name != entry.Name
-            )
-            .Where(entry =>
-                survey.LastSuccess(entry.Version) is not null && (survey.Folder.Format.IsOwn || survey.HasReached(entry.Version))
-            )
+        var baseline = status.Folder.SquashedBaseline;
+        return baseline is not null && HasRun(baseline.Script) ? baseline : null;
+    }
+
+    /// <summary>Tells whether the journal records a successful run of this very file, which was not reverted afterwards.</summary>
+    private bool HasRun(Migration migration)
+    {
+        var successEntry = status.LastSuccess(migration.Version);
+        if (successEntry is null)
+        {
+            return false;
+        }
+
+        var isSameFile = successEntry.Checksum == migration.Checksum || successEntry.Name == migration.Name;
+        return isSameFile && !HasUnfinishedBatches(migration);
+    }
+
+    /// <summary>
+    /// Tells whether a background migration has unfinished work. dbwrap itself removes a finished background migration from the history
+    /// when a later batch finds new rows or fails, so the missing row is no evidence then.
+    /// </summary>
+    private bool HasUnfinishedBatches(Migration migration) =>
+        status.Journal.Any(entry => entry.Action == JournalAction.Background && entry.HalfRun && entry.Version == migration.Version);
+
+    private bool HasRunAsPartOf(SquashedBaseline? appliedBaseline, Migration migration) =>
+        appliedBaseline is not null && appliedBaseline.Covers.Contains(migration) && !WasReverted(migration);
+
+    private bool WasEditedAfterRunning(Migration migration) =>
+        HasRun(migration) && status.LastSuccess(migration.Version)!.Checksum != migration.Checksum;
+
+    /// <summary>Tells whether someone may have undone some migrations on purpose, in a way that the journal cannot show.</summary>
+    private bool MayHaveBeenUndone(List<Migration> migrations, SquashedBaseline? appliedBaseline)
+    {
+        var filesThatRan = appliedBaseline is null ? migrations : migrations.Except(appliedBaseline.Covers).Prepend(appliedBaseline.Script);
+        var tableNames = createdTables.FindTables(filesThatRan).Select(table => table.Name).ToHashSet();
+        var isAnyTableLeft = tableNames.Count > 0 && catalog.ListAllTables().Any(table => tableNames.Contains(table.Name));
+        if (isAnyTableLeft)
+        {
+            return false;
+        }
+
+        // Someone has emptied the history and has dropped the tables too, and has forgotten only the journal.
+        var wasDatabaseWiped = status.IsFresh && tableNames.Count > 0;
+
+        // The tool whose format the folder has may have reverted the migrations. Other tools do not write to the journal.
+        var mayBeRevertedByOtherTool =
+            !status.Folder.Format.IsOwn
+            && status.State.Tables.History.Exists
+            && migrations.TrueForAll(migration => migration.Down is not null);
+        return wasDatabaseWiped || mayBeRevertedByOtherTool;
+    }
+
+    /// <summary>Finds the applied migrations whose files are no longer in the folder.</summary>
+    private List<AppliedMigration> FindVanishedMigrations()
+    {
+        // The journal is asked first, because the journal always knows the name and the checksum, and some histories know neither.
+        var journalMigrations = status
+            .Journal.Where(IsRunOfVanishedFile)
             .Select(entry => new AppliedMigration(entry.Version) { Name = entry.Name, Checksum = entry.Checksum })
-            .DistinctBy(row => (row.Version, row.Checksum))
+            .DistinctBy(migration => (migration.Version, migration.Checksum))
             .ToList();
-        var known = journalled.Select(row => row.Version).ToHashSet();
-        return journalled.Concat(survey.Unknown.Where(row => !known.Contains(row.Version)));
+        var journalVersions = journalMigrations.Select(migration => migration.Version).ToHashSet();
+        var historyMigrations = status.Unknown.Where(migration => !journalVersions.Contains(migration.Version));
+        return [.. journalMigrations, .. historyMigrations];
+    }
+
+    private bool IsRunOfVanishedFile(JournalEntry entry)
+    {
+        if (entry.Outcome != JournalOutcome.Succeeded || entry.Direction != Direction.Up || entry.Checksum is null)
+        {
+            return false;
+        }
+
+        // After a renumbering, the folder may have a different file under the same version.
+        var fileWithSameVersion = status.Folder.Graph.Find(entry.Version);
+        if (fileWithSameVersion?.Checksum == entry.Checksum || fileWithSameVersion?.Name == entry.Name)
+        {
+            return false;
+        }
+
+        // The migration must still be applied. Another tool reverts without writing to the journal, so its history has to agree.
+        var isAppliedInJournal = status.LastSuccess(entry.Version) is not null;
+        return isAppliedInJournal && (status.Folder.Format.IsOwn || status.HasReached(entry.Version));
+    }
+
+    /// <summary>Tells whether a SQL file has no statements. Empty files all look alike, and running one again does no harm.</summary>
+    private bool HasNoStatements(Migration migration)
+    {
+        var script = createdTables.TryParse(migration);
+        return script is not null && script.Statements.Count == 0;
+    }
+
+    private RerunEvidence DescribeRenamedFiles(List<RenamedFile> renamedFiles)
+    {
+        var firstFile = renamedFiles[0];
+        var matchingPart = firstFile.IsSameText ? "text" : "title";
+        var oldName = HistoryValidator.NameOf(status, firstFile.OldMigration);
+        var finding =
+            $"{firstFile.NewMigration.Path} is pending, and has the {matchingPart} of {oldName}, "
+            + "which is applied and no longer in the folder";
+        if (renamedFiles.Count > 1)
+        {
+            finding += $"; so have {renamedFiles.Count - 1} more";
+        }
+
+        return new RerunEvidence(finding, renamedFiles.ConvertAll(file => file.NewMigration))
+        {
+            IsSameText = renamedFiles.TrueForAll(file => file.IsSameText),
+            Advice = "If it was renamed, give it its old name back.",
+        };
     }
 }

@@ -1,3 +1,4 @@
+using Serilog;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Planning;
@@ -6,58 +7,130 @@ using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Evidence;
 
-/// <summary>Before a migration runs, looks for signs that it already has.</summary>
-/// <param name="Allowed">Versions that are to run all the same, or "all".</param>
-/// <param name="Formats">Those whose tables are known by their columns.</param>
+/// <summary>
+/// Searches for evidence that a pending migration has already run, and refuses the plan if there is such evidence. Running a migration
+/// twice can destroy data. The migrator makes this check before it applies anything.
+/// </summary>
+/// <remarks>
+/// <para>
+/// A migration looks pending whenever the history (the table of applied migrations) does not list it. But the history may have lost a
+/// row, the file may have been renamed, or another tool may have recorded the migration in another table. The search therefore asks
+/// three sources, and the first evidence decides. <see cref="OwnHistoryEvidence"/> uses dbwrap's own records.
+/// <see cref="OtherHistoryEvidence"/> uses other tables of applied migrations. <see cref="ExistingSchemaEvidence"/> uses the application's
+/// tables, and is asked only if the database has no record of any migration.
+/// </para>
+/// <para>
+/// The search only reads, and needs no lock. A refusal always rests on something that was found in the database, and always names a
+/// command with which the operator can go on.
+/// </para>
+/// </remarks>
+/// <param name="Allowed">The values of <c>--allow-rerun</c>: the versions that may run in spite of evidence, or "all".</param>
+/// <param name="Formats">The formats whose history tables can be recognised by their columns.</param>
 public sealed record RerunCheck(IReadOnlyList<string> Allowed, IEnumerable<MigrationFormat> Formats)
 {
-    /// <summary>Needs no lock.</summary>
-    /// <exception cref="WrapperException">There is such a sign.</exception>
+    /// <summary>Throws if there is evidence that a migration of the plan has already run.</summary>
+    /// <param name="steps">The migrations of the plan.</param>
     public void Require(IConnection connection, StateReader reader, IReadOnlyList<MigrationStep> steps, RunContext context)
     {
-        if (Allowed.Contains("all") || !steps.Any(step => step.Direction == Direction.Up))
+        var appliesAnyMigration = steps.Any(step => step.Direction == Direction.Up);
+        if (Allowed.Contains("all") || !appliesAnyMigration)
         {
             return;
         }
 
-        var survey = reader.ReadStatus(connection, wholeJournal: true);
-
-        // What another migrator commits during the search would look like such a sign.
-        if (Find(connection, survey, steps, context) is { } sign && Extent(reader.ReadStatus(connection, wholeJournal: true)) == Extent(survey))
+        var status = reader.ReadStatus(connection, wholeJournal: true);
+        var evidence = FindEvidence(connection, status, steps, context.Log);
+        if (evidence is null)
         {
-            throw sign.Refuse(survey, context.Database == RunContext.DefaultDatabase ? "" : $" --database {context.Database}");
+            return;
         }
 
-        static (int, int) Extent(DatabaseStatus seen) => (seen.History.Applied.Count, seen.Journal.Count);
+        // Without the lock, another process may have been migrating during the search. Its work would look like evidence.
+        var statusAfterSearch = reader.ReadStatus(connection, wholeJournal: true);
+        if (HaveRecordsChanged(status, statusAfterSearch))
+        {
+            return;
+        }
+
+        var databaseFlag = context.Database == RunContext.DefaultDatabase ? "" : $" --database {context.Database}";
+        throw evidence.CreateRefusal(status, databaseFlag);
     }
 
-    private RerunEvidence? Find(IConnection connection, DatabaseStatus survey, IReadOnlyList<MigrationStep> steps, RunContext context)
+    private RerunEvidence? FindEvidence(IConnection connection, DatabaseStatus status, IReadOnlyList<MigrationStep> steps, ILogger log)
     {
-        var (catalog, footprint) = (new TableCatalog(connection), new CreatedTables(survey.State));
-        var (own, other) = (new OwnHistoryEvidence(survey, catalog, footprint), new OtherHistoryEvidence(connection, survey, catalog, footprint, Formats));
-        if (other.Astray(steps.Select(step => step.Migration)) is { } astray)
+        var catalog = new TableCatalog(connection);
+        var createdTables = new CreatedTables(status.State);
+        var schemaCheck = new WrongSchemaCheck(status, catalog, createdTables);
+        schemaCheck.RefuseWrongSchema(steps);
+
+        var tableInspector = new TableInspector(connection, status.State.Tables, catalog, createdTables);
+        var ownHistory = new OwnHistoryEvidence(status, catalog, createdTables);
+        var otherHistories = new OtherHistoryEvidence(connection, status, catalog, createdTables, tableInspector, Formats);
+        var migrations = FindMigrationsToCheck(status, steps, ownHistory);
+
+        // Each search gives null if it finds nothing, and then the next search is made.
+        var recordedEvidence =
+            ownHistory.FindLostHistoryRows(migrations)
+            ?? ownHistory.FindRenamedFiles(migrations)
+            ?? otherHistories.FindInNearbyHistories(migrations);
+        if (recordedEvidence is not null)
         {
-            throw astray;
+            return recordedEvidence;
         }
 
-        var exempt = Allowed
-            .Select(typed => survey.Folder.Find(typed)?.Version)
-            .Concat(survey.HalfRun.Select(entry => entry.Version))
-            .ToHashSet();
-        var planned = steps.SelectMany(step => step.SquashedBaseline?.Covers ?? [step.Migration]).Select(file => file.Version).ToHashSet();
-        var pending = survey
-            .Pending.Where(file => !file.IsRepeatable && (planned.Contains(file.Version) || file.Directives.Background))
-            .Where(file => !exempt.Contains(file.Version) && !own.WasReverted(file))
-            .ToList();
-        var sign = own.Forgotten(pending) ?? own.Renamed(pending) ?? other.ListedNearby(pending);
-        if (sign is not null || !survey.IsFresh || pending.Count == 0 || survey.Journal.Any(HasChangedSomething))
+        // Once dbwrap has worked on a database, its own work explains why tables exist.
+        var hasRecordOfEarlierWork = !status.IsFresh || status.Journal.Any(MayHaveChangedSchema);
+        if (migrations.Count == 0 || hasRecordOfEarlierWork)
         {
-            return sign;
+            return null;
         }
 
-        return other.AlreadyBuilt(pending, steps) ?? (survey.Folder.Format.NeedsEmptySchema ? other.InUse(pending, context.Log) : null);
+        var existingSchema = new ExistingSchemaEvidence(status, catalog, createdTables, tableInspector, otherHistories);
+        var builtSchemaEvidence = existingSchema.FindTablesOfFirstMigration(migrations, steps);
+        if (builtSchemaEvidence is not null || !status.Folder.Format.NeedsEmptySchema)
+        {
+            return builtSchemaEvidence;
+        }
+
+        return existingSchema.FindTablesInUse(migrations, log);
     }
 
-    private static bool HasChangedSomething(JournalEntry entry) =>
-        entry.Action is JournalAction.Migrate or JournalAction.Resolve && (entry.Outcome == JournalOutcome.Succeeded || !entry.Atomic);
+    /// <summary>Finds the pending migrations that are about to run and that should never have run before.</summary>
+    private List<Migration> FindMigrationsToCheck(DatabaseStatus status, IReadOnlyList<MigrationStep> steps, OwnHistoryEvidence ownHistory)
+    {
+        var allowedVersions = Allowed.Select(typedVersion => status.Folder.Find(typedVersion)?.Version).ToHashSet();
+        var halfRunVersions = status.HalfRun.Select(entry => entry.Version).ToHashSet();
+        var plannedVersions = steps.SelectMany(ListMigrationsOfStep).Select(migration => migration.Version).ToHashSet();
+
+        var migrations = new List<Migration>();
+        foreach (var migration in status.Pending)
+        {
+            // A background migration is not part of the plan, but will run after the deploy.
+            var willRun = plannedVersions.Contains(migration.Version) || migration.Directives.Background;
+            var mayRunAgain =
+                migration.IsRepeatable
+                || allowedVersions.Contains(migration.Version)
+                || halfRunVersions.Contains(migration.Version)
+                || ownHistory.WasReverted(migration);
+            if (willRun && !mayRunAgain)
+            {
+                migrations.Add(migration);
+            }
+        }
+
+        return migrations;
+    }
+
+    /// <summary>Lists the migrations that a step stands for. A squashed baseline is one script that replaces many migrations.</summary>
+    private static IReadOnlyList<Migration> ListMigrationsOfStep(MigrationStep step) => step.SquashedBaseline?.Covers ?? [step.Migration];
+
+    /// <summary>Tells whether a journal row records a migration that has succeeded, or one that could not be rolled back.</summary>
+    private static bool MayHaveChangedSchema(JournalEntry entry)
+    {
+        var isAboutMigration = entry.Action is JournalAction.Migrate or JournalAction.Resolve;
+        return isAboutMigration && (entry.Outcome == JournalOutcome.Succeeded || !entry.Atomic);
+    }
+
+    private static bool HaveRecordsChanged(DatabaseStatus before, DatabaseStatus after) =>
+        before.History.Applied.Count != after.History.Applied.Count || before.Journal.Count != after.Journal.Count;
 }

@@ -3,42 +3,72 @@ using Wrapper.Migrations.Planning;
 
 namespace Wrapper.Migrations.Evidence;
 
-/// <summary>Evidence that pending migrations have already run.</summary>
-/// <param name="Seen">One sentence, without its full stop.</param>
-/// <param name="Files">Those that the evidence names. Empty if it does not say which.</param>
-internal sealed record RerunEvidence(string Seen, IReadOnlyList<Migration> Files)
+/// <summary>
+/// Evidence that pending migrations have already run. <see cref="RerunCheck"/> finds the evidence, and turns it into an error such as:
+/// <code>
+/// The table flyway_schema_history lists 007_drop_login.sql as applied, and schema_migrations does not. Nothing was applied.
+///   If that work is in the database, record it: `dbwrap baseline --version 7`.
+///   To run it all the same: `dbwrap up --allow-rerun 7`.
+/// </code>
+/// </summary>
+/// <param name="Finding">One sentence that says what was found, without its full stop.</param>
+/// <param name="Migrations">The migrations that seem to have run. The list is empty if the evidence does not say which have run.</param>
+internal sealed record RerunEvidence(string Finding, IReadOnlyList<Migration> Migrations)
 {
-    /// <summary>A way to adopt the work that is better than recording it anew.</summary>
-    public string? Remedy { get; init; }
+    /// <summary>Advice that is better than recording the migrations again, such as a flag to pass. Null means no such advice.</summary>
+    public string? Advice { get; init; }
 
-    /// <summary>If not, recording a file as applied would skip SQL that has never run.</summary>
+    /// <summary>
+    /// Whether the files still have the text that ran. If not, the error must not suggest recording the files as applied, because their
+    /// new SQL would then never run.
+    /// </summary>
     public bool IsSameText { get; init; } = true;
 
-    /// <param name="flags">What the commands need to mean this database.</param>
-    public WrapperException Refuse(DatabaseStatus survey, string flags)
+    /// <summary>Creates the error that refuses to run the migrations, and lists the ways in which the operator can go on.</summary>
+    /// <param name="databaseFlag">What a suggested command needs at its end to select this database, such as " --database shop".</param>
+    public WrapperException CreateRefusal(DatabaseStatus status, string databaseFlag)
     {
-        string?[] ways =
-        [
-            Remedy,
-            IsSameText ? $"If that work is in the database, record it: {Adoption(survey, flags)}." : null,
-            Files is [var only]
-                ? $"To run it all the same: `dbwrap up --allow-rerun {only.Version}{flags}`."
-                : $"To run them all the same: `dbwrap up --allow-rerun all{flags}`.",
-        ];
-        return new WrapperException(ExitCode.Unfit, $"{Seen}. Nothing was applied.", string.Join("\n  ", ways.OfType<string>()));
-    }
-
-    /// <summary>A baseline is advised only if it covers nothing that the evidence does not.</summary>
-    private string Adoption(DatabaseStatus survey, string flags)
-    {
-        if (Files is not [.., var last])
+        var suggestions = new List<string>();
+        if (Advice is not null)
         {
-            return $"`dbwrap baseline --version N{flags}`, where N is the last migration that it has";
+            suggestions.Add(Advice);
         }
 
-        var covered = survey.Folder.Graph.WithAncestors(last);
-        return survey.Pending.Where(file => covered.Contains(file.Version)).ToHashSet().SetEquals(Files)
-            ? $"`dbwrap baseline --version {last.Version}{flags}`"
-            : MessageText.List(Files.Select(file => $"`dbwrap resolve {file.Version} --as applied{flags}`"));
+        if (IsSameText)
+        {
+            suggestions.Add($"If that work is in the database, record it: {SuggestRecordingCommands(status, databaseFlag)}.");
+        }
+
+        if (Migrations.Count == 1)
+        {
+            suggestions.Add($"To run it all the same: `dbwrap up --allow-rerun {Migrations[0].Version}{databaseFlag}`.");
+        }
+        else
+        {
+            suggestions.Add($"To run them all the same: `dbwrap up --allow-rerun all{databaseFlag}`.");
+        }
+
+        return new WrapperException(ExitCode.Unfit, $"{Finding}. Nothing was applied.", string.Join("\n  ", suggestions));
+    }
+
+    /// <summary>Writes the commands that record the migrations as applied without running them.</summary>
+    private string SuggestRecordingCommands(DatabaseStatus status, string databaseFlag)
+    {
+        if (Migrations.Count == 0)
+        {
+            return $"`dbwrap baseline --version N{databaseFlag}`, where N is the last migration that it has";
+        }
+
+        // A baseline also records all earlier migrations. It is safe only if the evidence covers exactly the same migrations.
+        var lastMigration = Migrations[^1];
+        var baselineVersions = status.Folder.Graph.WithAncestors(lastMigration);
+        var baselineMigrations = status.Pending.Where(migration => baselineVersions.Contains(migration.Version)).ToHashSet();
+        if (baselineMigrations.SetEquals(Migrations))
+        {
+            return $"`dbwrap baseline --version {lastMigration.Version}{databaseFlag}`";
+        }
+
+        var resolveCommands = Migrations.Select(migration => $"`dbwrap resolve {migration.Version} --as applied{databaseFlag}`");
+        return MessageText.List(resolveCommands);
     }
 }

@@ -3,35 +3,74 @@ using Wrapper.Migrations.Sql.Operations;
 
 namespace Wrapper.Migrations.Evidence;
 
-/// <param name="IsReadable">Whether this login sees all of its rows.</param>
-internal sealed record CatalogTable(string Schema, string Name, bool IsReadable, IReadOnlyList<string> Columns)
-{
-    public QualifiedName FullName => new(Schema, Name);
-}
-
-/// <summary>The tables of a database. A schema is read only when it is asked about, since there can be thousands.</summary>
+/// <summary>
+/// Tells which tables a database has, during one search for evidence that migrations have run before. A database can have thousands of
+/// schemas, so each schema is read only when it is first needed. The results are cached.
+/// </summary>
 internal sealed class TableCatalog(ISqlSession session)
 {
-    private readonly Dictionary<string, Dictionary<string, CatalogTable>> schemas = [];
+    // The key of the outer dictionary is the schema's name, and the key of the inner dictionary is the table's name.
+    private readonly Dictionary<string, Dictionary<string, CatalogTable>> tablesBySchema = [];
 
-    public IReadOnlyList<CatalogTable> All => field ??= Parse(session.Read(session.Engine.State.SelectTables(null)));
+    private List<CatalogTable>? allTables;
 
-    public IEnumerable<CatalogTable> In(params IEnumerable<string> names)
+    /// <summary>Lists the tables of all schemas.</summary>
+    public IReadOnlyList<CatalogTable> ListAllTables()
     {
-        var unread = names.Except(schemas.Keys).ToList();
-        var results = unread.Count == 0 ? [] : session.ReadAll([.. unread.Select(session.Engine.State.SelectTables)]);
-        foreach (var (name, rows) in unread.Zip(results))
+        if (allTables is null)
         {
-            schemas[name] = Parse(rows).ToDictionary(table => table.Name);
+            var rows = session.Read(session.Engine.State.SelectTables(schema: null));
+            allTables = rows.Select(ReadTable).ToList();
         }
 
-        return names.Distinct().SelectMany(name => schemas[name].Values);
+        return allTables;
     }
 
-    /// <param name="path">Where a name without a schema is looked for.</param>
-    public bool Has(QualifiedName table, params IReadOnlyList<string> path) =>
-        (table.Schema is null ? path : [table.Schema]).Any(schema => In(schema).Any() && schemas[schema].ContainsKey(table.Name));
+    /// <summary>Lists the tables of some schemas. A schema that does not exist has no tables.</summary>
+    public List<CatalogTable> ListTablesIn(params IReadOnlyList<string> schemas)
+    {
+        LoadSchemas(schemas);
+        return schemas.Distinct().SelectMany(schema => tablesBySchema[schema].Values).ToList();
+    }
 
-    private static List<CatalogTable> Parse(IReadOnlyList<Row> rows) =>
-        [.. rows.Select(row => new CatalogTable(row.Text(0), row.Text(1), row.Flag(2), row[3]?.Split('\n') ?? []))];
+    /// <summary>Tells whether a table exists.</summary>
+    /// <param name="searchPath">The schemas in which to look if the table's name has no schema.</param>
+    public bool HasTable(QualifiedName table, params IReadOnlyList<string> searchPath)
+    {
+        var schemas = table.Schema is null ? searchPath : [table.Schema];
+        foreach (var schema in schemas)
+        {
+            LoadSchemas([schema]);
+            if (tablesBySchema[schema].ContainsKey(table.Name))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Reads the schemas that are not in the cache yet, all in one round trip.</summary>
+    private void LoadSchemas(IReadOnlyList<string> schemas)
+    {
+        var unreadSchemas = schemas.Where(schema => !tablesBySchema.ContainsKey(schema)).Distinct().ToList();
+        if (unreadSchemas.Count == 0)
+        {
+            return;
+        }
+
+        var queries = unreadSchemas.ConvertAll(session.Engine.State.SelectTables);
+        var results = session.ReadAll(queries);
+        foreach (var (schema, rows) in unreadSchemas.Zip(results))
+        {
+            tablesBySchema[schema] = rows.Select(ReadTable).ToDictionary(table => table.Name);
+        }
+    }
+
+    private static CatalogTable ReadTable(Row row)
+    {
+        var columnNameLines = row[3];
+        var columns = columnNameLines?.Split('\n') ?? [];
+        return new CatalogTable(Schema: row.Text(0), Name: row.Text(1), IsReadable: row.Flag(2), columns);
+    }
 }

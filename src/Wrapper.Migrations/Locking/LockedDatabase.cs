@@ -7,17 +7,28 @@ using Wrapper.Migrations.Waiting;
 
 namespace Wrapper.Migrations.Locking;
 
-/// <summary>A connection that holds the migration lock, and the survey that was taken under it.</summary>
+/// <summary>
+/// A connection that holds the migration lock, together with the status that was read after the lock was taken.
+/// <see cref="MigrationLock"/> creates the instance, and disposing the instance releases the lock.
+/// </summary>
+/// <remarks>
+/// The class also creates and writes dbwrap's two state tables. The history lists the applied migrations. The journal
+/// (<c>dbwrap_log</c>) records every attempt, including the failed attempts.
+/// </remarks>
 public sealed class LockedDatabase : IDisposable
 {
-    private readonly MigrationLock held;
-    private bool isPrepared;
+    private static readonly TimeSpan FirstRetryPause = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan LongestRetryPause = TimeSpan.FromSeconds(10);
+
+    private readonly MigrationLock migrationLock;
+    private bool hasPreparedTables;
     private bool hasCreatedHistory;
 
-    /// <param name="connection">Taken over.</param>
-    internal LockedDatabase(MigrationLock held, IConnection connection)
+    /// <param name="connection">A connection that holds the lock. The new instance owns it, and disposes it even on failure.</param>
+    internal LockedDatabase(MigrationLock migrationLock, IConnection connection)
     {
-        (this.held, Connection) = (held, connection);
+        this.migrationLock = migrationLock;
+        Connection = connection;
         try
         {
             Status = ReadStatusAgain();
@@ -30,89 +41,96 @@ public sealed class LockedDatabase : IDisposable
         }
     }
 
-    public RunContext Context => held.Context;
+    public RunContext Context => migrationLock.Context;
 
     public IConnection Connection { get; }
 
+    /// <summary>The status from when the lock was taken, or from the last <see cref="Refresh"/>. Writes do not update the status.</summary>
     public DatabaseStatus Status { get; private set; }
 
-    public bool HasJournal => isPrepared || Status.State.Tables.Journal.Exists;
+    /// <summary>Whether the journal table exists now.</summary>
+    public bool HasJournal => hasPreparedTables || Status.State.Tables.Journal.Exists;
 
+    /// <summary>Builds the queries on the journal table.</summary>
     public Journal Journal { get; }
 
     public MigrationFolder Folder => Status.Folder;
 
+    /// <summary>Builds the queries on the history table, in the folder's format.</summary>
     public HistoryTable History => Folder.Format.History;
 
     public TableLocation HistoryLocation => Status.State.Tables.History;
 
-    /// <summary>With what this process has done since it took the lock.</summary>
-    public DatabaseStatus ReadStatusAgain(bool wholeJournal = false) => held.Reader.ReadStatus(Connection, wholeJournal);
+    /// <summary>Reads a status that includes the writes of this process. <see cref="Status"/> stays as it is.</summary>
+    /// <param name="wholeJournal">Whether to read the journal rows of successful migrations too, which are normally left out.</param>
+    public DatabaseStatus ReadStatusAgain(bool wholeJournal = false) => migrationLock.Reader.ReadStatus(Connection, wholeJournal);
 
-    /// <summary>After a program that may have changed anything.</summary>
-    public void Refresh(bool wholeJournal = false) => Status = ReadStatusAgain(wholeJournal);
+    /// <summary>Replaces <see cref="Status"/> with a new status, for example after another program has changed the database.</summary>
+    /// <param name="wholeJournal">See <see cref="ReadStatusAgain"/>.</param>
+    public void Refresh(bool wholeJournal = false)
+    {
+        Status = ReadStatusAgain(wholeJournal);
+    }
 
-    /// <summary>Call it before the first write.</summary>
-    /// <param name="withHistory">False where another program keeps the history.</param>
-    public void PrepareTables(bool withHistory = true, params IReadOnlyList<Query> alongside)
+    /// <summary>Makes the state tables ready for writing, and creates missing tables. Call this method before the first write.</summary>
+    /// <param name="withHistory">Whether to create a missing history. Pass false if another program is responsible for the history.</param>
+    /// <param name="extraWrites">Writes that commit in the same transaction as the new tables.</param>
+    public void PrepareTables(bool withHistory = true, params IReadOnlyList<Query> extraWrites)
     {
         var tables = Status.State.Tables;
-        var (createsHistory, createsJournal) = (withHistory && !tables.History.Exists && !hasCreatedHistory, !HasJournal);
+        var mustCreateHistory = withHistory && !tables.History.Exists && !hasCreatedHistory;
+        var mustCreateJournal = !HasJournal;
         try
         {
-            var found = Connection.State.PrepareForWriting(tables, createsJournal ? [] : [Journal.SelectExtent()]);
-            var extent = createsJournal ? null : found[0][0];
-            if (extent?.Number(1) > Journal.FormatVersion)
+            var lastJournalId = PrepareExistingTables(tables);
+            if (Connection.Lock is ITransactionScopedLock transactionScopedLock)
             {
-                throw new WrapperException(
-                    ExitCode.Unfit,
-                    $"{StateTables.JournalName} has format version {extent.Number(1)}, and this dbwrap writes version {Journal.FormatVersion}.",
-                    "Use the newer dbwrap to change this database."
-                );
+                // Behind a pooler the lock is free for a moment after each commit. New journal rows reveal that another migrator came in.
+                transactionScopedLock.DetectTakeoverWith(Journal.SelectOthersSince(lastJournalId));
             }
 
-            if (Connection.Lock is ITransactionScopedLock lapsingLock)
-            {
-                lapsingLock.DetectTakeoverWith(Journal.SelectOthersSince(extent?.Number(0) ?? 0));
-            }
+            var creationWrites = BuildCreationWrites(tables, mustCreateHistory, mustCreateJournal);
+            Write([.. creationWrites, .. extraWrites]);
 
-            var queries = new List<Query>();
-            queries.AddRange(createsHistory ? [.. Folder.Format.CreateHistory(tables.History), .. LetApplicationRead(tables.History)] : []);
-            queries.AddRange(createsJournal ? [.. Journal.Create(), .. LetApplicationRead(tables.Journal)] : []);
-            var creation = queries.Count == 0 ? [] : Connection.State.PlanCreation(tables.History, queries);
-            Write([.. creation, .. alongside]);
-            (isPrepared, hasCreatedHistory) = (true, hasCreatedHistory || createsHistory);
+            hasPreparedTables = true;
+            hasCreatedHistory = hasCreatedHistory || mustCreateHistory;
         }
         catch (DatabaseException error) when (error.Kind is DatabaseErrorKind.PermissionDenied or DatabaseErrorKind.InvalidStatement)
         {
-            // Histories in one schema share the journal, and another login may have created it.
-            var present = new[] { tables.History, tables.Journal }.Where(table => table.Exists).ToList();
-            var isAboutStateTable = present.Exists(table => error.Message.Contains(table.Name, StringComparison.Ordinal));
-            var privileges = Connection.State.Privileges;
-            var grant =
-                error.Kind == DatabaseErrorKind.PermissionDenied && isAboutStateTable && privileges is not null
-                    ? $"\n  Or, as the owner, run: {privileges.SuggestGrant(present, DatabaseAccess.Write)}"
-                    : "";
-            throw new WrapperException(
-                ExitCode.Failed,
-                $"Cannot write the history in {Connection.Database.Description}: {error.MessageWithNotes}",
-                $"Migrating takes a writable database and a login that may create and write tables; --migration-url can name one.{grant}"
-            );
+            throw ExplainUnwritableTables(tables, error);
         }
     }
 
-    /// <summary>A callback that sets a role means it to own all, so that the next login of that role can go on.</summary>
+    /// <summary>
+    /// Gives the state tables to the database role that a SQL callback has switched to. Such a callback wants that role to own
+    /// everything, so that another login with the same role can migrate later.
+    /// </summary>
     public void TransferStateTablesToCurrentRole()
     {
-        Write(Connection.State.Privileges?.PlanTransferToCurrentRole(Status.State.Tables) ?? []);
+        var privileges = Connection.State.Privileges;
+        if (privileges is not null)
+        {
+            Write(privileges.PlanTransferToCurrentRole(Status.State.Tables));
+        }
     }
 
-    /// <summary>Ties an entry to the history's row of its migration. Both must be written before it.</summary>
-    public IReadOnlyList<Query> LinkJournalToHistory(JournalEntry entry, Migration migration) =>
-        entry.Direction == Direction.Up && History.SelectAppliedAt(HistoryLocation, Folder, migration) is { } time
-            ? [Journal.Note(entry, time)]
-            : [];
+    /// <summary>
+    /// Builds the write that copies a migration's time from the history into a journal entry. If the two times differ later, another
+    /// tool has applied the migration again. The write must run after the history row and the journal entry have been written.
+    /// </summary>
+    /// <returns>The write. The list is empty for a revert, and for a format that does not need the time.</returns>
+    public IReadOnlyList<Query> LinkJournalToHistory(JournalEntry entry, Migration migration)
+    {
+        if (entry.Direction != Direction.Up)
+        {
+            return [];
+        }
 
+        var selectAppliedAt = History.SelectAppliedAt(HistoryLocation, Folder, migration);
+        return selectAppliedAt is null ? [] : [Journal.Note(entry, selectAppliedAt)];
+    }
+
+    /// <summary>Runs writes to the state tables in one transaction, and retries while another session has locked those tables.</summary>
     public void Write(params IReadOnlyList<Query> queries)
     {
         if (queries.Count > 0)
@@ -121,10 +139,13 @@ public sealed class LockedDatabase : IDisposable
         }
     }
 
-    /// <summary>Repeats work that gave way to another session and was rolled back, up to the lock timeout.</summary>
+    /// <summary>Runs some work, and repeats the work while another session's locks make it fail, up to the lock timeout.</summary>
+    /// <param name="subject">The name of the work in messages, such as a migration's name.</param>
+    /// <param name="work">The work. It must be safe to repeat after a failure, as a transaction that was rolled back is.</param>
     public void RetryOnLockConflict(string subject, Action work)
     {
-        for (RetryBackoff? patience = null; ;)
+        RetryBackoff? backoff = null;
+        while (true)
         {
             try
             {
@@ -133,30 +154,98 @@ public sealed class LockedDatabase : IDisposable
             }
             catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
             {
-                // Counted from here, since the work itself may have taken longer than the timeout.
-                patience ??= new RetryBackoff(Context, held.Timeout, TimeSpan.FromMilliseconds(250), TimeSpan.FromSeconds(10));
-                if (patience.HasTimedOut)
+                // The clock starts at the first conflict, because the work before the conflict may have taken longer than the timeout.
+                backoff ??= new RetryBackoff(Context, migrationLock.Timeout, FirstRetryPause, LongestRetryPause);
+                if (backoff.HasTimedOut)
                 {
                     throw new WrapperException(
                         ExitCode.TimedOut,
-                        $"{subject} could not get its locks within {MessageText.Duration(held.Timeout)}: {error.MessageWithNotes}",
+                        $"{subject} could not get its locks within {MessageText.Duration(migrationLock.Timeout)}: {error.MessageWithNotes}",
                         "Let that session finish or end it, or raise --lock-timeout or --ddl-lock-timeout."
                     );
                 }
 
                 Context.Log.Warning("{Subject} gave way to another session and will try again: {Reason}", subject, error.MessageWithNotes);
-                patience.Pause();
+                backoff.Pause();
             }
         }
     }
 
     public void Dispose() => Connection.Dispose();
 
+    /// <summary>Makes the existing state tables ready for new rows, and refuses a journal that a newer dbwrap has written to.</summary>
+    /// <returns>The id of the journal's last row, or 0 if there is no row.</returns>
+    private long PrepareExistingTables(StateTables tables)
+    {
+        if (!HasJournal)
+        {
+            Connection.State.PrepareForWriting(tables, []);
+            return 0;
+        }
+
+        var results = Connection.State.PrepareForWriting(tables, [Journal.SelectExtent()]);
+        var row = results[0][0];
+        var lastJournalId = row.Number(0);
+        var formatVersion = row.Number(1);
+        if (formatVersion > Journal.FormatVersion)
+        {
+            throw new WrapperException(
+                ExitCode.Unfit,
+                $"{StateTables.JournalName} has format version {formatVersion}, and this dbwrap writes version {Journal.FormatVersion}.",
+                "Use the newer dbwrap to change this database."
+            );
+        }
+
+        return lastJournalId;
+    }
+
+    private IReadOnlyList<Query> BuildCreationWrites(StateTables tables, bool mustCreateHistory, bool mustCreateJournal)
+    {
+        var writes = new List<Query>();
+        if (mustCreateHistory)
+        {
+            writes.AddRange(Folder.Format.CreateHistory(tables.History));
+            writes.AddRange(BuildReadGrantsForApplication(tables.History));
+        }
+
+        if (mustCreateJournal)
+        {
+            writes.AddRange(Journal.Create());
+            writes.AddRange(BuildReadGrantsForApplication(tables.Journal));
+        }
+
+        return writes.Count == 0 ? [] : Connection.State.PlanCreation(tables.History, writes);
+    }
+
     /// <summary>
-    /// Tables that a more privileged route creates would otherwise be closed to the login that checks them on every start.
+    /// Builds the statements that let the application's login read a new state table. With <c>--migration-url</c> another login creates
+    /// the table, but the application's login checks the table on every start.
     /// </summary>
-    private IReadOnlyList<Query> LetApplicationRead(TableLocation table) =>
-        held.Connector is { MigrationRoute: not null, Database.Login: { } login }
-            ? Connection.State.Privileges?.PlanReadAccess(table, login) ?? []
-            : [];
+    private IReadOnlyList<Query> BuildReadGrantsForApplication(TableLocation table)
+    {
+        var connector = migrationLock.Connector;
+        if (connector.MigrationRoute is null || connector.Database.Login is null)
+        {
+            return [];
+        }
+
+        return Connection.State.Privileges?.PlanReadAccess(table, connector.Database.Login) ?? [];
+    }
+
+    private WrapperException ExplainUnwritableTables(StateTables tables, DatabaseException error)
+    {
+        var advice = "Migrating takes a writable database and a login that may create and write tables; --migration-url can name one.";
+
+        // All histories in one schema share the journal, so another application's login may have created the journal and may own it.
+        var existingTables = new[] { tables.History, tables.Journal }.Where(table => table.Exists).ToList();
+        var isAboutExistingTable = existingTables.Exists(table => error.Message.Contains(table.Name, StringComparison.Ordinal));
+        var privileges = Connection.State.Privileges;
+        if (error.Kind == DatabaseErrorKind.PermissionDenied && isAboutExistingTable && privileges is not null)
+        {
+            advice += $"\n  Or, as the owner, run: {privileges.SuggestGrant(existingTables, DatabaseAccess.Write)}";
+        }
+
+        var problem = $"Cannot write the history in {Connection.Database.Description}: {error.MessageWithNotes}";
+        return new WrapperException(ExitCode.Failed, problem, advice);
+    }
 }

@@ -5,63 +5,116 @@ using Wrapper.Migrations.Waiting;
 
 namespace Wrapper.Migrations.Locking;
 
-/// <summary>The lock that lets one process at a time change a database. It is polled, never queued for.</summary>
-/// <param name="Timeout">For the lock, and for all the tries of one migration at its tables' locks.</param>
+/// <summary>
+/// Takes the migration lock, which lets only one process at a time change a database. Every command that writes gets its
+/// <see cref="LockedDatabase"/> from here. The engine supplies the lock itself (<see cref="IDatabaseLock"/>).
+/// </summary>
+/// <remarks>
+/// <para>
+/// A process never queues for the lock inside the database. The process tries to take the lock, and if another process has the lock,
+/// pauses and tries again. Between two tries, the process can give up its connection, log who holds the lock, and stop waiting if the
+/// holder has done the work.
+/// </para>
+/// <para>
+/// The lock belongs to a connection, so losing the connection means losing the lock. Another process may then migrate. The work
+/// therefore never continues from an old status: each time that the lock is taken, the status of the database is read again under the
+/// lock, and <see cref="Hold"/> starts the work from its beginning.
+/// </para>
+/// </remarks>
+/// <param name="Connector">Opens the connections, and waits for a database that is down.</param>
+/// <param name="Reader">Reads which migrations are applied.</param>
+/// <param name="Timeout">
+/// How long to wait for the migration lock. The same time limits the retries of a migration whose tables are locked by other sessions.
+/// Zero means no limit.
+/// </param>
 public sealed record MigrationLock(Connector Connector, StateReader Reader, TimeSpan Timeout)
 {
+    private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(10);
+    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(1);
+
     public RunContext Context => Connector.Context;
 
-    /// <summary>Waits for the lock.</summary>
-    public LockedDatabase Open() => Take(null, null)!;
+    /// <summary>Connects and waits for the lock. Disposing the result releases the lock.</summary>
+    public LockedDatabase Open() => WaitForLock(openConnection: null, isStillNeeded: null)!;
 
-    /// <returns>Null if another has it.</returns>
-    public LockedDatabase? TryOpen(IConnection connection) =>
-         connection.Lock.TryAcquire(() => FindToolLock(connection)) ? new(this, connection) : null;
+    /// <summary>Tries once to take the lock on an open connection.</summary>
+    /// <returns>The locked database, or null if another process holds the lock.</returns>
+    public LockedDatabase? TryOpen(IConnection connection)
+    {
+        var isAcquired = TryAcquireEngineLock(connection);
+        return isAcquired ? new LockedDatabase(this, connection) : null;
+    }
 
+    /// <summary>Describes who holds the lock, for a message. The result is null if no holder is known.</summary>
     public string? DescribeHolder(IConnection connection) => connection.Lock.DescribeHolder(() => FindToolLock(connection));
 
-    /// <summary>Does work under the lock, and does it anew under a new survey each time that the lock is lost.</summary>
-    /// <param name="maxLosses">Work that takes the server down each time must not be tried for ever.</param>
-    /// <param name="open">A connection of the write route, which is taken over.</param>
-    /// <param name="isStillNeeded">Asked after each pause: the holder may have done the work meanwhile.</param>
-    public void Hold(Action<LockedDatabase> work, int maxLosses, IConnection? open = null, Func<IConnection, bool>? isStillNeeded = null)
+    /// <summary>Waits for the lock and does some work under it. If the lock is lost, takes the lock again and repeats the work.</summary>
+    /// <param name="work">The work. It must decide what is left to do from <see cref="LockedDatabase.Status"/>.</param>
+    /// <param name="maxLostConnections">
+    /// How often the connection may be lost at the same migration. A migration that crashes the server must not be tried for ever.
+    /// </param>
+    /// <param name="openConnection">A writable connection to use first. This method disposes the connection.</param>
+    /// <param name="isStillNeeded">
+    /// Is asked after each pause in the wait for the lock. If the answer is false, the method returns without doing the work.
+    /// </param>
+    public void Hold(
+        Action<LockedDatabase> work,
+        int maxLostConnections,
+        IConnection? openConnection = null,
+        Func<IConnection, bool>? isStillNeeded = null
+    )
     {
-        for (var (losses, lastApplied) = (0, -1); TakeTurn(work, open, isStillNeeded) is var (setback, applied); open = null)
+        var lostConnections = 0;
+        int? appliedCountAtLastLoss = null;
+        while (true)
         {
-            if (setback.Kind == DatabaseErrorKind.StartOver)
+            var interruption = TryWorkUnderLock(work, openConnection, isStillNeeded);
+            if (interruption is null)
             {
-                Context.Log.Debug("Starting over: {Reason}", setback.Message);
+                return;
+            }
+
+            openConnection = null;
+            var error = interruption.Error;
+            if (error.Kind == DatabaseErrorKind.StartOver)
+            {
+                // The engine has asked for a new beginning. The server is healthy, so this does not count as a lost connection.
+                Context.Log.Debug("Starting over: {Reason}", error.Message);
                 continue;
             }
 
-            (losses, lastApplied) = applied is { } count && count != lastApplied ? (1, count) : (losses + 1, lastApplied);
-            if (losses >= maxLosses)
+            var isAtAnotherMigration = interruption.AppliedCount is not null && interruption.AppliedCount != appliedCountAtLastLoss;
+            if (isAtAnotherMigration)
+            {
+                lostConnections = 0;
+                appliedCountAtLastLoss = interruption.AppliedCount;
+            }
+
+            lostConnections++;
+            if (lostConnections >= maxLostConnections)
             {
                 throw new WrapperException(
                     ExitCode.Unavailable,
-                    $"The connection was lost {losses} times at the same migration: {setback.MessageWithNotes}",
+                    $"The connection was lost {lostConnections} times at the same migration: {error.MessageWithNotes}",
                     "Look into the server's log for the cause."
                 );
             }
 
-            Context.Log.Warning("Lost the connection, and the lock with it; taking it again: {Reason}", setback.Message);
+            Context.Log.Warning("Lost the connection, and the lock with it; taking it again: {Reason}", error.Message);
         }
     }
 
-    /// <returns>Null once the work is done. Otherwise what broke it off, and how many migrations were applied when it began.</returns>
-    private (DatabaseException Setback, int? Applied)? TakeTurn(
-        Action<LockedDatabase> work,
-        IConnection? open,
-        Func<IConnection, bool>? ask
-    )
+    /// <summary>Takes the lock once, does the work, and releases the lock.</summary>
+    /// <returns>What interrupted the work, or null if the work is done or is no longer needed.</returns>
+    private Interruption? TryWorkUnderLock(Action<LockedDatabase> work, IConnection? openConnection, Func<IConnection, bool>? isStillNeeded)
     {
-        int? applied = null;
+        int? appliedCount = null;
         try
         {
-            using var database = Take(open, ask);
+            using var database = WaitForLock(openConnection, isStillNeeded);
             if (database is not null)
             {
-                applied = database.Status.History.Applied.Count;
+                appliedCount = database.Status.History.Applied.Count;
                 work(database);
             }
 
@@ -69,62 +122,107 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
         }
         catch (DatabaseException error) when (error.IsTransient && !Context.Stop.IsCancellationRequested)
         {
-            return (error, applied);
+            return new Interruption(error, appliedCount);
         }
     }
 
-    private LockedDatabase? Take(IConnection? open, Func<IConnection, bool>? isStillNeeded)
+    /// <summary>Tries to take the lock again and again, until <see cref="Timeout"/> has passed.</summary>
+    /// <returns>The locked database, or null if <paramref name="isStillNeeded"/> has said that the lock is no longer needed.</returns>
+    private LockedDatabase? WaitForLock(IConnection? openConnection, Func<IConnection, bool>? isStillNeeded)
     {
-        using var lookout = new PollingConnection(Connector, DatabaseAccess.Write, open);
-        for (RetryBackoff? patience = null; ;)
+        using var pollingConnection = new PollingConnection(Connector, DatabaseAccess.Write, openConnection);
+        RetryBackoff? backoff = null;
+        while (true)
         {
-            var (needed, holder) = lookout.Read(connection =>
-                patience is not null && !IsStillNeeded(connection, isStillNeeded) ? (false, null)
-                : connection.Lock.TryAcquire(() => FindToolLock(connection)) ? (true, null)
-                : (true, DescribeHolder(connection) ?? "another connection")
-            );
-            if (holder is null)
+            var hasWaited = backoff is not null;
+            var result = pollingConnection.Read(connection => PollLock(connection, hasWaited, isStillNeeded));
+            if (!result.IsNeeded)
             {
-                return needed ? new LockedDatabase(this, lookout.Release()!) : null;
+                return null;
             }
 
-            patience ??= new RetryBackoff(Context, Timeout, TimeSpan.FromMilliseconds(10), TimeSpan.FromSeconds(1));
-            if (patience.HasTimedOut)
+            if (result.OtherHolder is null)
             {
-                throw new WrapperException(
-                    ExitCode.TimedOut,
-                    $"Timed out after {MessageText.Duration(Timeout)} waiting for the migration lock, held by {holder}.",
-                    "Let the holder finish or end it, which frees the lock; or raise --lock-timeout."
-                );
+                var lockedConnection = pollingConnection.Release()!;
+                return new LockedDatabase(this, lockedConnection);
             }
 
-            if (patience.Attempt == 1)
-            {
-                Context.Announce(Phase.WaitingForLock, "Waiting for the migration lock");
-            }
-
-            var level = patience.NextLogLevel();
-            Context.Log.Write(level, "Waiting for the migration lock, held by {Holder} (attempt {Attempt})", holder, patience.Attempt);
-            patience.Pause(lookout.PrepareForPause());
+            // The clock starts here, because the time spent waiting for the database to come up has a limit of its own.
+            backoff ??= new RetryBackoff(Context, Timeout, FirstPause, LongestPause);
+            ThrowIfTimedOut(backoff, result.OtherHolder);
+            ReportWaiting(backoff, result.OtherHolder);
+            var shortestPause = pollingConnection.PrepareForPause();
+            backoff.Pause(shortestPause);
         }
     }
 
+    private PollResult PollLock(IConnection connection, bool hasWaited, Func<IConnection, bool>? isStillNeeded)
+    {
+        if (hasWaited && !IsLockStillNeeded(connection, isStillNeeded))
+        {
+            return new PollResult(IsNeeded: false, OtherHolder: null);
+        }
+
+        if (TryAcquireEngineLock(connection))
+        {
+            return new PollResult(IsNeeded: true, OtherHolder: null);
+        }
+
+        var holder = DescribeHolder(connection) ?? "another connection";
+        return new PollResult(IsNeeded: true, holder);
+    }
+
+    private static bool IsLockStillNeeded(IConnection connection, Func<IConnection, bool>? isStillNeeded)
+    {
+        try
+        {
+            return isStillNeeded is null || isStillNeeded(connection);
+        }
+        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
+        {
+            // The holder blocks readers while it writes, as can happen in a database file. The holder has therefore not finished.
+            return true;
+        }
+    }
+
+    private bool TryAcquireEngineLock(IConnection connection) => connection.Lock.TryAcquire(() => FindToolLock(connection));
+
+    /// <summary>Names the lock of the tool, such as Flyway, whose format the folder has. The engine takes that lock too.</summary>
     private ToolLock FindToolLock(IConnection connection)
     {
         var (folder, tables) = Reader.Locate(connection);
         return folder.Format.NameToolLock(tables.History);
     }
 
-    /// <summary>A holder that shuts readers out while it writes has given an answer too.</summary>
-    private static bool IsStillNeeded(IConnection connection, Func<IConnection, bool>? ask)
+    private void ThrowIfTimedOut(RetryBackoff backoff, string holder)
     {
-        try
+        if (backoff.HasTimedOut)
         {
-            return ask?.Invoke(connection) ?? true;
-        }
-        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
-        {
-            return true;
+            throw new WrapperException(
+                ExitCode.TimedOut,
+                $"Timed out after {MessageText.Duration(Timeout)} waiting for the migration lock, held by {holder}.",
+                "Let the holder finish or end it, which frees the lock; or raise --lock-timeout."
+            );
         }
     }
+
+    private void ReportWaiting(RetryBackoff backoff, string holder)
+    {
+        if (backoff.Attempt == 1)
+        {
+            Context.Announce(Phase.WaitingForLock, "Waiting for the migration lock");
+        }
+
+        var level = backoff.NextLogLevel();
+        Context.Log.Write(level, "Waiting for the migration lock, held by {Holder} (attempt {Attempt})", holder, backoff.Attempt);
+    }
+
+    /// <summary>A transient error that ended the work under the lock early.</summary>
+    /// <param name="AppliedCount">How many migrations were applied when the work began, or null if the work had not begun.</param>
+    private sealed record Interruption(DatabaseException Error, int? AppliedCount);
+
+    /// <summary>The result of one try to take the lock.</summary>
+    /// <param name="IsNeeded">Whether this process still needs the lock. If not, the process has not tried to take the lock.</param>
+    /// <param name="OtherHolder">Describes the process that holds the lock, or is null if no other process was in the way.</param>
+    private sealed record PollResult(bool IsNeeded, string? OtherHolder);
 }

@@ -3,7 +3,11 @@ using Wrapper.Migrations.Guarding;
 
 namespace Wrapper.Migrations.Running;
 
-/// <summary>How migrations are run.</summary>
-/// <param name="DdlLockTimeout">How long a statement may queue for a table before it gives way; zero is for ever.</param>
-/// <param name="Programs">Gives the runner for a migration that is not SQL.</param>
+/// <summary>The settings that say how migrations are run. The command line builds one instance for each database.</summary>
+/// <param name="DdlLockTimeout">
+/// How long a statement may wait for a table's lock before dbwrap rolls back and tries again. The application's queries on the table
+/// queue up behind the waiting statement, so this time should be short. Zero means no limit.
+/// </param>
+/// <param name="Guard">The settings of the data guard, which stops a migration that would drop or truncate a table with rows.</param>
+/// <param name="Programs">Chooses the runner for a migration that is not SQL, such as a Python file or a shell script.</param>
 public sealed record ApplyOptions(TimeSpan DdlLockTimeout, GuardOptions Guard, Func<MigrationBody, IProgramRunner> Programs);

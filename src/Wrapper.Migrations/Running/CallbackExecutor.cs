@@ -1,50 +1,40 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Locking;
+using Wrapper.Migrations.Sql.Statements;
 using Wrapper.Migrations.Sql.Transactions;
 
 namespace Wrapper.Migrations.Running;
 
-/// <summary>Runs a format's callback. No history records it, so it has no progress to keep.</summary>
+/// <summary>
+/// Runs a SQL callback, which is a file that runs before or after the migrations, such as Flyway's <c>beforeMigrate.sql</c>. A callback
+/// uses transactions in the same way as a migration. Its progress is not recorded, so a callback always runs from its first statement.
+/// </summary>
 internal static class CallbackExecutor
 {
-    /// <param name="keepSession">What it sets is meant for the migration that follows.</param>
-    public static void Run(LockedDatabase database, SqlBody body, TimeSpan ddlLockTimeout, bool keepSession)
+    /// <summary>Runs one callback file under the migration lock.</summary>
+    /// <param name="ddlLockTimeout">How long a statement may wait for a table's lock before its transaction is retried.</param>
+    /// <param name="keepSession">Whether the settings that the callback makes stay in force for the next migration.</param>
+    public static void Run(LockedDatabase database, SqlBody callback, TimeSpan ddlLockTimeout, bool keepSession)
     {
         var connection = database.Connection;
-        var script = connection.Database.Parse(body.SourceFor(database.HistoryLocation));
+        var path = callback.Source.Path;
+        var script = connection.Database.Parse(callback.SourceFor(database.HistoryLocation));
         try
         {
-            (script, var units) = TransactionPlan.Infer(script, body.NoTransaction);
-            foreach (var unit in units)
+            // The plan says where the file commits. The plan's script may differ slightly from the file, and is the script that runs.
+            var transactionPlan = TransactionPlan.Infer(script, callback.NoTransaction);
+            script = transactionPlan.Script;
+            foreach (var unit in transactionPlan.Units)
             {
                 if (unit.RunsAlone)
                 {
-                    if (connection.Lock is ITransactionScopedLock)
-                    {
-                        throw Preflight.NeedsSession(body.Source.Path);
-                    }
-
-                    connection.Scripts.RunAlone(script, unit.Body[0], TimeSpan.Zero);
-                    continue;
+                    RunOutsideTransaction(connection, script, unit.Body[0], path);
                 }
-
-                database.RetryOnLockConflict(body.Source.Path, () =>
+                else
                 {
-                    using var transaction = connection.Scripts.Begin(
-                        new TransactionOptions(script)
-                        {
-                            Opening = unit.Opening,
-                            DdlLockTimeout = ddlLockTimeout,
-                            KeepsSession = true,
-                        }
-                    );
-                    transaction.Run(script, unit.Body);
-                    if (!unit.RollsBack)
-                    {
-                        transaction.Commit();
-                    }
-                });
+                    database.RetryOnLockConflict(path, () => RunInTransaction(connection, script, unit, ddlLockTimeout));
+                }
             }
 
             if (!keepSession)
@@ -54,7 +44,34 @@ internal static class CallbackExecutor
         }
         catch (DatabaseException error) when (!error.IsTransient)
         {
-            throw SqlMigrationExecutor.Explain(script, error);
+            throw SqlErrors.Explain(script, error);
+        }
+    }
+
+    private static void RunOutsideTransaction(IConnection connection, SqlScript script, Statement statement, string path)
+    {
+        if (connection.Lock is ITransactionScopedLock)
+        {
+            throw SqlErrors.ExplainPoolerRefusal(path);
+        }
+
+        // The statement could not be rolled back and retried, so the statement waits for its locks without a limit.
+        connection.Scripts.RunAlone(script, statement, ddlLockTimeout: TimeSpan.Zero);
+    }
+
+    private static void RunInTransaction(IConnection connection, SqlScript script, CommitUnit unit, TimeSpan ddlLockTimeout)
+    {
+        var options = new TransactionOptions(script)
+        {
+            Opening = unit.Opening,
+            DdlLockTimeout = ddlLockTimeout,
+            KeepsSession = true,
+        };
+        using var transaction = connection.Scripts.Begin(options);
+        transaction.Run(script, unit.Body);
+        if (!unit.RollsBack)
+        {
+            transaction.Commit();
         }
     }
 }

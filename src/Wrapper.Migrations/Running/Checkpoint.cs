@@ -1,40 +1,44 @@
-using System.Security.Cryptography;
-using Wrapper.Migrations.Sql.Statements;
+using Wrapper.Migrations.Databases;
 
 namespace Wrapper.Migrations.Running;
 
-/// <summary>The journal's <c>detail</c> for a file that runs unit by unit: <c>HASH[!NOTE][?EVIDENCE]</c>.</summary>
-/// <param name="Hash">Of the statements that are done or in flight, so that the rest of the file may be mended.</param>
-/// <param name="ResumeNote">See <see cref="Databases.IMigrationTransaction.MakeResumeNote"/>.</param>
-/// <param name="Evidence">Set while a statement runs outside a transaction, and may or may not have finished.</param>
+/// <summary>
+/// What a later attempt needs in order to continue a SQL file that commits in several parts. <see cref="ScriptProgress"/> stores the
+/// checkpoint in the <c>detail</c> column of the journal (the <c>dbwrap_log</c> table), and <see cref="ScriptResumer"/> reads it.
+/// </summary>
+/// <remarks>
+/// The text has the form <c>HASH[!NOTE][?EVIDENCE]</c>. For example, <c>9f86d0…</c> is a checkpoint between two statements, and
+/// <c>9f86d0…?</c> says that a statement was running outside a transaction, with empty evidence.
+/// </remarks>
+/// <param name="Hash">
+/// The hash of the statements that are done or running. The later statements are not included, so the user may correct them.
+/// </param>
+/// <param name="ResumeNote">The engine's note for the next part, or null. See <see cref="IMigrationTransaction.MakeResumeNote"/>.</param>
+/// <param name="Evidence">
+/// Describes the database just before a statement that runs outside a transaction, so that the engine can tell later whether the
+/// statement has finished. The value is null if no such statement is running. See <see cref="IScriptRun.GatherEvidence"/>.
+/// </param>
 internal sealed record Checkpoint(string Hash, string? ResumeNote, string? Evidence = null)
 {
+    private const char NoteSeparator = '!';
+    private const char EvidenceSeparator = '?';
+
     public static Checkpoint Parse(string? detail)
     {
-        var parts = (detail ?? "").Split('?', 2);
-        var head = parts[0].Split('!', 2);
-        return new(head[0], head.ElementAtOrDefault(1), parts.ElementAtOrDefault(1));
+        // The evidence may contain any character, so the evidence is cut off first.
+        var textAndEvidence = (detail ?? "").Split(EvidenceSeparator, 2);
+        var evidence = textAndEvidence.ElementAtOrDefault(1);
+
+        var hashAndNote = textAndEvidence[0].Split(NoteSeparator, 2);
+        var hash = hashAndNote[0];
+        var resumeNote = hashAndNote.ElementAtOrDefault(1);
+        return new Checkpoint(hash, resumeNote, evidence);
     }
 
-    public override string ToString() => Hash + (ResumeNote is null ? "" : $"!{ResumeNote}") + (Evidence is null ? "" : $"?{Evidence}");
-}
-
-/// <summary>Hashes ever longer beginnings of a script, reading each statement once.</summary>
-internal sealed class PrefixHashes(SqlScript script)
-{
-    private readonly List<string> hashes = [""];
-
-    public string OfFirst(int count)
+    public override string ToString()
     {
-        while (hashes.Count <= count)
-        {
-            var statement = script.Statements[hashes.Count - 1];
-            using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-            hash.AppendData(Convert.FromHexString(hashes[^1]));
-            hash.AppendData(script.Source.Bytes.AsSpan(statement.Start..(statement.CopyData?.End ?? statement.End)));
-            hashes.Add(Convert.ToHexStringLower(hash.GetHashAndReset()));
-        }
-
-        return hashes[count];
+        var notePart = ResumeNote is null ? "" : NoteSeparator + ResumeNote;
+        var evidencePart = Evidence is null ? "" : EvidenceSeparator + Evidence;
+        return Hash + notePart + evidencePart;
     }
 }

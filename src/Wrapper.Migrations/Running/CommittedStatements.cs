@@ -5,44 +5,38 @@ using Wrapper.Migrations.Sql.Statements;
 namespace Wrapper.Migrations.Running;
 
 /// <summary>
-/// The first statements of a file, which an earlier attempt has committed before it stopped. dbwrap resumes the file in a new session,
-/// and may do so only if the rest of the file finds everything as those statements left it. This class says which settings the new
-/// session must repeat, and what is missing. Statements that the file has rolled back do not count.
+/// The first statements of a SQL file, which an earlier attempt committed before it stopped. <see cref="ScriptResumer"/> continues the
+/// file in a new database session, and may do so only if the remaining statements find everything as the committed statements left it.
+/// This class says which settings the new session must repeat, and what else is missing.
 /// </summary>
-/// <param name="count">How many statements the earlier attempt has done.</param>
-internal sealed class CommittedStatements(SqlScript script, int count)
+internal sealed class CommittedStatements
 {
-    private readonly List<Statement> committed = script.Statements.Take(count).Where(statement => !script.IsRolledBack(statement)).ToList();
-    private readonly List<Statement> remaining = script.Statements.Skip(count).ToList();
+    private readonly SqlScript script;
+    private readonly List<Statement> committedStatements;
+    private readonly List<Statement> remainingStatements;
 
-    /// <summary>The statements that a new session must run again to be in the same state as the old session.</summary>
-    public IEnumerable<Statement> Settings => committed.Where(statement => IsRepeatableSetting(script.Analyze(statement)));
-
-    /// <summary>Finds a statement that set up something which has ended with the old session, and which the rest may need.</summary>
-    public Statement? FindLost() =>
-        committed.Find(statement => script.Analyze(statement).SessionEffects.Any(effect => IsLost(effect, statement)));
-
-    /// <summary>Finds a statement whose table, column, index, view or type is missing, although nothing in the file removes it.</summary>
-    public Statement? FindUndone(IConnection connection)
+    /// <param name="statementsDone">How many statements the earlier attempt ran, including any that the file itself rolled back.</param>
+    public CommittedStatements(SqlScript script, int statementsDone)
     {
-        // The statement after the committed statements counts too, because it may have been running when the attempt stopped.
-        var startedStatements = committed.Concat(remaining.Take(1));
-        var removals = startedStatements.Where(statement => script.Analyze(statement).RemovalScope != RemovalScope.None).ToList();
-        var remainingStart = remaining.Count == 0 ? int.MaxValue : remaining[0].Start;
-        foreach (var (statement, analysis, isConditional) in script.GetEffectiveStatements())
+        this.script = script;
+        committedStatements = script.Statements.Take(statementsDone).Where(statement => !script.IsRolledBack(statement)).ToList();
+        remainingStatements = script.Statements.Skip(statementsDone).ToList();
+    }
+
+    /// <summary>Finds the statements, such as <c>SET work_mem</c>, that a new session must run again to be like the old session.</summary>
+    public List<Statement> FindSettingsToRepeat() => committedStatements.FindAll(IsRepeatableSetting);
+
+    /// <summary>
+    /// Finds a statement that set up something which ended with the old session, which cannot be set up again, and which the remaining
+    /// statements may need. A temporary table is an example.
+    /// </summary>
+    /// <returns>The first such statement, or null if there is none.</returns>
+    public Statement? FindStatementWithLostSessionEffect()
+    {
+        foreach (var statement in committedStatements)
         {
-            if (statement.Start >= remainingStart)
-            {
-                break;
-            }
-
-            var createdObject = isConditional ? null : FindCreatedObject(analysis);
-            if (createdObject is null || removals.Exists(removal => removal.Start >= statement.Start && MayRemove(removal, createdObject)))
-            {
-                continue;
-            }
-
-            if (!connection.Catalog.Exists(createdObject.Name, createdObject.Column))
+            var effects = script.Analyze(statement).SessionEffects;
+            if (effects.Any(effect => IsLostAndNeeded(effect, statement)))
             {
                 return statement;
             }
@@ -51,59 +45,114 @@ internal sealed class CommittedStatements(SqlScript script, int count)
         return null;
     }
 
-    private static bool IsRepeatableSetting(StatementAnalysis analysis)
+    /// <summary>
+    /// Finds a statement whose table, column, index, view or type is missing from the database, although nothing in the file removes that
+    /// object. Someone has then probably undone the statement by hand, so skipping the statement would leave the schema incomplete.
+    /// </summary>
+    /// <returns>The first such statement, or null if there is none.</returns>
+    public Statement? FindUndoneStatement(IConnection connection)
     {
-        var effects = analysis.SessionEffects;
-        return effects.Count == 0 ? analysis.Kind == StatementKind.Setting : effects.Any(effect => effect.IsRepeatable);
-    }
+        // The first remaining statement counts too, because that statement may have been running when the attempt stopped.
+        var startedStatements = committedStatements.Concat(remainingStatements.Take(1));
+        var removals = startedStatements.Where(statement => script.Analyze(statement).RemovalScope != RemovalScope.None).ToList();
 
-    /// <summary>Returns the permanent object that a statement is certain to leave behind and that the catalog can show, or null.</summary>
-    private static CreatedObject? FindCreatedObject(StatementAnalysis analysis)
-    {
-        if (analysis.Operations.Count == 0 || analysis.Operations[0].Name.IsTemporary)
+        var endOfCommittedText = remainingStatements.Count == 0 ? int.MaxValue : remainingStatements[0].Start;
+        foreach (var (statement, analysis, isConditional) in script.GetEffectiveStatements())
         {
-            return null;
+            if (statement.Start >= endOfCommittedText)
+            {
+                break;
+            }
+
+            // A statement inside a code block may never have run.
+            var createdObject = isConditional ? null : FindCreatedObject(analysis);
+            if (createdObject is null)
+            {
+                continue;
+            }
+
+            var mayBeRemovedByFile = removals.Exists(removal => removal.Start >= statement.Start && MayRemove(removal, createdObject));
+            if (!mayBeRemovedByFile && !connection.Catalog.Exists(createdObject.Name, createdObject.Column))
+            {
+                return statement;
+            }
         }
 
-        var name = analysis.Operations[0].Name;
-        return analysis.Operations[0] switch
+        return null;
+    }
+
+    private bool IsRepeatableSetting(Statement statement)
+    {
+        var analysis = script.Analyze(statement);
+        if (analysis.SessionEffects.Count == 0)
         {
-            CreateIndex index when index.IndexName is not null =>
-                new CreatedObject(name with { Name = index.IndexName }) { Owner = name.Name },
-            CreateTable table => new CreatedObject(name) { Owner = table.PartitionOf?.Name },
-            CreateObject creation when creation.Kind.IsRelation() || creation.Kind == SqlObjectKind.Type => new CreatedObject(name),
-            AlterTable alter when !alter.IfExists => FindAddedColumn(alter),
-            _ => null,
-        };
+            return analysis.Kind == StatementKind.Setting;
+        }
+
+        return analysis.SessionEffects.Any(effect => effect.IsRepeatable);
     }
 
-    private static CreatedObject? FindAddedColumn(AlterTable alter)
+    /// <param name="origin">The committed statement that has the effect.</param>
+    private bool IsLostAndNeeded(SessionEffect effect, Statement origin)
     {
-        var addition = alter.Actions.OfType<AddColumn>().FirstOrDefault();
-        return addition is null ? null : new CreatedObject(alter.Name) { Column = addition.Column.Name };
-    }
-
-    private bool IsLost(SessionEffect effect, Statement source)
-    {
-        if (effect.Lifetime != Lifetime.Session || effect.IsRepeatable || !remaining.Any(effect.IsNeededBy))
+        var isLost = effect.Lifetime == Lifetime.Session && !effect.IsRepeatable;
+        if (!isLost || !remainingStatements.Any(effect.IsNeededBy))
         {
             return false;
         }
 
-        if (effect.Name is null)
+        var objectName = effect.Name;
+        if (objectName is null)
         {
             return true;
         }
 
-        // A named object is not missed if the file has ended it already, and does not name it again.
-        var hasEnded = committed.Exists(statement => statement.Start >= source.Start && EndsObject(statement, effect.Name));
-        return !hasEnded || remaining.Exists(statement => script.FindReferences(statement).MayReferTo(effect.Name));
+        // A named object is not needed if the file has already removed the object and never names the object again.
+        var wasRemoved = committedStatements.Exists(statement => statement.Start >= origin.Start && RemovesObject(statement, objectName));
+        return !wasRemoved || remainingStatements.Exists(statement => script.FindReferences(statement).MayReferTo(objectName));
     }
 
-    private bool EndsObject(Statement statement, string name) =>
-        script.Analyze(statement).Kind is StatementKind.Drop or StatementKind.SessionCleanup
-        && script.FindReferences(statement).RefersTo(name);
+    /// <summary>Tells whether a statement removes an object of the session, such as a temporary table or a cursor.</summary>
+    private bool RemovesObject(Statement statement, string objectName)
+    {
+        var isRemoval = script.Analyze(statement).Kind is StatementKind.Drop or StatementKind.SessionCleanup;
+        return isRemoval && script.FindReferences(statement).RefersTo(objectName);
+    }
 
+    /// <summary>Finds the permanent object that a statement certainly creates. The result is null if there is none to look for.</summary>
+    private static CreatedObject? FindCreatedObject(StatementAnalysis analysis)
+    {
+        if (analysis.Operations.Count == 0)
+        {
+            return null;
+        }
+
+        var operation = analysis.Operations[0];
+        var name = operation.Name;
+        if (name.IsTemporary)
+        {
+            return null;
+        }
+
+        switch (operation)
+        {
+            case CreateIndex index when index.IndexName is not null:
+                // The operation is named after the index's table. An index is always in the same schema as its table.
+                var indexName = name with { Name = index.IndexName };
+                return new CreatedObject(indexName) { ParentTable = name.Name };
+            case CreateTable table:
+                return new CreatedObject(name) { ParentTable = table.PartitionOf?.Name };
+            case CreateObject creation when creation.Kind.IsRelation() || creation.Kind == SqlObjectKind.Type:
+                return new CreatedObject(name);
+            case AlterTable alteration when !alteration.IfExists:
+                var addColumn = alteration.Actions.OfType<AddColumn>().FirstOrDefault();
+                return addColumn is null ? null : new CreatedObject(name) { Column = addColumn.Column.Name };
+            default:
+                return null;
+        }
+    }
+
+    /// <summary>Tells whether a statement may drop, rename or hide an object.</summary>
     private bool MayRemove(Statement statement, CreatedObject createdObject)
     {
         if (script.Analyze(statement).RemovalScope == RemovalScope.AnyObject)
@@ -111,18 +160,18 @@ internal sealed class CommittedStatements(SqlScript script, int count)
             return true;
         }
 
-        string?[] names = [createdObject.Name.Name, createdObject.Column, createdObject.Owner];
-        return names.OfType<string>().Any(script.FindReferences(statement).MayReferTo);
+        var references = script.FindReferences(statement);
+        string?[] relatedNames = [createdObject.Name.Name, createdObject.Column, createdObject.ParentTable];
+        return relatedNames.Any(name => name is not null && references.MayReferTo(name));
     }
 
+    /// <summary>An object or a column that a committed statement has created, and that should therefore exist.</summary>
     private sealed record CreatedObject(QualifiedName Name)
     {
-        /// <summary>The new column, if the statement has added a column to the table that <see cref="Name"/> names.</summary>
+        /// <summary>The new column, if the statement has added a column to the table <see cref="Name"/>. Otherwise null.</summary>
         public string? Column { get; init; }
 
-        /// <summary>
-        /// The table that takes the object with it when it is dropped: the table of an index, or the parent of a partition.
-        /// </summary>
-        public string? Owner { get; init; }
+        /// <summary>The table of an index, or the parent of a partition. Dropping that table drops this object too.</summary>
+        public string? ParentTable { get; init; }
     }
 }

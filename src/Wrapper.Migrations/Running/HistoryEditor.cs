@@ -6,109 +6,183 @@ using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Running;
 
-/// <summary>Changes what the history says without running any migration.</summary>
+/// <summary>
+/// Changes the history (the table of applied migrations) without running any migration. This class implements <c>dbwrap baseline</c> and
+/// <c>dbwrap resolve</c>. Each change is made under the migration lock, and is also recorded in the journal (the <c>dbwrap_log</c> table).
+/// </summary>
 public static class HistoryEditor
 {
-    /// <summary>Records a version and its ancestors as applied.</summary>
-    /// <returns>Those that were not applied before.</returns>
+    /// <summary>Records a migration, and all migrations that it depends on, as applied.</summary>
+    /// <param name="version">The migration's version or name, as the user has typed it.</param>
+    /// <returns>The migrations that were not recorded before.</returns>
     public static IReadOnlyList<Migration> Baseline(MigrationLock migrationLock, string version)
     {
         using var database = migrationLock.Open();
-        var wanted = database.Folder.Graph.WithAncestors(database.Folder.Require(version));
-        var recorded = database.Status.Pending.Where(migration => wanted.Contains(migration.Version)).ToList();
+        var lastMigration = database.Folder.Require(version);
+        var baselineVersions = database.Folder.Graph.WithAncestors(lastMigration);
+        var migrationsToRecord = database.Status.Pending.Where(migration => baselineVersions.Contains(migration.Version)).ToList();
         HistoryValidator.Require(HistoryValidator.Mismatches(database.Status));
-        database.PrepareTables(
-            true,
-            [.. Adopt(database), .. recorded.SelectMany(migration => Record(database, migration, JournalAction.Baseline))]
-        );
-        return recorded;
+
+        var writes = BuildChecksumWrites(database);
+        foreach (var migration in migrationsToRecord)
+        {
+            writes.AddRange(BuildAppliedWrites(database, migration, JournalAction.Baseline));
+        }
+
+        database.PrepareTables(withHistory: true, writes);
+        return migrationsToRecord;
     }
 
-    /// <returns>What was done, for the operator.</returns>
+    /// <summary>
+    /// Records one migration as applied or as pending. An operator does this after finishing or undoing a migration by hand, or in order
+    /// to accept an edit of a file that is already applied.
+    /// </summary>
+    /// <param name="version">The migration's version or name, as the user has typed it.</param>
+    /// <param name="asApplied">True records the migration as applied, and false records the migration as pending.</param>
+    /// <returns>A sentence that tells the operator what was done.</returns>
     public static string Resolve(MigrationLock migrationLock, string version, bool asApplied)
     {
         using var database = migrationLock.Open();
         database.Refresh(wholeJournal: true);
-        var (survey, folder, table) = (database.Status, database.Folder, database.HistoryLocation);
-        var migration = FindOrStandIn(database, version, asApplied);
-        var isHalfRun = survey.History.Dirty.Contains(migration.Version) || HalfRunEntries(database, migration).Any();
-        var isApplied = survey.IsApplied(migration.Version) && !survey.Pending.Contains(migration);
-        var (queries, outcome) = (asApplied, isApplied) switch
+        var migration = asApplied ? database.Folder.Require(version) : FindMigrationToMakePending(database, version);
+        var resolution = asApplied ? PlanResolveAsApplied(database, migration) : PlanResolveAsPending(database, migration);
+        if (resolution.Writes.Count > 0)
         {
-            (true, true) when survey.Edited.Contains(migration) || isHalfRun => (
-                [
-                    .. Settle(database, migration),
-                    .. database.History.AcceptEdit(table, folder, migration),
-                    .. Note(database, migration, isHalfRun ? JournalAction.Resolve : JournalAction.AcceptEdit),
-                ],
-                isHalfRun ? "is recorded as applied" : "is accepted as it is now; nothing was run"
-            ),
-            (true, true) => ([], "is applied already; nothing was changed"),
-            (true, false) => (Record(database, migration, JournalAction.Resolve), "is recorded as applied; nothing was run"),
-            (false, false) when !isHalfRun && survey.LastSuccess(migration.Version) is null => (
-                [],
-                "is pending already; nothing was changed"
-            ),
-            (false, _) => (
-                [
-                    .. Settle(database, migration),
-                    .. database.History.Erase(table, folder, migration),
-                    .. Note(database, migration, JournalAction.Resolve, Direction.Down),
-                ],
-                "is recorded as pending, and will run from its start; nothing was undone"
-            ),
-        };
-        if (queries.Count > 0)
-        {
-            database.PrepareTables(true, [.. Adopt(database), .. queries]);
+            var checksumWrites = BuildChecksumWrites(database);
+            database.PrepareTables(withHistory: true, [.. checksumWrites, .. resolution.Writes]);
         }
 
-        if (!asApplied && database.ReadStatusAgain().IsApplied(migration.Version))
+        if (!asApplied)
+        {
+            RequireNoLongerApplied(database, migration);
+        }
+
+        return $"{migration.Name} {resolution.Description}.";
+    }
+
+    /// <summary>
+    /// Builds the journal writes that store the checksums of files which another tool has applied without storing a checksum. With those
+    /// checksums, dbwrap notices if such a file is edited later.
+    /// </summary>
+    internal static List<Query> BuildChecksumWrites(LockedDatabase database)
+    {
+        var writes = new List<Query>();
+        foreach (var migration in database.Status.WithoutChecksum)
+        {
+            writes.AddRange(BuildJournalEntry(database, migration, JournalAction.Adopt, Direction.Up));
+        }
+
+        return writes;
+    }
+
+    /// <summary>Finds a migration in the folder, or makes a placeholder for a recorded version whose file has been deleted.</summary>
+    private static Migration FindMigrationToMakePending(LockedDatabase database, string typedVersion)
+    {
+        var status = database.Status;
+        var version = database.Folder.Format.CanonicalVersion(typedVersion);
+        var isRecorded =
+            status.IsApplied(version)
+            || status.LastSuccess(version) is not null
+            || status.History.Dirty.Contains(version)
+            || status.HalfRun.Any(entry => entry.Version == version);
+        if (isRecorded && database.Folder.Graph.Find(version) is null)
+        {
+            return new Migration(version, Name: $"Version {version}", Path: "", Checksum: "", Up: () => new ExecutableBody(""));
+        }
+
+        return database.Folder.Require(typedVersion);
+    }
+
+    private static Resolution PlanResolveAsApplied(LockedDatabase database, Migration migration)
+    {
+        if (!IsApplied(database, migration))
+        {
+            var appliedWrites = BuildAppliedWrites(database, migration, JournalAction.Resolve);
+            return new Resolution(appliedWrites, "is recorded as applied; nothing was run");
+        }
+
+        if (IsHalfRun(database, migration))
+        {
+            var acceptWrites = BuildAcceptWrites(database, migration, JournalAction.Resolve);
+            return new Resolution(acceptWrites, "is recorded as applied");
+        }
+
+        if (database.Status.Edited.Contains(migration))
+        {
+            var acceptWrites = BuildAcceptWrites(database, migration, JournalAction.AcceptEdit);
+            return new Resolution(acceptWrites, "is accepted as it is now; nothing was run");
+        }
+
+        return new Resolution(Writes: [], "is applied already; nothing was changed");
+    }
+
+    private static Resolution PlanResolveAsPending(LockedDatabase database, Migration migration)
+    {
+        var isInJournalAsApplied = database.Status.LastSuccess(migration.Version) is not null;
+        if (!IsApplied(database, migration) && !IsHalfRun(database, migration) && !isInJournalAsApplied)
+        {
+            return new Resolution(Writes: [], "is pending already; nothing was changed");
+        }
+
+        var writes = BuildHalfRunClosingWrites(database, migration);
+        writes.AddRange(database.History.Erase(database.HistoryLocation, database.Folder, migration));
+        writes.AddRange(BuildJournalEntry(database, migration, JournalAction.Resolve, Direction.Down));
+        return new Resolution(writes, "is recorded as pending, and will run from its start; nothing was undone");
+    }
+
+    /// <summary>Throws if the migration still counts as applied. In some formats, one row of the history covers many versions.</summary>
+    private static void RequireNoLongerApplied(LockedDatabase database, Migration migration)
+    {
+        var newStatus = database.ReadStatusAgain();
+        if (newStatus.IsApplied(migration.Version))
         {
             throw new WrapperException(
                 ExitCode.Unfit,
-                $"{migration.Name} stays applied: a baseline in {table.Name} covers it.",
+                $"{migration.Name} stays applied: a baseline in {database.HistoryLocation.Name} covers it.",
                 "Put the change into a new migration."
             );
         }
-
-        return $"{migration.Name} {outcome}.";
     }
 
-    /// <summary>Journals the checksums of files that another tool applied.</summary>
-    public static IReadOnlyList<Query> Adopt(LockedDatabase database) =>
-        [.. database.Status.WithoutChecksum.SelectMany(migration => Note(database, migration, JournalAction.Adopt))];
+    // A repeatable migration whose file has changed is listed in the history, but is pending again.
+    private static bool IsApplied(LockedDatabase database, Migration migration) =>
+        database.Status.IsApplied(migration.Version) && !database.Status.Pending.Contains(migration);
 
-    private static Query[] Note(LockedDatabase database, Migration migration, string action, Direction direction = Direction.Up)
+    /// <summary>Tells whether the history or the journal says that only a part of the migration has been committed.</summary>
+    private static bool IsHalfRun(LockedDatabase database, Migration migration) =>
+        database.Status.History.Dirty.Contains(migration.Version) || FindHalfRunEntries(database, migration).Count > 0;
+
+    private static List<JournalEntry> FindHalfRunEntries(LockedDatabase database, Migration migration) =>
+        database.Status.Journal.Where(entry => entry.HalfRun && entry.Version == migration.Version).ToList();
+
+    private static List<Query> BuildHalfRunClosingWrites(LockedDatabase database, Migration migration) =>
+        FindHalfRunEntries(database, migration).ConvertAll(database.Journal.Settle);
+
+    /// <summary>Builds the writes that add a pending migration to the history.</summary>
+    private static List<Query> BuildAppliedWrites(LockedDatabase database, Migration migration, string journalAction)
     {
-        var entry = database.Journal.Begin(action, migration, direction);
+        var writes = BuildHalfRunClosingWrites(database, migration);
+        writes.AddRange(database.History.Record(database.HistoryLocation, database.Folder, migration, duration: TimeSpan.Zero));
+        writes.AddRange(BuildJournalEntry(database, migration, journalAction, Direction.Up));
+        return writes;
+    }
+
+    /// <summary>Builds the writes that accept the present text of a file that the history already lists.</summary>
+    private static List<Query> BuildAcceptWrites(LockedDatabase database, Migration migration, string journalAction)
+    {
+        var writes = BuildHalfRunClosingWrites(database, migration);
+        writes.AddRange(database.History.AcceptEdit(database.HistoryLocation, database.Folder, migration));
+        writes.AddRange(BuildJournalEntry(database, migration, journalAction, Direction.Up));
+        return writes;
+    }
+
+    private static Query[] BuildJournalEntry(LockedDatabase database, Migration migration, string journalAction, Direction direction)
+    {
+        var entry = database.Journal.Begin(journalAction, migration, direction);
         return [database.Journal.Insert(entry), .. database.LinkJournalToHistory(entry, migration)];
     }
 
-    /// <summary>A version whose file is gone can still be taken off the record.</summary>
-    private static Migration FindOrStandIn(LockedDatabase database, string typed, bool asApplied)
-    {
-        var (survey, version) = (database.Status, database.Folder.Format.CanonicalVersion(typed));
-        var isOnRecord =
-            survey.IsApplied(version)
-            || survey.LastSuccess(version) is not null
-            || survey.History.Dirty.Contains(version)
-            || survey.HalfRun.Any(entry => entry.Version == version);
-        return !asApplied && isOnRecord && database.Folder.Graph.Find(version) is null
-            ? new Migration(version, $"Version {version}", "", "", () => new ExecutableBody(""))
-            : database.Folder.Require(typed);
-    }
-
-    private static IReadOnlyList<Query> Record(LockedDatabase database, Migration migration, string action) =>
-        [
-            .. Settle(database, migration),
-            .. database.History.Record(database.HistoryLocation, database.Folder, migration, TimeSpan.Zero),
-            .. Note(database, migration, action),
-        ];
-
-    private static IEnumerable<JournalEntry> HalfRunEntries(LockedDatabase database, Migration migration) =>
-        database.Status.Journal.Where(entry => entry.HalfRun && entry.Version == migration.Version);
-
-    private static IEnumerable<Query> Settle(LockedDatabase database, Migration migration) =>
-        HalfRunEntries(database, migration).Select(database.Journal.Settle);
+    /// <summary>What <see cref="Resolve"/> is going to do.</summary>
+    /// <param name="Description">The message for the operator, without the migration's name at its start.</param>
+    private sealed record Resolution(IReadOnlyList<Query> Writes, string Description);
 }

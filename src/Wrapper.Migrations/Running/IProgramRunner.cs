@@ -4,12 +4,21 @@ using Wrapper.Migrations.Progress;
 
 namespace Wrapper.Migrations.Running;
 
-/// <summary>Runs migrations that are programs and not SQL.</summary>
+/// <summary>
+/// Runs migrations that are programs instead of SQL. There is one runner for Python files and one runner for executable files.
+/// <see cref="ApplyOptions.Programs"/> chooses the runner for a migration.
+/// </summary>
 public interface IProgramRunner
 {
-    /// <summary>Throws if the migration could not run. Called for the whole plan before anything is applied.</summary>
+    /// <summary>
+    /// Throws if the program cannot be run, for example because no interpreter is installed. dbwrap checks all migrations of a plan
+    /// before it applies the first migration.
+    /// </summary>
     void Check(MigrationBody body, IDatabase database, RunContext context);
 
-    /// <summary>Runs it and commits <see cref="MigrationAttempt.Completion"/>, or throws.</summary>
+    /// <summary>
+    /// Runs the program, and then records the migration by committing the writes from <see cref="MigrationAttempt.Completion"/>. Any
+    /// failure is thrown.
+    /// </summary>
     void Run(MigrationAttempt attempt, MigrationBody body);
 }

@@ -7,116 +7,201 @@ using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Running;
 
-/// <summary>One try at one step, and the rows that record how far it came. It writes nothing but a failure by itself.</summary>
+/// <summary>
+/// One attempt to apply or revert one migration. The code that runs the migration gets this object, and uses it to record the result in
+/// the history (the table of applied migrations) and in the journal (the <c>dbwrap_log</c> table).
+/// </summary>
+/// <remarks>
+/// An attempt has one journal row. A migration that runs in one transaction inserts that row in the same transaction, with the writes from
+/// <see cref="Completion"/>. Any other migration first calls <see cref="Progress"/>, which marks the row as half-run: a part of the work
+/// may be committed. The mark stays until the migration is completed, so a later start finds the mark even after a crash.
+/// </remarks>
 public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step, DataGuard guard, TimeSpan ddlLockTimeout)
 {
-    private static readonly TimeSpan LoginTime = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan ReconnectTimeout = TimeSpan.FromSeconds(3);
 
     private readonly long startedAt = Stopwatch.GetTimestamp();
     private JournalEntry entry = database.Journal.Begin(JournalAction.Migrate, step.Migration, step.Direction);
-    private bool isStored;
+    private bool isEntryStored;
 
     public LockedDatabase Database => database;
 
     public MigrationStep Step => step;
 
+    /// <summary>The data guard, which stops a migration that would drop or truncate a table with rows.</summary>
     public DataGuard Guard => guard;
 
+    /// <summary>How long a statement may wait for a table's lock. Zero means no limit.</summary>
     public TimeSpan DdlLockTimeout => ddlLockTimeout;
 
-    /// <summary>What an earlier attempt left half-run.</summary>
+    /// <summary>The journal row of an earlier attempt that has left this migration half-run, or null if there is none.</summary>
     public JournalEntry? Predecessor { get; } =
-        database.Status.HalfRun.LastOrDefault(earlier => earlier.Version == step.Migration.Version && earlier.Direction == step.Direction);
+        database.Status.HalfRun.LastOrDefault(halfRun => halfRun.Version == step.Migration.Version && halfRun.Direction == step.Direction);
 
-    /// <summary>More steps follow, whose commit makes this one durable.</summary>
+    /// <summary>Whether the commit need not wait for the disk, because the commit of a later migration will do so.</summary>
     public bool MayDeferDurability { get; init; }
 
-    /// <summary>To be committed together with the step's success.</summary>
-    public IReadOnlyList<Query> Alongside { get; init; } = [];
+    /// <summary>Further writes that commit in the same transaction as the record of the migration's success.</summary>
+    public IReadOnlyList<Query> ExtraWrites { get; init; } = [];
 
     public TimeSpan Elapsed => Stopwatch.GetElapsedTime(startedAt);
 
-    /// <summary>How many statements are committed, or null if nothing may be.</summary>
+    /// <summary>
+    /// How many statements are known to be committed. The value is null if the attempt has certainly left nothing behind. Zero means that
+    /// no statement has finished, but a part of the work may have taken effect.
+    /// </summary>
     public long? StatementsDone => entry.HalfRun ? entry.StatementsDone : null;
 
-    /// <summary>The writes that say that the step is done.</summary>
+    /// <summary>Builds the writes that record the migration as done. The caller commits them, if possible together with the work.</summary>
     public IReadOnlyList<Query> Completion()
     {
-        var (history, table, folder, journal) = (database.History, database.HistoryLocation, database.Folder, database.Journal);
-        var done = Timed(entry with { Outcome = JournalOutcome.Succeeded, HalfRun = false, Detail = null });
-        return
-        [
-            .. step.Direction == Direction.Down ? history.Erase(table, folder, step.Migration)
-            : step.SquashedBaseline is { } shortcut ? history.RecordSquashedBaseline(table, folder, shortcut, Elapsed)
-            : history.Record(table, folder, step.Migration, Elapsed),
-            .. Store(done),
-            .. database.LinkJournalToHistory(done, step.Migration),
-            .. (step.SquashedBaseline?.Covers ?? [])
-                .Where(covered => covered.Directives.Breaking || !history.StoresChecksums)
-                .Select(covered => journal.Insert(journal.Begin(JournalAction.Baseline, covered))),
-            .. Alongside,
-        ];
+        var succeededEntry = WithDuration(entry) with { Outcome = JournalOutcome.Succeeded, HalfRun = false, Detail = null };
+        var writes = new List<Query>();
+        writes.AddRange(BuildHistoryWrites());
+        writes.AddRange(BuildInsertOrUpdate(succeededEntry));
+        writes.AddRange(database.LinkJournalToHistory(succeededEntry, step.Migration));
+        writes.AddRange(BuildEntriesForSquashedMigrations());
+        writes.AddRange(ExtraWrites);
+        return writes;
     }
 
-    /// <summary>Records that work is under way that cannot be rolled back as a whole.</summary>
-    /// <param name="commit">Commits the writes that it is given, alone or together with the work that they describe.</param>
+    /// <summary>Marks the migration as half-run, and records how far the migration has come.</summary>
+    /// <param name="statementsDone">How many statements are committed once these writes are.</param>
+    /// <param name="detail">What a later attempt needs in order to continue, such as a <see cref="Checkpoint"/>.</param>
+    /// <param name="commit">Commits the given writes, either alone or in the same transaction as the work that they describe.</param>
     public void Progress(long statementsDone, string? detail, Action<IReadOnlyList<Query>> commit)
     {
-        var next = Timed(
-            entry with
-            {
-                Outcome = JournalOutcome.Running,
-                Atomic = false,
-                HalfRun = true,
-                StatementsDone = statementsDone,
-                Detail = detail,
-            }
-        );
-        commit(
-            isStored
-                ? Store(next)
-                : [.. database.History.MarkUnfinished(database.HistoryLocation, database.Folder, step.Migration), .. Store(next)]
-        );
-        (entry, isStored) = (next, true);
+        var runningEntry = WithDuration(entry) with
+        {
+            Outcome = JournalOutcome.Running,
+            Atomic = false,
+            HalfRun = true,
+            StatementsDone = statementsDone,
+            Detail = detail,
+        };
+
+        var writes = new List<Query>();
+        if (!isEntryStored)
+        {
+            writes.AddRange(BuildUnfinishedMark());
+        }
+
+        writes.AddRange(BuildInsertOrUpdate(runningEntry));
+        commit(writes);
+
+        entry = runningEntry;
+        isEntryStored = true;
     }
 
-    /// <summary>Says that the work that was announced with <see cref="Progress"/> is known to have left nothing behind.</summary>
+    /// <summary>Removes the half-run marks that <see cref="Progress"/> has set, for work that is known to have changed nothing.</summary>
     public void Retract()
     {
-        var (history, table, folder) = (database.History, database.HistoryLocation, database.Folder);
-        var isMarked = history.MarkUnfinished(table, folder, step.Migration).Count > 0;
+        var hasMarkInHistory = BuildUnfinishedMark().Count > 0;
         entry = entry with { HalfRun = false, Detail = null };
-        database.Write([
-            .. Store(entry),
-            .. !isMarked ? []
-            : step.Direction == Direction.Up ? history.Erase(table, folder, step.Migration)
-            : history.Record(table, folder, step.Migration, TimeSpan.Zero),
-        ]);
+
+        var writes = new List<Query>();
+        writes.AddRange(BuildInsertOrUpdate(entry));
+        if (hasMarkInHistory)
+        {
+            writes.AddRange(BuildHistoryRestoration());
+        }
+
+        database.Write(writes);
     }
 
-    /// <summary>Journals a failure. It is what the waiting roles see.</summary>
-    public void Fail(string outcome, string error)
+    /// <summary>Writes a failure to the journal, where the processes that wait for this migration will see the failure.</summary>
+    /// <param name="outcome">Either <see cref="JournalOutcome.Failed"/> or <see cref="JournalOutcome.Interrupted"/>.</param>
+    internal void RecordFailure(string outcome, string errorMessage)
     {
-        var failed = Timed(entry with { Outcome = outcome, Error = error });
-        var write = isStored ? database.Journal.Update(failed) : database.Journal.Insert(failed);
+        var failedEntry = WithDuration(entry) with { Outcome = outcome, Error = errorMessage };
+        var write = isEntryStored ? database.Journal.Update(failedEntry) : database.Journal.Insert(failedEntry);
         try
         {
             database.Connection.Scripts.ResetSession();
             database.Connection.State.Write(write);
         }
-        catch (DatabaseException lost) when (lost.Kind == DatabaseErrorKind.Unreachable)
+        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.Unreachable)
         {
-            // A driver may drop its connection after an error such as a full disk. This row needs no lock.
-            var request = new ConnectRequest(DatabaseAccess.Write, LoginTime);
-            using var connection = database.Connection.Database.Connect(request, CancellationToken.None);
-            connection.State.Write(write);
+            // A driver may close its connection after an error such as a full disk. The lock is lost then, but this row is safe to
+            // write without the lock.
+            var request = new ConnectRequest(DatabaseAccess.Write, ReconnectTimeout);
+            using var newConnection = database.Connection.Database.Connect(request, CancellationToken.None);
+            newConnection.State.Write(write);
         }
     }
 
-    private JournalEntry Timed(JournalEntry next) => next with { DurationMs = (long)Math.Ceiling(Elapsed.TotalMilliseconds) };
+    private JournalEntry WithDuration(JournalEntry journalEntry) =>
+        journalEntry with
+        {
+            DurationMs = (long)Math.Ceiling(Elapsed.TotalMilliseconds),
+        };
 
-    private IReadOnlyList<Query> Store(JournalEntry next) =>
-        isStored ? [database.Journal.Update(next)]
-        : Predecessor is null ? [database.Journal.Insert(next)]
-        : [database.Journal.Settle(Predecessor), database.Journal.Insert(next)];
+    private IReadOnlyList<Query> BuildInsertOrUpdate(JournalEntry journalEntry)
+    {
+        if (isEntryStored)
+        {
+            return [database.Journal.Update(journalEntry)];
+        }
+
+        if (Predecessor is null)
+        {
+            return [database.Journal.Insert(journalEntry)];
+        }
+
+        // This attempt takes over from the earlier attempt, so the earlier row loses its half-run mark in the same transaction.
+        return [database.Journal.Settle(Predecessor), database.Journal.Insert(journalEntry)];
+    }
+
+    private IReadOnlyList<Query> BuildHistoryWrites()
+    {
+        if (step.Direction == Direction.Down)
+        {
+            return database.History.Erase(database.HistoryLocation, database.Folder, step.Migration);
+        }
+
+        if (step.SquashedBaseline is not null)
+        {
+            return database.History.RecordSquashedBaseline(database.HistoryLocation, database.Folder, step.SquashedBaseline, Elapsed);
+        }
+
+        return database.History.Record(database.HistoryLocation, database.Folder, step.Migration, Elapsed);
+    }
+
+    /// <summary>
+    /// Builds journal rows for the migrations that a squashed baseline (one script that replaces many migrations) stands for. A migration
+    /// gets a row only if the journal has to remember the migration's <c>breaking</c> directive or its checksum.
+    /// </summary>
+    private List<Query> BuildEntriesForSquashedMigrations()
+    {
+        var writes = new List<Query>();
+        var squashedMigrations = step.SquashedBaseline?.Covers ?? [];
+        foreach (var migration in squashedMigrations)
+        {
+            if (migration.Directives.Breaking || !database.History.StoresChecksums)
+            {
+                var baselineEntry = database.Journal.Begin(JournalAction.Baseline, migration);
+                writes.Add(database.Journal.Insert(baselineEntry));
+            }
+        }
+
+        return writes;
+    }
+
+    /// <summary>
+    /// Builds the writes that tell another tool about the unfinished migration, such as golang-migrate's <c>dirty</c> flag. The list is
+    /// empty for a format whose history has no such mark.
+    /// </summary>
+    private IReadOnlyList<Query> BuildUnfinishedMark() =>
+        database.History.MarkUnfinished(database.HistoryLocation, database.Folder, step.Migration);
+
+    /// <summary>Builds the writes that make the history say what it said before this attempt.</summary>
+    private IReadOnlyList<Query> BuildHistoryRestoration()
+    {
+        if (step.Direction == Direction.Up)
+        {
+            return database.History.Erase(database.HistoryLocation, database.Folder, step.Migration);
+        }
+
+        return database.History.Record(database.HistoryLocation, database.Folder, step.Migration, duration: TimeSpan.Zero);
+    }
 }

@@ -2,20 +2,30 @@ using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.Progress;
+using Wrapper.Migrations.Sql.Statements;
 using Wrapper.Migrations.Sql.Transactions;
 
 namespace Wrapper.Migrations.Running;
 
-/// <summary>Reads a step through without running it, so that a bad file late in a plan stops the plan before its start.</summary>
-public sealed class Preflight(
-    DatabaseStatus survey,
+/// <summary>
+/// Checks a migration without running it. The migrator checks every migration of a plan before it applies the first migration, so a file
+/// that can never run does not leave the database between two releases.
+/// </summary>
+/// <param name="chooseProgramRunner">Chooses the runner for a migration that is not SQL.</param>
+/// <param name="isLockTransactionScoped">
+/// Whether the migration lock lasts for only one transaction, as it does behind a connection pooler. Only SQL files that run in one
+/// transaction are allowed then.
+/// </param>
+internal sealed class Preflight(
+    DatabaseStatus status,
     RunContext context,
-    Func<MigrationBody, IProgramRunner> programs,
+    Func<MigrationBody, IProgramRunner> chooseProgramRunner,
     bool isLockTransactionScoped
 )
 {
-    private readonly IDatabase database = survey.State.Database;
+    private readonly IDatabase database = status.State.Database;
 
+    /// <summary>Throws if the migration is known to be unable to run.</summary>
     public void Check(MigrationStep step)
     {
         var body = step.LoadStreamedBody(database.Engine.Syntax);
@@ -24,53 +34,73 @@ public sealed class Preflight(
             BackgroundScript.Check(database.Parse, step);
         }
 
-        if (body is SqlBody sql)
+        if (body is SqlBody sqlBody)
         {
-            CheckSql(step, sql with { Source = sql.SourceFor(survey.State.Tables.History) });
+            CheckSql(step, sqlBody);
         }
         else
         {
-            DirectiveReader.RefuseStrays(body);
-            (isLockTransactionScoped ? throw NeedsSession(step.Migration.Path) : programs(body)).Check(body, database, context);
+            CheckProgram(step, body);
         }
     }
 
-    public static WrapperException NeedsSession(string path) =>
-        new(
-            ExitCode.Unfit,
-            $"{path} does not run in one transaction of dbwrap's, so it needs a session of its own, which a connection pooler does not give.",
-            "Set --migration-url to a direct connection or, if the pooler is in session mode, to its URL with ?pool_mode=session."
-        );
-
-    private void CheckSql(MigrationStep step, SqlBody sql)
+    private void CheckSql(MigrationStep step, SqlBody body)
     {
+        // The file may have placeholders whose values depend on the database. The check reads the text that will really run.
+        var source = body.SourceFor(status.State.Tables.History);
         try
         {
-            var script = database.Parse(sql.Source);
+            var script = database.Parse(source);
             OtherToolSections.Refuse(script, step.Direction);
             if (step.Migration.Directives.Background)
             {
+                // BackgroundScript.Check has already checked the directives and the transactions of this file.
                 return;
             }
 
             DirectiveReader.RefuseStrays(script);
-            if (!survey.Folder.Format.ReadsDirectives && DirectiveReader.FindFirst(script) is { } ignored)
-            {
-                context.Log.Warning(
-                    "{Place}: this directive has no effect, since the folder is in {Format}'s format",
-                    script.Source.Locate(ignored),
-                    survey.Folder.Format.Name
-                );
-            }
+            WarnAboutIgnoredDirective(script);
 
-            if (!TransactionPlan.Infer(script, sql.NoTransaction).IsAtomic && isLockTransactionScoped)
+            // Making the plan also refuses a file whose own BEGIN and COMMIT statements cannot work.
+            var transactionPlan = TransactionPlan.Infer(script, body.NoTransaction);
+            if (isLockTransactionScoped && !transactionPlan.IsAtomic)
             {
-                throw NeedsSession(sql.Source.Path);
+                throw SqlErrors.ExplainPoolerRefusal(source.Path);
             }
         }
         catch (WrapperException error) when (error.Code == ExitCode.Failed)
         {
-            // A syntax error like any other: it fails when its turn comes, and is journalled for the waiting roles.
+            // The file has a syntax error. Like any other SQL error, the error is reported when the file runs. The failure is recorded
+            // in the database then, so that the processes which wait for this migration learn of the failure.
         }
+    }
+
+    /// <summary>Warns about a <c>-- dbwrap:</c> comment in a folder whose format does not support such comments.</summary>
+    private void WarnAboutIgnoredDirective(SqlScript script)
+    {
+        var format = status.Folder.Format;
+        if (format.ReadsDirectives)
+        {
+            return;
+        }
+
+        var directiveOffset = DirectiveReader.FindFirst(script);
+        if (directiveOffset is not null)
+        {
+            var place = script.Source.Locate(directiveOffset.Value);
+            context.Log.Warning("{Place}: this directive has no effect, since the folder is in {Format}'s format", place, format.Name);
+        }
+    }
+
+    private void CheckProgram(MigrationStep step, MigrationBody body)
+    {
+        DirectiveReader.RefuseStrays(body);
+        if (isLockTransactionScoped)
+        {
+            throw SqlErrors.ExplainPoolerRefusal(step.Migration.Path);
+        }
+
+        var programRunner = chooseProgramRunner(body);
+        programRunner.Check(body, database, context);
     }
 }

@@ -1,242 +1,253 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Guarding;
-using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Progress;
 using Wrapper.Migrations.Sql.Statements;
-using Wrapper.Migrations.Sql.TextFiles;
 using Wrapper.Migrations.Sql.Transactions;
 
 namespace Wrapper.Migrations.Running;
 
-/// <summary>
-/// Runs one SQL file. Each unit commits together with the record of it, so only a statement that cannot run in any
-/// transaction is ever in doubt.
-/// </summary>
-internal sealed class SqlMigrationExecutor(MigrationAttempt attempt, SqlBody body)
+/// <summary>Runs one SQL migration file, and records the migration as done.</summary>
+/// <remarks>
+/// <para>
+/// A <see cref="TransactionPlan"/> cuts the file into commit units, which are groups of statements that commit together. Most files are one
+/// unit, so a failure leaves nothing behind. Sometimes only the server knows that a file cannot run in one transaction. The executor then
+/// rolls back and runs the file again, statement by statement.
+/// </para>
+/// <para>
+/// Each unit commits in the same transaction as its record in the journal (the <c>dbwrap_log</c> table). After a crash, the journal
+/// therefore says exactly which statements are committed, and the next attempt continues after those statements. Only a statement that
+/// cannot run in any transaction can be left in doubt. See <see cref="NonTransactionalStatementExecutor"/>.
+/// </para>
+/// </remarks>
+internal sealed class SqlMigrationExecutor
 {
-    private readonly LockedDatabase database = attempt.Database;
-    private readonly IConnection connection = attempt.Database.Connection;
-    private readonly RunContext context = attempt.Database.Context;
-    private readonly SqlScript script = attempt.Database.Connection.Database.Parse(body.SourceFor(attempt.Database.HistoryLocation));
+    private readonly MigrationAttempt attempt;
+    private readonly SqlBody body;
+    private readonly IConnection connection;
+    private readonly RunContext context;
+    private readonly SqlScript script;
 
-    public static WrapperException Explain(SqlScript script, DatabaseException error)
+    public SqlMigrationExecutor(MigrationAttempt attempt, SqlBody body)
     {
-        var source = error.Part ?? script.Source;
-        var problem = error.Offset is { } offset ? source.Describe(offset, error.Message) : $"{source.Path}: {error.Message}";
-        return new WrapperException(ExitCode.Failed, string.Join("\n  ", error.Notes.Prepend(problem)), error);
+        this.attempt = attempt;
+        this.body = body;
+        connection = attempt.Database.Connection;
+        context = attempt.Database.Context;
+        script = connection.Database.Parse(body.SourceFor(attempt.Database.HistoryLocation));
     }
 
+    /// <summary>Whether the file has the directive <c>privileged</c>, which says that the file needs a superuser.</summary>
+    private bool IsPrivileged => attempt.Step.Migration.Directives.Privileged;
+
+    /// <summary>If the file is a script that replaces many migrations, the first of them that needs a superuser. Otherwise null.</summary>
+    private Migration? PrivilegedSquashedMigration =>
+        attempt.Step.SquashedBaseline?.Covers.FirstOrDefault(migration => migration.Directives.Privileged);
+
+    /// <summary>Runs the file. A transient error passes through, and any other database error is explained for the user.</summary>
     public void Run()
     {
         try
         {
-            var run = connection.Scripts.Prepare(script);
-            var layout = TransactionPlan.Infer(script, body.NoTransaction);
-            if (attempt.Predecessor is { } earlier)
-            {
-                // The statement that kept it out of one transaction may have been taken out since.
-                RunUnitByUnit(run, layout.IsAtomic || !layout.HasBreakAfter((int)earlier.StatementsDone) ? Stepwise() : layout);
-            }
-            else if ((layout.IsAtomic ? TryAtomically(run, layout) : layout) is { } stepwise)
-            {
-                RunUnitByUnit(run, stepwise);
-            }
-
-            foreach (var warning in run.FindWarnings())
+            var engineRun = connection.Scripts.Prepare(script);
+            RunStatements(engineRun);
+            foreach (var warning in engineRun.FindWarnings())
             {
                 context.Log.Warning("After {Migration}, {Problem}", attempt.Step.Migration.Name, warning);
             }
         }
-        catch (DatabaseException error)
-            when (error.Kind == DatabaseErrorKind.PermissionDenied
-                && attempt.Step.SquashedBaseline?.Covers.FirstOrDefault(covered => covered.Directives.Privileged) is { } privileged
-            )
+        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.PermissionDenied && PrivilegedSquashedMigration is not null)
         {
-            throw new WrapperException(
-                ExitCode.Failed,
-                $"{Explain(script, error).Message}\n  This script stands for the privileged migration {privileged.Name}, among others.",
-                "Set --migration-url to a superuser's login, or take the original migrations with `dbwrap upgrade --no-squash`."
-            );
+            throw SqlErrors.ExplainPrivilegedBaseline(script, error, PrivilegedSquashedMigration);
         }
-        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.PermissionDenied && attempt.Step.Migration.Directives.Privileged)
+        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.PermissionDenied && IsPrivileged)
         {
-            throw new WrapperException(
-                ExitCode.Failed,
-                $"{Explain(script, error).Message}\n  This migration is privileged. Have a superuser run this SQL:\n\n{Indent(script.Source)}\n",
-                $"Then record it: dbwrap resolve {attempt.Step.Migration.Version} --as {(attempt.Step.Direction == Direction.Up ? "applied" : "pending")}"
-            );
+            throw SqlErrors.ExplainPrivilegedMigration(script, error, attempt.Step);
         }
         catch (DatabaseException error) when (!error.IsTransient)
         {
-            throw Explain(script, error);
+            throw SqlErrors.Explain(script, error);
         }
     }
 
-    private static string Indent(SourceText source) =>
-        "    " + source.ToString().TrimEnd().Replace("\n", "\n    ", StringComparison.Ordinal)
-        + (SecretPatterns.In(source.ToString()).Any() ? $"\n\n  Its passwords are hidden here: take them from {source.Path}." : "");
-
-    private TransactionPlan Stepwise() => TransactionPlan.Infer(script, body.NoTransaction ? CommitMode.Declared : CommitMode.Forced);
-
-    /// <returns>How to run the file if the server says that it cannot run in a transaction after all.</returns>
-    private TransactionPlan? TryAtomically(IScriptRun run, TransactionPlan layout)
+    private void RunStatements(IScriptRun engineRun)
     {
-        try
+        var plan = TransactionPlan.Infer(script, body.NoTransaction);
+        if (attempt.Predecessor is not null)
         {
-            RunInTransaction(run, layout, layout.Units[0], progress: null,  isLast: true);
-            return null;
-        }
-        catch (DatabaseException error)
-            when (body.StreamedSections.Count > 0 && error.Kind is DatabaseErrorKind.NeedsOwnTransaction or DatabaseErrorKind.NeedsEarlierCommit)
-        {
-            new SqlMigrationExecutor(attempt, (SqlBody)attempt.Step.LoadBody()).Run();
-            return null;
-        }
-        catch (DatabaseException error) when (layout.Units[0].Opening.Count == 0 && MayRunStepwise(error))
-        {
-            try
-            {
-                var stepwise = Stepwise();
-                context.Log.Information(
-                    "{Migration} cannot run in one transaction, and runs statement by statement",
-                    attempt.Step.Migration.Name
-                );
-                return stepwise;
-            }
-            catch (WrapperException refusal)
-            {
-                throw new WrapperException(
-                    ExitCode.Failed,
-                    $"{Explain(script, error).Message}\n  Nor can the file run statement by statement: {refusal.Message}"
-                );
-            }
-        }
-    }
-
-    /// <summary>No commit between statements helps one that both makes a thing and uses it.</summary>
-    private bool MayRunStepwise(DatabaseException error) =>
-        error.Kind == DatabaseErrorKind.NeedsOwnTransaction
-        || (
-            error.Kind == DatabaseErrorKind.NeedsEarlierCommit
-            && script.Statements.FirstOrDefault(statement => script.Analyze(statement).NeedsCommitBeforeUse) is var maker
-            && !(maker?.Start <= error.Offset && error.Offset <= maker.End)
-        );
-
-    private void RunUnitByUnit(IScriptRun run, TransactionPlan layout)
-    {
-        if (connection.Lock is ITransactionScopedLock)
-        {
-            throw Preflight.NeedsSession(script.Source.Path);
-        }
-
-        var progress = new ScriptProgress(attempt, run, script, layout);
-        var done = attempt.Predecessor is { } earlier ? progress.Resume(earlier) : 0;
-        var units = run.PlanUnits([.. layout.Units.Where(unit => unit.Next > done)]);
-        foreach (var unit in units)
-        {
-            context.Stop.ThrowIfCancellationRequested();
-            var isLast = ReferenceEquals(unit, units[^1]);
-            if (!unit.RunsAlone && TryInTransaction(unit, isLast))
-            {
-                if (isLast && !unit.RollsBack)
-                {
-                    return;
-                }
-            }
-            else
-            {
-                progress.RunAlone(unit);
-            }
-        }
-
-        // A note means that the engine has work left, which it does in one more unit without statements.
-        if (progress.ResumeNote is not null)
-        {
-            RunInTransaction(run, layout, new CommitUnit([], script.Statements.Count), progress,  isLast: true);
+            // An earlier attempt has committed a part of the file. The plan may have no commit at that place, for example because the
+            // user has since removed the statement that kept the file out of one transaction.
+            var canResumeWithPlan = !plan.IsAtomic && plan.HasBreakAfter((int)attempt.Predecessor.StatementsDone);
+            var resumePlan = canResumeWithPlan ? plan : PlanStatementByStatement();
+            RunUnitByUnit(engineRun, resumePlan);
             return;
         }
 
-        connection.Scripts.ResetSession();
-        database.Write(attempt.Completion());
-
-        bool TryInTransaction(CommitUnit unit, bool isLast)
+        if (!plan.IsAtomic)
         {
-            try
-            {
-                RunInTransaction(run, layout, unit, progress,  isLast);
-                return true;
-            }
-            catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.NeedsOwnTransaction && unit is { Opening: [], Body: [_] })
-            {
-                return false;
-            }
+            RunUnitByUnit(engineRun, plan);
+            return;
+        }
+
+        var fallbackPlan = TryRunInOneTransaction(engineRun, plan);
+        if (fallbackPlan is not null)
+        {
+            RunUnitByUnit(engineRun, fallbackPlan);
         }
     }
 
-    private void RunInTransaction(IScriptRun run, TransactionPlan layout, CommitUnit unit, ScriptProgress? progress,  bool isLast)
+    /// <summary>Runs the whole file in one transaction, unless the server refuses that.</summary>
+    /// <returns>Null if the file is done. Otherwise nothing has been committed, and the result is the plan to run instead.</returns>
+    private TransactionPlan? TryRunInOneTransaction(IScriptRun engineRun, TransactionPlan plan)
     {
-        var options = new TransactionOptions(layout.Script)
+        var unit = plan.Units[0];
+        var isStreamed = body.StreamedSections.Count > 0;
+        var hasOwnTransactionSetup = unit.Opening.Count > 0;
+        try
         {
-            Opening = unit.Opening,
-            DdlLockTimeout = attempt.DdlLockTimeout,
-            KeepsSession = !isLast,
-            KeepsLocalSettings = !isLast && layout.StandsForOneTransaction,
-            MayDeferDurability = attempt.MayDeferDurability || !isLast,
-        };
-        var watch = attempt.Guard.Watch(attempt.Step, body, script, unit);
-        database.RetryOnLockConflict(attempt.Step.Migration.Name, () =>
+            var unitExecutor = new CommitUnitExecutor(attempt, engineRun, body, script, plan, progress: null);
+            unitExecutor.Run(unit, isLastUnit: true);
+            return null;
+        }
+        catch (DatabaseException error)
+            when (isStreamed && error.Kind is DatabaseErrorKind.NeedsOwnTransaction or DatabaseErrorKind.NeedsEarlierCommit)
         {
-            while (!TryOnce(run, unit, options, watch, progress))
-            {
-                context.Log.Debug(
-                    "{Migration} removed a table that it does not name; running it again to count the rows",
-                    attempt.Step.Migration.Name
-                );
-            }
-        });
+            // Statements have been left out of this large file's text to save memory. Running statement by statement needs the whole text.
+            var wholeBody = (SqlBody)attempt.Step.LoadBody();
+            var wholeFileExecutor = new SqlMigrationExecutor(attempt, wholeBody);
+            wholeFileExecutor.Run();
+            return null;
+        }
+        catch (DatabaseException error) when (!hasOwnTransactionSetup && CanSeparateCommitsHelp(error))
+        {
+            return PlanFallback(error);
+        }
     }
 
-    private bool TryOnce(IScriptRun run, CommitUnit unit, TransactionOptions options, DataLossDetector? watch, ScriptProgress? progress)
+    /// <summary>Tells whether an error would go away if each statement were committed separately.</summary>
+    private bool CanSeparateCommitsHelp(DatabaseException error)
     {
-        using var transaction = run.BeginUnit(unit, options, progress?.ResumeNote);
-        if (watch is null && !unit.RollsBack && !options.KeepsSession && body.StreamedSections.Count == 0)
+        if (error.Kind == DatabaseErrorKind.NeedsOwnTransaction)
         {
-            transaction.RunAndCommit(unit.Body, attempt.Completion);
             return true;
         }
 
-        var streaming = new StreamingTransaction(transaction, connection.Database, body.StreamedSections);
-        if (watch is null)
-        {
-            streaming.Run(options.Script, unit.Body);
-        }
-        else
-        {
-            watch.Before(transaction);
-            watch.RunStatements(transaction, statements => streaming.Run(options.Script, statements));
-        }
-
-        if (unit.RollsBack)
-        {
-            transaction.RollBack();
-            return true;
-        }
-
-        if (watch?.After(transaction) == false)
+        if (error.Kind != DatabaseErrorKind.NeedsEarlierCommit)
         {
             return false;
         }
 
-        if (options.KeepsSession)
+        // Something, such as a new enum value, was used before it was committed. A commit between statements cannot help if a single
+        // statement both creates and uses that thing.
+        var creatingStatement = script.Statements.FirstOrDefault(statement => script.Analyze(statement).NeedsCommitBeforeUse);
+        var isErrorInCreatingStatement =
+            creatingStatement is not null && creatingStatement.Start <= error.Offset && error.Offset <= creatingStatement.End;
+        return !isErrorInCreatingStatement;
+    }
+
+    /// <summary>Makes the plan for a file that the server has refused to run in one transaction.</summary>
+    private TransactionPlan PlanFallback(DatabaseException serverError)
+    {
+        try
         {
-            progress!.Record(unit.Next, transaction.MakeResumeNote(), transaction.Commit);
+            var plan = PlanStatementByStatement();
+            var migrationName = attempt.Step.Migration.Name;
+            context.Log.Information("{Migration} cannot run in one transaction, and runs statement by statement", migrationName);
+            return plan;
         }
-        else
+        catch (WrapperException planningError)
         {
-            transaction.Commit(attempt.Completion());
+            var problem = SqlErrors.Explain(script, serverError).Message;
+            var message = $"{problem}\n  Nor can the file run statement by statement: {planningError.Message}";
+            throw new WrapperException(ExitCode.Failed, message);
+        }
+    }
+
+    private TransactionPlan PlanStatementByStatement()
+    {
+        var commitMode = body.NoTransaction ? CommitMode.Declared : CommitMode.Forced;
+        return TransactionPlan.Infer(script, commitMode);
+    }
+
+    /// <summary>Runs a file that commits in several parts, and skips the parts that an earlier attempt has committed.</summary>
+    private void RunUnitByUnit(IScriptRun engineRun, TransactionPlan plan)
+    {
+        if (connection.Lock is ITransactionScopedLock)
+        {
+            throw SqlErrors.ExplainPoolerRefusal(script.Source.Path);
         }
 
-        return true;
+        var progress = new ScriptProgress(attempt, script);
+        var unitExecutor = new CommitUnitExecutor(attempt, engineRun, body, script, plan, progress);
+        var statementExecutor = new NonTransactionalStatementExecutor(attempt, engineRun, plan.Script, progress);
+
+        var statementsDone = ResumeEarlierAttempt(engineRun, plan, progress);
+        var remainingUnits = plan.Units.Where(unit => unit.Next > statementsDone).ToList();
+
+        // The engine may merge neighbouring units that have to commit together.
+        var units = engineRun.PlanUnits(remainingUnits);
+        foreach (var unit in units)
+        {
+            context.Stop.ThrowIfCancellationRequested();
+            var isLastUnit = ReferenceEquals(unit, units[^1]);
+            var hasRunInTransaction = TryRunInTransaction(unitExecutor, unit, isLastUnit);
+            if (!hasRunInTransaction)
+            {
+                statementExecutor.Run(unit);
+            }
+            else if (isLastUnit && !unit.RollsBack)
+            {
+                // The last transaction has also recorded the migration as done.
+                return;
+            }
+        }
+
+        RecordCompletion(unitExecutor, progress);
+    }
+
+    /// <summary>Takes over from an earlier attempt, if there was one, and returns how many statements are already committed.</summary>
+    private int ResumeEarlierAttempt(IScriptRun engineRun, TransactionPlan plan, ScriptProgress progress)
+    {
+        if (attempt.Predecessor is null)
+        {
+            return 0;
+        }
+
+        var resumer = new ScriptResumer(attempt, engineRun, script, plan, progress);
+        return resumer.Resume(attempt.Predecessor);
+    }
+
+    /// <summary>Runs a unit in a transaction. Returns false if the unit is one statement that must run outside a transaction.</summary>
+    private static bool TryRunInTransaction(CommitUnitExecutor unitExecutor, CommitUnit unit, bool isLastUnit)
+    {
+        if (unit.RunsAlone)
+        {
+            return false;
+        }
+
+        var isSingleStatement = unit.Opening.Count == 0 && unit.Body.Count == 1;
+        try
+        {
+            unitExecutor.Run(unit, isLastUnit);
+            return true;
+        }
+        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.NeedsOwnTransaction && isSingleStatement)
+        {
+            return false;
+        }
+    }
+
+    /// <summary>Records the migration as done, for a file that did not end with a transaction that could hold the record.</summary>
+    private void RecordCompletion(CommitUnitExecutor unitExecutor, ScriptProgress progress)
+    {
+        if (progress.ResumeNote is not null)
+        {
+            // A note means that the engine has work left, such as checking foreign keys. The engine does that work in an empty unit.
+            var emptyUnit = new CommitUnit(Body: [], Next: script.Statements.Count);
+            unitExecutor.Run(emptyUnit, isLastUnit: true);
+            return;
+        }
+
+        connection.Scripts.ResetSession();
+        attempt.Database.Write(attempt.Completion());
     }
 }

@@ -4,37 +4,63 @@ using Wrapper.Migrations.Sql.Streaming;
 
 namespace Wrapper.Migrations.Running;
 
-/// <summary>Runs the omitted parts of an <see cref="StreamedScript"/> in place of the statements that stand in for them.</summary>
-internal sealed class StreamingTransaction(IMigrationTransaction transaction, IDatabase database, IReadOnlyList<StreamedSection> omissions)
+/// <summary>Runs the statements of a migration in a transaction, including the statements that are too many to keep in memory.</summary>
+/// <remarks>
+/// In a very large file, long runs of similar INSERT statements are left out of the script, and one placeholder statement stands for each
+/// run (see <see cref="StreamedScript"/>). When this class reaches a placeholder, it reads the missing statements from the disk piece by
+/// piece, and runs those statements instead. An ordinary file has no placeholders, and its statements simply run.
+/// </remarks>
+/// <param name="streamedSections">The runs of statements that were left out. The list is empty for an ordinary file.</param>
+internal sealed class StreamingTransaction(
+    IMigrationTransaction transaction,
+    IDatabase database,
+    IReadOnlyList<StreamedSection> streamedSections
+)
 {
     public void Run(SqlScript script, IReadOnlyList<Statement> statements)
     {
-        var waiting = new List<Statement>();
+        // Neighbouring ordinary statements are collected, so that the engine can send them in one round trip.
+        var collectedStatements = new List<Statement>();
         foreach (var statement in statements)
         {
-            if (omissions.FirstOrDefault(omission => omission.At == statement.Start) is not { } omitted)
+            var section = FindSectionBehindPlaceholder(statement);
+            if (section is null)
             {
-                waiting.Add(statement);
+                collectedStatements.Add(statement);
                 continue;
             }
 
-            transaction.Run(script, waiting);
-            waiting = [];
-            omitted.Parts.ForEach(read => Insert(database.Parse(read())));
+            transaction.Run(script, collectedStatements);
+            collectedStatements = [];
+            RunSection(section);
         }
 
-        transaction.Run(script, waiting);
+        transaction.Run(script, collectedStatements);
     }
 
-    private void Insert(SqlScript rows)
+    /// <summary>Finds the section that a statement stands for. The result is null if the statement is not a placeholder.</summary>
+    private StreamedSection? FindSectionBehindPlaceholder(Statement statement) =>
+        streamedSections.FirstOrDefault(section => section.At == statement.Start);
+
+    private void RunSection(StreamedSection section)
+    {
+        foreach (var readPiece in section.Parts)
+        {
+            var piece = readPiece();
+            RunInserts(database.Parse(piece));
+        }
+    }
+
+    private void RunInserts(SqlScript inserts)
     {
         try
         {
-            transaction.InsertMore(rows);
+            transaction.InsertMore(inserts);
         }
         catch (DatabaseException error)
         {
-            error.Part = rows.Source;
+            // The error's offset refers to this piece, so the message needs the piece in order to show the right line.
+            error.Part = inserts.Source;
             throw;
         }
     }

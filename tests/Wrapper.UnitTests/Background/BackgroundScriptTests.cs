@@ -1,27 +1,36 @@
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Sql;
+using Wrapper.Migrations.Sql.Statements;
+using Wrapper.Migrations.Sql.TextFiles;
 using Wrapper.Sqlite.Syntax;
 using Wrapper.UnitTests.Formats;
 
 namespace Wrapper.UnitTests.Background;
 
+/// <summary>Tests how the file of a background migration is cut into its <c>batch</c> and <c>progress</c> sections.</summary>
 public class BackgroundScriptTests
 {
     [Fact]
-    public void Sections_keep_their_lines_in_either_order_and_need_no_last_semicolon()
+    public void Sections_keep_their_line_numbers_in_either_order_and_need_no_last_semicolon()
     {
-        var script = Read(
-            "-- dbwrap: background\n--DBWRAP: Progress\nSELECT 1\n-- dbwrap: batch -- the work\nDELETE FROM a;\nDELETE FROM b"
+        var script = ReadScript(
+            """
+            -- dbwrap: background
+            --DBWRAP: Progress
+            SELECT 1
+            -- dbwrap: batch -- the work
+            DELETE FROM a;
+            DELETE FROM b
+            """
         );
 
-        Assert.Equal(["5: DELETE FROM a", "6: DELETE FROM b"], Lines(script.Batch));
-        Assert.Equal(["3: SELECT 1"], Lines(script.Progress!));
+        Assert.Equal(["5: DELETE FROM a", "6: DELETE FROM b"], ListStatementsWithLineNumbers(script.Batch));
+        Assert.Equal(["3: SELECT 1"], ListStatementsWithLineNumbers(script.Progress!));
     }
 
     [Fact]
-    public void A_marker_in_a_string_or_a_block_comment_is_none()
+    public void A_directive_in_a_string_or_a_block_comment_starts_no_section()
     {
-        var script = Read("-- dbwrap: batch\nUPDATE a SET b = '\n-- dbwrap: progress\n'; /*\n-- dbwrap: batch\n*/");
+        var script = ReadScript("-- dbwrap: batch\nUPDATE a SET b = '\n-- dbwrap: progress\n'; /*\n-- dbwrap: batch\n*/");
 
         Assert.Single(script.Batch.Statements);
         Assert.Null(script.Progress);
@@ -30,8 +39,8 @@ public class BackgroundScriptTests
     [Fact]
     public void A_down_file_repeats_only_with_a_batch_section()
     {
-        Assert.False(Read("DELETE FROM a;", Direction.Down).Repeats);
-        Assert.True(Read("-- dbwrap: batch\nDELETE FROM a;", Direction.Down).Repeats);
+        Assert.False(ReadScript("DELETE FROM a;", Direction.Down).Repeats);
+        Assert.True(ReadScript("-- dbwrap: batch\nDELETE FROM a;", Direction.Down).Repeats);
     }
 
     [Theory]
@@ -44,18 +53,19 @@ public class BackgroundScriptTests
         "f.sql:4:11: the progress section holds more"
     )]
     [InlineData("-- dbwrap: batch\nDELETE FROM a; VACUUM;", "does not run in one transaction")]
-    public void A_file_of_the_wrong_form_is_refused(string text, string expected) => ScratchFolder.Refused(() => Read(text), expected);
-
-    private static BackgroundScript Read(string text, Direction direction = Direction.Up)
+    public void A_file_of_the_wrong_form_is_refused(string text, string expectedMessage)
     {
-        SQLitePCL.Batteries_V2.Init();
-        Func<MigrationBody> body = () => new SqlBody(SourceText.From("f.sql", text));
-        return BackgroundScript.Read(
-            SqliteSplitter.Split,
-            new MigrationStep(new Migration("1", "f.sql", "f.sql", "", body) { Down = body }, direction)
-        );
+        ScratchFolder.Refused(() => ReadScript(text), expectedMessage);
     }
 
-    private static IEnumerable<string> Lines(SqlScript script) =>
+    private static BackgroundScript ReadScript(string text, Direction direction = Direction.Up)
+    {
+        SQLitePCL.Batteries_V2.Init();
+        Func<MigrationBody> loadBody = () => new SqlBody(SourceText.From("f.sql", text));
+        var migration = new Migration(Version: "1", Name: "f.sql", Path: "f.sql", Checksum: "", Up: loadBody) { Down = loadBody };
+        return BackgroundScript.Read(SqliteSplitter.Split, new MigrationStep(migration, direction));
+    }
+
+    private static IEnumerable<string> ListStatementsWithLineNumbers(SqlScript script) =>
         script.Statements.Select(statement => $"{script.Source.LineOf(statement.Start)}: {script.Text(statement).TrimEnd()}");
 }

@@ -1,0 +1,126 @@
+using Serilog.Events;
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Locking;
+using Wrapper.Migrations.Planning;
+using Wrapper.Migrations.Progress;
+using Wrapper.Migrations.State;
+
+namespace Wrapper.Migrations.Applying;
+
+/// <summary>
+/// The work that one call of <see cref="Migrator.Run"/> does under the migration lock. If the connection is lost,
+/// <see cref="MigrationLock.Hold"/> takes the lock again and calls <see cref="Migrate"/> again. Each call makes a new plan from what the
+/// database says then, so a migration that has been committed is never run twice.
+/// </summary>
+/// <param name="approvePlan">Throws in order to refuse a plan. Null accepts every plan.</param>
+/// <param name="timeLimit">Limits the time of each single migration.</param>
+internal sealed class MigratorRun(
+    Migrator migrator,
+    Plan plan,
+    Action<LockedDatabase, IReadOnlyList<MigrationStep>>? approvePlan,
+    TimeLimit timeLimit
+)
+{
+    private readonly List<MigrationStep> completedSteps = [];
+    private bool hasLoggedStart;
+
+    /// <summary>The migrations that this process has applied or reverted so far.</summary>
+    public IReadOnlyList<MigrationStep> CompletedSteps => completedSteps;
+
+    /// <summary>Tells whether any work is left. This is asked while another process holds the lock and may be doing the work.</summary>
+    public bool IsLockStillNeeded(IConnection connection)
+    {
+        var status = migrator.Reader.ReadStatus(connection);
+        var steps = MakeAndAnnouncePlan(status);
+        return HasWork(status, steps);
+    }
+
+    /// <summary>Checks the plan, and then runs the user's commands and the migrations in their order.</summary>
+    public void Migrate(LockedDatabase database)
+    {
+        var status = database.Status;
+        var steps = MakeAndAnnouncePlan(status);
+        if (!HasWork(status, steps))
+        {
+            return;
+        }
+
+        CheckPlan(database, status, steps);
+
+        var stepRunner = migrator.Steps is null ? null : new LockedStepRunner(database, migrator.Steps, migrator.Options.DdlLockTimeout);
+        if (steps.Count > 0 && stepRunner is not null)
+        {
+            var hasRunCommands = stepRunner.Take(JournalAction.BeforeMigrate);
+            if (hasRunCommands)
+            {
+                // The user's commands may have changed anything, even the list of applied migrations.
+                database.Refresh();
+                steps = plan(database.Status);
+            }
+        }
+
+        if (steps.Count > 0)
+        {
+            LogStart();
+            var executor = new PlanExecutor(database, steps, migrator.Options, stepRunner, timeLimit, completedSteps.Add);
+            executor.Execute();
+        }
+
+        // An earlier run may have left commands pending, so these two calls are needed even if no migration has run.
+        stepRunner?.Settle();
+        stepRunner?.Take(JournalAction.Seed);
+    }
+
+    private IReadOnlyList<MigrationStep> MakeAndAnnouncePlan(DatabaseStatus status)
+    {
+        var steps = plan(status);
+        var migrationNames = steps.Select(step => step.Migration.Name).ToList();
+        migrator.Context.AnnouncePlan(migrationNames);
+        return steps;
+    }
+
+    private bool HasWork(DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
+    {
+        if (steps.Count > 0 || status.HasHalfRunMigration)
+        {
+            return true;
+        }
+
+        return migrator.Steps is not null && migrator.Steps.Outstanding(status).Any();
+    }
+
+    /// <summary>Makes every check that can refuse the plan before the database is changed.</summary>
+    private void CheckPlan(LockedDatabase database, DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
+    {
+        approvePlan?.Invoke(database, steps);
+        RefuseAbandonedMigrations(status, steps);
+
+        var isLockTransactionScoped = database.Connection.Lock is ITransactionScopedLock;
+        migrator.Check(status, steps, isLockTransactionScoped);
+        migrator.Reruns?.Require(database.Connection, migrator.Reader, steps, migrator.Context);
+    }
+
+    /// <summary>
+    /// Throws if a migration is half-run (only partly committed) and this plan would not continue that migration. This process holds
+    /// the lock, so no other process can still be working on the migration.
+    /// </summary>
+    private static void RefuseAbandonedMigrations(DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
+    {
+        var abandonedEntries = status.HalfRun.Where(entry => !IsContinuedByPlan(entry, steps));
+        var journalProblems = abandonedEntries.Select(entry => HistoryValidator.HalfRun(entry));
+        var historyProblems = HistoryValidator.DirtyRows(status);
+        HistoryValidator.Require(historyProblems.Concat(journalProblems));
+    }
+
+    private static bool IsContinuedByPlan(JournalEntry halfRunEntry, IReadOnlyList<MigrationStep> steps) =>
+        steps.Any(step => step.Migration.Version == halfRunEntry.Version && step.Direction == halfRunEntry.Direction);
+
+    /// <summary>Logs that the migrations begin. After a lost connection, the line is repeated only in the debug log.</summary>
+    private void LogStart()
+    {
+        var level = hasLoggedStart ? LogEventLevel.Debug : LogEventLevel.Information;
+        migrator.Context.Log.Write(level, "Running database migrations");
+        hasLoggedStart = true;
+    }
+}

@@ -1,0 +1,89 @@
+using Wrapper.Migrations.Folders;
+
+namespace Wrapper.Migrations.Evidence;
+
+/// <summary>
+/// Finds the file in this folder that a row of another table of applied migrations describes, for the <see cref="OtherHistoryReader"/>.
+/// The matcher tries the row's checksum first, then the row's file name, and then the row's version.
+/// </summary>
+/// <param name="files">The folder's migrations, in order.</param>
+/// <param name="matchesOnlyByChecksum">
+/// Pass true for a table that dbwrap has written. A row with another checksum is then certainly about another file, whatever its name.
+/// </param>
+internal sealed class HistoryRowMatcher(IReadOnlyList<Migration> files, bool matchesOnlyByChecksum)
+{
+    private readonly ILookup<string, Migration> filesByChecksum = IndexByChecksum(files);
+    private readonly ILookup<string, Migration> filesByStem = files.ToLookup(file => MigrationName.Stem(file.Name));
+    private readonly ILookup<string, Migration> filesByVersion = files.ToLookup(file => MigrationName.Number(file.Version));
+
+    /// <summary>Finds the file that a row describes. The result is null if the folder has no such file.</summary>
+    public FileMatch? FindFile(HistoryRow row)
+    {
+        var checksumMatch = MatchByChecksum(row);
+        if (checksumMatch is not null || matchesOnlyByChecksum)
+        {
+            return checksumMatch;
+        }
+
+        return MatchByName(row) ?? MatchByVersion(row);
+    }
+
+    private FileMatch? MatchByChecksum(HistoryRow row)
+    {
+        var filesWithSameText = row.Checksums.SelectMany(checksum => filesByChecksum[checksum]).ToList();
+        if (filesWithSameText.Count == 0)
+        {
+            return null;
+        }
+
+        // Several files may have the same text. The version then tells which file the row means.
+        var fileWithSameVersion = filesWithSameText.Find(file => MigrationName.Number(file.Version) == row.Version);
+        return new FileMatch(fileWithSameVersion ?? filesWithSameText[0], IsCertain: true);
+    }
+
+    private FileMatch? MatchByName(HistoryRow row)
+    {
+        var file = row.FileStems.SelectMany(stem => filesByStem[stem]).FirstOrDefault();
+        return file is null ? null : new FileMatch(file, IsCertain: true);
+    }
+
+    private FileMatch? MatchByVersion(HistoryRow row)
+    {
+        if (row.Version is null)
+        {
+            return null;
+        }
+
+        var file = filesByVersion[row.Version].FirstOrDefault();
+        if (file is null)
+        {
+            return null;
+        }
+
+        // Nearly every application has a version 1. A short version is therefore certain only if the row also has the file's title.
+        var isTimestamp = row.Version.Length >= HistoryRow.MinTimestampDigits;
+        var fileTitle = MigrationName.Title(file.Name);
+        var hasSameTitle = row.FileStems.Concat(row.Titles).Any(text => MigrationName.Title(text) == fileTitle);
+        return new FileMatch(file, IsCertain: isTimestamp || hasSameTitle);
+    }
+
+    /// <summary>Indexes each file under dbwrap's checksum, and also under the checksum that the tool of its format computes.</summary>
+    private static ILookup<string, Migration> IndexByChecksum(IReadOnlyList<Migration> files)
+    {
+        var entries = new List<(string Checksum, Migration File)>();
+        foreach (var file in files)
+        {
+            entries.Add((file.Checksum, file));
+            if (file.ToolChecksum is not null)
+            {
+                entries.Add((file.ToolChecksum, file));
+            }
+        }
+
+        return entries.ToLookup(entry => entry.Checksum, entry => entry.File);
+    }
+}
+
+/// <summary>The file that a row of another table of applied migrations describes.</summary>
+/// <param name="IsCertain">Whether the match is too specific to be a coincidence.</param>
+internal sealed record FileMatch(Migration File, bool IsCertain);

@@ -1,0 +1,80 @@
+using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.Planning;
+using Wrapper.Migrations.Sql.Operations;
+
+namespace Wrapper.Migrations.Evidence;
+
+/// <summary>
+/// Refuses a plan that would create its tables in a different schema than the applied migrations did. <see cref="RerunCheck"/> makes this
+/// check before any migration runs.
+/// </summary>
+/// <remarks>
+/// The mistake happens when a user switches from another tool. A tool that is given the schema <c>shop</c> puts both its history (the
+/// table of applied migrations) and the application's tables there. With <c>--table shop.schema_migrations</c>, dbwrap finds that history.
+/// But the flag does not change the working schema, in which new tables are created. New tables would silently end up in <c>public</c>.
+/// </remarks>
+internal sealed class WrongSchemaCheck(DatabaseStatus status, TableCatalog catalog, CreatedTables createdTables)
+{
+    private readonly string historySchema = status.State.Tables.History.Schema;
+    private readonly string workingSchema = status.State.Tables.WorkingSchema;
+
+    /// <summary>Throws if the earlier tables are beside the history, and a migration of the plan would create tables elsewhere.</summary>
+    public void RefuseWrongSchema(IReadOnlyList<MigrationStep> steps)
+    {
+        var earlierTables = FindTablesCreatedInHistorySchema();
+        if (earlierTables.Count == 0)
+        {
+            return;
+        }
+
+        var affectedStep = steps.FirstOrDefault(step => FindTablesWithoutSchema([step.Migration]).Count > 0);
+        if (affectedStep is null)
+        {
+            return;
+        }
+
+        var tableNames = MessageText.List(earlierTables.Select(table => table.Name));
+        throw new WrapperException(
+            ExitCode.Unfit,
+            $"The applied migrations made {tableNames} in the schema {historySchema}, "
+                + $"and {affectedStep.Migration.Path} would create its tables in {workingSchema}. Nothing was applied.",
+            $"Add schema={historySchema} to the URL. If they belong in {workingSchema}, name that schema in the file."
+        );
+    }
+
+    /// <summary>Finds the tables which show that the applied migrations ran in the history's schema.</summary>
+    /// <returns>The tables. The list is empty unless it is clear that the migrations did not run in the working schema.</returns>
+    private List<QualifiedName> FindTablesCreatedInHistorySchema()
+    {
+        if (historySchema == workingSchema)
+        {
+            return [];
+        }
+
+        var hasTablesBesideHistory = catalog.ListTablesIn(historySchema).Count > 1;
+        var callbacks = status.Folder.Callbacks;
+        var mayCallbackChangeSchema = callbacks.BeforeAll.Count > 0 || callbacks.BeforeEach.Count > 0;
+        if (!hasTablesBesideHistory || mayCallbackChangeSchema)
+        {
+            return [];
+        }
+
+        var appliedMigrations = status.Folder.Migrations.Except(status.Pending);
+        var appliedTables = FindTablesWithoutSchema(appliedMigrations);
+        var tablesInHistorySchema = appliedTables.FindAll(table => catalog.HasTable(table, historySchema));
+        if (tablesInHistorySchema.Count == 0)
+        {
+            return [];
+        }
+
+        var isAnyTableOnlyInWorkingSchema = appliedTables.Except(tablesInHistorySchema).Any(IsInWorkingSchema);
+        var areAllTablesInBothSchemas = tablesInHistorySchema.TrueForAll(IsInWorkingSchema);
+        return isAnyTableOnlyInWorkingSchema || areAllTablesInBothSchemas ? [] : tablesInHistorySchema;
+    }
+
+    /// <summary>Finds the tables that migrations create without naming a schema. Only those tables depend on the working schema.</summary>
+    private List<QualifiedName> FindTablesWithoutSchema(IEnumerable<Migration> migrations) =>
+        createdTables.FindTables(migrations).Where(table => table.Schema is null).ToList();
+
+    private bool IsInWorkingSchema(QualifiedName table) => catalog.HasTable(table, workingSchema);
+}

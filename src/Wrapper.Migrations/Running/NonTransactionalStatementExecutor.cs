@@ -1,0 +1,100 @@
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Locking;
+using Wrapper.Migrations.Sql.Statements;
+using Wrapper.Migrations.Sql.Transactions;
+
+namespace Wrapper.Migrations.Running;
+
+/// <summary>
+/// Runs a statement that cannot run in a transaction, such as <c>CREATE INDEX CONCURRENTLY</c>, for the <see cref="SqlMigrationExecutor"/>.
+/// </summary>
+/// <remarks>
+/// Such a statement cannot commit together with its record in the journal (the <c>dbwrap_log</c> table). So one record is written before
+/// the statement and another record after it. The first record includes the engine's "evidence", which describes the database before the
+/// statement. After a failure or a crash, the engine uses the evidence to clean up and to tell whether the statement has finished.
+/// </remarks>
+internal sealed class NonTransactionalStatementExecutor(
+    MigrationAttempt attempt,
+    IScriptRun engineRun,
+    SqlScript script,
+    ScriptProgress progress
+)
+{
+    private readonly LockedDatabase database = attempt.Database;
+
+    /// <summary>Runs the only statement of a commit unit, and records the statement as done.</summary>
+    public void Run(CommitUnit unit)
+    {
+        var statement = unit.Body[0];
+        var statementsBefore = unit.Next - 1;
+        var evidence = engineRun.GatherEvidence(script, statement) ?? "";
+        progress.RecordStatementStarting(statementsBefore, evidence);
+
+        if (script.Analyze(statement).IsProcedural)
+        {
+            // Procedural code may commit a part of its work, so the code must never be cancelled by a lock timeout and repeated. If the
+            // code fails, the first record stays, and an operator has to decide what was done.
+            database.Connection.Scripts.RunAlone(script, statement, ddlLockTimeout: TimeSpan.Zero);
+        }
+        else
+        {
+            RunAndCleanUpOnFailure(statement, statementsBefore, evidence);
+        }
+
+        progress.RecordCommitted(statementsDone: unit.Next, progress.ResumeNote, database.Write);
+    }
+
+    private void RunAndCleanUpOnFailure(Statement statement, int statementsBefore, string evidence)
+    {
+        var context = database.Context;
+        try
+        {
+            RunWithRetries(statement, evidence);
+        }
+        catch (DatabaseException error) when (!error.IsTransient && !context.Stop.IsCancellationRequested)
+        {
+            var recovery = engineRun.Recover(script, statement, evidence);
+            if (recovery == StatementRecovery.Completed)
+            {
+                context.Log.Warning("A statement failed half-way, and was finished at the second try: {Reason}", error.Message);
+                return;
+            }
+
+            // The server has reported the failure, and the engine has removed what the statement left behind. The journal can therefore
+            // say that the statement has not run.
+            if (statementsBefore == 0)
+            {
+                attempt.Retract();
+            }
+            else
+            {
+                progress.RecordCommitted(statementsBefore, progress.ResumeNote, database.Write);
+            }
+
+            throw;
+        }
+    }
+
+    /// <summary>Runs the statement, and tries again while other sessions hold the locks that the statement needs.</summary>
+    private void RunWithRetries(Statement statement, string evidence)
+    {
+        // A concurrent statement does not block the application while it waits for a lock, so such a statement needs no timeout.
+        var ddlLockTimeout = script.Analyze(statement).IsConcurrent ? TimeSpan.Zero : attempt.DdlLockTimeout;
+        var hasTriedBefore = false;
+        database.RetryOnLockConflict(attempt.Step.Migration.Name, () =>
+        {
+            if (hasTriedBefore)
+            {
+                // The previous try was not rolled back, so the engine has to clean up first. The cleanup may finish the work.
+                var recovery = engineRun.Recover(script, statement, evidence);
+                if (recovery == StatementRecovery.Completed)
+                {
+                    return;
+                }
+            }
+
+            hasTriedBefore = true;
+            database.Connection.Scripts.RunAlone(script, statement, ddlLockTimeout);
+        });
+    }
+}
