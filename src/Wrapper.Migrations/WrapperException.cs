@@ -1,25 +1,19 @@
 namespace Wrapper.Migrations;
 
-/// <summary>The exit codes that are dbwrap's own. Scripts depend on the numbers.</summary>
-public enum ExitCode
-{
-    Success = 0,
-    Found = 1,
-    Usage = 64,
-    Unfit = 65,
-    Unavailable = 69,
-    Failed = 70,
-    TimedOut = 75,
-}
-
 /// <summary>
-/// A failure that is shown to the user as it is. The first line says what failed; further lines, indented by
-/// two spaces, say what to do next.
+/// An expected failure. dbwrap prints the message as it is, without a stack trace, and exits with <see cref="Code"/>. The first line
+/// of the message says what failed. Further lines are indented by two spaces and say what to do next:
+/// <code>
+/// migrations has no migration with the version '7'.
+///   `dbwrap status` lists the versions.
+/// </code>
 /// </summary>
 public class WrapperException(ExitCode code, string message, Exception? cause = null) : Exception(message, cause)
 {
+    /// <summary>Builds the message from two parts: what failed, and what the user should do next.</summary>
     public WrapperException(ExitCode code, string problem, string nextStep)
         : this(code, $"{problem}\n  {nextStep}") { }
 
+    /// <summary>The code with which the process exits if nothing handles this exception.</summary>
     public ExitCode Code { get; } = code;
 }

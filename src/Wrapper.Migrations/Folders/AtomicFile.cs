@@ -1,27 +1,32 @@
 namespace Wrapper.Migrations.Folders;
 
-/// <summary>Writes into a migration folder so that a kill or a power cut leaves the whole file or none.</summary>
+/// <summary>
+/// Writes a file into a migration folder in such a way that a kill or a power cut leaves either the whole file or no change. The
+/// content goes into a temporary file first, which is then renamed.
+/// </summary>
 public static class AtomicFile
 {
+    /// <summary>Creates the file, or replaces the file if it exists.</summary>
     public static void Write(string path, ReadOnlySpan<byte> bytes)
     {
-        // Every format passes over a hidden name.
-        var draft = Path.Join(Path.GetDirectoryName(path), $".{Path.GetFileName(path)}.tmp");
+        // The name begins with a dot. dbwrap ignores hidden files, so a leftover temporary file is never taken for a migration.
+        var temporaryName = $".{Path.GetFileName(path)}.tmp";
+        var temporaryPath = Path.Join(Path.GetDirectoryName(path), temporaryName);
         try
         {
-            using (var file = new FileStream(draft, FileMode.Create))
+            using (var file = new FileStream(temporaryPath, FileMode.Create))
             {
                 file.Write(bytes);
                 file.Flush(flushToDisk: true);
             }
 
-            File.Move(draft, path, overwrite: true);
+            File.Move(temporaryPath, path, overwrite: true);
         }
         finally
         {
-            if (File.Exists(draft))
+            if (File.Exists(temporaryPath))
             {
-                File.Delete(draft);
+                File.Delete(temporaryPath);
             }
         }
     }

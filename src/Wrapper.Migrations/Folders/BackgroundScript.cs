@@ -1,139 +1,109 @@
-using Wrapper.Migrations.Sql.Lexing;
 using Wrapper.Migrations.Sql.Statements;
 using Wrapper.Migrations.Sql.TextFiles;
 using Wrapper.Migrations.Sql.Transactions;
 
 namespace Wrapper.Migrations.Folders;
 
-/// <summary>A background migration's file, or its down file, cut into its sections. Each keeps the file's line numbers.</summary>
-/// <param name="Batch">What one transaction runs.</param>
-/// <param name="Repeats">False for a down file without a batch section, which runs once.</param>
-/// <param name="Progress">One query, or null.</param>
+/// <summary>
+/// The parsed file of a background migration, or its parsed down file. A background migration changes rows in small batches while the
+/// application is running. Its file has a batch section, which is repeated until it changes no row, and may have a progress section:
+/// <code>
+/// -- dbwrap: background
+/// -- dbwrap: batch
+/// UPDATE users SET email = login WHERE id IN (SELECT id FROM users WHERE email IS NULL LIMIT 1000);
+/// -- dbwrap: progress
+/// SELECT 1.0 * count(email) / count(*) FROM users;
+/// </code>
+/// </summary>
+/// <param name="Body">The whole file.</param>
+/// <param name="Batch">The statements of one batch. They keep the line numbers that they have in the file.</param>
+/// <param name="Unit">The batch as the one transaction in which it runs.</param>
+/// <param name="Repeats">Whether the batch is repeated. This is false only for a down file without sections, which runs once.</param>
+/// <param name="Progress">One query that returns a number from 0 to 1, or null if the file has no such query.</param>
 public sealed record BackgroundScript(SqlBody Body, SqlScript Batch, CommitUnit Unit, bool Repeats, SqlScript? Progress)
 {
-    private const string BatchMarker = "batch";
-    private const string ProgressMarker = "progress";
-
-    /// <summary>Throws if the file's form is wrong. A syntax error is left to fail, and be journalled, when its turn comes.</summary>
+    /// <summary>Throws if the file does not have the form of a background migration, but tolerates a syntax error in its SQL.</summary>
+    /// <param name="parse">Splits a text into statements, by the rules of the database's engine.</param>
     public static void Check(Func<SourceText, SqlScript> parse, MigrationStep step)
     {
         try
         {
             Read(parse, step);
         }
-        catch (WrapperException error) when (error.Code == ExitCode.Failed) { }
+        catch (WrapperException error) when (error.Code == ExitCode.Failed)
+        {
+            // This is a syntax error. It is reported, and recorded as a failed attempt, when the migration's turn comes.
+        }
     }
 
+    /// <summary>Loads the file of a step, divides the file into its sections, and checks them.</summary>
+    /// <param name="parse">Splits a text into statements, by the rules of the database's engine.</param>
     public static BackgroundScript Read(Func<SourceText, SqlScript> parse, MigrationStep step)
     {
-        var body =
-            step.LoadBody() as SqlBody
-            ?? throw new WrapperException(
+        var body = LoadSqlBody(step);
+
+        // Parsing an empty text is a cheap way to learn how the engine writes strings and comments.
+        var emptyScript = parse(SourceText.From("", ""));
+        var sections = new BackgroundSections(body.Source, emptyScript.Syntax.Rules);
+
+        var isDownFileWithoutSections = step.Direction == Direction.Down && sections.IsEmpty;
+        if (!isDownFileWithoutSections)
+        {
+            sections.Validate();
+        }
+
+        var batch = parse(sections.ExtractBatch() ?? body.Source);
+        var progress = ParseProgressQuery(parse, sections);
+        var transaction = PlanSingleTransaction(batch, body);
+        return new BackgroundScript(body, batch, transaction, Repeats: !isDownFileWithoutSections, progress);
+    }
+
+    private static SqlBody LoadSqlBody(MigrationStep step)
+    {
+        if (step.LoadBody() is not SqlBody body)
+        {
+            throw new WrapperException(
                 ExitCode.Unfit,
                 $"{step.Migration.Path} says background, which only a SQL migration can be.",
                 "Write it in SQL, or remove the directive."
             );
-        var source = body.Source;
-        var (starts, firstCode) = FindSections(source, parse(SourceText.From("", "")).Syntax.Rules);
-        var repeats = starts.ContainsKey(BatchMarker);
-        if (!repeats && (step.Direction == Direction.Up || starts.Count > 0))
+        }
+
+        return body;
+    }
+
+    /// <summary>Returns null if the file has no progress section, or if the section holds no statement.</summary>
+    private static SqlScript? ParseProgressQuery(Func<SourceText, SqlScript> parse, BackgroundSections sections)
+    {
+        var sectionText = sections.ExtractProgress();
+        if (sectionText is null)
+        {
+            return null;
+        }
+
+        var script = parse(sectionText);
+        if (script.Statements.Count > 1)
+        {
+            var secondStatement = script.Statements[1];
+            var problem = script.Source.Describe(secondStatement.Start, "the progress section holds more than one query");
+            throw new WrapperException(ExitCode.Unfit, problem, "Keep the one that gives a number from 0 to 1.");
+        }
+
+        return script.Statements.Count == 1 ? script : null;
+    }
+
+    private static CommitUnit PlanSingleTransaction(SqlScript batch, SqlBody body)
+    {
+        var transactionPlan = TransactionPlan.Infer(batch, stepwise: false);
+        if (!transactionPlan.IsAtomic || body.NoTransaction)
         {
             throw new WrapperException(
                 ExitCode.Unfit,
-                $"{source.Path} has no `-- dbwrap: batch` line.",
-                "Put one above the SQL that is to be repeated until it changes no row."
-            );
-        }
-
-        if (repeats && firstCode < starts.Values.Min())
-        {
-            throw Refuse(
-                source,
-                firstCode.Value,
-                "a background migration can have no SQL before `-- dbwrap: batch`",
-                "The application does not wait for this file. Move what must run once into an ordinary migration before it."
-            );
-        }
-
-        var batch = repeats ? Section(BatchMarker) : parse(source);
-        var progress = starts.ContainsKey(ProgressMarker) ? Section(ProgressMarker) : null;
-        if (progress?.Statements is [_, var second, ..])
-        {
-            throw Refuse(
-                progress.Source,
-                second.Start,
-                "the progress section holds more than one query",
-                "Keep the one that gives a number from 0 to 1."
-            );
-        }
-
-        return new BackgroundScript(body, batch, OneTransaction(batch, body), repeats, progress?.Statements is [_] ? progress : null);
-
-        SqlScript Section(string marker)
-        {
-            var section = new SectionBuilder(source);
-            section.Blank(starts[marker]);
-            section.Keep(starts.Values.Where(start => start > starts[marker]).DefaultIfEmpty(source.Bytes.Length).Min());
-            return parse(section.Build());
-        }
-    }
-
-    private static CommitUnit OneTransaction(SqlScript script, SqlBody body) =>
-        TransactionPlan.Infer(script, stepwise: false) is { IsAtomic: true } layout && !body.NoTransaction
-            ? layout.Units[0]
-            : throw new WrapperException(
-                ExitCode.Unfit,
-                $"{script.Source.Path} does not run in one transaction, as each batch of a background migration and its reversal must.",
+                $"{batch.Source.Path} does not run in one transaction, as each batch of a background migration and its reversal must.",
                 "Move what needs no-transaction, or a COMMIT of its own, into an ordinary migration."
             );
-
-    /// <summary>Goes by tokens, so that a marker inside a string or a block comment is none.</summary>
-    private static (Dictionary<string, int> Starts, int? FirstCode) FindSections(SourceText source, LexicalRules rules)
-    {
-        var (lexer, starts) = (new SqlLexer(source.Bytes, rules), new Dictionary<string, int>());
-        int? firstCode = null;
-        for (var token = lexer.Next(); token.Kind != TokenKind.End; token = lexer.Next())
-        {
-            if (token.Kind != TokenKind.Comment)
-            {
-                firstCode ??= token.Start;
-                continue;
-            }
-
-            foreach (var word in DirectiveWords(source.Slice(token.Start, token.End)))
-            {
-                var isMarker = word is BatchMarker or ProgressMarker;
-                if (isMarker && (starts.ContainsValue(token.Start) || !starts.TryAdd(word, token.Start)))
-                {
-                    throw Refuse(
-                        source,
-                        token.Start,
-                        $"'{word}' is one section too many",
-                        "A file has one batch and at most one progress line."
-                    );
-                }
-
-                if (!isMarker && firstCode is not null)
-                {
-                    throw Refuse(
-                        source,
-                        token.Start,
-                        $"'{word}' opens no section",
-                        $"{SpellingSuggestion.For(word, [BatchMarker, ProgressMarker])}Other directives go at the top of the file."
-                    );
-                }
-            }
         }
 
-        return (starts, firstCode);
+        return transactionPlan.Units[0];
     }
-
-    private static IEnumerable<string> DirectiveWords(string comment) =>
-        comment.ToLowerInvariant().Split(':', 2) is [['-', '-', .. var label], var text] && label.Trim() == "dbwrap"
-            ? text.Split([' ', '\t', '\n', ','], StringSplitOptions.RemoveEmptyEntries)
-                .TakeWhile(word => word is not ("--" or "#") && !word.StartsWith("lint-", StringComparison.Ordinal))
-            : [];
-
-    private static WrapperException Refuse(SourceText source, int offset, string problem, string nextStep) =>
-        new(ExitCode.Unfit, source.Describe(offset, problem), nextStep);
 }

@@ -1,207 +1,157 @@
-using System.Globalization;
-using System.Text;
 using Wrapper.Migrations.Sql.Lexing;
 using Wrapper.Migrations.Sql.Statements;
 using Wrapper.Migrations.Sql.TextFiles;
 
 namespace Wrapper.Migrations.Folders;
 
-/// <summary>Reads the <c>dbwrap:</c> comment lines at the top of a file.</summary>
+/// <summary>
+/// Reads the directives of a migration file. A directive is a comment above the first code that gives dbwrap an instruction:
+/// <code>
+/// -- dbwrap: breaking, allow-drop
+/// DROP TABLE old_users;
+/// </code>
+/// A directive further down in the file would have no effect. This class also refuses such a file, because its author relies on an
+/// instruction that dbwrap would not follow.
+/// </summary>
 public static class DirectiveReader
 {
-    private static readonly string[] Names =
-    [
-        "no-transaction",
-        "parents",
-        "allow-drop",
-        "breaking",
-        "privileged",
-        "background",
-        "requires-complete",
-        "batch",
-        "progress",
-    ];
-
-    /// <param name="comment">What opens a comment line in this kind of file.</param>
-    public static (Directives Directives, bool NoTransaction) Read(SourceText source, params ReadOnlySpan<string> comment)
+    /// <summary>Reads the directives at the top of a file.</summary>
+    /// <param name="commentPrefixes">The characters that begin a line comment in this kind of file, such as "--" or "#".</param>
+    /// <returns>The directives that describe the migration, and whether this file must run without a transaction.</returns>
+    public static (Directives Directives, bool NoTransaction) Read(SourceText source, params ReadOnlySpan<string> commentPrefixes)
     {
-        var (directives, noTransaction) = (Directives.None, false);
-        var opensWithCode = source.Bytes is [var first, ..] && char.IsAsciiLetter((char)first);
-        foreach (var (offset, text) in opensWithCode ? [] : Header(source, [.. comment]))
+        var parser = new DirectiveParser(source);
+        foreach (var line in DirectiveComments.FindInHeader(source, commentPrefixes))
         {
-            var words = text.Split([' ', '\t', ','], StringSplitOptions.RemoveEmptyEntries);
-            for (var next = 0; next < words.Length;)
-            {
-                var word = words[next++].ToLowerInvariant();
-                if (word.StartsWith("lint-", StringComparison.Ordinal) || word is "--" or "#")
-                {
-                    break;
-                }
-
-                noTransaction |= word == "no-transaction";
-                directives = word switch
-                {
-                    "no-transaction" or "batch" or "progress" => directives,
-                    "allow-drop" => directives with { AllowDrop = true },
-                    "breaking" => directives with { Breaking = true },
-                    "privileged" => directives with { Privileged = true },
-                    "background" => directives with { Background = true },
-                    "parents" => directives with { Parents = [.. directives.Parents ?? [], .. Versions()] },
-                    "requires-complete" => directives with { RequiresComplete = [.. directives.RequiresComplete, .. Versions()] },
-                    _ => throw Refuse(
-                        $"unknown directive '{word}'",
-                        $"{SpellingSuggestion.For(word, Names)}There are: {string.Join(", ", Names)}."
-                    ),
-                };
-
-                List<string> Versions()
-                {
-                    var versions = new List<string>();
-                    for (
-                        ;
-                        next < words.Length && long.TryParse(words[next], NumberStyles.None, CultureInfo.InvariantCulture, out var number);
-                        next++
-                    )
-                    {
-                        versions.Add(number.ToString(CultureInfo.InvariantCulture));
-                    }
-
-                    return versions.Count > 0 ? versions : throw Refuse($"'{word}' names no version", $"Write for example: {word} 3, 4");
-                }
-            }
-
-            WrapperException Refuse(string problem, string nextStep) => new(ExitCode.Unfit, source.Describe(offset, problem), nextStep);
+            parser.ParseLine(line);
         }
 
-        return (directives, noTransaction);
+        return (parser.Directives, parser.HasNoTransaction);
     }
 
-    /// <summary>Refuses the directives that would have no effect in a file that is not a background migration.</summary>
+    /// <summary>
+    /// Throws if a SQL file has a directive in a place where it has no effect. Do not call this method for a background migration,
+    /// whose section markers are rightly below the top of the file.
+    /// </summary>
     public static void RefuseStrays(SqlScript script)
     {
-        var source = script.Source;
-        var read = Header(source, ["--"]).Select(line => line.Offset).ToHashSet();
-        foreach (var (token, before) in script.Comments())
+        RefuseDirectivesBetweenStatements(script);
+        foreach (var statement in script.Statements)
         {
-            var comment = source.Slice(token.Start, token.End);
-            var word = TextOf(comment, "--")?.Trim().ToLowerInvariant();
-            if (word is "batch" or "progress")
-            {
-                throw Stray(source, token.Start, "Begin the file with `-- dbwrap: background`.");
-            }
-
-            var isMeant = IsDirective(comment) || (before > 0 && word?.StartsWith("lint-", StringComparison.Ordinal) == false);
-            if (isMeant && !read.Contains(token.Start))
-            {
-                throw Stray(source, token.Start, MoveUp("--", "the first statement"));
-            }
-        }
-
-        foreach (var statement in script.Statements.Where(statement => MayHoldDirective(source, statement)))
-        {
-            var lexer = new SqlLexer(source.Bytes, script.Syntax.Rules) { Position = statement.Start };
-            for (var token = lexer.Next(); token.Start < statement.End; token = lexer.Next())
-            {
-                if (token.Kind == TokenKind.Comment && IsDirective(source.Slice(token.Start, token.End)))
-                {
-                    throw Stray(source, token.Start, MoveUp("--", "the first statement"));
-                }
-            }
+            RefuseDirectivesInsideStatement(script, statement);
         }
     }
 
-    /// <summary>Whether the word that begins every directive stands in a statement. Most statements need not be cut into tokens.</summary>
-    private static bool MayHoldDirective(SourceText source, Statement statement)
-    {
-        var word = "dbwrap"u8;
-        var remainingText = source.Bytes.AsSpan(statement.Start..statement.End);
-        while (remainingText.Length >= word.Length)
-        {
-            if (System.Text.Ascii.EqualsIgnoreCase(remainingText[..word.Length], word))
-            {
-                return true;
-            }
-
-            var distance = remainingText[1..].IndexOfAny("dD"u8);
-            remainingText = distance < 0 ? [] : remainingText[(distance + 1)..];
-        }
-
-        return false;
-    }
-
-    /// <summary>Refuses the directives that stand below a program's first line of code, where they are not read.</summary>
+    /// <summary>Throws if a migration that is a Python file or another script has a directive below its first line of code.</summary>
     public static void RefuseStrays(MigrationBody program)
     {
-        var source = program is ExecutableBody(var path) ? new SourceText(path, TextFile.ReadBytes(path)) : ((PythonBody)program).Source;
-        if (source.Bytes.AsSpan().Contains((byte)0))
+        var source = LoadProgramText(program);
+        var isCompiledProgram = source.Bytes.AsSpan().Contains((byte)0);
+        if (isCompiledProgram)
         {
             return;
         }
 
-        var read = Header(source, ["#", "//"]).Select(line => line.Offset).ToHashSet();
-        foreach (var comment in program is PythonBody ? ProgramComments.OfPython(source.Bytes) : ProgramComments.OfAnyScript(source.Bytes))
+        var headerOffsets = FindOffsetsOfHeaderDirectives(source, "#", "//");
+        var comments = program is PythonBody ? ProgramComments.FindInPython(source.Bytes) : ProgramComments.FindInAnyScript(source.Bytes);
+        foreach (var comment in comments)
         {
-            var (start, text) = (comment.Start.Value, source.Slice(comment.Start.Value, comment.End.Value));
-            if (IsDirective(text) && !read.Contains(start))
+            var offset = comment.Start.Value;
+            var commentText = source.Slice(offset, comment.End.Value);
+            if (DirectiveComments.LooksLikeDirective(commentText) && !headerOffsets.Contains(offset))
             {
-                throw Stray(source, start, MoveUp(text[0] == '#' ? "#" : "//", "all code and any docstring"));
+                var prefix = commentText[0] == '#' ? "#" : "//";
+                throw CreateNoEffectError(source, offset, AdviseMovingUp(prefix, "all code and any docstring"));
             }
         }
     }
 
-    /// <summary>The offset of the first directive outside the statements.</summary>
-    public static int? FindFirst(SqlScript script) =>
-        script
-            .Comments()
-            .Where(comment => IsDirective(script.Source.Slice(comment.Token.Start, comment.Token.End)))
-            .Select(comment => (int?)comment.Token.Start)
-            .FirstOrDefault();
+    /// <summary>Returns the byte offset of the first directive outside the statements of a script, or null if there is none.</summary>
+    public static int? FindFirst(SqlScript script)
+    {
+        foreach (var comment in script.Comments())
+        {
+            var commentText = script.Source.Slice(comment.Token.Start, comment.Token.End);
+            if (DirectiveComments.LooksLikeDirective(commentText))
+            {
+                return comment.Token.Start;
+            }
+        }
 
-    /// <summary>Whether a comment of any form opens with <c>dbwrap:</c> and a directive's name.</summary>
-    private static bool IsDirective(string comment) =>
-        TextOf(comment.TrimStart('-', '#', '/', '*', ' ', '\t', '\n'), "") is { } text
-        && text.Split([' ', '\t', '\r', '\n', ',', '*'], StringSplitOptions.RemoveEmptyEntries) is [var first, ..]
-        && Names.Contains(first, StringComparer.OrdinalIgnoreCase);
+        return null;
+    }
 
-    private static string MoveUp(string opener, string code) => $"Move it above {code}, as a line that begins `{opener} dbwrap:`.";
+    private static void RefuseDirectivesBetweenStatements(SqlScript script)
+    {
+        var source = script.Source;
+        var headerOffsets = FindOffsetsOfHeaderDirectives(source, DirectiveComments.SqlPrefix);
+        foreach (var comment in script.Comments())
+        {
+            var offset = comment.Token.Start;
+            var commentText = source.Slice(offset, comment.Token.End);
+            var textAfterLabel = DirectiveComments.GetTextAfterLabel(commentText, DirectiveComments.SqlPrefix)?.Trim().ToLowerInvariant();
+            if (textAfterLabel is DirectiveNames.Batch or DirectiveNames.Progress)
+            {
+                throw CreateNoEffectError(source, offset, "Begin the file with `-- dbwrap: background`.");
+            }
 
-    private static WrapperException Stray(SourceText source, int offset, string nextStep) =>
+            // Below the first statement, even a misspelled directive is refused. Only the linter's comments belong there.
+            var isLintComment = textAfterLabel?.StartsWith(DirectiveNames.LintPrefix, StringComparison.Ordinal) == true;
+            var hasLabelBelowStatement = comment.StatementsBefore > 0 && textAfterLabel is not null && !isLintComment;
+            var isMeantAsDirective = hasLabelBelowStatement || DirectiveComments.LooksLikeDirective(commentText);
+            if (isMeantAsDirective && !headerOffsets.Contains(offset))
+            {
+                throw CreateMisplacedInSqlError(source, offset);
+            }
+        }
+    }
+
+    private static void RefuseDirectivesInsideStatement(SqlScript script, Statement statement)
+    {
+        var source = script.Source;
+
+        // This quick search saves splitting most statements into tokens.
+        if (!DirectiveComments.ContainsLabel(source.Bytes.AsSpan(statement.Start..statement.End)))
+        {
+            return;
+        }
+
+        var lexer = new SqlLexer(source.Bytes, script.Syntax.Rules) { Position = statement.Start };
+        var token = lexer.Next();
+        while (token.Start < statement.End)
+        {
+            if (token.Kind == TokenKind.Comment && DirectiveComments.LooksLikeDirective(source.Slice(token.Start, token.End)))
+            {
+                throw CreateMisplacedInSqlError(source, token.Start);
+            }
+
+            token = lexer.Next();
+        }
+    }
+
+    private static SourceText LoadProgramText(MigrationBody program)
+    {
+        if (program is ExecutableBody executable)
+        {
+            return new SourceText(executable.Path, TextFile.ReadBytes(executable.Path));
+        }
+
+        var pythonFile = (PythonBody)program;
+        return pythonFile.Source;
+    }
+
+    private static HashSet<int> FindOffsetsOfHeaderDirectives(SourceText source, params ReadOnlySpan<string> commentPrefixes)
+    {
+        var lines = DirectiveComments.FindInHeader(source, commentPrefixes);
+        return lines.Select(line => line.Offset).ToHashSet();
+    }
+
+    private static WrapperException CreateMisplacedInSqlError(SourceText source, int offset) =>
+        CreateNoEffectError(source, offset, AdviseMovingUp(DirectiveComments.SqlPrefix, "the first statement"));
+
+    private static WrapperException CreateNoEffectError(SourceText source, int offset, string nextStep) =>
         new(ExitCode.Unfit, source.Describe(offset, "this directive has no effect here"), nextStep);
 
-    private static string? TextOf(string comment, string opener) =>
-        comment[opener.Length..].Split(':', 2) is [var label, var text] && label.Trim().Equals("dbwrap", StringComparison.OrdinalIgnoreCase)
-            ? text
-            : null;
-
-    /// <summary>The text after <c>dbwrap:</c> on each line before the first code. Licence blocks may come first.</summary>
-    private static IEnumerable<(int Offset, string Text)> Header(SourceText source, string[] comment)
-    {
-        var bytes = source.Bytes;
-        for (var start = 0; bytes.AsSpan(start).IndexOfAnyExcept(" \t\r\n"u8) is var blank and >= 0;)
-        {
-            start += blank;
-            var isBlock = bytes.AsSpan(start).StartsWith("/*"u8);
-            if (!isBlock && bytes[start] is not ((byte)'-' or (byte)'#' or (byte)'/'))
-            {
-                yield break;
-            }
-
-            var end = bytes.AsSpan(start).IndexOf(isBlock ? "*/"u8 : "\n"u8) is var length and >= 0 ? start + length : bytes.Length;
-            if (!isBlock)
-            {
-                var line = Encoding.UTF8.GetString(bytes, start, end - start);
-                if (Array.Find(comment, opener => line.StartsWith(opener, StringComparison.Ordinal)) is not { } opener)
-                {
-                    yield break;
-                }
-
-                if (TextOf(line, opener) is { } text)
-                {
-                    yield return (start, text);
-                }
-            }
-
-            start = Math.Min(bytes.Length, end + (isBlock ? 2 : 1));
-        }
-    }
+    private static string AdviseMovingUp(string commentPrefix, string firstCode) =>
+        $"Move it above {firstCode}, as a line that begins `{commentPrefix} dbwrap:`.";
 }

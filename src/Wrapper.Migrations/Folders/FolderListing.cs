@@ -3,140 +3,155 @@ using Wrapper.Migrations.Sql.TextFiles;
 
 namespace Wrapper.Migrations.Folders;
 
-public sealed record FolderEntry(string Name, string Path, bool IsFolder);
-
-/// <summary>What a folder holds, by name, without the litter of editors and systems. Links are followed.</summary>
+/// <summary>
+/// The files and subfolders of a migration folder, sorted by name. dbwrap lists the folder once, and then each
+/// <see cref="MigrationFormat"/> uses the same listing to recognise and to read its migrations. Hidden files and the backup files of
+/// editors are left out, and symbolic links are followed.
+/// </summary>
 public sealed class FolderListing
 {
+    /// <summary>A folder with more migrations is refused, because <c>--dir</c> then most likely names the wrong folder.</summary>
     public const int MaxMigrations = 100_000;
 
-    // Room for a down file and a sidecar beside each migration.
+    /// <summary>Allows a down file and a configuration file beside each migration, and some other files.</summary>
     private const int MaxEntries = (3 * MaxMigrations) + 1000;
 
-    // Room for any licence header, without reading the whole of a schema dump.
-    private const int HeadBytes = 16 * 1024;
-    private const int MostHeadsKept = 2000;
+    /// <summary>This many bytes reach past any licence header, and yet a large schema dump is not read whole.</summary>
+    private const int FileStartLength = 16 * 1024;
 
-    private static readonly string[] LitterEndings =
-    [
-        "~",
-        ".swp",
-        ".swo",
-        ".bak",
-        ".orig",
-        ".rej",
-        ".tmp",
-        ".pyc",
-        ":Zone.Identifier",
-        ".dpkg-old",
-        ".rpmsave",
-    ];
+    /// <summary>Limits the memory of the cache.</summary>
+    private const int MaxCachedFileStarts = 2000;
 
-    private readonly Dictionary<string, byte[]> heads = [];
-    private readonly Lock headsLock = new();
+    private readonly Dictionary<string, byte[]> fileStartsByName = [];
+    private readonly Lock cacheLock = new();
 
-    private FolderListing(string path, IReadOnlyList<FolderEntry> entries) => (Path, Entries) = (path, entries);
+    private FolderListing(string path, IReadOnlyList<FolderEntry> entries)
+    {
+        Path = path;
+        Entries = entries;
+    }
 
+    /// <summary>The path of the folder, as the user wrote it.</summary>
     public string Path { get; }
 
+    /// <summary>The files and the subfolders together.</summary>
     public IReadOnlyList<FolderEntry> Entries { get; }
 
     public IEnumerable<FolderEntry> Files => Entries.Where(entry => !entry.IsFolder);
 
     public IEnumerable<FolderEntry> Folders => Entries.Where(entry => entry.IsFolder);
 
-    public FolderListing Only(Func<FolderEntry, bool> wanted) => new(Path, [.. Entries.Where(wanted)]);
-
+    /// <summary>Creates a listing without entries. The folder need not exist.</summary>
     public static FolderListing Empty(string path) => new(path, []);
 
+    /// <summary>Lists a folder on the disk. The contents of subfolders are not listed.</summary>
+    /// <exception cref="WrapperException">The folder is missing, cannot be read, or has too many entries.</exception>
     public static FolderListing Read(string path)
     {
-        var (names, folders) = (new List<string>(), new HashSet<string>());
+        List<FolderEntry> entries;
         try
         {
-            var found = new FileSystemEnumerable<string>(
-                path,
-                (ref entry) => Note(entry.FileName.ToString(), entry.IsDirectory),
-                new EnumerationOptions { AttributesToSkip = 0, IgnoreInaccessible = false }
-            );
-            names.AddRange(found.Where(name => !IsLitter(name)).Take(MaxEntries + 1));
+            entries = ReadEntries(path);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            var problem =
-                error is UnauthorizedAccessException ? "cannot be read: permission denied"
-                : File.Exists(path) ? "is a file"
-                : "does not exist";
             throw new WrapperException(
                 ExitCode.Unfit,
-                $"The migration folder {path} {problem} ({System.IO.Path.GetFullPath(path)}).",
+                $"The migration folder {path} {DescribeReadError(path, error)} ({System.IO.Path.GetFullPath(path)}).",
                 "Point --dir at it. A role that ships no migrations takes --require VERSION or --no-schema-wait."
             );
         }
 
-        // Entries that lie in memory in the order of their use are quicker to walk.
-        names.Sort(string.CompareOrdinal);
-        return names.Count > MaxEntries
-            ? throw Empty(path).TooManyMigrations()
-            : new(path, names.ConvertAll(name => new FolderEntry(name, System.IO.Path.Join(path, name), folders.Contains(name))));
-
-        string Note(string name, bool isFolder)
+        if (entries.Count > MaxEntries)
         {
-            _ = isFolder && folders.Add(name);
-            return name;
+            throw Empty(path).TooManyMigrations();
         }
+
+        entries.Sort((left, right) => string.CompareOrdinal(left.Name, right.Name));
+        return new FolderListing(path, entries);
     }
 
-    /// <summary>The beginning of a file, in which several formats look for their markers.</summary>
+    /// <summary>Returns a listing of the same folder that has only the entries which pass a test.</summary>
+    public FolderListing Only(Func<FolderEntry, bool> predicate) => new(Path, Entries.Where(predicate).ToList());
+
+    /// <summary>
+    /// Returns the first few kilobytes of a file, as UTF-8. Several formats search this text for their markers, such as
+    /// <c>-- +goose Up</c>, so the text is cached. A file that cannot be read gives an empty text.
+    /// </summary>
     public ReadOnlySpan<byte> Head(FolderEntry file)
     {
-        lock (headsLock)
+        lock (cacheLock)
         {
-            if (heads.TryGetValue(file.Name, out var head))
+            if (fileStartsByName.TryGetValue(file.Name, out var cachedStart))
             {
-                return head;
+                return cachedStart;
             }
 
-            head = ReadHead(file.Path);
-            if (heads.Count < MostHeadsKept)
+            var fileStart = ReadStartOfFile(file.Path);
+            if (fileStartsByName.Count < MaxCachedFileStarts)
             {
-                heads[file.Name] = head;
+                fileStartsByName[file.Name] = fileStart;
             }
 
-            return head;
+            return fileStart;
         }
     }
 
+    /// <summary>Creates the error for a folder that has more than <see cref="MaxMigrations"/> migrations.</summary>
     public WrapperException TooManyMigrations() =>
         new(ExitCode.Unfit, $"{Path} holds more than the limit of 100,000 migrations.", "Check that --dir names the right folder.");
 
-    private static byte[] ReadHead(string path)
+    /// <summary>Reads the entries in no particular order, and stops as soon as there are more than the limit.</summary>
+    private static List<FolderEntry> ReadEntries(string path)
+    {
+        var options = new EnumerationOptions { AttributesToSkip = FileAttributes.None, IgnoreInaccessible = false };
+        var allEntries = new FileSystemEnumerable<FolderEntry>(path, CreateEntry, options);
+        return allEntries.Where(entry => !IgnoredFiles.IsIgnored(entry.Name)).Take(MaxEntries + 1).ToList();
+
+        FolderEntry CreateEntry(ref FileSystemEntry entry)
+        {
+            var name = entry.FileName.ToString();
+            return new FolderEntry(name, System.IO.Path.Join(path, name), entry.IsDirectory);
+        }
+    }
+
+    private static string DescribeReadError(string path, Exception error)
+    {
+        if (error is UnauthorizedAccessException)
+        {
+            return "cannot be read: permission denied";
+        }
+
+        return File.Exists(path) ? "is a file" : "does not exist";
+    }
+
+    private static byte[] ReadStartOfFile(string path)
     {
         try
         {
-            Span<byte> buffer = stackalloc byte[HeadBytes];
+            Span<byte> buffer = stackalloc byte[FileStartLength];
             using var file = TextFile.OpenPlain(path);
-            ReadOnlySpan<byte> head = buffer[..RandomAccess.Read(file, buffer, 0)];
-            return head switch
-            {
-                [0xEF, 0xBB, 0xBF, ..] => head[3..].ToArray(),
-                [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] => TextFile.Read(path).Bytes,
-                _ => head.ToArray(),
-            };
+            var length = RandomAccess.Read(file, buffer, fileOffset: 0);
+            return ConvertToUtf8(buffer[..length], path);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or NotSupportedException or WrapperException)
         {
-            // Whichever format reads the folder will say what is wrong with the file.
+            // The format that later reads the whole file reports the error.
             return [];
         }
     }
 
-    /// <summary>Hidden names cover Kubernetes' <c>..data</c> and the <c>._</c> files of macOS.</summary>
-    private static bool IsLitter(string name) =>
-        name[0] is '.' or '#' or '~'
-        || name is "Thumbs.db" or "desktop.ini" or "__pycache__" or "__MACOSX" or "lost+found"
-        || (!name.EndsWith(".sql", StringComparison.Ordinal) && HasLitterEnding(name));
+    /// <summary>Handles the byte-order mark, if the file begins with one.</summary>
+    private static byte[] ConvertToUtf8(ReadOnlySpan<byte> fileStart, string path)
+    {
+        ReadOnlySpan<byte> utf8Mark = [0xEF, 0xBB, 0xBF];
+        if (fileStart.StartsWith(utf8Mark))
+        {
+            return fileStart[utf8Mark.Length..].ToArray();
+        }
 
-    private static bool HasLitterEnding(string name) =>
-        Array.Exists(LitterEndings, ending => name.EndsWith(ending, StringComparison.OrdinalIgnoreCase));
+        // UTF-16 is rare, so the general decoder simply reads the whole file.
+        var isUtf16 = fileStart is [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..];
+        return isUtf16 ? TextFile.Read(path).Bytes : fileStart.ToArray();
+    }
 }

@@ -1,59 +1,51 @@
 namespace Wrapper.Migrations.Folders;
 
-/// <summary>One way to understand a folder. The folder is read at most once, when it is first needed, even on many threads.</summary>
-public sealed class FormatCandidate(MigrationFormat format, Func<MigrationFolder> read)
-{
-    // A Lazy also remembers an exception, and throws it again on each later use.
-    private readonly Lazy<MigrationFolder> folder = new(read);
-
-    public MigrationFormat Format => format;
-
-    public MigrationFolder Folder => folder.Value;
-
-    /// <summary>Null if the folder is not valid in this format.</summary>
-    public MigrationFolder? TryFolder
-    {
-        get
-        {
-            try
-            {
-                return folder.Value;
-            }
-            catch (WrapperException)
-            {
-                return null;
-            }
-        }
-    }
-}
-
-/// <summary>All ways to understand a folder. A history in the database outweighs what the files look like.</summary>
-/// <param name="Likeliest">By names and a file or two.</param>
+/// <summary>
+/// All formats that a migration folder may have, judging by its files. A format is one migration tool's way to name files and to record
+/// them in a history table. The final choice is made for each database, because a history table that exists there is stronger evidence
+/// than the look of the files. The properties are in the order in which that choice considers them.
+/// </summary>
+/// <param name="Likeliest">The most likely format, judging by the file names and the contents of one or two files.</param>
 public sealed record FormatCandidates(FormatCandidate Likeliest)
 {
-    /// <summary>One of these goes before the likeliest if its history is this folder's: the database has been migrated that way.</summary>
+    /// <summary>
+    /// Formats in which the folder may have been applied so far, although it looks like another tool's folder. For example, a Drizzle
+    /// folder can also be run as plain SQL. If the history of such a format lists this folder's files, that format is chosen even
+    /// before <see cref="Likeliest"/>.
+    /// </summary>
     public IReadOnlyList<FormatCandidate> Former { get; init; } = [];
 
-    /// <summary>Formats that share the layout. One is taken if its history exists, and the likeliest's does not.</summary>
+    /// <summary>
+    /// Formats whose files look the same as those of <see cref="Likeliest"/>. Such a format is chosen if its history table exists, and
+    /// the table of the most likely format does not.
+    /// </summary>
     public IReadOnlyList<FormatCandidate> Others { get; init; } = [];
 
-    /// <summary>Formats of which the files need bear no sign. One is taken, after those, if its history is this folder's.</summary>
+    /// <summary>
+    /// Formats that accept plain SQL files without any marker, so that the files can neither prove nor rule out the format. Such a
+    /// format is chosen if its history table exists and clearly lists this folder's files.
+    /// </summary>
     public IReadOnlyList<FormatCandidate> Unmarked { get; init; } = [];
 
-    /// <summary>For a database with none of these histories: a better reading, if all the files show one. It may refuse.</summary>
+    /// <summary>
+    /// Reads all files to look for a better candidate than <see cref="Likeliest"/>, and returns null if there is none. This is slow, so
+    /// it is done only for a database without any history. The function throws if the folder belongs to an unsupported tool.
+    /// </summary>
     public Func<FormatCandidate?> Closer { get; init; } = () => null;
 
-    /// <summary>For work that reads only the files. It is refused only if they cannot be read, since a history may allow them.</summary>
+    /// <summary>Chooses the format for a command that has no database to ask, such as <c>dbwrap lint</c>.</summary>
     public FormatCandidate WithoutDatabase()
     {
-        var readable = Former.Prepend(Likeliest).FirstOrDefault(reading => reading.TryFolder is not null);
+        var firstValidCandidate = Former.Prepend(Likeliest).FirstOrDefault(candidate => candidate.TryFolder is not null);
         try
         {
-            return Closer() ?? readable ?? Likeliest;
+            var betterCandidate = Closer();
+            return betterCandidate ?? firstValidCandidate ?? Likeliest;
         }
-        catch (WrapperException) when (readable is not null)
+        catch (WrapperException) when (firstValidCandidate is not null)
         {
-            return readable;
+            // The folder would be refused on a new database. But the files can be read, and an existing database may be using them.
+            return firstValidCandidate;
         }
     }
 }

@@ -3,77 +3,95 @@ using Wrapper.Migrations.Databases;
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// The table in which a format records what is applied. It only writes SQL and interprets rows; the runner decides
-/// in which transaction that SQL runs.
+/// Describes the table in which one migration tool records the applied migrations, such as <c>flyway_schema_history</c>. Each
+/// <see cref="MigrationFormat"/> has a subclass. A subclass only builds queries and parses rows. It runs nothing, so the caller decides
+/// in which transaction each query runs.
 /// </summary>
 public abstract class HistoryTable
 {
+    /// <summary>The name of the table, unless the user chooses another name with <c>--table</c>.</summary>
     public abstract string DefaultName { get; }
 
-    /// <summary>If not, the journal supplies them from first sight.</summary>
+    /// <summary>
+    /// Whether the table has a checksum column. Without one, dbwrap's journal (<c>dbwrap_log</c>) stores each file's checksum when
+    /// dbwrap first sees that the file is applied.
+    /// </summary>
     public abstract bool StoresChecksums { get; }
 
-    /// <summary>Whether the table holds one high-water mark, and not a row for each version.</summary>
+    /// <summary>Whether the table holds only the highest applied version, and not one row for each applied migration.</summary>
     public virtual bool KeepsOnlyLatest => false;
 
-    /// <summary>Whether a table with these columns is this format's.</summary>
+    /// <summary>
+    /// Tells whether an existing table with these columns belongs to this tool. The name is not enough, because several tools call
+    /// their table <c>schema_migrations</c>.
+    /// </summary>
     public abstract bool Fits(IReadOnlyList<string> columns);
 
+    /// <summary>Builds the query that reads the table. <see cref="Interpret"/> parses the result.</summary>
     public abstract Query Select(TableLocation table, MigrationFolder folder);
 
-    /// <summary>Only each version and its file's <see cref="Migration.Checksum"/>, where <see cref="Interpret"/> can do with that.</summary>
+    /// <summary>
+    /// Builds a cheaper query that reads only each version and its <see cref="Migration.Checksum"/>. <see cref="Interpret"/> must accept
+    /// these rows too. Returns null if the format has no such query.
+    /// </summary>
     public virtual Query? SelectChecksums(TableLocation table) => null;
 
     /// <summary>
-    /// For a table without checksums: <see cref="AppliedMigration.AppliedAt"/> of one migration, with one argument. The journal keeps
-    /// it, and so knows when the format's own tool has applied the migration anew.
+    /// Builds a query, with exactly one argument, that reads the time at which one migration was applied. A table without checksums
+    /// should offer this query. dbwrap stores the time in its journal, and so notices if the tool later reverts the migration and
+    /// applies it again. Returns null if the table has no such time, or does not need this.
     /// </summary>
     public virtual Query? SelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration) => null;
 
-    /// <param name="rows">The result of <see cref="Select"/>.</param>
+    /// <summary>Turns the result of <see cref="Select"/> into the list of applied migrations.</summary>
     public abstract History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder);
 
-    /// <summary>Records a migration as applied, replacing any mark of <see cref="MarkUnfinished"/>.</summary>
+    /// <summary>Builds the statements that record a migration as applied, and remove any mark of <see cref="MarkUnfinished"/>.</summary>
     public abstract IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration);
 
-    /// <summary>Records a migration as not applied, whether it was applied, unfinished or absent.</summary>
+    /// <summary>
+    /// Builds the statements that record a migration as not applied. They must work whether the migration is applied, is marked as
+    /// unfinished, or is not in the table at all.
+    /// </summary>
     public abstract IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration);
 
     /// <summary>
-    /// Tells the format's own tool that a migration has begun which cannot be rolled back. May be called again for the same one.
+    /// Builds the statements that mark a migration as begun, in the way that the tool understands. dbwrap runs them before work that
+    /// cannot be rolled back, and may run them again for the same migration. The list is empty if the table has no such mark.
     /// </summary>
     public virtual IReadOnlyList<Query> MarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) => [];
 
-    /// <summary>By default, the history reads as if the covered migrations had run one by one.</summary>
-    public virtual IReadOnlyList<Query> RecordSquashedBaseline(TableLocation table, MigrationFolder folder, SquashedBaseline shortcut, TimeSpan duration) =>
-        [.. shortcut.Covers.SelectMany(migration => Record(table, folder, migration, TimeSpan.Zero))];
+    /// <summary>
+    /// Builds the statements that record a run of a squashed baseline, which is one script that replaces many old migrations. By
+    /// default, the table then looks as if the old migrations had run one by one.
+    /// </summary>
+    public virtual IReadOnlyList<Query> RecordSquashedBaseline(
+        TableLocation table,
+        MigrationFolder folder,
+        SquashedBaseline baseline,
+        TimeSpan duration
+    )
+    {
+        var queries = new List<Query>();
+        foreach (var migration in baseline.Covers)
+        {
+            queries.AddRange(Record(table, folder, migration, duration: TimeSpan.Zero));
+        }
 
-    /// <summary>Makes the stored checksum that of the file as it is now.</summary>
+        return queries;
+    }
+
+    /// <summary>
+    /// Builds the statements that replace the stored checksum with the checksum that the file has now. The list is empty if the table
+    /// stores no checksums.
+    /// </summary>
     public virtual IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration) => [];
 
-    public virtual bool ChecksumMatches(string stored, Migration migration, TableLocation table) =>
-        stored == (migration.ToolChecksum ?? migration.Checksum);
-}
-
-/// <summary>What a history table says.</summary>
-/// <param name="Dirty">Versions that the table marks as begun or failed, and not rolled back.</param>
-public sealed record History(IReadOnlyList<AppliedMigration> Applied, IReadOnlyList<string> Dirty)
-{
-    public static History Empty { get; } = new([], []);
-
-    /// <summary>What the rows have shown about <see cref="TableLocation.FileNamePrefix"/>, or null if the format has no prefix.</summary>
-    public string? FileNamePrefix { get; init; }
-}
-
-public sealed record AppliedMigration(string Version)
-{
-    public string? Name { get; init; }
-
-    /// <summary>Null where the table has none for this row.</summary>
-    public string? Checksum { get; init; }
-
-    /// <summary>As the table holds it: only <c>status</c> pays for parsing it.</summary>
-    public string? AppliedAt { get; init; }
-
-    public long? DurationMs { get; init; }
+    /// <summary>Tells whether a migration's file is unchanged since the migration was applied.</summary>
+    /// <param name="stored">The checksum in the migration's row.</param>
+    public virtual bool ChecksumMatches(string stored, Migration migration, TableLocation table)
+    {
+        var currentChecksum = migration.ToolChecksum ?? migration.Checksum;
+        return stored == currentChecksum;
+    }
 }

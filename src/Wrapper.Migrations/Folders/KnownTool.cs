@@ -1,45 +1,89 @@
 namespace Wrapper.Migrations.Folders;
 
-/// <summary>A migration tool that dbwrap can tell and start, though it cannot run that tool's migrations itself.</summary>
-/// <param name="Check">Null if no command is known that tells whether the schema is current.</param>
+/// <summary>
+/// A migration tool, such as Alembic or Rails, that dbwrap can recognise but whose migrations dbwrap cannot run itself. When dbwrap
+/// finds the folder or the table of such a tool, it refuses to migrate, and tells the user how to let dbwrap start the tool instead.
+/// </summary>
+/// <param name="Name">The tool's name, as messages show it.</param>
+/// <param name="Migrate">The shell command with which the tool applies its migrations.</param>
+/// <param name="Check">A shell command that succeeds only if no migration is pending, or null if no such command is known.</param>
 public sealed record KnownTool(string Name, string Migrate, string? Check)
 {
     /// <summary>
-    /// Any one of them tells its folder. <c>NAME</c> is an entry, with <c>*</c> for any text and <c>#</c> for any that starts with a
-    /// digit, and <c>&amp;</c> joins several. <c>NAME:TEXT</c> is a text near the top of most migrations. <c>#/NAME</c> lies in a
-    /// numbered folder. <c>/PATH</c> ends the folder's own path.
+    /// Patterns that identify the tool's folder. One matching pattern is enough. In a name, <c>*</c> stands for any text, and <c>#</c>
+    /// stands for any text that begins with a digit. A pattern has one of five forms:
+    /// <list type="bullet">
+    /// <item><c>atlas.sum</c>: the folder has an entry with this name.</item>
+    /// <item><c>env.py&amp;versions</c>: the folder has an entry for each of the names.</item>
+    /// <item><c>#.rb:ActiveRecord</c>: most migrations have a name like the part before the colon, and begin with text that contains
+    /// the part after the colon.</item>
+    /// <item><c>#/snapshot.json</c>: a subfolder whose name begins with a digit has this file.</item>
+    /// <item><c>/supabase/migrations</c>: the folder's own path ends with this text.</item>
+    /// </list>
     /// </summary>
     public string[] Signs { get; init; } = [];
 
-    /// <summary>Its history: <c>NAME</c>, <c>SCHEMA.NAME</c> or, where tools share a name, <c>NAME:LAST_COLUMN</c>.</summary>
+    /// <summary>
+    /// The names of the tables in which the tool records its migrations. Each has the form <c>NAME</c> or <c>SCHEMA.NAME</c>. If several
+    /// tools use the same name, the form <c>NAME:LAST_COLUMN</c> tells them apart by the table's last column.
+    /// </summary>
     public string[] Tables { get; init; } = [];
 
-    /// <summary>Whether dbwrap's tests run these commands with the real tool.</summary>
+    /// <summary>Whether dbwrap's tests run the two commands with the real tool.</summary>
     public bool IsTested { get; init; }
 
-    /// <summary>Whether its files do the same when they are run as plain SQL.</summary>
+    /// <summary>Whether the tool's files are ordinary SQL, so that the user could also switch from the tool to dbwrap.</summary>
     public bool IsPlainSql { get; init; }
 
-    /// <summary>Its check creates the history, so on a new database it would race the migrator.</summary>
+    /// <summary>
+    /// Whether the check command creates the tool's table if the table is missing. On a new database, a waiting service that runs such
+    /// a command would race with the service that migrates.
+    /// </summary>
     public bool CheckWrites { get; init; }
 
-    public string Advice =>
-        $"Let dbwrap start {Name}{(IsTested ? "" : " (these commands are untested)")}: --migrate-command {Quote(Migrate)}"
-        + (
-            Check is null ? "\n  No --check-command is known for it, so roles that do not migrate need --no-schema-wait."
-            : CheckWrites ? $"\n  Once it has run on a database, other roles can wait with --check-command {Quote(Check)}"
-            : $" --check-command {Quote(Check)}"
-        );
+    /// <summary>The text for error messages that names the flags with which dbwrap starts this tool.</summary>
+    public string Advice
+    {
+        get
+        {
+            var untestedNote = IsTested ? "" : " (these commands are untested)";
+            var howToMigrate = $"Let dbwrap start {Name}{untestedNote}: --migrate-command {QuoteForShell(Migrate)}";
+            if (Check is null)
+            {
+                return $"{howToMigrate}\n  No --check-command is known for it, so roles that do not migrate need --no-schema-wait.";
+            }
 
-    /// <param name="otherWay">Follows the advice.</param>
-    public WrapperException Refuse(string folder, string evidence, string otherWay = "") =>
-        new(
+            var checkFlag = $"--check-command {QuoteForShell(Check)}";
+            if (CheckWrites)
+            {
+                return $"{howToMigrate}\n  Once it has run on a database, other roles can wait with {checkFlag}";
+            }
+
+            return $"{howToMigrate} {checkFlag}";
+        }
+    }
+
+    /// <summary>Creates the error which says that a folder belongs to this tool.</summary>
+    /// <param name="evidence">What shows that the folder is this tool's, such as "the table alembic_version".</param>
+    /// <param name="furtherAdvice">Text that is appended to <see cref="Advice"/>, such as another way out.</param>
+    public WrapperException Refuse(string folderPath, string evidence, string furtherAdvice = "")
+    {
+        return new WrapperException(
             ExitCode.Unfit,
-            $"{folder} is a folder of {Name}'s, going by {evidence}. dbwrap does not keep that tool's history, and ran nothing.",
-            Advice + otherWay
+            $"{folderPath} is a folder of {Name}'s, going by {evidence}. dbwrap does not keep that tool's history, and ran nothing.",
+            Advice + furtherAdvice
         );
+    }
 
-    /// <summary>For a shell.</summary>
-    private static string Quote(string command) =>
-        command.Contains('\'') ? $"\"{command.Replace("\"", "\\\"").Replace("$", "\\$")}\"" : $"'{command}'";
+    /// <summary>Quotes a command, so that the user can paste it into a shell as one argument.</summary>
+    private static string QuoteForShell(string command)
+    {
+        if (!command.Contains('\''))
+        {
+            return $"'{command}'";
+        }
+
+        var escapedCommand = command.Replace("\"", "\\\"").Replace("$", "\\$");
+        return $"\"{escapedCommand}\"";
+    }
 }

@@ -1,84 +1,55 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Sql.Statements;
-using Wrapper.Migrations.Sql.Streaming;
-using Wrapper.Migrations.Sql.TextFiles;
 
 namespace Wrapper.Migrations.Folders;
 
-/// <summary>One migration, in any format.</summary>
-/// <param name="Version">Its identity in the history, in the format's canonical spelling.</param>
-/// <param name="Name">What people call it: the name of its file or folder.</param>
-/// <param name="Checksum">See <see cref="SourceText.Checksum"/>. The journal keeps it for every format.</param>
-/// <param name="Up">Called only when the migration is about to be used, so that a start with nothing pending parses nothing.</param>
+/// <summary>
+/// One migration in a folder. Each <see cref="MigrationFormat"/> turns the files of its tool into these records, so the rest of dbwrap
+/// handles all tools alike. The record says nothing about a database, so it does not know whether the migration is applied.
+/// </summary>
+/// <param name="Version">Identifies the migration in the table of applied migrations. For <c>007_users.sql</c> it is "7".</param>
+/// <param name="Name">The name of the migration's file or subfolder, which messages show.</param>
+/// <param name="Path">The path of the migration's file.</param>
+/// <param name="Checksum">The SHA-256 of the file's text. dbwrap stores this checksum in its journal, in every format.</param>
+/// <param name="Up">
+/// Loads the code that applies the migration. The function is called only when the code is needed, so a start with nothing pending
+/// parses no file.
+/// </param>
 public sealed record Migration(string Version, string Name, string Path, string Checksum, Func<MigrationBody> Up)
 {
+    /// <summary>Loads the code that reverts the migration. It is null if the migration cannot be reverted.</summary>
     public Func<MigrationBody>? Down { get; init; }
 
-    /// <summary>For a large file: a body that runs like that of <see cref="Up"/> in less memory, if there is one.</summary>
+    /// <summary>
+    /// Loads a very large SQL file in a form that has the same effect as <see cref="Up"/>, but leaves most inserts on the disk until
+    /// they run. The property is null, or the function returns null, if the file cannot be loaded in that way.
+    /// </summary>
     public Func<SqlSyntax, SqlBody?>? LoadStreamed { get; init; }
 
+    /// <summary>What the <c>-- dbwrap:</c> comments at the top of the file say.</summary>
     public Directives Directives { get; init; } = Directives.None;
 
-    /// <summary>The checksum as another tool's history stores it, where that is not <see cref="Checksum"/>.</summary>
+    /// <summary>
+    /// The checksum as another tool computes it for its own table, such as Flyway's CRC-32. It is null if the tool uses
+    /// <see cref="Checksum"/>, or stores no checksums.
+    /// </summary>
     public string? ToolChecksum { get; init; }
 
-    /// <summary>Runs after all others, and again whenever its checksum changes.</summary>
-    public bool IsRepeatable { get; init; }
-
-    /// <summary>A repeatable that a migrator runs although it has not changed.</summary>
-    public bool RunsOnEveryStart { get; init; }
-
-    /// <summary>Gives <see cref="ToolChecksum"/>, where that depends on values that only the database can fill.</summary>
+    /// <summary>
+    /// Computes <see cref="ToolChecksum"/> for one database. It is set only if the checksum covers placeholders whose values can depend
+    /// on the database, such as the name of the schema.
+    /// </summary>
     public Func<TableLocation, string>? ToolChecksumFor { get; init; }
 
-    /// <summary>Its name when it is embedded in a program, without that program's namespace.</summary>
+    /// <summary>Whether the migration runs after all other migrations, and runs again whenever its file changes.</summary>
+    public bool IsRepeatable { get; init; }
+
+    /// <summary>Whether this repeatable migration runs on every start, even if its file has not changed.</summary>
+    public bool RunsOnEveryStart { get; init; }
+
+    /// <summary>
+    /// The name that the file has as an embedded .NET resource, without the program's namespace, such as <c>Users.Script0001.sql</c>.
+    /// DbUp records this name. It is null in all other formats.
+    /// </summary>
     public string? ResourceName { get; init; }
-}
-
-public sealed record Directives
-{
-    public static Directives None { get; } = new();
-
-    /// <summary>Null means every migration before this one.</summary>
-    public IReadOnlyList<string>? Parents { get; init; }
-
-    public bool AllowDrop { get; init; }
-
-    public bool Breaking { get; init; }
-
-    public bool Privileged { get; init; }
-
-    public bool Background { get; init; }
-
-    public IReadOnlyList<string> RequiresComplete { get; init; } = [];
-}
-
-public abstract record MigrationBody
-{
-    /// <summary>A down file's own <c>allow-drop</c>.</summary>
-    public bool AllowDrop { get; init; }
-}
-
-/// <param name="Source">Where a file holds more than this direction, the rest is blanked so that line numbers stay true.</param>
-/// <param name="NoTransaction">The file says that it must run statement by statement.</param>
-public sealed record SqlBody(SourceText Source, bool NoTransaction = false) : MigrationBody
-{
-    /// <summary>Gives the text that runs, where it has placeholders that only the database can fill.</summary>
-    public Func<TableLocation, SourceText>? ForDatabase { get; init; }
-
-    /// <summary>What is missing from <see cref="Source"/>, if that is an <see cref="StreamedScript"/>.</summary>
-    public IReadOnlyList<StreamedSection> StreamedSections { get; init; } = [];
-
-    public SourceText SourceFor(TableLocation history) => ForDatabase?.Invoke(history) ?? Source;
-}
-
-/// <summary>A Python file, of which <paramref name="Function"/> is called with a connection.</summary>
-public sealed record PythonBody(SourceText Source, string Function) : MigrationBody;
-
-public sealed record ExecutableBody(string Path) : MigrationBody;
-
-public enum Direction
-{
-    Up,
-    Down,
 }

@@ -1,67 +1,98 @@
 namespace Wrapper.Migrations.Folders;
 
-/// <summary>A migration folder that has been read and found valid.</summary>
+/// <summary>
+/// A folder of migrations that a <see cref="MigrationFormat"/> has read and found valid. The record is immutable and knows nothing about
+/// any database, so one folder can serve many databases on many threads.
+/// </summary>
 public sealed record MigrationFolder
 {
-    /// <param name="migrations">In the format's own order. <see cref="Migrations"/> moves each behind its parents.</param>
-    public MigrationFolder(string path, MigrationFormat format, IReadOnlyList<Migration> migrations) =>
-        (Path, Format, Graph, RunsOutOfOrder) = (path, format, new MigrationGraph(migrations), format.RunsOutOfOrder);
+    /// <param name="migrations">The migrations in the format's usual order, which is normally the order of their versions.</param>
+    /// <exception cref="WrapperException">Two migrations have the same version, or their parents are not valid.</exception>
+    public MigrationFolder(string path, MigrationFormat format, IReadOnlyList<Migration> migrations)
+    {
+        Path = path;
+        Format = format;
+        Graph = new MigrationGraph(migrations);
+        RunsOutOfOrder = format.RunsOutOfOrder;
+    }
 
+    /// <summary>The path of the folder, as the user wrote it.</summary>
     public string Path { get; }
 
     public MigrationFormat Format { get; }
 
+    /// <summary>Finds migrations by their version, and knows which migration depends on which.</summary>
     public MigrationGraph Graph { get; }
 
-    /// <summary>Whether a pending migration may run although a later one is applied.</summary>
-    public bool RunsOutOfOrder { get; init; }
-
-    /// <summary>Whether the folder lists a migration after one of a higher version, so that a run passes through that state.</summary>
-    public bool StepsBack { get; init; }
-
-    /// <summary>In the order in which they run.</summary>
+    /// <summary>The migrations in the order in which they run. Each migration comes after all that it depends on.</summary>
     public IReadOnlyList<Migration> Migrations => Graph.Order;
 
-    /// <summary>What a database with no history runs in place of the migrations that it covers.</summary>
+    /// <summary>
+    /// Whether a pending migration may run although a migration with a higher version is applied. Some formats always allow this, and
+    /// the others allow it with <c>--out-of-order</c>.
+    /// </summary>
+    public bool RunsOutOfOrder { get; init; }
+
+    /// <summary>
+    /// Whether the folder lists some migration after a migration with a higher version, as Drizzle's folders can. In the middle of an
+    /// ordinary run, a lower version is then pending while a higher version is applied.
+    /// </summary>
+    public bool StepsBack { get; init; }
+
+    /// <summary>The script that an empty database runs in place of many old migrations, or null if the folder has none.</summary>
     public SquashedBaseline? SquashedBaseline { get; init; }
 
-    /// <summary>What is odd about the folder, and no reason to stop.</summary>
+    /// <summary>Messages about things in the folder that are unusual, but are no reason to stop.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
+    /// <summary>The folder's SQL files that run before and after the migrations.</summary>
     public SqlCallbacks Callbacks { get; init; } = new();
 
-    /// <summary>The migration that a user means by a version or a name.</summary>
-    public Migration? Find(string typed) =>
-        Graph.Find(Format.CanonicalVersion(typed))
-        ?? Migrations.FirstOrDefault(migration => migration.Name == typed || migration.Name == $"{typed}.sql")
-        ?? (
-            Format.TakesNumbersOfNames && Migrations.Where(migration => MigrationName.HasNumber(migration.Name, typed)).ToList() is [var only]
-                ? only
-                : null
-        );
+    /// <summary>
+    /// Finds the migration that a user means, for example in <c>dbwrap down --to 7</c>. The user may give the version or the file's
+    /// name. Returns null if no migration matches.
+    /// </summary>
+    public Migration? Find(string versionOrName)
+    {
+        var version = Format.CanonicalVersion(versionOrName);
+        return Graph.Find(version) ?? FindByName(versionOrName) ?? FindByNumberInName(versionOrName);
+    }
 
-    public Migration Require(string typed) =>
-        Find(typed)
-        ?? throw new WrapperException(
-            ExitCode.Usage,
-            $"{Path} has no migration with the version '{typed}'.",
-            "`dbwrap status` lists the versions."
-        );
-}
+    /// <summary>Does the same as <see cref="Find"/>, but throws a usage error if no migration matches.</summary>
+    public Migration Require(string versionOrName)
+    {
+        var migration = Find(versionOrName);
+        if (migration is null)
+        {
+            var problem = $"{Path} has no migration with the version '{versionOrName}'.";
+            throw new WrapperException(ExitCode.Usage, problem, "`dbwrap status` lists the versions.");
+        }
 
-/// <summary>One script that gives the same result as all the migrations it covers.</summary>
-public sealed record SquashedBaseline(Migration Script, IReadOnlyList<Migration> Covers);
+        return migration;
+    }
 
-/// <summary>SQL that a format runs around its migrations, whenever at least one is applied.</summary>
-public sealed record SqlCallbacks
-{
-    public IReadOnlyList<SqlBody> BeforeAll { get; init; } = [];
+    /// <summary>
+    /// Lists the stopping points of a background migration. These are the ordinary migrations that name the background migration in
+    /// <c>-- dbwrap: requires-complete</c>, and so cannot run before it has finished.
+    /// </summary>
+    internal IEnumerable<Migration> FindStoppingPoints(string backgroundVersion)
+    {
+        var ordinaryMigrations = Migrations.Where(migration => !migration.Directives.Background);
+        return ordinaryMigrations.Where(migration => migration.Directives.RequiresComplete.Contains(backgroundVersion));
+    }
 
-    public IReadOnlyList<SqlBody> BeforeEach { get; init; } = [];
+    private Migration? FindByName(string name) =>
+        Migrations.FirstOrDefault(migration => migration.Name == name || migration.Name == $"{name}.sql");
 
-    public IReadOnlyList<SqlBody> AfterEach { get; init; } = [];
+    /// <summary>Returns null unless the format allows such numbers, and exactly one file has the number.</summary>
+    private Migration? FindByNumberInName(string number)
+    {
+        if (!Format.TakesNumbersOfNames)
+        {
+            return null;
+        }
 
-    public IReadOnlyList<SqlBody> AfterAll { get; init; } = [];
-
-    public IReadOnlyList<SqlBody> AfterFailure { get; init; } = [];
+        var matches = Migrations.Where(migration => MigrationName.HasNumber(migration.Name, number)).ToList();
+        return matches.Count == 1 ? matches[0] : null;
+    }
 }

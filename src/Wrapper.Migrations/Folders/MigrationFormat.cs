@@ -1,89 +1,87 @@
 using System.Globalization;
 using Wrapper.Migrations.Databases;
-using Wrapper.Migrations.Progress;
 
 namespace Wrapper.Migrations.Folders;
 
-/// <summary>One tool's way to lay out a folder and to keep its history.</summary>
+/// <summary>
+/// One migration tool's way to name its files and to record the applied migrations. There is one subclass for dbwrap's own format, and
+/// one for each supported tool, such as Flyway or goose. A format has no state, so all folders share one instance.
+/// </summary>
 public abstract class MigrationFormat
 {
-    /// <summary>The value of <c>--format</c>.</summary>
+    /// <summary>The name with which users choose this format, as in <c>--format flyway</c>.</summary>
     public abstract string Name { get; }
 
+    /// <summary>Describes the table in which this format records the applied migrations.</summary>
     public abstract HistoryTable History { get; }
 
-    /// <summary>Whether dbwrap alone writes the history.</summary>
+    /// <summary>Whether this is dbwrap's own format, so that no other tool writes to its table.</summary>
     public virtual bool IsOwn => false;
 
-    /// <summary>Whether the format's own tool refuses to begin on a schema that holds a table.</summary>
+    /// <summary>Whether the format's tool refuses to run its first migration in a schema that already has a table.</summary>
     public virtual bool NeedsEmptySchema => false;
 
-    /// <summary>Whether the data guard refuses by default. For other tools' folders it only warns.</summary>
+    /// <summary>Whether dbwrap by default rolls back a migration that drops a table with rows. Otherwise dbwrap only warns.</summary>
     public virtual bool GuardsData => false;
 
-    /// <summary>Whether its files take <c>dbwrap:</c> comment lines.</summary>
+    /// <summary>Whether comments such as <c>-- dbwrap: breaking</c> have an effect in this format's files.</summary>
     public virtual bool ReadsDirectives => false;
 
-    /// <summary>Whether a pending migration may run although a later one is applied, without <c>--out-of-order</c>.</summary>
+    /// <summary>Whether a pending migration may run although a higher version is applied, even without <c>--out-of-order</c>.</summary>
     public virtual bool RunsOutOfOrder => false;
 
-    /// <summary>Whether commands take the number in a file's name for its version, which is something longer.</summary>
+    /// <summary>
+    /// Whether users may name a migration by the number in its file name, such as 3 for <c>0003_users.sql</c>. This helps in formats
+    /// whose real version is long, such as a timestamp or the whole file name.
+    /// </summary>
     public virtual bool TakesNumbersOfNames => false;
 
-    /// <summary>What to do about a pending migration that should have run before one that is applied.</summary>
-    public virtual string AdviseOnLatecomer(Migration late) => "Renumber it, or pass --out-of-order to apply it now.";
-
-    /// <summary>Whether the folder could be in this format. It runs on every start, so it reads names and at most a file or two.</summary>
+    /// <summary>
+    /// Tells whether a folder could be in this format. This method runs on every start, so it may look only at the names and at one or
+    /// two files.
+    /// </summary>
     public abstract bool Recognizes(FolderListing listing);
 
-    /// <summary>Reads and checks every migration, or throws with <see cref="ExitCode.Unfit"/>.</summary>
+    /// <summary>Reads and checks all migrations of a folder.</summary>
+    /// <exception cref="WrapperException">The files are not valid in this format.</exception>
     public abstract MigrationFolder Read(FolderListing listing, FormatOptions options);
 
-    /// <summary>The files of the next migration. The folder may be empty.</summary>
+    /// <summary>Returns the files that <c>dbwrap new</c> should write for a new migration. The folder may have no migration yet.</summary>
     public abstract IReadOnlyList<NewFile> Draft(MigrationFolder folder, DraftRequest request);
 
-    /// <summary>Creates the history table as the format's own tool does.</summary>
+    /// <summary>Builds the statements that create the table of applied migrations, just as the format's tool would create it.</summary>
     public virtual IReadOnlyList<Query> CreateHistory(TableLocation table) => table.Engine.State.CreateTable(Name, table);
 
-    /// <summary>Names the lock that the format's own tool takes. Each engine knows the keys that the name stands for, if any.</summary>
+    /// <summary>
+    /// Identifies the lock that the format's tool takes while it migrates. dbwrap takes the same lock, so that the two never migrate at
+    /// once. The engine decides which lock keys, if any, belong to the result.
+    /// </summary>
     public ToolLock NameToolLock(TableLocation history) => new(Name, history);
 
-    /// <summary>A version as a user typed it, in the spelling of <see cref="Migration.Version"/>.</summary>
-    public virtual string CanonicalVersion(string typed) =>
-        long.TryParse(typed, CultureInfo.InvariantCulture, out var number) ? number.ToString(CultureInfo.InvariantCulture) : typed;
+    /// <summary>Converts a version to the spelling of <see cref="Migration.Version"/>. By default, "007" becomes "7".</summary>
+    /// <param name="typed">The version as a user typed it.</param>
+    public virtual string CanonicalVersion(string typed)
+    {
+        var isNumber = long.TryParse(typed, CultureInfo.InvariantCulture, out var number);
+        return isNumber ? number.ToString(CultureInfo.InvariantCulture) : typed;
+    }
 
-    /// <summary>Orders canonical versions, those that only the database knows included. By default as numbers.</summary>
-    public virtual int CompareVersions(string left, string right) =>
-        left.Length != right.Length ? left.Length - right.Length : string.CompareOrdinal(left, right);
-}
+    /// <summary>
+    /// Compares two versions in the spelling of <see cref="Migration.Version"/>. The versions may come from the database and have no
+    /// file. By default, versions are compared as numbers.
+    /// </summary>
+    public virtual int CompareVersions(string left, string right)
+    {
+        // Without leading zeros, the longer number is the larger number. This also works for numbers that no integer type can hold.
+        if (left.Length != right.Length)
+        {
+            return left.Length - right.Length;
+        }
 
-/// <param name="Engine">Null for commands that need no database and were given none.</param>
-public sealed record FormatOptions(Engine? Engine)
-{
-    public bool AllowOutOfOrder { get; init; }
+        return string.CompareOrdinal(left, right);
+    }
 
-    public bool AllowGaps { get; init; }
-
-    /// <summary>Values for the formats that substitute text.</summary>
-    public IReadOnlyDictionary<string, string> Placeholders { get; init; } = new Dictionary<string, string>();
-
-    /// <summary>Learns the values that those formats put into SQL.</summary>
-    public SecretMasker Secrets { get; init; } = new();
-}
-
-public enum DraftKind
-{
-    Sql,
-    Python,
-    Background,
-}
-
-/// <param name="Name">Lower-case letters, digits and underscores.</param>
-public sealed record DraftRequest(string Name, DraftKind Kind, DateTimeOffset Now);
-
-/// <param name="Path">Relative to the migration folder.</param>
-public sealed record NewFile(string Path, string Text)
-{
-    /// <summary>It is a list of the migrations, which is written anew.</summary>
-    public bool Replaces { get; init; }
+    /// <summary>Returns the advice for the error about a migration that is out of order.</summary>
+    /// <param name="late">A pending migration that has a lower version than an applied migration.</param>
+    public virtual string AdviseOnLatecomer(Migration late) => "Renumber it, or pass --out-of-order to apply it now.";
 }

@@ -1,143 +1,154 @@
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// What depends on what. A migration without <c>parents</c> depends on all that come before it in the format's order,
-/// which is the same as depending on the leaves among them.
+/// The migrations of a folder as a graph of dependencies. A migration's parents are the migrations that must run directly before it.
 /// </summary>
+/// <remarks>
+/// A file can name its parents with a comment such as <c>-- dbwrap: parents 3, 4</c>. A file without that comment depends on all files
+/// before it. Its parents are then the leaves among those files, where a leaf is a migration on which no other migration depends. So a
+/// folder without any such comment is a simple chain.
+/// </remarks>
 public sealed class MigrationGraph
 {
-    private readonly IReadOnlyList<Migration> listed;
-    private readonly Dictionary<string, int> positions;
-    private readonly Lazy<int[][]> parents;
+    /// <summary>The migrations in the format's order. Inside this class, a migration is identified by its index in this list.</summary>
+    private readonly IReadOnlyList<Migration> listedMigrations;
 
+    private readonly Dictionary<string, int> indexByVersion;
+
+    /// <summary>For each migration, the indexes of its parents. An ordinary start on a simple chain never needs them.</summary>
+    private readonly Lazy<int[][]> parentIndexes;
+
+    /// <param name="migrations">The migrations in the format's order, which is normally the order of their versions.</param>
+    /// <exception cref="WrapperException">A version is used twice, a parent does not exist, or the parents form a cycle.</exception>
     public MigrationGraph(IReadOnlyList<Migration> migrations)
     {
-        listed = migrations;
-        parents = new Lazy<int[][]>(FindParents);
-        positions = new Dictionary<string, int>(migrations.Count);
-        foreach (var migration in migrations)
-        {
-            if (!positions.TryAdd(migration.Version, positions.Count))
-            {
-                throw new WrapperException(
-                    ExitCode.Unfit,
-                    $"Duplicate version {migration.Version}: both {Find(migration.Version)!.Path} and {migration.Path} have it.",
-                    "Renumber the one that has not been applied anywhere."
-                );
-            }
-
-            HasBranches |= migration.Directives.Parents is not null;
-        }
-
-        Order = HasBranches ? SortTopologically() : migrations;
+        listedMigrations = migrations;
+        indexByVersion = IndexByVersion(migrations);
+        parentIndexes = new Lazy<int[][]>(FindParentIndexes);
+        HasBranches = migrations.Any(migration => migration.Directives.Parents is not null);
+        Order = HasBranches ? new TopologicalSorter(migrations, parentIndexes.Value).Sort() : migrations;
     }
 
     /// <summary>Whether any migration names its parents.</summary>
     public bool HasBranches { get; }
 
-    /// <summary>Parents first, and otherwise the format's order.</summary>
+    /// <summary>The order in which the migrations run. It is the format's order, except that parents come before their children.</summary>
     public IReadOnlyList<Migration> Order { get; }
 
-    private int[][] Parents => parents.Value;
+    /// <summary>Tells whether the folder has a migration with a version.</summary>
+    public bool Contains(string version) => indexByVersion.ContainsKey(version);
 
-    public Migration? Find(string version) => positions.TryGetValue(version, out var position) ? listed[position] : null;
+    /// <summary>Returns the migration with a version, or null if the folder has none.</summary>
+    public Migration? Find(string version) => indexByVersion.TryGetValue(version, out var index) ? listedMigrations[index] : null;
 
-    public IReadOnlyList<Migration> ParentsOf(Migration migration) =>
-        [.. Parents[positions[migration.Version]].Select(parent => listed[parent])];
-
-    /// <summary>The migrations on which no other depends.</summary>
-    public IReadOnlyList<Migration> Leaves()
+    /// <summary>Returns the migrations on which a migration depends directly.</summary>
+    public IReadOnlyList<Migration> ParentsOf(Migration migration)
     {
-        var inner = Parents.SelectMany(some => some).ToHashSet();
-        return [.. listed.Where((migration, position) => !inner.Contains(position) && !migration.IsRepeatable)];
+        var index = indexByVersion[migration.Version];
+        return parentIndexes.Value[index].Select(parentIndex => listedMigrations[parentIndex]).ToList();
     }
 
-    /// <summary>The versions of the given migrations and of all that they depend on.</summary>
+    /// <summary>Returns the migrations on which no other migration depends. Repeatable migrations are left out.</summary>
+    public IReadOnlyList<Migration> Leaves()
+    {
+        var indexesWithChildren = parentIndexes.Value.SelectMany(parents => parents).ToHashSet();
+        var leaves = new List<Migration>();
+        for (var index = 0; index < listedMigrations.Count; index++)
+        {
+            var migration = listedMigrations[index];
+            if (!indexesWithChildren.Contains(index) && !migration.IsRepeatable)
+            {
+                leaves.Add(migration);
+            }
+        }
+
+        return leaves;
+    }
+
+    /// <summary>Returns the versions of some migrations, and of all migrations on which they depend directly or indirectly.</summary>
     public HashSet<string> WithAncestors(params IEnumerable<Migration> migrations)
     {
         var versions = new HashSet<string>();
-        var open = new Stack<int>(migrations.Select(migration => positions[migration.Version]));
-        while (open.TryPop(out var position))
+        var indexesToVisit = new Stack<int>(migrations.Select(migration => indexByVersion[migration.Version]));
+        while (indexesToVisit.TryPop(out var index))
         {
-            if (versions.Add(listed[position].Version))
+            var isFirstVisit = versions.Add(listedMigrations[index].Version);
+            if (!isFirstVisit)
             {
-                Array.ForEach(Parents[position], open.Push);
+                continue;
+            }
+
+            foreach (var parentIndex in parentIndexes.Value[index])
+            {
+                indexesToVisit.Push(parentIndex);
             }
         }
 
         return versions;
     }
 
-    private int[][] FindParents()
+    private static Dictionary<string, int> IndexByVersion(IReadOnlyList<Migration> migrations)
     {
-        var all = new int[listed.Count][];
-        var leaves = new SortedSet<int>();
-        for (var position = 0; position < listed.Count; position++)
+        var indexes = new Dictionary<string, int>(migrations.Count);
+        for (var index = 0; index < migrations.Count; index++)
         {
-            var migration = listed[position];
-            all[position] = migration.Directives.Parents is { } named
-                ? [.. named.Distinct().Select(parent => PositionOfParent(migration, parent))]
-                : [.. leaves];
-            leaves.ExceptWith(all[position]);
-            leaves.Add(position);
-        }
-
-        return all;
-    }
-
-    private int PositionOfParent(Migration child, string parent) =>
-        positions.TryGetValue(parent, out var position)
-            ? position
-            : throw new WrapperException(
-                ExitCode.Unfit,
-                $"{child.Path} names the unknown parent {parent} ({child.Version} -> {parent}).",
-                "Restore that migration, or correct the list of parents."
-            );
-
-    /// <summary>A depth-first walk with its own stack, since a history can be deeper than the thread's.</summary>
-    private List<Migration> SortTopologically()
-    {
-        var order = new List<Migration>(listed.Count);
-        var (placed, entered, nextParent) = (new bool[listed.Count], new bool[listed.Count], new int[listed.Count]);
-        var path = new List<int>();
-        for (var root = 0; root < listed.Count; root++)
-        {
-            Enter(root);
-            while (path is [.., var current])
+            var migration = migrations[index];
+            if (indexes.TryGetValue(migration.Version, out var earlierIndex))
             {
-                if (nextParent[current] < Parents[current].Length)
-                {
-                    Enter(Parents[current][nextParent[current]++]);
-                    continue;
-                }
-
-                path.RemoveAt(path.Count - 1);
-                placed[current] = true;
-                order.Add(listed[current]);
-            }
-        }
-
-        return order;
-
-        void Enter(int position)
-        {
-            if (placed[position])
-            {
-                return;
-            }
-
-            if (entered[position])
-            {
-                var cycle = path.Skip(path.IndexOf(position)).Append(position).Select(member => listed[member].Name);
                 throw new WrapperException(
                     ExitCode.Unfit,
-                    $"The migrations depend on each other in a cycle: {string.Join(" -> ", cycle)}.",
-                    "Correct their parents. One without `parents` depends on every lower version."
+                    $"Duplicate version {migration.Version}: both {migrations[earlierIndex].Path} and {migration.Path} have it.",
+                    "Renumber the one that has not been applied anywhere."
                 );
             }
 
-            entered[position] = true;
-            path.Add(position);
+            indexes[migration.Version] = index;
         }
+
+        return indexes;
+    }
+
+    private int[][] FindParentIndexes()
+    {
+        var parentsOfEachMigration = new int[listedMigrations.Count][];
+        var leavesSoFar = new SortedSet<int>();
+        for (var index = 0; index < listedMigrations.Count; index++)
+        {
+            var parents = FindNamedParents(listedMigrations[index]) ?? leavesSoFar.ToArray();
+            parentsOfEachMigration[index] = parents;
+
+            // The parents now have a child, and this migration has no child yet.
+            leavesSoFar.ExceptWith(parents);
+            leavesSoFar.Add(index);
+        }
+
+        return parentsOfEachMigration;
+    }
+
+    /// <summary>Returns the indexes of the parents that a migration names, or null if the migration has no such comment.</summary>
+    private int[]? FindNamedParents(Migration child)
+    {
+        var parentVersions = child.Directives.Parents;
+        if (parentVersions is null)
+        {
+            return null;
+        }
+
+        var indexes = new List<int>();
+        foreach (var parentVersion in parentVersions.Distinct())
+        {
+            if (!indexByVersion.TryGetValue(parentVersion, out var parentIndex))
+            {
+                throw new WrapperException(
+                    ExitCode.Unfit,
+                    $"{child.Path} names the unknown parent {parentVersion} ({child.Version} -> {parentVersion}).",
+                    "Restore that migration, or correct the list of parents."
+                );
+            }
+
+            indexes.Add(parentIndex);
+        }
+
+        return indexes.ToArray();
     }
 }

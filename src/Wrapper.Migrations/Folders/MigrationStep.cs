@@ -2,14 +2,37 @@ using Wrapper.Migrations.Sql.Statements;
 
 namespace Wrapper.Migrations.Folders;
 
-/// <summary>One migration to run. A background migration in a plan is run to its end, even if it has finished before.</summary>
+/// <summary>One item of a plan: a migration, and whether to apply or to revert it.</summary>
+/// <remarks>
+/// A background migration normally runs in batches beside the application, and is in no plan. If a plan does have such a migration, its
+/// batches are run until they change no row, even if the migration has finished before.
+/// </remarks>
 public sealed record MigrationStep(Migration Migration, Direction Direction)
 {
-    /// <summary>Set if the migration stands for those that this covers.</summary>
+    /// <summary>
+    /// Is set if <see cref="Migration"/> is the script of a squashed baseline, which replaces many old migrations. After the script has
+    /// run, those old migrations count as applied. It is null for an ordinary step.
+    /// </summary>
     public SquashedBaseline? SquashedBaseline { get; init; }
 
-    public MigrationBody LoadBody() => Direction == Direction.Up ? Migration.Up() : Migration.Down!();
+    /// <summary>Loads the code that this step runs.</summary>
+    public MigrationBody LoadBody()
+    {
+        // The planner makes a step that reverts only for a migration that has a down file.
+        return Direction == Direction.Up ? Migration.Up() : Migration.Down!();
+    }
 
-    public MigrationBody LoadStreamedBody(SqlSyntax syntax) =>
-        (Direction == Direction.Up ? Migration.LoadStreamed?.Invoke(syntax) : null) ?? LoadBody();
+    /// <summary>
+    /// Loads the code like <see cref="LoadBody"/>, but lets a very large file leave most of its inserts on the disk, to save memory.
+    /// </summary>
+    public MigrationBody LoadStreamedBody(SqlSyntax syntax)
+    {
+        if (Direction == Direction.Down || Migration.LoadStreamed is null)
+        {
+            return LoadBody();
+        }
+
+        var streamedBody = Migration.LoadStreamed(syntax);
+        return streamedBody ?? LoadBody();
+    }
 }

@@ -1,99 +1,176 @@
-using Wrapper.Migrations.Sql.Lexing;
 using Wrapper.Migrations.Sql.Statements;
 using Wrapper.Migrations.Sql.TextFiles;
 
 namespace Wrapper.Migrations.Folders;
 
-/// <summary>Finds SQL that another tool would not run: a file's other direction, or what stands under a condition.</summary>
+/// <summary>
+/// Refuses a SQL file that was written for another migration tool, if that tool would run only a part of the file. For example:
+/// <code>
+/// -- migrate:up
+/// CREATE TABLE users (id int);
+/// -- migrate:down
+/// DROP TABLE users;
+/// </code>
+/// If this dbmate file is in a folder of plain SQL files, dbwrap would run both statements, and so create the table and drop it again.
+/// The check also finds the comments with which a tool runs SQL only under a condition.
+/// </summary>
 public static class OtherToolSections
 {
-    private const int LongestMarker = 400;
+    /// <summary>A comment with more bytes than this is prose, and not a marker.</summary>
+    private const int MaxMarkerLength = 400;
 
-    /// <param name="script">What the folder's format has left of the file, which is all about to run.</param>
+    /// <summary>Throws if a script has a section for the opposite direction, or a condition, in the syntax of any known tool.</summary>
+    /// <param name="script">The SQL that is about to run. The folder's format has already removed the sections that it knows.</param>
+    /// <param name="direction">Whether the script applies or reverts its migration.</param>
     public static void Refuse(SqlScript script, Direction direction)
     {
-        var notes = script
-            .Comments()
-            .Where(comment => comment.Token.End - comment.Token.Start <= LongestMarker && script.Source.BeginsLine(comment.Token.Start))
-            .Select(comment => new Note(comment.Token.Start, comment.StatementsBefore, Words(script.Source, comment.Token)))
-            .Where(note => note.Words.Length > 0)
-            .ToList();
-        foreach (var markers in notes.Count > 0 ? ToolMarkers.All : [])
+        var comments = FindPossibleMarkers(script);
+        if (comments.Count == 0)
         {
-            var (own, other) = direction == Direction.Up ? (markers.Up, markers.Down) : (markers.Down, markers.Up);
-            var openers = notes.FindAll(note => own.Any(markers.MayBeProse ? note.IsHeading : note.BeginsWith));
-            if (markers.NeedsUp && openers.Count == 0)
+            return;
+        }
+
+        foreach (var markers in ToolMarkers.All)
+        {
+            RefuseMarkersOfTool(script, direction, markers, comments);
+        }
+    }
+
+    /// <summary>Lists the comments that could be markers: they are outside statements, begin their line, and are short.</summary>
+    private static List<MarkerComment> FindPossibleMarkers(SqlScript script)
+    {
+        var possibleMarkers = new List<MarkerComment>();
+        foreach (var (token, statementsBefore) in script.Comments())
+        {
+            if (token.End - token.Start > MaxMarkerLength || !script.Source.BeginsLine(token.Start))
             {
                 continue;
             }
 
-            if (notes.Find(note => other.Any(marker => Divides(note, marker)) && HasSql(note)) is { } section)
+            var comment = new MarkerComment(script.Source.Slice(token.Start, token.End), token.Start, statementsBefore);
+            if (comment.HasWords)
             {
-                var (name, whose) = (direction == Direction.Up ? "down" : "up", markers.Tool is null ? "a" : $"{markers.Tool}'s");
-                throw new WrapperException(
-                    ExitCode.Unfit,
-                    script.Source.Describe(section.Start, $"this opens {whose} {name} section, which would run with the rest of the file"),
-                    $"Move that section into the migration's {name} file, or remove it. "
-                        + $"If it should run, reword the comment.{KeepTool(markers.Tool)}"
-                );
+                possibleMarkers.Add(comment);
             }
+        }
 
-            if (notes.Find(note => markers.Conditions.Any(note.Holds) && note.Before < script.Statements.Count) is { } condition)
+        return possibleMarkers;
+    }
+
+    private static void RefuseMarkersOfTool(SqlScript script, Direction direction, ToolMarkers markers, List<MarkerComment> comments)
+    {
+        var sameDirectionMarkers = direction == Direction.Up ? markers.Up : markers.Down;
+        var oppositeMarkers = direction == Direction.Up ? markers.Down : markers.Up;
+
+        // An opener is a comment that begins a section which should run, such as "-- migrate:up" when the migration is applied.
+        var openers = comments.FindAll(comment => sameDirectionMarkers.Any(marker => IsOpener(comment, marker, markers)));
+        var hasOpener = openers.Count > 0;
+        if (markers.NeedsUp && !hasOpener)
+        {
+            return;
+        }
+
+        foreach (var comment in comments)
+        {
+            var beginsOppositeSection = oppositeMarkers.Any(marker => BeginsOppositeSection(comment, marker, markers, hasOpener));
+            if (beginsOppositeSection && HasSqlInSection(script, comment, openers) && !DescribesRollback(script, comment, markers))
             {
-                throw new WrapperException(
-                    ExitCode.Unfit,
-                    script.Source.Describe(condition.Start, $"{markers.Tool} decides by this what runs, and dbwrap would run all of it"),
-                    $"Remove the condition, and any SQL that is not meant for this database.{KeepTool(markers.Tool)}"
-                );
+                throw CreateOppositeSectionError(script.Source, comment, direction, markers.Tool);
             }
+        }
 
-            bool Divides(Note note, string marker) =>
-                !markers.MayBeProse ? note.BeginsWith(marker)
-                : note.Is(marker) ? openers.Count > 0 || note.Before > 0
-                : note.IsHeading(marker) && openers.Count > 0 && note.Before > 0;
-
-            bool HasSql(Note note) =>
-                note.Before < (openers.Find(opener => opener.Start > note.Start)?.Before ?? script.Statements.Count)
-                && !(markers.MayBeProse && IsRollback(script.Analyze(script.Statements[note.Before])));
+        foreach (var comment in comments)
+        {
+            var hasStatementBelow = comment.StatementsBefore < script.Statements.Count;
+            if (hasStatementBelow && markers.Conditions.Any(comment.MatchesCondition))
+            {
+                throw CreateConditionError(script.Source, comment, markers.Tool);
+            }
         }
     }
 
-    /// <summary>A comment that says "rollback" above a rollback statement describes that statement, and opens no section.</summary>
-    private static bool IsRollback(StatementAnalysis analysis) =>
-        analysis.Transaction.Action is TransactionAction.Rollback or TransactionAction.RollbackToSavepoint;
+    private static bool IsOpener(MarkerComment comment, string marker, ToolMarkers markers) =>
+        markers.MayBeProse ? comment.IsHeading(marker) : comment.BeginsWith(marker);
 
-    private static string KeepTool(string? tool) =>
-        tool is null ? ""
-        : KnownTools.Named(tool.Split(' ')[0]) is { } known ? $"\n  Or stay with that tool. {known.Advice}"
-        : $" To stay with {tool}, give its command as --migrate-command.";
-
-    private static string[] Words(SourceText source, Token comment) =>
-        [
-            .. source
-                .Slice(comment.Start, comment.End)
-                .ToLowerInvariant()
-                .Replace("(", " ( ", StringComparison.Ordinal)
-                .Replace(": ", " : ", StringComparison.Ordinal)
-                .Split([' ', '\t', '\r', '\n', '-', '=', '#', '*', '/', ';', '[', ']', '<', '>'], StringSplitOptions.RemoveEmptyEntries)
-                .Select(word => word.Length > 1 ? word.TrimEnd(':') : word),
-        ];
-
-    /// <param name="Before">How many statements stand above it.</param>
-    private sealed record Note(int Start, int Before, string[] Words)
+    /// <summary>
+    /// Tells whether a comment begins a section that should not run. A marker such as "+goose down" is certain. A word such as "down"
+    /// may also be an ordinary comment, so it counts only if the comment really divides the file.
+    /// </summary>
+    private static bool BeginsOppositeSection(MarkerComment comment, string marker, ToolMarkers markers, bool hasOpener)
     {
-        private readonly string text = string.Join(' ', Words) + " ";
+        if (!markers.MayBeProse)
+        {
+            return comment.BeginsWith(marker);
+        }
 
-        public bool BeginsWith(string marker) => text.StartsWith(marker, StringComparison.Ordinal) && text[marker.Length] == ' ';
+        var hasStatementAbove = comment.StatementsBefore > 0;
+        if (comment.IsExactly(marker))
+        {
+            return hasOpener || hasStatementAbove;
+        }
 
-        public bool Is(string marker) => text.Length == marker.Length + 1 && BeginsWith(marker);
+        // A comment with more words than the marker is weaker evidence, so it needs both signs.
+        return comment.IsHeading(marker) && hasOpener && hasStatementAbove;
+    }
 
-        /// <summary>One word must stand by itself, or before a remark: "down (revert)", and not "down to five".</summary>
-        public bool IsHeading(string marker) => BeginsWith(marker) && (marker.Contains(' ') || Words is [_] or [_, "(" or ":", ..]);
+    /// <summary>Tells whether a statement stands between a comment and the next opener, or the end of the file.</summary>
+    private static bool HasSqlInSection(SqlScript script, MarkerComment sectionStart, List<MarkerComment> openers)
+    {
+        var nextOpener = openers.Find(opener => opener.Offset > sectionStart.Offset);
+        var statementsBeforeSectionEnd = nextOpener?.StatementsBefore ?? script.Statements.Count;
+        return sectionStart.StatementsBefore < statementsBeforeSectionEnd;
+    }
 
-        /// <summary>Whether it opens with the condition's first word, and has the others anywhere.</summary>
-        public bool Holds(string condition) =>
-            condition.Split(' ') is var parts
-            && Words[0].StartsWith(parts[0], StringComparison.Ordinal)
-            && parts.All(part => Words.Any(word => word.StartsWith(part, StringComparison.Ordinal)));
+    /// <summary>Tells whether a comment such as "-- undo" only describes the rollback statement that follows the comment.</summary>
+    private static bool DescribesRollback(SqlScript script, MarkerComment comment, ToolMarkers markers)
+    {
+        if (!markers.MayBeProse)
+        {
+            return false;
+        }
+
+        var nextStatement = script.Statements[comment.StatementsBefore];
+        var action = script.Analyze(nextStatement).Transaction.Action;
+        return action is TransactionAction.Rollback or TransactionAction.RollbackToSavepoint;
+    }
+
+    private static WrapperException CreateOppositeSectionError(SourceText source, MarkerComment comment, Direction direction, string? tool)
+    {
+        var sectionName = direction == Direction.Up ? "down" : "up";
+        var sectionDescription = tool is null ? $"a {sectionName} section" : $"{tool}'s {sectionName} section";
+        return new WrapperException(
+            ExitCode.Unfit,
+            source.Describe(comment.Offset, $"this opens {sectionDescription}, which would run with the rest of the file"),
+            $"Move that section into the migration's {sectionName} file, or remove it. "
+                + $"If it should run, reword the comment.{AdviseKeepingTool(tool)}"
+        );
+    }
+
+    private static WrapperException CreateConditionError(SourceText source, MarkerComment comment, string? tool)
+    {
+        return new WrapperException(
+            ExitCode.Unfit,
+            source.Describe(comment.Offset, $"{tool} decides by this what runs, and dbwrap would run all of it"),
+            $"Remove the condition, and any SQL that is not meant for this database.{AdviseKeepingTool(tool)}"
+        );
+    }
+
+    /// <summary>Returns the advice on letting dbwrap start the other tool. The text is empty if the tool is not known (null).</summary>
+    private static string AdviseKeepingTool(string? tool)
+    {
+        if (tool is null)
+        {
+            return "";
+        }
+
+        // The name can list several tools, as in "MyBatis or dbdeploy". The advice is about the first tool.
+        var firstToolName = tool.Split(' ')[0];
+        var knownTool = KnownTools.Named(firstToolName);
+        if (knownTool is null)
+        {
+            return $" To stay with {tool}, give its command as --migrate-command.";
+        }
+
+        return $"\n  Or stay with that tool. {knownTool.Advice}";
     }
 }

@@ -1,40 +1,104 @@
 namespace Wrapper.Migrations.Folders;
 
-/// <summary>Reads the files of a long history side by side.</summary>
+/// <summary>
+/// Reads the files of a large migration folder on several threads. A folder with only a few hundred files is read on the calling thread
+/// alone. Either way, the result and any error are the same as if the files had been read one after the other.
+/// </summary>
 public static class ParallelReader
 {
-    // A thread costs as much as a few dozen files.
-    private const int FilesPerThread = 200;
-    private const int FilesPerTurn = 32;
-    private const int MostThreads = 8;
+    /// <summary>Starting a thread takes as long as reading a few dozen files, so a thread must have much more to do than that.</summary>
+    private const int MinFilesPerThread = 200;
 
-    /// <summary>The results are in order, and the error is that of the first file which has one.</summary>
+    private const int MaxThreads = 8;
+
+    /// <summary>Calls a function for each file, and returns the results in the order of the files.</summary>
+    /// <param name="read">Reads one file. It is called on several threads at once, and it may be called twice for a file.</param>
     public static List<TResult> Read<TFile, TResult>(IReadOnlyList<TFile> files, Func<TFile, TResult> read)
         where TResult : class
     {
-        var (results, taken) = (new TResult?[files.Count], 0);
-        var count = Math.Clamp(files.Count / FilesPerThread, 1, Math.Min(Environment.ProcessorCount, MostThreads));
-        var others = Enumerable.Range(1, count - 1).Select(_ => new Thread(Work)).ToList();
-        others.ForEach(thread => thread.UnsafeStart());
-        Work();
-        others.ForEach(thread => thread.Join());
-        return [.. results.Select((result, at) => result ?? read(files[at]))];
+        var work = new SharedWork<TFile, TResult>(files, read);
+        RunOnThreads(work.ReadRemainingFiles, ChooseThreadCount(files.Count));
 
-        void Work()
+        // A result is missing if a thread stopped at an error. Reading such files again in order throws the error of the first bad
+        // file, and throws it on the calling thread.
+        var results = new List<TResult>(files.Count);
+        for (var index = 0; index < files.Count; index++)
+        {
+            var result = work.Results[index] ?? read(files[index]);
+            results.Add(result);
+        }
+
+        return results;
+    }
+
+    private static int ChooseThreadCount(int fileCount)
+    {
+        var maxThreadCount = Math.Min(Environment.ProcessorCount, MaxThreads);
+        return Math.Clamp(fileCount / MinFilesPerThread, 1, maxThreadCount);
+    }
+
+    /// <summary>Runs an action on several threads, of which one is the calling thread, and waits until all have finished.</summary>
+    private static void RunOnThreads(ThreadStart action, int threadCount)
+    {
+        var extraThreads = new List<Thread>();
+        for (var count = 1; count < threadCount; count++)
+        {
+            var thread = new Thread(action);
+
+            // This is Start without copying the execution context, which the action does not need.
+            thread.UnsafeStart();
+            extraThreads.Add(thread);
+        }
+
+        action();
+
+        foreach (var thread in extraThreads)
+        {
+            thread.Join();
+        }
+    }
+
+    /// <summary>The list of files that the threads share. Each thread claims the next batch of files, until no file is left.</summary>
+    private sealed class SharedWork<TFile, TResult>(IReadOnlyList<TFile> files, Func<TFile, TResult> read)
+        where TResult : class
+    {
+        private const int BatchSize = 32;
+
+        private int claimedFileCount;
+
+        /// <summary>The result for each file. An element is null if its file has not been read successfully.</summary>
+        public TResult?[] Results { get; } = new TResult?[files.Count];
+
+        public void ReadRemainingFiles()
         {
             try
             {
-                for (int first; (first = Interlocked.Add(ref taken, FilesPerTurn) - FilesPerTurn) < files.Count;)
+                var batchStart = ClaimNextBatch();
+                while (batchStart < files.Count)
                 {
-                    for (var at = first; at < Math.Min(first + FilesPerTurn, files.Count); at++)
-                    {
-                        results[at] = read(files[at]);
-                    }
+                    ReadBatch(batchStart);
+                    batchStart = ClaimNextBatch();
                 }
             }
             catch (Exception error) when (error is WrapperException or IOException or OutOfMemoryException)
             {
-                // The caller's thread reads it again, and fails.
+                // This thread stops. The calling thread reads the file again later, and then meets the same error.
+            }
+        }
+
+        /// <summary>Returns the index of the first file in a batch that no other thread has.</summary>
+        private int ClaimNextBatch()
+        {
+            var batchEnd = Interlocked.Add(ref claimedFileCount, BatchSize);
+            return batchEnd - BatchSize;
+        }
+
+        private void ReadBatch(int batchStart)
+        {
+            var batchEnd = Math.Min(batchStart + BatchSize, files.Count);
+            for (var index = batchStart; index < batchEnd; index++)
+            {
+                Results[index] = read(files[index]);
             }
         }
     }

@@ -1,49 +1,78 @@
 namespace Wrapper.Migrations.Folders;
 
-/// <summary>Finds the line comments of a migration that is a program.</summary>
+/// <summary>
+/// Finds the line comments in a migration that is a script and not SQL. <see cref="DirectiveReader"/> checks these comments for
+/// misplaced instructions to dbwrap. Each result is a range of bytes, from the comment's first character to the end of its line.
+/// </summary>
 internal static class ProgramComments
 {
-    /// <summary>A <c>#</c> inside a string opens none.</summary>
-    public static IEnumerable<Range> OfPython(byte[] text)
+    /// <summary>Finds the comments of a Python file. A <c>#</c> inside a string does not begin a comment.</summary>
+    public static List<Range> FindInPython(byte[] text)
     {
-        for (var at = 0; at < text.Length;)
+        var comments = new List<Range>();
+        var position = 0;
+        while (position < text.Length)
         {
-            if (text[at] == '#')
+            var character = (char)text[position];
+            if (character == '#')
             {
-                yield return at..(at = EndOfLine(text, at));
+                var lineEnd = ByteText.FindEndOfLine(text, position);
+                comments.Add(position..lineEnd);
+                position = lineEnd;
+            }
+            else if (character is '"' or '\'')
+            {
+                position = FindEndOfPythonString(text, position);
             }
             else
             {
-                at = text[at] is (byte)'"' or (byte)'\'' ? EndOfString(text, at) : at + 1;
+                position++;
             }
         }
+
+        return comments;
     }
 
-    /// <summary>The language is not known, so only the lines count that begin with <c>#</c> or <c>//</c>.</summary>
-    public static IEnumerable<Range> OfAnyScript(byte[] text)
+    /// <summary>Finds the comments of a script in an unknown language. Only lines that begin with <c>#</c> or <c>//</c> count.</summary>
+    public static List<Range> FindInAnyScript(byte[] text)
     {
-        for (var at = 0; text.AsSpan(at).IndexOfAnyExcept(" \t\r\n"u8) is var blank and >= 0; at = EndOfLine(text, at))
+        var comments = new List<Range>();
+        var position = ByteText.SkipWhitespace(text, 0);
+        while (position < text.Length)
         {
-            at += blank;
-            if (text.AsSpan(at) is [(byte)'#', ..] or [(byte)'/', (byte)'/', ..])
+            var lineEnd = ByteText.FindEndOfLine(text, position);
+            var line = text.AsSpan(position..lineEnd);
+            if (line.StartsWith("#"u8) || line.StartsWith("//"u8))
             {
-                yield return at..EndOfLine(text, at);
+                comments.Add(position..lineEnd);
             }
+
+            position = ByteText.SkipWhitespace(text, lineEnd);
         }
+
+        return comments;
     }
 
-    private static int EndOfLine(byte[] text, int at) => Array.IndexOf(text, (byte)'\n', at) is var end and >= 0 ? end : text.Length;
-
-    private static int EndOfString(byte[] text, int start)
+    /// <summary>Returns the offset after the closing quote of a string. The string may have one quote or three on each side.</summary>
+    /// <param name="start">The offset of the opening quote.</param>
+    private static int FindEndOfPythonString(byte[] text, int start)
     {
-        var isTriple = start + 2 < text.Length && text[start + 1] == text[start] && text[start + 2] == text[start];
-        var quote = text.AsSpan(start, isTriple ? 3 : 1);
-        for (var at = start + quote.Length; at < text.Length; at += text[at] == '\\' ? 2 : 1)
+        var quote = text[start];
+        var isTripleQuoted = start + 2 < text.Length && text[start + 1] == quote && text[start + 2] == quote;
+        var delimiter = text.AsSpan(start, isTripleQuoted ? 3 : 1);
+
+        var position = start + delimiter.Length;
+        while (position < text.Length)
         {
-            if (text.AsSpan(at).StartsWith(quote) || (!isTriple && text[at] == '\n'))
+            // Only a triple-quoted string can span lines, so any other string that is not closed ends with its line.
+            var isUnclosedAtLineEnd = !isTripleQuoted && text[position] == '\n';
+            if (isUnclosedAtLineEnd || text.AsSpan(position).StartsWith(delimiter))
             {
-                return at + quote.Length;
+                return position + delimiter.Length;
             }
+
+            var escapesNextCharacter = text[position] == '\\';
+            position += escapesNextCharacter ? 2 : 1;
         }
 
         return text.Length;

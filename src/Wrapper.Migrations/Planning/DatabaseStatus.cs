@@ -1,187 +1,221 @@
-using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
 using Wrapper.Migrations.State;
-using Wrapper.Migrations.Waiting;
 
 namespace Wrapper.Migrations.Planning;
 
-/// <summary>A folder held against a database at one moment. Every command judges by this, so that none can disagree.</summary>
+/// <summary>
+/// The result of comparing a migration folder with a database at one moment: which migrations are pending, edited, unknown or
+/// half-run. Every command decides from this class, so no two commands can disagree about a database.
+/// </summary>
+/// <remarks>
+/// The comparison uses two tables that have already been read, and makes no query. The history lists the applied migrations. The
+/// journal (<c>dbwrap_log</c>) records every attempt, and so adds the failures, the unfinished work, and the checksums for tools whose
+/// history has none. A migration is half-run if only some of its statements may have been committed.
+/// </remarks>
 public sealed class DatabaseStatus
 {
-    private readonly Dictionary<string, AppliedMigration> applied;
-    private Dictionary<string, JournalEntry>? successes;
-    private Dictionary<string, JournalEntry>? attempts;
+    private readonly JournalIndex journalIndex;
+    private readonly ChecksumChecker checksumChecker;
+    private readonly Dictionary<string, AppliedMigration> appliedRowsByVersion;
+    private readonly List<Migration> pendingMigrations = [];
+    private readonly List<Migration> editedMigrations = [];
+    private readonly List<Migration> migrationsWithoutChecksum = [];
 
-    /// <exception cref="WrapperException">There is no telling what the history holds.</exception>
+    /// <exception cref="WrapperException">The history could not be read. An unreadable history never counts as empty.</exception>
     public DatabaseStatus(DatabaseState state)
     {
-        (State, History) = (state, state.History.Or(History.Empty));
-        Journal = state.Journal.Doubt is null ? state.Journal.Or([]) : [];
-        applied = new Dictionary<string, AppliedMigration>(History.Applied.Count);
-        foreach (var row in History.Applied)
-        {
-            applied[row.Version] = row;
-        }
+        State = state;
+        History = state.History.Or(History.Empty);
+        Journal = state.ReadableJournalEntries;
+        VersionOrder = Comparer<string>.Create(Folder.Format.CompareVersions);
+        journalIndex = new JournalIndex(Journal);
+        checksumChecker = new ChecksumChecker(state, journalIndex);
+        appliedRowsByVersion = IndexAppliedRows();
 
-        if (Folder.Format.History.KeepsOnlyLatest)
-        {
-            ForgetLatecomers();
-        }
-
-        List<Migration> pending = [],
-            edited = [],
-            unhashed = [];
         foreach (var migration in Folder.Migrations)
         {
-            var row = FindApplied(migration);
-            var matches = row is null ? null : ChecksumMatches(row, migration);
-            if (row is null || (migration.IsRepeatable && matches == false))
-            {
-                pending.Add(migration);
-            }
-            else if (matches != true)
-            {
-                (matches is null ? unhashed : edited).Add(migration);
-            }
+            Classify(migration);
         }
 
-        (Pending, Edited) = (pending, edited);
-        WithoutChecksum = Folder.Format.History.StoresChecksums ? [] : unhashed;
-        Unknown = [.. applied.Values.Where(row => Folder.Graph.Find(row.Version) is null).OrderBy(row => row.Version, VersionOrder)];
-        HalfRun = [.. Journal.Where(entry => entry.HalfRun && entry.Action == JournalAction.Migrate && !WasSettledByAnotherTool(entry))];
-        PendingStepMarkers = [.. Journal.Where(entry => entry.Action == JournalAction.Owed && Concerns(entry.Version))];
+        var rowsWithoutFile = appliedRowsByVersion.Values.Where(row => !Folder.Graph.Contains(row.Version));
+        Unknown = rowsWithoutFile.OrderBy(row => row.Version, VersionOrder).ToList();
+        HalfRun = Journal.Where(IsUnresolvedHalfRun).ToList();
+        PendingStepMarkers = Journal.Where(IsPendingStepMarkerForThisFolder).ToList();
     }
 
-    public History History { get; }
-
-    /// <summary>The entries that were seen. Where the journal cannot be read, <see cref="HistoryValidator"/> says what follows from that.</summary>
-    public IReadOnlyList<JournalEntry> Journal { get; }
-
+    /// <summary>The data from which this status was computed.</summary>
     public DatabaseState State { get; }
 
     public MigrationFolder Folder => State.Folder;
 
-    /// <summary>In the order in which they would run. Background migrations are pending until they have finished.</summary>
-    public IReadOnlyList<Migration> Pending { get; }
+    /// <summary>The content of the history table. It is empty if the table does not exist.</summary>
+    public History History { get; }
 
-    /// <summary>What an application has to wait for.</summary>
+    /// <summary>
+    /// The journal's entries, with the oldest first. The list is also empty if this login may not read the journal.
+    /// <see cref="HistoryValidator"/> decides whether dbwrap can go on in that case.
+    /// </summary>
+    public IReadOnlyList<JournalEntry> Journal { get; }
+
+    /// <summary>Orders versions by the rules of the folder's format.</summary>
+    public Comparer<string> VersionOrder { get; }
+
+    /// <summary>
+    /// The migrations that still have to run, in the order in which they would run. This includes a repeatable migration whose file
+    /// has changed, and a background migration that has not finished.
+    /// </summary>
+    public IReadOnlyList<Migration> Pending => pendingMigrations;
+
+    /// <summary>The pending migrations that must run before the application starts, which are all but the background ones.</summary>
     public IEnumerable<Migration> Blocking => Pending.Where(migration => !migration.Directives.Background);
 
-    /// <summary>Applied, and changed since.</summary>
-    public IReadOnlyList<Migration> Edited { get; }
+    /// <summary>The applied migrations whose file has changed since they were applied.</summary>
+    public IReadOnlyList<Migration> Edited => editedMigrations;
 
-    /// <summary>Applied by a tool that keeps no checksums, and not yet in the journal.</summary>
-    public IReadOnlyList<Migration> WithoutChecksum { get; }
+    /// <summary>The migrations that a tool without checksums has applied, and whose checksum is not in the journal yet.</summary>
+    public IReadOnlyList<Migration> WithoutChecksum => migrationsWithoutChecksum;
 
-    /// <summary>Applied, and not in the folder.</summary>
+    /// <summary>The history's rows for which the folder has no file. Usually a newer release of the application applied them.</summary>
     public IReadOnlyList<AppliedMigration> Unknown { get; }
 
-    /// <summary>Without the lock, these may simply be running at this moment.</summary>
+    /// <summary>
+    /// The journal's entries for half-run migrations. If the caller does not hold the migration lock, another process may simply be
+    /// running these migrations at this moment.
+    /// </summary>
     public IReadOnlyList<JournalEntry> HalfRun { get; }
 
-    /// <summary>Says that steps or callbacks have yet to follow a migration of this folder.</summary>
+    /// <summary>The journal's entries which say that the commands or callbacks after a migration have not succeeded yet.</summary>
     public IReadOnlyList<JournalEntry> PendingStepMarkers { get; }
 
     /// <summary>
-    /// Whether anything is half-run that this folder depends on. What a newer image has begun, or left half-way, does
-    /// not keep the older one from starting.
+    /// Whether a migration of this folder is half-run. A half-run migration of a newer release does not count, so that the older
+    /// release can still start.
     /// </summary>
-    public bool HasHalfRunMigration =>
-        HalfRun.Select(entry => entry.Version).Concat(History.Dirty).Any(version => Folder.Graph.Find(version) is not null);
+    public bool HasHalfRunMigration => ListHalfRunVersions().Any(Folder.Graph.Contains);
 
+    /// <summary>Whether the database has everything that the application needs in order to start.</summary>
     public bool IsCurrent => !Blocking.Any() && !HasHalfRunMigration && PendingStepMarkers.Count == 0;
 
-    public bool IsFresh => applied.Count == 0;
+    /// <summary>Whether no migration at all is applied.</summary>
+    public bool IsFresh => appliedRowsByVersion.Count == 0;
 
-    public Comparer<string> VersionOrder => Comparer<string>.Create(Folder.Format.CompareVersions);
+    /// <summary>Finds the history's row for a migration. Returns null if the migration is not applied.</summary>
+    public AppliedMigration? FindApplied(Migration migration) => appliedRowsByVersion.GetValueOrDefault(migration.Version);
 
-    public AppliedMigration? FindApplied(Migration migration) => applied.GetValueOrDefault(migration.Version);
-
-    public bool IsApplied(string version) => applied.ContainsKey(version);
-
-    /// <summary>Whether a version is applied, although the folder may not have it.</summary>
-    public bool HasReached(string version) =>
-        IsApplied(version)
-        || (
-            Folder.Format.History.KeepsOnlyLatest
-            && History.Applied.Select(row => row.Version).Concat(History.Dirty).Any(other => VersionOrder.Compare(other, version) > 0)
-        );
-
-    /// <summary>The latest attempt to apply a migration, if it failed.</summary>
-    public JournalEntry? LastFailure(string version) =>
-        (attempts ??= Latest(entry => entry.Action is JournalAction.Migrate or JournalAction.Resolve)).GetValueOrDefault(version)
-            is { Outcome: JournalOutcome.Failed, Direction: Direction.Up } entry
-            ? entry
-            : null;
+    public bool IsApplied(string version) => appliedRowsByVersion.ContainsKey(version);
 
     /// <summary>
-    /// The journal's record of how a version came to be applied. Known for unknown versions and where the history has no checksums.
+    /// Tells whether the database has come as far as a version, which the folder need not have. This differs from
+    /// <see cref="IsApplied"/> only for a history that stores just its highest version: such a history has reached every lower version.
     /// </summary>
-    public JournalEntry? LastSuccess(string version) => LastChange(version) is { Direction: Direction.Up } entry ? entry : null;
-
-    /// <summary>The same, or its record of how the version was reverted.</summary>
-    public JournalEntry? LastChange(string version) =>
-        (successes ??= Latest(entry => entry.Outcome == JournalOutcome.Succeeded)).GetValueOrDefault(version);
-
-    private bool Concerns(string version) =>
-        version == "" || (HasReached(version) && (Folder.Migrations.Count == 0 || Folder.Graph.Find(version) is not null));
-
-    private Dictionary<string, JournalEntry> Latest(Func<JournalEntry, bool> counts)
+    public bool HasReached(string version)
     {
-        var latest = new Dictionary<string, JournalEntry>();
-        foreach (var entry in Journal.Where(counts))
+        if (IsApplied(version))
         {
-            latest[entry.Version] = entry;
+            return true;
         }
 
-        return latest;
+        return Folder.Format.History.KeepsOnlyLatest && HighWaterMark.IsBelowMark(version, Folder, History);
     }
 
-    /// <summary>A high-water mark passes off a migration that was merged in below it as applied. The journal knows better.</summary>
-    private void ForgetLatecomers()
-    {
-        var seen = Journal.Select(entry => entry.Version).Where(version => version != "" && LastSuccess(version) is not null).ToList();
-        var (lowest, highest) = (seen.Min(VersionOrder), seen.Where(HasReached).Max(VersionOrder));
+    /// <summary>Returns the last attempt to apply a migration, if that attempt failed. Otherwise returns null.</summary>
+    public JournalEntry? LastFailure(string version) => journalIndex.FindLastFailure(version);
 
-        // Below all that the journal knows, an older release's files are no news. Only this folder's own can tell there.
-        var highestOwn = seen.Where(version => IsApplied(version) && Folder.Graph.Find(version) is not null).Max(VersionOrder);
-        foreach (var version in Folder.Migrations.Select(migration => migration.Version).Where(version => LastSuccess(version) is null))
+    /// <summary>
+    /// Returns the journal's entry that records how a version came to be applied. Returns null if the version was reverted later.
+    /// </summary>
+    /// <remarks>
+    /// An ordinary read leaves such entries out to save time. They are always present if the history has no checksums, or if the
+    /// history has a version that the folder lacks.
+    /// </remarks>
+    public JournalEntry? LastSuccess(string version) => journalIndex.FindSuccessfulApply(version);
+
+    /// <summary>Returns the journal's last successful entry for a version, whether the entry applied or reverted the version.</summary>
+    public JournalEntry? LastChange(string version) => journalIndex.FindLastSuccessfulEntry(version);
+
+    /// <summary>Lists the versions that the journal marks as half-run or that the history marks as dirty, each version once.</summary>
+    internal IEnumerable<string> ListHalfRunVersions() => HalfRun.Select(entry => entry.Version).Union(History.Dirty);
+
+    private Dictionary<string, AppliedMigration> IndexAppliedRows()
+    {
+        var rowsByVersion = new Dictionary<string, AppliedMigration>(History.Applied.Count);
+        foreach (var row in History.Applied)
         {
-            if (IsBelow(version, highestOwn) || (IsBelow(version, highest) && !IsBelow(version, lowest)))
+            rowsByVersion[row.Version] = row;
+        }
+
+        if (Folder.Format.History.KeepsOnlyLatest)
+        {
+            // Such a history reports every lower version as applied, even a file that was added later and never ran.
+            foreach (var version in HighWaterMark.FindVersionsThatNeverRan(Folder, History, journalIndex))
             {
-                applied.Remove(version);
+                rowsByVersion.Remove(version);
             }
         }
 
-        bool IsBelow(string version, string? other) => other is not null && Folder.Format.CompareVersions(version, other) < 0;
+        return rowsByVersion;
     }
 
-    /// <summary>The format's own tool has reverted it and applied it again, perhaps from another text.</summary>
-    private static bool WasAppliedAnew(AppliedMigration row, JournalEntry entry) =>
-        entry.Detail is { } known
-        && row.AppliedAt != known
-        && new Row([row.AppliedAt, known]) is var times
-        && times.Time(0) is { } now
-        && times.Time(1) is { } then
-        && now != then;
+    /// <summary>Adds a migration to the list that describes it. A migration that is applied and unchanged goes into no list.</summary>
+    private void Classify(Migration migration)
+    {
+        var row = FindApplied(migration);
+        if (row is null)
+        {
+            pendingMigrations.Add(migration);
+            return;
+        }
 
-    /// <returns>Null if no checksum is on record.</returns>
-    private bool? ChecksumMatches(AppliedMigration row, Migration migration) =>
-        row.Checksum is { } stored ? Folder.Format.History.ChecksumMatches(stored, migration, State.Tables.History)
-        : LastSuccess(row.Version) is { Checksum: { } seen } entry && !WasAppliedAnew(row, entry) ? seen == migration.Checksum
-        : null;
+        var checksumResult = checksumChecker.Check(migration, row);
+        if (checksumResult == ChecksumResult.Differs && migration.IsRepeatable)
+        {
+            pendingMigrations.Add(migration);
+        }
+        else if (checksumResult == ChecksumResult.Differs)
+        {
+            editedMigrations.Add(migration);
+        }
+        else if (checksumResult == ChecksumResult.NotRecorded && !Folder.Format.History.StoresChecksums)
+        {
+            migrationsWithoutChecksum.Add(migration);
+        }
+    }
 
-    private bool WasSettledByAnotherTool(JournalEntry entry) =>
-        Folder.Graph.Find(entry.Version) is not { IsRepeatable: true }
-        && !History.Dirty.Contains(entry.Version)
-        && IsApplied(entry.Version) == (entry.Direction == Direction.Up);
-}
+    private bool IsUnresolvedHalfRun(JournalEntry entry)
+    {
+        if (!entry.HalfRun || entry.Action != JournalAction.Migrate)
+        {
+            return false;
+        }
 
-public static class DatabaseStatusExtensions
-{
-    public static DatabaseStatus ReadStatus(this StateReader reader, IConnection connection, bool wholeJournal = false) =>
-        new(reader.Read(connection, wholeJournal));
+        // A repeatable migration may have a row from an earlier run, so its row says nothing about this attempt.
+        var isRepeatable = Folder.Graph.Find(entry.Version)?.IsRepeatable == true;
+        if (isRepeatable || History.Dirty.Contains(entry.Version))
+        {
+            return true;
+        }
 
-    /// <summary>Connects, surveys and disconnects.</summary>
-    public static DatabaseStatus ReadStatus(this StateReader reader, Connector connector) => connector.Read(connection => reader.ReadStatus(connection));
+        // If the history shows the result that the attempt was working towards, another tool has finished the work since.
+        var isApplied = IsApplied(entry.Version);
+        var wasFinishedByAnotherTool = entry.Direction == Direction.Up ? isApplied : !isApplied;
+        return !wasFinishedByAnotherTool;
+    }
+
+    private bool IsPendingStepMarkerForThisFolder(JournalEntry entry)
+    {
+        if (entry.Action != JournalAction.Owed)
+        {
+            return false;
+        }
+
+        var appliesToEveryRelease = entry.Version == "";
+        if (appliesToEveryRelease)
+        {
+            return true;
+        }
+
+        // An older release, which lacks the migration, need not wait for the steps after it. A service without files always waits.
+        var hasNoFiles = Folder.Migrations.Count == 0;
+        return HasReached(entry.Version) && (hasNoFiles || Folder.Graph.Contains(entry.Version));
+    }
 }

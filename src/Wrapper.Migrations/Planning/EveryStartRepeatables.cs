@@ -3,34 +3,57 @@ using Wrapper.Migrations.Folders;
 namespace Wrapper.Migrations.Planning;
 
 /// <summary>
-/// Adds to a migrator's plan the repeatables that run on every start, until the history shows a run that is newer than this process's
-/// first look. To all other roles they are applied.
+/// Plans the pending migrations, and adds the repeatable migrations that must run on every start although their file has not changed.
+/// An example is a Flyway <c>R__</c> file that contains the current time as a placeholder.
 /// </summary>
+/// <remarks>
+/// A process plans several times during one start, and the last plan must be empty, or the application would never start. So this class
+/// remembers the time of each such migration's last run, as the first plan saw it. The migration is due until the history table shows
+/// a different time, which means that some process has run the migration since. Only a process that migrates uses this class. For all
+/// other processes, these migrations simply count as applied.
+/// </remarks>
 public sealed class EveryStartRepeatables
 {
-    private readonly Dictionary<string, string?> firstSeen = [];
+    /// <summary>For each version, the time of the last run as this process first saw it. Null means that there was no run.</summary>
+    private readonly Dictionary<string, string?> initialRunTimes = [];
 
-    public IReadOnlyList<MigrationStep> Up(DatabaseStatus survey)
+    /// <summary>Plans all pending migrations, together with the every-start migrations that have not run during this start.</summary>
+    public IReadOnlyList<MigrationStep> Up(DatabaseStatus status)
     {
-        var steps = Planner.Up(survey);
-        var due = survey.Folder.Migrations.Where(migration => migration.RunsOnEveryStart && IsDue(survey, migration)).ToList();
-        if (due.Count == 0)
+        var pendingSteps = Planner.Up(status);
+        var dueMigrations = FindDueMigrations(status);
+        if (dueMigrations.Count == 0)
         {
-            return steps;
+            return pendingSteps;
         }
 
-        var repeated = steps.Select(step => step.Migration).Where(migration => migration.IsRepeatable).Union(due);
-        return
-        [
-            .. steps.Where(step => !step.Migration.IsRepeatable),
-            .. survey.Folder.Migrations.Intersect(repeated).Select(migration => new MigrationStep(migration, Direction.Up)),
-        ];
+        // The repeatable migrations run last, and in the folder's order, whether they are pending or due.
+        var steps = pendingSteps.Where(step => !step.Migration.IsRepeatable).ToList();
+        var pendingRepeatables = pendingSteps.Select(step => step.Migration).Where(migration => migration.IsRepeatable);
+        var repeatablesToRun = pendingRepeatables.Concat(dueMigrations).ToHashSet();
+        foreach (var migration in status.Folder.Migrations.Where(repeatablesToRun.Contains))
+        {
+            steps.Add(new MigrationStep(migration, Direction.Up));
+        }
+
+        return steps;
     }
 
-    private bool IsDue(DatabaseStatus survey, Migration migration)
+    private List<Migration> FindDueMigrations(DatabaseStatus status)
     {
-        var lastRun = survey.FindApplied(migration)?.AppliedAt;
-        firstSeen.TryAdd(migration.Version, lastRun);
-        return firstSeen[migration.Version] == lastRun;
+        var dueMigrations = new List<Migration>();
+        foreach (var migration in status.Folder.Migrations.Where(migration => migration.RunsOnEveryStart))
+        {
+            var lastRunTime = status.FindApplied(migration)?.AppliedAt;
+            initialRunTimes.TryAdd(migration.Version, lastRunTime);
+
+            var hasRunDuringThisStart = lastRunTime != initialRunTimes[migration.Version];
+            if (!hasRunDuringThisStart)
+            {
+                dueMigrations.Add(migration);
+            }
+        }
+
+        return dueMigrations;
     }
 }

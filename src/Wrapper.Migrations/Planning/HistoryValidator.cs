@@ -4,167 +4,199 @@ using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Planning;
 
-/// <summary>The reasons for which a folder and a history are not fit to run together. Each is exit code 65.</summary>
+/// <summary>
+/// Finds the reasons why a migration folder must not be used with a database, such as an applied file that has been edited. Each
+/// problem is returned as an exception that has not been thrown. <c>dbwrap verify</c> lists all problems, and the other commands throw
+/// the first problem with <see cref="Require"/>, which leads to exit code 65.
+/// </summary>
+/// <remarks>
+/// The checks use two tables. The history lists the applied migrations, and the journal (<c>dbwrap_log</c>) records every attempt.
+/// A migration is half-run if only some of its statements may have been committed.
+/// </remarks>
 public static class HistoryValidator
 {
-    /// <summary>What stops every role, whether it migrates or waits.</summary>
-    /// <param name="required">The version up to which a role without a folder knows the schema.</param>
-    public static IEnumerable<WrapperException> Mismatches(DatabaseStatus survey, string? required = null)
+    /// <summary>
+    /// Finds the problems that stop every process, whether the process migrates or only waits. These are edited files, and breaking
+    /// migrations of a newer release. A breaking migration is marked by its author as one that older releases cannot work with.
+    /// </summary>
+    /// <param name="requiredVersion">
+    /// For a service that has no migration files: the version from <c>--require</c>, up to which the service knows the schema.
+    /// </param>
+    public static IEnumerable<WrapperException> Mismatches(DatabaseStatus status, string? requiredVersion = null)
     {
-        foreach (var migration in survey.Edited)
+        var problems = new List<WrapperException>();
+        foreach (var migration in status.Edited)
         {
-            yield return Changed(survey, migration);
+            problems.Add(CreateChangedFileError(status, migration));
         }
 
-        if (survey.State.Journal.Doubt is { } doubt && Ahead(survey, required).FirstOrDefault() is { } stranger)
+        // Only the journal says which migrations are breaking. Without the journal, any newer migration might be.
+        var journalError = status.State.Journal.Doubt;
+        if (journalError is not null)
         {
-            var problem = $"The database has {NameOf(survey, stranger)}, which this release does not know and which may be breaking.";
-            yield return new WrapperException(ExitCode.Unfit, problem, doubt.Message);
+            var newerRow = status.Unknown.FirstOrDefault(row => IsFromNewerRelease(status, row.Version, requiredVersion));
+            if (newerRow is not null)
+            {
+                problems.Add(HistoryErrors.PossiblyBreakingMigration(NameOf(status, newerRow), journalError));
+            }
         }
 
-        var breaking = survey.Journal.Where(entry => entry.Breaking && IsAhead(survey, entry.Version, required));
-        foreach (var entry in breaking.Where(entry => entry.HalfRun || StandsApplied(survey, entry)))
+        foreach (var entry in status.Journal)
         {
-            var undo = $"undo it by hand and run `dbwrap resolve {entry.Version} --as pending`";
-            yield return new WrapperException(
-                ExitCode.Unfit,
-                $"The database has {(entry.HalfRun ? "part of " : "")}the breaking migration {entry.Name}, "
-                    + "which this release does not know.",
-                survey.IsApplied(entry.Version) && !entry.HalfRun
-                    ? "Deploy a release that has it, or revert it with that release's `dbwrap down`."
-                    : $"Deploy a release that has it, or {undo}."
-            );
+            var isUnknownAndBreaking = entry.Breaking && IsFromNewerRelease(status, entry.Version, requiredVersion);
+            if (isUnknownAndBreaking && (entry.HalfRun || IsStillApplied(status, entry)))
+            {
+                problems.Add(HistoryErrors.UnknownBreakingMigration(entry, isInHistory: status.IsApplied(entry.Version)));
+            }
         }
+
+        return problems;
     }
 
-    /// <summary>Pending migrations that should have run before one that is applied.</summary>
-    public static IEnumerable<WrapperException> Latecomers(DatabaseStatus survey)
+    /// <summary>
+    /// Finds the pending migrations that have a lower version than an applied migration. This typically happens after a Git merge.
+    /// </summary>
+    public static IEnumerable<WrapperException> Latecomers(DatabaseStatus status) => OutOfOrderCheck.FindProblems(status);
+
+    /// <summary>
+    /// Finds the versions that another tool began and left marked as dirty in the history. A dirty version that dbwrap itself began is
+    /// no problem, because the journal says where to continue.
+    /// </summary>
+    public static IEnumerable<WrapperException> DirtyRows(DatabaseStatus status)
     {
-        if (survey.Folder.RunsOutOfOrder || survey.Pending.Count == 0)
+        var problems = new List<WrapperException>();
+        foreach (var version in status.History.Dirty)
         {
-            return [];
+            var wasBegunByDbwrap = status.HalfRun.Any(entry => entry.Version == version);
+            if (!wasBegunByDbwrap)
+            {
+                var problem = $"{status.State.Tables.History.Name} marks version {version} as dirty: it was begun and did not finish.";
+                problems.Add(new WrapperException(ExitCode.Unfit, problem, HowToResolve(version)));
+            }
         }
 
-        var order = survey.VersionOrder;
-        var highest = survey
-            .History.Applied.Where(row => survey.Folder.Graph.Find(row.Version) is not { IsRepeatable: true })
-            .Select(row => row.Version)
-            .Max(order);
-        return survey
-            .Blocking.Where(late =>
-                highest is not null && !late.IsRepeatable && late.Directives.Parents is null && order.Compare(late.Version, highest) < 0
-            )
-            .Where(late => !survey.Folder.StepsBack || !IsInTurn(survey, late))
-            .Select(late => new WrapperException(
-                ExitCode.Unfit,
-                $"{late.Path} is out of order: it is pending, but the later version {highest} is applied.",
-                survey.Folder.Format.AdviseOnLatecomer(late)
-            ));
+        return problems;
     }
 
-    /// <summary>Marks of another tool's unfinished work. dbwrap's own have a journal entry from which it can go on.</summary>
-    public static IEnumerable<WrapperException> DirtyRows(DatabaseStatus survey) =>
-        survey
-            .History.Dirty.Where(version => !survey.HalfRun.Any(entry => entry.Version == version))
-            .Select(version => new WrapperException(
-                ExitCode.Unfit,
-                $"{survey.State.Tables.History.Name} marks version {version} as dirty: it was begun and did not finish.",
-                HowToResolve(version)
-            ));
+    /// <summary>Creates the error for a half-run migration that dbwrap cannot continue by itself.</summary>
+    /// <param name="reason">Why dbwrap cannot continue. If it is null, the message says how far the migration came.</param>
+    public static WrapperException HalfRun(JournalEntry entry, string? reason = null)
+    {
+        var directionNote = entry.Direction == Direction.Down ? " on its way down" : "";
+        var explanation = reason ?? DescribeProgress(entry);
+        return new WrapperException(ExitCode.Unfit, $"{entry.Name} is half-run{directionNote}: {explanation}", HowToResolve(entry.Version));
+    }
 
-    public static WrapperException HalfRun(JournalEntry entry, string? why = null) =>
-        new(
-            ExitCode.Unfit,
-            $"{entry.Name} is half-run{(entry.Direction == Direction.Down ? " on its way down" : "")}: {why ?? Extent(entry)}",
-            HowToResolve(entry.Version)
-        );
-
+    /// <summary>Returns the advice that tells an operator how to settle a half-run migration by hand.</summary>
     public static string HowToResolve(string version) =>
         $"Look at the database. Then finish the work by hand and run `dbwrap resolve {version} --as applied`, "
         + $"or undo it and run `dbwrap resolve {version} --as pending`.";
 
+    /// <summary>Throws the first problem, if there is any. If there are more problems, the message says how many.</summary>
     public static void Require(params IEnumerable<WrapperException> problems)
     {
-        if (problems.ToList() is [var first, .. var others])
+        var allProblems = problems.ToList();
+        if (allProblems.Count == 0)
         {
-            throw others.Count == 0
-                ? first
-                : new WrapperException(ExitCode.Unfit, first.Message, $"`dbwrap verify` lists {others.Count} more.");
+            return;
         }
+
+        var firstProblem = allProblems[0];
+        if (allProblems.Count == 1)
+        {
+            throw firstProblem;
+        }
+
+        throw new WrapperException(ExitCode.Unfit, firstProblem.Message, $"`dbwrap verify` lists {allProblems.Count - 1} more.");
     }
 
-    /// <summary>Says what is odd, and no reason to stop.</summary>
-    public static void Warn(DatabaseStatus survey, ILogger log)
+    /// <summary>Logs a warning for each thing that is unusual about the database but is no reason to stop.</summary>
+    public static void Warn(DatabaseStatus status, ILogger log)
     {
-        if (survey.State.Journal.Doubt is { } doubt)
+        var journalError = status.State.Journal.Doubt;
+        if (journalError is not null)
         {
-            log.Warning("Failed and half-run migrations cannot be seen. {Reason}", doubt.Message);
+            log.Warning("Failed and half-run migrations cannot be seen. {Reason}", journalError.Message);
         }
 
-        if (survey.Folder.Migrations.Count > 0 && survey.Unknown.Count > 0)
+        var hasFiles = status.Folder.Migrations.Count > 0;
+        if (hasFiles && status.Unknown.Count > 0)
         {
-            log.Warning(
-                "The database is ahead of this release: it has {Migrations}, which {Folder} does not",
-                MessageText.List(survey.Unknown.Select(row => NameOf(survey, row))),
-                survey.Folder.Path
-            );
+            var names = MessageText.List(status.Unknown.Select(row => NameOf(status, row)));
+            log.Warning("The database is ahead of this release: it has {Migrations}, which {Folder} does not", names, status.Folder.Path);
         }
 
-        foreach (var version in survey.HalfRun.Select(entry => entry.Version).Union(survey.History.Dirty))
+        foreach (var version in status.ListHalfRunVersions())
         {
-            if (survey.Folder.Graph.Find(version) is null)
+            if (!status.Folder.Graph.Contains(version))
             {
                 log.Warning("Version {Version}, which this release does not know, is running or half-run", version);
             }
         }
     }
 
-    public static string NameOf(DatabaseStatus survey, AppliedMigration row) => row.Name ?? survey.LastSuccess(row.Version)?.Name ?? row.Version;
+    /// <summary>Returns an applied migration's name from the history or the journal. If neither has a name, returns the version.</summary>
+    public static string NameOf(DatabaseStatus status, AppliedMigration row) =>
+        row.Name ?? status.LastSuccess(row.Version)?.Name ?? row.Version;
 
-    /// <summary>All higher versions that are applied stand before it, and no tool that would pass over it has applied them.</summary>
-    private static bool IsInTurn(DatabaseStatus survey, Migration late)
+    private static WrapperException CreateChangedFileError(DatabaseStatus status, Migration migration)
     {
-        var before = survey.Folder.Migrations.TakeWhile(file => file.Version != late.Version).Select(file => file.Version).ToHashSet();
-        return survey
-            .History.Applied.Where(row => survey.VersionOrder.Compare(row.Version, late.Version) > 0)
-            .All(row => before.Contains(row.Version) && survey.LastSuccess(row.Version)?.Action == JournalAction.Migrate);
+        var row = status.FindApplied(migration)!;
+        var recordedName = NameOf(status, row);
+        var isNameKnown = recordedName != migration.Version;
+
+        // With another name, this is probably a new file that reuses a version. The usual advice to accept the edit would then mark
+        // the file as applied, and its SQL would never run.
+        if (isNameKnown && MigrationName.Title(recordedName) != MigrationName.Title(migration.Name))
+        {
+            return HistoryErrors.ReusedVersion(migration, recordedName, status.State.Tables.History.Name);
+        }
+
+        return HistoryErrors.EditedFile(migration);
     }
 
-    private static WrapperException Changed(DatabaseStatus survey, Migration file)
+    private static bool IsFromNewerRelease(DatabaseStatus status, string version, string? requiredVersion)
     {
-        var recorded = NameOf(survey, survey.FindApplied(file)!);
+        if (status.Folder.Graph.Contains(version))
+        {
+            return false;
+        }
 
-        // Accepting the "edit" of a file that has never run would skip it for good.
-        return recorded != file.Version && MigrationName.Title(recorded) != MigrationName.Title(file.Name)
-            ? new WrapperException(
-                ExitCode.Unfit,
-                $"Version {file.Version} was applied from {recorded}, and {file.Path} has another name and another checksum.",
-                $"Restore {recorded}, and give this file a version that is free. "
-                    + $"If {survey.State.Tables.History.Name} is another application's history, give this one its own with --table."
-            )
-            : new WrapperException(
-                ExitCode.Unfit,
-                $"{file.Path} has changed since it was applied: its checksum differs from the recorded one.",
-                "Restore the file, and put the change into a new migration. If the edit needs no SQL to run, accept it with "
-                    + $"`dbwrap resolve {file.Version} --as applied`."
-            );
+        if (requiredVersion is null)
+        {
+            return true;
+        }
+
+        var highestKnownVersion = status.Folder.Format.CanonicalVersion(requiredVersion);
+        return status.VersionOrder.Compare(version, highestKnownVersion) > 0;
     }
 
-    /// <summary>The journal counts where the history has lost the row, unless the file is in the folder under another version.</summary>
-    private static bool StandsApplied(DatabaseStatus survey, JournalEntry entry) =>
-        survey.LastSuccess(entry.Version) == entry
-        && !survey.IsFresh
-        && !survey.Folder.Migrations.Any(file => file.Checksum == entry.Checksum);
+    /// <summary>
+    /// Tells whether the migration of a journal entry is still in effect. The answer comes from the journal and not from the history,
+    /// because deleting a row from the history does not undo the migration.
+    /// </summary>
+    private static bool IsStillApplied(DatabaseStatus status, JournalEntry entry)
+    {
+        var isLatestChange = status.LastSuccess(entry.Version) == entry;
 
-    private static IEnumerable<AppliedMigration> Ahead(DatabaseStatus survey, string? required) =>
-        survey.Unknown.Where(row => IsAhead(survey, row.Version, required));
+        // If the whole history is empty, the database has been reset, and the journal's entries are left over from before.
+        if (!isLatestChange || status.IsFresh)
+        {
+            return false;
+        }
 
-    private static bool IsAhead(DatabaseStatus survey, string version, string? required) =>
-        survey.Folder.Graph.Find(version) is null
-        && (required is null || survey.VersionOrder.Compare(version, survey.Folder.Format.CanonicalVersion(required)) > 0);
+        // If the folder has the same file under another version, this release does know the migration.
+        var wasRenumbered = status.Folder.Migrations.Any(migration => migration.Checksum == entry.Checksum);
+        return !wasRenumbered;
+    }
 
-    private static string Extent(JournalEntry entry) =>
-        entry.StatementsDone > 0
-            ? $"it stopped after {MessageText.Count(entry.StatementsDone, "statement")}."
-            : "it was begun and did not finish.";
+    private static string DescribeProgress(JournalEntry entry)
+    {
+        if (entry.StatementsDone > 0)
+        {
+            return $"it stopped after {MessageText.Count(entry.StatementsDone, "statement")}.";
+        }
+
+        return "it was begun and did not finish.";
+    }
 }

@@ -2,52 +2,78 @@ using Wrapper.Migrations.Folders;
 
 namespace Wrapper.Migrations.Planning;
 
-public enum MigrationState
-{
-    Applied,
-    Pending,
-    Failed,
-    HalfRun,
-    Changed,
-
-    /// <summary>Applied, and not in the folder.</summary>
-    Unknown,
-
-    /// <summary>A background migration that has not finished.</summary>
-    Background,
-}
-
-/// <summary>Where one migration stands, as people are told.</summary>
+/// <summary>The status of one migration in one database. It is one line in the output of <c>dbwrap status</c>.</summary>
+/// <param name="Row">The migration's row in the table of applied migrations, or null if the migration is not applied.</param>
+/// <param name="Error">The error of the last attempt, if that attempt failed and the migration still has to run. Otherwise null.</param>
 public sealed record MigrationStatus(string Version, string Name, MigrationState State, AppliedMigration? Row, string? Error)
 {
+    /// <summary>The state as users read it, such as "applied" or "half-run".</summary>
     public string Label => State == MigrationState.HalfRun ? "half-run" : State.ToString().ToLowerInvariant();
 
-    /// <summary>The folder's migrations in their order, then those that only the database knows.</summary>
-    public static List<MigrationStatus> Of(DatabaseStatus survey)
+    /// <summary>Lists the folder's migrations in their order, followed by the migrations that only the database knows.</summary>
+    public static List<MigrationStatus> Of(DatabaseStatus status)
     {
-        var (pending, edited) = (survey.Pending.ToHashSet(), survey.Edited.ToHashSet());
-        var halfRun = survey.HalfRun.Select(entry => entry.Version).Concat(survey.History.Dirty).ToHashSet();
-        return
-        [
-            .. survey.Folder.Migrations.Select(migration => new MigrationStatus(
-                migration.Version,
-                migration.Name,
-                StateOf(migration),
-                survey.FindApplied(migration),
-                pending.Contains(migration) ? survey.LastFailure(migration.Version)?.Error : null
-            )),
-            .. survey.Unknown.Select(row => new MigrationStatus(row.Version, HistoryValidator.NameOf(survey, row), MigrationState.Unknown, row, null)),
-            .. halfRun
-                .Where(version => survey.Folder.Graph.Find(version) is null && !survey.IsApplied(version))
-                .Select(version => new MigrationStatus(version, version, MigrationState.HalfRun, null, survey.LastFailure(version)?.Error)),
-        ];
+        var statuses = ListMigrationsInFolder(status);
+        statuses.AddRange(ListMigrationsWithoutFile(status));
+        return statuses;
+    }
 
-        MigrationState StateOf(Migration migration) =>
-            halfRun.Contains(migration.Version) ? MigrationState.HalfRun
-            : edited.Contains(migration) ? MigrationState.Changed
-            : !pending.Contains(migration) ? MigrationState.Applied
-            : migration.Directives.Background ? MigrationState.Background
-            : survey.LastFailure(migration.Version) is null ? MigrationState.Pending
-            : MigrationState.Failed;
+    private static List<MigrationStatus> ListMigrationsInFolder(DatabaseStatus status)
+    {
+        var pendingMigrations = status.Pending.ToHashSet();
+        var editedMigrations = status.Edited.ToHashSet();
+        var halfRunVersions = status.ListHalfRunVersions().ToHashSet();
+
+        var statuses = new List<MigrationStatus>();
+        foreach (var migration in status.Folder.Migrations)
+        {
+            var isPending = pendingMigrations.Contains(migration);
+            var lastFailure = isPending ? status.LastFailure(migration.Version) : null;
+
+            var state = MigrationState.Applied;
+            if (halfRunVersions.Contains(migration.Version))
+            {
+                state = MigrationState.HalfRun;
+            }
+            else if (editedMigrations.Contains(migration))
+            {
+                state = MigrationState.Changed;
+            }
+            else if (isPending && migration.Directives.Background)
+            {
+                state = MigrationState.Background;
+            }
+            else if (isPending)
+            {
+                state = lastFailure is null ? MigrationState.Pending : MigrationState.Failed;
+            }
+
+            statuses.Add(new MigrationStatus(migration.Version, migration.Name, state, status.FindApplied(migration), lastFailure?.Error));
+        }
+
+        return statuses;
+    }
+
+    /// <summary>Lists the migrations that another release of the application has applied or begun.</summary>
+    private static List<MigrationStatus> ListMigrationsWithoutFile(DatabaseStatus status)
+    {
+        var statuses = new List<MigrationStatus>();
+        foreach (var row in status.Unknown)
+        {
+            var name = HistoryValidator.NameOf(status, row);
+            statuses.Add(new MigrationStatus(row.Version, name, MigrationState.Unknown, row, Error: null));
+        }
+
+        foreach (var version in status.ListHalfRunVersions())
+        {
+            var isAlreadyListed = status.Folder.Graph.Contains(version) || status.IsApplied(version);
+            if (!isAlreadyListed)
+            {
+                var error = status.LastFailure(version)?.Error;
+                statuses.Add(new MigrationStatus(version, Name: version, MigrationState.HalfRun, Row: null, error));
+            }
+        }
+
+        return statuses;
     }
 }

@@ -1,71 +1,57 @@
-using System.Diagnostics;
-
 namespace Wrapper.Migrations.Progress;
 
-public enum Phase
-{
-    WaitingForDatabase,
-    WaitingForService,
-    WaitingForLock,
-    WaitingForSchema,
-    CheckingDrift,
-    Migrating,
-    MigratingData,
-    Preparing,
-}
-
-/// <summary>What dbwrap is doing now.</summary>
-/// <param name="Text">One line for a person, with no SQL, error or secret in it.</param>
-public sealed record Activity(Phase Phase, string Text)
-{
-    /// <summary>The database's name in the settings.</summary>
-    public string? Database { get; init; }
-
-    /// <summary>The SQL that is running, or the last error. Only for those who may see such things.</summary>
-    public string? Detail { get; init; }
-
-    /// <summary>How far this one piece of work is, from 0 to 1, where that is known.</summary>
-    public double? Fraction { get; init; }
-
-    public long StartedAt { get; init; } = Stopwatch.GetTimestamp();
-
-    public TimeSpan Elapsed => Stopwatch.GetElapsedTime(StartedAt);
-}
-
-/// <summary>A database's plan, of which the first <paramref name="Done"/> steps are behind it.</summary>
-public sealed record PlanProgress(string Database, IReadOnlyList<string> Steps, int Done);
-
 /// <summary>
-/// The working thread posts here; the terminal line, systemd and the status page read from their own threads.
-/// Everything on it is immutable and replaced whole.
+/// Holds the current progress of a start, so that other threads can display it. One working thread posts to the board. The
+/// terminal's progress line, the systemd reporter and the status page read the board from their own threads.
 /// </summary>
+/// <remarks>The readers need no lock, because a posted value is never changed. Each post replaces a whole field.</remarks>
 public sealed class ProgressBoard
 {
-    private volatile Activity? current;
+    private volatile Activity? currentActivity;
     private volatile PlanProgress[] plans = [];
-    private volatile string[] findings = [];
+    private volatile string[] driftFindings = [];
 
-    /// <summary>Raised on the working thread, possibly thousands of times a second.</summary>
+    /// <summary>Is raised on the working thread whenever an activity is posted. This can happen thousands of times a second.</summary>
     public event Action? Changed;
 
-    public Activity? Current => current;
+    /// <summary>What dbwrap is doing now. It is null before the work has begun and after the work has ended.</summary>
+    public Activity? Current => currentActivity;
 
+    /// <summary>The planned migrations, with one element for each database.</summary>
     public IReadOnlyList<PlanProgress> Plans => plans;
 
-    /// <summary>Drift that was found. It can hold SQL.</summary>
-    public IReadOnlyList<string> Findings => findings;
+    /// <summary>
+    /// The drift that was found, which is the differences between the real schema and the expected schema. The texts can contain SQL.
+    /// </summary>
+    public IReadOnlyList<string> Findings => driftFindings;
 
-    /// <param name="activity">Null when the work is over.</param>
+    /// <summary>Replaces the current activity. Pass null when the work has ended.</summary>
     public void Post(Activity? activity)
     {
-        current = activity;
+        currentActivity = activity;
         Changed?.Invoke();
     }
 
-    public void Post(PlanProgress plan) =>
-        plans = Array.Exists(plans, other => other.Database == plan.Database)
-            ? Array.ConvertAll(plans, other => other.Database == plan.Database ? plan : other)
-            : [.. plans, plan];
+    /// <summary>Adds the plan of a database, or replaces the plan that was posted earlier for the same database.</summary>
+    public void Post(PlanProgress plan)
+    {
+        var updatedPlans = plans.ToList();
+        var index = updatedPlans.FindIndex(existingPlan => existingPlan.Database == plan.Database);
+        if (index >= 0)
+        {
+            updatedPlans[index] = plan;
+        }
+        else
+        {
+            updatedPlans.Add(plan);
+        }
 
-    public void PostFindings(IEnumerable<string> found) => findings = [.. findings, .. found];
+        plans = updatedPlans.ToArray();
+    }
+
+    /// <summary>Appends to <see cref="Findings"/>.</summary>
+    public void PostFindings(IEnumerable<string> newFindings)
+    {
+        driftFindings = [.. driftFindings, .. newFindings];
+    }
 }

@@ -2,32 +2,53 @@ using Serilog;
 
 namespace Wrapper.Migrations.Progress;
 
-/// <summary>What all long work needs from the process around it.</summary>
-/// <param name="Stop">Cancelled by TERM or INT.</param>
+/// <summary>
+/// The services of the process that all long-running work needs: logging, progress reports and cancellation. The program creates one
+/// context when it starts, and makes a copy for each database.
+/// </summary>
 /// <param name="DelayExit">
-/// Until the result is disposed, a stop signal leaves that much time to clean up before the process ends regardless.
+/// Asks for time to clean up. Normally the process ends soon after a stop signal, whatever it is doing. Until the returned object is
+/// disposed, the process instead waits for up to the requested time, for example so that a migration can be rolled back.
 /// </param>
+/// <param name="Stop">Is cancelled when the process receives the signal TERM or INT.</param>
 public sealed record RunContext(ILogger Log, ProgressBoard Progress, Func<TimeSpan, IDisposable> DelayExit, CancellationToken Stop)
 {
+    /// <summary>The name of the database when the settings do not name any databases.</summary>
     public const string DefaultDatabase = "default";
 
-    /// <summary>The name in dbwrap.toml of the database that the work is about.</summary>
+    /// <summary>The name of the database that the work is about, as in <c>[databases.NAME]</c> in dbwrap.toml.</summary>
     public string Database { get; init; } = DefaultDatabase;
 
-    /// <summary>The log applies it by itself. What is stored has to ask.</summary>
+    /// <summary>
+    /// Hides secrets in text. <see cref="Log"/> does this automatically. Code that stores a text, for example in the database, must
+    /// call the masker itself.
+    /// </summary>
     public SecretMasker Secrets { get; init; } = new();
 
-    /// <summary>The role's name, for the journal.</summary>
+    /// <summary>The <c>SERVICE_NAME</c> of this process, such as "web", or null. It is recorded with each migration attempt.</summary>
     public string? Service { get; init; }
 
-    /// <summary>For work on a scratch database, which is nobody's business.</summary>
+    /// <summary>Returns a copy that logs nothing and shows no progress. Work on a temporary database uses such a copy.</summary>
     public RunContext Silenced() => this with { Log = Serilog.Core.Logger.None, Progress = new ProgressBoard() };
 
-    public void Announce(Phase phase, string text, string? detail = null) =>
-        Progress.Post(new Activity(phase, text) { Database = Database, Detail = detail });
+    /// <summary>Reports what dbwrap is doing now. <see cref="Activity"/> says what the two texts may contain.</summary>
+    public void Announce(Phase phase, string text, string? detail = null)
+    {
+        var activity = new Activity(phase, text) { Database = Database, Detail = detail };
+        Progress.Post(activity);
+    }
 
-    public void AnnouncePlan(IReadOnlyList<string> steps, int done = 0) => Progress.Post(new PlanProgress(Database, steps, done));
+    /// <summary>Reports the migrations that are planned for this database.</summary>
+    /// <param name="steps">The names of the migrations.</param>
+    /// <param name="done">How many of the migrations have finished.</param>
+    public void AnnouncePlan(IReadOnlyList<string> steps, int done = 0)
+    {
+        var plan = new PlanProgress(Database, steps, done);
+        Progress.Post(plan);
+    }
 
+    /// <summary>Blocks the thread for a time.</summary>
+    /// <exception cref="OperationCanceledException"><see cref="Stop"/> was cancelled before or during the wait.</exception>
     public void Sleep(TimeSpan duration)
     {
         Stop.WaitHandle.WaitOne(duration);

@@ -2,12 +2,24 @@ using Wrapper.Migrations.Sql.TextFiles;
 
 namespace Wrapper.Migrations.Progress;
 
-/// <summary>The last line of defence for text that dbwrap did not write itself, such as a helper's output or a server's error.</summary>
+/// <summary>
+/// Hides passwords and tokens in text that dbwrap did not write itself, such as the output of a child process or an error from the
+/// database server. Code that learns a secret registers it here. All text then passes through <see cref="Apply"/> before it is logged
+/// or stored.
+/// </summary>
+/// <remarks>Any thread may call any method. Registering takes a lock and replaces the whole list, so reading needs no lock.</remarks>
 public sealed class SecretMasker
 {
-    private const int ShortestPiece = 4;
+    /// <summary>A shorter secret would match inside too many ordinary words.</summary>
+    private const int MinSecretLength = 6;
 
-    private static readonly string[] SecretEndings =
+    /// <summary>The same limit for a value that the user has explicitly declared to be a secret.</summary>
+    private const int MinDeclaredSecretLength = 3;
+
+    /// <summary>A value of only lower-case letters counts as an ordinary word up to this length.</summary>
+    private const int MaxOrdinaryWordLength = 10;
+
+    private static readonly string[] SecretNameSuffixes =
     [
         "PASSWORD",
         "PASSWD",
@@ -25,87 +37,115 @@ public sealed class SecretMasker
         "SECRET_KEY_BASE",
     ];
 
-    private readonly Lock adding = new();
+    private readonly Lock writeLock = new();
 
-    // The longest first, since one may hold another.
-    private volatile Secret[] secrets = [];
+    /// <summary>The longest secret comes first. If a secret contains a shorter secret, the longer secret is still hidden whole.</summary>
+    private volatile MaskedSecret[] secrets = [];
 
-    /// <summary>Whether a variable or a placeholder of this name holds a secret.</summary>
+    /// <summary>Tells whether the name of a variable or a placeholder suggests a secret value, as <c>DB_PASSWORD</c> does.</summary>
     public static bool NamesSecret(string name) =>
-        Array.Exists(SecretEndings, ending => name.EndsWith(ending, StringComparison.OrdinalIgnoreCase));
+        Array.Exists(SecretNameSuffixes, suffix => name.EndsWith(suffix, StringComparison.OrdinalIgnoreCase));
 
-    /// <param name="secret">
-    /// Masked wherever it stands, unless it is a short plain word such as "app" or "admin": those also name
-    /// users and tables, and masking them there would garble messages and give the password away.
-    /// </param>
-    public void Add(string? secret) => Add(secret ?? "", SecretPatterns.Mask);
+    /// <summary>
+    /// Registers a secret, unless the secret is very short or is an ordinary word such as "admin". Such words are also the names of
+    /// users and tables. Hiding them there would garble the messages, and would let a reader guess the password.
+    /// </summary>
+    public void Add(string? secret) => AddLines(secret ?? "", SecretPatterns.Mask, isDeclared: false);
 
-    /// <summary>One that the user has called a secret, and that is masked even if it is a plain word.</summary>
-    public void AddDeclared(string? secret) => Add(secret ?? "", SecretPatterns.Mask, isDeclared: true);
+    /// <summary>Registers a value that the user has declared to be a secret. The value is hidden even if it is an ordinary word.</summary>
+    public void AddDeclared(string? secret) => AddLines(secret ?? "", SecretPatterns.Mask, isDeclared: true);
 
-    /// <summary>A value that a format puts into SQL. If it may be a secret, its name is shown in its place.</summary>
-    /// <param name="before">The line up to the place where it goes. Outside a string it is a table's name or the like.</param>
-    public void AddSubstituted(string name, string value, ReadOnlySpan<byte> before)
+    /// <summary>
+    /// Registers a value that has replaced a placeholder in SQL, if the value may be a secret. Messages then show the placeholder in
+    /// place of the value, as in <c>PASSWORD '${db_password}'</c>.
+    /// </summary>
+    /// <param name="name">The name of the placeholder.</param>
+    /// <param name="textBefore">The SQL from the start of the line up to the placeholder.</param>
+    public void AddSubstituted(string name, string value, ReadOnlySpan<byte> textBefore)
     {
-        var shown = $"${{{name}}}";
-        if (NamesSecret(name) || before.Count((byte)'\'') % 2 == 1 || before.EndsWith((byte)'$'))
+        var placeholder = "${" + name + "}";
+        var hasSecretName = NamesSecret(name);
+
+        // A value outside a string is usually the name of a table or a schema, which messages should show.
+        if (hasSecretName || EndsInsideSqlString(textBefore))
         {
-            Add(value, shown);
+            AddLines(value, placeholder, isDeclared: false);
         }
 
-        if (NamesSecret(name) && value.Length > 0)
+        // Even a very short secret can be recognised when quotes or parentheses surround it.
+        if (hasSecretName && value.Length > 0)
         {
-            Keep($"'{value}'", $"'{shown}'");
-            Keep($"({value})", $"({shown})");
+            AddExactText($"'{value}'", $"'{placeholder}'");
+            AddExactText($"({value})", $"({placeholder})");
         }
     }
 
-    public string Apply(string text) => SecretPatterns.Hide(secrets.Aggregate(text, (masked, secret) => secret.HideIn(masked)));
-
-    private void Add(string secret, string shown, bool isDeclared = false)
+    /// <summary>Hides the registered secrets in a text, and also anything that has the typical form of a secret.</summary>
+    public string Apply(string text)
     {
-        // Output is logged line by line, so each line of a key counts by itself.
+        var maskedText = text;
+        foreach (var secret in secrets)
+        {
+            maskedText = secret.HideIn(maskedText);
+        }
+
+        return SecretPatterns.Hide(maskedText);
+    }
+
+    /// <summary>Tells whether a line has an unclosed single quote, or ends with the opening of a dollar-quoted string.</summary>
+    private static bool EndsInsideSqlString(ReadOnlySpan<byte> line)
+    {
+        var quoteCount = line.Count((byte)'\'');
+        return int.IsOddInteger(quoteCount) || line.EndsWith((byte)'$');
+    }
+
+    private static bool ShouldHide(string secret, bool isDeclared)
+    {
+        if (isDeclared)
+        {
+            return secret.Length >= MinDeclaredSecretLength;
+        }
+
+        var isOrdinaryWord = secret.Length <= MaxOrdinaryWordLength && secret.All(char.IsAsciiLetterLower);
+        return secret.Length >= MinSecretLength && !isOrdinaryWord;
+    }
+
+    /// <summary>
+    /// Registers each line of a secret separately. Output is logged line by line, so a secret of several lines, such as a private key,
+    /// never appears in one piece.
+    /// </summary>
+    private void AddLines(string secret, string replacement, bool isDeclared)
+    {
         foreach (var line in secret.Split('\n', StringSplitOptions.TrimEntries))
         {
-            if (
-                isDeclared
-                    ? line.Length >= ShortestPiece - 1
-                    : line.Length >= 6 && !(line.Length <= 10 && line.All(char.IsAsciiLetterLower))
-            )
+            if (!ShouldHide(line, isDeclared))
             {
-                Keep(line, shown);
-                Keep(Uri.EscapeDataString(line), shown);
-                Keep(line.Replace("'", "''", StringComparison.Ordinal), shown);
-                Keep(line.Replace("''", "'", StringComparison.Ordinal), shown);
+                continue;
             }
+
+            var escapedForUrl = Uri.EscapeDataString(line);
+            var escapedForSql = line.Replace("'", "''", StringComparison.Ordinal);
+            var unescapedFromSql = line.Replace("''", "'", StringComparison.Ordinal);
+            AddExactText(line, replacement);
+            AddExactText(escapedForUrl, replacement);
+            AddExactText(escapedForSql, replacement);
+            AddExactText(unescapedFromSql, replacement);
         }
     }
 
-    private void Keep(string text, string shown)
+    private void AddExactText(string text, string replacement)
     {
-        lock (adding)
+        lock (writeLock)
         {
-            if (!Array.Exists(secrets, known => known.Text == text))
+            if (Array.Exists(secrets, secret => secret.Text == text))
             {
-                var longer = secrets.Count(known => known.Text.Length > text.Length);
-                secrets = [.. secrets[..longer], new Secret(text, shown), .. secrets[longer..]];
-            }
-        }
-    }
-
-    private sealed record Secret(string Text, string Shown)
-    {
-        /// <summary>Long lines are cut at an ellipsis, which may leave the beginning or the end of a secret.</summary>
-        public string HideIn(string text)
-        {
-            text = text.Replace(Text, Shown, StringComparison.Ordinal);
-            for (var length = text.Contains('…', StringComparison.Ordinal) ? Text.Length - 1 : 0; length >= ShortestPiece; length--)
-            {
-                text = text.Replace($"{Text[..length]}…", $"{Shown}…", StringComparison.Ordinal)
-                    .Replace($"…{Text[^length..]}", $"…{Shown}", StringComparison.Ordinal);
+                return;
             }
 
-            return text;
+            var longerSecretCount = secrets.Count(secret => secret.Text.Length > text.Length);
+            var updatedSecrets = secrets.ToList();
+            updatedSecrets.Insert(longerSecretCount, new MaskedSecret(text, replacement));
+            secrets = updatedSecrets.ToArray();
         }
     }
 }

@@ -1,28 +1,52 @@
 namespace Wrapper.Migrations.Progress;
 
-/// <summary>Stops a piece of work as a signal would, once its time is up.</summary>
-/// <param name="limit">Zero is for ever.</param>
-public sealed class TimeLimit(RunContext outer, TimeSpan limit) : IDisposable
+/// <summary>
+/// Cancels a piece of work, such as a migration, when the work takes too long. Give <see cref="Context"/> to the work, and call
+/// <see cref="Start"/>. To the work, the timeout looks like a stop signal. Afterwards, <see cref="HasRunOut"/> tells the two apart.
+/// </summary>
+public sealed class TimeLimit : IDisposable
 {
-    private readonly CancellationTokenSource source = CancellationTokenSource.CreateLinkedTokenSource(outer.Stop);
+    private readonly RunContext parentContext;
+    private readonly TimeSpan limit;
+    private readonly CancellationTokenSource cancellation;
 
-    /// <summary>For the work.</summary>
-    public RunContext Context => field ??= outer with { Stop = source.Token };
+    /// <param name="limit">How long the work may take. Zero means that there is no limit.</param>
+    public TimeLimit(RunContext parentContext, TimeSpan limit)
+    {
+        this.parentContext = parentContext;
+        this.limit = limit;
+        cancellation = CancellationTokenSource.CreateLinkedTokenSource(parentContext.Stop);
+        Context = parentContext with { Stop = cancellation.Token };
+    }
 
-    public bool HasRunOut => source.IsCancellationRequested && !outer.Stop.IsCancellationRequested;
+    /// <summary>The context for the work. Its token is cancelled when the time is up, and also by a real stop signal.</summary>
+    public RunContext Context { get; }
 
-    public static WrapperException Exceeded(string migration, TimeSpan limit) =>
-        new(
+    /// <summary>Whether the work was cancelled by this limit, and not by a stop signal.</summary>
+    public bool HasRunOut => cancellation.IsCancellationRequested && !parentContext.Stop.IsCancellationRequested;
+
+    /// <summary>Starts the countdown. Each call starts again with the full time.</summary>
+    public void Start()
+    {
+        var delay = limit == TimeSpan.Zero ? Timeout.InfiniteTimeSpan : limit;
+        cancellation.CancelAfter(delay);
+    }
+
+    /// <summary>Stops the countdown until the next call of <see cref="Start"/>.</summary>
+    public void Pause() => cancellation.CancelAfter(Timeout.InfiniteTimeSpan);
+
+    /// <summary>Creates the error for a migration that this limit has stopped.</summary>
+    public WrapperException Exceeded(string migrationName) => Exceeded(migrationName, limit);
+
+    /// <summary>Creates the error for a migration that was stopped after the time of <c>--migrate-timeout</c>.</summary>
+    public static WrapperException Exceeded(string migrationName, TimeSpan limit)
+    {
+        return new WrapperException(
             ExitCode.TimedOut,
-            $"{migration} did not finish within {MessageText.Duration(limit)}, and was stopped.",
+            $"{migrationName} did not finish within {MessageText.Duration(limit)}, and was stopped.",
             "Find what it waits for, or raise --migrate-timeout."
         );
+    }
 
-    public WrapperException Exceeded(string migration) => Exceeded(migration, limit);
-
-    public void Start() => source.CancelAfter(limit == TimeSpan.Zero ? Timeout.InfiniteTimeSpan : limit);
-
-    public void Pause() => source.CancelAfter(Timeout.InfiniteTimeSpan);
-
-    public void Dispose() => source.Dispose();
+    public void Dispose() => cancellation.Dispose();
 }

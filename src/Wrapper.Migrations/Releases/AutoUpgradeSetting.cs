@@ -1,25 +1,49 @@
+using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Locking;
 using Wrapper.Migrations.Planning;
 using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Releases;
 
-/// <summary>What <c>dbwrap auto-upgrade</c> stores: a journal row for each change, of which the last one counts.</summary>
+/// <summary>
+/// Reads and writes the setting of <c>dbwrap auto-upgrade</c>, which lets an ordinary start take a database across several releases.
+/// The setting is stored in the database: each change adds a row to the journal (<c>dbwrap_log</c>), and the last such row counts.
+/// </summary>
 public static class AutoUpgradeSetting
 {
-    private const string On = "auto-upgrade on";
-    private const string Off = "auto-upgrade off";
+    // These two texts are stored in the journal's "name" column.
+    private const string EntryNameForOn = "auto-upgrade on";
+    private const string EntryNameForOff = "auto-upgrade off";
 
-    public static bool IsOn(DatabaseStatus survey) =>
-        survey.Journal.LastOrDefault(entry => entry is { Action: JournalAction.Setting, Name: On or Off })?.Name == On;
+    /// <summary>Tells whether auto-upgrade is on. It is off if it has never been set.</summary>
+    public static bool IsOn(DatabaseStatus status)
+    {
+        var lastChange = status.Journal.LastOrDefault(IsChangeOfThisSetting);
+        return lastChange?.Name == EntryNameForOn;
+    }
 
-    public static void Store(MigrationLock migrationLock, bool on)
+    /// <summary>Takes the migration lock, and turns auto-upgrade on or off. Writes nothing if the setting already has the value.</summary>
+    public static void Store(MigrationLock migrationLock, bool shouldBeOn)
     {
         using var database = migrationLock.Open();
-        if (IsOn(database.Status) != on)
+        if (IsOn(database.Status) == shouldBeOn)
         {
-            var entry = database.Journal.Begin(JournalAction.Setting, "", on ? On : Off);
-            database.PrepareTables(withHistory: false, [.. on ? UpgradeRefusal.Withdraw(database) : [], database.Journal.Insert(entry)]);
+            return;
         }
+
+        var queries = new List<Query>();
+        if (shouldBeOn)
+        {
+            // An earlier refusal to upgrade no longer holds, so it must not make the waiting services give up.
+            queries.AddRange(UpgradeRefusal.Withdraw(database));
+        }
+
+        var entryName = shouldBeOn ? EntryNameForOn : EntryNameForOff;
+        var entry = database.Journal.Begin(JournalAction.Setting, version: "", entryName);
+        queries.Add(database.Journal.Insert(entry));
+        database.PrepareTables(withHistory: false, queries);
     }
+
+    private static bool IsChangeOfThisSetting(JournalEntry entry) =>
+        entry.Action == JournalAction.Setting && entry.Name is EntryNameForOn or EntryNameForOff;
 }

@@ -2,32 +2,52 @@ using Wrapper.Migrations.Folders;
 
 namespace Wrapper.Migrations.Releases;
 
-/// <summary>What a folder held when a version of the product was shipped.</summary>
-/// <param name="Number">Its place among the folder's releases. Names need not sort.</param>
+/// <summary>
+/// A record of the migrations that a folder held when one version of the user's product was shipped. <c>dbwrap release NAME</c> stores
+/// the record as a <see cref="ReleaseFile"/>. Commands such as <c>dbwrap upgrade</c> can then take a database to that release.
+/// </summary>
+/// <param name="Name">The name that the user chose, such as "2.1".</param>
+/// <param name="Number">The position among the folder's releases. The number gives the order, because names need not be sortable.</param>
 /// <param name="Versions">
-/// All of its migrations. The leaves alone would not do: one that is merged in later, under a lower version, is their ancestor too.
+/// The versions of all migrations in the release. The latest version alone would not be enough, because a migration with a lower
+/// version can be merged into the folder after the release.
 /// </param>
-/// <param name="Path">Its file. The schema is most of that, and is read only when it is needed.</param>
+/// <param name="Path">The path of the release's file. The file also describes the schema, which is read only when it is needed.</param>
 public sealed record Release(string Name, int Number, IReadOnlySet<string> Versions, string Path)
 {
     private const int MaxNameLength = 100;
 
-    public static bool IsName(string name) =>
-        name.Length is > 0 and <= MaxNameLength
-        && char.IsAsciiLetterOrDigit(name[0])
-        && name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '.' or '_' or '-' or '+');
+    /// <summary>Tells whether a text can be the name of a release. The rules keep the name safe as a part of a file name.</summary>
+    public static bool IsName(string name)
+    {
+        if (name.Length == 0 || name.Length > MaxNameLength)
+        {
+            return false;
+        }
 
-    /// <summary>The versions that a release of this folder would have. A repeatable migration has none.</summary>
+        return char.IsAsciiLetterOrDigit(name[0]) && name.All(IsAllowedInName);
+    }
+
+    /// <summary>Lists the versions that a new release of a folder would have. Repeatable migrations belong to no release.</summary>
     public static IEnumerable<string> VersionsOf(MigrationFolder folder) =>
         folder.Migrations.Where(migration => !migration.IsRepeatable).Select(migration => migration.Version);
 
-    /// <summary>In the order in which they run.</summary>
-    public IReadOnlyList<Migration> MigrationsIn(MigrationFolder folder) =>
-        Versions.Where(version => folder.Graph.Find(version) is null).ToList() is [_, ..] missing
-            ? throw new WrapperException(
+    /// <summary>Returns the migrations of this release, in the order in which they run.</summary>
+    /// <exception cref="WrapperException">The folder no longer has all of the migrations.</exception>
+    public IReadOnlyList<Migration> MigrationsIn(MigrationFolder folder)
+    {
+        var missingVersions = Versions.Where(version => !folder.Graph.Contains(version)).ToList();
+        if (missingVersions.Count > 0)
+        {
+            throw new WrapperException(
                 ExitCode.Unfit,
-                $"The release {Name} has migrations that {folder.Path} lacks: {MessageText.List(missing)}.",
+                $"The release {Name} has migrations that {folder.Path} lacks: {MessageText.List(missingVersions)}.",
                 "Restore them. A migration that was released must stay, though `dbwrap squash` can move it out of the way."
-            )
-            : [.. folder.Migrations.Where(migration => Versions.Contains(migration.Version))];
+            );
+        }
+
+        return folder.Migrations.Where(migration => Versions.Contains(migration.Version)).ToList();
+    }
+
+    private static bool IsAllowedInName(char character) => char.IsAsciiLetterOrDigit(character) || character is '.' or '_' or '-' or '+';
 }

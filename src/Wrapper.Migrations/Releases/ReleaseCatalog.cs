@@ -3,101 +3,152 @@ using Wrapper.Migrations.Planning;
 
 namespace Wrapper.Migrations.Releases;
 
-/// <summary>The releases that are recorded in one folder.</summary>
+/// <summary>
+/// All releases that are recorded in one migration folder. A release names the migrations that one version of the user's product was
+/// shipped with. The releases form one line, in which each release has all migrations of the release before it.
+/// </summary>
 public sealed class ReleaseCatalog
 {
-    private readonly string folder;
+    private const int MaxNamesInMessage = 10;
 
-    /// <param name="releases">In any order.</param>
-    public ReleaseCatalog(string folder, IEnumerable<Release> releases)
+    private const string HowToFixOrder =
+        "Releases form one line, in which each has all migrations of the one before. Correct \"number\" in their files.";
+
+    private readonly string folderPath;
+
+    /// <param name="releases">The releases, in any order.</param>
+    /// <exception cref="WrapperException">The releases do not form one line.</exception>
+    public ReleaseCatalog(string folderPath, IEnumerable<Release> releases)
     {
-        (this.folder, All) = (folder, [.. releases.OrderBy(release => release.Number)]);
-        for (var i = 1; i < All.Count; i++)
+        this.folderPath = folderPath;
+        All = releases.OrderBy(release => release.Number).ToList();
+        for (var index = 1; index < All.Count; index++)
         {
-            var (earlier, later) = (All[i - 1], All[i]);
-            if (earlier.Number == later.Number || !earlier.Versions.All(later.Versions.Contains))
-            {
-                throw new WrapperException(
-                    ExitCode.Unfit,
-                    earlier.Number == later.Number
-                        ? $"The releases {earlier.Name} and {later.Name} in {folder} both have the number {later.Number}."
-                        : $"The release {later.Name} in {folder} comes after {earlier.Name}, but lacks some of its migrations.",
-                    "Releases form one line, in which each has all migrations of the one before. Correct \"number\" in their files."
-                );
-            }
+            ValidateOrder(earlierRelease: All[index - 1], laterRelease: All[index]);
         }
     }
 
-    /// <summary>Oldest first.</summary>
+    /// <summary>The releases, with the oldest first.</summary>
     public IReadOnlyList<Release> All { get; }
 
-    public static ReleaseCatalog Read(string folder) =>
-        new(folder, FolderListing.Read(folder).Entries.Where(ReleaseFile.IsOne).Select(file => ReleaseFile.Read(file.Path)));
+    /// <summary>Reads all release files in a migration folder.</summary>
+    public static ReleaseCatalog Read(string folderPath)
+    {
+        var releaseFiles = FolderListing.Read(folderPath).Entries.Where(ReleaseFile.IsOne);
+        var releases = releaseFiles.Select(file => ReleaseFile.Read(file.Path));
+        return new ReleaseCatalog(folderPath, releases);
+    }
 
+    /// <summary>Returns the release with a name, or null if there is none.</summary>
     public Release? Find(string name) => All.FirstOrDefault(release => release.Name == name);
 
-    public Release Require(string name) =>
-        Find(name)
-        ?? throw new WrapperException(
-            ExitCode.Usage,
-            $"{folder} has no release '{name}'.",
-            All.Count == 0
-                ? "Record one with `dbwrap release NAME`."
-                : $"{SpellingSuggestion.For(name, All.Select(release => release.Name))}"
-                    + $"The latest are: {MessageText.List(All.Reverse().Select(release => release.Name), 10)}."
-        );
+    /// <summary>Returns the release with a name that the user has typed.</summary>
+    /// <exception cref="WrapperException">No release has that name.</exception>
+    public Release Require(string name)
+    {
+        var release = Find(name);
+        if (release is null)
+        {
+            throw new WrapperException(ExitCode.Usage, $"{folderPath} has no release '{name}'.", SuggestReleases(name));
+        }
 
-    /// <summary>The release that first had a migration; null for one that is not released.</summary>
+        return release;
+    }
+
+    /// <summary>Returns the first release that has a migration, or null if the migration has not been released.</summary>
     public Release? Introducing(Migration migration) => All.FirstOrDefault(release => release.Versions.Contains(migration.Version));
 
-    /// <summary>The releases whose schema changes are among the steps, oldest first.</summary>
+    /// <summary>
+    /// Lists the releases that introduced the migrations of a plan, with the oldest first. Background migrations do not count, because
+    /// they change only rows and may finish long after their release.
+    /// </summary>
     public IReadOnlyList<Release> CrossedBy(IEnumerable<MigrationStep> steps)
     {
-        var crossed = steps
-            .Where(step => !step.Migration.Directives.Background)
-            .Select(step => Introducing(step.Migration)?.Name)
-            .ToHashSet();
-        return [.. All.Where(release => crossed.Contains(release.Name))];
+        var schemaSteps = steps.Where(step => !step.Migration.Directives.Background);
+        var releaseNames = schemaSteps.Select(step => Introducing(step.Migration)?.Name).ToHashSet();
+        return All.Where(release => releaseNames.Contains(release.Name)).ToList();
     }
 
-    /// <summary>A background migration does not hold up a release's start, so it does not count here either.</summary>
-    public ReleasePosition Locate(DatabaseStatus survey)
+    /// <summary>Works out at which release a database is, or between which two releases.</summary>
+    public ReleasePosition Locate(DatabaseStatus status)
     {
-        bool Counts(string version) => survey.Folder.Graph.Find(version) is not ({ Directives.Background: true } or { IsRepeatable: true });
-
-        var applied = survey
-            .History.Applied.Select(row => row.Version)
-            .Where(version => survey.IsApplied(version) && Counts(version))
-            .ToHashSet();
-        var reached = survey.IsFresh ? 0 : All.TakeWhile(release => release.Versions.Where(Counts).All(applied.Contains)).Count();
-        var last = reached > 0 ? All[reached - 1] : null;
-        return new ReleasePosition(last, reached < All.Count ? All[reached] : null)
+        var appliedVersions = new HashSet<string>();
+        foreach (var row in status.History.Applied)
         {
-            IsEmpty = survey.IsFresh,
-            IsExact = last is not null && !survey.HasHalfRunMigration && applied.All(last.Versions.Contains),
+            if (status.IsApplied(row.Version) && CountsForPosition(status.Folder, row.Version))
+            {
+                appliedVersions.Add(row.Version);
+            }
+        }
+
+        Release? reachedRelease = null;
+        Release? nextRelease = null;
+        foreach (var release in All)
+        {
+            var neededVersions = release.Versions.Where(version => CountsForPosition(status.Folder, version));
+            if (status.IsFresh || !neededVersions.All(appliedVersions.Contains))
+            {
+                nextRelease = release;
+                break;
+            }
+
+            reachedRelease = release;
+        }
+
+        var hasNothingNewer = reachedRelease is not null && appliedVersions.All(reachedRelease.Versions.Contains);
+        return new ReleasePosition(reachedRelease, nextRelease)
+        {
+            IsEmpty = status.IsFresh,
+            IsExact = hasNothingNewer && !status.HasHalfRunMigration,
         };
     }
-}
 
-/// <summary>Where a database stands among the releases.</summary>
-/// <param name="Reached">The latest release of which it has every migration.</param>
-/// <param name="Next">The first release of which it lacks one.</param>
-public sealed record ReleasePosition(Release? Reached, Release? Next)
-{
-    public bool IsEmpty { get; init; }
-
-    /// <summary>It has nothing beyond <see cref="Reached"/>, whose description is therefore its own.</summary>
-    public bool IsExact { get; init; }
-
-    /// <summary>Reads on from "the database is".</summary>
-    public override string ToString() =>
-        (Reached, Next) switch
+    /// <summary>
+    /// Tells whether a version matters for the position of a database. A background migration does not, because a release can start
+    /// before the migration has finished. A repeatable migration does not, because it belongs to no release.
+    /// </summary>
+    private static bool CountsForPosition(MigrationFolder folder, string version)
+    {
+        var migration = folder.Graph.Find(version);
+        if (migration is null)
         {
-            _ when IsEmpty => "empty",
-            ({ } reached, _) when IsExact => $"at release {reached.Name}",
-            ({ } reached, { } next) => $"between releases {reached.Name} and {next.Name}",
-            ({ } reached, null) => $"past release {reached.Name}",
-            (null, { } next) => $"before release {next.Name}",
-            _ => "at no release",
-        };
+            return true;
+        }
+
+        return !migration.Directives.Background && !migration.IsRepeatable;
+    }
+
+    private void ValidateOrder(Release earlierRelease, Release laterRelease)
+    {
+        if (earlierRelease.Number == laterRelease.Number)
+        {
+            throw new WrapperException(
+                ExitCode.Unfit,
+                $"The releases {earlierRelease.Name} and {laterRelease.Name} in {folderPath} both have the number {laterRelease.Number}.",
+                HowToFixOrder
+            );
+        }
+
+        if (!earlierRelease.Versions.All(laterRelease.Versions.Contains))
+        {
+            throw new WrapperException(
+                ExitCode.Unfit,
+                $"The release {laterRelease.Name} in {folderPath} comes after {earlierRelease.Name}, but lacks some of its migrations.",
+                HowToFixOrder
+            );
+        }
+    }
+
+    private string SuggestReleases(string unknownName)
+    {
+        if (All.Count == 0)
+        {
+            return "Record one with `dbwrap release NAME`.";
+        }
+
+        var names = All.Select(release => release.Name);
+        var didYouMean = SpellingSuggestion.For(unknownName, names);
+        var latestNames = MessageText.List(names.Reverse(), MaxNamesInMessage);
+        return $"{didYouMean}The latest are: {latestNames}.";
+    }
 }

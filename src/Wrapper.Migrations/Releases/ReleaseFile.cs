@@ -7,23 +7,35 @@ using Wrapper.Migrations.Sql.TextFiles;
 namespace Wrapper.Migrations.Releases;
 
 /// <summary>
-/// The stored form of a release. It lies beside the migrations, because a ConfigMap has no subfolders, and because
-/// Prisma and diesel take every subfolder for a migration.
+/// Writes and reads the JSON file that stores a <see cref="Release"/>. For example, <c>dbwrap-release-1.0.json</c> contains:
+/// <code>
+/// { "format": 1, "name": "1.0", "number": 1, "leaves": ["2"], "migrations": ["1", "2"], "schema": { ... } }
+/// </code>
 /// </summary>
+/// <remarks>
+/// The file is directly in the migration folder, and not in a subfolder. A Kubernetes ConfigMap cannot have subfolders, and Prisma and
+/// diesel would take a subfolder for a migration.
+/// </remarks>
 public static class ReleaseFile
 {
+    /// <summary>The version of the file format, which is stored in the field <c>format</c>.</summary>
     public const int Format = 1;
 
-    private const string Prefix = "dbwrap-release-";
-    private const string Ending = ".json";
-    private const string NextStep = "Restore the file from version control.";
+    private const string FileNamePrefix = "dbwrap-release-";
+    private const string FileExtension = ".json";
+    private const string HowToRepair = "Restore the file from version control.";
 
-    public static string PathOf(string folder, string name) => Path.Join(folder, Prefix + name + Ending);
+    /// <summary>Returns the path that the file of a release has in a migration folder.</summary>
+    public static string PathOf(string folderPath, string releaseName) => Path.Join(folderPath, GetFileName(releaseName));
 
+    /// <summary>Tells by its name whether an entry of a folder is a release file.</summary>
     public static bool IsOne(FolderEntry entry) =>
-        !entry.IsFolder && entry.Name.StartsWith(Prefix, StringComparison.Ordinal) && entry.Name.EndsWith(Ending, StringComparison.Ordinal);
+        !entry.IsFolder
+        && entry.Name.StartsWith(FileNamePrefix, StringComparison.Ordinal)
+        && entry.Name.EndsWith(FileExtension, StringComparison.Ordinal);
 
-    /// <param name="writeSchema">Writes the value of <c>schema</c>, and any fields that go with it.</param>
+    /// <summary>Returns the content of the file for a new release of a folder. The caller saves the content.</summary>
+    /// <param name="writeSchema">Writes the value of the field <c>schema</c>. It may write further fields after that value.</param>
     public static byte[] Write(string name, int number, MigrationFolder folder, Action<Utf8JsonWriter> writeSchema)
     {
         var buffer = new ArrayBufferWriter<byte>();
@@ -34,79 +46,102 @@ public static class ReleaseFile
             json.WriteNumber("format", Format);
             json.WriteString("name", name);
             json.WriteNumber("number", number);
-            WriteTexts(json, "leaves", Leaves(folder));
-            WriteTexts(json, "migrations", Release.VersionsOf(folder));
+            WriteStringArray(json, "leaves", Leaves(folder));
+            WriteStringArray(json, "migrations", Release.VersionsOf(folder));
             json.WritePropertyName("schema");
             writeSchema(json);
             json.WriteEndObject();
         }
 
-        return [.. buffer.WrittenSpan, (byte)'\n'];
+        buffer.Write("\n"u8);
+        return buffer.WrittenSpan.ToArray();
     }
 
-    public static Release Read(string path) => Parse(path, root =>
-        {
-            if (Field(root, "format").GetInt32() is var format and not Format)
-            {
-                throw new WrapperException(
-                    ExitCode.Unfit,
-                    $"{path} is a release file of format {format}, and this dbwrap reads {Format}.",
-                    "Use a newer dbwrap."
-                );
-            }
+    /// <summary>Reads a release from its file, without the schema.</summary>
+    public static Release Read(string path) => ParseFile(path, root => ParseRelease(root, path));
 
-            var name = Field(root, "name").GetString()!;
-            if (!Release.IsName(name) || Path.GetFileName(path) != Prefix + name + Ending)
-            {
-                throw new WrapperException(
-                    ExitCode.Unfit,
-                    $"{path} holds a release of another name, '{name}'.",
-                    "To rename a release, change both the file's name and its \"name\"."
-                );
-            }
+    /// <summary>Reads the schema that is stored in a release's file.</summary>
+    /// <param name="parseSchema">Receives the value of the field <c>schema</c>, and the root object for the fields beside it.</param>
+    public static T ReadSchema<T>(Release release, Func<JsonElement, JsonElement, T> parseSchema) =>
+        ParseFile(release.Path, root => parseSchema(GetRequiredField(root, "schema"), root));
 
-            return new Release(
-                name,
-                Field(root, "number").GetInt32(),
-                Field(root, "migrations").EnumerateArray().Select(version => version.ToString()).ToHashSet(),
-                path
-            );
-        });
+    /// <summary>Lists the versions on which no other migration depends. In a folder without branches, that is the last version.</summary>
+    public static IEnumerable<string> Leaves(MigrationFolder folder)
+    {
+        // Repeatable migrations come last and depend on all other migrations. With them in the graph, no version would be a leaf.
+        var versionedMigrations = folder.Migrations.Where(migration => !migration.IsRepeatable).ToList();
+        var graph = new MigrationGraph(versionedMigrations);
+        return graph.Leaves().Select(leaf => leaf.Version);
+    }
 
-    /// <param name="read">Gets the schema, and the whole file for what stands beside it.</param>
-    public static T ReadSchema<T>(Release release, Func<JsonElement, JsonElement, T> read) =>
-        Parse(release.Path, root => read(Field(root, "schema"), root));
+    private static string GetFileName(string releaseName) => FileNamePrefix + releaseName + FileExtension;
 
-    /// <summary>Repeatable migrations come last in the graph, and would hide its leaves.</summary>
-    public static IEnumerable<string> Leaves(MigrationFolder folder) =>
-        new MigrationGraph([.. folder.Migrations.Where(migration => !migration.IsRepeatable)]).Leaves().Select(leaf => leaf.Version);
-
-    private static T Parse<T>(string path, Func<JsonElement, T> read)
+    /// <summary>Passes the file's root object to a function, and turns any fault in the JSON into an error for the user.</summary>
+    private static T ParseFile<T>(string path, Func<JsonElement, T> parseRoot)
     {
         try
         {
-            using var document = JsonDocument.Parse(TextFile.Read(path).Bytes);
-            return read(document.RootElement);
+            var file = TextFile.Read(path);
+            using var document = JsonDocument.Parse(file.Bytes);
+            return parseRoot(document.RootElement);
         }
         catch (JsonException error)
         {
-            throw new WrapperException(ExitCode.Unfit, $"{path}:{error.LineNumber + 1}: this is not valid JSON.", NextStep);
+            // The parser counts lines from 0.
+            var lineNumber = error.LineNumber + 1;
+            throw new WrapperException(ExitCode.Unfit, $"{path}:{lineNumber}: this is not valid JSON.", HowToRepair);
         }
         catch (Exception error) when (error is FormatException or InvalidOperationException)
         {
-            throw new WrapperException(ExitCode.Unfit, $"{path} is not a release file: a field is missing or of the wrong type.", NextStep);
+            var problem = $"{path} is not a release file: a field is missing or of the wrong type.";
+            throw new WrapperException(ExitCode.Unfit, problem, HowToRepair);
         }
     }
 
-    private static JsonElement Field(JsonElement root, string name) =>
-        root.TryGetProperty(name, out var value) && value.ValueKind != JsonValueKind.Null ? value : throw new FormatException(name);
-
-    private static void WriteTexts(Utf8JsonWriter json, string name, IEnumerable<string> texts)
+    private static Release ParseRelease(JsonElement root, string path)
     {
-        json.WriteStartArray(name);
-        foreach (var text in texts)
+        var formatVersion = GetRequiredField(root, "format").GetInt32();
+        if (formatVersion != Format)
         {
-            json.WriteStringValue(text);
+            throw new WrapperException(
+                ExitCode.Unfit,
+                $"{path} is a release file of format {formatVersion}, and this dbwrap reads {Format}.",
+                "Use a newer dbwrap."
+            );
+        }
+
+        var name = GetRequiredField(root, "name").GetString()!;
+        if (!Release.IsName(name) || Path.GetFileName(path) != GetFileName(name))
+        {
+            throw new WrapperException(
+                ExitCode.Unfit,
+                $"{path} holds a release of another name, '{name}'.",
+                "To rename a release, change both the file's name and its \"name\"."
+            );
+        }
+
+        var number = GetRequiredField(root, "number").GetInt32();
+        var versionElements = GetRequiredField(root, "migrations").EnumerateArray();
+        var versions = versionElements.Select(element => element.ToString()).ToHashSet();
+        return new Release(name, number, versions, path);
+    }
+
+    private static JsonElement GetRequiredField(JsonElement root, string fieldName)
+    {
+        if (!root.TryGetProperty(fieldName, out var value) || value.ValueKind == JsonValueKind.Null)
+        {
+            throw new FormatException(fieldName);
+        }
+
+        return value;
+    }
+
+    private static void WriteStringArray(Utf8JsonWriter json, string fieldName, IEnumerable<string> values)
+    {
+        json.WriteStartArray(fieldName);
+        foreach (var value in values)
+        {
+            json.WriteStringValue(value);
         }
 
         json.WriteEndArray();

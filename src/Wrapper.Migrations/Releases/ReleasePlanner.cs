@@ -4,47 +4,103 @@ using Wrapper.Migrations.State;
 
 namespace Wrapper.Migrations.Releases;
 
-/// <summary>Plans whose goal is a release.</summary>
+/// <summary>
+/// Plans the migrations that take a database up or down to a <see cref="Release"/>, which is a named set of migrations. The plans are
+/// built with <see cref="Planner"/>, so they make no query and change nothing.
+/// </summary>
 public static class ReleasePlanner
 {
-    public static IReadOnlyList<MigrationStep> Up(DatabaseStatus survey, Release release)
+    /// <summary>Plans the pending migrations of a release, and leaves out the folder's newer migrations.</summary>
+    /// <exception cref="WrapperException">Nothing of the release is pending, and the database already has newer migrations.</exception>
+    public static IReadOnlyList<MigrationStep> Up(DatabaseStatus status, Release release)
     {
-        var goals = release.MigrationsIn(survey.Folder);
-        var later = Release.VersionsOf(survey.Folder).Where(version => !release.Versions.Contains(version)).ToList();
-        if (later.Count == 0)
+        var releaseMigrations = release.MigrationsIn(status.Folder);
+        var newerVersions = Release.VersionsOf(status.Folder).Where(version => !release.Versions.Contains(version)).ToList();
+        if (newerVersions.Count == 0)
         {
-            return Planner.Up(survey);
+            return Planner.Up(status);
         }
 
-        // The ancestors of its leaves may have grown since, by a migration that was merged in under a lower version.
-        var fitsShortcut = survey.Folder.SquashedBaseline?.Covers.All(covered => release.Versions.Contains(covered.Version)) != false;
-        var steps = Planner
-            .Up(fitsShortcut ? survey : WithoutShortcut(survey), survey.Blocking.Intersect(goals).Any() ? goals : [])
-            .Where(step => release.Versions.Contains(step.Migration.Version))
-            .ToList();
-        var beyond = later.Where(survey.IsApplied).Select(version => survey.Folder.Graph.Find(version)!.Name).ToList();
-        return steps.Count > 0 || beyond.Count == 0
-            ? steps
-            : throw new WrapperException(
-                ExitCode.Unfit,
-                $"{survey.State.Database.Description} is past the release {release.Name}: it has {MessageText.List(beyond)}.",
-                $"An upgrade never goes back. `dbwrap down --to {release.Name}` does."
-            );
+        var statusForPlanning = DoesBaselineGoPastRelease(status.Folder, release) ? WithoutShortcut(status) : status;
+
+        // With no goals, the planner still validates the history, but it does not object to newer files that are out of order.
+        var hasPendingMigration = status.Blocking.Intersect(releaseMigrations).Any();
+        var goals = hasPendingMigration ? releaseMigrations : [];
+        var plannedSteps = Planner.Up(statusForPlanning, goals);
+
+        // The planner adds all lower versions. That includes any migration that was merged in under a low version after the release.
+        var releaseSteps = plannedSteps.Where(step => release.Versions.Contains(step.Migration.Version)).ToList();
+        if (releaseSteps.Count == 0)
+        {
+            ThrowIfAnyIsApplied(status, release, newerVersions);
+        }
+
+        return releaseSteps;
     }
 
-    public static IReadOnlyList<MigrationStep> Down(DatabaseStatus survey, Release release) => Planner.Down(survey, release.MigrationsIn(survey.Folder));
+    /// <summary>Plans to revert the migrations that come after a release.</summary>
+    public static IReadOnlyList<MigrationStep> Down(DatabaseStatus status, Release release)
+    {
+        var migrationsToKeep = release.MigrationsIn(status.Folder);
+        return Planner.Down(status, migrationsToKeep);
+    }
 
-    /// <summary>Plans that are made from the result take the original migrations, not the squash script.</summary>
-    public static DatabaseStatus WithoutShortcut(DatabaseStatus survey) =>
-        survey.Folder.SquashedBaseline is null ? survey : new DatabaseStatus(survey.State with { Folder = survey.Folder with { SquashedBaseline = null } });
+    /// <summary>
+    /// Returns the same status for a folder without its squashed baseline, which is one script that replaces many old migrations. A
+    /// plan that is made from the result runs the original migrations.
+    /// </summary>
+    public static DatabaseStatus WithoutShortcut(DatabaseStatus status)
+    {
+        if (status.Folder.SquashedBaseline is null)
+        {
+            return status;
+        }
 
-    /// <summary>A first install that failed or was killed half-way is still one: no application has run on it.</summary>
-    public static bool IsFirstInstall(DatabaseStatus survey) =>
-        survey.IsFresh || survey.Journal.Any(entry => entry.Action == JournalAction.Install && !survey.IsApplied(entry.Version));
+        var folderWithoutBaseline = status.Folder with { SquashedBaseline = null };
+        return new DatabaseStatus(status.State with { Folder = folderWithoutBaseline });
+    }
 
-    /// <summary>For a background step, the later step that cannot run before it has finished.</summary>
-    public static Migration? WaitingFor(MigrationStep background, IEnumerable<MigrationStep> steps) =>
-        steps
-            .Select(step => step.Migration)
-            .FirstOrDefault(migration => migration.Directives.RequiresComplete.Contains(background.Migration.Version));
+    /// <summary>
+    /// Tells whether the database is being installed for the first time. An installation that failed or was killed half-way still
+    /// counts, because no application has run on the database yet.
+    /// </summary>
+    public static bool IsFirstInstall(DatabaseStatus status)
+    {
+        if (status.IsFresh)
+        {
+            return true;
+        }
+
+        // An installation writes an entry with the version of its last migration. Until that version is applied, it is unfinished.
+        return status.Journal.Any(entry => entry.Action == JournalAction.Install && !status.IsApplied(entry.Version));
+    }
+
+    /// <summary>
+    /// Finds the first migration in a plan that cannot run until a background migration has finished. Returns null if there is none.
+    /// </summary>
+    public static Migration? WaitingFor(MigrationStep backgroundStep, IEnumerable<MigrationStep> steps)
+    {
+        var backgroundVersion = backgroundStep.Migration.Version;
+        var waitingStep = steps.FirstOrDefault(step => step.Migration.Directives.RequiresComplete.Contains(backgroundVersion));
+        return waitingStep?.Migration;
+    }
+
+    private static bool DoesBaselineGoPastRelease(MigrationFolder folder, Release release)
+    {
+        var baseline = folder.SquashedBaseline;
+        return baseline is not null && baseline.Covers.Any(migration => !release.Versions.Contains(migration.Version));
+    }
+
+    private static void ThrowIfAnyIsApplied(DatabaseStatus status, Release release, List<string> newerVersions)
+    {
+        var appliedNames = newerVersions.Where(status.IsApplied).Select(version => status.Folder.Graph.Find(version)!.Name).ToList();
+        if (appliedNames.Count > 0)
+        {
+            throw new WrapperException(
+                ExitCode.Unfit,
+                $"{status.State.Database.Description} is past the release {release.Name}: it has {MessageText.List(appliedNames)}.",
+                $"An upgrade never goes back. `dbwrap down --to {release.Name}` does."
+            );
+        }
+    }
 }

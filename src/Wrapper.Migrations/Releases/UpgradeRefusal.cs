@@ -7,32 +7,54 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Releases;
 
 /// <summary>
-/// A migrator's word that it will not upgrade. The waiting roles cannot tell by themselves, since they do not know its settings,
-/// and would otherwise sit out their whole timeout.
+/// Tells waiting services that the process which migrates has refused to upgrade the database, for example because the upgrade would
+/// cross several releases. The refusal is stored as a row in the journal (<c>dbwrap_log</c>).
 /// </summary>
+/// <remarks>
+/// The waiting services do not know the settings of the process that migrates, so they cannot predict the refusal. Without the row,
+/// they would wait until their timeout.
+/// </remarks>
 public static class UpgradeRefusal
 {
-    /// <summary>The refusal that still stands, if there is one.</summary>
-    public static JournalEntry? Find(DatabaseStatus survey) =>
-        survey.Journal.LastOrDefault(entry => entry.Action == JournalAction.Refuse) is { } last && !survey.IsApplied(last.Version)
-            ? last
-            : null;
-
-    /// <summary>Replaces any earlier one, so that a migrator that is restarted again and again does not fill the journal.</summary>
-    /// <param name="first">The migration that would have been run first.</param>
-    public static void Announce(LockedDatabase database, Migration first, string reason)
+    /// <summary>Returns the last refusal. Returns null if there is none, or if the refused migration has been applied since.</summary>
+    public static JournalEntry? Find(DatabaseStatus status)
     {
-        var entry = database.Journal.Begin(JournalAction.Refuse, first) with { Outcome = JournalOutcome.Failed, Error = reason };
+        var lastRefusal = status.Journal.LastOrDefault(IsRefusal);
+        if (lastRefusal is null || status.IsApplied(lastRefusal.Version))
+        {
+            return null;
+        }
+
+        return lastRefusal;
+    }
+
+    /// <summary>
+    /// Stores a refusal. The new row replaces all earlier refusals, so that a process which is restarted again and again does not fill
+    /// the journal.
+    /// </summary>
+    /// <param name="firstMigration">The migration with which the refused upgrade would have begun.</param>
+    public static void Announce(LockedDatabase database, Migration firstMigration, string reason)
+    {
+        var newEntry = database.Journal.Begin(JournalAction.Refuse, firstMigration);
+        var refusal = newEntry with { Outcome = JournalOutcome.Failed, Error = reason };
         try
         {
-            database.PrepareTables(withHistory: false, [.. Withdraw(database), database.Journal.Insert(entry)]);
+            List<Query> queries = [.. Withdraw(database), database.Journal.Insert(refusal)];
+            database.PrepareTables(withHistory: false, queries);
         }
         catch (Exception error) when (error is DatabaseException or WrapperException)
         {
+            // The caller is about to report the refusal itself, and this error must not hide that report.
             database.Context.Log.Debug("The refusal was not recorded in {Journal}: {Reason}", StateTables.JournalName, error.Message);
         }
     }
 
-    public static IReadOnlyList<Query> Withdraw(LockedDatabase database) =>
-        [.. database.Status.Journal.Where(entry => entry.Action == JournalAction.Refuse).Select(database.Journal.Delete)];
+    /// <summary>Builds the statements that delete all stored refusals. The caller runs the statements.</summary>
+    public static IReadOnlyList<Query> Withdraw(LockedDatabase database)
+    {
+        var refusals = database.Status.Journal.Where(IsRefusal);
+        return refusals.Select(database.Journal.Delete).ToList();
+    }
+
+    private static bool IsRefusal(JournalEntry entry) => entry.Action == JournalAction.Refuse;
 }

@@ -4,148 +4,232 @@ using Wrapper.Migrations.Progress;
 
 namespace Wrapper.Migrations.State;
 
-/// <summary>The SQL of <c>dbwrap_log</c>. Histories in one schema share it, and each sees only its own rows.</summary>
+/// <summary>
+/// Builds the queries for the journal. The journal is the table <c>dbwrap_log</c>, which has one row for each attempt to run a
+/// migration or other work. This class runs nothing: the caller decides in which transaction each query runs.
+/// </summary>
+/// <remarks>
+/// A schema can hold several history tables (tables of applied migrations), and they all share one journal. The column
+/// <c>history_table</c> keeps their rows apart.
+/// </remarks>
+/// <param name="service">The <c>SERVICE_NAME</c> of this process, which is stored in each new row.</param>
+/// <param name="secrets">Hides secrets in error messages before the messages are stored.</param>
 public sealed class Journal(StateTables tables, string? service, SecretMasker? secrets = null)
 {
-    /// <summary>A later format only adds columns, so rows of any version can be read; but only ours are safe to add to.</summary>
+    /// <summary>
+    /// The version of the table's format. A later format may only add columns. So this dbwrap can read a journal of any version, but
+    /// it must not write to a journal of a later version.
+    /// </summary>
     public const int FormatVersion = 1;
 
-    private const string Changing = "outcome, error, duration_ms, half_run, statements_done, detail";
-    private const string Fixed = "attempt, action, version, name, direction, checksum, host, service, breaking, atomic";
+    /// <summary>The columns whose values change while an attempt runs.</summary>
+    private const string UpdatableColumns = "outcome, error, duration_ms, half_run, statements_done, detail";
 
-    private const string Notable =
+    /// <summary>The columns that are written only once, when the row is inserted.</summary>
+    private const string FixedColumns = "attempt, action, version, name, direction, checksum, host, service, breaking, atomic";
+
+    /// <summary>Leaves out the rows of ordinary migrations that were applied successfully, which are most of the table.</summary>
+    private const string SkipOrdinarySuccesses =
         $"AND (outcome <> '{JournalOutcome.Succeeded}' OR breaking OR direction = 'down' OR action IN ('{JournalAction.Setting}', "
         + $"'{JournalAction.AcceptEdit}', '{JournalAction.BeforeMigrate}', '{JournalAction.AfterMigrate}', '{JournalAction.Seed}'))";
 
     private readonly string table = tables.Journal.Sql;
     private readonly SqlDialect dialect = tables.Journal.Dialect;
-    private string? run;
-    private int attempts;
+    private string? writerId;
+    private int createdEntryCount;
 
-    private string Run => run ??= $"{Random.Shared.NextInt64():x16}";
-
-    public static JournalEntry Interpret(Row row) =>
-        new(row.Text(9), row.Text(10), row.Text(11))
-        {
-            Id = row.Number(0),
-            StartedAt = row.Time(1) ?? default,
-            Outcome = row.Text(2),
-            Error = row[3],
-            DurationMs = row.Number(4),
-            HalfRun = row.Flag(5),
-            StatementsDone = row.Number(6),
-            Detail = row[7],
-            Attempt = row.Text(8),
-            Direction = row[12] == "down" ? Direction.Down : Direction.Up,
-            Checksum = row[13],
-            Host = row[14],
-            Service = row[15],
-            Breaking = row.Flag(16),
-            Atomic = row.Flag(17),
-        };
-
-    public IReadOnlyList<Query> Create() => tables.Journal.Engine.State.CreateTable(StateTables.JournalName, tables.Journal);
-
-    /// <param name="whole">Otherwise the rows of migrations that simply succeeded are left out: they are most of the table.</param>
-    public Query Select(bool whole)
+    /// <summary>Turns a row from the query of <see cref="Select"/> into an entry.</summary>
+    public static JournalEntry Interpret(Row row)
     {
-        var startedAt = tables.Journal.Dialect.Functions.IsoTime("started_at");
-        var notable = whole ? "" : Notable;
-        return new($"SELECT id, {startedAt}, {Changing}, {Fixed} FROM {table} WHERE history_table = $1 {notable}", tables.History.Name);
+        var action = row.Text(Column.Action);
+        var version = row.Text(Column.Version);
+        var name = row.Text(Column.Name);
+        return new JournalEntry(action, version, name)
+        {
+            Id = row.Number(Column.Id),
+            StartedAt = row.Time(Column.StartedAt) ?? default,
+            Outcome = row.Text(Column.Outcome),
+            Error = row[Column.Error],
+            DurationMs = row.Number(Column.DurationMs),
+            HalfRun = row.Flag(Column.HalfRun),
+            StatementsDone = row.Number(Column.StatementsDone),
+            Detail = row[Column.Detail],
+            Attempt = row.Text(Column.Attempt),
+            Direction = row[Column.Direction] == "down" ? Direction.Down : Direction.Up,
+            Checksum = row[Column.Checksum],
+            Host = row[Column.Host],
+            Service = row[Column.Service],
+            Breaking = row.Flag(Column.Breaking),
+            Atomic = row.Flag(Column.Atomic),
+        };
     }
 
-    /// <summary>The last row's id, and the newest format in use.</summary>
+    /// <summary>Builds the statements that create the journal table.</summary>
+    public IReadOnlyList<Query> Create() => tables.Journal.Engine.State.CreateTable(StateTables.JournalName, tables.Journal);
+
+    /// <summary>Builds the query that reads the entries which belong to this history table.</summary>
+    /// <param name="whole">If false, the entries of ordinary migrations that were applied successfully are left out.</param>
+    public Query Select(bool whole)
+    {
+        var startedAt = dialect.Functions.IsoTime("started_at");
+        var filter = whole ? "" : SkipOrdinarySuccesses;
+        var sql = $"SELECT id, {startedAt}, {UpdatableColumns}, {FixedColumns} FROM {table} WHERE history_table = $1 {filter}";
+        return new Query(sql, tables.History.Name);
+    }
+
+    /// <summary>Builds a query whose only row has two columns: the highest id, and the highest format version in the table.</summary>
     public Query SelectExtent() => new($"SELECT max(id), max(format_version) FROM {table}");
 
-    /// <summary>Gives a row if another process has migrated since the given row.</summary>
-    public Query SelectOthersSince(long id) =>
-        new(
-            dialect.Limit(
-                $"SELECT 1 FROM {table} WHERE id > $1 AND history_table = $2 AND attempt NOT LIKE $3 "
-                    + $"AND action <> '{JournalAction.Background}'",
-                maxRows: 1
-            ),
-            id,
-            tables.History.Name,
-            Run + "-%"
-        );
+    /// <summary>
+    /// Builds a query that returns a row if another process has added an entry after the entry with the given id. Entries of
+    /// background migrations do not count.
+    /// </summary>
+    public Query SelectOthersSince(long id)
+    {
+        var patternOfOwnAttempts = $"{GetWriterId()}-%";
+        var sql =
+            $"SELECT 1 FROM {table} WHERE id > $1 AND history_table = $2 AND attempt NOT LIKE $3 "
+            + $"AND action <> '{JournalAction.Background}'";
+        return new Query(dialect.Limit(sql, maxRows: 1), id, tables.History.Name, patternOfOwnAttempts);
+    }
 
-    /// <summary>A new entry, signed by this process. Nothing is written yet.</summary>
-    public JournalEntry Begin(string action, string version, string name) =>
-        new(action, version, name)
+    /// <summary>Creates an entry in memory, with a new attempt identifier. Use <see cref="Insert"/> to store the entry.</summary>
+    public JournalEntry Begin(string action, string version, string name)
+    {
+        createdEntryCount++;
+        return new JournalEntry(action, version, name)
         {
-            Attempt = $"{Run}-{++attempts}",
+            Attempt = $"{GetWriterId()}-{createdEntryCount}",
             Host = Environment.MachineName,
             Service = service,
         };
+    }
 
-    public JournalEntry Begin(string action, Migration migration, Direction direction = Direction.Up) =>
-        Begin(action, migration.Version, migration.Name) with
-        {
-            Direction = direction,
-            Checksum = migration.Checksum,
-            Breaking = migration.Directives.Breaking,
-        };
+    /// <summary>Creates an entry in memory for work on one migration. Use <see cref="Insert"/> to store the entry.</summary>
+    public JournalEntry Begin(string action, Migration migration, Direction direction = Direction.Up)
+    {
+        var entry = Begin(action, migration.Version, migration.Name);
+        return entry with { Direction = direction, Checksum = migration.Checksum, Breaking = migration.Directives.Breaking };
+    }
 
-    public Query Insert(JournalEntry entry) =>
-        new(
-            $"INSERT INTO {table} ({Changing}, {Fixed}, started_at, history_table, format_version) "
-                + "VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19)",
-            [
-                .. ChangingValues(entry),
-                entry.Action,
-                entry.Version,
-                DisplayText.Of(entry.Name),
-                entry.Direction == Direction.Up ? "up" : "down",
-                entry.Checksum,
-                entry.Host,
-                DisplayText.Of(entry.Service),
-                entry.Breaking,
-                entry.Atomic,
-                entry.StartedAt,
-                tables.History.Name,
-                FormatVersion,
-            ]
-        );
-
-    public Query Update(JournalEntry entry) =>
-        new(
-            $"UPDATE {table} SET outcome = $1, error = $2, duration_ms = $3, half_run = $4, statements_done = $5, detail = $6 "
-                + $"WHERE id = {IdOfAttempt("$7")}",
-            ChangingValues(entry)
-        );
-
-    /// <summary>Notes in an entry's <c>detail</c> what a query with one argument gives.</summary>
-    public Query Note(JournalEntry entry, Query value) =>
-        new(
-            $"UPDATE {table} SET detail = {dialect.Cast($"({value.Text})", SqlType.Text)} WHERE id = {IdOfAttempt("$2")}",
-            [.. value.Arguments, entry.Attempt]
-        );
-
-    public Query Delete(JournalEntry entry) => new($"DELETE FROM {table} WHERE id = {IdOfAttempt("$1")}", entry.Attempt);
-
-    /// <summary>Ends a half-run entry, because a new attempt or an operator takes over from it.</summary>
-    public Query Settle(JournalEntry entry) =>
-        Update(
-            entry with
-            {
-                HalfRun = false,
-                Outcome = entry.Outcome == JournalOutcome.Running ? JournalOutcome.Interrupted : entry.Outcome,
-            }
-        );
-
-    private object?[] ChangingValues(JournalEntry entry) =>
+    /// <summary>Builds the statement that stores a new entry.</summary>
+    public Query Insert(JournalEntry entry)
+    {
+        var sql =
+            $"INSERT INTO {table} ({UpdatableColumns}, {FixedColumns}, started_at, history_table, format_version) "
+            + "VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19)";
+        object?[] values =
         [
-            entry.Outcome,
-            entry.Error is { } error ? new DisplayText((secrets?.Apply(error) ?? error).Replace('\0', ' ')) : null,
-            new ElapsedArgument(entry.DurationMs),
-            entry.HalfRun,
-            entry.StatementsDone,
-            entry.Detail,
+            .. GetUpdatableValues(entry),
             entry.Attempt,
+            entry.Action,
+            entry.Version,
+            DisplayText.Of(entry.Name),
+            entry.Direction == Direction.Up ? "up" : "down",
+            entry.Checksum,
+            entry.Host,
+            DisplayText.Of(entry.Service),
+            entry.Breaking,
+            entry.Atomic,
+            entry.StartedAt,
+            tables.History.Name,
+            FormatVersion,
         ];
+        return new Query(sql, values);
+    }
 
-    // The row is a recent one, so a walk back along the primary key needs no second index.
-    private string IdOfAttempt(string parameter) =>
-        dialect.SubqueryOnChangedTable(dialect.Limit($"SELECT id FROM {table} WHERE attempt = {parameter} ORDER BY id DESC", maxRows: 1));
+    /// <summary>Builds the statement that stores the current outcome and progress of an entry that was inserted earlier.</summary>
+    public Query Update(JournalEntry entry)
+    {
+        var sql =
+            $"UPDATE {table} SET outcome = $1, error = $2, duration_ms = $3, half_run = $4, statements_done = $5, detail = $6 "
+            + $"WHERE id = {BuildIdSubquery("$7")}";
+        object?[] values = [.. GetUpdatableValues(entry), entry.Attempt];
+        return new Query(sql, values);
+    }
+
+    /// <summary>Builds the statement that stores the result of another query in an entry's <c>detail</c> column.</summary>
+    /// <param name="valueQuery">A query that returns one value and has exactly one argument, <c>$1</c>.</param>
+    public Query Note(JournalEntry entry, Query valueQuery)
+    {
+        var valueAsText = dialect.Cast($"({valueQuery.Text})", SqlType.Text);
+        object?[] values = [.. valueQuery.Arguments, entry.Attempt];
+        return new Query($"UPDATE {table} SET detail = {valueAsText} WHERE id = {BuildIdSubquery("$2")}", values);
+    }
+
+    /// <summary>
+    /// Builds the statement that clears the half-run flag of an entry, because a new attempt or an operator takes over the unfinished
+    /// work. If the entry still says "running", its process was killed, so the outcome becomes "interrupted".
+    /// </summary>
+    public Query Settle(JournalEntry entry)
+    {
+        var outcome = entry.Outcome == JournalOutcome.Running ? JournalOutcome.Interrupted : entry.Outcome;
+        return Update(entry with { HalfRun = false, Outcome = outcome });
+    }
+
+    /// <summary>Builds the statement that deletes an entry.</summary>
+    public Query Delete(JournalEntry entry) => new($"DELETE FROM {table} WHERE id = {BuildIdSubquery("$1")}", entry.Attempt);
+
+    /// <summary>Returns the random text with which the attempt identifiers of all entries from this object begin.</summary>
+    private string GetWriterId()
+    {
+        writerId ??= $"{Random.Shared.NextInt64():x16}";
+        return writerId;
+    }
+
+    /// <summary>Returns the values for <see cref="UpdatableColumns"/>, in the same order.</summary>
+    private object?[] GetUpdatableValues(JournalEntry entry)
+    {
+        var error = PrepareErrorForStorage(entry.Error);
+        var duration = new ElapsedArgument(entry.DurationMs);
+        return [entry.Outcome, error, duration, entry.HalfRun, entry.StatementsDone, entry.Detail];
+    }
+
+    private DisplayText? PrepareErrorForStorage(string? error)
+    {
+        if (error is null)
+        {
+            return null;
+        }
+
+        var maskedError = secrets?.Apply(error) ?? error;
+
+        // Some engines reject a NUL character in a text column.
+        return new DisplayText(maskedError.Replace('\0', ' '));
+    }
+
+    /// <summary>
+    /// Builds a subquery that finds the id of the row with an attempt identifier. The column <c>attempt</c> has no index. The search
+    /// is quick anyway, because it goes backwards along the primary key and the row is always a recent row.
+    /// </summary>
+    /// <param name="attemptParameter">The query parameter that holds the attempt identifier, such as <c>$1</c>.</param>
+    private string BuildIdSubquery(string attemptParameter)
+    {
+        var newestFirst = $"SELECT id FROM {table} WHERE attempt = {attemptParameter} ORDER BY id DESC";
+        var newestOnly = dialect.Limit(newestFirst, maxRows: 1);
+        return dialect.SubqueryOnChangedTable(newestOnly);
+    }
+
+    /// <summary>The positions of the columns in the result of <see cref="Select"/>.</summary>
+    private static class Column
+    {
+        public const int Id = 0;
+        public const int StartedAt = 1;
+        public const int Outcome = 2;
+        public const int Error = 3;
+        public const int DurationMs = 4;
+        public const int HalfRun = 5;
+        public const int StatementsDone = 6;
+        public const int Detail = 7;
+        public const int Attempt = 8;
+        public const int Action = 9;
+        public const int Version = 10;
+        public const int Name = 11;
+        public const int Direction = 12;
+        public const int Checksum = 13;
+        public const int Host = 14;
+        public const int Service = 15;
+        public const int Breaking = 16;
+        public const int Atomic = 17;
+    }
 }

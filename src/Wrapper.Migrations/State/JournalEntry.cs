@@ -2,89 +2,65 @@ using Wrapper.Migrations.Folders;
 
 namespace Wrapper.Migrations.State;
 
-/// <summary>The words in the journal's <c>action</c> column. They are stored, so they never change.</summary>
-public static class JournalAction
-{
-    public const string Migrate = "migrate";
-    public const string Baseline = "baseline";
-    public const string Resolve = "resolve";
-    public const string AcceptEdit = "accept-edit";
-
-    /// <summary>The checksum of a file that another tool applied, as dbwrap first saw it.</summary>
-    public const string Adopt = "adopt";
-
-    /// <summary>Stands in the journal only while a fresh install is under way.</summary>
-    public const string Install = "install";
-    public const string Background = "background";
-
-    /// <summary>The application's own migrator.</summary>
-    public const string Command = "command";
-    public const string Setting = "setting";
-
-    /// <summary>A migrator's word that it will not upgrade.</summary>
-    public const string Refuse = "refuse";
-
-    /// <summary>The three points at which steps and callbacks run under the lock.</summary>
-    public const string BeforeMigrate = "before-migrate",
-        AfterMigrate = "after-migrate",
-        Seed = "seed";
-
-    /// <summary>Stands in the journal from a migration's commit until the work that follows it has succeeded.</summary>
-    public const string Owed = "owed";
-    public const string OwedName = "the steps after the migrations";
-}
-
-/// <summary>The words in the journal's <c>outcome</c> column.</summary>
-public static class JournalOutcome
-{
-    /// <summary>Under way, or killed.</summary>
-    public const string Running = "running";
-    public const string Succeeded = "succeeded";
-    public const string Failed = "failed";
-
-    /// <summary>Ended by a signal, or found killed.</summary>
-    public const string Interrupted = "interrupted";
-}
-
-/// <summary>One attempt at something: a row of <c>dbwrap_log</c>.</summary>
-/// <param name="Version">Empty where the attempt concerns no single migration.</param>
+/// <summary>
+/// One row of the journal, which is the table <c>dbwrap_log</c>. A row describes one attempt at some work, such as one run of one
+/// migration, whether the attempt succeeded or not.
+/// </summary>
+/// <param name="Action">What was attempted. It is one of the constants in <see cref="JournalAction"/>.</param>
+/// <param name="Version">The version of the migration. It is empty if the attempt is not about a single migration.</param>
+/// <param name="Name">The name of the migration, or of the other work that was attempted.</param>
 public sealed record JournalEntry(string Action, string Version, string Name)
 {
-    /// <summary>Gives the order. Zero until the row has been read back.</summary>
+    /// <summary>The primary key, which rises with each new row. It is zero in an entry that was not read from the database.</summary>
     public long Id { get; init; }
 
-    /// <summary>Chosen by the writer, so that it can update its row without reading it.</summary>
+    /// <summary>
+    /// A unique identifier that the writing process chooses. With this identifier, the process can update its row later without
+    /// first asking the database for the <see cref="Id"/>.
+    /// </summary>
     public string Attempt { get; init; } = "";
 
+    /// <summary>Whether the migration was being applied or reverted.</summary>
     public Direction Direction { get; init; }
 
+    /// <summary>How the attempt ended. It is one of the constants in <see cref="JournalOutcome"/>.</summary>
     public string Outcome { get; init; } = JournalOutcome.Succeeded;
 
-    /// <summary>See <see cref="Migration.Checksum"/>.</summary>
+    /// <summary>The checksum that the migration's file had at the time. It is null if the attempt is not about a file.</summary>
     public string? Checksum { get; init; }
 
+    /// <summary>The error message of a failed attempt.</summary>
     public string? Error { get; init; }
 
     public DateTimeOffset StartedAt { get; init; } = DateTimeOffset.UtcNow;
 
     public long DurationMs { get; init; }
 
+    /// <summary>The name of the machine that made the attempt.</summary>
     public string? Host { get; init; }
 
+    /// <summary>The <c>SERVICE_NAME</c> of the process that made the attempt, or null if that variable was not set.</summary>
     public string? Service { get; init; }
 
+    /// <summary>
+    /// Whether the migration is marked <c>-- dbwrap: breaking</c>. The flag is stored so that an older release, which does not have
+    /// the file, can see that it must not start.
+    /// </summary>
     public bool Breaking { get; init; }
 
-    /// <summary>Whether all of the work commits at once.</summary>
+    /// <summary>Whether all of the work is committed in one transaction.</summary>
     public bool Atomic { get; init; } = true;
 
-    /// <summary>Part of the work may be committed, and nothing since has finished or settled it.</summary>
+    /// <summary>
+    /// Whether only a part of the work may be committed. The flag is cleared when a later attempt takes over the work, or when an
+    /// operator runs <c>dbwrap resolve</c>.
+    /// </summary>
     public bool HalfRun { get; init; }
 
     /// <summary>How many statements of the file are known to be committed.</summary>
     public long StatementsDone { get; init; }
 
-    /// <summary>What the next attempt needs to know. Its form depends on the action.</summary>
+    /// <summary>A note for later processes, such as where to continue. The form of the note depends on the action.</summary>
     public string? Detail { get; init; }
 
     public DateTimeOffset EndedAt => StartedAt.AddMilliseconds(DurationMs);

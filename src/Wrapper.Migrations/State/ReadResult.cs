@@ -1,25 +1,40 @@
 namespace Wrapper.Migrations.State;
 
-/// <summary>What a read of the state found. A read that was not allowed, or not understood, never passes for an empty one.</summary>
+/// <summary>
+/// The result of reading one of dbwrap's tables. There are three cases: <see cref="Found"/>, <see cref="NotFound"/> and
+/// <see cref="CannotTell"/>.
+/// </summary>
+/// <remarks>
+/// The third case keeps a read that was forbidden, or not understood, from looking like an empty table. If dbwrap took such a
+/// database for empty, it would run all migrations a second time.
+/// </remarks>
 public abstract record ReadResult<T>
 {
+    // The constructor is private, so the three nested types are the only cases.
     private ReadResult() { }
 
-    public WrapperException? Doubt => (this as CannotTell)?.Reason;
+    /// <summary>The reason why the content of the table is unknown. It is null unless the result is <see cref="CannotTell"/>.</summary>
+    public WrapperException? Doubt => this is CannotTell cannotTell ? cannotTell.Reason : null;
 
-    /// <exception cref="WrapperException">There is no telling.</exception>
-    public T Or(T absent) =>
-        this switch
+    /// <summary>Returns the content of the table, or the given value if the table does not exist.</summary>
+    /// <exception cref="WrapperException">The result is <see cref="CannotTell"/>.</exception>
+    public T Or(T valueIfNotFound)
+    {
+        if (this is CannotTell cannotTell)
         {
-            Found there => there.Value,
-            CannotTell unknown => throw unknown.Reason,
-            _ => absent,
-        };
+            throw cannotTell.Reason;
+        }
 
+        return this is Found result ? result.Value : valueIfNotFound;
+    }
+
+    /// <summary>The table exists and was read.</summary>
     public sealed record Found(T Value) : ReadResult<T>;
 
+    /// <summary>The table certainly does not exist.</summary>
     public sealed record NotFound : ReadResult<T>;
 
-    /// <param name="Reason">Says what was seen, and names a way out.</param>
+    /// <summary>The table may have content, but dbwrap could not read it.</summary>
+    /// <param name="Reason">The error to show. It says what went wrong and what the user can do.</param>
     public sealed record CannotTell(WrapperException Reason) : ReadResult<T>;
 }

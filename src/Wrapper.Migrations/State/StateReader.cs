@@ -3,49 +3,39 @@ using Wrapper.Migrations.Folders;
 
 namespace Wrapper.Migrations.State;
 
-/// <summary>What a database says about itself.</summary>
-/// <param name="Folder">The reading of the folder that fits the history table.</param>
-/// <param name="Journal">Oldest first. See <see cref="State.Journal.Select"/> for what may be left out.</param>
-public sealed record DatabaseState(
-    IDatabase Database,
-    MigrationFolder Folder,
-    StateTables Tables,
-    ReadResult<History> History,
-    ReadResult<IReadOnlyList<JournalEntry>> Journal
-)
-{
-    /// <summary>Whether the history is known to list a file of the folder: a version alone could be any application's.</summary>
-    public bool HasAppliedAnyFile =>
-        History is ReadResult<History>.Found(var history)
-        && history.Applied.Any(row =>
-            Folder.Graph.Find(row.Version) is { } file
-            && (
-                row.Checksum is { } stored
-                    ? Folder.Format.History.ChecksumMatches(stored, file, Tables.History)
-                    : Journal is ReadResult<IReadOnlyList<JournalEntry>>.Found(var entries)
-                        && entries.Any(entry => entry.Checksum == file.Checksum)
-            )
-        );
-}
-
-/// <summary>Reads the history and the journal that belong to a folder. It never writes and takes no lock.</summary>
-/// <param name="Folder">Empty for a role that has none.</param>
-/// <param name="Table">The history table, where it is not the format's own.</param>
+/// <summary>
+/// Finds and reads the two tables that belong to a migration folder: the history, which lists the applied migrations, and the journal
+/// (<c>dbwrap_log</c>), which records every attempt. The reader never writes and takes no lock.
+/// </summary>
+/// <param name="Folder">The migration folder. For a service that ships no migration files, this is a folder without migrations.</param>
+/// <param name="Table">The name of the history table from <c>--table</c>, or null to use the format's usual name.</param>
 public sealed record StateReader(MigrationFolder Folder, string? Table = null)
 {
-    /// <summary>Null where the folder's format is certain.</summary>
+    /// <summary>Chooses the format if the files could belong to several migration tools. Null means that the format is certain.</summary>
     public FormatSelector? Formats { get; init; }
 
+    /// <summary>The name from <c>--table</c>, or else the usual name of the history table in the folder's format.</summary>
     public string TableName => Table ?? Folder.Format.History.DefaultName;
 
-    /// <param name="brief">While every row agrees with its file, their names and times may be left out.</param>
+    /// <summary>Finds the two tables and reads them.</summary>
+    /// <param name="wholeJournal">If false, the journal's rows about ordinary successful migrations may be left out.</param>
+    /// <param name="brief">If true, the history's names and times may be left out, as long as every row matches its file.</param>
     public DatabaseState Read(IConnection connection, bool wholeJournal = false, bool brief = false)
     {
-        var choice = Choose(connection, wholeJournal);
-        return choice.State ?? Read(connection, choice.Folder, choice.Tables, wholeJournal, brief);
+        var choice = ChooseFormatAndTables(connection, wholeJournal);
+        if (choice.State is not null)
+        {
+            // The tables have already been read in order to choose the format.
+            return choice.State;
+        }
+
+        return Read(connection, choice.Folder, choice.Tables, wholeJournal, brief);
     }
 
-    /// <summary>What tables say that may not be this folder's.</summary>
+    /// <summary>
+    /// Reads two tables that the caller has already found. Callers also use this overload to inspect tables that may turn out to
+    /// belong to another application. The two flags have the same meaning as in the other overload.
+    /// </summary>
     public static DatabaseState Read(
         IConnection connection,
         MigrationFolder folder,
@@ -54,119 +44,173 @@ public sealed record StateReader(MigrationFolder Folder, string? Table = null)
         bool brief = false
     )
     {
-        var table = folder.Format.History;
-        var whole = wholeJournal || !table.StoresChecksums || folder.StepsBack;
-        var doubt = tables.Doubt ?? Misfit(folder, tables.History);
-        var briefly = brief && !whole ? table.SelectChecksums(tables.History) : null;
-        var (rows, entries) = ReadBoth(connection, tables, doubt is null ? briefly ?? table.Select(tables.History, folder) : null, whole);
-        var history = doubt is null ? Map(rows, found => table.Interpret(found, folder)) : new ReadResult<History>.CannotTell(doubt);
-        if (!whole && history is ReadResult<History>.Found { Value.Applied: var applied } && applied.Any(IsOdd))
+        var historyTable = folder.Format.History;
+
+        // The journal's successful rows are needed if they hold the only checksums, or to check an unusual order of versions.
+        var readsWholeJournal = wholeJournal || !historyTable.StoresChecksums || folder.StepsBack;
+        var checksumsQuery = brief && !readsWholeJournal ? historyTable.SelectChecksums(tables.History) : null;
+
+        // If the table may not be this folder's history, it is not read at all.
+        var tableError = tables.Doubt ?? FindWrongColumnsError(folder, tables.History);
+        Query? historyQuery = null;
+        if (tableError is null)
         {
-            // Only the journal knows whether a migration that the folder lacks was a breaking one, and a message needs the names.
+            historyQuery = checksumsQuery ?? historyTable.Select(tables.History, folder);
+        }
+
+        var journalQuery = new Journal(tables, service: null).Select(readsWholeJournal);
+        var rows = new StateRowReader(connection, tables).Read(historyQuery, journalQuery);
+        var history = tableError is null ? ParseHistory(rows.History, folder) : new ReadResult<History>.CannotTell(tableError);
+
+        if (!readsWholeJournal && NeedsFullRead(history, folder, hasOnlyChecksums: checksumsQuery is not null))
+        {
             return Read(connection, folder, tables, wholeJournal: true);
         }
 
-        var journal = Map<IReadOnlyList<JournalEntry>>(entries, found => [.. found.Select(Journal.Interpret).OrderBy(entry => entry.Id)]);
-        if (history is ReadResult<History>.Found { Value.FileNamePrefix: { } prefix })
-        {
-            tables = tables with { History = tables.History with { FileNamePrefix = prefix } };
-        }
-
-        return new DatabaseState(connection.Database, folder, tables, history, journal);
-
-        bool IsOdd(AppliedMigration row) =>
-            folder.Graph.Find(row.Version) is not { } file || (briefly is not null && row.Checksum != file.Checksum);
+        var journal = ParseJournal(rows.Journal);
+        return new DatabaseState(connection.Database, folder, AddFileNamePrefix(tables, history), history, journal);
     }
 
-    /// <summary>Finds the state tables, and with them the format of a folder that could be in several.</summary>
+    /// <summary>Finds the two tables, and returns them with the folder in the format that matches them.</summary>
     public (MigrationFolder Folder, StateTables Tables) Locate(IConnection connection)
     {
-        var choice = Choose(connection, whole: false);
+        var choice = ChooseFormatAndTables(connection, wholeJournal: false);
         return (choice.Folder, choice.Tables);
     }
 
-    internal StateTables Locate(IConnection connection, MigrationFormat format) => connection.State.Locate(NameOf(connection, format));
+    /// <summary>Searches for the tables of one format wherever the application could see them.</summary>
+    internal StateTables LocateTables(IConnection connection, MigrationFormat format)
+    {
+        var tableName = GetHistoryTableName(connection, format);
+        return connection.State.Locate(tableName);
+    }
 
-    internal IReadOnlyList<StateTables> Glance(IConnection connection, IEnumerable<FormatCandidate> readings) =>
-        connection.State.LocateAtDefaultPlaces([.. readings.Select(reading => NameOf(connection, reading.Format))]);
+    /// <summary>Looks for the tables of several formats in one round trip, but only where each table would be created.</summary>
+    /// <returns>The tables of each candidate, in the order of the candidates.</returns>
+    internal IReadOnlyList<StateTables> LocateTablesAtDefaultPlaces(IConnection connection, IEnumerable<FormatCandidate> candidates)
+    {
+        var tableNames = candidates.Select(candidate => GetHistoryTableName(connection, candidate.Format)).ToList();
+        return connection.State.LocateAtDefaultPlaces(tableNames);
+    }
 
-    /// <summary>Another login's table of the same name, further down the search path, that lists this folder's files.</summary>
-    internal StateTables? FindFurther(IConnection connection, StateTables tables) =>
-        tables.Further.FirstOrDefault(further => Read(connection, Folder, further).HasAppliedAnyFile);
+    /// <summary>
+    /// Finds a history that another database user has created, in a later schema of the search path. Such a table is used only if it
+    /// lists files of this folder. Returns null if there is no such table.
+    /// </summary>
+    internal StateTables? FindHistoryOfOtherLogin(IConnection connection, StateTables tables)
+    {
+        foreach (var otherTables in tables.Further)
+        {
+            var state = Read(connection, Folder, otherTables);
+            if (state.HasAppliedAnyFile)
+            {
+                return otherTables;
+            }
+        }
 
-    private ChosenFormat Choose(IConnection connection, bool whole)
+        return null;
+    }
+
+    private ChosenFormat ChooseFormatAndTables(IConnection connection, bool wholeJournal)
     {
         if (Formats is not null)
         {
-            return Formats.Make(connection, this, whole);
+            return Formats.Choose(connection, this, wholeJournal);
         }
 
-        var tables = Locate(connection, Folder.Format);
-        return new ChosenFormat(Folder, FindFurther(connection, tables) ?? tables);
+        var tables = LocateTables(connection, Folder.Format);
+        var tablesOfOtherLogin = FindHistoryOfOtherLogin(connection, tables);
+        return new ChosenFormat(Folder, tablesOfOtherLogin ?? tables);
     }
 
-    private string NameOf(IConnection connection, MigrationFormat format) =>
-        Table ?? connection.Engine.Tools.FindHistoryTableName(format.Name) ?? format.History.DefaultName;
-
-    private static WrapperException? Misfit(MigrationFolder folder, TableLocation table) =>
-        !table.Exists || folder.Format.History.Fits(table.Columns)
-            ? null
-            : new WrapperException(
-                ExitCode.Unfit,
-                $"The table {table.Name} ({string.Join(", ", table.Columns)}) is not a history of the {folder.Format.Name} format. "
-                    + "It was left untouched.",
-                "Give dbwrap a table of its own with --table NAME, and record what is applied already with `dbwrap baseline --version N`."
-            );
-
-    private static ReadResult<T> Map<T>(ReadResult<IReadOnlyList<Row>> rows, Func<IReadOnlyList<Row>, T> interpret) =>
-        rows.Doubt is { } doubt ? new ReadResult<T>.CannotTell(doubt)
-        : rows is ReadResult<IReadOnlyList<Row>>.Found there ? new ReadResult<T>.Found(interpret(there.Value))
-        : new ReadResult<T>.NotFound();
-
-    /// <summary>In one round trip, unless the login may read only one of them.</summary>
-    private static (ReadResult<IReadOnlyList<Row>> History, ReadResult<IReadOnlyList<Row>> Journal) ReadBoth(
-        IConnection connection,
-        StateTables tables,
-        Query? select,
-        bool whole
-    )
+    private string GetHistoryTableName(IConnection connection, MigrationFormat format)
     {
-        var journal = new Journal(tables, null).Select(whole);
-        IReadOnlyList<IReadOnlyList<Row>>? both = null;
-        try
+        if (Table is not null)
         {
-            both = select is not null && tables.History.Exists && tables.Journal.Exists ? connection.ReadAll(select, journal) : null;
-        }
-        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.PermissionDenied)
-        {
-            // Each is asked again by itself.
+            return Table;
         }
 
-        return (ReadOne(tables.History, select, both?[0]), ReadOne(tables.Journal, journal, both?[1]));
+        var nameOnThisEngine = connection.Engine.Tools.FindHistoryTableName(format.Name);
+        return nameOnThisEngine ?? format.History.DefaultName;
+    }
 
-        ReadResult<IReadOnlyList<Row>> ReadOne(TableLocation table, Query? query, IReadOnlyList<Row>? rows)
+    /// <summary>Returns an error if a table has the history's name but other columns. Otherwise returns null.</summary>
+    private static WrapperException? FindWrongColumnsError(MigrationFolder folder, TableLocation table)
+    {
+        if (!table.Exists || folder.Format.History.Fits(table.Columns))
         {
-            try
+            return null;
+        }
+
+        var columnNames = string.Join(", ", table.Columns);
+        return new WrapperException(
+            ExitCode.Unfit,
+            $"The table {table.Name} ({columnNames}) is not a history of the {folder.Format.Name} format. It was left untouched.",
+            "Give dbwrap a table of its own with --table NAME, and record what is applied already with `dbwrap baseline --version N`."
+        );
+    }
+
+    /// <summary>Tells whether a shortened read has shown something unusual, so that both tables must be read again in full.</summary>
+    private static bool NeedsFullRead(ReadResult<History> result, MigrationFolder folder, bool hasOnlyChecksums)
+    {
+        if (result is not ReadResult<History>.Found history)
+        {
+            return false;
+        }
+
+        foreach (var row in history.Value.Applied)
+        {
+            var migration = folder.Graph.Find(row.Version);
+            if (migration is null)
             {
-                return !table.Exists || query is null ? new ReadResult<IReadOnlyList<Row>>.NotFound()
-                    : (rows ??= connection.Read(query)).Count > 0 || !table.IsFiltered ? new ReadResult<IReadOnlyList<Row>>.Found(rows)
-                    : CannotRead(table, "row-level security hides its rows", connection.State.Privileges?.SuggestShowingAllRows(table));
+                // Only the journal knows whether a migration that the folder lacks is a breaking migration.
+                return true;
             }
-            catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.PermissionDenied)
+
+            if (hasOnlyChecksums && row.Checksum != migration.Checksum)
             {
-                var grant = connection.State.Privileges?.SuggestGrant([tables.History, tables.Journal], DatabaseAccess.Read);
-                return CannotRead(table, error.Message, grant);
+                // The error message about an edited file needs the name that the history has recorded.
+                return true;
             }
         }
 
-        ReadResult<IReadOnlyList<Row>>.CannotTell CannotRead(TableLocation table, string why, string? remedy)
+        return false;
+    }
+
+    private static ReadResult<History> ParseHistory(ReadResult<IReadOnlyList<Row>> result, MigrationFolder folder) =>
+        ParseRows(result, rows => folder.Format.History.Interpret(rows, folder));
+
+    private static ReadResult<IReadOnlyList<JournalEntry>> ParseJournal(ReadResult<IReadOnlyList<Row>> result) =>
+        ParseRows<IReadOnlyList<JournalEntry>>(result, rows => rows.Select(Journal.Interpret).OrderBy(entry => entry.Id).ToList());
+
+    /// <summary>Parses the rows of a successful read. The other two kinds of result are passed on as they are.</summary>
+    private static ReadResult<T> ParseRows<T>(ReadResult<IReadOnlyList<Row>> result, Func<IReadOnlyList<Row>, T> parse)
+    {
+        if (result.Doubt is not null)
         {
-            var problem = $"This login may not read the {(table == tables.History ? "history" : "journal")} {table.Name}: {why}.";
-            return new(
-                remedy is null
-                    ? new WrapperException(ExitCode.Unavailable, problem)
-                    : new WrapperException(ExitCode.Unavailable, problem, $"As the tables' owner, run: {remedy}")
-            );
+            return new ReadResult<T>.CannotTell(result.Doubt);
         }
+
+        if (result is ReadResult<IReadOnlyList<Row>>.Found rows)
+        {
+            return new ReadResult<T>.Found(parse(rows.Value));
+        }
+
+        return new ReadResult<T>.NotFound();
+    }
+
+    /// <summary>
+    /// Some tools store a prefix in front of each file name. This method copies the prefix of the existing rows into the table's
+    /// location, so that new rows get the same prefix.
+    /// </summary>
+    private static StateTables AddFileNamePrefix(StateTables tables, ReadResult<History> result)
+    {
+        if (result is not ReadResult<History>.Found history || history.Value.FileNamePrefix is null)
+        {
+            return tables;
+        }
+
+        var historyLocation = tables.History with { FileNamePrefix = history.Value.FileNamePrefix };
+        return tables with { History = historyLocation };
     }
 }

@@ -1,43 +1,75 @@
-using System.Diagnostics;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Progress;
 
 namespace Wrapper.Migrations.Waiting;
 
-/// <summary>Waits until a database accepts a login and a query.</summary>
-/// <param name="Database">The application's own URL.</param>
+/// <summary>
+/// Opens connections to one database, and waits for the database if it is not ready yet. A connector holds only addresses and
+/// timeouts, and never an open connection. <see cref="ConnectRetryLoop"/> has the rules for trying again.
+/// </summary>
+/// <param name="Database">The database as the application reaches it, with the application's URL and login.</param>
 public sealed record Connector(IDatabase Database, RunContext Context)
 {
-    // A server that is being set up refuses logins for a moment; one that goes on refusing means it.
-    private static readonly TimeSpan RefusalGrace = TimeSpan.FromSeconds(3);
-    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(15);
-    private static readonly TimeSpan LongestAttempt = TimeSpan.FromSeconds(15);
-    private static readonly TimeSpan ShortestAttempt = TimeSpan.FromSeconds(1);
+    /// <summary>After a slow login, the pause before the next login is this many times as long as the login took.</summary>
+    private const int PausePerLoginTime = 30;
 
-    /// <summary>A second route, used only for writing.</summary>
+    private static readonly TimeSpan MaxPauseAfterLogin = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan SingleAttemptTimeout = TimeSpan.FromSeconds(2);
+
+    /// <summary>
+    /// The same database through a separate URL for migrations, for example with a login that has more privileges. It is null if
+    /// migrations use the application's URL.
+    /// </summary>
     public IDatabase? MigrationRoute { get; init; }
 
-    /// <summary>Zero waits for ever, as in all timeouts.</summary>
+    /// <summary>How long to wait until the database accepts a login. Zero means that there is no limit.</summary>
     public TimeSpan WaitTimeout { get; init; }
 
-    /// <summary>A writer can shut the readers of a file out. That is most likely a migration, so it gets a migration's time.</summary>
+    /// <summary>
+    /// How long to wait while another connection's write lock blocks all reading, as can happen in a database file. The writer is
+    /// most likely running a migration, so this wait has a separate limit. Zero means that there is no limit.
+    /// </summary>
     public TimeSpan WriterTimeout { get; init; }
 
-    /// <summary>A database that is missing will be created, by the role that migrates.</summary>
+    /// <summary>
+    /// Whether <c>--create-database</c> is set. If the database is missing, a process that migrates then creates the database, and
+    /// any other process waits until the database exists.
+    /// </summary>
     public bool CreatesDatabase { get; init; }
 
     public ConnectorRole Role { get; init; }
 
-    /// <summary>See <see cref="ConnectRequest.ExpectedHistoryTable"/>.</summary>
+    /// <summary>
+    /// The name of the table of applied migrations, or null if the name is not known. With the name, the engine can look for the
+    /// table during the login, which saves a round trip.
+    /// </summary>
     public string? ExpectedHistoryTable { get; init; }
 
-    /// <summary>Names the database in results and messages.</summary>
-    public string Heading =>
-        Context.Database == RunContext.DefaultDatabase ? Database.Description : $"{Context.Database} ({Database.Description})";
+    /// <summary>The database's address for reports. If the settings give the database a name, the form is "name (address)".</summary>
+    public string Heading
+    {
+        get
+        {
+            var hasName = Context.Database != RunContext.DefaultDatabase;
+            return hasName ? $"{Context.Database} ({Database.Description})" : Database.Description;
+        }
+    }
 
-    public IDatabase Route(DatabaseAccess access) => access == DatabaseAccess.Read ? Database : MigrationRoute ?? Database;
+    /// <summary>Chooses the address for a kind of access. Only plain reading always uses the application's URL.</summary>
+    public IDatabase Route(DatabaseAccess access)
+    {
+        if (access == DatabaseAccess.Read)
+        {
+            return Database;
+        }
 
-    /// <summary>Connects, reads, and disconnects.</summary>
+        return MigrationRoute ?? Database;
+    }
+
+    /// <summary>
+    /// Waits for the database, calls a function with a new connection, and closes the connection. If the connection breaks, the
+    /// function is called again with another connection.
+    /// </summary>
     public T Read<T>(Func<IConnection, T> read, DatabaseAccess access = DatabaseAccess.Read)
     {
         var (connection, result) = Open(access, read);
@@ -45,14 +77,25 @@ public sealed record Connector(IDatabase Database, RunContext Context)
         return result;
     }
 
-    public void Read(Action<IConnection> read, DatabaseAccess access) => Read(connection => { read(connection); return true; }, access);
+    /// <summary>Does the same as the other overload, for a function that has no result.</summary>
+    public void Read(Action<IConnection> read, DatabaseAccess access)
+    {
+        Read(ReadWithUnusedResult, access);
 
-    /// <summary>One short try, for what is nice to know.</summary>
+        bool ReadWithUnusedResult(IConnection connection)
+        {
+            read(connection);
+            return true;
+        }
+    }
+
+    /// <summary>Makes one short attempt to connect and to call a function. Use this method for work that is optional.</summary>
+    /// <returns>The result of the function, or the default value of its type after any error from the database.</returns>
     public T? TryRead<T>(Func<IConnection, T> read, DatabaseAccess access = DatabaseAccess.Read)
     {
         try
         {
-            using var connection = Connect(access, TimeSpan.FromSeconds(2));
+            using var connection = ConnectOnce(access, SingleAttemptTimeout);
             return read(connection);
         }
         catch (DatabaseException error)
@@ -62,149 +105,37 @@ public sealed record Connector(IDatabase Database, RunContext Context)
         }
     }
 
-    /// <summary>A database that goes away during <paramref name="read"/> is waited for like one that never answered.</summary>
+    /// <summary>
+    /// Waits for the database and calls a function with a new connection, but leaves the connection open. The caller must dispose
+    /// the connection.
+    /// </summary>
+    /// <param name="onLogin">Is called after each successful login, with the time that the login took.</param>
     internal (IConnection Connection, T Result) Open<T>(DatabaseAccess access, Func<IConnection, T> read, Action<TimeSpan>? onLogin = null)
     {
-        var database = Route(access);
-        var patience = new RetryBackoff(Context, WaitTimeout, TimeSpan.FromMilliseconds(25), TimeSpan.FromSeconds(1));
-        var interrupted = Context.Progress.Current;
-        RetryBackoff? locked = null;
-        TimeSpan? refusedSince = null;
-        var (mayCreate, announced) = (CreatesDatabase && Role != ConnectorRole.Waiter, false);
-        while (true)
-        {
-            IConnection? connection = null;
-            var (triedAt, loggedInAt) = (Stopwatch.GetTimestamp(), (long?)null);
-            try
-            {
-                Context.Stop.ThrowIfCancellationRequested();
-                var time = TimeSpan.FromTicks(Math.Clamp(patience.TimeLeft.Ticks, ShortestAttempt.Ticks, LongestAttempt.Ticks));
-                connection = Connect(access, time);
-                loggedInAt = Stopwatch.GetTimestamp();
-                onLogin?.Invoke(Stopwatch.GetElapsedTime(triedAt));
-                var result = (connection, read(connection));
-                connection = null;
-                if (announced)
-                {
-                    Context.Progress.Post(interrupted);
-                }
-
-                return result;
-            }
-            catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.UnknownDatabase && mayCreate)
-            {
-                mayCreate = !TryCreate();
-                patience.Pause();
-            }
-            catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
-            {
-                WaitForWriter(locked ??= new(Context, WriterTimeout, TimeSpan.FromMilliseconds(5), TimeSpan.FromMilliseconds(250)), error);
-
-                patience.Discount(triedAt);
-                refusedSince = null;
-            }
-            catch (DatabaseException error) when (error.Kind is not (DatabaseErrorKind.InvalidStatement or DatabaseErrorKind.PermissionDenied or DatabaseErrorKind.NeedsOwnTransaction))
-            {
-                patience.Discount(loggedInAt ?? Stopwatch.GetTimestamp());
-
-                // Under --create-database the other roles know that the migrator is about to create it.
-                var refused = error.Kind == DatabaseErrorKind.LoginRefused || (error.Kind == DatabaseErrorKind.UnknownDatabase && !CreatesDatabase);
-                refusedSince = refused ? refusedSince ?? patience.Elapsed : null;
-                if (patience.HasTimedOut || patience.Elapsed - refusedSince >= RefusalGrace)
-                {
-                    throw GiveUp(database, error, refused);
-                }
-
-                if (!announced)
-                {
-                    announced = true;
-                    Context.Announce(Phase.WaitingForDatabase, "Waiting for the database", error.Message);
-                    Context.Log.Information("Waiting for the database {Address}: {Reason}", database.Description, error.Message);
-                }
-
-                Context.Log.Debug("Attempt {Attempt} to connect failed: {Reason}", patience.Attempt, error.Message);
-                patience.Pause(refused ? default : PauseAfterLogin(Stopwatch.GetElapsedTime(triedAt)));
-            }
-            finally
-            {
-                connection?.Dispose();
-            }
-        }
+        var retryLoop = new ConnectRetryLoop(this, access);
+        return retryLoop.Run(read, onLogin);
     }
 
-    /// <summary>
-    /// A crowd that logs in again as soon as it is turned away keeps the server too busy to admit anyone. So the slower a login
-    /// was, the longer the pause, for all but the one service that they are waiting for.
-    /// </summary>
-    internal TimeSpan PauseAfterLogin(TimeSpan took) =>
-        Role == ConnectorRole.NamedMigrator ? default : TimeSpan.FromTicks(Math.Min(30 * took.Ticks, LongestPause.Ticks));
-
-    private IConnection Connect(DatabaseAccess access, TimeSpan timeout)
+    /// <summary>Makes one attempt to log in, without any retry.</summary>
+    internal IConnection ConnectOnce(DatabaseAccess access, TimeSpan timeout)
     {
         var request = new ConnectRequest(access, timeout) { ExpectedHistoryTable = ExpectedHistoryTable };
         return Route(access).Connect(request, Context.Stop);
     }
 
-    private void WaitForWriter(RetryBackoff patience, DatabaseException error)
+    /// <summary>
+    /// Computes how long to pause before the next login. If many processes log in again as soon as they are rejected, they keep the
+    /// server too busy to accept any of them. A slow login is a sign of such load, so a slower login leads to a longer pause.
+    /// </summary>
+    internal TimeSpan GetPauseAfterLogin(TimeSpan loginDuration)
     {
-        if (patience.HasTimedOut)
+        if (Role == ConnectorRole.NamedMigrator)
         {
-            throw new WrapperException(
-                ExitCode.TimedOut,
-                $"Timed out after {MessageText.Duration(patience.Elapsed)} waiting for a writer's lock on {Database.Description}: "
-                    + error.Message,
-                $"End the transaction that holds it, or raise {(Role == ConnectorRole.Waiter ? "--schema-timeout" : "--lock-timeout")}."
-            );
+            // All other services are waiting for this process, so it should get its connection first.
+            return TimeSpan.Zero;
         }
 
-        Context.Log.Write(
-            patience.NextLogLevel(),
-            "Waiting for another connection's lock on the database (attempt {Attempt})",
-            patience.Attempt
-        );
-        patience.Pause();
+        var pause = loginDuration * PausePerLoginTime;
+        return pause < MaxPauseAfterLogin ? pause : MaxPauseAfterLogin;
     }
-
-    private bool TryCreate()
-    {
-        var database = Route(DatabaseAccess.Write);
-        try
-        {
-            database.Create(Context.Stop);
-            Context.Log.Information("Created the database {Address}", database.Description);
-            return true;
-        }
-        catch (DatabaseException error) when (error.IsTransient || error.Kind == DatabaseErrorKind.LockConflict)
-        {
-            return false;
-        }
-        catch (DatabaseException error)
-        {
-            var problem = $"Cannot create {database.Description}: {error.MessageWithNotes}";
-            throw new WrapperException(ExitCode.Unavailable, problem, "Create it by hand, or use a login that may.");
-        }
-    }
-
-    private WrapperException GiveUp(IDatabase database, DatabaseException error, bool refused)
-    {
-        var problem = $"Cannot open {database.Description}: {error.MessageWithNotes}";
-        var verb = error.IsAnswer ? "was not ready" : "did not answer";
-        return error.Kind == DatabaseErrorKind.UnknownDatabase ? new(ExitCode.Unavailable, problem, "Check the URL, or pass --create-database.")
-            : refused ? new(ExitCode.Unavailable, problem)
-            : new(
-                ExitCode.Unavailable,
-                $"{database.Description} {verb} within {MessageText.Duration(WaitTimeout)}: {error.MessageWithNotes}",
-                "Check that it is running and that the URL is right, or raise --wait-timeout."
-            );
-    }
-}
-
-public enum ConnectorRole
-{
-    /// <summary>One of any number that may migrate.</summary>
-    Migrator,
-
-    /// <summary>The service that the others wait for.</summary>
-    NamedMigrator,
-    Waiter,
 }

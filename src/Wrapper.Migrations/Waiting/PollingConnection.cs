@@ -3,72 +3,112 @@ using Wrapper.Migrations.Databases;
 
 namespace Wrapper.Migrations.Waiting;
 
-/// <summary>Looks at a database again and again, keeping its connection in between only if the server has room.</summary>
+/// <summary>
+/// The connection of a process that checks a database repeatedly, for example until another process has applied the migrations. The
+/// caller alternates between <see cref="Read"/> and <see cref="PrepareForPause"/>, and sleeps after each pair of calls.
+/// </summary>
+/// <remarks>
+/// Hundreds of processes may be waiting at once, and they must not take the connections or the CPU time that the migration needs. So
+/// the connection stays open during a pause only if the server has room for it, and slow reads lead to longer pauses.
+/// </remarks>
+/// <param name="connection">An open connection for the first read, which this object then owns. Null means to connect when needed.</param>
 public sealed class PollingConnection(Connector connector, DatabaseAccess access, IConnection? connection = null) : IDisposable
 {
-    private TimeSpan lastLogin;
-    private TimeSpan lastRead;
-    private IdleConnectionPolicy idlePolicy;
+    /// <summary>A pause is this many times as long as the last read took, up to <see cref="MaxPauseAfterRead"/>.</summary>
+    private const int PausePerReadTime = 3;
 
+    private static readonly TimeSpan MaxPauseAfterRead = TimeSpan.FromSeconds(1);
+
+    private IConnection? openConnection = connection;
+    private TimeSpan lastLoginDuration;
+    private TimeSpan lastReadDuration;
+    private IdleConnectionPolicy idlePolicy = IdleConnectionPolicy.KeepOpen;
+
+    /// <summary>Calls a function with the open connection. If there is none, or if the connection has broken, connects first.</summary>
     public T Read<T>(Func<IConnection, T> read)
     {
-        if (connection is not null)
+        if (openConnection is not null)
         {
             try
             {
-                return Timed(connection);
+                return ReadAndMeasure(openConnection, read);
             }
             catch (DatabaseException error) when (error.IsTransient || error.Kind == DatabaseErrorKind.LockConflict)
             {
-                Dispose();
+                // The connector below knows how to wait for a database that is down or locked.
+                CloseConnection();
             }
         }
 
-        (connection, var result) = connector.Open(access, Timed, onLogin: time => lastLogin = time);
-        return result;
-
-        T Timed(IConnection open)
-        {
-            var startedAt = Stopwatch.GetTimestamp();
-            var found = read(open);
-            lastRead = Stopwatch.GetElapsedTime(startedAt);
-            return found;
-        }
+        var firstRead = connector.Open(access, newConnection => ReadAndMeasure(newConnection, read), onLogin: RememberLoginDuration);
+        openConnection = firstRead.Connection;
+        return firstRead.Result;
     }
 
-    /// <summary>Call it before each pause.</summary>
-    /// <returns>The least pause that leaves the server to the migrator, however many wait and however long the history is.</returns>
+    /// <summary>Closes the connection, unless the server has room for an idle connection. Call this method before each pause.</summary>
+    /// <returns>The shortest pause after which another read will not overload the server.</returns>
     public TimeSpan PrepareForPause()
     {
+        CloseUnlessServerHasRoom();
+
+        var needsCostlyLogin = openConnection is null && idlePolicy != IdleConnectionPolicy.Close;
+        if (needsCostlyLogin)
+        {
+            return connector.GetPauseAfterLogin(lastLoginDuration + lastReadDuration);
+        }
+
+        var pause = lastReadDuration * PausePerReadTime;
+        return pause < MaxPauseAfterRead ? pause : MaxPauseAfterRead;
+    }
+
+    /// <summary>Passes the open connection to the caller, who must dispose it. Returns null if no connection is open.</summary>
+    public IConnection? Release()
+    {
+        var detachedConnection = openConnection;
+        openConnection = null;
+        return detachedConnection;
+    }
+
+    /// <summary>Closes the connection. A later call of <see cref="Read"/> connects again.</summary>
+    public void Dispose() => CloseConnection();
+
+    private T ReadAndMeasure<T>(IConnection connectionToUse, Func<IConnection, T> read)
+    {
+        var startedAt = Stopwatch.GetTimestamp();
+        var result = read(connectionToUse);
+        lastReadDuration = Stopwatch.GetElapsedTime(startedAt);
+        return result;
+    }
+
+    private void RememberLoginDuration(TimeSpan duration)
+    {
+        lastLoginDuration = duration;
+    }
+
+    private void CloseUnlessServerHasRoom()
+    {
+        if (openConnection is null)
+        {
+            return;
+        }
+
         try
         {
-            idlePolicy = connection?.ChooseIdlePolicy() ?? idlePolicy;
+            idlePolicy = openConnection.ChooseIdlePolicy();
             if (idlePolicy != IdleConnectionPolicy.KeepOpen)
             {
-                Dispose();
+                CloseConnection();
             }
         }
         catch (DatabaseException error) when (error.IsTransient)
         {
-            Dispose();
+            CloseConnection();
         }
-
-        var needsLogin = connection is null && idlePolicy != IdleConnectionPolicy.Close;
-        return needsLogin
-            ? connector.PauseAfterLogin(lastLogin + lastRead)
-            : TimeSpan.FromTicks(Math.Min(3 * lastRead.Ticks, TimeSpan.TicksPerSecond));
     }
 
-    /// <summary>Hands the connection of the last look to the caller.</summary>
-    public IConnection? Release()
+    private void CloseConnection()
     {
-        (var released, connection) = (connection, null);
-        return released;
-    }
-
-    public void Dispose()
-    {
-        connection?.Dispose();
-        connection = null;
+        openConnection?.Dispose();
+        openConnection = null;
     }
 }

@@ -1,0 +1,27 @@
+namespace Wrapper.Migrations;
+
+/// <summary>
+/// The exit codes with which dbwrap reports its own result. Users' scripts depend on the numbers, so the numbers never change.
+/// </summary>
+public enum ExitCode
+{
+    Success = 0,
+
+    /// <summary>A checking command, such as <c>dbwrap lint</c>, ran to its end and found a problem.</summary>
+    Found = 1,
+
+    /// <summary>A flag, a setting or a step is wrong.</summary>
+    Usage = 64,
+
+    /// <summary>The migration files are invalid, or they do not match what the database has recorded.</summary>
+    Unfit = 65,
+
+    /// <summary>The database or another service cannot be reached, or refuses access.</summary>
+    Unavailable = 69,
+
+    /// <summary>A migration or a step failed.</summary>
+    Failed = 70,
+
+    /// <summary>A time limit ran out. A later attempt may succeed.</summary>
+    TimedOut = 75,
+}

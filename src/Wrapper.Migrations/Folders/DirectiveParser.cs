@@ -1,0 +1,103 @@
+using System.Globalization;
+using Wrapper.Migrations.Sql.TextFiles;
+
+namespace Wrapper.Migrations.Folders;
+
+/// <summary>
+/// Parses the directive lines of one migration file, and collects what they say. One line can hold several directives, separated by
+/// spaces or commas, and two of the directives take versions: <c>-- dbwrap: breaking, parents 3, 4</c>.
+/// </summary>
+/// <param name="source">The file, which is needed to name the line in an error.</param>
+internal sealed class DirectiveParser(SourceText source)
+{
+    /// <summary>What the lines that were parsed so far say about the migration.</summary>
+    public Directives Directives { get; private set; } = Directives.None;
+
+    /// <summary>Whether one of the lines had <c>no-transaction</c>.</summary>
+    public bool HasNoTransaction { get; private set; }
+
+    /// <exception cref="WrapperException">A directive is unknown, or lacks its versions.</exception>
+    public void ParseLine(DirectiveLine line)
+    {
+        var words = line.Text.Split([' ', '\t', ','], StringSplitOptions.RemoveEmptyEntries);
+        var remainingWords = new Queue<string>(words);
+        while (remainingWords.Count > 0)
+        {
+            var word = remainingWords.Dequeue();
+            var name = word.ToLowerInvariant();
+            if (DirectiveNames.EndsDirectives(name))
+            {
+                return;
+            }
+
+            ParseDirective(name, remainingWords, line);
+        }
+    }
+
+    private void ParseDirective(string name, Queue<string> remainingWords, DirectiveLine line)
+    {
+        switch (name)
+        {
+            case DirectiveNames.NoTransaction:
+                HasNoTransaction = true;
+                break;
+
+            case DirectiveNames.AllowDrop:
+                Directives = Directives with { AllowDrop = true };
+                break;
+
+            case DirectiveNames.Breaking:
+                Directives = Directives with { Breaking = true };
+                break;
+
+            case DirectiveNames.Privileged:
+                Directives = Directives with { Privileged = true };
+                break;
+
+            case DirectiveNames.Background:
+                Directives = Directives with { Background = true };
+                break;
+
+            case DirectiveNames.Parents:
+                var earlierParents = Directives.Parents ?? [];
+                var newParents = TakeVersions(name, remainingWords, line);
+                Directives = Directives with { Parents = [.. earlierParents, .. newParents] };
+                break;
+
+            case DirectiveNames.RequiresComplete:
+                var requiredVersions = TakeVersions(name, remainingWords, line);
+                Directives = Directives with { RequiresComplete = [.. Directives.RequiresComplete, .. requiredVersions] };
+                break;
+
+            case DirectiveNames.Batch:
+            case DirectiveNames.Progress:
+                // These two words begin the sections of a background migration. BackgroundSections reads them.
+                break;
+
+            default:
+                var didYouMean = SpellingSuggestion.For(name, DirectiveNames.All);
+                throw CreateError(line, $"unknown directive '{name}'", $"{didYouMean}There are: {string.Join(", ", DirectiveNames.All)}.");
+        }
+    }
+
+    /// <summary>Removes the numbers from the front of the remaining words, and returns them without leading zeros.</summary>
+    private List<string> TakeVersions(string directiveName, Queue<string> remainingWords, DirectiveLine line)
+    {
+        var versions = new List<string>();
+        while (remainingWords.TryPeek(out var word) && long.TryParse(word, NumberStyles.None, CultureInfo.InvariantCulture, out var number))
+        {
+            versions.Add(number.ToString(CultureInfo.InvariantCulture));
+            remainingWords.Dequeue();
+        }
+
+        if (versions.Count == 0)
+        {
+            throw CreateError(line, $"'{directiveName}' names no version", $"Write for example: {directiveName} 3, 4");
+        }
+
+        return versions;
+    }
+
+    private WrapperException CreateError(DirectiveLine line, string problem, string nextStep) =>
+        new(ExitCode.Unfit, source.Describe(line.Offset, problem), nextStep);
+}

@@ -1,0 +1,34 @@
+namespace Wrapper.Migrations.Folders;
+
+/// <summary>
+/// One format that a migration folder may have, together with the folder as that format reads it. The files are read only when the
+/// folder is first needed, and at most once, even if many threads ask.
+/// </summary>
+/// <param name="readFolder">Reads the folder in this format. It throws if the files are not valid in this format.</param>
+public sealed class FormatCandidate(MigrationFormat format, Func<MigrationFolder> readFolder)
+{
+    // A Lazy also remembers an exception, and throws the same exception again on each later use.
+    private readonly Lazy<MigrationFolder> folder = new(readFolder);
+
+    public MigrationFormat Format => format;
+
+    /// <summary>The folder, read in this format.</summary>
+    /// <exception cref="WrapperException">The files are not valid in this format.</exception>
+    public MigrationFolder Folder => folder.Value;
+
+    /// <summary>The folder, read in this format, or null if the files are not valid in this format.</summary>
+    public MigrationFolder? TryFolder
+    {
+        get
+        {
+            try
+            {
+                return folder.Value;
+            }
+            catch (WrapperException)
+            {
+                return null;
+            }
+        }
+    }
+}

@@ -1,0 +1,19 @@
+namespace Wrapper.Migrations.Folders;
+
+/// <summary>
+/// The content of a history table, which is the table of applied migrations, in a form that is the same for every migration tool.
+/// <see cref="HistoryTable.Interpret"/> makes this record from the table's rows.
+/// </summary>
+/// <param name="Applied">The migrations that the table lists as applied, in no particular order.</param>
+/// <param name="Dirty">The versions that the table marks as begun or as failed. A part of their work may be in the database.</param>
+public sealed record History(IReadOnlyList<AppliedMigration> Applied, IReadOnlyList<string> Dirty)
+{
+    /// <summary>The history of a database to which no migration has been applied.</summary>
+    public static History Empty { get; } = new([], []);
+
+    /// <summary>
+    /// The text that the rows have in front of each file's name, such as DbUp's <c>MyApp.Scripts.</c>. It is null for the tools that
+    /// store no such prefix.
+    /// </summary>
+    public string? FileNamePrefix { get; init; }
+}

@@ -1,0 +1,13 @@
+namespace Wrapper.Migrations.Folders;
+
+/// <summary>One file that <c>dbwrap new</c> writes. A new migration can need several files, such as an up and a down file.</summary>
+/// <param name="Path">The path of the file, relative to the migration folder.</param>
+/// <param name="Text">The content of the file.</param>
+public sealed record NewFile(string Path, string Text)
+{
+    /// <summary>
+    /// Whether the file may overwrite an existing file. This is true for an index of all migrations, such as Drizzle's
+    /// <c>meta/_journal.json</c>, which is written again for each new migration.
+    /// </summary>
+    public bool Replaces { get; init; }
+}

@@ -1,0 +1,26 @@
+namespace Wrapper.Migrations.Planning;
+
+/// <summary>
+/// The states in which <c>dbwrap status</c> and <c>dbwrap graph</c> show a migration. <see cref="MigrationStatus.Label"/> makes the
+/// printed word from a member's name, so renaming a member would change the output.
+/// </summary>
+public enum MigrationState
+{
+    Applied,
+    Pending,
+
+    /// <summary>The migration is pending, and the last attempt to apply it failed.</summary>
+    Failed,
+
+    /// <summary>The migration was begun and did not finish, so only some of its statements may be committed.</summary>
+    HalfRun,
+
+    /// <summary>The migration is applied, but its file has been edited since.</summary>
+    Changed,
+
+    /// <summary>The migration is applied, but the folder has no file for it.</summary>
+    Unknown,
+
+    /// <summary>The migration runs in batches while the application is up, and it has not finished.</summary>
+    Background,
+}

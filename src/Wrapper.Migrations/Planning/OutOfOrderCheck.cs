@@ -1,0 +1,84 @@
+using Wrapper.Migrations.Folders;
+using Wrapper.Migrations.State;
+
+namespace Wrapper.Migrations.Planning;
+
+/// <summary>
+/// Finds migrations that are out of order, for <see cref="HistoryValidator"/>. Suppose that versions 1 and 3 are applied, and a Git merge
+/// then adds version 2. This database would run 2 after 3, while a new database would run 2 before 3, and the two results may differ.
+/// </summary>
+internal static class OutOfOrderCheck
+{
+    /// <summary>Returns one error for each pending migration that should have run before an applied migration.</summary>
+    public static List<WrapperException> FindProblems(DatabaseStatus status)
+    {
+        if (status.Folder.RunsOutOfOrder || status.Pending.Count == 0)
+        {
+            return [];
+        }
+
+        var highestAppliedVersion = FindHighestAppliedVersion(status);
+        if (highestAppliedVersion is null)
+        {
+            return [];
+        }
+
+        var problems = new List<WrapperException>();
+        foreach (var migration in status.Blocking)
+        {
+            if (IsOutOfOrder(status, migration, highestAppliedVersion))
+            {
+                problems.Add(HistoryErrors.OutOfOrder(status.Folder.Format, migration, highestAppliedVersion));
+            }
+        }
+
+        return problems;
+    }
+
+    /// <summary>Returns null if no migration is applied. Repeatable migrations have no place in the order, and do not count.</summary>
+    private static string? FindHighestAppliedVersion(DatabaseStatus status)
+    {
+        var appliedVersions = status.History.Applied.Select(row => row.Version);
+        var orderedVersions = appliedVersions.Where(version => status.Folder.Graph.Find(version)?.IsRepeatable != true);
+        return orderedVersions.Max(status.VersionOrder);
+    }
+
+    private static bool IsOutOfOrder(DatabaseStatus status, Migration migration, string highestAppliedVersion)
+    {
+        // A migration that names its parents has to run after those parents only, whatever its version is.
+        if (migration.IsRepeatable || migration.Directives.Parents is not null)
+        {
+            return false;
+        }
+
+        if (status.VersionOrder.Compare(migration.Version, highestAppliedVersion) >= 0)
+        {
+            return false;
+        }
+
+        var isExplainedByFolderOrder = status.Folder.StepsBack && WereHigherVersionsMeantToRunFirst(status, migration);
+        return !isExplainedByFolderOrder;
+    }
+
+    /// <summary>
+    /// Handles a folder that lists a low version after higher versions, as Drizzle's can. The low version is in order if the folder
+    /// lists all applied higher versions before it, and dbwrap itself has applied them. Drizzle would have skipped the low version
+    /// silently, and somebody may then have done its work by hand.
+    /// </summary>
+    private static bool WereHigherVersionsMeantToRunFirst(DatabaseStatus status, Migration migration)
+    {
+        var versionsInFolder = status.Folder.Migrations.Select(file => file.Version);
+        var versionsListedEarlier = versionsInFolder.TakeWhile(version => version != migration.Version).ToHashSet();
+        var higherRows = status.History.Applied.Where(row => status.VersionOrder.Compare(row.Version, migration.Version) > 0);
+        foreach (var row in higherRows)
+        {
+            var wasAppliedByDbwrap = status.LastSuccess(row.Version)?.Action == JournalAction.Migrate;
+            if (!wasAppliedByDbwrap || !versionsListedEarlier.Contains(row.Version))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+}

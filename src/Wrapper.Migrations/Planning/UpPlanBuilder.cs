@@ -1,0 +1,151 @@
+using Wrapper.Migrations.Folders;
+
+namespace Wrapper.Migrations.Planning;
+
+/// <summary>Builds one plan for applying migrations. <see cref="Planner"/> creates a new builder for each plan.</summary>
+/// <remarks>
+/// The plan is the pending migrations in the folder's order, with two exceptions:
+/// <list type="bullet">
+/// <item>An empty database runs the folder's squashed baseline, which is one script that replaces many old migrations.</item>
+/// <item>
+/// Background migrations are left out, because they run in batches after the application has started. But a later migration can say
+/// <c>-- dbwrap: requires-complete 7</c>. The plan then finishes the background migration 7 directly before that later migration.
+/// </item>
+/// </list>
+/// </remarks>
+/// <param name="targetVersions">The versions that should be applied afterwards. Null means all versions in the folder.</param>
+internal sealed class UpPlanBuilder(DatabaseStatus status, HashSet<string>? targetVersions)
+{
+    private readonly MigrationFolder folder = status.Folder;
+    private readonly List<MigrationStep> steps = [];
+
+    /// <summary>The versions that the squashed baseline replaces. The set stays empty if the plan does not use the baseline.</summary>
+    private readonly HashSet<string> squashedVersions = [];
+
+    public IReadOnlyList<MigrationStep> Build()
+    {
+        ValidateHistory();
+
+        var baseline = folder.SquashedBaseline;
+        if (baseline is not null && CanUseBaseline(baseline))
+        {
+            steps.Add(new MigrationStep(baseline.Script, Direction.Up) { SquashedBaseline = baseline });
+            squashedVersions.UnionWith(baseline.Covers.Select(migration => migration.Version));
+        }
+
+        foreach (var migration in status.Blocking.Where(ShouldRun))
+        {
+            AddWithRequiredBackgroundMigrations(migration);
+        }
+
+        ValidateBackgroundMigrations();
+        return steps;
+    }
+
+    private void ValidateHistory()
+    {
+        var problems = HistoryValidator.Mismatches(status).ToList();
+
+        // A migration that is out of order does no harm as long as nothing is going to be applied.
+        if (status.Blocking.Any(ShouldRun))
+        {
+            problems.AddRange(HistoryValidator.Latecomers(status));
+        }
+
+        HistoryValidator.Require(problems);
+    }
+
+    private bool CanUseBaseline(SquashedBaseline baseline)
+    {
+        // If one of the original migrations has committed a part of its work, the database is not really empty.
+        var hasBegunOriginalMigration = status.HalfRun.Any(entry => entry.Name != baseline.Script.Name);
+        if (!status.IsFresh || hasBegunOriginalMigration)
+        {
+            return false;
+        }
+
+        // The script can only run as a whole, so it must not lead past the target.
+        return baseline.Covers.All(IsTarget);
+    }
+
+    private void AddWithRequiredBackgroundMigrations(Migration migration)
+    {
+        foreach (var backgroundMigration in FindBackgroundMigrationsToFinishBefore(migration))
+        {
+            var isAlreadyPlanned = steps.Exists(step => step.Migration == backgroundMigration);
+            if (!isAlreadyPlanned)
+            {
+                AddWithRequiredBackgroundMigrations(backgroundMigration);
+            }
+        }
+
+        steps.Add(new MigrationStep(migration, Direction.Up));
+    }
+
+    /// <summary>
+    /// Finds the background migrations that a migration names in <c>requires-complete</c>. The unfinished background migrations before
+    /// those are included too, because one background migration may read the rows that an earlier one writes.
+    /// </summary>
+    private List<Migration> FindBackgroundMigrationsToFinishBefore(Migration migration)
+    {
+        var requiredVersions = migration.Directives.RequiresComplete.Where(MustBeRunToItsEnd).ToList();
+        if (requiredVersions.Count == 0)
+        {
+            return [];
+        }
+
+        var requiredMigrations = requiredVersions.Select(version => folder.Graph.Find(version)!);
+        var ancestorVersions = folder.Graph.WithAncestors(requiredMigrations);
+
+        var migrationsToFinish = new List<Migration>();
+        foreach (var candidate in folder.Migrations)
+        {
+            var isUnfinishedAncestor = ancestorVersions.Contains(candidate.Version) && IsUnfinishedBackgroundMigration(candidate);
+            if (requiredVersions.Contains(candidate.Version) || isUnfinishedAncestor)
+            {
+                migrationsToFinish.Add(candidate);
+            }
+        }
+
+        return migrationsToFinish;
+    }
+
+    /// <summary>
+    /// Tells whether a required background migration belongs in the plan. Even a finished one does, because the application may have
+    /// written more old-style rows since. The exception is that an earlier migration has already required it: that migration may have
+    /// dropped the columns which the background migration reads.
+    /// </summary>
+    private bool MustBeRunToItsEnd(string backgroundVersion)
+    {
+        if (Planner.WasReliedOn(status, backgroundVersion))
+        {
+            return false;
+        }
+
+        var stoppingPoints = folder.FindStoppingPoints(backgroundVersion);
+        var wasRequiredBySquashedMigration = stoppingPoints.Any(stoppingPoint => squashedVersions.Contains(stoppingPoint.Version));
+        return !wasRequiredBySquashedMigration;
+    }
+
+    /// <summary>
+    /// Checks the form of the pending background migrations now, although they run later. When their turn comes, nobody may be
+    /// watching, so a file that can never run should fail the deploy.
+    /// </summary>
+    private void ValidateBackgroundMigrations()
+    {
+        foreach (var migration in status.Pending)
+        {
+            if (migration.Directives.Background && ShouldRun(migration))
+            {
+                BackgroundScript.Check(status.State.Database.Parse, new MigrationStep(migration, Direction.Up));
+            }
+        }
+    }
+
+    private bool IsUnfinishedBackgroundMigration(Migration migration) =>
+        migration.Directives.Background && !status.IsApplied(migration.Version) && !squashedVersions.Contains(migration.Version);
+
+    private bool ShouldRun(Migration migration) => IsTarget(migration) && !squashedVersions.Contains(migration.Version);
+
+    private bool IsTarget(Migration migration) => targetVersions is null || targetVersions.Contains(migration.Version);
+}

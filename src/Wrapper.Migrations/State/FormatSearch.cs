@@ -1,0 +1,243 @@
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Folders;
+
+namespace Wrapper.Migrations.State;
+
+/// <summary>
+/// Searches one database for the history table that belongs to a migration folder. A history table lists the applied migrations.
+/// Each migration tool has its own format of files and its own table, so the table that is found decides the folder's format.
+/// <see cref="FormatSelector"/> creates one search for each read of the database.
+/// </summary>
+/// <remarks>
+/// Missing an existing history would make dbwrap run applied migrations again. Taking another application's history would make dbwrap
+/// skip migrations. So the less the files point to a format, the more evidence this class demands from that format's table.
+/// </remarks>
+/// <param name="wholeJournal">Whether to read all of the journal (<c>dbwrap_log</c>) when the tables have to be read.</param>
+/// <param name="doesSchemaConfirmHistory">Tells whether the database has the tables that the applied files create.</param>
+internal sealed class FormatSearch(
+    FormatCandidates candidates,
+    IConnection connection,
+    StateReader reader,
+    bool wholeJournal,
+    Func<IConnection, DatabaseState, bool> doesSchemaConfirmHistory
+)
+{
+    /// <summary>Tries each kind of evidence in turn, from the strongest to the weakest.</summary>
+    /// <param name="candidateFromFileContents">The format that a slow reading of all files suggests, if there is such a format.</param>
+    public ChosenFormat FindFormat(Lazy<FormatCandidate?> candidateFromFileContents)
+    {
+        if (candidates.Former.Count > 0)
+        {
+            var formatInUse = FindFormatAlreadyInUse();
+            if (formatInUse is not null)
+            {
+                return formatInUse;
+            }
+        }
+
+        var folder = reader.Folder;
+        var tables = reader.LocateTables(connection, folder.Format);
+        if (HasHistoryOf(folder.Format, tables))
+        {
+            return new ChosenFormat(folder, tables);
+        }
+
+        var formatWithSameLayout = FindFormatWithSameLayout();
+        if (formatWithSameLayout is not null)
+        {
+            return formatWithSameLayout;
+        }
+
+        var tablesOfOtherLogin = reader.FindHistoryOfOtherLogin(connection, tables);
+        if (tablesOfOtherLogin is not null)
+        {
+            return new ChosenFormat(folder, tablesOfOtherLogin);
+        }
+
+        var formatWithoutMarkers = FindFormatWithoutMarkers();
+        if (formatWithoutMarkers is not null)
+        {
+            return formatWithoutMarkers;
+        }
+
+        // No history was found. If it is certain that none exists, the contents of the files decide.
+        var betterCandidate = tables.Doubt is null ? candidateFromFileContents.Value : null;
+        if (betterCandidate is not null)
+        {
+            return new ChosenFormat(betterCandidate.Folder, reader.LocateTables(connection, betterCandidate.Format));
+        }
+
+        return new ChosenFormat(folder, tables);
+    }
+
+    /// <summary>Looks only for the tables of the less likely formats. Returns null if the database has none of these tables.</summary>
+    public ChosenFormat? FindAlternativeFormat() => FindFormatWithSameLayout() ?? FindFormatWithoutMarkers();
+
+    /// <summary>
+    /// Handles a folder that looks like one tool's folder, but that may have been applied to this database as plain SQL files. Such a
+    /// database must keep its history. Returns null if the database has the history of neither format.
+    /// </summary>
+    private ChosenFormat? FindFormatAlreadyInUse()
+    {
+        // One round trip looks for all the tables in their usual places.
+        var previousCandidates = candidates.Former;
+        var tablesAtDefaultPlaces = reader.LocateTablesAtDefaultPlaces(connection, [.. previousCandidates, candidates.Likeliest]);
+        for (var index = 0; index < previousCandidates.Count; index++)
+        {
+            var choice = ReadIfUsedForThisFolder(previousCandidates[index], tablesAtDefaultPlaces[index]);
+            if (choice is not null)
+            {
+                return choice;
+            }
+        }
+
+        var tablesOfLikeliestFormat = tablesAtDefaultPlaces[^1];
+        if (HasHistoryOf(candidates.Likeliest.Format, tablesOfLikeliestFormat))
+        {
+            return new ChosenFormat(candidates.Likeliest.Folder, tablesOfLikeliestFormat);
+        }
+
+        return FindPreviousFormatInAnySchema();
+    }
+
+    private ChosenFormat? FindPreviousFormatInAnySchema()
+    {
+        foreach (var candidate in candidates.Former)
+        {
+            var locatedTables = reader.LocateTables(connection, candidate.Format);
+            foreach (var tables in locatedTables.Further.Prepend(locatedTables))
+            {
+                var choice = ReadIfUsedForThisFolder(candidate, tables);
+                if (choice is not null)
+                {
+                    return choice;
+                }
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Finds a format whose files look the same as those of the most likely format, and whose history table exists.</summary>
+    private ChosenFormat? FindFormatWithSameLayout()
+    {
+        foreach (var candidate in candidates.Others)
+        {
+            var tables = reader.LocateTables(connection, candidate.Format);
+            if (HasHistoryOf(candidate.Format, tables) || HasHistoryInTenantSchema(candidate.Format, tables))
+            {
+                return new ChosenFormat(candidate.Folder, tables);
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>
+    /// Finds a format that accepts any SQL file, and whose history table lists this folder's files. Another application could have
+    /// files of the same names, so a checksum in the journal or the tables in the database must confirm the history.
+    /// </summary>
+    private ChosenFormat? FindFormatWithoutMarkers()
+    {
+        if (candidates.Unmarked.Count == 0)
+        {
+            return null;
+        }
+
+        var tablesAtDefaultPlaces = reader.LocateTablesAtDefaultPlaces(connection, candidates.Unmarked);
+        var matches = new List<ChosenFormat>();
+        foreach (var (candidate, tables) in candidates.Unmarked.Zip(tablesAtDefaultPlaces))
+        {
+            var state = TryReadState(candidate, tables);
+            if (state is null || state.History.Doubt is not null)
+            {
+                continue;
+            }
+
+            if (HasJournalEntryWithSameChecksum(state) || doesSchemaConfirmHistory(connection, state))
+            {
+                matches.Add(new ChosenFormat(state.Folder, tables, state));
+            }
+        }
+
+        if (matches.Count > 1)
+        {
+            throw CreateTwoHistoriesError(matches[0], matches[1]);
+        }
+
+        return matches.FirstOrDefault();
+    }
+
+    /// <summary>Reads a candidate's tables. Returns null unless they show that this folder has been applied in that format.</summary>
+    private ChosenFormat? ReadIfUsedForThisFolder(FormatCandidate candidate, StateTables tables)
+    {
+        var state = TryReadState(candidate, tables);
+        if (state is null)
+        {
+            return null;
+        }
+
+        // A history that this login cannot read may well be this folder's, so it must not be ignored.
+        var isUnreadable = state.History.Doubt is not null;
+
+        // A matching name is enough. Editing a file changes its checksum, but the history still belongs to this folder.
+        var belongsToFolder = isUnreadable || state.HasAppliedAnyFile || HasJournalEntryWithSameName(state) || HasRowWithSameName(state);
+        return belongsToFolder ? new ChosenFormat(state.Folder, tables, state) : null;
+    }
+
+    /// <summary>Reads a candidate's tables. Returns null if its history does not exist, or if the files are not valid for it.</summary>
+    private DatabaseState? TryReadState(FormatCandidate candidate, StateTables tables)
+    {
+        if (!HasHistoryOf(candidate.Format, tables))
+        {
+            return null;
+        }
+
+        var folder = candidate.TryFolder;
+        return folder is null ? null : StateReader.Read(connection, folder, tables, wholeJournal);
+    }
+
+    private bool HasHistoryInTenantSchema(MigrationFormat format, StateTables usualTables)
+    {
+        var tenantTables = TenantHistory.Locate(connection, reader, format, usualTables);
+        return tenantTables is not null && HasHistoryOf(format, tenantTables);
+    }
+
+    private static bool HasHistoryOf(MigrationFormat format, StateTables tables) =>
+        tables.History.Exists && format.History.Fits(tables.History.Columns);
+
+    private static bool HasJournalEntryWithSameChecksum(DatabaseState state)
+    {
+        foreach (var entry in state.ReadableJournalEntries)
+        {
+            var migration = state.Folder.Graph.Find(entry.Version);
+            if (migration is not null && migration.Checksum == entry.Checksum)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private static bool HasJournalEntryWithSameName(DatabaseState state)
+    {
+        var committedEntries = state.ReadableJournalEntries.Where(entry => entry.Outcome == JournalOutcome.Succeeded || entry.HalfRun);
+        return committedEntries.Any(entry => state.Folder.Graph.Find(entry.Version)?.Name == entry.Name);
+    }
+
+    private static bool HasRowWithSameName(DatabaseState state)
+    {
+        var rowsWithNames = state.History.Or(History.Empty).Applied.Where(row => row.Name is not null);
+        return rowsWithNames.Any(row => state.Folder.Graph.Find(row.Version)?.Name == row.Name);
+    }
+
+    private static WrapperException CreateTwoHistoriesError(ChosenFormat first, ChosenFormat second)
+    {
+        return new WrapperException(
+            ExitCode.Unfit,
+            $"Both {first.Tables.History.Name} and {second.Tables.History.Name} list the files of {first.Folder.Path} as applied.",
+            $"Say which history is in use: --format {first.Folder.Format.Name} or --format {second.Folder.Format.Name}."
+        );
+    }
+}

@@ -1,0 +1,70 @@
+using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Folders;
+
+namespace Wrapper.Migrations.State;
+
+/// <summary>
+/// Gives each tenant its own history table, which is the table of applied migrations. A tenant here is a connection that works in
+/// another schema than the default, as with <c>?schema=tenant1</c> in the URL.
+/// </summary>
+/// <remarks>
+/// Some tools keep their history in a fixed schema. Drizzle, for example, uses <c>drizzle.__drizzle_migrations</c>. All tenants would
+/// share that table, so after the first tenant was migrated, every other tenant would look up to date. dbwrap therefore puts the table
+/// into the tenant's schema, unless the tool has already used the shared table for this tenant.
+/// </remarks>
+internal static class TenantHistory
+{
+    /// <summary>Finds the place of the history table in the tenant's schema. The table need not exist there yet.</summary>
+    /// <param name="usualTables">The place where the format's tool keeps the table.</param>
+    /// <returns>Null if the usual place is right, for example because the connection is not a tenant's.</returns>
+    public static StateTables? Locate(IConnection connection, StateReader reader, MigrationFormat format, StateTables usualTables)
+    {
+        var hasUserNamedTable = reader.Table is not null;
+        if (hasUserNamedTable)
+        {
+            return null;
+        }
+
+        var hasEngineSpecificName = connection.Engine.Tools.FindHistoryTableName(format.Name) is not null;
+        var isOutsideWorkingSchema = usualTables.History.Schema != usualTables.WorkingSchema;
+        var isTenant = usualTables.WorkingSchema != connection.Engine.DefaultSchema;
+        if (!hasEngineSpecificName || !isOutsideWorkingSchema || !isTenant)
+        {
+            return null;
+        }
+
+        // A name without a schema is looked up in the schema in which the connection works.
+        var nameWithoutSchema = usualTables.History.Name;
+        return connection.State.LocateAtDefaultPlaces([nameWithoutSchema])[0];
+    }
+
+    /// <summary>
+    /// Tells whether a tenant should go on using the existing table in the tool's fixed schema. The tenant does so if it has no table
+    /// in its own schema, and nothing shows that the rows of the shared table belong to another tenant.
+    /// </summary>
+    /// <param name="sharedChoice">The folder, with the tables in the tool's fixed schema.</param>
+    /// <param name="doesSchemaConfirmHistory">Tells whether the tenant has the tables that the applied files create.</param>
+    public static bool ShouldKeepSharedTables(
+        IConnection connection,
+        ChosenFormat sharedChoice,
+        StateTables tenantTables,
+        Func<IConnection, DatabaseState, bool> doesSchemaConfirmHistory
+    )
+    {
+        if (tenantTables.History.Exists || !sharedChoice.Tables.History.Exists)
+        {
+            return false;
+        }
+
+        var sharedState = StateReader.Read(connection, sharedChoice.Folder, sharedChoice.Tables);
+        var hasFiles = sharedChoice.Folder.Migrations.Count > 0;
+        var hasReadableRows = sharedState.History is ReadResult<History>.Found history && history.Value.Applied.Count > 0;
+        if (!hasFiles || !hasReadableRows)
+        {
+            // Without files and rows to compare, there is no evidence that the table is another tenant's.
+            return true;
+        }
+
+        return doesSchemaConfirmHistory(connection, sharedState);
+    }
+}
