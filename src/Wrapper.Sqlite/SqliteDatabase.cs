@@ -6,50 +6,58 @@ using Wrapper.Sqlite.Sessions;
 
 namespace Wrapper.Sqlite;
 
-/// <param name="isInMemory">The path is a name in SQLite's memdb, for a scratch database.</param>
-internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDatabase
+/// <summary>
+/// A SQLite database that dbwrap can connect to. It is either the application's file, or a scratch database: a temporary database on
+/// which dbwrap replays migrations to see what they build. An instance holds no open connection.
+/// </summary>
+/// <param name="path">The absolute path of the file. For a database in memory, this is the <c>file:</c> URI that names it.</param>
+/// <param name="isInMemory">Whether this is a scratch database that lives in the memory of this process.</param>
+internal sealed class SqliteDatabase(string path, UriParameters parameters, bool isInMemory = false) : IDatabase
 {
+    private readonly DatabaseFile file = new(SqliteEngine.Instance, path, parameters);
+
     public Engine Engine => SqliteEngine.Instance;
 
     public string? Url { get; init; }
 
-    public UriParameters Parameters { get; init; } = UriParameters.None;
+    public string FilePath { get; } = path;
 
-    public string FilePath => path;
+    public string Description => FilePath;
 
-    public string Description => path;
+    public IReadOnlyList<string> Files => [FilePath + "-wal", FilePath + "-shm", FilePath + "-journal", FilePath];
 
-    public IReadOnlyList<string> Files => [path + "-wal", path + "-shm", path + "-journal", path];
-
-    public IReadOnlyDictionary<string, string?> HelperEnvironment => Scratch?.Programs.Surround(Variables) ?? Variables;
-
-    /// <summary>Set on a scratch file. In memory there are no programs, and what is attached is in memory too.</summary>
-    internal (ScratchIsolation Programs, ScratchFileIsolation Sql)? Scratch { get; init; }
-
-    internal DeferralPolicy DeferralPolicy { get; } = new();
-
-    // Four slashes are an absolute path to every reader.
-    private Dictionary<string, string?> Variables =>
-        new()
+    public IReadOnlyDictionary<string, string?> HelperEnvironment
+    {
+        get
         {
-            ["DATABASE_URL"] = $"sqlite:///{path}",
-            [SqlitePath.FileVariable] = path,
-            ["SQLITE_TMPDIR"] = TemporaryFolder.IsMissing ? Folder : Environment.GetEnvironmentVariable("SQLITE_TMPDIR"),
-        };
+            var variables = BuildVariables();
+            return ProgramIsolation is null ? variables : ProgramIsolation.Surround(variables);
+        }
+    }
 
-    private string Folder => Path.GetDirectoryName(path) ?? path;
+    /// <summary>
+    /// Keeps migrations that are programs away from the application's database. It is set only for a scratch database in a file,
+    /// because no program can open a database in dbwrap's memory.
+    /// </summary>
+    internal ScratchIsolation? ProgramIsolation { get; init; }
+
+    /// <summary>
+    /// Keeps SQL migrations away from all other files. It is set only for a scratch database in a file, because whatever is attached
+    /// to a database in memory is in memory too.
+    /// </summary>
+    internal ScratchFileIsolation? SqlIsolation { get; init; }
+
+    /// <summary>Says whether several migrations may share one commit. All connections to this database use this instance.</summary>
+    internal DeferralPolicy DeferralPolicy { get; } = new();
 
     public IConnection Connect(ConnectRequest request, CancellationToken stop)
     {
         var isWritable = request.Access == DatabaseAccess.Write;
-        var handle =
-            isInMemory ? SqliteHandle.Open(Engine, path, mayCreate: true, stop)
-            : !Directory.Exists(Folder) ? throw new DatabaseException(DatabaseErrorKind.UnknownDatabase, "its folder does not exist")
-            : isWritable ? OpenToWrite(stop)
-            : OpenToRead(stop);
+        var handle = OpenHandle(isWritable, stop);
         try
         {
-            return new SqliteDatabaseConnection(this, handle, isWritable, isInMemory ? null : new LockFile(FilePath));
+            var lockFile = isInMemory ? null : new LockFile(FilePath);
+            return new SqliteDatabaseConnection(this, handle, isWritable, lockFile);
         }
         catch
         {
@@ -58,70 +66,40 @@ internal sealed class SqliteDatabase(string path, bool isInMemory = false) : IDa
         }
     }
 
-    public void Create(CancellationToken stop)
+    public void Create(CancellationToken stop) => file.Create(stop);
+
+    public SqlScript Parse(SourceText source)
     {
-        try
+        var script = Engine.Syntax.Split(source);
+        if (SqlIsolation is null)
         {
-            Directory.CreateDirectory(Folder);
-            if (Parameters is { MayCreate: false, WriteBan: null })
-            {
-                SqliteHandle.Open(Engine, Parameters.NameOf(path, immutable: false), mayCreate: true, stop).Dispose();
-            }
+            return script;
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            throw new DatabaseException(DatabaseErrorKind.LoginRefused, error.Message, error);
-        }
+
+        var isolatedSource = SqlIsolation.Rewrite(script);
+        return Engine.Syntax.Split(isolatedSource);
     }
 
-    public SqlScript Parse(SourceText source) => Engine.Syntax.Split(Scratch?.Sql.Confine(Engine.Syntax.Split(source)) ?? source);
-
-    private SqliteHandle OpenToRead(CancellationToken stop)
+    private SqliteHandle OpenHandle(bool isWritable, CancellationToken stop)
     {
-        // A file that is not there yet reads as an empty database, and reading must not create it.
-        var name = Path.Exists(path) ? Parameters.NameOf(path, Parameters.IsImmutable) : ":memory:";
-        var handle = SqliteHandle.Open(Engine, name, mayCreate: false, stop);
-        if (Parameters.IsImmutable || !handle.IsReadOnly || !IsIdleWalFile())
+        if (isInMemory)
         {
-            return handle;
+            return SqliteHandle.Open(Engine, FilePath, mayCreate: true, stop);
         }
 
-        // A reader that may not write the file would create the log's files and could not remove them, which locks the owner out.
-        handle.Dispose();
-        return SqliteHandle.Open(Engine, Parameters.NameOf(path, immutable: true), mayCreate: false, stop);
+        return isWritable ? file.OpenForWriting(stop) : file.OpenForReading(stop);
     }
 
-    /// <summary>In WAL mode, with nobody connected: all is in the file itself.</summary>
-    private bool IsIdleWalFile()
+    /// <summary>Builds the environment variables that lead another program to this database.</summary>
+    private Dictionary<string, string?> BuildVariables()
     {
-        const int VersionOffset = 18;
-        if (Path.Exists(OpenFileFinder.Resolve(path) + "-wal"))
+        var temporaryFolder = TemporaryFolder.HasUsableDefault() ? Environment.GetEnvironmentVariable("SQLITE_TMPDIR") : file.Folder;
+        return new Dictionary<string, string?>
         {
-            return false;
-        }
-
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-        file.Position = VersionOffset;
-        return file.ReadByte() == 2;
-    }
-
-    private SqliteHandle OpenToWrite(CancellationToken stop)
-    {
-        if (Parameters.WriteBan is { } ban)
-        {
-            throw new DatabaseException(DatabaseErrorKind.LoginRefused, $"its URL says {ban}, and there is something to write")
-            {
-                Notes = [$"To migrate it all the same, pass --migration-url sqlite:{path}"],
-            };
-        }
-
-        if (!Parameters.MayCreate && !Path.Exists(path))
-        {
-            throw new DatabaseException(DatabaseErrorKind.UnknownDatabase, "it does not exist, and its URL says mode=rw");
-        }
-
-        var handle = SqliteHandle.Open(Engine, Parameters.NameOf(path, immutable: false), Parameters.MayCreate, stop);
-        TemporaryFolder.Provide(handle, Folder);
-        return handle;
+            // The path begins with a slash, so the URL has four slashes. Every driver reads such a URL as an absolute path.
+            ["DATABASE_URL"] = $"sqlite:///{FilePath}",
+            [SqliteAddress.FileVariable] = FilePath,
+            ["SQLITE_TMPDIR"] = temporaryFolder,
+        };
     }
 }

@@ -8,7 +8,10 @@ using Wrapper.Sqlite.State;
 
 namespace Wrapper.Sqlite;
 
-/// <summary>An open connection to a SQLite database. It puts the parts of the connection together around one handle.</summary>
+/// <summary>
+/// An open connection to a SQLite database, as the shared code sees it. This class only creates the parts that do the work, such as
+/// the migration lock and the script runner. All parts use the same <see cref="SqliteHandle"/>.
+/// </summary>
 internal sealed class SqliteDatabaseConnection : IConnection
 {
     // A caller that finds the file locked reports that and tries again, so SQLite itself waits only briefly.
@@ -30,14 +33,16 @@ internal sealed class SqliteDatabaseConnection : IConnection
         Catalog = new SqliteCatalog(handle, database.FilePath);
         Scripts = new SqliteScriptRunner(session, Catalog, isWritable);
 
-        handle.WaitWhenBusy(BusyTimeoutWithoutLock);
+        handle.SetBusyTimeout(BusyTimeoutWithoutLock);
         if (isWritable)
         {
+            // With foreign keys on, a migration that rebuilds a table would delete the rows of that table's child tables.
             handle.Execute("PRAGMA foreign_keys = OFF");
         }
         else
         {
-            // Opening a file reads nothing. The second pragma notices a file that is not a database, as taking the lock does for a writer.
+            // Opening a file reads nothing from it. The second pragma reads the header, and so fails if the file is not a database.
+            // A writer gets the same error when it takes the migration lock.
             handle.Execute(new Query("PRAGMA query_only = ON"), new Query("PRAGMA schema_version"));
         }
     }
@@ -62,7 +67,10 @@ internal sealed class SqliteDatabaseConnection : IConnection
 
     public IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries) => handle.ReadAll(queries);
 
-    /// <summary>The file may be created or replaced during the wait, and only a new connection would see the new file.</summary>
+    /// <summary>
+    /// Tells a caller that waits for migrations to close the connection between two checks. The file may be created or replaced during
+    /// the wait, and only a new connection would see the new file.
+    /// </summary>
     public IdleConnectionPolicy ChooseIdlePolicy() => IdleConnectionPolicy.Close;
 
     public void Dispose()

@@ -7,6 +7,10 @@ using Wrapper.Sqlite.Syntax;
 
 namespace Wrapper.Sqlite;
 
+/// <summary>
+/// SQLite as one of dbwrap's database engines. The shared code asks this class for everything about SQLite that needs no connection,
+/// and uses <see cref="Open"/> to turn a URL into a database. <see cref="SqliteSchemas"/> adds the features that work with schemas.
+/// </summary>
 internal sealed class SqliteEngine : Engine
 {
     public static SqliteEngine Instance { get; } = new();
@@ -31,10 +35,18 @@ internal sealed class SqliteEngine : Engine
 
     public override BatchRules Batches { get; } = new SqliteBatches();
 
-    public override PythonDriver Python => new(["dbwrap_sqlite"], "its sqlite3 module", SqlitePath.FileVariable);
+    public override PythonDriver Python =>
+        new(Modules: ["dbwrap_sqlite"], Needs: "its sqlite3 module", AddressVariable: SqliteAddress.FileVariable);
 
-    public override IDatabase? Open(string? url, LoginOptions options) =>
-        url is not null && SqlitePath.Accepts(url) && SqlitePath.Resolve(url) is var (path, parameters)
-            ? new SqliteDatabase(path) { Url = url, Parameters = parameters }
-            : null;
+    /// <summary>Returns the database that a URL names, or null if the URL is not for SQLite. The file is not opened yet.</summary>
+    public override IDatabase? Open(string? url, LoginOptions options)
+    {
+        if (url is null || !SqliteUrl.IsSqliteUrl(url))
+        {
+            return null;
+        }
+
+        var address = SqliteUrl.Parse(url);
+        return new SqliteDatabase(address.FilePath, address.Parameters) { Url = url };
+    }
 }

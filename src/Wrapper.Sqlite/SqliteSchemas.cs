@@ -12,6 +12,10 @@ using Wrapper.Sqlite.Scratch;
 
 namespace Wrapper.Sqlite;
 
+/// <summary>
+/// The entry point of this project. It gives the rest of dbwrap the SQLite engine, and SQLite's part of the features that work with
+/// schemas: describing, comparing, linting and dumping a schema, and creating scratch databases.
+/// </summary>
 public sealed class SqliteSchemas : SchemaEngine
 {
     public override Engine Engine => SqliteEngine.Instance;
@@ -22,25 +26,40 @@ public sealed class SqliteSchemas : SchemaEngine
 
     public override SchemaDescription Describe(IConnection session, StateTables ignore) => SqliteDescriber.Describe(session, ignore);
 
-    public override ScratchDatabase CreateScratch(ScratchRequest request)
-    {
-        if (request.IsShared)
-        {
-            var folder = Directory.CreateTempSubdirectory("dbwrap-scratch-");
-            var file = new SqliteDatabase(Path.Join(folder.FullName, "scratch.db"))
-            {
-                Scratch = (request.Confinement, new ScratchFileIsolation(Engine, folder.FullName)),
-            };
-            return new ScratchDatabase(file, () => folder.Delete(recursive: true));
-        }
+    /// <summary>
+    /// Creates a scratch database, which is an empty, temporary database on which dbwrap replays migrations. The database is in memory,
+    /// unless the request says that other programs must be able to open it, or that it must behave like a file.
+    /// </summary>
+    public override ScratchDatabase CreateScratch(ScratchRequest request) =>
+        request.IsShared ? CreateScratchFile(request.Confinement) : CreateScratchInMemory();
 
-        // memdb shares a database between the connections of a process for as long as one of them is open.
-        var name = $"file:/dbwrap-{Random.Shared.NextInt64():x16}?vfs=memdb";
-        var keeper = SqliteHandle.Open(Engine, name, mayCreate: true, default);
-        return new ScratchDatabase(new SqliteDatabase(name, isInMemory: true), keeper.Dispose);
+    public override ILiveDatabaseDetector TracesOf(IDatabase live)
+    {
+        var liveDatabase = (SqliteDatabase)live;
+        return new SqliteLiveDatabaseDetector(liveDatabase.FilePath);
     }
 
-    public override ILiveDatabaseDetector TracesOf(IDatabase live) => new SqliteLiveDatabaseDetector(((SqliteDatabase)live).FilePath);
-
+    /// <summary>Creates the dumper. SQLite stores the SQL of every object, so the dumper needs no external program.</summary>
     public override IDumper Dumper(IReadOnlyList<string> program, CancellationToken stop) => new SqliteDumper();
+
+    private ScratchDatabase CreateScratchFile(ScratchIsolation programIsolation)
+    {
+        var folder = Directory.CreateTempSubdirectory("dbwrap-scratch-");
+        var database = new SqliteDatabase(Path.Join(folder.FullName, "scratch.db"), UriParameters.None)
+        {
+            ProgramIsolation = programIsolation,
+            SqlIsolation = new ScratchFileIsolation(Engine, folder.FullName),
+        };
+        return new ScratchDatabase(database, remove: () => folder.Delete(recursive: true));
+    }
+
+    private ScratchDatabase CreateScratchInMemory()
+    {
+        // With "vfs=memdb", all connections of this process that use the same name share one database. The database exists only while
+        // a connection is open, so one extra connection stays open until the scratch database is removed.
+        var uri = $"file:/dbwrap-{Random.Shared.NextInt64():x16}?vfs=memdb";
+        var keepAliveHandle = SqliteHandle.Open(Engine, uri, mayCreate: true, CancellationToken.None);
+        var database = new SqliteDatabase(uri, UriParameters.None, isInMemory: true);
+        return new ScratchDatabase(database, remove: keepAliveHandle.Dispose);
+    }
 }

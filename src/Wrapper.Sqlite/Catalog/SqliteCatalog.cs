@@ -5,12 +5,13 @@ namespace Wrapper.Sqlite.Catalog;
 /// <summary>Answers questions about a SQLite database from its schema table and from the file system.</summary>
 internal sealed class SqliteCatalog(ISqlSession session, string path) : IDatabaseCatalog
 {
-    /// <summary>A database is identified by the path of its file, with all symbolic links resolved.</summary>
-    public DatabaseIdentity Identify() => new(OpenFileFinder.Resolve(path), "main");
+    /// <summary>Identifies the database by the path of its file, with all symbolic links resolved.</summary>
+    public DatabaseIdentity Identify() => new(Server: SymbolicLinks.ResolveAll(path), Database: "main");
 
+    /// <summary>Tells whether an object exists. If a column is given, tells whether the table has that column.</summary>
     public bool Exists(QualifiedName name, string? column)
     {
-        // An attached database is no longer there to look at, so its objects are assumed to exist.
+        // Any other schema is a database that a migration attached. That database is detached by now, so assume that the object exists.
         if (name.Schema is not (null or "main"))
         {
             return true;
@@ -22,5 +23,5 @@ internal sealed class SqliteCatalog(ISqlSession session, string path) : IDatabas
         return rows.Count > 0;
     }
 
-    public IReadOnlyList<string> DescribeOtherClients() => OpenFileFinder.Of(path);
+    public IReadOnlyList<string> DescribeOtherClients() => OpenFileFinder.DescribeProcessesUsing(path);
 }

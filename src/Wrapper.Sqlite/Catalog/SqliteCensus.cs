@@ -5,25 +5,43 @@ using Wrapper.Sqlite.Syntax;
 namespace Wrapper.Sqlite.Catalog;
 
 /// <summary>
-/// Lists and counts the tables of a SQLite database for the data guard. The id of a table is its name in lower case. That id changes
-/// with a rename, and a new table can have the id of a dropped table. So the removed tables are found by replaying the transaction's
-/// <see cref="TableMove"/>s, and not by comparing lists of tables.
+/// Lists and counts the tables of a SQLite database for the data guard, which refuses a migration that destroys rows unexpectedly.
+/// <para>
+/// SQLite gives a table no lasting id, so the table's name in lower case serves as the id. That id changes with a rename, and a new
+/// table can have the id of a dropped table. Comparing the lists of tables before and after a migration would therefore be wrong. This
+/// class finds the removed tables by replaying the migration's drops and renames, which are recorded as <see cref="TableMove"/>s.
+/// </para>
 /// </summary>
 internal sealed class SqliteCensus : TableCensus
 {
-    // A virtual table, such as a search index, has no root page, and its module may be one that only the application has.
+    /// <summary>
+    /// Selects the tables of the main database, in the columns that <see cref="TableCensusExtensions.ListTables"/> reads. A virtual
+    /// table, such as a search index, has no root page. Its rows can be read only if dbwrap has the table's module, and dbwrap has
+    /// the modules for full-text search and R*Tree. SQLite keeps no estimate of a table's size.
+    /// </summary>
     public override string List =>
         """
-            SELECT lower(name), rootpage, 'main', lower(name), 1,
-                   rootpage > 0 OR lower(sql) GLOB '*using*fts[345]*' OR lower(sql) GLOB '*using*rtree*', 1, rootpage = 0, 0
-            FROM main.sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite\_%' ESCAPE '\'
+            SELECT lower(name) AS id,
+                   rootpage AS storage,
+                   'main' AS schema_name,
+                   lower(name) AS table_name,
+                   1 AS holds_rows,
+                   rootpage > 0 OR lower(sql) GLOB '*using*fts[345]*' OR lower(sql) GLOB '*using*rtree*' AS is_readable,
+                   1 AS is_on_search_path,
+                   rootpage = 0 AS is_index,
+                   0 AS estimated_rows
+            FROM main.sqlite_master
+            WHERE type = 'table' AND name NOT LIKE 'sqlite\_%' ESCAPE '\'
             """;
 
+    /// <summary>Selects the name and the SQL of each view. The SQL contains the names of the tables that the view reads.</summary>
     public override string Readers => "SELECT name, sql FROM main.sqlite_master WHERE type = 'view'";
 
+    /// <summary>Writes the query that counts a table's rows. A virtual table that dbwrap cannot read counts as empty.</summary>
     public override string Count(TableSnapshot table) =>
         table.IsReadable ? $"SELECT count(*) FROM {SqliteDialect.Quote(table.Name)}" : "SELECT 0";
 
+    /// <summary>Returns the table that a statement is about to drop, if that table is one of <paramref name="tablesBefore"/>.</summary>
     public override IReadOnlyList<TableSnapshot> FindTablesRemovedBy(
         IMigrationTransaction transaction,
         SqlScript script,
@@ -34,14 +52,21 @@ internal sealed class SqliteCensus : TableCensus
         var sqliteTransaction = (SqliteTransaction)transaction;
         var nextMove = sqliteTransaction.PredictMove(script, statement);
         var survivingTables = ReplayMoves(tablesBefore, sqliteTransaction.TableMoves);
-        var isDrop = nextMove is not null && nextMove.NewName is null;
-        return isDrop && survivingTables.TryGetValue(nextMove!.Name, out var table) ? [table] : [];
+        if (nextMove is null || nextMove.NewName is not null)
+        {
+            // The statement drops no table.
+            return [];
+        }
+
+        return survivingTables.TryGetValue(nextMove.Name, out var droppedTable) ? [droppedTable] : [];
     }
 
+    /// <summary>Returns the tables that existed before a migration, and that the migration has dropped under any name.</summary>
     public override IReadOnlyList<RemovedTable> FindRemovedTables(FinishedWork work)
     {
         var survivingTables = ReplayMoves(work.TablesBefore, ListMoves(work)).Values;
-        return work.TablesBefore.Except(survivingTables).Select(table => new RemovedTable(table, WithNewStorage: null)).ToList();
+        var droppedTables = work.TablesBefore.Except(survivingTables);
+        return droppedTables.Select(table => new RemovedTable(table, WithNewStorage: null)).ToList();
     }
 
     private static IReadOnlyList<TableMove> ListMoves(FinishedWork work)
@@ -51,8 +76,9 @@ internal sealed class SqliteCensus : TableCensus
             return transaction.TableMoves;
         }
 
-        // Each semicolon gets a line of its own, because a statement may end in a line comment.
-        var programSql = SourceText.From("", string.Join("\n;\n", work.ProgramStatements));
+        // The migration is a program, which has reported the statements that it ran. They are joined into one script. Each semicolon
+        // gets a line of its own, because a statement may end in a line comment.
+        var programSql = SourceText.From(path: "", string.Join("\n;\n", work.ProgramStatements));
         return TableMove.FindAll(SqliteSplitter.Split(programSql));
     }
 

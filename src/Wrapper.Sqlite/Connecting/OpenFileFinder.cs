@@ -3,42 +3,65 @@ using System.Globalization;
 namespace Wrapper.Sqlite.Connecting;
 
 /// <summary>
-/// Who else has a file open. SQLite keeps no list; this sees the processes of this container that the user may look into.
+/// Finds the other processes that have a database file open, so that a message can name them. SQLite keeps no list of its clients, so
+/// this class reads Linux's <c>/proc</c>. It sees only the processes in this container that the current user may inspect.
 /// </summary>
 internal static class OpenFileFinder
 {
-    public static List<string> Of(string path)
+    private const string ProcessesFolder = "/proc";
+
+    /// <summary>Returns a text such as <c>pid 42 (python3)</c> for each process that has the file open and is not dbwrap.</summary>
+    public static List<string> DescribeProcessesUsing(string path)
     {
-        var found = new List<string>();
-        var real = Resolve(path);
-        foreach (var process in Directory.Exists("/proc") ? Directory.GetDirectories("/proc") : [])
+        var realPath = SymbolicLinks.ResolveAll(path);
+        if (!Directory.Exists(ProcessesFolder))
+        {
+            return [];
+        }
+
+        var descriptions = new List<string>();
+        foreach (var processFolder in Directory.GetDirectories(ProcessesFolder))
         {
             try
             {
-                if (
-                    int.TryParse(Path.GetFileName(process), CultureInfo.InvariantCulture, out var id)
-                    && id != Environment.ProcessId
-                    && Directory.EnumerateFiles($"{process}/fd").Any(descriptor => new FileInfo(descriptor).LinkTarget == real)
-                    && new FileInfo($"{process}/exe").LinkTarget is var program
-                    && program != Environment.ProcessPath
-                )
+                var description = DescribeProcessIfUsing(processFolder, realPath);
+                if (description is not null)
                 {
-                    found.Add($"pid {id} ({Path.GetFileName(program)})");
+                    descriptions.Add(description);
                 }
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {
-                // It has ended, or is another user's.
+                // The process has ended, or belongs to another user.
             }
         }
 
-        return found;
+        return descriptions;
     }
 
-    /// <summary>The path as the kernel shows it. Opening the file to ask would drop this process's locks on it.</summary>
-    public static string Resolve(string path) =>
-        Path.GetDirectoryName(path) is not { } parent ? path
-        : new FileInfo(Path.Join(Resolve(parent), Path.GetFileName(path))) is var file && file.LinkTarget is { } link
-            ? Resolve(Path.GetFullPath(link, file.DirectoryName!))
-        : file.FullName;
+    /// <summary>Describes one process. Returns null if the process does not have the file open, or if the process is dbwrap.</summary>
+    /// <param name="processFolder">A folder such as <c>/proc/42</c>. A folder whose name is not a number is not a process.</param>
+    private static string? DescribeProcessIfUsing(string processFolder, string realPath)
+    {
+        if (!int.TryParse(Path.GetFileName(processFolder), CultureInfo.InvariantCulture, out var processId))
+        {
+            return null;
+        }
+
+        if (processId == Environment.ProcessId || !HasFileOpen(processFolder, realPath))
+        {
+            return null;
+        }
+
+        var executablePath = new FileInfo($"{processFolder}/exe").LinkTarget;
+        var isAnotherDbwrap = executablePath == Environment.ProcessPath;
+        return isAnotherDbwrap ? null : $"pid {processId} ({Path.GetFileName(executablePath)})";
+    }
+
+    /// <summary>Looks for the file in the process's <c>fd</c> folder, which has a symbolic link to each open file.</summary>
+    private static bool HasFileOpen(string processFolder, string realPath)
+    {
+        var descriptorLinks = Directory.EnumerateFiles($"{processFolder}/fd");
+        return descriptorLinks.Any(link => new FileInfo(link).LinkTarget == realPath);
+    }
 }

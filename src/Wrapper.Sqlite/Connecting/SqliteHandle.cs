@@ -18,10 +18,8 @@ internal sealed partial class SqliteHandle : ISqlSession, IDisposable
 
     private readonly SqliteConnection connection;
     private readonly sqlite3 rawHandle;
+    private readonly QueryRunner queryRunner;
     private readonly CancellationToken stop;
-
-    /// <summary>The commands that have arguments, by their text. The bookkeeping repeats a few of them for every migration.</summary>
-    private readonly Dictionary<string, SqliteCommand> preparedCommands = [];
 
     static SqliteHandle() => raw.SetProvider(new SQLite3Provider_e_sqlite3());
 
@@ -31,6 +29,7 @@ internal sealed partial class SqliteHandle : ISqlSession, IDisposable
         this.connection = connection;
         this.stop = stop;
         rawHandle = connection.Handle!;
+        queryRunner = new QueryRunner(connection);
     }
 
     public Engine Engine { get; }
@@ -42,7 +41,7 @@ internal sealed partial class SqliteHandle : ISqlSession, IDisposable
 
     /// <summary>
     /// Opens a database for writing if its permissions allow that, even for a caller that only reads. Only a writable connection can
-    /// roll back what a killed writer has left.
+    /// roll back the unfinished transaction of a writer that was killed.
     /// </summary>
     /// <param name="path">The path of a file, or a <c>file:</c> URI.</param>
     /// <param name="stop">Interrupts the statements of migrations.</param>
@@ -66,14 +65,24 @@ internal sealed partial class SqliteHandle : ISqlSession, IDisposable
         {
             connection.Dispose();
             var reason = Directory.Exists(path) ? "it is a folder" : "unable to open the database file";
-            throw SqliteErrors.Of(error.SqliteExtendedErrorCode, reason, offset: null);
+            throw SqliteErrors.FromResultCode(error.SqliteExtendedErrorCode, reason, offset: null);
         }
     }
 
-    /// <summary>Sets how long a statement waits for another connection's lock before it fails.</summary>
-    public void WaitWhenBusy(TimeSpan time) => raw.sqlite3_busy_timeout(rawHandle, (int)time.TotalMilliseconds);
+    /// <summary>Sets how long a statement waits for another connection's lock before the statement fails.</summary>
+    public void SetBusyTimeout(TimeSpan timeout) => raw.sqlite3_busy_timeout(rawHandle, (int)timeout.TotalMilliseconds);
 
-    public IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries) => queries.Select(RunQuery).ToList();
+    public IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries)
+    {
+        var results = new List<IReadOnlyList<Row>>();
+        foreach (var query in queries)
+        {
+            var rows = queryRunner.Run(query);
+            results.Add(rows);
+        }
+
+        return results;
+    }
 
     /// <summary>Runs a migration's statements. A stop signal interrupts them.</summary>
     /// <param name="beforeEach">Is called with each statement just before the statement runs.</param>
@@ -90,7 +99,8 @@ internal sealed partial class SqliteHandle : ISqlSession, IDisposable
         }
 
         // SQLite's counter has 32 bits, and may wrap around.
-        return unchecked((uint)(raw.sqlite3_total_changes(rawHandle) - changesBefore));
+        var changesAfter = raw.sqlite3_total_changes(rawHandle);
+        return unchecked((uint)(changesAfter - changesBefore));
     }
 
     /// <summary>
@@ -101,22 +111,25 @@ internal sealed partial class SqliteHandle : ISqlSession, IDisposable
     public string? FindChangedMainTable(SqlScript script, Statement statement)
     {
         string? changedTable = null;
+        var statementText = script.Source.Bytes.AsSpan(statement.Start..statement.End);
+
         raw.sqlite3_set_authorizer(rawHandle, NoteAction, user_data: null);
-        var resultCode = raw.sqlite3_prepare_v2(rawHandle, script.Source.Bytes.AsSpan(statement.Start..statement.End), out var compiled);
-        compiled.Dispose();
+        var resultCode = raw.sqlite3_prepare_v2(rawHandle, statementText, out var compiledStatement);
+        compiledStatement.Dispose();
         raw.sqlite3_set_authorizer(rawHandle, (delegate_authorizer?)null, user_data: null);
         return resultCode == raw.SQLITE_OK ? changedTable : null;
 
-        // The meaning of the two texts depends on the action.
-        int NoteAction(object userData, int action, string firstText, string secondText, string database, string trigger)
+        // For a drop, the first detail is the table. For ALTER TABLE, the first detail is the database and the second is the table.
+        int NoteAction(object userData, int action, string firstDetail, string secondDetail, string database, string trigger)
         {
-            if (action is raw.SQLITE_DROP_TABLE or raw.SQLITE_DROP_VTABLE && database == "main")
+            var isDrop = action is raw.SQLITE_DROP_TABLE or raw.SQLITE_DROP_VTABLE;
+            if (isDrop && database == "main")
             {
-                changedTable ??= firstText;
+                changedTable ??= firstDetail;
             }
-            else if (action == raw.SQLITE_ALTER_TABLE && firstText == "main")
+            else if (action == raw.SQLITE_ALTER_TABLE && firstDetail == "main")
             {
-                changedTable ??= secondText;
+                changedTable ??= secondDetail;
             }
 
             return raw.SQLITE_OK;
@@ -125,126 +138,63 @@ internal sealed partial class SqliteHandle : ISqlSession, IDisposable
 
     public void Dispose()
     {
-        foreach (var command in preparedCommands.Values)
-        {
-            command.Dispose();
-        }
-
+        queryRunner.Dispose();
         connection.Dispose();
     }
 
-    // SQLitePCLRaw does not offer this function.
-    [LibraryImport("e_sqlite3")]
-    private static partial int sqlite3_error_offset(nint db);
-
-    private static List<Row> ReadRows(SqliteCommand command)
-    {
-        var rows = new List<Row>();
-        using var reader = command.ExecuteReader();
-        while (reader.Read())
-        {
-            var values = new string?[reader.FieldCount];
-            for (var column = 0; column < values.Length; column++)
-            {
-                values[column] = reader.IsDBNull(column) ? null : reader.GetString(column);
-            }
-
-            rows.Add(new Row(values));
-        }
-
-        return rows;
-    }
-
-    /// <summary>Numbers and booleans keep their type, because SQLite does not convert text when it compares two expressions.</summary>
-    private static object ToParameterValue(Query query, int index) =>
-        query.ValueOf(index) switch
-        {
-            null => DBNull.Value,
-            object value and (bool or int or long) => value,
-            _ => query.ArgumentText(index)!,
-        };
-
-    private IReadOnlyList<Row> RunQuery(Query query)
-    {
-        try
-        {
-            if (query.Arguments.Length > 0)
-            {
-                return ReadRows(GetPreparedCommand(query));
-            }
-
-            using var command = new SqliteCommand(query.Text, connection);
-            return ReadRows(command);
-        }
-        catch (SqliteException error)
-        {
-            throw SqliteErrors.Of(error);
-        }
-        catch (InvalidOperationException error)
-        {
-            // A query that a user wrote, such as a progress query, can contain a parameter that has no value.
-            throw new DatabaseException(DatabaseErrorKind.InvalidStatement, error.Message, error);
-        }
-    }
-
-    private SqliteCommand GetPreparedCommand(Query query)
-    {
-        if (!preparedCommands.TryGetValue(query.Text, out var command))
-        {
-            command = new SqliteCommand(query.Text, connection);
-            preparedCommands.Add(query.Text, command);
-        }
-
-        command.Parameters.Clear();
-        for (var index = 0; index < query.Arguments.Length; index++)
-        {
-            command.Parameters.AddWithValue($"${index + 1}", ToParameterValue(query, index));
-        }
-
-        return command;
-    }
-
-    /// <summary>SQLite's parser may find several statements in what dbwrap took for one, so this goes on until no text is left.</summary>
+    /// <summary>
+    /// Compiles and runs one statement of a migration. SQLite's parser may find several statements in text that dbwrap took for one
+    /// statement, so this method continues until no text is left.
+    /// </summary>
     private void RunStatement(SqlScript script, Statement statement)
     {
         ReadOnlySpan<byte> remainingText = script.Source.Bytes.AsSpan(statement.Start..statement.End);
         while (!remainingText.IsEmpty)
         {
-            var start = statement.End - remainingText.Length;
-            var resultCode = raw.sqlite3_prepare_v2(rawHandle, remainingText, out var compiled, out remainingText);
-            using (compiled)
+            var startOffset = statement.End - remainingText.Length;
+            var resultCode = raw.sqlite3_prepare_v2(rawHandle, remainingText, out var compiledStatement, out remainingText);
+            using (compiledStatement)
             {
                 if (resultCode != raw.SQLITE_OK)
                 {
-                    // The offset is -1 if the error is not about a particular token.
-                    var errorOffset = Math.Max(0, sqlite3_error_offset(rawHandle.DangerousGetHandle()));
-                    throw GetLastError(Math.Min(statement.End, start + errorOffset));
+                    // SQLite reports -1 if the error is not about a particular token.
+                    var tokenOffset = Math.Max(0, sqlite3_error_offset(rawHandle.DangerousGetHandle()));
+                    var errorOffset = Math.Min(statement.End, startOffset + tokenOffset);
+                    throw GetLastError(errorOffset);
                 }
 
                 // Text that holds only a comment compiles to no statement.
-                if (!compiled.IsInvalid)
+                if (!compiledStatement.IsInvalid)
                 {
-                    StepToEnd(compiled, start);
+                    StepToEnd(compiledStatement, startOffset);
                 }
             }
         }
     }
 
-    /// <summary>Runs a compiled statement, and ignores the rows that it gives.</summary>
-    private void StepToEnd(sqlite3_stmt compiled, int offset)
+    /// <summary>Runs a compiled statement, and ignores the rows that the statement returns.</summary>
+    private void StepToEnd(sqlite3_stmt compiledStatement, int startOffset)
     {
-        var resultCode = raw.sqlite3_step(compiled);
+        var resultCode = raw.sqlite3_step(compiledStatement);
         while (resultCode == raw.SQLITE_ROW)
         {
-            resultCode = raw.sqlite3_step(compiled);
+            resultCode = raw.sqlite3_step(compiledStatement);
         }
 
         if (resultCode != raw.SQLITE_DONE)
         {
-            throw GetLastError(offset);
+            throw GetLastError(startOffset);
         }
     }
 
-    private DatabaseException GetLastError(int offset) =>
-        SqliteErrors.Of(raw.sqlite3_extended_errcode(rawHandle), raw.sqlite3_errmsg(rawHandle).utf8_to_string(), offset);
+    private DatabaseException GetLastError(int offset)
+    {
+        var extendedCode = raw.sqlite3_extended_errcode(rawHandle);
+        var message = raw.sqlite3_errmsg(rawHandle).utf8_to_string();
+        return SqliteErrors.FromResultCode(extendedCode, message, offset);
+    }
+
+    // SQLitePCLRaw does not offer this function.
+    [LibraryImport("e_sqlite3")]
+    private static partial int sqlite3_error_offset(nint db);
 }

@@ -1,66 +1,137 @@
 namespace Wrapper.Sqlite.Connecting;
 
-/// <summary>The parameters of a URL that SQLite itself reads. Others, such as <c>_busy_timeout</c>, are the application's.</summary>
+/// <summary>
+/// The parameters of a URL that matter to SQLite itself, such as <c>mode=ro</c> in <c>file:app.db?mode=ro</c>. dbwrap ignores the
+/// parameters that are meant for the application's driver, such as <c>_busy_timeout</c>.
+/// </summary>
 internal sealed class UriParameters
 {
-    private static readonly string[] FileSystems = ["unix", "unix-none", "unix-dotfile", "unix-excl"];
+    /// <summary>The values of <c>vfs</c> that dbwrap supports. A VFS is the layer through which SQLite reads and locks files.</summary>
+    private static readonly string[] SupportedVfsNames = ["unix", "unix-none", "unix-dotfile", "unix-excl"];
 
-    /// <summary>These say how the file is locked, written and created, in which all of its users have to agree.</summary>
-    private static readonly string[] PassedOn = ["vfs", "nolock", "psow", "modeof"];
+    /// <summary>
+    /// The parameters that dbwrap passes on to SQLite. They say how the file is locked, written and created, and all programs that
+    /// use the file must agree on that.
+    /// </summary>
+    private static readonly string[] ForwardedKeys = ["vfs", "nolock", "psow", "modeof"];
 
-    private readonly Dictionary<string, string> values = [];
-    private readonly string? mode;
+    private readonly Dictionary<string, string> valuesByKey = [];
+    private readonly OpenMode mode;
 
-    public UriParameters(IEnumerable<(string Key, string Value)> pairs)
+    /// <summary>Reads and checks the parameters. If a key occurs twice, its first value counts.</summary>
+    public UriParameters(IEnumerable<UrlParameter> parameters)
     {
-        // "os" is the name of the default in drivers that have SQLite translated.
-        foreach (var (key, value) in pairs.Where(pair => pair is not ("vfs", "os")))
+        foreach (var parameter in parameters)
         {
-            values.TryAdd(key, value);
+            // Drivers that contain a translation of SQLite into another language call their default VFS "os".
+            var namesDefaultVfs = parameter.Key == "vfs" && parameter.Value == "os";
+            if (!namesDefaultVfs)
+            {
+                valuesByKey.TryAdd(parameter.Key, parameter.Value);
+            }
         }
 
-        mode = values.GetValueOrDefault("mode")?.ToLowerInvariant() switch
+        mode = ParseMode(valuesByKey.GetValueOrDefault("mode"));
+        RefuseUnsupportedVfs();
+    }
+
+    private enum OpenMode
+    {
+        ReadWriteCreate,
+        ReadWrite,
+        ReadOnly,
+        Memory,
+    }
+
+    /// <summary>The parameters of a URL that has no query.</summary>
+    public static UriParameters None { get; } = new([]);
+
+    public bool IsInMemory => mode == OpenMode.Memory || valuesByKey.GetValueOrDefault("vfs") == "memdb";
+
+    /// <summary>Whether the URL promises that the file never changes, so that SQLite reads the file without any locks.</summary>
+    public bool IsImmutable => IsOn("immutable");
+
+    /// <summary>Whether the URL allows SQLite to create a missing file.</summary>
+    public bool MayCreate => mode == OpenMode.ReadWriteCreate;
+
+    /// <summary>The parameter that forbids writing, as an error message names it. Null if the URL allows writing.</summary>
+    public string? ReadOnlyParameter
+    {
+        get
         {
-            "ro" or "readonly" => "ro",
-            "rw" or "readwrite" => "rw",
-            "memory" => "memory",
-            null or "rwc" or "readwritecreate" => null,
-            _ => throw new WrapperException(ExitCode.Usage, "The SQLite URL's mode is not known.", "Choose one of: ro, rw, rwc."),
-        };
-        if (values.GetValueOrDefault("vfs") is { } system && !FileSystems.Contains(system) && !IsInMemory)
-        {
-            throw new WrapperException(
-                ExitCode.Usage,
-                $"The SQLite URL has vfs={system}, which dbwrap does not have. It has: {string.Join(", ", FileSystems)}.",
-                "If the database is an ordinary file all the same, give dbwrap a URL without it in --url."
-            );
+            if (mode == OpenMode.ReadOnly)
+            {
+                return "mode=ro";
+            }
+
+            return IsImmutable ? "immutable" : null;
         }
     }
 
-    public static UriParameters None { get; } = new([]);
-
-    public bool IsInMemory => mode == "memory" || values.GetValueOrDefault("vfs") == "memdb";
-
-    public bool IsImmutable => IsOn("immutable");
-
-    public bool MayCreate => mode is null;
-
-    /// <summary>The parameter that forbids writing, if there is one.</summary>
-    public string? WriteBan =>
-        mode == "ro" ? "mode=ro"
-        : IsImmutable ? "immutable"
-        : null;
-
-    public bool IsOn(string key) =>
-        values.GetValueOrDefault(key)?.ToLowerInvariant() is "yes" or "true" or "on"
-        || values.GetValueOrDefault(key)?.TrimStart('0') is [>= '1' and <= '9', ..];
-
-    /// <summary>What SQLite is asked to open.</summary>
-    public string NameOf(string path, bool immutable)
+    /// <summary>Reads a boolean parameter as SQLite does: "yes", "true", "on" and any number other than zero mean true.</summary>
+    public bool IsOn(string key)
     {
-        var query = PassedOn.Where(values.ContainsKey).Select(key => $"{key}={Uri.EscapeDataString(values[key])}");
-        return string.Join('&', immutable ? query.Append("immutable=1") : query) is [_, ..] text
-            ? $"file:{Uri.EscapeDataString(path)}?{text}"
-            : path;
+        if (!valuesByKey.TryGetValue(key, out var value))
+        {
+            return false;
+        }
+
+        if (value.ToLowerInvariant() is "yes" or "true" or "on")
+        {
+            return true;
+        }
+
+        var withoutLeadingZeros = value.TrimStart('0');
+        return withoutLeadingZeros.Length > 0 && char.IsAsciiDigit(withoutLeadingZeros[0]);
+    }
+
+    /// <summary>
+    /// Builds the name that SQLite is asked to open. The name is a URI such as <c>file:%2Fdata%2Fapp.db?nolock=1</c> if there are
+    /// parameters to pass on. Otherwise the name is the plain path.
+    /// </summary>
+    public string BuildNameToOpen(string path, bool immutable)
+    {
+        var settings = new List<string>();
+        foreach (var key in ForwardedKeys)
+        {
+            if (valuesByKey.TryGetValue(key, out var value))
+            {
+                settings.Add($"{key}={Uri.EscapeDataString(value)}");
+            }
+        }
+
+        if (immutable)
+        {
+            settings.Add("immutable=1");
+        }
+
+        return settings.Count == 0 ? path : $"file:{Uri.EscapeDataString(path)}?{string.Join('&', settings)}";
+    }
+
+    /// <summary>Reads a mode in the short spelling of SQLite's URIs, or in the long spelling of connection strings.</summary>
+    private static OpenMode ParseMode(string? text) =>
+        text?.ToLowerInvariant() switch
+        {
+            null or "rwc" or "readwritecreate" => OpenMode.ReadWriteCreate,
+            "rw" or "readwrite" => OpenMode.ReadWrite,
+            "ro" or "readonly" => OpenMode.ReadOnly,
+            "memory" => OpenMode.Memory,
+            _ => throw new WrapperException(ExitCode.Usage, "The SQLite URL's mode is not known.", "Choose one of: ro, rw, rwc."),
+        };
+
+    private void RefuseUnsupportedVfs()
+    {
+        // A database in memory is refused later, with a message of its own.
+        var vfsName = valuesByKey.GetValueOrDefault("vfs");
+        if (vfsName is null || SupportedVfsNames.Contains(vfsName) || IsInMemory)
+        {
+            return;
+        }
+
+        throw new WrapperException(
+            ExitCode.Usage,
+            $"The SQLite URL has vfs={vfsName}, which dbwrap does not have. It has: {string.Join(", ", SupportedVfsNames)}.",
+            "If the database is an ordinary file all the same, give dbwrap a URL without it in --url."
+        );
     }
 }

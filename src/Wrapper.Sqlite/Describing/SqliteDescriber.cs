@@ -3,47 +3,73 @@ using Wrapper.Sqlite.Syntax;
 
 namespace Wrapper.Sqlite.Describing;
 
-/// <summary>Reads the schema from the statements that SQLite keeps. Its pragmas know nothing of checks and expressions.</summary>
+/// <summary>
+/// Reads the schema of a SQLite database into a <see cref="SchemaDescription"/>, which dbwrap can compare with another schema.
+/// SQLite stores the <c>CREATE</c> statement of every object, and this class parses those statements. SQLite's pragmas, such as
+/// <c>table_info</c>, would not be enough, because they report neither check constraints nor expressions.
+/// </summary>
 internal static class SqliteDescriber
 {
-    private const int Major = 3;
+    private const int SqliteMajorVersion = 3;
 
-    // Shadow tables are the storage of virtual tables, which create them.
-    private const string Statements = """
+    /// <summary>
+    /// Selects the tables, views, indexes and triggers that users have created. It leaves out SQLite's internal objects, the indexes
+    /// that constraints create (which have no SQL), and the "shadow" tables that a virtual table creates to store its rows.
+    /// </summary>
+    private const string SelectObjects = """
         SELECT type, name, tbl_name, sql FROM main.sqlite_schema
-        WHERE sql IS NOT NULL AND name NOT LIKE 'sqlite\_%' ESCAPE '\'
+        WHERE sql IS NOT NULL
+          AND name NOT LIKE 'sqlite\_%' ESCAPE '\'
           AND tbl_name NOT IN (SELECT name FROM pragma_table_list WHERE schema = 'main' AND type = 'shadow')
         """;
 
-    public static SchemaDescription Describe(ISqlSession session, StateTables ignore)
+    /// <summary>Describes the main database, without dbwrap's own tables.</summary>
+    public static SchemaDescription Describe(ISqlSession session, StateTables stateTables)
     {
-        bool IsOwn(string table) =>
-            table.Equals(ignore.History.Name, StringComparison.OrdinalIgnoreCase)
-            || table.StartsWith(SchemaDescription.OwnPrefix, StringComparison.OrdinalIgnoreCase);
-
-        return new SchemaDescription(
-            session.Engine,
-            Major,
-            session.Read(Statements).Where(row => !IsOwn(row.Text(2))).SelectMany(Objects)
-        );
-    }
-
-    private static IEnumerable<SchemaObject> Objects(Row row)
-    {
-        var (name, table, sql) = (row.Text(1), row.Text(2), row.Text(3));
-        if (row.Text(0) == "table")
+        var schemaObjects = new List<SchemaObject>();
+        foreach (var row in session.Read(SelectObjects))
         {
-            return new TableDefinition(name, sql).Objects();
+            var type = row.Text(0);
+            var name = row.Text(1);
+            var tableName = row.Text(2);
+            var createSql = row.Text(3);
+            if (DbwrapTables.IsDbwrapTable(tableName, stateTables))
+            {
+                continue;
+            }
+
+            if (type == "table")
+            {
+                schemaObjects.AddRange(new CreateTableParser(name, createSql).Parse());
+            }
+            else
+            {
+                schemaObjects.Add(DescribeNonTable(type, name, tableName, createSql));
+            }
         }
 
-        var item = row.Text(0) switch
-        {
-            "view" => new SchemaObject(ObjectKind.View, null, null, name),
-            "index" => new SchemaObject(ObjectKind.Index, null, table, name),
-            _ => new SchemaObject(ObjectKind.Trigger, null, table, name),
-        };
+        return new SchemaDescription(session.Engine, SqliteMajorVersion, schemaObjects);
+    }
 
-        // A comment at the end would swallow the semicolon of a suggested statement.
-        return [item.With(SchemaProperty.Definition, sql[..SqlTerms.Of(sql, SqliteSyntax.Instance.Rules)[^1].End])];
+    /// <summary>Describes a view, an index or a trigger. Its whole <c>CREATE</c> statement is kept as its definition.</summary>
+    private static SchemaObject DescribeNonTable(string type, string name, string tableName, string createSql)
+    {
+        var schemaObject = type switch
+        {
+            "view" => new SchemaObject(ObjectKind.View, Schema: null, Parent: null, name),
+            "index" => new SchemaObject(ObjectKind.Index, Schema: null, Parent: tableName, name),
+            _ => new SchemaObject(ObjectKind.Trigger, Schema: null, Parent: tableName, name),
+        };
+        return schemaObject.With(SchemaProperty.Definition, RemoveTrailingComments(createSql));
+    }
+
+    /// <summary>
+    /// Cuts the SQL off after its last token. dbwrap adds a semicolon when it suggests the statement to the user, and a comment at the
+    /// end would hide that semicolon.
+    /// </summary>
+    private static string RemoveTrailingComments(string sql)
+    {
+        var tokens = SqlTerms.Of(sql, SqliteSyntax.Instance.Rules);
+        return sql[..tokens[^1].End];
     }
 }

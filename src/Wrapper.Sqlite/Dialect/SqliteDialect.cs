@@ -2,7 +2,10 @@ using Wrapper.Sqlite.Syntax;
 
 namespace Wrapper.Sqlite.Dialect;
 
-/// <summary>SQLite's spelling of the SQL that dbwrap writes.</summary>
+/// <summary>
+/// Writes the pieces of dbwrap's own SQL that differ between database engines, in the form that SQLite accepts. The shared code uses
+/// these pieces to build its queries, for example the query that records an applied migration.
+/// </summary>
 internal sealed class SqliteDialect : SqlDialect
 {
     public static SqliteDialect Instance { get; } = new();
@@ -15,6 +18,7 @@ internal sealed class SqliteDialect : SqlDialect
     /// <summary>A short form of <see cref="SqlDialect.QuoteName"/> for the code of this engine.</summary>
     public static string Quote(QualifiedName name) => Instance.QuoteName(name);
 
+    /// <summary>Puts a name in double quotes, and doubles each double quote inside the name.</summary>
     public override string QuoteIdentifier(string name) => $"\"{name.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
 
     public override string Literal(string text) => SqliteSyntax.Instance.Literal(text);
@@ -23,6 +27,7 @@ internal sealed class SqliteDialect : SqlDialect
 
     public override string Upsert(NewRow row, string keyColumn, IReadOnlyList<string> updatedColumns)
     {
+        // "excluded" is SQLite's name for the row that could not be inserted.
         var assignments = updatedColumns.Select(column => $"{column} = excluded.{column}");
         return $"{row.InsertStatement} ON CONFLICT ({keyColumn}) DO UPDATE SET {string.Join(", ", assignments)}";
     }

@@ -1,140 +1,117 @@
-using System.Text;
-using System.Text.Unicode;
-using Wrapper.Schemas.Descriptions;
 using Wrapper.Schemas.Dumps;
-using Wrapper.Sqlite.Dialect;
-using Wrapper.Sqlite.Syntax;
 
 namespace Wrapper.Sqlite.Dumping;
 
-/// <summary>Writes the statements that SQLite keeps. A virtual table's rows are carried in the shadow tables that store them.</summary>
+/// <summary>
+/// Turns a SQLite database back into SQL. <c>dbwrap squash</c> runs many migrations on a temporary database, and uses the dump of that
+/// database as one script that replaces the migrations. It then runs the script and compares the two results.
+/// <para>
+/// A dump has three parts: the schema, which is the <c>CREATE</c> statements that SQLite has stored, the rows of the tables, and the
+/// remaining state, such as the <c>AUTOINCREMENT</c> counters.
+/// </para>
+/// </summary>
 internal sealed class SqliteDumper : IDumper
 {
-    private const string Objects = """
-        SELECT s.type, s.name, s.tbl_name, s.sql, l.type, l.wr FROM main.sqlite_schema s
-        LEFT JOIN pragma_table_list l ON l.schema = 'main' AND l.name = s.tbl_name
-        WHERE s.sql IS NOT NULL AND s.name NOT LIKE 'sqlite\_%' ESCAPE '\' ORDER BY s.rowid
-        """;
-
-    private const char TextMark = '#';
-
-    private static readonly string[] TimeForms =
-    [
-        "%Y-%m-%d %H:%M:%f",
-        "%Y-%m-%dT%H:%M:%S",
-        "%Y-%m-%dT%H:%M:%f",
-        "%Y-%m-%dT%H:%M:%SZ",
-        "%Y-%m-%dT%H:%M:%fZ",
-    ];
+    /// <summary>The pragmas with which an application stores a number in the file's header. Both are 0 in a new database.</summary>
+    private static readonly string[] HeaderPragmas = ["user_version", "application_id"];
 
     public void RequireProvable(IDatabase database, Migration migration)
     {
-        // Nothing lies outside the file.
+        // No migration has to be refused. Unlike a server with its roles, a SQLite database has no state outside its file.
     }
 
+    /// <summary>Reads the time before the first migration runs, so that the dump can recognize values that mean "now".</summary>
     public DumpStartingPoint Begin(IConnection session)
     {
-        var row = session.Read("SELECT unixepoch(), date()")[0];
-        return new DumpStartingPoint(row.Number(0), row.Text(1));
+        var row = session.Read("SELECT unixepoch() AS unix_seconds, date() AS today")[0];
+        return new DumpStartingPoint(UnixSeconds: row.Number(0), Date: row.Text(1));
     }
 
-    public IReadOnlyList<SeededTable> ReadTables(ISqlSession session, StateTables own, DumpStartingPoint outset) =>
-        [.. List(session, own).Where(row => row[0] == "table" && row[4] != "virtual").Select(table => ReadTable(session, table, outset))];
+    /// <summary>Reads the rows of the tables. A virtual table is skipped, because its data is in other tables that are dumped.</summary>
+    public IReadOnlyList<SeededTable> ReadTables(ISqlSession session, StateTables own, DumpStartingPoint outset)
+    {
+        var rowDumper = new RowDumper(session, outset);
+        var tables = StoredObject.ReadAll(session, own).Where(storedObject => storedObject.IsTable && !storedObject.IsVirtual);
+        return tables.Select(rowDumper.ReadTable).ToList();
+    }
 
+    /// <summary>Writes the statements that restore the state that is neither schema nor rows.</summary>
     public IReadOnlyList<string> ReadState(ISqlSession session, StateTables own)
     {
-        string Pragma(string name) => session.Read($"PRAGMA main.{name}")[0].Text(0);
+        var statements = DumpAutoIncrementCounters(session);
+        foreach (var pragmaName in HeaderPragmas)
+        {
+            var value = ReadPragma(session, pragmaName);
+            if (value != "0")
+            {
+                statements.Add($"PRAGMA {pragmaName} = {value};");
+            }
+        }
 
-        var counters =
-            session.Read("SELECT 1 FROM main.sqlite_schema WHERE name = 'sqlite_sequence'").Count == 0
-                ? []
-                : session.Read("SELECT quote(name), seq FROM main.sqlite_sequence ORDER BY name");
-        string[] stored = ["user_version", "application_id"];
-        return
-        [
-            .. counters.Select(row =>
-                $"DELETE FROM sqlite_sequence WHERE name = {row[0]}; INSERT INTO sqlite_sequence VALUES ({row[0]}, {row[1]});"
-            ),
-            .. stored.Where(name => Pragma(name) != "0").Select(name => $"PRAGMA {name} = {Pragma(name)};"),
-            // No statement here can set these. They are noted so that a script which loses them fails its proof.
-            $"-- journal_mode {Pragma("journal_mode")}, auto_vacuum {Pragma("auto_vacuum")}, page_size {Pragma("page_size")}",
-        ];
+        // No statement at this place in a script can change these settings. They are written as a comment, so that the comparison of
+        // the two results fails if the script does not produce the same settings as the migrations.
+        var journalMode = ReadPragma(session, "journal_mode");
+        var autoVacuum = ReadPragma(session, "auto_vacuum");
+        var pageSize = ReadPragma(session, "page_size");
+        statements.Add($"-- journal_mode {journalMode}, auto_vacuum {autoVacuum}, page_size {pageSize}");
+        return statements;
     }
 
+    /// <summary>Writes the schema in two parts. Tables are created before the rows, and indexes, views and triggers after them.</summary>
     public SchemaScript DumpSchema(IDatabase database, IConnection session, StateTables own, DumpStartingPoint outset)
     {
-        var objects = List(session, own).Where(row => row[4] != "shadow").ToList();
-        var tables = string.Join("\n\n", objects.Where(row => row[0] == "table").Select(row => Terminate(row.Text(3))));
-        var others = string.Join("\n\n", objects.Where(row => row[0] != "table").Select(row => Terminate(row.Text(3))));
-
-        // The journal mode cannot change inside a transaction.
-        return session.Read("PRAGMA main.journal_mode")[0][0] == "wal"
-            ? new SchemaScript($"PRAGMA journal_mode = WAL;\nBEGIN;\n\n{tables}", $"{others}\n\nCOMMIT;")
-            : new SchemaScript(tables, others);
-    }
-
-    private static IEnumerable<Row> List(ISqlSession session, StateTables own) =>
-        session
-            .Read(Objects)
-            .Where(row =>
-                !row.Text(2).Equals(own.History.Name, StringComparison.OrdinalIgnoreCase)
-                && !row.Text(2).StartsWith(SchemaDescription.OwnPrefix, StringComparison.OrdinalIgnoreCase)
-            );
-
-    private static string Terminate(string sql) =>
-        sql[(sql.LastIndexOf('\n') + 1)..].Contains("--", StringComparison.Ordinal) ? $"{sql}\n;" : $"{sql};";
-
-    private static SeededTable ReadTable(ISqlSession session, Row table, DumpStartingPoint outset)
-    {
-        var name = SqliteDialect.Quote(table.Text(1));
-        var declared = session.Read("SELECT name, dflt_value, pk, upper(type) FROM pragma_table_info($1)", table.Text(1));
-        var columns = declared.Select(column => new SeededColumn(column.Text(0), column[1])).ToList();
-
-        // Hidden row ids are what a full-text index points at. They need writing down only where they have gaps.
-        var hasHiddenId =
-            !table.Flag(5) && declared.Where(column => column.Number(2) > 0).Select(column => column[3]).ToList() is not ["INTEGER"];
-        if (hasHiddenId && session.Read($"SELECT min(_rowid_) <> 1 OR max(_rowid_) <> count(*) FROM {name}")[0].Flag(0))
+        // Creating a virtual table also creates the shadow tables that hold its data.
+        var storedObjects = StoredObject.ReadAll(session, own).FindAll(storedObject => !storedObject.IsShadow);
+        var createTables = JoinCreateStatements(storedObjects.Where(storedObject => storedObject.IsTable));
+        var createOtherObjects = JoinCreateStatements(storedObjects.Where(storedObject => !storedObject.IsTable));
+        if (ReadPragma(session, "journal_mode") != "wal")
         {
-            columns.Insert(0, new SeededColumn("_rowid_", null));
+            return new SchemaScript(BeforeRows: createTables, AfterRows: createOtherObjects);
         }
 
-        var values = string.Join(", ", columns.Select(column => Value(SqliteDialect.Quote(column.Name), outset)));
-        var rows = session.Read($"SELECT {values} FROM {name}{(table.Flag(5) ? "" : " ORDER BY _rowid_")}");
-        return new SeededTable(
-            name,
-            columns,
-            [.. rows.Select(row => Enumerable.Range(0, row.Count).Select(i => Literal(row.Text(i))).ToArray())]
-        )
-        {
-            NeedsClearing = table[4] == "shadow",
-        };
+        // The journal mode cannot change inside a transaction, so the script sets the mode first and then begins a transaction itself.
+        return new SchemaScript(
+            BeforeRows: $"PRAGMA journal_mode = WAL;\nBEGIN;\n\n{createTables}",
+            AfterRows: $"{createOtherObjects}\n\nCOMMIT;"
+        );
     }
 
-    /// <summary>Text comes as hex, since <c>quote</c> stops at a NUL and the way here would mend bytes that are not UTF-8.</summary>
-    private static string Value(string column, DumpStartingPoint outset)
+    /// <summary>Writes the statements that restore <c>sqlite_sequence</c>, which holds each table's highest id so far.</summary>
+    private static List<string> DumpAutoIncrementCounters(ISqlSession session)
     {
-        var during = $"BETWEEN {outset.UnixSeconds} AND unixepoch()";
-        var forms = TimeForms.Select(form => $"WHEN strftime('{form}', {column}) THEN 'strftime(''{form}'', ''now'')'");
-        var text = $"'{TextMark}' || hex({column})";
-        return $"""
-            CASE WHEN typeof({column}) = 'integer' AND {column} + 0 {during} THEN 'unixepoch()'
-              WHEN typeof({column}) <> 'text' THEN quote({column})
-              WHEN {column} GLOB '????-??-*' AND unixepoch({column}) {during}
-                THEN CASE {column} WHEN datetime({column}) THEN 'CURRENT_TIMESTAMP' {string.Join(' ', forms)} ELSE {text} END
-              ELSE {text} END
-            """;
-    }
-
-    private static string Literal(string value)
-    {
-        if (value[0] != TextMark)
+        // SQLite creates sqlite_sequence together with the first table that has an AUTOINCREMENT column.
+        var hasCounters = session.Read("SELECT 1 FROM main.sqlite_schema WHERE name = 'sqlite_sequence'").Count > 0;
+        if (!hasCounters)
         {
-            return value;
+            return [];
         }
 
-        var bytes = Convert.FromHexString(value.AsSpan(1));
-        return Utf8.IsValid(bytes) && !bytes.AsSpan().ContainsAny((byte)0, (byte)'\r')
-            ? SqliteSyntax.Instance.Literal(Encoding.UTF8.GetString(bytes))
-            : $"CAST(X'{value[1..]}' AS TEXT)";
+        var statements = new List<string>();
+        foreach (var row in session.Read("SELECT quote(name) AS name_literal, seq FROM main.sqlite_sequence ORDER BY name"))
+        {
+            var tableNameLiteral = row.Text(0);
+            var highestId = row.Text(1);
+            var deleteCounter = $"DELETE FROM sqlite_sequence WHERE name = {tableNameLiteral};";
+            var insertCounter = $"INSERT INTO sqlite_sequence VALUES ({tableNameLiteral}, {highestId});";
+            statements.Add($"{deleteCounter} {insertCounter}");
+        }
+
+        return statements;
+    }
+
+    private static string ReadPragma(ISqlSession session, string pragmaName) => session.Read($"PRAGMA main.{pragmaName}")[0].Text(0);
+
+    private static string JoinCreateStatements(IEnumerable<StoredObject> storedObjects)
+    {
+        var statements = storedObjects.Select(storedObject => AddSemicolon(storedObject.CreateSql));
+        return string.Join("\n\n", statements);
+    }
+
+    /// <summary>Ends a statement. If the last line may end in a comment, the semicolon goes on a new line.</summary>
+    private static string AddSemicolon(string sql)
+    {
+        var lastLine = sql[(sql.LastIndexOf('\n') + 1)..];
+        var mayEndInComment = lastLine.Contains("--", StringComparison.Ordinal);
+        return mayEndInComment ? $"{sql}\n;" : $"{sql};";
     }
 }

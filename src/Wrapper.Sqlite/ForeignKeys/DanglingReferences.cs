@@ -3,24 +3,33 @@ using Wrapper.Sqlite.Dialect;
 namespace Wrapper.Sqlite.ForeignKeys;
 
 /// <summary>
-/// Warns of foreign keys, views and triggers that still name a table which a migration has dropped. When a table is renamed, SQLite
-/// rewrites everything that refers to it. So a rebuild that renames the old table aside and then drops it leaves those references
-/// pointing at nothing, and SQLite reports that only when they are used.
+/// Warns of foreign keys, views and triggers that still refer to a table which a migration has dropped.
+/// <para>
+/// When a table is renamed, SQLite rewrites everything that refers to the table. Suppose that a migration rebuilds <c>users</c> by
+/// renaming it to <c>users_old</c>, creating a new <c>users</c>, and dropping <c>users_old</c>. The foreign keys of other tables then
+/// refer to <c>users_old</c>, and SQLite reports that only when the application uses those keys.
+/// </para>
 /// </summary>
 internal static class DanglingReferences
 {
     /// <summary>
-    /// Finds what names the table $1. Views and triggers are searched only if $3 says that the table got its name from a rename. SQLite
-    /// has then written the name into their text in quotes, as in $2.
+    /// Selects a description of each object that refers to the table $1. The first half finds foreign keys. The second half finds views
+    /// and triggers, but only if $3 says that the table got its name from a rename. SQLite has then written the name into their SQL in
+    /// double quotes, and $2 is the name in that form.
     /// </summary>
     private const string SelectReferrers = """
-        SELECT 'a foreign key of ' || m.name FROM sqlite_master m, pragma_foreign_key_list(m.name) k
-        WHERE m.type = 'table' AND m.sql LIKE '%references%' AND k."table" = $1 COLLATE NOCASE
-        UNION SELECT 'the ' || type || ' ' || name FROM sqlite_master WHERE type IN ('view', 'trigger') AND instr(lower(sql), $2) AND $3
+        SELECT 'a foreign key of ' || child.name AS description
+        FROM sqlite_master child, pragma_foreign_key_list(child.name) foreign_key
+        WHERE child.type = 'table' AND child.sql LIKE '%references%' AND foreign_key."table" = $1 COLLATE NOCASE
+        UNION
+        SELECT 'the ' || type || ' ' || name
+        FROM sqlite_master
+        WHERE type IN ('view', 'trigger') AND instr(lower(sql), $2) AND $3
         """;
 
-    /// <summary>Returns one warning for each table that a script has dropped and that is still named. Call it after the script.</summary>
-    public static IEnumerable<string> Describe(ISqlSession session, IDatabaseCatalog catalog, SqlScript script)
+    /// <summary>Returns a warning for each table that the script has dropped and that is still referred to.</summary>
+    /// <param name="script">A script that has just run.</param>
+    public static IEnumerable<string> FindWarnings(ISqlSession session, IDatabaseCatalog catalog, SqlScript script)
     {
         var namesFromRenames = new HashSet<string>();
         var operations = script.GetEffectiveStatements().SelectMany(statement => statement.Analysis.Operations);
@@ -31,21 +40,29 @@ internal static class DanglingReferences
                 namesFromRenames.Add(rename.NewName.Name);
             }
 
-            var table = operation.Name.Name;
-            if (operation is not DropObject || catalog.Exists(new QualifiedName(Schema: null, table), column: null))
+            // The script may have created a new table with the name of the dropped table.
+            var tableName = operation.Name.Name;
+            var isGone = operation is DropObject && !catalog.Exists(new QualifiedName(Schema: null, tableName), column: null);
+            if (!isGone)
             {
                 continue;
             }
 
-            var referrers = session.Read(SelectReferrers, table, SqliteDialect.Quote(table), namesFromRenames.Contains(table));
+            var isNameFromRename = namesFromRenames.Contains(tableName);
+            var referrers = session.Read(SelectReferrers, tableName, SqliteDialect.Quote(tableName), isNameFromRename);
             if (referrers.Count > 0)
             {
-                yield return $"the dropped table {table} is still named by {MessageText.List(referrers.Select(row => row.Text(0)))}, "
+                var referrerList = MessageText.List(referrers.Select(row => row.Text(0)));
+                yield return $"the dropped table {tableName} is still named by {referrerList}, "
                     + "which will fail when used. To rebuild a table, create the new one under another name, drop the old, then rename.";
             }
         }
     }
 
-    private static bool IsAboutMainTable(Operation operation) =>
-        operation.Kind == SqlObjectKind.Table && !operation.Name.IsTemporary && operation.Name.Schema is null or "main";
+    /// <summary>Tells whether an operation is about a table that is neither temporary nor in an attached database.</summary>
+    private static bool IsAboutMainTable(Operation operation)
+    {
+        var isInMainDatabase = !operation.Name.IsTemporary && operation.Name.Schema is (null or "main");
+        return operation.Kind == SqlObjectKind.Table && isInMainDatabase;
+    }
 }

@@ -1,20 +1,31 @@
 namespace Wrapper.Sqlite.ForeignKeys;
 
 /// <summary>
-/// Migrations run with foreign keys off, or rebuilding a table would delete its children. This counts the violations
-/// instead, and fails a migration that adds to them.
+/// Fails a migration that leaves new foreign key violations, which are rows whose parent row does not exist.
+/// <para>
+/// Migrations run with SQLite's foreign keys switched off. With the keys on, the usual way to rebuild a table (create a copy, drop the
+/// table, rename the copy) would delete the rows of every child table. So dbwrap checks the keys itself. It counts the violations
+/// before the migration, which gives the baseline, and counts them again before the commit. Violations that were already in the
+/// baseline do not fail the migration.
+/// </para>
+/// <para>
+/// Counting reads much of the database. So the count after one migration is reused as the baseline of the next migration, for as long
+/// as the connection keeps other writers out.
+/// </para>
 /// </summary>
 internal sealed class ForeignKeyAudit(ISqlSession session)
 {
-    private const string Violations = """SELECT "table", parent, count(*) FROM pragma_foreign_key_check""";
-    private const string Cascade =
+    private const string RemedyForSqlFile =
         "Delete the children too, or use a file that begins with PRAGMA foreign_keys = ON, leaves them on and drops no table.";
 
-    private Dictionary<(string Child, string Parent), long>? accepted;
-    private Dictionary<(string Child, string Parent), long>? found;
+    /// <summary>The violations that the current migration is not blamed for. Null if they have to be counted first.</summary>
+    private ViolationCounts? baseline;
 
-    /// <summary>Whether a statement may leave a row without its parent. A statement of an unknown kind may.</summary>
-    public static bool MayViolate(SqlScript script, Statement statement)
+    /// <summary>The count from the latest check that found nothing new. It becomes the baseline when the migration commits.</summary>
+    private ViolationCounts? nextBaseline;
+
+    /// <summary>Tells whether a statement may leave a row without its parent. The answer is yes for an unknown kind of statement.</summary>
+    public static bool MayViolateKeys(SqlScript script, Statement statement)
     {
         var analysis = script.Analyze(statement);
         return analysis.Kind switch
@@ -26,47 +37,69 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
         };
     }
 
-    /// <summary>Call it before the first statement that may violate anything.</summary>
-    /// <param name="note">From <see cref="Check"/>, if an earlier part of the file has left violations.</param>
-    public void Begin(string? note = null) => accepted = note is null ? accepted ?? Count() : Parse(note);
-
-    /// <summary>Others may write once the transaction has ended.</summary>
-    public void Forget() => accepted = found = null;
-
-    /// <summary>What <see cref="Check"/> found is committed.</summary>
-    public void Accept() => (accepted, found) = (found ?? accepted, null);
-
-    /// <returns>If violations were added and may stay for now, a note of those that were there before.</returns>
-    public string? Check(string remedy = Cascade, bool mayStay = false)
+    /// <summary>Makes sure that there is a baseline. Call this before the first statement that may violate a foreign key.</summary>
+    /// <param name="baselineNote">
+    /// The baseline to use, as <see cref="CheckAgainstBaseline"/> returned it for an earlier part of the same file. Null means that
+    /// the violations that exist now are the baseline.
+    /// </param>
+    public void EnsureBaseline(string? baselineNote = null)
     {
-        var (before, now) = (accepted!, Count());
-
-        // Old violations that are gone under their old names may be the same ones after a rename.
-        var renamed = before.Where(old => !now.ContainsKey(old.Key)).Sum(old => old.Value);
-        var added = now.Where(pair => pair.Value > before.GetValueOrDefault(pair.Key, renamed))
-            .Select(pair =>
-                $"{MessageText.Count(pair.Value - before.GetValueOrDefault(pair.Key), "row")} of {pair.Key.Child} without a parent in {pair.Key.Parent}"
-            )
-            .ToList();
-        if (added.Count > 0 && mayStay)
+        if (baselineNote is not null)
         {
-            return string.Join(
-                ',',
-                before.Select(old => $"{Uri.EscapeDataString(old.Key.Child)}/{Uri.EscapeDataString(old.Key.Parent)}/{old.Value}")
-            );
+            baseline = ViolationCounts.FromNote(baselineNote);
+            return;
         }
 
-        found =
-            added.Count == 0
-                ? now
-                : throw new DatabaseException(DatabaseErrorKind.InvalidStatement, $"it would violate a foreign key, leaving {MessageText.List(added)}")
-                {
-                    Notes = [$"Foreign keys are off during a migration, so nothing cascades. {remedy}"],
-                };
-        return null;
+        baseline ??= ViolationCounts.Read(session);
     }
 
-    /// <summary>A rename can make an existing foreign key point at another table or column, and a new column can bring a key.</summary>
+    /// <summary>Counts the violations again, and throws if there are new violations, unless those are allowed.</summary>
+    /// <param name="remedy">The advice at the end of the error message.</param>
+    /// <param name="allowNewViolations">Whether a later part of the same file may still repair new violations.</param>
+    /// <returns>
+    /// Null if there are no new violations. If there are new violations and they are allowed, the result is the baseline as a note
+    /// for <see cref="EnsureBaseline"/>. That note can be an empty string.
+    /// </returns>
+    public string? CheckAgainstBaseline(string remedy = RemedyForSqlFile, bool allowNewViolations = false)
+    {
+        var currentCounts = ViolationCounts.Read(session);
+        var newViolations = currentCounts.DescribeIncreasesSince(baseline!);
+        if (newViolations.Count == 0)
+        {
+            nextBaseline = currentCounts;
+            return null;
+        }
+
+        if (allowNewViolations)
+        {
+            return baseline!.ToNote();
+        }
+
+        var message = $"it would violate a foreign key, leaving {MessageText.List(newViolations)}";
+        throw new DatabaseException(DatabaseErrorKind.InvalidStatement, message)
+        {
+            Notes = [$"Foreign keys are off during a migration, so nothing cascades. {remedy}"],
+        };
+    }
+
+    /// <summary>Makes the count from the latest check the new baseline. Call this when the checked migration has committed.</summary>
+    public void AdvanceBaseline()
+    {
+        baseline = nextBaseline ?? baseline;
+        nextBaseline = null;
+    }
+
+    /// <summary>Forgets all counts. Call this when they may be out of date, such as when other connections can write again.</summary>
+    public void DiscardCounts()
+    {
+        baseline = null;
+        nextBaseline = null;
+    }
+
+    /// <summary>
+    /// Tells whether an operation of <c>ALTER TABLE</c> can add a foreign key or change what a key refers to. A new column can have a
+    /// foreign key, and a rename can make an existing key point at another table or column.
+    /// </summary>
     private static bool MayChangeForeignKeys(Operation operation)
     {
         if (operation is not AlterTable alter)
@@ -75,42 +108,7 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
         }
 
         var addsForeignKey = alter.Actions.OfType<AddColumn>().Any(addition => addition.Column.HasForeignKey);
-        return addsForeignKey || alter.Actions.OfType<RenameColumn>().Any();
+        var renamesColumn = alter.Actions.OfType<RenameColumn>().Any();
+        return addsForeignKey || renamesColumn;
     }
-
-    private static Dictionary<(string Child, string Parent), long> Parse(string note) =>
-        note.Split(',', StringSplitOptions.RemoveEmptyEntries)
-            .Select(entry => new Row([.. entry.Split('/').Select(Uri.UnescapeDataString)]))
-            .ToDictionary(row => (row.Text(0), row.Text(1)), row => row.Number(2));
-
-    private Dictionary<(string Child, string Parent), long> Count()
-    {
-        IEnumerable<Row> rows;
-        try
-        {
-            rows = session.Read($"{Violations} GROUP BY 1, 2");
-        }
-        catch (DatabaseException error) when (IsMismatch(error))
-        {
-            rows = session.Read("SELECT name FROM sqlite_master WHERE type = 'table' AND sql LIKE '%references%'").SelectMany(CountOne);
-        }
-
-        return rows.ToDictionary(row => (row.Text(0), row.Text(1)), row => row.Number(2));
-    }
-
-    /// <summary>A key that points at no unique columns cannot be checked, by SQLite or by us.</summary>
-    private IReadOnlyList<Row> CountOne(Row table)
-    {
-        try
-        {
-            return session.Read($"{Violations}($1) GROUP BY 1, 2", table[0]);
-        }
-        catch (DatabaseException error) when (IsMismatch(error))
-        {
-            return [];
-        }
-    }
-
-    private static bool IsMismatch(DatabaseException error) =>
-        error.Kind == DatabaseErrorKind.InvalidStatement && !error.Message.Contains("disk", StringComparison.Ordinal);
 }

@@ -4,40 +4,51 @@ using Microsoft.Win32.SafeHandles;
 namespace Wrapper.Sqlite.Locking;
 
 /// <summary>
-/// A locked file beside the database. BEGIN IMMEDIATE ends with each commit, and would shut a script migration out;
-/// this keeps other migrators away in between. The kernel frees it when the process ends.
+/// A file beside the database, such as <c>app.db-dbwrap-lock</c>, that dbwrap locks with <c>flock</c> while it migrates.
+/// <para>
+/// SQLite's own write lock is not enough to keep other dbwrap processes out. That lock ends with every commit, and dbwrap must also
+/// give it up while a migration that is a program writes through its own connection. The lock on this file lasts for the whole run.
+/// Only the lock counts, not the existence of the file: if dbwrap is killed, the file stays but the kernel releases the lock.
+/// </para>
 /// </summary>
 internal sealed partial class LockFile(string databasePath) : IDisposable
 {
-    private const int WouldBlock = 11;
-    private const int ExclusiveAtOnce = 2 | 4;
+    /// <summary>The error number <c>EWOULDBLOCK</c>, which means that another process holds the lock.</summary>
+    private const int WouldBlockError = 11;
 
-    private SafeFileHandle? held;
+    // The values of LOCK_EX and LOCK_NB for flock().
+    private const int ExclusiveLock = 2;
+    private const int DoNotWait = 4;
 
-    public bool Exists => File.Exists(FilePath);
+    /// <summary>The open file while this instance holds the lock, and null otherwise.</summary>
+    private SafeFileHandle? lockedFile;
 
-    // Two links to one database must share the lock.
-    private string FilePath =>
-        field ??=
-            (new FileInfo(databasePath).LinkTarget is null ? databasePath : File.ResolveLinkTarget(databasePath, true)!.FullName)
-            + "-dbwrap-lock";
+    /// <summary>The path of the lock file. Null until the path is first needed.</summary>
+    private string? cachedPath;
 
-    public bool TryTake()
+    public bool Exists => File.Exists(GetPath());
+
+    /// <summary>Creates the file if necessary, and tries to lock it without waiting.</summary>
+    /// <returns>False if another process holds the lock, or has only just released the lock.</returns>
+    public bool TryAcquire()
     {
         try
         {
-            // The runtime's own lock can be turned off by a variable that is meant for the application.
-            var file = File.OpenHandle(FilePath, FileMode.OpenOrCreate, FileAccess.Read, FileShare.None);
-            if ((flock(file, ExclusiveAtOnce) != 0 && Marshal.GetLastPInvokeError() == WouldBlock) || IsDeleted(file))
+            // FileShare.None makes .NET call flock() too, and throw if the file is locked. But an environment variable that is meant
+            // for a .NET application can switch that off, so this class also calls flock() itself.
+            var file = File.OpenHandle(GetPath(), FileMode.OpenOrCreate, FileAccess.Read, FileShare.None);
+            var lockResult = flock(file, ExclusiveLock | DoNotWait);
+            var isLockedByAnotherProcess = lockResult != 0 && Marshal.GetLastPInvokeError() == WouldBlockError;
+            if (isLockedByAnotherProcess || IsDeleted(file))
             {
                 file.Dispose();
                 return false;
             }
 
-            held = file;
+            lockedFile = file;
             return true;
         }
-        catch (IOException error) when (error.HResult == WouldBlock)
+        catch (IOException error) when (error.HResult == WouldBlockError)
         {
             return false;
         }
@@ -50,30 +61,61 @@ internal sealed partial class LockFile(string databasePath) : IDisposable
         }
     }
 
+    /// <summary>Deletes the file and then releases the lock, if this instance holds it. The lock can be acquired again later.</summary>
     public void Dispose()
     {
-        using var file = held;
-        held = null;
+        if (lockedFile is null)
+        {
+            return;
+        }
+
         try
         {
-            if (file is not null)
-            {
-                File.Delete(FilePath);
-            }
+            File.Delete(GetPath());
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            // Another user's file may stay: only the lock on it counts.
+            // The file may belong to another user. It can stay, because an unlocked file keeps nobody out.
+        }
+        finally
+        {
+            lockedFile.Dispose();
+            lockedFile = null;
         }
     }
 
-    /// <summary>The holder deletes the file before it lets go, so one that was opened just before then keeps nobody out.</summary>
+    private string GetPath()
+    {
+        if (cachedPath is null)
+        {
+            // Processes that reach one database through different symbolic links must use the same lock file.
+            var isLink = new FileInfo(databasePath).LinkTarget is not null;
+            var realDatabasePath = isLink ? File.ResolveLinkTarget(databasePath, returnFinalTarget: true)!.FullName : databasePath;
+            cachedPath = realDatabasePath + "-dbwrap-lock";
+        }
+
+        return cachedPath;
+    }
+
+    /// <summary>
+    /// Tells whether the file has been deleted since it was opened. The previous holder deletes the file before it releases the lock.
+    /// A lock on a deleted file keeps nobody out, because the next process creates a new file with the same name.
+    /// </summary>
     private static bool IsDeleted(SafeFileHandle file)
     {
-        // struct statx is the same on every processor. Its fifth word is the number of links.
-        const int EmptyPath = 0x1000, Links = 4;
-        Span<uint> status = stackalloc uint[64];
-        return statx(file, "", EmptyPath, Links, status) == 0 && (status[0] & Links) != 0 && status[4] == 0;
+        // AT_EMPTY_PATH asks about the open file itself, and STATX_NLINK asks for the number of names that the file has.
+        const int EmptyPathFlag = 0x1000;
+        const uint LinkCountField = 4;
+
+        // Unlike struct stat, struct statx has the same layout on every processor. It is read here as 64 numbers of 32 bits.
+        const int StatxLength = 64;
+        const int ReturnedFieldsIndex = 0;
+        const int LinkCountIndex = 4;
+
+        Span<uint> status = stackalloc uint[StatxLength];
+        var result = statx(file, path: "", EmptyPathFlag, LinkCountField, status);
+        var hasLinkCount = result == 0 && (status[ReturnedFieldsIndex] & LinkCountField) != 0;
+        return hasLinkCount && status[LinkCountIndex] == 0;
     }
 
     [LibraryImport("libc", SetLastError = true)]

@@ -3,26 +3,30 @@ using Wrapper.Sqlite.Sessions;
 namespace Wrapper.Sqlite.Locking;
 
 /// <summary>
-/// The migration lock on SQLite, which has two parts. The lock file keeps other dbwrap processes out for the whole run. The outer
-/// transaction keeps every other writer out, including other migration tools, until the first commit.
+/// The migration lock on SQLite, which lets only one process at a time migrate a database. The lock has two parts. The
+/// <see cref="LockFile"/> keeps other dbwrap processes out for the whole run. The <see cref="OuterTransaction"/> keeps every other
+/// writer out, including other migration tools, until the first commit.
 /// </summary>
 /// <param name="lockFile">The lock file, or null for a database in memory, which no other process can reach.</param>
 internal sealed class SqliteLock(SqliteSession session, LockFile? lockFile) : IDatabaseLock
 {
-    private static readonly TimeSpan BusyTimeoutOfHolder = TimeSpan.FromSeconds(1);
+    /// <summary>How long a statement waits for the application's connections while this process holds the migration lock.</summary>
+    private static readonly TimeSpan BusyTimeoutWithLock = TimeSpan.FromSeconds(1);
 
     private bool isHeld;
 
+    /// <summary>Takes both parts of the lock, or neither part.</summary>
+    /// <param name="findToolLock">Is not used, because the transaction already keeps other migration tools out.</param>
     public bool TryAcquire(Func<ToolLock> findToolLock)
     {
-        if (lockFile is not null && !lockFile.TryTake())
+        if (lockFile is not null && !lockFile.TryAcquire())
         {
             return false;
         }
 
         try
         {
-            session.Outer.BeginIfNeeded();
+            session.OuterTransaction.BeginIfNeeded();
         }
         catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
         {
@@ -30,14 +34,14 @@ internal sealed class SqliteLock(SqliteSession session, LockFile? lockFile) : ID
             return false;
         }
 
-        session.Handle.WaitWhenBusy(BusyTimeoutOfHolder);
+        session.Handle.SetBusyTimeout(BusyTimeoutWithLock);
         isHeld = true;
         return true;
     }
 
     public string? DescribeHolder(Func<ToolLock> findToolLock) => lockFile?.Exists == true ? "another dbwrap" : null;
 
-    /// <summary>The kernel keeps the lock on the file until this process releases it, so there is nobody to ask.</summary>
+    /// <summary>Throws unless the lock was acquired. The kernel never takes a file lock away, so no query is needed.</summary>
     public void VerifyHeld()
     {
         if (!isHeld)

@@ -2,18 +2,22 @@ using Wrapper.Sqlite.ForeignKeys;
 
 namespace Wrapper.Sqlite.Programs;
 
-/// <summary>Supports migrations that are programs with a SQLite connection of their own.</summary>
+/// <summary>
+/// Begins and commits the transaction of a migration that is a program, such as a Python file. The program has its own SQLite
+/// connection, and dbwrap sends queries through that connection. As for a SQL file, foreign keys are switched off during the migration
+/// and checked before the commit.
+/// </summary>
 internal sealed class SqliteProgramSessions : IProgramSessions
 {
     /// <summary>
-    /// No other migrator can begin while the program's transaction is open, because taking the migration lock includes a
-    /// <c>BEGIN IMMEDIATE</c> too.
+    /// Begins the transaction on the program's connection. No other process can start to migrate while this transaction is open,
+    /// because taking the migration lock needs a <c>BEGIN IMMEDIATE</c> too.
     /// </summary>
     public IProgramTransaction Begin(ISqlSession programSession, TimeSpan ddlLockTimeout)
     {
         programSession.Execute(new Query("PRAGMA foreign_keys = OFF"), new Query("BEGIN IMMEDIATE"));
         var audit = new ForeignKeyAudit(programSession);
-        audit.Begin();
+        audit.EnsureBaseline();
         return new ProgramTransaction(audit);
     }
 
@@ -21,7 +25,7 @@ internal sealed class SqliteProgramSessions : IProgramSessions
     {
         public void Commit(Action recordAndCommit)
         {
-            audit.Check(remedy: "Delete the children too.");
+            audit.CheckAgainstBaseline(remedy: "Delete the children too.");
             recordAndCommit();
         }
 

@@ -2,38 +2,59 @@ using Wrapper.Sqlite.ForeignKeys;
 
 namespace Wrapper.Sqlite.Running;
 
-/// <summary>SQLite's part in one attempt to run a file. Most of the work is keeping foreign keys intact across several commits.</summary>
+/// <summary>
+/// SQLite's part in one attempt to run a migration file. Most of the work is for a file that needs several commits, for example because
+/// it contains a <c>VACUUM</c>. Such a file is divided into commit units, which are runs of statements that commit together.
+/// </summary>
 /// <remarks>
-/// Migrations run with foreign keys switched off, and dbwrap checks the keys before each commit. One statement may break a key that
-/// the next statement repairs, so such statements are merged into one unit. If keys have to stay broken past a commit, the resume
-/// note lists the violations that existed before the file began.
+/// Migrations run with foreign keys switched off, and dbwrap checks the keys before each commit. <see cref="ForeignKeyUnitPlan"/>
+/// decides where the commits and the checks go. If keys have to stay broken past a commit, dbwrap stores a "resume note" with the
+/// file's progress. The note lists the violations that existed before, so that a later unit can tell which violations are new.
 /// </remarks>
 internal sealed class SqliteScriptRun(SqliteScriptRunner runner, ISqlSession session, IDatabaseCatalog catalog, SqlScript file) : IScriptRun
 {
     /// <summary>The plan of a file that needs several commits. It is null for a file that runs in one transaction.</summary>
     private ForeignKeyUnitPlan? plan;
 
+    /// <summary>Merges the units that must commit together in order to keep the foreign keys intact.</summary>
     public IReadOnlyList<CommitUnit> PlanUnits(IReadOnlyList<CommitUnit> remainingUnits)
     {
-        var needsAudit = !runner.EnforcesForeignKeys(file) && MayHaveForeignKeys();
-        plan = new ForeignKeyUnitPlan(file, remainingUnits, statement => needsAudit && ForeignKeyAudit.MayViolate(file, statement));
+        var needsKeyChecks = !runner.EnforcesForeignKeys(file) && MayHaveForeignKeys();
+        plan = new ForeignKeyUnitPlan(file, remainingUnits, MayViolateKeys);
         return plan.Units;
+
+        bool MayViolateKeys(Statement statement) => needsKeyChecks && ForeignKeyAudit.MayViolateKeys(file, statement);
     }
 
-    public IMigrationTransaction BeginUnit(CommitUnit unit, TransactionOptions options, string? resumeNote) =>
-        runner.Begin(options, plan?.CheckOf(unit, resumeNote), resumeNote);
+    public IMigrationTransaction BeginUnit(CommitUnit unit, TransactionOptions options, string? resumeNote)
+    {
+        var keyCheck = plan?.ChooseCheck(unit, baselineNote: resumeNote);
+        return runner.Begin(options, keyCheck, resumeNote);
+    }
 
-    /// <summary>Every statement that runs outside a transaction is safe to repeat, except one that writes a copy of the database.</summary>
+    /// <summary>
+    /// Decides what to do about a statement that was running outside a transaction when an earlier attempt stopped. Every such
+    /// statement is safe to repeat, except <c>VACUUM INTO</c>, which may already have written its copy of the database.
+    /// </summary>
     public StatementRecovery Recover(SqlScript script, Statement statement, string? evidence)
     {
         var reader = script.Read(statement);
-        var writesCopy = reader.Is("VACUUM") && reader.SkipPast("INTO");
-        return writesCopy ? StatementRecovery.InDoubt : StatementRecovery.RunAgain;
+        var isVacuumInto = reader.Is("VACUUM") && reader.SkipPast("INTO");
+        return isVacuumInto ? StatementRecovery.InDoubt : StatementRecovery.RunAgain;
     }
 
-    public IEnumerable<string> FindWarnings() => DanglingReferences.Describe(session, catalog, file);
+    public IEnumerable<string> FindWarnings() => DanglingReferences.FindWarnings(session, catalog, file);
 
-    private bool MayHaveForeignKeys() =>
-        file.Statements.Any(statement => file.Read(statement).ContainsAny("REFERENCES"))
-        || session.Read("SELECT 1 FROM sqlite_master WHERE type = 'table' AND sql LIKE '%references%' LIMIT 1").Count > 0;
+    /// <summary>Tells whether the file may create a foreign key, or the database may already have a foreign key.</summary>
+    private bool MayHaveForeignKeys()
+    {
+        var mayCreateForeignKey = file.Statements.Any(statement => file.Read(statement).ContainsAny("REFERENCES"));
+        if (mayCreateForeignKey)
+        {
+            return true;
+        }
+
+        var childTables = session.Read("SELECT 1 FROM sqlite_master WHERE type = 'table' AND sql LIKE '%references%' LIMIT 1");
+        return childTables.Count > 0;
+    }
 }

@@ -4,28 +4,38 @@ using Wrapper.Sqlite.Syntax;
 
 namespace Wrapper.Sqlite.Running;
 
-/// <summary>Runs the SQL that users have written on a SQLite connection.</summary>
+/// <summary>
+/// Runs the SQL that users have written, such as migration files, on a SQLite connection.
+/// <para>
+/// Before a migration begins, this class makes two decisions. The first is whether SQLite enforces foreign keys during the migration,
+/// which it does only if the file asks for that. The second is whether the migration shares its commit with the migrations before it.
+/// Every commit waits for the disk, so quick migrations are committed together. See <see cref="OuterTransaction"/>.
+/// </para>
+/// </summary>
 /// <param name="isWritable">Whether the connection was opened for writing. Any other connection has <c>query_only</c> set.</param>
 internal sealed class SqliteScriptRunner(SqliteSession session, IDatabaseCatalog catalog, bool isWritable) : IScriptRunner
 {
-    private const int LargestQuickScriptBytes = 64 * 1024;
+    /// <summary>A script of this size or more is expected to be slow, whatever its statements are.</summary>
+    private const int SlowScriptBytes = 64 * 1024;
 
+    /// <summary>When finished migrations have waited this long for their commit, they are committed before the next one begins.</summary>
     private static readonly TimeSpan LongestDeferral = TimeSpan.FromMilliseconds(500);
 
-    // A file with many commit units asks the same question for each unit, so the last answer is kept.
+    // The latest result of EnforcesForeignKeys. It is cached because a file with many commits needs it for each commit.
     private SqlScript? lastScript;
     private bool lastScriptEnforcesKeys;
 
     public IScriptRun Prepare(SqlScript script)
     {
-        FileLayout.Apply(session.Handle, script, Flush);
+        FileLayout.ApplyIfDatabaseIsEmpty(session.Handle, script, commit: Flush);
         return new SqliteScriptRun(this, session.Handle, catalog, script);
     }
 
     public IMigrationTransaction Begin(TransactionOptions options) => Begin(options, keyCheck: null, resumeNote: null);
 
-    /// <param name="keyCheck">The check for one unit of a file that needs several commits, or null if the unit needs none.</param>
-    /// <param name="resumeNote">The note that the previous unit left.</param>
+    /// <summary>Begins the transaction for a whole file, or for one part of a file that needs several commits.</summary>
+    /// <param name="keyCheck">The foreign key check that is planned for this part, or null if no check is planned.</param>
+    /// <param name="resumeNote">What <see cref="SqliteTransaction.MakeResumeNote"/> returned for the previous part, if anything.</param>
     public IMigrationTransaction Begin(TransactionOptions options, ForeignKeyCheck? keyCheck, string? resumeNote)
     {
         // Foreign keys can be switched on only outside a transaction, so a file that asks for them gets an outer transaction to itself.
@@ -35,14 +45,14 @@ internal sealed class SqliteScriptRunner(SqliteSession session, IDatabaseCatalog
             Flush();
         }
 
-        session.Pragmas.Remember(options.Script);
+        session.Restorer.SaveStateBefore(options.Script);
         if (!session.Handle.IsInTransaction)
         {
             session.Handle.Execute(enforcesKeys ? "PRAGMA foreign_keys = ON" : "PRAGMA foreign_keys = OFF");
         }
 
-        session.Outer.BeginIfNeeded();
-        var mayDefer = options.MayDeferDurability && session.Outer.MayDefer && !enforcesKeys;
+        session.OuterTransaction.BeginIfNeeded();
+        var mayDefer = options.MayDeferDurability && session.OuterTransaction.MayDefer && !enforcesKeys;
         return new SqliteTransaction(session, options with { MayDeferDurability = mayDefer })
         {
             KeyCheck = keyCheck,
@@ -50,27 +60,36 @@ internal sealed class SqliteScriptRunner(SqliteSession session, IDatabaseCatalog
         };
     }
 
+    /// <summary>Runs a statement that SQLite does not allow inside a transaction, such as <c>VACUUM</c>.</summary>
     public void RunAlone(SqlScript script, Statement statement, TimeSpan ddlLockTimeout)
     {
         Flush();
-        session.Pragmas.Remember(script);
-        session.Pragmas.RunAlone(script, statement);
+        session.Restorer.SaveStateBefore(script);
+        CrashSafetyPragmas.RunAndRestore(session.Handle, script, statement);
     }
 
+    /// <summary>Runs a user's query, and makes sure that the query changes nothing.</summary>
     public IReadOnlyList<Row> QueryReadOnly(SqlScript query, TimeSpan ddlLockTimeout)
     {
+        var sql = query.Text(query.Statements[0]);
+        if (!isWritable)
+        {
+            return session.Handle.Read(sql);
+        }
+
         // The transaction is never committed, so it undoes whatever the query writes.
-        using var transaction = isWritable ? Begin(new TransactionOptions(query)) : null;
-        return session.Handle.Read(query.Text(query.Statements[0]));
+        using var transaction = Begin(new TransactionOptions(query));
+        return transaction.Read(sql);
     }
 
     public void ResetSession() => session.Reset();
 
-    public void WhenCommitted(Action action) => session.Outer.WhenCommitted(action);
+    public void WhenCommitted(Action action) => session.OuterTransaction.WhenCommitted(action);
 
-    public void Flush() => session.Outer.Commit();
+    /// <summary>Commits the migrations whose commit has been left for later.</summary>
+    public void Flush() => session.OuterTransaction.Commit();
 
-    /// <summary>Tells whether a file asks SQLite itself to enforce foreign keys. For any other file dbwrap audits the keys.</summary>
+    /// <summary>Tells whether a file asks SQLite itself to enforce foreign keys. For any other file dbwrap checks the keys.</summary>
     public bool EnforcesForeignKeys(SqlScript script)
     {
         if (script != lastScript)
@@ -82,10 +101,28 @@ internal sealed class SqliteScriptRunner(SqliteSession session, IDatabaseCatalog
         return lastScriptEnforcesKeys;
     }
 
-    private static bool LooksQuick(SqlScript script) =>
-        script.Source.Bytes.Length < LargestQuickScriptBytes && script.Statements.Select(script.Analyze).All(LooksQuick);
+    /// <summary>
+    /// Tells whether the finished but uncommitted migrations should be committed before a script begins. dbwrap is most likely to be
+    /// killed during a slow migration, and the earlier migrations should not be lost then.
+    /// </summary>
+    private bool ShouldCommitDeferredWorkBefore(SqlScript script)
+    {
+        var outerTransaction = session.OuterTransaction;
+        if (!outerTransaction.HasDeferredWork)
+        {
+            return false;
+        }
 
-    /// <summary>A statement looks quick if it changes the schema or inserts literal rows, and runs no query.</summary>
+        return !LooksQuick(script) || outerTransaction.TimeSinceFirstDeferral > LongestDeferral;
+    }
+
+    private static bool LooksQuick(SqlScript script)
+    {
+        var isSmall = script.Source.Bytes.Length < SlowScriptBytes;
+        return isSmall && script.Statements.All(statement => LooksQuick(script.Analyze(statement)));
+    }
+
+    /// <summary>Tells whether a statement only changes the schema, or only inserts rows that are written out in the statement.</summary>
     private static bool LooksQuick(StatementAnalysis analysis)
     {
         var writes = analysis.Operations.OfType<WriteRows>().ToList();
@@ -94,10 +131,7 @@ internal sealed class SqliteScriptRunner(SqliteSession session, IDatabaseCatalog
             return analysis.ReadTables.Count == 0 && writes.TrueForAll(write => write.Change == RowChange.Insert);
         }
 
-        return analysis.Kind is StatementKind.Create or StatementKind.Alter or StatementKind.Drop && writes.Count == 0;
+        var changesSchema = analysis.Kind is StatementKind.Create or StatementKind.Alter or StatementKind.Drop;
+        return changesSchema && writes.Count == 0;
     }
-
-    /// <summary>A slow migration is likely to be killed, so the migrations before it should be on the disk first.</summary>
-    private bool ShouldCommitDeferredWorkBefore(SqlScript script) =>
-        session.Outer.HasDeferredWork && (!LooksQuick(script) || session.Outer.DeferredFor > LongestDeferral);
 }

@@ -4,31 +4,52 @@ using Wrapper.Sqlite.Sessions;
 
 namespace Wrapper.Sqlite.Running;
 
-/// <summary>A savepoint in the session's outer transaction.</summary>
+/// <summary>
+/// The transaction of one migration file on SQLite, or of one part of a file that needs several commits.
+/// <para>
+/// The transaction is really a savepoint inside the connection's <see cref="OuterTransaction"/>. <see cref="Commit"/> releases the
+/// savepoint, and then either commits the outer transaction or leaves it open for the next migration. Disposing the transaction without
+/// a commit rolls back to the savepoint, so that earlier migrations in the same outer transaction are kept.
+/// </para>
+/// <para>
+/// The class also does two things that SQLite does not do. It checks the foreign keys before the commit, because migrations run with
+/// foreign keys off. And after a failure it sets back the pragmas that the migration has set, so that another try starts afresh.
+/// </para>
+/// </summary>
 internal sealed class SqliteTransaction : IMigrationTransaction
 {
+    private static readonly Query CreateSavepoint = new("SAVEPOINT dbwrap");
+    private static readonly Query ReleaseSavepoint = new("RELEASE dbwrap");
+    private static readonly Query RollBackToSavepoint = new("ROLLBACK TO dbwrap");
+
     private readonly SqliteSession session;
     private readonly SqliteHandle handle;
     private readonly TransactionOptions options;
-    private readonly List<Query> undoing = [];
     private readonly List<TableMove> tableMoves = [];
-    private bool hasOpened;
-    private bool isChecked;
-    private bool isAudited;
-    private bool isOver;
 
+    /// <summary>The statements that set back the pragmas of this transaction. The latest changes are undone first.</summary>
+    private readonly List<Query> pragmaUndoStatements = [];
+
+    private bool hasRunOpeningStatements;
+    private bool isAuditingForeignKeys;
+    private bool hasCheckedForeignKeys;
+    private bool hasEnded;
+
+    /// <summary>Creates the savepoint. The outer transaction must already be open.</summary>
     public SqliteTransaction(SqliteSession session, TransactionOptions options)
     {
-        (this.session, this.handle, this.options) = (session, session.Handle, options);
-        handle.Execute("SAVEPOINT dbwrap");
+        this.session = session;
+        this.options = options;
+        handle = session.Handle;
+        handle.Execute(CreateSavepoint);
     }
 
     public Engine Engine => handle.Engine;
 
-    /// <summary>The check for one unit of a file that needs several commits. It is null if the unit needs none.</summary>
+    /// <summary>The planned foreign key check for one part of a file that needs several commits. Null if no check is planned.</summary>
     public ForeignKeyCheck? KeyCheck { get; init; }
 
-    /// <summary>The resume note that the previous unit left. It stays valid if this unit has no <see cref="KeyCheck"/>.</summary>
+    /// <summary>What <see cref="MakeResumeNote"/> returned for the previous part of the file.</summary>
     public string? EarlierResumeNote { get; init; }
 
     /// <summary>The tables that the migration has dropped or renamed in this transaction so far, in order.</summary>
@@ -36,21 +57,17 @@ internal sealed class SqliteTransaction : IMigrationTransaction
 
     public IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries) => handle.ReadAll(queries);
 
+    /// <summary>Runs statements of the migration, and returns the number of changed rows. It may be called several times.</summary>
     public long Run(SqlScript script, IReadOnlyList<Statement> statements)
     {
-        var isWhole = !options.KeepsSession || options.Opening.Count > 0;
-        var mayViolate = isWhole && statements.Any(statement => ForeignKeyAudit.MayViolate(script, statement));
-        if (!isAudited && (mayViolate || KeyCheck is not null))
-        {
-            session.Audit.Begin(KeyCheck?.Before);
-            isAudited = true;
-        }
+        BeginAuditIfNeeded(script, statements);
 
-        var opening = hasOpened ? [] : options.Opening;
-        var settings = opening.Where(statement => !options.Script.Analyze(statement).Transaction.SetsUpTransaction);
-        hasOpened = true;
-        undoing.InsertRange(0, session.Pragmas.Undoing(script, settings.Concat(statements)));
-        return handle.Run(script, settings.Concat(statements), beforeEach: statement => RecordTableMove(script, statement));
+        var statementsToRun = ListPendingOpeningStatements().Concat(statements);
+        hasRunOpeningStatements = true;
+
+        var undoStatements = ConnectionPragmas.PlanUndo(handle, script, statementsToRun);
+        pragmaUndoStatements.InsertRange(0, undoStatements);
+        return handle.Run(script, statementsToRun, beforeEach: statement => RecordTableMove(script, statement));
     }
 
     /// <inheritdoc cref="TableMove.Predict"/>
@@ -58,39 +75,62 @@ internal sealed class SqliteTransaction : IMigrationTransaction
 
     public void InsertMore(SqlScript rows) => handle.Run(rows, rows.Statements);
 
-    public string? MakeResumeNote() => KeyCheck is null ? EarlierResumeNote : CheckKeys();
+    /// <summary>
+    /// Returns the note for the next part of the file. The note is null while the file has left no foreign key broken. Otherwise it
+    /// lists the violations that existed before. A part without a <see cref="KeyCheck"/> passes the earlier note on.
+    /// </summary>
+    public string? MakeResumeNote()
+    {
+        if (KeyCheck is null)
+        {
+            return EarlierResumeNote;
+        }
 
+        return CheckForeignKeys();
+    }
+
+    /// <summary>Carries out a <c>ROLLBACK</c> that the file itself contains. As in SQLite, the file's pragmas stay in effect.</summary>
     public void RollBack()
     {
-        undoing.Clear();
+        pragmaUndoStatements.Clear();
         Dispose();
     }
 
+    /// <summary>Checks the foreign keys, runs dbwrap's queries that record the migration, and commits.</summary>
     public void Commit(params IReadOnlyList<Query> bookkeeping)
     {
-        if (!isChecked)
+        if (!hasCheckedForeignKeys)
         {
-            CheckKeys();
+            CheckForeignKeys();
         }
 
-        handle.Execute([.. options.KeepsSession ? [] : session.Pragmas.AllowWriting(), .. bookkeeping, new("RELEASE dbwrap")]);
-        isOver = true;
+        if (!options.KeepsSession)
+        {
+            handle.Execute(session.Restorer.GetStatementsToAllowWriting());
+        }
+
+        handle.Execute(bookkeeping);
+        handle.Execute(ReleaseSavepoint);
+        hasEnded = true;
+
         if (options.KeepsSession)
         {
-            session.Audit.Forget();
+            // Such a transaction may have changed rows without a check, so the counts of violations may be out of date.
+            session.ForeignKeyAudit.DiscardCounts();
         }
 
-        session.Audit.Accept();
+        session.ForeignKeyAudit.AdvanceBaseline();
         if (options.MayDeferDurability)
         {
-            session.Outer.Defer();
+            session.OuterTransaction.DeferCommit();
         }
         else
         {
-            Flush();
+            CommitOuterTransaction();
         }
 
-        // Only now: a commit that has to give way is tried again, with what the file's earlier parts have set.
+        // The reset must come after the commit. If the commit meets a lock conflict, this part of the file runs again, and then still
+        // needs the settings and temporary tables of the file's earlier parts.
         if (!options.KeepsSession)
         {
             ResetSession();
@@ -100,61 +140,113 @@ internal sealed class SqliteTransaction : IMigrationTransaction
     public void RunAndCommit(IReadOnlyList<Statement> statements, Func<IReadOnlyList<Query>> bookkeeping)
     {
         Run(options.Script, statements);
-        Commit(bookkeeping());
+        var bookkeepingQueries = bookkeeping();
+        Commit(bookkeepingQueries);
     }
 
+    /// <summary>Rolls the transaction back, unless it has already ended.</summary>
     public void Dispose()
     {
-        if (isOver)
+        if (hasEnded)
         {
             return;
         }
 
-        isOver = true;
-        session.Audit.Forget();
+        hasEnded = true;
+        session.ForeignKeyAudit.DiscardCounts();
         if (handle.IsInTransaction)
         {
-            handle.Execute([new("ROLLBACK TO dbwrap"), new("RELEASE dbwrap"), .. undoing]);
-            session.Outer.Commit();
+            handle.Execute(RollBackToSavepoint, ReleaseSavepoint);
+            handle.Execute(pragmaUndoStatements);
+
+            // The outer transaction may hold earlier migrations that have succeeded.
+            session.OuterTransaction.Commit();
         }
         else
         {
-            handle.Execute(undoing);
+            // The error has made SQLite roll back the whole outer transaction, so the savepoint is gone.
+            handle.Execute(pragmaUndoStatements);
         }
 
-        session.Outer.ThrowIfDeferredWorkIsLost();
+        session.OuterTransaction.ThrowIfDeferredWorkIsLost();
+    }
+
+    /// <summary>Counts the existing foreign key violations before the first statements that will need a check.</summary>
+    private void BeginAuditIfNeeded(SqlScript script, IReadOnlyList<Statement> statements)
+    {
+        // The keys must be intact at the end of a file, and at the end of a transaction that the file itself has begun. Any other
+        // transaction is checked only if it has a KeyCheck.
+        var mustLeaveKeysIntact = !options.KeepsSession || options.Opening.Count > 0;
+        var mayViolateKeys = mustLeaveKeysIntact && statements.Any(statement => ForeignKeyAudit.MayViolateKeys(script, statement));
+        var needsAudit = mayViolateKeys || KeyCheck is not null;
+        if (needsAudit && !isAuditingForeignKeys)
+        {
+            session.ForeignKeyAudit.EnsureBaseline(KeyCheck?.BaselineNote);
+            isAuditingForeignKeys = true;
+        }
+    }
+
+    /// <summary>
+    /// Lists the statements that open the file's own transaction and have not run yet. The file's <c>BEGIN</c> is left out, because the
+    /// savepoint takes its place.
+    /// </summary>
+    private List<Statement> ListPendingOpeningStatements()
+    {
+        if (hasRunOpeningStatements)
+        {
+            return [];
+        }
+
+        return options.Opening.Where(statement => !options.Script.Analyze(statement).Transaction.SetsUpTransaction).ToList();
     }
 
     private void RecordTableMove(SqlScript script, Statement statement)
     {
         // Any other script is the batch of a background migration, which is only tried and then rolled back.
-        var move = script == options.Script ? PredictMove(script, statement) : null;
+        if (script != options.Script)
+        {
+            return;
+        }
+
+        var move = PredictMove(script, statement);
         if (move is not null)
         {
             tableMoves.Add(move);
         }
     }
 
-    private string? CheckKeys()
+    /// <summary>Throws if the migration has broken a foreign key that may not stay broken.</summary>
+    /// <returns>The note for the next part of the file if keys stay broken, and null otherwise.</returns>
+    private string? CheckForeignKeys()
     {
-        isChecked = true;
-        return isAudited ? session.Audit.Check(mayStay: KeyCheck is { MayStayBroken: true }) : null;
+        hasCheckedForeignKeys = true;
+        if (!isAuditingForeignKeys)
+        {
+            return null;
+        }
+
+        var allowNewViolations = KeyCheck is not null && KeyCheck.AllowsNewViolations;
+        return session.ForeignKeyAudit.CheckAgainstBaseline(allowNewViolations: allowNewViolations);
     }
 
-    private void Flush()
+    private void CommitOuterTransaction()
     {
         try
         {
-            session.Outer.Commit();
+            session.OuterTransaction.Commit();
         }
         catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
         {
-            handle.Execute(undoing);
+            // The work has been rolled back, and the caller will try it again.
+            handle.Execute(pragmaUndoStatements);
             throw;
         }
     }
 
-    /// <summary>The work is committed, so no failure here may look like one that asks for another try.</summary>
+    /// <summary>
+    /// Undoes what the file has done to the connection. The migration has already succeeded, so an error here must not make the caller
+    /// run the migration again. Such an error makes dbwrap start over on a new connection instead, where it reads the history again.
+    /// </summary>
     private void ResetSession()
     {
         try
@@ -163,7 +255,7 @@ internal sealed class SqliteTransaction : IMigrationTransaction
         }
         catch (DatabaseException error) when (!error.IsTransient)
         {
-            session.Outer.Commit();
+            session.OuterTransaction.Commit();
             throw new DatabaseException(DatabaseErrorKind.StartOver, $"the session could not be cleaned: {error.Message}", error);
         }
     }

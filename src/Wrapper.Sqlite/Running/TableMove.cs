@@ -3,15 +3,17 @@ using Wrapper.Sqlite.Connecting;
 namespace Wrapper.Sqlite.Running;
 
 /// <summary>
-/// The drop or the renaming of a table in the main database. A SQLite table has no id that survives a rename, so the data guard can
-/// only learn what became of a table from the list of these moves. Names are in lower case.
+/// The drop or the renaming of a table in the main database. The data guard, which refuses a migration that destroys rows unexpectedly,
+/// must know what became of each table. A SQLite table has no id that survives a rename, so the guard follows the list of these moves.
 /// </summary>
-/// <param name="NewName">Null if the table is dropped.</param>
+/// <param name="Name">The table's name before the move, in lower case.</param>
+/// <param name="NewName">The table's name after the move, in lower case. Null if the table is dropped.</param>
 internal sealed record TableMove(string Name, string? NewName)
 {
     /// <summary>
-    /// Returns the move that a statement is about to make, or null if it makes none that lasts. SQLite itself is asked which table the
-    /// statement means, because a temporary table from outside the script, or a table of an attached database, may have that name.
+    /// Returns the move that a statement is about to make. The result is null if the statement moves no table of the main database, or
+    /// if the script rolls the statement back. SQLite itself is asked which table the statement means, because a temporary table or a
+    /// table of an attached database may have the same name.
     /// </summary>
     public static TableMove? Predict(SqliteHandle handle, SqlScript script, Statement statement)
     {
@@ -25,7 +27,7 @@ internal sealed record TableMove(string Name, string? NewName)
         return table is null ? null : Create(operation, SqlNames.FoldCase(table));
     }
 
-    /// <summary>Finds the lasting moves in the statements that a program has run on a connection of its own.</summary>
+    /// <summary>Finds the moves in the statements that a program has run, except the moves that the program has rolled back.</summary>
     public static List<TableMove> FindAll(SqlScript script)
     {
         var operations = script.GetEffectiveStatements().SelectMany(statement => statement.Analysis.Operations);
@@ -33,9 +35,14 @@ internal sealed record TableMove(string Name, string? NewName)
         return moves.Select(operation => Create(operation, operation.Name.Name)).ToList();
     }
 
-    private static bool MovesTable(Operation operation) => operation is DropObject or RenameObject && operation.Kind == SqlObjectKind.Table;
+    private static bool MovesTable(Operation operation) =>
+        operation.Kind == SqlObjectKind.Table && operation is (DropObject or RenameObject);
 
-    private static bool IsInMainDatabase(QualifiedName name) => !name.IsTemporary && name.Schema is null or "main";
+    private static bool IsInMainDatabase(QualifiedName name) => !name.IsTemporary && name.Schema is (null or "main");
 
-    private static TableMove Create(Operation operation, string name) => new(name, (operation as RenameObject)?.NewName.Name);
+    private static TableMove Create(Operation operation, string tableName)
+    {
+        var newName = operation is RenameObject rename ? rename.NewName.Name : null;
+        return new TableMove(tableName, newName);
+    }
 }

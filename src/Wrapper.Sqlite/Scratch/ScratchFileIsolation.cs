@@ -3,56 +3,115 @@ using Wrapper.Sqlite.Connecting;
 
 namespace Wrapper.Sqlite.Scratch;
 
-/// <summary>Keeps the SQL that runs in a scratch file away from all other files. It attaches copies, and makes no backups.</summary>
-/// <param name="folder">Is removed with the scratch file.</param>
-internal sealed class ScratchFileIsolation(Engine engine, string folder)
+/// <summary>
+/// Rewrites a migration so that it changes no other file when it runs on a scratch database. A scratch database is a temporary database
+/// on which dbwrap replays migrations. Two kinds of SQLite statement reach other files:
+/// <list type="bullet">
+/// <item><c>ATTACH 'archive.db' AS archive</c> is changed to attach a copy of <c>archive.db</c>.</item>
+/// <item><c>VACUUM INTO 'backup.db'</c> is blanked out.</item>
+/// </list>
+/// </summary>
+/// <param name="scratchFolder">The folder for the copies. It is removed together with the scratch database.</param>
+internal sealed class ScratchFileIsolation(Engine engine, string scratchFolder)
 {
-    private readonly Dictionary<string, string> copies = [];
+    /// <summary>How long copying a database may wait for a program that is writing to that database.</summary>
+    private static readonly TimeSpan CopyBusyTimeout = TimeSpan.FromSeconds(5);
 
-    public SourceText Confine(SqlScript script)
+    /// <summary>The path of each copy, by the path of the original. All migrations that attach one file get the same copy.</summary>
+    private readonly Dictionary<string, string> copyPaths = [];
+
+    /// <summary>Returns the text to run in place of the script, and copies the databases that the script attaches.</summary>
+    public SourceText Rewrite(SqlScript script)
     {
         var bytes = script.Source.Bytes;
+
+        // A replacement moves the text that follows it. Going backwards keeps the positions of the remaining statements valid.
         foreach (var statement in script.Statements.Reverse())
         {
-            var words = script.Read(statement);
-            if (words.TryRead("VACUUM") && words.SkipPast("INTO"))
+            if (IsVacuumInto(script, statement))
             {
-                bytes = [.. bytes];
-                TextBlanking.Write(bytes, statement.Start, statement.End);
+                bytes = BlankOut(bytes, statement);
             }
-            else if ((words = script.Read(statement)).TryRead("ATTACH", "DATABASE") || words.TryRead("ATTACH"))
+            else if (script.Read(statement).Is("ATTACH"))
             {
-                var (name, quoted) = (words.Current, words.CurrentText);
-                words.Advance();
-                var file = name.Kind is TokenKind.Text or TokenKind.QuotedIdentifier && words.Is("AS")
-                    ? quoted[1..^1].Replace("''", "'", StringComparison.Ordinal)
-                    : throw new WrapperException(
-                        ExitCode.Unfit,
-                        script.Source.Describe(name.Start, "there is no telling which file this attaches, and it may be a live one")
-                    );
-                bytes = [.. bytes[..name.Start], .. Encoding.UTF8.GetBytes(script.Syntax.Literal(CopyOf(file))), .. bytes[name.End..]];
+                bytes = RedirectAttach(bytes, script, statement);
             }
         }
 
-        return bytes == script.Source.Bytes ? script.Source : new SourceText(script.Source.Path, bytes);
+        var isUnchanged = ReferenceEquals(bytes, script.Source.Bytes);
+        return isUnchanged ? script.Source : new SourceText(script.Source.Path, bytes);
     }
 
-    private string CopyOf(string name)
+    private static bool IsVacuumInto(SqlScript script, Statement statement)
     {
-        var isUri = name.StartsWith("file:", StringComparison.Ordinal);
-        if (name is "" or ":memory:" || (isUri && (name.Contains(":memory:") || name.Contains("mode=memory"))))
+        var reader = script.Read(statement);
+        return reader.TryRead("VACUUM") && reader.SkipPast("INTO");
+    }
+
+    /// <summary>Returns a copy of the text in which blanks replace the statement.</summary>
+    private static byte[] BlankOut(byte[] bytes, Statement statement)
+    {
+        var newBytes = bytes.ToArray();
+        TextBlanking.Write(newBytes, statement.Start, statement.End);
+        return newBytes;
+    }
+
+    /// <summary>Returns a copy of the text in which <c>ATTACH [DATABASE] 'file' AS alias</c> names a copy of the file.</summary>
+    private byte[] RedirectAttach(byte[] bytes, SqlScript script, Statement statement)
+    {
+        var reader = script.Read(statement);
+        reader.TryRead("ATTACH");
+        reader.TryRead("DATABASE");
+        var nameToken = reader.Current;
+        var quotedName = reader.CurrentText;
+        reader.Advance();
+
+        // SQLite accepts any expression as the name, such as 'archive' || '.db'. dbwrap can redirect only a single quoted name.
+        var isQuoted = nameToken.Kind is TokenKind.Text or TokenKind.QuotedIdentifier;
+        if (!isQuoted || !reader.Is("AS"))
         {
-            return name;
+            var message = script.Source.Describe(nameToken.Start, "there is no telling which file this attaches, and it may be a live one");
+            throw new WrapperException(ExitCode.Unfit, message);
         }
 
-        var original = OpenFileFinder.Resolve(isUri ? SqlitePath.Resolve(name).Path : Path.GetFullPath(name));
-        if (copies.TryAdd(original, Path.Join(folder, $"attached-{copies.Count}.db")) && File.Exists(original))
+        var name = quotedName[1..^1].Replace("''", "'", StringComparison.Ordinal);
+        var newName = IsPrivateDatabase(name) ? name : GetOrCreateCopy(name);
+        var newLiteral = Encoding.UTF8.GetBytes(script.Syntax.Literal(newName));
+        return [.. bytes[..nameToken.Start], .. newLiteral, .. bytes[nameToken.End..]];
+    }
+
+    /// <summary>Tells whether the name means a database in memory, or a temporary database, which has an empty name.</summary>
+    private static bool IsPrivateDatabase(string name)
+    {
+        if (IsUri(name))
         {
-            using var handle = SqliteHandle.Open(engine, original, mayCreate: false, default);
-            handle.WaitWhenBusy(TimeSpan.FromSeconds(5));
-            handle.Execute("VACUUM INTO $1", copies[original]);
+            return name.Contains(":memory:", StringComparison.Ordinal) || name.Contains("mode=memory", StringComparison.Ordinal);
         }
 
-        return copies[original];
+        return name is "" or ":memory:";
+    }
+
+    private static bool IsUri(string name) => name.StartsWith(UrlReader.FileScheme, StringComparison.Ordinal);
+
+    /// <summary>Returns the path of a database's copy. If the original does not exist, <c>ATTACH</c> creates an empty file there.</summary>
+    private string GetOrCreateCopy(string name)
+    {
+        var absolutePath = IsUri(name) ? SqliteUrl.Parse(name).FilePath : Path.GetFullPath(name);
+        var originalPath = SymbolicLinks.ResolveAll(absolutePath);
+        if (copyPaths.TryGetValue(originalPath, out var existingCopyPath))
+        {
+            return existingCopyPath;
+        }
+
+        var copyPath = Path.Join(scratchFolder, $"attached-{copyPaths.Count}.db");
+        copyPaths.Add(originalPath, copyPath);
+        if (File.Exists(originalPath))
+        {
+            using var original = SqliteHandle.Open(engine, originalPath, mayCreate: false, CancellationToken.None);
+            original.SetBusyTimeout(CopyBusyTimeout);
+            original.Execute("VACUUM INTO $1", copyPath);
+        }
+
+        return copyPath;
     }
 }

@@ -3,32 +3,76 @@ using Wrapper.Sqlite.Connecting;
 
 namespace Wrapper.Sqlite.Scratch;
 
-internal sealed class SqliteLiveDatabaseDetector(string path) : ILiveDatabaseDetector
+/// <summary>
+/// Recognizes the application's real ("live") SQLite file in environment variables and in the source code of programs.
+/// <para>
+/// dbwrap sometimes replays migrations on a temporary scratch database. A migration that is a program could still find the live file,
+/// and change it a second time. <see cref="ScratchIsolation"/> uses this class to redirect the variables that lead to the live file,
+/// and to refuse a program that has the file's path written into it.
+/// </para>
+/// </summary>
+/// <param name="livePath">The absolute path of the live file.</param>
+internal sealed class SqliteLiveDatabaseDetector(string livePath) : ILiveDatabaseDetector
 {
-    private readonly string real = OpenFileFinder.Resolve(path);
+    /// <summary>The characters that can stand before or after a path in a shell script or in source code.</summary>
+    private static readonly char[] WordSeparators = [' ', '\t', '"', '\'', '`', '=', ';', ',', '(', ')'];
 
-    public string? Counterpart(string name, string value, IReadOnlyDictionary<string, string?> scratch) =>
-        LeadsThere(value) ? scratch[SqlitePath.Accepts(value) ? "DATABASE_URL" : SqlitePath.FileVariable] : null;
+    private readonly string realLivePath = SymbolicLinks.ResolveAll(livePath);
 
-    /// <summary>The folder may come from a variable, or be joined to the name by code.</summary>
-    public bool IsNamedIn(string line) =>
-        line.Split(' ', '\t', '"', '\'', '`', '=', ';', ',', '(', ')')
-            .Where(word => word.Contains(Path.GetFileName(path), StringComparison.Ordinal))
-            .Any(word =>
-                word == Path.GetFileName(path)
-                    ? Path.HasExtension(word)
-                    : LeadsThere(word) || (Path.GetFileName(word) == Path.GetFileName(path) && word.AsSpan().ContainsAny('$', '{'))
-            );
+    /// <summary>
+    /// Returns the value that a variable must get in order to lead to the scratch database. A URL is replaced by a URL, and a path by
+    /// a path. The result is null if the variable does not lead to the live file.
+    /// </summary>
+    /// <param name="scratch">The environment variables that lead to the scratch database.</param>
+    public string? Counterpart(string name, string value, IReadOnlyDictionary<string, string?> scratch)
+    {
+        if (!LeadsToLiveFile(value))
+        {
+            return null;
+        }
 
-    private bool LeadsThere(string value)
+        return SqliteUrl.IsSqliteUrl(value) ? scratch["DATABASE_URL"] : scratch[SqliteAddress.FileVariable];
+    }
+
+    /// <summary>Tells whether a line of text seems to name the live file.</summary>
+    public bool IsNamedIn(string line) => line.Split(WordSeparators).Any(MayNameLiveFile);
+
+    private bool MayNameLiveFile(string word)
+    {
+        var liveFileName = Path.GetFileName(livePath);
+        if (!word.Contains(liveFileName, StringComparison.Ordinal))
+        {
+            return false;
+        }
+
+        if (word == liveFileName)
+        {
+            // Code may join the folder to the name, as in os.path.join(folder, "app.db"). But a name without an extension, such as
+            // "data", is more likely to be an ordinary word.
+            return Path.HasExtension(word);
+        }
+
+        // The folder may come from a variable, as in "$DATA/app.db" or "{folder}/app.db".
+        var hasVariableFolder = Path.GetFileName(word) == liveFileName && word.AsSpan().ContainsAny('$', '{');
+        return LeadsToLiveFile(word) || hasVariableFolder;
+    }
+
+    private bool LeadsToLiveFile(string pathOrUrl)
     {
         try
         {
-            var file = SqlitePath.Accepts(value) ? SqlitePath.Resolve(value).Path : value;
-            return File.Exists(file) ? OpenFileFinder.Resolve(Path.GetFullPath(file)) == real : file == path;
+            var path = SqliteUrl.IsSqliteUrl(pathOrUrl) ? SqliteUrl.Parse(pathOrUrl).FilePath : pathOrUrl;
+            if (!File.Exists(path))
+            {
+                return path == livePath;
+            }
+
+            var realPath = SymbolicLinks.ResolveAll(Path.GetFullPath(path));
+            return realPath == realLivePath;
         }
         catch (WrapperException)
         {
+            // The text is a URL that dbwrap refuses, such as the URL of a database in memory.
             return false;
         }
     }

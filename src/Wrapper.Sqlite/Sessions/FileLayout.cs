@@ -5,28 +5,40 @@ namespace Wrapper.Sqlite.Sessions;
 
 /// <summary>
 /// Makes <c>PRAGMA page_size</c> and <c>PRAGMA auto_vacuum</c> work at the top of a first migration. SQLite applies them only before
-/// a database gets its first table, but dbwrap has created the history table by then. So, as long as there is no table of the
-/// application's, the file is built anew with those settings.
+/// a database gets its first table, but dbwrap has created its own tables by then. So, if the application has no table yet, dbwrap
+/// runs those pragmas and then a <c>VACUUM</c>, which rebuilds the file with the new settings.
 /// </summary>
 internal static class FileLayout
 {
-    /// <summary>Counts the tables other than the journal and the history. The history is the one that is subtracted.</summary>
+    /// <summary>
+    /// Counts the application's tables. dbwrap's journal (<c>dbwrap_log</c>) is left out by name. The table of applied migrations can
+    /// have any name, so 1 is subtracted for that table.
+    /// </summary>
     private const string CountApplicationTables = $"""
-        SELECT count(*) - 1 FROM main.sqlite_master
+        SELECT count(*) - 1 AS table_count FROM main.sqlite_master
         WHERE type = 'table' AND name NOT IN ('{StateTables.JournalName}', 'sqlite_sequence')
         """;
 
-    /// <param name="leaveTransaction">Commits the open transaction. It is called before anything is changed.</param>
-    public static void Apply(SqliteHandle handle, SqlScript script, Action leaveTransaction)
+    /// <summary>Rebuilds the file if the script begins with one of the two pragmas and the application has no table yet.</summary>
+    /// <param name="commit">Commits the open transaction. It is called before the rebuild, which cannot run in a transaction.</param>
+    public static void ApplyIfDatabaseIsEmpty(SqliteHandle handle, SqlScript script, Action commit)
     {
         var openingStatements = script.Statements.TakeWhile(statement => IsPragmaOrBegin(script.Analyze(statement)));
         var layoutSettings = openingStatements.Where(statement => SetsLayout(script.Analyze(statement))).ToList();
-        if (layoutSettings.Count > 0 && handle.Read(CountApplicationTables)[0].Number(0) <= 0)
+        if (layoutSettings.Count == 0)
         {
-            leaveTransaction();
-            handle.Run(script, layoutSettings);
-            handle.Execute("VACUUM");
+            return;
         }
+
+        var applicationTableCount = handle.Read(CountApplicationTables)[0].Number(0);
+        if (applicationTableCount > 0)
+        {
+            return;
+        }
+
+        commit();
+        handle.Run(script, layoutSettings);
+        handle.Execute("VACUUM");
     }
 
     private static bool IsPragmaOrBegin(StatementAnalysis analysis) =>

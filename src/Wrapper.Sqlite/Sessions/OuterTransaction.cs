@@ -9,24 +9,27 @@ namespace Wrapper.Sqlite.Sessions;
 /// outer transaction, so that together they wait for the disk only once.
 /// </summary>
 /// <remarks>
-/// A migration whose savepoint was released while the outer transaction stays open is called deferred. A kill undoes deferred
-/// migrations, and so do some errors. After such an error dbwrap starts over and commits each migration by itself, so that the
-/// migrations before the failing migration stay applied.
+/// A migration is called deferred if its savepoint has been released but the outer transaction is still open. Deferred migrations are
+/// lost if dbwrap is killed, and also after the errors that make SQLite roll back the whole transaction. After such an error dbwrap
+/// starts over and commits each migration by itself, so that the migrations before the failing migration stay applied.
 /// </remarks>
 internal sealed class OuterTransaction(SqliteHandle handle, ForeignKeyAudit audit, DeferralPolicy deferralPolicy)
 {
     private readonly List<Action> actionsAfterCommit = [];
 
-    /// <summary>When the first of the deferred migrations ended. It is null while no migration is deferred.</summary>
+    /// <summary>The <see cref="Stopwatch"/> timestamp at which the first deferred migration ended. Null while none is deferred.</summary>
     private long? firstDeferredAt;
 
+    /// <summary>Whether a migration's commit may be left for later.</summary>
     public bool MayDefer => deferralPolicy.IsAllowed;
 
     public bool HasDeferredWork => firstDeferredAt is not null;
 
     /// <summary>How long the oldest deferred migration has been waiting for its commit.</summary>
-    public TimeSpan DeferredFor => firstDeferredAt is null ? TimeSpan.Zero : Stopwatch.GetElapsedTime(firstDeferredAt.Value);
+    public TimeSpan TimeSinceFirstDeferral =>
+        firstDeferredAt is null ? TimeSpan.Zero : Stopwatch.GetElapsedTime(firstDeferredAt.Value);
 
+    /// <summary>Begins the transaction unless it is already open. This takes SQLite's write lock at once.</summary>
     public void BeginIfNeeded()
     {
         if (!handle.IsInTransaction)
@@ -36,9 +39,9 @@ internal sealed class OuterTransaction(SqliteHandle handle, ForeignKeyAudit audi
     }
 
     /// <summary>Notes that a migration has ended, and leaves its commit for later.</summary>
-    public void Defer() => firstDeferredAt ??= Stopwatch.GetTimestamp();
+    public void DeferCommit() => firstDeferredAt ??= Stopwatch.GetTimestamp();
 
-    /// <summary>See <see cref="IScriptRunner.WhenCommitted"/>.</summary>
+    /// <summary>Runs an action as soon as all migrations so far are really committed, which may be at once.</summary>
     public void WhenCommitted(Action action)
     {
         if (HasDeferredWork)
@@ -60,7 +63,7 @@ internal sealed class OuterTransaction(SqliteHandle handle, ForeignKeyAudit audi
         }
 
         // Other connections may write as soon as the transaction has ended, so the counted violations go out of date.
-        audit.Forget();
+        audit.DiscardCounts();
         try
         {
             handle.Execute("COMMIT");
@@ -85,7 +88,10 @@ internal sealed class OuterTransaction(SqliteHandle handle, ForeignKeyAudit audi
         actionsAfterCommit.Clear();
     }
 
-    /// <summary>Call this after an error, because some errors make SQLite roll back the whole outer transaction.</summary>
+    /// <summary>
+    /// Makes dbwrap start over if deferred migrations have been rolled back. Call this after an error, because some errors make SQLite
+    /// roll back the whole outer transaction.
+    /// </summary>
     public void ThrowIfDeferredWorkIsLost()
     {
         if (!HasDeferredWork || handle.IsInTransaction)
@@ -98,13 +104,4 @@ internal sealed class OuterTransaction(SqliteHandle handle, ForeignKeyAudit audi
         deferralPolicy.IsAllowed = false;
         throw new DatabaseException(DatabaseErrorKind.StartOver, "SQLite rolled back a batch of migrations, which now run one by one");
     }
-}
-
-/// <summary>
-/// Says whether migrations may share an <see cref="OuterTransaction"/>. All connections to one database use the same instance, so that
-/// the connection which starts over after lost work knows about the loss.
-/// </summary>
-internal sealed class DeferralPolicy
-{
-    public bool IsAllowed { get; set; } = true;
 }

@@ -3,25 +3,31 @@ using Wrapper.Sqlite.ForeignKeys;
 
 namespace Wrapper.Sqlite.Sessions;
 
-/// <summary>The state of one SQLite connection, which all parts of that connection share.</summary>
+/// <summary>
+/// The state of one open SQLite connection. The migration lock, the script runner and the store of the state tables all work on the
+/// same connection, and share its state through one instance of this class.
+/// </summary>
 internal sealed class SqliteSession
 {
     public SqliteSession(SqliteHandle handle, DeferralPolicy deferralPolicy)
     {
         Handle = handle;
-        Pragmas = new PragmaState(handle);
-        Audit = new ForeignKeyAudit(handle);
-        Outer = new OuterTransaction(handle, Audit, deferralPolicy);
+        Restorer = new SessionRestorer(handle);
+        ForeignKeyAudit = new ForeignKeyAudit(handle);
+        OuterTransaction = new OuterTransaction(handle, ForeignKeyAudit, deferralPolicy);
     }
 
     public SqliteHandle Handle { get; }
 
-    public PragmaState Pragmas { get; }
+    /// <summary>Remembers the pragmas, temporary objects and attached databases that a migration file must not leave behind.</summary>
+    public SessionRestorer Restorer { get; }
 
-    public ForeignKeyAudit Audit { get; }
+    /// <summary>Checks that a migration leaves no row without its parent row.</summary>
+    public ForeignKeyAudit ForeignKeyAudit { get; }
 
-    public OuterTransaction Outer { get; }
+    /// <summary>The connection's real transaction, in which each migration is a savepoint.</summary>
+    public OuterTransaction OuterTransaction { get; }
 
-    /// <summary>Undoes what scripts have done to the connection.</summary>
-    public void Reset() => Pragmas.Restore(commit: Outer.Commit);
+    /// <summary>Undoes what migration files have done to the connection. This may commit the outer transaction.</summary>
+    public void Reset() => Restorer.Restore(commit: OuterTransaction.Commit);
 }

@@ -2,42 +2,73 @@ using Wrapper.Sqlite.Dialect;
 
 namespace Wrapper.Sqlite.State;
 
+/// <summary>
+/// Writes the SQL that creates and finds dbwrap's two state tables on SQLite. The history lists the applied migrations, and the journal
+/// (<c>dbwrap_log</c>) records every attempt to run a migration. The history may be in the format of another migration tool.
+/// </summary>
 internal sealed class SqliteStateSql : StateSql
 {
-    // A virtual table has no root page, and its columns cannot be asked for without its module.
-    public override Query SelectTables(string? schema) =>
-        new(
-            """
-            SELECT 'main', lower(name), 1,
-                CASE WHEN rootpage > 0 THEN (SELECT group_concat(lower(c.name), char(10)) FROM pragma_table_info(t.name, 'main') c) END
-            FROM main.sqlite_master t WHERE type = 'table' AND name NOT LIKE 'sqlite\_%' ESCAPE '\' AND coalesce($1, 'main') = 'main'
-            """,
-            [schema]
-        );
+    /// <summary>
+    /// Selects the tables of the main database, each with the names of its columns on separate lines. $1 is the schema to list, or
+    /// null for all schemas. A virtual table, which has no root page, gets no column names. SQLite could read those only with the
+    /// table's module, and dbwrap may not have that module.
+    /// </summary>
+    private const string SelectTablesWithColumns = """
+        SELECT 'main' AS schema_name,
+               lower(name) AS table_name,
+               1 AS sees_all_rows,
+               CASE WHEN rootpage > 0
+                    THEN (SELECT group_concat(lower(c.name), char(10)) FROM pragma_table_info(t.name, 'main') c)
+               END AS column_names
+        FROM main.sqlite_master t
+        WHERE type = 'table' AND name NOT LIKE 'sqlite\_%' ESCAPE '\' AND coalesce($1, 'main') = 'main'
+        """;
 
-    public override StateMarker DefineMarker(TableLocation location, byte[] note) =>
-        new(
-            [new($"CREATE VIEW {location.Sql} AS SELECT '{Convert.ToHexString(note)}' AS _")],
-            new($"DROP VIEW IF EXISTS {location.Sql}"),
-            new("SELECT replace(substr(sql, instr(sql, '''') + 1), ''' AS _', '') FROM main.sqlite_master WHERE name = $1", location.Name)
-        );
+    /// <summary>
+    /// Selects the note of the marker view $1. The query cuts the note out of the view's stored SQL: it takes the text after the first
+    /// single quote, and removes the ending <c>' AS _</c>. Selecting from the view itself would fail if the view does not exist.
+    /// </summary>
+    private const string SelectMarkerNote = """
+        SELECT replace(substr(sql, instr(sql, '''') + 1), ''' AS _', '') AS note
+        FROM main.sqlite_master WHERE name = $1
+        """;
 
-    public override IReadOnlyList<Query> CreateTable(string owner, TableLocation table)
+    public override Query SelectTables(string? schema) => new(SelectTablesWithColumns, [schema]);
+
+    /// <summary>
+    /// Writes the statements for a marker, which stores a note in the database without creating a table. On SQLite the marker is a
+    /// view whose definition contains the note in hexadecimal, such as <c>CREATE VIEW marker AS SELECT '4F4B' AS _</c>.
+    /// </summary>
+    public override StateMarker DefineMarker(TableLocation location, byte[] note)
     {
-        var (create, name) = ($"CREATE TABLE IF NOT EXISTS {table.Sql} ({Columns(owner, table)})", SqliteDialect.Quote(table.Name));
-        return owner switch
-        {
-            "flyway" =>
-            [
-                new(create),
-                new($"CREATE INDEX IF NOT EXISTS {SqliteDialect.Quote($"{table.Name}_s_idx")} ON {name} (success)"),
-            ],
-            "golang-migrate" => [new(create), new($"CREATE UNIQUE INDEX IF NOT EXISTS version_unique ON {name} (version)")],
-            _ => [new(create)],
-        };
+        var createView = new Query($"CREATE VIEW {location.Sql} AS SELECT '{Convert.ToHexString(note)}' AS _");
+        var dropView = new Query($"DROP VIEW IF EXISTS {location.Sql}");
+        var selectNote = new Query(SelectMarkerNote, location.Name);
+        return new StateMarker(Set: [createView], Clear: dropView, Find: selectNote);
     }
 
-    private static string Columns(string owner, TableLocation table) =>
+    /// <summary>Writes the statements that create a state table, and the index if the table's own tool creates an index.</summary>
+    /// <param name="owner">The name of a migration format, such as <c>flyway</c>, or the name of the journal.</param>
+    public override IReadOnlyList<Query> CreateTable(string owner, TableLocation table)
+    {
+        var createTable = new Query($"CREATE TABLE IF NOT EXISTS {table.Sql} ({GetColumnDefinitions(owner, table)})");
+        var quotedTableName = SqliteDialect.Quote(table.Name);
+        if (owner == "flyway")
+        {
+            var quotedIndexName = SqliteDialect.Quote($"{table.Name}_s_idx");
+            return [createTable, new Query($"CREATE INDEX IF NOT EXISTS {quotedIndexName} ON {quotedTableName} (success)")];
+        }
+
+        if (owner == "golang-migrate")
+        {
+            return [createTable, new Query($"CREATE UNIQUE INDEX IF NOT EXISTS version_unique ON {quotedTableName} (version)")];
+        }
+
+        return [createTable];
+    }
+
+    /// <summary>Returns the column definitions of a state table. Another tool's history gets the columns that the tool creates.</summary>
+    private static string GetColumnDefinitions(string owner, TableLocation table) =>
         owner switch
         {
             StateTables.JournalName => """
@@ -46,6 +77,8 @@ internal sealed class SqliteStateSql : StateSql
                 started_at text NOT NULL, duration_ms bigint NOT NULL, host text, service text, checksum text, breaking boolean NOT NULL,
                 atomic boolean NOT NULL, half_run boolean NOT NULL, statements_done bigint NOT NULL, detail text
                 """,
+
+            // "native" is dbwrap's own format.
             "native" => """
                 version INTEGER PRIMARY KEY, name text NOT NULL, applied_at text NOT NULL DEFAULT CURRENT_TIMESTAMP, checksum text NOT NULL,
                 execution_time_ms bigint NOT NULL

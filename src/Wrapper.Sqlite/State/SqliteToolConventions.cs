@@ -2,13 +2,16 @@ using System.Text.RegularExpressions;
 
 namespace Wrapper.Sqlite.State;
 
-/// <summary>What other migration tools do differently on SQLite.</summary>
+/// <summary>
+/// Describes what other migration tools do differently on SQLite. dbwrap can run those tools' migration folders, and must then behave
+/// as the tool would. Only DbUp needs special handling.
+/// </summary>
 internal sealed partial class SqliteToolConventions : ToolConventions
 {
-    /// <summary>DbUp looks for its table in exactly this spelling.</summary>
+    /// <summary>Returns the name of a tool's history table on SQLite, or null if the tool's usual name applies.</summary>
     public override string? FindHistoryTableName(string tool) => tool == "dbup" ? "SchemaVersions" : null;
 
-    /// <summary>DbUp accepts SQL Server's <c>nvarchar(max)</c> in a script for SQLite, and replaces it with <c>text</c>.</summary>
+    /// <summary>Replaces SQL Server's <c>[n]varchar(max)</c> with <c>text</c> in a DbUp script, as DbUp does.</summary>
     public override SourceText RewriteScript(string tool, SourceText source)
     {
         if (tool != "dbup")
@@ -16,9 +19,10 @@ internal sealed partial class SqliteToolConventions : ToolConventions
             return source;
         }
 
-        return SourceText.From(source.Path, SqlServerLongText().Replace(source.ToString(), "text"));
+        var rewrittenSql = SqlServerLongTextType().Replace(source.ToString(), "text");
+        return SourceText.From(source.Path, rewrittenSql);
     }
 
     [GeneratedRegex(@"n?varchar ?\(max\)", RegexOptions.IgnoreCase)]
-    private static partial Regex SqlServerLongText();
+    private static partial Regex SqlServerLongTextType();
 }

@@ -1,0 +1,9 @@
+namespace Wrapper.Sqlite.Connecting;
+
+/// <summary>A SQLite database file and the way to open it, as <see cref="SqliteUrl.Parse"/> has read them from a URL.</summary>
+/// <param name="FilePath">The absolute path of the file. The file need not exist.</param>
+internal sealed record SqliteAddress(string FilePath, UriParameters Parameters)
+{
+    /// <summary>The environment variable in which dbwrap passes the path of the database to other programs.</summary>
+    public const string FileVariable = "DBWRAP_SQLITE_FILE";
+}
