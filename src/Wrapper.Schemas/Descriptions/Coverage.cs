@@ -1,26 +1,28 @@
 namespace Wrapper.Schemas.Descriptions;
 
-/// <summary>What a description speaks of, beyond what every one does. Of all else its silence says nothing.</summary>
+/// <summary>
+/// The optional parts that a <see cref="SchemaDescription"/> includes. Every description has the basic parts, such as tables, columns
+/// and indexes.
+/// </summary>
+/// <remarks>
+/// The coverage tells "absent" from "not recorded". If a description without <see cref="Grants"/> lists no grants, the database may
+/// still have had some. Two descriptions are therefore compared only in the parts that both include. The names of the members are
+/// stored in JSON, in lower case.
+/// </remarks>
 [Flags]
 public enum Coverage
 {
+    /// <summary>Only the basic parts.</summary>
     None = 0,
 
-    /// <summary>Comments, tuning, switched-off keys and the rarer kinds of object.</summary>
+    /// <summary>Comments, tuning options, disabled keys, and rare kinds of object such as collations and operators.</summary>
     Details = 1,
+
+    /// <summary>The privileges on each object, and the default privileges for new objects.</summary>
     Grants = 2,
+
+    /// <summary>The role that owns each object.</summary>
     Owners = 4,
+
     All = Details | Grants | Owners,
-}
-
-public static class Coverages
-{
-    public static IEnumerable<Coverage> Parts(this Coverage whole) =>
-        new[] { Coverage.Details, Coverage.Grants, Coverage.Owners }.Where(part => whole.HasFlag(part));
-
-    public static string Word(this Coverage part) => part.ToString().ToLowerInvariant();
-
-    /// <summary>The parts that are among the words.</summary>
-    public static Coverage Named(IEnumerable<string> words) =>
-        Coverage.All.Parts().Where(part => words.Contains(part.Word())).Aggregate(Coverage.None, (whole, part) => whole | part);
 }

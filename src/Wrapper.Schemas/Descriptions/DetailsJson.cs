@@ -3,53 +3,114 @@ using System.Text.Json;
 namespace Wrapper.Schemas.Descriptions;
 
 /// <summary>
-/// The stored form of what <see cref="SchemaJson"/> has no place for. It stands beside a description and not in it, because dbwrap
-/// 0.1.0 takes every field that it does not know for drift. For the same reason, what is not known here is passed over.
+/// Writes and reads the optional parts of a schema description as JSON: comments, tuning options, rare kinds of object, grants and
+/// owners (see <see cref="Coverage"/>). <see cref="SchemaJson"/> handles the basic parts, such as tables and columns.
 /// </summary>
+/// <remarks>
+/// The optional parts are stored in a separate JSON object, because dbwrap 0.1.0 would report every unknown field among the basic parts
+/// as a difference. To keep later versions free to add fields, this class ignores the fields that it does not know. An example:
+/// <code>
+/// {
+///   "covers": "details owners", "default_schema": "public", "migrator": "app",
+///   "objects": { "table public.users": { "comment": "One row for each login", "owner": "app" } },
+///   "collations": [{ "schema": "public", "name": "german", "definition": "…" }]
+/// }
+/// </code>
+/// <c>objects</c> adds optional properties to basic objects. A list such as <c>collations</c> holds whole objects of an optional kind.
+/// </remarks>
 public static class DetailsJson
 {
+    /// <summary>The key under which a file stores the optional parts.</summary>
     public const string Key = "details";
 
-    /// <summary>Writes into the object that is open.</summary>
+    /// <summary>Writes the optional parts into a JSON object that the caller has already started.</summary>
     public static void WriteFields(Utf8JsonWriter json, SchemaDescription description)
     {
-        json.WriteString("covers", string.Join(' ', description.Coverage.Parts().Select(part => part.Word())));
+        var partNames = description.Coverage.ListParts().Select(part => part.ToName());
+        json.WriteString("covers", string.Join(' ', partNames));
         json.WriteString("default_schema", description.DefaultSchema);
         json.WriteString("migrator", description.Migrator);
-        json.WriteStartObject("objects");
-        foreach (var item in description.Objects.Where(item => item.Kind.Coverage() == Coverage.None))
+        WriteOptionalProperties(json, description);
+
+        var objectsOfOptionalKinds = description.Roots.Where(IsOfOptionalKind);
+        SchemaJson.WriteObjectLists(json, description, objectsOfOptionalKinds);
+    }
+
+    /// <summary>Reads the optional parts, and returns a description that has both the basic and the optional parts.</summary>
+    internal static SchemaDescription AddTo(SchemaDescription basicDescription, JsonElement details)
+    {
+        var objects = ReadOptionalProperties(basicDescription, details);
+        foreach (var field in details.EnumerateObject())
         {
-            if (item.Traits.Where(pair => SchemaProperty.CoverageOf(pair.Name) != Coverage.None).ToList() is [_, ..] traits)
+            if (SchemaObjectJsonReader.IsListKey(field.Name))
             {
-                json.WriteStartObject(item.Label);
-                SchemaJson.WriteTraits(json, traits);
+                objects.AddRange(SchemaObjectJsonReader.ReadList(field, parent: null));
+            }
+        }
+
+        var partNames = JsonFields.GetRequiredString(details, "covers").Split(' ');
+        return new SchemaDescription(basicDescription.Engine, basicDescription.ServerMajor, objects)
+        {
+            Coverage = Coverages.Named(partNames),
+            DefaultSchema = JsonFields.Find(details, "default_schema")?.GetString(),
+            Migrator = JsonFields.Find(details, "migrator")?.GetString(),
+        };
+    }
+
+    private static void WriteOptionalProperties(Utf8JsonWriter json, SchemaDescription description)
+    {
+        json.WriteStartObject("objects");
+        foreach (var schemaObject in description.Objects)
+        {
+            // An object of an optional kind is written later, together with all its properties.
+            if (IsOfOptionalKind(schemaObject))
+            {
+                continue;
+            }
+
+            var optionalProperties = schemaObject.Traits.Where(property => IsOptionalProperty(property.Name)).ToList();
+            if (optionalProperties.Count > 0)
+            {
+                json.WriteStartObject(schemaObject.Label);
+                SchemaJson.WriteTraits(json, optionalProperties);
                 json.WriteEndObject();
             }
         }
 
         json.WriteEndObject();
-        SchemaJson.WriteLists(json, description, description.Roots.Where(root => root.Kind.Coverage() != Coverage.None));
     }
 
-    internal static SchemaDescription AddTo(SchemaDescription basics, JsonElement details)
+    /// <summary>Returns the objects of the basic description, each with the properties that <c>objects</c> has for its label.</summary>
+    private static List<SchemaObject> ReadOptionalProperties(SchemaDescription basicDescription, JsonElement details)
     {
-        var traits = SchemaJson.Field(details, "objects", JsonValueKind.Object).EnumerateObject().ToLookup(field => field.Name);
-        var lists = details.EnumerateObject().Where(field => Enum.GetValues<ObjectKind>().Any(kind => kind.Plural() == field.Name));
-        var objects = basics.Objects.Select(item =>
-            traits[item.Label]
-                .SelectMany(entry => entry.Value.EnumerateObject())
-                .Where(field => SchemaProperty.CoverageOf(field.Name) != Coverage.None)
-                .Aggregate(item, (known, field) => known.With(field.Name, Value(field)))
-        );
-        return new SchemaDescription(basics.Engine, basics.ServerMajor, objects.Concat(lists.SelectMany(list => SchemaJson.ReadList(list))))
-        {
-            Coverage = Coverages.Named(SchemaJson.Field(details, "covers", JsonValueKind.String).GetString()!.Split(' ')),
-            DefaultSchema = Optional("default_schema"),
-            Migrator = Optional("migrator"),
-        };
+        var objectsJson = JsonFields.GetRequired(details, "objects", JsonValueKind.Object);
+        var propertiesByLabel = objectsJson.EnumerateObject().ToLookup(field => field.Name, field => field.Value);
 
-        string? Optional(string name) => details.TryGetProperty(name, out var value) ? value.GetString() : null;
+        var objects = new List<SchemaObject>();
+        foreach (var basicObject in basicDescription.Objects)
+        {
+            var fields = propertiesByLabel[basicObject.Label].SelectMany(properties => properties.EnumerateObject());
+            objects.Add(AddOptionalProperties(basicObject, fields));
+        }
+
+        return objects;
     }
 
-    private static string? Value(JsonProperty field) => field.Value.ValueKind == JsonValueKind.True ? SchemaProperty.Set : field.Value.GetString();
+    private static SchemaObject AddOptionalProperties(SchemaObject schemaObject, IEnumerable<JsonProperty> fields)
+    {
+        foreach (var field in fields)
+        {
+            if (IsOptionalProperty(field.Name))
+            {
+                var value = field.Value.ValueKind == JsonValueKind.True ? SchemaProperty.Set : field.Value.GetString();
+                schemaObject = schemaObject.With(field.Name, value);
+            }
+        }
+
+        return schemaObject;
+    }
+
+    private static bool IsOfOptionalKind(SchemaObject schemaObject) => schemaObject.Kind.Coverage() != Coverage.None;
+
+    private static bool IsOptionalProperty(string propertyName) => SchemaProperty.CoverageOf(propertyName) != Coverage.None;
 }

@@ -4,35 +4,86 @@ using System.Text.RegularExpressions;
 namespace Wrapper.Schemas.Descriptions;
 
 /// <summary>
-/// <c>DEFAULT 'now()'</c> and <c>'today'</c> are worked out once, when the migration runs, and so give every database another constant.
+/// Recognises "frozen times" in a schema, so that the drift check does not report them as differences.
 /// </summary>
+/// <remarks>
+/// With <c>DEFAULT 'now()'</c> or <c>DEFAULT 'today'</c> in quotes, the server reads its clock only once, when the migration runs.
+/// It stores the result as a constant, such as <c>'2026-01-31'::date</c>. Two databases with the same migrations therefore have
+/// different defaults, although nobody has changed either schema.
+/// </remarks>
 public static partial class FrozenTimeDefaults
 {
-    /// <summary>Marks the objects of a fresh replay that hold one of the days around it, unless the migrations spell it out.</summary>
-    public static SchemaDescription Mark(SchemaDescription replay, Lazy<string> migrations)
-    {
-        var days = Enumerable
-            .Range(-2, 5)
-            .Select(offset => DateTime.UtcNow.AddDays(offset).ToString("yyyy-MM-dd", CultureInfo.InvariantCulture))
-            .ToList();
-        return replay.With(replay.Objects.Select(item => item.Traits.Any(HoldsDay) ? item.With(SchemaProperty.FrozenTime, SchemaProperty.Set) : item));
+    /// <summary>
+    /// The server's date may differ from this machine's date in UTC, and a default may also say 'yesterday' or 'tomorrow'.
+    /// </summary>
+    private const int MaxDaysFromToday = 2;
 
-        bool HoldsDay((string Name, string Value) trait) =>
-            days.Exists(day =>
-                trait.Value.Contains($"'{day}", StringComparison.Ordinal) && !migrations.Value.Contains(day, StringComparison.Ordinal)
-            );
+    /// <summary>
+    /// Sets <see cref="SchemaProperty.FrozenTime"/> on each object that contains a date close to today. A date that is written in the
+    /// migrations does not count, because that date is the same in every database.
+    /// </summary>
+    /// <param name="freshSchema">The schema of a temporary database in which the migrations have just run.</param>
+    /// <param name="migrationsText">The combined text of those migrations.</param>
+    public static SchemaDescription MarkObjects(SchemaDescription freshSchema, Lazy<string> migrationsText)
+    {
+        var datesAroundToday = ListDatesAroundToday();
+        var objects = new List<SchemaObject>();
+        foreach (var schemaObject in freshSchema.Objects)
+        {
+            var hasFrozenTime = schemaObject.Traits.Any(property => ContainsFrozenDate(property.Value, datesAroundToday, migrationsText));
+            objects.Add(hasFrozenTime ? schemaObject.With(SchemaProperty.FrozenTime, SchemaProperty.Set) : schemaObject);
+        }
+
+        return freshSchema.With(objects);
     }
 
-    /// <summary>Whether two values differ only in such constants. Where no replay has marked them, their microseconds tell.</summary>
+    /// <summary>Whether two values of a property are equal except for frozen times.</summary>
+    /// <param name="isMarked">
+    /// Whether <see cref="MarkObjects"/> has marked the object. If so, every date and time in the values is ignored. Otherwise only
+    /// times with a fraction of a second are ignored, because such a time comes from a clock and not from a person.
+    /// </param>
     public static bool Explain(string expected, string actual, bool isMarked)
     {
-        var pattern = isMarked ? AnyTime() : ClockReading();
-        return pattern.Replace(expected, "") == pattern.Replace(actual, "");
+        var frozenTimePattern = isMarked ? DateOrTimeConstant() : TimeConstantWithFraction();
+        var expectedWithoutTimes = frozenTimePattern.Replace(expected, "");
+        var actualWithoutTimes = frozenTimePattern.Replace(actual, "");
+        return expectedWithoutTimes == actualWithoutTimes;
     }
 
-    [GeneratedRegex(@"'(\d{4}-\d\d-\d\d|\d\d:\d\d:\d\d)[^']*'(?=::(date|time))")]
-    private static partial Regex AnyTime();
+    private static List<string> ListDatesAroundToday()
+    {
+        var now = DateTime.UtcNow;
+        var dates = new List<string>();
+        for (var dayOffset = -MaxDaysFromToday; dayOffset <= MaxDaysFromToday; dayOffset++)
+        {
+            dates.Add(now.AddDays(dayOffset).ToString("yyyy-MM-dd", CultureInfo.InvariantCulture));
+        }
 
+        return dates;
+    }
+
+    private static bool ContainsFrozenDate(string propertyValue, List<string> datesAroundToday, Lazy<string> migrationsText)
+    {
+        foreach (var date in datesAroundToday)
+        {
+            var hasConstantWithDate = propertyValue.Contains($"'{date}", StringComparison.Ordinal);
+            if (hasConstantWithDate && !migrationsText.Value.Contains(date, StringComparison.Ordinal))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Matches the quoted part of <c>'2026-01-31'::date</c>, <c>'12:00:00'::time</c> or a similar timestamp.</summary>
+    [GeneratedRegex(@"'(\d{4}-\d\d-\d\d|\d\d:\d\d:\d\d)[^']*'(?=::(date|time))")]
+    private static partial Regex DateOrTimeConstant();
+
+    /// <summary>
+    /// Matches the quoted part of <c>'2026-01-31 12:00:00.482113'::timestamp</c>, with or without the date. A fraction of only nines,
+    /// as in <c>23:59:59.999</c>, does not match, because people write that fraction to mean the end of a day.
+    /// </summary>
     [GeneratedRegex(@"'(\d{4}-\d\d-\d\d )?\d\d:\d\d:\d\d\.(?!9+\b)\d+[^']*'(?=::time)")]
-    private static partial Regex ClockReading();
+    private static partial Regex TimeConstantWithFraction();
 }

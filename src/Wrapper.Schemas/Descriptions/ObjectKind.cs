@@ -1,6 +1,10 @@
 namespace Wrapper.Schemas.Descriptions;
 
-/// <summary>In the order in which a description lists them.</summary>
+/// <summary>The kind of a <see cref="SchemaObject"/>, such as a table or an index. No engine has to support every kind.</summary>
+/// <remarks>
+/// A schema description lists its objects in the order of this enum. The names are printed and stored in JSON (see
+/// <see cref="ObjectKinds"/>), so neither the order nor the names may change.
+/// </remarks>
 public enum ObjectKind
 {
     Schema,
@@ -10,6 +14,7 @@ public enum ObjectKind
 
     /// <summary>A composite or a range type.</summary>
     Type,
+
     Sequence,
     Table,
     View,
@@ -17,6 +22,8 @@ public enum ObjectKind
     Function,
     Procedure,
     Aggregate,
+
+    // The kinds from Collation to Publication are rare. A description includes them only with Coverage.Details.
     Collation,
     Operator,
     Cast,
@@ -24,47 +31,18 @@ public enum ObjectKind
     TextSearchConfiguration,
     EventTrigger,
     Publication,
+
+    /// <summary>The privileges that objects get automatically when they are created.</summary>
     DefaultPrivileges,
+
+    // The kinds from here on are members: each such object belongs to a table, a view or a domain.
     Column,
     Constraint,
     Index,
     Trigger,
     Policy,
     Rule,
+
+    /// <summary>Extended statistics, which tell the query planner how several columns of a table are related.</summary>
     Statistics,
-}
-
-public static class ObjectKinds
-{
-    public static string Word(this ObjectKind kind) =>
-        kind switch
-        {
-            ObjectKind.MaterializedView => "materialized view",
-            ObjectKind.TextSearchDictionary => "text search dictionary",
-            ObjectKind.TextSearchConfiguration => "text search configuration",
-            ObjectKind.EventTrigger => "event trigger",
-            ObjectKind.DefaultPrivileges => "default privileges",
-            _ => kind.ToString().ToLowerInvariant(),
-        };
-
-    /// <summary>The key of the kind's list in JSON.</summary>
-    public static string Plural(this ObjectKind kind) =>
-        kind switch
-        {
-            ObjectKind.TextSearchDictionary => "text_search_dictionaries",
-            ObjectKind.Index => "indexes",
-            ObjectKind.Policy => "policies",
-            _ => kind.Word().Replace(' ', '_').TrimEnd('s') + "s",
-        };
-
-    public static Coverage Coverage(this ObjectKind kind) =>
-        kind == ObjectKind.DefaultPrivileges ? Descriptions.Coverage.Grants
-        : kind is >= ObjectKind.Collation and <= ObjectKind.Publication ? Descriptions.Coverage.Details
-        : Descriptions.Coverage.None;
-
-    /// <summary>Whether objects of the kind belong to a table, a view or a domain.</summary>
-    public static bool IsMember(this ObjectKind kind) => kind >= ObjectKind.Column;
-
-    public static bool HasMembers(this ObjectKind kind) =>
-        kind is ObjectKind.Table or ObjectKind.View or ObjectKind.MaterializedView or ObjectKind.Domain;
 }

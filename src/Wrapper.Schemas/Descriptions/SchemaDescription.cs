@@ -1,69 +1,99 @@
 namespace Wrapper.Schemas.Descriptions;
 
-/// <summary>A database's schema, without dbwrap's own tables and without anything that differs between two equal databases.</summary>
+/// <summary>
+/// The schema of one database, as a sorted list of its objects. <c>dbwrap describe</c> prints a description, and the drift check
+/// compares two descriptions.
+/// </summary>
+/// <remarks>
+/// The objects form a tree of two levels. Top-level objects are, for example, tables and functions. Members, such as columns and
+/// indexes, belong to a top-level object. Two databases with the same schema have equal descriptions: the order of the objects is
+/// fixed, and a description contains no rows, no internal IDs and none of dbwrap's own tables. A description never changes.
+/// </remarks>
 public sealed class SchemaDescription
 {
-    /// <summary>Tables whose names begin so are dbwrap's.</summary>
+    /// <summary>A table whose name starts with this prefix belongs to dbwrap, and is left out of descriptions.</summary>
     public const string OwnPrefix = "dbwrap_";
 
-    private readonly Dictionary<string, SchemaObject> byLabel = [];
-    private readonly Dictionary<(string?, string), SchemaObject> parents = [];
-    private readonly ILookup<(string?, string), SchemaObject> members;
+    private readonly Dictionary<string, SchemaObject> objectsByLabel = [];
+    private readonly Dictionary<ParentKey, SchemaObject> parentsByKey = [];
+    private readonly ILookup<ParentKey, SchemaObject> membersByParent;
 
-    /// <param name="objects">In any order, except that columns come in that of their table.</param>
+    /// <param name="objects">
+    /// The objects in any order, except that columns have to be in the order of their table. Of several objects with the same label,
+    /// only the first is kept.
+    /// </param>
     public SchemaDescription(Engine engine, int serverMajor, IEnumerable<SchemaObject> objects)
     {
-        (Engine, ServerMajor) = (engine, serverMajor);
-        var sorted = objects
-            .OrderBy(item => item.Kind)
-            .ThenBy(item => item.Schema, StringComparer.Ordinal)
-            .ThenBy(item => item.Kind == ObjectKind.Column ? "" : item.Name, StringComparer.Ordinal)
-            .ThenBy(item => item.Signature, StringComparer.Ordinal)
-            .DistinctBy(item => Fold(item.Label))
-            .ToList();
-        Roots = [.. sorted.Where(item => item.Parent is null)];
-        members = sorted.Where(item => item.Parent is not null).ToLookup(item => (item.Schema, Fold(item.Parent!)));
-        foreach (var parent in Roots.Where(root => root.Kind.HasMembers()))
+        Engine = engine;
+        ServerMajor = serverMajor;
+
+        var sortedObjects = Sort(objects).DistinctBy(schemaObject => Fold(schemaObject.Label)).ToList();
+        Roots = sortedObjects.FindAll(schemaObject => schemaObject.Parent is null);
+
+        var members = sortedObjects.Where(schemaObject => schemaObject.Parent is not null);
+        membersByParent = members.ToLookup(member => CreateParentKey(member.Schema, member.Parent!));
+
+        foreach (var parent in Roots.Where(topLevelObject => topLevelObject.Kind.HasMembers()))
         {
-            parents[(parent.Schema, Fold(parent.Name))] = parent;
+            parentsByKey[CreateParentKey(parent.Schema, parent.Name)] = parent;
         }
 
-        foreach (var item in Objects)
+        foreach (var schemaObject in Objects)
         {
-            byLabel[Fold(item.Label)] = item;
+            objectsByLabel[Fold(schemaObject.Label)] = schemaObject;
         }
     }
 
     public Engine Engine { get; }
 
-    /// <summary>The major version of the server that printed the definitions.</summary>
+    /// <summary>The major version of the database server. Different versions may print the same definition differently.</summary>
     public int ServerMajor { get; }
 
+    /// <summary>The optional parts that this description includes, such as grants.</summary>
     public Coverage Coverage { get; init; }
 
-    /// <summary>Where the migrations put what they name without a schema. Null if that is not known.</summary>
+    /// <summary>The schema in which the migrations create an object whose name has no schema, or null if that is not known.</summary>
     public string? DefaultSchema { get; init; }
 
-    /// <summary>The role that ran the migrations, as a statement spells it. Null if that is not known.</summary>
+    /// <summary>The name of the role that ran the migrations, written as in SQL, or null if the role is not known.</summary>
     public string? Migrator { get; init; }
 
-    /// <summary>The objects that are not members of another.</summary>
+    /// <summary>The top-level objects, which are all objects that are not members of another object.</summary>
     public IReadOnlyList<SchemaObject> Roots { get; }
 
-    /// <summary>Each root, followed by its members.</summary>
-    public IEnumerable<SchemaObject> Objects => Roots.SelectMany(root => MembersOf(root).Prepend(root));
+    /// <summary>All objects. Each top-level object is followed by its members.</summary>
+    public IEnumerable<SchemaObject> Objects => Roots.SelectMany(topLevelObject => MembersOf(topLevelObject).Prepend(topLevelObject));
 
-    public SchemaObject? Find(string label) => byLabel.GetValueOrDefault(Fold(label));
+    /// <summary>Returns the object with a label such as <c>table public.users</c>, or null if there is no such object.</summary>
+    public SchemaObject? Find(string label) => objectsByLabel.GetValueOrDefault(Fold(label));
 
-    public IEnumerable<SchemaObject> MembersOf(SchemaObject parent) =>
-        parent.Kind.HasMembers() ? members[(parent.Schema, Fold(parent.Name))] : [];
+    /// <summary>Returns the columns, constraints, indexes and other members of an object.</summary>
+    public IEnumerable<SchemaObject> MembersOf(SchemaObject parent)
+    {
+        if (!parent.Kind.HasMembers())
+        {
+            return [];
+        }
 
+        return membersByParent[CreateParentKey(parent.Schema, parent.Name)];
+    }
+
+    /// <summary>Returns the columns of a table, in the table's order.</summary>
     public IEnumerable<SchemaObject> ColumnsOf(SchemaObject table) => MembersOf(table).Where(member => member.Kind == ObjectKind.Column);
 
-    public SchemaObject? ParentOf(SchemaObject member) =>
-        member.Parent is null ? null : parents.GetValueOrDefault((member.Schema, Fold(member.Parent)));
+    /// <summary>Returns the object to which a member belongs. Returns null for a top-level object, or if the parent is missing.</summary>
+    public SchemaObject? ParentOf(SchemaObject member)
+    {
+        if (member.Parent is null)
+        {
+            return null;
+        }
 
-    /// <summary>The same description of other objects.</summary>
+        return parentsByKey.GetValueOrDefault(CreateParentKey(member.Schema, member.Parent));
+    }
+
+    /// <summary>Returns a copy of this description that has other objects.</summary>
+    /// <param name="coverage">The coverage of the copy, or null to keep the coverage.</param>
     public SchemaDescription With(IEnumerable<SchemaObject> objects, Coverage? coverage = null) =>
         new(Engine, ServerMajor, objects)
         {
@@ -72,19 +102,44 @@ public sealed class SchemaDescription
             Migrator = Migrator,
         };
 
-    /// <summary>Without all that lies outside the coverage.</summary>
+    /// <summary>Returns a copy of this description that has the basic parts and only the given optional parts.</summary>
     public SchemaDescription Only(Coverage coverage)
     {
-        var objects = Objects
-            .Where(item => coverage.HasFlag(item.Kind.Coverage()))
-            .Select(item => item with { Traits = [.. item.Traits.Where(pair => coverage.HasFlag(SchemaProperty.CoverageOf(pair.Name)))] });
-        return new(Engine, ServerMajor, objects)
+        var coveredObjects = new List<SchemaObject>();
+        foreach (var schemaObject in Objects)
+        {
+            if (coverage.HasFlag(schemaObject.Kind.Coverage()))
+            {
+                var coveredProperties = schemaObject.Traits.Where(property => coverage.HasFlag(SchemaProperty.CoverageOf(property.Name)));
+                coveredObjects.Add(schemaObject with { Traits = coveredProperties.ToList() });
+            }
+        }
+
+        // The role matters only for comparing grants and owners. Otherwise it would make the descriptions of equal schemas differ.
+        var includesRoles = coverage.HasFlag(Coverage.Grants) || coverage.HasFlag(Coverage.Owners);
+        return new SchemaDescription(Engine, ServerMajor, coveredObjects)
         {
             Coverage = Coverage & coverage,
             DefaultSchema = DefaultSchema,
-            Migrator = (coverage & (Coverage.Grants | Coverage.Owners)) == Coverage.None ? null : Migrator,
+            Migrator = includesRoles ? Migrator : null,
         };
     }
 
+    /// <summary>Returns the form in which a name or a label is compared. On an engine that ignores case, this is lower case.</summary>
     internal string Fold(string name) => SqlNames.Normalize(name, Engine.Syntax.Rules);
+
+    /// <summary>
+    /// Sorts by kind, schema, name and signature. Columns keep their order, because they all get the same key for the name.
+    /// </summary>
+    private static IEnumerable<SchemaObject> Sort(IEnumerable<SchemaObject> objects) =>
+        objects
+            .OrderBy(schemaObject => schemaObject.Kind)
+            .ThenBy(schemaObject => schemaObject.Schema, StringComparer.Ordinal)
+            .ThenBy(schemaObject => schemaObject.Kind == ObjectKind.Column ? "" : schemaObject.Name, StringComparer.Ordinal)
+            .ThenBy(schemaObject => schemaObject.Signature, StringComparer.Ordinal);
+
+    private ParentKey CreateParentKey(string? schema, string parentName) => new(schema, Fold(parentName));
+
+    /// <summary>Identifies the table, view or domain to which members belong.</summary>
+    private sealed record ParentKey(string? Schema, string NormalizedName);
 }

@@ -2,13 +2,29 @@ using System.Text.Json;
 
 namespace Wrapper.Schemas.Descriptions;
 
-/// <summary>The stored form of a description. Equal schemas give equal bytes.</summary>
+/// <summary>
+/// Writes and reads a <see cref="SchemaDescription"/> as JSON, for <c>dbwrap describe --json</c> and for release files. Equal schemas
+/// always give exactly the same bytes, so that users can commit the file and review its changes.
+/// </summary>
+/// <remarks>
+/// There is one list for each kind of object. The members of an object, such as a table's columns, are nested inside the object:
+/// <code>
+/// {
+///   "format": 1, "engine": "…", "server_major": 15,
+///   "tables": [{ "schema": "public", "name": "users", "columns": [{ "name": "email", "type": "text", "not_null": true }] }]
+/// }
+/// </code>
+/// This JSON has only the basic parts of a description. <see cref="DetailsJson"/> stores the optional parts, such as comments.
+/// </remarks>
 public static class SchemaJson
 {
+    /// <summary>The version of the JSON format. dbwrap refuses to read any other version.</summary>
     public const int Format = 1;
 
+    /// <summary>The advice that ends an error message about a damaged description.</summary>
     public const string HowToRewrite = "Write it again with `dbwrap describe --json`.";
 
+    /// <summary>Writes the basic parts of a description as one JSON object.</summary>
     public static void Write(Utf8JsonWriter json, SchemaDescription description)
     {
         json.WriteStartObject();
@@ -16,55 +32,73 @@ public static class SchemaJson
         json.WriteEndObject();
     }
 
-    /// <summary>Writes into the object that is open, which may have a <c>name</c> beside.</summary>
+    /// <summary>Writes the basic parts into a JSON object that the caller has started, and to which it may add a <c>name</c>.</summary>
     public static void WriteFields(Utf8JsonWriter json, SchemaDescription description)
     {
         json.WriteNumber("format", Format);
         json.WriteString("engine", description.Engine.Names[0]);
         json.WriteNumber("server_major", description.ServerMajor);
-        var basics = description.Only(Coverage.None);
-        WriteLists(json, basics, basics.Roots);
+
+        var basicDescription = description.Only(Coverage.None);
+        WriteObjectLists(json, basicDescription, basicDescription.Roots);
     }
 
-    /// <param name="origin">How an error names the place that the JSON came from.</param>
-    /// <param name="details">What <see cref="DetailsJson"/> wrote beside it.</param>
+    /// <summary>Reads a description from the JSON object that <see cref="Write"/> wrote.</summary>
+    /// <param name="engines">The engines that the description is allowed to be for.</param>
+    /// <param name="origin">Says in error messages where the JSON came from, for example the path of a file.</param>
+    /// <param name="failureCode">The exit code for JSON that is not a valid description.</param>
+    /// <param name="details">The JSON object that <see cref="DetailsJson"/> wrote for the same description, if there is one.</param>
     public static SchemaDescription Read(
         JsonElement root,
         IEnumerable<Engine> engines,
         string origin,
-        ExitCode failure = ExitCode.Unfit,
+        ExitCode failureCode = ExitCode.Unfit,
         JsonElement? details = null
     )
     {
         try
         {
-            if (Field(root, "format", JsonValueKind.Number).GetInt32() is var format and not Format)
+            var format = JsonFields.GetRequiredInteger(root, "format");
+            if (format != Format)
             {
                 throw new WrapperException(
-                    failure,
+                    failureCode,
                     $"{origin} is a schema description of format {format}, and this dbwrap reads {Format}.",
                     "Use a newer dbwrap."
                 );
             }
 
-            var name = Text(root, "engine");
-            var engine = engines.FirstOrDefault(known => known.Names[0] == name)
-                ?? throw new FormatException($"the engine '{name}' is not the database's");
-
-            var lists = root.EnumerateObject().Where(field => field.Name is not ("name" or "format" or "engine" or "server_major"));
-            var major = Field(root, "server_major", JsonValueKind.Number).GetInt32();
-            var basics = new SchemaDescription(engine, major, [.. lists.SelectMany(list => ReadList(list))]);
-            return details is { } more ? DetailsJson.AddTo(basics, more) : basics;
+            var basicDescription = ReadBasicParts(root, engines);
+            return details is null ? basicDescription : DetailsJson.AddTo(basicDescription, details.Value);
         }
         catch (Exception error) when (error is FormatException or InvalidOperationException)
         {
-            throw new WrapperException(failure, $"{origin} is not a schema description: {error.Message.TrimEnd('.')}.", HowToRewrite);
+            // JsonElement throws InvalidOperationException when a value has the wrong type.
+            var reason = error.Message.TrimEnd('.');
+            throw new WrapperException(failureCode, $"{origin} is not a schema description: {reason}.", HowToRewrite);
         }
     }
 
-    internal static void WriteTraits(Utf8JsonWriter json, IEnumerable<(string Name, string Value)> traits)
+    /// <summary>Writes one JSON list for each kind among the given objects.</summary>
+    /// <param name="description">The description in which the members of the objects are looked up.</param>
+    internal static void WriteObjectLists(Utf8JsonWriter json, SchemaDescription description, IEnumerable<SchemaObject> objects)
     {
-        foreach (var (name, value) in traits)
+        foreach (var objectsOfOneKind in objects.GroupBy(schemaObject => schemaObject.Kind))
+        {
+            json.WriteStartArray(objectsOfOneKind.Key.ToJsonListKey());
+            foreach (var schemaObject in objectsOfOneKind)
+            {
+                WriteObject(json, description, schemaObject);
+            }
+
+            json.WriteEndArray();
+        }
+    }
+
+    /// <summary>Writes each property as a JSON field. A flag such as <c>not_null</c> is written as <c>true</c>, not as a string.</summary>
+    internal static void WriteTraits(Utf8JsonWriter json, IEnumerable<(string Name, string Value)> properties)
+    {
+        foreach (var (name, value) in properties)
         {
             if (SchemaProperty.IsFlag(name))
             {
@@ -77,95 +111,64 @@ public static class SchemaJson
         }
     }
 
-    internal static void WriteLists(Utf8JsonWriter json, SchemaDescription description, IEnumerable<SchemaObject> objects)
-    {
-        foreach (var kind in objects.GroupBy(item => item.Kind))
-        {
-            json.WriteStartArray(kind.Key.Plural());
-            foreach (var item in kind)
-            {
-                WriteObject(json, description, item);
-            }
-
-            json.WriteEndArray();
-        }
-    }
-
-    private static void WriteObject(Utf8JsonWriter json, SchemaDescription description, SchemaObject item)
+    private static void WriteObject(Utf8JsonWriter json, SchemaDescription description, SchemaObject schemaObject)
     {
         json.WriteStartObject();
-        if (item is { Parent: null, Schema: not null })
+
+        // A member is in the same schema as its parent, so the schema is not repeated for a member.
+        if (schemaObject.Parent is null && schemaObject.Schema is not null)
         {
-            json.WriteString("schema", item.Schema);
+            json.WriteString("schema", schemaObject.Schema);
         }
 
-        json.WriteString("name", item.Name);
-        if (item.Signature is not null)
+        json.WriteString("name", schemaObject.Name);
+        if (schemaObject.Signature is not null)
         {
-            json.WriteString("signature", item.Signature);
+            json.WriteString("signature", schemaObject.Signature);
         }
 
-        WriteTraits(json, item.Traits);
-        if (item.DependsOn.Count > 0)
-        {
-            json.WriteStartArray("depends_on");
-            foreach (var label in item.DependsOn)
-            {
-                json.WriteStringValue(label);
-            }
-
-            json.WriteEndArray();
-        }
-
-        WriteLists(json, description, description.MembersOf(item));
+        WriteTraits(json, schemaObject.Traits);
+        WriteDependencies(json, schemaObject);
+        WriteObjectLists(json, description, description.MembersOf(schemaObject));
         json.WriteEndObject();
     }
 
-    internal static IEnumerable<SchemaObject> ReadList(JsonProperty list, SchemaObject? parent = null)
+    private static void WriteDependencies(Utf8JsonWriter json, SchemaObject schemaObject)
     {
-        var kinds = Enum.GetValues<ObjectKind>().Where(kind => kind.Plural() == list.Name && kind.IsMember() == (parent is not null));
-        return kinds.ToList() is [var found] && list.Value.ValueKind == JsonValueKind.Array && parent?.Kind.HasMembers() != false
-            ? list.Value.EnumerateArray().SelectMany(element => ReadObject(element, found, parent))
-            : throw new FormatException(
-                $"'{list.Name}' is not a list that belongs {(parent is null ? "at the top" : $"in {parent.Label}")}"
-            );
+        if (schemaObject.DependsOn.Count == 0)
+        {
+            return;
+        }
+
+        json.WriteStartArray("depends_on");
+        foreach (var label in schemaObject.DependsOn)
+        {
+            json.WriteStringValue(label);
+        }
+
+        json.WriteEndArray();
     }
 
-    private static IEnumerable<SchemaObject> ReadObject(JsonElement element, ObjectKind kind, SchemaObject? parent)
+    private static SchemaDescription ReadBasicParts(JsonElement root, IEnumerable<Engine> engines)
     {
-        var item = new SchemaObject(kind, parent?.Schema, parent?.Name, Text(element, "name"));
-        var lists = new List<JsonProperty>();
-        foreach (var field in element.EnumerateObject())
+        var engineName = JsonFields.GetRequiredString(root, "engine");
+        var engine = engines.FirstOrDefault(candidate => candidate.Names[0] == engineName);
+        if (engine is null)
         {
-            switch (field.Name, field.Value.ValueKind)
+            throw new FormatException($"the engine '{engineName}' is not the database's");
+        }
+
+        var serverMajor = JsonFields.GetRequiredInteger(root, "server_major");
+        var objects = new List<SchemaObject>();
+        foreach (var field in root.EnumerateObject())
+        {
+            var isHeaderField = field.Name is "name" or "format" or "engine" or "server_major";
+            if (!isHeaderField)
             {
-                case ("name", _) or (_, JsonValueKind.False or JsonValueKind.Null):
-                    break;
-                case ("schema", _) when parent is null:
-                    item = item with { Schema = Text(element, field.Name) };
-                    break;
-                case ("signature", _):
-                    item = item with { Signature = Text(element, field.Name) };
-                    break;
-                case ("depends_on", JsonValueKind.Array):
-                    item = item with { DependsOn = [.. field.Value.EnumerateArray().Select(label => label.ToString())] };
-                    break;
-                case (_, JsonValueKind.Array):
-                    lists.Add(field);
-                    break;
-                case (_, var type):
-                    item = item.With(field.Name, type == JsonValueKind.True ? SchemaProperty.Set : Text(element, field.Name));
-                    break;
+                objects.AddRange(SchemaObjectJsonReader.ReadList(field, parent: null));
             }
         }
 
-        return lists.SelectMany(list => ReadList(list, item)).Prepend(item);
+        return new SchemaDescription(engine, serverMajor, objects);
     }
-
-    private static string Text(JsonElement element, string name) => Field(element, name, JsonValueKind.String).GetString()!;
-
-    internal static JsonElement Field(JsonElement element, string name, JsonValueKind type) =>
-        element.ValueKind == JsonValueKind.Object && element.TryGetProperty(name, out var value) && value.ValueKind == type
-            ? value
-            : throw new FormatException($"'{name}' is missing, or is not a JSON {type.ToString().ToLowerInvariant()}");
 }

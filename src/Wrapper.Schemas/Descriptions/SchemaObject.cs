@@ -2,56 +2,119 @@ using System.IO.Enumeration;
 
 namespace Wrapper.Schemas.Descriptions;
 
-/// <summary>One thing in a database's schema. Names are as the catalog holds them, without quotes.</summary>
-/// <param name="Schema">Null on an engine without schemas, and for schemas and extensions.</param>
-/// <param name="Parent">The table, view or domain of a member.</param>
+/// <summary>
+/// One object in a <see cref="SchemaDescription"/>, such as a table, a column or a function. For example, a column has the schema
+/// <c>public</c>, the parent <c>users</c>, the name <c>email</c>, and properties such as its type. Names have no quotes around them.
+/// </summary>
+/// <param name="Schema">
+/// The schema that contains the object. It is null on an engine without schemas, and for objects such as schemas and extensions.
+/// </param>
+/// <param name="Parent">The name of the table, view or domain to which the object belongs, or null for a top-level object.</param>
 public sealed record SchemaObject(ObjectKind Kind, string? Schema, string? Parent, string Name)
 {
-    /// <summary>The argument types that tell a routine from its namesakes.</summary>
+    /// <summary>The argument types that distinguish a function from others with the same name. Null for most kinds of object.</summary>
     public string? Signature { get; init; }
 
-    /// <summary>By the names in <see cref="SchemaProperty"/>, in the order in which they are shown.</summary>
+    /// <summary>The properties, in the order in which they are printed. <see cref="SchemaProperty"/> lists the possible names.</summary>
     public IReadOnlyList<(string Name, string Value)> Traits { get; init; } = [];
 
-    /// <summary>The labels of the objects that must exist first. They order the mending SQL, and are not compared.</summary>
+    /// <summary>
+    /// The labels of the objects that have to exist before this object can be created. They are used only to put the statements of a
+    /// repair script into the right order, and are not compared.
+    /// </summary>
     public IReadOnlyList<string> DependsOn { get; init; } = [];
 
-    /// <summary>It was there before the first migration, or a restore has made it look so. Known only of a live schema.</summary>
+    /// <summary>
+    /// Whether the object was created before dbwrap's table of applied migrations, and so probably not by a migration. Restoring a backup
+    /// can also make an object look that old. The value is not stored in JSON, so it is false in a description from a file.
+    /// </summary>
     public bool IsOlderThanHistory { get; init; }
 
-    /// <summary>It is a live schema in which another installation keeps its history.</summary>
+    /// <summary>
+    /// Whether the object is a schema in which another application that uses dbwrap records its migrations. The value is not stored in
+    /// JSON, so it is false in a description from a file.
+    /// </summary>
     public bool HoldsAnotherHistory { get; init; }
 
-    public string SchemaLabel => $"schema {PathOf(Schema)}";
+    /// <summary>The full name, such as <c>public.users.email</c> or <c>public.add(integer, integer)</c>.</summary>
+    public string Path
+    {
+        get
+        {
+            var qualifiedName = PathOf(Schema, Parent, Name);
+            return Signature is null ? qualifiedName : $"{qualifiedName}({Signature})";
+        }
+    }
 
-    public string Path => PathOf(Schema, Parent, Name) + (Signature is null ? "" : $"({Signature})");
-
-    /// <summary>Such as <c>column public.users.email</c>. No two objects of a description have the same.</summary>
+    /// <summary>The kind and the full name, such as <c>column public.users.email</c>. A label is unique within a description.</summary>
     public string Label => $"{Kind.Word()} {Path}";
 
-    public string? this[string trait] => Traits.FirstOrDefault(pair => pair.Name == trait).Value;
+    /// <summary>The label of the schema that contains this object, such as <c>schema public</c>.</summary>
+    public string SchemaLabel => $"schema {PathOf(Schema)}";
 
-    public static string PathOf(params IEnumerable<string?> names) =>
-        string.Join('.', names.OfType<string>().Select(name => IsPlain(name) ? name : QuoteInLabel(name)));
-
-    /// <summary>Labels are stored and compared, so a name in a label is quoted in the same way on every engine.</summary>
-    private static string QuoteInLabel(string name) => '"' + name.Replace("\"", "\"\"", StringComparison.Ordinal) + '"';
-
-    public bool Has(string trait) => this[trait] is not null;
-
-    /// <summary>A copy with a trait set or, given null, removed.</summary>
-    public SchemaObject With(string trait, string? value)
+    /// <summary>The value of a property, or null if the object does not have the property.</summary>
+    public string? this[string propertyName]
     {
-        var others = Traits.Where(pair => pair.Name != trait);
-        return this with { Traits = [.. value is null ? others : others.Append((trait, value))] };
+        get
+        {
+            foreach (var (name, value) in Traits)
+            {
+                if (name == propertyName)
+                {
+                    return value;
+                }
+            }
+
+            return null;
+        }
     }
 
-    /// <summary>Whether a pattern with <c>*</c> and <c>?</c> names this object or what holds it, with or without the schema.</summary>
+    /// <summary>
+    /// Joins names with dots, as labels show them, and skips the names that are null. A name with special characters gets quotes, so
+    /// <c>public</c> and <c>my table</c> give <c>public."my table"</c>.
+    /// </summary>
+    public static string PathOf(params IEnumerable<string?> names)
+    {
+        var presentNames = names.OfType<string>();
+        return string.Join('.', presentNames.Select(QuoteIfNeeded));
+    }
+
+    /// <summary>Whether the object has a property.</summary>
+    public bool Has(string propertyName) => this[propertyName] is not null;
+
+    /// <summary>Returns a copy in which a property has a new value and comes last. A null value removes the property.</summary>
+    public SchemaObject With(string propertyName, string? value)
+    {
+        var properties = Traits.Where(property => property.Name != propertyName).ToList();
+        if (value is not null)
+        {
+            properties.Add((propertyName, value));
+        }
+
+        return this with { Traits = properties };
+    }
+
+    /// <summary>
+    /// Whether a pattern with the wildcards <c>*</c> and <c>?</c> matches this object, its parent or its schema. For example, the column
+    /// <c>public.users.email</c> is matched by <c>email</c>, <c>users.e*</c>, <c>public.users</c> and <c>public</c>.
+    /// </summary>
     public bool Matches(string pattern)
     {
-        string?[] names = [Schema, Parent, Name, $"{Schema}.{Parent ?? Name}", $"{Parent}.{Name}", $"{Schema}.{Parent}.{Name}"];
-        return names.Any(name => name is not null && FileSystemName.MatchesSimpleExpression(pattern, name));
+        var topLevelName = Parent ?? Name;
+        string?[] spellings = [Schema, Parent, Name, $"{Schema}.{topLevelName}", $"{Parent}.{Name}", $"{Schema}.{Parent}.{Name}"];
+        return spellings.Any(spelling => spelling is not null && FileSystemName.MatchesSimpleExpression(pattern, spelling));
     }
 
-    private static bool IsPlain(string name) => name.Length > 0 && name.All(letter => char.IsLetterOrDigit(letter) || letter == '_');
+    /// <summary>Quotes a name for a label. Labels are stored and compared, so the quotes are the same on every engine.</summary>
+    private static string QuoteIfNeeded(string name)
+    {
+        var isSimpleName = name.Length > 0 && name.All(character => char.IsLetterOrDigit(character) || character == '_');
+        if (isSimpleName)
+        {
+            return name;
+        }
+
+        var escapedName = name.Replace("\"", "\"\"", StringComparison.Ordinal);
+        return $"\"{escapedName}\"";
+    }
 }

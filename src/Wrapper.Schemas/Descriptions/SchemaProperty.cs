@@ -1,86 +1,174 @@
 namespace Wrapper.Schemas.Descriptions;
 
-/// <summary>The names of what is known about an object. They are the keys of stored descriptions, and so never change.</summary>
+/// <summary>
+/// The names of the properties that a <see cref="SchemaObject"/> can have. For example, a column may have <see cref="Type"/> =
+/// <c>text</c> and the flag <see cref="NotNull"/>. The names are the keys in stored JSON descriptions, so they must never change.
+/// </summary>
 public static class SchemaProperty
 {
-    public const string Arguments = "arguments";
-    public const string Attributes = "attributes";
-    public const string Body = "body";
-    public const string Check = "check";
+    /// <summary>The value of a flag (a yes-or-no property) that is on. An object does not have the property at all if it is off.</summary>
+    public const string Set = "true";
+
+    // These are the basic properties, which every description includes.
     public const string Collation = "collation";
-    public const string Columns = "result_columns";
-    public const string Clauses = "clauses";
     public const string Default = "default";
-    public const string Definition = "definition";
-    public const string Firing = "firing";
-    public const string ForceRowSecurity = "force_row_security";
-    public const string Generated = "generated";
-    public const string Identity = "identity";
-    public const string Inherited = "inherited";
-    public const string Inherits = "inherits";
-    public const string InstalledIn = "installed_in";
-    public const string Invalid = "invalid";
-    public const string Labels = "labels";
-    public const string Module = "module";
     public const string NotNull = "not_null";
-    public const string NotValid = "not_valid";
     public const string Options = "options";
-    public const string OwnedBy = "owned_by";
-    public const string PartitionBound = "partition_bound";
     public const string PartitionKey = "partition_key";
     public const string PartitionOf = "partition_of";
-    public const string ReplicaIdentity = "replica_identity";
     public const string Returns = "returns";
     public const string RowSecurity = "row_security";
-    public const string Scope = "scope";
-    public const string Server = "server";
-    public const string SqlBody = "sql_body";
     public const string Type = "type";
     public const string Unlogged = "unlogged";
+
+    /// <summary>A routine's parameters, with their names and defaults.</summary>
+    public const string Arguments = "arguments";
+
+    /// <summary>The options of a routine, such as its language and its volatility.</summary>
+    public const string Attributes = "attributes";
+
+    /// <summary>The source code of a routine whose body is a quoted string.</summary>
+    public const string Body = "body";
+
+    /// <summary>The condition that a row security policy puts on new rows.</summary>
+    public const string Check = "check";
+
+    /// <summary>The columns that a view returns.</summary>
+    public const string Columns = "result_columns";
+
+    /// <summary>The parts of a column's definition that have no property of their own.</summary>
+    public const string Clauses = "clauses";
+
+    /// <summary>The SQL that defines an object, such as a view's query or a constraint's text.</summary>
+    public const string Definition = "definition";
+
+    /// <summary>When a trigger or a rule fires, if it is not simply enabled.</summary>
+    public const string Firing = "firing";
+
+    /// <summary>A flag: row security also applies to the table's owner.</summary>
+    public const string ForceRowSecurity = "force_row_security";
+
+    /// <summary>The expression of a generated column.</summary>
+    public const string Generated = "generated";
+
+    /// <summary>How an identity column generates its numbers.</summary>
+    public const string Identity = "identity";
+
+    /// <summary>A flag: the column comes from a parent table.</summary>
+    public const string Inherited = "inherited";
+
+    /// <summary>The parent tables of a table.</summary>
+    public const string Inherits = "inherits";
+
+    /// <summary>The schema that holds an extension's objects.</summary>
+    public const string InstalledIn = "installed_in";
+
+    /// <summary>A flag: the index was not built completely and cannot be used.</summary>
+    public const string Invalid = "invalid";
+
+    /// <summary>The values of an enum.</summary>
+    public const string Labels = "labels";
+
+    /// <summary>The module that implements a virtual table, with its arguments.</summary>
+    public const string Module = "module";
+
+    /// <summary>A flag: the existing rows have not been checked against the constraint.</summary>
+    public const string NotValid = "not_valid";
+
+    /// <summary>The column to which a sequence belongs.</summary>
+    public const string OwnedBy = "owned_by";
+
+    /// <summary>The values that a partition holds.</summary>
+    public const string PartitionBound = "partition_bound";
+
+    /// <summary>The columns that identify a row in logical replication.</summary>
+    public const string ReplicaIdentity = "replica_identity";
+
+    /// <summary>The commands and the roles to which a row security policy applies.</summary>
+    public const string Scope = "scope";
+
+    /// <summary>The foreign server of a foreign table.</summary>
+    public const string Server = "server";
+
+    /// <summary>The source code of a routine whose body is plain SQL, without quotes around it.</summary>
+    public const string SqlBody = "sql_body";
+
+    /// <summary>The condition that a row security policy puts on existing rows.</summary>
     public const string Using = "using";
+
+    /// <summary>The version of an extension.</summary>
     public const string Version = "version";
 
-    // Those from here on are stored by DetailsJson.
+    // These are the optional properties. A description includes them only if it has the coverage that CoverageOf returns.
     public const string AccessMethod = "access_method";
-    public const string Clustered = "clustered";
-    public const string ColumnComments = "column_comments";
-    public const string ColumnDefaults = "column_defaults";
     public const string Comment = "comment";
     public const string Compression = "compression";
-    public const string FrozenTime = "frozen_time";
     public const string Grants = "grants";
-    public const string IndexOptions = "index_options";
-    public const string NotNullName = "not_null_name";
-    public const string NotNullOptions = "not_null_options";
     public const string Owner = "owner";
-    public const string Persistence = "persistence";
     public const string PlannerOptions = "planner_options";
     public const string StatisticsTarget = "statistics_target";
     public const string Storage = "storage";
+
+    /// <summary>A flag: the table is clustered on this index.</summary>
+    public const string Clustered = "clustered";
+
+    /// <summary>The comments on the columns of an object, such as a view, whose columns are not objects of their own.</summary>
+    public const string ColumnComments = "column_comments";
+
+    /// <summary>The defaults of the columns of an object, such as a view, whose columns are not objects of their own.</summary>
+    public const string ColumnDefaults = "column_defaults";
+
+    /// <summary>A flag: the object contains the time at which its migration ran (see <see cref="FrozenTimeDefaults"/>).</summary>
+    public const string FrozenTime = "frozen_time";
+
+    /// <summary>The storage options of the index behind a primary key or a unique constraint.</summary>
+    public const string IndexOptions = "index_options";
+
+    /// <summary>The name of a column's NOT NULL constraint.</summary>
+    public const string NotNullName = "not_null_name";
+
+    /// <summary>The options of a column's NOT NULL constraint, such as NOT VALID.</summary>
+    public const string NotNullOptions = "not_null_options";
+
+    /// <summary>Says that a sequence is unlogged.</summary>
+    public const string Persistence = "persistence";
+
+    /// <summary>The storage options for a table's oversized values.</summary>
     public const string ToastOptions = "toast_options";
 
-    /// <summary>The tables on which the triggers behind a key, or a trigger's copies on partitions, were switched.</summary>
+    /// <summary>The tables on which a foreign key or a partition's copy of a trigger has been disabled or enabled separately.</summary>
     public const string Switched = "switched";
 
-    /// <summary>The value of a flag that is set. One that is not set is absent.</summary>
-    public const string Set = "true";
+    /// <summary>Whether a property is a flag, whose only possible value is <see cref="Set"/>.</summary>
+    public static bool IsFlag(string property) =>
+        property is ForceRowSecurity or Inherited or Invalid or NotNull or NotValid or RowSecurity or Unlogged or Clustered or FrozenTime;
 
-    public static bool IsFlag(string trait) =>
-        trait is ForceRowSecurity or Inherited or Invalid or NotNull or NotValid or RowSecurity or Unlogged or Clustered or FrozenTime;
+    /// <summary>Whether a property says who may use or who owns the object.</summary>
+    public static bool IsPrivilege(string property) => property is Grants or Owner;
 
-    public static bool IsPrivilege(string trait) => trait is Grants or Owner;
+    /// <summary>Whether a difference in the property cannot change the result of any statement.</summary>
+    public static bool IsHarmless(string property) => IsComment(property) || IsTuningOption(property);
 
-    /// <summary>Whether the trait has no bearing on what a statement does.</summary>
-    public static bool IsHarmless(string trait) =>
-        trait is Comment or ColumnComments or AccessMethod or Clustered or Compression
-        || trait is IndexOptions or PlannerOptions or StatisticsTarget or Storage or ToastOptions;
+    /// <summary>Returns the optional part of a description to which a property belongs, or <c>None</c> for a basic property.</summary>
+    public static Coverage CoverageOf(string property)
+    {
+        if (IsComment(property) || IsTuningOption(property))
+        {
+            return Coverage.Details;
+        }
 
-    public static Coverage CoverageOf(string trait) =>
-        trait switch
+        return property switch
         {
             Grants => Coverage.Grants,
             Owner => Coverage.Owners,
             ColumnDefaults or FrozenTime or NotNullName or NotNullOptions or Persistence or Switched => Coverage.Details,
-            _ => IsHarmless(trait) ? Coverage.Details : Coverage.None,
+            _ => Coverage.None,
         };
+    }
+
+    private static bool IsComment(string property) => property is Comment or ColumnComments;
+
+    private static bool IsTuningOption(string property) =>
+        property
+            is AccessMethod or Clustered or Compression or IndexOptions or PlannerOptions or StatisticsTarget or Storage or ToastOptions;
 }

@@ -1,57 +1,131 @@
 namespace Wrapper.Schemas.Descriptions;
 
-/// <summary>A description for people.</summary>
+/// <summary>
+/// Formats a schema description as text for people. <c>dbwrap describe</c> prints this text, and the drift report uses the same wording.
+/// </summary>
+/// <remarks>
+/// Each top-level object becomes one paragraph, with its properties and its members on indented lines:
+/// <code>
+/// table public.users
+///   column id     bigint, not null
+///   column email  text, not null
+///   constraint users_pkey  PRIMARY KEY (id)
+/// </code>
+/// </remarks>
 public static class SchemaText
 {
-    public static string Of(SchemaDescription description) =>
-        description.Roots.Count == 0
-            ? "The database is empty."
-            : string.Join("\n\n", description.Roots.Select(root => string.Join('\n', Lines(description, root))));
+    /// <summary>The indentation of the further lines when a property of a top-level object has several lines.</summary>
+    private const int PropertyIndent = 2;
 
-    /// <summary>What is known about an object, such as <c>text, not null, default 'x'</c>.</summary>
-    public static string Summary(SchemaObject item) => string.Join(", ", item.Traits.Select(pair => Phrase(pair.Name, pair.Value)));
+    /// <summary>The indentation of the further lines when the properties of a member have several lines.</summary>
+    private const int MemberPropertyIndent = 4;
 
-    internal static string Phrase(string trait, string? value)
+    /// <summary>Formats a whole description.</summary>
+    public static string Of(SchemaDescription description)
     {
-        var words = trait.Replace('_', ' ');
-        return (trait, value) switch
+        if (description.Roots.Count == 0)
         {
-            (SchemaProperty.NotNull, null) => "nullable",
-            (SchemaProperty.Invalid or SchemaProperty.NotValid, null) => "valid",
-            (SchemaProperty.Firing, null) => "enabled",
-            (SchemaProperty.Unlogged, null) => "logged",
-            (SchemaProperty.Switched, null) => "in force",
-            (SchemaProperty.NotNullOptions, null) => "plain NOT NULL",
-            (SchemaProperty.NotNullOptions, _) => $"NOT NULL {value}",
-            (_, null) => $"no {words}",
-            (SchemaProperty.Type or SchemaProperty.Definition or SchemaProperty.Clauses or SchemaProperty.Firing or SchemaProperty.Scope or SchemaProperty.Attributes, _) => value,
-            _ => SchemaProperty.IsFlag(trait) ? words : $"{words} {value}",
-        };
-    }
-
-    /// <summary>Indents all lines but the first.</summary>
-    internal static string Hang(string text, int columns) => text.ReplaceLineEndings("\n" + new string(' ', columns));
-
-    private static IEnumerable<string> Lines(SchemaDescription description, SchemaObject root)
-    {
-        yield return root.Label;
-        foreach (var (name, value) in root.Traits)
-        {
-            yield return "  " + Hang(Phrase(name, value), 2);
+            return "The database is empty.";
         }
 
-        foreach (var kind in description.MembersOf(root).GroupBy(member => member.Kind))
+        var paragraphs = description.Roots.Select(topLevelObject => FormatParagraph(description, topLevelObject));
+        return string.Join("\n\n", paragraphs);
+    }
+
+    /// <summary>Formats all properties of an object as one list, such as <c>text, not null, default 'x'</c>.</summary>
+    public static string Summary(SchemaObject schemaObject)
+    {
+        var phrases = schemaObject.Traits.Select(property => Phrase(property.Name, property.Value));
+        return string.Join(", ", phrases);
+    }
+
+    /// <summary>Formats one property, such as <c>default 'x'</c> or <c>not null</c>.</summary>
+    /// <param name="value">The value, or null to say that the object lacks the property, as in <c>no default</c>.</param>
+    internal static string Phrase(string property, string? value)
+    {
+        if (value is null)
         {
-            var width = kind.Key == ObjectKind.Column ? kind.Max(member => member.Name.Length) : 0;
-            foreach (var member in kind)
+            return FormatMissingProperty(property);
+        }
+
+        if (property == SchemaProperty.NotNullOptions)
+        {
+            return $"NOT NULL {value}";
+        }
+
+        if (IsClearWithoutName(property))
+        {
+            return value;
+        }
+
+        var propertyName = FormatPropertyName(property);
+        return SchemaProperty.IsFlag(property) ? propertyName : $"{propertyName} {value}";
+    }
+
+    /// <summary>Indents every line of a text except the first line.</summary>
+    internal static string Hang(string text, int indentWidth) => text.ReplaceLineEndings("\n" + new string(' ', indentWidth));
+
+    private static string FormatParagraph(SchemaDescription description, SchemaObject topLevelObject)
+    {
+        var lines = new List<string> { topLevelObject.Label };
+        foreach (var (property, value) in topLevelObject.Traits)
+        {
+            var phrase = Phrase(property, value);
+            lines.Add("  " + Hang(phrase, PropertyIndent));
+        }
+
+        foreach (var membersOfOneKind in description.MembersOf(topLevelObject).GroupBy(member => member.Kind))
+        {
+            // The names of columns are padded to the same width, so that the types line up.
+            var areColumns = membersOfOneKind.Key == ObjectKind.Column;
+            var nameWidth = areColumns ? membersOfOneKind.Max(column => column.Name.Length) : 0;
+            foreach (var member in membersOfOneKind)
             {
-                // A constraint that has no name goes by its text.
-                var name =
-                    member[SchemaProperty.Definition] is { } text && member.Name == SqlTerms.Canonical(text, description.Engine.Syntax.Rules)
-                        ? ""
-                        : member.Name.PadRight(width) + "  ";
-                yield return $"  {kind.Key.Word()} {name}{Hang(Summary(member), 4)}".TrimEnd();
+                lines.Add(FormatMember(member, nameWidth, description.Engine));
             }
         }
+
+        return string.Join('\n', lines);
     }
+
+    private static string FormatMember(SchemaObject member, int nameWidth, Engine engine)
+    {
+        var paddedName = IsUnnamed(member, engine) ? "" : member.Name.PadRight(nameWidth) + "  ";
+        var properties = Hang(Summary(member), MemberPropertyIndent);
+        return $"  {member.Kind.Word()} {paddedName}{properties}".TrimEnd();
+    }
+
+    /// <summary>
+    /// Whether a member is a constraint that was created without a name. The description uses the normalized definition as the name of
+    /// such a constraint, so printing the name would show the definition twice.
+    /// </summary>
+    private static bool IsUnnamed(SchemaObject member, Engine engine)
+    {
+        var definition = member[SchemaProperty.Definition];
+        return definition is not null && member.Name == SqlTerms.Canonical(definition, engine.Syntax.Rules);
+    }
+
+    private static string FormatMissingProperty(string property) =>
+        property switch
+        {
+            SchemaProperty.NotNull => "nullable",
+            SchemaProperty.Invalid or SchemaProperty.NotValid => "valid",
+            SchemaProperty.Firing => "enabled",
+            SchemaProperty.Unlogged => "logged",
+            SchemaProperty.Switched => "in force",
+            SchemaProperty.NotNullOptions => "plain NOT NULL",
+            _ => $"no {FormatPropertyName(property)}",
+        };
+
+    /// <summary>Whether the value is printed alone. For example, a column shows <c>text</c> and not <c>type text</c>.</summary>
+    private static bool IsClearWithoutName(string property) =>
+        property
+            is SchemaProperty.Type
+                or SchemaProperty.Definition
+                or SchemaProperty.Clauses
+                or SchemaProperty.Firing
+                or SchemaProperty.Scope
+                or SchemaProperty.Attributes;
+
+    private static string FormatPropertyName(string property) => property.Replace('_', ' ');
 }

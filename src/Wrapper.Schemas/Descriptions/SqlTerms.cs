@@ -2,7 +2,10 @@ using System.Text;
 
 namespace Wrapper.Schemas.Descriptions;
 
-/// <summary>Cuts the SQL in the description of a schema into <see cref="Term"/>s, so that layout and comments make no difference.</summary>
+/// <summary>
+/// Splits the SQL in a schema description, such as the definition of a view, into <see cref="Term"/>s: words, names, literals and
+/// symbols. The engines compare and rewrite definitions term by term, so that white space and comments make no difference.
+/// </summary>
 public static class SqlTerms
 {
     /// <summary>Returns the terms of a piece of SQL, without its comments.</summary>
@@ -15,13 +18,15 @@ public static class SqlTerms
         // The lexer counts bytes and a term counts characters, so the end of the previous token is kept in both units.
         var previousByteEnd = 0;
         var previousEnd = 0;
-        for (var token = lexer.NextCode(); token.Kind != TokenKind.End; token = lexer.NextCode())
+        var token = lexer.NextCode();
+        while (token.Kind != TokenKind.End)
         {
             var start = previousEnd + Encoding.UTF8.GetCharCount(bytes.AsSpan(previousByteEnd..token.Start));
             var end = start + Encoding.UTF8.GetCharCount(bytes.AsSpan(token.Start..token.End));
             terms.Add(new Term(token.Kind, sql[start..end], start, end));
             previousByteEnd = token.End;
             previousEnd = end;
+            token = lexer.NextCode();
         }
 
         return terms;
@@ -42,11 +47,23 @@ public static class SqlTerms
                 text.Append(' ');
             }
 
-            text.Append(term.IsName ? SchemaObject.PathOf(SqlNames.FoldCase(term.Bare)) : term.Text);
+            text.Append(GetCanonicalText(term));
             previous = term;
         }
 
         return text.ToString().ReplaceLineEndings("\n");
+    }
+
+    /// <summary>Converts a name or a keyword to lower case, with quotes only where they are needed. Other terms stay as they are.</summary>
+    private static string GetCanonicalText(Term term)
+    {
+        if (!term.IsName)
+        {
+            return term.Text;
+        }
+
+        var lowerCaseName = SqlNames.FoldCase(term.Bare);
+        return SchemaObject.PathOf(lowerCaseName);
     }
 
     private static bool NeedsSpaceBetween(Term left, Term right)

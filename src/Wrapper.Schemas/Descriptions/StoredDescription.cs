@@ -3,17 +3,31 @@ using Wrapper.Migrations.Releases;
 
 namespace Wrapper.Schemas.Descriptions;
 
-/// <summary>Descriptions in files: what <c>describe --json</c> printed, one description out of that, or a release's.</summary>
+/// <summary>
+/// Loads a schema description from a file, so that the drift check can use it as the expected schema.
+/// </summary>
+/// <remarks>
+/// The file is either a release file from <c>dbwrap release</c>, or the output of <c>dbwrap describe --json</c>. That output can
+/// describe several databases. It has the basic parts of each description in one list, and the optional parts in another list:
+/// <code>
+/// { "databases": [{ "name": "default", "tables": [] }], "details": [{ "name": "default", "covers": "details" }] }
+/// </code>
+/// A file that contains just one entry from <c>databases</c> is accepted too.
+/// </remarks>
 public static class StoredDescription
 {
-    /// <param name="name">The database's, in dbwrap.toml.</param>
-    public static SchemaDescription Read(string path, IEnumerable<Engine> engines, string name)
+    /// <summary>Reads the description of one database from the output of <c>dbwrap describe --json</c>.</summary>
+    /// <param name="engines">The engines that the description is allowed to be for.</param>
+    /// <param name="databaseName">The name that the database has in <c>dbwrap.toml</c>.</param>
+    public static SchemaDescription Read(string path, IEnumerable<Engine> engines, string databaseName)
     {
         try
         {
-            using var document = JsonDocument.Parse(TextFile.Read(path, ExitCode.Usage).Bytes);
-            var picked = Pick(document.RootElement, name, path);
-            return SchemaJson.Read(picked, engines, path, ExitCode.Usage, DetailsOf(picked, document.RootElement));
+            var file = TextFile.Read(path, ExitCode.Usage);
+            using var document = JsonDocument.Parse(file.Bytes);
+            var databaseEntry = GetDatabaseEntry(document.RootElement, databaseName, path);
+            var detailsEntry = FindDetailsEntry(document.RootElement, databaseEntry);
+            return SchemaJson.Read(databaseEntry, engines, origin: path, ExitCode.Usage, detailsEntry);
         }
         catch (JsonException error)
         {
@@ -21,41 +35,66 @@ public static class StoredDescription
         }
     }
 
-    public static SchemaDescription Schema(this Release release, Engine engine) =>
-        ReleaseFile.ReadSchema(
-            release,
-            (schema, file) => SchemaJson.Read(schema, [engine], $"The schema in {release.Path}", details: Field(file, DetailsJson.Key))
-        );
-
-    private static JsonElement? DetailsOf(JsonElement description, JsonElement root) =>
-        Field(root, DetailsJson.Key) is { ValueKind: JsonValueKind.Array } list
-            ? list.EnumerateArray()
-                .Where(details => Field(details, "name")?.ToString() == Field(description, "name")?.ToString())
-                .Select(details => (JsonElement?)details)
-                .FirstOrDefault()
-            : null;
-
-    private static JsonElement Pick(JsonElement root, string name, string path)
+    /// <summary>Reads the description that is stored in a release file.</summary>
+    public static SchemaDescription Schema(this Release release, Engine engine)
     {
-        if (Field(root, "databases") is not { ValueKind: JsonValueKind.Array } list)
+        return ReleaseFile.ReadSchema(release, (schemaJson, releaseJson) =>
+        {
+            var details = JsonFields.Find(releaseJson, DetailsJson.Key);
+            return SchemaJson.Read(schemaJson, [engine], origin: $"The schema in {release.Path}", details: details);
+        });
+    }
+
+    /// <summary>
+    /// Returns the database's entry in the list <c>databases</c>. If the file has no such list, the whole file is the entry.
+    /// </summary>
+    private static JsonElement GetDatabaseEntry(JsonElement root, string databaseName, string path)
+    {
+        var databases = JsonFields.Find(root, "databases", JsonValueKind.Array);
+        if (databases is null)
         {
             return root;
         }
 
-        // Where one side has no name of its own, a single description is the one that is meant.
-        var all = list.EnumerateArray().Select(element => (Name: Field(element, "name")?.ToString(), Element: element)).ToList();
-        var fitting = all.FindAll(each =>
-            each.Name == name || (all.Count == 1 && (name == RunContext.DefaultDatabase || each.Name == RunContext.DefaultDatabase))
+        var hasSingleEntry = databases.Value.GetArrayLength() == 1;
+        foreach (var entry in databases.Value.EnumerateArray())
+        {
+            // A database that the user has not named is called "default". If either side has that name, a single entry always matches.
+            var entryName = GetEntryName(entry);
+            var isEitherUnnamed = databaseName == RunContext.DefaultDatabase || entryName == RunContext.DefaultDatabase;
+            if (entryName == databaseName || (hasSingleEntry && isEitherUnnamed))
+            {
+                return entry;
+            }
+        }
+
+        throw new WrapperException(
+            ExitCode.Usage,
+            $"{path} has no description of the database '{databaseName}'.",
+            $"Pick another with --database. {SchemaJson.HowToRewrite}"
         );
-        return fitting is [var found, ..]
-            ? found.Element
-            : throw new WrapperException(
-                ExitCode.Usage,
-                $"{path} has no description of the database '{name}'.",
-                $"Pick another with --database. {SchemaJson.HowToRewrite}"
-            );
     }
 
-    private static JsonElement? Field(JsonElement element, string name) =>
-        element.ValueKind == JsonValueKind.Object && element.TryGetProperty(name, out var value) ? value : null;
+    /// <summary>Returns the entry in the list <c>details</c> that has the same name as the database's entry, or null.</summary>
+    private static JsonElement? FindDetailsEntry(JsonElement root, JsonElement databaseEntry)
+    {
+        var detailsList = JsonFields.Find(root, DetailsJson.Key, JsonValueKind.Array);
+        if (detailsList is null)
+        {
+            return null;
+        }
+
+        var databaseName = GetEntryName(databaseEntry);
+        foreach (var detailsEntry in detailsList.Value.EnumerateArray())
+        {
+            if (GetEntryName(detailsEntry) == databaseName)
+            {
+                return detailsEntry;
+            }
+        }
+
+        return null;
+    }
+
+    private static string? GetEntryName(JsonElement entry) => JsonFields.Find(entry, "name")?.ToString();
 }

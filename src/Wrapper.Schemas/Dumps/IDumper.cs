@@ -1,28 +1,38 @@
 namespace Wrapper.Schemas.Dumps;
 
-/// <summary>Turns what migrations have made of a scratch database back into SQL.</summary>
+/// <summary>
+/// Reads a migrated database and converts its content back into SQL. Each engine has an implementation.
+/// </summary>
+/// <remarks>
+/// <c>dbwrap squash</c> uses a dumper to replace many old migrations with one script. It checks each migration with
+/// <see cref="RequireProvable"/>, creates an empty, temporary database, and calls <see cref="Begin"/>. It then runs the migrations in
+/// that database, and reads the result with the other three methods.
+/// </remarks>
 public interface IDumper
 {
-    /// <summary>Throws if the migration does something that a dump would lose unnoticed.</summary>
+    /// <summary>
+    /// Throws if a migration has an effect that a dump would not contain, such as creating a role. The squash script would otherwise
+    /// lose that effect, and no comparison would notice.
+    /// </summary>
     void RequireProvable(IDatabase database, Migration migration);
 
-    /// <summary>Asked of the empty database.</summary>
+    /// <summary>Records the time and the default schema of the database, before the first migration runs.</summary>
     DumpStartingPoint Begin(IConnection session);
 
-    /// <summary>Every table but dbwrap's own. A value that is the time of this very build comes as an expression for "now".</summary>
+    /// <summary>
+    /// Reads the rows of all tables. A time between the start of the migrations and now is returned as an SQL expression for the
+    /// current time, so that each new database gets its own time.
+    /// </summary>
+    /// <param name="own">dbwrap's own tables, which are left out.</param>
+    /// <param name="outset">The result of <see cref="Begin"/>.</param>
     IReadOnlyList<SeededTable> ReadTables(ISqlSession session, StateTables own, DumpStartingPoint outset);
 
-    /// <summary>Statements for what is neither schema nor rows, such as the positions of sequences.</summary>
+    /// <summary>Returns the statements that restore what is neither schema nor rows, such as the positions of sequences.</summary>
+    /// <param name="own">dbwrap's own tables, which are left out.</param>
     IReadOnlyList<string> ReadState(ISqlSession session, StateTables own);
 
+    /// <summary>Returns the SQL that creates the schema of the database, without any rows.</summary>
+    /// <param name="own">dbwrap's own tables, which are left out.</param>
+    /// <param name="outset">The result of <see cref="Begin"/>.</param>
     SchemaScript DumpSchema(IDatabase database, IConnection session, StateTables own, DumpStartingPoint outset);
 }
-
-/// <summary>How things stood before the first migration, by the database's own clock.</summary>
-/// <param name="Date">Such as 2026-01-31.</param>
-/// <param name="Schema">Where names without a schema went, on an engine that has schemas.</param>
-public sealed record DumpStartingPoint(long UnixSeconds, string Date, string? Schema = null);
-
-/// <param name="BeforeRows">What the rows need.</param>
-/// <param name="AfterRows">What must not see them arrive: triggers, foreign keys and indexes.</param>
-public sealed record SchemaScript(string BeforeRows, string AfterRows);

@@ -1,47 +1,82 @@
 namespace Wrapper.Schemas.Dumps;
 
-/// <param name="Default">The expression, if it has one.</param>
-/// <param name="RandomUuid">The expression that draws one, if the column is of that type.</param>
-public sealed record SeededColumn(string Name, string? Default, string? RandomUuid = null);
-
-/// <param name="Sql">Its name as a statement spells it.</param>
-/// <param name="Rows">Each value as SQL.</param>
+/// <summary>
+/// A table with the rows that the migrations have inserted into it (its seed rows). An <see cref="IDumper"/> reads the table from a
+/// temporary database, and <c>dbwrap squash</c> writes the rows into the script that replaces those migrations.
+/// </summary>
+/// <param name="Sql">The table's name as it is written in SQL, with any quotes that it needs.</param>
+/// <param name="Rows">The rows. Each has one value for each column, as SQL text such as <c>42</c>, <c>'free'</c> or <c>NULL</c>.</param>
 public sealed record SeededTable(string Sql, IReadOnlyList<SeededColumn> Columns, IReadOnlyList<string[]> Rows)
 {
+    /// <summary>The text that stands for SQL's null value in <see cref="Rows"/>.</summary>
     public const string Null = "NULL";
 
     private const int RowsPerStatement = 500;
 
-    /// <summary>False for a table that something else fills, whose rows are only compared.</summary>
+    /// <summary>
+    /// Whether the script inserts the rows. This is false for a table that belongs to an extension, because the extension fills the
+    /// table itself. Such rows are only compared.
+    /// </summary>
     public bool IsWritten { get; init; } = true;
 
-    /// <summary>It holds rows as soon as it is created.</summary>
+    /// <summary>
+    /// Whether the table already has rows when it is created, as an internal table of a full-text index does. The script deletes those
+    /// rows before it inserts its own.
+    /// </summary>
     public bool NeedsClearing { get; init; }
 
-    /// <summary>What stands between the columns and <c>VALUES</c>.</summary>
+    /// <summary>Extra SQL that the engine needs between the list of columns and <c>VALUES</c>, with a leading space.</summary>
     public string InsertOptions { get; init; } = "";
 
-    public IEnumerable<string> Statements(SqlDialect dialect)
-    {
-        var columns = string.Join(", ", Columns.Select(column => dialect.QuoteIdentifier(column.Name)));
-        var inserts =
-            Columns.Count == 0
-                ? Rows.Select(_ => $"{dialect.InsertDefaultRow(Sql)};")
-                : Rows.Chunk(RowsPerStatement)
-                    .Select(rows => $"INSERT INTO {Sql} ({columns}){InsertOptions} VALUES\n  {string.Join(",\n  ", rows.Select(Tuple))};");
-        return !IsWritten ? []
-            : NeedsClearing ? inserts.Prepend($"DELETE FROM {Sql};")
-            : inserts;
-    }
-
+    /// <summary>Formats one row for an <c>INSERT</c> statement, such as <c>(1, 'free')</c>.</summary>
     public static string Tuple(string[] row) => $"({string.Join(", ", row)})";
 
-    public IEnumerable<string> Values(int column) => Rows.Select(row => row[column]);
-
-    /// <summary>A copy with each value of one column replaced.</summary>
-    public SeededTable With(int column, Func<string, string> replace) =>
-        this with
+    /// <summary>Returns the statements that fill the table, such as <c>INSERT INTO plans ("id", "name") VALUES (1, 'free');</c>.</summary>
+    public IEnumerable<string> Statements(SqlDialect dialect)
+    {
+        if (!IsWritten)
         {
-            Rows = [.. Rows.Select(row => (string[])[.. row[..column], replace(row[column]), .. row[(column + 1)..]])],
-        };
+            return [];
+        }
+
+        var statements = new List<string>();
+        if (NeedsClearing)
+        {
+            statements.Add($"DELETE FROM {Sql};");
+        }
+
+        if (Columns.Count == 0)
+        {
+            // A row without any values cannot be written as a list of values, so each such row needs its own statement.
+            var insertEmptyRow = $"{dialect.InsertDefaultRow(Sql)};";
+            statements.AddRange(Enumerable.Repeat(insertEmptyRow, Rows.Count));
+            return statements;
+        }
+
+        var columnList = string.Join(", ", Columns.Select(column => dialect.QuoteIdentifier(column.Name)));
+        foreach (var rowsOfStatement in Rows.Chunk(RowsPerStatement))
+        {
+            var rowList = string.Join(",\n  ", rowsOfStatement.Select(Tuple));
+            statements.Add($"INSERT INTO {Sql} ({columnList}){InsertOptions} VALUES\n  {rowList};");
+        }
+
+        return statements;
+    }
+
+    /// <summary>Returns the value that each row has in one column.</summary>
+    public IEnumerable<string> Values(int columnIndex) => Rows.Select(row => row[columnIndex]);
+
+    /// <summary>Returns a copy of this table in which each value of one column is replaced with the result of a function.</summary>
+    public SeededTable With(int columnIndex, Func<string, string> replaceValue)
+    {
+        var changedRows = new List<string[]>();
+        foreach (var row in Rows)
+        {
+            var changedRow = row.ToArray();
+            changedRow[columnIndex] = replaceValue(row[columnIndex]);
+            changedRows.Add(changedRow);
+        }
+
+        return this with { Rows = changedRows };
+    }
 }

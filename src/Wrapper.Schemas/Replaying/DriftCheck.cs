@@ -1,141 +1,220 @@
+using Wrapper.Migrations.Applying;
 using Wrapper.Migrations.Waiting;
 using Wrapper.Schemas.Comparing;
 using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Schemas.Replaying;
 
-/// <summary>Holds one database's schema against what it should be. It only reads that database.</summary>
-/// <param name="ignored">Patterns of objects that may differ.</param>
-public sealed class DriftCheck(ScratchDatabaseFactory scratches, Coverage coverage, string[] ignored)
+/// <summary>
+/// Checks one live database for drift, which is any difference between its actual schema and the schema that it should have.
+/// <c>dbwrap drift</c>, <c>dbwrap run --check-drift</c> and <c>dbwrap upgrade</c> use this check. The check only reads the live database.
+/// </summary>
+/// <remarks>
+/// The expected schema is either a stored description or the result of a replay. A replay runs the migrations in an empty, temporary
+/// database (the scratch database) and reads the schema that they produce.
+/// </remarks>
+/// <param name="coverage">The optional parts of the schema that are compared, such as grants.</param>
+/// <param name="ignorePatterns">Patterns for the names of objects that are allowed to differ.</param>
+public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage coverage, string[] ignorePatterns)
 {
-    private readonly SchemaEngine engine = scratches.Engine;
-    private readonly Connector connector = scratches.Live.Connector;
-    private readonly StateReader reader = scratches.Live.Reader;
+    private readonly SchemaEngine engine = scratchFactory.Engine;
+    private readonly Connector liveConnector = scratchFactory.LiveMigrator.Connector;
+    private readonly StateReader stateReader = scratchFactory.LiveMigrator.Reader;
 
-    /// <summary>The schema that exactly these migrations give, whether their ancestors are among them or not.</summary>
-    public SchemaDescription Replay(MigrationFolder folder, IEnumerable<Migration> migrations) =>
-        scratches.Describe(folder, migrations, scratch =>
+    private RunContext Context => liveConnector.Context;
+
+    /// <summary>Compares the live schema with a given description.</summary>
+    public DriftReport Against(SchemaDescription expected)
+    {
+        ShowCheckOnStatusPage();
+        try
         {
-            try
-            {
-                scratch.Run(survey => Exactly(survey, [.. migrations.Select(migration => migration.Version)]));
-            }
-            catch (WrapperException error)
-            {
-                throw new WrapperException(
-                    error.Code,
-                    $"The migrations cannot be replayed in a scratch database: {error.Message}",
-                    "The live database was not touched. `dbwrap drift --expected FILE` needs no replay."
-                );
-            }
-        });
-
-    public DriftReport Against(SchemaDescription expected) => Announced(() => Compare(expected, engine.Describe(connector, reader)));
-
-    /// <summary>Against a replay of what the history lists as applied.</summary>
-    public DriftReport AgainstApplied() =>
-        Announced(() =>
-        {
-            var (survey, actual) = connector.Read(DescribeBetweenMigrations);
-            HistoryValidator.Require(HistoryValidator.Mismatches(survey));
-            if (survey.Unknown.Count > 0)
-            {
-                throw new WrapperException(
-                    ExitCode.Unfit,
-                    $"The database has {MessageText.List(survey.Unknown.Select(row => HistoryValidator.NameOf(survey, row)))}, "
-                        + $"which {survey.Folder.Path} lacks, so its schema cannot be replayed.",
-                    "Use the folder of the release that it is at, or a stored description with --expected."
-                );
-            }
-
-            foreach (
-                var unsettled in survey
-                    .HalfRun.Select(entry => entry.Name)
-                    .Concat(survey.Pending.Where(IsApplied).Select(edited => edited.Name))
-            )
-            {
-                connector.Context.Log.Warning("{Migration} is running, half-run or due to run again, which may show as drift", unsettled);
-            }
-
-            var expected = Replay(survey.Folder, survey.Folder.Migrations.Where(IsApplied));
+            var actual = engine.Describe(liveConnector, stateReader);
             return Compare(expected, actual);
+        }
+        finally
+        {
+            RemoveCheckFromStatusPage();
+        }
+    }
 
-            bool IsApplied(Migration migration) => survey.IsApplied(migration.Version);
-        });
+    /// <summary>Compares the live schema with a replay of the migrations that the live database has applied.</summary>
+    public DriftReport AgainstApplied()
+    {
+        ShowCheckOnStatusPage();
+        try
+        {
+            var (status, actual) = liveConnector.Read(ReadStatusAndSchema);
+            ThrowIfHistoryCannotBeReplayed(status);
+            WarnAboutUnfinishedMigrations(status);
 
-    /// <summary>If there is drift that can do harm, shows it on the status page and ends with exit code 65.</summary>
+            var appliedMigrations = status.Folder.Migrations.Where(migration => status.IsApplied(migration.Version));
+            var expected = Replay(status.Folder, appliedMigrations);
+            return Compare(expected, actual);
+        }
+        finally
+        {
+            RemoveCheckFromStatusPage();
+        }
+    }
+
+    /// <summary>
+    /// Runs the given migrations in a scratch database and returns the resulting schema. No other migration runs, even if one of the
+    /// given migrations depends on it.
+    /// </summary>
+    public SchemaDescription Replay(MigrationFolder folder, IEnumerable<Migration> migrations) =>
+        scratchFactory.MigrateAndDescribe(folder, migrations, scratchMigrator => RunMigrations(scratchMigrator, migrations));
+
+    /// <summary>
+    /// Throws if the report contains drift that can do harm, and shows that drift on the status page. dbwrap then exits with 65.
+    /// Harmless drift, such as a changed comment, only causes a warning.
+    /// </summary>
+    /// <param name="nextStep">The advice that ends the error message.</param>
     public void Refuse(DriftReport report, string nextStep)
     {
         if (!report.HasDrift)
         {
-            connector.Context.Log.Information("No drift");
+            Context.Log.Information("No drift");
             return;
         }
 
         if (report.Differences.All(difference => difference.IsHarmless))
         {
             var headlines = MessageText.List(report.Differences.Select(difference => difference.Headline));
-            connector.Context.Log.Warning("The schema has drifted, in ways that do no harm: {Differences}. See `dbwrap drift`", headlines);
+            Context.Log.Warning("The schema has drifted, in ways that do no harm: {Differences}. See `dbwrap drift`", headlines);
             return;
         }
 
         var findings = report.Findings();
-        connector.Context.Progress.PostFindings(findings);
-        var details = ("\n" + string.Join('\n', findings)).ReplaceLineEndings("\n  ");
-        throw new WrapperException(ExitCode.Unfit, $"The schema of {connector.Heading} has drifted: {report.Summary}.{details}", nextStep);
+        Context.Progress.PostFindings(findings);
+
+        var findingLines = "\n" + string.Join('\n', findings);
+        var indentedFindings = findingLines.ReplaceLineEndings("\n  ");
+        var problem = $"The schema of {liveConnector.Heading} has drifted: {report.Summary}.{indentedFindings}";
+        throw new WrapperException(ExitCode.Unfit, problem, nextStep);
     }
 
-    private static List<MigrationStep> Exactly(DatabaseStatus survey, HashSet<string> wanted)
+    /// <summary>
+    /// Reads the status of the migrations and the schema, so that both show the same moment. If another process committed a migration
+    /// between the two reads, that migration would look like drift. The reads are therefore repeated until the status stays the same.
+    /// </summary>
+    private StatusAndSchema ReadStatusAndSchema(IConnection connection)
     {
-        var shortcut =
-            survey.IsFresh && survey.Folder.SquashedBaseline is { } found && found.Covers.All(covered => wanted.Contains(covered.Version))
-                ? found
-                : null;
-        var rest = survey
-            .Pending.Where(pending => wanted.Contains(pending.Version))
-            .ExceptBy(shortcut?.Covers.Select(covered => covered.Version) ?? [], pending => pending.Version)
-            .Select(pending => new MigrationStep(pending, Direction.Up));
-        return [.. shortcut is null ? rest : rest.Prepend(new MigrationStep(shortcut.Script, Direction.Up) { SquashedBaseline = shortcut })];
+        var statusBefore = stateReader.ReadStatus(connection);
+        while (true)
+        {
+            var schema = engine.Describe(connection, statusBefore.State.Tables);
+            var statusAfter = stateReader.ReadStatus(connection);
+            if (statusAfter.Pending.Count == statusBefore.Pending.Count)
+            {
+                return new StatusAndSchema(statusAfter, schema);
+            }
+
+            statusBefore = statusAfter;
+        }
+    }
+
+    /// <summary>Throws unless the folder contains every applied migration, with the text that was applied.</summary>
+    private static void ThrowIfHistoryCannotBeReplayed(DatabaseStatus status)
+    {
+        var mismatches = HistoryValidator.Mismatches(status);
+        HistoryValidator.Require(mismatches);
+
+        if (status.Unknown.Count > 0)
+        {
+            var unknownNames = status.Unknown.Select(historyRow => HistoryValidator.NameOf(status, historyRow));
+            throw new WrapperException(
+                ExitCode.Unfit,
+                $"The database has {MessageText.List(unknownNames)}, which {status.Folder.Path} lacks, so its schema cannot be replayed.",
+                "Use the folder of the release that it is at, or a stored description with --expected."
+            );
+        }
+    }
+
+    private void WarnAboutUnfinishedMigrations(DatabaseStatus status)
+    {
+        // A half-run migration has committed only some of its statements.
+        var halfRunNames = status.HalfRun.Select(journalEntry => journalEntry.Name);
+
+        // A migration that is both applied and pending is a repeatable migration that was edited after it last ran.
+        var editedMigrations = status.Pending.Where(migration => status.IsApplied(migration.Version));
+        var editedNames = editedMigrations.Select(migration => migration.Name);
+
+        foreach (var name in halfRunNames.Concat(editedNames))
+        {
+            Context.Log.Warning("{Migration} is running, half-run or due to run again, which may show as drift", name);
+        }
+    }
+
+    private static void RunMigrations(Migrator scratchMigrator, IEnumerable<Migration> migrations)
+    {
+        var versions = migrations.Select(migration => migration.Version).ToHashSet();
+        try
+        {
+            scratchMigrator.Run(scratchStatus => PlanReplay(scratchStatus, versions));
+        }
+        catch (WrapperException error)
+        {
+            throw new WrapperException(
+                error.Code,
+                $"The migrations cannot be replayed in a scratch database: {error.Message}",
+                "The live database was not touched. `dbwrap drift --expected FILE` needs no replay."
+            );
+        }
+    }
+
+    /// <summary>
+    /// Returns the steps that apply exactly the given versions. The folder may have a squashed baseline, which is one script that
+    /// replaces many old migrations. That script is used if all the migrations that it replaces are to be applied.
+    /// </summary>
+    private static List<MigrationStep> PlanReplay(DatabaseStatus scratchStatus, HashSet<string> versions)
+    {
+        var steps = new List<MigrationStep>();
+        var remainingVersions = new HashSet<string>(versions);
+
+        var baseline = scratchStatus.IsFresh ? scratchStatus.Folder.SquashedBaseline : null;
+        if (baseline is not null && baseline.Covers.All(migration => versions.Contains(migration.Version)))
+        {
+            steps.Add(new MigrationStep(baseline.Script, Direction.Up) { SquashedBaseline = baseline });
+            remainingVersions.ExceptWith(baseline.Covers.Select(migration => migration.Version));
+        }
+
+        foreach (var migration in scratchStatus.Pending)
+        {
+            if (remainingVersions.Contains(migration.Version))
+            {
+                steps.Add(new MigrationStep(migration, Direction.Up));
+                remainingVersions.Remove(migration.Version);
+            }
+        }
+
+        return steps;
     }
 
     private DriftReport Compare(SchemaDescription expected, SchemaDescription actual)
     {
-        foreach (var lacking in (coverage & actual.Coverage & ~expected.Coverage & ~Coverage.Details).Parts())
+        WarnAboutUnrecordedParts(expected, actual);
+        return SchemaComparison.Compare(engine.Comparison, expected, actual, coverage, ignorePatterns);
+    }
+
+    /// <summary>Warns if the user asked to compare grants or owners, but the expected schema was stored without them.</summary>
+    private void WarnAboutUnrecordedParts(SchemaDescription expected, SchemaDescription actual)
+    {
+        // The details need no warning. They are always requested, and only files from dbwrap 0.1.0 lack them.
+        var requestedParts = coverage & actual.Coverage & ~Coverage.Details;
+        var unrecordedParts = requestedParts & ~expected.Coverage;
+        foreach (var part in unrecordedParts.ListParts())
         {
-            connector.Context.Log.Warning(
+            Context.Log.Warning(
                 "The expected schema was recorded without {Part}, so they are not compared. Record it with --drift-include",
-                lacking.Word()
+                part.ToName()
             );
         }
-
-        return SchemaComparison.Compare(engine.Comparison, expected, actual, coverage, ignored);
     }
 
-    /// <summary>A migration that commits between the two readings would look like drift.</summary>
-    private (DatabaseStatus Survey, SchemaDescription Schema) DescribeBetweenMigrations(IConnection connection)
-    {
-        for (var before = reader.ReadStatus(connection); ;)
-        {
-            var (schema, after) = (engine.Describe(connection, before.State.Tables), reader.ReadStatus(connection));
-            if (after.Pending.Count == before.Pending.Count)
-            {
-                return (after, schema);
-            }
+    private void ShowCheckOnStatusPage() => Context.Announce(Phase.CheckingDrift, "Checking the schema for drift");
 
-            before = after;
-        }
-    }
+    private void RemoveCheckFromStatusPage() => Context.Progress.Post(activity: null);
 
-    private DriftReport Announced(Func<DriftReport> check)
-    {
-        connector.Context.Announce(Phase.CheckingDrift, "Checking the schema for drift");
-        try
-        {
-            return check();
-        }
-        finally
-        {
-            connector.Context.Progress.Post(activity: null);
-        }
-    }
+    private sealed record StatusAndSchema(DatabaseStatus Status, SchemaDescription Schema);
 }

@@ -6,63 +6,54 @@ using Wrapper.Schemas.Linting;
 
 namespace Wrapper.Schemas.Replaying;
 
-/// <summary>An engine, with all that it knows about schemas.</summary>
+/// <summary>
+/// The features of one database engine that deal with whole schemas: describing, comparing, linting and dumping them. Each engine has
+/// one subclass, which commands such as <c>describe</c>, <c>drift</c>, <c>lint</c> and <c>squash</c> use.
+/// </summary>
+/// <remarks>
+/// Several of these features need a scratch database. That is an empty, temporary database in which dbwrap runs the migrations to
+/// see what they produce. The database of the application is called the live database.
+/// </remarks>
 public abstract class SchemaEngine
 {
+    /// <summary>The part of the same engine that connects to databases and runs migrations.</summary>
     public abstract Engine Engine { get; }
 
+    /// <summary>The engine's rules for comparing two schemas and for writing SQL that repairs a difference.</summary>
     public abstract IComparisonRules Comparison { get; }
 
+    /// <summary>The engine's rules for finding risky statements in a migration.</summary>
     public abstract LintRules Lint { get; }
 
-    /// <summary>The live schema, without the state tables.</summary>
+    /// <summary>Connects to a database, finds dbwrap's own tables in it, and reads the rest of its schema.</summary>
+    public SchemaDescription Describe(Connector connector, StateReader reader)
+    {
+        return connector.Read(connection =>
+        {
+            var stateTables = reader.Locate(connection).Tables;
+            return Describe(connection, stateTables);
+        });
+    }
+
+    /// <summary>Reads the schema of a database from its catalog.</summary>
+    /// <param name="ignore">dbwrap's own tables, which the description leaves out.</param>
     public abstract SchemaDescription Describe(IConnection session, StateTables ignore);
 
     /// <summary>
-    /// Chooses the server that the operator has set aside for scratch databases. By default the engine needs no server for them, and
-    /// ignores <c>--scratch-url</c>.
+    /// Returns the server that the user has named for scratch databases with <c>--scratch-url</c>, or null if there is no such server.
+    /// By default an engine needs no server for its scratch databases, and ignores that setting.
     /// </summary>
-    /// <param name="openScratchUrl">Parses <c>--scratch-url</c>. It gives null if that setting is absent.</param>
+    /// <param name="openScratchUrl">Parses <c>--scratch-url</c>, and returns null if the setting is absent.</param>
     [OptionalCapability]
     public virtual IDatabase? ChooseScratchServer(Func<IDatabase?> openScratchUrl) => null;
 
-    /// <summary>An empty database, which is removed when it is disposed.</summary>
+    /// <summary>Creates an empty scratch database. Disposing the result removes the database.</summary>
     public abstract ScratchDatabase CreateScratch(ScratchRequest request);
 
+    /// <summary>Creates a detector that recognises the address of the live database in variables and in the text of scripts.</summary>
     public abstract ILiveDatabaseDetector TracesOf(IDatabase live);
 
-    /// <param name="program">The engine's own program for dumping a schema, where it takes one.</param>
+    /// <summary>Creates the object that converts a scratch database back into SQL, for <c>dbwrap squash</c>.</summary>
+    /// <param name="program">The command line of the engine's dump tool. An engine that needs no such tool ignores it.</param>
     public abstract IDumper Dumper(IReadOnlyList<string> program, CancellationToken stop);
-
-    public SchemaDescription Describe(Connector connector, StateReader reader) =>
-        connector.Read(connection => Describe(connection, reader.Locate(connection).Tables));
-}
-
-/// <param name="Host">A database on the server that is to hold it.</param>
-/// <param name="IsSpare">The operator has set the host aside for this.</param>
-/// <param name="IsShared">Other programs must be able to open it, or it must behave as a file does.</param>
-/// <param name="Timeout">How long another process may be using a spare.</param>
-public sealed record ScratchRequest(Connector Host, bool IsSpare, bool IsShared, TimeSpan Timeout)
-{
-    public required ScratchIsolation Confinement { get; init; }
-
-    /// <summary>Whether a connection may have reached the live database.</summary>
-    public required Func<IConnection, bool> IsLive { get; init; }
-
-    public required SourceDatabase Original { get; init; }
-}
-
-/// <summary>The database that a scratch one stands in for.</summary>
-/// <param name="Migrations">The text of those that are going to run.</param>
-/// <param name="IsForOthers">What is built is meant for any installation, and so takes from this one only what it must.</param>
-public sealed record SourceDatabase(Connector Connector, StateReader Reader, Lazy<string> Migrations, bool IsForOthers);
-
-public sealed class ScratchDatabase(IDatabase database, Action remove) : IDisposable
-{
-    public IDatabase Database { get; } = database;
-
-    /// <summary>Takes out of a description what was there before the migrations, and is nothing to them.</summary>
-    public Func<SchemaDescription, SchemaDescription> WithoutPrerequisites { get; set; } = description => description;
-
-    public void Dispose() => remove();
 }

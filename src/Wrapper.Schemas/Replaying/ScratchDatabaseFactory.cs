@@ -1,118 +1,162 @@
 using Wrapper.Migrations.Applying;
 using Wrapper.Migrations.Running;
-using Wrapper.Migrations.Waiting;
 using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Schemas.Replaying;
 
-/// <summary>Where a database's scratch databases come from.</summary>
-/// <param name="Spare">A server that the operator has set aside for them.</param>
-public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator Live, IDatabase? Spare)
+/// <summary>
+/// Provides scratch databases for the drift check and for <c>dbwrap squash</c>. A scratch database is an empty, temporary database in
+/// which dbwrap runs the migrations to see what they produce, without touching the application's live database.
+/// </summary>
+/// <remarks>
+/// The caller passes a function, which receives a <see cref="Migrator"/> for the scratch database. This class creates the database
+/// before the function runs, and removes the database afterwards, also after an error or a stop signal.
+/// </remarks>
+/// <param name="LiveMigrator">The migrator of the live database. The migrator of a scratch database takes its settings from it.</param>
+/// <param name="ScratchServer">The database that <c>--scratch-url</c> names, or null to use the server of the live database.</param>
+public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMigrator, IDatabase? ScratchServer)
 {
-    // Enough to cancel a statement, roll back and drop a database, and less than Docker's ten seconds.
+    /// <summary>
+    /// How long dbwrap may delay its exit after a stop signal. This is enough to cancel a statement, roll back and drop a database.
+    /// It is less than the ten seconds after which Docker kills a container.
+    /// </summary>
     private static readonly TimeSpan CleanupTime = TimeSpan.FromSeconds(8);
 
-    private ScratchIsolation Confinement => new([Engine.TracesOf(Live.Connector.Database), Engine.TracesOf(Live.Connector.Route(DatabaseAccess.Write))]);
-
-    /// <summary>Does work on an empty database, which is removed however the work ends.</summary>
-    public T Use<T>(MigrationFolder folder, Func<Migrator, T> work) =>
-        Use(folder, isShared: true, OriginalFor(folder, folder.Migrations, isForOthers: true), (migrator, _) => work(migrator));
-
-    /// <summary>The schema that some migrations give in a database that begins as the live one did.</summary>
-    public SchemaDescription Describe(MigrationFolder folder, IEnumerable<Migration> migrations, Action<Migrator> migrate)
+    /// <summary>
+    /// Runs a function on a scratch database whose content is meant for any installation, as a squash script is. Such a database takes
+    /// as little as possible from the live database, and other programs can open it.
+    /// </summary>
+    public T UsePortableDatabase<T>(MigrationFolder folder, Func<Migrator, T> work)
     {
-        var original = OriginalFor(folder, migrations, isForOthers: false);
-        return Use(folder, HasPrograms(folder), original, (migrator, scratch) =>
+        var source = CreateSource(folder, folder.Migrations, isForOtherInstallations: true);
+        return UseDatabase(folder, source, mustBeShared: true, (scratchMigrator, _) => work(scratchMigrator));
+    }
+
+    /// <summary>Migrates a scratch database that starts out as the live database once did, and returns the resulting schema.</summary>
+    /// <param name="migrations">The migrations that <paramref name="migrate"/> is going to run.</param>
+    public SchemaDescription MigrateAndDescribe(MigrationFolder folder, IEnumerable<Migration> migrations, Action<Migrator> migrate)
+    {
+        var source = CreateSource(folder, migrations, isForOtherInstallations: false);
+
+        // A script or Python migration runs in another process, which could not open a database in dbwrap's memory.
+        var mustBeShared = folder.Migrations.Any(IsProgram);
+        return UseDatabase(folder, source, mustBeShared, (scratchMigrator, scratchDatabase) =>
         {
-            migrate(migrator);
-            return FrozenTimeDefaults.Mark(scratch.WithoutPrerequisites(Engine.Describe(migrator.Connector, migrator.Reader)), original.Migrations);
+            migrate(scratchMigrator);
+            var fullSchema = Engine.Describe(scratchMigrator.Connector, scratchMigrator.Reader);
+            var migratedSchema = scratchDatabase.WithoutPrerequisites(fullSchema);
+            return FrozenTimeDefaults.MarkObjects(migratedSchema, source.Migrations);
         });
     }
 
-    private static bool HasPrograms(MigrationFolder folder) =>
-        folder.Migrations.Any(migration =>
-            File.Exists(migration.Path) && !migration.Path.EndsWith(".sql", StringComparison.OrdinalIgnoreCase)
-        );
+    private static bool IsProgram(Migration migration) =>
+        File.Exists(migration.Path) && !migration.Path.EndsWith(".sql", StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>An original that was squashed may not have been shipped. What else is wrong with a file, the replay will say.</summary>
-    private static string TextOf(Migration migration)
+    private SourceDatabase CreateSource(MigrationFolder folder, IEnumerable<Migration> migrations, bool isForOtherInstallations)
+    {
+        // The script from an earlier `dbwrap squash` may run in place of the oldest migrations, so its text counts too.
+        var squashScript = folder.SquashedBaseline?.Script;
+        var allMigrations = squashScript is null ? migrations : migrations.Prepend(squashScript);
+        var combinedText = new Lazy<string>(() => string.Join('\n', allMigrations.Select(ReadTextOrEmpty)));
+        return new SourceDatabase(LiveMigrator.Connector, LiveMigrator.Reader, combinedText, isForOtherInstallations);
+    }
+
+    private static string ReadTextOrEmpty(Migration migration)
     {
         try
         {
-            return migration.Up() is SqlBody sql ? sql.Source.ToString() : ScratchIsolation.TextOf(migration.Path);
+            var body = migration.Up();
+            return body is SqlBody sqlBody ? sqlBody.Source.ToString() : ScratchIsolation.ReadSmallTextFile(migration.Path);
         }
         catch (WrapperException)
         {
+            // The file of a squashed migration is allowed to be missing. Any other problem is reported when the migration runs.
             return "";
         }
     }
 
-    private SourceDatabase OriginalFor(MigrationFolder folder, IEnumerable<Migration> migrations, bool isForOthers)
+    private T UseDatabase<T>(MigrationFolder folder, SourceDatabase source, bool mustBeShared, Func<Migrator, ScratchDatabase, T> work)
     {
-        var all = folder.SquashedBaseline is { } shortcut ? migrations.Prepend(shortcut.Script) : migrations;
-        return new SourceDatabase(Live.Connector, Live.Reader, new(() => string.Join('\n', all.Select(TextOf))), isForOthers);
-    }
-
-    private T Use<T>(MigrationFolder folder, bool isShared, SourceDatabase original, Func<Migrator, ScratchDatabase, T> work)
-    {
-        using var delay = Live.Context.DelayExit(CleanupTime);
-        var scratch = Create(Live.OnScratch(Spare ?? Live.Connector.Route(DatabaseAccess.Write), folder).Connector, isShared, original);
+        using var exitDelay = LiveMigrator.Context.DelayExit(CleanupTime);
+        var scratchDatabase = CreateDatabase(folder, source, mustBeShared);
         try
         {
-            var migrator = Live.OnScratch(scratch.Database, folder);
-            return work(migrator with { Options = migrator.Options with { Programs = Admit } }, scratch);
+            var scratchMigrator = CreateMigrator(scratchDatabase, folder);
+            return work(scratchMigrator, scratchDatabase);
         }
         finally
         {
-            Remove(scratch);
+            RemoveDatabase(scratchDatabase);
         }
     }
 
-    private IProgramRunner Admit(MigrationBody body)
+    private ScratchDatabase CreateDatabase(MigrationFolder folder, SourceDatabase source, bool mustBeShared)
     {
-        Confinement.Admit(body);
-        return Live.Options.Programs(body);
-    }
-
-    private bool IsLive(IConnection spare) =>
-         Live.Connector.TryRead(live => live.Catalog.Identify())?.MayBe(spare.Catalog.Identify()) == true;
-
-    private ScratchDatabase Create(Connector host, bool isShared, SourceDatabase original)
-    {
+        // The engine needs a connection to some existing database in order to create a new database on the same server.
+        var existingDatabase = ScratchServer ?? LiveMigrator.Connector.Route(DatabaseAccess.Write);
+        var serverConnector = LiveMigrator.OnScratch(existingDatabase, folder).Connector;
         try
         {
-            return Engine.CreateScratch(
-                new ScratchRequest(host, Spare is not null, isShared, Live.Lock.Timeout)
-                {
-                    Confinement = Confinement,
-                    IsLive = IsLive,
-                    Original = original,
-                }
-            );
+            var request = new ScratchRequest(serverConnector, IsSpare: ScratchServer is not null, mustBeShared, LiveMigrator.Lock.Timeout)
+            {
+                Confinement = CreateIsolation(),
+                IsLive = MayBeLiveDatabase,
+                Original = source,
+            };
+            return Engine.CreateScratch(request);
         }
-        catch (DatabaseException error) when (!Live.Context.Stop.IsCancellationRequested)
+        catch (DatabaseException error) when (!LiveMigrator.Context.Stop.IsCancellationRequested)
         {
             throw new WrapperException(
                 ExitCode.Unavailable,
-                $"Cannot make a scratch database at {host.Database.Description}: {error.MessageWithNotes}",
+                $"Cannot make a scratch database at {serverConnector.Database.Description}: {error.MessageWithNotes}",
                 "Give --scratch-url a direct connection with a login that may create databases, or an empty database. "
                     + "`dbwrap drift --expected FILE` needs neither."
             );
         }
     }
 
-    /// <summary>A failure here must hide neither the result nor an earlier error.</summary>
-    private void Remove(ScratchDatabase scratch)
+    private ScratchIsolation CreateIsolation()
+    {
+        // The live database can have two addresses: the application's URL, and the URL for migrations.
+        var applicationUrlDetector = Engine.TracesOf(LiveMigrator.Connector.Database);
+        var migrationUrlDetector = Engine.TracesOf(LiveMigrator.Connector.Route(DatabaseAccess.Write));
+        return new ScratchIsolation([applicationUrlDetector, migrationUrlDetector]);
+    }
+
+    /// <summary>Whether a connection may lead to the live database. The answer is false if the live database cannot be reached.</summary>
+    private bool MayBeLiveDatabase(IConnection connection)
+    {
+        var liveIdentity = LiveMigrator.Connector.TryRead(liveConnection => liveConnection.Catalog.Identify());
+        return liveIdentity is not null && liveIdentity.MayBe(connection.Catalog.Identify());
+    }
+
+    private Migrator CreateMigrator(ScratchDatabase scratchDatabase, MigrationFolder folder)
+    {
+        var migrator = LiveMigrator.OnScratch(scratchDatabase.Database, folder);
+        var options = migrator.Options with { Programs = CheckProgramAndGetRunner };
+        return migrator with { Options = options };
+    }
+
+    /// <summary>Returns the usual runner for a script or Python migration, but throws if the migration names the live database.</summary>
+    private IProgramRunner CheckProgramAndGetRunner(MigrationBody program)
+    {
+        CreateIsolation().ThrowIfProgramNamesLiveDatabase(program);
+        return LiveMigrator.Options.Programs(program);
+    }
+
+    private void RemoveDatabase(ScratchDatabase scratchDatabase)
     {
         try
         {
-            scratch.Dispose();
+            scratchDatabase.Dispose();
         }
         catch (DatabaseException error)
         {
-            Live.Context.Log.Warning(
+            // This is only a warning, because an exception here would hide the result of the work, or an earlier error.
+            LiveMigrator.Context.Log.Warning(
                 "{Address} is left for the next replay to remove: {Reason}",
-                scratch.Database.Description,
+                scratchDatabase.Database.Description,
                 error.Message
             );
         }

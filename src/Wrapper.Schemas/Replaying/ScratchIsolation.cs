@@ -2,81 +2,83 @@ using System.Collections;
 
 namespace Wrapper.Schemas.Replaying;
 
-/// <summary>How an engine recognises one live database in variables and in programs.</summary>
-public interface ILiveDatabaseDetector
+/// <summary>
+/// Keeps a script or Python migration away from the application's live database while the migration runs for a temporary scratch
+/// database. Such a migration can open its own connection, and would otherwise change the live database a second time.
+/// </summary>
+/// <remarks>
+/// There are two protections. <see cref="Surround"/> changes the environment variables that lead to the live database.
+/// <see cref="ThrowIfProgramNamesLiveDatabase"/> refuses a migration that has the live address written into its text.
+/// </remarks>
+/// <param name="detectors">One detector for each address of the live database.</param>
+public sealed class ScratchIsolation(IReadOnlyList<ILiveDatabaseDetector> detectors)
 {
-    /// <param name="scratch">The scratch database's own <see cref="IDatabase.HelperEnvironment"/>.</param>
-    /// <returns>What to put in place of a value that is the database's address or a part of it; otherwise null.</returns>
-    string? Counterpart(string name, string value, IReadOnlyDictionary<string, string?> scratch);
+    /// <summary>By convention, the variable <c>NAME_FILE</c> names a file that contains the value for <c>NAME</c>.</summary>
+    private const string FileVariableSuffix = "_FILE";
 
-    bool IsNamedIn(string line);
-}
+    private const int FileSizeLimitInBytes = 1024 * 1024;
 
-/// <summary>Keeps a migration that is a program, and runs for a scratch database, from finding its way to the live one.</summary>
-public sealed class ScratchIsolation(IReadOnlyList<ILiveDatabaseDetector> traces)
-{
-    private const string FileSuffix = "_FILE";
-    private const int LongestText = 1 << 20;
+    /// <summary>
+    /// Code that reads an environment variable in the shell, Python, JavaScript or Ruby. On a line with such code, the live address is
+    /// only the default for the variable, as in <c>${DB_NAME:-shop}</c>.
+    /// </summary>
+    private static readonly string[] VariableLookups = [":-", ":=", "environ", "getenv", "process.env", "ENV[", "ENV.fetch"];
 
-    // On a line with one of these, an address is only the default for a variable.
-    private static readonly string[] Lookups = [":-", ":=", "environ", "getenv", "process.env", "ENV[", "ENV.fetch"];
-
-    /// <summary>The scratch database's variables, and all others of this process that would lead to the live one.</summary>
-    public Dictionary<string, string?> Surround(IReadOnlyDictionary<string, string?> scratch)
+    /// <summary>
+    /// Returns the changes to the environment for a program that has to use the scratch database. These are the given variables, and
+    /// an entry for every other variable of this process that leads to the live database. A null value removes the variable.
+    /// </summary>
+    /// <param name="scratchVariables">The variables that lead to the scratch database, such as <c>DATABASE_URL</c>.</param>
+    public Dictionary<string, string?> Surround(IReadOnlyDictionary<string, string?> scratchVariables)
     {
-        var variables = scratch.ToDictionary();
-        foreach (DictionaryEntry entry in Environment.GetEnvironmentVariables())
+        var changes = scratchVariables.ToDictionary();
+        foreach (DictionaryEntry variable in Environment.GetEnvironmentVariables())
         {
-            var (name, value) = ((string)entry.Key, (string)entry.Value!);
-            if (Counterpart(name, value) is { } counterpart)
-            {
-                variables.TryAdd(name, counterpart);
-            }
-            else if (IsNamedIn(value))
-            {
-                variables.TryAdd(name, null);
-            }
-            else if (
-                name.EndsWith(FileSuffix, StringComparison.Ordinal)
-                && Counterpart(name[..^FileSuffix.Length], TextOf(value).Trim()) is { } content
-            )
-            {
-                variables.TryAdd(name, null);
-                variables.TryAdd(name[..^FileSuffix.Length], content);
-            }
+            var name = (string)variable.Key;
+            var value = (string)variable.Value!;
+            AddChangesForVariable(changes, name, value, scratchVariables);
         }
 
-        return variables;
-
-        string? Counterpart(string name, string value) =>
-            traces.Select(live => live.Counterpart(name, value, scratch)).FirstOrDefault(found => found is not null);
+        return changes;
     }
 
-    /// <summary>Throws if a program has the live database's address written into it.</summary>
-    public void Admit(MigrationBody body)
+    /// <summary>Throws if a script or Python migration names the live database, except in a comment or as a default value.</summary>
+    public void ThrowIfProgramNamesLiveDatabase(MigrationBody program)
     {
-        var path = body is PythonBody python ? python.Source.Path : ((ExecutableBody)body).Path;
-        var lines = TextOf(path).Split('\n', StringSplitOptions.TrimEntries);
-        var at = Array.FindIndex(lines, line => !IsComment(line) && !Lookups.Any(line.Contains) && IsNamedIn(line));
-        if (at >= 0)
+        var path = program is PythonBody pythonBody ? pythonBody.Source.Path : ((ExecutableBody)program).Path;
+        var lines = ReadSmallTextFile(path).Split('\n', StringSplitOptions.TrimEntries);
+        var lineIndex = Array.FindIndex(lines, HasFixedLiveAddress);
+        if (lineIndex >= 0)
         {
             throw new WrapperException(
                 ExitCode.Unfit,
-                $"{path}:{at + 1} names the live database, and would change it a second time.",
+                $"{path}:{lineIndex + 1} names the live database, and would change it a second time.",
                 "Let it take the database from DATABASE_URL, and accept the edit with `dbwrap resolve VERSION --as applied`."
             );
         }
     }
 
-    private static bool IsComment(string line) => line is ['#', ..] or ['/', '/', ..];
-
-    /// <summary>Empty for all but a short text file. A pipe or a device has no length, and is not opened.</summary>
-    internal static string TextOf(string path)
+    /// <summary>Returns the text of a file, or an empty text if the file is missing, unreadable, large or binary.</summary>
+    internal static string ReadSmallTextFile(string path)
     {
         try
         {
-            var file = File.Exists(path) ? (FileInfo?)File.ResolveLinkTarget(path, returnFinalTarget: true) ?? new FileInfo(path) : null;
-            return file is { Length: > 0 and < LongestText } && File.ReadAllText(path) is var text && !text.Contains('\0') ? text : "";
+            if (!File.Exists(path))
+            {
+                return "";
+            }
+
+            // A pipe or a device has a size of zero, and so is never opened. Reading it could block, or take away another reader's data.
+            var linkTarget = (FileInfo?)File.ResolveLinkTarget(path, returnFinalTarget: true);
+            var file = linkTarget ?? new FileInfo(path);
+            if (file.Length is 0 or >= FileSizeLimitInBytes)
+            {
+                return "";
+            }
+
+            var text = File.ReadAllText(path);
+            var isBinary = text.Contains('\0');
+            return isBinary ? "" : text;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -84,5 +86,65 @@ public sealed class ScratchIsolation(IReadOnlyList<ILiveDatabaseDetector> traces
         }
     }
 
-    private bool IsNamedIn(string line) => traces.Any(live => live.IsNamedIn(line));
+    /// <summary>Redirects or removes one variable if it leads to the live database. An existing change is never overwritten.</summary>
+    private void AddChangesForVariable(
+        Dictionary<string, string?> changes,
+        string name,
+        string value,
+        IReadOnlyDictionary<string, string?> scratchVariables
+    )
+    {
+        var scratchValue = FindScratchValue(name, value, scratchVariables);
+        if (scratchValue is not null)
+        {
+            changes.TryAdd(name, scratchValue);
+            return;
+        }
+
+        if (MentionsLiveDatabase(value))
+        {
+            // The address is mixed with other text and cannot be replaced safely, so the variable is removed.
+            changes.TryAdd(name, null);
+            return;
+        }
+
+        if (!name.EndsWith(FileVariableSuffix, StringComparison.Ordinal))
+        {
+            return;
+        }
+
+        // If the file contains the live address, NAME_FILE is removed and NAME gets the address of the scratch database.
+        var nameWithoutSuffix = name[..^FileVariableSuffix.Length];
+        var valueInFile = ReadSmallTextFile(path: value).Trim();
+        var scratchValueForFile = FindScratchValue(nameWithoutSuffix, valueInFile, scratchVariables);
+        if (scratchValueForFile is not null)
+        {
+            changes.TryAdd(name, null);
+            changes.TryAdd(nameWithoutSuffix, scratchValueForFile);
+        }
+    }
+
+    /// <summary>Returns the replacement for a value that is the live address or a part of it. Returns null for any other value.</summary>
+    private string? FindScratchValue(string name, string value, IReadOnlyDictionary<string, string?> scratchVariables)
+    {
+        foreach (var detector in detectors)
+        {
+            var scratchValue = detector.Counterpart(name, value, scratchVariables);
+            if (scratchValue is not null)
+            {
+                return scratchValue;
+            }
+        }
+
+        return null;
+    }
+
+    private bool HasFixedLiveAddress(string line)
+    {
+        var isComment = line.StartsWith('#') || line.StartsWith("//", StringComparison.Ordinal);
+        var readsVariable = VariableLookups.Any(lookup => line.Contains(lookup, StringComparison.Ordinal));
+        return !isComment && !readsVariable && MentionsLiveDatabase(line);
+    }
+
+    private bool MentionsLiveDatabase(string text) => detectors.Any(detector => detector.IsNamedIn(text));
 }

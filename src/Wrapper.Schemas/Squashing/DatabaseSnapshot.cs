@@ -4,48 +4,83 @@ using Wrapper.Schemas.Dumps;
 
 namespace Wrapper.Schemas.Squashing;
 
-/// <summary>All that is compared of a database that was built one way or another.</summary>
-/// <param name="State">See <see cref="IDumper.ReadState"/>.</param>
-public sealed record DatabaseSnapshot(SchemaDescription Schema, IReadOnlyList<SeededTable> Tables, IReadOnlyList<string> State)
+/// <summary>
+/// The complete content of a temporary database after the migrations have run. <see cref="Squasher"/> compares two snapshots to
+/// check that its new script produces the same database as the migrations that the script replaces.
+/// </summary>
+/// <param name="Tables">The rows of each table.</param>
+/// <param name="StateStatements">The statements that restore what is neither schema nor rows, such as the positions of sequences.</param>
+internal sealed record DatabaseSnapshot(SchemaDescription Schema, IReadOnlyList<SeededTable> Tables, IReadOnlyList<string> StateStatements)
 {
-    private const int ShownLength = 200;
+    private const int MaxSchemaDifferencesInMessage = 3;
+    private const int MaxSqlLengthInMessage = 200;
 
-    public SeededTable? Find(string table) => Tables.FirstOrDefault(candidate => candidate.Sql == table);
+    /// <summary>Returns the table with this name (written as in SQL), or null if the snapshot has no such table.</summary>
+    public SeededTable? FindTable(string sqlName) => Tables.FirstOrDefault(table => table.Sql == sqlName);
 
-    /// <summary>The first thing in which another differs from this one; null if there is none. The order of rows does not count.</summary>
-    public string? Difference(DatabaseSnapshot other, IComparisonRules rules)
+    /// <summary>
+    /// Describes the first difference between this snapshot and another, for an error message. Returns null if the snapshots are equal.
+    /// The order of rows does not matter.
+    /// </summary>
+    public string? DescribeDifference(DatabaseSnapshot other, IComparisonRules rules) =>
+        DescribeSchemaDifference(other, rules) ?? DescribeRowDifference(other) ?? DescribeStateDifference(other);
+
+    private string? DescribeSchemaDifference(DatabaseSnapshot other, IComparisonRules rules)
     {
         var report = SchemaComparison.Compare(rules, Schema, other.Schema, Coverage.All);
-        if (report.Differences.Concat(report.Notes).Select(difference => difference.Headline).ToList() is [_, ..] headlines)
-        {
-            return MessageText.List(headlines, 3);
-        }
 
-        foreach (var name in Tables.Concat(other.Tables).Select(table => table.Sql).Distinct())
-        {
-            if (FirstUnmatched(RowsOf(name), other.RowsOf(name)) is { } row)
-            {
-                return $"the rows of {name} differ, such as {row}";
-            }
-        }
-
-        return FirstUnmatched(State, other.State) is { } statement ? $"only one has {statement}" : null;
+        // A note is a difference that the drift check tolerates. A squash has to be exact, so here the notes count too.
+        var allDifferences = report.Differences.Concat(report.Notes);
+        var headlines = allDifferences.Select(difference => difference.Headline).ToList();
+        return headlines.Count == 0 ? null : MessageText.List(headlines, MaxSchemaDifferencesInMessage);
     }
 
-    private IEnumerable<string> RowsOf(string table) => Find(table)?.Rows.Select(SeededTable.Tuple) ?? [];
-
-    private static string? FirstUnmatched(IEnumerable<string> first, IEnumerable<string> second)
+    private string? DescribeRowDifference(DatabaseSnapshot other)
     {
-        var balance = new Dictionary<string, int>();
-        foreach (var (texts, weight) in new[] { (first, 1), (second, -1) })
+        var tablesOfBoth = Tables.Concat(other.Tables);
+        var tableNames = tablesOfBoth.Select(table => table.Sql).Distinct();
+        foreach (var tableName in tableNames)
         {
-            foreach (var text in texts)
+            var unmatchedRow = FindUnmatchedText(FormatRows(tableName), other.FormatRows(tableName));
+            if (unmatchedRow is not null)
             {
-                balance[text] = balance.GetValueOrDefault(text) + weight;
+                return $"the rows of {tableName} differ, such as {Shorten(unmatchedRow)}";
             }
         }
 
-        var unmatched = balance.Keys.FirstOrDefault(text => balance[text] != 0);
-        return unmatched?.Length > ShownLength ? unmatched[..ShownLength] + "…" : unmatched;
+        return null;
     }
+
+    private string? DescribeStateDifference(DatabaseSnapshot other)
+    {
+        var unmatchedStatement = FindUnmatchedText(StateStatements, other.StateStatements);
+        return unmatchedStatement is null ? null : $"only one has {Shorten(unmatchedStatement)}";
+    }
+
+    /// <summary>Returns each row of a table as SQL, such as <c>(1, 'free')</c>. A table that does not exist has no rows.</summary>
+    private IEnumerable<string> FormatRows(string tableName)
+    {
+        var table = FindTable(tableName);
+        return table is null ? [] : table.Rows.Select(SeededTable.Tuple);
+    }
+
+    /// <summary>Returns the first text that occurs more often in one list than in the other, or null if there is no such text.</summary>
+    private static string? FindUnmatchedText(IEnumerable<string> leftTexts, IEnumerable<string> rightTexts)
+    {
+        // For each text, this is its count on the left minus its count on the right.
+        var countDifferences = new Dictionary<string, int>();
+        foreach (var text in leftTexts)
+        {
+            countDifferences[text] = countDifferences.GetValueOrDefault(text) + 1;
+        }
+
+        foreach (var text in rightTexts)
+        {
+            countDifferences[text] = countDifferences.GetValueOrDefault(text) - 1;
+        }
+
+        return countDifferences.Keys.FirstOrDefault(text => countDifferences[text] != 0);
+    }
+
+    private static string Shorten(string sql) => sql.Length > MaxSqlLengthInMessage ? sql[..MaxSqlLengthInMessage] + "…" : sql;
 }

@@ -1,109 +1,132 @@
-using System.Globalization;
 using Wrapper.Schemas.Dumps;
 
 namespace Wrapper.Schemas.Squashing;
 
 /// <summary>
-/// Seeded values that two runs of the same migrations do not agree on. Writing them down would give every installation the same
-/// "random" key. So each is left to its column's default, where that gives the like of it, and refused where it does not.
+/// The values that migrations insert and that differ on every run, such as random keys. <see cref="Squasher"/> needs to know them
+/// when it replaces old migrations with one script.
 /// </summary>
-public sealed class NondeterministicValues
+/// <remarks>
+/// If the script contained such a value as a constant, every new database would get the same "random" key. This class finds the values
+/// by comparing two runs of the same migrations. It replaces each value with an expression that generates a new one, which is usually
+/// the column's default. If a column has no suitable expression, the squash is refused.
+/// </remarks>
+internal sealed class NondeterministicValues
 {
-    private static readonly TimeSpan SameOccasion = TimeSpan.FromHours(1);
+    private readonly List<VaryingColumn> columns;
 
-    private readonly List<Column> columns = [];
-
-    public NondeterministicValues(DatabaseSnapshot first, DatabaseSnapshot second)
+    private NondeterministicValues(List<VaryingColumn> columns)
     {
-        foreach (var table in first.Tables)
+        this.columns = columns;
+    }
+
+    /// <summary>An empty set, with which every value stays a constant.</summary>
+    public static NondeterministicValues None => new([]);
+
+    /// <summary>The names of the columns that have such values, for example <c>public.plans.token</c>.</summary>
+    public IReadOnlyList<string> ColumnNames => columns.ConvertAll(column => column.FullName);
+
+    /// <summary>Finds the values that differ between two runs of the same migrations.</summary>
+    /// <exception cref="WrapperException">Some of the values cannot be replaced with an expression.</exception>
+    public static NondeterministicValues Find(DatabaseSnapshot firstRun, DatabaseSnapshot secondRun)
+    {
+        var columns = new List<VaryingColumn>();
+        foreach (var firstTable in firstRun.Tables)
         {
-            // With another number of rows it is not the values that vary, and the comparison will say so.
-            if (second.Find(table.Sql) is { } twin && twin.Rows.Count == table.Rows.Count && twin.Columns.SequenceEqual(table.Columns))
+            // If the tables differ in more than their values, the later comparison of the two runs reports that difference.
+            var secondTable = secondRun.FindTable(firstTable.Sql);
+            if (secondTable is not null && HaveSameShape(firstTable, secondTable))
             {
-                columns.AddRange(
-                    Enumerable
-                        .Range(0, table.Columns.Count)
-                        .Select(index => Column.Of(table, twin, index))
-                        .Where(column => column.Samples.Count > 0)
-                );
+                columns.AddRange(FindVaryingColumns(firstTable, secondTable));
             }
         }
 
-        // A random value that stands in two places is a reference, and two defaults would break it.
-        var seen = new HashSet<string>();
-        var shared = columns.SelectMany(column => column.Samples).Where(value => !seen.Add(value) && AsTime(value) is null).ToHashSet();
-        if (columns.FindAll(column => column.Source is null || column.Samples.Exists(shared.Contains)) is [_, ..] lost)
+        ThrowIfAnyColumnCannotBeRegenerated(columns);
+        return new NondeterministicValues(columns);
+    }
+
+    /// <summary>
+    /// Returns a copy of a snapshot in which each nondeterministic value is replaced with the expression that generates it. After this
+    /// replacement, the snapshots of any two runs should be equal.
+    /// </summary>
+    public DatabaseSnapshot ReplaceWithExpressions(DatabaseSnapshot snapshot)
+    {
+        var tables = snapshot.Tables.Select(ReplaceInTable).ToList();
+        return snapshot with { Tables = tables };
+    }
+
+    private static bool HaveSameShape(SeededTable firstTable, SeededTable secondTable) =>
+        firstTable.Rows.Count == secondTable.Rows.Count && firstTable.Columns.SequenceEqual(secondTable.Columns);
+
+    private static List<VaryingColumn> FindVaryingColumns(SeededTable firstTable, SeededTable secondTable)
+    {
+        var varyingColumns = new List<VaryingColumn>();
+        for (var columnIndex = 0; columnIndex < firstTable.Columns.Count; columnIndex++)
+        {
+            var column = VaryingColumn.Find(firstTable, secondTable, columnIndex);
+            if (column is not null)
+            {
+                varyingColumns.Add(column);
+            }
+        }
+
+        return varyingColumns;
+    }
+
+    private static void ThrowIfAnyColumnCannotBeRegenerated(List<VaryingColumn> columns)
+    {
+        var referenceValues = FindReferenceValues(columns);
+        var failingColumnNames = new List<string>();
+        foreach (var column in columns)
+        {
+            var hasReference = column.VaryingValues.Any(referenceValues.Contains);
+            if (column.GeneratingExpression is null || hasReference)
+            {
+                failingColumnNames.Add(column.FullName);
+            }
+        }
+
+        if (failingColumnNames.Count > 0)
         {
             throw new WrapperException(
                 ExitCode.Unfit,
-                $"The migrations seed other values on each run, which no default could give again: "
-                    + $"{MessageText.List(lost.Select(column => column.Label))}.",
+                $"The migrations seed other values on each run, which no default could give again: {MessageText.List(failingColumnNames)}.",
                 "Squash up to a version before them. If all new databases may share one set of values, pass --freeze-values."
             );
         }
     }
 
-    public IEnumerable<string> Labels => columns.Select(column => column.Label);
-
-    /// <summary>Puts the column's default in place of each value that is like those that varied.</summary>
-    public DatabaseSnapshot Mask(DatabaseSnapshot snapshot) =>
-        snapshot with
-        {
-            Tables =
-            [
-                .. snapshot.Tables.Select(table =>
-                    columns
-                        .Where(column => column.Table.Sql == table.Sql && column.Table.Columns.Count == table.Columns.Count)
-                        .Aggregate(table, (masked, column) => masked.With(column.Index, column.Mask))
-                ),
-            ],
-        };
-
-    private static DateTimeOffset? AsTime(string value) =>
-        value is ['\'', _, _, _, _, '-', _, _, '-', ..]
-        && DateTimeOffset.TryParse(value.Trim('\''), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time)
-            ? time
-            : null;
-
-    private static bool IsNumber(string value) =>
-        double.TryParse(value.Trim('\''), CultureInfo.InvariantCulture, out var number) && double.IsFinite(number);
-
-    private static bool AreAlike(string sample, string value) =>
-        (AsTime(sample), AsTime(value)) is ({ } then, { } now)
-            ? (now - then).Duration() < SameOccasion
-            : sample.Length == value.Length || (IsNumber(sample) && IsNumber(value));
-
-    /// <param name="Steady">The values that both runs have.</param>
-    /// <param name="Samples">The others, from the first run.</param>
-    private sealed record Column(SeededTable Table, int Index, HashSet<string> Steady, List<string> Samples)
+    /// <summary>
+    /// Returns the random values that occur more than once. Such a value links two rows, as a foreign key does. Two expressions would
+    /// generate two different values and break the link. Times do not count, because unrelated rows often have the same time.
+    /// </summary>
+    private static HashSet<string> FindReferenceValues(List<VaryingColumn> columns)
     {
-        public string Label => $"{Table.Sql}.{Table.Columns[Index].Name}";
-
-        /// <summary>The expression that gives the like of the samples; null if there is none.</summary>
-        public string? Source =>
-            HasVaryingDefault ? Table.Columns[Index].Default
-            : Table.IsWritten && Samples.TrueForAll(IsRandomUuid) ? Table.Columns[Index].RandomUuid
-            : null;
-
-        /// <summary>It calls something, and that is not just a sequence.</summary>
-        private bool HasVaryingDefault =>
-            Table.IsWritten
-            && Table.Columns[Index].Default is { } expression
-            && expression.Split('\'').Where((_, part) => part % 2 == 0).Any(Calls)
-            && !expression.StartsWith("nextval(", StringComparison.Ordinal);
-
-        public static Column Of(SeededTable table, SeededTable twin, int index)
+        var seenValues = new HashSet<string>();
+        var referenceValues = new HashSet<string>();
+        foreach (var value in columns.SelectMany(column => column.VaryingValues))
         {
-            var steady = table.Values(index).Intersect(twin.Values(index)).Append(SeededTable.Null).ToHashSet();
-            return new Column(table, index, steady, [.. table.Values(index).Where(value => !steady.Contains(value))]);
+            var isFirstOccurrence = seenValues.Add(value);
+            if (!isFirstOccurrence && !VaryingColumn.IsTime(value))
+            {
+                referenceValues.Add(value);
+            }
         }
 
-        public string Mask(string value) =>
-            !Steady.Contains(value) && Samples.Exists(sample => AreAlike(sample, value)) ? $"({Source})" : value;
+        return referenceValues;
+    }
 
-        private static bool IsRandomUuid(string value) => Guid.TryParse(value.Trim('\''), out var uuid) && uuid.Version == 4;
+    private SeededTable ReplaceInTable(SeededTable table)
+    {
+        var changedTable = table;
+        foreach (var column in columns)
+        {
+            if (column.BelongsTo(table))
+            {
+                changedTable = changedTable.With(column.Index, column.ReplaceIfVarying);
+            }
+        }
 
-        private static bool Calls(string code) =>
-            code.Contains('(', StringComparison.Ordinal) || code.Contains("current_time", StringComparison.OrdinalIgnoreCase);
+        return changedTable;
     }
 }

@@ -2,26 +2,12 @@ using Wrapper.Formats.Native;
 
 namespace Wrapper.Schemas.Squashing;
 
-/// <summary>Which migrations a squash covers, and what about them rules it out before anything is built.</summary>
+/// <summary>
+/// Selects the migrations that <c>dbwrap squash</c> replaces with one script, and makes the checks that need no database.
+/// </summary>
 public static class SquashRange
 {
-    /// <summary>The migration and its ancestors, and all that an earlier squash covered.</summary>
-    public static IReadOnlyList<Migration> UpTo(MigrationFolder folder, Migration last)
-    {
-        var earlier = folder.SquashedBaseline?.Covers ?? [];
-        if (earlier.Contains(last) && last.Version != folder.SquashedBaseline!.Script.Version)
-        {
-            throw new WrapperException(
-                ExitCode.Usage,
-                $"{last.Name} is squashed already, in {folder.SquashedBaseline.Script.Path}.",
-                "Choose that script's version or a later one."
-            );
-        }
-
-        var versions = folder.Graph.WithAncestors(earlier.Append(last));
-        return [.. folder.Migrations.Where(migration => versions.Contains(migration.Version))];
-    }
-
+    /// <summary>Throws unless the folder is in dbwrap's own format. Other migration tools would not understand a squashed folder.</summary>
     public static void RequireNative(MigrationFolder folder)
     {
         if (folder.Format is not NativeFormat)
@@ -34,5 +20,42 @@ public static class SquashRange
         }
     }
 
-    public static string TextOf(Migration migration) => new SourceText(migration.Path, TextFile.ReadBytes(migration.Path)).ToString();
+    /// <summary>
+    /// Returns the migrations to squash, in the folder's order: the last migration and all migrations that it depends on. The new script
+    /// replaces the script of any earlier squash, so the migrations of that squash are included too.
+    /// </summary>
+    public static IReadOnlyList<Migration> UpTo(MigrationFolder folder, Migration lastMigration)
+    {
+        var earlierSquash = folder.SquashedBaseline;
+        if (earlierSquash is not null)
+        {
+            ThrowIfInsideEarlierSquash(lastMigration, earlierSquash);
+        }
+
+        var alreadySquashedMigrations = earlierSquash?.Covers ?? [];
+        var versions = folder.Graph.WithAncestors(alreadySquashedMigrations.Append(lastMigration));
+        return folder.Migrations.Where(migration => versions.Contains(migration.Version)).ToList();
+    }
+
+    /// <summary>Reads the whole file of a migration as text, whether the migration is SQL or a program.</summary>
+    public static string TextOf(Migration migration)
+    {
+        var bytes = TextFile.ReadBytes(migration.Path);
+        return new SourceText(migration.Path, bytes).ToString();
+    }
+
+    /// <summary>Throws if the new squash would end before the earlier squash does. Repeating the same squash is allowed.</summary>
+    private static void ThrowIfInsideEarlierSquash(Migration lastMigration, SquashedBaseline earlierSquash)
+    {
+        var isAlreadySquashed = earlierSquash.Covers.Contains(lastMigration);
+        var isEndOfEarlierSquash = lastMigration.Version == earlierSquash.Script.Version;
+        if (isAlreadySquashed && !isEndOfEarlierSquash)
+        {
+            throw new WrapperException(
+                ExitCode.Usage,
+                $"{lastMigration.Name} is squashed already, in {earlierSquash.Script.Path}.",
+                "Choose that script's version or a later one."
+            );
+        }
+    }
 }

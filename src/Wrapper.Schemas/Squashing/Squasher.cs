@@ -1,49 +1,159 @@
 using Wrapper.Formats.Native;
-using Wrapper.Migrations.Applying;
 using Wrapper.Schemas.Comparing;
 using Wrapper.Schemas.Dumps;
 using Wrapper.Schemas.Replaying;
 
 namespace Wrapper.Schemas.Squashing;
 
-/// <summary>A script that was proved, and is not in the folder yet.</summary>
-/// <param name="LeftToDefaults">The columns whose seeded values each new database works out for itself.</param>
-public sealed record Squash(
-    SourceText Script,
-    IReadOnlyList<Migration> Covers,
-    long Rows,
-    IReadOnlyList<string> LeftToDefaults,
-    bool ProgramsMayMove
-);
-
 /// <summary>
-/// Builds a database from the originals, writes it down, builds another from that, and compares. It never touches the folder.
+/// Does the work of <c>dbwrap squash</c>: it creates one SQL script that replaces many old migrations, and checks that the script
+/// produces the same database as they do. This class changes neither the migration folder nor the live database.
 /// </summary>
-public sealed class Squasher(ScratchDatabaseFactory scratches, IReadOnlyList<Migration> covers, IDumper dumper)
+/// <remarks>
+/// The work is done in three scratch databases, which are empty, temporary databases:
+/// <list type="number">
+/// <item>The first is built from the original migrations. Its schema and rows become the script.</item>
+/// <item>The second is also built from the original migrations. It shows which values differ on every run, such as random keys.</item>
+/// <item>The third is built from the new script, and has to be equal to the first.</item>
+/// </list>
+/// </remarks>
+/// <param name="migrations">The migrations that the script replaces.</param>
+public sealed class Squasher(ScratchDatabaseFactory scratchFactory, IReadOnlyList<Migration> migrations, IDumper dumper)
 {
-    // A clock that counts whole seconds must have moved on, or a value that depends on it would pass for a constant.
-    private static readonly TimeSpan ClockTick = TimeSpan.FromMilliseconds(1050);
+    /// <summary>
+    /// The pause between the first two builds. A clock that counts whole seconds has to advance between them. Otherwise a value that
+    /// depends on the time would be equal in both builds, and would be taken for a constant.
+    /// </summary>
+    private static readonly TimeSpan PauseBetweenBuilds = TimeSpan.FromMilliseconds(1050);
 
-    private readonly MigrationFolder live = scratches.Live.Reader.Folder;
-    private readonly RunContext context = scratches.Live.Context;
-    private readonly IComparisonRules rules = scratches.Engine.Comparison;
-    private SchemaScript? schema;
+    private readonly MigrationFolder originalFolder = scratchFactory.LiveMigrator.Reader.Folder;
+    private readonly RunContext context = scratchFactory.LiveMigrator.Context;
+    private readonly IComparisonRules comparisonRules = scratchFactory.Engine.Comparison;
+    private readonly SnapshotBuilder snapshotBuilder = new(scratchFactory, migrations, dumper);
 
-    /// <param name="freezeValues">Writes down values that vary as they came out the first time.</param>
+    /// <summary>Creates the script and checks it.</summary>
+    /// <param name="freezeValues">Whether values that differ on every run become constants. The second build is then skipped.</param>
+    /// <exception cref="WrapperException">The migrations cannot be squashed, or the script produces a different database.</exception>
     public Squash Prove(bool freezeValues)
     {
-        foreach (var migration in covers)
+        ThrowIfAnyMigrationCannotBeSquashed();
+
+        var firstBuild = snapshotBuilder.Build(CreateFolder(migrations), "the original migrations");
+        var (varyingValues, canMovePrograms) = freezeValues
+            ? new SecondBuildResult(NondeterministicValues.None, CanMovePrograms: false)
+            : RunSecondBuild(firstBuild);
+
+        var expectedSnapshot = varyingValues.ReplaceWithExpressions(firstBuild);
+        var script = CreateScript(expectedSnapshot);
+        VerifyScript(script, expectedSnapshot, varyingValues);
+
+        return new Squash(script, migrations, CountInsertedRows(expectedSnapshot), varyingValues.ColumnNames, canMovePrograms);
+    }
+
+    private void ThrowIfAnyMigrationCannotBeSquashed()
+    {
+        var liveDatabase = scratchFactory.LiveMigrator.Connector.Database;
+        foreach (var migration in migrations)
         {
+            // Loading the migration throws if its file is missing or not valid.
             migration.Up();
-            dumper.RequireProvable(scratches.Live.Connector.Database, migration);
+            dumper.RequireProvable(liveDatabase, migration);
+        }
+    }
+
+    /// <summary>
+    /// Runs the original migrations a second time, to find the values that differ on every run. The same build also tests whether the
+    /// script and Python migrations work from another folder. If they do not, the build is repeated with the files in their places.
+    /// </summary>
+    private SecondBuildResult RunSecondBuild(DatabaseSnapshot firstBuild)
+    {
+        var hasRows = firstBuild.Tables.Any(table => table.Rows.Count > 0);
+        if (hasRows)
+        {
+            context.Sleep(PauseBetweenBuilds);
         }
 
-        var original = Build("the original migrations", Folder(covers));
-        var (varying, programsMayMove) = freezeValues ? (new NondeterministicValues(original, original), false) : FindWhatVaries(original);
-        var expected = varying.Mask(original);
-        var source = Write(expected);
-        var shortened = Build("the squash script", Folder(covers, new SquashedBaseline(SquashScript.Read(source).Script, covers)));
-        if (expected.Difference(varying.Mask(shortened), rules) is { } difference)
+        var hasPrograms = migrations.Any(migration => migration.Up() is not SqlBody);
+        var valuesWithMovedPrograms = hasPrograms ? TryRebuildWithMovedPrograms(firstBuild) : null;
+        if (valuesWithMovedPrograms is not null)
+        {
+            return new SecondBuildResult(valuesWithMovedPrograms, CanMovePrograms: true);
+        }
+
+        var varyingValues = RebuildAndFindVaryingValues(firstBuild, migrations);
+        return new SecondBuildResult(varyingValues, CanMovePrograms: false);
+    }
+
+    /// <summary>Returns null if the programs fail or give another result when they run from another folder.</summary>
+    private NondeterministicValues? TryRebuildWithMovedPrograms(DatabaseSnapshot firstBuild)
+    {
+        try
+        {
+            using var programFolder = new TemporaryProgramFolder();
+            var movedMigrations = migrations.Select(programFolder.CopyIfProgram).ToList();
+            return RebuildAndFindVaryingValues(firstBuild, movedMigrations);
+        }
+        catch (WrapperException error)
+        {
+            context.Log.Debug("With the programs in another folder: {Reason}", error.Message);
+            return null;
+        }
+    }
+
+    /// <summary>Builds the database again, and throws if it differs from the first build in more than replaceable values.</summary>
+    private NondeterministicValues RebuildAndFindVaryingValues(DatabaseSnapshot firstBuild, IReadOnlyList<Migration> migrationsToRun)
+    {
+        var secondBuild = snapshotBuilder.Build(CreateFolder(migrationsToRun), "the original migrations, a second time");
+        var varyingValues = NondeterministicValues.Find(firstBuild, secondBuild);
+
+        var firstSnapshot = varyingValues.ReplaceWithExpressions(firstBuild);
+        var secondSnapshot = varyingValues.ReplaceWithExpressions(secondBuild);
+        var difference = firstSnapshot.DescribeDifference(secondSnapshot, comparisonRules);
+        if (difference is not null)
+        {
+            throw new WrapperException(
+                ExitCode.Unfit,
+                $"Two runs of the original migrations do not give the same database: {difference}.",
+                "Squash up to an earlier version. If all new databases may share the result of one run, pass --freeze-values."
+            );
+        }
+
+        return varyingValues;
+    }
+
+    private SourceText CreateScript(DatabaseSnapshot snapshot)
+    {
+        var schemaScript = snapshotBuilder.SchemaScriptOfFirstBuild!;
+        var dialect = snapshot.Schema.Engine.Dialect;
+
+        var sections = new List<string> { SquashScript.Head(migrations), schemaScript.BeforeRows };
+        foreach (var table in snapshot.Tables)
+        {
+            sections.AddRange(table.Statements(dialect));
+        }
+
+        sections.Add(string.Join('\n', snapshot.StateStatements));
+        sections.Add(schemaScript.AfterRows);
+
+        var nonEmptySections = sections.Select(section => section.Trim()).Where(section => section.Length > 0);
+        var text = string.Join("\n\n", nonEmptySections) + "\n";
+
+        // The text is converted to bytes and decoded again, so that the check runs exactly what will later be read from the file.
+        var path = Path.Join(originalFolder.Path, SquashScript.NameFor(migrations));
+        var fileBytes = SourceText.From(path, text).Bytes;
+        return TextFile.Decode(path, fileBytes);
+    }
+
+    /// <summary>Builds a database from the script, and throws if it differs from the database that the migrations produced.</summary>
+    private void VerifyScript(SourceText script, DatabaseSnapshot expectedSnapshot, NondeterministicValues varyingValues)
+    {
+        var scriptAsMigration = SquashScript.Read(script).Script;
+        var squashedFolder = CreateFolder(migrations, new SquashedBaseline(scriptAsMigration, migrations));
+        var scriptBuild = snapshotBuilder.Build(squashedFolder, "the squash script");
+
+        var actualSnapshot = varyingValues.ReplaceWithExpressions(scriptBuild);
+        var difference = expectedSnapshot.DescribeDifference(actualSnapshot, comparisonRules);
+        if (difference is not null)
         {
             throw new WrapperException(
                 ExitCode.Unfit,
@@ -51,114 +161,20 @@ public sealed class Squasher(ScratchDatabaseFactory scratches, IReadOnlyList<Mig
                 "Squash up to an earlier version."
             );
         }
-
-        var rows = expected.Tables.Where(table => table is { IsWritten: true, NeedsClearing: false }).Sum(table => (long)table.Rows.Count);
-        return new Squash(source, covers, rows, [.. varying.Labels], programsMayMove);
     }
 
-    /// <summary>As a new database goes: first all that the application waits for, then the background migrations that are left.</summary>
-    private static IReadOnlyList<MigrationStep> Plan(DatabaseStatus survey)
+    /// <summary>Counts the rows in the user's tables. Tables that the database fills by itself are not counted.</summary>
+    private static long CountInsertedRows(DatabaseSnapshot snapshot)
     {
-        var steps = Planner.Up(survey);
-        var planned = steps.SelectMany(step => step.SquashedBaseline?.Covers ?? [step.Migration]);
-        return [.. steps, .. survey.Pending.Except(planned).Select(background => new MigrationStep(background, Direction.Up))];
-    }
-
-    private (NondeterministicValues Varying, bool ProgramsMayMove) FindWhatVaries(DatabaseSnapshot first)
-    {
-        if (first.Tables.Any(table => table.Rows.Count > 0))
-        {
-            context.Sleep(ClockTick);
-        }
-
-        if (covers.Any(migration => migration.Up() is not SqlBody))
-        {
-            try
-            {
-                using var programs = new MovedPrograms();
-                return (BuildAgain(first, [.. covers.Select(programs.Move)]), true);
-            }
-            catch (WrapperException error)
-            {
-                context.Log.Debug("With the programs in another folder: {Reason}", error.Message);
-            }
-        }
-
-        return (BuildAgain(first, covers), false);
-    }
-
-    private NondeterministicValues BuildAgain(DatabaseSnapshot first, IReadOnlyList<Migration> migrations)
-    {
-        var second = Build("the original migrations, a second time", Folder(migrations));
-        var varying = new NondeterministicValues(first, second);
-        return varying.Mask(first).Difference(varying.Mask(second), rules) is not { } difference
-            ? varying
-            : throw new WrapperException(
-                ExitCode.Unfit,
-                $"Two runs of the original migrations do not give the same database: {difference}.",
-                "Squash up to an earlier version. If all new databases may share the result of one run, pass --freeze-values."
-            );
-    }
-
-    private MigrationFolder Folder(IReadOnlyList<Migration> migrations, SquashedBaseline? shortcut = null) =>
-        new(live.Path, live.Format, migrations) { SquashedBaseline = shortcut };
-
-    private DatabaseSnapshot Build(string way, MigrationFolder folder) =>
-        scratches.Use(folder, scratch =>
-        {
-            context.Announce(Phase.Migrating, $"Building a scratch database from {way}");
-            context.Log.Information("Building a scratch database from {Way}", way);
-            try
-            {
-                var outset = scratch.Connector.Read(dumper.Begin);
-                scratch.Run(Plan);
-                return scratch.Connector.Read(connection => Take(scratch, connection, outset));
-            }
-            catch (WrapperException error)
-            {
-                var problem = $"Cannot squash. In a scratch database built from {way}: {error.Message}";
-                throw new WrapperException(error.Code, $"{problem}\n  Mend that, or squash up to an earlier version.", error);
-            }
-        });
-
-    private DatabaseSnapshot Take(Migrator scratch, IConnection connection, DumpStartingPoint outset)
-    {
-        var own = scratch.Reader.Locate(connection).Tables;
-        var tables = dumper.ReadTables(connection, own, outset).Select(table => WithDateOfInstall(table, outset.Date));
-        var snapshot = new DatabaseSnapshot(scratches.Engine.Describe(connection, own), [.. tables], dumper.ReadState(connection, own));
-        schema ??= dumper.DumpSchema(connection.Database, connection, own, outset);
-        return snapshot;
+        var userTables = snapshot.Tables.Where(table => table.IsWritten && !table.NeedsClearing);
+        return userTables.Sum(table => (long)table.Rows.Count);
     }
 
     /// <summary>
-    /// Two runs agree on today's date. A column that holds nothing else, and was not given it in so many words, means "today".
+    /// Creates, in memory, a migration folder that has only the given migrations and optionally a script that replaces them.
     /// </summary>
-    private SeededTable WithDateOfInstall(SeededTable table, string date)
-    {
-        var today = $"'{date}'";
-        return Enumerable
-            .Range(0, table.Columns.Count)
-            .Where(column =>
-                table.Values(column).Contains(today) && table.Values(column).All(value => value == today || value == SeededTable.Null)
-            )
-            .Where(_ => !covers.Any(migration => SquashRange.TextOf(migration).Contains(date, StringComparison.Ordinal)))
-            .Aggregate(table, (dated, column) => dated.With(column, value => value == today ? "CURRENT_DATE" : value));
-    }
+    private MigrationFolder CreateFolder(IReadOnlyList<Migration> folderMigrations, SquashedBaseline? baseline = null) =>
+        new(originalFolder.Path, originalFolder.Format, folderMigrations) { SquashedBaseline = baseline };
 
-    private SourceText Write(DatabaseSnapshot snapshot)
-    {
-        string[] parts =
-        [
-            SquashScript.Head(covers),
-            schema!.BeforeRows,
-            .. snapshot.Tables.SelectMany(table => table.Statements(snapshot.Schema.Engine.Dialect)),
-            string.Join('\n', snapshot.State),
-            schema.AfterRows,
-        ];
-        var path = Path.Join(live.Path, SquashScript.NameFor(covers));
-
-        // The proof runs the text as it will be read from the file.
-        var text = string.Join("\n\n", parts.Select(part => part.Trim()).Where(part => part.Length > 0));
-        return TextFile.Decode(path, SourceText.From(path, text + "\n").Bytes);
-    }
+    private sealed record SecondBuildResult(NondeterministicValues VaryingValues, bool CanMovePrograms);
 }

@@ -1,0 +1,101 @@
+using Wrapper.Migrations.Applying;
+using Wrapper.Schemas.Dumps;
+using Wrapper.Schemas.Replaying;
+
+namespace Wrapper.Schemas.Squashing;
+
+/// <summary>
+/// Runs the migrations of a folder in a scratch database (an empty, temporary database) and reads everything that they produced.
+/// <see cref="Squasher"/> uses it for each of the builds with which it replaces old migrations by one script and checks that script.
+/// </summary>
+/// <param name="originalMigrations">The migrations that the script replaces.</param>
+internal sealed class SnapshotBuilder(ScratchDatabaseFactory scratchFactory, IReadOnlyList<Migration> originalMigrations, IDumper dumper)
+{
+    private readonly RunContext context = scratchFactory.LiveMigrator.Context;
+
+    /// <summary>The SQL that creates the schema of the first build. It is null until <see cref="Build"/> has been called.</summary>
+    public SchemaScript? SchemaScriptOfFirstBuild { get; private set; }
+
+    /// <summary>Builds a scratch database from a folder, reads its content, and removes the database again.</summary>
+    /// <param name="sourceDescription">Says in messages what the database is built from, such as "the squash script".</param>
+    public DatabaseSnapshot Build(MigrationFolder folder, string sourceDescription) =>
+        scratchFactory.UsePortableDatabase(folder, scratchMigrator => MigrateAndRead(scratchMigrator, sourceDescription));
+
+    private DatabaseSnapshot MigrateAndRead(Migrator scratchMigrator, string sourceDescription)
+    {
+        context.Announce(Phase.Migrating, $"Building a scratch database from {sourceDescription}");
+        context.Log.Information("Building a scratch database from {Way}", sourceDescription);
+        try
+        {
+            var startingPoint = scratchMigrator.Connector.Read(dumper.Begin);
+            scratchMigrator.Run(PlanAllMigrations);
+            return scratchMigrator.Connector.Read(connection => ReadSnapshot(connection, scratchMigrator.Reader, startingPoint));
+        }
+        catch (WrapperException error)
+        {
+            var problem = $"Cannot squash. In a scratch database built from {sourceDescription}: {error.Message}";
+            throw new WrapperException(error.Code, $"{problem}\n  Mend that, or squash up to an earlier version.", error);
+        }
+    }
+
+    /// <summary>
+    /// Plans the migrations in the order in which a real new database gets them. The ordinary migrations come first. The background
+    /// migrations, which normally run after the application has started, come last.
+    /// </summary>
+    private static List<MigrationStep> PlanAllMigrations(DatabaseStatus status)
+    {
+        var steps = Planner.Up(status).ToList();
+
+        // The step that runs a squash script stands for all the migrations that the script replaces.
+        var plannedMigrations = steps.SelectMany(step => step.SquashedBaseline?.Covers ?? [step.Migration]);
+        var backgroundMigrations = status.Pending.Except(plannedMigrations).ToList();
+        foreach (var migration in backgroundMigrations)
+        {
+            steps.Add(new MigrationStep(migration, Direction.Up));
+        }
+
+        return steps;
+    }
+
+    private DatabaseSnapshot ReadSnapshot(IConnection connection, StateReader stateReader, DumpStartingPoint startingPoint)
+    {
+        var stateTables = stateReader.Locate(connection).Tables;
+        var tablesAsRead = dumper.ReadTables(connection, stateTables, startingPoint);
+        var schema = scratchFactory.Engine.Describe(connection, stateTables);
+        var tables = tablesAsRead.Select(table => ReplaceTodayWithCurrentDate(table, startingPoint.Date)).ToList();
+        var stateStatements = dumper.ReadState(connection, stateTables);
+
+        SchemaScriptOfFirstBuild ??= dumper.DumpSchema(connection.Database, connection, stateTables, startingPoint);
+        return new DatabaseSnapshot(schema, tables, stateStatements);
+    }
+
+    /// <summary>
+    /// Replaces today's date with <c>CURRENT_DATE</c> where the migrations most likely inserted "the current date". Comparing two builds
+    /// cannot find such values, because both builds run on the same day. The date is replaced only in a column that has no other value,
+    /// and only if no migration contains the date as text.
+    /// </summary>
+    private SeededTable ReplaceTodayWithCurrentDate(SeededTable table, string today)
+    {
+        var todayLiteral = $"'{today}'";
+        var changedTable = table;
+        for (var columnIndex = 0; columnIndex < table.Columns.Count; columnIndex++)
+        {
+            if (HasOnlyValue(table, columnIndex, todayLiteral) && !AnyMigrationContains(today))
+            {
+                changedTable = changedTable.With(columnIndex, value => value == todayLiteral ? "CURRENT_DATE" : value);
+            }
+        }
+
+        return changedTable;
+    }
+
+    /// <summary>Whether a column has the given value at least once, and is null in all other rows.</summary>
+    private static bool HasOnlyValue(SeededTable table, int columnIndex, string expectedValue)
+    {
+        var values = table.Values(columnIndex).ToList();
+        return values.Contains(expectedValue) && values.TrueForAll(value => value == expectedValue || value == SeededTable.Null);
+    }
+
+    private bool AnyMigrationContains(string text) =>
+        originalMigrations.Any(migration => SquashRange.TextOf(migration).Contains(text, StringComparison.Ordinal));
+}

@@ -1,0 +1,37 @@
+namespace Wrapper.Schemas.Squashing;
+
+/// <summary>
+/// An empty, temporary folder from which <see cref="Squasher"/> runs copies of script and Python migrations. Disposing this object
+/// deletes the folder.
+/// </summary>
+/// <remarks>
+/// <c>dbwrap squash</c> replaces old migrations with one script, and then moves their files into an archive folder. A program may look
+/// for data files or modules next to its own file, and would then stop working. dbwrap therefore moves the programs only if they have
+/// given the same result when they ran from this folder.
+/// </remarks>
+internal sealed class TemporaryProgramFolder : IDisposable
+{
+    private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("dbwrap-squash-");
+
+    /// <summary>
+    /// Copies a program into this folder and returns a migration that runs the copy. An SQL migration is returned as it is.
+    /// </summary>
+    public Migration CopyIfProgram(Migration migration)
+    {
+        var body = migration.Up();
+        if (body is SqlBody)
+        {
+            return migration;
+        }
+
+        var copyPath = Path.Join(folder.FullName, migration.Name);
+        File.Copy(migration.Path, copyPath);
+
+        MigrationBody bodyOfCopy = body is PythonBody pythonBody
+            ? pythonBody with { Source = new SourceText(copyPath, pythonBody.Source.Bytes) }
+            : new ExecutableBody(copyPath);
+        return migration with { Path = copyPath, Up = () => bodyOfCopy };
+    }
+
+    public void Dispose() => folder.Delete(recursive: true);
+}

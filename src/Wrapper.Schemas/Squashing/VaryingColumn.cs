@@ -1,0 +1,163 @@
+using System.Globalization;
+using Wrapper.Schemas.Dumps;
+
+namespace Wrapper.Schemas.Squashing;
+
+/// <summary>
+/// A column into which two runs of the same migrations have inserted different values, such as random tokens.
+/// <see cref="NondeterministicValues"/> uses this class to replace those values with an expression that generates new ones.
+/// </summary>
+/// <remarks>Every value in this class is SQL text, such as <c>42</c>, <c>'abc'</c> or <c>NULL</c>.</remarks>
+internal sealed class VaryingColumn
+{
+    private const int RandomUuidVersion = 4;
+
+    /// <summary>Two times that are closer than this are both taken for "the time at which the migration ran".</summary>
+    private static readonly TimeSpan MaxTimeBetweenRuns = TimeSpan.FromHours(1);
+
+    /// <summary>The column's table, as the first run left it.</summary>
+    private readonly SeededTable table;
+
+    /// <summary>The values that both runs have in this column, and <c>NULL</c>. These values are never replaced.</summary>
+    private readonly HashSet<string> constantValues;
+
+    private VaryingColumn(SeededTable table, int index, HashSet<string> constantValues, List<string> varyingValues)
+    {
+        this.table = table;
+        this.constantValues = constantValues;
+        Index = index;
+        VaryingValues = varyingValues;
+        GeneratingExpression = FindGeneratingExpression();
+    }
+
+    /// <summary>The position of the column in its table.</summary>
+    public int Index { get; }
+
+    /// <summary>The values that only the first run has in this column.</summary>
+    public IReadOnlyList<string> VaryingValues { get; }
+
+    /// <summary>An SQL expression that generates values like the varying values, or null if no such expression is known.</summary>
+    public string? GeneratingExpression { get; }
+
+    /// <summary>The name for messages, such as <c>public.plans.token</c>.</summary>
+    public string FullName => $"{table.Sql}.{table.Columns[Index].Name}";
+
+    /// <summary>Compares one column between two runs. Returns null if the second run has every value of the first run.</summary>
+    public static VaryingColumn? Find(SeededTable firstRunTable, SeededTable secondRunTable, int columnIndex)
+    {
+        var firstRunValues = firstRunTable.Values(columnIndex).ToList();
+        var secondRunValues = secondRunTable.Values(columnIndex);
+        var constantValues = firstRunValues.Intersect(secondRunValues).ToHashSet();
+        constantValues.Add(SeededTable.Null);
+
+        var varyingValues = firstRunValues.FindAll(value => !constantValues.Contains(value));
+        if (varyingValues.Count == 0)
+        {
+            return null;
+        }
+
+        return new VaryingColumn(firstRunTable, columnIndex, constantValues, varyingValues);
+    }
+
+    /// <summary>Whether a value is a date or a timestamp, such as <c>'2026-01-31 12:00:00'</c>.</summary>
+    public static bool IsTime(string value) => ParseTime(value) is not null;
+
+    /// <summary>Whether a table from any run is this column's table.</summary>
+    public bool BelongsTo(SeededTable otherTable) => otherTable.Sql == table.Sql && otherTable.Columns.Count == table.Columns.Count;
+
+    /// <summary>
+    /// Returns the generating expression in place of a value that resembles one of the varying values, and any other value unchanged.
+    /// A value that resembles none of them shows that the expression generates the wrong kind of value. That value has to stay, so that
+    /// the comparison of the runs fails.
+    /// </summary>
+    public string ReplaceIfVarying(string value)
+    {
+        if (constantValues.Contains(value))
+        {
+            return value;
+        }
+
+        var resemblesVaryingValue = VaryingValues.Any(varyingValue => AreSimilar(varyingValue, value));
+        return resemblesVaryingValue ? $"({GeneratingExpression})" : value;
+    }
+
+    private string? FindGeneratingExpression()
+    {
+        // If the script does not insert the table's rows, there is no place for an expression.
+        if (!table.IsWritten)
+        {
+            return null;
+        }
+
+        var column = table.Columns[Index];
+        if (column.Default is not null && MayDifferBetweenRuns(column.Default))
+        {
+            return column.Default;
+        }
+
+        return VaryingValues.All(IsRandomUuid) ? column.RandomUuid : null;
+    }
+
+    /// <summary>Whether a column's default calls a function or reads the clock. A sequence gives the same numbers on every run.</summary>
+    private static bool MayDifferBetweenRuns(string defaultExpression)
+    {
+        var readsSequence = defaultExpression.StartsWith("nextval(", StringComparison.Ordinal);
+        if (readsSequence)
+        {
+            return false;
+        }
+
+        // After splitting at the quotes, every second part is the inside of a string. Only the other parts are code.
+        var parts = defaultExpression.Split('\'');
+        for (var partIndex = 0; partIndex < parts.Length; partIndex += 2)
+        {
+            var code = parts[partIndex];
+            var callsFunction = code.Contains('(', StringComparison.Ordinal);
+            var readsClock = code.Contains("current_time", StringComparison.OrdinalIgnoreCase);
+            if (callsFunction || readsClock)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Whether two values could come from the same expression: close times, two numbers, or texts of equal length.</summary>
+    private static bool AreSimilar(string left, string right)
+    {
+        var leftTime = ParseTime(left);
+        var rightTime = ParseTime(right);
+        if (leftTime is not null && rightTime is not null)
+        {
+            var timeBetween = (rightTime.Value - leftTime.Value).Duration();
+            return timeBetween < MaxTimeBetweenRuns;
+        }
+
+        return left.Length == right.Length || (IsNumber(left) && IsNumber(right));
+    }
+
+    /// <summary>Returns null unless the value is a quoted date or timestamp that starts with the year.</summary>
+    private static DateTimeOffset? ParseTime(string value)
+    {
+        // The parser below accepts many formats, so the value first has to look like 'YYYY-MM-.
+        const int hyphenAfterYear = 5;
+        const int hyphenAfterMonth = 8;
+        var startsLikeDate =
+            value.Length > hyphenAfterMonth && value[0] == '\'' && value[hyphenAfterYear] == '-' && value[hyphenAfterMonth] == '-';
+        if (!startsLikeDate)
+        {
+            return null;
+        }
+
+        var isTime = DateTimeOffset.TryParse(Unquote(value), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time);
+        return isTime ? time : null;
+    }
+
+    private static bool IsNumber(string value) =>
+        double.TryParse(Unquote(value), CultureInfo.InvariantCulture, out var number) && double.IsFinite(number);
+
+    private static bool IsRandomUuid(string value) => Guid.TryParse(Unquote(value), out var uuid) && uuid.Version == RandomUuidVersion;
+
+    private static string Unquote(string value) => value.Trim('\'');
+}
