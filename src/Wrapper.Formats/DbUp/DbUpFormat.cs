@@ -2,101 +2,100 @@ using Wrapper.Formats.Layouts;
 
 namespace Wrapper.Formats.DbUp;
 
-/// <summary>Any <c>.sql</c> name, in the order of the names. What a project decides in its code, it says in placeholders.</summary>
-internal sealed class DbUpFormat(string? prefix = null) : FileNameFormat
+/// <summary>
+/// The format of DbUp, a .NET library with which an application runs its own SQL scripts.
+/// </summary>
+/// <remarks>
+/// <para>
+/// Every <c>.sql</c> file is a migration, and the files run in the order of their names. DbUp's project template looks like this:
+/// </para>
+/// <code>
+/// Scripts/
+///   Script0001 - Create users.sql
+///   Script0002 - Add email.sql
+/// </code>
+/// <para>
+/// The history table, <c>schemaversions</c>, has one row for each applied script, with the script's name and the time. The name may have
+/// a .NET namespace in front of it. See <see cref="DbUpHistory"/>.
+/// </para>
+/// <para>
+/// A project configures DbUp in C# code, which dbwrap cannot read. The user repeats those choices with <c>--placeholder</c>, under the
+/// names <c>dbup:prefix</c>, <c>dbup:subfolders</c> and <c>dbup:variables</c>.
+/// </para>
+/// </remarks>
+/// <param name="configuredPrefix">The value of <c>dbup:prefix</c>, or null if the user has not set it.</param>
+internal sealed class DbUpFormat(string? configuredPrefix = null) : FileNameFormat
 {
-    private const string Subfolders = "dbup:subfolders";
-    private const string DownEnding = ".down";
-    private const int MaxDepth = 16;
+    private const string TemplateNameStart = "Script";
 
     public override string Name => "dbup";
 
-    public override HistoryTable History { get; } = new DbUpHistory(prefix);
+    public override HistoryTable History { get; } = new DbUpHistory(configuredPrefix);
 
     public override bool RunsOutOfOrder => true;
 
-    /// <summary>By the names of DbUp's own template. Any others take its table, or <c>--format</c>.</summary>
+    /// <summary>
+    /// Recognizes a folder whose scripts are named as in DbUp's template. A folder with other names is read as DbUp's only if the
+    /// database has DbUp's history table, or if the user passes <c>--format dbup</c>.
+    /// </summary>
     public override bool Recognizes(FolderListing listing) =>
-        listing.Entries.Any(entry => entry.Name is ['S', 'c', 'r', 'i', 'p', 't', >= '0' and <= '9', ..] && entry.EndsWith(".sql"))
-        && !listing.Entries.Any(FileNames.IsNumberedSql);
+        listing.Entries.Any(IsNamedAsInTemplate) && !listing.Entries.Any(FileNames.IsNumberedSql);
 
-    public override int CompareVersions(string left, string right) => CompareNames(left, right);
+    /// <summary>Orders versions purely as text, as DbUp does. So <c>10.sql</c> runs before <c>9.sql</c>.</summary>
+    public override int CompareVersions(string left, string right) => CompareAsFileNames(left, right);
 
     public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
-        var migrations = new List<Migration>();
-        var below = options.Placeholders.GetValueOrDefault(Subfolders);
-        Collect(listing, []);
+        var migrations = new DbUpScriptReader(options).ReadAll(listing);
 
-        // Each folder has a history of its own, which learns how this project's rows are spelled.
-        var format = new DbUpFormat(options.Placeholders.GetValueOrDefault(DbUpHistory.Prefix));
-        return format.InVersionOrder(listing, migrations);
-
-        void Collect(FolderListing folder, string[] parents)
-        {
-            migrations.AddRange(folder.Files.Where(file => file.EndsWith(".sql")).Select(file => ReadFile(file, parents)));
-            foreach (var child in below == "false" || parents.Length == MaxDepth ? [] : folder.Folders)
-            {
-                Collect(FolderListing.Read(child.Path), [.. parents, child.Name]);
-            }
-        }
-
-        Migration ReadFile(FolderEntry file, string[] parents)
-        {
-            var name = string.Join('.', [.. parents, file.Name]);
-            var advice = $"Rename it to NAME.sql{DownEnding}, which `dbwrap down` runs and DbUp does not.";
-            if (IfNamedLikeUndo(VersionOf(name), file, advice) is { } undo)
-            {
-                return undo with { Name = name };
-            }
-
-            var (source, down) = (TextFile.Read(file.Path), file.Path + DownEnding);
-            return new Migration(VersionOf(name), name, file.Path, source.Checksum(), () =>
-                parents.Length == 0 || below == "true" ? Body(source) : throw InSubfolder(file))
-            {
-                Down = File.Exists(down) ? () => Body(TextFile.Read(down)) : null,
-                ResourceName = string.Join('.', [.. parents.Select(AsNamespace), file.Name]),
-            };
-        }
-
-        SqlBody Body(SourceText source) => new(DbUpVariables.Expand(source, options));
+        // All folders share this instance, but each folder has its own prefix. So the folder gets an instance that knows the prefix.
+        var formatWithPrefix = new DbUpFormat(options.Placeholders.GetValueOrDefault(DbUpNamePrefix.SettingName));
+        return formatWithPrefix.CreateFolderInVersionOrder(listing, migrations);
     }
 
-    /// <summary>Keeps what the last name has in front of its number and behind it, as in <c>Script0001 - Name</c>.</summary>
-    protected override IReadOnlyList<NewFile> DraftSql(MigrationFolder folder, DraftRequest request)
+    /// <summary>
+    /// Names the new script like the last script, and puts it into the same subfolder. After <c>Script0009 - Users.sql</c> comes
+    /// <c>Script0010 - new_name.sql</c>.
+    /// </summary>
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
     {
-        if (folder.Migrations is not [.., var last])
+        if (folder.Migrations.Count == 0)
         {
-            return [new($"Script0001_{request.Name}.sql", "")];
+            return [new NewFile($"{TemplateNameStart}0001_{request.Name}.sql", Text: "")];
         }
 
-        var stem = Path.GetFileNameWithoutExtension(last.Path);
-        var head = string.Concat(stem.TakeWhile(letter => !char.IsAsciiDigit(letter)));
-        var number = FileNames.LeadingDigits(stem[head.Length..]);
-        var gap = string.Concat(
-            stem.Skip(head.Length + number.Length).TakeWhile(letter => letter is ' ' or '-' or '_').DefaultIfEmpty('_')
-        );
-        var name = $"{head}{NextNumber(number, request.Now)}{gap}{request.Name}";
-        return number == "" || CompareVersions(name, stem) < 0
-            ? throw SortsTooEarly(folder, name)
-            : [new(Path.Join(Path.GetDirectoryName(Path.GetRelativePath(folder.Path, last.Path)), $"{name}.sql"), "")];
+        var lastPath = folder.Migrations[^1].Path;
+        var lastName = Path.GetFileNameWithoutExtension(lastPath);
+        var textBeforeNumber = string.Concat(lastName.TakeWhile(character => !char.IsAsciiDigit(character)));
+        var lastNumber = FileNames.GetLeadingDigits(lastName[textBeforeNumber.Length..]);
+        var textAfterNumber = lastName[(textBeforeNumber.Length + lastNumber.Length)..];
+
+        var newNumber = DraftNumbering.GetNumberAfter(lastNumber, request.Now);
+        var newName = $"{textBeforeNumber}{newNumber}{GetLeadingSeparator(textAfterNumber)}{request.Name}";
+        if (lastNumber == "" || CompareVersions(newName, lastName) < 0)
+        {
+            throw DraftNumbering.CreateSortsTooEarlyError(folder, newName);
+        }
+
+        var subfolder = Path.GetDirectoryName(Path.GetRelativePath(folder.Path, lastPath));
+        return [new NewFile(Path.Join(subfolder, $"{newName}.sql"), Text: "")];
     }
 
-    /// <summary>A folder's name as the compiler puts it into that of an embedded file.</summary>
-    private static string AsNamespace(string folder) =>
-        string.Join(
-            '.',
-            folder
-                .Split('.')
-                .Select(part =>
-                    (part is [>= '0' and <= '9', ..] ? "_" : "") + string.Concat(part.Select(one => char.IsLetterOrDigit(one) ? one : '_'))
-                )
-        );
+    /// <summary>Tells whether a name is <c>Script</c>, a digit, any text and <c>.sql</c>.</summary>
+    private static bool IsNamedAsInTemplate(FolderEntry entry)
+    {
+        if (!entry.Name.StartsWith(TemplateNameStart, StringComparison.Ordinal) || !entry.HasEnding(".sql"))
+        {
+            return false;
+        }
 
-    private static WrapperException InSubfolder(FolderEntry file) =>
-        new(
-            ExitCode.Unfit,
-            $"{file.Path} is pending and lies in a subfolder. Only your code says whether DbUp runs those.",
-            $"Pass --placeholder {Subfolders}=true to run each of them once, or --placeholder {Subfolders}=false to pass over them."
-        );
+        return char.IsAsciiDigit(entry.Name[TemplateNameStart.Length]);
+    }
+
+    /// <summary>Returns the spaces, dashes and underscores at the start of a text, or one underscore if there are none.</summary>
+    private static string GetLeadingSeparator(string text)
+    {
+        var separator = string.Concat(text.TakeWhile(character => character is ' ' or '-' or '_'));
+        return separator == "" ? "_" : separator;
+    }
 }

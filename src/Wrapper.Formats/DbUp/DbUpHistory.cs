@@ -3,89 +3,78 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.DbUp;
 
 /// <summary>
-/// A script that is embedded in an assembly has its namespace in front of its name. New rows must have the same, and several
-/// assemblies may share the table.
+/// Reads and writes DbUp's history table, which has one row with the name and the time of each applied script.
 /// </summary>
-/// <param name="given">That prefix, if the user has said it. Otherwise the rows tell.</param>
-internal sealed class DbUpHistory(string? given) : FileNameHistory("scriptname", "applied")
+/// <remarks>
+/// Most projects embed their scripts in an assembly. DbUp then stores each name with the assembly's namespace as a prefix:
+/// <c>Shop.Scripts.001_users.sql</c> for the file <c>001_users.sql</c>. dbwrap must write the same prefix, or DbUp would run the script
+/// again. Several assemblies may share one table, so rows with another prefix are ignored.
+/// </remarks>
+/// <param name="configuredPrefix">The prefix that the user has set. If it is null, the prefix is inferred from the rows.</param>
+internal sealed class DbUpHistory(string? configuredPrefix) : FileNameHistory(nameColumn: "scriptname", timeColumn: "applied")
 {
-    public const string Prefix = "dbup:prefix";
-
-    private readonly string givenPrefix = given is null or "" or [.., '.'] ? given ?? "" : $"{given}.";
-
     public override string DefaultName => "schemaversions";
 
+    /// <summary>Ignores the case of the column names, because DbUp writes <c>ScriptName</c> on some engines.</summary>
     public override bool Fits(IReadOnlyList<string> columns) =>
         columns.Contains("scriptname", StringComparer.OrdinalIgnoreCase) && columns.Contains("applied", StringComparer.OrdinalIgnoreCase);
 
+    /// <summary>Reads the rows that have this project's prefix. The result also holds the prefix, which later writes need.</summary>
     public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
-        var prefix = given is null ? FindPrefix([.. rows.Select(row => row.Text(0))], folder) ?? "" : givenPrefix;
-        var files = folder.Migrations.ToLookup(migration => NameOf(prefix, migration));
-        return new(
-            [
-                .. rows.Where(row => row.Text(0).StartsWith(prefix, StringComparison.Ordinal))
-                    .Select(row => new AppliedMigration(VersionOf(row.Text(0))) { AppliedAt = row[1] }),
-            ],
-            []
-        )
+        var prefix = ChoosePrefix(rows, folder);
+        var migrationsByStoredName = folder.Migrations.ToLookup(migration => BuildStoredName(prefix, migration));
+
+        var appliedMigrations = new List<AppliedMigration>();
+        foreach (var row in rows)
         {
-            FileNamePrefix = prefix,
-        };
-
-        string VersionOf(string name) => files[name].FirstOrDefault()?.Version ?? FileNameFormat.VersionOf(name[prefix.Length..]);
-    }
-
-    protected override string NameOf(TableLocation table, Migration migration) => NameOf(table.FileNamePrefix ?? givenPrefix, migration);
-
-    /// <summary>A version whose file is gone has no name.</summary>
-    private static string NameOf(string prefix, Migration migration) =>
-        prefix + (migration.Path == "" ? $"{migration.Version}.sql" : prefix == "" ? migration.Name : Embedded(migration));
-
-    private static string Embedded(Migration migration) => migration.ResourceName ?? migration.Name;
-
-    /// <summary>The one under which most files are listed. A role without a folder goes by what all rows begin with.</summary>
-    private static string? FindPrefix(List<string> names, MigrationFolder folder)
-    {
-        if (folder.Migrations.Count == 0)
-        {
-            return names.Select(name => name[..(FileNameFormat.VersionOf(name).LastIndexOf('.') + 1)]).Distinct().ToList() is [var only]
-                ? only
-                : null;
-        }
-
-        var (plain, embedded) = (folder.Migrations.Select(file => file.Name).ToHashSet(), folder.Migrations.Select(Embedded).ToHashSet());
-        var ranked = names
-            .Distinct()
-            .Select(PrefixOf)
-            .OfType<string>()
-            .CountBy(found => found)
-            .OrderByDescending(pair => pair.Value)
-            .ToList();
-        return ranked switch
-        {
-            [var first, var second, ..] when first.Value == second.Value =>
-                throw Unsure($"the scripts of {folder.Path} both under '{first.Key}' and under '{second.Key}'"),
-
-            // Many assemblies begin with a script of the same name.
-            [{ Key: not "" and var found, Value: 1 }]
-                when folder.Migrations.Count > 1 && names.Count(name => name.StartsWith(found, StringComparison.Ordinal)) > 1 =>
-                throw Unsure($"one script of {folder.Path} under '{found}', among others that are not there"),
-            _ => ranked.FirstOrDefault().Key,
-        };
-
-        static WrapperException Unsure(string seen) =>
-            new(ExitCode.Unfit, $"DbUp's history lists {seen}.", $"Say this project's namespace with --placeholder {Prefix}=NAMESPACE.");
-
-        string? PrefixOf(string name)
-        {
-            var at = name.IndexOf('.');
-            while (at >= 0 && !embedded.Contains(name[(at + 1)..]))
+            var storedName = row.Text(0);
+            var appliedAt = row[1];
+            if (!storedName.StartsWith(prefix, StringComparison.Ordinal))
             {
-                at = name.IndexOf('.', at + 1);
+                continue;
             }
 
-            return plain.Contains(name) ? "" : at < 0 ? null : name[..(at + 1)];
+            // If the folder has no file for the row, the version is taken from the row's name.
+            var migration = migrationsByStoredName[storedName].FirstOrDefault();
+            var version = migration?.Version ?? FileNameFormat.GetVersion(storedName[prefix.Length..]);
+            appliedMigrations.Add(new AppliedMigration(version) { AppliedAt = appliedAt });
         }
+
+        return new History(appliedMigrations, Dirty: []) { FileNamePrefix = prefix };
+    }
+
+    protected override string GetStoredName(TableLocation table, Migration migration)
+    {
+        var prefix = table.FileNamePrefix ?? DbUpNamePrefix.Normalize(configuredPrefix ?? "");
+        return BuildStoredName(prefix, migration);
+    }
+
+    private string ChoosePrefix(IReadOnlyList<Row> rows, MigrationFolder folder)
+    {
+        if (configuredPrefix is not null)
+        {
+            return DbUpNamePrefix.Normalize(configuredPrefix);
+        }
+
+        var storedNames = rows.Select(row => row.Text(0)).ToList();
+        return DbUpNamePrefix.Infer(storedNames, folder);
+    }
+
+    private static string BuildStoredName(string prefix, Migration migration)
+    {
+        // A command can name a version that is in the table but no longer in the folder. Such a migration has no path and no file name.
+        if (migration.Path == "")
+        {
+            return $"{prefix}{migration.Version}.sql";
+        }
+
+        // Without a prefix, DbUp has read the scripts from disk and not from an assembly.
+        if (prefix == "")
+        {
+            return migration.Name;
+        }
+
+        return prefix + DbUpNamePrefix.GetResourceName(migration);
     }
 }

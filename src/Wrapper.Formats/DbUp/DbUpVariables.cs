@@ -3,69 +3,144 @@ using System.Text.RegularExpressions;
 
 namespace Wrapper.Formats.DbUp;
 
-/// <summary>What DbUp does to a script's text before it runs it: <c>$name$</c> is replaced outside comments, in strings too.</summary>
-internal static partial class DbUpVariables
+/// <summary>
+/// Replaces the variables in a DbUp script before the script runs. With <c>--placeholder owner=app</c>, the text
+/// <c>GRANT ALL ON users TO $owner$</c> becomes <c>GRANT ALL ON users TO app</c>.
+/// </summary>
+/// <remarks>
+/// <para>Like DbUp, this class replaces variables inside string literals too, but not inside comments.</para>
+/// <para>
+/// A variable looks exactly like the tag of a dollar-quoted string, as in <c>DO $body$ ... $body$</c>. A name without a value is therefore
+/// taken for such a tag if it occurs an even number of times outside string literals. Any other name without a value is an error.
+/// </para>
+/// <para>The placeholder <c>dbup:variables=false</c> switches the replacement off.</para>
+/// </remarks>
+internal sealed partial class DbUpVariables
 {
-    private const string Switch = "dbup:variables";
+    private const string SettingName = "dbup:variables";
 
+    private readonly SourceText source;
+    private readonly FormatOptions options;
+    private readonly bool isReplacementEnabled;
+    private readonly SectionBuilder output;
+
+    /// <summary>The names without a value that stand outside string literals.</summary>
+    private readonly List<Variable> possibleQuoteTags = [];
+
+    private DbUpVariables(SourceText source, FormatOptions options)
+    {
+        this.source = source;
+        this.options = options;
+        isReplacementEnabled = options.Placeholders.GetValueOrDefault(SettingName) != "false";
+        output = new SectionBuilder(source);
+    }
+
+    /// <summary>Returns the text that DbUp would send to the database for a script.</summary>
     public static SourceText Expand(SourceText source, FormatOptions options)
     {
-        // Latin-1 keeps the offsets.
+        var expandedText = new DbUpVariables(source, options).ReplaceAll();
+        if (options.Engine is null)
+        {
+            return expandedText;
+        }
+
+        // On some engines DbUp changes the script further, for example by renaming a column type.
+        return options.Engine.Tools.RewriteScript("dbup", expandedText);
+    }
+
+    private SourceText ReplaceAll()
+    {
+        // Latin-1 turns each byte into one character, so an index into this string is also an offset into the file's bytes.
         var text = Encoding.Latin1.GetString(source.Bytes);
-        var builder = new SectionBuilder(source);
-        var quotes = new List<(string Name, int Offset)>();
-        var isOn = options.Placeholders.GetValueOrDefault(Switch) != "false";
-        foreach (Match piece in Piece().Matches(text))
+        foreach (Match token in CommentOrStringOrVariable().Matches(text))
         {
-            if (piece.ValueSpan[0] is not ('-' or '/'))
+            var isComment = token.ValueSpan[0] is '-' or '/';
+            if (!isComment)
             {
-                Variable().Matches(piece.Value).ToList().ForEach(found => Replace(found, piece));
+                ReplaceVariablesInToken(token);
             }
         }
 
-        // A name without a value that stands in pairs outside strings is a dollar quote.
-        if (quotes.GroupBy(quote => quote.Name).FirstOrDefault(same => same.Count() % 2 == 1)?.First() is var (odd, offset))
+        RequireQuoteTagsInPairs();
+        output.Keep(source.Bytes.Length);
+        return output.Build();
+    }
+
+    /// <param name="token">A string literal, which may contain any number of variables, or one variable outside string literals.</param>
+    private void ReplaceVariablesInToken(Match token)
+    {
+        var isStringLiteral = token.ValueSpan[0] == '\'';
+        foreach (Match match in VariablePattern().Matches(token.Value))
         {
-            throw Missing(source, odd, offset);
-        }
-
-        builder.Keep(source.Bytes.Length);
-        var expanded = builder.Build();
-
-        return options.Engine?.Tools.RewriteScript("dbup", expanded) ?? expanded;
-
-        void Replace(Match found, Match piece)
-        {
-            var (name, start) = (found.Groups[1].Value, piece.Index + found.Index);
-            var end = start + found.Length;
-            if (isOn && options.Placeholders.TryGetValue(name, out var value))
+            var start = token.Index + match.Index;
+            var variable = new Variable(match.Groups["name"].Value, start, End: start + match.Length);
+            if (isReplacementEnabled && options.Placeholders.TryGetValue(variable.Name, out var value))
             {
-                options.Secrets.AddSubstituted(name, value, source.Bytes.AsSpan(piece.Index..start));
-                builder.Keep(start);
-                builder.Replace(end, value);
+                WriteValue(variable, value, tokenStart: token.Index);
             }
-            else if (name.Equals("schema", StringComparison.OrdinalIgnoreCase) && text.AsSpan(end) is ['.', ..])
+            else if (IsSchemaQualifier(variable))
             {
-                builder.Keep(start);
-                builder.Blank(end + 1);
+                RemoveWithFollowingDot(variable);
             }
-            else if (isOn)
+            else if (isReplacementEnabled && isStringLiteral)
             {
-                quotes.Add(piece.ValueSpan[0] == '$' ? (name, start) : throw Missing(source, name, start));
+                throw CreateMissingValueError(variable);
+            }
+            else if (isReplacementEnabled)
+            {
+                possibleQuoteTags.Add(variable);
             }
         }
     }
 
-    private static WrapperException Missing(SourceText source, string name, int offset) =>
+    private void WriteValue(Variable variable, string value, int tokenStart)
+    {
+        // The value may be a password. The masker decides that from the name and from the text before it, and hides it in messages.
+        var textBeforeVariable = source.Bytes.AsSpan(tokenStart..variable.Start);
+        options.Secrets.AddSubstituted(variable.Name, value, textBeforeVariable);
+
+        output.Keep(variable.Start);
+        output.Replace(variable.End, value);
+    }
+
+    /// <summary>Tells whether a variable is the <c>$schema$</c> in <c>$schema$.users</c>, which DbUp drops if it has no value.</summary>
+    private bool IsSchemaQualifier(Variable variable)
+    {
+        var isFollowedByDot = source.Bytes.AsSpan(variable.End).StartsWith("."u8);
+        return isFollowedByDot && variable.Name.Equals("schema", StringComparison.OrdinalIgnoreCase);
+    }
+
+    private void RemoveWithFollowingDot(Variable variable)
+    {
+        output.Keep(variable.Start);
+        output.Blank(variable.End + 1);
+    }
+
+    private void RequireQuoteTagsInPairs()
+    {
+        foreach (var occurrences in possibleQuoteTags.GroupBy(variable => variable.Name))
+        {
+            if (int.IsOddInteger(occurrences.Count()))
+            {
+                throw CreateMissingValueError(occurrences.First());
+            }
+        }
+    }
+
+    private WrapperException CreateMissingValueError(Variable variable) =>
         new(
             ExitCode.Unfit,
-            source.Describe(offset, $"the variable ${name}$ has no value"),
-            $"Give it one with --placeholder {name}=VALUE. If the text is meant as it is, pass --placeholder {Switch}=false."
+            source.Describe(variable.Start, $"the variable ${variable.Name}$ has no value"),
+            $"Give it one with --placeholder {variable.Name}=VALUE. If the text is meant as it is, pass --placeholder {SettingName}=false."
         );
 
+    /// <summary>Matches a line comment, a block comment, a string in single quotes, or <c>$name$</c>.</summary>
     [GeneratedRegex(@"--.*|/\*(?s:.*?)\*/|'[^']*'|\$[A-Za-z0-9_-]+\$")]
-    private static partial Regex Piece();
+    private static partial Regex CommentOrStringOrVariable();
 
-    [GeneratedRegex(@"\$([A-Za-z0-9_-]+)\$")]
-    private static partial Regex Variable();
+    [GeneratedRegex(@"\$(?<name>[A-Za-z0-9_-]+)\$")]
+    private static partial Regex VariablePattern();
+
+    /// <summary>One occurrence of <c>$name$</c>. The byte offsets include both dollar signs.</summary>
+    private sealed record Variable(string Name, int Start, int End);
 }

@@ -2,7 +2,24 @@ using Wrapper.Formats.Layouts;
 
 namespace Wrapper.Formats.Dbmate;
 
-/// <summary><c>N_name.sql</c> with <c>-- migrate:up</c> and <c>-- migrate:down</c>. Versions are text: 001 is not 1.</summary>
+/// <summary>
+/// The format of dbmate, a command-line migration tool that works with any programming language.
+/// </summary>
+/// <remarks>
+/// <para>
+/// Each migration is one SQL file whose name starts with digits. The comments <c>-- migrate:up</c> and <c>-- migrate:down</c> divide the
+/// file into its two directions (see <see cref="DbmateFile"/>).
+/// </para>
+/// <code>
+/// db/migrations/
+///   20240101120000_create_users.sql
+///   20240215093000_add_email.sql
+/// </code>
+/// <para>
+/// The version is the digits as text, so <c>001</c> and <c>1</c> are different versions. The history table, <c>schema_migrations</c>, has
+/// only the column <c>version</c>, and one row for each applied migration.
+/// </para>
+/// </remarks>
 internal sealed class DbmateFormat : OtherToolFormat
 {
     public override string Name => "dbmate";
@@ -11,71 +28,58 @@ internal sealed class DbmateFormat : OtherToolFormat
 
     public override bool RunsOutOfOrder => true;
 
-    public static ReadOnlySpan<byte> Tag => "migrate:"u8;
+    public override bool Recognizes(FolderListing listing) => MarkerComments.SampleHasUpMarker(listing, DbmateFile.MarkerTag);
 
-    public override bool Recognizes(FolderListing listing) => MarkerComments.AreUsedIn(listing, Tag);
-
+    /// <summary>Returns the version unchanged, because leading zeros are part of a dbmate version.</summary>
     public override string CanonicalVersion(string typed) => typed;
 
-    /// <summary>dbmate sorts file names, so 10_ comes before 1_ and 2_.</summary>
-    public override int CompareVersions(string left, string right) =>
-        left.Length == right.Length ? string.CompareOrdinal(left, right) : string.CompareOrdinal(left + "_", right + "_");
+    /// <summary>
+    /// Orders versions as dbmate orders their files, which is by name and as text. The underscore after the version takes part in that
+    /// comparison, so <c>10_</c> comes before <c>1_</c> and <c>2_</c>.
+    /// </summary>
+    public override int CompareVersions(string left, string right)
+    {
+        if (left.Length == right.Length)
+        {
+            return string.CompareOrdinal(left, right);
+        }
+
+        return string.CompareOrdinal(left + "_", right + "_");
+    }
 
     public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
-        var migrations = listing.Entries.Where(FileNames.IsNumberedSql).Select(ReadFile).ToList();
-        migrations.AddWhereFree(listing.NumberedCode().Select(file => UnsupportedMigration.Stray(FileNames.LeadingDigits(file.Name), file, Name)));
+        var sqlFiles = listing.Entries.Where(FileNames.IsNumberedSql);
+        var migrations = sqlFiles.Select(ReadMigration).ToList();
+
+        var ignoredMigrations = listing.FindNumberedCodeFiles().Select(CreateIgnoredMigration);
+        migrations.AddIfVersionIsUnused(ignoredMigrations);
+        if (migrations.Count > FolderListing.MaxMigrations)
+        {
+            throw listing.TooManyMigrations();
+        }
+
         migrations.Sort((left, right) => string.CompareOrdinal(left.Name, right.Name));
-        return migrations.Count > FolderListing.MaxMigrations ? throw listing.TooManyMigrations() : new(listing.Path, this, migrations);
+        return new MigrationFolder(listing.Path, this, migrations);
     }
 
-    protected override IReadOnlyList<NewFile> DraftSql(MigrationFolder folder, DraftRequest request) =>
-        [new($"{NextInNameOrder(folder, request.Now)}_{request.Name}.sql", "-- migrate:up\n\n-- migrate:down\n")];
-
-    private static Migration ReadFile(FolderEntry file)
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
     {
-        var source = TextFile.Read(file.Path);
-        var markers = MarkerComments.Find(source.Bytes, Tag).FindAll(marker => marker.Says("up") || marker.Says("down"));
-        return new Migration(FileNames.LeadingDigits(file.Name), file.Name, file.Path, source.Checksum(), () => Body(source, markers, "up"))
+        var number = DraftNumbering.GetNextNumberInNameOrder(folder, request.Now);
+        return [new NewFile($"{number}_{request.Name}.sql", "-- migrate:up\n\n-- migrate:down\n")];
+    }
+
+    private static Migration ReadMigration(FolderEntry entry)
+    {
+        var version = FileNames.GetLeadingDigits(entry.Name);
+        var source = TextFile.Read(entry.Path);
+        var file = new DbmateFile(source);
+        return new Migration(version, entry.Name, entry.Path, source.Checksum(), Up: () => file.ReadBody(Direction.Up))
         {
-            Down = markers.Exists(marker => marker.Says("down")) ? () => Body(source, markers, "down") : null,
+            Down = file.HasDownSection ? () => file.ReadBody(Direction.Down) : null,
         };
     }
 
-    /// <summary>Joins the sections of one direction. Beside one that has no transaction, each of the others gets its own.</summary>
-    private static SqlBody Body(SourceText source, List<Marker> markers, string direction)
-    {
-        MarkerComments.RequireOnlyCommentsBefore(source, markers.Find(marker => marker.Says("up")), "-- migrate:up");
-        var noTransaction = markers.Exists(marker => marker.Says(direction) && OptsOut(marker));
-        var builder = new SectionBuilder(source);
-        string? closing = null;
-        foreach (var marker in markers)
-        {
-            TakeText(marker.Start);
-            var wraps = marker.Says(direction) && noTransaction && !OptsOut(marker);
-            builder.Replace(marker.End, closing + (wraps ? "BEGIN;" : ""));
-            closing =
-                !marker.Says(direction) ? null
-                : wraps ? ";COMMIT;"
-                : ";";
-        }
-
-        TakeText(source.Bytes.Length);
-        builder.Replace(source.Bytes.Length, $"\n{closing}");
-        return new SqlBody(builder.Build(), noTransaction);
-
-        void TakeText(int end)
-        {
-            if (closing is null)
-            {
-                builder.Blank(end);
-            }
-            else
-            {
-                builder.Keep(end);
-            }
-        }
-    }
-
-    private static bool OptsOut(Marker marker) => marker.Words.Contains("transaction:false");
+    private Migration CreateIgnoredMigration(FolderEntry codeFile) =>
+        UnsupportedMigration.ForIgnoredFile(FileNames.GetLeadingDigits(codeFile.Name), codeFile, toolName: Name);
 }

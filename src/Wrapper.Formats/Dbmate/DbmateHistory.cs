@@ -1,22 +1,32 @@
 namespace Wrapper.Formats.Dbmate;
 
-/// <summary>One column, and one row for each applied version.</summary>
+/// <summary>
+/// Reads and writes the table in which dbmate records the applied migrations. The table has only the column <c>version</c>. Applying a
+/// migration inserts a row, and reverting the migration deletes that row.
+/// </summary>
 internal sealed class DbmateHistory : HistoryTable
 {
     public override string DefaultName => "schema_migrations";
 
     public override bool StoresChecksums => false;
 
+    /// <summary>Accepts no further column, because other tools have a wider table with the same name and a version column.</summary>
     public override bool Fits(IReadOnlyList<string> columns) => columns is ["version"];
 
     public override Query Select(TableLocation table, MigrationFolder folder) => new($"SELECT version FROM {table.Sql} ORDER BY version");
 
-    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) =>
-        new([.. rows.Select(row => new AppliedMigration(row.Text(0)))], []);
+    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
+    {
+        var appliedMigrations = rows.Select(row => new AppliedMigration(Version: row.Text(0))).ToList();
+        return new History(appliedMigrations, Dirty: []);
+    }
 
-    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
-        [new(table.Dialect.InsertIfMissing(new NewRow(table, "version", "$1")), migration.Version)];
+    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
+    {
+        var row = new NewRow(table, Columns: "version", Values: "$1");
+        return [new Query(table.Dialect.InsertIfMissing(row), migration.Version)];
+    }
 
     public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
-        [new($"DELETE FROM {table.Sql} WHERE version = $1", migration.Version)];
+        [new Query($"DELETE FROM {table.Sql} WHERE version = $1", migration.Version)];
 }

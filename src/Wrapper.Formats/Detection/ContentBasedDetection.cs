@@ -6,34 +6,74 @@ using Wrapper.Formats.SqlMigrate;
 
 namespace Wrapper.Formats.Detection;
 
-/// <summary>Weighs every file of a folder. That is too slow for each start, and is needed only where no history tells the format.</summary>
+/// <summary>
+/// Detects the format of a folder from the marker comments, such as <c>-- +goose Up</c>, in all its numbered SQL files. Opening every
+/// file is too slow for each start. So this class is used only where no history table in the database shows the format.
+/// </summary>
 internal static class ContentBasedDetection
 {
-    /// <returns>The name of the format whose markers the files bear, if they agree and nothing in the folder is dbwrap's own.</returns>
-    /// <exception cref="WrapperException">The files bear those of several.</exception>
-    public static string? ByMarkers(FolderListing listing)
+    private const int MaxFileNamesInMessage = 3;
+
+    /// <summary>Finds the name of the format whose marker comments the files have. Not every file needs to have a marker.</summary>
+    /// <returns>Null if no file has a marker, or if the folder also uses a feature of dbwrap's native format.</returns>
+    /// <exception cref="WrapperException">The files have the markers of several formats.</exception>
+    public static string? FindFormatNameByMarkers(FolderListing listing)
     {
-        var files = listing.Entries.Where(FileNames.IsNumberedSql).ToList();
-        var marked = files.GroupBy(file => MarkerOf(listing, file)).Where(group => group.Key is not null).ToList();
-        if (marked.Count > 1)
+        var sqlFiles = listing.Entries.Where(FileNames.IsNumberedSql).ToList();
+        var filesByFormatName = sqlFiles.GroupBy(file => FindFormatNameOfFile(listing, file));
+        var markedGroups = filesByFormatName.Where(group => group.Key is not null).ToList();
+        if (markedGroups.Count > 1)
         {
-            var readings = marked.Select(group => $"{group.Key} ({MessageText.List(group.Select(file => file.Name), 3)})");
+            var formats = MessageText.List(markedGroups.Select(DescribeGroup));
             throw new WrapperException(
                 ExitCode.Unfit,
-                $"{listing.Path} has the markers of several formats, and the database has no history of one: {MessageText.List(readings)}.",
+                $"{listing.Path} has the markers of several formats, and the database has no history of one: {formats}.",
                 "Give all files the markers of one. Or choose the format with --format."
             );
         }
 
-        return listing.HasNativeNames() || files.Exists(file => listing.Head(file).IndexOf("dbwrap:"u8) >= 0)
-            ? null
-            : marked.FirstOrDefault()?.Key;
+        var usesNativeFeatures = listing.HasNativeFormatFiles() || sqlFiles.Exists(file => HasDbwrapDirective(listing, file));
+        if (markedGroups.Count == 0 || usesNativeFeatures)
+        {
+            return null;
+        }
+
+        return markedGroups[0].Key;
     }
 
-    private static string? MarkerOf(FolderListing listing, FolderEntry file) =>
-        MarkerComments.OpensUp(listing, file, GooseFile.Tag) ? "goose"
-        : MarkerComments.OpensUp(listing, file, DbmateFormat.Tag) ? "dbmate"
-        : SqlMigrateFormat.IsMarked(listing, file) ? "sql-migrate"
-        : NodePgMigrateFormat.IsMarked(listing, file) ? "node-pg-migrate"
-        : null;
+    /// <summary>Returns the name of the format whose marker a file has, or null if the file has no marker.</summary>
+    private static string? FindFormatNameOfFile(FolderListing listing, FolderEntry file)
+    {
+        if (MarkerComments.FileHasUpMarker(listing, file, GooseFile.MarkerTag))
+        {
+            return "goose";
+        }
+
+        if (MarkerComments.FileHasUpMarker(listing, file, DbmateFile.MarkerTag))
+        {
+            return "dbmate";
+        }
+
+        if (SqlMigrateFormat.HasMarkers(listing, file))
+        {
+            return "sql-migrate";
+        }
+
+        if (NodePgMigrateFormat.HasMarkers(listing, file))
+        {
+            return "node-pg-migrate";
+        }
+
+        return null;
+    }
+
+    /// <summary>Tells whether the beginning of a file seems to have a comment such as <c>-- dbwrap: no-transaction</c>.</summary>
+    private static bool HasDbwrapDirective(FolderListing listing, FolderEntry file) => listing.Head(file).IndexOf("dbwrap:"u8) >= 0;
+
+    /// <summary>Returns a text such as <c>goose (1_users.sql, 2_email.sql)</c>.</summary>
+    private static string DescribeGroup(IGrouping<string?, FolderEntry> filesOfOneFormat)
+    {
+        var fileNames = MessageText.List(filesOfOneFormat.Select(file => file.Name), MaxFileNamesInMessage);
+        return $"{filesOfOneFormat.Key} ({fileNames})";
+    }
 }

@@ -4,75 +4,169 @@ using Wrapper.Formats.Layouts;
 
 namespace Wrapper.Formats.Detection;
 
-/// <summary>Tells the folder of a tool that dbwrap has no format for. <see cref="KnownTool.Signs"/> says how signs are written.</summary>
-internal static class KnownToolDetector
+/// <summary>
+/// Recognizes the migration folder of a tool for which dbwrap has no format, such as Alembic, Rails or Knex. dbwrap cannot run such
+/// migrations itself, but it can tell the user how to let dbwrap start the tool.
+/// </summary>
+/// <remarks>
+/// <para>
+/// Each <see cref="KnownTool"/> has a list of signs, and one matching sign is enough. A sign is a short text in one of four forms:
+/// </para>
+/// <code>
+/// /supabase/migrations       the path of the folder ends with this text
+/// #/snapshot.json            a numbered subfolder contains this file
+/// #.rb:ActiveRecord          most migrations match the name before the colon, and contain the text after the colon
+/// env.py&amp;versions            the folder has an entry for each of these names
+/// </code>
+/// <para>In a name, <c>*</c> matches any text, and a leading <c>#</c> matches any text that starts with a digit.</para>
+/// </remarks>
+public static class KnownToolDetector
 {
-    /// <param name="isUnreadable">dbwrap cannot run the folder anyway, so one JavaScript migration among SQL files is sign enough.</param>
-    /// <returns>The tool, and a path that shows it.</returns>
-    public static (KnownTool Tool, string Evidence)? Find(FolderListing listing, bool isUnreadable = false)
+    /// <summary>
+    /// The name pattern in the signs of the JavaScript tools. It matches numbered files that end in <c>.js</c> or <c>.ts</c>.
+    /// </summary>
+    private const string JavaScriptPattern = "#s";
+
+    private const string SubfolderSignPrefix = "#/";
+
+    /// <summary>Finds the tool to which a folder belongs, or returns null if no sign of any tool matches.</summary>
+    /// <param name="isUnreadable">
+    /// Whether dbwrap has already failed to read the folder in any format of its own. A wrong guess then costs nothing, so a single
+    /// JavaScript migration among many SQL files is enough to name its tool.
+    /// </param>
+    public static DetectedTool? Find(FolderListing listing, bool isUnreadable = false)
     {
         foreach (var tool in KnownTools.All)
         {
-            if (tool.Signs.Select(sign => Match(listing, sign, isUnreadable)).OfType<string>().FirstOrDefault() is { } evidence)
+            foreach (var sign in tool.Signs)
             {
-                return (tool, evidence);
+                var evidence = FindEvidence(listing, sign, isUnreadable);
+                if (evidence is not null)
+                {
+                    return new DetectedTool(tool, evidence);
+                }
             }
         }
 
         return null;
     }
 
-    /// <param name="readsAs">The format in which dbwrap could read the files as they are, if there is one.</param>
-    public static WrapperException? Refusal(FolderListing listing, MigrationFormat? readsAs)
+    /// <summary>Throws if a folder belongs to a known tool. The error gives the commands with which dbwrap can start that tool.</summary>
+    /// <param name="readableAs">The format in which dbwrap could read the files as they are, or null if there is no such format.</param>
+    internal static void RefuseFolderOfKnownTool(FolderListing listing, MigrationFormat? readableAs)
     {
-        if (Find(listing, readsAs is null) is not var (tool, evidence))
+        var detectedTool = Find(listing, isUnreadable: readableAs is null);
+        if (detectedTool is null)
+        {
+            return;
+        }
+
+        var alternative = readableAs is null ? "" : DescribeHowToUseFormat(detectedTool.Tool, readableAs);
+        throw detectedTool.Tool.Refuse(listing.Path, detectedTool.Evidence, alternative);
+    }
+
+    /// <summary>Returns the advice for a user who wants dbwrap to run the files itself.</summary>
+    private static string DescribeHowToUseFormat(KnownTool tool, MigrationFormat format)
+    {
+        if (!tool.IsPlainSql)
+        {
+            return $"\n  If the folder is not {tool.Name}'s, pass --format {format.Name}.";
+        }
+
+        return $"\n  Or leave {tool.Name}: pass --format {format.Name}. Where it has migrated, first record that with "
+            + $"`dbwrap baseline --format {format.Name} --version N`, where N is the last migration that it applied.";
+    }
+
+    /// <summary>Checks one sign. Returns a phrase that says what has matched, or null if the sign does not match.</summary>
+    private static string? FindEvidence(FolderListing listing, string sign, bool isUnreadable)
+    {
+        if (sign.StartsWith('/'))
+        {
+            return MatchFolderPath(listing, pathEnding: sign);
+        }
+
+        if (sign.StartsWith(SubfolderSignPrefix, StringComparison.Ordinal))
+        {
+            return MatchFileInSubfolder(listing, fileName: sign[SubfolderSignPrefix.Length..]);
+        }
+
+        var colon = sign.IndexOf(':');
+        if (colon >= 0)
+        {
+            return MatchTextInFiles(listing, namePattern: sign[..colon], text: sign[(colon + 1)..], isUnreadable);
+        }
+
+        return MatchEntryNames(listing, namePatterns: sign.Split('&'));
+    }
+
+    private static string? MatchFolderPath(FolderListing listing, string pathEnding)
+    {
+        var fullPath = Path.TrimEndingDirectorySeparator(Path.GetFullPath(listing.Path));
+        return fullPath.EndsWith(pathEnding, StringComparison.Ordinal) ? $"its place, {pathEnding[1..]}" : null;
+    }
+
+    private static string? MatchFileInSubfolder(FolderListing listing, string fileName)
+    {
+        var matchingSubfolder = listing.SampleNumberedFolders().FirstOrDefault(subfolder => subfolder.ContainsFile(fileName));
+        return matchingSubfolder is null ? null : $"{matchingSubfolder.Name}/{fileName}";
+    }
+
+    private static string? MatchTextInFiles(FolderListing listing, string namePattern, string text, bool isUnreadable)
+    {
+        var textBytes = Encoding.UTF8.GetBytes(text);
+        var matchingFiles = FindEntries(listing, namePattern).Where(file => ContainsToolText(listing, file, textBytes)).ToList();
+        if (matchingFiles.Count == 0)
         {
             return null;
         }
 
-        var other =
-            readsAs is null ? ""
-            : tool.IsPlainSql
-                ? $"\n  Or leave {tool.Name}: pass --format {readsAs.Name}. Where it has migrated, first record that with "
-                    + $"`dbwrap baseline --format {readsAs.Name} --version N`, where N is the last migration that it applied."
-            : $"\n  If the folder is not {tool.Name}'s, pass --format {readsAs.Name}.";
-        return tool.Refuse(listing.Path, evidence, other);
+        var isOneFileEnough = isUnreadable && namePattern == JavaScriptPattern;
+        if (isOneFileEnough || AreMostMigrations(listing, matchingFiles))
+        {
+            return $"`{text}` in {matchingFiles[0].Name}";
+        }
+
+        return null;
     }
 
-    private static string? Match(FolderListing listing, string sign, bool isUnreadable)
+    private static bool ContainsToolText(FolderListing listing, FolderEntry file, byte[] textBytes)
     {
-        if (sign[0] == '/')
-        {
-            var path = Path.TrimEndingDirectorySeparator(Path.GetFullPath(listing.Path));
-            return path.EndsWith(sign, StringComparison.Ordinal) ? $"its place, {sign[1..]}" : null;
-        }
+        var beginningOfFile = listing.Head(file);
 
-        if (sign.Split('/') is ["#", var inner])
-        {
-            return Array.Find(listing.SampleFolders(), folder => folder.Holds(inner)) is { } holder ? $"{holder.Name}/{inner}" : null;
-        }
-
-        if (sign.Split(':', 2) is not [var pattern, var text])
-        {
-            var parts = sign.Split('&').Select(part => Named(listing, part).FirstOrDefault()?.Name).ToList();
-            return parts.Contains(null) ? null : string.Join(" and ", parts);
-        }
-
-        // A script that says what runs it is a migration of dbwrap's own, whichever library it uses.
-        var bytes = Encoding.UTF8.GetBytes(text);
-        var bearers = Named(listing, pattern)
-            .Where(file => listing.Head(file) is var head && !head.StartsWith("#!"u8) && head.IndexOf(bytes) >= 0)
-            .ToList();
-        var numbered = listing.Files.Count(file => file.IsNumbered() && (file.IsCode() || file.IsNumberedSql()));
-        var isEnough = (isUnreadable && pattern == "#s") || (2 * bearers.Count >= numbered && !OutweighedBySql());
-        return bearers.Count > 0 && isEnough ? $"`{text}` in {bearers[0].Name}" : null;
-
-        bool OutweighedBySql() => listing.Entries.Except(bearers).Count(FileNames.IsNumberedSql) >= bearers.Count;
+        // A script with a #! line is an executable migration in dbwrap's native format, whichever library the script uses.
+        var isExecutableScript = beginningOfFile.StartsWith("#!"u8);
+        return !isExecutableScript && beginningOfFile.IndexOf(textBytes) >= 0;
     }
 
-    private static IEnumerable<FolderEntry> Named(FolderListing listing, string pattern) =>
-        listing.Entries.Where(entry =>
-            (pattern[0] != '#' || entry.IsNumbered())
-            && FileSystemName.MatchesSimpleExpression(pattern.Replace('#', '*'), entry.Name, ignoreCase: false)
-        );
+    /// <summary>Tells whether the matching files are at least half of the numbered files, and outnumber the other SQL files.</summary>
+    private static bool AreMostMigrations(FolderListing listing, List<FolderEntry> matchingFiles)
+    {
+        var numberedFileCount = listing.Files.Count(file => file.IsNumbered() && (file.IsCode() || file.IsNumberedSql()));
+        var otherSqlFileCount = listing.Entries.Except(matchingFiles).Count(FileNames.IsNumberedSql);
+        return 2 * matchingFiles.Count >= numberedFileCount && matchingFiles.Count > otherSqlFileCount;
+    }
+
+    private static string? MatchEntryNames(FolderListing listing, string[] namePatterns)
+    {
+        var matchingNames = new List<string>();
+        foreach (var namePattern in namePatterns)
+        {
+            var entry = FindEntries(listing, namePattern).FirstOrDefault();
+            if (entry is null)
+            {
+                return null;
+            }
+
+            matchingNames.Add(entry.Name);
+        }
+
+        return string.Join(" and ", matchingNames);
+    }
+
+    private static IEnumerable<FolderEntry> FindEntries(FolderListing listing, string namePattern)
+    {
+        var entries = namePattern.StartsWith('#') ? listing.Entries.Where(FileNames.IsNumbered) : listing.Entries;
+        var wildcardPattern = namePattern.Replace('#', '*');
+        return entries.Where(entry => FileSystemName.MatchesSimpleExpression(wildcardPattern, entry.Name, ignoreCase: false));
+    }
 }

@@ -4,53 +4,90 @@ using Wrapper.Formats.Native;
 
 namespace Wrapper.Formats.Detection;
 
-/// <summary>A folder with migrations in two layouts, of which each format reads only one.</summary>
-/// <param name="Rivals">The formats of the layout that the likeliest format passes over.</param>
-/// <param name="IsOutweighed">That layout has at least as many.</param>
-internal sealed record MixedLayoutCheck(IReadOnlyList<MigrationFormat> Rivals, bool IsOutweighed, WrapperException Refusal)
+/// <summary>
+/// Notices a folder that has migrations in more than one layout. Each format reads only its own layout, so some migrations of such a folder
+/// would silently never run.
+/// </summary>
+/// <remarks>
+/// The check divides the folder into three parts: numbered SQL files (<c>1_users.sql</c>), Flyway files (<c>V1__users.sql</c>) and
+/// subfolders (<c>1_users/up.sql</c>). It then detects the format of each part as if the part were a folder of its own. The folder is mixed
+/// if a part has a format other than the formats that were detected for the whole folder.
+/// </remarks>
+internal static class MixedLayoutCheck
 {
-    public static MixedLayoutCheck? Find(
-        FolderListing listing,
-        IReadOnlyList<MigrationFormat> likeliest,
-        Func<FolderListing, IReadOnlyList<MigrationFormat>> detect
-    )
+    private const int MaxNamesInMessage = 3;
+
+    /// <param name="folderFormats">The formats that fit the whole folder, with the most likely format first.</param>
+    /// <returns>Null if all migrations of the folder are in one layout.</returns>
+    public static MixedLayout? Find(FolderListing listing, IReadOnlyList<MigrationFormat> folderFormats)
     {
-        List<FolderListing> layouts =
+        FolderListing[] partListings =
         [
             listing.Only(FileNames.IsNumberedSql),
-            listing.Only(entry => entry.Name[0] is 'V' or 'B' && entry.EndsWith(".sql") && FlywayName.Parse(entry.Name) is not null),
+            listing.Only(IsVersionedFlywayFile),
             listing.Only(entry => entry.IsFolder && entry.Name != SquashArchive.Name),
         ];
-        if (layouts.Count(layout => layout.Entries.Count > 0) < 2)
+        var nonEmptyPartCount = partListings.Count(partListing => partListing.Entries.Count > 0);
+        if (nonEmptyPartCount < 2)
         {
             return null;
         }
 
-        // A layout that is only taken for dbwrap's own, for want of a better guess, holds no migrations.
-        var parts = layouts
-            .Select(layout => (Entries: layout.Entries.Where(IsVersioned).ToList(), Formats: detect(layout)))
-            .Where(part => part.Formats is not [{ IsOwn: true }])
-            .ToLookup(part => part.Formats.Intersect(likeliest).Any());
-        if (parts[false].OrderByDescending(part => part.Entries.Count).ToList() is not [var (strays, rivals), ..])
+        var parts = partListings.Select(DetectPart).Where(HasMigrations).ToList();
+        var skippedParts = parts.FindAll(part => !IsReadByAnyOf(part, folderFormats));
+        var largestSkippedPart = skippedParts.MaxBy(part => part.Migrations.Count);
+        if (largestSkippedPart is null)
         {
             return null;
         }
 
-        var own = parts[true].SelectMany(part => part.Entries).ToList();
-        return new MixedLayoutCheck(
-            rivals,
-            strays.Count > 0 && strays.Count >= own.Count,
-            new WrapperException(
-                ExitCode.Unfit,
-                $"{listing.Path} mixes two formats, and either would pass over the other's files: "
-                    + $"{likeliest[0].Name} ({Names(own)}) and {rivals[0].Name} ({Names(strays)}).",
-                "Name the stray files like the others, or move them out of the folder. Or choose the format with --format."
-            )
+        var readParts = parts.FindAll(part => IsReadByAnyOf(part, folderFormats));
+        var readMigrations = readParts.SelectMany(part => part.Migrations).ToList();
+        var skippedMigrations = largestSkippedPart.Migrations;
+        var error = new WrapperException(
+            ExitCode.Unfit,
+            $"{listing.Path} mixes two formats, and either would pass over the other's files: "
+                + $"{Describe(folderFormats[0], readMigrations)} and {Describe(largestSkippedPart.Formats[0], skippedMigrations)}.",
+            "Name the stray files like the others, or move them out of the folder. Or choose the format with --format."
         );
-
-        static bool IsVersioned(FolderEntry entry) => !entry.IsFolder || entry.IsNumbered();
-
-        static string Names(List<FolderEntry> entries) =>
-            entries.Count == 0 ? "in subfolders" : MessageText.List(entries.Select(entry => entry.Name), 3);
+        var isSecondLayoutAtLeastAsLarge = skippedMigrations.Count > 0 && skippedMigrations.Count >= readMigrations.Count;
+        return new MixedLayout(largestSkippedPart.Formats, isSecondLayoutAtLeastAsLarge, error);
     }
+
+    private static bool IsVersionedFlywayFile(FolderEntry entry) =>
+        FlywayName.IsSqlFileOfKind(entry, FlywayFileKind.Versioned) || FlywayName.IsSqlFileOfKind(entry, FlywayFileKind.Baseline);
+
+    private static FolderPart DetectPart(FolderListing partListing)
+    {
+        // A subfolder without a number is not a migration itself, although it may contain Flyway files.
+        var migrations = partListing.Entries.Where(entry => !entry.IsFolder || entry.IsNumbered()).ToList();
+        return new FolderPart(migrations, FormatRecognizer.FindFormatsByLayout(partListing));
+    }
+
+    /// <summary>
+    /// Tells whether any format recognizes a part. If no format does, the detection falls back to the native format alone. A part with real
+    /// native migrations has two formats, because sqlx recognizes those files too.
+    /// </summary>
+    private static bool HasMigrations(FolderPart part)
+    {
+        var isOnlyFallback = part.Formats.Count == 1 && part.Formats[0].IsOwn;
+        return !isOnlyFallback;
+    }
+
+    private static bool IsReadByAnyOf(FolderPart part, IReadOnlyList<MigrationFormat> formats) => part.Formats.Intersect(formats).Any();
+
+    /// <summary>Returns a text such as <c>flyway (V1__users.sql, V2__email.sql)</c>.</summary>
+    private static string Describe(MigrationFormat format, List<FolderEntry> migrations)
+    {
+        if (migrations.Count == 0)
+        {
+            return $"{format.Name} (in subfolders)";
+        }
+
+        var names = MessageText.List(migrations.Select(entry => entry.Name), MaxNamesInMessage);
+        return $"{format.Name} ({names})";
+    }
+
+    /// <summary>The entries of a folder that are migrations in one layout, and the formats that could read those entries.</summary>
+    private sealed record FolderPart(List<FolderEntry> Migrations, IReadOnlyList<MigrationFormat> Formats);
 }

@@ -3,45 +3,90 @@ using System.Text;
 namespace Wrapper.Formats.Detection;
 
 /// <summary>
-/// The files of DbUp, Evolve and node-pg-migrate may bear no sign, while the project around them names the tool. That is a
-/// reason to ask and not to choose: the project may have left the tool, and an image need not hold that file.
+/// Looks at the project around a migration folder for a dependency on DbUp, Evolve or node-pg-migrate. The SQL files of these tools may
+/// look exactly like native or Flyway files, so the project's <c>package.json</c> or <c>.csproj</c> can be the only sign of the tool.
 /// </summary>
+/// <remarks>
+/// A dependency leads only to a hint for the user, and never changes the format. The project may have stopped using the tool. Also, a
+/// container image often lacks the project file, and the format must be the same with and without that file.
+/// </remarks>
 internal static class ProjectToolHints
 {
-    private const int MostLevels = 4;
+    /// <summary>How many folders above the migration folder are searched for a project file.</summary>
+    private const int MaxParentFolders = 4;
 
-    /// <returns>A sentence for the user, if the nearest project depends on such a tool.</returns>
-    public static string? Hint(string folder, MigrationFormat likeliest)
+    /// <summary>Returns a hint for the user if the nearest project depends on one of the tools, and otherwise null.</summary>
+    /// <param name="detectedFormat">The format that the files suggest, which is the native format or Flyway's format.</param>
+    public static string? FindHint(string migrationFolderPath, MigrationFormat detectedFormat)
     {
-        var path = Path.GetFullPath(folder);
-        for (var level = 0; level <= MostLevels && path is not null; level++, path = Path.GetDirectoryName(path))
+        var projectFolder = FindNearestProjectFolder(migrationFolderPath);
+        if (projectFolder is null)
         {
-            if (UsualFolderLocations.TryRead(path) is { } listing && listing.Files.Where(IsProject).ToList() is [_, ..] projects)
+            return null;
+        }
+
+        foreach (var projectFile in projectFolder.Files.Where(IsProjectFile))
+        {
+            var projectText = Encoding.UTF8.GetString(projectFolder.Head(projectFile));
+            var dependency = FindToolDependency(projectText, detectedFormat);
+            if (dependency is not null)
             {
-                return projects.Select(project => Hint(listing, project, folder, likeliest)).OfType<string>().FirstOrDefault();
+                return $"{Path.GetRelativePath(".", projectFile.Path)} depends on {dependency.ToolName}. "
+                    + $"If {migrationFolderPath} is that tool's, {dependency.Advice}: it knows only its own history.";
             }
         }
 
         return null;
     }
 
-    private static bool IsProject(FolderEntry file) =>
+    /// <summary>
+    /// Searches upward, starting at the migration folder, for a folder with a project file. Returns null if none is near.
+    /// </summary>
+    private static FolderListing? FindNearestProjectFolder(string migrationFolderPath)
+    {
+        var path = Path.GetFullPath(migrationFolderPath);
+        for (var level = 0; level <= MaxParentFolders && path is not null; level++)
+        {
+            var listing = UsualFolderLocations.ListIfReadable(path);
+            if (listing is not null && listing.Files.Any(IsProjectFile))
+            {
+                return listing;
+            }
+
+            path = Path.GetDirectoryName(path);
+        }
+
+        return null;
+    }
+
+    private static bool IsProjectFile(FolderEntry file) =>
         file.Name == "package.json" || Path.GetExtension(file.Name) is ".csproj" or ".fsproj";
 
-    private static string? Hint(FolderListing listing, FolderEntry project, string folder, MigrationFormat likeliest)
+    /// <summary>Finds a dependency on a tool whose files could have been mistaken for the detected format.</summary>
+    private static ToolDependency? FindToolDependency(string projectText, MigrationFormat detectedFormat)
     {
-        var text = Encoding.UTF8.GetString(listing.Head(project));
-        return Has("\"node-pg-migrate\"") && likeliest.IsOwn ? Format("node-pg-migrate")
-            : Has("Include=\"dbup") ? Format("dbup")
-            : Has("Include=\"Evolve\"") && !likeliest.IsOwn ? Say("Evolve", "let dbwrap start it with --migrate-command")
-            : null;
+        // node-pg-migrate numbers its files as dbwrap does.
+        var looksNative = detectedFormat.IsOwn;
+        if (looksNative && projectText.Contains("\"node-pg-migrate\"", StringComparison.OrdinalIgnoreCase))
+        {
+            return new ToolDependency("node-pg-migrate", "pass --format node-pg-migrate and rename nothing");
+        }
 
-        bool Has(string dependency) => text.Contains(dependency, StringComparison.OrdinalIgnoreCase);
+        // DbUp accepts any file name. The names of its packages start with "dbup".
+        if (projectText.Contains("Include=\"dbup", StringComparison.OrdinalIgnoreCase))
+        {
+            return new ToolDependency("dbup", "pass --format dbup and rename nothing");
+        }
 
-        string Format(string name) => Say(name, $"pass --format {name} and rename nothing");
+        // Evolve names its files as Flyway does.
+        if (!looksNative && projectText.Contains("Include=\"Evolve\"", StringComparison.OrdinalIgnoreCase))
+        {
+            return new ToolDependency("Evolve", "let dbwrap start it with --migrate-command");
+        }
 
-        string Say(string tool, string step) =>
-            $"{Path.GetRelativePath(".", project.Path)} depends on {tool}. "
-            + $"If {folder} is that tool's, {step}: it knows only its own history.";
+        return null;
     }
+
+    /// <summary>A migration tool on which the project depends, and what the user should do if the folder belongs to that tool.</summary>
+    private sealed record ToolDependency(string ToolName, string Advice);
 }

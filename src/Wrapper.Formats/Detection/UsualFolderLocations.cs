@@ -1,12 +1,17 @@
 namespace Wrapper.Formats.Detection;
 
-/// <summary>Where projects keep their migrations, for the message about a folder that is not there.</summary>
+/// <summary>
+/// Searches the places where projects usually keep their migrations. When the migration folder is missing or empty, the error message can
+/// then point to the right folder: <c>There are migrations in db/migrations (dbmate).</c>
+/// </summary>
 internal static class UsualFolderLocations
 {
-    private const int MostPerLevel = 200;
-    private const int MostLevels = 4;
+    // These limits keep the search quick in a large tree, such as the root of a container.
+    private const int MaxSearchDepth = 4;
+    private const int MaxFoldersPerLevel = 200;
 
-    private static readonly string[] Paths =
+    /// <summary>The folders that are looked for at exactly these relative paths.</summary>
+    private static readonly string[] UsualPaths =
     [
         "db",
         "sql",
@@ -19,55 +24,51 @@ internal static class UsualFolderLocations
         "src/main/resources/config/liquibase",
     ];
 
-    /// <summary>These are looked for some levels down, which covers <c>db/</c>, <c>priv/repo/</c> and Django's apps.</summary>
-    private static readonly string[] Names = ["migrations", "Migrations", "migration", "drizzle", "alembic"];
+    /// <summary>The folder names that are looked for at any depth, as in <c>db/migrations</c> or <c>priv/repo/migrations</c>.</summary>
+    private static readonly string[] UsualNames = ["migrations", "Migrations", "migration", "drizzle", "alembic"];
 
-    /// <summary>Other people's code, copies, and what a container's root holds beside the application.</summary>
-    private static readonly string[] Foreign = ["node_modules", "vendor", "venv", "deps", "target", "bin", "usr", "dev", "proc", "sys"];
+    /// <summary>The folders that are not searched. They hold dependencies, build output or parts of the operating system.</summary>
+    private static readonly string[] SkippedNames =
+    [
+        "node_modules",
+        "vendor",
+        "venv",
+        "deps",
+        "target",
+        "bin",
+        "usr",
+        "dev",
+        "proc",
+        "sys",
+    ];
 
-    /// <summary>Adds to a refusal the folders that hold migrations, below the working folder and below the one that was named.</summary>
-    public static WrapperException AddTo(WrapperException refusal, string folder, Func<FolderListing, string?> formatOf)
+    /// <summary>
+    /// Adds the folders that do hold migrations to an error about a missing or empty folder. The search starts both in that folder and in
+    /// the working folder.
+    /// </summary>
+    /// <returns>A new error with the suggestions, or the given error if no migrations were found.</returns>
+    public static WrapperException SuggestOtherFolders(WrapperException error, string requestedPath)
     {
-        var found = new[] { folder, "" }
-            .SelectMany(root => Paths.Select(path => Path.Join(root, path)).Concat(Below(root)))
-            .Where(path => Path.GetFullPath(path) != Path.GetFullPath(folder) && Directory.Exists(path))
-            .DistinctBy(Path.GetFullPath)
-            .Select(path => Describe(path, formatOf))
-            .Where(place => place.What is not null)
-            .ToList();
-        var advice = found.Select(place => place.Tool).OfType<KnownTool>().Distinct().Select(tool => $"\n  {tool.Advice}");
-        var places = MessageText.List(found.Select(place => $"{place.Path} ({place.What})"));
-        return found.Count == 0
-            ? refusal
-            : new WrapperException(refusal.Code, refusal.Message, $"There are migrations in {places}.{string.Concat(advice)}");
-    }
-
-    private static IEnumerable<string> Below(string root)
-    {
-        List<string> level = [root];
-        for (var depth = 0; depth < MostLevels; depth++)
+        var suggestions = FindSuggestions(requestedPath);
+        if (suggestions.Count == 0)
         {
-            level =
-            [
-                .. level
-                    .Take(MostPerLevel)
-                    .SelectMany(parent => TryRead(parent == "" ? "." : parent)?.Folders ?? [], (parent, child) => (parent, child.Name))
-                    .Where(child => !Foreign.Contains(child.Name))
-                    .Select(child => Path.Join(child.parent, child.Name)),
-            ];
-            foreach (var path in level.Where(path => Names.Contains(Path.GetFileName(path))))
-            {
-                yield return path;
-            }
+            return error;
         }
+
+        var folderList = MessageText.List(suggestions.Select(suggestion => $"{suggestion.Path} ({suggestion.Description})"));
+        var advice = $"There are migrations in {folderList}.";
+
+        var tools = suggestions.Select(suggestion => suggestion.Tool).OfType<KnownTool>();
+        foreach (var tool in tools.Distinct())
+        {
+            advice += $"\n  {tool.Advice}";
+        }
+
+        return new WrapperException(error.Code, error.Message, advice);
     }
 
-    private static (string Path, string? What, KnownTool? Tool) Describe(string path, Func<FolderListing, string?> formatOf) =>
-        TryRead(path) is not { } listing ? (path, null, null)
-        : KnownToolDetector.Find(listing) is var (tool, _) ? (path, tool.Name, tool)
-        : (path, formatOf(listing), null);
-
-    public static FolderListing? TryRead(string path)
+    /// <summary>Lists a folder, or returns null if the folder does not exist or cannot be read.</summary>
+    public static FolderListing? ListIfReadable(string path)
     {
         try
         {
@@ -78,4 +79,93 @@ internal static class UsualFolderLocations
             return null;
         }
     }
+
+    private static List<Suggestion> FindSuggestions(string requestedPath)
+    {
+        var pathsToCheck = FindUsualPaths(root: requestedPath).Concat(FindUsualPaths(root: ""));
+
+        // The requested folder counts as checked from the start, so it is never suggested.
+        HashSet<string> checkedFullPaths = [Path.GetFullPath(requestedPath)];
+        var suggestions = new List<Suggestion>();
+        foreach (var path in pathsToCheck.Where(Directory.Exists))
+        {
+            var isNewPath = checkedFullPaths.Add(Path.GetFullPath(path));
+            var suggestion = isNewPath ? CreateSuggestion(path) : null;
+            if (suggestion is not null)
+            {
+                suggestions.Add(suggestion);
+            }
+        }
+
+        return suggestions;
+    }
+
+    /// <summary>Returns the paths below a root at which migrations are often kept. The folders need not exist.</summary>
+    /// <param name="root">An empty text means the working folder, and gives paths without a leading <c>./</c>.</param>
+    private static List<string> FindUsualPaths(string root)
+    {
+        var paths = UsualPaths.Select(usualPath => Path.Join(root, usualPath)).ToList();
+
+        // The tree is searched one level at a time, so the nearest folders are suggested first.
+        List<string> foldersOfLevel = [root];
+        for (var depth = 0; depth < MaxSearchDepth; depth++)
+        {
+            var parentFolders = foldersOfLevel.Take(MaxFoldersPerLevel);
+            foldersOfLevel = parentFolders.SelectMany(ListSubfolderPaths).ToList();
+            paths.AddRange(foldersOfLevel.Where(path => UsualNames.Contains(Path.GetFileName(path))));
+        }
+
+        return paths;
+    }
+
+    private static IEnumerable<string> ListSubfolderPaths(string parentPath)
+    {
+        var listing = ListIfReadable(parentPath == "" ? "." : parentPath);
+        if (listing is null)
+        {
+            return [];
+        }
+
+        var subfolders = listing.Folders.Where(subfolder => !SkippedNames.Contains(subfolder.Name));
+        return subfolders.Select(subfolder => Path.Join(parentPath, subfolder.Name));
+    }
+
+    /// <summary>Describes the migrations in a folder, or returns null if the folder does not seem to have any.</summary>
+    private static Suggestion? CreateSuggestion(string path)
+    {
+        var listing = ListIfReadable(path);
+        if (listing is null)
+        {
+            return null;
+        }
+
+        var tool = KnownToolDetector.Find(listing)?.Tool;
+        var description = tool?.Name ?? DescribeFormat(listing);
+        return description is null ? null : new Suggestion(path, description, tool);
+    }
+
+    /// <summary>Returns the name of a folder's format, "SQL" for plain numbered SQL files, or null if there are no migrations.</summary>
+    private static string? DescribeFormat(FolderListing listing)
+    {
+        var layoutFormats = FormatRecognizer.FindFormatsByLayout(listing);
+        if (!layoutFormats[0].IsOwn)
+        {
+            return layoutFormats[0].Name;
+        }
+
+        var lookalikeFormat = FormatRecognizer.FindLookalikeBySample(listing);
+        if (lookalikeFormat is not null)
+        {
+            return lookalikeFormat.Name;
+        }
+
+        // Even an empty folder gets the native format. Numbered SQL files give a second format, because sqlx recognizes them too.
+        var hasNumberedSqlFiles = layoutFormats.Count > 1;
+        return hasNumberedSqlFiles ? "SQL" : null;
+    }
+
+    /// <summary>A folder that holds migrations.</summary>
+    /// <param name="Description">The name of the folder's format or tool, for the message.</param>
+    /// <param name="Tool">The folder's tool if dbwrap has no format for that tool, and otherwise null.</param>
+    private sealed record Suggestion(string Path, string Description, KnownTool? Tool);
 }

@@ -1,16 +1,30 @@
 using System.Globalization;
-using Tomlyn.Parsing;
-using Tomlyn.Syntax;
 using Wrapper.Formats.Layouts;
 using Wrapper.Formats.Sourcegraph;
 
 namespace Wrapper.Formats.Diesel;
 
-/// <summary><c>VERSION_name/up.sql</c> and <c>down.sql</c>. The version is text, and its dashes do not count.</summary>
+/// <summary>
+/// The format of Diesel, an ORM and query builder for Rust.
+/// </summary>
+/// <remarks>
+/// <para>Each migration is a subfolder. The file <c>up.sql</c> applies the migration, and <c>down.sql</c> reverts it.</para>
+/// <code>
+/// migrations/
+///   2024-03-06-170000_create_users/
+///     up.sql
+///     down.sql
+///     metadata.toml     (optional; see DieselMetadata)
+/// </code>
+/// <para>
+/// The version is the subfolder's name up to the first underscore, without dashes: <c>20240306170000</c> in the example. Versions are
+/// compared as text. The history table, <c>__diesel_schema_migrations</c>, has one row for each applied version, with the time.
+/// </para>
+/// </remarks>
 internal sealed class DieselFormat : OtherToolFormat
 {
-    private const string UpFile = "up.sql";
-    private const string DownFile = "down.sql";
+    private const string UpFileName = "up.sql";
+    private const string DownFileName = "down.sql";
 
     public override string Name => "diesel";
 
@@ -18,62 +32,72 @@ internal sealed class DieselFormat : OtherToolFormat
 
     public override bool RunsOutOfOrder => true;
 
-    public override bool Recognizes(FolderListing listing) =>
-        Array.Exists(listing.SampleFolders(), folder => folder.Holds(UpFile) && !folder.Holds(SourcegraphMetadata.FileName));
+    /// <summary>Looks for <c>up.sql</c> in a numbered subfolder. Sourcegraph has that file too, but with a <c>metadata.yaml</c>.</summary>
+    public override bool Recognizes(FolderListing listing)
+    {
+        var sample = listing.SampleNumberedFolders();
+        return sample.Any(subfolder => subfolder.ContainsFile(UpFileName) && !subfolder.ContainsFile(SourcegraphMetadata.FileName));
+    }
 
-    public override string CanonicalVersion(string typed) => typed.Split('_')[0].Replace("-", "", StringComparison.Ordinal);
+    public override string CanonicalVersion(string typed) => GetVersion(typed);
 
     public override int CompareVersions(string left, string right) => string.CompareOrdinal(left, right);
 
-    public override MigrationFolder Read(FolderListing listing, FormatOptions options) =>
-        InVersionOrder(listing, [.. listing.Folders.Select(ReadFolder).OfType<Migration>()]);
-
-    protected override IReadOnlyList<NewFile> DraftSql(MigrationFolder folder, DraftRequest request)
+    public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
-        var prefix = request.Now.UtcDateTime.ToString("yyyy-MM-dd-HHmmss", CultureInfo.InvariantCulture);
-        if (folder.Migrations is [.., var last] && CompareVersions(CanonicalVersion(prefix), last.Version) <= 0)
+        var migrations = new List<Migration>();
+        foreach (var subfolder in listing.Folders)
         {
-            prefix = NextNumber(last.Version, request.Now);
+            if (subfolder.ContainsFile(UpFileName))
+            {
+                migrations.Add(ReadMigration(subfolder));
+            }
+            else if (subfolder.IsNumbered() && !IsEmpty(subfolder))
+            {
+                migrations.Add(UnsupportedMigration.ForMissingFile(GetVersion(subfolder.Name), subfolder, UpFileName));
+            }
         }
 
-        return [new($"{prefix}_{request.Name}/{UpFile}", ""), new($"{prefix}_{request.Name}/{DownFile}", "")];
+        return CreateFolderInVersionOrder(listing, migrations);
     }
 
-    private static bool OptsOutOfTransaction(FolderEntry folder)
+    /// <summary>Names the new subfolder after the current time, unless that name would not sort after the last migration.</summary>
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
     {
-        var path = Path.Join(folder.Path, "metadata.toml");
-        if (!File.Exists(path))
+        var namePrefix = request.Now.UtcDateTime.ToString("yyyy-MM-dd-HHmmss", CultureInfo.InvariantCulture);
+        if (folder.Migrations.Count > 0)
         {
-            return false;
+            var lastVersion = folder.Migrations[^1].Version;
+            if (CompareVersions(GetVersion(namePrefix), lastVersion) <= 0)
+            {
+                namePrefix = DraftNumbering.GetNumberAfter(lastVersion, request.Now);
+            }
         }
 
-        var document = SyntaxParser.Parse(TextFile.Read(path).ToString(), path);
-        var setting = document.KeyValues.FirstOrDefault(pair => pair.Key?.ToString().Trim().Trim('"', '\'') == "run_in_transaction");
-        return document.HasErrors || setting is { Value: not BooleanValueSyntax }
-            ? throw new WrapperException(
-                ExitCode.Unfit,
-                $"{path} is not valid.",
-                "It is TOML with one key: run_in_transaction = true, or false."
-            )
-            : setting is { Value: BooleanValueSyntax { Value: false } };
+        var subfolderName = $"{namePrefix}_{request.Name}";
+        return [new NewFile($"{subfolderName}/{UpFileName}", Text: ""), new NewFile($"{subfolderName}/{DownFileName}", Text: "")];
     }
 
-    private Migration? ReadFolder(FolderEntry folder)
+    private static string GetVersion(string subfolderName)
     {
-        var version = CanonicalVersion(folder.Name);
-        if (!folder.Holds(UpFile))
-        {
-            // git leaves empty folders behind, and diesel passes over them.
-            var isMigration = folder.IsNumbered() && FolderListing.Read(folder.Path).Entries.Count > 0;
-            return isMigration ? UnsupportedMigration.Incomplete(version, folder, UpFile) : null;
-        }
+        var textBeforeUnderscore = subfolderName.Split('_')[0];
+        return textBeforeUnderscore.Replace("-", "", StringComparison.Ordinal);
+    }
 
-        var up = TextFile.Read(Path.Join(folder.Path, UpFile));
-        return new Migration(version, folder.Name, up.Path, up.Checksum(), () => new SqlBody(up, OptsOutOfTransaction(folder)))
+    /// <summary>Tells whether a subfolder is empty. Git can leave an empty folder behind, and Diesel ignores such a folder.</summary>
+    private static bool IsEmpty(FolderEntry subfolder) => FolderListing.Read(subfolder.Path).Entries.Count == 0;
+
+    private static Migration ReadMigration(FolderEntry subfolder)
+    {
+        var version = GetVersion(subfolder.Name);
+        var upSource = TextFile.Read(Path.Join(subfolder.Path, UpFileName));
+        var downPath = Path.Join(subfolder.Path, DownFileName);
+        return new Migration(version, subfolder.Name, upSource.Path, upSource.Checksum(), Up: () => CreateBody(upSource, subfolder))
         {
-            Down = folder.Holds(DownFile)
-                ? () => new SqlBody(TextFile.Read(Path.Join(folder.Path, DownFile)), OptsOutOfTransaction(folder))
-                : null,
+            Down = File.Exists(downPath) ? () => CreateBody(TextFile.Read(downPath), subfolder) : null,
         };
     }
+
+    private static SqlBody CreateBody(SourceText source, FolderEntry subfolder) =>
+        new(source, NoTransaction: !DieselMetadata.RunsInTransaction(subfolder));
 }

@@ -1,6 +1,9 @@
 namespace Wrapper.Formats.Diesel;
 
-/// <summary>One row for each applied version, with its time.</summary>
+/// <summary>
+/// Reads and writes the table in which Diesel records the applied migrations. Each applied migration has one row, with the columns
+/// <c>version</c> and <c>run_on</c>. The database fills <c>run_on</c> with the current time when the row is inserted.
+/// </summary>
 internal sealed class DieselHistory : HistoryTable
 {
     public override string DefaultName => "__diesel_schema_migrations";
@@ -15,12 +18,25 @@ internal sealed class DieselHistory : HistoryTable
     public override Query SelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration) =>
         new($"SELECT run_on FROM {table.Sql} WHERE version = $1", migration.Version);
 
-    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) =>
-        new([.. rows.Select(row => new AppliedMigration(row.Text(0)) { AppliedAt = row[1] })], []);
+    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
+    {
+        var appliedMigrations = new List<AppliedMigration>();
+        foreach (var row in rows)
+        {
+            var version = row.Text(0);
+            var runOn = row[1];
+            appliedMigrations.Add(new AppliedMigration(version) { AppliedAt = runOn });
+        }
 
-    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
-        [new(table.Dialect.InsertIfMissing(new NewRow(table, "version", "$1")), migration.Version)];
+        return new History(appliedMigrations, Dirty: []);
+    }
+
+    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
+    {
+        var row = new NewRow(table, Columns: "version", Values: "$1");
+        return [new Query(table.Dialect.InsertIfMissing(row), migration.Version)];
+    }
 
     public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
-        [new($"DELETE FROM {table.Sql} WHERE version = $1", migration.Version)];
+        [new Query($"DELETE FROM {table.Sql} WHERE version = $1", migration.Version)];
 }

@@ -3,21 +3,48 @@ using Wrapper.Formats.Layouts;
 
 namespace Wrapper.Formats.Drizzle;
 
-/// <summary><c>0000_name.sql</c>, listed in a journal. A version is the time that the journal gives the file.</summary>
+/// <summary>
+/// The format of Drizzle, an ORM for TypeScript, as its releases before 1.0 write it.
+/// </summary>
+/// <remarks>
+/// <para>
+/// Each migration is one SQL file. A JSON file, which Drizzle calls its journal, lists the files in the order in which they run.
+/// </para>
+/// <code>
+/// drizzle/
+///   0000_create_users.sql
+///   0001_add_email.sql
+///   meta/
+///     _journal.json     (see DrizzleJournal)
+/// </code>
+/// <para>
+/// The version of a migration is not the number in its name. It is the time at which the migration was generated, which the journal gives
+/// in Unix milliseconds. The history table, <c>__drizzle_migrations</c>, has one row for each applied migration, with that time and the
+/// SHA-256 of the file.
+/// </para>
+/// </remarks>
 internal sealed class DrizzleFormat : OtherToolFormat
 {
+    /// <summary>Drizzle cannot revert a migration. <c>dbwrap down</c> can, if the user adds a file with this ending.</summary>
+    private const string DownFileEnding = ".down.sql";
+
     public override string Name => "drizzle";
 
     public override HistoryTable History { get; } = new DrizzleHistory();
 
+    /// <summary>Is true, so a user may type <c>0001</c> in place of the time that is the migration's version.</summary>
     public override bool TakesNumbersOfNames => true;
 
+    /// <summary>The comment that Drizzle writes between the statements of a file.</summary>
     private static ReadOnlySpan<byte> Breakpoint => "--> statement-breakpoint"u8;
 
-    public override bool Recognizes(FolderListing listing) =>
-        listing.Entries.Any(entry => entry is { IsFolder: true, Name: "meta" })
-        && File.Exists(Path.Join(listing.Path, DrizzleJournal.RelativePath));
+    public override bool Recognizes(FolderListing listing)
+    {
+        var hasMetaFolder = listing.Entries.Any(entry => entry.IsFolder && entry.Name == "meta");
+        return hasMetaFolder && File.Exists(DrizzleJournal.GetPath(listing.Path));
+    }
 
+    /// <summary>Gives the advice for a pending migration that is older than an applied migration. Drizzle would never run it.</summary>
     public override string AdviseOnLatecomer(Migration late) =>
         "Drizzle would pass over it for good. Pass --out-of-order to apply it now or, "
         + $"if its work is in the database, record it with `dbwrap resolve {late.Version} --as applied`.";
@@ -25,67 +52,125 @@ internal sealed class DrizzleFormat : OtherToolFormat
     public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
         var entries = DrizzleJournal.Read(listing.Path);
-        var stepsBack = entries.Zip(entries.Skip(1)).Any(pair => pair.Second.When <= pair.First.When);
-        if (stepsBack && entries.GroupBy(entry => entry.When).FirstOrDefault(same => same.Count() > 1) is { } twins)
+
+        // After two branches have been merged, the journal may list an older migration after a newer one.
+        var isInTimeOrder = AreTimesIncreasing(entries);
+        if (!isInTimeOrder)
         {
-            throw new WrapperException(
-                ExitCode.Unfit,
-                $"{Path.Join(listing.Path, DrizzleJournal.RelativePath)} has the same `when`, {twins.Key}, for "
-                    + $"{MessageText.List(twins.Select(entry => entry.Tag))}. The history cannot tell them apart.",
-                "Give each its own. Where one is applied, change `created_at` in its row too, which its `hash` shows."
-            );
+            RequireUniqueTimes(entries, listing.Path);
         }
 
-        var migrations = entries.ConvertAll(entry => ReadFile(listing.Path, entry));
-        var listed = migrations.Select(migration => migration.Name).ToHashSet();
-        var strays = listing.Entries.Where(file => file.IsNumberedSql() && !listed.Contains(file.Name) && !file.EndsWith(".down.sql"));
+        var migrations = entries.ConvertAll(entry => ReadMigration(listing.Path, entry));
         return new MigrationFolder(listing.Path, this, migrations)
         {
-            StepsBack = stepsBack,
-            Warnings = [.. strays.Select(file => $"{file.Path} is not in {DrizzleJournal.RelativePath}, so it is not run")],
+            StepsBack = !isInTimeOrder,
+            Warnings = DescribeUnlistedFiles(listing, migrations),
         };
     }
 
-    protected override IReadOnlyList<NewFile> DraftSql(MigrationFolder folder, DraftRequest request)
+    /// <summary>Returns the new SQL file, and the journal with an entry for that file.</summary>
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
     {
-        var tag = $"{(folder.Migrations.Count == 0 ? "0000" : NextNumber(folder, request.Now))}_{request.Name}";
-        var when = folder
-            .Migrations.Select(migration => long.Parse(migration.Version, CultureInfo.InvariantCulture) + 1)
-            .Append(request.Now.ToUnixTimeMilliseconds())
-            .Max();
+        var number = folder.Migrations.Count == 0 ? "0000" : DraftNumbering.GetNextNumber(folder, request.Now);
+        var entry = new DrizzleJournalEntry(Tag: $"{number}_{request.Name}", When: ChooseNextTime(folder, request.Now));
 
-        // Some of Drizzle's drivers fail on a file without a statement.
-        return
-        [
-            new($"{tag}.sql", $"-- {request.Name.Replace('_', ' ')}\nSELECT 1;\n"),
-            new(DrizzleJournal.RelativePath, DrizzleJournal.With(folder.Path, new DrizzleEntry(tag, when))) { Replaces = true },
-        ];
+        // The file is not left empty, because some of Drizzle's database drivers fail on a file that has no statement.
+        var title = request.Name.Replace('_', ' ');
+        var sqlFile = new NewFile($"{entry.Tag}.sql", $"-- {title}\nSELECT 1;\n");
+        var journalFile = new NewFile(DrizzleJournal.RelativePath, DrizzleJournal.BuildTextWith(folder.Path, entry)) { Replaces = true };
+        return [sqlFile, journalFile];
     }
 
-    private static Migration ReadFile(string folder, DrizzleEntry entry)
+    private static bool AreTimesIncreasing(List<DrizzleJournalEntry> entries)
     {
-        var (name, down) = ($"{entry.Tag}.sql", Path.Join(folder, $"{entry.Tag}.down.sql"));
-        var raw = TextFile.ReadBytes(Path.Join(folder, name));
-        var source = TextFile.Decode(Path.Join(folder, name), raw);
-        var checksum = source.Checksum();
-        return new Migration(entry.When.ToString(CultureInfo.InvariantCulture), name, source.Path, checksum, () => Body(source))
+        for (var index = 1; index < entries.Count; index++)
         {
-            ToolChecksum = ReferenceEquals(source.Bytes, raw) ? checksum : RawChecksums.Sha256(raw),
-            Down = File.Exists(down) ? () => Body(TextFile.Read(down)) : null,
-        };
-    }
-
-    /// <summary>A breakpoint ends a statement, with a semicolon or without.</summary>
-    private static SqlBody Body(SourceText source)
-    {
-        var builder = new SectionBuilder(source);
-        for (var from = 0; source.Bytes.AsSpan(from).IndexOf(Breakpoint) is var skip and >= 0;)
-        {
-            builder.Keep(from + skip);
-            builder.Replace(from += skip + Breakpoint.Length, ";");
+            if (entries[index].When <= entries[index - 1].When)
+            {
+                return false;
+            }
         }
 
-        builder.Keep(source.Bytes.Length);
-        return new SqlBody(builder.Build());
+        return true;
+    }
+
+    private static void RequireUniqueTimes(List<DrizzleJournalEntry> entries, string folderPath)
+    {
+        foreach (var entriesOfOneTime in entries.GroupBy(entry => entry.When))
+        {
+            var tags = entriesOfOneTime.Select(entry => entry.Tag).ToList();
+            if (tags.Count > 1)
+            {
+                throw new WrapperException(
+                    ExitCode.Unfit,
+                    $"{DrizzleJournal.GetPath(folderPath)} has the same `when`, {entriesOfOneTime.Key}, for {MessageText.List(tags)}. "
+                        + "The history cannot tell them apart.",
+                    "Give each its own. Where one is applied, change `created_at` in its row too, which its `hash` shows."
+                );
+            }
+        }
+    }
+
+    private static Migration ReadMigration(string folderPath, DrizzleJournalEntry entry)
+    {
+        var version = entry.When.ToString(CultureInfo.InvariantCulture);
+        var fileName = $"{entry.Tag}.sql";
+        var path = Path.Join(folderPath, fileName);
+        var downPath = Path.Join(folderPath, entry.Tag + DownFileEnding);
+
+        var rawBytes = TextFile.ReadBytes(path);
+        var source = TextFile.Decode(path, rawBytes);
+        var checksum = source.Checksum();
+        return new Migration(version, fileName, path, checksum, Up: () => CreateBody(source))
+        {
+            ToolChecksum = RawChecksums.GetSha256(rawBytes, source, checksum),
+            Down = File.Exists(downPath) ? () => CreateBody(TextFile.Read(downPath)) : null,
+        };
+    }
+
+    /// <summary>Replaces each breakpoint comment by a semicolon, because a breakpoint ends a statement that has no semicolon too.</summary>
+    private static SqlBody CreateBody(SourceText source)
+    {
+        var script = new SectionBuilder(source);
+        var breakpointStart = ByteSearch.IndexOf(source.Bytes, Breakpoint, startOffset: 0);
+        while (breakpointStart >= 0)
+        {
+            var breakpointEnd = breakpointStart + Breakpoint.Length;
+            script.Keep(breakpointStart);
+            script.Replace(breakpointEnd, ";");
+            breakpointStart = ByteSearch.IndexOf(source.Bytes, Breakpoint, breakpointEnd);
+        }
+
+        script.Keep(source.Bytes.Length);
+        return new SqlBody(script.Build());
+    }
+
+    /// <summary>Returns a warning for each numbered SQL file that the journal does not list.</summary>
+    private static List<string> DescribeUnlistedFiles(FolderListing listing, List<Migration> migrations)
+    {
+        var listedNames = migrations.Select(migration => migration.Name).ToHashSet();
+        var warnings = new List<string>();
+        foreach (var file in listing.Entries.Where(FileNames.IsNumberedSql))
+        {
+            if (!listedNames.Contains(file.Name) && !file.HasEnding(DownFileEnding))
+            {
+                warnings.Add($"{file.Path} is not in {DrizzleJournal.RelativePath}, so it is not run");
+            }
+        }
+
+        return warnings;
+    }
+
+    /// <summary>Returns the current time in Unix milliseconds, or a later time if that is needed to follow every migration.</summary>
+    private static long ChooseNextTime(MigrationFolder folder, DateTimeOffset now)
+    {
+        var nextTime = now.ToUnixTimeMilliseconds();
+        foreach (var migration in folder.Migrations)
+        {
+            var migrationTime = long.Parse(migration.Version, CultureInfo.InvariantCulture);
+            nextTime = Math.Max(nextTime, migrationTime + 1);
+        }
+
+        return nextTime;
     }
 }

@@ -4,78 +4,140 @@ using System.Text.Json;
 
 namespace Wrapper.Formats.Drizzle;
 
-/// <param name="Tag">The file's name without its ending.</param>
-/// <param name="When">Unix milliseconds, by which the history knows it.</param>
-internal sealed record DrizzleEntry(string Tag, long When);
-
-/// <summary>The file in which Drizzle lists its migrations, in the order in which they run.</summary>
+/// <summary>
+/// Reads and extends the JSON file in which Drizzle lists its migrations in the order in which they run. Drizzle calls this file its
+/// journal. The file has nothing to do with dbwrap's own journal, the table <c>dbwrap_log</c>.
+/// </summary>
+/// <example>
+/// <code>
+/// {
+///   "version": "7",
+///   "entries": [
+///     { "idx": 0, "version": "7", "when": 1700000000000, "tag": "0000_create_users", "breakpoints": true }
+///   ]
+/// }
+/// </code>
+/// </example>
 internal static class DrizzleJournal
 {
+    /// <summary>The path of the journal, relative to the migration folder.</summary>
     public const string RelativePath = "meta/_journal.json";
 
-    private const string Blank = """{"version": "7", "entries": []}""";
+    /// <summary>The version of Drizzle's file format that dbwrap writes where the journal does not show a version.</summary>
+    private const string DefaultFormatVersion = "7";
 
-    public static List<DrizzleEntry> Read(string folder)
+    private const string EmptyJournal = $$"""{"version": "{{DefaultFormatVersion}}", "entries": []}""";
+
+    public static string GetPath(string folderPath) => Path.Join(folderPath, RelativePath);
+
+    /// <summary>Reads the entries of a migration folder's journal, and throws if the journal is missing or malformed.</summary>
+    public static List<DrizzleJournalEntry> Read(string folderPath)
     {
-        var path = Path.Join(folder, RelativePath);
+        var path = GetPath(folderPath);
         try
         {
             using var document = JsonDocument.Parse(TextFile.Read(path).Bytes);
-            return [.. document.RootElement.GetProperty("entries").EnumerateArray().Select(Entry)];
+            var entries = document.RootElement.GetProperty("entries").EnumerateArray();
+            return entries.Select(ParseEntry).ToList();
         }
         catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
             throw new WrapperException(
                 ExitCode.Unfit,
-                $"{path}{(error is JsonException { LineNumber: { } line } ? $":{line + 1}" : "")}: this is not a journal of Drizzle's.",
+                $"{DescribeErrorLocation(path, error)}: this is not a journal of Drizzle's.",
                 "It is JSON with a list `entries`, of which each has a `tag` and a `when`. Look for what a merge has left in it."
             );
         }
-
-        static DrizzleEntry Entry(JsonElement entry) =>
-            new(entry.GetProperty("tag").GetString() ?? throw new FormatException(), entry.GetProperty("when").GetInt64());
     }
 
-    /// <summary>The journal's text with one more entry, and all else as it was.</summary>
-    public static string With(string folder, DrizzleEntry added)
+    /// <summary>Returns the text of a folder's journal with one more entry at the end. All other content is copied unchanged.</summary>
+    public static string BuildTextWith(string folderPath, DrizzleJournalEntry newEntry)
     {
-        var path = Path.Join(folder, RelativePath);
-        using var document = JsonDocument.Parse(File.Exists(path) ? TextFile.Read(path).ToString() : Blank);
-        var output = new ArrayBufferWriter<byte>();
-        using (var json = new Utf8JsonWriter(output, new JsonWriterOptions { Indented = true }))
-        {
-            json.WriteStartObject();
-            foreach (var property in document.RootElement.EnumerateObject())
-            {
-                if (property.NameEquals("entries"))
-                {
-                    WriteEntries(json, [.. property.Value.EnumerateArray()], added);
-                }
-                else
-                {
-                    property.WriteTo(json);
-                }
-            }
+        var path = GetPath(folderPath);
+        var currentText = File.Exists(path) ? TextFile.Read(path).ToString() : EmptyJournal;
+        using var document = JsonDocument.Parse(currentText);
 
-            json.WriteEndObject();
+        var output = new ArrayBufferWriter<byte>();
+        using var writer = new Utf8JsonWriter(output, new JsonWriterOptions { Indented = true });
+        writer.WriteStartObject();
+        foreach (var property in document.RootElement.EnumerateObject())
+        {
+            if (property.NameEquals("entries"))
+            {
+                var existingEntries = property.Value.EnumerateArray().ToList();
+                WriteEntries(writer, existingEntries, newEntry);
+            }
+            else
+            {
+                property.WriteTo(writer);
+            }
         }
 
+        writer.WriteEndObject();
+        writer.Flush();
         return Encoding.UTF8.GetString(output.WrittenSpan);
     }
 
-    private static void WriteEntries(Utf8JsonWriter json, List<JsonElement> entries, DrizzleEntry added)
+    private static DrizzleJournalEntry ParseEntry(JsonElement entry)
     {
-        json.WriteStartArray("entries");
-        entries.ForEach(entry => entry.WriteTo(json));
-        json.WriteStartObject();
-        json.WriteNumber("idx", Last("idx") is { ValueKind: JsonValueKind.Number } index ? index.GetDecimal() + 1 : entries.Count);
-        json.WriteString("version", Last("version")?.ToString() ?? "7");
-        json.WriteNumber("when", added.When);
-        json.WriteString("tag", added.Tag);
-        json.WriteBoolean("breakpoints", true);
-        json.WriteEndObject();
-        json.WriteEndArray();
+        var tag = entry.GetProperty("tag").GetString();
+        if (tag is null)
+        {
+            throw new FormatException("The tag of an entry is null.");
+        }
 
-        JsonElement? Last(string name) => entries is [.., var last] && last.TryGetProperty(name, out var value) ? value : null;
+        return new DrizzleJournalEntry(tag, entry.GetProperty("when").GetInt64());
+    }
+
+    /// <summary>Returns <c>path:line</c> for an error in the JSON syntax, and only the path for any other error.</summary>
+    private static string DescribeErrorLocation(string path, Exception error)
+    {
+        if (error is JsonException syntaxError && syntaxError.LineNumber is not null)
+        {
+            // The parser counts lines from 0.
+            return $"{path}:{syntaxError.LineNumber + 1}";
+        }
+
+        return path;
+    }
+
+    private static void WriteEntries(Utf8JsonWriter writer, List<JsonElement> existingEntries, DrizzleJournalEntry newEntry)
+    {
+        writer.WriteStartArray("entries");
+        foreach (var entry in existingEntries)
+        {
+            entry.WriteTo(writer);
+        }
+
+        writer.WriteStartObject();
+        writer.WriteNumber("idx", GetNextIndex(existingEntries));
+        writer.WriteString("version", GetFormatVersion(existingEntries));
+        writer.WriteNumber("when", newEntry.When);
+        writer.WriteString("tag", newEntry.Tag);
+        writer.WriteBoolean("breakpoints", true);
+        writer.WriteEndObject();
+        writer.WriteEndArray();
+    }
+
+    /// <summary>Returns the index after that of the last entry, or the number of entries if the last entry has no index.</summary>
+    private static decimal GetNextIndex(List<JsonElement> entries)
+    {
+        if (entries.Count > 0 && entries[^1].TryGetProperty("idx", out var lastIndex) && lastIndex.ValueKind == JsonValueKind.Number)
+        {
+            return lastIndex.GetDecimal() + 1;
+        }
+
+        return entries.Count;
+    }
+
+    /// <summary>Returns the version of Drizzle's file format that the last entry has, so that the new entry matches it.</summary>
+    private static string GetFormatVersion(List<JsonElement> entries)
+    {
+        if (entries.Count > 0 && entries[^1].TryGetProperty("version", out var lastVersion))
+        {
+            return lastVersion.ToString();
+        }
+
+        return DefaultFormatVersion;
     }
 }

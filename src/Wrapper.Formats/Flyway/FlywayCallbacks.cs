@@ -2,54 +2,89 @@ using Wrapper.Formats.Layouts;
 
 namespace Wrapper.Formats.Flyway;
 
-/// <summary>Scripts named after an event, such as <c>afterMigrate.sql</c> or <c>afterMigrate__grants.sql</c>.</summary>
+/// <summary>
+/// Reads the callbacks of a Flyway folder. A callback is a script that runs at an event, such as after all migrations. The file is named
+/// after the event, and the name may continue with a description: <c>afterMigrate.sql</c> or <c>afterMigrate__grants.sql</c>.
+/// </summary>
+/// <remarks>
+/// dbwrap has five points at which it runs callbacks, and this class assigns Flyway's events to those points. The callbacks of Flyway's
+/// other commands (clean, info, repair and undo) are ignored, because dbwrap does not run those commands.
+/// </remarks>
 internal static class FlywayCallbacks
 {
-    /// <summary>Those of Flyway's other commands (clean, info, repair, undo) have no occasion to run.</summary>
-    public static SqlCallbacks Read(FlywayScripts scripts)
+    /// <summary>The events that occur while Flyway migrates, but for which dbwrap has no matching point.</summary>
+    private static readonly string[] UnsupportedEvents =
+    [
+        "beforeEachMigrateStatement",
+        "afterEachMigrateStatement",
+        "afterEachMigrateStatementError",
+        "beforeRepeatables",
+        "afterVersioned",
+    ];
+
+    /// <summary>Reads all callbacks. Throws if a callback belongs to an unsupported event, or is not written in SQL.</summary>
+    public static SqlCallbacks Read(FlywayScriptReader scripts)
     {
-        var files = scripts.Files.Where(file => file.Name[0] is 'a' or 'b' && (file.EndsWith(".sql") || file.IsCode())).ToList();
-        files.Sort((left, right) => string.CompareOrdinal(Stem(left), Stem(right)));
-        if (
-            files.Find(file =>
-                Event(file)
-                    is "beforeEachMigrateStatement"
-                        or "afterEachMigrateStatement"
-                        or "afterEachMigrateStatementError"
-                        or "beforeRepeatables"
-                        or "afterVersioned"
-            ) is
-            { } unsupported
-        )
+        // Several callbacks of one event run in the order of their descriptions.
+        var files = scripts.Files.Where(MayBeCallback).ToList();
+        files.Sort((left, right) => string.CompareOrdinal(GetNameWithSpaces(left), GetNameWithSpaces(right)));
+
+        var unsupportedFile = files.Find(file => UnsupportedEvents.Contains(GetEventName(file)));
+        if (unsupportedFile is not null)
         {
-            throw Refuse(unsupported);
+            throw CreateUnsupportedError(unsupportedFile);
         }
 
         return new SqlCallbacks
         {
-            BeforeAll = On("afterConnect", "beforeValidate", "afterValidate", "beforeMigrate"),
+            BeforeAll = ReadScripts(scripts, files, ["afterConnect", "beforeValidate", "afterValidate", "beforeMigrate"]),
 
-            // Each migration starts with a clean session, which is as good as a new connection.
-            BeforeEach = On("afterConnect", "beforeEachMigrate"),
-            AfterEach = On("afterEachMigrate"),
-            AfterAll = On("afterMigrateApplied", "afterMigrate"),
-            AfterFailure = On("afterEachMigrateError", "afterMigrateError"),
+            // dbwrap resets the database session before each migration. That undoes the settings of afterConnect, so it runs again.
+            BeforeEach = ReadScripts(scripts, files, ["afterConnect", "beforeEachMigrate"]),
+            AfterEach = ReadScripts(scripts, files, ["afterEachMigrate"]),
+            AfterAll = ReadScripts(scripts, files, ["afterMigrateApplied", "afterMigrate"]),
+            AfterFailure = ReadScripts(scripts, files, ["afterEachMigrateError", "afterMigrateError"]),
         };
-
-        List<SqlBody> On(params string[] events) =>
-            [
-                .. events
-                    .SelectMany(name => files.Where(file => Event(file) == name))
-                    .Select(file => file.IsCode() ? throw Refuse(file) : scripts.Read(file)?.Body())
-                    .OfType<SqlBody>(),
-            ];
     }
 
-    private static string Stem(FolderEntry file) => Path.GetFileNameWithoutExtension(file.Name).Replace('_', ' ');
+    /// <summary>Quickly rules out most files. The name of every event that matters here starts with "after" or "before".</summary>
+    private static bool MayBeCallback(FolderEntry file)
+    {
+        var startsLikeEventName = file.Name[0] is 'a' or 'b';
+        return startsLikeEventName && (file.HasEnding(".sql") || file.IsCode());
+    }
 
-    private static string Event(FolderEntry file) => Stem(file).Split("  ")[0];
+    /// <summary>Reads the callbacks of the given events, in the order of the events.</summary>
+    private static List<SqlBody> ReadScripts(FlywayScriptReader scripts, List<FolderEntry> files, string[] eventNames)
+    {
+        var bodies = new List<SqlBody>();
+        foreach (var eventName in eventNames)
+        {
+            foreach (var file in files.Where(file => GetEventName(file) == eventName))
+            {
+                if (file.IsCode())
+                {
+                    throw CreateUnsupportedError(file);
+                }
 
-    private static WrapperException Refuse(FolderEntry file) =>
+                var script = scripts.ReadIfEnabled(file);
+                if (script is not null)
+                {
+                    bodies.Add(script.CreateBody());
+                }
+            }
+        }
+
+        return bodies;
+    }
+
+    /// <summary>Returns a file's name without the extension and with spaces for underscores, as Flyway writes descriptions.</summary>
+    private static string GetNameWithSpaces(FolderEntry file) => Path.GetFileNameWithoutExtension(file.Name).Replace('_', ' ');
+
+    /// <summary>Returns the part of a file's name before the two underscores, which have become two spaces.</summary>
+    private static string GetEventName(FolderEntry file) => GetNameWithSpaces(file).Split("  ")[0];
+
+    private static WrapperException CreateUnsupportedError(FolderEntry file) =>
         new(
             ExitCode.Unfit,
             $"Migrations are pending, and dbwrap cannot run the callback {file.Path}.",

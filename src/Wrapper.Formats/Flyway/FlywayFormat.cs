@@ -2,138 +2,182 @@ using Wrapper.Formats.Layouts;
 
 namespace Wrapper.Formats.Flyway;
 
-/// <summary><c>V1.2__name.sql</c>, with repeatable, baseline and undo files and callbacks, at any depth.</summary>
+/// <summary>
+/// The format of Flyway, a migration tool from the Java world.
+/// </summary>
+/// <remarks>
+/// <para>The first letter of a file's name gives the kind of the file. The files may be in subfolders.</para>
+/// <code>
+/// db/migration/
+///   V1__create_users.sql     versioned: runs once, in the order of the versions
+///   V1.1__add_email.sql
+///   U1.1__add_email.sql      undo: reverts version 1.1
+///   B1.1__schema.sql         baseline: a new database runs this file in place of all versions up to 1.1
+///   R__views.sql             repeatable: runs after the versioned files, and again whenever its checksum changes
+///   afterMigrate.sql         callback: runs at the event that its name gives
+/// </code>
+/// <para>
+/// The history table, <c>flyway_schema_history</c>, is a log. Each run of a file appends a row with the version, a checksum and whether
+/// the run succeeded, and a later row can cancel an earlier row. See <see cref="FlywayHistory"/> and <see cref="FlywayHistoryReader"/>.
+/// </para>
+/// </remarks>
 internal sealed class FlywayFormat : OtherToolFormat
 {
+    /// <summary>How many levels of subfolders are searched when the format of a folder is detected.</summary>
+    private const int MaxDetectionDepth = 3;
+
     public override string Name => "flyway";
 
     public override HistoryTable History { get; } = new FlywayHistory();
 
     public override bool NeedsEmptySchema => true;
 
-    public override bool Recognizes(FolderListing listing) => Recognizes(listing, levelsBelow: 3);
+    public override bool Recognizes(FolderListing listing) => ContainsFlywayFiles(listing, remainingDepth: MaxDetectionDepth);
 
-    public override string CanonicalVersion(string typed) =>
-        typed.TrimStart('V') is var version && FlywayName.IsVersion(version) ? FlywayName.Canonical(version) : typed;
+    /// <summary>Accepts a version with or without its <c>V</c>, so <c>V01_2</c> and <c>1.2</c> mean the same migration.</summary>
+    public override string CanonicalVersion(string typed)
+    {
+        var version = typed.TrimStart('V');
+        return FlywayVersion.IsValid(version) ? FlywayVersion.Normalize(version) : typed;
+    }
 
-    public override int CompareVersions(string left, string right) => FlywayName.Compare(left, right);
+    public override int CompareVersions(string left, string right) => FlywayVersion.Compare(left, right);
 
     public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
-        var scripts = new FlywayScripts(listing, options);
-        var (hooks, obstacle) = ReadCallbacks(scripts);
-        var named = scripts
-            .Files.Select(file => new NamedFile(file, FlywayName.Parse(file.Name)!))
-            .Where(file => file.Name is not null)
-            .ToList();
-        var undos = Sql('U').ToLookup(undo => undo.Name.Version, undo => undo.Entry);
+        var scripts = new FlywayScriptReader(listing, options);
+        var reader = new FlywayMigrationReader(scripts);
 
-        var migrations = Sql('V').Concat(Sql('R')).Select(ReadFile).OfType<Migration>().ToList();
-        migrations.AddWhereFree(
-            named
-                .Where(file => file.Name.Prefix is 'V' or 'R' && file.Entry.IsCode())
-                .Select(file => UnsupportedMigration.Code(file.Name.Version, file.Entry, "Flyway") with { IsRepeatable = file.Name.Prefix == 'R' })
-        );
+        FlywayFileKind[] migrationKinds = [FlywayFileKind.Versioned, FlywayFileKind.Repeatable];
+        var migrations = migrationKinds.SelectMany(kind => reader.ReadSqlMigrations(kind)).ToList();
+        migrations.AddIfVersionIsUnused(reader.FindCodeMigrations());
         SortByVersion(listing, migrations);
 
-        var baseline = SortByVersion(listing, [.. Sql('B').Select(ReadFile).OfType<Migration>()]).LastOrDefault();
-        var covered = migrations.FindAll(migration => baseline is not null && CompareVersions(migration.Version, baseline.Version) <= 0);
-        if (baseline is not null && covered.Count == 0)
+        // Of several baseline files, only the file with the highest version is used.
+        var baselines = reader.ReadSqlMigrations(FlywayFileKind.Baseline);
+        SortByVersion(listing, baselines);
+        var baseline = baselines.LastOrDefault();
+
+        SquashedBaseline? squashedBaseline = null;
+        if (baseline is not null)
         {
-            // With the files that it stands for removed, it is simply the first migration.
-            migrations.Insert(0, baseline);
+            var replacedMigrations = migrations.FindAll(migration => CompareVersions(migration.Version, baseline.Version) <= 0);
+            if (replacedMigrations.Count > 0)
+            {
+                squashedBaseline = new SquashedBaseline(baseline, replacedMigrations);
+            }
+            else
+            {
+                // The files that the baseline replaces have been deleted, so the baseline is simply the first migration.
+                migrations.Insert(0, baseline);
+            }
         }
 
+        var misnamedFiles = scripts.Files.Where(IsMisnamedMigration);
         return new MigrationFolder(listing.Path, this, migrations)
         {
-            SquashedBaseline = covered.Count > 0 ? new SquashedBaseline(baseline!, covered) : null,
-            Callbacks = hooks,
-            Warnings = [.. scripts.Files.Where(IsMisnamed).Select(file => $"{file.Path} is skipped: Flyway's names are like V1__name.sql")],
+            SquashedBaseline = squashedBaseline,
+            Callbacks = reader.Callbacks,
+            Warnings = misnamedFiles.Select(file => $"{file.Path} is skipped: Flyway's names are like V1__name.sql").ToList(),
         };
-
-        IEnumerable<NamedFile> Sql(char prefix) => named.Where(file => file.Name.Prefix == prefix && file.Entry.EndsWith(".sql"));
-
-        Migration? ReadFile(NamedFile file)
-        {
-            if (scripts.Read(file.Entry) is not { } script)
-            {
-                return null;
-            }
-
-            var (version, source, repeatable) = (file.Name.Version, script.Source, file.Name.Prefix == 'R');
-            Func<MigrationBody> up = obstacle is null ? script.Body : () => throw obstacle;
-            return new Migration(version, file.Entry.Name, source.Path, source.Checksum(), up)
-            {
-                IsRepeatable = repeatable,
-                ToolChecksum = FlywayHistory.Checksum(repeatable ? script.Placeholders?.ForChecksum(source) ?? source : source),
-                ToolChecksumFor = repeatable && script.Placeholders is { } values
-                    ? history => FlywayHistory.Checksum(values.ForChecksum(source, history))
-                    : null,
-                RunsOnEveryStart = repeatable && script.Placeholders?.HoldsTime(source) == true,
-                Down = undos[version].FirstOrDefault() is { } undo && scripts.Read(undo) is { } down ? down.Body : null,
-            };
-        }
     }
 
-    /// <summary>Counts on in the last part of the highest version, beside the file that has it.</summary>
-    protected override IReadOnlyList<NewFile> DraftSql(MigrationFolder folder, DraftRequest request)
+    /// <summary>
+    /// Increases the last part of the highest version, and puts the new file beside the file that has that version. After
+    /// <c>2024/V1_09__a.sql</c> comes <c>2024/V1_10__new_name.sql</c>.
+    /// </summary>
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
     {
-        if (folder.Migrations.LastOrDefault(migration => !migration.IsRepeatable) is not { } last)
+        var lastMigration = FindMigrationWithHighestVersion(folder);
+        if (lastMigration is null)
         {
-            return [new($"V1__{request.Name}.sql", "")];
+            return [new NewFile($"V1__{request.Name}.sql", Text: "")];
         }
 
-        last = folder.SquashedBaseline?.Script is { } baseline && CompareVersions(baseline.Version, last.Version) > 0 ? baseline : last;
-        var written = last.Name.Substring(1, FlywayName.Parse(last.Name)!.Written!.Length);
-        var lastPart = written.AsSpan().LastIndexOfAny('.', '_') + 1;
-        var name = $"V{written[..lastPart]}{NextNumber(written[lastPart..], request.Now)}__{request.Name}.sql";
-        return [new(Path.Join(Path.GetDirectoryName(Path.GetRelativePath(folder.Path, last.Path)), name), "")];
+        // The version is cut out of the file name, so that the new name has the same separators and leading zeros.
+        var versionLength = FlywayName.Parse(lastMigration.Name)!.StoredVersion!.Length;
+        var lastVersion = lastMigration.Name.Substring(1, versionLength);
+        var lastPartStart = lastVersion.AsSpan().LastIndexOfAny('.', '_') + 1;
+        var newVersion = lastVersion[..lastPartStart] + DraftNumbering.GetNumberAfter(lastVersion[lastPartStart..], request.Now);
+
+        var subfolder = Path.GetDirectoryName(Path.GetRelativePath(folder.Path, lastMigration.Path));
+        return [new NewFile(Path.Join(subfolder, $"V{newVersion}__{request.Name}.sql"), Text: "")];
     }
 
-    private static bool IsMisnamed(FolderEntry file) =>
-        file.Name is ['V' or 'v' or 'R' or 'r' or 'B' or 'U', (>= '0' and <= '9') or '_', ..] or [>= '0' and <= '9', ..]
-        && file.EndsWith(".sql")
-        && FlywayName.Parse(file.Name) is null;
-
-    /// <summary>A callback that cannot be run stands in the way of pending migrations, and of nothing else.</summary>
-    private static (SqlCallbacks Hooks, WrapperException? Obstacle) ReadCallbacks(FlywayScripts scripts)
+    /// <summary>
+    /// Tells whether a folder looks like Flyway's. A versioned or baseline file settles the question. Numbered files belong to another
+    /// format, so repeatable files and subfolders are considered only in a folder without numbered files.
+    /// </summary>
+    private static bool ContainsFlywayFiles(FolderListing listing, int remainingDepth)
     {
-        try
-        {
-            return (FlywayCallbacks.Read(scripts), null);
-        }
-        catch (WrapperException obstacle)
-        {
-            return (new SqlCallbacks(), obstacle);
-        }
-    }
-
-    /// <summary>Looks below a folder only if it has no numbered files, and then only into its first and last folder.</summary>
-    private static bool Recognizes(FolderListing listing, int levelsBelow)
-    {
-        if (Has('V') || Has('B'))
+        if (HasSqlFile(listing, FlywayFileKind.Versioned) || HasSqlFile(listing, FlywayFileKind.Baseline))
         {
             return true;
         }
 
-        return !listing.Files.Any(FileNames.IsNumbered)
-            && (Has('R') || (levelsBelow > 0 && Array.Exists(listing.FirstAndLast(entry => entry.IsFolder), HasScriptsBelow)));
-
-        bool Has(char prefix) =>
-            listing.Entries.Any(entry => entry.Name[0] == prefix && entry.EndsWith(".sql") && FlywayName.Parse(entry.Name) is not null);
-
-        bool HasScriptsBelow(FolderEntry folder)
+        if (listing.Files.Any(FileNames.IsNumbered))
         {
-            try
-            {
-                return Recognizes(FolderListing.Read(folder.Path), levelsBelow - 1);
-            }
-            catch (WrapperException)
-            {
-                return false;
-            }
+            return false;
+        }
+
+        if (HasSqlFile(listing, FlywayFileKind.Repeatable))
+        {
+            return true;
+        }
+
+        if (remainingDepth == 0)
+        {
+            return false;
+        }
+
+        var sample = listing.SampleFirstAndLast(entry => entry.IsFolder);
+        return sample.Any(subfolder => SubfolderContainsFlywayFiles(subfolder, remainingDepth - 1));
+    }
+
+    private static bool SubfolderContainsFlywayFiles(FolderEntry subfolder, int remainingDepth)
+    {
+        try
+        {
+            return ContainsFlywayFiles(FolderListing.Read(subfolder.Path), remainingDepth);
+        }
+        catch (WrapperException)
+        {
+            // A subfolder that cannot be read says nothing about the format.
+            return false;
         }
     }
 
-    private sealed record NamedFile(FolderEntry Entry, FlywayName Name);
+    private static bool HasSqlFile(FolderListing listing, FlywayFileKind kind) =>
+        listing.Entries.Any(entry => FlywayName.IsSqlFileOfKind(entry, kind));
+
+    /// <summary>
+    /// Tells whether an SQL file looks as if it was meant to be a migration, although Flyway would skip it. Examples are
+    /// <c>V1_users.sql</c>, <c>v1__users.sql</c> and <c>1_users.sql</c>.
+    /// </summary>
+    private static bool IsMisnamedMigration(FolderEntry file)
+    {
+        if (!file.HasEnding(".sql"))
+        {
+            return false;
+        }
+
+        var name = file.Name;
+        var startsWithKindLetter = name[0] is 'V' or 'v' or 'R' or 'r' or 'B' or 'U';
+        var continuesLikeMigration = char.IsAsciiDigit(name[1]) || name[1] == '_';
+        var looksLikeMigration = file.IsNumbered() || (startsWithKindLetter && continuesLikeMigration);
+        return looksLikeMigration && FlywayName.Parse(name) is null;
+    }
+
+    /// <summary>Finds the versioned or baseline file with the highest version. Returns null if the folder has neither.</summary>
+    private Migration? FindMigrationWithHighestVersion(MigrationFolder folder)
+    {
+        var lastMigration = folder.Migrations.LastOrDefault(migration => !migration.IsRepeatable);
+        var baseline = folder.SquashedBaseline?.Script;
+        if (lastMigration is null || baseline is null)
+        {
+            return lastMigration;
+        }
+
+        return CompareVersions(baseline.Version, lastMigration.Version) > 0 ? baseline : lastMigration;
+    }
 }

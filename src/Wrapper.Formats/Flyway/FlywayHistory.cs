@@ -1,9 +1,17 @@
-using System.Globalization;
-using System.IO.Hashing;
-
 namespace Wrapper.Formats.Flyway;
 
-/// <summary>Writes Flyway's table. <see cref="FlywayHistoryReader"/> reads it.</summary>
+/// <summary>
+/// Builds the queries for the table in which Flyway records the applied migrations. <see cref="FlywayHistoryReader"/> interprets the rows.
+/// </summary>
+/// <remarks>
+/// <para>The table is a log in the order of <c>installed_rank</c>. These are its main columns:</para>
+/// <code>
+/// installed_rank  version  description   type  script                checksum     success
+/// 1               1        create users  SQL   V1__create_users.sql  -1645056791  true
+/// 2               NULL     views         SQL   R__views.sql          208734551    true
+/// </code>
+/// <para>A row with <c>success</c> false marks a migration that has started and has not finished, and could not be rolled back.</para>
+/// </remarks>
 internal sealed class FlywayHistory : HistoryTable
 {
     public const string TableName = "flyway_schema_history";
@@ -12,116 +20,146 @@ internal sealed class FlywayHistory : HistoryTable
 
     public override bool StoresChecksums => true;
 
-    /// <summary>A signed CRC-32 of the lines without their ends.</summary>
-    public static string Checksum(SourceText source)
-    {
-        var crc = new Crc32();
-        ReadOnlySpan<byte> text = source.Bytes;
-        foreach (var line in text.SplitAny((byte)'\n', (byte)'\r'))
-        {
-            crc.Append(text[line]);
-        }
-
-        return unchecked((int)crc.GetCurrentHashAsUInt32()).ToString(CultureInfo.InvariantCulture);
-    }
-
-    /// <summary>Flyway 3 had a <c>version_rank</c>, which every new row renumbers.</summary>
+    /// <summary>
+    /// Rejects the table of Flyway 3. That table also has the column <c>version_rank</c>, whose values would have to be renumbered for
+    /// each new row.
+    /// </summary>
     public override bool Fits(IReadOnlyList<string> columns) =>
         columns.Contains("installed_rank") && columns.Contains("script") && !columns.Contains("version_rank");
 
     public override Query Select(TableLocation table, MigrationFolder folder) =>
-        new(
-            $"SELECT version, description, type, script, checksum, installed_on, execution_time, success "
-                + $"FROM {table.Sql} ORDER BY installed_rank"
-        );
+        new($"SELECT {FlywayHistoryRow.Columns} FROM {table.Sql} ORDER BY installed_rank");
 
-    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) => FlywayHistoryReader.Of(rows, folder);
+    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) => FlywayHistoryReader.Interpret(rows, folder);
 
     public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
-        Append(table, folder, migration, duration, success: true);
+        AppendRow(table, folder, migration, duration, isSuccess: true);
 
     public override IReadOnlyList<Query> MarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
-        Append(table, folder, migration, TimeSpan.Zero, success: false);
+        AppendRow(table, folder, migration, TimeSpan.Zero, isSuccess: false);
 
+    /// <summary>Records a baseline file with one row, as Flyway does. The migrations that the file replaces get no rows.</summary>
     public override IReadOnlyList<Query> RecordSquashedBaseline(
         TableLocation table,
         MigrationFolder folder,
-        SquashedBaseline shortcut,
+        SquashedBaseline baseline,
         TimeSpan duration
-    ) => Record(table, folder, shortcut.Script, duration);
+    ) => Record(table, folder, baseline.Script, duration);
 
-    /// <summary>A baseline of the same version stays, since it vouches for every migration below it too.</summary>
-    public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
-        [
-            OnRowsOf(
-                table,
-                migration,
-                $"DELETE FROM {table.Sql} WHERE (NOT success OR type NOT LIKE '%BASELINE' OR type = '{TypeOf(migration)}')"
-            ),
-        ];
-
-    /// <summary>As <c>flyway repair</c> does it.</summary>
-    public override IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration) =>
-        ChecksumOf(migration, table) is { } checksum
-            ? [OnRowsOf(table, migration, $"UPDATE {table.Sql} SET checksum = {checksum} WHERE type = '{TypeOf(migration)}'")]
-            : [];
-
-    public override bool ChecksumMatches(string stored, Migration migration, TableLocation table) =>
-        migration.ToolChecksum is null || stored == migration.ToolChecksum || stored == ChecksumOf(migration, table);
-
-    private static string? ChecksumOf(Migration migration, TableLocation table) =>
-        migration.ToolChecksumFor?.Invoke(table) ?? migration.ToolChecksum;
-
-    private static string TypeOf(Migration migration) =>
-        Path.GetExtension(migration.Name) switch
-        {
-            _ when migration.ToolChecksum is not null => migration.Name[0] == 'B' ? "SQL_BASELINE" : "SQL",
-            ".java" or ".kt" or ".scala" or ".groovy" or ".class" => "JDBC",
-            _ => "SCRIPT",
-        };
-
-    /// <summary>Narrows a statement that ends in a condition to the rows of one migration.</summary>
-    private static Query OnRowsOf(TableLocation table, Migration migration, string statement)
+    /// <summary>
+    /// Deletes the rows of a migration. A successful baseline row with the same version stays, unless that row records this very file.
+    /// The baseline row also says that all lower versions are applied, and deleting it would make them run again.
+    /// </summary>
+    public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration)
     {
-        if (migration.Version is ['R', '_', '_', .. var name])
+        var delete = $"DELETE FROM {table.Sql} WHERE (NOT success OR type NOT LIKE '%BASELINE' OR type = '{GetRowType(migration)}')";
+        return [RestrictToMigration(delete, table, migration)];
+    }
+
+    /// <summary>Stores the checksum that an edited file has now, as the command <c>flyway repair</c> does.</summary>
+    public override IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration)
+    {
+        var checksum = GetChecksum(migration, table);
+        if (checksum is null)
         {
-            return new Query($"{statement} AND version IS NULL AND replace(description, ' ', '_') = $1", name);
+            return [];
         }
 
-        var storedVersion = WithoutIdleZeros(table.Dialect, "version");
-        var fileVersion = WithoutIdleZeros(table.Dialect, table.Dialect.Cast("$1", SqlType.Text));
-        return new Query($"{statement} AND {storedVersion} = {fileVersion}", migration.Version);
+        var update = $"UPDATE {table.Sql} SET checksum = {checksum} WHERE type = '{GetRowType(migration)}'";
+        return [RestrictToMigration(update, table, migration)];
     }
 
-    /// <summary>SQL that gives one text for 1.2, 01.002 and 1.2.0, with the functions that every engine has.</summary>
-    private static string WithoutIdleZeros(SqlDialect dialect, string version)
+    public override bool ChecksumMatches(string stored, Migration migration, TableLocation table)
     {
-        var dotted = dialect.Concat("'.'", version);
-        var withoutZeros = $"replace(replace(replace(replace({dotted}, '.00000000', '.'), '.0000', '.'), '.00', '.'), '.0', '.')";
-        return dialect.Functions.TrimEnd(withoutZeros, "'.'");
+        // dbwrap cannot compute Flyway's checksum of a migration that is not SQL, so any stored checksum is accepted.
+        if (migration.ToolChecksum is null)
+        {
+            return true;
+        }
+
+        return stored == migration.ToolChecksum || stored == GetChecksum(migration, table);
     }
 
-    private static Query[] Append(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration, bool success)
+    /// <summary>Builds the queries that append a row for a migration. The new row replaces any failed row of that migration.</summary>
+    private static Query[] AppendRow(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration, bool isSuccess)
     {
+        var deleteFailedRows = RestrictToMigration($"DELETE FROM {table.Sql} WHERE NOT success", table, migration);
+
         var name = FlywayName.Parse(migration.Name)!;
+        var scriptPath = Path.GetRelativePath(folder.Path, migration.Path);
+        var milliseconds = (int)Math.Min(duration.TotalMilliseconds, int.MaxValue);
         var nextRank = table.Dialect.SubqueryOnChangedTable($"SELECT coalesce(max(installed_rank), 0) + 1 FROM {table.Sql}");
-        return
-        [
-            OnRowsOf(table, migration, $"DELETE FROM {table.Sql} WHERE NOT success"),
-            new(
-                $"""
-                INSERT INTO {table.Sql}
-                    (installed_rank, version, description, type, script, checksum, installed_by, execution_time, success)
-                VALUES ({nextRank}, $1, $2, $3, $4, $5, {table.Dialect.Functions.CurrentUser}, $6, $7)
-                """,
-                name.Written,
-                name.Description,
-                TypeOf(migration),
-                Path.GetRelativePath(folder.Path, migration.Path),
-                ChecksumOf(migration, table),
-                new ElapsedArgument((int)Math.Min(duration.TotalMilliseconds, int.MaxValue)),
-                success
-            ),
-        ];
+        var insertRow = new Query(
+            $"""
+            INSERT INTO {table.Sql}
+                (installed_rank, version, description, type, script, checksum, installed_by, execution_time, success)
+            VALUES ({nextRank}, $1, $2, $3, $4, $5, {table.Dialect.Functions.CurrentUser}, $6, $7)
+            """,
+            name.StoredVersion,
+            name.Description,
+            GetRowType(migration),
+            scriptPath,
+            GetChecksum(migration, table),
+            new ElapsedArgument(milliseconds),
+            isSuccess
+        );
+        return [deleteFailedRows, insertRow];
+    }
+
+    /// <summary>
+    /// Returns Flyway's checksum of a migration, or null if the migration is not SQL. The checksum of a repeatable migration can depend on
+    /// the database, because it is computed after placeholders such as <c>${flyway:database}</c> have been replaced.
+    /// </summary>
+    private static string? GetChecksum(Migration migration, TableLocation table) =>
+        migration.ToolChecksumFor?.Invoke(table) ?? migration.ToolChecksum;
+
+    /// <summary>Returns the value that Flyway writes into the column <c>type</c> for a migration.</summary>
+    private static string GetRowType(Migration migration)
+    {
+        // Only the migrations that were read from SQL files have a checksum.
+        var isSql = migration.ToolChecksum is not null;
+        if (isSql)
+        {
+            return FlywayName.IsBaselineFile(migration) ? "SQL_BASELINE" : "SQL";
+        }
+
+        var runsOnJvm = Path.GetExtension(migration.Name) is ".java" or ".kt" or ".scala" or ".groovy" or ".class";
+        return runsOnJvm ? "JDBC" : "SCRIPT";
+    }
+
+    /// <summary>Adds a condition to a statement, so that the statement affects only the rows of one migration.</summary>
+    /// <param name="statement">An UPDATE or DELETE statement that ends with a WHERE clause and has no arguments.</param>
+    private static Query RestrictToMigration(string statement, TableLocation table, Migration migration)
+    {
+        // The rows of a repeatable migration have no version, so the description identifies them.
+        if (migration.Version.StartsWith(FlywayVersion.RepeatablePrefix, StringComparison.Ordinal))
+        {
+            var description = migration.Version[FlywayVersion.RepeatablePrefix.Length..];
+            return new Query($"{statement} AND version IS NULL AND replace(description, ' ', '_') = $1", description);
+        }
+
+        var versionOfRow = BuildComparableVersionSql(table.Dialect, "version");
+        var versionOfMigration = BuildComparableVersionSql(table.Dialect, table.Dialect.Cast("$1", SqlType.Text));
+        return new Query($"{statement} AND {versionOfRow} = {versionOfMigration}", migration.Version);
+    }
+
+    /// <summary>
+    /// Builds an SQL expression that gives the same text for all spellings of a version: <c>1.2</c>, <c>01.002</c> and <c>1.2.0</c> all
+    /// give <c>.1.2</c>. The expression uses no regular expression, because not every engine has them.
+    /// </summary>
+    private static string BuildComparableVersionSql(SqlDialect dialect, string versionSql)
+    {
+        // With a dot in front of the version, every part starts with a dot. The leading zeros are then the zeros that follow a dot.
+        var sql = dialect.Concat("'.'", versionSql);
+
+        // Removing 8, 4, 2 and 1 zeros in turn removes any number of zeros up to 15.
+        string[] zeroRuns = ["00000000", "0000", "00", "0"];
+        foreach (var zeros in zeroRuns)
+        {
+            sql = $"replace({sql}, '.{zeros}', '.')";
+        }
+
+        // Of a part that was 0, only the dot is left. Such parts do not count at the end of a version.
+        return dialect.Functions.TrimEnd(sql, "'.'");
     }
 }

@@ -1,116 +1,196 @@
 namespace Wrapper.Formats.Flyway;
 
-/// <summary>What the rows of Flyway's table come to, when each is taken in turn.</summary>
+/// <summary>
+/// Works out from the rows of Flyway's history table which migrations are applied and which have failed.
+/// </summary>
+/// <remarks>
+/// The table is a log, so the rows are replayed from the oldest to the newest. A later row of a version replaces the earlier row, and a
+/// row of the type DELETE or a successful undo removes the version. A migration that has no row can still count as applied: a baseline
+/// row stands for all versions up to its own version.
+/// </remarks>
 internal static class FlywayHistoryReader
 {
-    private const int Version = 0,
-        Description = 1,
-        Type = 2,
-        Script = 3,
-        Checksum = 4,
-        InstalledOn = 5,
-        Duration = 6,
-        Success = 7;
-
-    public static History Of(IReadOnlyList<Row> rows, MigrationFolder folder)
+    /// <param name="rows">All rows of the table, from the oldest to the newest.</param>
+    public static History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
-        var latest = Latest(rows);
-        var baseline = latest.LastOrDefault(row => IsBaseline(row.Value) && row.Value.Flag(Success)).Key;
-        var (applied, dirty) = (new List<AppliedMigration>(), new List<string>());
-        foreach (var (version, row) in latest)
+        var latestRows = FindLatestRowOfEachVersion(rows);
+        var appliedMigrations = FindAppliedMigrationsWithoutRow(latestRows, folder);
+        var failedVersions = new List<string>();
+        foreach (var (version, row) in latestRows)
         {
-            var file = folder.Graph.Find(version);
-            if (!row.Flag(Success))
+            if (!row.IsSuccess)
             {
-                dirty.Add(version);
+                failedVersions.Add(version);
+                continue;
             }
-            else if (file is not null || IsNews(version, row, folder))
+
+            var migration = folder.Graph.Find(version);
+            if (migration is not null || IsFileExpected(version, row, folder))
             {
-                applied.Add(
-                    new AppliedMigration(version)
-                    {
-                        Name = row[Script],
-                        Checksum = IsRowOf(file, row) ? row[Checksum] : null,
-                        AppliedAt = row[InstalledOn],
-                        DurationMs = row.OptionalNumber(Duration),
-                    }
-                );
+                appliedMigrations.Add(CreateAppliedMigration(version, row, migration));
             }
         }
 
-        var covered = folder.Migrations.Where(migration => !latest.ContainsKey(migration.Version) && IsCovered(migration));
-        return new History([.. covered.Select(migration => new AppliedMigration(migration.Version)), .. applied], dirty);
-
-        bool IsCovered(Migration migration) =>
-            (baseline is not null && FlywayName.Compare(migration.Version, baseline) <= 0)
-            || (IsBaselineFile(migration) && IsPast(migration, latest));
+        return new History(appliedMigrations, Dirty: failedVersions);
     }
 
-    private static Dictionary<string, Row> Latest(IReadOnlyList<Row> rows)
+    private static Dictionary<string, FlywayHistoryRow> FindLatestRowOfEachVersion(IReadOnlyList<Row> rows)
     {
-        var latest = new Dictionary<string, Row>();
-        foreach (var row in rows)
+        var latestRows = new Dictionary<string, FlywayHistoryRow>();
+        foreach (var row in rows.Select(row => new FlywayHistoryRow(row)))
         {
-            var version = FlywayName.Identity(row[Version], row.Text(Description));
-            switch (row.Text(Type))
+            // This type of row only notes that Flyway has created the schema.
+            if (row.Type == "SCHEMA")
             {
-                case "SCHEMA":
-                    break;
-                case "DELETE":
-                case var _ when IsUndo(row) && row.Flag(Success):
-                    latest.Remove(version);
-                    break;
-                case "SQL" or "JDBC" or "SPRING_JDBC" or "SCRIPT" or "CUSTOM":
-                case var _ when IsUndo(row) || IsBaseline(row):
-                    latest[version] = row;
-                    break;
-                default:
-                    throw new WrapperException(
-                        ExitCode.Unfit,
-                        $"Flyway's history has a row of the type '{row.Text(Type)}' ({row.Text(Script)}), "
-                            + "and dbwrap does not know what that means.",
-                        "Let dbwrap start Flyway itself with --migrate-command."
-                    );
+                continue;
+            }
+
+            var version = FlywayVersion.FromStoredValues(row.StoredVersion, row.Description);
+            var removesVersion = row.Type == "DELETE" || (row.IsUndo && row.IsSuccess);
+            if (removesVersion)
+            {
+                latestRows.Remove(version);
+                continue;
+            }
+
+            RequireKnownType(row);
+            latestRows[version] = row;
+        }
+
+        return latestRows;
+    }
+
+    private static void RequireKnownType(FlywayHistoryRow row)
+    {
+        var isOrdinaryMigration = row.Type is "SQL" or "JDBC" or "SPRING_JDBC" or "SCRIPT" or "CUSTOM";
+        if (isOrdinaryMigration || row.IsUndo || row.IsBaseline)
+        {
+            return;
+        }
+
+        throw new WrapperException(
+            ExitCode.Unfit,
+            $"Flyway's history has a row of the type '{row.Type}' ({row.Script}), and dbwrap does not know what that means.",
+            "Let dbwrap start Flyway itself with --migrate-command."
+        );
+    }
+
+    /// <summary>Finds the migrations of the folder that count as applied although the table has no row for them.</summary>
+    private static List<AppliedMigration> FindAppliedMigrationsWithoutRow(
+        Dictionary<string, FlywayHistoryRow> latestRows,
+        MigrationFolder folder
+    )
+    {
+        var baselineVersion = FindBaselineVersion(latestRows);
+        var appliedMigrations = new List<AppliedMigration>();
+        foreach (var migration in folder.Migrations.Where(migration => !latestRows.ContainsKey(migration.Version)))
+        {
+            var isCoveredByBaselineRow = baselineVersion is not null && FlywayVersion.Compare(migration.Version, baselineVersion) <= 0;
+            if (isCoveredByBaselineRow || IsUnneededBaselineFile(migration, latestRows))
+            {
+                appliedMigrations.Add(new AppliedMigration(migration.Version));
             }
         }
 
-        return latest;
+        return appliedMigrations;
     }
 
-    private static bool IsUndo(Row row) => row.Text(Type).StartsWith("UNDO_", StringComparison.Ordinal);
+    /// <summary>Returns the version of the last successful baseline row, or null if the table has no such row.</summary>
+    private static string? FindBaselineVersion(Dictionary<string, FlywayHistoryRow> latestRows)
+    {
+        string? baselineVersion = null;
+        foreach (var (version, row) in latestRows)
+        {
+            if (row.IsBaseline && row.IsSuccess)
+            {
+                baselineVersion = version;
+            }
+        }
 
-    private static bool IsBaseline(Row row) => row.Text(Type).EndsWith("BASELINE", StringComparison.Ordinal);
-
-    private static bool IsBaselineFile(Migration migration) => migration.Name[0] == 'B';
-
-    /// <summary>A V file and a B file can share a version, and each has its own checksum.</summary>
-    private static bool IsRowOf(Migration? file, Row row) =>
-        file is null || row.Text(Type) == (IsBaselineFile(file) ? "SQL_BASELINE" : "SQL");
+        return baselineVersion;
+    }
 
     /// <summary>
-    /// Whether a row without a file is worth telling of. Java migrations live outside the folder, markers never had a file,
-    /// and a baseline file replaces what came before it.
+    /// Tells whether a migration is a baseline file that this database does not need. A baseline file runs only on a database that has no
+    /// versioned migrations. Any other database must already have reached the baseline's version through the original files.
     /// </summary>
-    private static bool IsNews(string version, Row row, MigrationFolder folder)
+    /// <exception cref="WrapperException">The database is at a lower version, and the original files are no longer there.</exception>
+    private static bool IsUnneededBaselineFile(Migration migration, Dictionary<string, FlywayHistoryRow> latestRows)
     {
-        var baselineFile = folder.SquashedBaseline?.Script ?? (folder.Migrations is [var first, ..] && IsBaselineFile(first) ? first : null);
-        return row.Text(Type) is "SQL" or "SQL_BASELINE" && (baselineFile is null || FlywayName.Compare(version, baselineFile.Version) > 0);
-    }
+        if (!FlywayName.IsBaselineFile(migration))
+        {
+            return false;
+        }
 
-    /// <summary>A baseline file is for empty databases alone. Any other must have got as far by the files that it replaced.</summary>
-    private static bool IsPast(Migration baselineFile, Dictionary<string, Row> latest)
-    {
-        var versions = latest.Where(row => row.Value[Version] is not null).Select(row => row.Key).ToList();
-        if (versions.Count > 0 && versions.TrueForAll(version => FlywayName.Compare(version, baselineFile.Version) < 0))
+        var recordedVersions = latestRows.Keys.Where(version => latestRows[version].StoredVersion is not null).ToList();
+        if (recordedVersions.Count == 0)
+        {
+            return false;
+        }
+
+        var hasReachedBaseline = recordedVersions.Exists(version => FlywayVersion.Compare(version, migration.Version) >= 0);
+        if (!hasReachedBaseline)
         {
             throw new WrapperException(
                 ExitCode.Unfit,
-                $"The database has not reached version {baselineFile.Version}, "
-                    + $"and {baselineFile.Path} replaces the migrations that lead there.",
+                $"The database has not reached version {migration.Version}, and {migration.Path} replaces the migrations that lead there.",
                 "Deploy a release that still has them, then this one."
             );
         }
 
-        return versions.Count > 0;
+        return true;
+    }
+
+    /// <summary>
+    /// Tells whether the folder should have a file for a row. If it should not, a row without a file is normal and is not reported. That
+    /// is so for a Java migration, which may be anywhere on the class path, for the row of <c>flyway baseline</c>, which never had a file,
+    /// and for the versions that a baseline file replaces.
+    /// </summary>
+    private static bool IsFileExpected(string version, FlywayHistoryRow row, MigrationFolder folder)
+    {
+        var recordsSqlFile = row.Type is "SQL" or "SQL_BASELINE";
+        if (!recordsSqlFile)
+        {
+            return false;
+        }
+
+        var baselineFile = FindBaselineFile(folder);
+        return baselineFile is null || FlywayVersion.Compare(version, baselineFile.Version) > 0;
+    }
+
+    /// <summary>Finds the baseline file that the folder uses, or returns null if there is none.</summary>
+    private static Migration? FindBaselineFile(MigrationFolder folder)
+    {
+        if (folder.SquashedBaseline is not null)
+        {
+            return folder.SquashedBaseline.Script;
+        }
+
+        // If the files that a baseline replaces have been deleted, the baseline file is the folder's first migration.
+        var startsWithBaselineFile = folder.Migrations.Count > 0 && FlywayName.IsBaselineFile(folder.Migrations[0]);
+        return startsWithBaselineFile ? folder.Migrations[0] : null;
+    }
+
+    /// <param name="migration">The folder's migration of this version, or null if the folder has none.</param>
+    private static AppliedMigration CreateAppliedMigration(string version, FlywayHistoryRow row, Migration? migration)
+    {
+        var isChecksumComparable = migration is null || RowRecordsFile(row, migration);
+        return new AppliedMigration(version)
+        {
+            Name = row.Script,
+            Checksum = isChecksumComparable ? row.Checksum : null,
+            AppliedAt = row.InstalledOn,
+            DurationMs = row.ExecutionTimeMs,
+        };
+    }
+
+    /// <summary>
+    /// Tells whether a row records the given file, and not another file of the same version. <c>V5__a.sql</c> and <c>B5__schema.sql</c>
+    /// share a version but have different checksums.
+    /// </summary>
+    private static bool RowRecordsFile(FlywayHistoryRow row, Migration migration)
+    {
+        var expectedType = FlywayName.IsBaselineFile(migration) ? "SQL_BASELINE" : "SQL";
+        return row.Type == expectedType;
     }
 }

@@ -1,61 +1,75 @@
+using Wrapper.Formats.Layouts;
+
 namespace Wrapper.Formats.Flyway;
 
-/// <summary>A file name such as <c>V1_2__add_users.sql</c>, taken apart.</summary>
-/// <param name="Prefix">V for versioned, R for repeatable, B for baseline or U for undo.</param>
-/// <param name="Written">The version as the history spells it; null for a repeatable.</param>
-internal sealed record FlywayName(char Prefix, string? Written, string Description)
+/// <summary>
+/// The parts of the name of a Flyway migration file. The name <c>V01_2__add_users.sql</c> has the kind
+/// <see cref="FlywayFileKind.Versioned"/>, the stored version <c>01.2</c> and the description <c>add users</c>.
+/// </summary>
+/// <param name="StoredVersion">The version as Flyway writes it into its history table. It is null for a repeatable file.</param>
+/// <param name="Description">The description as Flyway writes it into its history table.</param>
+internal sealed record FlywayName(FlywayFileKind Kind, string? StoredVersion, string Description)
 {
-    private const int MaxDescription = 200;
+    /// <summary>The width of the column <c>description</c> in the history table.</summary>
+    private const int MaxDescriptionLength = 200;
 
-    /// <summary>Its identity among dbwrap's migrations.</summary>
-    public string Version => Identity(Written, Description);
+    private const string Ellipsis = "...";
 
-    public static string Identity(string? version, string description) =>
-        version is null ? $"R__{description.Replace(' ', '_')}" : Canonical(version);
+    /// <summary>The version by which dbwrap identifies the migration, such as <c>1.2</c> or <c>R__views</c>.</summary>
+    public string Version => FlywayVersion.FromStoredValues(StoredVersion, Description);
 
+    /// <summary>Splits a file name into its parts. The name may have any extension.</summary>
+    /// <returns>Null if Flyway would not take the file for a migration.</returns>
     public static FlywayName? Parse(string fileName)
     {
-        if (fileName[0] is not ('V' or 'R' or 'B' or 'U') || Path.GetFileNameWithoutExtension(fileName) is not [var prefix, .. var rest])
+        var kind = GetKind(fileName[0]);
+        if (kind is null)
         {
             return null;
         }
 
-        var parts = rest.Split("__", 2);
-        var description = parts is [_, var words] ? words.Replace('_', ' ') : "";
-        description = description.Length > MaxDescription ? $"{description[..(MaxDescription - 3)]}..." : description;
-        return prefix == 'R'
-            ? (parts is ["", _] ? new(prefix, null, description) : null)
-            : (IsVersion(parts[0]) ? new(prefix, parts[0].Replace('_', '.'), description) : null);
-    }
+        // Two underscores separate the version from the description. A versioned file may omit the description, as in V2.sql.
+        var textAfterKindLetter = Path.GetFileNameWithoutExtension(fileName)[1..];
+        var parts = textAfterKindLetter.Split("__", 2);
+        var version = parts[0];
+        var hasDescription = parts.Length == 2;
+        var description = hasDescription ? FormatDescription(parts[1]) : "";
 
-    public static bool IsVersion(string text) =>
-        Array.TrueForAll(text.Split('.', '_'), part => part.Length > 0 && part.All(char.IsAsciiDigit));
-
-    /// <summary>Without the zeros that do not count: 01.2.0 is 1.2.</summary>
-    public static string Canonical(string version)
-    {
-        var parts = Array.ConvertAll(version.Split('.', '_'), part => part.TrimStart('0') is { Length: > 0 } digits ? digits : "0");
-        return string.Join('.', parts, 0, Math.Max(1, Array.FindLastIndex(parts, part => part != "0") + 1));
-    }
-
-    /// <summary>Part by part, as numbers of any size. Repeatables come last, by description.</summary>
-    public static int Compare(string left, string right)
-    {
-        if (left.StartsWith('R') || right.StartsWith('R'))
+        if (kind == FlywayFileKind.Repeatable)
         {
-            return string.CompareOrdinal(left.Replace('_', ' '), right.Replace('_', ' '));
+            var isValidName = version == "" && hasDescription;
+            return isValidName ? new FlywayName(kind.Value, StoredVersion: null, description) : null;
         }
 
-        var (lefts, rights) = (left.Split('.'), right.Split('.'));
-        for (var index = 0; index < Math.Min(lefts.Length, rights.Length); index++)
+        return FlywayVersion.IsValid(version) ? new FlywayName(kind.Value, version.Replace('_', '.'), description) : null;
+    }
+
+    /// <summary>Tells whether an entry ends in <c>.sql</c> and has a valid Flyway name of the given kind.</summary>
+    public static bool IsSqlFileOfKind(FolderEntry entry, FlywayFileKind kind) =>
+        GetKind(entry.Name[0]) == kind && entry.HasEnding(".sql") && Parse(entry.Name) is not null;
+
+    /// <summary>Tells whether a migration comes from a baseline file, such as <c>B5__schema.sql</c>.</summary>
+    public static bool IsBaselineFile(Migration migration) => GetKind(migration.Name[0]) == FlywayFileKind.Baseline;
+
+    private static FlywayFileKind? GetKind(char firstLetter) =>
+        firstLetter switch
         {
-            var (one, other) = (lefts[index], rights[index]);
-            if (one != other)
-            {
-                return one.Length != other.Length ? one.Length - other.Length : string.CompareOrdinal(one, other);
-            }
+            'V' => FlywayFileKind.Versioned,
+            'R' => FlywayFileKind.Repeatable,
+            'B' => FlywayFileKind.Baseline,
+            'U' => FlywayFileKind.Undo,
+            _ => null,
+        };
+
+    /// <summary>Changes underscores to spaces, and shortens a description that does not fit into the history table.</summary>
+    private static string FormatDescription(string textInFileName)
+    {
+        var description = textInFileName.Replace('_', ' ');
+        if (description.Length <= MaxDescriptionLength)
+        {
+            return description;
         }
 
-        return lefts.Length - rights.Length;
+        return description[..(MaxDescriptionLength - Ellipsis.Length)] + Ellipsis;
     }
 }

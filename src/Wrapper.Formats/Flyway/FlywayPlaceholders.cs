@@ -1,137 +1,213 @@
 using System.Globalization;
+using Wrapper.Formats.Layouts;
 
 namespace Wrapper.Formats.Flyway;
 
-/// <summary>The values of <c>${name}</c>: from dbwrap's settings, else from the variables that Flyway and Spring Boot read.</summary>
+/// <summary>
+/// Replaces the placeholders in the files of a Flyway folder. With <c>--placeholder owner=app</c>, the text
+/// <c>GRANT ALL ON users TO ${owner}</c> becomes <c>GRANT ALL ON users TO app</c>.
+/// </summary>
+/// <remarks>
+/// <para>Names are not case-sensitive. A value comes from the first of these sources that has the name:</para>
+/// <list type="number">
+/// <item>dbwrap's <c>--placeholder</c> setting;</item>
+/// <item>Flyway's environment variable, such as <c>FLYWAY_PLACEHOLDERS_OWNER</c>;</item>
+/// <item>Spring Boot's environment variable, such as <c>SPRING_FLYWAY_PLACEHOLDERS_OWNER</c>;</item>
+/// <item>Flyway's built-in placeholders, such as <c>${flyway:database}</c>.</item>
+/// </list>
+/// </remarks>
 internal sealed class FlywayPlaceholders(FormatOptions options)
 {
-    private readonly Lazy<Dictionary<string, string>> given = new(() => Gather(options.Placeholders));
+    /// <summary>The values from the first three sources. Most folders have no placeholders, so the values are read on first use.</summary>
+    private readonly Lazy<Dictionary<string, string>> configuredValues = new(() => ReadConfiguredValues(options.Placeholders));
 
-    /// <summary>Whether a file without a word on it in its sidecar has its placeholders replaced.</summary>
-    public bool AreOn { get; } = !IsFalse("FLYWAY_PLACEHOLDER_REPLACEMENT") && !IsFalse("SPRING_FLYWAY_PLACEHOLDER_REPLACEMENT");
+    /// <summary>Whether placeholders are replaced in a script whose configuration file does not decide the matter.</summary>
+    public bool AreEnabledByDefault { get; } =
+        !IsVariableFalse("FLYWAY_PLACEHOLDER_REPLACEMENT") && !IsVariableFalse("SPRING_FLYWAY_PLACEHOLDER_REPLACEMENT");
 
-    private Dictionary<string, string> Given => given.Value;
-
-    /// <param name="history">Null where there is no database to ask, as in <c>lint</c>.</param>
-    public SourceText Expand(SourceText source, TableLocation? history = null) =>
-        Replace(source, (name, offset) =>
-            Noted(name, source, offset)
-            ?? Fixed(name, source)
-            ?? Changing(name, history)
-            ?? (IsInCommentLine(source, offset) ? $"${{{name}}}" : throw Missing(source, name, offset))
-        );
+    /// <summary>Replaces all placeholders in a file. Throws if a placeholder has no value, unless it is in a comment line.</summary>
+    /// <param name="historyTable">
+    /// The history table of the database, which gives the names of the database, the schema and the table. Null means that there is no
+    /// database, as in <c>dbwrap lint</c>. Default names are then used.
+    /// </param>
+    public SourceText Expand(SourceText source, TableLocation? historyTable) =>
+        ReplacePlaceholders(source, FindPlaceholders(source), placeholder => GetValue(placeholder, source, historyTable));
 
     /// <summary>
-    /// What a repeatable's checksum is taken of, so that a new value runs it again. Without a database, a file that needs one's
-    /// values is taken as it is written. The time is left out: to Flyway the file has then changed, and to other roles it has not.
+    /// Returns the text from which the checksum of a repeatable migration is computed. The placeholders are replaced, so a new value
+    /// changes the checksum and makes the migration run again. If any value is not known, the file is returned as it is written.
     /// </summary>
-    public SourceText ForChecksum(SourceText source, TableLocation? history = null)
+    /// <param name="historyTable">Null means that there is no database. The values that depend on the run are then not known.</param>
+    public SourceText ExpandForChecksum(SourceText source, TableLocation? historyTable)
     {
-        var complete = true;
-        var expanded = Replace(source, (name, _) =>
+        var placeholders = FindPlaceholders(source);
+        var values = new Dictionary<Placeholder, string>();
+        foreach (var placeholder in placeholders)
         {
-            var value = Fixed(name, source) ?? (history is null ? null : IsTime(name) ? "" : Changing(name, history));
-            complete &= value is not null;
-            return value ?? "";
-        });
-        return complete ? expanded : source;
+            var value = FindValueForChecksum(placeholder.Name, source, historyTable);
+            if (value is null)
+            {
+                return source;
+            }
+
+            values.Add(placeholder, value);
+        }
+
+        return ReplacePlaceholders(source, placeholders, placeholder => values[placeholder]);
     }
 
-    /// <summary>Whether the text is another at each run.</summary>
-    public bool HoldsTime(SourceText source)
+    /// <summary>Tells whether a file uses <c>${flyway:timestamp}</c>, which makes its text different on every run.</summary>
+    public bool UsesCurrentTime(SourceText source)
     {
-        var found = false;
-        Replace(source, (name, _) =>
-        {
-            found |= IsTime(name) && !Given.ContainsKey(name);
-            return "";
-        });
-        return found;
+        var placeholders = FindPlaceholders(source);
+        return placeholders.Exists(placeholder => IsTimestamp(placeholder.Name) && !configuredValues.Value.ContainsKey(placeholder.Name));
     }
 
-    private static bool IsTime(string name) => name.Equals("flyway:timestamp", StringComparison.OrdinalIgnoreCase);
+    private static List<Placeholder> FindPlaceholders(SourceText source)
+    {
+        var placeholders = new List<Placeholder>();
+        var start = ByteSearch.IndexOf(source.Bytes, "${"u8, startOffset: 0);
+        while (start >= 0)
+        {
+            var nameStart = start + "${".Length;
+            var nameEnd = Array.FindIndex(source.Bytes, nameStart, value => !IsNameCharacter((char)value));
+            var hasName = nameEnd > nameStart;
+            if (hasName && source.Bytes[nameEnd] == '}')
+            {
+                placeholders.Add(new Placeholder(source.Slice(nameStart, nameEnd), start, End: nameEnd + 1));
+            }
 
-    private static bool IsFalse(string variable) =>
-        "false".Equals(Environment.GetEnvironmentVariable(variable), StringComparison.OrdinalIgnoreCase);
+            start = ByteSearch.IndexOf(source.Bytes, "${"u8, nameStart);
+        }
 
-    /// <summary>No quotes, commas or spaces, so JSON and arrays in dollar quotes, such as <c>$${"a": 1}$$</c>, are left alone.</summary>
-    private static bool IsInName(char letter) => char.IsAsciiLetterOrDigit(letter) || letter is '_' or '-' or '.' or ':' or > '\x7F';
+        return placeholders;
+    }
 
-    private static int LineStart(SourceText source, int offset) => source.Bytes.AsSpan(0, offset).LastIndexOf((byte)'\n') + 1;
+    /// <summary>
+    /// Tells whether a character may be part of a name. Quotes, commas and spaces may not. So JSON in a dollar-quoted string, such as
+    /// <c>$${"a": 1}$$</c>, is not mistaken for a placeholder.
+    /// </summary>
+    private static bool IsNameCharacter(char character) =>
+        char.IsAsciiLetterOrDigit(character) || character is '_' or '-' or '.' or ':' || !char.IsAscii(character);
 
-    private static bool IsInCommentLine(SourceText source, int offset) =>
-        source.Bytes.AsSpan(LineStart(source, offset)..offset).TrimStart(" \t"u8).StartsWith("--"u8);
+    private static SourceText ReplacePlaceholders(SourceText source, List<Placeholder> placeholders, Func<Placeholder, string> getValue)
+    {
+        if (placeholders.Count == 0)
+        {
+            return source;
+        }
 
-    private static WrapperException Missing(SourceText source, string name, int offset) =>
-        new(
+        var output = new SectionBuilder(source);
+        foreach (var placeholder in placeholders)
+        {
+            output.Keep(placeholder.Start);
+            output.Replace(placeholder.End, getValue(placeholder));
+        }
+
+        output.Keep(source.Bytes.Length);
+        return output.Build();
+    }
+
+    private string GetValue(Placeholder placeholder, SourceText source, TableLocation? historyTable)
+    {
+        var name = placeholder.Name;
+        var lineStart = source.Bytes.AsSpan(0, placeholder.Start).LastIndexOf((byte)'\n') + 1;
+        var lineBeforePlaceholder = source.Bytes.AsSpan(lineStart..placeholder.Start);
+        if (configuredValues.Value.TryGetValue(name, out var configuredValue))
+        {
+            // The value may be a password. The masker decides that from the name and from the text before it, and hides it in messages.
+            options.Secrets.AddSubstituted(name, configuredValue, lineBeforePlaceholder);
+            return configuredValue;
+        }
+
+        var builtInValue = FindBuiltInValue(name, source, historyTable);
+        if (builtInValue is not null)
+        {
+            return builtInValue;
+        }
+
+        var isInCommentLine = lineBeforePlaceholder.TrimStart(" \t"u8).StartsWith("--"u8);
+        if (isInCommentLine)
+        {
+            return source.Slice(placeholder.Start, placeholder.End);
+        }
+
+        throw new WrapperException(
             ExitCode.Unfit,
-            source.Describe(offset, $"the placeholder ${{{name}}} has no value"),
+            source.Describe(placeholder.Start, "the placeholder ${" + name + "} has no value"),
             $"Give it one with --placeholder {name}=VALUE. If the text is meant as it is, set FLYWAY_PLACEHOLDER_REPLACEMENT=false."
         );
-
-    private static SourceText Replace(SourceText source, Func<string, int, string> valueOf)
-    {
-        SectionBuilder? builder = null;
-        for (var from = 0; source.Bytes.AsSpan(from).IndexOf("${"u8) is var skip and >= 0;)
-        {
-            var start = from + skip;
-            from = start + 2;
-
-            var end = Array.FindIndex(source.Bytes, from, letter => !IsInName((char)letter));
-            if (end > from && source.Bytes[end] == '}')
-            {
-                builder ??= new SectionBuilder(source);
-                builder.Keep(start);
-                builder.Replace(end + 1, valueOf(source.Slice(from, end), start));
-            }
-        }
-
-        builder?.Keep(source.Bytes.Length);
-        return builder?.Build() ?? source;
     }
 
-    private string? Noted(string name, SourceText source, int offset)
+    private string? FindValueForChecksum(string name, SourceText source, TableLocation? historyTable)
     {
-        if (Given.TryGetValue(name, out var value))
+        if (configuredValues.Value.TryGetValue(name, out var configuredValue))
         {
-            options.Secrets.AddSubstituted(name, value, source.Bytes.AsSpan(LineStart(source, offset)..offset));
+            return configuredValue;
         }
 
-        return value;
+        // Without a database, the file's name is the only built-in value that is certain to be the same when the file runs.
+        var isFileName = name.Equals("flyway:filename", StringComparison.OrdinalIgnoreCase);
+        if (historyTable is null && !isFileName)
+        {
+            return null;
+        }
+
+        // The time is left out, so that a process which waits for the migrations computes the same checksum as the process that ran
+        // them. Flyway includes the time, so Flyway sees a changed file and runs it again, as it always does with such a file.
+        if (IsTimestamp(name))
+        {
+            return "";
+        }
+
+        return FindBuiltInValue(name, source, historyTable);
     }
 
-    private string? Fixed(string name, SourceText source) =>
-        Given.GetValueOrDefault(name)
-        ?? (name.Equals("flyway:filename", StringComparison.OrdinalIgnoreCase) ? Path.GetFileName(source.Path) : null);
-
-    private string? Changing(string name, TableLocation? history) =>
+    /// <summary>Returns the value of one of Flyway's built-in placeholders, or null if the name is not one that dbwrap knows.</summary>
+    private string? FindBuiltInValue(string name, SourceText source, TableLocation? historyTable) =>
         name.ToUpperInvariant() switch
         {
+            "FLYWAY:FILENAME" => Path.GetFileName(source.Path),
             "FLYWAY:TIMESTAMP" => DateTime.UtcNow.ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
             "FLYWAY:WORKINGDIRECTORY" => Environment.CurrentDirectory,
-            "FLYWAY:DEFAULTSCHEMA" => history?.Schema ?? options.Engine?.DefaultSchema ?? "public",
-            "FLYWAY:DATABASE" => history?.Database ?? "database",
-            "FLYWAY:TABLE" => history?.Name ?? FlywayHistory.TableName,
+            "FLYWAY:DEFAULTSCHEMA" => historyTable?.Schema ?? options.Engine?.DefaultSchema ?? "public",
+            "FLYWAY:DATABASE" => historyTable?.Database ?? "database",
+            "FLYWAY:TABLE" => historyTable?.Name ?? FlywayHistory.TableName,
             _ => null,
         };
 
-    private static Dictionary<string, string> Gather(IReadOnlyDictionary<string, string> settings)
+    private static bool IsTimestamp(string name) => name.Equals("flyway:timestamp", StringComparison.OrdinalIgnoreCase);
+
+    private static bool IsVariableFalse(string variableName) =>
+        string.Equals(Environment.GetEnvironmentVariable(variableName), "false", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Collects the values that the user has set. A source that is added later overrides the earlier sources.</summary>
+    private static Dictionary<string, string> ReadConfiguredValues(IReadOnlyDictionary<string, string> dbwrapSettings)
     {
         var values = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
-        var variables = Environment.GetEnvironmentVariables();
-        foreach (var prefix in (ReadOnlySpan<string>)["SPRING_FLYWAY_PLACEHOLDERS_", "FLYWAY_PLACEHOLDERS_"])
-        {
-            foreach (var variable in variables.Keys.Cast<string>().Where(variable => variable.StartsWith(prefix, StringComparison.Ordinal)))
-            {
-                values[variable[prefix.Length..]] = (string)variables[variable]!;
-            }
-        }
-
-        foreach (var (name, value) in settings)
+        AddEnvironmentVariables(values, prefix: "SPRING_FLYWAY_PLACEHOLDERS_");
+        AddEnvironmentVariables(values, prefix: "FLYWAY_PLACEHOLDERS_");
+        foreach (var (name, value) in dbwrapSettings)
         {
             values[name] = value;
         }
 
         return values;
     }
+
+    private static void AddEnvironmentVariables(Dictionary<string, string> values, string prefix)
+    {
+        var variables = Environment.GetEnvironmentVariables();
+        foreach (string variableName in variables.Keys)
+        {
+            if (variableName.StartsWith(prefix, StringComparison.Ordinal))
+            {
+                var placeholderName = variableName[prefix.Length..];
+                values[placeholderName] = (string)variables[variableName]!;
+            }
+        }
+    }
+
+    /// <summary>One occurrence of <c>${name}</c>. The byte offsets include the dollar sign and both braces.</summary>
+    private sealed record Placeholder(string Name, int Start, int End);
 }

@@ -2,74 +2,103 @@ using System.Text;
 
 namespace Wrapper.Formats.Flyway;
 
-/// <summary>The settings of one script, from the <c>.conf</c> file beside it.</summary>
+/// <summary>
+/// The settings of one Flyway script. They come from an optional file beside the script, whose name is the script's name and <c>.conf</c>.
+/// </summary>
+/// <example>
+/// The file <c>V2__add_index.sql.conf</c> may contain:
+/// <code>
+/// # The index is built concurrently.
+/// executeInTransaction=false
+/// shouldExecute=${stage}==production
+/// </code>
+/// </example>
 internal sealed record FlywayScriptConfig
 {
     public bool ExecuteInTransaction { get; private init; } = true;
 
+    /// <summary>Whether the placeholders in the script are replaced. Null means that the default for all scripts applies.</summary>
     public bool? PlaceholderReplacement { get; private init; }
 
+    /// <summary>Whether the script is used. If this is false, dbwrap behaves as if the script did not exist.</summary>
     public bool ShouldExecute { get; private init; } = true;
 
+    /// <summary>The encoding from which the script must be converted. Null means that the script is read like any other file.</summary>
     public Encoding? Encoding { get; private init; }
 
+    /// <summary>Reads a configuration file, after replacing the placeholders in it. Throws if a line is not a valid setting.</summary>
     public static FlywayScriptConfig Read(string path, FlywayPlaceholders placeholders)
     {
-        var sidecar = new FlywayScriptConfig();
-        var lines = placeholders.Expand(TextFile.Read(path)).ToString().Split('\n', StringSplitOptions.TrimEntries);
+        var text = placeholders.Expand(TextFile.Read(path), historyTable: null).ToString();
+        var lines = text.Split('\n', StringSplitOptions.TrimEntries);
+
+        var config = new FlywayScriptConfig();
         for (var index = 0; index < lines.Length; index++)
         {
-            var place = $"{path}:{index + 1}";
-            sidecar = lines[index].Split('=', 2, StringSplitOptions.TrimEntries) switch
+            var line = lines[index];
+            var isBlankOrComment = line == "" || line[0] is '#' or '!';
+            if (!isBlankOrComment)
             {
-                [""] or [['#' or '!', ..], ..] => sidecar,
-                ["executeInTransaction", var value] => sidecar with { ExecuteInTransaction = Evaluate(value, place) },
-                ["placeholderReplacement", var value] => sidecar with { PlaceholderReplacement = Evaluate(value, place) },
-                ["shouldExecute", var value] => sidecar with { ShouldExecute = Evaluate(value, place) },
-                ["encoding", var value] => sidecar with { Encoding = FindEncoding(value, place) },
-                _ => throw new WrapperException(
-                    ExitCode.Unfit,
-                    $"{place}: this is not a setting of a Flyway script.",
-                    "They are executeInTransaction, placeholderReplacement, shouldExecute and encoding, each as name=value."
-                ),
-            };
+                config = config.WithSetting(line, location: $"{path}:{index + 1}");
+            }
         }
 
-        return sidecar;
+        return config;
     }
 
-    /// <summary>true, false, A==B and A!=B, joined by &amp;&amp; and ||, with parentheses.</summary>
-    private static bool Evaluate(string expression, string place)
+    /// <summary>Returns a copy of this configuration with the setting of one <c>name=value</c> line.</summary>
+    /// <param name="location">The path and the line number, for error messages.</param>
+    private FlywayScriptConfig WithSetting(string line, string location)
     {
-        while (expression.LastIndexOf('(') is var open and >= 0 && expression.IndexOf(')', open) is var close and >= 0)
+        var nameAndValue = line.Split('=', 2, StringSplitOptions.TrimEntries);
+        if (nameAndValue.Length < 2)
         {
-            expression = $"{expression[..open]}{Evaluate(expression[(open + 1)..close], place)}{expression[(close + 1)..]}";
+            throw CreateUnknownSettingError(location);
         }
 
-        return Array.Exists(expression.Split("||"), all => Array.TrueForAll(all.Split("&&"), Holds));
-
-        bool Holds(string term) =>
-            bool.TryParse(term, out var constant) ? constant
-            : term.Split("==", StringSplitOptions.TrimEntries) is [var left, var right] ? left == right
-            : term.Split("!=", StringSplitOptions.TrimEntries) is [var one, var other] ? one != other
-            : throw new WrapperException(
-                ExitCode.Unfit,
-                $"{place}: the value is not a condition.",
-                "Write true, false, A==B or A!=B, joined by && or ||."
-            );
+        var name = nameAndValue[0];
+        var value = nameAndValue[1];
+        switch (name)
+        {
+            case "executeInTransaction":
+                return this with { ExecuteInTransaction = FlywayCondition.Evaluate(value, location) };
+            case "placeholderReplacement":
+                return this with { PlaceholderReplacement = FlywayCondition.Evaluate(value, location) };
+            case "shouldExecute":
+                return this with { ShouldExecute = FlywayCondition.Evaluate(value, location) };
+            case "encoding":
+                return this with { Encoding = ParseEncoding(value, location) };
+            default:
+                throw CreateUnknownSettingError(location);
+        }
     }
 
-    private static Encoding? FindEncoding(string name, string place) =>
-        name.ToUpperInvariant() switch
+    private static Encoding? ParseEncoding(string name, string location)
+    {
+        switch (name.ToUpperInvariant())
         {
-            "UTF-8" or "UTF8" or "US-ASCII" or "UTF-16" => null,
-            "ISO-8859-1" or "LATIN1" => Encoding.Latin1,
-            "UTF-16LE" => Encoding.Unicode,
-            "UTF-16BE" => Encoding.BigEndianUnicode,
-            _ => throw new WrapperException(
-                ExitCode.Unfit,
-                $"{place}: dbwrap does not read the encoding {name}.",
-                "Convert the script to UTF-8 and remove this line. Its checksum stays the same."
-            ),
-        };
+            // These encodings need no conversion. A file in plain UTF-16 starts with a byte-order mark, which dbwrap always follows.
+            case "UTF-8" or "UTF8" or "US-ASCII" or "UTF-16":
+                return null;
+            case "ISO-8859-1" or "LATIN1":
+                return Encoding.Latin1;
+            case "UTF-16LE":
+                return Encoding.Unicode;
+            case "UTF-16BE":
+                return Encoding.BigEndianUnicode;
+            default:
+                throw new WrapperException(
+                    ExitCode.Unfit,
+                    $"{location}: dbwrap does not read the encoding {name}.",
+                    "Convert the script to UTF-8 and remove this line. Its checksum stays the same."
+                );
+        }
+    }
+
+    private static WrapperException CreateUnknownSettingError(string location) =>
+        new(
+            ExitCode.Unfit,
+            $"{location}: this is not a setting of a Flyway script.",
+            "They are executeInTransaction, placeholderReplacement, shouldExecute and encoding, each as name=value."
+        );
 }

@@ -1,13 +1,17 @@
-using System.IO.Hashing;
-using System.Text;
-
 namespace Wrapper.Formats.GolangMigrate;
 
-/// <summary>At most one row: the highest version reached, and whether it was left half done.</summary>
+/// <summary>
+/// Reads and writes the table in which golang-migrate records how far a database has been migrated.
+/// </summary>
+/// <remarks>
+/// The table has at most one row. Its column <c>version</c> is the current version, which is the highest version that has been reached.
+/// Every migration with a lower version counts as applied. The column <c>dirty</c> is true if the migration of the current version has
+/// started and has not finished. An empty table means that nothing is applied.
+/// </remarks>
 internal sealed class GolangMigrateHistory : HistoryTable
 {
-    /// <summary>Stored, as dirty, when the first migration's down file failed.</summary>
-    private const string BeforeFirst = "-1";
+    /// <summary>The version that golang-migrate stores, as dirty, when reverting the first migration has failed.</summary>
+    private const string VersionBeforeFirstMigration = "-1";
 
     public override string DefaultName => "schema_migrations";
 
@@ -15,57 +19,74 @@ internal sealed class GolangMigrateHistory : HistoryTable
 
     public override bool KeepsOnlyLatest => true;
 
-    /// <summary>Some projects add columns of their own.</summary>
+    /// <summary>Accepts further columns, because some projects add their own columns to the table.</summary>
     public override bool Fits(IReadOnlyList<string> columns) => columns.Contains("version") && columns.Contains("dirty");
 
     public override Query Select(TableLocation table, MigrationFolder folder) =>
         new($"SELECT version, dirty FROM {table.Sql} ORDER BY version DESC");
 
+    /// <summary>Turns the single row into a list of applied migrations, with the help of the folder's files.</summary>
     public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
-        if (rows is not [var row, ..])
+        if (rows.Count == 0)
         {
             return History.Empty;
         }
 
-        var (mark, dirty) = (row.Text(0), row.Flag(1));
-        if (mark == BeforeFirst)
+        var currentVersion = rows[0].Text(0);
+        var isDirty = rows[0].Flag(1);
+        if (currentVersion == VersionBeforeFirstMigration)
         {
-            return new([], dirty && folder.Migrations is [var first, ..] ? [first.Version] : []);
+            var isFirstMigrationDirty = isDirty && folder.Migrations.Count > 0;
+            return new History(Applied: [], Dirty: isFirstMigrationDirty ? [folder.Migrations[0].Version] : []);
         }
 
-        var below = folder
-            .Migrations.Where(migration => folder.Format.CompareVersions(migration.Version, mark) < 0)
-            .Select(migration => new AppliedMigration(migration.Version));
-        return dirty ? new([.. below], [mark]) : new([.. below, new AppliedMigration(mark)], []);
+        var earlierMigrations = FindMigrationsBefore(currentVersion, folder);
+        var appliedMigrations = earlierMigrations.Select(migration => new AppliedMigration(migration.Version)).ToList();
+        if (isDirty)
+        {
+            return new History(appliedMigrations, Dirty: [currentVersion]);
+        }
+
+        appliedMigrations.Add(new AppliedMigration(currentVersion));
+        return new History(appliedMigrations, Dirty: []);
     }
 
     public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
-        RaiseMark(table, migration, dirty: false);
+        RaiseCurrentVersion(table, migration, isDirty: false);
 
     public override IReadOnlyList<Query> MarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
-        RaiseMark(table, migration, dirty: true);
+        RaiseCurrentVersion(table, migration, isDirty: true);
 
-    /// <summary>Only the top of the history can be taken back: a lower mark would make later migrations run again.</summary>
-    public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
-        [
-            folder.Migrations.LastOrDefault(other => folder.Format.CompareVersions(other.Version, migration.Version) < 0) is { } previous
-                ? new(
-                    $"UPDATE {table.Sql} SET version = $2, dirty = {table.Dialect.BooleanLiteral(false)} WHERE version = $1",
-                    migration.Version,
-                    previous.Version
-                )
-                : new($"DELETE FROM {table.Sql} WHERE version = $1 OR version = {BeforeFirst}", migration.Version),
-        ];
-
-    private static Query[] RaiseMark(TableLocation table, Migration migration, bool dirty)
+    /// <summary>
+    /// Moves the current version back to the previous migration. The query changes nothing unless the given migration is the current
+    /// version. Going back further would make the later migrations count as pending, and they would run a second time.
+    /// </summary>
+    public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration)
     {
-        var version = table.Dialect.Cast("$1", SqlType.WholeNumber64);
-        var row = new NewRow(table, "version, dirty", $"{version}, {table.Dialect.BooleanLiteral(dirty)}");
-        return
-        [
-            new($"DELETE FROM {table.Sql} WHERE version <= {version}", migration.Version),
-            new(table.Dialect.InsertIf(row, $"NOT EXISTS (SELECT 1 FROM {table.Sql})"), migration.Version),
-        ];
+        var previousMigration = FindMigrationsBefore(migration.Version, folder).LastOrDefault();
+        if (previousMigration is null)
+        {
+            var delete = $"DELETE FROM {table.Sql} WHERE version = $1 OR version = {VersionBeforeFirstMigration}";
+            return [new Query(delete, migration.Version)];
+        }
+
+        var update = $"UPDATE {table.Sql} SET version = $2, dirty = {table.Dialect.BooleanLiteral(false)} WHERE version = $1";
+        return [new Query(update, migration.Version, previousMigration.Version)];
+    }
+
+    private static IEnumerable<Migration> FindMigrationsBefore(string version, MigrationFolder folder) =>
+        folder.Migrations.Where(migration => folder.Format.CompareVersions(migration.Version, version) < 0);
+
+    /// <summary>Builds the queries that make a migration the current version. A row that has a higher version stays as it is.</summary>
+    private static Query[] RaiseCurrentVersion(TableLocation table, Migration migration, bool isDirty)
+    {
+        var dialect = table.Dialect;
+        var versionArgument = dialect.Cast("$1", SqlType.WholeNumber64);
+        var deleteUnlessHigher = $"DELETE FROM {table.Sql} WHERE version <= {versionArgument}";
+
+        var row = new NewRow(table, Columns: "version, dirty", Values: $"{versionArgument}, {dialect.BooleanLiteral(isDirty)}");
+        var insertIfTableIsEmpty = dialect.InsertIf(row, $"NOT EXISTS (SELECT 1 FROM {table.Sql})");
+        return [new Query(deleteUnlessHigher, migration.Version), new Query(insertIfTableIsEmpty, migration.Version)];
     }
 }

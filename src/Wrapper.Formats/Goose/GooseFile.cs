@@ -2,104 +2,155 @@ using Wrapper.Formats.Layouts;
 
 namespace Wrapper.Formats.Goose;
 
-/// <summary>One SQL file and its annotations. Statements are found by dbwrap's own lexer, which needs no StatementBegin.</summary>
-internal sealed class GooseFile(SourceText source, Func<string, string?> environment, SecretMasker? secrets = null)
+/// <summary>
+/// One SQL migration file of goose. The class extracts the SQL for one direction: up applies the migration, and down reverts it.
+/// </summary>
+/// <remarks>
+/// <para>Comments that start with <c>+goose</c> structure the file. goose calls them annotations, and dbwrap calls them markers.</para>
+/// <code>
+/// -- +goose Up
+/// -- +goose ENVSUB ON
+/// GRANT SELECT ON users TO ${READER_ROLE};
+/// -- +goose ENVSUB OFF
+/// -- +goose Down
+/// REVOKE SELECT ON users FROM PUBLIC;
+/// </code>
+/// <para>
+/// goose needs <c>StatementBegin</c> and <c>StatementEnd</c> around a statement that contains semicolons. dbwrap accepts these markers but
+/// does not need them, because the database engine's own lexer splits the SQL into statements later.
+/// </para>
+/// <para>
+/// The markers and the text of the other direction are replaced by empty lines. So an error message gives the line number that the
+/// statement has in the file.
+/// </para>
+/// </remarks>
+/// <param name="getVariable">Returns the value of an environment variable, or null if the variable is not set.</param>
+/// <param name="secrets">Is told each value that is put into the SQL, so that a password can be hidden in messages.</param>
+internal sealed class GooseFile(SourceText source, Func<string, string?> getVariable, SecretMasker? secrets = null)
 {
-    private readonly List<Marker> markers = MarkerComments.Find(source.Bytes, Tag);
+    private readonly List<Marker> markers = MarkerComments.Find(source.Bytes, MarkerTag);
 
-    public static ReadOnlySpan<byte> Tag => "+goose"u8;
+    /// <summary>The text that follows <c>--</c> in each marker comment of goose.</summary>
+    public static ReadOnlySpan<byte> MarkerTag => "+goose"u8;
 
-    public bool HasDown => markers.Exists(marker => marker.Says("down"));
+    public bool HasDownSection => markers.Exists(marker => marker.OpensSection(Direction.Down));
 
-    public SqlBody Body(Direction wanted)
+    /// <summary>Returns the script that runs for one direction. Throws if a marker anywhere in the file is wrong.</summary>
+    public SqlBody ReadBody(Direction direction)
     {
-        MarkerComments.RequireOnlyCommentsBefore(source, markers.Find(marker => marker.Says("up")), "-- +goose Up");
-        var builder = new SectionBuilder(source);
-        var (noTransaction, substitutes, position) = (false, false, 0);
-        Direction? section = null;
+        var upMarker = markers.Find(marker => marker.OpensSection(Direction.Up));
+        MarkerComments.RequireOnlyCommentsBefore(source, upMarker, "-- +goose Up");
+
+        var script = new SectionBuilder(source);
+        var state = new FileState();
+        var textStart = 0;
         foreach (var marker in markers)
         {
-            TakeText(marker.Start);
+            CopyText(script, textStart, marker.Start, direction, state);
 
-            // goose sends a block as it is, so its last statement may lack a semicolon.
-            builder.Replace(position = marker.End, section == wanted && marker.Says("StatementEnd") ? ";" : "");
-            switch (Array.ConvertAll(marker.Words, word => word.ToUpperInvariant()))
-            {
-                case ["UP", ..] when section is null:
-                    section = Direction.Up;
-                    break;
-                case ["DOWN", ..] when section == Direction.Up:
-                    section = Direction.Down;
-                    break;
-                case ["UP" or "DOWN", ..]:
-                    throw MarkerComments.Misplaced(
-                        source,
-                        marker.Start,
-                        "this annotation is out of place",
-                        "A file has one Up and, after it, at most one Down."
-                    );
-                case ["NO", "TRANSACTION", ..]:
-                    noTransaction = true;
-                    break;
-                case ["ENVSUB", "ON" or "OFF", ..] words:
-                    substitutes = words[1] == "ON";
-                    break;
-                case ["STATEMENTBEGIN" or "STATEMENTEND", ..]:
-                    break;
-                default:
-                    throw MarkerComments.Misplaced(
-                        source,
-                        marker.Start,
-                        "goose has no such annotation",
-                        "It knows Up, Down, StatementBegin, StatementEnd, NO TRANSACTION, ENVSUB ON and ENVSUB OFF."
-                    );
-            }
+            // goose sends the text between StatementBegin and StatementEnd as it is, so that text may lack a final semicolon.
+            var endsStatement = state.Section == direction && marker.HasFirstWord("StatementEnd");
+            script.Replace(marker.End, endsStatement ? ";" : "");
+
+            state = ApplyMarker(state, marker);
+            textStart = marker.End;
         }
 
-        TakeText(source.Bytes.Length);
-        return new SqlBody(builder.Build(), noTransaction);
+        CopyText(script, textStart, source.Bytes.Length, direction, state);
+        return new SqlBody(script.Build(), state.NoTransaction);
+    }
 
-        void TakeText(int end)
+    /// <summary>Adds the text between two markers to the script, or adds only its line breaks if it is for another direction.</summary>
+    private void CopyText(SectionBuilder script, int start, int end, Direction direction, FileState state)
+    {
+        if (state.Section != direction)
         {
-            if (section != wanted)
-            {
-                builder.Blank(end);
-            }
-            else if (substitutes)
-            {
-                builder.Replace(end, Substitute(position, end));
-            }
-            else
-            {
-                builder.Keep(end);
-            }
+            script.Blank(end);
+        }
+        else if (state.SubstitutesVariables)
+        {
+            script.Replace(end, SubstituteVariables(start, end));
+        }
+        else
+        {
+            script.Keep(end);
         }
     }
 
-    private string Substitute(int start, int end) =>
-        string.Join(
-            '\n',
-            source
-                .Slice(start, end)
-                .Split('\n')
-                .Select(
-                    (line, index) =>
-                    {
-                        try
-                        {
-                            return line.AsSpan().TrimStart().StartsWith("--")
-                                ? line
-                                : new GooseVariableSubstitution(line, environment, secrets).Expand();
-                        }
-                        catch (FormatException error)
-                        {
-                            throw new WrapperException(
-                                ExitCode.Unfit,
-                                $"{source.Path}:{source.LineOf(start) + index}: {error.Message}.",
-                                "Set the variable or correct the line. Under ENVSUB ON, \\$ stands for a dollar sign."
-                            );
-                        }
-                    }
-                )
-        );
+    /// <summary>Returns the state that holds below a marker.</summary>
+    private FileState ApplyMarker(FileState state, Marker marker)
+    {
+        var firstWord = marker.Words.ElementAtOrDefault(0)?.ToUpperInvariant();
+        var secondWord = marker.Words.ElementAtOrDefault(1)?.ToUpperInvariant();
+        switch (firstWord)
+        {
+            case "UP" when state.Section is null:
+                return state with { Section = Direction.Up };
+            case "DOWN" when state.Section == Direction.Up:
+                return state with { Section = Direction.Down };
+            case "UP" or "DOWN":
+                throw MarkerComments.CreateErrorAt(
+                    source,
+                    marker.Start,
+                    "this annotation is out of place",
+                    "A file has one Up and, after it, at most one Down."
+                );
+            case "NO" when secondWord == "TRANSACTION":
+                return state with { NoTransaction = true };
+            case "ENVSUB" when secondWord is "ON" or "OFF":
+                return state with { SubstitutesVariables = secondWord == "ON" };
+            case "STATEMENTBEGIN" or "STATEMENTEND":
+                return state;
+            default:
+                throw MarkerComments.CreateErrorAt(
+                    source,
+                    marker.Start,
+                    "goose has no such annotation",
+                    "It knows Up, Down, StatementBegin, StatementEnd, NO TRANSACTION, ENVSUB ON and ENVSUB OFF."
+                );
+        }
+    }
+
+    /// <summary>Replaces the environment variables in a range of the file. Like goose, the method works line by line.</summary>
+    private string SubstituteVariables(int start, int end)
+    {
+        var lines = source.Slice(start, end).Split('\n');
+        for (var index = 0; index < lines.Length; index++)
+        {
+            var isCommentLine = lines[index].AsSpan().TrimStart().StartsWith("--");
+            if (isCommentLine)
+            {
+                continue;
+            }
+
+            try
+            {
+                lines[index] = new GooseVariableSubstitution(lines[index], getVariable, secrets).Expand();
+            }
+            catch (FormatException error)
+            {
+                var lineNumber = source.LineOf(start) + index;
+                throw new WrapperException(
+                    ExitCode.Unfit,
+                    $"{source.Path}:{lineNumber}: {error.Message}.",
+                    "Set the variable or correct the line. Under ENVSUB ON, \\$ stands for a dollar sign."
+                );
+            }
+        }
+
+        return string.Join('\n', lines);
+    }
+
+    /// <summary>What the markers above a point in the file have set.</summary>
+    private sealed record FileState
+    {
+        /// <summary>The direction of the current section. It is null above the <c>Up</c> marker.</summary>
+        public Direction? Section { get; init; }
+
+        /// <summary>Whether <c>ENVSUB ON</c> is in effect.</summary>
+        public bool SubstitutesVariables { get; init; }
+
+        /// <summary>Whether <c>NO TRANSACTION</c> has occurred. That marker may stand anywhere, and applies to both directions.</summary>
+        public bool NoTransaction { get; init; }
+    }
 }

@@ -2,41 +2,62 @@ using Wrapper.Formats.Layouts;
 
 namespace Wrapper.Formats.Goose;
 
-/// <summary><c>N_name.sql</c> with <c>-- +goose Up</c> and <c>-- +goose Down</c>, and <c>N_name.go</c>.</summary>
+/// <summary>
+/// The format of goose, a migration tool and library for Go.
+/// </summary>
+/// <remarks>
+/// <para>
+/// Each migration is one file, and the number before the first underscore is its version. In an SQL file, the comments <c>-- +goose Up</c>
+/// and <c>-- +goose Down</c> divide the two directions (see <see cref="GooseFile"/>).
+/// </para>
+/// <code>
+/// migrations/
+///   00001_create_users.sql
+///   00002_fill_emails.go
+/// </code>
+/// <para>A Go migration is compiled into the application. dbwrap cannot run such a migration, and refuses it while it is pending.</para>
+/// <para>
+/// The history table, <c>goose_db_version</c>, is a log in which a version may have several rows. The newest row of a version says whether
+/// the version is applied. See <see cref="GooseHistory"/>.
+/// </para>
+/// </remarks>
 internal sealed class GooseFormat : OtherToolFormat
 {
     public override string Name => "goose";
 
     public override HistoryTable History { get; } = new GooseHistory();
 
-    public override bool Recognizes(FolderListing listing) => MarkerComments.AreUsedIn(listing, GooseFile.Tag);
+    public override bool Recognizes(FolderListing listing) => MarkerComments.SampleHasUpMarker(listing, GooseFile.MarkerTag);
 
-    public override IReadOnlyList<Query> CreateHistory(TableLocation table) =>
-        [.. base.CreateHistory(table), GooseHistory.Insert(table, GooseHistory.Sentinel)];
+    /// <summary>Creates the history table together with the row for version 0, which goose expects to find in it.</summary>
+    public override IReadOnlyList<Query> CreateHistory(TableLocation table)
+    {
+        var createTable = base.CreateHistory(table);
+        var insertInitialRow = GooseHistory.InsertAppliedRow(table, GooseHistory.InitialVersion);
+        return [.. createTable, insertInitialRow];
+    }
 
     public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
-        var migrations = listing.Entries.Where(FileNames.IsNumberedSql).Select(entry => ReadFile(entry, options.Secrets)).ToList();
-        migrations.AddWhereFree(
-            listing
-                .NumberedCode()
-                .Where(file => file.RequireVersion() != GooseHistory.Sentinel)
-                .Select(file =>
-                    file.EndsWith(".go")
-                        ? UnsupportedMigration.Code(file.RequireVersion(), file, Name)
-                        : UnsupportedMigration.Stray(file.RequireVersion(), file, Name)
-                )
-        );
-        return InVersionOrder(listing, migrations);
+        var sqlFiles = listing.Entries.Where(FileNames.IsNumberedSql);
+        var migrations = sqlFiles.Select(file => ReadMigration(file, options.Secrets)).ToList();
+
+        // Version 0 is never a migration, so code with that number is something else, such as a helper for the Go migrations.
+        var codeFiles = listing.FindNumberedCodeFiles().Where(file => file.RequireVersion() != GooseHistory.InitialVersion);
+        migrations.AddIfVersionIsUnused(codeFiles.Select(CreateUnsupportedMigration));
+        return CreateFolderInVersionOrder(listing, migrations);
     }
 
-    protected override IReadOnlyList<NewFile> DraftSql(MigrationFolder folder, DraftRequest request) =>
-        [new($"{NextNumber(folder, request.Now)}_{request.Name}.sql", "-- +goose Up\n\n-- +goose Down\n")];
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
+    {
+        var number = DraftNumbering.GetNextNumber(folder, request.Now);
+        return [new NewFile($"{number}_{request.Name}.sql", "-- +goose Up\n\n-- +goose Down\n")];
+    }
 
-    private static Migration ReadFile(FolderEntry entry, SecretMasker secrets)
+    private static Migration ReadMigration(FolderEntry entry, SecretMasker secrets)
     {
         var version = entry.RequireVersion();
-        if (version == GooseHistory.Sentinel)
+        if (version == GooseHistory.InitialVersion)
         {
             throw new WrapperException(
                 ExitCode.Unfit,
@@ -47,9 +68,20 @@ internal sealed class GooseFormat : OtherToolFormat
 
         var source = TextFile.Read(entry.Path);
         var file = new GooseFile(source, Environment.GetEnvironmentVariable, secrets);
-        return new Migration(version, entry.Name, entry.Path, source.Checksum(), () => file.Body(Direction.Up))
+        return new Migration(version, entry.Name, entry.Path, source.Checksum(), Up: () => file.ReadBody(Direction.Up))
         {
-            Down = file.HasDown ? () => file.Body(Direction.Down) : null,
+            Down = file.HasDownSection ? () => file.ReadBody(Direction.Down) : null,
         };
+    }
+
+    private Migration CreateUnsupportedMigration(FolderEntry codeFile)
+    {
+        var version = codeFile.RequireVersion();
+        if (codeFile.HasEnding(".go"))
+        {
+            return UnsupportedMigration.ForCodeFile(version, codeFile, toolName: Name);
+        }
+
+        return UnsupportedMigration.ForIgnoredFile(version, codeFile, toolName: Name);
     }
 }

@@ -3,94 +3,221 @@ using System.Text;
 
 namespace Wrapper.Formats.Goose;
 
-/// <summary>The shell-like variables of one line under <c>ENVSUB ON</c>. A fault is a <see cref="FormatException"/>.</summary>
-internal sealed class GooseVariableSubstitution(string line, Func<string, string?> environment, SecretMasker? secrets = null)
+/// <summary>
+/// Replaces the environment variables in one line of a goose migration. goose does this for the lines below <c>-- +goose ENVSUB ON</c>.
+/// </summary>
+/// <remarks>
+/// <para>The syntax is like that of a Unix shell:</para>
+/// <code>
+/// $NAME, ${NAME}      the value, or "" if NAME is not set
+/// ${NAME-default}     the value, or the default if NAME is not set
+/// ${NAME?message}     the value, or an error with the message if NAME is not set
+/// ${NAME+text}        the text if NAME is set, and otherwise ""
+/// ${NAME:1:2}         two characters of the value, starting at offset 1
+/// \$, $$              a dollar sign
+/// </code>
+/// <para>
+/// With a colon before the operator (<c>:-</c>, <c>:?</c> and <c>:+</c>), an empty value counts as not set. The text after an operator may
+/// contain variables itself, so the parser is recursive. An instance reads its line once, from left to right.
+/// </para>
+/// </remarks>
+/// <param name="getVariable">Returns the value of an environment variable, or null if the variable is not set.</param>
+/// <param name="secrets">Is told each value that is looked up, so that a password can be hidden in messages.</param>
+internal sealed class GooseVariableSubstitution(string line, Func<string, string?> getVariable, SecretMasker? secrets = null)
 {
-    private const int MaxDepth = 50;
+    private const int MaxNestingDepth = 50;
 
+    /// <summary>The index of the next character to read.</summary>
     private int position;
 
-    private char Current => position < line.Length ? line[position] : '\0';
+    /// <summary>The number of <c>${</c> that have been read and are not closed yet.</summary>
+    private int nestingDepth;
 
-    public string Expand() => ReadText(depth: 0, used: true);
+    /// <summary>The next character to read, or NUL at the end of the line.</summary>
+    private char CurrentCharacter => position < line.Length ? line[position] : '\0';
 
-    /// <param name="used">False inside a default that is not needed, where a missing variable is no fault.</param>
-    private string ReadText(int depth, bool used)
+    private bool IsAtClosingBrace => nestingDepth > 0 && CurrentCharacter == '}';
+
+    /// <summary>Returns the line with all variables replaced.</summary>
+    /// <exception cref="FormatException">The syntax is wrong, or a required variable is not set.</exception>
+    public string Expand() => ReadText(isResultUsed: true);
+
+    /// <summary>Reads and expands text up to the end of the line or, inside braces, up to the closing brace.</summary>
+    /// <param name="isResultUsed">
+    /// False for text that is read only to get past it, such as the default of a variable that is set. A required variable in such text
+    /// may be missing.
+    /// </param>
+    private string ReadText(bool isResultUsed)
     {
-        var text = new StringBuilder();
-        while (position < line.Length && !(depth > 0 && Current == '}'))
+        var result = new StringBuilder();
+        while (position < line.Length && !IsAtClosingBrace)
         {
-            text.Append(
-                Take(@"\\") ? @"\\"
-                : Take(@"\$") || Take("$$") ? "$"
-                : Take("${") ? ReadBraces(depth + 1, used)
-                : Take("$") ? (char.IsAsciiLetter(Current) || Current == '_' ? Look(position - 1, ReadName()) : "$")
-                : line[position++].ToString()
-            );
+            var expandedText = ReadCharacterOrVariable(isResultUsed);
+            result.Append(expandedText);
         }
 
-        return text.ToString();
+        return result.ToString();
     }
 
-    private string ReadBraces(int depth, bool used)
+    private string ReadCharacterOrVariable(bool isResultUsed)
+    {
+        var start = position;
+
+        // Two backslashes are copied together, so that the second backslash cannot escape a dollar sign.
+        if (TryRead(@"\\"))
+        {
+            return @"\\";
+        }
+
+        if (TryRead(@"\$") || TryRead("$$"))
+        {
+            return "$";
+        }
+
+        if (TryRead("${"))
+        {
+            return ReadVariableInBraces(start, isResultUsed);
+        }
+
+        if (TryRead("$"))
+        {
+            return ReadVariableWithoutBraces(start);
+        }
+
+        position++;
+        return line[start..position];
+    }
+
+    /// <summary>Reads the name after a dollar sign. If no name follows, as in <c>$1</c>, the dollar sign is ordinary text.</summary>
+    private string ReadVariableWithoutBraces(int dollarPosition)
+    {
+        var isNameStart = char.IsAsciiLetter(CurrentCharacter) || CurrentCharacter == '_';
+        if (!isNameStart)
+        {
+            return "$";
+        }
+
+        var name = ReadName();
+        return LookUpVariable(name, dollarPosition) ?? "";
+    }
+
+    /// <summary>Reads what follows <c>${</c>, up to and including the closing brace.</summary>
+    private string ReadVariableInBraces(int dollarPosition, bool isResultUsed)
     {
         var name = ReadName();
-        if (name.Length == 0 || depth > MaxDepth)
+        if (name == "")
         {
-            throw new FormatException(name.Length == 0 ? "`${` is not followed by a variable's name" : "defaults are nested too deeply");
+            throw new FormatException("`${` is not followed by a variable's name");
         }
 
-        var value = Look(position - name.Length - 2, name);
-        var result =
-            Take(":-") ? OrDefault(string.IsNullOrEmpty(value) ? null : value)
-            : Take("-") ? OrDefault(value)
-            : Take(":?") ? Required(string.IsNullOrEmpty(value) ? null : value)
-            : Take("?") ? Required(value)
-            : Take(":+") ? Alternative(!string.IsNullOrEmpty(value))
-            : Take("+") ? Alternative(value is not null)
-            : Take(":") ? Substring(value ?? "", ReadText(depth, used))
-            : value ?? "";
-        return Take("}") ? result : throw new FormatException($"`${{{name}` is not closed by `}}`");
-
-        string OrDefault(string? found)
+        nestingDepth++;
+        if (nestingDepth > MaxNestingDepth)
         {
-            var fallback = ReadText(depth, used && found is null);
-            return found ?? fallback;
+            throw new FormatException("defaults are nested too deeply");
         }
 
-        string Alternative(bool isSet) => ReadText(depth, used && isSet) is var text && isSet ? text : "";
-
-        string Required(string? found)
+        var value = LookUpVariable(name, dollarPosition);
+        var result = ReadOperator(name, value, isResultUsed);
+        if (!TryRead("}"))
         {
-            var message = ReadText(depth, used && found is null);
-            return found ?? (used ? throw new FormatException($"{name} is not set{(message.Length > 0 ? ": " : "")}{message}") : "");
+            throw new FormatException("`${" + name + "` is not closed by `}`");
         }
+
+        nestingDepth--;
+        return result;
     }
 
-    /// <summary><c>offset</c> or <c>offset:length</c>. A negative one counts from the end.</summary>
-    private static string Substring(string value, string range)
+    /// <summary>Reads the operator after a variable's name, if there is an operator, and applies it to the variable's value.</summary>
+    /// <param name="value">The value of the variable, or null if the variable is not set.</param>
+    private string ReadOperator(string name, string? value, bool isResultUsed)
     {
-        var numbers = Array.ConvertAll(range.Split(':', 2), part =>
-            int.TryParse(part, CultureInfo.InvariantCulture, out var number)
-                ? (long)number
-                : throw new FormatException($"'{part}' is no number")
-        );
-        var start = Math.Clamp(numbers[0] < 0 ? value.Length + numbers[0] : numbers[0], 0, value.Length);
-        var end = numbers is [_, var length] ? (length < 0 ? value.Length : start) + length : value.Length;
-        return value[(int)start..(int)Math.Clamp(end, start, value.Length)];
+        var hasColon = TryRead(":");
+        var isSet = hasColon ? !string.IsNullOrEmpty(value) : value is not null;
+        var valueOrEmpty = value ?? "";
+
+        if (TryRead("-"))
+        {
+            var defaultValue = ReadText(isResultUsed && !isSet);
+            return isSet ? valueOrEmpty : defaultValue;
+        }
+
+        if (TryRead("?"))
+        {
+            var isMissing = isResultUsed && !isSet;
+            var message = ReadText(isResultUsed: isMissing);
+            if (isMissing)
+            {
+                throw new FormatException(message == "" ? $"{name} is not set" : $"{name} is not set: {message}");
+            }
+
+            return valueOrEmpty;
+        }
+
+        if (TryRead("+"))
+        {
+            var alternativeValue = ReadText(isResultUsed && isSet);
+            return isSet ? alternativeValue : "";
+        }
+
+        if (hasColon)
+        {
+            var range = ReadText(isResultUsed);
+            return GetSubstring(valueOrEmpty, range);
+        }
+
+        return valueOrEmpty;
     }
 
-    private string? Look(int start, string name)
+    /// <summary>Returns the part of a value that a range selects. A range that reaches outside the value is shortened.</summary>
+    /// <param name="range">
+    /// <c>offset</c> or <c>offset:length</c>. A negative offset counts from the end of the value. A negative length leaves out that many
+    /// characters at the end.
+    /// </param>
+    private static string GetSubstring(string value, string range)
     {
-        var value = environment(name);
-        secrets?.AddSubstituted(name, value ?? "", Encoding.UTF8.GetBytes(line, 0, start));
+        var rangeParts = range.Split(':', 2);
+        var offset = ParseNumber(rangeParts[0]);
+        var requestedStart = offset < 0 ? value.Length + offset : offset;
+        var start = (int)Math.Clamp(requestedStart, 0, value.Length);
+        if (rangeParts.Length == 1)
+        {
+            return value[start..];
+        }
+
+        var length = ParseNumber(rangeParts[1]);
+        var requestedEnd = length < 0 ? value.Length + length : start + length;
+        var end = (int)Math.Clamp(requestedEnd, start, value.Length);
+        return value[start..end];
+    }
+
+    /// <summary>Parses a 32-bit number. The result has 64 bits, so that adding an offset to it cannot overflow.</summary>
+    private static long ParseNumber(string text)
+    {
+        if (!int.TryParse(text, CultureInfo.InvariantCulture, out var number))
+        {
+            throw new FormatException($"'{text}' is no number");
+        }
+
+        return number;
+    }
+
+    private string? LookUpVariable(string name, int dollarPosition)
+    {
+        var value = getVariable(name);
+        if (secrets is not null)
+        {
+            // The text before the variable shows whether the value goes into a string literal, where it may be a password.
+            var textBeforeVariable = Encoding.UTF8.GetBytes(line, 0, dollarPosition);
+            secrets.AddSubstituted(name, value ?? "", textBeforeVariable);
+        }
+
         return value;
     }
 
     private string ReadName()
     {
         var start = position;
-        while (char.IsAsciiLetterOrDigit(Current) || Current == '_')
+        while (char.IsAsciiLetterOrDigit(CurrentCharacter) || CurrentCharacter == '_')
         {
             position++;
         }
@@ -98,10 +225,15 @@ internal sealed class GooseVariableSubstitution(string line, Func<string, string
         return line[start..position];
     }
 
-    private bool Take(string text)
+    /// <summary>Moves past the given text if the line continues with that text.</summary>
+    private bool TryRead(string text)
     {
-        var found = line.AsSpan(position).StartsWith(text);
-        position += found ? text.Length : 0;
-        return found;
+        if (!line.AsSpan(position).StartsWith(text))
+        {
+            return false;
+        }
+
+        position += text.Length;
+        return true;
     }
 }

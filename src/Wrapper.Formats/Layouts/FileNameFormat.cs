@@ -1,31 +1,56 @@
 namespace Wrapper.Formats.Layouts;
 
-/// <summary>A format whose history lists files by name. A version is that name without <c>.sql</c>.</summary>
+/// <summary>
+/// The base class for the formats whose history table lists the applied files by name: DbUp, node-pg-migrate and sql-migrate. In these
+/// formats, the version of a migration is its whole file name without <c>.sql</c>. For example, <c>12_add_users.sql</c> has the
+/// version <c>12_add_users</c>.
+/// </summary>
 internal abstract class FileNameFormat : OtherToolFormat
 {
+    private const string SqlExtension = ".sql";
+
+    /// <summary>Is true, so a user may type <c>12</c> for the version <c>12_add_users</c>.</summary>
     public override bool TakesNumbersOfNames => true;
 
-    public static string VersionOf(string name) => name.EndsWith(".sql", StringComparison.OrdinalIgnoreCase) ? name[..^4] : name;
-
-    public override string CanonicalVersion(string typed) => VersionOf(typed);
-
-    /// <summary>By the number in front, and then as text. Names without a number come last.</summary>
-    public override int CompareVersions(string left, string right)
+    /// <summary>Returns the version of a file, which is the file's name without <c>.sql</c>.</summary>
+    public static string GetVersion(string fileName)
     {
-        var (one, other) = (FileNames.LeadingDigits(left), FileNames.LeadingDigits(right));
-        var order = one == "" || other == "" ? other.Length - one.Length : base.CompareVersions(one.TrimStart('0'), other.TrimStart('0'));
-        return order != 0 ? order : CompareNames(left, right);
+        var hasSqlExtension = fileName.EndsWith(SqlExtension, StringComparison.OrdinalIgnoreCase);
+        return hasSqlExtension ? fileName[..^SqlExtension.Length] : fileName;
     }
 
-    protected virtual int CompareNames(string left, string right) => string.CompareOrdinal(left + ".sql", right + ".sql");
+    public override string CanonicalVersion(string typed) => GetVersion(typed);
 
-    /// <summary>Such a tool runs every file that it is given, and projects keep these from it in their own code.</summary>
-    protected static Migration? IfNamedLikeUndo(string version, FolderEntry file, string nextStep) =>
-        Path.GetExtension(VersionOf(file.Name)).ToLowerInvariant() is ".down" or ".undo" or ".rollback"
-            ? UnsupportedMigration.Because(version, file, "it is named like a script that reverts", nextStep)
-            : null;
+    /// <summary>Orders versions by the number at their start, and then as text. Versions without a number come last.</summary>
+    public override int CompareVersions(string left, string right)
+    {
+        var numberOrder = CompareLeadingNumbers(left, right);
+        if (numberOrder != 0)
+        {
+            return numberOrder;
+        }
 
-    /// <summary>What the last name has between its number and its words.</summary>
-    protected static char Separator(MigrationFolder folder) =>
-        folder.Migrations is [.., var last] && last.Name.AsSpan(FileNames.LeadingDigits(last.Name).Length) is ['-', ..] ? '-' : '_';
+        return CompareAsFileNames(left, right);
+    }
+
+    /// <summary>
+    /// Compares two versions as text. The tools sort whole file names, and the extension can change the order: <c>a-b.sql</c> sorts
+    /// before <c>a.sql</c>, although <c>a</c> sorts before <c>a-b</c>.
+    /// </summary>
+    protected virtual int CompareAsFileNames(string leftVersion, string rightVersion) =>
+        string.CompareOrdinal(leftVersion + SqlExtension, rightVersion + SqlExtension);
+
+    private int CompareLeadingNumbers(string left, string right)
+    {
+        var leftDigits = FileNames.GetLeadingDigits(left);
+        var rightDigits = FileNames.GetLeadingDigits(right);
+        if (leftDigits == "" || rightDigits == "")
+        {
+            // The version that has digits comes first. If neither version has digits, the result is 0.
+            return rightDigits.Length - leftDigits.Length;
+        }
+
+        // The base class compares numbers of any length, provided that they have no leading zeros.
+        return base.CompareVersions(leftDigits.TrimStart('0'), rightDigits.TrimStart('0'));
+    }
 }

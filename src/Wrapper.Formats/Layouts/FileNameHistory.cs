@@ -1,32 +1,51 @@
 namespace Wrapper.Formats.Layouts;
 
-/// <summary>One row for each applied file, with its name and the time.</summary>
+/// <summary>
+/// The base class for a history table that has one row for each applied file, with the name of the file and the time when the file was
+/// applied. DbUp, node-pg-migrate and sql-migrate keep such a table. In the queries, <c>$1</c> and <c>$2</c> stand for the arguments.
+/// </summary>
+/// <param name="nameColumn">The column that holds the name of the file.</param>
+/// <param name="timeColumn">The column that holds the time when the file was applied.</param>
 internal abstract class FileNameHistory(string nameColumn, string timeColumn) : HistoryTable
 {
     public override bool StoresChecksums => false;
 
+    /// <summary>Selects two columns of every row: the name of the file, and the time.</summary>
     public override Query Select(TableLocation table, MigrationFolder folder) =>
         new($"SELECT {nameColumn}, {timeColumn} FROM {table.Sql} ORDER BY {timeColumn}");
 
     public override Query SelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration) =>
-        new($"SELECT max({timeColumn}) FROM {table.Sql} WHERE {nameColumn} = $1", NameOf(table, migration));
+        new($"SELECT max({timeColumn}) FROM {table.Sql} WHERE {nameColumn} = $1", GetStoredName(table, migration));
 
-    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) =>
-        new([.. rows.Select(row => new AppliedMigration(FileNameFormat.VersionOf(row.Text(0))) { AppliedAt = row[1] })], []);
-
-    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
+    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
-        var name = table.Dialect.Cast("$1", SqlType.Text);
-        var row = new NewRow(table, $"{nameColumn}, {timeColumn}", $"{name}, {Now(table)}");
-        var isMissing = $"NOT EXISTS (SELECT 1 FROM {table.Sql} WHERE {nameColumn} = {name})";
-        return [new Query(table.Dialect.InsertIf(row, isMissing), NameOf(table, migration))];
+        var appliedMigrations = new List<AppliedMigration>();
+        foreach (var row in rows)
+        {
+            var storedName = row.Text(0);
+            var appliedAt = row[1];
+            appliedMigrations.Add(new AppliedMigration(FileNameFormat.GetVersion(storedName)) { AppliedAt = appliedAt });
+        }
+
+        return new History(appliedMigrations, Dirty: []);
     }
 
+    /// <summary>Inserts the row of a migration, unless the table already has that row.</summary>
+    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
+    {
+        var nameArgument = table.Dialect.Cast("$1", SqlType.Text);
+        var row = new NewRow(table, $"{nameColumn}, {timeColumn}", $"{nameArgument}, {GetAppliedAtSql(table)}");
+        var rowIsMissing = $"NOT EXISTS (SELECT 1 FROM {table.Sql} WHERE {nameColumn} = {nameArgument})";
+        return [new Query(table.Dialect.InsertIf(row, rowIsMissing), GetStoredName(table, migration))];
+    }
+
+    /// <summary>Deletes the row of a migration, whether the row has the name as the tool writes it or only the bare version.</summary>
     public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
-        [new($"DELETE FROM {table.Sql} WHERE {nameColumn} IN ($1, $2)", NameOf(table, migration), migration.Version)];
+        [new Query($"DELETE FROM {table.Sql} WHERE {nameColumn} IN ($1, $2)", GetStoredName(table, migration), migration.Version)];
 
-    /// <summary>As the table spells it.</summary>
-    protected abstract string NameOf(TableLocation table, Migration migration);
+    /// <summary>Returns the name of a migration exactly as the tool writes it into the table.</summary>
+    protected abstract string GetStoredName(TableLocation table, Migration migration);
 
-    protected virtual string Now(TableLocation table) => table.Dialect.Functions.Clock;
+    /// <summary>Returns the SQL expression that fills the time column of a new row. By default, this is the current time.</summary>
+    protected virtual string GetAppliedAtSql(TableLocation table) => table.Dialect.Functions.Clock;
 }

@@ -2,79 +2,96 @@ using System.Globalization;
 
 namespace Wrapper.Formats.Layouts;
 
-/// <summary>What the name of a file says about it.</summary>
+/// <summary>
+/// Answers the questions that all formats ask about the name of an entry (a file or a subfolder) in a migration folder: whether the
+/// name starts with a number, whether the entry is SQL or program code, and which version the name gives.
+/// </summary>
 internal static class FileNames
 {
+    private static readonly string[] CodeExtensions =
+    [
+        ".go",
+        ".java",
+        ".kt",
+        ".scala",
+        ".groovy",
+        ".class",
+        ".rs",
+        ".cs",
+        ".py",
+        ".rb",
+        ".php",
+        ".js",
+        ".mjs",
+        ".cjs",
+        ".ts",
+        ".mts",
+        ".cts",
+        ".sh",
+        ".bash",
+        ".ps1",
+        ".cmd",
+        ".bat",
+    ];
+
+    /// <summary>Tells whether the name starts with a digit.</summary>
     public static bool IsNumbered(this FolderEntry entry) => char.IsAsciiDigit(entry.Name[0]);
 
-    public static bool IsNumberedSql(this FolderEntry entry) => !entry.IsFolder && entry.IsNumbered() && entry.EndsWith(".sql");
+    /// <summary>Tells whether the entry is a <c>.sql</c> file whose name starts with a digit, such as <c>001_users.sql</c>.</summary>
+    public static bool IsNumberedSql(this FolderEntry entry) => !entry.IsFolder && entry.IsNumbered() && entry.HasEnding(".sql");
 
-    public static bool EndsWith(this FolderEntry entry, string ending) => entry.Name.EndsWith(ending, StringComparison.OrdinalIgnoreCase);
+    /// <summary>Tells whether the name ends with the given text, in upper or lower case.</summary>
+    public static bool HasEnding(this FolderEntry entry, string ending) => entry.Name.EndsWith(ending, StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>Whether it is a program, as opposed to SQL, notes, data or a program's tests.</summary>
-    public static bool IsCode(this FolderEntry entry) =>
-        !entry.IsFolder
-        && !entry.EndsWith("_test.go")
-        && Path.GetExtension(entry.Name)
-            is ".go"
-                or ".java"
-                or ".kt"
-                or ".scala"
-                or ".groovy"
-                or ".class"
-                or ".rs"
-                or ".cs"
-                or ".py"
-                or ".rb"
-                or ".php"
-                or ".js"
-                or ".mjs"
-                or ".cjs"
-                or ".ts"
-                or ".mts"
-                or ".cts"
-                or ".sh"
-                or ".bash"
-                or ".ps1"
-                or ".cmd"
-                or ".bat";
-
-    /// <summary>Whether it has files that only dbwrap's own format would run rightly.</summary>
-    public static bool HasNativeNames(this FolderListing listing) =>
-        listing.Files.Any(file =>
-            file.IsNumbered()
-            && (file.EndsWith(".down.sql") || file.EndsWith(".squash.sql") || file.EndsWith(".py") || file.EndsWith(".sh"))
-        );
-
-    public static bool Holds(this FolderEntry folder, string file) => File.Exists(Path.Join(folder.Path, file));
-
-    public static string LeadingDigits(string name) =>
-        name.AsSpan().IndexOfAnyExceptInRange('0', '9') is var end and >= 0 ? name[..end] : name;
-
-    /// <summary>The number before the first underscore, in its canonical spelling.</summary>
-    public static string? Version(string name) =>
-        name.IndexOf('_') is var end and > 0
-        && long.TryParse(name.AsSpan(0, end), NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var number)
-            ? number.ToString(CultureInfo.InvariantCulture)
-            : null;
-
-    public static string RequireVersion(this FolderEntry file) =>
-        Version(file.Name)
-        ?? throw new WrapperException(
-            ExitCode.Unfit,
-            $"{file.Path} looks like a migration, but its name does not start with a 64-bit number and an underscore.",
-            "Rename it, or move it out of the folder."
-        );
-
-    /// <summary>A sample that is cheap to look into on every start, and that one odd entry does not spoil.</summary>
-    public static FolderEntry[] FirstAndLast(this FolderListing listing, Func<FolderEntry, bool> wanted)
+    /// <summary>Tells whether the entry is a file of program code, such as Go or Java. A Go test file does not count as code.</summary>
+    public static bool IsCode(this FolderEntry entry)
     {
-        var (first, last) = (listing.Entries.FirstOrDefault(wanted), listing.Entries.LastOrDefault(wanted));
-        return first is null ? []
-            : ReferenceEquals(first, last) ? [first]
-            : [first, last!];
+        if (entry.IsFolder || entry.HasEnding("_test.go"))
+        {
+            return false;
+        }
+
+        return CodeExtensions.Contains(Path.GetExtension(entry.Name));
     }
 
-    public static FolderEntry[] SampleFolders(this FolderListing listing) =>
-        listing.FirstAndLast(entry => entry.IsFolder && entry.IsNumbered());
+    /// <summary>Tells whether a subfolder contains a file with the given name.</summary>
+    public static bool ContainsFile(this FolderEntry subfolder, string fileName) => File.Exists(Path.Join(subfolder.Path, fileName));
+
+    /// <summary>Returns the digits at the start of a name: <c>007</c> for <c>007_users.sql</c>, and "" for <c>users.sql</c>.</summary>
+    public static string GetLeadingDigits(string name)
+    {
+        var firstNonDigit = name.AsSpan().IndexOfAnyExceptInRange('0', '9');
+        return firstNonDigit < 0 ? name : name[..firstNonDigit];
+    }
+
+    /// <summary>Returns the number before the first underscore, without leading zeros: <c>7</c> for <c>007_users.sql</c>.</summary>
+    /// <returns>Null if the name has no underscore, or if the text before the underscore is not a signed 64-bit number.</returns>
+    public static string? ParseVersion(string name)
+    {
+        var underscore = name.IndexOf('_');
+        if (underscore <= 0)
+        {
+            return null;
+        }
+
+        var numberText = name.AsSpan(0, underscore);
+        var isNumber = long.TryParse(numberText, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var number);
+        return isNumber ? number.ToString(CultureInfo.InvariantCulture) : null;
+    }
+
+    /// <summary>Returns the version of a file as <see cref="ParseVersion"/> does, and throws if the name gives no version.</summary>
+    public static string RequireVersion(this FolderEntry file)
+    {
+        var version = ParseVersion(file.Name);
+        if (version is null)
+        {
+            throw new WrapperException(
+                ExitCode.Unfit,
+                $"{file.Path} looks like a migration, but its name does not start with a 64-bit number and an underscore.",
+                "Rename it, or move it out of the folder."
+            );
+        }
+
+        return version;
+    }
 }

@@ -2,42 +2,54 @@ using System.Text;
 
 namespace Wrapper.Formats.Layouts;
 
-/// <summary>A comment line that speaks to a tool, such as <c>-- +goose Up</c>.</summary>
-/// <param name="Start">Where the line starts.</param>
-/// <param name="End">Where it ends, before its line feed.</param>
-/// <param name="Words">What follows the tool's tag.</param>
-internal sealed record Marker(int Start, int End, string[] Words)
-{
-    public bool Says(string word) => Words is [var first, ..] && first.Equals(word, StringComparison.OrdinalIgnoreCase);
-}
-
-/// <summary>Reads the files that hold both directions, divided by marker comments.</summary>
+/// <summary>
+/// Finds and checks the marker comments in an SQL file. Several tools keep both directions of a migration in one file, and use comments
+/// to divide the file into an up section and a down section. Each tool has its own tag, such as <c>+goose</c> or <c>migrate:</c>.
+/// </summary>
+/// <example>
+/// With the tag <c>+goose</c>, this file has two markers:
+/// <code>
+/// -- +goose Up
+/// CREATE TABLE users (id integer);
+/// -- +goose Down
+/// DROP TABLE users;
+/// </code>
+/// </example>
 internal static class MarkerComments
 {
+    private static readonly char[] WordSeparators = [' ', '\t', '\r', ';'];
+
+    /// <summary>Finds the lines that start with <c>--</c> and the tag. Spaces and tabs may stand before and after the dashes.</summary>
     public static List<Marker> Find(ReadOnlySpan<byte> text, ReadOnlySpan<byte> tag)
     {
         var markers = new List<Marker>();
-        for (var from = 0; text[from..].IndexOf(tag) is var skip and >= 0;)
+        var tagStart = text.IndexOf(tag);
+        while (tagStart >= 0)
         {
-            var at = from + skip;
-            var start = text[..at].LastIndexOf((byte)'\n') + 1;
-            from = text[at..].IndexOf((byte)'\n') is var rest and >= 0 ? at + rest : text.Length;
-            if (text[start..at].Trim(" \t"u8).SequenceEqual("--"u8))
+            var lineStart = text[..tagStart].LastIndexOf((byte)'\n') + 1;
+            var lineFeed = ByteSearch.IndexOf(text, "\n"u8, tagStart);
+            var lineEnd = lineFeed < 0 ? text.Length : lineFeed;
+
+            var textBeforeTag = text[lineStart..tagStart].Trim(" \t"u8);
+            if (textBeforeTag.SequenceEqual("--"u8))
             {
-                var words = Encoding.UTF8.GetString(text[(at + tag.Length)..from]);
-                markers.Add(new Marker(start, from, words.Split([' ', '\t', '\r', ';'], StringSplitOptions.RemoveEmptyEntries)));
+                var textAfterTag = Encoding.UTF8.GetString(text[(tagStart + tag.Length)..lineEnd]);
+                var words = textAfterTag.Split(WordSeparators, StringSplitOptions.RemoveEmptyEntries);
+                markers.Add(new Marker(lineStart, lineEnd, words));
             }
+
+            tagStart = ByteSearch.IndexOf(text, tag, lineEnd);
         }
 
         return markers;
     }
 
-    /// <summary>Whether the first or the last numbered file opens an up section near its top.</summary>
-    public static bool AreUsedIn(FolderListing listing, ReadOnlySpan<byte> tag)
+    /// <summary>Tells whether the first or the last numbered SQL file of a folder has an up marker with the given tag.</summary>
+    public static bool SampleHasUpMarker(FolderListing listing, ReadOnlySpan<byte> tag)
     {
-        foreach (var file in listing.FirstAndLast(FileNames.IsNumberedSql))
+        foreach (var file in listing.SampleFirstAndLast(FileNames.IsNumberedSql))
         {
-            if (OpensUp(listing, file, tag))
+            if (FileHasUpMarker(listing, file, tag))
             {
                 return true;
             }
@@ -46,28 +58,39 @@ internal static class MarkerComments
         return false;
     }
 
-    public static bool OpensUp(FolderListing listing, FolderEntry file, ReadOnlySpan<byte> tag) =>
-        Find(listing.Head(file), tag).Exists(marker => marker.Says("up"));
-
-    /// <summary>Refuses SQL that stands before the first section, since it belongs to neither direction.</summary>
-    public static void RequireOnlyCommentsBefore(SourceText source, Marker? up, string spelling)
+    /// <summary>Tells whether a file has an up marker with the given tag. Only the beginning of the file is searched.</summary>
+    public static bool FileHasUpMarker(FolderListing listing, FolderEntry file, ReadOnlySpan<byte> tag)
     {
-        if (up is null)
+        var markers = Find(listing.Head(file), tag);
+        return markers.Exists(marker => marker.OpensSection(Direction.Up));
+    }
+
+    /// <summary>
+    /// Throws if a file lacks a marker, or if SQL stands above that marker. SQL above the first section belongs to neither direction, so
+    /// the SQL would never run.
+    /// </summary>
+    /// <param name="marker">The marker above which only comments may stand. Null means that the file lacks the marker.</param>
+    /// <param name="upMarkerText">The tool's up marker as users write it, for the error message.</param>
+    public static void RequireOnlyCommentsBefore(SourceText source, Marker? marker, string upMarkerText)
+    {
+        if (marker is null)
         {
             throw new WrapperException(
                 ExitCode.Unfit,
-                $"{source.Path} has no `{spelling}` line.",
+                $"{source.Path} has no `{upMarkerText}` line.",
                 "Put one above its SQL, as in the folder's other files."
             );
         }
 
-        var firstCode = new SqlLexer(source.Bytes, LexicalRules.Standard).NextCode();
-        if (firstCode.Start < up.Start)
+        // NextCode skips comments and white space. In a file without SQL, it returns a token at the end of the file.
+        var firstSqlToken = new SqlLexer(source.Bytes, LexicalRules.Standard).NextCode();
+        if (firstSqlToken.Start < marker.Start)
         {
-            throw Misplaced(source, firstCode.Start, $"this SQL stands before `{spelling}`", "Move it below that line.");
+            throw CreateErrorAt(source, firstSqlToken.Start, $"this SQL stands before `{upMarkerText}`", "Move it below that line.");
         }
     }
 
-    public static WrapperException Misplaced(SourceText source, int offset, string problem, string nextStep) =>
-        new(ExitCode.Unfit, source.Describe(offset, problem), nextStep);
+    /// <summary>Creates an error that shows the line of the file at a byte offset.</summary>
+    public static WrapperException CreateErrorAt(SourceText source, int offset, string problem, string advice) =>
+        new(ExitCode.Unfit, source.Describe(offset, problem), advice);
 }

@@ -1,75 +1,60 @@
-using System.Globalization;
-
 namespace Wrapper.Formats.Layouts;
 
-/// <summary>What the formats of other tools have in common.</summary>
+/// <summary>
+/// The base class for the format of another migration tool, such as goose or Flyway. A format reads that tool's migration folder and
+/// writes that tool's history table (the table of applied migrations), so a team can use dbwrap without converting anything.
+/// </summary>
 internal abstract class OtherToolFormat : MigrationFormat
 {
-    private const string TimestampPattern = "yyyyMMddHHmmss";
-
-    public sealed override IReadOnlyList<NewFile> Draft(MigrationFolder folder, DraftRequest request) =>
-        request.Kind == DraftKind.Sql
-            ? DraftSql(folder, request)
-            : throw new WrapperException(
+    /// <summary>Returns the files that <c>dbwrap new</c> writes. In another tool's folder, only an SQL migration can be created.</summary>
+    public sealed override IReadOnlyList<NewFile> Draft(MigrationFolder folder, DraftRequest request)
+    {
+        if (request.Kind != DraftKind.Sql)
+        {
+            throw new WrapperException(
                 ExitCode.Usage,
                 $"{folder.Path} is in {Name}'s format, in which dbwrap writes only SQL migrations.",
                 "Leave out --type. Python and background migrations belong to the native format."
             );
-
-    protected abstract IReadOnlyList<NewFile> DraftSql(MigrationFolder folder, DraftRequest request);
-
-    /// <summary>Goes on as the folder does: with a date and time, with Unix seconds, or by counting at the same width.</summary>
-    protected static string NextNumber(string? last, DateTimeOffset now)
-    {
-        var timestamp = now.UtcDateTime.ToString(TimestampPattern, CultureInfo.InvariantCulture);
-        if (!decimal.TryParse(last, NumberStyles.None, CultureInfo.InvariantCulture, out var number))
-        {
-            return timestamp;
         }
 
-        var clock = last.TrimStart('0').Length switch
-        {
-            14 => decimal.Parse(timestamp, CultureInfo.InvariantCulture),
-            10 when number <= now.ToUnixTimeSeconds() => now.ToUnixTimeSeconds(),
-            _ => 0,
-        };
-        return Math.Max(clock, number + 1).ToString(CultureInfo.InvariantCulture).PadLeft(last.Length, '0');
+        return DraftSqlMigration(folder, request);
     }
 
-    protected static string NextNumber(MigrationFolder folder, DateTimeOffset now) =>
-        NextNumber(folder.Migrations is [.., var last] ? FileNames.LeadingDigits(last.Name) : null, now);
+    /// <summary>Returns the files of a new, empty SQL migration that runs after all migrations of the folder.</summary>
+    protected abstract IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request);
 
-    /// <summary>For the tools that sort names as text, where 10 would come before 9.</summary>
-    protected static string NextInNameOrder(MigrationFolder folder, DateTimeOffset now)
-    {
-        var next = NextNumber(folder, now);
-        return folder.Migrations is [.., var last] && string.CompareOrdinal(next, last.Name) < 0 ? throw SortsTooEarly(folder, next) : next;
-    }
-
-    protected static WrapperException SortsTooEarly(MigrationFolder folder, string next) =>
-        new(
-            ExitCode.Unfit,
-            $"{folder.Format.Name} sorts migrations by name, so {next} would run before {folder.Migrations[^1].Name}.",
-            "Create the next one by hand, with a name that sorts after it."
-        );
-
-    protected static Migration FromSql(string version, string name, SourceText source) =>
+    /// <summary>Creates a migration that runs the whole text of a file, unchanged.</summary>
+    protected static Migration CreateSqlMigration(string version, string name, SourceText source) =>
         new(version, name, source.Path, source.Checksum(), () => new SqlBody(source));
 
-    protected MigrationFolder InVersionOrder(FolderListing listing, List<Migration> migrations) =>
-        new(listing.Path, this, SortByVersion(listing, migrations));
+    /// <summary>Sorts the migrations by version, and creates a folder that runs them in that order.</summary>
+    protected MigrationFolder CreateFolderInVersionOrder(FolderListing listing, List<Migration> migrations)
+    {
+        SortByVersion(listing, migrations);
+        return new MigrationFolder(listing.Path, this, migrations);
+    }
 
-    protected List<Migration> SortByVersion(FolderListing listing, List<Migration> migrations)
+    /// <summary>Sorts the list in place, and throws if the list has more migrations than dbwrap allows in one folder.</summary>
+    protected void SortByVersion(FolderListing listing, List<Migration> migrations)
     {
         if (migrations.Count > FolderListing.MaxMigrations)
         {
             throw listing.TooManyMigrations();
         }
 
-        migrations.Sort(
-            (left, right) =>
-                CompareVersions(left.Version, right.Version) is var order and not 0 ? order : string.CompareOrdinal(left.Path, right.Path)
-        );
-        return migrations;
+        migrations.Sort(CompareMigrations);
+    }
+
+    private int CompareMigrations(Migration left, Migration right)
+    {
+        var versionOrder = CompareVersions(left.Version, right.Version);
+        if (versionOrder != 0)
+        {
+            return versionOrder;
+        }
+
+        // Two files with the same version are refused later. Sorting them by path makes that error message the same on every run.
+        return string.CompareOrdinal(left.Path, right.Path);
     }
 }

@@ -1,21 +1,46 @@
+using System.Security.Cryptography;
 using System.Text;
 
 namespace Wrapper.Formats.Layouts;
 
-/// <summary>For the tools that hash a file's bytes as they are, so that a checkout with other line ends is no edit.</summary>
+/// <summary>
+/// Supports the checksums of Drizzle, Prisma and sqlx, which hash the raw bytes of a file.
+/// </summary>
+/// <remarks>
+/// dbwrap hashes a file after it has removed any byte-order mark and changed the line endings to LF. A checksum of the raw bytes
+/// depends on both. Git may check the same file out with LF on one machine and with CRLF on another, and that difference must not
+/// count as an edit. So a stored checksum is compared with the checksums of the file in each style of line ending.
+/// </remarks>
 internal static class RawChecksums
 {
-    public static string Sha256(byte[] raw) => new SourceText("", raw).Checksum();
+    /// <summary>Computes the SHA-256 of the bytes, as lower-case hexadecimal text.</summary>
+    public static string ComputeSha256(byte[] rawBytes) => Convert.ToHexStringLower(SHA256.HashData(rawBytes));
 
-    /// <summary>The file as it is, with LF, and with CRLF. Read again, since only a checksum that differs needs them.</summary>
-    public static IEnumerable<byte[]> Variants(string path)
+    /// <summary>
+    /// Returns the SHA-256 of a file's raw bytes. Decoding leaves most files unchanged, and then the file is not hashed a second time.
+    /// </summary>
+    /// <param name="decodedText">The result of decoding <paramref name="rawBytes"/>.</param>
+    /// <param name="decodedChecksum">The checksum that has already been computed for <paramref name="decodedText"/>.</param>
+    public static string GetSha256(byte[] rawBytes, SourceText decodedText, string decodedChecksum)
     {
-        var raw = TextFile.ReadBytes(path);
-        yield return raw;
+        var isUnchangedByDecoding = ReferenceEquals(decodedText.Bytes, rawBytes);
+        return isUnchangedByDecoding ? decodedChecksum : ComputeSha256(rawBytes);
+    }
 
-        // Latin-1 maps every byte to itself, which keeps a byte-order mark where it is.
-        var withLineFeeds = Encoding.Latin1.GetString(raw).Replace("\r\n", "\n", StringComparison.Ordinal);
-        yield return Encoding.Latin1.GetBytes(withLineFeeds);
-        yield return Encoding.Latin1.GetBytes(withLineFeeds.Replace("\n", "\r\n", StringComparison.Ordinal));
+    /// <summary>
+    /// Returns the bytes of a file three times: as they are, with LF line endings, and with CRLF line endings. The file is read from disk
+    /// again, because the variants are needed only in the rare case that a checksum does not match at once.
+    /// </summary>
+    public static IEnumerable<byte[]> ReadLineEndingVariants(string path)
+    {
+        var rawBytes = TextFile.ReadBytes(path);
+        yield return rawBytes;
+
+        // Latin-1 turns each byte into one character and back, so only the line endings change. A byte-order mark stays in place.
+        var textWithLf = Encoding.Latin1.GetString(rawBytes).Replace("\r\n", "\n", StringComparison.Ordinal);
+        yield return Encoding.Latin1.GetBytes(textWithLf);
+
+        var textWithCrlf = textWithLf.Replace("\n", "\r\n", StringComparison.Ordinal);
+        yield return Encoding.Latin1.GetBytes(textWithCrlf);
     }
 }

@@ -1,54 +1,83 @@
 namespace Wrapper.Formats.Layouts;
 
-/// <summary>Migrations that dbwrap cannot run. They keep their place in the order, and are refused only while they are pending.</summary>
+/// <summary>
+/// Creates the migrations that stand for files which dbwrap cannot run, such as a Go migration in a goose folder.
+/// </summary>
+/// <remarks>
+/// Such a file must not be skipped, because the database would then lack its changes. It must not always be an error either, because
+/// the other tool may have applied it long ago. So the file becomes a migration with a normal place in the order, and loading its body
+/// throws. dbwrap loads the body only of a pending migration, so the error appears only while the file has not been applied.
+/// </remarks>
 internal static class UnsupportedMigration
 {
-    /// <summary>The checksum is that of the name: code is refactored long after it has run.</summary>
-    public static Migration Because(string version, FolderEntry entry, string problem, string nextStep) =>
-        new(version, entry.Name, entry.Path, SourceText.From(entry.Path, entry.Name).Checksum(), () =>
-            throw new WrapperException(ExitCode.Unfit, $"{entry.Path} is pending, and {problem}.", nextStep)
-        );
+    /// <summary>Creates a migration for program code that only the other tool can run.</summary>
+    public static Migration ForCodeFile(string version, FolderEntry file, string toolName)
+    {
+        var knownTool = KnownTools.Named(toolName);
+        var howToApply = knownTool is null
+            ? $"Apply it with {toolName} first, or give that command as --migrate-command. "
+            : $"{knownTool.Advice}\n  ";
+        var howToSkip = $"If its work is done or not needed: dbwrap resolve {version} --as applied";
+        return Create(version, file, $"it is code that only {toolName} can run", howToApply + howToSkip);
+    }
 
-    /// <summary>Code that the format's own tool runs.</summary>
-    public static Migration Code(string version, FolderEntry file, string tool) =>
-        Because(
+    /// <summary>Creates a migration for a numbered file that the other tool would silently ignore.</summary>
+    public static Migration ForIgnoredFile(string version, FolderEntry file, string toolName) =>
+        Create(
             version,
             file,
-            $"it is code that only {tool} can run",
-            (
-                KnownTools.Named(tool) is { } known
-                    ? $"{known.Advice}\n  "
-                    : $"Apply it with {tool} first, or give that command as --migrate-command. "
-            ) + $"If its work is done or not needed: dbwrap resolve {version} --as applied"
-        );
-
-    /// <summary>A numbered file that the format's own tool passes over without a word.</summary>
-    public static Migration Stray(string version, FolderEntry file, string tool) =>
-        Because(
-            version,
-            file,
-            $"it is not a file that {tool} runs",
+            $"it is not a file that {toolName} runs",
             "If it is a migration, give it the form of the others. If not, move it out of the folder or take the number off its name."
         );
 
-    public static Migration Incomplete(string version, FolderEntry entry, string missing) =>
-        Because(version, entry, $"it has no {missing}", $"Restore its {missing}, or remove it.");
+    /// <summary>Creates a migration for a version that lacks a required file, such as a subfolder without its <c>up.sql</c>.</summary>
+    public static Migration ForMissingFile(string version, FolderEntry entry, string missingFile) =>
+        Create(version, entry, $"it has no {missingFile}", $"Restore its {missingFile}, or remove it.");
 
-    /// <summary>Adds those whose version is free. The others accompany a migration, as a generator or a test does.</summary>
-    public static void AddWhereFree(this List<Migration> migrations, IEnumerable<Migration> unrunnable)
+    /// <summary>
+    /// Tells whether a file is named like a script that reverts a migration, such as <c>1_users.down.sql</c>. A tool that runs every SQL
+    /// file would run such a script too. Projects prevent that with a filter in their own code, which dbwrap cannot see.
+    /// </summary>
+    public static bool IsNamedLikeUndoScript(FolderEntry file)
     {
-        HashSet<string>? taken = null;
-        foreach (var candidate in unrunnable)
+        var nameWithoutSql = FileNameFormat.GetVersion(file.Name);
+        var innerExtension = Path.GetExtension(nameWithoutSql).ToLowerInvariant();
+        return innerExtension is ".down" or ".undo" or ".rollback";
+    }
+
+    /// <summary>Creates a migration for a file for which <see cref="IsNamedLikeUndoScript"/> is true.</summary>
+    public static Migration ForUndoScript(string version, FolderEntry file, string advice) =>
+        Create(version, file, "it is named like a script that reverts", advice);
+
+    /// <summary>
+    /// Adds an unsupported migration to the list, unless the list already has a migration of that version. In that case the file only
+    /// accompanies the migration: for example, it is the program that generated the SQL.
+    /// </summary>
+    public static void AddIfVersionIsUnused(this List<Migration> migrations, IEnumerable<Migration> unsupportedMigrations)
+    {
+        var candidates = unsupportedMigrations.ToList();
+        if (candidates.Count == 0)
         {
-            taken ??= [.. migrations.Select(migration => migration.Version)];
-            if (taken.Add(candidate.Version))
+            return;
+        }
+
+        var usedVersions = migrations.Select(migration => migration.Version).ToHashSet();
+        foreach (var candidate in candidates)
+        {
+            var isNewVersion = usedVersions.Add(candidate.Version);
+            if (isNewVersion)
             {
                 migrations.Add(candidate);
             }
         }
     }
 
-    /// <summary>The programs in a folder whose names start with a number and an underscore.</summary>
-    public static IEnumerable<FolderEntry> NumberedCode(this FolderListing listing) =>
-        listing.Files.Where(file => file.IsNumbered() && file.IsCode() && FileNames.Version(file.Name) is not null);
+    private static Migration Create(string version, FolderEntry entry, string problem, string advice)
+    {
+        // The checksum covers the name and not the content. Code is often refactored long after it has run, and that is not an edit.
+        var checksum = SourceText.From(entry.Path, entry.Name).Checksum();
+        return new Migration(version, entry.Name, entry.Path, checksum, Up: RefuseToLoad);
+
+        MigrationBody RefuseToLoad() => throw new WrapperException(ExitCode.Unfit, $"{entry.Path} is pending, and {problem}.", advice);
+    }
 }

@@ -1,33 +1,53 @@
 namespace Wrapper.Formats.Layouts;
 
-/// <summary>The layout in which each direction of a version is a file of its own.</summary>
+/// <summary>
+/// Pairs up files with down files, for golang-migrate and sqlx. In those formats, <c>1_users.up.sql</c> applies version 1 and
+/// <c>1_users.down.sql</c> reverts it.
+/// </summary>
 internal static class UpDownFiles
 {
-    /// <summary>Gives each migration the down file of its version. A down file alone stands for a migration that has been lost.</summary>
-    public static void AttachDowns(this List<Migration> migrations, IEnumerable<FolderEntry> downs, Func<string, MigrationBody> read)
+    /// <summary>
+    /// Gives each migration in the list the down file of its version. A down file without an up file shows that a migration has been
+    /// lost. Such a version is added to the list as an <see cref="UnsupportedMigration"/>, which is refused while it is pending.
+    /// </summary>
+    /// <param name="readDownFile">Reads the down file at a path. It is called only when the migration is reverted.</param>
+    public static void AttachDownFiles(List<Migration> migrations, IEnumerable<FolderEntry> downFiles, Func<string, SqlBody> readDownFile)
     {
-        var byVersion = new Dictionary<string, FolderEntry>();
-        foreach (var down in downs)
+        var unpairedDownFiles = IndexByVersion(downFiles);
+        for (var index = 0; index < migrations.Count; index++)
         {
-            var version = down.RequireVersion();
-            if (!byVersion.TryAdd(version, down))
+            var migration = migrations[index];
+            if (unpairedDownFiles.TryGetValue(migration.Version, out var downFile))
+            {
+                migrations[index] = migration with { Down = () => readDownFile(downFile.Path) };
+                unpairedDownFiles.Remove(migration.Version);
+            }
+        }
+
+        foreach (var (version, downFile) in unpairedDownFiles)
+        {
+            migrations.Add(UnsupportedMigration.ForMissingFile(version, downFile, "up file"));
+        }
+    }
+
+    private static Dictionary<string, FolderEntry> IndexByVersion(IEnumerable<FolderEntry> files)
+    {
+        var filesByVersion = new Dictionary<string, FolderEntry>();
+        foreach (var file in files)
+        {
+            var version = file.RequireVersion();
+            if (filesByVersion.TryGetValue(version, out var otherFile))
             {
                 throw new WrapperException(
                     ExitCode.Unfit,
-                    $"Duplicate version {version}: both {byVersion[version].Path} and {down.Path} have it.",
+                    $"Duplicate version {version}: both {otherFile.Path} and {file.Path} have it.",
                     "Renumber the one that has not been applied anywhere."
                 );
             }
+
+            filesByVersion.Add(version, file);
         }
 
-        for (var index = 0; index < migrations.Count; index++)
-        {
-            if (byVersion.Remove(migrations[index].Version, out var down))
-            {
-                migrations[index] = migrations[index] with { Down = () => read(down.Path) };
-            }
-        }
-
-        migrations.AddRange(byVersion.Select(orphan => UnsupportedMigration.Incomplete(orphan.Key, orphan.Value, "up file")));
+        return filesByVersion;
     }
 }

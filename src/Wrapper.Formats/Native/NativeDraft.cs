@@ -1,18 +1,25 @@
 using System.Globalization;
+using Wrapper.Formats.Layouts;
 
 namespace Wrapper.Formats.Native;
 
-/// <summary>The name and the first text of a new native migration.</summary>
+/// <summary>
+/// Chooses the name and the initial text of the file that <c>dbwrap new</c> creates in a folder of dbwrap's native format. After
+/// <c>007_users.sql</c>, the command <c>dbwrap new add_email</c> creates <c>008_add_email.sql</c>.
+/// </summary>
 internal static class NativeDraft
 {
-    private const string Python = """
+    /// <summary>The number of digits of the first version in an empty folder, which is <c>001</c>.</summary>
+    private const int DefaultVersionWidth = 3;
+
+    private const string PythonTemplate = """
         def up(conn):
             cursor = conn.cursor()
             cursor.execute("SELECT 1")
 
         """;
 
-    private const string Background = """
+    private const string BackgroundTemplate = """
         -- dbwrap: background
 
         -- dbwrap: batch
@@ -27,30 +34,55 @@ internal static class NativeDraft
 
         """;
 
-    public static NewFile Write(MigrationFolder folder, DraftRequest request)
+    public static NewFile Create(MigrationFolder folder, DraftRequest request)
     {
-        var last = folder.Migrations.MaxBy(Number);
-        var next = last is null ? 1 : Number(last) + 1;
-        if (folder.Graph.HasBranches || next > NativeFormat.FirstTimestamp)
-        {
-            next = Math.Max(
-                next,
-                long.Parse(request.Now.UtcDateTime.ToString("yyyyMMddHHmmss", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture)
-            );
-        }
+        var isPython = request.Kind == DraftKind.Python;
+        var extension = isPython ? "py" : "sql";
+        var commentStart = isPython ? "#" : "--";
 
-        var width = last?.Name.IndexOf('_', StringComparison.Ordinal) ?? 3;
-        var (comment, ending, text) = request.Kind switch
-        {
-            DraftKind.Python => ("#", "py", Python),
-            DraftKind.Background => ("--", "sql", Background),
-            _ => ("--", "sql", $"-- {request.Name.Replace('_', ' ')}\n"),
-        };
-        var parents = folder.Graph.HasBranches
-            ? $"{comment} dbwrap: parents {string.Join(", ", folder.Graph.Leaves().Select(leaf => leaf.Version))}\n"
-            : "";
-        return new NewFile($"{next.ToString(CultureInfo.InvariantCulture).PadLeft(width, '0')}_{request.Name}.{ending}", parents + text);
+        var fileName = $"{ChooseVersion(folder, request.Now)}_{request.Name}.{extension}";
+        var text = BuildParentsLine(folder, commentStart) + GetTemplate(request);
+        return new NewFile(fileName, text);
     }
 
-    private static long Number(Migration migration) => long.Parse(migration.Version, CultureInfo.InvariantCulture);
+    /// <summary>Returns the next version, padded with zeros to the width of the highest existing version.</summary>
+    private static string ChooseVersion(MigrationFolder folder, DateTimeOffset now)
+    {
+        var highestMigration = folder.Migrations.MaxBy(NativeFormat.GetVersionNumber);
+        var nextNumber = highestMigration is null ? 1 : NativeFormat.GetVersionNumber(highestMigration) + 1;
+
+        // Where migrations name their parents, people add them on several branches at once. A counter would give two of them one version.
+        var usesTimestamps = folder.Graph.HasBranches || nextNumber > NativeFormat.LowestTimestampVersion;
+        if (usesTimestamps)
+        {
+            var currentTimestamp = long.Parse(DraftNumbering.FormatTimestamp(now), CultureInfo.InvariantCulture);
+            nextNumber = Math.Max(nextNumber, currentTimestamp);
+        }
+
+        var width = highestMigration is null ? DefaultVersionWidth : highestMigration.Name.IndexOf('_', StringComparison.Ordinal);
+        return nextNumber.ToString(CultureInfo.InvariantCulture).PadLeft(width, '0');
+    }
+
+    /// <summary>
+    /// Builds a line such as <c>-- dbwrap: parents 12, 15</c>, which makes the new migration depend on all migrations that have no child
+    /// yet. The result is empty if no migration of the folder names its parents.
+    /// </summary>
+    private static string BuildParentsLine(MigrationFolder folder, string commentStart)
+    {
+        if (!folder.Graph.HasBranches)
+        {
+            return "";
+        }
+
+        var parentVersions = folder.Graph.Leaves().Select(leaf => leaf.Version);
+        return $"{commentStart} dbwrap: parents {string.Join(", ", parentVersions)}\n";
+    }
+
+    private static string GetTemplate(DraftRequest request) =>
+        request.Kind switch
+        {
+            DraftKind.Python => PythonTemplate,
+            DraftKind.Background => BackgroundTemplate,
+            _ => $"-- {request.Name.Replace('_', ' ')}\n",
+        };
 }

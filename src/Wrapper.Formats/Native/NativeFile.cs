@@ -1,110 +1,123 @@
+using System.Text.Unicode;
+
 namespace Wrapper.Formats.Native;
 
-/// <summary>Reads one migration of dbwrap's own format.</summary>
+/// <summary>
+/// Reads one migration file of dbwrap's native format, for <see cref="NativeFormat"/>. The file is SQL, Python or an executable program.
+/// </summary>
+/// <remarks>
+/// Every file is read on every start, to compute its checksum and to find its directives (comments such as <c>-- dbwrap: breaking</c>).
+/// A folder may hold large data loads, and they must not all be in memory at once. So only the text of a small file is kept. A larger file
+/// is read again if it has to run, and a very large SQL file is read in parts (see <see cref="LargeSqlFile"/>).
+/// </remarks>
 internal static class NativeFile
 {
-    // Larger files are read again when they run, so that a folder of data loads is never in memory at once.
-    private const int LargestKeptFile = 64 * 1024;
+    private const int MaxBytesKeptInMemory = 64 * 1024;
 
-    public static Migration Load(NativeFileName file, NativeFileName? down)
+    /// <param name="downFile">The SQL file that reverts the migration, or null if the folder has no such file.</param>
+    public static Migration Load(NativeFileName file, NativeFileName? downFile)
     {
-        var path = file.Entry.Path;
-        var whole =
-            file.Kind == NativeKind.Executable ? ReadProgram(path)
-            : file.Kind != NativeKind.Sql ? TextFile.Read(path)
-            : TextFile.ReadUpTo(TextParts.SmallBytes, path) is { } raw ? TextFile.Decode(path, raw)
-            : null;
-        var migration = whole is null ? LoadLarge(file) : Load(file, whole);
-        return down is null ? migration : migration with { Down = () => ReadDown(down.Entry.Path) };
+        var source = ReadWholeUnlessLarge(file);
+        var migration = source is null ? LargeSqlFile.Load(file) : CreateMigration(file, source);
+        if (downFile is null)
+        {
+            return migration;
+        }
+
+        return migration with { Down = () => ReadDownFile(downFile.Entry.Path) };
     }
 
-    private static Migration Load(NativeFileName file, SourceText source)
+    /// <summary>Reads a file for the second time, and throws if the file has changed since its checksum was computed.</summary>
+    public static SourceText ReadAgain(string path, string expectedChecksum)
     {
-        var (path, checksum) = (file.Entry.Path, source.Checksum());
-        var (directives, noTransaction) =
-            file.Kind == NativeKind.Sql ? DirectiveReader.Read(source, "--") : DirectiveReader.Read(source, "#", "//");
-        var kept = source.Bytes.Length <= LargestKeptFile ? source : null;
-        Func<MigrationBody> up = file.Kind switch
+        var source = TextFile.Read(path);
+        if (source.Checksum() != expectedChecksum)
         {
-            NativeKind.Sql => () => new SqlBody(kept ?? ReadAgain(path, checksum), noTransaction),
-            NativeKind.Python => () => new PythonBody(kept ?? ReadAgain(path, checksum), "up"),
-            _ => () => new ExecutableBody(path),
-        };
-        return new Migration(file.Version, file.Entry.Name, path, checksum, up)
+            throw TextFile.Changed(path);
+        }
+
+        return source;
+    }
+
+    /// <returns>Null for an SQL file that is so large that it must be read in parts.</returns>
+    private static SourceText? ReadWholeUnlessLarge(NativeFileName file)
+    {
+        var path = file.Entry.Path;
+        if (file.Kind == NativeFileKind.Executable)
+        {
+            return ReadExecutable(path);
+        }
+
+        if (file.Kind == NativeFileKind.Python)
+        {
+            return TextFile.Read(path);
+        }
+
+        var rawBytes = TextFile.ReadUpTo(TextParts.SmallBytes, path);
+        return rawBytes is null ? null : TextFile.Decode(path, rawBytes);
+    }
+
+    /// <summary>
+    /// Reads a script as text, so that its line endings do not affect its checksum. A compiled program is not text, and its bytes are taken
+    /// as they are.
+    /// </summary>
+    private static SourceText ReadExecutable(string path)
+    {
+        var bytes = TextFile.ReadBytes(path);
+        var isBinary = bytes.AsSpan().Contains((byte)0) || !Utf8.IsValid(bytes);
+        return isBinary ? new SourceText(path, bytes) : TextFile.Decode(path, bytes);
+    }
+
+    private static Migration CreateMigration(NativeFileName file, SourceText source)
+    {
+        var path = file.Entry.Path;
+        var checksum = source.Checksum();
+        ReadOnlySpan<string> commentStarts = file.Kind == NativeFileKind.Sql ? ["--"] : ["#", "//"];
+        var (directives, noTransaction) = DirectiveReader.Read(source, commentStarts);
+
+        // The local functions below must not use `source`, because that would keep the text of a large file in memory.
+        var sourceInMemory = source.Bytes.Length <= MaxBytesKeptInMemory ? source : null;
+        var hasDownFunction = file.Kind == NativeFileKind.Python && DefinesDownFunction(source);
+        return new Migration(file.Version, file.Entry.Name, path, checksum, Up: LoadUpBody)
         {
             Directives = directives,
-            Down = file.Kind == NativeKind.Python && DefinesDown(source) ? () => (PythonBody)up() with { Function = "down" } : null,
+            Down = hasDownFunction ? () => new PythonBody(GetSource(), Function: "down") : null,
         };
+
+        SourceText GetSource() => sourceInMemory ?? ReadAgain(path, checksum);
+
+        MigrationBody LoadUpBody() =>
+            file.Kind switch
+            {
+                NativeFileKind.Sql => new SqlBody(GetSource(), noTransaction),
+                NativeFileKind.Python => new PythonBody(GetSource(), Function: "up"),
+                _ => new ExecutableBody(path),
+            };
     }
 
-    private static Migration LoadLarge(NativeFileName file)
+    /// <summary>Tells whether a Python file has a line without indentation that starts with <c>def down(</c> or <c>down =</c>.</summary>
+    private static bool DefinesDownFunction(SourceText source)
     {
-        var path = file.Entry.Path;
-        var mayBeStreamable = false;
-        using var hash = Checksums.Start();
-        foreach (var part in TextParts.Read(path))
+        var unindentedLines = source.ToString().Split('\n').Where(line => !line.StartsWith(' '));
+        foreach (var line in unindentedLines)
         {
-            hash.AppendData(part.Text.Bytes);
-            if (part.EndsAmongSimilarStatements)
+            var withoutSpaces = line.Replace(" ", "", StringComparison.Ordinal);
+            var isFunction = withoutSpaces.StartsWith("defdown(", StringComparison.Ordinal);
+            var isAssignment = withoutSpaces.StartsWith("down=", StringComparison.Ordinal);
+            if (isFunction || isAssignment)
             {
-                mayBeStreamable = true;
+                return true;
             }
         }
 
-        var checksum = Checksums.Finish(hash);
-        var first = TextParts.Read(path).First().Text;
-        var holdsCode = new SqlLexer(first.Bytes, LexicalRules.Standard).NextCode().Kind == TokenKind.Word;
-        var (directives, noTransaction) = DirectiveReader.Read(holdsCode ? first : TextFile.Read(path), "--");
-
-        // A plan asks for the text several times, and each copy would stay until the next collection.
-        var last = new WeakReference<SourceText?>(null);
-        return new Migration(file.Version, file.Entry.Name, path, checksum, Whole)
-        {
-            Directives = directives,
-            LoadStreamed = mayBeStreamable && !noTransaction && !directives.Background ? Abridge : null,
-        };
-
-        SqlBody Whole()
-        {
-            var source = last.TryGetTarget(out var alive) ? alive : ReadAgain(path, checksum);
-            last.SetTarget(source);
-            return new SqlBody(source, noTransaction);
-        }
-
-        SqlBody? Abridge(SqlSyntax syntax)
-        {
-            var abridged = mayBeStreamable ? StreamedScript.Read(path, checksum, syntax) : null;
-            mayBeStreamable = abridged is not null;
-            return abridged is null ? null : new SqlBody(abridged.Source) { StreamedSections = abridged.StreamedSections };
-        }
+        return false;
     }
 
-    /// <summary>A script is text like any other; a compiled program is hashed as it is.</summary>
-    private static SourceText ReadProgram(string path)
-    {
-        var bytes = TextFile.ReadBytes(path);
-        return bytes.AsSpan().Contains((byte)0) || !System.Text.Unicode.Utf8.IsValid(bytes)
-            ? new SourceText(path, bytes)
-            : TextFile.Decode(path, bytes);
-    }
-
-    private static bool DefinesDown(SourceText source) =>
-        source
-            .ToString()
-            .Split('\n')
-            .Any(line =>
-                line.Replace(" ", "", StringComparison.Ordinal) is var code
-                && !line.StartsWith(' ')
-                && (code.StartsWith("defdown(", StringComparison.Ordinal) || code.StartsWith("down=", StringComparison.Ordinal))
-            );
-
-    private static SqlBody ReadDown(string path)
+    /// <summary>Reads the SQL that reverts a migration. A down file has its own directives.</summary>
+    private static SqlBody ReadDownFile(string path)
     {
         var source = TextFile.Read(path);
         var (directives, noTransaction) = DirectiveReader.Read(source, "--");
         return new SqlBody(source, noTransaction) { AllowDrop = directives.AllowDrop };
     }
-
-    private static SourceText ReadAgain(string path, string checksum) =>
-        TextFile.Read(path) is var source && source.Checksum() == checksum ? source : throw TextFile.Changed(path);
 }

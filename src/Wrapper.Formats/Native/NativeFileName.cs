@@ -3,115 +3,200 @@ using Wrapper.Formats.Layouts;
 
 namespace Wrapper.Formats.Native;
 
-internal enum NativeKind
+/// <summary>
+/// A file in dbwrap's native format, with what its name says. The name <c>007_add_email.sql</c> has the number 7 and the kind
+/// <see cref="NativeFileKind.Sql"/>.
+/// </summary>
+/// <remarks>
+/// A migration folder also holds other files, such as a README or a schema dump, and those files are ignored. But a migration with a
+/// mistake in its name must not be ignored, because it would silently never run. So the parser throws for a name that looks as if it was
+/// meant to be a migration, such as <c>add_email.sql</c> or <c>007-add-email.sql</c>.
+/// </remarks>
+internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeFileKind Kind)
 {
-    Sql,
-    DownSql,
-    Python,
-    Executable,
-    Squash,
-}
+    private const UnixFileMode AnyExecutePermission = UnixFileMode.UserExecute | UnixFileMode.GroupExecute | UnixFileMode.OtherExecute;
 
-/// <summary>A file that is named like <c>NNN_name.ext</c>.</summary>
-internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeKind Kind)
-{
-    private static readonly string[] NoteEndings = [".md", ".txt", ".rst", ".adoc", ".csv", ".tsv", ".json", ".yaml", ".yml", ".toml"];
+    /// <summary>The endings of notes and data files, which may have the number of the migration that they belong to.</summary>
+    private static readonly string[] DocumentEndings = [".md", ".txt", ".rst", ".adoc", ".csv", ".tsv", ".json", ".yaml", ".yml", ".toml"];
 
+    /// <summary>The words that mark an unnumbered SQL file as a dump of the schema.</summary>
+    private static readonly string[] SchemaDumpWords = ["schema", "structure", "dump", "squashed"];
+
+    /// <summary>The verbs with which the names of migrations typically start.</summary>
+    private static readonly string[] ChangeVerbs =
+    [
+        "add",
+        "create",
+        "drop",
+        "alter",
+        "update",
+        "rename",
+        "remove",
+        "delete",
+        "insert",
+        "fix",
+        "change",
+        "migrate",
+        "init",
+    ];
+
+    /// <summary>The number as text, without leading zeros.</summary>
     public string Version => Number.ToString(CultureInfo.InvariantCulture);
 
-    /// <returns>Null for a file that is plainly no migration. One that may be a misnamed migration is refused.</returns>
-    public static NativeFileName? Parse(FolderEntry entry)
+    /// <summary>Parses the names of the given entries, and leaves out the entries that are clearly not migrations.</summary>
+    /// <exception cref="WrapperException">An entry looks like a migration, but its name or its permissions are wrong.</exception>
+    public static List<NativeFileName> ParseAll(IEnumerable<FolderEntry> entries) =>
+        entries.Select(Parse).OfType<NativeFileName>().ToList();
+
+    /// <summary>
+    /// Tells whether an entry is an SQL file that has no number and is not named like a schema dump, such as <c>views.sql</c>. The file
+    /// does not run. Its author may have expected it to run, so dbwrap warns about it.
+    /// </summary>
+    public static bool IsUnexplainedSqlFile(FolderEntry entry) =>
+        !entry.IsFolder && !entry.IsNumbered() && entry.HasEnding(".sql") && !IsNamedLikeSchemaDump(entry.Name);
+
+    /// <returns>Null if the entry is clearly not a migration.</returns>
+    private static NativeFileName? Parse(FolderEntry entry)
     {
-        var name = entry.Name;
-        var digits = name.AsSpan().IndexOfAnyExceptInRange('0', '9') is var length and >= 0 ? length : name.Length;
-        var isSql = EndsWith(name, ".sql");
-        if (digits == 0)
+        if (!entry.IsNumbered())
         {
-            var mayBeMigration = isSql ? !IsDump(name) && ReadsLikeChange(name) : StartsLikeVersion(name) && EndsWith(name, ".py");
-            return !entry.IsFolder && mayBeMigration ? throw Misnamed(entry, "has no version in front") : null;
+            if (LooksLikeMigrationWithoutVersion(entry))
+            {
+                throw CreateMisnamedError(entry, "has no version in front");
+            }
+
+            return null;
         }
 
         if (entry.IsFolder)
         {
-            throw Misnamed(entry, "is a folder with a version in front, in no layout that dbwrap knows");
+            throw CreateMisnamedError(entry, "is a folder with a version in front, in no layout that dbwrap knows");
         }
 
-        var kind =
-            EndsWith(name, ".down.sql") ? NativeKind.DownSql
-            : EndsWith(name, SquashScript.Ending) ? NativeKind.Squash
-            : isSql ? NativeKind.Sql
-            : EndsWith(name, ".py") ? NativeKind.Python
-            : NativeKind.Executable;
-        if (kind == NativeKind.Executable)
+        var kind = GetKind(entry);
+        if (kind == NativeFileKind.Executable)
         {
-            // Mounts from Windows make every file executable, so the mode alone proves nothing about these.
-            if (name.Contains(".sql.", StringComparison.OrdinalIgnoreCase))
+            // The name is checked before the permissions, because every file is executable in a folder that is mounted from Windows.
+            if (entry.Name.Contains(".sql.", StringComparison.OrdinalIgnoreCase))
             {
-                throw Misnamed(entry, "has another ending after .sql");
+                throw CreateMisnamedError(entry, "has another ending after .sql");
             }
 
-            if (Array.Exists(NoteEndings, ending => EndsWith(name, ending)))
+            if (DocumentEndings.Any(ending => entry.HasEnding(ending)))
             {
                 return null;
             }
 
-            if (File.Exists(entry.Path) && (File.GetUnixFileMode(entry.Path) & (UnixFileMode)0b001_001_001) == 0)
-            {
-                throw new WrapperException(
-                    ExitCode.Unfit,
-                    $"{entry.Path} is named like a migration, but is neither .sql nor .py, nor executable.",
-                    entry.IsCode() && !HasInterpreter(entry)
-                        ? "If it belongs to the application's own migrator, let dbwrap start that with --migrate-command. "
-                            + "A script migration begins with a #! line, and is executable."
-                        : "Correct its ending, run chmod +x on it, or move it out of the folder."
-                );
-            }
+            RequireExecutePermission(entry);
         }
 
-        if (digits == name.Length || name[digits] != '_')
-        {
-            throw Misnamed(entry, "has no underscore after its version");
-        }
-
-        return long.TryParse(name.AsSpan(0, digits), CultureInfo.InvariantCulture, out var number)
-            ? new NativeFileName(entry, number, kind)
-            : throw Misnamed(entry, "has a version that does not fit into 64 bits");
+        return new NativeFileName(entry, ParseNumber(entry), kind);
     }
 
-    /// <summary>SQL without a version, of which the name does not tell whether it was meant to run.</summary>
-    public static bool IsDoubtful(FolderEntry entry) =>
-        !entry.IsFolder && !char.IsAsciiDigit(entry.Name[0]) && EndsWith(entry.Name, ".sql") && !IsDump(entry.Name);
+    private static NativeFileKind GetKind(FolderEntry file)
+    {
+        if (file.HasEnding(".down.sql"))
+        {
+            return NativeFileKind.DownSql;
+        }
 
-    private static bool HasInterpreter(FolderEntry entry) => TextFile.ReadBytes(entry.Path) is [(byte)'#', (byte)'!', ..];
+        if (file.HasEnding(SquashScript.FileEnding))
+        {
+            return NativeFileKind.SquashScript;
+        }
 
-    private static bool StartsLikeVersion(string name) => name.TrimStart(' ', 'v', 'V') is [>= '0' and <= '9', ..];
+        if (file.HasEnding(".sql"))
+        {
+            return NativeFileKind.Sql;
+        }
 
-    private static bool IsDump(string name) =>
-        !StartsLikeVersion(name) && Array.Exists(Words(name), word => word is "schema" or "structure" or "dump" or "squashed");
+        return file.HasEnding(".py") ? NativeFileKind.Python : NativeFileKind.Executable;
+    }
 
-    private static bool ReadsLikeChange(string name) =>
-        name.Any(char.IsAsciiDigit)
-        || Words(name)[0]
-            is "add"
-                or "create"
-                or "drop"
-                or "alter"
-                or "update"
-                or "rename"
-                or "remove"
-                or "delete"
-                or "insert"
-                or "fix"
-                or "change"
-                or "migrate"
-                or "init";
+    private static long ParseNumber(FolderEntry file)
+    {
+        var digits = FileNames.GetLeadingDigits(file.Name);
+        var isFollowedByUnderscore = file.Name.AsSpan(digits.Length).StartsWith('_');
+        if (!isFollowedByUnderscore)
+        {
+            throw CreateMisnamedError(file, "has no underscore after its version");
+        }
 
-    private static string[] Words(string name) =>
+        if (!long.TryParse(digits, CultureInfo.InvariantCulture, out var number))
+        {
+            throw CreateMisnamedError(file, "has a version that does not fit into 64 bits");
+        }
+
+        return number;
+    }
+
+    private static void RequireExecutePermission(FolderEntry file)
+    {
+        // A link that leads nowhere has no permissions. It gets a clearer error later, when the file is read.
+        if (!File.Exists(file.Path))
+        {
+            return;
+        }
+
+        var isExecutable = (File.GetUnixFileMode(file.Path) & AnyExecutePermission) != UnixFileMode.None;
+        if (isExecutable)
+        {
+            return;
+        }
+
+        var mayBelongToAnotherTool = file.IsCode() && !StartsWithShebang(file);
+        var advice = mayBelongToAnotherTool
+            ? "If it belongs to the application's own migrator, let dbwrap start that with --migrate-command. "
+                + "A script migration begins with a #! line, and is executable."
+            : "Correct its ending, run chmod +x on it, or move it out of the folder.";
+        throw new WrapperException(
+            ExitCode.Unfit,
+            $"{file.Path} is named like a migration, but is neither .sql nor .py, nor executable.",
+            advice
+        );
+    }
+
+    private static bool StartsWithShebang(FolderEntry file) => TextFile.ReadBytes(file.Path).AsSpan().StartsWith("#!"u8);
+
+    /// <summary>Tells whether an unnumbered entry is probably a migration, such as <c>add_email.sql</c> or <c>v2_fill.py</c>.</summary>
+    private static bool LooksLikeMigrationWithoutVersion(FolderEntry entry)
+    {
+        if (entry.IsFolder)
+        {
+            return false;
+        }
+
+        if (entry.HasEnding(".sql"))
+        {
+            return IsNamedLikeChange(entry.Name) && !IsNamedLikeSchemaDump(entry.Name);
+        }
+
+        return entry.HasEnding(".py") && StartsLikeVersion(entry.Name);
+    }
+
+    private static bool IsNamedLikeChange(string name)
+    {
+        var firstWord = SplitIntoWords(name)[0];
+        return name.Any(char.IsAsciiDigit) || ChangeVerbs.Contains(firstWord);
+    }
+
+    private static bool IsNamedLikeSchemaDump(string name)
+    {
+        var hasDumpWord = SplitIntoWords(name).Any(word => SchemaDumpWords.Contains(word));
+        return hasDumpWord && !StartsLikeVersion(name);
+    }
+
+    /// <summary>Tells whether a name starts with a digit after any spaces or letters V, as <c>V1_schema.sql</c> does.</summary>
+    private static bool StartsLikeVersion(string name)
+    {
+        var rest = name.TrimStart(' ', 'v', 'V');
+        return rest != "" && char.IsAsciiDigit(rest[0]);
+    }
+
+    private static string[] SplitIntoWords(string name) =>
         name.ToLowerInvariant().Split(['_', '-', '.', ' '], StringSplitOptions.RemoveEmptyEntries);
 
-    private static bool EndsWith(string name, string ending) => name.EndsWith(ending, StringComparison.OrdinalIgnoreCase);
-
-    private static WrapperException Misnamed(FolderEntry entry, string problem) =>
+    private static WrapperException CreateMisnamedError(FolderEntry entry, string problem) =>
         new(
             ExitCode.Unfit,
             $"{entry.Path} looks like a migration, but {problem}.",

@@ -2,11 +2,33 @@ using System.Globalization;
 
 namespace Wrapper.Formats.Native;
 
-/// <summary>dbwrap's own format: numbered SQL, Python and executable files.</summary>
+/// <summary>
+/// dbwrap's own format. It is used for every folder that does not belong to another tool.
+/// </summary>
+/// <remarks>
+/// <para>Each migration is one file, and the number before the first underscore is its version.</para>
+/// <code>
+/// migrations/
+///   001_create_users.sql
+///   001_create_users.down.sql     reverts version 1
+///   002_fill_emails.py            Python, with a function up(conn)
+///   003_import_data.sh            any executable file
+/// </code>
+/// <para>
+/// After <c>dbwrap squash</c>, the folder also has a squash script, which a new database runs in place of many old migrations (see
+/// <see cref="SquashScript"/>). The old migrations are then in a subfolder (see <see cref="SquashArchive"/>).
+/// </para>
+/// <para>
+/// The history table, <c>schema_migrations</c>, has one row for each applied version, with the file's name and checksum, the time and the
+/// duration. See <see cref="NativeHistory"/>.
+/// </para>
+/// </remarks>
 public sealed class NativeFormat : MigrationFormat
 {
-    /// <summary>From here on a version is a date or a timestamp, and the distance to its neighbours means nothing.</summary>
-    public const long FirstTimestamp = 10_000_000;
+    /// <summary>
+    /// The lowest version that is taken for a date or a time, such as 20240101. Lower versions are a counter and must not have gaps.
+    /// </summary>
+    internal const long LowestTimestampVersion = 10_000_000;
 
     public override string Name => "native";
 
@@ -18,114 +40,117 @@ public sealed class NativeFormat : MigrationFormat
 
     public override bool ReadsDirectives => true;
 
+    /// <summary>Accepts any folder that has no <c>.up.sql</c> file. Such files belong to golang-migrate or sqlx.</summary>
     public override bool Recognizes(FolderListing listing) =>
         !listing.Files.Any(file => file.Name.EndsWith(".up.sql", StringComparison.OrdinalIgnoreCase));
 
     public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
-        var files = SquashArchive.Entries(listing).Select(NativeFileName.Parse).OfType<NativeFileName>().OrderBy(file => file.Number).ToList();
-        var ups = files.FindAll(file => file.Kind is not (NativeKind.DownSql or NativeKind.Squash));
-        if (ups.Count > FolderListing.MaxMigrations)
+        var files = FindMigrationFiles(listing);
+        var migrations = ReadMigrations(listing, files);
+        var squashScript = ReadNewestSquashScript(files);
+
+        var unnumberedFiles = listing.Entries.Where(NativeFileName.IsUnexplainedSqlFile);
+        var warnings = unnumberedFiles.Select(file => $"{file.Path} has no version in front, so it is not run").ToList();
+
+        SquashedBaseline? squashedBaseline = null;
+        if (squashScript is not null)
+        {
+            migrations = AddMigrationsWithoutFile(migrations, squashScript);
+            squashedBaseline = squashScript.CreateBaselineIfCurrent(new MigrationGraph(migrations), warnings);
+        }
+
+        var folder = new MigrationFolder(listing.Path, this, migrations) { SquashedBaseline = squashedBaseline, Warnings = warnings };
+        if (!options.AllowGaps)
+        {
+            NativeFolderChecks.RequireNoGaps(migrations);
+        }
+
+        NativeFolderChecks.RequireValidStoppingPoints(folder);
+        return folder;
+    }
+
+    public override IReadOnlyList<NewFile> Draft(MigrationFolder folder, DraftRequest request) => [NativeDraft.Create(folder, request)];
+
+    /// <summary>Returns the version of a migration in this format as a number.</summary>
+    internal static long GetVersionNumber(Migration migration) => long.Parse(migration.Version, CultureInfo.InvariantCulture);
+
+    /// <summary>Finds the migrations, the down files and the squash scripts, in the order of their versions.</summary>
+    private static List<NativeFileName> FindMigrationFiles(FolderListing listing)
+    {
+        var files = NativeFileName.ParseAll(SquashArchive.ListEntriesWithArchive(listing));
+        return files.OrderBy(file => file.Number).ToList();
+    }
+
+    private static List<Migration> ReadMigrations(FolderListing listing, List<NativeFileName> files)
+    {
+        var upFiles = files.FindAll(file => file.Kind is not (NativeFileKind.DownSql or NativeFileKind.SquashScript));
+        if (upFiles.Count > FolderListing.MaxMigrations)
         {
             throw listing.TooManyMigrations();
         }
 
-        var downs = PairDownFiles(files, ups);
-        var migrations = ParallelReader.Read(ups, file => NativeFile.Load(file, downs.GetValueOrDefault(file.Number)));
-        var squash = files.FindLast(file => file.Kind == NativeKind.Squash) is { } script
-            ? SquashScript.Read(TextFile.Read(script.Entry.Path))
-            : null;
-        if (squash is not null)
-        {
-            var present = migrations.Select(migration => migration.Version).ToHashSet();
-            migrations = [.. migrations.Concat(squash.Covers.Where(covered => !present.Contains(covered.Version))).OrderBy(Number)];
-        }
-
-        var warnings = listing
-            .Entries.Where(NativeFileName.IsDoubtful)
-            .Select(file => $"{file.Path} has no version in front, so it is not run")
-            .ToList();
-        var folder = new MigrationFolder(listing.Path, this, migrations)
-        {
-            SquashedBaseline = squash?.FitInto(new MigrationGraph(migrations), warnings),
-            Warnings = warnings,
-        };
-        if (!options.AllowGaps)
-        {
-            RefuseGaps(migrations);
-        }
-
-        CheckStoppingPoints(folder);
-        return folder;
+        var downFiles = files.FindAll(file => file.Kind == NativeFileKind.DownSql);
+        var downFilesByNumber = IndexDownFiles(downFiles, upFiles);
+        return ParallelReader.Read(upFiles, upFile => NativeFile.Load(upFile, downFilesByNumber.GetValueOrDefault(upFile.Number)));
     }
 
-    public override IReadOnlyList<NewFile> Draft(MigrationFolder folder, DraftRequest request) => [NativeDraft.Write(folder, request)];
-
-    internal static long Number(Migration migration) => long.Parse(migration.Version, CultureInfo.InvariantCulture);
-
-    private static Dictionary<long, NativeFileName> PairDownFiles(List<NativeFileName> files, List<NativeFileName> ups)
+    /// <summary>Maps each version to its down file. Throws if a version has two down files, or a down file has no migration.</summary>
+    private static Dictionary<long, NativeFileName> IndexDownFiles(List<NativeFileName> downFiles, List<NativeFileName> upFiles)
     {
-        var downs = new Dictionary<long, NativeFileName>();
-        HashSet<long>? numbers = null;
-        foreach (var down in files.Where(file => file.Kind == NativeKind.DownSql))
+        var downFilesByNumber = new Dictionary<long, NativeFileName>();
+        if (downFiles.Count == 0)
         {
-            if (!(numbers ??= [.. ups.Select(up => up.Number)]).Contains(down.Number))
+            return downFilesByNumber;
+        }
+
+        var upFileNumbers = upFiles.Select(upFile => upFile.Number).ToHashSet();
+        foreach (var downFile in downFiles)
+        {
+            if (!upFileNumbers.Contains(downFile.Number))
             {
                 throw new WrapperException(
                     ExitCode.Unfit,
-                    $"{down.Entry.Path} reverts version {down.Version}, which has no migration.",
+                    $"{downFile.Entry.Path} reverts version {downFile.Version}, which has no migration.",
                     "Restore the migration, or remove this file."
                 );
             }
 
-            if (!downs.TryAdd(down.Number, down))
+            if (downFilesByNumber.TryGetValue(downFile.Number, out var otherFile))
             {
                 throw new WrapperException(
                     ExitCode.Unfit,
-                    $"Duplicate version {down.Version}: both {downs[down.Number].Entry.Path} and {down.Entry.Path} revert it.",
+                    $"Duplicate version {downFile.Version}: both {otherFile.Entry.Path} and {downFile.Entry.Path} revert it.",
                     "Remove or renumber one of them."
                 );
             }
+
+            downFilesByNumber.Add(downFile.Number, downFile);
         }
 
-        return downs;
+        return downFilesByNumber;
     }
 
-    private static void RefuseGaps(List<Migration> migrations)
+    /// <summary>Reads the squash script with the highest version, or returns null if the folder has no squash script.</summary>
+    private static SquashScript? ReadNewestSquashScript(List<NativeFileName> files)
     {
-        for (var i = 0; i < migrations.Count; i++)
+        var scriptFile = files.FindLast(file => file.Kind == NativeFileKind.SquashScript);
+        if (scriptFile is null)
         {
-            var (expected, found) = (i == 0 ? 1 : Number(migrations[i - 1]) + 1, Number(migrations[i]));
-            if (found > expected && found < FirstTimestamp && migrations[i].Directives.Parents is null)
-            {
-                var missing = found == expected + 1 ? $"version {expected} is" : $"versions {expected} to {found - 1} are";
-                throw new WrapperException(
-                    ExitCode.Unfit,
-                    $"There is a gap before {migrations[i].Path}: {missing} missing.",
-                    "Restore what is missing or renumber the file. If the gap is meant, pass --allow-gaps."
-                );
-            }
+            return null;
         }
+
+        return SquashScript.Read(TextFile.Read(scriptFile.Entry.Path));
     }
 
-    private static void CheckStoppingPoints(MigrationFolder folder)
+    /// <summary>
+    /// Adds the squashed migrations whose files are missing, because the folder was shipped without its archive. The header of the squash
+    /// script describes those migrations well enough to check a database's history against them.
+    /// </summary>
+    private static List<Migration> AddMigrationsWithoutFile(List<Migration> migrations, SquashScript squashScript)
     {
-        foreach (var migration in folder.Migrations.Where(migration => migration.Directives.RequiresComplete.Count > 0))
-        {
-            var ancestors = folder.Graph.WithAncestors(migration);
-            if (
-                migration.Directives.RequiresComplete.FirstOrDefault(version =>
-                    version == migration.Version || !ancestors.Contains(version) || !folder.Graph.Find(version)!.Directives.Background
-                ) is
-                { } wrong
-            )
-            {
-                throw new WrapperException(
-                    ExitCode.Unfit,
-                    $"{migration.Path} says requires-complete {wrong}, but {wrong} is not a background migration that comes before it.",
-                    "Name the version of one that is, or add it to the parents."
-                );
-            }
-        }
+        var versionsWithFile = migrations.Select(migration => migration.Version).ToHashSet();
+        var migrationsWithoutFile = squashScript.SquashedMigrations.Where(migration => !versionsWithFile.Contains(migration.Version));
+        return migrations.Concat(migrationsWithoutFile).OrderBy(GetVersionNumber).ToList();
     }
 }

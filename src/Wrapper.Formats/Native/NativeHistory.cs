@@ -1,48 +1,75 @@
 namespace Wrapper.Formats.Native;
 
-/// <summary><c>schema_migrations</c> with one row for each applied version.</summary>
+/// <summary>
+/// Reads and writes the table in which dbwrap's native format records the applied migrations. Each applied version has one row, with the
+/// name and the checksum of the file, the time when the migration finished, and its duration. Reverting a migration deletes its row.
+/// </summary>
 internal sealed class NativeHistory : HistoryTable
 {
+    /// <summary>The number of columns that <see cref="SelectChecksums"/> selects.</summary>
+    private const int ChecksumQueryColumnCount = 2;
+
+    private static readonly string[] RequiredColumns = ["version", "name", "applied_at", "checksum", "execution_time_ms"];
+
     public override string DefaultName => "schema_migrations";
 
     public override bool StoresChecksums => true;
 
-    public override bool Fits(IReadOnlyList<string> columns) =>
-        columns.Count(column => column is "version" or "name" or "applied_at" or "checksum" or "execution_time_ms") == 5;
+    public override bool Fits(IReadOnlyList<string> columns) => RequiredColumns.All(columns.Contains);
 
     public override Query Select(TableLocation table, MigrationFolder folder) =>
         new($"SELECT version, checksum, name, applied_at, execution_time_ms FROM {table.Sql}");
 
+    /// <summary>
+    /// Selects only the first two columns of <see cref="Select"/>. That is quicker, and is all that a normal start needs.
+    /// </summary>
     public override Query SelectChecksums(TableLocation table) => new($"SELECT version, checksum FROM {table.Sql}");
 
-    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) =>
-        new(
-            [
-                .. rows.Select(row =>
-                    row.Count == 2
-                        ? new AppliedMigration(row.Text(0)) { Checksum = row[1] }
-                        : new(row.Text(0)) { Checksum = row[1], Name = row[2], AppliedAt = row[3], DurationMs = row.OptionalNumber(4) }
-                ),
-            ],
-            []
-        );
+    /// <param name="rows">The result of either <see cref="Select"/> or <see cref="SelectChecksums"/>.</param>
+    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
+    {
+        var appliedMigrations = rows.Select(ReadRow).ToList();
+        return new History(appliedMigrations, Dirty: []);
+    }
 
-    // Rounded up, so that 0 is left to mean "recorded without running".
-    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
-        [
-            new(
-                $"INSERT INTO {table.Sql} (version, name, applied_at, checksum, execution_time_ms) VALUES ($1, $2, $3, $4, $5)",
-                migration.Version,
-                migration.Name,
-                new ElapsedArgument(DateTimeOffset.UtcNow),
-                migration.Checksum,
-                new ElapsedArgument((long)Math.Ceiling(duration.TotalMilliseconds))
-            ),
-        ];
+    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
+    {
+        // The duration is rounded up, so that 0 always means that the migration was recorded without being run.
+        var milliseconds = (long)Math.Ceiling(duration.TotalMilliseconds);
+
+        // This query may be sent together with the migration, before the migration has run. An ElapsedArgument tells the server to add
+        // the time that has passed since then.
+        var appliedAt = new ElapsedArgument(DateTimeOffset.UtcNow);
+        var executionTime = new ElapsedArgument(milliseconds);
+        var insert = $"INSERT INTO {table.Sql} (version, name, applied_at, checksum, execution_time_ms) VALUES ($1, $2, $3, $4, $5)";
+        return [new Query(insert, migration.Version, migration.Name, appliedAt, migration.Checksum, executionTime)];
+    }
 
     public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
-        [new($"DELETE FROM {table.Sql} WHERE version = $1", migration.Version)];
+        [new Query($"DELETE FROM {table.Sql} WHERE version = $1", migration.Version)];
 
-    public override IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration) =>
-        [new($"UPDATE {table.Sql} SET name = $1, checksum = $2 WHERE version = $3", migration.Name, migration.Checksum, migration.Version)];
+    /// <summary>Stores the name and the checksum that the file has now, after the user has accepted an edit to the file.</summary>
+    public override IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration)
+    {
+        var update = $"UPDATE {table.Sql} SET name = $1, checksum = $2 WHERE version = $3";
+        return [new Query(update, migration.Name, migration.Checksum, migration.Version)];
+    }
+
+    private static AppliedMigration ReadRow(Row row)
+    {
+        var version = row.Text(0);
+        var checksum = row[1];
+        if (row.Count == ChecksumQueryColumnCount)
+        {
+            return new AppliedMigration(version) { Checksum = checksum };
+        }
+
+        return new AppliedMigration(version)
+        {
+            Checksum = checksum,
+            Name = row[2],
+            AppliedAt = row[3],
+            DurationMs = row.OptionalNumber(4),
+        };
+    }
 }

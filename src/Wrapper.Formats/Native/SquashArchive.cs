@@ -1,44 +1,74 @@
 namespace Wrapper.Formats.Native;
 
 /// <summary>
-/// The subfolder of squashed migrations. A file means the same in it as beside it, so the folder is whole at every moment of a move.
+/// Manages the subfolder <c>dbwrap-archive</c> of a migration folder. The command <c>dbwrap squash</c> replaces many old migrations by one
+/// script (see <see cref="SquashScript"/>), and moves the old files into this subfolder. A database that has only some of the old
+/// migrations still needs those files.
 /// </summary>
+/// <remarks>
+/// A file has the same meaning in the archive as in the migration folder itself. So the folder is complete at every moment while the
+/// files are being moved, and an interrupted squash does no harm.
+/// </remarks>
 public static class SquashArchive
 {
+    /// <summary>The name of the subfolder.</summary>
     public const string Name = "dbwrap-archive";
 
-    /// <summary>The folder's own entries, and the archive's.</summary>
-    public static IEnumerable<FolderEntry> Entries(FolderListing listing) =>
-        listing.Folders.FirstOrDefault(folder => folder.Name == Name) is { } archive
-            ? listing.Entries.Concat(FolderListing.Read(archive.Path).Entries)
-            : listing.Entries;
-
-    /// <summary>Writes the script, moves the originals, and removes the scripts that it replaces.</summary>
-    /// <returns>The names of the files that had to stay where they are.</returns>
+    /// <summary>Writes a new squash script, moves the squashed migrations into the archive, and deletes older squash scripts.</summary>
+    /// <param name="script">The text of the new squash script, with the path to which it is written.</param>
+    /// <param name="covers">The migrations that the script replaces.</param>
+    /// <param name="movesPrograms">
+    /// Whether Python and executable migrations may be moved too. A program may look for other files beside itself, so not every program
+    /// works from the archive.
+    /// </param>
+    /// <returns>The names of the squashed files that had to stay in the migration folder.</returns>
     public static IReadOnlyList<string> Store(MigrationFolder folder, SourceText script, IEnumerable<Migration> covers, bool movesPrograms)
     {
-        var versions = covers.Select(covered => covered.Version).ToHashSet();
-        var files = FolderListing.Read(folder.Path).Files.Select(NativeFileName.Parse).OfType<NativeFileName>().ToList();
-        var originals = files.FindAll(file => file.Kind != NativeKind.Squash && versions.Contains(file.Version));
+        var squashedVersions = covers.Select(migration => migration.Version).ToHashSet();
+        var files = NativeFileName.ParseAll(FolderListing.Read(folder.Path).Files);
+        var squashedFiles = files.FindAll(file => file.Kind != NativeFileKind.SquashScript && squashedVersions.Contains(file.Version));
+        var unmovableFiles = squashedFiles.FindAll(file => !CanMove(file, movesPrograms));
+        var olderScripts = files.FindAll(file => file.Kind == NativeFileKind.SquashScript && file.Entry.Path != script.Path);
 
-        // A link would lead somewhere else from there.
-        var staying = originals.FindAll(file =>
-            new FileInfo(file.Entry.Path).LinkTarget is not null
-            || (!movesPrograms && file.Kind is NativeKind.Python or NativeKind.Executable)
-        );
-        var archive = Path.Join(folder.Path, Name);
-        Directory.CreateDirectory(archive);
+        var archivePath = Path.Join(folder.Path, Name);
+        Directory.CreateDirectory(archivePath);
         AtomicFile.Write(script.Path, script.Bytes);
-        foreach (var file in originals.Except(staying))
+        foreach (var file in squashedFiles.Except(unmovableFiles))
         {
-            File.Move(file.Entry.Path, Path.Join(archive, file.Entry.Name));
+            File.Move(file.Entry.Path, Path.Join(archivePath, file.Entry.Name));
         }
 
-        foreach (var replaced in files.Where(file => file.Kind == NativeKind.Squash && file.Entry.Path != script.Path))
+        foreach (var olderScript in olderScripts)
         {
-            File.Delete(replaced.Entry.Path);
+            File.Delete(olderScript.Entry.Path);
         }
 
-        return staying.ConvertAll(file => file.Entry.Name);
+        return unmovableFiles.ConvertAll(file => file.Entry.Name);
+    }
+
+    /// <summary>Returns the entries of a migration folder, followed by the entries of its archive if it has an archive.</summary>
+    internal static IEnumerable<FolderEntry> ListEntriesWithArchive(FolderListing listing)
+    {
+        var archive = listing.Folders.FirstOrDefault(subfolder => subfolder.Name == Name);
+        if (archive is null)
+        {
+            return listing.Entries;
+        }
+
+        var archiveListing = FolderListing.Read(archive.Path);
+        return listing.Entries.Concat(archiveListing.Entries);
+    }
+
+    private static bool CanMove(NativeFileName file, bool movesPrograms)
+    {
+        // A relative symbolic link would point to a different place from inside the archive.
+        var isSymbolicLink = new FileInfo(file.Entry.Path).LinkTarget is not null;
+        if (isSymbolicLink)
+        {
+            return false;
+        }
+
+        var isProgram = file.Kind is NativeFileKind.Python or NativeFileKind.Executable;
+        return movesPrograms || !isProgram;
     }
 }

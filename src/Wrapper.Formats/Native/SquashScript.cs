@@ -4,138 +4,222 @@ using System.Text;
 namespace Wrapper.Formats.Native;
 
 /// <summary>
-/// The file that <c>squash</c> writes. Its head lists what it covers with all that a history needs, so that a folder which is
-/// shipped without the archive still serves fresh databases and those past the range.
+/// The SQL file that <c>dbwrap squash</c> writes. A new database runs this one script in place of many old migrations. This class builds
+/// the name and the header of the file, and reads the header back.
 /// </summary>
+/// <remarks>
+/// <para>The header has one line for each squashed migration, with the migration's checksum, file name and directives:</para>
+/// <code>
+/// -- dbwrap squash, format 1
+/// -- covers 64f75b3f...2795 001_create_users.sql
+/// -- covers 9b1c04aa...e310 002_drop_logins.sql breaking parents 1
+/// </code>
+/// <para>
+/// That is all that dbwrap needs in order to write and to check the history rows of those migrations. So a folder can be shipped without
+/// the original files. It then still serves new databases, and databases that already have all the squashed migrations.
+/// </para>
+/// </remarks>
 public sealed class SquashScript
 {
-    public const string Ending = ".squash.sql";
+    /// <summary>The ending of a squash script's file name.</summary>
+    internal const string FileEnding = ".squash.sql";
 
-    private const int Format = 1;
-    private const string Opening = "-- dbwrap squash, format ";
-    private const string Covering = "-- covers ";
+    /// <summary>The first line of the header. Its number is the version of the header's format.</summary>
+    private const string FirstLine = "-- dbwrap squash, format 1";
 
-    private SquashScript(Migration script, IReadOnlyList<Migration> covers) => (Script, Covers) = (script, covers);
+    private const string MigrationLinePrefix = "-- covers ";
+    private const int ChecksumLength = 64;
 
+    private SquashScript(Migration script, IReadOnlyList<Migration> squashedMigrations)
+    {
+        Script = script;
+        SquashedMigrations = squashedMigrations;
+    }
+
+    /// <summary>The script as a migration that can be run. It has the highest version among the squashed migrations.</summary>
     public Migration Script { get; }
 
-    /// <summary>Stand-ins, which know all about the originals but their text.</summary>
-    public IReadOnlyList<Migration> Covers { get; }
+    /// <summary>The squashed migrations as the header describes them. They have no SQL, so loading one of them throws.</summary>
+    internal IReadOnlyList<Migration> SquashedMigrations { get; }
 
-    /// <summary>It bears the highest version among those that it covers.</summary>
-    public static string NameFor(IEnumerable<Migration> covers) =>
-        covers.MaxBy(NativeFormat.Number)!.Name.Split('_')[0] + "_schema" + Ending;
+    /// <summary>Returns the file name for a script, such as <c>040_schema.squash.sql</c> if the highest squashed version is 040.</summary>
+    public static string NameFor(IEnumerable<Migration> squashedMigrations)
+    {
+        var highestMigration = squashedMigrations.MaxBy(NativeFormat.GetVersionNumber)!;
+        var versionAsWritten = highestMigration.Name.Split('_')[0];
+        return $"{versionAsWritten}_schema{FileEnding}";
+    }
 
-    public static string Head(IEnumerable<Migration> covers) =>
-        $"""
-            {Opening}{Format}
+    /// <summary>Builds the header of a script that replaces the given migrations.</summary>
+    public static string Head(IEnumerable<Migration> squashedMigrations)
+    {
+        var migrationLines = string.Join('\n', squashedMigrations.Select(BuildMigrationLine));
+        return $"""
+            {FirstLine}
             -- A database with no history runs this file in place of the migrations that are listed here. Others never run it.
             -- It was proved to give the same schema and rows as they do. Do not edit it: run `dbwrap squash` again.
-            {string.Join('\n', covers.Select(Line))}
+            {migrationLines}
 
             """;
+    }
 
+    /// <summary>Parses the header of a squash script, and throws if the header is missing or damaged.</summary>
     public static SquashScript Read(SourceText source)
     {
-        var lines = HeadLines(source.Bytes);
-        if (lines is not [var first, ..] || first != Opening + Format)
+        var headerLines = ReadLeadingCommentLines(source.Bytes);
+        if (headerLines.FirstOrDefault() != FirstLine)
         {
             throw new WrapperException(
                 ExitCode.Unfit,
-                $"{source.Path} is named like a squash script, but does not begin with `{Opening}{Format}`.",
+                $"{source.Path} is named like a squash script, but does not begin with `{FirstLine}`.",
                 "If a newer dbwrap wrote it, use that one. If it is an ordinary migration, take .squash out of its name."
             );
         }
 
-        var covers = lines
-            .Where(line => line.StartsWith(Covering, StringComparison.Ordinal))
-            .Select(line => StandIn(source, line))
-            .ToList();
-        var last = covers.MaxBy(NativeFormat.Number) ?? throw Damaged(source);
-        return new SquashScript(
-            new Migration(last.Version, Path.GetFileName(source.Path), source.Path, source.Checksum(), () => new SqlBody(source)),
-            covers
-        );
-    }
-
-    /// <param name="warnings">Is told why the script no longer stands for the folder's migrations, if it does not.</param>
-    public SquashedBaseline? FitInto(MigrationGraph graph, List<string> warnings)
-    {
-        var recorded = Covers.DistinctBy(covered => covered.Version).ToDictionary(covered => covered.Version, covered => covered.Checksum);
-        var ancestry = graph.WithAncestors(Covers);
-        var originals = graph.Order.Where(migration => ancestry.Contains(migration.Version)).ToList();
-        if (originals.Find(migration => recorded.GetValueOrDefault(migration.Version) != migration.Checksum) is not { } stranger)
+        var migrationLines = headerLines.Where(line => line.StartsWith(MigrationLinePrefix, StringComparison.Ordinal));
+        var squashedMigrations = migrationLines.Select(line => ParseMigrationLine(line, source.Path)).ToList();
+        var highestMigration = squashedMigrations.MaxBy(NativeFormat.GetVersionNumber);
+        if (highestMigration is null)
         {
-            return new SquashedBaseline(Script, originals);
+            throw CreateDamagedHeaderError(source.Path);
         }
 
-        var change = recorded.ContainsKey(stranger.Version) ? "edited" : "added";
+        var fileName = Path.GetFileName(source.Path);
+        var script = new Migration(highestMigration.Version, fileName, source.Path, source.Checksum(), Up: () => new SqlBody(source));
+        return new SquashScript(script, squashedMigrations);
+    }
+
+    /// <summary>
+    /// Pairs the script with the folder's migrations that it replaces, provided that the script is still current. It is out of date if one
+    /// of those migrations has been edited since the squash, or if a new migration has been added among them.
+    /// </summary>
+    /// <param name="graph">All migrations of the folder.</param>
+    /// <param name="warnings">If the script is out of date, a warning with the reason is added to this list.</param>
+    /// <returns>Null if the script is out of date. A new database then runs the original migrations.</returns>
+    internal SquashedBaseline? CreateBaselineIfCurrent(MigrationGraph graph, List<string> warnings)
+    {
+        var headerChecksums = new Dictionary<string, string>();
+        foreach (var migration in SquashedMigrations)
+        {
+            headerChecksums.TryAdd(migration.Version, migration.Checksum);
+        }
+
+        // The script must stand for the squashed migrations and for everything on which they depend now.
+        var replacedVersions = graph.WithAncestors(SquashedMigrations);
+        var replacedMigrations = graph.Order.Where(migration => replacedVersions.Contains(migration.Version)).ToList();
+        var changedMigration = replacedMigrations.Find(migration =>
+            headerChecksums.GetValueOrDefault(migration.Version) != migration.Checksum
+        );
+        if (changedMigration is null)
+        {
+            return new SquashedBaseline(Script, replacedMigrations);
+        }
+
+        var change = headerChecksums.ContainsKey(changedMigration.Version) ? "edited" : "added";
         warnings.Add(
-            $"{Script.Path} is not used, because {stranger.Name} was {change} after the squash. "
+            $"{Script.Path} is not used, because {changedMigration.Name} was {change} after the squash. "
                 + $"Run `dbwrap squash --to {Script.Version}` again"
         );
         return null;
     }
 
-    private static string Line(Migration migration)
+    private static string BuildMigrationLine(Migration migration)
     {
+        // The name is escaped, because spaces separate the parts of the line.
+        List<string> parts = [migration.Checksum, Uri.EscapeDataString(migration.Name)];
         var directives = migration.Directives;
-        string?[] words =
-        [
-            migration.Checksum,
-            Uri.EscapeDataString(migration.Name),
-            directives.Breaking ? "breaking" : null,
-            directives.Privileged ? "privileged" : null,
-            directives.Background ? "background" : null,
-            directives.Parents is { } parents ? $"parents {string.Join(',', parents)}" : null,
-            directives.RequiresComplete is [_, ..] required ? $"requires-complete {string.Join(',', required)}" : null,
-        ];
-        return Covering + string.Join(' ', words.OfType<string>());
+        if (directives.Breaking)
+        {
+            parts.Add("breaking");
+        }
+
+        if (directives.Privileged)
+        {
+            parts.Add("privileged");
+        }
+
+        if (directives.Background)
+        {
+            parts.Add("background");
+        }
+
+        if (directives.Parents is not null)
+        {
+            parts.Add($"parents {string.Join(',', directives.Parents)}");
+        }
+
+        if (directives.RequiresComplete.Count > 0)
+        {
+            parts.Add($"requires-complete {string.Join(',', directives.RequiresComplete)}");
+        }
+
+        return MigrationLinePrefix + string.Join(' ', parts);
     }
 
-    private static List<string> HeadLines(ReadOnlySpan<byte> text)
+    /// <summary>Returns the complete lines at the start of a text that begin with <c>--</c>.</summary>
+    private static List<string> ReadLeadingCommentLines(ReadOnlySpan<byte> text)
     {
         var lines = new List<string>();
-        for (int end; text.StartsWith("--"u8) && (end = text.IndexOf((byte)'\n')) >= 0; text = text[(end + 1)..])
+        while (text.StartsWith("--"u8))
         {
-            lines.Add(Encoding.UTF8.GetString(text[..end]).TrimEnd());
+            var lineEnd = text.IndexOf((byte)'\n');
+            if (lineEnd < 0)
+            {
+                break;
+            }
+
+            lines.Add(Encoding.UTF8.GetString(text[..lineEnd]).TrimEnd());
+            text = text[(lineEnd + 1)..];
         }
 
         return lines;
     }
 
-    private static Migration StandIn(SourceText script, string line)
+    /// <summary>Creates a migration from a line that <see cref="BuildMigrationLine"/> has written.</summary>
+    private static Migration ParseMigrationLine(string line, string scriptPath)
     {
-        if (
-            line[Covering.Length..].Split(' ', 3) is not [{ Length: 64 } checksum, var escaped, .. var rest]
-            || !long.TryParse(escaped.Split('_')[0], NumberStyles.None, CultureInfo.InvariantCulture, out var number)
-        )
+        var parts = line[MigrationLinePrefix.Length..].Split(' ', 3);
+        var checksum = parts[0];
+        var escapedName = parts.ElementAtOrDefault(1) ?? "";
+        var directiveText = parts.ElementAtOrDefault(2);
+
+        var hasVersion = long.TryParse(escapedName.Split('_')[0], NumberStyles.None, CultureInfo.InvariantCulture, out var number);
+        if (checksum.Length != ChecksumLength || !hasVersion)
         {
-            throw Damaged(script);
+            throw CreateDamagedHeaderError(scriptPath);
         }
 
-        var name = Uri.UnescapeDataString(escaped);
-        var path = Path.Join(Path.GetDirectoryName(script.Path), SquashArchive.Name, name);
-        return new Migration(number.ToString(CultureInfo.InvariantCulture), name, path, checksum, Absent)
+        var name = Uri.UnescapeDataString(escapedName);
+        var pathInArchive = Path.Join(Path.GetDirectoryName(scriptPath), SquashArchive.Name, name);
+        return new Migration(number.ToString(CultureInfo.InvariantCulture), name, pathInArchive, checksum, Up: RefuseToLoad)
         {
-            Down = Absent,
-            Directives = rest is [var words]
-                ? DirectiveReader.Read(SourceText.From(script.Path, $"-- dbwrap: {words}"), "--").Directives
-                : Directives.None,
+            Down = RefuseToLoad,
+            Directives = directiveText is null ? Directives.None : ParseDirectives(directiveText, scriptPath),
         };
 
-        MigrationBody Absent() =>
-            throw new WrapperException(
-                ExitCode.Unfit,
-                $"{path} is needed, and is missing. Only a database with no history can take {Path.GetFileName(script.Path)} in its place.",
-                $"Ship {SquashArchive.Name} with the folder. Where there can be no subfolder, as in a ConfigMap, put its files beside the others."
-            );
+        MigrationBody RefuseToLoad() => throw CreateMissingFileError(pathInArchive, scriptPath);
     }
 
-    private static WrapperException Damaged(SourceText script) =>
+    /// <summary>Parses the directives of a header line by writing them as the comment that a migration file would have.</summary>
+    private static Directives ParseDirectives(string directiveText, string scriptPath)
+    {
+        var comment = SourceText.From(scriptPath, $"-- dbwrap: {directiveText}");
+        return DirectiveReader.Read(comment, "--").Directives;
+    }
+
+    private static WrapperException CreateMissingFileError(string missingPath, string scriptPath) =>
         new(
             ExitCode.Unfit,
-            $"The list of migrations at the top of {script.Path} is damaged.",
+            $"{missingPath} is needed, and is missing. "
+                + $"Only a database with no history can take {Path.GetFileName(scriptPath)} in its place.",
+            $"Ship {SquashArchive.Name} with the folder. "
+                + "Where there can be no subfolder, as in a ConfigMap, put its files beside the others."
+        );
+
+    private static WrapperException CreateDamagedHeaderError(string scriptPath) =>
+        new(
+            ExitCode.Unfit,
+            $"The list of migrations at the top of {scriptPath} is damaged.",
             "Restore the file, or remove it and run `dbwrap squash` again."
         );
 }

@@ -1,22 +1,51 @@
+using System.Text;
 using System.Text.RegularExpressions;
 
 namespace Wrapper.Formats.NodePgMigrate;
 
-/// <summary>How the tool orders names of one number: digits by value, letters in any case, and punctuation not at all.</summary>
+/// <summary>
+/// Orders file names as node-pg-migrate does when they start with the same number. Numbers inside the names are compared by value, the
+/// case of letters is ignored, and punctuation is skipped. For example, <c>1_step2.sql</c> comes before <c>1-Step10.sql</c>.
+/// </summary>
 internal static partial class NaturalOrder
 {
-    private const int LongestName = 255;
+    /// <summary>No file name is longer than this, so no number in a file name has more digits.</summary>
+    private const int MaxFileNameLength = 255;
 
-    public static int Compare(string left, string right) =>
-        string.CompareOrdinal(Key(left.ToLowerInvariant()), Key(right.ToLowerInvariant())) is var order and not 0 ? order
+    public static int Compare(string left, string right)
+    {
+        var orderIgnoringCase = string.CompareOrdinal(BuildSortKey(left.ToLowerInvariant()), BuildSortKey(right.ToLowerInvariant()));
+        if (orderIgnoringCase != 0)
+        {
+            return orderIgnoringCase;
+        }
 
-        // Only now does case count, and small letters come first.
-        : string.CompareOrdinal(Key(right), Key(left)) is var byCase and not 0 ? byCase
-        : string.CompareOrdinal(left, right);
+        // If the names differ only in case, lower case comes first. An ordinal comparison puts upper case first, so the sides are swapped.
+        var orderByCase = string.CompareOrdinal(BuildSortKey(right), BuildSortKey(left));
+        if (orderByCase != 0)
+        {
+            return orderByCase;
+        }
 
-    private static string Key(string name) =>
-        string.Concat(Piece().Matches(name).Select(piece => piece.Groups[1].Success ? piece.Value.PadLeft(LongestName, '0') : piece.Value));
+        // The names differ at most in punctuation or leading zeros.
+        return string.CompareOrdinal(left, right);
+    }
 
-    [GeneratedRegex(@"([0-9]+)|\p{L}+")]
-    private static partial Regex Piece();
+    /// <summary>
+    /// Keeps only the letters and numbers of a name. All numbers are padded to one width, so they can be compared as text.
+    /// </summary>
+    private static string BuildSortKey(string name)
+    {
+        var key = new StringBuilder();
+        foreach (Match match in NumberOrWord().Matches(name))
+        {
+            var isNumber = match.Groups["number"].Success;
+            key.Append(isNumber ? match.Value.PadLeft(MaxFileNameLength, '0') : match.Value);
+        }
+
+        return key.ToString();
+    }
+
+    [GeneratedRegex(@"(?<number>[0-9]+)|\p{L}+")]
+    private static partial Regex NumberOrWord();
 }

@@ -1,105 +1,146 @@
 using System.Globalization;
-using System.Text;
-using System.Text.RegularExpressions;
 using Wrapper.Formats.Layouts;
 
 namespace Wrapper.Formats.NodePgMigrate;
 
-/// <summary><c>MILLISECONDS_name.sql</c>, divided by <c>-- Up Migration</c> and <c>-- Down Migration</c>, or all up.</summary>
-internal sealed partial class NodePgMigrateFormat : FileNameFormat
+/// <summary>
+/// The format of node-pg-migrate, a migration tool for Node.js.
+/// </summary>
+/// <remarks>
+/// <para>
+/// Each migration is one file. Its name starts with the time of its creation, either as Unix milliseconds (13 digits) or as a date and
+/// time (17 digits). In an SQL file, comments may divide the two directions (see <see cref="NodePgMigrateFile"/>).
+/// </para>
+/// <code>
+/// migrations/
+///   1700000000000_create-users.sql
+///   1700000500000_fill-emails.js
+/// </code>
+/// <para>dbwrap cannot run a JavaScript or TypeScript migration, and refuses such a migration while it is pending.</para>
+/// <para>
+/// The history table, <c>pgmigrations</c>, has one row for each applied file, with the time and the file's name without the extension.
+/// That name is also the migration's version.
+/// </para>
+/// </remarks>
+internal sealed class NodePgMigrateFormat : FileNameFormat
 {
-    private const string DatePattern = "yyyyMMddHHmmssfff";
-    private const int MillisecondDigits = 13;
+    private const int UnixMillisecondsDigits = 13;
+    private const int DateAndTimeDigits = 17;
+    private const string DateAndTimePattern = "yyyyMMddHHmmssfff";
 
     public override string Name => "node-pg-migrate";
 
     public override HistoryTable History { get; } = new NodePgMigrateHistory();
 
-    /// <summary>People write the same words as comments, so one marker counts only under a name such as the tool gives.</summary>
-    public static bool IsMarked(FolderListing listing, FolderEntry file) =>
-        Markers(listing.Head(file)) is ({ }, var down) && (down is not null || IsNamedByTool(file));
+    /// <summary>
+    /// Tells whether the marker comments of a file show that it was written for node-pg-migrate. People also write "Up migration" as an
+    /// ordinary comment. So an up marker counts only together with a down marker, or in a file that is named as the tool names files.
+    /// </summary>
+    public static bool HasMarkers(FolderListing listing, FolderEntry file)
+    {
+        var markers = NodePgMigrateFile.FindMarkers(listing.Head(file));
+        var hasUpMarker = markers.Exists(marker => marker.OpensSection(Direction.Up));
+        var hasDownMarker = markers.Exists(marker => marker.OpensSection(Direction.Down));
+        return hasUpMarker && (hasDownMarker || NameStartsWithTime(file));
+    }
 
-    public override bool Recognizes(FolderListing listing) =>
-        Array.Exists(listing.FirstAndLast(FileNames.IsNumberedSql), file => IsNamedByTool(file) && IsMarked(listing, file))
-        && !listing.HasNativeNames();
+    public override bool Recognizes(FolderListing listing)
+    {
+        var sample = listing.SampleFirstAndLast(FileNames.IsNumberedSql);
+        var hasTypicalFile = sample.Any(file => NameStartsWithTime(file) && HasMarkers(listing, file));
+        return hasTypicalFile && !listing.HasNativeFormatFiles();
+    }
 
-    /// <summary>A number of seventeen digits is a date, and is compared as the milliseconds that it stands for.</summary>
-    public override int CompareVersions(string left, string right) => base.CompareVersions(InMilliseconds(left), InMilliseconds(right));
+    /// <summary>Orders versions by time. A folder may use both ways to write the time, so both are compared as Unix milliseconds.</summary>
+    public override int CompareVersions(string left, string right) =>
+        base.CompareVersions(ConvertDateToMilliseconds(left), ConvertDateToMilliseconds(right));
 
     public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
-        var migrations = listing.Entries.Where(FileNames.IsNumberedSql).Select(ReadFile).ToList();
-        migrations.AddWhereFree(
-            listing
-                .Files.Where(file => file.IsNumbered() && file.IsCode() && !file.EndsWith(".d.ts"))
-                .Select(file => UnsupportedMigration.Code(Path.GetFileNameWithoutExtension(file.Name), file, Name))
-        );
-        var unnumbered = listing.Files.Where(file => !file.IsNumbered() && file.EndsWith(".sql"));
-        return InVersionOrder(listing, migrations) with
+        var sqlFiles = listing.Entries.Where(FileNames.IsNumberedSql);
+        var migrations = sqlFiles.Select(ReadMigration).ToList();
+
+        // A .d.ts file only declares the types of a compiled migration.
+        var codeFiles = listing.Files.Where(file => file.IsNumbered() && file.IsCode() && !file.HasEnding(".d.ts"));
+        migrations.AddIfVersionIsUnused(codeFiles.Select(CreateCodeMigration));
+
+        var unnumberedFiles = listing.Files.Where(file => !file.IsNumbered() && file.HasEnding(".sql"));
+        var warnings = unnumberedFiles.Select(file => $"{file.Path} has no number in front, so it is not run").ToList();
+        return CreateFolderInVersionOrder(listing, migrations) with { Warnings = warnings };
+    }
+
+    protected override int CompareAsFileNames(string leftVersion, string rightVersion) =>
+        NaturalOrder.Compare(leftVersion + ".sql", rightVersion + ".sql");
+
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
+    {
+        var number = ChooseNextNumber(folder, request.Now);
+        return [new NewFile($"{number}_{request.Name}.sql", "-- Up Migration\n\n-- Down Migration\n")];
+    }
+
+    private static bool NameStartsWithTime(FolderEntry file) =>
+        FileNames.GetLeadingDigits(file.Name).Length is UnixMillisecondsDigits or DateAndTimeDigits;
+
+    /// <summary>Changes <c>20240101000000000_users</c> to <c>1704067200000_users</c>. A version without a date stays unchanged.</summary>
+    private static string ConvertDateToMilliseconds(string version)
+    {
+        var digits = FileNames.GetLeadingDigits(version);
+        if (digits.Length != DateAndTimeDigits)
         {
-            Warnings = [.. unnumbered.Select(file => $"{file.Path} has no number in front, so it is not run")],
+            return version;
+        }
+
+        var culture = CultureInfo.InvariantCulture;
+        if (!DateTimeOffset.TryParseExact(digits, DateAndTimePattern, culture, DateTimeStyles.AssumeUniversal, out var time))
+        {
+            return version;
+        }
+
+        return time.ToUnixTimeMilliseconds().ToString(culture) + version[digits.Length..];
+    }
+
+    private static Migration ReadMigration(FolderEntry entry)
+    {
+        var version = GetVersion(entry.Name);
+        if (UnsupportedMigration.IsNamedLikeUndoScript(entry))
+        {
+            return UnsupportedMigration.ForUndoScript(version, entry, "Move its SQL into its migration, below `-- Down Migration`.");
+        }
+
+        var source = TextFile.Read(entry.Path);
+        var file = new NodePgMigrateFile(source);
+        return new Migration(version, entry.Name, entry.Path, source.Checksum(), Up: file.ReadUpBody)
+        {
+            Down = file.HasDownSection ? file.ReadDownBody : null,
         };
     }
 
-    protected override int CompareNames(string left, string right) => NaturalOrder.Compare(left + ".sql", right + ".sql");
-
-    protected override IReadOnlyList<NewFile> DraftSql(MigrationFolder folder, DraftRequest request)
+    private Migration CreateCodeMigration(FolderEntry codeFile)
     {
-        var last = folder.Migrations is [.., var file] ? FileNames.LeadingDigits(file.Name) : new string('0', MillisecondDigits);
-        var clock =
-            last.Length == MillisecondDigits ? request.Now.ToUnixTimeMilliseconds().ToString(CultureInfo.InvariantCulture)
-            : last.Length == DatePattern.Length ? request.Now.UtcDateTime.ToString(DatePattern, CultureInfo.InvariantCulture)
-            : "";
-        var number = string.CompareOrdinal(clock, last) > 0 ? clock : NextNumber(last, request.Now);
-        return [new($"{number}_{request.Name}.sql", "-- Up Migration\n\n-- Down Migration\n")];
+        var version = Path.GetFileNameWithoutExtension(codeFile.Name);
+        return UnsupportedMigration.ForCodeFile(version, codeFile, toolName: Name);
     }
 
-    private static bool IsNamedByTool(FolderEntry file) => FileNames.LeadingDigits(file.Name).Length is MillisecondDigits or 17;
-
-    private static string InMilliseconds(string version) =>
-        FileNames.LeadingDigits(version) is { Length: 17 } digits
-        && DateTimeOffset.TryParseExact(digits, DatePattern, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time)
-            ? time.ToUnixTimeMilliseconds().ToString(CultureInfo.InvariantCulture) + version[digits.Length..]
-            : version;
-
-    private static Migration ReadFile(FolderEntry file)
+    /// <summary>
+    /// Returns the current time, written in the same way as in the last migration's name. If the last name does not start with a time, or
+    /// if its time is not in the past, the numbering continues from that name.
+    /// </summary>
+    private static string ChooseNextNumber(MigrationFolder folder, DateTimeOffset now)
     {
-        var version = VersionOf(file.Name);
-        if (IfNamedLikeUndo(version, file, "Move its SQL into its migration, below `-- Down Migration`.") is { } undo)
+        // An empty folder gets Unix milliseconds, which is the tool's default.
+        var lastNumber =
+            folder.Migrations.Count == 0 ? new string('0', UnixMillisecondsDigits) : FileNames.GetLeadingDigits(folder.Migrations[^1].Name);
+        var currentTime = lastNumber.Length switch
         {
-            return undo;
-        }
-
-        var source = TextFile.Read(file.Path);
-        var (up, down) = Markers(source.Bytes);
-        return new Migration(version, file.Name, file.Path, source.Checksum(), () => up is null ? new(source) : Section(source, up, down))
-        {
-            Down = down is null ? null : () => Section(source, down, up),
+            UnixMillisecondsDigits => now.ToUnixTimeMilliseconds().ToString(CultureInfo.InvariantCulture),
+            DateAndTimeDigits => now.UtcDateTime.ToString(DateAndTimePattern, CultureInfo.InvariantCulture),
+            _ => null,
         };
-    }
-
-    /// <summary>Only the first of each counts.</summary>
-    private static (Marker? Up, Marker? Down) Markers(ReadOnlySpan<byte> bytes)
-    {
-        // Latin-1 keeps the offsets.
-        var found = MarkerLine().Matches(Encoding.Latin1.GetString(bytes));
-        var markers = found.Select(line => new Marker(line.Index, line.Index + line.Length, [line.Groups[1].Value])).ToList();
-        return (markers.Find(marker => marker.Says("up")), markers.Find(marker => marker.Says("down")));
-    }
-
-    private static SqlBody Section(SourceText source, Marker own, Marker? other)
-    {
-        if (own.Says("up"))
+        if (currentTime is not null && string.CompareOrdinal(currentTime, lastNumber) > 0)
         {
-            MarkerComments.RequireOnlyCommentsBefore(source, other?.Start < own.Start ? other : own, "-- Up Migration");
+            return currentTime;
         }
 
-        var builder = new SectionBuilder(source);
-        builder.Blank(own.End);
-        builder.Keep(other?.Start > own.Start ? other.Start : source.Bytes.Length);
-        return new SqlBody(builder.Build());
+        return DraftNumbering.GetNumberAfter(lastNumber, now);
     }
-
-    [GeneratedRegex(@"^[ \t]*--[ \t-]*(up|down)[ \t]+migration.*", RegexOptions.IgnoreCase | RegexOptions.Multiline)]
-    private static partial Regex MarkerLine();
 }

@@ -2,11 +2,31 @@ using Wrapper.Formats.Layouts;
 
 namespace Wrapper.Formats.Prisma;
 
-/// <summary><c>NAME/migration.sql</c>, where the folder's whole name is the version.</summary>
+/// <summary>
+/// The format of Prisma Migrate, the migration tool of the Prisma ORM for Node.js.
+/// </summary>
+/// <remarks>
+/// <para>Each migration is a subfolder with the file <c>migration.sql</c>. The whole name of the subfolder is the version.</para>
+/// <code>
+/// prisma/migrations/
+///   20240101120000_init/
+///     migration.sql
+///   20240215093000_add_email/
+///     migration.sql
+///   migration_lock.toml     (names the database engine for which the SQL was generated)
+/// </code>
+/// <para>
+/// The history table, <c>_prisma_migrations</c>, has one row for each attempt to apply a migration, with the SHA-256 of the file and the
+/// outcome. See <see cref="PrismaHistory"/>.
+/// </para>
+/// </remarks>
 internal sealed class PrismaFormat : OtherToolFormat
 {
-    private const string ScriptFile = "migration.sql";
-    private const string LockFile = "migration_lock.toml";
+    private const string ScriptFileName = "migration.sql";
+    private const string LockFileName = "migration_lock.toml";
+
+    /// <summary>Prisma's manual suggests this name for a script that reverts a migration. Prisma itself never runs the script.</summary>
+    private const string DownFileName = "down.sql";
 
     public override string Name => "prisma";
 
@@ -16,66 +36,100 @@ internal sealed class PrismaFormat : OtherToolFormat
 
     public override bool NeedsEmptySchema => true;
 
-    /// <summary>Drizzle has the same layout with a snapshot beside each script, and another history.</summary>
-    public override bool Recognizes(FolderListing listing) =>
-        listing.Entries.Any(entry => entry.Name == LockFile)
-        || Array.Exists(listing.SampleFolders(), folder => folder.Holds(ScriptFile) && !folder.Holds("snapshot.json"));
+    public override bool Recognizes(FolderListing listing)
+    {
+        if (listing.Entries.Any(entry => entry.Name == LockFileName))
+        {
+            return true;
+        }
 
+        // Drizzle 1 has the same layout but another history table. Only Drizzle puts a snapshot.json beside each script.
+        var sample = listing.SampleNumberedFolders();
+        return sample.Any(subfolder => subfolder.ContainsFile(ScriptFileName) && !subfolder.ContainsFile("snapshot.json"));
+    }
+
+    /// <summary>Returns the version unchanged, because a version is the exact name of a subfolder.</summary>
     public override string CanonicalVersion(string typed) => typed;
 
     public override int CompareVersions(string left, string right) => string.CompareOrdinal(left, right);
 
     public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
-        if (options.Engine is { } engine && listing.Files.FirstOrDefault(file => file.Name == LockFile) is { } lockFile)
+        var lockFile = listing.Files.FirstOrDefault(file => file.Name == LockFileName);
+        if (lockFile is not null && options.Engine is not null)
         {
-            RequireProvider(lockFile.Path, engine);
+            RequireMatchingEngine(lockFile.Path, options.Engine);
         }
 
-        return InVersionOrder(listing, [.. listing.Folders.Select(ReadFolder).OfType<Migration>()]);
-    }
-
-    /// <summary>Prisma's own names are timestamps, even after a first <c>0_init</c>.</summary>
-    protected override IReadOnlyList<NewFile> DraftSql(MigrationFolder folder, DraftRequest request)
-    {
-        var prefix = folder.Migrations is [{ Name: ['0', '_', ..] }]
-            ? NextNumber(last: null, request.Now)
-            : NextInNameOrder(folder, request.Now);
-        return [new($"{prefix}_{request.Name}/{ScriptFile}", "")];
-    }
-
-    private static Migration? ReadFolder(FolderEntry folder)
-    {
-        if (!folder.Holds(ScriptFile))
+        var migrations = new List<Migration>();
+        foreach (var subfolder in listing.Folders)
         {
-            return folder.IsNumbered() ? UnsupportedMigration.Incomplete(folder.Name, folder, ScriptFile) : null;
+            if (subfolder.ContainsFile(ScriptFileName))
+            {
+                migrations.Add(ReadMigration(subfolder));
+            }
+            else if (subfolder.IsNumbered())
+            {
+                migrations.Add(UnsupportedMigration.ForMissingFile(version: subfolder.Name, subfolder, ScriptFileName));
+            }
         }
 
-        var path = Path.Join(folder.Path, ScriptFile);
-        var raw = TextFile.ReadBytes(path);
-        var source = TextFile.Decode(path, raw);
-        var migration = FromSql(folder.Name, folder.Name, source);
-
-        // Prisma only suggests down.sql, and leaves running it to the user.
-        var down = Path.Join(folder.Path, "down.sql");
-        return migration with
-        {
-            ToolChecksum = ReferenceEquals(source.Bytes, raw) ? migration.Checksum : RawChecksums.Sha256(raw),
-            Down = File.Exists(down) ? () => new SqlBody(TextFile.Read(down)) : null,
-        };
+        return CreateFolderInVersionOrder(listing, migrations);
     }
 
-    /// <summary>Read by lines, as Prisma reads it, which spares every start a TOML parser.</summary>
-    private static void RequireProvider(string path, Engine engine)
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
     {
-        var line = Array.Find(TextFile.Read(path).ToString().Split('\n'), line => line.StartsWith("provider", StringComparison.Ordinal));
-        if (line?.Split('"', '\'') is [_, var provider, ..] && !engine.Names.Contains(provider))
+        // Many projects start with a migration named 0_init. That 0 is not a counter: Prisma names all later migrations by time.
+        var hasOnlyInitialMigration = folder.Migrations.Count == 1 && folder.Migrations[0].Name.StartsWith("0_", StringComparison.Ordinal);
+        var number = hasOnlyInitialMigration
+            ? DraftNumbering.FormatTimestamp(request.Now)
+            : DraftNumbering.GetNextNumberInNameOrder(folder, request.Now);
+        return [new NewFile($"{number}_{request.Name}/{ScriptFileName}", Text: "")];
+    }
+
+    /// <summary>Throws if the lock file says that the migrations were generated for another database engine.</summary>
+    private static void RequireMatchingEngine(string lockFilePath, Engine engine)
+    {
+        var provider = ReadProvider(lockFilePath);
+        if (provider is not null && !engine.Names.Contains(provider))
         {
             throw new WrapperException(
                 ExitCode.Unfit,
-                $"{path} says that these migrations are for {provider}, and the database is {engine.Title}.",
+                $"{lockFilePath} says that these migrations are for {provider}, and the database is {engine.Title}.",
                 "Check --dir and the database's URL."
             );
         }
+    }
+
+    /// <summary>
+    /// Returns the NAME in the line <c>provider = "NAME"</c>, or null if the lock file has no such line. The file is searched line by line,
+    /// as Prisma does it. That is quicker than setting up a TOML parser on every start.
+    /// </summary>
+    private static string? ReadProvider(string lockFilePath)
+    {
+        var lines = TextFile.Read(lockFilePath).ToString().Split('\n');
+        var providerLine = lines.FirstOrDefault(line => line.StartsWith("provider", StringComparison.Ordinal));
+        if (providerLine is null)
+        {
+            return null;
+        }
+
+        var partsBetweenQuotes = providerLine.Split('"', '\'');
+        return partsBetweenQuotes.ElementAtOrDefault(1);
+    }
+
+    private static Migration ReadMigration(FolderEntry subfolder)
+    {
+        var path = Path.Join(subfolder.Path, ScriptFileName);
+        var downPath = Path.Join(subfolder.Path, DownFileName);
+        var rawBytes = TextFile.ReadBytes(path);
+        var source = TextFile.Decode(path, rawBytes);
+
+        var migration = CreateSqlMigration(version: subfolder.Name, name: subfolder.Name, source);
+        return migration with
+        {
+            ToolChecksum = RawChecksums.GetSha256(rawBytes, source, migration.Checksum),
+            Down = File.Exists(downPath) ? () => new SqlBody(TextFile.Read(downPath)) : null,
+        };
     }
 }

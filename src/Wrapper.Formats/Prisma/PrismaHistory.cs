@@ -4,10 +4,21 @@ using Wrapper.Formats.Layouts;
 
 namespace Wrapper.Formats.Prisma;
 
-/// <summary>One row for each attempt. It is finished, rolled back, or neither, which stops every later deploy.</summary>
+/// <summary>
+/// Reads and writes the table in which Prisma records the applied migrations.
+/// </summary>
+/// <remarks>
+/// <para>The table has one row for each attempt to apply a migration, so a migration may have several rows. A row has three states:</para>
+/// <list type="bullet">
+/// <item>If <c>rolled_back_at</c> is set, the attempt was cancelled and the row is ignored. The other rows are called active.</item>
+/// <item>Otherwise, if <c>finished_at</c> is set, the migration is applied.</item>
+/// <item>If neither column is set, the attempt has failed or is still running. Prisma then refuses to apply anything else.</item>
+/// </list>
+/// </remarks>
 internal sealed class PrismaHistory : HistoryTable
 {
-    private const string Standing = "migration_name = $1 AND rolled_back_at IS NULL";
+    /// <summary>The SQL condition for the active rows of the migration whose name is the query's first argument.</summary>
+    private const string IsActiveRow = "migration_name = $1 AND rolled_back_at IS NULL";
 
     public override string DefaultName => "_prisma_migrations";
 
@@ -17,74 +28,129 @@ internal sealed class PrismaHistory : HistoryTable
 
     public override Query Select(TableLocation table, MigrationFolder folder)
     {
-        var finished = table.Dialect.Functions.TimeOfMilliseconds("finished_at");
-        return new($"SELECT migration_name, {finished}, checksum FROM {table.Sql} WHERE rolled_back_at IS NULL ORDER BY started_at");
+        var finishedAt = table.Dialect.Functions.TimeOfMilliseconds("finished_at");
+        var columns = $"migration_name, {finishedAt}, checksum";
+        return new Query($"SELECT {columns} FROM {table.Sql} WHERE rolled_back_at IS NULL ORDER BY started_at");
     }
 
+    /// <summary>Reports a migration as unfinished if any of its active rows is unfinished. Otherwise its oldest row counts.</summary>
     public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
-        var dirty = rows.Where(row => row[1] is null).Select(row => row.Text(0)).Distinct().ToList();
-        var applied = rows.Where(row => !dirty.Contains(row.Text(0))).DistinctBy(row => row.Text(0));
-        return new(
-            [
-                .. applied.Select(row => new AppliedMigration(row.Text(0))
-                {
-                    Name = row[0],
-                    AppliedAt = row[1],
-                    Checksum = row[2],
-                }),
-            ],
-            dirty
-        );
+        var attempts = rows.Select(row => new Attempt(MigrationName: row.Text(0), FinishedAt: row[1], Checksum: row[2])).ToList();
+        var unfinishedAttempts = attempts.Where(attempt => attempt.FinishedAt is null);
+        var unfinishedNames = unfinishedAttempts.Select(attempt => attempt.MigrationName).Distinct().ToList();
+
+        var appliedMigrations = new List<AppliedMigration>();
+        foreach (var attempt in attempts.DistinctBy(attempt => attempt.MigrationName))
+        {
+            if (!unfinishedNames.Contains(attempt.MigrationName))
+            {
+                appliedMigrations.Add(CreateAppliedMigration(attempt));
+            }
+        }
+
+        return new History(appliedMigrations, Dirty: unfinishedNames);
     }
 
-    /// <summary>An attempt of Prisma's that failed keeps its log, as after <c>prisma migrate resolve</c>. A bare mark goes.</summary>
-    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
+    /// <summary>Closes any unfinished attempt of a migration, and inserts a finished row.</summary>
+    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
+    {
+        // An unfinished row without a log only marks that the migration has started, so the row is not worth keeping.
+        var deleteRowsWithoutLog = $"DELETE FROM {table.Sql} WHERE {IsActiveRow} AND finished_at IS NULL AND logs IS NULL";
+
+        // A failed attempt of Prisma has an error log. Its row is kept and marked as rolled back, as `prisma migrate resolve` does it.
+        var cancelRowsWithLog = $"UPDATE {table.Sql} SET rolled_back_at = {GetNowSql(table)} WHERE {IsActiveRow} AND finished_at IS NULL";
+        return
         [
-            new($"DELETE FROM {table.Sql} WHERE {Standing} AND finished_at IS NULL AND logs IS NULL", migration.Version),
-            new($"UPDATE {table.Sql} SET rolled_back_at = {Now(table)} WHERE {Standing} AND finished_at IS NULL", migration.Version),
-            Insert(table, migration, finished: true),
+            new Query(deleteRowsWithoutLog, migration.Version),
+            new Query(cancelRowsWithLog, migration.Version),
+            InsertAttempt(table, migration, isFinished: true),
         ];
+    }
 
     public override IReadOnlyList<Query> MarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
-        [Insert(table, migration, finished: false)];
+        [InsertAttempt(table, migration, isFinished: false)];
 
-    public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
-        [
-            // Prisma itself rolls back only attempts that did not finish, so a finished row is removed.
-            new($"DELETE FROM {table.Sql} WHERE {Standing} AND finished_at IS NOT NULL", migration.Version),
-            new($"UPDATE {table.Sql} SET rolled_back_at = {Now(table)} WHERE {Standing}", migration.Version),
-        ];
+    /// <summary>
+    /// Makes a migration pending again. Prisma marks only unfinished attempts as rolled back, so a finished row is deleted.
+    /// </summary>
+    public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration)
+    {
+        var deleteFinishedRows = $"DELETE FROM {table.Sql} WHERE {IsActiveRow} AND finished_at IS NOT NULL";
+        var cancelRemainingRows = $"UPDATE {table.Sql} SET rolled_back_at = {GetNowSql(table)} WHERE {IsActiveRow}";
+        return [new Query(deleteFinishedRows, migration.Version), new Query(cancelRemainingRows, migration.Version)];
+    }
 
-    public override IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration) =>
-        migration.ToolChecksum is { } checksum
-            ? [new($"UPDATE {table.Sql} SET checksum = $2 WHERE {Standing}", migration.Version, checksum)]
-            : [];
+    /// <summary>Stores the checksum that the file has now, after the user has accepted an edit to an applied migration.</summary>
+    public override IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration)
+    {
+        if (migration.ToolChecksum is null)
+        {
+            return [];
+        }
 
-    public override bool ChecksumMatches(string stored, Migration migration, TableLocation table) =>
-        migration.ToolChecksum is null
-        || stored == migration.ToolChecksum
-        || RawChecksums.Variants(migration.Path).Any(raw => stored == RawChecksums.Sha256(raw) || stored == UnpaddedChecksum(raw));
+        return [new Query($"UPDATE {table.Sql} SET checksum = $2 WHERE {IsActiveRow}", migration.Version, migration.ToolChecksum)];
+    }
 
-    /// <summary>Early releases dropped the leading zero of each byte.</summary>
-    private static string UnpaddedChecksum(byte[] raw) =>
-        string.Concat(Array.ConvertAll(SHA256.HashData(raw), value => value.ToString("x", CultureInfo.InvariantCulture)));
+    /// <summary>Tells whether a stored checksum belongs to the migration's file, with either style of line ending.</summary>
+    public override bool ChecksumMatches(string stored, Migration migration, TableLocation table)
+    {
+        // A subfolder that has lost its migration.sql has no checksum, so there is nothing to compare.
+        if (migration.ToolChecksum is null || stored == migration.ToolChecksum)
+        {
+            return true;
+        }
 
-    /// <summary>Prisma orders its history by time, so it must advance within a transaction.</summary>
-    private static string Now(TableLocation table) => table.Dialect.Functions.ClockOrMilliseconds;
+        var variants = RawChecksums.ReadLineEndingVariants(migration.Path);
+        return variants.Any(bytes => stored == RawChecksums.ComputeSha256(bytes) || stored == ComputeLegacyChecksum(bytes));
+    }
 
-    private static Query Insert(TableLocation table, Migration migration, bool finished)
+    private static AppliedMigration CreateAppliedMigration(Attempt attempt) =>
+        new(Version: attempt.MigrationName)
+        {
+            Name = attempt.MigrationName,
+            AppliedAt = attempt.FinishedAt,
+            Checksum = attempt.Checksum,
+        };
+
+    /// <summary>Builds the query that inserts a finished or an unfinished row, unless the migration has such an active row.</summary>
+    private static Query InsertAttempt(TableLocation table, Migration migration, bool isFinished)
     {
         var dialect = table.Dialect;
-        var texts = $"{dialect.Cast("$1", SqlType.Text)}, {dialect.Cast("$2", SqlType.Text)}, {dialect.Cast("$3", SqlType.Text)}";
-        var outcome = finished ? $"{Now(table)}, 1" : "NULL, 0";
+        var name = dialect.Cast("$1", SqlType.Text);
+        var id = dialect.Cast("$2", SqlType.Text);
+        var checksum = dialect.Cast("$3", SqlType.Text);
+        var startedAt = GetNowSql(table);
+        var finishedAt = isFinished ? GetNowSql(table) : "NULL";
+        var appliedStepsCount = isFinished ? "1" : "0";
         var row = new NewRow(
             table,
-            "migration_name, id, checksum, started_at, finished_at, applied_steps_count",
-            $"{texts}, {Now(table)}, {outcome}"
+            Columns: "migration_name, id, checksum, started_at, finished_at, applied_steps_count",
+            Values: $"{name}, {id}, {checksum}, {startedAt}, {finishedAt}, {appliedStepsCount}"
         );
-        var isMissing = $"NOT EXISTS (SELECT 1 FROM {table.Sql} WHERE {Standing} AND finished_at IS {(finished ? "NOT NULL" : "NULL")})";
-        var checksum = migration.ToolChecksum ?? migration.Checksum;
-        return new Query(dialect.InsertIf(row, isMissing), migration.Version, Guid.NewGuid().ToString(), checksum);
+
+        var hasSameState = isFinished ? "finished_at IS NOT NULL" : "finished_at IS NULL";
+        var rowIsMissing = $"NOT EXISTS (SELECT 1 FROM {table.Sql} WHERE {IsActiveRow} AND {hasSameState})";
+        var insert = dialect.InsertIf(row, rowIsMissing);
+        return new Query(insert, migration.Version, Guid.NewGuid().ToString(), migration.ToolChecksum ?? migration.Checksum);
     }
+
+    /// <summary>
+    /// Returns the SQL for the current time. Prisma orders the rows by time, and one transaction may insert several rows. So this clock
+    /// keeps advancing during a transaction.
+    /// </summary>
+    private static string GetNowSql(TableLocation table) => table.Dialect.Functions.ClockOrMilliseconds;
+
+    /// <summary>
+    /// Computes a SHA-256 as early releases of Prisma wrote it, with one digit for a byte below 16: <c>1</c> for <c>01</c>.
+    /// </summary>
+    private static string ComputeLegacyChecksum(byte[] fileBytes)
+    {
+        var hash = SHA256.HashData(fileBytes);
+        var digitsOfEachByte = hash.Select(hashByte => hashByte.ToString("x", CultureInfo.InvariantCulture));
+        return string.Concat(digitsOfEachByte);
+    }
+
+    /// <summary>One active row of the table. <paramref name="FinishedAt"/> is null if the attempt has not finished.</summary>
+    private sealed record Attempt(string MigrationName, string? FinishedAt, string? Checksum);
 }

@@ -2,38 +2,85 @@ using System.Text.RegularExpressions;
 
 namespace Wrapper.Formats.Prisma;
 
-/// <summary>Prisma's own engine looks for a relative <c>file:</c> beside <c>schema.prisma</c>, and dbwrap in the working folder.</summary>
+/// <summary>
+/// Stops dbwrap from migrating a different database file than the file that a Prisma application opens.
+/// </summary>
+/// <remarks>
+/// A URL such as <c>file:./dev.db</c> has a relative path. Prisma resolves that path from the folder of <c>schema.prisma</c>, which gives
+/// <c>prisma/dev.db</c>. dbwrap resolves it from the working folder, which gives <c>dev.db</c>. Without this check, dbwrap would migrate
+/// one file successfully, and the application would then start on the other file.
+/// </remarks>
 internal static partial class PrismaRelativeUrl
 {
-    public static void Refuse(string folder, IDatabase database)
+    private const string FileScheme = "file:";
+
+    /// <summary>Throws if Prisma and dbwrap use the same relative URL, and that URL leads them to different files.</summary>
+    /// <param name="migrationFolderPath">The migration folder. Prisma keeps <c>schema.prisma</c> in the folder above it.</param>
+    public static void RefuseIfAmbiguous(string migrationFolderPath, IDatabase database)
     {
-        if (database is not { Url: ['f', 'i', 'l', 'e', ':', not '/', ..] url, Files: [.., var own] })
+        var url = database.Url;
+        if (url is null || !IsRelativeFileUrl(url) || database.Files.Count == 0)
         {
             return;
         }
 
-        var home = Path.GetFullPath(Path.Join(folder, ".."));
-        var schema = Text(Path.Join(home, "schema.prisma"));
-        var setting = Setting().Match(schema).Groups;
-        var prismas = setting["variable"].Success ? Environment.GetEnvironmentVariable(setting["variable"].Value) : setting["url"].Value;
-        var meant = Path.GetFullPath(url["file:".Length..].Split('?')[0], home);
-
-        // A driver adapter opens the file by itself, from the working folder.
-        if (prismas == url && meant != own && !Adapter().IsMatch(schema + Text("prisma.config.ts")))
+        var schemaFolder = Path.GetFullPath(Path.Join(migrationFolderPath, ".."));
+        var schemaText = ReadTextIfExists(Path.Join(schemaFolder, "schema.prisma"));
+        if (FindUrlOfSchema(schemaText) != url)
         {
-            throw new WrapperException(
-                ExitCode.Usage,
-                $"The URL {url} means {meant} to Prisma, which starts from schema.prisma, and {own} to dbwrap.",
-                $"Give both the whole path, such as file:{meant}, or pass that to dbwrap alone with --url."
-            );
+            return;
         }
+
+        var relativePath = url[FileScheme.Length..].Split('?')[0];
+        var pathForPrisma = Path.GetFullPath(relativePath, schemaFolder);
+        var pathForDbwrap = database.Files[^1];
+        if (pathForPrisma == pathForDbwrap || UsesDriverAdapter(schemaText))
+        {
+            return;
+        }
+
+        throw new WrapperException(
+            ExitCode.Usage,
+            $"The URL {url} means {pathForPrisma} to Prisma, which starts from schema.prisma, and {pathForDbwrap} to dbwrap.",
+            $"Give both the whole path, such as file:{pathForPrisma}, or pass that to dbwrap alone with --url."
+        );
     }
 
-    private static string Text(string path) => File.Exists(path) ? TextFile.Read(path).ToString() : "";
+    private static bool IsRelativeFileUrl(string url)
+    {
+        var hasPath = url.StartsWith(FileScheme, StringComparison.Ordinal) && url.Length > FileScheme.Length;
+        return hasPath && url[FileScheme.Length] != '/';
+    }
 
+    /// <summary>Returns the database URL that <c>schema.prisma</c> gives. The result is null or empty if the schema gives no URL.</summary>
+    private static string? FindUrlOfSchema(string schemaText)
+    {
+        var setting = UrlSetting().Match(schemaText);
+        var variableName = setting.Groups["variable"];
+        if (variableName.Success)
+        {
+            return Environment.GetEnvironmentVariable(variableName.Value);
+        }
+
+        return setting.Groups["url"].Value;
+    }
+
+    /// <summary>
+    /// Tells whether the project connects through a JavaScript database driver, which Prisma calls a driver adapter. Such a driver opens
+    /// the file itself, and starts from the working folder as dbwrap does.
+    /// </summary>
+    private static bool UsesDriverAdapter(string schemaText)
+    {
+        var configText = ReadTextIfExists("prisma.config.ts");
+        return DriverAdapterSetting().IsMatch(schemaText + configText);
+    }
+
+    private static string ReadTextIfExists(string path) => File.Exists(path) ? TextFile.Read(path).ToString() : "";
+
+    /// <summary>Matches <c>url = env("DATABASE_URL")</c> or <c>url = "file:./dev.db"</c>.</summary>
     [GeneratedRegex("""^\s*url\s*=\s*(?:env\(\s*"(?<variable>[^"]+)"|"(?<url>[^"]+)")""", RegexOptions.Multiline)]
-    private static partial Regex Setting();
+    private static partial Regex UrlSetting();
 
     [GeneratedRegex("""driverAdapters|engineType\s*=\s*"client"|@prisma/adapter-""")]
-    private static partial Regex Adapter();
+    private static partial Regex DriverAdapterSetting();
 }

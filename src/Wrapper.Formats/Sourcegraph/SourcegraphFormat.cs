@@ -3,11 +3,31 @@ using Wrapper.Formats.Layouts;
 
 namespace Wrapper.Formats.Sourcegraph;
 
-/// <summary><c>ID_name/</c> with <c>up.sql</c>, <c>down.sql</c> and a <c>metadata.yaml</c> that names its parents.</summary>
+/// <summary>
+/// The format of the migrator that is built into Sourcegraph, the code search product.
+/// </summary>
+/// <remarks>
+/// <para>
+/// Each migration is a subfolder, and the number at the start of the subfolder's name is the version. The migrations form a graph and not
+/// a list: each <c>metadata.yaml</c> names the parents, which are the migrations that must run first. Exactly one migration, the root, has
+/// no parents.
+/// </para>
+/// <code>
+/// migrations/frontend/
+///   1700000000_create_users/
+///     up.sql
+///     down.sql
+///     metadata.yaml     (see SourcegraphMetadata)
+/// </code>
+/// <para>
+/// The history table, <c>migration_logs</c>, has one row for each attempt to apply or revert a migration. The latest attempt of a version
+/// says whether the version is applied. See <see cref="SourcegraphHistory"/>.
+/// </para>
+/// </remarks>
 internal sealed class SourcegraphFormat : OtherToolFormat
 {
-    private const string UpFile = "up.sql";
-    private const string DownFile = "down.sql";
+    private const string UpFileName = "up.sql";
+    private const string DownFileName = "down.sql";
 
     public override string Name => "sourcegraph";
 
@@ -16,94 +36,156 @@ internal sealed class SourcegraphFormat : OtherToolFormat
     public override bool RunsOutOfOrder => true;
 
     public override bool Recognizes(FolderListing listing) =>
-        Array.Exists(listing.SampleFolders(), folder => folder.Holds(SourcegraphMetadata.FileName));
+        listing.SampleNumberedFolders().Any(subfolder => subfolder.ContainsFile(SourcegraphMetadata.FileName));
 
-    /// <summary>Ids can be negative.</summary>
-    public override int CompareVersions(string left, string right) =>
-        (left, right) switch
+    /// <summary>Orders versions as signed numbers. The base class handles only numbers that are not negative.</summary>
+    public override int CompareVersions(string left, string right)
+    {
+        var isLeftNegative = left.StartsWith('-');
+        var isRightNegative = right.StartsWith('-');
+        if (isLeftNegative != isRightNegative)
         {
-            (['-', ..], ['-', ..]) => base.CompareVersions(right, left),
-            (['-', ..], _) => -1,
-            (_, ['-', ..]) => 1,
-            _ => base.CompareVersions(left, right),
-        };
+            return isLeftNegative ? -1 : 1;
+        }
+
+        // Of two negative numbers, the number with the larger digits is the smaller one, so the sides are swapped.
+        return isLeftNegative ? base.CompareVersions(right, left) : base.CompareVersions(left, right);
+    }
 
     public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
-        var byId = SortByVersion(listing, [.. listing.Folders.Select(ReadFolder).OfType<Migration>()]);
-        var roots = byId.FindAll(migration => migration.Directives.Parents is []);
+        var migrations = ReadMigrations(listing);
+        SortByVersion(listing, migrations);
+
+        var roots = migrations.FindAll(migration => GetParents(migration).Count == 0);
         if (roots.Count > 1)
         {
+            var rootNames = MessageText.List(roots.Select(root => root.Name));
             throw new WrapperException(
                 ExitCode.Unfit,
-                $"Only one migration in {listing.Path} may have no parents, and these have none: "
-                    + $"{MessageText.List(roots.Select(root => root.Name))}.",
+                $"Only one migration in {listing.Path} may have no parents, and these have none: {rootNames}.",
                 $"Name the parents of the later ones in their {SourcegraphMetadata.FileName}."
             );
         }
 
-        // The graph refuses duplicates, unknown parents and cycles, so all that it accepts descends from the root.
-        _ = new MigrationGraph(byId);
-        return new MigrationFolder(listing.Path, this, roots is [var only] ? InSourcegraphOrder(only, byId) : []);
+        // The graph is built only for its checks: it throws for a duplicate version, an unknown parent or a cycle. After these checks,
+        // every migration descends from the root, and only an empty folder has no root.
+        _ = new MigrationGraph(migrations);
+
+        var migrationsInRunOrder = roots.Count == 0 ? [] : SortInRunOrder(roots[0], migrations);
+        return new MigrationFolder(listing.Path, this, migrationsInRunOrder);
     }
 
-    protected override IReadOnlyList<NewFile> DraftSql(MigrationFolder folder, DraftRequest request)
+    /// <summary>Creates a migration whose parents are all migrations that have no child yet. So the new migration runs last.</summary>
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
     {
-        var id = folder.Migrations.Aggregate(request.Now.ToUnixTimeSeconds(), (lowest, migration) =>
-            Math.Max(lowest, long.Parse(migration.Version, CultureInfo.InvariantCulture) + 1)
-        );
-        var name = string.Create(CultureInfo.InvariantCulture, $"{id}_{request.Name}");
-        var parents = string.Join(", ", folder.Graph.Leaves().Select(leaf => leaf.Version));
+        var version = ChooseNextVersion(folder, request.Now).ToString(CultureInfo.InvariantCulture);
+        var subfolderName = $"{version}_{request.Name}";
+        var parentVersions = folder.Graph.Leaves().Select(leaf => leaf.Version);
+        var metadata = $"name: \"{request.Name}\"\nparents: [{string.Join(", ", parentVersions)}]\n";
         return
         [
-            new($"{name}/{UpFile}", ""),
-            new($"{name}/{DownFile}", ""),
-            new($"{name}/{SourcegraphMetadata.FileName}", $"name: \"{request.Name}\"\nparents: [{parents}]\n"),
+            new NewFile($"{subfolderName}/{UpFileName}", Text: ""),
+            new NewFile($"{subfolderName}/{DownFileName}", Text: ""),
+            new NewFile($"{subfolderName}/{SourcegraphMetadata.FileName}", metadata),
         ];
     }
 
-    private static Migration? ReadFolder(FolderEntry folder)
+    private static List<Migration> ReadMigrations(FolderListing listing)
     {
-        if (FileNames.Version(folder.Name + "_") is not { } id)
+        var migrations = new List<Migration>();
+        foreach (var subfolder in listing.Folders)
         {
-            return null;
+            // The name may be a bare number. With an underscore added, such a name is parsed like any other.
+            var version = FileNames.ParseVersion(subfolder.Name + "_");
+            if (version is not null)
+            {
+                migrations.Add(ReadMigration(version, subfolder));
+            }
         }
 
-        var metadata = SourcegraphMetadata.Read(Path.Join(folder.Path, SourcegraphMetadata.FileName));
-        var up = TextFile.Read(Path.Join(folder.Path, UpFile));
-        return new Migration(id, folder.Name, up.Path, up.Checksum(), () => new SqlBody(up, metadata.CreateIndexConcurrently))
-        {
-            Down = folder.Holds(DownFile) ? () => new SqlBody(TextFile.Read(Path.Join(folder.Path, DownFile))) : null,
-            Directives = new Directives { Parents = metadata.Parents, Privileged = metadata.Privileged },
-        };
+        return migrations;
     }
 
-    /// <summary>The reversed post-order of a depth-first walk that takes children from the highest id down.</summary>
-    private static List<Migration> InSourcegraphOrder(Migration root, List<Migration> byId)
+    private static Migration ReadMigration(string version, FolderEntry subfolder)
     {
-        var unvisitedChildren = byId.ToDictionary(migration => migration.Version, _ => new Stack<Migration>());
-        foreach (var child in byId)
+        var metadata = SourcegraphMetadata.Read(Path.Join(subfolder.Path, SourcegraphMetadata.FileName));
+        var upSource = TextFile.Read(Path.Join(subfolder.Path, UpFileName));
+        var downPath = Path.Join(subfolder.Path, DownFileName);
+        return new Migration(version, subfolder.Name, upSource.Path, upSource.Checksum(), Up: LoadUpScript)
         {
-            foreach (var parent in child.Directives.Parents!)
+            Down = File.Exists(downPath) ? () => new SqlBody(TextFile.Read(downPath)) : null,
+            Directives = new Directives { Parents = metadata.Parents, Privileged = metadata.Privileged },
+        };
+
+        // An index cannot be built concurrently inside a transaction.
+        SqlBody LoadUpScript() => new(upSource, NoTransaction: metadata.CreateIndexConcurrently);
+    }
+
+    /// <summary>Returns the versions of a migration's parents. In this format, every migration has a list of parents.</summary>
+    private static IReadOnlyList<string> GetParents(Migration migration) => migration.Directives.Parents!;
+
+    /// <summary>
+    /// Returns the migrations in the order in which Sourcegraph runs them. Parents come before their children, and one branch of the graph
+    /// is completed before the next branch starts.
+    /// </summary>
+    /// <remarks>
+    /// The method walks the graph depth first from the root, and visits the children of a migration from the highest version to the
+    /// lowest. A migration is finished when all its children are finished. The run order is the reverse of the finishing order. The walk
+    /// keeps its own stack, because a long history could overflow the call stack.
+    /// </remarks>
+    private static List<Migration> SortInRunOrder(Migration root, List<Migration> migrationsInVersionOrder)
+    {
+        var remainingChildren = GroupChildrenByParent(migrationsInVersionOrder);
+        var visitedVersions = new HashSet<string>();
+        var finishedMigrations = new List<Migration>();
+        var pathFromRoot = new Stack<Migration>([root]);
+        while (pathFromRoot.TryPeek(out var current))
+        {
+            if (remainingChildren[current.Version].TryPop(out var child))
             {
-                unvisitedChildren[parent].Push(child);
+                var isFirstVisit = visitedVersions.Add(child.Version);
+                if (isFirstVisit)
+                {
+                    pathFromRoot.Push(child);
+                }
+            }
+            else
+            {
+                pathFromRoot.Pop();
+                finishedMigrations.Add(current);
             }
         }
 
-        var (order, entered, path) = (new List<Migration>(byId.Count), new HashSet<string>(), new Stack<Migration>([root]));
-        while (path.TryPeek(out var current))
+        finishedMigrations.Reverse();
+        return finishedMigrations;
+    }
+
+    /// <summary>Maps each version to a stack of its children. The child with the highest version is on top.</summary>
+    private static Dictionary<string, Stack<Migration>> GroupChildrenByParent(List<Migration> migrationsInVersionOrder)
+    {
+        var childrenByParent = migrationsInVersionOrder.ToDictionary(migration => migration.Version, _ => new Stack<Migration>());
+        foreach (var child in migrationsInVersionOrder)
         {
-            if (!unvisitedChildren[current.Version].TryPop(out var child))
+            foreach (var parentVersion in GetParents(child))
             {
-                order.Add(path.Pop());
-            }
-            else if (entered.Add(child.Version))
-            {
-                path.Push(child);
+                childrenByParent[parentVersion].Push(child);
             }
         }
 
-        order.Reverse();
-        return order;
+        return childrenByParent;
+    }
+
+    /// <summary>Returns the current time in Unix seconds, or a higher number if that is needed to exceed every existing version.</summary>
+    private static long ChooseNextVersion(MigrationFolder folder, DateTimeOffset now)
+    {
+        var nextVersion = now.ToUnixTimeSeconds();
+        foreach (var migration in folder.Migrations)
+        {
+            var existingVersion = long.Parse(migration.Version, CultureInfo.InvariantCulture);
+            nextVersion = Math.Max(nextVersion, existingVersion + 1);
+        }
+
+        return nextVersion;
     }
 }

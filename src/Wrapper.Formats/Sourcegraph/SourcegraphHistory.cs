@@ -1,12 +1,26 @@
 namespace Wrapper.Formats.Sourcegraph;
 
-/// <summary>A log of attempts, which several of Sourcegraph's schemas may share. The latest real attempt of a version decides.</summary>
+/// <summary>
+/// Reads and writes the table in which Sourcegraph's migrator records its work.
+/// </summary>
+/// <remarks>
+/// <para>
+/// The table has one row for each attempt to apply a migration (<c>up</c> is true) or to revert it (<c>up</c> is false). The column
+/// <c>success</c> is null until the attempt ends. The latest attempt of a version decides whether the version is applied. A row with
+/// <c>backfilled</c> true was added afterwards and records no real attempt, so such a row counts only if the version has no other row.
+/// </para>
+/// <para>
+/// Sourcegraph has three migration folders, which may share this table. The column <c>schema</c> says to which folder a row belongs.
+/// Despite its name, that column does not hold the name of a database schema.
+/// </para>
+/// </remarks>
 internal sealed class SourcegraphHistory : HistoryTable
 {
-    private const int RowFormat = 2;
-    private const string Frontend = "schema_migrations";
-    private const string CodeIntel = "codeintel_schema_migrations";
-    private const string CodeInsights = "codeinsights_schema_migrations";
+    /// <summary>The value of the column <c>migration_logs_schema_version</c>, which gives the version of the table's layout.</summary>
+    private const int TableLayoutVersion = 2;
+
+    /// <summary>The SQL ordering that puts the row which decides the state of a version before the other rows of that version.</summary>
+    private const string DecidingRowFirst = "backfilled, started_at DESC, id DESC";
 
     public override string DefaultName => "migration_logs";
 
@@ -15,93 +29,155 @@ internal sealed class SourcegraphHistory : HistoryTable
     public override bool Fits(IReadOnlyList<string> columns) =>
         columns.Contains("migration_logs_schema_version") && columns.Contains("backfilled");
 
-    public override Query Select(TableLocation table, MigrationFolder folder) =>
-        new(
-            $"SELECT version, success, up, finished_at FROM {table.Sql} WHERE {SchemaColumn(table)} = {Schema(table, folder)} "
-                + "ORDER BY version, backfilled, started_at DESC, id DESC"
-        );
+    public override Query Select(TableLocation table, MigrationFolder folder)
+    {
+        var belongsToFolder = BuildFolderCondition(table, folder);
+        var columns = "version, success, up, finished_at";
+        return new Query($"SELECT {columns} FROM {table.Sql} WHERE {belongsToFolder} ORDER BY version, {DecidingRowFirst}");
+    }
 
-    public override Query SelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration) =>
-        new(
-            table.Dialect.Limit(
-                $"SELECT finished_at FROM {table.Sql} WHERE {SchemaColumn(table)} = {Schema(table, folder)} "
-                    + $"AND version = {table.Dialect.Cast("$1", SqlType.WholeNumber32)} ORDER BY backfilled, started_at DESC, id DESC",
-                maxRows: 1
-            ),
-            migration.Version
-        );
+    public override Query SelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration)
+    {
+        var belongsToFolder = BuildFolderCondition(table, folder);
+        var version = table.Dialect.Cast("$1", SqlType.WholeNumber32);
+        var select = $"SELECT finished_at FROM {table.Sql} WHERE {belongsToFolder} AND version = {version} ORDER BY {DecidingRowFirst}";
+        return new Query(table.Dialect.Limit(select, maxRows: 1), migration.Version);
+    }
 
     public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
-        var latest = rows.DistinctBy(row => row.Text(0)).ToList();
+        var attempts = rows.Select(row => new Attempt(Version: row.Text(0), IsSuccess: row.Flag(1), IsUp: row.Flag(2), FinishedAt: row[3]));
+        var latestAttempts = attempts.DistinctBy(attempt => attempt.Version).ToList();
+        RemoveSquashedVersions(latestAttempts, folder);
 
-        // A database that predates a squash still lists the migrations that went into it. They are not news.
-        var oldest = folder.Migrations is [var root, ..] && latest.Exists(row => row.Text(0) == root.Version) ? root.Version : null;
-        latest.RemoveAll(row =>
-            oldest is not null && folder.Graph.Find(row.Text(0)) is null && folder.Format.CompareVersions(row.Text(0), oldest) < 0
-        );
-        return new(
-            [.. latest.Where(row => row.Flag(1) && row.Flag(2)).Select(row => new AppliedMigration(row.Text(0)) { AppliedAt = row[3] })],
-            [.. latest.Where(row => !row.Flag(1)).Select(row => row.Text(0))]
-        );
+        var appliedMigrations = new List<AppliedMigration>();
+        var unfinishedVersions = new List<string>();
+        foreach (var attempt in latestAttempts)
+        {
+            if (!attempt.IsSuccess)
+            {
+                unfinishedVersions.Add(attempt.Version);
+            }
+            else if (attempt.IsUp)
+            {
+                appliedMigrations.Add(new AppliedMigration(attempt.Version) { AppliedAt = attempt.FinishedAt });
+            }
+        }
+
+        return new History(appliedMigrations, Dirty: unfinishedVersions);
     }
 
     public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
-        Log(table, folder, migration, up: true, finished: true);
+        AppendAttempt(table, folder, migration, Direction.Up, isFinished: true);
 
     public override IReadOnlyList<Query> MarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
-        Log(table, folder, migration, up: true, finished: false);
+        AppendAttempt(table, folder, migration, Direction.Up, isFinished: false);
 
+    /// <summary>Makes a migration pending again by recording that it has been reverted. The earlier rows stay in the log.</summary>
     public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
-        Log(table, folder, migration, up: false, finished: true);
-
-    /// <summary>Appends an attempt, which takes the place of an earlier one that never finished.</summary>
-    private static Query[] Log(TableLocation table, MigrationFolder folder, Migration migration, bool up, bool finished)
-    {
-        var (schema, now) = (Schema(table, folder), table.Dialect.Functions.Clock);
-        return
-        [
-            new(
-                $"""
-                INSERT INTO {table.Sql} (migration_logs_schema_version, {SchemaColumn(table)}, version, up, started_at,
-                    finished_at, success)
-                VALUES ({RowFormat}, {schema}, $1, $2, {now}, {(finished ? $"{now}, {table.Dialect.BooleanLiteral(true)}" : "NULL, NULL")})
-                """,
-                migration.Version,
-                up
-            ),
-            new(
-                $"DELETE FROM {table.Sql} WHERE {SchemaColumn(table)} = {schema} AND version = $1 AND success IS NULL "
-                    + $"AND id < {table.Dialect.SubqueryOnChangedTable($"SELECT max(id) FROM {table.Sql}")}",
-                migration.Version
-            ),
-        ];
-    }
+        AppendAttempt(table, folder, migration, Direction.Down, isFinished: true);
 
     /// <summary>
-    /// SQL for the value of the <c>schema</c> column. The folder's name gives it. A folder that has been renamed or mounted
-    /// elsewhere is found by its root migration, so that its history is not missed.
+    /// Removes the attempts of migrations that have been squashed. Sourcegraph regularly merges its oldest migrations into a new root
+    /// migration and deletes their files. An older database still has rows for those migrations, and the rows must not be reported as
+    /// migrations that the folder lacks.
     /// </summary>
-    private static string Schema(TableLocation table, MigrationFolder folder)
+    private static void RemoveSquashedVersions(List<Attempt> attempts, MigrationFolder folder)
     {
-        var name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder.Path)));
-        var named =
-            name.Contains("codeintel", StringComparison.Ordinal) ? CodeIntel
-            : name.Contains("codeinsights", StringComparison.Ordinal) ? CodeInsights
-            : Frontend;
-        var dialect = table.Dialect;
-        var schemaByName = dialect.Literal(named);
-        if (name is "frontend" or "codeintel" or "codeinsights" || folder.Migrations.Count == 0)
+        if (folder.Migrations.Count == 0)
         {
-            return schemaByName;
+            return;
         }
 
-        var column = SchemaColumn(table);
         var rootVersion = folder.Migrations[0].Version;
-        var selectSchemas = $"SELECT {column} FROM {table.Sql} WHERE version = {rootVersion} ORDER BY {column} <> {schemaByName}, id";
-        return $"coalesce({dialect.SubqueryOnChangedTable(dialect.Limit(selectSchemas, maxRows: 1))}, {schemaByName})";
+        var hasReachedRoot = attempts.Exists(attempt => attempt.Version == rootVersion);
+        if (hasReachedRoot)
+        {
+            attempts.RemoveAll(attempt => IsSquashed(attempt.Version));
+        }
+
+        bool IsSquashed(string version) => folder.Graph.Find(version) is null && folder.Format.CompareVersions(version, rootVersion) < 0;
     }
 
-    /// <summary>The name of this column is a reserved word on some engines.</summary>
-    private static string SchemaColumn(TableLocation table) => table.Dialect.QuoteIdentifier("schema");
+    /// <summary>Builds the queries that append an attempt. The new row replaces any earlier attempt that never ended.</summary>
+    private static Query[] AppendAttempt(
+        TableLocation table,
+        MigrationFolder folder,
+        Migration migration,
+        Direction direction,
+        bool isFinished
+    )
+    {
+        var dialect = table.Dialect;
+        var now = dialect.Functions.Clock;
+        var finishedAt = isFinished ? now : "NULL";
+        var success = isFinished ? dialect.BooleanLiteral(true) : "NULL";
+        var row = new NewRow(
+            table,
+            Columns: $"migration_logs_schema_version, {GetSchemaColumn(table)}, version, up, started_at, finished_at, success",
+            Values: $"{TableLayoutVersion}, {BuildSchemaValueSql(table, folder)}, $1, $2, {now}, {finishedAt}, {success}"
+        );
+        var isUp = direction == Direction.Up;
+        var insertAttempt = new Query(row.InsertStatement, migration.Version, isUp);
+
+        var belongsToFolder = BuildFolderCondition(table, folder);
+        var idOfNewRow = dialect.SubqueryOnChangedTable($"SELECT max(id) FROM {table.Sql}");
+        var deleteUnfinishedAttempts = new Query(
+            $"DELETE FROM {table.Sql} WHERE {belongsToFolder} AND version = $1 AND success IS NULL AND id < {idOfNewRow}",
+            migration.Version
+        );
+        return [insertAttempt, deleteUnfinishedAttempts];
+    }
+
+    /// <summary>Builds the SQL condition that is true for the rows of one migration folder.</summary>
+    private static string BuildFolderCondition(TableLocation table, MigrationFolder folder) =>
+        $"{GetSchemaColumn(table)} = {BuildSchemaValueSql(table, folder)}";
+
+    /// <summary>
+    /// Builds the SQL for the value that the rows of a folder have in the column <c>schema</c>. Normally the folder's name gives the value.
+    /// But a folder may have been renamed, or mounted under another name. Its rows are then found through the version of its root
+    /// migration. Otherwise the folder would seem to have no history, and all its migrations would run again.
+    /// </summary>
+    private static string BuildSchemaValueSql(TableLocation table, MigrationFolder folder)
+    {
+        var dialect = table.Dialect;
+        var folderPath = Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder.Path));
+        var folderName = Path.GetFileName(folderPath);
+        var valueByName = dialect.Literal(GetSchemaValue(folderName));
+
+        var hasOriginalName = folderName is "frontend" or "codeintel" or "codeinsights";
+        if (hasOriginalName || folder.Migrations.Count == 0)
+        {
+            return valueByName;
+        }
+
+        // If several folders have a row for the root's version, the value that the name suggests is preferred: false sorts before true.
+        var column = GetSchemaColumn(table);
+        var rootVersion = folder.Migrations[0].Version;
+        var selectValues = $"SELECT {column} FROM {table.Sql} WHERE version = {rootVersion} ORDER BY {column} <> {valueByName}, id";
+        var valueByRoot = dialect.SubqueryOnChangedTable(dialect.Limit(selectValues, maxRows: 1));
+        return $"coalesce({valueByRoot}, {valueByName})";
+    }
+
+    /// <summary>Returns the value of the column <c>schema</c> that a folder's name suggests. The default is that of "frontend".</summary>
+    private static string GetSchemaValue(string folderName)
+    {
+        if (folderName.Contains("codeintel", StringComparison.Ordinal))
+        {
+            return "codeintel_schema_migrations";
+        }
+
+        if (folderName.Contains("codeinsights", StringComparison.Ordinal))
+        {
+            return "codeinsights_schema_migrations";
+        }
+
+        return "schema_migrations";
+    }
+
+    /// <summary>Returns the quoted name of the column <c>schema</c>. The name is a reserved word on some engines.</summary>
+    private static string GetSchemaColumn(TableLocation table) => table.Dialect.QuoteIdentifier("schema");
+
+    /// <summary>One row of the table. <paramref name="IsSuccess"/> is false if the attempt has failed or has not ended.</summary>
+    private sealed record Attempt(string Version, bool IsSuccess, bool IsUp, string? FinishedAt);
 }

@@ -4,30 +4,50 @@ using YamlDotNet.Core.Events;
 
 namespace Wrapper.Formats.Sourcegraph;
 
-/// <summary>What dbwrap needs of a <c>metadata.yaml</c>. Sourcegraph keeps adding keys, so unknown ones are passed over.</summary>
+/// <summary>
+/// The settings that dbwrap uses from the <c>metadata.yaml</c> of a Sourcegraph migration. Sourcegraph adds new keys from time to time, so
+/// unknown keys are ignored.
+/// </summary>
+/// <example>
+/// <code>
+/// name: add an index on emails
+/// parents: [1700000000, 1700000500]
+/// createIndexConcurrently: true
+/// </code>
+/// </example>
+/// <param name="Parents">The versions of the migrations that must run before this migration.</param>
+/// <param name="CreateIndexConcurrently">Whether the migration builds an index concurrently, which cannot be done in a transaction.</param>
+/// <param name="Privileged">Whether the migration needs a database login with special rights, for example to create an extension.</param>
 internal sealed record SourcegraphMetadata(IReadOnlyList<string> Parents, bool CreateIndexConcurrently, bool Privileged)
 {
     public const string FileName = "metadata.yaml";
 
+    /// <summary>Reads a metadata file, and throws if the file is missing or malformed.</summary>
     public static SourcegraphMetadata Read(string path)
     {
         try
         {
-            return Read(new Parser(new StringReader(TextFile.Read(path).ToString())));
+            var text = TextFile.Read(path).ToString();
+            return Parse(new Parser(new StringReader(text)));
         }
         catch (Exception error) when (error is YamlException or InvalidOperationException)
         {
+            var location = error is YamlException yamlError ? $"{path}:{yamlError.Start.Line}" : path;
             throw new WrapperException(
                 ExitCode.Unfit,
-                $"{path}{(error is YamlException yaml ? $":{yaml.Start.Line}" : "")}: {error.Message}",
+                $"{location}: {error.Message}",
                 "It is a YAML mapping such as `name: add users` and `parents: [1700000000]`."
             );
         }
     }
 
-    private static SourcegraphMetadata Read(Parser parser)
+    /// <summary>Reads the keys one by one. YamlDotNet's deserializer is not used, because it needs reflection.</summary>
+    private static SourcegraphMetadata Parse(Parser parser)
     {
-        var (parents, concurrently, privileged) = (new List<Scalar>(), false, false);
+        var parentValues = new List<Scalar>();
+        var createsIndexConcurrently = false;
+        var isPrivileged = false;
+
         parser.Consume<StreamStart>();
         parser.Consume<DocumentStart>();
         parser.Consume<MappingStart>();
@@ -35,21 +55,18 @@ internal sealed record SourcegraphMetadata(IReadOnlyList<string> Parents, bool C
         {
             switch (key.Value)
             {
-                case "parents" when parser.TryConsume<SequenceStart>(out _):
-                    while (!parser.TryConsume<SequenceEnd>(out _))
-                    {
-                        parents.Add(parser.Consume<Scalar>());
-                    }
-
+                case "parents":
+                    parentValues.AddRange(ReadListOrSingleValue(parser));
                     break;
-                case "parents" or "parent":
-                    parents.Add(parser.Consume<Scalar>());
+                case "parent":
+                    // Old migrations name their only parent with this key.
+                    parentValues.Add(parser.Consume<Scalar>());
                     break;
                 case "createIndexConcurrently":
-                    concurrently = Flag(parser.Consume<Scalar>());
+                    createsIndexConcurrently = ReadBoolean(parser);
                     break;
                 case "privileged":
-                    privileged = Flag(parser.Consume<Scalar>());
+                    isPrivileged = ReadBoolean(parser);
                     break;
                 default:
                     parser.SkipThisAndNestedEvents();
@@ -58,20 +75,57 @@ internal sealed record SourcegraphMetadata(IReadOnlyList<string> Parents, bool C
         }
 
         parser.Consume<MappingEnd>();
-        parents.RemoveAll(parent => parent.Value is "" or "0" or "~" or "null");
-        return new([.. parents.Select(Id).Distinct()], concurrently, privileged);
+
+        parentValues.RemoveAll(MeansNoParent);
+        var parentVersions = parentValues.Select(ParseVersion).Distinct().ToList();
+        return new SourcegraphMetadata(parentVersions, createsIndexConcurrently, isPrivileged);
     }
 
-    private static string Id(Scalar scalar) =>
-        long.TryParse(scalar.Value, CultureInfo.InvariantCulture, out var id)
-            ? id.ToString(CultureInfo.InvariantCulture)
-            : throw new YamlException(scalar.Start, scalar.End, $"the parent '{scalar.Value}' is not a number.");
-
-    private static bool Flag(Scalar scalar) =>
-        scalar.Value.ToUpperInvariant() switch
+    private static List<Scalar> ReadListOrSingleValue(Parser parser)
+    {
+        if (!parser.TryConsume<SequenceStart>(out _))
         {
-            "TRUE" or "YES" or "ON" => true,
-            "FALSE" or "NO" or "OFF" or "" => false,
-            _ => throw new YamlException(scalar.Start, scalar.End, $"'{scalar.Value}' is neither true nor false."),
-        };
+            var singleValue = parser.Consume<Scalar>();
+            return [singleValue];
+        }
+
+        var values = new List<Scalar>();
+        while (!parser.TryConsume<SequenceEnd>(out _))
+        {
+            var value = parser.Consume<Scalar>();
+            values.Add(value);
+        }
+
+        return values;
+    }
+
+    private static bool ReadBoolean(Parser parser)
+    {
+        var scalar = parser.Consume<Scalar>();
+        var word = scalar.Value.ToUpperInvariant();
+        if (word is "TRUE" or "YES" or "ON")
+        {
+            return true;
+        }
+
+        if (word is "FALSE" or "NO" or "OFF" or "")
+        {
+            return false;
+        }
+
+        throw new YamlException(scalar.Start, scalar.End, $"'{scalar.Value}' is neither true nor false.");
+    }
+
+    /// <summary>Tells whether a value is 0, which Sourcegraph uses for "no parent", or one of YAML's spellings of null.</summary>
+    private static bool MeansNoParent(Scalar scalar) => scalar.Value is "0" or "" or "~" or "null";
+
+    private static string ParseVersion(Scalar scalar)
+    {
+        if (!long.TryParse(scalar.Value, CultureInfo.InvariantCulture, out var version))
+        {
+            throw new YamlException(scalar.Start, scalar.End, $"the parent '{scalar.Value}' is not a number.");
+        }
+
+        return version.ToString(CultureInfo.InvariantCulture);
+    }
 }

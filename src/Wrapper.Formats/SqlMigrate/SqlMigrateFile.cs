@@ -1,82 +1,58 @@
-using System.Text;
 using Wrapper.Formats.Layouts;
 
 namespace Wrapper.Formats.SqlMigrate;
 
-/// <summary>One file, read line by line as sql-migrate reads it.</summary>
+/// <summary>
+/// One migration file of sql-migrate. The class checks the file's marker comments, and returns the SQL for one direction: up applies the
+/// migration, and down reverts it.
+/// </summary>
+/// <example>
+/// <code>
+/// -- +migrate Up notransaction
+/// CREATE INDEX CONCURRENTLY users_email ON users (email);
+/// -- +migrate Down
+/// DROP INDEX users_email;
+/// </code>
+/// </example>
 internal sealed class SqlMigrateFile(SourceText source)
 {
-    private const string Prefix = "-- +migrate ";
+    /// <summary>The lines that look like an up marker or a down marker, even if sql-migrate would not accept their spelling.</summary>
+    private readonly List<Marker> sectionMarkers = MarkerComments.Find(source.Bytes, MarkerTag).FindAll(marker => marker.OpensAnySection);
 
-    private readonly List<Marker> markers = MarkerComments.Find(source.Bytes, Tag);
+    /// <summary>The text that follows <c>--</c> in each marker comment of sql-migrate.</summary>
+    public static ReadOnlySpan<byte> MarkerTag => "+migrate"u8;
 
-    public static ReadOnlySpan<byte> Tag => "+migrate"u8;
+    public bool HasDownSection => sectionMarkers.Exists(marker => marker.OpensSection(Direction.Down));
 
-    public bool HasDown => markers.Exists(marker => marker.Says("down"));
-
-    public SqlBody Body(Direction wanted)
+    /// <summary>Returns the script that runs for one direction. Throws if sql-migrate would misread the file.</summary>
+    public SqlBody ReadBody(Direction direction)
     {
-        CheckMarkers();
-        var sql = new StringBuilder();
-        var (isWanted, noTransaction, inBlock, inStatement, owedLines) = (false, false, false, false, 0);
-        foreach (var line in source.ToString().Split('\n'))
-        {
-            switch (Command(line))
-            {
-                case [("Up" or "Down") and var direction, ..] words:
-                    sql.Append(inStatement ? ";" : "");
-                    (isWanted, inStatement) = (direction == (wanted == Direction.Up ? "Up" : "Down"), false);
-                    noTransaction |= isWanted && words.Contains("notransaction");
-                    break;
-                case ["StatementBegin", ..]:
-                    inBlock = true;
-                    break;
-                case ["StatementEnd", ..] when inBlock:
-                    // A block is sent as it is, so its last statement may lack a semicolon.
-                    sql.Append(inStatement ? ";" : "");
-                    (inBlock, inStatement) = (false, false);
-                    break;
-            }
+        RequireExactMarkers();
 
-            // The tool drops these lines even from a function's body or a string. They are made up for between statements.
-            if (!isWanted || line.StartsWith("-- ", StringComparison.Ordinal))
-            {
-                owedLines++;
-                continue;
-            }
-
-            if (!inStatement)
-            {
-                sql.Append('\n', owedLines);
-                owedLines = 0;
-            }
-
-            sql.Append(line).Append('\n');
-            inStatement = string.IsNullOrWhiteSpace(line) ? inStatement : inBlock || !line.Split(" --")[0].TrimEnd().EndsWith(';');
-        }
-
-        return new SqlBody(SourceText.From(source.Path, sql.ToString()), noTransaction);
+        // sql-migrate silently skips SQL that stands above the first section.
+        MarkerComments.RequireOnlyCommentsBefore(source, sectionMarkers.FirstOrDefault(), "-- +migrate Up");
+        return SqlMigrateScriptBuilder.Build(source, direction);
     }
 
-    private static string[] Command(string line) =>
-        line.StartsWith(Prefix, StringComparison.Ordinal)
-            ? line[Prefix.Length..].Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries)
-            : [];
-
-    /// <summary>The tool would run a misspelled down section with the rest, and pass over SQL that is in no section.</summary>
-    private void CheckMarkers()
+    /// <summary>
+    /// Throws if a marker is misspelled, as in <c>-- +migrate down</c>. sql-migrate would take that line for an ordinary comment, and would
+    /// run the down section as part of the up section.
+    /// </summary>
+    private void RequireExactMarkers()
     {
-        var directions = markers.FindAll(marker => marker.Says("up") || marker.Says("down"));
-        if (directions.Find(marker => Command(source.Slice(marker.Start, marker.End)) is not ["Up" or "Down", ..]) is { } misspelled)
+        foreach (var marker in sectionMarkers)
         {
-            throw MarkerComments.Misplaced(
-                source,
-                misspelled.Start,
-                "sql-migrate takes this for a plain comment",
-                "Write it exactly as `-- +migrate Up` or `-- +migrate Down`, at the start of its line."
-            );
+            var line = source.Slice(marker.Start, marker.End);
+            var command = SqlMigrateScriptBuilder.ParseCommand(line).FirstOrDefault();
+            if (command is not ("Up" or "Down"))
+            {
+                throw MarkerComments.CreateErrorAt(
+                    source,
+                    marker.Start,
+                    "sql-migrate takes this for a plain comment",
+                    "Write it exactly as `-- +migrate Up` or `-- +migrate Down`, at the start of its line."
+                );
+            }
         }
-
-        MarkerComments.RequireOnlyCommentsBefore(source, directions.FirstOrDefault(), "-- +migrate Up");
     }
 }

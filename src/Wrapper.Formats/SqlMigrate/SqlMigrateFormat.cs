@@ -2,7 +2,21 @@ using Wrapper.Formats.Layouts;
 
 namespace Wrapper.Formats.SqlMigrate;
 
-/// <summary>Any <c>.sql</c> name, with <c>-- +migrate Up</c> and <c>-- +migrate Down</c>.</summary>
+/// <summary>
+/// The format of sql-migrate, a migration tool and library for Go.
+/// </summary>
+/// <remarks>
+/// <para>
+/// Each migration is one SQL file. The name may be anything, but it usually starts with a number. The comments <c>-- +migrate Up</c> and
+/// <c>-- +migrate Down</c> divide the file into its two directions (see <see cref="SqlMigrateFile"/>).
+/// </para>
+/// <code>
+/// migrations/
+///   20240101120000-create_users.sql
+///   20240215093000-add_email.sql
+/// </code>
+/// <para>The history table, <c>gorp_migrations</c>, has one row for each applied file, with the file's name and the time.</para>
+/// </remarks>
 internal sealed class SqlMigrateFormat : FileNameFormat
 {
     public override string Name => "sql-migrate";
@@ -11,42 +25,78 @@ internal sealed class SqlMigrateFormat : FileNameFormat
 
     public override bool RunsOutOfOrder => true;
 
-    public static bool IsMarked(FolderListing listing, FolderEntry file) =>
-        MarkerComments.Find(listing.Head(file), SqlMigrateFile.Tag).Count > 0;
+    /// <summary>Tells whether the beginning of a file has a <c>-- +migrate</c> comment.</summary>
+    public static bool HasMarkers(FolderListing listing, FolderEntry file) =>
+        MarkerComments.Find(listing.Head(file), SqlMigrateFile.MarkerTag).Count > 0;
 
-    /// <summary>The tool requires a marker in every file.</summary>
-    public override bool Recognizes(FolderListing listing) =>
-        (listing.FirstAndLast(FileNames.IsNumberedSql) is [_, ..] numbered ? numbered : listing.FirstAndLast(IsSql)) is [_, ..] sample
-        && Array.TrueForAll(sample, file => IsMarked(listing, file))
-        && !listing.HasNativeNames();
+    /// <summary>Requires a marker in every file of the sample, because sql-migrate requires a marker in every migration.</summary>
+    public override bool Recognizes(FolderListing listing)
+    {
+        // Numbered files are preferred, because a file without a number may be a schema dump.
+        var sample = listing.SampleFirstAndLast(FileNames.IsNumberedSql);
+        if (sample.Length == 0)
+        {
+            sample = listing.SampleFirstAndLast(IsSqlFile);
+        }
+
+        var isWholeSampleMarked = sample.Length > 0 && sample.All(file => HasMarkers(listing, file));
+        return isWholeSampleMarked && !listing.HasNativeFormatFiles();
+    }
 
     public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
-        var dumps = listing.Entries.Where(file => IsSql(file) && !file.IsNumbered() && !IsMarked(listing, file)).ToList();
-        var migrations = listing.Entries.Where(IsSql).Except(dumps).Select(ReadFile).ToList();
-        return InVersionOrder(listing, migrations) with
+        var migrations = new List<Migration>();
+        var warnings = new List<string>();
+        foreach (var file in listing.Entries.Where(IsSqlFile))
         {
-            Warnings = [.. dumps.Select(file => $"{file.Path} has neither a number nor `-- +migrate Up`, so it is not run")],
-        };
+            if (file.IsNumbered() || HasMarkers(listing, file))
+            {
+                migrations.Add(ReadMigration(file));
+            }
+            else
+            {
+                warnings.Add($"{file.Path} has neither a number nor `-- +migrate Up`, so it is not run");
+            }
+        }
+
+        return CreateFolderInVersionOrder(listing, migrations) with { Warnings = warnings };
     }
 
-    protected override IReadOnlyList<NewFile> DraftSql(MigrationFolder folder, DraftRequest request)
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
     {
-        var name = $"{NextNumber(folder, request.Now)}{Separator(folder)}{request.Name}";
-        return folder.Migrations is [.., var last] && CompareVersions(name, last.Version) < 0
-            ? throw SortsTooEarly(folder, name)
-            : [new($"{name}.sql", "-- +migrate Up\n\n-- +migrate Down\n")];
+        var number = DraftNumbering.GetNextNumber(folder, request.Now);
+        var version = $"{number}{ChooseSeparator(folder)}{request.Name}";
+        if (folder.Migrations.Count > 0 && CompareVersions(version, folder.Migrations[^1].Version) < 0)
+        {
+            throw DraftNumbering.CreateSortsTooEarlyError(folder, version);
+        }
+
+        return [new NewFile($"{version}.sql", "-- +migrate Up\n\n-- +migrate Down\n")];
     }
 
-    private static bool IsSql(FolderEntry entry) => !entry.IsFolder && entry.Name.EndsWith(".sql", StringComparison.Ordinal);
+    /// <summary>Tells whether an entry is a file that ends in <c>.sql</c>. sql-migrate accepts the extension only in lower case.</summary>
+    private static bool IsSqlFile(FolderEntry entry) => !entry.IsFolder && entry.Name.EndsWith(".sql", StringComparison.Ordinal);
 
-    private static Migration ReadFile(FolderEntry entry)
+    private static Migration ReadMigration(FolderEntry entry)
     {
         var source = TextFile.Read(entry.Path);
         var file = new SqlMigrateFile(source);
-        return new Migration(VersionOf(entry.Name), entry.Name, entry.Path, source.Checksum(), () => file.Body(Direction.Up))
+        return new Migration(GetVersion(entry.Name), entry.Name, entry.Path, source.Checksum(), Up: () => file.ReadBody(Direction.Up))
         {
-            Down = file.HasDown ? () => file.Body(Direction.Down) : null,
+            Down = file.HasDownSection ? () => file.ReadBody(Direction.Down) : null,
         };
+    }
+
+    /// <summary>Returns a dash if the last migration has a dash after its number, and otherwise an underscore.</summary>
+    private static char ChooseSeparator(MigrationFolder folder)
+    {
+        if (folder.Migrations.Count == 0)
+        {
+            return '_';
+        }
+
+        var lastName = folder.Migrations[^1].Name;
+        var textAfterNumber = lastName[FileNames.GetLeadingDigits(lastName).Length..];
+        return textAfterNumber.StartsWith('-') ? '-' : '_';
     }
 }

@@ -2,11 +2,30 @@ using Wrapper.Formats.Layouts;
 
 namespace Wrapper.Formats.Sqlx;
 
-/// <summary><c>N_name.sql</c>, or <c>N_name.up.sql</c> and <c>N_name.down.sql</c>. Only its table tells it from its look-alikes.</summary>
+/// <summary>
+/// The format of sqlx, a database library for Rust that includes a migration tool.
+/// </summary>
+/// <remarks>
+/// <para>
+/// A migration is either one SQL file, or an up file that applies it together with a down file that reverts it. The number before the first
+/// underscore is the version. A file that starts with <c>-- no-transaction</c> runs outside a transaction.
+/// </para>
+/// <code>
+/// migrations/
+///   20240101120000_create_users.sql
+///   20240215093000_add_email.up.sql
+///   20240215093000_add_email.down.sql
+/// </code>
+/// <para>
+/// The history table, <c>_sqlx_migrations</c>, has one row for each applied version, with the SHA-384 of the file. The folder looks like a
+/// folder in dbwrap's native format or in golang-migrate's format. So dbwrap chooses this format only if the database has that table, or
+/// if the user passes <c>--format sqlx</c>.
+/// </para>
+/// </remarks>
 internal sealed class SqlxFormat : OtherToolFormat
 {
-    private const string UpEnding = ".up.sql";
-    private const string DownEnding = ".down.sql";
+    private const string UpFileEnding = ".up.sql";
+    private const string DownFileEnding = ".down.sql";
 
     public override string Name => "sqlx";
 
@@ -14,40 +33,58 @@ internal sealed class SqlxFormat : OtherToolFormat
 
     public override bool RunsOutOfOrder => true;
 
-    public static string Description(string fileName)
+    /// <summary>Returns the description that sqlx stores for a file: <c>add email</c> for <c>2_add_email.up.sql</c>.</summary>
+    public static string GetDescription(string fileName)
     {
-        var ending = fileName.EndsWith(UpEnding, StringComparison.Ordinal) ? UpEnding.Length : Path.GetExtension(fileName).Length;
-        return fileName[(fileName.IndexOf('_') + 1)..^ending].Replace('_', ' ');
+        var ending = fileName.EndsWith(UpFileEnding, StringComparison.Ordinal) ? UpFileEnding : Path.GetExtension(fileName);
+        var descriptionStart = fileName.IndexOf('_') + 1;
+        return fileName[descriptionStart..^ending.Length].Replace('_', ' ');
     }
 
     public override bool Recognizes(FolderListing listing) => listing.Entries.Any(FileNames.IsNumberedSql);
 
     public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
-        var files = listing.Entries.Where(FileNames.IsNumberedSql).ToList();
-        var migrations = files.Where(file => !file.EndsWith(DownEnding)).Select(ReadFile).ToList();
-        migrations.AttachDowns(files.Where(file => file.EndsWith(DownEnding)), path => Body(TextFile.Read(path)));
-        migrations.AddWhereFree(listing.NumberedCode().Select(file => UnsupportedMigration.Stray(file.RequireVersion(), file, Name)));
-        return InVersionOrder(listing, migrations);
+        var sqlFiles = listing.Entries.Where(FileNames.IsNumberedSql).ToList();
+        var upFiles = sqlFiles.Where(file => !file.HasEnding(DownFileEnding));
+        var migrations = upFiles.Select(ReadMigration).ToList();
+
+        var downFiles = sqlFiles.Where(file => file.HasEnding(DownFileEnding));
+        UpDownFiles.AttachDownFiles(migrations, downFiles, path => CreateBody(TextFile.Read(path)));
+
+        var codeFiles = listing.FindNumberedCodeFiles();
+        var ignoredMigrations = codeFiles.Select(file => UnsupportedMigration.ForIgnoredFile(file.RequireVersion(), file, Name));
+        migrations.AddIfVersionIsUnused(ignoredMigrations);
+        return CreateFolderInVersionOrder(listing, migrations);
     }
 
-    protected override IReadOnlyList<NewFile> DraftSql(MigrationFolder folder, DraftRequest request)
+    /// <summary>Creates an up file and a down file if the last migration is an up file, and otherwise a single file.</summary>
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
     {
-        var stem = $"{NextNumber(folder, request.Now)}_{request.Name}";
-        return folder.Migrations is [.., var last] && last.Name.EndsWith(UpEnding, StringComparison.Ordinal)
-            ? [new(stem + UpEnding, ""), new(stem + DownEnding, "")]
-            : [new($"{stem}.sql", "")];
-    }
-
-    private static Migration ReadFile(FolderEntry file)
-    {
-        var raw = TextFile.ReadBytes(file.Path);
-        var source = TextFile.Decode(file.Path, raw);
-        return new Migration(file.RequireVersion(), file.Name, file.Path, source.Checksum(), () => Body(source))
+        var number = DraftNumbering.GetNextNumber(folder, request.Now);
+        var baseName = $"{number}_{request.Name}";
+        var usesFilePairs = folder.Migrations.Count > 0 && folder.Migrations[^1].Name.EndsWith(UpFileEnding, StringComparison.Ordinal);
+        if (usesFilePairs)
         {
-            ToolChecksum = SqlxHistory.Checksum(raw),
+            return [new NewFile(baseName + UpFileEnding, Text: ""), new NewFile(baseName + DownFileEnding, Text: "")];
+        }
+
+        return [new NewFile($"{baseName}.sql", Text: "")];
+    }
+
+    private static Migration ReadMigration(FolderEntry file)
+    {
+        var rawBytes = TextFile.ReadBytes(file.Path);
+        var source = TextFile.Decode(file.Path, rawBytes);
+        return new Migration(file.RequireVersion(), file.Name, file.Path, source.Checksum(), Up: () => CreateBody(source))
+        {
+            ToolChecksum = SqlxHistory.ComputeChecksum(rawBytes),
         };
     }
 
-    private static SqlBody Body(SourceText source) => new(source, source.Bytes.AsSpan().StartsWith("-- no-transaction"u8));
+    private static SqlBody CreateBody(SourceText source)
+    {
+        var runsWithoutTransaction = source.Bytes.AsSpan().StartsWith("-- no-transaction"u8);
+        return new SqlBody(source, NoTransaction: runsWithoutTransaction);
+    }
 }

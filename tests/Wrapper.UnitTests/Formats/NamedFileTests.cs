@@ -3,29 +3,36 @@ using static Wrapper.UnitTests.Formats.ScratchFolder;
 
 namespace Wrapper.UnitTests.Formats;
 
-/// <summary>What runs of a file of sql-migrate's, node-pg-migrate's or DbUp's.</summary>
+/// <summary>
+/// Checks which SQL runs for a file of sql-migrate, node-pg-migrate or DbUp. These are the tools whose history table lists the applied
+/// files by name. An expected statement is written with its line number, as in <c>3: SELECT 1</c>.
+/// </summary>
 public sealed class NamedFileTests : IDisposable
 {
     private readonly ScratchFolder folder = new();
 
+    /// <param name="expectedUp">The statements that apply the migration, separated by <c>|</c>.</param>
+    /// <param name="expectedDown">The statements that revert the migration, separated by <c>|</c>.</param>
     [Theory]
     [InlineData("node-pg-migrate", "-- note\n-- Up Migration\nA;\n---- down  MIGRATION ----\nB;", "3: A", "5: B")]
     [InlineData("node-pg-migrate", "-- Down Migration\nB;\n-- Up Migration\nA", "4: A", "2: B")]
     [InlineData("sql-migrate", "-- +migrate Down\nB;\n-- +migrate Up\n-- note\nA;", "5: A", "2: B")]
     [InlineData("sql-migrate", "-- +migrate Up\nA\n-- gone\nA;\nC;\n-- +migrate Down\nB;", "2: A\nA|5: C", "7: B")]
-    public void Each_direction_keeps_its_lines(string format, string text, string up, string down)
+    public void Each_direction_keeps_its_line_numbers(string format, string text, string expectedUp, string expectedDown)
     {
-        var migration = Read(format, text);
+        var migration = ReadMigration(format, text);
 
-        Assert.Equal((up, down), (string.Join('|', Statements(migration.Up())), string.Join('|', Statements(migration.Down!()))));
+        Assert.Equal(expectedUp.Split('|'), ListStatements(migration.Up()));
+        Assert.Equal(expectedDown.Split('|'), ListStatements(migration.Down!()));
     }
 
     [Fact]
-    public void The_sql_migrate_option_holds_for_one_direction()
+    public void The_notransaction_option_of_sql_migrate_applies_to_one_direction()
     {
-        var migration = Read("sql-migrate", "-- +migrate Up notransaction\nA;\n-- +migrate Down\nB;");
+        var migration = ReadMigration("sql-migrate", "-- +migrate Up notransaction\nA;\n-- +migrate Down\nB;");
 
-        Assert.Equal((true, false), (((SqlBody)migration.Up()).NoTransaction, ((SqlBody)migration.Down!()).NoTransaction));
+        Assert.True(RunsWithoutTransaction(migration.Up()));
+        Assert.False(RunsWithoutTransaction(migration.Down!()));
     }
 
     [Theory]
@@ -35,21 +42,28 @@ public sealed class NamedFileTests : IDisposable
     [InlineData("node-pg-migrate", "A;\n-- Up Migration\nB;", "stands before")]
     [InlineData("dbup", "SELECT '$who$', '$who$';", "$who$ has no value")]
     [InlineData("dbup", "GRANT ALL ON a TO $who$;", "$who$ has no value")]
-    public void What_the_tool_would_drop_or_misread_is_refused(string format, string text, string message) =>
-        Refused(Read(format, text).Up, message);
+    public void A_file_that_the_tool_would_misread_is_refused(string format, string text, string message)
+    {
+        var migration = ReadMigration(format, text);
+
+        Refused(migration.Up, message);
+    }
 
     [Theory]
     [InlineData("who=app", "DO $body$ GRANT $who$ $body$", "DO $body$ GRANT app $body$")]
     [InlineData("schema=shop", "SELECT /* $a$ */ $schema$.f()", "SELECT /* $a$ */ shop.f()")]
     [InlineData("dbup:variables=false", "SELECT $SCHEMA$.f('$2a$10$x')", "SELECT f('$2a$10$x')")]
-    public void DbUp_variables_are_replaced_and_dollar_quotes_stay(string placeholder, string text, string expected)
+    public void DbUp_variables_are_replaced_and_dollar_quotes_stay(string placeholder, string text, string expectedStatement)
     {
-        folder.Placeholders[placeholder.Split('=')[0]] = placeholder.Split('=')[1];
+        var nameAndValue = placeholder.Split('=');
+        folder.Placeholders[nameAndValue[0]] = nameAndValue[1];
 
-        Assert.Equal([$"1: {expected}"], Statements(Read("dbup", text).Up()));
+        var migration = ReadMigration("dbup", text);
+
+        Assert.Equal([$"1: {expectedStatement}"], ListStatements(migration.Up()));
     }
 
     public void Dispose() => folder.Dispose();
 
-    private Migration Read(string format, string text) => folder.Write("1_a.sql", text).Read(format).Migrations[0];
+    private Migration ReadMigration(string format, string text) => folder.WriteAndRead(format, "1_a.sql", text);
 }

@@ -2,19 +2,38 @@ using CsCheck;
 using Wrapper.Formats.Goose;
 using Wrapper.Migrations;
 using Wrapper.Migrations.Folders;
-using Wrapper.Migrations.Sql;
 using static Wrapper.UnitTests.Formats.ScratchFolder;
 
 namespace Wrapper.UnitTests.Formats;
 
+/// <summary>
+/// Checks the files of goose and dbmate, in which comments divide the SQL into an up section and a down section. An expected statement is
+/// written with its line number, as in <c>3: SELECT 1</c>.
+/// </summary>
 public sealed class SectionTests : IDisposable
 {
+    /// <summary>The lines from which random goose files are put together. The word DOWN occurs only in a down section.</summary>
+    private static readonly string[] GooseFileFragments =
+    [
+        "-- +goose Up\n",
+        "-- +goose Down\nDOWN\n",
+        "-- +goose ENVSUB ON\n",
+        "-- +goose StatementEnd\n",
+        "-- +goose\n",
+        "SELECT 1;\n",
+        "${\n",
+        "${A:\n",
+        "${A:-$\n",
+        "é$\n",
+        "\n",
+    ];
+
     private readonly ScratchFolder folder = new();
 
     [Fact]
     public void Each_direction_of_a_goose_file_keeps_its_line_numbers()
     {
-        var migration = Read(
+        var migration = ReadMigration(
             "goose",
             """
             /* header */
@@ -28,9 +47,10 @@ public sealed class SectionTests : IDisposable
             -- +goose NO TRANSACTION
             """
         );
-        Assert.Equal(["4: SELECT 'no semicolon'", "6: SELECT 2"], Statements(migration.Up()));
-        Assert.Equal(["8: SELECT 3"], Statements(migration.Down!()));
-        Assert.True(((SqlBody)migration.Up()).NoTransaction);
+
+        Assert.Equal(["4: SELECT 'no semicolon'", "6: SELECT 2"], ListStatements(migration.Up()));
+        Assert.Equal(["8: SELECT 3"], ListStatements(migration.Down!()));
+        Assert.True(RunsWithoutTransaction(migration.Up()));
     }
 
     [Theory]
@@ -42,18 +62,27 @@ public sealed class SectionTests : IDisposable
     [InlineData("goose", "-- +goose Up\n-- +goose ENVSUB ON\n\nSELECT ${DBWRAP_UNSET?why};", "1_a.sql:4: DBWRAP_UNSET is not set: why")]
     [InlineData("dbmate", "-- migrate:upwards\nSELECT 1;", "has no `-- migrate:up` line")]
     [InlineData("dbmate", "-- migrate:down\nDROP TABLE t;\n-- migrate:up", "stands before")]
-    public void A_file_whose_sections_are_unclear_is_refused(string format, string text, string message) =>
-        Refused(Read(format, text).Up, message);
+    public void A_file_whose_sections_are_unclear_is_refused(string format, string text, string message)
+    {
+        var migration = ReadMigration(format, text);
+
+        Refused(migration.Up, message);
+    }
 
     [Theory]
     [InlineData("goose", "-- +goose Up\nSELECT 1;")]
     [InlineData("dbmate", "-- migrate:up\nSELECT 1;")]
-    public void A_file_without_a_down_section_cannot_be_reverted(string format, string text) => Assert.Null(Read(format, text).Down);
+    public void A_file_without_a_down_section_cannot_be_reverted(string format, string text)
+    {
+        var migration = ReadMigration(format, text);
+
+        Assert.Null(migration.Down);
+    }
 
     [Fact]
-    public void The_pairs_of_a_dbmate_file_keep_their_own_transactions()
+    public void Each_section_of_a_dbmate_file_keeps_its_own_transaction_setting()
     {
-        var migration = Read(
+        var migration = ReadMigration(
             "dbmate",
             """
             -- migrate:up
@@ -66,9 +95,11 @@ public sealed class SectionTests : IDisposable
             SELECT 4 -- the end
             """
         );
-        Assert.Equal(["1: BEGIN", "2: SELECT 1", "3: COMMIT", "6: SELECT 3"], Statements(migration.Up()));
-        Assert.Equal(["4: SELECT 2", "8: SELECT 4"], Statements(migration.Down!()));
-        Assert.Equal((true, false), (((SqlBody)migration.Up()).NoTransaction, ((SqlBody)migration.Down!()).NoTransaction));
+
+        Assert.Equal(["1: BEGIN", "2: SELECT 1", "3: COMMIT", "6: SELECT 3"], ListStatements(migration.Up()));
+        Assert.True(RunsWithoutTransaction(migration.Up()));
+        Assert.Equal(["4: SELECT 2", "8: SELECT 4"], ListStatements(migration.Down!()));
+        Assert.False(RunsWithoutTransaction(migration.Down!()));
     }
 
     [Theory]
@@ -78,63 +109,53 @@ public sealed class SectionTests : IDisposable
     [InlineData("${A:1} ${A:1:2} ${A: -2} ${A:0:-1} ${A:99}", "pple pp le appl ")]
     [InlineData("${A:-${UNSET?unused}}", "apple")]
     [InlineData(@"\$A $$A $1 $( } \\ $", @"$A $A $1 $( } \\ $")]
-    public void Variables_expand_as_in_goose(string line, string expected) =>
-        Assert.Equal(expected, new GooseVariableSubstitution(line, Variable).Expand());
+    public void Variables_expand_as_in_goose(string line, string expectedLine)
+    {
+        var substitution = new GooseVariableSubstitution(line, GetFakeVariable);
+
+        Assert.Equal(expectedLine, substitution.Expand());
+    }
 
     [Fact]
     public void Variables_expand_only_while_ENVSUB_is_on()
     {
         var text = "-- +goose Up\nSELECT '$A';\n-- +goose ENVSUB ON\nSELECT '$A';\n-- +goose ENVSUB OFF\nSELECT '$A';";
-        Assert.Equal(
-            ["2: SELECT '$A'", "4: SELECT 'apple'", "6: SELECT '$A'"],
-            Statements(new GooseFile(SourceText.From("a.sql", text), Variable).Body(Direction.Up))
-        );
+        var file = new GooseFile(SourceText.From("a.sql", text), GetFakeVariable);
+
+        var statements = ListStatements(file.ReadBody(Direction.Up));
+
+        Assert.Equal(["2: SELECT '$A'", "4: SELECT 'apple'", "6: SELECT '$A'"], statements);
     }
 
     [Fact]
     public void Any_mix_of_annotations_gives_a_clear_error_or_an_up_section_without_the_down_section()
     {
-        string[] pieces =
-        [
-            "-- +goose Up\n",
-            "-- +goose Down\nDOWN\n",
-            "-- +goose ENVSUB ON\n",
-            "-- +goose StatementEnd\n",
-            "-- +goose\n",
-            "SELECT 1;\n",
-            "${\n",
-            "${A:\n",
-            "${A:-$\n",
-            "é$\n",
-            "\n",
-        ];
-        Gen.Int[0, pieces.Length - 1]
-            .Select(index => pieces[index])
-            .Array[0, 8]
-            .Sample(
-                lines =>
-                {
-                    var text = $"-- +goose Up\n{string.Concat(lines)}";
-                    var file = new GooseFile(SourceText.From("a.sql", text), Variable);
-                    if (Record.Exception(() => file.Body(Direction.Up)) is { } error)
-                    {
-                        Assert.IsType<WrapperException>(error);
-                        return;
-                    }
+        var anyFragment = Gen.Int[0, GooseFileFragments.Length - 1].Select(index => GooseFileFragments[index]);
+        var upToEightFragments = anyFragment.Array[0, 8];
 
-                    var up = file.Body(Direction.Up).Source.ToString();
-                    Assert.DoesNotContain("DOWN", up, StringComparison.Ordinal);
-                    Assert.Equal(text.AsSpan().Count('\n'), up.AsSpan().Count('\n'));
-                },
-                seed: "000000000001",
-                iter: 500,
-                threads: 1
-            );
+        upToEightFragments.Sample(AssertClearErrorOrOnlyUpSection, seed: "000000000001", iter: 500, threads: 1);
     }
 
     public void Dispose() => folder.Dispose();
 
-    private static string? Variable(string name) =>
+    private static void AssertClearErrorOrOnlyUpSection(string[] fragments)
+    {
+        var text = $"-- +goose Up\n{string.Concat(fragments)}";
+        var file = new GooseFile(SourceText.From("a.sql", text), GetFakeVariable);
+        var error = Record.Exception(() => file.ReadBody(Direction.Up));
+        if (error is not null)
+        {
+            Assert.IsType<WrapperException>(error);
+            return;
+        }
+
+        var upScript = file.ReadBody(Direction.Up).Source.ToString();
+        Assert.DoesNotContain("DOWN", upScript, StringComparison.Ordinal);
+        Assert.Equal(text.AsSpan().Count('\n'), upScript.AsSpan().Count('\n'));
+    }
+
+    /// <summary>Stands in for the environment, in which only the variables A and EMPTY are set.</summary>
+    private static string? GetFakeVariable(string name) =>
         name switch
         {
             "A" => "apple",
@@ -142,5 +163,5 @@ public sealed class SectionTests : IDisposable
             _ => null,
         };
 
-    private Migration Read(string format, string text) => folder.Write("1_a.sql", text).Read(format).Migrations[0];
+    private Migration ReadMigration(string format, string text) => folder.WriteAndRead(format, "1_a.sql", text);
 }

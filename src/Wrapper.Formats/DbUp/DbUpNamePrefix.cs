@@ -1,0 +1,132 @@
+using Wrapper.Formats.Layouts;
+
+namespace Wrapper.Formats.DbUp;
+
+/// <summary>
+/// Works out the namespace that DbUp has put in front of a project's script names in its history table. If the folder has the file
+/// <c>001_users.sql</c> and the table has the row <c>Shop.Scripts.001_users.sql</c>, the prefix is <c>Shop.Scripts.</c>.
+/// </summary>
+/// <remarks>
+/// Several projects may share one table, and their scripts may have the same names. A wrong prefix would count another project's scripts
+/// as applied here. So where the rows are ambiguous, this class throws an error that asks the user for the prefix.
+/// </remarks>
+internal static class DbUpNamePrefix
+{
+    /// <summary>The name of the placeholder with which the user sets the prefix.</summary>
+    public const string SettingName = "dbup:prefix";
+
+    /// <summary>Adds the final dot to a prefix that the user has typed without it. An empty prefix stays empty.</summary>
+    public static string Normalize(string prefix) => prefix == "" || prefix.EndsWith('.') ? prefix : $"{prefix}.";
+
+    /// <summary>Returns the name that a script has when it is embedded in an assembly, without the assembly's namespace.</summary>
+    public static string GetResourceName(Migration migration) => migration.ResourceName ?? migration.Name;
+
+    /// <summary>Returns the prefix under which the table lists the most files of the folder, or "" if the rows show no prefix.</summary>
+    /// <param name="storedNames">The script names of all rows in the table.</param>
+    public static string Infer(List<string> storedNames, MigrationFolder folder)
+    {
+        // A process that only waits for the migrations may have no files, so there is nothing to compare the rows with.
+        if (folder.Migrations.Count == 0)
+        {
+            return FindPrefixOfAllRows(storedNames);
+        }
+
+        var candidates = RankPrefixes(storedNames, folder);
+        if (candidates.Count == 0)
+        {
+            return "";
+        }
+
+        var bestCandidate = candidates[0];
+        if (candidates.Count > 1 && candidates[1].FileCount == bestCandidate.FileCount)
+        {
+            throw CreateAmbiguityError(
+                $"the scripts of {folder.Path} both under '{bestCandidate.Prefix}' and under '{candidates[1].Prefix}'"
+            );
+        }
+
+        if (MayBelongToAnotherProject(bestCandidate, storedNames, folder))
+        {
+            throw CreateAmbiguityError($"one script of {folder.Path} under '{bestCandidate.Prefix}', among others that are not there");
+        }
+
+        return bestCandidate.Prefix;
+    }
+
+    /// <summary>Returns the namespace that all rows have in common, or "" if the rows have different namespaces.</summary>
+    private static string FindPrefixOfAllRows(List<string> storedNames)
+    {
+        var prefixes = new HashSet<string>();
+        foreach (var storedName in storedNames)
+        {
+            var lastDotBeforeExtension = FileNameFormat.GetVersion(storedName).LastIndexOf('.');
+            prefixes.Add(storedName[..(lastDotBeforeExtension + 1)]);
+        }
+
+        return prefixes.Count == 1 ? prefixes.Single() : "";
+    }
+
+    /// <summary>Counts the folder's files that the table lists under each prefix. The prefix with the most files comes first.</summary>
+    private static List<PrefixCandidate> RankPrefixes(List<string> storedNames, MigrationFolder folder)
+    {
+        var fileNames = folder.Migrations.Select(migration => migration.Name).ToHashSet();
+        var resourceNames = folder.Migrations.Select(GetResourceName).ToHashSet();
+
+        var prefixOfEachFile = new List<string>();
+        foreach (var storedName in storedNames.Distinct())
+        {
+            var prefix = fileNames.Contains(storedName) ? "" : FindPrefixBeforeResourceName(storedName, resourceNames);
+            if (prefix is not null)
+            {
+                prefixOfEachFile.Add(prefix);
+            }
+        }
+
+        var fileCountsByPrefix = prefixOfEachFile.CountBy(prefix => prefix);
+        var candidates = fileCountsByPrefix.Select(pair => new PrefixCandidate(Prefix: pair.Key, FileCount: pair.Value));
+        return candidates.OrderByDescending(candidate => candidate.FileCount).ToList();
+    }
+
+    /// <summary>Returns the shortest prefix after which the rest of a stored name is one of the resource names, or null.</summary>
+    private static string? FindPrefixBeforeResourceName(string storedName, HashSet<string> resourceNames)
+    {
+        var dot = storedName.IndexOf('.');
+        while (dot >= 0)
+        {
+            var prefixLength = dot + 1;
+            if (resourceNames.Contains(storedName[prefixLength..]))
+            {
+                return storedName[..prefixLength];
+            }
+
+            dot = storedName.IndexOf('.', prefixLength);
+        }
+
+        return null;
+    }
+
+    /// <summary>
+    /// Tells whether a prefix may match by chance. Many projects start with a script of the same name, such as <c>Script0001.sql</c>. One
+    /// common name proves nothing if both the folder and the prefix have further scripts, and none of those scripts match.
+    /// </summary>
+    private static bool MayBelongToAnotherProject(PrefixCandidate candidate, List<string> storedNames, MigrationFolder folder)
+    {
+        if (candidate.Prefix == "" || candidate.FileCount > 1)
+        {
+            return false;
+        }
+
+        var rowCountWithPrefix = storedNames.Count(storedName => storedName.StartsWith(candidate.Prefix, StringComparison.Ordinal));
+        return folder.Migrations.Count > 1 && rowCountWithPrefix > 1;
+    }
+
+    private static WrapperException CreateAmbiguityError(string tableContents) =>
+        new(
+            ExitCode.Unfit,
+            $"DbUp's history lists {tableContents}.",
+            $"Say this project's namespace with --placeholder {SettingName}=NAMESPACE."
+        );
+
+    /// <summary>A possible prefix, and the number of the folder's files that the table lists under that prefix.</summary>
+    private sealed record PrefixCandidate(string Prefix, int FileCount);
+}

@@ -1,0 +1,184 @@
+using Wrapper.Formats.Flyway;
+using Wrapper.Formats.Layouts;
+
+namespace Wrapper.Formats.Detection;
+
+/// <summary>
+/// Builds the list of formats in which one migration folder could be read, for <see cref="FormatCatalog.Readings"/>.
+/// </summary>
+/// <remarks>
+/// <para>
+/// A candidate is a format together with a function that reads the folder in that format. After dbwrap has connected, it looks for the
+/// history tables of the candidates and chooses among them. This class only sorts the candidates into the groups of
+/// <see cref="FormatCandidates"/>, which say when each candidate is chosen.
+/// </para>
+/// <para>
+/// This code runs on every start, so it opens only a few files. The slower checks are put into a function that runs only for a database
+/// that has none of the history tables.
+/// </para>
+/// </remarks>
+internal sealed class FormatCandidateFinder(FolderListing listing, FormatOptions options)
+{
+    /// <summary>Finds all candidates for a folder whose format the user has not set.</summary>
+    public FormatCandidates FindCandidates()
+    {
+        var layoutFormats = FormatRecognizer.FindFormatsByLayout(listing);
+        var isNativeByLayout = layoutFormats[0].IsOwn;
+        var lookalikeFormat = isNativeByLayout ? FormatRecognizer.FindLookalikeBySample(listing) : null;
+        if (lookalikeFormat is not null)
+        {
+            return FindCandidatesForLookalike(lookalikeFormat, layoutFormats);
+        }
+
+        return FindCandidatesByLayout(layoutFormats);
+    }
+
+    /// <summary>Creates the candidate that reads the folder in the given format.</summary>
+    public FormatCandidate CreateCandidate(MigrationFormat format) => new(format, () => ReadFolder(format));
+
+    /// <summary>
+    /// Handles a folder that is valid as a native folder, but shows signs of a tool such as Drizzle. That tool's format is the most likely.
+    /// But a database that has already been migrated in the native format or in sqlx's format keeps that format.
+    /// </summary>
+    private FormatCandidates FindCandidatesForLookalike(MigrationFormat lookalikeFormat, IReadOnlyList<MigrationFormat> layoutFormats) =>
+        new(Likeliest: CreateCandidate(lookalikeFormat))
+        {
+            Former = layoutFormats.Select(CreateCandidate).ToList(),
+            Closer = RunOnlyOnce(RejectMixedMarkers),
+        };
+
+    private FormatCandidates FindCandidatesByLayout(IReadOnlyList<MigrationFormat> layoutFormats)
+    {
+        var candidates = CreateLayoutCandidates(layoutFormats);
+        var likeliestCandidate = candidates[0];
+        var otherCandidates = candidates[1..];
+
+        // Many tools name their files as dbwrap or Flyway does. The layouts of the other formats leave no doubt about the tool.
+        var layoutFormat = layoutFormats[0];
+        var hasCommonLayout = layoutFormat.IsOwn || layoutFormat is FlywayFormat;
+        if (!hasCommonLayout)
+        {
+            return new FormatCandidates(likeliestCandidate) { Others = otherCandidates, Closer = RunOnlyOnce(RejectMixedMarkers) };
+        }
+
+        // The tools that record files by name accept almost any name, so their history table may be the only sign of them.
+        var fileNameFormats = FormatRecognizer.LookalikeFormats.Where(format => format is FileNameFormat);
+        return new FormatCandidates(likeliestCandidate)
+        {
+            Others = otherCandidates,
+            Unmarked = fileNameFormats.Select(CreateCandidate).ToList(),
+            Closer = RunOnlyOnce(() => InspectCommonLayout(layoutFormat, likeliestCandidate)),
+        };
+    }
+
+    /// <summary>
+    /// Creates a candidate for each format that fits the layout, with the most likely candidate first. If the folder also has files in a
+    /// second layout, the formats of that layout are added as candidates that throw when they are chosen.
+    /// </summary>
+    private List<FormatCandidate> CreateLayoutCandidates(IReadOnlyList<MigrationFormat> layoutFormats)
+    {
+        var candidates = layoutFormats.Select(CreateCandidate).ToList();
+        var mixedLayout = MixedLayoutCheck.Find(listing, layoutFormats);
+        if (mixedLayout is null)
+        {
+            return candidates;
+        }
+
+        // If the database has the history table of the second layout, the likeliest format is wrong, and dbwrap must stop.
+        var failingCandidates = mixedLayout.SecondFormats.Select(format => CreateFailingCandidate(format, mixedLayout.Error)).ToList();
+        if (!mixedLayout.IsSecondLayoutAtLeastAsLarge)
+        {
+            return [.. candidates, .. failingCandidates];
+        }
+
+        // A few stray files must not decide the format, because all other files would then be skipped. So a failing candidate becomes
+        // the likeliest one. It is also listed among the other candidates, where its history table is looked for before theirs.
+        return [failingCandidates[0], .. failingCandidates, .. candidates];
+    }
+
+    private static FormatCandidate CreateFailingCandidate(MigrationFormat format, WrapperException error) => new(format, () => throw error);
+
+    /// <summary>
+    /// The slow check for a folder whose tool is clear. It throws if the files have the marker comments of several tools.
+    /// </summary>
+    /// <returns>Always null, which means that the likeliest candidate stays.</returns>
+    private FormatCandidate? RejectMixedMarkers()
+    {
+        ContentBasedDetection.FindFormatNameByMarkers(listing);
+        return null;
+    }
+
+    /// <summary>
+    /// The slow check for a folder that looks native or like Flyway's. It searches all files, and the project around the folder, for signs
+    /// of another tool. It throws if the folder belongs to a tool for which dbwrap has no format.
+    /// </summary>
+    /// <returns>The candidate to use in place of the likeliest candidate, or null if the likeliest candidate stays.</returns>
+    private FormatCandidate? InspectCommonLayout(MigrationFormat layoutFormat, FormatCandidate likeliestCandidate)
+    {
+        KnownToolDetector.RefuseFolderOfKnownTool(listing, readableAs: likeliestCandidate.TryFolder?.Format);
+
+        var lookalikeFormat = FormatRecognizer.FindLookalikeByAllFiles(listing);
+        if (lookalikeFormat is not null && layoutFormat.IsOwn)
+        {
+            return CreateCandidate(lookalikeFormat);
+        }
+
+        var hint = ProjectToolHints.FindHint(listing.Path, layoutFormat);
+        if (hint is not null)
+        {
+            return new FormatCandidate(likeliestCandidate.Format, () => ReadFolderWithHint(likeliestCandidate, hint));
+        }
+
+        return null;
+    }
+
+    /// <summary>Reads the folder and shows a hint: as a warning if the folder is valid, and otherwise as part of the error.</summary>
+    private static MigrationFolder ReadFolderWithHint(FormatCandidate candidate, string hint)
+    {
+        try
+        {
+            return candidate.Folder with { Warnings = [$"{hint} If not, pass --format {candidate.Format.Name}."] };
+        }
+        catch (WrapperException error)
+        {
+            throw new WrapperException(error.Code, error.Message, hint);
+        }
+    }
+
+    /// <summary>Makes a slow check run only once, however many databases ask for its result.</summary>
+    private static Func<FormatCandidate?> RunOnlyOnce(Func<FormatCandidate?> check)
+    {
+        var result = new Lazy<FormatCandidate?>(check);
+        return () => result.Value;
+    }
+
+    /// <summary>Reads the folder in one format, and applies the rules that are the same for all formats.</summary>
+    private MigrationFolder ReadFolder(MigrationFormat format)
+    {
+        var folder = format.Read(listing, options);
+        if (folder.Migrations.Count == 0)
+        {
+            throw UsualFolderLocations.SuggestOtherFolders(CreateEmptyFolderError(format), listing.Path);
+        }
+
+        if (folder.Migrations.Count > FolderListing.MaxMigrations)
+        {
+            throw listing.TooManyMigrations();
+        }
+
+        return options.AllowOutOfOrder ? folder with { RunsOutOfOrder = true } : folder;
+    }
+
+    private WrapperException CreateEmptyFolderError(MigrationFormat format)
+    {
+        var advice = "Check --dir and what is mounted there, or write the first one with `dbwrap new NAME`.";
+        var hasIgnoredSqlFiles = format.IsOwn && listing.Files.Any(file => file.HasEnding(".sql"));
+        if (hasIgnoredSqlFiles)
+        {
+            advice += "\n  Its SQL files have no version in front. If they are DbUp's scripts, pass --format dbup.";
+        }
+
+        var problem = $"The migration folder {listing.Path} holds no migration ({Path.GetFullPath(listing.Path)}).";
+        return new WrapperException(ExitCode.Unfit, problem, advice);
+    }
+}

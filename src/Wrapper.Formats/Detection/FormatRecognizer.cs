@@ -1,0 +1,88 @@
+using Wrapper.Formats.Dbmate;
+using Wrapper.Formats.DbUp;
+using Wrapper.Formats.Diesel;
+using Wrapper.Formats.Drizzle;
+using Wrapper.Formats.Flyway;
+using Wrapper.Formats.GolangMigrate;
+using Wrapper.Formats.Goose;
+using Wrapper.Formats.Native;
+using Wrapper.Formats.NodePgMigrate;
+using Wrapper.Formats.Prisma;
+using Wrapper.Formats.Sourcegraph;
+using Wrapper.Formats.SqlMigrate;
+using Wrapper.Formats.Sqlx;
+
+namespace Wrapper.Formats.Detection;
+
+/// <summary>
+/// Holds the one instance of each format, and asks the formats which of them recognize a folder. A new format is added to one of the two
+/// lists in this class.
+/// </summary>
+/// <remarks>
+/// The formats of other tools are in two groups. A layout format is recognized first, by the names of the files and by a small sample of
+/// their text. A lookalike format has folders that also work in dbwrap's native format. A database may really have been migrated that way,
+/// so the lookalike formats are tried only for a folder that would otherwise be native.
+/// </remarks>
+internal static class FormatRecognizer
+{
+    public static MigrationFormat NativeFormat { get; } = new NativeFormat();
+
+    /// <summary>The layout formats. If several of them recognize a folder, the format that is listed first is preferred.</summary>
+    public static IReadOnlyList<MigrationFormat> LayoutFormats { get; } =
+    [
+        new GooseFormat(),
+        new DbmateFormat(),
+        new PrismaFormat(),
+        new SourcegraphFormat(),
+        new DieselFormat(),
+        new FlywayFormat(),
+        new GolangMigrateFormat(),
+        new SqlxFormat(),
+    ];
+
+    /// <summary>The lookalike formats. If several of them recognize a folder, the format that is listed first is preferred.</summary>
+    public static IReadOnlyList<MigrationFormat> LookalikeFormats { get; } =
+    [new DrizzleFormat(), new SqlMigrateFormat(), new NodePgMigrateFormat(), new DbUpFormat()];
+
+    /// <summary>Finds the formats that fit the layout of a folder. The lookalike formats are not considered.</summary>
+    /// <returns>The formats, with the most likely format first. If no other format fits, the list holds only the native format.</returns>
+    public static IReadOnlyList<MigrationFormat> FindFormatsByLayout(FolderListing listing)
+    {
+        var formats = LayoutFormats.Where(format => format.Recognizes(listing)).ToList();
+        if (formats.Count == 0)
+        {
+            return [NativeFormat];
+        }
+
+        // Only these two formats share their layout with another format. Any other format that recognizes a folder is certain.
+        var firstFormat = formats[0];
+        var hasSharedLayout = firstFormat is SqlxFormat or GolangMigrateFormat;
+        if (!hasSharedLayout)
+        {
+            return [firstFormat];
+        }
+
+        // sqlx recognizes every folder of numbered SQL files. Such a folder is native, unless the database has sqlx's history table.
+        if (firstFormat is SqlxFormat && NativeFormat.Recognizes(listing))
+        {
+            formats.Insert(0, NativeFormat);
+        }
+
+        return formats;
+    }
+
+    /// <summary>Finds the lookalike format that the names and a sample of the files show, or returns null if there is none.</summary>
+    public static MigrationFormat? FindLookalikeBySample(FolderListing listing) =>
+        LookalikeFormats.FirstOrDefault(format => format.Recognizes(listing));
+
+    /// <summary>
+    /// Opens every file to find a lookalike format that the sample has missed. Only node-pg-migrate can be found in this way. The other
+    /// tools require a marker comment in every file, so the sample would have shown their markers.
+    /// </summary>
+    /// <exception cref="WrapperException">The files have the marker comments of several tools.</exception>
+    public static MigrationFormat? FindLookalikeByAllFiles(FolderListing listing)
+    {
+        var formatName = ContentBasedDetection.FindFormatNameByMarkers(listing);
+        return LookalikeFormats.FirstOrDefault(format => format is NodePgMigrateFormat && format.Name == formatName);
+    }
+}

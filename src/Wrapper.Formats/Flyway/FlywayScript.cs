@@ -1,0 +1,25 @@
+namespace Wrapper.Formats.Flyway;
+
+/// <summary>
+/// One SQL file of a Flyway folder, together with the settings that decide how the file runs. <see cref="FlywayScriptReader"/> creates
+/// these objects for migrations, undo files and callbacks.
+/// </summary>
+/// <param name="Source">The text of the file, in which placeholders such as <c>${owner}</c> have not been replaced yet.</param>
+/// <param name="NoTransaction">Whether the file must run outside a transaction.</param>
+/// <param name="Placeholders">The values of the placeholders. Null means that placeholders are switched off for this file.</param>
+internal sealed record FlywayScript(SourceText Source, bool NoTransaction, FlywayPlaceholders? Placeholders)
+{
+    /// <summary>Creates the SQL that runs. Throws if the file has a placeholder without a value.</summary>
+    public SqlBody CreateBody()
+    {
+        if (Placeholders is null)
+        {
+            return new SqlBody(Source, NoTransaction);
+        }
+
+        // Some placeholders, such as ${flyway:database}, depend on the database. The first text has default values for them and serves
+        // for checks that need no database. The file is expanded again, with the real values, when it runs.
+        var textWithDefaults = Placeholders.Expand(Source, historyTable: null);
+        return new SqlBody(textWithDefaults, NoTransaction) { ForDatabase = historyTable => Placeholders.Expand(Source, historyTable) };
+    }
+}

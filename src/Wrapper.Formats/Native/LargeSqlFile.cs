@@ -1,0 +1,101 @@
+namespace Wrapper.Formats.Native;
+
+/// <summary>
+/// An SQL migration of several megabytes or more in dbwrap's native format, which is usually a data load. <see cref="NativeFile"/> uses
+/// this class so that such a file is not held in memory as a whole unless that is necessary.
+/// </summary>
+/// <remarks>
+/// The checksum is computed from one part of the file at a time. If the migration has to run, dbwrap first tries to stream it: long runs of
+/// similar INSERT statements stay on disk until their turn comes (see <see cref="StreamedScript"/>). If that is not possible, the whole
+/// file is read. The two fields that change only save work, so several threads may use one instance.
+/// </remarks>
+internal sealed class LargeSqlFile
+{
+    private readonly string path;
+    private readonly string checksum;
+    private readonly bool noTransaction;
+
+    /// <summary>
+    /// The whole text, for as long as it is in memory anyway. Planning asks for the text several times. Without this reference, each
+    /// request would read a new copy, and all copies would stay in memory until the next garbage collection.
+    /// </summary>
+    private readonly WeakReference<SourceText?> cachedSource = new(null);
+
+    /// <summary>Whether an attempt to stream the file has failed. An attempt reads the whole file, so it is not repeated.</summary>
+    private volatile bool hasStreamingFailed;
+
+    private LargeSqlFile(string path, string checksum, bool noTransaction)
+    {
+        this.path = path;
+        this.checksum = checksum;
+        this.noTransaction = noTransaction;
+    }
+
+    /// <summary>Computes the checksum of a large file and reads its directives. The returned migration holds none of the text.</summary>
+    public static Migration Load(NativeFileName file)
+    {
+        var path = file.Entry.Path;
+        var hasRunOfSimilarStatements = false;
+        using var hash = Checksums.Start();
+        foreach (var part in TextParts.Read(path))
+        {
+            hash.AppendData(part.Text.Bytes);
+            if (part.EndsAmongSimilarStatements)
+            {
+                hasRunOfSimilarStatements = true;
+            }
+        }
+
+        var checksum = Checksums.Finish(hash);
+        var (directives, noTransaction) = DirectiveReader.Read(ReadTextWithDirectives(path), "--");
+
+        // Only a migration that runs once, and in a single transaction, can be streamed.
+        var mayBeStreamed = hasRunOfSimilarStatements && !noTransaction && !directives.Background;
+        var largeFile = new LargeSqlFile(path, checksum, noTransaction);
+        return new Migration(file.Version, file.Entry.Name, path, checksum, Up: largeFile.LoadWholeBody)
+        {
+            Directives = directives,
+            LoadStreamed = mayBeStreamed ? largeFile.TryLoadStreamedBody : null,
+        };
+    }
+
+    /// <summary>
+    /// Reads enough of a file to find all its directives. Directives are comments above the first statement. So the first part of the file
+    /// is enough if a statement starts in that part, and otherwise the whole file is read.
+    /// </summary>
+    private static SourceText ReadTextWithDirectives(string path)
+    {
+        var firstPart = TextParts.Read(path).First().Text;
+        var firstSqlToken = new SqlLexer(firstPart.Bytes, LexicalRules.Standard).NextCode();
+        return firstSqlToken.Kind == TokenKind.Word ? firstPart : TextFile.Read(path);
+    }
+
+    private SqlBody LoadWholeBody()
+    {
+        if (!cachedSource.TryGetTarget(out var source))
+        {
+            source = NativeFile.ReadAgain(path, checksum);
+            cachedSource.SetTarget(source);
+        }
+
+        return new SqlBody(source, noTransaction);
+    }
+
+    /// <returns>Null if the file cannot be streamed. The caller then loads the whole body.</returns>
+    private SqlBody? TryLoadStreamedBody(SqlSyntax syntax)
+    {
+        if (hasStreamingFailed)
+        {
+            return null;
+        }
+
+        var script = StreamedScript.Read(path, checksum, syntax);
+        if (script is null)
+        {
+            hasStreamingFailed = true;
+            return null;
+        }
+
+        return new SqlBody(script.Source) { StreamedSections = script.StreamedSections };
+    }
+}

@@ -1,0 +1,68 @@
+namespace Wrapper.Formats.Native;
+
+/// <summary>
+/// The checks that <see cref="NativeFormat"/> makes on a folder as a whole, after it has read each file. They need no database.
+/// </summary>
+internal static class NativeFolderChecks
+{
+    /// <summary>
+    /// Throws if the versions skip a number, as in 1, 2, 4. Such a gap usually means that a file has been lost. A gap is allowed before a
+    /// version that is a date or a time, and before a migration that names its parents.
+    /// </summary>
+    /// <param name="migrations">All migrations of the folder, in the order of their versions.</param>
+    public static void RequireNoGaps(List<Migration> migrations)
+    {
+        var expectedNumber = 1L;
+        foreach (var migration in migrations)
+        {
+            var number = NativeFormat.GetVersionNumber(migration);
+            var mayFollowGap = number >= NativeFormat.LowestTimestampVersion || migration.Directives.Parents is not null;
+            if (number > expectedNumber && !mayFollowGap)
+            {
+                throw CreateGapError(migration, firstMissing: expectedNumber, lastMissing: number - 1);
+            }
+
+            expectedNumber = number + 1;
+        }
+    }
+
+    /// <summary>
+    /// Checks each stopping point. A stopping point is a migration with the directive <c>-- dbwrap: requires-complete N</c>, which must
+    /// not run until the background migration N has finished. So N must be a background migration on which the stopping point depends.
+    /// </summary>
+    public static void RequireValidStoppingPoints(MigrationFolder folder)
+    {
+        var stoppingPoints = folder.Migrations.Where(migration => migration.Directives.RequiresComplete.Count > 0);
+        foreach (var stoppingPoint in stoppingPoints)
+        {
+            var ancestorVersions = folder.Graph.WithAncestors(stoppingPoint);
+            ancestorVersions.Remove(stoppingPoint.Version);
+            foreach (var requiredVersion in stoppingPoint.Directives.RequiresComplete)
+            {
+                var isValid = ancestorVersions.Contains(requiredVersion) && folder.Graph.Find(requiredVersion)!.Directives.Background;
+                if (!isValid)
+                {
+                    throw CreateStoppingPointError(stoppingPoint, requiredVersion);
+                }
+            }
+        }
+    }
+
+    private static WrapperException CreateGapError(Migration migration, long firstMissing, long lastMissing)
+    {
+        var missingVersions = firstMissing == lastMissing ? $"version {firstMissing} is" : $"versions {firstMissing} to {lastMissing} are";
+        return new WrapperException(
+            ExitCode.Unfit,
+            $"There is a gap before {migration.Path}: {missingVersions} missing.",
+            "Restore what is missing or renumber the file. If the gap is meant, pass --allow-gaps."
+        );
+    }
+
+    private static WrapperException CreateStoppingPointError(Migration stoppingPoint, string requiredVersion) =>
+        new(
+            ExitCode.Unfit,
+            $"{stoppingPoint.Path} says requires-complete {requiredVersion}, "
+                + $"but {requiredVersion} is not a background migration that comes before it.",
+            "Name the version of one that is, or add it to the parents."
+        );
+}
