@@ -20,7 +20,13 @@ namespace Wrapper.Migrations.Folders;
 /// <param name="Unit">The batch as the one transaction in which it runs.</param>
 /// <param name="Repeats">Whether the batch is repeated. This is false only for a down file without sections, which runs once.</param>
 /// <param name="Progress">One query that returns a number from 0 to 1, or null if the file has no such query.</param>
-public sealed record BackgroundScript(SqlBody Body, SqlScript Batch, CommitUnit Unit, bool Repeats, SqlScript? Progress)
+public sealed record BackgroundScript(
+    SqlBody Body,
+    SqlScript Batch,
+    CommitUnit Unit,
+    bool Repeats,
+    SqlScript? Progress
+)
 {
     /// <summary>Throws if the file does not have the form of a background migration, but tolerates a syntax error in its SQL.</summary>
     /// <param name="parse">Splits a text into statements, by the rules of the database's engine.</param>

@@ -65,8 +65,9 @@ internal sealed class DirectiveParser(SourceText source)
                 break;
 
             case DirectiveNames.RequiresComplete:
-                var requiredVersions = TakeVersions(name, remainingWords, line);
-                Directives = Directives with { RequiresComplete = [.. Directives.RequiresComplete, .. requiredVersions] };
+                var earlierVersions = Directives.RequiresComplete;
+                var newVersions = TakeVersions(name, remainingWords, line);
+                Directives = Directives with { RequiresComplete = [.. earlierVersions, .. newVersions] };
                 break;
 
             case DirectiveNames.Batch:

@@ -98,8 +98,11 @@ public sealed class FolderListing
     }
 
     /// <summary>Creates the error for a folder that has more than <see cref="MaxMigrations"/> migrations.</summary>
-    public WrapperException TooManyMigrations() =>
-        new(ExitCode.Unfit, $"{Path} holds more than the limit of 100,000 migrations.", "Check that --dir names the right folder.");
+    public WrapperException TooManyMigrations()
+    {
+        var problem = $"{Path} holds more than the limit of 100,000 migrations.";
+        return new WrapperException(ExitCode.Unfit, problem, "Check that --dir names the right folder.");
+    }
 
     /// <summary>Reads the entries in no particular order, and stops as soon as there are more than the limit.</summary>
     private static List<FolderEntry> ReadEntries(string path)

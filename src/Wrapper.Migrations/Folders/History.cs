@@ -5,7 +5,7 @@ namespace Wrapper.Migrations.Folders;
 /// <see cref="HistoryTable.Interpret"/> makes this record from the table's rows.
 /// </summary>
 /// <param name="Applied">The migrations that the table lists as applied, in no particular order.</param>
-/// <param name="Dirty">The versions that the table marks as begun or as failed. A part of their work may be in the database.</param>
+/// <param name="Dirty">The versions that the table marks as begun or as failed. They may be partly applied.</param>
 public sealed record History(IReadOnlyList<AppliedMigration> Applied, IReadOnlyList<string> Dirty)
 {
     /// <summary>The history of a database to which no migration has been applied.</summary>

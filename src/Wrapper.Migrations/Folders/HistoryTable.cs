@@ -46,8 +46,13 @@ public abstract class HistoryTable
     /// <summary>Turns the result of <see cref="Select"/> into the list of applied migrations.</summary>
     public abstract History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder);
 
-    /// <summary>Builds the statements that record a migration as applied, and remove any mark of <see cref="MarkUnfinished"/>.</summary>
-    public abstract IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration);
+    /// <summary>Builds the statements that record a migration as applied. They also remove any mark that it is unfinished.</summary>
+    public abstract IReadOnlyList<Query> Record(
+        TableLocation table,
+        MigrationFolder folder,
+        Migration migration,
+        TimeSpan duration
+    );
 
     /// <summary>
     /// Builds the statements that record a migration as not applied. They must work whether the migration is applied, is marked as

@@ -84,7 +84,8 @@ public static class HistoryValidator
     {
         var directionNote = entry.Direction == Direction.Down ? " on its way down" : "";
         var explanation = reason ?? DescribeProgress(entry);
-        return new WrapperException(ExitCode.Unfit, $"{entry.Name} is half-run{directionNote}: {explanation}", HowToResolve(entry.Version));
+        var problem = $"{entry.Name} is half-run{directionNote}: {explanation}";
+        return new WrapperException(ExitCode.Unfit, problem, HowToResolve(entry.Version));
     }
 
     /// <summary>Returns the advice that tells an operator how to settle a half-run migration by hand.</summary>
@@ -107,7 +108,8 @@ public static class HistoryValidator
             throw firstProblem;
         }
 
-        throw new WrapperException(ExitCode.Unfit, firstProblem.Message, $"`dbwrap verify` lists {allProblems.Count - 1} more.");
+        var remainingCount = allProblems.Count - 1;
+        throw new WrapperException(ExitCode.Unfit, firstProblem.Message, $"`dbwrap verify` lists {remainingCount} more.");
     }
 
     /// <summary>Logs a warning for each thing that is unusual about the database but is no reason to stop.</summary>

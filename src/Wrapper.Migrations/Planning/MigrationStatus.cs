@@ -48,7 +48,8 @@ public sealed record MigrationStatus(string Version, string Name, MigrationState
                 state = lastFailure is null ? MigrationState.Pending : MigrationState.Failed;
             }
 
-            statuses.Add(new MigrationStatus(migration.Version, migration.Name, state, status.FindApplied(migration), lastFailure?.Error));
+            var row = status.FindApplied(migration);
+            statuses.Add(new MigrationStatus(migration.Version, migration.Name, state, row, lastFailure?.Error));
         }
 
         return statuses;

@@ -86,6 +86,10 @@ internal sealed class UpPlanBuilder(DatabaseStatus status, HashSet<string>? targ
     /// Finds the background migrations that a migration names in <c>requires-complete</c>. The unfinished background migrations before
     /// those are included too, because one background migration may read the rows that an earlier one writes.
     /// </summary>
+    /// <remarks>
+    /// When the folder was read, each named version was checked to be an ancestor of the migration. So the version has a file, and the
+    /// caller's recursion always ends.
+    /// </remarks>
     private List<Migration> FindBackgroundMigrationsToFinishBefore(Migration migration)
     {
         var requiredVersions = migration.Directives.RequiresComplete.Where(MustBeRunToItsEnd).ToList();

@@ -56,7 +56,8 @@ public sealed class ReleaseCatalog
     }
 
     /// <summary>Returns the first release that has a migration, or null if the migration has not been released.</summary>
-    public Release? Introducing(Migration migration) => All.FirstOrDefault(release => release.Versions.Contains(migration.Version));
+    public Release? Introducing(Migration migration) =>
+        All.FirstOrDefault(release => release.Versions.Contains(migration.Version));
 
     /// <summary>
     /// Lists the releases that introduced the migrations of a plan, with the oldest first. Background migrations do not count, because

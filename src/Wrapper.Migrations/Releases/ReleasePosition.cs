@@ -12,8 +12,8 @@ public sealed record ReleasePosition(Release? Reached, Release? Next)
     public bool IsEmpty { get; init; }
 
     /// <summary>
-    /// Whether the database has the migrations of <see cref="Reached"/> and nothing more. The database should then have exactly the
-    /// schema that is stored in that release's file.
+    /// Whether the database has the migrations of <see cref="Reached"/> and nothing more. The database should
+    /// then have exactly the schema that is stored in that release's file.
     /// </summary>
     public bool IsExact { get; init; }
 
@@ -35,6 +35,11 @@ public sealed record ReleasePosition(Release? Reached, Release? Next)
             return $"at release {Reached.Name}";
         }
 
-        return Next is null ? $"past release {Reached.Name}" : $"between releases {Reached.Name} and {Next.Name}";
+        if (Next is null)
+        {
+            return $"past release {Reached.Name}";
+        }
+
+        return $"between releases {Reached.Name} and {Next.Name}";
     }
 }

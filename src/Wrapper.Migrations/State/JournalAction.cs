@@ -51,6 +51,6 @@ public static class JournalAction
     /// </summary>
     public const string Owed = "owed";
 
-    /// <summary>This is not an action. It is the text in the column <c>name</c> of a row with the action <see cref="Owed"/>.</summary>
+    /// <summary>This is not an action. It is the <c>name</c> column of a row with the action <see cref="Owed"/>.</summary>
     public const string OwedName = "the steps after the migrations";
 }

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Progress;
-using Activity = Wrapper.Migrations.Progress.Activity;
 
 namespace Wrapper.Migrations.Waiting;
 
@@ -32,7 +31,7 @@ internal sealed class ConnectRetryLoop
     private readonly RetryBackoff loginBackoff;
 
     /// <summary>What the progress display showed before the wait. The activity is shown again when the wait has ended.</summary>
-    private readonly Activity? activityBeforeWait;
+    private readonly Progress.Activity? activityBeforeWait;
 
     /// <summary>Times the wait for another connection's lock. It is null until the first lock conflict.</summary>
     private RetryBackoff? lockBackoff;

@@ -140,7 +140,10 @@ public class DatabaseStatusTests
     [InlineData("2", true)]
     public void The_application_waits_for_the_steps_after_a_migration_unless_its_release_lacks_the_migration(string version, bool mayStart)
     {
-        var marker = new JournalEntry(JournalAction.Owed, version, JournalAction.OwedName) { Outcome = JournalOutcome.Running };
+        var marker = new JournalEntry(JournalAction.Owed, version, JournalAction.OwedName)
+        {
+            Outcome = JournalOutcome.Running,
+        };
 
         var status = new Scenario(File(1)) { Applied = Rows(1, 2), Journal = [marker] }.GetStatus();
 

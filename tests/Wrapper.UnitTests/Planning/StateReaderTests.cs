@@ -60,7 +60,7 @@ public class StateReaderTests
     {
         var state = Read(new FakeConnection(), new StateTables(Table(HistoryName, "id", "batch"), JournalLocation));
 
-        AssertCannotTell(state, ExitCode.Unfit, "The table schema_migrations (id, batch) is not a history of the native format.");
+        AssertCannotTell(state, ExitCode.Unfit, "The table schema_migrations (id, batch) is not a history");
     }
 
     [Fact]
