@@ -128,17 +128,29 @@ internal static class ConnectionKeys
         {
             if (SpellingSuggestion.IsSlip(normalizedKey, NormalizeSpelling(knownKey)))
             {
-                throw new WrapperException(
-                    ExitCode.Usage,
-                    $"The database URL has the unknown key '{unknownKey}'.",
-                    $"Did you mean {knownKey}? Correct it, or give dbwrap a URL without it in --url."
-                );
+                throw CreateMisspelledKeyError(unknownKey, knownKey);
             }
         }
     }
 
     /// <summary>Whether two words differ only in ways that drivers disagree on, as <c>verify-full</c> and <c>VerifyFull</c> do.</summary>
     public static bool AreSameWord(string left, string right) => NormalizeSpelling(left) == NormalizeSpelling(right);
+
+    private static WrapperException CreateMisspelledKeyError(string unknownKey, string intendedKey)
+    {
+        var nextStep = $"Did you mean {intendedKey}? Correct it, or give dbwrap a URL without it in --url.";
+        if (!unknownKey.Contains(';', StringComparison.Ordinal))
+        {
+            return new WrapperException(ExitCode.Usage, $"The database URL has the unknown key '{unknownKey}'.", nextStep);
+        }
+
+        // In "Password=ab;cd;Database=shop", the key is "cd;Database". It begins with the end of the password, so it is not printed.
+        return new WrapperException(
+            ExitCode.Usage,
+            "The database URL has an unknown key with a semicolon in it.",
+            $"{nextStep} If the value before that key has a semicolon, put the value in quotes."
+        );
+    }
 
     /// <summary>Removes spaces, underscores and hyphens, and converts to lower case. <c>SSL Mode</c> becomes <c>sslmode</c>.</summary>
     private static string NormalizeSpelling(string word) => word.Replace(" ", "").Replace("_", "").Replace("-", "").ToLowerInvariant();

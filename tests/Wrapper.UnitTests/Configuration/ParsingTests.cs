@@ -20,6 +20,17 @@ public class ParsingTests
         Assert.Equal(milliseconds, (int?)Durations.Parse(text)?.TotalMilliseconds);
 
     [Fact]
+    public void The_end_of_a_password_with_an_unquoted_semicolon_is_not_printed_as_a_key()
+    {
+        const string connectionString = "Host=db;Password=first;secret;Database=shop";
+
+        var error = Assert.Throws<Migrations.WrapperException>(() => new PostgresAddress(connectionString, _ => null));
+
+        Assert.DoesNotContain("secret", error.Message);
+        Assert.Contains("put the value in quotes", error.Message);
+    }
+
+    [Fact]
     public void Any_password_survives_percent_encoding_and_never_reaches_the_description()
     {
         var (random, passwords) = (
