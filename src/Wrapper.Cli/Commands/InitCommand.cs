@@ -38,6 +38,7 @@ internal static class InitCommand
         }
 
         RefuseMigrateCommand(invocation.Settings);
+        WarnAboutUnusedFlags(invocation);
         var proposal = InspectProject(invocation.Settings);
         if (isDryRun)
         {
@@ -79,6 +80,19 @@ internal static class InitCommand
                 "`dbwrap init` finds the migration command by itself, and does not take --migrate-command.",
                 $"To use a command of your own, write it into {ConfigFile.DefaultPath}: migrate_command = \"COMMAND\""
             );
+        }
+    }
+
+    /// <summary>Every command accepts flags such as <c>--table</c>. The user must not believe that they end up in the file.</summary>
+    private static void WarnAboutUnusedFlags(Invocation invocation)
+    {
+        var unusedSettings = GlobalSettings.All.Except(Definition.EffectiveSettings);
+        foreach (var setting in unusedSettings)
+        {
+            if (invocation.Settings.FromFlag(setting) is not null)
+            {
+                invocation.Context.Log.Warning("`dbwrap init` ignores {Flag}, and does not write it into the file", setting.Flag);
+            }
         }
     }
 

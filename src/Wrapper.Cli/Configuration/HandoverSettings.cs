@@ -8,7 +8,7 @@ namespace Wrapper.Cli.Configuration;
 /// </summary>
 internal static class HandoverSettings
 {
-    public static readonly Setting User = new("user", "NAME[:GROUP]", "The Linux user for the application, steps and health command")
+    public static readonly Setting User = new("user", "NAME[:GROUP]", "The Linux user that the application and helper commands run as")
     {
         Topic = SettingTopic.Users,
         Details = "dbwrap must start as root to change the user. A --prepare step keeps the user that started dbwrap.",

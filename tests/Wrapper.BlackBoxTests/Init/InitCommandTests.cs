@@ -154,6 +154,18 @@ public sealed class InitCommandTests : IDisposable
     }
 
     [Fact]
+    public void A_flag_that_does_not_reach_the_file_is_named_in_a_warning()
+    {
+        var plainResult = sandbox.Run("init", "--dry-run").Succeeded();
+
+        var result = sandbox.Run("init", "--dry-run", "--table", "history", "--allow-gaps", "--dir", "migrations");
+
+        result.Succeeded("ignores --table", "ignores --allow-gaps");
+        Assert.DoesNotContain("ignores --dir", result.Error);
+        Assert.DoesNotContain("ignores", plainResult.Error);
+    }
+
+    [Fact]
     public void An_unknown_format_is_a_usage_error() => sandbox.Run("init", "--format", "gose").Exited(64, "goose");
 
     public void Dispose() => sandbox.Dispose();

@@ -116,7 +116,8 @@ public sealed class HelpTests : IDisposable
     [Theory, MemberData(nameof(ProjectStates))]
     public void The_flags_that_a_help_leaves_out_have_no_effect_on_its_command(ProjectState state)
     {
-        foreach (var command in HelpText.Commands(sandbox))
+        // `dbwrap init` warns about each flag that it ignores. InitCommandTests covers that.
+        foreach (var command in HelpText.Commands(sandbox).Except(["init"]))
         {
             var hiddenFlags = FindHiddenFlags(command).Except([MigrateCommandFlag]).ToList();
             foreach (var commandLine in ListCommandLines(command))

@@ -10,6 +10,7 @@ internal static class CommandsPage
     /// <summary>For each command, a sentence that points to the pages that explain more. A command may have none.</summary>
     private static readonly Dictionary<string, string> FurtherReading = new()
     {
+        ["init"] = "[Starting a project](init.md) shows the file that it writes.",
         ["run"] = "[Getting started](../getting-started.md) shows it at work, and [the life cycle](../how-it-works/life-cycle.md) "
             + "explains each stage of a start.",
         ["up"] = "[Migrations](migrations.md) explains how the files are named and ordered.",
@@ -119,7 +120,9 @@ internal static class CommandsPage
         var otherSections = FlagSection.GroupByTopic(command.EffectiveSettings.Except(commonSettings));
         if (otherSections.Count > 0)
         {
-            page.AddParagraph("These flags also affect the command. [Settings](settings.md) explains them under the same headings.");
+            page.AddParagraph(
+                $"The next table lists the other flags of `dbwrap {command.Name}`. The page [Settings](settings.md) explains each flag."
+            );
             page.AddTable(["Heading", "Flags"], otherSections.Select(FormatSectionRow));
         }
     }
