@@ -92,7 +92,8 @@ internal sealed class FolderContents
         var candidates = FormatCatalog.Readings(listing.Path, chosen: null, LenientOptions);
         if (IsSharedLayout(format))
         {
-            Migrator = FindMigrator(candidates);
+            var isUnreadable = candidates.Likeliest.TryFolder is null;
+            Migrator = KnownToolDetector.Find(listing, isUnreadable)?.Tool;
         }
 
         if (Migrator is not null)
@@ -112,20 +113,6 @@ internal sealed class FolderContents
         if (!format.IsOwn || HasNativeMigrations())
         {
             Format = format;
-        }
-    }
-
-    private static KnownTool? FindMigrator(FormatCandidates candidates)
-    {
-        try
-        {
-            candidates.Closer();
-            return null;
-        }
-        catch (WrapperException refusal)
-        {
-            // The catalog refuses the folder of a known tool, and its error repeats the advice for that tool.
-            return KnownTools.All.FirstOrDefault(tool => refusal.Message.Contains(tool.Advice, StringComparison.Ordinal));
         }
     }
 
