@@ -32,6 +32,7 @@ internal sealed class DbUpFormat(string? configuredPrefix = null) : FileNameForm
 
     public override HistoryTable History { get; } = new DbUpHistory(configuredPrefix);
 
+    /// <summary>Is true, because DbUp runs a pending migration even if a later migration is already applied.</summary>
     public override bool RunsOutOfOrder => true;
 
     /// <summary>

@@ -26,6 +26,7 @@ internal sealed class DbmateFormat : OtherToolFormat
 
     public override HistoryTable History { get; } = new DbmateHistory();
 
+    /// <summary>Is true, because dbmate runs a pending migration even if a later migration is already applied.</summary>
     public override bool RunsOutOfOrder => true;
 
     public override bool Recognizes(FolderListing listing) => MarkerComments.SampleHasUpMarker(listing, DbmateFile.MarkerTag);

@@ -30,6 +30,7 @@ internal sealed class DieselFormat : OtherToolFormat
 
     public override HistoryTable History { get; } = new DieselHistory();
 
+    /// <summary>Is true, because Diesel runs a pending migration even if a later migration is already applied.</summary>
     public override bool RunsOutOfOrder => true;
 
     /// <summary>Looks for <c>up.sql</c> in a numbered subfolder. Sourcegraph has that file too, but with a <c>metadata.yaml</c>.</summary>

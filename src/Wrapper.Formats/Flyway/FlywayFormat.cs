@@ -30,6 +30,7 @@ internal sealed class FlywayFormat : OtherToolFormat
 
     public override HistoryTable History { get; } = new FlywayHistory();
 
+    /// <summary>Is true, because Flyway refuses to start a history in a schema that already has tables.</summary>
     public override bool NeedsEmptySchema => true;
 
     public override bool Recognizes(FolderListing listing) => ContainsFlywayFiles(listing, remainingDepth: MaxDetectionDepth);

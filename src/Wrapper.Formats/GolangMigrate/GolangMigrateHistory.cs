@@ -17,6 +17,7 @@ internal sealed class GolangMigrateHistory : HistoryTable
 
     public override bool StoresChecksums => false;
 
+    /// <summary>Is true, because the table holds only the current version and not a row for each migration.</summary>
     public override bool KeepsOnlyLatest => true;
 
     /// <summary>Accepts further columns, because some projects add their own columns to the table.</summary>

@@ -34,10 +34,13 @@ public sealed class NativeFormat : MigrationFormat
 
     public override HistoryTable History { get; } = new NativeHistory();
 
+    /// <summary>Is true, because no other tool writes the history table of this format.</summary>
     public override bool IsOwn => true;
 
+    /// <summary>Is true, so dbwrap by default refuses a migration that would lose rows. In other formats, dbwrap only warns.</summary>
     public override bool GuardsData => true;
 
+    /// <summary>Is true, so the files may contain directives, which are comments such as <c>-- dbwrap: no-transaction</c>.</summary>
     public override bool ReadsDirectives => true;
 
     /// <summary>Accepts any folder that has no <c>.up.sql</c> file. Such files belong to golang-migrate or sqlx.</summary>

@@ -32,8 +32,10 @@ internal sealed class PrismaFormat : OtherToolFormat
 
     public override HistoryTable History { get; } = new PrismaHistory();
 
+    /// <summary>Is true, because Prisma runs a pending migration even if a later migration is already applied.</summary>
     public override bool RunsOutOfOrder => true;
 
+    /// <summary>Is true, because Prisma refuses to start a history in a schema that already has tables.</summary>
     public override bool NeedsEmptySchema => true;
 
     public override bool Recognizes(FolderListing listing)

@@ -33,6 +33,7 @@ internal sealed class SourcegraphFormat : OtherToolFormat
 
     public override HistoryTable History { get; } = new SourcegraphHistory();
 
+    /// <summary>Is true, because Sourcegraph runs a pending migration even if a later migration is already applied.</summary>
     public override bool RunsOutOfOrder => true;
 
     public override bool Recognizes(FolderListing listing) =>

@@ -23,6 +23,7 @@ internal sealed class SqlMigrateFormat : FileNameFormat
 
     public override HistoryTable History { get; } = new SqlMigrateHistory();
 
+    /// <summary>Is true, because sql-migrate runs a pending migration even if a later migration is already applied.</summary>
     public override bool RunsOutOfOrder => true;
 
     /// <summary>Tells whether the beginning of a file has a <c>-- +migrate</c> comment.</summary>

@@ -31,6 +31,7 @@ internal sealed class SqlxFormat : OtherToolFormat
 
     public override HistoryTable History { get; } = new SqlxHistory();
 
+    /// <summary>Is true, because sqlx runs a pending migration even if a later migration is already applied.</summary>
     public override bool RunsOutOfOrder => true;
 
     /// <summary>Returns the description that sqlx stores for a file: <c>add email</c> for <c>2_add_email.up.sql</c>.</summary>
