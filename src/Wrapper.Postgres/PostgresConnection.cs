@@ -10,17 +10,21 @@ using Wrapper.Postgres.State;
 namespace Wrapper.Postgres;
 
 /// <summary>
-/// An open connection to PostgreSQL, either directly or through a pooler. Its first query finds out what it has reached, and the
-/// constructor then puts the parts of the connection together.
+/// An open connection to PostgreSQL, either directly or through a pooler such as PgBouncer. The first query finds out what the connection
+/// has reached. The constructor then puts together the parts that do each job, such as <see cref="Lock"/> and <see cref="Scripts"/>.
 /// </summary>
 internal sealed class PostgresConnection : IConnection
 {
+    /// <summary>Selects the columns of <see cref="SessionFacts"/>.</summary>
     private const string SelectSessionFacts = """
         SELECT pg_backend_pid(), pg_is_in_recovery(), current_database(), current_schema(), current_setting('search_path'),
           current_setting('transaction_read_only')::boolean
         """;
 
-    // A server counts as crowded when more than half of the connections that this login may open are in use.
+    /// <summary>
+    /// Selects whether the server is crowded, which means that more than half of the allowed connections are in use. The lowest of the
+    /// limits for the server, the login and the database counts.
+    /// </summary>
     private const string SelectIsCrowded = """
         SELECT 2 * (SELECT sum(numbackends) FROM pg_catalog.pg_stat_database) > least(
           current_setting('max_connections')::int,
@@ -31,34 +35,37 @@ internal sealed class PostgresConnection : IConnection
     private static readonly TimeSpan CrowdingCheckInterval = TimeSpan.FromSeconds(1);
 
     private readonly PostgresSession session;
+    private readonly SessionFacts facts;
+
+    /// <summary>Whether any pooler is in between, even a pooler that lets a client keep its server session.</summary>
     private readonly bool isBehindPooler;
+
+    /// <summary>The <see cref="Stopwatch"/> timestamp of the last check for a crowded server, or null before the first check.</summary>
     private long? crowdingCheckedAt;
 
-    private PostgresConnection(PostgresDatabase database, TextConnection connection, ConnectRequest request)
+    private PostgresConnection(PostgresDatabase database, TextConnection textConnection, ConnectRequest request)
     {
-        // The state tables are usually in the current schema, so the first round trip already asks for their columns.
+        // dbwrap's two tables, the history of applied migrations and the journal, are usually in the current schema. So the first round
+        // trip already asks for their columns.
         string[] expectedTables = request.ExpectedHistoryTable is null ? [] : [request.ExpectedHistoryTable, StateTables.JournalName];
-        var columnQueries = expectedTables.Select(StateLocator.SelectAtHome);
-        var results = connection.Read([new Query(SelectSessionFacts), .. columnQueries], request.Timeout);
+        var columnQueries = expectedTables.Select(TableColumnReader.SelectColumnsInCurrentSchema);
+        var results = textConnection.ReadAll([new Query(SelectSessionFacts), .. columnQueries], request.Timeout);
+        facts = SessionFacts.FromRow(results[0][0]);
+        var columnResults = results.Skip(1).ToList();
 
-        var facts = results[0][0];
-        var databaseName = facts.Text(2);
-        ServerProcessId = (int)facts.Number(0);
-        IsReplica = facts.Flag(1);
-        IsReadOnly = facts.Flag(5);
-        Database = database;
-
-        // A pooler makes up the process id that it announces during the login.
-        isBehindPooler = ServerProcessId != connection.ProcessId;
+        // A pooler makes up the process id that it announces during the login. A pooler does not tell its mode, so dbwrap assumes that
+        // each transaction may get another server session, unless the URL says otherwise.
         var address = database.Address;
-        session = new PostgresSession(database.Engine, connection, address, isPooled: isBehindPooler && !address.KeepsSessions);
+        isBehindPooler = facts.ServerProcessId != textConnection.AnnouncedProcessId;
+        session = new PostgresSession(database.Engine, textConnection, address, isPooled: isBehindPooler && !address.KeepsSessions);
 
-        var locator = new StateLocator(session, address, databaseName, currentSchema: facts[3], searchPath: facts.Text(4));
-        locator.Learn(expectedTables, results.Skip(1).ToList());
+        var locator = new StateLocator(session, address, facts.DatabaseName, facts.CurrentSchema, facts.SearchPath);
+        locator.StorePrefetchedColumns(expectedTables, columnResults);
 
-        Lock = session.IsPooled ? new PooledPostgresLock(session, session.Lock) : new PostgresLock(session, session.Lock);
+        Database = database;
+        Lock = session.IsPooled ? new PooledPostgresLock(session, session.LockManager) : new PostgresLock(session, session.LockManager);
         State = new PostgresStateStore(session, locator, address.User);
-        Catalog = new PostgresCatalog(session, databaseName, IsReplica);
+        Catalog = new PostgresCatalog(session, facts.DatabaseName, facts.IsReplica);
         Scripts = new PostgresScriptRunner(session);
         Programs = new PostgresProgramSessions(session, Lock);
     }
@@ -67,12 +74,12 @@ internal sealed class PostgresConnection : IConnection
 
     public IDatabase Database { get; }
 
-    public bool IsReplica { get; }
+    public bool IsReplica => facts.IsReplica;
 
     public bool IsWritable => !IsReplica;
 
     /// <summary>Whether the server refuses writes. A primary can do so too, for example while a managed server fails over.</summary>
-    public bool IsReadOnly { get; }
+    public bool IsReadOnly => facts.IsReadOnly;
 
     public IDatabaseLock Lock { get; }
 
@@ -84,10 +91,11 @@ internal sealed class PostgresConnection : IConnection
 
     public IProgramSessions Programs { get; }
 
-    /// <summary>See <see cref="SessionLock.Eviction"/>.</summary>
-    public Query? Eviction => session.Lock.Eviction;
-
-    private int ServerProcessId { get; }
+    /// <summary>
+    /// The query with which a later connection can end this connection's server session. It is null unless this connection broke while it
+    /// held the migration lock, and has been disposed.
+    /// </summary>
+    public Query? TerminateBrokenSessionQuery => session.LockManager.TerminateBrokenSessionQuery;
 
     /// <summary>Logs in and runs the first query.</summary>
     /// <param name="logIn">Logs in within the given time. It is called again later to check on a connection that has gone silent.</param>
@@ -97,8 +105,8 @@ internal sealed class PostgresConnection : IConnection
         try
         {
             var connection = new PostgresConnection(database, textConnection, request);
-            int? watchedProcess = connection.session.IsPooled ? null : connection.ServerProcessId;
-            textConnection.Watch(() => logIn(ConnectionWatchdog.ProbeTimeout), watchedProcess);
+            int? watchedProcessId = connection.session.IsPooled ? null : connection.facts.ServerProcessId;
+            textConnection.StartWatchdog(() => logIn(ConnectionWatchdog.ProbeTimeout), watchedProcessId);
             return connection;
         }
         catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.Unreachable)
@@ -118,6 +126,7 @@ internal sealed class PostgresConnection : IConnection
 
     public IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries) => session.ReadAll(queries);
 
+    /// <summary>Decides whether a dbwrap that is only waiting may keep this connection, or must make room for other clients.</summary>
     public IdleConnectionPolicy ChooseIdlePolicy()
     {
         // A pooler tells neither its size nor its mode, and in session mode an idle client keeps a place in the pool.
@@ -126,7 +135,8 @@ internal sealed class PostgresConnection : IConnection
             return IdleConnectionPolicy.CloseAndBackOff;
         }
 
-        if (crowdingCheckedAt is not null && Stopwatch.GetElapsedTime(crowdingCheckedAt.Value) < CrowdingCheckInterval)
+        var wasCheckedRecently = crowdingCheckedAt is not null && Stopwatch.GetElapsedTime(crowdingCheckedAt.Value) < CrowdingCheckInterval;
+        if (wasCheckedRecently)
         {
             return IdleConnectionPolicy.KeepOpen;
         }
@@ -138,7 +148,29 @@ internal sealed class PostgresConnection : IConnection
 
     public void Dispose()
     {
-        session.Lock.Release();
+        session.LockManager.Release();
         session.Connection.Dispose();
+    }
+
+    /// <summary>What the first query has found out about the server session.</summary>
+    /// <param name="CurrentSchema">The first usable schema on the search path, or null if the path has none.</param>
+    private sealed record SessionFacts(
+        int ServerProcessId,
+        bool IsReplica,
+        string DatabaseName,
+        string? CurrentSchema,
+        string SearchPath,
+        bool IsReadOnly
+    )
+    {
+        public static SessionFacts FromRow(Row row) =>
+            new(
+                ServerProcessId: (int)row.Number(0),
+                IsReplica: row.Flag(1),
+                DatabaseName: row.Text(2),
+                CurrentSchema: row[3],
+                SearchPath: row.Text(4),
+                IsReadOnly: row.Flag(5)
+            );
     }
 }

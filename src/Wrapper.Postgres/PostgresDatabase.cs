@@ -8,13 +8,23 @@ using Wrapper.Schemas.Replaying;
 
 namespace Wrapper.Postgres;
 
-/// <param name="log">Gets the server's notices.</param>
+/// <summary>
+/// The address of one PostgreSQL database, and the way to connect to it. This is either the user's database, or a scratch database, which
+/// is a throwaway database in which dbwrap replays migrations.
+/// </summary>
+/// <remarks>
+/// An address may list several hosts, such as a primary and its standbys. <see cref="Connect"/> tries the hosts in order, and takes the
+/// first server of the required kind.
+/// </remarks>
+/// <param name="log">Receives the warnings of the logins, and the server's notices.</param>
 internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : IDatabase
 {
-    private static readonly TimeSpan MaintenanceLoginTime = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan MaintenanceLoginTimeout = TimeSpan.FromSeconds(15);
 
-    private readonly HashSet<string> warnings = [];
-    private PostgresConnection? previous;
+    private readonly PostgresLogin login = new(address, log);
+
+    /// <summary>The connection that <see cref="Connect"/> returned last, or null before the first connection.</summary>
+    private PostgresConnection? previousConnection;
 
     public Engine Engine => PostgresEngine.Instance;
 
@@ -22,11 +32,14 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
 
     public string? Url { get; init; }
 
-    /// <summary>Set on a scratch database, in which migrations run without their <see cref="ServerWideStatements"/>.</summary>
+    /// <summary>
+    /// Tells whether a migration may create the role of that name. It is set only for a scratch database. Migrations then run without
+    /// their other <see cref="ServerWideStatements"/>, which would affect the live database.
+    /// </summary>
     public Func<string, bool>? MayCreateRole { get; init; }
 
-    /// <summary>Set on a scratch database.</summary>
-    public ScratchIsolation? Confinement { get; init; }
+    /// <summary>Keeps migrations that are scripts away from the live database. It is set only for a scratch database.</summary>
+    public ScratchIsolation? Isolation { get; init; }
 
     public string Description => address.Description;
 
@@ -34,155 +47,180 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
 
     public IEnumerable<string> Secrets => address.Secrets;
 
-    public IReadOnlyDictionary<string, string?> HelperEnvironment =>
-        Confinement?.Surround(WithoutServices(address.ToEnvironment())) ?? address.ToEnvironment();
+    /// <summary>The environment variables that lead another program to this database, such as <c>PGHOST</c>.</summary>
+    public IReadOnlyDictionary<string, string?> HelperEnvironment
+    {
+        get
+        {
+            var variables = address.ToEnvironment();
+            if (Isolation is null)
+            {
+                return variables;
+            }
 
+            // A program that asks for a service by name would take the live database's address from a service file.
+            variables["PGSERVICEFILE"] = "/dev/null";
+            variables["PGSYSCONFDIR"] = "/dev/null";
+            return Isolation.Surround(variables);
+        }
+    }
+
+    /// <summary>Tries each host once. If no host is suitable, throws the error that tells the user the most.</summary>
     public IConnection Connect(ConnectRequest request, CancellationToken stop)
     {
-        var access = request.Access;
         var requestForEachHost = request with
         {
             Timeout = address.TimeForEachHost(request.Timeout),
 
-            // Only the first connection is sure to look for the history at once. On a later connection the answer could go stale.
-            ExpectedHistoryTable = previous is null ? request.ExpectedHistoryTable : null,
+            // The connection reads this table's columns in advance. Only the first connection is sure to use the answer at once. On a later
+            // connection the answer could be out of date by the time that it is used.
+            ExpectedHistoryTable = previousConnection is null ? request.ExpectedHistoryTable : null,
         };
-        var wanted =
-            access == DatabaseAccess.Read ? address.Wanted
-            : address.Hosts.Count > 1 || address.Wanted == SessionKind.ReadWrite ? SessionKind.ReadWrite
-            : SessionKind.Primary;
-        DatabaseException? failure = null;
-        PostgresConnection? spare = null;
-        foreach (var host in address.Hosts)
-        {
-            try
-            {
-                var connection = PostgresConnection.Open(this, time => LogIn(host, time, stop), requestForEachHost);
-                if (wanted.Mismatch(connection.IsReplica, connection.IsReadOnly) is not { } mismatch)
-                {
-                    spare?.Dispose();
-                    return AfterEviction(connection);
-                }
 
-                if (wanted.IsPreference && spare is null)
-                {
-                    spare = connection;
-                    continue;
-                }
-
-                connection.Dispose();
-                throw WrongKind(host, mismatch, access);
-            }
-            catch (DatabaseException error)
-            {
-                failure = failure is null || Weight(error) > Weight(failure) ? error : failure;
-            }
-        }
-
-        return spare is null ? throw failure! : AfterEviction(spare);
-
-        // A server that refuses says more than one that is not ready, and that more than one that is down.
-        static int Weight(DatabaseException error) => error.Kind != DatabaseErrorKind.Unreachable ? 2 : error.IsAnswer ? 1 : 0;
+        var connection = ConnectToSuitableHost(requestForEachHost, stop);
+        TerminateBrokenPreviousSession(connection);
+        previousConnection = connection;
+        return connection;
     }
 
+    /// <summary>Creates the database. It is not an error if another process has just created the database.</summary>
     public void Create(CancellationToken stop)
     {
-        using var connection = ConnectForMaintenance(stop);
+        using var connection = ConnectToMaintenanceDatabase(stop);
         try
         {
             connection.Execute($"CREATE DATABASE {PostgresDialect.Quote(address.Database)}");
         }
-        catch (DatabaseException error) when (error.InnerException is PostgresException { SqlState: "42P04" or "23505" })
+        catch (DatabaseException error) when (IsDuplicateDatabase(error))
         {
             // Another process was quicker.
         }
     }
 
+    /// <summary>Splits a migration into statements. For a scratch database, statements that affect the whole server are removed.</summary>
     public SqlScript Parse(SourceText source)
     {
         var script = PostgresSplitter.Split(source);
-        var confined = MayCreateRole is null ? source : ServerWideStatements.Without(script, MayCreateRole);
-        return confined == source ? script : PostgresSplitter.Split(confined);
+        if (MayCreateRole is null)
+        {
+            return script;
+        }
+
+        var isolatedSource = ServerWideStatements.Without(script, MayCreateRole);
+        return isolatedSource == source ? script : PostgresSplitter.Split(isolatedSource);
     }
 
-    /// <summary>A program that asks for a service by name would be led past the variables.</summary>
-    private static Dictionary<string, string?> WithoutServices(Dictionary<string, string?> variables) =>
-        new(variables) { ["PGSERVICEFILE"] = "/dev/null", ["PGSYSCONFDIR"] = "/dev/null" };
+    /// <summary>Recognises "the database exists". Two sessions that create it at the same moment get a unique violation.</summary>
+    private static bool IsDuplicateDatabase(DatabaseException error) =>
+        error.InnerException is PostgresException { SqlState: PostgresErrorCodes.DuplicateDatabase or PostgresErrorCodes.UniqueViolation };
 
-    /// <summary>It is waited for, since a standby may be about to be promoted.</summary>
-    private static DatabaseException WrongKind(Host host, string mismatch, DatabaseAccess access) =>
-        new(DatabaseErrorKind.Unreachable, $"{host.Name}:{host.Port} is {mismatch}")
+    /// <summary>Creates the error for a server of the wrong kind. dbwrap waits after this error, as a standby may be promoted.</summary>
+    /// <param name="actualKind">What the server is, for example "a read-only replica".</param>
+    private static DatabaseException CreateWrongKindError(Host host, string actualKind, DatabaseAccess access)
+    {
+        var advice =
+            access == DatabaseAccess.Read
+                ? "target_session_attrs asks for another kind of server."
+                : "Migrations need the primary: name it in the URL or in --migration-url.";
+        return new DatabaseException(DatabaseErrorKind.Unreachable, $"{host.Name}:{host.Port} is {actualKind}")
         {
             IsAnswer = true,
-            Notes =
-            [
-                access != DatabaseAccess.Read
-                    ? "Migrations need the primary: name it in the URL or in --migration-url."
-                    : "target_session_attrs asks for another kind of server.",
-            ],
+            Notes = [advice],
         };
+    }
 
-    /// <summary>SCRAM hashes the prepared form of a password, and the other methods the password as it is.</summary>
-    private TextConnection LogIn(Host host, TimeSpan timeout, CancellationToken stop)
+    /// <summary>
+    /// Chooses the error to report from the errors of all hosts. A refusal tells more than a server that is not ready, and that tells more
+    /// than a server that does not answer.
+    /// </summary>
+    private static DatabaseException ChooseMostInformative(List<DatabaseException> errors)
     {
-        var typed = address.PasswordFor(host);
-        try
-        {
-            return With(typed);
-        }
-        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LoginRefused && typed is not null && SaslPrep.Apply(typed) != typed)
-        {
-            return With(SaslPrep.Apply(typed));
-        }
+        var refusal = errors.Find(error => error.Kind != DatabaseErrorKind.Unreachable);
+        var serverNotReady = errors.Find(error => error.IsAnswer);
+        return refusal ?? serverNotReady ?? errors[0];
+    }
 
-        TextConnection With(string? password)
+    private PostgresConnection ConnectToSuitableHost(ConnectRequest request, CancellationToken stop)
+    {
+        var requiredKind = ChooseServerKind(request.Access);
+        var errors = new List<DatabaseException>();
+
+        // If the kind is only a preference, the first server of another kind is kept in case no better server is found.
+        PostgresConnection? fallback = null;
+        foreach (var host in address.Hosts)
         {
             try
             {
-                // Peer authentication goes by the user that connects.
-                TextConnection? wire = null;
-                var asUser = (host.IsSocket ? address.SystemUser?.Value.ActAs : null) ?? (open => open());
-                asUser(() => wire = TextConnection.Open(new LoginAttempt(address, host, password, timeout, WarnOnce), log, stop));
-                return wire!;
+                var connection = PostgresConnection.Open(this, timeout => login.LogIn(host, timeout, stop), request);
+                var mismatch = requiredKind.Mismatch(connection.IsReplica, connection.IsReadOnly);
+                if (mismatch is null)
+                {
+                    fallback?.Dispose();
+                    return connection;
+                }
+
+                if (requiredKind.IsPreference && fallback is null)
+                {
+                    fallback = connection;
+                    continue;
+                }
+
+                connection.Dispose();
+                errors.Add(CreateWrongKindError(host, mismatch, request.Access));
             }
-            catch (Exception error) when (error is not (DatabaseException or OperationCanceledException or OutOfMemoryException))
+            catch (DatabaseException error)
             {
-                throw PostgresErrors.OfLogin(error, address);
+                errors.Add(error);
             }
         }
-    }
 
-    private void WarnOnce(string warning)
-    {
-        lock (warnings)
+        if (fallback is null)
         {
-            if (warnings.Add(warning))
-            {
-                log.Warning("{Warning}", warning);
-            }
+            throw ChooseMostInformative(errors);
         }
+
+        return fallback;
     }
 
-    private PostgresConnection AfterEviction(PostgresConnection connection)
+    private SessionKind ChooseServerKind(DatabaseAccess access)
     {
+        // A plain read goes to the same kind of server as the application does.
+        if (access == DatabaseAccess.Read)
+        {
+            return address.Wanted;
+        }
+
+        // A single primary is accepted even if it is read-only for the moment. Among several hosts, another host may accept writes.
+        var mustAcceptWrites = address.Hosts.Count > 1 || address.Wanted == SessionKind.ReadWrite;
+        return mustAcceptWrites ? SessionKind.ReadWrite : SessionKind.Primary;
+    }
+
+    /// <summary>
+    /// Ends the server session of the previous connection, if that connection broke while it held the migration lock. dbwrap would
+    /// otherwise have to wait for its own lock until the server notices the break.
+    /// </summary>
+    private void TerminateBrokenPreviousSession(PostgresConnection newConnection)
+    {
+        var terminateSession = previousConnection?.TerminateBrokenSessionQuery;
+        if (terminateSession is null)
+        {
+            return;
+        }
+
         try
         {
-            if (previous?.Eviction is { } eviction)
-            {
-                connection.Execute(eviction);
-            }
+            newConnection.Execute(terminateSession);
         }
         catch (DatabaseException)
         {
-            // Then the lock is free once the server has noticed by itself.
+            // The lock still becomes free when the server notices the break by itself.
         }
-
-        return previous = connection;
     }
 
-    private IConnection ConnectForMaintenance(CancellationToken stop)
+    /// <summary>Connects to one of the databases that nearly every server has, because CREATE DATABASE needs some connection.</summary>
+    private IConnection ConnectToMaintenanceDatabase(CancellationToken stop)
     {
-        var request = new ConnectRequest(DatabaseAccess.Write, MaintenanceLoginTime);
+        var request = new ConnectRequest(DatabaseAccess.Write, MaintenanceLoginTimeout);
         try
         {
             return new PostgresDatabase(address.WithDatabase("postgres"), log).Connect(request, stop);

@@ -1,14 +1,20 @@
+using Wrapper.Postgres.Background;
 using Wrapper.Postgres.Catalog;
 using Wrapper.Postgres.Connecting;
 using Wrapper.Postgres.Dialect;
-using Wrapper.Postgres.Running;
 using Wrapper.Postgres.State;
 using Wrapper.Postgres.Syntax;
 
 namespace Wrapper.Postgres;
 
+/// <summary>
+/// dbwrap's support for running migrations on PostgreSQL. The code that all databases share reaches PostgreSQL through this class:
+/// <see cref="Open"/> turns a URL into a database, and the properties give the parts that need no connection. The commands that work with
+/// schemas use <see cref="PostgresSchemas"/> as well.
+/// </summary>
 internal sealed class PostgresEngine : Engine
 {
+    /// <summary>The environment variables with which PostgreSQL's client library, libpq, can name a database without a URL.</summary>
     private static readonly string[] LibpqVariables = ["PGHOST", "PGHOSTADDR", "PGDATABASE", "PGUSER", "PGPORT", "PGSERVICE"];
 
     public static PostgresEngine Instance { get; } = new();
@@ -33,19 +39,35 @@ internal sealed class PostgresEngine : Engine
 
     public override BatchRules Batches { get; } = new PostgresBatches();
 
+    /// <summary>Says how a migration that is written in Python connects. The modules are the files in the folder <c>Python</c>.</summary>
     public override PythonDriver Python =>
-        new(["dbwrap_postgres", "dbwrap_psycopg", "dbwrap_psycopg2"], "psycopg or psycopg2", "DATABASE_URL");
+        new(Modules: ["dbwrap_postgres", "dbwrap_psycopg", "dbwrap_psycopg2"], "psycopg or psycopg2", AddressVariable: "DATABASE_URL");
 
+    /// <summary>Parses the address of a database, without connecting. The result is null if the address is not for PostgreSQL.</summary>
+    /// <param name="url">The database's URL, or null to take the whole address from variables such as <c>PGHOST</c>.</param>
     public override IDatabase? Open(string? url, LoginOptions options)
     {
-        if (url is null ? Array.TrueForAll(LibpqVariables, name => options.Variable(name) is null) : !ConnectionText.IsPostgres(url))
+        if (!IsPostgresAddress(url, options))
         {
             return null;
         }
 
         var address = new PostgresAddress(url, options.Variable) { SystemUser = options.SystemUser };
         var database = new PostgresDatabase(address, options.Log) { Url = url };
-        WarmUp.Start(mayUseTls: address.Tls.Mode != "disable" && !address.Hosts[0].IsSocket);
+
+        // The driver and the TLS library take some milliseconds to start. A second thread starts them while the migration folder is read.
+        var mayUseTls = address.Tls.Mode != "disable" && !address.Hosts[0].IsSocket;
+        WarmUp.Start(mayUseTls);
         return database;
+    }
+
+    private static bool IsPostgresAddress(string? url, LoginOptions options)
+    {
+        if (url is not null)
+        {
+            return ConnectionText.IsPostgres(url);
+        }
+
+        return Array.Exists(LibpqVariables, name => options.Variable(name) is not null);
     }
 }

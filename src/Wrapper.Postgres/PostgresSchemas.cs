@@ -1,5 +1,3 @@
-using Wrapper.Migrations.Waiting;
-using Wrapper.Postgres.Connecting;
 using Wrapper.Postgres.Describing;
 using Wrapper.Postgres.Dumping;
 using Wrapper.Postgres.Linting;
@@ -13,6 +11,11 @@ using Wrapper.Schemas.Replaying;
 
 namespace Wrapper.Postgres;
 
+/// <summary>
+/// The entry point of dbwrap's support for PostgreSQL, which the command line lists among its engines. <see cref="Engine"/> runs
+/// migrations. The other members serve the commands that work with schemas, such as <c>drift</c>, <c>lint</c> and <c>squash</c>.
+/// </summary>
+/// <remarks>Some of those commands need a scratch database, which is a throwaway database in which the migrations are replayed.</remarks>
 public sealed class PostgresSchemas : SchemaEngine
 {
     public override Engine Engine => PostgresEngine.Instance;
@@ -21,59 +24,19 @@ public sealed class PostgresSchemas : SchemaEngine
 
     public override LintRules Lint => new PostgresLint(Engine);
 
+    /// <summary>Describes the schema of a database, without the tables in which dbwrap records migrations.</summary>
     public override SchemaDescription Describe(IConnection session, StateTables ignore) => PostgresDescriber.Describe(session, ignore);
 
+    /// <summary>Gives the server that <c>--scratch-url</c> names, or null to create scratch databases beside the live database.</summary>
     public override IDatabase? ChooseScratchServer(Func<IDatabase?> openScratchUrl) => openScratchUrl();
 
-    public override ScratchDatabase CreateScratch(ScratchRequest request)
-    {
-        var live = (PostgresDatabase)request.Original.Connector.Route(DatabaseAccess.Write);
-        var premises = ScratchPrerequisites.Of(request, path => PostgresAddress.Schemas(live.Address.SearchPath ?? path));
-        var scratch = CreateEmpty(request, premises);
-        try
-        {
-            premises.Install(scratch, request.Host.Context.Stop);
-            return scratch;
-        }
-        catch
-        {
-            scratch.Dispose();
-            throw;
-        }
-    }
+    /// <summary>Creates a scratch database. Disposing the result removes the database.</summary>
+    public override ScratchDatabase CreateScratch(ScratchRequest request) => new PostgresScratchFactory(request).Create();
 
+    /// <summary>Gives the object that recognises the live database's address in scripts that run for a scratch database.</summary>
     public override ILiveDatabaseDetector TracesOf(IDatabase live) => new PostgresLiveDatabaseDetector(live);
 
+    /// <summary>Gives the object that turns a database back into SQL.</summary>
+    /// <param name="program">The command that runs pg_dump.</param>
     public override IDumper Dumper(IReadOnlyList<string> program, CancellationToken stop) => new PostgresDumper(new PgDump(program, stop));
-
-    private static ScratchDatabase CreateEmpty(ScratchRequest request, ScratchPrerequisites premises)
-    {
-        var (host, context) = ((PostgresDatabase)request.Host.Database, request.Host.Context);
-        var roles = request.IsSpare ? request.Host.Read(connection => connection.Read("SELECT rolname FROM pg_catalog.pg_roles")) : null;
-        try
-        {
-            return TemporaryDatabase.Create(host, Confined, premises, context.Stop);
-        }
-        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.PermissionDenied && request.IsSpare)
-        {
-            if (request.Host.Read(request.IsLive))
-            {
-                throw new WrapperException(
-                    ExitCode.Usage,
-                    $"{host.Description} cannot be the scratch database, because it is the live one.",
-                    "Give --scratch-url another, empty database, or a login that may create databases. Nothing was changed."
-                );
-            }
-
-            var patience = new RetryBackoff(context, request.Timeout, TimeSpan.FromMilliseconds(100), TimeSpan.FromSeconds(2));
-            return BorrowedDatabase.Borrow(Confined(host.Address.Database), patience);
-        }
-
-        PostgresDatabase Confined(string name) =>
-            new(host.Address.WithDatabase(name), Serilog.Core.Logger.None)
-            {
-                MayCreateRole = role => roles?.All(row => row[0] != role) == true,
-                Confinement = request.Confinement,
-            };
-    }
 }

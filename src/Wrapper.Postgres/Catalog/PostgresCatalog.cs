@@ -4,15 +4,19 @@ using Wrapper.Postgres.Sessions;
 
 namespace Wrapper.Postgres.Catalog;
 
-/// <summary>Answers questions about a PostgreSQL database from the server's system catalogs.</summary>
+/// <summary>Answers questions about the PostgreSQL database that one connection has reached, from the server's system catalogs.</summary>
 internal sealed class PostgresCatalog(PostgresSession session, string databaseName, bool isReplica) : IDatabaseCatalog
 {
-    private const string SelectExists = """
+    /// <summary>Selects whether $1 names a table, view, index or type. If $2 is not null, the object must also have that column.</summary>
+    private const string SelectObjectExists = """
         SELECT coalesce(pg_catalog.to_regclass($1)::oid, pg_catalog.to_regtype($1)::oid) IS NOT NULL AND ($2::text IS NULL
           OR EXISTS (SELECT FROM pg_catalog.pg_attribute WHERE attrelid = pg_catalog.to_regclass($1) AND attname = $2::text))
         """;
 
-    /// <summary>A server is identified by the time at which it started, which any login may read.</summary>
+    /// <summary>
+    /// Identifies the database, so that dbwrap can tell whether two URLs lead to the same database. The server is identified by the time
+    /// at which it started, which any login may read. A replica does not know that time for its primary, so the server stays unknown.
+    /// </summary>
     public DatabaseIdentity Identify()
     {
         if (isReplica)
@@ -20,15 +24,19 @@ internal sealed class PostgresCatalog(PostgresSession session, string databaseNa
             return new DatabaseIdentity(Server: null, databaseName);
         }
 
-        var startTime = session.Read("SELECT extract(epoch FROM pg_catalog.pg_postmaster_start_time())")[0][0];
-        return new DatabaseIdentity(startTime, databaseName);
+        var row = session.Read("SELECT extract(epoch FROM pg_catalog.pg_postmaster_start_time())")[0];
+        var serverStartTime = row[0];
+        return new DatabaseIdentity(serverStartTime, databaseName);
     }
 
+    /// <summary>Tells whether a statement of a migration would find an object under this name.</summary>
+    /// <param name="column">A column that the object must have, or null to ask only about the object.</param>
     public bool Exists(QualifiedName name, string? column)
     {
-        session.SetUpForLookup();
-        return session.Read(SelectExists, PostgresDialect.Quote(name), column)[0].Flag(0);
+        session.UseMigrationSearchPath();
+        var row = session.Read(SelectObjectExists, PostgresDialect.Quote(name), column)[0];
+        return row.Flag(0);
     }
 
-    public IReadOnlyList<string> DescribeOtherClients() => AdvisoryLocks.DescribeClients(session).ToList();
+    public IReadOnlyList<string> DescribeOtherClients() => OtherSessions.DescribeClients(session);
 }

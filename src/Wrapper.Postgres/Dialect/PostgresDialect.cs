@@ -2,7 +2,10 @@ using Wrapper.Postgres.Syntax;
 
 namespace Wrapper.Postgres.Dialect;
 
-/// <summary>PostgreSQL's spelling of the SQL that dbwrap writes.</summary>
+/// <summary>
+/// Writes the parts of dbwrap's own SQL that differ between database engines, in PostgreSQL's way. The code that all engines share uses
+/// this class to read and write dbwrap's records of migrations. The base class has the parts for which standard SQL is right.
+/// </summary>
 internal sealed class PostgresDialect : SqlDialect
 {
     public static PostgresDialect Instance { get; } = new();
@@ -15,7 +18,12 @@ internal sealed class PostgresDialect : SqlDialect
     /// <summary>A short form of <see cref="SqlDialect.QuoteName"/> for the code of this engine.</summary>
     public static string Quote(QualifiedName name) => Instance.QuoteName(name);
 
-    public override string QuoteIdentifier(string name) => $"\"{name.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
+    /// <summary>Puts a name in double quotes, and doubles each quote in the name. So <c>a"b</c> becomes <c>"a""b"</c>.</summary>
+    public override string QuoteIdentifier(string name)
+    {
+        var escapedName = name.Replace("\"", "\"\"", StringComparison.Ordinal);
+        return $"\"{escapedName}\"";
+    }
 
     public override string Literal(string text) => PostgresSyntax.Instance.Literal(text);
 
@@ -23,6 +31,7 @@ internal sealed class PostgresDialect : SqlDialect
 
     public override string Upsert(NewRow row, string keyColumn, IReadOnlyList<string> updatedColumns)
     {
+        // In ON CONFLICT, "excluded" is PostgreSQL's name for the row that could not be inserted.
         var assignments = updatedColumns.Select(column => $"{column} = excluded.{column}");
         return $"{row.InsertStatement} ON CONFLICT ({keyColumn}) DO UPDATE SET {string.Join(", ", assignments)}";
     }

@@ -3,9 +3,17 @@ using Wrapper.Schemas.Squashing;
 
 namespace Wrapper.Postgres.Dumping;
 
-/// <summary>A dump holds one database, and a comparison of two would not notice what is missing around them.</summary>
+/// <summary>
+/// Refuses to squash a migration whose effect a dump would lose. A squash replaces many old migrations by one script, which is made from a
+/// dump of the database that those migrations produce.
+/// </summary>
+/// <remarks>
+/// dbwrap tests a squash by comparing the database that the script produces with the database that the migrations produce. That test
+/// cannot notice the two kinds of loss that this class looks for: changes outside the database, and rights of the login that squashes.
+/// </remarks>
 internal static class DumpLimits
 {
+    /// <summary>The beginnings of statements that change the whole server, for searching code that cannot be parsed.</summary>
     private static readonly string[] ServerWidePhrases =
     [
         "create role ",
@@ -17,22 +25,35 @@ internal static class DumpLimits
         "alter system ",
     ];
 
-    public static void Require(IDatabase database, Migration migration)
+    /// <summary>Throws if a dump would lose something that the migration does.</summary>
+    /// <param name="database">The database in which the migration runs for the squash.</param>
+    public static void ThrowIfDumpWouldLoseChanges(IDatabase database, Migration migration)
     {
-        var script = migration.Up() is SqlBody sql ? database.Parse(sql.Source) : null;
-        var code = script is null
-            ? SquashRange.TextOf(migration)
-            : string.Join(
-                ' ',
-                script.Statements.Where(statement => script.Analyze(statement).IsProcedural).Select(script.Text)
-            );
-        if ((script is not null && ServerWideStatements.Without(script, _ => false) != script.Source) || MentionsServer(code))
+        if (migration.Up() is not SqlBody sqlBody)
         {
-            var problem = $"{migration.Path} changes roles or settings outside the database's own schema, which a squash would lose.";
-            throw new WrapperException(ExitCode.Unfit, problem, "Squash up to a version before it.");
+            // The migration is a script or a Python file, so its text can only be searched.
+            if (ContainsServerWidePhrase(SquashRange.TextOf(migration)))
+            {
+                throw CreateServerWideChangeError(migration);
+            }
+
+            return;
         }
 
-        if (database.Login is { } login and not "postgres" && script?.Statements.Any(statement => Grants(script, statement, login)) == true)
+        var script = database.Parse(sqlBody.Source);
+        if (ChangesServer(script))
+        {
+            throw CreateServerWideChangeError(migration);
+        }
+
+        // The superuser postgres has all rights anyway, so nothing is lost with the grants to that login.
+        var login = database.Login;
+        if (login is null or "postgres")
+        {
+            return;
+        }
+
+        if (script.Statements.Any(statement => GivesRightsTo(login, script, statement)))
         {
             throw new WrapperException(
                 ExitCode.Unfit,
@@ -42,28 +63,65 @@ internal static class DumpLimits
         }
     }
 
-    private static bool Grants(SqlScript script, Statement statement, string login)
+    private static WrapperException CreateServerWideChangeError(Migration migration)
     {
-        var words = script.Read(statement);
-        if (!(words.Is("GRANT") || words.TryRead("ALTER", "DEFAULT")) ? !words.SkipPast("OWNER", "TO") : !words.SkipPast("TO"))
+        var problem = $"{migration.Path} changes roles or settings outside the database's own schema, which a squash would lose.";
+        return new WrapperException(ExitCode.Unfit, problem, "Squash up to a version before it.");
+    }
+
+    private static bool ChangesServer(SqlScript script)
+    {
+        // The result is the script's own text object if the script has no server-wide statement to remove.
+        var textWithoutServerWideStatements = ServerWideStatements.Without(script, mayCreateRole: _ => false);
+        if (textWithoutServerWideStatements != script.Source)
+        {
+            return true;
+        }
+
+        // Code such as a DO block can also build such a statement from strings.
+        var proceduralStatements = script.Statements.Where(statement => script.Analyze(statement).IsProcedural);
+        var proceduralCode = string.Join(' ', proceduralStatements.Select(script.Text));
+        return ContainsServerWidePhrase(proceduralCode);
+    }
+
+    private static bool ContainsServerWidePhrase(string code)
+    {
+        var words = code.Split([' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
+        var singleSpacedCode = string.Join(' ', words);
+        return Array.Exists(ServerWidePhrases, phrase => singleSpacedCode.Contains(phrase, StringComparison.OrdinalIgnoreCase));
+    }
+
+    /// <summary>Recognises <c>GRANT … TO login</c>, <c>ALTER DEFAULT PRIVILEGES … TO login</c> and <c>… OWNER TO login</c>.</summary>
+    private static bool GivesRightsTo(string login, SqlScript script, Statement statement)
+    {
+        var reader = script.Read(statement);
+        var isGrant = reader.Is("GRANT") || reader.TryRead("ALTER", "DEFAULT");
+        string[] wordsBeforeRoles = isGrant ? ["TO"] : ["OWNER", "TO"];
+        if (!reader.SkipPast(wordsBeforeRoles))
         {
             return false;
         }
 
-        while (words.ReadIdentifier() is { } role)
-        {
-            if (role == login || !words.TryRead(','))
-            {
-                return role == login;
-            }
-        }
-
-        return false;
+        var roles = ReadRoles(reader);
+        return roles.Contains(login);
     }
 
-    private static bool MentionsServer(string code)
+    /// <summary>Reads a list of roles that are separated by commas.</summary>
+    private static List<string> ReadRoles(TokenReader reader)
     {
-        var words = string.Join(' ', code.Split([' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries));
-        return Array.Exists(ServerWidePhrases, phrase => words.Contains(phrase, StringComparison.OrdinalIgnoreCase));
+        var roles = new List<string>();
+        var role = reader.ReadIdentifier();
+        while (role is not null)
+        {
+            roles.Add(role);
+            if (!reader.TryRead(','))
+            {
+                break;
+            }
+
+            role = reader.ReadIdentifier();
+        }
+
+        return roles;
     }
 }

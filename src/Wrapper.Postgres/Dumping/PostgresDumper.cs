@@ -1,118 +1,71 @@
-using Wrapper.Postgres.Dialect;
+using Wrapper.Postgres.Syntax;
 using Wrapper.Schemas.Descriptions;
 using Wrapper.Schemas.Dumps;
 
 namespace Wrapper.Postgres.Dumping;
 
-/// <summary>Takes the schema from pg_dump, and reads the rows itself, since it has to compare them anyway.</summary>
+/// <summary>
+/// Turns a PostgreSQL database back into SQL for <c>dbwrap squash</c>, which replaces many old migrations by one script. The squash runs
+/// the migrations in a throwaway database, and then calls this class on that database.
+/// </summary>
+/// <remarks>
+/// The schema comes from pg_dump. The rows are read with queries, because the squash has to compare them anyway. The state tables are left
+/// out: the history, which lists the applied migrations, and the journal (<c>dbwrap_log</c>).
+/// </remarks>
 internal sealed class PostgresDumper(PgDump pgDump) : IDumper
 {
-    // Values must print in a form that any session reads back. The time zone stays: it is the one in which the migrations ran.
-    private const string Pin = """
-        SELECT pg_catalog.set_config(name, value, true)
-        FROM (VALUES ('search_path', ''), ('DateStyle', 'ISO'), ('IntervalStyle', 'iso_8601'),
-          ('extra_float_digits', '3'), ('bytea_output', 'hex'), ('row_security', 'off'), ('statement_timeout', '0')) pinned (name, value)
-        """;
-
-    private const string NotOwn = $"""
-        n.nspname !~ '^pg_' AND n.nspname <> 'information_schema'
-        AND NOT starts_with(c.relname, '{SchemaDescription.OwnPrefix}') AND (n.nspname::text, c.relname::text) <> ($1::text, $2::text)
-        """;
-
-    private const string Columns = $"""
-        SELECT c.oid::regclass::text, a.attname, pg_get_expr(d.adbin, d.adrelid), a.attidentity = 'a',
-          coalesce(nullif(t.typbasetype, 0), t.oid)::regtype::text,
-          EXISTS (SELECT FROM pg_depend e WHERE e.classid = 'pg_class'::regclass AND e.objid = c.oid AND e.deptype = 'e')
-        FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
-        LEFT JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped AND a.attgenerated = ''
-        LEFT JOIN pg_type t ON t.oid = a.atttypid
-        LEFT JOIN pg_attrdef d ON (d.adrelid, d.adnum) = (c.oid, a.attnum)
-        WHERE c.relkind = 'r' AND {NotOwn}
-        ORDER BY n.nspname, c.relname, a.attnum
-        """;
-
-    private const string Sequences = $"""
+    /// <summary>Selects the name of each of the application's sequences.</summary>
+    private const string SelectSequences = $"""
         SELECT c.oid::regclass::text FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
-        WHERE c.relkind = 'S' AND {NotOwn} ORDER BY n.nspname, c.relname
+        WHERE c.relkind = 'S' AND {DumpQueries.IsApplicationRelation} ORDER BY n.nspname, c.relname
         """;
 
-    // GRANT … ON ALL TABLES reaches the history too, and the application's login may depend on it.
-    private const string GrantsOnOwn = """
+    /// <summary>
+    /// Selects one GRANT statement for each role, other than the owner, that has privileges on the table $1 or $2. A migration's
+    /// <c>GRANT … ON ALL TABLES</c> also reaches the state tables, and the application's login may depend on that.
+    /// </summary>
+    private const string SelectStateTableGrants = """
         SELECT format('GRANT %s ON %s TO %s;', string_agg(g.privilege_type, ', ' ORDER BY g.privilege_type), c.oid::regclass,
           CASE g.grantee WHEN 0 THEN 'PUBLIC' ELSE g.grantee::regrole::text END)
         FROM pg_class c, aclexplode(c.relacl) g WHERE c.oid IN (to_regclass($1), to_regclass($2)) AND g.grantee <> c.relowner
         GROUP BY c.oid, g.grantee ORDER BY 1
         """;
 
-    private const string Recommented = """
+    /// <summary>Selects the name of each extension whose comment differs from the comment that it is installed with.</summary>
+    private const string SelectExtensionsWithChangedComment = """
         SELECT extname FROM pg_extension e JOIN pg_available_extension_versions v ON (v.name, v.version) = (extname, extversion)
         WHERE obj_description(e.oid, 'pg_extension') <> v.comment
         """;
 
-    public void RequireProvable(IDatabase database, Migration migration) => DumpLimits.Require(database, migration);
+    /// <summary>Throws if a dump would lose something that the migration does.</summary>
+    public void RequireProvable(IDatabase database, Migration migration) => DumpLimits.ThrowIfDumpWouldLoseChanges(database, migration);
 
+    /// <summary>Notes the server's time and the default schema, before the first migration runs.</summary>
     public DumpStartingPoint Begin(IConnection session)
     {
-        var row = session.Read("SELECT floor(extract(epoch FROM now()))::bigint, to_char(now(), 'YYYY-MM-DD')")[0];
-        return new DumpStartingPoint(row.Number(0), row.Text(1), DefaultSchema(session));
+        var clockRow = session.Read("SELECT floor(extract(epoch FROM now()))::bigint, to_char(now(), 'YYYY-MM-DD')")[0];
+        return new DumpStartingPoint(UnixSeconds: clockRow.Number(0), Date: clockRow.Text(1), FindDefaultSchema(session));
     }
 
-    public IReadOnlyList<SeededTable> ReadTables(ISqlSession session, StateTables own, DumpStartingPoint outset)
+    public IReadOnlyList<SeededTable> ReadTables(ISqlSession session, StateTables stateTables, DumpStartingPoint startingPoint)
     {
-        var tables = Read(session, new Query(Columns, own.History.Schema, own.History.Name))[0].GroupBy(column => column.Text(0)).ToList();
-        var contents = tables.ConvertAll(table => ReadRows(session, table.Key, Named(table).Select(Value)));
-        return
-        [
-            .. tables.Select(
-                (table, i) =>
-                    new SeededTable(
-                        table.Key,
-                        [
-                            .. Named(table)
-                                .Select(column => new SeededColumn(
-                                    column.Text(1),
-                                    column[2],
-                                    column[4] == "uuid" ? "gen_random_uuid()" : null
-                                )),
-                        ],
-                        [.. contents[i].Select(row => Enumerable.Range(0, row.Count).Select(column => Escape(row.Text(column))).ToArray())]
-                    )
-                    {
-                        IsWritten = !table.First().Flag(5),
-                        InsertOptions = table.Any(column => column.Flag(3)) ? " OVERRIDING SYSTEM VALUE" : "",
-                    }
-            ),
-        ];
-
-        static IEnumerable<Row> Named(IEnumerable<Row> columns) => columns.Where(column => column[1] is not null);
-
-        string Value(Row column)
-        {
-            var name = PostgresDialect.Quote(column.Text(1));
-            var during = $"BETWEEN to_timestamp({outset.UnixSeconds}) AND now() + interval '1 second'";
-            var local = $"WHEN {name} {during} THEN 'CURRENT_TIMESTAMP'";
-            var utc = $"WHEN {name} AT TIME ZONE 'UTC' {during} THEN '(now() AT TIME ZONE ''UTC'')'";
-            var cases = column.Text(4) switch
-            {
-                "timestamp with time zone" => local,
-                "timestamp without time zone" => column.Text(2).Contains("utc", StringComparison.OrdinalIgnoreCase)
-                    ? $"{utc} {local}"
-                    : $"{local} {utc}",
-                _ => null,
-            };
-            return cases is null ? $"format('%L', {name})" : $"CASE {cases} ELSE format('%L', {name}) END";
-        }
+        var rowReader = new TableRowReader(session, startingPoint.UnixSeconds);
+        return rowReader.ReadAllTables(stateTables.History);
     }
 
-    public IReadOnlyList<string> ReadState(ISqlSession session, StateTables own)
+    /// <summary>Gives the statements that restore the positions of the sequences, and then the grants on the state tables.</summary>
+    public IReadOnlyList<string> ReadState(ISqlSession session, StateTables stateTables)
     {
-        var found = Read(
+        var results = DumpQueries.ReadAll(
             session,
-            new Query(Sequences, own.History.Schema, own.History.Name),
-            new Query(GrantsOnOwn, own.History.Sql, own.Journal.Sql),
+            new Query(SelectSequences, stateTables.History.Schema, stateTables.History.Name),
+            new Query(SelectStateTableGrants, stateTables.History.Sql, stateTables.Journal.Sql),
             new Query("SELECT FROM pg_largeobject_metadata LIMIT 1")
         );
-        if (found[2].Count > 0)
+        var sequences = results[0].Select(row => row.Text(0));
+        var grantStatements = results[1].Select(row => row.Text(0));
+        var hasLargeObjects = results[2].Count > 0;
+        if (hasLargeObjects)
         {
             throw new WrapperException(
                 ExitCode.Unfit,
@@ -121,56 +74,81 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
             );
         }
 
-        var positions = Read(
-            session,
-            [
-                .. found[0]
-                    .Select(sequence => new Query(
-                        $"SELECT format('SELECT pg_catalog.setval(%L, %s, %s);', $1::text, last_value, is_called::text) "
-                            + $"FROM {sequence.Text(0)} "
-                            + "WHERE is_called OR last_value <> (SELECT seqstart FROM pg_sequence WHERE seqrelid = $1::text::regclass)",
-                        sequence.Text(0)
-                    )),
-            ]
-        );
-        return [.. positions.SelectMany(rows => rows).Concat(found[1]).Select(row => row.Text(0))];
+        var sequenceStatements = ReadSequencePositions(session, sequences);
+        return [.. sequenceStatements, .. grantStatements];
     }
 
-    public SchemaScript DumpSchema(IDatabase database, IConnection session, StateTables own, DumpStartingPoint outset)
+    /// <summary>Dumps the schema in two parts: what the rows need, and the indexes, triggers and keys that come after the rows.</summary>
+    public SchemaScript DumpSchema(IDatabase database, IConnection session, StateTables stateTables, DumpStartingPoint startingPoint)
     {
         var login = session.Read("SELECT current_user")[0].Text(0);
-        var recommented = session.Read(Recommented).Select(row => row.Text(0)).ToHashSet();
-        string[] options = ["--encoding=UTF8", $"--exclude-table={own.History.Sql}", $"--exclude-table=*.{SchemaDescription.OwnPrefix}*"];
-        string Section(string name) => DumpText.Clean(pgDump.Run(database, [$"--section={name}", .. options]), login, recommented);
+        var extensionsWithChangedComment = session.Read(SelectExtensionsWithChangedComment).Select(row => row.Text(0)).ToHashSet();
+        var cleaner = new DumpCleaner(login, extensionsWithChangedComment);
 
-        return new SchemaScript(
-            $"{DumpText.RequireSchema([outset.Schema, DefaultSchema(session)])}\n\n{Section("pre-data")}",
-            Section("post-data")
-        );
+        // A migration may have changed the default schema, so the script accepts the default from before and from after the migrations.
+        var schemaCheck = BuildDefaultSchemaCheck([startingPoint.Schema, FindDefaultSchema(session)]);
+        var sqlBeforeRows = cleaner.Clean(DumpSection(database, stateTables, "pre-data"));
+        var sqlAfterRows = cleaner.Clean(DumpSection(database, stateTables, "post-data"));
+        return new SchemaScript($"{schemaCheck}\n\n{sqlBeforeRows}", sqlAfterRows);
     }
 
-    /// <summary>On the usual search path, since planning the query expands the functions of the table's indexes.</summary>
-    private static IReadOnlyList<Row> ReadRows(ISqlSession session, string table, IEnumerable<string> values)
+    /// <summary>Gives a <c>setval</c> statement for each sequence that is no longer at its start.</summary>
+    private static List<string> ReadSequencePositions(ISqlSession session, IEnumerable<string> sequences)
     {
-        try
-        {
-            return Read(session, new("SET LOCAL search_path TO DEFAULT"), new($"SELECT {string.Join(", ", values)} FROM ONLY {table}"))[1];
-        }
-        catch (DatabaseException error) when (error.Kind != DatabaseErrorKind.Unreachable)
-        {
-            throw new WrapperException(ExitCode.Failed, $"{table} cannot be read: {error.MessageWithNotes}", error);
-        }
+        var queries = sequences.Select(BuildSequencePositionQuery).ToList();
+        var rows = DumpQueries.ReadAll(session, queries).SelectMany(sequenceRows => sequenceRows);
+        return rows.Select(row => row.Text(0)).ToList();
     }
 
-    /// <summary>Where a migration's new table would go. A session that only reads does not follow the URL's <c>schema</c>.</summary>
-    private static string DefaultSchema(IConnection session) => session.State.Locate($"{SchemaDescription.OwnPrefix}none").History.Schema;
+    /// <summary>
+    /// Writes the query that selects a statement such as <c>SELECT pg_catalog.setval('public.users_id_seq', 3, true);</c>. The query gives
+    /// no row for a sequence that has never been used or moved.
+    /// </summary>
+    private static Query BuildSequencePositionQuery(string sequence)
+    {
+        var sql =
+            $"SELECT format('SELECT pg_catalog.setval(%L, %s, %s);', $1::text, last_value, is_called::text) FROM {sequence} "
+            + "WHERE is_called OR last_value <> (SELECT seqstart FROM pg_sequence WHERE seqrelid = $1::text::regclass)";
+        return new Query(sql, sequence);
+    }
 
-    private static List<IReadOnlyList<Row>> Read(ISqlSession session, params Query[] queries) =>
-        [.. session.ReadAll([new("BEGIN READ ONLY"), new(Pin), .. queries, new("ROLLBACK")]).Skip(2).Take(queries.Length)];
+    /// <summary>
+    /// Finds the schema in which a migration would create a table, by asking where a state table with an unused name would be created.
+    /// <c>current_schema()</c> could be wrong, because the URL's <c>schema</c> is applied only to a session that runs migrations.
+    /// </summary>
+    private static string FindDefaultSchema(IConnection session)
+    {
+        const string UnusedTableName = $"{SchemaDescription.OwnPrefix}none";
+        return session.State.Locate(UnusedTableName).History.Schema;
+    }
 
-    /// <summary>A file's line ends are changed when it is read, so a carriage return must not stand in it as it is.</summary>
-    private static string Escape(string literal) =>
-        literal.Contains('\r', StringComparison.Ordinal)
-            ? (literal[0] == 'E' ? "" : "E") + literal.Replace("\r", "\\r", StringComparison.Ordinal)
-            : literal;
+    /// <summary>
+    /// Writes the block with which the script refuses to run under another default schema. A dump names the schema of every object, while
+    /// the original migrations may have left the schema to the search path.
+    /// </summary>
+    private static string BuildDefaultSchemaCheck(IEnumerable<string?> allowedSchemas)
+    {
+        var distinctSchemas = allowedSchemas.OfType<string>().Distinct();
+        var schemaList = string.Join(", ", distinctSchemas.Select(PostgresSyntax.Instance.Literal));
+        return $"""
+            DO $dbwrap_guard$ BEGIN
+              IF pg_catalog.current_schema() NOT IN ({schemaList}) THEN
+                RAISE EXCEPTION 'this script was made for another schema than %', pg_catalog.current_schema()
+                  USING HINT = 'Take the original migrations with --no-squash.';
+              END IF;
+            END $dbwrap_guard$;
+            """;
+    }
+
+    private SourceText DumpSection(IDatabase database, StateTables stateTables, string section)
+    {
+        string[] arguments =
+        [
+            $"--section={section}",
+            "--encoding=UTF8",
+            $"--exclude-table={stateTables.History.Sql}",
+            $"--exclude-table=*.{SchemaDescription.OwnPrefix}*",
+        ];
+        return pgDump.Run(database, arguments);
+    }
 }

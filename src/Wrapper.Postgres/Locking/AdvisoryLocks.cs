@@ -1,98 +1,75 @@
 namespace Wrapper.Postgres.Locking;
 
-/// <summary>The queries that take advisory locks, and that tell who is in the way.</summary>
+/// <summary>
+/// Writes the SQL that takes and lists advisory locks. An advisory lock is a lock on a number that a program chooses, and PostgreSQL gives
+/// it no meaning. dbwrap uses an advisory lock as its migration lock, which lets only one process at a time migrate a database.
+/// </summary>
 internal static class AdvisoryLocks
 {
-    public const long OwnKey = 0x4D49475241544F;
+    /// <summary>The key of the migration lock. The bytes spell "MIGRATO". Every version of dbwrap must use the same key.</summary>
+    public const long MigrationLockKey = 0x4D49475241544F;
 
-    private const string Session = """
-        concat_ws(', ', 'pid ' || a.pid, nullif(a.application_name, ''), 'user ' || a.usename, 'from ' || host(a.client_addr))
-        """;
+    /// <summary>
+    /// The FROM and WHERE clauses of a query on the sessions that hold the migration lock. The caller puts a select list in front, and may
+    /// append <c>AND …</c>.
+    /// </summary>
+    public static string FromMigrationLockHolders => FromHoldersOf([new AdvisoryKey(MigrationLockKey)]);
 
-    /// <summary>The rows of those who hold dbwrap's own lock.</summary>
-    public static string OfOwnKey => $"FROM pg_catalog.pg_locks l WHERE {Holding([new(OwnKey)])}";
+    /// <summary>Writes the FROM and WHERE clauses of a query on the sessions that hold any of the locks.</summary>
+    public static string FromHoldersOf(IEnumerable<AdvisoryKey> keys) => $"FROM pg_catalog.pg_locks l WHERE {BuildIsHeldCondition(keys)}";
 
-    /// <summary>Gives one row, which is true if all were free. It stops at the first that is not.</summary>
-    public static Query Try(IReadOnlyList<AdvisoryKey> keys, bool forTransaction)
+    /// <summary>
+    /// Writes the query that takes several locks without waiting. The query gives one boolean, which is true if all locks were taken. The
+    /// query stops at the first lock that is not free, and the locks before that lock stay taken.
+    /// </summary>
+    /// <param name="isForTransaction">Whether the locks end with the transaction. Otherwise the locks end with the session.</param>
+    public static Query TryLockAll(IReadOnlyList<AdvisoryKey> keys, bool isForTransaction)
     {
-        var function = forTransaction ? "pg_try_advisory_xact_lock" : "pg_try_advisory_lock";
-        var calls = keys.Select(key =>
-            $"pg_catalog.{function}({(key.Second is { } second ? $"'{key.First}'::int, {second}" : $"'{key.First}'::bigint")})"
-        );
+        var function = isForTransaction ? "pg_try_advisory_xact_lock" : "pg_try_advisory_lock";
+        var calls = keys.Select(key => $"pg_catalog.{function}({FormatAsArguments(key)})");
         return new Query($"SELECT {string.Join(" AND ", calls)}");
     }
 
-    /// <summary>For each other advisory lock of this session, gives the statement that frees it.</summary>
-    public static Query SelectOthers(IReadOnlyList<AdvisoryKey> own) =>
-        new(
-            $"""
+    /// <summary>
+    /// Writes the query that lists this session's advisory locks. Each row holds the statement that releases one lock, such as
+    /// <c>SELECT pg_catalog.pg_advisory_unlock('7'::bigint)</c>.
+    /// </summary>
+    /// <param name="excludedKeys">The locks to leave out.</param>
+    public static Query SelectUnlockStatements(IReadOnlyList<AdvisoryKey> excludedKeys)
+    {
+        var isExcluded = BuildIsHeldCondition(excludedKeys);
+        var sql = $"""
             SELECT format('SELECT pg_catalog.pg_advisory_unlock%s(%s)', CASE mode WHEN 'ShareLock' THEN '_shared' END,
               CASE objsubid WHEN 1 THEN format('%L::bigint', (classid::bigint << 32) | objid::bigint)
               ELSE format('%L::int, %L::int', classid::int, objid::int) END)
-            FROM pg_catalog.pg_locks l WHERE locktype = 'advisory' AND pid = pg_backend_pid() AND NOT ({Holding(own)})
-            """
-        );
-
-    public static string? DescribeHolder(ISqlSession session, IReadOnlyList<AdvisoryKey> keys) =>
-        Sessions(session, $"a.pid IN (SELECT pid FROM pg_catalog.pg_locks l WHERE {Holding(keys)})").FirstOrDefault();
-
-    public static IEnumerable<string> DescribeTransactions(ISqlSession session, TimeSpan olderThan) =>
-        Sessions(session, $"xact_start < now() - interval '{(long)olderThan.TotalMilliseconds}ms' ORDER BY xact_start LIMIT 3");
-
-    /// <summary>
-    /// Workers of the server itself have no user. The URL may give dbwrap the application's name, so the session that holds the
-    /// migration lock is known by its key.
-    /// </summary>
-    public static IEnumerable<string> DescribeClients(ISqlSession session) =>
-        Sessions(
-            session,
-            $"""
-            usename IS NOT NULL AND coalesce(backend_type, 'client backend') = 'client backend' AND application_name NOT LIKE 'dbwrap %'
-            AND a.pid NOT IN (SELECT pid {OfOwnKey}) ORDER BY a.pid
-            """
-        );
-
-    public static DatabaseException NameBlockers(ISqlSession session, DatabaseException error, SqlScript script) =>
-        new(error.Kind, error.Message, error.InnerException)
-        {
-            Offset = error.Offset,
-            Notes = [.. DescribeBlockers(session, script, error.Offset)],
-        };
-
-    private static string Holding(IEnumerable<AdvisoryKey> keys)
-    {
-        var tags = keys.Select(key =>
-            key.Second is { } second ? $"({(uint)key.First}, {(uint)second}, 2)" : $"({(uint)(key.First >> 32)}, {(uint)key.First}, 1)"
-        );
-        return $"l.locktype = 'advisory' AND l.granted AND (l.classid::bigint, l.objid::bigint, l.objsubid) IN ({string.Join(", ", tags)})";
+            FROM pg_catalog.pg_locks l WHERE locktype = 'advisory' AND pid = pg_backend_pid() AND NOT ({isExcluded})
+            """;
+        return new Query(sql);
     }
 
-    private static IEnumerable<string> Sessions(ISqlSession session, string condition) =>
-        session
-            .Read(
-                $"SELECT {Session} FROM pg_catalog.pg_stat_activity a "
-                    + $"WHERE a.pid <> pg_backend_pid() AND datname = current_database() AND {condition}"
-            )
-            .Select(row => row.Text(0));
+    private static string FormatAsArguments(AdvisoryKey key) =>
+        key.Second is null ? $"'{key.First}'::bigint" : $"'{key.First}'::int, {key.Second.Value}";
 
-    /// <summary>The oldest transactions that hold a table which the statement names or, failing that, any table.</summary>
-    private static IEnumerable<string> DescribeBlockers(ISqlSession session, SqlScript script, int? offset)
+    /// <summary>Writes the condition that a row <c>l</c> of <c>pg_locks</c> is a granted lock with one of the keys.</summary>
+    private static string BuildIsHeldCondition(IEnumerable<AdvisoryKey> keys)
     {
-        var holders = session.Read(
-            $"""
-            SELECT c.relname, {Session}, a.state, round(extract(epoch FROM clock_timestamp() - a.xact_start))
-            FROM pg_catalog.pg_locks l JOIN pg_catalog.pg_stat_activity a ON a.pid = l.pid JOIN pg_catalog.pg_class c ON c.oid = l.relation
-            WHERE l.locktype = 'relation' AND l.granted AND l.pid <> pg_backend_pid() AND a.datname = current_database()
-              AND c.oid >= 16384 AND c.relkind NOT IN ('i', 'I', 't')
-            ORDER BY a.xact_start
-            """
-        );
-        var statement = script.Statements.LastOrDefault(candidate => candidate.Start <= offset);
-        var references = statement is null ? null : script.FindReferences(statement);
-        var named = holders.Where(row => references is not null && references.MayReferTo(row.Text(0))).ToList();
-        return (named.Count > 0 ? named : holders)
-            .DistinctBy(row => row[1])
-            .Take(3)
-            .Select(row => $"{row[0]} is held by {row[1]}{(row[2] is null ? "" : $" ({row[2]}, for {row[3]}s)")}");
+        var keyList = string.Join(", ", keys.Select(FormatAsLockColumns));
+        return $"l.locktype = 'advisory' AND l.granted AND (l.classid::bigint, l.objid::bigint, l.objsubid) IN ({keyList})";
+    }
+
+    /// <summary>
+    /// Writes a key as <c>pg_locks</c> shows it. The columns <c>classid</c> and <c>objid</c> hold the two halves of the key as unsigned
+    /// numbers. The column <c>objsubid</c> is 1 for a key of one number, and 2 for a key of two numbers.
+    /// </summary>
+    private static string FormatAsLockColumns(AdvisoryKey key)
+    {
+        if (key.Second is not null)
+        {
+            return $"({(uint)key.First}, {(uint)key.Second.Value}, 2)";
+        }
+
+        var highHalf = (uint)(key.First >> 32);
+        var lowHalf = (uint)key.First;
+        return $"({highHalf}, {lowHalf}, 1)";
     }
 }

@@ -1,25 +1,35 @@
 namespace Wrapper.Postgres.Locking;
 
 /// <summary>
-/// The migration lock on PostgreSQL. It consists of advisory locks: dbwrap's own, and those of the tool whose format the folder has.
-/// The server releases them when the session ends.
+/// The migration lock on PostgreSQL, which lets only one process at a time migrate a database. It consists of advisory locks: dbwrap's
+/// own lock, and the locks of the migration tool whose format the folder has. The server releases them when the session ends.
 /// </summary>
-internal class PostgresLock(ISqlSession session, SessionLock sessionLock) : IDatabaseLock
+/// <param name="lockManager">Takes the advisory locks, and keeps them held while migrations run.</param>
+internal class PostgresLock(ISqlSession session, MigrationLockManager lockManager) : IDatabaseLock
 {
     protected ISqlSession Session => session;
 
-    protected SessionLock SessionLock => sessionLock;
+    protected MigrationLockManager LockManager => lockManager;
 
-    public bool TryAcquire(Func<ToolLock> findToolLock) => sessionLock.TryTake(AllKeys(findToolLock()));
+    public bool TryAcquire(Func<ToolLock> findToolLock)
+    {
+        var keys = ListKeys(findToolLock());
+        return lockManager.TryAcquire(keys);
+    }
 
-    public string? DescribeHolder(Func<ToolLock> findToolLock) => AdvisoryLocks.DescribeHolder(session, AllKeys(findToolLock()));
+    public string? DescribeHolder(Func<ToolLock> findToolLock)
+    {
+        var keys = ListKeys(findToolLock());
+        return OtherSessions.DescribeLockHolder(session, keys);
+    }
 
-    /// <summary>A session keeps its advisory locks for as long as it lives, so any answer from the server is proof.</summary>
+    /// <summary>Checks that the server still answers. That is enough, because a session keeps its advisory locks until it ends.</summary>
     /// <remarks>
     /// SHOW is used because it takes no snapshot. Behind a pooler a transaction is always open, and a concurrent index build in
     /// another session would wait for the snapshot of that transaction.
     /// </remarks>
     public virtual void VerifyHeld() => session.Execute("SHOW server_version");
 
-    private static List<AdvisoryKey> AllKeys(ToolLock toolLock) => [new AdvisoryKey(AdvisoryLocks.OwnKey), .. ToolLockKeys.Of(toolLock)];
+    private static List<AdvisoryKey> ListKeys(ToolLock toolLock) =>
+        [new AdvisoryKey(AdvisoryLocks.MigrationLockKey), .. ToolLockKeys.Of(toolLock)];
 }

@@ -9,12 +9,16 @@ namespace Wrapper.Postgres.Locking;
 /// </summary>
 internal static class ToolLockKeys
 {
+    // These tools use a fixed key. goose changed its key in version 3.26, so dbwrap takes both the new and the old lock.
     private const long GooseKey = 4097083626;
-    private const long GooseKeyBeforeVersion326 = 5887940537704921958;
+    private const long OldGooseKey = 5887940537704921958;
     private const long NodePgMigrateKey = 7241865325823964;
     private const long PrismaKey = 72707369;
 
-    /// <summary>Sourcegraph has a lock for each of its three schemas. A folder's schema is not always known, so dbwrap takes all.</summary>
+    /// <summary>
+    /// Sourcegraph has a lock for each of its three schemas. dbwrap does not always know which schema a folder is for, and so takes all
+    /// three locks.
+    /// </summary>
     private static readonly string[] SourcegraphSchemas =
     [
         "schema_migrations",
@@ -22,21 +26,22 @@ internal static class ToolLockKeys
         "codeinsights_schema_migrations",
     ];
 
+    /// <summary>Gives the keys of all locks that the tool may take. The list is empty for a tool that takes no lock.</summary>
     public static IReadOnlyList<AdvisoryKey> Of(ToolLock toolLock) =>
         toolLock.Tool switch
         {
-            "flyway" => [FlywayKey(toolLock.History)],
-            "golang-migrate" => GolangMigrateKeys(toolLock.History),
-            "goose" => [new AdvisoryKey(GooseKey), new AdvisoryKey(GooseKeyBeforeVersion326)],
+            "flyway" => [ComputeFlywayKey(toolLock.History)],
+            "golang-migrate" => ComputeGolangMigrateKeys(toolLock.History),
+            "goose" => [new AdvisoryKey(GooseKey), new AdvisoryKey(OldGooseKey)],
             "node-pg-migrate" => [new AdvisoryKey(NodePgMigrateKey)],
             "prisma" => [new AdvisoryKey(PrismaKey)],
-            "sourcegraph" => Array.ConvertAll(SourcegraphSchemas, SourcegraphKey),
-            "sqlx" => [SqlxKey(toolLock.History)],
+            "sourcegraph" => Array.ConvertAll(SourcegraphSchemas, ComputeSourcegraphKey),
+            "sqlx" => [ComputeSqlxKey(toolLock.History)],
             _ => [],
         };
 
     /// <summary>Flyway adds Java's <c>hashCode</c> of the table's quoted name to a constant.</summary>
-    private static AdvisoryKey FlywayKey(TableLocation history)
+    private static AdvisoryKey ComputeFlywayKey(TableLocation history)
     {
         const long FlywayInAscii = 0x466C79776179;
         var hash = 0;
@@ -52,18 +57,18 @@ internal static class ToolLockKeys
     /// golang-migrate has two keys. Its command line takes the database's name from the URL's path, with the leading slash, while its
     /// library asks the server for the name.
     /// </summary>
-    private static AdvisoryKey[] GolangMigrateKeys(TableLocation history) =>
-        [GolangMigrateKey(history, $"/{history.Database}"), GolangMigrateKey(history, history.Database)];
+    private static AdvisoryKey[] ComputeGolangMigrateKeys(TableLocation history) =>
+        [ComputeGolangMigrateKey(history, $"/{history.Database}"), ComputeGolangMigrateKey(history, history.Database)];
 
-    private static AdvisoryKey GolangMigrateKey(TableLocation history, string database)
+    private static AdvisoryKey ComputeGolangMigrateKey(TableLocation history, string database)
     {
         const uint Salt = 1486364155;
-        var checksum = Crc32Of($"{history.Schema}\0{history.Name}\0{database}");
+        var checksum = ComputeCrc32($"{history.Schema}\0{history.Name}\0{database}");
         return new AdvisoryKey(unchecked(checksum * Salt));
     }
 
-    /// <summary>Sourcegraph uses the 32-bit FNV-1 hash.</summary>
-    private static AdvisoryKey SourcegraphKey(string schema)
+    /// <summary>Sourcegraph takes the 32-bit FNV-1 hash of a text with the schema's name. Its key has two numbers.</summary>
+    private static AdvisoryKey ComputeSourcegraphKey(string schema)
     {
         const uint OffsetBasis = 2166136261;
         const uint Prime = 16777619;
@@ -76,11 +81,12 @@ internal static class ToolLockKeys
         return new AdvisoryKey(hash % int.MaxValue, Second: 0);
     }
 
-    private static AdvisoryKey SqlxKey(TableLocation history)
+    /// <summary>SQLx multiplies the CRC-32 of the database's name by a constant.</summary>
+    private static AdvisoryKey ComputeSqlxKey(TableLocation history)
     {
         const long Factor = 0x3d32ad9e;
-        return new AdvisoryKey(Factor * Crc32Of(history.Database));
+        return new AdvisoryKey(Factor * ComputeCrc32(history.Database));
     }
 
-    private static uint Crc32Of(string text) => Crc32.HashToUInt32(Encoding.UTF8.GetBytes(text));
+    private static uint ComputeCrc32(string text) => Crc32.HashToUInt32(Encoding.UTF8.GetBytes(text));
 }

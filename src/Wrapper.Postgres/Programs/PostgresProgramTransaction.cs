@@ -2,14 +2,16 @@ using Wrapper.Postgres.Locking;
 
 namespace Wrapper.Postgres.Programs;
 
-/// <summary>The transaction of a migration that is a program. It runs on the program's connection and shares the migration lock.</summary>
-/// <param name="lockHolder">dbwrap's own session.</param>
-/// <param name="processId">The server process of the program's session.</param>
-internal sealed class PostgresProgramTransaction(ISqlSession lockHolder, long processId) : IProgramTransaction
+/// <summary>
+/// The transaction of a migration that is a program, such as a Python file. The transaction runs on the program's own connection, and
+/// shares the migration lock with dbwrap's session. <see cref="PostgresProgramSessions"/> begins the transaction.
+/// </summary>
+/// <param name="programProcessId">The server process of the program's session.</param>
+internal sealed class PostgresProgramTransaction(ISqlSession dbwrapSession, long programProcessId) : IProgramTransaction
 {
     private bool isCommitted;
 
-    /// <summary>The server checks all constraints by itself, so dbwrap has nothing to check first.</summary>
+    /// <summary>Commits at once. PostgreSQL checks all constraints by itself, so dbwrap has nothing to check first.</summary>
     public void Commit(Action recordAndCommit)
     {
         recordAndCommit();
@@ -17,8 +19,8 @@ internal sealed class PostgresProgramTransaction(ISqlSession lockHolder, long pr
     }
 
     /// <summary>
-    /// Ends the program's session if it did not commit. The server would otherwise go on with the statement of a client that is gone,
-    /// and the session would keep its share of the lock until then.
+    /// Ends the program's session if the transaction was not committed. The server would otherwise finish the statement of a client that
+    /// is gone, and the session would keep its share of the lock until then.
     /// </summary>
     public void Dispose()
     {
@@ -29,7 +31,9 @@ internal sealed class PostgresProgramTransaction(ISqlSession lockHolder, long pr
 
         try
         {
-            lockHolder.Execute($"SELECT pg_catalog.pg_terminate_backend(pid) {AdvisoryLocks.OfOwnKey} AND pid = {processId}");
+            // The session is ended only while it holds the lock. After that, its process id may belong to another session.
+            var sql = $"SELECT pg_catalog.pg_terminate_backend(pid) {AdvisoryLocks.FromMigrationLockHolders} AND pid = {programProcessId}";
+            dbwrapSession.Execute(sql);
         }
         catch (DatabaseException)
         {

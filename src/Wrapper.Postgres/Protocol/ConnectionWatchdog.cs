@@ -1,108 +1,177 @@
 using System.Diagnostics;
+using Npgsql;
 
 namespace Wrapper.Postgres.Protocol;
 
 /// <summary>
-/// Tells a slow statement from a dead connection. Keep-alives cannot, since a proxy answers them for a server that it no
-/// longer reaches; so while an answer is overdue, a second connection asks the server what the first is doing.
+/// Tells a slow statement from a dead connection, and cuts the dead connection so that dbwrap does not wait for ever. TCP keep-alives
+/// are not enough for this, because a proxy still answers them after the proxy has lost the server.
 /// </summary>
-/// <param name="backend">The watched session's process; null behind a pooler, where only a login can be tried.</param>
-/// <param name="sharesPool">The second connection takes a place in a pool, and queues if there is none.</param>
-internal sealed class ConnectionWatchdog(Func<TextConnection> connect, int? backend, bool sharesPool, Action cut) : IDisposable
+/// <remarks>
+/// <see cref="TextConnection"/> reports when each round trip begins and ends. While an answer is overdue, a timer uses a second
+/// connection, the probe, to ask the server what the watched session is doing. The check fails if the server is not working for that
+/// session, or if the server cannot be reached. After several failed checks in a row for the same answer, the connection is cut.
+/// </remarks>
+/// <param name="openProbe">Opens a second connection to the same server.</param>
+/// <param name="watchedProcessId">
+/// The server process of the watched session. It is null behind a transaction pooler, where the process changes all the time. A check
+/// can then only try whether a login still works.
+/// </param>
+/// <param name="isBehindPooler">Whether the probe takes a place in a pool, and so has to queue when the pool is full.</param>
+/// <param name="cutConnection">Makes the read or write fail in which the watched connection is blocked.</param>
+internal sealed class ConnectionWatchdog(Func<TextConnection> openProbe, int? watchedProcessId, bool isBehindPooler, Action cutConnection)
+    : IDisposable
 {
-    private const int StrikesWhenIdle = 2;
-    private const int StrikesWhenSilent = 3;
+    private const string SelectIsWaitingForClient = "SELECT wait_event_type = 'Client' FROM pg_catalog.pg_stat_activity WHERE pid = $1";
+
+    private const int FailedChecksToCutIdleSession = 2;
+    private const int FailedChecksToCutUnreachableServer = 3;
+
+    /// <summary>The value of <see cref="answerDeadline"/> between two round trips.</summary>
+    private const long NoDeadline = 0;
+
+    /// <summary>The slowest network that is allowed for. A large request gets extra time at this rate.</summary>
     private const int SlowestBytesPerSecond = 500_000;
-    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(3);
 
-    // A second connection adds to the load of a server that is merely busy.
-    private static readonly TimeSpan Overdue = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan CheckInterval = TimeSpan.FromSeconds(3);
 
-    private readonly Lock checking = new();
+    /// <summary>How long an answer may take before the checks begin. An earlier probe would add load to a server that is busy.</summary>
+    private static readonly TimeSpan AllowedAnswerTime = TimeSpan.FromSeconds(10);
+
+    private readonly Lock checkLock = new();
     private Timer? timer;
     private TextConnection? probe;
-    private long dueAt;
-    private (long DueAt, int Count) strikes;
 
-    public static TimeSpan ProbeTimeout => TimeSpan.FromSeconds(8);
+    /// <summary>The <see cref="Stopwatch"/> timestamp at which the awaited answer is overdue. It also identifies the round trip.</summary>
+    private long answerDeadline;
 
-    public bool HasCut { get; private set; }
+    /// <summary>The deadline of the round trip to which <see cref="failedCheckCount"/> refers.</summary>
+    private long lastCheckedDeadline;
+    private int failedCheckCount;
 
-    /// <summary>A round trip begins, which sends about this much.</summary>
-    public void Expect(long bytes = 0)
+    private enum ProbeResult
     {
-        Volatile.Write(ref dueAt, Stopwatch.GetTimestamp() + ((Overdue.Seconds + (bytes / SlowestBytesPerSecond)) * Stopwatch.Frequency));
-        timer ??= new Timer(_ => Check(), null, Overdue, Interval);
+        /// <summary>The server is working on the statement, or the server answers but cannot say what the session is doing.</summary>
+        MayBeWorking,
+
+        /// <summary>The session is gone or is waiting for its client, so the request or the answer was lost on the way.</summary>
+        SessionIsIdle,
+
+        /// <summary>The probe got no answer either.</summary>
+        ServerIsUnreachable,
     }
 
-    public void Answered() => Volatile.Write(ref dueAt, 0);
+    /// <summary>The time limit for the probe's login, and for each of the probe's queries.</summary>
+    public static TimeSpan ProbeTimeout => TimeSpan.FromSeconds(8);
+
+    public bool HasCutConnection { get; private set; }
+
+    /// <summary>Starts the wait for an answer. The timer is created for the first round trip and then keeps running.</summary>
+    /// <param name="bytesToSend">About how large the request is.</param>
+    public void BeginRoundTrip(long bytesToSend = 0)
+    {
+        var allowedSeconds = AllowedAnswerTime.Seconds + (bytesToSend / SlowestBytesPerSecond);
+        var deadline = Stopwatch.GetTimestamp() + (allowedSeconds * Stopwatch.Frequency);
+        Volatile.Write(ref answerDeadline, deadline);
+        timer ??= new Timer(_ => Check(), state: null, dueTime: AllowedAnswerTime, period: CheckInterval);
+    }
+
+    public void EndRoundTrip() => Volatile.Write(ref answerDeadline, NoDeadline);
 
     public void Dispose()
     {
-        Answered();
+        EndRoundTrip();
         timer?.Dispose();
+
+        // No answer is awaited now, so this check only closes the probe. If a check is still running, that check closes the probe.
         Check();
     }
 
     private void Check()
     {
-        if (!checking.TryEnter())
+        // A check can take longer than the timer's interval. The next check is then skipped.
+        if (!checkLock.TryEnter())
         {
             return;
         }
 
         try
         {
-            var due = Volatile.Read(ref dueAt);
-            if (due != 0 && Stopwatch.GetTimestamp() >= due)
+            var deadline = Volatile.Read(ref answerDeadline);
+            var isOverdue = deadline != NoDeadline && Stopwatch.GetTimestamp() >= deadline;
+            if (isOverdue)
             {
-                var allowed = StrikesAllowed();
-                strikes = (
-                    due,
-                    allowed is null ? 0
-                    : strikes.DueAt == due ? strikes.Count + 1
-                    : 1
-                );
-                if (strikes.Count >= allowed && Volatile.Read(ref dueAt) == due)
-                {
-                    HasCut = true;
-                    cut();
-                }
+                CheckOverdueAnswer(deadline);
             }
 
-            if (sharesPool || Volatile.Read(ref dueAt) == 0)
+            // The probe stays open for the next check, unless the probe would keep a place in a pool from other clients.
+            var isAwaitingAnswer = Volatile.Read(ref answerDeadline) != NoDeadline;
+            if (isBehindPooler || !isAwaitingAnswer)
             {
                 CloseProbe();
             }
         }
         finally
         {
-            checking.Exit();
+            checkLock.Exit();
         }
     }
 
-    /// <returns>Null if the server is at work, or answers and cannot say.</returns>
-    private int? StrikesAllowed()
+    private void CheckOverdueAnswer(long deadline)
+    {
+        var result = ProbeServer();
+        if (deadline != lastCheckedDeadline)
+        {
+            lastCheckedDeadline = deadline;
+            failedCheckCount = 0;
+        }
+
+        if (result == ProbeResult.MayBeWorking)
+        {
+            failedCheckCount = 0;
+            return;
+        }
+
+        failedCheckCount++;
+        var failedChecksToCut = result == ProbeResult.SessionIsIdle ? FailedChecksToCutIdleSession : FailedChecksToCutUnreachableServer;
+
+        // The answer may have arrived while the probe was running.
+        var isStillAwaited = Volatile.Read(ref answerDeadline) == deadline;
+        if (failedCheckCount >= failedChecksToCut && isStillAwaited)
+        {
+            HasCutConnection = true;
+            cutConnection();
+        }
+    }
+
+    private ProbeResult ProbeServer()
     {
         try
         {
-            probe ??= connect();
-            if (backend is not { } process)
+            probe ??= openProbe();
+            if (watchedProcessId is null)
             {
-                return null;
+                return ProbeResult.MayBeWorking;
             }
 
-            var rows = probe.Read(
-                [new("SELECT wait_event_type = 'Client' FROM pg_catalog.pg_stat_activity WHERE pid = $1", process)],
-                ProbeTimeout
-            )[0];
-            return rows is [var session] && !session.Flag(0) ? null : StrikesWhenIdle;
+            var query = new Query(SelectIsWaitingForClient, watchedProcessId.Value);
+            var sessions = probe.ReadAll([query], ProbeTimeout)[0];
+            if (sessions.Count != 1)
+            {
+                return ProbeResult.SessionIsIdle;
+            }
+
+            var isWaitingForClient = sessions[0].Flag(0);
+            return isWaitingForClient ? ProbeResult.SessionIsIdle : ProbeResult.MayBeWorking;
         }
         catch (DatabaseException error)
         {
-            var hasAnswered = error.InnerException is Npgsql.PostgresException || (sharesPool && probe is not null);
+            // An error from the server, such as "too many connections", shows that the server is alive. A pooler that has accepted the
+            // probe's login may only have kept the probe's query in its queue.
+            var hasServerAnswered = error.InnerException is PostgresException;
+            var hasPoolerAcceptedLogin = isBehindPooler && probe is not null;
             CloseProbe();
-            return hasAnswered ? null : StrikesWhenSilent;
+            return hasServerAnswered || hasPoolerAcceptedLogin ? ProbeResult.MayBeWorking : ProbeResult.ServerIsUnreachable;
         }
     }
 

@@ -2,41 +2,75 @@ using Npgsql;
 
 namespace Wrapper.Postgres.Protocol;
 
-/// <summary>The two forms of COPY that pass rows over the connection.</summary>
+/// <summary>
+/// Runs a migration's <c>COPY … FROM stdin</c> or <c>COPY … TO stdout</c> for <see cref="TextConnection"/>. These two statements switch
+/// the connection into a mode in which rows are streamed, so they cannot be sent in a batch with other statements.
+/// </summary>
 internal static class CopyTransfer
 {
-    public const int ChunkBytes = 1 << 20;
+    /// <summary>How much of the rows is sent at a time.</summary>
+    public const int ChunkBytes = 1024 * 1024;
 
-    public static bool Takes(SqlScript script, Statement statement) =>
-        statement.CopyData is not null || (script.Read(statement) is var words && words.TryRead("COPY") && words.SkipPast("TO", "STDOUT"));
-
-    /// <param name="beforeChunk">May throw to break it off.</param>
-    public static void Run(NpgsqlConnection connection, SqlScript script, Statement statement, Action beforeChunk)
+    /// <summary>Tells whether a statement is one of the two forms of COPY that pass rows over the connection.</summary>
+    public static bool IsNeededFor(SqlScript script, Statement statement)
     {
-        beforeChunk();
-        if (statement.CopyData is not { } range)
+        if (statement.CopyData is not null)
         {
-            using var output = connection.BeginTextExport(script.Text(statement));
-            while (output.ReadLine() is not null)
-            {
-                beforeChunk();
-            }
+            return true;
+        }
 
+        var reader = script.Read(statement);
+        return reader.TryRead("COPY") && reader.SkipPast("TO", "STDOUT");
+    }
+
+    /// <summary>Runs the statement. Rows that the server sends are thrown away, because a migration has no use for output.</summary>
+    /// <param name="beforeEachStep">
+    /// Called at the start, before each chunk that is sent, and after each row that is received. It may throw to stop the transfer.
+    /// </param>
+    public static void Run(NpgsqlConnection connection, SqlScript script, Statement statement, Action beforeEachStep)
+    {
+        beforeEachStep();
+        var sql = script.Text(statement);
+        if (statement.CopyData is null)
+        {
+            DiscardRows(connection, sql, beforeEachStep);
             return;
         }
 
-        // The rows are UTF-8 already, so they go past the writer's encoder.
-        using var input = (NpgsqlCopyTextWriter)connection.BeginTextImport(script.Text(statement));
-        var backlog = new ReadAheadStream(connection);
-        for (var rows = script.Source.Bytes.AsMemory(range); !rows.IsEmpty; rows = rows[Math.Min(rows.Length, ChunkBytes)..])
+        var rows = script.Source.Bytes.AsMemory(statement.CopyData.Value);
+        SendRows(connection, sql, rows, beforeEachStep);
+    }
+
+    private static void DiscardRows(NpgsqlConnection connection, string sql, Action beforeEachStep)
+    {
+        using var rowReader = connection.BeginTextExport(sql);
+        var line = rowReader.ReadLine();
+        while (line is not null)
         {
-            beforeChunk();
-            var chunk = rows[..Math.Min(rows.Length, ChunkBytes)];
-            backlog.ReadDuring(() =>
-            {
-                input.BaseStream.Write(chunk.Span);
-                input.BaseStream.Flush();
-            });
+            beforeEachStep();
+            line = rowReader.ReadLine();
         }
+    }
+
+    private static void SendRows(NpgsqlConnection connection, string sql, ReadOnlyMemory<byte> rows, Action beforeEachStep)
+    {
+        using var rowWriter = (NpgsqlCopyTextWriter)connection.BeginTextImport(sql);
+        var readAhead = new ReadAheadStream(connection);
+        var remainingRows = rows;
+        while (!remainingRows.IsEmpty)
+        {
+            beforeEachStep();
+            var chunkLength = Math.Min(remainingRows.Length, ChunkBytes);
+            var chunk = remainingRows[..chunkLength];
+            readAhead.ReadWhileWriting(() => WriteChunk(rowWriter, chunk));
+            remainingRows = remainingRows[chunkLength..];
+        }
+    }
+
+    /// <summary>Writes to the stream below the text writer, because the rows are UTF-8 already and need no encoding.</summary>
+    private static void WriteChunk(NpgsqlCopyTextWriter rowWriter, ReadOnlyMemory<byte> chunk)
+    {
+        rowWriter.BaseStream.Write(chunk.Span);
+        rowWriter.BaseStream.Flush();
     }
 }

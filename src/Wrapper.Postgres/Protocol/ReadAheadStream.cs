@@ -4,19 +4,29 @@ using Wrapper.Postgres.Connecting;
 
 namespace Wrapper.Postgres.Protocol;
 
-/// <summary>
-/// Reads ahead while Npgsql writes, and gives it those bytes first when it reads again. A server whose notices nobody takes stops
-/// taking rows, and then both ends would wait for ever.
-/// </summary>
+/// <summary>Prevents a deadlock between dbwrap and the server while <see cref="CopyTransfer"/> sends the rows of a COPY.</summary>
+/// <remarks>
+/// <para>
+/// Npgsql does not read from the connection while it writes rows. The server may send a notice for each row, for example from a trigger.
+/// When the unread notices have filled the network's buffers, the server stops taking rows, and both sides wait for ever.
+/// </para>
+/// <para>
+/// So the rows are written on a second thread, while this class reads what the server sends and keeps it in memory. Npgsql must still
+/// see those bytes, in their order. As long as any bytes are kept, Npgsql is made to read from this stream in place of the network.
+/// Npgsql has no public way to reach its socket or to replace its input, so <see cref="NpgsqlInternals"/> does both through accessors.
+/// </para>
+/// </remarks>
 internal sealed class ReadAheadStream(NpgsqlConnection connection) : Stream
 {
-    private const int PieceBytes = 64 * 1024;
+    private const int ReadBufferBytes = 64 * 1024;
 
-    private static readonly TimeSpan LookInterval = TimeSpan.FromMilliseconds(2);
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(2);
 
-    private readonly Stream server = NpgsqlInternals.StreamOf(connection);
+    private readonly Stream serverStream = NpgsqlInternals.StreamOf(connection);
     private readonly Socket socket = NpgsqlInternals.SocketOf(connection)!;
-    private readonly Queue<MemoryStream> pieces = new();
+
+    /// <summary>The bytes that have come from the server and that Npgsql has not read yet, oldest first.</summary>
+    private readonly Queue<MemoryStream> unreadChunks = new();
 
     public override bool CanRead => true;
 
@@ -32,37 +42,45 @@ internal sealed class ReadAheadStream(NpgsqlConnection connection) : Stream
         set => throw new NotSupportedException();
     }
 
-    public void ReadDuring(Action write)
+    /// <summary>Runs a write on a second thread, and keeps reading from the server until that write is done.</summary>
+    public void ReadWhileWriting(Action write)
     {
-        var writing = Task.Factory.StartNew(write, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-        while (Task.WaitAny([writing], LookInterval) < 0)
+        var writeTask = Task.Factory.StartNew(write, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        while (!EndsWithinPollInterval(writeTask))
         {
-            TakeWhatHasCome();
+            ReadAvailableBytes();
         }
 
-        writing.GetAwaiter().GetResult();
+        // This throws the exception of a write that has failed.
+        writeTask.GetAwaiter().GetResult();
 
-        // Npgsql ends the rows by itself, and needs room for that.
-        while (!socket.Poll(LookInterval, SelectMode.SelectWrite))
+        // After the last chunk, Npgsql writes the end of the COPY without this class. That write must find room in the socket's buffer.
+        while (!socket.Poll(PollInterval, SelectMode.SelectWrite))
         {
-            TakeWhatHasCome();
+            ReadAvailableBytes();
         }
     }
 
+    /// <summary>Gives Npgsql the bytes that were read ahead. After the last of them, Npgsql reads from the network again.</summary>
     public override int Read(byte[] buffer, int offset, int count)
     {
-        if (!pieces.TryPeek(out var piece))
+        if (!unreadChunks.TryPeek(out var chunk))
         {
-            return server.Read(buffer, offset, count);
+            return serverStream.Read(buffer, offset, count);
         }
 
-        var length = piece.Read(buffer, offset, count);
-        if (piece.Position == piece.Length && pieces.TryDequeue(out _) && pieces.Count == 0)
+        var bytesRead = chunk.Read(buffer, offset, count);
+        if (chunk.Position == chunk.Length)
         {
-            NpgsqlInternals.ReadFrom(connection, server);
+            unreadChunks.Dequeue();
         }
 
-        return length;
+        if (unreadChunks.Count == 0)
+        {
+            NpgsqlInternals.ReadFrom(connection, serverStream);
+        }
+
+        return bytesRead;
     }
 
     public override void Flush() { }
@@ -73,20 +91,29 @@ internal sealed class ReadAheadStream(NpgsqlConnection connection) : Stream
 
     public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
-    private void TakeWhatHasCome()
+    /// <summary>Waits briefly for a task. Unlike <c>Wait</c>, <c>WaitAny</c> does not throw if the task has failed.</summary>
+    private static bool EndsWithinPollInterval(Task task) => Task.WaitAny([task], PollInterval) >= 0;
+
+    private void ReadAvailableBytes()
     {
         try
         {
-            Span<byte> piece = stackalloc byte[PieceBytes];
-            while (socket.Available > 0 && server.Read(piece) is > 0 and var length)
+            Span<byte> buffer = stackalloc byte[ReadBufferBytes];
+            while (socket.Available > 0)
             {
-                pieces.Enqueue(new MemoryStream(piece[..length].ToArray()));
+                var bytesRead = serverStream.Read(buffer);
+                if (bytesRead == 0)
+                {
+                    return;
+                }
+
+                unreadChunks.Enqueue(new MemoryStream(buffer[..bytesRead].ToArray()));
                 NpgsqlInternals.ReadFrom(connection, this);
             }
         }
         catch (Exception error) when (error is IOException or SocketException or ObjectDisposedException)
         {
-            // The connection has broken, and the write will say so.
+            // The connection has broken. The write fails too, and reports the error.
         }
     }
 }

@@ -1,211 +1,191 @@
 using System.Data;
 using System.Net.Sockets;
 using Npgsql;
-using NpgsqlTypes;
 using Serilog;
-using Serilog.Events;
 using Wrapper.Postgres.Connecting;
 
 namespace Wrapper.Postgres.Protocol;
 
-/// <summary>One Npgsql connection, reduced to sending text and receiving text.</summary>
+/// <summary>
+/// One Npgsql connection, reduced to sending SQL and receiving rows as text. All of dbwrap's traffic with a PostgreSQL server goes
+/// through this class. Errors of the driver and of the server are thrown as <see cref="DatabaseException"/>.
+/// </summary>
+/// <remarks>
+/// Commands are pipelined: many commands are sent together as one batch, without waiting for the answer to each. So BEGIN, a migration's
+/// statements, the record of the migration and COMMIT can share one round trip, which matters when the server is far away. The server runs
+/// the commands in order. After a command has failed, the server skips the rest of the batch, including a COMMIT.
+/// </remarks>
 internal sealed class TextConnection : IDisposable
 {
-    // Npgsql writes a whole batch before it reads, so a batch must not be able to fill both ends' buffers.
+    // Npgsql writes a whole batch before it reads any answer. A batch without limits could fill the network's buffers in both directions,
+    // and then the client and the server would wait for each other for ever.
     public const int MaxBatchCommands = 200;
-    private const int MaxBatchBytes = 1 << 20;
+    private const int MaxBatchBytes = 1024 * 1024;
 
-    private readonly NpgsqlDataSource source;
+    private readonly NpgsqlDataSource dataSource;
     private readonly NpgsqlConnection connection;
     private readonly CancellationToken stop;
     private ConnectionWatchdog? watchdog;
 
-    static TextConnection() => AppContext.SetSwitch("Npgsql.EnableSqlRewriting", false);
+    // By default Npgsql parses SQL and rewrites it. A migration must reach the server exactly as it was written.
+    static TextConnection() => AppContext.SetSwitch("Npgsql.EnableSqlRewriting", isEnabled: false);
 
-    private TextConnection(NpgsqlDataSource source, NpgsqlConnection connection, CancellationToken stop)
+    private TextConnection(NpgsqlDataSource dataSource, NpgsqlConnection connection, CancellationToken stop)
     {
-        (this.source, this.connection, this.stop) = (source, connection, stop);
-        (ProcessId, ServerMajor) = (connection.ProcessID, connection.PostgreSqlVersion.Major);
+        this.dataSource = dataSource;
+        this.connection = connection;
+        this.stop = stop;
+        AnnouncedProcessId = connection.ProcessID;
+        ServerMajor = connection.PostgreSqlVersion.Major;
     }
 
-    /// <summary>The server process that the login announced. Behind a pooler it is made up.</summary>
-    public int ProcessId { get; }
+    /// <summary>The id of the server process, as it was announced during the login. A pooler announces an id that is made up.</summary>
+    public int AnnouncedProcessId { get; }
 
+    /// <summary>The major version of the server, such as 17.</summary>
     public int ServerMajor { get; }
 
     public bool IsOpen => connection.State == ConnectionState.Open;
 
-    /// <summary>A statement's failure after which the connection is closed, as Npgsql does for a full disk.</summary>
-    public DatabaseException? EndedBy { get; private set; }
+    /// <summary>
+    /// The error after which the connection was closed although the server is still there, or null if there was no such error. For
+    /// example, Npgsql closes a connection when a statement fails because the server's disk is full.
+    /// </summary>
+    public DatabaseException? ClosingError { get; private set; }
 
+    /// <summary>Logs in. A failure is thrown as Npgsql reports it; see <see cref="LoginErrors"/>.</summary>
+    /// <param name="log">Receives the server's notices.</param>
+    /// <param name="stop">Cancels the statements of migrations when dbwrap is asked to stop.</param>
     public static TextConnection Open(LoginAttempt login, ILogger log, CancellationToken stop)
     {
-        var (source, connection) = login.Open();
-        connection.Notice += (_, arguments) => Report(log, arguments.Notice);
-        return new TextConnection(source, connection, stop);
+        var (dataSource, connection) = login.Open();
+        connection.Notice += (_, noticeEvent) => ServerNotices.Log(log, noticeEvent.Notice);
+        return new TextConnection(dataSource, connection, stop);
     }
 
-    /// <summary>From now on, an answer that can no longer come ends in an error.</summary>
-    public void Watch(Func<TextConnection> connectAgain, int? backend) => watchdog = new ConnectionWatchdog(connectAgain, backend, backend != ProcessId, Cut);
+    /// <summary>Starts a <see cref="ConnectionWatchdog"/>. From now on, waiting for an answer that cannot come ends in an error.</summary>
+    /// <param name="openProbe">Opens a second connection to the same server.</param>
+    /// <param name="serverProcessId">The real server process of this session, or null behind a transaction pooler.</param>
+    public void StartWatchdog(Func<TextConnection> openProbe, int? serverProcessId)
+    {
+        var isBehindPooler = serverProcessId != AnnouncedProcessId;
+        watchdog = new ConnectionWatchdog(openProbe, serverProcessId, isBehindPooler, ShutDownSocket);
+    }
 
-    /// <summary>Runs dbwrap's own queries. A stop signal does not cut them short, since they also clean up after one.</summary>
-    public IReadOnlyList<IReadOnlyList<Row>> Read(IReadOnlyList<Query> queries, TimeSpan timeout = default)
+    /// <summary>Runs dbwrap's own queries. A stop signal does not cancel them, because they also clean up after a stop signal.</summary>
+    /// <param name="timeout">The time limit for each round trip. Zero means no limit.</param>
+    /// <returns>The rows of each query, in the order of the queries. An empty list of queries costs no round trip.</returns>
+    public IReadOnlyList<IReadOnlyList<Row>> ReadAll(IReadOnlyList<Query> queries, TimeSpan timeout = default)
     {
         var results = new List<IReadOnlyList<Row>>(queries.Count);
         try
         {
-            foreach (var some in queries.Chunk(MaxBatchCommands))
+            foreach (var batchQueries in queries.Chunk(MaxBatchCommands))
             {
-                using var batch = NewBatch(some.Select(Command));
+                using var batch = TextCommands.CreateBatch(connection, batchQueries.Select(TextCommands.CreateCommand));
                 batch.Timeout = (int)Math.Ceiling(timeout.TotalSeconds);
-                watchdog?.Expect();
-                using var reader = Await(batch.ExecuteReaderAsync());
-                results.AddRange(ReadResults(reader, batch.BatchCommands));
+                watchdog?.BeginRoundTrip();
+                using var reader = WaitFor(batch.ExecuteReaderAsync());
+                results.AddRange(TextCommands.ReadResults(reader, batch.BatchCommands));
             }
         }
         catch (Exception error) when (IsDriverError(error))
         {
-            throw Explain(error);
+            throw RecordFailure(error, script: null, statement: null);
         }
         finally
         {
-            watchdog?.Answered();
+            watchdog?.EndRoundTrip();
         }
 
         return results;
     }
 
-    /// <summary>Sends a migration's statements, many to a round trip, between queries of dbwrap's own.</summary>
-    /// <returns>The number of rows that they changed.</returns>
-    public long Run(IEnumerable<Query> lead, SqlScript script, IEnumerable<Statement> statements, params IEnumerable<Query> tail)
+    /// <summary>Runs dbwrap's own queries like <see cref="ReadAll"/>, for a caller that needs no rows.</summary>
+    public void Execute(params IReadOnlyList<Query> queries) => ReadAll(queries);
+
+    /// <summary>Runs a migration's statements between two lists of dbwrap's own queries, in as few round trips as possible.</summary>
+    /// <returns>The number of rows that the server reports as changed.</returns>
+    public long RunStatements(
+        IEnumerable<Query> queriesBefore,
+        SqlScript script,
+        IEnumerable<Statement> statements,
+        params IEnumerable<Query> queriesAfter
+    )
     {
-        var waiting = lead.Select(query => (Command: Command(query), Statement: (Statement?)null)).ToList();
-        var (bytes, changed) = (0L, 0L);
-        foreach (var statement in statements.Where(statement => !SetsEncoding(script, statement)))
+        var pending = new PendingCommands(script);
+        pending.AddQueries(queriesBefore);
+
+        var changedRows = 0L;
+        var bytesSinceLastFullBatch = 0L;
+        foreach (var statement in statements)
         {
-            if (CopyTransfer.Takes(script, statement))
+            // A script is always sent as UTF-8. A dump may name the encoding that it once had, and the server must not believe that.
+            if (SetsClientEncoding(script, statement))
             {
-                changed += Send(waiting, script);
-                Copy(script, statement);
                 continue;
             }
 
-            waiting.Add((new NpgsqlBatchCommand(script.Text(statement)), statement));
-            if (waiting.Count >= MaxBatchCommands || (bytes += statement.Length) >= MaxBatchBytes)
+            if (CopyTransfer.IsNeededFor(script, statement))
             {
-                (changed, bytes) = (changed + Send(waiting, script), 0);
+                changedRows += Send(pending);
+                RunCopy(script, statement);
+                continue;
+            }
+
+            pending.AddStatement(statement);
+            bytesSinceLastFullBatch += statement.Length;
+            if (pending.Count >= MaxBatchCommands || bytesSinceLastFullBatch >= MaxBatchBytes)
+            {
+                changedRows += Send(pending);
+                bytesSinceLastFullBatch = 0;
             }
         }
 
-        waiting.AddRange(tail.Select(query => (Command(query), (Statement?)null)));
-        return changed + Send(waiting, script);
+        pending.AddQueries(queriesAfter);
+        changedRows += Send(pending);
+        return changedRows;
     }
 
     public void Dispose()
     {
         watchdog?.Dispose();
         connection.Dispose();
-        source.Dispose();
+        dataSource.Dispose();
     }
 
     private static bool IsDriverError(Exception error) =>
         error is NpgsqlException or IOException or OperationCanceledException or TimeoutException or InvalidOperationException;
 
-    /// <summary>Npgsql's blocking calls hand the writing of a batch to a pool thread, which first has to wake. Its others do not.</summary>
-    private static T Await<T>(Task<T> task) => task.GetAwaiter().GetResult();
+    /// <summary>
+    /// Blocks until an asynchronous call of Npgsql has ended. That is faster than Npgsql's blocking calls, which pass the writing of a
+    /// batch to a pool thread that first has to wake up.
+    /// </summary>
+    private static T WaitFor<T>(Task<T> task) => task.GetAwaiter().GetResult();
 
-    /// <summary>A file is sent as UTF-8, whatever it was when it was dumped.</summary>
-    private static bool SetsEncoding(SqlScript script, Statement statement)
+    /// <summary>Recognises <c>SET client_encoding = …</c> and its other spelling, <c>SET NAMES …</c>.</summary>
+    private static bool SetsClientEncoding(SqlScript script, Statement statement)
     {
-        var words = script.Read(statement);
-        if (!words.TryRead("SET"))
+        var reader = script.Read(statement);
+        if (!reader.TryRead("SET"))
         {
             return false;
         }
 
-        words.TryReadAny("SESSION", "LOCAL");
-        return words.Is("NAMES") || words.ReadName()?.Name == "client_encoding";
-    }
-
-    private static NpgsqlBatchCommand Command(Query query)
-    {
-        var command = new NpgsqlBatchCommand(query.Text);
-        for (var i = 0; i < query.Arguments.Length; i++)
+        reader.TryReadAny("SESSION", "LOCAL");
+        if (reader.Is("NAMES"))
         {
-            command.Parameters.Add(
-                new NpgsqlParameter { NpgsqlDbType = NpgsqlDbType.Unknown, Value = query.ArgumentText(i) ?? (object)DBNull.Value }
-            );
+            return true;
         }
 
-        return command;
+        var setting = reader.ReadName();
+        return setting?.Name == "client_encoding";
     }
 
-    /// <summary>A reader skips commands without a result. A command gets its type as it ends, which tells whose rows came.</summary>
-    private static IReadOnlyList<Row>[] ReadResults(NpgsqlDataReader reader, NpgsqlBatchCommandCollection commands)
+    /// <summary>Sends the pending commands in one round trip, empties the list, and returns the number of changed rows.</summary>
+    private long Send(PendingCommands pending)
     {
-        var results = new IReadOnlyList<Row>[commands.Count];
-        Array.Fill(results, []);
-        do
-        {
-            var rows = new List<Row>();
-            while (reader.Read())
-            {
-                rows.Add(ReadRow(reader));
-            }
-
-            if (rows.Count > 0)
-            {
-                var ended = commands.Count - 1;
-                while (commands[ended].StatementType == Npgsql.StatementType.Unknown)
-                {
-                    ended--;
-                }
-
-                results[ended] = rows;
-            }
-        } while (reader.NextResult());
-        return results;
-    }
-
-    private static Row ReadRow(NpgsqlDataReader reader)
-    {
-        var values = new string?[reader.FieldCount];
-        for (var i = 0; i < values.Length; i++)
-        {
-            values[i] = reader.IsDBNull(i) ? null : reader.GetString(i);
-        }
-
-        return new Row(values);
-    }
-
-    /// <summary>What a migration says on purpose is worth a line; the server's own chatter is not.</summary>
-    private static void Report(ILogger log, PostgresNotice notice) =>
-        log.Write(
-            notice switch
-            {
-                { InvariantSeverity: "WARNING", SqlState: not ("25001" or "25P01" or "57P02") } => LogEventLevel.Warning,
-                { Routine: "exec_stmt_raise" } => LogEventLevel.Information,
-                _ => LogEventLevel.Debug,
-            },
-            "PostgreSQL says: {Notice}",
-            notice.MessageText
-        );
-
-    private NpgsqlBatch NewBatch(IEnumerable<NpgsqlBatchCommand> commands)
-    {
-        var batch = new NpgsqlBatch(connection);
-        NpgsqlInternals.AskForText(batch, true);
-        foreach (var command in commands)
-        {
-            batch.BatchCommands.Add(command);
-        }
-
-        return batch;
-    }
-
-    private long Send(List<(NpgsqlBatchCommand Command, Statement? Statement)> waiting, SqlScript script)
-    {
-        if (waiting.Count == 0)
+        if (pending.Count == 0)
         {
             return 0;
         }
@@ -213,54 +193,69 @@ internal sealed class TextConnection : IDisposable
         stop.ThrowIfCancellationRequested();
         try
         {
-            using var batch = NewBatch(waiting.Select(entry => entry.Command));
-            using var cancel = stop.Register(batch.Cancel);
-            watchdog?.Expect(waiting.Sum(entry => entry.Statement?.Length ?? 0L));
-            return Math.Max(0, Await(batch.ExecuteNonQueryAsync(CancellationToken.None)));
+            using var batch = TextCommands.CreateBatch(connection, pending.Commands);
+            using var cancelOnStop = stop.Register(batch.Cancel);
+            watchdog?.BeginRoundTrip(pending.StatementBytes);
+            var changedRows = WaitFor(batch.ExecuteNonQueryAsync(CancellationToken.None));
+
+            // Npgsql gives -1 if no command was of a kind that changes rows.
+            return Math.Max(0, changedRows);
         }
         catch (Exception error) when (IsDriverError(error))
         {
-            var failed = (error as PostgresException)?.BatchCommand;
-            throw Explain(error, script, waiting.Find(entry => entry.Command == failed).Statement);
+            throw RecordFailure(error, pending.Script, pending.FindFailedStatement(error));
         }
         finally
         {
-            watchdog?.Answered();
-            waiting.Clear();
+            watchdog?.EndRoundTrip();
+            pending.Clear();
         }
     }
 
-    private void Copy(SqlScript script, Statement statement)
+    private void RunCopy(SqlScript script, Statement statement)
     {
         try
         {
-            CopyTransfer.Run(connection, script, statement, beforeChunk: () =>
-            {
-                stop.ThrowIfCancellationRequested();
-                watchdog?.Expect(CopyTransfer.ChunkBytes);
-            });
+            CopyTransfer.Run(connection, script, statement, BeginCopyStep);
         }
         catch (Exception error) when (IsDriverError(error))
         {
-            throw Explain(error, script, statement);
+            throw RecordFailure(error, script, statement);
         }
         finally
         {
-            watchdog?.Answered();
+            watchdog?.EndRoundTrip();
         }
     }
 
-    private DatabaseException Explain(Exception error, SqlScript? script = null, Statement? statement = null)
+    private void BeginCopyStep()
     {
-        var explained =
-            watchdog?.HasCut == true
-                ? new DatabaseException(DatabaseErrorKind.Unreachable, "the connection went silent", error)
-                : PostgresErrors.OfCommand(error, script, statement);
-        EndedBy ??= IsOpen || explained.IsTransient ? null : explained;
-        return explained;
+        stop.ThrowIfCancellationRequested();
+        watchdog?.BeginRoundTrip(CopyTransfer.ChunkBytes);
     }
 
-    private void Cut()
+    /// <summary>Gives the exception to throw for an error of the driver, and sets <see cref="ClosingError"/> if that applies.</summary>
+    private DatabaseException RecordFailure(Exception error, SqlScript? script, Statement? statement)
+    {
+        if (watchdog is not null && watchdog.HasCutConnection)
+        {
+            return new DatabaseException(DatabaseErrorKind.Unreachable, "the connection went silent", error);
+        }
+
+        var databaseError = CommandErrors.Translate(error, script, statement);
+        if (ClosingError is null && !IsOpen && !databaseError.IsTransient)
+        {
+            ClosingError = databaseError;
+        }
+
+        return databaseError;
+    }
+
+    /// <summary>
+    /// Ends a read or write in which another thread is blocked. Npgsql's own cancellation would first wait for the server, which has gone
+    /// silent. So the socket, which Npgsql keeps private, is fetched through an accessor and shut down.
+    /// </summary>
+    private void ShutDownSocket()
     {
         try
         {
@@ -268,7 +263,7 @@ internal sealed class TextConnection : IDisposable
         }
         catch (Exception error) when (error is SocketException or ObjectDisposedException)
         {
-            // It has just broken by itself.
+            // The connection has just broken by itself.
         }
     }
 }

@@ -1,28 +1,43 @@
-"""A lent connection of psycopg 3."""
+"""Opens the connection of a Python migration with psycopg 3.
+
+The migration runs inside a transaction that only dbwrap may end. So the connection and its cursors turn the migration's commits and
+rollbacks into operations on a savepoint.
+"""
 
 from __future__ import annotations
 
 import importlib
 from typing import Any
 
-from dbwrap_postgres import OPTIONS, PostgresSession
+from dbwrap_postgres import CONNECTION_OPTIONS, PostgresSession
 from dbwrap_session import LentConnection, Session, divert
 
-# Imported by name, so that the types do not depend on whether psycopg is installed.
-driver: Any = importlib.import_module("psycopg")
+# The driver is imported by name, so that type checking gives the same result whether or not psycopg is installed.
+psycopg: Any = importlib.import_module("psycopg")
 
 
-class Cursor(driver.Cursor):  # type: ignore[misc]
+class Cursor(psycopg.Cursor):  # type: ignore[misc]
+    """The migration's cursor. It intercepts a statement that consists only of BEGIN, COMMIT or ROLLBACK."""
+
     def execute(self, query: Any, *arguments: Any, **options: Any) -> Any:
-        return super().execute(divert(self.connection, query), *arguments, **options)
+        query_to_send = divert(self.connection, query)
+        return super().execute(query_to_send, *arguments, **options)
 
 
-class Connection(LentConnection, driver.Connection):  # type: ignore[misc]
+class Connection(LentConnection, psycopg.Connection):  # type: ignore[misc]
+    """The migration's connection. LentConnection comes first, so that it replaces the driver's commit, rollback and close."""
+
     def _run(self, sql: str) -> None:
-        driver.Cursor(self).execute(sql)
+        """Runs one of LentConnection's savepoint statements on a cursor that does not intercept anything."""
+        psycopg.Cursor(self).execute(sql)
 
 
 def connect(url: str) -> Session:
-    # psycopg does not know that a rollback to the savepoint can outdate the statements that it has prepared.
-    connection = Connection.connect(url, cursor_factory=Cursor, prepare_threshold=None, **OPTIONS)
-    return PostgresSession(connection, lambda: driver.ClientCursor(connection, row_factory=driver.rows.tuple_row))
+    # Automatic prepared statements are switched off. psycopg does not know that a rollback to the savepoint can make them out of date.
+    connection = Connection.connect(url, cursor_factory=Cursor, prepare_threshold=None, **CONNECTION_OPTIONS)
+
+    def open_plain_cursor() -> Any:
+        # A ClientCursor puts the arguments into the SQL text, which EXECUTE needs. The migration may have changed the row factory.
+        return psycopg.ClientCursor(connection, row_factory=psycopg.rows.tuple_row)
+
+    return PostgresSession(connection, open_plain_cursor)

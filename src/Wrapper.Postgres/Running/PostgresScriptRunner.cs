@@ -4,7 +4,10 @@ using Wrapper.Postgres.Syntax;
 
 namespace Wrapper.Postgres.Running;
 
-/// <summary>Runs the SQL that users have written on a PostgreSQL connection.</summary>
+/// <summary>
+/// Runs the SQL that users have written on a PostgreSQL connection: migrations, callbacks, and the batches of background migrations. Most
+/// SQL runs in a <see cref="PostgresTransaction"/>. A statement that PostgreSQL does not allow in a transaction runs alone.
+/// </summary>
 internal sealed class PostgresScriptRunner(PostgresSession session) : IScriptRunner
 {
     private static readonly Query BeginQuery = new("BEGIN");
@@ -12,6 +15,7 @@ internal sealed class PostgresScriptRunner(PostgresSession session) : IScriptRun
     /// <summary>The custom settings, such as <c>app.tenant</c>, that earlier files have set in this session.</summary>
     private readonly HashSet<string> earlierCustomSettings = [];
 
+    /// <summary>Prepares for one file. Throws <see cref="DatabaseErrorKind.StartOver"/> if the file needs a new connection.</summary>
     public IScriptRun Prepare(SqlScript script)
     {
         // A session cannot forget a custom setting: after RESET the setting is empty, while in a new session it does not exist.
@@ -20,76 +24,92 @@ internal sealed class PostgresScriptRunner(PostgresSession session) : IScriptRun
         var leftoverSettings = earlierCustomSettings.Except(customSettings);
         if (!session.IsPooled && leftoverSettings.Any(setting => CustomSettings.MayBeReadBy(script, setting)))
         {
-            session.HasStaleDefaults = true;
+            session.NeedsNewConnection = true;
         }
 
-        session.RequireUsable();
+        session.ThrowIfUnusable();
         earlierCustomSettings.UnionWith(customSettings);
         return new PostgresScriptRun(this, session);
     }
 
+    /// <summary>Begins a transaction. Usually nothing is sent yet, because BEGIN shares a round trip with the first statements.</summary>
     public IMigrationTransaction Begin(TransactionOptions options)
     {
-        session.RequireUsable();
+        session.ThrowIfUnusable();
         var setUpQueries = session.TakeSetUpQueries(options.DdlLockTimeout);
-        if (!session.Lock.IsHeldByTransaction)
+        if (!session.LockManager.IsHeldByTransaction)
         {
-            return new PostgresTransaction(session, options, [BeginQuery, .. setUpQueries]);
+            return new PostgresTransaction(session, options, openingQueries: [BeginQuery, .. setUpQueries]);
         }
 
-        // Behind a pooler, the migration runs in the open transaction that holds the lock.
-        if (options.Opening.Count == 0)
+        // Behind a pooler, a transaction is open already, to hold the migration lock. The migration runs in that transaction.
+        var hasOwnOpeningStatements = options.Opening.Count > 0;
+        if (!hasOwnOpeningStatements)
         {
-            return new PostgresTransaction(session, options, setUpQueries);
+            return new PostgresTransaction(session, options, openingQueries: setUpQueries);
         }
 
-        // The file sets the mode of its transaction. Only a transaction that has run no query allows that, so a new one is opened.
-        session.Connection.Run([new Query("COMMIT"), BeginQuery, .. setUpQueries], options.Script, options.Opening);
-        session.Lock.TakeAgain();
-        session.Lock.Require();
-        return new PostgresTransaction(session, options with { Opening = [] }, []);
+        // The file may set the mode of its transaction, which is allowed only before the first query. Taking the lock was a query. So a new
+        // transaction is opened, which runs the file's opening statements first and then takes the lock again.
+        Query[] restartQueries = [new Query("COMMIT"), BeginQuery, .. setUpQueries];
+        session.Connection.RunStatements(restartQueries, options.Script, options.Opening);
+        session.LockManager.Reacquire();
+        session.LockManager.ThrowIfLost();
+        return new PostgresTransaction(session, options with { Opening = [] }, openingQueries: []);
     }
 
+    /// <summary>Runs one statement outside any transaction.</summary>
+    /// <param name="ddlLockTimeout">How long the statement may wait for a table's lock. Zero means no limit.</param>
     public void RunAlone(SqlScript script, Statement statement, TimeSpan ddlLockTimeout)
     {
-        session.RequireUsable();
-        session.IsTouched = true;
-        session.Connection.Read(session.TakeSetUpQueries(ddlLockTimeout));
+        session.ThrowIfUnusable();
+        session.NeedsReset = true;
+        var setUpQueries = session.TakeSetUpQueries(ddlLockTimeout);
+        session.Connection.Execute(setUpQueries);
 
-        // A statement that changes a setting may change lock_timeout itself, which must not be put back afterwards.
-        var waitsWithoutLimit = ddlLockTimeout == TimeSpan.Zero && script.Analyze(statement).Kind != StatementKind.Setting;
-        using (waitsWithoutLimit ? new UnlimitedLockWait(session.Connection) : null)
+        // The session may have a lock timeout from an earlier statement, which is lifted and then restored. That is not done around a
+        // statement that changes a setting, because the restoring would undo the statement's own change of lock_timeout.
+        var liftsLockTimeout = ddlLockTimeout == TimeSpan.Zero && script.Analyze(statement).Kind != StatementKind.Setting;
+        if (liftsLockTimeout)
         {
-            new IndexRecovery(session, script, statement).ClearTheWay();
-            Send(script, statement);
+            using var unlimitedWait = UnlimitedLockWait.Begin(session.Connection);
+            SendAlone(script, statement);
+        }
+        else
+        {
+            SendAlone(script, statement);
         }
 
-        session.AfterStatements(script, [statement], isFileOver: false);
+        session.ReacquireLockIfReleased(script, [statement]);
     }
 
+    /// <summary>Runs the first statement of a script in a read-only transaction, which is then rolled back.</summary>
     public IReadOnlyList<Row> QueryReadOnly(SqlScript query, TimeSpan ddlLockTimeout)
     {
         using var transaction = Begin(new TransactionOptions(query) { DdlLockTimeout = ddlLockTimeout });
-        var results = transaction.ReadAll(new Query("SET TRANSACTION READ ONLY"), new Query(query.Text(query.Statements[0])));
+        var sql = query.Text(query.Statements[0]);
+        var results = transaction.ReadAll(new Query("SET TRANSACTION READ ONLY"), new Query(sql));
         return results[1];
     }
 
     public void ResetSession() => session.Reset();
 
-    /// <summary>The server keeps a commit whatever happens to dbwrap, even if the commit is not on the disk yet.</summary>
+    /// <summary>Calls the action at once. The server keeps a commit if dbwrap is killed, even a commit that is not on the disk.</summary>
     public void WhenCommitted(Action action) => action();
 
     public void Flush() => session.Flush();
 
-    private void Send(SqlScript script, Statement statement)
+    private void SendAlone(SqlScript script, Statement statement)
     {
+        var indexBuild = IndexBuildRecovery.TryCreate(session, script, statement);
+        indexBuild?.DropInvalidIndexWithSameName();
         try
         {
-            session.Connection.Run([], script, [statement]);
+            session.Connection.RunStatements(queriesBefore: [], script, [statement]);
         }
         catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
         {
-            throw AdvisoryLocks.NameBlockers(session, error, script);
+            throw OtherSessions.AddBlockersTo(error, session, script);
         }
     }
 }

@@ -5,126 +5,242 @@ using Wrapper.Postgres.Syntax;
 
 namespace Wrapper.Postgres.Running;
 
-/// <summary>A migration's transaction in at most two round trips: BEGIN goes with its statements, and COMMIT with the bookkeeping.</summary>
-/// <param name="lead">What opens the transaction. It is not sent until there is something to send with it.</param>
-internal sealed class PostgresTransaction(PostgresSession session, TransactionOptions options, IReadOnlyList<Query> lead)
+/// <summary>
+/// The transaction in which a migration's statements run on PostgreSQL, followed by the bookkeeping. The bookkeeping is dbwrap's own
+/// queries that record the migration. Disposing the transaction without a commit rolls it back.
+/// </summary>
+/// <remarks>
+/// <para>
+/// The transaction is pipelined to save round trips, because a new database may need hundreds of migrations from a distant server. Nothing
+/// is sent until there is a statement or a query to run. In order, the server receives:
+/// </para>
+/// <list type="number">
+/// <item>BEGIN, the session's settings, and the migration's statements;</item>
+/// <item>the queries that reset the session, the bookkeeping, and COMMIT.</item>
+/// </list>
+/// <para>
+/// Each part is one round trip, and <see cref="RunAndCommit"/> usually sends both parts in a single round trip. That is safe, because the
+/// server skips the rest of a round trip after a statement has failed.
+/// </para>
+/// </remarks>
+/// <param name="openingQueries">BEGIN and the session's settings, as far as they are needed. They are sent with the first work.</param>
+internal sealed class PostgresTransaction(PostgresSession session, TransactionOptions options, IReadOnlyList<Query> openingQueries)
     : IMigrationTransaction
 {
-    private readonly List<(SqlScript Script, IReadOnlyList<Statement> Statements)> ran = [];
-    private readonly TextConnection wire = session.Connection;
-    private NonTransactionalSessionState? before = session.IsTouched ? null : NonTransactionalSessionState.None;
-    private bool isOpen;
-    private bool isOver;
+    private readonly TextConnection connection = session.Connection;
+    private readonly List<StatementGroup> sentGroups = [];
+
+    /// <summary>
+    /// The prepared statements and advisory locks that a rollback has to restore, or null to restore nothing. A clean session has none. If
+    /// an earlier transaction of the file has used the session, the state is read only before the first statement that could change it.
+    /// </summary>
+    private NonTransactionalSessionState? stateToRestore = session.NeedsReset ? null : NonTransactionalSessionState.Empty;
+
+    private bool hasBegun;
+    private bool hasEnded;
 
     public Engine Engine => session.Engine;
 
+    /// <summary>Runs dbwrap's own queries inside the transaction.</summary>
     public IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries)
     {
-        Run(options.Script, []);
-        return NamingBlockers(options.Script, () => wire.Read(queries));
+        BeginIfNeeded();
+        return WithLockConflictHandling(options.Script, () => connection.ReadAll(queries));
     }
 
-    public long Run(SqlScript script, IReadOnlyList<Statement> statements) => Run(script, statements, () => []);
+    /// <summary>Runs a migration's statements, and returns the number of rows that they changed.</summary>
+    public long Run(SqlScript script, IReadOnlyList<Statement> statements) => Send(script, statements, bookkeepingToCommit: null);
 
-    public void InsertMore(SqlScript rows) => NamingBlockers(rows, () => wire.Run([], rows, rows.Statements));
+    /// <summary>Runs further INSERT statements of a large file. They are not remembered, so that their memory can be freed.</summary>
+    public void InsertMore(SqlScript rows) =>
+        WithLockConflictHandling(rows, () => connection.RunStatements(queriesBefore: [], rows, rows.Statements));
 
+    /// <summary>Runs the bookkeeping and commits, in one round trip.</summary>
     public void Commit(params IReadOnlyList<Query> bookkeeping)
     {
-        Run(options.Script, []);
-        session.Commit([.. Closing(), .. bookkeeping], waitsForDisk: !options.MayDeferDurability);
-        Committed();
+        BeginIfNeeded();
+        var closingQueries = TakeClosingQueries();
+        session.Commit([.. closingQueries, .. bookkeeping], waitsForDisk: !options.MayDeferDurability);
+        CleanUpAfterCommit();
     }
 
-    /// <summary>
-    /// A stop must find a transaction either open or committed, so one whose COMMIT waits for the disk, or is followed by a pooler's
-    /// next lock, takes two round trips. So does one that calls code, which may wait long after this process has been killed.
-    /// </summary>
+    /// <summary>Runs the statements and the bookkeeping, and commits. If possible, all of that takes one round trip.</summary>
     public void RunAndCommit(IReadOnlyList<Statement> statements, Func<IReadOnlyList<Query>> bookkeeping)
     {
-        if (
-            options.MayDeferDurability
-            && !session.IsPooled
-            && !CallsCode(options.Script, statements)
-            && bookkeeping() is { Count: < TextConnection.MaxBatchCommands } rows
-        )
+        if (MaySendCommitWith(statements))
         {
-            Run(options.Script, statements, () => session.TakeCommitQueries([.. Closing(), .. rows.Select(PipelinedCommit.TimedByServer)]));
-            Committed();
-            return;
+            var bookkeepingQueries = bookkeeping();
+            if (bookkeepingQueries.Count < TextConnection.MaxBatchCommands)
+            {
+                Send(options.Script, statements, bookkeepingQueries);
+                CleanUpAfterCommit();
+                return;
+            }
         }
 
+        // The bookkeeping is built after the statements, so that it has their real duration.
         Run(options.Script, statements);
         Commit(bookkeeping());
     }
 
+    /// <summary>Carries out a file's own ROLLBACK. As in psql, the file keeps its prepared statements and its advisory locks.</summary>
     public void RollBack()
     {
-        before = null;
+        stateToRestore = null;
         Dispose();
     }
 
+    /// <summary>Rolls back unless the transaction has ended, and restores the session so that the work can be tried again.</summary>
     public void Dispose()
     {
-        if (!isOver)
+        if (hasEnded)
         {
-            isOver = true;
-            session.RollBack(undidSetUp: lead.Count > 1);
-            ran.FindAll(work => work.Statements.Count > 0).ForEach(work => session.AfterRollback(work.Script, work.Statements, before));
+            return;
+        }
+
+        hasEnded = true;
+        var hasQueriesBesidesBegin = openingQueries.Count > 1;
+        session.RollBack(undoesSetUp: hasQueriesBesidesBegin);
+        foreach (var group in sentGroups)
+        {
+            if (group.Statements.Count > 0)
+            {
+                session.CleanUpAfterRollback(group.Script, group.Statements, stateToRestore);
+            }
         }
     }
 
-    private static bool CallsCode(SqlScript script, IReadOnlyList<Statement> statements) =>
+    /// <summary>Tells whether one of the statements can call a function or run a block of code.</summary>
+    private static bool MayRunCode(SqlScript script, IReadOnlyList<Statement> statements) =>
         statements.Any(statement => script.Read(statement).IsAny("SELECT", "DO", "CALL"));
 
-    private long Run(SqlScript script, IReadOnlyList<Statement> statements, Func<List<Query>> tail)
+    /// <summary>Tells whether the COMMIT may be sent before the statements have succeeded.</summary>
+    private bool MaySendCommitWith(IReadOnlyList<Statement> statements)
     {
-        if (before is null && statements.Any(statement => SessionState.MayLeaveOver(script, statement)))
+        // A stop signal cancels the round trip, and dbwrap must then know whether the transaction has committed. So nothing may take time
+        // after the COMMIT: neither a wait for the disk, nor taking the migration lock again behind a pooler.
+        if (!options.MayDeferDurability || session.IsPooled)
         {
-            before = NonTransactionalSessionState.Read(wire, session.Lock);
+            return false;
         }
 
-        var (first, opening) = isOpen ? ([], []) : (lead, options.Opening);
-        isOpen = true;
-        ran.Add((script, statements));
-        session.IsTouched |= opening.Count > 0 || statements.Count > 0;
-        return NamingBlockers(script, () => Send(first, script, [.. opening, .. statements], tail()));
+        // Code can run for a long time. With the COMMIT already sent, the server would commit long after dbwrap has been killed.
+        return !MayRunCode(options.Script, statements);
     }
 
-    private void Committed()
-    {
-        isOver = true;
-        ran.ForEach(work => session.AfterStatements(work.Script, work.Statements, isFileOver: !options.KeepsSession));
-    }
+    /// <summary>Sends the opening of the transaction if that has not happened yet. Otherwise this costs no round trip.</summary>
+    private void BeginIfNeeded() => Run(options.Script, statements: []);
 
-    /// <summary>A block that catches every error would pass over its work at a lock timeout of dbwrap's, so it gets none.</summary>
-    private long Send(IReadOnlyList<Query> first, SqlScript script, List<Statement> statements, List<Query> tail)
+    /// <summary>Sends statements, together with the opening of the transaction if these are the first statements.</summary>
+    /// <param name="bookkeepingToCommit">The bookkeeping to send after the statements with a COMMIT, or null to stay open.</param>
+    private long Send(SqlScript script, IReadOnlyList<Statement> statements, IReadOnlyList<Query>? bookkeepingToCommit)
     {
-        var changed = 0L;
-        while (
-            statements.FindIndex(statement => PlpgsqlBlock.CatchesAllErrors(script, statement)) is var at and >= 0
-            && !script.References.MayReferTo("lock_timeout")
-        )
+        if (stateToRestore is null && statements.Any(statement => SessionChangeDetector.MayChangeNonTransactionalState(script, statement)))
         {
-            changed += wire.Run(first, script, statements[..at]) + wire.Run([new("SET LOCAL lock_timeout = 0")], script, [statements[at]]);
-            first = [new($"SET LOCAL lock_timeout = {(long)options.DdlLockTimeout.TotalMilliseconds}")];
-            statements = statements[(at + 1)..];
+            stateToRestore = NonTransactionalSessionState.Read(connection, session.LockManager);
         }
 
-        return changed + wire.Run(first, script, statements, tail);
+        // The options hold the file's own BEGIN and SET TRANSACTION statements.
+        IReadOnlyList<Query> queriesBefore = hasBegun ? [] : openingQueries;
+        IReadOnlyList<Statement> openingStatements = hasBegun ? [] : options.Opening;
+        List<Statement> allStatements = [.. openingStatements, .. statements];
+        hasBegun = true;
+        sentGroups.Add(new StatementGroup(script, statements));
+        if (allStatements.Count > 0)
+        {
+            session.NeedsReset = true;
+        }
+
+        var queriesAfter = bookkeepingToCommit is null ? [] : TakePipelinedCommitQueries(bookkeepingToCommit);
+        return WithLockConflictHandling(script, () => RunProtectingCatchAllBlocks(queriesBefore, script, allStatements, queriesAfter));
     }
 
-    /// <summary>Deferred triggers belong to the migration, so they fire in its session and before that is cleaned.</summary>
-    private List<Query> Closing() =>
-        !session.IsTouched
-            ? []
-            :
-            [
-                new("SET CONSTRAINTS ALL IMMEDIATE"),
-                .. options.KeepsLocalSettings && ran.Exists(work => CallsCode(work.Script, work.Statements)) ? SessionState.Prolong() : [],
-                .. options.KeepsSession && !session.IsPooled ? SessionState.ActAsLogin() : session.TakeResetQueries(options.Script),
-            ];
+    /// <summary>
+    /// Runs statements, and switches dbwrap's lock timeout off around each DO block that has <c>EXCEPTION WHEN OTHERS</c>. Such a block
+    /// would catch the timeout and silently skip its work. A file that deals with <c>lock_timeout</c> by itself is left alone.
+    /// </summary>
+    private long RunProtectingCatchAllBlocks(
+        IReadOnlyList<Query> queriesBefore,
+        SqlScript script,
+        List<Statement> statements,
+        List<Query> queriesAfter
+    )
+    {
+        var changedRows = 0L;
+        var unsentQueries = queriesBefore;
+        var firstUnsentIndex = 0;
+        for (var index = 0; index < statements.Count; index++)
+        {
+            var statement = statements[index];
+            if (!PlpgsqlBlock.CatchesAllErrors(script, statement) || script.References.MayReferTo("lock_timeout"))
+            {
+                continue;
+            }
 
-    private T NamingBlockers<T>(SqlScript script, Func<T> work)
+            changedRows += connection.RunStatements(unsentQueries, script, statements[firstUnsentIndex..index]);
+            changedRows += connection.RunStatements([new Query("SET LOCAL lock_timeout = 0")], script, [statement]);
+            unsentQueries = [new Query($"SET LOCAL lock_timeout = {(long)options.DdlLockTimeout.TotalMilliseconds}")];
+            firstUnsentIndex = index + 1;
+        }
+
+        changedRows += connection.RunStatements(unsentQueries, script, statements[firstUnsentIndex..], queriesAfter);
+        return changedRows;
+    }
+
+    /// <summary>Gives everything that follows the statements when the whole transaction is sent in one round trip.</summary>
+    private List<Query> TakePipelinedCommitQueries(IReadOnlyList<Query> bookkeeping)
+    {
+        var closingQueries = TakeClosingQueries();
+        var timedBookkeeping = bookkeeping.Select(ServerSideTiming.AddTransactionAge);
+        return session.TakeCommitQueries([.. closingQueries, .. timedBookkeeping]);
+    }
+
+    /// <summary>Gives the queries that end the migration's part of the transaction, so that the bookkeeping runs as the login.</summary>
+    private List<Query> TakeClosingQueries()
+    {
+        if (!session.NeedsReset)
+        {
+            return [];
+        }
+
+        // Deferred triggers belong to the migration, so they are fired now, while the session still has the migration's role and settings.
+        List<Query> queries = [new Query("SET CONSTRAINTS ALL IMMEDIATE")];
+        if (options.KeepsLocalSettings && sentGroups.Exists(group => MayRunCode(group.Script, group.Statements)))
+        {
+            queries.AddRange(SessionQueries.KeepLocalSettings());
+        }
+
+        // A file that goes on after this transaction keeps its session. Behind a pooler, the session passes to other clients.
+        var keepsSession = options.KeepsSession && !session.IsPooled;
+        if (keepsSession)
+        {
+            queries.AddRange(SessionQueries.ActAsLogin());
+        }
+        else
+        {
+            var resetQueries = session.TakeResetQueries(options.Script);
+            queries.AddRange(resetQueries);
+        }
+
+        return queries;
+    }
+
+    private void CleanUpAfterCommit()
+    {
+        hasEnded = true;
+        var isEndOfFile = !options.KeepsSession;
+        foreach (var group in sentGroups)
+        {
+            session.ReacquireLockIfReleased(group.Script, group.Statements);
+            if (isEndOfFile)
+            {
+                session.CleanUpAfterFile(group.Script, group.Statements);
+            }
+        }
+    }
+
+    /// <summary>Does some work. After a lock conflict, rolls back and adds the sessions that were in the way to the error.</summary>
+    private T WithLockConflictHandling<T>(SqlScript script, Func<T> work)
     {
         try
         {
@@ -132,9 +248,12 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
         }
         catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
         {
-            // Others are queueing behind the locks that this transaction has taken so far.
+            // Roll back at once, because the application may be queueing behind the locks that this transaction has taken so far.
             Dispose();
-            throw AdvisoryLocks.NameBlockers(session, error, script);
+            throw OtherSessions.AddBlockersTo(error, session, script);
         }
     }
+
+    /// <summary>The statements of one call of <see cref="Send"/>. They decide what the session needs after the transaction.</summary>
+    private sealed record StatementGroup(SqlScript Script, IReadOnlyList<Statement> Statements);
 }

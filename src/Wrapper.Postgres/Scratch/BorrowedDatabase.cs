@@ -4,18 +4,35 @@ using Wrapper.Schemas.Replaying;
 namespace Wrapper.Postgres.Scratch;
 
 /// <summary>
-/// An empty database that serves as the scratch database, for a login that may not create one. It is emptied again afterwards.
-/// While it is in use it holds a marker, and only one with that marker is ever emptied.
+/// Uses an existing, empty database as the scratch database, which is where dbwrap replays migrations to see what schema they produce.
+/// This is the fallback for a <c>--scratch-url</c> whose login may not create a <see cref="TemporaryDatabase"/>.
 /// </summary>
+/// <remarks>
+/// The database is emptied after each use, so dbwrap must never mistake a database with real data for a scratch database. While the
+/// database is in use it contains a marker table, and only a database with that marker is ever emptied. The marker also lets the next run
+/// clean up after a run that was killed. An advisory lock keeps two runs from using the database at the same time.
+/// </remarks>
 internal static class BorrowedDatabase
 {
-    private const string Marker = "public.dbwrap_scratch";
+    private const string MarkerTable = "public.dbwrap_scratch";
+    private const int MaxObjectsInMessage = 3;
 
-    // "dbwrapsc". The migrations take their own lock, in another session.
-    private const string TryLock = "SELECT pg_catalog.pg_try_advisory_lock(7233475284655174499)";
+    /// <summary>
+    /// Takes the lock that reserves the database. The key spells "dbwrapsc". It differs from the key of the migration lock, which the
+    /// replay takes in another session.
+    /// </summary>
+    private const string TryReserveDatabase = "SELECT pg_catalog.pg_try_advisory_lock(7233475284655174499)";
 
-    // All that stands directly in a schema, of any kind. What somebody else has installed for this login's use stays.
-    private const string Contents = """
+    /// <summary>
+    /// Selects the kind and the name of everything that emptying the database has to drop. The three parts of the union are:
+    /// <list type="number">
+    /// <item>all objects that are directly in a schema, except those that are part of an extension or of another object;</item>
+    /// <item>the extensions that this login owns, so that an extension which an administrator has installed stays;</item>
+    /// <item>the schemas that this login owns, except <c>public</c> and the system's schemas.</item>
+    /// </list>
+    /// Oids below 16384 belong to PostgreSQL itself.
+    /// </summary>
+    private const string SelectContents = """
         SELECT replace(o.type, 'statistics object', 'statistics'), o.identity
         FROM (
           SELECT classid, objid FROM pg_catalog.pg_depend d
@@ -29,83 +46,110 @@ internal static class BorrowedDatabase
         WHERE coalesce(o.schema, '') !~ '^pg_'
         """;
 
-    public static ScratchDatabase Borrow(IDatabase database, RetryBackoff patience)
+    private static readonly TimeSpan LoginTimeout = TimeSpan.FromSeconds(15);
+
+    /// <summary>Waits until no other run uses the database, and reserves the database. Disposing the result empties it again.</summary>
+    public static ScratchDatabase Borrow(IDatabase database, RetryBackoff backoff)
     {
-        for (; !patience.HasTimedOut; patience.Pause())
+        while (!backoff.HasTimedOut)
         {
-            if (TryBorrow(database) is { } borrowed)
+            var scratch = TryBorrow(database);
+            if (scratch is not null)
             {
-                return borrowed;
+                return scratch;
             }
+
+            backoff.Pause();
         }
 
         var problem = $"Another dbwrap is still using the scratch database {database.Description}.";
         throw new WrapperException(ExitCode.TimedOut, problem, "Try again, or raise --lock-timeout.");
     }
 
+    /// <summary>Reserves and prepares the database. The result is null if another run is using the database.</summary>
     private static ScratchDatabase? TryBorrow(IDatabase database)
     {
-        // A stop signal must not cancel this session, which has the cleaning up to do.
-        var keeper = database.Connect(new ConnectRequest(DatabaseAccess.Write, TimeSpan.FromSeconds(15)), CancellationToken.None);
-        ScratchDatabase? borrowed = null;
+        // This connection stays open to hold the reservation. It also cleans up at the end, so a stop signal must not cancel it.
+        var connection = database.Connect(new ConnectRequest(DatabaseAccess.Write, LoginTimeout), CancellationToken.None);
+        ScratchDatabase? scratch = null;
         try
         {
-            if (keeper.Lock is ITransactionScopedLock)
+            var isBehindPooler = connection.Lock is ITransactionScopedLock;
+            if (isBehindPooler)
             {
                 throw new DatabaseException(DatabaseErrorKind.PermissionDenied, "it is reached through a connection pooler");
             }
 
-            if (keeper.Read(TryLock)[0].Flag(0))
+            var isReserved = connection.Read(TryReserveDatabase)[0].Flag(0);
+            if (isReserved)
             {
-                Prepare(keeper, database);
-                var resetPrivileges = DefaultPrivileges.Remember(keeper);
-                borrowed = new ScratchDatabase(database, () => GiveBack(keeper, resetPrivileges));
+                PrepareForUse(connection, database);
+                var originalPrivileges = DefaultPrivilegeSnapshot.Take(connection);
+                scratch = new ScratchDatabase(database, () => CleanUpAndDisconnect(connection, originalPrivileges));
             }
 
-            return borrowed;
+            return scratch;
         }
         finally
         {
-            if (borrowed is null)
+            // On success, the scratch database has taken the connection over.
+            if (scratch is null)
             {
-                keeper.Dispose();
+                connection.Dispose();
             }
         }
     }
 
-    private static void Prepare(IConnection keeper, IDatabase database)
+    /// <summary>Removes what a killed run has left, and creates the marker. Throws if the database holds someone else's objects.</summary>
+    private static void PrepareForUse(IConnection connection, IDatabase database)
     {
-        var contents = keeper.Read(Contents);
-        if (contents.Count > 0 && !contents.Any(row => row.Text(1) == Marker))
+        var contents = ListContents(connection);
+        var hasMarker = contents.Exists(databaseObject => databaseObject.Name == MarkerTable);
+        if (contents.Count > 0 && !hasMarker)
         {
-            var names = MessageText.List(contents.Select(row => row.Text(1)).Order(StringComparer.Ordinal), 3);
+            var names = contents.Select(databaseObject => databaseObject.Name).Order(StringComparer.Ordinal);
+            var nameList = MessageText.List(names, MaxObjectsInMessage);
             throw new WrapperException(
                 ExitCode.Usage,
-                $"{database.Description} cannot be the scratch database, because it holds {names}.",
+                $"{database.Description} cannot be the scratch database, because it holds {nameList}.",
                 "Give --scratch-url an empty database, or a login that may create databases. Nothing was changed."
             );
         }
 
-        Empty(keeper, contents);
-        keeper.Execute($"CREATE TABLE IF NOT EXISTS {Marker} ()");
+        DropAllExceptMarker(connection, contents);
+        connection.Execute($"CREATE TABLE IF NOT EXISTS {MarkerTable} ()");
     }
 
-    private static void GiveBack(IConnection keeper, Action resetPrivileges)
+    private static void CleanUpAndDisconnect(IConnection connection, DefaultPrivilegeSnapshot originalPrivileges)
     {
-        using (keeper)
+        using (connection)
         {
-            Empty(keeper, keeper.Read(Contents));
-            resetPrivileges();
-            keeper.Execute($"DROP TABLE IF EXISTS {Marker}");
+            DropAllExceptMarker(connection, ListContents(connection));
+            originalPrivileges.UndoLaterGrants(connection);
+
+            // The marker is dropped last, so that the next run can finish a clean-up that was interrupted.
+            connection.Execute($"DROP TABLE IF EXISTS {MarkerTable}");
         }
     }
 
-    /// <summary>One transaction each, since a large schema needs more locks than one may hold.</summary>
-    private static void Empty(IConnection keeper, IEnumerable<Row> contents)
+    private static List<DatabaseObject> ListContents(IConnection connection)
     {
-        foreach (var row in contents.Where(row => row.Text(1) != Marker))
+        var rows = connection.Read(SelectContents);
+        return rows.Select(row => new DatabaseObject(Kind: row.Text(0), Name: row.Text(1))).ToList();
+    }
+
+    /// <summary>Drops each object in a separate transaction. A single transaction could run out of locks in a large schema.</summary>
+    private static void DropAllExceptMarker(IConnection connection, List<DatabaseObject> contents)
+    {
+        foreach (var databaseObject in contents)
         {
-            keeper.Execute($"DROP {row.Text(0)} IF EXISTS {row.Text(1)} CASCADE");
+            if (databaseObject.Name != MarkerTable)
+            {
+                connection.Execute($"DROP {databaseObject.Kind} IF EXISTS {databaseObject.Name} CASCADE");
+            }
         }
     }
+
+    /// <summary>An object as a DROP statement names it, for example the kind <c>table</c> and the name <c>public.users</c>.</summary>
+    private sealed record DatabaseObject(string Kind, string Name);
 }

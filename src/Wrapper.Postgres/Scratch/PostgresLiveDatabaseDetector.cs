@@ -3,61 +3,84 @@ using Wrapper.Schemas.Replaying;
 
 namespace Wrapper.Postgres.Scratch;
 
-/// <summary>Goes by the database's name, since one server has many addresses.</summary>
-internal sealed class PostgresLiveDatabaseDetector(IDatabase live) : ILiveDatabaseDetector
+/// <summary>
+/// Recognises the live database in environment variables and in the text of scripts. dbwrap sometimes replays migrations in a throwaway
+/// scratch database. <see cref="ScratchIsolation"/> then uses this class to keep a migration that is a script away from the live database.
+/// </summary>
+/// <remarks>A database is recognised by its name and not by its host, because one server can have many addresses.</remarks>
+internal sealed class PostgresLiveDatabaseDetector(IDatabase liveDatabase) : ILiveDatabaseDetector
 {
-    private static readonly string[] Topics = ["DB", "DATABASE", "PG", "POSTGRES", "SQL"];
+    /// <summary>A variable is taken to be about a database only if its name contains one of these words.</summary>
+    private static readonly string[] DatabaseWords = ["DB", "DATABASE", "PG", "POSTGRES", "SQL"];
 
-    private static readonly (string Variable, string[] Endings)[] Parts =
+    /// <summary>The parts of an address. The first part that matches the end of a variable's name decides what the variable is.</summary>
+    private static readonly AddressPart[] AddressParts =
     [
-        ("PGPASSWORD", ["PASSWORD", "PASS", "PWD"]),
-        ("PGUSER", ["USER", "USERNAME", "USER_NAME"]),
-        ("PGHOST", ["HOST", "HOSTNAME", "HOST_NAME", "SERVER"]),
-        ("PGPORT", ["PORT"]),
-        ("PGDATABASE", ["DB", "DATABASE", "DBNAME", "DB_NAME", "DATABASE_NAME", "POSTGRES_NAME"]),
+        new AddressPart("PGPASSWORD", ["PASSWORD", "PASS", "PWD"]),
+        new AddressPart("PGUSER", ["USER", "USERNAME", "USER_NAME"]),
+        new AddressPart("PGHOST", ["HOST", "HOSTNAME", "HOST_NAME", "SERVER"]),
+        new AddressPart("PGPORT", ["PORT"]),
+        new AddressPart("PGDATABASE", ["DB", "DATABASE", "DBNAME", "DB_NAME", "DATABASE_NAME", "POSTGRES_NAME"]),
     ];
 
-    private readonly IReadOnlyDictionary<string, string?> own = live.HelperEnvironment;
+    private readonly IReadOnlyDictionary<string, string?> liveVariables = liveDatabase.HelperEnvironment;
 
-    public string? Counterpart(string name, string value, IReadOnlyDictionary<string, string?> scratch)
+    /// <summary>
+    /// Gives the value that an environment variable must have to lead to the scratch database. For example, <c>APP_DB_NAME=shop</c> gets
+    /// the scratch database's name if the live database is called <c>shop</c>.
+    /// </summary>
+    /// <param name="scratchVariables">The variables that lead to the scratch database.</param>
+    /// <returns>The new value, or null if the variable holds neither the live database's address nor a part of that address.</returns>
+    public string? Counterpart(string name, string value, IReadOnlyDictionary<string, string?> scratchVariables)
     {
-        if (value == live.Url || (ConnectionText.IsPostgres(value) && (IsNamedIn(value) || value.Contains("service="))))
+        if (MayBeLiveAddress(value))
         {
-            return scratch["DATABASE_URL"];
+            return scratchVariables["DATABASE_URL"];
         }
 
-        var upper = name.ToUpperInvariant();
-        var part = Array.Find(Parts, known => known.Endings.Any(ending => upper.EndsWith(ending, StringComparison.Ordinal))).Variable;
-        var isLive = part is not null && Topics.Any(upper.Contains) && value == own.GetValueOrDefault(part);
-        return isLive ? scratch.GetValueOrDefault(part!) : null;
-    }
-
-    public bool IsNamedIn(string line)
-    {
-        var name = own["PGDATABASE"]!;
-        return ((string[])[name, Uri.EscapeDataString(name)]).Any(spelling =>
-            line.Split(spelling) is var pieces
-            && Enumerable
-                .Range(1, pieces.Length - 1)
-                .Any(i => !GoesOn(pieces[i]) && ExpectsName(string.Join(spelling, pieces[..i]).ToLowerInvariant()))
-        );
-
-        static bool GoesOn(string rest) => rest is [var next, ..] && (char.IsLetterOrDigit(next) || "_-.${:".Contains(next));
-    }
-
-    /// <summary>Whether a database's name comes next: in a URL, after a keyword or a client's flag, or in a statement about it.</summary>
-    private static bool ExpectsName(string before)
-    {
-        if (before.Split(' ', '"', '\'')[^1].Split("://") is [.., var scheme, var address] && scheme.Contains("postgres"))
+        var libpqVariable = FindMatchingLibpqVariable(name);
+        if (libpqVariable is null)
         {
-            return address.Split('/') is [_, ""] || EndsIn(address, "dbname=");
+            return null;
         }
 
-        var (lead, key) = (before.TrimEnd(' ', '"', '\''), before.TrimEnd(' ', '"', '\'', '=', ':'));
-        return (lead.Length > key.Length && EndsIn(key, "dbname", "database"))
-            || (lead.Length < before.Length && EndsIn(lead, "psql", "--dbname", "\\c", "\\connect", "alter database", "drop database"))
-            || (EndsIn(lead, " -d") && (lead.Contains("psql") || lead.Contains("pg_")));
+        var hasLiveValue = value == liveVariables.GetValueOrDefault(libpqVariable);
+        return hasLiveValue ? scratchVariables.GetValueOrDefault(libpqVariable) : null;
+    }
 
-        static bool EndsIn(string text, params string[] endings) => endings.Any(ending => text.EndsWith(ending, StringComparison.Ordinal));
+    /// <summary>Tells whether a line of text uses the live database's name as the name of a database.</summary>
+    public bool IsNamedIn(string line) => DatabaseNameSearch.IsUsedIn(line, liveVariables["PGDATABASE"]!);
+
+    /// <summary>Finds libpq's variable with the same meaning, such as <c>PGHOST</c> for <c>APP_DB_HOST</c>, or gives null.</summary>
+    private static string? FindMatchingLibpqVariable(string variableName)
+    {
+        var upperCaseName = variableName.ToUpperInvariant();
+        var isAboutDatabase = DatabaseWords.Any(upperCaseName.Contains);
+        if (!isAboutDatabase)
+        {
+            return null;
+        }
+
+        var addressPart = Array.Find(AddressParts, part => part.MatchesEndOf(upperCaseName));
+        return addressPart?.LibpqVariable;
+    }
+
+    private bool MayBeLiveAddress(string value)
+    {
+        if (value == liveDatabase.Url)
+        {
+            return true;
+        }
+
+        // An address that names a service takes its database from a file, and so may lead anywhere.
+        return ConnectionText.IsPostgres(value) && (IsNamedIn(value) || value.Contains("service="));
+    }
+
+    /// <summary>One part of a database's address, such as the host.</summary>
+    /// <param name="LibpqVariable">The variable from which libpq, PostgreSQL's client library, reads this part.</param>
+    /// <param name="NameEndings">How applications usually end the name of their own variable for this part.</param>
+    private sealed record AddressPart(string LibpqVariable, string[] NameEndings)
+    {
+        public bool MatchesEndOf(string variableName) => NameEndings.Any(ending => variableName.EndsWith(ending, StringComparison.Ordinal));
     }
 }

@@ -1,168 +1,198 @@
-using System.Text.RegularExpressions;
 using Wrapper.Postgres.Dialect;
 using Wrapper.Postgres.Syntax;
-using Wrapper.Schemas.Descriptions;
 using Wrapper.Schemas.Replaying;
 
 namespace Wrapper.Postgres.Scratch;
 
 /// <summary>
-/// What the migrations found in the live database, and so must find in a scratch one: the search path and its schemas, the extensions
-/// and default privileges that somebody set up for them, and the settings that decide what a constant means.
+/// What a scratch database needs before migrations can run there as they did in the live database. A scratch database is a throwaway
+/// database in which dbwrap replays migrations to see what schema they produce.
 /// </summary>
-internal sealed partial class ScratchPrerequisites
+/// <remarks>
+/// Migrations often rely on things that an administrator has set up: the search path and its schemas, extensions, default privileges, and
+/// settings such as the time zone. <see cref="Read"/> collects these from the live database. <see cref="ApplySettings"/> and
+/// <see cref="CreateObjects"/> then copy them to the scratch database. What the migrations create by themselves is not copied.
+/// </remarks>
+internal sealed class ScratchPrerequisites
 {
-    private const string Settings = """
-        SELECT name, setting FROM pg_catalog.pg_settings WHERE source NOT IN ('default', 'session') AND name IN ('TimeZone', 'DateStyle',
-          'IntervalStyle', 'default_text_search_config', 'check_function_bodies', 'standard_conforming_strings', 'array_nulls')
-        """;
+    private const string PublicSchema = "public";
 
-    private const string Extensions = """
-        SELECT e.extname, n.nspname, e.oid < pg_catalog.to_regclass($1)::oid
-        FROM pg_catalog.pg_extension e JOIN pg_catalog.pg_namespace n ON n.oid = e.extnamespace WHERE e.oid >= 16384 ORDER BY e.oid
-        """;
+    private static readonly TimeSpan LoginTimeout = TimeSpan.FromSeconds(15);
 
-    /// <summary>Of each schema and extension that a migration creates, whether that fails if it is there already.</summary>
-    private readonly ILookup<string, bool> created;
+    private readonly SourceDatabase source;
+    private readonly MigrationSetupSearch migrations;
 
-    private readonly List<string> settings = [];
-    private readonly List<string> objects = [];
+    /// <summary>The settings to copy, each in the form <c>name = value</c>.</summary>
+    private readonly List<string> settingAssignments = [];
 
-    private ScratchPrerequisites(string migrations) =>
-        created = Creations()
-            .Matches(Comments().Replace(migrations, " "))
-            .ToLookup(
-                match => $"{match.Groups["kind"].Value} {match.Groups["name"].Value}",
-                match => !match.Groups["tolerant"].Success,
-                StringComparer.OrdinalIgnoreCase
-            );
+    /// <summary>The statements that create the schemas, the extensions and the default privileges, in order.</summary>
+    private readonly List<string> setupStatements = [];
 
-    /// <param name="schemasOn">Reads the search path that a session has, or the one that the URL puts in its place.</param>
-    public static ScratchPrerequisites Of(ScratchRequest request, Func<string, IEnumerable<string>> schemasOn)
+    private ScratchPrerequisites(SourceDatabase source)
     {
-        var (original, premises) = (request.Original, new ScratchPrerequisites(request.Original.Migrations.Value));
-        var live = original.Connector with { Database = original.Connector.Route(DatabaseAccess.Write), CreatesDatabase = false };
-
-        // With a spare server, a release can be recorded with no live database at all.
-        _ = request.IsSpare ? live.TryRead(Read) : live.Read(Read);
-        return premises;
-
-        bool Read(IConnection connection) => premises.Read(connection, original, schemasOn);
+        this.source = source;
+        migrations = new MigrationSetupSearch(source.Migrations.Value);
     }
 
-    /// <summary>For a role in one database, which goes before what the role or the database has by itself.</summary>
-    public void Configure(IConnection keeper, string database)
+    /// <summary>Connects to the live database and collects the prerequisites.</summary>
+    /// <param name="searchPathFromUrl">The search path that the live database's URL sets, or null if the URL sets none.</param>
+    public static ScratchPrerequisites Read(ScratchRequest request, string? searchPathFromUrl)
     {
-        foreach (var setting in settings)
+        var source = request.Original;
+        var prerequisites = new ScratchPrerequisites(source);
+
+        // The settings that matter are those of the login that migrates. A missing database must not be created just to read it.
+        var migrationDatabase = source.Connector.Route(DatabaseAccess.Write);
+        var liveConnector = source.Connector with { Database = migrationDatabase, CreatesDatabase = false };
+        if (request.IsSpare)
         {
-            Try(keeper, $"ALTER ROLE SESSION_USER IN DATABASE {database} SET {setting}");
+            // With a separate server for scratch databases, a command such as "dbwrap release" works without any live database.
+            liveConnector.TryRead(Collect);
+        }
+        else
+        {
+            liveConnector.Read(Collect);
+        }
+
+        return prerequisites;
+
+        // The connector takes a function with a result, although the result is not needed here.
+        ScratchPrerequisites Collect(IConnection liveConnection)
+        {
+            prerequisites.CollectFrom(liveConnection, searchPathFromUrl);
+            return prerequisites;
         }
     }
 
-    public void Install(ScratchDatabase scratch, CancellationToken stop)
+    /// <summary>
+    /// Stores the settings for this login's future sessions in one database. A setting for a role in a database takes precedence over the
+    /// settings of the role alone and of the database alone.
+    /// </summary>
+    public void ApplySettings(IConnection connection, string scratchDatabaseName)
     {
-        scratch.WithoutPrerequisites = WithoutUnused;
-        if (objects.Count > 0)
+        foreach (var assignment in settingAssignments)
         {
-            using var session = scratch.Database.Connect(new ConnectRequest(DatabaseAccess.Write, TimeSpan.FromSeconds(15)), stop);
-            objects.ForEach(sql => Try(session, sql));
+            ExecuteIgnoringRefusal(connection, $"ALTER ROLE SESSION_USER IN DATABASE {scratchDatabaseName} SET {assignment}");
         }
     }
 
-    private static void Try(IConnection session, string sql)
+    /// <summary>Creates the schemas, the extensions and the default privileges in the scratch database.</summary>
+    public void CreateObjects(ScratchDatabase scratch, CancellationToken stop)
+    {
+        // What the migrations turn out not to need must not become a part of the expected schema.
+        scratch.WithoutPrerequisites = new UnusedPrerequisiteFilter(migrations).RemoveFrom;
+        if (setupStatements.Count == 0)
+        {
+            return;
+        }
+
+        using var connection = scratch.Database.Connect(new ConnectRequest(DatabaseAccess.Write, LoginTimeout), stop);
+        foreach (var sql in setupStatements)
+        {
+            ExecuteIgnoringRefusal(connection, sql);
+        }
+    }
+
+    private static void ExecuteIgnoringRefusal(IConnection connection, string sql)
     {
         try
         {
-            session.Execute(sql);
+            connection.Execute(sql);
         }
         catch (DatabaseException error) when (error.Kind != DatabaseErrorKind.Unreachable)
         {
-            // This login may not be allowed to. If a migration needs it, the replay says so.
+            // This login may lack the privilege. If a migration really needs the prerequisite, that migration fails and says so.
         }
     }
 
-    [GeneratedRegex(
-        """\bcreate\s+(?<kind>schema|extension)\s+(?<tolerant>if\s+not\s+exists\s+)?(?:\\?"(?<name>[^"\\]+)|(?<name>[\w$]+))""",
-        RegexOptions.IgnoreCase
-    )]
-    private static partial Regex Creations();
-
-    [GeneratedRegex(@"(?:^|\s)(?:--\s|#).*|^--.*|/\*[\s\S]*?\*/", RegexOptions.Multiline)]
-    private static partial Regex Comments();
-
-    [GeneratedRegex(@"\balter\s+default\s+privileges\b", RegexOptions.IgnoreCase)]
-    private static partial Regex SetsDefaultPrivileges();
-
-    private bool Read(IConnection live, SourceDatabase original, Func<string, IEnumerable<string>> schemasOn)
+    private void CollectFrom(IConnection liveConnection, string? searchPathFromUrl)
     {
-        var history = original.Reader.Locate(live).Tables.History;
-        var found = live.ReadAll(
-            new Query("SELECT current_user, pg_catalog.current_setting('search_path')"),
-            new Query("SELECT nspname FROM pg_catalog.pg_namespace WHERE pg_catalog.has_schema_privilege(oid, 'USAGE')"),
-            new Query(Settings),
-            new Query(Extensions, history.Exists ? history.Sql : "pg_class")
-        );
-        var path = schemasOn(found[0][0].Text(1)).Select(name => name == "$user" ? found[0][0].Text(0) : name).ToList();
-        if (original.IsForOthers && path.Contains("public"))
+        // The history is the table of applied migrations. What is older than the history was there before the first migration.
+        var history = source.Reader.Locate(liveConnection).Tables.History;
+        var liveSetup = LiveDatabaseSetup.Read(liveConnection, history, searchPathFromUrl);
+
+        // A result that is meant for other installations, such as a squash of the migrations, must depend on this installation as little as
+        // possible. Such a result takes only the search path, and only if the migrations cannot have used the usual schema.
+        var isForOtherInstallations = source.IsForOthers;
+        if (isForOtherInstallations && liveSetup.SearchPath.Contains(PublicSchema))
         {
-            return false;
+            return;
         }
 
-        settings.Add($"search_path = {string.Join(", ", path.Select(PostgresSyntax.Instance.Literal))}");
-
-        // The history went to the first schema that there was, so any before it came later.
-        var first = original.Reader.TableName.Contains('.', StringComparison.Ordinal) ? 0 : path.IndexOf(history.Schema);
-        foreach (var schema in path.Skip(first).Intersect(found[1].Select(row => row.Text(0))).Where(name => name != "public"))
+        AddSearchPath(liveSetup, history);
+        if (isForOtherInstallations)
         {
-            TryAddSchema(schema);
+            return;
         }
 
-        if (!original.IsForOthers)
+        foreach (var setting in liveSetup.Settings)
         {
-            settings.AddRange(found[2].Select(row => $"{row[0]} = {PostgresSyntax.Instance.Literal(row.Text(1))}"));
-            AddExtensions(found[3]);
-
-            // A migration that sets its own changes the same rows, which then no longer tell what was there.
-            if (history.Exists && !SetsDefaultPrivileges().IsMatch(original.Migrations.Value))
-            {
-                objects.AddRange(DefaultPrivileges.Before(history, live));
-            }
+            settingAssignments.Add($"{setting.Name} = {PostgresSyntax.Instance.Literal(setting.Value)}");
         }
 
-        return true;
+        foreach (var extension in liveSetup.Extensions)
+        {
+            AddExtensionIfNeeded(extension);
+        }
+
+        // A migration that alters default privileges changes the same catalog rows, which then no longer show what was there before.
+        if (history.Exists && !migrations.AltersDefaultPrivileges())
+        {
+            setupStatements.AddRange(LiveDatabaseSetup.ReadInitialDefaultPrivileges(liveConnection, history));
+        }
     }
 
-    private void AddExtensions(IEnumerable<Row> installed)
+    /// <summary>Adds the search path, and those of its schemas that must have existed before the first migration.</summary>
+    private void AddSearchPath(LiveDatabaseSetup liveSetup, TableLocation history)
     {
-        foreach (var (name, schema, isOlderThanHistory) in installed.Select(row => (row.Text(0), row.Text(1), row.Flag(2))))
+        var schemaLiterals = liveSetup.SearchPath.Select(PostgresSyntax.Instance.Literal);
+        settingAssignments.Add($"search_path = {string.Join(", ", schemaLiterals)}");
+
+        // Unless its name includes a schema, the history table was created in the first schema of the path that existed at the time. So
+        // the schemas in front of the history's schema were created later.
+        var hasExplicitSchema = source.Reader.TableName.Contains('.', StringComparison.Ordinal);
+        var historySchemaIndex = liveSetup.SearchPath.IndexOf(history.Schema);
+        var laterSchemaCount = hasExplicitSchema ? 0 : Math.Max(0, historySchemaIndex);
+
+        var initialSchemas = liveSetup.SearchPath.Skip(laterSchemaCount).Intersect(liveSetup.UsableSchemas);
+        foreach (var schema in initialSchemas)
         {
-            if (created[$"extension {name}"].All(isStrict => !isStrict && isOlderThanHistory) && TryAddSchema(schema))
+            if (MayCreateSchemaInAdvance(schema))
             {
-                objects.Add($"CREATE EXTENSION IF NOT EXISTS {PostgresDialect.Quote(name)} SCHEMA {PostgresDialect.Quote(schema)}");
+                AddSchema(schema);
             }
         }
     }
 
-    private bool TryAddSchema(string name)
+    /// <summary>
+    /// Adds an extension that no migration creates. Also adds an extension that was there before the first migration, if the migrations
+    /// only create it with <c>IF NOT EXISTS</c>. That statement did nothing in the live database, and must do nothing in the replay.
+    /// </summary>
+    private void AddExtensionIfNeeded(LiveDatabaseSetup.Extension extension)
     {
-        var isGiven = !created[$"schema {name}"].Contains(true);
-        if (isGiven && name is not ("public" or "pg_catalog"))
+        var isCreatedByMigration = migrations.Creates("extension", extension.Name);
+        var wasCreationSkipped = extension.IsOlderThanHistory && !migrations.CreatesUnconditionally("extension", extension.Name);
+        var isPrerequisite = !isCreatedByMigration || wasCreationSkipped;
+        if (!isPrerequisite || !MayCreateSchemaInAdvance(extension.Schema))
         {
-            objects.Add($"CREATE SCHEMA IF NOT EXISTS {PostgresDialect.Quote(name)}");
+            return;
         }
 
-        return isGiven;
+        AddSchema(extension.Schema);
+        var quotedName = PostgresDialect.Quote(extension.Name);
+        var quotedSchema = PostgresDialect.Quote(extension.Schema);
+        setupStatements.Add($"CREATE EXTENSION IF NOT EXISTS {quotedName} SCHEMA {quotedSchema}");
     }
 
-    /// <summary>That covers what the server's template has brought, too.</summary>
-    private SchemaDescription WithoutUnused(SchemaDescription replay)
-    {
-        bool IsPremise(SchemaObject item, ObjectKind kind) =>
-            item.Kind == kind && item.IsOlderThanHistory && item.Name != "public" && !created.Contains($"{kind.Word()} {item.Name}");
+    /// <summary>Tells whether the migrations still run if the schema exists before them.</summary>
+    private bool MayCreateSchemaInAdvance(string schema) => !migrations.CreatesUnconditionally("schema", schema);
 
-        var needed = replay.Objects.SelectMany(item => item.DependsOn).ToHashSet();
-        var rest = replay.Objects.Where(item => !IsPremise(item, ObjectKind.Extension) || needed.Contains(item.Label)).ToList();
-        var schemas = rest.SelectMany(item => new[] { item.Schema, item[SchemaProperty.InstalledIn]?.Trim('"') }).ToHashSet();
-        return replay.With(rest.Where(item => !IsPremise(item, ObjectKind.Schema) || schemas.Contains(item.Name)));
+    private void AddSchema(string schema)
+    {
+        var existsInEveryDatabase = schema is PublicSchema or "pg_catalog";
+        if (!existsInEveryDatabase)
+        {
+            setupStatements.Add($"CREATE SCHEMA IF NOT EXISTS {PostgresDialect.Quote(schema)}");
+        }
     }
 }

@@ -4,96 +4,134 @@ using Wrapper.Schemas.Replaying;
 namespace Wrapper.Postgres.Scratch;
 
 /// <summary>
-/// A scratch database beside an existing one. Its name holds the process id of a session that stays open for as long as it is in
-/// use, so that a later run can tell what a killed one has left.
+/// Creates and drops a scratch database, which is a throwaway database in which dbwrap replays migrations to see what schema they produce.
+/// The database gets a name such as <c>dbwrap_scratch_4711_0123456789ab</c>, on the same server as an existing database.
 /// </summary>
+/// <remarks>
+/// The connection that creates the database stays open for as long as the database is in use. The number in the name is the id of that
+/// connection's server process. If dbwrap is killed, the process ends. A later run then sees that the database is abandoned, and drops it.
+/// </remarks>
 internal static class TemporaryDatabase
 {
-    private const string Abandoned = """
+    private const int RandomSuffixLength = 12;
+
+    /// <summary>Selects the names of the scratch databases that this login may drop, and whose creating process is gone.</summary>
+    private const string SelectAbandonedDatabases = """
         SELECT datname FROM pg_catalog.pg_database d
         WHERE datname ~ '^dbwrap_scratch_[0-9]+_[0-9a-f]{12}$' AND pg_catalog.pg_has_role(datdba, 'USAGE')
           AND NOT EXISTS (SELECT FROM pg_catalog.pg_stat_activity a WHERE a.pid::text = pg_catalog.split_part(d.datname, '_', 3))
         """;
 
-    private const string StayConnected = """
+    /// <summary>Lets the session be idle, and lets its statements run, for any time. Older servers lack the first setting.</summary>
+    private const string DisableTimeouts = """
         SELECT pg_catalog.set_config(name, '0', false) FROM pg_catalog.pg_settings
         WHERE name IN ('idle_session_timeout', 'statement_timeout')
         """;
 
-    // The server warns of a session that has just ended by itself, as the replay's may have.
-    private const string EndSessions = """
+    /// <summary>
+    /// Ends this login's sessions in the database $1. Warnings are switched off, because the server warns about a session that has just
+    /// ended by itself, as the session of the replay may have.
+    /// </summary>
+    private const string TerminateSessions = """
         SELECT pg_catalog.set_config('client_min_messages', 'error', true), pg_catalog.pg_terminate_backend(pid)
         FROM pg_catalog.pg_stat_activity WHERE datname = $1 AND usename = session_user
         """;
 
-    private static readonly TimeSpan LoginTime = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan LoginTimeout = TimeSpan.FromSeconds(15);
 
-    /// <param name="named">Gives the same server and login with another database.</param>
-    public static ScratchDatabase Create(IDatabase existing, Func<string, IDatabase> named, ScratchPrerequisites premises, CancellationToken stop)
+    /// <summary>Creates a scratch database. Disposing the result drops the database.</summary>
+    /// <param name="existingDatabase">Any database on the server, to which dbwrap connects to create the new database.</param>
+    /// <param name="openByName">Gives the database of that name on the same server, with the same login.</param>
+    public static ScratchDatabase Create(
+        IDatabase existingDatabase,
+        Func<string, IDatabase> openByName,
+        ScratchPrerequisites prerequisites,
+        CancellationToken stop
+    )
     {
         stop.ThrowIfCancellationRequested();
-
-        // A stop signal must not cancel this session, which has the cleaning up to do.
-        var keeper = existing.Connect(new ConnectRequest(DatabaseAccess.Write, LoginTime), CancellationToken.None);
+        var connection = ConnectIgnoringStopSignal(existingDatabase);
         try
         {
-            if (keeper.Lock is ITransactionScopedLock)
+            var isBehindPooler = connection.Lock is ITransactionScopedLock;
+            if (isBehindPooler)
             {
-                throw new DatabaseException(DatabaseErrorKind.PermissionDenied, "a connection pooler leads only to the databases that it knows");
+                const string Problem = "a connection pooler leads only to the databases that it knows";
+                throw new DatabaseException(DatabaseErrorKind.PermissionDenied, Problem);
             }
 
-            var found = keeper.ReadAll(new Query("SELECT pg_catalog.pg_backend_pid()"), new Query(Abandoned), new Query(StayConnected));
-            Sweep(keeper, found[1]);
-            var name = $"dbwrap_scratch_{found[0][0].Text(0)}_{RandomNumberGenerator.GetHexString(12, lowercase: true)}";
-            keeper.Execute($"CREATE DATABASE {name}");
+            var name = CreateWithUniqueName(connection);
 
-            // Names without a schema must end up where they do in the existing database.
-            keeper.Execute($"ALTER DATABASE {name} SET search_path FROM CURRENT");
-            premises.Configure(keeper, name);
-            return new ScratchDatabase(named(name), () => Remove(existing, keeper, name));
+            // An object whose name has no schema must be created in the same schema as it would be in the existing database.
+            connection.Execute($"ALTER DATABASE {name} SET search_path FROM CURRENT");
+            prerequisites.ApplySettings(connection, name);
+            return new ScratchDatabase(openByName(name), () => DropAndDisconnect(connection, existingDatabase, name));
         }
         catch
         {
-            keeper.Dispose();
+            connection.Dispose();
             throw;
         }
     }
 
-    private static void Sweep(IConnection session, IEnumerable<Row> abandoned)
+    /// <summary>Opens a connection that a stop signal does not cancel, because the connection has to clean up after the signal.</summary>
+    private static IConnection ConnectIgnoringStopSignal(IDatabase database) =>
+        database.Connect(new ConnectRequest(DatabaseAccess.Write, LoginTimeout), CancellationToken.None);
+
+    /// <summary>Drops the abandoned scratch databases, creates a new database, and returns its name. The name needs no quotes.</summary>
+    private static string CreateWithUniqueName(IConnection connection)
     {
-        foreach (var row in abandoned)
+        var results = connection.ReadAll(
+            new Query("SELECT pg_catalog.pg_backend_pid()"),
+            new Query(SelectAbandonedDatabases),
+            new Query(DisableTimeouts)
+        );
+        var processId = results[0][0].Text(0);
+        var abandonedNames = results[1].Select(row => row.Text(0));
+        DropAbandoned(connection, abandonedNames);
+
+        var randomSuffix = RandomNumberGenerator.GetHexString(RandomSuffixLength, lowercase: true);
+        var name = $"dbwrap_scratch_{processId}_{randomSuffix}";
+        connection.Execute($"CREATE DATABASE {name}");
+        return name;
+    }
+
+    private static void DropAbandoned(IConnection connection, IEnumerable<string> names)
+    {
+        foreach (var name in names)
         {
             try
             {
-                Drop(session, row.Text(0));
+                Drop(connection, name);
             }
             catch (DatabaseException error) when (error.Kind != DatabaseErrorKind.Unreachable)
             {
-                // Somebody is looking into it. The next run tries again.
+                // Another user is probably connected to the database. The next run tries again.
             }
         }
     }
 
-    private static void Remove(IDatabase existing, IConnection keeper, string name)
+    private static void DropAndDisconnect(IConnection connection, IDatabase existingDatabase, string name)
     {
-        using (keeper)
+        using (connection)
         {
             try
             {
-                Drop(keeper, name);
+                Drop(connection, name);
             }
             catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.Unreachable)
             {
-                using var second = existing.Connect(new ConnectRequest(DatabaseAccess.Write, LoginTime), CancellationToken.None);
-                Drop(second, name);
+                // The connection has broken while it was idle.
+                using var newConnection = ConnectIgnoringStopSignal(existingDatabase);
+                Drop(newConnection, name);
             }
         }
     }
 
-    /// <summary><c>WITH (FORCE)</c> is newer than PostgreSQL 12.</summary>
-    private static void Drop(IConnection session, string name)
+    /// <summary>Ends the database's sessions and drops it. <c>WITH (FORCE)</c> would do both, but PostgreSQL 12 lacks it.</summary>
+    private static void Drop(IConnection connection, string name)
     {
-        session.Execute(EndSessions, name);
-        session.Execute($"DROP DATABASE IF EXISTS {name}");
+        connection.Execute(TerminateSessions, name);
+        connection.Execute($"DROP DATABASE IF EXISTS {name}");
     }
 }

@@ -4,36 +4,91 @@ using Wrapper.Postgres.Protocol;
 
 namespace Wrapper.Postgres.Sessions;
 
-/// <summary>The prepared statements and advisory locks that migrations have left in a session. A rollback undoes neither.</summary>
-/// <param name="Prepared">The name and the text of each.</param>
-/// <param name="Locks">The statement that frees each.</param>
-internal sealed record NonTransactionalSessionState(IReadOnlyList<Row> Prepared, IReadOnlyList<Row> Locks)
+/// <summary>
+/// A snapshot of the prepared statements and the advisory locks that migrations have left in a server session. A rollback undoes neither,
+/// so dbwrap restores them by hand. Otherwise a migration that is tried again would fail with "prepared statement already exists".
+/// </summary>
+/// <remarks>The migration lock is an advisory lock too, but it is never a part of the snapshot.</remarks>
+internal sealed class NonTransactionalSessionState
 {
-    private static readonly Query SelectPrepared = new("SELECT name, statement FROM pg_catalog.pg_prepared_statements WHERE from_sql");
+    /// <summary>Selects the name and the whole PREPARE statement of each statement that was prepared with SQL.</summary>
+    private const string SelectPreparedStatements = "SELECT name, statement FROM pg_catalog.pg_prepared_statements WHERE from_sql";
 
-    public static NonTransactionalSessionState None { get; } = new([], []);
+    private readonly List<PreparedStatement> preparedStatements;
 
-    /// <param name="first">What to run in the same round trip.</param>
-    public static NonTransactionalSessionState Read(TextConnection wire, SessionLock own, params IReadOnlyList<Query> first) =>
-        wire.Read([.. first, SelectPrepared, own.SelectOthers()]) is [.., var prepared, var locks] ? new(prepared, locks) : None;
+    /// <summary>The advisory locks. Each lock is represented by the statement that releases the lock.</summary>
+    private readonly List<string> unlockStatements;
 
-    /// <summary>Makes the session hold these and no others. Call it outside a migration's transaction.</summary>
-    public void Restore(TextConnection wire, SessionLock own, params IReadOnlyList<Query> first)
+    private NonTransactionalSessionState(List<PreparedStatement> preparedStatements, List<string> unlockStatements)
     {
-        var now = Read(wire, own, first);
-        wire.Read([
-            .. Without(now.Prepared, Prepared).Select(row => new Query($"DEALLOCATE {PostgresDialect.Quote(row.Text(0))}")),
-            .. Without(Prepared, now.Prepared).Select(row => new Query(row.Text(1))),
-        ]);
+        this.preparedStatements = preparedStatements;
+        this.unlockStatements = unlockStatements;
+    }
 
-        // A lock is held as many times as it was taken.
-        for (var locks = Without(now.Locks, Locks); locks.Count > 0;)
+    /// <summary>The state of a session in which no migration has run.</summary>
+    public static NonTransactionalSessionState Empty { get; } = new(preparedStatements: [], unlockStatements: []);
+
+    /// <summary>Takes a snapshot of the session.</summary>
+    /// <param name="queriesBefore">Queries of the caller's, which run first in the same round trip.</param>
+    public static NonTransactionalSessionState Read(
+        TextConnection connection,
+        MigrationLockManager lockManager,
+        params IReadOnlyList<Query> queriesBefore
+    )
+    {
+        var selectLocks = lockManager.SelectUnlockStatementsForOtherLocks();
+        var results = connection.ReadAll([.. queriesBefore, new Query(SelectPreparedStatements), selectLocks]);
+        var preparedRows = results[^2];
+        var lockRows = results[^1];
+
+        var preparedStatements = preparedRows.Select(row => new PreparedStatement(Name: row.Text(0), Sql: row.Text(1))).ToList();
+        return new NonTransactionalSessionState(preparedStatements, ToUnlockStatements(lockRows));
+    }
+
+    /// <summary>
+    /// Gives the session exactly the prepared statements of this snapshot, and releases the locks that are not in the snapshot. Call this
+    /// method outside a migration's transaction.
+    /// </summary>
+    /// <param name="queriesBefore">Queries of the caller's, which run first in the first round trip.</param>
+    public void Restore(TextConnection connection, MigrationLockManager lockManager, params IReadOnlyList<Query> queriesBefore)
+    {
+        var currentState = Read(connection, lockManager, queriesBefore);
+        RestorePreparedStatements(connection, currentState.preparedStatements);
+        ReleaseNewLocks(connection, lockManager, currentState.unlockStatements);
+    }
+
+    private static List<string> ToUnlockStatements(IReadOnlyList<Row> lockRows) => lockRows.Select(row => row.Text(0)).ToList();
+
+    private void RestorePreparedStatements(TextConnection connection, List<PreparedStatement> currentStatements)
+    {
+        var newStatements = currentStatements.Except(preparedStatements);
+        var lostStatements = preparedStatements.Except(currentStatements);
+        var deallocateQueries = newStatements.Select(statement => new Query($"DEALLOCATE {PostgresDialect.Quote(statement.Name)}"));
+        var prepareQueries = lostStatements.Select(statement => new Query(statement.Sql));
+        connection.Execute([.. deallocateQueries, .. prepareQueries]);
+    }
+
+    /// <summary>Releases each new lock until the lock is gone. A lock that was taken several times must be released as often.</summary>
+    private void ReleaseNewLocks(TextConnection connection, MigrationLockManager lockManager, List<string> currentUnlockStatements)
+    {
+        var pendingUnlocks = currentUnlockStatements.Except(unlockStatements).ToList();
+        while (pendingUnlocks.Count > 0)
         {
-            var results = wire.Read([.. locks.Select(row => new Query(row.Text(0))), own.SelectOthers()]);
-            locks = results[0][0].Flag(0) ? Without(results[^1], Locks) : [];
+            var unlockQueries = pendingUnlocks.Select(sql => new Query(sql));
+            var results = connection.ReadAll([.. unlockQueries, lockManager.SelectUnlockStatementsForOtherLocks()]);
+
+            // A lock that belongs to a transaction is listed, but cannot be released. Trying again would never end.
+            var wasFirstLockReleased = results[0][0].Flag(0);
+            if (!wasFirstLockReleased)
+            {
+                return;
+            }
+
+            var remainingLockRows = results[^1];
+            pendingUnlocks = ToUnlockStatements(remainingLockRows).Except(unlockStatements).ToList();
         }
     }
 
-    private static List<Row> Without(IReadOnlyList<Row> rows, IReadOnlyList<Row> others) =>
-        [.. rows.Where(row => !others.Any(other => other[0] == row[0] && other[other.Count - 1] == row[row.Count - 1]))];
+    /// <summary>A prepared statement. <paramref name="Sql"/> is the PREPARE statement that has created it.</summary>
+    private sealed record PreparedStatement(string Name, string Sql);
 }

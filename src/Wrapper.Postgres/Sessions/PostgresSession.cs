@@ -9,13 +9,15 @@ namespace Wrapper.Postgres.Sessions;
 /// migrations, whether a migration has changed the session, and whether a commit still has to reach the disk.
 /// </summary>
 /// <remarks>
-/// Setting up and cleaning up cost no round trip of their own. The methods here return the queries, and the caller sends them
-/// together with a migration's statements. Behind a pooler no setting outlives a transaction, so every transaction is set up anew.
+/// Every migration must start in a session that looks new. So the session is set up before a migration, and reset afterwards. Neither costs
+/// a round trip of its own: the <c>Take…Queries</c> methods return the queries and note them as done, and the caller sends them together
+/// with the migration's statements. Behind a pooler no setting outlives a transaction, so every transaction is set up anew.
 /// </remarks>
-/// <param name="isPooled">Whether a transaction pooler stands between dbwrap and the server.</param>
+/// <param name="isPooled">Whether a transaction pooler such as PgBouncer stands between dbwrap and the server.</param>
 internal sealed class PostgresSession(Engine engine, TextConnection connection, PostgresAddress address, bool isPooled) : ISqlSession
 {
-    private static readonly Query DeferDurability = new("SET LOCAL synchronous_commit = off");
+    /// <summary>Lets the transaction's commit return before it is on the disk, which makes many small migrations much faster.</summary>
+    private static readonly Query SkipWaitForDisk = new("SET LOCAL synchronous_commit = off");
 
     private bool isSetUp;
     private bool hasCommitsNotOnDisk;
@@ -26,110 +28,124 @@ internal sealed class PostgresSession(Engine engine, TextConnection connection, 
 
     public bool IsPooled => isPooled;
 
-    public SessionLock Lock { get; } = new(connection, isPooled);
+    public MigrationLockManager LockManager { get; } = new(connection, isPooled);
 
-    /// <summary>Whether a migration has run in the session since the session was last cleaned.</summary>
-    public bool IsTouched { get; set; }
+    /// <summary>Whether statements of a migration have run since the session was last reset.</summary>
+    public bool NeedsReset { get; set; }
 
-    /// <summary>Whether a migration has changed the settings with which sessions start, so that this session is out of date.</summary>
-    public bool HasStaleDefaults { get; set; }
+    /// <summary>
+    /// Whether a new session would differ from this session even after a reset, for example after <c>ALTER DATABASE … SET</c>. The next
+    /// migration then has to run on a new connection.
+    /// </summary>
+    public bool NeedsNewConnection { get; set; }
 
+    /// <summary>Runs dbwrap's own queries outside a migration's transaction.</summary>
     public IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries)
     {
         try
         {
-            return connection.Read(queries);
+            return connection.ReadAll(queries);
         }
-        catch (DatabaseException) when (Lock.IsHeldByTransaction)
+        catch (DatabaseException) when (LockManager.IsHeldByTransaction)
         {
-            // The error has aborted the transaction that holds the lock. The rollback opens a new transaction.
-            Lock.RollBack();
+            // The error has aborted the transaction that holds the migration lock. The rollback opens a new transaction.
+            LockManager.RollBack();
             throw;
         }
     }
 
-    /// <summary>Throws <see cref="DatabaseErrorKind.StartOver"/> if the next migration needs a new connection.</summary>
-    public void RequireUsable()
+    /// <summary>Throws <see cref="DatabaseErrorKind.StartOver"/> if the next migration must not run on this connection.</summary>
+    public void ThrowIfUnusable()
     {
-        Lock.Require();
-        if (HasStaleDefaults)
+        LockManager.ThrowIfLost();
+        if (NeedsNewConnection)
         {
             Flush();
             throw new DatabaseException(DatabaseErrorKind.StartOver, "a migration changed the settings of new sessions");
         }
     }
 
-    /// <summary>Gives the queries that set the session up for a migration, if it needs any. The caller must send them.</summary>
+    /// <summary>Gives the queries that set the session up for a migration, if the session needs any. The caller must send them.</summary>
     public List<Query> TakeSetUpQueries(TimeSpan ddlLockTimeout)
     {
-        var queries = isSetUp ? [] : SessionState.SetUp(address, connection.ServerMajor, ddlLockTimeout, local: isPooled);
+        var queries = isSetUp ? [] : SessionQueries.SetUp(address, connection.ServerMajor, ddlLockTimeout, isForOneTransaction: isPooled);
         isSetUp = !isPooled;
         return queries;
     }
 
-    /// <summary>Gives the session a migration's search path, so that dbwrap finds a name where the migration would find it.</summary>
-    public void SetUpForLookup()
+    /// <summary>Gives the session a migration's search path, so that dbwrap finds a name where the migration would find the name.</summary>
+    public void UseMigrationSearchPath()
     {
         if (!isSetUp)
         {
-            connection.Read(SessionState.SetUp(address, connection.ServerMajor, TimeSpan.Zero, local: false));
+            var queries = SessionQueries.SetUp(address, connection.ServerMajor, ddlLockTimeout: TimeSpan.Zero, isForOneTransaction: false);
+            connection.Execute(queries);
         }
     }
 
-    /// <summary>Gives the queries that clean the session. The caller must send them.</summary>
+    /// <summary>Gives the queries that reset the session. The caller must send them.</summary>
     /// <param name="script">The file that has just run, or null if that is not known.</param>
     public List<Query> TakeResetQueries(SqlScript? script)
     {
         isSetUp = false;
-        IsTouched = false;
-        var queries = SessionState.Reset(isPooled ? script : null);
-        if (Lock.IsHeldBySession)
+        NeedsReset = false;
+
+        // A pooler keeps prepared statements of its own in the server session, so they are removed only if the file may have added some.
+        var removesPreparedStatements = !isPooled || script is null || SessionChangeDetector.MayCreateCursorOrPreparedStatement(script);
+        var queries = SessionQueries.Reset(removesPreparedStatements);
+        if (LockManager.IsHeldBySession)
         {
-            queries.AddRange(SessionLock.HolderSettings(connection.ServerMajor));
+            // The reset also undoes the settings that the holder of the migration lock needs.
+            queries.AddRange(MigrationLockManager.BuildHolderSettings(connection.ServerMajor));
         }
 
         return queries;
     }
 
-    /// <summary>Cleans the session now. Behind a pooler every transaction has cleaned up after itself.</summary>
+    /// <summary>Resets the session now. Behind a pooler there is nothing to do, because every transaction ends with a reset.</summary>
     public void Reset()
     {
         if (!isPooled)
         {
-            NonTransactionalSessionState.None.Restore(connection, Lock, TakeResetQueries(script: null));
+            var resetQueries = TakeResetQueries(script: null);
+            NonTransactionalSessionState.Empty.Restore(connection, LockManager, resetQueries);
         }
     }
 
     /// <summary>Runs dbwrap's own writes as the login's own role, in one transaction that waits for the disk.</summary>
     public void Write(params IReadOnlyList<Query> queries)
     {
-        Lock.Require();
-        Query[] begin = Lock.IsHeldByTransaction ? [] : [new Query("BEGIN")];
+        LockManager.ThrowIfLost();
+
+        // Behind a pooler, the transaction that holds the migration lock is open already.
+        Query[] beginQueries = LockManager.IsHeldByTransaction ? [] : [new Query("BEGIN")];
         try
         {
-            Commit([.. begin, .. SessionState.ActAsLogin(), .. queries], waitsForDisk: true);
+            Commit([.. beginQueries, .. SessionQueries.ActAsLogin(), .. queries], waitsForDisk: true);
         }
         catch (DatabaseException)
         {
-            Lock.RollBack();
+            LockManager.RollBack();
             throw;
         }
     }
 
-    /// <summary>Sends the last queries of the open transaction, and commits.</summary>
+    /// <summary>Sends the last queries of the open transaction and the COMMIT in one round trip.</summary>
     public void Commit(IReadOnlyList<Query> lastQueries, bool waitsForDisk)
     {
-        Lock.Commit(waitsForDisk ? lastQueries : [.. lastQueries, DeferDurability]);
+        IReadOnlyList<Query> queries = waitsForDisk ? lastQueries : [.. lastQueries, SkipWaitForDisk];
+        LockManager.Commit(queries);
         hasCommitsNotOnDisk = !waitsForDisk;
     }
 
     /// <summary>
-    /// Gives the queries that commit without waiting for the disk. The caller must send them. This is not possible behind a pooler.
+    /// Gives the last queries of the open transaction, followed by a commit that does not wait for the disk. The caller must send them.
+    /// Do not use this method behind a pooler, where a commit has to take the migration lock again.
     /// </summary>
     public List<Query> TakeCommitQueries(IEnumerable<Query> lastQueries)
     {
         hasCommitsNotOnDisk = true;
-        return [.. lastQueries, DeferDurability, new Query("COMMIT")];
+        return [.. lastQueries, SkipWaitForDisk, new Query("COMMIT")];
     }
 
     /// <summary>Waits until all earlier commits are on the disk.</summary>
@@ -137,31 +153,32 @@ internal sealed class PostgresSession(Engine engine, TextConnection connection, 
     {
         if (hasCommitsNotOnDisk)
         {
-            // A commit that waits for the disk covers all earlier commits. It waits only if its transaction has been given an id.
+            // A commit that waits for the disk covers all earlier commits. A commit waits only if its transaction has been given an id.
             Write(new Query("SELECT pg_catalog.txid_current()"));
         }
     }
 
-    /// <param name="undidSetUp">Whether the transaction contained the queries that set the session up.</param>
-    public void RollBack(bool undidSetUp)
+    /// <summary>Rolls a migration's transaction back.</summary>
+    /// <param name="undoesSetUp">Whether the transaction contains the queries that set the session up.</param>
+    public void RollBack(bool undoesSetUp)
     {
-        isSetUp = !isPooled && !undidSetUp;
+        isSetUp = !isPooled && !undoesSetUp;
 
-        // The transaction may also have contained the queries that clean the session.
-        IsTouched = true;
-        Lock.RollBack();
+        // The transaction may also have contained the queries that reset the session.
+        NeedsReset = true;
+        LockManager.RollBack();
     }
 
-    /// <summary>Deals with what statements have left in the session although they were rolled back.</summary>
+    /// <summary>Cleans up what statements have left in the session although they were rolled back.</summary>
     /// <param name="stateToRestore">What the session held before the statements, or null to keep what they have left.</param>
-    public void AfterRollback(SqlScript script, IReadOnlyList<Statement> statements, NonTransactionalSessionState? stateToRestore)
+    public void CleanUpAfterRollback(SqlScript script, IReadOnlyList<Statement> statements, NonTransactionalSessionState? stateToRestore)
     {
         try
         {
-            AfterStatements(script, statements, isFileOver: false);
-            if (!isPooled || SessionState.MayPrepare(script))
+            ReacquireLockIfReleased(script, statements);
+            if (!isPooled || SessionChangeDetector.MayCreateCursorOrPreparedStatement(script))
             {
-                stateToRestore?.Restore(connection, Lock);
+                stateToRestore?.Restore(connection, LockManager);
             }
         }
         catch (DatabaseException)
@@ -170,32 +187,40 @@ internal sealed class PostgresSession(Engine engine, TextConnection connection, 
         }
     }
 
-    /// <summary>Deals with statements that have released the migration lock, taken other locks, or changed the defaults.</summary>
-    public void AfterStatements(SqlScript script, IReadOnlyList<Statement> statements, bool isFileOver)
+    /// <summary>Takes the migration lock again if one of the statements that have just run may have released the lock.</summary>
+    public void ReacquireLockIfReleased(SqlScript script, IReadOnlyList<Statement> statements)
     {
-        if (Lock.IsHeldBySession && statements.Any(statement => SessionState.FreesLocks(script, statement)))
-        {
-            if (statements.Any(statement => script.Read(statement).Is("DISCARD")))
-            {
-                isSetUp = false;
-            }
-
-            Lock.TakeAgain();
-        }
-
-        if (!isFileOver || isPooled)
+        if (!LockManager.IsHeldBySession || !statements.Any(statement => SessionChangeDetector.MayReleaseAllLocks(script, statement)))
         {
             return;
         }
 
-        if (statements.Count > 0 && SessionState.MayTakeLocks(script))
+        if (statements.Any(statement => SessionChangeDetector.IsDiscard(script, statement)))
         {
-            NonTransactionalSessionState.None.Restore(connection, Lock);
+            isSetUp = false;
         }
 
-        if (script.Statements.Any(statement => SessionState.ChangesDefaults(script, statement)))
+        LockManager.Reacquire();
+    }
+
+    /// <summary>Deals with the effects of a finished file that a reset does not undo: advisory locks, and new default settings.</summary>
+    /// <param name="lastStatements">Statements that the file's last transaction has run.</param>
+    public void CleanUpAfterFile(SqlScript script, IReadOnlyList<Statement> lastStatements)
+    {
+        // Behind a pooler the server session is shared with other clients, and a new connection would not give a new session.
+        if (isPooled)
         {
-            HasStaleDefaults = true;
+            return;
+        }
+
+        if (lastStatements.Count > 0 && SessionChangeDetector.MayTakeAdvisoryLocks(script))
+        {
+            NonTransactionalSessionState.Empty.Restore(connection, LockManager);
+        }
+
+        if (script.Statements.Any(statement => SessionChangeDetector.ChangesDefaultSettings(script, statement)))
+        {
+            NeedsNewConnection = true;
         }
     }
 }

@@ -2,10 +2,35 @@ using Wrapper.Postgres.Protocol;
 
 namespace Wrapper.Postgres.Sessions;
 
-/// <summary>Lifts the session's <c>lock_timeout</c> until it is disposed, for work that waits for others without holding them up.</summary>
-internal sealed class UnlimitedLockWait(TextConnection wire) : IDisposable
+/// <summary>
+/// Switches the session's <c>lock_timeout</c> off until this object is disposed. dbwrap normally limits the wait for a lock, because the
+/// application's queries queue up behind a waiting statement. A statement such as <c>DROP INDEX CONCURRENTLY</c> holds nobody up while it
+/// waits, so such a statement needs no limit.
+/// </summary>
+internal sealed class UnlimitedLockWait : IDisposable
 {
-    private readonly string before = wire.Read([new("SHOW lock_timeout"), new("SET lock_timeout = 0")])[0][0].Text(0);
+    private readonly TextConnection connection;
+    private readonly string previousTimeout;
 
-    public void Dispose() => wire.Read(wire.IsOpen ? [new("SELECT pg_catalog.set_config('lock_timeout', $1, false)", before)] : []);
+    private UnlimitedLockWait(TextConnection connection, string previousTimeout)
+    {
+        this.connection = connection;
+        this.previousTimeout = previousTimeout;
+    }
+
+    public static UnlimitedLockWait Begin(TextConnection connection)
+    {
+        var results = connection.ReadAll([new Query("SHOW lock_timeout"), new Query("SET lock_timeout = 0")]);
+        var previousTimeout = results[0][0].Text(0);
+        return new UnlimitedLockWait(connection, previousTimeout);
+    }
+
+    /// <summary>Restores the previous timeout. On a closed connection, the attempt would only hide the error that closed it.</summary>
+    public void Dispose()
+    {
+        if (connection.IsOpen)
+        {
+            connection.Execute(new Query("SELECT pg_catalog.set_config('lock_timeout', $1, false)", previousTimeout));
+        }
+    }
 }

@@ -4,21 +4,45 @@ using Wrapper.Postgres.Sessions;
 
 namespace Wrapper.Postgres.State;
 
-/// <summary>Finds and writes the history table and the journal on a PostgreSQL connection.</summary>
+/// <summary>
+/// Finds and writes the state tables on a PostgreSQL connection. The state tables are the history, which lists the applied migrations, and
+/// the journal (<c>dbwrap_log</c>), which records every attempt.
+/// </summary>
+/// <param name="login">The role with which the session has logged in.</param>
 internal sealed class PostgresStateStore(PostgresSession session, StateLocator locator, string login) : IStateStore
 {
     public IStateTablePrivileges Privileges => new PostgresStateTablePrivileges(session, login);
 
     public StateTables Locate(string historyTable) => locator.Locate(historyTable);
 
-    public IReadOnlyList<StateTables> LocateAtDefaultPlaces(IReadOnlyList<string> historyTables) => locator.Glance(historyTables);
+    public IReadOnlyList<StateTables> LocateAtDefaultPlaces(IReadOnlyList<string> historyTables) =>
+        locator.LocateAtDefaultPlaces(historyTables);
 
+    /// <summary>
+    /// Moves the sequence of each state table's id column past the highest id. The rows may have been copied from another database without
+    /// their sequence, and the next insert would then fail.
+    /// </summary>
+    /// <param name="alongside">Queries of the caller's, which are sent in the same round trip.</param>
+    /// <returns>The rows of each of the caller's queries.</returns>
     public IReadOnlyList<IReadOnlyList<Row>> PrepareForWriting(StateTables tables, IReadOnlyList<Query> alongside)
     {
-        var results = session.ReadAll([.. alongside, .. AdvanceIdSequence(tables.Journal), .. AdvanceIdSequence(tables.History)]);
+        var queries = new List<Query>(alongside);
+        TableLocation[] stateTables = [tables.Journal, tables.History];
+        foreach (var table in stateTables)
+        {
+            // The second name is that of DbUp's id column.
+            var idColumn = table.Columns.FirstOrDefault(column => column is "id" or "schemaversionsid");
+            if (idColumn is not null)
+            {
+                queries.Add(BuildAdvanceSequenceQuery(table, idColumn));
+            }
+        }
+
+        var results = session.ReadAll(queries);
         return results.Take(alongside.Count).ToList();
     }
 
+    /// <summary>Puts a CREATE SCHEMA in front of the statements if the schema of the new object does not exist.</summary>
     public IReadOnlyList<Query> PlanCreation(TableLocation location, IReadOnlyList<Query> createStatements)
     {
         // CREATE SCHEMA IF NOT EXISTS would need the privilege to create a schema even where the schema exists.
@@ -27,47 +51,42 @@ internal sealed class PostgresStateStore(PostgresSession session, StateLocator l
             return createStatements;
         }
 
-        return [new Query($"CREATE SCHEMA {PostgresDialect.Quote(location.Schema)}"), .. createStatements];
+        var createSchema = new Query($"CREATE SCHEMA {PostgresDialect.Quote(location.Schema)}");
+        return [createSchema, .. createStatements];
     }
 
+    /// <summary>Runs dbwrap's own writes in one transaction, and returns when that transaction is on the disk.</summary>
     public void Write(params IReadOnlyList<Query> queries)
     {
         try
         {
             session.Write(queries);
         }
-        catch (DatabaseException error) when (PostgresErrors.LacksCharacter(error) && queries.Any(HasDisplayTextBeyondAscii))
+        catch (DatabaseException error) when (CommandErrors.IsUntranslatableCharacter(error) && queries.Any(HasDisplayTextBeyondAscii))
         {
-            // The database's encoding lacks a letter. A record with a question mark in its message is better than no record.
-            session.Write(queries.Select(WithDisplayTextInAscii).ToList());
+            // The database's encoding lacks a letter of a text that only people read, such as an error message. A record with a question
+            // mark in its message is better than no record.
+            var asciiQueries = queries.Select(ConvertDisplayTextToAscii).ToList();
+            session.Write(asciiQueries);
         }
     }
 
-    /// <summary>
-    /// Gives the query that moves the sequence of a table's id column past the highest id. The rows may have been copied from another
-    /// database without their sequence. There is no query for a table without such a column.
-    /// </summary>
-    private static Query[] AdvanceIdSequence(TableLocation table)
+    /// <summary>Writes the query that sets the sequence of an id column to the highest id, if the sequence is behind.</summary>
+    private static Query BuildAdvanceSequenceQuery(TableLocation table, string idColumn)
     {
-        var idColumn = table.Columns.FirstOrDefault(column => column is "id" or "schemaversionsid");
-        if (idColumn is null)
-        {
-            return [];
-        }
-
         // Only CASE guarantees that the privileges are tested first. The login may lack them, and the column may have no sequence.
-        var text = $"""
+        var sql = $"""
             SELECT CASE WHEN has_sequence_privilege(counter, 'UPDATE') AND has_sequence_privilege(counter, 'SELECT, USAGE') THEN
               (SELECT pg_catalog.setval(counter, max({idColumn}::text::bigint)) FROM {table.Sql}
                HAVING max({idColumn}::text::bigint) > coalesce(pg_catalog.pg_sequence_last_value(counter::regclass), 0)) END
             FROM pg_catalog.pg_get_serial_sequence($1, '{idColumn}') AS counter
             """;
-        return [new Query(text, table.Sql)];
+        return new Query(sql, table.Sql);
     }
 
     private static bool HasDisplayTextBeyondAscii(Query query) => query.Arguments.OfType<DisplayText>().Any(text => text != text.InAscii());
 
-    private static Query WithDisplayTextInAscii(Query query)
+    private static Query ConvertDisplayTextToAscii(Query query)
     {
         var arguments = Array.ConvertAll(query.Arguments, argument => argument is DisplayText text ? text.InAscii() : argument);
         return query with { Arguments = arguments };

@@ -2,17 +2,25 @@ using Wrapper.Postgres.Dialect;
 
 namespace Wrapper.Postgres.State;
 
-/// <summary>Writes the statements that decide which PostgreSQL roles own and may use the history table and the journal.</summary>
-/// <param name="ownLogin">The role with which this session has logged in.</param>
-internal sealed class PostgresStateTablePrivileges(ISqlSession session, string ownLogin) : IStateTablePrivileges
+/// <summary>
+/// Writes the statements that decide which PostgreSQL roles own and may use the state tables. The state tables are the history, which lists
+/// the applied migrations, and the journal (<c>dbwrap_log</c>). This matters when the application has another login than the migrations.
+/// </summary>
+/// <param name="sessionLogin">The role with which this session has logged in.</param>
+internal sealed class PostgresStateTablePrivileges(ISqlSession session, string sessionLogin) : IStateTablePrivileges
 {
-    // dbwrap goes on writing its rows as the login, so a table changes its owner only if the login inherits the new owner's rights.
+    /// <summary>
+    /// Selects the statement that makes the current role the owner of the table $2 in the schema $1. The query gives no row unless the
+    /// login owns the table and has switched to another role. dbwrap goes on writing its rows as the login, so the login must also inherit
+    /// the rights of the new owner.
+    /// </summary>
     private const string SelectTransferStatement = """
         SELECT format('ALTER TABLE %I.%I OWNER TO %I', schemaname, tablename, current_user) FROM pg_catalog.pg_tables
         WHERE schemaname = $1 AND tablename = $2 AND tableowner = session_user AND tableowner <> current_user
           AND pg_has_role(session_user, current_user, 'USAGE') AND has_schema_privilege(schemaname, 'CREATE')
         """;
 
+    /// <summary>Gives the grants that let another login read a new table. There are none if no such other login exists.</summary>
     public IReadOnlyList<Query> PlanReadAccess(TableLocation table, string login)
     {
         var otherRoles = session.Read("SELECT 1 FROM pg_catalog.pg_roles WHERE rolname = $1 AND rolname <> current_user", login);
@@ -22,7 +30,7 @@ internal sealed class PostgresStateTablePrivileges(ISqlSession session, string o
         }
 
         var role = PostgresDialect.Quote(login);
-        var grants = new List<Query> { new($"GRANT SELECT ON {table.Sql} TO {role}") };
+        List<Query> grants = [new Query($"GRANT SELECT ON {table.Sql} TO {role}")];
 
         // A schema that does not exist yet is created together with the table, and would be closed to the other login.
         if (!StateLocator.SchemaExists(session, table.Schema))
@@ -33,21 +41,25 @@ internal sealed class PostgresStateTablePrivileges(ISqlSession session, string o
         return grants;
     }
 
+    /// <summary>Gives the statements that hand the state tables to the role that a script has chosen with <c>SET ROLE</c>.</summary>
     public IReadOnlyList<Query> PlanTransferToCurrentRole(StateTables tables)
     {
         var results = session.ReadAll(
             new Query(SelectTransferStatement, tables.History.Schema, tables.History.Name),
             new Query(SelectTransferStatement, tables.Journal.Schema, tables.Journal.Name)
         );
-        return results.SelectMany(rows => rows).Select(row => new Query(row.Text(0))).ToList();
+        var statementRows = results.SelectMany(rows => rows);
+        return statementRows.Select(row => new Query(row.Text(0))).ToList();
     }
 
+    /// <summary>Writes the GRANT that an error message suggests when this session's login may not use the tables.</summary>
     public string SuggestGrant(IReadOnlyList<TableLocation> tables, DatabaseAccess access)
     {
         var privileges = access == DatabaseAccess.Write ? "SELECT, INSERT, UPDATE, DELETE" : "SELECT";
         var tableNames = string.Join(", ", tables.Select(table => table.Sql));
-        return $"GRANT {privileges} ON {tableNames} TO {PostgresDialect.Quote(ownLogin)};";
+        return $"GRANT {privileges} ON {tableNames} TO {PostgresDialect.Quote(sessionLogin)};";
     }
 
+    /// <summary>Writes the statement that an error message suggests when row security hides rows of a table from the login.</summary>
     public string SuggestShowingAllRows(TableLocation table) => $"CREATE POLICY dbwrap ON {table.Sql} FOR SELECT USING (true);";
 }

@@ -3,137 +3,236 @@ using Wrapper.Postgres.Dialect;
 
 namespace Wrapper.Postgres.State;
 
-/// <summary>Finds the state tables, wherever a migration has since pointed the search path.</summary>
-/// <param name="currentSchema">That of a new session: the first on its search path that exists and that the login may use.</param>
-internal sealed class StateLocator(ISqlSession session, PostgresAddress address, string database, string? currentSchema, string searchPath)
+/// <summary>
+/// Finds out in which schema the state tables are. The state tables are the history, which lists the applied migrations, and the journal
+/// (<c>dbwrap_log</c>), which is always in the same schema as the history.
+/// </summary>
+/// <remarks>
+/// If the user has chosen a schema, in the table's name or in the URL, only that schema counts. Otherwise the history is expected in the
+/// session's current schema. But a migration may have changed the search path since the history was created. Overlooking the history would
+/// make dbwrap run all migrations again, so the rest of the search path and the schema <c>public</c> are searched too.
+/// </remarks>
+/// <param name="currentSchema">
+/// The current schema of a new session, which is the first schema on the search path that exists and that the login may use. It is null if
+/// the search path has no such schema.
+/// </param>
+/// <param name="searchPath">The value of <c>search_path</c> in a new session.</param>
+internal sealed class StateLocator(
+    ISqlSession session,
+    PostgresAddress address,
+    string databaseName,
+    string? currentSchema,
+    string searchPath
+)
 {
-    private const string Elsewhere = """
+    private const string PublicSchema = "public";
+
+    /// <summary>
+    /// Selects the tables and views with the name $1 on the search path and in <c>public</c>. Each row has the schema, and whether this
+    /// login owns the table. The login's own tables come first, in the order of the search path.
+    /// </summary>
+    private const string SelectTablesOnSearchPath = """
         SELECT n.nspname, pg_catalog.pg_get_userbyid(c.relowner) = current_user
         FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
         WHERE c.relname = $1 AND c.relkind IN ('r', 'p', 'v') AND n.nspname = ANY (pg_catalog.current_schemas(false) || 'public'::name)
         ORDER BY 2 DESC, array_position(pg_catalog.current_schemas(false), n.nspname)
         """;
 
-    private (List<string> Names, IReadOnlyList<IReadOnlyList<Row>> Columns)? learnt;
-    private bool hasMissed;
+    private readonly TableColumnReader columnReader = new(session);
 
-    /// <summary>The schema that the search path begins with, if no schema on it can be used.</summary>
-    private string? Missing =>
-        currentSchema is null ? PostgresAddress.Schemas(searchPath).FirstOrDefault(name => name is not ("$user" or "")) : null;
-
-    /// <summary>The columns of a table in the current schema. It cannot fail, so it may be sent before anything is known.</summary>
-    public static Query SelectAtHome(string table) =>
-        new(Columns("pg_catalog.textcat(pg_catalog.quote_ident(current_schema()), $1)"), $".{PostgresDialect.Quote(table)}");
+    /// <summary>Whether the last call of <see cref="Locate"/> had to search the search path. The next call probably has to too.</summary>
+    private bool didLastCallSearchPath;
 
     public static bool SchemaExists(ISqlSession session, string schema) =>
         session.Read("SELECT 1 FROM pg_catalog.pg_namespace WHERE nspname = $1", schema).Count > 0;
 
-    /// <summary>Takes the columns that tables of the current schema have just been seen with. They serve the next look alone.</summary>
-    public void Learn(IEnumerable<string> tables, IReadOnlyList<IReadOnlyList<Row>> columns) =>
-        learnt = currentSchema is null ? null : ([.. tables.Select(table => At(currentSchema, table).Sql)], columns);
-
-    public IReadOnlyList<StateTables> Glance(IReadOnlyList<string> historyTables)
+    /// <summary>Lets the next search use results of <see cref="TableColumnReader.SelectColumnsInCurrentSchema"/>.</summary>
+    /// <param name="results">The rows for each table, in the order of the names.</param>
+    public void StorePrefetchedColumns(IEnumerable<string> tableNames, IReadOnlyList<IReadOnlyList<Row>> results)
     {
-        var places = historyTables.Select(Split).ToList();
-        var found = FindIn([.. places.Select(place => (place.Named ?? currentSchema ?? "public", place.Name))]);
-        return [.. found.Zip(places, (tables, place) => place.Named is null ? DoubtIfAstray(tables) : tables)];
+        if (currentSchema is not null)
+        {
+            var tables = tableNames.Select(tableName => CreateLocation(currentSchema, tableName));
+            columnReader.StorePrefetched(tables, results);
+        }
     }
 
+    /// <summary>Searches for a history table and its journal. If none is found, the result says where they would be created.</summary>
+    /// <param name="historyTable">The name of the history table, as <c>name</c> or as <c>schema.name</c>.</param>
     public StateTables Locate(string historyTable)
     {
-        var (named, name) = Split(historyTable);
-        var found = hasMissed && named is null && currentSchema is not null ? AskAllAtOnce(currentSchema, name) : null;
-        var atHome = Glance([historyTable])[0];
-        hasMissed = !atHome.History.Exists && named is null;
-        if (!hasMissed)
+        var historyName = ParseName(historyTable);
+        var maySearchPath = historyName.ChosenSchema is null;
+
+        // On a new database the history is missing every time. Sending the search together with the first read saves a round trip.
+        List<TableOnPath>? tablesOnPath = null;
+        if (didLastCallSearchPath && maySearchPath && currentSchema is not null)
         {
-            return atHome;
+            tablesOnPath = SearchPathAndPrefetchColumns(currentSchema, historyName.Table);
         }
 
-        // Another login's table further down the path may be another application's history.
-        found ??= session.Read(Elsewhere, name);
-        return found is [var first, ..] && first.Flag(1)
-            ? FindIn((first.Text(0), name))[0]
-            : atHome with
-            {
-                Searched = [atHome.History.Schema, .. PostgresAddress.Schemas(searchPath), "public"],
-                Further = [.. found.Select(row => FindIn((row.Text(0), name))[0])],
-            };
+        var atDefaultPlace = LocateAtDefaultPlaces([historyTable])[0];
+        var mustSearchPath = maySearchPath && !atDefaultPlace.History.Exists;
+        didLastCallSearchPath = mustSearchPath;
+        if (!mustSearchPath)
+        {
+            return atDefaultPlace;
+        }
+
+        tablesOnPath ??= ToTablesOnPath(session.Read(SelectTablesOnSearchPath, historyName.Table));
+        return ChooseAmong(tablesOnPath, historyName.Table, atDefaultPlace);
     }
 
-    // No join: planning one costs a new session milliseconds, on every start.
-    private static string Columns(string table) =>
-        $"""
-        SELECT attname, pg_catalog.row_security_active(attrelid) FROM pg_catalog.pg_attribute
-        WHERE attrelid = pg_catalog.to_regclass({table})::oid AND attnum > 0::int2 AND NOT attisdropped
-        """;
-
-    /// <summary>On a new database each look misses, and would take a second round trip.</summary>
-    private IReadOnlyList<Row> AskAllAtOnce(string home, string history)
+    /// <summary>Looks for several history tables at once, each only in the schema in which it would be created.</summary>
+    public IReadOnlyList<StateTables> LocateAtDefaultPlaces(IReadOnlyList<string> historyTables)
     {
-        string[] tables = [history, StateTables.JournalName];
-        var answers = session.ReadAll([.. tables.Select(table => new Query(Columns("$1"), At(home, table).Sql)), new(Elsewhere, history)]);
-        Learn(tables, answers);
-        return answers[^1];
+        var historyNames = historyTables.Select(ParseName).ToList();
+        var candidates = historyNames.ConvertAll(name => CreateCandidate(name.ChosenSchema ?? currentSchema ?? PublicSchema, name.Table));
+        var results = ReadCandidates(candidates);
+        for (var index = 0; index < results.Count; index++)
+        {
+            if (historyNames[index].ChosenSchema is null)
+            {
+                results[index] = AddDoubtIfSearchPathIsUnusable(results[index]);
+            }
+        }
+
+        return results;
     }
 
-    private TableLocation At(string schema, string table) => new(session.Engine, database, schema, table, []);
+    private static List<TableOnPath> ToTablesOnPath(IReadOnlyList<Row> rows) =>
+        rows.Select(row => new TableOnPath(Schema: row.Text(0), IsOwnedByLogin: row.Flag(1))).ToList();
 
-    private (string? Named, string Name) Split(string historyTable) =>
-        historyTable.Split('.', 2) is [var left, var right]
-            ? (left.Trim('"'), right.Trim('"'))
-            : (address.Schema ?? (address.OptionsSetSearchPath ? currentSchema ?? Missing : null), historyTable);
-
-    private StateTables DoubtIfAstray(StateTables atHome) =>
-        Missing is not { } missing || atHome.History is not { Exists: true, Name: var name }
-            ? atHome
-            : atHome with
-            {
-                Doubt = new WrapperException(
-                    ExitCode.Unfit,
-                    $"The search path leads to the schema {missing}, which does not exist or is closed to this login. "
-                        + $"There is no telling whether public.{name} is its history.",
-                    $"Add schema={missing} to the URL to migrate that schema, or pass --table public.{name} if that is the history."
-                ),
-            };
-
-    private List<StateTables> FindIn(params IReadOnlyList<(string Schema, string Name)> places)
+    private HistoryName ParseName(string historyTable)
     {
-        var working = address.Schema ?? currentSchema ?? Missing ?? "public";
-        var all = places
-            .Select(place => new StateTables(At(place.Schema, place.Name), At(place.Schema, StateTables.JournalName))
-            {
-                WorkingSchema = working,
-            })
-            .ToList();
+        var parts = historyTable.Split('.', 2);
+        if (parts.Length == 2)
+        {
+            return new HistoryName(ChosenSchema: parts[0].Trim('"'), Table: parts[1].Trim('"'));
+        }
+
+        return new HistoryName(FindSchemaChosenByUrl(), historyTable);
+    }
+
+    /// <summary>Gives the schema that the URL chooses, directly or with a search path in its <c>options</c>. Otherwise null.</summary>
+    private string? FindSchemaChosenByUrl()
+    {
+        if (address.Schema is not null)
+        {
+            return address.Schema;
+        }
+
+        if (address.OptionsSetSearchPath)
+        {
+            return currentSchema ?? FindUnusableSchema();
+        }
+
+        return null;
+    }
+
+    /// <summary>If no schema on the search path can be used, gives the first schema that the path names. Otherwise gives null.</summary>
+    private string? FindUnusableSchema()
+    {
+        if (currentSchema is not null)
+        {
+            return null;
+        }
+
+        return PostgresAddress.Schemas(searchPath).FirstOrDefault(schema => schema is not ("$user" or ""));
+    }
+
+    private List<TableOnPath> SearchPathAndPrefetchColumns(string schema, string historyTable)
+    {
+        var history = CreateLocation(schema, historyTable);
+        var journal = CreateLocation(schema, StateTables.JournalName);
+        var results = session.ReadAll(
+            TableColumnReader.SelectColumns(history),
+            TableColumnReader.SelectColumns(journal),
+            new Query(SelectTablesOnSearchPath, historyTable)
+        );
+        columnReader.StorePrefetched([history, journal], [results[0], results[1]]);
+        return ToTablesOnPath(results[2]);
+    }
+
+    /// <summary>Takes the login's own table as the history. A table of another login may be another application's history.</summary>
+    private StateTables ChooseAmong(List<TableOnPath> tablesOnPath, string historyTable, StateTables atDefaultPlace)
+    {
+        if (tablesOnPath.Count > 0 && tablesOnPath[0].IsOwnedByLogin)
+        {
+            return ReadCandidate(CreateCandidate(tablesOnPath[0].Schema, historyTable));
+        }
+
+        // The caller gets the other logins' tables, and decides from their rows whether one of them is this application's history.
+        var otherLoginsTables = tablesOnPath.ConvertAll(table => ReadCandidate(CreateCandidate(table.Schema, historyTable)));
+        List<string> searchedSchemas = [atDefaultPlace.History.Schema, .. PostgresAddress.Schemas(searchPath), PublicSchema];
+        return atDefaultPlace with { Searched = searchedSchemas, Further = otherLoginsTables };
+    }
+
+    /// <summary>
+    /// Marks a history as doubtful if it was found in <c>public</c> only because the search path leads to no usable schema. That history
+    /// may belong to another application.
+    /// </summary>
+    private StateTables AddDoubtIfSearchPathIsUnusable(StateTables tables)
+    {
+        var unusableSchema = FindUnusableSchema();
+        if (unusableSchema is null || !tables.History.Exists)
+        {
+            return tables;
+        }
+
+        var tableName = tables.History.Name;
+        var doubt = new WrapperException(
+            ExitCode.Unfit,
+            $"The search path leads to the schema {unusableSchema}, which does not exist or is closed to this login. "
+                + $"There is no telling whether public.{tableName} is its history.",
+            $"Add schema={unusableSchema} to the URL to migrate that schema, or pass --table public.{tableName} if that is the history."
+        );
+        return tables with { Doubt = doubt };
+    }
+
+    /// <summary>Describes a place where the state tables may be. Nothing is known about their columns yet.</summary>
+    private StateTables CreateCandidate(string schema, string historyTable)
+    {
+        var history = CreateLocation(schema, historyTable);
+        var journal = CreateLocation(schema, StateTables.JournalName);
+        var workingSchema = address.Schema ?? currentSchema ?? FindUnusableSchema() ?? PublicSchema;
+        return new StateTables(history, journal) { WorkingSchema = workingSchema };
+    }
+
+    private TableLocation CreateLocation(string schema, string table) => new(session.Engine, databaseName, schema, table, Columns: []);
+
+    private StateTables ReadCandidate(StateTables candidate) => ReadCandidates([candidate])[0];
+
+    /// <summary>Finds out which of the tables exist. Tables in a schema that the login may not use are marked as doubtful.</summary>
+    private List<StateTables> ReadCandidates(List<StateTables> candidates)
+    {
         try
         {
-            var names = all.SelectMany(tables => new[] { tables.History.Sql, tables.Journal.Sql }).Distinct().ToList();
-            (var known, learnt) = (learnt, null);
-            var columns = known?.Names.SequenceEqual(names) == true
-                ? known.Value.Columns
-                : session.ReadAll([.. names.Select(name => new Query(Columns("$1"), name))]);
-            return all.ConvertAll(tables => tables with { History = Found(tables.History), Journal = Found(tables.Journal) });
-
-            TableLocation Found(TableLocation table) => With(table, columns[names.IndexOf(table.Sql)]);
+            return columnReader.ReadColumns(candidates);
         }
         catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.PermissionDenied)
         {
-            if (all is not [var closed])
+            if (candidates.Count == 1)
             {
-                return [.. places.SelectMany(place => FindIn(place))];
+                return [AddDoubtAboutClosedSchema(candidates[0], error)];
             }
 
-            var remedy = $"GRANT USAGE ON SCHEMA {PostgresDialect.Quote(closed.History.Schema)} TO {PostgresDialect.Quote(address.User)};";
-            var problem = $"This login may not look for the history: {error.Message}.";
-            return [closed with { Doubt = new(ExitCode.Unavailable, problem, $"As the schema's owner, run: {remedy}") }];
+            // One closed schema has failed the whole round trip, so the candidates are read one by one.
+            return candidates.ConvertAll(ReadCandidate);
         }
-
-        static TableLocation With(TableLocation table, IReadOnlyList<Row> rows) =>
-            table with
-            {
-                Columns = [.. rows.Select(row => row.Text(0))],
-                IsFiltered = rows.Any(row => row.Flag(1)),
-            };
     }
+
+    private StateTables AddDoubtAboutClosedSchema(StateTables tables, DatabaseException error)
+    {
+        var grant = $"GRANT USAGE ON SCHEMA {PostgresDialect.Quote(tables.History.Schema)} TO {PostgresDialect.Quote(address.User)};";
+        var problem = $"This login may not look for the history: {error.Message}.";
+        var doubt = new WrapperException(ExitCode.Unavailable, problem, $"As the schema's owner, run: {grant}");
+        return tables with { Doubt = doubt };
+    }
+
+    /// <summary>The name of a history table. The schema is null if the user has not chosen a schema.</summary>
+    private sealed record HistoryName(string? ChosenSchema, string Table);
+
+    /// <summary>A table that has the history's name, somewhere on the search path.</summary>
+    private sealed record TableOnPath(string Schema, bool IsOwnedByLogin);
 }

@@ -1,0 +1,99 @@
+using Serilog.Core;
+using Wrapper.Migrations.Waiting;
+using Wrapper.Postgres.Scratch;
+using Wrapper.Schemas.Replaying;
+
+namespace Wrapper.Postgres;
+
+/// <summary>
+/// Makes a scratch database on a PostgreSQL server. A scratch database is a throwaway database in which dbwrap replays migrations to see
+/// what schema they produce.
+/// </summary>
+/// <remarks>
+/// The request's host is an existing database: the one that <c>--scratch-url</c> names, or else the live database. dbwrap creates a new
+/// database beside the host. If the login of <c>--scratch-url</c> may not do that, the host itself is used, provided that it is empty.
+/// </remarks>
+internal sealed class PostgresScratchFactory(ScratchRequest request)
+{
+    // The pauses between two tries while another dbwrap is using the host as its scratch database.
+    private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(2);
+
+    private PostgresDatabase HostDatabase => (PostgresDatabase)request.Host.Database;
+
+    /// <summary>Whether the host comes from <c>--scratch-url</c>.</summary>
+    private bool HasScratchUrl => request.IsSpare;
+
+    /// <summary>Makes a database that has only what the migrations expect to find, such as extensions of the live database.</summary>
+    public ScratchDatabase Create()
+    {
+        var liveDatabase = (PostgresDatabase)request.Original.Connector.Route(DatabaseAccess.Write);
+        var prerequisites = ScratchPrerequisites.Read(request, searchPathFromUrl: liveDatabase.Address.SearchPath);
+        var scratch = CreateEmptyDatabase(prerequisites);
+        try
+        {
+            prerequisites.CreateObjects(scratch, request.Host.Context.Stop);
+            return scratch;
+        }
+        catch
+        {
+            scratch.Dispose();
+            throw;
+        }
+    }
+
+    private ScratchDatabase CreateEmptyDatabase(ScratchPrerequisites prerequisites)
+    {
+        var mayCreateRole = ReadRoleCreationRule();
+        try
+        {
+            var stop = request.Host.Context.Stop;
+            return TemporaryDatabase.Create(HostDatabase, name => OpenIsolated(name, mayCreateRole), prerequisites, stop);
+        }
+        catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.PermissionDenied && HasScratchUrl)
+        {
+            return BorrowHostDatabase(mayCreateRole);
+        }
+    }
+
+    /// <summary>
+    /// Decides which roles the replayed migrations may create. Roles belong to the whole server, so no role may be created on the live
+    /// database's server. On the server of <c>--scratch-url</c>, a role may be created if the role does not exist yet.
+    /// </summary>
+    private Func<string, bool> ReadRoleCreationRule()
+    {
+        if (!HasScratchUrl)
+        {
+            return _ => false;
+        }
+
+        var roleRows = request.Host.Read(connection => connection.Read("SELECT rolname FROM pg_catalog.pg_roles"));
+        var existingRoles = roleRows.Select(row => row.Text(0)).ToHashSet();
+        return role => !existingRoles.Contains(role);
+    }
+
+    private ScratchDatabase BorrowHostDatabase(Func<string, bool> mayCreateRole)
+    {
+        var isLiveDatabase = request.Host.Read(request.IsLive);
+        if (isLiveDatabase)
+        {
+            throw new WrapperException(
+                ExitCode.Usage,
+                $"{HostDatabase.Description} cannot be the scratch database, because it is the live one.",
+                "Give --scratch-url another, empty database, or a login that may create databases. Nothing was changed."
+            );
+        }
+
+        var backoff = new RetryBackoff(request.Host.Context, request.Timeout, FirstPause, LongestPause);
+        var database = OpenIsolated(HostDatabase.Address.Database, mayCreateRole);
+        return BorrowedDatabase.Borrow(database, backoff);
+    }
+
+    /// <summary>Gives a database on the host's server in which migrations are kept from reaching the live database.</summary>
+    private PostgresDatabase OpenIsolated(string databaseName, Func<string, bool> mayCreateRole)
+    {
+        // The server's notices about a replay are of no interest to the user, so they are not logged.
+        var address = HostDatabase.Address.WithDatabase(databaseName);
+        return new PostgresDatabase(address, Logger.None) { MayCreateRole = mayCreateRole, Isolation = request.Confinement };
+    }
+}

@@ -1,0 +1,110 @@
+namespace Wrapper.Postgres.Scratch;
+
+/// <summary>
+/// Searches a line of a script for the name of a database, for <see cref="PostgresLiveDatabaseDetector"/>. A database often has an
+/// everyday name, so the name counts only in a place where a database's name is expected.
+/// </summary>
+/// <remarks>
+/// The name <c>shop</c> is found in <c>postgres://db/shop</c>, <c>dbname=shop</c>, <c>psql -d shop</c> and <c>ALTER DATABASE shop</c>.
+/// It is not found in <c>echo shop</c> or <c>dbname=shop_test</c>.
+/// </remarks>
+internal static class DatabaseNameSearch
+{
+    /// <summary>
+    /// The signs that continue a name. <c>$</c> and <c>{</c> begin a variable that is appended to the name, and a colon shows that the name
+    /// belongs to a host or a user.
+    /// </summary>
+    private const string SignsThatContinueName = "_-.${:";
+
+    /// <summary>The words after which a database's name follows, behind a space or a quote.</summary>
+    private static readonly string[] WordsBeforeName = ["psql", "--dbname", "\\c", "\\connect", "alter database", "drop database"];
+
+    /// <summary>Tells whether the line names the database, either as the name is written or percent-encoded as in a URL.</summary>
+    public static bool IsUsedIn(string line, string databaseName) =>
+        IsSpellingUsedIn(line, databaseName) || IsSpellingUsedIn(line, Uri.EscapeDataString(databaseName));
+
+    private static bool IsSpellingUsedIn(string line, string spelling)
+    {
+        // The name occurs between every two neighbouring pieces.
+        var pieces = line.Split(spelling);
+        for (var index = 1; index < pieces.Length; index++)
+        {
+            var textAfterName = pieces[index];
+            if (ContinuesName(textAfterName))
+            {
+                continue;
+            }
+
+            var textBeforeName = string.Join(spelling, pieces[..index]);
+            if (IsNameExpectedAfter(textBeforeName.ToLowerInvariant()))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private static bool ContinuesName(string textAfterName)
+    {
+        if (textAfterName.Length == 0)
+        {
+            return false;
+        }
+
+        var nextCharacter = textAfterName[0];
+        return char.IsLetterOrDigit(nextCharacter) || SignsThatContinueName.Contains(nextCharacter);
+    }
+
+    /// <summary>Tells whether a database's name comes next after a text. The text must be in lower case.</summary>
+    private static bool IsNameExpectedAfter(string text)
+    {
+        var partialUrl = FindPartialUrlAtEnd(text);
+        if (partialUrl is not null)
+        {
+            return IsNameExpectedInUrl(partialUrl);
+        }
+
+        var trimmedText = text.TrimEnd(' ', '"', '\'');
+        var textUpToKey = text.TrimEnd(' ', '"', '\'', '=', ':');
+        var endsWithSpaceOrQuote = trimmedText.Length < text.Length;
+        var endsWithAssignment = textUpToKey.Length < trimmedText.Length;
+
+        // For example: dbname=shop, or "database": "shop".
+        var isValueOfKey = endsWithAssignment && EndsWithAny(textUpToKey, "dbname", "database");
+
+        // For example: psql shop, or \connect shop.
+        var isArgumentOfWord = endsWithSpaceOrQuote && EndsWithAny(trimmedText, WordsBeforeName);
+
+        // For example: pg_dump -d shop. Other programs use -d for other things.
+        var isPostgresClient = trimmedText.Contains("psql") || trimmedText.Contains("pg_");
+        var isValueOfFlag = isPostgresClient && EndsWithAny(trimmedText, " -d");
+
+        return isValueOfKey || isArgumentOfWord || isValueOfFlag;
+    }
+
+    /// <summary>If the text ends inside a PostgreSQL URL, gives what follows the URL's <c>://</c>. Otherwise gives null.</summary>
+    private static string? FindPartialUrlAtEnd(string text)
+    {
+        var lastWord = text.Split(' ', '"', '\'')[^1];
+        var urlParts = lastWord.Split("://");
+        if (urlParts.Length < 2)
+        {
+            return null;
+        }
+
+        var scheme = urlParts[^2];
+        return scheme.Contains("postgres") ? urlParts[^1] : null;
+    }
+
+    /// <summary>Tells whether a URL has got as far as its database, as <c>user@host/</c> and <c>host?dbname=</c> have.</summary>
+    private static bool IsNameExpectedInUrl(string partialUrl)
+    {
+        var segments = partialUrl.Split('/');
+        var isAtStartOfPath = segments.Length == 2 && segments[1].Length == 0;
+        return isAtStartOfPath || EndsWithAny(partialUrl, "dbname=");
+    }
+
+    private static bool EndsWithAny(string text, params string[] endings) =>
+        endings.Any(ending => text.EndsWith(ending, StringComparison.Ordinal));
+}

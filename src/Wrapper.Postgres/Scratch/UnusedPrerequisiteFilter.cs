@@ -1,0 +1,55 @@
+using Wrapper.Schemas.Descriptions;
+
+namespace Wrapper.Postgres.Scratch;
+
+/// <summary>
+/// Removes the extensions and schemas that have nothing to do with the migrations from the description of a scratch database. A scratch
+/// database is a throwaway database in which dbwrap replays migrations to learn what schema to expect.
+/// </summary>
+/// <remarks>
+/// <see cref="ScratchPrerequisites"/> installs extensions and schemas in case a migration needs them, and the server's template database
+/// may bring more. For example, an extension for monitoring is not a part of the expected schema just because it was there.
+/// </remarks>
+internal sealed class UnusedPrerequisiteFilter(MigrationSetupSearch migrations)
+{
+    public SchemaDescription RemoveFrom(SchemaDescription description)
+    {
+        // The extensions go first, because the schema of an unused extension may then be unused too.
+        var withoutUnusedExtensions = RemoveUnusedExtensions(description.Objects.ToList());
+        var withoutUnusedSchemas = RemoveUnusedSchemas(withoutUnusedExtensions);
+        return description.With(withoutUnusedSchemas);
+    }
+
+    /// <summary>Removes the extensions that were there in advance and on which no object depends.</summary>
+    private List<SchemaObject> RemoveUnusedExtensions(List<SchemaObject> objects)
+    {
+        var neededLabels = objects.SelectMany(schemaObject => schemaObject.DependsOn).ToHashSet();
+        return objects.Where(schemaObject => !IsUnusedExtension(schemaObject)).ToList();
+
+        bool IsUnusedExtension(SchemaObject candidate) =>
+            candidate.Kind == ObjectKind.Extension && IsPrerequisite(candidate) && !neededLabels.Contains(candidate.Label);
+    }
+
+    /// <summary>Removes the schemas that were there in advance and that contain no object and no extension.</summary>
+    private List<SchemaObject> RemoveUnusedSchemas(List<SchemaObject> objects)
+    {
+        var usedSchemas = new HashSet<string?>();
+        foreach (var schemaObject in objects)
+        {
+            var schemaOfExtension = schemaObject[SchemaProperty.InstalledIn]?.Trim('"');
+            usedSchemas.Add(schemaObject.Schema);
+            usedSchemas.Add(schemaOfExtension);
+        }
+
+        return objects.Where(schemaObject => !IsUnusedSchema(schemaObject)).ToList();
+
+        bool IsUnusedSchema(SchemaObject candidate) =>
+            candidate.Kind == ObjectKind.Schema && IsPrerequisite(candidate) && !usedSchemas.Contains(candidate.Name);
+    }
+
+    /// <summary>Tells whether an object existed before the first migration, and no migration would have created the object.</summary>
+    private bool IsPrerequisite(SchemaObject schemaObject) =>
+        schemaObject.IsOlderThanHistory
+        && schemaObject.Name != "public"
+        && !migrations.Creates(schemaObject.Kind.Word(), schemaObject.Name);
+}

@@ -1,0 +1,85 @@
+using Wrapper.Postgres.Connecting;
+using Wrapper.Postgres.Syntax;
+
+namespace Wrapper.Postgres.Sessions;
+
+/// <summary>
+/// Writes the queries that set a server session up for a migration, and that clean the session afterwards. Many migrations run on one
+/// connection, and nothing that one migration sets may reach the next. <see cref="PostgresSession"/> decides when the queries are needed.
+/// </summary>
+internal static class SessionQueries
+{
+    /// <summary>
+    /// Sets each setting that the session has changed once more, now for the whole session. Timeouts and the transaction's own modes are
+    /// left out. A custom setting, which has a dot in its name, is not copied either, because the server does not list custom settings.
+    /// </summary>
+    private const string CopySettingsToSession = """
+        SELECT pg_catalog.set_config(name, pg_catalog.current_setting(name), false) FROM pg_catalog.pg_settings
+        WHERE source = 'session' AND context = 'user' AND name !~ '^transaction_|_timeout$'
+        """;
+
+    private const string CopyRoleToSession = "SELECT pg_catalog.set_config('role', pg_catalog.current_setting('role'), false)";
+
+    /// <summary>Gives the queries that apply the settings under which a migration runs.</summary>
+    /// <param name="ddlLockTimeout">How long a statement may wait for a table's lock. Zero means no limit.</param>
+    /// <param name="isForOneTransaction">Whether the settings end with the transaction, as they must behind a transaction pooler.</param>
+    public static List<Query> SetUp(PostgresAddress address, int serverMajor, TimeSpan ddlLockTimeout, bool isForOneTransaction)
+    {
+        var setCommand = isForOneTransaction ? "SET LOCAL" : "SET";
+        List<Query> queries = [new Query($"{setCommand} lock_timeout = {(long)ddlLockTimeout.TotalMilliseconds}")];
+        if (address.SearchPath is not null)
+        {
+            var schemaLiterals = PostgresAddress.Schemas(address.SearchPath).Select(PostgresSyntax.Instance.Literal);
+            queries.Add(new Query($"{setCommand} search_path = {string.Join(", ", schemaLiterals)}"));
+        }
+
+        if (address.DateStyle is not null)
+        {
+            queries.Add(new Query($"{setCommand} datestyle = {PostgresSyntax.Instance.Literal(address.DateStyle)}"));
+        }
+
+        if (isForOneTransaction && serverMajor >= 17)
+        {
+            // Behind a pooler, dbwrap has lifted this limit while the transaction did nothing but hold the migration lock.
+            queries.Add(new Query("SET LOCAL transaction_timeout TO DEFAULT"));
+        }
+
+        if (serverMajor >= 14)
+        {
+            // Without this check, the session of a killed process would keep the migration lock until its statement ends.
+            queries.Add(new Query($"{setCommand} client_connection_check_interval = 1000"));
+        }
+
+        return queries;
+    }
+
+    /// <summary>
+    /// Gives the queries that undo what a migration has done to the session. <c>DISCARD ALL</c> would do the same, but that statement
+    /// cannot run in a transaction, and would release the migration lock.
+    /// </summary>
+    /// <param name="removesPreparedStatements">Whether to close all cursors and remove all prepared statements too.</param>
+    public static List<Query> Reset(bool removesPreparedStatements)
+    {
+        List<Query> queries = [new Query("RESET SESSION AUTHORIZATION"), new Query("RESET ROLE"), new Query("RESET ALL")];
+        if (removesPreparedStatements)
+        {
+            queries.Add(new Query("CLOSE ALL"));
+            queries.Add(new Query("DEALLOCATE ALL"));
+        }
+
+        queries.Add(new Query("UNLISTEN *"));
+        queries.Add(new Query("DISCARD SEQUENCES"));
+        queries.Add(new Query("DISCARD TEMP"));
+        return queries;
+    }
+
+    /// <summary>
+    /// Gives the queries that make the settings of the open transaction last for the session. They are needed for a file that was written
+    /// for one transaction, but that dbwrap has to run in several.
+    /// </summary>
+    public static List<Query> KeepLocalSettings() => [new Query(CopySettingsToSession), new Query(CopyRoleToSession)];
+
+    /// <summary>Gives the queries that switch back to the login's own role until the transaction ends.</summary>
+    public static List<Query> ActAsLogin() =>
+        [new Query("SET LOCAL session_authorization TO DEFAULT"), new Query("SET LOCAL role TO DEFAULT")];
+}
