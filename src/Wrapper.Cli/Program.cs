@@ -20,7 +20,7 @@ internal static class Program
         var logging = new Logging();
 
         // When stderr goes to systemd's journal, each log line begins with the priority marker that the journal understands.
-        logging.Sink.WithPriorities = StandardStreams.ErrorIsJournal;
+        logging.Sink.AddsSyslogPriority = StandardStreams.ErrorIsSystemdJournal;
         try
         {
             return RunInRequestedMode(words, logging);
@@ -42,14 +42,14 @@ internal static class Program
     private static int RunInRequestedMode(string[] words, Logging logging)
     {
         var programWordCount = words.Length - 1;
-        if (programWordCount > 0 && words[0] == Launcher.Mode)
+        if (programWordCount > 0 && words[0] == Launcher.CommandName)
         {
             // The launcher returns only if the program could not be executed.
-            var startError = Launcher.Run(programWordCount);
+            var startError = Launcher.PrepareAndExec(programWordCount);
             throw startError;
         }
 
-        if (programWordCount > 0 && words[0] == Supervisor.Mode)
+        if (programWordCount > 0 && words[0] == Supervisor.CommandName)
         {
             return SupervisorLaunch.RunSupervisor(programWordCount, logging);
         }
@@ -63,7 +63,7 @@ internal static class Program
         try
         {
             // A supervisor passes flags to its child processes in a variable, so that passwords stay off their command lines.
-            var inheritedFlags = Self.TakeInheritedFlags();
+            var inheritedFlags = SelfExec.ReceiveInternalFlags();
             var commandLine = CommandLineParser.Parse([.. words, .. inheritedFlags]);
             return RunCommandLine(commandLine, signals, logging);
         }
@@ -85,7 +85,7 @@ internal static class Program
         var command = commandLine.Command;
         if (command is null || commandLine.AsksForHelp)
         {
-            output.Line(BuildHelpOrVersion(commandLine));
+            output.WriteLine(BuildHelpOrVersion(commandLine));
             return (int)ExitCode.Success;
         }
 
@@ -98,10 +98,10 @@ internal static class Program
         using var progressDisplay = new ProgressDisplay(progressBoard, logging);
         var context = new RunContext(logging.Log, progressBoard, signals.DelayExit, signals.Token)
         {
-            Service = settings.Text(DatabaseSettings.Service),
-            Secrets = logging.Redaction,
+            ServiceName = settings.GetText(DatabaseSettings.Service),
+            Secrets = logging.Secrets,
         };
-        var invocation = new Invocation(commandLine.Arguments, settings, context, signals, logging, output) { Variables = variableChanges };
+        var invocation = new Invocation(commandLine.Arguments, settings, context, signals, logging, output) { VariableChanges = variableChanges };
         return command.Run(invocation);
     }
 

@@ -19,7 +19,7 @@ namespace Wrapper.Cli;
 internal sealed class SettingsLoader(CommandLine commandLine, Logging logging)
 {
     /// <summary>Whether a supervising dbwrap started this process, for example to run a health check.</summary>
-    private static bool IsChildOfSupervisor => Self.IsErrand;
+    private static bool IsChildOfSupervisor => SelfExec.IsInternalCommand;
 
     /// <summary>Combines the flags, the environment variables and the settings file, if there is such a file.</summary>
     public Settings LoadSettings()
@@ -44,19 +44,19 @@ internal sealed class SettingsLoader(CommandLine commandLine, Logging logging)
     /// <returns>The changes that were made.</returns>
     public List<VariableChange> ApplyVariableSettings(Settings settings, Command command)
     {
-        var variableSetup = new VariableSetup(settings, logging.Redaction, command.IsOffline);
+        var variableSetup = new VariableSetup(settings, logging.Secrets, command.IsOffline);
         if (IsChildOfSupervisor)
         {
             // The child has inherited the changed environment. It only needs to know which values to hide in its log.
-            variableSetup.LearnSecrets();
+            variableSetup.RegisterInheritedSecrets();
             return [];
         }
 
-        var configPathBefore = settings.Text(GeneralSettings.Config);
+        var configPathBefore = settings.GetText(GeneralSettings.Config);
         var changes = variableSetup.Apply();
         ConfigureLog(settings);
 
-        var configPathAfter = settings.Text(GeneralSettings.Config);
+        var configPathAfter = settings.GetText(GeneralSettings.Config);
         if (configPathAfter != configPathBefore)
         {
             throw new WrapperException(ExitCode.Usage, "DBWRAP_CONFIG was changed after the settings file was read.", "Use --config.");
@@ -70,9 +70,9 @@ internal sealed class SettingsLoader(CommandLine commandLine, Logging logging)
     {
         foreach (var variableName in GetVariableNames())
         {
-            if (SecretMasker.NamesSecret(variableName))
+            if (SecretMasker.IsSecretName(variableName))
             {
-                logging.Redaction.Add(settings.Variable(variableName));
+                logging.Secrets.Add(settings.ReadVariable(variableName));
             }
         }
     }
@@ -96,7 +96,7 @@ internal sealed class SettingsLoader(CommandLine commandLine, Logging logging)
     /// <summary>Finds the settings file. Returns null if the user names no file and the default file does not exist.</summary>
     private static string? FindConfigFilePath(Settings settings)
     {
-        var chosenPath = settings.Text(GeneralSettings.Config);
+        var chosenPath = settings.GetText(GeneralSettings.Config);
         if (chosenPath is not null)
         {
             return chosenPath;

@@ -35,7 +35,7 @@ public sealed record Deployment(
     public Volumes? Volumes { get; init; }
 
     /// <summary>The user that the application runs as, or null if that is dbwrap's own user.</summary>
-    public Account? ApplicationUser { get; init; }
+    public UserAccount? ApplicationUser { get; init; }
 
     /// <summary>Runs the whole life cycle, and then replaces this process with the application or with its supervisor.</summary>
     /// <returns>The reason why the process could not be replaced. On success, this method never returns.</returns>
@@ -45,7 +45,7 @@ public sealed record Deployment(
         if (handover.Supervisor is null)
         {
             // Only a supervisor can run background migrations next to the application.
-            BackgroundMigrationNotice.Warn(proof);
+            BackgroundMigrationNotice.WarnAboutUnfinished(proof);
         }
 
         var completeHandover = handover with { StepCompanions = CreateStepCompanions() };
@@ -56,8 +56,8 @@ public sealed record Deployment(
     /// Runs the life cycle without starting the application. This is what <c>up</c>, <c>down</c>, <c>wait</c> and <c>upgrade</c> do,
     /// and what a supervisor asks for before it restarts the application.
     /// </summary>
-    /// <param name="beforehand">An action to run after the wait for other services, and before any database is checked.</param>
-    public SchemaProof Prove(Action? beforehand = null) => PrepareAndProve(handover: null, beforehand);
+    /// <param name="beforeMigrating">An action to run after the wait for other services, and before any database is checked.</param>
+    public SchemaProof Prove(Action? beforeMigrating = null) => PrepareAndProve(handover: null, beforeMigrating);
 
     /// <summary>Runs all stages that come before the start of the application.</summary>
     /// <param name="handover">The start that will follow, or null if no application will be started.</param>
@@ -110,9 +110,9 @@ public sealed record Deployment(
     }
 
     /// <summary>Turns the <c>beside</c> steps into companions, which are programs that a supervisor runs next to the application.</summary>
-    private List<Companion> CreateStepCompanions()
+    private List<Sidecar> CreateStepCompanions()
     {
-        var companions = new List<Companion>();
+        var companions = new List<Sidecar>();
         foreach (var step in FindSteps(StepPoints.Beside))
         {
             var companion = step.CreateCompanionIfDue(Context);
@@ -125,5 +125,5 @@ public sealed record Deployment(
         return companions;
     }
 
-    private IEnumerable<StartupStep> FindSteps(string point) => Steps.Where(step => step.At == point);
+    private IEnumerable<StartupStep> FindSteps(string point) => Steps.Where(step => step.Point == point);
 }

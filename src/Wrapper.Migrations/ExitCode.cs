@@ -8,13 +8,13 @@ public enum ExitCode
     Success = 0,
 
     /// <summary>A checking command, such as <c>dbwrap lint</c>, ran to its end and found a problem.</summary>
-    Found = 1,
+    CheckFailed = 1,
 
     /// <summary>A flag, a setting or a step is wrong.</summary>
     Usage = 64,
 
     /// <summary>The migration files are invalid, or they do not match what the database has recorded.</summary>
-    Unfit = 65,
+    InvalidMigrations = 65,
 
     /// <summary>The database or another service cannot be reached, or refuses access.</summary>
     Unavailable = 69,

@@ -19,9 +19,9 @@ public static class SpellingSuggestion
     /// Returns the sentence "Did you mean X? ", with a space at its end so that more text can follow. Returns an empty string if no
     /// choice is similar to the input.
     /// </summary>
-    public static string For(string input, IEnumerable<string> choices)
+    public static string DidYouMean(string input, IEnumerable<string> choices)
     {
-        var nearestChoice = Nearest(input, choices);
+        var nearestChoice = FindNearest(input, choices);
         return nearestChoice is null ? "" : $"Did you mean {nearestChoice}? ";
     }
 
@@ -29,7 +29,7 @@ public static class SpellingSuggestion
     /// Finds the choice that is most similar to the input, ignoring case. A choice is similar if it differs in only a few letters, or
     /// if one of the two words contains the other. Returns null if no choice is similar.
     /// </summary>
-    public static string? Nearest(string input, IEnumerable<string> choices)
+    public static string? FindNearest(string input, IEnumerable<string> choices)
     {
         var comparedLength = Math.Min(input.Length, MaxComparedLength);
         var word = input[..comparedLength].ToLowerInvariant();
@@ -56,9 +56,9 @@ public static class SpellingSuggestion
 
     /// <summary>
     /// Tells whether the input is almost certainly a typo of a word, and not a different word. This test is stricter than
-    /// <see cref="Nearest"/>: it allows one wrong letter, two swapped letters, or two wrong letters in a long word.
+    /// <see cref="FindNearest"/>: it allows one wrong letter, two swapped letters, or two wrong letters in a long word.
     /// </summary>
-    public static bool IsSlip(string input, string word)
+    public static bool IsLikelyTypo(string input, string word)
     {
         if (Math.Abs(input.Length - word.Length) > 2)
         {

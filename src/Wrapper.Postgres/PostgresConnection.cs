@@ -57,7 +57,7 @@ internal sealed class PostgresConnection : IConnection
         // each transaction may get another server session, unless the URL says otherwise.
         var address = database.Address;
         isBehindPooler = facts.ServerProcessId != textConnection.AnnouncedProcessId;
-        session = new PostgresSession(database.Engine, textConnection, address, isPooled: isBehindPooler && !address.KeepsSessions);
+        session = new PostgresSession(database.Engine, textConnection, address, isPooled: isBehindPooler && !address.IsPoolerInSessionMode);
 
         var locator = new StateLocator(session, address, facts.DatabaseName, facts.CurrentSchema, facts.SearchPath);
         locator.StorePrefetchedColumns(expectedTables, columnResults);

@@ -61,7 +61,7 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
             // A program that asks for a service by name would take the live database's address from a service file.
             variables["PGSERVICEFILE"] = "/dev/null";
             variables["PGSYSCONFDIR"] = "/dev/null";
-            return Isolation.Surround(variables);
+            return Isolation.GetEnvironmentChanges(variables);
         }
     }
 
@@ -70,7 +70,7 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
     {
         var requestForEachHost = request with
         {
-            Timeout = address.TimeForEachHost(request.Timeout),
+            Timeout = address.GetTimeoutPerHost(request.Timeout),
 
             // The connection reads this table's columns in advance. Only the first connection is sure to use the answer at once. On a later
             // connection the answer could be out of date by the time that it is used.
@@ -106,7 +106,7 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
             return script;
         }
 
-        var isolatedSource = ServerWideStatements.Without(script, MayCreateRole);
+        var isolatedSource = ServerWideStatements.RemoveFrom(script, MayCreateRole);
         return isolatedSource == source ? script : PostgresSplitter.Split(isolatedSource);
     }
 
@@ -116,7 +116,7 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
 
     /// <summary>Creates the error for a server of the wrong kind. dbwrap waits after this error, as a standby may be promoted.</summary>
     /// <param name="actualKind">What the server is, for example "a read-only replica".</param>
-    private static DatabaseException CreateWrongKindError(Host host, string actualKind, DatabaseAccess access)
+    private static DatabaseException CreateWrongKindError(PostgresHost host, string actualKind, DatabaseAccess access)
     {
         var advice =
             access == DatabaseAccess.Read
@@ -124,7 +124,7 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
                 : "Migrations need the primary: name it in the URL or in --migration-url.";
         return new DatabaseException(DatabaseErrorKind.Unreachable, $"{host.Name}:{host.Port} is {actualKind}")
         {
-            IsAnswer = true,
+            IsReportedByServer = true,
             Notes = [advice],
         };
     }
@@ -136,7 +136,7 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
     private static DatabaseException ChooseMostInformative(List<DatabaseException> errors)
     {
         var refusal = errors.Find(error => error.Kind != DatabaseErrorKind.Unreachable);
-        var serverNotReady = errors.Find(error => error.IsAnswer);
+        var serverNotReady = errors.Find(error => error.IsReportedByServer);
         return refusal ?? serverNotReady ?? errors[0];
     }
 
@@ -152,7 +152,7 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
             try
             {
                 var connection = PostgresConnection.Open(this, timeout => login.LogIn(host, timeout, stop), request);
-                var mismatch = requiredKind.Mismatch(connection.IsReplica, connection.IsReadOnly);
+                var mismatch = requiredKind.DescribeMismatch(connection.IsReplica, connection.IsReadOnly);
                 if (mismatch is null)
                 {
                     fallback?.Dispose();
@@ -182,17 +182,17 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
         return fallback;
     }
 
-    private SessionKind ChooseServerKind(DatabaseAccess access)
+    private ServerKind ChooseServerKind(DatabaseAccess access)
     {
         // A plain read goes to the same kind of server as the application does.
         if (access == DatabaseAccess.Read)
         {
-            return address.Wanted;
+            return address.RequestedServerKind;
         }
 
         // A single primary is accepted even if it is read-only for the moment. Among several hosts, another host may accept writes.
-        var mustAcceptWrites = address.Hosts.Count > 1 || address.Wanted == SessionKind.ReadWrite;
-        return mustAcceptWrites ? SessionKind.ReadWrite : SessionKind.Primary;
+        var mustAcceptWrites = address.Hosts.Count > 1 || address.RequestedServerKind == ServerKind.ReadWrite;
+        return mustAcceptWrites ? ServerKind.ReadWrite : ServerKind.Primary;
     }
 
     /// <summary>

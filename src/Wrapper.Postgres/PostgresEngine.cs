@@ -10,7 +10,7 @@ namespace Wrapper.Postgres;
 /// <summary>
 /// dbwrap's support for running migrations on PostgreSQL. The code that all databases share reaches PostgreSQL through this class:
 /// <see cref="Open"/> turns a URL into a database, and the properties give the parts that need no connection. The commands that work with
-/// schemas use <see cref="PostgresSchemas"/> as well.
+/// schemas use <see cref="PostgresSchemaEngine"/> as well.
 /// </summary>
 internal sealed class PostgresEngine : Engine
 {
@@ -35,9 +35,9 @@ internal sealed class PostgresEngine : Engine
 
     public override ToolConventions Tools { get; } = new PostgresToolConventions();
 
-    public override TableCensus Census { get; } = new PostgresCensus();
+    public override TableCensus Census { get; } = new PostgresTableCensus();
 
-    public override BatchRules Batches { get; } = new PostgresBatches();
+    public override BatchRules Batches { get; } = new PostgresBatchRules();
 
     /// <summary>Says how a migration that is written in Python connects. The modules are the files in the folder <c>Python</c>.</summary>
     public override PythonDriver Python =>
@@ -57,7 +57,7 @@ internal sealed class PostgresEngine : Engine
 
         // The driver and the TLS library take some milliseconds to start. A second thread starts them while the migration folder is read.
         var mayUseTls = address.Tls.Mode != "disable" && !address.Hosts[0].IsSocket;
-        WarmUp.Start(mayUseTls);
+        LoginWarmUp.Start(mayUseTls);
         return database;
     }
 
@@ -65,7 +65,7 @@ internal sealed class PostgresEngine : Engine
     {
         if (url is not null)
         {
-            return ConnectionText.IsPostgres(url);
+            return ConnectionStringParser.IsPostgres(url);
         }
 
         return Array.Exists(LibpqVariables, name => options.Variable(name) is not null);

@@ -19,20 +19,20 @@ internal sealed class PostgresScratchFactory(ScratchRequest request)
     private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(2);
 
-    private PostgresDatabase HostDatabase => (PostgresDatabase)request.Host.Database;
+    private PostgresDatabase HostDatabase => (PostgresDatabase)request.ServerConnector.Database;
 
     /// <summary>Whether the host comes from <c>--scratch-url</c>.</summary>
-    private bool HasScratchUrl => request.IsSpare;
+    private bool HasScratchUrl => request.IsFromScratchUrl;
 
     /// <summary>Makes a database that has only what the migrations expect to find, such as extensions of the live database.</summary>
     public ScratchDatabase Create()
     {
-        var liveDatabase = (PostgresDatabase)request.Original.Connector.Route(DatabaseAccess.Write);
+        var liveDatabase = (PostgresDatabase)request.Source.Connector.GetDatabaseFor(DatabaseAccess.Write);
         var prerequisites = ScratchPrerequisites.Read(request, searchPathFromUrl: liveDatabase.Address.SearchPath);
         var scratch = CreateEmptyDatabase(prerequisites);
         try
         {
-            prerequisites.CreateObjects(scratch, request.Host.Context.Stop);
+            prerequisites.CreateObjects(scratch, request.ServerConnector.Context.StopToken);
             return scratch;
         }
         catch
@@ -47,7 +47,7 @@ internal sealed class PostgresScratchFactory(ScratchRequest request)
         var mayCreateRole = ReadRoleCreationRule();
         try
         {
-            var stop = request.Host.Context.Stop;
+            var stop = request.ServerConnector.Context.StopToken;
             return TemporaryDatabase.Create(HostDatabase, name => OpenIsolated(name, mayCreateRole), prerequisites, stop);
         }
         catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.PermissionDenied && HasScratchUrl)
@@ -67,14 +67,14 @@ internal sealed class PostgresScratchFactory(ScratchRequest request)
             return _ => false;
         }
 
-        var roleRows = request.Host.Read(connection => connection.Read("SELECT rolname FROM pg_catalog.pg_roles"));
+        var roleRows = request.ServerConnector.Read(connection => connection.Read("SELECT rolname FROM pg_catalog.pg_roles"));
         var existingRoles = roleRows.Select(row => row.Text(0)).ToHashSet();
         return role => !existingRoles.Contains(role);
     }
 
     private ScratchDatabase BorrowHostDatabase(Func<string, bool> mayCreateRole)
     {
-        var isLiveDatabase = request.Host.Read(request.IsLive);
+        var isLiveDatabase = request.ServerConnector.Read(request.MayBeLiveDatabase);
         if (isLiveDatabase)
         {
             throw new WrapperException(
@@ -84,7 +84,7 @@ internal sealed class PostgresScratchFactory(ScratchRequest request)
             );
         }
 
-        var backoff = new RetryBackoff(request.Host.Context, request.Timeout, FirstPause, LongestPause);
+        var backoff = new RetryBackoff(request.ServerConnector.Context, request.Timeout, FirstPause, LongestPause);
         var database = OpenIsolated(HostDatabase.Address.Database, mayCreateRole);
         return BorrowedDatabase.Borrow(database, backoff);
     }
@@ -94,6 +94,6 @@ internal sealed class PostgresScratchFactory(ScratchRequest request)
     {
         // The server's notices about a replay are of no interest to the user, so they are not logged.
         var address = HostDatabase.Address.WithDatabase(databaseName);
-        return new PostgresDatabase(address, Logger.None) { MayCreateRole = mayCreateRole, Isolation = request.Confinement };
+        return new PostgresDatabase(address, Logger.None) { MayCreateRole = mayCreateRole, Isolation = request.Isolation };
     }
 }

@@ -12,7 +12,7 @@ namespace Wrapper.Processes;
 /// </summary>
 /// <param name="arguments">The application's name and arguments. They must correspond to the last arguments of this process.</param>
 /// <param name="account">The user that the application runs as. Null keeps dbwrap's user.</param>
-public sealed class ApplicationCommand(IReadOnlyList<Word> arguments, Account? account)
+public sealed class ApplicationCommand(IReadOnlyList<ApplicationArgument> arguments, UserAccount? account)
 {
     private readonly byte[][] command = BuildCommand(arguments);
 
@@ -28,7 +28,7 @@ public sealed class ApplicationCommand(IReadOnlyList<Word> arguments, Account? a
     /// Makes dbwrap ignore the signals that are meant for the application, such as SIGHUP for a reload. Such a signal would otherwise
     /// end dbwrap in the middle of a migration. The application does not inherit this change.
     /// </summary>
-    public static void DropEarlySignals()
+    public static void IgnoreApplicationSignals()
     {
         var signals = SignalSets.ApplicationSignals;
 
@@ -45,7 +45,7 @@ public sealed class ApplicationCommand(IReadOnlyList<Word> arguments, Account? a
     /// <summary>Checks that the application's user can execute the program, without starting the program.</summary>
     /// <exception cref="CannotStartException">The program is missing or cannot be executed.</exception>
     /// <exception cref="UnauthorizedAccessException">This process may not change its user.</exception>
-    public void Check()
+    public void CheckExecutable()
     {
         if (account is null)
         {
@@ -66,7 +66,7 @@ public sealed class ApplicationCommand(IReadOnlyList<Word> arguments, Account? a
 
         // A stop signal that arrives after this check is not lost: it ends the process as soon as the signals are restored.
         stopSignals.ThrowIfStopped();
-        Startup.Signals.Restore();
+        StartupState.Signals.Restore();
 
         var applicationEnvironment = account is null ? environment : account.SetUserVariables(environment);
         return Executable.Exec(path, command, applicationEnvironment);
@@ -81,35 +81,35 @@ public sealed class ApplicationCommand(IReadOnlyList<Word> arguments, Account? a
     {
         // An expanded argument may hold a secret, and any user can read the supervisor's command line for as long as it runs.
         // So the command line keeps the arguments as they were written, and the expanded command travels in the plan.
-        var hasExpandedArguments = arguments.Any(argument => argument.IsNew);
-        var completePlan = plan with { Account = account, Signals = Startup.Signals, Command = hasExpandedArguments ? command : [] };
+        var hasExpandedArguments = arguments.Any(argument => argument.IsExpanded);
+        var completePlan = plan with { Account = account, Signals = StartupState.Signals, Command = hasExpandedArguments ? command : [] };
         var encodedPlan = VariableEncoding.Encode(completePlan.Write);
 
         // The supervisor has to start with its signals blocked. A signal that arrives from now on stays pending for the supervisor.
         SignalMask.BlockAll();
         stopSignals.ThrowIfStopped();
 
-        var originalArguments = Startup.GetLastArguments(arguments.Count);
-        byte[][] supervisorCommand = [Self.ProgramName, CString.Of(Supervisor.Mode), .. originalArguments];
-        var supervisorEnvironment = environment.With(Self.PlanVariable, encodedPlan);
-        return Executable.Exec(CString.Of(Self.ExecutablePath), supervisorCommand, supervisorEnvironment);
+        var originalArguments = StartupState.GetLastArguments(arguments.Count);
+        byte[][] supervisorCommand = [SelfExec.ProgramName, CString.Encode(Supervisor.CommandName), .. originalArguments];
+        var supervisorEnvironment = environment.With(SelfExec.PlanVariable, encodedPlan);
+        return Executable.Exec(CString.Encode(SelfExec.ExecutablePath), supervisorCommand, supervisorEnvironment);
     }
 
     /// <summary>Returns the bytes of each argument: the original bytes, or the expanded text. Removed arguments are left out.</summary>
-    private static byte[][] BuildCommand(IReadOnlyList<Word> arguments)
+    private static byte[][] BuildCommand(IReadOnlyList<ApplicationArgument> arguments)
     {
-        var originalArguments = Startup.GetLastArguments(arguments.Count);
+        var originalArguments = StartupState.GetLastArguments(arguments.Count);
         var command = new List<byte[]>();
         for (var index = 0; index < arguments.Count; index++)
         {
             var argument = arguments[index];
-            if (!argument.IsNew)
+            if (!argument.IsExpanded)
             {
                 command.Add(originalArguments[index]);
             }
             else if (argument.Text is not null)
             {
-                command.Add(CString.Of(argument.Text));
+                command.Add(CString.Encode(argument.Text));
             }
         }
 

@@ -34,17 +34,17 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
     public TimeSpan StopTimeout { get; init; } = TimeSpan.FromSeconds(3);
 
     /// <summary>The user that the program runs as. Null keeps dbwrap's user.</summary>
-    public Account? Account { get; init; }
+    public UserAccount? Account { get; init; }
 
     /// <summary>The folder in which the program runs. Null keeps dbwrap's working directory.</summary>
-    public string? Folder { get; init; }
+    public string? WorkingDirectory { get; init; }
 
     /// <summary>Whether a program exists and can be executed. A name without a slash is looked up on <c>PATH</c>.</summary>
     public static bool Exists(string program)
     {
         try
         {
-            Executable.Check(CString.Of(program), EnvironmentBlock.Current);
+            Executable.Check(CString.Encode(program), EnvironmentBlock.Current);
             return true;
         }
         catch (CannotStartException)
@@ -57,18 +57,18 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
     /// <exception cref="CannotStartException">
     /// The working directory or the program is missing, or the program cannot be executed.
     /// </exception>
-    public void Check()
+    public void CheckExecutable()
     {
-        if (Folder is not null && !Directory.Exists(Folder))
+        if (WorkingDirectory is not null && !Directory.Exists(WorkingDirectory))
         {
-            throw new CannotStartException(notFound: true, $"{Folder}: there is no such folder.", "Check the step's dir.");
+            throw new CannotStartException(notFound: true, $"{WorkingDirectory}: there is no such folder.", "Check the step's dir.");
         }
 
         // A relative path starts from the program's working directory, not from dbwrap's.
         var program = Command[0];
-        if (Folder is not null && program.Contains('/'))
+        if (WorkingDirectory is not null && program.Contains('/'))
         {
-            program = Path.Combine(Folder, program);
+            program = Path.Combine(WorkingDirectory, program);
         }
 
         var environment = EnvironmentBlock.Current;
@@ -78,7 +78,7 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
             environment = environment.With("PATH", searchPath);
         }
 
-        Executable.Check(CString.Of(program), environment);
+        Executable.Check(CString.Encode(program), environment);
     }
 
     /// <summary>Runs the program, and waits until the program and all processes that it has started are gone.</summary>
@@ -88,7 +88,7 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
     public int Run(CancellationToken stop)
     {
         stop.ThrowIfCancellationRequested();
-        Check();
+        CheckExecutable();
 
         using var supervisor = StartSupervisor();
         using var stopRegistration = stop.Register(() => RequestStop(supervisor));
@@ -102,9 +102,9 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
     {
         // The program's arguments may hold a password, so they travel in the plan. The program's name is passed only for ps to show.
         var callbackLock = new Lock();
-        var supervisorCommand = Cli.Wrap(Self.ExecutablePath)
-            .WithArguments([Supervisor.Mode, Command[0]])
-            .WithWorkingDirectory(Folder ?? ".")
+        var supervisorCommand = Cli.Wrap(SelfExec.ExecutablePath)
+            .WithArguments([Supervisor.CommandName, Command[0]])
+            .WithWorkingDirectory(WorkingDirectory ?? ".")
             .WithEnvironmentVariables(BuildSupervisorVariables())
             .WithStandardInputPipe(Input is null ? PipeSource.Null : PipeSource.FromStream(Input))
             .WithStandardOutputPipe(CreateLineTarget(OnOutput, callbackLock))
@@ -126,20 +126,20 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
     /// <summary>Returns the changes to dbwrap's environment with which the supervisor starts. A null value removes a variable.</summary>
     private Dictionary<string, string?> BuildSupervisorVariables()
     {
-        var policy = new Policy { StopTimeout = StopTimeout };
+        var policy = new SupervisorPolicy { StopTimeout = StopTimeout };
         var plan = new SupervisorPlan(policy)
         {
             Account = Account,
-            Command = [.. Command.Select(CString.Of)],
+            Command = [.. Command.Select(CString.Encode)],
             OwnerProcessId = Environment.ProcessId,
         };
 
         var variables = new Dictionary<string, string?>(Variables)
         {
-            [Self.PlanVariable] = VariableEncoding.Encode(plan.Write),
+            [SelfExec.PlanVariable] = VariableEncoding.Encode(plan.Write),
 
             // If the program calls dbwrap itself, that dbwrap must not pick up the flags that were meant for this process.
-            [Self.FlagsVariable] = null,
+            [SelfExec.FlagsVariable] = null,
         };
 
         // The supervisor of a helper program must not report to systemd as if it were the service.

@@ -17,7 +17,7 @@ public static class HttpProbe
     /// <param name="timeout">How long to wait for the answer. Zero waits for ever.</param>
     /// <param name="headers">Further request headers. Each replaces a default header of the same name.</param>
     /// <returns>Null if the server answers with a status from 200 to 399. Otherwise a short text, which never holds the URL.</returns>
-    public static string? Check(
+    public static string? FindProblem(
         Uri url,
         TimeSpan timeout,
         CancellationToken stop,

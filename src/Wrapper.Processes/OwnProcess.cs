@@ -33,7 +33,7 @@ public static unsafe class OwnProcess
     /// these certificates from .NET, because loading them is slow; <c>Native/tls.c</c> explains how.
     /// </summary>
     /// <remarks>.NET loads the certificates only once, so call this method before the first TLS handshake of the process.</remarks>
-    public static void UseSystemRoots() => Startup.dbwrap_use_system_roots();
+    public static void UseSystemRoots() => StartupState.dbwrap_use_system_roots();
 
     private static void SetNativeVariable(string name, string value)
     {
@@ -54,5 +54,5 @@ public static unsafe class OwnProcess
     }
 
     /// <summary>Encodes a text as UTF-8, with the zero byte at the end that C functions expect.</summary>
-    private static byte[] ToCString(string text) => CString.Terminated(CString.Of(text));
+    private static byte[] ToCString(string text) => CString.AddTerminator(CString.Encode(text));
 }

@@ -19,7 +19,7 @@ public static unsafe class StandardStreams
     public static bool ErrorIsTerminal => Libc.IsTerminal(Libc.STDERR_FILENO);
 
     /// <summary>Whether stderr goes to systemd's log, the systemd journal.</summary>
-    public static bool ErrorIsJournal
+    public static bool ErrorIsSystemdJournal
     {
         get
         {

@@ -27,7 +27,7 @@ public sealed class StopSignals
     private static readonly TimeSpan MinGracePeriod = TimeSpan.FromMilliseconds(300);
 
     /// <summary>A stop signal that dbwrap's parent has set to be ignored, as a script does for a background job, stays ignored.</summary>
-    private readonly ulong watchedSignals = SignalSets.StopRequests & ~Startup.Signals.Ignored;
+    private readonly ulong watchedSignals = SignalSets.StopRequests & ~StartupState.Signals.Ignored;
 
     private readonly CancellationTokenSource cancellation = new();
 

@@ -31,7 +31,7 @@ internal sealed class SqliteDatabase(string path, UriParameters parameters, bool
         get
         {
             var variables = BuildVariables();
-            return ProgramIsolation is null ? variables : ProgramIsolation.Surround(variables);
+            return ProgramIsolation is null ? variables : ProgramIsolation.GetEnvironmentChanges(variables);
         }
     }
 

@@ -9,7 +9,7 @@ namespace Wrapper.Sqlite;
 
 /// <summary>
 /// SQLite as one of dbwrap's database engines. The shared code asks this class for everything about SQLite that needs no connection,
-/// and uses <see cref="Open"/> to turn a URL into a database. <see cref="SqliteSchemas"/> adds the features that work with schemas.
+/// and uses <see cref="Open"/> to turn a URL into a database. <see cref="SqliteSchemaEngine"/> adds the features that work with schemas.
 /// </summary>
 internal sealed class SqliteEngine : Engine
 {
@@ -31,12 +31,12 @@ internal sealed class SqliteEngine : Engine
 
     public override ToolConventions Tools { get; } = new SqliteToolConventions();
 
-    public override TableCensus Census { get; } = new SqliteCensus();
+    public override TableCensus Census { get; } = new SqliteTableCensus();
 
-    public override BatchRules Batches { get; } = new SqliteBatches();
+    public override BatchRules Batches { get; } = new SqliteBatchRules();
 
     public override PythonDriver Python =>
-        new(Modules: ["dbwrap_sqlite"], Needs: "its sqlite3 module", AddressVariable: SqliteAddress.FileVariable);
+        new(Modules: ["dbwrap_sqlite"], RequiredPackages: "its sqlite3 module", AddressVariable: SqliteAddress.FileVariable);
 
     /// <summary>Returns the database that a URL names, or null if the URL is not for SQLite. The file is not opened yet.</summary>
     public override IDatabase? Open(string? url, LoginOptions options)

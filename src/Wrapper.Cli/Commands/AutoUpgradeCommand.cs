@@ -36,10 +36,10 @@ internal static class AutoUpgradeCommand
         }
 
         var shouldBeOn = onOrOff == "on";
-        foreach (var database in DatabaseComponents.All(invocation))
+        foreach (var database in DatabaseComponents.CreateAllWithFolders(invocation))
         {
             AutoUpgradeSetting.Store(database.Lock, shouldBeOn);
-            invocation.Output.Line($"Auto-upgrade is {onOrOff} in {database.Connector.Heading}.");
+            invocation.Output.WriteLine($"Auto-upgrade is {onOrOff} in {database.Connector.DisplayName}.");
         }
 
         return (int)ExitCode.Success;

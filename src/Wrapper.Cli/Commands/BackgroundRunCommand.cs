@@ -66,16 +66,16 @@ internal static class BackgroundRunCommand
         var entries = DatabaseEntry.Select(invocation);
 
         var jobs = new List<DatabaseJob>();
-        foreach (var entry in DatabaseEntry.WithFolders(entries))
+        foreach (var entry in DatabaseEntry.ExceptExternallyMigrated(entries))
         {
-            if (followsRole && !SchemaRequirementFactory.Migrates(entry))
+            if (followsRole && !SchemaRequirementFactory.IsMigrator(entry))
             {
                 continue;
             }
 
-            var database = DatabaseComponents.WithFolder(entry);
-            var batchPause = database.Settings.Duration(BackgroundSettings.BatchPause);
-            var runner = new BackgroundRunner(database.Lock, database.Applying, batchPause);
+            var database = DatabaseComponents.CreateWithFolder(entry);
+            var batchPause = database.Settings.GetDuration(BackgroundSettings.BatchPause);
+            var runner = new BackgroundRunner(database.Lock, database.ApplyOptions, batchPause);
             jobs.Add(new DatabaseJob(database.Context, runner));
         }
 
@@ -85,7 +85,7 @@ internal static class BackgroundRunCommand
     /// <summary>Runs one database's background migrations. An error is returned as a failure, unless a signal is stopping dbwrap.</summary>
     private static IReadOnlyList<WrapperException> RunAndCollectFailures(DatabaseJob job)
     {
-        var stopToken = job.Context.Stop;
+        var stopToken = job.Context.StopToken;
         try
         {
             return job.Runner.Run();

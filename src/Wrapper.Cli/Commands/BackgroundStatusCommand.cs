@@ -34,13 +34,13 @@ internal static class BackgroundStatusCommand
     private static int Run(Invocation invocation)
     {
         // The settings and folders of all databases are checked before the first database is opened.
-        var entries = DatabaseEntry.WithFolders(DatabaseEntry.Select(invocation));
-        var databases = entries.Select(DatabaseComponents.WithFolder).ToList();
+        var entries = DatabaseEntry.ExceptExternallyMigrated(DatabaseEntry.Select(invocation));
+        var databases = entries.Select(DatabaseComponents.CreateWithFolder).ToList();
         var results = databases.Select(ReadDatabase).ToList();
 
         if (invocation.Settings.IsOn(OutputSettings.Json))
         {
-            invocation.Output.JsonPerDatabase(results, result => result.Database.Name, WriteResult);
+            invocation.Output.WriteJsonPerDatabase(results, result => result.Database.Name, WriteResult);
         }
         else
         {
@@ -53,7 +53,7 @@ internal static class BackgroundStatusCommand
         var allMigrations = results.SelectMany(result => result.Migrations);
         var hasUnfinishedMigration = allMigrations.Any(migration => migration.State != BackgroundState.Finished);
         var hasCheckFailed = invocation.Settings.IsOn(Check) && hasUnfinishedMigration;
-        return hasCheckFailed ? (int)ExitCode.Found : (int)ExitCode.Success;
+        return hasCheckFailed ? (int)ExitCode.CheckFailed : (int)ExitCode.Success;
     }
 
     private static DatabaseResult ReadDatabase(DatabaseComponents database)
@@ -68,9 +68,9 @@ internal static class BackgroundStatusCommand
         var databaseStatus = database.Reader.ReadStatus(connection, wholeJournal: true);
 
         var measuredMigrations = new List<BackgroundMigrationStatus>();
-        foreach (var migration in BackgroundMigrationStatus.Of(databaseStatus))
+        foreach (var migration in BackgroundMigrationStatus.ListAll(databaseStatus))
         {
-            var measuredMigration = migration.Measured(connection, database.Context.Log, database.Applying.DdlLockTimeout);
+            var measuredMigration = migration.WithMeasuredProgress(connection, database.Context.Log, database.ApplyOptions.DdlLockTimeout);
             measuredMigrations.Add(measuredMigration);
         }
 
@@ -80,7 +80,7 @@ internal static class BackgroundStatusCommand
     private static void WriteResult(Utf8JsonWriter json, DatabaseResult result)
     {
         var secretMasker = result.Database.Context.Secrets;
-        json.WriteObjects("migrations", result.Migrations, status => WriteMigration(json, status, secretMasker));
+        json.WriteObjectArray("migrations", result.Migrations, status => WriteMigration(json, status, secretMasker));
     }
 
     private static void WriteMigration(Utf8JsonWriter json, BackgroundMigrationStatus status, SecretMasker secretMasker)
@@ -94,7 +94,7 @@ internal static class BackgroundStatusCommand
     {
         var stateLabels = result.Migrations.Select(status => status.Label);
         var summary = result.Migrations.Count > 0 ? ReportText.CountLabels(stateLabels) : "no background migrations";
-        output.Line($"{result.Database.Connector.Heading}: {summary}");
+        output.WriteLine($"{result.Database.Connector.DisplayName}: {summary}");
 
         var secretMasker = result.Database.Context.Secrets;
         output.IndentedTable(result.Migrations.Select(status => FormatRow(status, secretMasker)));
@@ -103,8 +103,8 @@ internal static class BackgroundStatusCommand
     private static string[] FormatRow(BackgroundMigrationStatus status, SecretMasker secretMasker)
     {
         var problem = ReportText.GetFirstLine(BackgroundReport.FindProblem(status));
-        var maskedProblem = secretMasker.Apply(problem);
-        return [status.Label, status.Migration.Version, status.Migration.Name, status.Percent, status.RowsChanged, maskedProblem];
+        var maskedProblem = secretMasker.Mask(problem);
+        return [status.Label, status.Migration.Version, status.Migration.Name, status.PercentText, status.RowsChangedText, maskedProblem];
     }
 
     /// <summary>A database and the status of each of its background migrations.</summary>

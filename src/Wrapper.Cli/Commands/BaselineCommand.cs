@@ -30,15 +30,15 @@ internal static class BaselineCommand
 
     private static int Run(Invocation invocation)
     {
-        var version = invocation.Settings.Required(Version);
+        var version = invocation.Settings.GetRequiredText(Version);
         var entry = DatabaseEntry.SelectOne(invocation, "`dbwrap baseline`");
-        var database = DatabaseComponents.WithFolder(entry);
-        var lastMigration = database.Folder.Require(version);
+        var database = DatabaseComponents.CreateWithFolder(entry);
+        var lastMigration = database.Folder.GetByVersionOrName(version);
 
         var recordedMigrations = HistoryEditor.Baseline(database.Lock, version);
 
         var migrationCount = MessageText.Count(recordedMigrations.Count, "migration");
-        invocation.Output.Line($"Recorded {migrationCount} as applied, up to {lastMigration.Name}; nothing was run.");
+        invocation.Output.WriteLine($"Recorded {migrationCount} as applied, up to {lastMigration.Name}; nothing was run.");
         return (int)ExitCode.Success;
     }
 }

@@ -103,7 +103,7 @@ internal static class CommandCatalog
             );
         }
 
-        var suggestion = SpellingSuggestion.For(firstWord, PublicCommands.Select(command => command.Name));
+        var suggestion = SpellingSuggestion.DidYouMean(firstWord, PublicCommands.Select(command => command.Name));
         return new WrapperException(ExitCode.Usage, $"Unknown command '{firstWord}'.", $"{suggestion}`dbwrap --help` lists the commands.");
     }
 }

@@ -21,7 +21,7 @@ internal static class CompletionsCommand
     {
         var shellName = invocation.Arguments[0];
         var script = BuildScript(shellName);
-        invocation.Output.Line(script);
+        invocation.Output.WriteLine(script);
         return (int)ExitCode.Success;
     }
 

@@ -18,9 +18,9 @@ internal sealed class DatabaseUpgrade
     public DatabaseUpgrade(ReleaseTarget target)
     {
         this.target = target;
-        database = target.Wiring;
-        checks = database.UpgradeChecks(target.Catalog);
-        Requirement = SchemaRequirementFactory.ToFollow(database, PlanSteps);
+        database = target.Database;
+        checks = database.CreateUpgradeChecks(target.Catalog);
+        Requirement = SchemaRequirementFactory.CreateForPlan(database, PlanSteps);
     }
 
     /// <summary>The requirement that the database has all migrations of the target release.</summary>
@@ -31,32 +31,32 @@ internal sealed class DatabaseUpgrade
     {
         if (isDryRun)
         {
-            var status = database.Survey();
+            var status = database.ReadStatus();
             return PlanAndCheck(status);
         }
 
         // The check runs under the migration lock, because another process's migrations would look like drift.
-        using var lockedDatabase = database.Lock.Open();
+        using var lockedDatabase = database.Lock.Acquire();
         var report = PlanAndCheck(lockedDatabase.Status);
 
         // An earlier start may have recorded that it refused to upgrade. Services that wait would fail on that record, so it is withdrawn.
-        lockedDatabase.Write(UpgradeRefusal.Withdraw(lockedDatabase));
+        lockedDatabase.Write(UpgradeRefusal.BuildDeleteAll(lockedDatabase));
         return report;
     }
 
     private UpgradeReport PlanAndCheck(DatabaseStatus status)
     {
-        var steps = Requirement.Work!.Preview(status);
+        var steps = Requirement.MigrationOptions!.Preview(status);
         var migrationNames = steps.Select(step => step.Migration.Name).ToList();
-        database.Context.AnnouncePlan(migrationNames);
+        database.Context.ReportPlan(migrationNames);
 
-        checks.Beforehand(status, steps);
+        checks.CheckBeforeUpgrade(status, steps);
 
         // The requirement repeats the check after the last migration, but only if there is a migration to run.
-        Requirement.Upgrade = steps.Count > 0 ? checks : null;
+        Requirement.UpgradeChecks = steps.Count > 0 ? checks : null;
         return new UpgradeReport(target, status, steps);
     }
 
     private IReadOnlyList<MigrationStep> PlanSteps(DatabaseStatus status) =>
-        target.Goal is null ? Planner.Up(status) : ReleasePlanner.Up(status, target.Goal);
+        target.Release is null ? Planner.PlanUp(status) : ReleasePlanner.PlanUp(status, target.Release);
 }

@@ -28,16 +28,16 @@ internal static class DescribeCommand
     private static int Run(Invocation invocation)
     {
         // The folder is optional. It only helps to recognize the history table, which the description leaves out.
-        var databases = DatabaseEntry.Select(invocation).Select(DatabaseComponents.WithFolderIfAny).ToList();
+        var databases = DatabaseEntry.Select(invocation).Select(DatabaseComponents.CreateWithFolderIfReadable).ToList();
         var schemas = databases.Select(Describe).ToList();
 
         if (invocation.Settings.IsOn(OutputSettings.Json))
         {
-            invocation.Output.Json(json => WriteJson(json, schemas));
+            invocation.Output.WriteJson(json => WriteJson(json, schemas));
         }
         else
         {
-            invocation.Output.Line(FormatText(schemas));
+            invocation.Output.WriteLine(FormatText(schemas));
         }
 
         return (int)ExitCode.Success;
@@ -45,9 +45,9 @@ internal static class DescribeCommand
 
     private static DatabaseSchema Describe(DatabaseComponents database)
     {
-        var coverage = DriftSettings.CoverageOf(database.Settings);
-        var fullDescription = database.Engine.Describe(database.Connector, database.Reader);
-        return new DatabaseSchema(database.Name, fullDescription.Only(coverage));
+        var coverage = DriftSettings.ReadCoverage(database.Settings);
+        var fullDescription = database.SchemaEngine.Describe(database.Connector, database.Reader);
+        return new DatabaseSchema(database.Name, fullDescription.RestrictTo(coverage));
     }
 
     /// <summary>
@@ -87,7 +87,7 @@ internal static class DescribeCommand
         foreach (var schema in schemas)
         {
             var heading = schemas.Count > 1 ? $"database {schema.DatabaseName}\n\n" : "";
-            texts.Add(heading + SchemaText.Of(schema.Description));
+            texts.Add(heading + SchemaText.Format(schema.Description));
         }
 
         return string.Join("\n\n", texts);

@@ -46,7 +46,7 @@ internal static class DownCommand
 
     private static int Run(Invocation invocation)
     {
-        var target = invocation.Settings.Required(To);
+        var target = invocation.Settings.GetRequiredText(To);
         var runner = new MigrationPlanRunner(invocation, () => ReadRequirements(invocation, target));
         runner.PreviewOrExecute();
         return (int)ExitCode.Success;
@@ -80,18 +80,18 @@ internal static class DownCommand
 
     private static bool IsRecordedRelease(Invocation invocation, string name)
     {
-        if (!Release.IsName(name))
+        if (!Release.IsValidName(name))
         {
             return false;
         }
 
         var entries = DatabaseEntry.Select(invocation);
-        return entries.Any(entry => File.Exists(ReleaseFile.PathOf(entry.Dir, name)));
+        return entries.Any(entry => File.Exists(ReleaseFile.GetPath(entry.FolderPath, name)));
     }
 
     private static IReadOnlyList<ReleaseTarget> FindReleaseInEachDatabase(Invocation invocation, string releaseName)
     {
-        var databases = DatabaseComponents.All(invocation);
+        var databases = DatabaseComponents.CreateAllWithFolders(invocation);
         return ReleaseTarget.Resolve(databases, releaseName);
     }
 
@@ -104,15 +104,15 @@ internal static class DownCommand
             return;
         }
 
-        var folder = releaseTargets[0].Wiring.Folder;
+        var folder = releaseTargets[0].Database.Folder;
         var isAlsoVersion = name == VersionBeforeFirstMigration || HasVersion(folder, name);
         if (!isAlsoVersion)
         {
             return;
         }
 
-        var release = releaseTargets[0].Goal!;
-        var versionsKeptForVersion = folder.Graph.WithAncestors(FindLastMigrationsToKeep(folder, name));
+        var release = releaseTargets[0].Release!;
+        var versionsKeptForVersion = folder.Graph.GetVersionsWithAncestors(FindLastMigrationsToKeep(folder, name));
         if (!release.Versions.SetEquals(versionsKeptForVersion))
         {
             throw new WrapperException(
@@ -125,16 +125,16 @@ internal static class DownCommand
 
     private static SchemaRequirement CreateRequirementForRelease(ReleaseTarget target)
     {
-        var release = target.Goal!;
-        return SchemaRequirementFactory.ToRevert(target.Wiring, status => ReleasePlanner.Down(status, release));
+        var release = target.Release!;
+        return SchemaRequirementFactory.CreateForReverting(target.Database, status => ReleasePlanner.PlanDown(status, release));
     }
 
     private static FolderRequirement CreateRequirementForVersion(Invocation invocation, string version)
     {
         var entry = DatabaseEntry.SelectOne(invocation, $"'{version}' is no release, and a version");
-        var database = DatabaseComponents.WithFolder(entry);
+        var database = DatabaseComponents.CreateWithFolder(entry);
         RefuseUnknownVersion(database, version);
-        return SchemaRequirementFactory.ToRevert(database, status => PlanDownToVersion(status, version));
+        return SchemaRequirementFactory.CreateForReverting(database, status => PlanDownToVersion(status, version));
     }
 
     /// <summary>Refuses a version that the folder lacks. The user may have meant a release, so the error lists any releases.</summary>
@@ -146,19 +146,19 @@ internal static class DownCommand
         }
         catch (WrapperException unknownVersionError) when (HasRecordedReleases(database))
         {
-            var releases = ReleaseCatalog.Read(database.Entry.Dir).All;
+            var releases = ReleaseCatalog.Read(database.Entry.FolderPath).All;
             var namesNewestFirst = releases.Reverse().Select(release => release.Name);
             var advice = $"Nor is it one of the releases: {MessageText.List(namesNewestFirst, MaxReleasesInMessage)}.";
             throw new WrapperException(unknownVersionError.Code, unknownVersionError.Message, advice);
         }
     }
 
-    private static bool HasRecordedReleases(DatabaseComponents database) => ReleaseCatalog.Read(database.Entry.Dir).All.Count > 0;
+    private static bool HasRecordedReleases(DatabaseComponents database) => ReleaseCatalog.Read(database.Entry.FolderPath).All.Count > 0;
 
     private static IReadOnlyList<MigrationStep> PlanDownToVersion(DatabaseStatus status, string version)
     {
         var lastMigrationsToKeep = FindLastMigrationsToKeep(status.Folder, version);
-        return Planner.Down(status, lastMigrationsToKeep);
+        return Planner.PlanDown(status, lastMigrationsToKeep);
     }
 
     /// <summary>Returns the migration that has the version, or an empty list if the version means "revert everything".</summary>
@@ -169,12 +169,12 @@ internal static class DownCommand
             return [];
         }
 
-        return [folder.Require(version)];
+        return [folder.GetByVersionOrName(version)];
     }
 
     private static bool HasVersion(MigrationFolder folder, string version)
     {
-        var canonicalVersion = folder.Format.CanonicalVersion(version);
+        var canonicalVersion = folder.Format.NormalizeVersion(version);
         return folder.Graph.Find(canonicalVersion) is not null;
     }
 }

@@ -91,20 +91,20 @@ internal static class DriftCommand
         }
         else if (settings.IsOn(OutputSettings.Json))
         {
-            invocation.Output.JsonPerDatabase(results, result => result.Database.Name, (json, result) => result.Report.WriteFields(json));
+            invocation.Output.WriteJsonPerDatabase(results, result => result.Database.Name, (json, result) => result.Report.WriteFields(json));
         }
         else
         {
-            invocation.Output.Line(string.Join("\n\n", results.Select(FormatText)));
+            invocation.Output.WriteLine(string.Join("\n\n", results.Select(FormatText)));
         }
 
         var hasDrift = results.Exists(result => result.Report.HasDrift);
-        return hasDrift ? (int)ExitCode.Found : (int)ExitCode.Success;
+        return hasDrift ? (int)ExitCode.CheckFailed : (int)ExitCode.Success;
     }
 
     private static void RefuseBothFlags(Settings settings, Setting first, Setting second)
     {
-        if (settings.FromFlag(first) is not null && settings.FromFlag(second) is not null)
+        if (settings.FindFlag(first) is not null && settings.FindFlag(second) is not null)
         {
             throw new WrapperException(ExitCode.Usage, $"{first.Flag} and {second.Flag} cannot be combined.", "Leave one of them out.");
         }
@@ -112,19 +112,19 @@ internal static class DriftCommand
 
     private static List<Comparison> PrepareComparisons(IReadOnlyList<DatabaseEntry> entries, Settings settings)
     {
-        var releaseName = settings.Text(Release);
+        var releaseName = settings.GetText(Release);
         if (releaseName is null)
         {
             return entries.Select(PrepareComparisonWithoutRelease).ToList();
         }
 
-        var databases = entries.Select(DatabaseComponents.WithFolderIfAny);
+        var databases = entries.Select(DatabaseComponents.CreateWithFolderIfReadable);
         var comparisons = new List<Comparison>();
         foreach (var target in ReleaseTarget.Resolve(databases, releaseName))
         {
-            var database = target.Wiring;
-            var expectedSchema = target.Goal!.Schema(database.Engine.Engine);
-            comparisons.Add(new Comparison(database, $"release {releaseName}", expectedSchema, database.Drift()));
+            var database = target.Database;
+            var expectedSchema = target.Release!.ReadSchema(database.SchemaEngine.Engine);
+            comparisons.Add(new Comparison(database, $"release {releaseName}", expectedSchema, database.CreateDriftCheck()));
         }
 
         return comparisons;
@@ -133,40 +133,40 @@ internal static class DriftCommand
     private static Comparison PrepareComparisonWithoutRelease(DatabaseEntry entry)
     {
         // The folder is required only when the expected schema has to be built from the migrations.
-        var expectedFilePath = entry.Settings.Text(DriftSettings.Expected);
-        var database = expectedFilePath is null ? DatabaseComponents.WithFolder(entry) : DatabaseComponents.WithFolderIfAny(entry);
+        var expectedFilePath = entry.Settings.GetText(DriftSettings.Expected);
+        var database = expectedFilePath is null ? DatabaseComponents.CreateWithFolder(entry) : DatabaseComponents.CreateWithFolderIfReadable(entry);
 
         var sourceName = expectedFilePath ?? "the applied migrations";
-        var expectedSchema = database.Expected();
-        return new Comparison(database, sourceName, expectedSchema, database.Drift());
+        var expectedSchema = database.ReadExpectedSchema();
+        return new Comparison(database, sourceName, expectedSchema, database.CreateDriftCheck());
     }
 
     private static ComparisonResult Compare(Comparison comparison)
     {
         var check = comparison.Check;
-        var report = comparison.ExpectedSchema is null ? check.AgainstApplied() : check.Against(comparison.ExpectedSchema);
+        var report = comparison.ExpectedSchema is null ? check.CompareWithAppliedMigrations() : check.CompareWith(comparison.ExpectedSchema);
         return new ComparisonResult(comparison.Database, comparison.SourceName, report);
     }
 
     private static void PrintRepairScript(ComparisonResult result, bool allowsDataLoss)
     {
         var repairPlan = result.Report.Plan;
-        var script = repairPlan.Script(allowsDataLoss);
-        if (!allowsDataLoss && repairPlan.Held.Count > 0)
+        var script = repairPlan.BuildScript(allowsDataLoss);
+        if (!allowsDataLoss && repairPlan.SkippedDifferences.Count > 0)
         {
-            var omittedCount = MessageText.Count(repairPlan.Held.Count, "difference");
+            var omittedCount = MessageText.Count(repairPlan.SkippedDifferences.Count, "difference");
             var log = result.Database.Context.Log;
             log.Warning("The script leaves out {Count}, because data would be lost. Its last lines say more", omittedCount);
         }
 
         // Control characters are escaped only for a terminal. A script that goes to a file or a pipe must keep them.
-        var outputText = StandardStreams.OutputIsTerminal ? Printable.Of(script) : script;
+        var outputText = StandardStreams.OutputIsTerminal ? ControlCharacters.Escape(script) : script;
         StandardStreams.WriteOutput(Encoding.UTF8.GetBytes(outputText));
     }
 
     private static string FormatText(ComparisonResult result)
     {
-        var comparedSchemas = $"{result.Database.Connector.Heading} and {result.SourceName}";
+        var comparedSchemas = $"{result.Database.Connector.DisplayName} and {result.SourceName}";
         var conclusion = $"No drift between {comparedSchemas}.";
         if (result.Report.HasDrift)
         {

@@ -47,15 +47,15 @@ internal static class GraphCommand
     {
         var style = ReadStyle(invocation.Settings);
         var entries = DatabaseEntry.Select(invocation, urlOptional: true);
-        var graphs = DatabaseEntry.WithFolders(entries).Select(ReadGraph).ToList();
+        var graphs = DatabaseEntry.ExceptExternallyMigrated(entries).Select(ReadGraph).ToList();
 
         if (style == JsonStyle)
         {
-            invocation.Output.JsonPerDatabase(graphs, graph => graph.Database, WriteGraph);
+            invocation.Output.WriteJsonPerDatabase(graphs, graph => graph.DatabaseName, WriteGraph);
         }
         else
         {
-            invocation.Output.Line(Draw(graphs, style));
+            invocation.Output.WriteLine(Draw(graphs, style));
         }
 
         return (int)ExitCode.Success;
@@ -65,19 +65,19 @@ internal static class GraphCommand
     private static string ReadStyle(Settings settings)
     {
         // Other tools choose their output with --format, so this mistake gets its own advice.
-        var folderFormat = settings.FromFlag(DatabaseSettings.Format)?.Values[^1];
+        var folderFormat = settings.FindFlag(DatabaseSettings.Format)?.Values[^1];
         if (folderFormat is not null && DrawingStyles.Contains(folderFormat))
         {
             throw new WrapperException(ExitCode.Usage, "--format is the format of the migration folder.", $"Write --as {folderFormat}.");
         }
 
-        var drawingStyle = settings.Choice(As, DrawingStyles)!;
-        if (settings.FromFlag(As) is null)
+        var drawingStyle = settings.GetChoice(As, DrawingStyles)!;
+        if (settings.FindFlag(As) is null)
         {
             return settings.IsOn(OutputSettings.Json) ? JsonStyle : drawingStyle;
         }
 
-        if (settings.FromFlag(OutputSettings.Json) is not null)
+        if (settings.FindFlag(OutputSettings.Json) is not null)
         {
             throw new WrapperException(ExitCode.Usage, "--as and --json both choose the output.", "Give one of them.");
         }
@@ -85,19 +85,19 @@ internal static class GraphCommand
         return drawingStyle;
     }
 
-    private static GraphPicture ReadGraph(DatabaseEntry entry)
+    private static DatabaseGraph ReadGraph(DatabaseEntry entry)
     {
         if (entry.Database is null || entry.Settings.IsOn(Offline))
         {
             var folder = entry.ReadFolder();
-            return GraphPicture.Of(entry.Name, folder, []);
+            return DatabaseGraph.Create(entry.Name, folder, []);
         }
 
-        var database = DatabaseComponents.WithFolder(entry);
+        var database = DatabaseComponents.CreateWithFolder(entry);
         try
         {
-            var status = database.Survey();
-            return GraphPicture.Of(database.Name, status.Folder, MigrationStatus.Of(status));
+            var status = database.ReadStatus();
+            return DatabaseGraph.Create(database.Name, status.Folder, MigrationStatus.ListAll(status));
         }
         catch (WrapperException error) when (error.Code == ExitCode.Unavailable)
         {
@@ -105,18 +105,18 @@ internal static class GraphCommand
         }
     }
 
-    private static string Draw(List<GraphPicture> graphs, string style)
+    private static string Draw(List<DatabaseGraph> graphs, string style)
     {
         var lines = style switch
         {
-            DotStyle => DotDrawing.Of(graphs),
-            MermaidStyle => MermaidDrawing.Of(graphs),
-            _ => TextDrawing.Of(graphs),
+            DotStyle => DotDrawing.Draw(graphs),
+            MermaidStyle => MermaidDrawing.Draw(graphs),
+            _ => TextDrawing.Draw(graphs),
         };
         return string.Join('\n', lines);
     }
 
-    private static void WriteGraph(Utf8JsonWriter json, GraphPicture graph)
+    private static void WriteGraph(Utf8JsonWriter json, DatabaseGraph graph)
     {
         json.WriteStartArray("migrations");
         foreach (var node in graph.Nodes)
@@ -124,10 +124,10 @@ internal static class GraphCommand
             json.WriteStartObject();
             json.WriteString("version", node.Version);
             json.WriteString("name", node.Name);
-            json.WriteString("state", node.State);
+            json.WriteString("state", node.StateLabel);
 
             json.WriteStartArray("parents");
-            foreach (var parentIndex in node.Parents)
+            foreach (var parentIndex in node.ParentIndexes)
             {
                 json.WriteStringValue(graph.Nodes[parentIndex].Version);
             }

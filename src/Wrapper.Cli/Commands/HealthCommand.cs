@@ -17,7 +17,7 @@ internal static class HealthCommand
             Description = "Requests a URL or runs a command, and exits with 0 if the application is healthy and with 1 if it is not. "
                 + "It is made for Docker's HEALTHCHECK, and needs no database, shell or curl.",
             Examples = ["dbwrap health --health-url http://127.0.0.1:8000/health", "dbwrap health --health-command 'celery inspect ping'"],
-            SpecificSettings = [.. HealthSettings.ForOneCheck, HandoverSettings.User],
+            SpecificSettings = [.. HealthSettings.ForOneCheck, UserSettings.User],
             EffectiveGlobalSettings = GeneralSettings.All,
             CommonSettings = HealthSettings.ForOneCheck,
         };
@@ -34,16 +34,16 @@ internal static class HealthCommand
             );
         }
 
-        var account = HandoverSettings.ReadAccount(invocation.Settings);
-        var problem = check.Run(account, invocation.Context.Stop);
+        var account = UserSettings.ReadAccount(invocation.Settings);
+        var problem = check.Run(account, invocation.Context.StopToken);
         if (problem is null)
         {
-            invocation.Output.Line("healthy");
+            invocation.Output.WriteLine("healthy");
             return (int)ExitCode.Success;
         }
 
-        var maskedProblem = invocation.Logging.Redaction.Apply(problem);
-        invocation.Output.Line(Supervisor.UnhealthyPrefix + maskedProblem);
-        return (int)ExitCode.Found;
+        var maskedProblem = invocation.Logging.Secrets.Mask(problem);
+        invocation.Output.WriteLine(Supervisor.UnhealthyPrefix + maskedProblem);
+        return (int)ExitCode.CheckFailed;
     }
 }

@@ -38,7 +38,7 @@ internal static class HistoryCommand
 
         if (invocation.Settings.IsOn(OutputSettings.Json))
         {
-            invocation.Output.JsonPerDatabase(journals, journal => journal.Database.Name, WriteJournal);
+            invocation.Output.WriteJsonPerDatabase(journals, journal => journal.Database.Name, WriteJournal);
         }
         else
         {
@@ -53,14 +53,14 @@ internal static class HistoryCommand
 
     private static DatabaseComponents LoadDatabase(DatabaseEntry entry)
     {
-        var usesExternalMigrator = entry.Settings.FindFirst(DatabaseSettings.MigrateCommand, DatabaseSettings.CheckCommand) is not null;
+        var usesExternalMigrator = entry.Settings.FindFirstAlternative(DatabaseSettings.MigrateCommand, DatabaseSettings.CheckCommand) is not null;
         if (usesExternalMigrator)
         {
-            return DatabaseComponents.ForCommands(entry);
+            return DatabaseComponents.CreateForExternalMigrator(entry);
         }
 
         // The folder is optional, because the journal is needed most when the folder is broken or gone.
-        return DatabaseComponents.WithFolderIfAny(entry);
+        return DatabaseComponents.CreateWithFolderIfReadable(entry);
     }
 
     private static DatabaseJournal ReadJournal(DatabaseComponents database)
@@ -68,18 +68,18 @@ internal static class HistoryCommand
         var state = database.Connector.Read(connection => database.Reader.Read(connection, wholeJournal: true));
 
         // A database without a journal table has no attempts.
-        var entries = state.Journal.Or([]);
+        var entries = state.Journal.GetValueOr([]);
 
         var attempts = new List<JournalEntry>();
         foreach (var entry in entries)
         {
             // These two kinds of rows are dbwrap's bookkeeping. They do not record an attempt.
-            if (entry.Action is JournalAction.Install or JournalAction.Owed)
+            if (entry.Action is JournalAction.FirstInstall or JournalAction.PendingSteps)
             {
                 continue;
             }
 
-            var maskedError = entry.Error is null ? null : database.Context.Secrets.Apply(entry.Error);
+            var maskedError = entry.Error is null ? null : database.Context.Secrets.Mask(entry.Error);
             attempts.Add(entry with { Error = maskedError });
         }
 
@@ -88,7 +88,7 @@ internal static class HistoryCommand
 
     private static void PrintJournal(Stdout output, DatabaseJournal journal)
     {
-        output.Line($"{journal.Database.Connector.Heading}: {MessageText.Count(journal.Attempts.Count, "attempt")}");
+        output.WriteLine($"{journal.Database.Connector.DisplayName}: {MessageText.Count(journal.Attempts.Count, "attempt")}");
         output.IndentedTable(journal.Attempts.Select(FormatRow));
     }
 
@@ -96,16 +96,16 @@ internal static class HistoryCommand
     {
         var startedAt = MessageText.Timestamp(attempt.StartedAt);
         var action = $"{attempt.Action} {FormatDirection(attempt)}";
-        var outcome = attempt.Atomic ? attempt.Outcome : $"{attempt.Outcome} (non-atomic)";
+        var outcome = attempt.IsAtomic ? attempt.Outcome : $"{attempt.Outcome} (non-atomic)";
         var duration = MessageText.Duration(TimeSpan.FromMilliseconds(attempt.DurationMs));
         var host = attempt.Host ?? "";
-        var serviceAndHost = attempt.Service is null ? host : $"{attempt.Service}@{host}";
+        var serviceAndHost = attempt.ServiceName is null ? host : $"{attempt.ServiceName}@{host}";
         var error = ReportText.GetFirstLine(attempt.Error);
         return [startedAt, action, attempt.Name, outcome, duration, serviceAndHost, error];
     }
 
     private static void WriteJournal(Utf8JsonWriter json, DatabaseJournal journal) =>
-        json.WriteObjects("attempts", journal.Attempts, attempt => WriteAttempt(json, attempt));
+        json.WriteObjectArray("attempts", journal.Attempts, attempt => WriteAttempt(json, attempt));
 
     private static void WriteAttempt(Utf8JsonWriter json, JournalEntry attempt)
     {
@@ -119,9 +119,9 @@ internal static class HistoryCommand
         json.WriteString("error", attempt.Error);
         json.WriteNumber("duration_ms", attempt.DurationMs);
         json.WriteString("host", attempt.Host);
-        json.WriteString("service", attempt.Service);
+        json.WriteString("service", attempt.ServiceName);
         json.WriteString("checksum", attempt.Checksum);
-        json.WriteBoolean("atomic", attempt.Atomic);
+        json.WriteBoolean("atomic", attempt.IsAtomic);
     }
 
     private static string FormatDirection(JournalEntry attempt) => attempt.Direction == Direction.Up ? "up" : "down";

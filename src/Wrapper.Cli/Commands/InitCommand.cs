@@ -45,16 +45,16 @@ internal static class InitCommand
             // Only the file goes to stdout, so that the user can redirect it.
             invocation.Context.Log.Information("{Summary}", proposal.Summary);
             LogWarnings(invocation, proposal);
-            invocation.Output.Line(proposal.ConfigText.TrimEnd('\n'));
+            invocation.Output.WriteLine(proposal.ConfigText.TrimEnd('\n'));
             return (int)ExitCode.Success;
         }
 
-        invocation.Output.Line(proposal.Summary);
+        invocation.Output.WriteLine(proposal.Summary);
         LogWarnings(invocation, proposal);
         CreateMigrationFolder(invocation, proposal);
         WriteConfigFile(invocation, proposal);
-        invocation.Output.Line();
-        invocation.Output.Line(NextSteps.Describe(proposal));
+        invocation.Output.WriteLine();
+        invocation.Output.WriteLine(NextSteps.Describe(proposal));
         return (int)ExitCode.Success;
     }
 
@@ -73,7 +73,7 @@ internal static class InitCommand
     /// <summary>Every command accepts <c>--migrate-command</c>. Here a user would expect the command to end up in the file.</summary>
     private static void RefuseMigrateCommand(Settings settings)
     {
-        if (settings.FromFlag(DatabaseSettings.MigrateCommand) is not null)
+        if (settings.FindFlag(DatabaseSettings.MigrateCommand) is not null)
         {
             throw new WrapperException(
                 ExitCode.Usage,
@@ -89,7 +89,7 @@ internal static class InitCommand
         var unusedSettings = GlobalSettings.All.Except(Definition.EffectiveSettings);
         foreach (var setting in unusedSettings)
         {
-            if (invocation.Settings.FromFlag(setting) is not null)
+            if (invocation.Settings.FindFlag(setting) is not null)
             {
                 invocation.Context.Log.Warning("`dbwrap init` ignores {Flag}, and does not write it into the file", setting.Flag);
             }
@@ -102,14 +102,14 @@ internal static class InitCommand
         string? chosenFolder = null;
         if (IsFlagOrVariable(settings, DatabaseSettings.Dir))
         {
-            chosenFolder = settings.Required(DatabaseSettings.Dir);
+            chosenFolder = settings.GetRequiredText(DatabaseSettings.Dir);
         }
 
         MigrationFormat? chosenFormat = null;
         if (IsFlagOrVariable(settings, DatabaseSettings.Format))
         {
             var formatNames = FormatCatalog.All.Select(format => format.Name).ToArray();
-            var chosenName = settings.Choice(DatabaseSettings.Format, formatNames);
+            var chosenName = settings.GetChoice(DatabaseSettings.Format, formatNames);
             chosenFormat = FormatCatalog.All.Single(format => format.Name == chosenName);
         }
 
@@ -117,7 +117,7 @@ internal static class InitCommand
     }
 
     private static bool IsFlagOrVariable(Settings settings, Setting setting) =>
-        settings.FromFlag(setting) is not null || settings.Variable(setting.Variable) is not null;
+        settings.FindFlag(setting) is not null || settings.ReadVariable(setting.Variable) is not null;
 
     private static void LogWarnings(Invocation invocation, Proposal proposal)
     {
@@ -133,7 +133,7 @@ internal static class InitCommand
         if (proposal.MigrationFolder is not null && !Directory.Exists(proposal.MigrationFolder))
         {
             Directory.CreateDirectory(proposal.MigrationFolder);
-            invocation.Output.Line($"Created the folder {proposal.MigrationFolder}.");
+            invocation.Output.WriteLine($"Created the folder {proposal.MigrationFolder}.");
         }
     }
 
@@ -145,6 +145,6 @@ internal static class InitCommand
             stream.Write(Encoding.UTF8.GetBytes(proposal.ConfigText));
         }
 
-        invocation.Output.Line($"Wrote {ConfigFile.DefaultPath}.");
+        invocation.Output.WriteLine($"Wrote {ConfigFile.DefaultPath}.");
     }
 }

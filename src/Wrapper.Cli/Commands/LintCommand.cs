@@ -60,7 +60,7 @@ internal static class LintCommand
         var asJson = invocation.Settings.IsOn(OutputSettings.Json);
 
         var results = new List<FolderLintResult>();
-        foreach (var entry in DatabaseEntry.WithFolders(SelectDatabases(invocation)))
+        foreach (var entry in DatabaseEntry.ExceptExternallyMigrated(SelectDatabases(invocation)))
         {
             results.Add(LintFolder(entry));
         }
@@ -71,11 +71,11 @@ internal static class LintCommand
         }
         else
         {
-            LintOutput.PrintText(invocation.Output, results, invocation.Logging.Redaction);
+            LintOutput.PrintText(invocation.Output, results, invocation.Logging.Secrets);
         }
 
         var hasFindings = results.Exists(result => result.Report.Findings.Count > 0);
-        return hasFindings ? (int)ExitCode.Found : (int)ExitCode.Success;
+        return hasFindings ? (int)ExitCode.CheckFailed : (int)ExitCode.Success;
     }
 
     private static IReadOnlyList<DatabaseEntry> SelectDatabases(Invocation invocation)
@@ -98,12 +98,12 @@ internal static class LintCommand
 
         var folder = entry.ReadFolder();
         var lastSkippedMigrations = FindLastSkippedMigrations(entry.Settings, folder);
-        var skippedVersions = folder.Graph.WithAncestors(lastSkippedMigrations);
+        var skippedVersions = folder.Graph.GetVersionsWithAncestors(lastSkippedMigrations);
 
         if (rules is null)
         {
-            var rulesOfEachEngine = Engines.All.Select(schemaEngine => schemaEngine.Lint);
-            rules = EngineGuess.For(rulesOfEachEngine, folder.Migrations);
+            var rulesOfEachEngine = Engines.All.Select(schemaEngine => schemaEngine.LintRules);
+            rules = EngineGuess.ChooseRules(rulesOfEachEngine, folder.Migrations);
             entry.Invocation.Context.Log.Information("Reading {Folder} as {Dialect} (see --dialect)", folder.Path, rules.Engine.Names[0]);
         }
 
@@ -116,15 +116,15 @@ internal static class LintCommand
     private static List<string> ReadIgnoredRules(Settings settings)
     {
         var ruleNames = settings.GetCommaSeparatedWords(Ignore);
-        var unknownName = ruleNames.Find(ruleName => !Rules.All.Contains(ruleName));
+        var unknownName = ruleNames.Find(ruleName => !LintRuleNames.All.Contains(ruleName));
         if (unknownName is not null)
         {
             var origin = settings.Find(Ignore)!.Origin;
-            var suggestion = SpellingSuggestion.For(unknownName, Rules.All);
+            var suggestion = SpellingSuggestion.DidYouMean(unknownName, LintRuleNames.All);
             throw new WrapperException(
                 ExitCode.Usage,
                 $"{origin} names the unknown rule '{unknownName}'.",
-                $"{suggestion}The rules are: {string.Join(", ", Rules.All)}."
+                $"{suggestion}The rules are: {string.Join(", ", LintRuleNames.All)}."
             );
         }
 
@@ -133,33 +133,33 @@ internal static class LintCommand
 
     private static List<string> ReadEnabledRules(Settings settings)
     {
-        var ruleNames = settings.GetChoices(Enable, [.. Rules.Optional, AllOptionalRules]);
-        return ruleNames.Contains(AllOptionalRules) ? Rules.Optional.ToList() : ruleNames;
+        var ruleNames = settings.GetChoices(Enable, [.. LintRuleNames.Optional, AllOptionalRules]);
+        return ruleNames.Contains(AllOptionalRules) ? LintRuleNames.Optional.ToList() : ruleNames;
     }
 
     /// <summary>Finds the rules of the engine that <c>--dialect</c> or else the URL names. Returns null if neither is set.</summary>
     private static LintRules? FindRulesFromSettings(DatabaseEntry entry)
     {
         var dialectNames = Engines.All.SelectMany(schemaEngine => schemaEngine.Engine.Names).ToArray();
-        var dialect = entry.Settings.Choice(Dialect, dialectNames);
+        var dialect = entry.Settings.GetChoice(Dialect, dialectNames);
         if (dialect is not null)
         {
-            return Engines.All.First(schemaEngine => schemaEngine.Engine.Names.Contains(dialect)).Lint;
+            return Engines.All.First(schemaEngine => schemaEngine.Engine.Names.Contains(dialect)).LintRules;
         }
 
-        return entry.Database is null ? null : Engines.Of(entry.Database).Lint;
+        return entry.Database is null ? null : Engines.GetEngineOf(entry.Database).LintRules;
     }
 
     /// <summary>Finds the migrations that <c>--since</c> names. Version 0 skips nothing, unless the folder has such a migration.</summary>
     private static List<Migration> FindLastSkippedMigrations(Settings settings, MigrationFolder folder)
     {
         var migrations = new List<Migration>();
-        foreach (var version in settings.List(Since))
+        foreach (var version in settings.GetList(Since))
         {
             var meansNoMigration = version == "0" && folder.Graph.Find(version) is null;
             if (!meansNoMigration)
             {
-                migrations.Add(folder.Require(version));
+                migrations.Add(folder.GetByVersionOrName(version));
             }
         }
 

@@ -19,7 +19,7 @@ internal static class ManCommand
     private static int Run(Invocation invocation)
     {
         var page = ManPage.Build(CommandCatalog.PublicCommands);
-        invocation.Output.Line(page);
+        invocation.Output.WriteLine(page);
         return (int)ExitCode.Success;
     }
 }

@@ -38,7 +38,7 @@ internal sealed class MigrationPlanRunner(Invocation invocation, Func<IReadOnlyL
 
     private static DatabasePlan PreviewDatabase(SchemaRequirement requirement)
     {
-        var migrationOptions = (requirement as FolderRequirement)?.Work;
+        var migrationOptions = (requirement as FolderRequirement)?.MigrationOptions;
         if (migrationOptions is null)
         {
             throw new WrapperException(
@@ -49,7 +49,7 @@ internal sealed class MigrationPlanRunner(Invocation invocation, Func<IReadOnlyL
         }
 
         // A dry run changes nothing, so it ignores --create-database.
-        var connector = requirement.Connector with { CreatesDatabase = false };
+        var connector = requirement.Connector with { CreatesMissingDatabase = false };
         var status = requirement.Lock.Reader.ReadStatus(connector);
         var steps = migrationOptions.Preview(status);
         return new DatabasePlan(requirement.Connector, steps);
@@ -58,7 +58,7 @@ internal sealed class MigrationPlanRunner(Invocation invocation, Func<IReadOnlyL
     private static DatabasePlan GetExecutedPlan(SchemaRequirement requirement)
     {
         // With --migrate-command there is no folder, and dbwrap does not know which migrations ran.
-        var executedSteps = requirement is FolderRequirement folderRequirement ? folderRequirement.Done : [];
+        var executedSteps = requirement is FolderRequirement folderRequirement ? folderRequirement.ExecutedSteps : [];
         return new DatabasePlan(requirement.Connector, executedSteps);
     }
 
@@ -66,9 +66,9 @@ internal sealed class MigrationPlanRunner(Invocation invocation, Func<IReadOnlyL
 
     private List<DatabasePlan> Execute()
     {
-        var deployment = DeploymentFactory.ToMigrate(invocation, ReadAndRememberRequirements);
+        var deployment = DeploymentFactory.CreateForMigrating(invocation, ReadAndRememberRequirements);
         var proof = deployment.Prove();
-        BackgroundMigrationNotice.Warn(proof);
+        BackgroundMigrationNotice.WarnAboutUnfinished(proof);
         return requirements.Select(GetExecutedPlan).ToList();
     }
 

@@ -47,7 +47,7 @@ internal static class NewCommand
     {
         var kind = ReadKind(invocation.Settings);
         var name = NormalizeName(invocation.Arguments[0]);
-        var request = new DraftRequest(name, kind, DateTimeOffset.UtcNow);
+        var request = new NewMigrationRequest(name, kind, DateTimeOffset.UtcNow);
 
         var entry = DatabaseEntry.SelectOne(invocation, "`dbwrap new`");
         var paths = CreateFiles(entry, request);
@@ -55,14 +55,14 @@ internal static class NewCommand
         return (int)ExitCode.Success;
     }
 
-    private static DraftKind ReadKind(Settings settings)
+    private static NewMigrationKind ReadKind(Settings settings)
     {
-        var choice = settings.Choice(Type, "sql", "py", "background");
+        var choice = settings.GetChoice(Type, "sql", "py", "background");
         return choice switch
         {
-            "py" => DraftKind.Python,
-            "background" => DraftKind.Background,
-            _ => DraftKind.Sql,
+            "py" => NewMigrationKind.Python,
+            "background" => NewMigrationKind.Background,
+            _ => NewMigrationKind.Sql,
         };
     }
 
@@ -90,16 +90,16 @@ internal static class NewCommand
     }
 
     /// <summary>Writes the files of the new migration, and returns their paths. Some formats need more than one file.</summary>
-    private static List<string> CreateFiles(DatabaseEntry entry, DraftRequest request)
+    private static List<string> CreateFiles(DatabaseEntry entry, NewMigrationRequest request)
     {
-        var listing = Path.Exists(entry.Dir) ? FolderListing.Read(entry.Dir) : FolderListing.Empty(entry.Dir);
+        var listing = Path.Exists(entry.FolderPath) ? FolderListing.Read(entry.FolderPath) : FolderListing.Empty(entry.FolderPath);
         var format = entry.ChosenFormat ?? FormatCatalog.Detect(listing);
         var folder = ReadFolder(entry, listing, format);
 
         var paths = new List<string>();
-        foreach (var newFile in format.Draft(folder, request))
+        foreach (var newFile in format.CreateNewFiles(folder, request))
         {
-            var path = Path.Join(entry.Dir, newFile.Path);
+            var path = Path.Join(entry.FolderPath, newFile.Path);
             WriteFile(path, newFile);
             paths.Add(path);
         }
@@ -111,11 +111,11 @@ internal static class NewCommand
     {
         if (listing.Entries.Count == 0)
         {
-            return new MigrationFolder(entry.Dir, format, []);
+            return new MigrationFolder(entry.FolderPath, format, []);
         }
 
         // A gap between the existing versions does not matter for choosing the next version.
-        var options = entry.Options with { AllowGaps = true };
+        var options = entry.FormatOptions with { AllowGaps = true };
         return format.Read(listing, options);
     }
 
@@ -125,7 +125,7 @@ internal static class NewCommand
         var bytes = Encoding.UTF8.GetBytes(newFile.Text);
 
         // Some formats keep an index of their migrations. That index is the only existing file that may be replaced.
-        if (newFile.Replaces)
+        if (newFile.MayOverwrite)
         {
             AtomicFile.Write(path, bytes);
             return;
@@ -141,14 +141,14 @@ internal static class NewCommand
         {
             invocation.Output.JsonForOneDatabase(
                 databaseName,
-                json => json.WriteObjects("files", paths, path => json.WriteString("path", path))
+                json => json.WriteObjectArray("files", paths, path => json.WriteString("path", path))
             );
             return;
         }
 
         foreach (var path in paths)
         {
-            invocation.Output.Line(path);
+            invocation.Output.WriteLine(path);
         }
     }
 }

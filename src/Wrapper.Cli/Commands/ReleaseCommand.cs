@@ -30,7 +30,7 @@ internal static class ReleaseCommand
     private static int Run(Invocation invocation)
     {
         var releaseName = invocation.Arguments[0];
-        if (!Release.IsName(releaseName))
+        if (!Release.IsValidName(releaseName))
         {
             throw new WrapperException(
                 ExitCode.Usage,
@@ -40,10 +40,10 @@ internal static class ReleaseCommand
         }
 
         var drafts = new List<ReleaseDraft>();
-        foreach (var database in DatabaseComponents.All(invocation))
+        foreach (var database in DatabaseComponents.CreateAllWithFolders(invocation))
         {
             // The database's history can show that the folder has another format than its files alone suggest.
-            var databaseWithFinalFormat = database.Settled();
+            var databaseWithFinalFormat = database.ConfirmFormatWithDatabase();
             var number = FindNextReleaseNumber(database.Folder, releaseName);
             drafts.Add(new ReleaseDraft(databaseWithFinalFormat, releaseName, number));
         }
@@ -71,19 +71,19 @@ internal static class ReleaseCommand
 
         // A release must contain all migrations of the release before it. This call throws if the folder has lost any of them.
         var latestRelease = catalog.All[^1];
-        _ = latestRelease.MigrationsIn(folder);
+        _ = latestRelease.GetMigrations(folder);
         return latestRelease.Number + 1;
     }
 
     private static void RefuseDifferentMigrations(Release existingRelease, MigrationFolder folder, string releaseName)
     {
-        var presentVersions = Release.VersionsOf(folder);
+        var presentVersions = Release.ListReleasableVersions(folder);
         if (!existingRelease.Versions.SetEquals(presentVersions))
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"The release {releaseName} is recorded already in {folder.Path}, with other migrations.",
-                $"Choose a new name. If it was never shipped, remove {ReleaseFile.PathOf(folder.Path, releaseName)} first."
+                $"Choose a new name. If it was never shipped, remove {ReleaseFile.GetPath(folder.Path, releaseName)} first."
             );
         }
     }
@@ -107,11 +107,11 @@ internal static class ReleaseCommand
     {
         var database = draft.Database;
         var folder = database.Folder;
-        database.Context.Announce(Phase.Migrating, "Replaying the migrations in a scratch database");
+        database.Context.ReportActivity(Phase.Migrating, "Replaying the migrations in a scratch database");
 
-        var fullSchema = database.Drift().Replay(folder, folder.Migrations);
-        var schema = fullSchema.Only(DriftSettings.CoverageOf(database.Settings));
-        return ReleaseFile.Write(draft.Name, draft.Number!.Value, folder, json => WriteSchema(json, schema));
+        var fullSchema = database.CreateDriftCheck().Replay(folder, folder.Migrations);
+        var schema = fullSchema.RestrictTo(DriftSettings.ReadCoverage(database.Settings));
+        return ReleaseFile.Serialize(draft.Name, draft.Number!.Value, folder, json => WriteSchema(json, schema));
     }
 
     private static void WriteSchema(Utf8JsonWriter json, SchemaDescription schema)
@@ -126,13 +126,13 @@ internal static class ReleaseCommand
     {
         if (invocation.Settings.IsOn(OutputSettings.Json))
         {
-            invocation.Output.JsonPerDatabase(drafts, draft => draft.Database.Name, WriteResult);
+            invocation.Output.WriteJsonPerDatabase(drafts, draft => draft.Database.Name, WriteResult);
             return;
         }
 
         foreach (var draft in drafts)
         {
-            invocation.Output.Line(DescribeResult(draft));
+            invocation.Output.WriteLine(DescribeResult(draft));
         }
     }
 
@@ -150,7 +150,7 @@ internal static class ReleaseCommand
             return $"The release {draft.Name} is recorded already in {draft.FilePath}; nothing was changed.";
         }
 
-        var lastVersions = MessageText.List(ReleaseFile.Leaves(draft.Database.Folder));
+        var lastVersions = MessageText.List(ReleaseFile.ListLeafVersions(draft.Database.Folder));
         return $"Recorded the release {draft.Name}, up to {lastVersions}, in {draft.FilePath}.";
     }
 
@@ -160,6 +160,6 @@ internal static class ReleaseCommand
     {
         public bool IsNew => Number is not null;
 
-        public string FilePath => ReleaseFile.PathOf(Database.Folder.Path, Name);
+        public string FilePath => ReleaseFile.GetPath(Database.Folder.Path, Name);
     }
 }

@@ -31,18 +31,18 @@ internal static class ResolveCommand
         var version = invocation.Arguments[0];
         var shouldBeApplied = ReadShouldBeApplied(invocation.Settings);
         var entry = DatabaseEntry.SelectOne(invocation, "`dbwrap resolve`");
-        var database = DatabaseComponents.WithFolder(entry);
+        var database = DatabaseComponents.CreateWithFolder(entry);
 
         var resultMessage = HistoryEditor.Resolve(database.Lock, version, shouldBeApplied);
 
-        invocation.Output.Line(resultMessage);
+        invocation.Output.WriteLine(resultMessage);
         return (int)ExitCode.Success;
     }
 
     private static bool ReadShouldBeApplied(Settings settings)
     {
         // The flag has no default, so a missing flag is an error.
-        _ = settings.Required(As);
-        return settings.Choice(As, "applied", "pending") == "applied";
+        _ = settings.GetRequiredText(As);
+        return settings.GetChoice(As, "applied", "pending") == "applied";
     }
 }

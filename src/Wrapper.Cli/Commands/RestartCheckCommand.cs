@@ -24,7 +24,7 @@ internal static class RestartCheckCommand
     private static int Run(Invocation invocation)
     {
         // The supervisor passes the application's whole command as one word. Only conditions such as "command:web *" need it.
-        var invocationWithApplication = invocation with { Application = invocation.Arguments[0] };
+        var invocationWithApplication = invocation with { ApplicationText = invocation.Arguments[0] };
 
         var deployment = RoleDeployment.Create(invocationWithApplication, [.. StepPoints.UnderLock, StepPoints.BeforeStart]);
         deployment.Prove();

@@ -15,14 +15,14 @@ internal static class RoleDeployment
     /// <summary>Creates the deployment without starting it.</summary>
     /// <param name="stepPoints">The points of a start, such as "prepare", at which the user's steps are run.</param>
     public static Deployment Create(Invocation invocation, string[] stepPoints) =>
-        DeploymentFactory.Of(invocation, () => ReadRequirements(invocation), stepPoints, byRole: true);
+        DeploymentFactory.Create(invocation, () => ReadRequirements(invocation), stepPoints, followsRole: true);
 
     private static List<SchemaRequirement> ReadRequirements(Invocation invocation)
     {
         var requirements = new List<SchemaRequirement>();
         foreach (var entry in DatabaseEntry.Select(invocation))
         {
-            requirements.AddRange(SchemaRequirementFactory.OfRole(entry));
+            requirements.AddRange(SchemaRequirementFactory.CreateForRole(entry));
         }
 
         return requirements;

@@ -31,7 +31,7 @@ internal static class RunCommand
             [
                 .. MigrationSettings.ForRunCommand,
                 SupervisorSettings.Supervise,
-                HandoverSettings.User,
+                UserSettings.User,
                 .. SupervisorSettings.RequiringSupervise,
                 .. EntrypointSettings.ForRunCommand,
                 BackgroundSettings.BatchPause,
@@ -48,7 +48,7 @@ internal static class RunCommand
                 DatabaseSettings.CheckCommand,
                 DatabaseSettings.Service,
                 DatabaseSettings.MigrationService,
-                HandoverSettings.User,
+                UserSettings.User,
                 OutputSettings.DryRun,
             ],
         };
@@ -57,10 +57,10 @@ internal static class RunCommand
     private static int Run(Invocation invocationWithoutApplication)
     {
         // A signal that is meant for the application, such as HUP for a reload, must not interrupt a migration.
-        ApplicationCommand.DropEarlySignals();
+        ApplicationCommand.IgnoreApplicationSignals();
 
         var applicationWords = ReadApplicationWords(invocationWithoutApplication);
-        var invocation = invocationWithoutApplication with { Application = JoinWords(applicationWords) };
+        var invocation = invocationWithoutApplication with { ApplicationText = JoinWords(applicationWords) };
         var handover = CreateHandover(invocation, applicationWords);
         var skipConditions = ReadSkipConditions(invocation);
         DeploymentFactory.SetUmask(invocation.Settings);
@@ -84,21 +84,21 @@ internal static class RunCommand
     }
 
     /// <summary>Reads the application's command. With <c>--expand</c>, each <c>${NAME}</c> is replaced by the variable's value.</summary>
-    private static List<Word> ReadApplicationWords(Invocation invocation)
+    private static List<ApplicationArgument> ReadApplicationWords(Invocation invocation)
     {
         var shouldExpand = invocation.Settings.IsOn(EntrypointSettings.Expand);
-        var words = new List<Word>();
+        var words = new List<ApplicationArgument>();
         foreach (var argument in invocation.Arguments)
         {
             if (shouldExpand && argument.Contains('$'))
             {
                 var origin = $"Word {words.Count + 1} of the application's command";
-                var expandedText = new Template(argument, origin).ExpandWord(VariableSetup.Lookup);
-                words.Add(new Word(expandedText, IsNew: true));
+                var expandedText = new VariableTemplate(argument, origin).ExpandWord(VariableSetup.GetVariable);
+                words.Add(new ApplicationArgument(expandedText, IsExpanded: true));
             }
             else
             {
-                words.Add(new Word(argument, IsNew: false));
+                words.Add(new ApplicationArgument(argument, IsExpanded: false));
             }
         }
 
@@ -111,37 +111,37 @@ internal static class RunCommand
         return words;
     }
 
-    private static string JoinWords(List<Word> words)
+    private static string JoinWords(List<ApplicationArgument> words)
     {
         var wordsWithText = words.Where(word => word.Text is not null);
         return string.Join(' ', wordsWithText.Select(word => word.Text));
     }
 
     /// <summary>Reads how the application is started: as which user, and whether under a supervisor.</summary>
-    private static Handover CreateHandover(Invocation invocation, List<Word> applicationWords)
+    private static Handover CreateHandover(Invocation invocation, List<ApplicationArgument> applicationWords)
     {
         var settings = invocation.Settings;
-        var account = HandoverSettings.ReadAccount(settings);
+        var account = UserSettings.ReadAccount(settings);
         var application = new ApplicationCommand(applicationWords, account);
         var supervisorPolicy = SupervisorSettings.ReadPolicy(settings);
 
         // Only a child process uses this setting. It is read here so that a wrong value stops the start.
-        _ = settings.Duration(BackgroundSettings.BatchPause);
+        _ = settings.GetDuration(BackgroundSettings.BatchPause);
 
         var supervisorPlan = supervisorPolicy is null ? null : SupervisorLaunch.CreatePlan(supervisorPolicy, invocation);
         var healthCheck = supervisorPolicy is null ? null : HealthSettings.ReadCheck(settings);
         return new Handover(application, supervisorPlan, healthCheck, invocation.Signals)
         {
-            BackgroundRunner = databaseName => SupervisorLaunch.CreateBackgroundRunner(settings, databaseName),
+            CreateBackgroundRunner = databaseName => SupervisorLaunch.CreateBackgroundRunner(settings, databaseName),
         };
     }
 
     /// <summary>Reads <c>--skip-if</c> and <c>--skip-unless</c>. Returns null if neither is set.</summary>
     private static StepConditions? ReadSkipConditions(Invocation invocation)
     {
-        var reader = new ConditionReader(invocation.Application, VariableSetup.Lookup);
+        var reader = new ConditionReader(invocation.ApplicationText, VariableSetup.GetVariable);
         reader.Read(invocation.Settings, EntrypointSettings.SkipIf, EntrypointSettings.SkipUnless);
-        return reader.IsEmpty ? null : RoleSettings.Decide(reader, invocation.Settings);
+        return reader.IsEmpty ? null : RoleSettings.EvaluateConditions(reader, invocation.Settings);
     }
 
     /// <summary>Tests the skip conditions, which can mean running a program of the user's.</summary>
@@ -152,7 +152,7 @@ internal static class RunCommand
             return false;
         }
 
-        var reasonNotToSkip = skipConditions.Ask(invocation.Context);
+        var reasonNotToSkip = skipConditions.FindUnmetReason(invocation.Context);
         return reasonNotToSkip is null;
     }
 
@@ -183,7 +183,7 @@ internal static class RunCommand
         foreach (var step in deployment.Steps)
         {
             // A step has no program when its conditions are already known not to hold.
-            if (step.At == StepPoints.Beside && step.Program is not null)
+            if (step.Point == StepPoints.Beside && step.Program is not null)
             {
                 throw new WrapperException(
                     ExitCode.Usage,

@@ -56,7 +56,7 @@ internal static class SquashCommand
     private static int Run(Invocation invocation)
     {
         var settings = invocation.Settings;
-        var lastVersion = settings.Required(To);
+        var lastVersion = settings.GetRequiredText(To);
         var isDryRun = settings.IsOn(OutputSettings.DryRun);
         var database = LoadDatabaseWithNativeFolder(invocation);
         var squash = BuildAndProveScript(database, lastVersion, settings);
@@ -64,7 +64,7 @@ internal static class SquashCommand
         IReadOnlyList<string> filesNotArchived = [];
         if (!isDryRun)
         {
-            filesNotArchived = SquashArchive.Store(database.Folder, squash.Script, squash.Covers, squash.ProgramsMayMove);
+            filesNotArchived = SquashArchive.Store(database.Folder, squash.Script, squash.ReplacedMigrations, squash.CanMovePrograms);
         }
 
         var result = new SquashResult(database, squash, isDryRun, filesNotArchived);
@@ -86,20 +86,20 @@ internal static class SquashCommand
         var entry = DatabaseEntry.SelectOne(invocation, "`dbwrap squash`");
 
         // The files of the tool sqlx look like dbwrap's own. Only the database's history can tell the two formats apart.
-        var database = DatabaseComponents.WithFolder(entry).Settled();
-        SquashRange.RequireNative(database.Folder);
+        var database = DatabaseComponents.CreateWithFolder(entry).ConfirmFormatWithDatabase();
+        SquashRange.RequireNativeFormat(database.Folder);
         return database;
     }
 
     private static Squash BuildAndProveScript(DatabaseComponents database, string lastVersion, Settings settings)
     {
-        var lastMigration = database.Folder.Require(lastVersion);
-        var migrations = SquashRange.UpTo(database.Folder, lastMigration);
+        var lastMigration = database.Folder.GetByVersionOrName(lastVersion);
+        var migrations = SquashRange.SelectUpTo(database.Folder, lastMigration);
 
-        var dumpCommand = database.Settings.Command(Engines.DumpProgram) ?? [];
-        var dumper = database.Engine.Dumper(dumpCommand, database.Context.Stop);
-        var squasher = new Squasher(database.Scratches(), migrations, dumper);
-        var squash = squasher.Prove(freezeValues: settings.IsOn(FreezeValues));
+        var dumpCommand = database.Settings.GetCommandWords(Engines.DumpProgram) ?? [];
+        var dumper = database.SchemaEngine.CreateDumper(dumpCommand, database.Context.StopToken);
+        var squasher = new Squasher(database.CreateScratchDatabaseFactory(), migrations, dumper);
+        var squash = squasher.CreateVerifiedScript(freezeValues: settings.IsOn(FreezeValues));
 
         WarnOfPrograms(database, migrations);
         return squash;
@@ -110,7 +110,7 @@ internal static class SquashCommand
     {
         foreach (var migration in migrations)
         {
-            if (migration.Up() is not SqlBody)
+            if (migration.LoadUp() is not SqlBody)
             {
                 database.Context.Log.Warning(
                     "{Migration} is a program. New databases get only what it wrote to the database here, and it does not run for them",
@@ -125,36 +125,36 @@ internal static class SquashCommand
         var squash = result.Squash;
         json.WriteBoolean("dry_run", result.IsDryRun);
         json.WriteString("path", squash.Script.Path);
-        json.WriteNumber("migrations", squash.Covers.Count);
-        json.WriteNumber("rows", squash.Rows);
-        json.WriteObjects("left_to_defaults", squash.LeftToDefaults, column => json.WriteString("column", column));
-        json.WriteObjects("not_archived", result.FilesNotArchived, fileName => json.WriteString("name", fileName));
+        json.WriteNumber("migrations", squash.ReplacedMigrations.Count);
+        json.WriteNumber("rows", squash.RowCount);
+        json.WriteObjectArray("left_to_defaults", squash.ColumnsLeftToDefaults, column => json.WriteString("column", column));
+        json.WriteObjectArray("not_archived", result.FilesNotArchived, fileName => json.WriteString("name", fileName));
     }
 
     private static void PrintResult(Stdout output, SquashResult result)
     {
         var squash = result.Squash;
-        var rowCount = MessageText.Count(squash.Rows, "seeded row");
-        var migrationCount = MessageText.Count(squash.Covers.Count, "migration");
-        output.Line($"Proved: {squash.Script.Path} gives the same schema and the same {rowCount} as {migrationCount}.");
+        var rowCount = MessageText.Count(squash.RowCount, "seeded row");
+        var migrationCount = MessageText.Count(squash.ReplacedMigrations.Count, "migration");
+        output.WriteLine($"Proved: {squash.Script.Path} gives the same schema and the same {rowCount} as {migrationCount}.");
 
-        if (squash.LeftToDefaults.Count > 0)
+        if (squash.ColumnsLeftToDefaults.Count > 0)
         {
-            var columns = string.Join(", ", squash.LeftToDefaults);
-            output.Line($"Each new database takes the column's default, or a random UUID, for: {columns}.");
+            var columns = string.Join(", ", squash.ColumnsLeftToDefaults);
+            output.WriteLine($"Each new database takes the column's default, or a random UUID, for: {columns}.");
         }
 
         if (result.IsDryRun)
         {
-            output.Line("Nothing was written.");
+            output.WriteLine("Nothing was written.");
             return;
         }
 
         var archivePath = Path.Join(result.Database.Folder.Path, SquashArchive.Name);
-        output.Line($"The originals are in {archivePath}. Commit and ship both.");
+        output.WriteLine($"The originals are in {archivePath}. Commit and ship both.");
         if (result.FilesNotArchived.Count > 0)
         {
-            output.Line($"These might not work from there, and stay where they are: {string.Join(", ", result.FilesNotArchived)}.");
+            output.WriteLine($"These might not work from there, and stay where they are: {string.Join(", ", result.FilesNotArchived)}.");
         }
     }
 

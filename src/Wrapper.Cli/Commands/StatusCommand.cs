@@ -28,15 +28,15 @@ internal static class StatusCommand
     private static int Run(Invocation invocation)
     {
         var reports = new List<MigrationStatusReport>();
-        foreach (var database in DatabaseComponents.All(invocation))
+        foreach (var database in DatabaseComponents.CreateAllWithFolders(invocation))
         {
-            var status = database.Survey();
-            reports.Add(new MigrationStatusReport(database, status, invocation.Logging.Redaction));
+            var status = database.ReadStatus();
+            reports.Add(new MigrationStatusReport(database, status, invocation.Logging.Secrets));
         }
 
         if (invocation.Settings.IsOn(OutputSettings.Json))
         {
-            invocation.Output.JsonPerDatabase(reports, report => report.DatabaseName, (json, report) => report.WriteJson(json));
+            invocation.Output.WriteJsonPerDatabase(reports, report => report.DatabaseName, (json, report) => report.WriteJson(json));
         }
         else
         {
@@ -47,6 +47,6 @@ internal static class StatusCommand
         }
 
         var hasCheckFailed = invocation.Settings.IsOn(Check) && reports.Exists(report => !report.IsReady);
-        return hasCheckFailed ? (int)ExitCode.Found : (int)ExitCode.Success;
+        return hasCheckFailed ? (int)ExitCode.CheckFailed : (int)ExitCode.Success;
     }
 }

@@ -21,26 +21,26 @@ internal static class SupervisorLaunch
     private const int MaxApplicationTextLength = 8000;
 
     /// <summary>Creates the supervisor's instructions, with the commands for health checks and for the check before a restart.</summary>
-    public static SupervisorPlan CreatePlan(Policy policy, Invocation invocation)
+    public static SupervisorPlan CreatePlan(SupervisorPolicy policy, Invocation invocation)
     {
         var settings = invocation.Settings;
-        var mayRestart = policy.Restart != Restart.Never;
+        var mayRestart = policy.Restart != RestartMode.Never;
         var checksHealth = policy.Health is not null;
         return new SupervisorPlan(policy)
         {
-            Gate = mayRestart ? CreateRestartCheck(invocation) : null,
-            Probe = checksHealth ? CreateChildCommand(HealthCommand.Definition, settings) : null,
+            RestartCheck = mayRestart ? CreateRestartCheck(invocation) : null,
+            HealthCheck = checksHealth ? CreateChildCommand(HealthCommand.Definition, settings) : null,
             LogFormat = GeneralSettings.ReadLogFormat(settings),
             LogLevel = GeneralSettings.ReadLogLevel(settings),
         };
     }
 
     /// <summary>Describes the <c>dbwrap background run</c> process that runs beside the application for one database.</summary>
-    public static Companion CreateBackgroundRunner(Settings settings, string databaseName)
+    public static Sidecar CreateBackgroundRunner(Settings settings, string databaseName)
     {
         var databaseFlag = $"{DatabaseSettings.Database.Flag}={databaseName}";
         var childCommand = CreateChildCommand(BackgroundRunCommand.Definition, settings, databaseFlag);
-        return Companion.Of("Background migrations", childCommand);
+        return Sidecar.ForInternalCommand("Background migrations", childCommand);
     }
 
     /// <summary>Runs this process as the supervisor, until the application has ended for good.</summary>
@@ -49,18 +49,18 @@ internal static class SupervisorLaunch
     public static int RunSupervisor(int applicationWordCount, Logging logging)
     {
         // Without this call, ps would show the process as "exe", because it was executed through /proc/self/exe.
-        Self.RestoreName();
+        SelfExec.RestoreProcessName();
 
-        var plan = SupervisorPlan.Receive();
+        var plan = SupervisorPlan.ReadFromEnvironment();
         logging.Configure(plan.LogFormat, plan.LogLevel);
 
         var supervisor = new Supervisor(plan, applicationWordCount, logging.Log);
         return supervisor.Run();
     }
 
-    private static Errand CreateRestartCheck(Invocation invocation)
+    private static InternalCommand CreateRestartCheck(Invocation invocation)
     {
-        var leadingCharacters = invocation.Application.EnumerateRunes().Take(MaxApplicationTextLength);
+        var leadingCharacters = invocation.ApplicationText.EnumerateRunes().Take(MaxApplicationTextLength);
         var applicationText = string.Concat(leadingCharacters);
         return CreateChildCommand(RestartCheckCommand.Definition, invocation.Settings, "--", applicationText);
     }
@@ -69,12 +69,12 @@ internal static class SupervisorLaunch
     /// Describes a dbwrap command for the supervisor to run. The child gets each of this process's flags that the command accepts.
     /// Other settings need not be passed on, because the child reads the variables and the settings file itself.
     /// </summary>
-    private static Errand CreateChildCommand(Command command, Settings settings, params string[] finalWords)
+    private static InternalCommand CreateChildCommand(Command command, Settings settings, params string[] finalWords)
     {
         var words = new List<string>();
         foreach (var setting in command.AcceptedSettings)
         {
-            var flagValues = settings.FromFlag(setting)?.Values ?? [];
+            var flagValues = settings.FindFlag(setting)?.Values ?? [];
             foreach (var value in flagValues)
             {
                 words.Add($"{setting.Flag}={value}");
@@ -82,6 +82,6 @@ internal static class SupervisorLaunch
         }
 
         words.AddRange(finalWords);
-        return new Errand(command.Name, words);
+        return new InternalCommand(command.Name, words);
     }
 }

@@ -50,7 +50,7 @@ internal static class UpCommand
     /// <summary>Works out which migrations each database must have at the end.</summary>
     private static List<SchemaRequirement> ReadRequirements(Invocation invocation)
     {
-        var targetVersion = invocation.Settings.Text(To);
+        var targetVersion = invocation.Settings.GetText(To);
         if (targetVersion is not null)
         {
             return [CreateRequirementUpToVersion(invocation, targetVersion)];
@@ -59,8 +59,8 @@ internal static class UpCommand
         var requirements = new List<SchemaRequirement>();
         foreach (var entry in DatabaseEntry.Select(invocation))
         {
-            var database = SchemaRequirementFactory.ForMigrator(entry);
-            requirements.Add(SchemaRequirementFactory.ToMigrate(database));
+            var database = SchemaRequirementFactory.CreateMigratorComponents(entry);
+            requirements.Add(SchemaRequirementFactory.CreateForMigrating(database));
         }
 
         return requirements;
@@ -69,18 +69,18 @@ internal static class UpCommand
     private static SchemaRequirement CreateRequirementUpToVersion(Invocation invocation, string targetVersion)
     {
         var entry = DatabaseEntry.SelectOne(invocation, To.Flag);
-        var database = DatabaseComponents.WithFolder(entry).InRole(migrates: true);
+        var database = DatabaseComponents.CreateWithFolder(entry).AdaptToRole(migrates: true);
 
         // Refuse an unknown version now, before dbwrap waits for the database.
-        database.Folder.Require(targetVersion);
+        database.Folder.GetByVersionOrName(targetVersion);
 
-        return SchemaRequirementFactory.ToMigrate(database, status => PlanUpToVersion(status, targetVersion));
+        return SchemaRequirementFactory.CreateForMigrating(database, status => PlanUpToVersion(status, targetVersion));
     }
 
     private static IReadOnlyList<MigrationStep> PlanUpToVersion(DatabaseStatus status, string targetVersion)
     {
         // The migration is looked up again, because the database's history may have shown that the folder has another format.
-        var targetMigration = status.Folder.Require(targetVersion);
-        return Planner.Up(status, [targetMigration]);
+        var targetMigration = status.Folder.GetByVersionOrName(targetVersion);
+        return Planner.PlanUp(status, [targetMigration]);
     }
 }

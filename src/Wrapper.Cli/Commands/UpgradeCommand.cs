@@ -67,7 +67,7 @@ internal sealed class UpgradeCommand
 
     private int Run()
     {
-        var deployment = DeploymentFactory.ToMigrate(invocation, ReadRequirements);
+        var deployment = DeploymentFactory.CreateForMigrating(invocation, ReadRequirements);
         if (isDryRun)
         {
             // Reading through the deployment also checks the user's steps, and calls ReadRequirements.
@@ -76,13 +76,13 @@ internal sealed class UpgradeCommand
         }
         else
         {
-            var proof = deployment.Prove(beforehand: CheckAndPrintPlans);
-            BackgroundMigrationNotice.Warn(proof);
+            var proof = deployment.Prove(beforeMigrating: CheckAndPrintPlans);
+            BackgroundMigrationNotice.WarnAboutUnfinished(proof);
         }
 
         if (asJson)
         {
-            invocation.Output.JsonPerDatabase(reports, report => report.DatabaseName, (json, report) => report.WriteJson(json, isDryRun));
+            invocation.Output.WriteJsonPerDatabase(reports, report => report.DatabaseName, (json, report) => report.WriteJson(json, isDryRun));
         }
 
         return (int)ExitCode.Success;
@@ -91,14 +91,14 @@ internal sealed class UpgradeCommand
     /// <summary>Works out which migrations each database must have at the end.</summary>
     private List<FolderRequirement> ReadRequirements()
     {
-        var databases = DatabaseComponents.All(invocation);
+        var databases = DatabaseComponents.CreateAllWithFolders(invocation);
         if (!isDryRun)
         {
             // Only a real run follows --create-database.
-            databases = databases.Select(database => database.InRole(migrates: true)).ToList();
+            databases = databases.Select(database => database.AdaptToRole(migrates: true)).ToList();
         }
 
-        var releaseName = invocation.Settings.Text(To);
+        var releaseName = invocation.Settings.GetText(To);
         var targets = ReleaseTarget.Resolve(databases, releaseName);
         upgrades = targets.Select(target => new DatabaseUpgrade(target)).ToList();
         return upgrades.Select(upgrade => upgrade.Requirement).ToList();

@@ -34,8 +34,8 @@ internal static class VerifyCommand
 
     private static int Run(Invocation invocation)
     {
-        var databases = DatabaseComponents.All(invocation);
-        var statuses = databases.Select(database => database.Survey()).ToList();
+        var databases = DatabaseComponents.CreateAllWithFolders(invocation);
+        var statuses = databases.Select(database => database.ReadStatus()).ToList();
         var results = databases.Zip(statuses, Verify).ToList();
 
         var asJson = invocation.Settings.IsOn(OutputSettings.Json);
@@ -44,17 +44,17 @@ internal static class VerifyCommand
             LogProblems(result);
             if (!asJson)
             {
-                invocation.Output.Line($"{result.Database.Connector.Heading}: {Summarize(result)}");
+                invocation.Output.WriteLine($"{result.Database.Connector.DisplayName}: {Summarize(result)}");
             }
         }
 
         if (asJson)
         {
-            invocation.Output.JsonPerDatabase(results, result => result.Database.Name, WriteResult);
+            invocation.Output.WriteJsonPerDatabase(results, result => result.Database.Name, WriteResult);
         }
 
         var hasProblems = results.Exists(result => result.Problems.Count > 0);
-        return hasProblems ? (int)ExitCode.Unfit : (int)ExitCode.Success;
+        return hasProblems ? (int)ExitCode.InvalidMigrations : (int)ExitCode.Success;
     }
 
     private static VerificationResult Verify(DatabaseComponents database, DatabaseStatus status)
@@ -63,17 +63,17 @@ internal static class VerifyCommand
         var problems = FindHistoryProblems(status);
 
         // Read each pending file through without running it.
-        foreach (var migration in status.Pending)
+        foreach (var migration in status.PendingMigrations)
         {
             var step = new MigrationStep(migration, Direction.Up);
-            CollectProblem(problems, () => migrator.Check(status, [step]));
+            CollectProblem(problems, () => migrator.CheckFiles(status, [step]));
         }
 
         // Look for evidence that a pending migration has already run, although the history does not list it.
-        var pendingSteps = status.Blocking.Select(migration => new MigrationStep(migration, Direction.Up)).ToList();
+        var pendingSteps = status.PendingBeforeStart.Select(migration => new MigrationStep(migration, Direction.Up)).ToList();
         CollectProblem(problems, () => migrator.RefuseReruns(pendingSteps));
 
-        var maskedMessages = problems.Select(problem => database.Context.Secrets.Apply(problem.Message)).ToList();
+        var maskedMessages = problems.Select(problem => database.Context.Secrets.Mask(problem.Message)).ToList();
         return new VerificationResult(database, status, maskedMessages);
     }
 
@@ -81,12 +81,12 @@ internal static class VerifyCommand
     private static List<WrapperException> FindHistoryProblems(DatabaseStatus status)
     {
         var problems = new List<WrapperException>();
-        problems.AddRange(HistoryValidator.Mismatches(status));
-        problems.AddRange(HistoryValidator.Latecomers(status));
-        problems.AddRange(HistoryValidator.DirtyRows(status));
-        foreach (var journalEntry in status.HalfRun)
+        problems.AddRange(HistoryValidator.FindMismatches(status));
+        problems.AddRange(HistoryValidator.FindOutOfOrderMigrations(status));
+        problems.AddRange(HistoryValidator.FindDirtyVersions(status));
+        foreach (var journalEntry in status.HalfRunEntries)
         {
-            problems.Add(HistoryValidator.HalfRun(journalEntry));
+            problems.Add(HistoryValidator.CreateHalfRunError(journalEntry));
         }
 
         return problems;
@@ -108,7 +108,7 @@ internal static class VerifyCommand
     private static void LogProblems(VerificationResult result)
     {
         var log = result.Database.Context.Log;
-        HistoryValidator.Warn(result.Status, log);
+        HistoryValidator.LogWarnings(result.Status, log);
         foreach (var problem in result.Problems)
         {
             log.Error("{Message}", problem);
@@ -122,7 +122,7 @@ internal static class VerifyCommand
             return MessageText.Count(result.Problems.Count, "problem");
         }
 
-        var pendingCount = result.Status.Pending.Count;
+        var pendingCount = result.Status.PendingMigrations.Count;
         var appliedCount = result.Status.Folder.Migrations.Count - pendingCount;
         return $"OK, {appliedCount} applied and {pendingCount} pending";
     }
@@ -130,7 +130,7 @@ internal static class VerifyCommand
     private static void WriteResult(Utf8JsonWriter json, VerificationResult result)
     {
         json.WriteBoolean("ok", result.Problems.Count == 0);
-        json.WriteObjects("problems", result.Problems, problem => json.WriteString("message", problem));
+        json.WriteObjectArray("problems", result.Problems, problem => json.WriteString("message", problem));
     }
 
     /// <summary>What was found in one database.</summary>

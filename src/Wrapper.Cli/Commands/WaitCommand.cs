@@ -53,9 +53,9 @@ internal static class WaitCommand
 
     private static int Run(Invocation invocation)
     {
-        var deployment = DeploymentFactory.Of(invocation, () => ReadRequirements(invocation), [StepPoints.Prepare]);
+        var deployment = DeploymentFactory.Create(invocation, () => ReadRequirements(invocation), [StepPoints.Prepare]);
         var proof = deployment.Prove();
-        BackgroundMigrationNotice.Warn(proof);
+        BackgroundMigrationNotice.WarnAboutUnfinished(proof);
         return (int)ExitCode.Success;
     }
 
@@ -65,7 +65,7 @@ internal static class WaitCommand
         var settings = invocation.Settings;
 
         // The flag --require implies --schema. The variable and the key do not, because they may be meant for "dbwrap run".
-        var waitsForSchema = settings.IsOn(Schema) || settings.FromFlag(DatabaseSettings.Require) is not null;
+        var waitsForSchema = settings.IsOn(Schema) || settings.FindFlag(DatabaseSettings.Require) is not null;
         var entries = DatabaseEntry.Select(invocation);
         if (waitsForSchema)
         {
@@ -74,7 +74,7 @@ internal static class WaitCommand
 
         // "dbwrap wait --wait-for tcp://cache:6379" also works in a project that has no database.
         var hasNoDatabaseUrl = entries.Count == 1 && entries[0].Database is null;
-        var waitsForOtherServices = settings.List(MigrationSettings.WaitFor).Count > 0;
+        var waitsForOtherServices = settings.GetList(MigrationSettings.WaitFor).Count > 0;
         if (hasNoDatabaseUrl && waitsForOtherServices)
         {
             return [];
@@ -85,8 +85,8 @@ internal static class WaitCommand
 
     private static SchemaRequirement CreateSchemaRequirement(DatabaseEntry entry)
     {
-        var database = SchemaRequirementFactory.ForWaiter(entry);
-        return SchemaRequirementFactory.ToWait(database);
+        var database = SchemaRequirementFactory.CreateWaiterComponents(entry);
+        return SchemaRequirementFactory.CreateForWaiting(database);
     }
 
     /// <summary>
@@ -95,10 +95,10 @@ internal static class WaitCommand
     /// </summary>
     private static SchemaRequirement CreateConnectionRequirement(DatabaseEntry entry)
     {
-        var migrationService = entry.Settings.Text(DatabaseSettings.MigrationService);
-        var isMigratingService = migrationService is null || migrationService == entry.Invocation.Context.Service;
+        var migrationService = entry.Settings.GetText(DatabaseSettings.MigrationService);
+        var isMigratingService = migrationService is null || migrationService == entry.Invocation.Context.ServiceName;
 
-        var database = DatabaseComponents.WithoutFolder(entry).InRole(migrates: isMigratingService);
-        return new SchemaRequirement(database.Lock, database.Waiting);
+        var database = DatabaseComponents.CreateWithoutFolder(entry).AdaptToRole(migrates: isMigratingService);
+        return new SchemaRequirement(database.Lock, database.WaitOptions);
     }
 }

@@ -153,9 +153,9 @@ internal sealed class ConfigFileReader
         }
 
         // A key such as seed = "CMD" is the short form of a step. It joins the list of steps, which keeps the order of the file.
-        foreach (var command in value.Each)
+        foreach (var command in value.ValuesWithOrigins)
         {
-            scope.Steps.Add(StepTable.Of(setting, command.Text, command.Origin));
+            scope.Steps.Add(StepTable.FromShortForm(setting, command.Text, command.Origin));
         }
     }
 

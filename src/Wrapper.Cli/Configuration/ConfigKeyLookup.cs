@@ -71,7 +71,7 @@ internal sealed class ConfigKeyLookup(IReadOnlyList<Setting> allSettings, TomlVa
         allowedSettings.FirstOrDefault(setting => setting.Key == key && !setting.IsFlagOnly);
 
     private static string SuggestSpelling(string key, IReadOnlyList<Setting> allowedSettings) =>
-        SpellingSuggestion.For(key, allowedSettings.Select(setting => setting.Key));
+        SpellingSuggestion.DidYouMean(key, allowedSettings.Select(setting => setting.Key));
 
     private bool IsKeyOfSetting(string key) => allSettings.Any(setting => setting.Key == key);
 

@@ -42,9 +42,9 @@ internal static class DriftSettings
     public static readonly Setting[] PerDatabase = [Expected, ScratchUrl, Ignore, Include, CheckDrift];
 
     /// <summary>Reads which parts of a schema are described and compared. Grants and owners count only if the user asks for them.</summary>
-    public static Coverage CoverageOf(Settings settings)
+    public static Coverage ReadCoverage(Settings settings)
     {
         var optionalParts = settings.GetChoices(Include, "grants", "owners");
-        return Coverage.Details | Coverages.Named(optionalParts);
+        return Coverage.Details | CoverageExtensions.FromNames(optionalParts);
     }
 }

@@ -25,7 +25,7 @@ internal static class Engines
     /// All engines. dbwrap asks them in this order whether they recognize a URL. When <c>dbwrap lint</c> cannot tell which engine the
     /// SQL is for, it uses the first engine, so the engine with the strictest rules comes first.
     /// </summary>
-    public static IReadOnlyList<SchemaEngine> All { get; } = [new PostgresSchemas(), new SqliteSchemas()];
+    public static IReadOnlyList<SchemaEngine> All { get; } = [new PostgresSchemaEngine(), new SqliteSchemaEngine()];
 
     /// <summary>The names of the engines for a message: "PostgreSQL or SQLite".</summary>
     public static string Titles => string.Join(" or ", All.Select(schemaEngine => schemaEngine.Engine.Title));
@@ -34,5 +34,5 @@ internal static class Engines
     public static string ExampleUrls => string.Join(" or as ", All.Select(schemaEngine => schemaEngine.Engine.ExampleUrl));
 
     /// <summary>Gets the member of <see cref="All"/> that a database belongs to.</summary>
-    public static SchemaEngine Of(IDatabase database) => All.Single(schemaEngine => schemaEngine.Engine == database.Engine);
+    public static SchemaEngine GetEngineOf(IDatabase database) => All.Single(schemaEngine => schemaEngine.Engine == database.Engine);
 }

@@ -151,10 +151,10 @@ internal static class EntrypointSettings
     public static readonly Setting[] PerDatabase = [.. StepsUnderLock, MigrateIf, MigrateUnless];
 
     /// <summary>The settings for <c>dbwrap up</c> and <c>dbwrap upgrade</c>, which migrate and start no application.</summary>
-    public static readonly Setting[] ForMigrating = [Prepare, .. StepsUnderLock, HandoverSettings.User, Chown, Umask];
+    public static readonly Setting[] ForMigrating = [Prepare, .. StepsUnderLock, UserSettings.User, Chown, Umask];
 
     /// <summary>The settings for the check that runs before a supervised application is restarted.</summary>
-    public static readonly Setting[] ForRestartCheck = [.. Steps, MigrateIf, MigrateUnless, HandoverSettings.User];
+    public static readonly Setting[] ForRestartCheck = [.. Steps, MigrateIf, MigrateUnless, UserSettings.User];
 
     /// <summary>The settings from this class that <c>dbwrap run</c> accepts, apart from <see cref="Variables"/>.</summary>
     public static readonly Setting[] ForRunCommand = [.. Steps, MigrateIf, MigrateUnless, SkipIf, SkipUnless, Expand, Chown, Umask];

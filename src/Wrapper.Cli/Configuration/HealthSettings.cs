@@ -60,14 +60,14 @@ internal static class HealthSettings
     public static HealthCheck? ReadCheck(Settings settings)
     {
         var url = ReadUrl(settings);
-        var command = settings.Command(Command);
+        var command = settings.GetCommandWords(Command);
         if (url is null && command is null)
         {
             return null;
         }
 
-        var timeout = settings.Duration(Timeout);
-        var headerLines = settings.Find(Header)?.Each ?? [];
+        var timeout = settings.GetDuration(Timeout);
+        var headerLines = settings.Find(Header)?.ValuesWithOrigins ?? [];
         var headers = headerLines.Select(headerLine => ParseHeader(headerLine.Text, headerLine.Origin));
         return new HealthCheck(url, command, timeout) { Headers = [.. headers] };
     }
@@ -80,17 +80,17 @@ internal static class HealthSettings
             return null;
         }
 
-        var startTimeout = settings.Duration(StartTimeout);
-        var interval = settings.Duration(Interval);
+        var startTimeout = settings.GetDuration(StartTimeout);
+        var interval = settings.GetDuration(Interval);
         if (interval <= TimeSpan.Zero)
         {
-            throw settings.Invalid(Interval, "Write a time above 0.");
+            throw settings.CreateInvalidValueError(Interval, "Write a time above 0.");
         }
 
         var retries = settings.GetNumber(Retries);
         if (retries == 0)
         {
-            throw settings.Invalid(Retries, "Write 1 or more.");
+            throw settings.CreateInvalidValueError(Retries, "Write 1 or more.");
         }
 
         return new HealthPolicy(startTimeout, interval, retries);
@@ -98,10 +98,10 @@ internal static class HealthSettings
 
     private static Uri? ReadUrl(Settings settings)
     {
-        var text = settings.Text(Url);
+        var text = settings.GetText(Url);
         if (text is null)
         {
-            if (settings.FromFlag(Header) is not null)
+            if (settings.FindFlag(Header) is not null)
             {
                 throw new WrapperException(ExitCode.Usage, "--health-header has no effect without --health-url.", "Add that.");
             }

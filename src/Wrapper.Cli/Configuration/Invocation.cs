@@ -29,8 +29,8 @@ internal sealed record Invocation(
     /// The application's command as one text, with variables expanded and the words joined by spaces. Conditions such as
     /// <c>command:gunicorn *</c> are matched against this text. It is empty for a command that starts no application.
     /// </summary>
-    public string Application { get; init; } = "";
+    public string ApplicationText { get; init; } = "";
 
     /// <summary>The changes that settings such as <c>--env-file</c> have made to the environment. A dry run prints them.</summary>
-    public IReadOnlyList<VariableChange> Variables { get; init; } = [];
+    public IReadOnlyList<VariableChange> VariableChanges { get; init; } = [];
 }

@@ -12,7 +12,7 @@ internal sealed record SettingValue(IReadOnlyList<string> Values, string Origin)
     public IReadOnlyList<string>? Origins { get; init; }
 
     /// <summary>Each value together with its most exact origin.</summary>
-    public IEnumerable<(string Text, string Origin)> Each => Values.Select((text, index) => (text, GetOriginOfValue(index)));
+    public IEnumerable<(string Text, string Origin)> ValuesWithOrigins => Values.Select((text, index) => (text, GetOriginOfValue(index)));
 
     private string GetOriginOfValue(int index) => Origins is null ? Origin : Origins[index];
 }

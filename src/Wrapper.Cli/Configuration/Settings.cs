@@ -13,7 +13,7 @@ namespace Wrapper.Cli.Configuration;
 /// <param name="flags">The flags on the command line, by <see cref="Setting.Name"/>.</param>
 /// <param name="readVariable">Reads an environment variable. It is called at every lookup, so a changed variable is noticed.</param>
 /// <param name="file">The contents of dbwrap.toml. The contents are empty if there is no such file.</param>
-/// <param name="databaseTable">See <see cref="Table"/>.</param>
+/// <param name="databaseTable">See <see cref="DatabaseTable"/>.</param>
 internal sealed class Settings(
     IReadOnlyDictionary<string, SettingValue> flags,
     Func<string, string?> readVariable,
@@ -45,15 +45,15 @@ internal sealed class Settings(
     public ConfigFile File => file;
 
     /// <summary>The <c>[databases.NAME]</c> table that these settings are for. Null if they are not for one named database.</summary>
-    public DatabaseTable? Table => databaseTable;
+    public DatabaseTable? DatabaseTable => databaseTable;
 
     /// <summary>Creates settings that hold only the keys of one step, so that the keys can be read and checked like flags.</summary>
-    public static Settings Of(StepTable step) => new Settings(step.Values, readVariable: _ => null, new ConfigFile());
+    public static Settings ForStep(StepTable step) => new Settings(step.Values, readVariable: _ => null, new ConfigFile());
 
     /// <summary>
     /// Removes what secret stores and .env files often leave around a value: white space, a byte order mark and one pair of quotes.
     /// </summary>
-    public static string Unwrap(string value)
+    public static string TrimAndUnquote(string value)
     {
         var trimmed = value.Trim().TrimStart(ByteOrderMark);
         if (trimmed.Length < 2)
@@ -74,23 +74,23 @@ internal sealed class Settings(
     }
 
     /// <summary>Creates the settings for one of the databases in dbwrap.toml.</summary>
-    public Settings For(DatabaseTable table) => new Settings(flags, readVariable, file, table);
+    public Settings ForDatabase(DatabaseTable table) => new Settings(flags, readVariable, file, table);
 
     /// <summary>Finds the value from the source with the highest priority. Returns null if the user gave no value.</summary>
-    public SettingValue? Find(Setting setting) => FindFirst(setting)?.Value;
+    public SettingValue? Find(Setting setting) => FindFirstAlternative(setting)?.Value;
 
     /// <summary>
     /// Finds the winner among settings that are alternatives to each other, such as <c>--url</c> and <c>--url-file</c>.
     /// Returns null if the user gave none of them.
     /// </summary>
-    public (Setting Setting, SettingValue Value)? FindFirst(params ReadOnlySpan<Setting> alternatives)
+    public (Setting Setting, SettingValue Value)? FindFirstAlternative(params ReadOnlySpan<Setting> alternatives)
     {
-        var matches = FindRivals(alternatives);
+        var matches = FindAlternativesInFirstSource(alternatives);
         return matches.Count > 0 ? matches[0] : null;
     }
 
     /// <summary>Finds the first source that has any of the alternatives, and returns all the alternatives that this source has.</summary>
-    public List<(Setting Setting, SettingValue Value)> FindRivals(params ReadOnlySpan<Setting> alternatives)
+    public List<(Setting Setting, SettingValue Value)> FindAlternativesInFirstSource(params ReadOnlySpan<Setting> alternatives)
     {
         var matches = new List<(Setting Setting, SettingValue Value)>();
         foreach (var source in SourcesByPriority)
@@ -114,23 +114,23 @@ internal sealed class Settings(
     }
 
     /// <summary>Finds the value on the command line. Returns null if the flag is not there.</summary>
-    public SettingValue? FromFlag(Setting setting) => flags.GetValueOrDefault(setting.Name);
+    public SettingValue? FindFlag(Setting setting) => flags.GetValueOrDefault(setting.Name);
 
     /// <summary>Whether the winning value comes from this database's <c>[databases.NAME]</c> table.</summary>
-    public bool IsOwn(Setting setting) =>
-        FromFlag(setting) is null && databaseTable is not null && databaseTable.Values.ContainsKey(setting.Key);
+    public bool IsSetInDatabaseTable(Setting setting) =>
+        FindFlag(setting) is null && databaseTable is not null && databaseTable.Values.ContainsKey(setting.Key);
 
     /// <summary>
     /// Collects the values of a setting whose sources add up and do not replace each other, such as <c>--env</c>.
     /// The file's values come first, then the variable's, and then the flags'.
     /// </summary>
-    public List<(string Text, string Origin)> All(Setting setting)
+    public List<(string Text, string Origin)> CollectFromAllSources(Setting setting)
     {
         SettingValue?[] valuesBySource =
         [
             file.Values.GetValueOrDefault(setting.Key),
             FindInVariable(setting, setting.Variable),
-            FromFlag(setting),
+            FindFlag(setting),
         ];
 
         var allValues = new List<(string Text, string Origin)>();
@@ -138,15 +138,15 @@ internal sealed class Settings(
         {
             if (value is not null)
             {
-                allValues.AddRange(value.Each);
+                allValues.AddRange(value.ValuesWithOrigins);
             }
         }
 
         return allValues;
     }
 
-    /// <summary>Reads an environment variable and cleans it with <see cref="Unwrap"/>. Returns null if it is unset or empty.</summary>
-    public string? Variable(string name)
+    /// <summary>Reads an environment variable and cleans it with <see cref="TrimAndUnquote"/>. Returns null if it is unset or empty.</summary>
+    public string? ReadVariable(string name)
     {
         var rawValue = readVariable(name);
         if (rawValue is null)
@@ -154,7 +154,7 @@ internal sealed class Settings(
             return null;
         }
 
-        var value = Unwrap(rawValue);
+        var value = TrimAndUnquote(rawValue);
         return value.Length > 0 ? value : null;
     }
 
@@ -167,7 +167,7 @@ internal sealed class Settings(
 
         return source switch
         {
-            Source.Flag => FromFlag(setting),
+            Source.Flag => FindFlag(setting),
             Source.DatabaseTable => databaseTable?.Values.GetValueOrDefault(setting.Key),
             Source.Variable => FindInVariable(setting, setting.Variable),
             Source.FallbackVariable => FindInVariable(setting, setting.FallbackVariable),
@@ -182,7 +182,7 @@ internal sealed class Settings(
             return null;
         }
 
-        var text = Variable(variableName);
+        var text = ReadVariable(variableName);
         if (text is null)
         {
             return null;

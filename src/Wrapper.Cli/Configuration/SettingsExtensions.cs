@@ -11,7 +11,7 @@ namespace Wrapper.Cli.Configuration;
 internal static class SettingsExtensions
 {
     /// <summary>Gets the value as it was written. Returns null if there is no value and no default.</summary>
-    public static string? Text(this Settings settings, Setting setting)
+    public static string? GetText(this Settings settings, Setting setting)
     {
         var value = settings.Find(setting);
         if (value is null || value.Values.Count == 0)
@@ -23,9 +23,9 @@ internal static class SettingsExtensions
     }
 
     /// <summary>Gets the value of a setting that must not be missing or empty.</summary>
-    public static string Required(this Settings settings, Setting setting)
+    public static string GetRequiredText(this Settings settings, Setting setting)
     {
-        var text = settings.Text(setting);
+        var text = settings.GetText(setting);
         if (string.IsNullOrEmpty(text))
         {
             throw new WrapperException(ExitCode.Usage, $"{setting.Flag} {setting.ValueName} is missing.", $"{setting.Summary}.");
@@ -35,7 +35,7 @@ internal static class SettingsExtensions
     }
 
     /// <summary>Gets the values of a repeatable setting, from the source with the highest priority.</summary>
-    public static IReadOnlyList<string> List(this Settings settings, Setting setting)
+    public static IReadOnlyList<string> GetList(this Settings settings, Setting setting)
     {
         var value = settings.Find(setting);
         if (value is not null)
@@ -50,7 +50,7 @@ internal static class SettingsExtensions
     public static List<string> GetCommaSeparatedWords(this Settings settings, Setting setting)
     {
         var words = new List<string>();
-        foreach (var text in settings.List(setting))
+        foreach (var text in settings.GetList(setting))
         {
             words.AddRange(text.Split(',', StringSplitOptions.TrimEntries));
         }
@@ -61,10 +61,10 @@ internal static class SettingsExtensions
     /// <summary>Whether a switch is on. A switch is off unless the user sets it.</summary>
     public static bool IsOn(this Settings settings, Setting setting)
     {
-        var text = settings.Text(setting) ?? "false";
+        var text = settings.GetText(setting) ?? "false";
         if (!BooleanWords.TryParse(text, out var isOn))
         {
-            throw settings.Invalid(setting, "Write true or false.");
+            throw settings.CreateInvalidValueError(setting, "Write true or false.");
         }
 
         return isOn;
@@ -73,23 +73,23 @@ internal static class SettingsExtensions
     /// <summary>Gets a whole number that is not negative.</summary>
     public static int GetNumber(this Settings settings, Setting setting)
     {
-        var text = settings.Text(setting);
+        var text = settings.GetText(setting);
         if (!int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number))
         {
-            throw settings.Invalid(setting, "Write a whole number, 0 or more.");
+            throw settings.CreateInvalidValueError(setting, "Write a whole number, 0 or more.");
         }
 
         return number;
     }
 
     /// <summary>Gets a duration such as <c>30s</c>. Returns zero if there is no value and no default.</summary>
-    public static TimeSpan Duration(this Settings settings, Setting setting)
+    public static TimeSpan GetDuration(this Settings settings, Setting setting)
     {
-        var text = settings.Text(setting) ?? "0";
+        var text = settings.GetText(setting) ?? "0";
         var duration = Durations.Parse(text);
         if (duration is null)
         {
-            throw settings.Invalid(setting, "Write a duration such as 500ms, 30s, 5m or 1h, or bare seconds.");
+            throw settings.CreateInvalidValueError(setting, "Write a duration such as 500ms, 30s, 5m or 1h, or bare seconds.");
         }
 
         return duration.Value;
@@ -99,9 +99,9 @@ internal static class SettingsExtensions
     /// Gets the member of <paramref name="choices"/> that the user chose, in any letter case.
     /// Returns null if there is no value and no default.
     /// </summary>
-    public static string? Choice(this Settings settings, Setting setting, params string[] choices)
+    public static string? GetChoice(this Settings settings, Setting setting, params string[] choices)
     {
-        var text = settings.Text(setting);
+        var text = settings.GetText(setting);
         if (text is null)
         {
             return null;
@@ -110,8 +110,8 @@ internal static class SettingsExtensions
         var matchingChoice = Array.Find(choices, choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase));
         if (matchingChoice is null)
         {
-            var suggestion = SpellingSuggestion.For(text, choices);
-            throw settings.Invalid(setting, $"{suggestion}Choose one of: {string.Join(", ", choices)}.");
+            var suggestion = SpellingSuggestion.DidYouMean(text, choices);
+            throw settings.CreateInvalidValueError(setting, $"{suggestion}Choose one of: {string.Join(", ", choices)}.");
         }
 
         return matchingChoice;
@@ -124,17 +124,17 @@ internal static class SettingsExtensions
         var unknownWord = words.Find(word => !choices.Contains(word));
         if (unknownWord is not null)
         {
-            var suggestion = SpellingSuggestion.For(unknownWord, choices);
-            throw settings.Invalid(setting, $"{suggestion}Choose from: {string.Join(", ", choices)}.");
+            var suggestion = SpellingSuggestion.DidYouMean(unknownWord, choices);
+            throw settings.CreateInvalidValueError(setting, $"{suggestion}Choose from: {string.Join(", ", choices)}.");
         }
 
         return words;
     }
 
     /// <summary>Gets a command, split into words as a shell would split it. Returns null if there is no value and no default.</summary>
-    public static IReadOnlyList<string>? Command(this Settings settings, Setting setting)
+    public static IReadOnlyList<string>? GetCommandWords(this Settings settings, Setting setting)
     {
-        var text = settings.Text(setting);
+        var text = settings.GetText(setting);
         if (text is null)
         {
             return null;
@@ -154,9 +154,9 @@ internal static class SettingsExtensions
 
     /// <summary>Creates the error for a value that is not allowed, such as "DBWRAP_LOG_LEVEL cannot be 'loud'."</summary>
     /// <param name="advice">The second line of the message, which tells the user what to write.</param>
-    public static WrapperException Invalid(this Settings settings, Setting setting, string advice)
+    public static WrapperException CreateInvalidValueError(this Settings settings, Setting setting, string advice)
     {
         var origin = settings.Find(setting)?.Origin ?? setting.Flag;
-        return new WrapperException(ExitCode.Usage, $"{origin} cannot be '{settings.Text(setting)}'.", advice);
+        return new WrapperException(ExitCode.Usage, $"{origin} cannot be '{settings.GetText(setting)}'.", advice);
     }
 }

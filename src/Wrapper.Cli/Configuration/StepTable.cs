@@ -16,7 +16,7 @@ internal sealed record StepTable(string Origin, Dictionary<string, SettingValue>
 {
     /// <summary>Converts a step's short form to the keys <c>at</c> and <c>run</c>.</summary>
     /// <param name="stepSetting">The setting that was used, such as <c>--seed</c>. Its name is the point at which the step runs.</param>
-    public static StepTable Of(Setting stepSetting, string command, string origin)
+    public static StepTable FromShortForm(Setting stepSetting, string command, string origin)
     {
         var values = new Dictionary<string, SettingValue>
         {

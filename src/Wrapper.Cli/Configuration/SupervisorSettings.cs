@@ -1,6 +1,6 @@
 using System.Globalization;
 using Wrapper.Processes.Supervising;
-using RestartMode = Wrapper.Processes.Supervising.Restart;
+using RestartMode = Wrapper.Processes.Supervising.RestartMode;
 
 namespace Wrapper.Cli.Configuration;
 
@@ -70,7 +70,7 @@ internal static class SupervisorSettings
     ];
 
     /// <summary>Reads the rules for stopping and restarting the application. Returns null without <c>--supervise</c>.</summary>
-    public static Policy? ReadPolicy(Settings settings)
+    public static SupervisorPolicy? ReadPolicy(Settings settings)
     {
         if (!settings.IsOn(Supervise))
         {
@@ -78,14 +78,14 @@ internal static class SupervisorSettings
             return null;
         }
 
-        return new Policy
+        return new SupervisorPolicy
         {
-            StopTimeout = settings.Duration(StopTimeout),
+            StopTimeout = settings.GetDuration(StopTimeout),
             Restart = ReadRestartMode(settings),
-            ExpectedCodes = ReadExitCodes(settings),
+            ExpectedExitCodes = ReadExitCodes(settings),
             MaxRestarts = settings.GetNumber(MaxRestarts),
-            RestartDelay = settings.Duration(RestartDelay),
-            StableAfter = settings.Duration(StableAfter),
+            RestartDelay = settings.GetDuration(RestartDelay),
+            StableAfter = settings.GetDuration(StableAfter),
             Health = HealthSettings.ReadPolicy(settings),
         };
     }
@@ -98,7 +98,7 @@ internal static class SupervisorSettings
     {
         foreach (var setting in RequiringSupervise)
         {
-            if (settings.FromFlag(setting) is not null)
+            if (settings.FindFlag(setting) is not null)
             {
                 throw new WrapperException(
                     ExitCode.Usage,
@@ -111,7 +111,7 @@ internal static class SupervisorSettings
 
     private static RestartMode ReadRestartMode(Settings settings)
     {
-        var choice = settings.Choice(Restart, "never", "unexpected", "always");
+        var choice = settings.GetChoice(Restart, "never", "unexpected", "always");
         return choice switch
         {
             "always" => RestartMode.Always,
@@ -127,7 +127,7 @@ internal static class SupervisorSettings
         var words = settings.GetCommaSeparatedWords(ExitCodes);
         if (words.Count == 0)
         {
-            throw settings.Invalid(ExitCodes, Advice);
+            throw settings.CreateInvalidValueError(ExitCodes, Advice);
         }
 
         var exitCodes = new List<byte>();
@@ -135,7 +135,7 @@ internal static class SupervisorSettings
         {
             if (!byte.TryParse(word, NumberStyles.None, CultureInfo.InvariantCulture, out var exitCode))
             {
-                throw settings.Invalid(ExitCodes, Advice);
+                throw settings.CreateInvalidValueError(ExitCodes, Advice);
             }
 
             exitCodes.Add(exitCode);

@@ -44,7 +44,7 @@ internal static class UnusedVariableCheck
     /// <summary>Explains why a variable has no effect. Returns null if there is nothing to warn about.</summary>
     private static string? FindWarning(string variableName, Settings settings, IReadOnlyList<Setting> allSettings)
     {
-        var isEmpty = settings.Variable(variableName) is null;
+        var isEmpty = settings.ReadVariable(variableName) is null;
         if (isEmpty || IsSetByDbwrapForPython(variableName) || IsNamedAsUrlVariable(variableName, settings))
         {
             return null;
@@ -78,11 +78,11 @@ internal static class UnusedVariableCheck
     /// <summary>Whether <c>--url-env</c> or <c>--migration-url-env</c> names this variable, for any of the databases.</summary>
     private static bool IsNamedAsUrlVariable(string variableName, Settings settings)
     {
-        var settingsOfEachDatabase = settings.File.Databases.Select(settings.For);
+        var settingsOfEachDatabase = settings.File.Databases.Select(settings.ForDatabase);
         foreach (var candidateSettings in settingsOfEachDatabase.Append(settings))
         {
-            var urlVariable = candidateSettings.Text(DatabaseSettings.UrlEnv);
-            var migrationUrlVariable = candidateSettings.Text(DatabaseSettings.MigrationUrlEnv);
+            var urlVariable = candidateSettings.GetText(DatabaseSettings.UrlEnv);
+            var migrationUrlVariable = candidateSettings.GetText(DatabaseSettings.MigrationUrlEnv);
             if (variableName == urlVariable || variableName == migrationUrlVariable)
             {
                 return true;
@@ -99,7 +99,7 @@ internal static class UnusedVariableCheck
         // The names are compared without the prefix. The shared prefix would make all names look similar.
         var nameWithoutPrefix = variableName[Setting.VariablePrefix.Length..];
         var validNames = allSettings.Where(setting => !setting.IsFlagOnly).Select(setting => setting.Key.ToUpperInvariant());
-        var nearestName = SpellingSuggestion.Nearest(nameWithoutPrefix, validNames);
+        var nearestName = SpellingSuggestion.FindNearest(nameWithoutPrefix, validNames);
         return nearestName is null ? warning : $"{warning} Did you mean {Setting.VariablePrefix}{nearestName}?";
     }
 }

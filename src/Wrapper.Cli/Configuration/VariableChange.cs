@@ -6,5 +6,5 @@ namespace Wrapper.Cli.Configuration;
 /// </summary>
 /// <param name="Name">The name of the variable.</param>
 /// <param name="Origin">The flag, variable or line of a file that made the change.</param>
-/// <param name="Shown">The text to print for the new value. Null if the value may be a secret and must not be printed.</param>
-internal sealed record VariableChange(string Name, string Origin, string? Shown);
+/// <param name="PrintableValue">The text to print for the new value. Null if the value may be a secret and must not be printed.</param>
+internal sealed record VariableChange(string Name, string Origin, string? PrintableValue);

@@ -14,22 +14,22 @@ internal static class ApplyOptionsFactory
 {
     public static ApplyOptions Create(Settings settings)
     {
-        var migrateUser = HandoverSettings.ReadAccount(settings, DatabaseSettings.MigrateUser);
+        var migrateUser = UserSettings.ReadAccount(settings, DatabaseSettings.MigrateUser);
 
         // All Python migrations of the database share one runner, so the interpreter is searched for only once.
-        var pythonCommand = settings.Command(DatabaseSettings.Python);
+        var pythonCommand = settings.GetCommandWords(DatabaseSettings.Python);
         var pythonOrigin = settings.Find(DatabaseSettings.Python)?.Origin;
         var pythonRunner = new PythonRunner(new PythonInterpreterFinder(pythonCommand, pythonOrigin, migrateUser));
 
-        var guardOptions = new GuardOptions(ReadGuardMode(settings), settings.List(DatabaseSettings.AllowDrop));
-        return new ApplyOptions(settings.Duration(DatabaseSettings.DdlLockTimeout), guardOptions, ChooseRunner);
+        var guardOptions = new GuardOptions(ReadGuardMode(settings), settings.GetList(DatabaseSettings.AllowDrop));
+        return new ApplyOptions(settings.GetDuration(DatabaseSettings.DdlLockTimeout), guardOptions, ChooseRunner);
 
         IProgramRunner ChooseRunner(MigrationBody body) => body is PythonBody ? pythonRunner : new ExecutableRunner(migrateUser);
     }
 
     /// <summary>Reads <c>--data-guard</c>. The result is null if the user has not chosen a mode.</summary>
     private static GuardMode? ReadGuardMode(Settings settings) =>
-        settings.Choice(DatabaseSettings.DataGuard, "refuse", "on", "warn", "off") switch
+        settings.GetChoice(DatabaseSettings.DataGuard, "refuse", "on", "warn", "off") switch
         {
             null => null,
             "warn" => GuardMode.Warn,

@@ -29,9 +29,9 @@ internal static class ConnectorFactory
         var isMigrationServiceNamed = settings.Find(DatabaseSettings.MigrationService) is not null;
         return new Connector(entry.Database, CreateContext(entry))
         {
-            MigrationRoute = migrationDatabase,
-            WaitTimeout = settings.Duration(DatabaseSettings.WaitTimeout),
-            WriterTimeout = settings.Duration(DatabaseSettings.LockTimeout),
+            MigrationDatabase = migrationDatabase,
+            WaitTimeout = settings.GetDuration(DatabaseSettings.WaitTimeout),
+            WriteLockTimeout = settings.GetDuration(DatabaseSettings.LockTimeout),
             Role = isMigrationServiceNamed ? ConnectorRole.NamedMigrator : ConnectorRole.Migrator,
         };
     }
@@ -39,7 +39,7 @@ internal static class ConnectorFactory
     /// <summary>Gives the context for work on one database. With several databases, each log line then names its database.</summary>
     private static RunContext CreateContext(DatabaseEntry entry)
     {
-        var context = entry.Invocation.Context with { Database = entry.Name };
+        var context = entry.Invocation.Context with { DatabaseName = entry.Name };
         var hasSeveralDatabases = entry.Settings.File.Databases.Count > 1;
         if (hasSeveralDatabases)
         {
@@ -51,7 +51,7 @@ internal static class ConnectorFactory
 
     private static WrapperException CreateMissingUrlError(string databaseName)
     {
-        var isUnnamed = databaseName == RunContext.DefaultDatabase;
+        var isUnnamed = databaseName == RunContext.DefaultDatabaseName;
         var problem = isUnnamed ? "No database URL is set." : $"No URL is set for the database '{databaseName}'.";
         return new WrapperException(ExitCode.Usage, problem, $"Set DATABASE_URL or pass --url, such as {Engines.ExampleUrls}.");
     }

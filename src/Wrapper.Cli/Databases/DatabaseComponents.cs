@@ -23,8 +23,8 @@ namespace Wrapper.Cli.Databases;
 /// <param name="Entry">The name and the settings of the database.</param>
 /// <param name="Connector">Opens connections, and waits for a database that is not up yet.</param>
 /// <param name="Reader">Holds the migration folder, and reads the history, which is the table of applied migrations.</param>
-/// <param name="Applying">The settings that say how a single migration runs.</param>
-internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connector, StateReader Reader, ApplyOptions Applying)
+/// <param name="ApplyOptions">The settings that say how a single migration runs.</param>
+internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connector, StateReader Reader, ApplyOptions ApplyOptions)
 {
     public Settings Settings => Entry.Settings;
 
@@ -36,27 +36,27 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
     public MigrationFolder Folder => Reader.Folder;
 
     /// <summary>The part of the database's engine that describes and compares schemas.</summary>
-    public SchemaEngine Engine => Engines.Of(Connector.Database);
+    public SchemaEngine SchemaEngine => Engines.GetEngineOf(Connector.Database);
 
     /// <summary>The lock that lets only one process at a time migrate the database. Reading this property does not take the lock.</summary>
-    public MigrationLock Lock => new(Connector, Reader, Settings.Duration(DatabaseSettings.LockTimeout));
+    public MigrationLock Lock => new(Connector, Reader, Settings.GetDuration(DatabaseSettings.LockTimeout));
 
     public Migrator Migrator =>
-        new(Lock, Applying)
+        new(Lock, ApplyOptions)
         {
-            Reruns = new RerunCheck(Settings.List(DatabaseSettings.AllowRerun), FormatCatalog.All),
-            Timeout = Settings.Duration(DatabaseSettings.MigrateTimeout),
+            Reruns = new RerunCheck(Settings.GetList(DatabaseSettings.AllowRerun), FormatCatalog.All),
+            MigrationTimeout = Settings.GetDuration(DatabaseSettings.MigrateTimeout),
         };
 
     /// <summary>The settings for waiting until another process has migrated the database.</summary>
-    public WaitOptions Waiting { get; } =
-        new(Entry.Settings.Duration(DatabaseSettings.SchemaTimeout), Entry.Settings.Text(DatabaseSettings.MigrationService));
+    public WaitOptions WaitOptions { get; } =
+        new(Entry.Settings.GetDuration(DatabaseSettings.SchemaTimeout), Entry.Settings.GetText(DatabaseSettings.MigrationService));
 
     /// <summary>Creates the components of every database that the command concerns, each with its migration folder.</summary>
-    public static List<DatabaseComponents> All(Invocation invocation) => [.. DatabaseEntry.Select(invocation).Select(WithFolder)];
+    public static List<DatabaseComponents> CreateAllWithFolders(Invocation invocation) => [.. DatabaseEntry.Select(invocation).Select(CreateWithFolder)];
 
     /// <summary>Creates the components, and reads the migration folder. It throws if the folder is missing or invalid.</summary>
-    public static DatabaseComponents WithFolder(DatabaseEntry entry)
+    public static DatabaseComponents CreateWithFolder(DatabaseEntry entry)
     {
         var migrateCommand = entry.Settings.Find(DatabaseSettings.MigrateCommand);
         if (migrateCommand is not null)
@@ -68,7 +68,7 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
             );
         }
 
-        var components = WithoutFolder(entry);
+        var components = CreateWithoutFolder(entry);
         var reader = FolderLoader.CreateReader(entry, components.Connector);
         FormatCatalog.RefuseAmbiguousUrl(reader.Folder, components.Connector.Database);
 
@@ -80,7 +80,7 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
     /// Creates the components with an empty migration folder, for a process that has no migration files. The history is still read, in
     /// the format of whichever migration tool has written it.
     /// </summary>
-    public static DatabaseComponents WithoutFolder(DatabaseEntry entry)
+    public static DatabaseComponents CreateWithoutFolder(DatabaseEntry entry)
     {
         var reader = FolderLoader.CreateReaderWithoutFolder(entry);
         var connector = ConnectorFactory.Create(entry);
@@ -92,15 +92,15 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
     /// Creates the components for a command that can work without migration files. The folder is used if it can be read, because its
     /// format tells which table is the history.
     /// </summary>
-    public static DatabaseComponents WithFolderIfAny(DatabaseEntry entry)
+    public static DatabaseComponents CreateWithFolderIfReadable(DatabaseEntry entry)
     {
         try
         {
-            return WithFolder(entry);
+            return CreateWithFolder(entry);
         }
         catch (WrapperException)
         {
-            return WithoutFolder(entry);
+            return CreateWithoutFolder(entry);
         }
     }
 
@@ -108,11 +108,11 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
     /// Creates the components for a database that the user's own tool migrates (<c>--migrate-command</c>). The reader then finds only
     /// dbwrap's records of the tool's runs.
     /// </summary>
-    public static DatabaseComponents ForCommands(DatabaseEntry entry)
+    public static DatabaseComponents CreateForExternalMigrator(DatabaseEntry entry)
     {
-        var historyTable = entry.Settings.Text(DatabaseSettings.Table) ?? ExternalMigratorJournal.HistoryName;
-        var components = WithoutFolder(entry);
-        var emptyFolder = new MigrationFolder(entry.Dir, FormatCatalog.Native, []);
+        var historyTable = entry.Settings.GetText(DatabaseSettings.Table) ?? ExternalMigratorJournal.HistoryName;
+        var components = CreateWithoutFolder(entry);
+        var emptyFolder = new MigrationFolder(entry.FolderPath, FormatCatalog.Native, []);
         return components with { Reader = new StateReader(emptyFolder, historyTable) };
     }
 
@@ -121,13 +121,13 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
     /// <c>--create-database</c>.
     /// </summary>
     /// <param name="migrates">True if this process migrates, and false if it waits.</param>
-    public DatabaseComponents InRole(bool migrates)
+    public DatabaseComponents AdaptToRole(bool migrates)
     {
-        var connector = Connector with { CreatesDatabase = Settings.IsOn(DatabaseSettings.CreateDatabase) };
+        var connector = Connector with { CreatesMissingDatabase = Settings.IsOn(DatabaseSettings.CreateDatabase) };
         if (!migrates)
         {
             // A migration can lock readers out of a database file. A waiting process waits for that as long as for the migration.
-            connector = connector with { Role = ConnectorRole.Waiter, WriterTimeout = Waiting.Timeout };
+            connector = connector with { Role = ConnectorRole.Waiter, WriteLockTimeout = WaitOptions.Timeout };
         }
 
         return this with { Connector = connector };
@@ -137,7 +137,7 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
     /// Asks the database which format its history has, and returns components that read the folder in that format. Commands that write
     /// files into the folder need this. If the database cannot be reached at once, the components stay as they are.
     /// </summary>
-    public DatabaseComponents Settled()
+    public DatabaseComponents ConfirmFormatWithDatabase()
     {
         var confirmedFolder = Connector.TryRead(connection => Reader.Locate(connection).Folder);
         if (confirmedFolder is null)
@@ -145,19 +145,19 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
             return this;
         }
 
-        return this with { Reader = new StateReader(confirmedFolder, Reader.Table) };
+        return this with { Reader = new StateReader(confirmedFolder, Reader.CustomTableName) };
     }
 
     /// <summary>Connects to the database, and reads which migrations are applied and which are pending.</summary>
-    public DatabaseStatus Survey() => Reader.ReadStatus(Connector);
+    public DatabaseStatus ReadStatus() => Reader.ReadStatus(Connector);
 
     /// <summary>Creates the check for drift, which is a difference between the real schema and the expected schema.</summary>
-    public DriftCheck Drift() => new(Scratches(), DriftSettings.CoverageOf(Settings), [.. Settings.List(DriftSettings.Ignore)]);
+    public DriftCheck CreateDriftCheck() => new(CreateScratchDatabaseFactory(), DriftSettings.ReadCoverage(Settings), [.. Settings.GetList(DriftSettings.Ignore)]);
 
     /// <summary>Reads the expected schema from the file that <c>--expected</c> names. The result is null if that is not set.</summary>
-    public SchemaDescription? Expected()
+    public SchemaDescription? ReadExpectedSchema()
     {
-        var path = Settings.Text(DriftSettings.Expected);
+        var path = Settings.GetText(DriftSettings.Expected);
         if (path is null)
         {
             return null;
@@ -179,18 +179,18 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
     }
 
     /// <summary>Creates the checks that run before and after an upgrade across several releases.</summary>
-    public UpgradeChecks UpgradeChecks(ReleaseCatalog catalog)
+    public UpgradeChecks CreateUpgradeChecks(ReleaseCatalog catalog)
     {
-        var driftCheck = Settings.IsOn(MigrationSettings.SkipDriftCheck) ? null : Drift();
+        var driftCheck = Settings.IsOn(MigrationSettings.SkipDriftCheck) ? null : CreateDriftCheck();
         return new UpgradeChecks(Lock, driftCheck, catalog);
     }
 
     /// <summary>Creates the factory for scratch databases, which are temporary databases in which dbwrap replays the migrations.</summary>
-    public ScratchDatabaseFactory Scratches()
+    public ScratchDatabaseFactory CreateScratchDatabaseFactory()
     {
         // One --scratch-url may be set for several databases. An engine that needs no server ignores it, and never calls the function.
-        var scratchServer = Engine.ChooseScratchServer(OpenScratchServer);
-        return new ScratchDatabaseFactory(Engine, Migrator, scratchServer);
+        var scratchServer = SchemaEngine.ChooseScratchServer(OpenScratchServer);
+        return new ScratchDatabaseFactory(SchemaEngine, Migrator, scratchServer);
     }
 
     /// <summary>Parses <c>--scratch-url</c>. The result is null if that is not set.</summary>
@@ -202,7 +202,7 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
             return null;
         }
 
-        var url = Settings.Unwrap(setting.Values[^1]);
+        var url = Settings.TrimAndUnquote(setting.Values[^1]);
         var scratchServer = DatabaseUrls.Open(Entry.Invocation, url, setting.Origin);
         var databaseEngine = Connector.Database.Engine;
         if (scratchServer.Engine != databaseEngine)

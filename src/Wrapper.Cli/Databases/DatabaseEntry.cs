@@ -14,7 +14,7 @@ namespace Wrapper.Cli.Databases;
 internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? Database, Invocation Invocation)
 {
     /// <summary>The path of the migration folder.</summary>
-    public string Dir => Settings.Required(DatabaseSettings.Dir);
+    public string FolderPath => Settings.GetRequiredText(DatabaseSettings.Dir);
 
     /// <summary>The migration tool's format that <c>--format</c> names, or null if dbwrap has to detect the format.</summary>
     public MigrationFormat? ChosenFormat
@@ -27,13 +27,13 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
             }
 
             var knownNames = FormatCatalog.All.Select(format => format.Name).ToArray();
-            var chosenName = Settings.Choice(DatabaseSettings.Format, knownNames);
+            var chosenName = Settings.GetChoice(DatabaseSettings.Format, knownNames);
             return FormatCatalog.All.Single(format => format.Name == chosenName);
         }
     }
 
     /// <summary>The settings that affect how the migration folder is read.</summary>
-    public FormatOptions Options =>
+    public FormatOptions FormatOptions =>
         new(Database?.Engine)
         {
             AllowGaps = Settings.IsOn(DatabaseSettings.AllowGaps),
@@ -49,7 +49,7 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
     public static IReadOnlyList<DatabaseEntry> Select(Invocation invocation, bool urlOptional = false)
     {
         var chosenName = ReadChosenName(invocation.Settings);
-        var settingsOfDatabases = Picked(invocation.Settings).ToList();
+        var settingsOfDatabases = SelectSettings(invocation.Settings).ToList();
         var hasSeveralDatabases = settingsOfDatabases.Count > 1;
         if (hasSeveralDatabases)
         {
@@ -87,18 +87,18 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
     /// Gives the settings of the databases that <see cref="Select"/> gives. This method reads no URL and no folder, so it also works
     /// before the <c>prepare</c> steps have created those.
     /// </summary>
-    public static IEnumerable<Settings> Picked(Settings settings)
+    public static IEnumerable<Settings> SelectSettings(Settings settings)
     {
-        var chosenName = settings.Text(DatabaseSettings.Database);
+        var chosenName = settings.GetText(DatabaseSettings.Database);
         var tables = settings.File.Databases.Where(table => chosenName is null || table.Name == chosenName);
-        return tables.Select(settings.For).DefaultIfEmpty(settings);
+        return tables.Select(settings.ForDatabase).DefaultIfEmpty(settings);
     }
 
     /// <summary>
     /// Leaves out the databases that the user's own tool migrates (<c>--migrate-command</c>), because they have no migration folder. A
     /// single database is always kept, so that the command reports why it cannot work on that database.
     /// </summary>
-    public static IEnumerable<DatabaseEntry> WithFolders(IReadOnlyList<DatabaseEntry> entries)
+    public static IEnumerable<DatabaseEntry> ExceptExternallyMigrated(IReadOnlyList<DatabaseEntry> entries)
     {
         if (entries.Count == 1)
         {
@@ -112,17 +112,17 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
     public bool HasSetting(Setting setting) => Settings.Find(setting) is not null;
 
     /// <summary>Reads the migration folder without connecting. If the files fit several formats, the likeliest format is used.</summary>
-    public MigrationFolder ReadFolder() => FindFormatCandidates().WithoutDatabase().Folder;
+    public MigrationFolder ReadFolder() => FindFormatCandidates().ChooseWithoutDatabase().Folder;
 
     /// <summary>Lists the formats in which the migration folder could be read.</summary>
-    public FormatCandidates FindFormatCandidates() => FormatCatalog.Readings(Dir, ChosenFormat, Options);
+    public FormatCandidates FindFormatCandidates() => FormatCatalog.FindCandidates(FolderPath, ChosenFormat, FormatOptions);
 
     /// <summary>Reads <c>--database</c>, and throws if no database has that name. The result is null if the flag is not set.</summary>
     private static string? ReadChosenName(Settings settings)
     {
-        var chosenName = settings.Text(DatabaseSettings.Database);
+        var chosenName = settings.GetText(DatabaseSettings.Database);
         var file = settings.File;
-        var knownNames = file.Databases.Select(table => table.Name).DefaultIfEmpty(RunContext.DefaultDatabase).ToList();
+        var knownNames = file.Databases.Select(table => table.Name).DefaultIfEmpty(RunContext.DefaultDatabaseName).ToList();
         if (chosenName is null || knownNames.Contains(chosenName))
         {
             return chosenName;
@@ -130,19 +130,19 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
 
         if (file.Databases.Count == 0)
         {
-            throw settings.Invalid(
+            throw settings.CreateInvalidValueError(
                 DatabaseSettings.Database,
                 $"It picks one of the [databases.NAME] tables, and {file.Path} has none. The database itself is named in the URL."
             );
         }
 
-        var suggestion = SpellingSuggestion.For(chosenName, knownNames);
-        throw settings.Invalid(DatabaseSettings.Database, $"{suggestion}{file.Path} has: {string.Join(", ", knownNames)}.");
+        var suggestion = SpellingSuggestion.DidYouMean(chosenName, knownNames);
+        throw settings.CreateInvalidValueError(DatabaseSettings.Database, $"{suggestion}{file.Path} has: {string.Join(", ", knownNames)}.");
     }
 
     private static DatabaseEntry Create(Invocation invocation, Settings settings, bool urlOptional)
     {
-        var name = settings.Table?.Name ?? RunContext.DefaultDatabase;
+        var name = settings.DatabaseTable?.Name ?? RunContext.DefaultDatabaseName;
         if (urlOptional && DatabaseUrls.IsUrlSourceMissing(settings))
         {
             return new DatabaseEntry(name, settings, Database: null, invocation);
@@ -156,7 +156,7 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
     private Dictionary<string, string> ReadPlaceholders()
     {
         var valuesByName = new Dictionary<string, string>();
-        foreach (var assignment in Settings.List(DatabaseSettings.Placeholder))
+        foreach (var assignment in Settings.GetList(DatabaseSettings.Placeholder))
         {
             var separatorIndex = assignment.IndexOf('=');
             if (separatorIndex < 0)

@@ -115,7 +115,7 @@ internal static class DatabaseUrls
 
         if (source.Setting == DatabaseSettings.UrlEnv)
         {
-            return settings.Variable(source.Text) is null;
+            return settings.ReadVariable(source.Text) is null;
         }
 
         return source.Setting == DatabaseSettings.UrlFile && !File.Exists(source.Text);
@@ -134,8 +134,8 @@ internal static class DatabaseUrls
             return false;
         }
 
-        var isFallback = settings.FromFlag(source.Setting) is null && !settings.IsOwn(source.Setting);
-        var isOtherUrlInOwnTable = otherSettings.IsOwn(otherSource.Setting);
+        var isFallback = settings.FindFlag(source.Setting) is null && !settings.IsSetInDatabaseTable(source.Setting);
+        var isOtherUrlInOwnTable = otherSettings.IsSetInDatabaseTable(otherSource.Setting);
         return isFallback && isOtherUrlInOwnTable && source.TryReadUrl(settings) == otherSource.TryReadUrl(otherSettings);
     }
 
@@ -144,7 +144,7 @@ internal static class DatabaseUrls
 
     /// <summary>Lists the alternatives that are set at the highest priority, such as among the flags. The first one counts.</summary>
     private static List<UrlSource> FindUrlSources(Settings settings, Setting[] alternatives) =>
-        settings.FindRivals(alternatives).ConvertAll(alternative => new UrlSource(alternative.Setting, alternative.Value));
+        settings.FindAlternativesInFirstSource(alternatives).ConvertAll(alternative => new UrlSource(alternative.Setting, alternative.Value));
 
     /// <summary>Reads the URL that counts, and warns about each other alternative that is set and gives a different URL.</summary>
     /// <returns>The URL, or null if none of the alternatives is set.</returns>
@@ -175,7 +175,7 @@ internal static class DatabaseUrls
 
     private static LoginOptions CreateLoginOptions(Invocation invocation)
     {
-        var options = new LoginOptions(invocation.Settings.Variable, invocation.Context.Log);
+        var options = new LoginOptions(invocation.Settings.ReadVariable, invocation.Context.Log);
         var migrateUser = invocation.Settings.Find(DatabaseSettings.MigrateUser);
         if (migrateUser is null)
         {
@@ -188,7 +188,7 @@ internal static class DatabaseUrls
 
     private static SystemUser FindSystemUser(SettingValue userSetting)
     {
-        var account = HandoverSettings.FindAccount(userSetting.Values[^1], userSetting.Origin);
+        var account = UserSettings.FindAccount(userSetting.Values[^1], userSetting.Origin);
         return new SystemUser(account.Name, account.Impersonate);
     }
 }

@@ -23,32 +23,32 @@ internal static class DeploymentFactory
     /// <summary>Builds a deployment.</summary>
     /// <param name="readRequirements">Says what the command requires of each database. It is called after the <c>prepare</c> steps.</param>
     /// <param name="points">The <see cref="StepPoints"/> whose steps this command runs.</param>
-    /// <param name="byRole">
+    /// <param name="followsRole">
     /// True if the process's role, such as its <c>SERVICE_NAME</c>, decides whether it migrates. That is the case for <c>dbwrap run</c>.
     /// </param>
-    public static Deployment Of(
+    public static Deployment Create(
         Invocation invocation,
         Func<IEnumerable<SchemaRequirement>> readRequirements,
         string[] points,
-        bool byRole = false
+        bool followsRole = false
     )
     {
         var settings = invocation.Settings;
         var mayMigrate = points.Intersect(StepPoints.UnderLock).Any();
 
         var pointsWithoutLock = points.Except(StepPoints.UnderLock).ToArray();
-        var stepsWithoutLock = StepList.At(invocation, pointsWithoutLock);
-        var stepsUnderLock = mayMigrate ? ReadStepsUnderLock(invocation, byRole) : [];
+        var stepsWithoutLock = StepList.ReadStepsAt(invocation, pointsWithoutLock);
+        var stepsUnderLock = mayMigrate ? ReadStepsUnderLock(invocation, followsRole) : [];
 
         // --chown applies only at the first start. `dbwrap wait` changes nothing, and a restart has no prepare steps.
         var preparesVolumes = mayMigrate && points.Contains(StepPoints.Prepare);
         var volumes = preparesVolumes ? ReadVolumes(settings) : null;
 
-        var waitTargets = new WaitTargetWaiter(ReadWaitTargets(invocation), settings.Duration(DatabaseSettings.WaitTimeout));
+        var waitTargets = new WaitTargetWaiter(ReadWaitTargets(invocation), settings.GetDuration(DatabaseSettings.WaitTimeout));
 
         // A command such as `dbwrap up` starts no application. It needs the application's user only for the volumes and the steps.
-        var needsApplicationUser = byRole || volumes is not null || stepsUnderLock.Count > 0;
-        var applicationUser = needsApplicationUser ? HandoverSettings.ReadAccount(settings) : null;
+        var needsApplicationUser = followsRole || volumes is not null || stepsUnderLock.Count > 0;
+        var applicationUser = needsApplicationUser ? UserSettings.ReadAccount(settings) : null;
 
         return new Deployment(invocation.Context, waitTargets, CheckStepsAndReadRequirements, () => StartStatusPage(invocation))
         {
@@ -60,7 +60,7 @@ internal static class DeploymentFactory
         // The deployment calls this function after the prepare steps, which may have installed the programs of the later steps.
         IReadOnlyList<SchemaRequirement> CheckStepsAndReadRequirements()
         {
-            var laterSteps = stepsWithoutLock.Where(step => step.At != StepPoints.Prepare).Concat(stepsUnderLock);
+            var laterSteps = stepsWithoutLock.Where(step => step.Point != StepPoints.Prepare).Concat(stepsUnderLock);
             StartupStep.CheckProgramsExist(laterSteps);
 
             var requirements = readRequirements().ToList();
@@ -72,16 +72,16 @@ internal static class DeploymentFactory
     /// <summary>
     /// Sets the umask, and builds the deployment of a command that always migrates and starts no application, such as <c>dbwrap up</c>.
     /// </summary>
-    public static Deployment ToMigrate(Invocation invocation, Func<IEnumerable<SchemaRequirement>> readRequirements)
+    public static Deployment CreateForMigrating(Invocation invocation, Func<IEnumerable<SchemaRequirement>> readRequirements)
     {
         SetUmask(invocation.Settings);
-        return Of(invocation, readRequirements, [StepPoints.Prepare, .. StepPoints.UnderLock]);
+        return Create(invocation, readRequirements, [StepPoints.Prepare, .. StepPoints.UnderLock]);
     }
 
     /// <summary>Applies <c>--umask</c> to this process, if that is set.</summary>
     public static void SetUmask(Settings settings)
     {
-        var digits = settings.Text(EntrypointSettings.Umask);
+        var digits = settings.GetText(EntrypointSettings.Umask);
         if (digits is null)
         {
             return;
@@ -91,21 +91,21 @@ internal static class DeploymentFactory
         var isInRange = digits.TrimStart('0').Length <= MaxUmaskDigits;
         if (!isOctal || !isInRange)
         {
-            throw settings.Invalid(EntrypointSettings.Umask, "Write octal digits, such as 027.");
+            throw settings.CreateInvalidValueError(EntrypointSettings.Umask, "Write octal digits, such as 027.");
         }
 
         OwnProcess.SetUmask(Convert.ToUInt32(digits, fromBase: 8));
     }
 
     /// <summary>Reads the steps that this process will run under the migration lock, for all databases.</summary>
-    private static List<StartupStep> ReadStepsUnderLock(Invocation invocation, bool byRole)
+    private static List<StartupStep> ReadStepsUnderLock(Invocation invocation, bool followsRole)
     {
         var steps = new List<StartupStep>();
-        foreach (var databaseSettings in DatabaseEntry.Picked(invocation.Settings))
+        foreach (var databaseSettings in DatabaseEntry.SelectSettings(invocation.Settings))
         {
             // Every role checks how the steps are written. Only a process that migrates needs the values of their variables.
-            var writtenSteps = StepList.UnderLock(invocation, databaseSettings);
-            var migrates = !byRole || RoleSettings.Of(invocation, databaseSettings).Migrates;
+            var writtenSteps = StepList.ReadStepsUnderLock(invocation, databaseSettings);
+            var migrates = !followsRole || RoleSettings.Read(invocation, databaseSettings).Migrates;
             if (migrates)
             {
                 steps.AddRange(writtenSteps.Select(step => step.Expand()));
@@ -118,7 +118,7 @@ internal static class DeploymentFactory
     /// <summary>Reads the folders of <c>--chown</c>. The result is null if there are none.</summary>
     private static Volumes? ReadVolumes(Settings settings)
     {
-        var values = settings.All(EntrypointSettings.Chown);
+        var values = settings.CollectFromAllSources(EntrypointSettings.Chown);
         if (values.Count == 0)
         {
             return null;
@@ -131,7 +131,7 @@ internal static class DeploymentFactory
             throw new WrapperException(ExitCode.Usage, $"{origin} is empty.", "Name a folder.");
         }
 
-        var applicationUser = HandoverSettings.ReadAccount(settings);
+        var applicationUser = UserSettings.ReadAccount(settings);
         if (applicationUser is null)
         {
             throw new WrapperException(ExitCode.Usage, $"{origin} has no user to give the folder to.", "Add --user.");
@@ -142,7 +142,7 @@ internal static class DeploymentFactory
 
     private static List<WaitTarget> ReadWaitTargets(Invocation invocation)
     {
-        var urls = invocation.Settings.List(MigrationSettings.WaitFor);
+        var urls = invocation.Settings.GetList(MigrationSettings.WaitFor);
         return [.. urls.Select(url => ParseWaitTarget(invocation, url))];
     }
 
@@ -177,7 +177,7 @@ internal static class DeploymentFactory
     private static IDisposable? StartStatusPage(Invocation invocation)
     {
         var settings = invocation.Settings;
-        var addressText = settings.Text(MigrationSettings.StatusListen);
+        var addressText = settings.GetText(MigrationSettings.StatusListen);
         if (string.IsNullOrEmpty(addressText))
         {
             return null;
@@ -192,6 +192,6 @@ internal static class DeploymentFactory
         var showsDetails = settings.IsOn(MigrationSettings.StatusDetails);
         return StatusServer.Start(address, showsDetails, invocation.Context, invocation.Logging.Sink, CreateAddressError);
 
-        WrapperException CreateAddressError(string advice) => settings.Invalid(MigrationSettings.StatusListen, advice);
+        WrapperException CreateAddressError(string advice) => settings.CreateInvalidValueError(MigrationSettings.StatusListen, advice);
     }
 }

@@ -19,20 +19,20 @@ internal static class FolderLoader
     /// <exception cref="WrapperException">The folder is missing, or is not valid in any format that the database could have.</exception>
     public static StateReader CreateReader(DatabaseEntry entry, Connector connector)
     {
-        var historyTable = entry.Settings.Text(DatabaseSettings.Table);
+        var historyTable = entry.Settings.GetText(DatabaseSettings.Table);
         var (folder, candidates) = ChooseInitialFormat(entry.FindFormatCandidates(), historyTable, connector);
 
         // A "former" candidate is a format in which this folder may have been migrated before. If there is one, the choice is open
         // until the database has been read, and the warnings of the initial format may not apply.
-        var hasFormerCandidates = candidates.Former.Count > 0;
+        var hasFormerCandidates = candidates.PossiblyInUse.Count > 0;
         var formatLog = new FormatChoiceLog(connector.Context.Log, isFormatDetected: entry.ChosenFormat is null, hasFormerCandidates);
         if (!hasFormerCandidates)
         {
             formatLog.LogWarningsOnce(folder);
         }
 
-        var formatSelector = new FormatSelector(candidates, HistoryOwnership.IsBorneOut) { OnChoice = formatLog.LogChoice };
-        return new StateReader(folder, historyTable) { Formats = formatSelector };
+        var formatSelector = new FormatSelector(candidates, HistoryOwnership.BelongsToFolder) { OnFormatChosen = formatLog.LogChoice };
+        return new StateReader(folder, historyTable) { FormatSelector = formatSelector };
     }
 
     /// <summary>
@@ -46,37 +46,37 @@ internal static class FolderLoader
         var allCandidates = formats.Select(format => CreateEmptyCandidate(entry, format)).ToList();
 
         var firstCandidate = allCandidates[0];
-        var candidates = new FormatCandidates(firstCandidate) { Others = allCandidates[1..] };
-        return new StateReader(firstCandidate.Folder, entry.Settings.Text(DatabaseSettings.Table))
+        var candidates = new FormatCandidates(firstCandidate) { WithSameLayout = allCandidates[1..] };
+        return new StateReader(firstCandidate.Folder, entry.Settings.GetText(DatabaseSettings.Table))
         {
-            Formats = new FormatSelector(candidates, HistoryOwnership.IsBorneOut),
+            FormatSelector = new FormatSelector(candidates, HistoryOwnership.BelongsToFolder),
         };
     }
 
     private static FormatCandidate CreateEmptyCandidate(DatabaseEntry entry, MigrationFormat format) =>
-        new(format, () => new MigrationFolder(entry.Dir, format, []));
+        new(format, () => new MigrationFolder(entry.FolderPath, format, []));
 
     private static InitialFormat ChooseInitialFormat(FormatCandidates candidates, string? historyTable, Connector connector)
     {
-        var likeliestCandidate = candidates.Likeliest;
-        if (likeliestCandidate.TryFolder is not null)
+        var likeliestCandidate = candidates.MostLikely;
+        if (likeliestCandidate.FolderIfValid is not null)
         {
             return new InitialFormat(likeliestCandidate.Folder, candidates);
         }
 
-        var validFormerCandidate = candidates.Former.FirstOrDefault(candidate => candidate.TryFolder is not null);
+        var validFormerCandidate = candidates.PossiblyInUse.FirstOrDefault(candidate => candidate.FolderIfValid is not null);
         if (validFormerCandidate is not null)
         {
             // The database may have been migrated in the former format, so the error has to wait. If the database has no such
             // history, the reader falls back on Closer, and reading the folder in the likeliest format throws the error then.
-            return new InitialFormat(validFormerCandidate.Folder, candidates with { Closer = () => likeliestCandidate });
+            return new InitialFormat(validFormerCandidate.Folder, candidates with { DetectFromAllFiles = () => likeliestCandidate });
         }
 
         var folder = FindFolderByHistory(candidates, historyTable, connector);
         if (folder is null)
         {
             // Closer looks at the content of all files. If that suggests no other format, reading Folder throws the error.
-            var lastCandidate = candidates.Closer() ?? likeliestCandidate;
+            var lastCandidate = candidates.DetectFromAllFiles() ?? likeliestCandidate;
             folder = lastCandidate.Folder;
         }
 
@@ -91,12 +91,12 @@ internal static class FolderLoader
     /// <returns>The folder in that other format, or null if there is no such history or the database cannot be reached at once.</returns>
     private static MigrationFolder? FindFolderByHistory(FormatCandidates candidates, string? historyTable, Connector connector)
     {
-        var likeliestFormat = candidates.Likeliest.Format;
+        var likeliestFormat = candidates.MostLikely.Format;
         var emptyReader = new StateReader(new MigrationFolder("", likeliestFormat, []), historyTable);
 
         // The "unmarked" candidates accept any file name. Their list of the files can be compared with the history of any tool.
-        var folderOfFileNames = candidates.Unmarked.Select(candidate => candidate.TryFolder).LastOrDefault(folder => folder is not null);
-        if (candidates.Others.Count == 0 && folderOfFileNames is null)
+        var folderOfFileNames = candidates.WithoutMarkers.Select(candidate => candidate.FolderIfValid).LastOrDefault(folder => folder is not null);
+        if (candidates.WithSameLayout.Count == 0 && folderOfFileNames is null)
         {
             return null;
         }
@@ -105,8 +105,8 @@ internal static class FolderLoader
 
         MigrationFolder? FindInDatabase(IConnection connection)
         {
-            var formatSelector = new FormatSelector(candidates, HistoryOwnership.IsBorneOut);
-            var folder = formatSelector.FindOther(connection, emptyReader);
+            var formatSelector = new FormatSelector(candidates, HistoryOwnership.BelongsToFolder);
+            var folder = formatSelector.FindFolderInOtherFormat(connection, emptyReader);
             if (folder is not null || folderOfFileNames is null)
             {
                 return folder;
@@ -115,7 +115,7 @@ internal static class FolderLoader
             // If the database has a history in the likeliest format, the folder's own error is the right one to report. Otherwise
             // the files may belong to a tool that dbwrap does not support, and an error that names that tool is more helpful.
             var history = connection.State.Locate(emptyReader.TableName).History;
-            var hasHistoryInLikeliestFormat = history.Exists && likeliestFormat.History.Fits(history.Columns);
+            var hasHistoryInLikeliestFormat = history.Exists && likeliestFormat.History.MatchesColumns(history.Columns);
             if (!hasHistoryInLikeliestFormat)
             {
                 HistoryOwnership.RefuseKnownTool(connection, folderOfFileNames);

@@ -17,7 +17,7 @@ internal sealed class FormatChoiceLog(ILogger log, bool isFormatDetected, bool h
     public void LogChoice(ChosenFormat choice)
     {
         // The user needs no line about a format that they named, or about a folder that can only be in dbwrap's own format.
-        var isObviousChoice = choice.Folder.Format.IsOwn && !hasFormerCandidates;
+        var isObviousChoice = choice.Folder.Format.IsNative && !hasFormerCandidates;
         var level = isFormatDetected && !isObviousChoice ? LogEventLevel.Information : LogEventLevel.Debug;
 
         var history = choice.Tables.History;

@@ -6,10 +6,10 @@ namespace Wrapper.Cli.Databases;
 /// One database, and the release that a command such as <c>dbwrap upgrade --to 4.2</c> names for it. A release is a named set of
 /// migrations that <c>dbwrap release</c> has recorded in the database's migration folder.
 /// </summary>
-/// <param name="Wiring">The objects that work on the database.</param>
+/// <param name="Database">The objects that work on the database.</param>
 /// <param name="Catalog">All releases that are recorded in the database's folder.</param>
-/// <param name="Goal">The named release, or null if the command goes to the last migration of the folder.</param>
-internal sealed record ReleaseTarget(DatabaseComponents Wiring, ReleaseCatalog Catalog, Release? Goal)
+/// <param name="Release">The named release, or null if the command goes to the last migration of the folder.</param>
+internal sealed record ReleaseTarget(DatabaseComponents Database, ReleaseCatalog Catalog, Release? Release)
 {
     /// <summary>
     /// Looks the release up in each database's folder. A database that the product did not have yet at that release is left out. For any
@@ -30,21 +30,21 @@ internal sealed record ReleaseTarget(DatabaseComponents Wiring, ReleaseCatalog C
         {
             if (target.WasAddedAfter(releaseName, allCatalogs))
             {
-                var log = target.Wiring.Context.Log;
+                var log = target.Database.Context.Log;
                 var firstRelease = target.Catalog.All[0];
                 log.Information("Left as it is: its first release, {First}, comes after {Release}", firstRelease.Name, releaseName);
                 continue;
             }
 
-            var goal = target.Catalog.Require(releaseName);
-            resolvedTargets.Add(target with { Goal = goal });
+            var goal = target.Catalog.GetByName(releaseName);
+            resolvedTargets.Add(target with { Release = goal });
         }
 
         return resolvedTargets;
     }
 
     private static ReleaseTarget CreateWithoutGoal(DatabaseComponents database) =>
-        new(database, ReleaseCatalog.Read(database.Entry.Dir), Goal: null);
+        new(database, ReleaseCatalog.Read(database.Entry.FolderPath), Release: null);
 
     /// <summary>Whether this database's first release comes after the named release.</summary>
     private bool WasAddedAfter(string releaseName, List<ReleaseCatalog> allCatalogs)

@@ -17,19 +17,19 @@ namespace Wrapper.Cli.Databases;
 internal static class SchemaRequirementFactory
 {
     /// <summary>Creates the requirements of <c>dbwrap run</c> for one database. There is one requirement, or rarely two.</summary>
-    public static IReadOnlyList<SchemaRequirement> OfRole(DatabaseEntry entry)
+    public static IReadOnlyList<SchemaRequirement> CreateForRole(DatabaseEntry entry)
     {
-        var role = RoleSettings.Of(entry.Invocation, entry.Settings);
+        var role = RoleSettings.Read(entry.Invocation, entry.Settings);
         WarnIfServiceNameIsMissing(entry);
 
         var requirement = CreateMainRequirement(entry, role);
-        if (role.Conditions.Open.Count > 0)
+        if (role.Conditions.Unevaluated.Count > 0)
         {
             requirement.ConditionalRole = new ConditionalRole(role.Conditions, reason => CreateAfterUnmetCondition(entry, reason));
         }
 
         // A migrator has to check --require too, because its own migrations may not reach that version.
-        var requiredVersion = entry.Settings.Text(DatabaseSettings.Require);
+        var requiredVersion = entry.Settings.GetText(DatabaseSettings.Require);
         if (!role.Migrates || requiredVersion is null)
         {
             return [requirement];
@@ -42,100 +42,100 @@ internal static class SchemaRequirementFactory
         }
 
         // The user's own tool tells dbwrap nothing about versions, so a second requirement waits for the version.
-        var versionRequirement = ToWait(ForWaiter(entry));
+        var versionRequirement = CreateForWaiting(CreateWaiterComponents(entry));
         return [requirement, versionRequirement];
     }
 
     /// <summary>Whether this process is a migrator of the database. The conditions of <c>--migrate-if</c> are not considered.</summary>
-    public static bool Migrates(DatabaseEntry entry)
+    public static bool IsMigrator(DatabaseEntry entry)
     {
         WarnIfServiceNameIsMissing(entry);
-        var reasonNotToMigrate = RoleSettings.ByService(entry.Settings, entry.Invocation.Context.Service);
+        var reasonNotToMigrate = RoleSettings.FindReasonNotToMigrate(entry.Settings, entry.Invocation.Context.ServiceName);
         return reasonNotToMigrate is null;
     }
 
-    /// <summary>Creates the components that a migrator needs, for <see cref="ToMigrate"/>.</summary>
-    public static DatabaseComponents ForMigrator(DatabaseEntry entry)
+    /// <summary>Creates the components that a migrator needs, for <see cref="CreateForMigrating"/>.</summary>
+    public static DatabaseComponents CreateMigratorComponents(DatabaseEntry entry)
     {
         if (entry.HasSetting(DatabaseSettings.MigrateCommand))
         {
-            return DatabaseComponents.ForCommands(entry).InRole(migrates: true);
+            return DatabaseComponents.CreateForExternalMigrator(entry).AdaptToRole(migrates: true);
         }
 
-        return DatabaseComponents.WithFolder(entry).InRole(migrates: true);
+        return DatabaseComponents.CreateWithFolder(entry).AdaptToRole(migrates: true);
     }
 
-    /// <summary>Creates the components that a waiting process needs, for <see cref="ToWait"/>.</summary>
-    public static DatabaseComponents ForWaiter(DatabaseEntry entry)
+    /// <summary>Creates the components that a waiting process needs, for <see cref="CreateForWaiting"/>.</summary>
+    public static DatabaseComponents CreateWaiterComponents(DatabaseEntry entry)
     {
         if (entry.Settings.IsOn(DatabaseSettings.NoSchemaWait) || entry.HasSetting(DatabaseSettings.Require))
         {
-            return DatabaseComponents.WithoutFolder(entry).InRole(migrates: false);
+            return DatabaseComponents.CreateWithoutFolder(entry).AdaptToRole(migrates: false);
         }
 
         if (entry.HasSetting(DatabaseSettings.CheckCommand) || entry.HasSetting(DatabaseSettings.MigrateCommand))
         {
-            return DatabaseComponents.ForCommands(entry).InRole(migrates: false);
+            return DatabaseComponents.CreateForExternalMigrator(entry).AdaptToRole(migrates: false);
         }
 
-        return DatabaseComponents.WithFolder(entry).InRole(migrates: false);
+        return DatabaseComponents.CreateWithFolder(entry).AdaptToRole(migrates: false);
     }
 
     /// <summary>Creates the requirement of a migrator, which runs either the user's own tool or the migrations of the folder.</summary>
     /// <param name="plan">Chooses the migrations of the folder to apply. If it is null, all pending migrations are applied.</param>
-    public static SchemaRequirement ToMigrate(DatabaseComponents database, Plan? plan = null)
+    public static SchemaRequirement CreateForMigrating(DatabaseComponents database, PlanFunction? plan = null)
     {
         var migrateCommand = UserProgramFactory.CreateMigrateCommand(database);
         if (migrateCommand is not null)
         {
             var checkCommand = UserProgramFactory.CreateCheckCommand(database, DatabaseAccess.Write);
-            return new ExternalMigratorRequirement(database.Lock, database.Waiting, migrateCommand, checkCommand)
+            return new ExternalMigratorRequirement(database.Lock, database.WaitOptions, migrateCommand, checkCommand)
             {
                 Steps = UserProgramFactory.CreateLockedSteps(database),
-                MigrateUser = HandoverSettings.ReadAccount(database.Settings, DatabaseSettings.MigrateUser),
+                MigrateUser = UserSettings.ReadAccount(database.Settings, DatabaseSettings.MigrateUser),
             };
         }
 
         var hasAutoUpgradeFlag = database.Settings.IsOn(MigrationSettings.AutoUpgrade);
-        var releasePolicy = new ReleaseUpgradePolicy(database.Connector.Heading, hasAutoUpgradeFlag, database.UpgradeChecks);
-        plan ??= new EveryStartRepeatables().Up;
-        return ToFollow(database, plan, releasePolicy);
+        var releasePolicy = new ReleaseUpgradePolicy(database.Connector.DisplayName, hasAutoUpgradeFlag, database.CreateUpgradeChecks);
+        plan ??= new EveryStartRepeatables().PlanUp;
+        return CreateForPlan(database, plan, releasePolicy);
     }
 
     /// <summary>Creates a requirement that applies the migrations that a plan chooses, with the user's steps before and after.</summary>
     /// <param name="releasePolicy">Limits how many releases the plan may cross. It is null if there is no limit.</param>
-    public static FolderRequirement ToFollow(DatabaseComponents database, Plan plan, ReleaseUpgradePolicy? releasePolicy = null)
+    public static FolderRequirement CreateForPlan(DatabaseComponents database, PlanFunction plan, ReleaseUpgradePolicy? releasePolicy = null)
     {
         // A squashed baseline is one script that replaces many old migrations. With --no-squash, the plan must not see that script.
         var finalPlan = plan;
         if (database.Settings.IsOn(MigrationSettings.NoSquash))
         {
-            finalPlan = status => plan(ReleasePlanner.WithoutShortcut(status));
+            finalPlan = status => plan(ReleasePlanner.WithoutSquashedBaseline(status));
         }
 
         var migrator = database.Migrator with { Steps = UserProgramFactory.CreateLockedSteps(database) };
-        return new FolderRequirement(database.Lock, database.Waiting)
+        return new FolderRequirement(database.Lock, database.WaitOptions)
         {
-            Work = new FolderMigrationOptions(migrator, finalPlan, releasePolicy),
-            MigrateUser = HandoverSettings.ReadAccount(database.Settings, DatabaseSettings.MigrateUser),
+            MigrationOptions = new FolderMigrationOptions(migrator, finalPlan, releasePolicy),
+            MigrateUser = UserSettings.ReadAccount(database.Settings, DatabaseSettings.MigrateUser),
         };
     }
 
     /// <summary>Creates a requirement that reverts the migrations that a plan chooses. None of the user's steps runs.</summary>
-    public static FolderRequirement ToRevert(DatabaseComponents database, Plan plan)
+    public static FolderRequirement CreateForReverting(DatabaseComponents database, PlanFunction plan)
     {
         var migrator = database.Migrator with { Steps = null };
-        return new FolderRequirement(database.Lock, database.Waiting) { Work = new FolderMigrationOptions(migrator, plan) };
+        return new FolderRequirement(database.Lock, database.WaitOptions) { MigrationOptions = new FolderMigrationOptions(migrator, plan) };
     }
 
     /// <summary>Creates the requirement of a waiting process.</summary>
     /// <exception cref="WrapperException">The settings give no way to tell when the migrations are done.</exception>
-    public static SchemaRequirement ToWait(DatabaseComponents database)
+    public static SchemaRequirement CreateForWaiting(DatabaseComponents database)
     {
-        var requiredVersion = database.Settings.Text(DatabaseSettings.Require);
+        var requiredVersion = database.Settings.GetText(DatabaseSettings.Require);
         if (requiredVersion is not null)
         {
-            return new FolderRequirement(database.Lock, database.Waiting) { RequiredVersion = requiredVersion };
+            return new FolderRequirement(database.Lock, database.WaitOptions) { RequiredVersion = requiredVersion };
         }
 
         if (database.Settings.IsOn(DatabaseSettings.NoSchemaWait))
@@ -146,7 +146,7 @@ internal static class SchemaRequirementFactory
         var checkCommand = UserProgramFactory.CreateCheckCommand(database, DatabaseAccess.Read);
         if (checkCommand is not null)
         {
-            return new ExternalMigratorRequirement(database.Lock, database.Waiting, migrateCommand: null, checkCommand);
+            return new ExternalMigratorRequirement(database.Lock, database.WaitOptions, migrateCommand: null, checkCommand);
         }
 
         var migrateCommand = database.Settings.Find(DatabaseSettings.MigrateCommand);
@@ -159,14 +159,14 @@ internal static class SchemaRequirementFactory
             );
         }
 
-        return new FolderRequirement(database.Lock, database.Waiting);
+        return new FolderRequirement(database.Lock, database.WaitOptions);
     }
 
     private static SchemaRequirement CreateMainRequirement(DatabaseEntry entry, RoleSettings role)
     {
-        if (role.IsExcused)
+        if (role.IsExcludedByCondition)
         {
-            return CreateAfterUnmetCondition(entry, role.Why!);
+            return CreateAfterUnmetCondition(entry, role.ReasonNotToMigrate!);
         }
 
         if (!role.Migrates)
@@ -174,16 +174,16 @@ internal static class SchemaRequirementFactory
             return CreateForWaitingRole(entry);
         }
 
-        var database = ForMigrator(entry);
-        var requirement = ToMigrate(database);
+        var database = CreateMigratorComponents(entry);
+        var requirement = CreateForMigrating(database);
         requirement.DriftCheck = CreateDriftCheck(database);
         return requirement;
     }
 
     private static SchemaRequirement CreateForWaitingRole(DatabaseEntry entry)
     {
-        var database = ForWaiter(entry);
-        var requirement = ToWait(database);
+        var database = CreateWaiterComponents(entry);
+        var requirement = CreateForWaiting(database);
         requirement.DriftCheck = CreateDriftCheck(database);
         return requirement;
     }
@@ -203,11 +203,11 @@ internal static class SchemaRequirementFactory
         }
 
         log.Warning("Without --check-command there is no way to check the schema, so the application starts on it as it is");
-        return CreateWithoutSchemaCheck(ForWaiter(entry));
+        return CreateWithoutSchemaCheck(CreateWaiterComponents(entry));
     }
 
     /// <summary>Creates a requirement that is satisfied as soon as the database answers.</summary>
-    private static SchemaRequirement CreateWithoutSchemaCheck(DatabaseComponents database) => new(database.Lock, database.Waiting);
+    private static SchemaRequirement CreateWithoutSchemaCheck(DatabaseComponents database) => new(database.Lock, database.WaitOptions);
 
     /// <summary>Creates the comparison with the expected schema that <c>--check-drift</c> asks for. Without that flag it is null.</summary>
     private static StartupDriftCheck? CreateDriftCheck(DatabaseComponents database)
@@ -217,7 +217,7 @@ internal static class SchemaRequirementFactory
             return null;
         }
 
-        var expectedSchema = database.Expected();
+        var expectedSchema = database.ReadExpectedSchema();
         if (expectedSchema is null && database.Folder.Migrations.Count == 0)
         {
             throw new WrapperException(
@@ -227,14 +227,14 @@ internal static class SchemaRequirementFactory
             );
         }
 
-        return new StartupDriftCheck(database.Drift(), expectedSchema, database.Context.Log);
+        return new StartupDriftCheck(database.CreateDriftCheck(), expectedSchema, database.Context.Log);
     }
 
     private static void WarnIfServiceNameIsMissing(DatabaseEntry entry)
     {
         var context = entry.Invocation.Context;
-        var migrationService = entry.Settings.Text(DatabaseSettings.MigrationService);
-        if (migrationService is not null && context.Service is null)
+        var migrationService = entry.Settings.GetText(DatabaseSettings.MigrationService);
+        if (migrationService is not null && context.ServiceName is null)
         {
             context.Log.Warning(
                 "The migration service is '{Named}' and SERVICE_NAME is not set, so this process does not migrate",

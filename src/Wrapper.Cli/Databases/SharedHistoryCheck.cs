@@ -21,7 +21,7 @@ internal static class SharedHistoryCheck
         var requirementsWithFiles = requirements.Where(requirement => requirement.Lock.Reader.Folder.Migrations.Count > 0);
         foreach (var sameHistory in requirementsWithFiles.GroupBy(GetHistoryAddress))
         {
-            var databaseNames = sameHistory.Select(requirement => requirement.Context.Database).ToList();
+            var databaseNames = sameHistory.Select(requirement => requirement.Context.DatabaseName).ToList();
             if (databaseNames.Count > 1)
             {
                 throw new WrapperException(
@@ -43,7 +43,7 @@ internal static class SharedHistoryCheck
         var otherTables = settings.File.Databases.Where(table => table.Name != chosenEntry.Name);
         foreach (var otherTable in otherTables)
         {
-            var otherEntry = chosenEntry with { Name = otherTable.Name, Settings = settings.For(otherTable) };
+            var otherEntry = chosenEntry with { Name = otherTable.Name, Settings = settings.ForDatabase(otherTable) };
             if (DatabaseUrls.FallsBackOnUrlOf(settings, otherEntry.Settings) && WouldMixFolders(chosenEntry, otherEntry))
             {
                 throw new WrapperException(
@@ -61,16 +61,16 @@ internal static class SharedHistoryCheck
     /// <summary>Whether two entries have different migration folders, and would record both in a table of the same name.</summary>
     private static bool WouldMixFolders(DatabaseEntry first, DatabaseEntry second)
     {
-        var haveDifferentFolders = first.Dir != second.Dir;
-        var haveSameTableSetting = first.Settings.Text(DatabaseSettings.Table) == second.Settings.Text(DatabaseSettings.Table);
-        var doBothFoldersExist = Directory.Exists(first.Dir) && Directory.Exists(second.Dir);
+        var haveDifferentFolders = first.FolderPath != second.FolderPath;
+        var haveSameTableSetting = first.Settings.GetText(DatabaseSettings.Table) == second.Settings.GetText(DatabaseSettings.Table);
+        var doBothFoldersExist = Directory.Exists(first.FolderPath) && Directory.Exists(second.FolderPath);
         if (!haveDifferentFolders || !haveSameTableSetting || !doBothFoldersExist)
         {
             return false;
         }
 
         // The default name of the history depends on the folder's format.
-        return first.FindFormatCandidates().Likeliest.Format == second.FindFormatCandidates().Likeliest.Format;
+        return first.FindFormatCandidates().MostLikely.Format == second.FindFormatCandidates().MostLikely.Format;
     }
 
     private sealed record HistoryAddress(string? Url, string TableName);

@@ -42,7 +42,7 @@ internal static class SharedSettingCheck
         var flagsWithDifferentValues = SchemaDefiningFlags.Where(setting => DoTablesDisagree(tables, setting));
         foreach (var setting in SingleDatabaseFlags.Concat(flagsWithDifferentValues))
         {
-            if (settings.FromFlag(setting) is not null)
+            if (settings.FindFlag(setting) is not null)
             {
                 throw CreateChooseDatabaseError(setting.Flag, tables.Select(table => table.Name));
             }
@@ -100,7 +100,7 @@ internal static class SharedSettingCheck
             return;
         }
 
-        var (setting, value) = inheritingEntries[0].Settings.FindFirst(alternatives)!.Value;
+        var (setting, value) = inheritingEntries[0].Settings.FindFirstAlternative(alternatives)!.Value;
         var databaseNames = MessageText.List(inheritingEntries.Select(entry => entry.Name));
         var keys = string.Join(" or ", alternatives.Select(alternative => alternative.Key));
         throw new WrapperException(
@@ -113,14 +113,14 @@ internal static class SharedSettingCheck
 
     private static bool InheritsValue(Settings settings, Setting[] alternatives)
     {
-        var settingInUse = settings.FindFirst(alternatives);
+        var settingInUse = settings.FindFirstAlternative(alternatives);
         if (settingInUse is null)
         {
             return false;
         }
 
         var (setting, value) = settingInUse.Value;
-        return value.Values.Count > 0 && !settings.IsOwn(setting);
+        return value.Values.Count > 0 && !settings.IsSetInDatabaseTable(setting);
     }
 
     private static bool HaveDifferentUrls(List<DatabaseEntry> entries)
@@ -131,10 +131,10 @@ internal static class SharedSettingCheck
 
     private static bool HaveDifferentFolders(List<DatabaseEntry> entries)
     {
-        var fullPaths = entries.Select(entry => Path.TrimEndingDirectorySeparator(Path.GetFullPath(entry.Dir)));
+        var fullPaths = entries.Select(entry => Path.TrimEndingDirectorySeparator(Path.GetFullPath(entry.FolderPath)));
         return fullPaths.Distinct().Count() > 1;
     }
 
     private static bool DoesAnyUseOwnFolder(List<DatabaseEntry> entries) =>
-        entries.Exists(entry => entry.Settings.IsOwn(DatabaseSettings.Dir) && !entry.Settings.IsOwn(DatabaseSettings.MigrateCommand));
+        entries.Exists(entry => entry.Settings.IsSetInDatabaseTable(DatabaseSettings.Dir) && !entry.Settings.IsSetInDatabaseTable(DatabaseSettings.MigrateCommand));
 }

@@ -10,7 +10,7 @@ namespace Wrapper.Cli.Databases;
 internal sealed record UrlSource(Setting Setting, SettingValue Value)
 {
     /// <summary>The URL, the path or the variable's name, without any surrounding quotes or white space.</summary>
-    public string Text => Settings.Unwrap(Value.Values[^1]);
+    public string Text => Settings.TrimAndUnquote(Value.Values[^1]);
 
     /// <summary>Reads the URL.</summary>
     /// <exception cref="WrapperException">The file cannot be read, or the variable is not set.</exception>
@@ -24,7 +24,7 @@ internal sealed record UrlSource(Setting Setting, SettingValue Value)
         if (Setting == DatabaseSettings.UrlFile)
         {
             var fileContent = TextFile.Read(Text, ExitCode.Usage).ToString();
-            return new ConfiguredUrl(Settings.Unwrap(fileContent), Origin: $"The text of {Text}");
+            return new ConfiguredUrl(Settings.TrimAndUnquote(fileContent), Origin: $"The text of {Text}");
         }
 
         return ReadUrlFromVariable(settings, variableName: Text);
@@ -45,7 +45,7 @@ internal sealed record UrlSource(Setting Setting, SettingValue Value)
 
     private ConfiguredUrl ReadUrlFromVariable(Settings settings, string variableName)
     {
-        var url = settings.Variable(variableName);
+        var url = settings.ReadVariable(variableName);
         if (url is not null)
         {
             return new ConfiguredUrl(url, Origin: variableName);

@@ -26,12 +26,12 @@ internal static class UserProgramFactory
     public static LockedSteps CreateLockedSteps(DatabaseComponents database)
     {
         // A supervisor starts a second dbwrap to check the database before it restarts the application. A restart seeds nothing.
-        var isRestart = Self.IsErrand;
+        var isRestart = SelfExec.IsInternalCommand;
 
         var lockedSteps = new List<LockedStep>();
-        foreach (var writtenStep in StepList.UnderLock(database.Entry.Invocation, database.Settings))
+        foreach (var writtenStep in StepList.ReadStepsUnderLock(database.Entry.Invocation, database.Settings))
         {
-            if (isRestart && writtenStep.At == JournalAction.Seed)
+            if (isRestart && writtenStep.Point == JournalAction.Seed)
             {
                 continue;
             }
@@ -40,7 +40,7 @@ internal static class UserProgramFactory
             var step = writtenStep.Expand(CreateUrlVariables(database, DatabaseAccess.Write));
             if (step.Program is not null)
             {
-                lockedSteps.Add(step.ToHook());
+                lockedSteps.Add(step.ToLockedStep());
             }
         }
 
@@ -55,7 +55,7 @@ internal static class UserProgramFactory
     )
     {
         var settings = database.Settings;
-        var words = settings.Command(commandSetting);
+        var words = settings.GetCommandWords(commandSetting);
         if (words is null)
         {
             return null;
@@ -64,12 +64,12 @@ internal static class UserProgramFactory
         var program = new HelperProgram(words)
         {
             Variables = CreateUrlVariables(database, access),
-            Account = HandoverSettings.ReadAccount(settings, DatabaseSettings.MigrateUser),
+            Account = UserSettings.ReadAccount(settings, DatabaseSettings.MigrateUser),
         };
         var origin = settings.Find(commandSetting)!.Origin;
-        return new ExternalCommand(commandSetting.Flag, program, origin, settings.Duration(timeoutSetting));
+        return new ExternalCommand(commandSetting.Flag, program, origin, settings.GetDuration(timeoutSetting));
     }
 
     private static Dictionary<string, string?> CreateUrlVariables(DatabaseComponents database, DatabaseAccess access) =>
-        DatabaseUrls.CreateUrlVariables(database.Settings, database.Connector.Route(access));
+        DatabaseUrls.CreateUrlVariables(database.Settings, database.Connector.GetDatabaseFor(access));
 }

@@ -17,7 +17,7 @@ namespace Wrapper.Cli.Drawing;
 internal static class DotDrawing
 {
     /// <summary>Returns the lines of the drawing.</summary>
-    public static IEnumerable<string> Of(IReadOnlyList<GraphPicture> graphs)
+    public static IEnumerable<string> Draw(IReadOnlyList<DatabaseGraph> graphs)
     {
         List<string> lines = ["digraph migrations {", "  node [shape=box, style=rounded, fontname=\"sans-serif\"];"];
         if (graphs.Count == 1)
@@ -28,7 +28,7 @@ internal static class DotDrawing
         {
             foreach (var (databaseIndex, graph) in graphs.Index())
             {
-                lines.Add($"  subgraph cluster_{databaseIndex} {{ label=\"{EscapeLabel(graph.Database)}\";");
+                lines.Add($"  subgraph cluster_{databaseIndex} {{ label=\"{EscapeLabel(graph.DatabaseName)}\";");
                 AddNodesAndArrows(lines, graph, idPrefix: $"d{databaseIndex}m", indent: "    ");
                 lines.Add("  }");
             }
@@ -39,7 +39,7 @@ internal static class DotDrawing
     }
 
     /// <param name="idPrefix">A node's id is this prefix and the node's index. Each database needs its own prefix.</param>
-    private static void AddNodesAndArrows(List<string> lines, GraphPicture graph, string idPrefix, string indent)
+    private static void AddNodesAndArrows(List<string> lines, DatabaseGraph graph, string idPrefix, string indent)
     {
         foreach (var (index, node) in graph.Nodes.Index())
         {
@@ -48,7 +48,7 @@ internal static class DotDrawing
 
         foreach (var (index, node) in graph.Nodes.Index())
         {
-            foreach (var parentIndex in node.Parents)
+            foreach (var parentIndex in node.ParentIndexes)
             {
                 lines.Add($"{indent}{idPrefix}{parentIndex} -> {idPrefix}{index};");
             }
@@ -58,14 +58,14 @@ internal static class DotDrawing
     private static string FormatAttributes(GraphNode node)
     {
         var name = EscapeLabel(node.Name);
-        if (node.State is null)
+        if (node.StateLabel is null)
         {
             return $"label=\"{name}\"";
         }
 
         var boxStyle = node.Style == NodeStyle.Pending ? "rounded,filled,dashed" : "rounded,filled";
         var colours = NodeColours.For(node.Style);
-        return $"label=\"{name}\\n{node.State}\", style=\"{boxStyle}\", fillcolor=\"{colours.Fill}\", color=\"{colours.Border}\"";
+        return $"label=\"{name}\\n{node.StateLabel}\", style=\"{boxStyle}\", fillcolor=\"{colours.Fill}\", color=\"{colours.Border}\"";
     }
 
     /// <summary>Escapes text for a label in double quotes, in which Graphviz interprets backslashes and HTML entities.</summary>

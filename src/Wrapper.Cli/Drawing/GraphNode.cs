@@ -1,17 +1,17 @@
 namespace Wrapper.Cli.Drawing;
 
 /// <summary>One migration in the graph that <c>dbwrap graph</c> draws.</summary>
-/// <param name="Parents">
-/// The migrations on which this migration depends, as indexes into <see cref="GraphPicture.Nodes"/>.
+/// <param name="ParentIndexes">
+/// The migrations on which this migration depends, as indexes into <see cref="DatabaseGraph.Nodes"/>.
 /// A parent always comes before its child in that list.
 /// </param>
-/// <param name="State">
+/// <param name="StateLabel">
 /// The word that <c>dbwrap status</c> shows for the migration, such as "applied". Null if no database was read.
 /// </param>
 internal sealed record GraphNode(
     string Version,
     string Name,
-    IReadOnlyList<int> Parents,
+    IReadOnlyList<int> ParentIndexes,
     NodeStyle Style = NodeStyle.Plain,
-    string? State = null
+    string? StateLabel = null
 );

@@ -17,7 +17,7 @@ internal static class MermaidDrawing
     private const string TextColour = "#1b2027";
 
     /// <summary>Returns the lines of the drawing.</summary>
-    public static IEnumerable<string> Of(IReadOnlyList<GraphPicture> graphs)
+    public static IEnumerable<string> Draw(IReadOnlyList<DatabaseGraph> graphs)
     {
         List<string> lines = ["flowchart TD"];
         if (graphs.Count == 1)
@@ -28,7 +28,7 @@ internal static class MermaidDrawing
         {
             foreach (var (databaseIndex, graph) in graphs.Index())
             {
-                lines.Add($"  subgraph d{databaseIndex}[\"{EscapeLabel(graph.Database)}\"]");
+                lines.Add($"  subgraph d{databaseIndex}[\"{EscapeLabel(graph.DatabaseName)}\"]");
                 AddNodesAndArrows(lines, graph, idPrefix: $"d{databaseIndex}m", indent: "    ");
                 lines.Add("  end");
             }
@@ -39,7 +39,7 @@ internal static class MermaidDrawing
     }
 
     /// <param name="idPrefix">A node's id is this prefix and the node's index. Each database needs its own prefix.</param>
-    private static void AddNodesAndArrows(List<string> lines, GraphPicture graph, string idPrefix, string indent)
+    private static void AddNodesAndArrows(List<string> lines, DatabaseGraph graph, string idPrefix, string indent)
     {
         foreach (var (index, node) in graph.Nodes.Index())
         {
@@ -48,7 +48,7 @@ internal static class MermaidDrawing
 
         foreach (var (index, node) in graph.Nodes.Index())
         {
-            foreach (var parentIndex in node.Parents)
+            foreach (var parentIndex in node.ParentIndexes)
             {
                 lines.Add($"{indent}{idPrefix}{parentIndex} --> {idPrefix}{index}");
             }
@@ -59,16 +59,16 @@ internal static class MermaidDrawing
     private static string FormatBox(GraphNode node)
     {
         var name = EscapeLabel(node.Name);
-        if (node.State is null)
+        if (node.StateLabel is null)
         {
             return $"[\"{name}\"]";
         }
 
-        return $"[\"{name}<br>{node.State}\"]:::{GetClassName(node.Style)}";
+        return $"[\"{name}<br>{node.StateLabel}\"]:::{GetClassName(node.Style)}";
     }
 
     /// <summary>Defines the colours of each class that some node uses.</summary>
-    private static void AddClassDefinitions(List<string> lines, IReadOnlyList<GraphPicture> graphs)
+    private static void AddClassDefinitions(List<string> lines, IReadOnlyList<DatabaseGraph> graphs)
     {
         var allNodes = graphs.SelectMany(graph => graph.Nodes).ToList();
         NodeStyle[] stylesWithClass = [NodeStyle.Applied, NodeStyle.Pending, NodeStyle.Failed];

@@ -39,7 +39,7 @@ internal sealed class TextDrawing
         lastChildIndexes = new int[nodes.Count];
         for (var childIndex = 0; childIndex < nodes.Count; childIndex++)
         {
-            foreach (var parentIndex in nodes[childIndex].Parents)
+            foreach (var parentIndex in nodes[childIndex].ParentIndexes)
             {
                 lastChildIndexes[parentIndex] = childIndex;
             }
@@ -47,7 +47,7 @@ internal sealed class TextDrawing
     }
 
     /// <summary>Returns the lines of the drawing. With several databases, each graph has a heading such as <c>[shop]</c>.</summary>
-    public static IEnumerable<string> Of(IReadOnlyList<GraphPicture> graphs)
+    public static IEnumerable<string> Draw(IReadOnlyList<DatabaseGraph> graphs)
     {
         var lines = new List<string>();
         foreach (var graph in graphs)
@@ -55,7 +55,7 @@ internal sealed class TextDrawing
             if (graphs.Count > 1)
             {
                 var separator = lines.Count > 0 ? "\n" : "";
-                lines.Add($"{separator}[{graph.Database}]");
+                lines.Add($"{separator}[{graph.DatabaseName}]");
             }
 
             lines.AddRange(new TextDrawing(graph.Nodes).DrawGraph());
@@ -84,7 +84,7 @@ internal sealed class TextDrawing
     private void AddRowsForNode(int nodeIndex)
     {
         var node = nodes[nodeIndex];
-        var parentLanes = node.Parents.Select(parentIndex => laneOwners.IndexOf(parentIndex)).ToList();
+        var parentLanes = node.ParentIndexes.Select(parentIndex => laneOwners.IndexOf(parentIndex)).ToList();
         parentLanes.Sort();
 
         // A parent's line ends here if this node is that parent's last child. The node takes over the leftmost of those lanes.
@@ -201,7 +201,7 @@ internal sealed class TextDrawing
         return lanes + ColumnGap + state + name;
     }
 
-    private static string FormatState(GraphNode node) => node.State is null ? "" : node.State + ColumnGap;
+    private static string FormatState(GraphNode node) => node.StateLabel is null ? "" : node.StateLabel + ColumnGap;
 
     /// <param name="Lanes">The left part of the row, with its lines and its symbol.</param>
     /// <param name="Node">The migration that the row shows. Null for a connector row or a gap.</param>

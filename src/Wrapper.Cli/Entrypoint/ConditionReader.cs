@@ -47,15 +47,15 @@ internal sealed class ConditionReader(string applicationCommand, Func<string, st
     {
         foreach (var immediate in immediateConditions)
         {
-            var isMet = immediate.Holds() == immediate.Condition.IsWanted;
+            var isMet = immediate.Holds() == immediate.Condition.MustHold;
             if (!isMet)
             {
-                return new StepConditions(immediate.Condition.Objection, []);
+                return new StepConditions(immediate.Condition.UnmetReason, []);
             }
         }
 
         var conditionsToCheckLater = deferredConditions.ConvertAll(deferred => deferred.Prepare(createProgram));
-        return new StepConditions(Unmet: null, conditionsToCheckLater, timeout);
+        return new StepConditions(KnownUnmetReason: null, conditionsToCheckLater, timeout);
     }
 
     private void AddConditions(SettingValue? value, bool mustHold)
@@ -65,7 +65,7 @@ internal sealed class ConditionReader(string applicationCommand, Func<string, st
             return;
         }
 
-        foreach (var (text, origin) in value.Each)
+        foreach (var (text, origin) in value.ValuesWithOrigins)
         {
             AddCondition(new StepCondition(text.Trim(), mustHold), origin);
         }
@@ -88,15 +88,15 @@ internal sealed class ConditionReader(string applicationCommand, Func<string, st
                 AddVariableCondition(condition, argument, origin);
                 break;
             case "command" when argument.Length > 0:
-                var pattern = new Template(argument, origin);
+                var pattern = new VariableTemplate(argument, origin);
                 immediateConditions.Add(new ImmediateCondition(condition, () => MatchesApplicationCommand(pattern)));
                 break;
             case "file" when argument.Length > 0:
-                var path = new Template(argument, origin);
+                var path = new VariableTemplate(argument, origin);
                 deferredConditions.Add(new DeferredCondition(createProgram => PrepareFileCondition(condition, path, createProgram)));
                 break;
             case "succeeds":
-                var words = Template.ParseCommand(argument, origin);
+                var words = VariableTemplate.ParseCommand(argument, origin);
                 deferredConditions.Add(new DeferredCondition(createProgram => PrepareSucceeds(condition, words, createProgram, origin)));
                 break;
             default:
@@ -121,20 +121,20 @@ internal sealed class ConditionReader(string applicationCommand, Func<string, st
         }
 
         var choiceTexts = nameAndChoices[1].Split('|', StringSplitOptions.TrimEntries);
-        var choices = Array.ConvertAll(choiceTexts, choice => new Template(choice, origin));
+        var choices = Array.ConvertAll(choiceTexts, choice => new VariableTemplate(choice, origin));
         immediateConditions.Add(new ImmediateCondition(condition, () => HasOneOfValues(name, choices)));
     }
 
     /// <summary>
     /// Whether a variable equals one of the choices. Letter case is ignored, and so are spaces and quotes around the value.
     /// </summary>
-    private bool HasOneOfValues(string name, Template[] choices)
+    private bool HasOneOfValues(string name, VariableTemplate[] choices)
     {
-        var value = Settings.Unwrap(getVariable(name) ?? "");
+        var value = Settings.TrimAndUnquote(getVariable(name) ?? "");
         return choices.Any(choice => value.Equals(choice.Expand(getVariable), StringComparison.OrdinalIgnoreCase));
     }
 
-    private bool MatchesApplicationCommand(Template pattern)
+    private bool MatchesApplicationCommand(VariableTemplate pattern)
     {
         var expandedPattern = pattern.Expand(getVariable, EscapeWildcards);
         return FileSystemName.MatchesSimpleExpression(expandedPattern, applicationCommand, ignoreCase: false);
@@ -143,21 +143,21 @@ internal sealed class ConditionReader(string applicationCommand, Func<string, st
     /// <summary>Escapes a variable's value, so that a <c>*</c> or a <c>?</c> in the value matches only itself.</summary>
     private static string EscapeWildcards(string value) => value.Replace(@"\", @"\\").Replace("*", @"\*").Replace("?", @"\?");
 
-    private StepCondition PrepareFileCondition(StepCondition condition, Template path, ProgramFactory createProgram)
+    private StepCondition PrepareFileCondition(StepCondition condition, VariableTemplate path, ProgramFactory createProgram)
     {
         // A relative path starts from the folder in which a program would run.
-        var workingDirectory = createProgram(command: []).Folder ?? "";
+        var workingDirectory = createProgram(command: []).WorkingDirectory ?? "";
         return condition with { File = Path.Combine(workingDirectory, path.Expand(getVariable)) };
     }
 
     private StepCondition PrepareSucceeds(
         StepCondition condition,
-        List<Template> words,
+        List<VariableTemplate> words,
         ProgramFactory createProgram,
         string origin
     )
     {
-        var command = Template.ExpandCommand(words, getVariable);
+        var command = VariableTemplate.ExpandCommand(words, getVariable);
         var program = createProgram(command);
         if (command.Count == 0 || command[0].Length == 0)
         {

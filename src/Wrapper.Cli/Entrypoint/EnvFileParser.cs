@@ -14,7 +14,7 @@ namespace Wrapper.Cli.Entrypoint;
 /// </summary>
 internal sealed class EnvFileParser(SourceText source)
 {
-    /// <summary>The way in which a <see cref="Template"/> writes a dollar sign that begins no expansion.</summary>
+    /// <summary>The way in which a <see cref="VariableTemplate"/> writes a dollar sign that begins no expansion.</summary>
     private const string LiteralDollar = "$$";
 
     private readonly string text = source.ToString();
@@ -76,7 +76,7 @@ internal sealed class EnvFileParser(SourceText source)
         return hasKeyword ? words[1] : textBeforeEquals.Trim();
     }
 
-    private Template ReadValue(string origin)
+    private VariableTemplate ReadValue(string origin)
     {
         var restOfLine = PeekRestOfLine();
         var trimmedValue = restOfLine.TrimStart();
@@ -88,12 +88,12 @@ internal sealed class EnvFileParser(SourceText source)
         var isQuoted = trimmedValue.StartsWith('"') || trimmedValue.StartsWith('\'');
         if (!isQuoted)
         {
-            return new Template(RemoveComment(restOfLine).Trim(), origin);
+            return new VariableTemplate(RemoveComment(restOfLine).Trim(), origin);
         }
 
         var quote = trimmedValue[0];
         position += restOfLine.IndexOf(quote) + 1;
-        return Template.ParseUnquoted(ReadQuotedText(quote, origin), origin);
+        return VariableTemplate.ParseUnquoted(ReadQuotedText(quote, origin), origin);
     }
 
     /// <summary>Whether the value stands in curly quotes, as happens when it is copied from a document or a chat.</summary>

@@ -8,53 +8,53 @@ namespace Wrapper.Cli.Entrypoint;
 /// The role of this process for one database, as far as the settings decide it. A process is either the migrator, which applies
 /// the migrations, or it waits until another process has applied them.
 /// </summary>
-/// <param name="Why">Why this process waits, in words for a message. Null if this process is the migrator.</param>
+/// <param name="ReasonNotToMigrate">Why this process waits, in words for a message. Null if this process is the migrator.</param>
 /// <param name="Conditions">
 /// The conditions of <c>--migrate-if</c> and <c>--migrate-unless</c>. Conditions that need a file or a program have not been checked
 /// yet, so they can still turn a migrator into a process that waits.
 /// </param>
-internal sealed record RoleSettings(string? Why, StepConditions Conditions)
+internal sealed record RoleSettings(string? ReasonNotToMigrate, StepConditions Conditions)
 {
-    public bool Migrates => Why is null;
+    public bool Migrates => ReasonNotToMigrate is null;
 
     /// <summary>Whether <c>--migrate-if</c> or <c>--migrate-unless</c> is the only reason why this process does not migrate.</summary>
-    public bool IsExcused => Conditions.Unmet is not null;
+    public bool IsExcludedByCondition => Conditions.KnownUnmetReason is not null;
 
     /// <summary>Decides the role from the settings of one database.</summary>
-    public static RoleSettings Of(Invocation invocation, Settings settings)
+    public static RoleSettings Read(Invocation invocation, Settings settings)
     {
         // The conditions are read first, so that a mistake in them is reported in every role.
-        var conditionReader = new ConditionReader(invocation.Application, VariableSetup.Lookup);
+        var conditionReader = new ConditionReader(invocation.ApplicationText, VariableSetup.GetVariable);
         conditionReader.Read(settings, EntrypointSettings.MigrateIf, EntrypointSettings.MigrateUnless);
 
-        var reasonNotToMigrate = ByService(settings, invocation.Context.Service);
+        var reasonNotToMigrate = FindReasonNotToMigrate(settings, invocation.Context.ServiceName);
         if (reasonNotToMigrate is not null)
         {
             return new RoleSettings(reasonNotToMigrate, StepConditions.None);
         }
 
-        var conditions = Decide(conditionReader, settings);
-        return new RoleSettings(Why: conditions.Unmet, conditions);
+        var conditions = EvaluateConditions(conditionReader, settings);
+        return new RoleSettings(ReasonNotToMigrate: conditions.KnownUnmetReason, conditions);
     }
 
     /// <summary>
     /// Evaluates conditions that belong to no step, such as those of <c>--migrate-if</c> and <c>--skip-if</c>.
     /// The program of a <c>succeeds:</c> condition runs as the application's user, and has as much time as the wait for the schema.
     /// </summary>
-    public static StepConditions Decide(ConditionReader conditionReader, Settings settings)
+    public static StepConditions EvaluateConditions(ConditionReader conditionReader, Settings settings)
     {
-        var timeout = settings.Duration(DatabaseSettings.SchemaTimeout);
+        var timeout = settings.GetDuration(DatabaseSettings.SchemaTimeout);
         return conditionReader.Evaluate(CreateProgram, timeout);
 
-        HelperProgram CreateProgram(IReadOnlyList<string> command) => new(command) { Account = HandoverSettings.ReadAccount(settings) };
+        HelperProgram CreateProgram(IReadOnlyList<string> command) => new(command) { Account = UserSettings.ReadAccount(settings) };
     }
 
     /// <summary>Decides the role from all settings except <c>--migrate-if</c> and <c>--migrate-unless</c>.</summary>
     /// <param name="serviceName">The name that <c>--service</c> gives to this process. Null if the process has no name.</param>
     /// <returns>Why this process waits, or null if this process is the migrator.</returns>
-    public static string? ByService(Settings settings, string? serviceName)
+    public static string? FindReasonNotToMigrate(Settings settings, string? serviceName)
     {
-        var migrationService = settings.Text(DatabaseSettings.MigrationService);
+        var migrationService = settings.GetText(DatabaseSettings.MigrationService);
         if (migrationService is not null)
         {
             return CompareServices(migrationService, serviceName);
@@ -62,7 +62,7 @@ internal sealed record RoleSettings(string? Why, StepConditions Conditions)
 
         // With --require or --no-schema-wait, a process can do without a migration folder.
         var isFolderOptional = settings.Find(DatabaseSettings.Require) is not null || settings.IsOn(DatabaseSettings.NoSchemaWait);
-        var runsWithoutFolder = isFolderOptional && !Directory.Exists(settings.Text(DatabaseSettings.Dir));
+        var runsWithoutFolder = isFolderOptional && !Directory.Exists(settings.GetText(DatabaseSettings.Dir));
 
         var hasMigrateCommand = settings.Find(DatabaseSettings.MigrateCommand) is not null;
         if (hasMigrateCommand)

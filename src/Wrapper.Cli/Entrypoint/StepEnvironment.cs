@@ -19,9 +19,9 @@ internal sealed class StepEnvironment
     private readonly string point;
     private readonly Invocation invocation;
     private readonly List<VariableAssignment> assignments = [];
-    private readonly Template? user;
+    private readonly VariableTemplate? user;
     private readonly string? userOrigin;
-    private readonly Template? workingDirectory;
+    private readonly VariableTemplate? workingDirectory;
 
     /// <summary>The variables that the step has in addition to dbwrap's environment. A null value hides a variable of dbwrap's.</summary>
     private Dictionary<string, string?> variables = [];
@@ -37,7 +37,7 @@ internal sealed class StepEnvironment
         this.point = point;
         this.invocation = invocation;
 
-        var writtenAssignments = stepSettings.Find(StepKeys.Env)?.Each ?? [];
+        var writtenAssignments = stepSettings.Find(StepKeys.Env)?.ValuesWithOrigins ?? [];
         foreach (var (text, origin) in writtenAssignments)
         {
             assignments.Add(VariableAssignment.Parse(text, origin));
@@ -59,7 +59,7 @@ internal sealed class StepEnvironment
     /// <summary>
     /// Returns a variable as the step sees it, or null. The variables of <c>env</c> are seen only after <see cref="ExpandOnce"/>.
     /// </summary>
-    public string? GetVariable(string name) => variables.TryGetValue(name, out var value) ? value : VariableSetup.Lookup(name);
+    public string? GetVariable(string name) => variables.TryGetValue(name, out var value) ? value : VariableSetup.GetVariable(name);
 
     /// <summary>Expands the three keys, unless that has been done since the last <see cref="Reset"/>.</summary>
     /// <exception cref="WrapperException">A variable that a key needs is not set, or the user does not exist.</exception>
@@ -77,7 +77,7 @@ internal sealed class StepEnvironment
         programWithoutCommand = new HelperProgram(Command: [])
         {
             Variables = variables,
-            Folder = string.IsNullOrEmpty(directory) ? null : directory,
+            WorkingDirectory = string.IsNullOrEmpty(directory) ? null : directory,
             Account = account,
         };
     }
@@ -89,8 +89,8 @@ internal sealed class StepEnvironment
         return programWithoutCommand! with { Command = command };
     }
 
-    private static Template? ParseIfPresent(SettingValue? value) =>
-        value is null ? null : new Template(value.Values[0], value.Origin);
+    private static VariableTemplate? ParseIfPresent(SettingValue? value) =>
+        value is null ? null : new VariableTemplate(value.Values[0], value.Origin);
 
     private void ExpandAssignments()
     {
@@ -98,7 +98,7 @@ internal sealed class StepEnvironment
         {
             var value = assignment.Value.Expand(GetVariable);
             variables[assignment.Name] = value;
-            if (SecretMasker.NamesSecret(assignment.Name))
+            if (SecretMasker.IsSecretName(assignment.Name))
             {
                 invocation.Context.Secrets.Add(value);
             }
@@ -106,7 +106,7 @@ internal sealed class StepEnvironment
     }
 
     /// <summary>Returns the account that the step runs as, with its home directory. Null keeps dbwrap's own user.</summary>
-    private Account? FindAccount()
+    private UserAccount? FindAccount()
     {
         var account = ChooseAccount();
         if (account is null)
@@ -115,18 +115,18 @@ internal sealed class StepEnvironment
         }
 
         // A change of user sets HOME to the account's home directory, unless the step's env key or --env sets HOME.
-        var explicitHome = variables.GetValueOrDefault("HOME") ?? HandoverSettings.ChosenHome(invocation.Settings);
-        return account with { Home = explicitHome ?? account.Home };
+        var explicitHome = variables.GetValueOrDefault("HOME") ?? UserSettings.FindHomeOverride(invocation.Settings);
+        return account with { HomeDirectory = explicitHome ?? account.HomeDirectory };
     }
 
-    private Account? ChooseAccount()
+    private UserAccount? ChooseAccount()
     {
         if (user is not null)
         {
-            return HandoverSettings.FindAccount(user.Expand(GetVariable), userOrigin!);
+            return UserSettings.FindAccount(user.Expand(GetVariable), userOrigin!);
         }
 
         // A prepare step keeps dbwrap's own user, because it often does work for which root is needed. Other steps run as --user.
-        return point == StepPoints.Prepare ? null : HandoverSettings.ReadAccount(invocation.Settings);
+        return point == StepPoints.Prepare ? null : UserSettings.ReadAccount(invocation.Settings);
     }
 }

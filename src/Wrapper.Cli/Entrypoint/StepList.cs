@@ -11,12 +11,12 @@ namespace Wrapper.Cli.Entrypoint;
 internal static class StepList
 {
     /// <summary>
-    /// Returns the steps at the given points, ready to run. For the points under the migration lock, use <see cref="UnderLock"/>.
+    /// Returns the steps at the given points, ready to run. For the points under the migration lock, use <see cref="ReadStepsUnderLock"/>.
     /// </summary>
     /// <exception cref="WrapperException">A step is not valid, even one at another point.</exception>
-    public static List<StartupStep> At(Invocation invocation, params string[] points)
+    public static List<StartupStep> ReadStepsAt(Invocation invocation, params string[] points)
     {
-        var stepsAtPoints = ReadTopLevelSteps(invocation).FindAll(step => points.Contains(step.At));
+        var stepsAtPoints = ReadTopLevelSteps(invocation).FindAll(step => points.Contains(step.Point));
         return stepsAtPoints.ConvertAll(step => step.Expand());
     }
 
@@ -26,7 +26,7 @@ internal static class StepList
     /// </summary>
     /// <param name="settings">The settings of that database.</param>
     /// <exception cref="WrapperException">A step is not valid, or it is not clear to which database a step belongs.</exception>
-    public static List<StepReader> UnderLock(Invocation invocation, Settings settings)
+    public static List<StepReader> ReadStepsUnderLock(Invocation invocation, Settings settings)
     {
         var databaseSteps = ReadDatabaseSteps(invocation, settings);
         var topLevelSteps = ReadTopLevelSteps(invocation).FindAll(step => step.IsUnderLock);
@@ -45,9 +45,9 @@ internal static class StepList
         // Each point has a setting of the same name: --seed CMD is short for a step with at = "seed" and run = "CMD".
         foreach (var pointSetting in EntrypointSettings.Steps)
         {
-            foreach (var (command, origin) in invocation.Settings.All(pointSetting))
+            foreach (var (command, origin) in invocation.Settings.CollectFromAllSources(pointSetting))
             {
-                steps.Add(new StepReader(StepTable.Of(pointSetting, command, origin), invocation));
+                steps.Add(new StepReader(StepTable.FromShortForm(pointSetting, command, origin), invocation));
             }
         }
 
@@ -60,12 +60,12 @@ internal static class StepList
     /// <summary>Reads the steps that are written as <c>[[databases.NAME.steps]]</c>. Only steps under the lock may stand there.</summary>
     private static List<StepReader> ReadDatabaseSteps(Invocation invocation, Settings settings)
     {
-        if (settings.Table is null)
+        if (settings.DatabaseTable is null)
         {
             return [];
         }
 
-        var steps = settings.Table.Steps.ConvertAll(table => new StepReader(table, invocation));
+        var steps = settings.DatabaseTable.Steps.ConvertAll(table => new StepReader(table, invocation));
         var misplacedStep = steps.Find(step => !step.IsUnderLock);
         if (misplacedStep is not null)
         {
@@ -103,7 +103,7 @@ internal static class StepList
     {
         foreach (var step in steps.FindAll(step => step.OnceKey is not null))
         {
-            var stepsWithSameKey = steps.FindAll(otherStep => otherStep.At == step.At && otherStep.OnceKey == step.OnceKey);
+            var stepsWithSameKey = steps.FindAll(otherStep => otherStep.Point == step.Point && otherStep.OnceKey == step.OnceKey);
             if (stepsWithSameKey.Count > 1)
             {
                 var lastDuplicate = stepsWithSameKey[^1];

@@ -20,7 +20,7 @@ namespace Wrapper.Cli.Entrypoint;
 internal sealed class StepReader
 {
     private readonly string origin;
-    private readonly List<Template> commandWords;
+    private readonly List<VariableTemplate> commandWords;
     private readonly StepEnvironment environment;
     private readonly ConditionReader conditionReader;
 
@@ -31,25 +31,25 @@ internal sealed class StepReader
     public StepReader(StepTable table, Invocation invocation)
     {
         origin = table.Origin;
-        var stepSettings = Settings.Of(table);
+        var stepSettings = Settings.ForStep(table);
         var point = ReadPoint(stepSettings);
         var command = ReadCommand(stepSettings);
         commandWords = ParseCommand(command);
         environment = new StepEnvironment(stepSettings, point, invocation);
-        conditionReader = new ConditionReader(invocation.Application, environment.GetVariable);
+        conditionReader = new ConditionReader(invocation.ApplicationText, environment.GetVariable);
         conditionReader.Read(stepSettings, StepKeys.If, StepKeys.Unless);
         unexpandedStep = CreateUnexpandedStep(stepSettings, point, command);
         CheckKeysFitPoint();
     }
 
     /// <summary>The point of the start at which the step runs, such as <c>prepare</c> or <c>seed</c>.</summary>
-    public string At => unexpandedStep.At;
+    public string Point => unexpandedStep.Point;
 
     /// <summary>For a step with <c>once = true</c>, the key under which its success is stored in the database. Otherwise null.</summary>
     public string? OnceKey => unexpandedStep.OnceKey;
 
     /// <summary>Whether the step runs while dbwrap holds the database's migration lock.</summary>
-    public bool IsUnderLock => StepPoints.UnderLock.Contains(At);
+    public bool IsUnderLock => StepPoints.UnderLock.Contains(Point);
 
     /// <summary>Evaluates the step's conditions and, unless they rule the step out, expands the variables in its command.</summary>
     /// <param name="extraVariables">Variables that the step gets in addition to dbwrap's environment, such as the database's URL.</param>
@@ -58,14 +58,14 @@ internal sealed class StepReader
     {
         environment.Reset(extraVariables);
         var conditions = conditionReader.Evaluate(environment.CreateProgram, unexpandedStep.Timeout);
-        if (conditions.Unmet is not null)
+        if (conditions.KnownUnmetReason is not null)
         {
-            return LeftOut(conditions.Unmet);
+            return ToSkippedStep(conditions.KnownUnmetReason);
         }
 
         // The command may use the variables of the step's own env key, so those are expanded first.
         environment.ExpandOnce();
-        var command = Template.ExpandCommand(commandWords, environment.GetVariable);
+        var command = VariableTemplate.ExpandCommand(commandWords, environment.GetVariable);
         if (command.Count == 0 || command[0].Length == 0)
         {
             throw CreateError("comes to no command", "Give its first word a default, or the step a condition.");
@@ -75,7 +75,7 @@ internal sealed class StepReader
     }
 
     /// <summary>Returns the step in a form that does not run, with the reason that the log and <c>--dry-run</c> show.</summary>
-    public StartupStep LeftOut(string reason) => unexpandedStep with { Conditions = new StepConditions(reason, []) };
+    public StartupStep ToSkippedStep(string reason) => unexpandedStep with { Conditions = new StepConditions(reason, []) };
 
     /// <summary>Creates an error that names the place where the step was written.</summary>
     /// <param name="problem">The words that complete the sentence "this step …".</param>
@@ -84,7 +84,7 @@ internal sealed class StepReader
 
     private string ReadPoint(Settings stepSettings)
     {
-        var point = stepSettings.Choice(StepKeys.At, StepPoints.All);
+        var point = stepSettings.GetChoice(StepKeys.At, StepPoints.All);
         if (point is null)
         {
             throw CreateError("has no `at`", $"Choose one of: {string.Join(", ", StepPoints.All)}.");
@@ -107,14 +107,14 @@ internal sealed class StepReader
     /// <summary>Whether the command is written as <c>run = ["echo", "a b"]</c>, and not as one string that has to be split.</summary>
     private static bool IsListOfWords(SettingValue command) => command.Origins is not null;
 
-    private static List<Template> ParseCommand(SettingValue command)
+    private static List<VariableTemplate> ParseCommand(SettingValue command)
     {
         if (IsListOfWords(command))
         {
-            return [.. command.Each.Select(word => new Template(word.Text, word.Origin))];
+            return [.. command.ValuesWithOrigins.Select(word => new VariableTemplate(word.Text, word.Origin))];
         }
 
-        return Template.ParseCommand(command.Values[0], command.Origin);
+        return VariableTemplate.ParseCommand(command.Values[0], command.Origin);
     }
 
     private StartupStep CreateUnexpandedStep(Settings stepSettings, string point, SettingValue command)
@@ -127,16 +127,16 @@ internal sealed class StepReader
         }
 
         // A step without a name is shown by the name of its program, and is identified in the database by a hash of its command.
-        var writtenName = stepSettings.Text(StepKeys.Name) ?? "";
+        var writtenName = stepSettings.GetText(StepKeys.Name) ?? "";
         var hasName = writtenName.Length > 0;
         var displayName = hasName ? writtenName : Path.GetFileName(firstWord);
         var onceKey = hasName ? writtenName : SourceText.From("", commandText).Checksum();
 
         return new StartupStep(point, displayName, origin, StepConditions.None, Program: null)
         {
-            Text = commandText,
+            CommandText = commandText,
             MayFail = stepSettings.IsOn(StepKeys.MayFail),
-            Timeout = stepSettings.Duration(StepKeys.Timeout),
+            Timeout = stepSettings.GetDuration(StepKeys.Timeout),
             OnceKey = stepSettings.IsOn(StepKeys.Once) ? onceKey : null,
         };
     }
@@ -156,7 +156,7 @@ internal sealed class StepReader
             throw CreateError("says once, which only a step under the lock can be", "Make it a seed step, or give it a condition.");
         }
 
-        if (At == StepPoints.Beside && unexpandedStep.Timeout != TimeSpan.Zero)
+        if (Point == StepPoints.Beside && unexpandedStep.Timeout != TimeSpan.Zero)
         {
             throw CreateError("has a timeout, and runs as long as the application does", "Remove the timeout.");
         }

@@ -4,7 +4,7 @@ using Wrapper.Processes;
 namespace Wrapper.Cli.Entrypoint;
 
 /// <summary>
-/// Parses the text of a <see cref="Template"/> into its parts. For example, <c>port ${PORT:-80}</c> becomes the literal
+/// Parses the text of a <see cref="VariableTemplate"/> into its parts. For example, <c>port ${PORT:-80}</c> becomes the literal
 /// <c>port </c> and a variable with a default. A default is a template itself, so expansions can be nested: <c>${A:-${B}}</c>.
 /// The <c>origin</c> parameters say where the text was written, such as <c>--env</c>. Errors show the origin, and never the text.
 /// </summary>
@@ -128,7 +128,7 @@ internal static class TemplateParser
             throw CreateInvalidExpansionError(origin);
         }
 
-        var operand = Template.ParseUnquoted(textAfterColon[1..], origin);
+        var operand = VariableTemplate.ParseUnquoted(textAfterColon[1..], origin);
         return textAfterColon[0] switch
         {
             '-' => new TemplatePart.VariableWithDefault(name, operand),

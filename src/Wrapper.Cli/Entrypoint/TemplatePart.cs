@@ -1,7 +1,7 @@
 namespace Wrapper.Cli.Entrypoint;
 
 /// <summary>
-/// One part of a parsed <see cref="Template"/>. The nested records are all the kinds of part.
+/// One part of a parsed <see cref="VariableTemplate"/>. The nested records are all the kinds of part.
 /// For example, <c>http://${HOST:-web}/</c> consists of a literal, a variable with a default, and another literal.
 /// </summary>
 internal abstract record TemplatePart
@@ -13,11 +13,11 @@ internal abstract record TemplatePart
     public record Variable(string Name) : TemplatePart;
 
     /// <summary><c>${NAME:-default}</c>, which gives the default if the variable is unset or empty.</summary>
-    public sealed record VariableWithDefault(string Name, Template Default) : Variable(Name);
+    public sealed record VariableWithDefault(string Name, VariableTemplate Default) : Variable(Name);
 
     /// <summary><c>${NAME:+text}</c>, which gives the text if the variable has a value, and otherwise nothing.</summary>
-    public sealed record TextIfSet(string Name, Template Text) : Variable(Name);
+    public sealed record TextIfSet(string Name, VariableTemplate Text) : Variable(Name);
 
     /// <summary><c>${NAME:?message}</c>, which ends dbwrap with the message if the variable is unset or empty.</summary>
-    public sealed record RequiredVariable(string Name, Template Message) : Variable(Name);
+    public sealed record RequiredVariable(string Name, VariableTemplate Message) : Variable(Name);
 }

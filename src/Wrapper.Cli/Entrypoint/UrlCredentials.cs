@@ -1,7 +1,7 @@
 namespace Wrapper.Cli.Entrypoint;
 
 /// <summary>
-/// Finds where a URL holds its user name and password. <see cref="Template"/> percent-encodes a value that is expanded at such
+/// Finds where a URL holds its user name and password. <see cref="VariableTemplate"/> percent-encodes a value that is expanded at such
 /// a place, so that a password with an "@" or a "/" in it does not break the URL.
 /// The credentials stand either before the host, as in <c>db://USER:PASSWORD@host/shop</c>, or in the query, as in
 /// <c>jdbc:db://host/shop?user=USER&amp;password=PASSWORD</c>.

@@ -6,7 +6,7 @@ namespace Wrapper.Cli.Entrypoint;
 /// </summary>
 /// <param name="Value">The value, in which variables have not been expanded yet.</param>
 /// <param name="Origin">Where the assignment was written, such as <c>--env</c> or <c>.env:3</c>. Error messages show this text.</param>
-internal sealed record VariableAssignment(string Name, Template Value, string Origin)
+internal sealed record VariableAssignment(string Name, VariableTemplate Value, string Origin)
 {
     /// <summary>Parses <c>NAME=VALUE</c>.</summary>
     /// <exception cref="WrapperException">The text is not a valid assignment.</exception>
@@ -21,7 +21,7 @@ internal sealed record VariableAssignment(string Name, Template Value, string Or
         var name = text[..equalsIndex];
         ValidateName(name, origin);
 
-        var value = new Template(text[(equalsIndex + 1)..], origin);
+        var value = new VariableTemplate(text[(equalsIndex + 1)..], origin);
         return new VariableAssignment(name, value, origin);
     }
 

@@ -18,7 +18,7 @@ internal sealed class VariableSetup(Settings settings, SecretMasker secrets, boo
     private readonly List<VariableChange> changes = [];
 
     /// <summary>Returns the current value of an environment variable, or null if the variable is not set.</summary>
-    public static string? Lookup(string name) => Environment.GetEnvironmentVariable(name);
+    public static string? GetVariable(string name) => Environment.GetEnvironmentVariable(name);
 
     /// <summary>Applies the five settings to the environment.</summary>
     /// <returns>The changes that were made, for <c>--dry-run</c> to print.</returns>
@@ -48,18 +48,18 @@ internal sealed class VariableSetup(Settings settings, SecretMasker secrets, boo
     /// Registers the values of the <c>--secret</c> variables for masking, and changes nothing. A dbwrap that the supervisor has
     /// started calls this instead of <see cref="Apply"/>, because it inherits an environment that has already been set up.
     /// </summary>
-    public void LearnSecrets()
+    public void RegisterInheritedSecrets()
     {
         foreach (var name in ReadValues(EntrypointSettings.Secret))
         {
-            secrets.AddDeclared(Lookup(name.Text));
+            secrets.AddDeclared(GetVariable(name.Text));
         }
     }
 
     private List<WrittenValue> ReadValues(Setting setting)
     {
         var values = new List<WrittenValue>();
-        foreach (var (text, origin) in settings.All(setting))
+        foreach (var (text, origin) in settings.CollectFromAllSources(setting))
         {
             values.Add(new WrittenValue(text, origin));
         }
@@ -127,7 +127,7 @@ internal sealed class VariableSetup(Settings settings, SecretMasker secrets, boo
         var assignments = new EnvFileParser(source).Parse();
 
         // The assignments are chosen before any is applied, so that of two lines for one name the last one counts.
-        var assignmentsToApply = assignments.FindAll(assignment => Lookup(assignment.Name) is null);
+        var assignmentsToApply = assignments.FindAll(assignment => GetVariable(assignment.Name) is null);
         foreach (var assignment in assignmentsToApply)
         {
             ApplyAssignment(assignment, mayShowValue: false);
@@ -139,10 +139,10 @@ internal sealed class VariableSetup(Settings settings, SecretMasker secrets, boo
     {
         var name = secretName.Text;
         var fileVariable = $"{name}_FILE";
-        var path = Lookup(fileVariable);
+        var path = GetVariable(fileVariable);
         if (!string.IsNullOrEmpty(path))
         {
-            if (!string.IsNullOrEmpty(Lookup(name)))
+            if (!string.IsNullOrEmpty(GetVariable(name)))
             {
                 throw new WrapperException(ExitCode.Usage, $"Both {name} and {fileVariable} are set.", "Unset one of them.");
             }
@@ -154,14 +154,14 @@ internal sealed class VariableSetup(Settings settings, SecretMasker secrets, boo
             OwnProcess.SetVariable(fileVariable, null);
         }
 
-        secrets.AddDeclared(Lookup(name));
+        secrets.AddDeclared(GetVariable(name));
     }
 
     private static string ReadSecretFile(string path, string fileVariable)
     {
         try
         {
-            var source = TextFile.Read(Settings.Unwrap(path), ExitCode.Usage);
+            var source = TextFile.Read(Settings.TrimAndUnquote(path), ExitCode.Usage);
             return source.ToString().TrimEnd('\n');
         }
         catch (WrapperException error)
@@ -175,7 +175,7 @@ internal sealed class VariableSetup(Settings settings, SecretMasker secrets, boo
 
     private void ApplyDefault(VariableAssignment assignment)
     {
-        if (string.IsNullOrEmpty(Lookup(assignment.Name)))
+        if (string.IsNullOrEmpty(GetVariable(assignment.Name)))
         {
             ApplyAssignment(assignment, mayShowValue: true);
         }
@@ -185,7 +185,7 @@ internal sealed class VariableSetup(Settings settings, SecretMasker secrets, boo
     private void ApplyAssignment(VariableAssignment assignment, bool mayShowValue)
     {
         var value = assignment.Value.Expand(GetVariableAndMaskIfSecret);
-        var isSecret = SecretMasker.NamesSecret(assignment.Name);
+        var isSecret = SecretMasker.IsSecretName(assignment.Name);
         if (isSecret)
         {
             secrets.Add(value);
@@ -201,8 +201,8 @@ internal sealed class VariableSetup(Settings settings, SecretMasker secrets, boo
     /// </summary>
     private string? GetVariableAndMaskIfSecret(string name)
     {
-        var value = Lookup(name);
-        if (SecretMasker.NamesSecret(name))
+        var value = GetVariable(name);
+        if (SecretMasker.IsSecretName(name))
         {
             secrets.Add(value);
         }

@@ -76,7 +76,7 @@ internal static class ProjectInspector
         }
 
         return new WrapperException(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"This project can be set up in {setups.Count} ways, so dbwrap wrote nothing.",
             string.Join('\n', lines)
         );

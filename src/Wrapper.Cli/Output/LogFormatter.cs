@@ -45,7 +45,7 @@ internal static class LogFormatter
         }
 
         // Every line after the first is indented, so that no text inside a message can pass for a log entry of its own.
-        var lines = Printable.Of(databasePrefix + message).Split('\n');
+        var lines = ControlCharacters.Escape(databasePrefix + message).Split('\n');
         for (var index = 1; index < lines.Length; index++)
         {
             if (!lines[index].StartsWith(' '))
@@ -110,7 +110,7 @@ internal static class LogFormatter
             }
             else
             {
-                json.WriteStringValue(secrets.Apply(FormatValue(value)));
+                json.WriteStringValue(secrets.Mask(FormatValue(value)));
             }
         }
     }

@@ -14,7 +14,7 @@ internal sealed class Logging
 
     public Logging()
     {
-        Sink = new StderrSink(Redaction);
+        Sink = new StderrSink(Secrets);
 
         var configuration = new LoggerConfiguration();
         configuration.MinimumLevel.ControlledBy(levelSwitch);
@@ -23,7 +23,7 @@ internal sealed class Logging
     }
 
     /// <summary>The passwords and other secrets that dbwrap knows. They are masked in every log message.</summary>
-    public SecretMasker Redaction { get; } = new();
+    public SecretMasker Secrets { get; } = new();
 
     public StderrSink Sink { get; }
 

@@ -43,7 +43,7 @@ internal sealed class ProgressDisplay : IDisposable
 
     private void OnBoardChanged()
     {
-        if (board.Current is null)
+        if (board.CurrentActivity is null)
         {
             Stop();
         }
@@ -77,7 +77,7 @@ internal sealed class ProgressDisplay : IDisposable
     {
         lock (displayLock)
         {
-            var activity = board.Current;
+            var activity = board.CurrentActivity;
             if (timer is null || activity is null)
             {
                 return;
@@ -94,13 +94,13 @@ internal sealed class ProgressDisplay : IDisposable
         }
     }
 
-    private void RedrawLine(Activity activity)
+    private void RedrawLine(ProgressActivity activity)
     {
         var spinner = SpinnerFrames[redrawCount % SpinnerFrames.Length];
         redrawCount++;
 
         var text = $"{spinner} {Describe(activity)}".ReplaceLineEndings(" ");
-        var line = Printable.Of(text);
+        var line = ControlCharacters.Escape(text);
 
         // A line that reaches the terminal's last column wraps, and could then not be erased.
         var maxLength = Math.Max(1, StandardStreams.ErrorColumnCount - 1);
@@ -108,7 +108,7 @@ internal sealed class ProgressDisplay : IDisposable
     }
 
     /// <summary>Logs an activity when it has run for 5, 10, 20, 40 and 80 seconds, and from then on once a minute.</summary>
-    private void LogIfDue(Activity activity)
+    private void LogIfDue(ProgressActivity activity)
     {
         var isNewActivity = activity.StartedAt != trackedActivityStart;
         if (isNewActivity)
@@ -128,15 +128,15 @@ internal sealed class ProgressDisplay : IDisposable
     }
 
     /// <summary>Returns the activity's text, followed in parentheses by its percentage, if that is known, and its duration.</summary>
-    private static string Describe(Activity activity)
+    private static string Describe(ProgressActivity activity)
     {
         var duration = MessageText.Duration(activity.Elapsed);
-        if (activity.Fraction is null)
+        if (activity.FractionDone is null)
         {
             return $"{activity.Text} ({duration})";
         }
 
-        var percentage = (int)(activity.Fraction.Value * 100);
+        var percentage = (int)(activity.FractionDone.Value * 100);
         return $"{activity.Text} ({percentage}%, {duration})";
     }
 }

@@ -29,15 +29,15 @@ internal sealed class StderrSink(SecretMasker secrets) : ILogEventSink
     /// <summary>
     /// Whether each line begins with a syslog priority such as <c>&lt;3&gt;</c>, which systemd's journal reads and removes.
     /// </summary>
-    public bool WithPriorities { get; set; }
+    public bool AddsSyslogPriority { get; set; }
 
     public void Emit(LogEvent logEvent)
     {
-        var message = secrets.Apply(LogFormatter.RenderMessage(logEvent));
+        var message = secrets.Mask(LogFormatter.RenderMessage(logEvent));
         MessageLogged?.Invoke(logEvent.Level, message);
 
         var entry = WritesJson ? LogFormatter.FormatAsJson(logEvent, message, secrets) : LogFormatter.FormatAsText(logEvent, message);
-        if (WithPriorities)
+        if (AddsSyslogPriority)
         {
             entry = LogFormatter.AddSyslogPriority(entry, logEvent.Level);
         }

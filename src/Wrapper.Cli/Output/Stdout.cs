@@ -16,14 +16,14 @@ internal sealed class Stdout(Action beforeWriting)
     private const string ColumnGap = "  ";
 
     /// <summary>Prints the text and a line break. Control characters in the text are escaped.</summary>
-    public void Line(string text = "")
+    public void WriteLine(string text = "")
     {
-        var line = Printable.Of(text) + "\n";
+        var line = ControlCharacters.Escape(text) + "\n";
         Write(Encoding.UTF8.GetBytes(line));
     }
 
     /// <summary>Prints rows of cells in aligned columns. All rows must have the same number of cells. No rows print nothing.</summary>
-    public void Table(IEnumerable<string[]> rows)
+    public void WriteTable(IEnumerable<string[]> rows)
     {
         var table = rows.Select(RemoveLineBreaks).ToList();
         if (table.Count == 0)
@@ -33,11 +33,11 @@ internal sealed class Stdout(Action beforeWriting)
 
         var columnWidths = MeasureColumns(table);
         var lines = table.Select(row => FormatRow(row, columnWidths));
-        Line(string.Join('\n', lines));
+        WriteLine(string.Join('\n', lines));
     }
 
     /// <summary>Prints the JSON value that <paramref name="writeValue"/> writes, indented and followed by a line break.</summary>
-    public void Json(Action<Utf8JsonWriter> writeValue)
+    public void WriteJson(Action<Utf8JsonWriter> writeValue)
     {
         // The relaxed encoder leaves quotes and non-ASCII letters readable. That is safe, because the output is not embedded in HTML.
         var options = new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };

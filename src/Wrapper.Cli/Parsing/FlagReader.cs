@@ -101,7 +101,7 @@ internal sealed class FlagReader(string commandPrefix, IEnumerable<Setting> acce
             return $"It goes after these commands: {string.Join(", ", namesOfAcceptingCommands)}. ";
         }
 
-        return SpellingSuggestion.For(unknownFlag, acceptedSettings.Select(setting => setting.Flag));
+        return SpellingSuggestion.DidYouMean(unknownFlag, acceptedSettings.Select(setting => setting.Flag));
     }
 
     /// <summary>Appends the value if the setting is repeatable. For any other setting, the value replaces an earlier value.</summary>

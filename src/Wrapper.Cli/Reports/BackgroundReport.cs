@@ -21,9 +21,9 @@ internal static class BackgroundReport
     /// <summary>Describes what keeps the migration from finishing. Returns null if nothing does.</summary>
     public static string? FindProblem(BackgroundMigrationStatus status)
     {
-        if (status.Awaited.Count > 0)
+        if (status.MissingDependencies.Count > 0)
         {
-            var missingMigrationNames = status.Awaited.Select(migration => migration.Name);
+            var missingMigrationNames = status.MissingDependencies.Select(migration => migration.Name);
             return $"needs {MessageText.List(missingMigrationNames, limit: MaxMigrationsInMessage)}";
         }
 
@@ -33,7 +33,7 @@ internal static class BackgroundReport
             return lastError;
         }
 
-        var warning = status.Tally.Warning;
+        var warning = status.Progress.Warning;
         return warning is null ? null : $"may never end: {warning}";
     }
 
@@ -50,13 +50,13 @@ internal static class BackgroundReport
             json.WriteNumber("progress", status.Fraction.Value);
         }
 
-        var progress = status.Tally;
+        var progress = status.Progress;
         var activeRunner = progress.IsClaimed ? progress.Runner : null;
         var lastError = status.Entry?.Error;
-        var maskedError = lastError is null ? null : secretMasker.Apply(lastError);
+        var maskedError = lastError is null ? null : secretMasker.Mask(lastError);
 
         json.WriteNumber("rows_changed", progress.Rows);
-        json.WriteNumber("batches", status.Batches);
+        json.WriteNumber("batches", status.BatchCount);
         json.WriteString("runner", activeRunner);
         json.WriteString("warning", progress.Warning);
         json.WriteString("error", maskedError);

@@ -14,20 +14,20 @@ internal static class DryRunConditions
 {
     /// <summary>Whether all conditions hold for certain. That is never so if a condition needs a program.</summary>
     public static bool AreKnownToHold(StepConditions conditions) =>
-        conditions.Unmet is null && conditions.Open.All(IsSatisfiedFileCondition);
+        conditions.KnownUnmetReason is null && conditions.Unevaluated.All(IsSatisfiedFileCondition);
 
     /// <summary>Explains the first file condition that does not hold now. Returns null if all file conditions hold.</summary>
     public static string? FindUnmetFileCondition(StepConditions conditions)
     {
-        var fileConditions = conditions.Open.Where(condition => condition.File is not null);
+        var fileConditions = conditions.Unevaluated.Where(condition => condition.File is not null);
         var unmetCondition = fileConditions.FirstOrDefault(condition => !IsSatisfiedFileCondition(condition));
-        return unmetCondition?.Objection;
+        return unmetCondition?.UnmetReason;
     }
 
     /// <summary>Lists the conditions that need a program, each with a leading space, such as " if succeeds:./is-primary".</summary>
     public static string ListProgramConditions(StepConditions conditions)
     {
-        var programConditions = conditions.Open.Where(condition => condition.Program is not null);
+        var programConditions = conditions.Unevaluated.Where(condition => condition.Program is not null);
         return string.Concat(programConditions.Select(condition => $" {condition}"));
     }
 
@@ -36,9 +36,9 @@ internal static class DryRunConditions
     public static string[] FormatStep(StartupStep step, string? otherReasonNotToRun)
     {
         var conditions = step.Conditions;
-        var reasonNotToRun = conditions.Unmet ?? otherReasonNotToRun ?? FindUnmetFileCondition(conditions);
+        var reasonNotToRun = conditions.KnownUnmetReason ?? otherReasonNotToRun ?? FindUnmetFileCondition(conditions);
         var outcome = reasonNotToRun is null ? $"would run{ListProgramConditions(conditions)}" : $"would not run: {reasonNotToRun}";
-        return [step.At, step.Name, step.Text, outcome];
+        return [step.Point, step.Name, step.CommandText, outcome];
     }
 
     private static bool IsSatisfiedFileCondition(StepCondition condition)
@@ -49,7 +49,7 @@ internal static class DryRunConditions
         }
 
         // For "if", the file must exist. For "unless", the file must not exist.
-        var mustExist = condition.IsWanted;
+        var mustExist = condition.MustHold;
         return Path.Exists(condition.File) == mustExist;
     }
 }

@@ -35,9 +35,9 @@ internal sealed class DryRunDatabasePreview
         this.entry = entry;
         this.requirement = requirement;
 
-        var role = RoleSettings.Of(entry.Invocation, entry.Settings);
+        var role = RoleSettings.Read(entry.Invocation, entry.Settings);
         roleConditions = role.Conditions;
-        reasonToWait = role.Why ?? DryRunConditions.FindUnmetFileCondition(roleConditions);
+        reasonToWait = role.ReasonNotToMigrate ?? DryRunConditions.FindUnmetFileCondition(roleConditions);
     }
 
     public string Heading
@@ -45,7 +45,7 @@ internal sealed class DryRunDatabasePreview
         get
         {
             var role = WouldMigrate ? $"migrator{DryRunConditions.ListProgramConditions(roleConditions)}" : $"waits, since {reasonToWait}";
-            return $"{requirement.Connector.Heading}, role: {role}";
+            return $"{requirement.Connector.DisplayName}, role: {role}";
         }
     }
 
@@ -86,7 +86,7 @@ internal sealed class DryRunDatabasePreview
     private static string? FindReasonNotToRun(StartupStep step, DatabaseStatus? status, bool hasNothingToDo)
     {
         // Only a step with "once = true" is remembered as having succeeded.
-        if (status is not null && step.ToHook().HasAlreadySucceeded(status))
+        if (status is not null && step.ToLockedStep().HasAlreadySucceeded(status))
         {
             return "it has run once";
         }
@@ -99,9 +99,9 @@ internal sealed class DryRunDatabasePreview
     /// <summary>Reads the user's steps that run under this database's migration lock, by the point at which they run.</summary>
     private ILookup<string, StartupStep> ReadStepsUnderLock()
     {
-        var writtenSteps = StepList.UnderLock(entry.Invocation, entry.Settings);
-        var steps = writtenSteps.Select(step => WouldMigrate ? step.Expand() : step.LeftOut("this role waits"));
-        return steps.ToLookup(step => step.At);
+        var writtenSteps = StepList.ReadStepsUnderLock(entry.Invocation, entry.Settings);
+        var steps = writtenSteps.Select(step => WouldMigrate ? step.Expand() : step.ToSkippedStep("this role waits"));
+        return steps.ToLookup(step => step.Point);
     }
 
     private MigrationPreview PreviewMigrations()
@@ -109,7 +109,7 @@ internal sealed class DryRunDatabasePreview
         DatabaseStatus status;
         try
         {
-            var connector = requirement.Connector with { CreatesDatabase = false, WaitTimeout = ConnectTimeout };
+            var connector = requirement.Connector with { CreatesMissingDatabase = false, WaitTimeout = ConnectTimeout };
             status = requirement.Lock.Reader.ReadStatus(connector);
         }
         catch (WrapperException error) when (error.Code == ExitCode.Unavailable)
@@ -135,7 +135,7 @@ internal sealed class DryRunDatabasePreview
     /// <summary>Formats the row for a database without a folder. A dry run cannot know what the application's own tool would do.</summary>
     private string[] FormatExternalMigratorRow()
     {
-        var migrateCommand = (requirement as ExternalMigratorRequirement)?.Migrator;
+        var migrateCommand = (requirement as ExternalMigratorRequirement)?.MigrateCommand;
         if (!WouldMigrate || migrateCommand is null)
         {
             return FormatMigrateRow("not in this role");
@@ -148,8 +148,8 @@ internal sealed class DryRunDatabasePreview
     {
         // A real start would refuse a history that does not fit the folder, so the dry run refuses it too.
         var requiredVersion = folderRequirement.RequiredVersion;
-        var mismatches = HistoryValidator.Mismatches(status, requiredVersion);
-        HistoryValidator.Require(mismatches);
+        var mismatches = HistoryValidator.FindMismatches(status, requiredVersion);
+        HistoryValidator.ThrowIfAny(mismatches);
 
         var outcome = WouldMigrate ? "would run" : "would be waited for";
         var rows = new List<string[]>();
@@ -158,7 +158,7 @@ internal sealed class DryRunDatabasePreview
             rows.Add(["migrate", migration.Version, migration.Name, outcome]);
         }
 
-        if (requiredVersion is not null && !status.HasReached(status.Folder.Format.CanonicalVersion(requiredVersion)))
+        if (requiredVersion is not null && !status.HasReachedVersion(status.Folder.Format.NormalizeVersion(requiredVersion)))
         {
             rows.Add(["require", requiredVersion, EmptyCell, "would be waited for"]);
         }
@@ -169,12 +169,12 @@ internal sealed class DryRunDatabasePreview
     /// <summary>Finds the migrations that this process would run, or else the migrations that it would wait for.</summary>
     private IEnumerable<Migration> FindPendingMigrations(FolderRequirement folderRequirement, DatabaseStatus status)
     {
-        if (!WouldMigrate || folderRequirement.Work is null)
+        if (!WouldMigrate || folderRequirement.MigrationOptions is null)
         {
-            return status.Blocking;
+            return status.PendingBeforeStart;
         }
 
-        var plannedSteps = folderRequirement.Work.Preview(status);
+        var plannedSteps = folderRequirement.MigrationOptions.Preview(status);
         return plannedSteps.Select(step => step.Migration);
     }
 

@@ -26,7 +26,7 @@ internal sealed class DryRunReport(Invocation invocation, Command command)
         if (skipConditions is not null && DryRunConditions.AreKnownToHold(skipConditions))
         {
             PrintVariablesAndSettings();
-            PrintSection("Skipped: no wait and no step", [["execute", invocation.Application]]);
+            PrintSection("Skipped: no wait and no step", [["execute", invocation.ApplicationText]]);
             return;
         }
 
@@ -41,36 +41,36 @@ internal sealed class DryRunReport(Invocation invocation, Command command)
         var requirements = deployment.ReadRequirements();
         foreach (var entry in entries)
         {
-            var requirement = requirements.First(candidate => candidate.Context.Database == entry.Name);
+            var requirement = requirements.First(candidate => candidate.Context.DatabaseName == entry.Name);
             PrintDatabase(entry, requirement);
         }
 
         PrintStartOfApplication(deployment);
     }
 
-    private static string[] FormatVariableChange(VariableChange change) => [change.Name, change.Shown ?? "(not shown)", change.Origin];
+    private static string[] FormatVariableChange(VariableChange change) => [change.Name, change.PrintableValue ?? "(not shown)", change.Origin];
 
     private static List<string[]> FormatSteps(Deployment deployment, string stepPoint)
     {
-        var steps = deployment.Steps.Where(step => step.At == stepPoint);
+        var steps = deployment.Steps.Where(step => step.Point == stepPoint);
         return steps.Select(step => DryRunConditions.FormatStep(step, otherReasonNotToRun: null)).ToList();
     }
 
     private void PrintVariablesAndSettings()
     {
-        PrintSection("Variables", invocation.Variables.Select(FormatVariableChange).ToList());
+        PrintSection("Variables", invocation.VariableChanges.Select(FormatVariableChange).ToList());
         PrintSection("Settings", DryRunSettings.FormatRows(invocation.Settings, command.AcceptedSettings));
     }
 
     /// <summary>Lists the skip conditions that only a real start decides, unless another condition already rules skipping out.</summary>
     private void PrintUntestedSkipConditions(StepConditions? skipConditions)
     {
-        if (skipConditions is null || skipConditions.Unmet is not null)
+        if (skipConditions is null || skipConditions.KnownUnmetReason is not null)
         {
             return;
         }
 
-        var conditionsText = string.Join(" and ", skipConditions.Open);
+        var conditionsText = string.Join(" and ", skipConditions.Unevaluated);
         PrintSection("Skipped", [[conditionsText, "not tried here"]]);
     }
 
@@ -78,7 +78,7 @@ internal sealed class DryRunReport(Invocation invocation, Command command)
     {
         var preview = new DryRunDatabasePreview(entry, requirement);
 
-        var settingsInDatabaseTable = command.AcceptedSettings.Where(entry.Settings.IsOwn);
+        var settingsInDatabaseTable = command.AcceptedSettings.Where(entry.Settings.IsSetInDatabaseTable);
         PrintSection($"Settings of {entry.Name}", DryRunSettings.FormatRows(entry.Settings, settingsInDatabaseTable));
 
         var rows = preview.ReadRows();
@@ -91,7 +91,7 @@ internal sealed class DryRunReport(Invocation invocation, Command command)
 
         var rows = FormatSteps(deployment, StepPoints.BeforeStart);
         rows.AddRange(FormatSteps(deployment, StepPoints.Beside));
-        rows.Add([startMode, EmptyCell, invocation.Application, EmptyCell]);
+        rows.Add([startMode, EmptyCell, invocation.ApplicationText, EmptyCell]);
         PrintSection("The start", rows);
     }
 
@@ -103,10 +103,10 @@ internal sealed class DryRunReport(Invocation invocation, Command command)
             return;
         }
 
-        invocation.Output.Line($"{heading}:");
+        invocation.Output.WriteLine($"{heading}:");
         invocation.Output.IndentedTable(rows.Select(MaskSecrets));
-        invocation.Output.Line();
+        invocation.Output.WriteLine();
     }
 
-    private string[] MaskSecrets(string[] cells) => cells.Select(cell => invocation.Context.Secrets.Apply(cell)).ToArray();
+    private string[] MaskSecrets(string[] cells) => cells.Select(cell => invocation.Context.Secrets.Mask(cell)).ToArray();
 }

@@ -43,13 +43,13 @@ internal static class DryRunSettings
         var combinesAllSources = EntrypointSettings.Variables.Contains(setting) || setting == EntrypointSettings.Chown;
         if (combinesAllSources)
         {
-            return settings.All(setting);
+            return settings.CollectFromAllSources(setting);
         }
 
         var value = settings.Find(setting);
         if (value is not null)
         {
-            return value.Each;
+            return value.ValuesWithOrigins;
         }
 
         return setting.Default is null ? [] : [(Text: setting.Default, Origin: "default")];

@@ -15,17 +15,17 @@ internal static class LintOutput
         var reports = results.Select(result => result.Report).ToList();
         PrintFindings(output, reports, secretMasker);
 
-        var uncheckedPaths = reports.SelectMany(report => report.Unchecked).Select(migration => migration.Path).ToList();
+        var uncheckedPaths = reports.SelectMany(report => report.UncheckedPrograms).Select(migration => migration.Path).ToList();
         if (uncheckedPaths.Count > 0)
         {
-            output.Line($"Not SQL, so not checked: {MessageText.List(uncheckedPaths)}.");
+            output.WriteLine($"Not SQL, so not checked: {MessageText.List(uncheckedPaths)}.");
         }
 
-        output.Line(Summarize(reports));
+        output.WriteLine(Summarize(reports));
     }
 
     public static void PrintJson(Stdout output, IReadOnlyList<FolderLintResult> results) =>
-        output.JsonPerDatabase(results, result => result.DatabaseName, WriteResult);
+        output.WriteJsonPerDatabase(results, result => result.DatabaseName, WriteResult);
 
     private static void PrintFindings(Stdout output, List<LintReport> reports, SecretMasker secretMasker)
     {
@@ -38,15 +38,15 @@ internal static class LintOutput
             var excerpt = hasSourceText ? finding.Source.Excerpt(finding.Offset) + "\n" : "";
             var advice = finding.Fix.ReplaceLineEndings(" ");
 
-            output.Line(secretMasker.Apply($"{headline}\n{excerpt}  {advice}\n"));
+            output.WriteLine(secretMasker.Mask($"{headline}\n{excerpt}  {advice}\n"));
         }
     }
 
     private static string Summarize(List<LintReport> reports)
     {
         var findingCount = reports.Sum(report => report.Findings.Count);
-        var checkedCount = reports.Sum(report => report.Checked);
-        var silencedCount = reports.Sum(report => report.Silenced);
+        var checkedCount = reports.Sum(report => report.CheckedCount);
+        var silencedCount = reports.Sum(report => report.SilencedCount);
 
         var scope = MessageText.Count(checkedCount, "migration");
         if (silencedCount > 0)
@@ -66,9 +66,9 @@ internal static class LintOutput
     {
         var report = result.Report;
         json.WriteString("dialect", result.Engine.Names[0]);
-        json.WriteNumber("checked", report.Checked);
-        json.WriteNumber("silenced", report.Silenced);
-        json.WriteObjects("unchecked", report.Unchecked, migration => WriteFileFields(json, migration.Version, migration.Path));
+        json.WriteNumber("checked", report.CheckedCount);
+        json.WriteNumber("silenced", report.SilencedCount);
+        json.WriteObjectArray("unchecked", report.UncheckedPrograms, migration => WriteFileFields(json, migration.Version, migration.Path));
 
         json.WriteStartArray("findings");
         foreach (var finding in report.Findings)

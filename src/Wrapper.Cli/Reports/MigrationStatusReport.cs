@@ -20,13 +20,13 @@ internal sealed class MigrationStatusReport(DatabaseComponents database, Databas
     public string DatabaseName => database.Name;
 
     /// <summary>Whether the application could start now: nothing is left to apply, and the history agrees with the folder.</summary>
-    public bool IsReady => status.IsCurrent && !HistoryValidator.Mismatches(status).Any();
+    public bool IsReady => status.IsUpToDate && !HistoryValidator.FindMismatches(status).Any();
 
     public void Print(Stdout output)
     {
-        var migrations = MigrationStatus.Of(status);
+        var migrations = MigrationStatus.ListAll(status);
         var stateLabels = migrations.OrderBy(migration => migration.State).Select(migration => migration.Label);
-        output.Line($"{database.Connector.Heading}, {status.Folder.Format.Name} format: {ReportText.CountLabels(stateLabels)}");
+        output.WriteLine($"{database.Connector.DisplayName}, {status.Folder.Format.Name} format: {ReportText.CountLabels(stateLabels)}");
         ReleaseStatusReport.Print(output, status);
 
         var backgroundStatuses = FindUnfinishedBackgroundMigrations();
@@ -34,7 +34,7 @@ internal sealed class MigrationStatusReport(DatabaseComponents database, Databas
         foreach (var migration in migrations)
         {
             var backgroundStatus = backgroundStatuses.GetValueOrDefault(migration.Version);
-            var note = secretMasker.Apply(FormatNote(migration, backgroundStatus));
+            var note = secretMasker.Mask(FormatNote(migration, backgroundStatus));
             rows.Add([migration.Label, migration.Version, migration.Name, note]);
         }
 
@@ -50,7 +50,7 @@ internal sealed class MigrationStatusReport(DatabaseComponents database, Databas
 
         var backgroundStatuses = FindUnfinishedBackgroundMigrations();
         json.WriteStartArray("migrations");
-        foreach (var migration in MigrationStatus.Of(status))
+        foreach (var migration in MigrationStatus.ListAll(status))
         {
             var backgroundStatus = backgroundStatuses.GetValueOrDefault(migration.Version);
             WriteMigration(json, migration, backgroundStatus);
@@ -77,7 +77,7 @@ internal sealed class MigrationStatusReport(DatabaseComponents database, Databas
     /// </summary>
     private static string? FormatAppliedAt(MigrationStatus migration)
     {
-        var storedText = migration.Row?.AppliedAt;
+        var storedText = migration.HistoryRow?.AppliedAt;
 
         // A result row knows how to parse the stored forms of a time, so the text is put into a row with one column.
         var parsedTime = new Row([storedText]).Time(0);
@@ -87,7 +87,7 @@ internal sealed class MigrationStatusReport(DatabaseComponents database, Databas
     /// <summary>Finds the background migrations that still have batches to run, by version.</summary>
     private Dictionary<string, BackgroundMigrationStatus> FindUnfinishedBackgroundMigrations()
     {
-        var allStatuses = BackgroundMigrationStatus.Of(status);
+        var allStatuses = BackgroundMigrationStatus.ListAll(status);
         var unfinishedStatuses = allStatuses.Where(backgroundStatus => backgroundStatus.State != BackgroundState.Finished);
         return unfinishedStatuses.ToDictionary(backgroundStatus => backgroundStatus.Migration.Version);
     }
@@ -95,14 +95,14 @@ internal sealed class MigrationStatusReport(DatabaseComponents database, Databas
     private void WriteMigration(Utf8JsonWriter json, MigrationStatus migration, BackgroundMigrationStatus? backgroundStatus)
     {
         var error = backgroundStatus is null ? migration.Error : backgroundStatus.Entry?.Error;
-        var maskedError = error is null ? null : secretMasker.Apply(error);
+        var maskedError = error is null ? null : secretMasker.Mask(error);
 
         json.WriteStartObject();
         json.WriteString("version", migration.Version);
         json.WriteString("name", migration.Name);
         json.WriteString("state", migration.Label);
         json.WriteString("applied_at", FormatAppliedAt(migration));
-        json.WriteOptionalNumber("execution_time_ms", migration.Row?.DurationMs);
+        json.WriteOptionalNumber("execution_time_ms", migration.HistoryRow?.DurationMs);
         json.WriteString("error", maskedError);
         if (backgroundStatus is not null)
         {

@@ -19,13 +19,13 @@ internal static class PlanReport
         foreach (var plan in plans)
         {
             var summary = plan.Steps.Count == 0 ? "nothing to do." : MessageText.Count(plan.Steps.Count, "step");
-            output.Line($"{plan.Connector.Heading}: {summary}");
+            output.WriteLine($"{plan.Connector.DisplayName}: {summary}");
             output.IndentedTable(plan.Steps.Select(FormatRow));
         }
     }
 
     public static void PrintJson(Stdout output, IReadOnlyList<DatabasePlan> plans, bool isDryRun) =>
-        output.JsonPerDatabase(plans, plan => plan.DatabaseName, (json, plan) => WritePlan(json, plan, isDryRun));
+        output.WriteJsonPerDatabase(plans, plan => plan.DatabaseName, (json, plan) => WritePlan(json, plan, isDryRun));
 
     /// <summary>Writes the fields that describe a step into the JSON object that the caller has begun.</summary>
     public static void WriteStepFields(Utf8JsonWriter json, MigrationStep step)
@@ -44,7 +44,7 @@ internal static class PlanReport
         }
 
         // A background migration is part of a plan only when a later migration needs its remaining batches to be done first.
-        return step.Migration.Directives.Background ? "finish" : "apply";
+        return step.Migration.Directives.IsBackground ? "finish" : "apply";
     }
 
     private static string[] FormatRow(MigrationStep step) => [GetActionName(step), step.Migration.Version, step.Migration.Name];
@@ -52,7 +52,7 @@ internal static class PlanReport
     private static void WritePlan(Utf8JsonWriter json, DatabasePlan plan, bool isDryRun)
     {
         json.WriteBoolean("dry_run", isDryRun);
-        json.WriteObjects("steps", plan.Steps, step => WriteStepFields(json, step));
+        json.WriteObjectArray("steps", plan.Steps, step => WriteStepFields(json, step));
     }
 }
 
@@ -61,5 +61,5 @@ internal static class PlanReport
 internal sealed record DatabasePlan(Connector Connector, IReadOnlyList<MigrationStep> Steps)
 {
     /// <summary>The database's name in dbwrap.toml.</summary>
-    public string DatabaseName => Connector.Context.Database;
+    public string DatabaseName => Connector.Context.DatabaseName;
 }

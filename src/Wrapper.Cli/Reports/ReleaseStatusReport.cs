@@ -19,24 +19,24 @@ internal static class ReleaseStatusReport
             return;
         }
 
-        var position = catalog.Locate(status);
+        var position = catalog.GetPosition(status);
         var latestRelease = catalog.All[^1];
-        var isBehind = position.Next is not null;
+        var isBehind = position.NextRelease is not null;
 
         var latestReleaseNote = isBehind ? $"; the latest release is {latestRelease.Name}" : "";
         var autoUpgradeNote = AutoUpgradeSetting.IsOn(status) ? " Auto-upgrade is on." : "";
-        output.Line($"The database is {position}{latestReleaseNote}.{autoUpgradeNote}");
+        output.WriteLine($"The database is {position}{latestReleaseNote}.{autoUpgradeNote}");
     }
 
     /// <summary>Writes the same facts as fields of the JSON object that the caller has begun.</summary>
     public static void WriteFields(Utf8JsonWriter json, DatabaseStatus status)
     {
         var catalog = ReleaseCatalog.Read(status.Folder.Path);
-        var position = catalog.Locate(status);
+        var position = catalog.GetPosition(status);
         var latestRelease = catalog.All.Count > 0 ? catalog.All[^1] : null;
 
-        json.WriteString("release", position.Reached?.Name);
-        json.WriteBoolean("release_exact", position.IsExact);
+        json.WriteString("release", position.LastCompleteRelease?.Name);
+        json.WriteBoolean("release_exact", position.IsExactlyAtRelease);
         json.WriteString("latest_release", latestRelease?.Name);
         json.WriteBoolean("auto_upgrade", AutoUpgradeSetting.IsOn(status));
     }

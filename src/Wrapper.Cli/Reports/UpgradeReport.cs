@@ -21,29 +21,29 @@ namespace Wrapper.Cli.Reports;
 internal sealed class UpgradeReport(ReleaseTarget target, DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
 {
     /// <summary>The database's name in dbwrap.toml.</summary>
-    public string DatabaseName => target.Wiring.Name;
+    public string DatabaseName => target.Database.Name;
 
     public void Print(Stdout output)
     {
-        output.Line(FormatHeadline());
+        output.WriteLine(FormatHeadline());
         output.IndentedTable(steps.Select(FormatRow));
     }
 
     /// <summary>Writes the plan as fields of the JSON object that the caller has begun.</summary>
     public void WriteJson(Utf8JsonWriter json, bool isDryRun)
     {
-        var startPosition = target.Catalog.Locate(status);
+        var startPosition = target.Catalog.GetPosition(status);
         json.WriteBoolean("dry_run", isDryRun);
-        json.WriteString("from", startPosition.Reached?.Name);
+        json.WriteString("from", startPosition.LastCompleteRelease?.Name);
         json.WriteString("to", FindFinalRelease()?.Name);
-        json.WriteObjects("steps", steps, step => WriteStepFields(json, step));
+        json.WriteObjectArray("steps", steps, step => WriteStepFields(json, step));
     }
 
-    private static bool IsStoppingPoint(MigrationStep step) => step.Migration.Directives.Background;
+    private static bool IsStoppingPoint(MigrationStep step) => step.Migration.Directives.IsBackground;
 
     private string FormatHeadline()
     {
-        var start = $"{target.Wiring.Connector.Heading} is {target.Catalog.Locate(status)}";
+        var start = $"{target.Database.Connector.DisplayName} is {target.Catalog.GetPosition(status)}";
         if (steps.Count == 0)
         {
             return $"{start}: nothing to do.";
@@ -66,16 +66,16 @@ internal sealed class UpgradeReport(ReleaseTarget target, DatabaseStatus status,
     {
         if (step.SquashedBaseline is not null)
         {
-            return $"in place of {MessageText.Count(step.SquashedBaseline.Covers.Count, "migration")}";
+            return $"in place of {MessageText.Count(step.SquashedBaseline.ReplacedMigrations.Count, "migration")}";
         }
 
-        var dependentMigration = ReleasePlanner.WaitingFor(step, steps);
+        var dependentMigration = ReleasePlanner.FindStoppingPoint(step, steps);
         if (dependentMigration is not null)
         {
             return $"stopping point: must finish before {dependentMigration.Name}";
         }
 
-        return step.Migration.Directives.Breaking ? "breaking: older releases will not start after it" : "";
+        return step.Migration.Directives.IsBreaking ? "breaking: older releases will not start after it" : "";
     }
 
     private void WriteStepFields(Utf8JsonWriter json, MigrationStep step)
@@ -88,9 +88,9 @@ internal sealed class UpgradeReport(ReleaseTarget target, DatabaseStatus status,
     /// <summary>Finds the release at which the upgrade ends. Returns null if it ends with migrations that are in no release yet.</summary>
     private Release? FindFinalRelease()
     {
-        if (target.Goal is not null)
+        if (target.Release is not null)
         {
-            return target.Goal;
+            return target.Release;
         }
 
         if (target.Catalog.All.Count == 0)
@@ -99,7 +99,7 @@ internal sealed class UpgradeReport(ReleaseTarget target, DatabaseStatus status,
         }
 
         var latestRelease = target.Catalog.All[^1];
-        var hasWholeFolder = Release.VersionsOf(status.Folder).All(latestRelease.Versions.Contains);
+        var hasWholeFolder = Release.ListReleasableVersions(status.Folder).All(latestRelease.Versions.Contains);
         return hasWholeFolder ? latestRelease : null;
     }
 
@@ -109,8 +109,8 @@ internal sealed class UpgradeReport(ReleaseTarget target, DatabaseStatus status,
     /// </summary>
     private string? FindReleaseName(MigrationStep step)
     {
-        var dependentMigration = ReleasePlanner.WaitingFor(step, steps);
-        var release = target.Catalog.Introducing(dependentMigration ?? step.Migration);
+        var dependentMigration = ReleasePlanner.FindStoppingPoint(step, steps);
+        var release = target.Catalog.FindFirstReleaseWith(dependentMigration ?? step.Migration);
         return release?.Name;
     }
 }

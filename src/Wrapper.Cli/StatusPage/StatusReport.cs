@@ -28,8 +28,8 @@ internal sealed class StatusReport(ProgressBoard board, SecretMasker secrets, Re
     public string ToJson()
     {
         // Another thread updates the board, so a value that is used twice is read only once.
-        var activity = board.Current;
-        var driftFindings = board.Findings;
+        var activity = board.CurrentActivity;
+        var driftFindings = board.DriftFindings;
         var phase = activity?.Phase ?? Phase.Preparing;
 
         var buffer = new ArrayBufferWriter<byte>();
@@ -54,7 +54,7 @@ internal sealed class StatusReport(ProgressBoard board, SecretMasker secrets, Re
         return Encoding.UTF8.GetString(buffer.WrittenSpan);
     }
 
-    private void WriteActivity(Utf8JsonWriter json, Activity? activity)
+    private void WriteActivity(Utf8JsonWriter json, ProgressActivity? activity)
     {
         if (activity is null)
         {
@@ -63,10 +63,10 @@ internal sealed class StatusReport(ProgressBoard board, SecretMasker secrets, Re
         }
 
         json.WriteStartObject("activity");
-        json.WriteString("text", secrets.Apply(activity.Text));
-        json.WriteString("database", activity.Database);
+        json.WriteString("text", secrets.Mask(activity.Text));
+        json.WriteString("database", activity.DatabaseName);
         json.WriteNumber("elapsed_ms", (long)activity.Elapsed.TotalMilliseconds);
-        WriteFraction(json, activity.Fraction);
+        WriteFraction(json, activity.FractionDone);
         json.WriteEndObject();
     }
 
@@ -91,20 +91,20 @@ internal sealed class StatusReport(ProgressBoard board, SecretMasker secrets, Re
         foreach (var plan in board.Plans)
         {
             json.WriteStartObject();
-            json.WriteString("name", plan.Database);
-            json.WriteNumber("done", plan.Done);
-            WriteMaskedArray(json, "steps", plan.Steps);
+            json.WriteString("name", plan.DatabaseName);
+            json.WriteNumber("done", plan.FinishedCount);
+            WriteMaskedArray(json, "steps", plan.MigrationNames);
             json.WriteEndObject();
         }
 
         json.WriteEndArray();
     }
 
-    private void WriteDetails(Utf8JsonWriter json, Activity? activity, IReadOnlyList<string> driftFindings)
+    private void WriteDetails(Utf8JsonWriter json, ProgressActivity? activity, IReadOnlyList<string> driftFindings)
     {
         var activityDetail = activity?.Detail;
         json.WriteStartObject("details");
-        json.WriteString("activity", activityDetail is null ? null : secrets.Apply(activityDetail));
+        json.WriteString("activity", activityDetail is null ? null : secrets.Mask(activityDetail));
         WriteMaskedArray(json, "drift", driftFindings);
         WriteMaskedArray(json, "warnings", warnings.Messages);
         json.WriteEndObject();
@@ -116,7 +116,7 @@ internal sealed class StatusReport(ProgressBoard board, SecretMasker secrets, Re
         json.WriteStartArray(propertyName);
         foreach (var text in texts)
         {
-            json.WriteStringValue(secrets.Apply(text));
+            json.WriteStringValue(secrets.Mask(text));
         }
 
         json.WriteEndArray();

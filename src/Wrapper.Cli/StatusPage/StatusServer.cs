@@ -62,11 +62,11 @@ internal sealed class StatusServer : IDisposable
     {
         // Drift, a schema that differs from what the migrations describe, ends dbwrap as soon as it is found. Without a pause, no
         // visitor would ever see the drift. The pause delays nothing, because the application is not started in this case.
-        var hasFoundDrift = context.Progress.Findings.Count > 0;
+        var hasFoundDrift = context.Progress.DriftFindings.Count > 0;
         if (hasFoundDrift && routes.HasBeenViewed)
         {
             // A stop signal ends the pause early.
-            context.Stop.WaitHandle.WaitOne(TimeToShowDrift);
+            context.StopToken.WaitHandle.WaitOne(TimeToShowDrift);
         }
 
         httpServer.Dispose();

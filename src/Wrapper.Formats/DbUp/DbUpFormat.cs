@@ -33,7 +33,7 @@ internal sealed class DbUpFormat(string? configuredPrefix = null) : FileNameForm
     public override HistoryTable History { get; } = new DbUpHistory(configuredPrefix);
 
     /// <summary>Is true, because DbUp runs a pending migration even if a later migration is already applied.</summary>
-    public override bool RunsOutOfOrder => true;
+    public override bool AllowsOutOfOrder => true;
 
     /// <summary>
     /// Recognizes a folder whose scripts are named as in DbUp's template. A folder with other names is read as DbUp's only if the
@@ -58,7 +58,7 @@ internal sealed class DbUpFormat(string? configuredPrefix = null) : FileNameForm
     /// Names the new script like the last script, and puts it into the same subfolder. After <c>Script0009 - Users.sql</c> comes
     /// <c>Script0010 - new_name.sql</c>.
     /// </summary>
-    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, NewMigrationRequest request)
     {
         if (folder.Migrations.Count == 0)
         {

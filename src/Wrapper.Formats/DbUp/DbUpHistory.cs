@@ -16,11 +16,11 @@ internal sealed class DbUpHistory(string? configuredPrefix) : FileNameHistory(na
     public override string DefaultName => "schemaversions";
 
     /// <summary>Ignores the case of the column names, because DbUp writes <c>ScriptName</c> on some engines.</summary>
-    public override bool Fits(IReadOnlyList<string> columns) =>
+    public override bool MatchesColumns(IReadOnlyList<string> columns) =>
         columns.Contains("scriptname", StringComparer.OrdinalIgnoreCase) && columns.Contains("applied", StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Reads the rows that have this project's prefix. The result also holds the prefix, which later writes need.</summary>
-    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
+    public override History ParseRows(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
         var prefix = ChoosePrefix(rows, folder);
         var migrationsByStoredName = folder.Migrations.ToLookup(migration => BuildStoredName(prefix, migration));
@@ -41,7 +41,7 @@ internal sealed class DbUpHistory(string? configuredPrefix) : FileNameHistory(na
             appliedMigrations.Add(new AppliedMigration(version) { AppliedAt = appliedAt });
         }
 
-        return new History(appliedMigrations, Dirty: []) { FileNamePrefix = prefix };
+        return new History(appliedMigrations, DirtyVersions: []) { FileNamePrefix = prefix };
     }
 
     protected override string GetStoredName(TableLocation table, Migration migration)

@@ -122,7 +122,7 @@ internal static class DbUpNamePrefix
 
     private static WrapperException CreateAmbiguityError(string tableContents) =>
         new(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"DbUp's history lists {tableContents}.",
             $"Say this project's namespace with --placeholder {SettingName}=NAMESPACE."
         );

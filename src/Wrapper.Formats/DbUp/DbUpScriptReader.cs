@@ -64,9 +64,9 @@ internal sealed class DbUpScriptReader(FormatOptions options)
         var isInSubfolder = subfolderNames.Length > 0;
         var downPath = file.Path + DownFileEnding;
         var namespaceParts = subfolderNames.Select(ConvertToNamespace);
-        return new Migration(version, name, file.Path, source.Checksum(), Up: () => LoadUpScript(source, isInSubfolder))
+        return new Migration(version, name, file.Path, source.Checksum(), LoadUp: () => LoadUpScript(source, isInSubfolder))
         {
-            Down = File.Exists(downPath) ? () => CreateBody(TextFile.Read(downPath)) : null,
+            LoadDown = File.Exists(downPath) ? () => CreateBody(TextFile.Read(downPath)) : null,
             ResourceName = string.Join('.', [.. namespaceParts, file.Name]),
         };
     }
@@ -76,7 +76,7 @@ internal sealed class DbUpScriptReader(FormatOptions options)
         if (isInSubfolder && SubfoldersSetting != "true")
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"{source.Path} is pending and lies in a subfolder. Only your code says whether DbUp runs those.",
                 $"Pass --placeholder {SubfoldersSettingName}=true to run each of them once, "
                     + $"or --placeholder {SubfoldersSettingName}=false to pass over them."

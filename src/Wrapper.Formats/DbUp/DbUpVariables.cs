@@ -62,7 +62,7 @@ internal sealed partial class DbUpVariables
         }
 
         RequireQuoteTagsInPairs();
-        output.Keep(source.Bytes.Length);
+        output.CopyUpTo(source.Bytes.Length);
         return output.Build();
     }
 
@@ -97,9 +97,9 @@ internal sealed partial class DbUpVariables
     {
         // The value may be a password. The masker decides that from the name and from the text before it, and hides it in messages.
         var textBeforeVariable = source.Bytes.AsSpan(tokenStart..variable.Start);
-        options.Secrets.AddSubstituted(variable.Name, value, textBeforeVariable);
+        options.Secrets.AddPlaceholderValue(variable.Name, value, textBeforeVariable);
 
-        output.Keep(variable.Start);
+        output.CopyUpTo(variable.Start);
         output.Replace(variable.End, value);
     }
 
@@ -112,8 +112,8 @@ internal sealed partial class DbUpVariables
 
     private void RemoveWithFollowingDot(Variable variable)
     {
-        output.Keep(variable.Start);
-        output.Blank(variable.End + 1);
+        output.CopyUpTo(variable.Start);
+        output.BlankUpTo(variable.End + 1);
     }
 
     private void RequireQuoteTagsInPairs()
@@ -129,7 +129,7 @@ internal sealed partial class DbUpVariables
 
     private WrapperException CreateMissingValueError(Variable variable) =>
         new(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             source.Describe(variable.Start, $"the variable ${variable.Name}$ has no value"),
             $"Give it one with --placeholder {variable.Name}=VALUE. If the text is meant as it is, pass --placeholder {SettingName}=false."
         );

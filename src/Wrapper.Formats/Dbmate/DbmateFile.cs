@@ -38,7 +38,7 @@ internal sealed class DbmateFile(SourceText source)
 
         var runsWithoutTransaction = sectionMarkers.Exists(marker => marker.OpensSection(direction) && DisablesTransaction(marker));
         var script = new SectionBuilder(source);
-        script.Blank(sectionMarkers[0].Start);
+        script.BlankUpTo(sectionMarkers[0].Start);
 
         // The SQL that opens or closes a section is written in place of the marker lines, so that no line is added between sections.
         var closingSql = "";
@@ -53,14 +53,14 @@ internal sealed class DbmateFile(SourceText source)
             script.Replace(marker.End, closingSql + openingSql);
             if (isIncluded)
             {
-                script.Keep(sectionEnd);
+                script.CopyUpTo(sectionEnd);
 
                 // The last statement of a section may lack its semicolon. An extra semicolon does no harm.
                 closingSql = needsOwnTransaction ? ";COMMIT;" : ";";
             }
             else
             {
-                script.Blank(sectionEnd);
+                script.BlankUpTo(sectionEnd);
                 closingSql = "";
             }
         }

@@ -27,12 +27,12 @@ internal sealed class DbmateFormat : OtherToolFormat
     public override HistoryTable History { get; } = new DbmateHistory();
 
     /// <summary>Is true, because dbmate runs a pending migration even if a later migration is already applied.</summary>
-    public override bool RunsOutOfOrder => true;
+    public override bool AllowsOutOfOrder => true;
 
     public override bool Recognizes(FolderListing listing) => MarkerComments.SampleHasUpMarker(listing, DbmateFile.MarkerTag);
 
     /// <summary>Returns the version unchanged, because leading zeros are part of a dbmate version.</summary>
-    public override string CanonicalVersion(string typed) => typed;
+    public override string NormalizeVersion(string versionText) => versionText;
 
     /// <summary>
     /// Orders versions as dbmate orders their files, which is by name and as text. The underscore after the version takes part in that
@@ -57,14 +57,14 @@ internal sealed class DbmateFormat : OtherToolFormat
         migrations.AddIfVersionIsUnused(ignoredMigrations);
         if (migrations.Count > FolderListing.MaxMigrations)
         {
-            throw listing.TooManyMigrations();
+            throw listing.CreateTooManyMigrationsError();
         }
 
         migrations.Sort((left, right) => string.CompareOrdinal(left.Name, right.Name));
         return new MigrationFolder(listing.Path, this, migrations);
     }
 
-    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, NewMigrationRequest request)
     {
         var number = DraftNumbering.GetNextNumberInNameOrder(folder, request.Now);
         return [new NewFile($"{number}_{request.Name}.sql", "-- migrate:up\n\n-- migrate:down\n")];
@@ -75,9 +75,9 @@ internal sealed class DbmateFormat : OtherToolFormat
         var version = FileNames.GetLeadingDigits(entry.Name);
         var source = TextFile.Read(entry.Path);
         var file = new DbmateFile(source);
-        return new Migration(version, entry.Name, entry.Path, source.Checksum(), Up: () => file.ReadBody(Direction.Up))
+        return new Migration(version, entry.Name, entry.Path, source.Checksum(), LoadUp: () => file.ReadBody(Direction.Up))
         {
-            Down = file.HasDownSection ? () => file.ReadBody(Direction.Down) : null,
+            LoadDown = file.HasDownSection ? () => file.ReadBody(Direction.Down) : null,
         };
     }
 

@@ -11,22 +11,22 @@ internal sealed class DbmateHistory : HistoryTable
     public override bool StoresChecksums => false;
 
     /// <summary>Accepts no further column, because other tools have a wider table with the same name and a version column.</summary>
-    public override bool Fits(IReadOnlyList<string> columns) => columns is ["version"];
+    public override bool MatchesColumns(IReadOnlyList<string> columns) => columns is ["version"];
 
-    public override Query Select(TableLocation table, MigrationFolder folder) => new($"SELECT version FROM {table.Sql} ORDER BY version");
+    public override Query BuildSelect(TableLocation table, MigrationFolder folder) => new($"SELECT version FROM {table.Sql} ORDER BY version");
 
-    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
+    public override History ParseRows(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
         var appliedMigrations = rows.Select(row => new AppliedMigration(Version: row.Text(0))).ToList();
-        return new History(appliedMigrations, Dirty: []);
+        return new History(appliedMigrations, DirtyVersions: []);
     }
 
-    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
+    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
     {
         var row = new NewRow(table, Columns: "version", Values: "$1");
         return [new Query(table.Dialect.InsertIfMissing(row), migration.Version)];
     }
 
-    public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
+    public override IReadOnlyList<Query> BuildMarkNotApplied(TableLocation table, MigrationFolder folder, Migration migration) =>
         [new Query($"DELETE FROM {table.Sql} WHERE version = $1", migration.Version)];
 }

@@ -26,7 +26,7 @@ internal static class ContentBasedDetection
         {
             var formats = MessageText.List(markedGroups.Select(DescribeGroup));
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"{listing.Path} has the markers of several formats, and the database has no history of one: {formats}.",
                 "Give all files the markers of one. Or choose the format with --format."
             );
@@ -68,7 +68,7 @@ internal static class ContentBasedDetection
     }
 
     /// <summary>Tells whether the beginning of a file seems to have a comment such as <c>-- dbwrap: no-transaction</c>.</summary>
-    private static bool HasDbwrapDirective(FolderListing listing, FolderEntry file) => listing.Head(file).IndexOf("dbwrap:"u8) >= 0;
+    private static bool HasDbwrapDirective(FolderListing listing, FolderEntry file) => listing.ReadFileStart(file).IndexOf("dbwrap:"u8) >= 0;
 
     /// <summary>Returns a text such as <c>goose (1_users.sql, 2_email.sql)</c>.</summary>
     private static string DescribeGroup(IGrouping<string?, FolderEntry> filesOfOneFormat)

@@ -4,7 +4,7 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.Detection;
 
 /// <summary>
-/// Builds the list of formats in which one migration folder could be read, for <see cref="FormatCatalog.Readings"/>.
+/// Builds the list of formats in which one migration folder could be read, for <see cref="FormatCatalog.FindCandidates"/>.
 /// </summary>
 /// <remarks>
 /// <para>
@@ -23,7 +23,7 @@ internal sealed class FormatCandidateFinder(FolderListing listing, FormatOptions
     public FormatCandidates FindCandidates()
     {
         var layoutFormats = FormatRecognizer.FindFormatsByLayout(listing);
-        var isNativeByLayout = layoutFormats[0].IsOwn;
+        var isNativeByLayout = layoutFormats[0].IsNative;
         var lookalikeFormat = isNativeByLayout ? FormatRecognizer.FindLookalikeBySample(listing) : null;
         if (lookalikeFormat is not null)
         {
@@ -41,10 +41,10 @@ internal sealed class FormatCandidateFinder(FolderListing listing, FormatOptions
     /// But a database that has already been migrated in the native format or in sqlx's format keeps that format.
     /// </summary>
     private FormatCandidates FindCandidatesForLookalike(MigrationFormat lookalikeFormat, IReadOnlyList<MigrationFormat> layoutFormats) =>
-        new(Likeliest: CreateCandidate(lookalikeFormat))
+        new(MostLikely: CreateCandidate(lookalikeFormat))
         {
-            Former = layoutFormats.Select(CreateCandidate).ToList(),
-            Closer = RunOnlyOnce(RejectMixedMarkers),
+            PossiblyInUse = layoutFormats.Select(CreateCandidate).ToList(),
+            DetectFromAllFiles = RunOnlyOnce(RejectMixedMarkers),
         };
 
     private FormatCandidates FindCandidatesByLayout(IReadOnlyList<MigrationFormat> layoutFormats)
@@ -55,19 +55,19 @@ internal sealed class FormatCandidateFinder(FolderListing listing, FormatOptions
 
         // Many tools name their files as dbwrap or Flyway does. The layouts of the other formats leave no doubt about the tool.
         var layoutFormat = layoutFormats[0];
-        var hasCommonLayout = layoutFormat.IsOwn || layoutFormat is FlywayFormat;
+        var hasCommonLayout = layoutFormat.IsNative || layoutFormat is FlywayFormat;
         if (!hasCommonLayout)
         {
-            return new FormatCandidates(likeliestCandidate) { Others = otherCandidates, Closer = RunOnlyOnce(RejectMixedMarkers) };
+            return new FormatCandidates(likeliestCandidate) { WithSameLayout = otherCandidates, DetectFromAllFiles = RunOnlyOnce(RejectMixedMarkers) };
         }
 
         // The tools that record files by name accept almost any name, so their history table may be the only sign of them.
         var fileNameFormats = FormatRecognizer.LookalikeFormats.Where(format => format is FileNameFormat);
         return new FormatCandidates(likeliestCandidate)
         {
-            Others = otherCandidates,
-            Unmarked = fileNameFormats.Select(CreateCandidate).ToList(),
-            Closer = RunOnlyOnce(() => InspectCommonLayout(layoutFormat, likeliestCandidate)),
+            WithSameLayout = otherCandidates,
+            WithoutMarkers = fileNameFormats.Select(CreateCandidate).ToList(),
+            DetectFromAllFiles = RunOnlyOnce(() => InspectCommonLayout(layoutFormat, likeliestCandidate)),
         };
     }
 
@@ -115,10 +115,10 @@ internal sealed class FormatCandidateFinder(FolderListing listing, FormatOptions
     /// <returns>The candidate to use in place of the likeliest candidate, or null if the likeliest candidate stays.</returns>
     private FormatCandidate? InspectCommonLayout(MigrationFormat layoutFormat, FormatCandidate likeliestCandidate)
     {
-        KnownToolDetector.RefuseFolderOfKnownTool(listing, readableAs: likeliestCandidate.TryFolder?.Format);
+        KnownToolDetector.RefuseFolderOfKnownTool(listing, readableAs: likeliestCandidate.FolderIfValid?.Format);
 
         var lookalikeFormat = FormatRecognizer.FindLookalikeByAllFiles(listing);
-        if (lookalikeFormat is not null && layoutFormat.IsOwn)
+        if (lookalikeFormat is not null && layoutFormat.IsNative)
         {
             return CreateCandidate(lookalikeFormat);
         }
@@ -163,22 +163,22 @@ internal sealed class FormatCandidateFinder(FolderListing listing, FormatOptions
 
         if (folder.Migrations.Count > FolderListing.MaxMigrations)
         {
-            throw listing.TooManyMigrations();
+            throw listing.CreateTooManyMigrationsError();
         }
 
-        return options.AllowOutOfOrder ? folder with { RunsOutOfOrder = true } : folder;
+        return options.AllowOutOfOrder ? folder with { AllowsOutOfOrder = true } : folder;
     }
 
     private WrapperException CreateEmptyFolderError(MigrationFormat format)
     {
         var advice = "Check --dir and what is mounted there, or write the first one with `dbwrap new NAME`.";
-        var hasIgnoredSqlFiles = format.IsOwn && listing.Files.Any(file => file.HasEnding(".sql"));
+        var hasIgnoredSqlFiles = format.IsNative && listing.Files.Any(file => file.HasEnding(".sql"));
         if (hasIgnoredSqlFiles)
         {
             advice += "\n  Its SQL files have no version in front. If they are DbUp's scripts, pass --format dbup.";
         }
 
         var problem = $"The migration folder {listing.Path} holds no migration ({Path.GetFullPath(listing.Path)}).";
-        return new WrapperException(ExitCode.Unfit, problem, advice);
+        return new WrapperException(ExitCode.InvalidMigrations, problem, advice);
     }
 }

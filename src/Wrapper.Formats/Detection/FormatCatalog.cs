@@ -8,7 +8,7 @@ namespace Wrapper.Formats.Detection;
 /// </summary>
 /// <remarks>
 /// The files alone do not always show the format. For example, <c>1_users.sql</c> is a valid name for dbwrap, sqlx and DbUp. A command
-/// that has a database therefore calls <see cref="Readings"/>, and lets the database's history table choose among the candidates. A
+/// that has a database therefore calls <see cref="FindCandidates"/>, and lets the database's history table choose among the candidates. A
 /// command without a database calls <see cref="Detect"/>, which gives the most likely format.
 /// </remarks>
 public static class FormatCatalog
@@ -17,11 +17,11 @@ public static class FormatCatalog
     public static MigrationFormat Native => FormatRecognizer.NativeFormat;
 
     /// <summary>The formats of other tools.</summary>
-    public static IReadOnlyList<MigrationFormat> Foreign { get; } =
+    public static IReadOnlyList<MigrationFormat> OtherToolFormats { get; } =
     [.. FormatRecognizer.LayoutFormats, .. FormatRecognizer.LookalikeFormats];
 
     /// <summary>All formats, starting with dbwrap's own.</summary>
-    public static IEnumerable<MigrationFormat> All => Foreign.Prepend(Native);
+    public static IEnumerable<MigrationFormat> All => OtherToolFormats.Prepend(Native);
 
     /// <summary>Returns the most likely format of a folder, judging only by the files. The default is the native format.</summary>
     public static MigrationFormat Detect(FolderListing listing)
@@ -43,7 +43,7 @@ public static class FormatCatalog
     /// <param name="chosen">
     /// The format that the user has set with <c>--format</c>, which is then the only candidate. Null if not set.
     /// </param>
-    public static FormatCandidates Readings(string path, MigrationFormat? chosen, FormatOptions options)
+    public static FormatCandidates FindCandidates(string path, MigrationFormat? chosen, FormatOptions options)
     {
         var finder = new FormatCandidateFinder(ListFolder(path), options);
         if (chosen is not null)

@@ -38,7 +38,7 @@ public static class KnownToolDetector
     {
         foreach (var tool in KnownTools.All)
         {
-            foreach (var sign in tool.Signs)
+            foreach (var sign in tool.FolderPatterns)
             {
                 var evidence = FindEvidence(listing, sign, isUnreadable);
                 if (evidence is not null)
@@ -62,7 +62,7 @@ public static class KnownToolDetector
         }
 
         var alternative = readableAs is null ? "" : DescribeHowToUseFormat(detectedTool.Tool, readableAs);
-        throw detectedTool.Tool.Refuse(listing.Path, detectedTool.Evidence, alternative);
+        throw detectedTool.Tool.CreateRefusal(listing.Path, detectedTool.Evidence, alternative);
     }
 
     /// <summary>Returns the advice for a user who wants dbwrap to run the files itself.</summary>
@@ -131,7 +131,7 @@ public static class KnownToolDetector
 
     private static bool ContainsToolText(FolderListing listing, FolderEntry file, byte[] textBytes)
     {
-        var beginningOfFile = listing.Head(file);
+        var beginningOfFile = listing.ReadFileStart(file);
 
         // A script with a #! line is an executable migration in dbwrap's native format, whichever library the script uses.
         var isExecutableScript = beginningOfFile.StartsWith("#!"u8);

@@ -23,9 +23,9 @@ internal static class MixedLayoutCheck
     {
         FolderListing[] partListings =
         [
-            listing.Only(FileNames.IsNumberedSql),
-            listing.Only(IsVersionedFlywayFile),
-            listing.Only(entry => entry.IsFolder && entry.Name != SquashArchive.Name),
+            listing.Filter(FileNames.IsNumberedSql),
+            listing.Filter(IsVersionedFlywayFile),
+            listing.Filter(entry => entry.IsFolder && entry.Name != SquashArchive.Name),
         ];
         var nonEmptyPartCount = partListings.Count(partListing => partListing.Entries.Count > 0);
         if (nonEmptyPartCount < 2)
@@ -45,7 +45,7 @@ internal static class MixedLayoutCheck
         var readMigrations = readParts.SelectMany(part => part.Migrations).ToList();
         var skippedMigrations = largestSkippedPart.Migrations;
         var error = new WrapperException(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"{listing.Path} mixes two formats, and either would pass over the other's files: "
                 + $"{Describe(folderFormats[0], readMigrations)} and {Describe(largestSkippedPart.Formats[0], skippedMigrations)}.",
             "Name the stray files like the others, or move them out of the folder. Or choose the format with --format."
@@ -70,7 +70,7 @@ internal static class MixedLayoutCheck
     /// </summary>
     private static bool HasMigrations(FolderPart part)
     {
-        var isOnlyFallback = part.Formats.Count == 1 && part.Formats[0].IsOwn;
+        var isOnlyFallback = part.Formats.Count == 1 && part.Formats[0].IsNative;
         return !isOnlyFallback;
     }
 

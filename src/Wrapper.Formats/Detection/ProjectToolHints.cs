@@ -27,7 +27,7 @@ internal static class ProjectToolHints
 
         foreach (var projectFile in projectFolder.Files.Where(IsProjectFile))
         {
-            var projectText = Encoding.UTF8.GetString(projectFolder.Head(projectFile));
+            var projectText = Encoding.UTF8.GetString(projectFolder.ReadFileStart(projectFile));
             var dependency = FindToolDependency(projectText, detectedFormat);
             if (dependency is not null)
             {
@@ -66,7 +66,7 @@ internal static class ProjectToolHints
     private static ToolDependency? FindToolDependency(string projectText, MigrationFormat detectedFormat)
     {
         // node-pg-migrate numbers its files as dbwrap does.
-        var looksNative = detectedFormat.IsOwn;
+        var looksNative = detectedFormat.IsNative;
         if (looksNative && projectText.Contains("\"node-pg-migrate\"", StringComparison.OrdinalIgnoreCase))
         {
             return new ToolDependency("node-pg-migrate", "pass --format node-pg-migrate and rename nothing");

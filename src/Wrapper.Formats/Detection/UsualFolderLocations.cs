@@ -148,7 +148,7 @@ internal static class UsualFolderLocations
     private static string? DescribeFormat(FolderListing listing)
     {
         var layoutFormats = FormatRecognizer.FindFormatsByLayout(listing);
-        if (!layoutFormats[0].IsOwn)
+        if (!layoutFormats[0].IsNative)
         {
             return layoutFormats[0].Name;
         }

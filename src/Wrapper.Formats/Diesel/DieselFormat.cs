@@ -31,7 +31,7 @@ internal sealed class DieselFormat : OtherToolFormat
     public override HistoryTable History { get; } = new DieselHistory();
 
     /// <summary>Is true, because Diesel runs a pending migration even if a later migration is already applied.</summary>
-    public override bool RunsOutOfOrder => true;
+    public override bool AllowsOutOfOrder => true;
 
     /// <summary>Looks for <c>up.sql</c> in a numbered subfolder. Sourcegraph has that file too, but with a <c>metadata.yaml</c>.</summary>
     public override bool Recognizes(FolderListing listing)
@@ -40,7 +40,7 @@ internal sealed class DieselFormat : OtherToolFormat
         return sample.Any(subfolder => subfolder.ContainsFile(UpFileName) && !subfolder.ContainsFile(SourcegraphMetadata.FileName));
     }
 
-    public override string CanonicalVersion(string typed) => GetVersion(typed);
+    public override string NormalizeVersion(string versionText) => GetVersion(versionText);
 
     public override int CompareVersions(string left, string right) => string.CompareOrdinal(left, right);
 
@@ -63,7 +63,7 @@ internal sealed class DieselFormat : OtherToolFormat
     }
 
     /// <summary>Names the new subfolder after the current time, unless that name would not sort after the last migration.</summary>
-    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, NewMigrationRequest request)
     {
         var namePrefix = request.Now.UtcDateTime.ToString("yyyy-MM-dd-HHmmss", CultureInfo.InvariantCulture);
         if (folder.Migrations.Count > 0)
@@ -93,9 +93,9 @@ internal sealed class DieselFormat : OtherToolFormat
         var version = GetVersion(subfolder.Name);
         var upSource = TextFile.Read(Path.Join(subfolder.Path, UpFileName));
         var downPath = Path.Join(subfolder.Path, DownFileName);
-        return new Migration(version, subfolder.Name, upSource.Path, upSource.Checksum(), Up: () => CreateBody(upSource, subfolder))
+        return new Migration(version, subfolder.Name, upSource.Path, upSource.Checksum(), LoadUp: () => CreateBody(upSource, subfolder))
         {
-            Down = File.Exists(downPath) ? () => CreateBody(TextFile.Read(downPath), subfolder) : null,
+            LoadDown = File.Exists(downPath) ? () => CreateBody(TextFile.Read(downPath), subfolder) : null,
         };
     }
 

@@ -10,15 +10,15 @@ internal sealed class DieselHistory : HistoryTable
 
     public override bool StoresChecksums => false;
 
-    public override bool Fits(IReadOnlyList<string> columns) => columns.Contains("version") && columns.Contains("run_on");
+    public override bool MatchesColumns(IReadOnlyList<string> columns) => columns.Contains("version") && columns.Contains("run_on");
 
-    public override Query Select(TableLocation table, MigrationFolder folder) =>
+    public override Query BuildSelect(TableLocation table, MigrationFolder folder) =>
         new($"SELECT version, run_on FROM {table.Sql} ORDER BY version");
 
-    public override Query SelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration) =>
+    public override Query BuildSelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration) =>
         new($"SELECT run_on FROM {table.Sql} WHERE version = $1", migration.Version);
 
-    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
+    public override History ParseRows(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
         var appliedMigrations = new List<AppliedMigration>();
         foreach (var row in rows)
@@ -28,15 +28,15 @@ internal sealed class DieselHistory : HistoryTable
             appliedMigrations.Add(new AppliedMigration(version) { AppliedAt = runOn });
         }
 
-        return new History(appliedMigrations, Dirty: []);
+        return new History(appliedMigrations, DirtyVersions: []);
     }
 
-    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
+    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
     {
         var row = new NewRow(table, Columns: "version", Values: "$1");
         return [new Query(table.Dialect.InsertIfMissing(row), migration.Version)];
     }
 
-    public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
+    public override IReadOnlyList<Query> BuildMarkNotApplied(TableLocation table, MigrationFolder folder, Migration migration) =>
         [new Query($"DELETE FROM {table.Sql} WHERE version = $1", migration.Version)];
 }

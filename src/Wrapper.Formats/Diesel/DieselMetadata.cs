@@ -49,5 +49,5 @@ internal static class DieselMetadata
     }
 
     private static WrapperException CreateInvalidFileError(string path) =>
-        new(ExitCode.Unfit, $"{path} is not valid.", $"It is TOML with one key: {TransactionKey} = true, or false.");
+        new(ExitCode.InvalidMigrations, $"{path} is not valid.", $"It is TOML with one key: {TransactionKey} = true, or false.");
 }

@@ -33,7 +33,7 @@ internal sealed class DrizzleFormat : OtherToolFormat
     public override HistoryTable History { get; } = new DrizzleHistory();
 
     /// <summary>Is true, so a user may type <c>0001</c> in place of the time that is the migration's version.</summary>
-    public override bool TakesNumbersOfNames => true;
+    public override bool AcceptsFileNumberAsVersion => true;
 
     /// <summary>The comment that Drizzle writes between the statements of a file.</summary>
     private static ReadOnlySpan<byte> Breakpoint => "--> statement-breakpoint"u8;
@@ -45,9 +45,9 @@ internal sealed class DrizzleFormat : OtherToolFormat
     }
 
     /// <summary>Gives the advice for a pending migration that is older than an applied migration. Drizzle would never run it.</summary>
-    public override string AdviseOnLatecomer(Migration late) =>
+    public override string GetOutOfOrderAdvice(Migration migration) =>
         "Drizzle would pass over it for good. Pass --out-of-order to apply it now or, "
-        + $"if its work is in the database, record it with `dbwrap resolve {late.Version} --as applied`.";
+        + $"if its work is in the database, record it with `dbwrap resolve {migration.Version} --as applied`.";
 
     public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
@@ -63,13 +63,13 @@ internal sealed class DrizzleFormat : OtherToolFormat
         var migrations = entries.ConvertAll(entry => ReadMigration(listing.Path, entry));
         return new MigrationFolder(listing.Path, this, migrations)
         {
-            StepsBack = !isInTimeOrder,
+            HasUnsortedVersions = !isInTimeOrder,
             Warnings = DescribeUnlistedFiles(listing, migrations),
         };
     }
 
     /// <summary>Returns the new SQL file, and the journal with an entry for that file.</summary>
-    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, NewMigrationRequest request)
     {
         var number = folder.Migrations.Count == 0 ? "0000" : DraftNumbering.GetNextNumber(folder, request.Now);
         var entry = new DrizzleJournalEntry(Tag: $"{number}_{request.Name}", When: ChooseNextTime(folder, request.Now));
@@ -77,7 +77,7 @@ internal sealed class DrizzleFormat : OtherToolFormat
         // The file is not left empty, because some of Drizzle's database drivers fail on a file that has no statement.
         var title = request.Name.Replace('_', ' ');
         var sqlFile = new NewFile($"{entry.Tag}.sql", $"-- {title}\nSELECT 1;\n");
-        var journalFile = new NewFile(DrizzleJournal.RelativePath, DrizzleJournal.BuildTextWith(folder.Path, entry)) { Replaces = true };
+        var journalFile = new NewFile(DrizzleJournal.RelativePath, DrizzleJournal.BuildTextWith(folder.Path, entry)) { MayOverwrite = true };
         return [sqlFile, journalFile];
     }
 
@@ -102,7 +102,7 @@ internal sealed class DrizzleFormat : OtherToolFormat
             if (tags.Count > 1)
             {
                 throw new WrapperException(
-                    ExitCode.Unfit,
+                    ExitCode.InvalidMigrations,
                     $"{DrizzleJournal.GetPath(folderPath)} has the same `when`, {entriesOfOneTime.Key}, for {MessageText.List(tags)}. "
                         + "The history cannot tell them apart.",
                     "Give each its own. Where one is applied, change `created_at` in its row too, which its `hash` shows."
@@ -121,10 +121,10 @@ internal sealed class DrizzleFormat : OtherToolFormat
         var rawBytes = TextFile.ReadBytes(path);
         var source = TextFile.Decode(path, rawBytes);
         var checksum = source.Checksum();
-        return new Migration(version, fileName, path, checksum, Up: () => CreateBody(source))
+        return new Migration(version, fileName, path, checksum, LoadUp: () => CreateBody(source))
         {
             ToolChecksum = RawChecksums.GetSha256(rawBytes, source, checksum),
-            Down = File.Exists(downPath) ? () => CreateBody(TextFile.Read(downPath)) : null,
+            LoadDown = File.Exists(downPath) ? () => CreateBody(TextFile.Read(downPath)) : null,
         };
     }
 
@@ -136,12 +136,12 @@ internal sealed class DrizzleFormat : OtherToolFormat
         while (breakpointStart >= 0)
         {
             var breakpointEnd = breakpointStart + Breakpoint.Length;
-            script.Keep(breakpointStart);
+            script.CopyUpTo(breakpointStart);
             script.Replace(breakpointEnd, ";");
             breakpointStart = ByteSearch.IndexOf(source.Bytes, Breakpoint, breakpointEnd);
         }
 
-        script.Keep(source.Bytes.Length);
+        script.CopyUpTo(source.Bytes.Length);
         return new SqlBody(script.Build());
     }
 

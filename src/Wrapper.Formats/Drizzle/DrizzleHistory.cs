@@ -18,16 +18,16 @@ internal sealed class DrizzleHistory : HistoryTable
     public override bool StoresChecksums => true;
 
     /// <summary>Accepts the table with its three usual columns, and the wider table that also has a name and a time.</summary>
-    public override bool Fits(IReadOnlyList<string> columns) =>
+    public override bool MatchesColumns(IReadOnlyList<string> columns) =>
         columns is ["id", "hash", "created_at"] or ["id", "hash", "created_at", "name", "applied_at"];
 
-    public override Query Select(TableLocation table, MigrationFolder folder)
+    public override Query BuildSelect(TableLocation table, MigrationFolder folder)
     {
         var version = table.Dialect.Cast("created_at", SqlType.WholeNumber64);
         return new Query($"SELECT {version}, hash FROM {table.Sql} WHERE created_at IS NOT NULL ORDER BY created_at");
     }
 
-    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
+    public override History ParseRows(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
         var appliedMigrations = new List<AppliedMigration>();
         foreach (var row in rows)
@@ -40,11 +40,11 @@ internal sealed class DrizzleHistory : HistoryTable
             appliedMigrations.Add(new AppliedMigration(version) { Checksum = checksum });
         }
 
-        return new History(appliedMigrations, Dirty: []);
+        return new History(appliedMigrations, DirtyVersions: []);
     }
 
     /// <summary>Inserts the row of a migration, unless the table already has a row for that version.</summary>
-    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
+    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
     {
         var version = GetVersionArgument(table);
         var row = new NewRow(table, Columns: "created_at, hash", Values: $"{version}, {GetHashArgument(table)}");
@@ -52,26 +52,26 @@ internal sealed class DrizzleHistory : HistoryTable
         return [new Query(table.Dialect.InsertIf(row, rowIsMissing), migration.Version, migration.ToolChecksum)];
     }
 
-    public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
+    public override IReadOnlyList<Query> BuildMarkNotApplied(TableLocation table, MigrationFolder folder, Migration migration) =>
         [new Query($"DELETE FROM {table.Sql} WHERE created_at = {GetVersionArgument(table)}", migration.Version)];
 
     /// <summary>Stores the checksum that the file has now, after the user has accepted an edit to an applied migration.</summary>
-    public override IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration)
+    public override IReadOnlyList<Query> BuildUpdateChecksum(TableLocation table, MigrationFolder folder, Migration migration)
     {
         var update = $"UPDATE {table.Sql} SET hash = {GetHashArgument(table)} WHERE created_at = {GetVersionArgument(table)}";
         return [new Query(update, migration.Version, migration.ToolChecksum)];
     }
 
     /// <summary>Tells whether a stored hash belongs to the migration's file, with either style of line ending.</summary>
-    public override bool ChecksumMatches(string stored, Migration migration, TableLocation table)
+    public override bool ChecksumMatches(string storedChecksum, Migration migration, TableLocation table)
     {
-        if (stored == migration.ToolChecksum)
+        if (storedChecksum == migration.ToolChecksum)
         {
             return true;
         }
 
         var variants = RawChecksums.ReadLineEndingVariants(migration.Path);
-        return variants.Any(bytes => stored == RawChecksums.ComputeSha256(bytes));
+        return variants.Any(bytes => storedChecksum == RawChecksums.ComputeSha256(bytes));
     }
 
     private static bool IsSha256(string text) => text.Length == Sha256HexLength && text.All(char.IsAsciiHexDigitLower);

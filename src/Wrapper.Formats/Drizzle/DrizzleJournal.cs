@@ -43,7 +43,7 @@ internal static class DrizzleJournal
         catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"{DescribeErrorLocation(path, error)}: this is not a journal of Drizzle's.",
                 "It is JSON with a list `entries`, of which each has a `tag` and a `when`. Look for what a merge has left in it."
             );

@@ -86,7 +86,7 @@ internal static class FlywayCallbacks
 
     private static WrapperException CreateUnsupportedError(FolderEntry file) =>
         new(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"Migrations are pending, and dbwrap cannot run the callback {file.Path}.",
             "Make it SQL in beforeMigrate, beforeEachMigrate, afterEachMigrate or afterMigrate, "
                 + "or let dbwrap start Flyway with --migrate-command."

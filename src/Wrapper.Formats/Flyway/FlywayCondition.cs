@@ -69,7 +69,7 @@ internal static class FlywayCondition
         }
 
         throw new WrapperException(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"{location}: the value is not a condition.",
             "Write true, false, A==B or A!=B, joined by && or ||."
         );

@@ -36,10 +36,10 @@ internal sealed class FlywayFormat : OtherToolFormat
     public override bool Recognizes(FolderListing listing) => ContainsFlywayFiles(listing, remainingDepth: MaxDetectionDepth);
 
     /// <summary>Accepts a version with or without its <c>V</c>, so <c>V01_2</c> and <c>1.2</c> mean the same migration.</summary>
-    public override string CanonicalVersion(string typed)
+    public override string NormalizeVersion(string versionText)
     {
-        var version = typed.TrimStart('V');
-        return FlywayVersion.IsValid(version) ? FlywayVersion.Normalize(version) : typed;
+        var version = versionText.TrimStart('V');
+        return FlywayVersion.IsValid(version) ? FlywayVersion.Normalize(version) : versionText;
     }
 
     public override int CompareVersions(string left, string right) => FlywayVersion.Compare(left, right);
@@ -87,7 +87,7 @@ internal sealed class FlywayFormat : OtherToolFormat
     /// Increases the last part of the highest version, and puts the new file beside the file that has that version. After
     /// <c>2024/V1_09__a.sql</c> comes <c>2024/V1_10__new_name.sql</c>.
     /// </summary>
-    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, NewMigrationRequest request)
     {
         var lastMigration = FindMigrationWithHighestVersion(folder);
         if (lastMigration is null)

@@ -24,40 +24,40 @@ internal sealed class FlywayHistory : HistoryTable
     /// Rejects the table of Flyway 3. That table also has the column <c>version_rank</c>, whose values would have to be renumbered for
     /// each new row.
     /// </summary>
-    public override bool Fits(IReadOnlyList<string> columns) =>
+    public override bool MatchesColumns(IReadOnlyList<string> columns) =>
         columns.Contains("installed_rank") && columns.Contains("script") && !columns.Contains("version_rank");
 
-    public override Query Select(TableLocation table, MigrationFolder folder) =>
+    public override Query BuildSelect(TableLocation table, MigrationFolder folder) =>
         new($"SELECT {FlywayHistoryRow.Columns} FROM {table.Sql} ORDER BY installed_rank");
 
-    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder) => FlywayHistoryReader.Interpret(rows, folder);
+    public override History ParseRows(IReadOnlyList<Row> rows, MigrationFolder folder) => FlywayHistoryReader.Interpret(rows, folder);
 
-    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
+    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
         AppendRow(table, folder, migration, duration, isSuccess: true);
 
-    public override IReadOnlyList<Query> MarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
+    public override IReadOnlyList<Query> BuildMarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
         AppendRow(table, folder, migration, TimeSpan.Zero, isSuccess: false);
 
     /// <summary>Records a baseline file with one row, as Flyway does. The migrations that the file replaces get no rows.</summary>
-    public override IReadOnlyList<Query> RecordSquashedBaseline(
+    public override IReadOnlyList<Query> BuildMarkBaselineApplied(
         TableLocation table,
         MigrationFolder folder,
         SquashedBaseline baseline,
         TimeSpan duration
-    ) => Record(table, folder, baseline.Script, duration);
+    ) => BuildMarkApplied(table, folder, baseline.Script, duration);
 
     /// <summary>
     /// Deletes the rows of a migration. A successful baseline row with the same version stays, unless that row records this very file.
     /// The baseline row also says that all lower versions are applied, and deleting it would make them run again.
     /// </summary>
-    public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration)
+    public override IReadOnlyList<Query> BuildMarkNotApplied(TableLocation table, MigrationFolder folder, Migration migration)
     {
         var delete = $"DELETE FROM {table.Sql} WHERE (NOT success OR type NOT LIKE '%BASELINE' OR type = '{GetRowType(migration)}')";
         return [RestrictToMigration(delete, table, migration)];
     }
 
     /// <summary>Stores the checksum that an edited file has now, as the command <c>flyway repair</c> does.</summary>
-    public override IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration)
+    public override IReadOnlyList<Query> BuildUpdateChecksum(TableLocation table, MigrationFolder folder, Migration migration)
     {
         var checksum = GetChecksum(migration, table);
         if (checksum is null)
@@ -69,7 +69,7 @@ internal sealed class FlywayHistory : HistoryTable
         return [RestrictToMigration(update, table, migration)];
     }
 
-    public override bool ChecksumMatches(string stored, Migration migration, TableLocation table)
+    public override bool ChecksumMatches(string storedChecksum, Migration migration, TableLocation table)
     {
         // dbwrap cannot compute Flyway's checksum of a migration that is not SQL, so any stored checksum is accepted.
         if (migration.ToolChecksum is null)
@@ -77,7 +77,7 @@ internal sealed class FlywayHistory : HistoryTable
             return true;
         }
 
-        return stored == migration.ToolChecksum || stored == GetChecksum(migration, table);
+        return storedChecksum == migration.ToolChecksum || storedChecksum == GetChecksum(migration, table);
     }
 
     /// <summary>Builds the queries that append a row for a migration. The new row replaces any failed row of that migration.</summary>
@@ -111,7 +111,7 @@ internal sealed class FlywayHistory : HistoryTable
     /// the database, because it is computed after placeholders such as <c>${flyway:database}</c> have been replaced.
     /// </summary>
     private static string? GetChecksum(Migration migration, TableLocation table) =>
-        migration.ToolChecksumFor?.Invoke(table) ?? migration.ToolChecksum;
+        migration.ComputeToolChecksum?.Invoke(table) ?? migration.ToolChecksum;
 
     /// <summary>Returns the value that Flyway writes into the column <c>type</c> for a migration.</summary>
     private static string GetRowType(Migration migration)

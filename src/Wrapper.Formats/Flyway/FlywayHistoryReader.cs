@@ -31,7 +31,7 @@ internal static class FlywayHistoryReader
             }
         }
 
-        return new History(appliedMigrations, Dirty: failedVersions);
+        return new History(appliedMigrations, DirtyVersions: failedVersions);
     }
 
     private static Dictionary<string, FlywayHistoryRow> FindLatestRowOfEachVersion(IReadOnlyList<Row> rows)
@@ -69,7 +69,7 @@ internal static class FlywayHistoryReader
         }
 
         throw new WrapperException(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"Flyway's history has a row of the type '{row.Type}' ({row.Script}), and dbwrap does not know what that means.",
             "Let dbwrap start Flyway itself with --migrate-command."
         );
@@ -132,7 +132,7 @@ internal static class FlywayHistoryReader
         if (!hasReachedBaseline)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"The database has not reached version {migration.Version}, and {migration.Path} replaces the migrations that lead there.",
                 "Deploy a release that still has them, then this one."
             );

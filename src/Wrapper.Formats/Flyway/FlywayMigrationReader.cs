@@ -77,10 +77,10 @@ internal sealed class FlywayMigrationReader
     {
         var source = script.Source;
         var undoScript = ReadUndoScript(file.Name.Version);
-        var migration = new Migration(file.Name.Version, file.Entry.Name, source.Path, source.Checksum(), Up: () => LoadUpScript(script))
+        var migration = new Migration(file.Name.Version, file.Entry.Name, source.Path, source.Checksum(), LoadUp: () => LoadUpScript(script))
         {
             IsRepeatable = file.Name.Kind == FlywayFileKind.Repeatable,
-            Down = undoScript is null ? null : undoScript.CreateBody,
+            LoadDown = undoScript is null ? null : undoScript.CreateBody,
         };
 
         var placeholders = script.Placeholders;
@@ -93,7 +93,7 @@ internal sealed class FlywayMigrationReader
         return migration with
         {
             ToolChecksum = FlywayChecksum.Compute(placeholders.ExpandForChecksum(source, historyTable: null)),
-            ToolChecksumFor = historyTable => FlywayChecksum.Compute(placeholders.ExpandForChecksum(source, historyTable)),
+            ComputeToolChecksum = historyTable => FlywayChecksum.Compute(placeholders.ExpandForChecksum(source, historyTable)),
             RunsOnEveryStart = placeholders.UsesCurrentTime(source),
         };
     }

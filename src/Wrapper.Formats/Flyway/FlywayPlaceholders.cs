@@ -100,11 +100,11 @@ internal sealed class FlywayPlaceholders(FormatOptions options)
         var output = new SectionBuilder(source);
         foreach (var placeholder in placeholders)
         {
-            output.Keep(placeholder.Start);
+            output.CopyUpTo(placeholder.Start);
             output.Replace(placeholder.End, getValue(placeholder));
         }
 
-        output.Keep(source.Bytes.Length);
+        output.CopyUpTo(source.Bytes.Length);
         return output.Build();
     }
 
@@ -116,7 +116,7 @@ internal sealed class FlywayPlaceholders(FormatOptions options)
         if (configuredValues.Value.TryGetValue(name, out var configuredValue))
         {
             // The value may be a password. The masker decides that from the name and from the text before it, and hides it in messages.
-            options.Secrets.AddSubstituted(name, configuredValue, lineBeforePlaceholder);
+            options.Secrets.AddPlaceholderValue(name, configuredValue, lineBeforePlaceholder);
             return configuredValue;
         }
 
@@ -133,7 +133,7 @@ internal sealed class FlywayPlaceholders(FormatOptions options)
         }
 
         throw new WrapperException(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             source.Describe(placeholder.Start, "the placeholder ${" + name + "} has no value"),
             $"Give it one with --placeholder {name}=VALUE. If the text is meant as it is, set FLYWAY_PLACEHOLDER_REPLACEMENT=false."
         );

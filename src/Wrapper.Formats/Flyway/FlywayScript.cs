@@ -20,6 +20,6 @@ internal sealed record FlywayScript(SourceText Source, bool NoTransaction, Flywa
         // Some placeholders, such as ${flyway:database}, depend on the database. The first text has default values for them and serves
         // for checks that need no database. The file is expanded again, with the real values, when it runs.
         var textWithDefaults = Placeholders.Expand(Source, historyTable: null);
-        return new SqlBody(textWithDefaults, NoTransaction) { ForDatabase = historyTable => Placeholders.Expand(Source, historyTable) };
+        return new SqlBody(textWithDefaults, NoTransaction) { FillDatabasePlaceholders = historyTable => Placeholders.Expand(Source, historyTable) };
     }
 }

@@ -88,7 +88,7 @@ internal sealed record FlywayScriptConfig
                 return Encoding.BigEndianUnicode;
             default:
                 throw new WrapperException(
-                    ExitCode.Unfit,
+                    ExitCode.InvalidMigrations,
                     $"{location}: dbwrap does not read the encoding {name}.",
                     "Convert the script to UTF-8 and remove this line. Its checksum stays the same."
                 );
@@ -97,7 +97,7 @@ internal sealed record FlywayScriptConfig
 
     private static WrapperException CreateUnknownSettingError(string location) =>
         new(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"{location}: this is not a setting of a Flyway script.",
             "They are executeInTransaction, placeholderReplacement, shouldExecute and encoding, each as name=value."
         );

@@ -55,7 +55,7 @@ internal sealed class FlywayScriptReader
         if (depth > MaxSubfolderDepth)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"{listing.Path} lies more than {MaxSubfolderDepth} folders deep.",
                 "Look for a link that leads back to a folder above it."
             );

@@ -44,7 +44,7 @@ internal sealed class GolangMigrateFormat : OtherToolFormat
         return CreateFolderInVersionOrder(listing, migrations);
     }
 
-    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, NewMigrationRequest request)
     {
         var number = DraftNumbering.GetNextNumber(folder, request.Now);
         var baseName = $"{number}_{request.Name}";

@@ -18,16 +18,16 @@ internal sealed class GolangMigrateHistory : HistoryTable
     public override bool StoresChecksums => false;
 
     /// <summary>Is true, because the table holds only the current version and not a row for each migration.</summary>
-    public override bool KeepsOnlyLatest => true;
+    public override bool StoresOnlyHighestVersion => true;
 
     /// <summary>Accepts further columns, because some projects add their own columns to the table.</summary>
-    public override bool Fits(IReadOnlyList<string> columns) => columns.Contains("version") && columns.Contains("dirty");
+    public override bool MatchesColumns(IReadOnlyList<string> columns) => columns.Contains("version") && columns.Contains("dirty");
 
-    public override Query Select(TableLocation table, MigrationFolder folder) =>
+    public override Query BuildSelect(TableLocation table, MigrationFolder folder) =>
         new($"SELECT version, dirty FROM {table.Sql} ORDER BY version DESC");
 
     /// <summary>Turns the single row into a list of applied migrations, with the help of the folder's files.</summary>
-    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
+    public override History ParseRows(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
         if (rows.Count == 0)
         {
@@ -39,31 +39,31 @@ internal sealed class GolangMigrateHistory : HistoryTable
         if (currentVersion == VersionBeforeFirstMigration)
         {
             var isFirstMigrationDirty = isDirty && folder.Migrations.Count > 0;
-            return new History(Applied: [], Dirty: isFirstMigrationDirty ? [folder.Migrations[0].Version] : []);
+            return new History(Applied: [], DirtyVersions: isFirstMigrationDirty ? [folder.Migrations[0].Version] : []);
         }
 
         var earlierMigrations = FindMigrationsBefore(currentVersion, folder);
         var appliedMigrations = earlierMigrations.Select(migration => new AppliedMigration(migration.Version)).ToList();
         if (isDirty)
         {
-            return new History(appliedMigrations, Dirty: [currentVersion]);
+            return new History(appliedMigrations, DirtyVersions: [currentVersion]);
         }
 
         appliedMigrations.Add(new AppliedMigration(currentVersion));
-        return new History(appliedMigrations, Dirty: []);
+        return new History(appliedMigrations, DirtyVersions: []);
     }
 
-    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
+    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
         RaiseCurrentVersion(table, migration, isDirty: false);
 
-    public override IReadOnlyList<Query> MarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
+    public override IReadOnlyList<Query> BuildMarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
         RaiseCurrentVersion(table, migration, isDirty: true);
 
     /// <summary>
     /// Moves the current version back to the previous migration. The query changes nothing unless the given migration is the current
     /// version. Going back further would make the later migrations count as pending, and they would run a second time.
     /// </summary>
-    public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration)
+    public override IReadOnlyList<Query> BuildMarkNotApplied(TableLocation table, MigrationFolder folder, Migration migration)
     {
         var previousMigration = FindMigrationsBefore(migration.Version, folder).LastOrDefault();
         if (previousMigration is null)

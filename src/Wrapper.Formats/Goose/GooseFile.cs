@@ -65,7 +65,7 @@ internal sealed class GooseFile(SourceText source, Func<string, string?> getVari
     {
         if (state.Section != direction)
         {
-            script.Blank(end);
+            script.BlankUpTo(end);
         }
         else if (state.SubstitutesVariables)
         {
@@ -73,7 +73,7 @@ internal sealed class GooseFile(SourceText source, Func<string, string?> getVari
         }
         else
         {
-            script.Keep(end);
+            script.CopyUpTo(end);
         }
     }
 
@@ -131,7 +131,7 @@ internal sealed class GooseFile(SourceText source, Func<string, string?> getVari
             {
                 var lineNumber = source.LineOf(start) + index;
                 throw new WrapperException(
-                    ExitCode.Unfit,
+                    ExitCode.InvalidMigrations,
                     $"{source.Path}:{lineNumber}: {error.Message}.",
                     "Set the variable or correct the line. Under ENVSUB ON, \\$ stands for a dollar sign."
                 );

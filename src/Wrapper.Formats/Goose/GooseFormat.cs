@@ -30,9 +30,9 @@ internal sealed class GooseFormat : OtherToolFormat
     public override bool Recognizes(FolderListing listing) => MarkerComments.SampleHasUpMarker(listing, GooseFile.MarkerTag);
 
     /// <summary>Creates the history table together with the row for version 0, which goose expects to find in it.</summary>
-    public override IReadOnlyList<Query> CreateHistory(TableLocation table)
+    public override IReadOnlyList<Query> BuildCreateHistoryTable(TableLocation table)
     {
-        var createTable = base.CreateHistory(table);
+        var createTable = base.BuildCreateHistoryTable(table);
         var insertInitialRow = GooseHistory.InsertAppliedRow(table, GooseHistory.InitialVersion);
         return [.. createTable, insertInitialRow];
     }
@@ -48,7 +48,7 @@ internal sealed class GooseFormat : OtherToolFormat
         return CreateFolderInVersionOrder(listing, migrations);
     }
 
-    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, NewMigrationRequest request)
     {
         var number = DraftNumbering.GetNextNumber(folder, request.Now);
         return [new NewFile($"{number}_{request.Name}.sql", "-- +goose Up\n\n-- +goose Down\n")];
@@ -60,7 +60,7 @@ internal sealed class GooseFormat : OtherToolFormat
         if (version == GooseHistory.InitialVersion)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"{entry.Path} has the version 0, which goose keeps for an empty database.",
                 "Number it from 1."
             );
@@ -68,9 +68,9 @@ internal sealed class GooseFormat : OtherToolFormat
 
         var source = TextFile.Read(entry.Path);
         var file = new GooseFile(source, Environment.GetEnvironmentVariable, secrets);
-        return new Migration(version, entry.Name, entry.Path, source.Checksum(), Up: () => file.ReadBody(Direction.Up))
+        return new Migration(version, entry.Name, entry.Path, source.Checksum(), LoadUp: () => file.ReadBody(Direction.Up))
         {
-            Down = file.HasDownSection ? () => file.ReadBody(Direction.Down) : null,
+            LoadDown = file.HasDownSection ? () => file.ReadBody(Direction.Down) : null,
         };
     }
 

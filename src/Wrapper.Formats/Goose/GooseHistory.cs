@@ -17,16 +17,16 @@ internal sealed class GooseHistory : HistoryTable
 
     public override bool StoresChecksums => false;
 
-    public override bool Fits(IReadOnlyList<string> columns) => columns.Contains("version_id") && columns.Contains("is_applied");
+    public override bool MatchesColumns(IReadOnlyList<string> columns) => columns.Contains("version_id") && columns.Contains("is_applied");
 
     /// <summary>Selects the rows of all migrations. Among the rows of one version, the newest row comes first.</summary>
-    public override Query Select(TableLocation table, MigrationFolder folder) =>
+    public override Query BuildSelect(TableLocation table, MigrationFolder folder) =>
         new($"SELECT version_id, is_applied, tstamp FROM {table.Sql} WHERE version_id <> {InitialVersion} ORDER BY version_id, id DESC");
 
-    public override Query SelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration) =>
+    public override Query BuildSelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration) =>
         new(SelectFromNewestRow(table, column: "tstamp"), migration.Version);
 
-    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
+    public override History ParseRows(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
         var appliedMigrations = new List<AppliedMigration>();
         var seenVersions = new HashSet<string>();
@@ -43,13 +43,13 @@ internal sealed class GooseHistory : HistoryTable
             }
         }
 
-        return new History(appliedMigrations, Dirty: []);
+        return new History(appliedMigrations, DirtyVersions: []);
     }
 
-    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
+    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
         [InsertAppliedRow(table, migration.Version)];
 
-    public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
+    public override IReadOnlyList<Query> BuildMarkNotApplied(TableLocation table, MigrationFolder folder, Migration migration) =>
         [new Query($"DELETE FROM {table.Sql} WHERE version_id = {GetVersionArgument(table)}", migration.Version)];
 
     /// <summary>

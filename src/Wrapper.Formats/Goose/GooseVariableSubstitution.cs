@@ -208,7 +208,7 @@ internal sealed class GooseVariableSubstitution(string line, Func<string, string
         {
             // The text before the variable shows whether the value goes into a string literal, where it may be a password.
             var textBeforeVariable = Encoding.UTF8.GetBytes(line, 0, dollarPosition);
-            secrets.AddSubstituted(name, value ?? "", textBeforeVariable);
+            secrets.AddPlaceholderValue(name, value ?? "", textBeforeVariable);
         }
 
         return value;

@@ -79,7 +79,7 @@ internal static class DraftNumbering
     /// <summary>Creates the error for a new migration whose name would sort before the name of the folder's last migration.</summary>
     public static WrapperException CreateSortsTooEarlyError(MigrationFolder folder, string newName) =>
         new(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"{folder.Format.Name} sorts migrations by name, so {newName} would run before {folder.Migrations[^1].Name}.",
             "Create the next one by hand, with a name that sorts after it."
         );

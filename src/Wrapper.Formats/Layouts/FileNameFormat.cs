@@ -10,7 +10,7 @@ internal abstract class FileNameFormat : OtherToolFormat
     private const string SqlExtension = ".sql";
 
     /// <summary>Is true, so a user may type <c>12</c> for the version <c>12_add_users</c>.</summary>
-    public override bool TakesNumbersOfNames => true;
+    public override bool AcceptsFileNumberAsVersion => true;
 
     /// <summary>Returns the version of a file, which is the file's name without <c>.sql</c>.</summary>
     public static string GetVersion(string fileName)
@@ -19,7 +19,7 @@ internal abstract class FileNameFormat : OtherToolFormat
         return hasSqlExtension ? fileName[..^SqlExtension.Length] : fileName;
     }
 
-    public override string CanonicalVersion(string typed) => GetVersion(typed);
+    public override string NormalizeVersion(string versionText) => GetVersion(versionText);
 
     /// <summary>Orders versions by the number at their start, and then as text. Versions without a number come last.</summary>
     public override int CompareVersions(string left, string right)

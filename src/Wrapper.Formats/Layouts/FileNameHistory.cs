@@ -11,13 +11,13 @@ internal abstract class FileNameHistory(string nameColumn, string timeColumn) : 
     public override bool StoresChecksums => false;
 
     /// <summary>Selects two columns of every row: the name of the file, and the time.</summary>
-    public override Query Select(TableLocation table, MigrationFolder folder) =>
+    public override Query BuildSelect(TableLocation table, MigrationFolder folder) =>
         new($"SELECT {nameColumn}, {timeColumn} FROM {table.Sql} ORDER BY {timeColumn}");
 
-    public override Query SelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration) =>
+    public override Query BuildSelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration) =>
         new($"SELECT max({timeColumn}) FROM {table.Sql} WHERE {nameColumn} = $1", GetStoredName(table, migration));
 
-    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
+    public override History ParseRows(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
         var appliedMigrations = new List<AppliedMigration>();
         foreach (var row in rows)
@@ -27,11 +27,11 @@ internal abstract class FileNameHistory(string nameColumn, string timeColumn) : 
             appliedMigrations.Add(new AppliedMigration(FileNameFormat.GetVersion(storedName)) { AppliedAt = appliedAt });
         }
 
-        return new History(appliedMigrations, Dirty: []);
+        return new History(appliedMigrations, DirtyVersions: []);
     }
 
     /// <summary>Inserts the row of a migration, unless the table already has that row.</summary>
-    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
+    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
     {
         var nameArgument = table.Dialect.Cast("$1", SqlType.Text);
         var row = new NewRow(table, $"{nameColumn}, {timeColumn}", $"{nameArgument}, {GetAppliedAtSql(table)}");
@@ -40,7 +40,7 @@ internal abstract class FileNameHistory(string nameColumn, string timeColumn) : 
     }
 
     /// <summary>Deletes the row of a migration, whether the row has the name as the tool writes it or only the bare version.</summary>
-    public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
+    public override IReadOnlyList<Query> BuildMarkNotApplied(TableLocation table, MigrationFolder folder, Migration migration) =>
         [new Query($"DELETE FROM {table.Sql} WHERE {nameColumn} IN ($1, $2)", GetStoredName(table, migration), migration.Version)];
 
     /// <summary>Returns the name of a migration exactly as the tool writes it into the table.</summary>

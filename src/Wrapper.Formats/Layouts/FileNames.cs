@@ -86,7 +86,7 @@ internal static class FileNames
         if (version is null)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"{file.Path} looks like a migration, but its name does not start with a 64-bit number and an underscore.",
                 "Rename it, or move it out of the folder."
             );

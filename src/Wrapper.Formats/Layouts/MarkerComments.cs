@@ -61,7 +61,7 @@ internal static class MarkerComments
     /// <summary>Tells whether a file has an up marker with the given tag. Only the beginning of the file is searched.</summary>
     public static bool FileHasUpMarker(FolderListing listing, FolderEntry file, ReadOnlySpan<byte> tag)
     {
-        var markers = Find(listing.Head(file), tag);
+        var markers = Find(listing.ReadFileStart(file), tag);
         return markers.Exists(marker => marker.OpensSection(Direction.Up));
     }
 
@@ -76,7 +76,7 @@ internal static class MarkerComments
         if (marker is null)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"{source.Path} has no `{upMarkerText}` line.",
                 "Put one above its SQL, as in the folder's other files."
             );
@@ -92,5 +92,5 @@ internal static class MarkerComments
 
     /// <summary>Creates an error that shows the line of the file at a byte offset.</summary>
     public static WrapperException CreateErrorAt(SourceText source, int offset, string problem, string advice) =>
-        new(ExitCode.Unfit, source.Describe(offset, problem), advice);
+        new(ExitCode.InvalidMigrations, source.Describe(offset, problem), advice);
 }

@@ -7,9 +7,9 @@ namespace Wrapper.Formats.Layouts;
 internal abstract class OtherToolFormat : MigrationFormat
 {
     /// <summary>Returns the files that <c>dbwrap new</c> writes. In another tool's folder, only an SQL migration can be created.</summary>
-    public sealed override IReadOnlyList<NewFile> Draft(MigrationFolder folder, DraftRequest request)
+    public sealed override IReadOnlyList<NewFile> CreateNewFiles(MigrationFolder folder, NewMigrationRequest request)
     {
-        if (request.Kind != DraftKind.Sql)
+        if (request.Kind != NewMigrationKind.Sql)
         {
             throw new WrapperException(
                 ExitCode.Usage,
@@ -22,7 +22,7 @@ internal abstract class OtherToolFormat : MigrationFormat
     }
 
     /// <summary>Returns the files of a new, empty SQL migration that runs after all migrations of the folder.</summary>
-    protected abstract IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request);
+    protected abstract IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, NewMigrationRequest request);
 
     /// <summary>Creates a migration that runs the whole text of a file, unchanged.</summary>
     protected static Migration CreateSqlMigration(string version, string name, SourceText source) =>
@@ -40,7 +40,7 @@ internal abstract class OtherToolFormat : MigrationFormat
     {
         if (migrations.Count > FolderListing.MaxMigrations)
         {
-            throw listing.TooManyMigrations();
+            throw listing.CreateTooManyMigrationsError();
         }
 
         migrations.Sort(CompareMigrations);

@@ -13,7 +13,7 @@ internal static class UnsupportedMigration
     /// <summary>Creates a migration for program code that only the other tool can run.</summary>
     public static Migration ForCodeFile(string version, FolderEntry file, string toolName)
     {
-        var knownTool = KnownTools.Named(toolName);
+        var knownTool = KnownTools.FindByName(toolName);
         var howToApply = knownTool is null
             ? $"Apply it with {toolName} first, or give that command as --migrate-command. "
             : $"{knownTool.Advice}\n  ";
@@ -76,8 +76,8 @@ internal static class UnsupportedMigration
     {
         // The checksum covers the name and not the content. Code is often refactored long after it has run, and that is not an edit.
         var checksum = SourceText.From(entry.Path, entry.Name).Checksum();
-        return new Migration(version, entry.Name, entry.Path, checksum, Up: RefuseToLoad);
+        return new Migration(version, entry.Name, entry.Path, checksum, LoadUp: RefuseToLoad);
 
-        MigrationBody RefuseToLoad() => throw new WrapperException(ExitCode.Unfit, $"{entry.Path} is pending, and {problem}.", advice);
+        MigrationBody RefuseToLoad() => throw new WrapperException(ExitCode.InvalidMigrations, $"{entry.Path} is pending, and {problem}.", advice);
     }
 }

@@ -19,7 +19,7 @@ internal static class UpDownFiles
             var migration = migrations[index];
             if (unpairedDownFiles.TryGetValue(migration.Version, out var downFile))
             {
-                migrations[index] = migration with { Down = () => readDownFile(downFile.Path) };
+                migrations[index] = migration with { LoadDown = () => readDownFile(downFile.Path) };
                 unpairedDownFiles.Remove(migration.Version);
             }
         }
@@ -39,7 +39,7 @@ internal static class UpDownFiles
             if (filesByVersion.TryGetValue(version, out var otherFile))
             {
                 throw new WrapperException(
-                    ExitCode.Unfit,
+                    ExitCode.InvalidMigrations,
                     $"Duplicate version {version}: both {otherFile.Path} and {file.Path} have it.",
                     "Renumber the one that has not been applied anywhere."
                 );

@@ -50,9 +50,9 @@ internal sealed class LargeSqlFile
         var (directives, noTransaction) = DirectiveReader.Read(ReadTextWithDirectives(path), "--");
 
         // Only a migration that runs once, and in a single transaction, can be streamed.
-        var mayBeStreamed = hasRunOfSimilarStatements && !noTransaction && !directives.Background;
+        var mayBeStreamed = hasRunOfSimilarStatements && !noTransaction && !directives.IsBackground;
         var largeFile = new LargeSqlFile(path, checksum, noTransaction);
-        return new Migration(file.Version, file.Entry.Name, path, checksum, Up: largeFile.LoadWholeBody)
+        return new Migration(file.Version, file.Entry.Name, path, checksum, LoadUp: largeFile.LoadWholeBody)
         {
             Directives = directives,
             LoadStreamed = mayBeStreamed ? largeFile.TryLoadStreamedBody : null,

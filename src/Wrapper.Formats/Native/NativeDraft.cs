@@ -34,9 +34,9 @@ internal static class NativeDraft
 
         """;
 
-    public static NewFile Create(MigrationFolder folder, DraftRequest request)
+    public static NewFile Create(MigrationFolder folder, NewMigrationRequest request)
     {
-        var isPython = request.Kind == DraftKind.Python;
+        var isPython = request.Kind == NewMigrationKind.Python;
         var extension = isPython ? "py" : "sql";
         var commentStart = isPython ? "#" : "--";
 
@@ -74,15 +74,15 @@ internal static class NativeDraft
             return "";
         }
 
-        var parentVersions = folder.Graph.Leaves().Select(leaf => leaf.Version);
+        var parentVersions = folder.Graph.FindLeaves().Select(leaf => leaf.Version);
         return $"{commentStart} dbwrap: parents {string.Join(", ", parentVersions)}\n";
     }
 
-    private static string GetTemplate(DraftRequest request) =>
+    private static string GetTemplate(NewMigrationRequest request) =>
         request.Kind switch
         {
-            DraftKind.Python => PythonTemplate,
-            DraftKind.Background => BackgroundTemplate,
+            NewMigrationKind.Python => PythonTemplate,
+            NewMigrationKind.Background => BackgroundTemplate,
             _ => $"-- {request.Name.Replace('_', ' ')}\n",
         };
 }

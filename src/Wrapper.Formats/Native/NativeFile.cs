@@ -24,7 +24,7 @@ internal static class NativeFile
             return migration;
         }
 
-        return migration with { Down = () => ReadDownFile(downFile.Entry.Path) };
+        return migration with { LoadDown = () => ReadDownFile(downFile.Entry.Path) };
     }
 
     /// <summary>Reads a file for the second time, and throws if the file has changed since its checksum was computed.</summary>
@@ -33,7 +33,7 @@ internal static class NativeFile
         var source = TextFile.Read(path);
         if (source.Checksum() != expectedChecksum)
         {
-            throw TextFile.Changed(path);
+            throw TextFile.CreateChangedError(path);
         }
 
         return source;
@@ -78,10 +78,10 @@ internal static class NativeFile
         // The local functions below must not use `source`, because that would keep the text of a large file in memory.
         var sourceInMemory = source.Bytes.Length <= MaxBytesKeptInMemory ? source : null;
         var hasDownFunction = file.Kind == NativeFileKind.Python && DefinesDownFunction(source);
-        return new Migration(file.Version, file.Entry.Name, path, checksum, Up: LoadUpBody)
+        return new Migration(file.Version, file.Entry.Name, path, checksum, LoadUp: LoadUpBody)
         {
             Directives = directives,
-            Down = hasDownFunction ? () => new PythonBody(GetSource(), Function: "down") : null,
+            LoadDown = hasDownFunction ? () => new PythonBody(GetSource(), FunctionName: "down") : null,
         };
 
         SourceText GetSource() => sourceInMemory ?? ReadAgain(path, checksum);
@@ -90,7 +90,7 @@ internal static class NativeFile
             file.Kind switch
             {
                 NativeFileKind.Sql => new SqlBody(GetSource(), noTransaction),
-                NativeFileKind.Python => new PythonBody(GetSource(), Function: "up"),
+                NativeFileKind.Python => new PythonBody(GetSource(), FunctionName: "up"),
                 _ => new ExecutableBody(path),
             };
     }
@@ -118,6 +118,6 @@ internal static class NativeFile
     {
         var source = TextFile.Read(path);
         var (directives, noTransaction) = DirectiveReader.Read(source, "--");
-        return new SqlBody(source, noTransaction) { AllowDrop = directives.AllowDrop };
+        return new SqlBody(source, noTransaction) { AllowsDrop = directives.AllowsDrop };
     }
 }

@@ -150,7 +150,7 @@ internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeFile
                 + "A script migration begins with a #! line, and is executable."
             : "Correct its ending, run chmod +x on it, or move it out of the folder.";
         throw new WrapperException(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"{file.Path} is named like a migration, but is neither .sql nor .py, nor executable.",
             advice
         );
@@ -198,7 +198,7 @@ internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeFile
 
     private static WrapperException CreateMisnamedError(FolderEntry entry, string problem) =>
         new(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"{entry.Path} looks like a migration, but {problem}.",
             "Name it like 001_create_users.sql, or move it out of the folder. For another tool's folder, try --format or --migrate-command."
         );

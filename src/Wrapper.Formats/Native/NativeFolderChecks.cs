@@ -32,14 +32,14 @@ internal static class NativeFolderChecks
     /// </summary>
     public static void RequireValidStoppingPoints(MigrationFolder folder)
     {
-        var stoppingPoints = folder.Migrations.Where(migration => migration.Directives.RequiresComplete.Count > 0);
+        var stoppingPoints = folder.Migrations.Where(migration => migration.Directives.RequiredBackgroundVersions.Count > 0);
         foreach (var stoppingPoint in stoppingPoints)
         {
-            var ancestorVersions = folder.Graph.WithAncestors(stoppingPoint);
+            var ancestorVersions = folder.Graph.GetVersionsWithAncestors(stoppingPoint);
             ancestorVersions.Remove(stoppingPoint.Version);
-            foreach (var requiredVersion in stoppingPoint.Directives.RequiresComplete)
+            foreach (var requiredVersion in stoppingPoint.Directives.RequiredBackgroundVersions)
             {
-                var isValid = ancestorVersions.Contains(requiredVersion) && folder.Graph.Find(requiredVersion)!.Directives.Background;
+                var isValid = ancestorVersions.Contains(requiredVersion) && folder.Graph.Find(requiredVersion)!.Directives.IsBackground;
                 if (!isValid)
                 {
                     throw CreateStoppingPointError(stoppingPoint, requiredVersion);
@@ -52,7 +52,7 @@ internal static class NativeFolderChecks
     {
         var missingVersions = firstMissing == lastMissing ? $"version {firstMissing} is" : $"versions {firstMissing} to {lastMissing} are";
         return new WrapperException(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"There is a gap before {migration.Path}: {missingVersions} missing.",
             "Restore what is missing or renumber the file. If the gap is meant, pass --allow-gaps."
         );
@@ -60,7 +60,7 @@ internal static class NativeFolderChecks
 
     private static WrapperException CreateStoppingPointError(Migration stoppingPoint, string requiredVersion) =>
         new(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"{stoppingPoint.Path} says requires-complete {requiredVersion}, "
                 + $"but {requiredVersion} is not a background migration that comes before it.",
             "Name the version of one that is, or add it to the parents."

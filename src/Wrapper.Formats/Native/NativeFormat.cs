@@ -35,10 +35,10 @@ public sealed class NativeFormat : MigrationFormat
     public override HistoryTable History { get; } = new NativeHistory();
 
     /// <summary>Is true, because no other tool writes the history table of this format.</summary>
-    public override bool IsOwn => true;
+    public override bool IsNative => true;
 
     /// <summary>Is true, so dbwrap by default refuses a migration that would lose rows. In other formats, dbwrap only warns.</summary>
-    public override bool GuardsData => true;
+    public override bool RefusesDataLossByDefault => true;
 
     /// <summary>Is true, so the files may contain directives, which are comments such as <c>-- dbwrap: no-transaction</c>.</summary>
     public override bool ReadsDirectives => true;
@@ -73,7 +73,7 @@ public sealed class NativeFormat : MigrationFormat
         return folder;
     }
 
-    public override IReadOnlyList<NewFile> Draft(MigrationFolder folder, DraftRequest request) => [NativeDraft.Create(folder, request)];
+    public override IReadOnlyList<NewFile> CreateNewFiles(MigrationFolder folder, NewMigrationRequest request) => [NativeDraft.Create(folder, request)];
 
     /// <summary>Returns the version of a migration in this format as a number.</summary>
     internal static long GetVersionNumber(Migration migration) => long.Parse(migration.Version, CultureInfo.InvariantCulture);
@@ -90,7 +90,7 @@ public sealed class NativeFormat : MigrationFormat
         var upFiles = files.FindAll(file => file.Kind is not (NativeFileKind.DownSql or NativeFileKind.SquashScript));
         if (upFiles.Count > FolderListing.MaxMigrations)
         {
-            throw listing.TooManyMigrations();
+            throw listing.CreateTooManyMigrationsError();
         }
 
         var downFiles = files.FindAll(file => file.Kind == NativeFileKind.DownSql);
@@ -113,7 +113,7 @@ public sealed class NativeFormat : MigrationFormat
             if (!upFileNumbers.Contains(downFile.Number))
             {
                 throw new WrapperException(
-                    ExitCode.Unfit,
+                    ExitCode.InvalidMigrations,
                     $"{downFile.Entry.Path} reverts version {downFile.Version}, which has no migration.",
                     "Restore the migration, or remove this file."
                 );
@@ -122,7 +122,7 @@ public sealed class NativeFormat : MigrationFormat
             if (downFilesByNumber.TryGetValue(downFile.Number, out var otherFile))
             {
                 throw new WrapperException(
-                    ExitCode.Unfit,
+                    ExitCode.InvalidMigrations,
                     $"Duplicate version {downFile.Version}: both {otherFile.Entry.Path} and {downFile.Entry.Path} revert it.",
                     "Remove or renumber one of them."
                 );

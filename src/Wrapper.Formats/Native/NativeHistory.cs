@@ -6,7 +6,7 @@ namespace Wrapper.Formats.Native;
 /// </summary>
 internal sealed class NativeHistory : HistoryTable
 {
-    /// <summary>The number of columns that <see cref="SelectChecksums"/> selects.</summary>
+    /// <summary>The number of columns that <see cref="BuildSelectChecksums"/> selects.</summary>
     private const int ChecksumQueryColumnCount = 2;
 
     private static readonly string[] RequiredColumns = ["version", "name", "applied_at", "checksum", "execution_time_ms"];
@@ -15,24 +15,24 @@ internal sealed class NativeHistory : HistoryTable
 
     public override bool StoresChecksums => true;
 
-    public override bool Fits(IReadOnlyList<string> columns) => RequiredColumns.All(columns.Contains);
+    public override bool MatchesColumns(IReadOnlyList<string> columns) => RequiredColumns.All(columns.Contains);
 
-    public override Query Select(TableLocation table, MigrationFolder folder) =>
+    public override Query BuildSelect(TableLocation table, MigrationFolder folder) =>
         new($"SELECT version, checksum, name, applied_at, execution_time_ms FROM {table.Sql}");
 
     /// <summary>
-    /// Selects only the first two columns of <see cref="Select"/>. That is quicker, and is all that a normal start needs.
+    /// Selects only the first two columns of <see cref="BuildSelect"/>. That is quicker, and is all that a normal start needs.
     /// </summary>
-    public override Query SelectChecksums(TableLocation table) => new($"SELECT version, checksum FROM {table.Sql}");
+    public override Query BuildSelectChecksums(TableLocation table) => new($"SELECT version, checksum FROM {table.Sql}");
 
-    /// <param name="rows">The result of either <see cref="Select"/> or <see cref="SelectChecksums"/>.</param>
-    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
+    /// <param name="rows">The result of either <see cref="BuildSelect"/> or <see cref="BuildSelectChecksums"/>.</param>
+    public override History ParseRows(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
         var appliedMigrations = rows.Select(ReadRow).ToList();
-        return new History(appliedMigrations, Dirty: []);
+        return new History(appliedMigrations, DirtyVersions: []);
     }
 
-    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
+    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
     {
         // The duration is rounded up, so that 0 always means that the migration was recorded without being run.
         var milliseconds = (long)Math.Ceiling(duration.TotalMilliseconds);
@@ -45,11 +45,11 @@ internal sealed class NativeHistory : HistoryTable
         return [new Query(insert, migration.Version, migration.Name, appliedAt, migration.Checksum, executionTime)];
     }
 
-    public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
+    public override IReadOnlyList<Query> BuildMarkNotApplied(TableLocation table, MigrationFolder folder, Migration migration) =>
         [new Query($"DELETE FROM {table.Sql} WHERE version = $1", migration.Version)];
 
     /// <summary>Stores the name and the checksum that the file has now, after the user has accepted an edit to the file.</summary>
-    public override IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration)
+    public override IReadOnlyList<Query> BuildUpdateChecksum(TableLocation table, MigrationFolder folder, Migration migration)
     {
         var update = $"UPDATE {table.Sql} SET name = $1, checksum = $2 WHERE version = $3";
         return [new Query(update, migration.Name, migration.Checksum, migration.Version)];

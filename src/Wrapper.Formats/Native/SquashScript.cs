@@ -43,7 +43,7 @@ public sealed class SquashScript
     internal IReadOnlyList<Migration> SquashedMigrations { get; }
 
     /// <summary>Returns the file name for a script, such as <c>040_schema.squash.sql</c> if the highest squashed version is 040.</summary>
-    public static string NameFor(IEnumerable<Migration> squashedMigrations)
+    public static string BuildFileName(IEnumerable<Migration> squashedMigrations)
     {
         var highestMigration = squashedMigrations.MaxBy(NativeFormat.GetVersionNumber)!;
         var versionAsWritten = highestMigration.Name.Split('_')[0];
@@ -51,7 +51,7 @@ public sealed class SquashScript
     }
 
     /// <summary>Builds the header of a script that replaces the given migrations.</summary>
-    public static string Head(IEnumerable<Migration> squashedMigrations)
+    public static string BuildHeader(IEnumerable<Migration> squashedMigrations)
     {
         var migrationLines = string.Join('\n', squashedMigrations.Select(BuildMigrationLine));
         return $"""
@@ -70,7 +70,7 @@ public sealed class SquashScript
         if (headerLines.FirstOrDefault() != FirstLine)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"{source.Path} is named like a squash script, but does not begin with `{FirstLine}`.",
                 "If a newer dbwrap wrote it, use that one. If it is an ordinary migration, take .squash out of its name."
             );
@@ -85,7 +85,7 @@ public sealed class SquashScript
         }
 
         var fileName = Path.GetFileName(source.Path);
-        var script = new Migration(highestMigration.Version, fileName, source.Path, source.Checksum(), Up: () => new SqlBody(source));
+        var script = new Migration(highestMigration.Version, fileName, source.Path, source.Checksum(), LoadUp: () => new SqlBody(source));
         return new SquashScript(script, squashedMigrations);
     }
 
@@ -105,8 +105,8 @@ public sealed class SquashScript
         }
 
         // The script must stand for the squashed migrations and for everything on which they depend now.
-        var replacedVersions = graph.WithAncestors(SquashedMigrations);
-        var replacedMigrations = graph.Order.Where(migration => replacedVersions.Contains(migration.Version)).ToList();
+        var replacedVersions = graph.GetVersionsWithAncestors(SquashedMigrations);
+        var replacedMigrations = graph.RunOrder.Where(migration => replacedVersions.Contains(migration.Version)).ToList();
         var changedMigration = replacedMigrations.Find(migration =>
             headerChecksums.GetValueOrDefault(migration.Version) != migration.Checksum
         );
@@ -128,17 +128,17 @@ public sealed class SquashScript
         // The name is escaped, because spaces separate the parts of the line.
         List<string> parts = [migration.Checksum, Uri.EscapeDataString(migration.Name)];
         var directives = migration.Directives;
-        if (directives.Breaking)
+        if (directives.IsBreaking)
         {
             parts.Add("breaking");
         }
 
-        if (directives.Privileged)
+        if (directives.IsPrivileged)
         {
             parts.Add("privileged");
         }
 
-        if (directives.Background)
+        if (directives.IsBackground)
         {
             parts.Add("background");
         }
@@ -148,9 +148,9 @@ public sealed class SquashScript
             parts.Add($"parents {string.Join(',', directives.Parents)}");
         }
 
-        if (directives.RequiresComplete.Count > 0)
+        if (directives.RequiredBackgroundVersions.Count > 0)
         {
-            parts.Add($"requires-complete {string.Join(',', directives.RequiresComplete)}");
+            parts.Add($"requires-complete {string.Join(',', directives.RequiredBackgroundVersions)}");
         }
 
         return MigrationLinePrefix + string.Join(' ', parts);
@@ -191,9 +191,9 @@ public sealed class SquashScript
 
         var name = Uri.UnescapeDataString(escapedName);
         var pathInArchive = Path.Join(Path.GetDirectoryName(scriptPath), SquashArchive.Name, name);
-        return new Migration(number.ToString(CultureInfo.InvariantCulture), name, pathInArchive, checksum, Up: RefuseToLoad)
+        return new Migration(number.ToString(CultureInfo.InvariantCulture), name, pathInArchive, checksum, LoadUp: RefuseToLoad)
         {
-            Down = RefuseToLoad,
+            LoadDown = RefuseToLoad,
             Directives = directiveText is null ? Directives.None : ParseDirectives(directiveText, scriptPath),
         };
 
@@ -209,7 +209,7 @@ public sealed class SquashScript
 
     private static WrapperException CreateMissingFileError(string missingPath, string scriptPath) =>
         new(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"{missingPath} is needed, and is missing. "
                 + $"Only a database with no history can take {Path.GetFileName(scriptPath)} in its place.",
             $"Ship {SquashArchive.Name} with the folder. "
@@ -218,7 +218,7 @@ public sealed class SquashScript
 
     private static WrapperException CreateDamagedHeaderError(string scriptPath) =>
         new(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"The list of migrations at the top of {scriptPath} is damaged.",
             "Restore the file, or remove it and run `dbwrap squash` again."
         );

@@ -77,8 +77,8 @@ internal sealed partial class NodePgMigrateFile
 
         // The text above the section becomes empty lines, so an error message gives the line number that the statement has in the file.
         var script = new SectionBuilder(source);
-        script.Blank(sectionMarker.End);
-        script.Keep(sectionEnd);
+        script.BlankUpTo(sectionMarker.End);
+        script.CopyUpTo(sectionEnd);
         return new SqlBody(script.Build());
     }
 

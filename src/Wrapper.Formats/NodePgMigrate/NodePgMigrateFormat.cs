@@ -38,7 +38,7 @@ internal sealed class NodePgMigrateFormat : FileNameFormat
     /// </summary>
     public static bool HasMarkers(FolderListing listing, FolderEntry file)
     {
-        var markers = NodePgMigrateFile.FindMarkers(listing.Head(file));
+        var markers = NodePgMigrateFile.FindMarkers(listing.ReadFileStart(file));
         var hasUpMarker = markers.Exists(marker => marker.OpensSection(Direction.Up));
         var hasDownMarker = markers.Exists(marker => marker.OpensSection(Direction.Down));
         return hasUpMarker && (hasDownMarker || NameStartsWithTime(file));
@@ -72,7 +72,7 @@ internal sealed class NodePgMigrateFormat : FileNameFormat
     protected override int CompareAsFileNames(string leftVersion, string rightVersion) =>
         NaturalOrder.Compare(leftVersion + ".sql", rightVersion + ".sql");
 
-    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, NewMigrationRequest request)
     {
         var number = ChooseNextNumber(folder, request.Now);
         return [new NewFile($"{number}_{request.Name}.sql", "-- Up Migration\n\n-- Down Migration\n")];
@@ -109,9 +109,9 @@ internal sealed class NodePgMigrateFormat : FileNameFormat
 
         var source = TextFile.Read(entry.Path);
         var file = new NodePgMigrateFile(source);
-        return new Migration(version, entry.Name, entry.Path, source.Checksum(), Up: file.ReadUpBody)
+        return new Migration(version, entry.Name, entry.Path, source.Checksum(), LoadUp: file.ReadUpBody)
         {
-            Down = file.HasDownSection ? file.ReadDownBody : null,
+            LoadDown = file.HasDownSection ? file.ReadDownBody : null,
         };
     }
 

@@ -10,7 +10,7 @@ internal sealed class NodePgMigrateHistory() : FileNameHistory(nameColumn: "name
 {
     public override string DefaultName => "pgmigrations";
 
-    public override bool Fits(IReadOnlyList<string> columns) => columns is ["id", "name", "run_on"];
+    public override bool MatchesColumns(IReadOnlyList<string> columns) => columns is ["id", "name", "run_on"];
 
     protected override string GetStoredName(TableLocation table, Migration migration) => migration.Version;
 

@@ -33,7 +33,7 @@ internal sealed class PrismaFormat : OtherToolFormat
     public override HistoryTable History { get; } = new PrismaHistory();
 
     /// <summary>Is true, because Prisma runs a pending migration even if a later migration is already applied.</summary>
-    public override bool RunsOutOfOrder => true;
+    public override bool AllowsOutOfOrder => true;
 
     /// <summary>Is true, because Prisma refuses to start a history in a schema that already has tables.</summary>
     public override bool NeedsEmptySchema => true;
@@ -51,7 +51,7 @@ internal sealed class PrismaFormat : OtherToolFormat
     }
 
     /// <summary>Returns the version unchanged, because a version is the exact name of a subfolder.</summary>
-    public override string CanonicalVersion(string typed) => typed;
+    public override string NormalizeVersion(string versionText) => versionText;
 
     public override int CompareVersions(string left, string right) => string.CompareOrdinal(left, right);
 
@@ -79,7 +79,7 @@ internal sealed class PrismaFormat : OtherToolFormat
         return CreateFolderInVersionOrder(listing, migrations);
     }
 
-    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, NewMigrationRequest request)
     {
         // Many projects start with a migration named 0_init. That 0 is not a counter: Prisma names all later migrations by time.
         var hasOnlyInitialMigration = folder.Migrations.Count == 1 && folder.Migrations[0].Name.StartsWith("0_", StringComparison.Ordinal);
@@ -96,7 +96,7 @@ internal sealed class PrismaFormat : OtherToolFormat
         if (provider is not null && !engine.Names.Contains(provider))
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"{lockFilePath} says that these migrations are for {provider}, and the database is {engine.Title}.",
                 "Check --dir and the database's URL."
             );
@@ -131,7 +131,7 @@ internal sealed class PrismaFormat : OtherToolFormat
         return migration with
         {
             ToolChecksum = RawChecksums.GetSha256(rawBytes, source, migration.Checksum),
-            Down = File.Exists(downPath) ? () => new SqlBody(TextFile.Read(downPath)) : null,
+            LoadDown = File.Exists(downPath) ? () => new SqlBody(TextFile.Read(downPath)) : null,
         };
     }
 }

@@ -24,9 +24,9 @@ internal sealed class PrismaHistory : HistoryTable
 
     public override bool StoresChecksums => true;
 
-    public override bool Fits(IReadOnlyList<string> columns) => columns.Contains("migration_name") && columns.Contains("rolled_back_at");
+    public override bool MatchesColumns(IReadOnlyList<string> columns) => columns.Contains("migration_name") && columns.Contains("rolled_back_at");
 
-    public override Query Select(TableLocation table, MigrationFolder folder)
+    public override Query BuildSelect(TableLocation table, MigrationFolder folder)
     {
         var finishedAt = table.Dialect.Functions.TimeOfMilliseconds("finished_at");
         var columns = $"migration_name, {finishedAt}, checksum";
@@ -34,7 +34,7 @@ internal sealed class PrismaHistory : HistoryTable
     }
 
     /// <summary>Reports a migration as unfinished if any of its active rows is unfinished. Otherwise its oldest row counts.</summary>
-    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
+    public override History ParseRows(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
         var attempts = rows.Select(row => new Attempt(MigrationName: row.Text(0), FinishedAt: row[1], Checksum: row[2])).ToList();
         var unfinishedAttempts = attempts.Where(attempt => attempt.FinishedAt is null);
@@ -49,11 +49,11 @@ internal sealed class PrismaHistory : HistoryTable
             }
         }
 
-        return new History(appliedMigrations, Dirty: unfinishedNames);
+        return new History(appliedMigrations, DirtyVersions: unfinishedNames);
     }
 
     /// <summary>Closes any unfinished attempt of a migration, and inserts a finished row.</summary>
-    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
+    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
     {
         // An unfinished row without a log only marks that the migration has started, so the row is not worth keeping.
         var deleteRowsWithoutLog = $"DELETE FROM {table.Sql} WHERE {IsActiveRow} AND finished_at IS NULL AND logs IS NULL";
@@ -68,13 +68,13 @@ internal sealed class PrismaHistory : HistoryTable
         ];
     }
 
-    public override IReadOnlyList<Query> MarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
+    public override IReadOnlyList<Query> BuildMarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
         [InsertAttempt(table, migration, isFinished: false)];
 
     /// <summary>
     /// Makes a migration pending again. Prisma marks only unfinished attempts as rolled back, so a finished row is deleted.
     /// </summary>
-    public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration)
+    public override IReadOnlyList<Query> BuildMarkNotApplied(TableLocation table, MigrationFolder folder, Migration migration)
     {
         var deleteFinishedRows = $"DELETE FROM {table.Sql} WHERE {IsActiveRow} AND finished_at IS NOT NULL";
         var cancelRemainingRows = $"UPDATE {table.Sql} SET rolled_back_at = {GetNowSql(table)} WHERE {IsActiveRow}";
@@ -82,7 +82,7 @@ internal sealed class PrismaHistory : HistoryTable
     }
 
     /// <summary>Stores the checksum that the file has now, after the user has accepted an edit to an applied migration.</summary>
-    public override IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration)
+    public override IReadOnlyList<Query> BuildUpdateChecksum(TableLocation table, MigrationFolder folder, Migration migration)
     {
         if (migration.ToolChecksum is null)
         {
@@ -93,16 +93,16 @@ internal sealed class PrismaHistory : HistoryTable
     }
 
     /// <summary>Tells whether a stored checksum belongs to the migration's file, with either style of line ending.</summary>
-    public override bool ChecksumMatches(string stored, Migration migration, TableLocation table)
+    public override bool ChecksumMatches(string storedChecksum, Migration migration, TableLocation table)
     {
         // A subfolder that has lost its migration.sql has no checksum, so there is nothing to compare.
-        if (migration.ToolChecksum is null || stored == migration.ToolChecksum)
+        if (migration.ToolChecksum is null || storedChecksum == migration.ToolChecksum)
         {
             return true;
         }
 
         var variants = RawChecksums.ReadLineEndingVariants(migration.Path);
-        return variants.Any(bytes => stored == RawChecksums.ComputeSha256(bytes) || stored == ComputeLegacyChecksum(bytes));
+        return variants.Any(bytes => storedChecksum == RawChecksums.ComputeSha256(bytes) || storedChecksum == ComputeLegacyChecksum(bytes));
     }
 
     private static AppliedMigration CreateAppliedMigration(Attempt attempt) =>

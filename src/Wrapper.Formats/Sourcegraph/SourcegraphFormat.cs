@@ -34,7 +34,7 @@ internal sealed class SourcegraphFormat : OtherToolFormat
     public override HistoryTable History { get; } = new SourcegraphHistory();
 
     /// <summary>Is true, because Sourcegraph runs a pending migration even if a later migration is already applied.</summary>
-    public override bool RunsOutOfOrder => true;
+    public override bool AllowsOutOfOrder => true;
 
     public override bool Recognizes(FolderListing listing) =>
         listing.SampleNumberedFolders().Any(subfolder => subfolder.ContainsFile(SourcegraphMetadata.FileName));
@@ -63,7 +63,7 @@ internal sealed class SourcegraphFormat : OtherToolFormat
         {
             var rootNames = MessageText.List(roots.Select(root => root.Name));
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"Only one migration in {listing.Path} may have no parents, and these have none: {rootNames}.",
                 $"Name the parents of the later ones in their {SourcegraphMetadata.FileName}."
             );
@@ -78,11 +78,11 @@ internal sealed class SourcegraphFormat : OtherToolFormat
     }
 
     /// <summary>Creates a migration whose parents are all migrations that have no child yet. So the new migration runs last.</summary>
-    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, NewMigrationRequest request)
     {
         var version = ChooseNextVersion(folder, request.Now).ToString(CultureInfo.InvariantCulture);
         var subfolderName = $"{version}_{request.Name}";
-        var parentVersions = folder.Graph.Leaves().Select(leaf => leaf.Version);
+        var parentVersions = folder.Graph.FindLeaves().Select(leaf => leaf.Version);
         var metadata = $"name: \"{request.Name}\"\nparents: [{string.Join(", ", parentVersions)}]\n";
         return
         [
@@ -113,10 +113,10 @@ internal sealed class SourcegraphFormat : OtherToolFormat
         var metadata = SourcegraphMetadata.Read(Path.Join(subfolder.Path, SourcegraphMetadata.FileName));
         var upSource = TextFile.Read(Path.Join(subfolder.Path, UpFileName));
         var downPath = Path.Join(subfolder.Path, DownFileName);
-        return new Migration(version, subfolder.Name, upSource.Path, upSource.Checksum(), Up: LoadUpScript)
+        return new Migration(version, subfolder.Name, upSource.Path, upSource.Checksum(), LoadUp: LoadUpScript)
         {
-            Down = File.Exists(downPath) ? () => new SqlBody(TextFile.Read(downPath)) : null,
-            Directives = new Directives { Parents = metadata.Parents, Privileged = metadata.Privileged },
+            LoadDown = File.Exists(downPath) ? () => new SqlBody(TextFile.Read(downPath)) : null,
+            Directives = new Directives { Parents = metadata.Parents, IsPrivileged = metadata.Privileged },
         };
 
         // An index cannot be built concurrently inside a transaction.

@@ -26,17 +26,17 @@ internal sealed class SourcegraphHistory : HistoryTable
 
     public override bool StoresChecksums => false;
 
-    public override bool Fits(IReadOnlyList<string> columns) =>
+    public override bool MatchesColumns(IReadOnlyList<string> columns) =>
         columns.Contains("migration_logs_schema_version") && columns.Contains("backfilled");
 
-    public override Query Select(TableLocation table, MigrationFolder folder)
+    public override Query BuildSelect(TableLocation table, MigrationFolder folder)
     {
         var belongsToFolder = BuildFolderCondition(table, folder);
         var columns = "version, success, up, finished_at";
         return new Query($"SELECT {columns} FROM {table.Sql} WHERE {belongsToFolder} ORDER BY version, {DecidingRowFirst}");
     }
 
-    public override Query SelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration)
+    public override Query BuildSelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration)
     {
         var belongsToFolder = BuildFolderCondition(table, folder);
         var version = table.Dialect.Cast("$1", SqlType.WholeNumber32);
@@ -44,7 +44,7 @@ internal sealed class SourcegraphHistory : HistoryTable
         return new Query(table.Dialect.Limit(select, maxRows: 1), migration.Version);
     }
 
-    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
+    public override History ParseRows(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
         var attempts = rows.Select(row => new Attempt(Version: row.Text(0), IsSuccess: row.Flag(1), IsUp: row.Flag(2), FinishedAt: row[3]));
         var latestAttempts = attempts.DistinctBy(attempt => attempt.Version).ToList();
@@ -64,17 +64,17 @@ internal sealed class SourcegraphHistory : HistoryTable
             }
         }
 
-        return new History(appliedMigrations, Dirty: unfinishedVersions);
+        return new History(appliedMigrations, DirtyVersions: unfinishedVersions);
     }
 
-    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
+    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
         AppendAttempt(table, folder, migration, Direction.Up, isFinished: true);
 
-    public override IReadOnlyList<Query> MarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
+    public override IReadOnlyList<Query> BuildMarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
         AppendAttempt(table, folder, migration, Direction.Up, isFinished: false);
 
     /// <summary>Makes a migration pending again by recording that it has been reverted. The earlier rows stay in the log.</summary>
-    public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
+    public override IReadOnlyList<Query> BuildMarkNotApplied(TableLocation table, MigrationFolder folder, Migration migration) =>
         AppendAttempt(table, folder, migration, Direction.Down, isFinished: true);
 
     /// <summary>

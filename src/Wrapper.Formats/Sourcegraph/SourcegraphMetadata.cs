@@ -34,7 +34,7 @@ internal sealed record SourcegraphMetadata(IReadOnlyList<string> Parents, bool C
         {
             var location = error is YamlException yamlError ? $"{path}:{yamlError.Start.Line}" : path;
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"{location}: {error.Message}",
                 "It is a YAML mapping such as `name: add users` and `parents: [1700000000]`."
             );

@@ -24,11 +24,11 @@ internal sealed class SqlMigrateFormat : FileNameFormat
     public override HistoryTable History { get; } = new SqlMigrateHistory();
 
     /// <summary>Is true, because sql-migrate runs a pending migration even if a later migration is already applied.</summary>
-    public override bool RunsOutOfOrder => true;
+    public override bool AllowsOutOfOrder => true;
 
     /// <summary>Tells whether the beginning of a file has a <c>-- +migrate</c> comment.</summary>
     public static bool HasMarkers(FolderListing listing, FolderEntry file) =>
-        MarkerComments.Find(listing.Head(file), SqlMigrateFile.MarkerTag).Count > 0;
+        MarkerComments.Find(listing.ReadFileStart(file), SqlMigrateFile.MarkerTag).Count > 0;
 
     /// <summary>Requires a marker in every file of the sample, because sql-migrate requires a marker in every migration.</summary>
     public override bool Recognizes(FolderListing listing)
@@ -63,7 +63,7 @@ internal sealed class SqlMigrateFormat : FileNameFormat
         return CreateFolderInVersionOrder(listing, migrations) with { Warnings = warnings };
     }
 
-    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, NewMigrationRequest request)
     {
         var number = DraftNumbering.GetNextNumber(folder, request.Now);
         var version = $"{number}{ChooseSeparator(folder)}{request.Name}";
@@ -82,9 +82,9 @@ internal sealed class SqlMigrateFormat : FileNameFormat
     {
         var source = TextFile.Read(entry.Path);
         var file = new SqlMigrateFile(source);
-        return new Migration(GetVersion(entry.Name), entry.Name, entry.Path, source.Checksum(), Up: () => file.ReadBody(Direction.Up))
+        return new Migration(GetVersion(entry.Name), entry.Name, entry.Path, source.Checksum(), LoadUp: () => file.ReadBody(Direction.Up))
         {
-            Down = file.HasDownSection ? () => file.ReadBody(Direction.Down) : null,
+            LoadDown = file.HasDownSection ? () => file.ReadBody(Direction.Down) : null,
         };
     }
 

@@ -10,7 +10,7 @@ internal sealed class SqlMigrateHistory() : FileNameHistory(nameColumn: "id", ti
 {
     public override string DefaultName => "gorp_migrations";
 
-    public override bool Fits(IReadOnlyList<string> columns) => columns is ["id", "applied_at"];
+    public override bool MatchesColumns(IReadOnlyList<string> columns) => columns is ["id", "applied_at"];
 
     protected override string GetStoredName(TableLocation table, Migration migration) => $"{migration.Version}.sql";
 }

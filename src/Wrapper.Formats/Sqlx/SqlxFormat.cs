@@ -32,7 +32,7 @@ internal sealed class SqlxFormat : OtherToolFormat
     public override HistoryTable History { get; } = new SqlxHistory();
 
     /// <summary>Is true, because sqlx runs a pending migration even if a later migration is already applied.</summary>
-    public override bool RunsOutOfOrder => true;
+    public override bool AllowsOutOfOrder => true;
 
     /// <summary>Returns the description that sqlx stores for a file: <c>add email</c> for <c>2_add_email.up.sql</c>.</summary>
     public static string GetDescription(string fileName)
@@ -60,7 +60,7 @@ internal sealed class SqlxFormat : OtherToolFormat
     }
 
     /// <summary>Creates an up file and a down file if the last migration is an up file, and otherwise a single file.</summary>
-    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, DraftRequest request)
+    protected override IReadOnlyList<NewFile> DraftSqlMigration(MigrationFolder folder, NewMigrationRequest request)
     {
         var number = DraftNumbering.GetNextNumber(folder, request.Now);
         var baseName = $"{number}_{request.Name}";
@@ -77,7 +77,7 @@ internal sealed class SqlxFormat : OtherToolFormat
     {
         var rawBytes = TextFile.ReadBytes(file.Path);
         var source = TextFile.Decode(file.Path, rawBytes);
-        return new Migration(file.RequireVersion(), file.Name, file.Path, source.Checksum(), Up: () => CreateBody(source))
+        return new Migration(file.RequireVersion(), file.Name, file.Path, source.Checksum(), LoadUp: () => CreateBody(source))
         {
             ToolChecksum = SqlxHistory.ComputeChecksum(rawBytes),
         };

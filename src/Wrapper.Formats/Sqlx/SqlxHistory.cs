@@ -26,7 +26,7 @@ internal sealed class SqlxHistory : HistoryTable
     /// <summary>Computes sqlx's checksum of a file, as lower-case hexadecimal text.</summary>
     public static string ComputeChecksum(byte[] rawBytes) => Convert.ToHexStringLower(SHA384.HashData(rawBytes));
 
-    public override bool Fits(IReadOnlyList<string> columns)
+    public override bool MatchesColumns(IReadOnlyList<string> columns)
     {
         var hasSqlxColumns = columns.Contains("version") && columns.Contains("success") && columns.Contains("checksum");
 
@@ -35,14 +35,14 @@ internal sealed class SqlxHistory : HistoryTable
         return hasSqlxColumns && !isFlywayTable;
     }
 
-    public override Query Select(TableLocation table, MigrationFolder folder)
+    public override Query BuildSelect(TableLocation table, MigrationFolder folder)
     {
         var checksum = table.Dialect.Functions.ToHex("checksum");
         var columns = $"version, success, description, {checksum}, installed_on, execution_time";
         return new Query($"SELECT {columns} FROM {table.Sql} ORDER BY version");
     }
 
-    public override History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder)
+    public override History ParseRows(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
         var appliedMigrations = new List<AppliedMigration>();
         var unfinishedVersions = new List<string>();
@@ -70,36 +70,36 @@ internal sealed class SqlxHistory : HistoryTable
             appliedMigrations.Add(appliedMigration);
         }
 
-        return new History(appliedMigrations, Dirty: unfinishedVersions);
+        return new History(appliedMigrations, DirtyVersions: unfinishedVersions);
     }
 
-    public override IReadOnlyList<Query> Record(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
+    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
         [InsertOrUpdateRow(table, migration, isSuccess: true, (long)duration.TotalNanoseconds)];
 
-    public override IReadOnlyList<Query> MarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
+    public override IReadOnlyList<Query> BuildMarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
         [InsertOrUpdateRow(table, migration, isSuccess: false, UnknownExecutionTime)];
 
-    public override IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration) =>
+    public override IReadOnlyList<Query> BuildMarkNotApplied(TableLocation table, MigrationFolder folder, Migration migration) =>
         [new Query($"DELETE FROM {table.Sql} WHERE version = $1", migration.Version)];
 
     /// <summary>Stores the checksum that the file has now, after the user has accepted an edit to an applied migration.</summary>
-    public override IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration)
+    public override IReadOnlyList<Query> BuildUpdateChecksum(TableLocation table, MigrationFolder folder, Migration migration)
     {
         var update = $"UPDATE {table.Sql} SET checksum = {table.Dialect.Functions.FromHex("$2")} WHERE version = $1";
         return [new Query(update, migration.Version, migration.ToolChecksum ?? "")];
     }
 
     /// <summary>Tells whether a stored checksum belongs to the migration's file, with either style of line ending.</summary>
-    public override bool ChecksumMatches(string stored, Migration migration, TableLocation table)
+    public override bool ChecksumMatches(string storedChecksum, Migration migration, TableLocation table)
     {
         // A migration that has no SQL file has no checksum, so there is nothing to compare.
-        if (migration.ToolChecksum is null || stored == migration.ToolChecksum)
+        if (migration.ToolChecksum is null || storedChecksum == migration.ToolChecksum)
         {
             return true;
         }
 
         var variants = RawChecksums.ReadLineEndingVariants(migration.Path);
-        return variants.Any(bytes => stored == ComputeChecksum(bytes));
+        return variants.Any(bytes => storedChecksum == ComputeChecksum(bytes));
     }
 
     private static Query InsertOrUpdateRow(TableLocation table, Migration migration, bool isSuccess, long nanoseconds)

@@ -13,7 +13,7 @@ public static class BackgroundMigrationNotice
 {
     /// <summary>Logs a warning for each background migration that is ready to run. Call it if this process will not run them.</summary>
     /// <param name="proof">The last read of each database.</param>
-    public static void Warn(SchemaProof proof)
+    public static void WarnAboutUnfinished(SchemaProof proof)
     {
         foreach (var database in FindUnfinishedDatabases(proof))
         {
@@ -25,7 +25,7 @@ public static class BackgroundMigrationNotice
     internal static IEnumerable<string> FindDatabasesToWorkOn(SchemaProof proof) =>
         FindUnfinishedDatabases(proof)
             .Where(database => database.Requirement.IsMigrator)
-            .Select(database => database.Requirement.Context.Database);
+            .Select(database => database.Requirement.Context.DatabaseName);
 
     private static List<UnfinishedDatabase> FindUnfinishedDatabases(SchemaProof proof)
     {
@@ -37,7 +37,7 @@ public static class BackgroundMigrationNotice
                 continue;
             }
 
-            if (result.Status.Pending.Any(migration => migration.Directives.Background))
+            if (result.Status.PendingMigrations.Any(migration => migration.Directives.IsBackground))
             {
                 databases.Add(new UnfinishedDatabase(folderRequirement, result.Status));
             }
@@ -49,10 +49,10 @@ public static class BackgroundMigrationNotice
     private static void WarnAboutDatabase(FolderRequirement requirement, DatabaseStatus status)
     {
         // A migration that `dbwrap down` has just reverted is pending again, but the user does not want it to run.
-        var revertedSteps = requirement.Done.Where(step => step.Direction == Direction.Down);
+        var revertedSteps = requirement.ExecutedSteps.Where(step => step.Direction == Direction.Down);
         var revertedVersions = revertedSteps.Select(step => step.Migration.Version).ToList();
 
-        foreach (var background in BackgroundMigrationStatus.Of(status))
+        foreach (var background in BackgroundMigrationStatus.ListAll(status))
         {
             if (background.IsDue && !revertedVersions.Contains(background.Migration.Version))
             {

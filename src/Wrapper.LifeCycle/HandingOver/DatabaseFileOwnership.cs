@@ -15,13 +15,13 @@ namespace Wrapper.LifeCycle.HandingOver;
 internal sealed class DatabaseFileOwnership : IDisposable
 {
     private readonly RunContext context;
-    private readonly Account migrateUser;
-    private readonly Account applicationUser;
+    private readonly UserAccount migrateUser;
+    private readonly UserAccount applicationUser;
     private readonly List<IDatabase> fileDatabases;
-    private readonly NewFiles newFiles;
+    private readonly NewFileTracker newFiles;
     private Phase? lastPhase;
 
-    private DatabaseFileOwnership(IReadOnlyList<SchemaRequirement> requirements, Account migrateUser, Account applicationUser)
+    private DatabaseFileOwnership(IReadOnlyList<SchemaRequirement> requirements, UserAccount migrateUser, UserAccount applicationUser)
     {
         this.migrateUser = migrateUser;
         this.applicationUser = applicationUser;
@@ -29,7 +29,7 @@ internal sealed class DatabaseFileOwnership : IDisposable
 
         var databases = requirements.Select(requirement => requirement.Connector.Database);
         fileDatabases = [.. databases.Where(database => database.Files.Count > 0)];
-        newFiles = new NewFiles(fileDatabases.SelectMany(database => database.Files));
+        newFiles = new NewFileTracker(fileDatabases.SelectMany(database => database.Files));
 
         context.Progress.Changed += OnProgressChanged;
     }
@@ -37,7 +37,7 @@ internal sealed class DatabaseFileOwnership : IDisposable
     /// <summary>Starts to track the files of the databases. Call it before the first connection, which may create a file.</summary>
     /// <param name="applicationUser">The user that <c>--user</c> names, or null if the flag is not set.</param>
     /// <returns>The tracker, or null if there is no database or no other user to give the files to.</returns>
-    public static DatabaseFileOwnership? StartTracking(IReadOnlyList<SchemaRequirement> requirements, Account? applicationUser)
+    public static DatabaseFileOwnership? StartTracking(IReadOnlyList<SchemaRequirement> requirements, UserAccount? applicationUser)
     {
         if (requirements.Count == 0)
         {
@@ -58,12 +58,12 @@ internal sealed class DatabaseFileOwnership : IDisposable
     public void Dispose()
     {
         context.Progress.Changed -= OnProgressChanged;
-        newFiles.GiveTo(applicationUser, from: migrateUser);
+        newFiles.ChangeOwner(applicationUser, from: migrateUser);
 
         foreach (var database in fileDatabases)
         {
             var mainFile = database.Files[^1];
-            if (!NewFiles.CanWrite(applicationUser, mainFile))
+            if (!NewFileTracker.CanWrite(applicationUser, mainFile))
             {
                 context.Log.Warning(
                     "User {User} cannot write to {File} or to its folder, where its journal is kept, so the application can only read.\n"
@@ -77,16 +77,16 @@ internal sealed class DatabaseFileOwnership : IDisposable
 
     private void OnProgressChanged()
     {
-        var phase = context.Progress.Current?.Phase;
+        var phase = context.Progress.CurrentActivity?.Phase;
         if (phase == lastPhase)
         {
             return;
         }
 
         lastPhase = phase;
-        if (phase == Phase.Migrating && newFiles.CanBeGivenWhileInUse)
+        if (phase == Phase.Migrating && newFiles.CanChangeOwnerWhileInUse)
         {
-            newFiles.GiveTo(migrateUser);
+            newFiles.ChangeOwner(migrateUser);
         }
     }
 }

@@ -11,18 +11,18 @@ namespace Wrapper.LifeCycle.HandingOver;
 /// </summary>
 /// <param name="Application">The command that follows <c>--</c> on the command line.</param>
 /// <param name="Supervisor">The settings of <c>--supervise</c>, or null to replace this process with the application itself.</param>
-/// <param name="Health">The health check of the supervised application, or null if there is none.</param>
+/// <param name="HealthCheck">The health check of the supervised application, or null if there is none.</param>
 /// <param name="Signals">Tells whether a stop signal has arrived, in which case the application is not started.</param>
-public sealed record Handover(ApplicationCommand Application, SupervisorPlan? Supervisor, HealthCheck? Health, StopSignals Signals)
+public sealed record Handover(ApplicationCommand Application, SupervisorPlan? Supervisor, HealthCheck? HealthCheck, StopSignals Signals)
 {
     /// <summary>
     /// Takes the name of a database, and creates the companion that runs the background migrations of that database. A companion is a
     /// program that the supervisor runs next to the application. This function must be set if <see cref="Supervisor"/> is set.
     /// </summary>
-    public Func<string, Companion>? BackgroundRunner { get; init; }
+    public Func<string, Sidecar>? CreateBackgroundRunner { get; init; }
 
     /// <summary>The companions that the user has configured as <c>beside</c> steps.</summary>
-    internal IReadOnlyList<Companion> StepCompanions { get; init; } = [];
+    internal IReadOnlyList<Sidecar> StepCompanions { get; init; } = [];
 
     /// <summary>Replaces this process with the application or with its supervisor.</summary>
     /// <param name="proof">The evidence that every database has the schema that the application needs.</param>
@@ -34,14 +34,14 @@ public sealed record Handover(ApplicationCommand Application, SupervisorPlan? Su
             return Application.Exec(Signals);
         }
 
-        var companions = new List<Companion>(StepCompanions);
+        var companions = new List<Sidecar>(StepCompanions);
         foreach (var databaseName in BackgroundMigrationNotice.FindDatabasesToWorkOn(proof))
         {
-            var backgroundRunner = BackgroundRunner!(databaseName);
+            var backgroundRunner = CreateBackgroundRunner!(databaseName);
             companions.Add(backgroundRunner);
         }
 
-        var supervisorPlan = Supervisor with { Companions = companions };
+        var supervisorPlan = Supervisor with { Sidecars = companions };
         return Application.ExecSupervisor(supervisorPlan, Signals);
     }
 
@@ -55,9 +55,9 @@ public sealed record Handover(ApplicationCommand Application, SupervisorPlan? Su
         var mayAppearLater = stepMayBuildApplication && Application.IsPath;
         if (!mayAppearLater)
         {
-            Application.Check();
+            Application.CheckExecutable();
         }
 
-        Health?.RequireCommand();
+        HealthCheck?.CheckCommandExists();
     }
 }

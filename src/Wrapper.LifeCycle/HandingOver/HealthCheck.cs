@@ -25,7 +25,7 @@ public sealed class HealthCheck(Uri? url, IReadOnlyList<string>? command, TimeSp
     /// Throws if the health command cannot be executed. Without this check, a mistyped command would show only much later, as an
     /// application that never becomes healthy.
     /// </summary>
-    public void RequireCommand()
+    public void CheckCommandExists()
     {
         if (command is null || command.Count == 0)
         {
@@ -46,11 +46,11 @@ public sealed class HealthCheck(Uri? url, IReadOnlyList<string>? command, TimeSp
     /// <summary>Checks the application's health once.</summary>
     /// <param name="account">The user that the command runs as, or null for dbwrap's own user.</param>
     /// <returns>Null if the application is healthy. Otherwise, the reason why it is not.</returns>
-    public string? Run(Account? account, CancellationToken stop)
+    public string? Run(UserAccount? account, CancellationToken stop)
     {
         if (url is not null)
         {
-            var problem = HttpProbe.Check(url, timeout, stop, Headers);
+            var problem = HttpProbe.FindProblem(url, timeout, stop, Headers);
             if (problem is not null)
             {
                 // The message leaves out the URL's login and query, which may hold secrets.
@@ -67,7 +67,7 @@ public sealed class HealthCheck(Uri? url, IReadOnlyList<string>? command, TimeSp
     }
 
     /// <summary>Runs the health command, and returns null if the command exits with 0. Otherwise it returns what went wrong.</summary>
-    private string? RunCommand(IReadOnlyList<string> words, Account? account, CancellationToken stop)
+    private string? RunCommand(IReadOnlyList<string> words, UserAccount? account, CancellationToken stop)
     {
         using var stopOrTimeout = CancellationTokenSource.CreateLinkedTokenSource(stop);
         stopOrTimeout.CancelAfter(timeout == TimeSpan.Zero ? Timeout.InfiniteTimeSpan : timeout);

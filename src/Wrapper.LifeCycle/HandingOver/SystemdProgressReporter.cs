@@ -12,28 +12,28 @@ namespace Wrapper.LifeCycle.HandingOver;
 /// </remarks>
 internal sealed class SystemdProgressReporter : IDisposable
 {
-    private readonly Notifier notifier;
+    private readonly SystemdNotifySocket notifier;
     private readonly ProgressBoard progress;
     private readonly Timer timer;
     private readonly Lock reportLock = new();
     private Phase? lastReportedPhase;
     private bool isDisposed;
 
-    private SystemdProgressReporter(Notifier notifier, ProgressBoard progress)
+    private SystemdProgressReporter(SystemdNotifySocket notifier, ProgressBoard progress)
     {
         this.notifier = notifier;
         this.progress = progress;
 
         SendReport();
         progress.Changed += OnProgressChanged;
-        timer = new Timer(_ => SendReport(), state: null, dueTime: notifier.Beat, period: notifier.Beat);
+        timer = new Timer(_ => SendReport(), state: null, dueTime: notifier.ReportInterval, period: notifier.ReportInterval);
     }
 
     /// <summary>Sends the first report, and keeps reporting until the reporter is finished or disposed.</summary>
     /// <returns>The reporter, or null if systemd is not listening to this process.</returns>
     public static SystemdProgressReporter? Start(ProgressBoard progress)
     {
-        var notifier = Notifier.Connect();
+        var notifier = SystemdNotifySocket.Connect();
         if (notifier is null)
         {
             return null;
@@ -46,7 +46,7 @@ internal sealed class SystemdProgressReporter : IDisposable
     public void Finish(string statusText)
     {
         Dispose();
-        notifier.Send(Notifier.Status(statusText));
+        notifier.Send(SystemdNotifySocket.FormatStatus(statusText));
     }
 
     public void Dispose()
@@ -64,7 +64,7 @@ internal sealed class SystemdProgressReporter : IDisposable
     private void OnProgressChanged()
     {
         // Within one phase, the progress can change thousands of times a second. Those changes are left to the timer.
-        var activity = progress.Current;
+        var activity = progress.CurrentActivity;
         if (activity is not null && activity.Phase != lastReportedPhase)
         {
             SendReport();
@@ -80,13 +80,13 @@ internal sealed class SystemdProgressReporter : IDisposable
                 return;
             }
 
-            var activity = progress.Current;
+            var activity = progress.CurrentActivity;
             lastReportedPhase = activity?.Phase;
 
-            var statusMessage = Notifier.Status(activity?.Text ?? "Checking the database");
-            var hasWatchdog = notifier.WatchdogBeat is not null;
-            var watchdogMessage = hasWatchdog ? Notifier.Alive : null;
-            notifier.Send(statusMessage, Notifier.ExtendTimeout, watchdogMessage);
+            var statusMessage = SystemdNotifySocket.FormatStatus(activity?.Text ?? "Checking the database");
+            var hasWatchdog = notifier.WatchdogInterval is not null;
+            var watchdogMessage = hasWatchdog ? SystemdNotifySocket.WatchdogPing : null;
+            notifier.Send(statusMessage, SystemdNotifySocket.ExtendTimeout, watchdogMessage);
         }
     }
 }

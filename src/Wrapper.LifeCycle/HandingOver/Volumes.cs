@@ -7,7 +7,7 @@ namespace Wrapper.LifeCycle.HandingOver;
 /// folders and their contents to the application's user before the application starts.
 /// </summary>
 /// <param name="owner">The user that the application runs as.</param>
-public sealed class Volumes(IReadOnlyList<string> folders, Account owner)
+public sealed class Volumes(IReadOnlyList<string> folders, UserAccount owner)
 {
     private const string RootFolder = "/";
 
@@ -23,30 +23,30 @@ public sealed class Volumes(IReadOnlyList<string> folders, Account owner)
         }
 
         // The missing parent folders get the new owner too. With a strict umask, only root could enter them otherwise.
-        var missingFolders = new NewFiles(paths);
+        var missingFolders = new NewFileTracker(paths);
         foreach (var path in paths)
         {
             Directory.CreateDirectory(path);
         }
 
-        missingFolders.GiveTo(owner);
+        missingFolders.ChangeOwner(owner);
     }
 
     /// <summary>Gives the folders and everything in them to the application's user, and logs the outcome.</summary>
     internal void GiveToUser(RunContext context)
     {
-        var ownership = new Ownership(owner);
+        var ownership = new RecursiveChown(owner);
         foreach (var path in paths)
         {
-            ownership.Give(path);
+            ownership.Apply(path);
         }
 
-        if (ownership.Changed > 0)
+        if (ownership.ChangedCount > 0)
         {
-            context.Log.Information("Gave {Files} to {User}", MessageText.Count(ownership.Changed, "file"), owner.Name);
+            context.Log.Information("Gave {Files} to {User}", MessageText.Count(ownership.ChangedCount, "file"), owner.Name);
         }
 
-        var skippedFiles = ownership.Left;
+        var skippedFiles = ownership.SkippedFiles;
         if (skippedFiles.Count > 0)
         {
             context.Log.Warning("--chown has not given these to {User}: {Files}", owner.Name, MessageText.List(skippedFiles));

@@ -86,14 +86,14 @@ public sealed class ExternalMigratorJournal
         stepRunner.MayCreateJournal = true;
 
         // The failed run is older than the rows of this start's steps, so it goes first.
-        var heldBackWrites = stepRunner.Unwritten;
+        var heldBackWrites = stepRunner.DeferredJournalWrites;
         var failedRunWrites = PlanMoveOfFailedRun();
         heldBackWrites.InsertRange(0, failedRunWrites);
 
         var writes = new List<Query>(heldBackWrites);
         if (hasPendingStepsMarker)
         {
-            var insertPendingStepsRow = stepRunner.Owe(NoVersion);
+            var insertPendingStepsRow = stepRunner.AddPendingMarker(NoVersion);
             writes.Add(JournalMarkers.DefinePendingStepsMarker(database.Status).Clear);
             writes.Add(insertPendingStepsRow);
         }
@@ -111,11 +111,11 @@ public sealed class ExternalMigratorJournal
     /// <summary>Writes what must be in the database before the tool starts, and returns the journal's entry for the run.</summary>
     private JournalEntry RecordStart()
     {
-        var newEntry = database.Journal.Begin(JournalAction.Command, NoVersion, programName);
-        var run = newEntry with { Outcome = JournalOutcome.Running, Atomic = false };
+        var newEntry = database.Journal.CreateEntry(JournalAction.ExternalMigrator, NoVersion, programName);
+        var run = newEntry with { Outcome = JournalOutcome.Running, IsAtomic = false };
 
         var arePendingStepsRecorded = hasPendingStepsMarker || database.Status.PendingStepMarkers.Count > 0;
-        if (stepRunner.HasWorkAfterwards && !arePendingStepsRecorded)
+        if (stepRunner.HasWorkAfterMigrations && !arePendingStepsRecorded)
         {
             RecordPendingSteps();
         }
@@ -134,7 +134,7 @@ public sealed class ExternalMigratorJournal
     {
         if (database.HasJournal)
         {
-            var insertPendingStepsRow = stepRunner.Owe(NoVersion);
+            var insertPendingStepsRow = stepRunner.AddPendingMarker(NoVersion);
             WriteToJournal([insertPendingStepsRow]);
             return;
         }
@@ -157,7 +157,7 @@ public sealed class ExternalMigratorJournal
         {
             if (isRunInJournal)
             {
-                database.Write(database.Journal.Update(run));
+                database.Write(database.Journal.BuildUpdate(run));
             }
             else if (MustLeaveSchemaEmpty(run))
             {
@@ -202,11 +202,11 @@ public sealed class ExternalMigratorJournal
         MoveMarkersIntoJournal();
 
         // This process holds the lock, so an earlier run that is still recorded as running has been killed. Mark it as interrupted.
-        var killedRuns = database.Status.Journal.Where(entry =>
-            entry.Action == JournalAction.Command && entry.Outcome == JournalOutcome.Running
+        var killedRuns = database.Status.JournalEntries.Where(entry =>
+            entry.Action == JournalAction.ExternalMigrator && entry.Outcome == JournalOutcome.Running
         );
-        var writes = killedRuns.Select(database.Journal.Settle).ToList();
-        writes.Add(database.Journal.Insert(run));
+        var writes = killedRuns.Select(database.Journal.BuildClearHalfRun).ToList();
+        writes.Add(database.Journal.BuildInsert(run));
 
         WriteToJournal(writes);
         isRunInJournal = true;
@@ -228,7 +228,7 @@ public sealed class ExternalMigratorJournal
             return [];
         }
 
-        return [database.Journal.Insert(failedRun), marker.Clear];
+        return [database.Journal.BuildInsert(failedRun), marker.Clear];
     }
 
     /// <summary>Creates the journal if it does not exist, and runs the writes in the same transaction.</summary>

@@ -39,7 +39,7 @@ public sealed class ExternalMigratorRequirement(
     public LockedSteps Steps { get; init; } = new();
 
     /// <summary>The command that migrates, or null in a process that only waits.</summary>
-    public ExternalCommand? Migrator => migrateCommand;
+    public ExternalCommand? MigrateCommand => migrateCommand;
 
     internal override SchemaCheckResult Check(PollingConnection connection)
     {
@@ -78,7 +78,7 @@ public sealed class ExternalMigratorRequirement(
     }
 
     protected override void Migrate(IConnection? writeConnection) =>
-        Lock.Hold(MigrateUnderLock, MaxLostConnections, writeConnection, IsLockStillNeeded);
+        Lock.RunUnderLock(MigrateUnderLock, MaxLostConnections, writeConnection, IsLockStillNeeded);
 
     private ExternalMigratorState CheckForFirstTime(PollingConnection connection)
     {
@@ -86,7 +86,7 @@ public sealed class ExternalMigratorRequirement(
         connection.Read(_ => true);
         connection.PrepareForPause();
 
-        var usesMigrationUrl = migrateCommand is not null && Connector.MigrationRoute is not null;
+        var usesMigrationUrl = migrateCommand is not null && Connector.MigrationDatabase is not null;
         if (usesMigrationUrl)
         {
             Connector.Read(writeConnection => Lock.RequireSameDatabase(writeConnection, history: null), DatabaseAccess.Write);
@@ -160,15 +160,15 @@ public sealed class ExternalMigratorRequirement(
         var isSchemaCurrent = CheckUnderLock(database.Connection);
         if (!isSchemaCurrent)
         {
-            stepRunner.Take(JournalAction.BeforeMigrate);
+            stepRunner.RunDueSteps(JournalAction.BeforeMigrate);
             RunMigrateCommand(command, journal, database.Connection);
         }
 
         journal.MoveMarkersIntoJournal();
 
         // Run the pending after-migrate steps, which may be left over from an earlier start, and then the seed steps.
-        stepRunner.Settle();
-        stepRunner.Take(JournalAction.Seed);
+        stepRunner.RunPendingSteps();
+        stepRunner.RunDueSteps(JournalAction.Seed);
     }
 
     /// <summary>Returns whether the schema is current. Another process may have migrated while this process waited for the lock.</summary>
@@ -197,7 +197,7 @@ public sealed class ExternalMigratorRequirement(
             Context.Log.Information("Running database migrations");
         }
 
-        Context.Announce(Phase.Migrating, $"Running {command.Name}");
+        Context.ReportActivity(Phase.Migrating, $"Running {command.Name}");
         journal.RecordRun(() => command.RunAsMigrator(Context, lockConnection));
 
         hasCommandSucceeded = true;
@@ -257,10 +257,10 @@ public sealed class ExternalMigratorRequirement(
 
         if (state.HasPendingStepsMarker)
         {
-            pendingSteps.Add(JournalAction.OwedName);
+            pendingSteps.Add(JournalAction.PendingStepsEntryName);
         }
 
-        pendingSteps.AddRange(Steps.Outstanding(state.Status));
+        pendingSteps.AddRange(Steps.DescribeOutstandingSteps(state.Status));
         return pendingSteps;
     }
 }

@@ -15,7 +15,7 @@ internal sealed record ExternalMigratorState(DatabaseStatus Status, JournalEntry
     /// <summary>Takes the state from the journal's rows alone, without any marker.</summary>
     public static ExternalMigratorState FromJournal(DatabaseStatus status)
     {
-        var lastRun = status.Journal.LastOrDefault(entry => entry.Action == JournalAction.Command);
+        var lastRun = status.JournalEntries.LastOrDefault(entry => entry.Action == JournalAction.ExternalMigrator);
         return new ExternalMigratorState(status, lastRun, HasPendingStepsMarker: false);
     }
 }

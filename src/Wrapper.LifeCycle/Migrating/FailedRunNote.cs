@@ -29,16 +29,16 @@ internal static class FailedRunNote
     /// <summary>Encodes a run as a note. Passwords in the run's error text are masked.</summary>
     public static byte[] Encode(JournalEntry run, SecretMasker secrets)
     {
-        var maskedError = secrets.Apply(run.Error ?? "");
+        var maskedError = secrets.Mask(run.Error ?? "");
 
         var fields = new string?[FieldCount];
         fields[ProgramNameField] = run.Name;
-        fields[AttemptField] = run.Attempt;
+        fields[AttemptField] = run.AttemptId;
         fields[OutcomeField] = run.Outcome;
         fields[StartedAtField] = MessageText.Timestamp(run.StartedAt);
         fields[DurationField] = run.DurationMs.ToString(CultureInfo.InvariantCulture);
         fields[HostField] = run.Host;
-        fields[ServiceField] = run.Service;
+        fields[ServiceField] = run.ServiceName;
         fields[ErrorField] = maskedError.Replace(Separator, ' ');
         return Encoding.UTF8.GetBytes(string.Join(Separator, fields));
     }
@@ -70,16 +70,16 @@ internal static class FailedRunNote
         // A Row converts times and numbers in the same way as for a row that comes from a table.
         var values = Array.ConvertAll(fields, text => text.Length == 0 ? null : text);
         var row = new Row(values);
-        return new JournalEntry(JournalAction.Command, Version: "", row.Text(ProgramNameField))
+        return new JournalEntry(JournalAction.ExternalMigrator, Version: "", row.Text(ProgramNameField))
         {
-            Attempt = row.Text(AttemptField),
+            AttemptId = row.Text(AttemptField),
             Outcome = row.Text(OutcomeField),
             StartedAt = row.Time(StartedAtField) ?? default,
             DurationMs = row.Number(DurationField),
             Host = row[HostField],
-            Service = row[ServiceField],
+            ServiceName = row[ServiceField],
             Error = row[ErrorField],
-            Atomic = false,
+            IsAtomic = false,
         };
     }
 }

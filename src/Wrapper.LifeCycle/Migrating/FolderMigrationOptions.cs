@@ -10,7 +10,7 @@ namespace Wrapper.LifeCycle.Migrating;
 /// <param name="Migrator">Takes the migration lock and runs the migrations.</param>
 /// <param name="Plan">Chooses the migrations to apply or to revert, given the current status of the database.</param>
 /// <param name="ReleasePolicy">Limits how many releases one start may cross. It is null if there is no limit.</param>
-public sealed record FolderMigrationOptions(Migrator Migrator, Plan Plan, ReleaseUpgradePolicy? ReleasePolicy = null)
+public sealed record FolderMigrationOptions(Migrator Migrator, PlanFunction Plan, ReleaseUpgradePolicy? ReleasePolicy = null)
 {
     /// <summary>Returns the migrations that would run, and throws if they would be refused. This method changes nothing.</summary>
     public IReadOnlyList<MigrationStep> Preview(DatabaseStatus status)
@@ -29,11 +29,11 @@ public sealed record FolderMigrationOptions(Migrator Migrator, Plan Plan, Releas
     {
         if (ReleasePolicy is not null && ReleasePolicy.NeedsApproval(status, Plan(status)))
         {
-            using var database = Migrator.Lock.Open();
+            using var database = Migrator.Lock.Acquire();
             ReleasePolicy.ApproveOrRefuse(database, Plan(database.Status));
 
             // The upgrade is approved. While other databases are migrated first, an earlier refusal must not stop waiting processes.
-            database.Write(UpgradeRefusal.Withdraw(database));
+            database.Write(UpgradeRefusal.BuildDeleteAll(database));
         }
 
         CheckSteps(status, Plan(status));
@@ -42,7 +42,7 @@ public sealed record FolderMigrationOptions(Migrator Migrator, Plan Plan, Releas
     /// <summary>Throws if one of the migrations cannot run, or if the database has evidence that one of them has run before.</summary>
     private void CheckSteps(DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
     {
-        Migrator.Check(status, steps);
+        Migrator.CheckFiles(status, steps);
         Migrator.RefuseReruns(steps);
     }
 }

@@ -7,7 +7,7 @@ namespace Wrapper.LifeCycle.Migrating;
 
 /// <summary>
 /// The usual requirement: the history (the table of applied migrations) must list the migrations of the migration folder. A process
-/// that has <see cref="Work"/> is a migrator, and applies the missing migrations itself. Any other process waits for a migrator.
+/// that has <see cref="MigrationOptions"/> is a migrator, and applies the missing migrations itself. Any other process waits for a migrator.
 /// </summary>
 /// <remarks>
 /// Three more things count as missing: a half-run migration, of which only some statements have committed; a step, such as an
@@ -20,25 +20,25 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
     private bool hasTriedToRecordChecksums;
 
     /// <summary>How this process migrates, or null in a process that only waits.</summary>
-    public FolderMigrationOptions? Work { get; init; }
+    public FolderMigrationOptions? MigrationOptions { get; init; }
 
     /// <summary>The version that <c>--require</c> names, or null. It must be applied, even if the folder does not contain it.</summary>
     public string? RequiredVersion { get; set; }
 
     /// <summary>The checks of a running <c>dbwrap upgrade</c>, whose second half runs after the migrations. Otherwise it is null.</summary>
-    public UpgradeChecks? Upgrade { get; set; }
+    public UpgradeChecks? UpgradeChecks { get; set; }
 
     /// <summary>The migrations that this process has applied or reverted.</summary>
-    public IReadOnlyList<MigrationStep> Done { get; private set; } = [];
+    public IReadOnlyList<MigrationStep> ExecutedSteps { get; private set; } = [];
 
-    internal bool IsMigrator => Work is not null;
+    internal bool IsMigrator => MigrationOptions is not null;
 
     internal override SchemaCheckResult Check(PollingConnection connection)
     {
         var (status, isFromReplica) = statusReader.Read(connection, mayUseMigrationUrl: IsMigrator);
 
         // Some differences, such as an applied file that has been edited, end the start. Neither migrating nor waiting would help.
-        HistoryValidator.Require(HistoryValidator.Mismatches(status, RequiredVersion));
+        HistoryValidator.ThrowIfAny(HistoryValidator.FindMismatches(status, RequiredVersion));
 
         var missingMigrations = FindMissingMigrations(status);
         if (missingMigrations.Count == 0 && TryRecordChecksums(status))
@@ -48,7 +48,7 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
         }
 
         List<string> missingWork = [.. missingMigrations, .. FindPendingSteps(status)];
-        Context.AnnouncePlan(IsMigrator ? missingWork : []);
+        Context.ReportPlan(IsMigrator ? missingWork : []);
 
         return new SchemaCheckResult([.. missingWork, .. FindMissingRequiredVersion(status)])
         {
@@ -61,55 +61,55 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
 
     internal override void Validate(SchemaCheckResult result)
     {
-        Context.AnnouncePlan(result.Missing);
-        if (!result.HasPendingWork || Work is null)
+        Context.ReportPlan(result.Missing);
+        if (!result.HasPendingWork || MigrationOptions is null)
         {
             return;
         }
 
         var status = result.Status!;
-        if (Connector.MigrationRoute is not null)
+        if (Connector.MigrationDatabase is not null)
         {
             status = statusReader.ReadThroughMigrationUrl();
         }
 
-        Work.Validate(status);
+        MigrationOptions.Validate(status);
     }
 
     internal override void Finish(SchemaCheckResult result)
     {
         var status = result.Status!;
-        HistoryValidator.Warn(status, Context.Log);
-        if (Done.Count == 0)
+        HistoryValidator.LogWarnings(status, Context.Log);
+        if (ExecutedSteps.Count == 0)
         {
             // After a command such as `dbwrap up --to 5`, later migrations are still pending.
-            var hasPendingMigrations = status.Blocking.Any();
+            var hasPendingMigrations = status.PendingBeforeStart.Any();
             Context.Log.Information(hasPendingMigrations ? "Nothing to do for that version" : "All migrations up to date");
         }
 
-        var upgradeChecks = Upgrade ?? Work?.ReleasePolicy?.ApprovedUpgrade;
+        var upgradeChecks = UpgradeChecks ?? MigrationOptions?.ReleasePolicy?.ApprovedUpgrade;
         upgradeChecks?.CheckAfterUpgrade();
     }
 
     protected override void Migrate(IConnection? writeConnection)
     {
-        Done = Work!.Migrator.Run(Work.Plan, CheckPlanUnderLock, writeConnection);
+        ExecutedSteps = MigrationOptions!.Migrator.Run(MigrationOptions.Plan, CheckPlanUnderLock, writeConnection);
     }
 
     /// <summary>Throws if the planned migrations must not run. The migrator calls this method before it changes anything.</summary>
     private void CheckPlanUnderLock(LockedDatabase database, IReadOnlyList<MigrationStep> steps)
     {
         Lock.RequireSameDatabase(database.Connection, database.HistoryLocation);
-        Work!.ReleasePolicy?.ApproveOrRefuse(database, steps);
+        MigrationOptions!.ReleasePolicy?.ApproveOrRefuse(database, steps);
     }
 
     /// <summary>Names the migrations that this process has to run or, if it does not migrate, has to wait for.</summary>
     private List<string> FindMissingMigrations(DatabaseStatus status)
     {
-        var migrations = status.Blocking;
-        if (Work is not null)
+        var migrations = status.PendingBeforeStart;
+        if (MigrationOptions is not null)
         {
-            migrations = Work.Plan(status).Select(step => step.Migration);
+            migrations = MigrationOptions.Plan(status).Select(step => step.Migration);
         }
 
         var names = migrations.Select(migration => migration.Name).ToList();
@@ -128,20 +128,20 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
     /// <returns>Whether the checksums were written.</returns>
     private bool TryRecordChecksums(DatabaseStatus status)
     {
-        if (Work is null || status.WithoutChecksum.Count == 0 || hasTriedToRecordChecksums)
+        if (MigrationOptions is null || status.AppliedWithoutChecksum.Count == 0 || hasTriedToRecordChecksums)
         {
             return false;
         }
 
         hasTriedToRecordChecksums = true;
-        return Work.Migrator.AdoptChecksums();
+        return MigrationOptions.Migrator.TryStoreMissingChecksums();
     }
 
     private IEnumerable<string> FindPendingSteps(DatabaseStatus status)
     {
-        if (Work is not null)
+        if (MigrationOptions is not null)
         {
-            return Work.Migrator.Steps?.Outstanding(status) ?? [];
+            return MigrationOptions.Migrator.Steps?.DescribeOutstandingSteps(status) ?? [];
         }
 
         // A waiting process does not know the migrator's steps. It sees only the journal rows that say that some steps are pending.
@@ -157,18 +157,18 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
             return [];
         }
 
-        var version = status.Folder.Format.CanonicalVersion(RequiredVersion);
-        if (status.HasReached(version))
+        var version = status.Folder.Format.NormalizeVersion(RequiredVersion);
+        if (status.HasReachedVersion(version))
         {
             return [];
         }
 
         // Without migration files, dbwrap cannot tell whether a history in another schema of the search path is this application's.
         var tables = status.State.Tables;
-        var mayHaveOtherHistory = status.Folder.Migrations.Count == 0 && !tables.History.Exists && tables.Further.Count > 0;
+        var mayHaveOtherHistory = status.Folder.Migrations.Count == 0 && !tables.History.Exists && tables.OtherLoginsTables.Count > 0;
         if (mayHaveOtherHistory)
         {
-            var otherHistory = tables.Further[0].History;
+            var otherHistory = tables.OtherLoginsTables[0].History;
             var advice = $"if the history is {otherHistory.Schema}'s, pass --table {otherHistory.Schema}.{otherHistory.Name}";
             return [$"version {version} in the schema {tables.History.Schema} ({advice})"];
         }
@@ -178,12 +178,12 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
 
     /// <summary>Finds the journal's latest row for a migration that this process needs, and whose latest attempt has failed.</summary>
     private JournalEntry? FindFailedMigration(DatabaseStatus status) =>
-        status.Journal.LastOrDefault(entry => IsUnresolvedFailure(entry, status) && IsNeededByThisProcess(entry, status));
+        status.JournalEntries.LastOrDefault(entry => IsUnresolvedFailure(entry, status) && IsNeededByThisProcess(entry, status));
 
     private static bool IsUnresolvedFailure(JournalEntry entry, DatabaseStatus status)
     {
         var isFailure = entry is { Action: JournalAction.Migrate, Outcome: JournalOutcome.Failed, Direction: Direction.Up };
-        return isFailure && !status.IsApplied(entry.Version) && status.LastFailure(entry.Version) == entry;
+        return isFailure && !status.IsApplied(entry.Version) && status.FindLastFailure(entry.Version) == entry;
     }
 
     private bool IsNeededByThisProcess(JournalEntry failure, DatabaseStatus status)
@@ -208,7 +208,7 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
             return true;
         }
 
-        var requiredVersion = status.Folder.Format.CanonicalVersion(RequiredVersion);
-        return status.VersionOrder.Compare(version, requiredVersion) <= 0;
+        var requiredVersion = status.Folder.Format.NormalizeVersion(RequiredVersion);
+        return status.VersionComparer.Compare(version, requiredVersion) <= 0;
     }
 }

@@ -18,7 +18,7 @@ internal sealed class FolderStatusReader(MigrationLock migrationLock)
     {
         var (state, isFromReplica) = connection.Read(ReadState);
 
-        var canUseMigrationUrl = mayUseMigrationUrl && migrationLock.Connector.MigrationRoute is not null;
+        var canUseMigrationUrl = mayUseMigrationUrl && migrationLock.Connector.MigrationDatabase is not null;
         if (canUseMigrationUrl && IsUnreadableForApplication(state))
         {
             var status = ReadThroughMigrationUrl();
@@ -47,7 +47,7 @@ internal sealed class FolderStatusReader(MigrationLock migrationLock)
     /// <summary>Whether the application's login lacks the right to read a table that the status depends on.</summary>
     private static bool IsUnreadableForApplication(DatabaseState state)
     {
-        var historyError = state.History.Doubt;
+        var historyError = state.History.ReadError;
         if (historyError is not null)
         {
             // An error with another code, such as unexpected columns, would be the same for every login.
@@ -56,8 +56,8 @@ internal sealed class FolderStatusReader(MigrationLock migrationLock)
 
         // The journal is needed only if the database has a migration that the folder lacks. In that case, the journal says whether
         // an older application can still run on the schema.
-        var isJournalUnreadable = state.Journal.Doubt is not null;
-        return isJournalUnreadable && new DatabaseStatus(state).Unknown.Count > 0;
+        var isJournalUnreadable = state.Journal.ReadError is not null;
+        return isJournalUnreadable && new DatabaseStatus(state).AppliedWithoutFile.Count > 0;
     }
 
     private sealed record StateRead(DatabaseState State, bool IsFromReplica);

@@ -36,7 +36,7 @@ public sealed class ReleaseUpgradePolicy(
             return false;
         }
 
-        return GetCatalog(status).CrossedBy(steps).Count > 1;
+        return GetCatalog(status).FindReleasesInPlan(steps).Count > 1;
     }
 
     /// <summary>Throws if the planned migrations need an auto-upgrade, and auto-upgrade is off. This method changes nothing.</summary>
@@ -50,8 +50,8 @@ public sealed class ReleaseUpgradePolicy(
         var catalog = GetCatalog(status);
         var releaseNames = FindCrossedReleaseNames(catalog, steps);
         throw new WrapperException(
-            ExitCode.Unfit,
-            $"{databaseName} is too far behind: it is {catalog.Locate(status)}, and this would cross "
+            ExitCode.InvalidMigrations,
+            $"{databaseName} is too far behind: it is {catalog.GetPosition(status)}, and this would cross "
                 + $"{releaseNames.Count} releases ({MessageText.List(releaseNames)}). "
                 + "Only one is safe beside a running application.",
             "Stop the application and run `dbwrap upgrade`. Or allow it here, with --auto-upgrade or `dbwrap auto-upgrade on`."
@@ -74,11 +74,11 @@ public sealed class ReleaseUpgradePolicy(
             ThrowIfNotAllowed(database.Status, steps);
             ApprovedUpgrade = BeginAutoUpgrade(database, steps);
         }
-        catch (WrapperException refusal) when (refusal.Code == ExitCode.Unfit)
+        catch (WrapperException refusal) when (refusal.Code == ExitCode.InvalidMigrations)
         {
             // Record the refusal in the database, so that the waiting processes exit now and not after their timeout.
-            var firstBlockingStep = steps.First(step => !step.Migration.Directives.Background);
-            UpgradeRefusal.Announce(database, firstBlockingStep.Migration, refusal.Message);
+            var firstBlockingStep = steps.First(step => !step.Migration.Directives.IsBackground);
+            UpgradeRefusal.Store(database, firstBlockingStep.Migration, refusal.Message);
             throw;
         }
     }
@@ -90,10 +90,10 @@ public sealed class ReleaseUpgradePolicy(
         var checks = createUpgradeChecks(catalog);
         database.Context.Log.Information(
             "Auto-upgrade: the database is {Position}, and will cross {Releases}",
-            catalog.Locate(database.Status).ToString(),
+            catalog.GetPosition(database.Status).ToString(),
             MessageText.List(FindCrossedReleaseNames(catalog, steps), MaxReleasesInLog)
         );
-        checks.Beforehand(database.Status, steps);
+        checks.CheckBeforeUpgrade(database.Status, steps);
         return checks;
     }
 
@@ -105,5 +105,5 @@ public sealed class ReleaseUpgradePolicy(
     }
 
     private static List<string> FindCrossedReleaseNames(ReleaseCatalog catalog, IReadOnlyList<MigrationStep> steps) =>
-        [.. catalog.CrossedBy(steps).Select(release => release.Name)];
+        [.. catalog.FindReleasesInPlan(steps).Select(release => release.Name)];
 }

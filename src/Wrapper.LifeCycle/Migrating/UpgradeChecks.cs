@@ -26,9 +26,9 @@ public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift
     /// lock, because another process's migrations would look like drift.
     /// </summary>
     /// <param name="steps">The migrations that the upgrade will apply.</param>
-    public void Beforehand(DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
+    public void CheckBeforeUpgrade(DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
     {
-        if (status.IsFresh)
+        if (status.HasNothingApplied)
         {
             return;
         }
@@ -47,13 +47,13 @@ public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift
     /// <summary>Takes the migration lock, throws on drift, and logs the release that the database has reached.</summary>
     internal void CheckAfterUpgrade()
     {
-        using var database = migrationLock.Open();
+        using var database = migrationLock.Acquire();
         ThrowIfDrifted(
             database.Status,
             isAfterUpgrade: true,
             advice: "All migrations of the upgrade were applied. Mend the schema as shown."
         );
-        context.Log.Information("The database is {Position}", catalog.Locate(database.Status).ToString());
+        context.Log.Information("The database is {Position}", catalog.GetPosition(database.Status).ToString());
     }
 
     private void WarnAboutOtherSessions()
@@ -92,18 +92,18 @@ public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift
         var report = CompareWithExpectedSchema(driftCheck, status, isAfterUpgrade);
         if (report is not null)
         {
-            driftCheck.Refuse(report, advice);
+            driftCheck.ThrowIfHarmfulDrift(report, advice);
         }
     }
 
     /// <summary>Compares the real schema with the expected schema. The result is null if the expected schema is not known.</summary>
     private DriftReport? CompareWithExpectedSchema(DriftCheck check, DatabaseStatus status, bool isAfterUpgrade)
     {
-        var position = catalog.Locate(status);
-        if (position.IsExact)
+        var position = catalog.GetPosition(status);
+        if (position.IsExactlyAtRelease)
         {
-            var releaseSchema = position.Reached!.Schema(status.State.Database.Engine);
-            var report = check.Against(releaseSchema);
+            var releaseSchema = position.LastCompleteRelease!.ReadSchema(status.State.Database.Engine);
+            var report = check.CompareWith(releaseSchema);
             if (!report.HasDrift || !CanRepeatablesExplainDrift(status, isAfterUpgrade))
             {
                 return report;
@@ -145,9 +145,9 @@ public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift
 
         try
         {
-            return check.AgainstApplied();
+            return check.CompareWithAppliedMigrations();
         }
-        catch (WrapperException error) when (!context.Stop.IsCancellationRequested)
+        catch (WrapperException error) when (!context.StopToken.IsCancellationRequested)
         {
             WarnThatDriftWasNotChecked(position, error.Message);
             return null;
@@ -161,5 +161,5 @@ public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift
             reason
         );
 
-    private static bool HasPendingRepeatables(DatabaseStatus status) => status.Pending.Any(migration => migration.IsRepeatable);
+    private static bool HasPendingRepeatables(DatabaseStatus status) => status.PendingMigrations.Any(migration => migration.IsRepeatable);
 }

@@ -12,7 +12,7 @@ namespace Wrapper.LifeCycle.Programs;
 /// done, so the next start refuses to go on until an operator has resolved the migration.
 /// </remarks>
 /// <param name="account">The user that the program runs as, or null for dbwrap's own user.</param>
-public sealed class ExecutableRunner(Account? account) : IProgramRunner
+public sealed class ExecutableRunner(UserAccount? account) : IProgramRunner
 {
     /// <summary>The mark in the journal's <c>detail</c> column that stays until the program has exited by itself.</summary>
     private const string StartedMark = "started";
@@ -31,7 +31,7 @@ public sealed class ExecutableRunner(Account? account) : IProgramRunner
         if (!HelperProgram.Exists(Path.GetFullPath(path)))
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"{path} cannot be executed. Nothing was applied.",
                 "Check its mode, and that its folder is not mounted noexec."
             );
@@ -53,18 +53,18 @@ public sealed class ExecutableRunner(Account? account) : IProgramRunner
             OnError = output.AddLine,
         };
 
-        attempt.Progress(statementsDone: 0, detail: StartedMark, database.Write);
+        attempt.RecordProgress(statementsDone: 0, detail: StartedMark, database.Write);
         var exitCode = RunProgram(program, attempt);
         if (exitCode == 0)
         {
-            database.Write(attempt.Completion());
+            database.Write(attempt.BuildCompletionWrites());
             return;
         }
 
         if (!ProgramExitCode.IsFromSignal(exitCode))
         {
             // The program has reported its own failure, so the next start may run it again.
-            attempt.Progress(statementsDone: 0, detail: null, database.Write);
+            attempt.RecordProgress(statementsDone: 0, detail: null, database.Write);
         }
 
         throw new WrapperException(ExitCode.Failed, output.AppendLastLines($"{path} {ProgramExitCode.Describe(exitCode)}"));
@@ -76,7 +76,7 @@ public sealed class ExecutableRunner(Account? account) : IProgramRunner
     /// </summary>
     internal static void RefuseIfPartlyApplied(MigrationAttempt attempt)
     {
-        var earlierAttempt = attempt.Predecessor;
+        var earlierAttempt = attempt.HalfRunEntry;
         if (earlierAttempt is null)
         {
             return;
@@ -84,14 +84,14 @@ public sealed class ExecutableRunner(Account? account) : IProgramRunner
 
         if (earlierAttempt.Detail == StartedMark)
         {
-            throw HistoryValidator.HalfRun(earlierAttempt, "it was stopped while it ran, and may have done any part of its work.");
+            throw HistoryValidator.CreateHalfRunError(earlierAttempt, "it was stopped while it ran, and may have done any part of its work.");
         }
 
         // Progress of this kind was recorded while the migration was still an SQL file.
         var hasRecordedProgress = earlierAttempt.StatementsDone > 0 || !string.IsNullOrEmpty(earlierAttempt.Detail);
         if (hasRecordedProgress)
         {
-            throw HistoryValidator.HalfRun(earlierAttempt);
+            throw HistoryValidator.CreateHalfRunError(earlierAttempt);
         }
     }
 
@@ -106,7 +106,7 @@ public sealed class ExecutableRunner(Account? account) : IProgramRunner
         catch (CannotStartException error)
         {
             // The program never ran, so it has changed nothing, and the mark in the journal can be taken back.
-            attempt.Retract();
+            attempt.ClearHalfRunMark();
             throw new WrapperException(ExitCode.Failed, error.Message);
         }
     }
@@ -119,6 +119,6 @@ public sealed class ExecutableRunner(Account? account) : IProgramRunner
             ? "The file has Windows line ends; convert them to LF."
             : "Install it, or correct the file's first line.";
         var problem = $"{path} needs the interpreter {interpreter.TrimEnd('\r')}, which was not found. Nothing was applied.";
-        return new WrapperException(ExitCode.Unfit, problem, advice);
+        return new WrapperException(ExitCode.InvalidMigrations, problem, advice);
     }
 }

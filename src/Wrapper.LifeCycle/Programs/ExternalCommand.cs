@@ -47,7 +47,7 @@ public sealed class ExternalCommand
         var exitCode = RunningProgram.RunToEnd(program, output, context, lockConnection, timeout);
         if (exitCode is null)
         {
-            return TimeLimit.Exceeded(Description, timeout);
+            return TimeLimit.CreateTimeoutError(Description, timeout);
         }
 
         if (exitCode != 0)

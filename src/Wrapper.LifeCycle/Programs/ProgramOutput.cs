@@ -47,7 +47,7 @@ internal sealed class ProgramOutput(RunContext context, string programName, LogE
         foreach (var line in lastLines)
         {
             // Masking comes first, because a password that is cut in half would no longer be recognised.
-            var maskedLine = context.Secrets.Apply(line);
+            var maskedLine = context.Secrets.Mask(line);
             indentedLines.Add($"    {Shorten(maskedLine)}");
         }
 

@@ -44,7 +44,7 @@ internal sealed class RunningProgram : IDisposable
 
         this.context = context;
         this.lockConnection = lockConnection;
-        programStop = CancellationTokenSource.CreateLinkedTokenSource(context.Stop);
+        programStop = CancellationTokenSource.CreateLinkedTokenSource(context.StopToken);
         exitDelay = context.DelayExit(program.StopTimeout + ExitDelayMargin);
         programThread = new Thread(() => RunOnProgramThread(program)) { IsBackground = true };
         programThread.Start();
@@ -70,7 +70,7 @@ internal sealed class RunningProgram : IDisposable
             using var runningProgram = new RunningProgram(loggedProgram, timeLimit.Context, lockConnection);
             return runningProgram.WaitForExit();
         }
-        catch (OperationCanceledException) when (timeLimit.HasRunOut)
+        catch (OperationCanceledException) when (timeLimit.HasExpired)
         {
             return null;
         }
@@ -102,7 +102,7 @@ internal sealed class RunningProgram : IDisposable
 
         // If the caller has not stopped the program, only a hanging verification of the lock can have stopped it.
         var wasStopped = programError?.SourceException is OperationCanceledException;
-        if (wasStopped && !context.Stop.IsCancellationRequested)
+        if (wasStopped && !context.StopToken.IsCancellationRequested)
         {
             throw new DatabaseException(
                 DatabaseErrorKind.Unreachable,

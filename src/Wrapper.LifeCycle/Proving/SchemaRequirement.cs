@@ -33,7 +33,7 @@ public class SchemaRequirement(MigrationLock migrationLock, WaitOptions waitOpti
     public StartupDriftCheck? DriftCheck { get; set; }
 
     /// <summary>The user that migration programs run as (<c>--migrate-user</c>), or null if that is dbwrap's own user.</summary>
-    public Account? MigrateUser { get; init; }
+    public UserAccount? MigrateUser { get; init; }
 
     /// <summary>The conditions that still decide whether this process migrates, or null if the settings have already decided.</summary>
     public ConditionalRole? ConditionalRole { get; set; }
@@ -53,7 +53,7 @@ public class SchemaRequirement(MigrationLock migrationLock, WaitOptions waitOpti
         // The program of a condition may query the database, so first wait until the database answers.
         Connector.Read(_ => true);
 
-        var unmetReason = ConditionalRole.Conditions.Ask(Context);
+        var unmetReason = ConditionalRole.Conditions.FindUnmetReason(Context);
         if (unmetReason is null)
         {
             return this;
@@ -122,7 +122,7 @@ public class SchemaRequirement(MigrationLock migrationLock, WaitOptions waitOpti
     /// <returns>The journal's row for the failure, or null if there is none.</returns>
     protected static JournalEntry? FindFailedStep(DatabaseStatus status)
     {
-        var lastAttempt = status.Journal.LastOrDefault(entry => IsStep(entry) || IsMigration(entry));
+        var lastAttempt = status.JournalEntries.LastOrDefault(entry => IsStep(entry) || IsMigration(entry));
         if (lastAttempt is not null && IsStep(lastAttempt) && lastAttempt.Outcome == JournalOutcome.Failed)
         {
             return lastAttempt;
@@ -133,19 +133,19 @@ public class SchemaRequirement(MigrationLock migrationLock, WaitOptions waitOpti
 
     private static bool IsStep(JournalEntry entry) => entry.Action is JournalAction.BeforeMigrate or JournalAction.AfterMigrate;
 
-    private static bool IsMigration(JournalEntry entry) => entry.Action is JournalAction.Migrate or JournalAction.Command;
+    private static bool IsMigration(JournalEntry entry) => entry.Action is JournalAction.Migrate or JournalAction.ExternalMigrator;
 
     /// <summary>Takes over the connection of the last check, which saves a second login.</summary>
     /// <returns>The connection, or null if it cannot be used for migrating. In that case the connection is closed.</returns>
     private IConnection? TakeConnectionForWriting(PollingConnection pollingConnection)
     {
-        var connection = pollingConnection.Release();
+        var connection = pollingConnection.DetachConnection();
         if (connection is null)
         {
             return null;
         }
 
-        var hasMigrationUrl = Connector.MigrationRoute is not null;
+        var hasMigrationUrl = Connector.MigrationDatabase is not null;
         if (connection.IsWritable && !hasMigrationUrl)
         {
             return connection;
@@ -157,7 +157,7 @@ public class SchemaRequirement(MigrationLock migrationLock, WaitOptions waitOpti
 
     private WrapperException CreateWorkNotVisibleError(SchemaCheckResult result) =>
         new(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"The migrator has nothing left to do, and yet {Connector.Database.Description} still shows "
                 + $"{MessageText.List(result.Missing)} as to be done.",
             "Check that --url and --migration-url name one database and schema, that no migration changes the history table, "

@@ -72,11 +72,11 @@ internal sealed class SchemaWait(MigrationLock migrationLock, WaitOptions option
     private void AnnounceWait()
     {
         var migrator = DescribeMigrator();
-        context.Announce(Phase.WaitingForSchema, $"Waiting for {migrator} to migrate");
+        context.ReportActivity(Phase.WaitingForSchema, $"Waiting for {migrator} to migrate");
         context.Log.Information("Waiting for {Migrator} to apply {Migrations}", migrator, MessageText.List(firstResult.Missing));
-        if (context.Service is not null && !IsWaitingForReplica)
+        if (context.ServiceName is not null && !IsWaitingForReplica)
         {
-            context.Log.Information("This process is the service '{Role}', which does not migrate", context.Service);
+            context.Log.Information("This process is the service '{Role}', which does not migrate", context.ServiceName);
         }
 
         var earlierFailure = firstResult.Failure;
@@ -94,7 +94,7 @@ internal sealed class SchemaWait(MigrationLock migrationLock, WaitOptions option
         if (doesResultListMigrations)
         {
             var appliedCount = Math.Max(0, firstResult.Missing.Count - result.Missing.Count);
-            context.AnnouncePlan(firstResult.Missing, appliedCount);
+            context.ReportPlan(firstResult.Missing, appliedCount);
         }
     }
 
@@ -122,10 +122,10 @@ internal sealed class SchemaWait(MigrationLock migrationLock, WaitOptions option
 
     private static WrapperException CreateFailureError(JournalEntry failure)
     {
-        var failedProcess = $"{failure.Service ?? "the migrator"} on {failure.Host}";
-        if (failure.Action == JournalAction.Refuse)
+        var failedProcess = $"{failure.ServiceName ?? "the migrator"} on {failure.Host}";
+        if (failure.Action == JournalAction.RefuseUpgrade)
         {
-            return new WrapperException(ExitCode.Unfit, $"Nothing was started, since {failedProcess} will not migrate: {failure.Error}");
+            return new WrapperException(ExitCode.InvalidMigrations, $"Nothing was started, since {failedProcess} will not migrate: {failure.Error}");
         }
 
         var isStep = failure.Action is JournalAction.BeforeMigrate or JournalAction.AfterMigrate;

@@ -26,22 +26,22 @@ public sealed class StartupDriftCheck(DriftCheck driftCheck, SchemaDescription? 
         }
 
         var report = Compare();
-        driftCheck.Refuse(
+        driftCheck.ThrowIfHarmfulDrift(
             report,
             "The application was not started. `dbwrap drift --sql` prints the fixes; --drift-ignore accepts a difference."
         );
     }
 
     /// <summary>Whether this process has migration files, and the database has applied migrations that are not among them.</summary>
-    private static bool IsAheadOfFolder(DatabaseStatus status) => status.Folder.Migrations.Count > 0 && status.Unknown.Count > 0;
+    private static bool IsAheadOfFolder(DatabaseStatus status) => status.Folder.Migrations.Count > 0 && status.AppliedWithoutFile.Count > 0;
 
     private DriftReport Compare()
     {
         if (expectedSchema is null)
         {
-            return driftCheck.AgainstApplied();
+            return driftCheck.CompareWithAppliedMigrations();
         }
 
-        return driftCheck.Against(expectedSchema);
+        return driftCheck.CompareWith(expectedSchema);
     }
 }

@@ -181,7 +181,7 @@ internal sealed class PythonHost : IDisposable
         };
 
         // The text may be a traceback of many lines. dbwrap's errors indent every line after the first.
-        var maskedText = secrets.Apply(reply.GetProperty("error").GetString()!);
+        var maskedText = secrets.Mask(reply.GetProperty("error").GetString()!);
         var indentedText = maskedText.Replace("\n", "\n  ", StringComparison.Ordinal);
         return new DatabaseException(errorKind, indentedText);
     }

@@ -12,7 +12,7 @@ namespace Wrapper.LifeCycle.Python;
 /// <param name="configuredCommand">The words of <c>--python</c>, or null if the user has not set it.</param>
 /// <param name="origin">The flag, the variable or the line of the config file that sets the command, for messages.</param>
 /// <param name="account">The user that Python runs as, or null for dbwrap's own user.</param>
-public sealed class PythonInterpreterFinder(IReadOnlyList<string>? configuredCommand, string? origin, Account? account)
+public sealed class PythonInterpreterFinder(IReadOnlyList<string>? configuredCommand, string? origin, UserAccount? account)
 {
     private HelperProgram? cachedInterpreter;
 
@@ -79,11 +79,11 @@ public sealed class PythonInterpreterFinder(IReadOnlyList<string>? configuredCom
     /// <param name="firstProblem">What is wrong with the first interpreter that exists, or null if no interpreter exists.</param>
     private WrapperException CreateNoInterpreterError(IDatabase database, string migrationPath, string? firstProblem)
     {
-        var driver = database.Engine.Python.Needs;
+        var driver = database.Engine.Python.RequiredPackages;
         var advice = $"Nothing was applied. Install Python 3.8 or later with {driver}, or name such an interpreter with --python.";
         if (firstProblem is not null)
         {
-            return new WrapperException(ExitCode.Unfit, firstProblem, advice);
+            return new WrapperException(ExitCode.InvalidMigrations, firstProblem, advice);
         }
 
         if (configuredCommand is not null)
@@ -93,7 +93,7 @@ public sealed class PythonInterpreterFinder(IReadOnlyList<string>? configuredCom
         }
 
         return new WrapperException(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"{migrationPath} needs Python, and neither python3 nor python is on the PATH.",
             advice
         );

@@ -25,7 +25,7 @@ public sealed class PythonRunner(PythonInterpreterFinder interpreterFinder) : IP
         ExecutableRunner.RefuseIfPartlyApplied(attempt);
 
         var pythonBody = (PythonBody)body;
-        var dataLossDetector = attempt.Guard.Watch(attempt.Step, pythonBody);
+        var dataLossDetector = attempt.Guard.CreateDetector(attempt.Step, pythonBody);
         attempt.Database.RetryOnLockConflict(attempt.Step.Migration.Name, () => RunUntilCommitted(attempt, pythonBody, dataLossDetector));
     }
 
@@ -70,11 +70,11 @@ public sealed class PythonRunner(PythonInterpreterFinder interpreterFinder) : IP
             session.Connect();
             transaction = lockConnection.Programs.Begin(session, attempt.DdlLockTimeout);
 
-            dataLossDetector?.Before(session);
+            dataLossDetector?.TakeStock(session);
             var dropAndAlterStatements = session.CallMigration(body);
             if (dataLossDetector is not null)
             {
-                var wereAllDroppedTablesCounted = dataLossDetector.After(session, dropAndAlterStatements);
+                var wereAllDroppedTablesCounted = dataLossDetector.CheckFinishedWork(session, dropAndAlterStatements);
                 if (!wereAllDroppedTablesCounted)
                 {
                     return false;
@@ -102,11 +102,11 @@ public sealed class PythonRunner(PythonInterpreterFinder interpreterFinder) : IP
 
     private static void RecordAndCommit(MigrationAttempt attempt, PythonSession session)
     {
-        session.Execute(attempt.Completion());
+        session.Execute(attempt.BuildCompletionWrites());
 
         // This is the last moment at which a lost lock or a stop signal can still roll the migration back.
         attempt.Database.Connection.Lock.VerifyHeld();
-        attempt.Database.Context.Stop.ThrowIfCancellationRequested();
+        attempt.Database.Context.StopToken.ThrowIfCancellationRequested();
         session.Commit();
     }
 }

@@ -45,7 +45,7 @@ internal sealed class PythonSession(PythonHost host, IDatabase database) : ISqlS
         {
             json.WriteString("path", body.Source.Path);
             json.WriteString("source", body.Source.ToString());
-            json.WriteString("function_name", body.Function);
+            json.WriteString("function_name", body.FunctionName);
         });
         return [.. jsonStatements.EnumerateArray().Select(statement => statement.GetString()!)];
     }

@@ -11,14 +11,14 @@ namespace Wrapper.LifeCycle.Steps;
 /// A step takes the place of one line of an entrypoint script. The command's arguments may hold a password, so the log shows only
 /// the step's name.
 /// </summary>
-/// <param name="At">The point at which the step runs, which is one of <see cref="StepPoints"/>.</param>
+/// <param name="Point">The point at which the step runs, which is one of <see cref="StepPoints"/>.</param>
 /// <param name="Origin">The flag, the variable or the line of the config file that defines the step, for messages.</param>
 /// <param name="Conditions">The step runs only if these conditions are met.</param>
 /// <param name="Program">The program to run. It is null if <paramref name="Conditions"/> are already known not to be met.</param>
-public sealed record StartupStep(string At, string Name, string Origin, StepConditions Conditions, HelperProgram? Program)
+public sealed record StartupStep(string Point, string Name, string Origin, StepConditions Conditions, HelperProgram? Program)
 {
     /// <summary>The command as the user wrote it, before any variable was replaced with its value.</summary>
-    public string Text { get; init; } = "";
+    public string CommandText { get; init; } = "";
 
     /// <summary>Whether a failure of the step is only a warning. Otherwise a failure ends the start.</summary>
     public bool MayFail { get; init; }
@@ -33,14 +33,14 @@ public sealed record StartupStep(string At, string Name, string Origin, StepCond
     public TimeSpan Timeout { get; init; }
 
     /// <summary>The first words of an error message, such as <c>The seed step load-data (dbwrap.toml:12)</c>.</summary>
-    private string MessageSubject => $"The {At} step {Name} ({Origin})";
+    private string MessageSubject => $"The {Point} step {Name} ({Origin})";
 
     /// <summary>
     /// Throws if a step that must succeed names a program that cannot be executed. This finds a mistyped step before any migration.
     /// </summary>
     public static void CheckProgramsExist(IEnumerable<StartupStep> steps)
     {
-        var stepsInOrder = steps.OrderBy(step => Array.IndexOf(StepPoints.All, step.At));
+        var stepsInOrder = steps.OrderBy(step => Array.IndexOf(StepPoints.All, step.Point));
         var isFirstProgram = true;
         foreach (var step in stepsInOrder)
         {
@@ -51,7 +51,7 @@ public sealed record StartupStep(string At, string Name, string Origin, StepCond
 
             // An earlier step may create a program such as ./bin/seed, or the folder in which a later step runs.
             var mustExistNow = isFirstProgram || DependsOnlyOnSearchPath(step.Program);
-            var mustSucceed = !step.MayFail && step.Conditions.Open.Count == 0;
+            var mustSucceed = !step.MayFail && step.Conditions.Unevaluated.Count == 0;
             if (mustExistNow && mustSucceed)
             {
                 step.CheckProgramExists(step.Program);
@@ -62,14 +62,14 @@ public sealed record StartupStep(string At, string Name, string Origin, StepCond
     }
 
     /// <summary>Wraps this step so that the code that holds the migration lock can run it.</summary>
-    public LockedStep ToHook() => new(At, Name, database => Run(database.Context, database.Connection)) { OnceKey = OnceKey };
+    public LockedStep ToLockedStep() => new(Point, Name, database => Run(database.Context, database.Connection)) { OnceKey = OnceKey };
 
     /// <summary>
     /// Evaluates the conditions of a <c>beside</c> step, and turns the step into a companion. A companion is a program that the
     /// supervisor runs next to the application.
     /// </summary>
     /// <returns>The companion, or null if the conditions are not met.</returns>
-    internal Companion? CreateCompanionIfDue(RunContext context)
+    internal Sidecar? CreateCompanionIfDue(RunContext context)
     {
         var areConditionsMet = EvaluateConditions(context, lockConnection: null);
         if (!areConditionsMet || Program is null)
@@ -77,10 +77,10 @@ public sealed record StartupStep(string At, string Name, string Origin, StepCond
             return null;
         }
 
-        return new Companion($"The step {Name}", Program.Command)
+        return new Sidecar($"The step {Name}", Program.Command)
         {
             Account = Program.Account,
-            Folder = Program.Folder ?? ".",
+            WorkingDirectory = Program.WorkingDirectory ?? ".",
             Variables = [.. Program.Variables.Select(variable => $"{variable.Key}={variable.Value}")],
             MayFail = MayFail,
         };
@@ -124,13 +124,13 @@ public sealed record StartupStep(string At, string Name, string Origin, StepCond
 
     /// <summary>Whether the program is looked up on the <c>PATH</c>, and needs no working folder of its own.</summary>
     private static bool DependsOnlyOnSearchPath(HelperProgram program) =>
-        program.Folder is null && program.Command.Count > 0 && !program.Command[0].Contains('/');
+        program.WorkingDirectory is null && program.Command.Count > 0 && !program.Command[0].Contains('/');
 
     private void CheckProgramExists(HelperProgram program)
     {
         try
         {
-            program.Check();
+            program.CheckExecutable();
         }
         catch (CannotStartException error)
         {
@@ -141,22 +141,22 @@ public sealed record StartupStep(string At, string Name, string Origin, StepCond
     /// <summary>Returns whether the conditions are met. If they are not, this method logs why the step is left out.</summary>
     private bool EvaluateConditions(RunContext context, IConnection? lockConnection)
     {
-        var unmetReason = Conditions.Ask(context, lockConnection);
+        var unmetReason = Conditions.FindUnmetReason(context, lockConnection);
         if (unmetReason is null)
         {
             return true;
         }
 
-        context.Log.Information("Leaving out the {Point} step {Step}: {Reason}", At, Name, unmetReason);
+        context.Log.Information("Leaving out the {Point} step {Step}: {Reason}", Point, Name, unmetReason);
         return false;
     }
 
     /// <summary>Runs the program to its end. The result is null if the program succeeded, and otherwise describes the failure.</summary>
     private WrapperException? RunProgram(RunContext context, IConnection? lockConnection)
     {
-        context.Log.Information("Running the {Point} step {Step}", At, Name);
+        context.Log.Information("Running the {Point} step {Step}", Point, Name);
         var phase = lockConnection is null ? Phase.Preparing : Phase.Migrating;
-        context.Announce(phase, $"Running the step {Name}");
+        context.ReportActivity(phase, $"Running the step {Name}");
 
         var output = new ProgramOutput(context, Name);
         var exitCode = RunningProgram.RunToEnd(Program!, output, context, lockConnection, Timeout);

@@ -7,8 +7,8 @@ namespace Wrapper.LifeCycle.Steps;
 /// change during a start: <c>file:PATH</c> holds if the file exists, and <c>succeeds:COMMAND</c> holds if the command exits with 0.
 /// </summary>
 /// <param name="Text">The condition as messages show it, such as <c>file:/data/seeded</c>.</param>
-/// <param name="IsWanted">True if the condition must hold (<c>if</c>), and false if it must not hold (<c>unless</c>).</param>
-public sealed record StepCondition(string Text, bool IsWanted)
+/// <param name="MustHold">True if the condition must hold (<c>if</c>), and false if it must not hold (<c>unless</c>).</param>
+public sealed record StepCondition(string Text, bool MustHold)
 {
     /// <summary>The path of a <c>file:</c> condition, or null for any other kind.</summary>
     public string? File { get; init; }
@@ -17,8 +17,8 @@ public sealed record StepCondition(string Text, bool IsWanted)
     public HelperProgram? Program { get; init; }
 
     /// <summary>The reason to show if this condition is not met, such as <c>file:/data/seeded does not hold</c>.</summary>
-    public string Objection => IsWanted ? $"{Text} does not hold" : $"{Text} holds";
+    public string UnmetReason => MustHold ? $"{Text} does not hold" : $"{Text} holds";
 
     /// <summary>Gives the condition with its keyword, such as <c>unless file:/data/seeded</c>.</summary>
-    public override string ToString() => IsWanted ? $"if {Text}" : $"unless {Text}";
+    public override string ToString() => MustHold ? $"if {Text}" : $"unless {Text}";
 }

@@ -10,32 +10,32 @@ namespace Wrapper.LifeCycle.Steps;
 /// </summary>
 /// <remarks>
 /// Conditions on variables and on the application's command are evaluated while the settings are read. Conditions on files and
-/// programs are evaluated later, by <see cref="Ask"/>, because an earlier step or a migration may change their answer.
+/// programs are evaluated later, by <see cref="FindUnmetReason"/>, because an earlier step or a migration may change their answer.
 /// </remarks>
-/// <param name="Unmet">The reason why the conditions are already known not to be met, or null if they may still be met.</param>
-/// <param name="Open">The conditions on files and programs, which have not been evaluated yet.</param>
+/// <param name="KnownUnmetReason">The reason why the conditions are already known not to be met, or null if they may still be met.</param>
+/// <param name="Unevaluated">The conditions on files and programs, which have not been evaluated yet.</param>
 /// <param name="Timeout">How long the program of each condition may run. Zero means no limit.</param>
-public sealed record StepConditions(string? Unmet, IReadOnlyList<StepCondition> Open, TimeSpan Timeout = default)
+public sealed record StepConditions(string? KnownUnmetReason, IReadOnlyList<StepCondition> Unevaluated, TimeSpan Timeout = default)
 {
     /// <summary>An empty set of conditions, which is always met.</summary>
-    public static StepConditions None { get; } = new(Unmet: null, Open: []);
+    public static StepConditions None { get; } = new(KnownUnmetReason: null, Unevaluated: []);
 
     /// <summary>Evaluates the conditions in their order, and stops at the first condition that is not met.</summary>
     /// <param name="lockConnection">The connection that holds the migration lock, or null if the lock is not held.</param>
     /// <returns>Null if all conditions are met. Otherwise, the reason why they are not.</returns>
-    public string? Ask(RunContext context, IConnection? lockConnection = null)
+    public string? FindUnmetReason(RunContext context, IConnection? lockConnection = null)
     {
-        if (Unmet is not null)
+        if (KnownUnmetReason is not null)
         {
-            return Unmet;
+            return KnownUnmetReason;
         }
 
-        foreach (var condition in Open)
+        foreach (var condition in Unevaluated)
         {
             var holds = Evaluate(condition, context, lockConnection);
-            if (holds != condition.IsWanted)
+            if (holds != condition.MustHold)
             {
-                return condition.Objection;
+                return condition.UnmetReason;
             }
         }
 

@@ -84,7 +84,7 @@ public sealed record WaitTarget(string Name, Func<CancellationToken, string?> Pr
         var hasPort = url.Port > 0;
         return url.Scheme switch
         {
-            "http" or "https" when hasPort => new WaitTarget(name, stop => HttpProbe.Check(url, ProbeTimeout, stop)),
+            "http" or "https" when hasPort => new WaitTarget(name, stop => HttpProbe.FindProblem(url, ProbeTimeout, stop)),
             "tcp" when hasPort => new WaitTarget(name, stop => ProbeTcpPort(url, stop)),
             "redis" or "rediss" => new WaitTarget(name, stop => RedisProbe.Check(url, login, ProbeTimeout, stop)),
             _ => null,

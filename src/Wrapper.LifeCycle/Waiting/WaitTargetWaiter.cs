@@ -27,7 +27,7 @@ public sealed class WaitTargetWaiter(IReadOnlyList<WaitTarget> targets, TimeSpan
         var backoff = new RetryBackoff(context, timeout, FirstPause, LongestPause);
         while (true)
         {
-            var problem = target.Probe(context.Stop);
+            var problem = target.Probe(context.StopToken);
             if (problem is null)
             {
                 return;
@@ -53,7 +53,7 @@ public sealed class WaitTargetWaiter(IReadOnlyList<WaitTarget> targets, TimeSpan
 
     private static void AnnounceWait(WaitTarget target, string problem, RunContext context)
     {
-        var activity = new Activity(Phase.WaitingForService, "Waiting for another service") { Detail = $"{target.Name}: {problem}" };
+        var activity = new ProgressActivity(Phase.WaitingForService, "Waiting for another service") { Detail = $"{target.Name}: {problem}" };
         context.Progress.Post(activity);
         context.Log.Information("Waiting for {Service}: {Reason}", target.Name, problem);
     }

@@ -40,24 +40,24 @@ internal sealed class AttemptExecutor(
             RunBody(attempt, body);
             timeLimit.Pause();
         }
-        catch (Exception) when (timeLimit.HasRunOut)
+        catch (Exception) when (timeLimit.HasExpired)
         {
             // The time limit cancels the work in the same way as a stop signal, so this clause must come before the signal's clause.
-            var timeout = timeLimit.Exceeded(migrationPath);
+            var timeout = timeLimit.CreateTimeoutError(migrationPath);
             TryRecordFailure(attempt, JournalOutcome.Failed, timeout.Message);
             throw new WrapperException(timeout.Code, timeout.Message, DescribeWhatRemains(attempt));
         }
-        catch (DatabaseException error) when (error.IsTransient && !context.Stop.IsCancellationRequested)
+        catch (DatabaseException error) when (error.IsTransient && !context.StopToken.IsCancellationRequested)
         {
             // The connection or the lock was lost, which is not a failure of the migration. The migrator will try again.
             throw;
         }
-        catch (Exception) when (context.Stop.IsCancellationRequested)
+        catch (Exception) when (context.StopToken.IsCancellationRequested)
         {
             TryRecordFailure(attempt, JournalOutcome.Interrupted, "Stopped by a signal");
-            throw new OperationCanceledException(context.Stop);
+            throw new OperationCanceledException(context.StopToken);
         }
-        catch (Exception error) when (error is DatabaseException or WrapperException { Code: not ExitCode.Unfit })
+        catch (Exception error) when (error is DatabaseException or WrapperException { Code: not ExitCode.InvalidMigrations })
         {
             // The exit code Unfit means that dbwrap has refused to run the migration. A refusal is not recorded as a failed run.
             var failure = ToWrapperException(error, migrationPath);
@@ -68,7 +68,7 @@ internal sealed class AttemptExecutor(
 
     private MigrationBody LoadBody(MigrationAttempt attempt)
     {
-        if (attempt.Predecessor is not null)
+        if (attempt.HalfRunEntry is not null)
         {
             // An earlier attempt has run a part of the file. The journal counts that part in statements of the whole file, so no
             // statement may be left out of the text.
@@ -81,8 +81,8 @@ internal sealed class AttemptExecutor(
     private void Announce(string activityText, MigrationBody body)
     {
         var sqlBody = body as SqlBody;
-        var startOfSql = sqlBody?.Source.Opening(MaxAnnouncedSqlLength);
-        context.Announce(Phase.Migrating, activityText, startOfSql);
+        var startOfSql = sqlBody?.Source.GetFirstCharacters(MaxAnnouncedSqlLength);
+        context.ReportActivity(Phase.Migrating, activityText, startOfSql);
     }
 
     private void RunBeforeEachCallbacks()
@@ -95,7 +95,7 @@ internal sealed class AttemptExecutor(
 
     private void RunBody(MigrationAttempt attempt, MigrationBody body)
     {
-        if (attempt.Step.Migration.Directives.Background)
+        if (attempt.Step.Migration.Directives.IsBackground)
         {
             // The batches may take a long time, so the earlier migrations are made durable first.
             database.Connection.Scripts.Flush();
@@ -110,7 +110,7 @@ internal sealed class AttemptExecutor(
         {
             // A program has a connection of its own, which must see the earlier migrations and must be able to write.
             database.Connection.Scripts.Flush();
-            var programRunner = options.Programs(body);
+            var programRunner = options.ChooseProgramRunner(body);
             programRunner.Run(attempt, body);
         }
     }
@@ -141,7 +141,7 @@ internal sealed class AttemptExecutor(
     private static string DescribeWhatRemains(MigrationAttempt attempt)
     {
         var migration = attempt.Step.Migration;
-        if (migration.Directives.Background)
+        if (migration.Directives.IsBackground)
         {
             return "The batch was rolled back, and those before it stay. Nothing after it was run.";
         }

@@ -34,6 +34,6 @@ public sealed record LockedStep(string Point, string Name, Func<LockedDatabase, 
             return false;
         }
 
-        return status.Journal.Any(entry => entry.Action == Point && entry.Detail == OnceKey && entry.Outcome == JournalOutcome.Succeeded);
+        return status.JournalEntries.Any(entry => entry.Action == Point && entry.Detail == OnceKey && entry.Outcome == JournalOutcome.Succeeded);
     }
 }

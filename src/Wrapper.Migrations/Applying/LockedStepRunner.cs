@@ -29,17 +29,17 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
     public bool MayCreateJournal { get; set; } = true;
 
     /// <summary>The journal writes that were held back while <see cref="MayCreateJournal"/> was false, for the caller to run.</summary>
-    public List<Query> Unwritten { get; } = [];
+    public List<Query> DeferredJournalWrites { get; } = [];
 
     /// <summary>Whether any callback or step has to run after the last migration.</summary>
-    public bool HasWorkAfterwards => Callbacks.AfterAll.Count > 0 || steps.FindDueSteps(JournalAction.AfterMigrate, database.Status).Any();
+    public bool HasWorkAfterMigrations => Callbacks.AfterAll.Count > 0 || steps.FindDueSteps(JournalAction.AfterMigrate, database.Status).Any();
 
     private SqlCallbacks Callbacks => database.Folder.Callbacks;
 
     /// <summary>Runs the user's steps that are due at one point of the start, in order.</summary>
     /// <param name="point">See <see cref="LockedStep.Point"/>.</param>
     /// <returns>Whether any step was due.</returns>
-    public bool Take(string point)
+    public bool RunDueSteps(string point)
     {
         var dueSteps = steps.FindDueSteps(point, database.Status).ToList();
         foreach (var step in dueSteps)
@@ -63,16 +63,16 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
     /// string makes every process wait.
     /// </param>
     /// <param name="detail">The marker's detail. Null means all steps and callbacks that follow the last migration.</param>
-    public Query Owe(string version, string? detail = null)
+    public Query AddPendingMarker(string version, string? detail = null)
     {
-        var newEntry = database.Journal.Begin(JournalAction.Owed, version, JournalAction.OwedName);
+        var newEntry = database.Journal.CreateEntry(JournalAction.PendingSteps, version, JournalAction.PendingStepsEntryName);
         var marker = newEntry with { Outcome = JournalOutcome.Running, Detail = detail };
         pendingMarkers.Add(marker);
-        return database.Journal.Insert(marker);
+        return database.Journal.BuildInsert(marker);
     }
 
     /// <summary>Runs the callbacks and steps for which there are pending markers, and then deletes the markers.</summary>
-    public void Settle()
+    public void RunPendingSteps()
     {
         RunPendingAfterEachCallbacks();
         if (pendingMarkers.Count == 0)
@@ -81,7 +81,7 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
         }
 
         RunCallbacks(JournalAction.AfterMigrate, Callbacks.AfterAll, keepSession: false);
-        Take(JournalAction.AfterMigrate);
+        RunDueSteps(JournalAction.AfterMigrate);
         DeleteMarkers(_ => true);
     }
 
@@ -109,17 +109,17 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
     internal IReadOnlyList<Query> AddPendingMarkers(MigrationStep step, bool isFirstOrLast)
     {
         // A squashed baseline is one script that replaces many migrations, and counts as the last of those migrations.
-        var migration = step.SquashedBaseline?.Covers[^1] ?? step.Migration;
+        var migration = step.SquashedBaseline?.ReplacedMigrations[^1] ?? step.Migration;
         var writes = new List<Query>();
-        if (isFirstOrLast && HasWorkAfterwards)
+        if (isFirstOrLast && HasWorkAfterMigrations)
         {
-            var insertMarker = Owe(migration.Version);
+            var insertMarker = AddPendingMarker(migration.Version);
             writes.Add(insertMarker);
         }
 
         if (Callbacks.AfterEach.Count > 0)
         {
-            var insertMarker = Owe(migration.Version, AfterEachDetail);
+            var insertMarker = AddPendingMarker(migration.Version, AfterEachDetail);
             writes.Add(insertMarker);
         }
 
@@ -140,7 +140,7 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
 
     private void DeleteMarkers(Predicate<JournalEntry> shouldDelete)
     {
-        var deletes = pendingMarkers.FindAll(shouldDelete).ConvertAll(database.Journal.Delete);
+        var deletes = pendingMarkers.FindAll(shouldDelete).ConvertAll(database.Journal.BuildDelete);
         database.Write(deletes);
         pendingMarkers.RemoveAll(shouldDelete);
     }
@@ -151,9 +151,9 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
     /// </param>
     private void RunAndRecord(LockedStep step, bool alwaysRecordSuccess)
     {
-        var newEntry = database.Journal.Begin(step.Point, version: "", step.Name);
-        var entry = newEntry with { Atomic = false, Detail = step.OnceKey };
-        var previousRun = database.Status.Journal.LastOrDefault(previous => previous.Action == step.Point && previous.Name == step.Name);
+        var newEntry = database.Journal.CreateEntry(step.Point, version: "", step.Name);
+        var entry = newEntry with { IsAtomic = false, Detail = step.OnceKey };
+        var previousRun = database.Status.JournalEntries.LastOrDefault(previous => previous.Action == step.Point && previous.Name == step.Name);
         var hasFailedBefore = previousRun?.Outcome == JournalOutcome.Failed;
         try
         {
@@ -163,7 +163,7 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
                 WriteToJournal(entry);
             }
         }
-        catch (WrapperException failure) when (!database.Context.Stop.IsCancellationRequested)
+        catch (WrapperException failure) when (!database.Context.StopToken.IsCancellationRequested)
         {
             TryRecordFailure(entry, failure);
             throw;
@@ -177,7 +177,7 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
         try
         {
             database.Connection.Scripts.ResetSession();
-            var maskedMessage = context.Secrets.Apply(failure.Message);
+            var maskedMessage = context.Secrets.Mask(failure.Message);
             WriteToJournal(entry with { Outcome = JournalOutcome.Failed, Error = maskedMessage });
         }
         catch (Exception error) when (error is DatabaseException or WrapperException)
@@ -190,14 +190,14 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
     {
         var duration = DateTimeOffset.UtcNow - entry.StartedAt;
         var roundedUpMilliseconds = (long)duration.TotalMilliseconds + 1;
-        var insert = database.Journal.Insert(entry with { DurationMs = roundedUpMilliseconds });
+        var insert = database.Journal.BuildInsert(entry with { DurationMs = roundedUpMilliseconds });
         if (MayCreateJournal || database.HasJournal)
         {
             database.PrepareTables(withHistory: false, insert);
         }
         else
         {
-            Unwritten.Add(insert);
+            DeferredJournalWrites.Add(insert);
         }
     }
 }

@@ -15,7 +15,7 @@ public sealed class LockedSteps(params IReadOnlyList<LockedStep> allSteps)
     /// Describes the steps for which the process must take the lock even if no migration is pending. Those are the seed steps, and the
     /// steps that should have followed an earlier migration but have not succeeded yet.
     /// </summary>
-    public IEnumerable<string> Outstanding(DatabaseStatus status)
+    public IEnumerable<string> DescribeOutstandingSteps(DatabaseStatus status)
     {
         foreach (var seedStep in FindDueSteps(JournalAction.Seed, status))
         {

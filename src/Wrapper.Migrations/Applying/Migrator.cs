@@ -30,7 +30,7 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
     public LockedSteps? Steps { get; init; } = new LockedSteps();
 
     /// <summary>How long each single migration may run. Zero means no limit.</summary>
-    public TimeSpan Timeout { get; init; }
+    public TimeSpan MigrationTimeout { get; init; }
 
     /// <summary>The check that a pending migration has not run before. It is null for a database that is known to be new.</summary>
     public RerunCheck? Reruns { get; init; }
@@ -45,14 +45,14 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
     /// Creates a migrator for a scratch database, which is a temporary database that will be thrown away. The new migrator logs
     /// nothing, runs none of the user's commands, and lets migrations drop tables that have rows.
     /// </summary>
-    public Migrator OnScratch(IDatabase scratchDatabase, MigrationFolder folder)
+    public Migrator ForScratchDatabase(IDatabase scratchDatabase, MigrationFolder folder)
     {
-        var connector = new Connector(scratchDatabase, Context.Silenced())
+        var connector = new Connector(scratchDatabase, Context.WithoutOutput())
         {
             WaitTimeout = Connector.WaitTimeout,
-            WriterTimeout = Lock.Timeout,
+            WriteLockTimeout = Lock.Timeout,
         };
-        var reader = new StateReader(folder with { RunsOutOfOrder = true }, Reader.Table);
+        var reader = new StateReader(folder with { AllowsOutOfOrder = true }, Reader.CustomTableName);
         var migrationLock = new MigrationLock(connector, reader, Lock.Timeout);
         var options = Options with { Guard = new GuardOptions(GuardMode.Off, []) };
         return new Migrator(migrationLock, options);
@@ -61,13 +61,13 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
     /// <summary>Reads the files of a plan without running them, and throws if a file is known to be unable to run.</summary>
     /// <param name="isLockTransactionScoped">Whether the lock lasts for only one transaction, as it does behind a pooler.</param>
     /// <returns>The same steps.</returns>
-    public IReadOnlyList<MigrationStep> Check(
+    public IReadOnlyList<MigrationStep> CheckFiles(
         DatabaseStatus status,
         IReadOnlyList<MigrationStep> steps,
         bool isLockTransactionScoped = false
     )
     {
-        var preflight = new Preflight(status, Context, Options.Programs, isLockTransactionScoped);
+        var preflight = new Preflight(status, Context, Options.ChooseProgramRunner, isLockTransactionScoped);
         foreach (var step in steps)
         {
             preflight.Check(step);
@@ -85,8 +85,8 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
         }
 
         // Use the URL that the migrations would use, but with read access, so that no database is created.
-        var connector = Connector with { Database = Connector.Route(DatabaseAccess.Write), CreatesDatabase = false };
-        connector.Read(connection => Reruns?.Require(connection, Reader, steps, Context), DatabaseAccess.Read);
+        var connector = Connector with { Database = Connector.GetDatabaseFor(DatabaseAccess.Write), CreatesMissingDatabase = false };
+        connector.Read(connection => Reruns?.RefuseReruns(connection, Reader, steps, Context), DatabaseAccess.Read);
     }
 
     /// <summary>Takes the migration lock and executes a plan. If the connection is lost, the plan is made and executed again.</summary>
@@ -95,14 +95,14 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
     /// <param name="openConnection">A writable connection to use first. This method disposes the connection.</param>
     /// <returns>The migrations that this process has applied or reverted.</returns>
     public IReadOnlyList<MigrationStep> Run(
-        Plan plan,
+        PlanFunction plan,
         Action<LockedDatabase, IReadOnlyList<MigrationStep>>? approvePlan = null,
         IConnection? openConnection = null
     )
     {
-        using var timeLimit = new TimeLimit(Context, Timeout);
+        using var timeLimit = new TimeLimit(Context, MigrationTimeout);
         var migrationLock = Lock;
-        if (Timeout != TimeSpan.Zero)
+        if (MigrationTimeout != TimeSpan.Zero)
         {
             // A connection can be cancelled only by the token that it was opened with, so the time limit needs a new connection.
             openConnection?.Dispose();
@@ -114,11 +114,11 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
         var run = new MigratorRun(this, plan, approvePlan, timeLimit);
         try
         {
-            migrationLock.Hold(run.Migrate, MaxLostConnections, openConnection, run.IsLockStillNeeded);
+            migrationLock.RunUnderLock(run.Migrate, MaxLostConnections, openConnection, run.IsLockStillNeeded);
         }
-        catch (Exception error) when (timeLimit.HasRunOut && error is OperationCanceledException or DatabaseException)
+        catch (Exception error) when (timeLimit.HasExpired && error is OperationCanceledException or DatabaseException)
         {
-            throw timeLimit.Exceeded("A migration");
+            throw timeLimit.CreateTimeoutError("A migration");
         }
 
         return run.CompletedSteps;
@@ -129,7 +129,7 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
     /// applied without recording a checksum, so that dbwrap can notice later edits. The method gives up instead of waiting for a lock.
     /// </summary>
     /// <returns>Whether the checksums were stored.</returns>
-    public bool AdoptChecksums()
+    public bool TryStoreMissingChecksums()
     {
         try
         {
@@ -146,7 +146,7 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
     {
         // The caller disposes the connection, which releases the lock.
         var migrationLock = Lock with { Timeout = ShortestLockTimeout };
-        var database = migrationLock.TryOpen(connection);
+        var database = migrationLock.TryAcquire(connection);
         if (database is null)
         {
             return false;

@@ -10,14 +10,14 @@ namespace Wrapper.Migrations.Applying;
 
 /// <summary>
 /// The work that one call of <see cref="Migrator.Run"/> does under the migration lock. If the connection is lost,
-/// <see cref="MigrationLock.Hold"/> takes the lock again and calls <see cref="Migrate"/> again. Each call makes a new plan from what the
+/// <see cref="MigrationLock.RunUnderLock"/> takes the lock again and calls <see cref="Migrate"/> again. Each call makes a new plan from what the
 /// database says then, so a migration that has been committed is never run twice.
 /// </summary>
 /// <param name="approvePlan">Throws in order to refuse a plan. Null accepts every plan.</param>
 /// <param name="timeLimit">Limits the time of each single migration.</param>
 internal sealed class MigratorRun(
     Migrator migrator,
-    Plan plan,
+    PlanFunction plan,
     Action<LockedDatabase, IReadOnlyList<MigrationStep>>? approvePlan,
     TimeLimit timeLimit
 )
@@ -51,7 +51,7 @@ internal sealed class MigratorRun(
         var stepRunner = migrator.Steps is null ? null : new LockedStepRunner(database, migrator.Steps, migrator.Options.DdlLockTimeout);
         if (steps.Count > 0 && stepRunner is not null)
         {
-            var hasRunCommands = stepRunner.Take(JournalAction.BeforeMigrate);
+            var hasRunCommands = stepRunner.RunDueSteps(JournalAction.BeforeMigrate);
             if (hasRunCommands)
             {
                 // The user's commands may have changed anything, even the list of applied migrations.
@@ -68,15 +68,15 @@ internal sealed class MigratorRun(
         }
 
         // An earlier run may have left commands pending, so these two calls are needed even if no migration has run.
-        stepRunner?.Settle();
-        stepRunner?.Take(JournalAction.Seed);
+        stepRunner?.RunPendingSteps();
+        stepRunner?.RunDueSteps(JournalAction.Seed);
     }
 
     private IReadOnlyList<MigrationStep> MakeAndAnnouncePlan(DatabaseStatus status)
     {
         var steps = plan(status);
         var migrationNames = steps.Select(step => step.Migration.Name).ToList();
-        migrator.Context.AnnouncePlan(migrationNames);
+        migrator.Context.ReportPlan(migrationNames);
         return steps;
     }
 
@@ -87,7 +87,7 @@ internal sealed class MigratorRun(
             return true;
         }
 
-        return migrator.Steps is not null && migrator.Steps.Outstanding(status).Any();
+        return migrator.Steps is not null && migrator.Steps.DescribeOutstandingSteps(status).Any();
     }
 
     /// <summary>Makes every check that can refuse the plan before the database is changed.</summary>
@@ -97,8 +97,8 @@ internal sealed class MigratorRun(
         RefuseAbandonedMigrations(status, steps);
 
         var isLockTransactionScoped = database.Connection.Lock is ITransactionScopedLock;
-        migrator.Check(status, steps, isLockTransactionScoped);
-        migrator.Reruns?.Require(database.Connection, migrator.Reader, steps, migrator.Context);
+        migrator.CheckFiles(status, steps, isLockTransactionScoped);
+        migrator.Reruns?.RefuseReruns(database.Connection, migrator.Reader, steps, migrator.Context);
     }
 
     /// <summary>
@@ -107,10 +107,10 @@ internal sealed class MigratorRun(
     /// </summary>
     private static void RefuseAbandonedMigrations(DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
     {
-        var abandonedEntries = status.HalfRun.Where(entry => !IsContinuedByPlan(entry, steps));
-        var journalProblems = abandonedEntries.Select(entry => HistoryValidator.HalfRun(entry));
-        var historyProblems = HistoryValidator.DirtyRows(status);
-        HistoryValidator.Require(historyProblems.Concat(journalProblems));
+        var abandonedEntries = status.HalfRunEntries.Where(entry => !IsContinuedByPlan(entry, steps));
+        var journalProblems = abandonedEntries.Select(entry => HistoryValidator.CreateHalfRunError(entry));
+        var historyProblems = HistoryValidator.FindDirtyVersions(status);
+        HistoryValidator.ThrowIfAny(historyProblems.Concat(journalProblems));
     }
 
     private static bool IsContinuedByPlan(JournalEntry halfRunEntry, IReadOnlyList<MigrationStep> steps) =>

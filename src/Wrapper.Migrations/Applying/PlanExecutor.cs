@@ -23,7 +23,7 @@ namespace Wrapper.Migrations.Applying;
 /// </para>
 /// <para>
 /// A transient error, such as a lost connection, passes through without any cleanup. The lock is lost with the connection, so
-/// <see cref="MigrationLock.Hold"/> has to take the lock again and make a new plan.
+/// <see cref="MigrationLock.RunUnderLock"/> has to take the lock again and make a new plan.
 /// </para>
 /// </remarks>
 /// <param name="stepRunner">Runs the user's commands and the folder's SQL callbacks. It is null for a plan that reverts.</param>
@@ -61,17 +61,17 @@ internal sealed class PlanExecutor(
             RunCallbacksBeforePlan();
             RunMigrations(dataGuard, freshInstall);
             database.Connection.Scripts.Flush();
-            stepRunner?.Settle();
+            stepRunner?.RunPendingSteps();
         }
         catch (Exception error) when (error is not DatabaseException { IsTransient: true })
         {
             timeLimit.Pause();
-            var wasStoppedBySignal = context.Stop.IsCancellationRequested;
+            var wasStoppedBySignal = context.StopToken.IsCancellationRequested;
             CleanUpAfterFailure(freshInstall, wasStoppedBySignal);
             throw;
         }
 
-        context.AnnouncePlan(migrationNames, steps.Count);
+        context.ReportPlan(migrationNames, steps.Count);
         var migrationCount = MessageText.Count(steps.Count, "migration");
         var duration = MessageText.Duration(Stopwatch.GetElapsedTime(startedAt));
         context.Log.Information("Finished {Migrations} in {Duration}", migrationCount, duration);
@@ -82,7 +82,7 @@ internal sealed class PlanExecutor(
     {
         var writes = new List<Query>();
         writes.AddRange(HistoryEditor.BuildChecksumWrites(database));
-        writes.AddRange(UpgradeRefusal.Withdraw(database));
+        writes.AddRange(UpgradeRefusal.BuildDeleteAll(database));
         if (freshInstall is not null)
         {
             writes.AddRange(freshInstall.Begin());
@@ -114,8 +114,8 @@ internal sealed class PlanExecutor(
         var attemptExecutor = new AttemptExecutor(database, options, callbacks.BeforeEach, timeLimit);
         for (var index = 0; index < steps.Count; index++)
         {
-            context.Stop.ThrowIfCancellationRequested();
-            context.AnnouncePlan(migrationNames, index);
+            context.StopToken.ThrowIfCancellationRequested();
+            context.ReportPlan(migrationNames, index);
 
             var step = steps[index];
             var attempt = new MigrationAttempt(database, step, dataGuard, options.DdlLockTimeout)
@@ -174,7 +174,7 @@ internal sealed class PlanExecutor(
         try
         {
             database.Connection.Scripts.Flush();
-            freshInstall?.Pause();
+            freshInstall?.RecordFailure();
             if (wasStoppedBySignal)
             {
                 return;

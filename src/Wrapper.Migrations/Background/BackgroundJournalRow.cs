@@ -49,7 +49,7 @@ internal sealed class BackgroundJournalRow
 
     /// <summary>Finds the latest journal row of a background migration. The result is null if there is no row.</summary>
     public static JournalEntry? FindLastEntry(DatabaseStatus status, string version) =>
-        status.Journal.LastOrDefault(entry => entry.Action == JournalAction.Background && entry.Version == version);
+        status.JournalEntries.LastOrDefault(entry => entry.Action == JournalAction.Background && entry.Version == version);
 
     /// <summary>Finds the journal row of unfinished work. The result is null if the work has not begun or has ended.</summary>
     public static JournalEntry? FindOpenEntry(DatabaseStatus status, string version)
@@ -60,7 +60,7 @@ internal sealed class BackgroundJournalRow
             return null;
         }
 
-        var isPartlyDone = lastEntry.HalfRun;
+        var isPartlyDone = lastEntry.IsHalfRun;
         var hasFailedInFirstBatch = lastEntry is { Outcome: JournalOutcome.Failed, StatementsDone: 0 } && !status.IsApplied(version);
         return isPartlyDone || hasFailedInFirstBatch ? lastEntry : null;
     }
@@ -76,7 +76,7 @@ internal sealed class BackgroundJournalRow
         {
             Outcome = JournalOutcome.Running,
             Error = null,
-            HalfRun = true,
+            IsHalfRun = true,
             StatementsDone = currentEntry.StatementsDone + 1,
             DurationMs = currentEntry.DurationMs + (long)Math.Ceiling(batchDuration.TotalMilliseconds),
             Detail = progress.ToString(),
@@ -90,7 +90,7 @@ internal sealed class BackgroundJournalRow
     /// </param>
     public void TryRecordFailure(string errorMessage, BackgroundProgress? progressWithClaim = null)
     {
-        var isCurrentEntryStored = storedEntry?.Attempt == currentEntry.Attempt;
+        var isCurrentEntryStored = storedEntry?.AttemptId == currentEntry.AttemptId;
         if (step.Direction == Direction.Down && !isCurrentEntryStored)
         {
             // The revert has failed before it changed any row, so the migration keeps the state that it had.
@@ -104,7 +104,7 @@ internal sealed class BackgroundJournalRow
             {
                 Outcome = JournalOutcome.Failed,
                 Error = errorMessage,
-                HalfRun = currentEntry.HalfRun || IsApplied,
+                IsHalfRun = currentEntry.IsHalfRun || IsApplied,
                 Detail = progress.ToString(),
             };
             Database.Connection.Scripts.ResetSession();
@@ -124,7 +124,7 @@ internal sealed class BackgroundJournalRow
         {
             Outcome = JournalOutcome.Succeeded,
             Error = null,
-            HalfRun = false,
+            IsHalfRun = false,
             Detail = finalProgress.ToString(),
         };
         return BuildInsertOrUpdate(succeededEntry);
@@ -138,19 +138,19 @@ internal sealed class BackgroundJournalRow
             return [];
         }
 
-        var interruptedEntry = storedEntry with { Outcome = JournalOutcome.Interrupted, HalfRun = false };
-        return [Database.Journal.Update(interruptedEntry)];
+        var interruptedEntry = storedEntry with { Outcome = JournalOutcome.Interrupted, IsHalfRun = false };
+        return [Database.Journal.BuildUpdate(interruptedEntry)];
     }
 
     /// <summary>Builds the writes that remove the migration from the history.</summary>
-    public IReadOnlyList<Query> BuildHistoryRemoval() => Database.History.Erase(Database.HistoryLocation, Database.Folder, step.Migration);
+    public IReadOnlyList<Query> BuildHistoryRemoval() => Database.History.BuildMarkNotApplied(Database.HistoryLocation, Database.Folder, step.Migration);
 
     private JournalEntry ContinueOrReplaceStoredEntry()
     {
-        var newEntry = Database.Journal.Begin(JournalAction.Background, step.Migration, step.Direction) with
+        var newEntry = Database.Journal.CreateEntry(JournalAction.Background, step.Migration, step.Direction) with
         {
-            Atomic = false,
-            HalfRun = storedEntry is not null && storedEntry.HalfRun,
+            IsAtomic = false,
+            IsHalfRun = storedEntry is not null && storedEntry.IsHalfRun,
         };
         if (storedEntry is null || storedEntry.Direction != step.Direction)
         {
@@ -190,12 +190,12 @@ internal sealed class BackgroundJournalRow
 
     private IReadOnlyList<Query> BuildInsertOrUpdate(JournalEntry entry)
     {
-        var isStored = storedEntry?.Attempt == entry.Attempt;
+        var isStored = storedEntry?.AttemptId == entry.AttemptId;
         if (isStored)
         {
-            return [Database.Journal.Update(entry)];
+            return [Database.Journal.BuildUpdate(entry)];
         }
 
-        return [.. BuildInterruptionWrites(), Database.Journal.Insert(entry)];
+        return [.. BuildInterruptionWrites(), Database.Journal.BuildInsert(entry)];
     }
 }

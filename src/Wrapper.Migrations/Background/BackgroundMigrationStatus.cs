@@ -14,38 +14,38 @@ namespace Wrapper.Migrations.Background;
 /// The migration's row in the journal (the <c>dbwrap_log</c> table), or null if there is no row. The row of a finished migration is
 /// known only if the whole journal was read.
 /// </param>
-/// <param name="Awaited">The migrations that this migration depends on and that are not applied yet, in the folder's order.</param>
+/// <param name="MissingDependencies">The migrations that this migration depends on and that are not applied yet, in the folder's order.</param>
 public sealed record BackgroundMigrationStatus(
     Migration Migration,
     BackgroundState State,
     JournalEntry? Entry,
-    IReadOnlyList<Migration> Awaited
+    IReadOnlyList<Migration> MissingDependencies
 )
 {
     /// <summary>The progress that the journal row records.</summary>
-    public BackgroundProgress Tally { get; private init; } = BackgroundProgress.Parse(Entry?.Detail);
+    public BackgroundProgress Progress { get; private init; } = BackgroundProgress.Parse(Entry?.Detail);
 
     /// <summary>The state as users see it, such as "paused".</summary>
     public string Label => State.ToString().ToLowerInvariant();
 
     /// <summary>How many batches have changed rows so far.</summary>
-    public long Batches => Entry?.StatementsDone ?? 0;
+    public long BatchCount => Entry?.StatementsDone ?? 0;
 
     /// <summary>How much of the work is done, from 0 to 1. The value is null if that is not known.</summary>
-    public double? Fraction => State == BackgroundState.Finished ? 1 : Tally.Fraction;
+    public double? Fraction => State == BackgroundState.Finished ? 1 : Progress.Fraction;
 
     /// <summary>The progress as text, such as "42%". The text is empty if the progress is not known.</summary>
-    public string Percent => Fraction is null ? "" : $"{BackgroundProgress.ToWholePercent(Fraction.Value)}%";
+    public string PercentText => Fraction is null ? "" : $"{BackgroundProgress.ToWholePercent(Fraction.Value)}%";
 
     /// <summary>The number of changed rows as text, such as "42,000 rows changed". The text is empty without a journal row.</summary>
-    public string RowsChanged => Entry is null ? "" : $"{MessageText.Count(Tally.Rows, "row")} changed";
+    public string RowsChangedText => Entry is null ? "" : $"{MessageText.Count(Progress.Rows, "row")} changed";
 
     /// <summary>The state and the progress in one line, such as "paused, 42%, 42,000 rows changed".</summary>
     public string Summary
     {
         get
         {
-            string[] parts = [Label, Percent, RowsChanged];
+            string[] parts = [Label, PercentText, RowsChangedText];
             return string.Join(", ", parts.Where(part => part.Length > 0));
         }
     }
@@ -54,12 +54,12 @@ public sealed record BackgroundMigrationStatus(
     /// Whether the migration is unfinished and all ordinary migrations that it depends on are applied. The migration may still have to
     /// wait for other background migrations.
     /// </summary>
-    public bool IsDue => State != BackgroundState.Finished && Awaited.All(dependency => dependency.Directives.Background);
+    public bool IsDue => State != BackgroundState.Finished && MissingDependencies.All(dependency => dependency.Directives.IsBackground);
 
     /// <summary>Lists the status of each background migration in the folder, in the folder's order.</summary>
-    public static List<BackgroundMigrationStatus> Of(DatabaseStatus status)
+    public static List<BackgroundMigrationStatus> ListAll(DatabaseStatus status)
     {
-        var backgroundMigrations = status.Folder.Migrations.Where(migration => migration.Directives.Background);
+        var backgroundMigrations = status.Folder.Migrations.Where(migration => migration.Directives.IsBackground);
         return backgroundMigrations.Select(migration => Describe(status, migration)).ToList();
     }
 
@@ -67,7 +67,7 @@ public sealed record BackgroundMigrationStatus(
     /// Runs the progress query in the migration's file, and returns a copy of this status with the result. If there is no result, the
     /// progress that the journal has recorded stays.
     /// </summary>
-    public BackgroundMigrationStatus Measured(IConnection connection, ILogger log, TimeSpan ddlLockTimeout)
+    public BackgroundMigrationStatus WithMeasuredProgress(IConnection connection, ILogger log, TimeSpan ddlLockTimeout)
     {
         if (!IsDue || State == BackgroundState.Reversing)
         {
@@ -79,8 +79,8 @@ public sealed record BackgroundMigrationStatus(
             var script = BackgroundScript.Read(connection.Database.Parse, new MigrationStep(Migration, Direction.Up));
             var progressQuery = new ProgressQuery(script, log, ddlLockTimeout);
             var measuredFraction = progressQuery.Measure(connection);
-            var progress = Tally with { Fraction = measuredFraction ?? Tally.Fraction };
-            return this with { Tally = progress };
+            var progress = Progress with { Fraction = measuredFraction ?? Progress.Fraction };
+            return this with { Progress = progress };
         }
         catch (WrapperException fileError)
         {
@@ -95,7 +95,7 @@ public sealed record BackgroundMigrationStatus(
         {
             var lastEntry = BackgroundJournalRow.FindLastEntry(status, migration.Version);
             var isSuccessfulRun = lastEntry is { Outcome: JournalOutcome.Succeeded, Direction: Direction.Up };
-            return new BackgroundMigrationStatus(migration, BackgroundState.Finished, isSuccessfulRun ? lastEntry : null, Awaited: []);
+            return new BackgroundMigrationStatus(migration, BackgroundState.Finished, isSuccessfulRun ? lastEntry : null, MissingDependencies: []);
         }
 
         var missingDependencies = FindMissingDependencies(status, migration);
@@ -107,7 +107,7 @@ public sealed record BackgroundMigrationStatus(
     /// <summary>Finds the migrations that must come first and are either not applied or half-run (only partly committed).</summary>
     private static List<Migration> FindMissingDependencies(DatabaseStatus status, Migration migration)
     {
-        var ancestorVersions = status.Folder.Graph.WithAncestors(migration);
+        var ancestorVersions = status.Folder.Graph.GetVersionsWithAncestors(migration);
         return status
             .Folder.Migrations.Where(candidate => candidate != migration && ancestorVersions.Contains(candidate.Version))
             .Where(dependency => !status.IsApplied(dependency.Version) || IsHalfRun(status, dependency))
@@ -115,7 +115,7 @@ public sealed record BackgroundMigrationStatus(
     }
 
     private static bool IsHalfRun(DatabaseStatus status, Migration migration) =>
-        status.HalfRun.Any(entry => entry.Version == migration.Version);
+        status.HalfRunEntries.Any(entry => entry.Version == migration.Version);
 
     /// <summary>Chooses the state of a migration that is not applied.</summary>
     /// <param name="openEntry">The journal row of the unfinished work, or null if the work has not begun.</param>

@@ -54,7 +54,7 @@ public sealed class BackgroundRunner
         taskExecutor = new BackgroundTaskExecutor(context, options, batchPause, taskSelector, retryPolicy);
 
         // A timeout of zero means no limit.
-        var connectorWithoutTimeouts = migrationLock.Connector with { WaitTimeout = TimeSpan.Zero, WriterTimeout = TimeSpan.Zero };
+        var connectorWithoutTimeouts = migrationLock.Connector with { WaitTimeout = TimeSpan.Zero, WriteLockTimeout = TimeSpan.Zero };
         lockWithoutTimeouts = migrationLock with { Connector = connectorWithoutTimeouts, Timeout = TimeSpan.Zero };
     }
 
@@ -75,7 +75,7 @@ public sealed class BackgroundRunner
     /// The access for reads outside the lock. If <c>--migration-url</c> is set, the reads use that URL, because the application's URL
     /// may lead to a replica that lags behind.
     /// </summary>
-    private DatabaseAccess ReadAccess => migrationLock.Connector.MigrationRoute is null ? DatabaseAccess.Read : DatabaseAccess.ReadLatest;
+    private DatabaseAccess ReadAccess => migrationLock.Connector.MigrationDatabase is null ? DatabaseAccess.Read : DatabaseAccess.ReadLatest;
 
     /// <summary>Runs batches until every background migration that can run has finished, has failed or has been reverted.</summary>
     /// <returns>An error for each migration that has failed.</returns>
@@ -164,7 +164,7 @@ public sealed class BackgroundRunner
     {
         try
         {
-            using var database = CurrentLock.Open();
+            using var database = CurrentLock.Acquire();
             var lockedAt = Stopwatch.GetTimestamp();
             var task = taskSelector.SelectNext(database.Connection, database.Status);
             if (task is null || task.OtherRunner is not null)
@@ -177,7 +177,7 @@ public sealed class BackgroundRunner
             return ChoosePause(Stopwatch.GetElapsedTime(lockedAt), retryPause);
         }
         catch (DatabaseException error)
-            when ((error.IsTransient || error.Kind == DatabaseErrorKind.LockConflict) && !context.Stop.IsCancellationRequested)
+            when ((error.IsTransient || error.Kind == DatabaseErrorKind.LockConflict) && !context.StopToken.IsCancellationRequested)
         {
             return ChooseRetryPauseOrGiveUp(error);
         }

@@ -46,7 +46,7 @@ internal static class BackgroundStep
             Migration = attempt.Step.Migration,
             IsSlow = isTooSlow,
         };
-        attempt.Guard.Expect(finalCheck);
+        attempt.Guard.AddFinalCheck(finalCheck);
     }
 
     private static void RunAgain(MigrationAttempt firstAttempt)
@@ -66,7 +66,7 @@ internal static class BackgroundStep
         // migrations, may have recorded this migration as applied.
         var currentStatus = database.ReadStatusAgain();
         var journalRow = new BackgroundJournalRow(database, currentStatus, attempt.Step);
-        if (!script.Repeats)
+        if (!script.IsRepeated)
         {
             RunOnce(attempt, script, journalRow);
             return null;
@@ -79,7 +79,7 @@ internal static class BackgroundStep
             return batchExecutor;
         }
         catch (Exception error)
-            when (error is WrapperException or DatabaseException { IsTransient: false } && !database.Context.Stop.IsCancellationRequested)
+            when (error is WrapperException or DatabaseException { IsTransient: false } && !database.Context.StopToken.IsCancellationRequested)
         {
             var failure = error is DatabaseException databaseError ? batchExecutor.Explain(databaseError) : (WrapperException)error;
             journalRow.TryRecordFailure(failure.Message);
@@ -105,7 +105,7 @@ internal static class BackgroundStep
         var lastPauseEndedAt = Stopwatch.GetTimestamp();
         while (true)
         {
-            context.Stop.ThrowIfCancellationRequested();
+            context.StopToken.ThrowIfCancellationRequested();
             var isFinished = RunOneBatch(attempt, batchExecutor, journalRow);
             if (isFinished)
             {
@@ -119,7 +119,7 @@ internal static class BackgroundStep
 
             if (Stopwatch.GetElapsedTime(lastPauseEndedAt) > LongestRunWithoutPause)
             {
-                context.Sleep(connection.Engine.Batches.RoomForWriters);
+                context.Sleep(connection.Engine.Batches.PauseForOtherWriters);
                 lastPauseEndedAt = Stopwatch.GetTimestamp();
             }
         }
@@ -155,7 +155,7 @@ internal static class BackgroundStep
         // Behind a connection pooler the lock is free between two batches, and a background runner may have recorded the migration as
         // applied then. That record is removed first, so that the migration is not recorded twice.
         writes.AddRange(journalRow.BuildHistoryRemoval());
-        writes.AddRange(attempt.Completion());
+        writes.AddRange(attempt.BuildCompletionWrites());
         return writes;
     }
 }

@@ -57,7 +57,7 @@ internal sealed class BackgroundTaskExecutor(
             retryPolicy.Reset();
             return TimeSpan.Zero;
         }
-        catch (DatabaseException error) when (!error.IsTransient && !context.Stop.IsCancellationRequested)
+        catch (DatabaseException error) when (!error.IsTransient && !context.StopToken.IsCancellationRequested)
         {
             return RetryOrGiveUp(journalRow, migration, error);
         }
@@ -113,7 +113,7 @@ internal sealed class BackgroundTaskExecutor(
         var database = journalRow.Database;
         var duration = journalRow.Duration + TimeSpan.FromMilliseconds(1);
         var journalWrites = journalRow.BuildSuccessWrites();
-        var historyWrites = database.History.Record(database.HistoryLocation, database.Folder, migration, duration);
+        var historyWrites = database.History.BuildMarkApplied(database.HistoryLocation, database.Folder, migration, duration);
         return [.. journalWrites, .. historyWrites];
     }
 

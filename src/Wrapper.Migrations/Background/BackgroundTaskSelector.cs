@@ -29,16 +29,16 @@ internal sealed class BackgroundTaskSelector(ILogger log, TimeSpan batchPause)
     /// <returns>The task, or null if nothing is left that this process can do.</returns>
     public BackgroundTask? SelectNext(IConnection connection, DatabaseStatus status)
     {
-        HistoryValidator.Require(HistoryValidator.Mismatches(status));
-        migrationStatuses = BackgroundMigrationStatus.Of(status);
-        isNothingApplied = status.IsFresh;
+        HistoryValidator.ThrowIfAny(HistoryValidator.FindMismatches(status));
+        migrationStatuses = BackgroundMigrationStatus.ListAll(status);
+        isNothingApplied = status.HasNothingApplied;
         AbandonRevertedMigrations(connection, status);
 
         var candidates = migrationStatuses.FindAll(CanRunNow);
-        var claimedCandidate = candidates.Find(candidate => candidate.Tally.IsClaimedByAnotherRunner(BatchExecutor.RunnerId, batchPause));
+        var claimedCandidate = candidates.Find(candidate => candidate.Progress.IsClaimedByAnotherRunner(BatchExecutor.RunnerId, batchPause));
         if (claimedCandidate is not null)
         {
-            return new BackgroundTask(claimedCandidate.Migration, claimedCandidate.Tally.Runner);
+            return new BackgroundTask(claimedCandidate.Migration, claimedCandidate.Progress.Runner);
         }
 
         if (candidates.Count == 0)
@@ -76,16 +76,16 @@ internal sealed class BackgroundTaskSelector(ILogger log, TimeSpan batchPause)
         foreach (var migrationStatus in migrationStatuses)
         {
             var migration = migrationStatus.Migration;
-            if (migrationStatus.Awaited.Count == 0 || abandonedVersions.Contains(migration.Version))
+            if (migrationStatus.MissingDependencies.Count == 0 || abandonedVersions.Contains(migration.Version))
             {
                 continue;
             }
 
-            var dependencyNames = MessageText.List(migrationStatus.Awaited.Select(dependency => dependency.Name));
+            var dependencyNames = MessageText.List(migrationStatus.MissingDependencies.Select(dependency => dependency.Name));
             var problem = $"{migration.Name} cannot run before {dependencyNames}";
             if (isNothingApplied && abandonedVersions.Count == 0)
             {
-                throw new WrapperException(ExitCode.Unfit, $"{problem}, and no migration is applied.", "Run `dbwrap up` first.");
+                throw new WrapperException(ExitCode.InvalidMigrations, $"{problem}, and no migration is applied.", "Run `dbwrap up` first.");
             }
 
             log.Warning("{Problem}", problem);
@@ -129,7 +129,7 @@ internal sealed class BackgroundTaskSelector(ILogger log, TimeSpan batchPause)
     }
 
     private bool CanRunNow(BackgroundMigrationStatus migrationStatus) =>
-        migrationStatus.IsDue && migrationStatus.Awaited.Count == 0 && !abandonedVersions.Contains(migrationStatus.Migration.Version);
+        migrationStatus.IsDue && migrationStatus.MissingDependencies.Count == 0 && !abandonedVersions.Contains(migrationStatus.Migration.Version);
 
     /// <summary>
     /// Finds a finished migration whose batch must run once more before the candidate begins. The directive <c>requires-complete</c> asks
@@ -145,7 +145,7 @@ internal sealed class BackgroundTaskSelector(ILogger log, TimeSpan batchPause)
         }
 
         // Once an applied migration has relied on the finished work, the columns that the batch reads may be gone.
-        var requiredVersions = candidate.Migration.Directives.RequiresComplete;
-        return requiredVersions.FirstOrDefault(version => !finishedVersions.Contains(version) && !Planner.WasReliedOn(status, version));
+        var requiredVersions = candidate.Migration.Directives.RequiredBackgroundVersions;
+        return requiredVersions.FirstOrDefault(version => !finishedVersions.Contains(version) && !Planner.HasAppliedStoppingPoint(status, version));
     }
 }

@@ -5,7 +5,6 @@ using Wrapper.Migrations.Guarding;
 using Wrapper.Migrations.Progress;
 using Wrapper.Migrations.Running;
 using Wrapper.Migrations.Sql.Statements;
-using Activity = Wrapper.Migrations.Progress.Activity;
 
 namespace Wrapper.Migrations.Background;
 
@@ -26,7 +25,7 @@ internal sealed class BatchExecutor
     private readonly RunContext context;
     private readonly TimeSpan ddlLockTimeout;
     private readonly EndlessBatchDetector endlessBatchDetector;
-    private readonly Activity activity;
+    private readonly ProgressActivity activity;
 
     public BatchExecutor(RunContext context, MigrationStep step, BackgroundScript script, TimeSpan ddlLockTimeout)
     {
@@ -38,7 +37,7 @@ internal sealed class BatchExecutor
         endlessBatchDetector = new EndlessBatchDetector(script, ProgressQuery, context.Log, ddlLockTimeout);
 
         var verb = step.Direction == Direction.Up ? "Running" : "Reversing";
-        activity = new Activity(Phase.MigratingData, $"{verb} {step.Migration.Name}") { Database = context.Database };
+        activity = new ProgressActivity(Phase.MigratingData, $"{verb} {step.Migration.Name}") { DatabaseName = context.DatabaseName };
     }
 
     /// <summary>
@@ -69,7 +68,7 @@ internal sealed class BatchExecutor
         AnnounceProgress(journalRow);
         endlessBatchDetector.CheckIfDue(connection);
 
-        var lossDetector = dataGuard.Watch(Step, Script.Body, Script.Batch, Script.Unit);
+        var lossDetector = dataGuard.CreateDetector(Step, Script.Body, Script.Batch, Script.BatchTransaction);
         var rules = connection.Engine.Batches;
 
         // One empty batch may prove nothing, for example if other sessions have locked the remaining rows. The engine then gives a
@@ -80,11 +79,11 @@ internal sealed class BatchExecutor
         while (true)
         {
             var startedAt = Stopwatch.GetTimestamp();
-            var transactionOptions = rules.Options(Script.Batch, Script.Unit, ddlLockTimeout);
+            var transactionOptions = rules.GetTransactionOptions(Script.Batch, Script.BatchTransaction, ddlLockTimeout);
             using var transaction = connection.Scripts.Begin(transactionOptions);
             var changedRows = RunStatements(transaction, secondTry ?? Script.Batch, lossDetector);
 
-            var isLossCheckComplete = lossDetector is null || lossDetector.After(transaction);
+            var isLossCheckComplete = lossDetector is null || lossDetector.CheckFinishedWork(transaction);
             if (!isLossCheckComplete)
             {
                 // The batch has removed a table whose rows were not counted beforehand. The next run counts those rows.
@@ -100,7 +99,7 @@ internal sealed class BatchExecutor
             if (secondTry is null)
             {
                 EmptyBatchDuration = Stopwatch.GetElapsedTime(startedAt);
-                secondTry = rules.PrepareSecondLook(transaction, Script.Batch, ddlLockTimeout, context.Sleep);
+                secondTry = rules.PrepareSecondTry(transaction, Script.Batch, ddlLockTimeout, context.Sleep);
                 if (secondTry is not null)
                 {
                     continue;
@@ -108,7 +107,7 @@ internal sealed class BatchExecutor
             }
 
             // Row-level security can hide rows from the batch, and the migration would then only seem to be finished.
-            var tablesWithHiddenRows = rules.FindScreened(transaction, Script.Batch);
+            var tablesWithHiddenRows = rules.FindTablesWithHiddenRows(transaction, Script.Batch);
             dataGuard.JudgeHiddenRows(Step, Script.Body, tablesWithHiddenRows);
             transaction.Commit(buildCompletionWrites());
             return true;
@@ -153,15 +152,15 @@ internal sealed class BatchExecutor
         var rules = transaction.Engine.Batches;
         if (lossDetector is null)
         {
-            return rules.Run(transaction, batch, Script.Unit);
+            return rules.Run(transaction, batch, Script.BatchTransaction);
         }
 
         // The detector hands over the statements in groups, so that it can count rows just before a statement drops a table.
         var changedRows = 0L;
-        lossDetector.Before(transaction);
+        lossDetector.TakeStock(transaction);
         lossDetector.RunStatements(transaction, statements =>
         {
-            var group = Script.Unit with { Body = statements };
+            var group = Script.BatchTransaction with { Body = statements };
             changedRows += rules.Run(transaction, batch, group);
         });
         return changedRows;
@@ -187,6 +186,6 @@ internal sealed class BatchExecutor
     private void AnnounceProgress(BackgroundJournalRow journalRow)
     {
         var rowCount = MessageText.Count(journalRow.Progress.Rows, "row");
-        context.Progress.Post(activity with { Text = $"{activity.Text}: {rowCount} changed", Fraction = ProgressQuery.LastFraction });
+        context.Progress.Post(activity with { Text = $"{activity.Text}: {rowCount} changed", FractionDone = ProgressQuery.LastFraction });
     }
 }

@@ -140,6 +140,6 @@ internal sealed class EndlessBatchDetector(BackgroundScript script, ProgressQuer
         }
 
         // The batch can reach a table outside the search path only by naming the table's schema too.
-        return table.IsOnPath || references.MayReferTo(table.Name.Schema!);
+        return table.IsOnSearchPath || references.MayReferTo(table.Name.Schema!);
     }
 }

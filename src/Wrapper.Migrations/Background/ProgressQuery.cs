@@ -30,7 +30,7 @@ internal sealed class ProgressQuery(BackgroundScript script, ILogger log, TimeSp
     public double? LastFraction { get; private set; }
 
     /// <summary>Whether the migration's file has a progress query.</summary>
-    public bool Exists => script.Progress is not null;
+    public bool Exists => script.ProgressScript is not null;
 
     /// <summary>Whether there is a query, and enough time has passed to run the query again.</summary>
     public bool IsDue => Exists && (lastMeasuredAt is null || Stopwatch.GetElapsedTime(lastMeasuredAt.Value) >= interval);
@@ -39,13 +39,13 @@ internal sealed class ProgressQuery(BackgroundScript script, ILogger log, TimeSp
     /// <returns>The new value of <see cref="LastFraction"/>.</returns>
     public double? Measure(IConnection connection)
     {
-        if (script.Progress is null)
+        if (script.ProgressScript is null)
         {
             return null;
         }
 
         var startedAt = Stopwatch.GetTimestamp();
-        LastFraction = TryQueryFraction(connection, script.Progress);
+        LastFraction = TryQueryFraction(connection, script.ProgressScript);
         interval = BaseInterval + (Stopwatch.GetElapsedTime(startedAt) * IntervalFactor);
         lastMeasuredAt = Stopwatch.GetTimestamp();
         return LastFraction;

@@ -14,10 +14,10 @@ public abstract class BatchRules
     /// for an engine that allows several writers at a time.
     /// </summary>
     [OptionalCapability]
-    public virtual TimeSpan RoomForWriters => TimeSpan.Zero;
+    public virtual TimeSpan PauseForOtherWriters => TimeSpan.Zero;
 
     /// <summary>Gives the options for the transaction of one batch.</summary>
-    public virtual TransactionOptions Options(SqlScript batch, CommitUnit unit, TimeSpan ddlLockTimeout) =>
+    public virtual TransactionOptions GetTransactionOptions(SqlScript batch, CommitUnit unit, TimeSpan ddlLockTimeout) =>
         new(batch) { Opening = unit.Opening, DdlLockTimeout = ddlLockTimeout };
 
     /// <summary>Runs one batch.</summary>
@@ -36,12 +36,12 @@ public abstract class BatchRules
     /// empty batch leaves no doubt.
     /// </returns>
     [OptionalCapability]
-    public virtual SqlScript? PrepareSecondLook(ISqlSession transaction, SqlScript batch, TimeSpan patience, Action<TimeSpan> sleep) =>
+    public virtual SqlScript? PrepareSecondTry(ISqlSession transaction, SqlScript batch, TimeSpan patience, Action<TimeSpan> sleep) =>
         null;
 
     /// <summary>Names the tables in which a security policy may have hidden rows from the batch. By default there are none.</summary>
     [OptionalCapability]
-    public virtual IReadOnlyList<string> FindScreened(ISqlSession transaction, SqlScript batch) => [];
+    public virtual IReadOnlyList<string> FindTablesWithHiddenRows(ISqlSession transaction, SqlScript batch) => [];
 
     /// <summary>
     /// Says how long the final check may keep the application's writes waiting. The final check is one more batch that runs just

@@ -14,13 +14,13 @@ public sealed class DatabaseException(DatabaseErrorKind kind, string message, Ex
     /// The text that <see cref="Offset"/> refers to, if the error is in a piece of a large file that is read piece by piece. It is
     /// null if the offset refers to the script that was running.
     /// </summary>
-    public SourceText? Part { get; set; }
+    public SourceText? StreamedPart { get; set; }
 
     /// <summary>Further lines for the message, such as the server's detail and hint, or advice to the user.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 
     /// <summary>Whether the server itself reported that it is not ready, as opposed to not answering at all.</summary>
-    public bool IsAnswer { get; init; }
+    public bool IsReportedByServer { get; init; }
 
     /// <summary>Whether the work itself is sound, so that a new connection may get it done.</summary>
     public bool IsTransient => Kind is DatabaseErrorKind.Unreachable or DatabaseErrorKind.StartOver;

@@ -25,7 +25,7 @@ public interface IDatabaseCatalog
 public sealed record DatabaseIdentity(string? Server, string Database)
 {
     /// <summary>Tells whether the two identities can belong to the same database. An unknown server matches any server.</summary>
-    public bool MayBe(DatabaseIdentity other)
+    public bool MayBeSameAs(DatabaseIdentity other)
     {
         var isEitherServerUnknown = Server is null || other.Server is null;
         return Database == other.Database && (isEitherServerUnknown || Server == other.Server);

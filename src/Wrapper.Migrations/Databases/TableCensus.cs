@@ -10,16 +10,16 @@ namespace Wrapper.Migrations.Databases;
 public abstract class TableCensus
 {
     /// <summary>The query that lists the tables. <see cref="TableCensusExtensions.ListTables"/> names its columns.</summary>
-    public abstract string List { get; }
+    public abstract string ListTablesSql { get; }
 
     /// <summary>
     /// The query that lists what reads other tables: views, routines and parent tables. Each row has the name of the reader, and a
     /// text that contains the names of the tables that it reads.
     /// </summary>
-    public abstract string Readers { get; }
+    public abstract string ListReadersSql { get; }
 
     /// <summary>Writes the query that counts a table's rows. A table that is not readable counts as one row if it takes space.</summary>
-    public abstract string Count(TableSnapshot table);
+    public abstract string CountRowsSql(TableSnapshot table);
 
     /// <summary>
     /// Tells which tables the next statement of a transaction is about to drop or truncate, including the tables that it reaches by a
@@ -47,10 +47,10 @@ public abstract class TableCensus
     /// </summary>
     /// <returns>Whether the table was locked. A table that is gone, or that this login may not lock, is not locked.</returns>
     [OptionalCapability]
-    public virtual bool Seize(ISqlSession transaction, TableSnapshot table) => false;
+    public virtual bool TryLockTable(ISqlSession transaction, TableSnapshot table) => false;
 
     /// <summary>Writes the query that counts the rows of a locked table, without the rows that this session has inserted.</summary>
-    public virtual string CountOthers(TableSnapshot table) => Count(table);
+    public virtual string CountOtherSessionsRowsSql(TableSnapshot table) => CountRowsSql(table);
 }
 
 /// <summary>Runs the queries of the engine's <see cref="TableCensus"/> on a session.</summary>
@@ -59,7 +59,7 @@ public static class TableCensusExtensions
     /// <summary>Lists the permanent tables as they are now.</summary>
     public static List<TableSnapshot> ListTables(this ISqlSession session)
     {
-        var rows = session.Read(session.Engine.Census.List);
+        var rows = session.Read(session.Engine.Census.ListTablesSql);
         return rows.Select(ReadSnapshot).ToList();
     }
 
@@ -77,9 +77,9 @@ public static class TableCensusExtensions
         var name = new QualifiedName(Schema: row[2], Name: row.Text(3));
         return new TableSnapshot(Id: row.Text(0), Storage: row.Text(1), name, HoldsRows: row.Flag(4), IsReadable: row.Flag(5))
         {
-            IsOnPath = row.Flag(6),
+            IsOnSearchPath = row.Flag(6),
             IsIndex = row.Flag(7),
-            Estimate = row.Number(8),
+            EstimatedRows = row.Number(8),
         };
     }
 
@@ -87,7 +87,7 @@ public static class TableCensusExtensions
     {
         if (limit is null || !table.IsReadable)
         {
-            return new Query(engine.Census.Count(table));
+            return new Query(engine.Census.CountRowsSql(table));
         }
 
         var firstRows = engine.Dialect.Limit($"SELECT 1 FROM {engine.Dialect.QuoteName(table.Name)}", limit.Value);

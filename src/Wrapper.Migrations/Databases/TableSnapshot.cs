@@ -13,18 +13,18 @@ namespace Wrapper.Migrations.Databases;
 public sealed record TableSnapshot(string Id, string Storage, QualifiedName Name, bool HoldsRows, bool IsReadable)
 {
     /// <summary>Whether a statement finds this table by its name alone, without the schema.</summary>
-    public bool IsOnPath { get; init; }
+    public bool IsOnSearchPath { get; init; }
 
     /// <summary>Whether the table is a search index, whose rows are copied from other tables.</summary>
     public bool IsIndex { get; init; }
 
     /// <summary>The number of rows according to the engine's statistics. It is used only for a table that is not readable.</summary>
-    public long Estimate { get; init; }
+    public long EstimatedRows { get; init; }
 
     /// <summary>Tells whether a name in a statement refers to this table.</summary>
     public bool IsCalled(QualifiedName name)
     {
-        var isSameSchema = name.Schema is null ? IsOnPath : name.Schema == Name.Schema;
+        var isSameSchema = name.Schema is null ? IsOnSearchPath : name.Schema == Name.Schema;
         return isSameSchema && name.Name == Name.Name;
     }
 }

@@ -47,7 +47,7 @@ internal sealed class CreatedTables(DatabaseState state)
                 return null;
             }
 
-            return state.Database.Parse(sqlBody.SourceFor(state.Tables.History));
+            return state.Database.Parse(sqlBody.GetSourceFor(state.Tables.History));
         }
         catch (WrapperException)
         {

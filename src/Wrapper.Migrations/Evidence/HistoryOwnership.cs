@@ -15,9 +15,9 @@ public static class HistoryOwnership
     /// that the listed files create exist.
     /// </summary>
     /// <param name="state">The folder, and the history as it was read for that folder.</param>
-    public static bool IsBorneOut(IConnection connection, DatabaseState state)
+    public static bool BelongsToFolder(IConnection connection, DatabaseState state)
     {
-        var history = state.History.Or(History.Empty);
+        var history = state.History.GetValueOr(History.Empty);
         var appliedVersions = history.Applied.Select(row => row.Version).ToHashSet();
         var listedFiles = state.Folder.Migrations.Where(file => appliedVersions.Contains(file.Version)).ToList();
         var tables = new CreatedTables(state).FindTables(listedFiles);
@@ -58,7 +58,7 @@ public static class HistoryOwnership
             var listsHalfOfFolder = 2 * history.CertainlyListedCount >= folder.Migrations.Count;
             if (tool is not null && listsHalfOfFolder)
             {
-                throw tool.Refuse(folder.Path, $"the table {history.Table.Name}");
+                throw tool.CreateRefusal(folder.Path, $"the table {history.Table.Name}");
             }
         }
     }

@@ -40,8 +40,8 @@ internal sealed class HistoryRow
         var timestamps = fileValues.Where(value => IsNumber(value) && value.Length >= MinTimestampDigits);
         var versions = ReadValues(row, columns, ColumnMeaning.Version).Concat(timestamps);
 
-        FileStems = fileNames.Select(MigrationName.Stem).ToList();
-        Version = versions.Select(MigrationName.Number).FirstOrDefault();
+        FileStems = fileNames.Select(MigrationName.GetStem).ToList();
+        Version = versions.Select(MigrationName.TrimLeadingZeros).FirstOrDefault();
         Checksums = ReadValues(row, columns, ColumnMeaning.Checksum);
         Titles = ReadValues(row, columns, ColumnMeaning.Title);
 

@@ -13,8 +13,8 @@ namespace Wrapper.Migrations.Evidence;
 internal sealed class HistoryRowMatcher(IReadOnlyList<Migration> files, bool matchesOnlyByChecksum)
 {
     private readonly ILookup<string, Migration> filesByChecksum = IndexByChecksum(files);
-    private readonly ILookup<string, Migration> filesByStem = files.ToLookup(file => MigrationName.Stem(file.Name));
-    private readonly ILookup<string, Migration> filesByVersion = files.ToLookup(file => MigrationName.Number(file.Version));
+    private readonly ILookup<string, Migration> filesByStem = files.ToLookup(file => MigrationName.GetStem(file.Name));
+    private readonly ILookup<string, Migration> filesByVersion = files.ToLookup(file => MigrationName.TrimLeadingZeros(file.Version));
 
     /// <summary>Finds the file that a row describes. The result is null if the folder has no such file.</summary>
     public FileMatch? FindFile(HistoryRow row)
@@ -37,7 +37,7 @@ internal sealed class HistoryRowMatcher(IReadOnlyList<Migration> files, bool mat
         }
 
         // Several files may have the same text. The version then tells which file the row means.
-        var fileWithSameVersion = filesWithSameText.Find(file => MigrationName.Number(file.Version) == row.Version);
+        var fileWithSameVersion = filesWithSameText.Find(file => MigrationName.TrimLeadingZeros(file.Version) == row.Version);
         return new FileMatch(fileWithSameVersion ?? filesWithSameText[0], IsCertain: true);
     }
 
@@ -62,8 +62,8 @@ internal sealed class HistoryRowMatcher(IReadOnlyList<Migration> files, bool mat
 
         // Nearly every application has a version 1. A short version is therefore certain only if the row also has the file's title.
         var isTimestamp = row.Version.Length >= HistoryRow.MinTimestampDigits;
-        var fileTitle = MigrationName.Title(file.Name);
-        var hasSameTitle = row.FileStems.Concat(row.Titles).Any(text => MigrationName.Title(text) == fileTitle);
+        var fileTitle = MigrationName.GetTitle(file.Name);
+        var hasSameTitle = row.FileStems.Concat(row.Titles).Any(text => MigrationName.GetTitle(text) == fileTitle);
         return new FileMatch(file, IsCertain: isTimestamp || hasSameTitle);
     }
 

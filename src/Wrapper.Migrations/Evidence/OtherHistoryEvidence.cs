@@ -28,7 +28,7 @@ internal sealed class OtherHistoryEvidence(
 
     private readonly List<string> nearbySchemas =
     [
-        .. status.State.Tables.Searched,
+        .. status.State.Tables.SearchedSchemas,
         status.State.Tables.WorkingSchema,
         .. OtherHistoryReader.ToolSchemas,
     ];
@@ -120,7 +120,7 @@ internal sealed class OtherHistoryEvidence(
         }
 
         // The history also counts if dbwrap has applied nothing here, and yet the migrations would touch tables that have rows.
-        if (!status.IsFresh)
+        if (!status.HasNothingApplied)
         {
             return false;
         }
@@ -151,14 +151,14 @@ internal sealed class OtherHistoryEvidence(
             return $"If that is this folder's history, pass --table {historyName}.";
         }
 
-        if (historyFormat is not null && historyFormat.IsOwn)
+        if (historyFormat is not null && historyFormat.IsNative)
         {
             return $"The folder is read in {folderFormat.Name}'s format. If it is dbwrap's own, pass --format native.";
         }
 
         // A format that identifies migrations by their file names would take "1_a.up.sql" and "1_a.down.sql" for two migrations.
         var hasUpAndDownFiles = listedMigrations.Exists(migration => migration.Name.EndsWith(".up.sql", StringComparison.Ordinal));
-        if (historyFormat is not null && historyFormat.TakesNumbersOfNames && !hasUpAndDownFiles)
+        if (historyFormat is not null && historyFormat.AcceptsFileNumberAsVersion && !hasUpAndDownFiles)
         {
             return $"If the folder is in {historyFormat.Name}'s format, pass --format {historyFormat.Name} --table {historyName}.";
         }

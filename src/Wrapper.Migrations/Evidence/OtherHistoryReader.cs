@@ -47,7 +47,7 @@ internal sealed class OtherHistoryReader(ISqlSession session, DatabaseState ownS
             return ReadJournal(table);
         }
 
-        var format = formats.Prepend(ownState.Folder.Format).FirstOrDefault(candidate => candidate.History.Fits(table.Columns));
+        var format = formats.Prepend(ownState.Folder.Format).FirstOrDefault(candidate => candidate.History.MatchesColumns(table.Columns));
         if (!LooksLikeHistory(table, format))
         {
             return [];
@@ -167,7 +167,7 @@ internal sealed class OtherHistoryReader(ISqlSession session, DatabaseState ownS
     /// <summary>Tells whether a history has one row with the highest applied version, which stands for all earlier files too.</summary>
     private static bool StoresOnlyLatestVersion(OtherHistoryTable history, int rowCount)
     {
-        if (history.Format is not null && history.Format.History.KeepsOnlyLatest)
+        if (history.Format is not null && history.Format.History.StoresOnlyHighestVersion)
         {
             return true;
         }

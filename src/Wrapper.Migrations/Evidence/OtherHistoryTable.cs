@@ -21,7 +21,7 @@ internal sealed class OtherHistoryTable(CatalogTable table, string name, Migrati
     public MigrationFormat? Format => format;
 
     /// <summary>The tool that is known to use such a table, or null if no tool is known.</summary>
-    public KnownTool? Tool => KnownTools.OfTable(table.Schema, table.Name, table.Columns);
+    public KnownTool? Tool => KnownTools.FindByTable(table.Schema, table.Name, table.Columns);
 
     /// <summary>
     /// Whether the rows came from dbwrap's journal (the <c>dbwrap_log</c> table) instead of from the history itself. All histories in one

@@ -12,7 +12,7 @@ namespace Wrapper.Migrations.Evidence;
 internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog catalog, CreatedTables createdTables)
 {
     /// <summary>Tells whether the latest change that the journal records for a migration has made the migration pending again.</summary>
-    public bool WasReverted(Migration migration) => status.LastChange(migration.Version)?.Direction == Direction.Down;
+    public bool WasReverted(Migration migration) => status.FindLastSuccessfulEntry(migration.Version)?.Direction == Direction.Down;
 
     /// <summary>Finds pending migrations that the journal records as successful, which means that the history has lost rows.</summary>
     /// <returns>The evidence, or null if there is none.</returns>
@@ -74,7 +74,7 @@ internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog cat
     /// <summary>Tells whether the journal records a successful run of this very file, which was not reverted afterwards.</summary>
     private bool HasRun(Migration migration)
     {
-        var successEntry = status.LastSuccess(migration.Version);
+        var successEntry = status.FindSuccessfulApply(migration.Version);
         if (successEntry is null)
         {
             return false;
@@ -89,18 +89,18 @@ internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog cat
     /// when a later batch finds new rows or fails, so the missing row is no evidence then.
     /// </summary>
     private bool HasUnfinishedBatches(Migration migration) =>
-        status.Journal.Any(entry => entry.Action == JournalAction.Background && entry.HalfRun && entry.Version == migration.Version);
+        status.JournalEntries.Any(entry => entry.Action == JournalAction.Background && entry.IsHalfRun && entry.Version == migration.Version);
 
     private bool HasRunAsPartOf(SquashedBaseline? appliedBaseline, Migration migration) =>
-        appliedBaseline is not null && appliedBaseline.Covers.Contains(migration) && !WasReverted(migration);
+        appliedBaseline is not null && appliedBaseline.ReplacedMigrations.Contains(migration) && !WasReverted(migration);
 
     private bool WasEditedAfterRunning(Migration migration) =>
-        HasRun(migration) && status.LastSuccess(migration.Version)!.Checksum != migration.Checksum;
+        HasRun(migration) && status.FindSuccessfulApply(migration.Version)!.Checksum != migration.Checksum;
 
     /// <summary>Tells whether someone may have undone some migrations on purpose, in a way that the journal cannot show.</summary>
     private bool MayHaveBeenUndone(List<Migration> migrations, SquashedBaseline? appliedBaseline)
     {
-        var filesThatRan = appliedBaseline is null ? migrations : migrations.Except(appliedBaseline.Covers).Prepend(appliedBaseline.Script);
+        var filesThatRan = appliedBaseline is null ? migrations : migrations.Except(appliedBaseline.ReplacedMigrations).Prepend(appliedBaseline.Script);
         var tableNames = createdTables.FindTables(filesThatRan).Select(table => table.Name).ToHashSet();
         var isAnyTableLeft = tableNames.Count > 0 && catalog.ListAllTables().Any(table => tableNames.Contains(table.Name));
         if (isAnyTableLeft)
@@ -109,13 +109,13 @@ internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog cat
         }
 
         // Someone has emptied the history and has dropped the tables too, and has forgotten only the journal.
-        var wasDatabaseWiped = status.IsFresh && tableNames.Count > 0;
+        var wasDatabaseWiped = status.HasNothingApplied && tableNames.Count > 0;
 
         // The tool whose format the folder has may have reverted the migrations. Other tools do not write to the journal.
         var mayBeRevertedByOtherTool =
-            !status.Folder.Format.IsOwn
+            !status.Folder.Format.IsNative
             && status.State.Tables.History.Exists
-            && migrations.TrueForAll(migration => migration.Down is not null);
+            && migrations.TrueForAll(migration => migration.LoadDown is not null);
         return wasDatabaseWiped || mayBeRevertedByOtherTool;
     }
 
@@ -124,12 +124,12 @@ internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog cat
     {
         // The journal is asked first, because the journal always knows the name and the checksum, and some histories know neither.
         var journalMigrations = status
-            .Journal.Where(IsRunOfVanishedFile)
+            .JournalEntries.Where(IsRunOfVanishedFile)
             .Select(entry => new AppliedMigration(entry.Version) { Name = entry.Name, Checksum = entry.Checksum })
             .DistinctBy(migration => (migration.Version, migration.Checksum))
             .ToList();
         var journalVersions = journalMigrations.Select(migration => migration.Version).ToHashSet();
-        var historyMigrations = status.Unknown.Where(migration => !journalVersions.Contains(migration.Version));
+        var historyMigrations = status.AppliedWithoutFile.Where(migration => !journalVersions.Contains(migration.Version));
         return [.. journalMigrations, .. historyMigrations];
     }
 
@@ -148,8 +148,8 @@ internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog cat
         }
 
         // The migration must still be applied. Another tool reverts without writing to the journal, so its history has to agree.
-        var isAppliedInJournal = status.LastSuccess(entry.Version) is not null;
-        return isAppliedInJournal && (status.Folder.Format.IsOwn || status.HasReached(entry.Version));
+        var isAppliedInJournal = status.FindSuccessfulApply(entry.Version) is not null;
+        return isAppliedInJournal && (status.Folder.Format.IsNative || status.HasReachedVersion(entry.Version));
     }
 
     /// <summary>Tells whether a SQL file has no statements. Empty files all look alike, and running one again does no harm.</summary>
@@ -163,7 +163,7 @@ internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog cat
     {
         var firstFile = renamedFiles[0];
         var matchingPart = firstFile.IsSameText ? "text" : "title";
-        var oldName = HistoryValidator.NameOf(status, firstFile.OldMigration);
+        var oldName = HistoryValidator.GetDisplayName(status, firstFile.OldMigration);
         var finding =
             $"{firstFile.NewMigration.Path} is pending, and has the {matchingPart} of {oldName}, "
             + "which is applied and no longer in the folder";

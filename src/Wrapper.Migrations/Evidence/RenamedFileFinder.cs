@@ -11,7 +11,7 @@ internal sealed class RenamedFileFinder(MigrationFolder folder, IReadOnlyList<Ap
 {
     private readonly ILookup<string?, AppliedMigration> vanishedByChecksum = vanishedMigrations.ToLookup(migration => migration.Checksum);
     private readonly ILookup<string?, AppliedMigration> vanishedByTitle = vanishedMigrations.ToLookup(FindTitle);
-    private readonly ILookup<string, Migration> filesByTitle = folder.Migrations.ToLookup(file => MigrationName.Title(file.Name));
+    private readonly ILookup<string, Migration> filesByTitle = folder.Migrations.ToLookup(file => MigrationName.GetTitle(file.Name));
 
     /// <summary>Looks for a vanished migration with the same text as a pending file, or else with the same title.</summary>
     /// <returns>The match, or null if the file seems to be new.</returns>
@@ -46,7 +46,7 @@ internal sealed class RenamedFileFinder(MigrationFolder folder, IReadOnlyList<Ap
 
     private AppliedMigration? FindByTitle(Migration pendingFile)
     {
-        var title = MigrationName.Title(pendingFile.Name);
+        var title = MigrationName.GetTitle(pendingFile.Name);
         var matches = vanishedByTitle[title].ToList();
 
         // A title that several files share, such as "auto" in generated files, identifies nothing.
@@ -54,7 +54,7 @@ internal sealed class RenamedFileFinder(MigrationFolder folder, IReadOnlyList<Ap
         return isTitleUnique ? matches[0] : null;
     }
 
-    private static string? FindTitle(AppliedMigration migration) => migration.Name is null ? null : MigrationName.Title(migration.Name);
+    private static string? FindTitle(AppliedMigration migration) => migration.Name is null ? null : MigrationName.GetTitle(migration.Name);
 }
 
 /// <summary>A pending file, and the applied migration that the file seems to be.</summary>

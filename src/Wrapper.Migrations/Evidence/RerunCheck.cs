@@ -24,16 +24,16 @@ namespace Wrapper.Migrations.Evidence;
 /// command with which the operator can go on.
 /// </para>
 /// </remarks>
-/// <param name="Allowed">The values of <c>--allow-rerun</c>: the versions that may run in spite of evidence, or "all".</param>
+/// <param name="AllowedVersions">The values of <c>--allow-rerun</c>: the versions that may run in spite of evidence, or "all".</param>
 /// <param name="Formats">The formats whose history tables can be recognised by their columns.</param>
-public sealed record RerunCheck(IReadOnlyList<string> Allowed, IEnumerable<MigrationFormat> Formats)
+public sealed record RerunCheck(IReadOnlyList<string> AllowedVersions, IEnumerable<MigrationFormat> Formats)
 {
     /// <summary>Throws if there is evidence that a migration of the plan has already run.</summary>
     /// <param name="steps">The migrations of the plan.</param>
-    public void Require(IConnection connection, StateReader reader, IReadOnlyList<MigrationStep> steps, RunContext context)
+    public void RefuseReruns(IConnection connection, StateReader reader, IReadOnlyList<MigrationStep> steps, RunContext context)
     {
         var appliesAnyMigration = steps.Any(step => step.Direction == Direction.Up);
-        if (Allowed.Contains("all") || !appliesAnyMigration)
+        if (AllowedVersions.Contains("all") || !appliesAnyMigration)
         {
             return;
         }
@@ -52,7 +52,7 @@ public sealed record RerunCheck(IReadOnlyList<string> Allowed, IEnumerable<Migra
             return;
         }
 
-        var databaseFlag = context.Database == RunContext.DefaultDatabase ? "" : $" --database {context.Database}";
+        var databaseFlag = context.DatabaseName == RunContext.DefaultDatabaseName ? "" : $" --database {context.DatabaseName}";
         throw evidence.CreateRefusal(status, databaseFlag);
     }
 
@@ -79,7 +79,7 @@ public sealed record RerunCheck(IReadOnlyList<string> Allowed, IEnumerable<Migra
         }
 
         // Once dbwrap has worked on a database, its own work explains why tables exist.
-        var hasRecordOfEarlierWork = !status.IsFresh || status.Journal.Any(MayHaveChangedSchema);
+        var hasRecordOfEarlierWork = !status.HasNothingApplied || status.JournalEntries.Any(MayHaveChangedSchema);
         if (migrations.Count == 0 || hasRecordOfEarlierWork)
         {
             return null;
@@ -98,15 +98,15 @@ public sealed record RerunCheck(IReadOnlyList<string> Allowed, IEnumerable<Migra
     /// <summary>Finds the pending migrations that are about to run and that should never have run before.</summary>
     private List<Migration> FindMigrationsToCheck(DatabaseStatus status, IReadOnlyList<MigrationStep> steps, OwnHistoryEvidence ownHistory)
     {
-        var allowedVersions = Allowed.Select(typedVersion => status.Folder.Find(typedVersion)?.Version).ToHashSet();
-        var halfRunVersions = status.HalfRun.Select(entry => entry.Version).ToHashSet();
+        var allowedVersions = AllowedVersions.Select(typedVersion => status.Folder.Find(typedVersion)?.Version).ToHashSet();
+        var halfRunVersions = status.HalfRunEntries.Select(entry => entry.Version).ToHashSet();
         var plannedVersions = steps.SelectMany(ListMigrationsOfStep).Select(migration => migration.Version).ToHashSet();
 
         var migrations = new List<Migration>();
-        foreach (var migration in status.Pending)
+        foreach (var migration in status.PendingMigrations)
         {
             // A background migration is not part of the plan, but will run after the deploy.
-            var willRun = plannedVersions.Contains(migration.Version) || migration.Directives.Background;
+            var willRun = plannedVersions.Contains(migration.Version) || migration.Directives.IsBackground;
             var mayRunAgain =
                 migration.IsRepeatable
                 || allowedVersions.Contains(migration.Version)
@@ -122,15 +122,15 @@ public sealed record RerunCheck(IReadOnlyList<string> Allowed, IEnumerable<Migra
     }
 
     /// <summary>Lists the migrations that a step stands for. A squashed baseline is one script that replaces many migrations.</summary>
-    private static IReadOnlyList<Migration> ListMigrationsOfStep(MigrationStep step) => step.SquashedBaseline?.Covers ?? [step.Migration];
+    private static IReadOnlyList<Migration> ListMigrationsOfStep(MigrationStep step) => step.SquashedBaseline?.ReplacedMigrations ?? [step.Migration];
 
     /// <summary>Tells whether a journal row records a migration that has succeeded, or one that could not be rolled back.</summary>
     private static bool MayHaveChangedSchema(JournalEntry entry)
     {
         var isAboutMigration = entry.Action is JournalAction.Migrate or JournalAction.Resolve;
-        return isAboutMigration && (entry.Outcome == JournalOutcome.Succeeded || !entry.Atomic);
+        return isAboutMigration && (entry.Outcome == JournalOutcome.Succeeded || !entry.IsAtomic);
     }
 
     private static bool HaveRecordsChanged(DatabaseStatus before, DatabaseStatus after) =>
-        before.History.Applied.Count != after.History.Applied.Count || before.Journal.Count != after.Journal.Count;
+        before.History.Applied.Count != after.History.Applied.Count || before.JournalEntries.Count != after.JournalEntries.Count;
 }

@@ -48,7 +48,7 @@ internal sealed record RerunEvidence(string Finding, IReadOnlyList<Migration> Mi
             suggestions.Add($"To run them all the same: `dbwrap up --allow-rerun all{databaseFlag}`.");
         }
 
-        return new WrapperException(ExitCode.Unfit, $"{Finding}. Nothing was applied.", string.Join("\n  ", suggestions));
+        return new WrapperException(ExitCode.InvalidMigrations, $"{Finding}. Nothing was applied.", string.Join("\n  ", suggestions));
     }
 
     /// <summary>Writes the commands that record the migrations as applied without running them.</summary>
@@ -61,8 +61,8 @@ internal sealed record RerunEvidence(string Finding, IReadOnlyList<Migration> Mi
 
         // A baseline also records all earlier migrations. It is safe only if the evidence covers exactly the same migrations.
         var lastMigration = Migrations[^1];
-        var baselineVersions = status.Folder.Graph.WithAncestors(lastMigration);
-        var baselineMigrations = status.Pending.Where(migration => baselineVersions.Contains(migration.Version)).ToHashSet();
+        var baselineVersions = status.Folder.Graph.GetVersionsWithAncestors(lastMigration);
+        var baselineMigrations = status.PendingMigrations.Where(migration => baselineVersions.Contains(migration.Version)).ToHashSet();
         if (baselineMigrations.SetEquals(Migrations))
         {
             return $"`dbwrap baseline --version {lastMigration.Version}{databaseFlag}`";

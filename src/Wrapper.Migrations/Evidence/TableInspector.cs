@@ -17,7 +17,7 @@ internal sealed class TableInspector(ISqlSession session, StateTables stateTable
     public bool Exists(QualifiedName table, string? extraSchema = null)
     {
         List<string> schemas = [stateTables.WorkingSchema, stateTables.History.Schema];
-        if (extraSchema is not null && stateTables.Searched.Contains(extraSchema))
+        if (extraSchema is not null && stateTables.SearchedSchemas.Contains(extraSchema))
         {
             schemas.Add(extraSchema);
         }

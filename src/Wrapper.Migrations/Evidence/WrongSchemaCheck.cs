@@ -35,7 +35,7 @@ internal sealed class WrongSchemaCheck(DatabaseStatus status, TableCatalog catal
 
         var tableNames = MessageText.List(earlierTables.Select(table => table.Name));
         throw new WrapperException(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"The applied migrations made {tableNames} in the schema {historySchema}, "
                 + $"and {affectedStep.Migration.Path} would create its tables in {workingSchema}. Nothing was applied.",
             $"Add schema={historySchema} to the URL. If they belong in {workingSchema}, name that schema in the file."
@@ -59,7 +59,7 @@ internal sealed class WrongSchemaCheck(DatabaseStatus status, TableCatalog catal
             return [];
         }
 
-        var appliedMigrations = status.Folder.Migrations.Except(status.Pending);
+        var appliedMigrations = status.Folder.Migrations.Except(status.PendingMigrations);
         var appliedTables = FindTablesWithoutSchema(appliedMigrations);
         var tablesInHistorySchema = appliedTables.FindAll(table => catalog.HasTable(table, historySchema));
         if (tablesInHistorySchema.Count == 0)

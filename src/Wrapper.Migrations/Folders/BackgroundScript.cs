@@ -17,20 +17,20 @@ namespace Wrapper.Migrations.Folders;
 /// </summary>
 /// <param name="Body">The whole file.</param>
 /// <param name="Batch">The statements of one batch. They keep the line numbers that they have in the file.</param>
-/// <param name="Unit">The batch as the one transaction in which it runs.</param>
-/// <param name="Repeats">Whether the batch is repeated. This is false only for a down file without sections, which runs once.</param>
-/// <param name="Progress">One query that returns a number from 0 to 1, or null if the file has no such query.</param>
+/// <param name="BatchTransaction">The batch as the one transaction in which it runs.</param>
+/// <param name="IsRepeated">Whether the batch is repeated. This is false only for a down file without sections, which runs once.</param>
+/// <param name="ProgressScript">One query that returns a number from 0 to 1, or null if the file has no such query.</param>
 public sealed record BackgroundScript(
     SqlBody Body,
     SqlScript Batch,
-    CommitUnit Unit,
-    bool Repeats,
-    SqlScript? Progress
+    CommitUnit BatchTransaction,
+    bool IsRepeated,
+    SqlScript? ProgressScript
 )
 {
     /// <summary>Throws if the file does not have the form of a background migration, but tolerates a syntax error in its SQL.</summary>
     /// <param name="parse">Splits a text into statements, by the rules of the database's engine.</param>
-    public static void Check(Func<SourceText, SqlScript> parse, MigrationStep step)
+    public static void ValidateForm(Func<SourceText, SqlScript> parse, MigrationStep step)
     {
         try
         {
@@ -61,7 +61,7 @@ public sealed record BackgroundScript(
         var batch = parse(sections.ExtractBatch() ?? body.Source);
         var progress = ParseProgressQuery(parse, sections);
         var transaction = PlanSingleTransaction(batch, body);
-        return new BackgroundScript(body, batch, transaction, Repeats: !isDownFileWithoutSections, progress);
+        return new BackgroundScript(body, batch, transaction, IsRepeated: !isDownFileWithoutSections, progress);
     }
 
     private static SqlBody LoadSqlBody(MigrationStep step)
@@ -69,7 +69,7 @@ public sealed record BackgroundScript(
         if (step.LoadBody() is not SqlBody body)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"{step.Migration.Path} says background, which only a SQL migration can be.",
                 "Write it in SQL, or remove the directive."
             );
@@ -92,7 +92,7 @@ public sealed record BackgroundScript(
         {
             var secondStatement = script.Statements[1];
             var problem = script.Source.Describe(secondStatement.Start, "the progress section holds more than one query");
-            throw new WrapperException(ExitCode.Unfit, problem, "Keep the one that gives a number from 0 to 1.");
+            throw new WrapperException(ExitCode.InvalidMigrations, problem, "Keep the one that gives a number from 0 to 1.");
         }
 
         return script.Statements.Count == 1 ? script : null;
@@ -104,7 +104,7 @@ public sealed record BackgroundScript(
         if (!transactionPlan.IsAtomic || body.NoTransaction)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"{batch.Source.Path} does not run in one transaction, as each batch of a background migration and its reversal must.",
                 "Move what needs no-transaction, or a COMMIT of its own, into an ordinary migration."
             );

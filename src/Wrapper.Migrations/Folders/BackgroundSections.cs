@@ -49,7 +49,7 @@ internal sealed class BackgroundSections
         if (!offsetsByMarker.ContainsKey(DirectiveNames.Batch))
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"{source.Path} has no `-- dbwrap: batch` line.",
                 "Put one above the SQL that is to be repeated until it changes no row."
             );
@@ -83,7 +83,7 @@ internal sealed class BackgroundSections
             }
             else if (firstSqlOffset is not null)
             {
-                var didYouMean = SpellingSuggestion.For(word, [DirectiveNames.Batch, DirectiveNames.Progress]);
+                var didYouMean = SpellingSuggestion.DidYouMean(word, [DirectiveNames.Batch, DirectiveNames.Progress]);
                 throw CreateError(comment.Start, $"'{word}' opens no section", $"{didYouMean}Other directives go at the top of the file.");
             }
         }
@@ -131,11 +131,11 @@ internal sealed class BackgroundSections
         var sectionEnd = laterOffsets.Count > 0 ? laterOffsets.Min() : source.Bytes.Length;
 
         var builder = new SectionBuilder(source);
-        builder.Blank(sectionStart);
-        builder.Keep(sectionEnd);
+        builder.BlankUpTo(sectionStart);
+        builder.CopyUpTo(sectionEnd);
         return builder.Build();
     }
 
     private WrapperException CreateError(int offset, string problem, string nextStep) =>
-        new(ExitCode.Unfit, source.Describe(offset, problem), nextStep);
+        new(ExitCode.InvalidMigrations, source.Describe(offset, problem), nextStep);
 }

@@ -43,19 +43,19 @@ internal sealed class DirectiveParser(SourceText source)
                 break;
 
             case DirectiveNames.AllowDrop:
-                Directives = Directives with { AllowDrop = true };
+                Directives = Directives with { AllowsDrop = true };
                 break;
 
             case DirectiveNames.Breaking:
-                Directives = Directives with { Breaking = true };
+                Directives = Directives with { IsBreaking = true };
                 break;
 
             case DirectiveNames.Privileged:
-                Directives = Directives with { Privileged = true };
+                Directives = Directives with { IsPrivileged = true };
                 break;
 
             case DirectiveNames.Background:
-                Directives = Directives with { Background = true };
+                Directives = Directives with { IsBackground = true };
                 break;
 
             case DirectiveNames.Parents:
@@ -65,9 +65,9 @@ internal sealed class DirectiveParser(SourceText source)
                 break;
 
             case DirectiveNames.RequiresComplete:
-                var earlierVersions = Directives.RequiresComplete;
+                var earlierVersions = Directives.RequiredBackgroundVersions;
                 var newVersions = TakeVersions(name, remainingWords, line);
-                Directives = Directives with { RequiresComplete = [.. earlierVersions, .. newVersions] };
+                Directives = Directives with { RequiredBackgroundVersions = [.. earlierVersions, .. newVersions] };
                 break;
 
             case DirectiveNames.Batch:
@@ -76,7 +76,7 @@ internal sealed class DirectiveParser(SourceText source)
                 break;
 
             default:
-                var didYouMean = SpellingSuggestion.For(name, DirectiveNames.All);
+                var didYouMean = SpellingSuggestion.DidYouMean(name, DirectiveNames.All);
                 throw CreateError(line, $"unknown directive '{name}'", $"{didYouMean}There are: {string.Join(", ", DirectiveNames.All)}.");
         }
     }
@@ -100,5 +100,5 @@ internal sealed class DirectiveParser(SourceText source)
     }
 
     private WrapperException CreateError(DirectiveLine line, string problem, string nextStep) =>
-        new(ExitCode.Unfit, source.Describe(line.Offset, problem), nextStep);
+        new(ExitCode.InvalidMigrations, source.Describe(line.Offset, problem), nextStep);
 }

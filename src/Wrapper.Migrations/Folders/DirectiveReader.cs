@@ -33,7 +33,7 @@ public static class DirectiveReader
     /// Throws if a SQL file has a directive in a place where it has no effect. Do not call this method for a background migration,
     /// whose section markers are rightly below the top of the file.
     /// </summary>
-    public static void RefuseStrays(SqlScript script)
+    public static void RefuseMisplacedDirectives(SqlScript script)
     {
         RefuseDirectivesBetweenStatements(script);
         foreach (var statement in script.Statements)
@@ -43,7 +43,7 @@ public static class DirectiveReader
     }
 
     /// <summary>Throws if a migration that is a Python file or another script has a directive below its first line of code.</summary>
-    public static void RefuseStrays(MigrationBody program)
+    public static void RefuseMisplacedDirectives(MigrationBody program)
     {
         var source = LoadProgramText(program);
         var isCompiledProgram = source.Bytes.AsSpan().Contains((byte)0);
@@ -67,9 +67,9 @@ public static class DirectiveReader
     }
 
     /// <summary>Returns the byte offset of the first directive outside the statements of a script, or null if there is none.</summary>
-    public static int? FindFirst(SqlScript script)
+    public static int? FindFirstDirectiveOffset(SqlScript script)
     {
-        foreach (var comment in script.Comments())
+        foreach (var comment in script.FindComments())
         {
             var commentText = script.Source.Slice(comment.Token.Start, comment.Token.End);
             if (DirectiveComments.LooksLikeDirective(commentText))
@@ -85,7 +85,7 @@ public static class DirectiveReader
     {
         var source = script.Source;
         var headerOffsets = FindOffsetsOfHeaderDirectives(source, DirectiveComments.SqlPrefix);
-        foreach (var comment in script.Comments())
+        foreach (var comment in script.FindComments())
         {
             var offset = comment.Token.Start;
             var commentText = source.Slice(offset, comment.Token.End);
@@ -150,7 +150,7 @@ public static class DirectiveReader
         CreateNoEffectError(source, offset, AdviseMovingUp(DirectiveComments.SqlPrefix, "the first statement"));
 
     private static WrapperException CreateNoEffectError(SourceText source, int offset, string nextStep) =>
-        new(ExitCode.Unfit, source.Describe(offset, "this directive has no effect here"), nextStep);
+        new(ExitCode.InvalidMigrations, source.Describe(offset, "this directive has no effect here"), nextStep);
 
     private static string AdviseMovingUp(string commentPrefix, string firstCode) =>
         $"Move it above {firstCode}, as a line that begins `{commentPrefix} dbwrap:`.";

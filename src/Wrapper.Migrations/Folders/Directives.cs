@@ -16,17 +16,17 @@ public sealed record Directives
     public IReadOnlyList<string>? Parents { get; init; }
 
     /// <summary><c>allow-drop</c>: the migration may drop or truncate a table that has rows. Otherwise dbwrap rolls it back.</summary>
-    public bool AllowDrop { get; init; }
+    public bool AllowsDrop { get; init; }
 
     /// <summary><c>breaking</c>: once the migration is applied, a release of the application that lacks the file must not start.</summary>
-    public bool Breaking { get; init; }
+    public bool IsBreaking { get; init; }
 
     /// <summary><c>privileged</c>: the migration needs a superuser, which the application's login usually is not.</summary>
-    public bool Privileged { get; init; }
+    public bool IsPrivileged { get; init; }
 
     /// <summary><c>background</c>: the migration changes rows in batches while the application runs, and delays no start.</summary>
-    public bool Background { get; init; }
+    public bool IsBackground { get; init; }
 
     /// <summary><c>requires-complete 7</c>: the versions of the background migrations that must finish before this migration.</summary>
-    public IReadOnlyList<string> RequiresComplete { get; init; } = [];
+    public IReadOnlyList<string> RequiredBackgroundVersions { get; init; } = [];
 }

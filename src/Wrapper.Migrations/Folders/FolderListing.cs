@@ -56,7 +56,7 @@ public sealed class FolderListing
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"The migration folder {path} {DescribeReadError(path, error)} ({System.IO.Path.GetFullPath(path)}).",
                 "Point --dir at it. A role that ships no migrations takes --require VERSION or --no-schema-wait."
             );
@@ -64,7 +64,7 @@ public sealed class FolderListing
 
         if (entries.Count > MaxEntries)
         {
-            throw Empty(path).TooManyMigrations();
+            throw Empty(path).CreateTooManyMigrationsError();
         }
 
         entries.Sort((left, right) => string.CompareOrdinal(left.Name, right.Name));
@@ -72,13 +72,13 @@ public sealed class FolderListing
     }
 
     /// <summary>Returns a listing of the same folder that has only the entries which pass a test.</summary>
-    public FolderListing Only(Func<FolderEntry, bool> predicate) => new(Path, Entries.Where(predicate).ToList());
+    public FolderListing Filter(Func<FolderEntry, bool> predicate) => new(Path, Entries.Where(predicate).ToList());
 
     /// <summary>
     /// Returns the first few kilobytes of a file, as UTF-8. Several formats search this text for their markers, such as
     /// <c>-- +goose Up</c>, so the text is cached. A file that cannot be read gives an empty text.
     /// </summary>
-    public ReadOnlySpan<byte> Head(FolderEntry file)
+    public ReadOnlySpan<byte> ReadFileStart(FolderEntry file)
     {
         lock (cacheLock)
         {
@@ -98,10 +98,10 @@ public sealed class FolderListing
     }
 
     /// <summary>Creates the error for a folder that has more than <see cref="MaxMigrations"/> migrations.</summary>
-    public WrapperException TooManyMigrations()
+    public WrapperException CreateTooManyMigrationsError()
     {
         var problem = $"{Path} holds more than the limit of 100,000 migrations.";
-        return new WrapperException(ExitCode.Unfit, problem, "Check that --dir names the right folder.");
+        return new WrapperException(ExitCode.InvalidMigrations, problem, "Check that --dir names the right folder.");
     }
 
     /// <summary>Reads the entries in no particular order, and stops as soon as there are more than the limit.</summary>
@@ -133,7 +133,7 @@ public sealed class FolderListing
         try
         {
             Span<byte> buffer = stackalloc byte[FileStartLength];
-            using var file = TextFile.OpenPlain(path);
+            using var file = TextFile.OpenWithoutBlocking(path);
             var length = RandomAccess.Read(file, buffer, fileOffset: 0);
             return ConvertToUtf8(buffer[..length], path);
         }

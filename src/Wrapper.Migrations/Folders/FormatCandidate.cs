@@ -17,7 +17,7 @@ public sealed class FormatCandidate(MigrationFormat format, Func<MigrationFolder
     public MigrationFolder Folder => folder.Value;
 
     /// <summary>The folder, read in this format, or null if the files are not valid in this format.</summary>
-    public MigrationFolder? TryFolder
+    public MigrationFolder? FolderIfValid
     {
         get
         {

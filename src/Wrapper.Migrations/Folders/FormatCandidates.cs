@@ -5,42 +5,42 @@ namespace Wrapper.Migrations.Folders;
 /// them in a history table. The final choice is made for each database, because a history table that exists there is stronger evidence
 /// than the look of the files. The properties are in the order in which that choice considers them.
 /// </summary>
-/// <param name="Likeliest">The most likely format, judging by the file names and the contents of one or two files.</param>
-public sealed record FormatCandidates(FormatCandidate Likeliest)
+/// <param name="MostLikely">The most likely format, judging by the file names and the contents of one or two files.</param>
+public sealed record FormatCandidates(FormatCandidate MostLikely)
 {
     /// <summary>
     /// Formats in which the folder may have been applied so far, although it looks like another tool's folder. For example, a Drizzle
     /// folder can also be run as plain SQL. If the history of such a format lists this folder's files, that format is chosen even
-    /// before <see cref="Likeliest"/>.
+    /// before <see cref="MostLikely"/>.
     /// </summary>
-    public IReadOnlyList<FormatCandidate> Former { get; init; } = [];
+    public IReadOnlyList<FormatCandidate> PossiblyInUse { get; init; } = [];
 
     /// <summary>
-    /// Formats whose files look the same as those of <see cref="Likeliest"/>. Such a format is chosen if its history table exists, and
+    /// Formats whose files look the same as those of <see cref="MostLikely"/>. Such a format is chosen if its history table exists, and
     /// the table of the most likely format does not.
     /// </summary>
-    public IReadOnlyList<FormatCandidate> Others { get; init; } = [];
+    public IReadOnlyList<FormatCandidate> WithSameLayout { get; init; } = [];
 
     /// <summary>
     /// Formats that accept plain SQL files without any marker, so that the files can neither prove nor rule out the format. Such a
     /// format is chosen if its history table exists and clearly lists this folder's files.
     /// </summary>
-    public IReadOnlyList<FormatCandidate> Unmarked { get; init; } = [];
+    public IReadOnlyList<FormatCandidate> WithoutMarkers { get; init; } = [];
 
     /// <summary>
-    /// Reads all files to look for a better candidate than <see cref="Likeliest"/>, and returns null if there is none. This is slow, so
+    /// Reads all files to look for a better candidate than <see cref="MostLikely"/>, and returns null if there is none. This is slow, so
     /// it is done only for a database without any history. The function throws if the folder belongs to an unsupported tool.
     /// </summary>
-    public Func<FormatCandidate?> Closer { get; init; } = () => null;
+    public Func<FormatCandidate?> DetectFromAllFiles { get; init; } = () => null;
 
     /// <summary>Chooses the format for a command that has no database to ask, such as <c>dbwrap lint</c>.</summary>
-    public FormatCandidate WithoutDatabase()
+    public FormatCandidate ChooseWithoutDatabase()
     {
-        var firstValidCandidate = Former.Prepend(Likeliest).FirstOrDefault(candidate => candidate.TryFolder is not null);
+        var firstValidCandidate = PossiblyInUse.Prepend(MostLikely).FirstOrDefault(candidate => candidate.FolderIfValid is not null);
         try
         {
-            var betterCandidate = Closer();
-            return betterCandidate ?? firstValidCandidate ?? Likeliest;
+            var betterCandidate = DetectFromAllFiles();
+            return betterCandidate ?? firstValidCandidate ?? MostLikely;
         }
         catch (WrapperException) when (firstValidCandidate is not null)
         {

@@ -2,11 +2,11 @@ namespace Wrapper.Migrations.Folders;
 
 /// <summary>
 /// The content of a history table, which is the table of applied migrations, in a form that is the same for every migration tool.
-/// <see cref="HistoryTable.Interpret"/> makes this record from the table's rows.
+/// <see cref="HistoryTable.ParseRows"/> makes this record from the table's rows.
 /// </summary>
 /// <param name="Applied">The migrations that the table lists as applied, in no particular order.</param>
-/// <param name="Dirty">The versions that the table marks as begun or as failed. They may be partly applied.</param>
-public sealed record History(IReadOnlyList<AppliedMigration> Applied, IReadOnlyList<string> Dirty)
+/// <param name="DirtyVersions">The versions that the table marks as begun or as failed. They may be partly applied.</param>
+public sealed record History(IReadOnlyList<AppliedMigration> Applied, IReadOnlyList<string> DirtyVersions)
 {
     /// <summary>The history of a database to which no migration has been applied.</summary>
     public static History Empty { get; } = new([], []);

@@ -19,35 +19,35 @@ public abstract class HistoryTable
     public abstract bool StoresChecksums { get; }
 
     /// <summary>Whether the table holds only the highest applied version, and not one row for each applied migration.</summary>
-    public virtual bool KeepsOnlyLatest => false;
+    public virtual bool StoresOnlyHighestVersion => false;
 
     /// <summary>
     /// Tells whether an existing table with these columns belongs to this tool. The name is not enough, because several tools call
     /// their table <c>schema_migrations</c>.
     /// </summary>
-    public abstract bool Fits(IReadOnlyList<string> columns);
+    public abstract bool MatchesColumns(IReadOnlyList<string> columns);
 
-    /// <summary>Builds the query that reads the table. <see cref="Interpret"/> parses the result.</summary>
-    public abstract Query Select(TableLocation table, MigrationFolder folder);
+    /// <summary>Builds the query that reads the table. <see cref="ParseRows"/> parses the result.</summary>
+    public abstract Query BuildSelect(TableLocation table, MigrationFolder folder);
 
     /// <summary>
-    /// Builds a cheaper query that reads only each version and its <see cref="Migration.Checksum"/>. <see cref="Interpret"/> must accept
+    /// Builds a cheaper query that reads only each version and its <see cref="Migration.Checksum"/>. <see cref="ParseRows"/> must accept
     /// these rows too. Returns null if the format has no such query.
     /// </summary>
-    public virtual Query? SelectChecksums(TableLocation table) => null;
+    public virtual Query? BuildSelectChecksums(TableLocation table) => null;
 
     /// <summary>
     /// Builds a query, with exactly one argument, that reads the time at which one migration was applied. A table without checksums
     /// should offer this query. dbwrap stores the time in its journal, and so notices if the tool later reverts the migration and
     /// applies it again. Returns null if the table has no such time, or does not need this.
     /// </summary>
-    public virtual Query? SelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration) => null;
+    public virtual Query? BuildSelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration) => null;
 
-    /// <summary>Turns the result of <see cref="Select"/> into the list of applied migrations.</summary>
-    public abstract History Interpret(IReadOnlyList<Row> rows, MigrationFolder folder);
+    /// <summary>Turns the result of <see cref="BuildSelect"/> into the list of applied migrations.</summary>
+    public abstract History ParseRows(IReadOnlyList<Row> rows, MigrationFolder folder);
 
     /// <summary>Builds the statements that record a migration as applied. They also remove any mark that it is unfinished.</summary>
-    public abstract IReadOnlyList<Query> Record(
+    public abstract IReadOnlyList<Query> BuildMarkApplied(
         TableLocation table,
         MigrationFolder folder,
         Migration migration,
@@ -58,19 +58,19 @@ public abstract class HistoryTable
     /// Builds the statements that record a migration as not applied. They must work whether the migration is applied, is marked as
     /// unfinished, or is not in the table at all.
     /// </summary>
-    public abstract IReadOnlyList<Query> Erase(TableLocation table, MigrationFolder folder, Migration migration);
+    public abstract IReadOnlyList<Query> BuildMarkNotApplied(TableLocation table, MigrationFolder folder, Migration migration);
 
     /// <summary>
     /// Builds the statements that mark a migration as begun, in the way that the tool understands. dbwrap runs them before work that
     /// cannot be rolled back, and may run them again for the same migration. The list is empty if the table has no such mark.
     /// </summary>
-    public virtual IReadOnlyList<Query> MarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) => [];
+    public virtual IReadOnlyList<Query> BuildMarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) => [];
 
     /// <summary>
     /// Builds the statements that record a run of a squashed baseline, which is one script that replaces many old migrations. By
     /// default, the table then looks as if the old migrations had run one by one.
     /// </summary>
-    public virtual IReadOnlyList<Query> RecordSquashedBaseline(
+    public virtual IReadOnlyList<Query> BuildMarkBaselineApplied(
         TableLocation table,
         MigrationFolder folder,
         SquashedBaseline baseline,
@@ -78,9 +78,9 @@ public abstract class HistoryTable
     )
     {
         var queries = new List<Query>();
-        foreach (var migration in baseline.Covers)
+        foreach (var migration in baseline.ReplacedMigrations)
         {
-            queries.AddRange(Record(table, folder, migration, duration: TimeSpan.Zero));
+            queries.AddRange(BuildMarkApplied(table, folder, migration, duration: TimeSpan.Zero));
         }
 
         return queries;
@@ -90,13 +90,13 @@ public abstract class HistoryTable
     /// Builds the statements that replace the stored checksum with the checksum that the file has now. The list is empty if the table
     /// stores no checksums.
     /// </summary>
-    public virtual IReadOnlyList<Query> AcceptEdit(TableLocation table, MigrationFolder folder, Migration migration) => [];
+    public virtual IReadOnlyList<Query> BuildUpdateChecksum(TableLocation table, MigrationFolder folder, Migration migration) => [];
 
     /// <summary>Tells whether a migration's file is unchanged since the migration was applied.</summary>
-    /// <param name="stored">The checksum in the migration's row.</param>
-    public virtual bool ChecksumMatches(string stored, Migration migration, TableLocation table)
+    /// <param name="storedChecksum">The checksum in the migration's row.</param>
+    public virtual bool ChecksumMatches(string storedChecksum, Migration migration, TableLocation table)
     {
         var currentChecksum = migration.ToolChecksum ?? migration.Checksum;
-        return stored == currentChecksum;
+        return storedChecksum == currentChecksum;
     }
 }

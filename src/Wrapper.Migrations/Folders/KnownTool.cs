@@ -5,9 +5,9 @@ namespace Wrapper.Migrations.Folders;
 /// finds the folder or the table of such a tool, it refuses to migrate, and tells the user how to let dbwrap start the tool instead.
 /// </summary>
 /// <param name="Name">The tool's name, as messages show it.</param>
-/// <param name="Migrate">The shell command with which the tool applies its migrations.</param>
-/// <param name="Check">A shell command that succeeds only if no migration is pending, or null if no such command is known.</param>
-public sealed record KnownTool(string Name, string Migrate, string? Check)
+/// <param name="MigrateCommand">The shell command with which the tool applies its migrations.</param>
+/// <param name="CheckCommand">A shell command that succeeds only if no migration is pending, or null if no such command is known.</param>
+public sealed record KnownTool(string Name, string MigrateCommand, string? CheckCommand)
 {
     /// <summary>
     /// Patterns that identify the tool's folder. One matching pattern is enough. In a name, <c>*</c> stands for any text, and <c>#</c>
@@ -21,13 +21,13 @@ public sealed record KnownTool(string Name, string Migrate, string? Check)
     /// <item><c>/supabase/migrations</c>: the folder's own path ends with this text.</item>
     /// </list>
     /// </summary>
-    public string[] Signs { get; init; } = [];
+    public string[] FolderPatterns { get; init; } = [];
 
     /// <summary>
     /// The names of the tables in which the tool records its migrations. Each has the form <c>NAME</c> or <c>SCHEMA.NAME</c>. If several
     /// tools use the same name, the form <c>NAME:LAST_COLUMN</c> tells them apart by the table's last column.
     /// </summary>
-    public string[] Tables { get; init; } = [];
+    public string[] TablePatterns { get; init; } = [];
 
     /// <summary>Whether dbwrap's tests run the two commands with the real tool.</summary>
     public bool IsTested { get; init; }
@@ -39,7 +39,7 @@ public sealed record KnownTool(string Name, string Migrate, string? Check)
     /// Whether the check command creates the tool's table if the table is missing. On a new database, a waiting service that runs such
     /// a command would race with the service that migrates.
     /// </summary>
-    public bool CheckWrites { get; init; }
+    public bool CheckCreatesTable { get; init; }
 
     /// <summary>The text for error messages that names the flags with which dbwrap starts this tool.</summary>
     public string Advice
@@ -47,14 +47,14 @@ public sealed record KnownTool(string Name, string Migrate, string? Check)
         get
         {
             var untestedNote = IsTested ? "" : " (these commands are untested)";
-            var howToMigrate = $"Let dbwrap start {Name}{untestedNote}: --migrate-command {QuoteForShell(Migrate)}";
-            if (Check is null)
+            var howToMigrate = $"Let dbwrap start {Name}{untestedNote}: --migrate-command {QuoteForShell(MigrateCommand)}";
+            if (CheckCommand is null)
             {
                 return $"{howToMigrate}\n  No --check-command is known for it, so roles that do not migrate need --no-schema-wait.";
             }
 
-            var checkFlag = $"--check-command {QuoteForShell(Check)}";
-            if (CheckWrites)
+            var checkFlag = $"--check-command {QuoteForShell(CheckCommand)}";
+            if (CheckCreatesTable)
             {
                 return $"{howToMigrate}\n  Once it has run on a database, other roles can wait with {checkFlag}";
             }
@@ -66,10 +66,10 @@ public sealed record KnownTool(string Name, string Migrate, string? Check)
     /// <summary>Creates the error which says that a folder belongs to this tool.</summary>
     /// <param name="evidence">What shows that the folder is this tool's, such as "the table alembic_version".</param>
     /// <param name="furtherAdvice">Text that is appended to <see cref="Advice"/>, such as another way out.</param>
-    public WrapperException Refuse(string folderPath, string evidence, string furtherAdvice = "")
+    public WrapperException CreateRefusal(string folderPath, string evidence, string furtherAdvice = "")
     {
         return new WrapperException(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"{folderPath} is a folder of {Name}'s, going by {evidence}. dbwrap does not keep that tool's history, and ran nothing.",
             Advice + furtherAdvice
         );

@@ -15,154 +15,154 @@ public static class KnownTools
     /// <summary>All tools. The order matters: if a folder matches the patterns of two tools, the first tool is taken.</summary>
     public static IReadOnlyList<KnownTool> All { get; } =
     [
-        new KnownTool("Alembic", Migrate: "alembic upgrade head", Check: "sh -c 'alembic current | grep -q \"(head)\"'")
+        new KnownTool("Alembic", MigrateCommand: "alembic upgrade head", CheckCommand: "sh -c 'alembic current | grep -q \"(head)\"'")
         {
-            Signs = ["script.py.mako", "env.py&versions", "*.py:down_revision"],
-            Tables = ["alembic_version"],
+            FolderPatterns = ["script.py.mako", "env.py&versions", "*.py:down_revision"],
+            TablePatterns = ["alembic_version"],
             IsTested = true,
         },
-        new KnownTool("Django", Migrate: "python3 manage.py migrate --noinput", Check: "python3 manage.py migrate --check")
+        new KnownTool("Django", MigrateCommand: "python3 manage.py migrate --noinput", CheckCommand: "python3 manage.py migrate --check")
         {
-            Signs = ["#.py:(migrations.Migration)"],
-            Tables = ["django_migrations"],
+            FolderPatterns = ["#.py:(migrations.Migration)"],
+            TablePatterns = ["django_migrations"],
             IsTested = true,
         },
         new KnownTool(
             "Rails",
-            Migrate: "bin/rails db:migrate",
-            Check: "sh -c 's=$(bin/rails db:migrate:status) && ! echo \"$s\" | grep -q \"^ *down\"'"
+            MigrateCommand: "bin/rails db:migrate",
+            CheckCommand: "sh -c 's=$(bin/rails db:migrate:status) && ! echo \"$s\" | grep -q \"^ *down\"'"
         )
         {
-            Signs = ["#.rb:ActiveRecord::Migration"],
+            FolderPatterns = ["#.rb:ActiveRecord::Migration"],
             IsTested = true,
         },
-        new KnownTool("Laravel", Migrate: "php artisan migrate --force", Check: "php artisan migrate:status --pending=1")
+        new KnownTool("Laravel", MigrateCommand: "php artisan migrate --force", CheckCommand: "php artisan migrate:status --pending=1")
         {
-            Signs = ["#.php:Illuminate\\"],
+            FolderPatterns = ["#.php:Illuminate\\"],
         },
         new KnownTool(
             "Doctrine",
-            Migrate: "php bin/console doctrine:migrations:migrate --no-interaction",
-            Check: "php bin/console doctrine:migrations:up-to-date"
+            MigrateCommand: "php bin/console doctrine:migrations:migrate --no-interaction",
+            CheckCommand: "php bin/console doctrine:migrations:up-to-date"
         )
         {
-            Signs = ["Version*.php:AbstractMigration"],
-            Tables = ["doctrine_migration_versions"],
+            FolderPatterns = ["Version*.php:AbstractMigration"],
+            TablePatterns = ["doctrine_migration_versions"],
         },
         new KnownTool(
             "Ecto",
-            Migrate: "mix ecto.migrate",
-            Check: "sh -c 'out=$(mix ecto.migrations) && ! echo \"$out\" | grep -q \"^ *down\"'"
+            MigrateCommand: "mix ecto.migrate",
+            CheckCommand: "sh -c 'out=$(mix ecto.migrations) && ! echo \"$out\" | grep -q \"^ *down\"'"
         )
         {
-            Signs = ["#.exs:Ecto.Migration"],
+            FolderPatterns = ["#.exs:Ecto.Migration"],
         },
-        new KnownTool("EF Core", Migrate: "./efbundle", Check: null)
+        new KnownTool("EF Core", MigrateCommand: "./efbundle", CheckCommand: null)
         {
-            Signs = ["*ModelSnapshot.cs", "#.cs:Microsoft.EntityFrameworkCore"],
-            Tables = ["__efmigrationshistory"],
+            FolderPatterns = ["*ModelSnapshot.cs", "#.cs:Microsoft.EntityFrameworkCore"],
+            TablePatterns = ["__efmigrationshistory"],
             IsTested = true,
         },
         new KnownTool(
             "TypeORM",
-            Migrate: "typeorm migration:run -d dist/data-source.js",
-            Check: "sh -c 'out=$(typeorm migration:show -d dist/data-source.js) && ! echo \"$out\" | grep -qF \"[ ]\"'"
+            MigrateCommand: "typeorm migration:run -d dist/data-source.js",
+            CheckCommand: "sh -c 'out=$(typeorm migration:show -d dist/data-source.js) && ! echo \"$out\" | grep -qF \"[ ]\"'"
         )
         {
-            Signs = ["#s:MigrationInterface", "#s:queryRunner"],
-            CheckWrites = true,
+            FolderPatterns = ["#s:MigrationInterface", "#s:queryRunner"],
+            CheckCreatesTable = true,
             IsTested = true,
         },
         new KnownTool(
             "Sequelize",
-            Migrate: "sequelize-cli db:migrate",
-            Check: "sh -c 'out=$(sequelize-cli db:migrate:status) && ! echo \"$out\" | grep -q ^down'"
+            MigrateCommand: "sequelize-cli db:migrate",
+            CheckCommand: "sh -c 'out=$(sequelize-cli db:migrate:status) && ! echo \"$out\" | grep -q ^down'"
         )
         {
-            Signs = ["#s:queryInterface"],
-            Tables = ["sequelizemeta"],
-            CheckWrites = true,
+            FolderPatterns = ["#s:queryInterface"],
+            TablePatterns = ["sequelizemeta"],
+            CheckCreatesTable = true,
             IsTested = true,
         },
         new KnownTool(
             "MikroORM",
-            Migrate: "mikro-orm migration:up",
-            Check: "sh -c 'mikro-orm migration:pending | grep -q \"No pending\"'"
+            MigrateCommand: "mikro-orm migration:up",
+            CheckCommand: "sh -c 'mikro-orm migration:pending | grep -q \"No pending\"'"
         )
         {
-            Signs = ["Migration*s:@mikro-orm/"],
-            Tables = ["mikro_orm_migrations"],
-            CheckWrites = true,
+            FolderPatterns = ["Migration*s:@mikro-orm/"],
+            TablePatterns = ["mikro_orm_migrations"],
+            CheckCreatesTable = true,
         },
-        new KnownTool("Kysely", Migrate: "kysely migrate:latest", Check: null)
+        new KnownTool("Kysely", MigrateCommand: "kysely migrate:latest", CheckCommand: null)
         {
-            Signs = ["#s:kysely"],
-            Tables = ["kysely_migration"],
+            FolderPatterns = ["#s:kysely"],
+            TablePatterns = ["kysely_migration"],
         },
-        new KnownTool("AdonisJS", Migrate: "node ace migration:run --force", Check: null)
+        new KnownTool("AdonisJS", MigrateCommand: "node ace migration:run --force", CheckCommand: null)
         {
-            Signs = ["#s:BaseSchema"],
-            Tables = ["adonis_schema"],
+            FolderPatterns = ["#s:BaseSchema"],
+            TablePatterns = ["adonis_schema"],
         },
         new KnownTool(
             "node-pg-migrate",
-            Migrate: "node-pg-migrate up",
-            Check: "sh -c 'node-pg-migrate up --dry-run --no-lock | grep -q \"No migrations to run\"'"
+            MigrateCommand: "node-pg-migrate up",
+            CheckCommand: "sh -c 'node-pg-migrate up --dry-run --no-lock | grep -q \"No migrations to run\"'"
         )
         {
-            Signs = ["#s:pgm"],
-            Tables = ["pgmigrations"],
+            FolderPatterns = ["#s:pgm"],
+            TablePatterns = ["pgmigrations"],
             IsTested = true,
         },
-        new KnownTool("Knex", Migrate: "knex migrate:latest", Check: "sh -c 'knex migrate:list | grep -q \"No Pending\"'")
+        new KnownTool("Knex", MigrateCommand: "knex migrate:latest", CheckCommand: "sh -c 'knex migrate:list | grep -q \"No Pending\"'")
         {
-            Signs = ["#s:knex", "#s:.schema."],
-            Tables = ["knex_migrations"],
-            CheckWrites = true,
+            FolderPatterns = ["#s:knex", "#s:.schema."],
+            TablePatterns = ["knex_migrations"],
+            CheckCreatesTable = true,
             IsTested = true,
         },
-        new KnownTool("Drizzle 1", Migrate: "drizzle-kit migrate", Check: null)
+        new KnownTool("Drizzle 1", MigrateCommand: "drizzle-kit migrate", CheckCommand: null)
         {
-            Signs = ["#/snapshot.json"],
+            FolderPatterns = ["#/snapshot.json"],
         },
-        new KnownTool("Liquibase", Migrate: "liquibase update", Check: "sh -c 'liquibase status | grep -q \"is up to date\"'")
+        new KnownTool("Liquibase", MigrateCommand: "liquibase update", CheckCommand: "sh -c 'liquibase status | grep -q \"is up to date\"'")
         {
-            Signs = ["*ml:databaseChangeLog", "*.json:databaseChangeLog", "*.sql:liquibase formatted sql"],
-            Tables = ["databasechangelog"],
+            FolderPatterns = ["*ml:databaseChangeLog", "*.json:databaseChangeLog", "*.sql:liquibase formatted sql"],
+            TablePatterns = ["databasechangelog"],
         },
         new KnownTool(
             "Atlas",
-            Migrate: "atlas migrate apply --env prod",
-            Check: "sh -c 'atlas migrate status --env prod | grep -q \"Status: OK\"'"
+            MigrateCommand: "atlas migrate apply --env prod",
+            CheckCommand: "sh -c 'atlas migrate status --env prod | grep -q \"Status: OK\"'"
         )
         {
-            Signs = ["atlas.sum"],
-            Tables = ["atlas_schema_revisions"],
+            FolderPatterns = ["atlas.sum"],
+            TablePatterns = ["atlas_schema_revisions"],
             IsPlainSql = true,
         },
         new KnownTool(
             "Supabase",
-            Migrate: "sh -c 'supabase db push --yes --db-url \"$DATABASE_URL\"'",
-            Check: "sh -c 'supabase db push --dry-run --db-url \"$DATABASE_URL\" 2>&1 | grep -q \"up to date\"'"
+            MigrateCommand: "sh -c 'supabase db push --yes --db-url \"$DATABASE_URL\"'",
+            CheckCommand: "sh -c 'supabase db push --dry-run --db-url \"$DATABASE_URL\" 2>&1 | grep -q \"up to date\"'"
         )
         {
-            Signs = ["/supabase/migrations"],
-            Tables = ["supabase_migrations.schema_migrations"],
+            FolderPatterns = ["/supabase/migrations"],
+            TablePatterns = ["supabase_migrations.schema_migrations"],
             IsPlainSql = true,
         },
-        new KnownTool("Evolve", Migrate: "evolve migrate @evolve.args", Check: null)
+        new KnownTool("Evolve", MigrateCommand: "evolve migrate @evolve.args", CheckCommand: null)
         {
-            Signs = ["*.sql:-- evolve-"],
-            Tables = ["changelog"],
+            FolderPatterns = ["*.sql:-- evolve-"],
+            TablePatterns = ["changelog"],
             IsPlainSql = true,
         },
         new KnownTool(
             "grate",
-            Migrate: $"sh -c '{GrateCommand}'",
-            Check: $"sh -c '{GrateCommand} --isuptodate | grep -q \"Up to date: True\"'"
+            MigrateCommand: $"sh -c '{GrateCommand}'",
+            CheckCommand: $"sh -c '{GrateCommand} --isuptodate | grep -q \"Up to date: True\"'"
         )
         {
-            Signs =
+            FolderPatterns =
             [
                 "runBeforeUp",
                 "runFirstAfterUp",
@@ -172,53 +172,53 @@ public static class KnownTools
                 "up&views",
                 "up&functions",
             ],
-            Tables = ["scriptsrun", "grate_scriptsrun"],
-            CheckWrites = true,
+            TablePatterns = ["scriptsrun", "grate_scriptsrun"],
+            CheckCreatesTable = true,
             IsTested = true,
         },
         new KnownTool(
             "yoyo",
-            Migrate: "yoyo apply --batch",
-            Check: "sh -c 'out=$(yoyo list --batch) && ! echo \"$out\" | grep -q \"^U \"'"
+            MigrateCommand: "yoyo apply --batch",
+            CheckCommand: "sh -c 'out=$(yoyo list --batch) && ! echo \"$out\" | grep -q \"^U \"'"
         )
         {
-            Signs = ["*.rollback.sql", "*.py:from yoyo import", "#.sql:-- depends:"],
-            Tables = ["_yoyo_migration", "_yoyo_log"],
-            CheckWrites = true,
+            FolderPatterns = ["*.rollback.sql", "*.py:from yoyo import", "#.sql:-- depends:"],
+            TablePatterns = ["_yoyo_migration", "_yoyo_log"],
+            CheckCreatesTable = true,
             IsTested = true,
         },
-        new KnownTool("postgrator", Migrate: "postgrator migrate", Check: null)
+        new KnownTool("postgrator", MigrateCommand: "postgrator migrate", CheckCommand: null)
         {
-            Signs = ["#.do.*"],
-            Tables = ["schemaversion"],
+            FolderPatterns = ["#.do.*"],
+            TablePatterns = ["schemaversion"],
             IsTested = true,
         },
-        new KnownTool("tern", Migrate: "tern migrate", Check: "sh -c 'tern status | grep -q \"up to date\"'")
+        new KnownTool("tern", MigrateCommand: "tern migrate", CheckCommand: "sh -c 'tern status | grep -q \"up to date\"'")
         {
-            Signs = ["tern.conf", "#.sql:---- create above / drop below ----"],
-            Tables = ["schema_version:version"],
+            FolderPatterns = ["tern.conf", "#.sql:---- create above / drop below ----"],
+            TablePatterns = ["schema_version:version"],
         },
-        new KnownTool("sqitch", Migrate: "sqitch deploy", Check: "sh -c 'sqitch status | grep -q up-to-date'")
+        new KnownTool("sqitch", MigrateCommand: "sqitch deploy", CheckCommand: "sh -c 'sqitch status | grep -q up-to-date'")
         {
-            Signs = ["sqitch.plan", "deploy&revert"],
+            FolderPatterns = ["sqitch.plan", "deploy&revert"],
             IsTested = true,
         },
         new KnownTool(
             "MyBatis",
-            Migrate: "migrate up",
-            Check: "sh -c 'out=$(migrate status) && ! echo \"$out\" | grep -qF ...pending...'"
+            MigrateCommand: "migrate up",
+            CheckCommand: "sh -c 'out=$(migrate status) && ! echo \"$out\" | grep -qF ...pending...'"
         )
         {
-            Signs = ["environments&scripts", "#.sql://@UNDO", "#.sql:// @UNDO"],
-            Tables = ["changelog:description"],
+            FolderPatterns = ["environments&scripts", "#.sql://@UNDO", "#.sql:// @UNDO"],
+            TablePatterns = ["changelog:description"],
         },
     ];
 
     /// <summary>Returns the tool with a name, or null if there is none.</summary>
-    public static KnownTool? Named(string? name) => All.FirstOrDefault(tool => tool.Name == name);
+    public static KnownTool? FindByName(string? name) => All.FirstOrDefault(tool => tool.Name == name);
 
     /// <summary>Returns the tool that records its migrations in a table, or null if the table belongs to no known tool.</summary>
-    public static KnownTool? OfTable(string schema, string tableName, IReadOnlyList<string> columns)
+    public static KnownTool? FindByTable(string schema, string tableName, IReadOnlyList<string> columns)
     {
         // The more specific forms of a table's name are tried first.
         var lastColumn = columns.Count > 0 ? columns[^1] : "";
@@ -228,5 +228,5 @@ public static class KnownTools
     }
 
     private static KnownTool? FindByTablePattern(string pattern) =>
-        All.FirstOrDefault(tool => tool.Tables.Contains(pattern, StringComparer.OrdinalIgnoreCase));
+        All.FirstOrDefault(tool => tool.TablePatterns.Contains(pattern, StringComparer.OrdinalIgnoreCase));
 }

@@ -11,17 +11,17 @@ namespace Wrapper.Migrations.Folders;
 /// <param name="Name">The name of the migration's file or subfolder, which messages show.</param>
 /// <param name="Path">The path of the migration's file.</param>
 /// <param name="Checksum">The SHA-256 of the file's text. dbwrap stores this checksum in its journal, in every format.</param>
-/// <param name="Up">
+/// <param name="LoadUp">
 /// Loads the code that applies the migration. The function is called only when the code is needed, so a start with nothing pending
 /// parses no file.
 /// </param>
-public sealed record Migration(string Version, string Name, string Path, string Checksum, Func<MigrationBody> Up)
+public sealed record Migration(string Version, string Name, string Path, string Checksum, Func<MigrationBody> LoadUp)
 {
     /// <summary>Loads the code that reverts the migration. It is null if the migration cannot be reverted.</summary>
-    public Func<MigrationBody>? Down { get; init; }
+    public Func<MigrationBody>? LoadDown { get; init; }
 
     /// <summary>
-    /// Loads a very large SQL file in a form that has the same effect as <see cref="Up"/>, but leaves most inserts on the disk until
+    /// Loads a very large SQL file in a form that has the same effect as <see cref="LoadUp"/>, but leaves most inserts on the disk until
     /// they run. The property is null, or the function returns null, if the file cannot be loaded in that way.
     /// </summary>
     public Func<SqlSyntax, SqlBody?>? LoadStreamed { get; init; }
@@ -39,7 +39,7 @@ public sealed record Migration(string Version, string Name, string Path, string 
     /// Computes <see cref="ToolChecksum"/> for one database. It is set only if the checksum covers placeholders whose values can depend
     /// on the database, such as the name of the schema.
     /// </summary>
-    public Func<TableLocation, string>? ToolChecksumFor { get; init; }
+    public Func<TableLocation, string>? ComputeToolChecksum { get; init; }
 
     /// <summary>Whether the migration runs after all other migrations, and runs again whenever its file changes.</summary>
     public bool IsRepeatable { get; init; }

@@ -10,5 +10,5 @@ public abstract record MigrationBody
     /// Whether this is a down file with the comment <c>-- dbwrap: allow-drop</c>, which allows it to drop a table that has rows. For an
     /// up file, the same comment is in <see cref="Migration.Directives"/>.
     /// </summary>
-    public bool AllowDrop { get; init; }
+    public bool AllowsDrop { get; init; }
 }

@@ -13,7 +13,7 @@ public sealed record MigrationFolder
         Path = path;
         Format = format;
         Graph = new MigrationGraph(migrations);
-        RunsOutOfOrder = format.RunsOutOfOrder;
+        AllowsOutOfOrder = format.AllowsOutOfOrder;
     }
 
     /// <summary>The path of the folder, as the user wrote it.</summary>
@@ -25,19 +25,19 @@ public sealed record MigrationFolder
     public MigrationGraph Graph { get; }
 
     /// <summary>The migrations in the order in which they run. Each migration comes after all that it depends on.</summary>
-    public IReadOnlyList<Migration> Migrations => Graph.Order;
+    public IReadOnlyList<Migration> Migrations => Graph.RunOrder;
 
     /// <summary>
     /// Whether a pending migration may run although a migration with a higher version is applied. Some formats always allow this, and
     /// the others allow it with <c>--out-of-order</c>.
     /// </summary>
-    public bool RunsOutOfOrder { get; init; }
+    public bool AllowsOutOfOrder { get; init; }
 
     /// <summary>
     /// Whether the folder lists some migration after a migration with a higher version, as Drizzle's folders can. In the middle of an
     /// ordinary run, a lower version is then pending while a higher version is applied.
     /// </summary>
-    public bool StepsBack { get; init; }
+    public bool HasUnsortedVersions { get; init; }
 
     /// <summary>The script that an empty database runs in place of many old migrations, or null if the folder has none.</summary>
     public SquashedBaseline? SquashedBaseline { get; init; }
@@ -54,12 +54,12 @@ public sealed record MigrationFolder
     /// </summary>
     public Migration? Find(string versionOrName)
     {
-        var version = Format.CanonicalVersion(versionOrName);
+        var version = Format.NormalizeVersion(versionOrName);
         return Graph.Find(version) ?? FindByName(versionOrName) ?? FindByNumberInName(versionOrName);
     }
 
     /// <summary>Does the same as <see cref="Find"/>, but throws a usage error if no migration matches.</summary>
-    public Migration Require(string versionOrName)
+    public Migration GetByVersionOrName(string versionOrName)
     {
         var migration = Find(versionOrName);
         if (migration is null)
@@ -77,8 +77,8 @@ public sealed record MigrationFolder
     /// </summary>
     internal IEnumerable<Migration> FindStoppingPoints(string backgroundVersion)
     {
-        var ordinaryMigrations = Migrations.Where(migration => !migration.Directives.Background);
-        return ordinaryMigrations.Where(migration => migration.Directives.RequiresComplete.Contains(backgroundVersion));
+        var ordinaryMigrations = Migrations.Where(migration => !migration.Directives.IsBackground);
+        return ordinaryMigrations.Where(migration => migration.Directives.RequiredBackgroundVersions.Contains(backgroundVersion));
     }
 
     private Migration? FindByName(string name) =>
@@ -87,7 +87,7 @@ public sealed record MigrationFolder
     /// <summary>Returns null unless the format allows such numbers, and exactly one file has the number.</summary>
     private Migration? FindByNumberInName(string number)
     {
-        if (!Format.TakesNumbersOfNames)
+        if (!Format.AcceptsFileNumberAsVersion)
         {
             return null;
         }

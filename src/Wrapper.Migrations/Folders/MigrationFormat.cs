@@ -16,25 +16,25 @@ public abstract class MigrationFormat
     public abstract HistoryTable History { get; }
 
     /// <summary>Whether this is dbwrap's own format, so that no other tool writes to its table.</summary>
-    public virtual bool IsOwn => false;
+    public virtual bool IsNative => false;
 
     /// <summary>Whether the format's tool refuses to run its first migration in a schema that already has a table.</summary>
     public virtual bool NeedsEmptySchema => false;
 
     /// <summary>Whether dbwrap by default rolls back a migration that drops a table with rows. Otherwise dbwrap only warns.</summary>
-    public virtual bool GuardsData => false;
+    public virtual bool RefusesDataLossByDefault => false;
 
     /// <summary>Whether comments such as <c>-- dbwrap: breaking</c> have an effect in this format's files.</summary>
     public virtual bool ReadsDirectives => false;
 
     /// <summary>Whether a pending migration may run although a higher version is applied, even without <c>--out-of-order</c>.</summary>
-    public virtual bool RunsOutOfOrder => false;
+    public virtual bool AllowsOutOfOrder => false;
 
     /// <summary>
     /// Whether users may name a migration by the number in its file name, such as 3 for <c>0003_users.sql</c>. This helps in formats
     /// whose real version is long, such as a timestamp or the whole file name.
     /// </summary>
-    public virtual bool TakesNumbersOfNames => false;
+    public virtual bool AcceptsFileNumberAsVersion => false;
 
     /// <summary>
     /// Tells whether a folder could be in this format. This method runs on every start, so it may look only at the names and at one or
@@ -47,10 +47,10 @@ public abstract class MigrationFormat
     public abstract MigrationFolder Read(FolderListing listing, FormatOptions options);
 
     /// <summary>Returns the files that <c>dbwrap new</c> should write for a new migration. The folder may have no migration yet.</summary>
-    public abstract IReadOnlyList<NewFile> Draft(MigrationFolder folder, DraftRequest request);
+    public abstract IReadOnlyList<NewFile> CreateNewFiles(MigrationFolder folder, NewMigrationRequest request);
 
     /// <summary>Builds the statements that create the table of applied migrations, just as the format's tool would create it.</summary>
-    public virtual IReadOnlyList<Query> CreateHistory(TableLocation table) => table.Engine.State.CreateTable(Name, table);
+    public virtual IReadOnlyList<Query> BuildCreateHistoryTable(TableLocation table) => table.Engine.State.CreateTable(Name, table);
 
     /// <summary>
     /// Identifies the lock that the format's tool takes while it migrates. dbwrap takes the same lock, so that the two never migrate at
@@ -59,11 +59,11 @@ public abstract class MigrationFormat
     public ToolLock NameToolLock(TableLocation history) => new(Name, history);
 
     /// <summary>Converts a version to the spelling of <see cref="Migration.Version"/>. By default, "007" becomes "7".</summary>
-    /// <param name="typed">The version as a user typed it.</param>
-    public virtual string CanonicalVersion(string typed)
+    /// <param name="versionText">The version as a user typed it.</param>
+    public virtual string NormalizeVersion(string versionText)
     {
-        var isNumber = long.TryParse(typed, CultureInfo.InvariantCulture, out var number);
-        return isNumber ? number.ToString(CultureInfo.InvariantCulture) : typed;
+        var isNumber = long.TryParse(versionText, CultureInfo.InvariantCulture, out var number);
+        return isNumber ? number.ToString(CultureInfo.InvariantCulture) : versionText;
     }
 
     /// <summary>
@@ -82,6 +82,6 @@ public abstract class MigrationFormat
     }
 
     /// <summary>Returns the advice for the error about a migration that is out of order.</summary>
-    /// <param name="late">A pending migration that has a lower version than an applied migration.</param>
-    public virtual string AdviseOnLatecomer(Migration late) => "Renumber it, or pass --out-of-order to apply it now.";
+    /// <param name="migration">A pending migration that has a lower version than an applied migration.</param>
+    public virtual string GetOutOfOrderAdvice(Migration migration) => "Renumber it, or pass --out-of-order to apply it now.";
 }

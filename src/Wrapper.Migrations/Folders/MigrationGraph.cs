@@ -26,14 +26,14 @@ public sealed class MigrationGraph
         indexByVersion = IndexByVersion(migrations);
         parentIndexes = new Lazy<int[][]>(FindParentIndexes);
         HasBranches = migrations.Any(migration => migration.Directives.Parents is not null);
-        Order = HasBranches ? new TopologicalSorter(migrations, parentIndexes.Value).Sort() : migrations;
+        RunOrder = HasBranches ? new TopologicalSorter(migrations, parentIndexes.Value).Sort() : migrations;
     }
 
     /// <summary>Whether any migration names its parents.</summary>
     public bool HasBranches { get; }
 
     /// <summary>The order in which the migrations run. It is the format's order, except that parents come before their children.</summary>
-    public IReadOnlyList<Migration> Order { get; }
+    public IReadOnlyList<Migration> RunOrder { get; }
 
     /// <summary>Tells whether the folder has a migration with a version.</summary>
     public bool Contains(string version) => indexByVersion.ContainsKey(version);
@@ -42,14 +42,14 @@ public sealed class MigrationGraph
     public Migration? Find(string version) => indexByVersion.TryGetValue(version, out var index) ? listedMigrations[index] : null;
 
     /// <summary>Returns the migrations on which a migration depends directly.</summary>
-    public IReadOnlyList<Migration> ParentsOf(Migration migration)
+    public IReadOnlyList<Migration> GetParents(Migration migration)
     {
         var index = indexByVersion[migration.Version];
         return parentIndexes.Value[index].Select(parentIndex => listedMigrations[parentIndex]).ToList();
     }
 
     /// <summary>Returns the migrations on which no other migration depends. Repeatable migrations are left out.</summary>
-    public IReadOnlyList<Migration> Leaves()
+    public IReadOnlyList<Migration> FindLeaves()
     {
         var indexesWithChildren = parentIndexes.Value.SelectMany(parents => parents).ToHashSet();
         var leaves = new List<Migration>();
@@ -66,7 +66,7 @@ public sealed class MigrationGraph
     }
 
     /// <summary>Returns the versions of some migrations, and of all migrations on which they depend directly or indirectly.</summary>
-    public HashSet<string> WithAncestors(params IEnumerable<Migration> migrations)
+    public HashSet<string> GetVersionsWithAncestors(params IEnumerable<Migration> migrations)
     {
         var versions = new HashSet<string>();
         var indexesToVisit = new Stack<int>(migrations.Select(migration => indexByVersion[migration.Version]));
@@ -96,7 +96,7 @@ public sealed class MigrationGraph
             if (indexes.TryGetValue(migration.Version, out var earlierIndex))
             {
                 throw new WrapperException(
-                    ExitCode.Unfit,
+                    ExitCode.InvalidMigrations,
                     $"Duplicate version {migration.Version}: both {migrations[earlierIndex].Path} and {migration.Path} have it.",
                     "Renumber the one that has not been applied anywhere."
                 );
@@ -140,7 +140,7 @@ public sealed class MigrationGraph
             if (!indexByVersion.TryGetValue(parentVersion, out var parentIndex))
             {
                 throw new WrapperException(
-                    ExitCode.Unfit,
+                    ExitCode.InvalidMigrations,
                     $"{child.Path} names the unknown parent {parentVersion} ({child.Version} -> {parentVersion}).",
                     "Restore that migration, or correct the list of parents."
                 );

@@ -10,7 +10,7 @@ internal static class MigrationName
     /// Returns a name in lower case, without folders, without extensions, and without the namespace that .NET puts in front of an
     /// embedded file. For example, <c>db/003_Users.up.sql</c> and <c>MyApp.Scripts.003_Users.sql</c> both give <c>003_users</c>.
     /// </summary>
-    public static string Stem(string name)
+    public static string GetStem(string name)
     {
         var lastSeparatorIndex = name.LastIndexOfAny(['/', '\\']);
         var fileName = name[(lastSeparatorIndex + 1)..].ToLowerInvariant();
@@ -23,9 +23,9 @@ internal static class MigrationName
     }
 
     /// <summary>Returns the words after the version. For example, <c>V3__Add users.sql</c> gives <c>add_users</c>.</summary>
-    public static string Title(string name)
+    public static string GetTitle(string name)
     {
-        var stem = Stem(name);
+        var stem = GetStem(name);
         var hasVersionPrefix = stem.Length >= 2 && stem[0] == 'v' && char.IsAsciiDigit(stem[1]);
         var stemWithoutPrefix = hasVersionPrefix ? stem[1..] : stem;
         var title = string.Concat(stemWithoutPrefix.SkipWhile(character => !char.IsLetter(character)));
@@ -42,11 +42,11 @@ internal static class MigrationName
 
         var textFromFirstDigit = name.SkipWhile(character => !char.IsAsciiDigit(character));
         var firstNumber = string.Concat(textFromFirstDigit.TakeWhile(char.IsAsciiDigit));
-        return Number(firstNumber) == Number(number);
+        return TrimLeadingZeros(firstNumber) == TrimLeadingZeros(number);
     }
 
     /// <summary>Removes the leading zeros of a version. For example, "007" gives "7", and "000" gives "0".</summary>
-    public static string Number(string version)
+    public static string TrimLeadingZeros(string version)
     {
         var trimmedVersion = version.TrimStart('0');
         var hadOnlyZeros = version != "" && trimmedVersion == "";

@@ -19,7 +19,7 @@ public sealed record MigrationStep(Migration Migration, Direction Direction)
     public MigrationBody LoadBody()
     {
         // The planner makes a step that reverts only for a migration that has a down file.
-        return Direction == Direction.Up ? Migration.Up() : Migration.Down!();
+        return Direction == Direction.Up ? Migration.LoadUp() : Migration.LoadDown!();
     }
 
     /// <summary>

@@ -9,5 +9,5 @@ public sealed record NewFile(string Path, string Text)
     /// Whether the file may overwrite an existing file. This is true for an index of all migrations, such as Drizzle's
     /// <c>meta/_journal.json</c>, which is written again for each new migration.
     /// </summary>
-    public bool Replaces { get; init; }
+    public bool MayOverwrite { get; init; }
 }

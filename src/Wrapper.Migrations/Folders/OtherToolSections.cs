@@ -22,7 +22,7 @@ public static class OtherToolSections
     /// <summary>Throws if a script has a section for the opposite direction, or a condition, in the syntax of any known tool.</summary>
     /// <param name="script">The SQL that is about to run. The folder's format has already removed the sections that it knows.</param>
     /// <param name="direction">Whether the script applies or reverts its migration.</param>
-    public static void Refuse(SqlScript script, Direction direction)
+    public static void ThrowIfPresent(SqlScript script, Direction direction)
     {
         var comments = FindPossibleMarkers(script);
         if (comments.Count == 0)
@@ -40,7 +40,7 @@ public static class OtherToolSections
     private static List<MarkerComment> FindPossibleMarkers(SqlScript script)
     {
         var possibleMarkers = new List<MarkerComment>();
-        foreach (var (token, statementsBefore) in script.Comments())
+        foreach (var (token, statementsBefore) in script.FindComments())
         {
             if (token.End - token.Start > MaxMarkerLength || !script.Source.BeginsLine(token.Start))
             {
@@ -139,7 +139,7 @@ public static class OtherToolSections
         var sectionName = direction == Direction.Up ? "down" : "up";
         var sectionDescription = tool is null ? $"a {sectionName} section" : $"{tool}'s {sectionName} section";
         return new WrapperException(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             source.Describe(comment.Offset, $"this opens {sectionDescription}, which would run with the rest of the file"),
             $"Move that section into the migration's {sectionName} file, or remove it. "
                 + $"If it should run, reword the comment.{AdviseKeepingTool(tool)}"
@@ -149,7 +149,7 @@ public static class OtherToolSections
     private static WrapperException CreateConditionError(SourceText source, MarkerComment comment, string? tool)
     {
         return new WrapperException(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             source.Describe(comment.Offset, $"{tool} decides by this what runs, and dbwrap would run all of it"),
             $"Remove the condition, and any SQL that is not meant for this database.{AdviseKeepingTool(tool)}"
         );
@@ -165,7 +165,7 @@ public static class OtherToolSections
 
         // The name can list several tools, as in "MyBatis or dbdeploy". The advice is about the first tool.
         var firstToolName = tool.Split(' ')[0];
-        var knownTool = KnownTools.Named(firstToolName);
+        var knownTool = KnownTools.FindByName(firstToolName);
         if (knownTool is null)
         {
             return $" To stay with {tool}, give its command as --migrate-command.";

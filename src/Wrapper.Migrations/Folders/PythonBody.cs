@@ -4,5 +4,5 @@ namespace Wrapper.Migrations.Folders;
 
 /// <summary>A migration that is written in Python. dbwrap starts Python, and calls one function of the file with a connection.</summary>
 /// <param name="Source">The text of the Python file.</param>
-/// <param name="Function">The name of the function to call, which is "up" or "down".</param>
-public sealed record PythonBody(SourceText Source, string Function) : MigrationBody;
+/// <param name="FunctionName">The name of the function to call, which is "up" or "down".</param>
+public sealed record PythonBody(SourceText Source, string FunctionName) : MigrationBody;

@@ -13,9 +13,9 @@ public sealed record SqlBody(SourceText Source, bool NoTransaction = false) : Mi
 {
     /// <summary>
     /// Fills in the placeholders whose values depend on the database, such as the name of the schema. It is null if the text has no such
-    /// placeholders. Callers use <see cref="SourceFor"/>.
+    /// placeholders. Callers use <see cref="GetSourceFor"/>.
     /// </summary>
-    public Func<TableLocation, SourceText>? ForDatabase { get; init; }
+    public Func<TableLocation, SourceText>? FillDatabasePlaceholders { get; init; }
 
     /// <summary>
     /// The parts of a very large file that are missing from <see cref="Source"/>, and are read from the disk only when they run. The
@@ -25,5 +25,5 @@ public sealed record SqlBody(SourceText Source, bool NoTransaction = false) : Mi
 
     /// <summary>Returns the text to run on one database, with all placeholders filled in.</summary>
     /// <param name="history">The location of the table of applied migrations, which also names the database and the schema.</param>
-    public SourceText SourceFor(TableLocation history) => ForDatabase is null ? Source : ForDatabase(history);
+    public SourceText GetSourceFor(TableLocation history) => FillDatabasePlaceholders is null ? Source : FillDatabasePlaceholders(history);
 }

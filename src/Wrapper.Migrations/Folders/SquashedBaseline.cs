@@ -5,5 +5,5 @@ namespace Wrapper.Migrations.Folders;
 /// empty database runs the script and is ready sooner. A database that already has some migrations runs the original files.
 /// </summary>
 /// <param name="Script">The script, as a migration.</param>
-/// <param name="Covers">The original migrations that the script replaces.</param>
-public sealed record SquashedBaseline(Migration Script, IReadOnlyList<Migration> Covers);
+/// <param name="ReplacedMigrations">The original migrations that the script replaces.</param>
+public sealed record SquashedBaseline(Migration Script, IReadOnlyList<Migration> ReplacedMigrations);

@@ -74,7 +74,7 @@ internal sealed class TopologicalSorter(IReadOnlyList<Migration> migrations, int
         var indexesInCycle = stack.Skip(cycleStart).Append(repeatedIndex);
         var names = indexesInCycle.Select(index => migrations[index].Name);
         return new WrapperException(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"The migrations depend on each other in a cycle: {string.Join(" -> ", names)}.",
             "Correct their parents. One without `parents` depends on every lower version."
         );

@@ -15,7 +15,7 @@ namespace Wrapper.Migrations.Guarding;
 /// <param name="install">Null unless the run is the first on its database. Such a run may remove the rows that it has inserted.</param>
 public sealed class DataGuard(LockedDatabase database, GuardOptions options, FreshInstall? install)
 {
-    private readonly GuardMode mode = options.Mode ?? (database.Folder.Format.GuardsData ? GuardMode.Refuse : GuardMode.Warn);
+    private readonly GuardMode mode = options.Mode ?? (database.Folder.Format.RefusesDataLossByDefault ? GuardMode.Refuse : GuardMode.Warn);
 
     /// <summary>The final checks of finished background migrations that no later migration has taken over yet.</summary>
     private readonly List<FinalBatchCheck> waitingChecks = [];
@@ -29,7 +29,7 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
     private bool IsOff => mode == GuardMode.Off || (install is not null && install.GuardsNothing);
 
     /// <summary>Creates the detector for a Python migration, whose SQL is not known in advance. Null if it needs no watching.</summary>
-    public DataLossDetector? Watch(MigrationStep step, PythonBody body)
+    public DataLossDetector? CreateDetector(MigrationStep step, PythonBody body)
     {
         if (IsOff || IsAllowed(step, body))
         {
@@ -41,7 +41,7 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
     }
 
     /// <summary>Creates the detector for one transaction of a SQL migration. Null if the transaction needs no watching.</summary>
-    public DataLossDetector? Watch(MigrationStep step, MigrationBody body, SqlScript script, CommitUnit unit)
+    public DataLossDetector? CreateDetector(MigrationStep step, MigrationBody body, SqlScript script, CommitUnit unit)
     {
         if (unit.Body.Count == 0 || IsOff)
         {
@@ -67,7 +67,7 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
     }
 
     /// <summary>Keeps the final check of a background migration for the next migration that requires it to be complete.</summary>
-    internal void Expect(FinalBatchCheck check) => waitingChecks.Add(check);
+    internal void AddFinalCheck(FinalBatchCheck check) => waitingChecks.Add(check);
 
     /// <summary>
     /// Refuses, or warns, if a background migration seems finished only because row-level security hides rows from its batch.
@@ -113,14 +113,14 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
     private List<FinalBatchCheck> TakeFinalChecks(MigrationStep step, SqlScript script, CommitUnit unit)
     {
         var directives = step.Migration.Directives;
-        if (step.Direction != Direction.Up || directives.Background || directives.RequiresComplete.Count == 0)
+        if (step.Direction != Direction.Up || directives.IsBackground || directives.RequiredBackgroundVersions.Count == 0)
         {
             return [];
         }
 
         if (stoppingPoint is null || stoppingPoint.Step != step)
         {
-            var checks = waitingChecks.FindAll(check => directives.RequiresComplete.Contains(check.Migration.Version));
+            var checks = waitingChecks.FindAll(check => directives.RequiredBackgroundVersions.Contains(check.Migration.Version));
             waitingChecks.RemoveAll(checks.Contains);
             stoppingPoint = new StoppingPoint(step, checks);
         }
@@ -139,12 +139,12 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
         // A SQL migration has a down file with directives of its own. A Python migration has both directions in one file.
         var migration = step.Migration;
         var directiveApplies = step.Direction == Direction.Up || body is PythonBody;
-        if (body.AllowDrop || (migration.Directives.AllowDrop && directiveApplies))
+        if (body.AllowsDrop || (migration.Directives.AllowsDrop && directiveApplies))
         {
             return true;
         }
 
-        var allowedVersions = options.AllowDrop.Select(database.Folder.Format.CanonicalVersion);
+        var allowedVersions = options.AllowDrop.Select(database.Folder.Format.NormalizeVersion);
         return allowedVersions.Contains(migration.Version) || options.AllowDrop.Contains(migration.Name);
     }
 

@@ -6,10 +6,10 @@ namespace Wrapper.Migrations.Guarding;
 /// <summary>
 /// Watches one transaction of a migration for the loss of rows. All of its work is done inside that transaction, in three steps.
 /// <list type="number">
-/// <item><see cref="Before"/> lists the tables, and counts the rows of those tables that the SQL says it will remove or empty.</item>
+/// <item><see cref="TakeStock"/> lists the tables, and counts the rows of those tables that the SQL says it will remove or empty.</item>
 /// <item><see cref="RunStatements"/> runs the SQL. Before each statement that removes a table, it lets <see cref="UpcomingLossCheck"/>
 /// judge the statement, so that a plain loss is refused before it happens.</item>
-/// <item><see cref="After(ISqlSession)"/> lets <see cref="FinishedLossCheck"/> compare the tables with the first list. That finds what no
+/// <item><see cref="CheckFinishedWork(ISqlSession)"/> lets <see cref="FinishedLossCheck"/> compare the tables with the first list. That finds what no
 /// text shows: the work of functions, triggers and programs.</item>
 /// </list>
 /// A table that is rebuilt is no loss. A rebuild copies the rows into a new table, which takes the old table's name and has at least
@@ -32,7 +32,7 @@ public sealed class DataLossDetector
     internal IReadOnlyList<FinalBatchCheck> FinalChecks { get; init; } = [];
 
     /// <summary>Takes stock of the tables. Call this method first in the transaction.</summary>
-    public void Before(ISqlSession transaction) => tables.ListAndCount(transaction);
+    public void TakeStock(ISqlSession transaction) => tables.ListAndCount(transaction);
 
     /// <summary>Runs the transaction's statements, and stops before each statement that needs a count or a check.</summary>
     /// <param name="run">Runs some of the statements in the transaction.</param>
@@ -71,11 +71,11 @@ public sealed class DataLossDetector
     /// this time the table will be counted.
     /// </returns>
     /// <exception cref="WrapperException">Rows were removed, and that is refused.</exception>
-    public bool After(ISqlSession transaction) => After(transaction, programStatements: []);
+    public bool CheckFinishedWork(ISqlSession transaction) => CheckFinishedWork(transaction, programStatements: []);
 
-    /// <summary>Checks the finished work of a program, in the same way as <see cref="After(ISqlSession)"/>.</summary>
+    /// <summary>Checks the finished work of a program, in the same way as <see cref="CheckFinishedWork(ISqlSession)"/>.</summary>
     /// <param name="programStatements">See <see cref="FinishedWork.ProgramStatements"/>.</param>
-    public bool After(ISqlSession transaction, IReadOnlyList<string> programStatements)
+    public bool CheckFinishedWork(ISqlSession transaction, IReadOnlyList<string> programStatements)
     {
         var work = new FinishedWork(transaction, tables.Guarded, transaction.ListTables(), programStatements);
         var check = new FinishedLossCheck(work, changes, tables);

@@ -50,7 +50,7 @@ internal sealed class DataLossReporter(LockedDatabase database, MigrationStep st
     /// <summary>Words the advice to put a directive into the file. The advice is empty for a format that has no directives.</summary>
     private string SuggestDirective()
     {
-        if (!database.Folder.Format.GuardsData)
+        if (!database.Folder.Format.RefusesDataLossByDefault)
         {
             return "";
         }

@@ -42,7 +42,7 @@ internal sealed class FinalBatchCheck(ILogger log, BackgroundScript script, Acti
 
         foreach (var table in tables)
         {
-            transaction.Engine.Census.Seize(transaction, table);
+            transaction.Engine.Census.TryLockTable(transaction, table);
         }
 
         var needsCatchUp = TryBatch(transaction);
@@ -66,8 +66,8 @@ internal sealed class FinalBatchCheck(ILogger log, BackgroundScript script, Acti
     private bool TryBatch(IMigrationTransaction transaction)
     {
         // The transaction is open already, so only the settings among the batch's opening statements can run.
-        var settings = script.Unit.Opening.Where(statement => script.Batch.Analyze(statement).Kind == StatementKind.Setting);
-        var unit = script.Unit with { Body = [.. settings, .. script.Unit.Body] };
+        var settings = script.BatchTransaction.Opening.Where(statement => script.Batch.Analyze(statement).Kind == StatementKind.Setting);
+        var unit = script.BatchTransaction with { Body = [.. settings, .. script.BatchTransaction.Body] };
         transaction.Execute($"SAVEPOINT {SavepointName}");
         try
         {

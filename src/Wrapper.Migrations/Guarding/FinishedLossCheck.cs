@@ -100,7 +100,7 @@ internal sealed class FinishedLossCheck(FinishedWork work, TransactionChanges ch
         {
             // A table of the same name in another schema is no replacement, unless the script names it with that schema.
             var isInSameSchema = candidate.Name.Schema == table.Name.Schema;
-            var isFoundByName = isInSameSchema || (candidate.IsOnPath && candidate.Name.Name != table.Name.Name);
+            var isFoundByName = isInSameSchema || (candidate.IsOnSearchPath && candidate.Name.Name != table.Name.Name);
             return (isFoundByName && names.Contains(candidate.Name.Name)) || names.Contains(candidate.Name.ToString());
         }
     }

@@ -43,7 +43,7 @@ public sealed class FreshInstall
         this.earlierEntries = earlierEntries;
         guardedIds = guardedTables.Select(table => table.Id).ToHashSet();
         guardedNames = guardedTables.Select(table => table.Name).ToHashSet();
-        entry = database.Journal.Begin(JournalAction.Install, lastMigration.Version, lastMigration.Name) with
+        entry = database.Journal.CreateEntry(JournalAction.FirstInstall, lastMigration.Version, lastMigration.Name) with
         {
             Outcome = JournalOutcome.Running,
             Detail = string.Join('\n', guardedTables.Select(FormatGuardedLine)),
@@ -55,9 +55,9 @@ public sealed class FreshInstall
     /// <summary>Returns the fresh install that a run of these steps begins or continues. Null if the run is no fresh install.</summary>
     public static FreshInstall? Find(LockedDatabase database, IReadOnlyList<MigrationStep> steps)
     {
-        var earlierEntries = database.Status.Journal.Where(entry => entry.Action == JournalAction.Install).ToList();
+        var earlierEntries = database.Status.JournalEntries.Where(entry => entry.Action == JournalAction.FirstInstall).ToList();
         var goesUp = steps.Count > 0 && steps[^1].Direction == Direction.Up;
-        if (!goesUp || (earlierEntries.Count == 0 && !database.Status.IsFresh))
+        if (!goesUp || (earlierEntries.Count == 0 && !database.Status.HasNothingApplied))
         {
             return null;
         }
@@ -74,18 +74,18 @@ public sealed class FreshInstall
     public bool Guards(TableSnapshot table) => guardedIds.Contains(table.Id) || guardedNames.Contains(table.Name);
 
     /// <summary>Returns the queries that write this run's journal entry in place of the entries of earlier runs.</summary>
-    public IReadOnlyList<Query> Begin() => [.. earlierEntries.Select(database.Journal.Delete), database.Journal.Insert(entry)];
+    public IReadOnlyList<Query> Begin() => [.. earlierEntries.Select(database.Journal.BuildDelete), database.Journal.BuildInsert(entry)];
 
     /// <summary>Returns the queries that remove the journal entry, after which every table is guarded.</summary>
-    public IReadOnlyList<Query> Finish() => [database.Journal.Delete(entry)];
+    public IReadOnlyList<Query> Finish() => [database.Journal.BuildDelete(entry)];
 
     /// <summary>Records, after a failure, how many rows the run has put into its own tables.</summary>
-    public void Pause()
+    public void RecordFailure()
     {
         var ownTables = ListUserTables(database).FindAll(table => !Guards(table));
         var lines = ownTables.Zip(database.Connection.CountRows(ownTables), FormatCountedLine);
         var pausedEntry = entry with { Outcome = JournalOutcome.Interrupted, Detail = string.Join('\n', lines) };
-        database.Connection.State.Write(database.Journal.Update(pausedEntry));
+        database.Connection.State.Write(database.Journal.BuildUpdate(pausedEntry));
     }
 
     /// <summary>Keeps a guarded table guarded under its new name.</summary>

@@ -31,7 +31,7 @@ internal sealed class GuardedTables(TransactionChanges changes, Func<TableSnapsh
         return tables.Zip(transaction.CountRows(tables), IncludeHiddenRows).ToList();
 
         static long IncludeHiddenRows(TableSnapshot table, long rows) =>
-            table.IsReadable || rows == 0 ? rows : Math.Max(rows, table.Estimate);
+            table.IsReadable || rows == 0 ? rows : Math.Max(rows, table.EstimatedRows);
     }
 
     public void ListAndCount(ISqlSession transaction)
@@ -63,8 +63,8 @@ internal sealed class GuardedTables(TransactionChanges changes, Func<TableSnapsh
         var census = transaction.Engine.Census;
         foreach (var table in tables)
         {
-            var isLocked = census.Seize(transaction, table);
-            var rows = isLocked ? transaction.Read(census.CountOthers(table)) : [];
+            var isLocked = census.TryLockTable(transaction, table);
+            var rows = isLocked ? transaction.Read(census.CountOtherSessionsRowsSql(table)) : [];
             if (rows.Count == 1)
             {
                 rowCounts[table.Id] = Math.Max(rowCounts[table.Id], rows[0].Number(0));

@@ -29,7 +29,7 @@ internal sealed class TableDependencies
     /// <summary>Adds the objects that the database has now. Objects that were added earlier stay, even if they have been dropped.</summary>
     public void ReadCatalog(ISqlSession session)
     {
-        foreach (var row in session.Read(session.Engine.Census.Readers))
+        foreach (var row in session.Read(session.Engine.Census.ListReadersSql))
         {
             Add(name: row.Text(0), definition: row.Text(1), session.Engine.Syntax);
         }

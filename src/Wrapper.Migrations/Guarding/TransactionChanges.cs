@@ -69,7 +69,7 @@ internal sealed class TransactionChanges
 
     /// <summary>Whether the work is a program that can easily reach a table. The other schemas may belong to other applications.</summary>
     public bool IsInReachOfProgram(TableSnapshot table) =>
-        ProgramWords is not null && (table.IsOnPath || SqlReferences.SplitIntoWords(table.Name.Schema!).TrueForAll(ProgramWords.Contains));
+        ProgramWords is not null && (table.IsOnSearchPath || SqlReferences.SplitIntoWords(table.Name.Schema!).TrueForAll(ProgramWords.Contains));
 
     /// <summary>Whether the SQL, or a routine that the SQL calls, may truncate some table.</summary>
     public bool MayTruncate(TableDependencies dependencies)

@@ -32,7 +32,7 @@ public sealed class LockedDatabase : IDisposable
         try
         {
             Status = ReadStatusAgain();
-            Journal = new Journal(Status.State.Tables, Context.Service, Context.Secrets);
+            Journal = new JournalSql(Status.State.Tables, Context.ServiceName, Context.Secrets);
         }
         catch
         {
@@ -52,7 +52,7 @@ public sealed class LockedDatabase : IDisposable
     public bool HasJournal => hasPreparedTables || Status.State.Tables.Journal.Exists;
 
     /// <summary>Builds the queries on the journal table.</summary>
-    public Journal Journal { get; }
+    public JournalSql Journal { get; }
 
     public MigrationFolder Folder => Status.Folder;
 
@@ -86,7 +86,7 @@ public sealed class LockedDatabase : IDisposable
             if (Connection.Lock is ITransactionScopedLock transactionScopedLock)
             {
                 // Behind a pooler the lock is free for a moment after each commit. New journal rows reveal that another migrator came in.
-                transactionScopedLock.DetectTakeoverWith(Journal.SelectOthersSince(lastJournalId));
+                transactionScopedLock.DetectTakeoverWith(Journal.BuildSelectOtherWritersSince(lastJournalId));
             }
 
             var creationWrites = BuildCreationWrites(tables, mustCreateHistory, mustCreateJournal);
@@ -126,8 +126,8 @@ public sealed class LockedDatabase : IDisposable
             return [];
         }
 
-        var selectAppliedAt = History.SelectAppliedAt(HistoryLocation, Folder, migration);
-        return selectAppliedAt is null ? [] : [Journal.Note(entry, selectAppliedAt)];
+        var selectAppliedAt = History.BuildSelectAppliedAt(HistoryLocation, Folder, migration);
+        return selectAppliedAt is null ? [] : [Journal.BuildSetDetail(entry, selectAppliedAt)];
     }
 
     /// <summary>Runs writes to the state tables in one transaction, and retries while another session has locked those tables.</summary>
@@ -183,15 +183,15 @@ public sealed class LockedDatabase : IDisposable
             return 0;
         }
 
-        var results = Connection.State.PrepareForWriting(tables, [Journal.SelectExtent()]);
+        var results = Connection.State.PrepareForWriting(tables, [Journal.BuildSelectLastIdAndFormat()]);
         var row = results[0][0];
         var lastJournalId = row.Number(0);
         var formatVersion = row.Number(1);
-        if (formatVersion > Journal.FormatVersion)
+        if (formatVersion > JournalSql.FormatVersion)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
-                $"{StateTables.JournalName} has format version {formatVersion}, and this dbwrap writes version {Journal.FormatVersion}.",
+                ExitCode.InvalidMigrations,
+                $"{StateTables.JournalName} has format version {formatVersion}, and this dbwrap writes version {JournalSql.FormatVersion}.",
                 "Use the newer dbwrap to change this database."
             );
         }
@@ -204,13 +204,13 @@ public sealed class LockedDatabase : IDisposable
         var writes = new List<Query>();
         if (mustCreateHistory)
         {
-            writes.AddRange(Folder.Format.CreateHistory(tables.History));
+            writes.AddRange(Folder.Format.BuildCreateHistoryTable(tables.History));
             writes.AddRange(BuildReadGrantsForApplication(tables.History));
         }
 
         if (mustCreateJournal)
         {
-            writes.AddRange(Journal.Create());
+            writes.AddRange(Journal.BuildCreateTable());
             writes.AddRange(BuildReadGrantsForApplication(tables.Journal));
         }
 
@@ -224,7 +224,7 @@ public sealed class LockedDatabase : IDisposable
     private IReadOnlyList<Query> BuildReadGrantsForApplication(TableLocation table)
     {
         var connector = migrationLock.Connector;
-        if (connector.MigrationRoute is null || connector.Database.Login is null)
+        if (connector.MigrationDatabase is null || connector.Database.Login is null)
         {
             return [];
         }

@@ -18,7 +18,7 @@ namespace Wrapper.Migrations.Locking;
 /// <para>
 /// The lock belongs to a connection, so losing the connection means losing the lock. Another process may then migrate. The work
 /// therefore never continues from an old status: each time that the lock is taken, the status of the database is read again under the
-/// lock, and <see cref="Hold"/> starts the work from its beginning.
+/// lock, and <see cref="RunUnderLock"/> starts the work from its beginning.
 /// </para>
 /// </remarks>
 /// <param name="Connector">Opens the connections, and waits for a database that is down.</param>
@@ -35,11 +35,11 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
     public RunContext Context => Connector.Context;
 
     /// <summary>Connects and waits for the lock. Disposing the result releases the lock.</summary>
-    public LockedDatabase Open() => WaitForLock(openConnection: null, isStillNeeded: null)!;
+    public LockedDatabase Acquire() => WaitForLock(openConnection: null, isStillNeeded: null)!;
 
     /// <summary>Tries once to take the lock on an open connection.</summary>
     /// <returns>The locked database, or null if another process holds the lock.</returns>
-    public LockedDatabase? TryOpen(IConnection connection)
+    public LockedDatabase? TryAcquire(IConnection connection)
     {
         var isAcquired = TryAcquireEngineLock(connection);
         return isAcquired ? new LockedDatabase(this, connection) : null;
@@ -57,7 +57,7 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
     /// <param name="isStillNeeded">
     /// Is asked after each pause in the wait for the lock. If the answer is false, the method returns without doing the work.
     /// </param>
-    public void Hold(
+    public void RunUnderLock(
         Action<LockedDatabase> work,
         int maxLostConnections,
         IConnection? openConnection = null,
@@ -120,7 +120,7 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
 
             return null;
         }
-        catch (DatabaseException error) when (error.IsTransient && !Context.Stop.IsCancellationRequested)
+        catch (DatabaseException error) when (error.IsTransient && !Context.StopToken.IsCancellationRequested)
         {
             return new Interruption(error, appliedCount);
         }
@@ -143,7 +143,7 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
 
             if (result.OtherHolder is null)
             {
-                var lockedConnection = pollingConnection.Release()!;
+                var lockedConnection = pollingConnection.DetachConnection()!;
                 return new LockedDatabase(this, lockedConnection);
             }
 
@@ -210,10 +210,10 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
     {
         if (backoff.Attempt == 1)
         {
-            Context.Announce(Phase.WaitingForLock, "Waiting for the migration lock");
+            Context.ReportActivity(Phase.WaitingForLock, "Waiting for the migration lock");
         }
 
-        var level = backoff.NextLogLevel();
+        var level = backoff.ChooseLogLevel();
         Context.Log.Write(level, "Waiting for the migration lock, held by {Holder} (attempt {Attempt})", holder, backoff.Attempt);
     }
 

@@ -12,14 +12,14 @@ public static class MigrationUrlCheck
     /// <summary>Connects through both URLs, and throws unless both lead to the same database and schema.</summary>
     public static void RequireSameDatabase(this MigrationLock migrationLock)
     {
-        var migrationDatabase = migrationLock.Connector.MigrationRoute;
+        var migrationDatabase = migrationLock.Connector.MigrationDatabase;
         if (migrationDatabase is null)
         {
             return;
         }
 
         // Connect with read access, so that the check never creates a database file.
-        var connector = migrationLock.Connector with { Database = migrationDatabase, MigrationRoute = null };
+        var connector = migrationLock.Connector with { Database = migrationDatabase, MigrationDatabase = null };
         connector.Read(
             migrationConnection =>
             {
@@ -38,25 +38,25 @@ public static class MigrationUrlCheck
     public static void RequireSameDatabase(this MigrationLock migrationLock, IConnection migrationConnection, TableLocation? history)
     {
         var connector = migrationLock.Connector;
-        if (connector.MigrationRoute is null)
+        if (connector.MigrationDatabase is null)
         {
             return;
         }
 
         var application = connector.Read(applicationConnection => ReadApplicationView(migrationLock, applicationConnection));
         var migrationIdentity = migrationConnection.Catalog.Identify();
-        if (!application.Identity.MayBe(migrationIdentity))
+        if (!application.Identity.MayBeSameAs(migrationIdentity))
         {
             var migrationAddress = migrationConnection.Database.Description;
             var applicationAddress = connector.Database.Description;
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"--migration-url leads to {migrationAddress}, which is not the application's database, {applicationAddress}.",
                 "Nothing was changed. Let both name one database."
             );
         }
 
-        if (history is not null && !application.Tables.Searched.Contains(history.Schema))
+        if (history is not null && !application.Tables.SearchedSchemas.Contains(history.Schema))
         {
             throw ExplainDifferentSchemas(history, application.Tables.History);
         }
@@ -78,7 +78,7 @@ public static class MigrationUrlCheck
         }
 
         return new WrapperException(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"--migration-url leads to the schema {migrationHistory.Schema}, and the application's URL to {applicationHistory.Schema}.",
             advice
         );

@@ -25,10 +25,10 @@ public sealed class DatabaseStatus
     public DatabaseStatus(DatabaseState state)
     {
         State = state;
-        History = state.History.Or(History.Empty);
-        Journal = state.ReadableJournalEntries;
-        VersionOrder = Comparer<string>.Create(Folder.Format.CompareVersions);
-        journalIndex = new JournalIndex(Journal);
+        History = state.History.GetValueOr(History.Empty);
+        JournalEntries = state.ReadableJournalEntries;
+        VersionComparer = Comparer<string>.Create(Folder.Format.CompareVersions);
+        journalIndex = new JournalIndex(JournalEntries);
         checksumChecker = new ChecksumChecker(state, journalIndex);
         appliedRowsByVersion = IndexAppliedRows();
 
@@ -38,9 +38,9 @@ public sealed class DatabaseStatus
         }
 
         var rowsWithoutFile = appliedRowsByVersion.Values.Where(row => !Folder.Graph.Contains(row.Version));
-        Unknown = rowsWithoutFile.OrderBy(row => row.Version, VersionOrder).ToList();
-        HalfRun = Journal.Where(IsUnresolvedHalfRun).ToList();
-        PendingStepMarkers = Journal.Where(IsPendingStepMarkerForThisFolder).ToList();
+        AppliedWithoutFile = rowsWithoutFile.OrderBy(row => row.Version, VersionComparer).ToList();
+        HalfRunEntries = JournalEntries.Where(IsUnresolvedHalfRun).ToList();
+        PendingStepMarkers = JournalEntries.Where(IsPendingStepMarkerForThisFolder).ToList();
     }
 
     /// <summary>The data from which this status was computed.</summary>
@@ -55,34 +55,34 @@ public sealed class DatabaseStatus
     /// The journal's entries, with the oldest first. The list is also empty if this login may not read the journal.
     /// <see cref="HistoryValidator"/> decides whether dbwrap can go on in that case.
     /// </summary>
-    public IReadOnlyList<JournalEntry> Journal { get; }
+    public IReadOnlyList<JournalEntry> JournalEntries { get; }
 
     /// <summary>Orders versions by the rules of the folder's format.</summary>
-    public Comparer<string> VersionOrder { get; }
+    public Comparer<string> VersionComparer { get; }
 
     /// <summary>
     /// The migrations that still have to run, in the order in which they would run. This includes a repeatable migration whose file
     /// has changed, and a background migration that has not finished.
     /// </summary>
-    public IReadOnlyList<Migration> Pending => pendingMigrations;
+    public IReadOnlyList<Migration> PendingMigrations => pendingMigrations;
 
     /// <summary>The pending migrations that must run before the application starts, which are all but the background ones.</summary>
-    public IEnumerable<Migration> Blocking => Pending.Where(migration => !migration.Directives.Background);
+    public IEnumerable<Migration> PendingBeforeStart => PendingMigrations.Where(migration => !migration.Directives.IsBackground);
 
     /// <summary>The applied migrations whose file has changed since they were applied.</summary>
-    public IReadOnlyList<Migration> Edited => editedMigrations;
+    public IReadOnlyList<Migration> EditedMigrations => editedMigrations;
 
     /// <summary>The migrations that a tool without checksums has applied, and whose checksum is not in the journal yet.</summary>
-    public IReadOnlyList<Migration> WithoutChecksum => migrationsWithoutChecksum;
+    public IReadOnlyList<Migration> AppliedWithoutChecksum => migrationsWithoutChecksum;
 
     /// <summary>The history's rows for which the folder has no file. Usually a newer release of the application applied them.</summary>
-    public IReadOnlyList<AppliedMigration> Unknown { get; }
+    public IReadOnlyList<AppliedMigration> AppliedWithoutFile { get; }
 
     /// <summary>
     /// The journal's entries for half-run migrations. If the caller does not hold the migration lock, another process may simply be
     /// running these migrations at this moment.
     /// </summary>
-    public IReadOnlyList<JournalEntry> HalfRun { get; }
+    public IReadOnlyList<JournalEntry> HalfRunEntries { get; }
 
     /// <summary>The journal's entries which say that the commands or callbacks after a migration have not succeeded yet.</summary>
     public IReadOnlyList<JournalEntry> PendingStepMarkers { get; }
@@ -94,13 +94,13 @@ public sealed class DatabaseStatus
     public bool HasHalfRunMigration => ListHalfRunVersions().Any(Folder.Graph.Contains);
 
     /// <summary>Whether the database has everything that the application needs in order to start.</summary>
-    public bool IsCurrent => !Blocking.Any() && !HasHalfRunMigration && PendingStepMarkers.Count == 0;
+    public bool IsUpToDate => !PendingBeforeStart.Any() && !HasHalfRunMigration && PendingStepMarkers.Count == 0;
 
     /// <summary>Whether no migration at all is applied.</summary>
-    public bool IsFresh => appliedRowsByVersion.Count == 0;
+    public bool HasNothingApplied => appliedRowsByVersion.Count == 0;
 
     /// <summary>Finds the history's row for a migration. Returns null if the migration is not applied.</summary>
-    public AppliedMigration? FindApplied(Migration migration) => appliedRowsByVersion.GetValueOrDefault(migration.Version);
+    public AppliedMigration? FindHistoryRow(Migration migration) => appliedRowsByVersion.GetValueOrDefault(migration.Version);
 
     public bool IsApplied(string version) => appliedRowsByVersion.ContainsKey(version);
 
@@ -108,18 +108,18 @@ public sealed class DatabaseStatus
     /// Tells whether the database has come as far as a version, which the folder need not have. This differs from
     /// <see cref="IsApplied"/> only for a history that stores just its highest version: such a history has reached every lower version.
     /// </summary>
-    public bool HasReached(string version)
+    public bool HasReachedVersion(string version)
     {
         if (IsApplied(version))
         {
             return true;
         }
 
-        return Folder.Format.History.KeepsOnlyLatest && HighWaterMark.IsBelowMark(version, Folder, History);
+        return Folder.Format.History.StoresOnlyHighestVersion && HighWaterMark.IsBelowMark(version, Folder, History);
     }
 
     /// <summary>Returns the last attempt to apply a migration, if that attempt failed. Otherwise returns null.</summary>
-    public JournalEntry? LastFailure(string version) => journalIndex.FindLastFailure(version);
+    public JournalEntry? FindLastFailure(string version) => journalIndex.FindLastFailure(version);
 
     /// <summary>
     /// Returns the journal's entry that records how a version came to be applied. Returns null if the version was reverted later.
@@ -128,13 +128,13 @@ public sealed class DatabaseStatus
     /// An ordinary read leaves such entries out to save time. They are always present if the history has no checksums, or if the
     /// history has a version that the folder lacks.
     /// </remarks>
-    public JournalEntry? LastSuccess(string version) => journalIndex.FindSuccessfulApply(version);
+    public JournalEntry? FindSuccessfulApply(string version) => journalIndex.FindSuccessfulApply(version);
 
     /// <summary>Returns the journal's last successful entry for a version, whether the entry applied or reverted the version.</summary>
-    public JournalEntry? LastChange(string version) => journalIndex.FindLastSuccessfulEntry(version);
+    public JournalEntry? FindLastSuccessfulEntry(string version) => journalIndex.FindLastSuccessfulEntry(version);
 
     /// <summary>Lists the versions that the journal marks as half-run or that the history marks as dirty, each version once.</summary>
-    internal IEnumerable<string> ListHalfRunVersions() => HalfRun.Select(entry => entry.Version).Union(History.Dirty);
+    internal IEnumerable<string> ListHalfRunVersions() => HalfRunEntries.Select(entry => entry.Version).Union(History.DirtyVersions);
 
     private Dictionary<string, AppliedMigration> IndexAppliedRows()
     {
@@ -144,7 +144,7 @@ public sealed class DatabaseStatus
             rowsByVersion[row.Version] = row;
         }
 
-        if (Folder.Format.History.KeepsOnlyLatest)
+        if (Folder.Format.History.StoresOnlyHighestVersion)
         {
             // Such a history reports every lower version as applied, even a file that was added later and never ran.
             foreach (var version in HighWaterMark.FindVersionsThatNeverRan(Folder, History, journalIndex))
@@ -159,7 +159,7 @@ public sealed class DatabaseStatus
     /// <summary>Adds a migration to the list that describes it. A migration that is applied and unchanged goes into no list.</summary>
     private void Classify(Migration migration)
     {
-        var row = FindApplied(migration);
+        var row = FindHistoryRow(migration);
         if (row is null)
         {
             pendingMigrations.Add(migration);
@@ -183,14 +183,14 @@ public sealed class DatabaseStatus
 
     private bool IsUnresolvedHalfRun(JournalEntry entry)
     {
-        if (!entry.HalfRun || entry.Action != JournalAction.Migrate)
+        if (!entry.IsHalfRun || entry.Action != JournalAction.Migrate)
         {
             return false;
         }
 
         // A repeatable migration may have a row from an earlier run, so its row says nothing about this attempt.
         var isRepeatable = Folder.Graph.Find(entry.Version)?.IsRepeatable == true;
-        if (isRepeatable || History.Dirty.Contains(entry.Version))
+        if (isRepeatable || History.DirtyVersions.Contains(entry.Version))
         {
             return true;
         }
@@ -203,7 +203,7 @@ public sealed class DatabaseStatus
 
     private bool IsPendingStepMarkerForThisFolder(JournalEntry entry)
     {
-        if (entry.Action != JournalAction.Owed)
+        if (entry.Action != JournalAction.PendingSteps)
         {
             return false;
         }
@@ -216,6 +216,6 @@ public sealed class DatabaseStatus
 
         // An older release, which lacks the migration, need not wait for the steps after it. A service without files always waits.
         var hasNoFiles = Folder.Migrations.Count == 0;
-        return HasReached(entry.Version) && (hasNoFiles || Folder.Graph.Contains(entry.Version));
+        return HasReachedVersion(entry.Version) && (hasNoFiles || Folder.Graph.Contains(entry.Version));
     }
 }

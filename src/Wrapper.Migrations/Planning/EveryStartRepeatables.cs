@@ -18,9 +18,9 @@ public sealed class EveryStartRepeatables
     private readonly Dictionary<string, string?> initialRunTimes = [];
 
     /// <summary>Plans all pending migrations, together with the every-start migrations that have not run during this start.</summary>
-    public IReadOnlyList<MigrationStep> Up(DatabaseStatus status)
+    public IReadOnlyList<MigrationStep> PlanUp(DatabaseStatus status)
     {
-        var pendingSteps = Planner.Up(status);
+        var pendingSteps = Planner.PlanUp(status);
         var dueMigrations = FindDueMigrations(status);
         if (dueMigrations.Count == 0)
         {
@@ -44,7 +44,7 @@ public sealed class EveryStartRepeatables
         var dueMigrations = new List<Migration>();
         foreach (var migration in status.Folder.Migrations.Where(migration => migration.RunsOnEveryStart))
         {
-            var lastRunTime = status.FindApplied(migration)?.AppliedAt;
+            var lastRunTime = status.FindHistoryRow(migration)?.AppliedAt;
             initialRunTimes.TryAdd(migration.Version, lastRunTime);
 
             var hasRunDuringThisStart = lastRunTime != initialRunTimes[migration.Version];

@@ -16,7 +16,7 @@ internal static class HighWaterMark
     /// <summary>Tells whether the history has a higher version, either as applied or as begun and not finished.</summary>
     public static bool IsBelowMark(string version, MigrationFolder folder, History history)
     {
-        var versionsInHistory = history.Applied.Select(row => row.Version).Concat(history.Dirty);
+        var versionsInHistory = history.Applied.Select(row => row.Version).Concat(history.DirtyVersions);
         return versionsInHistory.Any(versionInHistory => folder.Format.CompareVersions(versionInHistory, version) > 0);
     }
 

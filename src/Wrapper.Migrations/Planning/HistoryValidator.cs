@@ -7,7 +7,7 @@ namespace Wrapper.Migrations.Planning;
 /// <summary>
 /// Finds the reasons why a migration folder must not be used with a database, such as an applied file that has been edited. Each
 /// problem is returned as an exception that has not been thrown. <c>dbwrap verify</c> lists all problems, and the other commands throw
-/// the first problem with <see cref="Require"/>, which leads to exit code 65.
+/// the first problem with <see cref="ThrowIfAny"/>, which leads to exit code 65.
 /// </summary>
 /// <remarks>
 /// The checks use two tables. The history lists the applied migrations, and the journal (<c>dbwrap_log</c>) records every attempt.
@@ -22,29 +22,29 @@ public static class HistoryValidator
     /// <param name="requiredVersion">
     /// For a service that has no migration files: the version from <c>--require</c>, up to which the service knows the schema.
     /// </param>
-    public static IEnumerable<WrapperException> Mismatches(DatabaseStatus status, string? requiredVersion = null)
+    public static IEnumerable<WrapperException> FindMismatches(DatabaseStatus status, string? requiredVersion = null)
     {
         var problems = new List<WrapperException>();
-        foreach (var migration in status.Edited)
+        foreach (var migration in status.EditedMigrations)
         {
             problems.Add(CreateChangedFileError(status, migration));
         }
 
         // Only the journal says which migrations are breaking. Without the journal, any newer migration might be.
-        var journalError = status.State.Journal.Doubt;
+        var journalError = status.State.Journal.ReadError;
         if (journalError is not null)
         {
-            var newerRow = status.Unknown.FirstOrDefault(row => IsFromNewerRelease(status, row.Version, requiredVersion));
+            var newerRow = status.AppliedWithoutFile.FirstOrDefault(row => IsFromNewerRelease(status, row.Version, requiredVersion));
             if (newerRow is not null)
             {
-                problems.Add(HistoryErrors.PossiblyBreakingMigration(NameOf(status, newerRow), journalError));
+                problems.Add(HistoryErrors.PossiblyBreakingMigration(GetDisplayName(status, newerRow), journalError));
             }
         }
 
-        foreach (var entry in status.Journal)
+        foreach (var entry in status.JournalEntries)
         {
-            var isUnknownAndBreaking = entry.Breaking && IsFromNewerRelease(status, entry.Version, requiredVersion);
-            if (isUnknownAndBreaking && (entry.HalfRun || IsStillApplied(status, entry)))
+            var isUnknownAndBreaking = entry.IsBreaking && IsFromNewerRelease(status, entry.Version, requiredVersion);
+            if (isUnknownAndBreaking && (entry.IsHalfRun || IsStillApplied(status, entry)))
             {
                 problems.Add(HistoryErrors.UnknownBreakingMigration(entry, isInHistory: status.IsApplied(entry.Version)));
             }
@@ -56,22 +56,22 @@ public static class HistoryValidator
     /// <summary>
     /// Finds the pending migrations that have a lower version than an applied migration. This typically happens after a Git merge.
     /// </summary>
-    public static IEnumerable<WrapperException> Latecomers(DatabaseStatus status) => OutOfOrderCheck.FindProblems(status);
+    public static IEnumerable<WrapperException> FindOutOfOrderMigrations(DatabaseStatus status) => OutOfOrderCheck.FindProblems(status);
 
     /// <summary>
     /// Finds the versions that another tool began and left marked as dirty in the history. A dirty version that dbwrap itself began is
     /// no problem, because the journal says where to continue.
     /// </summary>
-    public static IEnumerable<WrapperException> DirtyRows(DatabaseStatus status)
+    public static IEnumerable<WrapperException> FindDirtyVersions(DatabaseStatus status)
     {
         var problems = new List<WrapperException>();
-        foreach (var version in status.History.Dirty)
+        foreach (var version in status.History.DirtyVersions)
         {
-            var wasBegunByDbwrap = status.HalfRun.Any(entry => entry.Version == version);
+            var wasBegunByDbwrap = status.HalfRunEntries.Any(entry => entry.Version == version);
             if (!wasBegunByDbwrap)
             {
                 var problem = $"{status.State.Tables.History.Name} marks version {version} as dirty: it was begun and did not finish.";
-                problems.Add(new WrapperException(ExitCode.Unfit, problem, HowToResolve(version)));
+                problems.Add(new WrapperException(ExitCode.InvalidMigrations, problem, DescribeHowToResolve(version)));
             }
         }
 
@@ -80,21 +80,21 @@ public static class HistoryValidator
 
     /// <summary>Creates the error for a half-run migration that dbwrap cannot continue by itself.</summary>
     /// <param name="reason">Why dbwrap cannot continue. If it is null, the message says how far the migration came.</param>
-    public static WrapperException HalfRun(JournalEntry entry, string? reason = null)
+    public static WrapperException CreateHalfRunError(JournalEntry entry, string? reason = null)
     {
         var directionNote = entry.Direction == Direction.Down ? " on its way down" : "";
         var explanation = reason ?? DescribeProgress(entry);
         var problem = $"{entry.Name} is half-run{directionNote}: {explanation}";
-        return new WrapperException(ExitCode.Unfit, problem, HowToResolve(entry.Version));
+        return new WrapperException(ExitCode.InvalidMigrations, problem, DescribeHowToResolve(entry.Version));
     }
 
     /// <summary>Returns the advice that tells an operator how to settle a half-run migration by hand.</summary>
-    public static string HowToResolve(string version) =>
+    public static string DescribeHowToResolve(string version) =>
         $"Look at the database. Then finish the work by hand and run `dbwrap resolve {version} --as applied`, "
         + $"or undo it and run `dbwrap resolve {version} --as pending`.";
 
     /// <summary>Throws the first problem, if there is any. If there are more problems, the message says how many.</summary>
-    public static void Require(params IEnumerable<WrapperException> problems)
+    public static void ThrowIfAny(params IEnumerable<WrapperException> problems)
     {
         var allProblems = problems.ToList();
         if (allProblems.Count == 0)
@@ -109,22 +109,22 @@ public static class HistoryValidator
         }
 
         var remainingCount = allProblems.Count - 1;
-        throw new WrapperException(ExitCode.Unfit, firstProblem.Message, $"`dbwrap verify` lists {remainingCount} more.");
+        throw new WrapperException(ExitCode.InvalidMigrations, firstProblem.Message, $"`dbwrap verify` lists {remainingCount} more.");
     }
 
     /// <summary>Logs a warning for each thing that is unusual about the database but is no reason to stop.</summary>
-    public static void Warn(DatabaseStatus status, ILogger log)
+    public static void LogWarnings(DatabaseStatus status, ILogger log)
     {
-        var journalError = status.State.Journal.Doubt;
+        var journalError = status.State.Journal.ReadError;
         if (journalError is not null)
         {
             log.Warning("Failed and half-run migrations cannot be seen. {Reason}", journalError.Message);
         }
 
         var hasFiles = status.Folder.Migrations.Count > 0;
-        if (hasFiles && status.Unknown.Count > 0)
+        if (hasFiles && status.AppliedWithoutFile.Count > 0)
         {
-            var names = MessageText.List(status.Unknown.Select(row => NameOf(status, row)));
+            var names = MessageText.List(status.AppliedWithoutFile.Select(row => GetDisplayName(status, row)));
             log.Warning("The database is ahead of this release: it has {Migrations}, which {Folder} does not", names, status.Folder.Path);
         }
 
@@ -138,18 +138,18 @@ public static class HistoryValidator
     }
 
     /// <summary>Returns an applied migration's name from the history or the journal. If neither has a name, returns the version.</summary>
-    public static string NameOf(DatabaseStatus status, AppliedMigration row) =>
-        row.Name ?? status.LastSuccess(row.Version)?.Name ?? row.Version;
+    public static string GetDisplayName(DatabaseStatus status, AppliedMigration row) =>
+        row.Name ?? status.FindSuccessfulApply(row.Version)?.Name ?? row.Version;
 
     private static WrapperException CreateChangedFileError(DatabaseStatus status, Migration migration)
     {
-        var row = status.FindApplied(migration)!;
-        var recordedName = NameOf(status, row);
+        var row = status.FindHistoryRow(migration)!;
+        var recordedName = GetDisplayName(status, row);
         var isNameKnown = recordedName != migration.Version;
 
         // With another name, this is probably a new file that reuses a version. The usual advice to accept the edit would then mark
         // the file as applied, and its SQL would never run.
-        if (isNameKnown && MigrationName.Title(recordedName) != MigrationName.Title(migration.Name))
+        if (isNameKnown && MigrationName.GetTitle(recordedName) != MigrationName.GetTitle(migration.Name))
         {
             return HistoryErrors.ReusedVersion(migration, recordedName, status.State.Tables.History.Name);
         }
@@ -169,8 +169,8 @@ public static class HistoryValidator
             return true;
         }
 
-        var highestKnownVersion = status.Folder.Format.CanonicalVersion(requiredVersion);
-        return status.VersionOrder.Compare(version, highestKnownVersion) > 0;
+        var highestKnownVersion = status.Folder.Format.NormalizeVersion(requiredVersion);
+        return status.VersionComparer.Compare(version, highestKnownVersion) > 0;
     }
 
     /// <summary>
@@ -179,10 +179,10 @@ public static class HistoryValidator
     /// </summary>
     private static bool IsStillApplied(DatabaseStatus status, JournalEntry entry)
     {
-        var isLatestChange = status.LastSuccess(entry.Version) == entry;
+        var isLatestChange = status.FindSuccessfulApply(entry.Version) == entry;
 
         // If the whole history is empty, the database has been reset, and the journal's entries are left over from before.
-        if (!isLatestChange || status.IsFresh)
+        if (!isLatestChange || status.HasNothingApplied)
         {
             return false;
         }

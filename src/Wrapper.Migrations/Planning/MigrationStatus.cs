@@ -3,15 +3,15 @@ using Wrapper.Migrations.Folders;
 namespace Wrapper.Migrations.Planning;
 
 /// <summary>The status of one migration in one database. It is one line in the output of <c>dbwrap status</c>.</summary>
-/// <param name="Row">The migration's row in the table of applied migrations, or null if the migration is not applied.</param>
+/// <param name="HistoryRow">The migration's row in the table of applied migrations, or null if the migration is not applied.</param>
 /// <param name="Error">The error of the last attempt, if that attempt failed and the migration still has to run. Otherwise null.</param>
-public sealed record MigrationStatus(string Version, string Name, MigrationState State, AppliedMigration? Row, string? Error)
+public sealed record MigrationStatus(string Version, string Name, MigrationState State, AppliedMigration? HistoryRow, string? Error)
 {
     /// <summary>The state as users read it, such as "applied" or "half-run".</summary>
     public string Label => State == MigrationState.HalfRun ? "half-run" : State.ToString().ToLowerInvariant();
 
     /// <summary>Lists the folder's migrations in their order, followed by the migrations that only the database knows.</summary>
-    public static List<MigrationStatus> Of(DatabaseStatus status)
+    public static List<MigrationStatus> ListAll(DatabaseStatus status)
     {
         var statuses = ListMigrationsInFolder(status);
         statuses.AddRange(ListMigrationsWithoutFile(status));
@@ -20,15 +20,15 @@ public sealed record MigrationStatus(string Version, string Name, MigrationState
 
     private static List<MigrationStatus> ListMigrationsInFolder(DatabaseStatus status)
     {
-        var pendingMigrations = status.Pending.ToHashSet();
-        var editedMigrations = status.Edited.ToHashSet();
+        var pendingMigrations = status.PendingMigrations.ToHashSet();
+        var editedMigrations = status.EditedMigrations.ToHashSet();
         var halfRunVersions = status.ListHalfRunVersions().ToHashSet();
 
         var statuses = new List<MigrationStatus>();
         foreach (var migration in status.Folder.Migrations)
         {
             var isPending = pendingMigrations.Contains(migration);
-            var lastFailure = isPending ? status.LastFailure(migration.Version) : null;
+            var lastFailure = isPending ? status.FindLastFailure(migration.Version) : null;
 
             var state = MigrationState.Applied;
             if (halfRunVersions.Contains(migration.Version))
@@ -39,7 +39,7 @@ public sealed record MigrationStatus(string Version, string Name, MigrationState
             {
                 state = MigrationState.Changed;
             }
-            else if (isPending && migration.Directives.Background)
+            else if (isPending && migration.Directives.IsBackground)
             {
                 state = MigrationState.Background;
             }
@@ -48,7 +48,7 @@ public sealed record MigrationStatus(string Version, string Name, MigrationState
                 state = lastFailure is null ? MigrationState.Pending : MigrationState.Failed;
             }
 
-            var row = status.FindApplied(migration);
+            var row = status.FindHistoryRow(migration);
             statuses.Add(new MigrationStatus(migration.Version, migration.Name, state, row, lastFailure?.Error));
         }
 
@@ -59,9 +59,9 @@ public sealed record MigrationStatus(string Version, string Name, MigrationState
     private static List<MigrationStatus> ListMigrationsWithoutFile(DatabaseStatus status)
     {
         var statuses = new List<MigrationStatus>();
-        foreach (var row in status.Unknown)
+        foreach (var row in status.AppliedWithoutFile)
         {
-            var name = HistoryValidator.NameOf(status, row);
+            var name = HistoryValidator.GetDisplayName(status, row);
             statuses.Add(new MigrationStatus(row.Version, name, MigrationState.Unknown, row, Error: null));
         }
 
@@ -70,8 +70,8 @@ public sealed record MigrationStatus(string Version, string Name, MigrationState
             var isAlreadyListed = status.Folder.Graph.Contains(version) || status.IsApplied(version);
             if (!isAlreadyListed)
             {
-                var error = status.LastFailure(version)?.Error;
-                statuses.Add(new MigrationStatus(version, Name: version, MigrationState.HalfRun, Row: null, error));
+                var error = status.FindLastFailure(version)?.Error;
+                statuses.Add(new MigrationStatus(version, Name: version, MigrationState.HalfRun, HistoryRow: null, error));
             }
         }
 

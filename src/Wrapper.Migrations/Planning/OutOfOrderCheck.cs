@@ -12,7 +12,7 @@ internal static class OutOfOrderCheck
     /// <summary>Returns one error for each pending migration that should have run before an applied migration.</summary>
     public static List<WrapperException> FindProblems(DatabaseStatus status)
     {
-        if (status.Folder.RunsOutOfOrder || status.Pending.Count == 0)
+        if (status.Folder.AllowsOutOfOrder || status.PendingMigrations.Count == 0)
         {
             return [];
         }
@@ -24,7 +24,7 @@ internal static class OutOfOrderCheck
         }
 
         var problems = new List<WrapperException>();
-        foreach (var migration in status.Blocking)
+        foreach (var migration in status.PendingBeforeStart)
         {
             if (IsOutOfOrder(status, migration, highestAppliedVersion))
             {
@@ -40,7 +40,7 @@ internal static class OutOfOrderCheck
     {
         var appliedVersions = status.History.Applied.Select(row => row.Version);
         var orderedVersions = appliedVersions.Where(version => status.Folder.Graph.Find(version)?.IsRepeatable != true);
-        return orderedVersions.Max(status.VersionOrder);
+        return orderedVersions.Max(status.VersionComparer);
     }
 
     private static bool IsOutOfOrder(DatabaseStatus status, Migration migration, string highestAppliedVersion)
@@ -51,12 +51,12 @@ internal static class OutOfOrderCheck
             return false;
         }
 
-        if (status.VersionOrder.Compare(migration.Version, highestAppliedVersion) >= 0)
+        if (status.VersionComparer.Compare(migration.Version, highestAppliedVersion) >= 0)
         {
             return false;
         }
 
-        var isExplainedByFolderOrder = status.Folder.StepsBack && WereHigherVersionsMeantToRunFirst(status, migration);
+        var isExplainedByFolderOrder = status.Folder.HasUnsortedVersions && WereHigherVersionsMeantToRunFirst(status, migration);
         return !isExplainedByFolderOrder;
     }
 
@@ -69,10 +69,10 @@ internal static class OutOfOrderCheck
     {
         var versionsInFolder = status.Folder.Migrations.Select(file => file.Version);
         var versionsListedEarlier = versionsInFolder.TakeWhile(version => version != migration.Version).ToHashSet();
-        var higherRows = status.History.Applied.Where(row => status.VersionOrder.Compare(row.Version, migration.Version) > 0);
+        var higherRows = status.History.Applied.Where(row => status.VersionComparer.Compare(row.Version, migration.Version) > 0);
         foreach (var row in higherRows)
         {
-            var wasAppliedByDbwrap = status.LastSuccess(row.Version)?.Action == JournalAction.Migrate;
+            var wasAppliedByDbwrap = status.FindSuccessfulApply(row.Version)?.Action == JournalAction.Migrate;
             if (!wasAppliedByDbwrap || !versionsListedEarlier.Contains(row.Version))
             {
                 return false;

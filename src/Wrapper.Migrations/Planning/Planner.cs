@@ -10,23 +10,23 @@ namespace Wrapper.Migrations.Planning;
 public static class Planner
 {
     /// <summary>Plans all migrations that must be applied before the application can start.</summary>
-    public static IReadOnlyList<MigrationStep> Up(DatabaseStatus status) => Up(status, goals: null);
+    public static IReadOnlyList<MigrationStep> PlanUp(DatabaseStatus status) => PlanUp(status, goals: null);
 
     /// <summary>Plans the pending migrations that are needed to reach some goals.</summary>
     /// <param name="goals">The migrations to apply, together with all that they depend on. Null means the whole folder.</param>
-    public static IReadOnlyList<MigrationStep> Up(DatabaseStatus status, IEnumerable<Migration>? goals)
+    public static IReadOnlyList<MigrationStep> PlanUp(DatabaseStatus status, IEnumerable<Migration>? goals)
     {
-        var targetVersions = goals is null ? null : status.Folder.Graph.WithAncestors(goals);
+        var targetVersions = goals is null ? null : status.Folder.Graph.GetVersionsWithAncestors(goals);
         return new UpPlanBuilder(status, targetVersions).Build();
     }
 
     /// <summary>Plans to revert migrations, beginning with the latest. Repeatable migrations are never reverted.</summary>
     /// <param name="migrationsToKeep">These migrations stay applied, together with all that they depend on.</param>
-    public static IReadOnlyList<MigrationStep> Down(DatabaseStatus status, IReadOnlyList<Migration> migrationsToKeep)
+    public static IReadOnlyList<MigrationStep> PlanDown(DatabaseStatus status, IReadOnlyList<Migration> migrationsToKeep)
     {
-        HistoryValidator.Require(HistoryValidator.Mismatches(status));
+        HistoryValidator.ThrowIfAny(HistoryValidator.FindMismatches(status));
 
-        var versionsToKeep = status.Folder.Graph.WithAncestors(migrationsToKeep);
+        var versionsToKeep = status.Folder.Graph.GetVersionsWithAncestors(migrationsToKeep);
         ThrowIfFolderLacksMigrationToRevert(status, versionsToKeep);
 
         var migrationsToRevert = new List<Migration>();
@@ -47,7 +47,7 @@ public static class Planner
     /// Tells whether a background migration has finished, and a later migration that required it to finish is applied too. The later
     /// migration may have dropped the columns that the background migration reads, so the background migration must never run again.
     /// </summary>
-    internal static bool WasReliedOn(DatabaseStatus status, string backgroundVersion)
+    internal static bool HasAppliedStoppingPoint(DatabaseStatus status, string backgroundVersion)
     {
         if (!status.IsApplied(backgroundVersion))
         {
@@ -61,21 +61,21 @@ public static class Planner
     /// <summary>Refuses the plan if it would have to revert a migration that a newer release has applied or begun.</summary>
     private static void ThrowIfFolderLacksMigrationToRevert(DatabaseStatus status, HashSet<string> versionsToKeep)
     {
-        var highestVersionToKeep = versionsToKeep.Max(status.VersionOrder);
+        var highestVersionToKeep = versionsToKeep.Max(status.VersionComparer);
         var missingNames = new List<string>();
         foreach (var row in ListMigrationsWithoutFile(status))
         {
-            var mustBeReverted = highestVersionToKeep is null || status.VersionOrder.Compare(row.Version, highestVersionToKeep) > 0;
+            var mustBeReverted = highestVersionToKeep is null || status.VersionComparer.Compare(row.Version, highestVersionToKeep) > 0;
             if (mustBeReverted)
             {
-                missingNames.Add(HistoryValidator.NameOf(status, row));
+                missingNames.Add(HistoryValidator.GetDisplayName(status, row));
             }
         }
 
         if (missingNames.Count > 0)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"{MessageText.List(missingNames)} would have to be reverted, but {status.Folder.Path} lacks it.",
                 "Run `dbwrap down` with the folder of the release that applied it. Nothing was reverted."
             );
@@ -85,10 +85,10 @@ public static class Planner
     /// <summary>Lists the migrations that have changed the database but have no file in the folder.</summary>
     private static List<AppliedMigration> ListMigrationsWithoutFile(DatabaseStatus status)
     {
-        var rows = status.Unknown.ToList();
-        foreach (var entry in status.Journal)
+        var rows = status.AppliedWithoutFile.ToList();
+        foreach (var entry in status.JournalEntries)
         {
-            var isUnfinishedBackgroundMigration = entry.Action == JournalAction.Background && entry.HalfRun;
+            var isUnfinishedBackgroundMigration = entry.Action == JournalAction.Background && entry.IsHalfRun;
             if (isUnfinishedBackgroundMigration && !status.Folder.Graph.Contains(entry.Version))
             {
                 rows.Add(new AppliedMigration(entry.Version) { Name = entry.Name });
@@ -103,16 +103,16 @@ public static class Planner
     /// as applied, and those changes must be reverted too.
     /// </summary>
     private static bool HasChangedDatabase(DatabaseStatus status, Migration migration) =>
-        status.IsApplied(migration.Version) || status.Journal.Any(entry => entry.HalfRun && entry.Version == migration.Version);
+        status.IsApplied(migration.Version) || status.JournalEntries.Any(entry => entry.IsHalfRun && entry.Version == migration.Version);
 
     private static void ThrowIfDownMigrationIsMissing(List<Migration> migrationsToRevert)
     {
-        var irreversibleMigrations = migrationsToRevert.FindAll(migration => migration.Down is null);
+        var irreversibleMigrations = migrationsToRevert.FindAll(migration => migration.LoadDown is null);
         if (irreversibleMigrations.Count > 0)
         {
             var paths = MessageText.List(irreversibleMigrations.Select(migration => migration.Path));
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"There is no down migration for {paths}.",
                 "Write one (an empty one will do if there is nothing to undo), or choose a later version. Nothing was reverted."
             );

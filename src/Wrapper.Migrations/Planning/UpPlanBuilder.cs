@@ -30,10 +30,10 @@ internal sealed class UpPlanBuilder(DatabaseStatus status, HashSet<string>? targ
         if (baseline is not null && CanUseBaseline(baseline))
         {
             steps.Add(new MigrationStep(baseline.Script, Direction.Up) { SquashedBaseline = baseline });
-            squashedVersions.UnionWith(baseline.Covers.Select(migration => migration.Version));
+            squashedVersions.UnionWith(baseline.ReplacedMigrations.Select(migration => migration.Version));
         }
 
-        foreach (var migration in status.Blocking.Where(ShouldRun))
+        foreach (var migration in status.PendingBeforeStart.Where(ShouldRun))
         {
             AddWithRequiredBackgroundMigrations(migration);
         }
@@ -44,28 +44,28 @@ internal sealed class UpPlanBuilder(DatabaseStatus status, HashSet<string>? targ
 
     private void ValidateHistory()
     {
-        var problems = HistoryValidator.Mismatches(status).ToList();
+        var problems = HistoryValidator.FindMismatches(status).ToList();
 
         // A migration that is out of order does no harm as long as nothing is going to be applied.
-        if (status.Blocking.Any(ShouldRun))
+        if (status.PendingBeforeStart.Any(ShouldRun))
         {
-            problems.AddRange(HistoryValidator.Latecomers(status));
+            problems.AddRange(HistoryValidator.FindOutOfOrderMigrations(status));
         }
 
-        HistoryValidator.Require(problems);
+        HistoryValidator.ThrowIfAny(problems);
     }
 
     private bool CanUseBaseline(SquashedBaseline baseline)
     {
         // If one of the original migrations has committed a part of its work, the database is not really empty.
-        var hasBegunOriginalMigration = status.HalfRun.Any(entry => entry.Name != baseline.Script.Name);
-        if (!status.IsFresh || hasBegunOriginalMigration)
+        var hasBegunOriginalMigration = status.HalfRunEntries.Any(entry => entry.Name != baseline.Script.Name);
+        if (!status.HasNothingApplied || hasBegunOriginalMigration)
         {
             return false;
         }
 
         // The script can only run as a whole, so it must not lead past the target.
-        return baseline.Covers.All(IsTarget);
+        return baseline.ReplacedMigrations.All(IsTarget);
     }
 
     private void AddWithRequiredBackgroundMigrations(Migration migration)
@@ -92,14 +92,14 @@ internal sealed class UpPlanBuilder(DatabaseStatus status, HashSet<string>? targ
     /// </remarks>
     private List<Migration> FindBackgroundMigrationsToFinishBefore(Migration migration)
     {
-        var requiredVersions = migration.Directives.RequiresComplete.Where(MustBeRunToItsEnd).ToList();
+        var requiredVersions = migration.Directives.RequiredBackgroundVersions.Where(MustBeRunToItsEnd).ToList();
         if (requiredVersions.Count == 0)
         {
             return [];
         }
 
         var requiredMigrations = requiredVersions.Select(version => folder.Graph.Find(version)!);
-        var ancestorVersions = folder.Graph.WithAncestors(requiredMigrations);
+        var ancestorVersions = folder.Graph.GetVersionsWithAncestors(requiredMigrations);
 
         var migrationsToFinish = new List<Migration>();
         foreach (var candidate in folder.Migrations)
@@ -121,7 +121,7 @@ internal sealed class UpPlanBuilder(DatabaseStatus status, HashSet<string>? targ
     /// </summary>
     private bool MustBeRunToItsEnd(string backgroundVersion)
     {
-        if (Planner.WasReliedOn(status, backgroundVersion))
+        if (Planner.HasAppliedStoppingPoint(status, backgroundVersion))
         {
             return false;
         }
@@ -137,17 +137,17 @@ internal sealed class UpPlanBuilder(DatabaseStatus status, HashSet<string>? targ
     /// </summary>
     private void ValidateBackgroundMigrations()
     {
-        foreach (var migration in status.Pending)
+        foreach (var migration in status.PendingMigrations)
         {
-            if (migration.Directives.Background && ShouldRun(migration))
+            if (migration.Directives.IsBackground && ShouldRun(migration))
             {
-                BackgroundScript.Check(status.State.Database.Parse, new MigrationStep(migration, Direction.Up));
+                BackgroundScript.ValidateForm(status.State.Database.Parse, new MigrationStep(migration, Direction.Up));
             }
         }
     }
 
     private bool IsUnfinishedBackgroundMigration(Migration migration) =>
-        migration.Directives.Background && !status.IsApplied(migration.Version) && !squashedVersions.Contains(migration.Version);
+        migration.Directives.IsBackground && !status.IsApplied(migration.Version) && !squashedVersions.Contains(migration.Version);
 
     private bool ShouldRun(Migration migration) => IsTarget(migration) && !squashedVersions.Contains(migration.Version);
 

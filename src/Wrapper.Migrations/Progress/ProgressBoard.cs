@@ -7,7 +7,7 @@ namespace Wrapper.Migrations.Progress;
 /// <remarks>The readers need no lock, because a posted value is never changed. Each post replaces a whole field.</remarks>
 public sealed class ProgressBoard
 {
-    private volatile Activity? currentActivity;
+    private volatile ProgressActivity? currentActivity;
     private volatile PlanProgress[] plans = [];
     private volatile string[] driftFindings = [];
 
@@ -15,7 +15,7 @@ public sealed class ProgressBoard
     public event Action? Changed;
 
     /// <summary>What dbwrap is doing now. It is null before the work has begun and after the work has ended.</summary>
-    public Activity? Current => currentActivity;
+    public ProgressActivity? CurrentActivity => currentActivity;
 
     /// <summary>The planned migrations, with one element for each database.</summary>
     public IReadOnlyList<PlanProgress> Plans => plans;
@@ -23,10 +23,10 @@ public sealed class ProgressBoard
     /// <summary>
     /// The drift that was found, which is the differences between the real schema and the expected schema. The texts can contain SQL.
     /// </summary>
-    public IReadOnlyList<string> Findings => driftFindings;
+    public IReadOnlyList<string> DriftFindings => driftFindings;
 
     /// <summary>Replaces the current activity. Pass null when the work has ended.</summary>
-    public void Post(Activity? activity)
+    public void Post(ProgressActivity? activity)
     {
         currentActivity = activity;
         Changed?.Invoke();
@@ -36,7 +36,7 @@ public sealed class ProgressBoard
     public void Post(PlanProgress plan)
     {
         var updatedPlans = plans.ToList();
-        var index = updatedPlans.FindIndex(existingPlan => existingPlan.Database == plan.Database);
+        var index = updatedPlans.FindIndex(existingPlan => existingPlan.DatabaseName == plan.DatabaseName);
         if (index >= 0)
         {
             updatedPlans[index] = plan;
@@ -49,8 +49,8 @@ public sealed class ProgressBoard
         plans = updatedPlans.ToArray();
     }
 
-    /// <summary>Appends to <see cref="Findings"/>.</summary>
-    public void PostFindings(IEnumerable<string> newFindings)
+    /// <summary>Appends to <see cref="DriftFindings"/>.</summary>
+    public void PostDriftFindings(IEnumerable<string> newFindings)
     {
         driftFindings = [.. driftFindings, .. newFindings];
     }

@@ -10,14 +10,14 @@ namespace Wrapper.Migrations.Progress;
 /// Asks for time to clean up. Normally the process ends soon after a stop signal, whatever it is doing. Until the returned object is
 /// disposed, the process instead waits for up to the requested time, for example so that a migration can be rolled back.
 /// </param>
-/// <param name="Stop">Is cancelled when the process receives the signal TERM or INT.</param>
-public sealed record RunContext(ILogger Log, ProgressBoard Progress, Func<TimeSpan, IDisposable> DelayExit, CancellationToken Stop)
+/// <param name="StopToken">Is cancelled when the process receives the signal TERM or INT.</param>
+public sealed record RunContext(ILogger Log, ProgressBoard Progress, Func<TimeSpan, IDisposable> DelayExit, CancellationToken StopToken)
 {
     /// <summary>The name of the database when the settings do not name any databases.</summary>
-    public const string DefaultDatabase = "default";
+    public const string DefaultDatabaseName = "default";
 
     /// <summary>The name of the database that the work is about, as in <c>[databases.NAME]</c> in dbwrap.toml.</summary>
-    public string Database { get; init; } = DefaultDatabase;
+    public string DatabaseName { get; init; } = DefaultDatabaseName;
 
     /// <summary>
     /// Hides secrets in text. <see cref="Log"/> does this automatically. Code that stores a text, for example in the database, must
@@ -26,32 +26,32 @@ public sealed record RunContext(ILogger Log, ProgressBoard Progress, Func<TimeSp
     public SecretMasker Secrets { get; init; } = new();
 
     /// <summary>The <c>SERVICE_NAME</c> of this process, such as "web", or null. It is recorded with each migration attempt.</summary>
-    public string? Service { get; init; }
+    public string? ServiceName { get; init; }
 
     /// <summary>Returns a copy that logs nothing and shows no progress. Work on a temporary database uses such a copy.</summary>
-    public RunContext Silenced() => this with { Log = Serilog.Core.Logger.None, Progress = new ProgressBoard() };
+    public RunContext WithoutOutput() => this with { Log = Serilog.Core.Logger.None, Progress = new ProgressBoard() };
 
-    /// <summary>Reports what dbwrap is doing now. <see cref="Activity"/> says what the two texts may contain.</summary>
-    public void Announce(Phase phase, string text, string? detail = null)
+    /// <summary>Reports what dbwrap is doing now. <see cref="ProgressActivity"/> says what the two texts may contain.</summary>
+    public void ReportActivity(Phase phase, string text, string? detail = null)
     {
-        var activity = new Activity(phase, text) { Database = Database, Detail = detail };
+        var activity = new ProgressActivity(phase, text) { DatabaseName = DatabaseName, Detail = detail };
         Progress.Post(activity);
     }
 
     /// <summary>Reports the migrations that are planned for this database.</summary>
     /// <param name="steps">The names of the migrations.</param>
     /// <param name="done">How many of the migrations have finished.</param>
-    public void AnnouncePlan(IReadOnlyList<string> steps, int done = 0)
+    public void ReportPlan(IReadOnlyList<string> steps, int done = 0)
     {
-        var plan = new PlanProgress(Database, steps, done);
+        var plan = new PlanProgress(DatabaseName, steps, done);
         Progress.Post(plan);
     }
 
     /// <summary>Blocks the thread for a time.</summary>
-    /// <exception cref="OperationCanceledException"><see cref="Stop"/> was cancelled before or during the wait.</exception>
+    /// <exception cref="OperationCanceledException"><see cref="StopToken"/> was cancelled before or during the wait.</exception>
     public void Sleep(TimeSpan duration)
     {
-        Stop.WaitHandle.WaitOne(duration);
-        Stop.ThrowIfCancellationRequested();
+        StopToken.WaitHandle.WaitOne(duration);
+        StopToken.ThrowIfCancellationRequested();
     }
 }

@@ -4,7 +4,7 @@ namespace Wrapper.Migrations.Progress;
 
 /// <summary>
 /// Hides passwords and tokens in text that dbwrap did not write itself, such as the output of a child process or an error from the
-/// database server. Code that learns a secret registers it here. All text then passes through <see cref="Apply"/> before it is logged
+/// database server. Code that learns a secret registers it here. All text then passes through <see cref="Mask"/> before it is logged
 /// or stored.
 /// </summary>
 /// <remarks>Any thread may call any method. Registering takes a lock and replaces the whole list, so reading needs no lock.</remarks>
@@ -43,7 +43,7 @@ public sealed class SecretMasker
     private volatile MaskedSecret[] secrets = [];
 
     /// <summary>Tells whether the name of a variable or a placeholder suggests a secret value, as <c>DB_PASSWORD</c> does.</summary>
-    public static bool NamesSecret(string name) =>
+    public static bool IsSecretName(string name) =>
         Array.Exists(SecretNameSuffixes, suffix => name.EndsWith(suffix, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>
@@ -61,10 +61,10 @@ public sealed class SecretMasker
     /// </summary>
     /// <param name="name">The name of the placeholder.</param>
     /// <param name="textBefore">The SQL from the start of the line up to the placeholder.</param>
-    public void AddSubstituted(string name, string value, ReadOnlySpan<byte> textBefore)
+    public void AddPlaceholderValue(string name, string value, ReadOnlySpan<byte> textBefore)
     {
         var placeholder = "${" + name + "}";
-        var hasSecretName = NamesSecret(name);
+        var hasSecretName = IsSecretName(name);
 
         // A value outside a string is usually the name of a table or a schema, which messages should show.
         if (hasSecretName || EndsInsideSqlString(textBefore))
@@ -81,7 +81,7 @@ public sealed class SecretMasker
     }
 
     /// <summary>Hides the registered secrets in a text, and also anything that has the typical form of a secret.</summary>
-    public string Apply(string text)
+    public string Mask(string text)
     {
         var maskedText = text;
         foreach (var secret in secrets)

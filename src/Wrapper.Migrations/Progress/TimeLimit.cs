@@ -2,7 +2,7 @@ namespace Wrapper.Migrations.Progress;
 
 /// <summary>
 /// Cancels a piece of work, such as a migration, when the work takes too long. Give <see cref="Context"/> to the work, and call
-/// <see cref="Start"/>. To the work, the timeout looks like a stop signal. Afterwards, <see cref="HasRunOut"/> tells the two apart.
+/// <see cref="Start"/>. To the work, the timeout looks like a stop signal. Afterwards, <see cref="HasExpired"/> tells the two apart.
 /// </summary>
 public sealed class TimeLimit : IDisposable
 {
@@ -15,15 +15,15 @@ public sealed class TimeLimit : IDisposable
     {
         this.parentContext = parentContext;
         this.limit = limit;
-        cancellation = CancellationTokenSource.CreateLinkedTokenSource(parentContext.Stop);
-        Context = parentContext with { Stop = cancellation.Token };
+        cancellation = CancellationTokenSource.CreateLinkedTokenSource(parentContext.StopToken);
+        Context = parentContext with { StopToken = cancellation.Token };
     }
 
     /// <summary>The context for the work. Its token is cancelled when the time is up, and also by a real stop signal.</summary>
     public RunContext Context { get; }
 
     /// <summary>Whether the work was cancelled by this limit, and not by a stop signal.</summary>
-    public bool HasRunOut => cancellation.IsCancellationRequested && !parentContext.Stop.IsCancellationRequested;
+    public bool HasExpired => cancellation.IsCancellationRequested && !parentContext.StopToken.IsCancellationRequested;
 
     /// <summary>Starts the countdown. Each call starts again with the full time.</summary>
     public void Start()
@@ -36,10 +36,10 @@ public sealed class TimeLimit : IDisposable
     public void Pause() => cancellation.CancelAfter(Timeout.InfiniteTimeSpan);
 
     /// <summary>Creates the error for a migration that this limit has stopped.</summary>
-    public WrapperException Exceeded(string migrationName) => Exceeded(migrationName, limit);
+    public WrapperException CreateTimeoutError(string migrationName) => CreateTimeoutError(migrationName, limit);
 
     /// <summary>Creates the error for a migration that was stopped after the time of <c>--migrate-timeout</c>.</summary>
-    public static WrapperException Exceeded(string migrationName, TimeSpan limit)
+    public static WrapperException CreateTimeoutError(string migrationName, TimeSpan limit)
     {
         return new WrapperException(
             ExitCode.TimedOut,

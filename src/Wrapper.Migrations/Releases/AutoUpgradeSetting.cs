@@ -18,14 +18,14 @@ public static class AutoUpgradeSetting
     /// <summary>Tells whether auto-upgrade is on. It is off if it has never been set.</summary>
     public static bool IsOn(DatabaseStatus status)
     {
-        var lastChange = status.Journal.LastOrDefault(IsChangeOfThisSetting);
+        var lastChange = status.JournalEntries.LastOrDefault(IsChangeOfThisSetting);
         return lastChange?.Name == EntryNameForOn;
     }
 
     /// <summary>Takes the migration lock, and turns auto-upgrade on or off. Writes nothing if the setting already has the value.</summary>
     public static void Store(MigrationLock migrationLock, bool shouldBeOn)
     {
-        using var database = migrationLock.Open();
+        using var database = migrationLock.Acquire();
         if (IsOn(database.Status) == shouldBeOn)
         {
             return;
@@ -35,12 +35,12 @@ public static class AutoUpgradeSetting
         if (shouldBeOn)
         {
             // An earlier refusal to upgrade no longer holds, so it must not make the waiting services give up.
-            queries.AddRange(UpgradeRefusal.Withdraw(database));
+            queries.AddRange(UpgradeRefusal.BuildDeleteAll(database));
         }
 
         var entryName = shouldBeOn ? EntryNameForOn : EntryNameForOff;
-        var entry = database.Journal.Begin(JournalAction.Setting, version: "", entryName);
-        queries.Add(database.Journal.Insert(entry));
+        var entry = database.Journal.CreateEntry(JournalAction.Setting, version: "", entryName);
+        queries.Add(database.Journal.BuildInsert(entry));
         database.PrepareTables(withHistory: false, queries);
     }
 

@@ -18,7 +18,7 @@ public sealed record Release(string Name, int Number, IReadOnlySet<string> Versi
     private const int MaxNameLength = 100;
 
     /// <summary>Tells whether a text can be the name of a release. The rules keep the name safe as a part of a file name.</summary>
-    public static bool IsName(string name)
+    public static bool IsValidName(string name)
     {
         if (name.Length == 0 || name.Length > MaxNameLength)
         {
@@ -29,18 +29,18 @@ public sealed record Release(string Name, int Number, IReadOnlySet<string> Versi
     }
 
     /// <summary>Lists the versions that a new release of a folder would have. Repeatable migrations belong to no release.</summary>
-    public static IEnumerable<string> VersionsOf(MigrationFolder folder) =>
+    public static IEnumerable<string> ListReleasableVersions(MigrationFolder folder) =>
         folder.Migrations.Where(migration => !migration.IsRepeatable).Select(migration => migration.Version);
 
     /// <summary>Returns the migrations of this release, in the order in which they run.</summary>
     /// <exception cref="WrapperException">The folder no longer has all of the migrations.</exception>
-    public IReadOnlyList<Migration> MigrationsIn(MigrationFolder folder)
+    public IReadOnlyList<Migration> GetMigrations(MigrationFolder folder)
     {
         var missingVersions = Versions.Where(version => !folder.Graph.Contains(version)).ToList();
         if (missingVersions.Count > 0)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"The release {Name} has migrations that {folder.Path} lacks: {MessageText.List(missingVersions)}.",
                 "Restore them. A migration that was released must stay, though `dbwrap squash` can move it out of the way."
             );

@@ -34,7 +34,7 @@ public sealed class ReleaseCatalog
     /// <summary>Reads all release files in a migration folder.</summary>
     public static ReleaseCatalog Read(string folderPath)
     {
-        var releaseFiles = FolderListing.Read(folderPath).Entries.Where(ReleaseFile.IsOne);
+        var releaseFiles = FolderListing.Read(folderPath).Entries.Where(ReleaseFile.IsReleaseFile);
         var releases = releaseFiles.Select(file => ReleaseFile.Read(file.Path));
         return new ReleaseCatalog(folderPath, releases);
     }
@@ -44,7 +44,7 @@ public sealed class ReleaseCatalog
 
     /// <summary>Returns the release with a name that the user has typed.</summary>
     /// <exception cref="WrapperException">No release has that name.</exception>
-    public Release Require(string name)
+    public Release GetByName(string name)
     {
         var release = Find(name);
         if (release is null)
@@ -56,22 +56,22 @@ public sealed class ReleaseCatalog
     }
 
     /// <summary>Returns the first release that has a migration, or null if the migration has not been released.</summary>
-    public Release? Introducing(Migration migration) =>
+    public Release? FindFirstReleaseWith(Migration migration) =>
         All.FirstOrDefault(release => release.Versions.Contains(migration.Version));
 
     /// <summary>
     /// Lists the releases that introduced the migrations of a plan, with the oldest first. Background migrations do not count, because
     /// they change only rows and may finish long after their release.
     /// </summary>
-    public IReadOnlyList<Release> CrossedBy(IEnumerable<MigrationStep> steps)
+    public IReadOnlyList<Release> FindReleasesInPlan(IEnumerable<MigrationStep> steps)
     {
-        var schemaSteps = steps.Where(step => !step.Migration.Directives.Background);
-        var releaseNames = schemaSteps.Select(step => Introducing(step.Migration)?.Name).ToHashSet();
+        var schemaSteps = steps.Where(step => !step.Migration.Directives.IsBackground);
+        var releaseNames = schemaSteps.Select(step => FindFirstReleaseWith(step.Migration)?.Name).ToHashSet();
         return All.Where(release => releaseNames.Contains(release.Name)).ToList();
     }
 
     /// <summary>Works out at which release a database is, or between which two releases.</summary>
-    public ReleasePosition Locate(DatabaseStatus status)
+    public ReleasePosition GetPosition(DatabaseStatus status)
     {
         var appliedVersions = new HashSet<string>();
         foreach (var row in status.History.Applied)
@@ -87,7 +87,7 @@ public sealed class ReleaseCatalog
         foreach (var release in All)
         {
             var neededVersions = release.Versions.Where(version => CountsForPosition(status.Folder, version));
-            if (status.IsFresh || !neededVersions.All(appliedVersions.Contains))
+            if (status.HasNothingApplied || !neededVersions.All(appliedVersions.Contains))
             {
                 nextRelease = release;
                 break;
@@ -99,8 +99,8 @@ public sealed class ReleaseCatalog
         var hasNothingNewer = reachedRelease is not null && appliedVersions.All(reachedRelease.Versions.Contains);
         return new ReleasePosition(reachedRelease, nextRelease)
         {
-            IsEmpty = status.IsFresh,
-            IsExact = hasNothingNewer && !status.HasHalfRunMigration,
+            IsDatabaseEmpty = status.HasNothingApplied,
+            IsExactlyAtRelease = hasNothingNewer && !status.HasHalfRunMigration,
         };
     }
 
@@ -116,7 +116,7 @@ public sealed class ReleaseCatalog
             return true;
         }
 
-        return !migration.Directives.Background && !migration.IsRepeatable;
+        return !migration.Directives.IsBackground && !migration.IsRepeatable;
     }
 
     private void ValidateOrder(Release earlierRelease, Release laterRelease)
@@ -124,7 +124,7 @@ public sealed class ReleaseCatalog
         if (earlierRelease.Number == laterRelease.Number)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"The releases {earlierRelease.Name} and {laterRelease.Name} in {folderPath} both have the number {laterRelease.Number}.",
                 HowToFixOrder
             );
@@ -133,7 +133,7 @@ public sealed class ReleaseCatalog
         if (!earlierRelease.Versions.All(laterRelease.Versions.Contains))
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"The release {laterRelease.Name} in {folderPath} comes after {earlierRelease.Name}, but lacks some of its migrations.",
                 HowToFixOrder
             );
@@ -148,7 +148,7 @@ public sealed class ReleaseCatalog
         }
 
         var names = All.Select(release => release.Name);
-        var didYouMean = SpellingSuggestion.For(unknownName, names);
+        var didYouMean = SpellingSuggestion.DidYouMean(unknownName, names);
         var latestNames = MessageText.List(names.Reverse(), MaxNamesInMessage);
         return $"{didYouMean}The latest are: {latestNames}.";
     }

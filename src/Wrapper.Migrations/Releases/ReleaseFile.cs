@@ -19,35 +19,35 @@ namespace Wrapper.Migrations.Releases;
 public static class ReleaseFile
 {
     /// <summary>The version of the file format, which is stored in the field <c>format</c>.</summary>
-    public const int Format = 1;
+    public const int FormatVersion = 1;
 
     private const string FileNamePrefix = "dbwrap-release-";
     private const string FileExtension = ".json";
     private const string HowToRepair = "Restore the file from version control.";
 
     /// <summary>Returns the path that the file of a release has in a migration folder.</summary>
-    public static string PathOf(string folderPath, string releaseName) => Path.Join(folderPath, GetFileName(releaseName));
+    public static string GetPath(string folderPath, string releaseName) => Path.Join(folderPath, GetFileName(releaseName));
 
     /// <summary>Tells by its name whether an entry of a folder is a release file.</summary>
-    public static bool IsOne(FolderEntry entry) =>
+    public static bool IsReleaseFile(FolderEntry entry) =>
         !entry.IsFolder
         && entry.Name.StartsWith(FileNamePrefix, StringComparison.Ordinal)
         && entry.Name.EndsWith(FileExtension, StringComparison.Ordinal);
 
     /// <summary>Returns the content of the file for a new release of a folder. The caller saves the content.</summary>
     /// <param name="writeSchema">Writes the value of the field <c>schema</c>. It may write further fields after that value.</param>
-    public static byte[] Write(string name, int number, MigrationFolder folder, Action<Utf8JsonWriter> writeSchema)
+    public static byte[] Serialize(string name, int number, MigrationFolder folder, Action<Utf8JsonWriter> writeSchema)
     {
         var buffer = new ArrayBufferWriter<byte>();
         var options = new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
         using (var json = new Utf8JsonWriter(buffer, options))
         {
             json.WriteStartObject();
-            json.WriteNumber("format", Format);
+            json.WriteNumber("format", FormatVersion);
             json.WriteString("name", name);
             json.WriteNumber("number", number);
-            WriteStringArray(json, "leaves", Leaves(folder));
-            WriteStringArray(json, "migrations", Release.VersionsOf(folder));
+            WriteStringArray(json, "leaves", ListLeafVersions(folder));
+            WriteStringArray(json, "migrations", Release.ListReleasableVersions(folder));
             json.WritePropertyName("schema");
             writeSchema(json);
             json.WriteEndObject();
@@ -66,12 +66,12 @@ public static class ReleaseFile
         ParseFile(release.Path, root => parseSchema(GetRequiredField(root, "schema"), root));
 
     /// <summary>Lists the versions on which no other migration depends. In a folder without branches, that is the last version.</summary>
-    public static IEnumerable<string> Leaves(MigrationFolder folder)
+    public static IEnumerable<string> ListLeafVersions(MigrationFolder folder)
     {
         // Repeatable migrations come last and depend on all other migrations. With them in the graph, no version would be a leaf.
         var versionedMigrations = folder.Migrations.Where(migration => !migration.IsRepeatable).ToList();
         var graph = new MigrationGraph(versionedMigrations);
-        return graph.Leaves().Select(leaf => leaf.Version);
+        return graph.FindLeaves().Select(leaf => leaf.Version);
     }
 
     private static string GetFileName(string releaseName) => FileNamePrefix + releaseName + FileExtension;
@@ -89,32 +89,32 @@ public static class ReleaseFile
         {
             // The parser counts lines from 0.
             var lineNumber = error.LineNumber + 1;
-            throw new WrapperException(ExitCode.Unfit, $"{path}:{lineNumber}: this is not valid JSON.", HowToRepair);
+            throw new WrapperException(ExitCode.InvalidMigrations, $"{path}:{lineNumber}: this is not valid JSON.", HowToRepair);
         }
         catch (Exception error) when (error is FormatException or InvalidOperationException)
         {
             var problem = $"{path} is not a release file: a field is missing or of the wrong type.";
-            throw new WrapperException(ExitCode.Unfit, problem, HowToRepair);
+            throw new WrapperException(ExitCode.InvalidMigrations, problem, HowToRepair);
         }
     }
 
     private static Release ParseRelease(JsonElement root, string path)
     {
         var formatVersion = GetRequiredField(root, "format").GetInt32();
-        if (formatVersion != Format)
+        if (formatVersion != FormatVersion)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
-                $"{path} is a release file of format {formatVersion}, and this dbwrap reads {Format}.",
+                ExitCode.InvalidMigrations,
+                $"{path} is a release file of format {formatVersion}, and this dbwrap reads {FormatVersion}.",
                 "Use a newer dbwrap."
             );
         }
 
         var name = GetRequiredField(root, "name").GetString()!;
-        if (!Release.IsName(name) || Path.GetFileName(path) != GetFileName(name))
+        if (!Release.IsValidName(name) || Path.GetFileName(path) != GetFileName(name))
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"{path} holds a release of another name, '{name}'.",
                 "To rename a release, change both the file's name and its \"name\"."
             );

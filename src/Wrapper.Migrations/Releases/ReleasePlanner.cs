@@ -12,21 +12,21 @@ public static class ReleasePlanner
 {
     /// <summary>Plans the pending migrations of a release, and leaves out the folder's newer migrations.</summary>
     /// <exception cref="WrapperException">Nothing of the release is pending, and the database already has newer migrations.</exception>
-    public static IReadOnlyList<MigrationStep> Up(DatabaseStatus status, Release release)
+    public static IReadOnlyList<MigrationStep> PlanUp(DatabaseStatus status, Release release)
     {
-        var releaseMigrations = release.MigrationsIn(status.Folder);
-        var newerVersions = Release.VersionsOf(status.Folder).Where(version => !release.Versions.Contains(version)).ToList();
+        var releaseMigrations = release.GetMigrations(status.Folder);
+        var newerVersions = Release.ListReleasableVersions(status.Folder).Where(version => !release.Versions.Contains(version)).ToList();
         if (newerVersions.Count == 0)
         {
-            return Planner.Up(status);
+            return Planner.PlanUp(status);
         }
 
-        var statusForPlanning = DoesBaselineGoPastRelease(status.Folder, release) ? WithoutShortcut(status) : status;
+        var statusForPlanning = DoesBaselineGoPastRelease(status.Folder, release) ? WithoutSquashedBaseline(status) : status;
 
         // With no goals, the planner still validates the history, but it does not object to newer files that are out of order.
-        var hasPendingMigration = status.Blocking.Intersect(releaseMigrations).Any();
+        var hasPendingMigration = status.PendingBeforeStart.Intersect(releaseMigrations).Any();
         var goals = hasPendingMigration ? releaseMigrations : [];
-        var plannedSteps = Planner.Up(statusForPlanning, goals);
+        var plannedSteps = Planner.PlanUp(statusForPlanning, goals);
 
         // The planner adds all lower versions. That includes any migration that was merged in under a low version after the release.
         var releaseSteps = plannedSteps.Where(step => release.Versions.Contains(step.Migration.Version)).ToList();
@@ -39,17 +39,17 @@ public static class ReleasePlanner
     }
 
     /// <summary>Plans to revert the migrations that come after a release.</summary>
-    public static IReadOnlyList<MigrationStep> Down(DatabaseStatus status, Release release)
+    public static IReadOnlyList<MigrationStep> PlanDown(DatabaseStatus status, Release release)
     {
-        var migrationsToKeep = release.MigrationsIn(status.Folder);
-        return Planner.Down(status, migrationsToKeep);
+        var migrationsToKeep = release.GetMigrations(status.Folder);
+        return Planner.PlanDown(status, migrationsToKeep);
     }
 
     /// <summary>
     /// Returns the same status for a folder without its squashed baseline, which is one script that replaces many old migrations. A
     /// plan that is made from the result runs the original migrations.
     /// </summary>
-    public static DatabaseStatus WithoutShortcut(DatabaseStatus status)
+    public static DatabaseStatus WithoutSquashedBaseline(DatabaseStatus status)
     {
         if (status.Folder.SquashedBaseline is null)
         {
@@ -66,29 +66,29 @@ public static class ReleasePlanner
     /// </summary>
     public static bool IsFirstInstall(DatabaseStatus status)
     {
-        if (status.IsFresh)
+        if (status.HasNothingApplied)
         {
             return true;
         }
 
         // An installation writes an entry with the version of its last migration. Until that version is applied, it is unfinished.
-        return status.Journal.Any(entry => entry.Action == JournalAction.Install && !status.IsApplied(entry.Version));
+        return status.JournalEntries.Any(entry => entry.Action == JournalAction.FirstInstall && !status.IsApplied(entry.Version));
     }
 
     /// <summary>
     /// Finds the first migration in a plan that cannot run until a background migration has finished. Returns null if there is none.
     /// </summary>
-    public static Migration? WaitingFor(MigrationStep backgroundStep, IEnumerable<MigrationStep> steps)
+    public static Migration? FindStoppingPoint(MigrationStep backgroundStep, IEnumerable<MigrationStep> steps)
     {
         var backgroundVersion = backgroundStep.Migration.Version;
-        var waitingStep = steps.FirstOrDefault(step => step.Migration.Directives.RequiresComplete.Contains(backgroundVersion));
+        var waitingStep = steps.FirstOrDefault(step => step.Migration.Directives.RequiredBackgroundVersions.Contains(backgroundVersion));
         return waitingStep?.Migration;
     }
 
     private static bool DoesBaselineGoPastRelease(MigrationFolder folder, Release release)
     {
         var baseline = folder.SquashedBaseline;
-        return baseline is not null && baseline.Covers.Any(migration => !release.Versions.Contains(migration.Version));
+        return baseline is not null && baseline.ReplacedMigrations.Any(migration => !release.Versions.Contains(migration.Version));
     }
 
     private static void ThrowIfAnyIsApplied(DatabaseStatus status, Release release, List<string> newerVersions)
@@ -97,7 +97,7 @@ public static class ReleasePlanner
         if (appliedNames.Count > 0)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"{status.State.Database.Description} is past the release {release.Name}: it has {MessageText.List(appliedNames)}.",
                 $"An upgrade never goes back. `dbwrap down --to {release.Name}` does."
             );

@@ -2,44 +2,44 @@ namespace Wrapper.Migrations.Releases;
 
 /// <summary>
 /// Says how far a database has come along the releases of the user's product, such as "between releases 1.0 and 2.0".
-/// <see cref="ReleaseCatalog.Locate"/> computes the position.
+/// <see cref="ReleaseCatalog.GetPosition"/> computes the position.
 /// </summary>
-/// <param name="Reached">The latest release whose migrations are all applied, or null if there is no such release.</param>
-/// <param name="Next">The first release that has a migration which is not applied, or null if there is no such release.</param>
-public sealed record ReleasePosition(Release? Reached, Release? Next)
+/// <param name="LastCompleteRelease">The latest release whose migrations are all applied, or null if there is no such release.</param>
+/// <param name="NextRelease">The first release that has a migration which is not applied, or null if there is no such release.</param>
+public sealed record ReleasePosition(Release? LastCompleteRelease, Release? NextRelease)
 {
     /// <summary>Whether no migration at all is applied.</summary>
-    public bool IsEmpty { get; init; }
+    public bool IsDatabaseEmpty { get; init; }
 
     /// <summary>
-    /// Whether the database has the migrations of <see cref="Reached"/> and nothing more. The database should
+    /// Whether the database has the migrations of <see cref="LastCompleteRelease"/> and nothing more. The database should
     /// then have exactly the schema that is stored in that release's file.
     /// </summary>
-    public bool IsExact { get; init; }
+    public bool IsExactlyAtRelease { get; init; }
 
     /// <summary>Describes the position in words that complete the sentence "The database is …".</summary>
     public override string ToString()
     {
-        if (IsEmpty)
+        if (IsDatabaseEmpty)
         {
             return "empty";
         }
 
-        if (Reached is null)
+        if (LastCompleteRelease is null)
         {
-            return Next is null ? "at no release" : $"before release {Next.Name}";
+            return NextRelease is null ? "at no release" : $"before release {NextRelease.Name}";
         }
 
-        if (IsExact)
+        if (IsExactlyAtRelease)
         {
-            return $"at release {Reached.Name}";
+            return $"at release {LastCompleteRelease.Name}";
         }
 
-        if (Next is null)
+        if (NextRelease is null)
         {
-            return $"past release {Reached.Name}";
+            return $"past release {LastCompleteRelease.Name}";
         }
 
-        return $"between releases {Reached.Name} and {Next.Name}";
+        return $"between releases {LastCompleteRelease.Name} and {NextRelease.Name}";
     }
 }

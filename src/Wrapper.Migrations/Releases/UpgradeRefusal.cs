@@ -19,7 +19,7 @@ public static class UpgradeRefusal
     /// <summary>Returns the last refusal. Returns null if there is none, or if the refused migration has been applied since.</summary>
     public static JournalEntry? Find(DatabaseStatus status)
     {
-        var lastRefusal = status.Journal.LastOrDefault(IsRefusal);
+        var lastRefusal = status.JournalEntries.LastOrDefault(IsRefusal);
         if (lastRefusal is null || status.IsApplied(lastRefusal.Version))
         {
             return null;
@@ -33,13 +33,13 @@ public static class UpgradeRefusal
     /// the journal.
     /// </summary>
     /// <param name="firstMigration">The migration with which the refused upgrade would have begun.</param>
-    public static void Announce(LockedDatabase database, Migration firstMigration, string reason)
+    public static void Store(LockedDatabase database, Migration firstMigration, string reason)
     {
-        var newEntry = database.Journal.Begin(JournalAction.Refuse, firstMigration);
+        var newEntry = database.Journal.CreateEntry(JournalAction.RefuseUpgrade, firstMigration);
         var refusal = newEntry with { Outcome = JournalOutcome.Failed, Error = reason };
         try
         {
-            List<Query> queries = [.. Withdraw(database), database.Journal.Insert(refusal)];
+            List<Query> queries = [.. BuildDeleteAll(database), database.Journal.BuildInsert(refusal)];
             database.PrepareTables(withHistory: false, queries);
         }
         catch (Exception error) when (error is DatabaseException or WrapperException)
@@ -50,11 +50,11 @@ public static class UpgradeRefusal
     }
 
     /// <summary>Builds the statements that delete all stored refusals. The caller runs the statements.</summary>
-    public static IReadOnlyList<Query> Withdraw(LockedDatabase database)
+    public static IReadOnlyList<Query> BuildDeleteAll(LockedDatabase database)
     {
-        var refusals = database.Status.Journal.Where(IsRefusal);
-        return refusals.Select(database.Journal.Delete).ToList();
+        var refusals = database.Status.JournalEntries.Where(IsRefusal);
+        return refusals.Select(database.Journal.BuildDelete).ToList();
     }
 
-    private static bool IsRefusal(JournalEntry entry) => entry.Action == JournalAction.Refuse;
+    private static bool IsRefusal(JournalEntry entry) => entry.Action == JournalAction.RefuseUpgrade;
 }

@@ -9,5 +9,5 @@ namespace Wrapper.Migrations.Running;
 /// queue up behind the waiting statement, so this time should be short. Zero means no limit.
 /// </param>
 /// <param name="Guard">The settings of the data guard, which stops a migration that would drop or truncate a table with rows.</param>
-/// <param name="Programs">Chooses the runner for a migration that is not SQL, such as a Python file or a shell script.</param>
-public sealed record ApplyOptions(TimeSpan DdlLockTimeout, GuardOptions Guard, Func<MigrationBody, IProgramRunner> Programs);
+/// <param name="ChooseProgramRunner">Chooses the runner for a migration that is not SQL, such as a Python file or a shell script.</param>
+public sealed record ApplyOptions(TimeSpan DdlLockTimeout, GuardOptions Guard, Func<MigrationBody, IProgramRunner> ChooseProgramRunner);

@@ -19,7 +19,7 @@ internal static class CallbackExecutor
     {
         var connection = database.Connection;
         var path = callback.Source.Path;
-        var script = connection.Database.Parse(callback.SourceFor(database.HistoryLocation));
+        var script = connection.Database.Parse(callback.GetSourceFor(database.HistoryLocation));
         try
         {
             // The plan says where the file commits. The plan's script may differ slightly from the file, and is the script that runs.

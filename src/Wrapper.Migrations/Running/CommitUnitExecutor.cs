@@ -32,7 +32,7 @@ internal sealed class CommitUnitExecutor(
         var migrationName = attempt.Step.Migration.Name;
 
         // The detector is null if the data guard has no reason to watch this unit.
-        var lossDetector = attempt.Guard.Watch(attempt.Step, body, originalScript, unit);
+        var lossDetector = attempt.Guard.CreateDetector(attempt.Step, body, originalScript, unit);
         attempt.Database.RetryOnLockConflict(migrationName, () =>
         {
             while (true)
@@ -63,7 +63,7 @@ internal sealed class CommitUnitExecutor(
         var canCommitAtOnce = lossDetector is null && isLastUnit && !unit.RollsBack && body.StreamedSections.Count == 0;
         if (canCommitAtOnce)
         {
-            transaction.RunAndCommit(unit.Body, attempt.Completion);
+            transaction.RunAndCommit(unit.Body, attempt.BuildCompletionWrites);
             return true;
         }
 
@@ -74,7 +74,7 @@ internal sealed class CommitUnitExecutor(
             return true;
         }
 
-        var isLossCheckComplete = lossDetector is null || lossDetector.After(transaction);
+        var isLossCheckComplete = lossDetector is null || lossDetector.CheckFinishedWork(transaction);
         if (!isLossCheckComplete)
         {
             return false;
@@ -104,7 +104,7 @@ internal sealed class CommitUnitExecutor(
         }
 
         // The detector hands over the statements in groups, so that it can count rows just before a statement drops a table.
-        lossDetector.Before(transaction);
+        lossDetector.TakeStock(transaction);
         lossDetector.RunStatements(transaction, statements => streamingTransaction.Run(transactionPlan.Script, statements));
     }
 
@@ -112,11 +112,11 @@ internal sealed class CommitUnitExecutor(
     {
         if (isLastUnit)
         {
-            transaction.Commit(attempt.Completion());
+            transaction.Commit(attempt.BuildCompletionWrites());
             return;
         }
 
         var resumeNote = transaction.MakeResumeNote();
-        progress!.RecordCommitted(statementsDone: unit.Next, resumeNote, transaction.Commit);
+        progress!.RecordCommitted(statementsDone: unit.NextStatementIndex, resumeNote, transaction.Commit);
     }
 }

@@ -17,11 +17,11 @@ public static class HistoryEditor
     /// <returns>The migrations that were not recorded before.</returns>
     public static IReadOnlyList<Migration> Baseline(MigrationLock migrationLock, string version)
     {
-        using var database = migrationLock.Open();
-        var lastMigration = database.Folder.Require(version);
-        var baselineVersions = database.Folder.Graph.WithAncestors(lastMigration);
-        var migrationsToRecord = database.Status.Pending.Where(migration => baselineVersions.Contains(migration.Version)).ToList();
-        HistoryValidator.Require(HistoryValidator.Mismatches(database.Status));
+        using var database = migrationLock.Acquire();
+        var lastMigration = database.Folder.GetByVersionOrName(version);
+        var baselineVersions = database.Folder.Graph.GetVersionsWithAncestors(lastMigration);
+        var migrationsToRecord = database.Status.PendingMigrations.Where(migration => baselineVersions.Contains(migration.Version)).ToList();
+        HistoryValidator.ThrowIfAny(HistoryValidator.FindMismatches(database.Status));
 
         var writes = BuildChecksumWrites(database);
         foreach (var migration in migrationsToRecord)
@@ -42,9 +42,9 @@ public static class HistoryEditor
     /// <returns>A sentence that tells the operator what was done.</returns>
     public static string Resolve(MigrationLock migrationLock, string version, bool asApplied)
     {
-        using var database = migrationLock.Open();
+        using var database = migrationLock.Acquire();
         database.Refresh(wholeJournal: true);
-        var migration = asApplied ? database.Folder.Require(version) : FindMigrationToMakePending(database, version);
+        var migration = asApplied ? database.Folder.GetByVersionOrName(version) : FindMigrationToMakePending(database, version);
         var resolution = asApplied ? PlanResolveAsApplied(database, migration) : PlanResolveAsPending(database, migration);
         if (resolution.Writes.Count > 0)
         {
@@ -67,9 +67,9 @@ public static class HistoryEditor
     internal static List<Query> BuildChecksumWrites(LockedDatabase database)
     {
         var writes = new List<Query>();
-        foreach (var migration in database.Status.WithoutChecksum)
+        foreach (var migration in database.Status.AppliedWithoutChecksum)
         {
-            writes.AddRange(BuildJournalEntry(database, migration, JournalAction.Adopt, Direction.Up));
+            writes.AddRange(BuildJournalEntry(database, migration, JournalAction.AdoptChecksum, Direction.Up));
         }
 
         return writes;
@@ -79,18 +79,18 @@ public static class HistoryEditor
     private static Migration FindMigrationToMakePending(LockedDatabase database, string typedVersion)
     {
         var status = database.Status;
-        var version = database.Folder.Format.CanonicalVersion(typedVersion);
+        var version = database.Folder.Format.NormalizeVersion(typedVersion);
         var isRecorded =
             status.IsApplied(version)
-            || status.LastSuccess(version) is not null
-            || status.History.Dirty.Contains(version)
-            || status.HalfRun.Any(entry => entry.Version == version);
+            || status.FindSuccessfulApply(version) is not null
+            || status.History.DirtyVersions.Contains(version)
+            || status.HalfRunEntries.Any(entry => entry.Version == version);
         if (isRecorded && database.Folder.Graph.Find(version) is null)
         {
-            return new Migration(version, Name: $"Version {version}", Path: "", Checksum: "", Up: () => new ExecutableBody(""));
+            return new Migration(version, Name: $"Version {version}", Path: "", Checksum: "", LoadUp: () => new ExecutableBody(""));
         }
 
-        return database.Folder.Require(typedVersion);
+        return database.Folder.GetByVersionOrName(typedVersion);
     }
 
     private static Resolution PlanResolveAsApplied(LockedDatabase database, Migration migration)
@@ -107,7 +107,7 @@ public static class HistoryEditor
             return new Resolution(acceptWrites, "is recorded as applied");
         }
 
-        if (database.Status.Edited.Contains(migration))
+        if (database.Status.EditedMigrations.Contains(migration))
         {
             var acceptWrites = BuildAcceptWrites(database, migration, JournalAction.AcceptEdit);
             return new Resolution(acceptWrites, "is accepted as it is now; nothing was run");
@@ -118,14 +118,14 @@ public static class HistoryEditor
 
     private static Resolution PlanResolveAsPending(LockedDatabase database, Migration migration)
     {
-        var isInJournalAsApplied = database.Status.LastSuccess(migration.Version) is not null;
+        var isInJournalAsApplied = database.Status.FindSuccessfulApply(migration.Version) is not null;
         if (!IsApplied(database, migration) && !IsHalfRun(database, migration) && !isInJournalAsApplied)
         {
             return new Resolution(Writes: [], "is pending already; nothing was changed");
         }
 
         var writes = BuildHalfRunClosingWrites(database, migration);
-        writes.AddRange(database.History.Erase(database.HistoryLocation, database.Folder, migration));
+        writes.AddRange(database.History.BuildMarkNotApplied(database.HistoryLocation, database.Folder, migration));
         writes.AddRange(BuildJournalEntry(database, migration, JournalAction.Resolve, Direction.Down));
         return new Resolution(writes, "is recorded as pending, and will run from its start; nothing was undone");
     }
@@ -137,7 +137,7 @@ public static class HistoryEditor
         if (newStatus.IsApplied(migration.Version))
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"{migration.Name} stays applied: a baseline in {database.HistoryLocation.Name} covers it.",
                 "Put the change into a new migration."
             );
@@ -146,23 +146,23 @@ public static class HistoryEditor
 
     // A repeatable migration whose file has changed is listed in the history, but is pending again.
     private static bool IsApplied(LockedDatabase database, Migration migration) =>
-        database.Status.IsApplied(migration.Version) && !database.Status.Pending.Contains(migration);
+        database.Status.IsApplied(migration.Version) && !database.Status.PendingMigrations.Contains(migration);
 
     /// <summary>Tells whether the history or the journal says that only a part of the migration has been committed.</summary>
     private static bool IsHalfRun(LockedDatabase database, Migration migration) =>
-        database.Status.History.Dirty.Contains(migration.Version) || FindHalfRunEntries(database, migration).Count > 0;
+        database.Status.History.DirtyVersions.Contains(migration.Version) || FindHalfRunEntries(database, migration).Count > 0;
 
     private static List<JournalEntry> FindHalfRunEntries(LockedDatabase database, Migration migration) =>
-        database.Status.Journal.Where(entry => entry.HalfRun && entry.Version == migration.Version).ToList();
+        database.Status.JournalEntries.Where(entry => entry.IsHalfRun && entry.Version == migration.Version).ToList();
 
     private static List<Query> BuildHalfRunClosingWrites(LockedDatabase database, Migration migration) =>
-        FindHalfRunEntries(database, migration).ConvertAll(database.Journal.Settle);
+        FindHalfRunEntries(database, migration).ConvertAll(database.Journal.BuildClearHalfRun);
 
     /// <summary>Builds the writes that add a pending migration to the history.</summary>
     private static List<Query> BuildAppliedWrites(LockedDatabase database, Migration migration, string journalAction)
     {
         var writes = BuildHalfRunClosingWrites(database, migration);
-        writes.AddRange(database.History.Record(database.HistoryLocation, database.Folder, migration, duration: TimeSpan.Zero));
+        writes.AddRange(database.History.BuildMarkApplied(database.HistoryLocation, database.Folder, migration, duration: TimeSpan.Zero));
         writes.AddRange(BuildJournalEntry(database, migration, journalAction, Direction.Up));
         return writes;
     }
@@ -171,15 +171,15 @@ public static class HistoryEditor
     private static List<Query> BuildAcceptWrites(LockedDatabase database, Migration migration, string journalAction)
     {
         var writes = BuildHalfRunClosingWrites(database, migration);
-        writes.AddRange(database.History.AcceptEdit(database.HistoryLocation, database.Folder, migration));
+        writes.AddRange(database.History.BuildUpdateChecksum(database.HistoryLocation, database.Folder, migration));
         writes.AddRange(BuildJournalEntry(database, migration, journalAction, Direction.Up));
         return writes;
     }
 
     private static Query[] BuildJournalEntry(LockedDatabase database, Migration migration, string journalAction, Direction direction)
     {
-        var entry = database.Journal.Begin(journalAction, migration, direction);
-        return [database.Journal.Insert(entry), .. database.LinkJournalToHistory(entry, migration)];
+        var entry = database.Journal.CreateEntry(journalAction, migration, direction);
+        return [database.Journal.BuildInsert(entry), .. database.LinkJournalToHistory(entry, migration)];
     }
 
     /// <summary>What <see cref="Resolve"/> is going to do.</summary>

@@ -6,7 +6,7 @@ namespace Wrapper.Migrations.Running;
 
 /// <summary>
 /// Runs migrations that are programs instead of SQL. There is one runner for Python files and one runner for executable files.
-/// <see cref="ApplyOptions.Programs"/> chooses the runner for a migration.
+/// <see cref="ApplyOptions.ChooseProgramRunner"/> chooses the runner for a migration.
 /// </summary>
 public interface IProgramRunner
 {
@@ -17,7 +17,7 @@ public interface IProgramRunner
     void Check(MigrationBody body, IDatabase database, RunContext context);
 
     /// <summary>
-    /// Runs the program, and then records the migration by committing the writes from <see cref="MigrationAttempt.Completion"/>. Any
+    /// Runs the program, and then records the migration by committing the writes from <see cref="MigrationAttempt.BuildCompletionWrites"/>. Any
     /// failure is thrown.
     /// </summary>
     void Run(MigrationAttempt attempt, MigrationBody body);

@@ -13,7 +13,7 @@ namespace Wrapper.Migrations.Running;
 /// </summary>
 /// <remarks>
 /// An attempt has one journal row. A migration that runs in one transaction inserts that row in the same transaction, with the writes from
-/// <see cref="Completion"/>. Any other migration first calls <see cref="Progress"/>, which marks the row as half-run: a part of the work
+/// <see cref="BuildCompletionWrites"/>. Any other migration first calls <see cref="RecordProgress"/>, which marks the row as half-run: a part of the work
 /// may be committed. The mark stays until the migration is completed, so a later start finds the mark even after a crash.
 /// </remarks>
 public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step, DataGuard guard, TimeSpan ddlLockTimeout)
@@ -21,7 +21,7 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
     private static readonly TimeSpan ReconnectTimeout = TimeSpan.FromSeconds(3);
 
     private readonly long startedAt = Stopwatch.GetTimestamp();
-    private JournalEntry entry = database.Journal.Begin(JournalAction.Migrate, step.Migration, step.Direction);
+    private JournalEntry entry = database.Journal.CreateEntry(JournalAction.Migrate, step.Migration, step.Direction);
     private bool isEntryStored;
 
     public LockedDatabase Database => database;
@@ -35,8 +35,8 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
     public TimeSpan DdlLockTimeout => ddlLockTimeout;
 
     /// <summary>The journal row of an earlier attempt that has left this migration half-run, or null if there is none.</summary>
-    public JournalEntry? Predecessor { get; } =
-        database.Status.HalfRun.LastOrDefault(halfRun => halfRun.Version == step.Migration.Version && halfRun.Direction == step.Direction);
+    public JournalEntry? HalfRunEntry { get; } =
+        database.Status.HalfRunEntries.LastOrDefault(halfRun => halfRun.Version == step.Migration.Version && halfRun.Direction == step.Direction);
 
     /// <summary>Whether the commit need not wait for the disk, because the commit of a later migration will do so.</summary>
     public bool MayDeferDurability { get; init; }
@@ -50,12 +50,12 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
     /// How many statements are known to be committed. The value is null if the attempt has certainly left nothing behind. Zero means that
     /// no statement has finished, but a part of the work may have taken effect.
     /// </summary>
-    public long? StatementsDone => entry.HalfRun ? entry.StatementsDone : null;
+    public long? StatementsDone => entry.IsHalfRun ? entry.StatementsDone : null;
 
     /// <summary>Builds the writes that record the migration as done. The caller commits them, if possible together with the work.</summary>
-    public IReadOnlyList<Query> Completion()
+    public IReadOnlyList<Query> BuildCompletionWrites()
     {
-        var succeededEntry = WithDuration(entry) with { Outcome = JournalOutcome.Succeeded, HalfRun = false, Detail = null };
+        var succeededEntry = WithDuration(entry) with { Outcome = JournalOutcome.Succeeded, IsHalfRun = false, Detail = null };
         var writes = new List<Query>();
         writes.AddRange(BuildHistoryWrites());
         writes.AddRange(BuildInsertOrUpdate(succeededEntry));
@@ -69,13 +69,13 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
     /// <param name="statementsDone">How many statements are committed once these writes are.</param>
     /// <param name="detail">What a later attempt needs in order to continue, such as a <see cref="Checkpoint"/>.</param>
     /// <param name="commit">Commits the given writes, either alone or in the same transaction as the work that they describe.</param>
-    public void Progress(long statementsDone, string? detail, Action<IReadOnlyList<Query>> commit)
+    public void RecordProgress(long statementsDone, string? detail, Action<IReadOnlyList<Query>> commit)
     {
         var runningEntry = WithDuration(entry) with
         {
             Outcome = JournalOutcome.Running,
-            Atomic = false,
-            HalfRun = true,
+            IsAtomic = false,
+            IsHalfRun = true,
             StatementsDone = statementsDone,
             Detail = detail,
         };
@@ -93,11 +93,11 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
         isEntryStored = true;
     }
 
-    /// <summary>Removes the half-run marks that <see cref="Progress"/> has set, for work that is known to have changed nothing.</summary>
-    public void Retract()
+    /// <summary>Removes the half-run marks that <see cref="RecordProgress"/> has set, for work that is known to have changed nothing.</summary>
+    public void ClearHalfRunMark()
     {
         var hasMarkInHistory = BuildUnfinishedMark().Count > 0;
-        entry = entry with { HalfRun = false, Detail = null };
+        entry = entry with { IsHalfRun = false, Detail = null };
 
         var writes = new List<Query>();
         writes.AddRange(BuildInsertOrUpdate(entry));
@@ -114,7 +114,7 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
     internal void RecordFailure(string outcome, string errorMessage)
     {
         var failedEntry = WithDuration(entry) with { Outcome = outcome, Error = errorMessage };
-        var write = isEntryStored ? database.Journal.Update(failedEntry) : database.Journal.Insert(failedEntry);
+        var write = isEntryStored ? database.Journal.BuildUpdate(failedEntry) : database.Journal.BuildInsert(failedEntry);
         try
         {
             database.Connection.Scripts.ResetSession();
@@ -140,31 +140,31 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
     {
         if (isEntryStored)
         {
-            return [database.Journal.Update(journalEntry)];
+            return [database.Journal.BuildUpdate(journalEntry)];
         }
 
-        if (Predecessor is null)
+        if (HalfRunEntry is null)
         {
-            return [database.Journal.Insert(journalEntry)];
+            return [database.Journal.BuildInsert(journalEntry)];
         }
 
         // This attempt takes over from the earlier attempt, so the earlier row loses its half-run mark in the same transaction.
-        return [database.Journal.Settle(Predecessor), database.Journal.Insert(journalEntry)];
+        return [database.Journal.BuildClearHalfRun(HalfRunEntry), database.Journal.BuildInsert(journalEntry)];
     }
 
     private IReadOnlyList<Query> BuildHistoryWrites()
     {
         if (step.Direction == Direction.Down)
         {
-            return database.History.Erase(database.HistoryLocation, database.Folder, step.Migration);
+            return database.History.BuildMarkNotApplied(database.HistoryLocation, database.Folder, step.Migration);
         }
 
         if (step.SquashedBaseline is not null)
         {
-            return database.History.RecordSquashedBaseline(database.HistoryLocation, database.Folder, step.SquashedBaseline, Elapsed);
+            return database.History.BuildMarkBaselineApplied(database.HistoryLocation, database.Folder, step.SquashedBaseline, Elapsed);
         }
 
-        return database.History.Record(database.HistoryLocation, database.Folder, step.Migration, Elapsed);
+        return database.History.BuildMarkApplied(database.HistoryLocation, database.Folder, step.Migration, Elapsed);
     }
 
     /// <summary>
@@ -174,13 +174,13 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
     private List<Query> BuildEntriesForSquashedMigrations()
     {
         var writes = new List<Query>();
-        var squashedMigrations = step.SquashedBaseline?.Covers ?? [];
+        var squashedMigrations = step.SquashedBaseline?.ReplacedMigrations ?? [];
         foreach (var migration in squashedMigrations)
         {
-            if (migration.Directives.Breaking || !database.History.StoresChecksums)
+            if (migration.Directives.IsBreaking || !database.History.StoresChecksums)
             {
-                var baselineEntry = database.Journal.Begin(JournalAction.Baseline, migration);
-                writes.Add(database.Journal.Insert(baselineEntry));
+                var baselineEntry = database.Journal.CreateEntry(JournalAction.Baseline, migration);
+                writes.Add(database.Journal.BuildInsert(baselineEntry));
             }
         }
 
@@ -192,16 +192,16 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
     /// empty for a format whose history has no such mark.
     /// </summary>
     private IReadOnlyList<Query> BuildUnfinishedMark() =>
-        database.History.MarkUnfinished(database.HistoryLocation, database.Folder, step.Migration);
+        database.History.BuildMarkUnfinished(database.HistoryLocation, database.Folder, step.Migration);
 
     /// <summary>Builds the writes that make the history say what it said before this attempt.</summary>
     private IReadOnlyList<Query> BuildHistoryRestoration()
     {
         if (step.Direction == Direction.Up)
         {
-            return database.History.Erase(database.HistoryLocation, database.Folder, step.Migration);
+            return database.History.BuildMarkNotApplied(database.HistoryLocation, database.Folder, step.Migration);
         }
 
-        return database.History.Record(database.HistoryLocation, database.Folder, step.Migration, duration: TimeSpan.Zero);
+        return database.History.BuildMarkApplied(database.HistoryLocation, database.Folder, step.Migration, duration: TimeSpan.Zero);
     }
 }

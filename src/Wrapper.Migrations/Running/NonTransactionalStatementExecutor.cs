@@ -26,7 +26,7 @@ internal sealed class NonTransactionalStatementExecutor(
     public void Run(CommitUnit unit)
     {
         var statement = unit.Body[0];
-        var statementsBefore = unit.Next - 1;
+        var statementsBefore = unit.NextStatementIndex - 1;
         var evidence = engineRun.GatherEvidence(script, statement) ?? "";
         progress.RecordStatementStarting(statementsBefore, evidence);
 
@@ -41,7 +41,7 @@ internal sealed class NonTransactionalStatementExecutor(
             RunAndCleanUpOnFailure(statement, statementsBefore, evidence);
         }
 
-        progress.RecordCommitted(statementsDone: unit.Next, progress.ResumeNote, database.Write);
+        progress.RecordCommitted(statementsDone: unit.NextStatementIndex, progress.ResumeNote, database.Write);
     }
 
     private void RunAndCleanUpOnFailure(Statement statement, int statementsBefore, string evidence)
@@ -51,7 +51,7 @@ internal sealed class NonTransactionalStatementExecutor(
         {
             RunWithRetries(statement, evidence);
         }
-        catch (DatabaseException error) when (!error.IsTransient && !context.Stop.IsCancellationRequested)
+        catch (DatabaseException error) when (!error.IsTransient && !context.StopToken.IsCancellationRequested)
         {
             var recovery = engineRun.Recover(script, statement, evidence);
             if (recovery == StatementRecovery.Completed)
@@ -64,7 +64,7 @@ internal sealed class NonTransactionalStatementExecutor(
             // say that the statement has not run.
             if (statementsBefore == 0)
             {
-                attempt.Retract();
+                attempt.ClearHalfRunMark();
             }
             else
             {

@@ -29,9 +29,9 @@ internal sealed class Preflight(
     public void Check(MigrationStep step)
     {
         var body = step.LoadStreamedBody(database.Engine.Syntax);
-        if (step.Migration.Directives.Background)
+        if (step.Migration.Directives.IsBackground)
         {
-            BackgroundScript.Check(database.Parse, step);
+            BackgroundScript.ValidateForm(database.Parse, step);
         }
 
         if (body is SqlBody sqlBody)
@@ -47,18 +47,18 @@ internal sealed class Preflight(
     private void CheckSql(MigrationStep step, SqlBody body)
     {
         // The file may have placeholders whose values depend on the database. The check reads the text that will really run.
-        var source = body.SourceFor(status.State.Tables.History);
+        var source = body.GetSourceFor(status.State.Tables.History);
         try
         {
             var script = database.Parse(source);
-            OtherToolSections.Refuse(script, step.Direction);
-            if (step.Migration.Directives.Background)
+            OtherToolSections.ThrowIfPresent(script, step.Direction);
+            if (step.Migration.Directives.IsBackground)
             {
                 // BackgroundScript.Check has already checked the directives and the transactions of this file.
                 return;
             }
 
-            DirectiveReader.RefuseStrays(script);
+            DirectiveReader.RefuseMisplacedDirectives(script);
             WarnAboutIgnoredDirective(script);
 
             // Making the plan also refuses a file whose own BEGIN and COMMIT statements cannot work.
@@ -84,7 +84,7 @@ internal sealed class Preflight(
             return;
         }
 
-        var directiveOffset = DirectiveReader.FindFirst(script);
+        var directiveOffset = DirectiveReader.FindFirstDirectiveOffset(script);
         if (directiveOffset is not null)
         {
             var place = script.Source.Locate(directiveOffset.Value);
@@ -94,7 +94,7 @@ internal sealed class Preflight(
 
     private void CheckProgram(MigrationStep step, MigrationBody body)
     {
-        DirectiveReader.RefuseStrays(body);
+        DirectiveReader.RefuseMisplacedDirectives(body);
         if (isLockTransactionScoped)
         {
             throw SqlErrors.ExplainPoolerRefusal(step.Migration.Path);

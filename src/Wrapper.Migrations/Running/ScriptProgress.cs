@@ -21,7 +21,7 @@ internal sealed class ScriptProgress(MigrationAttempt attempt, SqlScript origina
     public void RecordCommitted(int statementsDone, string? resumeNote, Action<IReadOnlyList<Query>> commit)
     {
         var checkpoint = new Checkpoint(hashChain.HashFirst(statementsDone), resumeNote);
-        attempt.Progress(statementsDone, checkpoint.ToString(), commit);
+        attempt.RecordProgress(statementsDone, checkpoint.ToString(), commit);
         ResumeNote = resumeNote;
     }
 
@@ -31,7 +31,7 @@ internal sealed class ScriptProgress(MigrationAttempt attempt, SqlScript origina
     {
         // The statement may take effect at any moment from now on, so the hash already includes the statement.
         var checkpoint = new Checkpoint(hashChain.HashFirst(statementsDone + 1), ResumeNote, evidence);
-        attempt.Progress(statementsDone, checkpoint.ToString(), attempt.Database.Write);
+        attempt.RecordProgress(statementsDone, checkpoint.ToString(), attempt.Database.Write);
     }
 
     /// <summary>Tells whether the file still begins with the same statements as when a checkpoint was written.</summary>

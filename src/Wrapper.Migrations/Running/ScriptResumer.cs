@@ -47,7 +47,7 @@ internal sealed class ScriptResumer(
         if (!progress.MatchesCheckpoint(statementsBegun, checkpoint))
         {
             var reason = $"its first {MessageText.Count(statementsBegun, "statement")} ran, and that part of the file has changed since.";
-            throw HistoryValidator.HalfRun(halfRunEntry, reason);
+            throw HistoryValidator.CreateHalfRunError(halfRunEntry, reason);
         }
 
         RestoreSession(halfRunEntry, statementsDone);
@@ -73,7 +73,7 @@ internal sealed class ScriptResumer(
         {
             var historyName = database.HistoryLocation.Name;
             var reason = $"{DescribeStop(halfRunEntry)}, and {historyName} has been reset since, so they may be undone.";
-            throw HistoryValidator.HalfRun(halfRunEntry, reason);
+            throw HistoryValidator.CreateHalfRunError(halfRunEntry, reason);
         }
 
         if (!transactionPlan.HasBreakAfter(statementsDone))
@@ -110,19 +110,19 @@ internal sealed class ScriptResumer(
     {
         var migration = attempt.Step.Migration;
         var status = database.Status;
-        var formatHasMark = database.History.MarkUnfinished(database.HistoryLocation, database.Folder, migration).Count > 0;
-        if (!formatHasMark || status.History.Dirty.Contains(migration.Version))
+        var formatHasMark = database.History.BuildMarkUnfinished(database.HistoryLocation, database.Folder, migration).Count > 0;
+        if (!formatHasMark || status.History.DirtyVersions.Contains(migration.Version))
         {
             return false;
         }
 
-        if (!database.History.KeepsOnlyLatest)
+        if (!database.History.StoresOnlyHighestVersion)
         {
             return true;
         }
 
         // This history stores only the highest version. If a later version is applied, the mark could never be written.
-        var isLaterVersionApplied = status.History.Applied.Any(row => status.VersionOrder.Compare(row.Version, migration.Version) > 0);
+        var isLaterVersionApplied = status.History.Applied.Any(row => status.VersionComparer.Compare(row.Version, migration.Version) > 0);
         return !isLaterVersionApplied;
     }
 
@@ -137,7 +137,7 @@ internal sealed class ScriptResumer(
         if (recovery == StatementRecovery.InDoubt)
         {
             var problem = $"statement {statementIndex + 1} is in doubt, and may have run in part or in full";
-            throw HistoryValidator.HalfRun(halfRunEntry, script.Source.Describe(statement.Start, problem));
+            throw HistoryValidator.CreateHalfRunError(halfRunEntry, script.Source.Describe(statement.Start, problem));
         }
 
         return recovery;
@@ -147,7 +147,7 @@ internal sealed class ScriptResumer(
     private WrapperException CreateRefusal(JournalEntry halfRunEntry, Statement statement, string problem)
     {
         var reason = originalScript.Source.Describe(statement.Start, $"{DescribeStop(halfRunEntry)}, and {problem}");
-        return HistoryValidator.HalfRun(halfRunEntry, reason);
+        return HistoryValidator.CreateHalfRunError(halfRunEntry, reason);
     }
 
     private static string DescribeStop(JournalEntry halfRunEntry) =>

@@ -20,7 +20,7 @@ internal static class SqlErrors
     public static WrapperException Explain(SqlScript script, DatabaseException error)
     {
         // A large file is read piece by piece. The error then names the piece that its offset refers to.
-        var source = error.Part ?? script.Source;
+        var source = error.StreamedPart ?? script.Source;
         var problem = error.Offset is null ? $"{source.Path}: {error.Message}" : source.Describe(error.Offset.Value, error.Message);
         var message = string.Join("\n  ", error.Notes.Prepend(problem));
         return new WrapperException(ExitCode.Failed, message, error);
@@ -59,7 +59,7 @@ internal static class SqlErrors
     /// </summary>
     public static WrapperException ExplainPoolerRefusal(string path) =>
         new WrapperException(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"{path} does not run in one transaction of dbwrap's, so it needs a session of its own, "
                 + "which a connection pooler does not give.",
             "Set --migration-url to a direct connection or, if the pooler is in session mode, to its URL with ?pool_mode=session."
@@ -71,7 +71,7 @@ internal static class SqlErrors
         const string Indent = "    ";
         var text = source.ToString();
         var indentedText = Indent + text.TrimEnd().Replace("\n", "\n" + Indent, StringComparison.Ordinal);
-        if (!SecretPatterns.In(text).Any())
+        if (!SecretPatterns.FindSecrets(text).Any())
         {
             return indentedText;
         }

@@ -33,15 +33,15 @@ internal sealed class SqlMigrationExecutor
         this.body = body;
         connection = attempt.Database.Connection;
         context = attempt.Database.Context;
-        script = connection.Database.Parse(body.SourceFor(attempt.Database.HistoryLocation));
+        script = connection.Database.Parse(body.GetSourceFor(attempt.Database.HistoryLocation));
     }
 
     /// <summary>Whether the file has the directive <c>privileged</c>, which says that the file needs a superuser.</summary>
-    private bool IsPrivileged => attempt.Step.Migration.Directives.Privileged;
+    private bool IsPrivileged => attempt.Step.Migration.Directives.IsPrivileged;
 
     /// <summary>If the file is a script that replaces many migrations, the first of them that needs a superuser. Otherwise null.</summary>
     private Migration? PrivilegedSquashedMigration =>
-        attempt.Step.SquashedBaseline?.Covers.FirstOrDefault(migration => migration.Directives.Privileged);
+        attempt.Step.SquashedBaseline?.ReplacedMigrations.FirstOrDefault(migration => migration.Directives.IsPrivileged);
 
     /// <summary>Runs the file. A transient error passes through, and any other database error is explained for the user.</summary>
     public void Run()
@@ -72,11 +72,11 @@ internal sealed class SqlMigrationExecutor
     private void RunStatements(IScriptRun engineRun)
     {
         var plan = TransactionPlan.Infer(script, body.NoTransaction);
-        if (attempt.Predecessor is not null)
+        if (attempt.HalfRunEntry is not null)
         {
             // An earlier attempt has committed a part of the file. The plan may have no commit at that place, for example because the
             // user has since removed the statement that kept the file out of one transaction.
-            var canResumeWithPlan = !plan.IsAtomic && plan.HasBreakAfter((int)attempt.Predecessor.StatementsDone);
+            var canResumeWithPlan = !plan.IsAtomic && plan.HasBreakAfter((int)attempt.HalfRunEntry.StatementsDone);
             var resumePlan = canResumeWithPlan ? plan : PlanStatementByStatement();
             RunUnitByUnit(engineRun, resumePlan);
             return;
@@ -181,13 +181,13 @@ internal sealed class SqlMigrationExecutor
         var statementExecutor = new NonTransactionalStatementExecutor(attempt, engineRun, plan.Script, progress);
 
         var statementsDone = ResumeEarlierAttempt(engineRun, plan, progress);
-        var remainingUnits = plan.Units.Where(unit => unit.Next > statementsDone).ToList();
+        var remainingUnits = plan.Units.Where(unit => unit.NextStatementIndex > statementsDone).ToList();
 
         // The engine may merge neighbouring units that have to commit together.
         var units = engineRun.PlanUnits(remainingUnits);
         foreach (var unit in units)
         {
-            context.Stop.ThrowIfCancellationRequested();
+            context.StopToken.ThrowIfCancellationRequested();
             var isLastUnit = ReferenceEquals(unit, units[^1]);
             var hasRunInTransaction = TryRunInTransaction(unitExecutor, unit, isLastUnit);
             if (!hasRunInTransaction)
@@ -207,13 +207,13 @@ internal sealed class SqlMigrationExecutor
     /// <summary>Takes over from an earlier attempt, if there was one, and returns how many statements are already committed.</summary>
     private int ResumeEarlierAttempt(IScriptRun engineRun, TransactionPlan plan, ScriptProgress progress)
     {
-        if (attempt.Predecessor is null)
+        if (attempt.HalfRunEntry is null)
         {
             return 0;
         }
 
         var resumer = new ScriptResumer(attempt, engineRun, script, plan, progress);
-        return resumer.Resume(attempt.Predecessor);
+        return resumer.Resume(attempt.HalfRunEntry);
     }
 
     /// <summary>Runs a unit in a transaction. Returns false if the unit is one statement that must run outside a transaction.</summary>
@@ -242,12 +242,12 @@ internal sealed class SqlMigrationExecutor
         if (progress.ResumeNote is not null)
         {
             // A note means that the engine has work left, such as checking foreign keys. The engine does that work in an empty unit.
-            var emptyUnit = new CommitUnit(Body: [], Next: script.Statements.Count);
+            var emptyUnit = new CommitUnit(Body: [], NextStatementIndex: script.Statements.Count);
             unitExecutor.Run(emptyUnit, isLastUnit: true);
             return;
         }
 
         connection.Scripts.ResetSession();
-        attempt.Database.Write(attempt.Completion());
+        attempt.Database.Write(attempt.BuildCompletionWrites());
     }
 }

@@ -40,7 +40,7 @@ internal sealed class StreamingTransaction(
 
     /// <summary>Finds the section that a statement stands for. The result is null if the statement is not a placeholder.</summary>
     private StreamedSection? FindSectionBehindPlaceholder(Statement statement) =>
-        streamedSections.FirstOrDefault(section => section.At == statement.Start);
+        streamedSections.FirstOrDefault(section => section.PlaceholderOffset == statement.Start);
 
     private void RunSection(StreamedSection section)
     {
@@ -60,7 +60,7 @@ internal sealed class StreamingTransaction(
         catch (DatabaseException error)
         {
             // The error's offset refers to this piece, so the message needs the piece in order to show the right line.
-            error.Part = inserts.Source;
+            error.StreamedPart = inserts.Source;
             throw;
         }
     }

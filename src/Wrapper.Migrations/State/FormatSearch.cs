@@ -26,7 +26,7 @@ internal sealed class FormatSearch(
     /// <param name="candidateFromFileContents">The format that a slow reading of all files suggests, if there is such a format.</param>
     public ChosenFormat FindFormat(Lazy<FormatCandidate?> candidateFromFileContents)
     {
-        if (candidates.Former.Count > 0)
+        if (candidates.PossiblyInUse.Count > 0)
         {
             var formatInUse = FindFormatAlreadyInUse();
             if (formatInUse is not null)
@@ -80,8 +80,8 @@ internal sealed class FormatSearch(
     private ChosenFormat? FindFormatAlreadyInUse()
     {
         // One round trip looks for all the tables in their usual places.
-        var previousCandidates = candidates.Former;
-        var tablesAtDefaultPlaces = reader.LocateTablesAtDefaultPlaces(connection, [.. previousCandidates, candidates.Likeliest]);
+        var previousCandidates = candidates.PossiblyInUse;
+        var tablesAtDefaultPlaces = reader.LocateTablesAtDefaultPlaces(connection, [.. previousCandidates, candidates.MostLikely]);
         for (var index = 0; index < previousCandidates.Count; index++)
         {
             var choice = ReadIfUsedForThisFolder(previousCandidates[index], tablesAtDefaultPlaces[index]);
@@ -92,9 +92,9 @@ internal sealed class FormatSearch(
         }
 
         var tablesOfLikeliestFormat = tablesAtDefaultPlaces[^1];
-        if (HasHistoryOf(candidates.Likeliest.Format, tablesOfLikeliestFormat))
+        if (HasHistoryOf(candidates.MostLikely.Format, tablesOfLikeliestFormat))
         {
-            return new ChosenFormat(candidates.Likeliest.Folder, tablesOfLikeliestFormat);
+            return new ChosenFormat(candidates.MostLikely.Folder, tablesOfLikeliestFormat);
         }
 
         return FindPreviousFormatInAnySchema();
@@ -102,10 +102,10 @@ internal sealed class FormatSearch(
 
     private ChosenFormat? FindPreviousFormatInAnySchema()
     {
-        foreach (var candidate in candidates.Former)
+        foreach (var candidate in candidates.PossiblyInUse)
         {
             var locatedTables = reader.LocateTables(connection, candidate.Format);
-            foreach (var tables in locatedTables.Further.Prepend(locatedTables))
+            foreach (var tables in locatedTables.OtherLoginsTables.Prepend(locatedTables))
             {
                 var choice = ReadIfUsedForThisFolder(candidate, tables);
                 if (choice is not null)
@@ -121,7 +121,7 @@ internal sealed class FormatSearch(
     /// <summary>Finds a format whose files look the same as those of the most likely format, and whose history table exists.</summary>
     private ChosenFormat? FindFormatWithSameLayout()
     {
-        foreach (var candidate in candidates.Others)
+        foreach (var candidate in candidates.WithSameLayout)
         {
             var tables = reader.LocateTables(connection, candidate.Format);
             if (HasHistoryOf(candidate.Format, tables) || HasHistoryInTenantSchema(candidate.Format, tables))
@@ -139,17 +139,17 @@ internal sealed class FormatSearch(
     /// </summary>
     private ChosenFormat? FindFormatWithoutMarkers()
     {
-        if (candidates.Unmarked.Count == 0)
+        if (candidates.WithoutMarkers.Count == 0)
         {
             return null;
         }
 
-        var tablesAtDefaultPlaces = reader.LocateTablesAtDefaultPlaces(connection, candidates.Unmarked);
+        var tablesAtDefaultPlaces = reader.LocateTablesAtDefaultPlaces(connection, candidates.WithoutMarkers);
         var matches = new List<ChosenFormat>();
-        foreach (var (candidate, tables) in candidates.Unmarked.Zip(tablesAtDefaultPlaces))
+        foreach (var (candidate, tables) in candidates.WithoutMarkers.Zip(tablesAtDefaultPlaces))
         {
             var state = TryReadState(candidate, tables);
-            if (state is null || state.History.Doubt is not null)
+            if (state is null || state.History.ReadError is not null)
             {
                 continue;
             }
@@ -178,7 +178,7 @@ internal sealed class FormatSearch(
         }
 
         // A history that this login cannot read may well be this folder's, so it must not be ignored.
-        var isUnreadable = state.History.Doubt is not null;
+        var isUnreadable = state.History.ReadError is not null;
 
         // A matching name is enough. Editing a file changes its checksum, but the history still belongs to this folder.
         var belongsToFolder = isUnreadable || state.HasAppliedAnyFile || HasJournalEntryWithSameName(state) || HasRowWithSameName(state);
@@ -193,7 +193,7 @@ internal sealed class FormatSearch(
             return null;
         }
 
-        var folder = candidate.TryFolder;
+        var folder = candidate.FolderIfValid;
         return folder is null ? null : StateReader.Read(connection, folder, tables, wholeJournal);
     }
 
@@ -204,7 +204,7 @@ internal sealed class FormatSearch(
     }
 
     private static bool HasHistoryOf(MigrationFormat format, StateTables tables) =>
-        tables.History.Exists && format.History.Fits(tables.History.Columns);
+        tables.History.Exists && format.History.MatchesColumns(tables.History.Columns);
 
     private static bool HasJournalEntryWithSameChecksum(DatabaseState state)
     {
@@ -222,20 +222,20 @@ internal sealed class FormatSearch(
 
     private static bool HasJournalEntryWithSameName(DatabaseState state)
     {
-        var committedEntries = state.ReadableJournalEntries.Where(entry => entry.Outcome == JournalOutcome.Succeeded || entry.HalfRun);
+        var committedEntries = state.ReadableJournalEntries.Where(entry => entry.Outcome == JournalOutcome.Succeeded || entry.IsHalfRun);
         return committedEntries.Any(entry => state.Folder.Graph.Find(entry.Version)?.Name == entry.Name);
     }
 
     private static bool HasRowWithSameName(DatabaseState state)
     {
-        var rowsWithNames = state.History.Or(History.Empty).Applied.Where(row => row.Name is not null);
+        var rowsWithNames = state.History.GetValueOr(History.Empty).Applied.Where(row => row.Name is not null);
         return rowsWithNames.Any(row => state.Folder.Graph.Find(row.Version)?.Name == row.Name);
     }
 
     private static WrapperException CreateTwoHistoriesError(ChosenFormat first, ChosenFormat second)
     {
         return new WrapperException(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"Both {first.Tables.History.Name} and {second.Tables.History.Name} list the files of {first.Folder.Path} as applied.",
             $"Say which history is in use: --format {first.Folder.Format.Name} or --format {second.Folder.Format.Name}."
         );

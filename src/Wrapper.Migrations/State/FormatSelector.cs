@@ -19,18 +19,18 @@ namespace Wrapper.Migrations.State;
 /// </param>
 public sealed class FormatSelector(FormatCandidates candidates, Func<IConnection, DatabaseState, bool> doesSchemaConfirmHistory)
 {
-    private readonly Lazy<FormatCandidate?> candidateFromFileContents = new(candidates.Closer);
+    private readonly Lazy<FormatCandidate?> candidateFromFileContents = new(candidates.DetectFromAllFiles);
     private MigrationFormat? lastChosenFormat;
 
     /// <summary>Is called after the first choice, and again whenever another format is chosen.</summary>
-    public Action<ChosenFormat>? OnChoice { get; init; }
+    public Action<ChosenFormat>? OnFormatChosen { get; init; }
 
     /// <summary>
     /// Looks for a history table of any format except the most likely format. Use this method when the folder is not valid in its
     /// most likely format.
     /// </summary>
     /// <returns>The folder in the format whose table the database has, or null if the database has no such table.</returns>
-    public MigrationFolder? FindOther(IConnection connection, StateReader reader)
+    public MigrationFolder? FindFolderInOtherFormat(IConnection connection, StateReader reader)
     {
         var search = new FormatSearch(candidates, connection, reader, wholeJournal: false, doesSchemaConfirmHistory);
         return search.FindAlternativeFormat()?.Folder;
@@ -59,7 +59,7 @@ public sealed class FormatSelector(FormatCandidates candidates, Func<IConnection
         var previousFormat = Interlocked.Exchange(ref lastChosenFormat, choice.Folder.Format);
         if (previousFormat != choice.Folder.Format)
         {
-            OnChoice?.Invoke(choice);
+            OnFormatChosen?.Invoke(choice);
         }
     }
 }

@@ -19,22 +19,22 @@ public static class JournalAction
     public const string AcceptEdit = "accept-edit";
 
     /// <summary>dbwrap saw a file that another tool had applied, and stored the file's checksum in order to notice later edits.</summary>
-    public const string Adopt = "adopt";
+    public const string AdoptChecksum = "adopt";
 
     /// <summary>The first installation into an empty database is in progress. The row is deleted when the installation ends.</summary>
-    public const string Install = "install";
+    public const string FirstInstall = "install";
 
     /// <summary>The progress of a background migration, which changes rows in batches while the application runs.</summary>
     public const string Background = "background";
 
     /// <summary>A run of the application's own migration tool, which the user names with <c>--migrate-command</c>.</summary>
-    public const string Command = "command";
+    public const string ExternalMigrator = "command";
 
     /// <summary>A change of a setting that is stored in the database, by <c>dbwrap auto-upgrade</c>.</summary>
     public const string Setting = "setting";
 
     /// <summary>The process that migrates has refused to upgrade. The row tells waiting processes that they can stop waiting.</summary>
-    public const string Refuse = "refuse";
+    public const string RefuseUpgrade = "refuse";
 
     /// <summary>A run of a step (an extra command of the user's) or of a SQL callback, before the migrations.</summary>
     public const string BeforeMigrate = "before-migrate";
@@ -49,8 +49,8 @@ public static class JournalAction
     /// A migration is committed, but the steps and callbacks that must follow the migration have not succeeded yet. The row is deleted
     /// when they have succeeded. If the process dies before that, the row tells the next process to run them.
     /// </summary>
-    public const string Owed = "owed";
+    public const string PendingSteps = "owed";
 
-    /// <summary>This is not an action. It is the <c>name</c> column of a row with the action <see cref="Owed"/>.</summary>
-    public const string OwedName = "the steps after the migrations";
+    /// <summary>This is not an action. It is the <c>name</c> column of a row with the action <see cref="PendingSteps"/>.</summary>
+    public const string PendingStepsEntryName = "the steps after the migrations";
 }

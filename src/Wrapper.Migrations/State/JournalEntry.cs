@@ -18,7 +18,7 @@ public sealed record JournalEntry(string Action, string Version, string Name)
     /// A unique identifier that the writing process chooses. With this identifier, the process can update its row later without
     /// first asking the database for the <see cref="Id"/>.
     /// </summary>
-    public string Attempt { get; init; } = "";
+    public string AttemptId { get; init; } = "";
 
     /// <summary>Whether the migration was being applied or reverted.</summary>
     public Direction Direction { get; init; }
@@ -40,22 +40,22 @@ public sealed record JournalEntry(string Action, string Version, string Name)
     public string? Host { get; init; }
 
     /// <summary>The <c>SERVICE_NAME</c> of the process that made the attempt, or null if that variable was not set.</summary>
-    public string? Service { get; init; }
+    public string? ServiceName { get; init; }
 
     /// <summary>
     /// Whether the migration is marked <c>-- dbwrap: breaking</c>. The flag is stored so that an older release, which does not have
     /// the file, can see that it must not start.
     /// </summary>
-    public bool Breaking { get; init; }
+    public bool IsBreaking { get; init; }
 
     /// <summary>Whether all of the work is committed in one transaction.</summary>
-    public bool Atomic { get; init; } = true;
+    public bool IsAtomic { get; init; } = true;
 
     /// <summary>
     /// Whether only a part of the work may be committed. The flag is cleared when a later attempt takes over the work, or when an
     /// operator runs <c>dbwrap resolve</c>.
     /// </summary>
-    public bool HalfRun { get; init; }
+    public bool IsHalfRun { get; init; }
 
     /// <summary>How many statements of the file are known to be committed.</summary>
     public long StatementsDone { get; init; }

@@ -14,11 +14,11 @@ public abstract record ReadResult<T>
     private ReadResult() { }
 
     /// <summary>The reason why the content of the table is unknown. It is null unless the result is <see cref="CannotTell"/>.</summary>
-    public WrapperException? Doubt => this is CannotTell cannotTell ? cannotTell.Reason : null;
+    public WrapperException? ReadError => this is CannotTell cannotTell ? cannotTell.Reason : null;
 
     /// <summary>Returns the content of the table, or the given value if the table does not exist.</summary>
     /// <exception cref="WrapperException">The result is <see cref="CannotTell"/>.</exception>
-    public T Or(T valueIfNotFound)
+    public T GetValueOr(T valueIfNotFound)
     {
         if (this is CannotTell cannotTell)
         {

@@ -8,14 +8,14 @@ namespace Wrapper.Migrations.State;
 /// (<c>dbwrap_log</c>), which records every attempt. The reader never writes and takes no lock.
 /// </summary>
 /// <param name="Folder">The migration folder. For a service that ships no migration files, this is a folder without migrations.</param>
-/// <param name="Table">The name of the history table from <c>--table</c>, or null to use the format's usual name.</param>
-public sealed record StateReader(MigrationFolder Folder, string? Table = null)
+/// <param name="CustomTableName">The name of the history table from <c>--table</c>, or null to use the format's usual name.</param>
+public sealed record StateReader(MigrationFolder Folder, string? CustomTableName = null)
 {
     /// <summary>Chooses the format if the files could belong to several migration tools. Null means that the format is certain.</summary>
-    public FormatSelector? Formats { get; init; }
+    public FormatSelector? FormatSelector { get; init; }
 
     /// <summary>The name from <c>--table</c>, or else the usual name of the history table in the folder's format.</summary>
-    public string TableName => Table ?? Folder.Format.History.DefaultName;
+    public string TableName => CustomTableName ?? Folder.Format.History.DefaultName;
 
     /// <summary>Finds the two tables and reads them.</summary>
     /// <param name="wholeJournal">If false, the journal's rows about ordinary successful migrations may be left out.</param>
@@ -47,18 +47,18 @@ public sealed record StateReader(MigrationFolder Folder, string? Table = null)
         var historyTable = folder.Format.History;
 
         // The journal's successful rows are needed if they hold the only checksums, or to check an unusual order of versions.
-        var readsWholeJournal = wholeJournal || !historyTable.StoresChecksums || folder.StepsBack;
-        var checksumsQuery = brief && !readsWholeJournal ? historyTable.SelectChecksums(tables.History) : null;
+        var readsWholeJournal = wholeJournal || !historyTable.StoresChecksums || folder.HasUnsortedVersions;
+        var checksumsQuery = brief && !readsWholeJournal ? historyTable.BuildSelectChecksums(tables.History) : null;
 
         // If the table may not be this folder's history, it is not read at all.
         var tableError = tables.Doubt ?? FindWrongColumnsError(folder, tables.History);
         Query? historyQuery = null;
         if (tableError is null)
         {
-            historyQuery = checksumsQuery ?? historyTable.Select(tables.History, folder);
+            historyQuery = checksumsQuery ?? historyTable.BuildSelect(tables.History, folder);
         }
 
-        var journalQuery = new Journal(tables, service: null).Select(readsWholeJournal);
+        var journalQuery = new JournalSql(tables, service: null).BuildSelect(readsWholeJournal);
         var rows = new StateRowReader(connection, tables).Read(historyQuery, journalQuery);
         var history = tableError is null ? ParseHistory(rows.History, folder) : new ReadResult<History>.CannotTell(tableError);
 
@@ -99,7 +99,7 @@ public sealed record StateReader(MigrationFolder Folder, string? Table = null)
     /// </summary>
     internal StateTables? FindHistoryOfOtherLogin(IConnection connection, StateTables tables)
     {
-        foreach (var otherTables in tables.Further)
+        foreach (var otherTables in tables.OtherLoginsTables)
         {
             var state = Read(connection, Folder, otherTables);
             if (state.HasAppliedAnyFile)
@@ -113,9 +113,9 @@ public sealed record StateReader(MigrationFolder Folder, string? Table = null)
 
     private ChosenFormat ChooseFormatAndTables(IConnection connection, bool wholeJournal)
     {
-        if (Formats is not null)
+        if (FormatSelector is not null)
         {
-            return Formats.Choose(connection, this, wholeJournal);
+            return FormatSelector.Choose(connection, this, wholeJournal);
         }
 
         var tables = LocateTables(connection, Folder.Format);
@@ -125,9 +125,9 @@ public sealed record StateReader(MigrationFolder Folder, string? Table = null)
 
     private string GetHistoryTableName(IConnection connection, MigrationFormat format)
     {
-        if (Table is not null)
+        if (CustomTableName is not null)
         {
-            return Table;
+            return CustomTableName;
         }
 
         var nameOnThisEngine = connection.Engine.Tools.FindHistoryTableName(format.Name);
@@ -137,14 +137,14 @@ public sealed record StateReader(MigrationFolder Folder, string? Table = null)
     /// <summary>Returns an error if a table has the history's name but other columns. Otherwise returns null.</summary>
     private static WrapperException? FindWrongColumnsError(MigrationFolder folder, TableLocation table)
     {
-        if (!table.Exists || folder.Format.History.Fits(table.Columns))
+        if (!table.Exists || folder.Format.History.MatchesColumns(table.Columns))
         {
             return null;
         }
 
         var columnNames = string.Join(", ", table.Columns);
         return new WrapperException(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"The table {table.Name} ({columnNames}) is not a history of the {folder.Format.Name} format. It was left untouched.",
             "Give dbwrap a table of its own with --table NAME, and record what is applied already with `dbwrap baseline --version N`."
         );
@@ -178,17 +178,17 @@ public sealed record StateReader(MigrationFolder Folder, string? Table = null)
     }
 
     private static ReadResult<History> ParseHistory(ReadResult<IReadOnlyList<Row>> result, MigrationFolder folder) =>
-        ParseRows(result, rows => folder.Format.History.Interpret(rows, folder));
+        ParseRows(result, rows => folder.Format.History.ParseRows(rows, folder));
 
     private static ReadResult<IReadOnlyList<JournalEntry>> ParseJournal(ReadResult<IReadOnlyList<Row>> result) =>
-        ParseRows<IReadOnlyList<JournalEntry>>(result, rows => rows.Select(Journal.Interpret).OrderBy(entry => entry.Id).ToList());
+        ParseRows<IReadOnlyList<JournalEntry>>(result, rows => rows.Select(JournalSql.ParseEntry).OrderBy(entry => entry.Id).ToList());
 
     /// <summary>Parses the rows of a successful read. The other two kinds of result are passed on as they are.</summary>
     private static ReadResult<T> ParseRows<T>(ReadResult<IReadOnlyList<Row>> result, Func<IReadOnlyList<Row>, T> parse)
     {
-        if (result.Doubt is not null)
+        if (result.ReadError is not null)
         {
-            return new ReadResult<T>.CannotTell(result.Doubt);
+            return new ReadResult<T>.CannotTell(result.ReadError);
         }
 
         if (result is ReadResult<IReadOnlyList<Row>>.Found rows)

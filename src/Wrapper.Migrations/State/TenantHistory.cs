@@ -19,7 +19,7 @@ internal static class TenantHistory
     /// <returns>Null if the usual place is right, for example because the connection is not a tenant's.</returns>
     public static StateTables? Locate(IConnection connection, StateReader reader, MigrationFormat format, StateTables usualTables)
     {
-        var hasUserNamedTable = reader.Table is not null;
+        var hasUserNamedTable = reader.CustomTableName is not null;
         if (hasUserNamedTable)
         {
             return null;

@@ -13,7 +13,7 @@ namespace Wrapper.Migrations.Waiting;
 /// <item>The server is down or starting, or the connection broke: retry until <see cref="Connector.WaitTimeout"/> has passed.</item>
 /// <item>The login is refused: retry for only a few seconds, because the password is probably wrong.</item>
 /// <item>The database does not exist: create it if the settings allow that.</item>
-/// <item>Another connection has locked the database: retry until <see cref="Connector.WriterTimeout"/> has passed.</item>
+/// <item>Another connection has locked the database: retry until <see cref="Connector.WriteLockTimeout"/> has passed.</item>
 /// <item>The query itself is wrong or forbidden: do not retry, and let the exception reach the caller.</item>
 /// </list>
 /// </remarks>
@@ -31,7 +31,7 @@ internal sealed class ConnectRetryLoop
     private readonly RetryBackoff loginBackoff;
 
     /// <summary>What the progress display showed before the wait. The activity is shown again when the wait has ended.</summary>
-    private readonly Progress.Activity? activityBeforeWait;
+    private readonly Progress.ProgressActivity? activityBeforeWait;
 
     /// <summary>Times the wait for another connection's lock. It is null until the first lock conflict.</summary>
     private RetryBackoff? lockBackoff;
@@ -53,11 +53,11 @@ internal sealed class ConnectRetryLoop
             firstPause: TimeSpan.FromMilliseconds(25),
             longestPause: TimeSpan.FromSeconds(1)
         );
-        activityBeforeWait = context.Progress.Current;
-        shouldCreateDatabase = connector.CreatesDatabase && connector.Role != ConnectorRole.Waiter;
+        activityBeforeWait = context.Progress.CurrentActivity;
+        shouldCreateDatabase = connector.CreatesMissingDatabase && connector.Role != ConnectorRole.Waiter;
     }
 
-    private string Address => connector.Route(access).Description;
+    private string Address => connector.GetDatabaseFor(access).Description;
 
     /// <summary>Returns an open connection and the result of the first read. The caller must dispose the connection.</summary>
     /// <param name="onLogin">Is called after each successful login, with the time that the login took.</param>
@@ -71,7 +71,7 @@ internal sealed class ConnectRetryLoop
             var hasSucceeded = false;
             try
             {
-                context.Stop.ThrowIfCancellationRequested();
+                context.StopToken.ThrowIfCancellationRequested();
                 connection = connector.ConnectOnce(access, GetAttemptTimeout());
                 loggedInAt = Stopwatch.GetTimestamp();
                 onLogin?.Invoke(Stopwatch.GetElapsedTime(attemptStartedAt));
@@ -92,7 +92,7 @@ internal sealed class ConnectRetryLoop
                 PauseAfterLockConflict(error);
 
                 // The wait for a lock has its own limit, so it must not use up the time for logging in.
-                loginBackoff.Discount(attemptStartedAt);
+                loginBackoff.ExcludeTimeSince(attemptStartedAt);
                 refusalsBeganAt = null;
             }
             catch (DatabaseException error) when (!IsErrorInQuery(error))
@@ -100,7 +100,7 @@ internal sealed class ConnectRetryLoop
                 if (loggedInAt is not null)
                 {
                     // The database was available during the read, so that time was not spent waiting for the database.
-                    loginBackoff.Discount(loggedInAt.Value);
+                    loginBackoff.ExcludeTimeSince(loggedInAt.Value);
                 }
 
                 PauseAfterConnectionError(error, attemptStartedAt);
@@ -127,10 +127,10 @@ internal sealed class ConnectRetryLoop
     /// <summary>Creates the database. Returns false after a temporary error, so that a later attempt can try again.</summary>
     private bool TryCreateDatabase()
     {
-        var database = connector.Route(DatabaseAccess.Write);
+        var database = connector.GetDatabaseFor(DatabaseAccess.Write);
         try
         {
-            database.Create(context.Stop);
+            database.Create(context.StopToken);
             context.Log.Information("Created the database {Address}", database.Description);
             return true;
         }
@@ -149,7 +149,7 @@ internal sealed class ConnectRetryLoop
     {
         lockBackoff ??= new RetryBackoff(
             context,
-            connector.WriterTimeout,
+            connector.WriteLockTimeout,
             firstPause: TimeSpan.FromMilliseconds(5),
             longestPause: TimeSpan.FromMilliseconds(250)
         );
@@ -165,7 +165,7 @@ internal sealed class ConnectRetryLoop
             );
         }
 
-        var logLevel = lockBackoff.NextLogLevel();
+        var logLevel = lockBackoff.ChooseLogLevel();
         context.Log.Write(logLevel, "Waiting for another connection's lock on the database (attempt {Attempt})", lockBackoff.Attempt);
         lockBackoff.Pause();
     }
@@ -173,7 +173,7 @@ internal sealed class ConnectRetryLoop
     private void PauseAfterConnectionError(DatabaseException error, long attemptStartedAt)
     {
         // With --create-database, a missing database is no refusal: the process that migrates is about to create the database.
-        var isMissingForGood = error.Kind == DatabaseErrorKind.UnknownDatabase && !connector.CreatesDatabase;
+        var isMissingForGood = error.Kind == DatabaseErrorKind.UnknownDatabase && !connector.CreatesMissingDatabase;
         var isRefusal = error.Kind == DatabaseErrorKind.LoginRefused || isMissingForGood;
         if (isRefusal)
         {
@@ -202,7 +202,7 @@ internal sealed class ConnectRetryLoop
         if (!hasReportedWait)
         {
             hasReportedWait = true;
-            context.Announce(Phase.WaitingForDatabase, "Waiting for the database", error.Message);
+            context.ReportActivity(Phase.WaitingForDatabase, "Waiting for the database", error.Message);
             context.Log.Information("Waiting for the database {Address}: {Reason}", Address, error.Message);
         }
 
@@ -230,7 +230,7 @@ internal sealed class ConnectRetryLoop
             return new WrapperException(ExitCode.Unavailable, cannotOpen);
         }
 
-        var symptom = error.IsAnswer ? "was not ready" : "did not answer";
+        var symptom = error.IsReportedByServer ? "was not ready" : "did not answer";
         return new WrapperException(
             ExitCode.Unavailable,
             $"{Address} {symptom} within {MessageText.Duration(connector.WaitTimeout)}: {error.MessageWithNotes}",

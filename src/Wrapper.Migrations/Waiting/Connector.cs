@@ -20,7 +20,7 @@ public sealed record Connector(IDatabase Database, RunContext Context)
     /// The same database through a separate URL for migrations, for example with a login that has more privileges. It is null if
     /// migrations use the application's URL.
     /// </summary>
-    public IDatabase? MigrationRoute { get; init; }
+    public IDatabase? MigrationDatabase { get; init; }
 
     /// <summary>How long to wait until the database accepts a login. Zero means that there is no limit.</summary>
     public TimeSpan WaitTimeout { get; init; }
@@ -29,13 +29,13 @@ public sealed record Connector(IDatabase Database, RunContext Context)
     /// How long to wait while another connection's write lock blocks all reading, as can happen in a database file. The writer is
     /// most likely running a migration, so this wait has a separate limit. Zero means that there is no limit.
     /// </summary>
-    public TimeSpan WriterTimeout { get; init; }
+    public TimeSpan WriteLockTimeout { get; init; }
 
     /// <summary>
     /// Whether <c>--create-database</c> is set. If the database is missing, a process that migrates then creates the database, and
     /// any other process waits until the database exists.
     /// </summary>
-    public bool CreatesDatabase { get; init; }
+    public bool CreatesMissingDatabase { get; init; }
 
     public ConnectorRole Role { get; init; }
 
@@ -46,24 +46,24 @@ public sealed record Connector(IDatabase Database, RunContext Context)
     public string? ExpectedHistoryTable { get; init; }
 
     /// <summary>The database's address for reports. If the settings give the database a name, the form is "name (address)".</summary>
-    public string Heading
+    public string DisplayName
     {
         get
         {
-            var hasName = Context.Database != RunContext.DefaultDatabase;
-            return hasName ? $"{Context.Database} ({Database.Description})" : Database.Description;
+            var hasName = Context.DatabaseName != RunContext.DefaultDatabaseName;
+            return hasName ? $"{Context.DatabaseName} ({Database.Description})" : Database.Description;
         }
     }
 
     /// <summary>Chooses the address for a kind of access. Only plain reading always uses the application's URL.</summary>
-    public IDatabase Route(DatabaseAccess access)
+    public IDatabase GetDatabaseFor(DatabaseAccess access)
     {
         if (access == DatabaseAccess.Read)
         {
             return Database;
         }
 
-        return MigrationRoute ?? Database;
+        return MigrationDatabase ?? Database;
     }
 
     /// <summary>
@@ -120,7 +120,7 @@ public sealed record Connector(IDatabase Database, RunContext Context)
     internal IConnection ConnectOnce(DatabaseAccess access, TimeSpan timeout)
     {
         var request = new ConnectRequest(access, timeout) { ExpectedHistoryTable = ExpectedHistoryTable };
-        return Route(access).Connect(request, Context.Stop);
+        return GetDatabaseFor(access).Connect(request, Context.StopToken);
     }
 
     /// <summary>

@@ -62,7 +62,7 @@ public sealed class PollingConnection(Connector connector, DatabaseAccess access
     }
 
     /// <summary>Passes the open connection to the caller, who must dispose it. Returns null if no connection is open.</summary>
-    public IConnection? Release()
+    public IConnection? DetachConnection()
     {
         var detachedConnection = openConnection;
         openConnection = null;

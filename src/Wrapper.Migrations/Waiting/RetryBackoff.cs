@@ -39,7 +39,7 @@ public sealed class RetryBackoff(RunContext context, TimeSpan limit, TimeSpan fi
     /// on something that has a separate limit.
     /// </summary>
     /// <param name="since">The moment, as a <see cref="Stopwatch"/> timestamp.</param>
-    public void Discount(long since)
+    public void ExcludeTimeSince(long since)
     {
         var excludedTicks = Stopwatch.GetTimestamp() - since;
         startedAt += excludedTicks;
@@ -49,7 +49,7 @@ public sealed class RetryBackoff(RunContext context, TimeSpan limit, TimeSpan fi
     /// Chooses the level at which to log the current attempt, so that a short wait is quiet and a long wait is noticed. The first
     /// attempts are debug messages, the next attempts are information, and after that there is one warning every few seconds.
     /// </summary>
-    public LogEventLevel NextLogLevel()
+    public LogEventLevel ChooseLogLevel()
     {
         if (Attempt < FirstAttemptLoggedAsInfo)
         {

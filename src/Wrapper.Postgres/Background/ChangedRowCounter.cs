@@ -35,7 +35,7 @@ internal static class ChangedRowCounter
     private const string SelectStatementTriggers = $"""
         SELECT 1 FROM pg_catalog.pg_trigger
         WHERE tgtype & 1 = 0 AND tgtype & 28 <> 0 AND tgenabled <> 'D'
-          AND tgrelid IN (SELECT relation FROM {PostgresCensus.TableLocksOfSession} AND mode = 'RowExclusiveLock')
+          AND tgrelid IN (SELECT relation FROM {PostgresTableCensus.TableLocksOfSession} AND mode = 'RowExclusiveLock')
         """;
 
     public static long RunAndCount(IMigrationTransaction transaction, SqlScript batch, IReadOnlyList<Statement> statements)

@@ -9,7 +9,7 @@ namespace Wrapper.Postgres.Background;
 internal static class HiddenRowDetector
 {
     /// <summary>This session's locks on tables and views, which show what the transaction has used.</summary>
-    private const string TableLocks = PostgresCensus.TableLocksOfSession;
+    private const string TableLocks = PostgresTableCensus.TableLocksOfSession;
 
     /// <summary>
     /// Selects the name of each table that may hide rows from this login, and whether the table is a partition. A table counts if this

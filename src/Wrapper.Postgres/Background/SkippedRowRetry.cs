@@ -23,7 +23,7 @@ internal static class SkippedRowRetry
         SELECT DISTINCT virtualtransaction FROM pg_catalog.pg_locks
         WHERE mode IN ('RowShareLock', 'RowExclusiveLock') AND granted AND pid IS DISTINCT FROM pg_catalog.pg_backend_pid()
           AND database = (SELECT oid FROM pg_catalog.pg_database WHERE datname = pg_catalog.current_database())
-          AND relation IN (SELECT relation FROM {PostgresCensus.TableLocksOfSession} AND mode = 'RowShareLock')
+          AND relation IN (SELECT relation FROM {PostgresTableCensus.TableLocksOfSession} AND mode = 'RowShareLock')
         """;
 
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(20);
@@ -64,7 +64,7 @@ internal static class SkippedRowRetry
             var start = reader.Current.Start;
             if (reader.TryRead("SKIP", "LOCKED"))
             {
-                TextBlanking.Write(text, start, reader.Current.Start);
+                TextBlanking.BlankOut(text, start, reader.Current.Start);
             }
             else
             {

@@ -126,7 +126,7 @@ internal static class ConnectionKeys
         var longSynonyms = StandardKeysBySynonym.Keys.Where(synonym => synonym.Length >= MinSuggestedSynonymLength);
         foreach (var knownKey in importantKeys.Concat(longSynonyms))
         {
-            if (SpellingSuggestion.IsSlip(normalizedKey, NormalizeSpelling(knownKey)))
+            if (SpellingSuggestion.IsLikelyTypo(normalizedKey, NormalizeSpelling(knownKey)))
             {
                 throw CreateMisspelledKeyError(unknownKey, knownKey);
             }

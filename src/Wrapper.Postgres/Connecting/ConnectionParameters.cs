@@ -30,7 +30,7 @@ internal sealed class ConnectionParameters
     /// <param name="getVariable">Returns the value of an environment variable, or null if the variable is not set.</param>
     public static ConnectionParameters Read(string? url, Func<string, string?> getVariable)
     {
-        var valuesFromUrl = url is null ? [] : ConnectionText.Parse(url);
+        var valuesFromUrl = url is null ? [] : ConnectionStringParser.Parse(url);
         var parameters = new ConnectionParameters(valuesFromUrl, getVariable);
 
         // Each step sets only parameters that are still missing, so an earlier step wins over a later step.

@@ -3,7 +3,7 @@ using System.Net;
 namespace Wrapper.Postgres.Connecting;
 
 /// <summary>
-/// Splits a PostgreSQL URL into connection parameters, for <see cref="ConnectionText"/>. For example,
+/// Splits a PostgreSQL URL into connection parameters, for <see cref="ConnectionStringParser"/>. For example,
 /// <c>postgres://app:secret@db1:5432,db2:5433/shop?sslmode=require</c> gives <c>user</c> = <c>app</c>, <c>password</c> = <c>secret</c>,
 /// <c>host</c> = <c>db1,db2</c>, <c>port</c> = <c>5432,5433</c>, <c>dbname</c> = <c>shop</c> and <c>sslmode</c> = <c>require</c>.
 /// </summary>

@@ -4,7 +4,7 @@ using System.Text;
 namespace Wrapper.Postgres.Connecting;
 
 /// <summary>
-/// Splits a PostgreSQL connection string that is not a URL into connection parameters, for <see cref="ConnectionText"/>.
+/// Splits a PostgreSQL connection string that is not a URL into connection parameters, for <see cref="ConnectionStringParser"/>.
 /// </summary>
 /// <remarks>
 /// There are two syntaxes. libpq (PostgreSQL's own client library) separates the parameters with spaces, as in

@@ -70,7 +70,7 @@ internal static class LibpqEnvironment
         }
 
         // The program has to reach the server that accepts writes, even if the application reads from a standby.
-        var choosesAmongServers = address.Hosts.Count > 1 || address.Wanted != SessionKind.Any;
+        var choosesAmongServers = address.Hosts.Count > 1 || address.RequestedServerKind != ServerKind.Any;
         if (choosesAmongServers)
         {
             valuesByKey["target_session_attrs"] = "read-write";

@@ -13,7 +13,7 @@ namespace Wrapper.Postgres.Connecting;
 /// <param name="password">The password to send if the server asks for one, or null if no password is known.</param>
 /// <param name="timeout">The time limit for each try.</param>
 /// <param name="warn">Receives a warning when the connection is less secure than the URL may suggest.</param>
-internal sealed class LoginAttempt(PostgresAddress address, Host host, string? password, TimeSpan timeout, Action<string> warn)
+internal sealed class LoginAttempt(PostgresAddress address, PostgresHost host, string? password, TimeSpan timeout, Action<string> warn)
 {
     // These are PostgreSQL's error codes (SQLSTATE). The first two characters of a code are its class.
     private const string ConnectionErrorClass = "08";
@@ -121,7 +121,7 @@ internal sealed class LoginAttempt(PostgresAddress address, Host host, string? p
             connection = dataSource.OpenConnection();
             if (requiredPeerUser is not null)
             {
-                SocketPeerCheck.Verify(NpgsqlInternals.SocketOf(connection)!, requiredPeerUser);
+                SocketPeerCheck.Verify(NpgsqlInternals.GetSocket(connection)!, requiredPeerUser);
             }
 
             VerifyClientCertificateWasUsedIfRequired();

@@ -23,14 +23,14 @@ internal static class NpgsqlInternals
     /// Shutting the socket down is the only way to interrupt a thread that waits for a server that no longer answers. Npgsql's own
     /// cancellation does not help, because it also waits for an answer from the server.
     /// </remarks>
-    public static Socket? SocketOf(NpgsqlConnection connection)
+    public static Socket? GetSocket(NpgsqlConnection connection)
     {
         var connector = GetConnector(connection);
         return connector is null ? null : GetSocketField(connector);
     }
 
     /// <summary>Returns the stream of protocol messages of an open connection. With TLS, this is the decrypted stream.</summary>
-    public static Stream StreamOf(NpgsqlConnection connection)
+    public static Stream GetStream(NpgsqlConnection connection)
     {
         var connector = GetConnector(connection)!;
         return GetStreamField(connector);
@@ -41,7 +41,7 @@ internal static class NpgsqlInternals
     /// Npgsql reads nothing while it sends the rows of a <c>COPY</c>. dbwrap reads the server's messages during that time, so that the
     /// server does not block, and uses this method to hand those messages to Npgsql afterwards.
     /// </remarks>
-    public static void ReadFrom(NpgsqlConnection connection, Stream stream)
+    public static void RedirectReads(NpgsqlConnection connection, Stream stream)
     {
         var connector = GetConnector(connection);
         if (connector is null)
@@ -62,7 +62,7 @@ internal static class NpgsqlInternals
     /// public switch for text results exists only on a single command, and single commands would each cost a round trip.
     /// </remarks>
     [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "set_AllResultTypesAreUnknown")]
-    public static extern void AskForText(NpgsqlBatch batch, bool value);
+    public static extern void RequestTextResults(NpgsqlBatch batch, bool value);
 
     [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "get_Connector")]
     private static extern NpgsqlConnector? GetConnector(NpgsqlConnection connection);

@@ -16,7 +16,7 @@ internal static class PasswordFile
     private const int FieldsPerLine = 5;
 
     /// <summary>Returns the password for a login, or null if no line matches or the file cannot be read.</summary>
-    public static string? FindPassword(string path, Host host, string database, string user)
+    public static string? FindPassword(string path, PostgresHost host, string database, string user)
     {
         var port = host.Port.ToString(CultureInfo.InvariantCulture);
         foreach (var line in ReadLines(path))
@@ -96,7 +96,7 @@ internal static class PasswordFile
         return fields;
     }
 
-    private static bool MatchesHost(string field, Host host)
+    private static bool MatchesHost(string field, PostgresHost host)
     {
         // As for psql, "localhost" also stands for the Unix socket in its default folder.
         if (field == "localhost" && host.IsDefaultSocket)

@@ -24,21 +24,21 @@ internal sealed class PostgresAddress
     private PostgresAddress(ConnectionParameters parameters)
     {
         this.parameters = parameters;
-        Hosts = Host.ReadAll(parameters);
+        Hosts = PostgresHost.ReadAll(parameters);
         Tls = new TlsPolicy(parameters);
         Authentication = new AuthenticationPolicy(parameters);
-        Wanted = SessionKind.Read(parameters);
+        RequestedServerKind = ServerKind.Read(parameters);
     }
 
     /// <summary>The servers, in the order in which they are tried. There is always at least one.</summary>
-    public IReadOnlyList<Host> Hosts { get; }
+    public IReadOnlyList<PostgresHost> Hosts { get; }
 
     public TlsPolicy Tls { get; }
 
     public AuthenticationPolicy Authentication { get; }
 
     /// <summary>The kind of server that the URL asks for, such as a standby. The application connects to that kind of server.</summary>
-    public SessionKind Wanted { get; }
+    public ServerKind RequestedServerKind { get; }
 
     /// <summary>The operating system's user as whom dbwrap connects to a Unix socket, or null for the user of this process.</summary>
     public Lazy<SystemUser>? SystemUser { get; init; }
@@ -46,7 +46,7 @@ internal sealed class PostgresAddress
     /// <summary>The database user. The default is the name of the operating system's user.</summary>
     public string User => parameters["user"] ?? SystemUser?.Value.Name ?? Environment.UserName;
 
-    /// <summary>The password among the connection parameters, or null. <see cref="PasswordFor"/> also reads the password file.</summary>
+    /// <summary>The password among the connection parameters, or null. <see cref="FindPassword"/> also reads the password file.</summary>
     public string? Password => parameters["password"];
 
     /// <summary>The values that must never appear in a log: the password, and the password of the client certificate's key.</summary>
@@ -79,7 +79,7 @@ internal sealed class PostgresAddress
     /// The first schema of <see cref="SearchPath"/>, in which dbwrap keeps its own tables. It is null if the URL sets no search path,
     /// or if the path starts with a placeholder such as <c>$user</c>.
     /// </summary>
-    public string? Schema
+    public string? StateTablesSchema
     {
         get
         {
@@ -89,7 +89,7 @@ internal sealed class PostgresAddress
                 return null;
             }
 
-            var firstSchema = Schemas(searchPath).First();
+            var firstSchema = ParseSearchPath(searchPath).First();
             var isPlaceholder = firstSchema.Contains('$', StringComparison.Ordinal);
             return isPlaceholder ? null : firstSchema;
         }
@@ -105,7 +105,7 @@ internal sealed class PostgresAddress
     /// Whether the URL has <c>pool_mode=session</c>, which says that a connection pooler gives each client a server session of its own.
     /// A pooler does not report its mode, so the user has to state the mode.
     /// </summary>
-    public bool KeepsSessions => parameters["pool_mode"] == "session";
+    public bool IsPoolerInSessionMode => parameters["pool_mode"] == "session";
 
     /// <summary>The date format from the variable <c>PGDATESTYLE</c>, or null if the server's default applies.</summary>
     public string? DateStyle
@@ -130,7 +130,7 @@ internal sealed class PostgresAddress
     /// Splits a search path into the names of its schemas. As in SQL, a name without quotes is converted to lower case.
     /// For example, <c>"My, Schema", Public</c> gives <c>My, Schema</c> and <c>public</c>. The result has at least one name.
     /// </summary>
-    public static IEnumerable<string> Schemas(string path)
+    public static IEnumerable<string> ParseSearchPath(string path)
     {
         var schemaNames = new List<string>();
         var nameStart = 0;
@@ -166,7 +166,7 @@ internal sealed class PostgresAddress
     }
 
     /// <summary>Returns the password for a server, from the parameters or else from the password file. Null means no password.</summary>
-    public string? PasswordFor(Host host)
+    public string? FindPassword(PostgresHost host)
     {
         if (Password is not null)
         {
@@ -181,7 +181,7 @@ internal sealed class PostgresAddress
     /// Returns how long the login to one server may take, when the logins to all servers together may take <paramref name="total"/>.
     /// The parameter <c>connect_timeout</c> can shorten that time, but only if there are several servers to try.
     /// </summary>
-    public TimeSpan TimeForEachHost(TimeSpan total)
+    public TimeSpan GetTimeoutPerHost(TimeSpan total)
     {
         var isNumber = int.TryParse(parameters["connect_timeout"], CultureInfo.InvariantCulture, out var connectTimeoutSeconds);
         var hasConnectTimeout = isNumber && connectTimeoutSeconds > 0;

@@ -24,12 +24,12 @@ internal static class SocketPeerCheck
     private const int UserIdIndex = 1;
 
     /// <summary>Opens a separate connection to the host's socket, and throws unless the server runs as the required user.</summary>
-    public static void VerifyBeforeLogin(Host host, string requiredUser)
+    public static void VerifyBeforeLogin(PostgresHost host, string requiredUser)
     {
         // An address that starts with @ is an abstract socket, which has no file. Linux expects a zero byte in place of the @.
         var isAbstractSocket = host.Address.StartsWith('@');
         var socketFolder = isAbstractSocket ? '\0' + host.Address[1..] : host.Address;
-        var socketPath = Host.GetSocketPath(socketFolder, host.Port);
+        var socketPath = PostgresHost.GetSocketPath(socketFolder, host.Port);
 
         using var socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified) { Blocking = false };
         socket.Connect(new UnixDomainSocketEndPoint(socketPath));
@@ -62,7 +62,7 @@ internal static class SocketPeerCheck
     {
         try
         {
-            return Accounts.Find(userName).User;
+            return UserAccountLookup.Find(userName).UserId;
         }
         catch (FormatException)
         {

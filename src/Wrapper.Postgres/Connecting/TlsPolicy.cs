@@ -73,7 +73,7 @@ internal sealed class TlsPolicy
     /// <summary>Sets the options for one TLS handshake, including the client certificate and the checks of the server.</summary>
     /// <param name="warn">Receives a warning when a parameter has no effect.</param>
     /// <param name="onServerVerified">Is called during the handshake, when the server's certificate has passed all checks.</param>
-    public void Configure(SslClientAuthenticationOptions options, Host host, Action<string> warn, Action<SslStream> onServerVerified)
+    public void Configure(SslClientAuthenticationOptions options, PostgresHost host, Action<string> warn, Action<SslStream> onServerVerified)
     {
         var serverTrust = FindServerTrust(warn);
         options.EnabledSslProtocols = allowedProtocols;
@@ -160,7 +160,7 @@ internal sealed class TlsPolicy
     /// <summary>
     /// Throws an <see cref="AuthenticationException"/> if the server fails one of the checks that the parameters ask for.
     /// </summary>
-    private void VerifyServer(SslStream stream, X509Certificate2? certificate, X509Chain? chain, ServerTrust? serverTrust, Host host)
+    private void VerifyServer(SslStream stream, X509Certificate2? certificate, X509Chain? chain, ServerTrust? serverTrust, PostgresHost host)
     {
         if (certificate is null)
         {

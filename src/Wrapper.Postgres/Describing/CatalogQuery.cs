@@ -31,7 +31,7 @@ internal sealed record CatalogQuery(ObjectKind Kind, string Catalog, string[] Pr
     public CatalogAddress ReadAddress(Row row) => new(Catalog, row.Number(OidField), row.Number(ColumnNumberField));
 
     /// <summary>Creates the object that a row of the query's result describes.</summary>
-    public SchemaObject Read(Row row)
+    public SchemaObject ReadObject(Row row)
     {
         var schemaObject = new SchemaObject(Kind, row[SchemaField], row[ParentField], row.Text(NameField));
         for (var index = 0; index < Properties.Length; index++)
@@ -56,7 +56,7 @@ internal sealed record CatalogQuery(ObjectKind Kind, string Catalog, string[] Pr
     {
         if (SchemaProperty.IsFlag(property))
         {
-            return row.Flag(field) ? SchemaProperty.Set : null;
+            return row.Flag(field) ? SchemaProperty.FlagOn : null;
         }
 
         var value = row[field];

@@ -57,7 +57,7 @@ internal static class PostgresDescriber
         {
             Coverage = Coverage.All,
             DefaultSchema = FindDefaultSchema(connection, stateTables.History, objects),
-            Migrator = migrator,
+            MigratorRole = migrator,
         };
     }
 
@@ -69,7 +69,7 @@ internal static class PostgresDescriber
     }
 
     private static List<CatalogQuery> ListObjectQueries(int serverMajor) =>
-        [.. TypeQueries.All, .. RelationQueries.All, .. TableMemberQueries.All, .. RoutineQueries.All, .. RareQueries.List(serverMajor)];
+        [.. TypeQueries.All, .. RelationQueries.All, .. TableMemberQueries.All, .. RoutineQueries.All, .. RareObjectQueries.List(serverMajor)];
 
     /// <summary>Runs the statements in one read-only transaction, and returns the rows of each statement.</summary>
     private static List<IReadOnlyList<Row>> ReadInOneTransaction(IConnection connection, List<string> statements)
@@ -97,7 +97,7 @@ internal static class PostgresDescriber
         {
             foreach (var row in rows)
             {
-                objectsByAddress.Add(query.ReadAddress(row), query.Read(row));
+                objectsByAddress.Add(query.ReadAddress(row), query.ReadObject(row));
             }
         }
 
@@ -116,7 +116,7 @@ internal static class PostgresDescriber
         }
 
         // The history table may have been given a separate schema. So ask where a new table would go, using a name that no table has.
-        var unusedTableName = $"{SchemaDescription.OwnPrefix}none";
+        var unusedTableName = $"{SchemaDescription.StateTablePrefix}none";
         return connection.State.Locate(unusedTableName).History.Schema;
     }
 }

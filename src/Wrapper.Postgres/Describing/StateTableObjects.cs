@@ -88,7 +88,7 @@ internal sealed class StateTableObjects(TableLocation history)
 
         var tableName = schemaObject.Parent ?? schemaObject.Name;
         var belongsToHistory = schemaObject.Schema == history.Schema && tableName == history.Name;
-        return belongsToHistory || tableName.StartsWith(SchemaDescription.OwnPrefix, StringComparison.Ordinal);
+        return belongsToHistory || tableName.StartsWith(SchemaDescription.StateTablePrefix, StringComparison.Ordinal);
     }
 
     /// <summary>

@@ -17,7 +17,7 @@ internal static class TuningQueries
     /// not described separately, so for such an index the query selects the constraint. A foreign key only refers to an index.
     /// </summary>
     public const string ClusteredIndexes = $"""
-        SELECT {AddressOfConstraintOrIndex}, '{SchemaProperty.Clustered}', '{SchemaProperty.Set}'
+        SELECT {AddressOfConstraintOrIndex}, '{SchemaProperty.Clustered}', '{SchemaProperty.FlagOn}'
         FROM pg_index i LEFT JOIN pg_constraint k ON k.conindid = i.indexrelid AND k.contype <> 'f' WHERE i.indisclustered
         """;
 

@@ -29,10 +29,10 @@ internal static class DumpLimits
     /// <param name="database">The database in which the migration runs for the squash.</param>
     public static void ThrowIfDumpWouldLoseChanges(IDatabase database, Migration migration)
     {
-        if (migration.Up() is not SqlBody sqlBody)
+        if (migration.LoadUp() is not SqlBody sqlBody)
         {
             // The migration is a script or a Python file, so its text can only be searched.
-            if (ContainsServerWidePhrase(SquashRange.TextOf(migration)))
+            if (ContainsServerWidePhrase(SquashRange.ReadFileText(migration)))
             {
                 throw CreateServerWideChangeError(migration);
             }
@@ -56,7 +56,7 @@ internal static class DumpLimits
         if (script.Statements.Any(statement => GivesRightsTo(login, script, statement)))
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"{migration.Path} gives rights to {login}, the login that squashes, and a dump leaves out what an owner has anyway.",
                 "Squash with another login."
             );
@@ -66,13 +66,13 @@ internal static class DumpLimits
     private static WrapperException CreateServerWideChangeError(Migration migration)
     {
         var problem = $"{migration.Path} changes roles or settings outside the database's own schema, which a squash would lose.";
-        return new WrapperException(ExitCode.Unfit, problem, "Squash up to a version before it.");
+        return new WrapperException(ExitCode.InvalidMigrations, problem, "Squash up to a version before it.");
     }
 
     private static bool ChangesServer(SqlScript script)
     {
         // The result is the script's own text object if the script has no server-wide statement to remove.
-        var textWithoutServerWideStatements = ServerWideStatements.Without(script, mayCreateRole: _ => false);
+        var textWithoutServerWideStatements = ServerWideStatements.RemoveFrom(script, mayCreateRole: _ => false);
         if (textWithoutServerWideStatements != script.Source)
         {
             return true;

@@ -11,7 +11,7 @@ internal static class DumpQueries
     /// </summary>
     public const string IsApplicationRelation = $"""
         n.nspname !~ '^pg_' AND n.nspname <> 'information_schema'
-        AND NOT starts_with(c.relname, '{SchemaDescription.OwnPrefix}') AND (n.nspname::text, c.relname::text) <> ($1::text, $2::text)
+        AND NOT starts_with(c.relname, '{SchemaDescription.StateTablePrefix}') AND (n.nspname::text, c.relname::text) <> ($1::text, $2::text)
         """;
 
     /// <summary>

@@ -38,10 +38,10 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
         """;
 
     /// <summary>Throws if a dump would lose something that the migration does.</summary>
-    public void RequireProvable(IDatabase database, Migration migration) => DumpLimits.ThrowIfDumpWouldLoseChanges(database, migration);
+    public void ThrowIfNotDumpable(IDatabase database, Migration migration) => DumpLimits.ThrowIfDumpWouldLoseChanges(database, migration);
 
     /// <summary>Notes the server's time and the default schema, before the first migration runs.</summary>
-    public DumpStartingPoint Begin(IConnection session)
+    public DumpStartingPoint ReadStartingPoint(IConnection session)
     {
         var clockRow = session.Read("SELECT floor(extract(epoch FROM now()))::bigint, to_char(now(), 'YYYY-MM-DD')")[0];
         return new DumpStartingPoint(UnixSeconds: clockRow.Number(0), Date: clockRow.Text(1), FindDefaultSchema(session));
@@ -54,7 +54,7 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
     }
 
     /// <summary>Gives the statements that restore the positions of the sequences, and then the grants on the state tables.</summary>
-    public IReadOnlyList<string> ReadState(ISqlSession session, StateTables stateTables)
+    public IReadOnlyList<string> ReadStateStatements(ISqlSession session, StateTables stateTables)
     {
         var results = DumpQueries.ReadAll(
             session,
@@ -68,7 +68,7 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
         if (hasLargeObjects)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 "The migrations store large objects, which a squash does not carry.",
                 "Squash up to a version before that."
             );
@@ -118,7 +118,7 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
     /// </summary>
     private static string FindDefaultSchema(IConnection session)
     {
-        const string UnusedTableName = $"{SchemaDescription.OwnPrefix}none";
+        const string UnusedTableName = $"{SchemaDescription.StateTablePrefix}none";
         return session.State.Locate(UnusedTableName).History.Schema;
     }
 
@@ -147,7 +147,7 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
             $"--section={section}",
             "--encoding=UTF8",
             $"--exclude-table={stateTables.History.Sql}",
-            $"--exclude-table=*.{SchemaDescription.OwnPrefix}*",
+            $"--exclude-table=*.{SchemaDescription.StateTablePrefix}*",
         ];
         return pgDump.Run(database, arguments);
     }

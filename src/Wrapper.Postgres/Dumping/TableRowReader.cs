@@ -87,7 +87,7 @@ internal sealed class TableRowReader(ISqlSession session, long startUnixSeconds)
         return new SeededTable(table, columns.ConvertAll(DescribeColumn), rows)
         {
             // An extension fills its own tables, so their rows are only compared.
-            IsWritten = !isPartOfExtension,
+            IsInsertedByScript = !isPartOfExtension,
             InsertOptions = hasAlwaysIdentity ? " OVERRIDING SYSTEM VALUE" : "",
         };
     }

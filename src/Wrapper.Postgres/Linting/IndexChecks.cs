@@ -22,7 +22,7 @@ internal static class IndexChecks
         var fix = table.IsPartitioned
             ? $"Write {command} … ON ONLY {review.Quote(table.Name)}, build each partition's index CONCURRENTLY, and ATTACH those to it."
             : $"Write {command} CONCURRENTLY, in a migration of its own.";
-        review.Report(offset, Rules.BlockingIndex, $"Blocks writes to {table} until the index is built.", fix);
+        review.Report(offset, LintRuleNames.BlockingIndex, $"Blocks writes to {table} until the index is built.", fix);
     }
 
     public static void CheckDrop(MigrationReview review, KnownObject index, DropObject drop, int offset)
@@ -37,7 +37,7 @@ internal static class IndexChecks
         var tableName = index.Table?.ToString() ?? "its table";
         review.Report(
             offset,
-            Rules.BlockingDropIndex,
+            LintRuleNames.BlockingDropIndex,
             $"Dropping {index} blocks reads and writes of {tableName} until the commit.",
             $"Write DROP INDEX CONCURRENTLY {review.Quote(index.Name)}, in a migration of its own."
         );

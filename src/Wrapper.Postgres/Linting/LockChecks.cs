@@ -40,12 +40,12 @@ internal sealed class LockChecks(MigrationReview review, KnownObject table, int 
                 break;
             case TableWork.Validation when review.LockedTables.Contains(table):
                 var problem = $"Checks every row of {table} while this transaction still holds the lock of its earlier ALTER TABLE.";
-                review.Report(offset, Rules.BlockingConstraint, problem, "Move VALIDATE CONSTRAINT to a later migration.");
+                review.Report(offset, LintRuleNames.BlockingConstraint, problem, "Move VALIDATE CONSTRAINT to a later migration.");
                 break;
             case TableWork.Copy:
                 review.Report(
                     offset,
-                    Rules.RewriteTable,
+                    LintRuleNames.RewriteTable,
                     $"Replaces {table} with a copy. Writes during the copying either wait or are lost.",
                     "Change the table in place. Or keep the copy current with a trigger, "
                         + "fill it in a background migration, and switch later."
@@ -72,7 +72,7 @@ internal sealed class LockChecks(MigrationReview review, KnownObject table, int 
         {
             review.Report(
                 offset,
-                Rules.RewriteTable,
+                LintRuleNames.RewriteTable,
                 $"Adds {table}.{column.Name} with {valueSource}, which blocks reads and writes while every row is written again.",
                 "Add a plain column, let SET DEFAULT or a trigger fill new rows, and fill the old ones in a background migration."
             );
@@ -127,7 +127,7 @@ internal sealed class LockChecks(MigrationReview review, KnownObject table, int 
         }
 
         var blockedWork = isForeignKey ? $"writes to {table} and to the table that it references" : $"reads and writes of {table}";
-        review.Report(offset, Rules.BlockingConstraint, $"Blocks {blockedWork} while every row is checked.", fix);
+        review.Report(offset, LintRuleNames.BlockingConstraint, $"Blocks {blockedWork} while every row is checked.", fix);
     }
 
     private void ReportIndexBuild(string fix)
@@ -137,6 +137,6 @@ internal sealed class LockChecks(MigrationReview review, KnownObject table, int 
             fix = "Give each partition the constraint first, from an index that is built CONCURRENTLY, and only then the parent.";
         }
 
-        review.Report(offset, Rules.BlockingUnique, $"Blocks reads and writes of {table} until the constraint's index is built.", fix);
+        review.Report(offset, LintRuleNames.BlockingUnique, $"Blocks reads and writes of {table} until the constraint's index is built.", fix);
     }
 }

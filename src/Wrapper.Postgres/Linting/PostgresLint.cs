@@ -21,11 +21,11 @@ internal sealed class PostgresLint(Engine engine) : LintRules(engine)
                 break;
             case RebuildIndexes rebuild when !rebuild.IsConcurrent && MayBeLive(review, operation.Name):
                 const string problem = "Blocks writes, and nearly all reads, while it rebuilds indexes.";
-                review.Report(offset, Rules.BlockingIndex, problem, "Write REINDEX … CONCURRENTLY.");
+                review.Report(offset, LintRuleNames.BlockingIndex, problem, "Write REINDEX … CONCURRENTLY.");
                 break;
             case RewriteTable when MayBeLive(review, operation.Name):
                 const string fix = "Keep it out of the deploy: use a plain VACUUM, pg_repack, or a maintenance window.";
-                review.Report(offset, Rules.RewriteTable, "Blocks reads and writes while it rewrites whole tables.", fix);
+                review.Report(offset, LintRuleNames.RewriteTable, "Blocks reads and writes while it rewrites whole tables.", fix);
                 break;
         }
     }
@@ -69,7 +69,7 @@ internal sealed class PostgresLint(Engine engine) : LintRules(engine)
         {
             review.Report(
                 offset,
-                Rules.Truncate,
+                LintRuleNames.Truncate,
                 $"Removes every row of {name} from under the running release, and blocks its reads until the commit.",
                 "Delete the rows in batches, in a background migration, once no release needs them."
             );

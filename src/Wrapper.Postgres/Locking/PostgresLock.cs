@@ -31,5 +31,5 @@ internal class PostgresLock(ISqlSession session, MigrationLockManager lockManage
     public virtual void VerifyHeld() => session.Execute("SHOW server_version");
 
     private static List<AdvisoryKey> ListKeys(ToolLock toolLock) =>
-        [new AdvisoryKey(AdvisoryLocks.MigrationLockKey), .. ToolLockKeys.Of(toolLock)];
+        [new AdvisoryKey(AdvisoryLocks.MigrationLockKey), .. ToolLockKeys.ComputeFor(toolLock)];
 }

@@ -27,7 +27,7 @@ internal static class ToolLockKeys
     ];
 
     /// <summary>Gives the keys of all locks that the tool may take. The list is empty for a tool that takes no lock.</summary>
-    public static IReadOnlyList<AdvisoryKey> Of(ToolLock toolLock) =>
+    public static IReadOnlyList<AdvisoryKey> ComputeFor(ToolLock toolLock) =>
         toolLock.Tool switch
         {
             "flyway" => [ComputeFlywayKey(toolLock.History)],

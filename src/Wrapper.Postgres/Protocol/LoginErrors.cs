@@ -44,7 +44,7 @@ internal static class LoginErrors
         var isWrongPassword = error.SqlState == PostgresErrorCodes.InvalidPassword;
         return new DatabaseException(Classify(error), $"{error.MessageText} ({error.SqlState})", error)
         {
-            IsAnswer = true,
+            IsReportedByServer = true,
             Notes = isWrongPassword ? [AdviseOnPassword(address.Password)] : [],
         };
     }

@@ -14,9 +14,9 @@ internal sealed class PostgresLogin(PostgresAddress address, ILogger log)
 
     /// <summary>Logs in at one host, or throws a <see cref="DatabaseException"/>.</summary>
     /// <param name="stop">Cancels the statements of migrations that the connection runs later.</param>
-    public TextConnection LogIn(Host host, TimeSpan timeout, CancellationToken stop)
+    public TextConnection LogIn(PostgresHost host, TimeSpan timeout, CancellationToken stop)
     {
-        var password = address.PasswordFor(host);
+        var password = address.FindPassword(host);
         try
         {
             return LogInWithPassword(host, password, timeout, stop);
@@ -32,7 +32,7 @@ internal sealed class PostgresLogin(PostgresAddress address, ILogger log)
 
     private static bool IsChangedByNormalization(string? password) => password is not null && SaslPrep.Apply(password) != password;
 
-    private TextConnection LogInWithPassword(Host host, string? password, TimeSpan timeout, CancellationToken stop)
+    private TextConnection LogInWithPassword(PostgresHost host, string? password, TimeSpan timeout, CancellationToken stop)
     {
         try
         {

@@ -22,8 +22,8 @@ internal sealed class ReadAheadStream(NpgsqlConnection connection) : Stream
 
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(2);
 
-    private readonly Stream serverStream = NpgsqlInternals.StreamOf(connection);
-    private readonly Socket socket = NpgsqlInternals.SocketOf(connection)!;
+    private readonly Stream serverStream = NpgsqlInternals.GetStream(connection);
+    private readonly Socket socket = NpgsqlInternals.GetSocket(connection)!;
 
     /// <summary>The bytes that have come from the server and that Npgsql has not read yet, oldest first.</summary>
     private readonly Queue<MemoryStream> unreadChunks = new();
@@ -77,7 +77,7 @@ internal sealed class ReadAheadStream(NpgsqlConnection connection) : Stream
 
         if (unreadChunks.Count == 0)
         {
-            NpgsqlInternals.ReadFrom(connection, serverStream);
+            NpgsqlInternals.RedirectReads(connection, serverStream);
         }
 
         return bytesRead;
@@ -108,7 +108,7 @@ internal sealed class ReadAheadStream(NpgsqlConnection connection) : Stream
                 }
 
                 unreadChunks.Enqueue(new MemoryStream(buffer[..bytesRead].ToArray()));
-                NpgsqlInternals.ReadFrom(connection, this);
+                NpgsqlInternals.RedirectReads(connection, this);
             }
         }
         catch (Exception error) when (error is IOException or SocketException or ObjectDisposedException)

@@ -31,7 +31,7 @@ internal static class TextCommands
 
         // By default Npgsql asks for binary results, which fails for a type that has no binary form, such as aclitem. Npgsql's switch for
         // text results is public only for a single command. For a batch the switch is internal, and has to be set through an accessor.
-        NpgsqlInternals.AskForText(batch, true);
+        NpgsqlInternals.RequestTextResults(batch, true);
         foreach (var command in commands)
         {
             batch.BatchCommands.Add(command);

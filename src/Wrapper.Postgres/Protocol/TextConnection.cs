@@ -259,7 +259,7 @@ internal sealed class TextConnection : IDisposable
     {
         try
         {
-            NpgsqlInternals.SocketOf(connection)?.Shutdown(SocketShutdown.Both);
+            NpgsqlInternals.GetSocket(connection)?.Shutdown(SocketShutdown.Both);
         }
         catch (Exception error) when (error is SocketException or ObjectDisposedException)
         {

@@ -46,7 +46,7 @@ internal sealed record Grant(string Privilege, bool IsGranted, string Role, bool
     }
 
     /// <summary>Reads the list of grants that an object has. A null object has no grants.</summary>
-    public static List<Grant> On(SchemaObject? schemaObject)
+    public static List<Grant> ReadAll(SchemaObject? schemaObject)
     {
         var items = SqlList.Split(schemaObject?[SchemaProperty.Grants]);
         return items.ConvertAll(Parse);
@@ -65,14 +65,14 @@ internal sealed record Grant(string Privilege, bool IsGranted, string Role, bool
 
     private static Grant Parse(string item)
     {
-        var tokens = SqlTerms.Of(item, PostgresSyntax.Instance.Rules);
+        var tokens = SqlTerms.Tokenize(item, PostgresSyntax.Instance.Rules);
         var prepositionIndex = tokens.FindIndex(token => token.Is("TO", "FROM"));
         var roleIndex = prepositionIndex + 1;
 
         var hasPrivilegeAndRole = prepositionIndex > 0 && roleIndex < tokens.Count;
         if (!hasPrivilegeAndRole)
         {
-            throw new WrapperException(ExitCode.Unfit, $"The expected schema has '{item}' for a grant.", SchemaJson.HowToRewrite);
+            throw new WrapperException(ExitCode.InvalidMigrations, $"The expected schema has '{item}' for a grant.", SchemaJson.HowToRewrite);
         }
 
         var privilegeEnd = tokens[prepositionIndex - 1].End;

@@ -4,7 +4,7 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Repairing;
 
 /// <summary>
-/// Writes the GRANT and REVOKE statements that apply a list of <see cref="Grant"/> items to one object. <see cref="Privileges"/> decides
+/// Writes the GRANT and REVOKE statements that apply a list of <see cref="Grant"/> items to one object. <see cref="PrivilegeRepair"/> decides
 /// which items a schema repair applies, and in which stage of the script.
 /// </summary>
 /// <example>

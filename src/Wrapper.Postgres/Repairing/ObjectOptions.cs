@@ -12,7 +12,7 @@ namespace Wrapper.Postgres.Repairing;
 internal sealed class ObjectOptions(SchemaDescription expectedSchema)
 {
     /// <summary>
-    /// Whether a difference in this property is repaired by this class or by <see cref="Privileges"/>. Such a difference never requires
+    /// Whether a difference in this property is repaired by this class or by <see cref="PrivilegeRepair"/>. Such a difference never requires
     /// that the object is altered in another way, or dropped.
     /// </summary>
     /// <remarks>
@@ -27,7 +27,7 @@ internal sealed class ObjectOptions(SchemaDescription expectedSchema)
     /// <summary>Writes the statements that set all options of an object that the script has just created.</summary>
     public List<StagedStatement> SetOnNewObject(SchemaObject schemaObject)
     {
-        var objectWithoutProperties = schemaObject with { Traits = [] };
+        var objectWithoutProperties = schemaObject with { Properties = [] };
         return Alter(schemaObject, objectWithoutProperties);
     }
 
@@ -130,7 +130,7 @@ internal sealed class ObjectOptions(SchemaDescription expectedSchema)
 
     private static string ReadColumnName(string item)
     {
-        var tokens = SqlTerms.Of(item, PostgresSyntax.Instance.Rules);
+        var tokens = SqlTerms.Tokenize(item, PostgresSyntax.Instance.Rules);
         return tokens.Count > 0 ? tokens[0].Text : "";
     }
 

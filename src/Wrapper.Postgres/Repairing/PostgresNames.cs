@@ -27,8 +27,8 @@ internal static class PostgresNames
     /// <summary>Removes the quotes from a name, which gives the name as the catalog stores it.</summary>
     public static string Unquote(string sqlName)
     {
-        var tokens = SqlTerms.Of(sqlName, PostgresSyntax.Instance.Rules);
-        return tokens.Count == 1 ? tokens[0].Bare : sqlName;
+        var tokens = SqlTerms.Tokenize(sqlName, PostgresSyntax.Instance.Rules);
+        return tokens.Count == 1 ? tokens[0].UnquotedText : sqlName;
     }
 
     /// <summary>Writes a string constant, such as <c>'users'</c>.</summary>

@@ -22,7 +22,7 @@ internal sealed class PostgresRepairPlanner(
     private readonly CreationPlan creations = new(expectedSchema, actualSchema);
     private readonly StatementSchedule schedule = new(expectedSchema, actualSchema, differences);
     private readonly ObjectOptions options = new(expectedSchema);
-    private readonly Privileges privileges = new(expectedSchema, actualSchema);
+    private readonly PrivilegeRepair privileges = new(expectedSchema, actualSchema);
     private readonly SequenceRepair sequenceRepair = new(expectedSchema, actualSchema);
 
     /// <summary>Returns the statements that repair the differences, in the order in which the statements must run.</summary>

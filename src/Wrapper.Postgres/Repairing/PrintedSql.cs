@@ -41,7 +41,7 @@ internal static class PrintedSql
 
     private static List<Term> TokenizeWithoutCasts(string sql)
     {
-        var tokens = SqlTerms.Of(sql, PostgresSyntax.Instance.Rules);
+        var tokens = SqlTerms.Tokenize(sql, PostgresSyntax.Instance.Rules);
         var tokensWithoutCasts = new List<Term>();
         var index = 0;
         while (index < tokens.Count)
@@ -101,5 +101,5 @@ internal static class PrintedSql
     /// Lists the tokens without quotes. Parentheses are skipped, and so is IN, which only some versions print before an argument.
     /// </summary>
     private static IEnumerable<string> ListSignificantWords(List<Term> tokens) =>
-        tokens.Where(token => !token.Is("(", ")", "IN")).Select(token => token.Bare);
+        tokens.Where(token => !token.Is("(", ")", "IN")).Select(token => token.UnquotedText);
 }

@@ -39,7 +39,7 @@ internal sealed class RestoredSqlNormalizer
 
     private RestoredSqlNormalizer(string sql)
     {
-        tokens = SqlTerms.Of(sql, PostgresSyntax.Instance.Rules);
+        tokens = SqlTerms.Tokenize(sql, PostgresSyntax.Instance.Rules);
     }
 
     private bool IsInsideArray => openBrackets.Contains(true);

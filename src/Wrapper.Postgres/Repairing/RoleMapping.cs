@@ -16,7 +16,7 @@ internal sealed class RoleMapping(SchemaDescription expectedSchema, SchemaDescri
     public SchemaDescription Apply()
     {
         var mappedObjects = expectedSchema.Objects.Select(MapRoleOfDefaultPrivileges).Select(MapOwnerAndGrants);
-        return expectedSchema.With(mappedObjects);
+        return expectedSchema.WithObjects(mappedObjects);
     }
 
     /// <summary>
@@ -57,8 +57,8 @@ internal sealed class RoleMapping(SchemaDescription expectedSchema, SchemaDescri
 
     private List<Grant> MapGrants(SchemaObject expectedObject, SchemaObject? actualObject)
     {
-        var expectedGrants = Grant.On(expectedObject);
-        var actualGrants = Grant.On(actualObject);
+        var expectedGrants = Grant.ReadAll(expectedObject);
+        var actualGrants = Grant.ReadAll(actualObject);
 
         var mappedGrants = new List<Grant>();
         foreach (var grant in expectedGrants)
@@ -88,7 +88,7 @@ internal sealed class RoleMapping(SchemaDescription expectedSchema, SchemaDescri
         var owner = actualObject[SchemaProperty.Owner];
 
         var grants = expectedGrants.FindAll(grant => grant.IsGranted && grant.Role != "PUBLIC");
-        grants.AddRange(Grant.On(actualObject));
+        grants.AddRange(Grant.ReadAll(actualObject));
 
         return expectedObject
             .With(SchemaProperty.Comment, comment)
@@ -106,11 +106,11 @@ internal sealed class RoleMapping(SchemaDescription expectedSchema, SchemaDescri
     [return: NotNullIfNotNull(nameof(role))]
     private string? MapRole(string? role)
     {
-        if (role is null || role != expectedSchema.Migrator)
+        if (role is null || role != expectedSchema.MigratorRole)
         {
             return role;
         }
 
-        return actualSchema.Migrator ?? role;
+        return actualSchema.MigratorRole ?? role;
     }
 }

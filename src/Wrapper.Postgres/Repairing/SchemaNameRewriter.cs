@@ -17,7 +17,7 @@ internal sealed class SchemaNameRewriter(SchemaPlacement placement)
     /// <param name="definedObject">The object that the SQL defines, or null if the SQL is only a name or a list of types.</param>
     public string Rewrite(string sql, SchemaObject? definedObject = null)
     {
-        var tokens = SqlTerms.Of(sql, PostgresSyntax.Instance.Rules);
+        var tokens = SqlTerms.Tokenize(sql, PostgresSyntax.Instance.Rules);
         var result = new StringBuilder();
         var copiedLength = 0;
         for (var index = 0; index < tokens.Count; index++)
@@ -42,13 +42,13 @@ internal sealed class SchemaNameRewriter(SchemaPlacement placement)
         if (StartsNameInSourceSchema(tokens, index))
         {
             // The three tokens are the schema, the dot and the object's name.
-            var objectName = tokens[index + 2].Bare;
+            var objectName = tokens[index + 2].UnquotedText;
             return PostgresNames.Quote(FindNewSchema(objectName, definedObject));
         }
 
         if (IsStringThatNamesObject(tokens, index))
         {
-            var rewrittenName = Rewrite(tokens[index].Bare);
+            var rewrittenName = Rewrite(tokens[index].UnquotedText);
             return PostgresNames.Literal(rewrittenName);
         }
 
@@ -64,7 +64,7 @@ internal sealed class SchemaNameRewriter(SchemaPlacement placement)
             return false;
         }
 
-        return tokens[index].IsName && tokens[index].Bare == placement.SourceSchema;
+        return tokens[index].IsName && tokens[index].UnquotedText == placement.SourceSchema;
     }
 
     /// <summary>Whether the token is a string that is cast to an object reference, as in <c>'public.numbers'::regclass</c>.</summary>

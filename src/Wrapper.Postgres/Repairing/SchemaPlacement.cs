@@ -70,7 +70,7 @@ internal sealed class SchemaPlacement
 
         // If another installation of dbwrap keeps its migration history in the source schema, the tables there belong to that installation.
         // Such a table must not hide the fact that this installation's table of the same name is missing.
-        var actualSourceSchema = actualDescription.Find($"schema {SchemaObject.PathOf(SourceSchema)}");
+        var actualSourceSchema = actualDescription.Find($"schema {SchemaObject.JoinNames(SourceSchema)}");
         var isSourceOfOtherInstallation = actualSourceSchema is not null && actualSourceSchema.HoldsAnotherHistory;
 
         var schemasByName = new Dictionary<string, string>();
@@ -89,7 +89,7 @@ internal sealed class SchemaPlacement
     /// </summary>
     private string FindExtensionSchema(SchemaDescription expectedDescription)
     {
-        var extensions = expectedDescription.Roots.Where(IsInstalledInSourceSchema);
+        var extensions = expectedDescription.TopLevelObjects.Where(IsInstalledInSourceSchema);
         var schemas = extensions.Select(PlaceExtension).Distinct().ToList();
         var sharedSchema = schemas.Count == 1 ? schemas[0] : null;
         return sharedSchema is null ? SourceSchema : PostgresNames.Unquote(sharedSchema);
@@ -100,7 +100,7 @@ internal sealed class SchemaPlacement
 
     private static HashSet<string> CollectObjectNames(SchemaDescription description, string schemaName)
     {
-        var objectsInSchema = description.Roots.Where(schemaObject => schemaObject.Schema == schemaName);
+        var objectsInSchema = description.TopLevelObjects.Where(schemaObject => schemaObject.Schema == schemaName);
         return objectsInSchema.Select(schemaObject => schemaObject.Name).ToHashSet();
     }
 }

@@ -47,8 +47,8 @@ internal sealed class SchemaRelocation
         var relocatedObjects = movedObjects.FindAll(movedObject => !IsUnneededSchema(movedObject, movedObjects));
 
         // The operator chose the schemas that the objects have moved to. These schemas are expected, although no migration created them.
-        relocatedObjects.AddRange(actualDescription.Roots.Where(IsDestinationSchema));
-        return expectedDescription.With(relocatedObjects);
+        relocatedObjects.AddRange(actualDescription.TopLevelObjects.Where(IsDestinationSchema));
+        return expectedDescription.WithObjects(relocatedObjects);
     }
 
     private SchemaObject Move(SchemaObject schemaObject)
@@ -63,13 +63,13 @@ internal sealed class SchemaRelocation
         // The name of a cast consists of two types, as in "text AS public.mood". A signature is a list of argument types.
         var name = schemaObject.Kind == ObjectKind.Cast ? rewriter.Rewrite(schemaObject.Name) : schemaObject.Name;
         var signature = schemaObject.Signature is null ? null : rewriter.Rewrite(schemaObject.Signature);
-        return schemaObject with { Schema = schema, Name = name, Signature = signature, Traits = RewriteProperties(schemaObject) };
+        return schemaObject with { Schema = schema, Name = name, Signature = signature, Properties = RewriteProperties(schemaObject) };
     }
 
     private List<(string Name, string Value)> RewriteProperties(SchemaObject schemaObject)
     {
         var properties = new List<(string Name, string Value)>();
-        foreach (var (property, value) in schemaObject.Traits)
+        foreach (var (property, value) in schemaObject.Properties)
         {
             // PostgreSQL stores a quoted function body and a comment exactly as the migration wrote them, in whichever schema it ran.
             // The column that owns a sequence is updated later, together with the other references.

@@ -51,7 +51,7 @@ internal sealed class SequenceRepair(SchemaDescription expectedSchema, SchemaDes
         }
 
         var statements = new List<StagedStatement>();
-        foreach (var expectedObject in expectedSchema.Roots)
+        foreach (var expectedObject in expectedSchema.TopLevelObjects)
         {
             if (expectedObject.Kind == ObjectKind.Sequence && UsesSequence(expectedColumn, expectedObject))
             {

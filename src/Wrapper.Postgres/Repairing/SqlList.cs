@@ -21,7 +21,7 @@ internal static class SqlList
         var items = new List<string>();
         var itemStart = 0;
         var bracketDepth = 0;
-        foreach (var token in SqlTerms.Of(list, PostgresSyntax.Instance.Rules))
+        foreach (var token in SqlTerms.Tokenize(list, PostgresSyntax.Instance.Rules))
         {
             if (token.Is("(", "["))
             {

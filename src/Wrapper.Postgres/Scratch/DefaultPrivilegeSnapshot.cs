@@ -23,7 +23,7 @@ internal sealed class DefaultPrivilegeSnapshot
         var grants = new HashSet<GrantKey>();
         foreach (var entry in ReadEntries(session))
         {
-            foreach (var grant in Grant.On(entry))
+            foreach (var grant in Grant.ReadAll(entry))
             {
                 grants.Add(new GrantKey(entry.Label, grant));
             }
@@ -37,10 +37,10 @@ internal sealed class DefaultPrivilegeSnapshot
     {
         foreach (var entry in ReadEntries(session))
         {
-            var laterGrants = Grant.On(entry).Where(grant => !originalGrants.Contains(new GrantKey(entry.Label, grant)));
+            var laterGrants = Grant.ReadAll(entry).Where(grant => !originalGrants.Contains(new GrantKey(entry.Label, grant)));
             foreach (var grant in laterGrants)
             {
-                var undoStatement = Privileges.Declare(entry, [grant.Opposite]).Single();
+                var undoStatement = PrivilegeRepair.BuildDefaultPrivilegeStatements(entry, [grant.Opposite]).Single();
                 session.Execute(undoStatement);
             }
         }
@@ -49,8 +49,8 @@ internal sealed class DefaultPrivilegeSnapshot
     /// <summary>Reads the entries of the default privileges. An entry is, for example, "tables that role app creates in public".</summary>
     private static IEnumerable<SchemaObject> ReadEntries(ISqlSession session)
     {
-        var query = RareQueries.DefaultPrivileges;
-        return session.Read(query.Sql).Select(query.Read);
+        var query = RareObjectQueries.DefaultPrivileges;
+        return session.Read(query.Sql).Select(query.ReadObject);
     }
 
     /// <summary>Identifies one grant within one entry of the default privileges.</summary>

@@ -59,7 +59,7 @@ internal sealed record LiveDatabaseSetup(
         var sessionRow = results[0][0];
         var userName = sessionRow.Text(0);
         var sessionSearchPath = sessionRow.Text(1);
-        var schemasOnPath = PostgresAddress.Schemas(searchPathFromUrl ?? sessionSearchPath);
+        var schemasOnPath = PostgresAddress.ParseSearchPath(searchPathFromUrl ?? sessionSearchPath);
 
         var searchPath = schemasOnPath.Select(schema => schema == "$user" ? userName : schema).ToList();
         var usableSchemas = results[1].Select(row => row.Text(0)).ToList();
@@ -75,7 +75,7 @@ internal sealed record LiveDatabaseSetup(
     /// <returns>The <c>ALTER DEFAULT PRIVILEGES</c> statements that give the same defaults to whichever login runs them.</returns>
     public static List<string> ReadInitialDefaultPrivileges(ISqlSession session, TableLocation history)
     {
-        var allEntriesQuery = RareQueries.DefaultPrivileges;
+        var allEntriesQuery = RareObjectQueries.DefaultPrivileges;
         var selectInitialEntries = $"""
             SELECT d.* FROM ({allEntriesQuery.Sql}) d JOIN pg_class history ON history.oid = to_regclass($1)
             WHERE d.oid < history.oid AND d.defaclrole = history.relowner
@@ -85,8 +85,8 @@ internal sealed record LiveDatabaseSetup(
         foreach (var row in session.Read(selectInitialEntries, history.Sql))
         {
             // The signature of an entry is the role whose new objects get the grants.
-            var entry = allEntriesQuery.Read(row) with { Signature = "CURRENT_USER" };
-            statements.AddRange(Privileges.Declare(entry, Grant.On(entry)));
+            var entry = allEntriesQuery.ReadObject(row) with { Signature = "CURRENT_USER" };
+            statements.AddRange(PrivilegeRepair.BuildDefaultPrivilegeStatements(entry, Grant.ReadAll(entry)));
         }
 
         return statements;

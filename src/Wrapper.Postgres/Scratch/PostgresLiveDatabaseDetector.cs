@@ -31,7 +31,7 @@ internal sealed class PostgresLiveDatabaseDetector(IDatabase liveDatabase) : ILi
     /// </summary>
     /// <param name="scratchVariables">The variables that lead to the scratch database.</param>
     /// <returns>The new value, or null if the variable holds neither the live database's address nor a part of that address.</returns>
-    public string? Counterpart(string name, string value, IReadOnlyDictionary<string, string?> scratchVariables)
+    public string? FindScratchValue(string name, string value, IReadOnlyDictionary<string, string?> scratchVariables)
     {
         if (MayBeLiveAddress(value))
         {
@@ -49,7 +49,7 @@ internal sealed class PostgresLiveDatabaseDetector(IDatabase liveDatabase) : ILi
     }
 
     /// <summary>Tells whether a line of text uses the live database's name as the name of a database.</summary>
-    public bool IsNamedIn(string line) => DatabaseNameSearch.IsUsedIn(line, liveVariables["PGDATABASE"]!);
+    public bool IsLiveDatabaseNamedIn(string line) => DatabaseNameSearch.IsUsedIn(line, liveVariables["PGDATABASE"]!);
 
     /// <summary>Finds libpq's variable with the same meaning, such as <c>PGHOST</c> for <c>APP_DB_HOST</c>, or gives null.</summary>
     private static string? FindMatchingLibpqVariable(string variableName)
@@ -73,7 +73,7 @@ internal sealed class PostgresLiveDatabaseDetector(IDatabase liveDatabase) : ILi
         }
 
         // An address that names a service takes its database from a file, and so may lead anywhere.
-        return ConnectionText.IsPostgres(value) && (IsNamedIn(value) || value.Contains("service="));
+        return ConnectionStringParser.IsPostgres(value) && (IsLiveDatabaseNamedIn(value) || value.Contains("service="));
     }
 
     /// <summary>One part of a database's address, such as the host.</summary>

@@ -31,20 +31,20 @@ internal sealed class ScratchPrerequisites
     private ScratchPrerequisites(SourceDatabase source)
     {
         this.source = source;
-        migrations = new MigrationSetupSearch(source.Migrations.Value);
+        migrations = new MigrationSetupSearch(source.MigrationsText.Value);
     }
 
     /// <summary>Connects to the live database and collects the prerequisites.</summary>
     /// <param name="searchPathFromUrl">The search path that the live database's URL sets, or null if the URL sets none.</param>
     public static ScratchPrerequisites Read(ScratchRequest request, string? searchPathFromUrl)
     {
-        var source = request.Original;
+        var source = request.Source;
         var prerequisites = new ScratchPrerequisites(source);
 
         // The settings that matter are those of the login that migrates. A missing database must not be created just to read it.
-        var migrationDatabase = source.Connector.Route(DatabaseAccess.Write);
-        var liveConnector = source.Connector with { Database = migrationDatabase, CreatesDatabase = false };
-        if (request.IsSpare)
+        var migrationDatabase = source.Connector.GetDatabaseFor(DatabaseAccess.Write);
+        var liveConnector = source.Connector with { Database = migrationDatabase, CreatesMissingDatabase = false };
+        if (request.IsFromScratchUrl)
         {
             // With a separate server for scratch databases, a command such as "dbwrap release" works without any live database.
             liveConnector.TryRead(Collect);
@@ -113,7 +113,7 @@ internal sealed class ScratchPrerequisites
 
         // A result that is meant for other installations, such as a squash of the migrations, must depend on this installation as little as
         // possible. Such a result takes only the search path, and only if the migrations cannot have used the usual schema.
-        var isForOtherInstallations = source.IsForOthers;
+        var isForOtherInstallations = source.IsForOtherInstallations;
         if (isForOtherInstallations && liveSetup.SearchPath.Contains(PublicSchema))
         {
             return;

@@ -17,7 +17,7 @@ internal sealed class UnusedPrerequisiteFilter(MigrationSetupSearch migrations)
         // The extensions go first, because the schema of an unused extension may then be unused too.
         var withoutUnusedExtensions = RemoveUnusedExtensions(description.Objects.ToList());
         var withoutUnusedSchemas = RemoveUnusedSchemas(withoutUnusedExtensions);
-        return description.With(withoutUnusedSchemas);
+        return description.WithObjects(withoutUnusedSchemas);
     }
 
     /// <summary>Removes the extensions that were there in advance and on which no object depends.</summary>
@@ -51,5 +51,5 @@ internal sealed class UnusedPrerequisiteFilter(MigrationSetupSearch migrations)
     private bool IsPrerequisite(SchemaObject schemaObject) =>
         schemaObject.IsOlderThanHistory
         && schemaObject.Name != "public"
-        && !migrations.Creates(schemaObject.Kind.Word(), schemaObject.Name);
+        && !migrations.Creates(schemaObject.Kind.ToDisplayName(), schemaObject.Name);
 }

@@ -29,7 +29,7 @@ internal static class SessionQueries
         List<Query> queries = [new Query($"{setCommand} lock_timeout = {(long)ddlLockTimeout.TotalMilliseconds}")];
         if (address.SearchPath is not null)
         {
-            var schemaLiterals = PostgresAddress.Schemas(address.SearchPath).Select(PostgresSyntax.Instance.Literal);
+            var schemaLiterals = PostgresAddress.ParseSearchPath(address.SearchPath).Select(PostgresSyntax.Instance.Literal);
             queries.Add(new Query($"{setCommand} search_path = {string.Join(", ", schemaLiterals)}"));
         }
 

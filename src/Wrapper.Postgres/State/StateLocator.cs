@@ -117,9 +117,9 @@ internal sealed class StateLocator(
     /// <summary>Gives the schema that the URL chooses, directly or with a search path in its <c>options</c>. Otherwise null.</summary>
     private string? FindSchemaChosenByUrl()
     {
-        if (address.Schema is not null)
+        if (address.StateTablesSchema is not null)
         {
-            return address.Schema;
+            return address.StateTablesSchema;
         }
 
         if (address.OptionsSetSearchPath)
@@ -138,7 +138,7 @@ internal sealed class StateLocator(
             return null;
         }
 
-        return PostgresAddress.Schemas(searchPath).FirstOrDefault(schema => schema is not ("$user" or ""));
+        return PostgresAddress.ParseSearchPath(searchPath).FirstOrDefault(schema => schema is not ("$user" or ""));
     }
 
     private List<TableOnPath> SearchPathAndPrefetchColumns(string schema, string historyTable)
@@ -164,8 +164,8 @@ internal sealed class StateLocator(
 
         // The caller gets the other logins' tables, and decides from their rows whether one of them is this application's history.
         var otherLoginsTables = tablesOnPath.ConvertAll(table => ReadCandidate(CreateCandidate(table.Schema, historyTable)));
-        List<string> searchedSchemas = [atDefaultPlace.History.Schema, .. PostgresAddress.Schemas(searchPath), PublicSchema];
-        return atDefaultPlace with { Searched = searchedSchemas, Further = otherLoginsTables };
+        List<string> searchedSchemas = [atDefaultPlace.History.Schema, .. PostgresAddress.ParseSearchPath(searchPath), PublicSchema];
+        return atDefaultPlace with { SearchedSchemas = searchedSchemas, OtherLoginsTables = otherLoginsTables };
     }
 
     /// <summary>
@@ -182,7 +182,7 @@ internal sealed class StateLocator(
 
         var tableName = tables.History.Name;
         var doubt = new WrapperException(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"The search path leads to the schema {unusableSchema}, which does not exist or is closed to this login. "
                 + $"There is no telling whether public.{tableName} is its history.",
             $"Add schema={unusableSchema} to the URL to migrate that schema, or pass --table public.{tableName} if that is the history."
@@ -195,7 +195,7 @@ internal sealed class StateLocator(
     {
         var history = CreateLocation(schema, historyTable);
         var journal = CreateLocation(schema, StateTables.JournalName);
-        var workingSchema = address.Schema ?? currentSchema ?? FindUnusableSchema() ?? PublicSchema;
+        var workingSchema = address.StateTablesSchema ?? currentSchema ?? FindUnusableSchema() ?? PublicSchema;
         return new StateTables(history, journal) { WorkingSchema = workingSchema };
     }
 

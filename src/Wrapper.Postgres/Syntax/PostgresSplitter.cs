@@ -179,5 +179,5 @@ internal sealed class PostgresSplitter
         CreateRefusal(backslash.Start, "this is a psql command, which the server cannot run", "Remove it, or write it as SQL.");
 
     private WrapperException CreateRefusal(int offset, string problem, string nextStep) =>
-        new(ExitCode.Unfit, source.Describe(offset, problem), nextStep);
+        new(ExitCode.InvalidMigrations, source.Describe(offset, problem), nextStep);
 }

@@ -44,7 +44,7 @@ internal sealed class ServerWideStatements
     /// statement, returns the script's own <see cref="SqlScript.Source"/>.
     /// </summary>
     /// <param name="mayCreateRole">Tells whether the statement that creates a role of this name is to stay.</param>
-    public static SourceText Without(SqlScript script, Func<string, bool> mayCreateRole)
+    public static SourceText RemoveFrom(SqlScript script, Func<string, bool> mayCreateRole)
     {
         var remover = new ServerWideStatements(script);
         foreach (var statement in script.Statements)
@@ -171,7 +171,7 @@ internal sealed class ServerWideStatements
     private void Replace(Statement statement, ReadOnlySpan<byte> replacement)
     {
         editedText ??= script.Source.Bytes.ToArray();
-        TextBlanking.Write(editedText, statement.Start, statement.End);
+        TextBlanking.BlankOut(editedText, statement.Start, statement.End);
         replacement.CopyTo(editedText.AsSpan(statement.Start));
     }
 }

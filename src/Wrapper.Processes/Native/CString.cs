@@ -11,13 +11,13 @@ namespace Wrapper.Processes.Native;
 internal static unsafe class CString
 {
     /// <summary>Encodes text as UTF-8, without a terminating zero byte.</summary>
-    public static byte[] Of(string text) => Encoding.UTF8.GetBytes(text);
+    public static byte[] Encode(string text) => Encoding.UTF8.GetBytes(text);
 
     /// <summary>Decodes UTF-8 bytes. Bytes that are not valid UTF-8 become the replacement character.</summary>
     public static string Decode(ReadOnlySpan<byte> bytes) => Encoding.UTF8.GetString(bytes);
 
     /// <summary>Copies the bytes and appends the zero byte that ends a C string.</summary>
-    public static byte[] Terminated(ReadOnlySpan<byte> bytes) => [.. bytes, 0];
+    public static byte[] AddTerminator(ReadOnlySpan<byte> bytes) => [.. bytes, 0];
 
     /// <summary>Copies a C string, without its terminating zero byte.</summary>
     public static byte[] Read(byte* pointer) => MemoryMarshal.CreateReadOnlySpanFromNullTerminated(pointer).ToArray();

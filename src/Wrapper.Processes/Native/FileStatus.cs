@@ -76,7 +76,7 @@ internal readonly unsafe struct FileStatus
     private static FileStatus? Read(int baseDescriptor, byte[] path, int flags)
     {
         FileStatus status;
-        fixed (byte* pathPointer = CString.Terminated(path))
+        fixed (byte* pathPointer = CString.AddTerminator(path))
         {
             var result = Libc.statx(baseDescriptor, pathPointer, flags, STATX_BASIC_STATS, &status);
             return result == 0 ? status : null;

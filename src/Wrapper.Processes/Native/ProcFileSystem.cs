@@ -55,14 +55,14 @@ internal static class ProcFileSystem
             return null;
         }
 
-        var folder = CString.Of($"/proc/{processId}");
+        var folder = CString.Encode($"/proc/{processId}");
         return FileStatus.ReadPath(folder, followLinks: true)?.OwnerId;
     }
 
     private static unsafe ProcessInfo? ReadProcess(int processId)
     {
         var buffer = stackalloc byte[StatPrefixLength];
-        fixed (byte* path = CString.Of($"/proc/{processId}/stat\0"))
+        fixed (byte* path = CString.Encode($"/proc/{processId}/stat\0"))
         {
             var descriptor = Libc.open(path, Libc.O_RDONLY | Libc.O_CLOEXEC);
             var byteCount = Libc.read(descriptor, buffer, StatPrefixLength);

@@ -40,7 +40,7 @@ internal static unsafe class ChildSpawner
         Libc.KeepOnExec(writeEnd);
 
         var childPlan = plan with { ExecResultDescriptor = writeEnd };
-        var childEnvironment = environment.With(Self.PlanVariable, VariableEncoding.Encode(childPlan.Write));
+        var childEnvironment = environment.With(SelfExec.PlanVariable, VariableEncoding.Encode(childPlan.Write));
         var errno = SpawnLauncher(command, childEnvironment, out var processId);
 
         // The pipe reports its end only when every copy of the write end is closed, and that includes this process's copy.
@@ -63,10 +63,10 @@ internal static unsafe class ChildSpawner
         Libc.posix_spawnattr_init(attributes);
         Libc.posix_spawnattr_setflags(attributes, Libc.POSIX_SPAWN_SETPGROUP);
 
-        byte[][] arguments = [Self.ProgramName, CString.Of(Launcher.Mode), .. command];
+        byte[][] arguments = [SelfExec.ProgramName, CString.Encode(Launcher.CommandName), .. command];
         using var nativeArguments = new CStringArray(arguments);
         using var nativeEnvironment = new CStringArray(environment.Entries);
-        fixed (byte* path = CString.Terminated(CString.Of(Self.ExecutablePath)))
+        fixed (byte* path = CString.AddTerminator(CString.Encode(SelfExec.ExecutablePath)))
         {
             return Libc.posix_spawn(out processId, path, fileActions: null, attributes, nativeArguments.Pointer, nativeEnvironment.Pointer);
         }

@@ -11,7 +11,7 @@ namespace Wrapper.Processes.Starting;
 internal sealed class EnvironmentBlock(byte[][] entries)
 {
     /// <summary>A copy of the environment that this process has now.</summary>
-    public static EnvironmentBlock Current => new(Startup.Variables);
+    public static EnvironmentBlock Current => new(StartupState.Variables);
 
     /// <summary>The variables, each in the form <c>NAME=VALUE</c>.</summary>
     public byte[][] Entries => entries;
@@ -35,7 +35,7 @@ internal sealed class EnvironmentBlock(byte[][] entries)
     public EnvironmentBlock With(string name, string value)
     {
         var otherEntries = Without(name).Entries;
-        var newEntry = CString.Of($"{name}={value}");
+        var newEntry = CString.Encode($"{name}={value}");
         return new EnvironmentBlock([.. otherEntries, newEntry]);
     }
 
@@ -52,5 +52,5 @@ internal sealed class EnvironmentBlock(byte[][] entries)
         return new EnvironmentBlock([.. remainingEntries]);
     }
 
-    private static byte[] GetEntryPrefix(string name) => CString.Of(name + "=");
+    private static byte[] GetEntryPrefix(string name) => CString.Encode(name + "=");
 }

@@ -64,7 +64,7 @@ internal static unsafe class Executable
         // The kernel does not know the file's format. Like a shell, run a text file without a "#!" line as a shell script.
         if (errno == Libc.ENOEXEC && IsTextFile(path))
         {
-            var shellPath = CString.Of("/bin/sh");
+            var shellPath = CString.Encode("/bin/sh");
             var scriptArguments = command[1..];
             CallExecve(shellPath, [shellPath, path, .. scriptArguments], environment);
         }
@@ -82,7 +82,7 @@ internal static unsafe class Executable
     /// <param name="permissions"><see cref="Libc.X_OK"/>, <see cref="Libc.W_OK"/>, or both.</param>
     public static bool HasPermission(byte[] path, int permissions)
     {
-        fixed (byte* pathPointer = CString.Terminated(path))
+        fixed (byte* pathPointer = CString.AddTerminator(path))
         {
             var result = Libc.faccessat(Libc.AT_FDCWD, pathPointer, permissions, Libc.AT_EACCESS);
 
@@ -141,7 +141,7 @@ internal static unsafe class Executable
     {
         using var nativeArguments = new CStringArray(command);
         using var nativeEnvironment = new CStringArray(environment.Entries);
-        fixed (byte* pathPointer = CString.Terminated(path))
+        fixed (byte* pathPointer = CString.AddTerminator(path))
         {
             _ = Libc.execve(pathPointer, nativeArguments.Pointer, nativeEnvironment.Pointer);
             return Libc.Errno;
@@ -168,7 +168,7 @@ internal static unsafe class Executable
     private static ReadOnlySpan<byte> ReadHeader(byte[] path)
     {
         int descriptor;
-        fixed (byte* pathPointer = CString.Terminated(path))
+        fixed (byte* pathPointer = CString.AddTerminator(path))
         {
             // The last two flags make the call harmless if the path is a named pipe or a terminal.
             descriptor = Libc.open(pathPointer, Libc.O_RDONLY | Libc.O_CLOEXEC | Libc.O_NONBLOCK | Libc.O_NOCTTY);

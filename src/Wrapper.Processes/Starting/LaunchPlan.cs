@@ -8,7 +8,7 @@ namespace Wrapper.Processes.Starting;
 /// </summary>
 /// <param name="Signals">The signals that the program finds ignored and blocked.</param>
 /// <param name="Account">The user that the program runs as. Null keeps the parent's user.</param>
-internal sealed record LaunchPlan(SignalState Signals, Account? Account)
+internal sealed record LaunchPlan(SignalState Signals, UserAccount? Account)
 {
     /// <summary>The value of a descriptor that is not set.</summary>
     public const int NoDescriptor = -1;
@@ -44,7 +44,7 @@ internal sealed record LaunchPlan(SignalState Signals, Account? Account)
     public static LaunchPlan Read(BinaryReader reader)
     {
         var signals = SignalState.Read(reader);
-        var account = reader.ReadOptional(Account.Read);
+        var account = reader.ReadOptional(UserAccount.Read);
         return new LaunchPlan(signals, account)
         {
             ParentProcessId = reader.ReadInt32(),
@@ -60,7 +60,7 @@ internal sealed record LaunchPlan(SignalState Signals, Account? Account)
     public void Write(BinaryWriter writer)
     {
         Signals.Write(writer);
-        writer.WriteOptional(Account, Account.Write);
+        writer.WriteOptional(Account, UserAccount.Write);
         writer.Write(ParentProcessId);
         writer.Write(TakesTerminal);
         writer.Write(SystemdSocketCount);

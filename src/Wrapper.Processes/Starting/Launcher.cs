@@ -15,17 +15,17 @@ namespace Wrapper.Processes.Starting;
 public static unsafe class Launcher
 {
     /// <summary>The first argument of dbwrap that selects this command.</summary>
-    public const string Mode = "__launch";
+    public const string CommandName = "__launch";
 
     /// <summary>Carries out the plan, and replaces this process with the program. This method returns only if the exec fails.</summary>
     /// <param name="commandLength">How many of dbwrap's last arguments are the program's name and arguments.</param>
     /// <returns>The error, for the caller to throw.</returns>
-    public static CannotStartException Run(int commandLength)
+    public static CannotStartException PrepareAndExec(int commandLength)
     {
-        var plan = VariableEncoding.Decode(Self.PlanVariable, LaunchPlan.Read);
+        var plan = VariableEncoding.Decode(SelfExec.PlanVariable, LaunchPlan.Read);
         try
         {
-            var command = Startup.GetLastArguments(commandLength);
+            var command = StartupState.GetLastArguments(commandLength);
             PrepareProcess(plan);
             var environment = BuildEnvironment(plan);
             var path = Executable.Find(command[0], environment);
@@ -93,7 +93,7 @@ public static unsafe class Launcher
 
     private static void ChangeDirectory(string directory)
     {
-        fixed (byte* path = CString.Terminated(CString.Of(directory)))
+        fixed (byte* path = CString.AddTerminator(CString.Encode(directory)))
         {
             var result = Libc.chdir(path);
             if (result != 0)
@@ -127,7 +127,7 @@ public static unsafe class Launcher
     private static EnvironmentBlock BuildEnvironment(LaunchPlan plan)
     {
         // Only the supervisor reports to systemd, so the program does not get the variables for that.
-        var environment = EnvironmentBlock.Current.Without([Self.PlanVariable, .. SystemdVariables.NotificationNames]);
+        var environment = EnvironmentBlock.Current.Without([SelfExec.PlanVariable, .. SystemdVariables.NotificationNames]);
 
         if (!plan.KeepsSystemdSockets)
         {

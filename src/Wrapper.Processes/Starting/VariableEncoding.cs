@@ -1,7 +1,7 @@
 namespace Wrapper.Processes.Starting;
 
 /// <summary>
-/// Encodes the data that one dbwrap process passes to another in an environment variable (see <see cref="Self"/>).
+/// Encodes the data that one dbwrap process passes to another in an environment variable (see <see cref="SelfExec"/>).
 /// The data is written with a <see cref="BinaryWriter"/> and stored as Base64. The format has no field names, so a type has to read
 /// its values in the order in which it writes them. The extension methods add lists and optional values to the format.
 /// </summary>

@@ -13,7 +13,7 @@ internal static class AuxiliaryProcess
     /// <summary>Starts one of dbwrap's own commands.</summary>
     /// <param name="systemdSocketCount">How many sockets from systemd the supervisor holds, which the child has to close.</param>
     /// <param name="outputDescriptor">A descriptor for the child's stdout and stderr. By default the child shares the supervisor's.</param>
-    public static int StartInternalCommand(Errand command, int systemdSocketCount, int outputDescriptor = LaunchPlan.NoDescriptor)
+    public static int StartInternalCommand(InternalCommand command, int systemdSocketCount, int outputDescriptor = LaunchPlan.NoDescriptor)
     {
         var launchPlan = new LaunchPlan(ChooseSignalState(isInternalCommand: true), Account: null)
         {
@@ -25,12 +25,12 @@ internal static class AuxiliaryProcess
 
     /// <summary>Starts a sidecar with its own user, working directory and variables.</summary>
     /// <param name="systemdSocketCount">How many sockets from systemd the supervisor holds, which the child has to close.</param>
-    public static int StartSidecar(Companion sidecar, int systemdSocketCount)
+    public static int StartSidecar(Sidecar sidecar, int systemdSocketCount)
     {
         var launchPlan = new LaunchPlan(ChooseSignalState(sidecar.IsInternalCommand), sidecar.Account)
         {
             SystemdSocketCount = systemdSocketCount,
-            SidecarDirectory = sidecar.Folder,
+            SidecarDirectory = sidecar.WorkingDirectory,
         };
         return Start(sidecar.Command, sidecar.Variables, launchPlan);
     }
@@ -59,7 +59,7 @@ internal static class AuxiliaryProcess
             environment = environment.With(name: nameAndValue[0], value: nameAndValue[1]);
         }
 
-        byte[][] encodedCommand = [.. command.Select(CString.Of)];
+        byte[][] encodedCommand = [.. command.Select(CString.Encode)];
         var child = ChildSpawner.Spawn(encodedCommand, environment, launchPlan);
         return child.ProcessId;
     }

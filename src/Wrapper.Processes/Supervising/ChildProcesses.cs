@@ -47,7 +47,7 @@ internal sealed class ChildProcesses
         this.plan = plan;
         this.applicationCommand = applicationCommand;
         this.raiseEvent = raiseEvent;
-        processTree = new ProcessTree(plan.Account?.User, log);
+        processTree = new ProcessTree(plan.Account?.UserId, log);
         terminal = plan.IsForHelperProgram ? null : ControllingTerminal.Open();
         sidecars = new SidecarManager(plan, processTree, raiseEvent, log);
     }
@@ -85,7 +85,7 @@ internal sealed class ChildProcesses
     /// <summary>Starts the command that checks the database before a restart. That command becomes the main process.</summary>
     public void StartRestartCheck()
     {
-        var processId = AuxiliaryProcess.StartInternalCommand(plan.Gate!, plan.SystemdSocketCount);
+        var processId = AuxiliaryProcess.StartInternalCommand(plan.RestartCheck!, plan.SystemdSocketCount);
         SetMainProcess(processId, isApplication: false);
     }
 

@@ -34,7 +34,7 @@ internal sealed unsafe class HealthCheckProcess
 
         try
         {
-            var processId = AuxiliaryProcess.StartInternalCommand(plan.Probe!, plan.SystemdSocketCount, outputDescriptor);
+            var processId = AuxiliaryProcess.StartInternalCommand(plan.HealthCheck!, plan.SystemdSocketCount, outputDescriptor);
 
             // This child has inherited the descriptor. No later child should.
             Libc.CloseOnExec(outputDescriptor);

@@ -9,7 +9,7 @@ namespace Wrapper.Processes.Supervising;
 /// stopped when it fails several checks in a row. These rules are used only if the policy has a health check.
 /// </summary>
 /// <param name="now">The time since the supervisor started.</param>
-internal readonly struct HealthCheckRules(Policy policy, TimeSpan now)
+internal readonly struct HealthCheckRules(SupervisorPolicy policy, TimeSpan now)
 {
     private const double MinStartupDelayMilliseconds = 50;
     private const double MaxStartupDelayMilliseconds = 1000;
@@ -47,7 +47,7 @@ internal readonly struct HealthCheckRules(Policy policy, TimeSpan now)
 
     public Transition OnStartTimeout(SupervisorState state)
     {
-        var timeout = Policy.FormatSeconds(Health.StartTimeout);
+        var timeout = SupervisorPolicy.FormatSeconds(Health.StartTimeout);
         var explanation = $"did not turn healthy within {timeout} (--start-timeout): {state.LastHealthProblem}";
         return StopApplication(state, RunEndReason.StartTimedOut, explanation);
     }

@@ -8,7 +8,7 @@ namespace Wrapper.Processes.Supervising;
 /// its processes are gone: either the application is restarted, or the supervisor exits.
 /// </summary>
 /// <param name="now">The time since the supervisor started.</param>
-internal readonly struct RestartRules(Policy policy, TimeSpan now)
+internal readonly struct RestartRules(SupervisorPolicy policy, TimeSpan now)
 {
     /// <summary>The exit code of a run in which the application was not healthy. <c>dbwrap health</c> uses the same code.</summary>
     public const int UnhealthyExitCode = 1;
@@ -44,11 +44,11 @@ internal readonly struct RestartRules(Policy policy, TimeSpan now)
 
     private bool PolicyAsksForRestart(SupervisorState state, int exitCode)
     {
-        var isExpectedExit = state.EndReason == RunEndReason.Exited && policy.ExpectedCodes.AsSpan().Contains((byte)exitCode);
+        var isExpectedExit = state.EndReason == RunEndReason.Exited && policy.ExpectedExitCodes.AsSpan().Contains((byte)exitCode);
         return policy.Restart switch
         {
-            Restart.Always => true,
-            Restart.Unexpected => !isExpectedExit,
+            RestartMode.Always => true,
+            RestartMode.Unexpected => !isExpectedExit,
             _ => false,
         };
     }

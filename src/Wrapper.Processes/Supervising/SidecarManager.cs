@@ -11,7 +11,7 @@ namespace Wrapper.Processes.Supervising;
 /// <param name="raiseEvent">Reports to the supervisor that a sidecar which the application needs has used up its restarts.</param>
 internal sealed class SidecarManager(SupervisorPlan plan, ProcessTree processTree, Action<SupervisorEvent> raiseEvent, ILogger log)
 {
-    private readonly List<SidecarTracker> trackers = [.. plan.Companions.Select(sidecar => new SidecarTracker(sidecar, plan.Policy, log))];
+    private readonly List<SidecarTracker> trackers = [.. plan.Sidecars.Select(sidecar => new SidecarTracker(sidecar, plan.Policy, log))];
 
     /// <summary>The earliest planned start of any sidecar. Null if no start is planned.</summary>
     public TimeSpan? NextStartAt => trackers.Min(tracker => tracker.NextStartAt);

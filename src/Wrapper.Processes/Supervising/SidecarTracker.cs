@@ -8,12 +8,12 @@ namespace Wrapper.Processes.Supervising;
 /// This class starts no process: <see cref="SidecarManager"/> does that when <see cref="NextStartAt"/> has come.
 /// All times are readings of the supervisor's clock.
 /// </summary>
-internal sealed class SidecarTracker(Companion sidecar, Policy policy, ILogger log)
+internal sealed class SidecarTracker(Sidecar sidecar, SupervisorPolicy policy, ILogger log)
 {
     private TimeSpan startedAt;
     private int restartCount;
 
-    public Companion Sidecar => sidecar;
+    public Sidecar Sidecar => sidecar;
 
     /// <summary>
     /// The id of the sidecar's latest process, which is also the id of that process's group.

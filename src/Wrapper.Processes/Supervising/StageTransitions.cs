@@ -8,7 +8,7 @@ namespace Wrapper.Processes.Supervising;
 /// set or cleared, and which action the supervisor performs. The callers decide when a stage is entered.
 /// </summary>
 /// <param name="now">The time since the supervisor started.</param>
-internal readonly struct StageTransitions(Policy policy, TimeSpan now)
+internal readonly struct StageTransitions(SupervisorPolicy policy, TimeSpan now)
 {
     /// <summary>
     /// How long the supervisor waits for processes to end after SIGKILL.

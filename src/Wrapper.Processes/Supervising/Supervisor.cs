@@ -20,7 +20,7 @@ namespace Wrapper.Processes.Supervising;
 public sealed class Supervisor
 {
     /// <summary>The first argument of dbwrap that selects this command.</summary>
-    public const string Mode = "__supervise";
+    public const string CommandName = "__supervise";
 
     /// <summary>The text with which <c>dbwrap health</c> begins the line that says why the check has failed.</summary>
     public const string UnhealthyPrefix = "unhealthy: ";
@@ -45,7 +45,7 @@ public sealed class Supervisor
         this.plan = plan;
         this.log = log;
 
-        var notifySocket = Notifier.Connect();
+        var notifySocket = SystemdNotifySocket.Connect();
         systemdReporter = notifySocket is null ? null : new SystemdStatusReporter(notifySocket);
 
         if (plan.IsForHelperProgram)
@@ -53,7 +53,7 @@ public sealed class Supervisor
             PrepareForOwnersDeath();
         }
 
-        var command = plan.Command.Length > 0 ? plan.Command : Startup.GetLastArguments(commandLength);
+        var command = plan.Command.Length > 0 ? plan.Command : StartupState.GetLastArguments(commandLength);
         children = new ChildProcesses(plan, command, pendingEvents.Enqueue, log);
     }
 

@@ -6,24 +6,24 @@ namespace Wrapper.Processes.Supervising;
 
 /// <summary>
 /// Everything that a <see cref="Supervisor"/> needs to know. The supervisor is a freshly executed dbwrap that reads no settings,
-/// so the dbwrap that starts the supervisor builds this plan and passes it in an environment variable (see <see cref="Self"/>).
+/// so the dbwrap that starts the supervisor builds this plan and passes it in an environment variable (see <see cref="SelfExec"/>).
 /// </summary>
-public sealed record SupervisorPlan(Policy Policy)
+public sealed record SupervisorPlan(SupervisorPolicy Policy)
 {
     /// <summary>
     /// The command that checks the database and its schema before each restart of the application. It must exit with 0 for the
     /// restart to happen. Null if the policy never restarts.
     /// </summary>
-    public Errand? Gate { get; init; }
+    public InternalCommand? RestartCheck { get; init; }
 
     /// <summary>
     /// The command that exits with 0 if the application is healthy, and otherwise prints the reason.
     /// Null if the policy has no health check.
     /// </summary>
-    public Errand? Probe { get; init; }
+    public InternalCommand? HealthCheck { get; init; }
 
     /// <summary>The programs that run beside the application.</summary>
-    public IReadOnlyList<Companion> Companions { get; init; } = [];
+    public IReadOnlyList<Sidecar> Sidecars { get; init; } = [];
 
     /// <summary>The value of <c>--log-format</c>, for the supervisor's own log.</summary>
     public string LogFormat { get; init; } = "text";
@@ -38,7 +38,7 @@ public sealed record SupervisorPlan(Policy Policy)
     internal byte[][] Command { get; init; } = [];
 
     /// <summary>The user that the supervised program runs as. Null keeps the supervisor's user.</summary>
-    internal Account? Account { get; init; }
+    internal UserAccount? Account { get; init; }
 
     /// <summary>The signals that the supervised program finds ignored and blocked.</summary>
     internal SignalState Signals { get; init; }
@@ -56,21 +56,21 @@ public sealed record SupervisorPlan(Policy Policy)
     internal bool IsForHelperProgram => OwnerProcessId != 0;
 
     /// <summary>Reads the plan with which this supervisor process was started.</summary>
-    public static SupervisorPlan Receive() => VariableEncoding.Decode(Self.PlanVariable, Read);
+    public static SupervisorPlan ReadFromEnvironment() => VariableEncoding.Decode(SelfExec.PlanVariable, Read);
 
     /// <summary>Reads a plan. The order of the values must match <see cref="Write"/>.</summary>
     internal static SupervisorPlan Read(BinaryReader reader)
     {
-        var policy = Policy.Read(reader);
+        var policy = SupervisorPolicy.Read(reader);
         return new SupervisorPlan(policy)
         {
-            Gate = reader.ReadOptional(Errand.Read),
-            Probe = reader.ReadOptional(Errand.Read),
-            Companions = reader.ReadList(Companion.Read),
+            RestartCheck = reader.ReadOptional(InternalCommand.Read),
+            HealthCheck = reader.ReadOptional(InternalCommand.Read),
+            Sidecars = reader.ReadList(Sidecar.Read),
             Command = reader.ReadList(VariableEncoding.ReadByteArray),
             LogFormat = reader.ReadString(),
             LogLevel = reader.ReadString(),
-            Account = reader.ReadOptional(Account.Read),
+            Account = reader.ReadOptional(UserAccount.Read),
             Signals = SignalState.Read(reader),
             SystemdSocketCount = reader.ReadInt32(),
             OwnerProcessId = reader.ReadInt32(),
@@ -80,13 +80,13 @@ public sealed record SupervisorPlan(Policy Policy)
     internal void Write(BinaryWriter writer)
     {
         Policy.Write(writer);
-        writer.WriteOptional(Gate, Errand.Write);
-        writer.WriteOptional(Probe, Errand.Write);
-        writer.WriteList(Companions, Companion.Write);
+        writer.WriteOptional(RestartCheck, InternalCommand.Write);
+        writer.WriteOptional(HealthCheck, InternalCommand.Write);
+        writer.WriteList(Sidecars, Sidecar.Write);
         writer.WriteList(Command, VariableEncoding.WriteByteArray);
         writer.Write(LogFormat);
         writer.Write(LogLevel);
-        writer.WriteOptional(Account, Account.Write);
+        writer.WriteOptional(Account, UserAccount.Write);
         Signals.Write(writer);
         writer.Write(SystemdSocketCount);
         writer.Write(OwnerProcessId);

@@ -23,7 +23,7 @@ namespace Wrapper.Processes.Supervising;
 /// </code>
 /// </summary>
 /// <param name="now">The time since the supervisor started. A new machine is created for each event.</param>
-internal sealed class SupervisorStateMachine(Policy policy, TimeSpan now)
+internal sealed class SupervisorStateMachine(SupervisorPolicy policy, TimeSpan now)
 {
     /// <summary>The code with which dbwrap exits when a step has failed. A sidecar is configured as a step.</summary>
     private const int StepFailedExitCode = 70;
@@ -178,7 +178,7 @@ internal sealed class SupervisorStateMachine(Policy policy, TimeSpan now)
     /// <param name="remainingProcesses">The words with which the log message names the processes that are killed.</param>
     private Transition OnStopTimeout(SupervisorState state, string remainingProcesses)
     {
-        var timeout = Policy.FormatSeconds(policy.StopTimeout);
+        var timeout = SupervisorPolicy.FormatSeconds(policy.StopTimeout);
         var message = $"Killing {remainingProcesses}: it did not stop within {timeout} (--stop-timeout)";
         return stages.EnterKilling(state).WithLog(LogEventLevel.Warning, message);
     }

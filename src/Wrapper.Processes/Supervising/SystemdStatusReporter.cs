@@ -6,7 +6,7 @@ namespace Wrapper.Processes.Supervising;
 /// Reports the supervisor's state to systemd: that the service is ready, that it is stopping, the text for <c>systemctl status</c>,
 /// and the pings for systemd's watchdog. The <see cref="Supervisor"/> calls <see cref="Report"/> after every event.
 /// </summary>
-internal sealed class SystemdStatusReporter(Notifier socket)
+internal sealed class SystemdStatusReporter(SystemdNotifySocket socket)
 {
     private string? reportedStatus;
     private bool hasReportedReady;
@@ -36,9 +36,9 @@ internal sealed class SystemdStatusReporter(Notifier socket)
         socket.Send(
             becomesReady ? "READY=1" : null,
             beginsStopping ? "STOPPING=1" : null,
-            status != reportedStatus ? Notifier.Status(status) : null,
-            isStartingOrStopping ? Notifier.ExtendTimeout : null,
-            ShouldPingWatchdog(state) ? Notifier.Alive : null
+            status != reportedStatus ? SystemdNotifySocket.FormatStatus(status) : null,
+            isStartingOrStopping ? SystemdNotifySocket.ExtendTimeout : null,
+            ShouldPingWatchdog(state) ? SystemdNotifySocket.WatchdogPing : null
         );
 
         reportedStatus = status;
@@ -46,7 +46,7 @@ internal sealed class SystemdStatusReporter(Notifier socket)
         hasReportedStopping = isStopping;
 
         // The interval is null for a running service without a watchdog, and then so is the time of the next report.
-        var interval = isStartingOrStopping ? socket.Beat : socket.WatchdogBeat;
+        var interval = isStartingOrStopping ? socket.ReportInterval : socket.WatchdogInterval;
         NextReportAt = now + interval;
     }
 
@@ -54,7 +54,7 @@ internal sealed class SystemdStatusReporter(Notifier socket)
     private bool ShouldPingWatchdog(SupervisorState state)
     {
         var isFailingHealthChecks = state.Stage == SupervisorStage.Running && state.FailedHealthCheckCount > 0;
-        return socket.WatchdogBeat is not null && !isFailingHealthChecks;
+        return socket.WatchdogInterval is not null && !isFailingHealthChecks;
     }
 
     private static string DescribeState(SupervisorState state) =>

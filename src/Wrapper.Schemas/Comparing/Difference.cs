@@ -56,7 +56,7 @@ public sealed class Difference(SchemaObject? expected, SchemaObject? actual)
         Change switch
         {
             ChangeKind.Changed => ChangedProperties.All(SchemaProperty.IsHarmless),
-            ChangeKind.Unexpected => Subject.Kind.Coverage() == Coverage.Details,
+            ChangeKind.Unexpected => Subject.Kind.RequiredCoverage() == Coverage.Details,
             _ => false,
         };
 

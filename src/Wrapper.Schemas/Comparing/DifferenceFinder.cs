@@ -16,7 +16,7 @@ internal sealed class DifferenceFinder(IComparisonRules rules, SchemaDescription
 
     public static bool IsAboutColumnOrder(Difference difference) => difference.ChangedProperties is [ColumnOrderProperty];
 
-    public List<Difference> FindDifferences() => CompareLists(expectedSchema.Roots, actualSchema.Roots);
+    public List<Difference> FindDifferences() => CompareLists(expectedSchema.TopLevelObjects, actualSchema.TopLevelObjects);
 
     private List<Difference> CompareLists(IEnumerable<SchemaObject> expectedObjects, IEnumerable<SchemaObject> actualObjects)
     {

@@ -19,7 +19,7 @@ public sealed record DriftReport(IReadOnlyList<Difference> Differences, IReadOnl
     /// <summary>
     /// Formats each difference as a few lines: the object, the expected state, the actual state and the SQL to repair it.
     /// </summary>
-    public IReadOnlyList<string> Findings() => DriftReportText.FormatDifferences(this);
+    public IReadOnlyList<string> FormatDifferences() => DriftReportText.FormatDifferences(this);
 
     /// <summary>Formats the differences and then the notes, with blank lines between them. The text is empty if there are none.</summary>
     public string ToText()

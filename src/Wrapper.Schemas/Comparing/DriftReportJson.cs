@@ -30,7 +30,7 @@ internal sealed class DriftReportJson(Utf8JsonWriter json, DriftReport report)
         WriteDifferences("differences", report.Differences);
         WriteDifferences("notes", report.Notes);
         WriteFix(report.Plan.AllStatements);
-        json.WriteString("script", report.Plan.Script(mayLoseData: false));
+        json.WriteString("script", report.Plan.BuildScript(mayLoseData: false));
     }
 
     private void WriteDifferences(string fieldName, IEnumerable<Difference> differences)
@@ -47,7 +47,7 @@ internal sealed class DriftReportJson(Utf8JsonWriter json, DriftReport report)
     private void WriteDifference(Difference difference)
     {
         json.WriteStartObject();
-        json.WriteString("kind", difference.Subject.Kind.Word());
+        json.WriteString("kind", difference.Subject.Kind.ToDisplayName());
         json.WriteString("object", difference.Subject.Path);
         json.WriteString("change", FormatChange(difference.Change));
         WriteProperties("expected", difference.Expected, difference);
@@ -77,9 +77,9 @@ internal sealed class DriftReportJson(Utf8JsonWriter json, DriftReport report)
             return;
         }
 
-        var reportedProperties = schemaObject.Traits.Where(property => IsReported(property.Name, difference));
+        var reportedProperties = schemaObject.Properties.Where(property => IsReported(property.Name, difference));
         json.WriteStartObject(fieldName);
-        SchemaJson.WriteTraits(json, reportedProperties);
+        SchemaJson.WriteProperties(json, reportedProperties);
         json.WriteEndObject();
     }
 

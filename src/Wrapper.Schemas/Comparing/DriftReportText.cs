@@ -62,12 +62,12 @@ internal static class DriftReportText
 
         if (difference.Change == ChangeKind.Changed)
         {
-            var phrases = difference.ChangedProperties.Select(property => SchemaText.Phrase(property, schemaObject[property]));
+            var phrases = difference.ChangedProperties.Select(property => SchemaText.FormatProperty(property, schemaObject[property]));
             return string.Join(", ", phrases);
         }
 
         var objectWithoutPrivileges = schemaObject.With(SchemaProperty.Owner, null).With(SchemaProperty.Grants, null);
-        var summary = SchemaText.Summary(objectWithoutPrivileges);
+        var summary = SchemaText.FormatProperties(objectWithoutPrivileges);
         return summary.Length > 0 ? summary : "present";
     }
 
@@ -75,6 +75,6 @@ internal static class DriftReportText
     private static string FormatField(string name, string value)
     {
         var heading = $"  {name}:".PadRight(ValueIndent);
-        return "\n" + heading + SchemaText.Hang(value, ValueIndent);
+        return "\n" + heading + SchemaText.IndentFollowingLines(value, ValueIndent);
     }
 }

@@ -41,7 +41,7 @@ internal sealed class NoteReasons(IComparisonRules rules, SchemaDescription expe
 
         // A default such as 'now()' in quotes is evaluated once, when the migration runs. Each database then has a different constant.
         var hasFrozenTime = expectedObject.Has(SchemaProperty.FrozenTime);
-        if (FrozenTimeDefaults.Explain(expectedValue, actualValue, hasFrozenTime))
+        if (FrozenTimeDefaults.DifferOnlyInFrozenTimes(expectedValue, actualValue, hasFrozenTime))
         {
             return "the difference is only the time at which the migration ran";
         }

@@ -30,13 +30,13 @@ public sealed class RepairPlan
     public IReadOnlyList<RepairStatement> AllStatements { get; }
 
     /// <summary>The differences that a script does not repair unless the script is allowed to lose data.</summary>
-    public IReadOnlyCollection<Difference> Held => skippedRepairs.Differences;
+    public IReadOnlyCollection<Difference> SkippedDifferences => skippedRepairs.Differences;
 
     /// <summary>
     /// Builds the script that <c>dbwrap drift --sql</c> prints. A script that may not lose data ends with comments that show the skipped
     /// repairs. The script is empty if there is no drift.
     /// </summary>
-    public string Script(bool mayLoseData)
+    public string BuildScript(bool mayLoseData)
     {
         var statements = mayLoseData ? AllStatements : safeStatements;
         var lines = new List<string>();

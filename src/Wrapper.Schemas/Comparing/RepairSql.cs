@@ -9,7 +9,7 @@ public static class RepairSql
     public static string KindKeyword(this SchemaObject schemaObject)
     {
         var isForeignTable = schemaObject.Has(SchemaProperty.Server);
-        return isForeignTable ? "FOREIGN TABLE" : schemaObject.Kind.Word().ToUpperInvariant();
+        return isForeignTable ? "FOREIGN TABLE" : schemaObject.Kind.ToDisplayName().ToUpperInvariant();
     }
 
     /// <summary>

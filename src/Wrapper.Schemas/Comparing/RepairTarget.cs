@@ -39,7 +39,7 @@ internal static class RepairTarget
             }
         }
 
-        return expectedSchema.With(targetObjects);
+        return expectedSchema.WithObjects(targetObjects);
     }
 
     /// <summary>Returns a copy of the expected object in which each changed property has its actual value.</summary>

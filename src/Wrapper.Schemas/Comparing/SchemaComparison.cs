@@ -62,9 +62,9 @@ public static class SchemaComparison
             }
         }
 
-        var uncomparedObjects = actualSchema.Roots.Where(actualObject => !IsCompared(actualObject.Kind, coverage));
+        var uncomparedObjects = actualSchema.TopLevelObjects.Where(actualObject => !IsCompared(actualObject.Kind, coverage));
         objects.AddRange(uncomparedObjects);
-        return expectedSchema.With(objects, coverage);
+        return expectedSchema.WithObjects(objects, coverage);
     }
 
     private static SchemaObject CopyUncomparedProperties(SchemaObject expectedObject, SchemaDescription actualSchema, Coverage coverage)
@@ -75,12 +75,12 @@ public static class SchemaComparison
             return expectedObject;
         }
 
-        var comparedProperties = expectedObject.Traits.Where(property => IsCompared(property.Name, coverage));
-        var uncomparedProperties = actualObject.Traits.Where(property => !IsCompared(property.Name, coverage));
-        return expectedObject with { Traits = [.. comparedProperties, .. uncomparedProperties] };
+        var comparedProperties = expectedObject.Properties.Where(property => IsCompared(property.Name, coverage));
+        var uncomparedProperties = actualObject.Properties.Where(property => !IsCompared(property.Name, coverage));
+        return expectedObject with { Properties = [.. comparedProperties, .. uncomparedProperties] };
     }
 
-    private static bool IsCompared(ObjectKind kind, Coverage coverage) => coverage.HasFlag(kind.Coverage());
+    private static bool IsCompared(ObjectKind kind, Coverage coverage) => coverage.HasFlag(kind.RequiredCoverage());
 
     private static bool IsCompared(string property, Coverage coverage) => coverage.HasFlag(SchemaProperty.CoverageOf(property));
 }

@@ -47,7 +47,7 @@ public static class SchemaLookups
 
     /// <summary>Lists the names of the properties that an object has.</summary>
     public static IEnumerable<string> ListPropertyNames(this SchemaObject schemaObject) =>
-        schemaObject.Traits.Select(property => property.Name);
+        schemaObject.Properties.Select(property => property.Name);
 
     /// <summary>
     /// Collects the labels of everything that the given objects cannot exist without: their recorded dependencies, their schemas, the

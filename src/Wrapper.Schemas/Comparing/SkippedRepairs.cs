@@ -138,7 +138,7 @@ internal sealed class SkippedRepairs(
             var resource = rules.DescribeExclusiveResource(schemaObject);
             if (resource is not null)
             {
-                resources.Add(actualSchema.Fold(resource));
+                resources.Add(actualSchema.NormalizeName(resource));
             }
         }
 

@@ -32,7 +32,7 @@ internal sealed class UnmanagedObjects(IComparisonRules rules, SchemaDescription
     private readonly HashSet<string?> managedSchemaNames =
     [
         actualSchema.DefaultSchema,
-        .. expectedSchema.Roots.Select(expectedObject => expectedObject.Schema),
+        .. expectedSchema.TopLevelObjects.Select(expectedObject => expectedObject.Schema),
     ];
 
     /// <summary>Whether an object that only the actual schema has is unmanaged.</summary>

@@ -29,10 +29,10 @@ public static class DetailsJson
         var partNames = description.Coverage.ListParts().Select(part => part.ToName());
         json.WriteString("covers", string.Join(' ', partNames));
         json.WriteString("default_schema", description.DefaultSchema);
-        json.WriteString("migrator", description.Migrator);
+        json.WriteString("migrator", description.MigratorRole);
         WriteOptionalProperties(json, description);
 
-        var objectsOfOptionalKinds = description.Roots.Where(IsOfOptionalKind);
+        var objectsOfOptionalKinds = description.TopLevelObjects.Where(IsOfOptionalKind);
         SchemaJson.WriteObjectLists(json, description, objectsOfOptionalKinds);
     }
 
@@ -51,9 +51,9 @@ public static class DetailsJson
         var partNames = JsonFields.GetRequiredString(details, "covers").Split(' ');
         return new SchemaDescription(basicDescription.Engine, basicDescription.ServerMajor, objects)
         {
-            Coverage = Coverages.Named(partNames),
+            Coverage = CoverageExtensions.FromNames(partNames),
             DefaultSchema = JsonFields.Find(details, "default_schema")?.GetString(),
-            Migrator = JsonFields.Find(details, "migrator")?.GetString(),
+            MigratorRole = JsonFields.Find(details, "migrator")?.GetString(),
         };
     }
 
@@ -68,11 +68,11 @@ public static class DetailsJson
                 continue;
             }
 
-            var optionalProperties = schemaObject.Traits.Where(property => IsOptionalProperty(property.Name)).ToList();
+            var optionalProperties = schemaObject.Properties.Where(property => IsOptionalProperty(property.Name)).ToList();
             if (optionalProperties.Count > 0)
             {
                 json.WriteStartObject(schemaObject.Label);
-                SchemaJson.WriteTraits(json, optionalProperties);
+                SchemaJson.WriteProperties(json, optionalProperties);
                 json.WriteEndObject();
             }
         }
@@ -102,7 +102,7 @@ public static class DetailsJson
         {
             if (IsOptionalProperty(field.Name))
             {
-                var value = field.Value.ValueKind == JsonValueKind.True ? SchemaProperty.Set : field.Value.GetString();
+                var value = field.Value.ValueKind == JsonValueKind.True ? SchemaProperty.FlagOn : field.Value.GetString();
                 schemaObject = schemaObject.With(field.Name, value);
             }
         }
@@ -110,7 +110,7 @@ public static class DetailsJson
         return schemaObject;
     }
 
-    private static bool IsOfOptionalKind(SchemaObject schemaObject) => schemaObject.Kind.Coverage() != Coverage.None;
+    private static bool IsOfOptionalKind(SchemaObject schemaObject) => schemaObject.Kind.RequiredCoverage() != Coverage.None;
 
     private static bool IsOptionalProperty(string propertyName) => SchemaProperty.CoverageOf(propertyName) != Coverage.None;
 }

@@ -30,11 +30,11 @@ public static partial class FrozenTimeDefaults
         var objects = new List<SchemaObject>();
         foreach (var schemaObject in freshSchema.Objects)
         {
-            var hasFrozenTime = schemaObject.Traits.Any(property => ContainsFrozenDate(property.Value, datesAroundToday, migrationsText));
-            objects.Add(hasFrozenTime ? schemaObject.With(SchemaProperty.FrozenTime, SchemaProperty.Set) : schemaObject);
+            var hasFrozenTime = schemaObject.Properties.Any(property => ContainsFrozenDate(property.Value, datesAroundToday, migrationsText));
+            objects.Add(hasFrozenTime ? schemaObject.With(SchemaProperty.FrozenTime, SchemaProperty.FlagOn) : schemaObject);
         }
 
-        return freshSchema.With(objects);
+        return freshSchema.WithObjects(objects);
     }
 
     /// <summary>Whether two values of a property are equal except for frozen times.</summary>
@@ -42,7 +42,7 @@ public static partial class FrozenTimeDefaults
     /// Whether <see cref="MarkObjects"/> has marked the object. If so, every date and time in the values is ignored. Otherwise only
     /// times with a fraction of a second are ignored, because such a time comes from a clock and not from a person.
     /// </param>
-    public static bool Explain(string expected, string actual, bool isMarked)
+    public static bool DifferOnlyInFrozenTimes(string expected, string actual, bool isMarked)
     {
         var frozenTimePattern = isMarked ? DateOrTimeConstant() : TimeConstantWithFraction();
         var expectedWithoutTimes = frozenTimePattern.Replace(expected, "");

@@ -3,7 +3,7 @@ namespace Wrapper.Schemas.Descriptions;
 /// <summary>The kind of a <see cref="SchemaObject"/>, such as a table or an index. No engine has to support every kind.</summary>
 /// <remarks>
 /// A schema description lists its objects in the order of this enum. The names are printed and stored in JSON (see
-/// <see cref="ObjectKinds"/>), so neither the order nor the names may change.
+/// <see cref="ObjectKindExtensions"/>), so neither the order nor the names may change.
 /// </remarks>
 public enum ObjectKind
 {

@@ -12,7 +12,7 @@ namespace Wrapper.Schemas.Descriptions;
 public sealed class SchemaDescription
 {
     /// <summary>A table whose name starts with this prefix belongs to dbwrap, and is left out of descriptions.</summary>
-    public const string OwnPrefix = "dbwrap_";
+    public const string StateTablePrefix = "dbwrap_";
 
     private readonly Dictionary<string, SchemaObject> objectsByLabel = [];
     private readonly Dictionary<ParentKey, SchemaObject> parentsByKey = [];
@@ -27,20 +27,20 @@ public sealed class SchemaDescription
         Engine = engine;
         ServerMajor = serverMajor;
 
-        var sortedObjects = Sort(objects).DistinctBy(schemaObject => Fold(schemaObject.Label)).ToList();
-        Roots = sortedObjects.FindAll(schemaObject => schemaObject.Parent is null);
+        var sortedObjects = Sort(objects).DistinctBy(schemaObject => NormalizeName(schemaObject.Label)).ToList();
+        TopLevelObjects = sortedObjects.FindAll(schemaObject => schemaObject.Parent is null);
 
         var members = sortedObjects.Where(schemaObject => schemaObject.Parent is not null);
         membersByParent = members.ToLookup(member => CreateParentKey(member.Schema, member.Parent!));
 
-        foreach (var parent in Roots.Where(topLevelObject => topLevelObject.Kind.HasMembers()))
+        foreach (var parent in TopLevelObjects.Where(topLevelObject => topLevelObject.Kind.HasMembers()))
         {
             parentsByKey[CreateParentKey(parent.Schema, parent.Name)] = parent;
         }
 
         foreach (var schemaObject in Objects)
         {
-            objectsByLabel[Fold(schemaObject.Label)] = schemaObject;
+            objectsByLabel[NormalizeName(schemaObject.Label)] = schemaObject;
         }
     }
 
@@ -56,16 +56,16 @@ public sealed class SchemaDescription
     public string? DefaultSchema { get; init; }
 
     /// <summary>The name of the role that ran the migrations, written as in SQL, or null if the role is not known.</summary>
-    public string? Migrator { get; init; }
+    public string? MigratorRole { get; init; }
 
     /// <summary>The top-level objects, which are all objects that are not members of another object.</summary>
-    public IReadOnlyList<SchemaObject> Roots { get; }
+    public IReadOnlyList<SchemaObject> TopLevelObjects { get; }
 
     /// <summary>All objects. Each top-level object is followed by its members.</summary>
-    public IEnumerable<SchemaObject> Objects => Roots.SelectMany(topLevelObject => MembersOf(topLevelObject).Prepend(topLevelObject));
+    public IEnumerable<SchemaObject> Objects => TopLevelObjects.SelectMany(topLevelObject => MembersOf(topLevelObject).Prepend(topLevelObject));
 
     /// <summary>Returns the object with a label such as <c>table public.users</c>, or null if there is no such object.</summary>
-    public SchemaObject? Find(string label) => objectsByLabel.GetValueOrDefault(Fold(label));
+    public SchemaObject? Find(string label) => objectsByLabel.GetValueOrDefault(NormalizeName(label));
 
     /// <summary>Returns the columns, constraints, indexes and other members of an object.</summary>
     public IEnumerable<SchemaObject> MembersOf(SchemaObject parent)
@@ -94,24 +94,24 @@ public sealed class SchemaDescription
 
     /// <summary>Returns a copy of this description that has other objects.</summary>
     /// <param name="coverage">The coverage of the copy, or null to keep the coverage.</param>
-    public SchemaDescription With(IEnumerable<SchemaObject> objects, Coverage? coverage = null) =>
+    public SchemaDescription WithObjects(IEnumerable<SchemaObject> objects, Coverage? coverage = null) =>
         new(Engine, ServerMajor, objects)
         {
             Coverage = coverage ?? Coverage,
             DefaultSchema = DefaultSchema,
-            Migrator = Migrator,
+            MigratorRole = MigratorRole,
         };
 
     /// <summary>Returns a copy of this description that has the basic parts and only the given optional parts.</summary>
-    public SchemaDescription Only(Coverage coverage)
+    public SchemaDescription RestrictTo(Coverage coverage)
     {
         var coveredObjects = new List<SchemaObject>();
         foreach (var schemaObject in Objects)
         {
-            if (coverage.HasFlag(schemaObject.Kind.Coverage()))
+            if (coverage.HasFlag(schemaObject.Kind.RequiredCoverage()))
             {
-                var coveredProperties = schemaObject.Traits.Where(property => coverage.HasFlag(SchemaProperty.CoverageOf(property.Name)));
-                coveredObjects.Add(schemaObject with { Traits = coveredProperties.ToList() });
+                var coveredProperties = schemaObject.Properties.Where(property => coverage.HasFlag(SchemaProperty.CoverageOf(property.Name)));
+                coveredObjects.Add(schemaObject with { Properties = coveredProperties.ToList() });
             }
         }
 
@@ -121,12 +121,12 @@ public sealed class SchemaDescription
         {
             Coverage = Coverage & coverage,
             DefaultSchema = DefaultSchema,
-            Migrator = includesRoles ? Migrator : null,
+            MigratorRole = includesRoles ? MigratorRole : null,
         };
     }
 
     /// <summary>Returns the form in which a name or a label is compared. On an engine that ignores case, this is lower case.</summary>
-    internal string Fold(string name) => SqlNames.Normalize(name, Engine.Syntax.Rules);
+    internal string NormalizeName(string name) => SqlNames.Normalize(name, Engine.Syntax.Rules);
 
     /// <summary>
     /// Sorts by kind, schema, name and signature. Columns keep their order, because they all get the same key for the name.
@@ -138,7 +138,7 @@ public sealed class SchemaDescription
             .ThenBy(schemaObject => schemaObject.Kind == ObjectKind.Column ? "" : schemaObject.Name, StringComparer.Ordinal)
             .ThenBy(schemaObject => schemaObject.Signature, StringComparer.Ordinal);
 
-    private ParentKey CreateParentKey(string? schema, string parentName) => new(schema, Fold(parentName));
+    private ParentKey CreateParentKey(string? schema, string parentName) => new(schema, NormalizeName(parentName));
 
     /// <summary>Identifies the table, view or domain to which members belong.</summary>
     private sealed record ParentKey(string? Schema, string NormalizedName);

@@ -39,8 +39,8 @@ public static class SchemaJson
         json.WriteString("engine", description.Engine.Names[0]);
         json.WriteNumber("server_major", description.ServerMajor);
 
-        var basicDescription = description.Only(Coverage.None);
-        WriteObjectLists(json, basicDescription, basicDescription.Roots);
+        var basicDescription = description.RestrictTo(Coverage.None);
+        WriteObjectLists(json, basicDescription, basicDescription.TopLevelObjects);
     }
 
     /// <summary>Reads a description from the JSON object that <see cref="Write"/> wrote.</summary>
@@ -52,7 +52,7 @@ public static class SchemaJson
         JsonElement root,
         IEnumerable<Engine> engines,
         string origin,
-        ExitCode failureCode = ExitCode.Unfit,
+        ExitCode failureCode = ExitCode.InvalidMigrations,
         JsonElement? details = null
     )
     {
@@ -96,7 +96,7 @@ public static class SchemaJson
     }
 
     /// <summary>Writes each property as a JSON field. A flag such as <c>not_null</c> is written as <c>true</c>, not as a string.</summary>
-    internal static void WriteTraits(Utf8JsonWriter json, IEnumerable<(string Name, string Value)> properties)
+    internal static void WriteProperties(Utf8JsonWriter json, IEnumerable<(string Name, string Value)> properties)
     {
         foreach (var (name, value) in properties)
         {
@@ -127,7 +127,7 @@ public static class SchemaJson
             json.WriteString("signature", schemaObject.Signature);
         }
 
-        WriteTraits(json, schemaObject.Traits);
+        WriteProperties(json, schemaObject.Properties);
         WriteDependencies(json, schemaObject);
         WriteObjectLists(json, description, description.MembersOf(schemaObject));
         json.WriteEndObject();

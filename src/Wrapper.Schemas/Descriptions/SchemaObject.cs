@@ -16,7 +16,7 @@ public sealed record SchemaObject(ObjectKind Kind, string? Schema, string? Paren
     public string? Signature { get; init; }
 
     /// <summary>The properties, in the order in which they are printed. <see cref="SchemaProperty"/> lists the possible names.</summary>
-    public IReadOnlyList<(string Name, string Value)> Traits { get; init; } = [];
+    public IReadOnlyList<(string Name, string Value)> Properties { get; init; } = [];
 
     /// <summary>
     /// The labels of the objects that have to exist before this object can be created. They are used only to put the statements of a
@@ -41,23 +41,23 @@ public sealed record SchemaObject(ObjectKind Kind, string? Schema, string? Paren
     {
         get
         {
-            var qualifiedName = PathOf(Schema, Parent, Name);
+            var qualifiedName = JoinNames(Schema, Parent, Name);
             return Signature is null ? qualifiedName : $"{qualifiedName}({Signature})";
         }
     }
 
     /// <summary>The kind and the full name, such as <c>column public.users.email</c>. A label is unique within a description.</summary>
-    public string Label => $"{Kind.Word()} {Path}";
+    public string Label => $"{Kind.ToDisplayName()} {Path}";
 
     /// <summary>The label of the schema that contains this object, such as <c>schema public</c>.</summary>
-    public string SchemaLabel => $"schema {PathOf(Schema)}";
+    public string SchemaLabel => $"schema {JoinNames(Schema)}";
 
     /// <summary>The value of a property, or null if the object does not have the property.</summary>
     public string? this[string propertyName]
     {
         get
         {
-            foreach (var (name, value) in Traits)
+            foreach (var (name, value) in Properties)
             {
                 if (name == propertyName)
                 {
@@ -73,7 +73,7 @@ public sealed record SchemaObject(ObjectKind Kind, string? Schema, string? Paren
     /// Joins names with dots, as labels show them, and skips the names that are null. A name with special characters gets quotes, so
     /// <c>public</c> and <c>my table</c> give <c>public."my table"</c>.
     /// </summary>
-    public static string PathOf(params IEnumerable<string?> names)
+    public static string JoinNames(params IEnumerable<string?> names)
     {
         var presentNames = names.OfType<string>();
         return string.Join('.', presentNames.Select(QuoteIfNeeded));
@@ -85,13 +85,13 @@ public sealed record SchemaObject(ObjectKind Kind, string? Schema, string? Paren
     /// <summary>Returns a copy in which a property has a new value and comes last. A null value removes the property.</summary>
     public SchemaObject With(string propertyName, string? value)
     {
-        var properties = Traits.Where(property => property.Name != propertyName).ToList();
+        var properties = Properties.Where(property => property.Name != propertyName).ToList();
         if (value is not null)
         {
             properties.Add((propertyName, value));
         }
 
-        return this with { Traits = properties };
+        return this with { Properties = properties };
     }
 
     /// <summary>

@@ -99,7 +99,7 @@ internal static class SchemaObjectJsonReader
             else
             {
                 // Every other field is a property of the object, such as "type" or "not_null".
-                var value = valueType == JsonValueKind.True ? SchemaProperty.Set : JsonFields.GetRequiredString(element, field.Name);
+                var value = valueType == JsonValueKind.True ? SchemaProperty.FlagOn : JsonFields.GetRequiredString(element, field.Name);
                 schemaObject = schemaObject.With(field.Name, value);
             }
         }

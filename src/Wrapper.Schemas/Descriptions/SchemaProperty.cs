@@ -7,7 +7,7 @@ namespace Wrapper.Schemas.Descriptions;
 public static class SchemaProperty
 {
     /// <summary>The value of a flag (a yes-or-no property) that is on. An object does not have the property at all if it is off.</summary>
-    public const string Set = "true";
+    public const string FlagOn = "true";
 
     // These are the basic properties, which every description includes.
     public const string Collation = "collation";
@@ -139,7 +139,7 @@ public static class SchemaProperty
     /// <summary>The tables on which a foreign key or a partition's copy of a trigger has been disabled or enabled separately.</summary>
     public const string Switched = "switched";
 
-    /// <summary>Whether a property is a flag, whose only possible value is <see cref="Set"/>.</summary>
+    /// <summary>Whether a property is a flag, whose only possible value is <see cref="FlagOn"/>.</summary>
     public static bool IsFlag(string property) =>
         property is ForceRowSecurity or Inherited or Invalid or NotNull or NotValid or RowSecurity or Unlogged or Clustered or FrozenTime;
 

@@ -21,27 +21,27 @@ public static class SchemaText
     private const int MemberPropertyIndent = 4;
 
     /// <summary>Formats a whole description.</summary>
-    public static string Of(SchemaDescription description)
+    public static string Format(SchemaDescription description)
     {
-        if (description.Roots.Count == 0)
+        if (description.TopLevelObjects.Count == 0)
         {
             return "The database is empty.";
         }
 
-        var paragraphs = description.Roots.Select(topLevelObject => FormatParagraph(description, topLevelObject));
+        var paragraphs = description.TopLevelObjects.Select(topLevelObject => FormatParagraph(description, topLevelObject));
         return string.Join("\n\n", paragraphs);
     }
 
     /// <summary>Formats all properties of an object as one list, such as <c>text, not null, default 'x'</c>.</summary>
-    public static string Summary(SchemaObject schemaObject)
+    public static string FormatProperties(SchemaObject schemaObject)
     {
-        var phrases = schemaObject.Traits.Select(property => Phrase(property.Name, property.Value));
+        var phrases = schemaObject.Properties.Select(property => FormatProperty(property.Name, property.Value));
         return string.Join(", ", phrases);
     }
 
     /// <summary>Formats one property, such as <c>default 'x'</c> or <c>not null</c>.</summary>
     /// <param name="value">The value, or null to say that the object lacks the property, as in <c>no default</c>.</param>
-    internal static string Phrase(string property, string? value)
+    internal static string FormatProperty(string property, string? value)
     {
         if (value is null)
         {
@@ -63,15 +63,15 @@ public static class SchemaText
     }
 
     /// <summary>Indents every line of a text except the first line.</summary>
-    internal static string Hang(string text, int indentWidth) => text.ReplaceLineEndings("\n" + new string(' ', indentWidth));
+    internal static string IndentFollowingLines(string text, int indentWidth) => text.ReplaceLineEndings("\n" + new string(' ', indentWidth));
 
     private static string FormatParagraph(SchemaDescription description, SchemaObject topLevelObject)
     {
         var lines = new List<string> { topLevelObject.Label };
-        foreach (var (property, value) in topLevelObject.Traits)
+        foreach (var (property, value) in topLevelObject.Properties)
         {
-            var phrase = Phrase(property, value);
-            lines.Add("  " + Hang(phrase, PropertyIndent));
+            var phrase = FormatProperty(property, value);
+            lines.Add("  " + IndentFollowingLines(phrase, PropertyIndent));
         }
 
         foreach (var membersOfOneKind in description.MembersOf(topLevelObject).GroupBy(member => member.Kind))
@@ -91,8 +91,8 @@ public static class SchemaText
     private static string FormatMember(SchemaObject member, int nameWidth, Engine engine)
     {
         var paddedName = IsUnnamed(member, engine) ? "" : member.Name.PadRight(nameWidth) + "  ";
-        var properties = Hang(Summary(member), MemberPropertyIndent);
-        return $"  {member.Kind.Word()} {paddedName}{properties}".TrimEnd();
+        var properties = IndentFollowingLines(FormatProperties(member), MemberPropertyIndent);
+        return $"  {member.Kind.ToDisplayName()} {paddedName}{properties}".TrimEnd();
     }
 
     /// <summary>
@@ -102,7 +102,7 @@ public static class SchemaText
     private static bool IsUnnamed(SchemaObject member, Engine engine)
     {
         var definition = member[SchemaProperty.Definition];
-        return definition is not null && member.Name == SqlTerms.Canonical(definition, engine.Syntax.Rules);
+        return definition is not null && member.Name == SqlTerms.Canonicalize(definition, engine.Syntax.Rules);
     }
 
     private static string FormatMissingProperty(string property) =>

@@ -9,7 +9,7 @@ namespace Wrapper.Schemas.Descriptions;
 public static class SqlTerms
 {
     /// <summary>Returns the terms of a piece of SQL, without its comments.</summary>
-    public static List<Term> Of(string sql, LexicalRules rules)
+    public static List<Term> Tokenize(string sql, LexicalRules rules)
     {
         var bytes = Encoding.UTF8.GetBytes(sql);
         var lexer = new SqlLexer(bytes, rules);
@@ -36,11 +36,11 @@ public static class SqlTerms
     /// Returns one spelling for all ways to write the same SQL. For example, <c>CHECK( "Age">0 )</c> becomes <c>check (age > 0)</c>.
     /// An engine that stores definitions as they were typed needs this to compare them.
     /// </summary>
-    public static string Canonical(string sql, LexicalRules rules)
+    public static string Canonicalize(string sql, LexicalRules rules)
     {
         var text = new StringBuilder();
         Term? previous = null;
-        foreach (var term in Of(sql, rules))
+        foreach (var term in Tokenize(sql, rules))
         {
             if (previous is not null && NeedsSpaceBetween(previous, term))
             {
@@ -62,8 +62,8 @@ public static class SqlTerms
             return term.Text;
         }
 
-        var lowerCaseName = SqlNames.FoldCase(term.Bare);
-        return SchemaObject.PathOf(lowerCaseName);
+        var lowerCaseName = SqlNames.FoldCase(term.UnquotedText);
+        return SchemaObject.JoinNames(lowerCaseName);
     }
 
     private static bool NeedsSpaceBetween(Term left, Term right)

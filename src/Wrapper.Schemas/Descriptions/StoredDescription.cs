@@ -36,7 +36,7 @@ public static class StoredDescription
     }
 
     /// <summary>Reads the description that is stored in a release file.</summary>
-    public static SchemaDescription Schema(this Release release, Engine engine)
+    public static SchemaDescription ReadSchema(this Release release, Engine engine)
     {
         return ReleaseFile.ReadSchema(release, (schemaJson, releaseJson) =>
         {
@@ -61,7 +61,7 @@ public static class StoredDescription
         {
             // A database that the user has not named is called "default". If either side has that name, a single entry always matches.
             var entryName = GetEntryName(entry);
-            var isEitherUnnamed = databaseName == RunContext.DefaultDatabase || entryName == RunContext.DefaultDatabase;
+            var isEitherUnnamed = databaseName == RunContext.DefaultDatabaseName || entryName == RunContext.DefaultDatabaseName;
             if (entryName == databaseName || (hasSingleEntry && isEitherUnnamed))
             {
                 return entry;

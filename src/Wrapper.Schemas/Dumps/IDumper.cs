@@ -5,7 +5,7 @@ namespace Wrapper.Schemas.Dumps;
 /// </summary>
 /// <remarks>
 /// <c>dbwrap squash</c> uses a dumper to replace many old migrations with one script. It checks each migration with
-/// <see cref="RequireProvable"/>, creates an empty, temporary database, and calls <see cref="Begin"/>. It then runs the migrations in
+/// <see cref="ThrowIfNotDumpable"/>, creates an empty, temporary database, and calls <see cref="ReadStartingPoint"/>. It then runs the migrations in
 /// that database, and reads the result with the other three methods.
 /// </remarks>
 public interface IDumper
@@ -14,25 +14,25 @@ public interface IDumper
     /// Throws if a migration has an effect that a dump would not contain, such as creating a role. The squash script would otherwise
     /// lose that effect, and no comparison would notice.
     /// </summary>
-    void RequireProvable(IDatabase database, Migration migration);
+    void ThrowIfNotDumpable(IDatabase database, Migration migration);
 
     /// <summary>Records the time and the default schema of the database, before the first migration runs.</summary>
-    DumpStartingPoint Begin(IConnection session);
+    DumpStartingPoint ReadStartingPoint(IConnection session);
 
     /// <summary>
     /// Reads the rows of all tables. A time between the start of the migrations and now is returned as an SQL expression for the
     /// current time, so that each new database gets its own time.
     /// </summary>
-    /// <param name="own">dbwrap's own tables, which are left out.</param>
-    /// <param name="outset">The result of <see cref="Begin"/>.</param>
-    IReadOnlyList<SeededTable> ReadTables(ISqlSession session, StateTables own, DumpStartingPoint outset);
+    /// <param name="stateTables">dbwrap's own tables, which are left out.</param>
+    /// <param name="startingPoint">The result of <see cref="ReadStartingPoint"/>.</param>
+    IReadOnlyList<SeededTable> ReadTables(ISqlSession session, StateTables stateTables, DumpStartingPoint startingPoint);
 
     /// <summary>Returns the statements that restore what is neither schema nor rows, such as the positions of sequences.</summary>
-    /// <param name="own">dbwrap's own tables, which are left out.</param>
-    IReadOnlyList<string> ReadState(ISqlSession session, StateTables own);
+    /// <param name="stateTables">dbwrap's own tables, which are left out.</param>
+    IReadOnlyList<string> ReadStateStatements(ISqlSession session, StateTables stateTables);
 
     /// <summary>Returns the SQL that creates the schema of the database, without any rows.</summary>
-    /// <param name="own">dbwrap's own tables, which are left out.</param>
-    /// <param name="outset">The result of <see cref="Begin"/>.</param>
-    SchemaScript DumpSchema(IDatabase database, IConnection session, StateTables own, DumpStartingPoint outset);
+    /// <param name="stateTables">dbwrap's own tables, which are left out.</param>
+    /// <param name="startingPoint">The result of <see cref="ReadStartingPoint"/>.</param>
+    SchemaScript DumpSchema(IDatabase database, IConnection session, StateTables stateTables, DumpStartingPoint startingPoint);
 }

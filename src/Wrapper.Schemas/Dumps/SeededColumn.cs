@@ -6,5 +6,5 @@ namespace Wrapper.Schemas.Dumps;
 /// </summary>
 /// <param name="Name">The name, without quotes.</param>
 /// <param name="Default">The SQL expression for the column's default, or null if the column has no default.</param>
-/// <param name="RandomUuid">The SQL expression that generates a random UUID, or null if the column's type is not UUID.</param>
-public sealed record SeededColumn(string Name, string? Default, string? RandomUuid = null);
+/// <param name="RandomUuidExpression">The SQL expression that generates a random UUID, or null if the column's type is not UUID.</param>
+public sealed record SeededColumn(string Name, string? Default, string? RandomUuidExpression = null);

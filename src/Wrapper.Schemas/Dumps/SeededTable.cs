@@ -4,9 +4,9 @@ namespace Wrapper.Schemas.Dumps;
 /// A table with the rows that the migrations have inserted into it (its seed rows). An <see cref="IDumper"/> reads the table from a
 /// temporary database, and <c>dbwrap squash</c> writes the rows into the script that replaces those migrations.
 /// </summary>
-/// <param name="Sql">The table's name as it is written in SQL, with any quotes that it needs.</param>
+/// <param name="SqlName">The table's name as it is written in SQL, with any quotes that it needs.</param>
 /// <param name="Rows">The rows. Each has one value for each column, as SQL text such as <c>42</c>, <c>'free'</c> or <c>NULL</c>.</param>
-public sealed record SeededTable(string Sql, IReadOnlyList<SeededColumn> Columns, IReadOnlyList<string[]> Rows)
+public sealed record SeededTable(string SqlName, IReadOnlyList<SeededColumn> Columns, IReadOnlyList<string[]> Rows)
 {
     /// <summary>The text that stands for SQL's null value in <see cref="Rows"/>.</summary>
     public const string Null = "NULL";
@@ -17,7 +17,7 @@ public sealed record SeededTable(string Sql, IReadOnlyList<SeededColumn> Columns
     /// Whether the script inserts the rows. This is false for a table that belongs to an extension, because the extension fills the
     /// table itself. Such rows are only compared.
     /// </summary>
-    public bool IsWritten { get; init; } = true;
+    public bool IsInsertedByScript { get; init; } = true;
 
     /// <summary>
     /// Whether the table already has rows when it is created, as an internal table of a full-text index does. The script deletes those
@@ -29,12 +29,12 @@ public sealed record SeededTable(string Sql, IReadOnlyList<SeededColumn> Columns
     public string InsertOptions { get; init; } = "";
 
     /// <summary>Formats one row for an <c>INSERT</c> statement, such as <c>(1, 'free')</c>.</summary>
-    public static string Tuple(string[] row) => $"({string.Join(", ", row)})";
+    public static string FormatRow(string[] row) => $"({string.Join(", ", row)})";
 
     /// <summary>Returns the statements that fill the table, such as <c>INSERT INTO plans ("id", "name") VALUES (1, 'free');</c>.</summary>
-    public IEnumerable<string> Statements(SqlDialect dialect)
+    public IEnumerable<string> ToStatements(SqlDialect dialect)
     {
-        if (!IsWritten)
+        if (!IsInsertedByScript)
         {
             return [];
         }
@@ -42,13 +42,13 @@ public sealed record SeededTable(string Sql, IReadOnlyList<SeededColumn> Columns
         var statements = new List<string>();
         if (NeedsClearing)
         {
-            statements.Add($"DELETE FROM {Sql};");
+            statements.Add($"DELETE FROM {SqlName};");
         }
 
         if (Columns.Count == 0)
         {
             // A row without any values cannot be written as a list of values, so each such row needs its own statement.
-            var insertEmptyRow = $"{dialect.InsertDefaultRow(Sql)};";
+            var insertEmptyRow = $"{dialect.InsertDefaultRow(SqlName)};";
             statements.AddRange(Enumerable.Repeat(insertEmptyRow, Rows.Count));
             return statements;
         }
@@ -56,18 +56,18 @@ public sealed record SeededTable(string Sql, IReadOnlyList<SeededColumn> Columns
         var columnList = string.Join(", ", Columns.Select(column => dialect.QuoteIdentifier(column.Name)));
         foreach (var rowsOfStatement in Rows.Chunk(RowsPerStatement))
         {
-            var rowList = string.Join(",\n  ", rowsOfStatement.Select(Tuple));
-            statements.Add($"INSERT INTO {Sql} ({columnList}){InsertOptions} VALUES\n  {rowList};");
+            var rowList = string.Join(",\n  ", rowsOfStatement.Select(FormatRow));
+            statements.Add($"INSERT INTO {SqlName} ({columnList}){InsertOptions} VALUES\n  {rowList};");
         }
 
         return statements;
     }
 
     /// <summary>Returns the value that each row has in one column.</summary>
-    public IEnumerable<string> Values(int columnIndex) => Rows.Select(row => row[columnIndex]);
+    public IEnumerable<string> GetColumnValues(int columnIndex) => Rows.Select(row => row[columnIndex]);
 
     /// <summary>Returns a copy of this table in which each value of one column is replaced with the result of a function.</summary>
-    public SeededTable With(int columnIndex, Func<string, string> replaceValue)
+    public SeededTable WithReplacedValues(int columnIndex, Func<string, string> replaceValue)
     {
         var changedRows = new List<string[]>();
         foreach (var row in Rows)

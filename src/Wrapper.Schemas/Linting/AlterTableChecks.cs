@@ -42,7 +42,7 @@ internal sealed class AlterTableChecks(MigrationReview review, KnownObject table
             case ChangeStorage when review.IsLive(table):
                 review.Report(
                     action.Offset,
-                    Rules.RewriteTable,
+                    LintRuleNames.RewriteTable,
                     $"Blocks reads and writes of {table} while every row is written again.",
                     "Fill a new table in a background migration and switch to it, or do this in a maintenance window."
                 );

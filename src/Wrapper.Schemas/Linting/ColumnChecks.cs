@@ -40,7 +40,7 @@ internal sealed class ColumnChecks(MigrationReview review, KnownObject table, Dr
         {
             Report(
                 offset,
-                Rules.DropColumn,
+                LintRuleNames.DropColumn,
                 $"Drops {FullName(column)} and its data. Queries of the previous release that name it fail.",
                 "Ship a release that does not use the column first, and drop it in the one after."
             );
@@ -54,7 +54,7 @@ internal sealed class ColumnChecks(MigrationReview review, KnownObject table, Dr
         if (review.IsLive(column))
         {
             var problem = $"Renames {FullName(column)} to {newName}. Queries of the previous release that name it fail.";
-            Report(offset, Rules.RenameColumn, problem, UseNewColumn);
+            Report(offset, LintRuleNames.RenameColumn, problem, UseNewColumn);
         }
     }
 
@@ -66,7 +66,7 @@ internal sealed class ColumnChecks(MigrationReview review, KnownObject table, Dr
         if (harm is not null)
         {
             var fromOldType = string.IsNullOrEmpty(column.Type?.Text) ? "" : $"from {column.Type} ";
-            Report(offset, Rules.ChangeType, $"Changes {FullName(column)} {fromOldType}to {newType}. {harm}", UseNewColumn);
+            Report(offset, LintRuleNames.ChangeType, $"Changes {FullName(column)} {fromOldType}to {newType}. {harm}", UseNewColumn);
         }
     }
 
@@ -83,7 +83,7 @@ internal sealed class ColumnChecks(MigrationReview review, KnownObject table, Dr
 
         var advice = review.EngineRules.AdviseOnNotNull(review, column);
         var problem = $"Makes {FullName(column)} NOT NULL{advice.ExtraHarm}. The previous release may still write nulls.";
-        Report(offset, Rules.SetNotNull, problem, advice.Fix);
+        Report(offset, LintRuleNames.SetNotNull, problem, advice.Fix);
     }
 
     public void DropNotNull(KnownColumn column, int offset)
@@ -100,7 +100,7 @@ internal sealed class ColumnChecks(MigrationReview review, KnownObject table, Dr
         {
             Report(
                 offset,
-                Rules.DropDefault,
+                LintRuleNames.DropDefault,
                 $"Takes the default from {FullName(column)}. If it is NOT NULL, inserts of the previous release that leave it out fail.",
                 "Ship a release that always gives a value first, and drop the default in the one after."
             );
@@ -160,7 +160,7 @@ internal sealed class ColumnChecks(MigrationReview review, KnownObject table, Dr
         {
             Report(
                 offset,
-                Rules.AddRequiredColumn,
+                LintRuleNames.AddRequiredColumn,
                 $"Adds {FullName(column)} as NOT NULL with no default: old rows have no value, and the previous release inserts none.",
                 "Give it a constant DEFAULT. Or add it without NOT NULL, fill it, and require it in a later release."
             );

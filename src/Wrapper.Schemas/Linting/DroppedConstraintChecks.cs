@@ -63,7 +63,7 @@ internal sealed class DroppedConstraintChecks(MigrationReview review)
         {
             var problem =
                 $"Drops the constraint {drop.Id.Name} of {table}. The previous release may count on it, in ON CONFLICT or for a cascade.";
-            review.Report(drop.Offset, Rules.DropConstraint, problem, Fix);
+            review.Report(drop.Offset, LintRuleNames.DropConstraint, problem, Fix);
         }
     }
 
@@ -72,7 +72,7 @@ internal sealed class DroppedConstraintChecks(MigrationReview review)
         if (drop.Table.Columns.TryGetValue(drop.ColumnName, out var column) && !column.IsNotNull)
         {
             var problem = $"Lets {drop.Table}.{drop.ColumnName} be null, which the previous release does not expect to read.";
-            review.Report(drop.Offset, Rules.DropNotNull, problem, Fix);
+            review.Report(drop.Offset, LintRuleNames.DropNotNull, problem, Fix);
         }
     }
 

@@ -4,7 +4,7 @@ namespace Wrapper.Schemas.Linting;
 public static class EngineGuess
 {
     /// <summary>Returns the rules of the engine for which the migrations have the most hints. At a tie, the first engine wins.</summary>
-    public static LintRules For(IEnumerable<LintRules> engines, IEnumerable<Migration> migrations) =>
+    public static LintRules ChooseRules(IEnumerable<LintRules> engines, IEnumerable<Migration> migrations) =>
         engines.MaxBy(rules => CountHints(rules, migrations))!;
 
     private static int CountHints(LintRules rules, IEnumerable<Migration> migrations) =>
@@ -15,7 +15,7 @@ public static class EngineGuess
     {
         try
         {
-            return migration.Up() is SqlBody body ? body.Source.Bytes : [];
+            return migration.LoadUp() is SqlBody body ? body.Source.Bytes : [];
         }
         catch (WrapperException)
         {

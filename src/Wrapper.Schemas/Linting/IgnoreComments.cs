@@ -96,15 +96,15 @@ internal sealed class IgnoreComments
         var rules = words[2..];
         if (directive is not (StatementDirective or FileDirective) || rules.Length == 0)
         {
-            review.Report(comment.Start, Rules.UnknownRule, "This comment silences nothing.", Usage);
+            review.Report(comment.Start, LintRuleNames.UnknownRule, "This comment silences nothing.", Usage);
             return;
         }
 
-        var unknownRule = rules.FirstOrDefault(rule => !Rules.All.Contains(rule));
+        var unknownRule = rules.FirstOrDefault(rule => !LintRuleNames.All.Contains(rule));
         if (unknownRule is not null)
         {
-            var fix = SpellingSuggestion.For(unknownRule, Rules.All) + Usage;
-            review.Report(comment.Start, Rules.UnknownRule, $"There is no rule '{unknownRule}'.", fix);
+            var fix = SpellingSuggestion.DidYouMean(unknownRule, LintRuleNames.All) + Usage;
+            review.Report(comment.Start, LintRuleNames.UnknownRule, $"There is no rule '{unknownRule}'.", fix);
         }
 
         if (directive == FileDirective)

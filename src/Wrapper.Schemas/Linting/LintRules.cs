@@ -1,6 +1,6 @@
 namespace Wrapper.Schemas.Linting;
 
-/// <summary>The words for a finding of the rule <see cref="Rules.SetNotNull"/> that differ between engines.</summary>
+/// <summary>The words for a finding of the rule <see cref="LintRuleNames.SetNotNull"/> that differ between engines.</summary>
 /// <param name="ExtraHarm">A clause, with its leading comma, that says what else the statement does. May be empty.</param>
 public sealed record NotNullAdvice(string ExtraHarm, string Fix);
 

@@ -13,7 +13,7 @@ namespace Wrapper.Schemas.Linting;
 /// <param name="ignoredRules">The rules whose findings are left out in every file.</param>
 public sealed class Linter(LintRules rules, IReadOnlyCollection<string> ignoredRules)
 {
-    /// <summary>The rules of <see cref="Rules.Optional"/> that are turned on.</summary>
+    /// <summary>The rules of <see cref="LintRuleNames.Optional"/> that are turned on.</summary>
     public IReadOnlyCollection<string> Enabled { get; init; } = [];
 
     /// <param name="migrations">All migrations, in the order in which they run.</param>
@@ -54,7 +54,7 @@ public sealed class Linter(LintRules rules, IReadOnlyCollection<string> ignoredR
         // The first line of an error says what is wrong, and the last line says what to do.
         var lines = error.Message.Split('\n', StringSplitOptions.TrimEntries);
         var fix = lines.Length > 1 ? lines[^1] : "Correct the file.";
-        return new Finding(migration, new SourceText(migration.Path, []), Offset: 0, Rules.Unreadable, lines[0], fix);
+        return new Finding(migration, new SourceText(migration.Path, []), Offset: 0, LintRuleNames.Unreadable, lines[0], fix);
     }
 
     /// <summary>Checks one migration, and adds what it makes to the schema. Returns null for a migration that is not SQL.</summary>
@@ -63,7 +63,7 @@ public sealed class Linter(LintRules rules, IReadOnlyCollection<string> ignoredR
         MigrationReview review;
         try
         {
-            if (migration.Up() is not SqlBody body)
+            if (migration.LoadUp() is not SqlBody body)
             {
                 return null;
             }
@@ -80,7 +80,7 @@ public sealed class Linter(LintRules rules, IReadOnlyCollection<string> ignoredR
         return new MigrationResult(review.Findings.Where(IsEnabled).ToList(), ignoreComments);
     }
 
-    private bool IsEnabled(Finding finding) => !Rules.Optional.Contains(finding.Rule) || Enabled.Contains(finding.Rule);
+    private bool IsEnabled(Finding finding) => !LintRuleNames.Optional.Contains(finding.Rule) || Enabled.Contains(finding.Rule);
 
     private bool IsSilenced(Finding finding, IgnoreComments? ignoreComments) =>
         ignoredRules.Contains(finding.Rule) || (ignoreComments is not null && ignoreComments.Covers(finding));

@@ -142,7 +142,7 @@ internal sealed class RemovedObjectChecks(MigrationReview review, DroppedConstra
         var consequence = isReplaced ? ", and puts a new one in its place." : ". Queries of the previous release that use it fail.";
         review.Report(
             offset,
-            droppedObject.IsTable ? Rules.DropTable : Rules.DropObject,
+            droppedObject.IsTable ? LintRuleNames.DropTable : LintRuleNames.DropObject,
             $"Drops the {kind} {subject}{consequence}",
             $"Ship a release that does not use the {kind} first, and drop it in the one after."
         );
@@ -159,7 +159,7 @@ internal sealed class RemovedObjectChecks(MigrationReview review, DroppedConstra
         }
 
         var problem = $"Renames the {kind} {renamedObject} to {newName}, where the previous release does not look for it.";
-        review.Report(offset, renamedObject.IsTable ? Rules.RenameTable : Rules.RenameObject, problem, fix);
+        review.Report(offset, renamedObject.IsTable ? LintRuleNames.RenameTable : LintRuleNames.RenameObject, problem, fix);
     }
 
     /// <param name="OldName">The name that the object had before this migration.</param>

@@ -97,7 +97,7 @@ internal sealed class StatementChecks
         {
             review.Report(
                 offset,
-                Rules.RenameObject,
+                LintRuleNames.RenameObject,
                 $"Renames the value {value} of {type}, which the previous release still writes and expects.",
                 "Add the new value with ADD VALUE, and convert the rows once no release writes the old one."
             );
@@ -138,7 +138,7 @@ internal sealed class StatementChecks
             return;
         }
 
-        var rule = write.DeletesAllRows ? Rules.DeleteAll : Rules.UpdateAll;
+        var rule = write.DeletesAllRows ? LintRuleNames.DeleteAll : LintRuleNames.UpdateAll;
         var verb = write.DeletesAllRows ? "Deletes" : "Writes";
         review.Report(
             offset,

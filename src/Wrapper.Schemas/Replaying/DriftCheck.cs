@@ -24,7 +24,7 @@ public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage c
     private RunContext Context => liveConnector.Context;
 
     /// <summary>Compares the live schema with a given description.</summary>
-    public DriftReport Against(SchemaDescription expected)
+    public DriftReport CompareWith(SchemaDescription expected)
     {
         ShowCheckOnStatusPage();
         try
@@ -39,7 +39,7 @@ public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage c
     }
 
     /// <summary>Compares the live schema with a replay of the migrations that the live database has applied.</summary>
-    public DriftReport AgainstApplied()
+    public DriftReport CompareWithAppliedMigrations()
     {
         ShowCheckOnStatusPage();
         try
@@ -70,7 +70,7 @@ public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage c
     /// Harmless drift, such as a changed comment, only causes a warning.
     /// </summary>
     /// <param name="nextStep">The advice that ends the error message.</param>
-    public void Refuse(DriftReport report, string nextStep)
+    public void ThrowIfHarmfulDrift(DriftReport report, string nextStep)
     {
         if (!report.HasDrift)
         {
@@ -85,13 +85,13 @@ public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage c
             return;
         }
 
-        var findings = report.Findings();
-        Context.Progress.PostFindings(findings);
+        var findings = report.FormatDifferences();
+        Context.Progress.PostDriftFindings(findings);
 
         var findingLines = "\n" + string.Join('\n', findings);
         var indentedFindings = findingLines.ReplaceLineEndings("\n  ");
-        var problem = $"The schema of {liveConnector.Heading} has drifted: {report.Summary}.{indentedFindings}";
-        throw new WrapperException(ExitCode.Unfit, problem, nextStep);
+        var problem = $"The schema of {liveConnector.DisplayName} has drifted: {report.Summary}.{indentedFindings}";
+        throw new WrapperException(ExitCode.InvalidMigrations, problem, nextStep);
     }
 
     /// <summary>
@@ -105,7 +105,7 @@ public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage c
         {
             var schema = engine.Describe(connection, statusBefore.State.Tables);
             var statusAfter = stateReader.ReadStatus(connection);
-            if (statusAfter.Pending.Count == statusBefore.Pending.Count)
+            if (statusAfter.PendingMigrations.Count == statusBefore.PendingMigrations.Count)
             {
                 return new StatusAndSchema(statusAfter, schema);
             }
@@ -117,14 +117,14 @@ public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage c
     /// <summary>Throws unless the folder contains every applied migration, with the text that was applied.</summary>
     private static void ThrowIfHistoryCannotBeReplayed(DatabaseStatus status)
     {
-        var mismatches = HistoryValidator.Mismatches(status);
-        HistoryValidator.Require(mismatches);
+        var mismatches = HistoryValidator.FindMismatches(status);
+        HistoryValidator.ThrowIfAny(mismatches);
 
-        if (status.Unknown.Count > 0)
+        if (status.AppliedWithoutFile.Count > 0)
         {
-            var unknownNames = status.Unknown.Select(historyRow => HistoryValidator.NameOf(status, historyRow));
+            var unknownNames = status.AppliedWithoutFile.Select(historyRow => HistoryValidator.GetDisplayName(status, historyRow));
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"The database has {MessageText.List(unknownNames)}, which {status.Folder.Path} lacks, so its schema cannot be replayed.",
                 "Use the folder of the release that it is at, or a stored description with --expected."
             );
@@ -134,10 +134,10 @@ public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage c
     private void WarnAboutUnfinishedMigrations(DatabaseStatus status)
     {
         // A half-run migration has committed only some of its statements.
-        var halfRunNames = status.HalfRun.Select(journalEntry => journalEntry.Name);
+        var halfRunNames = status.HalfRunEntries.Select(journalEntry => journalEntry.Name);
 
         // A migration that is both applied and pending is a repeatable migration that was edited after it last ran.
-        var editedMigrations = status.Pending.Where(migration => status.IsApplied(migration.Version));
+        var editedMigrations = status.PendingMigrations.Where(migration => status.IsApplied(migration.Version));
         var editedNames = editedMigrations.Select(migration => migration.Name);
 
         foreach (var name in halfRunNames.Concat(editedNames))
@@ -172,14 +172,14 @@ public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage c
         var steps = new List<MigrationStep>();
         var remainingVersions = new HashSet<string>(versions);
 
-        var baseline = scratchStatus.IsFresh ? scratchStatus.Folder.SquashedBaseline : null;
-        if (baseline is not null && baseline.Covers.All(migration => versions.Contains(migration.Version)))
+        var baseline = scratchStatus.HasNothingApplied ? scratchStatus.Folder.SquashedBaseline : null;
+        if (baseline is not null && baseline.ReplacedMigrations.All(migration => versions.Contains(migration.Version)))
         {
             steps.Add(new MigrationStep(baseline.Script, Direction.Up) { SquashedBaseline = baseline });
-            remainingVersions.ExceptWith(baseline.Covers.Select(migration => migration.Version));
+            remainingVersions.ExceptWith(baseline.ReplacedMigrations.Select(migration => migration.Version));
         }
 
-        foreach (var migration in scratchStatus.Pending)
+        foreach (var migration in scratchStatus.PendingMigrations)
         {
             if (remainingVersions.Contains(migration.Version))
             {
@@ -194,7 +194,7 @@ public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage c
     private DriftReport Compare(SchemaDescription expected, SchemaDescription actual)
     {
         WarnAboutUnrecordedParts(expected, actual);
-        return SchemaComparison.Compare(engine.Comparison, expected, actual, coverage, ignorePatterns);
+        return SchemaComparison.Compare(engine.ComparisonRules, expected, actual, coverage, ignorePatterns);
     }
 
     /// <summary>Warns if the user asked to compare grants or owners, but the expected schema was stored without them.</summary>
@@ -212,7 +212,7 @@ public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage c
         }
     }
 
-    private void ShowCheckOnStatusPage() => Context.Announce(Phase.CheckingDrift, "Checking the schema for drift");
+    private void ShowCheckOnStatusPage() => Context.ReportActivity(Phase.CheckingDrift, "Checking the schema for drift");
 
     private void RemoveCheckFromStatusPage() => Context.Progress.Post(activity: null);
 

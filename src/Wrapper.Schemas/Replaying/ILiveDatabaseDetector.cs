@@ -15,8 +15,8 @@ public interface ILiveDatabaseDetector
     /// <param name="value">The current value of the variable.</param>
     /// <param name="scratch">The variables that lead to the scratch database (its <see cref="IDatabase.HelperEnvironment"/>).</param>
     /// <returns>Null if the current value is neither the address of the live database nor a part of that address.</returns>
-    string? Counterpart(string name, string value, IReadOnlyDictionary<string, string?> scratch);
+    string? FindScratchValue(string name, string value, IReadOnlyDictionary<string, string?> scratch);
 
     /// <summary>Whether a text, such as a line of a script, mentions the live database anywhere.</summary>
-    bool IsNamedIn(string line);
+    bool IsLiveDatabaseNamedIn(string line);
 }

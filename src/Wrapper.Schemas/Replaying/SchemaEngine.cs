@@ -20,10 +20,10 @@ public abstract class SchemaEngine
     public abstract Engine Engine { get; }
 
     /// <summary>The engine's rules for comparing two schemas and for writing SQL that repairs a difference.</summary>
-    public abstract IComparisonRules Comparison { get; }
+    public abstract IComparisonRules ComparisonRules { get; }
 
     /// <summary>The engine's rules for finding risky statements in a migration.</summary>
-    public abstract LintRules Lint { get; }
+    public abstract LintRules LintRules { get; }
 
     /// <summary>Connects to a database, finds dbwrap's own tables in it, and reads the rest of its schema.</summary>
     public SchemaDescription Describe(Connector connector, StateReader reader)
@@ -36,8 +36,8 @@ public abstract class SchemaEngine
     }
 
     /// <summary>Reads the schema of a database from its catalog.</summary>
-    /// <param name="ignore">dbwrap's own tables, which the description leaves out.</param>
-    public abstract SchemaDescription Describe(IConnection session, StateTables ignore);
+    /// <param name="stateTables">dbwrap's own tables, which the description leaves out.</param>
+    public abstract SchemaDescription Describe(IConnection session, StateTables stateTables);
 
     /// <summary>
     /// Returns the server that the user has named for scratch databases with <c>--scratch-url</c>, or null if there is no such server.
@@ -51,9 +51,9 @@ public abstract class SchemaEngine
     public abstract ScratchDatabase CreateScratch(ScratchRequest request);
 
     /// <summary>Creates a detector that recognises the address of the live database in variables and in the text of scripts.</summary>
-    public abstract ILiveDatabaseDetector TracesOf(IDatabase live);
+    public abstract ILiveDatabaseDetector CreateLiveDatabaseDetector(IDatabase live);
 
     /// <summary>Creates the object that converts a scratch database back into SQL, for <c>dbwrap squash</c>.</summary>
     /// <param name="program">The command line of the engine's dump tool. An engine that needs no such tool ignores it.</param>
-    public abstract IDumper Dumper(IReadOnlyList<string> program, CancellationToken stop);
+    public abstract IDumper CreateDumper(IReadOnlyList<string> program, CancellationToken stop);
 }

@@ -45,7 +45,7 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
             migrate(scratchMigrator);
             var fullSchema = Engine.Describe(scratchMigrator.Connector, scratchMigrator.Reader);
             var migratedSchema = scratchDatabase.WithoutPrerequisites(fullSchema);
-            return FrozenTimeDefaults.MarkObjects(migratedSchema, source.Migrations);
+            return FrozenTimeDefaults.MarkObjects(migratedSchema, source.MigrationsText);
         });
     }
 
@@ -65,7 +65,7 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
     {
         try
         {
-            var body = migration.Up();
+            var body = migration.LoadUp();
             return body is SqlBody sqlBody ? sqlBody.Source.ToString() : ScratchIsolation.ReadSmallTextFile(migration.Path);
         }
         catch (WrapperException)
@@ -93,19 +93,19 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
     private ScratchDatabase CreateDatabase(MigrationFolder folder, SourceDatabase source, bool mustBeShared)
     {
         // The engine needs a connection to some existing database in order to create a new database on the same server.
-        var existingDatabase = ScratchServer ?? LiveMigrator.Connector.Route(DatabaseAccess.Write);
-        var serverConnector = LiveMigrator.OnScratch(existingDatabase, folder).Connector;
+        var existingDatabase = ScratchServer ?? LiveMigrator.Connector.GetDatabaseFor(DatabaseAccess.Write);
+        var serverConnector = LiveMigrator.ForScratchDatabase(existingDatabase, folder).Connector;
         try
         {
-            var request = new ScratchRequest(serverConnector, IsSpare: ScratchServer is not null, mustBeShared, LiveMigrator.Lock.Timeout)
+            var request = new ScratchRequest(serverConnector, IsFromScratchUrl: ScratchServer is not null, mustBeShared, LiveMigrator.Lock.Timeout)
             {
-                Confinement = CreateIsolation(),
-                IsLive = MayBeLiveDatabase,
-                Original = source,
+                Isolation = CreateIsolation(),
+                MayBeLiveDatabase = MayBeLiveDatabase,
+                Source = source,
             };
             return Engine.CreateScratch(request);
         }
-        catch (DatabaseException error) when (!LiveMigrator.Context.Stop.IsCancellationRequested)
+        catch (DatabaseException error) when (!LiveMigrator.Context.StopToken.IsCancellationRequested)
         {
             throw new WrapperException(
                 ExitCode.Unavailable,
@@ -119,8 +119,8 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
     private ScratchIsolation CreateIsolation()
     {
         // The live database can have two addresses: the application's URL, and the URL for migrations.
-        var applicationUrlDetector = Engine.TracesOf(LiveMigrator.Connector.Database);
-        var migrationUrlDetector = Engine.TracesOf(LiveMigrator.Connector.Route(DatabaseAccess.Write));
+        var applicationUrlDetector = Engine.CreateLiveDatabaseDetector(LiveMigrator.Connector.Database);
+        var migrationUrlDetector = Engine.CreateLiveDatabaseDetector(LiveMigrator.Connector.GetDatabaseFor(DatabaseAccess.Write));
         return new ScratchIsolation([applicationUrlDetector, migrationUrlDetector]);
     }
 
@@ -128,13 +128,13 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
     private bool MayBeLiveDatabase(IConnection connection)
     {
         var liveIdentity = LiveMigrator.Connector.TryRead(liveConnection => liveConnection.Catalog.Identify());
-        return liveIdentity is not null && liveIdentity.MayBe(connection.Catalog.Identify());
+        return liveIdentity is not null && liveIdentity.MayBeSameAs(connection.Catalog.Identify());
     }
 
     private Migrator CreateMigrator(ScratchDatabase scratchDatabase, MigrationFolder folder)
     {
-        var migrator = LiveMigrator.OnScratch(scratchDatabase.Database, folder);
-        var options = migrator.Options with { Programs = CheckProgramAndGetRunner };
+        var migrator = LiveMigrator.ForScratchDatabase(scratchDatabase.Database, folder);
+        var options = migrator.Options with { ChooseProgramRunner = CheckProgramAndGetRunner };
         return migrator with { Options = options };
     }
 
@@ -142,7 +142,7 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
     private IProgramRunner CheckProgramAndGetRunner(MigrationBody program)
     {
         CreateIsolation().ThrowIfProgramNamesLiveDatabase(program);
-        return LiveMigrator.Options.Programs(program);
+        return LiveMigrator.Options.ChooseProgramRunner(program);
     }
 
     private void RemoveDatabase(ScratchDatabase scratchDatabase)

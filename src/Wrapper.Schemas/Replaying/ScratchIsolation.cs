@@ -7,7 +7,7 @@ namespace Wrapper.Schemas.Replaying;
 /// database. Such a migration can open its own connection, and would otherwise change the live database a second time.
 /// </summary>
 /// <remarks>
-/// There are two protections. <see cref="Surround"/> changes the environment variables that lead to the live database.
+/// There are two protections. <see cref="GetEnvironmentChanges"/> changes the environment variables that lead to the live database.
 /// <see cref="ThrowIfProgramNamesLiveDatabase"/> refuses a migration that has the live address written into its text.
 /// </remarks>
 /// <param name="detectors">One detector for each address of the live database.</param>
@@ -29,7 +29,7 @@ public sealed class ScratchIsolation(IReadOnlyList<ILiveDatabaseDetector> detect
     /// an entry for every other variable of this process that leads to the live database. A null value removes the variable.
     /// </summary>
     /// <param name="scratchVariables">The variables that lead to the scratch database, such as <c>DATABASE_URL</c>.</param>
-    public Dictionary<string, string?> Surround(IReadOnlyDictionary<string, string?> scratchVariables)
+    public Dictionary<string, string?> GetEnvironmentChanges(IReadOnlyDictionary<string, string?> scratchVariables)
     {
         var changes = scratchVariables.ToDictionary();
         foreach (DictionaryEntry variable in Environment.GetEnvironmentVariables())
@@ -51,7 +51,7 @@ public sealed class ScratchIsolation(IReadOnlyList<ILiveDatabaseDetector> detect
         if (lineIndex >= 0)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"{path}:{lineIndex + 1} names the live database, and would change it a second time.",
                 "Let it take the database from DATABASE_URL, and accept the edit with `dbwrap resolve VERSION --as applied`."
             );
@@ -129,7 +129,7 @@ public sealed class ScratchIsolation(IReadOnlyList<ILiveDatabaseDetector> detect
     {
         foreach (var detector in detectors)
         {
-            var scratchValue = detector.Counterpart(name, value, scratchVariables);
+            var scratchValue = detector.FindScratchValue(name, value, scratchVariables);
             if (scratchValue is not null)
             {
                 return scratchValue;
@@ -146,5 +146,5 @@ public sealed class ScratchIsolation(IReadOnlyList<ILiveDatabaseDetector> detect
         return !isComment && !readsVariable && MentionsLiveDatabase(line);
     }
 
-    private bool MentionsLiveDatabase(string text) => detectors.Any(detector => detector.IsNamedIn(text));
+    private bool MentionsLiveDatabase(string text) => detectors.Any(detector => detector.IsLiveDatabaseNamedIn(text));
 }

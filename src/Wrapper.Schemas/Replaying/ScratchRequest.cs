@@ -6,23 +6,23 @@ namespace Wrapper.Schemas.Replaying;
 /// Tells an engine how to create a scratch database, which is an empty, temporary database in which dbwrap tries out the migrations.
 /// <see cref="ScratchDatabaseFactory"/> passes the request to <see cref="SchemaEngine.CreateScratch"/>.
 /// </summary>
-/// <param name="Host">Connects to an existing database on the server where the scratch database is to be created.</param>
-/// <param name="IsSpare">
+/// <param name="ServerConnector">Connects to an existing database on the server where the scratch database is to be created.</param>
+/// <param name="IsFromScratchUrl">
 /// Whether the user has named that database with <c>--scratch-url</c>. If the login may not create databases, the engine can then use
 /// that database itself as the scratch database. If this is false, that database is the application's live database.
 /// </param>
-/// <param name="IsShared">
+/// <param name="MustBeShared">
 /// Whether the scratch database must not be in memory, because other programs have to open it or because it has to behave like a file.
 /// </param>
 /// <param name="Timeout">How long to wait if another process is using the database that <c>--scratch-url</c> names.</param>
-public sealed record ScratchRequest(Connector Host, bool IsSpare, bool IsShared, TimeSpan Timeout)
+public sealed record ScratchRequest(Connector ServerConnector, bool IsFromScratchUrl, bool MustBeShared, TimeSpan Timeout)
 {
     /// <summary>Keeps migrations that are scripts from connecting to the live database.</summary>
-    public required ScratchIsolation Confinement { get; init; }
+    public required ScratchIsolation Isolation { get; init; }
 
     /// <summary>Tells whether a connection may lead to the live database. Such a database must never become the scratch database.</summary>
-    public required Func<IConnection, bool> IsLive { get; init; }
+    public required Func<IConnection, bool> MayBeLiveDatabase { get; init; }
 
     /// <summary>The live database, from which the engine copies what the migrations expect to find.</summary>
-    public required SourceDatabase Original { get; init; }
+    public required SourceDatabase Source { get; init; }
 }

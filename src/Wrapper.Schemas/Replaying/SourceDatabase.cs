@@ -8,11 +8,11 @@ namespace Wrapper.Schemas.Replaying;
 /// </summary>
 /// <param name="Connector">Connects to the live database.</param>
 /// <param name="Reader">Finds dbwrap's own tables in the live database.</param>
-/// <param name="Migrations">
+/// <param name="MigrationsText">
 /// The combined text of the migrations that will run. It shows which things the migrations create themselves.
 /// </param>
-/// <param name="IsForOthers">
+/// <param name="IsForOtherInstallations">
 /// Whether the result is meant for other installations too, as the script from <c>dbwrap squash</c> is. The engine then copies as
 /// little as possible from the live database.
 /// </param>
-public sealed record SourceDatabase(Connector Connector, StateReader Reader, Lazy<string> Migrations, bool IsForOthers);
+public sealed record SourceDatabase(Connector Connector, StateReader Reader, Lazy<string> MigrationsText, bool IsForOtherInstallations);

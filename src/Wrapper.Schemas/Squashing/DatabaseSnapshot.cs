@@ -16,7 +16,7 @@ internal sealed record DatabaseSnapshot(SchemaDescription Schema, IReadOnlyList<
     private const int MaxSqlLengthInMessage = 200;
 
     /// <summary>Returns the table with this name (written as in SQL), or null if the snapshot has no such table.</summary>
-    public SeededTable? FindTable(string sqlName) => Tables.FirstOrDefault(table => table.Sql == sqlName);
+    public SeededTable? FindTable(string sqlName) => Tables.FirstOrDefault(table => table.SqlName == sqlName);
 
     /// <summary>
     /// Describes the first difference between this snapshot and another, for an error message. Returns null if the snapshots are equal.
@@ -38,7 +38,7 @@ internal sealed record DatabaseSnapshot(SchemaDescription Schema, IReadOnlyList<
     private string? DescribeRowDifference(DatabaseSnapshot other)
     {
         var tablesOfBoth = Tables.Concat(other.Tables);
-        var tableNames = tablesOfBoth.Select(table => table.Sql).Distinct();
+        var tableNames = tablesOfBoth.Select(table => table.SqlName).Distinct();
         foreach (var tableName in tableNames)
         {
             var unmatchedRow = FindUnmatchedText(FormatRows(tableName), other.FormatRows(tableName));
@@ -61,7 +61,7 @@ internal sealed record DatabaseSnapshot(SchemaDescription Schema, IReadOnlyList<
     private IEnumerable<string> FormatRows(string tableName)
     {
         var table = FindTable(tableName);
-        return table is null ? [] : table.Rows.Select(SeededTable.Tuple);
+        return table is null ? [] : table.Rows.Select(SeededTable.FormatRow);
     }
 
     /// <summary>Returns the first text that occurs more often in one list than in the other, or null if there is no such text.</summary>

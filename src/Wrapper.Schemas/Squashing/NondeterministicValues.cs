@@ -34,7 +34,7 @@ internal sealed class NondeterministicValues
         foreach (var firstTable in firstRun.Tables)
         {
             // If the tables differ in more than their values, the later comparison of the two runs reports that difference.
-            var secondTable = secondRun.FindTable(firstTable.Sql);
+            var secondTable = secondRun.FindTable(firstTable.SqlName);
             if (secondTable is not null && HaveSameShape(firstTable, secondTable))
             {
                 columns.AddRange(FindVaryingColumns(firstTable, secondTable));
@@ -89,7 +89,7 @@ internal sealed class NondeterministicValues
         if (failingColumnNames.Count > 0)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"The migrations seed other values on each run, which no default could give again: {MessageText.List(failingColumnNames)}.",
                 "Squash up to a version before them. If all new databases may share one set of values, pass --freeze-values."
             );
@@ -123,7 +123,7 @@ internal sealed class NondeterministicValues
         {
             if (column.BelongsTo(table))
             {
-                changedTable = changedTable.With(column.Index, column.ReplaceIfVarying);
+                changedTable = changedTable.WithReplacedValues(column.Index, column.ReplaceIfVarying);
             }
         }
 

@@ -23,11 +23,11 @@ internal sealed class SnapshotBuilder(ScratchDatabaseFactory scratchFactory, IRe
 
     private DatabaseSnapshot MigrateAndRead(Migrator scratchMigrator, string sourceDescription)
     {
-        context.Announce(Phase.Migrating, $"Building a scratch database from {sourceDescription}");
+        context.ReportActivity(Phase.Migrating, $"Building a scratch database from {sourceDescription}");
         context.Log.Information("Building a scratch database from {Way}", sourceDescription);
         try
         {
-            var startingPoint = scratchMigrator.Connector.Read(dumper.Begin);
+            var startingPoint = scratchMigrator.Connector.Read(dumper.ReadStartingPoint);
             scratchMigrator.Run(PlanAllMigrations);
             return scratchMigrator.Connector.Read(connection => ReadSnapshot(connection, scratchMigrator.Reader, startingPoint));
         }
@@ -44,11 +44,11 @@ internal sealed class SnapshotBuilder(ScratchDatabaseFactory scratchFactory, IRe
     /// </summary>
     private static List<MigrationStep> PlanAllMigrations(DatabaseStatus status)
     {
-        var steps = Planner.Up(status).ToList();
+        var steps = Planner.PlanUp(status).ToList();
 
         // The step that runs a squash script stands for all the migrations that the script replaces.
-        var plannedMigrations = steps.SelectMany(step => step.SquashedBaseline?.Covers ?? [step.Migration]);
-        var backgroundMigrations = status.Pending.Except(plannedMigrations).ToList();
+        var plannedMigrations = steps.SelectMany(step => step.SquashedBaseline?.ReplacedMigrations ?? [step.Migration]);
+        var backgroundMigrations = status.PendingMigrations.Except(plannedMigrations).ToList();
         foreach (var migration in backgroundMigrations)
         {
             steps.Add(new MigrationStep(migration, Direction.Up));
@@ -63,7 +63,7 @@ internal sealed class SnapshotBuilder(ScratchDatabaseFactory scratchFactory, IRe
         var tablesAsRead = dumper.ReadTables(connection, stateTables, startingPoint);
         var schema = scratchFactory.Engine.Describe(connection, stateTables);
         var tables = tablesAsRead.Select(table => ReplaceTodayWithCurrentDate(table, startingPoint.Date)).ToList();
-        var stateStatements = dumper.ReadState(connection, stateTables);
+        var stateStatements = dumper.ReadStateStatements(connection, stateTables);
 
         SchemaScriptOfFirstBuild ??= dumper.DumpSchema(connection.Database, connection, stateTables, startingPoint);
         return new DatabaseSnapshot(schema, tables, stateStatements);
@@ -82,7 +82,7 @@ internal sealed class SnapshotBuilder(ScratchDatabaseFactory scratchFactory, IRe
         {
             if (HasOnlyValue(table, columnIndex, todayLiteral) && !AnyMigrationContains(today))
             {
-                changedTable = changedTable.With(columnIndex, value => value == todayLiteral ? "CURRENT_DATE" : value);
+                changedTable = changedTable.WithReplacedValues(columnIndex, value => value == todayLiteral ? "CURRENT_DATE" : value);
             }
         }
 
@@ -92,10 +92,10 @@ internal sealed class SnapshotBuilder(ScratchDatabaseFactory scratchFactory, IRe
     /// <summary>Whether a column has the given value at least once, and is null in all other rows.</summary>
     private static bool HasOnlyValue(SeededTable table, int columnIndex, string expectedValue)
     {
-        var values = table.Values(columnIndex).ToList();
+        var values = table.GetColumnValues(columnIndex).ToList();
         return values.Contains(expectedValue) && values.TrueForAll(value => value == expectedValue || value == SeededTable.Null);
     }
 
     private bool AnyMigrationContains(string text) =>
-        originalMigrations.Any(migration => SquashRange.TextOf(migration).Contains(text, StringComparison.Ordinal));
+        originalMigrations.Any(migration => SquashRange.ReadFileText(migration).Contains(text, StringComparison.Ordinal));
 }

@@ -5,16 +5,16 @@ namespace Wrapper.Schemas.Squashing;
 /// replaces. The script exists only in memory. <c>dbwrap squash</c> writes it into the migration folder afterwards.
 /// </summary>
 /// <param name="Script">The text of the script, and the path that it will have.</param>
-/// <param name="Covers">The migrations that the script replaces.</param>
-/// <param name="Rows">The number of rows that the script inserts into the user's tables.</param>
-/// <param name="LeftToDefaults">The columns for which each new database generates its own values, such as random tokens.</param>
-/// <param name="ProgramsMayMove">
+/// <param name="ReplacedMigrations">The migrations that the script replaces.</param>
+/// <param name="RowCount">The number of rows that the script inserts into the user's tables.</param>
+/// <param name="ColumnsLeftToDefaults">The columns for which each new database generates its own values, such as random tokens.</param>
+/// <param name="CanMovePrograms">
 /// Whether the script and Python migrations gave the same result from another folder. Only then may they be moved into the archive.
 /// </param>
 public sealed record Squash(
     SourceText Script,
-    IReadOnlyList<Migration> Covers,
-    long Rows,
-    IReadOnlyList<string> LeftToDefaults,
-    bool ProgramsMayMove
+    IReadOnlyList<Migration> ReplacedMigrations,
+    long RowCount,
+    IReadOnlyList<string> ColumnsLeftToDefaults,
+    bool CanMovePrograms
 );

@@ -8,7 +8,7 @@ namespace Wrapper.Schemas.Squashing;
 public static class SquashRange
 {
     /// <summary>Throws unless the folder is in dbwrap's own format. Other migration tools would not understand a squashed folder.</summary>
-    public static void RequireNative(MigrationFolder folder)
+    public static void RequireNativeFormat(MigrationFolder folder)
     {
         if (folder.Format is not NativeFormat)
         {
@@ -24,7 +24,7 @@ public static class SquashRange
     /// Returns the migrations to squash, in the folder's order: the last migration and all migrations that it depends on. The new script
     /// replaces the script of any earlier squash, so the migrations of that squash are included too.
     /// </summary>
-    public static IReadOnlyList<Migration> UpTo(MigrationFolder folder, Migration lastMigration)
+    public static IReadOnlyList<Migration> SelectUpTo(MigrationFolder folder, Migration lastMigration)
     {
         var earlierSquash = folder.SquashedBaseline;
         if (earlierSquash is not null)
@@ -32,13 +32,13 @@ public static class SquashRange
             ThrowIfInsideEarlierSquash(lastMigration, earlierSquash);
         }
 
-        var alreadySquashedMigrations = earlierSquash?.Covers ?? [];
-        var versions = folder.Graph.WithAncestors(alreadySquashedMigrations.Append(lastMigration));
+        var alreadySquashedMigrations = earlierSquash?.ReplacedMigrations ?? [];
+        var versions = folder.Graph.GetVersionsWithAncestors(alreadySquashedMigrations.Append(lastMigration));
         return folder.Migrations.Where(migration => versions.Contains(migration.Version)).ToList();
     }
 
     /// <summary>Reads the whole file of a migration as text, whether the migration is SQL or a program.</summary>
-    public static string TextOf(Migration migration)
+    public static string ReadFileText(Migration migration)
     {
         var bytes = TextFile.ReadBytes(migration.Path);
         return new SourceText(migration.Path, bytes).ToString();
@@ -47,7 +47,7 @@ public static class SquashRange
     /// <summary>Throws if the new squash would end before the earlier squash does. Repeating the same squash is allowed.</summary>
     private static void ThrowIfInsideEarlierSquash(Migration lastMigration, SquashedBaseline earlierSquash)
     {
-        var isAlreadySquashed = earlierSquash.Covers.Contains(lastMigration);
+        var isAlreadySquashed = earlierSquash.ReplacedMigrations.Contains(lastMigration);
         var isEndOfEarlierSquash = lastMigration.Version == earlierSquash.Script.Version;
         if (isAlreadySquashed && !isEndOfEarlierSquash)
         {

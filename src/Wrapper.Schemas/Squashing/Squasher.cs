@@ -28,13 +28,13 @@ public sealed class Squasher(ScratchDatabaseFactory scratchFactory, IReadOnlyLis
 
     private readonly MigrationFolder originalFolder = scratchFactory.LiveMigrator.Reader.Folder;
     private readonly RunContext context = scratchFactory.LiveMigrator.Context;
-    private readonly IComparisonRules comparisonRules = scratchFactory.Engine.Comparison;
+    private readonly IComparisonRules comparisonRules = scratchFactory.Engine.ComparisonRules;
     private readonly SnapshotBuilder snapshotBuilder = new(scratchFactory, migrations, dumper);
 
     /// <summary>Creates the script and checks it.</summary>
     /// <param name="freezeValues">Whether values that differ on every run become constants. The second build is then skipped.</param>
     /// <exception cref="WrapperException">The migrations cannot be squashed, or the script produces a different database.</exception>
-    public Squash Prove(bool freezeValues)
+    public Squash CreateVerifiedScript(bool freezeValues)
     {
         ThrowIfAnyMigrationCannotBeSquashed();
 
@@ -56,8 +56,8 @@ public sealed class Squasher(ScratchDatabaseFactory scratchFactory, IReadOnlyLis
         foreach (var migration in migrations)
         {
             // Loading the migration throws if its file is missing or not valid.
-            migration.Up();
-            dumper.RequireProvable(liveDatabase, migration);
+            migration.LoadUp();
+            dumper.ThrowIfNotDumpable(liveDatabase, migration);
         }
     }
 
@@ -73,7 +73,7 @@ public sealed class Squasher(ScratchDatabaseFactory scratchFactory, IReadOnlyLis
             context.Sleep(PauseBetweenBuilds);
         }
 
-        var hasPrograms = migrations.Any(migration => migration.Up() is not SqlBody);
+        var hasPrograms = migrations.Any(migration => migration.LoadUp() is not SqlBody);
         var valuesWithMovedPrograms = hasPrograms ? TryRebuildWithMovedPrograms(firstBuild) : null;
         if (valuesWithMovedPrograms is not null)
         {
@@ -112,7 +112,7 @@ public sealed class Squasher(ScratchDatabaseFactory scratchFactory, IReadOnlyLis
         if (difference is not null)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"Two runs of the original migrations do not give the same database: {difference}.",
                 "Squash up to an earlier version. If all new databases may share the result of one run, pass --freeze-values."
             );
@@ -126,10 +126,10 @@ public sealed class Squasher(ScratchDatabaseFactory scratchFactory, IReadOnlyLis
         var schemaScript = snapshotBuilder.SchemaScriptOfFirstBuild!;
         var dialect = snapshot.Schema.Engine.Dialect;
 
-        var sections = new List<string> { SquashScript.Head(migrations), schemaScript.BeforeRows };
+        var sections = new List<string> { SquashScript.BuildHeader(migrations), schemaScript.BeforeRows };
         foreach (var table in snapshot.Tables)
         {
-            sections.AddRange(table.Statements(dialect));
+            sections.AddRange(table.ToStatements(dialect));
         }
 
         sections.Add(string.Join('\n', snapshot.StateStatements));
@@ -139,7 +139,7 @@ public sealed class Squasher(ScratchDatabaseFactory scratchFactory, IReadOnlyLis
         var text = string.Join("\n\n", nonEmptySections) + "\n";
 
         // The text is converted to bytes and decoded again, so that the check runs exactly what will later be read from the file.
-        var path = Path.Join(originalFolder.Path, SquashScript.NameFor(migrations));
+        var path = Path.Join(originalFolder.Path, SquashScript.BuildFileName(migrations));
         var fileBytes = SourceText.From(path, text).Bytes;
         return TextFile.Decode(path, fileBytes);
     }
@@ -156,7 +156,7 @@ public sealed class Squasher(ScratchDatabaseFactory scratchFactory, IReadOnlyLis
         if (difference is not null)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"The squash script does not give what the original migrations give: {difference}.",
                 "Squash up to an earlier version."
             );
@@ -166,7 +166,7 @@ public sealed class Squasher(ScratchDatabaseFactory scratchFactory, IReadOnlyLis
     /// <summary>Counts the rows in the user's tables. Tables that the database fills by itself are not counted.</summary>
     private static long CountInsertedRows(DatabaseSnapshot snapshot)
     {
-        var userTables = snapshot.Tables.Where(table => table.IsWritten && !table.NeedsClearing);
+        var userTables = snapshot.Tables.Where(table => table.IsInsertedByScript && !table.NeedsClearing);
         return userTables.Sum(table => (long)table.Rows.Count);
     }
 

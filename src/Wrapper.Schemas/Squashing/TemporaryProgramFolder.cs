@@ -18,7 +18,7 @@ internal sealed class TemporaryProgramFolder : IDisposable
     /// </summary>
     public Migration CopyIfProgram(Migration migration)
     {
-        var body = migration.Up();
+        var body = migration.LoadUp();
         if (body is SqlBody)
         {
             return migration;
@@ -30,7 +30,7 @@ internal sealed class TemporaryProgramFolder : IDisposable
         MigrationBody bodyOfCopy = body is PythonBody pythonBody
             ? pythonBody with { Source = new SourceText(copyPath, pythonBody.Source.Bytes) }
             : new ExecutableBody(copyPath);
-        return migration with { Path = copyPath, Up = () => bodyOfCopy };
+        return migration with { Path = copyPath, LoadUp = () => bodyOfCopy };
     }
 
     public void Dispose() => folder.Delete(recursive: true);

@@ -40,13 +40,13 @@ internal sealed class VaryingColumn
     public string? GeneratingExpression { get; }
 
     /// <summary>The name for messages, such as <c>public.plans.token</c>.</summary>
-    public string FullName => $"{table.Sql}.{table.Columns[Index].Name}";
+    public string FullName => $"{table.SqlName}.{table.Columns[Index].Name}";
 
     /// <summary>Compares one column between two runs. Returns null if the second run has every value of the first run.</summary>
     public static VaryingColumn? Find(SeededTable firstRunTable, SeededTable secondRunTable, int columnIndex)
     {
-        var firstRunValues = firstRunTable.Values(columnIndex).ToList();
-        var secondRunValues = secondRunTable.Values(columnIndex);
+        var firstRunValues = firstRunTable.GetColumnValues(columnIndex).ToList();
+        var secondRunValues = secondRunTable.GetColumnValues(columnIndex);
         var constantValues = firstRunValues.Intersect(secondRunValues).ToHashSet();
         constantValues.Add(SeededTable.Null);
 
@@ -63,7 +63,7 @@ internal sealed class VaryingColumn
     public static bool IsTime(string value) => ParseTime(value) is not null;
 
     /// <summary>Whether a table from any run is this column's table.</summary>
-    public bool BelongsTo(SeededTable otherTable) => otherTable.Sql == table.Sql && otherTable.Columns.Count == table.Columns.Count;
+    public bool BelongsTo(SeededTable otherTable) => otherTable.SqlName == table.SqlName && otherTable.Columns.Count == table.Columns.Count;
 
     /// <summary>
     /// Returns the generating expression in place of a value that resembles one of the varying values, and any other value unchanged.
@@ -84,7 +84,7 @@ internal sealed class VaryingColumn
     private string? FindGeneratingExpression()
     {
         // If the script does not insert the table's rows, there is no place for an expression.
-        if (!table.IsWritten)
+        if (!table.IsInsertedByScript)
         {
             return null;
         }
@@ -95,7 +95,7 @@ internal sealed class VaryingColumn
             return column.Default;
         }
 
-        return VaryingValues.All(IsRandomUuid) ? column.RandomUuid : null;
+        return VaryingValues.All(IsRandomUuid) ? column.RandomUuidExpression : null;
     }
 
     /// <summary>Whether a column's default calls a function or reads the clock. A sequence gives the same numbers on every run.</summary>

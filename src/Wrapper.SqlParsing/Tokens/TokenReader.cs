@@ -39,9 +39,6 @@ public sealed class TokenReader
     /// <summary>Whether the current token is a keyword or a name, with or without quotes.</summary>
     public bool IsWordOrQuotedName => Current.Kind is TokenKind.Word or TokenKind.QuotedIdentifier;
 
-    /// <inheritdoc cref="SqlNames.FoldCase"/>
-    public static string FoldCase(string name) => SqlNames.FoldCase(name);
-
     public void Advance() => Current = lexer.NextCode();
 
     /// <summary>Returns a second cursor at the same token, with which the caller can look ahead.</summary>

@@ -18,7 +18,7 @@ internal sealed class CreateTableParser(string tableName, string createSql)
     /// <summary>Returns the table, followed by its columns and constraints in the order in which they are written.</summary>
     public List<SchemaObject> Parse()
     {
-        var tokens = SqlTerms.Of(createSql, SqliteSyntax.Instance.Rules);
+        var tokens = SqlTerms.Tokenize(createSql, SqliteSyntax.Instance.Rules);
         var table = new SchemaObject(ObjectKind.Table, Schema: null, Parent: null, tableName);
 
         // In CREATE VIRTUAL TABLE t USING fts5(title, body), only the module knows what the text in the parentheses means.
@@ -48,7 +48,7 @@ internal sealed class CreateTableParser(string tableName, string createSql)
     {
         var text = GetText(definition)!;
         var hasName = definition[0].Is("CONSTRAINT");
-        var name = hasName ? definition[1].Bare : Normalize(text);
+        var name = hasName ? definition[1].UnquotedText : Normalize(text);
         var constraint = new SchemaObject(ObjectKind.Constraint, Schema: null, Parent: tableName, name);
         return constraint.With(SchemaProperty.Definition, text);
     }
@@ -58,7 +58,7 @@ internal sealed class CreateTableParser(string tableName, string createSql)
         // The first part holds the column's name and its type, which may be missing. Each further part is one clause.
         var parts = SplitOutsideParentheses(definition, index => StartsColumnClause(definition, index));
         var nameAndType = parts[0];
-        var column = new SchemaObject(ObjectKind.Column, Schema: null, Parent: tableName, Name: nameAndType[0].Bare);
+        var column = new SchemaObject(ObjectKind.Column, Schema: null, Parent: tableName, Name: nameAndType[0].UnquotedText);
         column = column.With(SchemaProperty.Type, GetText(nameAndType[1..]));
 
         var otherClauses = new List<string>();
@@ -75,7 +75,7 @@ internal sealed class CreateTableParser(string tableName, string createSql)
             var isPlainNotNull = keyword.Is("NOT") && clause.Count == 2;
             if (isPlainNotNull)
             {
-                column = column.With(SchemaProperty.NotNull, SchemaProperty.Set);
+                column = column.With(SchemaProperty.NotNull, SchemaProperty.FlagOn);
             }
             else if (keyword.Is("DEFAULT"))
             {
@@ -193,7 +193,7 @@ internal sealed class CreateTableParser(string tableName, string createSql)
     }
 
     /// <summary>Rewrites SQL so that spacing, comments, and the case and quoting of names make no difference.</summary>
-    private static string Normalize(string sql) => SqlTerms.Canonical(sql, SqliteSyntax.Instance.Rules);
+    private static string Normalize(string sql) => SqlTerms.Canonicalize(sql, SqliteSyntax.Instance.Rules);
 
     /// <summary>Returns the original text from the first token to the last token, or null if there are no tokens.</summary>
     private string? GetText(List<Term> tokens) => tokens.Count == 0 ? null : createSql[tokens[0].Start..tokens[^1].End];

@@ -8,5 +8,5 @@ internal static class DbwrapTables
     /// <summary>Tells whether a table is the history of applied migrations, or has a name that begins with <c>dbwrap_</c>.</summary>
     public static bool IsDbwrapTable(string tableName, StateTables stateTables) =>
         tableName.Equals(stateTables.History.Name, StringComparison.OrdinalIgnoreCase)
-        || tableName.StartsWith(SchemaDescription.OwnPrefix, StringComparison.OrdinalIgnoreCase);
+        || tableName.StartsWith(SchemaDescription.StateTablePrefix, StringComparison.OrdinalIgnoreCase);
 }

@@ -69,7 +69,7 @@ internal static class SqliteDescriber
     /// </summary>
     private static string RemoveTrailingComments(string sql)
     {
-        var tokens = SqlTerms.Of(sql, SqliteSyntax.Instance.Rules);
+        var tokens = SqlTerms.Tokenize(sql, SqliteSyntax.Instance.Rules);
         return sql[..tokens[^1].End];
     }
 }

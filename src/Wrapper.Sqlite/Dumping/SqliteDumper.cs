@@ -15,28 +15,28 @@ internal sealed class SqliteDumper : IDumper
     /// <summary>The pragmas with which an application stores a number in the file's header. Both are 0 in a new database.</summary>
     private static readonly string[] HeaderPragmas = ["user_version", "application_id"];
 
-    public void RequireProvable(IDatabase database, Migration migration)
+    public void ThrowIfNotDumpable(IDatabase database, Migration migration)
     {
         // No migration has to be refused. Unlike a server with its roles, a SQLite database has no state outside its file.
     }
 
     /// <summary>Reads the time before the first migration runs, so that the dump can recognize values that mean "now".</summary>
-    public DumpStartingPoint Begin(IConnection session)
+    public DumpStartingPoint ReadStartingPoint(IConnection session)
     {
         var row = session.Read("SELECT unixepoch() AS unix_seconds, date() AS today")[0];
         return new DumpStartingPoint(UnixSeconds: row.Number(0), Date: row.Text(1));
     }
 
     /// <summary>Reads the rows of the tables. A virtual table is skipped, because its data is in other tables that are dumped.</summary>
-    public IReadOnlyList<SeededTable> ReadTables(ISqlSession session, StateTables own, DumpStartingPoint outset)
+    public IReadOnlyList<SeededTable> ReadTables(ISqlSession session, StateTables stateTables, DumpStartingPoint startingPoint)
     {
-        var rowDumper = new RowDumper(session, outset);
-        var tables = StoredObject.ReadAll(session, own).Where(storedObject => storedObject.IsTable && !storedObject.IsVirtual);
+        var rowDumper = new RowDumper(session, startingPoint);
+        var tables = StoredObject.ReadAll(session, stateTables).Where(storedObject => storedObject.IsTable && !storedObject.IsVirtual);
         return tables.Select(rowDumper.ReadTable).ToList();
     }
 
     /// <summary>Writes the statements that restore the state that is neither schema nor rows.</summary>
-    public IReadOnlyList<string> ReadState(ISqlSession session, StateTables own)
+    public IReadOnlyList<string> ReadStateStatements(ISqlSession session, StateTables stateTables)
     {
         var statements = DumpAutoIncrementCounters(session);
         foreach (var pragmaName in HeaderPragmas)
@@ -58,10 +58,10 @@ internal sealed class SqliteDumper : IDumper
     }
 
     /// <summary>Writes the schema in two parts. Tables are created before the rows, and indexes, views and triggers after them.</summary>
-    public SchemaScript DumpSchema(IDatabase database, IConnection session, StateTables own, DumpStartingPoint outset)
+    public SchemaScript DumpSchema(IDatabase database, IConnection session, StateTables stateTables, DumpStartingPoint startingPoint)
     {
         // Creating a virtual table also creates the shadow tables that hold its data.
-        var storedObjects = StoredObject.ReadAll(session, own).FindAll(storedObject => !storedObject.IsShadow);
+        var storedObjects = StoredObject.ReadAll(session, stateTables).FindAll(storedObject => !storedObject.IsShadow);
         var createTables = JoinCreateStatements(storedObjects.Where(storedObject => storedObject.IsTable));
         var createOtherObjects = JoinCreateStatements(storedObjects.Where(storedObject => !storedObject.IsTable));
         if (ReadPragma(session, "journal_mode") != "wal")

@@ -26,7 +26,7 @@ internal sealed class ForeignKeyUnitPlan
     {
         this.mayViolateKeys = mayViolateKeys;
         var lastKeyChangingUnit = remainingUnits.LastOrDefault(MayBreakKeys);
-        endOfKeyChanges = lastKeyChangingUnit?.Next ?? 0;
+        endOfKeyChanges = lastKeyChangingUnit?.NextStatementIndex ?? 0;
         Units = GroupUnits(remainingUnits).ConvertAll(group => MergeGroup(script, group));
     }
 
@@ -38,7 +38,7 @@ internal sealed class ForeignKeyUnitPlan
     public ForeignKeyCheck? ChooseCheck(CommitUnit unit, string? baselineNote)
     {
         var areKeysAlreadyBroken = baselineNote is not null;
-        var mayBeRepairedLater = unit.Next < endOfKeyChanges;
+        var mayBeRepairedLater = unit.NextStatementIndex < endOfKeyChanges;
         var needsFinalCheck = areKeysAlreadyBroken && !mayBeRepairedLater;
         if (!MayBreakKeys(unit) && !needsFinalCheck)
         {
@@ -67,7 +67,7 @@ internal sealed class ForeignKeyUnitPlan
             var isMergeable = unit.IsLoose && MayBreakKeys(unit);
             if (isMergeable && openGroupIndex is not null)
             {
-                ExtendGroup(groups, openGroupIndex.Value, unit.Next);
+                ExtendGroup(groups, openGroupIndex.Value, unit.NextStatementIndex);
                 continue;
             }
 
@@ -80,7 +80,7 @@ internal sealed class ForeignKeyUnitPlan
                 openGroupIndex = null;
             }
 
-            groups.Add(new UnitGroup(unit, unit.Next));
+            groups.Add(new UnitGroup(unit, unit.NextStatementIndex));
         }
 
         return groups;
@@ -97,8 +97,8 @@ internal sealed class ForeignKeyUnitPlan
     private static CommitUnit MergeGroup(SqlScript script, UnitGroup group)
     {
         var firstUnit = group.FirstUnit;
-        var laterStatements = script.Statements.Take(firstUnit.Next..group.End);
-        return firstUnit with { Body = [.. firstUnit.Body, .. laterStatements], Next = group.End };
+        var laterStatements = script.Statements.Take(firstUnit.NextStatementIndex..group.End);
+        return firstUnit with { Body = [.. firstUnit.Body, .. laterStatements], NextStatementIndex = group.End };
     }
 
     private bool MayBreakKeys(CommitUnit unit) => !unit.RunsAlone && !unit.RollsBack && unit.Body.Any(mayViolateKeys);

@@ -20,7 +20,7 @@ internal sealed class SqliteLint(Engine engine) : LintRules(engine)
 
     public override string? DescribeTypeChange(DataType? oldType, DataType newType, bool hasConversion)
     {
-        var keepsAffinity = oldType is not null && Affinity.Of(oldType.Text) == Affinity.Of(newType.Text);
+        var keepsAffinity = oldType is not null && Affinity.FromDeclaredType(oldType.Text) == Affinity.FromDeclaredType(newType.Text);
         return keepsAffinity ? null : "The previous release expects the old type.";
     }
 

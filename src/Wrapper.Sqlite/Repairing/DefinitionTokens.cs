@@ -10,12 +10,12 @@ namespace Wrapper.Sqlite.Repairing;
 internal static class DefinitionTokens
 {
     /// <summary>Splits SQL text into tokens, without whitespace and comments. Null gives an empty list.</summary>
-    public static List<Term> Tokenize(string? sql) => SqlTerms.Of(sql ?? "", SqliteSyntax.Instance.Rules);
+    public static List<Term> Tokenize(string? sql) => SqlTerms.Tokenize(sql ?? "", SqliteSyntax.Instance.Rules);
 
     /// <summary>
     /// Rewrites SQL text with a standard layout, standard quotes and lower-case names, so that two texts can be compared.
     /// </summary>
-    public static string Normalize(string sql) => SqlTerms.Canonical(sql, SqliteSyntax.Instance.Rules);
+    public static string Normalize(string sql) => SqlTerms.Canonicalize(sql, SqliteSyntax.Instance.Rules);
 
     /// <summary>Whether any property of the object contains a keyword, in any letter case.</summary>
     public static bool ContainsKeyword(SchemaObject schemaObject, string keyword) =>
@@ -25,9 +25,9 @@ internal static class DefinitionTokens
     public static HashSet<string> CollectWords(SchemaObject schemaObject)
     {
         var wordTokens = TokenizeProperties(schemaObject).Where(token => token.IsName);
-        return wordTokens.Select(token => TokenReader.FoldCase(token.Bare)).ToHashSet();
+        return wordTokens.Select(token => SqlNames.FoldCase(token.UnquotedText)).ToHashSet();
     }
 
     private static IEnumerable<Term> TokenizeProperties(SchemaObject schemaObject) =>
-        schemaObject.Traits.SelectMany(property => Tokenize(property.Value));
+        schemaObject.Properties.SelectMany(property => Tokenize(property.Value));
 }

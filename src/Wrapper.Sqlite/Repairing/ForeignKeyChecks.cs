@@ -46,7 +46,7 @@ internal static class ForeignKeyChecks
         {
             if (tokens[index].Is("REFERENCES"))
             {
-                tableNames.Add(TokenReader.FoldCase(tokens[index + 1].Bare));
+                tableNames.Add(SqlNames.FoldCase(tokens[index + 1].UnquotedText));
             }
         }
 

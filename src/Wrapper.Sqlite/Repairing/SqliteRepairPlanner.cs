@@ -37,7 +37,7 @@ internal sealed class SqliteRepairPlanner(SchemaDescription expectedSchema, Sche
     {
         var schema = difference.Expected is null ? actualSchema : expectedSchema;
         var tableOrView = schema.GetParentOrSelf(difference.Subject);
-        return TokenReader.FoldCase(tableOrView.Label);
+        return SqlNames.FoldCase(tableOrView.Label);
     }
 
     private void PlanTableOrView(string label, List<Difference> differences)
@@ -164,7 +164,7 @@ internal sealed class SqliteRepairPlanner(SchemaDescription expectedSchema, Sche
         {
             // The option content = '' names no table. It means that the indexed text is not stored anywhere.
             var isContentOption = tokens[index].Is("content") && tokens[index + 1].Is("=");
-            if (isContentOption && tokens[index + 2].Bare.Length > 0)
+            if (isContentOption && tokens[index + 2].UnquotedText.Length > 0)
             {
                 return true;
             }

@@ -15,7 +15,7 @@ internal static class SqliteRepairScript
     public const string InsertOrRollback = "INSERT OR ROLLBACK";
 
     /// <summary>The temporary table that gets one row for each successful check.</summary>
-    private const string SuccessTable = $"temp.{SchemaDescription.OwnPrefix}mend";
+    private const string SuccessTable = $"temp.{SchemaDescription.StateTablePrefix}mend";
 
     /// <summary>Returns the lines of the script.</summary>
     public static List<string> Build(IReadOnlyList<RepairStatement> statements)

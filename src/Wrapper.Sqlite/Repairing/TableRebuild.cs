@@ -36,7 +36,7 @@ internal sealed class TableRebuild(
     List<Difference> causes
 )
 {
-    private readonly string temporaryName = $"{SchemaDescription.OwnPrefix}old_{expectedTable.Name}";
+    private readonly string temporaryName = $"{SchemaDescription.StateTablePrefix}old_{expectedTable.Name}";
     private readonly List<SchemaObject> newColumnsAndConstraints =
         newMembers.FindAll(member => !SqliteDefinitions.IsIndexOrTrigger(member));
 
@@ -141,7 +141,7 @@ internal sealed class TableRebuild(
 
         var tokens = DefinitionTokens.Tokenize(member[SchemaProperty.Definition]);
         var hasSeveralColumns = tokens.Exists(token => token.Is(","));
-        return !hasSeveralColumns && tokens.Exists(token => token.Bare.Equals(column.Name, StringComparison.OrdinalIgnoreCase));
+        return !hasSeveralColumns && tokens.Exists(token => token.UnquotedText.Equals(column.Name, StringComparison.OrdinalIgnoreCase));
     }
 
     private RepairStatement CopyRows(List<string> columnNames)
@@ -176,8 +176,8 @@ internal sealed class TableRebuild(
 
         // A column's affinity is the kind of value that SQLite prefers to store there. Copying into another affinity converts values, for
         // example the text '007' to the number 7. Only the blob affinity converts nothing.
-        var expectedAffinity = Affinity.Of(expectedColumn[SchemaProperty.Type]);
-        var actualAffinity = Affinity.Of(actualColumn[SchemaProperty.Type]);
+        var expectedAffinity = Affinity.FromDeclaredType(expectedColumn[SchemaProperty.Type]);
+        var actualAffinity = Affinity.FromDeclaredType(actualColumn[SchemaProperty.Type]);
         return expectedAffinity != actualAffinity && expectedAffinity != "blob";
     }
 }

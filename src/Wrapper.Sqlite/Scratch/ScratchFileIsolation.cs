@@ -52,7 +52,7 @@ internal sealed class ScratchFileIsolation(Engine engine, string scratchFolder)
     private static byte[] BlankOut(byte[] bytes, Statement statement)
     {
         var newBytes = bytes.ToArray();
-        TextBlanking.Write(newBytes, statement.Start, statement.End);
+        TextBlanking.BlankOut(newBytes, statement.Start, statement.End);
         return newBytes;
     }
 
@@ -71,7 +71,7 @@ internal sealed class ScratchFileIsolation(Engine engine, string scratchFolder)
         if (!isQuoted || !reader.Is("AS"))
         {
             var message = script.Source.Describe(nameToken.Start, "there is no telling which file this attaches, and it may be a live one");
-            throw new WrapperException(ExitCode.Unfit, message);
+            throw new WrapperException(ExitCode.InvalidMigrations, message);
         }
 
         var name = quotedName[1..^1].Replace("''", "'", StringComparison.Ordinal);

@@ -24,7 +24,7 @@ internal sealed class SqliteLiveDatabaseDetector(string livePath) : ILiveDatabas
     /// a path. The result is null if the variable does not lead to the live file.
     /// </summary>
     /// <param name="scratch">The environment variables that lead to the scratch database.</param>
-    public string? Counterpart(string name, string value, IReadOnlyDictionary<string, string?> scratch)
+    public string? FindScratchValue(string name, string value, IReadOnlyDictionary<string, string?> scratch)
     {
         if (!LeadsToLiveFile(value))
         {
@@ -35,7 +35,7 @@ internal sealed class SqliteLiveDatabaseDetector(string livePath) : ILiveDatabas
     }
 
     /// <summary>Tells whether a line of text seems to name the live file.</summary>
-    public bool IsNamedIn(string line) => line.Split(WordSeparators).Any(MayNameLiveFile);
+    public bool IsLiveDatabaseNamedIn(string line) => line.Split(WordSeparators).Any(MayNameLiveFile);
 
     private bool MayNameLiveFile(string word)
     {

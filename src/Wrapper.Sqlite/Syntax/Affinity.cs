@@ -7,7 +7,7 @@ namespace Wrapper.Sqlite.Syntax;
 internal static class Affinity
 {
     /// <param name="type">The declared type. Null or empty for a column without a type.</param>
-    public static string Of(string? type)
+    public static string FromDeclaredType(string? type)
     {
         if (string.IsNullOrEmpty(type))
         {

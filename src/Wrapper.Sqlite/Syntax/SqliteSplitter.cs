@@ -49,7 +49,7 @@ internal sealed partial class SqliteSplitter
         if (lexer.IsSymbol(first, '.'))
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 source.Describe(first.Start, "this is a command of the sqlite3 shell, which the database cannot run"),
                 "Remove it, or write it as SQL."
             );

@@ -27,23 +27,23 @@ public partial class SharedSqlTests
         var table = format.History;
         foreach (var migration in migrations)
         {
-            AssertPortable([table.Select(History, folder), table.SelectChecksums(History)]);
-            AssertPortable([table.SelectAppliedAt(History, folder, migration)]);
-            AssertPortable(table.Record(History, folder, migration, TimeSpan.Zero));
-            AssertPortable(table.MarkUnfinished(History, folder, migration));
-            AssertPortable(table.AcceptEdit(History, folder, migration));
-            AssertPortable(table.Erase(History, folder, migration));
+            AssertPortable([table.BuildSelect(History, folder), table.BuildSelectChecksums(History)]);
+            AssertPortable([table.BuildSelectAppliedAt(History, folder, migration)]);
+            AssertPortable(table.BuildMarkApplied(History, folder, migration, TimeSpan.Zero));
+            AssertPortable(table.BuildMarkUnfinished(History, folder, migration));
+            AssertPortable(table.BuildUpdateChecksum(History, folder, migration));
+            AssertPortable(table.BuildMarkNotApplied(History, folder, migration));
         }
     }
 
     [Fact]
     public void The_journal_is_read_and_written_in_the_dialect_of_its_engine()
     {
-        var journal = new Journal(new StateTables(History, History), service: null);
-        var entry = journal.Begin(JournalAction.Migrate, "1", "first");
+        var journal = new JournalSql(new StateTables(History, History), service: null);
+        var entry = journal.CreateEntry(JournalAction.Migrate, "1", "first");
 
-        AssertPortable([journal.Select(whole: false), journal.SelectExtent(), journal.SelectOthersSince(0)]);
-        AssertPortable([journal.Insert(entry), journal.Update(entry), journal.Note(entry, new Query("SELECT 1")), journal.Delete(entry)]);
+        AssertPortable([journal.BuildSelect(whole: false), journal.BuildSelectLastIdAndFormat(), journal.BuildSelectOtherWritersSince(0)]);
+        AssertPortable([journal.BuildInsert(entry), journal.BuildUpdate(entry), journal.BuildSetDetail(entry, new Query("SELECT 1")), journal.BuildDelete(entry)]);
     }
 
     [Fact]

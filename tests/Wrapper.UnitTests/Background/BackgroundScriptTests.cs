@@ -24,7 +24,7 @@ public class BackgroundScriptTests
         );
 
         Assert.Equal(["5: DELETE FROM a", "6: DELETE FROM b"], ListStatementsWithLineNumbers(script.Batch));
-        Assert.Equal(["3: SELECT 1"], ListStatementsWithLineNumbers(script.Progress!));
+        Assert.Equal(["3: SELECT 1"], ListStatementsWithLineNumbers(script.ProgressScript!));
     }
 
     [Fact]
@@ -33,14 +33,14 @@ public class BackgroundScriptTests
         var script = ReadScript("-- dbwrap: batch\nUPDATE a SET b = '\n-- dbwrap: progress\n'; /*\n-- dbwrap: batch\n*/");
 
         Assert.Single(script.Batch.Statements);
-        Assert.Null(script.Progress);
+        Assert.Null(script.ProgressScript);
     }
 
     [Fact]
     public void A_down_file_repeats_only_with_a_batch_section()
     {
-        Assert.False(ReadScript("DELETE FROM a;", Direction.Down).Repeats);
-        Assert.True(ReadScript("-- dbwrap: batch\nDELETE FROM a;", Direction.Down).Repeats);
+        Assert.False(ReadScript("DELETE FROM a;", Direction.Down).IsRepeated);
+        Assert.True(ReadScript("-- dbwrap: batch\nDELETE FROM a;", Direction.Down).IsRepeated);
     }
 
     [Theory]
@@ -55,14 +55,14 @@ public class BackgroundScriptTests
     [InlineData("-- dbwrap: batch\nDELETE FROM a; VACUUM;", "does not run in one transaction")]
     public void A_file_of_the_wrong_form_is_refused(string text, string expectedMessage)
     {
-        ScratchFolder.Refused(() => ReadScript(text), expectedMessage);
+        TemporaryMigrationFolder.AssertRefused(() => ReadScript(text), expectedMessage);
     }
 
     private static BackgroundScript ReadScript(string text, Direction direction = Direction.Up)
     {
         SQLitePCL.Batteries_V2.Init();
         Func<MigrationBody> loadBody = () => new SqlBody(SourceText.From("f.sql", text));
-        var migration = new Migration(Version: "1", Name: "f.sql", Path: "f.sql", Checksum: "", Up: loadBody) { Down = loadBody };
+        var migration = new Migration(Version: "1", Name: "f.sql", Path: "f.sql", Checksum: "", LoadUp: loadBody) { LoadDown = loadBody };
         return BackgroundScript.Read(SqliteSplitter.Split, new MigrationStep(migration, direction));
     }
 

@@ -16,19 +16,19 @@ public class SettingsTests
     {
         var file = ReadFile("url = 'top of file'\n[databases.main]\nurl = 'database table'");
         var settings = CreateSettings(file);
-        Assert.Equal("top of file", settings.Text(DatabaseSettings.Url));
+        Assert.Equal("top of file", settings.GetText(DatabaseSettings.Url));
 
         variables["DATABASE_URL"] = "conventional variable";
-        Assert.Equal("conventional variable", settings.Text(DatabaseSettings.Url));
+        Assert.Equal("conventional variable", settings.GetText(DatabaseSettings.Url));
 
         variables["DBWRAP_URL"] = "variable";
-        Assert.Equal("variable", settings.Text(DatabaseSettings.Url));
+        Assert.Equal("variable", settings.GetText(DatabaseSettings.Url));
 
-        var databaseSettings = settings.For(file.Databases[0]);
-        Assert.Equal("database table", databaseSettings.Text(DatabaseSettings.Url));
+        var databaseSettings = settings.ForDatabase(file.Databases[0]);
+        Assert.Equal("database table", databaseSettings.GetText(DatabaseSettings.Url));
 
         flags["url"] = new SettingValue(["flag"], "--url");
-        Assert.Equal("flag", databaseSettings.Text(DatabaseSettings.Url));
+        Assert.Equal("flag", databaseSettings.GetText(DatabaseSettings.Url));
     }
 
     [Theory]
@@ -41,7 +41,7 @@ public class SettingsTests
     {
         variables["DBWRAP_DIR"] = value;
 
-        Assert.Equal(expectedText, CreateSettings(new ConfigFile()).Text(DatabaseSettings.Dir));
+        Assert.Equal(expectedText, CreateSettings(new ConfigFile()).GetText(DatabaseSettings.Dir));
     }
 
     [Theory]

@@ -23,16 +23,16 @@ public class VariableTemplateTests
     [InlineData("jdbc:db://h/?user=${A}&password=${PW}", "jdbc:db://h/?user=a%20b&password=p%40%3A%2F%24%7BA%7D")]
     [InlineData("see db://${A}@h", "see db://a b@h")]
     public void A_value_expands_as_in_a_shell_and_is_encoded_in_a_urls_login(string text, string expected) =>
-        Assert.Equal(expected, new Template(text, "here").Expand(Variables.GetValueOrDefault));
+        Assert.Equal(expected, new VariableTemplate(text, "here").Expand(Variables.GetValueOrDefault));
 
     [Theory]
     [InlineData("x ${A} \"${A}\" '${A} $$' \\${A}", "x|a b|a b|${A} $$|${A}")]
     [InlineData("x ${NONE:-c; d} ${EMPTY} ${EMPTY:+-v} $", "x|c; d||$")]
     public void A_command_is_split_before_it_is_expanded(string command, string expectedWords)
     {
-        var words = Template.ParseCommand(command, "here");
+        var words = VariableTemplate.ParseCommand(command, "here");
 
-        var expandedWords = Template.ExpandCommand(words, Variables.GetValueOrDefault);
+        var expandedWords = VariableTemplate.ExpandCommand(words, Variables.GetValueOrDefault);
 
         Assert.Equal(expectedWords, string.Join('|', expandedWords));
     }
@@ -46,7 +46,7 @@ public class VariableTemplateTests
     [InlineData("${A:-${B%x}}")]
     public void Any_other_form_is_refused_even_where_it_would_not_be_reached(string text)
     {
-        var error = Assert.Throws<WrapperException>(() => new Template(text, "here"));
+        var error = Assert.Throws<WrapperException>(() => new VariableTemplate(text, "here"));
 
         Assert.Equal(ExitCode.Usage, error.Code);
     }

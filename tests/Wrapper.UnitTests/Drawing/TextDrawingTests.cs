@@ -58,7 +58,7 @@ public class TextDrawingTests
     private static string[] Draw(params int[][] parentsByNode)
     {
         var nodes = parentsByNode.Select((parents, index) => new GraphNode(Version: $"{index}", Name: $"{index}", parents)).ToList();
-        return [.. TextDrawing.Of([new GraphPicture("main", nodes)])];
+        return [.. TextDrawing.Draw([new DatabaseGraph("main", nodes)])];
     }
 
     /// <summary>Finds the parents of each node as a reader would, by following the lines upwards from the node's symbol.</summary>

@@ -14,7 +14,7 @@ public class MigrationGraphTests
         {
             var migrations = CreateRandomMigrations(random);
 
-            var sortedVersions = new MigrationGraph(migrations).Order.Select(migration => migration.Version).ToList();
+            var sortedVersions = new MigrationGraph(migrations).RunOrder.Select(migration => migration.Version).ToList();
 
             Assert.Equal(migrations.Select(migration => migration.Version).Order(), sortedVersions.Order());
             foreach (var child in migrations)
@@ -35,8 +35,8 @@ public class MigrationGraphTests
 
         var graph = new MigrationGraph(migrations);
 
-        Assert.Equal($"{count}", graph.Order[0].Version);
-        Assert.Equal(count, graph.WithAncestors(graph.Leaves()).Count);
+        Assert.Equal($"{count}", graph.RunOrder[0].Version);
+        Assert.Equal(count, graph.GetVersionsWithAncestors(graph.FindLeaves()).Count);
     }
 
     [Fact]
@@ -46,8 +46,8 @@ public class MigrationGraphTests
 
         var graph = new MigrationGraph([CreateMigration(1, null), CreateMigration(2, [1]), CreateMigration(3, [1]), merge]);
 
-        Assert.Equal(["2", "3"], graph.ParentsOf(merge).Select(parent => parent.Version));
-        Assert.Equal([merge], graph.Leaves());
+        Assert.Equal(["2", "3"], graph.GetParents(merge).Select(parent => parent.Version));
+        Assert.Equal([merge], graph.FindLeaves());
     }
 
     [Fact]

@@ -1,6 +1,6 @@
 using Wrapper.Migrations;
 using Wrapper.Migrations.Folders;
-using static Wrapper.UnitTests.Formats.ScratchFolder;
+using static Wrapper.UnitTests.Formats.TemporaryMigrationFolder;
 
 namespace Wrapper.UnitTests.Formats;
 
@@ -11,9 +11,9 @@ namespace Wrapper.UnitTests.Formats;
 public sealed class DraftTests : IDisposable
 {
     /// <summary>A request at a fixed time, which is 1741064767 in Unix seconds.</summary>
-    private static readonly DraftRequest SqlRequest = new("next", DraftKind.Sql, new DateTimeOffset(2025, 3, 4, 5, 6, 7, TimeSpan.Zero));
+    private static readonly NewMigrationRequest SqlRequest = new("next", NewMigrationKind.Sql, new DateTimeOffset(2025, 3, 4, 5, 6, 7, TimeSpan.Zero));
 
-    private readonly ScratchFolder folder = new();
+    private readonly TemporaryMigrationFolder folder = new();
 
     [Theory]
     [InlineData("goose", "README.md", "20250304050607_next.sql")]
@@ -37,7 +37,7 @@ public sealed class DraftTests : IDisposable
     {
         folder.WriteAll(existingFiles);
 
-        var newFiles = GetFormat(format).Draft(folder.Read(format), SqlRequest);
+        var newFiles = GetFormat(format).CreateNewFiles(folder.Read(format), SqlRequest);
 
         Assert.Equal(expectedFiles, string.Join(' ', newFiles.Select(file => file.Path)));
 
@@ -49,7 +49,7 @@ public sealed class DraftTests : IDisposable
 
         var lastMigration = folder.Read(format).Migrations.Last(migration => !migration.IsRepeatable);
         Assert.Equal(Path.Join(folder.Root, newFiles[0].Path), lastMigration.Path);
-        Assert.Empty(ListStatements(lastMigration.Up()));
+        Assert.Empty(ListStatements(lastMigration.LoadUp()));
     }
 
     [Fact]
@@ -58,7 +58,7 @@ public sealed class DraftTests : IDisposable
         folder.Write("9_a.sql");
         var dbmateFolder = folder.Read("dbmate");
 
-        Refused(() => dbmateFolder.Format.Draft(dbmateFolder, SqlRequest), "would run before 9_a.sql");
+        AssertRefused(() => dbmateFolder.Format.CreateNewFiles(dbmateFolder, SqlRequest), "would run before 9_a.sql");
     }
 
     [Fact]
@@ -66,9 +66,9 @@ public sealed class DraftTests : IDisposable
     {
         folder.Write("9_a.sql");
         var dbmateFolder = folder.Read("dbmate");
-        var pythonRequest = SqlRequest with { Kind = DraftKind.Python };
+        var pythonRequest = SqlRequest with { Kind = NewMigrationKind.Python };
 
-        var error = Assert.Throws<WrapperException>(() => dbmateFolder.Format.Draft(dbmateFolder, pythonRequest));
+        var error = Assert.Throws<WrapperException>(() => dbmateFolder.Format.CreateNewFiles(dbmateFolder, pythonRequest));
 
         Assert.Equal(ExitCode.Usage, error.Code);
     }

@@ -1,7 +1,7 @@
 using System.Text;
 using Wrapper.Migrations.Databases;
 using Wrapper.Migrations.Folders;
-using static Wrapper.UnitTests.Formats.ScratchFolder;
+using static Wrapper.UnitTests.Formats.TemporaryMigrationFolder;
 
 namespace Wrapper.UnitTests.Formats;
 
@@ -13,7 +13,7 @@ public sealed class FlywayTests : IDisposable
 {
     private const string ThreeFiles = "V1__a.sql V2__b.sql V3__c.sql";
 
-    private readonly ScratchFolder folder = new();
+    private readonly TemporaryMigrationFolder folder = new();
 
     [Fact]
     public void Placeholders_are_replaced_in_any_case_and_text_that_only_resembles_a_placeholder_stays()
@@ -21,7 +21,7 @@ public sealed class FlywayTests : IDisposable
         folder.Placeholders["Owner"] = "app";
         folder.Write("V1__a.sql", "-- ${unset}\nSELECT '${OWNER}${flyway:filename}', $${\"a\": 1}$$, $${}$$, '${';");
 
-        var statements = ListStatements(ReadFirstMigration().Up());
+        var statements = ListStatements(ReadFirstMigration().LoadUp());
 
         Assert.Equal(["2: SELECT 'appV1__a.sql', $${\"a\": 1}$$, $${}$$, '${'"], statements);
     }
@@ -31,7 +31,7 @@ public sealed class FlywayTests : IDisposable
     {
         folder.Write("V1__a.sql", "\nSELECT ${unset};");
 
-        Refused(ReadFirstMigration().Up, "V1__a.sql:2:8: the placeholder ${unset}");
+        AssertRefused(ReadFirstMigration().LoadUp, "V1__a.sql:2:8: the placeholder ${unset}");
     }
 
     [Theory]
@@ -56,7 +56,7 @@ public sealed class FlywayTests : IDisposable
         folder.Write("V1__a.sql.conf", "# note\nexecuteInTransaction = false\nplaceholderReplacement=false\nencoding=ISO-8859-1\n");
         File.WriteAllText(Path.Join(folder.Root, "V1__a.sql"), "SELECT 'é${x}';", Encoding.Latin1);
 
-        var body = ReadFirstMigration().Up();
+        var body = ReadFirstMigration().LoadUp();
 
         Assert.Equal(["1: SELECT 'é${x}'"], ListStatements(body));
         Assert.True(RunsWithoutTransaction(body));
@@ -68,7 +68,7 @@ public sealed class FlywayTests : IDisposable
         folder.Write("V1__a.sql");
         folder.Write("V1__a.sql.conf", "\ninTransaction=false");
 
-        Refused(() => folder.Read("flyway"), "V1__a.sql.conf:2");
+        AssertRefused(() => folder.Read("flyway"), "V1__a.sql.conf:2");
     }
 
     [Theory]
@@ -104,14 +104,14 @@ public sealed class FlywayTests : IDisposable
 
         var appliedVersions = history.Applied.Select(migration => migration.Version).Order(StringComparer.Ordinal);
         Assert.Equal(expectedAppliedVersions, string.Join(' ', appliedVersions));
-        Assert.Equal(expectedFailedVersions, string.Join(' ', history.Dirty));
+        Assert.Equal(expectedFailedVersions, string.Join(' ', history.DirtyVersions));
     }
 
     [Theory]
     [InlineData(ThreeFiles, "SQL:1 MYSTERY:2", "type 'MYSTERY'")]
     [InlineData("B3__all.sql", "SQL:1", "has not reached version 3")]
     public void A_history_that_cannot_be_followed_is_refused(string files, string rows, string message) =>
-        Refused(() => InterpretRows(files, rows), message);
+        AssertRefused(() => InterpretRows(files, rows), message);
 
     [Fact]
     public void A_link_that_leads_in_a_circle_is_refused()
@@ -119,7 +119,7 @@ public sealed class FlywayTests : IDisposable
         folder.Write("V1__a.sql");
         Directory.CreateSymbolicLink(Path.Join(folder.Root, "again"), pathToTarget: ".");
 
-        Refused(() => folder.Read("flyway"), "folders deep");
+        AssertRefused(() => folder.Read("flyway"), "folders deep");
     }
 
     public void Dispose() => folder.Dispose();
@@ -143,7 +143,7 @@ public sealed class FlywayTests : IDisposable
     {
         folder.WriteAll(files);
         var rows = rowNotations.Split(' ').Select(ParseRow).ToList();
-        return GetFormat("flyway").History.Interpret(rows, folder.Read("flyway"));
+        return GetFormat("flyway").History.ParseRows(rows, folder.Read("flyway"));
     }
 
     private Migration ReadFirstMigration() => folder.Read("flyway").Migrations[0];

@@ -1,4 +1,4 @@
-using static Wrapper.UnitTests.Formats.ScratchFolder;
+using static Wrapper.UnitTests.Formats.TemporaryMigrationFolder;
 
 namespace Wrapper.UnitTests.Formats;
 
@@ -8,7 +8,7 @@ namespace Wrapper.UnitTests.Formats;
 /// </summary>
 public sealed class FolderReadingTests : IDisposable
 {
-    private readonly ScratchFolder folder = new();
+    private readonly TemporaryMigrationFolder folder = new();
 
     [Theory]
     [InlineData("goose", "10_c.sql 002_b.go 002_b_test.go 1_a.sql 1_a.go embed.go 3_notes.md", "1 2 10")]
@@ -52,7 +52,7 @@ public sealed class FolderReadingTests : IDisposable
 
         var secondMigration = folder.Read(format).Migrations[1];
 
-        Refused(secondMigration.Up, message);
+        AssertRefused(secondMigration.LoadUp, message);
     }
 
     [Theory]
@@ -67,7 +67,7 @@ public sealed class FolderReadingTests : IDisposable
     {
         folder.WriteAll(files);
 
-        Refused(() => folder.Read(format), message);
+        AssertRefused(() => folder.Read(format), message);
     }
 
     [Fact]
@@ -75,7 +75,7 @@ public sealed class FolderReadingTests : IDisposable
     {
         folder.Write("migration_lock.toml", "# note\nprovider = \"mysql\"\n");
 
-        Refused(() => folder.Read("prisma"), "are for mysql");
+        AssertRefused(() => folder.Read("prisma"), "are for mysql");
     }
 
     [Fact]
@@ -87,10 +87,10 @@ public sealed class FolderReadingTests : IDisposable
 
         var migrations = folder.Read("diesel").Migrations;
 
-        Assert.True(RunsWithoutTransaction(migrations[0].Up()));
-        Assert.True(RunsWithoutTransaction(migrations[0].Down!()));
-        Assert.False(RunsWithoutTransaction(migrations[1].Up()));
-        Refused(migrations[2].Up, "metadata.toml is not valid");
+        Assert.True(RunsWithoutTransaction(migrations[0].LoadUp()));
+        Assert.True(RunsWithoutTransaction(migrations[0].LoadDown!()));
+        Assert.False(RunsWithoutTransaction(migrations[1].LoadUp()));
+        AssertRefused(migrations[2].LoadUp, "metadata.toml is not valid");
     }
 
     [Fact]
@@ -101,7 +101,7 @@ public sealed class FolderReadingTests : IDisposable
 
         var migrations = folder.Read("sqlx").Migrations;
 
-        Assert.Equal([true, false], migrations.Select(migration => RunsWithoutTransaction(migration.Up())));
+        Assert.Equal([true, false], migrations.Select(migration => RunsWithoutTransaction(migration.LoadUp())));
     }
 
     public void Dispose() => folder.Dispose();

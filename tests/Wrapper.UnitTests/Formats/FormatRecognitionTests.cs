@@ -6,7 +6,7 @@ namespace Wrapper.UnitTests.Formats;
 /// <summary>Checks which of the other tools' formats recognize a folder from the names of its files and from their comments.</summary>
 public sealed class FormatRecognitionTests : IDisposable
 {
-    private readonly ScratchFolder folder = new();
+    private readonly TemporaryMigrationFolder folder = new();
 
     /// <param name="expectedFormats">All formats that recognize the folder, separated by spaces.</param>
     /// <param name="files">The files of the folder, separated by spaces.</param>
@@ -39,7 +39,7 @@ public sealed class FormatRecognitionTests : IDisposable
         folder.WriteAll(files, text);
         var listing = FolderListing.Read(folder.Root);
 
-        var formats = FormatCatalog.Foreign.Where(format => format.Recognizes(listing));
+        var formats = FormatCatalog.OtherToolFormats.Where(format => format.Recognizes(listing));
 
         Assert.Equal(expectedFormats, string.Join(' ', formats.Select(format => format.Name)));
     }

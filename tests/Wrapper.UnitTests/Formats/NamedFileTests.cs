@@ -1,5 +1,5 @@
 using Wrapper.Migrations.Folders;
-using static Wrapper.UnitTests.Formats.ScratchFolder;
+using static Wrapper.UnitTests.Formats.TemporaryMigrationFolder;
 
 namespace Wrapper.UnitTests.Formats;
 
@@ -9,7 +9,7 @@ namespace Wrapper.UnitTests.Formats;
 /// </summary>
 public sealed class NamedFileTests : IDisposable
 {
-    private readonly ScratchFolder folder = new();
+    private readonly TemporaryMigrationFolder folder = new();
 
     /// <param name="expectedUp">The statements that apply the migration, separated by <c>|</c>.</param>
     /// <param name="expectedDown">The statements that revert the migration, separated by <c>|</c>.</param>
@@ -22,8 +22,8 @@ public sealed class NamedFileTests : IDisposable
     {
         var migration = ReadMigration(format, text);
 
-        Assert.Equal(expectedUp.Split('|'), ListStatements(migration.Up()));
-        Assert.Equal(expectedDown.Split('|'), ListStatements(migration.Down!()));
+        Assert.Equal(expectedUp.Split('|'), ListStatements(migration.LoadUp()));
+        Assert.Equal(expectedDown.Split('|'), ListStatements(migration.LoadDown!()));
     }
 
     [Fact]
@@ -31,8 +31,8 @@ public sealed class NamedFileTests : IDisposable
     {
         var migration = ReadMigration("sql-migrate", "-- +migrate Up notransaction\nA;\n-- +migrate Down\nB;");
 
-        Assert.True(RunsWithoutTransaction(migration.Up()));
-        Assert.False(RunsWithoutTransaction(migration.Down!()));
+        Assert.True(RunsWithoutTransaction(migration.LoadUp()));
+        Assert.False(RunsWithoutTransaction(migration.LoadDown!()));
     }
 
     [Theory]
@@ -46,7 +46,7 @@ public sealed class NamedFileTests : IDisposable
     {
         var migration = ReadMigration(format, text);
 
-        Refused(migration.Up, message);
+        AssertRefused(migration.LoadUp, message);
     }
 
     [Theory]
@@ -60,7 +60,7 @@ public sealed class NamedFileTests : IDisposable
 
         var migration = ReadMigration("dbup", text);
 
-        Assert.Equal([$"1: {expectedStatement}"], ListStatements(migration.Up()));
+        Assert.Equal([$"1: {expectedStatement}"], ListStatements(migration.LoadUp()));
     }
 
     public void Dispose() => folder.Dispose();

@@ -2,7 +2,7 @@ using CsCheck;
 using Wrapper.Formats.Goose;
 using Wrapper.Migrations;
 using Wrapper.Migrations.Folders;
-using static Wrapper.UnitTests.Formats.ScratchFolder;
+using static Wrapper.UnitTests.Formats.TemporaryMigrationFolder;
 
 namespace Wrapper.UnitTests.Formats;
 
@@ -28,7 +28,7 @@ public sealed class SectionTests : IDisposable
         "\n",
     ];
 
-    private readonly ScratchFolder folder = new();
+    private readonly TemporaryMigrationFolder folder = new();
 
     [Fact]
     public void Each_direction_of_a_goose_file_keeps_its_line_numbers()
@@ -48,9 +48,9 @@ public sealed class SectionTests : IDisposable
             """
         );
 
-        Assert.Equal(["4: SELECT 'no semicolon'", "6: SELECT 2"], ListStatements(migration.Up()));
-        Assert.Equal(["8: SELECT 3"], ListStatements(migration.Down!()));
-        Assert.True(RunsWithoutTransaction(migration.Up()));
+        Assert.Equal(["4: SELECT 'no semicolon'", "6: SELECT 2"], ListStatements(migration.LoadUp()));
+        Assert.Equal(["8: SELECT 3"], ListStatements(migration.LoadDown!()));
+        Assert.True(RunsWithoutTransaction(migration.LoadUp()));
     }
 
     [Theory]
@@ -66,7 +66,7 @@ public sealed class SectionTests : IDisposable
     {
         var migration = ReadMigration(format, text);
 
-        Refused(migration.Up, message);
+        AssertRefused(migration.LoadUp, message);
     }
 
     [Theory]
@@ -76,7 +76,7 @@ public sealed class SectionTests : IDisposable
     {
         var migration = ReadMigration(format, text);
 
-        Assert.Null(migration.Down);
+        Assert.Null(migration.LoadDown);
     }
 
     [Fact]
@@ -96,10 +96,10 @@ public sealed class SectionTests : IDisposable
             """
         );
 
-        Assert.Equal(["1: BEGIN", "2: SELECT 1", "3: COMMIT", "6: SELECT 3"], ListStatements(migration.Up()));
-        Assert.True(RunsWithoutTransaction(migration.Up()));
-        Assert.Equal(["4: SELECT 2", "8: SELECT 4"], ListStatements(migration.Down!()));
-        Assert.False(RunsWithoutTransaction(migration.Down!()));
+        Assert.Equal(["1: BEGIN", "2: SELECT 1", "3: COMMIT", "6: SELECT 3"], ListStatements(migration.LoadUp()));
+        Assert.True(RunsWithoutTransaction(migration.LoadUp()));
+        Assert.Equal(["4: SELECT 2", "8: SELECT 4"], ListStatements(migration.LoadDown!()));
+        Assert.False(RunsWithoutTransaction(migration.LoadDown!()));
     }
 
     [Theory]

@@ -1,12 +1,12 @@
 using Wrapper.Migrations.Folders;
-using static Wrapper.UnitTests.Formats.ScratchFolder;
+using static Wrapper.UnitTests.Formats.TemporaryMigrationFolder;
 
 namespace Wrapper.UnitTests.Formats;
 
 /// <summary>Checks Sourcegraph's format, in which the <c>metadata.yaml</c> of each migration names the migration's parents.</summary>
 public sealed class SourcegraphTests : IDisposable
 {
-    private readonly ScratchFolder folder = new();
+    private readonly TemporaryMigrationFolder folder = new();
 
     [Fact]
     public void One_branch_runs_after_the_other_and_a_new_migration_joins_the_branches()
@@ -18,10 +18,10 @@ public sealed class SourcegraphTests : IDisposable
         WriteMigration("4_left", "parents: [2] # note");
 
         var migrationFolder = folder.Read("sourcegraph");
-        var newFiles = migrationFolder.Format.Draft(migrationFolder, new DraftRequest("next", DraftKind.Sql, DateTimeOffset.UnixEpoch));
+        var newFiles = migrationFolder.Format.CreateNewFiles(migrationFolder, new NewMigrationRequest("next", NewMigrationKind.Sql, DateTimeOffset.UnixEpoch));
 
         Assert.Equal("-5 2 4 3", folder.ReadVersions("sourcegraph"));
-        Assert.True(migrationFolder.Migrations[0].Directives.Privileged);
+        Assert.True(migrationFolder.Migrations[0].Directives.IsPrivileged);
         var newMetadata = newFiles[2].Text;
         Assert.Contains("parents: [4, 3]", newMetadata, StringComparison.Ordinal);
     }
@@ -38,7 +38,7 @@ public sealed class SourcegraphTests : IDisposable
         WriteMigration("1_a", "parent: 0");
         WriteMigration("2_b", metadataOfSecondMigration);
 
-        Refused(() => folder.Read("sourcegraph"), message);
+        AssertRefused(() => folder.Read("sourcegraph"), message);
     }
 
     public void Dispose() => folder.Dispose();

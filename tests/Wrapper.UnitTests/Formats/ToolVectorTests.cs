@@ -1,7 +1,7 @@
 using Wrapper.Migrations.Databases;
 using Wrapper.Postgres;
 using Wrapper.Postgres.Locking;
-using static Wrapper.UnitTests.Formats.ScratchFolder;
+using static Wrapper.UnitTests.Formats.TemporaryMigrationFolder;
 
 namespace Wrapper.UnitTests.Formats;
 
@@ -16,7 +16,7 @@ public sealed class ToolVectorTests : IDisposable
     /// <summary>The checksums in these tests do not depend on where the history table is.</summary>
     private static readonly TableLocation AnyTable = new(PostgresEngine.Instance, "app", "public", "history", Columns: []);
 
-    private readonly ScratchFolder folder = new();
+    private readonly TemporaryMigrationFolder folder = new();
 
     /// <param name="expectedKeys">The keys, separated by spaces. A key that consists of two integers has a comma between them.</param>
     [Theory]
@@ -33,7 +33,7 @@ public sealed class ToolVectorTests : IDisposable
         var format = GetFormat(formatName);
         var historyTable = new TableLocation(PostgresEngine.Instance, database, "public", format.History.DefaultName, Columns: []);
 
-        var keys = ToolLockKeys.Of(format.NameToolLock(historyTable));
+        var keys = ToolLockKeys.ComputeFor(format.NameToolLock(historyTable));
 
         var keyTexts = keys.Select(key => key.Second is null ? $"{key.First}" : $"{key.First},{key.Second}");
         Assert.Equal(expectedKeys, string.Join(' ', keyTexts));
@@ -52,13 +52,13 @@ public sealed class ToolVectorTests : IDisposable
         // Only Flyway leaves the line endings out of its checksum. For the other tools, the checksums differ and must still match.
         var withCrlf = folder.WriteAndRead(format, file, Script.ReplaceLineEndings("\r\n"));
         Assert.Equal(format == "flyway", withCrlf.ToolChecksum == checksum);
-        Assert.True(history.ChecksumMatches(stored: checksum, withCrlf, AnyTable));
+        Assert.True(history.ChecksumMatches(storedChecksum: checksum, withCrlf, AnyTable));
 
         var withLfAgain = folder.WriteAndRead(format, file, Script);
-        Assert.True(history.ChecksumMatches(stored: withCrlf.ToolChecksum!, withLfAgain, AnyTable));
+        Assert.True(history.ChecksumMatches(storedChecksum: withCrlf.ToolChecksum!, withLfAgain, AnyTable));
 
         var editedMigration = folder.WriteAndRead(format, file, Script + "SELECT 2;");
-        Assert.False(history.ChecksumMatches(stored: checksum, editedMigration, AnyTable));
+        Assert.False(history.ChecksumMatches(storedChecksum: checksum, editedMigration, AnyTable));
     }
 
     [Fact]

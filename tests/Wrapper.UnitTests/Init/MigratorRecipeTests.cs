@@ -24,7 +24,7 @@ public sealed class MigratorRecipeTests : IDisposable
         project.Write("manage.py", "from django.core.management import execute_from_command_line");
         project.Write("shop/migrations/__init__.py", "");
 
-        Assert.Equal(KnownTools.Named("Django")!.Migrate, project.ProposeSettings()["migrate_command"]);
+        Assert.Equal(KnownTools.FindByName("Django")!.MigrateCommand, project.ProposeSettings()["migrate_command"]);
     }
 
     [Theory]

@@ -60,7 +60,7 @@ internal sealed class SampleProject : IDisposable
     public string GetRefusal(string? dir = null, string? format = null)
     {
         var refusal = Assert.Throws<WrapperException>(() => Inspect(dir, format));
-        Assert.Equal(ExitCode.Unfit, refusal.Code);
+        Assert.Equal(ExitCode.InvalidMigrations, refusal.Code);
         return refusal.Message;
     }
 

@@ -21,7 +21,7 @@ public sealed class FolderRequirementTests : IDisposable
     [Fact]
     public void With_nothing_pending_a_migrator_starts_while_another_process_holds_the_lock()
     {
-        using var lockOfAnotherProcess = project.CreateLock().Open();
+        using var lockOfAnotherProcess = project.CreateLock().Acquire();
 
         var proof = project.Migrate();
 
@@ -32,7 +32,7 @@ public sealed class FolderRequirementTests : IDisposable
     public void With_a_pending_migration_a_migrator_needs_the_lock()
     {
         project.WriteMigration("002_add_email.sql", CorrectSql);
-        using var lockOfAnotherProcess = project.CreateLock().Open();
+        using var lockOfAnotherProcess = project.CreateLock().Acquire();
 
         var error = Assert.Throws<WrapperException>(project.Migrate);
 
@@ -49,7 +49,7 @@ public sealed class FolderRequirementTests : IDisposable
 
         var status = Assert.Single(proof.Requirements).Result.Status!;
         Assert.Equal(2, status.History.Applied.Count);
-        Assert.Empty(status.Pending);
+        Assert.Empty(status.PendingMigrations);
     }
 
     [Fact]
@@ -68,7 +68,7 @@ public sealed class FolderRequirementTests : IDisposable
 
         var error = Assert.Throws<WrapperException>(project.Migrate);
 
-        Assert.Equal(ExitCode.Unfit, error.Code);
+        Assert.Equal(ExitCode.InvalidMigrations, error.Code);
         Assert.Contains("still shows 002_add_admin.sql as to be done", error.Message, StringComparison.Ordinal);
         Assert.Equal(1, project.CountRows("users"));
     }
@@ -81,7 +81,7 @@ public sealed class FolderRequirementTests : IDisposable
 
         var proof = SchemaProof.Obtain([worker]);
 
-        Assert.Empty(Assert.Single(proof.Requirements).Result.Status!.Pending);
+        Assert.Empty(Assert.Single(proof.Requirements).Result.Status!.PendingMigrations);
         Assert.False(worker.HasMigrated);
     }
 

@@ -45,7 +45,7 @@ public sealed class ProofLoopTests : IDisposable
         // A third read would succeed, so only a loop that stops at the second read passes this test.
         var error = ObtainFailure(Database("app", Pending, Pending, UpToDate));
 
-        Assert.Equal(ExitCode.Unfit, error.Code);
+        Assert.Equal(ExitCode.InvalidMigrations, error.Code);
         Assert.Contains("still shows 002_add_email.sql as to be done", error.Message, StringComparison.Ordinal);
         Assert.Equal(["check app", "migrate app", "check app"], calls);
     }
@@ -155,7 +155,7 @@ public sealed class ProofLoopTests : IDisposable
 
         var error = ObtainFailure(users, Database("orders", Pending, Pending, UpToDate));
 
-        Assert.Equal(ExitCode.Unfit, error.Code);
+        Assert.Equal(ExitCode.InvalidMigrations, error.Code);
         Assert.Single(calls, "migrate users");
     }
 
@@ -171,7 +171,7 @@ public sealed class ProofLoopTests : IDisposable
         {
             Outcome = JournalOutcome.Failed,
             Error = "no such table",
-            Service = "web",
+            ServiceName = "web",
             Host = "host-1",
             StartedAt = DateTimeOffset.UtcNow - age,
         };

@@ -37,7 +37,7 @@ internal sealed class ScriptedRequirement(
         calls.Add($"validate {name}");
         if (IsWorkRefused)
         {
-            throw new WrapperException(ExitCode.Unfit, $"The work in {name} is refused.");
+            throw new WrapperException(ExitCode.InvalidMigrations, $"The work in {name} is refused.");
         }
     }
 

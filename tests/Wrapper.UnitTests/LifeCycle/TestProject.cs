@@ -46,7 +46,7 @@ internal sealed class TestProject : IDisposable
     public MigrationLock CreateLock()
     {
         var context = new RunContext(Logger.None, new ProgressBoard(), DelayExit: _ => Stream.Null, CancellationToken.None);
-        var connector = new Connector(database, context) { WaitTimeout = GenerousTimeout, WriterTimeout = GenerousTimeout };
+        var connector = new Connector(database, context) { WaitTimeout = GenerousTimeout, WriteLockTimeout = GenerousTimeout };
         var folder = FormatCatalog.Native.Read(FolderListing.Read(MigrationFolderPath), new FormatOptions(database.Engine));
         return new MigrationLock(connector, new StateReader(folder), ShortTimeout);
     }
@@ -62,7 +62,7 @@ internal sealed class TestProject : IDisposable
         );
         return new FolderRequirement(migrationLock, new WaitOptions(GenerousTimeout, MigrationService: null))
         {
-            Work = new FolderMigrationOptions(new Migrator(migrationLock, applyOptions), status => Planner.Up(status)),
+            MigrationOptions = new FolderMigrationOptions(new Migrator(migrationLock, applyOptions), status => Planner.PlanUp(status)),
         };
     }
 
@@ -74,7 +74,7 @@ internal sealed class TestProject : IDisposable
         var progress = requirement.Context.Progress;
         progress.Changed += () =>
         {
-            if (progress.Current?.Phase == Phase.WaitingForSchema)
+            if (progress.CurrentActivity?.Phase == Phase.WaitingForSchema)
             {
                 whenWaitBegins?.Invoke();
             }

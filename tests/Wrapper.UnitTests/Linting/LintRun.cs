@@ -32,7 +32,7 @@ internal static class LintRun
     public static SchemaEngine EngineNamed(string name) => Engines.All.Single(known => known.Engine.Names[0] == name);
 
     public static LintReport Report(string engine, params string[] migrations) =>
-        new Linter(EngineNamed(engine).Lint, []).Check(
+        new Linter(EngineNamed(engine).LintRules, []).Check(
             migrations.Prepend(engine == "sqlite" ? SqliteSchema : PostgresSchema).Select((sql, at) => Migration(at, sql)),
             _ => true
         );

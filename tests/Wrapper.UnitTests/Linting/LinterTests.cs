@@ -30,7 +30,7 @@ public class LinterTests
     public void A_mistyped_comment_is_reported_and_silences_nothing(string directive, string advice)
     {
         var findings = LintRun.Report("postgres", $"-- dbwrap: {directive}\nDROP TABLE users;").Findings;
-        Assert.Equal([Rules.UnknownRule, Rules.DropTable], findings.Select(finding => finding.Rule));
+        Assert.Equal([LintRuleNames.UnknownRule, LintRuleNames.DropTable], findings.Select(finding => finding.Rule));
         Assert.Contains(advice, findings[0].Fix, StringComparison.Ordinal);
     }
 
@@ -51,7 +51,7 @@ public class LinterTests
     [InlineData("CREATE TABLE t (id int, datetime text, blob text) -- PRAGMA", "postgres")]
     [InlineData("CREATE TABLE t (id serial, rowid int, at timestamptz)", "postgres")]
     public void The_dialect_is_told_from_its_words(string sql, string dialect) =>
-        Assert.Equal(dialect, EngineGuess.For(Engines.All.Select(known => known.Lint), [LintRun.Migration(1, sql)]).Engine.Names[0]);
+        Assert.Equal(dialect, EngineGuess.ChooseRules(Engines.All.Select(known => known.LintRules), [LintRun.Migration(1, sql)]).Engine.Names[0]);
 
     [Theory]
     [InlineData("postgres")]
@@ -83,7 +83,7 @@ public class LinterTests
                 parts =>
                 {
                     var report = LintRun.Report(dialect, string.Join(' ', parts));
-                    Assert.Equal(2, report.Checked);
+                    Assert.Equal(2, report.CheckedCount);
                     Assert.All(report.Findings, finding =>
                         Assert.True(finding.Column > 0 && finding.Source.Excerpt(finding.Offset).Length > 0)
                     );

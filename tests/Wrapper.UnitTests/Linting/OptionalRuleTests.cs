@@ -34,7 +34,7 @@ public sealed class OptionalRuleTests
     [InlineData("DELETE FROM users; -- dbwrap: lint-ignore delete-all", "")]
     public void They_find_what_the_previous_release_counts_on_and_only_on_request(string sql, string rules)
     {
-        Assert.Equal(rules, Found("postgres", sql, Rules.Optional));
+        Assert.Equal(rules, Found("postgres", sql, LintRuleNames.Optional));
         Assert.Equal("", Found("postgres", sql, []));
     }
 
@@ -47,11 +47,11 @@ public sealed class OptionalRuleTests
         """,
         "drop-not-null"
     )]
-    public void They_know_SQLites_ways(string sql, string rules) => Assert.Equal(rules, Found("sqlite", sql, Rules.Optional));
+    public void They_know_SQLites_ways(string sql, string rules) => Assert.Equal(rules, Found("sqlite", sql, LintRuleNames.Optional));
 
     private static string Found(string engine, string sql, IReadOnlyList<string> enabled)
     {
-        var linter = new Linter(LintRun.EngineNamed(engine).Lint, []) { Enabled = enabled };
+        var linter = new Linter(LintRun.EngineNamed(engine).LintRules, []) { Enabled = enabled };
         var report = linter.Check([LintRun.Migration(1, Schema), LintRun.Migration(2, sql)], _ => true);
         return string.Join(' ', report.Findings.Select(finding => finding.Rule));
     }

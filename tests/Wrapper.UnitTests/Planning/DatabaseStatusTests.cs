@@ -14,9 +14,9 @@ public class DatabaseStatusTests
     {
         var status = new Scenario(File(1), File(2), File(3)) { Applied = Rows(1) }.GetStatus();
 
-        Assert.Equal(["2", "3"], Versions(status.Pending));
-        Assert.False(status.IsCurrent);
-        Assert.False(status.IsFresh);
+        Assert.Equal(["2", "3"], Versions(status.PendingMigrations));
+        Assert.False(status.IsUpToDate);
+        Assert.False(status.HasNothingApplied);
     }
 
     [Fact]
@@ -24,8 +24,8 @@ public class DatabaseStatusTests
     {
         var status = new Scenario(File(1), File(2)) { Applied = Rows(1, 2) }.GetStatus();
 
-        Assert.True(status.IsCurrent);
-        Assert.Empty(status.Edited);
+        Assert.True(status.IsUpToDate);
+        Assert.Empty(status.EditedMigrations);
     }
 
     [Fact]
@@ -33,8 +33,8 @@ public class DatabaseStatusTests
     {
         var status = new Scenario(File(1), AfterEdit(File(2))) { Applied = Rows(1, 2) }.GetStatus();
 
-        Assert.Equal(["2"], Versions(status.Edited));
-        Assert.Empty(status.Pending);
+        Assert.Equal(["2"], Versions(status.EditedMigrations));
+        Assert.Empty(status.PendingMigrations);
     }
 
     [Fact]
@@ -42,8 +42,8 @@ public class DatabaseStatusTests
     {
         var status = new Scenario(File(1)) { Applied = Rows(10, 1, 9) }.GetStatus();
 
-        Assert.Equal(["9", "10"], status.Unknown.Select(row => row.Version));
-        Assert.True(status.IsCurrent);
+        Assert.Equal(["9", "10"], status.AppliedWithoutFile.Select(row => row.Version));
+        Assert.True(status.IsUpToDate);
     }
 
     [Fact]
@@ -54,8 +54,8 @@ public class DatabaseStatusTests
 
         var status = new Scenario(functions, AfterEdit(views)) { Applied = [RowOf(functions), RowOf(views)] }.GetStatus();
 
-        Assert.Equal(["views"], Versions(status.Pending));
-        Assert.Empty(status.Edited);
+        Assert.Equal(["views"], Versions(status.PendingMigrations));
+        Assert.Empty(status.EditedMigrations);
     }
 
     [Fact]
@@ -63,8 +63,8 @@ public class DatabaseStatusTests
     {
         var status = new Scenario(File(1), BackgroundFile(2)) { Applied = Rows(1) }.GetStatus();
 
-        Assert.Equal(["2"], Versions(status.Pending));
-        Assert.True(status.IsCurrent);
+        Assert.Equal(["2"], Versions(status.PendingMigrations));
+        Assert.True(status.IsUpToDate);
     }
 
     [Fact]
@@ -83,7 +83,7 @@ public class DatabaseStatusTests
 
         var status = new Scenario(File(1), File(2)) { Applied = Rows(1), JournalError = denial }.GetStatus();
 
-        Assert.Equal(["2"], Versions(status.Pending));
+        Assert.Equal(["2"], Versions(status.PendingMigrations));
     }
 
     [Fact]
@@ -92,7 +92,7 @@ public class DatabaseStatusTests
         var status = new Scenario(File(1), File(2)) { Applied = Rows(1), Journal = [StoppedHalfWay(2)] }.GetStatus();
 
         Assert.True(status.HasHalfRunMigration);
-        Assert.Equal(["2"], Versions(status.Pending));
+        Assert.Equal(["2"], Versions(status.PendingMigrations));
     }
 
     [Fact]
@@ -102,8 +102,8 @@ public class DatabaseStatusTests
 
         var status = new Scenario(File(1)) { Applied = Rows(1), Journal = [halfReverted] }.GetStatus();
 
-        Assert.Empty(status.Pending);
-        Assert.False(status.IsCurrent);
+        Assert.Empty(status.PendingMigrations);
+        Assert.False(status.IsUpToDate);
     }
 
     [Fact]
@@ -111,8 +111,8 @@ public class DatabaseStatusTests
     {
         var status = new Scenario(File(1)) { Applied = Rows(1), Journal = [StoppedHalfWay(2)] }.GetStatus();
 
-        Assert.Single(status.HalfRun);
-        Assert.True(status.IsCurrent);
+        Assert.Single(status.HalfRunEntries);
+        Assert.True(status.IsUpToDate);
     }
 
     [Fact]
@@ -120,7 +120,7 @@ public class DatabaseStatusTests
     {
         var status = new Scenario(File(1)) { Applied = Rows(1), Journal = [StoppedHalfWay(1)] }.GetStatus();
 
-        Assert.Empty(status.HalfRun);
+        Assert.Empty(status.HalfRunEntries);
     }
 
     [Fact]
@@ -140,14 +140,14 @@ public class DatabaseStatusTests
     [InlineData("2", true)]
     public void The_application_waits_for_the_steps_after_a_migration_unless_its_release_lacks_the_migration(string version, bool mayStart)
     {
-        var marker = new JournalEntry(JournalAction.Owed, version, JournalAction.OwedName)
+        var marker = new JournalEntry(JournalAction.PendingSteps, version, JournalAction.PendingStepsEntryName)
         {
             Outcome = JournalOutcome.Running,
         };
 
         var status = new Scenario(File(1)) { Applied = Rows(1, 2), Journal = [marker] }.GetStatus();
 
-        Assert.Equal(mayStart, status.IsCurrent);
+        Assert.Equal(mayStart, status.IsUpToDate);
     }
 
     [Fact]
@@ -162,8 +162,8 @@ public class DatabaseStatusTests
 
         var status = scenario.GetStatus();
 
-        Assert.Equal(["2"], Versions(status.Edited));
-        Assert.Equal(["3"], Versions(status.WithoutChecksum));
+        Assert.Equal(["2"], Versions(status.EditedMigrations));
+        Assert.Equal(["3"], Versions(status.AppliedWithoutChecksum));
     }
 
     [Theory]
@@ -179,7 +179,7 @@ public class DatabaseStatusTests
             Journal = [Succeeded(1) with { Detail = "2026-01-01 12:00:00" }],
         };
 
-        Assert.Equal(isEdit, scenario.GetStatus().Edited.Count == 1);
+        Assert.Equal(isEdit, scenario.GetStatus().EditedMigrations.Count == 1);
     }
 
     [Fact]
@@ -189,8 +189,8 @@ public class DatabaseStatusTests
 
         var status = new Scenario(File(1), File(2)) { Journal = [Failed(1), Failed(2), resolved] }.GetStatus();
 
-        Assert.Equal("syntax error", status.LastFailure("1")?.Error);
-        Assert.Null(status.LastFailure("2"));
+        Assert.Equal("syntax error", status.FindLastFailure("1")?.Error);
+        Assert.Null(status.FindLastFailure("2"));
     }
 
     [Fact]
@@ -202,7 +202,7 @@ public class DatabaseStatusTests
             Journal = [StoppedHalfWay(4), Failed(5), StoppedHalfWay(8)],
         };
 
-        var lines = MigrationStatus.Of(scenario.GetStatus()).Select(line => $"{line.Version} {line.Label}");
+        var lines = MigrationStatus.ListAll(scenario.GetStatus()).Select(line => $"{line.Version} {line.Label}");
 
         Assert.Equal(["1 applied", "2 changed", "3 background", "4 half-run", "5 failed", "6 pending", "7 unknown", "8 half-run"], lines);
     }

@@ -13,7 +13,7 @@ public class DownPlanTests
     {
         var status = new Scenario(File(1), File(2), File(3), File(4), File(5)) { Applied = Rows(1, 2, 3, 4) }.GetStatus();
 
-        var steps = Planner.Down(status, [File(2)]);
+        var steps = Planner.PlanDown(status, [File(2)]);
 
         Assert.Equal(["4", "3"], Versions(steps));
         Assert.All(steps, step => Assert.Equal(Direction.Down, step.Direction));
@@ -25,7 +25,7 @@ public class DownPlanTests
         var views = Repeatable("views");
         var status = new Scenario(File(1), File(2), views) { Applied = [.. Rows(1, 2), RowOf(views)] }.GetStatus();
 
-        Assert.Equal(["2", "1"], Versions(Planner.Down(status, [])));
+        Assert.Equal(["2", "1"], Versions(Planner.PlanDown(status, [])));
     }
 
     [Fact]
@@ -34,7 +34,7 @@ public class DownPlanTests
         var migrationToKeep = WithParent(3, parent: 1);
         var status = new Scenario(File(1), WithParent(2, parent: 1), migrationToKeep) { Applied = Rows(1, 2, 3) }.GetStatus();
 
-        Assert.Equal(["2"], Versions(Planner.Down(status, [migrationToKeep])));
+        Assert.Equal(["2"], Versions(Planner.PlanDown(status, [migrationToKeep])));
     }
 
     [Fact]
@@ -43,15 +43,15 @@ public class DownPlanTests
         var progress = StoppedHalfWay(2) with { Action = JournalAction.Background };
         var status = new Scenario(File(1), BackgroundFile(2)) { Applied = Rows(1), Journal = [progress] }.GetStatus();
 
-        Assert.Equal(["2"], Versions(Planner.Down(status, [File(1)])));
+        Assert.Equal(["2"], Versions(Planner.PlanDown(status, [File(1)])));
     }
 
     [Fact]
     public void Nothing_is_reverted_if_one_migration_has_no_down_file()
     {
-        var status = new Scenario(File(1), File(2) with { Down = null }, File(3)) { Applied = Rows(1, 2, 3) }.GetStatus();
+        var status = new Scenario(File(1), File(2) with { LoadDown = null }, File(3)) { Applied = Rows(1, 2, 3) }.GetStatus();
 
-        Assert.Contains("There is no down migration for db/2_step.sql.", RefusalOf(() => Planner.Down(status, [File(1)])));
+        Assert.Contains("There is no down migration for db/2_step.sql.", RefusalOf(() => Planner.PlanDown(status, [File(1)])));
     }
 
     [Fact]
@@ -59,8 +59,8 @@ public class DownPlanTests
     {
         var status = new Scenario(File(1), File(3), File(4)) { Applied = Rows(1, 2, 3, 4) }.GetStatus();
 
-        Assert.Equal(["4"], Versions(Planner.Down(status, [File(3)])));
-        Assert.Contains("2_step.sql would have to be reverted, but db lacks it.", RefusalOf(() => Planner.Down(status, [File(1)])));
+        Assert.Equal(["4"], Versions(Planner.PlanDown(status, [File(3)])));
+        Assert.Contains("2_step.sql would have to be reverted, but db lacks it.", RefusalOf(() => Planner.PlanDown(status, [File(1)])));
     }
 
     [Fact]
@@ -69,7 +69,7 @@ public class DownPlanTests
         var progress = StoppedHalfWay(2) with { Action = JournalAction.Background };
         var status = new Scenario(File(1)) { Applied = Rows(1), Journal = [progress] }.GetStatus();
 
-        Assert.Contains("2_step.sql would have to be reverted", RefusalOf(() => Planner.Down(status, [])));
+        Assert.Contains("2_step.sql would have to be reverted", RefusalOf(() => Planner.PlanDown(status, [])));
     }
 
     [Fact]
@@ -77,6 +77,6 @@ public class DownPlanTests
     {
         var status = new Scenario(AfterEdit(File(1)), File(2)) { Applied = Rows(1, 2) }.GetStatus();
 
-        Assert.Contains("has changed since it was applied", RefusalOf(() => Planner.Down(status, [File(1)])));
+        Assert.Contains("has changed since it was applied", RefusalOf(() => Planner.PlanDown(status, [File(1)])));
     }
 }

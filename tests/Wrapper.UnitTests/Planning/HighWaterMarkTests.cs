@@ -28,7 +28,7 @@ public class HighWaterMarkTests
     {
         var status = AtMark(2, new Scenario(File(1), File(2)) { Journal = [Succeeded(2)] }).GetStatus();
 
-        Assert.Equal(["1"], Versions(status.Pending));
+        Assert.Equal(["1"], Versions(status.PendingMigrations));
     }
 
     [Fact]
@@ -36,7 +36,7 @@ public class HighWaterMarkTests
     {
         var status = AtMark(3, new Scenario(File(1), File(2)) { Journal = [Succeeded(1), Succeeded(3)] }).GetStatus();
 
-        Assert.Equal(["2"], Versions(status.Pending));
+        Assert.Equal(["2"], Versions(status.PendingMigrations));
     }
 
     [Fact]
@@ -44,7 +44,7 @@ public class HighWaterMarkTests
     {
         var status = AtMark(6, new Scenario(File(1), File(2)) { Journal = [Succeeded(5), Succeeded(6)] }).GetStatus();
 
-        Assert.Empty(status.Pending);
+        Assert.Empty(status.PendingMigrations);
     }
 
     [Fact]
@@ -52,7 +52,7 @@ public class HighWaterMarkTests
     {
         var status = AtMark(2, new Scenario(File(1), File(2), File(3)) { Journal = [Succeeded(1), Succeeded(3)] }).GetStatus();
 
-        Assert.Equal(["3"], Versions(status.Pending));
+        Assert.Equal(["3"], Versions(status.PendingMigrations));
     }
 
     [Fact]
@@ -61,9 +61,9 @@ public class HighWaterMarkTests
         var statusWithMark = AtMark(5, new Scenario()).GetStatus();
         var statusWithRows = new Scenario { Applied = Rows(5) }.GetStatus();
 
-        Assert.True(statusWithMark.HasReached("4"));
-        Assert.False(statusWithMark.HasReached("6"));
-        Assert.False(statusWithRows.HasReached("4"));
+        Assert.True(statusWithMark.HasReachedVersion("4"));
+        Assert.False(statusWithMark.HasReachedVersion("6"));
+        Assert.False(statusWithRows.HasReachedVersion("4"));
     }
 
     /// <summary>Gives a scenario the history that the real format makes from a table with one row.</summary>
@@ -72,7 +72,7 @@ public class HighWaterMarkTests
         var withoutHistory = scenario with { FormatName = "golang-migrate" };
         var folder = withoutHistory.GetStatus().Folder;
         var rowWithVersionAndDirtyFlag = new Row([$"{mark}", "0"]);
-        var history = folder.Format.History.Interpret([rowWithVersionAndDirtyFlag], folder);
+        var history = folder.Format.History.ParseRows([rowWithVersionAndDirtyFlag], folder);
         return withoutHistory with { Applied = history.Applied.ToArray() };
     }
 }

@@ -13,7 +13,7 @@ namespace Wrapper.UnitTests.Planning;
 /// <summary>Checks each reason for which a folder is refused on a database, and the similar cases that must not be refused.</summary>
 public class HistoryValidatorTests
 {
-    private static readonly JournalEntry BreakingVersion2 = Succeeded(2) with { Breaking = true };
+    private static readonly JournalEntry BreakingVersion2 = Succeeded(2) with { IsBreaking = true };
     private static readonly WrapperException Denial = new(ExitCode.Unavailable, "This login may not read the journal.");
 
     [Fact]
@@ -63,7 +63,7 @@ public class HistoryValidatorTests
     [Fact]
     public void An_older_release_is_refused_after_a_part_of_a_breaking_migration()
     {
-        var attempt = StoppedHalfWay(2) with { Breaking = true };
+        var attempt = StoppedHalfWay(2) with { IsBreaking = true };
 
         var message = RefusalOf(new Scenario(File(1)) { Applied = Rows(1), Journal = [attempt] }.PlanUp);
 
@@ -100,7 +100,7 @@ public class HistoryValidatorTests
 
         var status = new Scenario(File(1), renumberedFile) { Applied = Rows(1, 2), Journal = [BreakingVersion2] }.GetStatus();
 
-        Assert.Empty(HistoryValidator.Mismatches(status));
+        Assert.Empty(HistoryValidator.FindMismatches(status));
     }
 
     [Fact]
@@ -108,8 +108,8 @@ public class HistoryValidatorTests
     {
         var status = new Scenario { Applied = Rows(1, 2), Journal = [BreakingVersion2] }.GetStatus();
 
-        Assert.Empty(HistoryValidator.Mismatches(status, "002"));
-        Assert.Single(HistoryValidator.Mismatches(status, "001"));
+        Assert.Empty(HistoryValidator.FindMismatches(status, "002"));
+        Assert.Single(HistoryValidator.FindMismatches(status, "001"));
     }
 
     [Fact]
@@ -162,10 +162,10 @@ public class HistoryValidatorTests
         var leftByOtherTool = new Scenario(File(1)) { FormatName = "golang-migrate", Dirty = ["1"] };
         var leftByDbwrap = leftByOtherTool with { Journal = [StoppedHalfWay(1)] };
 
-        var problem = Assert.Single(HistoryValidator.DirtyRows(leftByOtherTool.GetStatus()));
-        Assert.Equal(ExitCode.Unfit, problem.Code);
+        var problem = Assert.Single(HistoryValidator.FindDirtyVersions(leftByOtherTool.GetStatus()));
+        Assert.Equal(ExitCode.InvalidMigrations, problem.Code);
         Assert.Contains("schema_migrations marks version 1 as dirty", problem.Message);
-        Assert.Empty(HistoryValidator.DirtyRows(leftByDbwrap.GetStatus()));
+        Assert.Empty(HistoryValidator.FindDirtyVersions(leftByDbwrap.GetStatus()));
     }
 
     [Theory]
@@ -176,9 +176,9 @@ public class HistoryValidatorTests
     {
         var entry = StoppedHalfWay(1) with { Direction = direction, StatementsDone = statementsDone };
 
-        var error = HistoryValidator.HalfRun(entry);
+        var error = HistoryValidator.CreateHalfRunError(entry);
 
-        Assert.Equal(ExitCode.Unfit, error.Code);
+        Assert.Equal(ExitCode.InvalidMigrations, error.Code);
         Assert.StartsWith(expectedProblem, error.Message);
         Assert.Contains("`dbwrap resolve 1 --as pending`", error.Message);
     }
@@ -208,7 +208,7 @@ public class HistoryValidatorTests
     {
         var sink = new ListSink();
         using var log = new LoggerConfiguration().MinimumLevel.Warning().WriteTo.Sink(sink).CreateLogger();
-        HistoryValidator.Warn(scenario.GetStatus(), log);
+        HistoryValidator.LogWarnings(scenario.GetStatus(), log);
         return sink.Messages;
     }
 

@@ -16,7 +16,7 @@ public class ReleasePlanTests
     {
         var status = (Folder with { Applied = Rows(1) }).GetStatus();
 
-        Assert.Equal(["2", "3", "4"], Versions(ReleasePlanner.Up(status, SecondRelease)));
+        Assert.Equal(["2", "3", "4"], Versions(ReleasePlanner.PlanUp(status, SecondRelease)));
     }
 
     [Fact]
@@ -24,7 +24,7 @@ public class ReleasePlanTests
     {
         var release = CreateRelease("1.0", number: 1, "1", "3");
 
-        Assert.Equal(["1", "3"], Versions(ReleasePlanner.Up(Folder.GetStatus(), release)));
+        Assert.Equal(["1", "3"], Versions(ReleasePlanner.PlanUp(Folder.GetStatus(), release)));
     }
 
     [Fact]
@@ -33,7 +33,7 @@ public class ReleasePlanTests
         var scenario = Folder with { Baseline = new SquashedBaseline(File(3, "squash"), [File(1), File(2), File(3)]) };
         var release = CreateRelease("1.0", number: 1, "1", "3");
 
-        var steps = ReleasePlanner.Up(scenario.GetStatus(), release);
+        var steps = ReleasePlanner.PlanUp(scenario.GetStatus(), release);
 
         Assert.Equal(["1_step.sql", "3_step.sql"], steps.Select(step => step.Migration.Name));
     }
@@ -43,8 +43,8 @@ public class ReleasePlanTests
     {
         var status = (Folder with { Applied = Rows(1, 2, 3) }).GetStatus();
 
-        Assert.Contains("is past the release 1.0: it has 3_step.sql.", RefusalOf(() => ReleasePlanner.Up(status, FirstRelease)));
-        Assert.Equal(["3"], Versions(ReleasePlanner.Down(status, FirstRelease)));
+        Assert.Contains("is past the release 1.0: it has 3_step.sql.", RefusalOf(() => ReleasePlanner.PlanUp(status, FirstRelease)));
+        Assert.Equal(["3"], Versions(ReleasePlanner.PlanDown(status, FirstRelease)));
     }
 
     [Fact]
@@ -52,7 +52,7 @@ public class ReleasePlanTests
     {
         var status = new Scenario(File(1)).GetStatus();
 
-        Assert.Contains("has migrations that db lacks: 2.", RefusalOf(() => ReleasePlanner.Up(status, FirstRelease)));
+        Assert.Contains("has migrations that db lacks: 2.", RefusalOf(() => ReleasePlanner.PlanUp(status, FirstRelease)));
     }
 
     [Theory]
@@ -68,7 +68,7 @@ public class ReleasePlanTests
         var status = (Folder with { Applied = Rows(appliedVersions) }).GetStatus();
         var catalog = new ReleaseCatalog("db", [SecondRelease, FirstRelease]);
 
-        Assert.Equal(expectedPosition, catalog.Locate(status).ToString());
+        Assert.Equal(expectedPosition, catalog.GetPosition(status).ToString());
     }
 
     [Fact]
@@ -76,7 +76,7 @@ public class ReleasePlanTests
     {
         var status = new Scenario(File(1), BackgroundFile(2)) { Applied = Rows(1) }.GetStatus();
 
-        Assert.Equal("at release 1.0", new ReleaseCatalog("db", [FirstRelease]).Locate(status).ToString());
+        Assert.Equal("at release 1.0", new ReleaseCatalog("db", [FirstRelease]).GetPosition(status).ToString());
     }
 
     private static Release CreateRelease(string name, int number, params string[] versions) =>

@@ -50,7 +50,7 @@ internal sealed record Scenario(params Migration[] Files)
         var name = $"{version}_{title}.sql";
         return new Migration($"{version}", name, $"db/{name}", $"checksum of {name}", () => Sql("SELECT 1;"))
         {
-            Down = () => Sql("SELECT 2;"),
+            LoadDown = () => Sql("SELECT 2;"),
         };
     }
 
@@ -58,11 +58,11 @@ internal sealed record Scenario(params Migration[] Files)
         new(name, $"{name}.sql", $"db/{name}.sql", $"checksum of {name}", () => Sql("SELECT 1;")) { IsRepeatable = true };
 
     public static Migration BackgroundFile(int version, string sql = BackgroundSql) =>
-        File(version) with { Up = () => Sql(sql), Directives = new Directives { Background = true } };
+        File(version) with { LoadUp = () => Sql(sql), Directives = new Directives { IsBackground = true } };
 
     /// <summary>Creates a migration that cannot run until a background migration has finished.</summary>
     public static Migration StoppingPoint(int version, int requires) =>
-        File(version) with { Directives = new Directives { RequiresComplete = [$"{requires}"] } };
+        File(version) with { Directives = new Directives { RequiredBackgroundVersions = [$"{requires}"] } };
 
     public static Migration WithParent(int version, int parent) =>
         File(version) with { Directives = new Directives { Parents = [$"{parent}"] } };
@@ -87,7 +87,7 @@ internal sealed record Scenario(params Migration[] Files)
 
     public static JournalEntry Failed(int version) => Succeeded(version) with { Outcome = JournalOutcome.Failed, Error = "syntax error" };
 
-    public static JournalEntry StoppedHalfWay(int version) => Failed(version) with { HalfRun = true, Atomic = false };
+    public static JournalEntry StoppedHalfWay(int version) => Failed(version) with { IsHalfRun = true, IsAtomic = false };
 
     public static IEnumerable<string> Versions(IEnumerable<Migration> migrations) => migrations.Select(migration => migration.Version);
 
@@ -97,7 +97,7 @@ internal sealed record Scenario(params Migration[] Files)
     public static string RefusalOf(Func<object> plan)
     {
         var error = Assert.Throws<WrapperException>(plan);
-        Assert.Equal(ExitCode.Unfit, error.Code);
+        Assert.Equal(ExitCode.InvalidMigrations, error.Code);
         return error.Message;
     }
 
@@ -107,8 +107,8 @@ internal sealed record Scenario(params Migration[] Files)
         var folder = new MigrationFolder("db", format, Files)
         {
             SquashedBaseline = Baseline,
-            RunsOutOfOrder = AllowsOutOfOrder,
-            StepsBack = ListsVersionsOutOfOrder,
+            AllowsOutOfOrder = AllowsOutOfOrder,
+            HasUnsortedVersions = ListsVersionsOutOfOrder,
         };
         var tables = new StateTables(Table(format.History.DefaultName), Table(StateTables.JournalName));
         var history = CreateResult(new History(Applied, Dirty), HistoryError);
@@ -117,7 +117,7 @@ internal sealed record Scenario(params Migration[] Files)
     }
 
     /// <summary>Plans all pending migrations, and returns their versions.</summary>
-    public IEnumerable<string> PlanUp() => Versions(Planner.Up(GetStatus()));
+    public IEnumerable<string> PlanUp() => Versions(Planner.PlanUp(GetStatus()));
 
     private static SqlBody Sql(string text) => new(SourceText.From("db/file.sql", text));
 

@@ -24,7 +24,7 @@ public class StateReaderTests
 
         var state = Read(connection, new StateTables(Table(HistoryName), Table(StateTables.JournalName)));
 
-        Assert.True(new DatabaseStatus(state).IsFresh);
+        Assert.True(new DatabaseStatus(state).HasNothingApplied);
         Assert.Equal(0, connection.RoundTrips);
     }
 
@@ -35,7 +35,7 @@ public class StateReaderTests
 
         var state = Read(connection, new StateTables(HistoryLocation, JournalLocation));
 
-        Assert.Equal(["2"], Versions(new DatabaseStatus(state).Pending));
+        Assert.Equal(["2"], Versions(new DatabaseStatus(state).PendingMigrations));
         Assert.Equal(1, connection.RoundTrips);
     }
 
@@ -60,7 +60,7 @@ public class StateReaderTests
     {
         var state = Read(new FakeConnection(), new StateTables(Table(HistoryName, "id", "batch"), JournalLocation));
 
-        AssertCannotTell(state, ExitCode.Unfit, "The table schema_migrations (id, batch) is not a history");
+        AssertCannotTell(state, ExitCode.InvalidMigrations, "The table schema_migrations (id, batch) is not a history");
     }
 
     [Fact]
@@ -81,7 +81,7 @@ public class StateReaderTests
         var state = Read(connection, new StateTables(HistoryLocation, JournalLocation));
 
         Assert.True(new DatabaseStatus(state).IsApplied("1"));
-        Assert.Contains("may not read the journal dbwrap_log", state.Journal.Doubt?.Message);
+        Assert.Contains("may not read the journal dbwrap_log", state.Journal.ReadError?.Message);
     }
 
     private static DatabaseState Read(FakeConnection connection, StateTables tables)

@@ -17,7 +17,7 @@ public class UpPlanTests
     {
         var status = new Scenario(File(1), File(2), File(3), Repeatable("views")) { Applied = Rows(1) }.GetStatus();
 
-        var steps = Planner.Up(status);
+        var steps = Planner.PlanUp(status);
 
         Assert.Equal(["2", "3", "views"], Versions(steps));
         Assert.All(steps, step => Assert.Equal(Direction.Up, step.Direction));
@@ -35,7 +35,7 @@ public class UpPlanTests
         var goal = WithParent(3, parent: 1);
         var status = new Scenario(File(1), WithParent(2, parent: 1), goal, File(4)).GetStatus();
 
-        Assert.Equal(["1", "3"], Versions(Planner.Up(status, [goal])));
+        Assert.Equal(["1", "3"], Versions(Planner.PlanUp(status, [goal])));
     }
 
     [Fact]
@@ -43,13 +43,13 @@ public class UpPlanTests
     {
         var status = new Scenario(File(1), File(2), File(3)) { Applied = Rows(1, 3) }.GetStatus();
 
-        Assert.Empty(Planner.Up(status, [File(1)]));
+        Assert.Empty(Planner.PlanUp(status, [File(1)]));
     }
 
     [Fact]
     public void An_empty_database_runs_the_squashed_baseline_in_place_of_the_files_that_it_covers()
     {
-        var steps = Planner.Up(SquashedFolder.GetStatus());
+        var steps = Planner.PlanUp(SquashedFolder.GetStatus());
 
         Assert.Equal(["2_squash.sql", "3_step.sql"], Names(steps));
         Assert.Same(BaselineUpTo2, steps[0].SquashedBaseline);
@@ -61,8 +61,8 @@ public class UpPlanTests
         var withOneApplied = SquashedFolder with { Applied = Rows(1) };
         var withOneHalfRun = SquashedFolder with { Journal = [StoppedHalfWay(1)] };
 
-        Assert.Equal(["2_step.sql", "3_step.sql"], Names(Planner.Up(withOneApplied.GetStatus())));
-        Assert.Equal(["1_step.sql", "2_step.sql", "3_step.sql"], Names(Planner.Up(withOneHalfRun.GetStatus())));
+        Assert.Equal(["2_step.sql", "3_step.sql"], Names(Planner.PlanUp(withOneApplied.GetStatus())));
+        Assert.Equal(["1_step.sql", "2_step.sql", "3_step.sql"], Names(Planner.PlanUp(withOneHalfRun.GetStatus())));
     }
 
     [Fact]
@@ -70,13 +70,13 @@ public class UpPlanTests
     {
         var scenario = SquashedFolder with { Journal = [StoppedHalfWay(2) with { Name = "2_squash.sql" }] };
 
-        Assert.Equal(["2_squash.sql", "3_step.sql"], Names(Planner.Up(scenario.GetStatus())));
+        Assert.Equal(["2_squash.sql", "3_step.sql"], Names(Planner.PlanUp(scenario.GetStatus())));
     }
 
     [Fact]
     public void A_squashed_baseline_is_not_used_if_it_would_lead_past_the_goal()
     {
-        Assert.Equal(["1_step.sql"], Names(Planner.Up(SquashedFolder.GetStatus(), [File(1)])));
+        Assert.Equal(["1_step.sql"], Names(Planner.PlanUp(SquashedFolder.GetStatus(), [File(1)])));
     }
 
     [Fact]
@@ -115,7 +115,7 @@ public class UpPlanTests
             Baseline = new SquashedBaseline(File(2, "squash"), squashedFiles),
         };
 
-        Assert.Equal(["2_squash.sql", "3_step.sql"], Names(Planner.Up(scenario.GetStatus())));
+        Assert.Equal(["2_squash.sql", "3_step.sql"], Names(Planner.PlanUp(scenario.GetStatus())));
     }
 
     [Fact]
@@ -136,9 +136,9 @@ public class UpPlanTests
         var planner = new EveryStartRepeatables();
 
         Assert.Equal(["1", "views"], beforeRun.PlanUp());
-        Assert.Equal(["1", "clock", "views"], Versions(planner.Up(beforeRun.GetStatus())));
-        Assert.Equal(["1", "clock", "views"], Versions(planner.Up(beforeRun.GetStatus())));
-        Assert.Equal(["1", "views"], Versions(planner.Up(afterRun.GetStatus())));
+        Assert.Equal(["1", "clock", "views"], Versions(planner.PlanUp(beforeRun.GetStatus())));
+        Assert.Equal(["1", "clock", "views"], Versions(planner.PlanUp(beforeRun.GetStatus())));
+        Assert.Equal(["1", "views"], Versions(planner.PlanUp(afterRun.GetStatus())));
     }
 
     private static IEnumerable<string> Names(IEnumerable<MigrationStep> steps) => steps.Select(step => step.Migration.Name);

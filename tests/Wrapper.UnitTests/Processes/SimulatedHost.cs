@@ -24,13 +24,13 @@ internal sealed class SimulatedHost
     /// <summary>The first start needs no check. Each further start needs a restart check that has just passed.</summary>
     private bool mayStartApplication = true;
 
-    public SimulatedHost(Policy policy)
+    public SimulatedHost(SupervisorPolicy policy)
     {
         Policy = policy;
         Apply(new SupervisorStateMachine(policy, Now).Begin());
     }
 
-    public Policy Policy { get; }
+    public SupervisorPolicy Policy { get; }
 
     public SupervisorState State { get; private set; } = null!;
 

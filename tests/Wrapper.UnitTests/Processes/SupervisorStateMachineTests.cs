@@ -9,15 +9,15 @@ public sealed class SupervisorStateMachineTests
 {
     private static readonly Gen<TimeSpan> RandomTimeout = Gen.Int[1, 20].Select(seconds => TimeSpan.FromSeconds(seconds));
 
-    private static readonly Gen<Policy> RandomPolicy = Gen.Select(
-        Gen.Enum<Restart>(),
+    private static readonly Gen<SupervisorPolicy> RandomPolicy = Gen.Select(
+        Gen.Enum<RestartMode>(),
         Gen.Int[0, 4],
         RandomTimeout,
         RandomTimeout,
         Gen.Bool,
         Gen.Int[1, 3],
         (restart, maxRestarts, stopTimeout, startTimeout, checksHealth, retries) =>
-            new Policy
+            new SupervisorPolicy
             {
                 Restart = restart,
                 MaxRestarts = maxRestarts,
@@ -27,9 +27,9 @@ public sealed class SupervisorStateMachineTests
             }
     );
 
-    private static readonly Policy RestartOncePolicy = new()
+    private static readonly SupervisorPolicy RestartOncePolicy = new()
     {
-        Restart = Restart.Always,
+        Restart = RestartMode.Always,
         MaxRestarts = 1,
         StopTimeout = TimeSpan.FromSeconds(8),
     };
@@ -38,7 +38,7 @@ public sealed class SupervisorStateMachineTests
     public void No_order_of_events_restarts_too_often_or_leaves_a_process_behind() =>
         CheckAfterRandomEvents(host =>
         {
-            var maxStartCount = host.Policy.Restart == Restart.Never ? 1 : host.Policy.MaxRestarts + 1;
+            var maxStartCount = host.Policy.Restart == RestartMode.Never ? 1 : host.Policy.MaxRestarts + 1;
             Assert.InRange(host.StartCount, 1, maxStartCount);
             Assert.True(host.State.Stage != SupervisorStage.Done || host.AreAllProcessesGone);
         });
@@ -83,7 +83,7 @@ public sealed class SupervisorStateMachineTests
     public void Without_a_health_check_or_a_restart_the_exit_code_is_the_applications() =>
         CheckAfterRandomEvents(host =>
         {
-            var hasPlainPolicy = host.Policy.Restart == Restart.Never && host.Policy.Health is null;
+            var hasPlainPolicy = host.Policy.Restart == RestartMode.Never && host.Policy.Health is null;
             if (hasPlainPolicy && host.State.Stage == SupervisorStage.Done)
             {
                 Assert.Equal(host.LastExitCode, host.State.ExitCode);
@@ -160,7 +160,7 @@ public sealed class SupervisorStateMachineTests
         var randomMoves = Gen.Int[0, SimulatedHost.HighestMove].Array[0, 120];
         Gen.Select(RandomPolicy, randomMoves).Sample(PlayAndCheck, seed: "0000000000a1", iter: 5000, threads: 1);
 
-        void PlayAndCheck(Policy policy, int[] moves)
+        void PlayAndCheck(SupervisorPolicy policy, int[] moves)
         {
             var host = new SimulatedHost(policy);
             foreach (var move in moves)

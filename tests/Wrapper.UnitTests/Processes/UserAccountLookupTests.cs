@@ -24,10 +24,10 @@ public sealed class UserAccountLookupTests
     [InlineData("4711", "4711 4711 4711 [4711] /")]
     public void Names_and_numbers_are_resolved(string text, string expected)
     {
-        var account = Accounts.Find(text, PasswdLines, GroupLines);
+        var account = UserAccountLookup.Find(text, PasswdLines, GroupLines);
 
         var groupIds = string.Join(',', account.AllGroupIds);
-        Assert.Equal(expected, $"{account.Name} {account.User} {account.Group} [{groupIds}] {account.Home}");
+        Assert.Equal(expected, $"{account.Name} {account.UserId} {account.GroupId} [{groupIds}] {account.HomeDirectory}");
     }
 
     [Theory]
@@ -42,5 +42,5 @@ public sealed class UserAccountLookupTests
     [InlineData("4294967295")]
     [InlineData("4294967296")]
     public void Anything_else_is_refused_and_never_means_root(string text) =>
-        Assert.Throws<FormatException>(() => Accounts.Find(text, PasswdLines, GroupLines));
+        Assert.Throws<FormatException>(() => UserAccountLookup.Find(text, PasswdLines, GroupLines));
 }

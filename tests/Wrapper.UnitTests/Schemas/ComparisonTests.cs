@@ -83,7 +83,7 @@ public sealed class ComparisonTests
             new SchemaDescription(SqliteEngine.Instance, SqliteMajor, actualObjects)
         );
 
-        var script = report.Plan.Script(mayLoseData: false);
+        var script = report.Plan.BuildScript(mayLoseData: false);
         Assert.Contains("-- constraint t.c is missing. It needs the primary key of t, which column t.code has.", script);
     }
 
@@ -114,7 +114,7 @@ public sealed class ComparisonTests
     private static DriftReport Compare(SchemaDescription expectedSchema, SchemaDescription actualSchema)
     {
         var schemaEngine = Engines.All.Single(candidate => candidate.Engine == actualSchema.Engine);
-        return SchemaComparison.Compare(schemaEngine.Comparison, expectedSchema, actualSchema);
+        return SchemaComparison.Compare(schemaEngine.ComparisonRules, expectedSchema, actualSchema);
     }
 
     private static string GetVerdict(DriftReport report)

@@ -24,7 +24,7 @@ public sealed class ReplayedStatementTests
     {
         var script = new SqlScript(SourceText.From("1.sql", sql), PostgresSyntax.Instance, [new Statement(0, sql.Length)]);
 
-        var replayedSql = ServerWideStatements.Without(script, MayCreateRole).ToString();
+        var replayedSql = ServerWideStatements.RemoveFrom(script, MayCreateRole).ToString();
 
         // A skipped statement is replaced by spaces, so that the positions in error messages stay right.
         var expectedSql = isSkipped ? new string(' ', sql.Length) : sql;

@@ -22,18 +22,18 @@ public class ForeignSectionTests
     [InlineData("/* UP */", "  /* DOWN (revert) */", "a down")]
     [InlineData("-- Up:", "-- Rollback:", "a down")]
     public void SQL_under_a_down_marker_is_refused(string up, string down, string whose) =>
-        ScratchFolder.Refused(() => Check($"{up}\nCREATE TABLE t ();\n{down}\nDROP TABLE t;"), $"this opens {whose}");
+        TemporaryMigrationFolder.AssertRefused(() => Check($"{up}\nCREATE TABLE t ();\n{down}\nDROP TABLE t;"), $"this opens {whose}");
 
     [Theory]
     [InlineData("-- Down Migration\nDROP TABLE t;\n-- Up Migration\nCREATE TABLE t ();", "down section")]
     [InlineData("---- create above / drop below ----\nDROP TABLE t;", "down section")]
     [InlineData("--liquibase formatted sql\n--changeset ann:1 context:test\nDELETE FROM t;", "Liquibase decides")]
     [InlineData("--liquibase formatted sql\n--precondition-sql-check expectedResult:0 SELECT 1\nDELETE FROM t;", "Liquibase decides")]
-    public void So_is_all_else_that_the_tool_might_not_run(string sql, string said) => ScratchFolder.Refused(() => Check(sql), said);
+    public void So_is_all_else_that_the_tool_might_not_run(string sql, string said) => TemporaryMigrationFolder.AssertRefused(() => Check(sql), said);
 
     [Fact]
     public void So_is_an_up_section_in_a_down_file() =>
-        ScratchFolder.Refused(() => Check("-- +migrate Up\nSELECT 1;\n-- +migrate Down\nSELECT 2;", Direction.Down), "up section");
+        TemporaryMigrationFolder.AssertRefused(() => Check("-- +migrate Up\nSELECT 1;\n-- +migrate Down\nSELECT 2;", Direction.Down), "up section");
 
     [Theory]
     [InlineData("-- +migrate Up\nSELECT 1;\n-- +migrate Down\n-- DROP TABLE t;")]
@@ -50,7 +50,7 @@ public class ForeignSectionTests
     private static SqlScript Check(string sql, Direction direction = Direction.Up)
     {
         var script = PostgresSplitter.Split(SourceText.From("x.sql", sql));
-        OtherToolSections.Refuse(script, direction);
+        OtherToolSections.ThrowIfPresent(script, direction);
         return script;
     }
 }

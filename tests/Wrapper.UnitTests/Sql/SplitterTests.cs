@@ -151,7 +151,7 @@ public class SplitterTests
 
             _ = script.GetEffectiveStatements().Count();
             _ = script.References;
-            Assert.Equal(script.Statements.Count, TransactionPlan.Infer(script, stepwise: bytes.Length % 2 == 0).Units[^1].Next);
+            Assert.Equal(script.Statements.Count, TransactionPlan.Infer(script, stepwise: bytes.Length % 2 == 0).Units[^1].NextStatementIndex);
             return 1;
         }
         catch (WrapperException refusal)

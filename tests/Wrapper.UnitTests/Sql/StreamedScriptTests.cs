@@ -37,7 +37,7 @@ public sealed class StreamedScriptTests : IDisposable
 
             IEnumerable<(int, string)> Listed(SourceText source, IReadOnlyList<StreamedSection> sections) =>
                 syntax.Split(source).Statements.SelectMany(statement =>
-                    sections.SingleOrDefault(section => section.At == statement.Start) is { } streamed
+                    sections.SingleOrDefault(section => section.PlaceholderOffset == statement.Start) is { } streamed
                         ? streamed.Parts.SelectMany(read => Listed(read(), []))
                         : [(source.LineOf(statement.Start), source.Slice(statement.Start, statement.End))]
                 );

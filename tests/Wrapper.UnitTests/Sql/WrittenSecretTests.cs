@@ -35,7 +35,7 @@ public class WrittenSecretTests
         var redaction = new SecretMasker();
         redaction.Add("Made-Up");
         redaction.Add("Made-Up-it's-longer");
-        var shown = redaction.Apply("Made-Up-it's-longer Made-Up-it… …s-longer Made-Up-it''s-longer Made-Up");
+        var shown = redaction.Mask("Made-Up-it's-longer Made-Up-it… …s-longer Made-Up-it''s-longer Made-Up");
         Assert.Equal("*** ***… …*** *** ***", shown);
     }
 }

@@ -45,15 +45,15 @@ public class StatusReportTests
     private string BuildReport(bool includesDetails, double? fraction = null)
     {
         using var warnings = new RecentWarnings(logging.Sink);
-        logging.Redaction.Add("Secret-4711");
-        board.Post(new Activity(Phase.MigratingData, "Filling") { Detail = "SELECT private('Secret-4711')", Fraction = fraction });
-        board.PostFindings(["private: postgres://app:other@db"]);
+        logging.Secrets.Add("Secret-4711");
+        board.Post(new ProgressActivity(Phase.MigratingData, "Filling") { Detail = "SELECT private('Secret-4711')", FractionDone = fraction });
+        board.PostDriftFindings(["private: postgres://app:other@db"]);
         for (var number = 1; number <= 6; number++)
         {
             logging.Log.Warning("private {Number}", number);
         }
 
         logging.Log.Information("Not a warning");
-        return new StatusReport(board, logging.Redaction, warnings, includesDetails).ToJson();
+        return new StatusReport(board, logging.Secrets, warnings, includesDetails).ToJson();
     }
 }

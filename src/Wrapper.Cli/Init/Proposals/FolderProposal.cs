@@ -26,8 +26,8 @@ internal sealed partial class FolderProposal(ProjectTree tree, FolderSetup setup
         }
 
         var strictCandidate = ReadFolder(allowGaps: false);
-        var candidate = strictCandidate.TryFolder is null ? ReadFolder(allowGaps: true) : strictCandidate;
-        var hasGaps = strictCandidate.TryFolder is null && candidate.TryFolder is not null;
+        var candidate = strictCandidate.FolderIfValid is null ? ReadFolder(allowGaps: true) : strictCandidate;
+        var hasGaps = strictCandidate.FolderIfValid is null && candidate.FolderIfValid is not null;
         WarnOfRefusal(candidate);
         WarnOfOtherDatabase(candidate);
         WarnOfClassPathMigrations();
@@ -36,7 +36,7 @@ internal sealed partial class FolderProposal(ProjectTree tree, FolderSetup setup
 
     private string Summarize(FormatCandidate candidate)
     {
-        if (candidate.TryFolder is null)
+        if (candidate.FolderIfValid is null)
         {
             return $"Found the folder {setup.Folder}, but could not read it in the {setup.Format.Name} format.";
         }
@@ -53,7 +53,7 @@ internal sealed partial class FolderProposal(ProjectTree tree, FolderSetup setup
             AllowGaps = allowGaps,
             Placeholders = namesAndValues.ToDictionary(parts => parts[0], parts => parts[1]),
         };
-        return FormatCatalog.Readings(tree.GetDiskPath(setup.Folder), setup.Format, options).Likeliest;
+        return FormatCatalog.FindCandidates(tree.GetDiskPath(setup.Folder), setup.Format, options).MostLikely;
     }
 
     /// <summary>
@@ -67,7 +67,7 @@ internal sealed partial class FolderProposal(ProjectTree tree, FolderSetup setup
             foreach (var migration in candidate.Folder.Migrations)
             {
                 // This call parses the file and returns its text.
-                _ = migration.Up();
+                _ = migration.LoadUp();
             }
         }
         catch (WrapperException refusal)
@@ -79,12 +79,12 @@ internal sealed partial class FolderProposal(ProjectTree tree, FolderSetup setup
     /// <summary>Some folders say which kind of database they are for, as Prisma's lock file does.</summary>
     private void WarnOfOtherDatabase(FormatCandidate candidate)
     {
-        if (candidate.TryFolder is null)
+        if (candidate.FolderIfValid is null)
         {
             return;
         }
 
-        var fitsAnyEngine = Engines.All.Any(supported => ReadFolder(allowGaps: true, supported.Engine).TryFolder is not null);
+        var fitsAnyEngine = Engines.All.Any(supported => ReadFolder(allowGaps: true, supported.Engine).FolderIfValid is not null);
         if (!fitsAnyEngine)
         {
             warnings.Add($"The migrations in {setup.Folder} are not for {Engines.Titles}, and dbwrap works with no other database.");

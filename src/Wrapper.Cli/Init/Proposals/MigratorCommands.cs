@@ -15,10 +15,10 @@ namespace Wrapper.Cli.Init.Proposals;
 /// <param name="WorkingFolder">The folder in which the tool has to run.</param>
 internal sealed partial record MigratorCommands(KnownTool Tool, string WorkingFolder)
 {
-    public string Migrate => InWorkingFolder(Tool.Migrate);
+    public string Migrate => InWorkingFolder(Tool.MigrateCommand);
 
     /// <summary>The command that tells whether the schema is current, or null if the tool has none.</summary>
-    public string? Check => Tool.Check is null ? null : InWorkingFolder(Tool.Check);
+    public string? Check => Tool.CheckCommand is null ? null : InWorkingFolder(Tool.CheckCommand);
 
     public static MigratorCommands For(ProjectTree tree, MigratorSetup setup)
     {
@@ -85,8 +85,8 @@ internal sealed partial record MigratorCommands(KnownTool Tool, string WorkingFo
         var flaskMigrate = alembic with
         {
             Name = "Flask-Migrate",
-            Migrate = $"flask db upgrade{folderOption}",
-            Check = InShell($"flask db current{folderOption} | grep -q \"(head)\""),
+            MigrateCommand = $"flask db upgrade{folderOption}",
+            CheckCommand = InShell($"flask db current{folderOption} | grep -q \"(head)\""),
             IsTested = false,
         };
         return new MigratorCommands(flaskMigrate, ProjectPath.GetParent(migrationFolder));
@@ -123,11 +123,11 @@ internal sealed partial record MigratorCommands(KnownTool Tool, string WorkingFo
     /// <summary>Inserts options after the words with which both the migrate command and the check's shell script begin.</summary>
     private static KnownTool AddOptions(KnownTool tool, string leadingWords, string options)
     {
-        var checkScript = GetShellScript(tool.Check!);
+        var checkScript = GetShellScript(tool.CheckCommand!);
         return tool with
         {
-            Migrate = tool.Migrate.Insert(leadingWords.Length, $" {options}"),
-            Check = InShell(checkScript.Insert(leadingWords.Length, $" {options}")),
+            MigrateCommand = tool.MigrateCommand.Insert(leadingWords.Length, $" {options}"),
+            CheckCommand = InShell(checkScript.Insert(leadingWords.Length, $" {options}")),
         };
     }
 

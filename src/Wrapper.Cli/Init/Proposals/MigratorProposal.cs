@@ -74,7 +74,7 @@ internal sealed class MigratorProposal(ProjectTree tree, MigratorSetup setup)
         {
             config.AddComment($"This recipe is untested: dbwrap's tests do not run {Tool.Name}. Try it before you deploy.");
         }
-        else if (commands.Migrate != setup.Tool.Migrate)
+        else if (commands.Migrate != setup.Tool.MigrateCommand)
         {
             config.AddComment("This is the tested recipe, with the paths of this project added.");
         }
@@ -93,7 +93,7 @@ internal sealed class MigratorProposal(ProjectTree tree, MigratorSetup setup)
         {
             config.AddParagraph($"{Tool.Name} has no check that only reads, so every start runs the command above.");
         }
-        else if (Tool.CheckWrites)
+        else if (Tool.CheckCreatesTable)
         {
             config.AddParagraph(
                 $"The check creates {Tool.Name}'s tables, so on a new database it would race the migration.",

@@ -74,11 +74,11 @@ internal sealed class FolderContents
     public bool CanBeReadAs(MigrationFormat format)
     {
         var candidate = new FormatCandidate(format, () => format.Read(listing, LenientOptions));
-        return candidate.TryFolder?.Migrations.Count > 0;
+        return candidate.FolderIfValid?.Migrations.Count > 0;
     }
 
     private static bool IsSharedLayout(MigrationFormat format) =>
-        format.IsOwn || format.Name is ToolNames.GolangMigrate or ToolNames.Flyway;
+        format.IsNative || format.Name is ToolNames.GolangMigrate or ToolNames.Flyway;
 
     private static bool IsScript(string fileName) =>
         System.IO.Path.GetExtension(fileName) is ".js" or ".cjs" or ".mjs" or ".ts" or ".cts" or ".mts";
@@ -89,10 +89,10 @@ internal sealed class FolderContents
     private void Detect()
     {
         var format = FormatCatalog.Detect(listing);
-        var candidates = FormatCatalog.Readings(listing.Path, chosen: null, LenientOptions);
+        var candidates = FormatCatalog.FindCandidates(listing.Path, chosen: null, LenientOptions);
         if (IsSharedLayout(format))
         {
-            var isUnreadable = candidates.Likeliest.TryFolder is null;
+            var isUnreadable = candidates.MostLikely.FolderIfValid is null;
             Migrator = KnownToolDetector.Find(listing, isUnreadable)?.Tool;
         }
 
@@ -103,14 +103,14 @@ internal sealed class FolderContents
 
         // When stray files decide the detected format, the catalog ranks that format second. Its first candidate then throws
         // the error that names the files of both formats.
-        var isOutnumbered = candidates.Others.Any(candidate => candidate.Format == format);
+        var isOutnumbered = candidates.WithSameLayout.Any(candidate => candidate.Format == format);
         if (isOutnumbered)
         {
-            _ = candidates.Likeliest.Folder;
+            _ = candidates.MostLikely.Folder;
         }
 
         // Detection answers "native" for any folder that it does not recognise.
-        if (!format.IsOwn || HasNativeMigrations())
+        if (!format.IsNative || HasNativeMigrations())
         {
             Format = format;
         }

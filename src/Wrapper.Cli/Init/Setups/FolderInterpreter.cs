@@ -78,7 +78,7 @@ internal sealed class FolderInterpreter(ProjectTree tree, ProjectManifests manif
         var needsNodePgMigrate = toolName == ToolNames.NodePgMigrate && (contents.HasNumberedScripts || hasUpDownNames);
         if (format is null || needsNodePgMigrate)
         {
-            return CreateMigratorSetup(contents, KnownTools.Named(toolName)!);
+            return CreateMigratorSetup(contents, KnownTools.FindByName(toolName)!);
         }
 
         return CreateFolderSetup(contents.Path, format);

@@ -122,7 +122,7 @@ internal sealed class MigrationFolderSearch
     }
 
     /// <summary>Whether the names or the comments of the files are those of another tool's format.</summary>
-    private static bool HasToolMarkers(FolderContents contents) => contents.Format is not null && !contents.Format.IsOwn;
+    private static bool HasToolMarkers(FolderContents contents) => contents.Format is not null && !contents.Format.IsNative;
 
     private void NoteIfUnrecognised(FolderContents contents)
     {

@@ -25,7 +25,7 @@ internal static class MigratorFiles
         var setups = new List<MigratorSetup>();
         foreach (var toolName in ToolsKnownByFile)
         {
-            var tool = KnownTools.Named(toolName)!;
+            var tool = KnownTools.FindByName(toolName)!;
             foreach (var path in FindSettingsFiles(tree, tool).Where(path => ProvesUseOfTool(tree, path, tool)))
             {
                 setups.Add(new MigratorSetup(ProjectPath.GetParent(path), tool) { SettingsFile = path });

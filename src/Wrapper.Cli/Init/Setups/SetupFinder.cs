@@ -97,7 +97,7 @@ internal sealed class SetupFinder(ProjectTree tree, ProjectManifests manifests, 
 
     private static WrapperException CreateUnrecognisedError(IEnumerable<string> folders) =>
         new WrapperException(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             $"dbwrap does not recognise the files in {MessageText.List(folders)} as migrations, and wrote nothing.",
             "If they are SQL migrations, give their folder and format with --dir and --format.\n"
                 + "  If your own program applies them, write its command into dbwrap.toml: migrate_command = \"COMMAND\"\n"
@@ -133,7 +133,7 @@ internal sealed class SetupFinder(ProjectTree tree, ProjectManifests manifests, 
         {
             var folderList = MessageText.List(folders.Select(folder => folder.Path));
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"The migrations in {folderList} are not in the {format.Name} format, so dbwrap wrote nothing.",
                 "Leave out --format to have the format detected, or name the folder with --dir."
             );
@@ -153,7 +153,7 @@ internal sealed class SetupFinder(ProjectTree tree, ProjectManifests manifests, 
         if (tree.IsIncomplete)
         {
             throw new WrapperException(
-                ExitCode.Unfit,
+                ExitCode.InvalidMigrations,
                 $"dbwrap found no migrations in the first {MessageText.Count(ProjectTree.MaxFolders, "folder")}, and wrote nothing.",
                 "Run `dbwrap init` in the project's own folder, or name the migration folder with --dir."
             );

@@ -11,5 +11,5 @@ public sealed record Term(TokenKind Kind, string Text, int Start, int End)
     public bool IsName => Kind is TokenKind.Word or TokenKind.QuotedIdentifier;
 
     /// <summary>The text without the quotes of a name or a string.</summary>
-    public string Bare => Kind is TokenKind.QuotedIdentifier or TokenKind.Text ? SqlNames.Unquote(Text) : Text;
+    public string UnquotedText => Kind is TokenKind.QuotedIdentifier or TokenKind.Text ? SqlNames.Unquote(Text) : Text;
 }

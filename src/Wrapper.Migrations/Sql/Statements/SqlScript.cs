@@ -84,7 +84,7 @@ public sealed class SqlScript(SourceText source, SqlSyntax syntax, IReadOnlyList
     }
 
     /// <summary>Lists the comments that stand before, between and after the statements.</summary>
-    public IEnumerable<ScriptComment> Comments()
+    public IEnumerable<ScriptComment> FindComments()
     {
         var lexer = new SqlLexer(Source.Bytes, Syntax.Rules);
         for (var index = 0; index <= Statements.Count; index++)

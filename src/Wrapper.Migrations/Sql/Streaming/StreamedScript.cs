@@ -5,9 +5,9 @@ using Wrapper.Migrations.Sql.Transactions;
 namespace Wrapper.Migrations.Sql.Streaming;
 
 /// <summary>A run of inserts that has been left out of a large file's text, and that is read from the disk only as it runs.</summary>
-/// <param name="At">The offset of the placeholder statement that stands in the text instead of the inserts.</param>
+/// <param name="PlaceholderOffset">The offset of the placeholder statement that stands in the text instead of the inserts.</param>
 /// <param name="Parts">For each part of the run, a function that reads the part from the file.</param>
-public sealed record StreamedSection(int At, List<Func<SourceText>> Parts);
+public sealed record StreamedSection(int PlaceholderOffset, List<Func<SourceText>> Parts);
 
 /// <summary>
 /// A large SQL file in a form that fits into little memory.
@@ -45,7 +45,7 @@ public sealed record StreamedScript(SourceText Source, IReadOnlyList<StreamedSec
 
         if (Checksums.Finish(hash) != checksum)
         {
-            throw TextFile.Changed(path);
+            throw TextFile.CreateChangedError(path);
         }
 
         return streamedScript.IsSafeToStream(syntax) ? streamedScript : null;
@@ -60,7 +60,7 @@ public sealed record StreamedScript(SourceText Source, IReadOnlyList<StreamedSec
         try
         {
             var script = syntax.Split(Source);
-            var placeholders = StreamedSections.Select(section => new Statement(section.At, section.At + syntax.PlaceholderInsert.Length));
+            var placeholders = StreamedSections.Select(section => new Statement(section.PlaceholderOffset, section.PlaceholderOffset + syntax.PlaceholderInsert.Length));
             return placeholders.All(script.Statements.Contains) && TransactionPlan.Infer(script, stepwise: false).IsAtomic;
         }
         catch (WrapperException)

@@ -27,7 +27,7 @@ public static class TextParts
 
     public static IEnumerable<TextPart> Read(string path)
     {
-        using var file = TextFile.OpenPlain(path);
+        using var file = TextFile.OpenWithoutBlocking(path);
         var buffer = new byte[PartBytes];
         var position = 0L;
         var linesBefore = 0;
@@ -69,18 +69,18 @@ public static class TextParts
 
     private static SourceText Reload(string path, long position, int length, int linesBefore, string checksum)
     {
-        using var file = TextFile.OpenPlain(path);
+        using var file = TextFile.OpenWithoutBlocking(path);
         var raw = GC.AllocateUninitializedArray<byte>(length);
         var bytesRead = RandomAccess.Read(file, raw, position);
         if (bytesRead != length)
         {
-            throw TextFile.Changed(path);
+            throw TextFile.CreateChangedError(path);
         }
 
         var text = TextFile.Decode(path, raw, linesBefore: linesBefore);
         if (text.Checksum() != checksum)
         {
-            throw TextFile.Changed(path);
+            throw TextFile.CreateChangedError(path);
         }
 
         return text;

@@ -51,7 +51,7 @@ public static partial class SecretPatterns
     private static partial Regex Pattern { get; }
 
     /// <summary>Finds the secrets in a text, from first to last.</summary>
-    public static IEnumerable<Group> In(string text)
+    public static IEnumerable<Group> FindSecrets(string text)
     {
         // Setting the pattern up takes time, and the log lines of a usual start contain no hint.
         var hasHint = Hints.Any(hint => text.Contains(hint, StringComparison.OrdinalIgnoreCase));
@@ -70,7 +70,7 @@ public static partial class SecretPatterns
     public static MaskedText Hide(string text, int position)
     {
         // The last secret is replaced first, so that the indexes of the earlier secrets stay right.
-        foreach (var secret in In(text).Reverse())
+        foreach (var secret in FindSecrets(text).Reverse())
         {
             var isPlaceholder = secret.Value.StartsWith("${", StringComparison.Ordinal);
             if (isPlaceholder)

@@ -15,7 +15,7 @@ public sealed class SectionBuilder(SourceText source)
     private int position;
 
     /// <summary>Copies the file's text up to an offset.</summary>
-    public void Keep(int end)
+    public void CopyUpTo(int end)
     {
         output.Write(source.Bytes.AsSpan(position..end));
         position = end;
@@ -37,7 +37,7 @@ public sealed class SectionBuilder(SourceText source)
     }
 
     /// <summary>Writes empty lines in place of the file's text up to an offset.</summary>
-    public void Blank(int end) => Replace(end, "");
+    public void BlankUpTo(int end) => Replace(end, "");
 
     public SourceText Build() => new(source.Path, output.WrittenSpan.ToArray());
 }

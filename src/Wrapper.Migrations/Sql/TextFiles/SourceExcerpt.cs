@@ -53,7 +53,7 @@ internal sealed class SourceExcerpt
     /// <summary>Masks the secret that stands at this place in a server's message. A syntax error quotes the token at its place.</summary>
     public string HideQuotedSecret(string message)
     {
-        foreach (var secret in SecretPatterns.In(surroundingText))
+        foreach (var secret in SecretPatterns.FindSecrets(surroundingText))
         {
             if (Math.Abs(secret.Index - positionInSurroundingText) <= LongestQuotePrefix)
             {

@@ -79,7 +79,7 @@ public sealed class SourceText(string path, byte[] bytes)
     }
 
     /// <summary>Returns the first characters of the text, followed by an ellipsis if the text is longer.</summary>
-    public string Opening(int characters)
+    public string GetFirstCharacters(int characters)
     {
         var end = Advance(0, characters);
         return end < Bytes.Length ? Slice(0, end) + "…" : ToString();

@@ -4,7 +4,7 @@ namespace Wrapper.Migrations.Sql.TextFiles;
 public static class TextBlanking
 {
     /// <summary>Overwrites a range with spaces, and keeps the line feeds in the range.</summary>
-    public static void Write(byte[] text, int start, int end)
+    public static void BlankOut(byte[] text, int start, int end)
     {
         for (var offset = start; offset < end; offset++)
         {

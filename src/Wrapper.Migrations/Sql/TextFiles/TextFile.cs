@@ -21,13 +21,13 @@ public static partial class TextFile
     private const int PipeBufferBytes = 4096;
 
     /// <summary>Reads a file and decodes it.</summary>
-    public static SourceText Read(string path, ExitCode onError = ExitCode.Unfit) => Decode(path, ReadBytes(path, onError), onError);
+    public static SourceText Read(string path, ExitCode onError = ExitCode.InvalidMigrations) => Decode(path, ReadBytes(path, onError), onError);
 
     /// <summary>Reads the bytes of a file as they are.</summary>
-    public static byte[] ReadBytes(string path, ExitCode onError = ExitCode.Unfit) => ReadUpTo(MaxBytes, path, onError)!;
+    public static byte[] ReadBytes(string path, ExitCode onError = ExitCode.InvalidMigrations) => ReadUpTo(MaxBytes, path, onError)!;
 
     /// <summary>Reads the bytes of a file, or returns null if the file has more than <paramref name="maxLength"/> bytes.</summary>
-    public static byte[]? ReadUpTo(long maxLength, string path, ExitCode onError = ExitCode.Unfit)
+    public static byte[]? ReadUpTo(long maxLength, string path, ExitCode onError = ExitCode.InvalidMigrations)
     {
         try
         {
@@ -48,11 +48,11 @@ public static partial class TextFile
 
     /// <summary>Turns the bytes of a file into text. See <see cref="TextDecoder"/>.</summary>
     /// <param name="linesBefore">How many lines of the file come before the bytes, if the bytes are only a part of the file.</param>
-    public static SourceText Decode(string path, byte[] raw, ExitCode onError = ExitCode.Unfit, int linesBefore = 0) =>
+    public static SourceText Decode(string path, byte[] raw, ExitCode onError = ExitCode.InvalidMigrations, int linesBefore = 0) =>
         TextDecoder.Decode(path, raw, onError, linesBefore);
 
     /// <summary>Opens a file for reading without ever blocking. .NET would wait for a writer if the path is a named pipe.</summary>
-    public static SafeFileHandle OpenPlain(string path)
+    public static SafeFileHandle OpenWithoutBlocking(string path)
     {
         var descriptor = open(path, OpenNonBlocking | OpenCloseOnExec);
         if (descriptor < 0)
@@ -65,11 +65,11 @@ public static partial class TextFile
     }
 
     /// <summary>Creates the error for a file whose checksum differs between two reads.</summary>
-    public static WrapperException Changed(string path) => new(ExitCode.Unfit, $"{path} changed while dbwrap was running.", "Start again.");
+    public static WrapperException CreateChangedError(string path) => new(ExitCode.InvalidMigrations, $"{path} changed while dbwrap was running.", "Start again.");
 
     private static FileStream OpenStream(string path, bool mayBePipe)
     {
-        var handle = mayBePipe ? OpenWithFramework(path) : OpenPlain(path);
+        var handle = mayBePipe ? OpenWithFramework(path) : OpenWithoutBlocking(path);
         var file = new FileStream(handle, FileAccess.Read, bufferSize: 0);
         if (!mayBePipe && !file.CanSeek)
         {

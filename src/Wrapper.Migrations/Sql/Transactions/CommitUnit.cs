@@ -6,8 +6,8 @@ namespace Wrapper.Migrations.Sql.Transactions;
 /// <param name="Body">
 /// The statements to run. dbwrap ends the transaction itself, so the file's commit or rollback is not among them.
 /// </param>
-/// <param name="Next">The index of the file's first statement after the unit, which is also the number of statements done by then.</param>
-public sealed record CommitUnit(IReadOnlyList<Statement> Body, int Next)
+/// <param name="NextStatementIndex">The index of the file's first statement after the unit, which is also the number of statements done by then.</param>
+public sealed record CommitUnit(IReadOnlyList<Statement> Body, int NextStatementIndex)
 {
     /// <summary>
     /// The statements that must run before dbwrap sends any query of its own in the transaction: the file's <c>BEGIN</c>, and

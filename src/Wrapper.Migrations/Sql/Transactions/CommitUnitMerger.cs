@@ -19,7 +19,7 @@ internal sealed class CommitUnitMerger(SqlScript script, IReadOnlyList<CommitUni
     private readonly IReadOnlyList<Statement> statements = script.Statements;
 
     /// <summary>The indexes of the statements that stand outside the file's own transactions and can run in a transaction.</summary>
-    private readonly HashSet<int> looseIndexes = units.Where(unit => unit.IsLoose).Select(unit => unit.Next - 1).ToHashSet();
+    private readonly HashSet<int> looseIndexes = units.Where(unit => unit.IsLoose).Select(unit => unit.NextStatementIndex - 1).ToHashSet();
 
     /// <summary>For the index of each statement, the index of the last statement that must commit together with it.</summary>
     private readonly int[] lastDependentIndex = Enumerable.Range(0, script.Statements.Count).ToArray();
@@ -67,8 +67,8 @@ internal sealed class CommitUnitMerger(SqlScript script, IReadOnlyList<CommitUni
     {
         // If a transaction of the file's own follows, the author's intent is unclear. Some tools would end the setting at that
         // transaction's commit, and other tools before its begin.
-        var nextExplicitUnit = units.FirstOrDefault(unit => unit.Next > index && !unit.IsLoose && !unit.RunsAlone);
-        var indexAfterCommit = nextExplicitUnit?.Next ?? statements.Count;
+        var nextExplicitUnit = units.FirstOrDefault(unit => unit.NextStatementIndex > index && !unit.IsLoose && !unit.RunsAlone);
+        var indexAfterCommit = nextExplicitUnit?.NextStatementIndex ?? statements.Count;
         if (indexAfterCommit < statements.Count && mode != CommitMode.Declared && !effect.IsDispensable)
         {
             throw CreateRefusal(index, effect.Description, commitIndex: indexAfterCommit - 1, dependentIndex: indexAfterCommit);
@@ -167,7 +167,7 @@ internal sealed class CommitUnitMerger(SqlScript script, IReadOnlyList<CommitUni
         while (unitIndex < units.Count)
         {
             var unit = units[unitIndex];
-            var first = unit.Next - 1;
+            var first = unit.NextStatementIndex - 1;
             var last = unit.IsLoose ? FindLastOfGroup(first) : first;
             mergedUnits.Add(last == first ? unit : createUnit(first, last + 1) with { IsLoose = true });
 
@@ -198,7 +198,7 @@ internal sealed class CommitUnitMerger(SqlScript script, IReadOnlyList<CommitUni
             $"{effectDescription} lasts for one transaction, and line {dependentLine} may need it, "
             + $"but the file commits at line {commitLine}";
         return new WrapperException(
-            ExitCode.Unfit,
+            ExitCode.InvalidMigrations,
             script.Source.Describe(statements[index].Start, problem),
             $"Put BEGIN and COMMIT around it and the statements that need it, with line {commitLine} outside, or split the file."
         );

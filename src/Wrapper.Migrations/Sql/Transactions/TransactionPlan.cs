@@ -42,5 +42,5 @@ public sealed record TransactionPlan(SqlScript Script, IReadOnlyList<CommitUnit>
     internal static TransactionPlan Infer(SqlScript script, CommitMode mode) => new TransactionPlanner(script, mode).Plan();
 
     /// <summary>Whether a unit ends after this many statements, so that the file can be resumed there.</summary>
-    internal bool HasBreakAfter(int statementCount) => statementCount == 0 || Units.Any(unit => unit.Next == statementCount);
+    internal bool HasBreakAfter(int statementCount) => statementCount == 0 || Units.Any(unit => unit.NextStatementIndex == statementCount);
 }

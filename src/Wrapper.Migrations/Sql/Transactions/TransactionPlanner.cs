@@ -106,7 +106,7 @@ internal sealed class TransactionPlanner(SqlScript script, CommitMode mode)
         else if (transactionStart is null)
         {
             var runsAlone = !analysis.CanRunInTransaction;
-            units.Add(new CommitUnit([statements[index]], Next: index + 1) { RunsAlone = runsAlone, IsLoose = !runsAlone });
+            units.Add(new CommitUnit([statements[index]], NextStatementIndex: index + 1) { RunsAlone = runsAlone, IsLoose = !runsAlone });
         }
         else if (!analysis.CanRunInTransaction)
         {
@@ -157,7 +157,7 @@ internal sealed class TransactionPlanner(SqlScript script, CommitMode mode)
         var bodyStart = FindBodyStart(start, end);
         var opening = statements.Take(start..bodyStart).ToList();
         var body = statements.Take(bodyStart..end).Where(statement => !InterruptsTransaction(script.Analyze(statement))).ToList();
-        return new CommitUnit(body, Next: end) { Opening = opening };
+        return new CommitUnit(body, NextStatementIndex: end) { Opening = opening };
     }
 
     /// <summary>
@@ -183,5 +183,5 @@ internal sealed class TransactionPlanner(SqlScript script, CommitMode mode)
     }
 
     private WrapperException CreateRefusal(Statement statement, string problem, string nextStep) =>
-        new(ExitCode.Unfit, script.Source.Describe(statement.Start, problem), nextStep);
+        new(ExitCode.InvalidMigrations, script.Source.Describe(statement.Start, problem), nextStep);
 }

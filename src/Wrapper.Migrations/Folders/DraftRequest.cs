@@ -1,9 +1,0 @@
-namespace Wrapper.Migrations.Folders;
-
-/// <summary>
-/// Describes the migration that a user wants to add with <c>dbwrap new</c>. <see cref="MigrationFormat.Draft"/> turns the
-/// request into files.
-/// </summary>
-/// <param name="Name">The words for the file name, such as "add_email". It has only lower-case letters, digits and underscores.</param>
-/// <param name="Now">The current time, for folders whose versions are timestamps.</param>
-public sealed record DraftRequest(string Name, DraftKind Kind, DateTimeOffset Now);

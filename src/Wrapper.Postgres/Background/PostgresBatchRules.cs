@@ -1,0 +1,31 @@
+namespace Wrapper.Postgres.Background;
+
+/// <summary>
+/// The rules for the batches of a background migration on PostgreSQL. A batch is SQL that dbwrap repeats beside the running application,
+/// each time in a new transaction, until the batch changes no row.
+/// </summary>
+/// <remarks>
+/// On PostgreSQL, "no row changed" can be wrong in three ways, and a class deals with each. The server may not report the changes
+/// (<see cref="ChangedRowCounter"/>). The batch may have skipped locked rows (<see cref="SkippedRowRetry"/>). Row security may have hidden
+/// rows from the batch (<see cref="HiddenRowDetector"/>).
+/// </remarks>
+internal sealed class PostgresBatchRules : BatchRules
+{
+    /// <summary>Runs one batch, and returns the number of rows that the batch changed.</summary>
+    public override long Run(IMigrationTransaction transaction, SqlScript batch, CommitUnit unit) =>
+        ChangedRowCounter.RunAndCount(transaction, batch, unit.Body);
+
+    /// <summary>Gives the SQL for a second try after a batch has changed no row. The second try does not skip locked rows.</summary>
+    public override SqlScript PrepareSecondTry(ISqlSession transaction, SqlScript batch, TimeSpan waitLimit, Action<TimeSpan> sleep) =>
+        SkippedRowRetry.Prepare(transaction, batch, waitLimit, sleep);
+
+    /// <summary>Names the tables in which row security may have hidden rows from the batch.</summary>
+    public override IReadOnlyList<string> FindTablesWithHiddenRows(ISqlSession transaction, SqlScript batch) =>
+        HiddenRowDetector.FindTables(transaction, batch);
+
+    /// <summary>
+    /// Gives the time limit of the final check, which is one more batch just before a later migration drops the old data. The check locks
+    /// its tables against the application, so it may last no longer than dbwrap would wait for a lock.
+    /// </summary>
+    public override TimeSpan LimitFinalCheck(TimeSpan ddlLockTimeout) => ddlLockTimeout;
+}

@@ -1,0 +1,100 @@
+using Wrapper.Sqlite.Dialect;
+using Wrapper.Sqlite.Running;
+using Wrapper.Sqlite.Syntax;
+
+namespace Wrapper.Sqlite.Catalog;
+
+/// <summary>
+/// Lists and counts the tables of a SQLite database for the data guard, which refuses a migration that destroys rows unexpectedly.
+/// <para>
+/// SQLite gives a table no lasting id, so the table's name in lower case serves as the id. That id changes with a rename, and a new
+/// table can have the id of a dropped table. Comparing the lists of tables before and after a migration would therefore be wrong. This
+/// class finds the removed tables by replaying the migration's drops and renames, which are recorded as <see cref="TableMove"/>s.
+/// </para>
+/// </summary>
+internal sealed class SqliteTableCensus : TableCensus
+{
+    /// <summary>
+    /// Selects the tables of the main database, in the columns that <see cref="TableCensusExtensions.ListTables"/> reads. A virtual
+    /// table, such as a search index, has no root page. Its rows can be read only if dbwrap has the table's module, and dbwrap has
+    /// the modules for full-text search and R*Tree. SQLite keeps no estimate of a table's size.
+    /// </summary>
+    public override string ListTablesSql =>
+        """
+            SELECT lower(name) AS id,
+                   rootpage AS storage,
+                   'main' AS schema_name,
+                   lower(name) AS table_name,
+                   1 AS holds_rows,
+                   rootpage > 0 OR lower(sql) GLOB '*using*fts[345]*' OR lower(sql) GLOB '*using*rtree*' AS is_readable,
+                   1 AS is_on_search_path,
+                   rootpage = 0 AS is_index,
+                   0 AS estimated_rows
+            FROM main.sqlite_master
+            WHERE type = 'table' AND name NOT LIKE 'sqlite\_%' ESCAPE '\'
+            """;
+
+    /// <summary>Selects the name and the SQL of each view. The SQL contains the names of the tables that the view reads.</summary>
+    public override string ListReadersSql => "SELECT name, sql FROM main.sqlite_master WHERE type = 'view'";
+
+    /// <summary>Writes the query that counts a table's rows. A virtual table that dbwrap cannot read counts as empty.</summary>
+    public override string CountRowsSql(TableSnapshot table) =>
+        table.IsReadable ? $"SELECT count(*) FROM {SqliteDialect.Quote(table.Name)}" : "SELECT 0";
+
+    /// <summary>Returns the table that a statement is about to drop, if that table is one of <paramref name="tablesBefore"/>.</summary>
+    public override IReadOnlyList<TableSnapshot> FindTablesRemovedBy(
+        IMigrationTransaction transaction,
+        SqlScript script,
+        Statement statement,
+        IReadOnlyList<TableSnapshot> tablesBefore
+    )
+    {
+        var sqliteTransaction = (SqliteTransaction)transaction;
+        var nextMove = sqliteTransaction.PredictMove(script, statement);
+        var survivingTables = ReplayMoves(tablesBefore, sqliteTransaction.TableMoves);
+        if (nextMove is null || nextMove.NewName is not null)
+        {
+            // The statement drops no table.
+            return [];
+        }
+
+        return survivingTables.TryGetValue(nextMove.Name, out var droppedTable) ? [droppedTable] : [];
+    }
+
+    /// <summary>Returns the tables that existed before a migration, and that the migration has dropped under any name.</summary>
+    public override IReadOnlyList<RemovedTable> FindRemovedTables(FinishedWork work)
+    {
+        var survivingTables = ReplayMoves(work.TablesBefore, ListMoves(work)).Values;
+        var droppedTables = work.TablesBefore.Except(survivingTables);
+        return droppedTables.Select(table => new RemovedTable(table, WithNewStorage: null)).ToList();
+    }
+
+    private static IReadOnlyList<TableMove> ListMoves(FinishedWork work)
+    {
+        if (work.Transaction is SqliteTransaction transaction)
+        {
+            return transaction.TableMoves;
+        }
+
+        // The migration is a program, which has reported the statements that it ran. They are joined into one script. Each semicolon
+        // gets a line of its own, because a statement may end in a line comment.
+        var programSql = SourceText.From(path: "", string.Join("\n;\n", work.ProgramStatements));
+        return TableMove.FindAll(SqliteSplitter.Split(programSql));
+    }
+
+    /// <summary>Returns the tables that the moves have not dropped, each under the name that it has after the moves.</summary>
+    private static Dictionary<string, TableSnapshot> ReplayMoves(IEnumerable<TableSnapshot> tables, IEnumerable<TableMove> moves)
+    {
+        var tablesByName = tables.ToDictionary(table => table.Name.Name);
+        foreach (var move in moves)
+        {
+            tablesByName.Remove(move.Name, out var movedTable);
+            if (movedTable is not null && move.NewName is not null)
+            {
+                tablesByName[move.NewName] = movedTable;
+            }
+        }
+
+        return tablesByName;
+    }
+}
