@@ -51,7 +51,13 @@ internal sealed class TableRowReader(ISqlSession session, long startUnixSeconds)
     private static SeededColumn DescribeColumn(Column column)
     {
         var randomUuidSql = column.Type == "uuid" ? "gen_random_uuid()" : null;
-        return new SeededColumn(column.Name!, column.Default, randomUuidSql);
+
+        // A sequence gives the same numbers each time the migrations run on a new database.
+        var defaultSql = column.Default ?? "";
+        var readsSequence = defaultSql.StartsWith("nextval(", StringComparison.Ordinal);
+        var hasVaryingDefault = !readsSequence && ColumnDefaults.MightVary(defaultSql);
+
+        return new SeededColumn(column.Name!, column.Default, randomUuidSql) { HasVaryingDefault = hasVaryingDefault };
     }
 
     private static string[] ReadValues(Row row)

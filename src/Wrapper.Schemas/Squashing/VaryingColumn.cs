@@ -90,37 +90,12 @@ internal sealed class VaryingColumn
         }
 
         var column = table.Columns[Index];
-        if (column.Default is not null && MayDifferBetweenRuns(column.Default))
+        if (column.HasVaryingDefault)
         {
             return column.Default;
         }
 
         return VaryingValues.All(IsRandomUuid) ? column.RandomUuidExpression : null;
-    }
-
-    /// <summary>Whether a column's default calls a function or reads the clock. A sequence gives the same numbers on every run.</summary>
-    private static bool MayDifferBetweenRuns(string defaultExpression)
-    {
-        var readsSequence = defaultExpression.StartsWith("nextval(", StringComparison.Ordinal);
-        if (readsSequence)
-        {
-            return false;
-        }
-
-        // After splitting at the quotes, every second part is the inside of a string. Only the other parts are code.
-        var parts = defaultExpression.Split('\'');
-        for (var partIndex = 0; partIndex < parts.Length; partIndex += 2)
-        {
-            var code = parts[partIndex];
-            var callsFunction = code.Contains('(', StringComparison.Ordinal);
-            var readsClock = code.Contains("current_time", StringComparison.OrdinalIgnoreCase);
-            if (callsFunction || readsClock)
-            {
-                return true;
-            }
-        }
-
-        return false;
     }
 
     /// <summary>Whether two values could come from the same expression: close times, two numbers, or texts of equal length.</summary>

@@ -37,7 +37,10 @@ internal sealed class RowDumper(ISqlSession session, DumpStartingPoint startingP
     {
         var quotedTableName = SqliteDialect.Quote(table.Name);
         var declaredColumns = ReadDeclaredColumns(table.Name);
-        var columns = declaredColumns.ConvertAll(column => new SeededColumn(column.Name, column.DefaultSql));
+        var columns = declaredColumns.ConvertAll(column => new SeededColumn(column.Name, column.DefaultSql)
+        {
+            HasVaryingDefault = ColumnDefaults.MightVary(column.DefaultSql ?? ""),
+        });
 
         // A full-text index refers to rows by their row ids, so the dump must keep the ids. Inserting the rows in order gives them the
         // ids 1, 2, 3 and so on. The ids have to be written only if they are different from that.
