@@ -4,7 +4,9 @@ namespace Wrapper.Processes;
 /// One argument of the application's command, which stands at the end of dbwrap's own command line.
 /// In <c>dbwrap run -- node server.js</c>, the arguments are <c>node</c> and <c>server.js</c>.
 /// </summary>
-/// <param name="Text">The argument's text. Null if <c>--expand</c> has removed the argument from the command.</param>
+/// <param name="Text">
+/// The argument's text. Null if the flag <c>--expand</c> (see <paramref name="IsExpanded"/>) has removed the argument from the command.
+/// </param>
 /// <param name="IsExpanded">
 /// Whether <paramref name="Text"/> is the result of <c>--expand</c>, which replaces <c>${NAME}</c> with the variable's value.
 /// If not, the application gets the argument's original bytes, which need not be valid UTF-8.

@@ -10,7 +10,10 @@ namespace Wrapper.Processes;
 /// that starts the application (<see cref="ExecSupervisor"/>). In both cases the application gets the arguments, the environment and
 /// the signal state that it would have got if it had been started without dbwrap.
 /// </summary>
-/// <param name="arguments">The application's name and arguments. They must correspond to the last arguments of this process.</param>
+/// <param name="arguments">
+/// The application's name and arguments. The list has one entry for each argument after <c>--</c> on dbwrap's command line, in the same
+/// order.
+/// </param>
 /// <param name="account">The user that the application runs as. Null keeps dbwrap's user.</param>
 public sealed class ApplicationCommand(IReadOnlyList<ApplicationArgument> arguments, UserAccount? account)
 {
@@ -36,6 +39,7 @@ public sealed class ApplicationCommand(IReadOnlyList<ApplicationArgument> argume
         var runsOnTerminal = Libc.IsTerminal(Libc.STDIN_FILENO) || StandardStreams.ErrorIsTerminal;
         if (runsOnTerminal)
         {
+            // Remove SIGHUP from the set, which has one bit for each signal.
             signals &= ~Signal.Hangup.ToBit();
         }
 
@@ -44,7 +48,7 @@ public sealed class ApplicationCommand(IReadOnlyList<ApplicationArgument> argume
 
     /// <summary>Checks that the application's user can execute the program, without starting the program.</summary>
     /// <exception cref="CannotStartException">The program is missing or cannot be executed.</exception>
-    /// <exception cref="UnauthorizedAccessException">This process may not change its user.</exception>
+    /// <exception cref="UnauthorizedAccessException">This process is not allowed to change its user.</exception>
     public void CheckExecutable()
     {
         if (account is null)
@@ -66,6 +70,8 @@ public sealed class ApplicationCommand(IReadOnlyList<ApplicationArgument> argume
 
         // A stop signal that arrives after this check is not lost: it ends the process as soon as the signals are restored.
         stopSignals.ThrowIfStopped();
+
+        // Ignore and block exactly the signals that were ignored and blocked when dbwrap started.
         StartupState.Signals.Restore();
 
         var applicationEnvironment = account is null ? environment : account.SetUserVariables(environment);
@@ -79,8 +85,9 @@ public sealed class ApplicationCommand(IReadOnlyList<ApplicationArgument> argume
     /// <returns>The error, for the caller to throw.</returns>
     public CannotStartException ExecSupervisor(SupervisorPlan plan, StopSignals stopSignals)
     {
-        // An expanded argument may hold a secret, and any user can read the supervisor's command line for as long as it runs.
-        // So the command line keeps the arguments as they were written, and the expanded command travels in the plan.
+        // An expanded argument is one in which --expand has replaced ${NAME} with a variable's value. It might hold a secret, and any user
+        // can read the supervisor's command line for as long as it runs. So the command line keeps the arguments as they were written, and
+        // the expanded command goes into the plan, which the supervisor reads from an environment variable.
         var hasExpandedArguments = arguments.Any(argument => argument.IsExpanded);
         var completePlan = plan with { Account = account, Signals = StartupState.Signals, Command = hasExpandedArguments ? command : [] };
         var encodedPlan = VariableEncoding.Encode(completePlan.Write);
@@ -95,7 +102,10 @@ public sealed class ApplicationCommand(IReadOnlyList<ApplicationArgument> argume
         return Executable.Exec(CString.Encode(SelfExec.ExecutablePath), supervisorCommand, supervisorEnvironment);
     }
 
-    /// <summary>Returns the bytes of each argument: the original bytes, or the expanded text. Removed arguments are left out.</summary>
+    /// <summary>
+    /// Returns the bytes of each argument: the original bytes, or the text that <c>--expand</c> has made of them. An argument that
+    /// <c>--expand</c> has removed is left out.
+    /// </summary>
     private static byte[][] BuildCommand(IReadOnlyList<ApplicationArgument> arguments)
     {
         var originalArguments = StartupState.GetLastArguments(arguments.Count);

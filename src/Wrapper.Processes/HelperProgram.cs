@@ -61,6 +61,7 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
     {
         if (WorkingDirectory is not null && !Directory.Exists(WorkingDirectory))
         {
+            // A "step" is a command that the user has configured, and "dir" is the setting for that command's working directory.
             throw new CannotStartException(notFound: true, $"{WorkingDirectory}: there is no such folder.", "Check the step's dir.");
         }
 
@@ -100,7 +101,8 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
 
     private CommandTask<CommandResult> StartSupervisor()
     {
-        // The program's arguments may hold a password, so they travel in the plan. The program's name is passed only for ps to show.
+        // The program's arguments might hold a password, so they are passed in an environment variable (see BuildSupervisorVariables). The
+        // program's name is on the command line only so that the ps command shows it.
         var callbackLock = new Lock();
         var supervisorCommand = Cli.Wrap(SelfExec.ExecutablePath)
             .WithArguments([Supervisor.CommandName, Command[0]])
@@ -126,6 +128,7 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
     /// <summary>Returns the changes to dbwrap's environment with which the supervisor starts. A null value removes a variable.</summary>
     private Dictionary<string, string?> BuildSupervisorVariables()
     {
+        // The plan tells the supervisor what to run and how. Its owner is this process: if the owner dies, the program is killed.
         var policy = new SupervisorPolicy { StopTimeout = StopTimeout };
         var plan = new SupervisorPlan(policy)
         {

@@ -98,7 +98,8 @@ public sealed class StopSignals
 
     private void Stop(Signal signal)
     {
-        // Two threads can get here. Only the first sets the exit code and starts the grace period.
+        // Both the background thread and a caller of ThrowIfStopped can get here. Only the first sets the exit code and starts the grace
+        // period.
         var previousExitCode = Interlocked.CompareExchange(ref exitCode, signal.ToExitCode(), NotStopped);
         if (previousExitCode == NotStopped)
         {
@@ -118,6 +119,7 @@ public sealed class StopSignals
 
     private void ExitAfterGracePeriod()
     {
+        // Wait in short intervals, for as long as any caller of DelayExit needs more time than the final sleep below would give.
         var timeSinceSignal = Stopwatch.StartNew();
         while (IsMoreTimeRequested(timeSinceSignal.Elapsed + MinGracePeriod))
         {

@@ -24,8 +24,13 @@ internal sealed class SqliteDatabase(string path, UriParameters parameters, bool
 
     public string Description => FilePath;
 
+    /// <summary>The database file, and the files that SQLite creates beside it while the database is in use.</summary>
     public IReadOnlyList<string> Files => [FilePath + "-wal", FilePath + "-shm", FilePath + "-journal", FilePath];
 
+    /// <summary>
+    /// The environment variables that lead a program that dbwrap runs, such as a script migration, to this database. A null value removes a
+    /// variable.
+    /// </summary>
     public IReadOnlyDictionary<string, string?> HelperEnvironment
     {
         get
@@ -36,18 +41,20 @@ internal sealed class SqliteDatabase(string path, UriParameters parameters, bool
     }
 
     /// <summary>
-    /// Keeps migrations that are programs away from the application's database. It is set only for a scratch database in a file,
-    /// because no program can open a database in dbwrap's memory.
+    /// Keeps migrations that are programs, such as shell scripts, away from the application's database, by changing their environment
+    /// variables. It is set only for a scratch database in a file, because no program can open a database in dbwrap's memory.
     /// </summary>
     internal ScratchIsolation? ProgramIsolation { get; init; }
 
     /// <summary>
-    /// Keeps SQL migrations away from all other files. It is set only for a scratch database in a file, because whatever is attached
-    /// to a database in memory is in memory too.
+    /// Rewrites SQL migrations so that <c>ATTACH</c> and <c>VACUUM INTO</c> change no other file. It is set only for a scratch database in
+    /// a file, because whatever is attached to a database in memory is in memory too.
     /// </summary>
     internal ScratchFileIsolation? SqlIsolation { get; init; }
 
-    /// <summary>Says whether several migrations may share one commit. All connections to this database use this instance.</summary>
+    /// <summary>
+    /// Says whether several migrations are allowed to share one commit. All connections to this database use this instance.
+    /// </summary>
     internal DeferralPolicy DeferralPolicy { get; } = new();
 
     public IConnection Connect(ConnectRequest request, CancellationToken stop)
@@ -68,6 +75,7 @@ internal sealed class SqliteDatabase(string path, UriParameters parameters, bool
 
     public void Create(CancellationToken stop) => file.Create(stop);
 
+    /// <summary>Splits a migration into statements. For a scratch database in a file, the migration is rewritten first.</summary>
     public SqlScript Parse(SourceText source)
     {
         var script = Engine.Syntax.Split(source);
@@ -93,6 +101,7 @@ internal sealed class SqliteDatabase(string path, UriParameters parameters, bool
     /// <summary>Builds the environment variables that lead another program to this database.</summary>
     private Dictionary<string, string?> BuildVariables()
     {
+        // If no usual folder for temporary files is writable, the program's SQLite has to use the database's folder.
         var temporaryFolder = TemporaryFolder.HasUsableDefault() ? Environment.GetEnvironmentVariable("SQLITE_TMPDIR") : file.Folder;
         return new Dictionary<string, string?>
         {

@@ -9,12 +9,13 @@ using Wrapper.Sqlite.State;
 namespace Wrapper.Sqlite;
 
 /// <summary>
-/// An open connection to a SQLite database, as the shared code sees it. This class only creates the parts that do the work, such as
-/// the migration lock and the script runner. All parts use the same <see cref="SqliteHandle"/>.
+/// An open connection to a SQLite database, behind the interface that dbwrap uses for every database system. This class only creates the
+/// parts that do the work, such as the migration lock and the script runner. All parts use the same <see cref="SqliteHandle"/>.
 /// </summary>
 internal sealed class SqliteDatabaseConnection : IConnection
 {
-    // A caller that finds the file locked reports that and tries again, so SQLite itself waits only briefly.
+    // A caller that finds the file locked reports that and tries again, so SQLite itself waits only briefly. This timeout applies until the
+    // connection has taken the migration lock.
     private static readonly TimeSpan BusyTimeoutWithoutLock = TimeSpan.FromMilliseconds(20);
 
     private readonly SqliteHandle handle;
@@ -42,7 +43,7 @@ internal sealed class SqliteDatabaseConnection : IConnection
         else
         {
             // Opening a file reads nothing from it. The second pragma reads the header, and so fails if the file is not a database.
-            // A writer gets the same error when it takes the migration lock.
+            // A writable connection needs no such test, because it gets the same error when it takes the migration lock.
             handle.Execute(new Query("PRAGMA query_only = ON"), new Query("PRAGMA schema_version"));
         }
     }
@@ -68,7 +69,7 @@ internal sealed class SqliteDatabaseConnection : IConnection
     public IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries) => handle.ReadAll(queries);
 
     /// <summary>
-    /// Tells a caller that waits for migrations to close the connection between two checks. The file may be created or replaced during
+    /// Tells a caller that waits for migrations to close the connection between two checks. The file might be created or replaced during
     /// the wait, and only a new connection would see the new file.
     /// </summary>
     public IdleConnectionPolicy ChooseIdlePolicy() => IdleConnectionPolicy.Close;

@@ -8,8 +8,9 @@ using Wrapper.Sqlite.Syntax;
 namespace Wrapper.Sqlite;
 
 /// <summary>
-/// SQLite as one of dbwrap's database engines. The shared code asks this class for everything about SQLite that needs no connection,
-/// and uses <see cref="Open"/> to turn a URL into a database. <see cref="SqliteSchemaEngine"/> adds the features that work with schemas.
+/// SQLite as one of the database systems ("engines") that dbwrap supports. The rest of dbwrap asks this class for everything about SQLite
+/// that needs no connection, and uses <see cref="Open"/> to turn a URL into a database. <see cref="SqliteSchemaEngine"/> adds the features
+/// that work with schemas.
 /// </summary>
 internal sealed class SqliteEngine : Engine
 {
@@ -27,14 +28,21 @@ internal sealed class SqliteEngine : Engine
 
     public override SqlDialect Dialect => SqliteDialect.Instance;
 
+    /// <summary>The SQL for the tables in which dbwrap records migrations.</summary>
     public override StateSql State { get; } = new SqliteStateSql();
 
+    /// <summary>What other migration tools, whose folders dbwrap can run, do differently on SQLite.</summary>
     public override ToolConventions Tools { get; } = new SqliteToolConventions();
 
+    /// <summary>Lists tables and counts their rows, so that dbwrap can notice a migration that destroys data.</summary>
     public override TableCensus Census { get; } = new SqliteTableCensus();
 
+    /// <summary>How a background migration, which changes rows in small batches, runs on SQLite.</summary>
     public override BatchRules Batches { get; } = new SqliteBatchRules();
 
+    /// <summary>
+    /// How a Python migration connects. <c>RequiredPackages</c> is the wording for an error message about the interpreter.
+    /// </summary>
     public override PythonDriver Python =>
         new(Modules: ["dbwrap_sqlite"], RequiredPackages: "its sqlite3 module", AddressVariable: SqliteAddress.FileVariable);
 

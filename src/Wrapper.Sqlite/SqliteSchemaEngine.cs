@@ -13,8 +13,8 @@ using Wrapper.Sqlite.Scratch;
 namespace Wrapper.Sqlite;
 
 /// <summary>
-/// The entry point of this project. It gives the rest of dbwrap the SQLite engine, and SQLite's part of the features that work with
-/// schemas: describing, comparing, linting and dumping a schema, and creating scratch databases.
+/// The entry point of this project. It gives the rest of dbwrap the SQLite engine (the code that connects and migrates), and SQLite's part
+/// of the features that work with schemas: describing, comparing, linting and dumping a schema, and creating scratch databases.
 /// </summary>
 public sealed class SqliteSchemaEngine : SchemaEngine
 {
@@ -24,7 +24,8 @@ public sealed class SqliteSchemaEngine : SchemaEngine
 
     public override LintRules LintRules => new SqliteLint(Engine);
 
-    public override SchemaDescription Describe(IConnection session, StateTables stateTables) => SqliteDescriber.Describe(session, stateTables);
+    public override SchemaDescription Describe(IConnection session, StateTables stateTables) =>
+        SqliteDescriber.Describe(session, stateTables);
 
     /// <summary>
     /// Creates a scratch database, which is an empty, temporary database on which dbwrap replays migrations. The database is in memory,
@@ -33,6 +34,10 @@ public sealed class SqliteSchemaEngine : SchemaEngine
     public override ScratchDatabase CreateScratch(ScratchRequest request) =>
         request.MustBeShared ? CreateScratchFile(request.Isolation) : CreateScratchInMemory();
 
+    /// <summary>
+    /// Creates the object that recognizes references to the application's real ("live") database, so that a migration that is replayed on a
+    /// scratch database can be kept away from it.
+    /// </summary>
     public override ILiveDatabaseDetector CreateLiveDatabaseDetector(IDatabase live)
     {
         var liveDatabase = (SqliteDatabase)live;

@@ -3,10 +3,10 @@ namespace Wrapper.Processes.Native;
 /// <summary>
 /// Makes a supervised application behave on a terminal as if the user had started it directly.
 /// <para>
-/// A terminal has one foreground process group. Only that group may read the terminal, and only that group gets Ctrl-C and Ctrl-Z.
-/// The application runs in a process group of its own, so the supervisor makes that group the foreground group. The user's shell,
-/// however, knows only the supervisor. When the application is suspended, the supervisor therefore suspends itself too, so that
-/// the shell shows its prompt. When the shell resumes the supervisor, the supervisor resumes the application.
+/// A terminal has one foreground process group. Only that group is allowed to read the terminal, and only that group gets Ctrl-C and
+/// Ctrl-Z. The application runs in a process group of its own, so the supervisor makes that group the foreground group. The user's shell,
+/// however, knows only the supervisor. When the application is suspended, the supervisor therefore suspends itself too, so that the shell
+/// shows its prompt. When the shell resumes the supervisor, the supervisor resumes the application.
 /// </para>
 /// </summary>
 /// <remarks>The calling process must block SIGTTOU. Otherwise the kernel suspends it for changing the foreground group.</remarks>
@@ -16,7 +16,7 @@ internal sealed class ControllingTerminal(int descriptor)
     private const int OwnProcessGroup = 0;
 
     /// <summary>
-    /// Whether the application is taken to need the terminal. At first this is true only if stdin is the terminal: a job that a
+    /// Whether the application is assumed to need the terminal. At first this is true only if stdin is the terminal: a job that a
     /// script starts in the background has its stdin redirected, and must not take the terminal until it tries to use the terminal.
     /// </summary>
     private bool applicationNeedsTerminal = IsControllingTerminal(Libc.STDIN_FILENO);
@@ -26,7 +26,7 @@ internal sealed class ControllingTerminal(int descriptor)
     /// </summary>
     public bool IsHeldByApplication { get; set; }
 
-    /// <summary>Whether the application needs the terminal, and the supervisor is in a position to give it.</summary>
+    /// <summary>Whether the application needs the terminal, and the supervisor can give it because the job is in the foreground.</summary>
     public bool ShouldGiveToApplication => applicationNeedsTerminal && IsForegroundJob;
 
     /// <summary>Whether the supervisor or the application is in the foreground. This is false after <c>dbwrap run … &amp;</c>.</summary>
@@ -79,13 +79,15 @@ internal sealed class ControllingTerminal(int descriptor)
     /// <param name="signal">The signal that suspended the application: SIGTSTP, SIGTTIN or SIGTTOU.</param>
     public void OnApplicationSuspended(int applicationId, Signal signal)
     {
+        // SIGTSTP comes from Ctrl-Z. The other two signals mean that the application tried to use the terminal from the background.
         var triedToUseTerminal = signal != Signal.TerminalStop;
         if (triedToUseTerminal)
         {
             applicationNeedsTerminal = true;
         }
 
-        // If the supervisor is in the foreground, it can simply give the terminal to the application. PID 1 cannot suspend itself.
+        // If the application only lacks the terminal and the supervisor has it, no suspension is needed: ResumeApplication below gives the
+        // terminal to the application. Otherwise the supervisor suspends itself, unless it is PID 1, which cannot do that.
         var canGiveTerminalNow = triedToUseTerminal && !IsHeldByApplication && IsForegroundJob;
         if (!canGiveTerminalNow && Environment.ProcessId != 1)
         {
@@ -95,7 +97,7 @@ internal sealed class ControllingTerminal(int descriptor)
         // If a shell has resumed the supervisor, SIGCONT is pending, and the supervisor resumes the application when it takes that
         // signal. Where there is no shell, the kernel does not suspend the supervisor, and no SIGCONT comes. The kernel would not
         // have suspended a directly started application either, so the application is resumed here.
-        if (IsForegroundJob && !Signal.Continue.IsIn(SignalMask.GetPending()))
+        if (IsForegroundJob && !IsContinueSignalPending())
         {
             ResumeApplication(applicationId);
         }
@@ -113,6 +115,9 @@ internal sealed class ControllingTerminal(int descriptor)
         _ = Libc.kill(-applicationId, (int)Signal.Continue);
     }
 
+    private static bool IsContinueSignalPending() => Signal.Continue.IsIn(SignalMask.GetPending());
+
+    /// <summary><c>tcgetpgrp</c> reads a terminal's foreground group, and fails on anything but the controlling terminal.</summary>
     private static bool IsControllingTerminal(int descriptor) => Libc.tcgetpgrp(descriptor) >= 0;
 
     private void SuspendSupervisor(Signal signal)

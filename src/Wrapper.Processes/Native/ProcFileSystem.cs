@@ -6,7 +6,10 @@ namespace Wrapper.Processes.Native;
 /// <summary>A running process, with its parent and its process group.</summary>
 internal sealed record ProcessInfo(int Id, int ParentId, int GroupId);
 
-/// <summary>Reads the list of running processes from <c>/proc</c>. The supervisor uses the list to find its descendants.</summary>
+/// <summary>
+/// Reads the list of running processes from <c>/proc</c>. The supervisor, which is the dbwrap process that stays running as the
+/// application's parent, uses the list to find its descendants.
+/// </summary>
 internal static class ProcFileSystem
 {
     /// <summary>How many bytes of a <c>stat</c> file are read. The fields that are needed stand near the start.</summary>
@@ -25,7 +28,7 @@ internal static class ProcFileSystem
         }
     }
 
-    /// <summary>Lists all processes. A process that ends while the list is read may be left out.</summary>
+    /// <summary>Lists all processes. A process that ends while the list is read might be left out.</summary>
     public static List<ProcessInfo> ListProcesses()
     {
         var processes = new List<ProcessInfo>();
@@ -86,6 +89,7 @@ internal static class ProcFileSystem
             return null;
         }
 
+        // The state is a single letter, such as S, so the parent's id always starts at the same distance from the end of the name.
         var parentField = line[(nameEnd + ") S ".Length)..];
         if (!Utf8Parser.TryParse(parentField, out int parentId, out var parentLength))
         {

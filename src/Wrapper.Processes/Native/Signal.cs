@@ -57,7 +57,8 @@ internal enum Signal
 /// <summary>Small conversions and tests for a <see cref="Signal"/>.</summary>
 internal static class SignalExtensions
 {
-    private const int FirstSignalExitCode = 128;
+    /// <summary>A shell adds this number to a signal's number to get the exit code.</summary>
+    private const int SignalExitCodeBase = 128;
 
     /// <summary>Returns the signal's bit in a set of signals (see <see cref="SignalSets"/>). Signal 1 is the lowest bit.</summary>
     public static ulong ToBit(this Signal signal) => 1UL << ((int)signal - 1);
@@ -65,9 +66,12 @@ internal static class SignalExtensions
     /// <summary>Whether a set of signals (see <see cref="SignalSets"/>) contains this signal.</summary>
     public static bool IsIn(this Signal signal, ulong signalSet) => (signalSet & signal.ToBit()) != 0;
 
-    /// <summary>Whether the signal asks a process to stop. SIGQUIT counts, because the nginx and php-fpm images stop with it.</summary>
+    /// <summary>
+    /// Whether the signal asks a process to stop. SIGQUIT counts, because the container images of nginx and php-fpm use it as their stop
+    /// signal.
+    /// </summary>
     public static bool IsStopRequest(this Signal signal) => signal is Signal.Terminate or Signal.Interrupt or Signal.Quit;
 
     /// <summary>Returns the exit code that a shell reports for a process that this signal has ended, such as 143 for SIGTERM.</summary>
-    public static int ToExitCode(this Signal signal) => FirstSignalExitCode + (int)signal;
+    public static int ToExitCode(this Signal signal) => SignalExitCodeBase + (int)signal;
 }

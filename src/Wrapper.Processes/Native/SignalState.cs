@@ -31,7 +31,8 @@ internal readonly unsafe record struct SignalState(ulong Ignored, ulong Blocked)
         Ignore(Ignored);
 
         // The exec resets all signal handlers by itself, so the runtime can keep the handlers that it needs until then.
-        // Stop requests are reset now, so that a stop request that is pending ends this process when the last line unblocks it.
+        // Two kinds of signal get their default action now. An ignored signal does, because it would stay ignored after the exec. The stop
+        // signals (SIGTERM, SIGINT and SIGQUIT) do too, so that a pending stop signal ends this process when the last line unblocks it.
         for (var signal = Signal.Hangup; signal <= Signal.Highest; signal++)
         {
             if (signal.IsIn(Ignored))

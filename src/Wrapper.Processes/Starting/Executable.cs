@@ -4,7 +4,7 @@ namespace Wrapper.Processes.Starting;
 
 /// <summary>
 /// Finds a program and executes it, by the same rules as a POSIX shell. Names, paths and arguments are raw bytes, because they
-/// need not be valid UTF-8. <see cref="ExecutableErrors"/> words the errors.
+/// need not be valid UTF-8. <see cref="ExecutableErrors"/> writes the error messages.
 /// </summary>
 internal static unsafe class Executable
 {
@@ -66,6 +66,8 @@ internal static unsafe class Executable
         {
             var shellPath = CString.Encode("/bin/sh");
             var scriptArguments = command[1..];
+
+            // If the shell cannot be executed either, the error of the first attempt is reported.
             CallExecve(shellPath, [shellPath, path, .. scriptArguments], environment);
         }
 
@@ -86,7 +88,8 @@ internal static unsafe class Executable
         {
             var result = Libc.faccessat(Libc.AT_FDCWD, pathPointer, permissions, Libc.AT_EACCESS);
 
-            // Older container runtimes forbid the system call behind AT_EACCESS, with EPERM. The permission is then assumed.
+            // AT_EACCESS needs a system call that older container runtimes refuse with EPERM. In that case, assume that the user has the
+            // permission.
             return result == 0 || Libc.Errno == Libc.EPERM;
         }
     }
@@ -108,7 +111,7 @@ internal static unsafe class Executable
                 return path;
             }
 
-            // EACCES can also mean that the folder may not be entered, so the file has to be seen to exist.
+            // EACCES can also mean that this user is not allowed to enter the folder. So check that the file really exists.
             var isDenied = errno == Libc.EACCES && FileStatus.ReadPath(path, followLinks: true) is not null;
             if (isDenied)
             {

@@ -3,10 +3,11 @@ using Wrapper.Processes.Native;
 namespace Wrapper.Processes.Starting;
 
 /// <summary>
-/// Says how a new child process has to set itself up before it executes its program. The supervisor fills in the plan,
-/// <see cref="ChildSpawner"/> passes the plan to the child, and <see cref="Launcher"/> carries it out in the child.
+/// Says how a new child process has to set itself up before it executes its program. The parent is the supervisor: the dbwrap process that
+/// starts and watches the application. The supervisor fills in the plan, <see cref="ChildSpawner"/> passes the plan to the child, and
+/// <see cref="Launcher"/> carries it out in the child.
 /// </summary>
-/// <param name="Signals">The signals that the program finds ignored and blocked.</param>
+/// <param name="Signals">The signals that are ignored and blocked when the program starts.</param>
 /// <param name="Account">The user that the program runs as. Null keeps the parent's user.</param>
 internal sealed record LaunchPlan(SignalState Signals, UserAccount? Account)
 {

@@ -7,9 +7,9 @@ namespace Wrapper.Processes.Starting;
 /// <summary>
 /// The hidden command <c>dbwrap __launch PROGRAM ARGUMENTS…</c>, which sets its own process up and then executes the program.
 /// <para>
-/// The supervisor starts each of its children as this command (see <see cref="ChildSpawner"/>). The command does the work that a
-/// C program does between fork and exec, where .NET code cannot run. A <see cref="LaunchPlan"/> in an environment variable says
-/// what to set up. Signals stay blocked until just before the exec.
+/// The supervisor is the dbwrap process that starts and watches the application. It starts each of its children as this command (see
+/// <see cref="ChildSpawner"/>). The command does the work that a C program does between fork and exec, where .NET code cannot run. A
+/// <see cref="LaunchPlan"/> in an environment variable says what to set up. Signals stay blocked until just before the exec.
 /// </para>
 /// </summary>
 public static unsafe class Launcher
@@ -50,6 +50,7 @@ public static unsafe class Launcher
             RedirectOutput(plan.OutputDescriptor);
         }
 
+        // A sidecar is a program that runs beside the application. Only a sidecar has a working directory in the plan.
         var isSidecar = plan.SidecarDirectory != "";
         if (isSidecar)
         {
@@ -59,7 +60,9 @@ public static unsafe class Launcher
 
         if (plan.TakesTerminal)
         {
-            ControllingTerminal.Open()?.GiveToApplication(Environment.ProcessId);
+            // This process is about to become the application, so it gives the terminal to itself.
+            var terminal = ControllingTerminal.Open();
+            terminal?.GiveToApplication(Environment.ProcessId);
         }
 
         // The order of these two steps matters: a change of user clears the signal that DieWithParent sets.
@@ -98,6 +101,7 @@ public static unsafe class Launcher
             var result = Libc.chdir(path);
             if (result != 0)
             {
+                // The user configures a sidecar as a "step", whose setting "dir" is the working directory.
                 var reason = Libc.DescribeError(Libc.Errno);
                 throw new CannotStartException(notFound: false, $"Cannot enter {directory}: {reason}.", "Check the step's dir.");
             }
@@ -135,7 +139,8 @@ public static unsafe class Launcher
         }
         else if (plan.SystemdSocketCount > 0)
         {
-            // A program uses the sockets only if the variables name its own process. So far they name the supervisor.
+            // A program uses systemd's sockets only if LISTEN_PID holds its own process id. So far, LISTEN_PID and LISTEN_PIDFDID identify
+            // the supervisor.
             var ownProcessId = Environment.ProcessId.ToString(CultureInfo.InvariantCulture);
             environment = environment.Without(SystemdVariables.ListenPidFdId).With(SystemdVariables.ListenPid, ownProcessId);
         }

@@ -12,11 +12,12 @@ public sealed class NewFileTracker
     /// <summary>The paths, and their parent folders, that did not exist when the tracker was created.</summary>
     private readonly List<byte[]> missingPaths = [];
 
-    /// <param name="paths">The files or folders that may be created.</param>
+    /// <param name="paths">The files or folders that might be created.</param>
     public NewFileTracker(IEnumerable<string> paths)
     {
         foreach (var trackedPath in paths)
         {
+            // Walk up to the first folder that exists. dbwrap might create every path below that folder.
             var path = Path.GetFullPath(trackedPath);
             while (!Path.Exists(path))
             {
@@ -33,12 +34,12 @@ public sealed class NewFileTracker
     }
 
     /// <summary>
-    /// Whether the owner may be changed while dbwrap still works with the files. This is false in a sticky folder such as <c>/tmp</c>.
-    /// There the kernel can refuse to let even root open another user's file, so dbwrap has to finish its work first.
+    /// Whether it is safe to change the owner while dbwrap still works with the files. This is false in a folder that has the sticky bit,
+    /// such as <c>/tmp</c>. There the kernel can refuse to let even root open another user's file, so dbwrap has to finish its work first.
     /// </summary>
     public bool CanChangeOwnerWhileInUse { get; } = true;
 
-    /// <summary>Whether a user may create files in the file's folder and, if the file exists, write to the file.</summary>
+    /// <summary>Whether a user is allowed to create files in the file's folder and, if the file exists, write to the file.</summary>
     public static bool CanWrite(UserAccount account, string file)
     {
         var path = Path.GetFullPath(file);
@@ -48,7 +49,7 @@ public sealed class NewFileTracker
     }
 
     /// <summary>Makes a user the owner of each tracked file and folder that dbwrap has created.</summary>
-    /// <param name="from">The user to whom an earlier call may have given the files. Null if there was no earlier call.</param>
+    /// <param name="from">The user to whom an earlier call might have given the files. Null if there was no earlier call.</param>
     public unsafe void ChangeOwner(UserAccount account, UserAccount? from = null)
     {
         foreach (var path in missingPaths)

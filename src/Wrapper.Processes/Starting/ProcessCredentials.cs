@@ -26,7 +26,7 @@ internal sealed unsafe record ProcessCredentials(uint EffectiveUserId, uint Effe
     }
 
     /// <summary>Runs an action with another effective user id, and then switches back. The groups do not change.</summary>
-    /// <returns>The action's result, or false if this process may not change its user.</returns>
+    /// <returns>The action's result, or false if this process is not allowed to change its user.</returns>
     public static bool TryRunAsUser(uint userId, Func<bool> action)
     {
         var previousUserId = Libc.geteuid();
@@ -39,6 +39,7 @@ internal sealed unsafe record ProcessCredentials(uint EffectiveUserId, uint Effe
             succeeded = action();
         }
 
+        // Switch back, and set the parent death signal again, because the change of user has cleared it.
         _ = Libc.setresuid(UnchangedId, previousUserId, UnchangedId);
         Libc.prctl(Libc.PR_SET_PDEATHSIG, parentDeathSignal);
         return succeeded;

@@ -5,7 +5,7 @@ namespace Wrapper.Processes.Starting;
 /// <summary>
 /// Makes a user the owner of a folder and of everything in it, like <c>chown -R</c>. This implements <c>--chown</c>.
 /// <para>
-/// dbwrap does this as root, while the user may be changing the same folder. If the user replaced an entry with a symbolic link at
+/// dbwrap does this as root, while the user might be changing the same folder. If the user replaced an entry with a symbolic link at
 /// the right moment, a chown by path could give away any file of the system. So each entry is opened without following links,
 /// and is then inspected and changed only through its descriptor.
 /// </para>
@@ -14,7 +14,8 @@ public sealed unsafe class RecursiveChown(UserAccount account)
 {
     private const int FolderBufferSize = 16 * 1024;
 
-    // getdents64 returns records of varying length (struct linux_dirent64). These are the offsets of two fields in a record.
+    // getdents64 returns records of varying length (struct linux_dirent64). These are the byte offsets of two fields from the start of a
+    // record.
     private const int RecordLengthOffset = 16;
     private const int NameOffset = 19;
 
@@ -43,7 +44,7 @@ public sealed unsafe class RecursiveChown(UserAccount account)
             descriptor = Libc.openat(parentDescriptor, namePointer, Libc.O_PATH | Libc.O_NOFOLLOW | Libc.O_CLOEXEC);
         }
 
-        // The status is read again, because the entry may have been replaced since MayNeedChange saw it.
+        // The status is read again, because the entry might have been replaced since MayNeedChange saw it.
         var status = FileStatus.ReadDescriptor(descriptor);
         if (status is not null)
         {
@@ -65,7 +66,10 @@ public sealed unsafe class RecursiveChown(UserAccount account)
         }
     }
 
-    /// <summary>Rules out the usual case, a file that already has the right owner, with a single system call.</summary>
+    /// <summary>
+    /// A quick first test that needs only one system call. It is false for a file that already has the right owner, which is the usual
+    /// case. It is true for every folder, because the folder's contents must be visited.
+    /// </summary>
     private bool MayNeedChange(int parentDescriptor, byte[] name)
     {
         var status = FileStatus.ReadFolderEntry(parentDescriptor, name);
@@ -86,6 +90,7 @@ public sealed unsafe class RecursiveChown(UserAccount account)
             return;
         }
 
+        // A file with several hard links might also have a name outside this folder, such as /etc/shadow. It must keep its owner.
         if (!status.IsFolder && status.HardLinkCount > 1)
         {
             SkippedFiles.Add($"{displayPath} (it has a hard link, which may lie elsewhere)");

@@ -5,14 +5,15 @@ namespace Wrapper.Processes.Starting;
 /// <summary>
 /// Holds what dbwrap needs in order to execute its own file again, and what the new process needs in order to read its instructions.
 /// <para>
-/// dbwrap executes itself to become the supervisor, to launch a child of the supervisor, and to run an internal command, which is
-/// a dbwrap command that the supervisor starts, such as the health check. The instructions can hold passwords, and any user can
-/// read a command line. So the instructions travel in environment variables, encoded by <see cref="VariableEncoding"/>.
+/// dbwrap executes itself for three purposes. As the supervisor, it starts and watches the application. As a launcher, it sets up a new
+/// child of the supervisor, and then executes the child's program. As an internal command, it does a job for the supervisor, such as the
+/// health check. The instructions can hold passwords, and any user can read a command line. So the instructions travel in environment
+/// variables, encoded by <see cref="VariableEncoding"/>.
 /// </para>
 /// </summary>
 public static unsafe class SelfExec
 {
-    /// <summary>The variable that holds the plan for a supervisor, or the <see cref="LaunchPlan"/> for a launcher.</summary>
+    /// <summary>The variable that holds the instructions (the "plan") for a supervisor or for a launcher.</summary>
     internal const string PlanVariable = "_DBWRAP_PLAN";
 
     /// <summary>The variable that holds the flags of an internal command.</summary>

@@ -14,7 +14,7 @@ public sealed record UserAccount(string Name, uint UserId, uint GroupId, uint[] 
     private bool IsCurrentUser => Libc.geteuid() == UserId && Libc.getegid() == GroupId;
 
     /// <summary>Runs an action with this user's permissions, and then switches the whole process back to its previous user.</summary>
-    /// <exception cref="UnauthorizedAccessException">This process may not change its user.</exception>
+    /// <exception cref="UnauthorizedAccessException">This process is not allowed to change its user.</exception>
     public void Impersonate(Action action)
     {
         var previousCredentials = ProcessCredentials.Capture();
@@ -31,7 +31,7 @@ public sealed record UserAccount(string Name, uint UserId, uint GroupId, uint[] 
     }
 
     /// <summary>Switches this process to this user, with no way back. This is done just before a program is executed.</summary>
-    /// <exception cref="UnauthorizedAccessException">This process may not change its user.</exception>
+    /// <exception cref="UnauthorizedAccessException">This process is not allowed to change its user.</exception>
     internal void SwitchPermanently()
     {
         LetAnyUserReopenStandardPipes();
@@ -87,7 +87,7 @@ public sealed record UserAccount(string Name, uint UserId, uint GroupId, uint[] 
 
     /// <summary>
     /// Gives all users permission to open the pipes on stdin, stdout and stderr. Many applications log to <c>/dev/stdout</c>.
-    /// Opening that path opens the pipe again, which by default only the user who created the pipe may do.
+    /// Opening that path opens the pipe again, which by default only the user who created the pipe is allowed to do.
     /// The change is safe, because an anonymous pipe has no path by which an unrelated process could reach it.
     /// </summary>
     private static unsafe void LetAnyUserReopenStandardPipes()
@@ -112,8 +112,8 @@ public sealed record UserAccount(string Name, uint UserId, uint GroupId, uint[] 
     /// <summary>Makes this account's ids the effective ids of the process, and sets the real and the saved ids to the arguments.</summary>
     private void SwitchIds(uint realUserId, uint realGroupId)
     {
-        // Only root may set the groups. An image that names its user must still start where the platform has already switched to
-        // that user, so a failure does not count then.
+        // Only root is allowed to set the groups. The failure is ignored if the process already runs as this user. For example, a container
+        // image has "--user app" in its command, and Kubernetes already starts the container as "app".
         var areGroupsSet = ProcessCredentials.TrySetGroups(AllGroupIds);
         if (!areGroupsSet && !IsCurrentUser)
         {

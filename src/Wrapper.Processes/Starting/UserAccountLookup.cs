@@ -44,7 +44,7 @@ public static class UserAccountLookup
         var groups = ParseGroups(groupLines);
         if (parts.Length == 2)
         {
-            // A group that is named is the account's only group.
+            // With USER:GROUP, that group is the account's only group. The user's other groups in /etc/group are not added.
             var groupId = FindGroupId(groups, parts[1]);
             return new UserAccount(user.Name, user.Id, groupId, [groupId], homeDirectory);
         }
@@ -57,7 +57,8 @@ public static class UserAccountLookup
         var userId = ParseId(nameOrId);
         if (userId is not null)
         {
-            // A number needs no entry. Such a user gets the group with the same number, so that it never ends up in root's group.
+            // A user that is given as a number needs no line in /etc/passwd. Without such a line, the user gets the group with the same
+            // number, so that it never ends up in root's group.
             var defaultEntry = new UserEntry(nameOrId, userId.Value, PrimaryGroupId: userId.Value, HomeDirectory: "");
             return users.Find(user => user.Id == userId) ?? defaultEntry;
         }
@@ -159,7 +160,7 @@ public static class UserAccountLookup
             return null;
         }
 
-        // The highest number tells the kernel to leave the user unchanged. Accepting it would let the program go on as root.
+        // The highest number (4294967295) tells the kernel to leave the user unchanged. Accepting it would let the program go on as root.
         return id == ProcessCredentials.UnchangedId ? null : id;
     }
 

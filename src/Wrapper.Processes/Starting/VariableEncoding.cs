@@ -29,6 +29,7 @@ internal static class VariableEncoding
         }
         catch (Exception error) when (error is FormatException or IOException)
         {
+            // This happens if a user runs one of dbwrap's hidden commands by hand, or has set the variable.
             throw new CannotStartException(
                 notFound: false,
                 $"{variableName} does not come from dbwrap.",

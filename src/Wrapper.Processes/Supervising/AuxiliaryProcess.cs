@@ -4,9 +4,10 @@ using Wrapper.Processes.Starting;
 namespace Wrapper.Processes.Supervising;
 
 /// <summary>
-/// Starts the supervisor's children other than the application: dbwrap's own commands, such as the health check, and sidecars, which
-/// are the programs that run beside the application. None of these children gets the terminal or the sockets from systemd.
-/// Each method returns the id of the new process, and throws <see cref="CannotStartException"/> if no process can be created.
+/// The supervisor is the dbwrap process that starts and watches the application. This class starts the supervisor's other children:
+/// dbwrap's own commands, such as the health check, and sidecars, which are the programs that run beside the application. None of these
+/// children gets the terminal, or the listening sockets that systemd has opened for the application. Each method returns the id of the new
+/// process, and throws <see cref="CannotStartException"/> if no process can be created.
 /// </summary>
 internal static class AuxiliaryProcess
 {
@@ -40,7 +41,8 @@ internal static class AuxiliaryProcess
         // The child logs to the terminal from outside the foreground process group, and SIGTTOU must not suspend it for that.
         var ignoredSignals = Signal.TerminalOutput.ToBit();
 
-        // A reload signal for the application is sometimes sent to every process of the service. It must not end dbwrap's own work.
+        // A reload signal for the application is sometimes sent to every process of the service. dbwrap's own commands ignore such signals
+        // (SIGHUP, SIGUSR1 and others), which would otherwise end them.
         if (isInternalCommand)
         {
             ignoredSignals |= SignalSets.ApplicationSignals;

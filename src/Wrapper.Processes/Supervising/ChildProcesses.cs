@@ -26,7 +26,9 @@ internal sealed class ChildProcesses
     /// <summary>Null if there is no terminal, or if the supervised program is a helper program, which never gets the terminal.</summary>
     private readonly ControllingTerminal? terminal;
 
-    /// <summary>The process groups that have got a stop signal during this run. They are not sent a second one.</summary>
+    /// <summary>
+    /// The process groups that have got a stop signal since the application was last started. They are not sent a second one.
+    /// </summary>
     private readonly List<int> signalledGroupIds = [];
 
     /// <summary>The id of the main process, or <see cref="NoProcess"/> when that process has ended.</summary>
@@ -103,7 +105,7 @@ internal sealed class ChildProcesses
 
         if (signal == Signal.Continue && isMainProcessTheApplication && terminal is not null)
         {
-            // The user's shell has resumed the job, with fg or bg. The application may need the terminal back.
+            // The user's shell has resumed the job, with fg or bg. The application might need the terminal back.
             terminal.ResumeApplication(mainProcessId);
         }
         else
@@ -133,7 +135,9 @@ internal sealed class ChildProcesses
         }
     }
 
-    /// <summary>Sends a signal to all descendants. Any signal but SIGKILL skips the groups that have got a stop signal already.</summary>
+    /// <summary>
+    /// Sends a signal to all descendants. The process groups that already got a stop signal are skipped, unless the signal is SIGKILL.
+    /// </summary>
     public void SignalAll(Signal signal)
     {
         if (AreAllGone)
@@ -204,7 +208,8 @@ internal sealed class ChildProcesses
         }
         else
         {
-            // The process is either a sidecar, or an orphan that the supervisor has adopted and only had to reap.
+            // The process is either a sidecar, or a descendant that lost its parent and so became the supervisor's child. The call ignores
+            // a process that is not a sidecar.
             sidecars.OnProcessExited(processId, exitCode, now);
         }
     }

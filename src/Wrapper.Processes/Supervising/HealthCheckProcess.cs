@@ -4,8 +4,9 @@ using Wrapper.Processes.Starting;
 namespace Wrapper.Processes.Supervising;
 
 /// <summary>
-/// One run of <c>dbwrap health</c> as a child of the supervisor. The child's output says why a check has failed.
-/// The output goes to a file in memory and not to a pipe, so the supervisor does not have to read anything while the child runs.
+/// One run of <c>dbwrap health</c> as a child of the supervisor, which is the dbwrap process that starts and watches the application. The
+/// child's output says why a check has failed. The output goes to a file in memory and not to a pipe, so the supervisor does not have to
+/// read anything while the child runs.
 /// </summary>
 internal sealed unsafe class HealthCheckProcess
 {
@@ -21,11 +22,12 @@ internal sealed unsafe class HealthCheckProcess
 
     public int ProcessId { get; }
 
-    /// <summary>Starts the health check of the plan.</summary>
+    /// <summary>Starts the health check command that the supervisor's settings (<paramref name="plan"/>) name.</summary>
     /// <exception cref="CannotStartException">No process could be created.</exception>
     public static HealthCheckProcess Start(SupervisorPlan plan)
     {
-        // If this call fails, it returns -1, which equals LaunchPlan.NoDescriptor. The child then writes to the supervisor's output.
+        // memfd_create creates the file in memory. If the call fails, it returns -1, which equals LaunchPlan.NoDescriptor. The child then
+        // writes to the supervisor's output.
         int outputDescriptor;
         fixed (byte* name = "health\0"u8)
         {

@@ -5,8 +5,9 @@ namespace Wrapper.Processes.Supervising;
 
 /// <summary>
 /// The part of the <see cref="SupervisorStateMachine"/> that plans health checks and reacts to their results.
-/// A starting application may fail any number of checks, but has to pass one within the start timeout. A running application is
-/// stopped when it fails several checks in a row. These rules are used only if the policy has a health check.
+/// A starting application is allowed to fail any number of checks, but has to pass one within the start timeout. A running application is
+/// stopped when it fails several checks in a row. These rules are used only if the policy has a health check. The methods change nothing
+/// themselves: each returns a <see cref="Transition"/>, which holds the supervisor's next state and the actions to perform.
 /// </summary>
 /// <param name="now">The time since the supervisor started.</param>
 internal readonly struct HealthCheckRules(SupervisorPolicy policy, TimeSpan now)
@@ -23,8 +24,9 @@ internal readonly struct HealthCheckRules(SupervisorPolicy policy, TimeSpan now)
         new(state with { NextHealthCheckAt = null }, new SupervisorAction.StartHealthCheck());
 
     /// <summary>
-    /// Plans the next check of an application that is still starting. The delay is a quarter of the time that the start has taken
-    /// so far. A quick start is therefore noticed quickly, and a slow start is not slowed down further by many checks.
+    /// Plans the next check of an application that is still starting. The delay is a quarter of the time since the application was
+    /// launched: after 2 seconds, the next check comes in 0.5 seconds. An application that starts quickly is therefore noticed quickly, and
+    /// a slow application is not slowed down further by many checks.
     /// </summary>
     public Transition ScheduleStartupCheck(SupervisorState state)
     {
@@ -79,6 +81,7 @@ internal readonly struct HealthCheckRules(SupervisorPolicy policy, TimeSpan now)
             return new Transition(state with { FailedHealthCheckCount = failureCount }).WithLog(LogEventLevel.Warning, message);
         }
 
+        // The count of restarts goes back to 0 if the application had been running long enough before it became unhealthy.
         var restartCount = new RestartRules(policy, now).GetRestartCountAtEndOfRun(state);
         return StopApplication(state with { RestartCount = restartCount }, RunEndReason.Unhealthy, $"is unhealthy: {problem}");
     }

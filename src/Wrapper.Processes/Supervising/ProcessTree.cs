@@ -6,7 +6,8 @@ using Wrapper.Processes.Starting;
 namespace Wrapper.Processes.Supervising;
 
 /// <summary>
-/// Finds, signals and reaps all descendants of the supervisor, so that nothing that the application has started is left behind.
+/// Finds and signals all descendants of the supervisor, and collects their exit codes ("reaps" them). The supervisor is this process, which
+/// starts and watches the application. The aim is that nothing that the application has started is left behind.
 /// <para>
 /// Process groups are not enough for this, because a process can move to a new group or session, as a daemon does. So the
 /// supervisor makes itself a "subreaper": when a descendant loses its parent, the kernel makes the supervisor its new parent.
@@ -43,7 +44,10 @@ internal sealed class ProcessTree
     /// <summary>The last signal that could not be sent. It is remembered so that the same error is not logged again and again.</summary>
     private Signal? lastRefusedSignal;
 
-    /// <param name="applicationUserId">The user that a process is assumed to run as, if <c>/proc</c> does not tell. May be null.</param>
+    /// <param name="applicationUserId">
+    /// The user that a process is assumed to run as, if the user cannot be read from <c>/proc</c>. Null if the application runs as the
+    /// supervisor's own user.
+    /// </param>
     public ProcessTree(uint? applicationUserId, ILogger log)
     {
         this.applicationUserId = applicationUserId;
@@ -71,6 +75,7 @@ internal sealed class ProcessTree
                 return true;
             }
 
+            // There are children, but they might all be preexisting ones, which FindDescendants leaves out.
             var mayHaveOnlyPreexistingChildren = preexistingProcessIds.Count > 0;
             return mayHaveOnlyPreexistingChildren && FindDescendants().Count == 0;
         }
@@ -78,7 +83,7 @@ internal sealed class ProcessTree
 
     /// <summary>
     /// Collects the status of one child that has ended or has been suspended, without waiting.
-    /// The kernel reports each status only once, so no other code in the supervisor may call <c>waitpid</c>.
+    /// The kernel reports each status only once, so no other code in the supervisor is allowed to call <c>waitpid</c>.
     /// </summary>
     /// <returns>False if no child has anything to report.</returns>
     public bool TryReapChild([NotNullWhen(true)] out ChildStatus? child)
@@ -95,7 +100,7 @@ internal sealed class ProcessTree
         child = new ChildStatus(processId, waitStatus);
         if (!child.IsSuspended)
         {
-            // The kernel may give this id to a new process.
+            // The kernel might give this id to a new process.
             preexistingProcessIds.Remove(processId);
         }
 
@@ -126,7 +131,7 @@ internal sealed class ProcessTree
 
     /// <summary>
     /// Sends a signal to each process that was started after <see cref="SignalAll"/> and has since lost its parent.
-    /// A new process whose parent is still alive is left alone, because the parent may have started it in order to clean up.
+    /// A new process whose parent is still alive is left alone, because the parent might have started it in order to clean up.
     /// </summary>
     public void SignalNewOrphans(Signal signal)
     {
@@ -174,14 +179,15 @@ internal sealed class ProcessTree
     /// <param name="target">As for <c>kill</c>: a process id, or a process group's id with a minus sign.</param>
     private void SendAndResume(int target, Signal signal)
     {
-        // To kill, 0 would mean the supervisor's own process group.
+        // Callers pass 0 for "no process". The kill function would take 0 to mean the supervisor's own process group.
         if (target == 0)
         {
             return;
         }
 
         // A suspended process handles no signal until it is resumed.
-        if (TrySend(target, signal))
+        var wasSent = TrySend(target, signal);
+        if (wasSent)
         {
             TrySend(target, Signal.Continue);
         }
@@ -190,12 +196,18 @@ internal sealed class ProcessTree
     /// <summary>Sends a signal. If that is not permitted, logs an error and returns false.</summary>
     private bool TrySend(int target, Signal signal)
     {
-        if (TryKill(target, signal) || TryKillAsOwner(target, signal))
+        if (TryKill(target, signal))
         {
             return true;
         }
 
-        // The process may have ended since the first attempt, in which case its user could not be found. That is not an error.
+        if (TryKillAsOwner(target, signal))
+        {
+            return true;
+        }
+
+        // TryKillAsOwner also fails if the process has just ended, because its user cannot be found then. That is not an error, and this
+        // last attempt succeeds in that case.
         if (TryKill(target, signal))
         {
             return true;
@@ -215,7 +227,7 @@ internal sealed class ProcessTree
     }
 
     /// <summary>
-    /// Calls <c>kill</c> as the target's user. Without the capability CAP_KILL, even root may signal only root's processes.
+    /// Calls <c>kill</c> as the target's user. Without the capability CAP_KILL, even root can signal only root's processes.
     /// </summary>
     private bool TryKillAsOwner(int target, Signal signal)
     {
@@ -250,7 +262,8 @@ internal sealed class ProcessTree
         var processes = ProcFileSystem.ListProcesses();
         processes.RemoveAll(process => preexistingProcessIds.Contains(process.Id));
 
-        // /proc is not read at a single instant, so a reused id could make the parent ids form a cycle. The second condition ends that.
+        // The list grows while the loop walks through it. /proc is not read at a single instant, so a reused id could make the parent ids
+        // form a cycle. To avoid an endless loop, stop when there are more descendants than processes.
         var descendants = processes.FindAll(process => process.ParentId == Environment.ProcessId);
         for (var index = 0; index < descendants.Count && descendants.Count <= processes.Count; index++)
         {

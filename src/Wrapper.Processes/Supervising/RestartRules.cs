@@ -5,7 +5,8 @@ namespace Wrapper.Processes.Supervising;
 
 /// <summary>
 /// The part of the <see cref="SupervisorStateMachine"/> that decides what happens when a run of the application is over and all of
-/// its processes are gone: either the application is restarted, or the supervisor exits.
+/// its processes are gone: either the application is restarted, or the supervisor exits. A "run" is one execution of the application. The
+/// resulting <see cref="Transition"/> holds the supervisor's next state and the actions to perform.
 /// </summary>
 /// <param name="now">The time since the supervisor started.</param>
 internal readonly struct RestartRules(SupervisorPolicy policy, TimeSpan now)
@@ -22,18 +23,21 @@ internal readonly struct RestartRules(SupervisorPolicy policy, TimeSpan now)
 
     public Transition RestartOrExit(SupervisorState state)
     {
+        // If the application's exit code was never seen, report the code of a killed process (137).
         var exitCode = state.ExitCode ?? Signal.Kill.ToExitCode();
         if (state.IsShuttingDown)
         {
             return StageTransitions.EnterDone(state, exitCode);
         }
 
+        // Before each restart, a separate command checks the database and its schema.
         if (state.EndReason == RunEndReason.RestartCheckFailed)
         {
             return StageTransitions.GiveUp(state, exitCode, "The application is not restarted, because the database is not ready for it");
         }
 
-        // An application that misses its start timeout without ever having been healthy is a broken deploy, whatever --restart says.
+        // The application has missed its start timeout, and has not passed a health check in any earlier run either. The deployment is
+        // probably broken, so the application is not restarted, whatever --restart says.
         if (state.EndReason == RunEndReason.StartTimedOut && !state.HasEverStarted)
         {
             return StageTransitions.GiveUp(state, exitCode, "The application never turned healthy");
@@ -81,6 +85,7 @@ internal readonly struct RestartRules(SupervisorPolicy policy, TimeSpan now)
     private int ChooseFinalExitCode(SupervisorState state, int exitCode) =>
         WasNeverHealthy(state) && exitCode == 0 ? UnhealthyExitCode : exitCode;
 
+    /// <summary>With a health check, the application counts as started only after it has passed that check.</summary>
     private bool WasNeverHealthy(SupervisorState state) => policy.Health is not null && !state.HasEverStarted;
 
     private static string DescribeEndOfRun(SupervisorState state, int exitCode) =>

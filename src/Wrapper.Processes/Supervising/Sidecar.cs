@@ -3,10 +3,13 @@ using Wrapper.Processes.Starting;
 namespace Wrapper.Processes.Supervising;
 
 /// <summary>
-/// A program that the supervisor keeps running beside the application: either a program that the user has named with
-/// <c>--beside</c>, or dbwrap's own background migrations. A sidecar starts and stops with each run of the application.
+/// A program that the supervisor (the dbwrap process that watches the application) keeps running beside the application: either a program
+/// that the user has named with <c>--beside</c>, or dbwrap's own background migrations. A sidecar starts and stops with each run of the
+/// application.
 /// </summary>
-/// <param name="Title">The words that name the sidecar at the start of a log message, such as "The step worker".</param>
+/// <param name="Title">
+/// The words that name the sidecar at the start of a log message, such as "The step worker" for a program that the user has named "worker".
+/// </param>
 /// <param name="Command">The program's name, followed by its arguments.</param>
 public sealed record Sidecar(string Title, IReadOnlyList<string> Command)
 {
@@ -24,8 +27,9 @@ public sealed record Sidecar(string Title, IReadOnlyList<string> Command)
     public bool MayFail { get; init; }
 
     /// <summary>
-    /// Whether the sidecar is one of dbwrap's own commands. Such a sidecar starts only when the application counts as started,
-    /// and is finished when it exits with 0. Any other sidecar starts at once, and is restarted after any exit.
+    /// Whether the sidecar is one of dbwrap's own commands. Such a sidecar starts only after the application has passed its first health
+    /// check (if it has a health check), and is finished when it exits with 0. Any other sidecar starts at once, and is restarted after any
+    /// exit.
     /// </summary>
     public bool IsInternalCommand { get; private init; }
 

@@ -19,11 +19,15 @@ internal sealed class SidecarManager(SupervisorPlan plan, ProcessTree processTre
     /// <summary>Returns the process group of each sidecar that is running.</summary>
     public List<int> GetRunningGroupIds() => [.. trackers.Where(tracker => tracker.IsRunning).Select(tracker => tracker.ProcessId)];
 
-    /// <summary>Starts each sidecar that should run in this stage and whose start or restart is due.</summary>
+    /// <summary>
+    /// Starts each sidecar whose start or restart is due. The <paramref name="stage"/> says where the application is in its life cycle,
+    /// such as starting, running or stopping.
+    /// </summary>
     public void StartDueSidecars(SupervisorStage stage, TimeSpan now)
     {
         foreach (var tracker in trackers)
         {
+            // If the stage has changed, the tracker plans the sidecar's first start, or cancels a planned start.
             tracker.FollowStage(stage, now);
             if (tracker.NextStartAt <= now)
             {
@@ -41,7 +45,8 @@ internal sealed class SidecarManager(SupervisorPlan plan, ProcessTree processTre
             return;
         }
 
-        // Processes that the sidecar has left behind would get in the way of its restart, by holding a port for example.
+        // Processes that the sidecar has left behind would get in the way of its restart, by holding a port for example. So kill the
+        // sidecar's process group, whose id is the sidecar's process id.
         if (exitedSidecar.ShouldRun)
         {
             processTree.SignalGroupAndResume(processId, Signal.Kill);

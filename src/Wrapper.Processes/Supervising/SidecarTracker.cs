@@ -6,7 +6,7 @@ namespace Wrapper.Processes.Supervising;
 /// Tracks one sidecar, which is a program that runs beside the application, and decides when to start, restart or give up on it.
 /// A sidecar follows the application's restart delay and restart limit, but has its own count of restarts.
 /// This class starts no process: <see cref="SidecarManager"/> does that when <see cref="NextStartAt"/> has come.
-/// All times are readings of the supervisor's clock.
+/// Each point in time is given as the time since the start of the supervisor, which is the dbwrap process that watches the application.
 /// </summary>
 internal sealed class SidecarTracker(Sidecar sidecar, SupervisorPolicy policy, ILogger log)
 {
@@ -65,12 +65,15 @@ internal sealed class SidecarTracker(Sidecar sidecar, SupervisorPolicy policy, I
     public SupervisorEvent.SidecarFailed? RecordExit(int exitCode, TimeSpan now)
     {
         IsRunning = false;
+
+        // One of dbwrap's own commands, such as the background migrations, ends when it is done. Other sidecars must keep running.
         var hasFinishedItsWork = sidecar.IsInternalCommand && exitCode == 0;
         if (!ShouldRun || hasFinishedItsWork)
         {
             return null;
         }
 
+        // A sidecar that has run for long enough gets all of its restarts back.
         if (policy.IsStableRun(now - startedAt))
         {
             restartCount = 0;
@@ -100,7 +103,7 @@ internal sealed class SidecarTracker(Sidecar sidecar, SupervisorPolicy policy, I
         {
             SupervisorStage.Running => true,
 
-            // dbwrap's own background work waits until the application counts as started.
+            // dbwrap's background migrations wait until the application is Running. The user's sidecars start at once.
             SupervisorStage.Starting => !sidecar.IsInternalCommand,
             _ => false,
         };

@@ -5,18 +5,20 @@ namespace Wrapper.Processes.Supervising;
 
 /// <summary>
 /// The part of the <see cref="SupervisorStateMachine"/> that says how each <see cref="SupervisorStage"/> is entered: which timers are
-/// set or cleared, and which action the supervisor performs. The callers decide when a stage is entered.
+/// set or cleared, and which action the supervisor performs. The callers decide when a stage is entered. The methods change nothing
+/// themselves: each returns a <see cref="Transition"/>, which holds the next state and the actions. The "main process" is the application
+/// or, before a restart, the command that checks the database.
 /// </summary>
 /// <param name="now">The time since the supervisor started.</param>
 internal readonly struct StageTransitions(SupervisorPolicy policy, TimeSpan now)
 {
     /// <summary>
     /// How long the supervisor waits for processes to end after SIGKILL.
-    /// There has to be a limit, because a process survives if it is stuck in the kernel, or if the supervisor may not signal it.
+    /// There has to be a limit, because a process survives if it is stuck in the kernel, or if the supervisor is not allowed to signal it.
     /// </summary>
     public static readonly TimeSpan KillTimeout = TimeSpan.FromSeconds(5);
 
-    /// <summary>Begins a new run with a fresh state, and starts the application.</summary>
+    /// <summary>Starts the application with a fresh state. Only the two arguments carry over from the application's earlier runs.</summary>
     public Transition EnterStarting(int restartCount, bool hasEverStarted)
     {
         var startTimeout = policy.Health?.StartTimeout ?? TimeSpan.Zero;

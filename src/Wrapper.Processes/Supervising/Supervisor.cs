@@ -53,6 +53,7 @@ public sealed class Supervisor
             PrepareForOwnersDeath();
         }
 
+        // A command that might hold a secret comes in the plan. Any other command is at the end of this process's command line.
         var command = plan.Command.Length > 0 ? plan.Command : StartupState.GetLastArguments(commandLength);
         children = new ChildProcesses(plan, command, pendingEvents.Enqueue, log);
     }
@@ -76,7 +77,8 @@ public sealed class Supervisor
     }
 
     /// <summary>
-    /// Makes sure that this process can kill the helper program if the owner, the dbwrap that started this process, dies.
+    /// Makes sure that this process can kill the helper program if the owner dies. The owner is the dbwrap process that started this
+    /// supervisor and waits for the helper program.
     /// </summary>
     private static void PrepareForOwnersDeath()
     {
@@ -96,6 +98,7 @@ public sealed class Supervisor
             return new SupervisorEvent.OwnerDied();
         }
 
+        // This call adds the exit events of the children that have ended to pendingEvents.
         children.ReapChildren(clock.Elapsed);
         if (pendingEvents.TryDequeue(out var pendingEvent))
         {
@@ -105,7 +108,7 @@ public sealed class Supervisor
         var isWaitingForLastProcess = state.Stage is SupervisorStage.CleaningUp or SupervisorStage.Killing;
         if (isWaitingForLastProcess && children.AreAllGone)
         {
-            // A stop signal may have arrived together with the last exit. It has to be known before a restart is decided.
+            // A stop signal might have arrived together with the last exit. It has to be known before a restart is decided.
             SupervisorEvent? pendingSignal = WaitForSignal(timeout: TimeSpan.Zero);
             return pendingSignal ?? new SupervisorEvent.AllProcessesExited();
         }
@@ -114,10 +117,16 @@ public sealed class Supervisor
         return WaitForSignalOrTimer();
     }
 
-    /// <summary>The parent id decides this, because the kernel also sends its signal when only one thread of the owner has ended.</summary>
+    /// <summary>
+    /// Whether the owner has died, which gives this process a new parent. The SIGCHLD that <see cref="PrepareForOwnersDeath"/> asks for
+    /// does not prove this, because the kernel also sends that signal when only one thread of the owner has ended.
+    /// </summary>
     private bool HasOwnerDied() => plan.IsForHelperProgram && Libc.getppid() != plan.OwnerProcessId;
 
-    /// <summary>Repeats the stage's signal, because processes can start new processes while they are being stopped.</summary>
+    /// <summary>
+    /// Sends SIGTERM or SIGKILL again while the application's remaining processes are being stopped, because those processes can still
+    /// start new processes.
+    /// </summary>
     private void SignalNewProcesses()
     {
         if (state.Stage == SupervisorStage.CleaningUp)
@@ -227,8 +236,9 @@ public sealed class Supervisor
 
     private void WriteLog(SupervisorAction.Log entry)
     {
-        // Writing blocks while the log's pipe is full. The state's deadline is meant for the signal that follows this message,
-        // so the clock pauses, and the time spent here is not taken from the application's stop timeout.
+        // Writing blocks while the log's pipe is full. A message such as "Stopping the application" is written after the stop deadline has
+        // been set, but before the stop signal is sent. The clock pauses, so that a blocked write does not use up the application's stop
+        // timeout.
         clock.Stop();
         var logger = entry.Level == LogEventLevel.Fatal ? log.ForContext("ExitCode", state.ExitCode) : log;
         logger.Write(entry.Level, "{Message}", entry.Message);

@@ -3,7 +3,7 @@ using Wrapper.Processes.Native;
 namespace Wrapper.Processes.Supervising;
 
 /// <summary>
-/// Something that has happened, to which the supervisor may have to react. The <see cref="Supervisor"/> passes each event to the
+/// Something that has happened, to which the supervisor might have to react. The <see cref="Supervisor"/> passes each event to the
 /// <see cref="SupervisorStateMachine"/>. The nested records are all the kinds of event.
 /// </summary>
 internal abstract record SupervisorEvent
@@ -37,7 +37,7 @@ internal abstract record SupervisorEvent
     /// <summary>All children of the supervisor, and all their descendants, have ended.</summary>
     public sealed record AllProcessesExited : SupervisorEvent;
 
-    /// <summary>The supervisor has woken up with nothing else to report. A deadline or a health check may be due.</summary>
+    /// <summary>The supervisor has woken up with nothing else to report. A deadline or a health check might be due.</summary>
     public sealed record TimePassed : SupervisorEvent;
 
     /// <summary>The supervisor runs a helper program, such as a script migration, and the dbwrap that waits for it has died.</summary>

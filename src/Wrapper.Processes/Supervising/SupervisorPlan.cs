@@ -5,8 +5,9 @@ using Wrapper.Processes.Systemd;
 namespace Wrapper.Processes.Supervising;
 
 /// <summary>
-/// Everything that a <see cref="Supervisor"/> needs to know. The supervisor is a freshly executed dbwrap that reads no settings,
-/// so the dbwrap that starts the supervisor builds this plan and passes it in an environment variable (see <see cref="SelfExec"/>).
+/// Everything that a <see cref="Supervisor"/> needs to know. The supervisor starts and watches one program: the application, or a helper
+/// program such as a script migration. It is a freshly executed dbwrap that reads no settings, so the dbwrap that starts the supervisor
+/// builds this plan and passes it in an environment variable (see <see cref="SelfExec"/>).
 /// </summary>
 public sealed record SupervisorPlan(SupervisorPolicy Policy)
 {
@@ -32,7 +33,7 @@ public sealed record SupervisorPlan(SupervisorPolicy Policy)
     public string LogLevel { get; init; } = "error";
 
     /// <summary>
-    /// The command of the supervised program, if it may hold a secret and so must not show on the supervisor's command line.
+    /// The command of the supervised program, if it might hold a secret and so must not show on the supervisor's command line.
     /// If this is empty, the supervisor takes the command from its own command line.
     /// </summary>
     internal byte[][] Command { get; init; } = [];
@@ -40,7 +41,7 @@ public sealed record SupervisorPlan(SupervisorPolicy Policy)
     /// <summary>The user that the supervised program runs as. Null keeps the supervisor's user.</summary>
     internal UserAccount? Account { get; init; }
 
-    /// <summary>The signals that the supervised program finds ignored and blocked.</summary>
+    /// <summary>The signals that are ignored and blocked when the supervised program starts.</summary>
     internal SignalState Signals { get; init; }
 
     /// <summary>How many listening sockets from systemd's socket activation the supervisor inherits.</summary>

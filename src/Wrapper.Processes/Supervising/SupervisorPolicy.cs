@@ -40,7 +40,9 @@ public sealed record SupervisorPolicy
     /// <summary>The wait before the first restart. The wait doubles with each further restart.</summary>
     public TimeSpan RestartDelay { get; init; }
 
-    /// <summary>A run that lasts this long resets the count of restarts. Zero never resets the count.</summary>
+    /// <summary>
+    /// If the application keeps running for this long, the count of restarts goes back to 0. Zero never resets the count.
+    /// </summary>
     public TimeSpan StableAfter { get; init; }
 
     /// <summary>The settings of the health check. Null if there is no check: the application then counts as started once it runs.</summary>

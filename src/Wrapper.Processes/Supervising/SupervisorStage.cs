@@ -6,10 +6,13 @@ namespace Wrapper.Processes.Supervising;
 /// </summary>
 internal enum SupervisorStage
 {
-    /// <summary>The application runs, but has not passed a health check yet. Without health checks, this stage ends at the exec.</summary>
+    /// <summary>
+    /// The application runs, but has not passed a health check yet. Without health checks, this stage ends as soon as the application's
+    /// program has been executed.
+    /// </summary>
     Starting,
 
-    /// <summary>The application runs, and counts as started.</summary>
+    /// <summary>The application runs, and has passed its first health check if it has a health check.</summary>
     Running,
 
     /// <summary>The main process has got a stop signal, and the supervisor waits for that process to end.</summary>

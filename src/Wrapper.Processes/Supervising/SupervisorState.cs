@@ -30,7 +30,8 @@ internal sealed record SupervisorState(SupervisorStage Stage)
     public TimeSpan? NextHealthCheckAt { get; init; }
 
     /// <summary>
-    /// When the application was launched. From the stage <see cref="SupervisorStage.Running"/> on, when that stage began.
+    /// At first, the time at which the application was launched. When the stage <see cref="SupervisorStage.Running"/> begins, the value is
+    /// replaced with the time at which that stage began.
     /// </summary>
     public TimeSpan StartedAt { get; init; }
 
@@ -52,8 +53,8 @@ internal sealed record SupervisorState(SupervisorStage Stage)
     public bool IsShuttingDown { get; init; }
 
     /// <summary>
-    /// After a SIGQUIT was forwarded, the time until which an exit of the application counts as its reaction to that signal.
-    /// Null if no SIGQUIT has arrived.
+    /// After a SIGQUIT was forwarded, the time until which an exit of the application counts as a stop that the signal has asked for. Such
+    /// an exit leads to no restart. Null if no SIGQUIT has arrived.
     /// </summary>
     public TimeSpan? QuitResponseDeadline { get; init; }
 
@@ -69,6 +70,7 @@ internal sealed record SupervisorState(SupervisorStage Stage)
     {
         get
         {
+            // Take the earlier of the two times. A comparison with null is false, so a null health check time loses to a deadline.
             var isHealthCheckFirst = Deadline is null || NextHealthCheckAt < Deadline;
             return isHealthCheckFirst ? NextHealthCheckAt : Deadline;
         }

@@ -13,8 +13,9 @@ namespace Wrapper.Processes.Supervising;
 /// happens only after the database check has passed; and nothing is restarted after SIGTERM or SIGINT.
 /// </para>
 /// <para>
-/// The usual order of the stages is shown below. An application that exits by itself skips Stopping. When the stop timeout passes,
-/// Stopping and CleaningUp lead to Killing, which then goes on as CleaningUp does.
+/// A "run" lasts from one start of the application until all of its processes are gone. The "main process" is the application or, before a
+/// restart, the database check. The usual order of the stages is shown below. An application that exits by itself skips Stopping. When the
+/// stop timeout passes, Stopping and CleaningUp lead to Killing, which then goes on as CleaningUp does.
 /// </para>
 /// <code>
 /// Starting → Running → Stopping → CleaningUp → Done
@@ -25,7 +26,10 @@ namespace Wrapper.Processes.Supervising;
 /// <param name="now">The time since the supervisor started. A new machine is created for each event.</param>
 internal sealed class SupervisorStateMachine(SupervisorPolicy policy, TimeSpan now)
 {
-    /// <summary>The code with which dbwrap exits when a step has failed. A sidecar is configured as a step.</summary>
+    /// <summary>
+    /// The code with which dbwrap exits when a step (a command that the user has configured) has failed. A sidecar, which is a program that
+    /// runs beside the application, is such a step.
+    /// </summary>
     private const int StepFailedExitCode = 70;
 
     private readonly StageTransitions stages = new(policy, now);
@@ -41,6 +45,7 @@ internal sealed class SupervisorStateMachine(SupervisorPolicy policy, TimeSpan n
     /// </summary>
     public Transition Next(SupervisorState state, SupervisorEvent newEvent)
     {
+        // The owner is the dbwrap process that waits for a supervised helper program, such as a script migration.
         if (newEvent is OwnerDied && state.Stage != SupervisorStage.Done)
         {
             var exitCode = state.ExitCode ?? Signal.Kill.ToExitCode();

@@ -32,7 +32,7 @@ internal sealed class SystemdStatusReporter(SystemdNotifySocket socket)
         var becomesReady = state.HasEverStarted && !hasReportedReady;
         var beginsStopping = isStopping && !hasReportedStopping;
 
-        // Send leaves out the assignments that are null.
+        // Each argument is one line of the report. Send leaves out the arguments that are null.
         socket.Send(
             becomesReady ? "READY=1" : null,
             beginsStopping ? "STOPPING=1" : null,

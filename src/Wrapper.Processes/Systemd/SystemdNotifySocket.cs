@@ -6,7 +6,8 @@ namespace Wrapper.Processes.Systemd;
 
 /// <summary>
 /// Sends reports about the service to systemd (<c>man sd_notify</c>). A report consists of assignments, one to a line, such as
-/// <c>READY=1</c> and <c>STATUS=Running</c>. dbwrap reports while it waits and migrates, and the supervisor reports afterwards.
+/// <c>READY=1</c> and <c>STATUS=Running</c>. dbwrap reports while it waits and migrates, and the supervisor (the dbwrap process that
+/// watches the application) reports afterwards.
 /// </summary>
 public sealed class SystemdNotifySocket
 {

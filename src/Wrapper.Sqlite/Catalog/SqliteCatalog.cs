@@ -5,13 +5,16 @@ namespace Wrapper.Sqlite.Catalog;
 /// <summary>Answers questions about a SQLite database from its schema table and from the file system.</summary>
 internal sealed class SqliteCatalog(ISqlSession session, string path) : IDatabaseCatalog
 {
-    /// <summary>Identifies the database by the path of its file, with all symbolic links resolved.</summary>
+    /// <summary>
+    /// Identifies the database. SQLite has no server, so the path of the file, with all symbolic links resolved, takes the server's place.
+    /// </summary>
     public DatabaseIdentity Identify() => new(Server: SymbolicLinks.ResolveAll(path), Database: "main");
 
     /// <summary>Tells whether an object exists. If a column is given, tells whether the table has that column.</summary>
     public bool Exists(QualifiedName name, string? column)
     {
-        // Any other schema is a database that a migration attached. That database is detached by now, so assume that the object exists.
+        // A schema other than "main" is a database that a migration opened with ATTACH. That database is detached by now and cannot be
+        // checked, so assume that the object exists.
         if (name.Schema is not (null or "main"))
         {
             return true;

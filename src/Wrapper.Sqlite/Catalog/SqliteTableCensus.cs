@@ -17,7 +17,9 @@ internal sealed class SqliteTableCensus : TableCensus
     /// <summary>
     /// Selects the tables of the main database, in the columns that <see cref="TableCensusExtensions.ListTables"/> reads. A virtual
     /// table, such as a search index, has no root page. Its rows can be read only if dbwrap has the table's module, and dbwrap has
-    /// the modules for full-text search and R*Tree. SQLite keeps no estimate of a table's size.
+    /// the modules for full-text search and R*Tree. <c>is_index</c> marks a virtual table, and <c>storage</c> says where a table's rows are
+    /// stored. The constant columns are facts that vary only on other database systems. For example, SQLite keeps no estimate of a table's
+    /// size.
     /// </summary>
     public override string ListTablesSql =>
         """
@@ -51,17 +53,20 @@ internal sealed class SqliteTableCensus : TableCensus
     {
         var sqliteTransaction = (SqliteTransaction)transaction;
         var nextMove = sqliteTransaction.PredictMove(script, statement);
-        var survivingTables = ReplayMoves(tablesBefore, sqliteTransaction.TableMoves);
+        var survivingTablesByName = ReplayMoves(tablesBefore, sqliteTransaction.TableMoves);
         if (nextMove is null || nextMove.NewName is not null)
         {
-            // The statement drops no table.
+            // The statement drops no table. A move that has a new name is a rename.
             return [];
         }
 
-        return survivingTables.TryGetValue(nextMove.Name, out var droppedTable) ? [droppedTable] : [];
+        return survivingTablesByName.TryGetValue(nextMove.Name, out var droppedTable) ? [droppedTable] : [];
     }
 
-    /// <summary>Returns the tables that existed before a migration, and that the migration has dropped under any name.</summary>
+    /// <summary>
+    /// Returns the tables that existed before a migration and that the migration has dropped, even if it renamed them first.
+    /// </summary>
+    /// <param name="work">The migration's transaction, whose statements have run but are not committed yet.</param>
     public override IReadOnlyList<RemovedTable> FindRemovedTables(FinishedWork work)
     {
         var survivingTables = ReplayMoves(work.TablesBefore, ListMoves(work)).Values;
@@ -76,8 +81,8 @@ internal sealed class SqliteTableCensus : TableCensus
             return transaction.TableMoves;
         }
 
-        // The migration is a program, which has reported the statements that it ran. They are joined into one script. Each semicolon
-        // gets a line of its own, because a statement may end in a line comment.
+        // The migration is a program, such as a Python file, which has reported the statements that it ran. They are joined into one
+        // script. Each semicolon gets a line of its own, because a statement might end in a line comment.
         var programSql = SourceText.From(path: "", string.Join("\n;\n", work.ProgramStatements));
         return TableMove.FindAll(SqliteSplitter.Split(programSql));
     }

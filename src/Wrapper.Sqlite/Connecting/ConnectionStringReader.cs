@@ -20,6 +20,8 @@ internal static class ConnectionStringReader
     public static UrlParts Read(string connectionString)
     {
         var dataSource = ReadDataSource(FindDataSource(connectionString)!);
+
+        // In "Data Source=|DataDirectory|app.db", .NET replaces the placeholder with a folder that the application chooses at run time.
         if (dataSource.Path.StartsWith("|DataDirectory|", StringComparison.OrdinalIgnoreCase))
         {
             throw new WrapperException(
@@ -29,7 +31,8 @@ internal static class ConnectionStringReader
             );
         }
 
-        // These two settings mean the same as the URI parameters of the same names. The other settings are for the application's driver.
+        // "mode" (such as read-only) and "vfs" (how files are accessed and locked) matter to SQLite itself, as they do in a file: URI. The
+        // other settings are for the application's driver.
         var sqliteSettings = ReadSettings(connectionString).Where(setting => setting.Key is "mode" or "vfs");
         return new UrlParts(dataSource.Path, [.. dataSource.Parameters, .. sqliteSettings]);
     }

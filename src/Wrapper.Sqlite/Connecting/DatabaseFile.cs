@@ -23,8 +23,9 @@ internal sealed class DatabaseFile(Engine engine, string path, UriParameters par
             return handle;
         }
 
-        // The first read would create the "-wal" and "-shm" files. A user who may not write the database cannot remove those files
-        // again, and they would then lock the database's owner out. SQLite creates neither file for an immutable database.
+        // The first read would create the "-wal" and "-shm" files. A user without write permission on the database cannot remove those
+        // files again, and they would then lock the database's owner out. So open the file as "immutable", which promises SQLite that the
+        // file does not change. SQLite then creates neither file.
         handle.Dispose();
         var immutableName = parameters.BuildNameToOpen(path, immutable: true);
         return SqliteHandle.Open(engine, immutableName, mayCreate: false, stop);
@@ -37,6 +38,8 @@ internal sealed class DatabaseFile(Engine engine, string path, UriParameters par
         var readOnlyParameter = parameters.ReadOnlyParameter;
         if (readOnlyParameter is not null)
         {
+            // The URL has mode=ro or immutable=1. In the messages of this class, "it" is the database, which the caller names.
+            // SQLite has no login, but LoginRefused is the kind of error that tells the caller not to try again.
             var message = $"its URL says {readOnlyParameter}, and there is something to write";
             throw new DatabaseException(DatabaseErrorKind.LoginRefused, message)
             {
@@ -57,7 +60,7 @@ internal sealed class DatabaseFile(Engine engine, string path, UriParameters par
 
     /// <summary>
     /// Creates what <see cref="OpenForWriting"/> does not create by itself. That is the folder, and also the file if the URL says
-    /// <c>mode=rw</c>.
+    /// <c>mode=rw</c>, which means "read and write, but do not create".
     /// </summary>
     public void Create(CancellationToken stop)
     {

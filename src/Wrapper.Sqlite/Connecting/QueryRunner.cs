@@ -32,7 +32,8 @@ internal sealed class QueryRunner(SqliteConnection connection) : IDisposable
         }
         catch (InvalidOperationException error)
         {
-            // A query that a user wrote, such as a progress query, can contain a parameter that has no value.
+            // A query that a user wrote, such as the query that reports the progress of a background migration, can contain a parameter
+            // that has no value.
             throw new DatabaseException(DatabaseErrorKind.InvalidStatement, error.Message, error);
         }
     }

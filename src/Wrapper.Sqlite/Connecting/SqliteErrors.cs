@@ -20,7 +20,9 @@ internal static class SqliteErrors
     }
 
     /// <summary>Converts a result code and a message that a function of SQLite has returned.</summary>
-    /// <param name="offset">The position of the error in a migration's text, in bytes. Null if no migration was running.</param>
+    /// <param name="offset">
+    /// The position of the error, in bytes from the start of the migration file. Null if no migration was running.
+    /// </param>
     public static DatabaseException FromResultCode(int extendedCode, string message, int? offset)
     {
         var primaryCode = extendedCode & PrimaryCodeMask;
@@ -48,6 +50,7 @@ internal static class SqliteErrors
             case raw.SQLITE_NOTADB or raw.SQLITE_CORRUPT or raw.SQLITE_CANTOPEN or raw.SQLITE_PERM or raw.SQLITE_READONLY:
                 return DatabaseErrorKind.LoginRefused;
 
+            // A full or failing disk has no kind of its own. It is reported like any other statement that has failed.
             case raw.SQLITE_FULL or raw.SQLITE_IOERR:
                 return DatabaseErrorKind.InvalidStatement;
 

@@ -8,12 +8,13 @@ namespace Wrapper.Sqlite.Connecting;
 /// <remarks>
 /// Microsoft.Data.Sqlite opens the connection and runs dbwrap's own queries. The raw SQLite handle is used only for what that library
 /// has no API for: passing a migration's bytes unchanged, the position of an error, interrupting a statement, a busy timeout of less
-/// than a second, the authorizer, and the state of the connection.
+/// than a second, the authorizer (a callback that learns which objects a statement touches), and the state of the connection.
 /// </remarks>
 internal sealed partial class SqliteHandle : ISqlSession, IDisposable
 {
     // On a locked database, Microsoft.Data.Sqlite retries every 150 ms until the command's timeout has passed, and 0 means for ever.
-    // A negative timeout has always passed, so only SQLite's own busy timeout applies. dbwrap's callers decide when to retry.
+    // A negative timeout counts as already passed, so the library never retries, and only SQLite's own busy timeout applies. dbwrap's
+    // callers decide when to retry.
     private const int NoRetriesWhenBusy = -1;
 
     private readonly SqliteConnection connection;
@@ -32,6 +33,7 @@ internal sealed partial class SqliteHandle : ISqlSession, IDisposable
         queryRunner = new QueryRunner(connection);
     }
 
+    /// <summary>The kind of database system, which is always SQLite here.</summary>
     public Engine Engine { get; }
 
     public bool IsInTransaction => raw.sqlite3_get_autocommit(rawHandle) == 0;
@@ -98,7 +100,7 @@ internal sealed partial class SqliteHandle : ISqlSession, IDisposable
             RunStatement(script, statement);
         }
 
-        // SQLite's counter has 32 bits, and may wrap around.
+        // SQLite's counter has 32 bits, and might wrap around.
         var changesAfter = raw.sqlite3_total_changes(rawHandle);
         return unchecked((uint)(changesAfter - changesBefore));
     }
@@ -143,7 +145,7 @@ internal sealed partial class SqliteHandle : ISqlSession, IDisposable
     }
 
     /// <summary>
-    /// Compiles and runs one statement of a migration. SQLite's parser may find several statements in text that dbwrap took for one
+    /// Compiles and runs one statement of a migration. SQLite's parser might find several statements in text that dbwrap took for one
     /// statement, so this method continues until no text is left.
     /// </summary>
     private void RunStatement(SqlScript script, Statement statement)
@@ -151,6 +153,8 @@ internal sealed partial class SqliteHandle : ISqlSession, IDisposable
         ReadOnlySpan<byte> remainingText = script.Source.Bytes.AsSpan(statement.Start..statement.End);
         while (!remainingText.IsEmpty)
         {
+            // The offsets count bytes from the start of the file. SQLite compiles the first statement of remainingText, and sets
+            // remainingText to the text after that statement.
             var startOffset = statement.End - remainingText.Length;
             var resultCode = raw.sqlite3_prepare_v2(rawHandle, remainingText, out var compiledStatement, out remainingText);
             using (compiledStatement)

@@ -55,8 +55,8 @@ internal static class SqliteUrl
     }
 
     /// <summary>
-    /// Tells whether the URL names a database server. The connection strings of other engines have a <c>Data Source</c> too, and
-    /// dbwrap must not take a value such as <c>db.example.com,1433</c> for the name of a file.
+    /// Tells whether the URL names a database server. The connection strings of other database systems, such as SQL Server, have a
+    /// <c>Data Source</c> too, and dbwrap must not take a value such as <c>db.example.com,1433</c> for the name of a file.
     /// </summary>
     private static bool NamesServer(string url)
     {
@@ -93,7 +93,9 @@ internal static class SqliteUrl
         return parts.Length > 1 && lastPart.Length > 0 && lastPart.All(char.IsAsciiDigit);
     }
 
-    /// <summary>Recognizes <c>user:password@host</c>. An absolute path may contain both characters, and is not a login.</summary>
+    /// <summary>
+    /// Recognizes <c>user:password@host</c>. An absolute path can contain a colon and an at sign too, and is not a login.
+    /// </summary>
     private static bool StartsWithLogin(string possibleHost)
     {
         var parts = possibleHost.Split('@');
@@ -136,8 +138,8 @@ internal static class SqliteUrl
 
     private static string MakeAbsolute(string path)
     {
-        var hasParentStep = path.Split('/').Contains("..");
-        if (!hasParentStep)
+        var containsDotDot = path.Split('/').Contains("..");
+        if (!containsDotDot)
         {
             return Path.GetFullPath(path);
         }

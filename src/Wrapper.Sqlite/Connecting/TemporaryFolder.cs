@@ -5,7 +5,7 @@ namespace Wrapper.Sqlite.Connecting;
 
 /// <summary>
 /// Makes sure that SQLite has a folder for temporary files. SQLite needs such a file for a large sort, for example when a migration
-/// builds an index. In a container with a read-only root, the database's folder may be the only folder that can be written.
+/// builds an index. In a container with a read-only root, the database's folder might be the only folder that can be written.
 /// </summary>
 internal static partial class TemporaryFolder
 {

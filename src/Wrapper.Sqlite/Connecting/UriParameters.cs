@@ -10,8 +10,9 @@ internal sealed class UriParameters
     private static readonly string[] SupportedVfsNames = ["unix", "unix-none", "unix-dotfile", "unix-excl"];
 
     /// <summary>
-    /// The parameters that dbwrap passes on to SQLite. They say how the file is locked, written and created, and all programs that
-    /// use the file must agree on that.
+    /// The parameters that dbwrap passes on to SQLite. They say how the file is locked, written and created, and all programs that use the
+    /// file must agree on that. (<c>psow</c> is "powersafe overwrite", and <c>modeof</c> names a file whose permissions a new database
+    /// gets.)
     /// </summary>
     private static readonly string[] ForwardedKeys = ["vfs", "nolock", "psow", "modeof"];
 
@@ -23,7 +24,8 @@ internal sealed class UriParameters
     {
         foreach (var parameter in parameters)
         {
-            // Drivers that contain a translation of SQLite into another language call their default VFS "os".
+            // Some drivers contain a port of SQLite to another programming language, and call their default VFS "os". So vfs=os is treated
+            // as if no VFS were named.
             var namesDefaultVfs = parameter.Key == "vfs" && parameter.Value == "os";
             if (!namesDefaultVfs)
             {
@@ -81,6 +83,7 @@ internal sealed class UriParameters
             return true;
         }
 
+        // Only the digits at the start count: "1" and "007" are true, while "0", "00" and "off" are false.
         var withoutLeadingZeros = value.TrimStart('0');
         return withoutLeadingZeros.Length > 0 && char.IsAsciiDigit(withoutLeadingZeros[0]);
     }

@@ -29,7 +29,7 @@ internal static class UrlReader
             return null;
         }
 
-        // A scheme may name a driver after a plus sign, as in "sqlite+aiosqlite".
+        // A scheme can name a driver after a plus sign, as in "sqlite+aiosqlite".
         var engineName = schemeAndRest[0].ToLowerInvariant().Split('+')[0];
         return engineName is "sqlite" or "sqlite3" or "file" ? schemeAndRest[1] : null;
     }
@@ -64,6 +64,8 @@ internal static class UrlReader
 
         var hostAndPath = withoutFragment["//".Length..];
         var host = hostAndPath.Split('/')[0];
+
+        // In file://data/app.db, SQLite reads "data" as a host name and not as a folder.
         if (host is not ("" or "localhost"))
         {
             throw new WrapperException(

@@ -8,9 +8,9 @@ namespace Wrapper.Sqlite.Describing;
 /// <c>CREATE TABLE t (id int NOT NULL, CHECK (id > 0)) STRICT</c> gives three objects: the table <c>t</c> with the option
 /// <c>STRICT</c>, the column <c>id</c>, and a constraint.
 /// <para>
-/// SQLite has already accepted the statement, so the parser does not check the syntax. It splits the text in the parentheses at the
-/// commas, which gives the definitions of the columns and constraints. It then splits each column into clauses, such as
-/// <c>NOT NULL</c> and <c>DEFAULT 0</c>.
+/// A <see cref="Term"/> is one token of the statement. SQLite has already accepted the statement, so the parser does not check the syntax.
+/// It splits the text in the parentheses at the commas, which gives the definitions of the columns and constraints. It then splits each
+/// column into clauses, such as <c>NOT NULL</c> and <c>DEFAULT 0</c>.
 /// </para>
 /// </summary>
 internal sealed class CreateTableParser(string tableName, string createSql)
@@ -21,7 +21,8 @@ internal sealed class CreateTableParser(string tableName, string createSql)
         var tokens = SqlTerms.Tokenize(createSql, SqliteSyntax.Instance.Rules);
         var table = new SchemaObject(ObjectKind.Table, Schema: null, Parent: null, tableName);
 
-        // In CREATE VIRTUAL TABLE t USING fts5(title, body), only the module knows what the text in the parentheses means.
+        // In CREATE VIRTUAL TABLE t USING fts5(title, body), only the module (here fts5) knows what the text in the parentheses means. So
+        // all the text after USING is stored unparsed.
         if (tokens[1].Is("VIRTUAL"))
         {
             var moduleStart = tokens.FindIndex(token => token.Is("USING")) + 1;
@@ -55,7 +56,7 @@ internal sealed class CreateTableParser(string tableName, string createSql)
 
     private SchemaObject ParseColumn(List<Term> definition)
     {
-        // The first part holds the column's name and its type, which may be missing. Each further part is one clause.
+        // The first part holds the column's name and its type, which might be missing. Each further part is one clause.
         var parts = SplitOutsideParentheses(definition, index => StartsColumnClause(definition, index));
         var nameAndType = parts[0];
         var column = new SchemaObject(ObjectKind.Column, Schema: null, Parent: tableName, Name: nameAndType[0].UnquotedText);
@@ -125,7 +126,7 @@ internal sealed class CreateTableParser(string tableName, string createSql)
 
         if (token.Is("NULL"))
         {
-            // NOT NULL, ON DELETE SET NULL and DEFAULT NULL have begun earlier.
+            // NOT NULL, ON DELETE SET NULL and DEFAULT NULL are clauses that began at an earlier token.
             return !previousToken.Is("NOT", "SET", "DEFAULT");
         }
 

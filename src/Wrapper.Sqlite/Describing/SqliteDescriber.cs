@@ -24,6 +24,7 @@ internal static class SqliteDescriber
         """;
 
     /// <summary>Describes the main database, without dbwrap's own tables.</summary>
+    /// <param name="stateTables">The tables in which dbwrap records migrations.</param>
     public static SchemaDescription Describe(ISqlSession session, StateTables stateTables)
     {
         var schemaObjects = new List<SchemaObject>();

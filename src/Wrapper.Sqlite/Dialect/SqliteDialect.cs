@@ -12,10 +12,10 @@ internal sealed class SqliteDialect : SqlDialect
 
     public override SqlFunctions Functions { get; } = new SqliteFunctions();
 
-    /// <summary>A short form of <see cref="QuoteIdentifier"/> for the code of this engine.</summary>
+    /// <summary>Quotes a simple name: <c>users</c> becomes <c>"users"</c>.</summary>
     public static string Quote(string name) => Instance.QuoteIdentifier(name);
 
-    /// <summary>A short form of <see cref="SqlDialect.QuoteName"/> for the code of this engine.</summary>
+    /// <summary>Quotes each part of a name that can have a schema: <c>main.users</c> becomes <c>"main"."users"</c>.</summary>
     public static string Quote(QualifiedName name) => Instance.QuoteName(name);
 
     /// <summary>Puts a name in double quotes, and doubles each double quote inside the name.</summary>

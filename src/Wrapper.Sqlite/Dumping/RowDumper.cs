@@ -10,8 +10,9 @@ namespace Wrapper.Sqlite.Dumping;
 /// Reads the rows of a table for <see cref="SqliteDumper"/>. Each value becomes the SQL that an <c>INSERT</c> needs, such as <c>42</c>,
 /// <c>'it''s'</c> or <c>NULL</c>.
 /// <para>
-/// A value that is a time between the start of the migrations and the present was almost certainly written as "now". Such a value
-/// becomes an expression for "now" again, such as <c>CURRENT_TIMESTAMP</c>, in the format that the value has.
+/// The database has just been built by running migrations, and the dump becomes a script that replaces them. So a time between the start of
+/// those migrations and the present almost certainly comes from SQL such as <c>datetime('now')</c>. Such a value becomes an expression for
+/// "now" again, such as <c>CURRENT_TIMESTAMP</c>, in the format that the value has.
 /// </para>
 /// </summary>
 /// <param name="startingPoint">Holds the time at which the migrations began to run.</param>
@@ -33,6 +34,7 @@ internal sealed class RowDumper(ISqlSession session, DumpStartingPoint startingP
         "%Y-%m-%dT%H:%M:%fZ",
     ];
 
+    /// <summary>Reads a table with the rows that the migrations have inserted ("seeded").</summary>
     public SeededTable ReadTable(StoredObject table)
     {
         var quotedTableName = SqliteDialect.Quote(table.Name);
@@ -54,7 +56,8 @@ internal sealed class RowDumper(ISqlSession session, DumpStartingPoint startingP
         var rows = session.Read($"SELECT {string.Join(", ", valueExpressions)} FROM {quotedTableName}{orderBy}");
         var rowsAsSql = rows.Select(ConvertRowToSql).ToList();
 
-        // A shadow table stores the data of a virtual table, and already has rows when the virtual table has just been created.
+        // A shadow table stores the data of a virtual table, and already has rows when the virtual table has just been created. The script
+        // must delete those rows before it inserts the dumped rows.
         return new SeededTable(quotedTableName, columns, rowsAsSql) { NeedsClearing = table.IsShadow };
     }
 
@@ -94,7 +97,11 @@ internal sealed class RowDumper(ISqlSession session, DumpStartingPoint startingP
     {
         var column = SqliteDialect.Quote(columnName);
         var isDuringMigrations = $"BETWEEN {startingPoint.UnixSeconds} AND unixepoch()";
+
+        // Each case tests whether the value has one format: formatting the value in that format must give the same text again.
         var formatCases = TimeFormats.Select(format => $"WHEN strftime('{format}', {column}) THEN 'strftime(''{format}'', ''now'')'");
+
+        // In the SQL below, "+ 0" makes SQLite compare the value as a number, and the GLOB pattern matches text that starts like a date.
         var hexText = $"'{HexTextPrefix}' || hex({column})";
         return $"""
             CASE

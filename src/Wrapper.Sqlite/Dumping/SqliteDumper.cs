@@ -4,10 +4,11 @@ namespace Wrapper.Sqlite.Dumping;
 
 /// <summary>
 /// Turns a SQLite database back into SQL. <c>dbwrap squash</c> runs many migrations on a temporary database, and uses the dump of that
-/// database as one script that replaces the migrations. It then runs the script and compares the two results.
+/// database as one script that replaces the migrations. It then runs the script on a second database, and checks that the two databases are
+/// the same.
 /// <para>
-/// A dump has three parts: the schema, which is the <c>CREATE</c> statements that SQLite has stored, the rows of the tables, and the
-/// remaining state, such as the <c>AUTOINCREMENT</c> counters.
+/// A dump has three parts: the schema (the <c>CREATE</c> statements that SQLite has stored), the rows of the tables, and the remaining
+/// state, such as the <c>AUTOINCREMENT</c> counters. The <see cref="StateTables"/>, in which dbwrap records migrations, are left out.
 /// </para>
 /// </summary>
 internal sealed class SqliteDumper : IDumper
@@ -17,7 +18,8 @@ internal sealed class SqliteDumper : IDumper
 
     public void ThrowIfNotDumpable(IDatabase database, Migration migration)
     {
-        // No migration has to be refused. Unlike a server with its roles, a SQLite database has no state outside its file.
+        // No migration has to be refused. On a database server, a migration can change things that a dump misses, such as user accounts. A
+        // SQLite database has no state outside its file.
     }
 
     /// <summary>Reads the time before the first migration runs, so that the dump can recognize values that mean "now".</summary>
@@ -48,8 +50,8 @@ internal sealed class SqliteDumper : IDumper
             }
         }
 
-        // No statement at this place in a script can change these settings. They are written as a comment, so that the comparison of
-        // the two results fails if the script does not produce the same settings as the migrations.
+        // These three settings cannot be changed this late in the script, so they are written only as a comment. dbwrap later dumps the
+        // script's database too, and compares the two dumps. If the settings differ, the comments differ, and the comparison fails.
         var journalMode = ReadPragma(session, "journal_mode");
         var autoVacuum = ReadPragma(session, "auto_vacuum");
         var pageSize = ReadPragma(session, "page_size");
@@ -107,7 +109,7 @@ internal sealed class SqliteDumper : IDumper
         return string.Join("\n\n", statements);
     }
 
-    /// <summary>Ends a statement. If the last line may end in a comment, the semicolon goes on a new line.</summary>
+    /// <summary>Ends a statement. If the last line might end in a comment, the semicolon goes on a new line.</summary>
     private static string AddSemicolon(string sql)
     {
         var lastLine = sql[(sql.LastIndexOf('\n') + 1)..];

@@ -32,7 +32,10 @@ internal sealed record StoredObject(string Name, string CreateSql, bool IsTable,
         ORDER BY s.rowid
         """;
 
-    /// <summary>Lists the objects of the main database in the order of their creation, without dbwrap's own tables.</summary>
+    /// <summary>
+    /// Lists the objects of the main database in the order of their creation, without the tables in which dbwrap records migrations
+    /// (<paramref name="stateTables"/>).
+    /// </summary>
     public static List<StoredObject> ReadAll(ISqlSession session, StateTables stateTables)
     {
         var storedObjects = new List<StoredObject>();

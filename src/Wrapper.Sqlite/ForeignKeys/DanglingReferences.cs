@@ -13,9 +13,9 @@ namespace Wrapper.Sqlite.ForeignKeys;
 internal static class DanglingReferences
 {
     /// <summary>
-    /// Selects a description of each object that refers to the table $1. The first half finds foreign keys. The second half finds views
-    /// and triggers, but only if $3 says that the table got its name from a rename. SQLite has then written the name into their SQL in
-    /// double quotes, and $2 is the name in that form.
+    /// Selects a description of each object that refers to the table $1. The first SELECT finds foreign keys. The second SELECT finds views
+    /// and triggers whose SQL contains $2, which is the table's name in double quotes. SQLite writes the name in that form when it renames
+    /// a table. So the second SELECT applies only if $3 is true, which means that the table got its name from a rename.
     /// </summary>
     private const string SelectReferrers = """
         SELECT 'a foreign key of ' || child.name AS description
@@ -32,6 +32,8 @@ internal static class DanglingReferences
     public static IEnumerable<string> FindWarnings(ISqlSession session, IDatabaseCatalog catalog, SqlScript script)
     {
         var namesFromRenames = new HashSet<string>();
+
+        // The effective statements are those that the script does not roll back. An operation is one change, such as a drop.
         var operations = script.GetEffectiveStatements().SelectMany(statement => statement.Analysis.Operations);
         foreach (var operation in operations.Where(IsAboutMainTable))
         {
@@ -40,7 +42,7 @@ internal static class DanglingReferences
                 namesFromRenames.Add(rename.NewName.Name);
             }
 
-            // The script may have created a new table with the name of the dropped table.
+            // The script might have created a new table with the name of the dropped table.
             var tableName = operation.Name.Name;
             var isGone = operation is DropObject && !catalog.Exists(new QualifiedName(Schema: null, tableName), column: null);
             if (!isGone)

@@ -9,22 +9,28 @@ namespace Wrapper.Sqlite.ForeignKeys;
 /// baseline do not fail the migration.
 /// </para>
 /// <para>
-/// Counting reads much of the database. So the count after one migration is reused as the baseline of the next migration, for as long
-/// as the connection keeps other writers out.
+/// Counting reads much of the database. So the count after one migration is reused as the baseline of the next migration, as long as the
+/// connection still holds SQLite's write lock, so that nobody else can have changed any rows.
 /// </para>
 /// </summary>
 internal sealed class ForeignKeyAudit(ISqlSession session)
 {
+    /// <summary>
+    /// The advice for a SQL migration. The user can delete the child rows explicitly, or let SQLite do that through
+    /// <c>ON DELETE CASCADE</c>. dbwrap switches foreign keys on only for a file that meets the three conditions in this text.
+    /// </summary>
     private const string RemedyForSqlFile =
         "Delete the children too, or use a file that begins with PRAGMA foreign_keys = ON, leaves them on and drops no table.";
 
-    /// <summary>The violations that the current migration is not blamed for. Null if they have to be counted first.</summary>
+    /// <summary>The violations that existed before the current migration. Null if they have to be counted first.</summary>
     private ViolationCounts? baseline;
 
     /// <summary>The count from the latest check that found nothing new. It becomes the baseline when the migration commits.</summary>
     private ViolationCounts? nextBaseline;
 
-    /// <summary>Tells whether a statement may leave a row without its parent. The answer is yes for an unknown kind of statement.</summary>
+    /// <summary>
+    /// Tells whether a statement might leave a row without its parent. The answer is yes for an unknown kind of statement.
+    /// </summary>
     public static bool MayViolateKeys(SqlScript script, Statement statement)
     {
         var analysis = script.Analyze(statement);
@@ -33,14 +39,14 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
             StatementKind.Create or StatementKind.Query or StatementKind.Setting => false,
             StatementKind.Drop => analysis.MayRemoveTable,
             StatementKind.Alter => analysis.Operations.Any(MayChangeForeignKeys),
-            _ => !script.Read(statement).IsAny("PRAGMA", "ANALYZE", "REINDEX"),
+            _ => !IsMaintenanceStatement(script, statement),
         };
     }
 
-    /// <summary>Makes sure that there is a baseline. Call this before the first statement that may violate a foreign key.</summary>
+    /// <summary>Makes sure that there is a baseline. Call this before the first statement that might violate a foreign key.</summary>
     /// <param name="baselineNote">
-    /// The baseline to use, as <see cref="CheckAgainstBaseline"/> returned it for an earlier part of the same file. Null means that
-    /// the violations that exist now are the baseline.
+    /// A baseline in text form (a "note"). A file that needs several commits runs in parts, and this is the note that
+    /// <see cref="CheckAgainstBaseline"/> returned for an earlier part. Null means that the violations that exist now are the baseline.
     /// </param>
     public void EnsureBaseline(string? baselineNote = null)
     {
@@ -55,7 +61,7 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
 
     /// <summary>Counts the violations again, and throws if there are new violations, unless those are allowed.</summary>
     /// <param name="remedy">The advice at the end of the error message.</param>
-    /// <param name="allowNewViolations">Whether a later part of the same file may still repair new violations.</param>
+    /// <param name="allowNewViolations">Whether a later part of the same file might still repair new violations.</param>
     /// <returns>
     /// Null if there are no new violations. If there are new violations and they are allowed, the result is the baseline as a note
     /// for <see cref="EnsureBaseline"/>. That note can be an empty string.
@@ -89,7 +95,7 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
         nextBaseline = null;
     }
 
-    /// <summary>Forgets all counts. Call this when they may be out of date, such as when other connections can write again.</summary>
+    /// <summary>Forgets all counts. Call this when they might be out of date, such as when other connections can write again.</summary>
     public void DiscardCounts()
     {
         baseline = null;
@@ -111,4 +117,8 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
         var renamesColumn = alter.Actions.OfType<RenameColumn>().Any();
         return addsForeignKey || renamesColumn;
     }
+
+    /// <summary>Tells whether the statement's first word is that of a command that cannot break a foreign key.</summary>
+    private static bool IsMaintenanceStatement(SqlScript script, Statement statement) =>
+        script.Read(statement).IsAny("PRAGMA", "ANALYZE", "REINDEX");
 }

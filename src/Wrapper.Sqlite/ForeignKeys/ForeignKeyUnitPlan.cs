@@ -2,12 +2,12 @@ namespace Wrapper.Sqlite.ForeignKeys;
 
 /// <summary>
 /// Plans the commits and the foreign key checks of a migration file that cannot run in one transaction. Such a file is divided into
-/// commit units, which are runs of statements that commit together.
+/// commit units, which are sequences of statements that commit together.
 /// <para>
-/// dbwrap checks SQLite's foreign keys only before a commit, and one statement may break a key that a later statement repairs. For
-/// example, <c>DELETE FROM users</c> may come before <c>DELETE FROM orders</c>. The plan has two rules for that. First, statements that
-/// may break a key are merged into one unit wherever dbwrap is free to choose the commits. Second, where a commit cannot be avoided,
-/// keys may stay broken past that commit, but only if a later statement of the file may still repair them.
+/// dbwrap checks SQLite's foreign keys only before a commit, and one statement might break a key that a later statement repairs. For
+/// example, <c>DELETE FROM users</c> might come before <c>DELETE FROM orders</c>. The plan has two rules for that. First, statements that
+/// might break a key are merged into one unit wherever dbwrap is free to choose the commits. Second, where a commit cannot be avoided,
+/// keys are allowed to stay broken past that commit, but only if a later statement of the file might still repair them.
 /// </para>
 /// </summary>
 internal sealed class ForeignKeyUnitPlan
@@ -15,13 +15,13 @@ internal sealed class ForeignKeyUnitPlan
     private readonly Func<Statement, bool> mayViolateKeys;
 
     /// <summary>
-    /// The index of the statement after the last unit that may break a key, or 0 if no unit may. A unit that can break a key can also
-    /// repair a key, so nothing from this index on can repair one.
+    /// The index of the statement after the last unit that might break a key, or 0 if there is no such unit. Only the kinds of statement
+    /// that can break a key, such as <c>DELETE</c>, can also repair a key. So no statement from this index on can repair a key.
     /// </summary>
     private readonly int endOfKeyChanges;
 
     /// <param name="remainingUnits">The units of the file that have not run yet.</param>
-    /// <param name="mayViolateKeys">Tells whether a statement may leave a row without its parent.</param>
+    /// <param name="mayViolateKeys">Tells whether a statement might leave a row without its parent.</param>
     public ForeignKeyUnitPlan(SqlScript script, IReadOnlyList<CommitUnit> remainingUnits, Func<Statement, bool> mayViolateKeys)
     {
         this.mayViolateKeys = mayViolateKeys;
@@ -34,7 +34,9 @@ internal sealed class ForeignKeyUnitPlan
     public IReadOnlyList<CommitUnit> Units { get; }
 
     /// <summary>Returns the check to make before a unit commits, or null if the unit needs no check.</summary>
-    /// <param name="baselineNote">Null, unless an earlier unit has left broken keys. See <see cref="ForeignKeyCheck"/>.</param>
+    /// <param name="baselineNote">
+    /// Null, unless an earlier unit has left broken keys. In that case it lists, as text, the violations that existed before that unit.
+    /// </param>
     public ForeignKeyCheck? ChooseCheck(CommitUnit unit, string? baselineNote)
     {
         var areKeysAlreadyBroken = baselineNote is not null;
@@ -45,39 +47,41 @@ internal sealed class ForeignKeyUnitPlan
             return null;
         }
 
-        // A transaction that the file itself begins must leave the keys intact, unless the keys were broken before that transaction.
+        // A transaction that the file itself begins must leave the keys intact, unless the keys were broken before that transaction. Only
+        // such a transaction has opening statements, which begin with the file's BEGIN.
         var isExplicitTransaction = unit.Opening.Count > 0;
         var allowsNewViolations = mayBeRepairedLater && (!isExplicitTransaction || areKeysAlreadyBroken);
         return new ForeignKeyCheck(baselineNote, allowsNewViolations);
     }
 
     /// <summary>
-    /// Decides which units are merged. Only "loose" units can be merged, which are those outside the file's own transactions. In each
-    /// run of loose units, one group reaches from the first unit that may break a key to the last such unit. Every other unit is a
-    /// group by itself.
+    /// Decides which units are merged. Only "loose" units can be merged, which are those outside the file's own transactions. Among
+    /// consecutive loose units, one group reaches from the first unit that might break a key to the last such unit. Every other unit is a
+    /// group by itself. For example, the loose units CREATE, DELETE, CREATE, UPDATE give two groups: the first CREATE, and the other three
+    /// units.
     /// </summary>
     private List<UnitGroup> GroupUnits(IReadOnlyList<CommitUnit> units)
     {
         var groups = new List<UnitGroup>();
 
-        // The group that began with the first key-breaking unit of the current run of loose units. Null if there is no such unit yet.
-        int? openGroupIndex = null;
+        // The group that began with the first key-breaking unit of the current series of loose units. Null if there is no such unit yet.
+        int? growingGroupIndex = null;
         foreach (var unit in units)
         {
             var isMergeable = unit.IsLoose && MayBreakKeys(unit);
-            if (isMergeable && openGroupIndex is not null)
+            if (isMergeable && growingGroupIndex is not null)
             {
-                ExtendGroup(groups, openGroupIndex.Value, unit.NextStatementIndex);
+                ExtendGroup(groups, growingGroupIndex.Value, unit.NextStatementIndex);
                 continue;
             }
 
             if (isMergeable)
             {
-                openGroupIndex = groups.Count;
+                growingGroupIndex = groups.Count;
             }
             else if (!unit.IsLoose)
             {
-                openGroupIndex = null;
+                growingGroupIndex = null;
             }
 
             groups.Add(new UnitGroup(unit, unit.NextStatementIndex));
@@ -101,6 +105,10 @@ internal sealed class ForeignKeyUnitPlan
         return firstUnit with { Body = [.. firstUnit.Body, .. laterStatements], NextStatementIndex = group.End };
     }
 
+    /// <summary>
+    /// Tells whether a unit might leave a row without its parent. A statement that runs alone, outside any transaction (such as
+    /// <c>VACUUM</c>), cannot do that. Neither can a transaction that the file rolls back.
+    /// </summary>
     private bool MayBreakKeys(CommitUnit unit) => !unit.RunsAlone && !unit.RollsBack && unit.Body.Any(mayViolateKeys);
 
     /// <summary>One or more consecutive units that become a single unit.</summary>

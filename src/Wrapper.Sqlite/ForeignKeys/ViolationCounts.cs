@@ -63,8 +63,9 @@ internal sealed class ViolationCounts
     /// </summary>
     public List<string> DescribeIncreasesSince(ViolationCounts baseline)
     {
-        // If a table was renamed, its old violations disappear under the old name and appear under the new name. So a pair of tables
-        // that the baseline does not know may have as many violations as have disappeared.
+        // If a table was renamed, its old violations disappear under the old name and appear under the new name. So a pair of tables that
+        // is not in the baseline is allowed as many violations as have disappeared. For example, after "orders" is renamed to "purchases",
+        // the 3 old violations of orders/users show up as purchases/users, and are not new.
         var disappearedEntries = baseline.rowCounts.Where(entry => !rowCounts.ContainsKey(entry.Key));
         var disappearedRowCount = disappearedEntries.Sum(entry => entry.Value);
 
@@ -123,8 +124,9 @@ internal sealed class ViolationCounts
         $"""SELECT "table" AS child, parent, count(*) AS row_count FROM {foreignKeyCheck} GROUP BY child, parent""";
 
     /// <summary>
-    /// Tells whether an error may be SQLite's "foreign key mismatch". SQLite cannot check a foreign key whose parent columns are not
-    /// unique. A full or failing disk gives the same kind of error, and must not be ignored.
+    /// Tells whether an error might be SQLite's "foreign key mismatch". SQLite cannot check a foreign key whose parent columns are not
+    /// unique. A full or failing disk gives the same <see cref="DatabaseErrorKind"/> but must not be ignored, so the word "disk" in the
+    /// message rules an error out.
     /// </summary>
     private static bool MayBeUncheckableKey(DatabaseException error) =>
         error.Kind == DatabaseErrorKind.InvalidStatement && !error.Message.Contains("disk", StringComparison.Ordinal);

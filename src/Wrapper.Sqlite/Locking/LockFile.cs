@@ -7,8 +7,9 @@ namespace Wrapper.Sqlite.Locking;
 /// A file beside the database, such as <c>app.db-dbwrap-lock</c>, that dbwrap locks with <c>flock</c> while it migrates.
 /// <para>
 /// SQLite's own write lock is not enough to keep other dbwrap processes out. That lock ends with every commit, and dbwrap must also
-/// give it up while a migration that is a program writes through its own connection. The lock on this file lasts for the whole run.
-/// Only the lock counts, not the existence of the file: if dbwrap is killed, the file stays but the kernel releases the lock.
+/// give it up while a migration that is a program, such as a Python file, writes through its own connection. The lock on this file lasts
+/// for the whole run. Only the lock counts, not the existence of the file: if dbwrap is killed, the file stays but the kernel releases the
+/// lock.
 /// </para>
 /// </summary>
 internal sealed partial class LockFile(string databasePath) : IDisposable
@@ -54,6 +55,7 @@ internal sealed partial class LockFile(string databasePath) : IDisposable
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
+            // "Its folder" is the database's folder. LoginRefused is the kind of error that tells the caller not to try again.
             throw new DatabaseException(DatabaseErrorKind.LoginRefused, $"its folder is read-only or full: {error.Message}", error)
             {
                 Notes = ["Migrating needs to write the database and to create files beside it."],
@@ -75,7 +77,7 @@ internal sealed partial class LockFile(string databasePath) : IDisposable
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            // The file may belong to another user. It can stay, because an unlocked file keeps nobody out.
+            // The file might belong to another user. It can stay, because an unlocked file keeps nobody out.
         }
         finally
         {

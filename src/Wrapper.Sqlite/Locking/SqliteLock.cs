@@ -4,19 +4,24 @@ namespace Wrapper.Sqlite.Locking;
 
 /// <summary>
 /// The migration lock on SQLite, which lets only one process at a time migrate a database. The lock has two parts. The
-/// <see cref="LockFile"/> keeps other dbwrap processes out for the whole run. The <see cref="OuterTransaction"/> keeps every other
-/// writer out, including other migration tools, until the first commit.
+/// <see cref="LockFile"/> keeps other dbwrap processes out for the whole run. The <see cref="OuterTransaction"/>, which is a
+/// <c>BEGIN IMMEDIATE</c> transaction, keeps every other writer out, including other migration tools, until the first commit.
 /// </summary>
 /// <param name="lockFile">The lock file, or null for a database in memory, which no other process can reach.</param>
 internal sealed class SqliteLock(SqliteSession session, LockFile? lockFile) : IDatabaseLock
 {
-    /// <summary>How long a statement waits for the application's connections while this process holds the migration lock.</summary>
+    /// <summary>
+    /// How long a statement waits for a lock that one of the application's connections holds, while this process holds the migration lock.
+    /// </summary>
     private static readonly TimeSpan BusyTimeoutWithLock = TimeSpan.FromSeconds(1);
 
     private bool isHeld;
 
     /// <summary>Takes both parts of the lock, or neither part.</summary>
-    /// <param name="findToolLock">Is not used, because the transaction already keeps other migration tools out.</param>
+    /// <param name="findToolLock">
+    /// Finds the lock that another migration tool, such as Flyway, would take. SQLite does not need it, because the transaction already
+    /// keeps other tools out.
+    /// </param>
     public bool TryAcquire(Func<ToolLock> findToolLock)
     {
         if (lockFile is not null && !lockFile.TryAcquire())

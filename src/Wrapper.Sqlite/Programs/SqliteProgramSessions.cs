@@ -17,14 +17,18 @@ internal sealed class SqliteProgramSessions : IProgramSessions
     {
         programSession.Execute(new Query("PRAGMA foreign_keys = OFF"), new Query("BEGIN IMMEDIATE"));
         var audit = new ForeignKeyAudit(programSession);
+
+        // Count the rows that already lack their parent row. Only rows beyond this baseline will fail the migration.
         audit.EnsureBaseline();
         return new ProgramTransaction(audit);
     }
 
     private sealed class ProgramTransaction(ForeignKeyAudit audit) : IProgramTransaction
     {
+        /// <param name="recordAndCommit">Records the migration as applied, and commits the program's transaction.</param>
         public void Commit(Action recordAndCommit)
         {
+            // This throws if the program has left new rows without a parent row. The remedy is the advice in the error message.
             audit.CheckAgainstBaseline(remedy: "Delete the children too.");
             recordAndCommit();
         }

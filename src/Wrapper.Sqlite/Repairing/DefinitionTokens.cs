@@ -5,7 +5,8 @@ namespace Wrapper.Sqlite.Repairing;
 
 /// <summary>
 /// Searches the SQL text that a schema description stores for a SQLite object, such as a column's clauses or an index's definition. The
-/// search works on tokens, so a word inside a string or a comment never matches. The schema comparison and the repair planner use it.
+/// search works on tokens, so a word inside a string or a comment never matches. dbwrap uses this class when it compares two schemas, and
+/// when it writes the SQL that repairs their differences. A <see cref="Term"/> is one token.
 /// </summary>
 internal static class DefinitionTokens
 {
@@ -13,7 +14,7 @@ internal static class DefinitionTokens
     public static List<Term> Tokenize(string? sql) => SqlTerms.Tokenize(sql ?? "", SqliteSyntax.Instance.Rules);
 
     /// <summary>
-    /// Rewrites SQL text with a standard layout, standard quotes and lower-case names, so that two texts can be compared.
+    /// Rewrites SQL text with standard spacing, standard quotes and lower-case names, so that two texts can be compared.
     /// </summary>
     public static string Normalize(string sql) => SqlTerms.Canonicalize(sql, SqliteSyntax.Instance.Rules);
 

@@ -5,14 +5,18 @@ namespace Wrapper.Sqlite.Repairing;
 
 /// <summary>Writes the queries that check the foreign keys of a table after a <see cref="TableRebuild"/>.</summary>
 /// <remarks>
-/// A rebuild copies the rows while foreign keys are off, so SQLite does not check the rows. Only the foreign keys that the repair adds are
-/// checked afterwards. The table's other foreign keys may have been violated for a long time, and must not make the repair fail.
+/// A repair is SQL that changes a database's actual schema into the expected schema. To change a table, the repair rebuilds it: it creates
+/// a new table and copies the rows. The rows are copied while foreign keys are off, so SQLite does not check the rows. Only the foreign
+/// keys that the repair adds are checked afterwards. The table's other foreign keys might have been violated for a long time, and must not
+/// make the repair fail.
 /// </remarks>
 internal static class ForeignKeyChecks
 {
     /// <summary>Writes one query for each newly referenced table. The query prints the violating rows, and must find none.</summary>
     /// <example><c>SELECT * FROM pragma_foreign_key_check('orders') WHERE parent = 'users' COLLATE NOCASE</c></example>
-    /// <param name="causes">The differences that the rebuild repairs.</param>
+    /// <param name="causes">
+    /// The differences that the rebuild repairs. Each has the expected and the actual form of one part of the table, such as a column.
+    /// </param>
     public static List<RepairStatement> Build(string tableName, List<Difference> causes)
     {
         var expectedParents = causes.SelectMany(cause => ListReferencedTables(cause.Expected));
@@ -39,6 +43,7 @@ internal static class ForeignKeyChecks
             return [];
         }
 
+        // A column has its REFERENCES among its clauses. A table constraint has it in its definition.
         var sql = columnOrConstraint[SchemaProperty.Clauses] ?? columnOrConstraint[SchemaProperty.Definition];
         var tokens = DefinitionTokens.Tokenize(sql);
         var tableNames = new List<string>();

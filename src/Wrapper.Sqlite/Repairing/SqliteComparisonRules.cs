@@ -5,12 +5,15 @@ namespace Wrapper.Sqlite.Repairing;
 
 /// <summary>SQLite's rules for comparing a database's actual schema with its expected schema, and for repairing the differences.</summary>
 /// <remarks>
-/// SQLite stores each definition as the user typed it. Two definitions therefore count as equal if they differ only in layout, comments,
+/// SQLite stores each definition as the user typed it. Two definitions therefore count as equal if they differ only in spacing, comments,
 /// quotes and the letter case of names.
 /// </remarks>
 internal sealed class SqliteComparisonRules : IComparisonRules
 {
-    /// <summary>Patterns for the names of the tables and triggers that well-known programs create.</summary>
+    /// <summary>
+    /// Patterns for the names of the tables and triggers that well-known programs, such as replication tools, create. An asterisk stands
+    /// for any text.
+    /// </summary>
     private static readonly string[] ThirdPartyNamePatterns =
     [
         "_litestream_*", // Litestream
@@ -47,6 +50,10 @@ internal sealed class SqliteComparisonRules : IComparisonRules
         return isTableOrTrigger && ThirdPartyNamePatterns.Any(schemaObject.Matches);
     }
 
+    /// <summary>
+    /// Describes what an object has that no second object can have at the same time, such as its name. Two objects with the same
+    /// description conflict with each other. Returns null if the object has no such thing.
+    /// </summary>
     public string? DescribeExclusiveResource(SchemaObject schemaObject)
     {
         // The name of a table, a view, an index or a trigger is unique in the whole database.
@@ -62,7 +69,8 @@ internal sealed class SqliteComparisonRules : IComparisonRules
 
     public bool AreEquivalent(string property, string expectedValue, string actualValue)
     {
-        // In DEFAULT "Abc", SQLite reads the quoted word as a string and not as a name, so the letter case matters.
+        // In DEFAULT "Abc", SQLite reads the quoted word as a string and not as a name, so the letter case matters. This method is called
+        // only for texts that differ, and Normalize would hide a difference in case.
         if (property == SchemaProperty.Default && expectedValue.StartsWith('"'))
         {
             return false;

@@ -5,7 +5,10 @@ using Wrapper.Sqlite.Syntax;
 
 namespace Wrapper.Sqlite.Repairing;
 
-/// <summary>Writes the SQLite statements that create and drop the objects of a schema description. The repair planner uses them.</summary>
+/// <summary>
+/// Writes the SQLite statements that create and drop the objects of a schema description. They become part of a repair, which is the SQL
+/// that changes a database's actual schema into the expected schema.
+/// </summary>
 internal static class SqliteDefinitions
 {
     /// <summary>Writes a string constant, such as <c>'users'</c>.</summary>
@@ -78,7 +81,10 @@ internal static class SqliteDefinitions
         return $"CREATE TABLE {SqliteDialect.Quote(table.Name)} ({string.Join(',', lines)}\n){options}";
     }
 
-    /// <summary>Writes a column definition, such as <c>"email" TEXT NOT NULL DEFAULT '' COLLATE NOCASE UNIQUE</c>.</summary>
+    /// <summary>
+    /// Writes a column definition, such as <c>"email" TEXT NOT NULL DEFAULT '' COLLATE NOCASE UNIQUE</c>. Each <c>OptionalClause</c> gives
+    /// the prefix followed by the property's value, or nothing if the column lacks the property.
+    /// </summary>
     private static string DefineColumn(SchemaObject column) =>
         SqliteDialect.Quote(column.Name)
         + column.OptionalClause(SchemaProperty.Type, " ")
@@ -90,7 +96,8 @@ internal static class SqliteDefinitions
 
     /// <summary>
     /// Writes a condition that is true if the object exists. Existing rows can make a new column or index fail, and a virtual table fails
-    /// if the client lacks the table's module. Returns null for views and triggers, which cannot fail for such reasons.
+    /// if the program that runs the SQL lacks the table's module, such as <c>fts5</c>. Returns null for views and triggers, which cannot
+    /// fail for such reasons.
     /// </summary>
     private static string? BuildExistenceCondition(SchemaObject schemaObject)
     {

@@ -12,7 +12,8 @@ namespace Wrapper.Sqlite.Repairing;
 /// <item>If only indexes, triggers and simple new columns differ, each of those members is dropped or created separately.</item>
 /// <item>After any other change, the table is rebuilt and its rows are copied. See <see cref="TableRebuild"/>.</item>
 /// </list>
-/// An instance plans one repair.
+/// The "members" of a table are its columns, constraints, indexes and triggers. The "causes" of a statement are the differences that the
+/// statement repairs. An instance plans one repair.
 /// </remarks>
 internal sealed class SqliteRepairPlanner(SchemaDescription expectedSchema, SchemaDescription actualSchema)
 {
@@ -50,6 +51,7 @@ internal sealed class SqliteRepairPlanner(SchemaDescription expectedSchema, Sche
             return;
         }
 
+        // A difference whose subject has no parent is about the table or view itself, and not about one of its members.
         var differsItself = differences.Exists(difference => difference.Subject.Parent is null);
         var canCopyRows = IsOrdinaryTable(expectedObject) && IsOrdinaryTable(actualObject);
         if (differsItself && !canCopyRows)
@@ -101,7 +103,7 @@ internal sealed class SqliteRepairPlanner(SchemaDescription expectedSchema, Sche
         }
 
         // ADD COLUMN needs a constant default. It refuses an expression in parentheses, and CURRENT_TIME, CURRENT_DATE and
-        // CURRENT_TIMESTAMP. The first character is enough to recognise these.
+        // CURRENT_TIMESTAMP. The first character is enough to recognise these: '(' for an expression, and 'c' or 'C' for CURRENT_.
         return defaultValue.Length > 0 && defaultValue[0] is not ('(' or 'c' or 'C');
     }
 
@@ -125,7 +127,8 @@ internal sealed class SqliteRepairPlanner(SchemaDescription expectedSchema, Sche
         var isTable = actualObject.Kind == ObjectKind.Table;
         if (isTable)
         {
-            // While foreign keys are on, dropping a table can delete the rows of other tables that refer to the table.
+            // While foreign keys are on, dropping a table can delete the rows of other tables that refer to the table. The pragma is for a
+            // user who runs this repair by itself. It is omitted from the script of all repairs, which has its own.
             dropStatements.Add(new RepairStatement("PRAGMA foreign_keys = OFF") { Placement = ScriptPlacement.Omitted, Causes = causes });
         }
 
@@ -176,7 +179,7 @@ internal sealed class SqliteRepairPlanner(SchemaDescription expectedSchema, Sche
     private void Rebuild(SchemaObject expectedTable, SchemaObject actualTable, List<Difference> causes)
     {
         // The rebuild would drop these members anyway. They are dropped early because a name is unique in the whole database, and the
-        // repair of another table may need the name.
+        // repair of another table might need the name.
         foreach (var cause in causes)
         {
             if (cause.Change == ChangeKind.Unexpected && SqliteDefinitions.IsIndexOrTrigger(cause.Subject))
@@ -191,7 +194,10 @@ internal sealed class SqliteRepairPlanner(SchemaDescription expectedSchema, Sche
         finalStatements.AddRange(ForeignKeyChecks.Build(expectedTable.Name, causes));
     }
 
-    /// <summary>Lists the expected members of an object, followed by the unexpected members that stay because they are ignored.</summary>
+    /// <summary>
+    /// Lists the members that an object has after the repair. These are the expected members, and the extra members that the comparison has
+    /// ignored and so has not reported as a difference, such as a replication tool's trigger.
+    /// </summary>
     private List<SchemaObject> ListMembersAfterRepair(SchemaObject expectedObject, SchemaObject? actualObject, List<Difference> causes)
     {
         var members = expectedSchema.MembersOf(expectedObject).ToList();

@@ -3,7 +3,10 @@ using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Sqlite.Repairing;
 
-/// <summary>Builds the script that <c>dbwrap drift --sql</c> prints for SQLite. The script applies all repairs or none of them.</summary>
+/// <summary>
+/// Builds the script that <c>dbwrap drift --sql</c> prints for SQLite. The script repairs the differences between the database's actual
+/// schema and its expected schema. It applies all repairs or none of them.
+/// </summary>
 /// <remarks>
 /// A plain transaction is not enough. After an error, SQLite keeps the transaction open, and the <c>sqlite3</c> shell goes on to the
 /// <c>COMMIT</c>. So each statement that can fail is followed by a check, which adds a row to a temporary table if the statement has
@@ -14,12 +17,13 @@ internal static class SqliteRepairScript
     /// <summary>The start of an INSERT statement that rolls back the whole transaction if a row violates a constraint.</summary>
     public const string InsertOrRollback = "INSERT OR ROLLBACK";
 
-    /// <summary>The temporary table that gets one row for each successful check.</summary>
+    /// <summary>The temporary table <c>temp.dbwrap_mend</c>, which gets one row for each successful check.</summary>
     private const string SuccessTable = $"temp.{SchemaDescription.StateTablePrefix}mend";
 
     /// <summary>Returns the lines of the script.</summary>
     public static List<string> Build(IReadOnlyList<RepairStatement> statements)
     {
+        // The two pragmas keep SQLite from changing the views, triggers and foreign keys that refer to a renamed table.
         var lines = new List<string>
         {
             "PRAGMA foreign_keys = OFF;",
@@ -49,9 +53,9 @@ internal static class SqliteRepairScript
 
     /// <summary>Selects the statements that belong in a script, and moves the renames of rebuilt tables to the front.</summary>
     /// <remarks>
-    /// A rebuild renames a table, and drops the renamed table later. A full disk can roll the transaction back in the middle of the script,
-    /// and the remaining statements then run without a transaction. Because all renames come first, such a rollback undoes all of them, and
-    /// no later statement finds a renamed table to drop.
+    /// To rebuild a table, the script renames it, creates a new table, copies the rows, and drops the renamed table. A full disk can roll
+    /// the transaction back in the middle of the script, and the remaining statements then run without a transaction. Because all renames
+    /// come first, such a rollback undoes all of them, and no later statement finds a renamed table to drop. So no rows are lost.
     /// </remarks>
     private static IEnumerable<RepairStatement> ArrangeStatements(IReadOnlyList<RepairStatement> statements)
     {

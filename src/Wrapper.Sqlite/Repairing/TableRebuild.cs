@@ -6,8 +6,8 @@ using Wrapper.Sqlite.Syntax;
 namespace Wrapper.Sqlite.Repairing;
 
 /// <summary>
-/// Writes the statements that give a SQLite table a new definition and keep its rows. The repair planner uses this class for the changes
-/// that <c>ALTER TABLE</c> cannot make.
+/// Writes the statements that give a SQLite table a new definition and keep its rows. dbwrap suggests these statements as a repair when a
+/// table differs from its expected definition in a way that <c>ALTER TABLE</c> cannot change.
 /// </summary>
 /// <remarks>
 /// <code>
@@ -40,9 +40,9 @@ internal sealed class TableRebuild(
     private readonly List<SchemaObject> newColumnsAndConstraints =
         newMembers.FindAll(member => !SqliteDefinitions.IsIndexOrTrigger(member));
 
-    private string NewTableSql => SqliteDialect.Quote(expectedTable.Name);
+    private string QuotedTableName => SqliteDialect.Quote(expectedTable.Name);
 
-    private string OldTableSql => SqliteDialect.Quote(temporaryName);
+    private string QuotedTemporaryName => SqliteDialect.Quote(temporaryName);
 
     public List<RepairStatement> BuildStatements()
     {
@@ -51,7 +51,7 @@ internal sealed class TableRebuild(
             OmitFromScript("PRAGMA foreign_keys = OFF"),
             OmitFromScript("PRAGMA legacy_alter_table = ON"),
             OmitFromScript("BEGIN"),
-            new RepairStatement($"ALTER TABLE {NewTableSql} RENAME TO {OldTableSql}") { Placement = ScriptPlacement.First },
+            new RepairStatement($"ALTER TABLE {QuotedTableName} RENAME TO {QuotedTemporaryName}") { Placement = ScriptPlacement.First },
             new RepairStatement(SqliteDefinitions.Create(expectedTable, newMembers)),
         };
 
@@ -78,7 +78,8 @@ internal sealed class TableRebuild(
     }
 
     /// <summary>
-    /// Creates a statement that a whole repair script does not need, because the script has one transaction for all repairs.
+    /// Creates a statement that is needed only if the user runs this rebuild by itself. The script that combines all repairs leaves the
+    /// statement out, because that script has its own transaction and pragmas.
     /// </summary>
     private static RepairStatement OmitFromScript(string sql) => new(sql) { Placement = ScriptPlacement.Omitted };
 
@@ -117,6 +118,7 @@ internal sealed class TableRebuild(
         return names;
     }
 
+    /// <summary>Whether the member is a column that the old table has too, and whose values SQLite does not compute by itself.</summary>
     private bool IsCopiedColumn(SchemaObject newMember) =>
         newMember.Kind == ObjectKind.Column && !newMember.Has(SchemaProperty.Generated) && actualSchema.Contains(newMember);
 
@@ -147,8 +149,9 @@ internal sealed class TableRebuild(
     private RepairStatement CopyRows(List<string> columnNames)
     {
         var columnList = string.Join(", ", columnNames);
-        var sql = $"{SqliteRepairScript.InsertOrRollback} INTO {NewTableSql} ({columnList}) SELECT {columnList} FROM {OldTableSql}";
-        var allRowsWereCopied = $"(SELECT count(*) FROM {NewTableSql}) = (SELECT count(*) FROM {OldTableSql})";
+        var selectOldRows = $"SELECT {columnList} FROM {QuotedTemporaryName}";
+        var sql = $"{SqliteRepairScript.InsertOrRollback} INTO {QuotedTableName} ({columnList}) {selectOldRows}";
+        var allRowsWereCopied = $"(SELECT count(*) FROM {QuotedTableName}) = (SELECT count(*) FROM {QuotedTemporaryName})";
         return new RepairStatement(sql) { SuccessCondition = allRowsWereCopied };
     }
 
@@ -156,7 +159,7 @@ internal sealed class TableRebuild(
     {
         var dataLossCauses = causes.FindAll(LosesColumnValues);
         var isDestructive = dataLossCauses.Count > 0;
-        return new RepairStatement($"DROP TABLE {OldTableSql}", isDestructive) { DataLossCauses = dataLossCauses };
+        return new RepairStatement($"DROP TABLE {QuotedTemporaryName}", isDestructive) { DataLossCauses = dataLossCauses };
     }
 
     /// <summary>Whether repairing the difference drops or converts the stored values of a column.</summary>

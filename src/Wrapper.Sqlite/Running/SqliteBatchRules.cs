@@ -20,6 +20,7 @@ internal sealed class SqliteBatchRules : BatchRules
     /// </summary>
     public override TransactionOptions GetTransactionOptions(SqlScript batch, CommitUnit unit, TimeSpan ddlLockTimeout)
     {
+        // The unit holds the batch's statements. It has opening statements only if the batch contains its own BEGIN.
         var beginsOwnTransaction = unit.Opening.Count > 0;
         var canEnforceKeys = !beginsOwnTransaction && unit.Body.All(statement => KeepsAllRows(batch.Analyze(statement)));
         if (!canEnforceKeys)
@@ -27,14 +28,15 @@ internal sealed class SqliteBatchRules : BatchRules
             return base.GetTransactionOptions(batch, unit, ddlLockTimeout);
         }
 
-        // The script runner switches foreign keys on if the script in the options asks for that. KeepsSession skips dbwrap's own check.
+        // This script never runs. dbwrap only reads the script in the options to decide whether to switch foreign keys on. KeepsSession
+        // marks the transaction as not being the end of a file, so dbwrap skips its own check of the keys.
         var enforceKeysScript = batch.Syntax.Split(SourceText.From(path: "", "PRAGMA foreign_keys = ON"));
         return new TransactionOptions(enforceKeysScript) { KeepsSession = true };
     }
 
     /// <summary>
-    /// Sets no time limit for the last batch, which runs inside a later migration. That migration's transaction keeps the
-    /// application's writes waiting in any case.
+    /// Returns the time limit of the final check, which is one more batch that runs just before a later migration drops the old data. Zero
+    /// means no limit. A limit would not help, because that migration's transaction blocks the application's writes in any case.
     /// </summary>
     public override TimeSpan LimitFinalCheck(TimeSpan ddlLockTimeout) => TimeSpan.Zero;
 

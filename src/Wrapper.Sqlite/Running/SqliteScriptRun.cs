@@ -4,12 +4,13 @@ namespace Wrapper.Sqlite.Running;
 
 /// <summary>
 /// SQLite's part in one attempt to run a migration file. Most of the work is for a file that needs several commits, for example because
-/// it contains a <c>VACUUM</c>. Such a file is divided into commit units, which are runs of statements that commit together.
+/// it contains a <c>VACUUM</c>. Such a file is divided into commit units, which are sequences of statements that commit together.
 /// </summary>
 /// <remarks>
 /// Migrations run with foreign keys switched off, and dbwrap checks the keys before each commit. <see cref="ForeignKeyUnitPlan"/>
 /// decides where the commits and the checks go. If keys have to stay broken past a commit, dbwrap stores a "resume note" with the
-/// file's progress. The note lists the violations that existed before, so that a later unit can tell which violations are new.
+/// file's progress. The note lists the violations that existed before, so that a later unit can find out which violations (rows without a
+/// parent row) are new.
 /// </remarks>
 internal sealed class SqliteScriptRun(SqliteScriptRunner runner, ISqlSession session, IDatabaseCatalog catalog, SqlScript file) : IScriptRun
 {
@@ -19,6 +20,7 @@ internal sealed class SqliteScriptRun(SqliteScriptRunner runner, ISqlSession ses
     /// <summary>Merges the units that must commit together in order to keep the foreign keys intact.</summary>
     public IReadOnlyList<CommitUnit> PlanUnits(IReadOnlyList<CommitUnit> remainingUnits)
     {
+        // dbwrap need not check the keys if the file makes SQLite enforce them, or if there are no foreign keys at all.
         var needsKeyChecks = !runner.EnforcesForeignKeys(file) && MayHaveForeignKeys();
         plan = new ForeignKeyUnitPlan(file, remainingUnits, MayViolateKeys);
         return plan.Units;
@@ -34,18 +36,25 @@ internal sealed class SqliteScriptRun(SqliteScriptRunner runner, ISqlSession ses
 
     /// <summary>
     /// Decides what to do about a statement that was running outside a transaction when an earlier attempt stopped. Every such
-    /// statement is safe to repeat, except <c>VACUUM INTO</c>, which may already have written its copy of the database.
+    /// statement is safe to repeat, except <c>VACUUM INTO</c>, which might already have written its copy of the database.
     /// </summary>
     public StatementRecovery Recover(SqlScript script, Statement statement, string? evidence)
     {
         var reader = script.Read(statement);
-        var isVacuumInto = reader.Is("VACUUM") && reader.SkipPast("INTO");
+        if (!reader.Is("VACUUM"))
+        {
+            return StatementRecovery.RunAgain;
+        }
+
+        // InDoubt means that the user has to decide whether the statement has finished.
+        var isVacuumInto = reader.SkipPast("INTO");
         return isVacuumInto ? StatementRecovery.InDoubt : StatementRecovery.RunAgain;
     }
 
+    /// <summary>Warns of foreign keys, views and triggers that still refer to a table which the file has dropped.</summary>
     public IEnumerable<string> FindWarnings() => DanglingReferences.FindWarnings(session, catalog, file);
 
-    /// <summary>Tells whether the file may create a foreign key, or the database may already have a foreign key.</summary>
+    /// <summary>Tells whether the file might create a foreign key, or the database might already have a foreign key.</summary>
     private bool MayHaveForeignKeys()
     {
         var mayCreateForeignKey = file.Statements.Any(statement => file.Read(statement).ContainsAny("REFERENCES"));

@@ -9,7 +9,9 @@ namespace Wrapper.Sqlite.Running;
 /// <para>
 /// Before a migration begins, this class makes two decisions. The first is whether SQLite enforces foreign keys during the migration,
 /// which it does only if the file asks for that. The second is whether the migration shares its commit with the migrations before it.
-/// Every commit waits for the disk, so quick migrations are committed together. See <see cref="OuterTransaction"/>.
+/// Every commit waits for the disk, so quick migrations are committed together. Each migration is only a savepoint inside the connection's
+/// real transaction, the <see cref="OuterTransaction"/>. A migration that has finished but still waits for that transaction's commit is
+/// called "deferred".
 /// </para>
 /// </summary>
 /// <param name="isWritable">Whether the connection was opened for writing. Any other connection has <c>query_only</c> set.</param>
@@ -27,6 +29,7 @@ internal sealed class SqliteScriptRunner(SqliteSession session, IDatabaseCatalog
 
     public IScriptRun Prepare(SqlScript script)
     {
+        // A first migration might set page_size or auto_vacuum, which have to be applied before its transaction begins.
         FileLayout.ApplyIfDatabaseIsEmpty(session.Handle, script, commit: Flush);
         return new SqliteScriptRun(this, session.Handle, catalog, script);
     }
@@ -35,7 +38,10 @@ internal sealed class SqliteScriptRunner(SqliteSession session, IDatabaseCatalog
 
     /// <summary>Begins the transaction for a whole file, or for one part of a file that needs several commits.</summary>
     /// <param name="keyCheck">The foreign key check that is planned for this part, or null if no check is planned.</param>
-    /// <param name="resumeNote">What <see cref="SqliteTransaction.MakeResumeNote"/> returned for the previous part, if anything.</param>
+    /// <param name="resumeNote">
+    /// Null, unless an earlier part has left foreign keys broken. In that case it lists, as text, the violations that existed before that
+    /// part.
+    /// </param>
     public IMigrationTransaction Begin(TransactionOptions options, ForeignKeyCheck? keyCheck, string? resumeNote)
     {
         // Foreign keys can be switched on only outside a transaction, so a file that asks for them gets an outer transaction to itself.
@@ -45,7 +51,10 @@ internal sealed class SqliteScriptRunner(SqliteSession session, IDatabaseCatalog
             Flush();
         }
 
+        // Remember the current values of the pragmas that the script sets, in order to restore them after the script.
         session.Restorer.SaveStateBefore(options.Script);
+
+        // SQLite ignores this pragma inside a transaction.
         if (!session.Handle.IsInTransaction)
         {
             session.Handle.Execute(enforcesKeys ? "PRAGMA foreign_keys = ON" : "PRAGMA foreign_keys = OFF");
@@ -65,6 +74,8 @@ internal sealed class SqliteScriptRunner(SqliteSession session, IDatabaseCatalog
     {
         Flush();
         session.Restorer.SaveStateBefore(script);
+
+        // If the statement switches off SQLite's protection against crashes, this call switches the protection on again.
         CrashSafetyPragmas.RunAndRestore(session.Handle, script, statement);
     }
 

@@ -15,6 +15,10 @@ namespace Wrapper.Sqlite.Running;
 /// The class also does two things that SQLite does not do. It checks the foreign keys before the commit, because migrations run with
 /// foreign keys off. And after a failure it sets back the pragmas that the migration has set, so that another try starts afresh.
 /// </para>
+/// <para>
+/// <see cref="TransactionOptions.KeepsSession"/> is true if the file goes on after this transaction, and for dbwrap's own writes. The
+/// connection's pragmas and temporary tables are then kept. Otherwise they are reset after the commit.
+/// </para>
 /// </summary>
 internal sealed class SqliteTransaction : IMigrationTransaction
 {
@@ -57,7 +61,7 @@ internal sealed class SqliteTransaction : IMigrationTransaction
 
     public IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries) => handle.ReadAll(queries);
 
-    /// <summary>Runs statements of the migration, and returns the number of changed rows. It may be called several times.</summary>
+    /// <summary>Runs statements of the migration, and returns the number of changed rows. It can be called several times.</summary>
     public long Run(SqlScript script, IReadOnlyList<Statement> statements)
     {
         BeginAuditIfNeeded(script, statements);
@@ -73,11 +77,13 @@ internal sealed class SqliteTransaction : IMigrationTransaction
     /// <inheritdoc cref="TableMove.Predict"/>
     public TableMove? PredictMove(SqlScript script, Statement statement) => TableMove.Predict(handle, script, statement);
 
+    /// <summary>Runs further <c>INSERT</c> statements of a large file that is read piece by piece.</summary>
     public void InsertMore(SqlScript rows) => handle.Run(rows, rows.Statements);
 
     /// <summary>
-    /// Returns the note for the next part of the file. The note is null while the file has left no foreign key broken. Otherwise it
-    /// lists the violations that existed before. A part without a <see cref="KeyCheck"/> passes the earlier note on.
+    /// Checks the foreign keys, and returns the "resume note": a text that is stored for the next part of the file. The note is null while
+    /// the file has left no foreign key broken. Otherwise it lists the violations that existed before. A part without a
+    /// <see cref="KeyCheck"/> passes the earlier note on.
     /// </summary>
     public string? MakeResumeNote()
     {
@@ -106,6 +112,7 @@ internal sealed class SqliteTransaction : IMigrationTransaction
 
         if (!options.KeepsSession)
         {
+            // The file might have set PRAGMA query_only, which would make dbwrap's own writes fail.
             handle.Execute(session.Restorer.GetStatementsToAllowWriting());
         }
 
@@ -115,10 +122,11 @@ internal sealed class SqliteTransaction : IMigrationTransaction
 
         if (options.KeepsSession)
         {
-            // Such a transaction may have changed rows without a check, so the counts of violations may be out of date.
+            // Such a transaction might have changed rows without a check, so the counts of violations might be out of date.
             session.ForeignKeyAudit.DiscardCounts();
         }
 
+        // The violations that exist now are the ones against which the next migration is compared.
         session.ForeignKeyAudit.AdvanceBaseline();
         if (options.MayDeferDurability)
         {
@@ -159,7 +167,7 @@ internal sealed class SqliteTransaction : IMigrationTransaction
             handle.Execute(RollBackToSavepoint, ReleaseSavepoint);
             handle.Execute(pragmaUndoStatements);
 
-            // The outer transaction may hold earlier migrations that have succeeded.
+            // The outer transaction might hold earlier migrations that have succeeded.
             session.OuterTransaction.Commit();
         }
         else
@@ -202,7 +210,8 @@ internal sealed class SqliteTransaction : IMigrationTransaction
 
     private void RecordTableMove(SqlScript script, Statement statement)
     {
-        // Any other script is the batch of a background migration, which is only tried and then rolled back.
+        // Only the migration's own file is recorded. Any other script is a batch of a background migration, which dbwrap runs here as a
+        // test and then rolls back.
         if (script != options.Script)
         {
             return;
@@ -215,7 +224,9 @@ internal sealed class SqliteTransaction : IMigrationTransaction
         }
     }
 
-    /// <summary>Throws if the migration has broken a foreign key that may not stay broken.</summary>
+    /// <summary>
+    /// Throws if the migration has broken a foreign key, unless the <see cref="KeyCheck"/> allows the key to stay broken.
+    /// </summary>
     /// <returns>The note for the next part of the file if keys stay broken, and null otherwise.</returns>
     private string? CheckForeignKeys()
     {
@@ -245,7 +256,8 @@ internal sealed class SqliteTransaction : IMigrationTransaction
 
     /// <summary>
     /// Undoes what the file has done to the connection. The migration has already succeeded, so an error here must not make the caller
-    /// run the migration again. Such an error makes dbwrap start over on a new connection instead, where it reads the history again.
+    /// run the migration again. Such an error makes dbwrap start over on a new connection instead, where it reads again which migrations
+    /// are applied.
     /// </summary>
     private void ResetSession()
     {

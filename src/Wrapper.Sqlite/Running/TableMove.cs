@@ -13,7 +13,7 @@ internal sealed record TableMove(string Name, string? NewName)
     /// <summary>
     /// Returns the move that a statement is about to make. The result is null if the statement moves no table of the main database, or
     /// if the script rolls the statement back. SQLite itself is asked which table the statement means, because a temporary table or a
-    /// table of an attached database may have the same name.
+    /// table of an attached database might have the same name.
     /// </summary>
     public static TableMove? Predict(SqliteHandle handle, SqlScript script, Statement statement)
     {
@@ -27,7 +27,10 @@ internal sealed record TableMove(string Name, string? NewName)
         return table is null ? null : Create(operation, SqlNames.FoldCase(table));
     }
 
-    /// <summary>Finds the moves in the statements that a program has run, except the moves that the program has rolled back.</summary>
+    /// <summary>
+    /// Finds the moves in the statements that a migration program, such as a Python file, has run. The moves that the program has rolled
+    /// back are left out.
+    /// </summary>
     public static List<TableMove> FindAll(SqlScript script)
     {
         var operations = script.GetEffectiveStatements().SelectMany(statement => statement.Analysis.Operations);

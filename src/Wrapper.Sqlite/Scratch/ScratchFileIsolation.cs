@@ -14,7 +14,7 @@ namespace Wrapper.Sqlite.Scratch;
 /// <param name="scratchFolder">The folder for the copies. It is removed together with the scratch database.</param>
 internal sealed class ScratchFileIsolation(Engine engine, string scratchFolder)
 {
-    /// <summary>How long copying a database may wait for a program that is writing to that database.</summary>
+    /// <summary>How long copying a database waits at most for a program that is writing to that database.</summary>
     private static readonly TimeSpan CopyBusyTimeout = TimeSpan.FromSeconds(5);
 
     /// <summary>The path of each copy, by the path of the original. All migrations that attach one file get the same copy.</summary>
@@ -45,7 +45,13 @@ internal sealed class ScratchFileIsolation(Engine engine, string scratchFolder)
     private static bool IsVacuumInto(SqlScript script, Statement statement)
     {
         var reader = script.Read(statement);
-        return reader.TryRead("VACUUM") && reader.SkipPast("INTO");
+        if (!reader.TryRead("VACUUM"))
+        {
+            return false;
+        }
+
+        // A schema name can stand between the two words, as in VACUUM main INTO 'backup.db'.
+        return reader.SkipPast("INTO");
     }
 
     /// <summary>Returns a copy of the text in which blanks replace the statement.</summary>
@@ -70,18 +76,20 @@ internal sealed class ScratchFileIsolation(Engine engine, string scratchFolder)
         var isQuoted = nameToken.Kind is TokenKind.Text or TokenKind.QuotedIdentifier;
         if (!isQuoted || !reader.Is("AS"))
         {
+            // The attached file might be one that the real application uses (a "live" file), so the migration must not run.
             var message = script.Source.Describe(nameToken.Start, "there is no telling which file this attaches, and it may be a live one");
             throw new WrapperException(ExitCode.InvalidMigrations, message);
         }
 
+        // Remove the surrounding quotes, and turn each doubled quote into a single one.
         var name = quotedName[1..^1].Replace("''", "'", StringComparison.Ordinal);
-        var newName = IsPrivateDatabase(name) ? name : GetOrCreateCopy(name);
+        var newName = IsMemoryOrTemporaryDatabase(name) ? name : GetOrCreateCopy(name);
         var newLiteral = Encoding.UTF8.GetBytes(script.Syntax.Literal(newName));
         return [.. bytes[..nameToken.Start], .. newLiteral, .. bytes[nameToken.End..]];
     }
 
     /// <summary>Tells whether the name means a database in memory, or a temporary database, which has an empty name.</summary>
-    private static bool IsPrivateDatabase(string name)
+    private static bool IsMemoryOrTemporaryDatabase(string name)
     {
         if (IsUri(name))
         {

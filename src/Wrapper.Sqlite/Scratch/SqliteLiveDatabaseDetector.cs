@@ -6,9 +6,9 @@ namespace Wrapper.Sqlite.Scratch;
 /// <summary>
 /// Recognizes the application's real ("live") SQLite file in environment variables and in the source code of programs.
 /// <para>
-/// dbwrap sometimes replays migrations on a temporary scratch database. A migration that is a program could still find the live file,
-/// and change it a second time. <see cref="ScratchIsolation"/> uses this class to redirect the variables that lead to the live file,
-/// and to refuse a program that has the file's path written into it.
+/// dbwrap sometimes replays migrations on a temporary scratch database. A migration that is a program, such as a shell script, could still
+/// find the live file, and change it a second time. <see cref="ScratchIsolation"/> uses this class to redirect the variables that lead to
+/// the live file, and to refuse a program that has the file's path written into it.
 /// </para>
 /// </summary>
 /// <param name="livePath">The absolute path of the live file.</param>
@@ -47,12 +47,12 @@ internal sealed class SqliteLiveDatabaseDetector(string livePath) : ILiveDatabas
 
         if (word == liveFileName)
         {
-            // Code may join the folder to the name, as in os.path.join(folder, "app.db"). But a name without an extension, such as
+            // Code might join the folder to the name, as in os.path.join(folder, "app.db"). But a name without an extension, such as
             // "data", is more likely to be an ordinary word.
             return Path.HasExtension(word);
         }
 
-        // The folder may come from a variable, as in "$DATA/app.db" or "{folder}/app.db".
+        // The folder might come from a variable, as in "$DATA/app.db" or "{folder}/app.db".
         var hasVariableFolder = Path.GetFileName(word) == liveFileName && word.AsSpan().ContainsAny('$', '{');
         return LeadsToLiveFile(word) || hasVariableFolder;
     }

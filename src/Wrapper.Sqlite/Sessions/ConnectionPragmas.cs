@@ -9,7 +9,7 @@ namespace Wrapper.Sqlite.Sessions;
 /// </summary>
 internal static class ConnectionPragmas
 {
-    /// <summary>The only pragma in this class that SQLite may refuse to change inside a transaction.</summary>
+    /// <summary>The only pragma in this class that SQLite sometimes refuses to change inside a transaction.</summary>
     public const string TempStore = "temp_store";
 
     /// <summary>
@@ -68,8 +68,8 @@ internal static class ConnectionPragmas
     }
 
     /// <summary>
-    /// Returns the statements that will undo the pragmas among statements which are about to run. The result is meant to run inside a
-    /// transaction, so it leaves out <see cref="TempStore"/>.
+    /// Call this before <paramref name="statements"/> run. For each pragma that they set, it returns a statement that restores the pragma's
+    /// current value. The result is meant to run inside a transaction, so it leaves out <see cref="TempStore"/>.
     /// </summary>
     public static List<Query> PlanUndo(SqliteHandle handle, SqlScript script, IEnumerable<Statement> statements)
     {

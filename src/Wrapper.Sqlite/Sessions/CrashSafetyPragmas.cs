@@ -8,7 +8,7 @@ namespace Wrapper.Sqlite.Sessions;
 /// <c>PRAGMA synchronous = OFF</c>, a migration that fails or is killed might not be rolled back.
 /// <para>
 /// These two pragmas only affect dbwrap's own connection, so dbwrap sets them back at once. The exception is a change to or from the
-/// journal mode WAL. That mode is stored in the database file and matters to the application, so such a change stays.
+/// journal mode WAL (write-ahead log). That mode is stored in the database file and matters to the application, so such a change stays.
 /// </para>
 /// </summary>
 internal static class CrashSafetyPragmas
@@ -35,7 +35,8 @@ internal static class CrashSafetyPragmas
             return;
         }
 
-        // A migration that leaves WAL mode gets what it asked for, but with the safe default in place of the mode that it named.
+        // A migration is allowed to switch WAL mode off. But whichever mode it names, such as OFF or MEMORY, the connection gets SQLite's
+        // safe default mode. In every other case, the old value is restored.
         var safeValue = oldValue == WalMode ? DefaultJournalMode : oldValue;
         handle.Execute($"PRAGMA {qualifiedName} = {safeValue}");
     }

@@ -4,15 +4,15 @@ using Wrapper.Sqlite.Syntax;
 namespace Wrapper.Sqlite.Sessions;
 
 /// <summary>
-/// Makes <c>PRAGMA page_size</c> and <c>PRAGMA auto_vacuum</c> work at the top of a first migration. SQLite applies them only before
-/// a database gets its first table, but dbwrap has created its own tables by then. So, if the application has no table yet, dbwrap
-/// runs those pragmas and then a <c>VACUUM</c>, which rebuilds the file with the new settings.
+/// Makes <c>PRAGMA page_size</c> and <c>PRAGMA auto_vacuum</c> work at the top of a first migration. These two pragmas set the layout of
+/// the database file. SQLite applies them only before a database gets its first table, but dbwrap has created its own tables by then. So,
+/// if the application has no table yet, dbwrap runs those pragmas and then a <c>VACUUM</c>, which rebuilds the file with the new settings.
 /// </summary>
 internal static class FileLayout
 {
     /// <summary>
-    /// Counts the application's tables. dbwrap's journal (<c>dbwrap_log</c>) is left out by name. The table of applied migrations can
-    /// have any name, so 1 is subtracted for that table.
+    /// Counts the application's tables. dbwrap's log of migration attempts (the "journal", <c>dbwrap_log</c>) and SQLite's
+    /// <c>sqlite_sequence</c> are left out by name. The table of applied migrations can have any name, so 1 is subtracted for that table.
     /// </summary>
     private const string CountApplicationTables = $"""
         SELECT count(*) - 1 AS table_count FROM main.sqlite_master

@@ -20,7 +20,7 @@ internal sealed class OuterTransaction(SqliteHandle handle, ForeignKeyAudit audi
     /// <summary>The <see cref="Stopwatch"/> timestamp at which the first deferred migration ended. Null while none is deferred.</summary>
     private long? firstDeferredAt;
 
-    /// <summary>Whether a migration's commit may be left for later.</summary>
+    /// <summary>Whether dbwrap is allowed to leave a migration's commit for later.</summary>
     public bool MayDefer => deferralPolicy.IsAllowed;
 
     public bool HasDeferredWork => firstDeferredAt is not null;
@@ -41,7 +41,7 @@ internal sealed class OuterTransaction(SqliteHandle handle, ForeignKeyAudit audi
     /// <summary>Notes that a migration has ended, and leaves its commit for later.</summary>
     public void DeferCommit() => firstDeferredAt ??= Stopwatch.GetTimestamp();
 
-    /// <summary>Runs an action as soon as all migrations so far are really committed, which may be at once.</summary>
+    /// <summary>Runs an action as soon as all migrations so far are really committed, which might be at once.</summary>
     public void WhenCommitted(Action action)
     {
         if (HasDeferredWork)
@@ -62,7 +62,8 @@ internal sealed class OuterTransaction(SqliteHandle handle, ForeignKeyAudit audi
             return;
         }
 
-        // Other connections may write as soon as the transaction has ended, so the counted violations go out of date.
+        // Other connections can write as soon as the transaction has ended, so the audit's cached counts of foreign key violations go out
+        // of date.
         audit.DiscardCounts();
         try
         {

@@ -26,7 +26,7 @@ internal sealed class SessionRestorer(SqliteHandle handle)
     /// <summary>The latest file for which the state was saved. A file with several commits is examined only once.</summary>
     private SqlScript? lastSavedScript;
 
-    /// <summary>Whether a file may have created temporary objects or attached databases.</summary>
+    /// <summary>Whether a file might have created temporary objects or attached databases.</summary>
     private bool mayHaveSessionObjects;
 
     /// <summary>Saves the state that a file is going to change. Call this before any statement of the file runs.</summary>
@@ -38,6 +38,8 @@ internal sealed class SessionRestorer(SqliteHandle handle)
         }
 
         lastSavedScript = script;
+
+        // The effects that last for the whole session (the connection) are temporary objects and attached databases.
         var sessionEffects = script.Statements.SelectMany(statement => script.Analyze(statement).SessionEffects);
         if (sessionEffects.Any(effect => effect.Lifetime == Lifetime.Session))
         {
@@ -64,6 +66,8 @@ internal sealed class SessionRestorer(SqliteHandle handle)
     public void Restore(Action commit)
     {
         var attachedDatabases = ListAttachedDatabases();
+
+        // Inside a transaction, SQLite can refuse both DETACH and a change of temp_store.
         var mustLeaveTransaction = attachedDatabases.Count > 0 || restoreStatementsByPragma.ContainsKey(ConnectionPragmas.TempStore);
         if (mustLeaveTransaction)
         {

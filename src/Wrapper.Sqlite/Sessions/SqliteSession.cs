@@ -4,8 +4,8 @@ using Wrapper.Sqlite.ForeignKeys;
 namespace Wrapper.Sqlite.Sessions;
 
 /// <summary>
-/// The state of one open SQLite connection. The migration lock, the script runner and the store of the state tables all work on the
-/// same connection, and share its state through one instance of this class.
+/// The state of one open SQLite connection. The migration lock, the code that runs migration files, and the code that records them as
+/// applied all work on the same connection, and share its state through one instance of this class.
 /// </summary>
 internal sealed class SqliteSession
 {
@@ -28,6 +28,6 @@ internal sealed class SqliteSession
     /// <summary>The connection's real transaction, in which each migration is a savepoint.</summary>
     public OuterTransaction OuterTransaction { get; }
 
-    /// <summary>Undoes what migration files have done to the connection. This may commit the outer transaction.</summary>
+    /// <summary>Undoes what migration files have done to the connection. This might commit the outer transaction.</summary>
     public void Reset() => Restorer.Restore(commit: OuterTransaction.Commit);
 }

@@ -4,14 +4,15 @@ namespace Wrapper.Sqlite.State;
 
 /// <summary>
 /// Writes the SQL that creates and finds dbwrap's two state tables on SQLite. The history lists the applied migrations, and the journal
-/// (<c>dbwrap_log</c>) records every attempt to run a migration. The history may be in the format of another migration tool.
+/// (<c>dbwrap_log</c>) records every attempt to run a migration. The history can be in the format of another migration tool.
 /// </summary>
 internal sealed class SqliteStateSql : StateSql
 {
     /// <summary>
     /// Selects the tables of the main database, each with the names of its columns on separate lines. $1 is the schema to list, or
     /// null for all schemas. A virtual table, which has no root page, gets no column names. SQLite could read those only with the
-    /// table's module, and dbwrap may not have that module.
+    /// table's module, and dbwrap might not have that module. <c>sees_all_rows</c> is always 1, because SQLite has no row-level security
+    /// that could hide rows.
     /// </summary>
     private const string SelectTablesWithColumns = """
         SELECT 'main' AS schema_name,
@@ -25,8 +26,9 @@ internal sealed class SqliteStateSql : StateSql
         """;
 
     /// <summary>
-    /// Selects the note of the marker view $1. The query cuts the note out of the view's stored SQL: it takes the text after the first
-    /// single quote, and removes the ending <c>' AS _</c>. Selecting from the view itself would fail if the view does not exist.
+    /// Selects the note of the marker view $1 (see <see cref="DefineMarker"/>), whose SQL ends like <c>SELECT '4F4B' AS _</c>. The query
+    /// cuts the note out of the view's stored SQL: it takes the text after the first single quote, and removes the ending <c>' AS _</c>.
+    /// Selecting from the view itself would fail if the view does not exist.
     /// </summary>
     private const string SelectMarkerNote = """
         SELECT replace(substr(sql, instr(sql, '''') + 1), ''' AS _', '') AS note
@@ -36,8 +38,9 @@ internal sealed class SqliteStateSql : StateSql
     public override Query SelectTables(string? schema) => new(SelectTablesWithColumns, [schema]);
 
     /// <summary>
-    /// Writes the statements for a marker, which stores a note in the database without creating a table. On SQLite the marker is a
-    /// view whose definition contains the note in hexadecimal, such as <c>CREATE VIEW marker AS SELECT '4F4B' AS _</c>.
+    /// Writes the statements for a marker, which stores a few bytes (the note) in the database without creating a table. dbwrap needs this
+    /// because some migration tools refuse their first run on a database that has any table. On SQLite the marker is a view whose
+    /// definition contains the note in hexadecimal, such as <c>CREATE VIEW marker AS SELECT '4F4B' AS _</c>.
     /// </summary>
     public override StateMarker DefineMarker(TableLocation location, byte[] note)
     {
@@ -47,8 +50,14 @@ internal sealed class SqliteStateSql : StateSql
         return new StateMarker(Set: [createView], Clear: dropView, Find: selectNote);
     }
 
-    /// <summary>Writes the statements that create a state table, and the index if the table's own tool creates an index.</summary>
-    /// <param name="owner">The name of a migration format, such as <c>flyway</c>, or the name of the journal.</param>
+    /// <summary>
+    /// Writes the statements that create a state table, with the same index that the other migration tool would create for its history
+    /// table.
+    /// </summary>
+    /// <param name="owner">
+    /// Says which table to create. For a history table, this is the name of its format, such as <c>flyway</c>. For the journal, it is
+    /// <c>dbwrap_log</c>.
+    /// </param>
     public override IReadOnlyList<Query> CreateTable(string owner, TableLocation table)
     {
         var createTable = new Query($"CREATE TABLE IF NOT EXISTS {table.Sql} ({GetColumnDefinitions(owner, table)})");

@@ -17,8 +17,8 @@ internal sealed class SqliteStateStore(SqliteSession session) : IStateStore
     public IReadOnlyList<StateTables> LocateAtDefaultPlaces(IReadOnlyList<string> historyTables) => historyTables.Select(Locate).ToList();
 
     /// <summary>
-    /// Only runs the caller's queries, because the tables need no preparation. SQLite takes the next id from the rows that exist, so
-    /// there is no sequence that could have fallen behind.
+    /// Makes the state tables ready for new rows, and runs the caller's queries. On other database systems, an id sequence can lag behind
+    /// rows that were copied in by hand. SQLite takes the next id from the rows that exist, so only the caller's queries have to run.
     /// </summary>
     public IReadOnlyList<IReadOnlyList<Row>> PrepareForWriting(StateTables tables, IReadOnlyList<Query> alongside) =>
         session.Handle.ReadAll(alongside);
@@ -30,6 +30,9 @@ internal sealed class SqliteStateStore(SqliteSession session) : IStateStore
     public void Write(params IReadOnlyList<Query> queries)
     {
         session.OuterTransaction.BeginIfNeeded();
+
+        // A transaction belongs to a migration file, so an empty file stands in. KeepsSession leaves the connection's pragmas and
+        // temporary tables as they are.
         var emptyScript = SqlScript.Empty(session.Handle.Engine.Syntax);
         var options = new TransactionOptions(emptyScript) { KeepsSession = true };
         using var transaction = new SqliteTransaction(session, options);

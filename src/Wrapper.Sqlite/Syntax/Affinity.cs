@@ -1,8 +1,9 @@
 namespace Wrapper.Sqlite.Syntax;
 
 /// <summary>
-/// Works out the affinity of a column, which is all that a declared type means to SQLite. For example, <c>BIGINT</c> has the affinity
-/// "integer", and <c>VARCHAR(50)</c> has "text". The rules, and their order, are those of SQLite's manual.
+/// Works out the affinity of a column, which is the kind of value that SQLite prefers to store in the column. SQLite uses a column's
+/// declared type only to choose this affinity. For example, <c>BIGINT</c> has the affinity "integer", and <c>VARCHAR(50)</c> has "text".
+/// The rules, and their order, are those of SQLite's manual.
 /// </summary>
 internal static class Affinity
 {
@@ -29,6 +30,7 @@ internal static class Affinity
             return "blob";
         }
 
+        // SQLite itself looks for these shortened forms of FLOAT and DOUBLE.
         return ContainsAny(type, "real", "floa", "doub") ? "real" : "numeric";
     }
 

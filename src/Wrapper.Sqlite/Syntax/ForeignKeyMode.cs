@@ -5,35 +5,43 @@ namespace Wrapper.Sqlite.Syntax;
 /// <para>
 /// Migrations normally run with foreign keys off. With them on, the usual way to rebuild a table (create a copy, drop the table, rename
 /// the copy) would delete the rows of every child table. A script can ask for <c>PRAGMA foreign_keys = ON</c> so that its deletes
-/// cascade. SQLite ignores that pragma inside a transaction, so dbwrap has to choose one mode for the whole script. It turns foreign
-/// keys on if the script has them on for all of its work, and neither drops nor renames a permanent table.
+/// cascade. SQLite ignores that pragma inside a transaction, so dbwrap has to choose one mode for the whole script. It turns foreign keys
+/// on if two conditions hold. The script's own pragmas have the keys on at every statement that works on the database, and the script
+/// neither drops nor renames a permanent table.
 /// </para>
 /// </summary>
 internal static class ForeignKeyMode
 {
+    /// <summary>Tells whether SQLite should enforce foreign keys while the script runs.</summary>
     public static bool IsEnforcedBy(SqlScript script)
     {
-        var isOn = false;
-        var hasWork = false;
+        var areKeysOn = false;
+        var hasRunStatementWithKeysOn = false;
+
+        // The effective statements are those that the script does not roll back.
         foreach (var statement in script.GetEffectiveStatements())
         {
             var pragma = Pragma.SetBy(statement.Analysis);
             if (pragma?.PragmaName == "foreign_keys")
             {
-                isOn = pragma.IsOn;
+                areKeysOn = pragma.IsOn;
             }
             else if (statement.Analysis.IsWorkInTransaction)
             {
-                if (!isOn || statement.Analysis.Operations.Any(operation => DropsOrRenamesPermanentTable(script, operation)))
+                // This is a statement such as INSERT or CREATE, and not a setting, a BEGIN, a COMMIT or a VACUUM.
+                var operations = statement.Analysis.Operations;
+                if (!areKeysOn || operations.Any(operation => DropsOrRenamesPermanentTable(script, operation)))
                 {
                     return false;
                 }
 
-                hasWork = true;
+                hasRunStatementWithKeysOn = true;
             }
         }
 
-        return hasWork || isOn;
+        // A "PRAGMA foreign_keys = OFF" after the last such statement changes nothing. A script that has no such statement gets the
+        // mode that it sets last.
+        return hasRunStatementWithKeysOn || areKeysOn;
     }
 
     private static bool DropsOrRenamesPermanentTable(SqlScript script, Operation operation)
@@ -55,8 +63,9 @@ internal static class ForeignKeyMode
         }
 
         var operations = script.GetEffectiveStatements().SelectMany(statement => statement.Analysis.Operations);
-        var namesakes = operations.Where(operation => operation.Name.Name == drop.Name.Name);
-        var nextUse = namesakes.SkipWhile(operation => operation != drop).Skip(1).FirstOrDefault();
+        var operationsOnSameName = operations.Where(operation => operation.Name.Name == drop.Name.Name);
+        var operationsAfterDrop = operationsOnSameName.SkipWhile(operation => operation != drop).Skip(1);
+        var nextUse = operationsAfterDrop.FirstOrDefault();
         return nextUse is CreateTable && nextUse.Name.IsTemporary;
     }
 }

@@ -3,21 +3,28 @@ namespace Wrapper.Sqlite.Syntax;
 /// <summary>
 /// Analyses the statements of a SQLite script. The base class reads standard SQL. This class reads <c>PRAGMA</c>, <c>ATTACH</c>,
 /// <c>DETACH</c> and <c>VACUUM</c>, and adds what each statement means on SQLite.
+/// <para>
+/// A <see cref="SessionEffect"/> is something that a statement sets up for later statements and that the database does not store, such as a
+/// temporary table. dbwrap must know these effects when it commits a file in parts, or resumes a file on a new connection. An effect's
+/// text, such as "this temporary object", names the effect in error messages.
+/// </para>
 /// </summary>
 internal sealed class SqliteAnalyzer(SqlScript script) : StandardAnalyzer(script)
 {
     private const string LastRowIdFunction = "last_insert_rowid";
     private const string ChangedRowsFunction = "changes";
 
-    private static readonly string[] ResultFunctions = [LastRowIdFunction, ChangedRowsFunction];
+    /// <summary>The SQL functions that report on the connection's last write.</summary>
+    private static readonly string[] LastWriteFunctionNames = [LastRowIdFunction, ChangedRowsFunction];
 
     /// <summary>Whether the script runs with foreign keys on. Null until that is first needed.</summary>
     private bool? enforcesForeignKeys;
 
     protected override string TemporarySchema => "temp";
 
-    protected override ReadOnlySpan<string> LastWriteFunctions => ResultFunctions;
+    protected override ReadOnlySpan<string> LastWriteFunctions => LastWriteFunctionNames;
 
+    /// <summary>Analyses a statement that only SQLite has. Returns null for any other statement, which the base class reads.</summary>
     protected override StatementAnalysis? ReadEngineStatement(Statement statement)
     {
         var reader = Script.Read(statement);
@@ -28,13 +35,14 @@ internal sealed class SqliteAnalyzer(SqlScript script) : StandardAnalyzer(script
 
         if (reader.TryRead("ATTACH"))
         {
-            var alias = reader.SkipPast("AS") ? reader.ReadIdentifier() : null;
+            var alias = ReadAttachAlias(reader);
             var attachment = new SessionEffect("this attached database", Lifetime.Session) { Name = alias };
             return new StatementAnalysis(StatementKind.Other) { CanRunInTransaction = false, SessionEffects = [attachment] };
         }
 
         if (reader.Is("DETACH"))
         {
+            // DETACH makes all tables of the attached database disappear, and the statement does not name those tables.
             return new StatementAnalysis(StatementKind.SessionCleanup)
             {
                 CanRunInTransaction = false,
@@ -45,6 +53,7 @@ internal sealed class SqliteAnalyzer(SqlScript script) : StandardAnalyzer(script
         return reader.Is("VACUUM") ? new StatementAnalysis(StatementKind.Other) { CanRunInTransaction = false } : null;
     }
 
+    /// <summary>Adds the facts that are specific to SQLite to the analysis of a statement.</summary>
     protected override StatementAnalysis AddEngineFacts(Statement statement, StatementAnalysis analysis)
     {
         var creation = analysis.Operations.OfType<CreateObject>().FirstOrDefault();
@@ -64,10 +73,26 @@ internal sealed class SqliteAnalyzer(SqlScript script) : StandardAnalyzer(script
         };
     }
 
+    /// <summary>Reads the name after <c>AS</c> in <c>ATTACH 'archive.db' AS archive</c>. Returns null if there is no such name.</summary>
+    private static string? ReadAttachAlias(TokenReader reader)
+    {
+        var hasAlias = reader.SkipPast("AS");
+        if (!hasAlias)
+        {
+            return null;
+        }
+
+        return reader.ReadIdentifier();
+    }
+
+    /// <summary>
+    /// There are three kinds of pragma: those that cannot run in a transaction, those that write to the database, and settings of the
+    /// connection.
+    /// </summary>
     private StatementAnalysis DescribePragma(Pragma pragma)
     {
         var analysis = new StatementAnalysis(StatementKind.Other) { Operations = [pragma] };
-        if (pragma.NeedsOwnTransaction)
+        if (pragma.MustRunOutsideTransaction)
         {
             return analysis with { CanRunInTransaction = false };
         }
@@ -80,6 +105,7 @@ internal sealed class SqliteAnalyzer(SqlScript script) : StandardAnalyzer(script
         analysis = analysis with { Kind = StatementKind.Setting, SurvivesRollback = true };
         if (pragma.PragmaName == "defer_foreign_keys" && pragma.IsOn)
         {
+            // This pragma postpones SQLite's foreign key checks until the commit, and the commit switches the pragma off again.
             var deferral = new SessionEffect("this deferral", Lifetime.Transaction) { IsNeededBy = NeedsDeferredForeignKeys };
             return analysis with { SessionEffects = [deferral] };
         }
@@ -87,12 +113,18 @@ internal sealed class SqliteAnalyzer(SqlScript script) : StandardAnalyzer(script
         return analysis;
     }
 
+    /// <summary>Tells whether a later statement might fail without <c>PRAGMA defer_foreign_keys = ON</c>.</summary>
     private bool NeedsDeferredForeignKeys(Statement statement)
     {
         enforcesForeignKeys ??= ForeignKeyMode.IsEnforcedBy(Script);
         return enforcesForeignKeys.Value && ChangesRows(statement);
     }
 
+    /// <summary>
+    /// Returns a function that recognizes the earlier statements on whose result this statement depends. A call of
+    /// <c>last_insert_rowid()</c> depends on an insert, and a call of <c>changes()</c> depends on any change of rows. Returns null if the
+    /// statement calls neither function.
+    /// </summary>
     private Func<Statement, bool>? FindLastWriteTest(Statement statement)
     {
         if (CallsWithoutArguments(statement, LastRowIdFunction))

@@ -25,74 +25,96 @@ internal sealed partial class SqliteSplitter
     private List<Statement> ReadStatements()
     {
         var statements = new List<Statement>();
-        for (var first = lexer.NextCode(); first.Kind != TokenKind.End; first = lexer.NextCode())
+        while (true)
         {
-            RefuseShellCommand(first);
-            if (lexer.IsSymbol(first, ';'))
+            // NextCode reads the next token that is not a comment.
+            var firstToken = lexer.NextCode();
+            if (firstToken.Kind == TokenKind.End)
+            {
+                return statements;
+            }
+
+            RefuseShellCommand(firstToken);
+            if (lexer.IsSymbol(firstToken, ';'))
             {
                 continue;
             }
 
-            var isCreate = first.IsWord(source.Bytes, "CREATE");
-            var end = ReadToEnd(first, isTrigger: isCreate && CreatesTrigger(first));
-            if (!isCreate || !CreatesInternalTable(first))
+            var isCreate = firstToken.IsWord(source.Bytes, "CREATE");
+            var isTrigger = isCreate && CreatesTrigger(firstToken);
+            var end = ReadToEnd(firstToken, isTrigger);
+            var isLeftOut = isCreate && CreatesInternalTable(firstToken);
+            if (!isLeftOut)
             {
-                statements.Add(new Statement(first.Start, end));
+                statements.Add(new Statement(firstToken.Start, end));
             }
         }
-
-        return statements;
     }
 
-    private void RefuseShellCommand(Token first)
+    /// <summary>Throws for a line such as <c>.mode csv</c>, which only the <c>sqlite3</c> command-line program understands.</summary>
+    private void RefuseShellCommand(Token firstToken)
     {
-        if (lexer.IsSymbol(first, '.'))
+        if (lexer.IsSymbol(firstToken, '.'))
         {
             throw new WrapperException(
                 ExitCode.InvalidMigrations,
-                source.Describe(first.Start, "this is a command of the sqlite3 shell, which the database cannot run"),
+                source.Describe(firstToken.Start, "this is a command of the sqlite3 shell, which the database cannot run"),
                 "Remove it, or write it as SQL."
             );
         }
     }
 
-    /// <summary>Moves past the statement's semicolon, and returns the end of the last token before that semicolon.</summary>
-    private int ReadToEnd(Token first, bool isTrigger)
+    /// <summary>
+    /// Moves past the statement's semicolon, and returns the byte offset in the script at which the last token before that semicolon ends.
+    /// </summary>
+    private int ReadToEnd(Token firstToken, bool isTrigger)
     {
-        var previous = first;
-        for (var token = lexer.NextCode(); token.Kind != TokenKind.End; token = lexer.NextCode())
+        var previousToken = firstToken;
+        var token = lexer.NextCode();
+        while (token.Kind != TokenKind.End)
         {
-            if (lexer.IsSymbol(token, ';') && (!isTrigger || EndsTrigger(first, previous, token)))
+            var endsStatement = lexer.IsSymbol(token, ';') && (!isTrigger || EndsTrigger(firstToken, previousToken, token));
+            if (endsStatement)
             {
                 break;
             }
 
-            previous = token;
+            previousToken = token;
+            token = lexer.NextCode();
         }
 
-        return previous.End;
+        return previousToken.End;
     }
 
-    /// <summary>A CASE inside the trigger's body ends with END too, so SQLite itself is asked whether the statement is complete.</summary>
-    private bool EndsTrigger(Token first, Token previous, Token semicolon) =>
-        previous.IsWord(source.Bytes, "END") && sqlite3_complete(source.Slice(first.Start, semicolon.End)) != 0;
+    /// <summary>
+    /// Tells whether a semicolon ends a <c>CREATE TRIGGER … BEGIN … END;</c> statement. A <c>CASE</c> inside the trigger's body ends with
+    /// <c>END</c> too, so SQLite itself is asked whether the statement is complete.
+    /// </summary>
+    private bool EndsTrigger(Token firstToken, Token previousToken, Token semicolon) =>
+        previousToken.IsWord(source.Bytes, "END") && sqlite3_complete(source.Slice(firstToken.Start, semicolon.End)) != 0;
 
     private bool CreatesTrigger(Token create)
     {
-        var reader = ReadAfter(create);
+        var reader = CreateReaderAfter(create);
         reader.TryReadAny("TEMP", "TEMPORARY");
         return reader.Is("TRIGGER");
     }
 
     /// <summary>
     /// Whether the statement creates one of SQLite's own tables. The output of the shell's <c>.schema</c> has such statements, but
-    /// SQLite refuses them, and creates these tables itself when it needs them.
+    /// SQLite refuses them, and creates these tables itself when it needs them. So such a statement is left out of the script.
     /// </summary>
     private bool CreatesInternalTable(Token create)
     {
-        var reader = ReadAfter(create);
-        return reader.TryRead("TABLE") && reader.IsAny("sqlite_sequence", "sqlite_stat1", "sqlite_stat3", "sqlite_stat4");
+        var reader = CreateReaderAfter(create);
+        if (!reader.TryRead("TABLE"))
+        {
+            return false;
+        }
+
+        return reader.IsAny("sqlite_sequence", "sqlite_stat1", "sqlite_stat3", "sqlite_stat4");
     }
 
-    private TokenReader ReadAfter(Token token) => new(source.Bytes, SqliteSyntax.Instance.Rules, token.End, source.Bytes.Length);
+    /// <summary>Creates a separate reader that looks at the text after a token. Using that reader does not move the lexer.</summary>
+    private TokenReader CreateReaderAfter(Token token) => new(source.Bytes, SqliteSyntax.Instance.Rules, token.End, source.Bytes.Length);
 }

@@ -1,8 +1,15 @@
 namespace Wrapper.Sqlite.Syntax;
 
-/// <summary>How SQLite reads SQL. <see cref="SqliteSplitter"/> and <see cref="SqliteAnalyzer"/> do the work.</summary>
+/// <summary>
+/// Tells dbwrap how to read SQL that is written for SQLite. This class holds the rules for comments and quotes.
+/// <see cref="SqliteSplitter"/> splits a script into statements, and <see cref="SqliteAnalyzer"/> works out what each statement does.
+/// </summary>
 internal sealed class SqliteSyntax() : StandardSyntax(SqliteRules)
 {
+    /// <summary>
+    /// SQLite accepts a name as <c>"users"</c>, <c>`users`</c>, <c>[users]</c> and even <c>'users'</c>, and ignores the letter case in all
+    /// of these forms. A block comment cannot contain another block comment.
+    /// </summary>
     private static readonly LexicalRules SqliteRules = new()
     {
         NestsComments = false,
