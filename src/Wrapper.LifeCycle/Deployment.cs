@@ -12,13 +12,14 @@ namespace Wrapper.LifeCycle;
 /// <c>dbwrap run</c> goes through all stages. Commands such as <c>up</c> and <c>wait</c> stop before the application would start.
 /// </summary>
 /// <remarks>
-/// A stage that fails throws, so no later stage runs. A "step" is an extra command that the user has configured for a fixed point
-/// of the start. The "proof" is a last read of every database, which confirms that the schema is what the application needs.
+/// A stage that fails throws, so no later stage runs. A "step" is an extra command that the user has configured for a fixed stage, such as
+/// <c>prepare</c> or <c>before-start</c>. The "proof" is a last read of every database, which confirms that the schema is what the
+/// application needs. A "supervisor" is a process that stays as the application's parent and can restart it (<c>--supervise</c>).
 /// </remarks>
 /// <param name="WaitTargets">Waits for the services that <c>--wait-for</c> names.</param>
 /// <param name="ReadRequirements">
 /// Reads the settings and the migration folders, and returns what this process requires of each database. The function is called
-/// after the <c>prepare</c> steps, because those steps may create the files that the function reads.
+/// after the <c>prepare</c> steps, because those steps might create the files that the function reads.
 /// </param>
 /// <param name="StartStatusPage">Starts the web page that shows the progress. The function returns null if no page is configured.</param>
 public sealed record Deployment(
@@ -44,11 +45,11 @@ public sealed record Deployment(
         var proof = PrepareAndProve(handover, beforeMigrating: null);
         if (handover.Supervisor is null)
         {
-            // Only a supervisor can run background migrations next to the application.
+            // Background migrations change rows while the application runs. Only a supervisor can run them, so warn about them here.
             BackgroundMigrationNotice.WarnAboutUnfinished(proof);
         }
 
-        var completeHandover = handover with { StepCompanions = CreateStepCompanions() };
+        var completeHandover = handover with { StepSidecars = CreateStepSidecars() };
         return completeHandover.Start(proof);
     }
 
@@ -60,7 +61,7 @@ public sealed record Deployment(
     public SchemaProof Prove(Action? beforeMigrating = null) => PrepareAndProve(handover: null, beforeMigrating);
 
     /// <summary>Runs all stages that come before the start of the application.</summary>
-    /// <param name="handover">The start that will follow, or null if no application will be started.</param>
+    /// <param name="handover">Says how the application will be started afterwards. It is null if no application will be started.</param>
     private SchemaProof PrepareAndProve(Handover? handover, Action? beforeMigrating)
     {
         using var systemdReporter = SystemdProgressReporter.Start(Context.Progress);
@@ -74,19 +75,21 @@ public sealed record Deployment(
         // Find the mistakes in the settings before any time is spent on waiting or migrating.
         var requirements = ReadRequirements();
         var hasBeforeStartSteps = FindSteps(StepPoints.BeforeStart).Any();
-        handover?.CheckCommandsExist(stepMayBuildApplication: hasBeforeStartSteps);
+        handover?.CheckCommandsExist(stepMightBuildApplication: hasBeforeStartSteps);
 
         // Wait for the other services. Then migrate each database, or wait until another process has migrated it.
         WaitTargets.WaitForAll(Context);
         var proof = SatisfyRequirements(requirements, beforeMigrating);
 
-        // Make the last preparations for the application. A migration may have created files in the volumes as root.
+        // Make the last preparations for the application. A migration might have created files in the volumes as root.
         if (requirements.Any(requirement => requirement.HasMigrated))
         {
             Volumes?.GiveToUser(Context);
         }
 
         RunSteps(StepPoints.BeforeStart);
+
+        // Tell the progress displays that dbwrap has finished.
         Context.Progress.Post(activity: null);
         systemdReporter?.Finish("The database is ready");
         return proof;
@@ -94,9 +97,11 @@ public sealed record Deployment(
 
     private SchemaProof SatisfyRequirements(IReadOnlyList<SchemaRequirement> requirements, Action? beforeMigrating)
     {
+        // If a database is a file that dbwrap creates, the application's user becomes its owner when this method ends.
         using var fileOwnership = DatabaseFileOwnership.StartTracking(requirements, ApplicationUser);
         beforeMigrating?.Invoke();
 
+        // A condition such as --migrate-if file:/data/primary is checked only now. It can turn this process into one that only waits.
         var finalRequirements = requirements.Select(requirement => requirement.ResolveConditionalRole()).ToList();
         return SchemaProof.Obtain(finalRequirements);
     }
@@ -109,20 +114,20 @@ public sealed record Deployment(
         }
     }
 
-    /// <summary>Turns the <c>beside</c> steps into companions, which are programs that a supervisor runs next to the application.</summary>
-    private List<Sidecar> CreateStepCompanions()
+    /// <summary>Turns the <c>beside</c> steps into sidecars, which are programs that a supervisor runs next to the application.</summary>
+    private List<Sidecar> CreateStepSidecars()
     {
-        var companions = new List<Sidecar>();
+        var sidecars = new List<Sidecar>();
         foreach (var step in FindSteps(StepPoints.Beside))
         {
-            var companion = step.CreateCompanionIfDue(Context);
-            if (companion is not null)
+            var sidecar = step.CreateSidecarIfConditionsAreMet(Context);
+            if (sidecar is not null)
             {
-                companions.Add(companion);
+                sidecars.Add(sidecar);
             }
         }
 
-        return companions;
+        return sidecars;
     }
 
     private IEnumerable<StartupStep> FindSteps(string point) => Steps.Where(step => step.Point == point);

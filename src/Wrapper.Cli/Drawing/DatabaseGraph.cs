@@ -10,7 +10,7 @@ internal sealed record DatabaseGraph(string DatabaseName, IReadOnlyList<GraphNod
     /// <summary>Builds the graph of a migration folder.</summary>
     /// <param name="statuses">
     /// The status of each migration, or an empty list if no database was read. The list has the folder's migrations first, in the
-    /// folder's order. Migrations that only the database knows come last, and are drawn without parents.
+    /// folder's order. Migrations that are recorded in the database but have no file come last, and are drawn without parents.
     /// </param>
     public static DatabaseGraph Create(string databaseName, MigrationFolder folder, IReadOnlyList<MigrationStatus> statuses)
     {
@@ -43,6 +43,7 @@ internal sealed record DatabaseGraph(string DatabaseName, IReadOnlyList<GraphNod
 
     private static int[] FindParentIndexes(string version, MigrationFolder folder, Dictionary<string, int> indexByVersion)
     {
+        // A migration that has no file is not in the folder's dependency graph.
         var migration = folder.Graph.Find(version);
         if (migration is null)
         {

@@ -28,6 +28,7 @@ internal static class DotDrawing
         {
             foreach (var (databaseIndex, graph) in graphs.Index())
             {
+                // Graphviz draws a frame around a subgraph whose name begins with "cluster".
                 lines.Add($"  subgraph cluster_{databaseIndex} {{ label=\"{EscapeLabel(graph.DatabaseName)}\";");
                 AddNodesAndArrows(lines, graph, idPrefix: $"d{databaseIndex}m", indent: "    ");
                 lines.Add("  }");

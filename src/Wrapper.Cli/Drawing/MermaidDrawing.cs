@@ -55,7 +55,10 @@ internal static class MermaidDrawing
         }
     }
 
-    /// <summary>Formats a node's box. If the state is known, the box has a second line and a class that gives it its colours.</summary>
+    /// <summary>
+    /// Formats a node's box. If the state is known, the box has a second line and a Mermaid style class for the colours, as in
+    /// <c>["1_users.sql&lt;br&gt;applied"]:::applied</c>.
+    /// </summary>
     private static string FormatBox(GraphNode node)
     {
         var name = EscapeLabel(node.Name);

@@ -13,9 +13,10 @@ namespace Wrapper.Cli.Drawing;
 /// ○    pending  30_join.sql
 /// </code>
 /// <para>
-/// Migrations are drawn from top to bottom, one to a row. The drawing has vertical lanes. A migration's symbol stands in one lane,
-/// and a line runs down that lane until the migration's last child has been drawn. The lane is then free again. If a migration has a
-/// parent in another lane, a connector row above the migration leads from the parents' lanes to the migration's lane.
+/// Migrations are drawn from top to bottom, one to a row. A child is a migration that depends on another migration, its parent. The drawing
+/// has vertical columns, called lanes; the example has two. A migration's symbol stands in one lane, and a line runs down that lane until
+/// the migration's last child has been drawn. The lane is then free again. If a migration has a parent in another lane, a connector row
+/// such as <c>├─╮</c> is drawn above the migration. That row leads from the parents' lanes to the migration's lane.
 /// </para>
 /// </summary>
 internal sealed class TextDrawing
@@ -145,8 +146,9 @@ internal sealed class TextDrawing
         var row = new StringBuilder();
         for (var lane = 0; lane < laneOwners.Count; lane++)
         {
-            var isUnderHorizontalLine = lane >= leftmostLane && lane < rightmostLane;
-            var filler = isUnderHorizontalLine ? '─' : ' ';
+            // Each lane is two characters wide: the lane's own character, and a filler on its right.
+            var hasLineToTheRight = lane >= leftmostLane && lane < rightmostLane;
+            var filler = hasLineToTheRight ? '─' : ' ';
             var isParentLane = parentLanes.Contains(lane);
             if (isParentLane || lane == nodeLane)
             {

@@ -7,11 +7,12 @@ namespace Wrapper.Cli.Entrypoint;
 
 /// <summary>
 /// Reads the conditions of an "if" setting and an "unless" setting, such as <c>--migrate-if</c> and <c>--migrate-unless</c>, or the
-/// <c>if</c> and <c>unless</c> keys of a step. All conditions of the "if" must hold, and no condition of the "unless" may hold.
+/// <c>if</c> and <c>unless</c> keys of a step (an extra command that dbwrap runs). The conditions are met if every "if" condition is true
+/// and every "unless" condition is false.
 /// <para>
 /// There are two groups of conditions. <c>env:NAME</c>, <c>env:NAME=a|b</c> and <c>command:GLOB</c> can be decided at once, and
-/// <see cref="Evaluate"/> decides them. <c>file:PATH</c> and <c>succeeds:CMD</c> are deferred, because an earlier step may change
-/// their result. <see cref="Evaluate"/> only prepares those, and the caller checks them when their time has come.
+/// <see cref="Evaluate"/> decides them. <c>file:PATH</c> and <c>succeeds:CMD</c> are deferred, because an earlier step might change
+/// their result. <see cref="Evaluate"/> only prepares those, and the caller checks them later, just before it acts on the result.
 /// </para>
 /// </summary>
 /// <param name="applicationCommand">
@@ -24,7 +25,8 @@ internal sealed class ConditionReader(string applicationCommand, Func<string, st
     private readonly List<DeferredCondition> deferredConditions = [];
 
     /// <summary>
-    /// Creates the program for a command, with the user, the working directory and the variables that apply to the conditions.
+    /// Describes how to run a condition's command: as which user, in which working directory and with which variables. The delegate does
+    /// not start the program.
     /// </summary>
     public delegate HelperProgram ProgramFactory(IReadOnlyList<string> command);
 
@@ -50,7 +52,7 @@ internal sealed class ConditionReader(string applicationCommand, Func<string, st
             var isMet = immediate.Holds() == immediate.Condition.MustHold;
             if (!isMet)
             {
-                return new StepConditions(immediate.Condition.UnmetReason, []);
+                return new StepConditions(immediate.Condition.UnmetReason, Unevaluated: []);
             }
         }
 
@@ -72,6 +74,7 @@ internal sealed class ConditionReader(string applicationCommand, Func<string, st
     }
 
     /// <summary>Parses a condition, which has the form <c>KIND:ARGUMENT</c>.</summary>
+    /// <param name="origin">Where the condition was written, such as <c>--migrate-if</c>. Error messages show this text.</param>
     private void AddCondition(StepCondition condition, string origin)
     {
         var kindAndArgument = condition.Text.Split(':', count: 2, StringSplitOptions.TrimEntries);
@@ -145,7 +148,7 @@ internal sealed class ConditionReader(string applicationCommand, Func<string, st
 
     private StepCondition PrepareFileCondition(StepCondition condition, VariableTemplate path, ProgramFactory createProgram)
     {
-        // A relative path starts from the folder in which a program would run.
+        // A relative path starts from the folder in which a program would run. The empty command only serves to learn that folder.
         var workingDirectory = createProgram(command: []).WorkingDirectory ?? "";
         return condition with { File = Path.Combine(workingDirectory, path.Expand(getVariable)) };
     }
@@ -161,10 +164,11 @@ internal sealed class ConditionReader(string applicationCommand, Func<string, st
         var program = createProgram(command);
         if (command.Count == 0 || command[0].Length == 0)
         {
+            // No program name is left after the variables were replaced, as with "succeeds:${CHECK}" if CHECK is not set.
             throw new WrapperException(ExitCode.Usage, $"{origin} comes to no command.", "Give its first word a default.");
         }
 
-        // The condition's text is logged, and the arguments may hold a password. So the text keeps only the program's name.
+        // The condition's text is logged, and the arguments might hold a password. So the text keeps only the program's name.
         var ellipsis = command.Count > 1 ? " …" : "";
         return condition with { Text = $"succeeds:{command[0]}{ellipsis}", Program = program };
     }
@@ -176,6 +180,8 @@ internal sealed class ConditionReader(string applicationCommand, Func<string, st
     private sealed record ImmediateCondition(StepCondition Condition, Func<bool> Holds);
 
     /// <summary>A condition that needs a file or a program.</summary>
-    /// <param name="Prepare">Expands the variables, and returns the condition with the file or the program to check.</param>
+    /// <param name="Prepare">
+    /// Replaces each <c>${NAME}</c> with its value, and returns the condition with the file or the program to check.
+    /// </param>
     private sealed record DeferredCondition(Func<ProgramFactory, StepCondition> Prepare);
 }

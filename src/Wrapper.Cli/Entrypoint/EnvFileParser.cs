@@ -3,18 +3,21 @@ using System.Text;
 namespace Wrapper.Cli.Entrypoint;
 
 /// <summary>
-/// Parses a <c>.env</c> file, for <c>--env-file</c>. The file may hold passwords, so an error names a line but never shows its text.
+/// Parses a <c>.env</c> file, for <c>--env-file</c>. The file might hold passwords, so an error names a line but never shows its text.
 /// <code>
 /// # A comment.
 /// HOST=db                 # Without quotes, a value ends at a comment.
 /// export URL="db://${HOST}/shop"
-/// PASSWORD='pa$$word'     # Between single quotes, nothing is expanded.
+/// PASSWORD='pa$$word'     # Between single quotes, a dollar sign is ordinary text.
 /// </code>
-/// A value in quotes may span several lines. Between double quotes, <c>\n</c>, <c>\"</c>, <c>\\</c> and <c>\$</c> are escapes.
+/// A value in quotes can span several lines. Between double quotes, <c>\n</c>, <c>\"</c>, <c>\\</c> and <c>\$</c> are escapes.
 /// </summary>
 internal sealed class EnvFileParser(SourceText source)
 {
-    /// <summary>The way in which a <see cref="VariableTemplate"/> writes a dollar sign that begins no expansion.</summary>
+    /// <summary>
+    /// Each value becomes a <see cref="VariableTemplate"/>, in which <c>${NAME}</c> is later replaced with a variable's value. In such a
+    /// template, <c>$$</c> stands for a plain dollar sign.
+    /// </summary>
     private const string LiteralDollar = "$$";
 
     private readonly string text = source.ToString();
@@ -53,10 +56,12 @@ internal sealed class EnvFileParser(SourceText source)
 
         var origin = DescribeCurrentLine();
         var equalsIndex = line.IndexOf('=');
-        var name = RemoveKeyword(equalsIndex < 0 ? line : line[..equalsIndex]);
+        var textBeforeEquals = equalsIndex < 0 ? line : line[..equalsIndex];
+        var name = RemoveKeyword(textBeforeEquals);
         VariableAssignment.ValidateName(name, origin);
 
-        // In Docker's env files, a name without a value passes that variable on. dbwrap passes all variables on anyway.
+        // In Docker's env files, a line with only a name copies that variable into the container. Such a line needs no action here, because
+        // the application inherits all of dbwrap's variables.
         if (equalsIndex < 0)
         {
             return null;
@@ -93,7 +98,8 @@ internal sealed class EnvFileParser(SourceText source)
 
         var quote = trimmedValue[0];
         position += restOfLine.IndexOf(quote) + 1;
-        return VariableTemplate.ParseUnquoted(ReadQuotedText(quote, origin), origin);
+        var textBetweenQuotes = ReadQuotedText(quote, origin);
+        return VariableTemplate.ParseUnquoted(textBetweenQuotes, origin);
     }
 
     /// <summary>Whether the value stands in curly quotes, as happens when it is copied from a document or a chat.</summary>
@@ -112,8 +118,14 @@ internal sealed class EnvFileParser(SourceText source)
         var value = new StringBuilder();
         while (position < text.Length && text[position] != quote)
         {
-            var nextPiece = quote == '"' ? ReadInDoubleQuotes() : ReadInSingleQuotes();
-            value.Append(nextPiece);
+            if (quote == '"')
+            {
+                value.Append(ReadInDoubleQuotes());
+            }
+            else
+            {
+                value.Append(ReadInSingleQuotes());
+            }
         }
 
         if (position == text.Length)

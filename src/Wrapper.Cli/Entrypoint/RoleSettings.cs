@@ -17,13 +17,13 @@ internal sealed record RoleSettings(string? ReasonNotToMigrate, StepConditions C
 {
     public bool Migrates => ReasonNotToMigrate is null;
 
-    /// <summary>Whether <c>--migrate-if</c> or <c>--migrate-unless</c> is the only reason why this process does not migrate.</summary>
+    /// <summary>Whether this process would migrate, if <c>--migrate-if</c> or <c>--migrate-unless</c> did not forbid it.</summary>
     public bool IsExcludedByCondition => Conditions.KnownUnmetReason is not null;
 
     /// <summary>Decides the role from the settings of one database.</summary>
     public static RoleSettings Read(Invocation invocation, Settings settings)
     {
-        // The conditions are read first, so that a mistake in them is reported in every role.
+        // The conditions are read first, so that a mistake in them is reported even by a process that only waits.
         var conditionReader = new ConditionReader(invocation.ApplicationText, VariableSetup.GetVariable);
         conditionReader.Read(settings, EntrypointSettings.MigrateIf, EntrypointSettings.MigrateUnless);
 
@@ -38,8 +38,8 @@ internal sealed record RoleSettings(string? ReasonNotToMigrate, StepConditions C
     }
 
     /// <summary>
-    /// Evaluates conditions that belong to no step, such as those of <c>--migrate-if</c> and <c>--skip-if</c>.
-    /// The program of a <c>succeeds:</c> condition runs as the application's user, and has as much time as the wait for the schema.
+    /// Evaluates the conditions of a flag such as <c>--migrate-if</c> or <c>--skip-if</c>.
+    /// The program of a <c>succeeds:</c> condition runs as the application's user, and its time limit is <c>--schema-timeout</c>.
     /// </summary>
     public static StepConditions EvaluateConditions(ConditionReader conditionReader, Settings settings)
     {
@@ -57,13 +57,14 @@ internal sealed record RoleSettings(string? ReasonNotToMigrate, StepConditions C
         var migrationService = settings.GetText(DatabaseSettings.MigrationService);
         if (migrationService is not null)
         {
-            return CompareServices(migrationService, serviceName);
+            return FindReasonFromServiceName(migrationService, serviceName);
         }
 
-        // With --require or --no-schema-wait, a process can do without a migration folder.
+        // A process needs no migration folder if it waits for a fixed version (--require), or does not wait at all (--no-schema-wait).
         var isFolderOptional = settings.Find(DatabaseSettings.Require) is not null || settings.IsOn(DatabaseSettings.NoSchemaWait);
         var runsWithoutFolder = isFolderOptional && !Directory.Exists(settings.GetText(DatabaseSettings.Dir));
 
+        // With --migrate-command, this process migrates by running the user's own tool, so the folder does not matter.
         var hasMigrateCommand = settings.Find(DatabaseSettings.MigrateCommand) is not null;
         if (hasMigrateCommand)
         {
@@ -75,6 +76,7 @@ internal sealed record RoleSettings(string? ReasonNotToMigrate, StepConditions C
             return "it has no migration folder";
         }
 
+        // --check-command only tests whether the schema is current. Without --migrate-command, this process can only wait.
         var hasCheckCommand = settings.Find(DatabaseSettings.CheckCommand) is not null;
         return hasCheckCommand ? "it has only --check-command" : null;
     }
@@ -82,7 +84,7 @@ internal sealed record RoleSettings(string? ReasonNotToMigrate, StepConditions C
     /// <summary>
     /// Returns null if this process is the service that <c>--migration-service</c> names, and otherwise the reason to wait.
     /// </summary>
-    private static string? CompareServices(string migrationService, string? serviceName)
+    private static string? FindReasonFromServiceName(string migrationService, string? serviceName)
     {
         if (serviceName == migrationService)
         {

@@ -7,11 +7,12 @@ namespace Wrapper.Cli.Entrypoint;
 
 /// <summary>
 /// The variables, the user and the working directory with which one step runs: the step's keys <c>env</c>, <c>user</c> and <c>dir</c>.
-/// A step is a command that the user wants to run at a certain point of dbwrap's start. <see cref="StepReader"/> uses this class for
+/// A step is a command that the user wants to run at a certain point of dbwrap's startup. <see cref="ParsedStep"/> uses this class for
 /// the step's command, and for the commands of the step's <c>succeeds:</c> conditions.
 /// <para>
-/// The three keys are expanded only when a program is first needed. A step that its conditions rule out therefore causes no error,
-/// even if its user does not exist or a variable that it needs is not set.
+/// To "expand" the three keys means to replace each <c>${NAME}</c> in their values, and to look up the user. That happens only when a
+/// program is first needed. So a step that is skipped because of its conditions causes no error, even if its user does not exist or a
+/// variable that it needs is not set.
 /// </para>
 /// </summary>
 internal sealed class StepEnvironment
@@ -23,14 +24,16 @@ internal sealed class StepEnvironment
     private readonly string? userOrigin;
     private readonly VariableTemplate? workingDirectory;
 
-    /// <summary>The variables that the step has in addition to dbwrap's environment. A null value hides a variable of dbwrap's.</summary>
+    /// <summary>
+    /// The variables that the step has in addition to dbwrap's environment. A null value means that the step does not inherit the variable.
+    /// </summary>
     private Dictionary<string, string?> variables = [];
 
     /// <summary>A program with the expanded keys and an empty command. Null until <see cref="ExpandOnce"/> has run.</summary>
     private HelperProgram? programWithoutCommand;
 
     /// <summary>Parses the three keys, without expanding them.</summary>
-    /// <param name="point">The point of the start at which the step runs, such as <c>prepare</c>.</param>
+    /// <param name="point">The stage of the startup at which the step runs, such as <c>prepare</c>.</param>
     /// <exception cref="WrapperException">One of the keys is not valid.</exception>
     public StepEnvironment(Settings stepSettings, string point, Invocation invocation)
     {
@@ -70,9 +73,9 @@ internal sealed class StepEnvironment
             return;
         }
 
-        // The variables come first, because the other two keys may use them.
+        // The variables come first, because the other two keys might use them.
         ExpandAssignments();
-        var account = FindAccount();
+        var account = FindAccountWithHome();
         var directory = workingDirectory?.Expand(GetVariable);
         programWithoutCommand = new HelperProgram(Command: [])
         {
@@ -100,13 +103,14 @@ internal sealed class StepEnvironment
             variables[assignment.Name] = value;
             if (SecretMasker.IsSecretName(assignment.Name))
             {
+                // Register the value of a variable such as DB_PASSWORD, so that dbwrap's log masks the value.
                 invocation.Context.Secrets.Add(value);
             }
         }
     }
 
     /// <summary>Returns the account that the step runs as, with its home directory. Null keeps dbwrap's own user.</summary>
-    private UserAccount? FindAccount()
+    private UserAccount? FindAccountWithHome()
     {
         var account = ChooseAccount();
         if (account is null)
@@ -126,7 +130,7 @@ internal sealed class StepEnvironment
             return UserSettings.FindAccount(user.Expand(GetVariable), userOrigin!);
         }
 
-        // A prepare step keeps dbwrap's own user, because it often does work for which root is needed. Other steps run as --user.
+        // A step with at = "prepare" keeps dbwrap's own user, because it often needs root. Other steps run as the user of --user.
         return point == StepPoints.Prepare ? null : UserSettings.ReadAccount(invocation.Settings);
     }
 }

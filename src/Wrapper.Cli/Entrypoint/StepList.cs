@@ -4,7 +4,7 @@ using Wrapper.LifeCycle.Steps;
 namespace Wrapper.Cli.Entrypoint;
 
 /// <summary>
-/// Collects the steps from the settings. A step is a command that the user wants to run at a certain point of dbwrap's start, such
+/// Collects the steps from the settings. A step is a command that the user wants to run at a certain point of dbwrap's startup, such
 /// as <c>prepare</c>, <c>seed</c> or <c>before-start</c>. Steps at the same point run in the order in which they are written: first
 /// those of the settings file, then those of <c>DBWRAP_</c> variables, then those of flags.
 /// </summary>
@@ -13,7 +13,7 @@ internal static class StepList
     /// <summary>
     /// Returns the steps at the given points, ready to run. For the points under the migration lock, use <see cref="ReadStepsUnderLock"/>.
     /// </summary>
-    /// <exception cref="WrapperException">A step is not valid, even one at another point.</exception>
+    /// <exception cref="WrapperException">Any configured step is not valid, whatever its point is.</exception>
     public static List<StartupStep> ReadStepsAt(Invocation invocation, params string[] points)
     {
         var stepsAtPoints = ReadTopLevelSteps(invocation).FindAll(step => points.Contains(step.Point));
@@ -22,23 +22,24 @@ internal static class StepList
 
     /// <summary>
     /// Returns the steps that run while dbwrap holds the migration lock of one database: those at <c>before-migrate</c>,
-    /// <c>after-migrate</c> and <c>seed</c>. The steps are not expanded yet, because only the process that migrates runs them.
+    /// <c>after-migrate</c> and <c>seed</c>. The <c>${NAME}</c> variables in these steps are not replaced yet, because only the process
+    /// that migrates runs the steps.
     /// </summary>
     /// <param name="settings">The settings of that database.</param>
     /// <exception cref="WrapperException">A step is not valid, or it is not clear to which database a step belongs.</exception>
-    public static List<StepReader> ReadStepsUnderLock(Invocation invocation, Settings settings)
+    public static List<ParsedStep> ReadStepsUnderLock(Invocation invocation, Settings settings)
     {
         var databaseSteps = ReadDatabaseSteps(invocation, settings);
         var topLevelSteps = ReadTopLevelSteps(invocation).FindAll(step => step.IsUnderLock);
         RefuseStepsWithUnclearDatabase(topLevelSteps, invocation, settings);
 
-        List<StepReader> allSteps = [.. databaseSteps, .. topLevelSteps];
+        List<ParsedStep> allSteps = [.. databaseSteps, .. topLevelSteps];
         RefuseDuplicateOnceSteps(allSteps);
         return allSteps;
     }
 
     /// <summary>Reads the steps that name no database: the file's <c>[[steps]]</c>, followed by those of variables and flags.</summary>
-    private static List<StepReader> ReadTopLevelSteps(Invocation invocation)
+    private static List<ParsedStep> ReadTopLevelSteps(Invocation invocation)
     {
         var steps = ReadTopLevelStepsOfFile(invocation, invocation.Settings);
 
@@ -47,28 +48,31 @@ internal static class StepList
         {
             foreach (var (command, origin) in invocation.Settings.CollectFromAllSources(pointSetting))
             {
-                steps.Add(new StepReader(StepTable.FromShortForm(pointSetting, command, origin), invocation));
+                steps.Add(new ParsedStep(StepTable.FromShortForm(pointSetting, command, origin), invocation));
             }
         }
 
         return steps;
     }
 
-    private static List<StepReader> ReadTopLevelStepsOfFile(Invocation invocation, Settings settings) =>
-        settings.File.Steps.ConvertAll(table => new StepReader(table, invocation));
+    private static List<ParsedStep> ReadTopLevelStepsOfFile(Invocation invocation, Settings settings) =>
+        settings.File.Steps.ConvertAll(table => new ParsedStep(table, invocation));
 
-    /// <summary>Reads the steps that are written as <c>[[databases.NAME.steps]]</c>. Only steps under the lock may stand there.</summary>
-    private static List<StepReader> ReadDatabaseSteps(Invocation invocation, Settings settings)
+    /// <summary>
+    /// Reads the steps that are written as <c>[[databases.NAME.steps]]</c>. Only steps that run under the migration lock are allowed there.
+    /// </summary>
+    private static List<ParsedStep> ReadDatabaseSteps(Invocation invocation, Settings settings)
     {
         if (settings.DatabaseTable is null)
         {
             return [];
         }
 
-        var steps = settings.DatabaseTable.Steps.ConvertAll(table => new StepReader(table, invocation));
+        var steps = settings.DatabaseTable.Steps.ConvertAll(table => new ParsedStep(table, invocation));
         var misplacedStep = steps.Find(step => !step.IsUnderLock);
         if (misplacedStep is not null)
         {
+            // A step such as at = "prepare" belongs to no database, so it must not be written in a database's section of dbwrap.toml.
             throw misplacedStep.CreateError("stands in a database's table, and is under no lock", "Write it as [[steps]].");
         }
 
@@ -76,9 +80,10 @@ internal static class StepList
     }
 
     /// <summary>
-    /// With several databases, each of which has its own lock, a step under the lock has to say which database it is for.
+    /// Throws if there are several databases, and a step that needs the migration lock does not say which database it is for. Each database
+    /// has its own lock.
     /// </summary>
-    private static void RefuseStepsWithUnclearDatabase(List<StepReader> topLevelSteps, Invocation invocation, Settings settings)
+    private static void RefuseStepsWithUnclearDatabase(List<ParsedStep> topLevelSteps, Invocation invocation, Settings settings)
     {
         if (settings.File.Databases.Count <= 1)
         {
@@ -96,16 +101,18 @@ internal static class StepList
     }
 
     /// <summary>
-    /// A step with <c>once = true</c> is recorded in the journal, the table <c>dbwrap_log</c>, by its point and its key.
-    /// If two steps had the same point and key, the success of the first would keep the second from ever running.
+    /// Throws if two steps with <c>once = true</c> would get the same record in the journal, the SQL table <c>dbwrap_log</c>. Such a step
+    /// is recorded by its point and its key, which is the step's name or else a hash of its command. If two steps had the same point and
+    /// key, the success of the first would keep the second from ever running.
     /// </summary>
-    private static void RefuseDuplicateOnceSteps(List<StepReader> steps)
+    private static void RefuseDuplicateOnceSteps(List<ParsedStep> steps)
     {
         foreach (var step in steps.FindAll(step => step.OnceKey is not null))
         {
             var stepsWithSameKey = steps.FindAll(otherStep => otherStep.Point == step.Point && otherStep.OnceKey == step.OnceKey);
             if (stepsWithSameKey.Count > 1)
             {
+                // The message means: the step has once = true, and its record would be the same as the record of an earlier step.
                 var lastDuplicate = stepsWithSameKey[^1];
                 throw lastDuplicate.CreateError(
                     "says once, and the journal could not tell it from an earlier one",

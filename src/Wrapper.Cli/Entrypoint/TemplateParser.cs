@@ -5,13 +5,16 @@ namespace Wrapper.Cli.Entrypoint;
 
 /// <summary>
 /// Parses the text of a <see cref="VariableTemplate"/> into its parts. For example, <c>port ${PORT:-80}</c> becomes the literal
-/// <c>port </c> and a variable with a default. A default is a template itself, so expansions can be nested: <c>${A:-${B}}</c>.
-/// The <c>origin</c> parameters say where the text was written, such as <c>--env</c>. Errors show the origin, and never the text.
+/// <c>port </c> and a variable with a default. Each <c>${…}</c> is called an expansion. A default is a template itself, so expansions can
+/// be nested: <c>${A:-${B}}</c>. The <c>origin</c> parameters say where the text was written, such as <c>--env</c>. Errors show the origin,
+/// and never the text.
 /// </summary>
 internal static class TemplateParser
 {
     /// <summary>Returns the parts of the text. No literal part is empty.</summary>
-    /// <param name="skipsSingleQuotes">Whether text between single quotes is kept as it is, with the quotes.</param>
+    /// <param name="skipsSingleQuotes">
+    /// Whether text between single quotes is kept as it is, with the quotes. If true, <c>'${A}'</c> is a literal and not a variable.
+    /// </param>
     /// <exception cref="WrapperException">The text has a <c>${…}</c> that is not valid.</exception>
     public static List<TemplatePart> Parse(string text, string origin, bool skipsSingleQuotes)
     {
@@ -20,7 +23,7 @@ internal static class TemplateParser
         var position = 0;
         while (position < text.Length)
         {
-            var token = ReadToken(text, position, origin, skipsSingleQuotes);
+            var token = GetTokenAt(text, position, origin, skipsSingleQuotes);
             position += token.Length;
 
             if (token.StartsWith("${", StringComparison.Ordinal))
@@ -31,6 +34,7 @@ internal static class TemplateParser
             }
             else
             {
+                // "$$" stands for one dollar sign.
                 literal.Append(token == "$$" ? "$" : token);
             }
         }
@@ -40,7 +44,8 @@ internal static class TemplateParser
     }
 
     /// <summary>
-    /// Splits a command into words that can each be parsed as a template. Quotes are resolved, and each <c>${…}</c> stays whole.
+    /// Splits a command into words that can each be parsed as a template. As in a shell, quotes group words and are removed. Each
+    /// <c>${…}</c> stays whole, so <c>echo ${A:-x y}</c> has two words.
     /// </summary>
     /// <exception cref="WrapperException">The command is empty, has a quote that is not closed, or needs a shell.</exception>
     public static IReadOnlyList<string> SplitCommand(string command, string origin)
@@ -69,7 +74,7 @@ internal static class TemplateParser
     /// <summary>
     /// Returns the token at a position: a whole <c>${…}</c>, a <c>$$</c>, a text in single quotes, or else one character.
     /// </summary>
-    private static string ReadToken(string text, int position, string origin, bool skipsSingleQuotes)
+    private static string GetTokenAt(string text, int position, string origin, bool skipsSingleQuotes)
     {
         var length = text[position] switch
         {
@@ -80,6 +85,7 @@ internal static class TemplateParser
         return text.Substring(position, length);
     }
 
+    /// <summary>Returns the length of what begins at a dollar sign: a whole <c>${…}</c>, a <c>$$</c>, or the dollar sign alone.</summary>
     private static int MeasureDollarConstruct(string text, int position, string origin)
     {
         try

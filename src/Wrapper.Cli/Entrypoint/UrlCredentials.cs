@@ -1,10 +1,9 @@
 namespace Wrapper.Cli.Entrypoint;
 
 /// <summary>
-/// Finds where a URL holds its user name and password. <see cref="VariableTemplate"/> percent-encodes a value that is expanded at such
-/// a place, so that a password with an "@" or a "/" in it does not break the URL.
-/// The credentials stand either before the host, as in <c>db://USER:PASSWORD@host/shop</c>, or in the query, as in
-/// <c>jdbc:db://host/shop?user=USER&amp;password=PASSWORD</c>.
+/// Finds where a URL holds its user name and password. <see cref="VariableTemplate"/> percent-encodes a variable's value that is inserted
+/// at such a place, so that a password with an "@" or a "/" in it does not break the URL. The credentials stand either before the host, as
+/// in <c>db://USER:PASSWORD@host/shop</c>, or in the query, as in <c>jdbc:db://host/shop?user=USER&amp;password=PASSWORD</c>.
 /// </summary>
 internal static class UrlCredentials
 {
@@ -24,7 +23,7 @@ internal static class UrlCredentials
         return IsBeforeHost(text, authorityStart, position) || IsInCredentialParameter(text, position);
     }
 
-    /// <summary>The colon is allowed for the schemes of JDBC, which have two parts.</summary>
+    /// <summary>Whether a URL's scheme can contain the character. The colon is allowed for JDBC, as in <c>jdbc:db://</c>.</summary>
     private static bool IsSchemeCharacter(char character) => char.IsAsciiLetterOrDigit(character) || character is '+' or '-' or '.' or ':';
 
     /// <summary>Whether the position lies between the scheme and the "@" that precedes the host.</summary>
@@ -47,6 +46,7 @@ internal static class UrlCredentials
             return false;
         }
 
+        // For a position in "?user=ann", the text since the separator is "user=" and a part of the value.
         var nameAndValue = textBeforePosition[(separatorIndex + 1)..].Split('=');
         return nameAndValue.Length == 2 && nameAndValue[0] is "user" or "password";
     }

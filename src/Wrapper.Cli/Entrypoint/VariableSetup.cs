@@ -25,7 +25,8 @@ internal sealed class VariableSetup(Settings settings, SecretMasker secrets, boo
     /// <exception cref="WrapperException">A setting is not valid, or a file or a variable that it needs is missing.</exception>
     public List<VariableChange> Apply()
     {
-        // All five settings are read before the first change, because a change could alter a variable such as DBWRAP_ENV.
+        // All five settings are read before the first change, because a setting can itself come from a variable. For example, an env file
+        // could set DBWRAP_ENV, which is the variable for --env.
         var envFiles = ReadValues(EntrypointSettings.EnvFile);
         var secretNames = ReadNames(EntrypointSettings.Secret);
         var defaultAssignments = ReadAssignments(EntrypointSettings.DefaultEnv);
@@ -35,7 +36,7 @@ internal sealed class VariableSetup(Settings settings, SecretMasker secrets, boo
         ApplyEach(SortByPrecedence(envFiles), ApplyEnvFile);
         ApplyEach(secretNames, ApplySecret);
         ApplyEach(KeepLastForEachName(defaultAssignments), ApplyDefault);
-        ApplyEach(assignments, assignment => ApplyAssignment(assignment, mayShowValue: true));
+        ApplyEach(assignments, assignment => ApplyAssignment(assignment, canShowValue: true));
         foreach (var name in namesToUnset)
         {
             SetVariable(name.Text, value: null, name.Origin, shownValue: "(removed)");
@@ -45,8 +46,9 @@ internal sealed class VariableSetup(Settings settings, SecretMasker secrets, boo
     }
 
     /// <summary>
-    /// Registers the values of the <c>--secret</c> variables for masking, and changes nothing. A dbwrap that the supervisor has
-    /// started calls this instead of <see cref="Apply"/>, because it inherits an environment that has already been set up.
+    /// Registers the values of the <c>--secret</c> variables for masking, and changes nothing. Under <c>--supervise</c>, dbwrap starts
+    /// further dbwrap processes. Those call this method instead of <see cref="Apply"/>, because they inherit an environment that has
+    /// already been set up.
     /// </summary>
     public void RegisterInheritedSecrets()
     {
@@ -126,15 +128,18 @@ internal sealed class VariableSetup(Settings settings, SecretMasker secrets, boo
         var source = TextFile.Read(path.Text, ExitCode.Usage);
         var assignments = new EnvFileParser(source).Parse();
 
-        // The assignments are chosen before any is applied, so that of two lines for one name the last one counts.
+        // The assignments are chosen before any is applied, so if the file sets a name twice, both lines are applied and the last one wins.
         var assignmentsToApply = assignments.FindAll(assignment => GetVariable(assignment.Name) is null);
         foreach (var assignment in assignmentsToApply)
         {
-            ApplyAssignment(assignment, mayShowValue: false);
+            ApplyAssignment(assignment, canShowValue: false);
         }
     }
 
-    /// <summary>Handles <c>--secret NAME</c>: reads NAME from the file that NAME_FILE names, if that is set, and masks the value.</summary>
+    /// <summary>
+    /// Handles <c>--secret NAME</c>: masks the variable's value in dbwrap's output. If NAME_FILE is set, as in
+    /// <c>DB_PASSWORD_FILE=/run/secrets/db</c>, NAME is first set to the contents of that file.
+    /// </summary>
     private void ApplySecret(WrittenValue secretName)
     {
         var name = secretName.Text;
@@ -150,7 +155,7 @@ internal sealed class VariableSetup(Settings settings, SecretMasker secrets, boo
             var value = ReadSecretFile(path, fileVariable);
             SetVariable(name, value, secretName.Origin, shownValue: null);
 
-            // The application may know the same convention, and would then refuse to find both variables set.
+            // Remove NAME_FILE. The application might read NAME_FILE too, and fail if both variables are set.
             OwnProcess.SetVariable(fileVariable, null);
         }
 
@@ -177,12 +182,14 @@ internal sealed class VariableSetup(Settings settings, SecretMasker secrets, boo
     {
         if (string.IsNullOrEmpty(GetVariable(assignment.Name)))
         {
-            ApplyAssignment(assignment, mayShowValue: true);
+            ApplyAssignment(assignment, canShowValue: true);
         }
     }
 
-    /// <param name="mayShowValue">Whether <c>--dry-run</c> may print the value. It never does if the name suggests a secret.</param>
-    private void ApplyAssignment(VariableAssignment assignment, bool mayShowValue)
+    /// <param name="canShowValue">
+    /// Whether <c>--dry-run</c> is allowed to print the value. The value is never printed if the name suggests a secret.
+    /// </param>
+    private void ApplyAssignment(VariableAssignment assignment, bool canShowValue)
     {
         var value = assignment.Value.Expand(GetVariableAndMaskIfSecret);
         var isSecret = SecretMasker.IsSecretName(assignment.Name);
@@ -191,13 +198,14 @@ internal sealed class VariableSetup(Settings settings, SecretMasker secrets, boo
             secrets.Add(value);
         }
 
-        var shownValue = mayShowValue && !isSecret ? value : null;
+        var shownValue = canShowValue && !isSecret ? value : null;
         SetVariable(assignment.Name, value, assignment.Origin, shownValue);
     }
 
     /// <summary>
-    /// Reads a variable for an expansion. dbwrap searches the environment for secrets only after <see cref="Apply"/>. By then
-    /// <c>--unset-env</c> may have removed this variable, while its value lives on inside another. So the value is registered now.
+    /// Reads the variable of a <c>${NAME}</c>, and registers its value for masking if the name suggests a secret. dbwrap searches the
+    /// environment for secrets only after <see cref="Apply"/>, which can be too late. For example, after
+    /// <c>--env 'AUTH=app:${PASSWORD}' --unset-env PASSWORD</c>, the password is still in AUTH, but the search cannot find it.
     /// </summary>
     private string? GetVariableAndMaskIfSecret(string name)
     {
@@ -226,6 +234,7 @@ internal sealed class VariableSetup(Settings settings, SecretMasker secrets, boo
     {
         public bool IsFromFlag => Origin.StartsWith('-');
 
+        /// <summary>Only an origin in the settings file ends with a parenthesis, as in <c>env_file (dbwrap.toml:3)</c>.</summary>
         public bool IsFromSettingsFile => Origin.EndsWith(')');
     }
 }

@@ -3,14 +3,15 @@ using System.Text;
 namespace Wrapper.Cli.Entrypoint;
 
 /// <summary>
-/// A text from the settings in which environment variables are expanded, such as <c>db://app:${PASSWORD}@${HOST:-db}/shop</c>.
+/// A text from the settings in which environment variables are expanded (replaced with their values), such as
+/// <c>db://app:${PASSWORD}@${HOST:-db}/shop</c>.
 /// <para>
 /// The forms are those of a shell: <c>${NAME}</c>, <c>${NAME:-default}</c>, <c>${NAME:+text}</c> and <c>${NAME:?message}</c>.
 /// <c>$$</c> stands for a dollar sign, and <c>$NAME</c> without braces is ordinary text. The text is parsed before any variable is
 /// read, so a <c>${…}</c> inside a variable's value is never expanded. A value that lands in the user name or the password of a
 /// URL is percent-encoded.
 /// </para>
-/// <para>No error message shows the text, because the text may hold a password. Messages name the place where it was written.</para>
+/// <para>No error message shows the text, because the text might hold a password. Messages name the place where it was written.</para>
 /// </summary>
 internal sealed class VariableTemplate
 {
@@ -29,7 +30,9 @@ internal sealed class VariableTemplate
     public VariableTemplate(string text, string origin)
         : this(TemplateParser.Parse(text, origin, skipsSingleQuotes: true), origin) { }
 
-    /// <summary>Parses a text whose quoting the caller has already resolved. A single quote is then an ordinary character.</summary>
+    /// <summary>
+    /// Parses a text from which the caller has already removed the quoting. Any single quote that is left is an ordinary character.
+    /// </summary>
     /// <exception cref="WrapperException">The text has a <c>${…}</c> that is not valid.</exception>
     public static VariableTemplate ParseUnquoted(string text, string origin)
     {
@@ -78,13 +81,17 @@ internal sealed class VariableTemplate
 
     /// <summary>Returns the text with its variables expanded.</summary>
     /// <param name="getVariable">Returns the value of a variable, or null if the variable is not set.</param>
-    /// <param name="escapeValue">Is applied to each variable's value in place of the encoding for URLs, for example in a pattern.</param>
+    /// <param name="escapeValue">
+    /// Escapes each variable's value, for example the <c>*</c> of a value in a wildcard pattern. If this function is given, nothing is
+    /// percent-encoded.
+    /// </param>
     /// <exception cref="WrapperException">A variable in a <c>${NAME:?message}</c> is unset or empty.</exception>
     public string Expand(Func<string, string?> getVariable, Func<string, string>? escapeValue = null)
     {
         var segments = new List<Segment>();
         AddSegments(segments, getVariable);
 
+        // The outline is the same text with the values blanked out, such as "db://app:xxxx@xx/shop". It shows where a URL's login is.
         var outline = BuildOutline(segments);
         var text = new StringBuilder();
         var positionInOutline = 0;
@@ -137,7 +144,8 @@ internal sealed class VariableTemplate
                 segments.Add(new Segment(withDefault.Default.Expand(getVariable), IsVariableValue: true));
                 break;
             case TemplatePart.TextIfSet textIfSet when !isEmpty:
-                // The text becomes a part of this template, so the ":" and "@" in ${PASSWORD:+:${PASSWORD}@} keep their meaning.
+                // The text after ":+" counts as text of this template, and not as a value. So in db://${LOGIN:+${LOGIN}@}host, the "@" is
+                // not percent-encoded.
                 textIfSet.Text.AddSegments(segments, getVariable);
                 break;
             case TemplatePart.RequiredVariable requiredVariable when isEmpty:

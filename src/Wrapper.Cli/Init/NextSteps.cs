@@ -23,6 +23,7 @@ internal static class NextSteps
         yield return "COPY --from=dbwrap /dbwrap /usr/local/bin/dbwrap";
         yield return $"COPY {ConfigFile.DefaultPath} ./";
 
+        // The folder is null if the application's own tool applies the migrations. Nothing more has to be copied in that case.
         var folder = proposal.MigrationFolder;
         if (folder is not null && ProjectPath.IsOutsideProject(folder))
         {
@@ -49,7 +50,8 @@ internal static class NextSteps
         yield return $"Next, set {proposal.UrlVariable} to a development database, and try:";
         yield return "";
 
-        // A project can rename its history table in code. The status then shows applied migrations as pending, before any harm is done.
+        // A project can rename its table of applied migrations in code, where `dbwrap init` does not see it. `dbwrap status` would show the
+        // applied migrations as pending, so the user notices the mistake before they run again.
         if (proposal.MigrationFolder is not null)
         {
             yield return $"{Indent}dbwrap status                # only reads; check that it shows what is already applied";

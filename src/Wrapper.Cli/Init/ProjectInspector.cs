@@ -7,8 +7,9 @@ namespace Wrapper.Cli.Init;
 
 /// <summary>Works out the <c>dbwrap.toml</c> for a project. This is the part of <c>dbwrap init</c> that only reads.</summary>
 /// <remarks>
-/// The inspector lists the project's folders, reads its manifests, and collects every setup that fits: a migration folder with
-/// its format, or the application's own migrator. It never chooses between two setups, because the wrong format would run applied
+/// The inspector lists the project's folders, reads its manifests (such as <c>package.json</c>), and collects every setup that fits. A
+/// setup is one way to migrate the project. It is either a folder that dbwrap applies in the file format of some tool, or a migrator: the
+/// application's own migration tool, such as Django's. It never chooses between two setups, because the wrong format would run applied
 /// migrations again. It runs none of the project's code and connects to nothing.
 /// </remarks>
 internal static class ProjectInspector
@@ -32,7 +33,7 @@ internal static class ProjectInspector
 
         var setup = setups[0];
         var proposal = CreateProposal(tree, setup);
-        var warnings = ListUnreadableManifests(manifests, setup);
+        var warnings = DescribeUnreadableManifests(manifests, setup);
         if (tree.IsIncomplete && chosenFolder is null)
         {
             warnings.Add($"dbwrap searched only the first {MessageText.Count(ProjectTree.MaxFolders, "folder")} of the project.");
@@ -53,9 +54,10 @@ internal static class ProjectInspector
     }
 
     /// <summary>
-    /// Writes a warning for each broken manifest above the migrations, since such a manifest might have changed the result.
+    /// Writes a warning for each broken manifest in the migration folder or a folder above it, since such a manifest might have changed the
+    /// result.
     /// </summary>
-    private static List<string> ListUnreadableManifests(ProjectManifests manifests, MigrationSetup setup)
+    private static List<string> DescribeUnreadableManifests(ProjectManifests manifests, MigrationSetup setup)
     {
         var paths = manifests.UnreadablePaths.Where(path => ProjectPath.IsInside(setup.Folder, ProjectPath.GetParent(path)));
         return paths.Select(path => $"dbwrap could not read {path}. If that file names a migration tool, check the format.").ToList();
@@ -104,7 +106,7 @@ internal static class ProjectInspector
             return toolName;
         }
 
-        // The text ends up in a shell comment, which a line break in a file's name would end.
+        // The text is printed as a shell comment after a command. A line break in the file's name would end that comment.
         return $"{toolName}, named in {setup.Declaration.ManifestPath.ReplaceLineEndings("?")}";
     }
 }

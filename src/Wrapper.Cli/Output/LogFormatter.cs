@@ -44,7 +44,7 @@ internal static class LogFormatter
             databasePrefix = $"[{FormatValue(databaseName)}] ";
         }
 
-        // Every line after the first is indented, so that no text inside a message can pass for a log entry of its own.
+        // Every line after the first is indented, so that no text inside a message can be mistaken for a log entry of its own.
         var lines = ControlCharacters.Escape(databasePrefix + message).Split('\n');
         for (var index = 1; index < lines.Length; index++)
         {

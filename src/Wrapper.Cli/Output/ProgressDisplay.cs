@@ -3,9 +3,9 @@ using Wrapper.Processes;
 namespace Wrapper.Cli.Output;
 
 /// <summary>
-/// Shows the user that long work is still going on. The code that does the work posts its current activity to a
+/// Shows the user that a long task, such as a migration, is still running. The code that does the task posts its current activity to a
 /// <see cref="ProgressBoard"/>, and this class reads the board on a timer. On a terminal, it redraws one line with a spinner.
-/// Anywhere else, it writes a log message now and then. Work that ends before the timer's first tick shows nothing.
+/// If stderr is not a terminal, it writes a log message from time to time. A task that ends before the timer's first tick shows nothing.
 /// </summary>
 internal sealed class ProgressDisplay : IDisposable
 {
@@ -122,6 +122,7 @@ internal sealed class ProgressDisplay : IDisposable
             return;
         }
 
+        // Double the time of the next message, but never wait longer than MaxLogInterval.
         var interval = nextLogAt < MaxLogInterval ? nextLogAt : MaxLogInterval;
         nextLogAt += interval;
         logging.Log.Information("{Activity}", Describe(activity));

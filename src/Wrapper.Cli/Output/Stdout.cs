@@ -10,7 +10,7 @@ namespace Wrapper.Cli.Output;
 /// Prints a command's result to stdout, as lines, as a table or as JSON.
 /// Log messages never go to stdout, so a script can always parse what a command prints there.
 /// </summary>
-/// <param name="beforeWriting">Is called before each write, to remove the progress line that may be on the same terminal.</param>
+/// <param name="beforeWriting">Is called before each write, to remove the progress line that might be on the same terminal.</param>
 internal sealed class Stdout(Action beforeWriting)
 {
     private const string ColumnGap = "  ";
@@ -22,7 +22,9 @@ internal sealed class Stdout(Action beforeWriting)
         Write(Encoding.UTF8.GetBytes(line));
     }
 
-    /// <summary>Prints rows of cells in aligned columns. All rows must have the same number of cells. No rows print nothing.</summary>
+    /// <summary>
+    /// Prints rows of cells in aligned columns. All rows must have the same number of cells. If there are no rows, nothing is printed.
+    /// </summary>
     public void WriteTable(IEnumerable<string[]> rows)
     {
         var table = rows.Select(RemoveLineBreaks).ToList();

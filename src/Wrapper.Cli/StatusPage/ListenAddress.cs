@@ -90,7 +90,7 @@ internal sealed record ListenAddress(string Host, int Port)
             return Socket.OSSupportsIPv6 ? IPAddress.IPv6Any : IPAddress.Any;
         }
 
-        // A minimal container image may have no /etc/hosts in which to look this name up.
+        // A minimal container image might have no /etc/hosts in which to look this name up.
         if (Host == "localhost")
         {
             return IPAddress.Loopback;

@@ -7,8 +7,9 @@ namespace Wrapper.Cli.StatusPage;
 /// The small HTTP server behind the progress page. It answers one request on each connection, and looks only at the request's first line.
 /// <para>
 /// The port is often the application's own, and the application binds it right after this server is disposed. The side that closes
-/// a TCP connection first keeps the port in the state TIME_WAIT for a minute, and that stops an application that binds without
-/// SO_REUSEADDR. So this server gives each client time to close first, and resets the connections that are open when it is disposed.
+/// a TCP connection first keeps the port in the state TIME_WAIT for a minute, and during that time an application cannot bind the port
+/// without SO_REUSEADDR. So this server gives each client time to close first, and resets the connections that are open when it is
+/// disposed.
 /// </para>
 /// <para>
 /// .NET's <c>HttpListener</c> cannot do this job. On Linux it binds no IPv6 address, and serves an address under only one Host header.
@@ -85,7 +86,7 @@ internal sealed class MinimalHttpServer : IDisposable
                 return;
             }
 
-            // At the limit, the oldest connection makes room. Idle connections then can neither keep a probe out, nor use up the
+            // At the limit, the oldest connection is closed. So idle connections cannot block a health probe, and cannot use up the file
             // descriptors that the migration needs.
             connections.Add(connection);
             if (connections.Count > MaxConnections)
@@ -113,7 +114,8 @@ internal sealed class MinimalHttpServer : IDisposable
         }
         catch (Exception error) when (error is IOException or SocketException or OperationCanceledException or ObjectDisposedException)
         {
-            // The client has left, has stalled, or does not speak HTTP. None of that may disturb the migration.
+            // The client has left, has stalled, or does not speak HTTP. These errors are ignored, because they must not disturb the
+            // migration.
         }
         finally
         {
@@ -149,7 +151,7 @@ internal sealed class MinimalHttpServer : IDisposable
         return Encoding.Latin1.GetString(buffer, 0, firstLineLength).TrimEnd('\r');
     }
 
-    /// <summary>Whether the bytes hold the empty line that ends the headers. Lines may end with CRLF or with a bare LF.</summary>
+    /// <summary>Whether the bytes hold the empty line that ends the headers. Lines can end with CRLF or with a bare LF.</summary>
     private static bool ContainsEmptyLine(ReadOnlySpan<byte> bytes) => bytes.IndexOf("\n\r\n"u8) >= 0 || bytes.IndexOf("\n\n"u8) >= 0;
 
     /// <summary>Closes a connection with a TCP reset, which does not leave the port in TIME_WAIT.</summary>

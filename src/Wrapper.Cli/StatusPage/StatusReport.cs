@@ -15,7 +15,8 @@ namespace Wrapper.Cli.StatusPage;
 /// The port has no login, and this JSON is the only data that leaves through it. So this class alone decides what a visitor sees.
 /// </summary>
 /// <param name="includesDetails">
-/// Whether <c>--status-details</c> is on. Only then does the report hold SQL, error messages and the schema differences ("drift").
+/// Whether <c>--status-details</c> is on. Only then does the report hold SQL, error messages and the drift: the differences between the
+/// real schema and the expected schema.
 /// </param>
 internal sealed class StatusReport(ProgressBoard board, SecretMasker secrets, RecentWarnings warnings, bool includesDetails)
 {
@@ -35,7 +36,7 @@ internal sealed class StatusReport(ProgressBoard board, SecretMasker secrets, Re
         var buffer = new ArrayBufferWriter<byte>();
         using (var json = new Utf8JsonWriter(buffer))
         {
-            // The page recognises dbwrap's answer by this first key.
+            // The application takes over the port later. The page's script checks this first key to know that dbwrap is still the server.
             json.WriteStartObject();
             json.WriteNumber("dbwrap_status", FormatVersion);
             json.WriteString("phase", JsonNamingPolicy.SnakeCaseLower.ConvertName(phase.ToString()));
@@ -71,7 +72,7 @@ internal sealed class StatusReport(ProgressBoard board, SecretMasker secrets, Re
     }
 
     /// <summary>
-    /// Writes a number from 0 to 1, or null. The fraction may come from a query that the user wrote, so it can be any number.
+    /// Writes a number from 0 to 1, or null. The fraction might come from a query that the user wrote, so it can be any number.
     /// </summary>
     private static void WriteFraction(Utf8JsonWriter json, double? fraction)
     {

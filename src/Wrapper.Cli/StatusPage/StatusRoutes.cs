@@ -4,8 +4,8 @@ using System.Text;
 namespace Wrapper.Cli.StatusPage;
 
 /// <summary>
-/// Builds the HTTP response for each path of the status server. <c>/healthz</c> and <c>/readyz</c> answer liveness and readiness
-/// probes, <c>/status.json</c> returns the progress as data, and every other path returns the progress page.
+/// Builds the HTTP response for each path of the status server, which runs while dbwrap migrates. <c>/healthz</c> and <c>/readyz</c> answer
+/// liveness and readiness probes, <c>/status.json</c> returns the progress as data, and every other path returns the progress page.
 /// No request changes anything, so all methods get the same response, except that HEAD gets no body.
 /// </summary>
 internal sealed class StatusRoutes(StatusReport report)
@@ -62,6 +62,7 @@ internal sealed class StatusRoutes(StatusReport report)
             case "/healthz":
                 return new Response("200 OK", PlainText, "alive\n");
             case "/readyz":
+                // This server runs only before the application starts, so the answer is always "not ready".
                 return new Response(ServiceUnavailable, PlainText, "not ready\n") { ExtraHeaders = [RetryAfterHeader] };
             case "/status.json":
                 HasBeenViewed = true;
@@ -96,7 +97,7 @@ internal sealed class StatusRoutes(StatusReport report)
 
     private static byte[] Serialize(Response response, bool includeBody)
     {
-        // dbwrap's own health check uses the Server header to tell this server from the application.
+        // dbwrap's own health check uses the Server header to see that the answer comes from this server and not from the application.
         string[] headerLines =
         [
             $"HTTP/1.1 {response.Status}",

@@ -9,7 +9,10 @@ namespace Wrapper.Cli.StatusPage;
 /// </summary>
 internal sealed class StatusServer : IDisposable
 {
-    /// <summary>How long the server stays up after drift was found, so that an open page has time to fetch the news.</summary>
+    /// <summary>
+    /// How long the server stays up after dbwrap has found drift (an unexpected difference in the schema), so that a page that is open in a
+    /// browser has time to show the drift.
+    /// </summary>
     private static readonly TimeSpan TimeToShowDrift = TimeSpan.FromSeconds(3);
 
     private readonly RunContext context;
@@ -27,7 +30,7 @@ internal sealed class StatusServer : IDisposable
     }
 
     /// <summary>Starts the server in the background.</summary>
-    /// <param name="includesDetails">Whether the page may show SQL, errors and warnings (<c>--status-details</c>).</param>
+    /// <param name="includesDetails">Whether the page is allowed to show SQL, errors and warnings (<c>--status-details</c>).</param>
     /// <param name="createAddressError">Creates the exception for an address that cannot be used, from a text that says why.</param>
     /// <returns>The running server, or null if another process has the port. dbwrap then goes on without a progress page.</returns>
     public static IDisposable? Start(
@@ -47,7 +50,7 @@ internal sealed class StatusServer : IDisposable
         }
         catch (SocketException error) when (error.SocketErrorCode == SocketError.AddressAlreadyInUse)
         {
-            // The previous release of the application may still be serving on the port. That is no reason to fail the migration.
+            // The previous release of the application might still be serving on the port. That is no reason to fail the migration.
             context.Log.Warning("{Address} is in use, so there is no progress page. Give --status-listen a free port", address.ToString());
             return null;
         }
@@ -60,7 +63,7 @@ internal sealed class StatusServer : IDisposable
     /// <summary>Stops the server, and frees the port.</summary>
     public void Dispose()
     {
-        // Drift, a schema that differs from what the migrations describe, ends dbwrap as soon as it is found. Without a pause, no
+        // dbwrap exits as soon as it finds drift. Without a pause, no
         // visitor would ever see the drift. The pause delays nothing, because the application is not started in this case.
         var hasFoundDrift = context.Progress.DriftFindings.Count > 0;
         if (hasFoundDrift && routes.HasBeenViewed)

@@ -6,13 +6,13 @@ namespace Wrapper.LifeCycle.HandingOver;
 
 /// <summary>
 /// Makes sure that no unfinished background migration is forgotten. A background migration changes rows in small batches while the
-/// application runs, so dbwrap starts the application without waiting for it. Either a supervisor then runs the migration, or
-/// dbwrap warns that this process does not.
+/// application runs, so dbwrap starts the application without waiting for it. Either the supervisor (<c>--supervise</c>) runs the
+/// migration, or dbwrap warns that this process does not.
 /// </summary>
 public static class BackgroundMigrationNotice
 {
     /// <summary>Logs a warning for each background migration that is ready to run. Call it if this process will not run them.</summary>
-    /// <param name="proof">The last read of each database.</param>
+    /// <param name="proof">The result of dbwrap's final check of each database, which lists the pending migrations.</param>
     public static void WarnAboutUnfinished(SchemaProof proof)
     {
         foreach (var database in FindUnfinishedDatabases(proof))
@@ -32,6 +32,7 @@ public static class BackgroundMigrationNotice
         var databases = new List<UnfinishedDatabase>();
         foreach (var (requirement, result) in proof.Requirements)
         {
+            // Only a database that dbwrap migrates from a migration folder can have background migrations.
             if (requirement is not FolderRequirement folderRequirement || result.Status is null)
             {
                 continue;
@@ -54,6 +55,7 @@ public static class BackgroundMigrationNotice
 
         foreach (var background in BackgroundMigrationStatus.ListAll(status))
         {
+            // IsDue means that the migration is unfinished, and that the ordinary migrations on which it depends are applied.
             if (background.IsDue && !revertedVersions.Contains(background.Migration.Version))
             {
                 requirement.Context.Log.Warning(

@@ -9,8 +9,9 @@ namespace Wrapper.LifeCycle.HandingOver;
 /// </summary>
 /// <remarks>
 /// The constructor notes which files do not exist yet, and only those files ever get a new owner. When the migrations begin, the new
-/// files go to the user that migration programs run as. <see cref="Dispose"/> then gives them to the application's user. Both changes
-/// happen as early as possible, and also after a failure, because the next start would find the files existing and leave them alone.
+/// files go to the user that migration scripts run as (<c>--migrate-user</c>). <see cref="Dispose"/> then gives them to the application's
+/// user. Both changes happen as early as possible, and also after a failure, because the next run of dbwrap would not count the files as
+/// new, and would never change their owner.
 /// </remarks>
 internal sealed class DatabaseFileOwnership : IDisposable
 {
@@ -34,7 +35,7 @@ internal sealed class DatabaseFileOwnership : IDisposable
         context.Progress.Changed += OnProgressChanged;
     }
 
-    /// <summary>Starts to track the files of the databases. Call it before the first connection, which may create a file.</summary>
+    /// <summary>Starts to track the files of the databases. Call it before the first connection, which might create a file.</summary>
     /// <param name="applicationUser">The user that <c>--user</c> names, or null if the flag is not set.</param>
     /// <returns>The tracker, or null if there is no database or no other user to give the files to.</returns>
     public static DatabaseFileOwnership? StartTracking(IReadOnlyList<SchemaRequirement> requirements, UserAccount? applicationUser)
@@ -62,6 +63,7 @@ internal sealed class DatabaseFileOwnership : IDisposable
 
         foreach (var database in fileDatabases)
         {
+            // The list has the main file last, after helper files such as the database's own rollback journal.
             var mainFile = database.Files[^1];
             if (!NewFileTracker.CanWrite(applicationUser, mainFile))
             {
@@ -84,6 +86,8 @@ internal sealed class DatabaseFileOwnership : IDisposable
         }
 
         lastPhase = phase;
+
+        // In a sticky folder such as /tmp, dbwrap could lose access to a file of another user. There, only Dispose changes the owner.
         if (phase == Phase.Migrating && newFiles.CanChangeOwnerWhileInUse)
         {
             newFiles.ChangeOwner(migrateUser);

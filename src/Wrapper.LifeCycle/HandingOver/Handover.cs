@@ -16,13 +16,14 @@ namespace Wrapper.LifeCycle.HandingOver;
 public sealed record Handover(ApplicationCommand Application, SupervisorPlan? Supervisor, HealthCheck? HealthCheck, StopSignals Signals)
 {
     /// <summary>
-    /// Takes the name of a database, and creates the companion that runs the background migrations of that database. A companion is a
-    /// program that the supervisor runs next to the application. This function must be set if <see cref="Supervisor"/> is set.
+    /// Takes the name of a database, and creates the sidecar that runs the background migrations of that database, which change rows in
+    /// batches while the application runs. A sidecar is a program that the supervisor runs next to the application. This function must be
+    /// set if <see cref="Supervisor"/> is set.
     /// </summary>
     public Func<string, Sidecar>? CreateBackgroundRunner { get; init; }
 
-    /// <summary>The companions that the user has configured as <c>beside</c> steps.</summary>
-    internal IReadOnlyList<Sidecar> StepCompanions { get; init; } = [];
+    /// <summary>The sidecars that the user has configured, as steps with <c>at = "beside"</c>.</summary>
+    internal IReadOnlyList<Sidecar> StepSidecars { get; init; } = [];
 
     /// <summary>Replaces this process with the application or with its supervisor.</summary>
     /// <param name="proof">The evidence that every database has the schema that the application needs.</param>
@@ -34,26 +35,28 @@ public sealed record Handover(ApplicationCommand Application, SupervisorPlan? Su
             return Application.Exec(Signals);
         }
 
-        var companions = new List<Sidecar>(StepCompanions);
+        var sidecars = new List<Sidecar>(StepSidecars);
         foreach (var databaseName in BackgroundMigrationNotice.FindDatabasesToWorkOn(proof))
         {
             var backgroundRunner = CreateBackgroundRunner!(databaseName);
-            companions.Add(backgroundRunner);
+            sidecars.Add(backgroundRunner);
         }
 
-        var supervisorPlan = Supervisor with { Sidecars = companions };
+        var supervisorPlan = Supervisor with { Sidecars = sidecars };
         return Application.ExecSupervisor(supervisorPlan, Signals);
     }
 
     /// <summary>
     /// Throws if the application or the health command cannot be executed, so that a mistyped command is found before any migration.
     /// </summary>
-    /// <param name="stepMayBuildApplication">Whether a step will still run before the start, and could create the application.</param>
-    internal void CheckCommandsExist(bool stepMayBuildApplication)
+    /// <param name="stepMightBuildApplication">
+    /// Whether one of the user's extra commands (a step) has yet to run, and could create the application's executable.
+    /// </param>
+    internal void CheckCommandsExist(bool stepMightBuildApplication)
     {
         // A step can build ./server, but a command that is looked up on the PATH is expected to be installed already.
-        var mayAppearLater = stepMayBuildApplication && Application.IsPath;
-        if (!mayAppearLater)
+        var mightAppearLater = stepMightBuildApplication && Application.IsPath;
+        if (!mightAppearLater)
         {
             Application.CheckExecutable();
         }

@@ -5,7 +5,7 @@ namespace Wrapper.LifeCycle.HandingOver;
 
 /// <summary>
 /// Asks a running application whether it is healthy, by requesting a URL, by running a command, or both. With both, the application
-/// is healthy only if both succeed. The supervisor and <c>dbwrap health</c> use this check.
+/// is healthy only if both succeed. <c>dbwrap run --supervise</c> and <c>dbwrap health</c> use this check.
 /// </summary>
 /// <param name="url">The URL of <c>--health-url</c>, or null if there is none.</param>
 /// <param name="command">The words of <c>--health-command</c>, or null if there is none.</param>
@@ -53,7 +53,7 @@ public sealed class HealthCheck(Uri? url, IReadOnlyList<string>? command, TimeSp
             var problem = HttpProbe.FindProblem(url, timeout, stop, Headers);
             if (problem is not null)
             {
-                // The message leaves out the URL's login and query, which may hold secrets.
+                // The message leaves out the URL's login and query, which might hold secrets.
                 return $"{url.Scheme}://{url.Authority}{url.AbsolutePath}: {problem}";
             }
         }

@@ -4,11 +4,11 @@ namespace Wrapper.LifeCycle.HandingOver;
 
 /// <summary>
 /// Tells systemd what dbwrap is doing until the application starts, so that <c>systemctl status</c> can show it. Each report also
-/// extends systemd's start timeout and feeds its watchdog, so that systemd does not kill a long migration.
+/// extends systemd's start timeout and resets systemd's watchdog timer, so that systemd does not kill a long migration.
 /// </summary>
 /// <remarks>
-/// A timer sends a report at regular intervals. The working thread sends an extra report whenever the phase changes, for example
-/// from waiting to migrating.
+/// A timer sends a report at regular intervals. The thread that does the migrations sends an extra report whenever the phase changes, for
+/// example from waiting to migrating.
 /// </remarks>
 internal sealed class SystemdProgressReporter : IDisposable
 {
@@ -54,7 +54,7 @@ internal sealed class SystemdProgressReporter : IDisposable
         progress.Changed -= OnProgressChanged;
         timer.Dispose();
 
-        // The timer may have fired already. Taking the lock waits for that report, so that no report follows this method.
+        // The timer might have fired already. Taking the lock waits for that report, so that no report follows this method.
         lock (reportLock)
         {
             isDisposed = true;

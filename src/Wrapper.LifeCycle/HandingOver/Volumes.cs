@@ -3,8 +3,8 @@ using Wrapper.Processes.Starting;
 namespace Wrapper.LifeCycle.HandingOver;
 
 /// <summary>
-/// The folders that <c>--chown</c> names. A volume that is mounted into a container often belongs to root, so dbwrap gives these
-/// folders and their contents to the application's user before the application starts.
+/// The folders that <c>--chown</c> names. A volume that is mounted into a container often belongs to root, so dbwrap makes the
+/// application's user the owner of these folders and their contents before the application starts.
 /// </summary>
 /// <param name="owner">The user that the application runs as.</param>
 public sealed class Volumes(IReadOnlyList<string> folders, UserAccount owner)
@@ -22,7 +22,8 @@ public sealed class Volumes(IReadOnlyList<string> folders, UserAccount owner)
             RefuseUnsuitablePath(path);
         }
 
-        // The missing parent folders get the new owner too. With a strict umask, only root could enter them otherwise.
+        // The tracker notes which folders are missing, including parent folders, so that each of them gets the new owner. Otherwise, with a
+        // strict umask, only root could enter the new parent folders.
         var missingFolders = new NewFileTracker(paths);
         foreach (var path in paths)
         {

@@ -8,8 +8,9 @@ namespace Wrapper.LifeCycle.Migrating;
 /// failed check is worth repeating. The command exits with 0 if the schema is current.
 /// </summary>
 /// <remarks>
-/// One check may start a whole web framework, so the checks become rarer as the wait goes on. The pause after a check is a quarter of
-/// the time waited so far, up to five seconds. If the check itself is slow, the pause is at least three times as long as the check.
+/// One check might start a whole web framework, so the checks become rarer as the wait goes on. The pause after a check is a quarter of
+/// the time waited so far, up to five seconds. But the pause is always at least three times as long as the check took, even if that is more
+/// than five seconds.
 /// </remarks>
 /// <param name="command">The check command, or null if the user has set none. Without a command, the check never passes.</param>
 internal sealed class CheckCommandPoller(ExternalCommand? command, RunContext context)

@@ -9,27 +9,28 @@ namespace Wrapper.LifeCycle.Migrating;
 /// </summary>
 /// <remarks>
 /// <para>
-/// Two facts are recorded: the run with its outcome, and that the <c>after-migrate</c> steps are pending. The second fact is written
-/// before the tool starts, so that a crash cannot leave a migrated database whose steps are forgotten. If the run itself cannot be
-/// recorded, dbwrap only warns.
+/// Two facts are recorded. The first is the run with its outcome. The second is that the <c>after-migrate</c> steps, which are extra
+/// commands of the user, have yet to run. The second fact is written before the tool starts, so that a crash cannot leave a migrated
+/// database whose steps are forgotten. If the run itself cannot be recorded, dbwrap only warns.
 /// </para>
 /// <para>
 /// Some tools refuse their first run on a schema that contains any table. So this class never creates the journal before a run, and
-/// not after a failed run that has left the schema empty. Until the journal exists, the facts go into <see cref="JournalMarkers"/>.
+/// not after a failed run that has left the schema empty. Until the journal exists, the facts go into markers
+/// (<see cref="JournalMarkers"/>). A marker is a small database object that is not a table, such as a type or a view.
 /// </para>
 /// </remarks>
 public sealed class ExternalMigratorJournal
 {
     /// <summary>
-    /// The journal files each row under the name of a table of applied migrations, and this is the name for the runs of the user's
-    /// tool. No table of this name is created, and dbwrap never reads the tool's own table.
+    /// Each journal row names the table of applied migrations to which the row belongs. Rows about the user's tool carry this name instead.
+    /// No table of this name is created, and dbwrap never reads the tool's own table.
     /// </summary>
     public const string HistoryName = "dbwrap_command";
 
     /// <summary>The version in a journal row that is not about one single migration.</summary>
     private const string NoVersion = "";
 
-    /// <summary>How long a stop signal waits for the outcome of the run to be written.</summary>
+    /// <summary>How long dbwrap delays its exit after a stop signal, so that the outcome of the run can be written.</summary>
     private static readonly TimeSpan TimeToRecordOutcome = TimeSpan.FromSeconds(5);
 
     private readonly LockedDatabase database;
@@ -85,7 +86,7 @@ public sealed class ExternalMigratorJournal
     {
         stepRunner.MayCreateJournal = true;
 
-        // The failed run is older than the rows of this start's steps, so it goes first.
+        // The failed run is older than the rows of the steps that this process has run, so it goes first.
         var heldBackWrites = stepRunner.DeferredJournalWrites;
         var failedRunWrites = PlanMoveOfFailedRun();
         heldBackWrites.InsertRange(0, failedRunWrites);
@@ -93,6 +94,7 @@ public sealed class ExternalMigratorJournal
         var writes = new List<Query>(heldBackWrites);
         if (hasPendingStepsMarker)
         {
+            // Replace the marker with a journal row that says the same. AddPendingMarker returns the INSERT for that row.
             var insertPendingStepsRow = stepRunner.AddPendingMarker(NoVersion);
             writes.Add(JournalMarkers.DefinePendingStepsMarker(database.Status).Clear);
             writes.Add(insertPendingStepsRow);
@@ -120,7 +122,8 @@ public sealed class ExternalMigratorJournal
             RecordPendingSteps();
         }
 
-        // Behind a connection pooler, each commit releases the migration lock for a moment, so only the outcome is written there.
+        // Behind a connection pooler, each commit releases the migration lock for a moment. In that case the "running" row is left out, and
+        // only the outcome is written later.
         var doesCommitReleaseLock = database.Connection.Lock is ITransactionScopedLock;
         if (database.HasJournal && !doesCommitReleaseLock)
         {
@@ -141,7 +144,10 @@ public sealed class ExternalMigratorJournal
 
         hasPendingStepsMarker = true;
         var marker = JournalMarkers.DefinePendingStepsMarker(database.Status);
-        database.Write(database.Connection.State.PlanCreation(database.HistoryLocation, marker.Set));
+
+        // PlanCreation adds the statements that create the schema, if the schema is missing.
+        var statements = database.Connection.State.PlanCreation(database.HistoryLocation, marker.Set);
+        database.Write(statements);
     }
 
     private void RecordOutcome(JournalEntry run, string outcome, string? error)
@@ -183,7 +189,8 @@ public sealed class ExternalMigratorJournal
         }
 
         var journalLocation = database.Status.State.Tables.Journal;
-        var tables = database.Connection.Read(journalLocation.Engine.State.SelectTables(journalLocation.Schema));
+        var listTablesQuery = journalLocation.Engine.State.SelectTables(journalLocation.Schema);
+        var tables = database.Connection.Read(listTablesQuery);
         return tables.Count == 0;
     }
 
@@ -192,16 +199,18 @@ public sealed class ExternalMigratorJournal
         var note = FailedRunNote.Encode(run, database.Context.Secrets);
         var marker = JournalMarkers.DefineFailedRunMarker(database.Status, note);
 
-        // The marker may still hold an earlier failure, so it is cleared first.
+        // The marker might still hold an earlier failure, so it is cleared first.
         var journalLocation = database.Status.State.Tables.Journal;
-        database.Write(database.Connection.State.PlanCreation(journalLocation, [marker.Clear, .. marker.Set]));
+        var statements = database.Connection.State.PlanCreation(journalLocation, [marker.Clear, .. marker.Set]);
+        database.Write(statements);
     }
 
     private void InsertRunIntoJournal(JournalEntry run)
     {
         MoveMarkersIntoJournal();
 
-        // This process holds the lock, so an earlier run that is still recorded as running has been killed. Mark it as interrupted.
+        // This process holds the lock, so an earlier run that is still recorded as running has been killed. BuildClearHalfRun builds the
+        // UPDATE that marks such a run as interrupted.
         var killedRuns = database.Status.JournalEntries.Where(entry =>
             entry.Action == JournalAction.ExternalMigrator && entry.Outcome == JournalOutcome.Running
         );

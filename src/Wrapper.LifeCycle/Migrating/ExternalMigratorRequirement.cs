@@ -7,15 +7,16 @@ using Wrapper.Migrations.Waiting;
 namespace Wrapper.LifeCycle.Migrating;
 
 /// <summary>
-/// The requirement for a database that the user's own tool migrates, such as Django or Alembic. dbwrap reads no migration folder
-/// here. It runs <c>--check-command</c> to learn whether the schema is current, and <c>--migrate-command</c> to make it current.
+/// What must be true before the application starts, for a database that the user's own tool (such as Django or Alembic) migrates. dbwrap
+/// reads no migration folder here. It runs <c>--check-command</c> to learn whether the schema is current, and <c>--migrate-command</c> to
+/// make it current.
 /// </summary>
 /// <remarks>
 /// The requirement is satisfied when this process has run the migrate command successfully. It is also satisfied when the check
-/// command has passed and no step, such as an <c>after-migrate</c> command, is still pending. dbwrap records each run of the migrate
-/// command in the journal, the table <c>dbwrap_log</c>. Reading the journal is cheap and the check command can be slow, so a waiting
-/// process reads the journal often and runs the check when a new run has ended. It also repeats the check from time to time, because
-/// someone may run the tool without dbwrap.
+/// command has passed and no step is still pending. A step is an extra command of the user, such as an <c>after-migrate</c> command. dbwrap
+/// records each run of the migrate command in the journal, the table <c>dbwrap_log</c>. Reading the journal is cheap and the check command
+/// can be slow, so a waiting process reads the journal often and runs the check when a new run has ended. It also repeats the check from
+/// time to time, because someone might run the tool without dbwrap.
 /// </remarks>
 /// <param name="migrateCommand">The command that migrates, or null in a process that only waits.</param>
 /// <param name="checkCommand">The command that checks, or null. Without a check, the migrate command runs at every start.</param>
@@ -30,7 +31,10 @@ public sealed class ExternalMigratorRequirement(
 
     private readonly CheckCommandPoller check = new(checkCommand, migrationLock.Context);
 
-    /// <summary>The journal's latest run at the time of the latest check. Any other run is a reason to check again.</summary>
+    /// <summary>
+    /// The latest run of the migrate command that the journal showed when the check command last ran. A newer run is a reason to check
+    /// again.
+    /// </summary>
     private JournalEntry? lastCheckedRun;
     private bool hasCommandStarted;
     private bool hasCommandSucceeded;
@@ -70,6 +74,7 @@ public sealed class ExternalMigratorRequirement(
         }
         else if (check.HasCommand && !check.HasPassed)
         {
+            // The migrate command succeeded, but the check command still fails. Other processes that rely on the check will keep waiting.
             Context.Log.Warning(
                 "The migrator has succeeded, but roles that wait for the check will not start: {Reason}",
                 check.FailureReason
@@ -82,18 +87,20 @@ public sealed class ExternalMigratorRequirement(
 
     private ExternalMigratorState CheckForFirstTime(PollingConnection connection)
     {
-        // Wait until the database answers. The check may then take long, so give the connection up if the server needs the room.
+        // This empty read waits until the database answers. The check command might take long, so PrepareForPause closes the connection if
+        // the server has few free connections.
         connection.Read(_ => true);
         connection.PrepareForPause();
 
         var usesMigrationUrl = migrateCommand is not null && Connector.MigrationDatabase is not null;
         if (usesMigrationUrl)
         {
+            // Throw unless --migration-url leads to the same database as the application's URL.
             Connector.Read(writeConnection => Lock.RequireSameDatabase(writeConnection, history: null), DatabaseAccess.Write);
         }
 
-        // The order matters. A migrator records its pending steps before it runs the migrate command. So a read that follows a passed
-        // check is sure to show those steps, and a read that comes before the check is not.
+        // The order matters. The process that migrates records its pending steps before it runs the migrate command. So if the check has
+        // passed, a read after the check is sure to show those steps. A read before the check could miss them.
         check.Run(lockConnection: null);
         var state = connection.Read(ReadState);
         lastCheckedRun = state.LastRun;
@@ -114,7 +121,7 @@ public sealed class ExternalMigratorRequirement(
         RunCheckAfter(state.LastRun, lockConnection: null);
         if (check.HasPassed && !hasCommandSucceeded)
         {
-            // As in the first check, only a read that follows the check is sure to show another migrator's pending steps.
+            // As in the first check, only a read that follows the check is sure to show another process's pending steps.
             return connection.Read(ReadState);
         }
 
@@ -141,6 +148,7 @@ public sealed class ExternalMigratorRequirement(
 
         if (hasNewRunSucceeded)
         {
+            // The check has just run, and only a read after the check is sure to show the pending steps.
             state = ReadState(connection);
         }
 
@@ -152,9 +160,12 @@ public sealed class ExternalMigratorRequirement(
     {
         var command = migrateCommand!;
 
-        // If the database is a file, dbwrap's open transaction would block the tool. Ending the transaction keeps the migration lock.
+        // If the database is a file, dbwrap's open transaction would block the tool. Flush commits that transaction, and does not release
+        // the migration lock.
         database.RetryOnLockConflict(command.Name, database.Connection.Scripts.Flush);
 
+        // Some tools refuse their first run on a schema that has any table. So the journal is not created before the tool has run. Until
+        // then, its facts are kept in markers, which are database objects other than tables.
         var stepRunner = new LockedStepRunner(database, Steps, TimeSpan.Zero) { MayCreateJournal = false };
         var journal = new ExternalMigratorJournal(database, stepRunner, command.Name);
         var isSchemaCurrent = CheckUnderLock(database.Connection);
@@ -166,12 +177,14 @@ public sealed class ExternalMigratorRequirement(
 
         journal.MoveMarkersIntoJournal();
 
-        // Run the pending after-migrate steps, which may be left over from an earlier start, and then the seed steps.
+        // Run the pending after-migrate steps, which might be left over from an earlier start, and then the seed steps.
         stepRunner.RunPendingSteps();
         stepRunner.RunDueSteps(JournalAction.Seed);
     }
 
-    /// <summary>Returns whether the schema is current. Another process may have migrated while this process waited for the lock.</summary>
+    /// <summary>
+    /// Returns whether the schema is current. Another process might have migrated while this process waited for the lock.
+    /// </summary>
     private bool CheckUnderLock(IConnection lockConnection)
     {
         if (hasCommandSucceeded || check.HasPassed)
@@ -228,14 +241,15 @@ public sealed class ExternalMigratorRequirement(
 
         if (check.HasPassed)
         {
-            // This state is about to let the application start. But a migrator may have replaced its markers with the journal
-            // between the two reads above, in which case both reads have missed the pending steps.
+            // This state is about to let the application start. But the process that migrates might have replaced its markers with the
+            // journal between the two reads above, in which case both reads have missed the pending steps.
             status = Lock.Reader.ReadStatus(connection, wholeJournal: true);
         }
 
         return ExternalMigratorState.FromJournal(status);
     }
 
+    /// <summary>Describes what the application still has to wait for. The list is empty if the requirement is satisfied.</summary>
     private List<string> FindMissing(ExternalMigratorState state)
     {
         if (check.HasPassed || hasCommandSucceeded)

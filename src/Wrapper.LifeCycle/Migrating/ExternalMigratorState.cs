@@ -2,14 +2,15 @@ namespace Wrapper.LifeCycle.Migrating;
 
 /// <summary>
 /// What dbwrap has recorded in one database about the user's own migration tool (<c>--migrate-command</c>). The records are in the
-/// journal, which is the table <c>dbwrap_log</c>. Until that table exists, they are in the <see cref="JournalMarkers"/>.
+/// journal, which is the table <c>dbwrap_log</c>. Until that table exists, they are in markers (<see cref="JournalMarkers"/>), which are
+/// small database objects such as a type or a view.
 /// </summary>
 /// <param name="Status">The journal's rows, and the place of the journal. There are no rows if the journal does not exist.</param>
 /// <param name="LastRun">The latest run of the tool by any dbwrap process, or null if no run is recorded.</param>
-/// <param name="HasPendingStepsMarker">Whether a marker says that the <c>after-migrate</c> steps have not run yet.</param>
+/// <param name="HasPendingStepsMarker">Whether a marker says that the user's <c>after-migrate</c> commands have not run yet.</param>
 internal sealed record ExternalMigratorState(DatabaseStatus Status, JournalEntry? LastRun, bool HasPendingStepsMarker)
 {
-    /// <summary>Whether the latest run has not ended. The run may be in progress, or its process may have been killed.</summary>
+    /// <summary>Whether the latest run has not ended. The run might be in progress, or its process might have been killed.</summary>
     public bool IsToolRunning => LastRun?.Outcome == JournalOutcome.Running;
 
     /// <summary>Takes the state from the journal's rows alone, without any marker.</summary>

@@ -4,8 +4,9 @@ using System.Text;
 namespace Wrapper.LifeCycle.Migrating;
 
 /// <summary>
-/// Encodes and decodes the note in the marker <c>dbwrap_failed</c>. The note describes a failed run of the user's own migration tool,
-/// while dbwrap may not yet create the table in which it records runs. <see cref="JournalMarkers"/> explains the markers.
+/// Encodes and decodes the note that describes a failed run of the user's own migration tool. dbwrap normally records runs in a table, but
+/// some tools refuse their first run if the schema has any table. Until that first run succeeds, the note is kept in the marker
+/// <c>dbwrap_failed</c>, a database object such as a type or a view. See <see cref="JournalMarkers"/>.
 /// </summary>
 /// <remarks>
 /// The note is UTF-8 text with eight fields, which are separated by zero bytes. An empty field means null. With <c>|</c> for the zero

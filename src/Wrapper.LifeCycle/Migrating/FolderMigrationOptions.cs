@@ -9,7 +9,10 @@ namespace Wrapper.LifeCycle.Migrating;
 /// </summary>
 /// <param name="Migrator">Takes the migration lock and runs the migrations.</param>
 /// <param name="Plan">Chooses the migrations to apply or to revert, given the current status of the database.</param>
-/// <param name="ReleasePolicy">Limits how many releases one start may cross. It is null if there is no limit.</param>
+/// <param name="ReleasePolicy">
+/// Refuses to apply the migrations of several application releases at once, unless the user has allowed such an automatic upgrade. It is
+/// null if there is no such limit.
+/// </param>
 public sealed record FolderMigrationOptions(Migrator Migrator, PlanFunction Plan, ReleaseUpgradePolicy? ReleasePolicy = null)
 {
     /// <summary>Returns the migrations that would run, and throws if they would be refused. This method changes nothing.</summary>
@@ -22,17 +25,22 @@ public sealed record FolderMigrationOptions(Migrator Migrator, PlanFunction Plan
     }
 
     /// <summary>
-    /// Throws if the migrations would be refused. Unlike <see cref="Preview"/>, this method is part of a real start. So it also makes
-    /// the checks of an automatic upgrade, and it records a refused upgrade for the processes that are waiting.
+    /// Throws if the migrations would be refused. Unlike <see cref="Preview"/>, this method is called when dbwrap is really about to
+    /// migrate. So it also makes the checks that come before an automatic upgrade. If it refuses the upgrade, it records that in the
+    /// database, so that the processes that wait for the migrations can exit.
     /// </summary>
     internal void Validate(DatabaseStatus status)
     {
         if (ReleasePolicy is not null && ReleasePolicy.NeedsApproval(status, Plan(status)))
         {
             using var database = Migrator.Lock.Acquire();
-            ReleasePolicy.ApproveOrRefuse(database, Plan(database.Status));
 
-            // The upgrade is approved. While other databases are migrated first, an earlier refusal must not stop waiting processes.
+            // Plan again, because another process might have migrated before this process got the lock.
+            var stepsUnderLock = Plan(database.Status);
+            ReleasePolicy.ApproveOrRefuse(database, stepsUnderLock);
+
+            // The upgrade is approved, so delete any recorded refusal now. Other databases might be migrated before this one, and meanwhile
+            // a waiting process would find the old refusal and exit.
             database.Write(UpgradeRefusal.BuildDeleteAll(database));
         }
 

@@ -6,13 +6,16 @@ using Wrapper.Migrations.Waiting;
 namespace Wrapper.LifeCycle.Migrating;
 
 /// <summary>
-/// The usual requirement: the history (the table of applied migrations) must list the migrations of the migration folder. A process
-/// that has <see cref="MigrationOptions"/> is a migrator, and applies the missing migrations itself. Any other process waits for a migrator.
+/// What usually must be true before the application starts: the history (the table of applied migrations) must list the migrations of the
+/// migration folder. A process that has <see cref="MigrationOptions"/> is a migrator, and applies the missing migrations itself. Any other
+/// process waits for a migrator.
 /// </summary>
 /// <remarks>
-/// Three more things count as missing: a half-run migration, of which only some statements have committed; a step, such as an
-/// <c>after-migrate</c> command, that has not succeeded yet; and <see cref="RequiredVersion"/>. dbwrap learns of half-run migrations,
-/// pending steps and failures from the journal, which is the table <c>dbwrap_log</c>.
+/// Three more things keep the application from starting. The first is a half-run migration, of which only some statements have committed.
+/// The second is a pending step: an extra command of the user, such as an <c>after-migrate</c> command, that has not succeeded yet. The
+/// third is a <see cref="RequiredVersion"/> that is not applied. (A <see cref="MigrationStep"/> is something else: one migration with its
+/// direction, up or down.) dbwrap learns of half-run migrations, pending steps and failures from the journal, which is the table
+/// <c>dbwrap_log</c>.
 /// </remarks>
 public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions waitOptions) : SchemaRequirement(migrationLock, waitOptions)
 {
@@ -25,7 +28,7 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
     /// <summary>The version that <c>--require</c> names, or null. It must be applied, even if the folder does not contain it.</summary>
     public string? RequiredVersion { get; set; }
 
-    /// <summary>The checks of a running <c>dbwrap upgrade</c>, whose second half runs after the migrations. Otherwise it is null.</summary>
+    /// <summary>The schema checks that <c>dbwrap upgrade</c> wants to run after the migrations. It is null for other commands.</summary>
     public UpgradeChecks? UpgradeChecks { get; set; }
 
     /// <summary>The migrations that this process has applied or reverted.</summary>
@@ -35,19 +38,23 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
 
     internal override SchemaCheckResult Check(PollingConnection connection)
     {
-        var (status, isFromReplica) = statusReader.Read(connection, mayUseMigrationUrl: IsMigrator);
+        var (status, isFromReplica) = statusReader.Read(connection, allowsMigrationUrl: IsMigrator);
 
-        // Some differences, such as an applied file that has been edited, end the start. Neither migrating nor waiting would help.
-        HistoryValidator.ThrowIfAny(HistoryValidator.FindMismatches(status, RequiredVersion));
+        // Some differences, such as an applied file that has been edited, make dbwrap exit with an error. Neither migrating nor waiting
+        // would help.
+        var mismatches = HistoryValidator.FindMismatches(status, RequiredVersion);
+        HistoryValidator.ThrowIfAny(mismatches);
 
         var missingMigrations = FindMissingMigrations(status);
         if (missingMigrations.Count == 0 && TryRecordChecksums(status))
         {
-            // This process has just written, and the last read must come after the last write.
+            // Storing the checksums was a write. Check again, because the application starts only on a read that follows the last write.
             return Check(connection);
         }
 
         List<string> missingWork = [.. missingMigrations, .. FindPendingSteps(status)];
+
+        // Show on the progress page what this process is going to run.
         Context.ReportPlan(IsMigrator ? missingWork : []);
 
         return new SchemaCheckResult([.. missingWork, .. FindMissingRequiredVersion(status)])
@@ -70,6 +77,7 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
         var status = result.Status!;
         if (Connector.MigrationDatabase is not null)
         {
+            // The migrations will run through --migration-url, so validate them against what that connection sees.
             status = statusReader.ReadThroughMigrationUrl();
         }
 
@@ -163,10 +171,11 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
             return [];
         }
 
-        // Without migration files, dbwrap cannot tell whether a history in another schema of the search path is this application's.
+        // Another database user might own a history table in another schema of the search path. Without migration files to compare it with,
+        // dbwrap cannot tell whether that table is this application's. So the message suggests --table.
         var tables = status.State.Tables;
-        var mayHaveOtherHistory = status.Folder.Migrations.Count == 0 && !tables.History.Exists && tables.OtherLoginsTables.Count > 0;
-        if (mayHaveOtherHistory)
+        var mightHaveOtherHistory = status.Folder.Migrations.Count == 0 && !tables.History.Exists && tables.OtherLoginsTables.Count > 0;
+        if (mightHaveOtherHistory)
         {
             var otherHistory = tables.OtherLoginsTables[0].History;
             var advice = $"if the history is {otherHistory.Schema}'s, pass --table {otherHistory.Schema}.{otherHistory.Name}";
@@ -193,8 +202,9 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
             return IsWithinRequiredVersion(failure.Version, status);
         }
 
-        // If the failed file had other content, it came from an earlier release, and this release's file may have the fix. The failed
-        // file can also be the squashed baseline, which is one script that replaces many old migrations.
+        // The failure counts only if this process has the very file that failed. A file with another checksum came from an earlier release,
+        // and this release's file might have the fix. The failed file can also be the squashed baseline, which is one script that replaces
+        // many old migrations.
         var migration = status.Folder.Graph.Find(failure.Version);
         var squashedBaseline = status.Folder.SquashedBaseline?.Script;
         return failure.Checksum == migration?.Checksum || failure.Checksum == squashedBaseline?.Checksum;

@@ -10,15 +10,15 @@ namespace Wrapper.LifeCycle.Migrating;
 internal sealed class FolderStatusReader(MigrationLock migrationLock)
 {
     /// <summary>Reads the status through the application's own URL.</summary>
-    /// <param name="mayUseMigrationUrl">
-    /// Whether <c>--migration-url</c> may be used if the application's login finds the tables but has no right to read them. Both
-    /// logins see the same rows in the same tables, so the answer is just as good.
+    /// <param name="allowsMigrationUrl">
+    /// Whether to fall back on <c>--migration-url</c>, the URL of the login that migrates, if the application's login finds the tables but
+    /// has no right to read them. Both logins see the same rows in the same tables, so the answer is just as good.
     /// </param>
-    public FolderStatusRead Read(PollingConnection connection, bool mayUseMigrationUrl)
+    public FolderStatusRead Read(PollingConnection connection, bool allowsMigrationUrl)
     {
         var (state, isFromReplica) = connection.Read(ReadState);
 
-        var canUseMigrationUrl = mayUseMigrationUrl && migrationLock.Connector.MigrationDatabase is not null;
+        var canUseMigrationUrl = allowsMigrationUrl && migrationLock.Connector.MigrationDatabase is not null;
         if (canUseMigrationUrl && IsUnreadableForApplication(state))
         {
             var status = ReadThroughMigrationUrl();
@@ -33,6 +33,7 @@ internal sealed class FolderStatusReader(MigrationLock migrationLock)
 
     private StateRead ReadState(IConnection connection)
     {
+        // A brief read is allowed to leave out the names and times of the applied migrations.
         var state = migrationLock.Reader.Read(connection, brief: true);
         return new StateRead(state, connection.IsReplica);
     }
@@ -50,7 +51,7 @@ internal sealed class FolderStatusReader(MigrationLock migrationLock)
         var historyError = state.History.ReadError;
         if (historyError is not null)
         {
-            // An error with another code, such as unexpected columns, would be the same for every login.
+            // A missing right has the code Unavailable. Any other error, such as unexpected columns, would be the same for every login.
             return historyError.Code == ExitCode.Unavailable;
         }
 
@@ -64,5 +65,5 @@ internal sealed class FolderStatusReader(MigrationLock migrationLock)
 }
 
 /// <summary>The result of <see cref="FolderStatusReader.Read"/>.</summary>
-/// <param name="IsFromReplica">Whether the application's URL led to a replica, which may be behind the primary server.</param>
+/// <param name="IsFromReplica">Whether the application's URL led to a replica, which might be behind the primary server.</param>
 internal sealed record FolderStatusRead(DatabaseStatus Status, bool IsFromReplica);

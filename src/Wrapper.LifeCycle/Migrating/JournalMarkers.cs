@@ -1,11 +1,13 @@
 namespace Wrapper.LifeCycle.Migrating;
 
 /// <summary>
-/// The two markers that take the place of the journal (the table <c>dbwrap_log</c>) until the user's own migration tool has had its
-/// first run. Some tools refuse their first run on a schema that contains any table, so dbwrap must not create the journal earlier.
-/// A marker is a small database object that is not a table, such as a type or a view.
+/// The two markers that take the place of the journal (the table <c>dbwrap_log</c>, in which dbwrap records what it runs) until the user's
+/// own migration tool has had its first run. Some tools refuse their first run on a schema that contains any table, so dbwrap must not
+/// create the journal earlier. A marker is a small database object that is not a table, such as a type or a view.
 /// </summary>
-/// <param name="HasPendingSteps">Whether the marker <c>dbwrap_owed</c> says that the <c>after-migrate</c> steps have yet to run.</param>
+/// <param name="HasPendingSteps">
+/// Whether the marker <c>dbwrap_owed</c> says that the user's <c>after-migrate</c> commands have yet to run.
+/// </param>
 /// <param name="FailedRun">The failed run that the marker <c>dbwrap_failed</c> holds, or null if that marker does not exist.</param>
 internal sealed record JournalMarkers(bool HasPendingSteps, JournalEntry? FailedRun)
 {
@@ -15,6 +17,7 @@ internal sealed record JournalMarkers(bool HasPendingSteps, JournalEntry? Failed
     /// <summary>Reads both markers in one round trip. No query is sent unless the journal is known not to exist.</summary>
     public static JournalMarkers Read(IConnection connection, DatabaseStatus status)
     {
+        // Doubt is set if dbwrap cannot tell whether it has looked for its tables in the right place.
         var tables = status.State.Tables;
         var isJournalKnownToBeAbsent = !tables.Journal.Exists && tables.Doubt is null;
         if (!isJournalKnownToBeAbsent)

@@ -4,17 +4,18 @@ using Wrapper.Migrations.Releases;
 namespace Wrapper.LifeCycle.Migrating;
 
 /// <summary>
-/// Limits how far <c>dbwrap run</c> and <c>dbwrap up</c> may migrate one database. A release is a named set of migrations that
+/// Limits how far <c>dbwrap run</c> and <c>dbwrap up</c> are allowed to migrate one database. A release is a named set of migrations that
 /// <c>dbwrap release</c> has recorded in the migration folder.
 /// </summary>
 /// <remarks>
-/// During a deploy, the previous release of the application may still be running, and it is built to survive only the migrations of
-/// the next release. So a start may cross one release freely. To cross more, auto-upgrade must be on, either by the flag
+/// During a deploy, the previous release of the application might still be running, and it is built to survive only the migrations of
+/// the next release. To "cross" a release means to apply its migrations. Going from 1.0 to 1.1 crosses one release, which is always
+/// allowed. Going from 1.0 through 1.1 to 1.2 crosses two. To cross more than one, auto-upgrade must be on, either by the flag
 /// <c>--auto-upgrade</c> or by a setting in the database. An auto-upgrade makes the same checks as <c>dbwrap upgrade</c>.
 /// </remarks>
 /// <param name="databaseName">The database as messages name it.</param>
 /// <param name="hasAutoUpgradeFlag">Whether <c>--auto-upgrade</c> is set.</param>
-/// <param name="createUpgradeChecks">Creates the checks. It is called only for an auto-upgrade, so an ordinary start stays fast.</param>
+/// <param name="createUpgradeChecks">Creates the checks. It is called only for an auto-upgrade, so an ordinary startup stays fast.</param>
 public sealed class ReleaseUpgradePolicy(
     string databaseName,
     bool hasAutoUpgradeFlag,
@@ -47,6 +48,7 @@ public sealed class ReleaseUpgradePolicy(
             return;
         }
 
+        // The message says where the database stands, and that an application that is still running can survive only one release.
         var catalog = GetCatalog(status);
         var releaseNames = FindCrossedReleaseNames(catalog, steps);
         throw new WrapperException(
@@ -60,7 +62,7 @@ public sealed class ReleaseUpgradePolicy(
 
     /// <summary>
     /// Makes the final decision, and throws if the planned migrations must not run. The decision needs the migration lock, because the
-    /// previous holder of the lock may have done this same upgrade already.
+    /// previous holder of the lock might have done this same upgrade already.
     /// </summary>
     internal void ApproveOrRefuse(LockedDatabase database, IReadOnlyList<MigrationStep> steps)
     {
@@ -76,7 +78,8 @@ public sealed class ReleaseUpgradePolicy(
         }
         catch (WrapperException refusal) when (refusal.Code == ExitCode.InvalidMigrations)
         {
-            // Record the refusal in the database, so that the waiting processes exit now and not after their timeout.
+            // Record the refusal in the database, so that the waiting processes exit now and not after their timeout. The refusal is stored
+            // under the first migration that they wait for. They never wait for a background migration.
             var firstBlockingStep = steps.First(step => !step.Migration.Directives.IsBackground);
             UpgradeRefusal.Store(database, firstBlockingStep.Migration, refusal.Message);
             throw;

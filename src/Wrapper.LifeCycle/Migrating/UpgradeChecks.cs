@@ -7,13 +7,14 @@ using Wrapper.Schemas.Replaying;
 namespace Wrapper.LifeCycle.Migrating;
 
 /// <summary>
-/// The checks before and after an upgrade of one database across several releases. Both <c>dbwrap upgrade</c> and an auto-upgrade
-/// use them. The main check is for drift, which is a difference between the real schema and the expected schema.
+/// The checks before and after an upgrade of one database across several releases of the application. Both <c>dbwrap upgrade</c> and
+/// <c>dbwrap run --auto-upgrade</c> use them. The main check is for drift, which is a difference between the real schema and the expected
+/// schema.
 /// </summary>
 /// <remarks>
-/// If the database is exactly at a release, the expected schema is the one that was recorded with that release. Otherwise dbwrap
-/// replays the applied migrations in a temporary database. If neither way is possible, the check only warns, because an upgrade that
-/// was killed half-way must be able to go on.
+/// <c>dbwrap release</c> records the migrations and the schema of each release. If the database has exactly the migrations of a release,
+/// the expected schema is the one that was recorded with that release. Otherwise dbwrap replays the applied migrations in a temporary
+/// database. If neither way is possible, the check only warns, because an upgrade that was killed half-way must be able to go on.
 /// </remarks>
 /// <param name="driftCheck">The check for drift, or null if <c>--skip-drift-check</c> is set.</param>
 /// <param name="catalog">The releases that are recorded in the migration folder.</param>
@@ -99,12 +100,16 @@ public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift
     /// <summary>Compares the real schema with the expected schema. The result is null if the expected schema is not known.</summary>
     private DriftReport? CompareWithExpectedSchema(DriftCheck check, DatabaseStatus status, bool isAfterUpgrade)
     {
+        // The position says at which release, or between which releases, the database is.
         var position = catalog.GetPosition(status);
         if (position.IsExactlyAtRelease)
         {
             var releaseSchema = position.LastCompleteRelease!.ReadSchema(status.State.Database.Engine);
             var report = check.CompareWith(releaseSchema);
-            if (!report.HasDrift || !CanRepeatablesExplainDrift(status, isAfterUpgrade))
+
+            // If the differences might be harmless, a replay of the migrations decides instead.
+            var needsReplay = report.HasDrift && CanRepeatablesExplainDrift(status, isAfterUpgrade);
+            if (!needsReplay)
             {
                 return report;
             }
@@ -114,7 +119,7 @@ public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift
     }
 
     /// <summary>
-    /// Whether repeatable migrations may be the reason why the schema differs from the schema of its release. A repeatable migration
+    /// Whether repeatable migrations might be the reason why the schema differs from the schema of its release. A repeatable migration
     /// runs again whenever its file changes, so the database can have a newer form of a view or function than the release had.
     /// </summary>
     private static bool CanRepeatablesExplainDrift(DatabaseStatus status, bool isAfterUpgrade)
@@ -138,7 +143,7 @@ public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift
 
         if (HasPendingRepeatables(status))
         {
-            // The folder no longer has the text of these files that ran in the database.
+            // These files have changed since they ran. A replay would use their new text, and the database still has the old one.
             WarnThatDriftWasNotChecked(position, "repeatable migrations are pending");
             return null;
         }

@@ -7,9 +7,9 @@ namespace Wrapper.LifeCycle.Programs;
 /// <summary>Runs a migration that is an executable file, such as a shell script. The program connects to the database by itself.</summary>
 /// <remarks>
 /// dbwrap cannot roll back what such a program does. So before the program starts, dbwrap writes a row into the journal (the table
-/// <c>dbwrap_log</c>) that marks the migration as started. If the program exits with an error code, dbwrap removes that mark, and the
-/// next start runs the program again. If the program or dbwrap is killed, the mark stays. Nobody then knows how much of the work is
-/// done, so the next start refuses to go on until an operator has resolved the migration.
+/// <c>dbwrap_log</c>) that marks the migration as started. If the program exits with an error code, dbwrap removes that mark, and the next
+/// run of dbwrap starts the program again. If the program or dbwrap is killed, the mark stays. Nobody then knows how much of the work is
+/// done, so dbwrap refuses to go on until an operator has checked the database and recorded the outcome.
 /// </remarks>
 /// <param name="account">The user that the program runs as, or null for dbwrap's own user.</param>
 public sealed class ExecutableRunner(UserAccount? account) : IProgramRunner
@@ -17,6 +17,7 @@ public sealed class ExecutableRunner(UserAccount? account) : IProgramRunner
     /// <summary>The mark in the journal's <c>detail</c> column that stays until the program has exited by itself.</summary>
     private const string StartedMark = "started";
 
+    /// <summary>Throws if the file or its interpreter cannot be executed. dbwrap calls this before it applies any migration.</summary>
     public void Check(MigrationBody body, IDatabase database, RunContext context)
     {
         var path = ((ExecutableBody)body).Path;
@@ -57,13 +58,14 @@ public sealed class ExecutableRunner(UserAccount? account) : IProgramRunner
         var exitCode = RunProgram(program, attempt);
         if (exitCode == 0)
         {
+            // Record the migration as applied.
             database.Write(attempt.BuildCompletionWrites());
             return;
         }
 
         if (!ProgramExitCode.IsFromSignal(exitCode))
         {
-            // The program has reported its own failure, so the next start may run it again.
+            // The program has reported its own failure, so remove the mark. That allows dbwrap to run the program again later.
             attempt.RecordProgress(statementsDone: 0, detail: null, database.Write);
         }
 
@@ -71,11 +73,12 @@ public sealed class ExecutableRunner(UserAccount? account) : IProgramRunner
     }
 
     /// <summary>
-    /// Throws if an earlier attempt may have done a part of this migration, because a program can only start again from its beginning.
+    /// Throws if an earlier attempt might have done a part of this migration, because a program can only start again from its beginning.
     /// An earlier attempt that exited with an error code by itself is not refused.
     /// </summary>
     internal static void RefuseIfPartlyApplied(MigrationAttempt attempt)
     {
+        // HalfRunEntry is the journal row of an earlier attempt that was left unfinished, if there is one.
         var earlierAttempt = attempt.HalfRunEntry;
         if (earlierAttempt is null)
         {
@@ -84,10 +87,14 @@ public sealed class ExecutableRunner(UserAccount? account) : IProgramRunner
 
         if (earlierAttempt.Detail == StartedMark)
         {
-            throw HistoryValidator.CreateHalfRunError(earlierAttempt, "it was stopped while it ran, and may have done any part of its work.");
+            throw HistoryValidator.CreateHalfRunError(
+                earlierAttempt,
+                "it was stopped while it ran, and may have done any part of its work."
+            );
         }
 
-        // Progress of this kind was recorded while the migration was still an SQL file.
+        // A program records no other progress. But an SQL file with the same version might have run in part, and have been replaced with
+        // this program since.
         var hasRecordedProgress = earlierAttempt.StatementsDone > 0 || !string.IsNullOrEmpty(earlierAttempt.Detail);
         if (hasRecordedProgress)
         {

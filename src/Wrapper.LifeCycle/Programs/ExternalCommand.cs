@@ -5,7 +5,7 @@ using Wrapper.Processes.Starting;
 namespace Wrapper.LifeCycle.Programs;
 
 /// <summary>
-/// A command of the user's own migration tool: either <c>--migrate-command</c> or <c>--check-command</c>. The command's arguments may
+/// A command of the user's own migration tool: either <c>--migrate-command</c> or <c>--check-command</c>. The command's arguments might
 /// hold a password, so messages name only the program.
 /// </summary>
 public sealed class ExternalCommand
@@ -17,7 +17,7 @@ public sealed class ExternalCommand
     /// <summary>Creates the command, and checks that its program can be executed.</summary>
     /// <param name="flag">The name of the flag, such as <c>--check-command</c>, for messages.</param>
     /// <param name="origin">The flag, the variable or the line of the config file in which the user has set the command.</param>
-    /// <param name="timeout">How long one run may take. Zero means no limit.</param>
+    /// <param name="timeout">How long one run is allowed to take. Zero means no limit.</param>
     /// <exception cref="CannotStartException">The program is missing or cannot be executed.</exception>
     public ExternalCommand(string flag, HelperProgram program, string origin, TimeSpan timeout)
     {
@@ -90,7 +90,8 @@ public sealed class ExternalCommand
             return new CannotStartException(notFound: false, problem, "Check its mode and its first line.");
         }
 
-        // Such a word is a whole command in extra quotes, or NAME=VALUE. Either may hold a password, so the message leaves it out.
+        // A first word with a space is a whole command in extra quotes. A first word with "=" is a shell assignment such as PASSWORD=x.
+        // Either might hold a password, so the message leaves it out.
         var isNotProgramName = firstWord.Contains('=') || firstWord.Contains(' ');
         if (isNotProgramName)
         {

@@ -11,7 +11,7 @@ internal static class ProgramExitCode
 
     /// <summary>
     /// Whether the code means that a signal ended the program. A program that exits with such a code by itself is treated the same
-    /// way. The two cases cannot be told apart, and a shell script passes on the code of its killed child like this.
+    /// way. dbwrap cannot distinguish the two cases. Also, a shell script exits with such a code when a signal has killed its child.
     /// </summary>
     public static bool IsFromSignal(int exitCode) => exitCode > SignalOffset && exitCode <= SignalOffset + HighestSignal;
 

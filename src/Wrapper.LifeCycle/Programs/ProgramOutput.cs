@@ -33,7 +33,7 @@ internal sealed class ProgramOutput(RunContext context, string programName, LogE
 
     /// <summary>
     /// Builds an error message from a problem and the program's last lines. Call it after the program has ended. Passwords are masked,
-    /// because the message may be stored in the database.
+    /// because the message might be stored in the database.
     /// </summary>
     /// <param name="problem">A sentence without its full stop, such as <c>seed.sh exited with code 1</c>.</param>
     public string AppendLastLines(string problem)

@@ -4,8 +4,8 @@ using Wrapper.Processes;
 namespace Wrapper.LifeCycle.Programs;
 
 /// <summary>
-/// A program that dbwrap has started, such as a user's step or a migration that is a script. Disposing the object stops the program,
-/// and waits until the program has ended.
+/// A program that dbwrap has started, such as a user's seed command or a migration that is a script. Disposing the object stops the
+/// program, and waits until the program has ended.
 /// </summary>
 /// <remarks>
 /// Many of these programs change the database while dbwrap holds the migration lock for them. They must never go on after the lock
@@ -17,8 +17,8 @@ internal sealed class RunningProgram : IDisposable
     private static readonly TimeSpan LockCheckInterval = TimeSpan.FromMilliseconds(500);
 
     /// <summary>
-    /// How long one verification of the lock may hang before the program is stopped. The server releases the lock when it has not
-    /// heard from the holder for 19 seconds, and the program must have ended by then.
+    /// How long one verification of the lock is allowed to hang before the program is stopped. The database server releases the lock when
+    /// it has not heard from the holder for 19 seconds, and the program must have ended by then.
     /// </summary>
     private static readonly TimeSpan LockCheckTimeout = TimeSpan.FromSeconds(15);
 
@@ -52,7 +52,7 @@ internal sealed class RunningProgram : IDisposable
 
     /// <summary>Starts a program, sends its stdout and stderr to <paramref name="output"/>, and waits until it has ended.</summary>
     /// <param name="lockConnection">The connection that holds the migration lock, or null if the program runs without the lock.</param>
-    /// <param name="timeout">How long the program may run. Zero means no limit.</param>
+    /// <param name="timeout">How long the program is allowed to run. Zero means no limit.</param>
     /// <returns>The program's exit code, or null if the program was stopped because of the timeout.</returns>
     public static int? RunToEnd(
         HelperProgram program,
@@ -63,6 +63,8 @@ internal sealed class RunningProgram : IDisposable
     )
     {
         var loggedProgram = program with { OnOutput = output.AddLine, OnError = output.AddLine };
+
+        // timeLimit.Context is a copy of the context whose stop token is also cancelled when the timeout has passed.
         using var timeLimit = new TimeLimit(context, timeout);
         timeLimit.Start();
         try
@@ -100,7 +102,8 @@ internal sealed class RunningProgram : IDisposable
         using var eventThatIsNeverSet = new ManualResetEvent(initialState: false);
         WaitForEvent(eventThatIsNeverSet);
 
-        // If the caller has not stopped the program, only a hanging verification of the lock can have stopped it.
+        // Two things can cancel the program: the caller's stop token, and the timer in VerifyLock. If it was not the token, a verification
+        // of the lock has hung.
         var wasStopped = programError?.SourceException is OperationCanceledException;
         if (wasStopped && !context.StopToken.IsCancellationRequested)
         {

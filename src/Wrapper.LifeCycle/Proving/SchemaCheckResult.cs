@@ -2,7 +2,7 @@ namespace Wrapper.LifeCycle.Proving;
 
 /// <summary>
 /// What one read of a database has found. <see cref="SchemaRequirement"/> uses the result to decide whether this process migrates,
-/// waits, or may start the application.
+/// waits, or starts the application.
 /// </summary>
 /// <param name="Missing">
 /// What the application needs and the database lacks, in words for a message. Examples are <c>002_add_email.sql</c> and
@@ -15,14 +15,17 @@ public sealed record SchemaCheckResult(IReadOnlyList<string> Missing)
 
     public bool IsSatisfied => Missing.Count == 0;
 
-    /// <summary>Whether this process itself has to do some of the missing work. A process that only waits never has pending work.</summary>
+    /// <summary>
+    /// Whether this process itself has to run some of what is missing, such as a migration. It is always false in a process that only waits
+    /// for another process.
+    /// </summary>
     public bool HasPendingWork { get; init; }
 
-    /// <summary>Whether the read went to a replica, which may not yet show the latest migrations of the primary server.</summary>
+    /// <summary>Whether the read went to a replica, which might not yet show the latest migrations of the primary server.</summary>
     public bool IsFromReplica { get; init; }
 
     /// <summary>
-    /// The row of the journal (the table <c>dbwrap_log</c>) that says why another process could not do the missing work. It is null if
+    /// The row of the journal (the table <c>dbwrap_log</c>) that says why another process could not apply what is missing. It is null if
     /// the journal shows no such failure.
     /// </summary>
     public JournalEntry? Failure { get; init; }

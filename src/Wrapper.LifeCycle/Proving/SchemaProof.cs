@@ -8,13 +8,14 @@ namespace Wrapper.LifeCycle.Proving;
 /// </summary>
 /// <remarks>
 /// <para>
-/// A proof holds one result for each <see cref="SchemaRequirement"/>, and two things are true of every result. The result was read
-/// through the application's own URL. It was also read after this process's last write to any of the databases.
+/// A proof holds one result for each <see cref="SchemaRequirement"/>, which says what one database must have. Two things are true of every
+/// result. The result was read through the application's own database URL, and not through <c>--migration-url</c>. It was also read after
+/// this process's last write to any of the databases.
 /// </para>
 /// <para>
 /// With one database, the requirement checks, migrates or waits, and checks again. With several databases, <see cref="Obtain"/> works
-/// in rounds. A round validates the work in all databases that lack something, then does that work, and then reads the databases
-/// again. The rounds end when nothing is missing in any database.
+/// in rounds. A round first validates the pending migrations of all databases, then applies them or waits for them, and then reads the
+/// databases again. The rounds end when nothing is missing in any database.
 /// </para>
 /// </remarks>
 public sealed class SchemaProof
@@ -46,6 +47,7 @@ public sealed class SchemaProof
             requirement.Finish(result);
         }
 
+        // With --check-drift, also compare the real tables with the schema that the migrations should have produced.
         foreach (var (requirement, result) in provenRequirements)
         {
             requirement.DriftCheck?.ThrowIfDrifted(result.Status);
@@ -59,7 +61,7 @@ public sealed class SchemaProof
     {
         if (requirements.Count == 1)
         {
-            // A single database needs no rounds, so one connection can serve the whole start.
+            // A single database needs no rounds, so one connection can serve all checks and migrations.
             var onlyResult = CheckAndSatisfy(requirements[0]);
             return [onlyResult];
         }
@@ -79,7 +81,7 @@ public sealed class SchemaProof
         var allIndexes = Enumerable.Range(0, requirements.Count).ToList();
         var unsatisfiedIndexes = allIndexes.FindAll(index => !results[index].IsSatisfied);
 
-        // If the work in one database is sure to be refused, no database may be changed.
+        // Validate all databases first. If the migrations of one database are sure to be refused, no database must be changed.
         foreach (var index in unsatisfiedIndexes)
         {
             requirements[index].Validate(results[index]);
@@ -90,7 +92,7 @@ public sealed class SchemaProof
             results[index] = CheckAndSatisfy(requirements[index]);
         }
 
-        // Only the last of these results was read after all the writing and waiting. Every other result may be out of date by now.
+        // Only the last of these results was read after all the writing and waiting. Every other result might be out of date by now.
         var upToDateIndex = unsatisfiedIndexes[^1];
         foreach (var index in allIndexes)
         {

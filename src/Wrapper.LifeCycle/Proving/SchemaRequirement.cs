@@ -5,18 +5,19 @@ using Wrapper.Processes.Starting;
 namespace Wrapper.LifeCycle.Proving;
 
 /// <summary>
-/// What must be true of one database before this process may start the application, and the way to make it true. This base class
+/// What must be true of one database before this process is allowed to start the application, and the way to make it true. This base class
 /// requires only that the database answers. The subclasses also require that the migrations are applied.
 /// </summary>
 /// <remarks>
 /// <para>
 /// <see cref="SchemaProof"/> first calls <see cref="Check"/>, which reads the database without a lock, and passes the result to
-/// <see cref="Satisfy"/>. If this process has work to do, <see cref="Satisfy"/> migrates and checks again. If something is still
-/// missing, it waits and checks until another process has done the work, or until a replica has caught up.
+/// <see cref="Satisfy"/>. If this process has pending work (migrations or extra commands that it has to run itself), <see cref="Satisfy"/>
+/// migrates and checks again. If something is still missing, it waits and checks until another process has done the work, or until a
+/// replica has caught up.
 /// </para>
 /// <para>
 /// The class keeps two things true. First, only a check can satisfy the requirement; it is never enough that the migrations reported
-/// success. Second, this process migrates at most once. If the check after the migrations does not show them, the check may be
+/// success. Second, this process migrates at most once. If the check after the migrations does not show them, the check might be
 /// reading the wrong table, and a second run could apply the same migrations twice.
 /// </para>
 /// </remarks>
@@ -29,16 +30,21 @@ public class SchemaRequirement(MigrationLock migrationLock, WaitOptions waitOpti
 
     public RunContext Context => migrationLock.Context;
 
-    /// <summary>The check that <c>--check-drift</c> asks for, or null if the flag is not set.</summary>
+    /// <summary>
+    /// The comparison of the real schema with the expected schema that <c>--check-drift</c> asks for, or null if the flag is not set.
+    /// </summary>
     public StartupDriftCheck? DriftCheck { get; set; }
 
     /// <summary>The user that migration programs run as (<c>--migrate-user</c>), or null if that is dbwrap's own user.</summary>
     public UserAccount? MigrateUser { get; init; }
 
-    /// <summary>The conditions that still decide whether this process migrates, or null if the settings have already decided.</summary>
+    /// <summary>
+    /// The conditions, such as <c>--migrate-if file:/data/primary</c>, that have yet to decide whether this process migrates or waits. It
+    /// is null if there are none.
+    /// </summary>
     public ConditionalRole? ConditionalRole { get; set; }
 
-    /// <summary>Whether this process has called <see cref="Migrate"/>. Another process may still have done the actual work.</summary>
+    /// <summary>Whether this process has called <see cref="Migrate"/>. Another process might still have done the actual work.</summary>
     internal bool HasMigrated { get; private set; }
 
     /// <summary>Evaluates the conditions of <see cref="ConditionalRole"/>.</summary>
@@ -50,7 +56,7 @@ public class SchemaRequirement(MigrationLock migrationLock, WaitOptions waitOpti
             return this;
         }
 
-        // The program of a condition may query the database, so first wait until the database answers.
+        // The program of a condition might query the database, so first wait until the database answers. An empty read does that.
         Connector.Read(_ => true);
 
         var unmetReason = ConditionalRole.Conditions.FindUnmetReason(Context);
@@ -111,13 +117,14 @@ public class SchemaRequirement(MigrationLock migrationLock, WaitOptions waitOpti
 
     /// <summary>Takes the migration lock, and does the pending work.</summary>
     /// <param name="writeConnection">
-    /// An open connection on which the lock may be taken, or null if a new connection is needed. This method must dispose it.
+    /// An open connection on which the lock can be taken, or null if a new connection is needed. This method must dispose it.
     /// </param>
     protected virtual void Migrate(IConnection? writeConnection) => writeConnection?.Dispose();
 
     /// <summary>
-    /// Searches the journal (the table <c>dbwrap_log</c>) for a failure of a step, such as a <c>before-migrate</c> command or an SQL
-    /// callback. The failure no longer counts once any later step or migration has been tried.
+    /// Searches the journal (the table <c>dbwrap_log</c>) for a failed step. A step is a command or an SQL file that runs before or after
+    /// the migrations, such as a <c>before-migrate</c> command. The failure no longer counts once any later step or migration has been
+    /// tried.
     /// </summary>
     /// <returns>The journal's row for the failure, or null if there is none.</returns>
     protected static JournalEntry? FindFailedStep(DatabaseStatus status)
@@ -145,6 +152,7 @@ public class SchemaRequirement(MigrationLock migrationLock, WaitOptions waitOpti
             return null;
         }
 
+        // With --migration-url, the migrations need a connection through that URL instead.
         var hasMigrationUrl = Connector.MigrationDatabase is not null;
         if (connection.IsWritable && !hasMigrationUrl)
         {
@@ -155,6 +163,9 @@ public class SchemaRequirement(MigrationLock migrationLock, WaitOptions waitOpti
         return null;
     }
 
+    /// <summary>
+    /// Creates the error for migrations that this process has run, but that the following check still reports as pending.
+    /// </summary>
     private WrapperException CreateWorkNotVisibleError(SchemaCheckResult result) =>
         new(
             ExitCode.InvalidMigrations,

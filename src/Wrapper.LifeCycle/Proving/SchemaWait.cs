@@ -13,9 +13,9 @@ namespace Wrapper.LifeCycle.Proving;
 /// process that applies the migrations) has failed. A migrator records its failures in the journal, the table <c>dbwrap_log</c>.
 /// </para>
 /// <para>
-/// The wait keeps two things true. A broken deploy ends soon and with the migrator's own error, not with a timeout many minutes later.
-/// And an old failure does not stop a new deploy, whose migrator may simply start later than this process. To do both, the wait
-/// judges a failure by when it happened:
+/// The wait has two goals. A broken deploy should end soon and with the migrator's own error, not with a timeout many minutes later. But an
+/// old failure must not stop a new deploy, whose migrator might simply start later than this process. To do both, the wait judges a failure
+/// by when it happened:
 /// </para>
 /// <list type="bullet">
 /// <item>A failure during the wait ends the wait at once.</item>
@@ -38,7 +38,10 @@ internal sealed class SchemaWait(MigrationLock migrationLock, WaitOptions option
     private readonly RetryBackoff backoff = new(migrationLock.Context, options.Timeout, CheckInterval, CheckInterval);
     private readonly DateTimeOffset startedAt = DateTimeOffset.UtcNow;
 
-    /// <summary>Whether this process has done its own migrations, and waits only because its URL leads to a replica.</summary>
+    /// <summary>
+    /// Whether this process has applied the migrations itself, and waits only because it reads from a replica that is behind. That is the
+    /// only case in which a process waits for work that was its own to do.
+    /// </summary>
     private bool IsWaitingForReplica => firstResult.HasPendingWork;
 
     /// <summary>Sleeps until the next check is due.</summary>
@@ -101,7 +104,8 @@ internal sealed class SchemaWait(MigrationLock migrationLock, WaitOptions option
     /// <summary>Decides whether a failure that the migrator has recorded ends this wait before its time limit.</summary>
     private bool ShouldGiveUpAfter(JournalEntry failure, PollingConnection connection)
     {
-        // The first comparison also works if the clock of the migrator's machine is behind the clock of this machine.
+        // A failure that the first check did not show is new. That test needs no clock, so it works even if the clock of the migrator's
+        // machine is behind the clock of this machine.
         var happenedDuringWait = failure != firstResult.Failure || failure.EndedAt >= startedAt;
         if (happenedDuringWait)
         {
@@ -115,7 +119,7 @@ internal sealed class SchemaWait(MigrationLock migrationLock, WaitOptions option
             return false;
         }
 
-        // A process that holds the migration lock may be trying the migration again.
+        // A process that holds the migration lock might be trying the migration again.
         var lockHolder = connection.Read(migrationLock.DescribeHolder);
         return lockHolder is null;
     }
@@ -123,11 +127,17 @@ internal sealed class SchemaWait(MigrationLock migrationLock, WaitOptions option
     private static WrapperException CreateFailureError(JournalEntry failure)
     {
         var failedProcess = $"{failure.ServiceName ?? "the migrator"} on {failure.Host}";
+
+        // The migrator refuses to migrate a database that is several releases behind, unless the user has allowed that.
         if (failure.Action == JournalAction.RefuseUpgrade)
         {
-            return new WrapperException(ExitCode.InvalidMigrations, $"Nothing was started, since {failedProcess} will not migrate: {failure.Error}");
+            return new WrapperException(
+                ExitCode.InvalidMigrations,
+                $"Nothing was started, since {failedProcess} will not migrate: {failure.Error}"
+            );
         }
 
+        // A step is an extra command that the user has configured to run before or after the migrations.
         var isStep = failure.Action is JournalAction.BeforeMigrate or JournalAction.AfterMigrate;
         var kindOfWork = isStep ? "step" : "migration";
         return new WrapperException(

@@ -21,6 +21,7 @@ public sealed class StartupDriftCheck(DriftCheck driftCheck, SchemaDescription? 
     {
         if (status is not null && IsAheadOfFolder(status))
         {
+            // A newer release has migrated the database, as before a rollback. The changes of that release would look like drift.
             log.Warning("Drift was not checked: this release cannot know the schema of a database that is ahead of it");
             return;
         }

@@ -7,8 +7,8 @@ using Wrapper.Processes;
 namespace Wrapper.LifeCycle.Python;
 
 /// <summary>
-/// A Python process that runs <c>dbwrap_host.py</c> and answers dbwrap's requests, one at a time. Disposing the host ends the process,
-/// which rolls back whatever the process has not committed.
+/// A Python process that runs <c>dbwrap_host.py</c> and answers dbwrap's requests, one at a time. dbwrap uses it to run a migration that is
+/// written in Python. Disposing the host ends the process, and the database then rolls back whatever the process has not committed.
 /// </summary>
 /// <remarks>
 /// <para>
@@ -26,7 +26,7 @@ internal sealed class PythonHost : IDisposable
 {
     private const string ReplyPrefix = "dbwrap-reply ";
 
-    /// <summary>How long the process may take to exit by itself before it is stopped with a signal.</summary>
+    /// <summary>How long the process is allowed to take to exit by itself before it is stopped with a signal.</summary>
     private static readonly TimeSpan TimeToExit = TimeSpan.FromSeconds(5);
 
     // A threshold of zero means that a write never blocks, even before the process has started to read.
@@ -37,6 +37,8 @@ internal sealed class PythonHost : IDisposable
     private readonly RunningProgram process;
     private string latestReply = "";
     private bool hasReportedReady;
+
+    /// <summary>Whether the Python process has sent its reply, and is now waiting for the next request.</summary>
     private bool isWaitingForRequest;
 
     /// <summary>Starts the Python process.</summary>
@@ -47,10 +49,12 @@ internal sealed class PythonHost : IDisposable
         this.output = output;
         secrets = context.Secrets;
 
+        // These two lines wait in the pipe until the process starts and reads them.
         var startScript = PythonModules.ReadStartScript();
         SendLine(startScript);
         SendJsonObject(json => PythonModules.WriteSources(json, database.Engine));
 
+        // HelperEnvironment has the variables that lead a program to the database, such as DATABASE_URL.
         var variables = database.HelperEnvironment.ToDictionary();
         variables["PYTHONDONTWRITEBYTECODE"] = "1";
         variables["PYTHONIOENCODING"] = "utf-8:backslashreplace";
@@ -72,7 +76,7 @@ internal sealed class PythonHost : IDisposable
     /// <param name="writeArguments">Writes one JSON property for each parameter of that method.</param>
     /// <returns>The value that the method has returned.</returns>
     /// <exception cref="DatabaseException">
-    /// The request failed, or the process ended without a reply. <see cref="IsCausedByProcessExit"/> tells the two cases apart.
+    /// The request failed, or the process ended without a reply. <see cref="IsCausedByProcessExit"/> says which of the two happened.
     /// </exception>
     public JsonElement SendRequest(string requestName, Action<Utf8JsonWriter>? writeArguments = null)
     {
@@ -156,6 +160,7 @@ internal sealed class PythonHost : IDisposable
         var hasReplied = process.WaitForEvent(replyArrived);
         if (!hasReplied)
         {
+            // The process has ended. The inner EndOfStreamException is how IsCausedByProcessExit recognises this case.
             var exitCode = process.WaitForExit();
             var message = output.AppendLastLines($"the interpreter {ProgramExitCode.Describe(exitCode)} before its work was done");
             throw new DatabaseException(DatabaseErrorKind.InvalidStatement, message, new EndOfStreamException());
@@ -180,7 +185,7 @@ internal sealed class PythonHost : IDisposable
             _ => DatabaseErrorKind.InvalidStatement,
         };
 
-        // The text may be a traceback of many lines. dbwrap's errors indent every line after the first.
+        // The text might be a traceback of many lines. dbwrap's errors indent every line after the first.
         var maskedText = secrets.Mask(reply.GetProperty("error").GetString()!);
         var indentedText = maskedText.Replace("\n", "\n  ", StringComparison.Ordinal);
         return new DatabaseException(errorKind, indentedText);

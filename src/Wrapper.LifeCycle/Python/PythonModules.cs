@@ -12,7 +12,9 @@ internal static class PythonModules
     /// <summary>The name of the script that runs first. It makes all other modules importable.</summary>
     public const string StartScriptName = "dbwrap_start";
 
-    /// <summary>The modules that are the same for every database engine. Each engine's project embeds further modules.</summary>
+    /// <summary>
+    /// The modules that are the same for every kind of database (engine). The assembly of each engine embeds further modules.
+    /// </summary>
     private static readonly string[] SharedModuleNames = ["dbwrap_host", "dbwrap_session"];
 
     /// <summary>Gives the name of the engine's main module, whose function <c>driver()</c> chooses the database driver.</summary>

@@ -7,9 +7,9 @@ namespace Wrapper.LifeCycle.Python;
 /// <summary>Runs a migration that is a Python file. The file defines a function, which is called with a database connection.</summary>
 /// <remarks>
 /// The function runs in a separate Python process, on that process's own connection, while dbwrap's connection holds the migration
-/// lock. dbwrap sends its own statements through the Python connection too. So one transaction contains the migration, the row that
-/// records the migration as applied, and the checks of the data guard, which refuses a migration that drops a table with rows. Either
-/// all of that commits, or none of it.
+/// lock. dbwrap sends its own statements through the Python connection too. So one transaction contains the migration and the row that
+/// records the migration as applied, and either both commit or neither does. The data guard, which refuses a migration that drops a table
+/// with rows, makes its checks in that transaction too.
 /// </remarks>
 public sealed class PythonRunner(PythonInterpreterFinder interpreterFinder) : IProgramRunner
 {
@@ -22,6 +22,7 @@ public sealed class PythonRunner(PythonInterpreterFinder interpreterFinder) : IP
 
     public void Run(MigrationAttempt attempt, MigrationBody body)
     {
+        // A function cannot be resumed in the middle, so throw if an earlier attempt has committed a part of this migration.
         ExecutableRunner.RefuseIfPartlyApplied(attempt);
 
         var pythonBody = (PythonBody)body;
@@ -41,12 +42,13 @@ public sealed class PythonRunner(PythonInterpreterFinder interpreterFinder) : IP
                     return;
                 }
 
+                // The migration dropped a table whose rows had not been counted, and was rolled back. The next try counts them first.
                 attempt.Database.Context.Log.Debug("A table went whose rows were not counted; calling the function again");
             }
         }
         catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
         {
-            // Python's error does not say who holds the table's lock, so add the sessions that may hold it.
+            // Python's error does not say who holds the table's lock, so add the sessions that might hold it.
             var blockers = attempt.Database.Connection.Programs.DescribeBlockers(attempt.DdlLockTimeout);
             var notes = blockers.Select(blocker => $"A transaction is open in {blocker}").ToList();
             throw new DatabaseException(error.Kind, error.Message, error) { Notes = notes };
@@ -70,6 +72,7 @@ public sealed class PythonRunner(PythonInterpreterFinder interpreterFinder) : IP
             session.Connect();
             transaction = lockConnection.Programs.Begin(session, attempt.DdlLockTimeout);
 
+            // List the tables and count rows before the migration runs, to compare with afterwards.
             dataLossDetector?.TakeStock(session);
             var dropAndAlterStatements = session.CallMigration(body);
             if (dataLossDetector is not null)
@@ -102,7 +105,8 @@ public sealed class PythonRunner(PythonInterpreterFinder interpreterFinder) : IP
 
     private static void RecordAndCommit(MigrationAttempt attempt, PythonSession session)
     {
-        session.Execute(attempt.BuildCompletionWrites());
+        var recordAsApplied = attempt.BuildCompletionWrites();
+        session.Execute(recordAsApplied);
 
         // This is the last moment at which a lost lock or a stop signal can still roll the migration back.
         attempt.Database.Connection.Lock.VerifyHeld();

@@ -34,10 +34,13 @@ internal sealed class PythonSession(PythonHost host, IDatabase database) : ISqlS
         return [.. jsonResults.EnumerateArray().Select(ParseRows)];
     }
 
-    /// <summary>Calls the migration's function. Afterwards, Python resets what the function has set on the connection.</summary>
+    /// <summary>
+    /// Calls the migration's function. Afterwards, the Python side undoes the function's changes to the connection's settings.
+    /// </summary>
     /// <returns>
-    /// The statements with which the function dropped or altered tables. dbwrap needs them to notice lost rows on an engine that knows
-    /// a table only by its name. On other engines the list is empty.
+    /// The statements with which the function dropped or altered tables. dbwrap refuses a migration that drops a table with rows. If the
+    /// kind of database (the engine) gives tables no ids, dbwrap needs these statements to distinguish a dropped table from a renamed one.
+    /// On other engines the list is empty.
     /// </returns>
     public IReadOnlyList<string> CallMigration(PythonBody body)
     {
@@ -58,7 +61,7 @@ internal sealed class PythonSession(PythonHost host, IDatabase database) : ISqlS
         }
         catch (DatabaseException error) when (PythonHost.IsCausedByProcessExit(error))
         {
-            // The commit may or may not have happened. Reporting a lost connection makes dbwrap read the applied migrations again.
+            // It is not known whether the commit happened. Reporting a lost connection makes dbwrap read the applied migrations again.
             throw new DatabaseException(DatabaseErrorKind.Unreachable, error.Message, error);
         }
     }

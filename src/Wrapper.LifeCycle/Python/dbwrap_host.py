@@ -4,7 +4,7 @@ A request is one line of JSON on stdin. It names a method of the class Host, and
 
     {"request": "read", "queries": [["SELECT count(*) FROM users"]]}
 
-A reply is one line of JSON on stdout. Its prefix tells it apart from anything that the interpreter or a launcher has printed:
+A reply is one line of JSON on stdout. Its prefix distinguishes it from anything that the interpreter or a launcher has printed:
 
     dbwrap-reply {"result": [[["3"]]]}
     dbwrap-reply {"fault": "statement", "error": "no such table: users"}
@@ -42,7 +42,7 @@ def main() -> None:
     host = Host()
     host_process_id = os.getpid()
 
-    # This first reply tells dbwrap that it may send requests, because nothing reads through the buffer of sys.stdin any more.
+    # This first reply tells dbwrap that it can send requests. An earlier request could have been lost in the buffer of sys.stdin.
     send_reply(reply_stream, {"result": None})
 
     while True:
@@ -53,7 +53,7 @@ def main() -> None:
 
         reply = answer_request(host, json.loads(line))
         if os.getpid() != host_process_id:
-            # The migration has forked, and this is the child. Only the original process may reply or use the connection.
+            # The migration has forked, and this is the child. Only the original process is allowed to reply or use the connection.
             os._exit(0)
 
         send_reply(reply_stream, reply)
@@ -110,7 +110,7 @@ class Host:
         self.session: Session | None = None
 
     def probe(self, engine: str) -> None:
-        """Fails if this interpreter has no driver for the database engine."""
+        """Fails if this interpreter has no driver for the database. engine is the name of dbwrap's module for that kind of database."""
         import_driver_module(engine)
 
     def connect(self, engine: str, address: str) -> None:
@@ -130,6 +130,8 @@ class Host:
         """Runs the migration's function, and returns the statements that dbwrap must check for dropped tables."""
         assert self.session is not None
         migration_function = load_migration_function(path, source, function_name)
+
+        # lend() returns a connection on which the migration cannot really commit. take_back() ends that use of the connection.
         connection = self.session.lend()
         result = migration_function(connection)
 

@@ -1,10 +1,10 @@
 """The parts of a Python migration's database connection that are the same for every driver.
 
-dbwrap runs a Python migration in one transaction, together with the row that records the migration as applied. Only dbwrap may end
+dbwrap runs a Python migration in one transaction, together with the row that records the migration as applied. Only dbwrap can end
 that transaction. But migration code, and the libraries that it uses, often call commit(), rollback() or close(). So the migration gets
 a "lent" connection, on which those calls work with a savepoint and leave the transaction open.
 
-Each database engine has modules that build on this one, and that subclass LentConnection and Session.
+Each kind of database (engine) has modules that build on this one, and that subclass LentConnection and Session.
 """
 
 from __future__ import annotations
@@ -121,7 +121,7 @@ class Session:
     def take_back(self) -> list[str]:
         """Prepares the connection for dbwrap's own statements after the migration, and fails if the transaction has ended.
 
-        Returns the migration's statements that dropped or altered a table, if the engine needs them to notice lost rows.
+        Returns the migration's statements that dropped or altered a table, if dbwrap needs them on this engine to notice lost rows.
         """
         raise NotImplementedError
 
@@ -131,7 +131,7 @@ class Session:
     def classify(self, error: BaseException) -> str:
         """Tells dbwrap what kind of error this is.
 
-        "contended" means that another session holds a lock, so dbwrap may try again. "unreachable" means that the connection is lost.
+        "contended" means that another session holds a lock, so dbwrap can try again. "unreachable" means that the connection is lost.
         "statement" is any other error.
         """
         raise NotImplementedError

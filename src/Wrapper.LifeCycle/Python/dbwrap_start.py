@@ -32,7 +32,7 @@ def main() -> None:
             if name not in self.sources_by_name:
                 return None
 
-            # This object is also the module's loader. The base class for loaders is slow to import, so the type is left open.
+            # This object is also the module's loader. The base class for loaders is slow to import, so the type is Any.
             loader: Any = self
             return importlib.machinery.ModuleSpec(name, loader)
 

@@ -7,8 +7,8 @@ using Wrapper.Processes.Supervising;
 namespace Wrapper.LifeCycle.Steps;
 
 /// <summary>
-/// An extra command that the user has configured for a fixed point of the start, such as loading seed data after the migrations.
-/// A step takes the place of one line of an entrypoint script. The command's arguments may hold a password, so the log shows only
+/// An extra command that the user has configured for a fixed point of dbwrap's startup, such as loading seed data after the migrations.
+/// A step takes the place of one line of an entrypoint script. The command's arguments might hold a password, so the log shows only
 /// the step's name.
 /// </summary>
 /// <param name="Point">The point at which the step runs, which is one of <see cref="StepPoints"/>.</param>
@@ -20,16 +20,16 @@ public sealed record StartupStep(string Point, string Name, string Origin, StepC
     /// <summary>The command as the user wrote it, before any variable was replaced with its value.</summary>
     public string CommandText { get; init; } = "";
 
-    /// <summary>Whether a failure of the step is only a warning. Otherwise a failure ends the start.</summary>
+    /// <summary>Whether a failure of the step is only a warning. Otherwise a failure makes dbwrap exit.</summary>
     public bool MayFail { get; init; }
 
     /// <summary>
     /// The key under which a database remembers that this step has succeeded, for a step with <c>once = true</c>. It is null for a step
-    /// that may run again.
+    /// that is allowed to run again.
     /// </summary>
     public string? OnceKey { get; init; }
 
-    /// <summary>How long the program may run. Zero means no limit.</summary>
+    /// <summary>How long the program is allowed to run. Zero means no limit.</summary>
     public TimeSpan Timeout { get; init; }
 
     /// <summary>The first words of an error message, such as <c>The seed step load-data (dbwrap.toml:12)</c>.</summary>
@@ -49,7 +49,8 @@ public sealed record StartupStep(string Point, string Name, string Origin, StepC
                 continue;
             }
 
-            // An earlier step may create a program such as ./bin/seed, or the folder in which a later step runs.
+            // An earlier step might create a program such as ./bin/seed, or the folder in which a later step runs. So after the first step,
+            // only a program on the PATH is checked. A step that might still be skipped, or that is allowed to fail, is not checked.
             var mustExistNow = isFirstProgram || DependsOnlyOnSearchPath(step.Program);
             var mustSucceed = !step.MayFail && step.Conditions.Unevaluated.Count == 0;
             if (mustExistNow && mustSucceed)
@@ -65,11 +66,11 @@ public sealed record StartupStep(string Point, string Name, string Origin, StepC
     public LockedStep ToLockedStep() => new(Point, Name, database => Run(database.Context, database.Connection)) { OnceKey = OnceKey };
 
     /// <summary>
-    /// Evaluates the conditions of a <c>beside</c> step, and turns the step into a companion. A companion is a program that the
-    /// supervisor runs next to the application.
+    /// Evaluates the conditions of a step with <c>at = "beside"</c>, and turns the step into a sidecar. A sidecar is a program that
+    /// <c>dbwrap run --supervise</c> runs next to the application.
     /// </summary>
-    /// <returns>The companion, or null if the conditions are not met.</returns>
-    internal Sidecar? CreateCompanionIfDue(RunContext context)
+    /// <returns>The sidecar, or null if the conditions are not met.</returns>
+    internal Sidecar? CreateSidecarIfConditionsAreMet(RunContext context)
     {
         var areConditionsMet = EvaluateConditions(context, lockConnection: null);
         if (!areConditionsMet || Program is null)
@@ -118,6 +119,7 @@ public sealed record StartupStep(string Point, string Name, string Origin, StepC
             throw new WrapperException(failure.Code, failure.Message, "Nothing after it was run. Fix it, or give it may_fail = true.");
         }
 
+        // The step has may_fail = true, so dbwrap only warns and continues.
         context.Log.Warning("{Failure}\n  It may fail, so the start goes on.", failure.Message);
         return false;
     }

@@ -3,8 +3,9 @@ using Wrapper.Processes;
 namespace Wrapper.LifeCycle.Steps;
 
 /// <summary>
-/// One condition from an <c>if</c> or an <c>unless</c> setting. <see cref="StepConditions"/> evaluates the two kinds whose answer can
-/// change during a start: <c>file:PATH</c> holds if the file exists, and <c>succeeds:COMMAND</c> holds if the command exits with 0.
+/// One condition from an <c>if</c> or an <c>unless</c> setting, which decides whether dbwrap runs one of the user's extra commands (a
+/// step). A condition "holds" if it is true. <see cref="StepConditions"/> evaluates the two kinds whose answer can change while dbwrap
+/// runs: <c>file:PATH</c> holds if the file exists, and <c>succeeds:COMMAND</c> holds if the command exits with 0.
 /// </summary>
 /// <param name="Text">The condition as messages show it, such as <c>file:/data/seeded</c>.</param>
 /// <param name="MustHold">True if the condition must hold (<c>if</c>), and false if it must not hold (<c>unless</c>).</param>

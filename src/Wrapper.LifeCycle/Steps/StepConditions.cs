@@ -5,16 +5,19 @@ using Wrapper.Processes;
 namespace Wrapper.LifeCycle.Steps;
 
 /// <summary>
-/// All conditions of one <c>if</c> and <c>unless</c> pair. They decide whether a step (an extra command of the start) runs. The flags
-/// <c>--migrate-if</c> and <c>--skip-if</c> use the same conditions.
+/// All conditions of one <c>if</c> and <c>unless</c> pair. They decide whether a step (an extra command that the user has configured) runs.
+/// The flags <c>--migrate-if</c> and <c>--skip-if</c> use the same conditions.
 /// </summary>
 /// <remarks>
-/// Conditions on variables and on the application's command are evaluated while the settings are read. Conditions on files and
-/// programs are evaluated later, by <see cref="FindUnmetReason"/>, because an earlier step or a migration may change their answer.
+/// Conditions on variables (<c>env:DEMO</c>) and on the application's command (<c>command:rails*</c>) are evaluated while the settings are
+/// read. Conditions on files (<c>file:/data/seeded</c>) and programs (<c>succeeds:./check</c>) are evaluated later, by
+/// <see cref="FindUnmetReason"/>, because an earlier step or a migration might change their answer.
 /// </remarks>
-/// <param name="KnownUnmetReason">The reason why the conditions are already known not to be met, or null if they may still be met.</param>
+/// <param name="KnownUnmetReason">
+/// The reason why the conditions are already known not to be met, or null if they might still be met.
+/// </param>
 /// <param name="Unevaluated">The conditions on files and programs, which have not been evaluated yet.</param>
-/// <param name="Timeout">How long the program of each condition may run. Zero means no limit.</param>
+/// <param name="Timeout">How long the program of each condition is allowed to run. Zero means no limit.</param>
 public sealed record StepConditions(string? KnownUnmetReason, IReadOnlyList<StepCondition> Unevaluated, TimeSpan Timeout = default)
 {
     /// <summary>An empty set of conditions, which is always met.</summary>
@@ -46,6 +49,7 @@ public sealed record StepConditions(string? KnownUnmetReason, IReadOnlyList<Step
     {
         if (condition.Program is null)
         {
+            // A condition without a program is a file: condition.
             return Path.Exists(condition.File);
         }
 

@@ -1,7 +1,7 @@
 namespace Wrapper.LifeCycle.Steps;
 
 /// <summary>
-/// The points of a start at which dbwrap can run a step, which is an extra command that the user has configured. The values are the
+/// The points of its startup at which dbwrap can run a step, which is an extra command that the user has configured. The values are the
 /// words that the user writes, as in <c>at = "before-start"</c>.
 /// </summary>
 public static class StepPoints
@@ -18,6 +18,6 @@ public static class StepPoints
     /// <summary>The points at which a step runs while dbwrap holds the migration lock of a database.</summary>
     public static readonly string[] UnderLock = [JournalAction.BeforeMigrate, JournalAction.AfterMigrate, JournalAction.Seed];
 
-    /// <summary>All points, in the order in which a start reaches them.</summary>
+    /// <summary>All points, in the order in which dbwrap reaches them.</summary>
     public static readonly string[] All = [Prepare, .. UnderLock, BeforeStart, Beside];
 }

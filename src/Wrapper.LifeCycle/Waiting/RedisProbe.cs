@@ -12,7 +12,7 @@ internal static class RedisProbe
 {
     private const int DefaultPort = 6379;
 
-    /// <summary>How many characters of a reply are kept. The port may belong to another service, which could send anything.</summary>
+    /// <summary>How many characters of a reply are kept. The port might belong to another service, which could send anything.</summary>
     private const int MaxReplyLength = 200;
 
     /// <summary>Connects once, logs in if the URL has a password, and sends <c>PING</c>.</summary>
@@ -58,6 +58,7 @@ internal static class RedisProbe
             return null;
         }
 
+        // A URL such as redis://:secret@cache has no user. The command is then "AUTH secret".
         var command = new List<string> { "AUTH", login.User, login.Password };
         command.RemoveAll(word => word.Length == 0);
 

@@ -9,7 +9,7 @@ namespace Wrapper.LifeCycle.Waiting;
 /// One service or file that <c>--wait-for</c> names, such as <c>tcp://cache:6379</c>, together with the way to find out whether it is
 /// ready. <see cref="WaitTargetWaiter"/> repeats the probe until the target is ready.
 /// </summary>
-/// <param name="Name">The target as messages show it. The name leaves out the URL's login and query, which may hold secrets.</param>
+/// <param name="Name">The target as messages show it. The name leaves out the URL's login and query, which might hold secrets.</param>
 /// <param name="Probe">Tries the target once. The result is null if the target is ready, and otherwise says why it is not.</param>
 public sealed record WaitTarget(string Name, Func<CancellationToken, string?> Probe)
 {
@@ -20,7 +20,7 @@ public sealed record WaitTarget(string Name, Func<CancellationToken, string?> Pr
     /// <summary>The longest path, in bytes, that Linux accepts as the address of a Unix socket.</summary>
     private const int MaxSocketPathLength = 107;
 
-    /// <summary>How long one probe may take.</summary>
+    /// <summary>How long one probe is allowed to take.</summary>
     private static readonly TimeSpan ProbeTimeout = TimeSpan.FromSeconds(3);
 
     /// <summary>Creates a target that is ready when the database accepts a login and a query.</summary>
@@ -76,7 +76,8 @@ public sealed record WaitTarget(string Name, Func<CancellationToken, string?> Pr
 
         if (url.Scheme is "https" or "rediss")
         {
-            // This must come before the first TLS handshake of the process, which may be a database login.
+            // Let .NET trust the system's root certificates. .NET loads them only once, so this must happen before the process's first TLS
+            // handshake. That handshake might be a database login, which is why the call cannot wait until the probe runs.
             OwnProcess.UseSystemRoots();
         }
 

@@ -53,7 +53,8 @@ public sealed class WaitTargetWaiter(IReadOnlyList<WaitTarget> targets, TimeSpan
 
     private static void AnnounceWait(WaitTarget target, string problem, RunContext context)
     {
-        var activity = new ProgressActivity(Phase.WaitingForService, "Waiting for another service") { Detail = $"{target.Name}: {problem}" };
+        var detail = $"{target.Name}: {problem}";
+        var activity = new ProgressActivity(Phase.WaitingForService, "Waiting for another service") { Detail = detail };
         context.Progress.Post(activity);
         context.Log.Information("Waiting for {Service}: {Reason}", target.Name, problem);
     }

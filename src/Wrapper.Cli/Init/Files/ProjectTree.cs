@@ -4,13 +4,16 @@ namespace Wrapper.Cli.Init.Files;
 /// <remarks>
 /// The scan goes level by level and stops at a limit, so it ends quickly even in a home folder. It leaves out hidden folders,
 /// dependencies, build output and test data, because migrations in such places are copies or belong to somebody else.
-/// The scan never goes below a symbolic link, so a loop of links cannot hold it up.
+/// The scan never goes below a symbolic link, so a loop of links cannot make it run for ever. A "project path" is relative to the project's
+/// root, such as <c>db/migrations</c>.
 /// </remarks>
 internal sealed class ProjectTree
 {
     public const int MaxFolders = 20_000;
 
-    /// <summary>A manifest or a source file above this size is generated data, and is not worth reading.</summary>
+    /// <summary>
+    /// A manifest (such as <c>package.json</c>) or a source file above this size is generated data, and is not worth reading.
+    /// </summary>
     private const long MaxTextBytes = 4 * 1024 * 1024;
 
     private static readonly string[] DependencyFolders =
@@ -74,7 +77,7 @@ internal sealed class ProjectTree
         }
     }
 
-    /// <summary>Lists a folder in the way that the migration formats expect. Returns null if the folder cannot be read.</summary>
+    /// <summary>Lists the files and subfolders of a folder. Returns null if the folder cannot be read.</summary>
     public FolderListing? TryList(string path)
     {
         try
@@ -98,7 +101,8 @@ internal sealed class ProjectTree
                 return null;
             }
 
-            // The reader replaces bytes that are not UTF-8. An author's name in an old encoding must not hide the dependencies.
+            // The reader replaces bytes that are not UTF-8. So a manifest can still be read if, for example, an author's name in it is in
+            // Latin-1.
             using var reader = new StreamReader(new MemoryStream(bytes), detectEncodingFromByteOrderMarks: true);
             return reader.ReadToEnd().ReplaceLineEndings("\n");
         }
@@ -124,10 +128,12 @@ internal sealed class ProjectTree
         while (pendingPaths.Count > 0 && folders.Count < MaxFolders)
         {
             var path = pendingPaths.Dequeue();
-            foreach (var childName in AddFolder(path))
+            var childNames = AddFolder(path);
+            foreach (var childName in childNames)
             {
                 var childPath = ProjectPath.Join(path, childName);
-                if (!IsLeftOut(childName) || ProjectPath.IsInside(chosenPath, childPath))
+                var leadsToChosenPath = ProjectPath.IsInside(chosenPath, childPath);
+                if (!IsLeftOut(childName) || leadsToChosenPath)
                 {
                     pendingPaths.Enqueue(childPath);
                 }
@@ -137,7 +143,7 @@ internal sealed class ProjectTree
         IsIncomplete = pendingPaths.Count > 0;
     }
 
-    /// <summary>Adds one folder to the tree, and returns the names of the subfolders that the scan may go on to.</summary>
+    /// <summary>Adds one folder to the tree, and returns the names of the subfolders that the scan can visit next.</summary>
     private List<string> AddFolder(string path)
     {
         var listing = TryList(path);
@@ -146,6 +152,7 @@ internal sealed class ProjectTree
             return [];
         }
 
+        // A Python virtual environment holds only dependencies. It can have any name, so it is recognised by its pyvenv.cfg.
         var fileNames = listing.Files.Select(file => file.Name).ToList();
         var isPythonEnvironment = fileNames.Contains("pyvenv.cfg");
         if (isPythonEnvironment && path != ProjectPath.Root)
@@ -160,7 +167,8 @@ internal sealed class ProjectTree
             return listing.Folders.Select(folder => folder.Name).ToList();
         }
 
-        // The target of a link within the project is scanned under its real name, and must not be counted twice.
+        // The folder is a link. It is added only if its target is outside the project. A target inside the project is scanned under its
+        // real name, and must not be counted twice.
         if (ProjectPath.IsOutsideProject(linkTarget))
         {
             folders.Add(new ProjectFolder(path, fileNames));

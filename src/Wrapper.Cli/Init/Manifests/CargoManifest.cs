@@ -7,7 +7,9 @@ namespace Wrapper.Cli.Init.Manifests;
 /// <summary>Finds the migration tools in a Rust project's <c>Cargo.toml</c>, for <c>dbwrap init</c>.</summary>
 /// <remarks>
 /// TOML can spell one dependency in several ways: <c>sqlx = "0.8"</c> or <c>sqlx.workspace = true</c> under <c>[dependencies]</c>,
-/// or a table <c>[workspace.dependencies.sqlx]</c>. In the full key of each, the crate's name follows the word <c>dependencies</c>.
+/// or a table <c>[workspace.dependencies.sqlx]</c>. The full key of a value is its table's name followed by its own key, such as
+/// <c>dependencies.sqlx.workspace</c>. In every spelling, the name of the crate (the Rust package) follows the word <c>dependencies</c> in
+/// the full key.
 /// </remarks>
 internal static class CargoManifest
 {

@@ -7,7 +7,9 @@ namespace Wrapper.Cli.Init.Manifests;
 /// <remarks>
 /// DbUp has no settings file. The project file says which scripts are embedded in the assembly, and C# code says the rest.
 /// DbUp records an embedded script under its resource name: <c>Scripts/001.sql</c> in <c>Shop.csproj</c> becomes
-/// <c>Shop.Scripts.001.sql</c>. dbwrap has to write the same name, or DbUp would run the script again.
+/// <c>Shop.Scripts.001.sql</c>. dbwrap has to write the same name, or DbUp would run the script again. Options such as
+/// <c>dbup:prefix=Shop.Scripts</c> are written into dbwrap's <c>placeholder</c> setting, so they are called placeholders here. The history
+/// table is the table in which DbUp records the applied scripts.
 /// </remarks>
 internal static partial class DbUpProject
 {
@@ -26,11 +28,13 @@ internal static partial class DbUpProject
             AddSubfolderChoice(tree, folder, embeddedFolders, placeholders);
         }
 
+        // By default DbUp replaces $name$ in a script. This call turns that off.
         if (setupCode.Contains("WithVariablesDisabled", StringComparison.Ordinal))
         {
             placeholders.Add("dbup:variables=false");
         }
 
+        // With either of these two DbUp features, a script runs again although it has run before.
         if (setupCode.Contains("RunAlways", StringComparison.Ordinal) || setupCode.Contains("NullJournal", StringComparison.Ordinal))
         {
             warnings.Add(
@@ -39,6 +43,7 @@ internal static partial class DbUpProject
             );
         }
 
+        // A JournalTo… call renames the history table. If its arguments are not string literals, the name cannot be read here.
         var table = FindHistoryTable(setupCode);
         if (table is null && setupCode.Contains("JournalTo", StringComparison.Ordinal))
         {
@@ -60,6 +65,7 @@ internal static partial class DbUpProject
         var scriptFolders = new List<string>();
         foreach (var pattern in project.EmbeddedPatterns)
         {
+            // Skip a pattern that cannot match SQL files, such as Images/*.png.
             if (!ProjectFolder.IsSqlFile(pattern) && !pattern.EndsWith('*'))
             {
                 continue;
@@ -85,7 +91,10 @@ internal static partial class DbUpProject
         return scriptFolders.Count == 1 ? scriptFolders[0].Path : null;
     }
 
-    /// <summary>Returns the text of the project's source files that set up DbUp, without the lines that are comments.</summary>
+    /// <summary>
+    /// Returns the text of the project's source files that set up DbUp, without the lines that are comments. Every DbUp setup begins with
+    /// <c>DeployChanges.To</c>.
+    /// </summary>
     private static string ReadSetupCode(ProjectTree tree, DotNetProject project)
     {
         var sourcePaths = tree.FindFiles(fileName => Path.GetExtension(fileName) is ".cs" or ".fs");
@@ -102,8 +111,12 @@ internal static partial class DbUpProject
         return string.Join('\n', setupTexts);
     }
 
+    /// <summary>
+    /// Adds the start of the scripts' resource names, such as <c>dbup:prefix=Shop.Scripts</c>. Warns if that prefix cannot be worked out.
+    /// </summary>
     private static void AddPrefix(DotNetProject project, string folder, List<string> placeholders, List<string> warnings)
     {
+        // A "$" means an MSBuild property such as $(Company), whose value is not known here.
         var hasUsualNames = !project.RenamesEmbeddedFiles && !project.RootNamespace.Contains('$');
         if (!hasUsualNames || !ProjectPath.IsInside(folder, project.Folder))
         {
@@ -128,7 +141,10 @@ internal static partial class DbUpProject
         return char.IsAsciiDigit(identifier[0]) ? $"_{identifier}" : identifier;
     }
 
-    /// <summary>Says whether the scripts in subfolders run. If only some subfolders are embedded, dbwrap later asks the user.</summary>
+    /// <summary>
+    /// Adds <c>dbup:subfolders</c>, which says whether the scripts in subfolders run. If only some subfolders are embedded, nothing is
+    /// added, and the user has to choose the value.
+    /// </summary>
     private static void AddSubfolderChoice(ProjectTree tree, string folder, List<string> embeddedFolders, List<string> placeholders)
     {
         var subfolders = tree.GetFoldersInside(folder).Where(subfolder => subfolder.HasSqlFiles && subfolder.Path != folder).ToList();
@@ -162,7 +178,7 @@ internal static partial class DbUpProject
         return schema.Success ? $"{schema.Value}.{table}" : table;
     }
 
-    /// <summary>Matches a call such as <c>JournalToSqlTable("app", "history")</c>. The schema may be null or left out.</summary>
+    /// <summary>Matches a call such as <c>JournalToSqlTable("app", "history")</c>. The schema can be null or left out.</summary>
     [GeneratedRegex("""JournalTo\w+Table\(\s*(?:(?:"(?<schema>\w+)"|null)\s*,\s*)?"(?<table>\w+)"\s*\)""")]
     private static partial Regex JournalTableCall();
 

@@ -28,7 +28,10 @@ internal sealed class DotNetProject
     /// <summary>The patterns of the files that are embedded in the assembly, with forward slashes, such as <c>Scripts/*.sql</c>.</summary>
     public IReadOnlyList<string> EmbeddedPatterns => embeddedPatterns;
 
-    /// <summary>Whether the project gives an embedded file a name that does not follow from the file's path.</summary>
+    /// <summary>
+    /// Whether the project gives an embedded file a name that does not follow from the file's path. MSBuild's <c>LogicalName</c> does that,
+    /// as an attribute or as an element.
+    /// </summary>
     public bool RenamesEmbeddedFiles { get; private set; }
 
     public static bool IsProjectFile(string fileName) => Path.GetExtension(fileName) is ".csproj" or ".fsproj";
@@ -37,6 +40,8 @@ internal sealed class DotNetProject
     public static IEnumerable<DeclaredTool> FindTools(ProjectTree tree, string path, string text)
     {
         var project = Parse(path, text);
+
+        // DbUp and Evolve are migration tools for .NET. DbUp has several packages, such as dbup-core.
         if (project.packageNames.Exists(name => name.StartsWith("dbup", StringComparison.OrdinalIgnoreCase)))
         {
             yield return DbUpProject.Describe(tree, project);

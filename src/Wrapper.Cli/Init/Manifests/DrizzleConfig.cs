@@ -3,9 +3,13 @@ using Wrapper.Cli.Init.Files;
 
 namespace Wrapper.Cli.Init.Manifests;
 
-/// <summary>Reads a <c>drizzle.config.ts</c> file, or its JavaScript or JSON form, for <c>dbwrap init</c>.</summary>
+/// <summary>
+/// Reads a <c>drizzle.config.ts</c> file, or its JavaScript or JSON form, for <c>dbwrap init</c>. Drizzle is an ORM for Node, and
+/// <c>drizzle-kit</c> is its command-line tool.
+/// </summary>
 /// <remarks>
-/// The file is a program, which dbwrap must not run. So only a plain string is understood, as in <c>out: "./drizzle"</c>.
+/// The file is a program, which dbwrap must not run. So only a plain string is understood, as in <c>out: "./drizzle"</c>, which names the
+/// migration folder.
 /// </remarks>
 internal static partial class DrizzleConfig
 {
@@ -25,7 +29,8 @@ internal static partial class DrizzleConfig
         var warnings = new List<string>();
         if (HistorySetting().IsMatch(code))
         {
-            // Only drizzle-kit reads this setting. An application that calls migrate() keeps the default table, so neither can be assumed.
+            // The setting renames the table of applied migrations, but only for drizzle-kit. An application that calls migrate() ignores
+            // the setting. dbwrap cannot know which of the two the project uses, so it only warns.
             warnings.Add(
                 $"{path} names a history table or schema for `drizzle-kit migrate`. If that command migrates your databases, "
                     + "set `table = \"SCHEMA.TABLE\"`. If the application calls migrate(), use the table of that call."
@@ -48,6 +53,9 @@ internal static partial class DrizzleConfig
         return configFolder;
     }
 
+    /// <summary>
+    /// Matches a setting such as <c>out: "./drizzle"</c>. A string with a <c>$</c> does not match, because it might be computed.
+    /// </summary>
     [GeneratedRegex("""\bout["']?\s*:\s*["'`](?<folder>[^"'`$\n]+)["'`]""")]
     private static partial Regex OutSetting();
 

@@ -6,8 +6,9 @@ namespace Wrapper.Cli.Init.Manifests;
 
 /// <summary>Finds the migration tools in a Node project's <c>package.json</c>, for <c>dbwrap init</c>.</summary>
 /// <remarks>
-/// node-pg-migrate usually gets its settings in a script. The script <c>node-pg-migrate up -m db/changes -t history</c> says that
-/// the migration folder is <c>db/changes</c> and that the history table is <c>history</c>.
+/// The tool node-pg-migrate usually gets its settings in the <c>scripts</c> section. The script
+/// <c>node-pg-migrate up -m db/changes -t history</c> says that the migration folder is <c>db/changes</c> and that the table of applied
+/// migrations (the history table) is <c>history</c>.
 /// </remarks>
 internal static partial class PackageJson
 {
@@ -17,7 +18,9 @@ internal static partial class PackageJson
     public static JsonDocument ParseLeniently(string text) =>
         JsonDocument.Parse(text, new JsonDocumentOptions { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true });
 
-    /// <summary>Lists the properties of a top-level object such as <c>scripts</c>. A missing or misshapen section has none.</summary>
+    /// <summary>
+    /// Lists the properties of a top-level object such as <c>scripts</c>. The list is empty if the section is missing or is not an object.
+    /// </summary>
     public static List<JsonProperty> GetSection(JsonDocument document, string sectionName)
     {
         var root = document.RootElement;
@@ -59,6 +62,7 @@ internal static partial class PackageJson
         var schema = FindOptionValue(arguments, "--migrations-schema");
         if (schema is not null)
         {
+            // "pgmigrations" is the tool's default name for the table.
             table = $"{schema}.{table ?? "pgmigrations"}";
         }
 
@@ -80,7 +84,8 @@ internal static partial class PackageJson
     }
 
     /// <summary>
-    /// Returns the words that the scripts pass to node-pg-migrate. A script for tests has another database, and is left out.
+    /// Returns the words that the scripts pass to node-pg-migrate. A script for tests or for seed data is left out, because its options are
+    /// not those of the real migrations.
     /// </summary>
     private static List<string> FindNodePgMigrateArguments(JsonDocument document)
     {
@@ -99,7 +104,10 @@ internal static partial class PackageJson
         return arguments;
     }
 
-    /// <summary>Returns the word after the first of the options, or null if there is none or if a shell variable supplies it.</summary>
+    /// <summary>
+    /// Returns the value of an option, such as <c>db</c> for <c>-m db</c>. Returns null if the option has no value, is not given under any
+    /// of its names, or has a shell variable as its value.
+    /// </summary>
     private static string? FindOptionValue(List<string> arguments, params string[] optionNames)
     {
         var optionIndex = arguments.FindIndex(optionNames.Contains);
@@ -112,7 +120,10 @@ internal static partial class PackageJson
         return value.Contains('$') ? null : value;
     }
 
-    /// <summary>Matches a call up to the end of its command, and captures each word. An equals sign also separates words.</summary>
+    /// <summary>
+    /// Matches a call of node-pg-migrate up to the next <c>&amp;</c>, <c>|</c> or <c>;</c>, and captures each argument. For example,
+    /// <c>node-pg-migrate up -m="my db"</c> gives <c>up</c>, <c>-m</c> and <c>my db</c>.
+    /// </summary>
     [GeneratedRegex("""node-pg-migrate(?:\.m?js)?(?:[\s=]+(?:"(?<word>[^"]*)"|'(?<word>[^']*)'|(?<word>[^\s=&|;"']+)))+""")]
     private static partial Regex NodePgMigrateCall();
 }

@@ -7,7 +7,8 @@ namespace Wrapper.Cli.Init.Manifests;
 
 /// <summary>
 /// The manifests of a project, such as <c>package.json</c> and <c>Cargo.toml</c>, and the migration tools that they name.
-/// <c>dbwrap init</c> needs them because several tools keep plain SQL files that look the same, each with a different history table.
+/// <c>dbwrap init</c> needs them because several tools keep plain SQL files that look the same, but each tool records the applied
+/// migrations in a different table.
 /// </summary>
 internal sealed class ProjectManifests
 {
@@ -39,10 +40,11 @@ internal sealed class ProjectManifests
 
     /// <summary>Lists the tools that belong to the same part of the project as a migration folder.</summary>
     /// <remarks>
-    /// A manifest that names the folder itself counts first. Next come the manifests in the nearest folder above the migration
-    /// folder. Last comes the workspace of those manifests: the manifests of the same kind above and below them.
+    /// Three places are tried, and the first that gives a tool decides. The first is any manifest that names this very folder. The second
+    /// is the nearest manifests in or above the folder, such as <c>api/Cargo.toml</c> for <c>api/migrations</c>. The third is their
+    /// workspace: the manifests with the same file name above and below them, such as the root's <c>Cargo.toml</c>.
     /// </remarks>
-    /// <param name="isCandidate">Tells whether a tool could have written the folder. Other tools are passed over.</param>
+    /// <param name="isCandidate">Tells whether a tool could have written the folder. Other tools are ignored.</param>
     public List<DeclaredTool> FindToolsOfFolder(string folder, Func<DeclaredTool, bool> isCandidate)
     {
         var candidates = tools.Where(isCandidate).ToList();
@@ -52,6 +54,7 @@ internal sealed class ProjectManifests
             return toolsThatNameFolder;
         }
 
+        // Any tool that names a folder names a different one, so it cannot own this folder.
         candidates.RemoveAll(tool => tool.Folder is not null);
         var nearestManifests = FindNearestManifests(folder);
         var nearestTools = candidates.FindAll(tool => nearestManifests.Contains(tool.ManifestPath));
@@ -106,7 +109,10 @@ internal sealed class ProjectManifests
         }
     }
 
-    /// <summary>The last two exception types come from JSON text that is not valid Unicode, and from a path that holds a NUL.</summary>
+    /// <summary>
+    /// Whether an exception means that a manifest is broken. WrapperException comes from invalid TOML, InvalidOperationException from JSON
+    /// that is not valid Unicode, and ArgumentException from a path that holds a NUL character.
+    /// </summary>
     private static bool IsSyntaxError(Exception error) =>
         error is JsonException or XmlException or YamlException or WrapperException or InvalidOperationException or ArgumentException;
 

@@ -4,7 +4,10 @@ using YamlDotNet.Core.Events;
 
 namespace Wrapper.Cli.Init.Manifests;
 
-/// <summary>Reads sql-migrate's <c>dbconfig.yml</c>, in which <c>dbwrap init</c> looks for a renamed history table.</summary>
+/// <summary>
+/// Reads <c>dbconfig.yml</c>, the settings file of the Go tool sql-migrate. <c>dbwrap init</c> takes from it the migration folder and the
+/// name of the history table, which records the applied migrations.
+/// </summary>
 /// <remarks>The file has a mapping for each environment, such as <c>production: { dir: migrations, table: history }</c>.</remarks>
 internal static class SqlMigrateConfig
 {
@@ -36,6 +39,7 @@ internal static class SqlMigrateConfig
     {
         if (environment.TryGetValue("schema", out var schema))
         {
+            // "gorp_migrations" is sql-migrate's default name for the table.
             return $"{schema}.{environment.GetValueOrDefault("table", "gorp_migrations")}";
         }
 
@@ -50,6 +54,8 @@ internal static class SqlMigrateConfig
         parser.Consume<MappingStart>();
 
         var environments = new List<Dictionary<string, string>>();
+
+        // Each pass consumes an environment's name, such as "production", and then its value. A value that is no mapping is skipped.
         while (parser.TryConsume<Scalar>(out _))
         {
             if (parser.TryConsume<MappingStart>(out _))

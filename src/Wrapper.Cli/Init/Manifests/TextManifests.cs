@@ -3,8 +3,8 @@ using Wrapper.Cli.Init.Files;
 namespace Wrapper.Cli.Init.Manifests;
 
 /// <summary>
-/// Finds migration tools in the manifests of Go, Java and Python projects, for <c>dbwrap init</c>. The package names of these tools
-/// are so distinct that it is enough to search the lines for them.
+/// Finds migration tools in the dependency files (manifests) of Go, Java and Python projects, such as <c>go.mod</c>, for
+/// <c>dbwrap init</c>. The package names of these tools are so distinct that it is enough to search the lines for them.
 /// </summary>
 internal static class TextManifests
 {

@@ -1,6 +1,9 @@
 namespace Wrapper.Cli.Init.Manifests;
 
-/// <summary>The names of the formats and the <see cref="KnownTools"/> for which <c>dbwrap init</c> has rules of their own.</summary>
+/// <summary>
+/// The names of the migration tools for which <c>dbwrap init</c> has special rules. A "format" is a tool whose migration files dbwrap can
+/// apply itself. A "known tool" (see <see cref="KnownTools"/>) is a tool that dbwrap can only start as a program.
+/// </summary>
 internal static class ToolNames
 {
     // Formats, as --format spells them.
@@ -18,7 +21,7 @@ internal static class ToolNames
     /// <summary>This tool is both a format, for its SQL files, and a known tool, for its JavaScript files.</summary>
     public const string NodePgMigrate = "node-pg-migrate";
 
-    // Known tools, which dbwrap starts as the application's own migrator.
+    // Known tools, which dbwrap starts to apply the migrations.
     public const string Alembic = "Alembic";
     public const string Django = "Django";
     public const string EfCore = "EF Core";

@@ -7,7 +7,10 @@ using Wrapper.Formats.Detection;
 
 namespace Wrapper.Cli.Init.Proposals;
 
-/// <summary>Writes the settings for a project whose migration folder dbwrap applies itself.</summary>
+/// <summary>
+/// Builds the <c>dbwrap.toml</c> that <c>dbwrap init</c> proposes for a project whose migration folder dbwrap applies itself. The folder's
+/// format is the tool whose conventions the files follow, such as Flyway.
+/// </summary>
 /// <remarks>
 /// The folder is read with the proposed settings, as a deploy to a new database would read it. Whatever would stop that deploy
 /// becomes a warning, so that the user learns of it now. No migration is run.
@@ -16,6 +19,9 @@ internal sealed partial class FolderProposal(ProjectTree tree, FolderSetup setup
 {
     private readonly List<string> warnings = [.. setup.Declaration?.Warnings ?? []];
 
+    /// <summary>
+    /// The values for the <c>placeholder</c> setting that the project's files imply, such as <c>dbup:variables=false</c>.
+    /// </summary>
     private IReadOnlyList<string> Placeholders => setup.Declaration?.Placeholders ?? [];
 
     public Proposal Create()
@@ -25,12 +31,18 @@ internal sealed partial class FolderProposal(ProjectTree tree, FolderSetup setup
             return CreateProposal($"Found no migrations. They will go into {setup.Folder}.", hasGaps: false);
         }
 
-        var strictCandidate = ReadFolder(allowGaps: false);
-        var candidate = strictCandidate.FolderIfValid is null ? ReadFolder(allowGaps: true) : strictCandidate;
-        var hasGaps = strictCandidate.FolderIfValid is null && candidate.FolderIfValid is not null;
-        WarnOfRefusal(candidate);
+        // A gap is a missing version number, as in 1, 2, 4. If the folder is valid only when gaps are allowed, it has a gap.
+        var candidate = ReadFolder(allowGaps: false);
+        var hasGaps = false;
+        if (candidate.FolderIfValid is null)
+        {
+            candidate = ReadFolder(allowGaps: true);
+            hasGaps = candidate.FolderIfValid is not null;
+        }
+
+        WarnOfInvalidFiles(candidate);
         WarnOfOtherDatabase(candidate);
-        WarnOfClassPathMigrations();
+        WarnOfFlywayClasses();
         return CreateProposal(Summarize(candidate), hasGaps);
     }
 
@@ -45,6 +57,11 @@ internal sealed partial class FolderProposal(ProjectTree tree, FolderSetup setup
         return $"Found {migrationCount} in {setup.Folder}, in the {setup.Format.Name} format.";
     }
 
+    /// <summary>
+    /// Reads the folder in the proposed format. If the files are not valid, the result's <c>FolderIfValid</c> is null and its <c>Folder</c>
+    /// throws.
+    /// </summary>
+    /// <param name="engine">The kind of database to read the files for, or null for any kind.</param>
     private FormatCandidate ReadFolder(bool allowGaps, Engine? engine = null)
     {
         var namesAndValues = Placeholders.Select(placeholder => placeholder.Split('=', 2));
@@ -59,14 +76,14 @@ internal sealed partial class FolderProposal(ProjectTree tree, FolderSetup setup
     /// <summary>
     /// Adds the first error that a deploy would meet in the files, such as a migration in Go or a placeholder with no value.
     /// </summary>
-    private void WarnOfRefusal(FormatCandidate candidate)
+    private void WarnOfInvalidFiles(FormatCandidate candidate)
     {
         try
         {
             warnings.AddRange(candidate.Folder.Warnings);
             foreach (var migration in candidate.Folder.Migrations)
             {
-                // This call parses the file and returns its text.
+                // Loading the migration throws if its file is not valid. The result is not needed.
                 _ = migration.LoadUp();
             }
         }
@@ -76,7 +93,10 @@ internal sealed partial class FolderProposal(ProjectTree tree, FolderSetup setup
         }
     }
 
-    /// <summary>Some folders say which kind of database they are for, as Prisma's lock file does.</summary>
+    /// <summary>
+    /// Warns if the folder is for a kind of database that dbwrap does not support. Some folders name their database, for example in
+    /// Prisma's <c>migration_lock.toml</c>.
+    /// </summary>
     private void WarnOfOtherDatabase(FormatCandidate candidate)
     {
         if (candidate.FolderIfValid is null)
@@ -91,19 +111,22 @@ internal sealed partial class FolderProposal(ProjectTree tree, FolderSetup setup
         }
     }
 
-    /// <summary>Flyway also runs compiled classes. dbwrap cannot see a class outside the folder, so a new database would lack it.</summary>
-    private void WarnOfClassPathMigrations()
+    /// <summary>
+    /// Warns of a Flyway migration that is a Java class outside the folder. dbwrap would not notice such a migration, so a new database
+    /// would lack its changes.
+    /// </summary>
+    private void WarnOfFlywayClasses()
     {
         if (setup.Format.Name != ToolNames.Flyway)
         {
             return;
         }
 
-        var classPath = tree.FindFiles(FlywayClassName().IsMatch).FirstOrDefault(path => !ProjectPath.IsInside(path, setup.Folder));
-        if (classPath is not null)
+        var classFile = tree.FindFiles(FlywayClassName().IsMatch).FirstOrDefault(path => !ProjectPath.IsInside(path, setup.Folder));
+        if (classFile is not null)
         {
             warnings.Add(
-                $"{classPath} looks like a Flyway migration in code, which dbwrap does not run. "
+                $"{classFile} looks like a Flyway migration in code, which dbwrap does not run. "
                     + "If a new database needs it, set `migrate_command` to your program in place of `dir` and `format`."
             );
         }
@@ -134,6 +157,8 @@ internal sealed partial class FolderProposal(ProjectTree tree, FolderSetup setup
     private void AddFormat(ConfigText config)
     {
         var formatName = setup.Format.Name;
+
+        // A guessed format is never set. For a folder that has migrations, it is shown in a comment.
         if (setup.IsFormatGuessed)
         {
             if (!setup.IsNew)

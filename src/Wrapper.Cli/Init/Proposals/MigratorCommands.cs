@@ -6,10 +6,13 @@ using Wrapper.Processes;
 
 namespace Wrapper.Cli.Init.Proposals;
 
-/// <summary>Fits the commands of a <see cref="KnownTool"/> to the layout of one project, for <c>dbwrap init</c>.</summary>
+/// <summary>
+/// Adapts the standard commands of a migration tool, such as Django or Alembic, to the folders of one project. <c>dbwrap init</c> writes
+/// these commands into <c>dbwrap.toml</c>.
+/// </summary>
 /// <remarks>
-/// In the usual layout the commands stay as they are. If <c>manage.py</c> lies in <c>api</c>, then <c>python3 manage.py migrate</c>
-/// becomes <c>sh -c 'cd api &amp;&amp; python3 manage.py migrate'</c>.
+/// If the tool's files are in their usual places, the commands stay as they are. If <c>manage.py</c> lies in <c>api</c>, then
+/// <c>python3 manage.py migrate</c> becomes <c>sh -c 'cd api &amp;&amp; python3 manage.py migrate'</c>.
 /// </remarks>
 /// <param name="Tool">The tool, with any options that the project needs already in its commands.</param>
 /// <param name="WorkingFolder">The folder in which the tool has to run.</param>
@@ -47,14 +50,19 @@ internal sealed partial record MigratorCommands(KnownTool Tool, string WorkingFo
         return InShell($"cd {Quoting.ForShellPath(WorkingFolder)} && {GetShellScript(command)}");
     }
 
-    /// <summary>Alembic resolves the <c>script_location</c> of <c>alembic.ini</c> from the folder in which it runs.</summary>
+    /// <summary>
+    /// Chooses the folder in which Alembic has to run. <c>script_location</c> in <c>alembic.ini</c> is relative to that folder. For
+    /// example, if <c>db/alembic.ini</c> says <c>script_location = db/scripts</c>, Alembic has to run in the project's root, with
+    /// <c>-c db/alembic.ini</c>.
+    /// </summary>
     private static MigratorCommands FitAlembic(ProjectTree tree, string iniPath, MigratorCommands usualCommands)
     {
         var iniFolder = usualCommands.WorkingFolder;
         var scriptLocation = ScriptLocationSetting().Match(tree.TryReadText(iniPath) ?? "");
         if (!scriptLocation.Success)
         {
-            // Flask-Migrate keeps alembic.ini inside the migration folder, and supplies the location itself.
+            // Flask-Migrate, a wrapper around Alembic, sets no script_location. It keeps alembic.ini in the migration folder, next to
+            // env.py.
             var isBesideMigrations = File.Exists(tree.GetDiskPath(ProjectPath.Join(iniFolder, "env.py")));
             return isBesideMigrations ? CreateFlaskMigrateCommands(usualCommands.Tool, iniFolder) : usualCommands;
         }
@@ -80,6 +88,7 @@ internal sealed partial record MigratorCommands(KnownTool Tool, string WorkingFo
 
     private static MigratorCommands CreateFlaskMigrateCommands(KnownTool alembic, string migrationFolder)
     {
+        // The check relies on `flask db current`, which prints "(head)" if the latest migration is applied.
         var folderName = Path.GetFileName(migrationFolder);
         var folderOption = folderName == "migrations" ? "" : $" -d {Quoting.ForShellPath(folderName)}";
         var flaskMigrate = alembic with
@@ -92,7 +101,7 @@ internal sealed partial record MigratorCommands(KnownTool Tool, string WorkingFo
         return new MigratorCommands(flaskMigrate, ProjectPath.GetParent(migrationFolder));
     }
 
-    /// <summary>node-pg-migrate has to be told of a folder or a history table that does not have the default name.</summary>
+    /// <summary>Adds options for node-pg-migrate if its folder or its table of applied migrations does not have the default name.</summary>
     private static MigratorCommands FitNodePgMigrate(MigratorSetup setup, MigratorCommands usualCommands)
     {
         var options = new List<string>();
@@ -120,7 +129,11 @@ internal sealed partial record MigratorCommands(KnownTool Tool, string WorkingFo
         return usualCommands with { Tool = AddOptions(usualCommands.Tool, "node-pg-migrate up", string.Join(' ', options)) };
     }
 
-    /// <summary>Inserts options after the words with which both the migrate command and the check's shell script begin.</summary>
+    /// <summary>
+    /// Inserts options into both commands of a tool. For example, <c>alembic upgrade head</c> becomes
+    /// <c>alembic -c db/alembic.ini upgrade head</c>. Both commands must begin with <paramref name="leadingWords"/>; in the check command,
+    /// those words come after <c>sh -c</c>.
+    /// </summary>
     private static KnownTool AddOptions(KnownTool tool, string leadingWords, string options)
     {
         var checkScript = GetShellScript(tool.CheckCommand!);

@@ -6,9 +6,13 @@ using Wrapper.Cli.Init.Setups;
 
 namespace Wrapper.Cli.Init.Proposals;
 
-/// <summary>Writes the settings with which dbwrap starts the application's own migrator, such as Django's or Alembic's.</summary>
+/// <summary>
+/// Builds the <c>dbwrap.toml</c> that <c>dbwrap init</c> proposes for a project with its own migration tool (its migrator), such as Django
+/// or Alembic. dbwrap then only starts that tool.
+/// </summary>
 /// <remarks>
-/// The settings are the manual's recipe for the tool. The recipes' seed steps are left out, because they name example data.
+/// The settings are those of the tool's recipe, which is its example in dbwrap's manual. The recipe's commands that load seed data are left
+/// out, because they name example files.
 /// </remarks>
 internal sealed class MigratorProposal(ProjectTree tree, MigratorSetup setup)
 {
@@ -17,6 +21,7 @@ internal sealed class MigratorProposal(ProjectTree tree, MigratorSetup setup)
     private readonly MigratorCommands commands = MigratorCommands.For(tree, setup);
     private readonly ConfigText config = new();
 
+    /// <summary>The tool with its commands adapted to this project. <c>setup.Tool</c> still has the standard commands.</summary>
     private KnownTool Tool => commands.Tool;
 
     public Proposal Create()
@@ -30,7 +35,7 @@ internal sealed class MigratorProposal(ProjectTree tree, MigratorSetup setup)
         return new Proposal(summary, config.ToString()) { UrlVariable = urlVariable, Warnings = ListWarnings() };
     }
 
-    /// <summary>Says where the database's address comes from, and returns the name of that variable.</summary>
+    /// <summary>Writes which environment variable holds the database's address, and returns the name of that variable.</summary>
     private string AddUrlVariable()
     {
         if (Tool.Name != ToolNames.EfCore)
@@ -46,7 +51,8 @@ internal sealed class MigratorProposal(ProjectTree tree, MigratorSetup setup)
     }
 
     /// <summary>
-    /// Returns the name of the connection string in the project's <c>appsettings.json</c> files, if they have exactly one.
+    /// Returns the name of the connection string in the project's <c>appsettings.json</c> files, if they have exactly one. Otherwise
+    /// returns "Default".
     /// </summary>
     private string FindConnectionStringName()
     {
@@ -55,6 +61,7 @@ internal sealed class MigratorProposal(ProjectTree tree, MigratorSetup setup)
         {
             try
             {
+                // These two methods of PackageJson work for any JSON file.
                 using var document = PackageJson.ParseLeniently(tree.TryReadText(path) ?? "{}");
                 names.UnionWith(PackageJson.GetSection(document, "ConnectionStrings").Select(property => property.Name));
             }
@@ -95,6 +102,7 @@ internal sealed class MigratorProposal(ProjectTree tree, MigratorSetup setup)
         }
         else if (Tool.CheckCreatesTable)
         {
+            // This check writes to a new database, and could collide with a running migration. So it is offered only in a comment.
             config.AddParagraph(
                 $"The check creates {Tool.Name}'s tables, so on a new database it would race the migration.",
                 "Once those tables exist, a service that does not migrate can wait for the schema with:",

@@ -5,7 +5,9 @@ namespace Wrapper.Cli.Init.Proposals;
 /// <param name="ConfigText">The text of the new <c>dbwrap.toml</c>.</param>
 internal sealed record Proposal(string Summary, string ConfigText)
 {
-    /// <summary>The folder that the image has to contain, or null if the application's own migrator finds the migrations.</summary>
+    /// <summary>
+    /// The migration folder, which the Docker image has to contain. It is null if the application's own tool applies the migrations.
+    /// </summary>
     public string? MigrationFolder { get; init; }
 
     /// <summary>Whether the project has no migration yet, so that the user has to write one before anything can run.</summary>

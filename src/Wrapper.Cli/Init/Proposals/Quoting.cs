@@ -44,15 +44,20 @@ internal static class Quoting
             return $"COPY {path} {path}";
         }
 
-        // Docker reads the source as a pattern, in which brackets make a special character literal.
+        // Docker reads the source as a wildcard pattern. Brackets make a special character literal, so "a*b" is written "a[*]b".
         var source = string.Concat(path.Select(character => character is '[' or '*' or '?' ? $"[{character}]" : $"{character}"));
-        return $"COPY [{InDoubleQuotes(EscapeDockerWord(source))}, {InDoubleQuotes(EscapeDockerWord(path))}]";
+        var quotedSource = InDoubleQuotes(EscapeDockerWord(source));
+        var quotedTarget = InDoubleQuotes(EscapeDockerWord(path));
+        return $"COPY [{quotedSource}, {quotedTarget}]";
     }
 
     private static bool IsPlain(string text) =>
         text.Length > 0 && text.All(character => char.IsAsciiLetterOrDigit(character) || PlainPunctuation.Contains(character));
 
-    /// <summary>Docker expands variables and removes quotes even in the JSON form of <c>COPY</c>.</summary>
+    /// <summary>
+    /// Puts a backslash before each <c>$</c>, quote and backslash. Docker replaces variables and removes quotes even in the JSON form of
+    /// <c>COPY</c>.
+    /// </summary>
     private static string EscapeDockerWord(string word) =>
         string.Concat(word.Select(character => character is '$' or '\'' or '"' or '\\' ? $"\\{character}" : $"{character}"));
 

@@ -4,11 +4,17 @@ using Wrapper.Formats.Detection;
 
 namespace Wrapper.Cli.Init.Setups;
 
-/// <summary>What the files of one folder show by themselves, before <c>dbwrap init</c> looks at the project's manifests.</summary>
-/// <remarks>The folder is judged by the same detection that <c>dbwrap run</c> uses on a database with no history.</remarks>
+/// <summary>
+/// What the files of one folder show by themselves, before <c>dbwrap init</c> looks at the project's manifests, such as
+/// <c>package.json</c>. A format is one tool's way to name and mark migration files. The native format is dbwrap's own, as in
+/// <c>1_users.sql</c>.
+/// </summary>
+/// <remarks>The folder is judged by the same detection that <c>dbwrap run</c> uses on a database that has never been migrated.</remarks>
 internal sealed class FolderContents
 {
-    /// <summary>Without an engine, a format checks only what holds for every database. Gaps in the numbers are dealt with later.</summary>
+    /// <summary>
+    /// Options that accept as many folders as possible. They name no kind of database (engine), and allow missing version numbers.
+    /// </summary>
     private static readonly FormatOptions LenientOptions = new(Engine: null) { AllowGaps = true };
 
     private readonly FolderListing listing;
@@ -24,7 +30,7 @@ internal sealed class FolderContents
     /// <summary>The format that the files are in, or null if they are not migrations in any format.</summary>
     public MigrationFormat? Format { get; private set; }
 
-    /// <summary>The tool whose migrations the folder holds, if that is a tool for which dbwrap has no format.</summary>
+    /// <summary>The tool whose migrations the folder holds, if dbwrap cannot apply that tool's files itself, as with Django.</summary>
     public KnownTool? Migrator { get; private set; }
 
     /// <summary>The error that names the formats which the folder mixes, or null if the files agree on one format.</summary>
@@ -33,13 +39,14 @@ internal sealed class FolderContents
     public bool HasMigrations => Format is not null || Migrator is not null || Conflict is not null;
 
     /// <summary>
-    /// Whether the files have no marker of one tool, as with <c>1_users.sql</c>, <c>1_users.up.sql</c> or <c>V1__users.sql</c>.
+    /// Whether several tools name their files in this way, so that the names do not identify one tool. That is so with <c>1_users.sql</c>,
+    /// <c>1_users.up.sql</c> or <c>V1__users.sql</c>.
     /// </summary>
-    public bool HasSharedLayout => Format is not null && IsSharedLayout(Format);
+    public bool HasAmbiguousFileNames => Format is not null && HasCommonFileNames(Format);
 
     public bool HasSqlFiles => listing.Files.Any(file => ProjectFolder.IsSqlFile(file.Name));
 
-    /// <summary>Whether a file such as <c>V1__users.sql</c> lies directly in the folder.</summary>
+    /// <summary>Whether a Flyway file such as <c>V1__users.sql</c> or <c>B1__baseline.sql</c> lies directly in the folder.</summary>
     public bool HasVersionedFlywayScripts => listing.Files.Any(file => file.Name[0] is 'V' or 'B' && ProjectFolder.IsSqlFile(file.Name));
 
     /// <summary>Whether the folder has migrations written in JavaScript or TypeScript.</summary>
@@ -77,7 +84,7 @@ internal sealed class FolderContents
         return candidate.FolderIfValid?.Migrations.Count > 0;
     }
 
-    private static bool IsSharedLayout(MigrationFormat format) =>
+    private static bool HasCommonFileNames(MigrationFormat format) =>
         format.IsNative || format.Name is ToolNames.GolangMigrate or ToolNames.Flyway;
 
     private static bool IsScript(string fileName) =>
@@ -86,11 +93,13 @@ internal sealed class FolderContents
     private static bool IsDocumentation(string name) =>
         name.StartsWith("README", StringComparison.OrdinalIgnoreCase) || name.EndsWith(".md", StringComparison.OrdinalIgnoreCase);
 
+    /// <summary>Sets <see cref="Migrator"/> or <see cref="Format"/>, if the folder holds migrations.</summary>
+    /// <exception cref="WrapperException">The folder mixes the files of two formats.</exception>
     private void Detect()
     {
         var format = FormatCatalog.Detect(listing);
         var candidates = FormatCatalog.FindCandidates(listing.Path, chosen: null, LenientOptions);
-        if (IsSharedLayout(format))
+        if (HasCommonFileNames(format))
         {
             var isUnreadable = candidates.MostLikely.FolderIfValid is null;
             Migrator = KnownToolDetector.Find(listing, isUnreadable)?.Tool;
@@ -101,11 +110,12 @@ internal sealed class FolderContents
             return;
         }
 
-        // When stray files decide the detected format, the catalog ranks that format second. Its first candidate then throws
-        // the error that names the files of both formats.
+        // Detect can be misled by a few stray files, such as one V1__x.sql among many files like 1_users.sql. FindCandidates notices this,
+        // and lists the detected format only among the less likely ones.
         var isOutnumbered = candidates.WithSameLayout.Any(candidate => candidate.Format == format);
         if (isOutnumbered)
         {
+            // Reading this property throws the error that names the files of both formats.
             _ = candidates.MostLikely.Folder;
         }
 
@@ -116,6 +126,9 @@ internal sealed class FolderContents
         }
     }
 
-    /// <summary>Numbered programs alone, such as <c>01_setup.sh</c>, are too common outside migration folders to count.</summary>
+    /// <summary>
+    /// Whether the folder has a numbered SQL file. A numbered program such as <c>01_setup.sh</c> is not enough, because such files are
+    /// common outside migration folders too.
+    /// </summary>
     private bool HasNativeMigrations() => listing.Files.Any(file => IsNumbered(file.Name) && ProjectFolder.IsSqlFile(file.Name));
 }

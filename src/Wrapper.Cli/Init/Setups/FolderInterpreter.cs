@@ -4,10 +4,15 @@ using Wrapper.Formats.Detection;
 
 namespace Wrapper.Cli.Init.Setups;
 
-/// <summary>Decides which tool a migration folder belongs to, from the folder's files and the project's manifests.</summary>
+/// <summary>
+/// Decides which tool a migration folder belongs to, from the folder's files and the project's manifests, such as <c>Cargo.toml</c>. The
+/// result is a setup: either dbwrap applies the files itself in that tool's format (<see cref="FolderSetup"/>), or dbwrap starts the tool
+/// (<see cref="MigratorSetup"/>).
+/// </summary>
 /// <remarks>
 /// A marker in the files, such as <c>-- +goose Up</c>, always wins. The manifests decide only between tools whose files look the
-/// same. For example, <c>1_users.sql</c> is sqlx's file if <c>Cargo.toml</c> depends on sqlx, and is otherwise dbwrap's own.
+/// same. For example, <c>1_users.sql</c> is sqlx's file if <c>Cargo.toml</c> depends on sqlx, and is otherwise in dbwrap's own ("native")
+/// format.
 /// </remarks>
 internal sealed class FolderInterpreter(ProjectTree tree, ProjectManifests manifests)
 {
@@ -28,7 +33,7 @@ internal sealed class FolderInterpreter(ProjectTree tree, ProjectManifests manif
             return [CreateMigratorSetup(contents, contents.Migrator)];
         }
 
-        if (contents.Format is not null && !contents.HasSharedLayout)
+        if (contents.Format is not null && !contents.HasAmbiguousFileNames)
         {
             return [CreateSetupOfTool(contents, contents.Format.Name)];
         }
@@ -49,6 +54,7 @@ internal sealed class FolderInterpreter(ProjectTree tree, ProjectManifests manif
     /// <summary>Whether a tool names its files in the way that the folder's files are named.</summary>
     private static bool CouldHaveWritten(DeclaredTool tool, FolderContents contents)
     {
+        // The three styles of names are 1_users.sql, 1_users.up.sql and V1__users.sql. DbUp accepts SQL files with any name.
         var hasNumberedNames = contents.Format == FormatCatalog.Native;
         var hasUpDownNames = contents.Format?.Name == ToolNames.GolangMigrate;
         var hasFlywayNames = contents.Format?.Name == ToolNames.Flyway;
@@ -73,7 +79,8 @@ internal sealed class FolderInterpreter(ProjectTree tree, ProjectManifests manif
     {
         var format = FindFormat(toolName);
 
-        // dbwrap reads only those migrations of node-pg-migrate that are single SQL files.
+        // dbwrap can apply a migration of node-pg-migrate only if it is a single SQL file. For JavaScript files, and for pairs of .up.sql
+        // and .down.sql files, dbwrap has to start that tool.
         var hasUpDownNames = contents.Format?.Name == ToolNames.GolangMigrate;
         var needsNodePgMigrate = toolName == ToolNames.NodePgMigrate && (contents.HasNumberedScripts || hasUpDownNames);
         if (format is null || needsNodePgMigrate)
@@ -91,14 +98,14 @@ internal sealed class FolderInterpreter(ProjectTree tree, ProjectManifests manif
     }
 
     /// <summary>
-    /// Takes the format from the file names. A tool that another part of the project depends on may still own the folder,
+    /// Takes the format from the file names. A tool that another part of the project depends on might still own the folder,
     /// so each such tool is offered as a further setup.
     /// </summary>
     private List<MigrationSetup> GuessFromFileNames(FolderContents contents, MigrationFormat format)
     {
         var setups = new List<MigrationSetup> { new FolderSetup(contents.Path, format) { IsFormatGuessed = true } };
-        var distantTools = manifests.Tools.Where(tool => tool.Folder is null && CouldHaveWritten(tool, contents));
-        foreach (var tool in distantTools.DistinctBy(tool => tool.Name))
+        var toolsFromElsewhere = manifests.Tools.Where(tool => tool.Folder is null && CouldHaveWritten(tool, contents));
+        foreach (var tool in toolsFromElsewhere.DistinctBy(tool => tool.Name))
         {
             var otherFormat = FindFormat(tool.Name);
             if (otherFormat is not null && otherFormat != format && contents.CanBeReadAs(otherFormat))

@@ -5,9 +5,9 @@ namespace Wrapper.Cli.Init.Setups;
 
 /// <summary>Searches a project for the folders that hold migrations, for <c>dbwrap init</c>.</summary>
 /// <remarks>
-/// A folder is a clear match if its path, a manifest or a marker in its files says that it holds migrations. Any other folder of
-/// numbered SQL files is a weak match, because it may as well hold reports or sample data. A weak match is used only in a project
-/// that has nothing better.
+/// A folder is a clear match if something says that it holds migrations: its path (<c>db/migrations</c>), a manifest such as
+/// <c>package.json</c>, or a tool's marker in its files (<c>-- +goose Up</c>). Any other folder of numbered SQL files is a weak match,
+/// because it could just as well hold reports or sample data. A weak match is used only in a project that has nothing better.
 /// </remarks>
 internal sealed class MigrationFolderSearch
 {
@@ -81,7 +81,7 @@ internal sealed class MigrationFolderSearch
         {
             clearMatches.Add(contents);
         }
-        else if (!contents.HasMigrations || IsOnlyAboveMigrations(contents) || OnlyResemblesAlembic(contents))
+        else if (!contents.HasMigrations || IsOnlyParentOfFlywayFolder(contents) || OnlyResemblesAlembic(contents))
         {
             NoteIfUnrecognised(contents);
         }
@@ -95,14 +95,18 @@ internal sealed class MigrationFolderSearch
         }
     }
 
-    /// <summary>DbUp's scripts can have any names, so only the project file shows where they are.</summary>
+    /// <summary>
+    /// Whether the folder holds the scripts of the .NET tool DbUp. Those scripts can have any names, so only the project file shows where
+    /// they are.
+    /// </summary>
     private bool HasDbUpScripts(string path) => manifests.Tools.Any(tool => tool.Name == ToolNames.DbUp && tool.Folder == path);
 
     /// <summary>
     /// Whether a folder seems to match only because of a folder below it. Flyway reads subfolders, so <c>db</c> looks like Flyway's
-    /// folder when <c>db/migration</c> is. A parent counts only if it is named for migrations and its scripts form one valid history.
+    /// folder when <c>db/migration</c> is. Such a parent is accepted only if its name is <c>migrations</c> or <c>migration</c>, and all
+    /// scripts below it are valid together.
     /// </summary>
-    private static bool IsOnlyAboveMigrations(FolderContents contents)
+    private static bool IsOnlyParentOfFlywayFolder(FolderContents contents)
     {
         if (contents.Format?.Name != ToolNames.Flyway || contents.HasVersionedFlywayScripts)
         {
@@ -113,7 +117,8 @@ internal sealed class MigrationFolderSearch
     }
 
     /// <summary>
-    /// Other scripts borrow Alembic's <c>down_revision</c>. Alembic itself cannot run a folder that has no <c>env.py</c>.
+    /// Whether the folder was mistaken for a folder of the Python tool Alembic. Alembic's files are recognised by the variable
+    /// <c>down_revision</c>, which other scripts use too. A real Alembic folder also has an <c>env.py</c>.
     /// </summary>
     private bool OnlyResemblesAlembic(FolderContents contents)
     {
@@ -121,13 +126,15 @@ internal sealed class MigrationFolderSearch
         return contents.Migrator?.Name == ToolNames.Alembic && !File.Exists(environmentFile);
     }
 
-    /// <summary>Whether the names or the comments of the files are those of another tool's format.</summary>
+    /// <summary>
+    /// Whether the names or the comments of the files are those of another tool's format, and not of dbwrap's own ("native") format.
+    /// </summary>
     private static bool HasToolMarkers(FolderContents contents) => contents.Format is not null && !contents.Format.IsNative;
 
     private void NoteIfUnrecognised(FolderContents contents)
     {
-        var mayHoldDbUpScripts = contents.HasSqlFiles && manifests.Tools.Any(tool => tool.Name == ToolNames.DbUp);
-        if (mayHoldDbUpScripts || (HasUsualName(contents.Path) && contents.HasContent))
+        var mightHoldDbUpScripts = contents.HasSqlFiles && manifests.Tools.Any(tool => tool.Name == ToolNames.DbUp);
+        if (mightHoldDbUpScripts || (HasUsualName(contents.Path) && contents.HasContent))
         {
             unrecognisedFolders.Add(contents.Path);
         }

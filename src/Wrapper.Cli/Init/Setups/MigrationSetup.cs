@@ -3,19 +3,23 @@ using Wrapper.Cli.Init.Manifests;
 namespace Wrapper.Cli.Init.Setups;
 
 /// <summary>One way in which a project could be migrated. <c>dbwrap init</c> writes a file only if exactly one setup fits.</summary>
-/// <param name="Folder">The folder that shows the setup. Given as <c>--dir</c>, this path chooses the setup.</param>
+/// <param name="Folder">
+/// The folder in which the setup was found, usually the migration folder. The user chooses among several setups by passing this path as
+/// <c>--dir</c>.
+/// </param>
 internal abstract record MigrationSetup(string Folder)
 {
-    /// <summary>The manifest entry that names the setup's tool, or null if no manifest does.</summary>
+    /// <summary>What a manifest such as <c>package.json</c> says about the setup's tool, or null if no manifest names the tool.</summary>
     public DeclaredTool? Declaration { get; init; }
 }
 
 /// <summary>A setup in which dbwrap itself applies the files of a folder.</summary>
+/// <param name="Format">The tool whose conventions the files follow, such as Flyway.</param>
 internal sealed record FolderSetup(string Folder, MigrationFormat Format) : MigrationSetup(Folder)
 {
     /// <summary>
     /// Whether the format follows only from file names that several tools share. Such a format is not written into the settings,
-    /// so that the history table in a database can still correct the guess.
+    /// so dbwrap can still switch to another tool's format if it finds that tool's table of applied migrations in the database.
     /// </summary>
     public bool IsFormatGuessed { get; init; }
 
@@ -23,7 +27,7 @@ internal sealed record FolderSetup(string Folder, MigrationFormat Format) : Migr
     public bool IsNew { get; init; }
 }
 
-/// <summary>A setup in which dbwrap starts the application's own migrator, such as Django's.</summary>
+/// <summary>A setup in which dbwrap starts the application's own migration tool, such as Django's.</summary>
 internal sealed record MigratorSetup(string Folder, KnownTool Tool) : MigrationSetup(Folder)
 {
     /// <summary>

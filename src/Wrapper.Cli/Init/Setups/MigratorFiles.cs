@@ -5,13 +5,13 @@ using Wrapper.Cli.Init.Manifests;
 namespace Wrapper.Cli.Init.Setups;
 
 /// <summary>
-/// Finds the file from which an application's own migrator takes the project's settings, such as Django's <c>manage.py</c>.
-/// The migrator has to run in that file's folder. The file also shows which migration folders belong to one application.
+/// Finds the file from which an application's own migration tool (its migrator) takes the project's settings, such as Django's
+/// <c>manage.py</c>. The migrator has to run in that file's folder. The file also shows which migration folders belong to one application.
 /// </summary>
 internal static class MigratorFiles
 {
     /// <summary>
-    /// The tools that have a recipe even before the project has a migration, because their settings file is proof enough.
+    /// The tools that <c>dbwrap init</c> can recognise by their settings file alone, even before the project has a migration.
     /// </summary>
     private static readonly string[] ToolsKnownByFile = [ToolNames.Django, ToolNames.Rails, ToolNames.Knex];
 
@@ -19,7 +19,10 @@ internal static class MigratorFiles
     public static MigratorSetup CreateSetup(ProjectTree tree, string folder, KnownTool tool) =>
         new MigratorSetup(folder, tool) { SettingsFile = FindSettingsFile(tree, folder, tool) };
 
-    /// <summary>Finds the migrators that show only in a settings file, as in a Django project that has no models of its own yet.</summary>
+    /// <summary>
+    /// Finds the migrators that have a settings file, without looking for migrations. An example is a Django project that has no models
+    /// of its own yet.
+    /// </summary>
     public static List<MigratorSetup> FindSetupsWithoutMigrations(ProjectTree tree)
     {
         var setups = new List<MigratorSetup>();
@@ -89,7 +92,10 @@ internal static class MigratorFiles
         return tree.FindFiles(fileName => FileSystemName.MatchesSimpleExpression(pattern, fileName, ignoreCase: false)).ToList();
     }
 
-    /// <summary>Flask projects have a <c>manage.py</c> too, and every Ruby project has a <c>Gemfile</c>.</summary>
+    /// <summary>
+    /// Whether a settings file really belongs to the tool. Its name is not enough: Flask projects have a <c>manage.py</c> too, and every
+    /// Ruby project has a <c>Gemfile</c>.
+    /// </summary>
     private static bool ProvesUseOfTool(ProjectTree tree, string path, KnownTool tool)
     {
         if (tool.Name == ToolNames.Django)

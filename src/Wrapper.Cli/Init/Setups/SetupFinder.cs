@@ -4,7 +4,11 @@ using Wrapper.Formats.Detection;
 
 namespace Wrapper.Cli.Init.Setups;
 
-/// <summary>Lists the ways in which a project could be migrated, for <c>dbwrap init</c>. The flags of the user narrow the list.</summary>
+/// <summary>
+/// Lists the ways in which a project could be migrated, for <c>dbwrap init</c>. Each way is called a setup. In a <see cref="FolderSetup"/>,
+/// dbwrap applies a folder's files in the format of some tool, such as Flyway. In a <see cref="MigratorSetup"/>, dbwrap starts the
+/// application's own migration tool (its migrator). <c>--dir</c> and <c>--format</c> narrow the list.
+/// </summary>
 /// <param name="chosenFormat">The value of <c>--format</c>, or null if the format is to be detected.</param>
 internal sealed class SetupFinder(ProjectTree tree, ProjectManifests manifests, MigrationFormat? chosenFormat)
 {
@@ -15,12 +19,14 @@ internal sealed class SetupFinder(ProjectTree tree, ProjectManifests manifests, 
     /// <summary>Searches the whole project. The result has at least one setup.</summary>
     public List<MigrationSetup> FindInProject()
     {
+        // A clear match is a folder that is evidently for migrations, such as db/migrations. A weak match only has numbered SQL files.
         var search = MigrationFolderSearch.Run(tree, manifests);
         if (search.ClearMatches.Count > 0)
         {
             return InterpretAll(search.ClearMatches);
         }
 
+        // A settings file such as Django's manage.py is better evidence than a weak match.
         var migratorSetups = MigratorFiles.FindSetupsWithoutMigrations(tree);
         if (migratorSetups.Count > 0 && chosenFormat is null)
         {
@@ -32,7 +38,7 @@ internal sealed class SetupFinder(ProjectTree tree, ProjectManifests manifests, 
             return InterpretAll(search.WeakMatches);
         }
 
-        RequireNoHiddenMigrations(search);
+        ThrowIfMigrationsMightBeMissed(search);
         return ProposeFirstFolder(chosenFolder: null);
     }
 
@@ -142,8 +148,11 @@ internal sealed class SetupFinder(ProjectTree tree, ProjectManifests manifests, 
         return matchingFolders.ConvertAll<MigrationSetup>(folder => interpreter.CreateFolderSetup(folder.Path, format));
     }
 
-    /// <summary>Stops if the project may have migrations that the search missed. A new, empty folder would hide those.</summary>
-    private void RequireNoHiddenMigrations(MigrationFolderSearch search)
+    /// <summary>
+    /// Throws if the project might have migrations that the search missed. If dbwrap were set up with a new, empty folder, it would never
+    /// apply those migrations.
+    /// </summary>
+    private void ThrowIfMigrationsMightBeMissed(MigrationFolderSearch search)
     {
         if (search.UnrecognisedFolders.Count > 0)
         {

@@ -5,7 +5,7 @@ namespace Wrapper.Cli.Entrypoint;
 
 /// <summary>
 /// Turns one step from the settings into a <see cref="StartupStep"/> that can run. A step is a command that the user wants to run at
-/// a certain point of dbwrap's start:
+/// a certain point of dbwrap's startup:
 /// <code>
 /// [[steps]]
 /// at = "seed"
@@ -13,11 +13,11 @@ namespace Wrapper.Cli.Entrypoint;
 /// if = "env:DEMO"
 /// once = true
 /// </code>
-/// The work has two phases. The constructor checks the syntax of every step, so a mistake is reported even in a step that will not
-/// run. <see cref="Expand"/> fills in the variables only for a step that may run, because another step may need variables that are
-/// not set in this process.
+/// This happens in two phases. The constructor checks the syntax, so a mistake is reported even in a step that will not run. Later,
+/// <see cref="Expand"/> replaces each <c>${NAME}</c> with its value. It does so only if the step's conditions do not already rule the step
+/// out, because a skipped step might need variables that are not set in this process.
 /// </summary>
-internal sealed class StepReader
+internal sealed class ParsedStep
 {
     private readonly string origin;
     private readonly List<VariableTemplate> commandWords;
@@ -27,8 +27,9 @@ internal sealed class StepReader
     /// <summary>The step with everything that does not depend on variables. It has no conditions and no program yet.</summary>
     private readonly StartupStep unexpandedStep;
 
+    /// <param name="table">The step's keys and values, such as one <c>[[steps]]</c> section of <c>dbwrap.toml</c>.</param>
     /// <exception cref="WrapperException">The step is not valid.</exception>
-    public StepReader(StepTable table, Invocation invocation)
+    public ParsedStep(StepTable table, Invocation invocation)
     {
         origin = table.Origin;
         var stepSettings = Settings.ForStep(table);
@@ -42,7 +43,7 @@ internal sealed class StepReader
         CheckKeysFitPoint();
     }
 
-    /// <summary>The point of the start at which the step runs, such as <c>prepare</c> or <c>seed</c>.</summary>
+    /// <summary>The stage of the startup at which the step runs, such as <c>prepare</c> or <c>seed</c>.</summary>
     public string Point => unexpandedStep.Point;
 
     /// <summary>For a step with <c>once = true</c>, the key under which its success is stored in the database. Otherwise null.</summary>
@@ -63,11 +64,12 @@ internal sealed class StepReader
             return ToSkippedStep(conditions.KnownUnmetReason);
         }
 
-        // The command may use the variables of the step's own env key, so those are expanded first.
+        // The command might use the variables of the step's own env key, so those are expanded first.
         environment.ExpandOnce();
         var command = VariableTemplate.ExpandCommand(commandWords, environment.GetVariable);
         if (command.Count == 0 || command[0].Length == 0)
         {
+            // No program name is left after the variables were replaced, as with run = "${SEED}" if SEED is not set.
             throw CreateError("comes to no command", "Give its first word a default, or the step a condition.");
         }
 
@@ -75,7 +77,7 @@ internal sealed class StepReader
     }
 
     /// <summary>Returns the step in a form that does not run, with the reason that the log and <c>--dry-run</c> show.</summary>
-    public StartupStep ToSkippedStep(string reason) => unexpandedStep with { Conditions = new StepConditions(reason, []) };
+    public StartupStep ToSkippedStep(string reason) => unexpandedStep with { Conditions = new StepConditions(reason, Unevaluated: []) };
 
     /// <summary>Creates an error that names the place where the step was written.</summary>
     /// <param name="problem">The words that complete the sentence "this step …".</param>
@@ -123,6 +125,7 @@ internal sealed class StepReader
         var firstWord = IsListOfWords(command) ? command.Values[0] : TemplateParser.SplitCommand(commandText, command.Origin)[0];
         if (IsShellAssignment(firstWord))
         {
+            // dbwrap starts the command without a shell, so "DEBUG=1" would be taken for the name of the program.
             throw CreateError("begins with a variable, and no shell reads it", "Give it the key env, or put `env` in front.");
         }
 
@@ -130,7 +133,7 @@ internal sealed class StepReader
         var writtenName = stepSettings.GetText(StepKeys.Name) ?? "";
         var hasName = writtenName.Length > 0;
         var displayName = hasName ? writtenName : Path.GetFileName(firstWord);
-        var onceKey = hasName ? writtenName : SourceText.From("", commandText).Checksum();
+        var onceKey = hasName ? writtenName : HashCommand(commandText);
 
         return new StartupStep(point, displayName, origin, StepConditions.None, Program: null)
         {
@@ -141,6 +144,8 @@ internal sealed class StepReader
         };
     }
 
+    private static string HashCommand(string commandText) => SourceText.From("", commandText).Checksum();
+
     /// <summary>Whether a word is an assignment that only a shell would understand, as in <c>DEBUG=1 ./seed</c>.</summary>
     private static bool IsShellAssignment(string word)
     {
@@ -150,12 +155,13 @@ internal sealed class StepReader
 
     private void CheckKeysFitPoint()
     {
-        // Without the lock, two replicas could both find that the step has not run yet.
+        // once = true needs the migration lock. Without the lock, two processes could both find that the step has not run yet.
         if (OnceKey is not null && !IsUnderLock)
         {
             throw CreateError("says once, which only a step under the lock can be", "Make it a seed step, or give it a condition.");
         }
 
+        // A step with at = "beside" runs next to the application until the application ends, so a timeout makes no sense.
         if (Point == StepPoints.Beside && unexpandedStep.Timeout != TimeSpan.Zero)
         {
             throw CreateError("has a timeout, and runs as long as the application does", "Remove the timeout.");
