@@ -10,7 +10,7 @@ public enum ExitCode
     /// <summary>A checking command, such as <c>dbwrap lint</c>, ran to its end and found a problem.</summary>
     CheckFailed = 1,
 
-    /// <summary>A flag, a setting or a step is wrong.</summary>
+    /// <summary>A flag, a setting or a step (an extra command that the user has configured) is wrong.</summary>
     Usage = 64,
 
     /// <summary>The migration files are invalid, or they do not match what the database has recorded.</summary>
@@ -22,6 +22,6 @@ public enum ExitCode
     /// <summary>A migration or a step failed.</summary>
     Failed = 70,
 
-    /// <summary>A time limit ran out. A later attempt may succeed.</summary>
+    /// <summary>A time limit ran out. A later attempt might succeed.</summary>
     TimedOut = 75,
 }

@@ -12,7 +12,7 @@ public static class SpellingSuggestion
     /// <summary>A shorter word is a part of too many other words to be a useful hint.</summary>
     private const int MinContainedLength = 3;
 
-    /// <summary>A word of at least this length may have two wrong letters and still count as a typo.</summary>
+    /// <summary>A word of at least this length can have two wrong letters and still count as a typo.</summary>
     private const int LongWordLength = 8;
 
     /// <summary>
@@ -35,7 +35,7 @@ public static class SpellingSuggestion
         var word = input[..comparedLength].ToLowerInvariant();
         var wordWithoutDashes = word.TrimStart('-');
 
-        // Two letters may always be wrong. In a long word, a third of the letters may be wrong.
+        // Two wrong letters are always allowed. In a long word, up to a third of the letters can be wrong.
         var maxDistance = Math.Max(2, wordWithoutDashes.Length / 3);
 
         string? nearestChoice = null;

@@ -10,9 +10,10 @@ namespace Wrapper.Migrations.Applying;
 
 /// <summary>
 /// Runs one migration for the <see cref="PlanExecutor"/>, whether the migration is a SQL file, a program or a background migration. If
-/// the migration fails, this class records the failure in the journal (the <c>dbwrap_log</c> table) and tells the user what is left.
+/// the migration fails, this class records the failure in the journal (the <c>dbwrap_log</c> table) and tells the user how much of the
+/// migration is still in the database.
 /// </summary>
-/// <param name="beforeEachCallbacks">The folder's SQL callbacks that run before every migration.</param>
+/// <param name="beforeEachCallbacks">SQL files that run before every migration, such as Flyway's <c>beforeEachMigrate.sql</c>.</param>
 /// <param name="timeLimit">Cancels a migration that runs longer than <c>--migrate-timeout</c>.</param>
 internal sealed class AttemptExecutor(
     LockedDatabase database,
@@ -42,7 +43,7 @@ internal sealed class AttemptExecutor(
         }
         catch (Exception) when (timeLimit.HasExpired)
         {
-            // The time limit cancels the work in the same way as a stop signal, so this clause must come before the signal's clause.
+            // The time limit and a stop signal (TERM or INT) both cancel the stop token, so this catch block must come first.
             var timeout = timeLimit.CreateTimeoutError(migrationPath);
             TryRecordFailure(attempt, JournalOutcome.Failed, timeout.Message);
             throw new WrapperException(timeout.Code, timeout.Message, DescribeWhatRemains(attempt));
@@ -59,7 +60,8 @@ internal sealed class AttemptExecutor(
         }
         catch (Exception error) when (error is DatabaseException or WrapperException { Code: not ExitCode.InvalidMigrations })
         {
-            // The exit code Unfit means that dbwrap has refused to run the migration. A refusal is not recorded as a failed run.
+            // The exit code InvalidMigrations means that dbwrap has refused to run the migration. A refusal is not recorded as a failed
+            // run.
             var failure = ToWrapperException(error, migrationPath);
             TryRecordFailure(attempt, JournalOutcome.Failed, failure.Message);
             throw new WrapperException(failure.Code, failure.Message, DescribeWhatRemains(attempt));
@@ -70,11 +72,12 @@ internal sealed class AttemptExecutor(
     {
         if (attempt.HalfRunEntry is not null)
         {
-            // An earlier attempt has run a part of the file. The journal counts that part in statements of the whole file, so no
-            // statement may be left out of the text.
+            // An earlier attempt has run a part of the file. The journal stores how many statements have run, and that number is correct
+            // only for the complete text.
             return attempt.Step.LoadBody();
         }
 
+        // To save memory, most INSERT statements of a very large file stay on the disk until they run.
         return attempt.Step.LoadStreamedBody(database.Connection.Engine.Syntax);
     }
 
@@ -97,7 +100,8 @@ internal sealed class AttemptExecutor(
     {
         if (attempt.Step.Migration.Directives.IsBackground)
         {
-            // The batches may take a long time, so the earlier migrations are made durable first.
+            // A background migration changes rows in many batches, which might take a long time. So Flush first saves the commits of the
+            // earlier migrations to the disk.
             database.Connection.Scripts.Flush();
             BackgroundStep.Run(attempt);
         }
@@ -108,7 +112,8 @@ internal sealed class AttemptExecutor(
         }
         else
         {
-            // A program has a connection of its own, which must see the earlier migrations and must be able to write.
+            // A program has a connection of its own, which must see the earlier migrations and must be able to write. So Flush first
+            // completes their commits.
             database.Connection.Scripts.Flush();
             var programRunner = options.ChooseProgramRunner(body);
             programRunner.Run(attempt, body);
@@ -152,6 +157,7 @@ internal sealed class AttemptExecutor(
             return "The migration was rolled back, and nothing after it was run.";
         }
 
+        // "Not atomic" means that the migration does not run in a single transaction.
         if (statementsDone == 0)
         {
             return "The migration is not atomic, so part of it may have taken effect. Nothing after it was run.";

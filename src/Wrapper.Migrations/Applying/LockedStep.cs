@@ -15,14 +15,14 @@ namespace Wrapper.Migrations.Applying;
 /// </param>
 /// <param name="Name">The name of the step in messages and in the journal (the <c>dbwrap_log</c> table).</param>
 /// <param name="Run">
-/// Does the work and returns true on success. The function returns false if the step was skipped, or if the step failed and the user
-/// allows that. Any other failure is thrown.
+/// Runs the command or the SQL, and returns true on success. The function returns false if the step was skipped, or if the step failed and
+/// the user has configured dbwrap to ignore its failure. Any other failure is thrown.
 /// </param>
 public sealed record LockedStep(string Point, string Name, Func<LockedDatabase, bool> Run)
 {
     /// <summary>
     /// The key under which the journal remembers a step that must succeed only once in each database. The key is null for a step that
-    /// may run again on later starts.
+    /// can run again each time that dbwrap starts.
     /// </summary>
     public string? OnceKey { get; init; }
 
@@ -34,6 +34,8 @@ public sealed record LockedStep(string Point, string Name, Func<LockedDatabase, 
             return false;
         }
 
-        return status.JournalEntries.Any(entry => entry.Action == Point && entry.Detail == OnceKey && entry.Outcome == JournalOutcome.Succeeded);
+        return status.JournalEntries.Any(entry =>
+            entry.Action == Point && entry.Detail == OnceKey && entry.Outcome == JournalOutcome.Succeeded
+        );
     }
 }

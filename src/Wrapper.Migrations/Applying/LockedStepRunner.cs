@@ -7,13 +7,14 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Applying;
 
 /// <summary>
-/// Runs the user's steps and the folder's SQL callbacks around the migrations, and records their results in the journal (the
-/// <c>dbwrap_log</c> table). An instance is valid for as long as the migration lock stays held.
+/// Runs steps (extra commands that the user has configured) and SQL callbacks (files such as Flyway's <c>afterMigrate.sql</c>) before and
+/// after the migrations, and records their results in the journal (the <c>dbwrap_log</c> table). An instance is valid for as long as the
+/// migration lock stays held.
 /// </summary>
 /// <remarks>
 /// The steps after the migrations are part of the schema: the application must not start without them, even if dbwrap is killed just
 /// after the last migration. So the migration's transaction also inserts a "pending marker" into the journal. The marker is deleted
-/// only after the steps have succeeded. A later start that finds a marker runs the steps, although no migration is pending.
+/// only after the steps have succeeded. A later dbwrap process that finds a marker runs the steps, although no migration is pending.
 /// </remarks>
 public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps, TimeSpan ddlLockTimeout)
 {
@@ -23,8 +24,8 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
     private readonly List<JournalEntry> pendingMarkers = [.. database.Status.PendingStepMarkers];
 
     /// <summary>
-    /// Whether the runner may create the journal in order to record a step. The value is false before the first run of an application's
-    /// own migration tool, because some tools refuse to begin on a schema that has any table.
+    /// Whether the runner is allowed to create the journal in order to record a step. The value is false before the first run of an
+    /// application's own migration tool, because some tools refuse to begin on a schema that has any table.
     /// </summary>
     public bool MayCreateJournal { get; set; } = true;
 
@@ -32,11 +33,12 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
     public List<Query> DeferredJournalWrites { get; } = [];
 
     /// <summary>Whether any callback or step has to run after the last migration.</summary>
-    public bool HasWorkAfterMigrations => Callbacks.AfterAll.Count > 0 || steps.FindDueSteps(JournalAction.AfterMigrate, database.Status).Any();
+    public bool HasWorkAfterMigrations =>
+        Callbacks.AfterAll.Count > 0 || steps.FindDueSteps(JournalAction.AfterMigrate, database.Status).Any();
 
     private SqlCallbacks Callbacks => database.Folder.Callbacks;
 
-    /// <summary>Runs the user's steps that are due at one point of the start, in order.</summary>
+    /// <summary>Runs the user's steps that still have to run at one point, such as "before-migrate", in order.</summary>
     /// <param name="point">See <see cref="LockedStep.Point"/>.</param>
     /// <returns>Whether any step was due.</returns>
     public bool RunDueSteps(string point)
@@ -48,7 +50,8 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
             // The migration lock stays held.
             database.RetryOnLockConflict(step.Name, database.Connection.Scripts.Flush);
 
-            // An ordinary seed step runs on every start, and would fill the journal.
+            // A seed step loads initial data. Without a OnceKey it runs every time that dbwrap starts, so recording each success would fill
+            // the journal.
             var alwaysRecordSuccess = point != JournalAction.Seed || step.OnceKey is not null;
             RunAndRecord(step, alwaysRecordSuccess);
             steps.MarkFinished(step);
@@ -103,8 +106,9 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
 
     /// <summary>Creates the pending markers for one migration, and returns the writes that must commit with the migration.</summary>
     /// <param name="isFirstOrLast">
-    /// Whether the migration is the first or the last of the plan. The first migration needs a marker in case a later migration fails.
-    /// The last migration needs a marker too, because an older release that has only the first migration would delete the first marker.
+    /// Whether the migration is the first or the last of the plan. Suppose that the plan applies the versions 5 to 7. Version 5 needs a
+    /// marker in case version 6 fails. Version 7 needs its own marker, because an older release of the application, whose files end at
+    /// version 5, would run its steps and delete the marker of version 5.
     /// </param>
     internal IReadOnlyList<Query> AddPendingMarkers(MigrationStep step, bool isFirstOrLast)
     {
@@ -153,7 +157,9 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
     {
         var newEntry = database.Journal.CreateEntry(step.Point, version: "", step.Name);
         var entry = newEntry with { IsAtomic = false, Detail = step.OnceKey };
-        var previousRun = database.Status.JournalEntries.LastOrDefault(previous => previous.Action == step.Point && previous.Name == step.Name);
+        var previousRun = database.Status.JournalEntries.LastOrDefault(previous =>
+            previous.Action == step.Point && previous.Name == step.Name
+        );
         var hasFailedBefore = previousRun?.Outcome == JournalOutcome.Failed;
         try
         {

@@ -4,8 +4,9 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Applying;
 
 /// <summary>
-/// The user's commands that run under the migration lock of one database, such as a command that loads seed data. The list remembers
-/// which steps this process has run, so that no step is repeated when the process loses the lock and takes the lock again.
+/// The list of steps for one database. A step is a command of the user's that runs under the migration lock, such as a "seed" command that
+/// loads initial data. The list remembers which steps this process has run, so that no step is repeated when the process loses the lock and
+/// takes the lock again.
 /// </summary>
 public sealed class LockedSteps(params IReadOnlyList<LockedStep> allSteps)
 {
@@ -22,14 +23,15 @@ public sealed class LockedSteps(params IReadOnlyList<LockedStep> allSteps)
             yield return $"the step {seedStep.Name}";
         }
 
-        // All markers have the same name, "the steps after the migrations", so the first marker speaks for all.
+        // A marker is a row in dbwrap_log which says that the steps after a migration have not succeeded yet. All markers have the same
+        // name, "the steps after the migrations", so one name is enough.
         if (status.PendingStepMarkers.Count > 0)
         {
             yield return status.PendingStepMarkers[0].Name;
         }
     }
 
-    /// <summary>Finds the steps that still have to run at one point of the start.</summary>
+    /// <summary>Finds the steps that still have to run at one point, such as "before-migrate" or "seed".</summary>
     /// <param name="point">See <see cref="LockedStep.Point"/>.</param>
     internal IEnumerable<LockedStep> FindDueSteps(string point, DatabaseStatus status) =>
         allSteps.Where(step => step.Point == point && !finishedSteps.Contains(step) && !step.HasAlreadySucceeded(status));

@@ -13,8 +13,8 @@ namespace Wrapper.Migrations.Applying;
 
 /// <summary>
 /// Applies or reverts migrations on one database. Commands such as <c>up</c>, <c>down</c> and <c>run</c> call <see cref="Run"/>, which
-/// takes the migration lock and executes a plan. The migrator does not decide whether the application may start: the caller reads the
-/// database again afterwards.
+/// takes the migration lock and executes a plan, which is a list of steps. Each <see cref="MigrationStep"/> applies or reverts one
+/// migration. The migrator does not decide whether the application is allowed to start: the caller reads the database again afterwards.
 /// </summary>
 public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
 {
@@ -24,12 +24,13 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
     private static readonly TimeSpan ShortestLockTimeout = TimeSpan.FromMilliseconds(1);
 
     /// <summary>
-    /// The user's commands that run under the lock, before and after the migrations. The value is null for a plan that reverts
-    /// migrations. Such a plan runs no commands and no SQL callbacks, not even those that an earlier run has left pending.
+    /// The user's extra commands that run under the lock, before and after the migrations. These are not the steps of a plan. The value is
+    /// null for a plan that reverts migrations. Such a plan runs no commands and no SQL callbacks, not even those that an earlier run has
+    /// left pending.
     /// </summary>
     public LockedSteps? Steps { get; init; } = new LockedSteps();
 
-    /// <summary>How long each single migration may run. Zero means no limit.</summary>
+    /// <summary>How long each single migration is allowed to run. Zero means no limit.</summary>
     public TimeSpan MigrationTimeout { get; init; }
 
     /// <summary>The check that a pending migration has not run before. It is null for a database that is known to be new.</summary>
@@ -59,7 +60,7 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
     }
 
     /// <summary>Reads the files of a plan without running them, and throws if a file is known to be unable to run.</summary>
-    /// <param name="isLockTransactionScoped">Whether the lock lasts for only one transaction, as it does behind a pooler.</param>
+    /// <param name="isLockTransactionScoped">Whether the lock lasts for only one transaction, as it does behind PgBouncer.</param>
     /// <returns>The same steps.</returns>
     public IReadOnlyList<MigrationStep> CheckFiles(
         DatabaseStatus status,

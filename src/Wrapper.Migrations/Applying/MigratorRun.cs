@@ -9,9 +9,10 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Applying;
 
 /// <summary>
-/// The work that one call of <see cref="Migrator.Run"/> does under the migration lock. If the connection is lost,
-/// <see cref="MigrationLock.RunUnderLock"/> takes the lock again and calls <see cref="Migrate"/> again. Each call makes a new plan from what the
-/// database says then, so a migration that has been committed is never run twice.
+/// Makes a plan and executes it under the migration lock, for one call of <see cref="Migrator.Run"/>. A plan is a list of steps, and each
+/// step applies or reverts one migration. If the connection is lost, <see cref="MigrationLock.RunUnderLock"/> takes the lock again and
+/// calls <see cref="Migrate"/> again. Each call makes a new plan from what the database says then, so a migration that has been committed
+/// is never run twice.
 /// </summary>
 /// <param name="approvePlan">Throws in order to refuse a plan. Null accepts every plan.</param>
 /// <param name="timeLimit">Limits the time of each single migration.</param>
@@ -28,7 +29,7 @@ internal sealed class MigratorRun(
     /// <summary>The migrations that this process has applied or reverted so far.</summary>
     public IReadOnlyList<MigrationStep> CompletedSteps => completedSteps;
 
-    /// <summary>Tells whether any work is left. This is asked while another process holds the lock and may be doing the work.</summary>
+    /// <summary>Tells whether any work is left. This is asked while another process holds the lock and might be doing the work.</summary>
     public bool IsLockStillNeeded(IConnection connection)
     {
         var status = migrator.Reader.ReadStatus(connection);
@@ -48,13 +49,14 @@ internal sealed class MigratorRun(
 
         CheckPlan(database, status, steps);
 
-        var stepRunner = migrator.Steps is null ? null : new LockedStepRunner(database, migrator.Steps, migrator.Options.DdlLockTimeout);
-        if (steps.Count > 0 && stepRunner is not null)
+        // migrator.Steps are the user's extra commands, such as one that loads seed data. They are null for a plan that reverts.
+        var commandRunner = migrator.Steps is null ? null : new LockedStepRunner(database, migrator.Steps, migrator.Options.DdlLockTimeout);
+        if (steps.Count > 0 && commandRunner is not null)
         {
-            var hasRunCommands = stepRunner.RunDueSteps(JournalAction.BeforeMigrate);
+            var hasRunCommands = commandRunner.RunDueSteps(JournalAction.BeforeMigrate);
             if (hasRunCommands)
             {
-                // The user's commands may have changed anything, even the list of applied migrations.
+                // The user's commands might have changed anything, even the list of applied migrations.
                 database.Refresh();
                 steps = plan(database.Status);
             }
@@ -63,13 +65,13 @@ internal sealed class MigratorRun(
         if (steps.Count > 0)
         {
             LogStart();
-            var executor = new PlanExecutor(database, steps, migrator.Options, stepRunner, timeLimit, completedSteps.Add);
+            var executor = new PlanExecutor(database, steps, migrator.Options, commandRunner, timeLimit, completedSteps.Add);
             executor.Execute();
         }
 
-        // An earlier run may have left commands pending, so these two calls are needed even if no migration has run.
-        stepRunner?.RunPendingSteps();
-        stepRunner?.RunDueSteps(JournalAction.Seed);
+        // An earlier run might have left commands pending, so these two calls are needed even if no migration has run.
+        commandRunner?.RunPendingSteps();
+        commandRunner?.RunDueSteps(JournalAction.Seed);
     }
 
     private IReadOnlyList<MigrationStep> MakeAndAnnouncePlan(DatabaseStatus status)
@@ -108,9 +110,11 @@ internal sealed class MigratorRun(
     private static void RefuseAbandonedMigrations(DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
     {
         var abandonedEntries = status.HalfRunEntries.Where(entry => !IsContinuedByPlan(entry, steps));
-        var journalProblems = abandonedEntries.Select(entry => HistoryValidator.CreateHalfRunError(entry));
-        var historyProblems = HistoryValidator.FindDirtyVersions(status);
-        HistoryValidator.ThrowIfAny(historyProblems.Concat(journalProblems));
+        var halfRunProblems = abandonedEntries.Select(entry => HistoryValidator.CreateHalfRunError(entry));
+
+        // A dirty version is one that another migration tool began and did not finish.
+        var dirtyVersionProblems = HistoryValidator.FindDirtyVersions(status);
+        HistoryValidator.ThrowIfAny(dirtyVersionProblems.Concat(halfRunProblems));
     }
 
     private static bool IsContinuedByPlan(JournalEntry halfRunEntry, IReadOnlyList<MigrationStep> steps) =>

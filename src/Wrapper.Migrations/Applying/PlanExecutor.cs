@@ -15,7 +15,7 @@ namespace Wrapper.Migrations.Applying;
 /// <para>
 /// The executor first creates the history (the table of applied migrations) and the journal (the <c>dbwrap_log</c> table) if they are
 /// missing. It then hands each migration to an <see cref="AttemptExecutor"/>. For speed, only the last migration has to wait until its
-/// commit is on the disk. The earlier commits become durable with a later commit or with a flush.
+/// commit is on the disk. The earlier commits reach the disk together with a later commit, or when <c>Flush</c> is called.
 /// </para>
 /// <para>
 /// Three things stay true. No migration runs after one has failed. The migrations before a failure stay applied. A migration is
@@ -26,14 +26,17 @@ namespace Wrapper.Migrations.Applying;
 /// <see cref="MigrationLock.RunUnderLock"/> has to take the lock again and make a new plan.
 /// </para>
 /// </remarks>
-/// <param name="stepRunner">Runs the user's commands and the folder's SQL callbacks. It is null for a plan that reverts.</param>
+/// <param name="steps">The plan. Each step applies or reverts one migration.</param>
+/// <param name="commandRunner">
+/// Runs the user's extra commands, and SQL callbacks such as Flyway's <c>afterMigrate.sql</c>. It is null for a plan that reverts.
+/// </param>
 /// <param name="timeLimit">Limits the time of each single migration.</param>
 /// <param name="onStepCommitted">Is called for each migration that is safely committed.</param>
 internal sealed class PlanExecutor(
     LockedDatabase database,
     IReadOnlyList<MigrationStep> steps,
     ApplyOptions options,
-    LockedStepRunner? stepRunner,
+    LockedStepRunner? commandRunner,
     TimeLimit timeLimit,
     Action<MigrationStep> onStepCommitted
 )
@@ -42,7 +45,7 @@ internal sealed class PlanExecutor(
     private static readonly TimeSpan CleanupTimeAfterSignal = TimeSpan.FromSeconds(5);
 
     private readonly RunContext context = database.Context;
-    private readonly SqlCallbacks callbacks = stepRunner is null ? new SqlCallbacks() : database.Folder.Callbacks;
+    private readonly SqlCallbacks callbacks = commandRunner is null ? new SqlCallbacks() : database.Folder.Callbacks;
     private readonly List<string> migrationNames = steps.Select(step => step.Migration.Name).ToList();
 
     public void Execute()
@@ -54,14 +57,14 @@ internal sealed class PlanExecutor(
         // tables that the plan itself creates. For any other plan, freshInstall is null.
         var freshInstall = FreshInstall.Find(database, steps);
         var dataGuard = new DataGuard(database, options.Guard, freshInstall);
-        PrepareStateTables(freshInstall);
+        PrepareHistoryAndJournal(freshInstall);
 
         try
         {
             RunCallbacksBeforePlan();
             RunMigrations(dataGuard, freshInstall);
             database.Connection.Scripts.Flush();
-            stepRunner?.RunPendingSteps();
+            commandRunner?.RunPendingSteps();
         }
         catch (Exception error) when (error is not DatabaseException { IsTransient: true })
         {
@@ -78,10 +81,13 @@ internal sealed class PlanExecutor(
     }
 
     /// <summary>Creates the history and the journal if necessary, and makes the journal writes that come before any migration.</summary>
-    private void PrepareStateTables(FreshInstall? freshInstall)
+    private void PrepareHistoryAndJournal(FreshInstall? freshInstall)
     {
+        // Store the checksums that another migration tool has not recorded.
         var writes = new List<Query>();
         writes.AddRange(HistoryEditor.BuildChecksumWrites(database));
+
+        // If an earlier process has recorded that it refused to upgrade this database, that record is now out of date.
         writes.AddRange(UpgradeRefusal.BuildDeleteAll(database));
         if (freshInstall is not null)
         {
@@ -90,7 +96,7 @@ internal sealed class PlanExecutor(
 
         database.PrepareTables(withHistory: true, writes);
 
-        // The location still describes the database as it was when the lock was taken.
+        // HistoryLocation was read before the tables were created, so Exists is still false for a new history.
         var history = database.HistoryLocation;
         if (!history.Exists)
         {
@@ -100,11 +106,12 @@ internal sealed class PlanExecutor(
 
     private void RunCallbacksBeforePlan()
     {
-        // An earlier process may have been killed between a migration and the callbacks that follow each migration.
-        stepRunner?.RunPendingAfterEachCallbacks();
-        stepRunner?.RunCallbacks(JournalAction.BeforeMigrate, callbacks.BeforeAll, keepSession: true);
+        // An earlier process might have been killed between a migration and the callbacks that follow each migration.
+        commandRunner?.RunPendingAfterEachCallbacks();
+        commandRunner?.RunCallbacks(JournalAction.BeforeMigrate, callbacks.BeforeAll, keepSession: true);
         if (callbacks.BeforeAll.Count > 0)
         {
+            // A callback might have run SET ROLE. That role should then own the history and the journal too.
             database.TransferStateTablesToCurrentRole();
         }
     }
@@ -128,7 +135,7 @@ internal sealed class PlanExecutor(
 
             var duration = attempt.Elapsed;
             database.Connection.Scripts.WhenCommitted(() => ReportCommittedStep(step, duration));
-            stepRunner?.RunPendingAfterEachCallbacks();
+            commandRunner?.RunPendingAfterEachCallbacks();
         }
     }
 
@@ -143,9 +150,10 @@ internal sealed class PlanExecutor(
             writes.AddRange(freshInstall.Finish());
         }
 
-        if (stepRunner is not null)
+        if (commandRunner is not null)
         {
-            var markerWrites = stepRunner.AddPendingMarkers(steps[stepIndex], isFirstOrLast: isFirst || isLast);
+            // A marker is a journal row which says that the commands after this migration still have to run.
+            var markerWrites = commandRunner.AddPendingMarkers(steps[stepIndex], isFirstOrLast: isFirst || isLast);
             writes.AddRange(markerWrites);
         }
 

@@ -7,13 +7,15 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Background;
 
 /// <summary>
-/// Maintains the row in the journal (the <c>dbwrap_log</c> table) that records the progress of one background migration. An instance is
-/// valid only while the migration lock stays held, because another process may update the row afterwards.
+/// Maintains the row in the journal (the <c>dbwrap_log</c> table) that records the progress of one background migration, which changes
+/// table rows in many small batches. An instance is valid only while the migration lock stays held, because another process might update
+/// the row afterwards.
 /// </summary>
 /// <remarks>
 /// All batches update the same row, even if different processes run them. The column <c>statements_done</c> counts the batches, and
-/// <c>detail</c> holds a <see cref="BackgroundProgress"/>. The row is "open" while the work is unfinished. A new row replaces an open row
-/// only if the file has been edited, or if the direction changes between applying and reverting.
+/// <c>detail</c> holds a <see cref="BackgroundProgress"/>. The row is "open" while the migration is unfinished. The methods named
+/// <c>Build…</c> only return SQL statements ("writes"), which the caller commits. A new row replaces an open row only if the file has been
+/// edited, or if the direction changes between applying and reverting.
 /// </remarks>
 internal sealed class BackgroundJournalRow
 {
@@ -86,7 +88,8 @@ internal sealed class BackgroundJournalRow
 
     /// <summary>Records that a batch has failed. An error here is only logged, because the operator needs the batch's error.</summary>
     /// <param name="progressWithClaim">
-    /// The progress with a renewed claim, if this process is going to retry. Null ends the claim, so that any process may take over.
+    /// A claim asks other processes not to run this migration for a while. Pass the progress with a renewed claim if this process is going
+    /// to retry. Null ends the claim, so that any process can take over.
     /// </param>
     public void TryRecordFailure(string errorMessage, BackgroundProgress? progressWithClaim = null)
     {
@@ -104,6 +107,8 @@ internal sealed class BackgroundJournalRow
             {
                 Outcome = JournalOutcome.Failed,
                 Error = errorMessage,
+
+                // Save removes an applied migration from the history. Its changes are still there, so it counts as partly done.
                 IsHalfRun = currentEntry.IsHalfRun || IsApplied,
                 Detail = progress.ToString(),
             };
@@ -116,7 +121,7 @@ internal sealed class BackgroundJournalRow
         }
     }
 
-    /// <summary>Builds the writes that close the row as succeeded, for when no row is left to change.</summary>
+    /// <summary>Builds the writes that close the row as succeeded, for when a batch finds no more data to change.</summary>
     public IReadOnlyList<Query> BuildSuccessWrites()
     {
         var finalProgress = new BackgroundProgress { Rows = Progress.Rows, Fraction = 1 };
@@ -143,7 +148,8 @@ internal sealed class BackgroundJournalRow
     }
 
     /// <summary>Builds the writes that remove the migration from the history.</summary>
-    public IReadOnlyList<Query> BuildHistoryRemoval() => Database.History.BuildMarkNotApplied(Database.HistoryLocation, Database.Folder, step.Migration);
+    public IReadOnlyList<Query> BuildHistoryRemoval() =>
+        Database.History.BuildMarkNotApplied(Database.HistoryLocation, Database.Folder, step.Migration);
 
     private JournalEntry ContinueOrReplaceStoredEntry()
     {

@@ -12,9 +12,11 @@ namespace Wrapper.Migrations.Background;
 /// </summary>
 /// <param name="Entry">
 /// The migration's row in the journal (the <c>dbwrap_log</c> table), or null if there is no row. The row of a finished migration is
-/// known only if the whole journal was read.
+/// usually null too, because dbwrap skips successful rows unless a command asks for the whole journal.
 /// </param>
-/// <param name="MissingDependencies">The migrations that this migration depends on and that are not applied yet, in the folder's order.</param>
+/// <param name="MissingDependencies">
+/// The migrations that this migration depends on and that are not applied yet, in the folder's order.
+/// </param>
 public sealed record BackgroundMigrationStatus(
     Migration Migration,
     BackgroundState State,
@@ -51,7 +53,7 @@ public sealed record BackgroundMigrationStatus(
     }
 
     /// <summary>
-    /// Whether the migration is unfinished and all ordinary migrations that it depends on are applied. The migration may still have to
+    /// Whether the migration is unfinished and all ordinary migrations that it depends on are applied. The migration might still have to
     /// wait for other background migrations.
     /// </summary>
     public bool IsDue => State != BackgroundState.Finished && MissingDependencies.All(dependency => dependency.Directives.IsBackground);
@@ -95,7 +97,8 @@ public sealed record BackgroundMigrationStatus(
         {
             var lastEntry = BackgroundJournalRow.FindLastEntry(status, migration.Version);
             var isSuccessfulRun = lastEntry is { Outcome: JournalOutcome.Succeeded, Direction: Direction.Up };
-            return new BackgroundMigrationStatus(migration, BackgroundState.Finished, isSuccessfulRun ? lastEntry : null, MissingDependencies: []);
+            var successEntry = isSuccessfulRun ? lastEntry : null;
+            return new BackgroundMigrationStatus(migration, BackgroundState.Finished, successEntry, MissingDependencies: []);
         }
 
         var missingDependencies = FindMissingDependencies(status, migration);
@@ -136,6 +139,7 @@ public sealed record BackgroundMigrationStatus(
             return BackgroundState.Pending;
         }
 
+        // A process that is running the batches keeps renewing a short claim in the journal row.
         if (BackgroundProgress.Parse(openEntry.Detail).IsClaimed)
         {
             return BackgroundState.Running;

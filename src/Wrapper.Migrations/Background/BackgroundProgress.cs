@@ -5,7 +5,8 @@ namespace Wrapper.Migrations.Background;
 
 /// <summary>
 /// How far a background migration has come, and which process is running its batches. Each batch stores this record as text in the
-/// <c>detail</c> column of the journal (the <c>dbwrap_log</c> table). A later format may only add keys. For example:
+/// <c>detail</c> column of the journal (the <c>dbwrap_log</c> table). A later format can add keys, but must not change these keys. For
+/// example:
 /// <code>
 /// format=1
 /// rows=38000
@@ -17,8 +18,8 @@ namespace Wrapper.Migrations.Background;
 /// </code>
 /// </summary>
 /// <remarks>
-/// The runner and the time form a claim, which asks other processes to stand by until that time. The claim only saves them useless
-/// work. What keeps two batches from overlapping is the migration lock.
+/// The values <c>runner</c> and <c>until</c> together are a "claim": the runner (the process that runs the batches) asks other processes to
+/// wait until that time. The claim is only an optimization. The migration lock prevents two batches from running at once.
 /// </remarks>
 public sealed record BackgroundProgress
 {
@@ -33,7 +34,7 @@ public sealed record BackgroundProgress
     /// <summary>Identifies the process that ran the last batch. The value is null if that process has finished or given up.</summary>
     public string? Runner { get; init; }
 
-    /// <summary>The time by which the runner will have run its next batch. After that time, other processes may take over.</summary>
+    /// <summary>The time by which the runner will have run its next batch. After that time, other processes can take over.</summary>
     public DateTimeOffset? ClaimedUntil { get; init; }
 
     /// <summary>The runner's pause between two batches, which is included in <see cref="ClaimedUntil"/>.</summary>
@@ -92,7 +93,8 @@ public sealed record BackgroundProgress
     /// <param name="askingRunnerPause">That process's pause between two batches.</param>
     internal bool IsClaimedByAnotherRunner(string askingRunner, TimeSpan askingRunnerPause)
     {
-        // A process does not wait out a longer pause than its own, because the operator may have restarted the work to speed it up.
+        // The operator might have restarted the migration with a shorter pause in order to speed it up. If the claim includes a pause of
+        // 60s and the asking process pauses for only 1s, the last 59s of the claim are ignored.
         var ignoredPartOfClaim = Pause > askingRunnerPause ? Pause - askingRunnerPause : TimeSpan.Zero;
         return Runner != askingRunner && ClaimedUntil > DateTimeOffset.UtcNow + ignoredPartOfClaim;
     }

@@ -18,8 +18,9 @@ namespace Wrapper.Migrations.Background;
 /// therefore apply its migrations between any two batches, and no batch is ever chosen from an outdated status.
 /// </para>
 /// <para>
-/// Several processes may run this loop at once. Each batch stores a short claim (see <see cref="BackgroundProgress"/>). While another
-/// process has the claim, this runner only reads the status, and takes over when the claim expires.
+/// Several processes can run this loop at once. Each batch stores a short claim in the database, which asks the other processes to wait
+/// (see <see cref="BackgroundProgress"/>). While another process has the claim, this runner only reads the status, and takes over when the
+/// claim expires.
 /// </para>
 /// </remarks>
 public sealed class BackgroundRunner
@@ -73,15 +74,18 @@ public sealed class BackgroundRunner
 
     /// <summary>
     /// The access for reads outside the lock. If <c>--migration-url</c> is set, the reads use that URL, because the application's URL
-    /// may lead to a replica that lags behind.
+    /// might lead to a replica that lags behind.
     /// </summary>
-    private DatabaseAccess ReadAccess => migrationLock.Connector.MigrationDatabase is null ? DatabaseAccess.Read : DatabaseAccess.ReadLatest;
+    private DatabaseAccess ReadAccess =>
+        migrationLock.Connector.MigrationDatabase is null ? DatabaseAccess.Read : DatabaseAccess.ReadLatest;
 
     /// <summary>Runs batches until every background migration that can run has finished, has failed or has been reverted.</summary>
     /// <returns>An error for each migration that has failed.</returns>
     public IReadOnlyList<WrapperException> Run()
     {
         using var exitDelay = context.DelayExit(CleanupTimeAfterSignal);
+
+        // This throws if --migration-url and the application's URL lead to different databases.
         migrationLock.RequireSameDatabase();
 
         var pauseBeforeWork = TimeSpan.Zero;
@@ -96,8 +100,8 @@ public sealed class BackgroundRunner
             context.Sleep(pauseBeforeWork);
             RunBatches();
 
-            // The read without the lock may keep finding work that the read under the lock does not find, as on a replica that lags.
-            // The pause keeps this loop from spinning then.
+            // WaitForUnclaimedWork might read from a replica that lags, and keep finding a migration that has already finished. Without a
+            // pause, this loop would then repeat at full speed.
             pauseBeforeWork = StandbyPause;
         }
 
@@ -152,7 +156,8 @@ public sealed class BackgroundRunner
                 return;
             }
 
-            // The progress query may take longer than any batch, so the query runs after the lock has been released.
+            // A migration can have a query that measures its progress. That query might be slower than a batch, so it runs after the lock
+            // has been released.
             taskExecutor.MeasureProgressIfDue(CurrentLock.Connector, ReadAccess);
             context.Sleep(pause.Value);
         }

@@ -7,16 +7,21 @@ using Wrapper.Migrations.Running;
 namespace Wrapper.Migrations.Background;
 
 /// <summary>
-/// Runs a background migration to its end as one step of a deploy, while the migration lock stays held the whole time. Normally the
-/// <see cref="BackgroundRunner"/> runs the batches beside the application. This class is used instead when a later migration has the
-/// directive <c>requires-complete</c>, and when <c>dbwrap down</c> reverts a background migration.
+/// Runs all batches of a background migration at once, between the ordinary migrations, and holds the migration lock the whole time. A
+/// batch is SQL that is repeated until it changes no more rows. Normally the <see cref="BackgroundRunner"/> runs the batches beside the
+/// application. This class is used instead when a later migration has the comment <c>-- dbwrap: requires-complete</c>, and when
+/// <c>dbwrap down</c> reverts a background migration.
 /// </summary>
+/// <remarks>
+/// The "final check" is one more batch, which runs just before that later migration drops the old data. It finds the rows that the
+/// application has written in the meantime.
+/// </remarks>
 internal static class BackgroundStep
 {
     // After batches have run for this long, the application gets a chance to write.
     private static readonly TimeSpan LongestRunWithoutPause = TimeSpan.FromMilliseconds(500);
 
-    // A batch that finds no row may exceed the engine's time limit for the final check by this much.
+    // The final check counts as slow if a batch that found no row took this much longer than the check's time limit.
     private static readonly TimeSpan FinalCheckTolerance = TimeSpan.FromMilliseconds(500);
 
     /// <summary>Applies or reverts the migration, and prepares the final check for a later migration that requires it.</summary>
@@ -56,14 +61,16 @@ internal static class BackgroundStep
     }
 
     /// <summary>Runs the file until its work is done, and records a failure in the journal (the <c>dbwrap_log</c> table).</summary>
-    /// <returns>The executor that ran the batches. The result is null for a down file without a batch section, which runs once.</returns>
+    /// <returns>
+    /// The executor that ran the batches. The result is null for a reverting file that has no batch and so runs only once.
+    /// </returns>
     private static BatchExecutor? RunToEnd(MigrationAttempt attempt)
     {
         var database = attempt.Database;
         var script = BackgroundScript.Read(database.Connection.Database.Parse, attempt.Step);
 
-        // The status from the start of the plan may be out of date. An earlier step, such as a script that replaces many old
-        // migrations, may have recorded this migration as applied.
+        // The status from the start of the plan might be out of date. An earlier step, such as a script that replaces many old
+        // migrations, might have recorded this migration as applied.
         var currentStatus = database.ReadStatusAgain();
         var journalRow = new BackgroundJournalRow(database, currentStatus, attempt.Step);
         if (!script.IsRepeated)
@@ -79,7 +86,9 @@ internal static class BackgroundStep
             return batchExecutor;
         }
         catch (Exception error)
-            when (error is WrapperException or DatabaseException { IsTransient: false } && !database.Context.StopToken.IsCancellationRequested)
+            when (error is WrapperException or DatabaseException { IsTransient: false }
+                && !database.Context.StopToken.IsCancellationRequested
+            )
         {
             var failure = error is DatabaseException databaseError ? batchExecutor.Explain(databaseError) : (WrapperException)error;
             journalRow.TryRecordFailure(failure.Message);
@@ -87,7 +96,7 @@ internal static class BackgroundStep
         }
     }
 
-    /// <summary>Runs a down file like an ordinary migration, and closes the journal row of any unfinished batches.</summary>
+    /// <summary>Runs a reverting file like an ordinary migration, and closes the journal row of any unfinished batches.</summary>
     private static void RunOnce(MigrationAttempt attempt, BackgroundScript script, BackgroundJournalRow journalRow)
     {
         var ordinaryAttempt = new MigrationAttempt(attempt.Database, attempt.Step, attempt.Guard, attempt.DdlLockTimeout)
@@ -152,8 +161,8 @@ internal static class BackgroundStep
             writes.AddRange(journalRow.BuildSuccessWrites());
         }
 
-        // Behind a connection pooler the lock is free between two batches, and a background runner may have recorded the migration as
-        // applied then. That record is removed first, so that the migration is not recorded twice.
+        // Behind a connection pooler such as PgBouncer, the lock is free between two batches. In such a gap, another process might have
+        // recorded the migration as applied. That record is removed first, so that the migration is not recorded twice.
         writes.AddRange(journalRow.BuildHistoryRemoval());
         writes.AddRange(attempt.BuildCompletionWrites());
         return writes;

@@ -9,8 +9,9 @@ using Wrapper.Migrations.Waiting;
 namespace Wrapper.Migrations.Background;
 
 /// <summary>
-/// Runs the batch that the <see cref="BackgroundRunner"/> has chosen, and deals with the result. After the batch, the background
-/// migration either goes on, has finished, will be retried, or is given up. A migration that is given up does not stop the others.
+/// Runs one batch of the background migration that the <see cref="BackgroundRunner"/> has chosen, and deals with the result. A batch is SQL
+/// that is repeated until it changes no more rows. After the batch, the background migration either goes on, has finished, will be retried,
+/// or is given up. A migration that is given up does not stop the others.
 /// </summary>
 /// <param name="batchPause">The shortest pause between two batches.</param>
 /// <param name="taskSelector">Is told which migrations have finished or were given up.</param>
@@ -40,10 +41,14 @@ internal sealed class BackgroundTaskExecutor(
     public TimeSpan RunOneBatch(LockedDatabase database, Migration migration)
     {
         var step = new MigrationStep(migration, Direction.Up);
+
+        // The journal is the table dbwrap_log. One row in it records the progress of this migration.
         var journalRow = new BackgroundJournalRow(database, database.Status, step);
         try
         {
             var executor = GetOrCreateBatchExecutor(database, step, journalRow);
+
+            // The data guard stops a batch that would drop or truncate a table with rows.
             var dataGuard = new DataGuard(database, options.Guard, install: null);
             var isFinished = executor.RunOneBatch(journalRow, dataGuard, () => BuildCompletionWrites(journalRow, migration));
             if (isFinished)
@@ -68,7 +73,10 @@ internal sealed class BackgroundTaskExecutor(
         }
     }
 
-    /// <summary>Runs the current migration's progress query on a new connection, if the query is due or the work has just ended.</summary>
+    /// <summary>
+    /// Runs the current migration's optional progress query, which says how much of the data is migrated. The query runs on a new
+    /// connection, if enough time has passed since its last run or if the migration has just finished.
+    /// </summary>
     public void MeasureProgressIfDue(Connector connector, DatabaseAccess access)
     {
         if (batchExecutor is null)
@@ -111,6 +119,8 @@ internal sealed class BackgroundTaskExecutor(
         }
 
         var database = journalRow.Database;
+
+        // The extra millisecond keeps the recorded duration above zero, even if no batch has changed a row.
         var duration = journalRow.Duration + TimeSpan.FromMilliseconds(1);
         var journalWrites = journalRow.BuildSuccessWrites();
         var historyWrites = database.History.BuildMarkApplied(database.HistoryLocation, database.Folder, migration, duration);
@@ -129,6 +139,7 @@ internal sealed class BackgroundTaskExecutor(
             return TimeSpan.Zero;
         }
 
+        // The claim asks other processes not to take over the migration during the pause.
         var progressWithClaim = batchExecutor.AddClaim(journalRow.Progress, retryPause.Value);
         journalRow.TryRecordFailure(problem, progressWithClaim);
         context.Log.Warning(

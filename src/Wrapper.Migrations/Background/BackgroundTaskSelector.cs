@@ -6,8 +6,9 @@ using Wrapper.Migrations.Planning;
 namespace Wrapper.Migrations.Background;
 
 /// <summary>
-/// Chooses the background migration whose batch the <see cref="BackgroundRunner"/> runs next. The choice is made again before every
-/// batch, because deploys and other runners change the database between two batches.
+/// Chooses the background migration whose batch the <see cref="BackgroundRunner"/> runs next. (A background migration repeats one batch of
+/// SQL until the batch changes no more rows.) The choice is made again before every batch, because deploys and other runners change the
+/// database between two batches.
 /// </summary>
 /// <param name="batchPause">This process's pause between two batches.</param>
 internal sealed class BackgroundTaskSelector(ILogger log, TimeSpan batchPause)
@@ -15,7 +16,7 @@ internal sealed class BackgroundTaskSelector(ILogger log, TimeSpan batchPause)
     // This process will not run these migrations again, because they have failed or another process has reverted them.
     private readonly HashSet<string> abandonedVersions = [];
 
-    // This process has seen these migrations run a batch that changed no row.
+    // This process has finished these migrations: their last batch changed no row.
     private readonly HashSet<string> finishedVersions = [];
 
     // These two fields describe the database as the latest call of SelectNext saw it.
@@ -29,13 +30,18 @@ internal sealed class BackgroundTaskSelector(ILogger log, TimeSpan batchPause)
     /// <returns>The task, or null if nothing is left that this process can do.</returns>
     public BackgroundTask? SelectNext(IConnection connection, DatabaseStatus status)
     {
+        // Stop if the files do not match the database, for example because an applied file has been edited.
         HistoryValidator.ThrowIfAny(HistoryValidator.FindMismatches(status));
         migrationStatuses = BackgroundMigrationStatus.ListAll(status);
         isNothingApplied = status.HasNothingApplied;
         AbandonRevertedMigrations(connection, status);
 
         var candidates = migrationStatuses.FindAll(CanRunNow);
-        var claimedCandidate = candidates.Find(candidate => candidate.Progress.IsClaimedByAnotherRunner(BatchExecutor.RunnerId, batchPause));
+
+        // A migration is "claimed" while another process is running its batches. The caller then waits for that process.
+        var claimedCandidate = candidates.Find(candidate =>
+            candidate.Progress.IsClaimedByAnotherRunner(BatchExecutor.RunnerId, batchPause)
+        );
         if (claimedCandidate is not null)
         {
             return new BackgroundTask(claimedCandidate.Migration, claimedCandidate.Progress.Runner);
@@ -85,7 +91,11 @@ internal sealed class BackgroundTaskSelector(ILogger log, TimeSpan batchPause)
             var problem = $"{migration.Name} cannot run before {dependencyNames}";
             if (isNothingApplied && abandonedVersions.Count == 0)
             {
-                throw new WrapperException(ExitCode.InvalidMigrations, $"{problem}, and no migration is applied.", "Run `dbwrap up` first.");
+                throw new WrapperException(
+                    ExitCode.InvalidMigrations,
+                    $"{problem}, and no migration is applied.",
+                    "Run `dbwrap up` first."
+                );
             }
 
             log.Warning("{Problem}", problem);
@@ -129,11 +139,13 @@ internal sealed class BackgroundTaskSelector(ILogger log, TimeSpan batchPause)
     }
 
     private bool CanRunNow(BackgroundMigrationStatus migrationStatus) =>
-        migrationStatus.IsDue && migrationStatus.MissingDependencies.Count == 0 && !abandonedVersions.Contains(migrationStatus.Migration.Version);
+        migrationStatus.IsDue
+        && migrationStatus.MissingDependencies.Count == 0
+        && !abandonedVersions.Contains(migrationStatus.Migration.Version);
 
     /// <summary>
     /// Finds a finished migration whose batch must run once more before the candidate begins. The directive <c>requires-complete</c> asks
-    /// for this, because an old version of the application may have written new rows since that migration finished.
+    /// for this, because an old version of the application might have written new rows since that migration finished.
     /// </summary>
     /// <returns>The version of that migration, or null if the candidate can run now.</returns>
     private string? FindVersionToRecheck(BackgroundMigrationStatus candidate, DatabaseStatus status)
@@ -144,8 +156,11 @@ internal sealed class BackgroundTaskSelector(ILogger log, TimeSpan batchPause)
             return null;
         }
 
-        // Once an applied migration has relied on the finished work, the columns that the batch reads may be gone.
+        // A "stopping point" is an ordinary migration that also requires the finished migration. If one is applied, the batch must not run
+        // again, because the stopping point might have dropped the columns that the batch reads.
         var requiredVersions = candidate.Migration.Directives.RequiredBackgroundVersions;
-        return requiredVersions.FirstOrDefault(version => !finishedVersions.Contains(version) && !Planner.HasAppliedStoppingPoint(status, version));
+        return requiredVersions.FirstOrDefault(version =>
+            !finishedVersions.Contains(version) && !Planner.HasAppliedStoppingPoint(status, version)
+        );
     }
 }

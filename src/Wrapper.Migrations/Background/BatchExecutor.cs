@@ -18,7 +18,8 @@ namespace Wrapper.Migrations.Background;
 /// </remarks>
 internal sealed class BatchExecutor
 {
-    // A claim tells other processes to stand by. It covers the pause, this multiple of the last batch's duration, and the margin.
+    // With each batch, this process stores a "claim" in the journal, which asks other processes not to run the migration for a while. The
+    // claim lasts for: BatchPause + (ClaimedBatchDurations * the last batch's duration) + ClaimMargin.
     private const int ClaimedBatchDurations = 3;
     private static readonly TimeSpan ClaimMargin = TimeSpan.FromSeconds(1);
 
@@ -41,7 +42,7 @@ internal sealed class BatchExecutor
     }
 
     /// <summary>
-    /// Identifies this process in its claims, such as <c>web-1/16470/30ce3c8f</c>. The last part is random, because two containers may
+    /// Identifies this process in its claims, such as <c>web-1/16470/30ce3c8f</c>. The last part is random, because two containers might
     /// have the same host name and process id.
     /// </summary>
     public static string RunnerId => field ??= $"{Environment.MachineName}/{Environment.ProcessId}/{Random.Shared.Next():x8}";
@@ -52,7 +53,7 @@ internal sealed class BatchExecutor
 
     public ProgressQuery ProgressQuery { get; }
 
-    /// <summary>How long the caller pauses between two batches. Other processes need this to tell a pause from a crash.</summary>
+    /// <summary>How long the caller pauses between two batches. Without this, other processes would mistake a pause for a crash.</summary>
     public TimeSpan BatchPause { get; init; }
 
     /// <summary>How long the batch took when it last found no row to change.</summary>
@@ -69,17 +70,17 @@ internal sealed class BatchExecutor
         endlessBatchDetector.CheckIfDue(connection);
 
         var lossDetector = dataGuard.CreateDetector(Step, Script.Body, Script.Batch, Script.BatchTransaction);
-        var rules = connection.Engine.Batches;
+        var batchRules = connection.Engine.Batches;
 
-        // One empty batch may prove nothing, for example if other sessions have locked the remaining rows. The engine then gives a
-        // script for a second try.
+        // A batch that changes no row does not always mean that the migration is done: it might have skipped rows that other sessions have
+        // locked. The database engine then supplies a script for a second try.
         SqlScript? secondTry = null;
 
         // Each "continue" rolls the transaction back and runs the batch again.
         while (true)
         {
             var startedAt = Stopwatch.GetTimestamp();
-            var transactionOptions = rules.GetTransactionOptions(Script.Batch, Script.BatchTransaction, ddlLockTimeout);
+            var transactionOptions = batchRules.GetTransactionOptions(Script.Batch, Script.BatchTransaction, ddlLockTimeout);
             using var transaction = connection.Scripts.Begin(transactionOptions);
             var changedRows = RunStatements(transaction, secondTry ?? Script.Batch, lossDetector);
 
@@ -99,7 +100,7 @@ internal sealed class BatchExecutor
             if (secondTry is null)
             {
                 EmptyBatchDuration = Stopwatch.GetElapsedTime(startedAt);
-                secondTry = rules.PrepareSecondTry(transaction, Script.Batch, ddlLockTimeout, context.Sleep);
+                secondTry = batchRules.PrepareSecondTry(transaction, Script.Batch, ddlLockTimeout, context.Sleep);
                 if (secondTry is not null)
                 {
                     continue;
@@ -107,7 +108,7 @@ internal sealed class BatchExecutor
             }
 
             // Row-level security can hide rows from the batch, and the migration would then only seem to be finished.
-            var tablesWithHiddenRows = rules.FindTablesWithHiddenRows(transaction, Script.Batch);
+            var tablesWithHiddenRows = batchRules.FindTablesWithHiddenRows(transaction, Script.Batch);
             dataGuard.JudgeHiddenRows(Step, Script.Body, tablesWithHiddenRows);
             transaction.Commit(buildCompletionWrites());
             return true;
@@ -115,7 +116,7 @@ internal sealed class BatchExecutor
     }
 
     /// <summary>Returns a copy of the progress with a claim that asks other processes to stand by until the next batch.</summary>
-    /// <param name="extraTime">How much longer than <see cref="BatchPause"/> this process may need before it writes again.</param>
+    /// <param name="extraTime">How much longer than <see cref="BatchPause"/> this process might need before it writes again.</param>
     public BackgroundProgress AddClaim(BackgroundProgress progress, TimeSpan extraTime) =>
         progress with
         {
@@ -149,19 +150,20 @@ internal sealed class BatchExecutor
     /// <param name="lossDetector">Null if the data guard has no reason to watch the batch.</param>
     private long RunStatements(IMigrationTransaction transaction, SqlScript batch, DataLossDetector? lossDetector)
     {
-        var rules = transaction.Engine.Batches;
+        var batchRules = transaction.Engine.Batches;
         if (lossDetector is null)
         {
-            return rules.Run(transaction, batch, Script.BatchTransaction);
+            return batchRules.Run(transaction, batch, Script.BatchTransaction);
         }
 
-        // The detector hands over the statements in groups, so that it can count rows just before a statement drops a table.
+        // TakeStock notes which tables exist. RunStatements then calls the lambda for one group of statements at a time, so that the
+        // detector can count rows just before a statement drops a table.
         var changedRows = 0L;
         lossDetector.TakeStock(transaction);
         lossDetector.RunStatements(transaction, statements =>
         {
             var group = Script.BatchTransaction with { Body = statements };
-            changedRows += rules.Run(transaction, batch, group);
+            changedRows += batchRules.Run(transaction, batch, group);
         });
         return changedRows;
     }

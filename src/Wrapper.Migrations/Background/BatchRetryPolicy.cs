@@ -13,7 +13,7 @@ internal sealed class BatchRetryPolicy(TimeSpan lockTimeout)
     // A correct statement can fail because of a concurrent write by the application. A statement that fails this often is wrong.
     private const int MaxStatementFailures = 3;
 
-    // The connection worked before each of these failures, so the batch itself may be what crashes the server.
+    // If the connection is lost this many times in a row, the batch itself is probably crashing the server.
     private const int MaxLostConnections = 6;
 
     // This limit only keeps the arithmetic from overflowing. The longest pause is reached much earlier.
@@ -52,7 +52,7 @@ internal sealed class BatchRetryPolicy(TimeSpan lockTimeout)
         }
 
         FailureCount++;
-        if (!MayRetry())
+        if (!IsRetryAllowed())
         {
             return null;
         }
@@ -68,9 +68,10 @@ internal sealed class BatchRetryPolicy(TimeSpan lockTimeout)
         failureKind = null;
     }
 
-    private bool MayRetry() =>
+    private bool IsRetryAllowed() =>
         failureKind switch
         {
+            // StartOver means that the server is healthy, but the migration lock or some uncommitted work was lost.
             DatabaseErrorKind.LockConflict or DatabaseErrorKind.StartOver => !HasLockTimeoutPassed(),
             DatabaseErrorKind.Unreachable => FailureCount < MaxLostConnections,
             DatabaseErrorKind.InvalidStatement => FailureCount < MaxStatementFailures,

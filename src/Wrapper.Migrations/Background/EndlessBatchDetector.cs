@@ -9,16 +9,17 @@ namespace Wrapper.Migrations.Background;
 /// batch that selects the rows <c>WHERE email IS NULL</c> and computes NULL as the new value for some of those rows.
 /// </summary>
 /// <remarks>
-/// The detector checks after 32 batches, then after 64, after 128, and so on. All is well as long as the result of the file's progress
-/// query rises. Otherwise the detector compares the number of changed rows with the size of the tables. That comparison cannot prove an
-/// endless loop, so the detector only warns at first, and stops the migration only when the numbers are extreme.
+/// The detector checks after 32 batches, then after 64, after 128, and so on. The migration's file can have a progress query, which returns
+/// a number from 0 to 1. If that number keeps rising, there is no endless loop. Otherwise the detector compares the number of changed rows
+/// with the size of the tables. That comparison cannot prove an endless loop, so the detector only warns at first, and stops the migration
+/// only when the numbers are extreme.
 /// </remarks>
 internal sealed class EndlessBatchDetector(BackgroundScript script, ProgressQuery progressQuery, ILogger log, TimeSpan ddlLockTimeout)
 {
     private const int BatchesBeforeFirstCheck = 32;
     private const int MinBatchesToStop = 1024;
 
-    // These limits say how many times as many rows as the tables contain the batches may change.
+    // For a table with 1,000 rows, the detector warns after 2,000 changed rows, and stops the migration after 10,000.
     private const int RowFactorToWarn = 2;
     private const int RowFactorToStop = 10;
 
@@ -88,13 +89,15 @@ internal sealed class EndlessBatchDetector(BackgroundScript script, ProgressQuer
             return $"{batchCount} batches changed {MessageText.Count(totalChangedRows, "row")}, and its tables hold {rowsInTables}";
         }
 
+        // The number of batches doubles from one check to the next.
         var batchesSinceLastCheck = batchCount / 2;
         if (hasProgressResult)
         {
             return $"its progress has not risen in {batchesSinceLastCheck} batches";
         }
 
-        // A batch that is not full should be one of the last. Many such batches of equal size probably pick the same rows each time.
+        // A batch that is smaller than the largest batch should be one of the last. If the sizes are 1000, 1000, 7, 7, 7, ..., the batch
+        // probably picks the same 7 rows each time.
         if (lastBatchSize < largestBatchSize && sameSizeBatchCount >= batchesSinceLastCheck)
         {
             return $"each of the last {sameSizeBatchCount} batches changed {MessageText.Count(lastBatchSize, "row")}";
@@ -109,12 +112,12 @@ internal sealed class EndlessBatchDetector(BackgroundScript script, ProgressQuer
     /// <summary>
     /// Counts the rows of the tables that the batch names. To stay cheap, the count in each table stops at the number of changed rows.
     /// </summary>
-    /// <returns>The number of rows, or 0 if the number is unknown or says nothing.</returns>
+    /// <returns>The number of rows, or 0 if the number is unknown or is useless for the comparison.</returns>
     private long CountRowsInNamedTables(IConnection connection)
     {
         if (script.Batch.References.MayDelete)
         {
-            // A batch that deletes rows rightly changes more rows than are left.
+            // For a batch that deletes rows, it is normal to have changed more rows than the table still has.
             return 0;
         }
 

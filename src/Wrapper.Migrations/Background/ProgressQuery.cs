@@ -12,7 +12,7 @@ namespace Wrapper.Migrations.Background;
 /// that says how much of the work is done, for example <c>SELECT 1.0 * count(email) / count(*) FROM users</c>.
 /// </summary>
 /// <remarks>
-/// Such a query often reads a whole table. So the longer the query takes, the less often it <see cref="IsDue"/>. A wrong query causes one
+/// Such a query often reads a whole table. So a slower query runs less often (see <see cref="IsDue"/>). A wrong query causes one
 /// warning, and never stops the migration.
 /// </remarks>
 internal sealed class ProgressQuery(BackgroundScript script, ILogger log, TimeSpan ddlLockTimeout)

@@ -6,8 +6,9 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Evidence;
 
 /// <summary>
-/// Works out from their SQL which permanent tables some migrations leave behind. If those tables exist in a database that has no record of
-/// the migrations, that is evidence that the migrations have already run there. See <see cref="RerunCheck"/>.
+/// Reads the SQL of migrations, and works out which permanent tables exist after those migrations have run. If those tables exist in a
+/// database that has no record of the migrations, that is evidence that the migrations have already run there. See
+/// <see cref="RerunCheck"/>.
 /// </summary>
 /// <remarks>
 /// For example, if one file creates the tables <c>a</c> and <c>b</c>, and the next file drops <c>a</c> and renames <c>b</c> to <c>c</c>,
@@ -47,7 +48,8 @@ internal sealed class CreatedTables(DatabaseState state)
                 return null;
             }
 
-            return state.Database.Parse(sqlBody.GetSourceFor(state.Tables.History));
+            var sqlWithPlaceholdersFilled = sqlBody.GetSourceFor(state.Tables.History);
+            return state.Database.Parse(sqlWithPlaceholdersFilled);
         }
         catch (WrapperException)
         {
@@ -61,7 +63,8 @@ internal sealed class CreatedTables(DatabaseState state)
         // The schema that the script has chosen for new tables. The value is null until the script sets the search path.
         string? currentSchema = null;
 
-        // Statements inside a code block are left out, because they may never run.
+        // The "effective" statements are those that the script does not roll back. Statements inside a code block, such as DO $$ ... $$,
+        // are left out, because they might never run.
         var unconditionalStatements = script.GetEffectiveStatements().Where(statement => !statement.IsConditional);
         foreach (var statement in unconditionalStatements)
         {
@@ -105,7 +108,7 @@ internal sealed class CreatedTables(DatabaseState state)
         var hasExactMatch = tables.Remove(name);
         if (!hasExactMatch)
         {
-            // One statement may name a table with its schema, and another statement may name the same table without.
+            // One statement might say "public.users", and another statement might call the same table just "users".
             tables.RemoveWhere(table => table.Name == name.Name && (table.Schema is null || name.Schema is null));
         }
     }

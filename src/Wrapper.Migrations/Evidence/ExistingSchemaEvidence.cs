@@ -18,13 +18,14 @@ internal sealed class ExistingSchemaEvidence(
     OtherHistoryEvidence otherHistories
 )
 {
+    // The tool Hasura records its migrations in this table, and not in an ordinary history.
     private static readonly QualifiedName HasuraStateTable = new("hdb_catalog", "hdb_version");
 
     private readonly TableLocation ownHistory = status.State.Tables.History;
 
     /// <summary>
     /// Finds evidence that the schema has been built already: the first tables that the plan would create exist, and something shows that
-    /// a migration tool has been at work here. The tables alone are not enough, because the user may have created them on purpose.
+    /// a migration tool has been at work here. The tables alone are not enough, because the user might have created them on purpose.
     /// </summary>
     /// <returns>The evidence, or null if there is none.</returns>
     public RerunEvidence? FindTablesOfFirstMigration(IReadOnlyList<Migration> pendingMigrations, IReadOnlyList<MigrationStep> steps)
@@ -37,7 +38,7 @@ internal sealed class ExistingSchemaEvidence(
 
         var tableNames = MessageText.List(firstTables.Select(table => table.ToString()));
         var tablesFinding = $"The database already has {tableNames}, which the first migrations create";
-        var unclearHistory = FindUnclearHistoryThatMayHaveCreated(firstTables);
+        var unclearHistory = FindUnclearHistoryIfTablesExist(firstTables);
         if (unclearHistory is not null)
         {
             return DescribeUnclearHistory(tablesFinding, unclearHistory);
@@ -49,6 +50,7 @@ internal sealed class ExistingSchemaEvidence(
             return null;
         }
 
+        // A "distant" history is one in a schema that is not on this login's search path.
         var distantEvidence = otherHistories.FindInDistantHistories(pendingMigrations);
         if (distantEvidence is not null)
         {
@@ -80,6 +82,7 @@ internal sealed class ExistingSchemaEvidence(
             return null;
         }
 
+        // dbwrap's own journal (dbwrap_log) is not one of the application's tables.
         var existingTables = catalog.ListTablesIn(ownHistory.Schema).FindAll(table => table.Name != StateTables.JournalName);
         if (existingTables.Count == 0)
         {
@@ -115,8 +118,11 @@ internal sealed class ExistingSchemaEvidence(
         return [];
     }
 
-    /// <summary>Finds a history whose content is unknown and that may have built some tables, because those tables all exist.</summary>
-    private OtherHistoryTable? FindUnclearHistoryThatMayHaveCreated(HashSet<QualifiedName> tables)
+    /// <summary>
+    /// Finds another history that dbwrap cannot read or understand, but only if all of the given tables exist. The tool that owns that
+    /// history might have created the tables. Only histories on the search path or in a known tool's own schema are considered.
+    /// </summary>
+    private OtherHistoryTable? FindUnclearHistoryIfTablesExist(HashSet<QualifiedName> tables)
     {
         foreach (var history in otherHistories.ListNearbyHistories())
         {
@@ -134,6 +140,7 @@ internal sealed class ExistingSchemaEvidence(
         var findingStart = $"{tablesFinding}, and the history {history.Table.FullName}";
         if (!history.Table.IsReadable)
         {
+            // The database user has no permission to read that history.
             return new RerunEvidence($"{findingStart} is closed to this login", Migrations: []);
         }
 

@@ -6,13 +6,13 @@ namespace Wrapper.Migrations.Evidence;
 
 /// <summary>
 /// Decides whether a history (a table of applied migrations) belongs to a folder of migrations. dbwrap asks this while it works out which
-/// tool's format the folder has. The answer is not obvious, because another application in the database may use the same file names.
+/// tool's format the folder has. The answer is not obvious, because another application in the database might use the same file names.
 /// </summary>
 public static class HistoryOwnership
 {
     /// <summary>
-    /// Tells whether the database confirms that a history is about the folder's files. That is the case if more than half of the tables
-    /// that the listed files create exist.
+    /// Tells whether the database confirms that a history is about the folder's files. The method collects the tables that the files in the
+    /// history create. More than half of those tables must exist.
     /// </summary>
     /// <param name="state">The folder, and the history as it was read for that folder.</param>
     public static bool BelongsToFolder(IConnection connection, DatabaseState state)
@@ -39,7 +39,8 @@ public static class HistoryOwnership
     /// <param name="folder">The folder's files, read in a format that accepts any file name.</param>
     public static void RefuseKnownTool(IConnection connection, MigrationFolder folder)
     {
-        // No history is in use. The journal's name is only a table name with which to ask for the connection's schemas.
+        // Only the connection's schemas are needed here, but Locate requires a table name. The folder has no known history, so the name of
+        // dbwrap's own log table is passed instead.
         var stateTables = connection.State.Locate(StateTables.JournalName);
         var stateWithoutHistory = new DatabaseState(
             connection.Database,
@@ -51,6 +52,8 @@ public static class HistoryOwnership
 
         var catalog = new TableCatalog(connection);
         var reader = new OtherHistoryReader(connection, stateWithoutHistory, formats: []);
+
+        // reader.Read returns nothing for a table that does not look like a history.
         var tables = catalog.ListTablesIn([stateTables.WorkingSchema, .. OtherHistoryReader.ToolSchemas]);
         foreach (var history in tables.SelectMany(reader.Read))
         {

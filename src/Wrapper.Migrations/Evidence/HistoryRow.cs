@@ -34,7 +34,7 @@ internal sealed class HistoryRow
     /// <param name="columns">The names of the row's columns, as <see cref="FindUsefulColumns"/> has returned them.</param>
     public HistoryRow(Row row, IReadOnlyList<string> columns)
     {
-        // A file column may hold a number instead of a name. A short number only counts the rows, but a timestamp is a version.
+        // A file column might hold a number instead of a name. A short number only counts the rows, but a timestamp is a version.
         var fileValues = ReadValues(row, columns, ColumnMeaning.File);
         var fileNames = fileValues.Where(value => !IsNumber(value));
         var timestamps = fileValues.Where(value => IsNumber(value) && value.Length >= MinTimestampDigits);
@@ -73,7 +73,7 @@ internal sealed class HistoryRow
 
     public IReadOnlyList<string> Checksums { get; }
 
-    /// <summary>The texts that may repeat the words of the file's name, such as the description "add email".</summary>
+    /// <summary>The texts that might repeat the words of the file's name, such as the description "add email".</summary>
     public IReadOnlyList<string> Titles { get; }
 
     /// <summary>Whether the row says that the migration is applied, and not that it has failed or was reverted.</summary>
@@ -134,5 +134,6 @@ internal sealed class HistoryRow
 
     private static bool IsNumber(string value) => value.All(char.IsAsciiDigit);
 
+    // "down" is the value of a "direction" column for a reverted migration. Any timestamp, as in "rolled_back_at", counts as set.
     private static bool IsFlagSet(string value) => value is not ("false" or "0" or "down");
 }

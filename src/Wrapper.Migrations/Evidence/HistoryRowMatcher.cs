@@ -3,8 +3,9 @@ using Wrapper.Migrations.Folders;
 namespace Wrapper.Migrations.Evidence;
 
 /// <summary>
-/// Finds the file in this folder that a row of another table of applied migrations describes, for the <see cref="OtherHistoryReader"/>.
-/// The matcher tries the row's checksum first, then the row's file name, and then the row's version.
+/// Takes a row from another table of applied migrations, such as Flyway's, and finds the file in this folder that the row is about.
+/// <see cref="OtherHistoryReader"/> uses this class. The matcher tries the row's checksum first, then the row's file name, and then the
+/// row's version.
 /// </summary>
 /// <param name="files">The folder's migrations, in order.</param>
 /// <param name="matchesOnlyByChecksum">
@@ -36,13 +37,14 @@ internal sealed class HistoryRowMatcher(IReadOnlyList<Migration> files, bool mat
             return null;
         }
 
-        // Several files may have the same text. The version then tells which file the row means.
+        // Several files might have the same text. The version then tells which file the row means.
         var fileWithSameVersion = filesWithSameText.Find(file => MigrationName.TrimLeadingZeros(file.Version) == row.Version);
         return new FileMatch(fileWithSameVersion ?? filesWithSameText[0], IsCertain: true);
     }
 
     private FileMatch? MatchByName(HistoryRow row)
     {
+        // A stem is a file name in lower case, without its folder and extension.
         var file = row.FileStems.SelectMany(stem => filesByStem[stem]).FirstOrDefault();
         return file is null ? null : new FileMatch(file, IsCertain: true);
     }
@@ -60,14 +62,17 @@ internal sealed class HistoryRowMatcher(IReadOnlyList<Migration> files, bool mat
             return null;
         }
 
-        // Nearly every application has a version 1. A short version is therefore certain only if the row also has the file's title.
+        // Nearly every application has a version 1. A short version is therefore certain only if the row also has the file's title, which
+        // is "add_email" for 001_add_email.sql.
         var isTimestamp = row.Version.Length >= HistoryRow.MinTimestampDigits;
         var fileTitle = MigrationName.GetTitle(file.Name);
         var hasSameTitle = row.FileStems.Concat(row.Titles).Any(text => MigrationName.GetTitle(text) == fileTitle);
         return new FileMatch(file, IsCertain: isTimestamp || hasSameTitle);
     }
 
-    /// <summary>Indexes each file under dbwrap's checksum, and also under the checksum that the tool of its format computes.</summary>
+    /// <summary>
+    /// Indexes each file under dbwrap's checksum, and also under the checksum that its own tool, such as Flyway, computes.
+    /// </summary>
     private static ILookup<string, Migration> IndexByChecksum(IReadOnlyList<Migration> files)
     {
         var entries = new List<(string Checksum, Migration File)>();

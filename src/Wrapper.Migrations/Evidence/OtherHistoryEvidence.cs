@@ -6,11 +6,11 @@ namespace Wrapper.Migrations.Evidence;
 
 /// <summary>
 /// Searches other histories for evidence that pending migrations have already run, for <see cref="RerunCheck"/>. A history is a table of
-/// applied migrations. Another history may list this folder's files if another tool applied them, or if <c>--table</c> has changed.
+/// applied migrations. Another history might list this folder's files if another tool applied them, or if <c>--table</c> has changed.
 /// </summary>
 /// <remarks>
-/// Other applications and other tenants in the same database have histories too, and their files may have the same names. So a record in
-/// another history counts only if the database confirms it, normally because the tables that the listed files create exist. A history is
+/// Other applications and other tenants in the same database have histories too, and their files might have the same names. So a record in
+/// another history counts only if the database confirms it, normally because the tables from the listed files really exist. A history is
 /// "nearby" if it is on the login's search path or in a schema that a known tool creates for itself. Any other history is "distant".
 /// </remarks>
 /// <param name="formats">The formats whose history tables can be recognised by their columns.</param>
@@ -63,8 +63,9 @@ internal sealed class OtherHistoryEvidence(
     }
 
     /// <summary>
-    /// Finds a distant history that certainly lists pending migrations whose tables all exist. Files that name their schemas do the same
-    /// work wherever their history is kept. This search reads all schemas, so it is made only when there is already a suspicion.
+    /// Finds a distant history that certainly lists pending migrations whose tables all exist. A history in any schema can be the right
+    /// one, because a statement such as <c>CREATE TABLE shop.orders</c> has the same effect wherever the history is kept. This search reads
+    /// all schemas, so it is made only when there is already a suspicion.
     /// </summary>
     /// <returns>The evidence, or null if there is none.</returns>
     public RerunEvidence? FindInDistantHistories(IReadOnlyList<Migration> pendingMigrations)
@@ -107,7 +108,8 @@ internal sealed class OtherHistoryEvidence(
         var tables = createdTables.FindTables(listedMigrations);
         if (tables.Count > 0)
         {
-            // More than half of the tables must exist. Tables beside the other history count only if the files are certainly the same.
+            // More than half of the tables must exist. Tables in the other history's schema count only if the rows certainly mean these
+            // files, for example because the checksums match and not just the version numbers.
             var extraSchema = areMatchesCertain ? history.Table.Schema : null;
             var existingTableCount = tables.Count(table => tableInspector.Exists(table, extraSchema));
             return 2 * existingTableCount > tables.Count;
@@ -131,6 +133,7 @@ internal sealed class OtherHistoryEvidence(
 
     private RerunEvidence CreateEvidence(OtherHistoryTable history, List<Migration> listedMigrations)
     {
+        // The working schema is the schema in which the connection creates tables. The journal is dbwrap's table dbwrap_log.
         var isEverythingInWorkingSchema = history.Table.Schema == workingSchema && ownHistory.Schema == workingSchema;
         var historyName = isEverythingInWorkingSchema ? history.Name : $"{history.Table.Schema}.{history.Name}";
         var subject = history.IsReadFromJournal ? $"The journal of the history {historyName}" : $"The table {historyName}";
@@ -141,7 +144,7 @@ internal sealed class OtherHistoryEvidence(
         };
     }
 
-    /// <summary>Suggests how to keep using the other history. The result is null if there is no way to suggest.</summary>
+    /// <summary>Suggests how to keep using the other history. The result is null if there is no advice to give.</summary>
     private string? SuggestUsingHistory(OtherHistoryTable history, string historyName, List<Migration> listedMigrations)
     {
         var folderFormat = status.Folder.Format;

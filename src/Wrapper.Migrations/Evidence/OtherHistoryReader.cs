@@ -19,7 +19,7 @@ internal sealed class OtherHistoryReader(ISqlSession session, DatabaseState ownS
     /// <summary>The schemas that tools create in order to keep their history apart from the application's tables.</summary>
     public static readonly string[] ToolSchemas = ["drizzle", "supabase_migrations", "atlas_schema_revisions", "grate", "hdb_catalog"];
 
-    // A history may have several rows for one migration. The limit protects against a large table that only looks like a history.
+    // A history might have several rows for one migration. The limit protects against a large table that only looks like a history.
     private const int MaxRows = 4 * FolderListing.MaxMigrations;
 
     // Parts of the names that tools give their history, in lower case and without underscores.
@@ -37,8 +37,9 @@ internal sealed class OtherHistoryReader(ISqlSession session, DatabaseState ownS
 
     /// <summary>Reads a table if the table looks like a history.</summary>
     /// <returns>
-    /// One history, or none if the table is no history. For dbwrap's journal (the <c>dbwrap_log</c> table), the result has each history
-    /// that shares the journal, except for the history in use.
+    /// One history, or none if the table is no history. For dbwrap's journal (the <c>dbwrap_log</c> table), the result can have several
+    /// histories. The journal records the migrations of all histories in its schema, and each of them is returned, except for the history
+    /// that dbwrap is using now.
     /// </returns>
     public List<OtherHistoryTable> Read(CatalogTable table)
     {
@@ -47,7 +48,8 @@ internal sealed class OtherHistoryReader(ISqlSession session, DatabaseState ownS
             return ReadJournal(table);
         }
 
-        var format = formats.Prepend(ownState.Folder.Format).FirstOrDefault(candidate => candidate.History.MatchesColumns(table.Columns));
+        var candidateFormats = formats.Prepend(ownState.Folder.Format);
+        var format = candidateFormats.FirstOrDefault(candidate => candidate.History.MatchesColumns(table.Columns));
         if (!LooksLikeHistory(table, format))
         {
             return [];
@@ -96,7 +98,7 @@ internal sealed class OtherHistoryReader(ISqlSession session, DatabaseState ownS
         return TypicalNameParts.Any(normalizedName.Contains);
     }
 
-    /// <summary>Reads some columns of a table as text. A table that this login may not read gives no rows.</summary>
+    /// <summary>Reads some columns of a table as text. A table that this login is not allowed to read gives no rows.</summary>
     private IReadOnlyList<Row> SelectRows(CatalogTable table, List<string> columns, string filterAndOrder)
     {
         if (!table.IsReadable)
@@ -116,6 +118,7 @@ internal sealed class OtherHistoryReader(ISqlSession session, DatabaseState ownS
     /// <summary>Notes in a history which files its rows list. A later row about a file overrides an earlier row.</summary>
     private void MatchRows(OtherHistoryTable history, IReadOnlyList<Row> rows, List<string> columns)
     {
+        // A repeatable migration, such as Flyway's R__views.sql, is meant to run again, so its rows do not matter here.
         var files = ownState.Folder.Migrations.Where(migration => !migration.IsRepeatable).ToList();
         var matchesOnlyByChecksum = IsWrittenByDbwrap(history.Table);
         var matcher = new HistoryRowMatcher(files, matchesOnlyByChecksum);
@@ -172,6 +175,7 @@ internal sealed class OtherHistoryReader(ISqlSession session, DatabaseState ownS
             return true;
         }
 
+        // A table "schema_version" with one column and one row holds a single number, even if dbwrap does not know its tool.
         return history.Table.Name == "schema_version" && history.Table.Columns is ["version"] && rowCount == 1;
     }
 }

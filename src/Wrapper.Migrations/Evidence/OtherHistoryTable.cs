@@ -4,9 +4,9 @@ namespace Wrapper.Migrations.Evidence;
 
 /// <summary>
 /// A history (a table of applied migrations) that dbwrap is not using, and what that history says about the files in this folder. The
-/// history may belong to any migration tool, and to any application. <see cref="OtherHistoryReader"/> creates the instances.
+/// history might belong to any migration tool, and to any application. <see cref="OtherHistoryReader"/> creates the instances.
 /// </summary>
-/// <param name="table">The table that was read. For <see cref="IsReadFromJournal"/>, this is the journal.</param>
+/// <param name="table">The table that was read. If <see cref="IsReadFromJournal"/> is true, this is <c>dbwrap_log</c>.</param>
 /// <param name="name">The name of the history.</param>
 /// <param name="format">The format whose history has these columns, or null if dbwrap supports no such format.</param>
 internal sealed class OtherHistoryTable(CatalogTable table, string name, MigrationFormat? format)
@@ -32,13 +32,15 @@ internal sealed class OtherHistoryTable(CatalogTable table, string name, Migrati
     /// <summary>Whether the history lists a migration that is not in this folder.</summary>
     public bool ListsUnknownMigrations { get; set; }
 
-    /// <summary>Whether this login may not read the table, or the table has a row that has no name and no version.</summary>
+    /// <summary>Whether this login is not allowed to read the table, or the table has a row that has no name and no version.</summary>
     public bool IsContentUnknown { get; set; } = !table.IsReadable;
 
     /// <summary>How many of the folder's files the history certainly lists.</summary>
     public int CertainlyListedCount => certaintyByListedFile.Values.Count(isCertain => isCertain);
 
-    /// <summary>Tells whether the history lists a file as applied. The match may be by chance, such as a row with the version 1.</summary>
+    /// <summary>
+    /// Tells whether the history lists a file as applied. The match might be by chance, such as a row with the version 1.
+    /// </summary>
     public bool Lists(Migration file) => certaintyByListedFile.ContainsKey(file);
 
     /// <summary>Tells whether the history lists a file as applied in a way that chance cannot explain, such as by its checksum.</summary>

@@ -11,7 +11,7 @@ namespace Wrapper.Migrations.Evidence;
 /// </summary>
 internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog catalog, CreatedTables createdTables)
 {
-    /// <summary>Tells whether the latest change that the journal records for a migration has made the migration pending again.</summary>
+    /// <summary>Tells whether the latest change that the journal records for a migration was a revert.</summary>
     public bool WasReverted(Migration migration) => status.FindLastSuccessfulEntry(migration.Version)?.Direction == Direction.Down;
 
     /// <summary>Finds pending migrations that the journal records as successful, which means that the history has lost rows.</summary>
@@ -20,13 +20,15 @@ internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog cat
     {
         var appliedBaseline = FindAppliedSquashedBaseline();
         var migrations = pendingMigrations.Where(migration => HasRun(migration) || HasRunAsPartOf(appliedBaseline, migration)).ToList();
-        if (migrations.Count == 0 || MayHaveBeenUndone(migrations, appliedBaseline))
+        if (migrations.Count == 0 || MightHaveBeenUndone(migrations, appliedBaseline))
         {
             return null;
         }
 
         var fileNames = MessageText.List(migrations.Select(migration => migration.Name));
         var historyName = status.State.Tables.History.Name;
+
+        // The message says that the journal shows a successful run, while the history has no row for it.
         var finding =
             $"{fileNames} ran before and was never reverted, says {StateTables.JournalName}, but {historyName} does not list that";
         var isSameText = !migrations.Exists(WasEditedAfterRunning);
@@ -85,11 +87,13 @@ internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog cat
     }
 
     /// <summary>
-    /// Tells whether a background migration has unfinished work. dbwrap itself removes a finished background migration from the history
-    /// when a later batch finds new rows or fails, so the missing row is no evidence then.
+    /// Tells whether a background migration, which changes rows in batches, has begun and has not finished. dbwrap itself removes a
+    /// finished background migration from the history when a later batch finds new rows or fails, so in that case a missing row is normal.
     /// </summary>
     private bool HasUnfinishedBatches(Migration migration) =>
-        status.JournalEntries.Any(entry => entry.Action == JournalAction.Background && entry.IsHalfRun && entry.Version == migration.Version);
+        status.JournalEntries.Any(entry =>
+            entry.Action == JournalAction.Background && entry.IsHalfRun && entry.Version == migration.Version
+        );
 
     private bool HasRunAsPartOf(SquashedBaseline? appliedBaseline, Migration migration) =>
         appliedBaseline is not null && appliedBaseline.ReplacedMigrations.Contains(migration) && !WasReverted(migration);
@@ -97,10 +101,12 @@ internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog cat
     private bool WasEditedAfterRunning(Migration migration) =>
         HasRun(migration) && status.FindSuccessfulApply(migration.Version)!.Checksum != migration.Checksum;
 
-    /// <summary>Tells whether someone may have undone some migrations on purpose, in a way that the journal cannot show.</summary>
-    private bool MayHaveBeenUndone(List<Migration> migrations, SquashedBaseline? appliedBaseline)
+    /// <summary>Tells whether someone might have undone some migrations on purpose, in a way that the journal cannot show.</summary>
+    private bool MightHaveBeenUndone(List<Migration> migrations, SquashedBaseline? appliedBaseline)
     {
-        var filesThatRan = appliedBaseline is null ? migrations : migrations.Except(appliedBaseline.ReplacedMigrations).Prepend(appliedBaseline.Script);
+        var filesThatRan = appliedBaseline is null
+            ? migrations
+            : migrations.Except(appliedBaseline.ReplacedMigrations).Prepend(appliedBaseline.Script);
         var tableNames = createdTables.FindTables(filesThatRan).Select(table => table.Name).ToHashSet();
         var isAnyTableLeft = tableNames.Count > 0 && catalog.ListAllTables().Any(table => tableNames.Contains(table.Name));
         if (isAnyTableLeft)
@@ -111,12 +117,13 @@ internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog cat
         // Someone has emptied the history and has dropped the tables too, and has forgotten only the journal.
         var wasDatabaseWiped = status.HasNothingApplied && tableNames.Count > 0;
 
-        // The tool whose format the folder has may have reverted the migrations. Other tools do not write to the journal.
-        var mayBeRevertedByOtherTool =
+        // If the folder is in another tool's format, such as goose's, and every migration has a down script, that tool might have reverted
+        // the migrations. The journal would not show that, because other tools do not write to it.
+        var mightBeRevertedByOtherTool =
             !status.Folder.Format.IsNative
             && status.State.Tables.History.Exists
             && migrations.TrueForAll(migration => migration.LoadDown is not null);
-        return wasDatabaseWiped || mayBeRevertedByOtherTool;
+        return wasDatabaseWiped || mightBeRevertedByOtherTool;
     }
 
     /// <summary>Finds the applied migrations whose files are no longer in the folder.</summary>
@@ -140,7 +147,7 @@ internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog cat
             return false;
         }
 
-        // After a renumbering, the folder may have a different file under the same version.
+        // After a renumbering, the folder might have a different file under the same version.
         var fileWithSameVersion = status.Folder.Graph.Find(entry.Version);
         if (fileWithSameVersion?.Checksum == entry.Checksum || fileWithSameVersion?.Name == entry.Name)
         {
@@ -169,6 +176,7 @@ internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog cat
             + "which is applied and no longer in the folder";
         if (renamedFiles.Count > 1)
         {
+            // Only the first file is named. The other renamed files are just counted.
             finding += $"; so have {renamedFiles.Count - 1} more";
         }
 

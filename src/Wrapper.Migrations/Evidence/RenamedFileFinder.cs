@@ -4,7 +4,7 @@ namespace Wrapper.Migrations.Evidence;
 
 /// <summary>
 /// Tells whether a pending file is really an applied migration under a new name, for <see cref="OwnHistoryEvidence"/>. For example, after
-/// a merge someone may have renamed <c>004_add_email.sql</c> to <c>005_add_email.sql</c>, although the file was already applied.
+/// a merge someone might have renamed <c>004_add_email.sql</c> to <c>005_add_email.sql</c>, although the file was already applied.
 /// </summary>
 /// <param name="vanishedMigrations">The applied migrations whose files are no longer in the folder.</param>
 internal sealed class RenamedFileFinder(MigrationFolder folder, IReadOnlyList<AppliedMigration> vanishedMigrations)
@@ -13,7 +13,10 @@ internal sealed class RenamedFileFinder(MigrationFolder folder, IReadOnlyList<Ap
     private readonly ILookup<string?, AppliedMigration> vanishedByTitle = vanishedMigrations.ToLookup(FindTitle);
     private readonly ILookup<string, Migration> filesByTitle = folder.Migrations.ToLookup(file => MigrationName.GetTitle(file.Name));
 
-    /// <summary>Looks for a vanished migration with the same text as a pending file, or else with the same title.</summary>
+    /// <summary>
+    /// Looks for a vanished migration with the same text as a pending file, or else with the same title. The title is the file's name
+    /// without its version and extension, such as <c>add_email</c>.
+    /// </summary>
     /// <returns>The match, or null if the file seems to be new.</returns>
     public RenamedFile? Find(Migration pendingFile)
     {

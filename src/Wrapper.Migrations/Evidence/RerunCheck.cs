@@ -13,8 +13,8 @@ namespace Wrapper.Migrations.Evidence;
 /// </summary>
 /// <remarks>
 /// <para>
-/// A migration looks pending whenever the history (the table of applied migrations) does not list it. But the history may have lost a
-/// row, the file may have been renamed, or another tool may have recorded the migration in another table. The search therefore asks
+/// A migration looks pending whenever the history (the table of applied migrations) does not list it. But the history might have lost a
+/// row, the file might have been renamed, or another tool might have recorded the migration in another table. The search therefore asks
 /// three sources, and the first evidence decides. <see cref="OwnHistoryEvidence"/> uses dbwrap's own records.
 /// <see cref="OtherHistoryEvidence"/> uses other tables of applied migrations. <see cref="ExistingSchemaEvidence"/> uses the application's
 /// tables, and is asked only if the database has no record of any migration.
@@ -24,7 +24,9 @@ namespace Wrapper.Migrations.Evidence;
 /// command with which the operator can go on.
 /// </para>
 /// </remarks>
-/// <param name="AllowedVersions">The values of <c>--allow-rerun</c>: the versions that may run in spite of evidence, or "all".</param>
+/// <param name="AllowedVersions">
+/// The values of <c>--allow-rerun</c>: the versions that are allowed to run in spite of evidence, or "all".
+/// </param>
 /// <param name="Formats">The formats whose history tables can be recognised by their columns.</param>
 public sealed record RerunCheck(IReadOnlyList<string> AllowedVersions, IEnumerable<MigrationFormat> Formats)
 {
@@ -38,6 +40,7 @@ public sealed record RerunCheck(IReadOnlyList<string> AllowedVersions, IEnumerab
             return;
         }
 
+        // The journal (the dbwrap_log table) records every attempt. Its successful rows are normally skipped, but are needed here.
         var status = reader.ReadStatus(connection, wholeJournal: true);
         var evidence = FindEvidence(connection, status, steps, context.Log);
         if (evidence is null)
@@ -45,7 +48,7 @@ public sealed record RerunCheck(IReadOnlyList<string> AllowedVersions, IEnumerab
             return;
         }
 
-        // Without the lock, another process may have been migrating during the search. Its work would look like evidence.
+        // Without the lock, another process might have been migrating during the search. Its work would look like evidence.
         var statusAfterSearch = reader.ReadStatus(connection, wholeJournal: true);
         if (HaveRecordsChanged(status, statusAfterSearch))
         {
@@ -78,8 +81,8 @@ public sealed record RerunCheck(IReadOnlyList<string> AllowedVersions, IEnumerab
             return recordedEvidence;
         }
 
-        // Once dbwrap has worked on a database, its own work explains why tables exist.
-        var hasRecordOfEarlierWork = !status.HasNothingApplied || status.JournalEntries.Any(MayHaveChangedSchema);
+        // If any migration has run on this database, existing tables are normal and are no evidence.
+        var hasRecordOfEarlierWork = !status.HasNothingApplied || status.JournalEntries.Any(MightHaveChangedSchema);
         if (migrations.Count == 0 || hasRecordOfEarlierWork)
         {
             return null;
@@ -87,6 +90,8 @@ public sealed record RerunCheck(IReadOnlyList<string> AllowedVersions, IEnumerab
 
         var existingSchema = new ExistingSchemaEvidence(status, catalog, createdTables, tableInspector, otherHistories);
         var builtSchemaEvidence = existingSchema.FindTablesOfFirstMigration(migrations, steps);
+
+        // Some tools, such as Flyway, refuse a schema that has tables but no history. Only their formats get the last, stricter search.
         if (builtSchemaEvidence is not null || !status.Folder.Format.NeedsEmptySchema)
         {
             return builtSchemaEvidence;
@@ -105,14 +110,16 @@ public sealed record RerunCheck(IReadOnlyList<string> AllowedVersions, IEnumerab
         var migrations = new List<Migration>();
         foreach (var migration in status.PendingMigrations)
         {
-            // A background migration is not part of the plan, but will run after the deploy.
+            // A background migration is not part of the plan, but will run after the application has started.
             var willRun = plannedVersions.Contains(migration.Version) || migration.Directives.IsBackground;
-            var mayRunAgain =
+
+            // A repeatable migration runs whenever its file changes. A half-run migration is partly committed, and will be continued.
+            var isRerunAllowed =
                 migration.IsRepeatable
                 || allowedVersions.Contains(migration.Version)
                 || halfRunVersions.Contains(migration.Version)
                 || ownHistory.WasReverted(migration);
-            if (willRun && !mayRunAgain)
+            if (willRun && !isRerunAllowed)
             {
                 migrations.Add(migration);
             }
@@ -122,10 +129,11 @@ public sealed record RerunCheck(IReadOnlyList<string> AllowedVersions, IEnumerab
     }
 
     /// <summary>Lists the migrations that a step stands for. A squashed baseline is one script that replaces many migrations.</summary>
-    private static IReadOnlyList<Migration> ListMigrationsOfStep(MigrationStep step) => step.SquashedBaseline?.ReplacedMigrations ?? [step.Migration];
+    private static IReadOnlyList<Migration> ListMigrationsOfStep(MigrationStep step) =>
+        step.SquashedBaseline?.ReplacedMigrations ?? [step.Migration];
 
     /// <summary>Tells whether a journal row records a migration that has succeeded, or one that could not be rolled back.</summary>
-    private static bool MayHaveChangedSchema(JournalEntry entry)
+    private static bool MightHaveChangedSchema(JournalEntry entry)
     {
         var isAboutMigration = entry.Action is JournalAction.Migrate or JournalAction.Resolve;
         return isAboutMigration && (entry.Outcome == JournalOutcome.Succeeded || !entry.IsAtomic);

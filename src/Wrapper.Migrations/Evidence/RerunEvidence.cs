@@ -59,7 +59,8 @@ internal sealed record RerunEvidence(string Finding, IReadOnlyList<Migration> Mi
             return $"`dbwrap baseline --version N{databaseFlag}`, where N is the last migration that it has";
         }
 
-        // A baseline also records all earlier migrations. It is safe only if the evidence covers exactly the same migrations.
+        // "dbwrap baseline --version 7" records version 7 and all earlier migrations as applied. Suggest that command only if the evidence
+        // covers exactly those migrations. Otherwise suggest one "dbwrap resolve" for each migration.
         var lastMigration = Migrations[^1];
         var baselineVersions = status.Folder.Graph.GetVersionsWithAncestors(lastMigration);
         var baselineMigrations = status.PendingMigrations.Where(migration => baselineVersions.Contains(migration.Version)).ToHashSet();

@@ -59,6 +59,7 @@ internal sealed class TableCatalog(ISqlSession session)
             return;
         }
 
+        // SelectTables only builds the query for one schema. ReadAll runs the queries.
         var queries = unreadSchemas.ConvertAll(session.Engine.State.SelectTables);
         var results = session.ReadAll(queries);
         foreach (var (schema, rows) in unreadSchemas.Zip(results))

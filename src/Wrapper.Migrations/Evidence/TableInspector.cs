@@ -6,13 +6,17 @@ namespace Wrapper.Migrations.Evidence;
 
 /// <summary>
 /// Answers questions about the tables that migrations create or use: whether those tables exist, and whether they have rows. The search
-/// for evidence of earlier runs (<see cref="RerunCheck"/>) uses the answers to tell whether a record is about this application.
+/// for evidence of earlier runs (<see cref="RerunCheck"/>) uses the answers to decide whether another tool's list of applied migrations is
+/// about this application.
 /// </summary>
 /// <param name="stateTables">Says where this folder's history (the table of applied migrations) is, and where new tables go.</param>
 internal sealed class TableInspector(ISqlSession session, StateTables stateTables, TableCatalog catalog, CreatedTables createdTables)
 {
     /// <summary>Tells whether a table that a migration creates exists already.</summary>
-    /// <param name="table">The name as the migration writes it. A name without a schema is looked for where the table would be.</param>
+    /// <param name="table">
+    /// The name as the migration writes it. A name without a schema is looked for in the schema for new tables, and in the history's
+    /// schema.
+    /// </param>
     /// <param name="extraSchema">One more schema to look in, or null. The schema counts only if it is on the login's search path.</param>
     public bool Exists(QualifiedName table, string? extraSchema = null)
     {
@@ -25,7 +29,7 @@ internal sealed class TableInspector(ISqlSession session, StateTables stateTable
         return catalog.HasTable(table, schemas);
     }
 
-    /// <summary>Finds the existing tables that the SQL of the given migrations may refer to.</summary>
+    /// <summary>Finds the existing tables that the SQL of the given migrations might refer to.</summary>
     public List<CatalogTable> FindReferencedTables(IEnumerable<Migration> migrations, IReadOnlyList<CatalogTable> existingTables)
     {
         var referencedTables = new List<CatalogTable>();

@@ -18,7 +18,9 @@ internal sealed class WrongSchemaCheck(DatabaseStatus status, TableCatalog catal
     private readonly string historySchema = status.State.Tables.History.Schema;
     private readonly string workingSchema = status.State.Tables.WorkingSchema;
 
-    /// <summary>Throws if the earlier tables are beside the history, and a migration of the plan would create tables elsewhere.</summary>
+    /// <summary>
+    /// Throws if the earlier tables are in the history's schema, and a migration of the plan would create tables elsewhere.
+    /// </summary>
     public void RefuseWrongSchema(IReadOnlyList<MigrationStep> steps)
     {
         var earlierTables = FindTablesCreatedInHistorySchema();
@@ -51,10 +53,13 @@ internal sealed class WrongSchemaCheck(DatabaseStatus status, TableCatalog catal
             return [];
         }
 
+        // The history itself is one of the tables in its schema.
         var hasTablesBesideHistory = catalog.ListTablesIn(historySchema).Count > 1;
+
+        // A callback is a SQL file, such as Flyway's beforeMigrate.sql, that could run "SET search_path" before the migrations.
         var callbacks = status.Folder.Callbacks;
-        var mayCallbackChangeSchema = callbacks.BeforeAll.Count > 0 || callbacks.BeforeEach.Count > 0;
-        if (!hasTablesBesideHistory || mayCallbackChangeSchema)
+        var mightCallbackChangeSchema = callbacks.BeforeAll.Count > 0 || callbacks.BeforeEach.Count > 0;
+        if (!hasTablesBesideHistory || mightCallbackChangeSchema)
         {
             return [];
         }
@@ -67,6 +72,7 @@ internal sealed class WrongSchemaCheck(DatabaseStatus status, TableCatalog catal
             return [];
         }
 
+        // In either of these two cases, the applied migrations might have run in the working schema after all.
         var isAnyTableOnlyInWorkingSchema = appliedTables.Except(tablesInHistorySchema).Any(IsInWorkingSchema);
         var areAllTablesInBothSchemas = tablesInHistorySchema.TrueForAll(IsInWorkingSchema);
         return isAnyTableOnlyInWorkingSchema || areAllTablesInBothSchemas ? [] : tablesInHistorySchema;

@@ -8,8 +8,8 @@ using Wrapper.Migrations.Waiting;
 namespace Wrapper.Migrations.Locking;
 
 /// <summary>
-/// A connection that holds the migration lock, together with the status that was read after the lock was taken.
-/// <see cref="MigrationLock"/> creates the instance, and disposing the instance releases the lock.
+/// A connection that holds the migration lock, together with the status (which migrations are applied and which are pending) that was read
+/// after the lock was taken. <see cref="MigrationLock"/> creates the instance, and disposing the instance releases the lock.
 /// </summary>
 /// <remarks>
 /// The class also creates and writes dbwrap's two state tables. The history lists the applied migrations. The journal
@@ -85,7 +85,8 @@ public sealed class LockedDatabase : IDisposable
             var lastJournalId = PrepareExistingTables(tables);
             if (Connection.Lock is ITransactionScopedLock transactionScopedLock)
             {
-                // Behind a pooler the lock is free for a moment after each commit. New journal rows reveal that another migrator came in.
+                // Behind a connection pooler such as PgBouncer, the lock is free for a moment after each commit. The lock object runs this
+                // query to see whether another process has added journal rows in such a moment.
                 transactionScopedLock.DetectTakeoverWith(Journal.BuildSelectOtherWritersSince(lastJournalId));
             }
 
@@ -102,8 +103,8 @@ public sealed class LockedDatabase : IDisposable
     }
 
     /// <summary>
-    /// Gives the state tables to the database role that a SQL callback has switched to. Such a callback wants that role to own
-    /// everything, so that another login with the same role can migrate later.
+    /// Makes the current database role the owner of the history and the journal. A SQL callback such as <c>beforeMigrate.sql</c> can run
+    /// <c>SET ROLE app_owner</c>. That role should then own all tables, so that another login with the same role can migrate later.
     /// </summary>
     public void TransferStateTablesToCurrentRole()
     {
@@ -115,8 +116,9 @@ public sealed class LockedDatabase : IDisposable
     }
 
     /// <summary>
-    /// Builds the write that copies a migration's time from the history into a journal entry. If the two times differ later, another
-    /// tool has applied the migration again. The write must run after the history row and the journal entry have been written.
+    /// Builds the SQL statement that copies the time at which a migration was applied from the history into a journal entry. If the two
+    /// times differ later, another tool has applied the migration again. The write must run after the history row and the journal entry
+    /// have been written.
     /// </summary>
     /// <returns>The write. The list is empty for a revert, and for a format that does not need the time.</returns>
     public IReadOnlyList<Query> LinkJournalToHistory(JournalEntry entry, Migration migration)
@@ -154,7 +156,7 @@ public sealed class LockedDatabase : IDisposable
             }
             catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
             {
-                // The clock starts at the first conflict, because the work before the conflict may have taken longer than the timeout.
+                // The clock starts at the first conflict, because the work before the conflict might have taken longer than the timeout.
                 backoff ??= new RetryBackoff(Context, migrationLock.Timeout, FirstRetryPause, LongestRetryPause);
                 if (backoff.HasTimedOut)
                 {
@@ -165,6 +167,7 @@ public sealed class LockedDatabase : IDisposable
                     );
                 }
 
+                // "Gave way" means that the work stopped waiting for its lock, so that it does not block other sessions.
                 Context.Log.Warning("{Subject} gave way to another session and will try again: {Reason}", subject, error.MessageWithNotes);
                 backoff.Pause();
             }
@@ -214,6 +217,7 @@ public sealed class LockedDatabase : IDisposable
             writes.AddRange(BuildReadGrantsForApplication(tables.Journal));
         }
 
+        // PlanCreation adds the statements that create the schema, if the schema is missing too.
         return writes.Count == 0 ? [] : Connection.State.PlanCreation(tables.History, writes);
     }
 
@@ -236,7 +240,7 @@ public sealed class LockedDatabase : IDisposable
     {
         var advice = "Migrating takes a writable database and a login that may create and write tables; --migration-url can name one.";
 
-        // All histories in one schema share the journal, so another application's login may have created the journal and may own it.
+        // All histories in one schema share the journal, so another application's login might have created the journal and might own it.
         var existingTables = new[] { tables.History, tables.Journal }.Where(table => table.Exists).ToList();
         var isAboutExistingTable = existingTables.Exists(table => error.Message.Contains(table.Name, StringComparison.Ordinal));
         var privileges = Connection.State.Privileges;

@@ -7,7 +7,8 @@ namespace Wrapper.Migrations.Locking;
 
 /// <summary>
 /// Takes the migration lock, which lets only one process at a time change a database. Every command that writes gets its
-/// <see cref="LockedDatabase"/> from here. The engine supplies the lock itself (<see cref="IDatabaseLock"/>).
+/// <see cref="LockedDatabase"/> from here. The code for each kind of database (the "engine") supplies the lock itself
+/// (<see cref="IDatabaseLock"/>).
 /// </summary>
 /// <remarks>
 /// <para>
@@ -16,7 +17,7 @@ namespace Wrapper.Migrations.Locking;
 /// holder has done the work.
 /// </para>
 /// <para>
-/// The lock belongs to a connection, so losing the connection means losing the lock. Another process may then migrate. The work
+/// The lock belongs to a connection, so losing the connection means losing the lock. Another process can then migrate. The work
 /// therefore never continues from an old status: each time that the lock is taken, the status of the database is read again under the
 /// lock, and <see cref="RunUnderLock"/> starts the work from its beginning.
 /// </para>
@@ -51,7 +52,8 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
     /// <summary>Waits for the lock and does some work under it. If the lock is lost, takes the lock again and repeats the work.</summary>
     /// <param name="work">The work. It must decide what is left to do from <see cref="LockedDatabase.Status"/>.</param>
     /// <param name="maxLostConnections">
-    /// How often the connection may be lost at the same migration. A migration that crashes the server must not be tried for ever.
+    /// How often the connection can be lost at the same migration before this method gives up. A migration that crashes the server must not
+    /// be tried for ever.
     /// </param>
     /// <param name="openConnection">A writable connection to use first. This method disposes the connection.</param>
     /// <param name="isStillNeeded">
@@ -78,7 +80,7 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
             var error = interruption.Error;
             if (error.Kind == DatabaseErrorKind.StartOver)
             {
-                // The engine has asked for a new beginning. The server is healthy, so this does not count as a lost connection.
+                // The engine has asked to take the lock again. The server is healthy, so this does not count as a lost connection.
                 Context.Log.Debug("Starting over: {Reason}", error.Message);
                 continue;
             }
@@ -180,14 +182,17 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
         }
         catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
         {
-            // The holder blocks readers while it writes, as can happen in a database file. The holder has therefore not finished.
+            // The process that holds the lock is writing and blocks all readers, as can happen in SQLite. So it has not finished.
             return true;
         }
     }
 
     private bool TryAcquireEngineLock(IConnection connection) => connection.Lock.TryAcquire(() => FindToolLock(connection));
 
-    /// <summary>Names the lock of the tool, such as Flyway, whose format the folder has. The engine takes that lock too.</summary>
+    /// <summary>
+    /// If the folder is in the format of another tool, such as Flyway, this identifies that tool's own lock. The engine takes that lock
+    /// too, so that dbwrap and the tool never migrate at the same time.
+    /// </summary>
     private ToolLock FindToolLock(IConnection connection)
     {
         var (folder, tables) = Reader.Locate(connection);

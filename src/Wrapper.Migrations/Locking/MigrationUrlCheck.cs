@@ -45,6 +45,8 @@ public static class MigrationUrlCheck
 
         var application = connector.Read(applicationConnection => ReadApplicationView(migrationLock, applicationConnection));
         var migrationIdentity = migrationConnection.Catalog.Identify();
+
+        // Refuse only if the two databases are certainly different.
         if (!application.Identity.MayBeSameAs(migrationIdentity))
         {
             var migrationAddress = migrationConnection.Database.Description;

@@ -41,7 +41,8 @@ internal sealed class ChecksumChecker(DatabaseState state, JournalIndex journal)
 
     /// <summary>
     /// Tells whether another tool has reverted a migration and applied it again, perhaps from an edited file. The journal's checksum
-    /// is then out of date. To detect this, the entry's detail holds the time that the history's row had when the entry was written.
+    /// is then out of date. To detect this, dbwrap copies the row's <c>AppliedAt</c> into the entry's <c>Detail</c> when it writes the
+    /// entry. If the two times differ now, the row has been written again.
     /// </summary>
     private static bool WasReappliedByAnotherTool(AppliedMigration row, JournalEntry entry)
     {

@@ -10,7 +10,7 @@ namespace Wrapper.Migrations.Planning;
 /// <remarks>
 /// The comparison uses two tables that have already been read, and makes no query. The history lists the applied migrations. The
 /// journal (<c>dbwrap_log</c>) records every attempt, and so adds the failures, the unfinished work, and the checksums for tools whose
-/// history has none. A migration is half-run if only some of its statements may have been committed.
+/// history has none. A migration is "half-run" if it was begun and did not finish, so that some of its statements might be committed.
 /// </remarks>
 public sealed class DatabaseStatus
 {
@@ -52,7 +52,7 @@ public sealed class DatabaseStatus
     public History History { get; }
 
     /// <summary>
-    /// The journal's entries, with the oldest first. The list is also empty if this login may not read the journal.
+    /// The journal's entries, with the oldest first. The list is also empty if this login is not allowed to read the journal.
     /// <see cref="HistoryValidator"/> decides whether dbwrap can go on in that case.
     /// </summary>
     public IReadOnlyList<JournalEntry> JournalEntries { get; }
@@ -61,8 +61,9 @@ public sealed class DatabaseStatus
     public Comparer<string> VersionComparer { get; }
 
     /// <summary>
-    /// The migrations that still have to run, in the order in which they would run. This includes a repeatable migration whose file
-    /// has changed, and a background migration that has not finished.
+    /// The migrations that still have to run, in the order in which they would run. This includes a repeatable migration (one that runs
+    /// again after each edit) whose file has changed. It also includes an unfinished background migration, which runs in batches after the
+    /// application has started.
     /// </summary>
     public IReadOnlyList<Migration> PendingMigrations => pendingMigrations;
 
@@ -79,7 +80,7 @@ public sealed class DatabaseStatus
     public IReadOnlyList<AppliedMigration> AppliedWithoutFile { get; }
 
     /// <summary>
-    /// The journal's entries for half-run migrations. If the caller does not hold the migration lock, another process may simply be
+    /// The journal's entries for half-run migrations. If the caller does not hold the migration lock, another process might simply be
     /// running these migrations at this moment.
     /// </summary>
     public IReadOnlyList<JournalEntry> HalfRunEntries { get; }
@@ -125,15 +126,18 @@ public sealed class DatabaseStatus
     /// Returns the journal's entry that records how a version came to be applied. Returns null if the version was reverted later.
     /// </summary>
     /// <remarks>
-    /// An ordinary read leaves such entries out to save time. They are always present if the history has no checksums, or if the
-    /// history has a version that the folder lacks.
+    /// To save time, dbwrap normally does not read successful entries, and the result is then null. The entries are always read if the
+    /// history has no checksums, or if the history has a version that the folder lacks.
     /// </remarks>
     public JournalEntry? FindSuccessfulApply(string version) => journalIndex.FindSuccessfulApply(version);
 
     /// <summary>Returns the journal's last successful entry for a version, whether the entry applied or reverted the version.</summary>
     public JournalEntry? FindLastSuccessfulEntry(string version) => journalIndex.FindLastSuccessfulEntry(version);
 
-    /// <summary>Lists the versions that the journal marks as half-run or that the history marks as dirty, each version once.</summary>
+    /// <summary>
+    /// Lists the versions that the journal marks as half-run or that the history marks as dirty (begun and not finished), without
+    /// duplicates.
+    /// </summary>
     internal IEnumerable<string> ListHalfRunVersions() => HalfRunEntries.Select(entry => entry.Version).Union(History.DirtyVersions);
 
     private Dictionary<string, AppliedMigration> IndexAppliedRows()
@@ -188,7 +192,7 @@ public sealed class DatabaseStatus
             return false;
         }
 
-        // A repeatable migration may have a row from an earlier run, so its row says nothing about this attempt.
+        // A repeatable migration might have a history row from an earlier run, so the row does not show that this attempt finished.
         var isRepeatable = Folder.Graph.Find(entry.Version)?.IsRepeatable == true;
         if (isRepeatable || History.DirtyVersions.Contains(entry.Version))
         {
@@ -214,7 +218,8 @@ public sealed class DatabaseStatus
             return true;
         }
 
-        // An older release, which lacks the migration, need not wait for the steps after it. A service without files always waits.
+        // An older release of the application, which lacks the migration, need not wait for the commands after that migration. A service
+        // that has no migration files at all always waits for them.
         var hasNoFiles = Folder.Migrations.Count == 0;
         return HasReachedVersion(entry.Version) && (hasNoFiles || Folder.Graph.Contains(entry.Version));
     }

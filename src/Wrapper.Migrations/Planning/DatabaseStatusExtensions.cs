@@ -8,7 +8,7 @@ namespace Wrapper.Migrations.Planning;
 public static class DatabaseStatusExtensions
 {
     /// <summary>Reads the status through a connection that is already open.</summary>
-    /// <param name="wholeJournal">If false, the rows of <c>dbwrap_log</c> about ordinary successful migrations may be left out.</param>
+    /// <param name="wholeJournal">If false, the rows of <c>dbwrap_log</c> about ordinary successful migrations can be left out.</param>
     public static DatabaseStatus ReadStatus(this StateReader reader, IConnection connection, bool wholeJournal = false)
     {
         var state = reader.Read(connection, wholeJournal);

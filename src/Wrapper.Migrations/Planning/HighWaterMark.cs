@@ -47,11 +47,13 @@ internal static class HighWaterMark
                 continue;
             }
 
-            // dbwrap recorded a later file of this folder. It would have recorded this file too, if the file had existed then.
+            // The journal has a later file of this folder, but not this file. So this file was added afterwards. For example, the folder
+            // has 1, 2 and 3, and the journal has only 1 and 3.
             var isBeforeRecordedFile = IsLower(version, highestWithFile, comparer);
 
-            // Versions that this folder lacks are evidence only if they surround the file. A file below all recorded versions may
-            // have run long ago, and may have been deleted from the newer release that wrote the journal.
+            // The journal can also have versions that this folder lacks, from a newer release of the application. They count only if there
+            // are entries both below and above this file. If the journal has 5 and 7, then 6 never ran. But 4 might have run long ago, and
+            // might have been deleted from that newer release.
             var isInGapOfJournal = IsLower(version, highestInJournal, comparer) && !IsLower(version, lowestInJournal, comparer);
 
             if (isBeforeRecordedFile || isInGapOfJournal)

@@ -29,7 +29,10 @@ internal static class HistoryErrors
         );
     }
 
-    /// <summary>The database has a migration of a newer release, and that migration says that older releases must not start.</summary>
+    /// <summary>
+    /// The database has a migration of a newer release, and its author has marked that migration as "breaking", which means that older
+    /// releases of the application must not start.
+    /// </summary>
     /// <param name="entry">The migration's row in <c>dbwrap_log</c>.</param>
     /// <param name="isInHistory">Whether the table of applied migrations lists the migration.</param>
     public static WrapperException UnknownBreakingMigration(JournalEntry entry, bool isInHistory)
@@ -44,7 +47,9 @@ internal static class HistoryErrors
         return new WrapperException(ExitCode.InvalidMigrations, problem, nextStep);
     }
 
-    /// <summary>The database has a migration of a newer release, and dbwrap cannot see whether older releases may start.</summary>
+    /// <summary>
+    /// The database has a migration of a newer release, and dbwrap cannot see whether older releases are allowed to start.
+    /// </summary>
     /// <param name="journalError">Says why the table <c>dbwrap_log</c>, which holds the answer, cannot be read.</param>
     public static WrapperException PossiblyBreakingMigration(string migrationName, WrapperException journalError)
     {

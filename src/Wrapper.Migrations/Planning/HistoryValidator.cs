@@ -11,7 +11,8 @@ namespace Wrapper.Migrations.Planning;
 /// </summary>
 /// <remarks>
 /// The checks use two tables. The history lists the applied migrations, and the journal (<c>dbwrap_log</c>) records every attempt.
-/// A migration is half-run if only some of its statements may have been committed.
+/// A migration is "half-run" if it was begun and did not finish, so that some of its statements might be committed. A "release" is one
+/// version of the user's application, together with its migration files.
 /// </remarks>
 public static class HistoryValidator
 {
@@ -82,6 +83,7 @@ public static class HistoryValidator
     /// <param name="reason">Why dbwrap cannot continue. If it is null, the message says how far the migration came.</param>
     public static WrapperException CreateHalfRunError(JournalEntry entry, string? reason = null)
     {
+        // "On its way down" means that the migration was being reverted.
         var directionNote = entry.Direction == Direction.Down ? " on its way down" : "";
         var explanation = reason ?? DescribeProgress(entry);
         var problem = $"{entry.Name} is half-run{directionNote}: {explanation}";
@@ -145,10 +147,12 @@ public static class HistoryValidator
     {
         var row = status.FindHistoryRow(migration)!;
         var recordedName = GetDisplayName(status, row);
+
+        // GetDisplayName returns the version if no name was recorded.
         var isNameKnown = recordedName != migration.Version;
 
-        // With another name, this is probably a new file that reuses a version. The usual advice to accept the edit would then mark
-        // the file as applied, and its SQL would never run.
+        // If 004_add_email.sql was applied and the folder now has 004_add_phone.sql, this is probably a new file that reuses the version.
+        // The usual advice to accept the edit would then mark the file as applied, and its SQL would never run.
         if (isNameKnown && MigrationName.GetTitle(recordedName) != MigrationName.GetTitle(migration.Name))
         {
             return HistoryErrors.ReusedVersion(migration, recordedName, status.State.Tables.History.Name);

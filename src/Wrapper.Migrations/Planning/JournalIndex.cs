@@ -5,7 +5,7 @@ namespace Wrapper.Migrations.Planning;
 
 /// <summary>
 /// Finds the latest entries for a version in the journal, which is the table that records every attempt to run a migration. Each
-/// lookup table is built when it is first needed, because an ordinary start needs neither of them.
+/// dictionary is built when it is first needed, because most runs of dbwrap need neither of them.
 /// </summary>
 /// <param name="entries">The journal's entries, with the oldest first.</param>
 internal sealed class JournalIndex(IReadOnlyList<JournalEntry> entries)
@@ -41,6 +41,7 @@ internal sealed class JournalIndex(IReadOnlyList<JournalEntry> entries)
     /// <summary>Lists the versions that are applied according to the journal.</summary>
     public List<string> ListAppliedVersions()
     {
+        // An entry with an empty version is not about a migration. It records, for example, one of the user's commands.
         var allVersions = entries.Select(entry => entry.Version);
         return allVersions.Where(version => version != "" && FindSuccessfulApply(version) is not null).ToList();
     }

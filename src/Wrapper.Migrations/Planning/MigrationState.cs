@@ -12,7 +12,7 @@ public enum MigrationState
     /// <summary>The migration is pending, and the last attempt to apply it failed.</summary>
     Failed,
 
-    /// <summary>The migration was begun and did not finish, so only some of its statements may be committed.</summary>
+    /// <summary>The migration was begun and did not finish, so some of its statements might be committed.</summary>
     HalfRun,
 
     /// <summary>The migration is applied, but its file has been edited since.</summary>

@@ -22,6 +22,8 @@ public sealed record MigrationStatus(string Version, string Name, MigrationState
     {
         var pendingMigrations = status.PendingMigrations.ToHashSet();
         var editedMigrations = status.EditedMigrations.ToHashSet();
+
+        // A half-run migration was begun and did not finish, so some of its statements might be committed.
         var halfRunVersions = status.ListHalfRunVersions().ToHashSet();
 
         var statuses = new List<MigrationStatus>();

@@ -5,7 +5,7 @@ namespace Wrapper.Migrations.Planning;
 
 /// <summary>
 /// Finds migrations that are out of order, for <see cref="HistoryValidator"/>. Suppose that versions 1 and 3 are applied, and a Git merge
-/// then adds version 2. This database would run 2 after 3, while a new database would run 2 before 3, and the two results may differ.
+/// then adds version 2. This database would run 2 after 3, while a new database would run 2 before 3, and the two results might differ.
 /// </summary>
 internal static class OutOfOrderCheck
 {
@@ -35,7 +35,7 @@ internal static class OutOfOrderCheck
         return problems;
     }
 
-    /// <summary>Returns null if no migration is applied. Repeatable migrations have no place in the order, and do not count.</summary>
+    /// <summary>Returns null if no migration is applied. Repeatable migrations, which run again after each edit, do not count.</summary>
     private static string? FindHighestAppliedVersion(DatabaseStatus status)
     {
         var appliedVersions = status.History.Applied.Select(row => row.Version);
@@ -45,7 +45,8 @@ internal static class OutOfOrderCheck
 
     private static bool IsOutOfOrder(DatabaseStatus status, Migration migration, string highestAppliedVersion)
     {
-        // A migration that names its parents has to run after those parents only, whatever its version is.
+        // A file can name its "parents", which are the migrations that it depends on. It then has to run after those parents only, whatever
+        // its version is.
         if (migration.IsRepeatable || migration.Directives.Parents is not null)
         {
             return false;
@@ -61,9 +62,9 @@ internal static class OutOfOrderCheck
     }
 
     /// <summary>
-    /// Handles a folder that lists a low version after higher versions, as Drizzle's can. The low version is in order if the folder
-    /// lists all applied higher versions before it, and dbwrap itself has applied them. Drizzle would have skipped the low version
-    /// silently, and somebody may then have done its work by hand.
+    /// Handles a folder whose own order is not sorted by version. A folder of the tool Drizzle, for example, can list the versions 1, 3, 2.
+    /// If dbwrap itself has applied 3, then 2 is simply the next migration. If Drizzle has applied 3, then 2 counts as out of order:
+    /// Drizzle skips such a version silently, and somebody might have made its changes by hand.
     /// </summary>
     private static bool WereHigherVersionsMeantToRunFirst(DatabaseStatus status, Migration migration)
     {

@@ -20,10 +20,13 @@ public static class Planner
         return new UpPlanBuilder(status, targetVersions).Build();
     }
 
-    /// <summary>Plans to revert migrations, beginning with the latest. Repeatable migrations are never reverted.</summary>
+    /// <summary>
+    /// Plans to revert migrations, beginning with the latest. Repeatable migrations, which run again after each edit, are never reverted.
+    /// </summary>
     /// <param name="migrationsToKeep">These migrations stay applied, together with all that they depend on.</param>
     public static IReadOnlyList<MigrationStep> PlanDown(DatabaseStatus status, IReadOnlyList<Migration> migrationsToKeep)
     {
+        // Stop if the files do not match the database, for example because an applied file has been edited.
         HistoryValidator.ThrowIfAny(HistoryValidator.FindMismatches(status));
 
         var versionsToKeep = status.Folder.Graph.GetVersionsWithAncestors(migrationsToKeep);
@@ -44,8 +47,9 @@ public static class Planner
     }
 
     /// <summary>
-    /// Tells whether a background migration has finished, and a later migration that required it to finish is applied too. The later
-    /// migration may have dropped the columns that the background migration reads, so the background migration must never run again.
+    /// Tells whether a background migration (one that changes rows in batches) has finished, and one of its "stopping points" is applied
+    /// too. A stopping point is a later migration that names it in <c>-- dbwrap: requires-complete</c>. That later migration might have
+    /// dropped the columns that the background migration reads, so the background migration must never run again.
     /// </summary>
     internal static bool HasAppliedStoppingPoint(DatabaseStatus status, string backgroundVersion)
     {
@@ -86,6 +90,8 @@ public static class Planner
     private static List<AppliedMigration> ListMigrationsWithoutFile(DatabaseStatus status)
     {
         var rows = status.AppliedWithoutFile.ToList();
+
+        // An unfinished background migration is not listed as applied. Only the journal (the dbwrap_log table) knows about it.
         foreach (var entry in status.JournalEntries)
         {
             var isUnfinishedBackgroundMigration = entry.Action == JournalAction.Background && entry.IsHalfRun;

@@ -84,11 +84,11 @@ internal sealed class UpPlanBuilder(DatabaseStatus status, HashSet<string>? targ
 
     /// <summary>
     /// Finds the background migrations that a migration names in <c>requires-complete</c>. The unfinished background migrations before
-    /// those are included too, because one background migration may read the rows that an earlier one writes.
+    /// those are included too, because one background migration might read the rows that an earlier one writes.
     /// </summary>
     /// <remarks>
-    /// When the folder was read, each named version was checked to be an ancestor of the migration. So the version has a file, and the
-    /// caller's recursion always ends.
+    /// When the folder was read, each named version was checked to be an ancestor of the migration, which means that it runs earlier. So
+    /// the version has a file, and the caller's recursion always ends.
     /// </remarks>
     private List<Migration> FindBackgroundMigrationsToFinishBefore(Migration migration)
     {
@@ -115,9 +115,10 @@ internal sealed class UpPlanBuilder(DatabaseStatus status, HashSet<string>? targ
     }
 
     /// <summary>
-    /// Tells whether a required background migration belongs in the plan. Even a finished one does, because the application may have
-    /// written more old-style rows since. The exception is that an earlier migration has already required it: that migration may have
-    /// dropped the columns which the background migration reads.
+    /// Tells whether a required background migration belongs in the plan. Even a finished one does, because the application might have
+    /// written more rows in the old form since. The exception is a background migration with a "stopping point" that is applied or is part
+    /// of the baseline. A stopping point is a migration that names it in <c>requires-complete</c>, and might have dropped the columns which
+    /// the background migration reads.
     /// </summary>
     private bool MustBeRunToItsEnd(string backgroundVersion)
     {
@@ -132,8 +133,8 @@ internal sealed class UpPlanBuilder(DatabaseStatus status, HashSet<string>? targ
     }
 
     /// <summary>
-    /// Checks the form of the pending background migrations now, although they run later. When their turn comes, nobody may be
-    /// watching, so a file that can never run should fail the deploy.
+    /// Checks the form of the pending background migrations now, although they run later. They run unattended, so a file that can never run
+    /// should fail the deploy.
     /// </summary>
     private void ValidateBackgroundMigrations()
     {

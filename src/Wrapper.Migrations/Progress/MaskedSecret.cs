@@ -3,7 +3,7 @@ namespace Wrapper.Migrations.Progress;
 /// <summary>One secret that <see cref="SecretMasker"/> hides, together with the text that is shown in its place.</summary>
 internal sealed record MaskedSecret(string Text, string Replacement)
 {
-    /// <summary>A shorter part of a secret stays visible, because so few letters would also match ordinary text.</summary>
+    /// <summary>A part of a secret that is shorter than this stays visible, because it would also match ordinary text.</summary>
     private const int MinHiddenPartLength = 4;
 
     /// <summary>

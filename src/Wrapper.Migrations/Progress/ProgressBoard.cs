@@ -1,7 +1,7 @@
 namespace Wrapper.Migrations.Progress;
 
 /// <summary>
-/// Holds the current progress of a start, so that other threads can display it. One working thread posts to the board. The
+/// Holds dbwrap's current progress, so that other threads can display it. One working thread posts to the board. The
 /// terminal's progress line, the systemd reporter and the status page read the board from their own threads.
 /// </summary>
 /// <remarks>The readers need no lock, because a posted value is never changed. Each post replaces a whole field.</remarks>

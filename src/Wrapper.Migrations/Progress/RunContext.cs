@@ -31,7 +31,7 @@ public sealed record RunContext(ILogger Log, ProgressBoard Progress, Func<TimeSp
     /// <summary>Returns a copy that logs nothing and shows no progress. Work on a temporary database uses such a copy.</summary>
     public RunContext WithoutOutput() => this with { Log = Serilog.Core.Logger.None, Progress = new ProgressBoard() };
 
-    /// <summary>Reports what dbwrap is doing now. <see cref="ProgressActivity"/> says what the two texts may contain.</summary>
+    /// <summary>Reports what dbwrap is doing now. <see cref="ProgressActivity"/> says what the two texts are allowed to contain.</summary>
     public void ReportActivity(Phase phase, string text, string? detail = null)
     {
         var activity = new ProgressActivity(phase, text) { DatabaseName = DatabaseName, Detail = detail };
@@ -39,11 +39,11 @@ public sealed record RunContext(ILogger Log, ProgressBoard Progress, Func<TimeSp
     }
 
     /// <summary>Reports the migrations that are planned for this database.</summary>
-    /// <param name="steps">The names of the migrations.</param>
-    /// <param name="done">How many of the migrations have finished.</param>
-    public void ReportPlan(IReadOnlyList<string> steps, int done = 0)
+    /// <param name="migrationNames">The names of the migrations.</param>
+    /// <param name="finishedCount">How many of the migrations have finished.</param>
+    public void ReportPlan(IReadOnlyList<string> migrationNames, int finishedCount = 0)
     {
-        var plan = new PlanProgress(DatabaseName, steps, done);
+        var plan = new PlanProgress(DatabaseName, migrationNames, finishedCount);
         Progress.Post(plan);
     }
 

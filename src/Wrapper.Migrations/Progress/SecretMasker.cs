@@ -7,13 +7,13 @@ namespace Wrapper.Migrations.Progress;
 /// database server. Code that learns a secret registers it here. All text then passes through <see cref="Mask"/> before it is logged
 /// or stored.
 /// </summary>
-/// <remarks>Any thread may call any method. Registering takes a lock and replaces the whole list, so reading needs no lock.</remarks>
+/// <remarks>All methods are thread-safe. Registering takes a lock and replaces the whole list, so reading needs no lock.</remarks>
 public sealed class SecretMasker
 {
     /// <summary>A shorter secret would match inside too many ordinary words.</summary>
     private const int MinSecretLength = 6;
 
-    /// <summary>The same limit for a value that the user has explicitly declared to be a secret.</summary>
+    /// <summary>The minimum length for a value that the user has explicitly declared to be a secret.</summary>
     private const int MinDeclaredSecretLength = 3;
 
     /// <summary>A value of only lower-case letters counts as an ordinary word up to this length.</summary>
@@ -56,7 +56,7 @@ public sealed class SecretMasker
     public void AddDeclared(string? secret) => AddLines(secret ?? "", SecretPatterns.Mask, isDeclared: true);
 
     /// <summary>
-    /// Registers a value that has replaced a placeholder in SQL, if the value may be a secret. Messages then show the placeholder in
+    /// Registers a value that has replaced a placeholder in SQL, if the value might be a secret. Messages then show the placeholder in
     /// place of the value, as in <c>PASSWORD '${db_password}'</c>.
     /// </summary>
     /// <param name="name">The name of the placeholder.</param>
@@ -92,7 +92,9 @@ public sealed class SecretMasker
         return SecretPatterns.Hide(maskedText);
     }
 
-    /// <summary>Tells whether a line has an unclosed single quote, or ends with the opening of a dollar-quoted string.</summary>
+    /// <summary>
+    /// Tells whether a line has an unclosed single quote, or ends with "$", as the start of PostgreSQL's string <c>$$text$$</c> does.
+    /// </summary>
     private static bool EndsInsideSqlString(ReadOnlySpan<byte> line)
     {
         var quoteCount = line.Count((byte)'\'');

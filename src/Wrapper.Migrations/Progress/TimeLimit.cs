@@ -2,7 +2,8 @@ namespace Wrapper.Migrations.Progress;
 
 /// <summary>
 /// Cancels a piece of work, such as a migration, when the work takes too long. Give <see cref="Context"/> to the work, and call
-/// <see cref="Start"/>. To the work, the timeout looks like a stop signal. Afterwards, <see cref="HasExpired"/> tells the two apart.
+/// <see cref="Start"/>. The timeout cancels the same token as a stop signal (TERM or INT) does. Afterwards, <see cref="HasExpired"/> says
+/// which of the two has happened.
 /// </summary>
 public sealed class TimeLimit : IDisposable
 {
@@ -10,7 +11,7 @@ public sealed class TimeLimit : IDisposable
     private readonly TimeSpan limit;
     private readonly CancellationTokenSource cancellation;
 
-    /// <param name="limit">How long the work may take. Zero means that there is no limit.</param>
+    /// <param name="limit">How long the work is allowed to take. Zero means that there is no limit.</param>
     public TimeLimit(RunContext parentContext, TimeSpan limit)
     {
         this.parentContext = parentContext;

@@ -6,8 +6,9 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Releases;
 
 /// <summary>
-/// Reads and writes the setting of <c>dbwrap auto-upgrade</c>, which lets an ordinary start take a database across several releases.
-/// The setting is stored in the database: each change adds a row to the journal (<c>dbwrap_log</c>), and the last such row counts.
+/// Reads and writes the setting of <c>dbwrap auto-upgrade</c>, which lets dbwrap apply the migrations of several releases of the user's
+/// product at once (such as 1.0 to 3.0) when it starts the application. The setting is stored in the database: each change adds a row to
+/// the journal (<c>dbwrap_log</c>), and the last such row counts.
 /// </summary>
 public static class AutoUpgradeSetting
 {
@@ -34,7 +35,8 @@ public static class AutoUpgradeSetting
         var queries = new List<Query>();
         if (shouldBeOn)
         {
-            // An earlier refusal to upgrade no longer holds, so it must not make the waiting services give up.
+            // While the setting was off, dbwrap might have recorded that it refused an upgrade. Services that wait for the migrations give
+            // up when they see that record, so the record is deleted.
             queries.AddRange(UpgradeRefusal.BuildDeleteAll(database));
         }
 

@@ -12,7 +12,7 @@ namespace Wrapper.Migrations.Releases;
 /// The versions of all migrations in the release. The latest version alone would not be enough, because a migration with a lower
 /// version can be merged into the folder after the release.
 /// </param>
-/// <param name="Path">The path of the release's file. The file also describes the schema, which is read only when it is needed.</param>
+/// <param name="Path">The path of the release's file. The file also describes the schema, but this record does not load that part.</param>
 public sealed record Release(string Name, int Number, IReadOnlySet<string> Versions, string Path)
 {
     private const int MaxNameLength = 100;
@@ -28,7 +28,10 @@ public sealed record Release(string Name, int Number, IReadOnlySet<string> Versi
         return char.IsAsciiLetterOrDigit(name[0]) && name.All(IsAllowedInName);
     }
 
-    /// <summary>Lists the versions that a new release of a folder would have. Repeatable migrations belong to no release.</summary>
+    /// <summary>
+    /// Lists the versions that a new release of a folder would have. Repeatable migrations, which run again after each edit, belong to no
+    /// release.
+    /// </summary>
     public static IEnumerable<string> ListReleasableVersions(MigrationFolder folder) =>
         folder.Migrations.Where(migration => !migration.IsRepeatable).Select(migration => migration.Version);
 

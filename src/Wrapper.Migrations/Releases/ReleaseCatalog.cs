@@ -5,7 +5,7 @@ namespace Wrapper.Migrations.Releases;
 
 /// <summary>
 /// All releases that are recorded in one migration folder. A release names the migrations that one version of the user's product was
-/// shipped with. The releases form one line, in which each release has all migrations of the release before it.
+/// shipped with. The releases form one sequence, in which each release has all migrations of the release before it.
 /// </summary>
 public sealed class ReleaseCatalog
 {
@@ -17,7 +17,7 @@ public sealed class ReleaseCatalog
     private readonly string folderPath;
 
     /// <param name="releases">The releases, in any order.</param>
-    /// <exception cref="WrapperException">The releases do not form one line.</exception>
+    /// <exception cref="WrapperException">The releases do not form one sequence.</exception>
     public ReleaseCatalog(string folderPath, IEnumerable<Release> releases)
     {
         this.folderPath = folderPath;
@@ -61,7 +61,7 @@ public sealed class ReleaseCatalog
 
     /// <summary>
     /// Lists the releases that introduced the migrations of a plan, with the oldest first. Background migrations do not count, because
-    /// they change only rows and may finish long after their release.
+    /// they change only rows and might finish long after their release.
     /// </summary>
     public IReadOnlyList<Release> FindReleasesInPlan(IEnumerable<MigrationStep> steps)
     {
@@ -76,6 +76,7 @@ public sealed class ReleaseCatalog
         var appliedVersions = new HashSet<string>();
         foreach (var row in status.History.Applied)
         {
+            // IsApplied can be false for a listed row: a table that stores only its highest version also lists files that never ran.
             if (status.IsApplied(row.Version) && CountsForPosition(status.Folder, row.Version))
             {
                 appliedVersions.Add(row.Version);
@@ -106,7 +107,7 @@ public sealed class ReleaseCatalog
 
     /// <summary>
     /// Tells whether a version matters for the position of a database. A background migration does not, because a release can start
-    /// before the migration has finished. A repeatable migration does not, because it belongs to no release.
+    /// before the migration has finished. A repeatable migration does not, because it runs again after each edit and belongs to no release.
     /// </summary>
     private static bool CountsForPosition(MigrationFolder folder, string version)
     {

@@ -13,8 +13,8 @@ namespace Wrapper.Migrations.Releases;
 /// </code>
 /// </summary>
 /// <remarks>
-/// The file is directly in the migration folder, and not in a subfolder. A Kubernetes ConfigMap cannot have subfolders, and Prisma and
-/// diesel would take a subfolder for a migration.
+/// The file is directly in the migration folder, and not in a subfolder. A Kubernetes ConfigMap cannot have subfolders, and the migration
+/// tools Prisma and diesel would mistake a subfolder for a migration.
 /// </remarks>
 public static class ReleaseFile
 {
@@ -35,7 +35,7 @@ public static class ReleaseFile
         && entry.Name.EndsWith(FileExtension, StringComparison.Ordinal);
 
     /// <summary>Returns the content of the file for a new release of a folder. The caller saves the content.</summary>
-    /// <param name="writeSchema">Writes the value of the field <c>schema</c>. It may write further fields after that value.</param>
+    /// <param name="writeSchema">Writes the value of the field <c>schema</c>. It can write further fields after that value.</param>
     public static byte[] Serialize(string name, int number, MigrationFolder folder, Action<Utf8JsonWriter> writeSchema)
     {
         var buffer = new ArrayBufferWriter<byte>();
@@ -68,7 +68,8 @@ public static class ReleaseFile
     /// <summary>Lists the versions on which no other migration depends. In a folder without branches, that is the last version.</summary>
     public static IEnumerable<string> ListLeafVersions(MigrationFolder folder)
     {
-        // Repeatable migrations come last and depend on all other migrations. With them in the graph, no version would be a leaf.
+        // Repeatable migrations (those that run again after each edit) come last and depend on all other migrations. With them in the
+        // graph, no version would be a leaf.
         var versionedMigrations = folder.Migrations.Where(migration => !migration.IsRepeatable).ToList();
         var graph = new MigrationGraph(versionedMigrations);
         return graph.FindLeaves().Select(leaf => leaf.Version);

@@ -21,14 +21,17 @@ public static class ReleasePlanner
             return Planner.PlanUp(status);
         }
 
+        // A squashed baseline is one script that replaces many migrations. It cannot be used if it includes newer migrations.
         var statusForPlanning = DoesBaselineGoPastRelease(status.Folder, release) ? WithoutSquashedBaseline(status) : status;
 
-        // With no goals, the planner still validates the history, but it does not object to newer files that are out of order.
+        // The goals are the migrations to apply. If nothing of the release is pending, the list is empty. The planner then still checks for
+        // edited files, but does not refuse a newer file whose version is lower than an applied version.
         var hasPendingMigration = status.PendingBeforeStart.Intersect(releaseMigrations).Any();
         var goals = hasPendingMigration ? releaseMigrations : [];
         var plannedSteps = Planner.PlanUp(statusForPlanning, goals);
 
-        // The planner adds all lower versions. That includes any migration that was merged in under a low version after the release.
+        // The planner adds all versions below the goals. If the release has 1 and 3, and a later Git merge has added 2, the plan includes
+        // 2. Such migrations are removed here.
         var releaseSteps = plannedSteps.Where(step => release.Versions.Contains(step.Migration.Version)).ToList();
         if (releaseSteps.Count == 0)
         {
@@ -71,12 +74,14 @@ public static class ReleasePlanner
             return true;
         }
 
-        // An installation writes an entry with the version of its last migration. Until that version is applied, it is unfinished.
+        // A first installation writes a row to the journal (dbwrap_log) with the version of its last migration. The installation is
+        // unfinished until that version is applied.
         return status.JournalEntries.Any(entry => entry.Action == JournalAction.FirstInstall && !status.IsApplied(entry.Version));
     }
 
     /// <summary>
-    /// Finds the first migration in a plan that cannot run until a background migration has finished. Returns null if there is none.
+    /// Finds the first migration in a plan that cannot run until a background migration (one that changes rows in batches) has finished.
+    /// Such a migration is called a stopping point. Returns null if there is none.
     /// </summary>
     public static Migration? FindStoppingPoint(MigrationStep backgroundStep, IEnumerable<MigrationStep> steps)
     {

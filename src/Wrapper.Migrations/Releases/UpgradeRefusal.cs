@@ -7,8 +7,9 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Releases;
 
 /// <summary>
-/// Tells waiting services that the process which migrates has refused to upgrade the database, for example because the upgrade would
-/// cross several releases. The refusal is stored as a row in the journal (<c>dbwrap_log</c>).
+/// Often one process applies the migrations while other services wait for it. This class tells those services that the process has refused
+/// to upgrade the database, for example because the upgrade would apply several releases of the user's product at once, such as 1.0 to 3.0.
+/// The refusal is stored as a row in the journal (<c>dbwrap_log</c>).
 /// </summary>
 /// <remarks>
 /// The waiting services do not know the settings of the process that migrates, so they cannot predict the refusal. Without the row,

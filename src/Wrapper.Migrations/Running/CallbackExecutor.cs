@@ -13,8 +13,8 @@ namespace Wrapper.Migrations.Running;
 internal static class CallbackExecutor
 {
     /// <summary>Runs one callback file under the migration lock.</summary>
-    /// <param name="ddlLockTimeout">How long a statement may wait for a table's lock before its transaction is retried.</param>
-    /// <param name="keepSession">Whether the settings that the callback makes stay in force for the next migration.</param>
+    /// <param name="ddlLockTimeout">How long a statement is allowed to wait for a table's lock before its transaction is retried.</param>
+    /// <param name="keepSession">Whether the callback's settings, such as <c>SET ROLE</c>, stay in force for the next migration.</param>
     public static void Run(LockedDatabase database, SqlBody callback, TimeSpan ddlLockTimeout, bool keepSession)
     {
         var connection = database.Connection;
@@ -22,13 +22,15 @@ internal static class CallbackExecutor
         var script = connection.Database.Parse(callback.GetSourceFor(database.HistoryLocation));
         try
         {
-            // The plan says where the file commits. The plan's script may differ slightly from the file, and is the script that runs.
+            // The plan splits the file into units, which are groups of statements that commit together. It also has the script to run, in
+            // which a setting for one transaction might have been changed into a setting for the session.
             var transactionPlan = TransactionPlan.Infer(script, callback.NoTransaction);
             script = transactionPlan.Script;
             foreach (var unit in transactionPlan.Units)
             {
                 if (unit.RunsAlone)
                 {
+                    // The unit is one statement that cannot run in a transaction, such as CREATE INDEX CONCURRENTLY.
                     RunOutsideTransaction(connection, script, unit.Body[0], path);
                 }
                 else
@@ -50,6 +52,7 @@ internal static class CallbackExecutor
 
     private static void RunOutsideTransaction(IConnection connection, SqlScript script, Statement statement, string path)
     {
+        // Behind a connection pooler, the migration lock exists only inside a transaction, so it could not protect this statement.
         if (connection.Lock is ITransactionScopedLock)
         {
             throw SqlErrors.ExplainPoolerRefusal(path);
@@ -63,12 +66,15 @@ internal static class CallbackExecutor
     {
         var options = new TransactionOptions(script)
         {
+            // The opening is the file's own BEGIN and SET TRANSACTION statements, if it has any.
             Opening = unit.Opening,
             DdlLockTimeout = ddlLockTimeout,
             KeepsSession = true,
         };
         using var transaction = connection.Scripts.Begin(options);
         transaction.Run(script, unit.Body);
+
+        // If the file itself ends this unit with ROLLBACK, disposing the transaction rolls it back.
         if (!unit.RollsBack)
         {
             transaction.Commit();

@@ -11,9 +11,12 @@ namespace Wrapper.Migrations.Running;
 /// <c>9f86d0…?</c> says that a statement was running outside a transaction, with empty evidence.
 /// </remarks>
 /// <param name="Hash">
-/// The hash of the statements that are done or running. The later statements are not included, so the user may correct them.
+/// The hash of the statements that are done or running. The later statements are not included, so the user can still correct them.
 /// </param>
-/// <param name="ResumeNote">The engine's note for the next part, or null. See <see cref="IMigrationTransaction.MakeResumeNote"/>.</param>
+/// <param name="ResumeNote">
+/// A text that the database-specific code (the "engine") passes from one part of the file to the next, or null. See
+/// <see cref="IMigrationTransaction.MakeResumeNote"/>.
+/// </param>
 /// <param name="Evidence">
 /// Describes the database just before a statement that runs outside a transaction, so that the engine can tell later whether the
 /// statement has finished. The value is null if no such statement is running. See <see cref="IScriptRun.GatherEvidence"/>.
@@ -25,7 +28,7 @@ internal sealed record Checkpoint(string Hash, string? ResumeNote, string? Evide
 
     public static Checkpoint Parse(string? detail)
     {
-        // The evidence may contain any character, so the evidence is cut off first.
+        // The evidence might contain any character, so the evidence is cut off first.
         var textAndEvidence = (detail ?? "").Split(EvidenceSeparator, 2);
         var evidence = textAndEvidence.ElementAtOrDefault(1);
 

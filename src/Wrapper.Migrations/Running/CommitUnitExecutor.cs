@@ -11,12 +11,13 @@ namespace Wrapper.Migrations.Running;
 /// statements that commit together, and is usually the whole file.
 /// </summary>
 /// <remarks>
-/// The same transaction holds dbwrap's own record. The file's last unit records the migration as done, and any other unit records how far
-/// the file has come. Before the commit, the data guard checks that the unit has not dropped or truncated a table with rows.
+/// The same transaction also writes to dbwrap's own tables. The file's last unit records the migration as done, and any other unit records
+/// how far the file has come. Before the commit, the data guard checks that the unit has not dropped or truncated a table with rows.
 /// </remarks>
+/// <param name="engineRun">The database-specific code (the "engine") that runs this file.</param>
 /// <param name="originalScript">The file as the user has written it.</param>
 /// <param name="transactionPlan">Says where the file commits, and has the script that really runs.</param>
-/// <param name="progress">Records each unit but the last. It is null for a file that runs in one transaction.</param>
+/// <param name="progress">Records each unit except the last. It is null for a file that runs in one transaction.</param>
 internal sealed class CommitUnitExecutor(
     MigrationAttempt attempt,
     IScriptRun engineRun,
@@ -59,7 +60,8 @@ internal sealed class CommitUnitExecutor(
         var options = CreateTransactionOptions(unit, isLastUnit);
         using var transaction = engineRun.BeginUnit(unit, options, progress?.ResumeNote);
 
-        // Usually nothing has to happen between the statements and the commit, so the engine can send everything in one round trip.
+        // Usually nothing has to happen between the statements and the commit, so the engine can send everything in one round trip. That is
+        // not possible for a very large file with "streamed sections", which are read from the disk piece by piece.
         var canCommitAtOnce = lossDetector is null && isLastUnit && !unit.RollsBack && body.StreamedSections.Count == 0;
         if (canCommitAtOnce)
         {
@@ -90,7 +92,11 @@ internal sealed class CommitUnitExecutor(
             Opening = unit.Opening,
             DdlLockTimeout = attempt.DdlLockTimeout,
             KeepsSession = !isLastUnit,
+
+            // If the file was written for one transaction but runs in several, its SET LOCAL values must last until its end.
             KeepsLocalSettings = !isLastUnit && transactionPlan.StandsForOneTransaction,
+
+            // A commit need not wait for the disk if a later commit will do so.
             MayDeferDurability = attempt.MayDeferDurability || !isLastUnit,
         };
 
@@ -103,7 +109,8 @@ internal sealed class CommitUnitExecutor(
             return;
         }
 
-        // The detector hands over the statements in groups, so that it can count rows just before a statement drops a table.
+        // TakeStock notes which tables exist. RunStatements then calls the lambda for one group of statements at a time, so that the
+        // detector can count rows just before a statement drops a table.
         lossDetector.TakeStock(transaction);
         lossDetector.RunStatements(transaction, statements => streamingTransaction.Run(transactionPlan.Script, statements));
     }
@@ -116,6 +123,7 @@ internal sealed class CommitUnitExecutor(
             return;
         }
 
+        // The note is a text that the engine needs for the next unit, even if another process runs that unit after a crash.
         var resumeNote = transaction.MakeResumeNote();
         progress!.RecordCommitted(statementsDone: unit.NextStatementIndex, resumeNote, transaction.Commit);
     }

@@ -6,7 +6,7 @@ namespace Wrapper.Migrations.Running;
 
 /// <summary>
 /// The first statements of a SQL file, which an earlier attempt committed before it stopped. <see cref="ScriptResumer"/> continues the
-/// file in a new database session, and may do so only if the remaining statements find everything as the committed statements left it.
+/// file in a new database session, which is safe only if the settings and objects from the committed statements are still there.
 /// This class says which settings the new session must repeat, and what else is missing.
 /// </summary>
 internal sealed class CommittedStatements
@@ -27,8 +27,8 @@ internal sealed class CommittedStatements
     public List<Statement> FindSettingsToRepeat() => committedStatements.FindAll(IsRepeatableSetting);
 
     /// <summary>
-    /// Finds a statement that set up something which ended with the old session, which cannot be set up again, and which the remaining
-    /// statements may need. A temporary table is an example.
+    /// Finds a statement such as <c>CREATE TEMP TABLE</c>, whose effect ended with the old session. The statement counts only if it cannot
+    /// be run again, and if the remaining statements might need its effect.
     /// </summary>
     /// <returns>The first such statement, or null if there is none.</returns>
     public Statement? FindStatementWithLostSessionEffect()
@@ -52,10 +52,11 @@ internal sealed class CommittedStatements
     /// <returns>The first such statement, or null if there is none.</returns>
     public Statement? FindUndoneStatement(IConnection connection)
     {
-        // The first remaining statement counts too, because that statement may have been running when the attempt stopped.
+        // The first remaining statement counts too, because that statement might have been running when the attempt stopped.
         var startedStatements = committedStatements.Concat(remainingStatements.Take(1));
         var removals = startedStatements.Where(statement => script.Analyze(statement).RemovalScope != RemovalScope.None).ToList();
 
+        // A statement's Start is its position in the file's text. The "effective" statements are those that the file does not roll back.
         var endOfCommittedText = remainingStatements.Count == 0 ? int.MaxValue : remainingStatements[0].Start;
         foreach (var (statement, analysis, isConditional) in script.GetEffectiveStatements())
         {
@@ -64,15 +65,15 @@ internal sealed class CommittedStatements
                 break;
             }
 
-            // A statement inside a code block may never have run.
+            // A statement inside a code block, such as DO $$ ... $$, might never have run.
             var createdObject = isConditional ? null : FindCreatedObject(analysis);
             if (createdObject is null)
             {
                 continue;
             }
 
-            var mayBeRemovedByFile = removals.Exists(removal => removal.Start >= statement.Start && MayRemove(removal, createdObject));
-            if (!mayBeRemovedByFile && !connection.Catalog.Exists(createdObject.Name, createdObject.Column))
+            var mightBeRemovedByFile = removals.Exists(removal => removal.Start >= statement.Start && MightRemove(removal, createdObject));
+            if (!mightBeRemovedByFile && !connection.Catalog.Exists(createdObject.Name, createdObject.Column))
             {
                 return statement;
             }
@@ -137,7 +138,7 @@ internal sealed class CommittedStatements
         switch (operation)
         {
             case CreateIndex index when index.IndexName is not null:
-                // The operation is named after the index's table. An index is always in the same schema as its table.
+                // For CREATE INDEX, operation.Name is the name of the table. An index is always in the same schema as its table.
                 var indexName = name with { Name = index.IndexName };
                 return new CreatedObject(indexName) { ParentTable = name.Name };
             case CreateTable table:
@@ -152,8 +153,8 @@ internal sealed class CommittedStatements
         }
     }
 
-    /// <summary>Tells whether a statement may drop, rename or hide an object.</summary>
-    private bool MayRemove(Statement statement, CreatedObject createdObject)
+    /// <summary>Tells whether a statement might drop, rename or hide an object.</summary>
+    private bool MightRemove(Statement statement, CreatedObject createdObject)
     {
         if (script.Analyze(statement).RemovalScope == RemovalScope.AnyObject)
         {

@@ -8,7 +8,8 @@ namespace Wrapper.Migrations.Running;
 
 /// <summary>
 /// Changes the history (the table of applied migrations) without running any migration. This class implements <c>dbwrap baseline</c> and
-/// <c>dbwrap resolve</c>. Each change is made under the migration lock, and is also recorded in the journal (the <c>dbwrap_log</c> table).
+/// <c>dbwrap resolve</c>. A "write" is a SQL statement that is built first and run later. Each change is made under the migration lock, and
+/// is also recorded in the journal (the <c>dbwrap_log</c> table).
 /// </summary>
 public static class HistoryEditor
 {
@@ -20,7 +21,8 @@ public static class HistoryEditor
         using var database = migrationLock.Acquire();
         var lastMigration = database.Folder.GetByVersionOrName(version);
         var baselineVersions = database.Folder.Graph.GetVersionsWithAncestors(lastMigration);
-        var migrationsToRecord = database.Status.PendingMigrations.Where(migration => baselineVersions.Contains(migration.Version)).ToList();
+        var pendingMigrations = database.Status.PendingMigrations;
+        var migrationsToRecord = pendingMigrations.Where(migration => baselineVersions.Contains(migration.Version)).ToList();
         HistoryValidator.ThrowIfAny(HistoryValidator.FindMismatches(database.Status));
 
         var writes = BuildChecksumWrites(database);
@@ -130,7 +132,10 @@ public static class HistoryEditor
         return new Resolution(writes, "is recorded as pending, and will run from its start; nothing was undone");
     }
 
-    /// <summary>Throws if the migration still counts as applied. In some formats, one row of the history covers many versions.</summary>
+    /// <summary>
+    /// Throws if the migration still counts as applied. In some formats, one "baseline" row of the history marks all versions up to its own
+    /// as applied, and one of those versions cannot be removed alone.
+    /// </summary>
     private static void RequireNoLongerApplied(LockedDatabase database, Migration migration)
     {
         var newStatus = database.ReadStatusAgain();
@@ -144,7 +149,7 @@ public static class HistoryEditor
         }
     }
 
-    // A repeatable migration whose file has changed is listed in the history, but is pending again.
+    // A repeatable migration runs again after each edit. After an edit, the history still lists it, but it is pending.
     private static bool IsApplied(LockedDatabase database, Migration migration) =>
         database.Status.IsApplied(migration.Version) && !database.Status.PendingMigrations.Contains(migration);
 
@@ -155,6 +160,7 @@ public static class HistoryEditor
     private static List<JournalEntry> FindHalfRunEntries(LockedDatabase database, Migration migration) =>
         database.Status.JournalEntries.Where(entry => entry.IsHalfRun && entry.Version == migration.Version).ToList();
 
+    /// <summary>Builds the writes that remove the "partly committed" flag from the migration's rows in the journal.</summary>
     private static List<Query> BuildHalfRunClosingWrites(LockedDatabase database, Migration migration) =>
         FindHalfRunEntries(database, migration).ConvertAll(database.Journal.BuildClearHalfRun);
 

@@ -17,8 +17,8 @@ public interface IProgramRunner
     void Check(MigrationBody body, IDatabase database, RunContext context);
 
     /// <summary>
-    /// Runs the program, and then records the migration by committing the writes from <see cref="MigrationAttempt.BuildCompletionWrites"/>. Any
-    /// failure is thrown.
+    /// Runs the program, and then records the migration as done by committing the SQL statements from
+    /// <see cref="MigrationAttempt.BuildCompletionWrites"/>. Any failure is thrown.
     /// </summary>
     void Run(MigrationAttempt attempt, MigrationBody body);
 }

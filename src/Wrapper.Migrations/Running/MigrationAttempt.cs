@@ -12,9 +12,10 @@ namespace Wrapper.Migrations.Running;
 /// the history (the table of applied migrations) and in the journal (the <c>dbwrap_log</c> table).
 /// </summary>
 /// <remarks>
-/// An attempt has one journal row. A migration that runs in one transaction inserts that row in the same transaction, with the writes from
-/// <see cref="BuildCompletionWrites"/>. Any other migration first calls <see cref="RecordProgress"/>, which marks the row as half-run: a part of the work
-/// may be committed. The mark stays until the migration is completed, so a later start finds the mark even after a crash.
+/// A "write" is a SQL statement on one of those two tables. An attempt has one journal row. A migration that runs in one transaction
+/// inserts that row in the same transaction, with the writes from <see cref="BuildCompletionWrites"/>. Any other migration first calls
+/// <see cref="RecordProgress"/>, which marks the row as half-run: a part of the migration might be committed. The mark stays until the
+/// migration is completed, so the next dbwrap process finds the mark even after a crash.
 /// </remarks>
 public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step, DataGuard guard, TimeSpan ddlLockTimeout)
 {
@@ -31,12 +32,14 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
     /// <summary>The data guard, which stops a migration that would drop or truncate a table with rows.</summary>
     public DataGuard Guard => guard;
 
-    /// <summary>How long a statement may wait for a table's lock. Zero means no limit.</summary>
+    /// <summary>How long a statement is allowed to wait for a table's lock. Zero means no limit.</summary>
     public TimeSpan DdlLockTimeout => ddlLockTimeout;
 
     /// <summary>The journal row of an earlier attempt that has left this migration half-run, or null if there is none.</summary>
     public JournalEntry? HalfRunEntry { get; } =
-        database.Status.HalfRunEntries.LastOrDefault(halfRun => halfRun.Version == step.Migration.Version && halfRun.Direction == step.Direction);
+        database.Status.HalfRunEntries.LastOrDefault(halfRun =>
+            halfRun.Version == step.Migration.Version && halfRun.Direction == step.Direction
+        );
 
     /// <summary>Whether the commit need not wait for the disk, because the commit of a later migration will do so.</summary>
     public bool MayDeferDurability { get; init; }
@@ -48,7 +51,7 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
 
     /// <summary>
     /// How many statements are known to be committed. The value is null if the attempt has certainly left nothing behind. Zero means that
-    /// no statement has finished, but a part of the work may have taken effect.
+    /// no statement has finished, but a part of the work might have taken effect.
     /// </summary>
     public long? StatementsDone => entry.IsHalfRun ? entry.StatementsDone : null;
 
@@ -66,7 +69,7 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
     }
 
     /// <summary>Marks the migration as half-run, and records how far the migration has come.</summary>
-    /// <param name="statementsDone">How many statements are committed once these writes are.</param>
+    /// <param name="statementsDone">How many statements will be committed after <paramref name="commit"/> has run.</param>
     /// <param name="detail">What a later attempt needs in order to continue, such as a <see cref="Checkpoint"/>.</param>
     /// <param name="commit">Commits the given writes, either alone or in the same transaction as the work that they describe.</param>
     public void RecordProgress(long statementsDone, string? detail, Action<IReadOnlyList<Query>> commit)
@@ -93,7 +96,9 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
         isEntryStored = true;
     }
 
-    /// <summary>Removes the half-run marks that <see cref="RecordProgress"/> has set, for work that is known to have changed nothing.</summary>
+    /// <summary>
+    /// Removes the half-run marks that <see cref="RecordProgress"/> has set, for work that is known to have changed nothing.
+    /// </summary>
     public void ClearHalfRunMark()
     {
         var hasMarkInHistory = BuildUnfinishedMark().Count > 0;
@@ -122,7 +127,7 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
         }
         catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.Unreachable)
         {
-            // A driver may close its connection after an error such as a full disk. The lock is lost then, but this row is safe to
+            // A driver might close its connection after an error such as a full disk. The lock is lost then, but this row is safe to
             // write without the lock.
             var request = new ConnectRequest(DatabaseAccess.Write, ReconnectTimeout);
             using var newConnection = database.Connection.Database.Connect(request, CancellationToken.None);
@@ -169,7 +174,8 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
 
     /// <summary>
     /// Builds journal rows for the migrations that a squashed baseline (one script that replaces many migrations) stands for. A migration
-    /// gets a row only if the journal has to remember the migration's <c>breaking</c> directive or its checksum.
+    /// gets a row only if the journal has to remember its checksum, or that it is marked as "breaking" (older releases of the application
+    /// cannot work with it).
     /// </summary>
     private List<Query> BuildEntriesForSquashedMigrations()
     {

@@ -10,8 +10,9 @@ namespace Wrapper.Migrations.Running;
 /// </summary>
 /// <remarks>
 /// Such a statement cannot commit together with its record in the journal (the <c>dbwrap_log</c> table). So one record is written before
-/// the statement and another record after it. The first record includes the engine's "evidence", which describes the database before the
-/// statement. After a failure or a crash, the engine uses the evidence to clean up and to tell whether the statement has finished.
+/// the statement and another record after it. The first record includes "evidence", which describes the database before the statement.
+/// After a failure or a crash, the database-specific code (the "engine") uses the evidence to clean up and to tell whether the statement
+/// has finished.
 /// </remarks>
 internal sealed class NonTransactionalStatementExecutor(
     MigrationAttempt attempt,
@@ -22,7 +23,8 @@ internal sealed class NonTransactionalStatementExecutor(
 {
     private readonly LockedDatabase database = attempt.Database;
 
-    /// <summary>Runs the only statement of a commit unit, and records the statement as done.</summary>
+    /// <summary>Runs the statement, and records it as done.</summary>
+    /// <param name="unit">A part of the file that consists of just this statement.</param>
     public void Run(CommitUnit unit)
     {
         var statement = unit.Body[0];
@@ -32,8 +34,8 @@ internal sealed class NonTransactionalStatementExecutor(
 
         if (script.Analyze(statement).IsProcedural)
         {
-            // Procedural code may commit a part of its work, so the code must never be cancelled by a lock timeout and repeated. If the
-            // code fails, the first record stays, and an operator has to decide what was done.
+            // Procedural code, such as a DO block or a CALL, might commit a part of its work, so the code must never be cancelled by a lock
+            // timeout and repeated. If the code fails, the first record stays, and an operator has to decide what was done.
             database.Connection.Scripts.RunAlone(script, statement, ddlLockTimeout: TimeSpan.Zero);
         }
         else
@@ -56,6 +58,7 @@ internal sealed class NonTransactionalStatementExecutor(
             var recovery = engineRun.Recover(script, statement, evidence);
             if (recovery == StatementRecovery.Completed)
             {
+                // The cleanup has finished the statement's work, so the migration can go on.
                 context.Log.Warning("A statement failed half-way, and was finished at the second try: {Reason}", error.Message);
                 return;
             }
@@ -78,14 +81,14 @@ internal sealed class NonTransactionalStatementExecutor(
     /// <summary>Runs the statement, and tries again while other sessions hold the locks that the statement needs.</summary>
     private void RunWithRetries(Statement statement, string evidence)
     {
-        // A concurrent statement does not block the application while it waits for a lock, so such a statement needs no timeout.
+        // A statement with CONCURRENTLY does not block the application while it waits for a lock, so such a statement needs no timeout.
         var ddlLockTimeout = script.Analyze(statement).IsConcurrent ? TimeSpan.Zero : attempt.DdlLockTimeout;
         var hasTriedBefore = false;
         database.RetryOnLockConflict(attempt.Step.Migration.Name, () =>
         {
             if (hasTriedBefore)
             {
-                // The previous try was not rolled back, so the engine has to clean up first. The cleanup may finish the work.
+                // The previous try was not rolled back, so the engine has to clean up first. The cleanup might finish the work.
                 var recovery = engineRun.Recover(script, statement, evidence);
                 if (recovery == StatementRecovery.Completed)
                 {

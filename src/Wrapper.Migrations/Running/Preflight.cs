@@ -8,13 +8,13 @@ using Wrapper.Migrations.Sql.Transactions;
 namespace Wrapper.Migrations.Running;
 
 /// <summary>
-/// Checks a migration without running it. The migrator checks every migration of a plan before it applies the first migration, so a file
-/// that can never run does not leave the database between two releases.
+/// Checks a migration without running it. The migrator checks every migration of a plan before it applies the first migration, so that a
+/// file which can never run does not stop a deploy half-way.
 /// </summary>
 /// <param name="chooseProgramRunner">Chooses the runner for a migration that is not SQL.</param>
 /// <param name="isLockTransactionScoped">
-/// Whether the migration lock lasts for only one transaction, as it does behind a connection pooler. Only SQL files that run in one
-/// transaction are allowed then.
+/// Whether the migration lock lasts for only one transaction, as it does behind a connection pooler such as PgBouncer. In that case, only
+/// SQL files that run in one transaction are allowed.
 /// </param>
 internal sealed class Preflight(
     DatabaseStatus status,
@@ -46,15 +46,18 @@ internal sealed class Preflight(
 
     private void CheckSql(MigrationStep step, SqlBody body)
     {
-        // The file may have placeholders whose values depend on the database. The check reads the text that will really run.
+        // The file might have placeholders whose values depend on the database. The check reads the text that will really run.
         var source = body.GetSourceFor(status.State.Tables.History);
         try
         {
             var script = database.Parse(source);
+
+            // Refuse a marker of another tool, such as "-- +goose Down", whose section would otherwise run as ordinary SQL.
             OtherToolSections.ThrowIfPresent(script, step.Direction);
             if (step.Migration.Directives.IsBackground)
             {
-                // BackgroundScript.Check has already checked the directives and the transactions of this file.
+                // BackgroundScript.ValidateForm has already checked the directives ("-- dbwrap:" comments) and the transactions of this
+                // file.
                 return;
             }
 
@@ -87,6 +90,7 @@ internal sealed class Preflight(
         var directiveOffset = DirectiveReader.FindFirstDirectiveOffset(script);
         if (directiveOffset is not null)
         {
+            // Turn the position in the text into the file's path and line.
             var place = script.Source.Locate(directiveOffset.Value);
             context.Log.Warning("{Place}: this directive has no effect, since the folder is in {Format}'s format", place, format.Name);
         }

@@ -15,11 +15,12 @@ namespace Wrapper.Migrations.Running;
 /// <para>
 /// The earlier attempt's row in the journal (the <c>dbwrap_log</c> table) says how many statements are committed. The resumer first checks
 /// that those statements have not been edited. It then repeats their settings in the new session, and checks that the objects which they
-/// created are still there. If a statement was running outside a transaction, the engine finally says whether that statement finished.
+/// created are still there. If a statement was running outside a transaction, the database-specific code (the "engine") then works out
+/// whether that statement finished.
 /// </para>
 /// <para>
-/// Two things stay true: no work is done twice, and the rest of the file runs in the state that its author expects. Where the resumer
-/// cannot be sure of both, it throws, and an operator has to decide with <c>dbwrap resolve</c>.
+/// The resumer guarantees two things: no work is done twice, and the rest of the file runs in the state that its author expects. Where the
+/// resumer cannot be sure of both, it throws, and an operator has to decide with <c>dbwrap resolve</c>.
 /// </para>
 /// </remarks>
 /// <param name="originalScript">The file as the user has written it, for messages.</param>
@@ -42,6 +43,8 @@ internal sealed class ScriptResumer(
     {
         var statementsDone = (int)halfRunEntry.StatementsDone;
         var checkpoint = Checkpoint.Parse(halfRunEntry.Detail);
+
+        // A checkpoint has "evidence" only if it was written just before a statement that runs outside a transaction.
         var wasStatementRunning = checkpoint.Evidence is not null;
         var statementsBegun = wasStatementRunning ? statementsDone + 1 : statementsDone;
         if (!progress.MatchesCheckpoint(statementsBegun, checkpoint))
@@ -66,7 +69,9 @@ internal sealed class ScriptResumer(
         return statementsDone;
     }
 
-    /// <summary>Repeats the settings of the committed statements, and throws if anything else that they left is missing.</summary>
+    /// <summary>
+    /// Runs the committed <c>SET</c> statements again, and throws if anything else that the committed statements created is missing.
+    /// </summary>
     private void RestoreSession(JournalEntry halfRunEntry, int statementsDone)
     {
         if (statementsDone > 0 && WasResetByOtherTool())
@@ -76,6 +81,7 @@ internal sealed class ScriptResumer(
             throw HistoryValidator.CreateHalfRunError(halfRunEntry, reason);
         }
 
+        // The file can be continued only at a place where the plan has a commit.
         if (!transactionPlan.HasBreakAfter(statementsDone))
         {
             var nextStatement = script.Statements[statementsDone];
@@ -86,6 +92,7 @@ internal sealed class ScriptResumer(
         var statementWithLostEffect = committedStatements.FindStatementWithLostSessionEffect();
         if (statementWithLostEffect is not null)
         {
+            // For example, the statement created a temporary table, which disappeared with the old connection.
             throw CreateRefusal(halfRunEntry, statementWithLostEffect, "this ended with its session");
         }
 
@@ -98,6 +105,7 @@ internal sealed class ScriptResumer(
         var undoneStatement = committedStatements.FindUndoneStatement(database.Connection);
         if (undoneStatement is not null)
         {
+            // For example, someone has dropped the table that the statement created.
             throw CreateRefusal(halfRunEntry, undoneStatement, "what this one made is no longer there");
         }
     }
@@ -111,7 +119,8 @@ internal sealed class ScriptResumer(
         var migration = attempt.Step.Migration;
         var status = database.Status;
         var formatHasMark = database.History.BuildMarkUnfinished(database.HistoryLocation, database.Folder, migration).Count > 0;
-        if (!formatHasMark || status.History.DirtyVersions.Contains(migration.Version))
+        var isMarkStillThere = status.History.DirtyVersions.Contains(migration.Version);
+        if (!formatHasMark || isMarkStillThere)
         {
             return false;
         }

@@ -19,7 +19,7 @@ internal static class SqlErrors
     /// </summary>
     public static WrapperException Explain(SqlScript script, DatabaseException error)
     {
-        // A large file is read piece by piece. The error then names the piece that its offset refers to.
+        // A large file is read piece by piece. error.Offset is then a position in the text of one piece, and StreamedPart is that piece.
         var source = error.StreamedPart ?? script.Source;
         var problem = error.Offset is null ? $"{source.Path}: {error.Message}" : source.Describe(error.Offset.Value, error.Message);
         var message = string.Join("\n  ", error.Notes.Prepend(problem));
@@ -27,8 +27,8 @@ internal static class SqlErrors
     }
 
     /// <summary>
-    /// Explains a missing permission in a migration with the directive <c>privileged</c>. The message includes the file's SQL, so that
-    /// the operator can pass the SQL on to a superuser.
+    /// Explains a missing permission in a migration that is marked <c>-- dbwrap: privileged</c> because it needs a superuser. The message
+    /// includes the file's SQL, so that the operator can pass the SQL on to a superuser.
     /// </summary>
     public static WrapperException ExplainPrivilegedMigration(SqlScript script, DatabaseException error, MigrationStep step)
     {
@@ -54,8 +54,8 @@ internal static class SqlErrors
     }
 
     /// <summary>
-    /// Explains why a file cannot run through a connection pooler. Behind a pooler the migration lock lasts for only one transaction,
-    /// and so cannot protect a file that needs anything other than one transaction.
+    /// Explains why a file cannot run through a connection pooler. Behind a pooler such as PgBouncer, the migration lock lasts for only one
+    /// transaction. So the lock cannot protect a program, or a file that needs several transactions or none.
     /// </summary>
     public static WrapperException ExplainPoolerRefusal(string path) =>
         new WrapperException(

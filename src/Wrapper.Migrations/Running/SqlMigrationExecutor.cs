@@ -16,7 +16,7 @@ namespace Wrapper.Migrations.Running;
 /// <para>
 /// Each unit commits in the same transaction as its record in the journal (the <c>dbwrap_log</c> table). After a crash, the journal
 /// therefore says exactly which statements are committed, and the next attempt continues after those statements. Only a statement that
-/// cannot run in any transaction can be left in doubt. See <see cref="NonTransactionalStatementExecutor"/>.
+/// cannot run in any transaction can have an unknown result after a crash. See <see cref="NonTransactionalStatementExecutor"/>.
 /// </para>
 /// </remarks>
 internal sealed class SqlMigrationExecutor
@@ -48,6 +48,7 @@ internal sealed class SqlMigrationExecutor
     {
         try
         {
+            // engineRun is the database-specific code (the "engine") for running this one file.
             var engineRun = connection.Scripts.Prepare(script);
             RunStatements(engineRun);
             foreach (var warning in engineRun.FindWarnings())
@@ -74,8 +75,8 @@ internal sealed class SqlMigrationExecutor
         var plan = TransactionPlan.Infer(script, body.NoTransaction);
         if (attempt.HalfRunEntry is not null)
         {
-            // An earlier attempt has committed a part of the file. The plan may have no commit at that place, for example because the
-            // user has since removed the statement that kept the file out of one transaction.
+            // An earlier attempt has committed a part of the file. The plan might have no commit at that place, for example because the
+            // user has since removed a CREATE INDEX CONCURRENTLY, so that the file now fits into one transaction (is "atomic").
             var canResumeWithPlan = !plan.IsAtomic && plan.HasBreakAfter((int)attempt.HalfRunEntry.StatementsDone);
             var resumePlan = canResumeWithPlan ? plan : PlanStatementByStatement();
             RunUnitByUnit(engineRun, resumePlan);
@@ -101,6 +102,8 @@ internal sealed class SqlMigrationExecutor
     {
         var unit = plan.Units[0];
         var isStreamed = body.StreamedSections.Count > 0;
+
+        // The opening is the file's own BEGIN and SET TRANSACTION statements.
         var hasOwnTransactionSetup = unit.Opening.Count > 0;
         try
         {
@@ -139,6 +142,8 @@ internal sealed class SqlMigrationExecutor
         // Something, such as a new enum value, was used before it was committed. A commit between statements cannot help if a single
         // statement both creates and uses that thing.
         var creatingStatement = script.Statements.FirstOrDefault(statement => script.Analyze(statement).NeedsCommitBeforeUse);
+
+        // Start, End and Offset are positions in the file's text.
         var isErrorInCreatingStatement =
             creatingStatement is not null && creatingStatement.Start <= error.Offset && error.Offset <= creatingStatement.End;
         return !isErrorInCreatingStatement;
@@ -164,6 +169,7 @@ internal sealed class SqlMigrationExecutor
 
     private TransactionPlan PlanStatementByStatement()
     {
+        // Declared means that the file itself asks to run without a transaction. Forced means that it was written for one transaction.
         var commitMode = body.NoTransaction ? CommitMode.Declared : CommitMode.Forced;
         return TransactionPlan.Infer(script, commitMode);
     }
@@ -171,6 +177,7 @@ internal sealed class SqlMigrationExecutor
     /// <summary>Runs a file that commits in several parts, and skips the parts that an earlier attempt has committed.</summary>
     private void RunUnitByUnit(IScriptRun engineRun, TransactionPlan plan)
     {
+        // Behind a connection pooler, the migration lock ends with each transaction, so it cannot protect several commits.
         if (connection.Lock is ITransactionScopedLock)
         {
             throw SqlErrors.ExplainPoolerRefusal(script.Source.Path);
@@ -183,7 +190,7 @@ internal sealed class SqlMigrationExecutor
         var statementsDone = ResumeEarlierAttempt(engineRun, plan, progress);
         var remainingUnits = plan.Units.Where(unit => unit.NextStatementIndex > statementsDone).ToList();
 
-        // The engine may merge neighbouring units that have to commit together.
+        // The engine might merge neighbouring units that have to commit together.
         var units = engineRun.PlanUnits(remainingUnits);
         foreach (var unit in units)
         {
@@ -241,7 +248,8 @@ internal sealed class SqlMigrationExecutor
     {
         if (progress.ResumeNote is not null)
         {
-            // A note means that the engine has work left, such as checking foreign keys. The engine does that work in an empty unit.
+            // The engine leaves a note after a unit if it has work left, such as checking foreign keys. The engine does that work in an
+            // empty unit.
             var emptyUnit = new CommitUnit(Body: [], NextStatementIndex: script.Statements.Count);
             unitExecutor.Run(emptyUnit, isLastUnit: true);
             return;

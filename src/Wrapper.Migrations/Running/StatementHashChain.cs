@@ -8,7 +8,7 @@ namespace Wrapper.Migrations.Running;
 /// part of a file that has already run.
 /// </summary>
 /// <remarks>
-/// The hash of the first three statements is SHA-256 of the hash of the first two statements, followed by the third statement's text.
+/// The hashes form a chain: <c>hash(N) = SHA-256(hash(N - 1) + text of statement N)</c>.
 /// Each statement is therefore read only once, although a checkpoint is written after every statement. The hashes are stored in users'
 /// databases, so the algorithm must not change.
 /// </remarks>
@@ -18,7 +18,7 @@ internal sealed class StatementHashChain(SqlScript script)
     private readonly List<string> hashes = [""];
 
     /// <summary>Returns the hash of the script's first statements, as hexadecimal text.</summary>
-    public string HashFirst(int statementCount)
+    public string HashFirstStatements(int statementCount)
     {
         while (hashes.Count <= statementCount)
         {

@@ -6,11 +6,11 @@ namespace Wrapper.Migrations.Running;
 
 /// <summary>Runs the statements of a migration in a transaction, including the statements that are too many to keep in memory.</summary>
 /// <remarks>
-/// In a very large file, long runs of similar INSERT statements are left out of the script, and one placeholder statement stands for each
-/// run (see <see cref="StreamedScript"/>). When this class reaches a placeholder, it reads the missing statements from the disk piece by
-/// piece, and runs those statements instead. An ordinary file has no placeholders, and its statements simply run.
+/// In a very large file, long sequences of similar INSERT statements are left out of the script. One placeholder statement stands for each
+/// such "section" (see <see cref="StreamedScript"/>). When this class reaches a placeholder, it reads the missing statements from the disk
+/// piece by piece, and runs those statements instead. An ordinary file has no placeholders, and its statements simply run.
 /// </remarks>
-/// <param name="streamedSections">The runs of statements that were left out. The list is empty for an ordinary file.</param>
+/// <param name="streamedSections">The sections that were left out. The list is empty for an ordinary file.</param>
 internal sealed class StreamingTransaction(
     IMigrationTransaction transaction,
     IDatabase database,
@@ -19,7 +19,7 @@ internal sealed class StreamingTransaction(
 {
     public void Run(SqlScript script, IReadOnlyList<Statement> statements)
     {
-        // Neighbouring ordinary statements are collected, so that the engine can send them in one round trip.
+        // Neighbouring ordinary statements are collected, so that they can be sent to the database in one round trip.
         var collectedStatements = new List<Statement>();
         foreach (var statement in statements)
         {
@@ -44,6 +44,7 @@ internal sealed class StreamingTransaction(
 
     private void RunSection(StreamedSection section)
     {
+        // Each element of Parts is a function that reads one piece of the section from the disk.
         foreach (var readPiece in section.Parts)
         {
             var piece = readPiece();
@@ -59,7 +60,7 @@ internal sealed class StreamingTransaction(
         }
         catch (DatabaseException error)
         {
-            // The error's offset refers to this piece, so the message needs the piece in order to show the right line.
+            // The error's position is counted within this piece, so the message needs the piece in order to show the right line.
             error.StreamedPart = inserts.Source;
             throw;
         }

@@ -12,7 +12,7 @@ namespace Wrapper.Migrations.State;
 /// <param name="History">The content of the history table, which lists the applied migrations.</param>
 /// <param name="Journal">
 /// The rows of <c>dbwrap_log</c>, which records every attempt, with the oldest row first. Unless the caller asked for the whole
-/// journal, the rows of ordinary successful migrations may be missing.
+/// journal, the rows of ordinary successful migrations might be missing.
 /// </param>
 public sealed record DatabaseState(
     IDatabase Database,

@@ -10,8 +10,9 @@ namespace Wrapper.Migrations.State;
 /// </summary>
 /// <remarks>
 /// Missing an existing history would make dbwrap run applied migrations again. Taking another application's history would make dbwrap
-/// skip migrations. So the less the files point to a format, the more evidence this class demands from that format's table.
+/// skip migrations. So a format that the files suggest only weakly needs stronger evidence from its table.
 /// </remarks>
+/// <param name="candidates">The formats that the files allow, in groups by how strongly the files suggest each format.</param>
 /// <param name="wholeJournal">Whether to read all of the journal (<c>dbwrap_log</c>) when the tables have to be read.</param>
 /// <param name="doesSchemaConfirmHistory">Tells whether the database has the tables that the applied files create.</param>
 internal sealed class FormatSearch(
@@ -28,7 +29,7 @@ internal sealed class FormatSearch(
     {
         if (candidates.PossiblyInUse.Count > 0)
         {
-            var formatInUse = FindFormatAlreadyInUse();
+            var formatInUse = FindPreviouslyUsedFormat();
             if (formatInUse is not null)
             {
                 return formatInUse;
@@ -42,25 +43,26 @@ internal sealed class FormatSearch(
             return new ChosenFormat(folder, tables);
         }
 
-        var formatWithSameLayout = FindFormatWithSameLayout();
-        if (formatWithSameLayout is not null)
+        var formatWithSimilarFiles = FindFormatWithSimilarFiles();
+        if (formatWithSimilarFiles is not null)
         {
-            return formatWithSameLayout;
+            return formatWithSimilarFiles;
         }
 
+        // Another database user might have created the history in a later schema of the search path.
         var tablesOfOtherLogin = reader.FindHistoryOfOtherLogin(connection, tables);
         if (tablesOfOtherLogin is not null)
         {
             return new ChosenFormat(folder, tablesOfOtherLogin);
         }
 
-        var formatWithoutMarkers = FindFormatWithoutMarkers();
-        if (formatWithoutMarkers is not null)
+        var plainSqlFormat = FindPlainSqlFormat();
+        if (plainSqlFormat is not null)
         {
-            return formatWithoutMarkers;
+            return plainSqlFormat;
         }
 
-        // No history was found. If it is certain that none exists, the contents of the files decide.
+        // No history was found. If it is certain that none exists (Doubt is null), the contents of the files decide.
         var betterCandidate = tables.Doubt is null ? candidateFromFileContents.Value : null;
         if (betterCandidate is not null)
         {
@@ -71,13 +73,13 @@ internal sealed class FormatSearch(
     }
 
     /// <summary>Looks only for the tables of the less likely formats. Returns null if the database has none of these tables.</summary>
-    public ChosenFormat? FindAlternativeFormat() => FindFormatWithSameLayout() ?? FindFormatWithoutMarkers();
+    public ChosenFormat? FindAlternativeFormat() => FindFormatWithSimilarFiles() ?? FindPlainSqlFormat();
 
     /// <summary>
-    /// Handles a folder that looks like one tool's folder, but that may have been applied to this database as plain SQL files. Such a
-    /// database must keep its history. Returns null if the database has the history of neither format.
+    /// Handles a folder that looks like one tool's folder, such as Drizzle's, but that might have been applied to this database as plain
+    /// SQL files. Such a database must keep its history. Returns null if the database has the history of neither format.
     /// </summary>
-    private ChosenFormat? FindFormatAlreadyInUse()
+    private ChosenFormat? FindPreviouslyUsedFormat()
     {
         // One round trip looks for all the tables in their usual places.
         var previousCandidates = candidates.PossiblyInUse;
@@ -119,7 +121,7 @@ internal sealed class FormatSearch(
     }
 
     /// <summary>Finds a format whose files look the same as those of the most likely format, and whose history table exists.</summary>
-    private ChosenFormat? FindFormatWithSameLayout()
+    private ChosenFormat? FindFormatWithSimilarFiles()
     {
         foreach (var candidate in candidates.WithSameLayout)
         {
@@ -137,7 +139,7 @@ internal sealed class FormatSearch(
     /// Finds a format that accepts any SQL file, and whose history table lists this folder's files. Another application could have
     /// files of the same names, so a checksum in the journal or the tables in the database must confirm the history.
     /// </summary>
-    private ChosenFormat? FindFormatWithoutMarkers()
+    private ChosenFormat? FindPlainSqlFormat()
     {
         if (candidates.WithoutMarkers.Count == 0)
         {
@@ -177,7 +179,7 @@ internal sealed class FormatSearch(
             return null;
         }
 
-        // A history that this login cannot read may well be this folder's, so it must not be ignored.
+        // A history that this login cannot read might be this folder's, so it must not be ignored.
         var isUnreadable = state.History.ReadError is not null;
 
         // A matching name is enough. Editing a file changes its checksum, but the history still belongs to this folder.
@@ -197,6 +199,7 @@ internal sealed class FormatSearch(
         return folder is null ? null : StateReader.Read(connection, folder, tables, wholeJournal);
     }
 
+    /// <summary>Looks for the history in the schema that the URL selects, as with <c>?schema=tenant1</c>.</summary>
     private bool HasHistoryInTenantSchema(MigrationFormat format, StateTables usualTables)
     {
         var tenantTables = TenantHistory.Locate(connection, reader, format, usualTables);

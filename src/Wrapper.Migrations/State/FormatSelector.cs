@@ -9,7 +9,7 @@ namespace Wrapper.Migrations.State;
 /// migrations, and an existing table shows which tool is in use.
 /// </summary>
 /// <remarks>
-/// <see cref="StateReader"/> asks the selector on every read, because another process may have created a history table since the last
+/// <see cref="StateReader"/> asks the selector on every read, because another process might have created a history table since the last
 /// read. <see cref="FormatSearch"/> has the rules for choosing.
 /// </remarks>
 /// <param name="candidates">The formats that the folder's files allow.</param>
@@ -37,12 +37,14 @@ public sealed class FormatSelector(FormatCandidates candidates, Func<IConnection
     }
 
     /// <summary>Chooses the format, and the place of its tables, for the database behind a connection.</summary>
-    /// <param name="wholeJournal">Whether to read the whole journal, in case the tables have to be read for the choice.</param>
+    /// <param name="wholeJournal">Whether to read all rows of <c>dbwrap_log</c>, if the choice needs to read that table.</param>
     internal ChosenFormat Choose(IConnection connection, StateReader reader, bool wholeJournal)
     {
         var search = new FormatSearch(candidates, connection, reader, wholeJournal, doesSchemaConfirmHistory);
         var choice = search.FindFormat(candidateFromFileContents);
 
+        // Some tools keep their history in one fixed schema. A tenant (a connection with ?schema=tenant1 in its URL) normally gets its own
+        // history instead. The result is null if that does not apply.
         var tenantTables = TenantHistory.Locate(connection, reader, choice.Folder.Format, choice.Tables);
         if (tenantTables is not null && !TenantHistory.ShouldKeepSharedTables(connection, choice, tenantTables, doesSchemaConfirmHistory))
         {
@@ -55,7 +57,7 @@ public sealed class FormatSelector(FormatCandidates candidates, Func<IConnection
 
     private void ReportIfChanged(ChosenFormat choice)
     {
-        // Several threads may read the same database, and only one of them should report a new format.
+        // Several threads might read the same database, and only one of them should report a new format.
         var previousFormat = Interlocked.Exchange(ref lastChosenFormat, choice.Folder.Format);
         if (previousFormat != choice.Folder.Format)
         {

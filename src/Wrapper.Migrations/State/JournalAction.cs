@@ -36,7 +36,10 @@ public static class JournalAction
     /// <summary>The process that migrates has refused to upgrade. The row tells waiting processes that they can stop waiting.</summary>
     public const string RefuseUpgrade = "refuse";
 
-    /// <summary>A run of a step (an extra command of the user's) or of a SQL callback, before the migrations.</summary>
+    /// <summary>
+    /// A run of a step (an extra command of the user's) or of a SQL callback (a file such as Flyway's <c>beforeMigrate.sql</c>), before the
+    /// migrations.
+    /// </summary>
     public const string BeforeMigrate = "before-migrate";
 
     /// <summary>A run of a step or of a SQL callback, after the migrations.</summary>

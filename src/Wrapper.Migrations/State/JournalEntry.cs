@@ -43,8 +43,8 @@ public sealed record JournalEntry(string Action, string Version, string Name)
     public string? ServiceName { get; init; }
 
     /// <summary>
-    /// Whether the migration is marked <c>-- dbwrap: breaking</c>. The flag is stored so that an older release, which does not have
-    /// the file, can see that it must not start.
+    /// Whether the migration is marked <c>-- dbwrap: breaking</c>. The flag is stored so that an older release of the application, which
+    /// does not have the file, can see that it must not start.
     /// </summary>
     public bool IsBreaking { get; init; }
 
@@ -52,8 +52,8 @@ public sealed record JournalEntry(string Action, string Version, string Name)
     public bool IsAtomic { get; init; } = true;
 
     /// <summary>
-    /// Whether only a part of the work may be committed. The flag is cleared when a later attempt takes over the work, or when an
-    /// operator runs <c>dbwrap resolve</c>.
+    /// Whether the work was begun and has not finished, so that a part of it might be committed. The flag is cleared when a later attempt
+    /// takes over the work, or when an operator runs <c>dbwrap resolve</c>.
     /// </summary>
     public bool IsHalfRun { get; init; }
 

@@ -17,8 +17,8 @@ namespace Wrapper.Migrations.State;
 public sealed class JournalSql(StateTables tables, string? service, SecretMasker? secrets = null)
 {
     /// <summary>
-    /// The version of the table's format. A later format may only add columns. So this dbwrap can read a journal of any version, but
-    /// it must not write to a journal of a later version.
+    /// The version of the table's format. A later format can add columns, but must not change the existing columns. So this dbwrap can read
+    /// a journal of any version, but it must not write to a journal of a later version.
     /// </summary>
     public const int FormatVersion = 1;
 
@@ -118,6 +118,8 @@ public sealed class JournalSql(StateTables tables, string? service, SecretMasker
         var sql =
             $"INSERT INTO {table} ({UpdatableColumns}, {FixedColumns}, started_at, history_table, format_version) "
             + "VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19)";
+
+        // DisplayText marks a text that only people read. Letters that the database's encoding lacks can be replaced in it.
         object?[] values =
         [
             .. GetUpdatableValues(entry),
@@ -158,8 +160,8 @@ public sealed class JournalSql(StateTables tables, string? service, SecretMasker
     }
 
     /// <summary>
-    /// Builds the statement that clears the half-run flag of an entry, because a new attempt or an operator takes over the unfinished
-    /// work. If the entry still says "running", its process was killed, so the outcome becomes "interrupted".
+    /// Builds the statement that clears the half-run ("partly committed") flag of an entry, because a new attempt or an operator takes over
+    /// the unfinished work. If the entry still says "running", its process was killed, so the outcome becomes "interrupted".
     /// </summary>
     public Query BuildClearHalfRun(JournalEntry entry)
     {
@@ -181,6 +183,8 @@ public sealed class JournalSql(StateTables tables, string? service, SecretMasker
     private object?[] GetUpdatableValues(JournalEntry entry)
     {
         var error = PrepareErrorForStorage(entry.Error);
+
+        // This query can be sent together with the migration. ElapsedArgument lets the server add the time that the migration takes.
         var duration = new ElapsedArgument(entry.DurationMs);
         return [entry.Outcome, error, duration, entry.IsHalfRun, entry.StatementsDone, entry.Detail];
     }
@@ -207,6 +211,8 @@ public sealed class JournalSql(StateTables tables, string? service, SecretMasker
     {
         var newestFirst = $"SELECT id FROM {table} WHERE attempt = {attemptParameter} ORDER BY id DESC";
         var newestOnly = dialect.Limit(newestFirst, maxRows: 1);
+
+        // Some databases need a special form for a subquery that reads the table which the outer statement changes.
         return dialect.SubqueryOnChangedTable(newestOnly);
     }
 

@@ -5,8 +5,8 @@ namespace Wrapper.Migrations.State;
 /// <see cref="CannotTell"/>.
 /// </summary>
 /// <remarks>
-/// The third case keeps a read that was forbidden, or not understood, from looking like an empty table. If dbwrap took such a
-/// database for empty, it would run all migrations a second time.
+/// The third case is for a table that dbwrap is not allowed to read, or whose columns it does not understand. If dbwrap treated such a
+/// table as empty, it would run all migrations a second time.
 /// </remarks>
 public abstract record ReadResult<T>
 {
@@ -34,7 +34,7 @@ public abstract record ReadResult<T>
     /// <summary>The table certainly does not exist.</summary>
     public sealed record NotFound : ReadResult<T>;
 
-    /// <summary>The table may have content, but dbwrap could not read it.</summary>
+    /// <summary>The table might have content, but dbwrap could not read it.</summary>
     /// <param name="Reason">The error to show. It says what went wrong and what the user can do.</param>
     public sealed record CannotTell(WrapperException Reason) : ReadResult<T>;
 }

@@ -18,8 +18,11 @@ public sealed record StateReader(MigrationFolder Folder, string? CustomTableName
     public string TableName => CustomTableName ?? Folder.Format.History.DefaultName;
 
     /// <summary>Finds the two tables and reads them.</summary>
-    /// <param name="wholeJournal">If false, the journal's rows about ordinary successful migrations may be left out.</param>
-    /// <param name="brief">If true, the history's names and times may be left out, as long as every row matches its file.</param>
+    /// <param name="wholeJournal">If false, the journal's rows about ordinary successful migrations can be left out.</param>
+    /// <param name="brief">
+    /// If true, only the versions and checksums are read from the history where possible, which is faster. If a checksum does not match its
+    /// file, the history is read again with all columns.
+    /// </param>
     public DatabaseState Read(IConnection connection, bool wholeJournal = false, bool brief = false)
     {
         var choice = ChooseFormatAndTables(connection, wholeJournal);
@@ -33,7 +36,7 @@ public sealed record StateReader(MigrationFolder Folder, string? CustomTableName
     }
 
     /// <summary>
-    /// Reads two tables that the caller has already found. Callers also use this overload to inspect tables that may turn out to
+    /// Reads two tables that the caller has already found. Callers also use this overload to inspect tables that might turn out to
     /// belong to another application. The two flags have the same meaning as in the other overload.
     /// </summary>
     public static DatabaseState Read(
@@ -46,11 +49,13 @@ public sealed record StateReader(MigrationFolder Folder, string? CustomTableName
     {
         var historyTable = folder.Format.History;
 
-        // The journal's successful rows are needed if they hold the only checksums, or to check an unusual order of versions.
+        // The journal's successful rows are needed if they hold the only checksums, or if the folder's own order is not sorted by version,
+        // as can happen with Drizzle.
         var readsWholeJournal = wholeJournal || !historyTable.StoresChecksums || folder.HasUnsortedVersions;
         var checksumsQuery = brief && !readsWholeJournal ? historyTable.BuildSelectChecksums(tables.History) : null;
 
-        // If the table may not be this folder's history, it is not read at all.
+        // If the table might not be this folder's history, it is not read at all. Doubt is the error for a table that might belong to
+        // another application.
         var tableError = tables.Doubt ?? FindWrongColumnsError(folder, tables.History);
         Query? historyQuery = null;
         if (tableError is null)
@@ -163,7 +168,7 @@ public sealed record StateReader(MigrationFolder Folder, string? CustomTableName
             var migration = folder.Graph.Find(row.Version);
             if (migration is null)
             {
-                // Only the journal knows whether a migration that the folder lacks is a breaking migration.
+                // Only the journal knows whether a migration that the folder lacks is "breaking", which forbids older releases to start.
                 return true;
             }
 
@@ -200,8 +205,8 @@ public sealed record StateReader(MigrationFolder Folder, string? CustomTableName
     }
 
     /// <summary>
-    /// Some tools store a prefix in front of each file name. This method copies the prefix of the existing rows into the table's
-    /// location, so that new rows get the same prefix.
+    /// Some tools store a prefix, such as "MyApp.Scripts.", in front of each file name. This method copies the prefix of the existing rows
+    /// into the table's location, so that new rows get the same prefix.
     /// </summary>
     private static StateTables AddFileNamePrefix(StateTables tables, ReadResult<History> result)
     {

@@ -7,7 +7,8 @@ internal sealed record StateRows(ReadResult<IReadOnlyList<Row>> History, ReadRes
 
 /// <summary>
 /// Runs the two queries of <see cref="StateReader"/>: one on the history table, which lists the applied migrations, and one on the
-/// journal, which records every attempt. A table that this login may not read gives the result "cannot tell", and not an exception.
+/// journal (<c>dbwrap_log</c>), which records every attempt. A table that this login is not allowed to read gives the result "cannot tell",
+/// and not an exception.
 /// </summary>
 internal sealed class StateRowReader(IConnection connection, StateTables tables)
 {
@@ -35,7 +36,7 @@ internal sealed class StateRowReader(IConnection connection, StateTables tables)
         }
         catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.PermissionDenied)
         {
-            // The login may still be allowed to read one of the two tables.
+            // The login might still be allowed to read one of the two tables.
             return null;
         }
     }
@@ -53,7 +54,8 @@ internal sealed class StateRowReader(IConnection connection, StateTables tables)
             var rows = prefetchedRows ?? connection.Read(query);
             if (rows.Count == 0 && table.IsFiltered)
             {
-                // A security policy may be hiding all rows, so the empty result does not prove that the table is empty.
+                // The table has row-level security, which might be hiding all rows, so the empty result does not prove that the table is
+                // empty.
                 var policyFix = connection.State.Privileges?.SuggestShowingAllRows(table);
                 return CreateUnreadableResult(table, "row-level security hides its rows", policyFix);
             }

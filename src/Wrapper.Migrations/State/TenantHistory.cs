@@ -25,6 +25,8 @@ internal static class TenantHistory
             return null;
         }
 
+        // FindHistoryTableName returns a special name that the tool uses on this kind of database, such as "drizzle.__drizzle_migrations"
+        // on PostgreSQL. The working schema is the schema in which the connection creates tables.
         var hasEngineSpecificName = connection.Engine.Tools.FindHistoryTableName(format.Name) is not null;
         var isOutsideWorkingSchema = usualTables.History.Schema != usualTables.WorkingSchema;
         var isTenant = usualTables.WorkingSchema != connection.Engine.DefaultSchema;
@@ -42,22 +44,24 @@ internal static class TenantHistory
     /// Tells whether a tenant should go on using the existing table in the tool's fixed schema. The tenant does so if it has no table
     /// in its own schema, and nothing shows that the rows of the shared table belong to another tenant.
     /// </summary>
-    /// <param name="sharedChoice">The folder, with the tables in the tool's fixed schema.</param>
-    /// <param name="doesSchemaConfirmHistory">Tells whether the tenant has the tables that the applied files create.</param>
+    /// <param name="sharedHistory">The migration folder, and the location of the history table in the tool's fixed schema.</param>
+    /// <param name="doesSchemaConfirmHistory">
+    /// Tells whether the tenant's schema has the application's tables from the migrations that the history lists.
+    /// </param>
     public static bool ShouldKeepSharedTables(
         IConnection connection,
-        ChosenFormat sharedChoice,
+        ChosenFormat sharedHistory,
         StateTables tenantTables,
         Func<IConnection, DatabaseState, bool> doesSchemaConfirmHistory
     )
     {
-        if (tenantTables.History.Exists || !sharedChoice.Tables.History.Exists)
+        if (tenantTables.History.Exists || !sharedHistory.Tables.History.Exists)
         {
             return false;
         }
 
-        var sharedState = StateReader.Read(connection, sharedChoice.Folder, sharedChoice.Tables);
-        var hasFiles = sharedChoice.Folder.Migrations.Count > 0;
+        var sharedState = StateReader.Read(connection, sharedHistory.Folder, sharedHistory.Tables);
+        var hasFiles = sharedHistory.Folder.Migrations.Count > 0;
         var hasReadableRows = sharedState.History is ReadResult<History>.Found history && history.Value.Applied.Count > 0;
         if (!hasFiles || !hasReadableRows)
         {

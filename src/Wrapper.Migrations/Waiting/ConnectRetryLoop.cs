@@ -36,7 +36,9 @@ internal sealed class ConnectRetryLoop
     /// <summary>Times the wait for another connection's lock. It is null until the first lock conflict.</summary>
     private RetryBackoff? lockBackoff;
 
-    /// <summary>How far into the wait the server began to refuse logins. It is null if the last error was of another kind.</summary>
+    /// <summary>
+    /// The time from the start of the wait until the server began to refuse logins. It is null if the last error was of another kind.
+    /// </summary>
     private TimeSpan? refusalsBeganAt;
 
     private bool shouldCreateDatabase;
@@ -54,6 +56,8 @@ internal sealed class ConnectRetryLoop
             longestPause: TimeSpan.FromSeconds(1)
         );
         activityBeforeWait = context.Progress.CurrentActivity;
+
+        // A "waiter" never migrates, so it leaves the creation of the database to the process that does.
         shouldCreateDatabase = connector.CreatesMissingDatabase && connector.Role != ConnectorRole.Waiter;
     }
 
@@ -172,9 +176,10 @@ internal sealed class ConnectRetryLoop
 
     private void PauseAfterConnectionError(DatabaseException error, long attemptStartedAt)
     {
-        // With --create-database, a missing database is no refusal: the process that migrates is about to create the database.
-        var isMissingForGood = error.Kind == DatabaseErrorKind.UnknownDatabase && !connector.CreatesMissingDatabase;
-        var isRefusal = error.Kind == DatabaseErrorKind.LoginRefused || isMissingForGood;
+        // With --create-database, a missing database does not count as a refused login: the process that migrates is about to create the
+        // database.
+        var isPermanentlyMissing = error.Kind == DatabaseErrorKind.UnknownDatabase && !connector.CreatesMissingDatabase;
+        var isRefusal = error.Kind == DatabaseErrorKind.LoginRefused || isPermanentlyMissing;
         if (isRefusal)
         {
             refusalsBeganAt ??= loginBackoff.Elapsed;
@@ -193,6 +198,8 @@ internal sealed class ConnectRetryLoop
         ReportWait(error);
 
         var attemptDuration = Stopwatch.GetElapsedTime(attemptStartedAt);
+
+        // A slow attempt suggests an overloaded server, and leads to a longer pause.
         var minPause = isRefusal ? TimeSpan.Zero : connector.GetPauseAfterLogin(attemptDuration);
         loginBackoff.Pause(minPause);
     }

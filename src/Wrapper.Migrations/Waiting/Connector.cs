@@ -40,8 +40,8 @@ public sealed record Connector(IDatabase Database, RunContext Context)
     public ConnectorRole Role { get; init; }
 
     /// <summary>
-    /// The name of the table of applied migrations, or null if the name is not known. With the name, the engine can look for the
-    /// table during the login, which saves a round trip.
+    /// The name of the table of applied migrations, or null if the name is not known. With the name, the database-specific code can look
+    /// for the table during the login, which saves a round trip.
     /// </summary>
     public string? ExpectedHistoryTable { get; init; }
 
@@ -55,7 +55,7 @@ public sealed record Connector(IDatabase Database, RunContext Context)
         }
     }
 
-    /// <summary>Chooses the address for a kind of access. Only plain reading always uses the application's URL.</summary>
+    /// <summary>Chooses the address for a kind of access. Only <c>Read</c> always uses the application's URL.</summary>
     public IDatabase GetDatabaseFor(DatabaseAccess access)
     {
         if (access == DatabaseAccess.Read)

@@ -6,7 +6,7 @@ namespace Wrapper.Migrations.Waiting;
 /// </summary>
 public enum ConnectorRole
 {
-    /// <summary><c>MIGRATION_SERVICE</c> is not set, so this process may migrate, like every other process.</summary>
+    /// <summary>The environment variable <c>MIGRATION_SERVICE</c> is not set, so every process is allowed to migrate.</summary>
     Migrator,
 
     /// <summary>This process is the service that <c>MIGRATION_SERVICE</c> names. All other services wait for its migrations.</summary>

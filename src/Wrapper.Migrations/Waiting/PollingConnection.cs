@@ -8,8 +8,8 @@ namespace Wrapper.Migrations.Waiting;
 /// caller alternates between <see cref="Read"/> and <see cref="PrepareForPause"/>, and sleeps after each pair of calls.
 /// </summary>
 /// <remarks>
-/// Hundreds of processes may be waiting at once, and they must not take the connections or the CPU time that the migration needs. So
-/// the connection stays open during a pause only if the server has room for it, and slow reads lead to longer pauses.
+/// Hundreds of processes might be waiting at once, and they must not take the connections or the CPU time that the migration needs. So
+/// the connection stays open during a pause only if the server has enough free connections, and slow reads lead to longer pauses.
 /// </remarks>
 /// <param name="connection">An open connection for the first read, which this object then owns. Null means to connect when needed.</param>
 public sealed class PollingConnection(Connector connector, DatabaseAccess access, IConnection? connection = null) : IDisposable
@@ -51,6 +51,7 @@ public sealed class PollingConnection(Connector connector, DatabaseAccess access
     {
         CloseUnlessServerHasRoom();
 
+        // The policy Close means that connecting again costs almost nothing, as with a database file.
         var needsCostlyLogin = openConnection is null && idlePolicy != IdleConnectionPolicy.Close;
         if (needsCostlyLogin)
         {

@@ -8,7 +8,7 @@ namespace Wrapper.Migrations.Waiting;
 /// Keeps the time for a retry loop, with exponential backoff and jitter. After each failed attempt, the loop checks
 /// <see cref="HasTimedOut"/> and then calls <see cref="Pause"/>. The clock starts when the object is created.
 /// </summary>
-/// <param name="limit">How long the loop may go on. Zero means that there is no limit.</param>
+/// <param name="limit">How long the loop is allowed to go on. Zero means that there is no limit.</param>
 /// <param name="firstPause">The pause after the first attempt. Each later pause is twice as long as the pause before.</param>
 /// <param name="longestPause">The length at which the pauses stop doubling.</param>
 public sealed class RetryBackoff(RunContext context, TimeSpan limit, TimeSpan firstPause, TimeSpan longestPause)
@@ -72,7 +72,7 @@ public sealed class RetryBackoff(RunContext context, TimeSpan limit, TimeSpan fi
     }
 
     /// <summary>Sleeps until the next attempt is due, but never past the time limit.</summary>
-    /// <param name="atLeast">A lower bound for the pause. The jitter is applied afterwards, and may shorten the pause by half.</param>
+    /// <param name="atLeast">A lower bound for the pause. The jitter is applied afterwards, and can shorten the pause by half.</param>
     public void Pause(TimeSpan atLeast = default)
     {
         var doublings = Math.Min(Attempt - 1, MaxDoublings);
