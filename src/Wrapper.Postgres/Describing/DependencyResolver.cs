@@ -51,6 +51,8 @@ internal sealed class DependencyResolver
             }
             else if (dependencyType != SecondaryPartitionDependency)
             {
+                // A secondary partition dependency, such as that of a partition's index on the partition, is left out. Such an object is
+                // already a part of the parent table's index.
                 dependencies.Add(new Dependency(dependent, referenced));
             }
         }
@@ -136,7 +138,8 @@ internal sealed class DependencyResolver
         var labels = new SortedSet<string>(StringComparer.Ordinal);
         foreach (var referencedObject in referencedObjects)
         {
-            // Every object depends on its schema and on its parent, so a description does not list those two.
+            // Every object depends on its schema and on its parent (a column's table, for example), so a description does not list those
+            // two. The other dependencies are listed by their labels, such as "table public.users".
             if (referencedObject.Kind != ObjectKind.Schema && !IsParentOf(referencedObject, schemaObject))
             {
                 labels.Add(referencedObject.Label);

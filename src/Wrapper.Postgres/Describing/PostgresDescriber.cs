@@ -4,9 +4,9 @@ namespace Wrapper.Postgres.Describing;
 
 /// <summary>Reads the schema of a PostgreSQL database, for <c>dbwrap describe</c> and for the drift check.</summary>
 /// <remarks>
-/// The describer reads only PostgreSQL's catalogs, which every login may read. The catalog queries are sent together and run in one
-/// read-only transaction, so they see the same state. One set of queries lists the objects, a second set adds further properties such as
-/// comments, and one more query supplies the dependencies between the objects. Every query runs on PostgreSQL 12 and later.
+/// The describer reads only PostgreSQL's catalogs, which every login is allowed to read. The catalog queries are sent together and run in
+/// one read-only transaction, so they see the same state. One set of queries lists the objects, a second set adds further properties such
+/// as comments, and one more query supplies the dependencies between the objects. Every query runs on PostgreSQL 12 and later.
 /// </remarks>
 internal static class PostgresDescriber
 {
@@ -18,7 +18,7 @@ internal static class PostgresDescriber
     /// <summary>
     /// Sets everything that affects how the server prints names and constants, so that equal schemas give equal descriptions. With an empty
     /// search path, the name of every user-defined object is printed with its schema. The last two settings keep the queries from taking
-    /// long. The settings end with the transaction, because a connection pooler may give the connection to another client afterwards.
+    /// long. The settings end with the transaction, because a connection pooler might give the connection to another client afterwards.
     /// </summary>
     private const string ApplySettings = """
         SELECT pg_catalog.count(pg_catalog.set_config(name, value, true))
@@ -27,7 +27,10 @@ internal static class PostgresDescriber
           ('jit', 'off'), ('lock_timeout', '10s')) pinned (name, value)
         """;
 
-    /// <summary>Describes the database's schema, without the tables in which dbwrap keeps its state.</summary>
+    /// <summary>Describes the database's schema, without dbwrap's own tables.</summary>
+    /// <param name="stateTables">
+    /// The locations of dbwrap's own tables. One of them is the history, which lists the applied migrations.
+    /// </param>
     public static SchemaDescription Describe(IConnection connection, StateTables stateTables)
     {
         var serverMajor = ReadServerMajor(connection);
@@ -46,10 +49,12 @@ internal static class PostgresDescriber
             PropertyQueries.ApplyRows(propertyRows, objectsByAddress);
         }
 
+        // dbwrap's own tables show which objects existed before the first migration, and which role ran the migrations.
         var stateTableObjects = new StateTableObjects(stateTables.History);
         stateTableObjects.MarkObjectsOfOtherOrigin(objectsByAddress);
         var migrator = stateTableObjects.FindHistoryOwner(objectsByAddress);
 
+        // This adds the dependencies to each object, and removes mere parts of other objects, such as the index of a primary key.
         var objects = new DependencyResolver(dependencyRows).Resolve(objectsByAddress);
         stateTableObjects.RemoveFrom(objects);
 
@@ -69,7 +74,13 @@ internal static class PostgresDescriber
     }
 
     private static List<CatalogQuery> ListObjectQueries(int serverMajor) =>
-        [.. TypeQueries.All, .. RelationQueries.All, .. TableMemberQueries.All, .. RoutineQueries.All, .. RareObjectQueries.List(serverMajor)];
+        [
+            .. TypeQueries.All,
+            .. RelationQueries.All,
+            .. TableMemberQueries.All,
+            .. RoutineQueries.All,
+            .. RareObjectQueries.List(serverMajor),
+        ];
 
     /// <summary>Runs the statements in one read-only transaction, and returns the rows of each statement.</summary>
     private static List<IReadOnlyList<Row>> ReadInOneTransaction(IConnection connection, List<string> statements)
@@ -115,8 +126,9 @@ internal static class PostgresDescriber
             return history.Schema;
         }
 
-        // The history table may have been given a separate schema. So ask where a new table would go, using a name that no table has.
+        // The history table might have been given a separate schema. So ask where a new table would go, using a name that no table has.
         var unusedTableName = $"{SchemaDescription.StateTablePrefix}none";
-        return connection.State.Locate(unusedTableName).History.Schema;
+        var locationOfNewTable = connection.State.Locate(unusedTableName).History;
+        return locationOfNewTable.Schema;
     }
 }

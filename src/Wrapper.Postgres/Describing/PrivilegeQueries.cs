@@ -64,14 +64,15 @@ internal static class PrivilegeQueries
             var selectOwners =
                 $"SELECT catalog::regclass::text, oid, 0, '{SchemaProperty.Owner}', owner::regrole::text FROM {OwnedObjects}";
 
-            // A null ACL means that the object has the built-in default, which is called "usual" here. Such an object needs a row only if
-            // one of its columns has grants.
+            // A null ACL means that the object has the built-in default, which the SQL calls default_acl. Such an object needs a row only
+            // if one of its columns has grants.
             var viewColumnItems = $"UNION {GrantsOnViewColumns}";
-            var objectGrants = GrantList("coalesce(o.acl, usual)", defaultAcl: "usual", ownerOid: "o.owner", moreItems: viewColumnItems);
+            var actualAcl = "coalesce(o.acl, default_acl)";
+            var objectGrants = GrantList(actualAcl, defaultAcl: "default_acl", ownerOid: "o.owner", moreItems: viewColumnItems);
             var selectObjectGrants = $"""
                 SELECT catalog::regclass::text, oid, 0, '{SchemaProperty.Grants}',
                   {objectGrants}
-                FROM {OwnedObjects}, acldefault(kind::"char", owner) usual
+                FROM {OwnedObjects}, acldefault(kind::"char", owner) default_acl
                 WHERE acl IS NOT NULL OR (kind = 'r' AND oid IN (SELECT attrelid FROM {ColumnsWithGrants}))
                 """;
 

@@ -8,7 +8,7 @@ namespace Wrapper.Postgres.Describing;
 /// </summary>
 /// <remarks>
 /// Every such query selects the same five fields: the object's catalog, oid and column number (see <see cref="CatalogAddress"/>), the name
-/// of a property, and the property's value. A query may return rows for objects that are not described. Those rows are ignored.
+/// of a property, and the property's value. A query might return rows for objects that are not described. Those rows are ignored.
 /// </remarks>
 internal static class PropertyQueries
 {
@@ -22,11 +22,11 @@ internal static class PropertyQueries
     /// <c>NOT VALID</c>. An inherited constraint is skipped.
     /// </summary>
     private const string NotNullConstraints = $"""
-        SELECT 'pg_class', k.conrelid, a.attnum, trait, value
+        SELECT 'pg_class', k.conrelid, a.attnum, property, value
         FROM pg_constraint k JOIN pg_class c ON c.oid = k.conrelid JOIN pg_attribute a ON (a.attrelid, a.attnum) = (c.oid, k.conkey[1]),
           LATERAL (VALUES ('{SchemaProperty.NotNullName}', {NotNullName}),
             ('{SchemaProperty.NotNullOptions}', nullif(concat_ws(' ', CASE WHEN k.connoinherit THEN 'NO INHERIT' END,
-              CASE WHEN NOT k.convalidated THEN 'NOT VALID' END), ''))) found (trait, value)
+              CASE WHEN NOT k.convalidated THEN 'NOT VALID' END), ''))) found (property, value)
         WHERE k.contype = 'n' AND k.coninhcount = 0 AND c.oid >= {CatalogSql.FirstUserOid}
         """;
 
@@ -47,13 +47,14 @@ internal static class PropertyQueries
     /// <c>email IS 'The login', name IS 'In full'</c> and <c>id SET DEFAULT 9</c>.
     /// </summary>
     private const string ColumnsOfViewsAndTypes = $"""
-        SELECT {AddressOfViewOrType}, trait,
+        SELECT {AddressOfViewOrType}, property,
           string_agg(quote_ident(a.attname) || value, ', ' ORDER BY a.attnum)
         FROM pg_class c JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped,
           LATERAL (VALUES ('{SchemaProperty.ColumnComments}', ' IS ' || quote_literal(col_description(c.oid, a.attnum))),
             ('{SchemaProperty.ColumnDefaults}', (SELECT ' SET DEFAULT ' || pg_get_expr(adbin, adrelid) FROM pg_attrdef
-              WHERE (adrelid, adnum) = (c.oid, a.attnum)))) found (trait, value)
-        WHERE c.relkind IN ('v', 'm', 'c') AND c.oid >= {CatalogSql.FirstUserOid} AND value IS NOT NULL GROUP BY 1, 2, trait ORDER BY trait
+              WHERE (adrelid, adnum) = (c.oid, a.attnum)))) found (property, value)
+        WHERE c.relkind IN ('v', 'm', 'c') AND c.oid >= {CatalogSql.FirstUserOid} AND value IS NOT NULL
+        GROUP BY 1, 2, property ORDER BY property
         """;
 
     /// <summary>

@@ -4,7 +4,7 @@ namespace Wrapper.Postgres.Describing;
 
 /// <summary>
 /// The catalog query that lists the publications for logical replication, for a schema description. The query builds the CREATE statement
-/// of each publication (<c>p</c>). See <see cref="CatalogQuery"/> for the layout of the rows.
+/// of each publication (<c>p</c>). See <see cref="CatalogQuery"/> for the fields that each row must have.
 /// </summary>
 /// <example>
 /// <code>
@@ -17,7 +17,10 @@ internal static class PublicationQuery
     private const int FirstMajorWithFiltersAndSchemas = 15;
     private const int FirstMajorWithGeneratedColumnsOption = 18;
 
-    /// <summary>Two further arguments for <c>concat</c>, which print the column list and the row filter of a published table.</summary>
+    /// <summary>
+    /// Two further arguments for the <c>concat</c> in <see cref="BuildForClause"/>, which is why the text starts with a comma. They print
+    /// the column list and the row filter of a published table, such as <c>(id, state) WHERE (id > 9)</c>.
+    /// </summary>
     private const string ColumnListAndRowFilter = """
         , (SELECT ' (' || string_agg(quote_ident(attname), ', ' ORDER BY attname) || ')' FROM pg_attribute
            WHERE attrelid = prrelid AND attnum = ANY (prattrs)), ' WHERE (' || pg_get_expr(prqual, prrelid, true) || ')'

@@ -15,7 +15,8 @@ internal static class RareObjectQueries
 {
     /// <summary>
     /// Selects each entry that <c>ALTER DEFAULT PRIVILEGES</c> has created, with its grants. The entry's name is the class of objects that
-    /// the entry applies to, such as <c>tables</c>. The entry's signature is the role whose new objects get the grants.
+    /// the entry applies to, such as <c>tables</c>. The role whose new objects get the grants is stored as the signature, the field that
+    /// distinguishes objects with the same name.
     /// </summary>
     public static CatalogQuery DefaultPrivileges
     {
@@ -27,18 +28,19 @@ internal static class RareObjectQueries
                 """;
 
             // An entry for all schemas replaces PostgreSQL's built-in privileges, so the grants are listed relative to those. An entry for
-            // one schema only adds privileges, and the result is then null. The function acldefault wants a lower-case s for sequences.
+            // a single schema adds to the other privileges, so this expression is null for such an entry. The function acldefault wants a
+            // lower-case s for sequences.
             var builtInPrivileges = """
                 CASE defaclnamespace WHEN 0 THEN acldefault(translate(defaclobjtype::text, 'S', 's')::"char", defaclrole) END
                 """;
-            var grants = PrivilegeQueries.GrantList("defaclacl", defaultAcl: "usual", ownerOid: "defaclrole");
+            var grants = PrivilegeQueries.GrantList("defaclacl", defaultAcl: "default_acl", ownerOid: "defaclrole");
 
             var sql = $"""
                 SELECT d.oid, 0, n.nspname, NULL, {objectClass},
                   defaclrole::regrole, {grants}
                 FROM pg_default_acl d LEFT JOIN pg_namespace n ON n.oid = defaclnamespace,
                   LATERAL (SELECT {builtInPrivileges})
-                    found (usual)
+                    found (default_acl)
                 """;
             return new CatalogQuery(ObjectKind.DefaultPrivileges, "pg_default_acl", [CatalogQuery.Signature, SchemaProperty.Grants], sql);
         }

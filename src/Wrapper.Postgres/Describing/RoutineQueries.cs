@@ -5,7 +5,7 @@ namespace Wrapper.Postgres.Describing;
 /// <summary>
 /// The catalog queries that list functions, procedures and aggregates for a schema description. These are called routines.
 /// </summary>
-/// <remarks>See <see cref="CatalogQuery"/> for the layout of the rows.</remarks>
+/// <remarks>See <see cref="CatalogQuery"/> for the fields that each row must have.</remarks>
 internal static class RoutineQueries
 {
     /// <summary>
@@ -65,7 +65,7 @@ internal static class RoutineQueries
 
     /// <summary>Replaces a routine's CREATE statement with two properties: the routine's attributes and its body.</summary>
     /// <remarks>
-    /// PostgreSQL prints the statement in the layout below. The attributes start at LANGUAGE, and each of their lines begins with a space.
+    /// PostgreSQL prints the statement as shown below. The attributes start at LANGUAGE, and each of their lines begins with a space.
     /// The body starts at the next line that does not begin with a space.
     /// <code>
     /// CREATE OR REPLACE FUNCTION public.twice(n integer)

@@ -5,10 +5,12 @@ namespace Wrapper.Postgres.Describing;
 
 /// <summary>
 /// Deals with dbwrap's state tables among the objects that <see cref="PostgresDescriber"/> has read. These are the history (the table of
-/// applied migrations), the journal (the <c>dbwrap_log</c> table) and any other table whose name starts with <c>dbwrap_</c>.
+/// applied migrations), the journal (the <c>dbwrap_log</c> table, in which dbwrap logs what it does) and any other table whose name starts
+/// with <c>dbwrap_</c>.
 /// </summary>
 /// <remarks>
-/// A description does not include the state tables. Before they are removed, they show where the other objects came from.
+/// A schema description must not include the state tables. Before the describer removes them, it uses them to find out which objects are
+/// older than the first migration, and which role ran the migrations.
 /// </remarks>
 internal sealed class StateTableObjects(TableLocation history)
 {

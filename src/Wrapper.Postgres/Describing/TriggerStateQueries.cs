@@ -3,8 +3,10 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Describing;
 
 /// <summary>
-/// The catalog queries that find disabled or otherwise switched triggers for which a schema description has no separate object. Each row
-/// holds an object's catalog, oid and column number, the name of a property, and the property's value. See <see cref="PropertyQueries"/>.
+/// The catalog queries that read the states of two kinds of trigger that a schema description does not list as objects: the internal
+/// triggers that enforce a constraint, and the copies of a trigger on partitions. A trigger is "switched" if a statement such as <c>DISABLE
+/// TRIGGER</c> or <c>ENABLE ALWAYS TRIGGER</c> has changed its state. Each row holds an object's catalog, oid and column number, the name
+/// of a property, and the property's value. See <see cref="PropertyQueries"/>.
 /// </summary>
 /// <remarks>
 /// The value is a sorted list of states and tables, such as <c>DISABLE ON public.orders, ENABLE ALWAYS ON public.users</c>.
@@ -12,9 +14,10 @@ namespace Wrapper.Postgres.Describing;
 internal static class TriggerStateQueries
 {
     /// <summary>
-    /// Selects each constraint whose internal triggers are not in the normal state, which is 'O'. <c>DISABLE TRIGGER ALL</c> disables the
-    /// triggers that enforce a foreign key, but the key's definition does not show that. A partition has a copy of its parent's constraint,
-    /// and the copy is not described. The recursive part therefore passes each finding up to the parent's constraint.
+    /// Selects each constraint whose internal triggers are not in the normal state, which is 'O' (enabled). <c>DISABLE TRIGGER ALL</c>
+    /// disables the triggers that enforce a foreign key, but the key's definition does not show that. A partition has a copy of its
+    /// parent's constraint, and the copy is not described. The recursive part therefore repeats each row for the parent's constraint
+    /// (<c>conparentid</c>).
     /// </summary>
     public const string StatesOfConstraintTriggers = $"""
         WITH RECURSIVE switched (key, item) AS (

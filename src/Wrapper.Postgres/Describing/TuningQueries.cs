@@ -14,7 +14,8 @@ internal static class TuningQueries
 
     /// <summary>
     /// Selects the indexes that <c>CLUSTER ON</c> has marked. The index of a primary key, a unique constraint or an exclusion constraint is
-    /// not described separately, so for such an index the query selects the constraint. A foreign key only refers to an index.
+    /// not described separately, so for such an index the query selects the constraint. Foreign keys (contype f) are excluded, because
+    /// their <c>conindid</c> is an index of the referenced table.
     /// </summary>
     public const string ClusteredIndexes = $"""
         SELECT {AddressOfConstraintOrIndex}, '{SchemaProperty.Clustered}', '{SchemaProperty.FlagOn}'
@@ -45,11 +46,11 @@ internal static class TuningQueries
             var accessMethod = "(SELECT quote_ident(amname) FROM pg_am WHERE oid = c.relam AND amtype = 't' AND amname <> 'heap')";
             var toastOptions = CatalogSql.OptionList("(SELECT reloptions FROM pg_class WHERE oid = c.reltoastrelid)", namePrefix: "toast.");
             return $"""
-                SELECT 'pg_class', c.oid, 0, trait, value FROM pg_class c, LATERAL (VALUES
+                SELECT 'pg_class', c.oid, 0, property, value FROM pg_class c, LATERAL (VALUES
                   ('{SchemaProperty.Persistence}', {unloggedSequence}),
                   ('{SchemaProperty.AccessMethod}', {accessMethod}),
                   ('{SchemaProperty.ToastOptions}', {toastOptions})
-                ) found (trait, value) WHERE c.oid >= {CatalogSql.FirstUserOid} AND value IS NOT NULL
+                ) found (property, value) WHERE c.oid >= {CatalogSql.FirstUserOid} AND value IS NOT NULL
                 """;
         }
     }
@@ -63,13 +64,13 @@ internal static class TuningQueries
         var compressionCode = serverMajor >= FirstMajorWithColumnCompression ? "a.attcompression" : "''";
         var isColumnOfUserRelation = $"a.attrelid >= {CatalogSql.FirstUserOid} AND a.attnum > 0";
         return $"""
-            SELECT 'pg_class', a.attrelid, a.attnum, trait, value FROM pg_type t, pg_attribute a, LATERAL (VALUES
+            SELECT 'pg_class', a.attrelid, a.attnum, property, value FROM pg_type t, pg_attribute a, LATERAL (VALUES
               ('{SchemaProperty.Storage}', CASE nullif(a.attstorage, t.typstorage)
                 WHEN 'p' THEN 'PLAIN' WHEN 'e' THEN 'EXTERNAL' WHEN 'm' THEN 'MAIN' WHEN 'x' THEN 'EXTENDED' END),
               ('{SchemaProperty.Compression}', CASE {compressionCode} WHEN 'p' THEN 'pglz' WHEN 'l' THEN 'lz4' END),
               ('{SchemaProperty.StatisticsTarget}', nullif(a.attstattarget, -1)::text),
               ('{SchemaProperty.PlannerOptions}', {CatalogSql.OptionList("a.attoptions")})
-            ) found (trait, value) WHERE t.oid = a.atttypid AND {isColumnOfUserRelation} AND value IS NOT NULL
+            ) found (property, value) WHERE t.oid = a.atttypid AND {isColumnOfUserRelation} AND value IS NOT NULL
             """;
     }
 

@@ -3,7 +3,10 @@ using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Postgres.Repairing;
 
-/// <summary>Writes the statements of a repair script that change a column in place, so that the column keeps its values.</summary>
+/// <summary>
+/// Writes the statements of a repair script that change a column in place, so that the column keeps its values. The actual column is the
+/// column in the database, and the expected column is what the migrations should have produced.
+/// </summary>
 /// <remarks>
 /// A change of the type or of NOT NULL also applies to the table's partitions and child tables. The type of an inherited column is
 /// therefore changed only through the parent table. A default belongs to a single table, so a default is set with <c>ALTER TABLE ONLY</c>.
@@ -16,7 +19,10 @@ internal static class ColumnAlterations
         || expectedColumn[SchemaProperty.Collation] != actualColumn[SchemaProperty.Collation];
 
     /// <summary>Writes the statements that turn the actual column into the expected column.</summary>
-    /// <param name="detachment">What the column must give up first, so that an object that the column uses can be dropped.</param>
+    /// <param name="detachment">
+    /// Whether the column's default, or its default and its type, must be removed first. That is needed when the script drops something
+    /// that the column uses, such as an enum type. The column has the type <c>text</c> in the meantime.
+    /// </param>
     public static List<StagedStatement> Alter(SchemaObject expectedColumn, SchemaObject actualColumn, ColumnDetachment detachment)
     {
         var statements = DropUnexpectedGeneration(expectedColumn, actualColumn);

@@ -1,12 +1,13 @@
 namespace Wrapper.Postgres.Repairing;
 
 /// <summary>
-/// What a column gives up for a while during a schema repair, so that an object that the column uses can be dropped. The column keeps its
-/// values, and gets its expected default and type later in the same script. Each member includes the members before it.
+/// Says what a schema repair script temporarily removes from a column, so that the script can drop a function or a type that the column
+/// uses. The column keeps its values, and gets its expected default and type later in the same script. The values of this enum are ordered:
+/// a higher value removes everything that a lower value removes.
 /// </summary>
 internal enum ColumnDetachment
 {
-    /// <summary>The column gives up nothing.</summary>
+    /// <summary>Nothing is removed from the column.</summary>
     Nothing,
 
     /// <summary>The column's default is dropped, for example because the default calls a function that is going to be dropped.</summary>

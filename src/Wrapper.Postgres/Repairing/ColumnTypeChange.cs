@@ -5,14 +5,17 @@ using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Postgres.Repairing;
 
-/// <summary>Writes the statements of a repair script that give a column another type. No value may change without a warning.</summary>
+/// <summary>
+/// Writes the statements of a repair script that give a column another type. The script must never change a stored value without warning
+/// the user.
+/// </summary>
 /// <remarks>
 /// There are three kinds of conversion:
 /// <list type="bullet">
 /// <item>A conversion that keeps every value, such as a conversion to <c>text</c>, is simply made.</item>
-/// <item>A conversion that may round values, such as <c>numeric</c> to <c>integer</c>, is marked as destructive.</item>
+/// <item>A conversion that might round values, such as <c>numeric</c> to <c>integer</c>, is marked as destructive.</item>
 /// <item>
-/// Any other conversion may change some values. For example, the text <c>007</c> becomes the number 7. The script first tests the rows,
+/// Any other conversion might change some values. For example, the text <c>007</c> becomes the number 7. The script first tests the rows,
 /// and fails if a value would change.
 /// </item>
 /// </list>

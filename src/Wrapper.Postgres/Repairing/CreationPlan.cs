@@ -33,7 +33,7 @@ internal sealed class CreationPlan(SchemaDescription expectedSchema, SchemaDescr
     public List<StagedStatement> BuildStatements(SchemaObject newObject)
     {
         var statements = Create(newObject);
-        statements.AddRange(Complete(newObject));
+        statements.AddRange(BuildFollowUpStatements(newObject));
         return statements;
     }
 
@@ -45,6 +45,7 @@ internal sealed class CreationPlan(SchemaDescription expectedSchema, SchemaDescr
             return [];
         }
 
+        // A column needs no ADD COLUMN if it is inherited, or if its whole table is being created.
         var tableOfColumn = newObject.Kind == ObjectKind.Column ? expectedSchema.ParentOf(newObject) : null;
         if (tableOfColumn is not null)
         {
@@ -60,7 +61,8 @@ internal sealed class CreationPlan(SchemaDescription expectedSchema, SchemaDescr
             }
         }
 
-        // An object that is not expected is an ignored object that comes back as it was.
+        // The object might not be in the expected schema. It is then an extra object that the user ignores with --drift-ignore, and that
+        // the repair had to drop temporarily. Such an object is created again from its definition in the actual schema.
         var sourceSchema = expectedSchema.Contains(newObject) ? expectedSchema : actualSchema;
         var statements = new PostgresDefinitions(sourceSchema).Create(newObject);
         return statements.ConvertAll(sql => new StagedStatement(sql));
@@ -83,7 +85,7 @@ internal sealed class CreationPlan(SchemaDescription expectedSchema, SchemaDescr
     }
 
     /// <summary>Writes the statements for what the object's CREATE statement cannot do.</summary>
-    private List<StagedStatement> Complete(SchemaObject newObject) =>
+    private List<StagedStatement> BuildFollowUpStatements(SchemaObject newObject) =>
         newObject.Kind switch
         {
             ObjectKind.Table => TableAlterations.CompleteNewTable(newObject),

@@ -20,6 +20,8 @@ internal sealed class DependencyOrder
     public DependencyOrder(SchemaDescription schema)
     {
         this.schema = schema;
+
+        // The kinds are in a useful default order: schemas first, then types, then tables, and so on.
         foreach (var schemaObject in schema.Objects.OrderBy(schemaObject => schemaObject.Kind))
         {
             Visit(schemaObject);
@@ -44,6 +46,7 @@ internal sealed class DependencyOrder
             return;
         }
 
+        // The list is empty unless the object is a table. A table's columns are numbered directly after the table.
         var columns = schema.ColumnsOf(schemaObject).ToList();
         foreach (var dependency in FindDependencies(schemaObject, columns))
         {

@@ -17,7 +17,7 @@ internal sealed class DroppedObjects(
 {
     private readonly PostgresDefinitions definitions = new(actualSchema);
 
-    /// <summary>The labels, such as <c>table public.users_backup</c>, of the objects that the repair removes for good.</summary>
+    /// <summary>The labels, such as <c>table public.users_backup</c>, of the objects that the repair removes permanently.</summary>
     private readonly HashSet<string> unexpectedLabels = differences
         .Where(difference => difference.Change == ChangeKind.Unexpected)
         .Select(difference => difference.Subject.Label)
@@ -50,8 +50,9 @@ internal sealed class DroppedObjects(
             return null;
         }
 
-        // The user ignores this object, and the object was dropped only because it was in the way. So it comes back as it was. A table and
-        // its members are the exception, because the table's rows cannot come back.
+        // What remains is an extra object that the user ignores with --drift-ignore. It was dropped only because it depends on something
+        // that the repair changes, so it is created again as it was. A table and its columns and indexes are not created again, because the
+        // table's rows would be lost anyway.
         var outermostDroppedObject = FindDroppedParent(actualObject) ?? actualObject;
         return outermostDroppedObject.Kind == ObjectKind.Table ? null : actualObject;
     }
@@ -70,8 +71,9 @@ internal sealed class DroppedObjects(
             return true;
         }
 
-        // Dropping a table also drops the table's members. But a member may have to go earlier. For example, when two dropped tables
-        // refer to each other, the foreign key of each table prevents the other table from being dropped first.
+        // Dropping a table also drops the table's members. But a member (an index or a constraint, for example) might have to be dropped
+        // earlier. For example, when two dropped tables refer to each other, the foreign key of each table prevents the other table from
+        // being dropped first.
         return actualObject.Kind != ObjectKind.Column && DependsOnAnotherDroppedObject(actualObject, droppedParent);
     }
 

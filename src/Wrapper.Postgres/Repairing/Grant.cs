@@ -13,7 +13,7 @@ namespace Wrapper.Postgres.Repairing;
 /// <param name="Privilege">For example <c>SELECT</c>. A privilege on a view's column includes the column: <c>UPDATE (email)</c>.</param>
 /// <param name="IsGranted">True if the privilege was granted, and false if the privilege was revoked.</param>
 /// <param name="Role">The role as SQL writes it, or <c>PUBLIC</c>, or <c>OWNER</c> for whichever role owns the object.</param>
-/// <param name="HasGrantOption">Whether the role may grant the privilege to other roles.</param>
+/// <param name="HasGrantOption">Whether the role is allowed to grant the privilege to other roles.</param>
 internal sealed record Grant(string Privilege, bool IsGranted, string Role, bool HasGrantOption)
 {
     /// <summary>
@@ -72,10 +72,13 @@ internal sealed record Grant(string Privilege, bool IsGranted, string Role, bool
         var hasPrivilegeAndRole = prepositionIndex > 0 && roleIndex < tokens.Count;
         if (!hasPrivilegeAndRole)
         {
-            throw new WrapperException(ExitCode.InvalidMigrations, $"The expected schema has '{item}' for a grant.", SchemaJson.HowToRewrite);
+            var problem = $"The expected schema has '{item}' for a grant.";
+            throw new WrapperException(ExitCode.InvalidMigrations, problem, SchemaJson.HowToRewrite);
         }
 
         var privilegeEnd = tokens[prepositionIndex - 1].End;
+
+        // The only words that can follow the role are WITH GRANT OPTION.
         var hasWordsAfterRole = roleIndex + 1 < tokens.Count;
         return new Grant(
             Privilege: item[..privilegeEnd],

@@ -4,8 +4,8 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Repairing;
 
 /// <summary>
-/// Writes the GRANT and REVOKE statements that apply a list of <see cref="Grant"/> items to one object. <see cref="PrivilegeRepair"/> decides
-/// which items a schema repair applies, and in which stage of the script.
+/// Writes the GRANT and REVOKE statements that apply a list of <see cref="Grant"/> items to one object. <see cref="PrivilegeRepair"/>
+/// decides which items a schema repair applies, and in which stage of the script.
 /// </summary>
 /// <example>
 /// <code>
@@ -53,7 +53,9 @@ internal static class GrantStatements
             _ => null,
         };
 
-    /// <summary>Replaces the placeholder for the object's owner with a real role.</summary>
+    /// <summary>
+    /// A stored grant says <c>OWNER</c> for whichever role owns the object. This method replaces that word with the real role.
+    /// </summary>
     private static Grant ResolveOwner(Grant grant, string? ownerRole)
     {
         if (grant.Role != PrivilegeQueries.OwnerPlaceholder)
@@ -72,7 +74,7 @@ internal static class GrantStatements
             return "";
         }
 
-        // The signature of default privileges is the role to whose new objects the privileges apply.
+        // For default privileges, the Signature field holds a role. The privileges apply to the objects that this role creates.
         var prefix = $"ALTER DEFAULT PRIVILEGES FOR ROLE {schemaObject.Signature} ";
         if (schemaObject.Schema is not null)
         {

@@ -12,15 +12,15 @@ namespace Wrapper.Postgres.Repairing;
 internal sealed class ObjectOptions(SchemaDescription expectedSchema)
 {
     /// <summary>
-    /// Whether a difference in this property is repaired by this class or by <see cref="PrivilegeRepair"/>. Such a difference never requires
-    /// that the object is altered in another way, or dropped.
+    /// Whether a difference in this property is repaired by this class or by <see cref="PrivilegeRepair"/>. Such a difference never
+    /// requires that the object is altered in another way, or dropped.
     /// </summary>
     /// <remarks>
     /// The state of the triggers behind a foreign key is deliberately not included. A key that was disabled is dropped and added again,
     /// because that checks the rows that were written in the meantime.
     /// </remarks>
     public static bool IsOptionOrPrivilege(string property) =>
-        SchemaProperty.IsHarmless(property)
+        SchemaProperty.IsHarmless(property) // Comments and tuning settings.
         || SchemaProperty.IsPrivilege(property)
         || property is SchemaProperty.ColumnDefaults or SchemaProperty.Persistence;
 
@@ -68,6 +68,8 @@ internal sealed class ObjectOptions(SchemaDescription expectedSchema)
             // The object is a primary key or a unique constraint. The index behind such a constraint has the constraint's name.
             SchemaProperty.IndexOptions => OptionList.Alter($"ALTER INDEX {expectedObject.SqlName()}", expectedValue, actualValue),
             SchemaProperty.Clustered => AlterClustering(expectedObject),
+
+            // This property lists the tables on which the triggers of a foreign key, or the copies of a trigger, were disabled or enabled.
             SchemaProperty.Switched => TriggerStates.Restore(expectedObject),
             _ => [],
         };

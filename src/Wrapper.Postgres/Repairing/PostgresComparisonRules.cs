@@ -16,6 +16,7 @@ internal sealed class PostgresComparisonRules : IComparisonRules
         var relocatedSchema = SchemaRelocation.Apply(expectedSchema, actualSchema);
         var adaptedSchema = new RoleMapping(relocatedSchema, actualSchema, coverage).Apply();
 
+        // NOT NULL constraints have names only since PostgreSQL 18. If either side is older, the names cannot be compared.
         var olderMajor = Math.Min(expectedSchema.ServerMajor, actualSchema.ServerMajor);
         if (olderMajor < FirstMajorWithNotNullNames)
         {
@@ -27,7 +28,10 @@ internal sealed class PostgresComparisonRules : IComparisonRules
 
     public bool IsThirdPartyObject(SchemaObject schemaObject) => ThirdPartyObjects.Contains(schemaObject);
 
-    /// <summary>Within a schema, no two tables, views, sequences or indexes can have the same name.</summary>
+    /// <summary>
+    /// Returns a text such as "the name public.users" if the object has a name that no other object can have at the same time. Within a
+    /// schema, no two tables, views, sequences or indexes can have the same name. Returns null for other objects.
+    /// </summary>
     public string? DescribeExclusiveResource(SchemaObject schemaObject)
     {
         var isTableOrView = schemaObject.Kind is ObjectKind.Table or ObjectKind.View or ObjectKind.MaterializedView;
@@ -44,7 +48,7 @@ internal sealed class PostgresComparisonRules : IComparisonRules
         }
 
         // The server stores these two properties as the migration file spelled them. A file has the same checksum with CRLF and with LF
-        // line endings, so the line endings must not cause drift either.
+        // line endings, so different line endings must not count as a difference here either.
         if (property is SchemaProperty.Body or SchemaProperty.Comment)
         {
             return expectedValue.ReplaceLineEndings("\n") == actualValue.ReplaceLineEndings("\n");
@@ -78,6 +82,7 @@ internal sealed class PostgresComparisonRules : IComparisonRules
         var lines = new List<string>();
         if (statementsBeforeTransaction.Count > 0)
         {
+            // PostgreSQL cannot use a new enum label until it is committed. So the labels are added first, and are not rolled back.
             lines.Add("-- A new label cannot be used in the transaction that adds it. These stay if the rest fails.");
             lines.AddRange(statementsBeforeTransaction.Select(statement => statement.ToString()));
             lines.Add("");

@@ -15,7 +15,7 @@ internal sealed class PostgresDefinitions(SchemaDescription schema)
     {
         var statements = new List<string> { BuildCreateStatement(schemaObject) };
 
-        // A new trigger or rule is enabled. Any other state takes a second statement.
+        // A new trigger or rule is enabled. Firing holds any other state, such as DISABLE, which needs a second statement.
         if (schemaObject.Has(SchemaProperty.Firing))
         {
             statements.Add(SetEnabledState(schemaObject));
@@ -66,6 +66,8 @@ internal sealed class PostgresDefinitions(SchemaDescription schema)
     public static string SetEnabledState(SchemaObject triggerOrRule)
     {
         var state = triggerOrRule[SchemaProperty.Firing] ?? "ENABLE";
+
+        // An event trigger is the only one of the three kinds that does not belong to a table.
         if (triggerOrRule.Parent is null)
         {
             return $"ALTER {triggerOrRule.SqlKindAndName()} {state}";
@@ -150,6 +152,7 @@ internal sealed class PostgresDefinitions(SchemaDescription schema)
     /// <summary>Writes a statement such as <c>CREATE AGGREGATE public.total(integer) (SFUNC = int4pl, STYPE = integer)</c>.</summary>
     private static string CreateAggregate(SchemaObject aggregate)
     {
+        // An aggregate without arguments is written with a star, as count(*) is.
         var arguments = aggregate[SchemaProperty.Arguments] ?? "*";
         return $"CREATE AGGREGATE {aggregate.SqlName()}({arguments}) ({aggregate[SchemaProperty.Attributes]})";
     }

@@ -10,7 +10,7 @@ internal static class PostgresLookups
     /// Whether a view or a composite type has a column. A description has no separate objects for these columns, so this method searches
     /// the text that lists them.
     /// </summary>
-    /// <param name="sqlColumnName">The name of the column as SQL writes it, which may be in quotes.</param>
+    /// <param name="sqlColumnName">The name of the column as SQL writes it, which might be in quotes.</param>
     public static bool HasColumn(this SchemaObject viewOrType, string sqlColumnName)
     {
         // A view lists its columns without quotes, as in: id integer, Full Name text
@@ -49,6 +49,8 @@ internal static class PostgresLookups
         while (queue.Count > 0)
         {
             var child = queue.Dequeue();
+
+            // The only tables that a table itself depends on are its parents. A foreign key is a separate object.
             foreach (var dependency in schema.FindAll(child.DependsOn))
             {
                 var isNewAncestor = dependency.Kind == ObjectKind.Table && dependency != table && !ancestors.Contains(dependency);

@@ -42,7 +42,7 @@ internal static class PostgresNames
 
     /// <summary>Writes the object's kind and name in the form that follows <c>DROP</c>, <c>ALTER</c> and <c>COMMENT ON</c>.</summary>
     /// <example><c>TABLE public.users</c>, <c>FUNCTION public.twice(integer)</c> or <c>TRIGGER touched ON public.users</c>.</example>
-    /// <param name="parent">The object's parent. It is needed only for a constraint that may belong to a domain.</param>
+    /// <param name="parent">The object's parent. It is needed only for a constraint that might belong to a domain.</param>
     public static string SqlKindAndName(this SchemaObject schemaObject, SchemaObject? parent = null)
     {
         var keyword = schemaObject.KindKeyword();

@@ -8,9 +8,9 @@ namespace Wrapper.Postgres.Repairing;
 /// </summary>
 /// <remarks>
 /// The planner first decides for each difference whether the object is created, dropped or altered in place. An object that cannot be
-/// altered is dropped and created again. So is every object that is in the way, such as a view on a column whose type changes. When all
-/// decisions are made, the planner writes the statements, and <see cref="StatementSchedule"/> sorts the statements by their dependencies.
-/// An instance plans one repair.
+/// altered is dropped and created again. The same happens to every object that would block a change, such as a view on a column whose type
+/// changes. When all decisions are made, the planner writes the statements, and <see cref="StatementSchedule"/> sorts the statements by
+/// their dependencies. An instance plans one repair.
 /// </remarks>
 internal sealed class PostgresRepairPlanner(
     SchemaDescription expectedSchema,
@@ -18,7 +18,11 @@ internal sealed class PostgresRepairPlanner(
     IReadOnlyList<Difference> differences
 )
 {
+    /// <summary>
+    /// The objects to drop, and also the columns to change in place, because both can require dropping dependent objects.
+    /// </summary>
     private readonly RemovalPlan removals = new(expectedSchema, actualSchema);
+
     private readonly CreationPlan creations = new(expectedSchema, actualSchema);
     private readonly StatementSchedule schedule = new(expectedSchema, actualSchema, differences);
     private readonly ObjectOptions options = new(expectedSchema);
@@ -33,7 +37,7 @@ internal sealed class PostgresRepairPlanner(
             PlanDifference(difference);
         }
 
-        // An object may have been planned for altering before it turned out to be in the way of another repair. Such an object is dropped
+        // An object might have been planned for altering before it turned out to block another repair. Such an object is dropped
         // and then created as expected, so altering it is unnecessary.
         schedule.RemoveStatementsFor(removals.IsDropped);
 
@@ -45,8 +49,8 @@ internal sealed class PostgresRepairPlanner(
 
     private void PlanDifference(Difference difference)
     {
-        // The expected schema can have a newer version of the object than the difference has. In that version, the properties that the
-        // repair must leave alone have their actual values.
+        // The expected object is looked up again by its label, such as "table public.users". The caller might have changed the expected
+        // schema since the comparison: a property that must not be repaired has been set to its actual value there.
         var expectedObject = difference.Expected is null ? null : expectedSchema.Find(difference.Expected.Label);
         var actualObject = difference.Actual;
 
@@ -113,6 +117,7 @@ internal sealed class PostgresRepairPlanner(
         var statements = TryAlter(expectedObject, actualObject, remainingProperties);
         if (statements is null)
         {
+            // ScheduleDrops later adds the expected object to the objects that are created.
             removals.Drop(actualObject, difference);
         }
         else
@@ -130,7 +135,7 @@ internal sealed class PostgresRepairPlanner(
     {
         if (ColumnAlterations.NeedsTypeChange(expectedColumn, actualColumn))
         {
-            // The default is dropped during the change, because the old default may not fit the new type.
+            // The default is dropped during the change, because the old default might not fit the new type.
             removals.ChangeColumnType(actualColumn, ColumnDetachment.Default, difference);
         }
         else

@@ -3,7 +3,10 @@ using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Postgres.Repairing;
 
-/// <summary>Compares SQL that PostgreSQL has printed, such as the definition of a view or of a check constraint, to find drift.</summary>
+/// <summary>
+/// Compares SQL that PostgreSQL has printed, such as the definition of a view or of a check constraint, to find drift (a difference between
+/// a database's actual schema and its expected schema).
+/// </summary>
 /// <remarks>
 /// PostgreSQL stores such a definition as a parse tree, and prints the tree on request. The printed text can change although the
 /// definition has not: after a dump and restore, and from one major version to the next. Neither change should count as drift.
@@ -98,7 +101,8 @@ internal static class PrintedSql
     }
 
     /// <summary>
-    /// Lists the tokens without quotes. Parentheses are skipped, and so is IN, which only some versions print before an argument.
+    /// Lists the tokens without quotes. Parentheses are skipped, and so is IN, which only some versions print before a parameter, as in
+    /// <c>f(IN n integer)</c>.
     /// </summary>
     private static IEnumerable<string> ListSignificantWords(List<Term> tokens) =>
         tokens.Where(token => !token.Is("(", ")", "IN")).Select(token => token.UnquotedText);

@@ -59,8 +59,8 @@ internal sealed class PrivilegeRepair(SchemaDescription expectedSchema, SchemaDe
         var owner = FindExpectedOwner(newObject);
         var expectedGrants = Grant.ReadAll(newObject);
 
-        // If the expected schema does not cover grants, and the object did not exist before, nothing says which grants the object should
-        // have. The grants from default privileges then stay.
+        // If the expected schema was recorded without grants, and the object did not exist before, nothing says which grants the object
+        // should have. The grants from default privileges then stay.
         var grantsToUndo = new List<Grant>();
         var areGrantsKnown = expectedSchema.Coverage.HasFlag(Coverage.Grants) || actualSchema.Contains(newObject);
         if (areGrantsKnown)
@@ -69,6 +69,7 @@ internal sealed class PrivilegeRepair(SchemaDescription expectedSchema, SchemaDe
             grantsToUndo.AddRange(automaticGrants.Except(expectedGrants));
         }
 
+        // A grant on a view's column is skipped if the new view does not have that column.
         var grantsToApply = expectedGrants.FindAll(grant => !grant.IsOnViewColumn || newObject.HasColumn(grant.ViewColumn));
         return BuildStatements(newObject, grantsToUndo, grantsToApply, owner);
     }
@@ -84,7 +85,7 @@ internal sealed class PrivilegeRepair(SchemaDescription expectedSchema, SchemaDe
     /// <summary>Returns the role that should own the object. Returns null if that is unknown, or if such objects have no owner.</summary>
     private string? FindExpectedOwner(SchemaObject schemaObject)
     {
-        // The signature of default privileges is the role that they belong to.
+        // For an entry of ALTER DEFAULT PRIVILEGES, the Signature field holds the role that the entry belongs to.
         if (schemaObject.Kind == ObjectKind.DefaultPrivileges)
         {
             return schemaObject.Signature;
@@ -103,6 +104,7 @@ internal sealed class PrivilegeRepair(SchemaDescription expectedSchema, SchemaDe
         }
 
         // Without a recorded owner, the object goes to the migrator, which is the role that ran the migrations in this database.
+        // This applies only to the kinds that GRANT knows, such as tables and functions, and not to indexes or columns.
         var needsOwner = GrantStatements.GetObjectClass(schemaObject) is not null;
         return needsOwner ? actualSchema.MigratorRole : null;
     }
@@ -123,7 +125,7 @@ internal sealed class PrivilegeRepair(SchemaDescription expectedSchema, SchemaDe
     }
 
     /// <summary>
-    /// Lists the grants that a new object may get automatically, from the actual or from the expected default privileges.
+    /// Lists the grants that a new object might get automatically, from the actual or from the expected default privileges.
     /// </summary>
     private IEnumerable<Grant> ListGrantsFromDefaultPrivileges(SchemaObject newObject)
     {

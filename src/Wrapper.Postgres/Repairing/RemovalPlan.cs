@@ -7,8 +7,8 @@ namespace Wrapper.Postgres.Repairing;
 /// <remarks>
 /// PostgreSQL refuses to drop an object, or to change a column's type, while other objects depend on it. <c>DROP ... CASCADE</c> would
 /// get around that, but would also remove objects that the script does not mention. So this class follows the dependencies itself, and
-/// every dependent object is dropped by name. A dependent column keeps its values where possible, and gives up only its default or its
-/// type. The repair planner later creates the dropped objects again.
+/// every dependent object is dropped by name. A dependent column keeps its values where possible, and only loses its default or its type
+/// for a while (this is called detaching the column). The repair planner later creates the dropped objects again.
 /// </remarks>
 internal sealed class RemovalPlan
 {
@@ -64,7 +64,10 @@ internal sealed class RemovalPlan
     }
 
     /// <summary>Plans to change a column in place, in a way that keeps the column's type. Dependent objects are not affected.</summary>
-    /// <param name="detachment">What the column must give up for a while. If several are requested, the largest detachment applies.</param>
+    /// <param name="detachment">
+    /// What is temporarily removed from the column: nothing, its default, or its default and its type. If this method is called several
+    /// times for one column, the value that removes the most applies.
+    /// </param>
     public void ChangeColumn(SchemaObject actualColumn, ColumnDetachment detachment, Difference cause)
     {
         if (!columnChangesByLabel.TryGetValue(actualColumn.Label, out var earlierChange))
@@ -107,7 +110,10 @@ internal sealed class RemovalPlan
         return isIndexOrConstraint && definition is not null && !definition.Contains("::", StringComparison.Ordinal);
     }
 
-    /// <summary>Makes sure that a dependent object does not prevent the dependency from being dropped or changed.</summary>
+    /// <summary>
+    /// Plans to drop or detach <paramref name="dependent"/> (a view, for example), so that the object that it uses,
+    /// <paramref name="dependency"/>, can be dropped or changed.
+    /// </summary>
     private void RemoveDependency(SchemaObject dependent, SchemaObject dependency, Difference cause)
     {
         if (dependent.Kind == ObjectKind.Column && MustKeepValues(dependent))
@@ -171,6 +177,7 @@ internal sealed class RemovalPlan
                 return dependency.Kind == ObjectKind.Table && !IsMovedToAnotherParent(dependent);
 
             case ObjectKind.Extension:
+                // Dropping an extension can lose data, so an extension is never dropped only to make way for another change.
                 return false;
 
             case ObjectKind.Publication:

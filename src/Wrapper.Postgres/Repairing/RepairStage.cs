@@ -9,7 +9,9 @@ internal enum RepairStage
     /// <summary>Runs before the transaction begins. A new enum label is added here if the transaction uses the label.</summary>
     BeforeTransaction,
 
-    /// <summary>Gets ready for the later stages, for example by releasing a sequence from a column that is going to be dropped.</summary>
+    /// <summary>
+    /// Gets ready for the later stages, for example with <c>ALTER SEQUENCE ... OWNED BY NONE</c> before a column is dropped.
+    /// </summary>
     Prepare,
 
     /// <summary>Drops objects and detaches partitions. An object is dropped before the objects that it depends on.</summary>
@@ -21,9 +23,11 @@ internal enum RepairStage
     /// <summary>Sets what needs the finished objects, such as comments, grants and the attachment of partitions.</summary>
     Configure,
 
-    /// <summary>Restores the grants on columns that the earlier stages removed, and moves sequences past the existing rows.</summary>
+    /// <summary>
+    /// Restores the grants on columns that the earlier stages removed, and advances sequences beyond the numbers that rows already use.
+    /// </summary>
     Finish,
 
-    /// <summary>Fills the materialized views. This comes last, because a view's query may need any function or grant.</summary>
+    /// <summary>Fills the materialized views. This comes last, because a view's query might need any function or grant.</summary>
     RefreshViews,
 }

@@ -5,7 +5,7 @@ namespace Wrapper.Postgres.Repairing;
 
 /// <summary>
 /// Reduces a definition that PostgreSQL has printed to a list of tokens that is the same before and after a dump and restore. The schema
-/// comparison compares these lists, so that a restored database shows no drift.
+/// comparison compares these lists, so that a restored database does not seem to differ from the original.
 /// </summary>
 /// <remarks>
 /// A restore parses the printed text again, and the new parse tree prints differently in three ways:
@@ -23,6 +23,7 @@ namespace Wrapper.Postgres.Repairing;
 /// </remarks>
 internal sealed class RestoredSqlNormalizer
 {
+    /// <summary>An alias consists of the word AS and a name.</summary>
     private const int AliasTokenCount = 2;
 
     private readonly List<Term> tokens;
@@ -96,6 +97,7 @@ internal sealed class RestoredSqlNormalizer
             normalizedTokens.Add(string.Join(' ', castTexts));
         }
 
+        // Move past the cast. In 'x'::text AS text, also move past the alias.
         var followsConstant = index > 0 && IsStringOrNull(tokens[index - 1]);
         var hasAlias = castEnd + AliasTokenCount <= tokens.Count && tokens[castEnd].Is("AS");
         index = castEnd;

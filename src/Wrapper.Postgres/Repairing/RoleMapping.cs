@@ -3,11 +3,13 @@ using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Postgres.Repairing;
 
-/// <summary>Adapts the owners and grants of the expected schema to the roles of the database that is checked for drift.</summary>
+/// <summary>
+/// Adapts the owners and grants of the expected schema to the roles of the actual database, before the two schemas are compared.
+/// </summary>
 /// <remarks>
-/// The migrator is the role that ran the migrations. The expected schema may have been recorded in a database with another migrator, for
+/// The migrator is the role that ran the migrations. The expected schema might have been recorded in a database with another migrator, for
 /// example <c>ci</c> instead of <c>deploy</c>. This class then replaces <c>ci</c> with <c>deploy</c>, except where the actual object
-/// really has <c>ci</c> in the same place.
+/// also has <c>ci</c> as that owner or in that grant.
 /// </remarks>
 /// <param name="coverage">The optional parts, such as owners, that are going to be compared.</param>
 internal sealed class RoleMapping(SchemaDescription expectedSchema, SchemaDescription actualSchema, Coverage coverage)
@@ -20,7 +22,8 @@ internal sealed class RoleMapping(SchemaDescription expectedSchema, SchemaDescri
     }
 
     /// <summary>
-    /// The signature of default privileges is the role that they belong to, so that role is part of the object's identity.
+    /// Maps the role in <c>ALTER DEFAULT PRIVILEGES FOR ROLE ci</c>, which is stored in the object's <c>Signature</c>. The role is part of
+    /// the label by which objects are matched, so the role must be mapped before the object is looked up in the actual schema.
     /// </summary>
     private SchemaObject MapRoleOfDefaultPrivileges(SchemaObject expectedObject)
     {
@@ -73,6 +76,7 @@ internal sealed class RoleMapping(SchemaDescription expectedSchema, SchemaDescri
     /// <summary>Whether the object is a schema, such as <c>public</c>, that existed in both databases before the first migration.</summary>
     private static bool IsPreexistingSchema(SchemaObject expectedObject, SchemaObject actualObject)
     {
+        // The history is the table of applied migrations, which dbwrap creates before the first migration runs.
         var existedInActualDatabase = actualObject.Kind == ObjectKind.Schema && actualObject.IsOlderThanHistory;
         var existedInExpectedDatabase = expectedObject.IsOlderThanHistory || expectedObject.Name == "public";
         return existedInActualDatabase && existedInExpectedDatabase;

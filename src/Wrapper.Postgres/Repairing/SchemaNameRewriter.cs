@@ -14,6 +14,7 @@ namespace Wrapper.Postgres.Repairing;
 /// </example>
 internal sealed class SchemaNameRewriter(SchemaPlacement placement)
 {
+    /// <summary>Returns the SQL with the new schema in each name that was qualified with the source schema.</summary>
     /// <param name="definedObject">The object that the SQL defines, or null if the SQL is only a name or a list of types.</param>
     public string Rewrite(string sql, SchemaObject? definedObject = null)
     {

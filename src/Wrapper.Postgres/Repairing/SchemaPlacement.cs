@@ -4,7 +4,7 @@ namespace Wrapper.Postgres.Repairing;
 
 /// <summary>Decides for a <see cref="SchemaRelocation"/> in which PostgreSQL schema each expected object should be.</summary>
 /// <remarks>
-/// A migration that says <c>CREATE TABLE users</c> creates the table in the default schema, which depends on the search path. That may be
+/// A migration that says <c>CREATE TABLE users</c> creates the table in the default schema, which depends on the search path. That might be
 /// <c>public</c> where the expected description was recorded (the source schema), and <c>tenant</c> in the actual database (the target
 /// schema). A migration that says <c>CREATE TABLE public.users</c> always uses <c>public</c>. A description does not record which form was
 /// used, so this class looks for each object in both schemas of the actual database.
@@ -55,6 +55,7 @@ internal sealed class SchemaPlacement
 
         // CREATE EXTENSION IF NOT EXISTS leaves an extension where it already is. So the actual schema is accepted if the extension was
         // installed before the first migration, or if the migrations ran with another default schema.
+        // (The history is the table of applied migrations, which dbwrap creates before the first migration runs.)
         var acceptsActualSchema = actualExtension.IsOlderThanHistory || SourceSchema != TargetSchema;
         return acceptsActualSchema ? actualExtension[SchemaProperty.InstalledIn] : recordedSchema;
     }
@@ -85,7 +86,8 @@ internal sealed class SchemaPlacement
     }
 
     /// <summary>
-    /// Returns the schema that the source schema's extensions are placed in, if they all share one. Otherwise nothing moves.
+    /// Looks at the extensions that were recorded in the source schema. If all of them belong in one schema of the actual database, returns
+    /// that schema. Otherwise returns the source schema.
     /// </summary>
     private string FindExtensionSchema(SchemaDescription expectedDescription)
     {

@@ -5,10 +5,13 @@ namespace Wrapper.Postgres.Repairing;
 
 /// <summary>
 /// Moves the objects of the expected description into the PostgreSQL schema that the actual database uses, before the two are compared.
-/// For example, a release may have been recorded in the schema <c>public</c> and installed in the schema <c>tenant</c>. The description
-/// then has to say <c>tenant.users</c> wherever it said <c>public.users</c>, or every object would be reported as drift.
+/// For example, the description might come from a database that uses the schema <c>public</c>, while this database uses <c>tenant</c>. The
+/// description then has to say <c>tenant.users</c> wherever it said <c>public.users</c>, or every object would be reported as a difference.
 /// </summary>
-/// <remarks><see cref="SchemaPlacement"/> decides where each object goes. This class rewrites the description accordingly.</remarks>
+/// <remarks>
+/// In this example, <c>public</c> is the source schema and <c>tenant</c> is the target schema. <see cref="SchemaPlacement"/> decides where
+/// each object goes, and this class rewrites the description accordingly.
+/// </remarks>
 internal sealed class SchemaRelocation
 {
     private readonly SchemaDescription expectedDescription;
@@ -46,7 +49,8 @@ internal sealed class SchemaRelocation
 
         var relocatedObjects = movedObjects.FindAll(movedObject => !IsUnneededSchema(movedObject, movedObjects));
 
-        // The operator chose the schemas that the objects have moved to. These schemas are expected, although no migration created them.
+        // The database's administrator chose the schemas that the objects have moved to. These schemas are expected, although no migration
+        // created them.
         relocatedObjects.AddRange(actualDescription.TopLevelObjects.Where(IsDestinationSchema));
         return expectedDescription.WithObjects(relocatedObjects);
     }

@@ -100,7 +100,7 @@ internal sealed class SequenceRepair(SchemaDescription expectedSchema, SchemaDes
     /// <summary>Writes the statement for one sequence and one column. The list is empty if the column cannot hold a number.</summary>
     private List<StagedStatement> AdvancePastColumn(SchemaObject sequenceOrIdentityColumn, SchemaObject column)
     {
-        // The options begin with items such as "START WITH 1" and "INCREMENT BY -1".
+        // The first option is always the start, such as "START WITH 1". The second is the increment, such as "INCREMENT BY -1".
         var options = SqlList.Split(sequenceOrIdentityColumn[SchemaProperty.Options]);
         if (options.Count < 2)
         {

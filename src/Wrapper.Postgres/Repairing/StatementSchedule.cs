@@ -18,7 +18,8 @@ internal sealed class StatementSchedule(
 )
 {
     /// <summary>
-    /// Stands in as the object of a statement that changes the session. No schema description has an object without a name.
+    /// Every entry needs an object, but a statement such as <c>SET check_function_bodies</c> acts on no object. Such a statement uses this
+    /// dummy object. Its name is empty, so it cannot be confused with a real object.
     /// </summary>
     private static readonly SchemaObject SessionPlaceholder = new(ObjectKind.Schema, Schema: null, Parent: null, Name: "");
 
@@ -28,7 +29,7 @@ internal sealed class StatementSchedule(
     private readonly List<Entry> entries = [];
 
     /// <summary>Adds the statements that create, alter or drop one object.</summary>
-    /// <param name="cause">The difference that makes the statements necessary. It may be the difference of another object.</param>
+    /// <param name="cause">The difference that makes the statements necessary. It might be the difference of another object.</param>
     public void Add(SchemaObject schemaObject, IEnumerable<StagedStatement> statements, Difference cause)
     {
         foreach (var statement in statements)
@@ -36,8 +37,8 @@ internal sealed class StatementSchedule(
             entries.Add(new Entry(schemaObject, statement, cause));
         }
 
-        // The catalog does not record what the quoted body of an SQL function uses. So the function may be created before a table that the
-        // body reads, and PostgreSQL must not check the body at that time.
+        // The catalog does not record what the quoted body of an SQL function uses. So the function might be created before a table that
+        // the body reads, and PostgreSQL must not check the body at that time.
         if (IsSqlFunctionWithQuotedBody(schemaObject) && expectedSchema.Contains(schemaObject))
         {
             var disableBodyChecks = new StagedStatement("SET check_function_bodies = off", RepairStage.Prepare);
@@ -55,6 +56,8 @@ internal sealed class StatementSchedule(
         var sortedEntries = stagedEntries.OrderBy(entry => entry.Statement.Stage).ThenBy(GetPositionInStage);
 
         var repairStatements = new List<RepairStatement>();
+
+        // Grouping merges the entries that have equal statements. Each group keeps the position of its first entry.
         foreach (var equalEntries in sortedEntries.GroupBy(entry => entry.Statement))
         {
             var statement = equalEntries.Key;
@@ -85,8 +88,8 @@ internal sealed class StatementSchedule(
         }
 
         var enumType = entry.Object;
-        var mayBeUsed = IsMentionedForOtherObject(addedLabel, enumType) || IsMentionedForOtherObject(enumType.SqlName(), enumType);
-        if (!mayBeUsed)
+        var mightBeUsed = IsMentionedForOtherObject(addedLabel, enumType) || IsMentionedForOtherObject(enumType.SqlName(), enumType);
+        if (!mightBeUsed)
         {
             return entry;
         }
@@ -110,8 +113,8 @@ internal sealed class StatementSchedule(
     }
 
     /// <summary>
-    /// Lists the differences that a statement helps to repair. An object that is dropped and created again for the sake of another object
-    /// may have a difference too, and the same statements repair that difference.
+    /// Lists the differences that a statement helps to repair. For example, a view is dropped and created again because a column's type
+    /// differs. If the view's definition differs too, the same statements repair both differences.
     /// </summary>
     private List<Difference> ListCauses(IEnumerable<Entry> equalEntries)
     {

@@ -5,7 +5,8 @@ namespace Wrapper.Postgres.Repairing;
 
 /// <summary>
 /// Recognises the objects that connection poolers, monitoring tools, replication tools and hosting services create in a PostgreSQL
-/// database. No migration creates these objects, but the drift check does not report them. In a pattern, <c>*</c> matches any text.
+/// database. The drift check, which compares a database with what its migrations produce, would otherwise report these objects as
+/// unexpected. In a pattern, <c>*</c> matches any text.
 /// </summary>
 internal static class ThirdPartyObjects
 {
@@ -64,7 +65,8 @@ internal static class ThirdPartyObjects
             return MatchesAny(ExtensionPatterns, schemaObject.Name);
         }
 
-        // A column, an index or another member is checked only if its table is expected. An extra member of such a table is real drift.
+        // The object belongs to a table, as a column or an index does. The comparison asks about such an object only if the migrations
+        // created the table. An extra column or index on such a table must be reported.
         if (schemaObject.Parent is not null)
         {
             return false;

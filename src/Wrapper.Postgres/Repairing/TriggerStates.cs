@@ -23,6 +23,7 @@ internal static class TriggerStates
 
     private static string RestoreOnTable(SchemaObject triggerOrConstraint, string entry)
     {
+        // "DISABLE ON public.orders" gives the state DISABLE and the table public.orders.
         var parts = entry.Split(StateAndTableSeparator, count: 2);
         var state = parts[0];
         var table = parts.Length > 1 ? parts[1] : triggerOrConstraint.ParentSqlName();

@@ -36,7 +36,10 @@ public sealed class Difference(SchemaObject? expected, SchemaObject? actual)
     /// <summary>The names of the properties that differ. The list is empty for a missing or unexpected object.</summary>
     public IReadOnlyList<string> ChangedProperties { get; init; } = [];
 
-    /// <summary>The reason why this difference is reported only as a note. It is null if the difference counts as drift.</summary>
+    /// <summary>
+    /// The reason why this difference is only shown as a note and needs no repair, such as "an extension's version depends on the server".
+    /// It is null if the difference counts as drift, which means that it should be repaired.
+    /// </summary>
     public string? NoteReason { get; init; }
 
     /// <summary>The difference in one line, such as <c>index public.users.by_email is missing</c>.</summary>
@@ -50,7 +53,8 @@ public sealed class Difference(SchemaObject? expected, SchemaObject? actual)
 
     /// <summary>
     /// Whether the difference cannot make an application fail, and therefore does not stop the application from starting. That is true
-    /// of comments, of tuning, and of an additional object of a rare kind, such as a collation or an operator.
+    /// of comments, of tuning settings, and of an additional object of a rare kind, such as a collation or an operator. The rare kinds are
+    /// those that belong to <see cref="Coverage.Details"/>.
     /// </summary>
     public bool IsHarmless =>
         Change switch

@@ -6,6 +6,7 @@ namespace Wrapper.Schemas.Comparing;
 /// <remarks>
 /// Objects are matched by their labels, such as <c>table public.users</c>. An object without a match is missing or unexpected. When two
 /// objects match, their properties are compared, and then their members (columns, indexes and so on) are matched in the same way.
+/// A difference is either drift, which should be repaired, or a note, which is only shown. A note has a reason that explains it.
 /// </remarks>
 internal sealed class DifferenceFinder(IComparisonRules rules, SchemaDescription expectedSchema, SchemaDescription actualSchema)
 {
@@ -66,7 +67,10 @@ internal sealed class DifferenceFinder(IComparisonRules rules, SchemaDescription
         return differences;
     }
 
-    /// <summary>Returns one difference for all changed properties that count as drift, and one for each reason to show a note.</summary>
+    /// <summary>
+    /// Groups the changed properties by their note reason, and returns one difference for each group. The properties that count as drift
+    /// have no note reason, so they form one group.
+    /// </summary>
     private List<Difference> CompareProperties(SchemaObject expectedObject, SchemaObject actualObject)
     {
         var allProperties = expectedObject.ListPropertyNames().Union(actualObject.ListPropertyNames());
@@ -84,7 +88,8 @@ internal sealed class DifferenceFinder(IComparisonRules rules, SchemaDescription
 
     private bool HasChanged(string property, SchemaObject expectedObject, SchemaObject actualObject)
     {
-        // These two properties only guide the comparison. They are not part of the object's definition.
+        // These two flags are not part of the object's definition. They only say that a column comes from a parent table, and that a
+        // default contains the time at which its migration ran.
         if (property is SchemaProperty.Inherited or SchemaProperty.FrozenTime)
         {
             return false;

@@ -6,7 +6,7 @@ namespace Wrapper.Schemas.Comparing;
 /// Selects the differences that a <see cref="SchemaComparison"/> reports. The filter hides the objects that the user ignores with
 /// <c>--drift-ignore</c>, the objects that the migrations never managed, and the unexpected objects that a hidden object needs.
 /// </summary>
-/// <param name="ignorePatterns">Patterns for objects that may differ, such as <c>events_2*</c>.</param>
+/// <param name="ignorePatterns">Patterns for objects that are allowed to differ, such as <c>events_2*</c>.</param>
 internal sealed class DriftFilter(
     IComparisonRules rules,
     SchemaDescription expectedSchema,
@@ -16,11 +16,12 @@ internal sealed class DriftFilter(
 {
     private readonly UnmanagedObjects unmanagedObjects = new(rules, expectedSchema, actualSchema);
 
-    /// <summary>Selects the differences that count as drift and need a repair.</summary>
+    /// <summary>Selects the drift: the differences that need a repair, because they are neither hidden nor only notes.</summary>
     public List<Difference> SelectDrift(List<Difference> allDifferences)
     {
         var drift = allDifferences.FindAll(difference => difference.NoteReason is null && !IsHidden(difference));
 
+        // A difference is accepted if it stays unrepaired. The unexpected objects that an accepted object needs must stay too.
         var acceptedDifferences = allDifferences.Except(drift);
         var neededDifferences = FindNeededUnexpectedObjects(drift, acceptedDifferences);
         drift.RemoveAll(neededDifferences.Contains);
@@ -80,7 +81,10 @@ internal sealed class DriftFilter(
         return neededDifferences;
     }
 
-    /// <summary>An unexpected table or column is never accepted merely because another object needs it. The user has to name it.</summary>
+    /// <summary>
+    /// An unexpected table or column is never accepted merely because another object needs it. The user has to ignore it explicitly with
+    /// <c>--drift-ignore</c>.
+    /// </summary>
     private static bool CanStayAsDependency(Difference difference) =>
         difference.Change == ChangeKind.Unexpected && difference.Subject.Kind is not (ObjectKind.Table or ObjectKind.Column);
 }

@@ -53,6 +53,7 @@ internal sealed class DriftReportJson(Utf8JsonWriter json, DriftReport report)
         WriteProperties("expected", difference.Expected, difference);
         WriteProperties("actual", difference.Actual, difference);
 
+        // A note is a difference that needs no repair. A note has a reason, and every other difference has a fix.
         if (difference.NoteReason is null)
         {
             json.WriteBoolean("destructive", statementsByDifference.IsDestructive(difference));

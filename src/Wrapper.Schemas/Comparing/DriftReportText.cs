@@ -23,6 +23,7 @@ internal static class DriftReportText
         var paragraphs = new List<string>();
         foreach (var difference in report.Differences)
         {
+            // One statement can repair several differences. It is printed only with the first of them.
             var unprintedStatements = statements.TakeUnprinted(difference);
             var fix = FormatFix(unprintedStatements, statements.IsDestructive(difference));
             paragraphs.Add(difference.Headline + FormatExpectedAndActual(difference) + FormatField("fix", fix));

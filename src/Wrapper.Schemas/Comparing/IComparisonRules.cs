@@ -3,13 +3,13 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Schemas.Comparing;
 
 /// <summary>
-/// The part of comparing and repairing schemas that depends on the database engine. Each engine implements this interface, and
+/// The part of comparing and repairing schemas that depends on the database engine. PostgreSQL and SQLite each have an implementation, and
 /// <see cref="SchemaComparison"/> and <see cref="RepairPlan"/> call it.
 /// </summary>
 public interface IComparisonRules
 {
     /// <summary>
-    /// Adapts the expected schema to the database that is being checked, before the comparison starts. The expected schema may have been
+    /// Adapts the expected schema to the database that is being checked, before the comparison starts. The expected schema might have been
     /// recorded in another installation, for example under another login. The result is what the same migrations would have created here.
     /// </summary>
     /// <param name="coverage">The optional parts, such as grants and owners, that are going to be compared.</param>
@@ -19,8 +19,9 @@ public interface IComparisonRules
     bool IsThirdPartyObject(SchemaObject schemaObject);
 
     /// <summary>
-    /// Describes what the object occupies that no second object can have at the same time, such as <c>the name users</c>. Two objects
-    /// conflict if their texts are equal. The text is also shown to the user. Returns null if the object occupies nothing.
+    /// Describes something that only one object can have at a time, usually a name. For example, a table and a view cannot both be called
+    /// <c>users</c>, so both return "the name users". Two objects conflict if their texts are equal. The text is also shown to the user.
+    /// Returns null if the object cannot conflict with another object.
     /// </summary>
     string? DescribeExclusiveResource(SchemaObject schemaObject);
 

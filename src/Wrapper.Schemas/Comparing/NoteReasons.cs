@@ -4,7 +4,8 @@ namespace Wrapper.Schemas.Comparing;
 
 /// <summary>
 /// Recognises differences that can arise although nobody has changed the schema by hand. The report shows such a difference as a note,
-/// and the difference does not count as drift. Each method returns the reason to print, or null if the difference is real drift.
+/// and the difference does not count as drift. Each method returns the reason to print, or null if the difference is real drift, which
+/// means that it should be repaired.
 /// </summary>
 internal sealed class NoteReasons(IComparisonRules rules, SchemaDescription expectedSchema, SchemaDescription actualSchema)
 {
@@ -13,8 +14,8 @@ internal sealed class NoteReasons(IComparisonRules rules, SchemaDescription expe
     /// <summary>Returns the reason why a missing or unexpected object is only a note.</summary>
     public static string? ForUnmatchedObject(SchemaObject schemaObject)
     {
-        // A migration that creates today's partition creates a different partition when the migration is replayed tomorrow. Applications
-        // also drop their old partitions.
+        // A migration that creates today's partition creates a different partition when dbwrap runs the migration again tomorrow to get the
+        // expected schema. Applications also drop their old partitions.
         var isDailyPartition = schemaObject.Has(SchemaProperty.PartitionOf) && ContainsDate(schemaObject.Name);
         return isDailyPartition ? "partitions that are named after a day come and go" : null;
     }

@@ -4,7 +4,7 @@ namespace Wrapper.Schemas.Comparing;
 
 /// <summary>The SQL that repairs the differences between a database's actual schema and its expected schema.</summary>
 /// <remarks>
-/// The plan has two lists of statements. The full list repairs everything, and may drop tables and columns. The safe list repairs only
+/// The plan has two lists of statements. The full list repairs everything, and might drop tables and columns. The safe list repairs only
 /// what can be repaired without losing data. The safe list is not the full list minus the destructive statements, because other statements
 /// rely on those. Instead, the differences that cause a loss are skipped, and the remaining differences are planned again. This is repeated
 /// until no statement is destructive.
@@ -26,15 +26,15 @@ public sealed class RepairPlan
         safeStatements = PlanWithoutDataLoss(expectedSchema, actualSchema, drift);
     }
 
-    /// <summary>The statements that repair all of the drift, in the order in which they must run. Some of them may lose data.</summary>
+    /// <summary>The statements that repair all of the drift, in the order in which they must run. Some of them might lose data.</summary>
     public IReadOnlyList<RepairStatement> AllStatements { get; }
 
     /// <summary>The differences that a script does not repair unless the script is allowed to lose data.</summary>
     public IReadOnlyCollection<Difference> SkippedDifferences => skippedRepairs.Differences;
 
     /// <summary>
-    /// Builds the script that <c>dbwrap drift --sql</c> prints. A script that may not lose data ends with comments that show the skipped
-    /// repairs. The script is empty if there is no drift.
+    /// Builds the script that <c>dbwrap drift --sql</c> prints. A script that is not allowed to lose data ends with comments that show the
+    /// skipped repairs. The script is empty if there is no drift.
     /// </summary>
     public string BuildScript(bool mayLoseData)
     {
@@ -65,6 +65,7 @@ public sealed class RepairPlan
         {
             skippedRepairs.Add(dataLossCauses);
 
+            // The new target is the expected schema, except that the objects of the skipped differences stay as they actually are.
             var targetSchema = RepairTarget.Build(expectedSchema, actualSchema, skippedRepairs.Differences);
             var remainingDrift = drift.Except(skippedRepairs.Differences).ToList();
             statements = rules.PlanRepair(targetSchema, actualSchema, remainingDrift);
@@ -74,9 +75,12 @@ public sealed class RepairPlan
         return statements;
     }
 
+    /// <summary>Returns the differences whose repair makes a statement destructive.</summary>
     private static List<Difference> FindDataLossCauses(IEnumerable<RepairStatement> statements)
     {
         var destructiveStatements = statements.Where(statement => statement.IsDestructive);
+
+        // A statement can say which of its causes lose data. If it does not say so, all of its causes count.
         return destructiveStatements.SelectMany(statement => statement.DataLossCauses ?? statement.Causes).ToList();
     }
 

@@ -8,13 +8,14 @@ public static class RepairSql
     /// <summary>Returns the words that name the object's kind in a statement, such as <c>INDEX</c> or <c>MATERIALIZED VIEW</c>.</summary>
     public static string KindKeyword(this SchemaObject schemaObject)
     {
+        // Only a foreign table has a server.
         var isForeignTable = schemaObject.Has(SchemaProperty.Server);
         return isForeignTable ? "FOREIGN TABLE" : schemaObject.Kind.ToDisplayName().ToUpperInvariant();
     }
 
     /// <summary>
     /// Returns the value of a property between a prefix and a suffix, or an empty string if the object does not have the property. A flag
-    /// has no value to print, so a flag that is set gives only the prefix and the suffix.
+    /// (a yes-or-no property such as <c>unlogged</c>) has no value to print, so a flag that is set gives only the prefix and the suffix.
     /// </summary>
     /// <example><c>column.OptionalClause(SchemaProperty.Default, " DEFAULT ")</c> returns <c>" DEFAULT 0"</c> or <c>""</c>.</example>
     public static string OptionalClause(this SchemaObject schemaObject, string property, string prefix, string suffix = "")

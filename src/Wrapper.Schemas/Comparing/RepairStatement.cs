@@ -11,14 +11,17 @@ public sealed record RepairStatement(string Sql, bool IsDestructive = false)
     /// <summary>The differences that the statement helps to repair.</summary>
     public IReadOnlyList<Difference> Causes { get; init; } = [];
 
-    /// <summary>The causes that make the statement destructive. Null means that all of the <see cref="Causes"/> do.</summary>
+    /// <summary>
+    /// Those of the <see cref="Causes"/> that make the statement destructive. Null means all of them. For example, rebuilding a table can
+    /// repair several columns, but only the removal of an unexpected column loses data.
+    /// </summary>
     public IReadOnlyList<Difference>? DataLossCauses { get; init; }
 
     public ScriptPlacement Placement { get; init; }
 
     /// <summary>
-    /// An SQL condition that is true once the statement has succeeded, or null if no check is needed. On an engine whose transactions go
-    /// on after an error, the repair script tests these conditions to decide whether it may commit.
+    /// An SQL condition that is true once the statement has succeeded, or null if no check is needed. In SQLite, a transaction continues
+    /// after a failed statement. The repair script therefore tests these conditions before it commits.
     /// </summary>
     public string? SuccessCondition { get; init; }
 

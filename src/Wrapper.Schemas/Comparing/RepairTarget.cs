@@ -3,8 +3,9 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Schemas.Comparing;
 
 /// <summary>
-/// Builds the schema that a repair aims for. This is the expected schema, except where a difference is accepted, which means that the
-/// repair leaves the difference alone. The user may have asked to ignore the difference, or repairing it would lose data.
+/// Builds the schema that a database should have after its repair script has run. This is the expected schema, except where a difference is
+/// accepted, which means that the repair leaves the difference alone. The user might have asked to ignore the difference, or repairing it
+/// would lose data.
 /// </summary>
 /// <remarks>
 /// The accepted differences must be part of the target, because a repair sometimes drops an object and creates it again. For example, a

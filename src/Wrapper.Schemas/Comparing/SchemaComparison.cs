@@ -15,7 +15,7 @@ public static class SchemaComparison
     /// <param name="coverage">
     /// The optional parts to compare, such as grants. A part is compared only if both descriptions include it.
     /// </param>
-    /// <param name="ignorePatterns">Patterns for objects that may differ, such as <c>events_2*</c>.</param>
+    /// <param name="ignorePatterns">Patterns for objects that are allowed to differ, such as <c>events_2*</c>.</param>
     public static DriftReport Compare(
         IComparisonRules rules,
         SchemaDescription expectedSchema,
@@ -25,6 +25,8 @@ public static class SchemaComparison
     )
     {
         var sharedCoverage = coverage & expectedSchema.Coverage & actualSchema.Coverage;
+
+        // The expected schema might come from another installation, with another login or default schema. It is adapted to this one.
         var adaptedSchema = rules.AdaptExpectedSchema(expectedSchema, actualSchema, sharedCoverage);
         var completedSchema = CopyUncomparedParts(adaptedSchema, actualSchema, sharedCoverage);
 
@@ -34,7 +36,8 @@ public static class SchemaComparison
         var drift = filter.SelectDrift(allDifferences);
         var notes = filter.SelectNotes(allDifferences);
 
-        // The order of columns is not a stored property of a table, so the repair target has no place for that difference.
+        // The accepted differences are those that the repair leaves alone. The target schema, which is the schema after the repair,
+        // therefore gets their actual values. The order of columns is left out, because it is not a stored property of a table.
         var acceptedDifferences = allDifferences.Except(drift).ToList();
         acceptedDifferences.RemoveAll(DifferenceFinder.IsAboutColumnOrder);
 
@@ -44,8 +47,8 @@ public static class SchemaComparison
     }
 
     /// <summary>
-    /// Returns the expected schema with everything that is not compared copied from the actual schema. This has two effects. The copied
-    /// parts never show as drift. And an object that a repair drops and creates again gets those parts back, for example its grants.
+    /// Returns the expected schema, in which the parts that are not compared are replaced with those of the actual schema. The copied parts
+    /// then never show as differences. Also, an object that a repair drops and creates again gets those parts back, for example its grants.
     /// </summary>
     private static SchemaDescription CopyUncomparedParts(
         SchemaDescription expectedSchema,

@@ -17,7 +17,7 @@ public static class SchemaLookups
     public static SchemaObject GetParentOrSelf(this SchemaDescription schema, SchemaObject schemaObject) =>
         schema.ParentOf(schemaObject) ?? schemaObject;
 
-    /// <summary>Whether the schema has an object with the same label. The properties of the two objects may differ.</summary>
+    /// <summary>Whether the schema has an object with the same label. The properties of the two objects might differ.</summary>
     public static bool Contains(this SchemaDescription schema, SchemaObject schemaObject) => schema.Find(schemaObject.Label) is not null;
 
     /// <summary>Finds the objects that have the given labels. A label that the schema does not have is skipped.</summary>

@@ -9,12 +9,12 @@ public enum ScriptPlacement
     /// <summary>The statement keeps the position that the planner gave it.</summary>
     InOrder,
 
-    /// <summary>The statement comes before all other statements. On some engines it even comes before the transaction begins.</summary>
+    /// <summary>The statement comes before all other statements. On PostgreSQL it even comes before the transaction begins.</summary>
     First,
 
     /// <summary>
-    /// The script omits the statement. Such a statement, for example <c>BEGIN</c>, makes one repair safe to run separately. The script
-    /// has statements of the same kind around all of the repairs together.
+    /// The statement appears only in the plain report. For example, the report puts <c>BEGIN</c> before a repair so that the user can run
+    /// that repair alone. The script does not need that statement, because the script has one <c>BEGIN</c> for all repairs.
     /// </summary>
     Omitted,
 }

@@ -3,7 +3,8 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Schemas.Comparing;
 
 /// <summary>
-/// The differences that a <see cref="RepairPlan"/> does not repair when it may not lose data, each with a reason to show to the user.
+/// The differences that a <see cref="RepairPlan"/> does not repair when it is not allowed to lose data, each with a reason to show to the
+/// user.
 /// </summary>
 /// <remarks>
 /// Skipping one repair can make other repairs impossible or unwise. For example, if an unexpected column stays, then the unexpected type
@@ -51,6 +52,8 @@ internal sealed class SkippedRepairs(
             (ChangeKind.Unexpected, ObjectKind.Extension) => "Dropping it loses what it stores, and breaks what calls it.",
             (ChangeKind.Unexpected, ObjectKind.Publication) => "Dropping it loses the changes that its subscribers wait for.",
             (ChangeKind.Changed, ObjectKind.Column) when changesType => "The expected type may round or convert its values.",
+
+            // Any other repair is destructive because it has to drop some object that holds data.
             _ => "Mending it drops something that holds data.",
         };
     }
@@ -98,15 +101,18 @@ internal sealed class SkippedRepairs(
         var requiredLabels = SchemaLookups.CollectRequiredLabels(objectsToBuild);
         if (requiredLabels.Overlaps(blocker.UnrepairedLabels))
         {
+            // The candidate depends on an object that stays unrepaired.
             return $"It needs {blockingObject.Label} to be mended first.";
         }
 
+        // If the table "users" is missing and a table "people" with the same columns stays, creating an empty "users" would not help.
         var isMissingAndUnexpectedPair = candidate.Change == ChangeKind.Missing && blocker.Difference.Change == ChangeKind.Unexpected;
         if (isMissingAndUnexpectedPair && LooksRenamed(candidate.Subject, blockingObject))
         {
             return $"It may have been renamed to {blockingObject.Name}, and a new one would be empty.";
         }
 
+        // For example, a missing view cannot be created while an unexpected table has the view's name.
         var occupiedResource = ListExclusiveResources(objectsToBuild).FirstOrDefault(blocker.OccupiedResources.Contains);
         if (occupiedResource is not null)
         {
@@ -128,7 +134,8 @@ internal sealed class SkippedRepairs(
     }
 
     /// <summary>
-    /// Lists what the objects occupy exclusively, such as <c>the name users</c>, in the letter case that the engine compares.
+    /// Lists the things that only one object can have at a time, as texts such as "the name users". The texts are in lower case if the
+    /// database ignores case.
     /// </summary>
     private List<string> ListExclusiveResources(IEnumerable<SchemaObject> objects)
     {
@@ -181,7 +188,10 @@ internal sealed class SkippedRepairs(
     }
 
     /// <summary>A skipped difference, with the facts that decide which other repairs it blocks.</summary>
-    /// <param name="LabelsInUse">The objects that the unrepaired object still uses, and which therefore cannot be dropped.</param>
+    /// <param name="LabelsInUse">
+    /// The labels, such as <c>enum public.mood</c>, of the objects that the unrepaired object still uses, and which therefore cannot be
+    /// dropped.
+    /// </param>
     /// <param name="UnrepairedLabels">The expected objects that stay missing or wrong, and on which nothing can be built.</param>
     /// <param name="OccupiedResources">What the unrepaired object still occupies, such as its name.</param>
     private sealed record Blocker(

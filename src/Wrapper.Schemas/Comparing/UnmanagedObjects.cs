@@ -4,7 +4,8 @@ namespace Wrapper.Schemas.Comparing;
 
 /// <summary>
 /// Recognises the objects in a database that the migrations never managed, such as the schemas of a hosting service or the history table
-/// of another migration tool. Such an object is not in the expected schema, but <see cref="DriftFilter"/> does not report it as drift.
+/// of another migration tool. Such an object is not in the expected schema, but <see cref="DriftFilter"/> does not report it as a
+/// difference.
 /// </summary>
 /// <remarks>
 /// The history is the table of applied migrations. dbwrap creates that table before the first migration runs, so an object that is
@@ -82,6 +83,7 @@ internal sealed class UnmanagedObjects(IComparisonRules rules, SchemaDescription
             return true;
         }
 
+        // In a schema that the migrations use, every extra object is reported, however old it is.
         if (managedSchemaNames.Contains(unexpectedObject.Schema))
         {
             return false;

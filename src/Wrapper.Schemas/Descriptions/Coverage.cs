@@ -5,9 +5,9 @@ namespace Wrapper.Schemas.Descriptions;
 /// and indexes.
 /// </summary>
 /// <remarks>
-/// The coverage tells "absent" from "not recorded". If a description without <see cref="Grants"/> lists no grants, the database may
-/// still have had some. Two descriptions are therefore compared only in the parts that both include. The names of the members are
-/// stored in JSON, in lower case.
+/// A description that lists no grants can mean two things: the database had no grants, or the grants were not recorded. The coverage says
+/// which of the two is true. Two descriptions are compared only in the parts that both include. The names of this enum's values are stored
+/// in JSON, in lower case.
 /// </remarks>
 [Flags]
 public enum Coverage
@@ -15,7 +15,7 @@ public enum Coverage
     /// <summary>Only the basic parts.</summary>
     None = 0,
 
-    /// <summary>Comments, tuning options, disabled keys, and rare kinds of object such as collations and operators.</summary>
+    /// <summary>Comments, tuning options, disabled foreign keys, and rare kinds of object such as collations and operators.</summary>
     Details = 1,
 
     /// <summary>The privileges on each object, and the default privileges for new objects.</summary>

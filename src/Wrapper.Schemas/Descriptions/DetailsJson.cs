@@ -17,6 +17,7 @@ namespace Wrapper.Schemas.Descriptions;
 /// }
 /// </code>
 /// <c>objects</c> adds optional properties to basic objects. A list such as <c>collations</c> holds whole objects of an optional kind.
+/// <c>covers</c> names the parts that were recorded, and <c>migrator</c> is the role that ran the migrations.
 /// </remarks>
 public static class DetailsJson
 {
@@ -102,6 +103,7 @@ public static class DetailsJson
         {
             if (IsOptionalProperty(field.Name))
             {
+                // A yes-or-no property is true in the JSON, but every property of an object is held as a string.
                 var value = field.Value.ValueKind == JsonValueKind.True ? SchemaProperty.FlagOn : field.Value.GetString();
                 schemaObject = schemaObject.With(field.Name, value);
             }

@@ -4,7 +4,7 @@ using System.Text.RegularExpressions;
 namespace Wrapper.Schemas.Descriptions;
 
 /// <summary>
-/// Recognises "frozen times" in a schema, so that the drift check does not report them as differences.
+/// Recognises "frozen times" in a schema, so that the comparison of two schemas does not report them as differences.
 /// </summary>
 /// <remarks>
 /// With <c>DEFAULT 'now()'</c> or <c>DEFAULT 'today'</c> in quotes, the server reads its clock only once, when the migration runs.
@@ -14,7 +14,7 @@ namespace Wrapper.Schemas.Descriptions;
 public static partial class FrozenTimeDefaults
 {
     /// <summary>
-    /// The server's date may differ from this machine's date in UTC, and a default may also say 'yesterday' or 'tomorrow'.
+    /// The server's date might differ from this machine's date in UTC, and a default might also say 'yesterday' or 'tomorrow'.
     /// </summary>
     private const int MaxDaysFromToday = 2;
 
@@ -30,7 +30,8 @@ public static partial class FrozenTimeDefaults
         var objects = new List<SchemaObject>();
         foreach (var schemaObject in freshSchema.Objects)
         {
-            var hasFrozenTime = schemaObject.Properties.Any(property => ContainsFrozenDate(property.Value, datesAroundToday, migrationsText));
+            var propertyValues = schemaObject.Properties.Select(property => property.Value);
+            var hasFrozenTime = propertyValues.Any(value => ContainsFrozenDate(value, datesAroundToday, migrationsText));
             objects.Add(hasFrozenTime ? schemaObject.With(SchemaProperty.FrozenTime, SchemaProperty.FlagOn) : schemaObject);
         }
 

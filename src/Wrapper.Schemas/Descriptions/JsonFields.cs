@@ -3,7 +3,7 @@ using System.Text.Json;
 namespace Wrapper.Schemas.Descriptions;
 
 /// <summary>
-/// Looks up fields in the JSON of a stored schema description. The file may have been edited by hand, so any field may be missing or
+/// Looks up fields in the JSON of a stored schema description. The file might have been edited by hand, so any field might be missing or
 /// have the wrong type. <see cref="SchemaJson.Read"/> turns the exceptions of this class into an error that names the file.
 /// </summary>
 internal static class JsonFields

@@ -1,9 +1,9 @@
 namespace Wrapper.Schemas.Descriptions;
 
-/// <summary>The kind of a <see cref="SchemaObject"/>, such as a table or an index. No engine has to support every kind.</summary>
+/// <summary>The kind of a <see cref="SchemaObject"/>, such as a table or an index. Some kinds exist only in PostgreSQL.</summary>
 /// <remarks>
 /// A schema description lists its objects in the order of this enum. The names are printed and stored in JSON (see
-/// <see cref="ObjectKindExtensions"/>), so neither the order nor the names may change.
+/// <see cref="ObjectKindExtensions"/>), so the order and the names must not change.
 /// </remarks>
 public enum ObjectKind
 {

@@ -28,18 +28,21 @@ public static class ObjectKindExtensions
         };
 
     /// <summary>
-    /// Returns the optional part of a description to which objects of the kind belong. The result is <c>None</c> for the kinds that
-    /// every description includes.
+    /// A schema description can leave out optional parts, such as grants or rare kinds of object. This method returns the part to which
+    /// objects of the kind belong. The result is <c>None</c> for the kinds that every description includes.
     /// </summary>
     public static Coverage RequiredCoverage(this ObjectKind kind) =>
         kind switch
         {
             ObjectKind.DefaultPrivileges => Descriptions.Coverage.Grants,
+
+            // This range of the enum has the rare kinds, such as collations, operators and casts.
             >= ObjectKind.Collation and <= ObjectKind.Publication => Descriptions.Coverage.Details,
             _ => Descriptions.Coverage.None,
         };
 
     /// <summary>Whether objects of the kind belong to a table, a view or a domain, as columns and indexes do.</summary>
+    /// <remarks>These kinds come last in the enum, starting with <see cref="ObjectKind.Column"/>.</remarks>
     public static bool IsMember(this ObjectKind kind) => kind >= ObjectKind.Column;
 
     /// <summary>Whether objects of the kind can have members, such as columns or constraints.</summary>

@@ -7,7 +7,8 @@ namespace Wrapper.Schemas.Descriptions;
 /// <remarks>
 /// The objects form a tree of two levels. Top-level objects are, for example, tables and functions. Members, such as columns and
 /// indexes, belong to a top-level object. Two databases with the same schema have equal descriptions: the order of the objects is
-/// fixed, and a description contains no rows, no internal IDs and none of dbwrap's own tables. A description never changes.
+/// fixed, and a description contains no rows, no internal IDs and none of dbwrap's own tables. Instances are immutable. Each object is
+/// identified by a label, which is its kind and its full name, such as <c>table public.users</c>.
 /// </remarks>
 public sealed class SchemaDescription
 {
@@ -46,7 +47,7 @@ public sealed class SchemaDescription
 
     public Engine Engine { get; }
 
-    /// <summary>The major version of the database server. Different versions may print the same definition differently.</summary>
+    /// <summary>The major version of the database server. Different versions might print the same definition differently.</summary>
     public int ServerMajor { get; }
 
     /// <summary>The optional parts that this description includes, such as grants.</summary>
@@ -62,7 +63,8 @@ public sealed class SchemaDescription
     public IReadOnlyList<SchemaObject> TopLevelObjects { get; }
 
     /// <summary>All objects. Each top-level object is followed by its members.</summary>
-    public IEnumerable<SchemaObject> Objects => TopLevelObjects.SelectMany(topLevelObject => MembersOf(topLevelObject).Prepend(topLevelObject));
+    public IEnumerable<SchemaObject> Objects =>
+        TopLevelObjects.SelectMany(topLevelObject => MembersOf(topLevelObject).Prepend(topLevelObject));
 
     /// <summary>Returns the object with a label such as <c>table public.users</c>, or null if there is no such object.</summary>
     public SchemaObject? Find(string label) => objectsByLabel.GetValueOrDefault(NormalizeName(label));
@@ -110,12 +112,14 @@ public sealed class SchemaDescription
         {
             if (coverage.HasFlag(schemaObject.Kind.RequiredCoverage()))
             {
-                var coveredProperties = schemaObject.Properties.Where(property => coverage.HasFlag(SchemaProperty.CoverageOf(property.Name)));
+                var allProperties = schemaObject.Properties;
+                var coveredProperties = allProperties.Where(property => coverage.HasFlag(SchemaProperty.CoverageOf(property.Name)));
                 coveredObjects.Add(schemaObject with { Properties = coveredProperties.ToList() });
             }
         }
 
-        // The role matters only for comparing grants and owners. Otherwise it would make the descriptions of equal schemas differ.
+        // MigratorRole is needed only to compare grants and owners. Without those parts it is left out, so that equal schemas have equal
+        // descriptions even if different roles ran the migrations.
         var includesRoles = coverage.HasFlag(Coverage.Grants) || coverage.HasFlag(Coverage.Owners);
         return new SchemaDescription(Engine, ServerMajor, coveredObjects)
         {
@@ -125,7 +129,9 @@ public sealed class SchemaDescription
         };
     }
 
-    /// <summary>Returns the form in which a name or a label is compared. On an engine that ignores case, this is lower case.</summary>
+    /// <summary>
+    /// Returns the form in which a name or a label is compared. If the database ignores case, as SQLite does, this is lower case.
+    /// </summary>
     internal string NormalizeName(string name) => SqlNames.Normalize(name, Engine.Syntax.Rules);
 
     /// <summary>

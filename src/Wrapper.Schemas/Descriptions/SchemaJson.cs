@@ -3,8 +3,8 @@ using System.Text.Json;
 namespace Wrapper.Schemas.Descriptions;
 
 /// <summary>
-/// Writes and reads a <see cref="SchemaDescription"/> as JSON, for <c>dbwrap describe --json</c> and for release files. Equal schemas
-/// always give exactly the same bytes, so that users can commit the file and review its changes.
+/// Writes and reads a <see cref="SchemaDescription"/> as JSON, for <c>dbwrap describe --json</c> and for the files that <c>dbwrap
+/// release</c> writes. Equal schemas always give exactly the same bytes, so that users can commit the file and review its changes.
 /// </summary>
 /// <remarks>
 /// There is one list for each kind of object. The members of an object, such as a table's columns, are nested inside the object:
@@ -32,7 +32,9 @@ public static class SchemaJson
         json.WriteEndObject();
     }
 
-    /// <summary>Writes the basic parts into a JSON object that the caller has started, and to which it may add a <c>name</c>.</summary>
+    /// <summary>
+    /// Writes the basic parts into a JSON object that the caller has started. The caller can add the database's <c>name</c> to that object.
+    /// </summary>
     public static void WriteFields(Utf8JsonWriter json, SchemaDescription description)
     {
         json.WriteNumber("format", Format);
@@ -44,7 +46,7 @@ public static class SchemaJson
     }
 
     /// <summary>Reads a description from the JSON object that <see cref="Write"/> wrote.</summary>
-    /// <param name="engines">The engines that the description is allowed to be for.</param>
+    /// <param name="engines">The accepted database engines, such as PostgreSQL. A description of any other engine is an error.</param>
     /// <param name="origin">Says in error messages where the JSON came from, for example the path of a file.</param>
     /// <param name="failureCode">The exit code for JSON that is not a valid description.</param>
     /// <param name="details">The JSON object that <see cref="DetailsJson"/> wrote for the same description, if there is one.</param>
@@ -155,6 +157,7 @@ public static class SchemaJson
         var engine = engines.FirstOrDefault(candidate => candidate.Names[0] == engineName);
         if (engine is null)
         {
+            // For example, the file describes a SQLite database, but the database to check is PostgreSQL.
             throw new FormatException($"the engine '{engineName}' is not the database's");
         }
 

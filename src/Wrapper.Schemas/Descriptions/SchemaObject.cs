@@ -7,7 +7,7 @@ namespace Wrapper.Schemas.Descriptions;
 /// <c>public</c>, the parent <c>users</c>, the name <c>email</c>, and properties such as its type. Names have no quotes around them.
 /// </summary>
 /// <param name="Schema">
-/// The schema that contains the object. It is null on an engine without schemas, and for objects such as schemas and extensions.
+/// The schema that contains the object. It is null in SQLite, which has no schemas, and for objects such as schemas and extensions.
 /// </param>
 /// <param name="Parent">The name of the table, view or domain to which the object belongs, or null for a top-level object.</param>
 public sealed record SchemaObject(ObjectKind Kind, string? Schema, string? Parent, string Name)
@@ -19,8 +19,8 @@ public sealed record SchemaObject(ObjectKind Kind, string? Schema, string? Paren
     public IReadOnlyList<(string Name, string Value)> Properties { get; init; } = [];
 
     /// <summary>
-    /// The labels of the objects that have to exist before this object can be created. They are used only to put the statements of a
-    /// repair script into the right order, and are not compared.
+    /// The labels (see <see cref="Label"/>) of the objects that have to exist before this object can be created. They are used only to put
+    /// the statements of a repair script into the right order, and are not compared.
     /// </summary>
     public IReadOnlyList<string> DependsOn { get; init; } = [];
 

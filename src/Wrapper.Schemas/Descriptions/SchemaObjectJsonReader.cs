@@ -19,12 +19,12 @@ internal static class SchemaObjectJsonReader
 
     /// <summary>Returns the objects in a list, each followed by its members.</summary>
     /// <param name="parent">The object that contains the list, or null for a list at the top level.</param>
-    /// <exception cref="FormatException">The field is not a list that may appear in this place, or an object is not valid.</exception>
+    /// <exception cref="FormatException">The field is not a list that is allowed in this place, or an object is not valid.</exception>
     public static List<SchemaObject> ReadList(JsonProperty list, SchemaObject? parent)
     {
         var kind = FindKindOfList(list.Name);
         var isArray = list.Value.ValueKind == JsonValueKind.Array;
-        if (kind is null || !isArray || !MayAppearIn(parent, kind.Value))
+        if (kind is null || !isArray || !IsAllowedIn(parent, kind.Value))
         {
             var place = parent is null ? "at the top" : $"in {parent.Label}";
             throw new FormatException($"'{list.Name}' is not a list that belongs {place}");
@@ -55,7 +55,7 @@ internal static class SchemaObjectJsonReader
     /// <summary>
     /// Members such as columns appear only inside an object that can have members. All other kinds appear only at the top.
     /// </summary>
-    private static bool MayAppearIn(SchemaObject? parent, ObjectKind kind)
+    private static bool IsAllowedIn(SchemaObject? parent, ObjectKind kind)
     {
         if (parent is null)
         {
@@ -104,7 +104,7 @@ internal static class SchemaObjectJsonReader
             }
         }
 
-        // The members are read last, because they inherit the schema, and the fields may come in any order.
+        // The members are read last, because they inherit the schema, and the fields can come in any order.
         var objects = new List<SchemaObject> { schemaObject };
         foreach (var memberList in memberLists)
         {

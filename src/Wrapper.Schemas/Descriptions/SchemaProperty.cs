@@ -1,7 +1,7 @@
 namespace Wrapper.Schemas.Descriptions;
 
 /// <summary>
-/// The names of the properties that a <see cref="SchemaObject"/> can have. For example, a column may have <see cref="Type"/> =
+/// The names of the properties that a <see cref="SchemaObject"/> can have. For example, a column can have <see cref="Type"/> =
 /// <c>text</c> and the flag <see cref="NotNull"/>. The names are the keys in stored JSON descriptions, so they must never change.
 /// </summary>
 public static class SchemaProperty
@@ -21,7 +21,7 @@ public static class SchemaProperty
     public const string Type = "type";
     public const string Unlogged = "unlogged";
 
-    /// <summary>A routine's parameters, with their names and defaults.</summary>
+    /// <summary>The parameters of a routine (a function or a procedure), with their names and defaults.</summary>
     public const string Arguments = "arguments";
 
     /// <summary>The options of a routine, such as its language and its volatility.</summary>
@@ -36,13 +36,13 @@ public static class SchemaProperty
     /// <summary>The columns that a view returns.</summary>
     public const string Columns = "result_columns";
 
-    /// <summary>The parts of a column's definition that have no property of their own.</summary>
+    /// <summary>In SQLite, the remaining clauses of a column's definition, for which there is no separate property.</summary>
     public const string Clauses = "clauses";
 
     /// <summary>The SQL that defines an object, such as a view's query or a constraint's text.</summary>
     public const string Definition = "definition";
 
-    /// <summary>When a trigger or a rule fires, if it is not simply enabled.</summary>
+    /// <summary>The state of a trigger or a rule, such as <c>DISABLE</c> or <c>ENABLE ALWAYS</c>. Absent if it is simply enabled.</summary>
     public const string Firing = "firing";
 
     /// <summary>A flag: row security also applies to the table's owner.</summary>
@@ -99,7 +99,8 @@ public static class SchemaProperty
     /// <summary>The version of an extension.</summary>
     public const string Version = "version";
 
-    // These are the optional properties. A description includes them only if it has the coverage that CoverageOf returns.
+    // These are the optional properties. A description includes them only on request. CoverageOf says which optional part (details, grants
+    // or owners) each property belongs to.
     public const string AccessMethod = "access_method";
     public const string Comment = "comment";
     public const string Compression = "compression";
@@ -136,14 +137,17 @@ public static class SchemaProperty
     /// <summary>The storage options for a table's oversized values.</summary>
     public const string ToastOptions = "toast_options";
 
-    /// <summary>The tables on which a foreign key or a partition's copy of a trigger has been disabled or enabled separately.</summary>
+    /// <summary>
+    /// For a foreign key, or for a trigger of a partitioned table: the tables on which it has been disabled or enabled separately, such as
+    /// <c>DISABLE ON public.orders</c>.
+    /// </summary>
     public const string Switched = "switched";
 
     /// <summary>Whether a property is a flag, whose only possible value is <see cref="FlagOn"/>.</summary>
     public static bool IsFlag(string property) =>
         property is ForceRowSecurity or Inherited or Invalid or NotNull or NotValid or RowSecurity or Unlogged or Clustered or FrozenTime;
 
-    /// <summary>Whether a property says who may use or who owns the object.</summary>
+    /// <summary>Whether a property says who is allowed to use the object, or who owns it.</summary>
     public static bool IsPrivilege(string property) => property is Grants or Owner;
 
     /// <summary>Whether a difference in the property cannot change the result of any statement.</summary>

@@ -63,7 +63,8 @@ public static class SchemaText
     }
 
     /// <summary>Indents every line of a text except the first line.</summary>
-    internal static string IndentFollowingLines(string text, int indentWidth) => text.ReplaceLineEndings("\n" + new string(' ', indentWidth));
+    internal static string IndentFollowingLines(string text, int indentWidth) =>
+        text.ReplaceLineEndings("\n" + new string(' ', indentWidth));
 
     private static string FormatParagraph(SchemaDescription description, SchemaObject topLevelObject)
     {

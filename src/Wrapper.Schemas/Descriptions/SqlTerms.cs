@@ -4,7 +4,8 @@ namespace Wrapper.Schemas.Descriptions;
 
 /// <summary>
 /// Splits the SQL in a schema description, such as the definition of a view, into <see cref="Term"/>s: words, names, literals and
-/// symbols. The engines compare and rewrite definitions term by term, so that white space and comments make no difference.
+/// symbols. The code for each database engine can then compare and rewrite definitions term by term, so that white space and comments make
+/// no difference.
 /// </summary>
 public static class SqlTerms
 {
@@ -18,6 +19,8 @@ public static class SqlTerms
         // The lexer counts bytes and a term counts characters, so the end of the previous token is kept in both units.
         var previousByteEnd = 0;
         var previousEnd = 0;
+
+        // NextCode returns the next token that is not a comment.
         var token = lexer.NextCode();
         while (token.Kind != TokenKind.End)
         {
@@ -34,7 +37,7 @@ public static class SqlTerms
 
     /// <summary>
     /// Returns one spelling for all ways to write the same SQL. For example, <c>CHECK( "Age">0 )</c> becomes <c>check (age > 0)</c>.
-    /// An engine that stores definitions as they were typed needs this to compare them.
+    /// SQLite stores definitions as they were typed, so they must be converted to this form before they are compared.
     /// </summary>
     public static string Canonicalize(string sql, LexicalRules rules)
     {
@@ -63,6 +66,8 @@ public static class SqlTerms
         }
 
         var lowerCaseName = SqlNames.FoldCase(term.UnquotedText);
+
+        // With a single name, JoinNames only adds the quotes that the name needs.
         return SchemaObject.JoinNames(lowerCaseName);
     }
 
@@ -73,8 +78,13 @@ public static class SqlTerms
             return false;
         }
 
-        // Each character of an operator such as <= is a term of its own.
+        if (left.Text is "," or ")" || right.Text == "(")
+        {
+            return true;
+        }
+
+        // Each character of an operator such as <= is a separate term, and a space would split the operator.
         var areBothSymbols = left.Kind == TokenKind.Symbol && right.Kind == TokenKind.Symbol;
-        return !areBothSymbols || left.Text is "," or ")" || right.Text == "(";
+        return !areBothSymbols;
     }
 }

@@ -8,7 +8,8 @@ namespace Wrapper.Schemas.Descriptions;
 /// </summary>
 /// <remarks>
 /// The file is either a release file from <c>dbwrap release</c>, or the output of <c>dbwrap describe --json</c>. That output can
-/// describe several databases. It has the basic parts of each description in one list, and the optional parts in another list:
+/// describe several databases. It has the basic parts of each description (such as tables) in one list, and the optional parts (such as
+/// comments and grants) in another list:
 /// <code>
 /// { "databases": [{ "name": "default", "tables": [] }], "details": [{ "name": "default", "covers": "details" }] }
 /// </code>
@@ -17,7 +18,7 @@ namespace Wrapper.Schemas.Descriptions;
 public static class StoredDescription
 {
     /// <summary>Reads the description of one database from the output of <c>dbwrap describe --json</c>.</summary>
-    /// <param name="engines">The engines that the description is allowed to be for.</param>
+    /// <param name="engines">The accepted database engines, such as PostgreSQL. A description of any other engine is an error.</param>
     /// <param name="databaseName">The name that the database has in <c>dbwrap.toml</c>.</param>
     public static SchemaDescription Read(string path, IEnumerable<Engine> engines, string databaseName)
     {
@@ -59,7 +60,8 @@ public static class StoredDescription
         var hasSingleEntry = databases.Value.GetArrayLength() == 1;
         foreach (var entry in databases.Value.EnumerateArray())
         {
-            // A database that the user has not named is called "default". If either side has that name, a single entry always matches.
+            // A database that the user has not named is called "default". If the file has only one entry, that entry also matches when
+            // either the entry or the requested database has this name.
             var entryName = GetEntryName(entry);
             var isEitherUnnamed = databaseName == RunContext.DefaultDatabaseName || entryName == RunContext.DefaultDatabaseName;
             if (entryName == databaseName || (hasSingleEntry && isEitherUnnamed))

@@ -1,10 +1,10 @@
 namespace Wrapper.Schemas.Dumps;
 
 /// <summary>
-/// Facts about a temporary database just before the first migration ran in it. An <see cref="IDumper"/> needs them later, for example
-/// to recognise that a value in a row is the time at which a migration ran.
+/// Facts about a temporary database just before the first migration ran in it. An <see cref="IDumper"/> later converts that database back
+/// into SQL. It needs these facts, for example, to recognise that a value in a row is the time at which a migration ran.
 /// </summary>
 /// <param name="UnixSeconds">The time on the database's own clock, in seconds since 1970.</param>
 /// <param name="Date">The date on the database's own clock, such as <c>2026-01-31</c>.</param>
-/// <param name="Schema">The schema in which an object is created if its name has no schema. Null on an engine without schemas.</param>
+/// <param name="Schema">The schema in which an object is created if its name has no schema. Null for SQLite, which has no schemas.</param>
 public sealed record DumpStartingPoint(long UnixSeconds, string Date, string? Schema = null);

@@ -1,12 +1,12 @@
 namespace Wrapper.Schemas.Dumps;
 
 /// <summary>
-/// Reads a migrated database and converts its content back into SQL. Each engine has an implementation.
+/// Reads a migrated database and converts its content back into SQL. PostgreSQL and SQLite each have an implementation.
 /// </summary>
 /// <remarks>
 /// <c>dbwrap squash</c> uses a dumper to replace many old migrations with one script. It checks each migration with
-/// <see cref="ThrowIfNotDumpable"/>, creates an empty, temporary database, and calls <see cref="ReadStartingPoint"/>. It then runs the migrations in
-/// that database, and reads the result with the other three methods.
+/// <see cref="ThrowIfNotDumpable"/>, creates an empty, temporary database, and calls <see cref="ReadStartingPoint"/>. It then runs the
+/// migrations in that database, and reads the result with the other three methods.
 /// </remarks>
 public interface IDumper
 {

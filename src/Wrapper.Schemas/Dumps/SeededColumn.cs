@@ -1,8 +1,9 @@
 namespace Wrapper.Schemas.Dumps;
 
 /// <summary>
-/// A column of a <see cref="SeededTable"/>. If the migrations insert a different value into the column on every run,
-/// <c>dbwrap squash</c> writes one of the column's two expressions into its script in place of that value.
+/// A column of a table into which the migrations have inserted rows (a <see cref="SeededTable"/>). <c>dbwrap squash</c> writes those rows
+/// into one script that replaces the migrations. If a value differs on every run, as a random token does, the script has
+/// <paramref name="Default"/> or <paramref name="RandomUuidExpression"/> in place of that value.
 /// </summary>
 /// <param name="Name">The name, without quotes.</param>
 /// <param name="Default">The SQL expression for the column's default, or null if the column has no default.</param>

@@ -15,7 +15,7 @@ public sealed record SeededTable(string SqlName, IReadOnlyList<SeededColumn> Col
 
     /// <summary>
     /// Whether the script inserts the rows. This is false for a table that belongs to an extension, because the extension fills the
-    /// table itself. Such rows are only compared.
+    /// table itself. Such rows are read only to verify that the script produces the same data as the migrations.
     /// </summary>
     public bool IsInsertedByScript { get; init; } = true;
 
@@ -25,7 +25,9 @@ public sealed record SeededTable(string SqlName, IReadOnlyList<SeededColumn> Col
     /// </summary>
     public bool NeedsClearing { get; init; }
 
-    /// <summary>Extra SQL that the engine needs between the list of columns and <c>VALUES</c>, with a leading space.</summary>
+    /// <summary>
+    /// Extra SQL between the list of columns and <c>VALUES</c>, with a leading space, such as <c>OVERRIDING SYSTEM VALUE</c>.
+    /// </summary>
     public string InsertOptions { get; init; } = "";
 
     /// <summary>Formats one row for an <c>INSERT</c> statement, such as <c>(1, 'free')</c>.</summary>

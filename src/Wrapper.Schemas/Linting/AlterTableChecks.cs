@@ -1,6 +1,12 @@
 namespace Wrapper.Schemas.Linting;
 
-/// <summary>Goes through the actions of one <c>ALTER TABLE</c>, and hands each action to the check for it.</summary>
+/// <summary>
+/// The part of <c>dbwrap lint</c> that looks for risky changes in one <c>ALTER TABLE</c>. A statement can have several actions, as in
+/// <c>ALTER TABLE users ADD COLUMN age int, DROP COLUMN born</c>. This class passes each action to the check for that kind of action.
+/// </summary>
+/// <param name="review">Collects the findings for the migration. An action's <c>Offset</c> is its position in the migration file.</param>
+/// <param name="table">What the linter knows about the table from the statements so far. The checks update this knowledge.</param>
+/// <param name="droppedConstraints">Collects dropped constraints, which are reported at the end of the migration.</param>
 internal sealed class AlterTableChecks(MigrationReview review, KnownObject table, DroppedConstraintChecks droppedConstraints)
 {
     private readonly ColumnChecks columnChecks = new(review, table, droppedConstraints);
@@ -12,7 +18,8 @@ internal sealed class AlterTableChecks(MigrationReview review, KnownObject table
         {
             CheckAction(action);
 
-            // Validating a constraint lets writes go on. Detaching a partition is not known to block them.
+            // Later checks need to know which tables the open transaction has locked against writes. Every action counts as taking that
+            // lock, except VALIDATE CONSTRAINT, which allows writes, and DETACH PARTITION, which is not known to block writes.
             if (action is not (ValidateConstraint or DetachPartition))
             {
                 review.LockedTables.Add(table);
@@ -25,20 +32,21 @@ internal sealed class AlterTableChecks(MigrationReview review, KnownObject table
         switch (action)
         {
             case AddColumn addition:
-                columnChecks.Add(addition);
+                columnChecks.CheckAdd(addition);
                 break;
             case ColumnAction columnAction:
                 CheckColumnAction(columnAction);
                 break;
             case AddConstraint addition:
-                constraintChecks.Add(addition.Constraint, action.Offset);
+                constraintChecks.CheckAdd(addition.Constraint, action.Offset);
                 break;
             case DropConstraint drop:
-                constraintChecks.Drop(drop.ConstraintName, action.Offset);
+                constraintChecks.CheckDrop(drop.ConstraintName, action.Offset);
                 break;
             case ValidateConstraint validation:
-                constraintChecks.Validate(validation.ConstraintName, action.Offset);
+                constraintChecks.CheckValidate(validation.ConstraintName, action.Offset);
                 break;
+            // An action such as SET TABLESPACE rewrites the table. That matters only for a live table, which existed before this migration.
             case ChangeStorage when review.IsLive(table):
                 review.Report(
                     action.Offset,
@@ -52,29 +60,31 @@ internal sealed class AlterTableChecks(MigrationReview review, KnownObject table
 
     private void CheckColumnAction(ColumnAction action)
     {
+        // If the linter has not seen the column's definition, it assumes that the column exists and has an unknown type.
         var column = table.Columns.GetValueOrDefault(action.ColumnName) ?? new KnownColumn(action.ColumnName, Type: null, AddedBy: null);
         switch (action)
         {
             case DropColumn:
-                columnChecks.Drop(column, action.Offset);
+                columnChecks.CheckDrop(column, action.Offset);
                 break;
             case RenameColumn rename:
-                columnChecks.Rename(column, rename.NewName, action.Offset);
+                columnChecks.CheckRename(column, rename.NewName, action.Offset);
                 break;
             case ChangeColumnType change:
-                columnChecks.ChangeType(column, change.NewType, change.HasConversion, action.Offset);
+                columnChecks.CheckChangeType(column, change.NewType, change.HasConversion, action.Offset);
                 break;
             case SetNotNull:
-                columnChecks.SetNotNull(column, action.Offset);
+                columnChecks.CheckSetNotNull(column, action.Offset);
                 break;
             case DropNotNull:
-                columnChecks.DropNotNull(column, action.Offset);
+                columnChecks.CheckDropNotNull(column, action.Offset);
                 break;
             case SetDefault:
+                // Setting a default is safe, so the change is only recorded.
                 table.Columns[column.Name] = column with { HasDefault = true };
                 break;
             case DropDefault:
-                columnChecks.DropDefault(column, action.Offset);
+                columnChecks.CheckDropDefault(column, action.Offset);
                 break;
         }
     }

@@ -1,15 +1,20 @@
 namespace Wrapper.Schemas.Linting;
 
 /// <summary>
-/// Checks the changes to the columns of one table. Each method records its change in the known schema, and reports the change if it
-/// breaks the previous release of the application.
+/// The part of <c>dbwrap lint</c> that checks changes to the columns of one table. Each check records the change in
+/// <paramref name="table"/>, which is what the linter knows about the table so far. The check then reports a finding if the change would
+/// break the previous release of the application, which is still running while the migration runs.
 /// </summary>
+/// <remarks>
+/// A table or a column is "live" if it existed before this migration, so that the previous release might use it. Every
+/// <c>offset</c> is the position in the migration file at which a finding is reported.
+/// </remarks>
 internal sealed class ColumnChecks(MigrationReview review, KnownObject table, DroppedConstraintChecks droppedConstraints)
 {
-    private const string UseNewColumn =
+    private const string AdviceToUseNewColumn =
         "Add a new column, write to both, copy the old rows in a background migration, and drop the old column in a later release.";
 
-    /// <summary>Returns what lint keeps of a column that this migration defines, with what its type and its key imply.</summary>
+    /// <summary>Converts a column's definition, such as <c>id serial PRIMARY KEY</c>, into the facts that the linter remembers.</summary>
     public KnownColumn ToKnownColumn(ColumnDefinition definition)
     {
         var column = new KnownColumn(definition.Name, definition.Type, review.Migration)
@@ -18,11 +23,13 @@ internal sealed class ColumnChecks(MigrationReview review, KnownObject table, Dr
             HasDefault = definition.HasDefault || definition.Generation != ColumnGeneration.None,
             HasNotNullCheck = definition.HasNotNullCheck,
         };
+
+        // The type and the primary key can imply further facts. For example, PostgreSQL's serial implies NOT NULL and a default.
         column = review.EngineRules.ApplyType(column);
         return definition.IsPrimaryKey ? review.EngineRules.ApplyPrimaryKey(column, isWholeKey: true) : column;
     }
 
-    public void Add(AddColumn addition)
+    public void CheckAdd(AddColumn addition)
     {
         if (addition.IfNotExists && table.Columns.ContainsKey(addition.Column.Name))
         {
@@ -30,15 +37,17 @@ internal sealed class ColumnChecks(MigrationReview review, KnownObject table, Dr
         }
 
         AddKnownColumn(ToKnownColumn(addition.Column), addition.Offset);
+
+        // The database might have to fill or check the new column in every row, and block the table during that time.
         review.CheckTableWork(table, new TableWork.NewColumn(addition.Column), addition.Offset);
     }
 
-    public void Drop(KnownColumn column, int offset)
+    public void CheckDrop(KnownColumn column, int offset)
     {
         table.Columns.Remove(column.Name);
         if (review.IsLive(column))
         {
-            Report(
+            ReportIfTableIsLive(
                 offset,
                 LintRuleNames.DropColumn,
                 $"Drops {FullName(column)} and its data. Queries of the previous release that name it fail.",
@@ -47,34 +56,36 @@ internal sealed class ColumnChecks(MigrationReview review, KnownObject table, Dr
         }
     }
 
-    public void Rename(KnownColumn column, string newName, int offset)
+    public void CheckRename(KnownColumn column, string newName, int offset)
     {
         table.Columns.Remove(column.Name);
         table.Columns[newName] = column with { Name = newName };
         if (review.IsLive(column))
         {
             var problem = $"Renames {FullName(column)} to {newName}. Queries of the previous release that name it fail.";
-            Report(offset, LintRuleNames.RenameColumn, problem, UseNewColumn);
+            ReportIfTableIsLive(offset, LintRuleNames.RenameColumn, problem, AdviceToUseNewColumn);
         }
     }
 
-    /// <param name="hasConversion">Whether the statement computes the new values with an expression.</param>
-    public void ChangeType(KnownColumn column, DataType newType, bool hasConversion, int offset)
+    /// <param name="hasConversion">Whether the statement computes the new values with an expression, as in <c>USING age::int</c>.</param>
+    public void CheckChangeType(KnownColumn column, DataType newType, bool hasConversion, int offset)
     {
         table.Columns[column.Name] = column with { Type = newType };
         var harm = review.EngineRules.DescribeTypeChange(column.Type, newType, hasConversion);
         if (harm is not null)
         {
             var fromOldType = string.IsNullOrEmpty(column.Type?.Text) ? "" : $"from {column.Type} ";
-            Report(offset, LintRuleNames.ChangeType, $"Changes {FullName(column)} {fromOldType}to {newType}. {harm}", UseNewColumn);
+            var problem = $"Changes {FullName(column)} {fromOldType}to {newType}. {harm}";
+            ReportIfTableIsLive(offset, LintRuleNames.ChangeType, problem, AdviceToUseNewColumn);
         }
     }
 
-    public void SetNotNull(KnownColumn column, int offset)
+    public void CheckSetNotNull(KnownColumn column, int offset)
     {
         table.Columns[column.Name] = column with { IsNotNull = true };
 
-        // If a constraint already keeps nulls out, no release writes them, and the engine need not check the rows.
+        // The change is safe if the column already rejects nulls, for example through CHECK (email IS NOT NULL). The application cannot be
+        // writing nulls, and the database does not have to scan the rows.
         var hasValidatedCheck = table.NotNullChecks.ContainsValue(new NotNullCheck(column.Name, IsValidated: true));
         if (column.IsNotNull || column.HasNotNullCheck || hasValidatedCheck)
         {
@@ -83,22 +94,26 @@ internal sealed class ColumnChecks(MigrationReview review, KnownObject table, Dr
 
         var advice = review.EngineRules.AdviseOnNotNull(review, column);
         var problem = $"Makes {FullName(column)} NOT NULL{advice.ExtraHarm}. The previous release may still write nulls.";
-        Report(offset, LintRuleNames.SetNotNull, problem, advice.Fix);
+        ReportIfTableIsLive(offset, LintRuleNames.SetNotNull, problem, advice.Fix);
     }
 
-    public void DropNotNull(KnownColumn column, int offset)
+    public void CheckDropNotNull(KnownColumn column, int offset)
     {
         table.Columns[column.Name] = column with { IsNotNull = false };
         droppedConstraints.NoteDroppedNotNull(table, column, offset);
     }
 
-    public void DropDefault(KnownColumn column, int offset)
+    public void CheckDropDefault(KnownColumn column, int offset)
     {
         table.Columns[column.Name] = column with { HasDefault = false };
-        var isUnknown = column.Type is null;
-        if (isUnknown || (column.IsNotNull && column.HasDefault))
+
+        // The variable "column" still describes the column before the change. If the linter has not seen the column's definition, the
+        // column might be NOT NULL.
+        var isDefinitionUnknown = column.Type is null;
+        var becomesRequired = column.IsNotNull && column.HasDefault;
+        if (isDefinitionUnknown || becomesRequired)
         {
-            Report(
+            ReportIfTableIsLive(
                 offset,
                 LintRuleNames.DropDefault,
                 $"Takes the default from {FullName(column)}. If it is NOT NULL, inserts of the previous release that leave it out fail.",
@@ -107,16 +122,20 @@ internal sealed class ColumnChecks(MigrationReview review, KnownObject table, Dr
         }
     }
 
-    /// <summary>Checks a copy that has taken the table's place, as if an <c>ALTER TABLE</c> had made each of the differences.</summary>
+    /// <summary>
+    /// Checks a rebuilt table: the migration has copied the rows into a new table, and has given the new table the old name. Each
+    /// difference between the two tables is checked as if an <c>ALTER TABLE</c> had made that change.
+    /// </summary>
     public void CompareWithReplacement(KnownObject replacement, int offset)
     {
+        // A column without a type is a column whose definition the linter has not seen, so there is nothing to compare.
         var oldColumns = table.Columns.Values.Where(column => column.Type is not null).ToList();
         foreach (var oldColumn in oldColumns)
         {
             CompareColumn(oldColumn, replacement.Columns.GetValueOrDefault(oldColumn.Name), offset);
         }
 
-        // If some of the table's columns are unknown, a column that seems to be new may be one of them.
+        // If some of the table's columns are unknown, a column that seems to be new might be one of them.
         if (!table.HasAllColumns)
         {
             return;
@@ -133,23 +152,24 @@ internal sealed class ColumnChecks(MigrationReview review, KnownObject table, Dr
     {
         if (newColumn?.Type is null)
         {
-            Drop(oldColumn, offset);
+            CheckDrop(oldColumn, offset);
             return;
         }
 
-        ChangeType(oldColumn, newColumn.Type, hasConversion: false, offset);
+        // Each of these checks reports nothing if the old column already was as the new column is.
+        CheckChangeType(oldColumn, newColumn.Type, hasConversion: false, offset);
         if (newColumn.IsNotNull)
         {
-            SetNotNull(oldColumn, offset);
+            CheckSetNotNull(oldColumn, offset);
         }
         else
         {
-            DropNotNull(oldColumn, offset);
+            CheckDropNotNull(oldColumn, offset);
         }
 
         if (newColumn.IsRequired)
         {
-            DropDefault(oldColumn, offset);
+            CheckDropDefault(oldColumn, offset);
         }
     }
 
@@ -158,7 +178,7 @@ internal sealed class ColumnChecks(MigrationReview review, KnownObject table, Dr
         table.Columns[column.Name] = column;
         if (column.IsRequired)
         {
-            Report(
+            ReportIfTableIsLive(
                 offset,
                 LintRuleNames.AddRequiredColumn,
                 $"Adds {FullName(column)} as NOT NULL with no default: old rows have no value, and the previous release inserts none.",
@@ -169,8 +189,7 @@ internal sealed class ColumnChecks(MigrationReview review, KnownObject table, Dr
 
     private string FullName(KnownColumn column) => $"{table}.{column.Name}";
 
-    /// <summary>Reports a finding if the table is live.</summary>
-    private void Report(int offset, string rule, string problem, string fix)
+    private void ReportIfTableIsLive(int offset, string rule, string problem, string fix)
     {
         if (review.IsLive(table))
         {

@@ -1,25 +1,30 @@
 namespace Wrapper.Schemas.Linting;
 
 /// <summary>
-/// Checks the changes to the constraints of one table. Each method records its change in the known schema, and tells the engine's
-/// rules which work the change takes for every row.
+/// The part of <c>dbwrap lint</c> that checks changes to the constraints of one table. Each check records the change in
+/// <paramref name="table"/>, which is what the linter knows about the table so far. Some changes make the database process every row (a
+/// <see cref="TableWork"/>). The rules for the database engine then decide whether that blocks the table and must be reported.
 /// </summary>
+/// <remarks>Every <c>offset</c> is the position in the migration file at which a finding is reported.</remarks>
 internal sealed class ConstraintChecks(MigrationReview review, KnownObject table, DroppedConstraintChecks droppedConstraints)
 {
-    public void Add(ConstraintDefinition constraint, int offset)
+    public void CheckAdd(ConstraintDefinition constraint, int offset)
     {
         droppedConstraints.NoteAddedConstraint(table, constraint.Name);
-        LearnNotNullCheck(constraint);
-        LearnPrimaryKey(constraint);
+        RecordNotNullCheck(constraint);
+        RecordPrimaryKey(constraint);
 
-        var work = FindWork(constraint);
+        var work = FindWorkForEveryRow(constraint);
         if (work is not null)
         {
             review.CheckTableWork(table, work, offset);
         }
     }
 
-    public void Validate(string name, int offset)
+    /// <summary>
+    /// Checks <c>VALIDATE CONSTRAINT</c>, which tests the existing rows against a constraint that was added as <c>NOT VALID</c>.
+    /// </summary>
+    public void CheckValidate(string name, int offset)
     {
         if (table.NotNullChecks.TryGetValue(name, out var check))
         {
@@ -29,14 +34,18 @@ internal sealed class ConstraintChecks(MigrationReview review, KnownObject table
         review.CheckTableWork(table, new TableWork.Validation(), offset);
     }
 
-    public void Drop(string name, int offset)
+    public void CheckDrop(string name, int offset)
     {
+        // The variable "check" is null unless the dropped constraint has the form CHECK (column IS NOT NULL).
         table.NotNullChecks.Remove(name, out var check);
         droppedConstraints.NoteDroppedConstraint(table, name, check?.ColumnName, offset);
     }
 
-    /// <summary>Returns the work for every row that adding the constraint takes, or null if it takes none.</summary>
-    private static TableWork? FindWork(ConstraintDefinition constraint) =>
+    /// <summary>
+    /// Returns what the database must do with every row to add the constraint. Returns null if the rows are not read, as with <c>NOT
+    /// VALID</c> or <c>USING INDEX</c>.
+    /// </summary>
+    private static TableWork? FindWorkForEveryRow(ConstraintDefinition constraint) =>
         constraint.Kind switch
         {
             ConstraintKind.Check or ConstraintKind.ForeignKey when !constraint.SkipsValidation =>
@@ -46,19 +55,23 @@ internal sealed class ConstraintChecks(MigrationReview review, KnownObject table
             _ => null,
         };
 
-    private void LearnNotNullCheck(ConstraintDefinition constraint)
+    /// <summary>
+    /// Remembers a constraint of the form <c>CHECK (email IS NOT NULL)</c>, which can make a later <c>SET NOT NULL</c> safe.
+    /// </summary>
+    private void RecordNotNullCheck(ConstraintDefinition constraint)
     {
         if (constraint.NotNullColumn is null)
         {
             return;
         }
 
-        // A later statement can name a constraint that was added without a name by the name that the server chooses.
+        // PostgreSQL gives an unnamed constraint a name such as users_email_check. Later statements can use that name.
         var name = constraint.Name ?? $"{table.Name.Name}_{constraint.NotNullColumn}_check";
         table.NotNullChecks[name] = new NotNullCheck(constraint.NotNullColumn, IsValidated: !constraint.SkipsValidation);
     }
 
-    private void LearnPrimaryKey(ConstraintDefinition constraint)
+    /// <summary>Records what a primary key implies for its columns, such as NOT NULL. Other constraints have no key columns.</summary>
+    private void RecordPrimaryKey(ConstraintDefinition constraint)
     {
         foreach (var name in constraint.KeyColumns.Where(table.Columns.ContainsKey))
         {

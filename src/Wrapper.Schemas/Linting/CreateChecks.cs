@@ -1,10 +1,14 @@
 namespace Wrapper.Schemas.Linting;
 
-/// <summary>Adds the objects that a migration creates to the known schema. Creating them hurts nobody, so nothing is reported.</summary>
+/// <summary>
+/// The part of <c>dbwrap lint</c> that handles CREATE statements. It records each new table, function or other object in the linter's model
+/// of the schema, so that later statements can be checked. Creating an object is safe, so nothing is reported.
+/// </summary>
 internal sealed class CreateChecks(MigrationReview review, DroppedConstraintChecks droppedConstraints)
 {
-    /// <param name="name">The object's name as <see cref="MigrationReview.Resolve"/> spells it.</param>
-    public void Learn(CreateObject creation, QualifiedName name, int offset)
+    /// <param name="name">The object's name, with its schema unless that is the default schema.</param>
+    /// <param name="offset">The position of the statement in the migration file.</param>
+    public void Record(CreateObject creation, QualifiedName name, int offset)
     {
         var knownObject = review.Schema.Find(creation.Kind, name);
         if (knownObject is not null && creation.IfNotExists)
@@ -12,7 +16,8 @@ internal sealed class CreateChecks(MigrationReview review, DroppedConstraintChec
             return;
         }
 
-        // An object that only gets a new definition stays live.
+        // CREATE OR REPLACE keeps an existing object. That object must still count as older than this migration, because the running
+        // application might use it.
         if (knownObject is null || !creation.OrReplace)
         {
             knownObject = new KnownObject(creation.Kind, name, review.Migration);
@@ -21,7 +26,7 @@ internal sealed class CreateChecks(MigrationReview review, DroppedConstraintChec
 
         if (creation is CreateTable table)
         {
-            LearnTable(knownObject, table, offset);
+            RecordTable(knownObject, table, offset);
         }
         else if (creation is CreateRoutine routine)
         {
@@ -31,7 +36,7 @@ internal sealed class CreateChecks(MigrationReview review, DroppedConstraintChec
         }
     }
 
-    private void LearnTable(KnownObject table, CreateTable creation, int offset)
+    private void RecordTable(KnownObject table, CreateTable creation, int offset)
     {
         table.HasAllColumns = creation.ListsAllColumns;
         table.IsPartitioned = creation.IsPartitioned;
@@ -42,10 +47,11 @@ internal sealed class CreateChecks(MigrationReview review, DroppedConstraintChec
             table.Columns[definition.Name] = columnChecks.ToKnownColumn(definition);
         }
 
+        // This records what the constraints say about the columns. It reports nothing, because a new table has no users to block.
         var constraintChecks = new ConstraintChecks(review, table, droppedConstraints);
         foreach (var constraint in creation.Constraints)
         {
-            constraintChecks.Add(constraint, offset);
+            constraintChecks.CheckAdd(constraint, offset);
         }
     }
 }

@@ -1,10 +1,14 @@
 namespace Wrapper.Schemas.Linting;
 
 /// <summary>
-/// Collects the constraints and the <c>NOT NULL</c>s that one migration drops, on which the previous release of the application may
-/// rely. They are reported only at the end of the migration, because by then a constraint may have been put back, or may have gone
-/// with its table or its column.
+/// The part of <c>dbwrap lint</c> that reports dropped constraints and <c>DROP NOT NULL</c>. The previous release of the application is
+/// still running during the migration, and might rely on those guarantees.
 /// </summary>
+/// <remarks>
+/// The drops are first collected, and are reported at the end of the migration. A later statement might add the constraint again, or drop
+/// the whole table or column. Only "live" tables and columns count, which are those that existed before this migration. Every <c>offset</c>
+/// is a position in the migration file.
+/// </remarks>
 internal sealed class DroppedConstraintChecks(MigrationReview review)
 {
     private const string Fix = "Ship a release that does not rely on it first, and drop it in the one after.";
@@ -13,7 +17,8 @@ internal sealed class DroppedConstraintChecks(MigrationReview review)
     private readonly List<DroppedConstraint> droppedConstraints = [];
     private readonly List<DroppedNotNull> droppedNotNulls = [];
 
-    /// <param name="name">Null if the engine chooses the name.</param>
+    /// <summary>Records a new constraint. This cancels an earlier drop of a constraint with the same name.</summary>
+    /// <param name="name">The constraint's name, or null if the statement gives no name.</param>
     public void NoteAddedConstraint(KnownObject table, string? name)
     {
         var id = new ConstraintId(table, name);
@@ -21,7 +26,8 @@ internal sealed class DroppedConstraintChecks(MigrationReview review)
         droppedConstraints.RemoveAll(drop => drop.Id == id);
     }
 
-    /// <param name="notNullColumn">The column, if the constraint says nothing but that this column is not null. Otherwise null.</param>
+    /// <summary>Records a dropped constraint, unless this same migration has added the constraint.</summary>
+    /// <param name="notNullColumn">For a constraint such as <c>CHECK (email IS NOT NULL)</c>, the column's name. Otherwise null.</param>
     public void NoteDroppedConstraint(KnownObject table, string name, string? notNullColumn, int offset)
     {
         var id = new ConstraintId(table, name);
@@ -34,8 +40,9 @@ internal sealed class DroppedConstraintChecks(MigrationReview review)
     /// <param name="column">The column as it was before the change.</param>
     public void NoteDroppedNotNull(KnownObject table, KnownColumn column, int offset)
     {
-        var mayHaveBeenNotNull = column.IsNotNull || column.Type is null;
-        if (review.IsLive(table) && review.IsLive(column) && mayHaveBeenNotNull)
+        // The type is null if the linter has not seen the column's definition.
+        var mightHaveBeenNotNull = column.IsNotNull || column.Type is null;
+        if (review.IsLive(table) && review.IsLive(column) && mightHaveBeenNotNull)
         {
             droppedNotNulls.Add(new DroppedNotNull(table, column.Name, offset));
         }
@@ -58,9 +65,13 @@ internal sealed class DroppedConstraintChecks(MigrationReview review)
     {
         var table = drop.Id.Table;
         var column = drop.NotNullColumn is null ? null : table.Columns.GetValueOrDefault(drop.NotNullColumn);
+
+        // Dropping CHECK (email IS NOT NULL) loses no guarantee if the column itself is now NOT NULL.
         var isReplacedByNotNull = column is not null && column.IsNotNull;
-        if (review.Schema.Contains(table) && !isReplacedByNotNull)
+        var tableStillExists = review.Schema.Contains(table);
+        if (tableStillExists && !isReplacedByNotNull)
         {
+            // For example, INSERT ... ON CONFLICT needs a unique constraint, and ON DELETE CASCADE needs a foreign key.
             var problem =
                 $"Drops the constraint {drop.Id.Name} of {table}. The previous release may count on it, in ON CONFLICT or for a cascade.";
             review.Report(drop.Offset, LintRuleNames.DropConstraint, problem, Fix);

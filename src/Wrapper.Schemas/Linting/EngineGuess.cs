@@ -1,21 +1,30 @@
 namespace Wrapper.Schemas.Linting;
 
-/// <summary>Guesses the engine of a folder from the words that only one engine knows. Lint needs this when it is given no URL.</summary>
+/// <summary>
+/// Guesses the database engine (PostgreSQL or SQLite) for which the migrations were written. <c>dbwrap lint</c> needs this guess when it
+/// has no database URL. The guess counts hints, which are words that only one engine uses, such as <c>JSONB</c> or <c>PRAGMA</c>.
+/// </summary>
 public static class EngineGuess
 {
-    /// <summary>Returns the rules of the engine for which the migrations have the most hints. At a tie, the first engine wins.</summary>
-    public static LintRules ChooseRules(IEnumerable<LintRules> engines, IEnumerable<Migration> migrations) =>
-        engines.MaxBy(rules => CountHints(rules, migrations))!;
+    /// <summary>
+    /// Returns the lint rules of the engine that has the most hints. If the counts are equal, the first engine is chosen.
+    /// </summary>
+    public static LintRules ChooseRules(IEnumerable<LintRules> rulesOfEachEngine, IEnumerable<Migration> migrations) =>
+        rulesOfEachEngine.MaxBy(rules => CountHints(rules, migrations))!;
 
     private static int CountHints(LintRules rules, IEnumerable<Migration> migrations) =>
         migrations.Sum(migration => rules.CountDialectHints(ReadSql(migration)));
 
-    /// <summary>Returns the SQL of a migration. The result is empty for a program, and for a file that cannot be read.</summary>
+    /// <summary>
+    /// Returns the SQL of a migration. The result is empty if the migration is not SQL (a shell script, for example), or if its file cannot
+    /// be read.
+    /// </summary>
     private static byte[] ReadSql(Migration migration)
     {
         try
         {
-            return migration.LoadUp() is SqlBody body ? body.Source.Bytes : [];
+            var upBody = migration.LoadUp();
+            return upBody is SqlBody sqlBody ? sqlBody.Source.Bytes : [];
         }
         catch (WrapperException)
         {

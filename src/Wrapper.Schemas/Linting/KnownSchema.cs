@@ -1,9 +1,13 @@
 namespace Wrapper.Schemas.Linting;
 
 /// <summary>
-/// The objects that exist after the statements that lint has read so far. Kinds that share their names in the database share them
-/// here too, so looking for a table can find a view of that name.
+/// The model of the schema that <c>dbwrap lint</c> builds while it reads the migrations. It has the tables, functions and other objects
+/// that exist after the statements so far.
 /// </summary>
+/// <remarks>
+/// In a database, some kinds of object use the same set of names. For example, a table and a view cannot both be called <c>users</c>.
+/// This class follows that rule, so a search for the table <c>users</c> can return the view <c>users</c>.
+/// </remarks>
 public sealed class KnownSchema
 {
     private readonly Dictionary<ObjectKey, KnownObject> objects = [];
@@ -11,7 +15,7 @@ public sealed class KnownSchema
     public KnownObject? Find(SqlObjectKind kind, QualifiedName name) => objects.GetValueOrDefault(CreateKey(kind, name));
 
     /// <summary>
-    /// Finds an object that a statement names. If no migration has created the object, it is taken to exist all the same.
+    /// Finds an object that a statement refers to. An unknown object is assumed to have been created in some other way, and is added.
     /// </summary>
     public KnownObject FindOrAssume(SqlObjectKind kind, QualifiedName name)
     {
@@ -28,7 +32,7 @@ public sealed class KnownSchema
     /// <summary>Adds an object, in place of any object that has the same name.</summary>
     public void Add(KnownObject knownObject) => objects[CreateKey(knownObject.Kind, knownObject.Name)] = knownObject;
 
-    /// <summary>Whether the object still exists. Another object may have taken its name.</summary>
+    /// <summary>Whether this exact object still exists. The result is false if another object now has its name.</summary>
     public bool Contains(KnownObject knownObject) => Find(knownObject.Kind, knownObject.Name) == knownObject;
 
     public void Remove(KnownObject knownObject)
@@ -41,19 +45,22 @@ public sealed class KnownSchema
 
     private static ObjectKey CreateKey(SqlObjectKind kind, QualifiedName name)
     {
+        // Relations are tables, views, indexes and sequences.
         if (kind.IsRelation())
         {
             return new ObjectKey(SqlObjectKind.Table, name);
         }
 
+        // Routines are functions, procedures and aggregates.
         if (kind.IsRoutine())
         {
             return new ObjectKey(SqlObjectKind.Routine, name);
         }
 
+        // A domain is a kind of type.
         return new ObjectKey(kind == SqlObjectKind.Domain ? SqlObjectKind.Type : kind, name);
     }
 
-    /// <param name="KindGroup">One kind that stands for all the kinds that share their names with it.</param>
+    /// <param name="KindGroup">Represents all kinds that use the same set of names. For example, a view has the group <c>Table</c>.</param>
     private sealed record ObjectKey(SqlObjectKind KindGroup, QualifiedName Name);
 }

@@ -1,8 +1,9 @@
 namespace Wrapper.Schemas.Linting;
 
 /// <summary>
-/// The names of lint's rules, as findings show them and as <c>lint-ignore</c> comments spell them. A name must never change, because
-/// migrations that have been applied, and so cannot be edited, have it in their comments.
+/// The names of the rules of <c>dbwrap lint</c>. Findings show these names, and users write them in comments such as <c>-- dbwrap:
+/// lint-ignore drop-table</c>. A name must never change, because users cannot edit the comments in a migration that has already been
+/// applied.
 /// </summary>
 public static class LintRuleNames
 {
@@ -26,10 +27,17 @@ public static class LintRuleNames
     public const string DropNotNull = "drop-not-null";
     public const string DeleteAll = "delete-all";
     public const string UpdateAll = "update-all";
+
+    /// <summary>A <c>lint-ignore</c> comment is mistyped.</summary>
     public const string UnknownRule = "unknown-rule";
+
+    /// <summary>A migration file cannot be read or is not valid.</summary>
     public const string Unreadable = "unreadable";
 
-    /// <summary>The rules that report only when they are enabled, so that a newer dbwrap fails no pipeline that passed before.</summary>
+    /// <summary>
+    /// The rules that are off until the user turns them on. These rules were added later, and upgrading dbwrap must not make a CI build
+    /// fail that passed before.
+    /// </summary>
     public static IReadOnlyList<string> Optional { get; } = [DropConstraint, DropNotNull, DeleteAll, UpdateAll];
 
     public static IReadOnlyList<string> All { get; } =

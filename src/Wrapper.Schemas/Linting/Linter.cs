@@ -1,15 +1,14 @@
 namespace Wrapper.Schemas.Linting;
 
 /// <summary>
-/// Finds SQL that hurts a live system: statements that block a table for long, and changes that break the previous release of the
-/// application, which still runs while a deploy migrates.
+/// Implements <c>dbwrap lint</c>, which finds SQL that is risky in production. That means statements that lock a table for a long time, and
+/// changes that break the previous release of the application, which is still running during the migration.
 /// <para>
 /// The linter needs no database. It reads the migrations in order, and learns from them which tables, columns and other objects exist.
-/// An object is "live" for a migration if an earlier migration made it, or if no migration did. Only changes to live objects are
-/// reported, because nobody can be using an object that the same migration creates.
+/// A change is reported only if the object existed before the migration. Nobody can be using an object that the same migration creates.
 /// </para>
 /// </summary>
-/// <param name="rules">The engine's part of the rules.</param>
+/// <param name="rules">The checks that depend on the database engine, such as PostgreSQL.</param>
 /// <param name="ignoredRules">The rules whose findings are left out in every file.</param>
 public sealed class Linter(LintRules rules, IReadOnlyCollection<string> ignoredRules)
 {
@@ -22,11 +21,12 @@ public sealed class Linter(LintRules rules, IReadOnlyCollection<string> ignoredR
     {
         var schema = new KnownSchema();
         var findings = new List<Finding>();
-        var programs = new List<Migration>();
+        var uncheckedPrograms = new List<Migration>();
         var checkedCount = 0;
         var silencedCount = 0;
         foreach (var migration in migrations)
         {
+            // Every migration is checked, even if its findings are not wanted, because the check also updates the schema.
             var result = CheckMigration(migration, schema);
             if (!shouldReport(migration))
             {
@@ -35,7 +35,8 @@ public sealed class Linter(LintRules rules, IReadOnlyCollection<string> ignoredR
 
             if (result is null)
             {
-                programs.Add(migration);
+                // The migration is a program, such as a shell script. The linter checks only SQL.
+                uncheckedPrograms.Add(migration);
                 continue;
             }
 
@@ -45,7 +46,7 @@ public sealed class Linter(LintRules rules, IReadOnlyCollection<string> ignoredR
             checkedCount++;
         }
 
-        return new LintReport(findings, checkedCount, silencedCount, programs);
+        return new LintReport(findings, checkedCount, silencedCount, uncheckedPrograms);
     }
 
     /// <summary>Turns the error of a file that cannot be read into a finding, so that the other files are still checked.</summary>
@@ -57,13 +58,14 @@ public sealed class Linter(LintRules rules, IReadOnlyCollection<string> ignoredR
         return new Finding(migration, new SourceText(migration.Path, []), Offset: 0, LintRuleNames.Unreadable, lines[0], fix);
     }
 
-    /// <summary>Checks one migration, and adds what it makes to the schema. Returns null for a migration that is not SQL.</summary>
+    /// <summary>Checks one migration, and records its changes in the schema. Returns null for a migration that is not SQL.</summary>
     private MigrationResult? CheckMigration(Migration migration, KnownSchema schema)
     {
         MigrationReview review;
         try
         {
-            if (migration.LoadUp() is not SqlBody body)
+            var upBody = migration.LoadUp();
+            if (upBody is not SqlBody body)
             {
                 return null;
             }
@@ -76,6 +78,8 @@ public sealed class Linter(LintRules rules, IReadOnlyCollection<string> ignoredR
         }
 
         var ignoreComments = IgnoreComments.Read(review);
+
+        // The checks add their findings to the review.
         new StatementChecks(review).CheckAll();
         return new MigrationResult(review.Findings.Where(IsEnabled).ToList(), ignoreComments);
     }

@@ -1,6 +1,10 @@
 namespace Wrapper.Schemas.Linting;
 
-/// <summary>The state that lint's checks share while they go through one migration, and the findings that they have made.</summary>
+/// <summary>
+/// The state that the checks of <c>dbwrap lint</c> share while they go through one migration, and the findings (risky statements) that they
+/// have reported.
+/// </summary>
+/// <remarks>Every <c>offset</c> is the position in the migration file at which a finding is reported.</remarks>
 public sealed class MigrationReview
 {
     private readonly List<Finding> findings = [];
@@ -19,11 +23,13 @@ public sealed class MigrationReview
 
     public SqlScript Script { get; }
 
-    /// <summary>Where the migration will commit when it runs.</summary>
+    /// <summary>How the migration's statements will be grouped into transactions when the migration runs.</summary>
     public TransactionPlan Plan { get; }
 
+    /// <summary>The tables and other objects that exist after the statements so far, including those of earlier migrations.</summary>
     public KnownSchema Schema { get; }
 
+    /// <summary>The checks that depend on the database engine, such as PostgreSQL.</summary>
     public LintRules EngineRules { get; }
 
     public IReadOnlyList<Finding> Findings => findings;
@@ -31,17 +37,23 @@ public sealed class MigrationReview
     /// <summary>The tables that an <c>ALTER TABLE</c> has locked against writes in the open transaction.</summary>
     public HashSet<KnownObject> LockedTables { get; } = [];
 
-    /// <summary>The schema that a name without a schema means. Null until the migration sets the search path.</summary>
+    /// <summary>
+    /// The SQL schema to which an unqualified name such as <c>users</c> refers. Null until the migration sets the search path.
+    /// </summary>
     public string? CurrentSchema { get; set; }
 
-    /// <summary>Whether the object is older than this migration, so that a running release may use it and a table may have rows.</summary>
+    /// <summary>
+    /// Whether the object existed before this migration. The running application might use such an object, and such a table might have
+    /// rows.
+    /// </summary>
     public bool IsLive(KnownObject knownObject) => !ReferenceEquals(knownObject.CreatedBy, Migration);
 
     /// <summary>Whether the column is older than this migration.</summary>
     public bool IsLive(KnownColumn column) => !ReferenceEquals(column.AddedBy, Migration);
 
     /// <summary>
-    /// Returns the one spelling under which lint keeps a name: with its schema, unless that is the engine's default schema.
+    /// Normalizes a name, so that an object always has the same name in <see cref="Schema"/>. The result includes the SQL schema unless
+    /// that is the default. On PostgreSQL, <c>public.users</c> becomes <c>users</c>, and <c>billing.plans</c> stays as it is.
     /// </summary>
     public QualifiedName Resolve(QualifiedName name)
     {
@@ -52,7 +64,9 @@ public sealed class MigrationReview
     /// <summary>Writes a name as SQL, for the statements that a fix suggests.</summary>
     public string Quote(QualifiedName name) => EngineRules.Engine.Dialect.QuoteName(name);
 
-    /// <summary>Lets the engine check work that is done for every row of a table, if the table is live.</summary>
+    /// <summary>
+    /// Checks a change that processes every row, such as building an index. A new table has no users to block, and is skipped.
+    /// </summary>
     public void CheckTableWork(KnownObject table, TableWork work, int offset)
     {
         if (IsLive(table))

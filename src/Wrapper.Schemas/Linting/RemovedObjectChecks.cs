@@ -1,10 +1,15 @@
 namespace Wrapper.Schemas.Linting;
 
 /// <summary>
-/// Collects the live objects that one migration drops or renames. They are reported only at the end of the migration, because by then
-/// another object may have taken the old name. A view that is dropped and created again breaks nothing. A table that is replaced by
-/// a copy of itself is checked by what differs between the table and the copy.
+/// The part of <c>dbwrap lint</c> that reports dropped and renamed objects. The previous release of the application is still running
+/// during the migration, and its queries use the old names.
 /// </summary>
+/// <remarks>
+/// The drops and renames are first collected, and are reported at the end of the migration, because a later statement might give the old
+/// name to a replacement. For example, a view that is dropped and created again breaks nothing. If a table's rows are copied into its
+/// replacement (a rebuild), only the differences between the two tables are checked. Only "live" objects count, which are those that
+/// existed before this migration. Every <c>offset</c> is a position in the migration file.
+/// </remarks>
 internal sealed class RemovedObjectChecks(MigrationReview review, DroppedConstraintChecks droppedConstraints)
 {
     private readonly OrderedDictionary<KnownObject, Removal> removals = [];
@@ -14,19 +19,19 @@ internal sealed class RemovedObjectChecks(MigrationReview review, DroppedConstra
     public void NoteDrop(KnownObject droppedObject, bool ifExists, int offset)
     {
         review.Schema.Remove(droppedObject);
-        var mayNotExist = ifExists && droppedObject.CreatedBy is null;
-        NoteRemoval(droppedObject, new Removal(droppedObject.Name, offset, IsDrop: true, mayNotExist));
+        var mightNotExist = ifExists && droppedObject.CreatedBy is null;
+        NoteRemoval(droppedObject, new Removal(droppedObject.Name, offset, IsDrop: true, mightNotExist));
     }
 
     public void NoteRename(KnownObject renamedObject, QualifiedName newName, int offset)
     {
-        NoteRemoval(renamedObject, new Removal(renamedObject.Name, offset, IsDrop: false, MayNotExist: false));
+        NoteRemoval(renamedObject, new Removal(renamedObject.Name, offset, IsDrop: false, MightNotExist: false));
         review.Schema.Remove(renamedObject);
         renamedObject.Name = newName;
         review.Schema.Add(renamedObject);
     }
 
-    /// <summary>Takes note of the tables from which a statement takes rows to fill another table.</summary>
+    /// <summary>Records the tables from which a statement such as <c>INSERT ... SELECT</c> copies rows.</summary>
     public void NoteCopiedTables(IEnumerable<QualifiedName> names)
     {
         foreach (var name in names.Where(name => !name.IsTemporary))
@@ -39,10 +44,16 @@ internal sealed class RemovedObjectChecks(MigrationReview review, DroppedConstra
         }
     }
 
-    /// <summary>Takes note of the name of a temporary object. A drop of that name "if it exists" only makes room for the object.</summary>
+    /// <summary>
+    /// Records the name of a temporary object. A migration often runs <c>DROP TABLE IF EXISTS work</c> before <c>CREATE TEMP TABLE
+    /// work</c>, and that drop is not reported.
+    /// </summary>
     public void NoteTemporaryName(string name) => temporaryNames.Add(name);
 
-    /// <summary>Whether a routine can be called with all the arguments that a routine with another signature takes.</summary>
+    /// <summary>
+    /// Whether a call that was written for <paramref name="calledSignature"/> also works for a function or procedure with
+    /// <paramref name="signature"/>. For example, <c>f(a int, b int DEFAULT 0)</c> accepts the calls of <c>f(a int)</c>.
+    /// </summary>
     public bool AcceptsCalls(RoutineSignature signature, RoutineSignature calledSignature)
     {
         var argumentTypes = calledSignature.ParameterTypes;
@@ -51,14 +62,15 @@ internal sealed class RemovedObjectChecks(MigrationReview review, DroppedConstra
             return false;
         }
 
-        return argumentTypes.Zip(signature.ParameterTypes, review.EngineRules.FitsInto).All(fits => fits);
+        var typePairs = argumentTypes.Zip(signature.ParameterTypes, (argument, parameter) => (Argument: argument, Parameter: parameter));
+        return typePairs.All(pair => review.EngineRules.FitsInto(pair.Argument, pair.Parameter));
     }
 
     public void ReportAll()
     {
         foreach (var (removedObject, removal) in removals)
         {
-            // While the object is checked, it has its old name, because findings use the name that the previous release knows.
+            // The object gets its old name back during the check, because messages must use the name that the previous release knows.
             var finalName = removedObject.Name;
             removedObject.Name = removal.OldName;
             Check(removedObject, removal, finalName);
@@ -68,7 +80,7 @@ internal sealed class RemovedObjectChecks(MigrationReview review, DroppedConstra
 
     private void NoteRemoval(KnownObject removedObject, Removal removal)
     {
-        // The application's queries name neither an index nor the function of a trigger.
+        // Queries never refer to an index or a trigger function by name, so removing those cannot break a query.
         if (!review.IsLive(removedObject) || removedObject.Kind == SqlObjectKind.Index || removedObject.IsTriggerFunction)
         {
             return;
@@ -87,6 +99,8 @@ internal sealed class RemovedObjectChecks(MigrationReview review, DroppedConstra
             return;
         }
 
+        // A renamed table is still usable if a view has its old name, provided that the database allows writes to that view.
+        var isReplacedByWritableView = replacement?.Kind == SqlObjectKind.View && review.EngineRules.WritesThroughViews;
         if (replacement is not null && replacement.IsTable && copiedTables.Contains(removedObject))
         {
             CheckRebuild(removedObject, replacement, removal.Offset);
@@ -95,34 +109,37 @@ internal sealed class RemovedObjectChecks(MigrationReview review, DroppedConstra
         {
             ReportDrop(removedObject, isReplaced: replacement is not null, removal.Offset);
         }
-        else if (replacement?.Kind != SqlObjectKind.View || !review.EngineRules.WritesThroughViews)
+        else if (!isReplacedByWritableView)
         {
             ReportRename(removedObject, finalName, removal.Offset);
         }
     }
 
-    /// <summary>Finds the object that has the old name now. A routine counts only if the old calls still reach it.</summary>
+    /// <summary>Finds the object that has the old name now. A function or procedure counts only if it accepts the old arguments.</summary>
     private KnownObject? FindReplacement(KnownObject removedObject)
     {
-        var namesake = review.Schema.Find(removedObject.Kind, removedObject.Name);
-        if (removedObject.Signature is null || namesake?.Signature is null)
+        var objectWithOldName = review.Schema.Find(removedObject.Kind, removedObject.Name);
+        if (removedObject.Signature is null || objectWithOldName?.Signature is null)
         {
-            return namesake;
+            return objectWithOldName;
         }
 
-        return AcceptsCalls(namesake.Signature, removedObject.Signature) ? namesake : null;
+        return AcceptsCalls(objectWithOldName.Signature, removedObject.Signature) ? objectWithOldName : null;
     }
 
     private bool IsHarmless(KnownObject removedObject, Removal removal, KnownObject? replacement)
     {
         if (replacement is null)
         {
-            return removal.MayNotExist && temporaryNames.Contains(removal.OldName.Name);
+            // This is a DROP ... IF EXISTS that only clears the name for a temporary object.
+            return removal.MightNotExist && temporaryNames.Contains(removal.OldName.Name);
         }
 
+        // The old name still works, so the only possible harm is lost data. No data is lost if the object was renamed back. A DROP ... IF
+        // EXISTS of an unknown object is taken as a precaution before the CREATE.
         var hasOldNameAgain = replacement == removedObject;
         var holdsData = removedObject.IsTable || removedObject.Kind == SqlObjectKind.Schema;
-        return hasOldNameAgain || removal.MayNotExist || !holdsData;
+        return hasOldNameAgain || removal.MightNotExist || !holdsData;
     }
 
     private void CheckRebuild(KnownObject table, KnownObject replacement, int offset)
@@ -164,6 +181,6 @@ internal sealed class RemovedObjectChecks(MigrationReview review, DroppedConstra
 
     /// <param name="OldName">The name that the object had before this migration.</param>
     /// <param name="IsDrop">Whether the object was dropped in the end, and not only renamed.</param>
-    /// <param name="MayNotExist">Whether no migration created the object, and the statement drops it only if it exists.</param>
-    private sealed record Removal(QualifiedName OldName, int Offset, bool IsDrop, bool MayNotExist);
+    /// <param name="MightNotExist">Whether no migration created the object, and the statement drops it only if it exists.</param>
+    private sealed record Removal(QualifiedName OldName, int Offset, bool IsDrop, bool MightNotExist);
 }

@@ -1,9 +1,14 @@
 namespace Wrapper.Schemas.Linting;
 
 /// <summary>
-/// Goes through the statements of one migration, and hands each operation to the check for it. The statements inside code blocks are
-/// included. Work on temporary objects, and work that the migration rolls back, is passed over.
+/// The part of <c>dbwrap lint</c> that goes through the statements of one migration. A statement consists of operations, such as creating
+/// or dropping one object, and this class passes each operation to the check for that kind of operation. Statements inside code blocks such
+/// as <c>DO $$ ... $$</c> are included. Temporary objects, and statements that the migration rolls back, are skipped.
 /// </summary>
+/// <remarks>
+/// The checks look for changes that harm the previous release of the application, which is still running during the migration. An object is
+/// "live" if it existed before this migration. Every <c>offset</c> is a position in the migration file.
+/// </remarks>
 internal sealed class StatementChecks
 {
     private readonly MigrationReview review;
@@ -19,7 +24,7 @@ internal sealed class StatementChecks
 
     public void CheckAll()
     {
-        var commitOffsets = new Queue<int>(review.Plan.Units.Where(unit => unit.Body.Count > 0).Select(unit => unit.Body[^1].End));
+        var commitOffsets = new Queue<int>(ListCommitOffsets());
         foreach (var statement in review.Script.GetEffectiveStatements())
         {
             // Every commit before this statement has freed the locks that were held until then.
@@ -36,13 +41,22 @@ internal sealed class StatementChecks
         droppedConstraints.ReportAll();
     }
 
+    /// <summary>Lists the positions at which the migration commits, which is after the last statement of each transaction.</summary>
+    private IEnumerable<int> ListCommitOffsets()
+    {
+        var transactions = review.Plan.Units.Where(unit => unit.Body.Count > 0);
+        return transactions.Select(transaction => transaction.Body[^1].End);
+    }
+
     private void CheckStatement(StatementAnalysis analysis, int offset)
     {
+        // SET search_path changes the schema to which the unqualified names in later statements refer.
         if (analysis.SearchPath is not null)
         {
             review.CurrentSchema = analysis.SearchPath.FirstSchema;
         }
 
+        // INSERT INTO new_users SELECT * FROM users copies the table "users". Dropping that table later might be part of a rebuild.
         if (analysis.Operations.OfType<WriteRows>().Any(write => write.MayAddRows))
         {
             removedObjects.NoteCopiedTables(analysis.ReadTables);
@@ -64,20 +78,24 @@ internal sealed class StatementChecks
 
     private void CheckOperation(Operation operation, int offset)
     {
+        // If the linter has not seen an object's CREATE statement, FindOrAssume adds the object to the schema as a live object.
         var name = review.Resolve(operation.Name);
         switch (operation)
         {
             case CreateObject creation:
-                new CreateChecks(review, droppedConstraints).Learn(creation, name, offset);
+                new CreateChecks(review, droppedConstraints).Record(creation, name, offset);
                 break;
             case AlterTable alter:
-                new AlterTableChecks(review, review.Schema.FindOrAssume(alter.Kind, name), droppedConstraints).Check(alter);
+                var table = review.Schema.FindOrAssume(alter.Kind, name);
+                new AlterTableChecks(review, table, droppedConstraints).Check(alter);
                 break;
             case RenameObject rename:
-                removedObjects.NoteRename(review.Schema.FindOrAssume(rename.Kind, name), review.Resolve(rename.NewName), offset);
+                var renamedObject = review.Schema.FindOrAssume(rename.Kind, name);
+                removedObjects.NoteRename(renamedObject, review.Resolve(rename.NewName), offset);
                 break;
             case RenameEnumValue rename:
-                CheckRenamedEnumValue(review.Schema.FindOrAssume(rename.Kind, name), rename.Value, offset);
+                var enumType = review.Schema.FindOrAssume(rename.Kind, name);
+                CheckRenamedEnumValue(enumType, rename.Value, offset);
                 break;
             case DropObject drop:
                 CheckDrop(drop, name, offset);
@@ -109,7 +127,8 @@ internal sealed class StatementChecks
         var droppedObject = review.Schema.FindOrAssume(drop.Kind, name);
         if (drop.Signature is not null)
         {
-            // With other parameters, the statement drops an older routine that only shares its name with the known routine.
+            // The linter remembers only the newest function of each name. If that is f(text) and the statement is DROP FUNCTION f(int), the
+            // statement drops an older overload, and the remembered function stays.
             if (droppedObject.Signature is not null && !removedObjects.AcceptsCalls(droppedObject.Signature, drop.Signature))
             {
                 droppedObject = new KnownObject(drop.Kind, name, createdBy: null);
@@ -118,6 +137,7 @@ internal sealed class StatementChecks
             droppedObject.Signature = drop.Signature;
         }
 
+        // Queries do not refer to an index by name. The only risk is the lock, which depends on the database engine.
         if (drop.Kind == SqlObjectKind.Index)
         {
             review.Schema.Remove(droppedObject);
@@ -133,7 +153,8 @@ internal sealed class StatementChecks
     private void CheckWrite(WriteRows write, QualifiedName name, int offset)
     {
         var table = review.Schema.Find(SqlObjectKind.Table, name);
-        if (!write.AffectsAllRows || (table is not null && !review.IsLive(table)))
+        var isCreatedByThisMigration = table is not null && !review.IsLive(table);
+        if (!write.AffectsAllRows || isCreatedByThisMigration)
         {
             return;
         }

@@ -6,8 +6,9 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Schemas.Replaying;
 
 /// <summary>
-/// Checks one live database for drift, which is any difference between its actual schema and the schema that it should have.
-/// <c>dbwrap drift</c>, <c>dbwrap run --check-drift</c> and <c>dbwrap upgrade</c> use this check. The check only reads the live database.
+/// Checks the live database (the application's real database) for drift, which is any difference between its actual schema and the schema
+/// that it should have. <c>dbwrap drift</c>, <c>dbwrap run --check-drift</c> and <c>dbwrap upgrade</c> use this check. The check only reads
+/// the live database.
 /// </summary>
 /// <remarks>
 /// The expected schema is either a stored description or the result of a replay. A replay runs the migrations in an empty, temporary
@@ -66,8 +67,8 @@ public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage c
         scratchFactory.MigrateAndDescribe(folder, migrations, scratchMigrator => RunMigrations(scratchMigrator, migrations));
 
     /// <summary>
-    /// Throws if the report contains drift that can do harm, and shows that drift on the status page. dbwrap then exits with 65.
-    /// Harmless drift, such as a changed comment, only causes a warning.
+    /// Throws if the report contains drift that can do harm, and shows that drift on the status page, the web page on which dbwrap reports
+    /// its progress. dbwrap then exits with code 65. Harmless drift, such as a changed comment, only causes a warning.
     /// </summary>
     /// <param name="nextStep">The advice that ends the error message.</param>
     public void ThrowIfHarmfulDrift(DriftReport report, string nextStep)
@@ -95,8 +96,9 @@ public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage c
     }
 
     /// <summary>
-    /// Reads the status of the migrations and the schema, so that both show the same moment. If another process committed a migration
-    /// between the two reads, that migration would look like drift. The reads are therefore repeated until the status stays the same.
+    /// Reads which migrations are applied, and reads the schema. Both results must describe the same moment. If another process committed a
+    /// migration between the two reads, that migration would look like drift. The reads are therefore repeated until the status stays the
+    /// same.
     /// </summary>
     private StatusAndSchema ReadStatusAndSchema(IConnection connection)
     {
@@ -122,6 +124,7 @@ public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage c
 
         if (status.AppliedWithoutFile.Count > 0)
         {
+            // The database has applied migrations whose files are not in the folder, for example because a newer release has run.
             var unknownNames = status.AppliedWithoutFile.Select(historyRow => HistoryValidator.GetDisplayName(status, historyRow));
             throw new WrapperException(
                 ExitCode.InvalidMigrations,
@@ -164,8 +167,9 @@ public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage c
     }
 
     /// <summary>
-    /// Returns the steps that apply exactly the given versions. The folder may have a squashed baseline, which is one script that
-    /// replaces many old migrations. That script is used if all the migrations that it replaces are to be applied.
+    /// Plans the migrations to run (one step each), so that exactly the given versions are applied. The folder might have a squashed
+    /// baseline, which is one script that replaces many old migrations. That script is used if all the migrations that it replaces are to
+    /// be applied.
     /// </summary>
     private static List<MigrationStep> PlanReplay(DatabaseStatus scratchStatus, HashSet<string> versions)
     {

@@ -7,8 +7,8 @@ using Wrapper.Schemas.Linting;
 namespace Wrapper.Schemas.Replaying;
 
 /// <summary>
-/// The features of one database engine that deal with whole schemas: describing, comparing, linting and dumping them. Each engine has
-/// one subclass, which commands such as <c>describe</c>, <c>drift</c>, <c>lint</c> and <c>squash</c> use.
+/// The features of one database engine, such as PostgreSQL or SQLite, that deal with whole schemas: describing, comparing, linting and
+/// dumping them. Each engine has one subclass, which commands such as <c>describe</c>, <c>drift</c>, <c>lint</c> and <c>squash</c> use.
 /// </summary>
 /// <remarks>
 /// Several of these features need a scratch database. That is an empty, temporary database in which dbwrap runs the migrations to
@@ -41,7 +41,7 @@ public abstract class SchemaEngine
 
     /// <summary>
     /// Returns the server that the user has named for scratch databases with <c>--scratch-url</c>, or null if there is no such server.
-    /// By default an engine needs no server for its scratch databases, and ignores that setting.
+    /// The default implementation ignores that setting, which is right for an engine without a server, such as SQLite.
     /// </summary>
     /// <param name="openScratchUrl">Parses <c>--scratch-url</c>, and returns null if the setting is absent.</param>
     [OptionalCapability]
@@ -54,6 +54,8 @@ public abstract class SchemaEngine
     public abstract ILiveDatabaseDetector CreateLiveDatabaseDetector(IDatabase live);
 
     /// <summary>Creates the object that converts a scratch database back into SQL, for <c>dbwrap squash</c>.</summary>
-    /// <param name="program">The command line of the engine's dump tool. An engine that needs no such tool ignores it.</param>
+    /// <param name="program">
+    /// The command line of the engine's dump tool, such as <c>pg_dump</c>. An engine that needs no such tool ignores it.
+    /// </param>
     public abstract IDumper CreateDumper(IReadOnlyList<string> program, CancellationToken stop);
 }

@@ -3,7 +3,7 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Schemas.Replaying;
 
 /// <summary>
-/// A temporary database in which dbwrap runs the migrations to see what they produce. An engine creates it in
+/// A temporary database in which dbwrap runs the migrations to see what they produce. The code for PostgreSQL or SQLite creates it in
 /// <see cref="SchemaEngine.CreateScratch"/>. Disposing this object removes the database.
 /// </summary>
 /// <param name="remove">The engine's code for removing the database.</param>
@@ -12,8 +12,8 @@ public sealed class ScratchDatabase(IDatabase database, Action remove) : IDispos
     public IDatabase Database { get; } = database;
 
     /// <summary>
-    /// Removes from a description of this database the objects that existed before the migrations ran and that the migrations do not
-    /// use. An engine sets this function if it prepares such objects, for example extensions. By default nothing is removed.
+    /// A function that takes this database's schema and returns it without the unused prerequisites. A prerequisite is an object, such as
+    /// an extension, that dbwrap created before the migrations ran, in case they need it. The default function removes nothing.
     /// </summary>
     public Func<SchemaDescription, SchemaDescription> WithoutPrerequisites { get; set; } = description => description;
 

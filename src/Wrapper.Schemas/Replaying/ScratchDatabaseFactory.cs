@@ -17,14 +17,14 @@ namespace Wrapper.Schemas.Replaying;
 public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMigrator, IDatabase? ScratchServer)
 {
     /// <summary>
-    /// How long dbwrap may delay its exit after a stop signal. This is enough to cancel a statement, roll back and drop a database.
-    /// It is less than the ten seconds after which Docker kills a container.
+    /// How long dbwrap is allowed to delay its exit after a stop signal. This is enough to cancel a statement, roll back and drop a
+    /// database. It is less than the ten seconds after which Docker kills a container.
     /// </summary>
     private static readonly TimeSpan CleanupTime = TimeSpan.FromSeconds(8);
 
     /// <summary>
-    /// Runs a function on a scratch database whose content is meant for any installation, as a squash script is. Such a database takes
-    /// as little as possible from the live database, and other programs can open it.
+    /// Runs a function on a scratch database for <c>dbwrap squash</c>. The resulting script must work in any installation, so as little as
+    /// possible is copied from the live database. The scratch database is never in memory, so other programs can open it.
     /// </summary>
     public T UsePortableDatabase<T>(MigrationFolder folder, Func<Migrator, T> work)
     {
@@ -32,7 +32,10 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
         return UseDatabase(folder, source, mustBeShared: true, (scratchMigrator, _) => work(scratchMigrator));
     }
 
-    /// <summary>Migrates a scratch database that starts out as the live database once did, and returns the resulting schema.</summary>
+    /// <summary>
+    /// Migrates a scratch database and returns the resulting schema. The scratch database first gets what the live database had before its
+    /// first migration, such as extensions that an administrator installed.
+    /// </summary>
     /// <param name="migrations">The migrations that <paramref name="migrate"/> is going to run.</param>
     public SchemaDescription MigrateAndDescribe(MigrationFolder folder, IEnumerable<Migration> migrations, Action<Migrator> migrate)
     {
@@ -44,7 +47,11 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
         {
             migrate(scratchMigrator);
             var fullSchema = Engine.Describe(scratchMigrator.Connector, scratchMigrator.Reader);
+
+            // Remove the objects that were copied from the live database but that the migrations do not use.
             var migratedSchema = scratchDatabase.WithoutPrerequisites(fullSchema);
+
+            // Mark the defaults that contain the time of this run, so that a comparison does not report them.
             return FrozenTimeDefaults.MarkObjects(migratedSchema, source.MigrationsText);
         });
     }
@@ -52,9 +59,10 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
     private static bool IsProgram(Migration migration) =>
         File.Exists(migration.Path) && !migration.Path.EndsWith(".sql", StringComparison.OrdinalIgnoreCase);
 
+    /// <summary>Collects what the engine needs in order to decide which objects to copy from the live database.</summary>
     private SourceDatabase CreateSource(MigrationFolder folder, IEnumerable<Migration> migrations, bool isForOtherInstallations)
     {
-        // The script from an earlier `dbwrap squash` may run in place of the oldest migrations, so its text counts too.
+        // The script from an earlier `dbwrap squash` might run in place of the oldest migrations, so its text counts too.
         var squashScript = folder.SquashedBaseline?.Script;
         var allMigrations = squashScript is null ? migrations : migrations.Prepend(squashScript);
         var combinedText = new Lazy<string>(() => string.Join('\n', allMigrations.Select(ReadTextOrEmpty)));
@@ -97,7 +105,8 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
         var serverConnector = LiveMigrator.ForScratchDatabase(existingDatabase, folder).Connector;
         try
         {
-            var request = new ScratchRequest(serverConnector, IsFromScratchUrl: ScratchServer is not null, mustBeShared, LiveMigrator.Lock.Timeout)
+            var isFromScratchUrl = ScratchServer is not null;
+            var request = new ScratchRequest(serverConnector, isFromScratchUrl, mustBeShared, LiveMigrator.Lock.Timeout)
             {
                 Isolation = CreateIsolation(),
                 MayBeLiveDatabase = MayBeLiveDatabase,
@@ -124,7 +133,7 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
         return new ScratchIsolation([applicationUrlDetector, migrationUrlDetector]);
     }
 
-    /// <summary>Whether a connection may lead to the live database. The answer is false if the live database cannot be reached.</summary>
+    /// <summary>Whether a connection might lead to the live database. The answer is false if the live database cannot be reached.</summary>
     private bool MayBeLiveDatabase(IConnection connection)
     {
         var liveIdentity = LiveMigrator.Connector.TryRead(liveConnection => liveConnection.Catalog.Identify());

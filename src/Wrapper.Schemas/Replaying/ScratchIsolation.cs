@@ -50,6 +50,7 @@ public sealed class ScratchIsolation(IReadOnlyList<ILiveDatabaseDetector> detect
         var lineIndex = Array.FindIndex(lines, HasFixedLiveAddress);
         if (lineIndex >= 0)
         {
+            // Editing an applied migration changes its checksum. `dbwrap resolve` tells dbwrap to accept the new checksum.
             throw new WrapperException(
                 ExitCode.InvalidMigrations,
                 $"{path}:{lineIndex + 1} names the live database, and would change it a second time.",

@@ -3,13 +3,14 @@ using Wrapper.Migrations.Waiting;
 namespace Wrapper.Schemas.Replaying;
 
 /// <summary>
-/// Tells an engine how to create a scratch database, which is an empty, temporary database in which dbwrap tries out the migrations.
-/// <see cref="ScratchDatabaseFactory"/> passes the request to <see cref="SchemaEngine.CreateScratch"/>.
+/// Tells the code for a database engine (PostgreSQL or SQLite) how to create a scratch database, which is an empty, temporary database in
+/// which dbwrap tries out the migrations. <see cref="ScratchDatabaseFactory"/> passes the request to
+/// <see cref="SchemaEngine.CreateScratch"/>.
 /// </summary>
 /// <param name="ServerConnector">Connects to an existing database on the server where the scratch database is to be created.</param>
 /// <param name="IsFromScratchUrl">
-/// Whether the user has named that database with <c>--scratch-url</c>. If the login may not create databases, the engine can then use
-/// that database itself as the scratch database. If this is false, that database is the application's live database.
+/// Whether the user has named that database with <c>--scratch-url</c>. If the login is not allowed to create databases, the engine can then
+/// use that database itself as the scratch database. If this is false, that database is the application's live database.
 /// </param>
 /// <param name="MustBeShared">
 /// Whether the scratch database must not be in memory, because other programs have to open it or because it has to behave like a file.
@@ -20,9 +21,11 @@ public sealed record ScratchRequest(Connector ServerConnector, bool IsFromScratc
     /// <summary>Keeps migrations that are scripts from connecting to the live database.</summary>
     public required ScratchIsolation Isolation { get; init; }
 
-    /// <summary>Tells whether a connection may lead to the live database. Such a database must never become the scratch database.</summary>
+    /// <summary>
+    /// Returns true if a connection might lead to the live database. Such a database must never become the scratch database.
+    /// </summary>
     public required Func<IConnection, bool> MayBeLiveDatabase { get; init; }
 
-    /// <summary>The live database, from which the engine copies what the migrations expect to find.</summary>
+    /// <summary>The live database, from which the engine copies what the migrations need but do not create, such as extensions.</summary>
     public required SourceDatabase Source { get; init; }
 }

@@ -3,8 +3,9 @@ using Wrapper.Migrations.Waiting;
 namespace Wrapper.Schemas.Replaying;
 
 /// <summary>
-/// The live database, as the model for a temporary scratch database. Migrations may rely on things that an administrator prepared in
-/// the live database, such as extensions. An engine copies those things into the scratch database before the migrations run there.
+/// Describes the application's real (live) database to the code that creates a scratch database, which is a temporary database for trying
+/// out the migrations. Migrations might rely on things that an administrator prepared in the live database, such as extensions. The code
+/// for the database engine copies those things into the scratch database before the migrations run there.
 /// </summary>
 /// <param name="Connector">Connects to the live database.</param>
 /// <param name="Reader">Finds dbwrap's own tables in the live database.</param>
@@ -12,7 +13,7 @@ namespace Wrapper.Schemas.Replaying;
 /// The combined text of the migrations that will run. It shows which things the migrations create themselves.
 /// </param>
 /// <param name="IsForOtherInstallations">
-/// Whether the result is meant for other installations too, as the script from <c>dbwrap squash</c> is. The engine then copies as
-/// little as possible from the live database.
+/// Whether the result is meant for other installations too, like the script with which <c>dbwrap squash</c> replaces old migrations. The
+/// engine then copies as little as possible from the live database.
 /// </param>
 public sealed record SourceDatabase(Connector Connector, StateReader Reader, Lazy<string> MigrationsText, bool IsForOtherInstallations);

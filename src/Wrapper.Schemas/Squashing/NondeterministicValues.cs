@@ -75,12 +75,12 @@ internal sealed class NondeterministicValues
 
     private static void ThrowIfAnyColumnCannotBeRegenerated(List<VaryingColumn> columns)
     {
-        var referenceValues = FindReferenceValues(columns);
+        var linkingValues = FindValuesThatLinkRows(columns);
         var failingColumnNames = new List<string>();
         foreach (var column in columns)
         {
-            var hasReference = column.VaryingValues.Any(referenceValues.Contains);
-            if (column.GeneratingExpression is null || hasReference)
+            var linksRows = column.VaryingValues.Any(linkingValues.Contains);
+            if (column.GeneratingExpression is null || linksRows)
             {
                 failingColumnNames.Add(column.FullName);
             }
@@ -88,6 +88,7 @@ internal sealed class NondeterministicValues
 
         if (failingColumnNames.Count > 0)
         {
+            // These columns get different values on each run, and no expression can safely generate such values in the new script.
             throw new WrapperException(
                 ExitCode.InvalidMigrations,
                 $"The migrations seed other values on each run, which no default could give again: {MessageText.List(failingColumnNames)}.",
@@ -100,20 +101,20 @@ internal sealed class NondeterministicValues
     /// Returns the random values that occur more than once. Such a value links two rows, as a foreign key does. Two expressions would
     /// generate two different values and break the link. Times do not count, because unrelated rows often have the same time.
     /// </summary>
-    private static HashSet<string> FindReferenceValues(List<VaryingColumn> columns)
+    private static HashSet<string> FindValuesThatLinkRows(List<VaryingColumn> columns)
     {
         var seenValues = new HashSet<string>();
-        var referenceValues = new HashSet<string>();
+        var linkingValues = new HashSet<string>();
         foreach (var value in columns.SelectMany(column => column.VaryingValues))
         {
             var isFirstOccurrence = seenValues.Add(value);
             if (!isFirstOccurrence && !VaryingColumn.IsTime(value))
             {
-                referenceValues.Add(value);
+                linkingValues.Add(value);
             }
         }
 
-        return referenceValues;
+        return linkingValues;
     }
 
     private SeededTable ReplaceInTable(SeededTable table)

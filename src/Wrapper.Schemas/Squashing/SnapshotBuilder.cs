@@ -6,7 +6,8 @@ namespace Wrapper.Schemas.Squashing;
 
 /// <summary>
 /// Runs the migrations of a folder in a scratch database (an empty, temporary database) and reads everything that they produced.
-/// <see cref="Squasher"/> uses it for each of the builds with which it replaces old migrations by one script and checks that script.
+/// <see cref="Squasher"/> replaces old migrations with one script. It calls this class several times, first for the old migrations and then
+/// for the new script, and compares the results. Each call is called a build.
 /// </summary>
 /// <param name="originalMigrations">The migrations that the script replaces.</param>
 internal sealed class SnapshotBuilder(ScratchDatabaseFactory scratchFactory, IReadOnlyList<Migration> originalMigrations, IDumper dumper)
@@ -27,6 +28,7 @@ internal sealed class SnapshotBuilder(ScratchDatabaseFactory scratchFactory, IRe
         context.Log.Information("Building a scratch database from {Way}", sourceDescription);
         try
         {
+            // The starting point has the database's date and time, by which values such as now() are recognised later.
             var startingPoint = scratchMigrator.Connector.Read(dumper.ReadStartingPoint);
             scratchMigrator.Run(PlanAllMigrations);
             return scratchMigrator.Connector.Read(connection => ReadSnapshot(connection, scratchMigrator.Reader, startingPoint));
@@ -46,7 +48,8 @@ internal sealed class SnapshotBuilder(ScratchDatabaseFactory scratchFactory, IRe
     {
         var steps = Planner.PlanUp(status).ToList();
 
-        // The step that runs a squash script stands for all the migrations that the script replaces.
+        // PlanUp leaves out the background migrations, so they are the pending migrations that no step covers. A step normally runs one
+        // migration. A step that runs a squash script (a SquashedBaseline) covers all the migrations that the script replaces.
         var plannedMigrations = steps.SelectMany(step => step.SquashedBaseline?.ReplacedMigrations ?? [step.Migration]);
         var backgroundMigrations = status.PendingMigrations.Except(plannedMigrations).ToList();
         foreach (var migration in backgroundMigrations)
@@ -59,10 +62,13 @@ internal sealed class SnapshotBuilder(ScratchDatabaseFactory scratchFactory, IRe
 
     private DatabaseSnapshot ReadSnapshot(IConnection connection, StateReader stateReader, DumpStartingPoint startingPoint)
     {
+        // The state tables are dbwrap's own tables, which the snapshot leaves out.
         var stateTables = stateReader.Locate(connection).Tables;
         var tablesAsRead = dumper.ReadTables(connection, stateTables, startingPoint);
         var schema = scratchFactory.Engine.Describe(connection, stateTables);
         var tables = tablesAsRead.Select(table => ReplaceTodayWithCurrentDate(table, startingPoint.Date)).ToList();
+
+        // These statements restore what is neither schema nor rows, such as the positions of sequences.
         var stateStatements = dumper.ReadStateStatements(connection, stateTables);
 
         SchemaScriptOfFirstBuild ??= dumper.DumpSchema(connection.Database, connection, stateTables, startingPoint);

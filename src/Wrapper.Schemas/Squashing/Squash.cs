@@ -9,7 +9,8 @@ namespace Wrapper.Schemas.Squashing;
 /// <param name="RowCount">The number of rows that the script inserts into the user's tables.</param>
 /// <param name="ColumnsLeftToDefaults">The columns for which each new database generates its own values, such as random tokens.</param>
 /// <param name="CanMovePrograms">
-/// Whether the script and Python migrations gave the same result from another folder. Only then may they be moved into the archive.
+/// Whether the migrations that are programs (shell or Python scripts, for example) gave the same result when they ran from another folder.
+/// If so, their files can be moved into the archive folder with the other replaced migrations.
 /// </param>
 public sealed record Squash(
     SourceText Script,

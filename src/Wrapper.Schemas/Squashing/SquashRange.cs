@@ -12,6 +12,7 @@ public static class SquashRange
     {
         if (folder.Format is not NativeFormat)
         {
+            // The archive is the folder into which a squash moves the replaced migrations.
             throw new WrapperException(
                 ExitCode.Usage,
                 $"{folder.Path} is in the {folder.Format.Name} format, and only a native folder can be squashed.",
@@ -26,6 +27,7 @@ public static class SquashRange
     /// </summary>
     public static IReadOnlyList<Migration> SelectUpTo(MigrationFolder folder, Migration lastMigration)
     {
+        // The squashed baseline is the script from an earlier squash, with the list of the migrations that it replaced.
         var earlierSquash = folder.SquashedBaseline;
         if (earlierSquash is not null)
         {

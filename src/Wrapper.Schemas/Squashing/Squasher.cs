@@ -10,7 +10,7 @@ namespace Wrapper.Schemas.Squashing;
 /// produces the same database as they do. This class changes neither the migration folder nor the live database.
 /// </summary>
 /// <remarks>
-/// The work is done in three scratch databases, which are empty, temporary databases:
+/// The work is done in three scratch databases, which are empty, temporary databases. Filling one of them is called a build:
 /// <list type="number">
 /// <item>The first is built from the original migrations. Its schema and rows become the script.</item>
 /// <item>The second is also built from the original migrations. It shows which values differ on every run, such as random keys.</item>
@@ -62,8 +62,9 @@ public sealed class Squasher(ScratchDatabaseFactory scratchFactory, IReadOnlyLis
     }
 
     /// <summary>
-    /// Runs the original migrations a second time, to find the values that differ on every run. The same build also tests whether the
-    /// script and Python migrations work from another folder. If they do not, the build is repeated with the files in their places.
+    /// Runs the original migrations a second time, to find the values that differ on every run. Some migrations are programs, such as shell
+    /// or Python scripts. The squash would move their files into an archive folder, so this build also tests whether the programs work from
+    /// another folder. If they do not, the build is repeated with the files in their original folder.
     /// </summary>
     private SecondBuildResult RunSecondBuild(DatabaseSnapshot firstBuild)
     {
@@ -100,7 +101,9 @@ public sealed class Squasher(ScratchDatabaseFactory scratchFactory, IReadOnlyLis
         }
     }
 
-    /// <summary>Builds the database again, and throws if it differs from the first build in more than replaceable values.</summary>
+    /// <summary>
+    /// Builds the database again, and throws if it differs from the first build in anything except the values that differ on every run.
+    /// </summary>
     private NondeterministicValues RebuildAndFindVaryingValues(DatabaseSnapshot firstBuild, IReadOnlyList<Migration> migrationsToRun)
     {
         var secondBuild = snapshotBuilder.Build(CreateFolder(migrationsToRun), "the original migrations, a second time");
@@ -163,7 +166,10 @@ public sealed class Squasher(ScratchDatabaseFactory scratchFactory, IReadOnlyLis
         }
     }
 
-    /// <summary>Counts the rows in the user's tables. Tables that the database fills by itself are not counted.</summary>
+    /// <summary>
+    /// Counts the rows in the user's tables. The tables of extensions, and internal tables that have rows as soon as they are created
+    /// (<c>NeedsClearing</c>), are not counted.
+    /// </summary>
     private static long CountInsertedRows(DatabaseSnapshot snapshot)
     {
         var userTables = snapshot.Tables.Where(table => table.IsInsertedByScript && !table.NeedsClearing);

@@ -1,11 +1,11 @@
 namespace Wrapper.Schemas.Squashing;
 
 /// <summary>
-/// An empty, temporary folder from which <see cref="Squasher"/> runs copies of script and Python migrations. Disposing this object
-/// deletes the folder.
+/// An empty, temporary folder from which <see cref="Squasher"/> runs copies of the migrations that are programs, such as shell or Python
+/// scripts. Disposing this object deletes the folder.
 /// </summary>
 /// <remarks>
-/// <c>dbwrap squash</c> replaces old migrations with one script, and then moves their files into an archive folder. A program may look
+/// <c>dbwrap squash</c> replaces old migrations with one script, and then moves their files into an archive folder. A program might look
 /// for data files or modules next to its own file, and would then stop working. dbwrap therefore moves the programs only if they have
 /// given the same result when they ran from this folder.
 /// </remarks>
@@ -27,6 +27,7 @@ internal sealed class TemporaryProgramFolder : IDisposable
         var copyPath = Path.Join(folder.FullName, migration.Name);
         File.Copy(migration.Path, copyPath);
 
+        // The body says how a migration runs. LoadUp is the function that returns the body, so the copy gets a new function.
         MigrationBody bodyOfCopy = body is PythonBody pythonBody
             ? pythonBody with { Source = new SourceText(copyPath, pythonBody.Source.Bytes) }
             : new ExecutableBody(copyPath);

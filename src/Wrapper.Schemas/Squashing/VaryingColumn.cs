@@ -66,10 +66,13 @@ internal sealed class VaryingColumn
     public bool BelongsTo(SeededTable otherTable) => otherTable.SqlName == table.SqlName && otherTable.Columns.Count == table.Columns.Count;
 
     /// <summary>
-    /// Returns the generating expression in place of a value that resembles one of the varying values, and any other value unchanged.
-    /// A value that resembles none of them shows that the expression generates the wrong kind of value. That value has to stay, so that
-    /// the comparison of the runs fails.
+    /// Returns the generating expression, such as <c>(gen_random_uuid())</c>, if the value resembles one of the varying values. Any other
+    /// value is returned unchanged.
     /// </summary>
+    /// <remarks>
+    /// This method is also applied to the rows that the new script produced. If the expression generated the wrong kind of value there (a
+    /// text of another length, for example), that value stays. The comparison with the first run then fails, as it should.
+    /// </remarks>
     public string ReplaceIfVarying(string value)
     {
         if (constantValues.Contains(value))
@@ -83,7 +86,7 @@ internal sealed class VaryingColumn
 
     private string? FindGeneratingExpression()
     {
-        // If the script does not insert the table's rows, there is no place for an expression.
+        // The expression goes into an INSERT in the script that replaces the migrations. A table that an extension fills has no INSERT.
         if (!table.IsInsertedByScript)
         {
             return null;
