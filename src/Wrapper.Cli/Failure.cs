@@ -15,6 +15,7 @@ internal sealed record Failure(ExitCode ExitCode, string Message)
             case WrapperException wrapperError:
                 return new Failure(wrapperError.Code, wrapperError.Message);
 
+            // The application could not be executed. The exit code is the one that a shell would use, 126 or 127.
             case CannotStartException startError:
                 return new Failure((ExitCode)startError.ExitCode, startError.Message);
 

@@ -19,7 +19,7 @@ internal static class Program
     {
         var logging = new Logging();
 
-        // When stderr goes to systemd's journal, each log line begins with the priority marker that the journal understands.
+        // When systemd's log service collects stderr, each log line begins with a priority marker, such as "<3>" for an error.
         logging.Sink.AddsSyslogPriority = StandardStreams.ErrorIsSystemdJournal;
         try
         {
@@ -35,9 +35,9 @@ internal static class Program
     }
 
     /// <summary>
-    /// Runs one of the user's commands, or one of two internal modes. dbwrap executes itself in such a mode, with the mode's name as the
-    /// first word and a program's command after it. The launcher mode sets up a child process and then becomes the program.
-    /// The supervisor mode stays as the program's parent.
+    /// Runs one of the user's commands, or one of two internal modes. To start another program, dbwrap sometimes executes itself as
+    /// <c>dbwrap MODE PROGRAM ARGUMENT...</c>. In launcher mode, dbwrap sets up its own process and then replaces itself with the
+    /// program. In supervisor mode, dbwrap starts the program as a child process and watches it.
     /// </summary>
     private static int RunInRequestedMode(string[] words, Logging logging)
     {
@@ -62,7 +62,7 @@ internal static class Program
         var signals = new StopSignals();
         try
         {
-            // A supervisor passes flags to its child processes in a variable, so that passwords stay off their command lines.
+            // If a supervising dbwrap started this process, the flags arrive in an environment variable, so that no password shows in ps.
             var inheritedFlags = SelfExec.ReceiveInternalFlags();
             var commandLine = CommandLineParser.Parse([.. words, .. inheritedFlags]);
             return RunCommandLine(commandLine, signals, logging);
@@ -101,7 +101,10 @@ internal static class Program
             ServiceName = settings.GetText(DatabaseSettings.Service),
             Secrets = logging.Secrets,
         };
-        var invocation = new Invocation(commandLine.Arguments, settings, context, signals, logging, output) { VariableChanges = variableChanges };
+        var invocation = new Invocation(commandLine.Arguments, settings, context, signals, logging, output)
+        {
+            VariableChanges = variableChanges,
+        };
         return command.Run(invocation);
     }
 

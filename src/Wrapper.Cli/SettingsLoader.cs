@@ -59,6 +59,7 @@ internal sealed class SettingsLoader(CommandLine commandLine, Logging logging)
         var configPathAfter = settings.GetText(GeneralSettings.Config);
         if (configPathAfter != configPathBefore)
         {
+            // For example, a .env file has set DBWRAP_CONFIG. That is too late to choose another settings file.
             throw new WrapperException(ExitCode.Usage, "DBWRAP_CONFIG was changed after the settings file was read.", "Use --config.");
         }
 

@@ -6,17 +6,19 @@ using Wrapper.Migrations.Releases;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// <c>dbwrap auto-upgrade on|off</c>: stores a switch in each database. While the switch is on, <c>run</c> and <c>up</c> may migrate a
-/// database that is more than one recorded release behind. Otherwise they refuse, and an operator has to run <c>dbwrap upgrade</c>.
+/// <c>dbwrap auto-upgrade on|off</c>: stores a switch in each database. While the switch is on, <c>run</c> and <c>up</c> are allowed to
+/// migrate a database that is more than one release behind. (<c>dbwrap release</c> records which migrations each release of the
+/// application has.) Otherwise they refuse, and an operator has to run <c>dbwrap upgrade</c>.
 /// </summary>
 internal static class AutoUpgradeCommand
 {
     public static Command Definition =>
-        new Command("auto-upgrade", "Allow or forbid `run` and `up` to cross several releases", Run)
+        new Command("auto-upgrade", "Choose whether `run` and `up` can upgrade by several releases", Run)
         {
             Group = CommandGroup.Releases,
-            Description = "Stores a choice in the database: whether `dbwrap run` and `dbwrap up` may migrate it when it is more than one "
-                + "release behind. By default they refuse. This matters only if you record releases with `dbwrap release`.",
+            Description = "Stores a choice in the database: whether `dbwrap run` and `dbwrap up` are allowed to migrate the database "
+                + "when it is more than one release behind. By default they refuse. "
+                + "This matters only if you record releases with `dbwrap release`.",
             Examples = ["dbwrap auto-upgrade on"],
             ArgumentNames = ["on|off"],
             EffectiveGlobalSettings = GlobalSettings.ForWritingHistory,

@@ -24,7 +24,7 @@ internal static class BackgroundRunCommand
             [
                 .. GlobalSettings.ForRunningSql,
 
-                // With --by-role, these settings decide whether this service is the one that migrates.
+                // Several services can share a database. With --by-role, these settings decide whether this service migrates it.
                 DatabaseSettings.MigrationService,
                 DatabaseSettings.Require,
                 DatabaseSettings.NoSchemaWait,
@@ -62,13 +62,14 @@ internal static class BackgroundRunCommand
     /// <summary>Creates a runner for each database, so that all settings and folders are checked before the first batch runs.</summary>
     private static List<DatabaseJob> CreateJobs(Invocation invocation)
     {
-        var followsRole = invocation.Settings.IsOn(BackgroundSettings.ByRole);
+        var skipsDatabasesOfOtherServices = invocation.Settings.IsOn(BackgroundSettings.ByRole);
         var entries = DatabaseEntry.Select(invocation);
 
+        // A database that the application's own tool migrates (--migrate-command) has no background migrations.
         var jobs = new List<DatabaseJob>();
         foreach (var entry in DatabaseEntry.ExceptExternallyMigrated(entries))
         {
-            if (followsRole && !SchemaRequirementFactory.IsMigrator(entry))
+            if (skipsDatabasesOfOtherServices && !SchemaRequirementFactory.IsMigrator(entry))
             {
                 continue;
             }

@@ -14,13 +14,13 @@ namespace Wrapper.Cli.Commands;
 /// </summary>
 internal static class BackgroundStatusCommand
 {
-    private static readonly Setting Check = new("check", ValueName: null, "Exit 1 unless every background migration has finished")
+    private static readonly Setting Check = new("check", ValueName: null, "Exit with 1 if a background migration is unfinished")
     {
         IsFlagOnly = true,
     };
 
     public static Command Definition =>
-        new Command("background status", "Show how far the background migrations have come", Run)
+        new Command("background status", "Show the progress of the background migrations", Run)
         {
             Group = CommandGroup.Background,
             Description = "Lists each background migration with its state, its progress and any error. "
@@ -65,6 +65,7 @@ internal static class BackgroundStatusCommand
     /// <summary>Reads the recorded state of each background migration, and runs its progress query to get a fresh percentage.</summary>
     private static List<BackgroundMigrationStatus> ReadAndMeasureMigrations(DatabaseComponents database, IConnection connection)
     {
+        // The state of the background migrations is in the journal, which is dbwrap's table of attempts to change the database.
         var databaseStatus = database.Reader.ReadStatus(connection, wholeJournal: true);
 
         var measuredMigrations = new List<BackgroundMigrationStatus>();

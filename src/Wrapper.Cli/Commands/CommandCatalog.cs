@@ -14,7 +14,7 @@ internal static class CommandCatalog
     {
         get
         {
-            // A new user needs init first. The lazy list has it last, so that looking up another command does not build its definition.
+            // The help shows init first, because a new user needs it first. The sort moves init to the front, and keeps the rest in order.
             var commands = EnumerateCommands().Where(command => command.Group != CommandGroup.Internal);
             return commands.OrderByDescending(command => command.Name == InitCommand.Name).ToList();
         }
@@ -60,7 +60,8 @@ internal static class CommandCatalog
 
     /// <summary>
     /// Lists the commands. Within each group, the help shows them in this order, except that <c>init</c> comes first.
-    /// The list is lazy so that <c>dbwrap run</c>, whose speed matters most, does not build the definitions that come after it.
+    /// The list is lazy, and a search stops at the first match. So <c>dbwrap run</c>, whose speed matters most, builds only its own
+    /// definition.
     /// </summary>
     private static IEnumerable<Command> EnumerateCommands()
     {

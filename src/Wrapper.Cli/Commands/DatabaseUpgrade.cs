@@ -6,8 +6,9 @@ using Wrapper.Migrations.Releases;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// The work of <c>dbwrap upgrade</c> for one database. <see cref="PlanAndCheck"/> runs first, and the deployment then applies the
-/// migrations that <see cref="Requirement"/> asks for.
+/// Plans and checks <c>dbwrap upgrade</c> for one database. An upgrade applies the migrations of several releases of the application at
+/// once. The command first calls <see cref="PlanAndCheck(bool)"/>, and then applies the migrations that <see cref="Requirement"/> asks
+/// for.
 /// </summary>
 internal sealed class DatabaseUpgrade
 {
@@ -23,7 +24,7 @@ internal sealed class DatabaseUpgrade
         Requirement = SchemaRequirementFactory.CreateForPlan(database, PlanSteps);
     }
 
-    /// <summary>The requirement that the database has all migrations of the target release.</summary>
+    /// <summary>Describes the goal, which is that the database has all migrations of the target release, and how to reach it.</summary>
     public FolderRequirement Requirement { get; }
 
     /// <summary>Plans the upgrade, and refuses it if the schema has drifted, which means that someone has changed it by hand.</summary>
@@ -39,20 +40,22 @@ internal sealed class DatabaseUpgrade
         using var lockedDatabase = database.Lock.Acquire();
         var report = PlanAndCheck(lockedDatabase.Status);
 
-        // An earlier start may have recorded that it refused to upgrade. Services that wait would fail on that record, so it is withdrawn.
+        // An earlier `dbwrap run` might have stored a note that it refused this database as too old. Other services that wait for the
+        // migrations exit with an error when they see that note, so the note is deleted.
         lockedDatabase.Write(UpgradeRefusal.BuildDeleteAll(lockedDatabase));
         return report;
     }
 
     private UpgradeReport PlanAndCheck(DatabaseStatus status)
     {
+        // Each step is one migration that the upgrade will apply. Nothing is applied here.
         var steps = Requirement.MigrationOptions!.Preview(status);
         var migrationNames = steps.Select(step => step.Migration.Name).ToList();
         database.Context.ReportPlan(migrationNames);
 
         checks.CheckBeforeUpgrade(status, steps);
 
-        // The requirement repeats the check after the last migration, but only if there is a migration to run.
+        // Setting this property makes the drift check run again after the last migration. Without migrations, one check is enough.
         Requirement.UpgradeChecks = steps.Count > 0 ? checks : null;
         return new UpgradeReport(target, status, steps);
     }

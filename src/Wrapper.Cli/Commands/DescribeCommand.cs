@@ -27,9 +27,9 @@ internal static class DescribeCommand
 
     private static int Run(Invocation invocation)
     {
-        // The folder is optional. It only helps to recognize the history table, which the description leaves out.
+        // The folder is optional. It only helps to recognize the table of applied migrations, which the description leaves out.
         var databases = DatabaseEntry.Select(invocation).Select(DatabaseComponents.CreateWithFolderIfReadable).ToList();
-        var schemas = databases.Select(Describe).ToList();
+        var schemas = databases.Select(ReadSchema).ToList();
 
         if (invocation.Settings.IsOn(OutputSettings.Json))
         {
@@ -43,8 +43,9 @@ internal static class DescribeCommand
         return (int)ExitCode.Success;
     }
 
-    private static DatabaseSchema Describe(DatabaseComponents database)
+    private static DatabaseSchema ReadSchema(DatabaseComponents database)
     {
+        // The coverage says which optional parts of the schema to include, such as grants and owners.
         var coverage = DriftSettings.ReadCoverage(database.Settings);
         var fullDescription = database.SchemaEngine.Describe(database.Connector, database.Reader);
         return new DatabaseSchema(database.Name, fullDescription.RestrictTo(coverage));

@@ -52,7 +52,10 @@ internal static class DownCommand
         return (int)ExitCode.Success;
     }
 
-    /// <summary>Decides whether the target is a version or a release, and works out which migrations each database keeps.</summary>
+    /// <summary>
+    /// Decides whether the target is a version or a release, and returns for each database a "requirement" that says which migrations to
+    /// revert.
+    /// </summary>
     private static List<SchemaRequirement> ReadRequirements(Invocation invocation, string target)
     {
         if (target.StartsWith(VersionPrefix, StringComparison.Ordinal))
@@ -112,8 +115,9 @@ internal static class DownCommand
         }
 
         var release = releaseTargets[0].Release!;
-        var versionsKeptForVersion = folder.Graph.GetVersionsWithAncestors(FindLastMigrationsToKeep(folder, name));
-        if (!release.Versions.SetEquals(versionsKeptForVersion))
+        var lastMigrationsToKeep = FindLastMigrationsToKeep(folder, name);
+        var versionsKeptIfNameIsVersion = folder.Graph.GetVersionsWithAncestors(lastMigrationsToKeep);
+        if (!release.Versions.SetEquals(versionsKeptIfNameIsVersion))
         {
             throw new WrapperException(
                 ExitCode.Usage,
@@ -131,18 +135,21 @@ internal static class DownCommand
 
     private static FolderRequirement CreateRequirementForVersion(Invocation invocation, string version)
     {
-        var entry = DatabaseEntry.SelectOne(invocation, $"'{version}' is no release, and a version");
+        // With several databases, the error reads: "'12' is no release, and a version concerns one database, and there are several."
+        var startOfErrorMessage = $"'{version}' is no release, and a version";
+        var entry = DatabaseEntry.SelectOne(invocation, startOfErrorMessage);
         var database = DatabaseComponents.CreateWithFolder(entry);
         RefuseUnknownVersion(database, version);
         return SchemaRequirementFactory.CreateForReverting(database, status => PlanDownToVersion(status, version));
     }
 
-    /// <summary>Refuses a version that the folder lacks. The user may have meant a release, so the error lists any releases.</summary>
+    /// <summary>Refuses a version that the folder lacks. The user might have meant a release, so the error lists any releases.</summary>
     private static void RefuseUnknownVersion(DatabaseComponents database, string version)
     {
         try
         {
-            FindLastMigrationsToKeep(database.Folder, version);
+            // This call throws if the folder does not have the version.
+            _ = FindLastMigrationsToKeep(database.Folder, version);
         }
         catch (WrapperException unknownVersionError) when (HasRecordedReleases(database))
         {

@@ -30,7 +30,7 @@ internal static class DriftCommand
     private static readonly Setting AllowDataLoss = new("allow-data-loss", ValueName: null, "With --sql, also print SQL that loses data")
     {
         IsFlagOnly = true,
-        Details = "Such SQL drops tables and columns, and rounds values.",
+        Details = "Examples are SQL that drops a table or a column, and a change of type that rounds values.",
     };
 
     public static Command Definition =>
@@ -75,10 +75,11 @@ internal static class DriftCommand
         var allowsDataLoss = settings.IsOn(AllowDataLoss);
         if (allowsDataLoss && !printsSql)
         {
+            // --allow-data-loss only changes the script that --sql prints, so it has no meaning without --sql.
             throw new WrapperException(ExitCode.Usage, $"{AllowDataLoss.Flag} says what {Sql.Flag} prints.", $"Add {Sql.Flag}.");
         }
 
-        // A script can repair only one database.
+        // The SQL script can repair only one database, so with --sql the user must choose a single database.
         var entries = printsSql ? [DatabaseEntry.SelectOne(invocation, Sql.Flag)] : DatabaseEntry.Select(invocation);
 
         // The files of all databases are read first, so that a bad file stops the command before the first slow comparison.
@@ -91,7 +92,11 @@ internal static class DriftCommand
         }
         else if (settings.IsOn(OutputSettings.Json))
         {
-            invocation.Output.WriteJsonPerDatabase(results, result => result.Database.Name, (json, result) => result.Report.WriteFields(json));
+            invocation.Output.WriteJsonPerDatabase(
+                results,
+                result => result.Database.Name,
+                (json, result) => result.Report.WriteFields(json)
+            );
         }
         else
         {
@@ -134,7 +139,9 @@ internal static class DriftCommand
     {
         // The folder is required only when the expected schema has to be built from the migrations.
         var expectedFilePath = entry.Settings.GetText(DriftSettings.Expected);
-        var database = expectedFilePath is null ? DatabaseComponents.CreateWithFolder(entry) : DatabaseComponents.CreateWithFolderIfReadable(entry);
+        var database = expectedFilePath is null
+            ? DatabaseComponents.CreateWithFolder(entry)
+            : DatabaseComponents.CreateWithFolderIfReadable(entry);
 
         var sourceName = expectedFilePath ?? "the applied migrations";
         var expectedSchema = database.ReadExpectedSchema();
@@ -144,7 +151,9 @@ internal static class DriftCommand
     private static ComparisonResult Compare(Comparison comparison)
     {
         var check = comparison.Check;
-        var report = comparison.ExpectedSchema is null ? check.CompareWithAppliedMigrations() : check.CompareWith(comparison.ExpectedSchema);
+        var report = comparison.ExpectedSchema is null
+            ? check.CompareWithAppliedMigrations()
+            : check.CompareWith(comparison.ExpectedSchema);
         return new ComparisonResult(comparison.Database, comparison.SourceName, report);
     }
 

@@ -61,10 +61,13 @@ internal static class GraphCommand
         return (int)ExitCode.Success;
     }
 
-    /// <summary>Chooses the output from <c>--as</c> and <c>--json</c>. The flag <c>--as</c> wins over a variable or key for JSON.</summary>
+    /// <summary>
+    /// Chooses the output from <c>--as</c> and <c>--json</c>. If JSON is turned on only by <c>DBWRAP_JSON</c> or in dbwrap.toml,
+    /// <c>--as</c> wins. Giving both flags is an error.
+    /// </summary>
     private static string ReadStyle(Settings settings)
     {
-        // Other tools choose their output with --format, so this mistake gets its own advice.
+        // Users of other tools might write "--format dot". In dbwrap, --format describes the migration files, so point to --as.
         var folderFormat = settings.FindFlag(DatabaseSettings.Format)?.Values[^1];
         if (folderFormat is not null && DrawingStyles.Contains(folderFormat))
         {
@@ -87,7 +90,8 @@ internal static class GraphCommand
 
     private static DatabaseGraph ReadGraph(DatabaseEntry entry)
     {
-        if (entry.Database is null || entry.Settings.IsOn(Offline))
+        var hasUrl = entry.Database is not null;
+        if (!hasUrl || entry.Settings.IsOn(Offline))
         {
             var folder = entry.ReadFolder();
             return DatabaseGraph.Create(entry.Name, folder, []);
@@ -101,6 +105,7 @@ internal static class GraphCommand
         }
         catch (WrapperException error) when (error.Code == ExitCode.Unavailable)
         {
+            // The database cannot be reached. Add the advice that --offline draws the graph from the files, without the states.
             throw new WrapperException(error.Code, error.Message, "--offline draws the folder alone.");
         }
     }

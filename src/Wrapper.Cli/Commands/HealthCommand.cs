@@ -6,7 +6,8 @@ namespace Wrapper.Cli.Commands;
 
 /// <summary>
 /// <c>dbwrap health</c>: checks the application once, and prints "healthy", or "unhealthy" with the reason.
-/// Docker's HEALTHCHECK can call it. dbwrap's supervisor also calls it for each of its checks, and reads the reason from the output.
+/// Docker's HEALTHCHECK can call it. <c>dbwrap run --supervise</c> also calls it for each of its checks, and reads the reason from the
+/// output.
 /// </summary>
 internal static class HealthCommand
 {
@@ -34,6 +35,7 @@ internal static class HealthCommand
             );
         }
 
+        // With --user, a health command runs as that Linux user.
         var account = UserSettings.ReadAccount(invocation.Settings);
         var problem = check.Run(account, invocation.Context.StopToken);
         if (problem is null)

@@ -53,7 +53,8 @@ internal static class HistoryCommand
 
     private static DatabaseComponents LoadDatabase(DatabaseEntry entry)
     {
-        var usesExternalMigrator = entry.Settings.FindFirstAlternative(DatabaseSettings.MigrateCommand, DatabaseSettings.CheckCommand) is not null;
+        // Either setting shows that the application's own tool migrates this database, so there is no migration folder.
+        var usesExternalMigrator = entry.HasSetting(DatabaseSettings.MigrateCommand) || entry.HasSetting(DatabaseSettings.CheckCommand);
         if (usesExternalMigrator)
         {
             return DatabaseComponents.CreateForExternalMigrator(entry);
@@ -73,7 +74,8 @@ internal static class HistoryCommand
         var attempts = new List<JournalEntry>();
         foreach (var entry in entries)
         {
-            // These two kinds of rows are dbwrap's bookkeeping. They do not record an attempt.
+            // These rows are not attempts. They are temporary notes that a first installation, or the commands that follow a migration,
+            // have not finished yet.
             if (entry.Action is JournalAction.FirstInstall or JournalAction.PendingSteps)
             {
                 continue;
@@ -96,6 +98,8 @@ internal static class HistoryCommand
     {
         var startedAt = MessageText.Timestamp(attempt.StartedAt);
         var action = $"{attempt.Action} {FormatDirection(attempt)}";
+
+        // A non-atomic attempt did not run as one transaction, so a failure can have left some of its changes behind.
         var outcome = attempt.IsAtomic ? attempt.Outcome : $"{attempt.Outcome} (non-atomic)";
         var duration = MessageText.Duration(TimeSpan.FromMilliseconds(attempt.DurationMs));
         var host = attempt.Host ?? "";

@@ -70,7 +70,10 @@ internal static class InitCommand
         }
     }
 
-    /// <summary>Every command accepts <c>--migrate-command</c>. Here a user would expect the command to end up in the file.</summary>
+    /// <summary>
+    /// Refuses <c>--migrate-command</c>. The parser accepts that flag for every command, and a user would expect <c>init</c> to write its
+    /// value into the file, which <c>init</c> does not do.
+    /// </summary>
     private static void RefuseMigrateCommand(Settings settings)
     {
         if (settings.FindFlag(DatabaseSettings.MigrateCommand) is not null)
@@ -83,7 +86,9 @@ internal static class InitCommand
         }
     }
 
-    /// <summary>Every command accepts flags such as <c>--table</c>. The user must not believe that they end up in the file.</summary>
+    /// <summary>
+    /// Warns about flags such as <c>--table</c>, which every command accepts but <c>init</c> does not write into the file.
+    /// </summary>
     private static void WarnAboutUnusedFlags(Invocation invocation)
     {
         var unusedSettings = GlobalSettings.All.Except(Definition.EffectiveSettings);
@@ -98,7 +103,7 @@ internal static class InitCommand
 
     private static Proposal InspectProject(Settings settings)
     {
-        // A dry run describes the project as it is, so the folder and the format of an existing dbwrap.toml must not count.
+        // A dry run is allowed even if dbwrap.toml exists. Ignore that file's folder and format, so that they are detected again.
         string? chosenFolder = null;
         if (IsFlagOrVariable(settings, DatabaseSettings.Dir))
         {
@@ -113,6 +118,7 @@ internal static class InitCommand
             chosenFormat = FormatCatalog.All.Single(format => format.Name == chosenName);
         }
 
+        // An empty root means the working folder.
         return ProjectInspector.Inspect(root: "", chosenFolder, chosenFormat);
     }
 

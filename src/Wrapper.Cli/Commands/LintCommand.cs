@@ -8,14 +8,14 @@ namespace Wrapper.Cli.Commands;
 
 /// <summary>
 /// <c>dbwrap lint</c>: reads the migration files and reports SQL that is risky to run while the application is live.
-/// The command never opens the database. It uses the database's URL, if there is one, only to tell the SQL dialect.
+/// The command never opens the database. It uses the database's URL, if there is one, only to learn the SQL dialect.
 /// </summary>
 internal static class LintCommand
 {
     /// <summary>The value of <c>--lint-enable</c> that turns on every optional rule.</summary>
     private const string AllOptionalRules = "all";
 
-    private static readonly Setting Since = new("since", "VERSION", "Skip this migration and those before it")
+    private static readonly Setting Since = new("since", "VERSION", "Do not check this migration or those before it")
     {
         Topic = SettingTopic.Lint,
         IsRepeatable = true,
@@ -86,7 +86,7 @@ internal static class LintCommand
             return DatabaseEntry.Select(invocation, urlOptional: true);
         }
 
-        // A version has a meaning in only one folder.
+        // Each database has its own folder with its own versions, so with --since the user must choose a single database.
         return [DatabaseEntry.SelectOne(invocation, since.Origin, urlOptional: true)];
     }
 
@@ -102,6 +102,7 @@ internal static class LintCommand
 
         if (rules is null)
         {
+            // Neither --dialect nor a URL says which kind of database the files are for, so guess that from their SQL.
             var rulesOfEachEngine = Engines.All.Select(schemaEngine => schemaEngine.LintRules);
             rules = EngineGuess.ChooseRules(rulesOfEachEngine, folder.Migrations);
             entry.Invocation.Context.Log.Information("Reading {Folder} as {Dialect} (see --dialect)", folder.Path, rules.Engine.Names[0]);
@@ -137,7 +138,10 @@ internal static class LintCommand
         return ruleNames.Contains(AllOptionalRules) ? LintRuleNames.Optional.ToList() : ruleNames;
     }
 
-    /// <summary>Finds the rules of the engine that <c>--dialect</c> or else the URL names. Returns null if neither is set.</summary>
+    /// <summary>
+    /// Finds the lint rules for the kind of database that <c>--dialect</c> names. Without that setting, the URL decides. Returns null if
+    /// neither is set.
+    /// </summary>
     private static LintRules? FindRulesFromSettings(DatabaseEntry entry)
     {
         var dialectNames = Engines.All.SelectMany(schemaEngine => schemaEngine.Engine.Names).ToArray();

@@ -12,11 +12,12 @@ namespace Wrapper.Cli.Commands;
 /// command requires, and reports them. With <c>--dry-run</c>, it only reports which migrations would run.
 /// </summary>
 /// <param name="readRequirements">
-/// Reads the required state of each database. It is called only after the user's "prepare" steps, because such a step may create the
-/// migration folder or the file that holds the URL.
+/// Reads the required state of each database. It is called only after the user's <c>--prepare</c> commands have run, because such a
+/// command might create the migration folder or the file that holds the URL.
 /// </param>
 internal sealed class MigrationPlanRunner(Invocation invocation, Func<IReadOnlyList<SchemaRequirement>> readRequirements)
 {
+    /// <summary>The required state of each database. After a real run, each item also knows which migrations were executed.</summary>
     private IReadOnlyList<SchemaRequirement> requirements = [];
 
     public void PreviewOrExecute()
@@ -41,6 +42,7 @@ internal sealed class MigrationPlanRunner(Invocation invocation, Func<IReadOnlyL
         var migrationOptions = (requirement as FolderRequirement)?.MigrationOptions;
         if (migrationOptions is null)
         {
+            // The application's own tool migrates this database, so dbwrap has no list of migrations to show.
             throw new WrapperException(
                 ExitCode.Usage,
                 "--dry-run cannot tell what --migrate-command would do.",
@@ -67,6 +69,8 @@ internal sealed class MigrationPlanRunner(Invocation invocation, Func<IReadOnlyL
     private List<DatabasePlan> Execute()
     {
         var deployment = DeploymentFactory.CreateForMigrating(invocation, ReadAndRememberRequirements);
+
+        // Prove() waits for the databases, runs the migrations, and reads each database again to confirm the result.
         var proof = deployment.Prove();
         BackgroundMigrationNotice.WarnAboutUnfinished(proof);
         return requirements.Select(GetExecutedPlan).ToList();

@@ -9,14 +9,14 @@ using Wrapper.Formats.Detection;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// <c>dbwrap new NAME</c>: creates the files of the next migration. The folder's format decides the version, the file names and the
-/// initial text. The command never opens the database.
+/// <c>dbwrap new NAME</c>: creates the files of the next migration. The folder's format (dbwrap's own, or that of a tool such as Flyway)
+/// decides the version, the file names and the initial text. The command never opens the database.
 /// </summary>
 internal static class NewCommand
 {
     private const int MaxNameLengthInBytes = 100;
 
-    private static readonly Setting Type = new("type", "sql|py|background", "SQL, Python, or a long data change in batches")
+    private static readonly Setting Type = new("type", "sql|py|background", "The kind of migration: SQL, Python or background")
     {
         Default = "sql",
         IsFlagOnly = true,
@@ -124,7 +124,7 @@ internal static class NewCommand
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
         var bytes = Encoding.UTF8.GetBytes(newFile.Text);
 
-        // Some formats keep an index of their migrations. That index is the only existing file that may be replaced.
+        // Some formats keep an index of their migrations. That index is the only existing file that this command replaces.
         if (newFile.MayOverwrite)
         {
             AtomicFile.Write(path, bytes);

@@ -15,7 +15,7 @@ namespace Wrapper.Cli.Commands;
 internal static class ReleaseCommand
 {
     public static Command Definition =>
-        new Command("release", "Record the present migrations and their schema under a name", Run)
+        new Command("release", "Record the current migrations and their schema as a release", Run)
         {
             Group = CommandGroup.Releases,
             Description = "Writes a file into the migration folder that records which migrations a release of your application has, "
@@ -42,7 +42,7 @@ internal static class ReleaseCommand
         var drafts = new List<ReleaseDraft>();
         foreach (var database in DatabaseComponents.CreateAllWithFolders(invocation))
         {
-            // The database's history can show that the folder has another format than its files alone suggest.
+            // The files of some migration tools look alike. The database's table of applied migrations shows which tool is in use.
             var databaseWithFinalFormat = database.ConfirmFormatWithDatabase();
             var number = FindNextReleaseNumber(database.Folder, releaseName);
             drafts.Add(new ReleaseDraft(databaseWithFinalFormat, releaseName, number));
@@ -109,7 +109,11 @@ internal static class ReleaseCommand
         var folder = database.Folder;
         database.Context.ReportActivity(Phase.Migrating, "Replaying the migrations in a scratch database");
 
-        var fullSchema = database.CreateDriftCheck().Replay(folder, folder.Migrations);
+        // The class that looks for schema differences ("drift") also knows how to run migrations in a scratch database.
+        var driftCheck = database.CreateDriftCheck();
+        var fullSchema = driftCheck.Replay(folder, folder.Migrations);
+
+        // Optional parts of the schema, such as grants and owners, are recorded only if the user asks for them.
         var schema = fullSchema.RestrictTo(DriftSettings.ReadCoverage(database.Settings));
         return ReleaseFile.Serialize(draft.Name, draft.Number!.Value, folder, json => WriteSchema(json, schema));
     }

@@ -6,8 +6,9 @@ using Wrapper.Migrations.Running;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// <c>dbwrap resolve VERSION --as applied|pending</c>: corrects what the history says about one migration, without running any of the
-/// migration's SQL. An operator uses it after repairing a migration that stopped halfway, or to accept an edit to an applied file.
+/// <c>dbwrap resolve VERSION --as applied|pending</c>: corrects what the history (the table of applied migrations) says about one
+/// migration, without running any of the migration's SQL. An operator uses it after repairing a migration that stopped halfway, or to
+/// accept an edit to an applied file.
 /// </summary>
 internal static class ResolveCommand
 {
@@ -41,7 +42,7 @@ internal static class ResolveCommand
 
     private static bool ReadShouldBeApplied(Settings settings)
     {
-        // The flag has no default, so a missing flag is an error.
+        // This call throws if --as is missing.
         _ = settings.GetRequiredText(As);
         return settings.GetChoice(As, "applied", "pending") == "applied";
     }

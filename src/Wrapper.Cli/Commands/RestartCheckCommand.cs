@@ -5,9 +5,9 @@ using Wrapper.LifeCycle.Steps;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// <c>dbwrap __gate</c>: the internal command that the supervisor runs as a child process before it restarts the application.
-/// Like <c>dbwrap run</c>, it waits for the database, brings the schema up to date and runs the before-start steps. Then it exits, and
-/// the supervisor restarts the application only if the exit code is 0.
+/// <c>dbwrap __gate</c>: an internal command. <c>dbwrap run --supervise</c> stays alive as the application's supervisor, and runs this
+/// command as a child process before it restarts the application. Like <c>dbwrap run</c>, the command waits for the database, brings the
+/// schema up to date and runs the user's <c>--before-start</c> commands. The restart happens only if the exit code is 0.
 /// </summary>
 internal static class RestartCheckCommand
 {
@@ -23,10 +23,15 @@ internal static class RestartCheckCommand
 
     private static int Run(Invocation invocation)
     {
-        // The supervisor passes the application's whole command as one word. Only conditions such as "command:web *" need it.
+        // The application is not started here. Its command line arrives as one argument, and is needed only to test conditions such as
+        // --migrate-if "command:web *".
         var invocationWithApplication = invocation with { ApplicationText = invocation.Arguments[0] };
 
-        var deployment = RoleDeployment.Create(invocationWithApplication, [.. StepPoints.UnderLock, StepPoints.BeforeStart]);
+        // A step is a command that the user has configured. A restart runs the steps around the migrations, and the before-start steps.
+        string[] stepPoints = [.. StepPoints.UnderLock, StepPoints.BeforeStart];
+        var deployment = RoleDeployment.Create(invocationWithApplication, stepPoints);
+
+        // Prove() does all the waiting and migrating, and throws unless every database ends up with the required schema.
         deployment.Prove();
         return (int)ExitCode.Success;
     }

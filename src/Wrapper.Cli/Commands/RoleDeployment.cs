@@ -6,17 +6,18 @@ using Wrapper.LifeCycle.Proving;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// Creates the <see cref="Deployment"/> for <c>dbwrap run</c> and for the check before a restart. In such a deployment, the process's
-/// role decides what happens to each database: the service that is named as the migrator applies the migrations, and every other
-/// service waits for them.
+/// Creates the <see cref="Deployment"/>, which gets the databases ready for the application, for <c>dbwrap run</c> and for the check
+/// before a restart. Several services can share a database, and each has a role: the service that <c>MIGRATION_SERVICE</c> names applies
+/// the migrations, and every other service waits until they are applied.
 /// </summary>
 internal static class RoleDeployment
 {
     /// <summary>Creates the deployment without starting it.</summary>
-    /// <param name="stepPoints">The points of a start, such as "prepare", at which the user's steps are run.</param>
+    /// <param name="stepPoints">Which of the user's extra commands ("steps") to run, named by when they run, such as "prepare".</param>
     public static Deployment Create(Invocation invocation, string[] stepPoints) =>
         DeploymentFactory.Create(invocation, () => ReadRequirements(invocation), stepPoints, followsRole: true);
 
+    /// <summary>Works out for each database whether this process migrates it or waits, and which schema is needed.</summary>
     private static List<SchemaRequirement> ReadRequirements(Invocation invocation)
     {
         var requirements = new List<SchemaRequirement>();

@@ -14,8 +14,9 @@ namespace Wrapper.Cli.Commands;
 
 /// <summary>
 /// <c>dbwrap run -- COMMAND</c>: waits for the database, migrates it or waits for another process to do so, and starts the application.
-/// This class reads and checks the settings. A <see cref="Deployment"/> does the work, and a <see cref="Handover"/> then replaces this
-/// process with the application or with its supervisor.
+/// This class reads and checks the settings. A <see cref="Deployment"/> waits, migrates and runs the user's extra commands, which are
+/// called steps. A <see cref="Handover"/> then replaces this process with the application. With <c>--supervise</c>, the process becomes a
+/// supervisor instead, which starts the application as its child.
 /// </summary>
 internal static class RunCommand
 {
@@ -103,6 +104,7 @@ internal static class RunCommand
         }
 
         // A word has no text when the expansion has removed it, as happens to ${DEBUG:+--inspect} when DEBUG is not set.
+        // If that has happened to every word, there is no program to start.
         if (words.TrueForAll(word => word.Text is null))
         {
             throw new WrapperException(ExitCode.Usage, "The application's command comes to nothing.", "Give its first word a default.");
@@ -125,7 +127,7 @@ internal static class RunCommand
         var application = new ApplicationCommand(applicationWords, account);
         var supervisorPolicy = SupervisorSettings.ReadPolicy(settings);
 
-        // Only a child process uses this setting. It is read here so that a wrong value stops the start.
+        // Only the child process for background migrations uses this setting. Reading it here reports an invalid value early.
         _ = settings.GetDuration(BackgroundSettings.BatchPause);
 
         var supervisorPlan = supervisorPolicy is null ? null : SupervisorLaunch.CreatePlan(supervisorPolicy, invocation);
@@ -160,7 +162,7 @@ internal static class RunCommand
     /// <returns>The reason why the application could not be executed. On success, this method does not return.</returns>
     private static CannotStartException StartWithoutDeployment(Handover handover)
     {
-        // Starting the application always takes a proof that the databases are ready. Here the list of requirements is empty.
+        // Start() demands a "proof", an object which confirms that the required databases are ready. Here no database is required.
         var emptyProof = SchemaProof.Obtain([]);
         var unsupervisedHandover = handover with { Supervisor = null };
         return unsupervisedHandover.Start(emptyProof);
@@ -182,7 +184,7 @@ internal static class RunCommand
     {
         foreach (var step in deployment.Steps)
         {
-            // A step has no program when its conditions are already known not to hold.
+            // Program is null if the step's "if" or "unless" condition has already ruled the step out.
             if (step.Point == StepPoints.Beside && step.Program is not null)
             {
                 throw new WrapperException(

@@ -12,17 +12,19 @@ namespace Wrapper.Cli.Commands;
 /// <summary>
 /// <c>dbwrap squash --to VERSION</c>: replaces many old migrations with one script, which a new database runs in their place.
 /// The <see cref="Squasher"/> builds the script, and proves in temporary databases that it gives the same schema and rows as the
-/// migrations. The original files then move to an archive folder, where older databases still find them.
+/// migrations. The original files then move to an archive folder, from which dbwrap can still apply them to a database that has only some
+/// of them.
 /// </summary>
 internal static class SquashCommand
 {
     private static readonly Setting To = new("to", "VERSION", "The last migration to squash") { IsFlagOnly = true };
 
-    private static readonly Setting FreezeValues = new("freeze-values", ValueName: null, "Write randomly generated values into the script")
-    {
-        IsFlagOnly = true,
-        Details = "This concerns rows that the migrations insert. All new databases then share the same values.",
-    };
+    private static readonly Setting FreezeValues =
+        new("freeze-values", ValueName: null, "Keep random values, such as UUIDs, fixed in the script")
+        {
+            IsFlagOnly = true,
+            Details = "This applies to rows that the migrations insert. With this flag, all new databases get the same values.",
+        };
 
     public static Command Definition =>
         new Command("squash", "Combine old migrations into one script for new databases", Run)
@@ -85,7 +87,7 @@ internal static class SquashCommand
     {
         var entry = DatabaseEntry.SelectOne(invocation, "`dbwrap squash`");
 
-        // The files of the tool sqlx look like dbwrap's own. Only the database's history can tell the two formats apart.
+        // The files of the tool sqlx look like dbwrap's own. Only the database's table of applied migrations shows the difference.
         var database = DatabaseComponents.CreateWithFolder(entry).ConfirmFormatWithDatabase();
         SquashRange.RequireNativeFormat(database.Folder);
         return database;
@@ -96,6 +98,7 @@ internal static class SquashCommand
         var lastMigration = database.Folder.GetByVersionOrName(lastVersion);
         var migrations = SquashRange.SelectUpTo(database.Folder, lastMigration);
 
+        // The dumper writes a database's schema as SQL. Some kinds of database need an external program for that.
         var dumpCommand = database.Settings.GetCommandWords(Engines.DumpProgram) ?? [];
         var dumper = database.SchemaEngine.CreateDumper(dumpCommand, database.Context.StopToken);
         var squasher = new Squasher(database.CreateScratchDatabaseFactory(), migrations, dumper);
@@ -154,6 +157,7 @@ internal static class SquashCommand
         output.WriteLine($"The originals are in {archivePath}. Commit and ship both.");
         if (result.FilesNotArchived.Count > 0)
         {
+            // A migration that is a program might depend on its location, so such a file is not always moved to the archive.
             output.WriteLine($"These might not work from there, and stay where they are: {string.Join(", ", result.FilesNotArchived)}.");
         }
     }

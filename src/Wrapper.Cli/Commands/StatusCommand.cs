@@ -6,10 +6,13 @@ using Wrapper.Cli.Usage;
 
 namespace Wrapper.Cli.Commands;
 
-/// <summary><c>dbwrap status</c>: compares each database's history with its folder, and prints the state of every migration.</summary>
+/// <summary>
+/// <c>dbwrap status</c>: compares each database's table of applied migrations with its migration folder, and prints the state of every
+/// migration.
+/// </summary>
 internal static class StatusCommand
 {
-    private static readonly Setting Check = new("check", ValueName: null, "Exit 1 unless the application could start without migrating")
+    private static readonly Setting Check = new("check", ValueName: null, "Exit with 1 if the database is not up to date")
     {
         IsFlagOnly = true,
     };

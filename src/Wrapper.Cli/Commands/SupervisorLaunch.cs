@@ -7,12 +7,13 @@ using Wrapper.Processes.Supervising;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// Connects <c>dbwrap run --supervise</c> to the supervisor.
+/// Starts the supervisor of <c>dbwrap run --supervise</c>: the process that runs the application as its child, checks its health and
+/// restarts it.
 /// <para>
-/// After migrating, dbwrap executes itself again as the supervisor, which frees the memory that the migrations took. The first process
-/// calls <see cref="CreatePlan"/> and passes the plan on in an environment variable. The second process calls
-/// <see cref="RunSupervisor"/>. The supervisor never reads settings or opens a database. For such work, it runs one of dbwrap's commands
-/// as a child process, and the plan lists these commands.
+/// After migrating, dbwrap executes itself again as the supervisor, which frees the memory that the migrations took. Before that, dbwrap
+/// calls <see cref="CreatePlan"/> and stores the result, the supervisor's instructions, in an environment variable. Afterwards, dbwrap
+/// calls <see cref="RunSupervisor"/>. The supervisor never reads settings or opens a database. For such work, it runs one of dbwrap's
+/// commands as a child process, and the plan lists these commands.
 /// </para>
 /// </summary>
 internal static class SupervisorLaunch
@@ -24,11 +25,11 @@ internal static class SupervisorLaunch
     public static SupervisorPlan CreatePlan(SupervisorPolicy policy, Invocation invocation)
     {
         var settings = invocation.Settings;
-        var mayRestart = policy.Restart != RestartMode.Never;
+        var canRestart = policy.Restart != RestartMode.Never;
         var checksHealth = policy.Health is not null;
         return new SupervisorPlan(policy)
         {
-            RestartCheck = mayRestart ? CreateRestartCheck(invocation) : null,
+            RestartCheck = canRestart ? CreateRestartCheck(invocation) : null,
             HealthCheck = checksHealth ? CreateChildCommand(HealthCommand.Definition, settings) : null,
             LogFormat = GeneralSettings.ReadLogFormat(settings),
             LogLevel = GeneralSettings.ReadLogLevel(settings),
@@ -43,7 +44,7 @@ internal static class SupervisorLaunch
         return Sidecar.ForInternalCommand("Background migrations", childCommand);
     }
 
-    /// <summary>Runs this process as the supervisor, until the application has ended for good.</summary>
+    /// <summary>Runs this process as the supervisor, until the application has ended and will not be restarted.</summary>
     /// <param name="applicationWordCount">How many words at the end of this process's command line are the application's command.</param>
     /// <returns>The exit code.</returns>
     public static int RunSupervisor(int applicationWordCount, Logging logging)
@@ -58,6 +59,7 @@ internal static class SupervisorLaunch
         return supervisor.Run();
     }
 
+    /// <summary>Describes the command that checks the databases again before the application is restarted.</summary>
     private static InternalCommand CreateRestartCheck(Invocation invocation)
     {
         var leadingCharacters = invocation.ApplicationText.EnumerateRunes().Take(MaxApplicationTextLength);

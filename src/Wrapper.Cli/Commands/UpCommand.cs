@@ -6,8 +6,8 @@ using Wrapper.LifeCycle.Proving;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// <c>dbwrap up</c>: applies the pending migrations and exits. Unlike <c>dbwrap run</c>, it migrates even if another service is named
-/// as the service that migrates.
+/// <c>dbwrap up</c>: applies the pending migrations and exits. Unlike <c>dbwrap run</c>, it migrates even if <c>MIGRATION_SERVICE</c>
+/// says that another service is responsible for the migrations.
 /// </summary>
 internal static class UpCommand
 {
@@ -72,14 +72,15 @@ internal static class UpCommand
         var database = DatabaseComponents.CreateWithFolder(entry).AdaptToRole(migrates: true);
 
         // Refuse an unknown version now, before dbwrap waits for the database.
-        database.Folder.GetByVersionOrName(targetVersion);
+        _ = database.Folder.GetByVersionOrName(targetVersion);
 
         return SchemaRequirementFactory.CreateForMigrating(database, status => PlanUpToVersion(status, targetVersion));
     }
 
     private static IReadOnlyList<MigrationStep> PlanUpToVersion(DatabaseStatus status, string targetVersion)
     {
-        // The migration is looked up again, because the database's history may have shown that the folder has another format.
+        // Look the migration up again. After connecting, dbwrap might have found that the files belong to another migration tool than it
+        // first assumed, and read the folder again.
         var targetMigration = status.Folder.GetByVersionOrName(targetVersion);
         return Planner.PlanUp(status, [targetMigration]);
     }

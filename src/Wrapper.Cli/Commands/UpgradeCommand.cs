@@ -9,10 +9,12 @@ using Wrapper.LifeCycle.Migrating;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// <c>dbwrap upgrade</c>: takes databases across any number of the releases that <c>dbwrap release</c> has recorded.
+/// <c>dbwrap upgrade</c>: migrates databases that are any number of releases behind. A release is a named set of migrations that
+/// <c>dbwrap release</c> has recorded.
 /// <para>
 /// Every database is planned and checked before the first database is changed. One instance of this class holds the state of one run,
-/// because the deployment calls back into it twice: first <see cref="ReadRequirements"/>, and then <see cref="CheckAndPrintPlans"/>.
+/// because the deployment (the object that waits for the databases and migrates them) calls back into the instance twice: first
+/// <see cref="ReadRequirements"/>, and then <see cref="CheckAndPrintPlans"/>.
 /// </para>
 /// </summary>
 internal sealed class UpgradeCommand
@@ -41,8 +43,8 @@ internal sealed class UpgradeCommand
         new Command("upgrade", "Migrate a database that is several releases behind", invocation => new UpgradeCommand(invocation).Run())
         {
             Group = CommandGroup.Releases,
-            Description = "Migrates a database across any number of the releases that `dbwrap release` has recorded. Before and after, "
-                + "it checks that nobody has changed the schema by hand. Stop the application first.",
+            Description = "Migrates a database that is any number of releases behind. You record releases with `dbwrap release`. "
+                + "Before and after migrating, dbwrap checks that nobody has changed the schema by hand. Stop the application first.",
             Examples = ["dbwrap upgrade --dry-run", "dbwrap upgrade --to 4.2"],
             SpecificSettings =
             [
@@ -70,19 +72,24 @@ internal sealed class UpgradeCommand
         var deployment = DeploymentFactory.CreateForMigrating(invocation, ReadRequirements);
         if (isDryRun)
         {
-            // Reading through the deployment also checks the user's steps, and calls ReadRequirements.
+            // This call checks that the user's extra commands, such as --seed, exist. It then calls this class's ReadRequirements.
             deployment.ReadRequirements();
             CheckAndPrintPlans();
         }
         else
         {
+            // Prove() runs the migrations, and reads each database again to confirm the result.
             var proof = deployment.Prove(beforeMigrating: CheckAndPrintPlans);
             BackgroundMigrationNotice.WarnAboutUnfinished(proof);
         }
 
         if (asJson)
         {
-            invocation.Output.WriteJsonPerDatabase(reports, report => report.DatabaseName, (json, report) => report.WriteJson(json, isDryRun));
+            invocation.Output.WriteJsonPerDatabase(
+                reports,
+                report => report.DatabaseName,
+                (json, report) => report.WriteJson(json, isDryRun)
+            );
         }
 
         return (int)ExitCode.Success;
@@ -94,7 +101,7 @@ internal sealed class UpgradeCommand
         var databases = DatabaseComponents.CreateAllWithFolders(invocation);
         if (!isDryRun)
         {
-            // Only a real run follows --create-database.
+            // AdaptToRole turns --create-database on, if it is set. A dry run must not create a database.
             databases = databases.Select(database => database.AdaptToRole(migrates: true)).ToList();
         }
 

@@ -13,7 +13,7 @@ namespace Wrapper.Cli.Commands;
 internal static class VerifyCommand
 {
     public static Command Definition =>
-        new Command("verify", "Check that the migration folder fits the database", Run)
+        new Command("verify", "Check the migration files against the database", Run)
         {
             Group = CommandGroup.Inspecting,
             Description = "Lists every problem that would make dbwrap refuse to migrate, such as an applied file that was edited later. "
@@ -62,14 +62,14 @@ internal static class VerifyCommand
         var migrator = database.Migrator;
         var problems = FindHistoryProblems(status);
 
-        // Read each pending file through without running it.
+        // Parse each pending file to its end, without running it.
         foreach (var migration in status.PendingMigrations)
         {
             var step = new MigrationStep(migration, Direction.Up);
             CollectProblem(problems, () => migrator.CheckFiles(status, [step]));
         }
 
-        // Look for evidence that a pending migration has already run, although the history does not list it.
+        // Look for evidence that a pending migration has already run, although the table of applied migrations does not list it.
         var pendingSteps = status.PendingBeforeStart.Select(migration => new MigrationStep(migration, Direction.Up)).ToList();
         CollectProblem(problems, () => migrator.RefuseReruns(pendingSteps));
 
@@ -83,6 +83,8 @@ internal static class VerifyCommand
         var problems = new List<WrapperException>();
         problems.AddRange(HistoryValidator.FindMismatches(status));
         problems.AddRange(HistoryValidator.FindOutOfOrderMigrations(status));
+
+        // A "dirty" version was left unfinished by another migration tool, and a "half-run" migration was left unfinished by dbwrap.
         problems.AddRange(HistoryValidator.FindDirtyVersions(status));
         foreach (var journalEntry in status.HalfRunEntries)
         {

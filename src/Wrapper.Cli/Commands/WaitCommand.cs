@@ -34,7 +34,7 @@ internal static class WaitCommand
                 DatabaseSettings.NoSchemaWait,
                 DatabaseSettings.CheckCommand,
 
-                // With --create-database, the service that migrates creates the database, through the migration URL.
+                // With --create-database, these settings decide whether this service creates the database, and with which URL.
                 DatabaseSettings.CreateDatabase,
                 DatabaseSettings.Service,
                 DatabaseSettings.MigrationService,
@@ -53,7 +53,10 @@ internal static class WaitCommand
 
     private static int Run(Invocation invocation)
     {
+        // Of the user's extra commands, only those of --prepare run here.
         var deployment = DeploymentFactory.Create(invocation, () => ReadRequirements(invocation), [StepPoints.Prepare]);
+
+        // Prove() waits until every database meets its requirement, and throws if the time runs out.
         var proof = deployment.Prove();
         BackgroundMigrationNotice.WarnAboutUnfinished(proof);
         return (int)ExitCode.Success;
@@ -64,7 +67,8 @@ internal static class WaitCommand
     {
         var settings = invocation.Settings;
 
-        // The flag --require implies --schema. The variable and the key do not, because they may be meant for "dbwrap run".
+        // The flag --require implies --schema. DBWRAP_REQUIRE and "require" in dbwrap.toml do not, because they might be meant for
+        // "dbwrap run".
         var waitsForSchema = settings.IsOn(Schema) || settings.FindFlag(DatabaseSettings.Require) is not null;
         var entries = DatabaseEntry.Select(invocation);
         if (waitsForSchema)

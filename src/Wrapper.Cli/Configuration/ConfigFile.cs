@@ -13,9 +13,11 @@ internal sealed class ConfigFile
     /// <summary>The settings at the top of the file, by <see cref="Setting.Key"/>. They apply to all databases.</summary>
     public Dictionary<string, SettingValue> Values { get; } = [];
 
-    /// <summary>The <c>[databases.NAME]</c> tables, in the order of the file.</summary>
+    /// <summary>The <c>[databases.NAME]</c> sections (TOML calls them tables), in the order of the file.</summary>
     public List<DatabaseTable> Databases { get; } = [];
 
-    /// <summary>The steps that are not inside a database's table, in the order of the file.</summary>
+    /// <summary>
+    /// The steps outside the databases' sections, in the order of the file. A step is an extra command for dbwrap to run.
+    /// </summary>
     public List<StepTable> Steps { get; } = [];
 }

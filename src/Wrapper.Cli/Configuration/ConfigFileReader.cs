@@ -8,7 +8,7 @@ namespace Wrapper.Cli.Configuration;
 /// TOML has three ways to write the same thing: <c>url = "…"</c> under the header <c>[databases.main]</c>, the dotted key
 /// <c>databases.main.url = "…"</c>, and the inline table <c>databases = { main = { url = "…" } }</c>. To treat all three alike, the
 /// reader first works out the full path of each key, here <c>databases, main, url</c>. The path then decides whether the value is a
-/// setting, a key of a step or an environment variable.
+/// setting, an environment variable, or a key of a step. A step is an extra command that the user configures in a <c>[[steps]]</c> table.
 /// </para>
 /// </summary>
 internal sealed class ConfigFileReader
@@ -52,10 +52,13 @@ internal sealed class ConfigFileReader
     private void ReadTable(TableSyntaxBase table)
     {
         var path = TomlParser.SplitKey(table.Name!);
-        var scope = OpenScope(path);
+        var scope = GetOrAddScope(path);
 
         var hasDoubleBrackets = table is TableArraySyntax;
-        var isKnownTable = scope.InnerPath is [] or [StepsKey, EnvKey] || path is [DatabasesKey or EnvKey or DefaultEnvKey];
+        var isDatabaseTable = scope.InnerPath is []; // [databases.main]
+        var isStepEnvTable = scope.InnerPath is [StepsKey, EnvKey]; // [steps.env]
+        var isTopLevelTable = path is [DatabasesKey or EnvKey or DefaultEnvKey];
+        var isKnownTable = isDatabaseTable || isStepEnvTable || isTopLevelTable;
         if (hasDoubleBrackets && scope.InnerPath is [StepsKey])
         {
             BeginStep(scope, table);
@@ -80,13 +83,14 @@ internal sealed class ConfigFileReader
     private void ReadPair(string[] parentPath, KeyValueSyntax pair)
     {
         string[] path = [.. parentPath, .. TomlParser.SplitKey(pair.Key!)];
-        var scope = OpenScope(path);
+        var scope = GetOrAddScope(path);
         var innerPath = scope.InnerPath;
         var currentStep = scope.Steps.LastOrDefault();
 
         var canBeTable = innerPath is [] or [DatabasesKey or EnvKey or DefaultEnvKey] or [StepsKey, EnvKey];
         if (canBeTable && pair.Value is InlineTableSyntax inlineTable)
         {
+            // For example: env = { PORT = 80 }
             ReadInlineTable(path, inlineTable);
         }
         else if (innerPath is [StepsKey] && pair.Value is ArraySyntax array && HoldsOnlyInlineTables(array))
@@ -95,20 +99,24 @@ internal sealed class ConfigFileReader
         }
         else if (currentStep is not null && innerPath is [StepsKey, EnvKey, _, ..])
         {
+            // A variable of the current step, such as PORT = 80 under [steps.env].
             AddVariable(currentStep.Values, tableKey: EnvKey, nameParts: innerPath[2..], pair);
         }
         else if (currentStep is not null && innerPath is [StepsKey, _])
         {
+            // A key of the current step, such as run = "./load-data" under [[steps]].
             var stepKey = keyLookup.GetStepKey(innerPath[1], pair);
             currentStep.Values[stepKey.Name] = valueReader.ReadSettingValue(stepKey, pair);
         }
         else if (scope.Database is null && innerPath is [EnvKey or DefaultEnvKey, _, ..])
         {
+            // A variable for the whole process, such as PORT = 80 under [env].
             AddVariable(file.Values, tableKey: innerPath[0], nameParts: innerPath[1..], pair);
         }
         else
         {
-            // The inner path is empty for a mistake such as databases.main = 1. The error then names the whole path.
+            // Anything else must be a setting. The inner path is empty for a mistake such as databases.main = 1. The error then names the
+            // whole path.
             var keyParts = innerPath.Length > 0 ? innerPath : path;
             AddSetting(scope, string.Join('.', keyParts), pair);
         }
@@ -165,7 +173,8 @@ internal sealed class ConfigFileReader
     /// <param name="nameParts">The variable's name, which TOML has split into several parts if the name contains dots.</param>
     private void AddVariable(Dictionary<string, SettingValue> values, string tableKey, string[] nameParts, KeyValueSyntax pair)
     {
-        // A setting that is appended to the end of the file lands in the last table. It must not silently become a variable.
+        // If a user adds wait_timeout = "2m" at the end of a file whose last table is [env], TOML puts the key into [env]. Refuse that,
+        // because the setting would silently become an environment variable.
         var name = string.Join('.', nameParts);
         if (keyLookup.IsKeyOfSettingOrStep(name))
         {
@@ -186,7 +195,7 @@ internal sealed class ConfigFileReader
     }
 
     /// <summary>Finds the scope of a path. The first path that names a database adds that database to the file.</summary>
-    private Scope OpenScope(string[] path)
+    private Scope GetOrAddScope(string[] path)
     {
         var isInsideDatabaseTable = path.Length >= 2 && path[0] == DatabasesKey;
         if (!isInsideDatabaseTable)

@@ -4,9 +4,10 @@ namespace Wrapper.Cli.Configuration;
 
 /// <summary>
 /// Finds the setting that a key in dbwrap.toml stands for, on behalf of <see cref="ConfigFileReader"/>. Which keys are allowed depends
-/// on the place: the top of the file, a database's table or a step. The error for any other key suggests a spelling or a place.
+/// on the place: the top of the file, a <c>[databases.NAME]</c> table, or a <c>[[steps]]</c> table, which describes an extra command to
+/// run. For any other key, the error suggests the right spelling or the right place.
 /// </summary>
-/// <param name="allSettings">The settings of all commands. Each can be at the top of the file, unless it is only a flag.</param>
+/// <param name="allSettings">The settings of all commands. Each can be at the top of the file, unless it exists only as a flag.</param>
 /// <param name="valueReader">Adds the key's location to an error.</param>
 internal sealed class ConfigKeyLookup(IReadOnlyList<Setting> allSettings, TomlValueReader valueReader)
 {
@@ -57,6 +58,7 @@ internal sealed class ConfigKeyLookup(IReadOnlyList<Setting> allSettings, TomlVa
 
         if (IsKeyOfSetting(key))
         {
+            // The key is a general setting that was written below a [[steps]] header, where TOML counts it as part of the step.
             throw CreateUnknownKeyError(key, pair, "It is not a step's, so it belongs above the first table.");
         }
 

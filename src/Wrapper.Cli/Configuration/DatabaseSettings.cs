@@ -36,7 +36,7 @@ internal static class DatabaseSettings
         Topic = SettingTopic.Connection,
     };
 
-    public static readonly Setting Database = new("database", "NAME", "Work on only this one of the databases in dbwrap.toml")
+    public static readonly Setting Database = new("database", "NAME", "Use only this database, if dbwrap.toml lists several")
     {
         Topic = SettingTopic.ConfigAndLogs,
         Details = "NAME is the name of a `[databases.NAME]` table in dbwrap.toml. It is not the database's name on the server.",
@@ -45,7 +45,7 @@ internal static class DatabaseSettings
     public static readonly Setting CreateDatabase = new("create-database", ValueName: null, "Create the database if it does not exist")
     {
         Topic = SettingTopic.Connection,
-        Details = "For a database that is a file, dbwrap creates the missing folder.",
+        Details = "If the database is a file, dbwrap creates the folder that will contain the file.",
     };
 
     public static readonly Setting Dir = new("dir", "DIR", "The migration folder") { Topic = SettingTopic.Folder, Default = "migrations" };
@@ -76,10 +76,11 @@ internal static class DatabaseSettings
         Topic = SettingTopic.Folder,
     };
 
-    public static readonly Setting OutOfOrder = new("out-of-order", ValueName: null, "Apply a migration even if a later one is applied")
-    {
-        Topic = SettingTopic.Folder,
-    };
+    public static readonly Setting OutOfOrder =
+        new("out-of-order", ValueName: null, "Apply a migration even if a later one has already run")
+        {
+            Topic = SettingTopic.Folder,
+        };
 
     public static readonly Setting Python = new("python", "CMD", "The interpreter for .py migrations")
     {
@@ -98,8 +99,9 @@ internal static class DatabaseSettings
     {
         Topic = SettingTopic.Waiting,
         Default = "10m",
-        Details = "The limit applies to the migration lock, which lets one process migrate at a time. "
-            + "It also applies to all attempts of one migration to lock its tables, and to the wait for a locked database file.",
+        Details = "This setting limits three waits. The first is for the migration lock, which lets only one process migrate at a time. "
+            + "The second is the total time that one migration spends trying to lock its tables. The third is for a database file "
+            + "that another process has locked.",
     };
 
     public static readonly Setting SchemaTimeout = new("schema-timeout", "TIME", "How long to wait for another process to migrate")
@@ -109,7 +111,7 @@ internal static class DatabaseSettings
         Details = "The limit also applies to the wait for a replica that lags behind, and to one run of --check-command.",
     };
 
-    public static readonly Setting DdlLockTimeout = new("ddl-lock-timeout", "TIME", "How long one attempt may wait to lock a table")
+    public static readonly Setting DdlLockTimeout = new("ddl-lock-timeout", "TIME", "How long to wait for a table's lock before retrying")
     {
         Topic = SettingTopic.Waiting,
         Default = "1s",
@@ -117,11 +119,12 @@ internal static class DatabaseSettings
             + "So after this time dbwrap cancels the statement and tries again, until --lock-timeout has passed.",
     };
 
-    public static readonly Setting MigrateTimeout = new("migrate-timeout", "TIME", "How long one migration may run")
+    public static readonly Setting MigrateTimeout = new("migrate-timeout", "TIME", "The time limit for one migration")
     {
         Topic = SettingTopic.Waiting,
         DefaultDescription = "no limit",
-        Details = "The limit also applies to --migrate-command. dbwrap then stops the work, records the failure and exits with 75.",
+        Details = "The limit also applies to --migrate-command. When the time is up, dbwrap stops the migration, records the failure and "
+            + "exits with 75.",
     };
 
     public static readonly Setting Service = new("service", "NAME", "The name of this service, such as web")
@@ -131,30 +134,31 @@ internal static class DatabaseSettings
         Details = "dbwrap compares the name with --migration-service, and records it with every change that it makes.",
     };
 
-    public static readonly Setting MigrationService = new("migration-service", "NAME", "Only this service migrates; others wait")
+    public static readonly Setting MigrationService = new("migration-service", "NAME", "The service that migrates; others wait")
     {
         Topic = SettingTopic.Roles,
         FallbackVariable = "MIGRATION_SERVICE",
-        Details = "Without this setting, every service may migrate. Each migration still runs only once.",
+        Details = "Without this setting, every service is allowed to migrate. Each migration still runs only once.",
     };
 
     public static readonly Setting Require = new("require", "VERSION", "Wait until this migration is applied")
     {
         Topic = SettingTopic.Roles,
-        Details = "Use it for a service that has no migration folder. A service that migrates waits for the version after its own work.",
+        Details = "Use it for a service that has no migration folder. If a service that migrates has this setting, it first applies its "
+            + "own migrations, and then waits until this version is applied too.",
     };
 
     public static readonly Setting NoSchemaWait = new("no-schema-wait", ValueName: null, "Do not wait for another service's migrations")
     {
         Topic = SettingTopic.Roles,
-        Details = "A service that does not migrate then starts as soon as the database answers.",
+        Details = "With this setting, a service that does not migrate starts as soon as the database answers.",
     };
 
     public static readonly Setting MigrateCommand = new("migrate-command", "CMD", "Migrate with this command instead of a folder")
     {
         Topic = SettingTopic.ExternalMigrator,
         Details = "An example is `python3 manage.py migrate`. "
-            + "Commands that need a migration folder, such as `status` and `down`, then exit with 64.",
+            + "With this setting, commands that need a migration folder, such as `status` and `down`, exit with 64.",
     };
 
     public static readonly Setting CheckCommand = new("check-command", "CMD", "A command that exits 0 when no migration is pending")
@@ -172,7 +176,7 @@ internal static class DatabaseSettings
     public static readonly Setting DataGuard = new("data-guard", "refuse|warn|off", "What to do if a migration removes a table with rows")
     {
         Topic = SettingTopic.Safety,
-        DefaultDescription = "refuse, but warn for another tool's folder",
+        DefaultDescription = "refuse; warn if the folder has another tool's format",
     };
 
     public static readonly Setting AllowRerun = new("allow-rerun", "VERSION", "Run this migration even if it seems to have run before")

@@ -18,10 +18,11 @@ internal static class DriftSettings
     {
         Topic = SettingTopic.Drift,
         DefaultDescription = "the database's server",
-        Details = "dbwrap runs the migrations in a temporary database when it checks for drift, records a release or squashes.",
+        Details = "dbwrap runs the migrations in a temporary database when it checks for drift, "
+            + "and for `dbwrap release` and `dbwrap squash`.",
     };
 
-    public static readonly Setting Ignore = new("drift-ignore", "PATTERN", "Ignore objects that match, such as `events_2*`")
+    public static readonly Setting Ignore = new("drift-ignore", "PATTERN", "Ignore objects with a name like `events_2*`")
     {
         Topic = SettingTopic.Drift,
         IsRepeatable = true,
@@ -45,6 +46,8 @@ internal static class DriftSettings
     public static Coverage ReadCoverage(Settings settings)
     {
         var optionalParts = settings.GetChoices(Include, "grants", "owners");
+
+        // Details, such as comments on tables, are always included.
         return Coverage.Details | CoverageExtensions.FromNames(optionalParts);
     }
 }

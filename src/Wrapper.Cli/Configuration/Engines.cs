@@ -5,8 +5,8 @@ using Wrapper.Sqlite;
 namespace Wrapper.Cli.Configuration;
 
 /// <summary>
-/// The list of the database engines that dbwrap supports. This is the only source file outside the engines' projects that names an
-/// engine, so a new engine is registered here and nowhere else.
+/// The list of the database engines that dbwrap supports: PostgreSQL and SQLite. This is the only source file outside the engines'
+/// projects that names an engine, so a new engine is registered here and nowhere else.
 /// </summary>
 internal static class Engines
 {
@@ -14,15 +14,15 @@ internal static class Engines
     public const string ExampleUrl = "sqlite:app.db";
 
     /// <summary>The setting <c>--pg-dump</c>. It is defined here because it names an engine.</summary>
-    public static readonly Setting DumpProgram = new("pg-dump", "CMD", "The pg_dump program with which PostgreSQL is squashed")
+    public static readonly Setting DumpProgram = new("pg-dump", "CMD", "The pg_dump program that `dbwrap squash` runs")
     {
         Topic = SettingTopic.Releases,
         Default = "pg_dump",
-        Details = "The program must be at least as new as the server.",
+        Details = "The version of pg_dump must be at least the version of the PostgreSQL server.",
     };
 
     /// <summary>
-    /// All engines. dbwrap asks them in this order whether they recognize a URL. When <c>dbwrap lint</c> cannot tell which engine the
+    /// All engines. dbwrap asks them in this order whether they recognize a URL. When <c>dbwrap lint</c> cannot work out which engine the
     /// SQL is for, it uses the first engine, so the engine with the strictest rules comes first.
     /// </summary>
     public static IReadOnlyList<SchemaEngine> All { get; } = [new PostgresSchemaEngine(), new SqliteSchemaEngine()];

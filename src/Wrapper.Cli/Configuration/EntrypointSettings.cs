@@ -4,7 +4,8 @@ namespace Wrapper.Cli.Configuration;
 
 /// <summary>
 /// The settings that do the work of a container's entrypoint script: they set environment variables, run steps, test conditions and
-/// prepare folders. A step is a command of the user's that dbwrap runs at a fixed point of a start.
+/// prepare folders. A step is an extra command that the user configures, and that dbwrap runs at a fixed moment, such as before the
+/// migrations.
 /// </summary>
 internal static class EntrypointSettings
 {
@@ -55,7 +56,8 @@ internal static class EntrypointSettings
         Topic = SettingTopic.Steps,
         IsRepeatable = true,
         IsFreeText = true,
-        Details = "The command runs under the migration lock, and only if there is something to apply.",
+        Details = "The command runs only if a migration is pending. dbwrap holds the migration lock meanwhile, so no other process can "
+            + "migrate.",
     };
 
     public static readonly Setting AfterMigrate = new(JournalAction.AfterMigrate, "CMD", "Run this after applying pending migrations")
@@ -63,7 +65,8 @@ internal static class EntrypointSettings
         Topic = SettingTopic.Steps,
         IsRepeatable = true,
         IsFreeText = true,
-        Details = "The command runs under the migration lock. Services that wait for the migrations also wait for this command.",
+        Details = "The command runs while dbwrap holds the migration lock. Services that wait for the migrations also wait for this "
+            + "command.",
     };
 
     public static readonly Setting Seed = new(JournalAction.Seed, "CMD", "Run this after migrating, even if nothing was pending")
@@ -71,7 +74,7 @@ internal static class EntrypointSettings
         Topic = SettingTopic.Steps,
         IsRepeatable = true,
         IsFreeText = true,
-        Details = "The command runs under the migration lock, at every start of a service that migrates. "
+        Details = "The command runs each time a service that migrates is started, while dbwrap holds the migration lock. "
             + "Other services do not wait for it.",
     };
 
@@ -82,7 +85,7 @@ internal static class EntrypointSettings
         IsFreeText = true,
     };
 
-    public static readonly Setting Beside = new(StepPoints.Beside, "CMD", "Keep this running beside the application")
+    public static readonly Setting Beside = new(StepPoints.Beside, "CMD", "Run this at the same time as the application")
     {
         Topic = SettingTopic.Steps,
         IsRepeatable = true,
@@ -95,7 +98,8 @@ internal static class EntrypointSettings
         Topic = SettingTopic.Roles,
         IsRepeatable = true,
         IsFreeText = true,
-        Details = "A condition is `env:NAME`, `env:NAME=VALUE`, `command:GLOB`, `file:PATH` or `succeeds:CMD`.",
+        Details = "A condition can test a variable (`env:NAME` or `env:NAME=VALUE`), match the application's command (`command:GLOB`), "
+            + "test that a file exists (`file:PATH`), or run a program (`succeeds:CMD`).",
     };
 
     public static readonly Setting MigrateUnless = new("migrate-unless", "CONDITION", "Wait instead of migrating if the condition holds")
@@ -105,16 +109,16 @@ internal static class EntrypointSettings
         IsFreeText = true,
     };
 
-    public static readonly Setting SkipIf = new("skip-if", "CONDITION", "Start the command at once if the condition holds")
+    public static readonly Setting SkipIf = new("skip-if", "CONDITION", "Skip waiting and migrating if the condition holds")
     {
         Topic = SettingTopic.ApplicationCommand,
         IsRepeatable = true,
         IsFreeText = true,
-        Details = "dbwrap then does not wait, migrate, run steps or supervise. "
+        Details = "dbwrap starts the application's command immediately, with no steps and no supervising. "
             + "For example, `--skip-if command:sh` lets `docker run IMAGE sh` open a shell without a database.",
     };
 
-    public static readonly Setting SkipUnless = new("skip-unless", "CONDITION", "Start the command at once unless the condition holds")
+    public static readonly Setting SkipUnless = new("skip-unless", "CONDITION", "Skip waiting and migrating unless the condition holds")
     {
         Topic = SettingTopic.ApplicationCommand,
         IsRepeatable = true,
@@ -133,7 +137,7 @@ internal static class EntrypointSettings
         Details = "Everything inside the folder changes owner too.",
     };
 
-    public static readonly Setting Umask = new("umask", "MASK", "The umask for dbwrap and all that it starts, such as 027")
+    public static readonly Setting Umask = new("umask", "MASK", "The umask for dbwrap and the programs it starts, such as 027")
     {
         Topic = SettingTopic.Users,
     };

@@ -1,6 +1,6 @@
 namespace Wrapper.Cli.Configuration;
 
-/// <summary>The settings for the settings file and the log. The program applies them before it runs any command.</summary>
+/// <summary>The settings that choose the configuration file and control the log. dbwrap applies them before it runs any command.</summary>
 internal static class GeneralSettings
 {
     public static readonly Setting Config = new("config", "FILE", "The settings file")

@@ -27,7 +27,7 @@ internal static class HealthSettings
         Details = "If --health-url is set too, both checks must pass.",
     };
 
-    public static readonly Setting Timeout = new("health-timeout", "TIME", "How long one health check may take")
+    public static readonly Setting Timeout = new("health-timeout", "TIME", "The time limit for one health check")
     {
         Topic = SettingTopic.Health,
         Default = "5s",
@@ -45,7 +45,7 @@ internal static class HealthSettings
         Default = "3",
     };
 
-    public static readonly Setting StartTimeout = new("start-timeout", "TIME", "How long the application may take to become healthy")
+    public static readonly Setting StartTimeout = new("start-timeout", "TIME", "The time limit for the application to become healthy")
     {
         Topic = SettingTopic.Health,
         Default = "60s",
@@ -72,7 +72,9 @@ internal static class HealthSettings
         return new HealthCheck(url, command, timeout) { Headers = [.. headers] };
     }
 
-    /// <summary>Reads how often the supervisor checks, and when it gives up. Returns null if there is nothing to check.</summary>
+    /// <summary>
+    /// Reads how often <c>dbwrap run --supervise</c> checks, and when it gives up. Returns null if there is nothing to check.
+    /// </summary>
     public static HealthPolicy? ReadPolicy(Settings settings)
     {
         if (ReadCheck(settings) is null)

@@ -26,8 +26,8 @@ internal sealed record Invocation(
 )
 {
     /// <summary>
-    /// The application's command as one text, with variables expanded and the words joined by spaces. Conditions such as
-    /// <c>command:gunicorn *</c> are matched against this text. It is empty for a command that starts no application.
+    /// The application's command as one text, with any <c>${NAME}</c> replaced (see <c>--expand</c>) and the words joined by spaces.
+    /// Conditions such as <c>command:gunicorn *</c> are matched against this text. It is empty for a command that starts no application.
     /// </summary>
     public string ApplicationText { get; init; } = "";
 

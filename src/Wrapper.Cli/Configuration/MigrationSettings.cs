@@ -6,11 +6,11 @@ namespace Wrapper.Cli.Configuration;
 /// </summary>
 internal static class MigrationSettings
 {
-    public static readonly Setting WaitFor = new("wait-for", "URL", "Also wait for this, such as `tcp://cache:6379`")
+    public static readonly Setting WaitFor = new("wait-for", "URL", "Also wait for a service, such as `tcp://cache:6379`")
     {
         Topic = SettingTopic.Waiting,
         IsRepeatable = true,
-        Details = "`tcp://HOST:PORT` and `unix:///PATH` must accept a connection. "
+        Details = "dbwrap waits until a test passes. `tcp://HOST:PORT` and `unix:///PATH` must accept a connection. "
             + "An `http://` or `https://` URL must answer with a status from 200 to 399. "
             + "A `redis://` or `rediss://` URL must answer PING. The URL of a database on a server must accept the login. "
             + "`file:///PATH` must exist.",
@@ -32,19 +32,20 @@ internal static class MigrationSettings
     {
         Topic = SettingTopic.Releases,
         Details = "This matters only if you record releases with `dbwrap release`. "
-            + "Without it, `run` and `up` refuse a database that is more than one release behind.",
+            + "Without this setting, `run` and `up` refuse a database that is more than one release behind.",
     };
 
     public static readonly Setting NoSquash = new("no-squash", ValueName: null, "Ignore the script that `dbwrap squash` wrote")
     {
         Topic = SettingTopic.Releases,
-        Details = "A new database is then built from the original migrations.",
+        Details = "With this setting, dbwrap builds a new database from the original migrations.",
     };
 
-    public static readonly Setting SkipDriftCheck = new("skip-drift-check", ValueName: null, "Do not check for drift around an upgrade")
-    {
-        Topic = SettingTopic.Releases,
-    };
+    public static readonly Setting SkipDriftCheck =
+        new("skip-drift-check", ValueName: null, "Do not check for manual schema changes in an upgrade")
+        {
+            Topic = SettingTopic.Releases,
+        };
 
     /// <summary>The settings from this class that <c>dbwrap wait</c> accepts. The commands that migrate accept them too.</summary>
     public static readonly Setting[] ForWaiting = [WaitFor, StatusListen, StatusDetails];
@@ -59,9 +60,11 @@ internal static class MigrationSettings
         DriftSettings.Include,
     ];
 
-    /// <summary>The settings for <c>dbwrap up</c>, which waits, migrates and may upgrade.</summary>
+    /// <summary>The settings for <c>dbwrap up</c>, which waits and migrates, and can upgrade by several releases.</summary>
     public static readonly Setting[] ForUpCommand = [.. ForWaiting, AutoUpgrade, .. ForUpgrading];
 
-    /// <summary>The settings for <c>dbwrap run</c>, which can also check for drift before it starts the application.</summary>
+    /// <summary>
+    /// The settings for <c>dbwrap run</c>, which can also look for manual schema changes (drift) before it starts the application.
+    /// </summary>
     public static readonly Setting[] ForRunCommand = [.. ForUpCommand, DriftSettings.Expected, DriftSettings.CheckDrift];
 }

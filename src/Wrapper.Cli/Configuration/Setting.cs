@@ -31,8 +31,8 @@ internal sealed record Setting(string Name, string? ValueName, string Summary)
     public bool IsRepeatable { get; init; }
 
     /// <summary>
-    /// Whether a value can be any text, such as a command. In a variable, the values of such a list are separated only by line ends.
-    /// The values of any other list are also separated by commas.
+    /// Whether a value can be any text, such as a command, and so can contain commas. This matters when a repeatable setting comes from
+    /// an environment variable: free text is split only at line ends, and other lists are also split at commas.
     /// </summary>
     public bool IsFreeText { get; init; }
 

@@ -11,12 +11,18 @@ internal enum SettingTopic
     Connection,
     Folder,
     Waiting,
+
+    /// <summary>Which of several services applies the migrations, and which services wait.</summary>
     Roles,
+
+    /// <summary>Migrating with the application's own tool, such as Django's.</summary>
     ExternalMigrator,
     Safety,
     Output,
     ConfigAndLogs,
     Variables,
+
+    /// <summary>Extra commands that the user wants dbwrap to run, such as <c>--seed</c>.</summary>
     Steps,
     ApplicationCommand,
     Users,
@@ -24,6 +30,8 @@ internal enum SettingTopic
     Health,
     StatusPage,
     Lint,
+
+    /// <summary>Schema changes that were made outside the migrations.</summary>
     Drift,
     Releases,
     Background,

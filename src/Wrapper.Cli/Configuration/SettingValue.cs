@@ -8,7 +8,10 @@ namespace Wrapper.Cli.Configuration;
 /// </param>
 internal sealed record SettingValue(IReadOnlyList<string> Values, string Origin)
 {
-    /// <summary>The origin of each single value, for an array or a table of variables in the file. Null for any other source.</summary>
+    /// <summary>
+    /// The origin of each single value, for an array or an <c>[env]</c> section in dbwrap.toml. Null
+    /// for any other source.
+    /// </summary>
     public IReadOnlyList<string>? Origins { get; init; }
 
     /// <summary>Each value together with its most exact origin.</summary>

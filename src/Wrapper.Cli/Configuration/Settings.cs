@@ -7,7 +7,7 @@ namespace Wrapper.Cli.Configuration;
 /// A value can come from five sources. The first source that has a value wins:
 /// (1) a flag, (2) the database's <c>[databases.NAME]</c> table in dbwrap.toml, (3) the <c>DBWRAP_</c> variable,
 /// (4) a conventional variable such as <c>DATABASE_URL</c>, and (5) a key at the top of dbwrap.toml.
-/// The database's table comes before the variables, because all databases share the variables.
+/// The database's table comes before the variables because it is more specific: a variable applies to all databases.
 /// </para>
 /// </summary>
 /// <param name="flags">The flags on the command line, by <see cref="Setting.Name"/>.</param>
@@ -47,7 +47,10 @@ internal sealed class Settings(
     /// <summary>The <c>[databases.NAME]</c> table that these settings are for. Null if they are not for one named database.</summary>
     public DatabaseTable? DatabaseTable => databaseTable;
 
-    /// <summary>Creates settings that hold only the keys of one step, so that the keys can be read and checked like flags.</summary>
+    /// <summary>
+    /// Creates settings that hold only the keys of one <c>[[steps]]</c> table in dbwrap.toml, so that the keys can be read and checked
+    /// like flags.
+    /// </summary>
     public static Settings ForStep(StepTable step) => new Settings(step.Values, readVariable: _ => null, new ConfigFile());
 
     /// <summary>
@@ -68,7 +71,7 @@ internal sealed class Settings(
             return trimmed;
         }
 
-        // In a value such as "a" or "b", the outer quotes are not a pair.
+        // If the quote character also occurs inside, as in "a","b", the first and the last quote do not belong together and must stay.
         var textBetweenQuotes = trimmed[1..^1];
         return textBetweenQuotes.Contains(quote) ? trimmed : textBetweenQuotes;
     }
@@ -145,7 +148,9 @@ internal sealed class Settings(
         return allValues;
     }
 
-    /// <summary>Reads an environment variable and cleans it with <see cref="TrimAndUnquote"/>. Returns null if it is unset or empty.</summary>
+    /// <summary>
+    /// Reads an environment variable and cleans it with <see cref="TrimAndUnquote"/>. Returns null if it is unset or empty.
+    /// </summary>
     public string? ReadVariable(string name)
     {
         var rawValue = readVariable(name);

@@ -1,12 +1,13 @@
 namespace Wrapper.Cli.Configuration;
 
 /// <summary>
-/// The keys that a <c>[[steps]]</c> table in dbwrap.toml can have. A step is a command of the user's that dbwrap runs at a fixed point
-/// of a start. The keys are not flags. They are defined as settings so that <see cref="Settings"/> can read and check their values.
+/// The keys that a <c>[[steps]]</c> table in dbwrap.toml can have. A step is an extra command that the user configures, and that dbwrap
+/// runs at a fixed moment, such as before the migrations. The keys are not flags. They are defined as settings so that
+/// <see cref="Settings"/> can read and check their values.
 /// </summary>
 internal static class StepKeys
 {
-    public static readonly Setting At = new("at", "POINT", "The point of the start at which the step runs");
+    public static readonly Setting At = new("at", "POINT", "When the step runs, such as before-migrate");
 
     public static readonly Setting Run = new("run", "CMD", "The command, as one string or as a list of words") { IsRepeatable = true };
 
@@ -29,7 +30,7 @@ internal static class StepKeys
 
     public static readonly Setting Env = new("env", "NAME=VALUE", "Further environment variables for the step") { IsRepeatable = true };
 
-    public static readonly Setting Timeout = new("timeout", "TIME", "How long the step may take");
+    public static readonly Setting Timeout = new("timeout", "TIME", "The time limit for the step");
 
     public static readonly Setting[] All = [At, Run, Name, If, Unless, MayFail, Once, User, Dir, Env, Timeout];
 }

@@ -1,8 +1,8 @@
 namespace Wrapper.Cli.Configuration;
 
 /// <summary>
-/// The keys of one step as the user wrote them, before they are checked. A step is a command of the user's that dbwrap runs at a
-/// fixed point of a start. The full form is a TOML table:
+/// The keys of one step as the user wrote them, before they are checked. A step is an extra command that the user configures, and that
+/// dbwrap runs at a fixed moment, such as before the migrations. The full form is a TOML table:
 /// <code>
 /// [[steps]]
 /// at = "seed"
@@ -15,7 +15,7 @@ namespace Wrapper.Cli.Configuration;
 internal sealed record StepTable(string Origin, Dictionary<string, SettingValue> Values)
 {
     /// <summary>Converts a step's short form to the keys <c>at</c> and <c>run</c>.</summary>
-    /// <param name="stepSetting">The setting that was used, such as <c>--seed</c>. Its name is the point at which the step runs.</param>
+    /// <param name="stepSetting">The setting that was used, such as <c>--seed</c>. Its name becomes the value of <c>at</c>.</param>
     public static StepTable FromShortForm(Setting stepSetting, string command, string origin)
     {
         var values = new Dictionary<string, SettingValue>

@@ -13,11 +13,11 @@ internal static class SupervisorSettings
     public static readonly Setting Supervise = new("supervise", ValueName: null, "Keep dbwrap running, for restarts and health checks")
     {
         Topic = SettingTopic.Supervising,
-        Details = "dbwrap then stays as the application's parent process, and forwards signals to it. "
+        Details = "With this setting, dbwrap stays as the application's parent process, and forwards signals to it. "
             + "Without this setting, dbwrap replaces itself with the application.",
     };
 
-    public static readonly Setting StopTimeout = new("stop-timeout", "TIME", "Kill the application if stopping takes longer")
+    public static readonly Setting StopTimeout = new("stop-timeout", "TIME", "Kill the application if it has not stopped in this time")
     {
         Topic = SettingTopic.Supervising,
         Default = "8s",
@@ -27,7 +27,7 @@ internal static class SupervisorSettings
     {
         Topic = SettingTopic.Supervising,
         Default = "never",
-        Details = "`unexpected` restarts it when its exit code is not one of --exit-codes, or when it has become unhealthy.",
+        Details = "`unexpected` restarts the application when its exit code is not one of --exit-codes, or when it has become unhealthy.",
     };
 
     public static readonly Setting ExitCodes = new("exit-codes", "CODE,...", "The exit codes that count as expected")
@@ -50,12 +50,13 @@ internal static class SupervisorSettings
         Details = "The pause doubles with each restart in a row, up to 30 seconds.",
     };
 
-    public static readonly Setting StableAfter = new("stable-after", "TIME", "Reset the restart count after a run this long")
-    {
-        Topic = SettingTopic.Supervising,
-        Default = "60s",
-        Details = "With 0, the count is never reset.",
-    };
+    public static readonly Setting StableAfter =
+        new("stable-after", "TIME", "Reset the restart count once the application has run this long")
+        {
+            Topic = SettingTopic.Supervising,
+            Default = "60s",
+            Details = "With 0, the count is never reset.",
+        };
 
     /// <summary>The settings that have an effect on <c>dbwrap run</c> only together with <see cref="Supervise"/>.</summary>
     public static readonly Setting[] RequiringSupervise =
@@ -91,8 +92,8 @@ internal static class SupervisorSettings
     }
 
     /// <summary>
-    /// Refuses a flag that would have no effect. A variable or a key in the file is not refused, because it may be meant for another
-    /// command, such as <c>dbwrap health</c>.
+    /// Refuses a flag that would have no effect. The same setting in an environment variable or in dbwrap.toml is not refused, because it
+    /// might be meant for another command, such as <c>dbwrap health</c>.
     /// </summary>
     private static void RefuseFlagsThatRequireSupervise(Settings settings)
     {

@@ -18,7 +18,7 @@ internal static class TomlParser
         var firstError = document.Diagnostics.FirstOrDefault(diagnostic => diagnostic.Kind == DiagnosticMessageKind.Error);
         if (firstError is not null)
         {
-            // Tomlyn's message is not shown, because it quotes the file's text, which may be a password.
+            // Tomlyn's message is not shown, because it quotes the file's text, which might be a password.
             var line = firstError.Span.Start.Line + 1;
             var column = firstError.Span.Start.Column + 1;
             throw new WrapperException(

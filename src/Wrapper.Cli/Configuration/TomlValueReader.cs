@@ -73,7 +73,7 @@ internal sealed class TomlValueReader(string filePath)
 
     private static string FormatFloat(FloatValueSyntax number)
     {
-        // A plain number is kept as it was written, because it may be a version, and version 3.10 is not version 3.1.
+        // A plain number is kept as it was written, because it might be a version, and version 3.10 is not version 3.1.
         var literal = number.Token?.Text;
         if (literal is not null && literal.All(character => char.IsAsciiDigit(character) || character == '.'))
         {
@@ -86,6 +86,8 @@ internal sealed class TomlValueReader(string filePath)
     private string ReadSettingText(Setting setting, ValueSyntax value)
     {
         var text = ReadScalar(setting.Key, value);
+
+        // White space can be significant in a command, and in the value of an environment variable.
         var keepsWhiteSpace = setting.IsFreeText || setting == StepKeys.Run || setting == StepKeys.Env;
         return keepsWhiteSpace ? text : text.Trim();
     }

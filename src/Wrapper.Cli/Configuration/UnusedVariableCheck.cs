@@ -4,14 +4,16 @@ namespace Wrapper.Cli.Configuration;
 /// Finds the <c>DBWRAP_</c> environment variables that have no effect, such as the mistyped <c>DBWRAP_WAIT_TIMEUOT</c>.
 /// <para>
 /// Such a variable causes a warning and never an error. Container images and Kubernetes set variables with this prefix for their own
-/// purposes. Also, after a rollback, an older dbwrap sees the variables that were set for a newer dbwrap.
+/// purposes. Also, when a deployment is rolled back, an older dbwrap sees the variables that were set for a newer dbwrap.
 /// </para>
 /// </summary>
 internal static class UnusedVariableCheck
 {
     /// <summary>Returns one warning for each variable that has no effect, in the order of the variables' names.</summary>
     /// <param name="variableNames">The names of all variables in the environment.</param>
-    /// <param name="getAllSettings">Lists the settings of all commands. To keep a start fast, it is called only when needed.</param>
+    /// <param name="getAllSettings">
+    /// Lists the settings of all commands. Building that list takes time, so it is called only when needed.
+    /// </param>
     public static List<string> FindWarnings(
         IEnumerable<string> variableNames,
         Settings settings,
@@ -53,7 +55,7 @@ internal static class UnusedVariableCheck
         var setting = allSettings.FirstOrDefault(candidate => candidate.Variable == variableName);
         if (setting is null)
         {
-            return DescribeUnknownVariable(variableName, allSettings);
+            return BuildUnknownVariableWarning(variableName, allSettings);
         }
 
         if (setting.IsFlagOnly)
@@ -92,7 +94,7 @@ internal static class UnusedVariableCheck
         return false;
     }
 
-    private static string DescribeUnknownVariable(string variableName, IReadOnlyList<Setting> allSettings)
+    private static string BuildUnknownVariableWarning(string variableName, IReadOnlyList<Setting> allSettings)
     {
         var warning = $"{variableName} is no setting, and has no effect.";
 

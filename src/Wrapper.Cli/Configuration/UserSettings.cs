@@ -8,10 +8,10 @@ namespace Wrapper.Cli.Configuration;
 /// </summary>
 internal static class UserSettings
 {
-    public static readonly Setting User = new("user", "NAME[:GROUP]", "The Linux user that the application and helper commands run as")
+    public static readonly Setting User = new("user", "NAME[:GROUP]", "The Linux user that runs the application and the steps")
     {
         Topic = SettingTopic.Users,
-        Details = "dbwrap must start as root to change the user. A --prepare step keeps the user that started dbwrap.",
+        Details = "dbwrap must start as root to change the user. A --prepare step still runs as the user that started dbwrap.",
     };
 
     /// <summary>Finds the account that a setting names. Returns null if the setting has no value.</summary>
@@ -36,6 +36,8 @@ internal static class UserSettings
     {
         var assignments = settings.CollectFromAllSources(EntrypointSettings.Env);
         var setsHome = assignments.Exists(assignment => assignment.Text.StartsWith("HOME=", StringComparison.Ordinal));
+
+        // --env has already been applied to this process, so the variable holds the final value.
         return setsHome ? settings.ReadVariable("HOME") : null;
     }
 

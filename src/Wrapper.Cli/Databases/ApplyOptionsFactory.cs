@@ -8,7 +8,7 @@ namespace Wrapper.Cli.Databases;
 
 /// <summary>
 /// Builds a database's <see cref="ApplyOptions"/> from its settings. The options say how long a migration waits for a table's lock,
-/// what happens if a migration drops a table with rows, and how migrations that are programs are run.
+/// what happens if a migration drops a table with rows, and how a migration is run if it is a Python file or an executable instead of SQL.
 /// </summary>
 internal static class ApplyOptionsFactory
 {
@@ -27,7 +27,10 @@ internal static class ApplyOptionsFactory
         IProgramRunner ChooseRunner(MigrationBody body) => body is PythonBody ? pythonRunner : new ExecutableRunner(migrateUser);
     }
 
-    /// <summary>Reads <c>--data-guard</c>. The result is null if the user has not chosen a mode.</summary>
+    /// <summary>
+    /// Reads <c>--data-guard</c>, which says what to do if a migration drops a table with rows. "on" means the same as "refuse". The
+    /// result is null if the user has not chosen a mode.
+    /// </summary>
     private static GuardMode? ReadGuardMode(Settings settings) =>
         settings.GetChoice(DatabaseSettings.DataGuard, "refuse", "on", "warn", "off") switch
         {

@@ -16,9 +16,12 @@ internal static class ConnectorFactory
         }
 
         var settings = entry.Settings;
+
+        // --migration-url is an optional second URL of the same database, usually with a login that has more rights.
         var migrationDatabase = DatabaseUrls.FindMigrationDatabase(entry.Invocation, settings);
         if (migrationDatabase is not null && migrationDatabase.Engine != entry.Database.Engine)
         {
+            // The two URLs are for different kinds of database, such as a server and a file.
             throw new WrapperException(
                 ExitCode.Usage,
                 "--migration-url and --url are of different engines.",
@@ -26,6 +29,7 @@ internal static class ConnectorFactory
             );
         }
 
+        // Assume that this process migrates. A caller that only waits for the migrations changes the role afterwards.
         var isMigrationServiceNamed = settings.Find(DatabaseSettings.MigrationService) is not null;
         return new Connector(entry.Database, CreateContext(entry))
         {

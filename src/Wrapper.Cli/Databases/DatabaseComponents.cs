@@ -35,7 +35,7 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
 
     public MigrationFolder Folder => Reader.Folder;
 
-    /// <summary>The part of the database's engine that describes and compares schemas.</summary>
+    /// <summary>Describes and compares schemas for this kind of database.</summary>
     public SchemaEngine SchemaEngine => Engines.GetEngineOf(Connector.Database);
 
     /// <summary>The lock that lets only one process at a time migrate the database. Reading this property does not take the lock.</summary>
@@ -53,7 +53,8 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
         new(Entry.Settings.GetDuration(DatabaseSettings.SchemaTimeout), Entry.Settings.GetText(DatabaseSettings.MigrationService));
 
     /// <summary>Creates the components of every database that the command concerns, each with its migration folder.</summary>
-    public static List<DatabaseComponents> CreateAllWithFolders(Invocation invocation) => [.. DatabaseEntry.Select(invocation).Select(CreateWithFolder)];
+    public static List<DatabaseComponents> CreateAllWithFolders(Invocation invocation) =>
+        [.. DatabaseEntry.Select(invocation).Select(CreateWithFolder)];
 
     /// <summary>Creates the components, and reads the migration folder. It throws if the folder is missing or invalid.</summary>
     public static DatabaseComponents CreateWithFolder(DatabaseEntry entry)
@@ -70,6 +71,8 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
 
         var components = CreateWithoutFolder(entry);
         var reader = FolderLoader.CreateReader(entry, components.Connector);
+
+        // Refuse a URL that the folder's own migration tool would understand differently than dbwrap does.
         FormatCatalog.RefuseAmbiguousUrl(reader.Folder, components.Connector.Database);
 
         var connector = components.Connector with { ExpectedHistoryTable = reader.TableName };
@@ -126,7 +129,8 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
         var connector = Connector with { CreatesMissingDatabase = Settings.IsOn(DatabaseSettings.CreateDatabase) };
         if (!migrates)
         {
-            // A migration can lock readers out of a database file. A waiting process waits for that as long as for the migration.
+            // If the database is a file, another process's migration can lock the file even against readers. So the time limit for that
+            // lock is set to --schema-timeout, the limit for waiting until the migrations are done.
             connector = connector with { Role = ConnectorRole.Waiter, WriteLockTimeout = WaitOptions.Timeout };
         }
 
@@ -134,8 +138,8 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
     }
 
     /// <summary>
-    /// Asks the database which format its history has, and returns components that read the folder in that format. Commands that write
-    /// files into the folder need this. If the database cannot be reached at once, the components stay as they are.
+    /// Asks the database which migration tool wrote its history, and returns components that read the folder in that tool's format.
+    /// Commands that write files into the folder need this. If the database cannot be reached at once, the components stay as they are.
     /// </summary>
     public DatabaseComponents ConfirmFormatWithDatabase()
     {
@@ -152,7 +156,8 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
     public DatabaseStatus ReadStatus() => Reader.ReadStatus(Connector);
 
     /// <summary>Creates the check for drift, which is a difference between the real schema and the expected schema.</summary>
-    public DriftCheck CreateDriftCheck() => new(CreateScratchDatabaseFactory(), DriftSettings.ReadCoverage(Settings), [.. Settings.GetList(DriftSettings.Ignore)]);
+    public DriftCheck CreateDriftCheck() =>
+        new(CreateScratchDatabaseFactory(), DriftSettings.ReadCoverage(Settings), [.. Settings.GetList(DriftSettings.Ignore)]);
 
     /// <summary>Reads the expected schema from the file that <c>--expected</c> names. The result is null if that is not set.</summary>
     public SchemaDescription? ReadExpectedSchema()
@@ -188,13 +193,14 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
     /// <summary>Creates the factory for scratch databases, which are temporary databases in which dbwrap replays the migrations.</summary>
     public ScratchDatabaseFactory CreateScratchDatabaseFactory()
     {
-        // One --scratch-url may be set for several databases. An engine that needs no server ignores it, and never calls the function.
-        var scratchServer = SchemaEngine.ChooseScratchServer(OpenScratchServer);
+        // --scratch-url is parsed only if this kind of database needs a server. So a database that is a file ignores a URL that is
+        // meant for another database of the same project.
+        var scratchServer = SchemaEngine.ChooseScratchServer(ParseScratchUrl);
         return new ScratchDatabaseFactory(SchemaEngine, Migrator, scratchServer);
     }
 
     /// <summary>Parses <c>--scratch-url</c>. The result is null if that is not set.</summary>
-    private IDatabase? OpenScratchServer()
+    private IDatabase? ParseScratchUrl()
     {
         var setting = Settings.Find(DriftSettings.ScratchUrl);
         if (setting is null)
@@ -207,6 +213,7 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
         var databaseEngine = Connector.Database.Engine;
         if (scratchServer.Engine != databaseEngine)
         {
+            // The scratch database must be of the same kind as the real database.
             throw new WrapperException(
                 ExitCode.Usage,
                 $"{setting.Origin} is not {databaseEngine.Title}, and the database is.",

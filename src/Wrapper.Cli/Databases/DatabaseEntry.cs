@@ -4,8 +4,8 @@ using Wrapper.Formats.Detection;
 namespace Wrapper.Cli.Databases;
 
 /// <summary>
-/// One of the databases that a command concerns, with its settings. <c>dbwrap.toml</c> can have a <c>[databases.NAME]</c> table for
-/// each of several databases. Without such tables there is exactly one database, whose name is <c>default</c>.
+/// One of the databases that a command works on, with its settings. <c>dbwrap.toml</c> can have a <c>[databases.NAME]</c> section (a TOML
+/// table) for each of several databases. Without such tables there is exactly one database, whose name is <c>default</c>.
 /// </summary>
 /// <remarks>An entry never connects. <see cref="DatabaseComponents"/> builds on an entry to work with the database.</remarks>
 /// <param name="Settings">The command's settings, together with the values from this database's table.</param>
@@ -44,7 +44,7 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
 
     /// <summary>Gives the database that <c>--database</c> names or, without that flag, all databases in the order of the file.</summary>
     /// <param name="urlOptional">
-    /// Whether the command can work without a database. If so, the variable or the file that should hold a URL may be missing.
+    /// Whether the command can work without a database. If so, the variable or the file that should hold a URL is allowed to be missing.
     /// </param>
     public static IReadOnlyList<DatabaseEntry> Select(Invocation invocation, bool urlOptional = false)
     {
@@ -53,16 +53,19 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
         var hasSeveralDatabases = settingsOfDatabases.Count > 1;
         if (hasSeveralDatabases)
         {
+            // Refuse flags such as --url, which can be right for only one of the databases.
             SharedSettingCheck.CheckFlags(invocation.Settings);
         }
 
         var entries = settingsOfDatabases.ConvertAll(settings => Create(invocation, settings, urlOptional));
         if (hasSeveralDatabases)
         {
+            // Make a similar check for values that come from variables or from the top of dbwrap.toml.
             SharedSettingCheck.CheckInheritedValues(entries);
         }
         else if (chosenName is not null && !urlOptional)
         {
+            // Refuse settings that would record this database's migrations in another database's table of applied migrations.
             SharedHistoryCheck.CheckChosenDatabase(entries[0]);
         }
 
@@ -84,13 +87,15 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
     }
 
     /// <summary>
-    /// Gives the settings of the databases that <see cref="Select"/> gives. This method reads no URL and no folder, so it also works
-    /// before the <c>prepare</c> steps have created those.
+    /// Returns only the settings of the databases that <see cref="Select"/> would return. This method reads no URL and no folder, so it
+    /// can be called before the user's <c>--prepare</c> commands, which might create the URL file or the folder.
     /// </summary>
     public static IEnumerable<Settings> SelectSettings(Settings settings)
     {
         var chosenName = settings.GetText(DatabaseSettings.Database);
         var tables = settings.File.Databases.Where(table => chosenName is null || table.Name == chosenName);
+
+        // Without any such table, the general settings describe the only database.
         return tables.Select(settings.ForDatabase).DefaultIfEmpty(settings);
     }
 

@@ -2,10 +2,12 @@ using Wrapper.Cli.Configuration;
 
 namespace Wrapper.Cli.Databases;
 
-/// <summary>Finds a database's URL in the settings, and lets the matching database engine parse it. No method here connects.</summary>
+/// <summary>
+/// Finds a database's URL in the settings, and has it parsed by the engine, the code for that kind of database. No method here connects.
+/// </summary>
 /// <remarks>
 /// The user can give the URL in three ways: directly (<c>--url</c> or <c>DATABASE_URL</c>), in a file (<c>--url-file PATH</c>), or in a
-/// variable of any name (<c>--url-env NAME</c>). A URL may contain a password, so a message names the setting and never shows the URL.
+/// variable of any name (<c>--url-env NAME</c>). A URL might contain a password, so a message names the setting and never shows the URL.
 /// </remarks>
 internal static class DatabaseUrls
 {
@@ -14,7 +16,7 @@ internal static class DatabaseUrls
     private static readonly Setting[] UrlSettings = [DatabaseSettings.Url, DatabaseSettings.UrlFile, DatabaseSettings.UrlEnv];
     private static readonly Setting[] MigrationUrlSettings = [DatabaseSettings.MigrationUrl, DatabaseSettings.MigrationUrlEnv];
 
-    /// <summary>Finds the application's database. Without a URL, the variables that an engine's own clients read may name it.</summary>
+    /// <summary>Finds the application's database. If no URL is set, standard variables such as <c>PGHOST</c> are used.</summary>
     /// <returns>The database, or null if nothing names a database.</returns>
     public static IDatabase? FindDatabase(Invocation invocation, Settings settings)
     {
@@ -57,7 +59,7 @@ internal static class DatabaseUrls
     }
 
     /// <summary>Parses a URL, and registers its passwords so that the log hides them.</summary>
-    /// <param name="url">The URL, or null to use the variables that an engine's own clients read.</param>
+    /// <param name="url">The URL, or null to use standard variables such as <c>PGHOST</c>.</param>
     /// <returns>The database, or null if the URL belongs to no engine.</returns>
     public static IDatabase? TryOpen(Invocation invocation, string? url)
     {
@@ -82,15 +84,16 @@ internal static class DatabaseUrls
     }
 
     /// <summary>
-    /// Gives the variables that lead one of the user's own programs to a database: <c>DATABASE_URL</c>, and the variable that
-    /// <c>--url-env</c> names. The URL stays as the user wrote it, because only the user knows which spelling the programs understand.
+    /// Creates the environment variables that tell a program such as <c>--migrate-command</c> where the database is: <c>DATABASE_URL</c>,
+    /// and the variable that <c>--url-env</c> names. The URL stays as the user wrote it, because only the user knows which spelling the
+    /// programs understand.
     /// </summary>
     public static Dictionary<string, string?> CreateUrlVariables(Settings settings, IDatabase database)
     {
         var variables = new Dictionary<string, string?>();
         if (database.Url is null)
         {
-            // The address came from an engine's own variables, which the program inherits anyway.
+            // The address came from variables such as PGHOST, which the program inherits anyway.
             return variables;
         }
 
@@ -122,8 +125,9 @@ internal static class DatabaseUrls
     }
 
     /// <summary>
-    /// Whether one database has no URL of its own, and the variable or top-level key that it falls back on gives the URL that another
-    /// database has in its own table. A URL in a flag is the user's explicit choice, and does not count as a fallback.
+    /// Whether the first database ends up with the second database's URL only because it has no URL of its own. For example,
+    /// <c>[databases.main]</c> has <c>url_env = "DATABASE_URL"</c>, and <c>[databases.audit]</c> names no URL and so uses
+    /// <c>DATABASE_URL</c> too. The result is false for a URL in a flag, because a flag is the user's explicit choice.
     /// </summary>
     public static bool FallsBackOnUrlOf(Settings settings, Settings otherSettings)
     {
@@ -142,11 +146,19 @@ internal static class DatabaseUrls
     /// <summary>Finds which of the three ways to give the application's URL is in use. The result is null if none is.</summary>
     private static UrlSource? FindUrlSource(Settings settings) => FindUrlSources(settings, UrlSettings).FirstOrDefault();
 
-    /// <summary>Lists the alternatives that are set at the highest priority, such as among the flags. The first one counts.</summary>
+    /// <summary>
+    /// Lists the URL settings that the user has given in the place with the highest priority. For example, if there is a flag, only the
+    /// flags are listed. dbwrap uses the first item.
+    /// </summary>
     private static List<UrlSource> FindUrlSources(Settings settings, Setting[] alternatives) =>
-        settings.FindAlternativesInFirstSource(alternatives).ConvertAll(alternative => new UrlSource(alternative.Setting, alternative.Value));
+        settings
+            .FindAlternativesInFirstSource(alternatives)
+            .ConvertAll(alternative => new UrlSource(alternative.Setting, alternative.Value));
 
-    /// <summary>Reads the URL that counts, and warns about each other alternative that is set and gives a different URL.</summary>
+    /// <summary>
+    /// Reads the URL. If two settings such as <c>--url</c> and <c>--url-file</c> give different URLs, it warns about the one that is
+    /// ignored.
+    /// </summary>
     /// <returns>The URL, or null if none of the alternatives is set.</returns>
     private static ConfiguredUrl? FindUrl(Invocation invocation, Settings settings, Setting[] alternatives)
     {
@@ -182,7 +194,7 @@ internal static class DatabaseUrls
             return options;
         }
 
-        // The user is looked up only if an engine needs that user for a login.
+        // --migrate-user names a Linux user. It is looked up only if a login needs it, as a login through a Unix socket does.
         return options with { SystemUser = new Lazy<SystemUser>(() => FindSystemUser(migrateUser)) };
     }
 

@@ -11,9 +11,10 @@ using Wrapper.Processes;
 namespace Wrapper.Cli.Databases;
 
 /// <summary>
-/// Builds the <see cref="Deployment"/> of a command from the settings. This class reads all that surrounds the work on the databases:
-/// the steps (extra commands of the start), the folders of <c>--chown</c>, the services to wait for, and the status page. A step that
-/// is written wrongly is found here, before any step runs.
+/// Builds a command's <see cref="Deployment"/>, the object that waits for the databases and migrates them. This class reads the settings
+/// for everything else that a deployment does: the steps, the folders of <c>--chown</c> ("volumes"), the services to wait for, and the
+/// status page. A step is an extra command that the user configures, such as <c>--seed CMD</c>, and its "point" says when it runs. A step
+/// that is written wrongly is found here, before any step runs.
 /// </summary>
 internal static class DeploymentFactory
 {
@@ -24,7 +25,7 @@ internal static class DeploymentFactory
     /// <param name="readRequirements">Says what the command requires of each database. It is called after the <c>prepare</c> steps.</param>
     /// <param name="points">The <see cref="StepPoints"/> whose steps this command runs.</param>
     /// <param name="followsRole">
-    /// True if the process's role, such as its <c>SERVICE_NAME</c>, decides whether it migrates. That is the case for <c>dbwrap run</c>.
+    /// True if settings such as <c>MIGRATION_SERVICE</c> decide whether this process migrates or waits, as in <c>dbwrap run</c>.
     /// </param>
     public static Deployment Create(
         Invocation invocation,
@@ -34,14 +35,16 @@ internal static class DeploymentFactory
     )
     {
         var settings = invocation.Settings;
-        var mayMigrate = points.Intersect(StepPoints.UnderLock).Any();
+
+        // Only a command that can migrate runs steps while it holds the migration lock.
+        var canMigrate = points.Intersect(StepPoints.UnderLock).Any();
 
         var pointsWithoutLock = points.Except(StepPoints.UnderLock).ToArray();
         var stepsWithoutLock = StepList.ReadStepsAt(invocation, pointsWithoutLock);
-        var stepsUnderLock = mayMigrate ? ReadStepsUnderLock(invocation, followsRole) : [];
+        var stepsUnderLock = canMigrate ? ReadStepsUnderLock(invocation, followsRole) : [];
 
-        // --chown applies only at the first start. `dbwrap wait` changes nothing, and a restart has no prepare steps.
-        var preparesVolumes = mayMigrate && points.Contains(StepPoints.Prepare);
+        // --chown must not apply to `dbwrap wait`, which cannot migrate, or to the check before a restart, which has no prepare steps.
+        var preparesVolumes = canMigrate && points.Contains(StepPoints.Prepare);
         var volumes = preparesVolumes ? ReadVolumes(settings) : null;
 
         var waitTargets = new WaitTargetWaiter(ReadWaitTargets(invocation), settings.GetDuration(DatabaseSettings.WaitTimeout));
@@ -57,7 +60,7 @@ internal static class DeploymentFactory
             ApplicationUser = applicationUser,
         };
 
-        // The deployment calls this function after the prepare steps, which may have installed the programs of the later steps.
+        // The deployment calls this function after the prepare steps, which might have installed the programs of the later steps.
         IReadOnlyList<SchemaRequirement> CheckStepsAndReadRequirements()
         {
             var laterSteps = stepsWithoutLock.Where(step => step.Point != StepPoints.Prepare).Concat(stepsUnderLock);
@@ -103,7 +106,8 @@ internal static class DeploymentFactory
         var steps = new List<StartupStep>();
         foreach (var databaseSettings in DatabaseEntry.SelectSettings(invocation.Settings))
         {
-            // Every role checks how the steps are written. Only a process that migrates needs the values of their variables.
+            // Reading the steps checks their syntax, even in a process that only waits. Expand() replaces each ${NAME} in a step, and
+            // throws if a required variable is missing, so it is called only in a process that will run the step.
             var writtenSteps = StepList.ReadStepsUnderLock(invocation, databaseSettings);
             var migrates = !followsRole || RoleSettings.Read(invocation, databaseSettings).Migrates;
             if (migrates)

@@ -22,11 +22,11 @@ internal static class FolderLoader
         var historyTable = entry.Settings.GetText(DatabaseSettings.Table);
         var (folder, candidates) = ChooseInitialFormat(entry.FindFormatCandidates(), historyTable, connector);
 
-        // A "former" candidate is a format in which this folder may have been migrated before. If there is one, the choice is open
-        // until the database has been read, and the warnings of the initial format may not apply.
-        var hasFormerCandidates = candidates.PossiblyInUse.Count > 0;
-        var formatLog = new FormatChoiceLog(connector.Context.Log, isFormatDetected: entry.ChosenFormat is null, hasFormerCandidates);
-        if (!hasFormerCandidates)
+        // PossiblyInUse lists other formats in which the folder might have been applied so far. For example, a Drizzle folder can also be
+        // run as plain SQL. If there is such a format, only the database can decide, so the warnings are logged later.
+        var mightUseOtherFormat = candidates.PossiblyInUse.Count > 0;
+        var formatLog = new FormatChoiceLog(connector.Context.Log, isFormatDetected: entry.ChosenFormat is null, mightUseOtherFormat);
+        if (!mightUseOtherFormat)
         {
             formatLog.LogWarningsOnce(folder);
         }
@@ -45,6 +45,7 @@ internal static class FolderLoader
         var formats = chosenFormat is null ? FormatCatalog.All : [chosenFormat];
         var allCandidates = formats.Select(format => CreateEmptyCandidate(entry, format)).ToList();
 
+        // Without files, all formats look the same. The reader chooses the format whose history exists in the database.
         var firstCandidate = allCandidates[0];
         var candidates = new FormatCandidates(firstCandidate) { WithSameLayout = allCandidates[1..] };
         return new StateReader(firstCandidate.Folder, entry.Settings.GetText(DatabaseSettings.Table))
@@ -64,18 +65,20 @@ internal static class FolderLoader
             return new InitialFormat(likeliestCandidate.Folder, candidates);
         }
 
-        var validFormerCandidate = candidates.PossiblyInUse.FirstOrDefault(candidate => candidate.FolderIfValid is not null);
-        if (validFormerCandidate is not null)
+        var validAlternative = candidates.PossiblyInUse.FirstOrDefault(candidate => candidate.FolderIfValid is not null);
+        if (validAlternative is not null)
         {
-            // The database may have been migrated in the former format, so the error has to wait. If the database has no such
-            // history, the reader falls back on Closer, and reading the folder in the likeliest format throws the error then.
-            return new InitialFormat(validFormerCandidate.Folder, candidates with { DetectFromAllFiles = () => likeliestCandidate });
+            // The folder is invalid in its likeliest format, but valid in a format that the database might already use. So do not report
+            // the error yet. If the database has no history in that format, the reader calls DetectFromAllFiles. That function now
+            // returns the likeliest format, and reading the folder in that format throws the error.
+            return new InitialFormat(validAlternative.Folder, candidates with { DetectFromAllFiles = () => likeliestCandidate });
         }
 
         var folder = FindFolderByHistory(candidates, historyTable, connector);
         if (folder is null)
         {
-            // Closer looks at the content of all files. If that suggests no other format, reading Folder throws the error.
+            // As a last attempt, look at the content of all files. If that suggests no other format, reading Folder throws the error that
+            // makes the folder invalid.
             var lastCandidate = candidates.DetectFromAllFiles() ?? likeliestCandidate;
             folder = lastCandidate.Folder;
         }
@@ -94,9 +97,12 @@ internal static class FolderLoader
         var likeliestFormat = candidates.MostLikely.Format;
         var emptyReader = new StateReader(new MigrationFolder("", likeliestFormat, []), historyTable);
 
-        // The "unmarked" candidates accept any file name. Their list of the files can be compared with the history of any tool.
-        var folderOfFileNames = candidates.WithoutMarkers.Select(candidate => candidate.FolderIfValid).LastOrDefault(folder => folder is not null);
-        if (candidates.WithSameLayout.Count == 0 && folderOfFileNames is null)
+        // Some formats accept any plain SQL file. Reading the folder in such a format gives a list of the files, which can be compared
+        // with the history of any tool.
+        var plainSqlFolders = candidates.WithoutMarkers.Select(candidate => candidate.FolderIfValid);
+        var plainSqlFolder = plainSqlFolders.LastOrDefault(folder => folder is not null);
+        var hasOtherCandidates = candidates.WithSameLayout.Count > 0 || plainSqlFolder is not null;
+        if (!hasOtherCandidates)
         {
             return null;
         }
@@ -107,24 +113,24 @@ internal static class FolderLoader
         {
             var formatSelector = new FormatSelector(candidates, HistoryOwnership.BelongsToFolder);
             var folder = formatSelector.FindFolderInOtherFormat(connection, emptyReader);
-            if (folder is not null || folderOfFileNames is null)
+            if (folder is not null || plainSqlFolder is null)
             {
                 return folder;
             }
 
             // If the database has a history in the likeliest format, the folder's own error is the right one to report. Otherwise
-            // the files may belong to a tool that dbwrap does not support, and an error that names that tool is more helpful.
+            // the files might belong to a tool that dbwrap does not support, and an error that names that tool is more helpful.
             var history = connection.State.Locate(emptyReader.TableName).History;
             var hasHistoryInLikeliestFormat = history.Exists && likeliestFormat.History.MatchesColumns(history.Columns);
             if (!hasHistoryInLikeliestFormat)
             {
-                HistoryOwnership.RefuseKnownTool(connection, folderOfFileNames);
+                HistoryOwnership.RefuseKnownTool(connection, plainSqlFolder);
             }
 
             return null;
         }
     }
 
-    /// <summary>The folder in the format to begin with, and the candidates among which the database may still decide.</summary>
+    /// <summary>The folder in the format to begin with, and the candidates among which the database might still decide.</summary>
     private sealed record InitialFormat(MigrationFolder Folder, FormatCandidates Candidates);
 }

@@ -5,22 +5,25 @@ namespace Wrapper.Cli.Databases;
 
 /// <summary>
 /// Logs which migration tool's format dbwrap has chosen for a migration folder, and the warnings that the folder has in that format.
-/// The choice can change during a command, because the database has the last word.
+/// dbwrap first guesses the format from the files. The choice can change when dbwrap connects and finds another tool's history, which is
+/// the table of applied migrations.
 /// </summary>
 /// <param name="isFormatDetected">True if dbwrap detects the format, and false if <c>--format</c> names it.</param>
-/// <param name="hasFormerCandidates">Whether the folder also fits another format, in which it may have been migrated before.</param>
-internal sealed class FormatChoiceLog(ILogger log, bool isFormatDetected, bool hasFormerCandidates)
+/// <param name="mightUseOtherFormat">Whether the folder also fits another format, in which it might have been migrated before.</param>
+internal sealed class FormatChoiceLog(ILogger log, bool isFormatDetected, bool mightUseOtherFormat)
 {
     private MigrationFolder? lastWarnedFolder;
 
     /// <summary>Logs a line such as <c>Reading migrations in the goose format, with the new history goose_db_version</c>.</summary>
     public void LogChoice(ChosenFormat choice)
     {
-        // The user needs no line about a format that they named, or about a folder that can only be in dbwrap's own format.
-        var isObviousChoice = choice.Folder.Format.IsNative && !hasFormerCandidates;
+        // Log only at debug level if the user named the format, or if the folder can only be in dbwrap's own format.
+        var isObviousChoice = choice.Folder.Format.IsNative && !mightUseOtherFormat;
         var level = isFormatDetected && !isObviousChoice ? LogEventLevel.Information : LogEventLevel.Debug;
 
         var history = choice.Tables.History;
+
+        // The schema's name is shown only if it is not the schema that the connection uses by default.
         var isInWorkingSchema = history.Schema == choice.Tables.WorkingSchema;
         log.Write(
             level,

@@ -12,13 +12,13 @@ namespace Wrapper.Cli.Databases;
 internal sealed record ReleaseTarget(DatabaseComponents Database, ReleaseCatalog Catalog, Release? Release)
 {
     /// <summary>
-    /// Looks the release up in each database's folder. A database that the product did not have yet at that release is left out. For any
-    /// other database, it is an error if the folder lacks the release.
+    /// Looks the release up in each database's folder. A database that was added to the application only in a later release is left out
+    /// of the result. For any other database, it is an error if the folder lacks the release.
     /// </summary>
     /// <param name="releaseName">The name of the release, or null if the command names none.</param>
     public static IReadOnlyList<ReleaseTarget> Resolve(IEnumerable<DatabaseComponents> databases, string? releaseName)
     {
-        var allTargets = databases.Select(CreateWithoutGoal).ToList();
+        var allTargets = databases.Select(CreateWithoutRelease).ToList();
         if (releaseName is null)
         {
             return allTargets;
@@ -32,18 +32,20 @@ internal sealed record ReleaseTarget(DatabaseComponents Database, ReleaseCatalog
             {
                 var log = target.Database.Context.Log;
                 var firstRelease = target.Catalog.All[0];
+
+                // This database did not exist in the named release, so the command skips it.
                 log.Information("Left as it is: its first release, {First}, comes after {Release}", firstRelease.Name, releaseName);
                 continue;
             }
 
-            var goal = target.Catalog.GetByName(releaseName);
-            resolvedTargets.Add(target with { Release = goal });
+            var release = target.Catalog.GetByName(releaseName);
+            resolvedTargets.Add(target with { Release = release });
         }
 
         return resolvedTargets;
     }
 
-    private static ReleaseTarget CreateWithoutGoal(DatabaseComponents database) =>
+    private static ReleaseTarget CreateWithoutRelease(DatabaseComponents database) =>
         new(database, ReleaseCatalog.Read(database.Entry.FolderPath), Release: null);
 
     /// <summary>Whether this database's first release comes after the named release.</summary>
@@ -54,7 +56,8 @@ internal sealed record ReleaseTarget(DatabaseComponents Database, ReleaseCatalog
             return false;
         }
 
-        // The names of releases need not sort, so only the folder of another database, which has both releases, knows their order.
+        // Release names are free text, so comparing two names does not give their order. Look for another database whose folder has
+        // recorded both releases.
         var firstReleaseName = Catalog.All[0].Name;
         return allCatalogs.Exists(catalog => ListsInOrder(catalog, earlierName: releaseName, laterName: firstReleaseName));
     }

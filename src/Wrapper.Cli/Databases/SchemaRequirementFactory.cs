@@ -25,10 +25,12 @@ internal static class SchemaRequirementFactory
         var requirement = CreateMainRequirement(entry, role);
         if (role.Conditions.Unevaluated.Count > 0)
         {
+            // A condition such as --migrate-if file:PATH is tested later. If it fails, the callback supplies a requirement that waits.
             requirement.ConditionalRole = new ConditionalRole(role.Conditions, reason => CreateAfterUnmetCondition(entry, reason));
         }
 
-        // A migrator has to check --require too, because its own migrations may not reach that version.
+        // --require VERSION waits until that migration is applied. A migrator has to check it too, because its own folder might not
+        // contain that version.
         var requiredVersion = entry.Settings.GetText(DatabaseSettings.Require);
         if (!role.Migrates || requiredVersion is null)
         {
@@ -98,13 +100,24 @@ internal static class SchemaRequirementFactory
 
         var hasAutoUpgradeFlag = database.Settings.IsOn(MigrationSettings.AutoUpgrade);
         var releasePolicy = new ReleaseUpgradePolicy(database.Connector.DisplayName, hasAutoUpgradeFlag, database.CreateUpgradeChecks);
+
+        // The default plan has all pending migrations, and the repeatable migrations that must run each time dbwrap starts.
         plan ??= new EveryStartRepeatables().PlanUp;
         return CreateForPlan(database, plan, releasePolicy);
     }
 
-    /// <summary>Creates a requirement that applies the migrations that a plan chooses, with the user's steps before and after.</summary>
-    /// <param name="releasePolicy">Limits how many releases the plan may cross. It is null if there is no limit.</param>
-    public static FolderRequirement CreateForPlan(DatabaseComponents database, PlanFunction plan, ReleaseUpgradePolicy? releasePolicy = null)
+    /// <summary>
+    /// Creates a requirement that applies the migrations that a plan chooses, and runs the user's steps (extra commands such as
+    /// <c>--before-migrate</c>) around them.
+    /// </summary>
+    /// <param name="releasePolicy">
+    /// Decides what happens if the database is several releases of the application behind. Null allows any distance.
+    /// </param>
+    public static FolderRequirement CreateForPlan(
+        DatabaseComponents database,
+        PlanFunction plan,
+        ReleaseUpgradePolicy? releasePolicy = null
+    )
     {
         // A squashed baseline is one script that replaces many old migrations. With --no-squash, the plan must not see that script.
         var finalPlan = plan;
@@ -129,7 +142,7 @@ internal static class SchemaRequirementFactory
     }
 
     /// <summary>Creates the requirement of a waiting process.</summary>
-    /// <exception cref="WrapperException">The settings give no way to tell when the migrations are done.</exception>
+    /// <exception cref="WrapperException">The settings give no way to find out when the migrations are done.</exception>
     public static SchemaRequirement CreateForWaiting(DatabaseComponents database)
     {
         var requiredVersion = database.Settings.GetText(DatabaseSettings.Require);

@@ -5,8 +5,8 @@ namespace Wrapper.Cli.Databases;
 
 /// <summary>
 /// Refuses settings with which two databases of <c>dbwrap.toml</c> would use the same history, which is the table of applied
-/// migrations. Each database would then take the other's migrations for its own. The usual cause is a <c>[databases.NAME]</c> table
-/// that has no URL, and so falls back on <c>DATABASE_URL</c>.
+/// migrations. dbwrap would then treat migrations that were applied from one folder as applied from the other folder too. The usual cause
+/// is a <c>[databases.NAME]</c> section that has no URL, and so falls back on <c>DATABASE_URL</c>.
 /// </summary>
 internal static class SharedHistoryCheck
 {
@@ -34,16 +34,16 @@ internal static class SharedHistoryCheck
     }
 
     /// <summary>
-    /// Throws if the database that <c>--database</c> names has no URL of its own, and would end up in another database's history. The
-    /// other databases are not part of the command, so this check judges them by their settings alone.
+    /// Throws if the database that <c>--database</c> names has no URL of its own, and its migrations would be recorded in another
+    /// database's history. The command has not loaded the other databases, so this check looks at their settings.
     /// </summary>
     public static void CheckChosenDatabase(DatabaseEntry chosenEntry)
     {
         var settings = chosenEntry.Settings;
-        var otherTables = settings.File.Databases.Where(table => table.Name != chosenEntry.Name);
-        foreach (var otherTable in otherTables)
+        var otherSections = settings.File.Databases.Where(section => section.Name != chosenEntry.Name);
+        foreach (var otherSection in otherSections)
         {
-            var otherEntry = chosenEntry with { Name = otherTable.Name, Settings = settings.ForDatabase(otherTable) };
+            var otherEntry = chosenEntry with { Name = otherSection.Name, Settings = settings.ForDatabase(otherSection) };
             if (DatabaseUrls.FallsBackOnUrlOf(settings, otherEntry.Settings) && WouldMixFolders(chosenEntry, otherEntry))
             {
                 throw new WrapperException(
@@ -55,6 +55,7 @@ internal static class SharedHistoryCheck
         }
     }
 
+    /// <summary>Gets the URL and the table name, which together identify a history.</summary>
     private static HistoryAddress GetHistoryAddress(SchemaRequirement requirement) =>
         new(requirement.Connector.Database.Url, requirement.Lock.Reader.TableName);
 

@@ -11,7 +11,7 @@ internal static class SharedSettingCheck
 {
     private static readonly Setting[] MigrationUrlSettings = [DatabaseSettings.MigrationUrl, DatabaseSettings.MigrationUrlEnv];
 
-    /// <summary>The flags that never fit several databases.</summary>
+    /// <summary>The flags whose value can be right for only one database.</summary>
     private static readonly Setting[] SingleDatabaseFlags =
     [
         DatabaseSettings.Url,
@@ -24,7 +24,7 @@ internal static class SharedSettingCheck
 
     /// <summary>
     /// The flags that say where a database records its migrations, or which schema it should have. Such a flag is refused if the
-    /// databases' tables in the file disagree about the setting, because the flag would override all of those values.
+    /// <c>[databases.NAME]</c> tables in dbwrap.toml disagree about the setting, because the flag would override all of those values.
     /// </summary>
     private static readonly Setting[] SchemaDefiningFlags =
     [
@@ -55,10 +55,10 @@ internal static class SharedSettingCheck
     /// </summary>
     public static void CheckInheritedValues(IReadOnlyList<DatabaseEntry> entries)
     {
-        // Entries that are really one database, with two tables of applied migrations, may share a migration URL.
+        // Two entries with the same URL are really one database, so they are allowed to share --migration-url too.
         RefuseIfInherited(entries, MigrationUrlSettings, HaveDifferentUrls, "have different URLs");
 
-        // These two settings name versions. Databases that use the same folder, such as shards, have the same versions.
+        // These two settings name a migration's version. Only databases that use the same folder, such as shards, can share them.
         RefuseIfInherited(entries, [DatabaseSettings.Require], HaveDifferentFolders, "have different folders");
         RefuseIfInherited(entries, [DatabaseSettings.AllowDrop], HaveDifferentFolders, "have different folders");
 
@@ -86,7 +86,7 @@ internal static class SharedSettingCheck
     /// <summary>Throws if several databases inherit a setting, and those databases are too different to share it.</summary>
     /// <param name="alternatives">The setting, or several settings that are different ways to say the same thing.</param>
     /// <param name="areTooDifferent">Judges the databases that inherit the setting.</param>
-    /// <param name="difference">The words that follow "which" in the error message.</param>
+    /// <param name="difference">Ends the message "… would hold for the databases a and b, which …", such as "have different URLs".</param>
     private static void RefuseIfInherited(
         IReadOnlyList<DatabaseEntry> entries,
         Setting[] alternatives,
@@ -136,5 +136,8 @@ internal static class SharedSettingCheck
     }
 
     private static bool DoesAnyUseOwnFolder(List<DatabaseEntry> entries) =>
-        entries.Exists(entry => entry.Settings.IsSetInDatabaseTable(DatabaseSettings.Dir) && !entry.Settings.IsSetInDatabaseTable(DatabaseSettings.MigrateCommand));
+        entries.Exists(entry =>
+            entry.Settings.IsSetInDatabaseTable(DatabaseSettings.Dir)
+            && !entry.Settings.IsSetInDatabaseTable(DatabaseSettings.MigrateCommand)
+        );
 }

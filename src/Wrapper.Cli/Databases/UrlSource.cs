@@ -51,9 +51,10 @@ internal sealed record UrlSource(Setting Setting, SettingValue Value)
             return new ConfiguredUrl(url, Origin: variableName);
         }
 
-        // The user may have written the URL itself by mistake. The URL may contain a password, so only a real name is shown.
-        var isRealName = variableName.All(character => char.IsAsciiLetterOrDigit(character) || character == '_');
-        var advice = isRealName ? $"Set {variableName} to the URL." : "Give it the name of a variable, not a URL.";
+        // The user might have written the URL itself by mistake. The URL might contain a password, so the text is shown only if it looks
+        // like a variable's name.
+        var looksLikeVariableName = variableName.All(character => char.IsAsciiLetterOrDigit(character) || character == '_');
+        var advice = looksLikeVariableName ? $"Set {variableName} to the URL." : "Give it the name of a variable, not a URL.";
         throw new WrapperException(ExitCode.Usage, $"The variable that {Value.Origin} names is not set.", advice);
     }
 }

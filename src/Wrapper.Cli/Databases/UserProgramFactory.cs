@@ -18,26 +18,32 @@ internal static class UserProgramFactory
         CreateCommand(database, DatabaseSettings.MigrateCommand, DatabaseSettings.MigrateTimeout, DatabaseAccess.Write);
 
     /// <summary>Builds <c>--check-command</c>. The result is null if that is not set.</summary>
-    /// <param name="access">With <see cref="DatabaseAccess.Write"/>, the command gets <c>--migration-url</c> if that is set.</param>
+    /// <param name="access">
+    /// With <see cref="DatabaseAccess.Write"/>, the command's <c>DATABASE_URL</c> is the value of <c>--migration-url</c>, if that is set.
+    /// </param>
     public static ExternalCommand? CreateCheckCommand(DatabaseComponents database, DatabaseAccess access) =>
         CreateCommand(database, DatabaseSettings.CheckCommand, DatabaseSettings.SchemaTimeout, access);
 
-    /// <summary>Builds the <c>before-migrate</c>, <c>after-migrate</c> and <c>seed</c> steps that this process may run.</summary>
+    /// <summary>
+    /// Builds the <c>before-migrate</c>, <c>after-migrate</c> and <c>seed</c> steps, which run while dbwrap holds the migration lock.
+    /// </summary>
     public static LockedSteps CreateLockedSteps(DatabaseComponents database)
     {
-        // A supervisor starts a second dbwrap to check the database before it restarts the application. A restart seeds nothing.
+        // Before `dbwrap run --supervise` restarts the application, it runs dbwrap again, as an internal command, to check the database.
+        // That check must not run the seed steps again.
         var isRestart = SelfExec.IsInternalCommand;
 
         var lockedSteps = new List<LockedStep>();
-        foreach (var writtenStep in StepList.ReadStepsUnderLock(database.Entry.Invocation, database.Settings))
+        foreach (var configuredStep in StepList.ReadStepsUnderLock(database.Entry.Invocation, database.Settings))
         {
-            if (isRestart && writtenStep.Point == JournalAction.Seed)
+            if (isRestart && configuredStep.Point == JournalAction.Seed)
             {
                 continue;
             }
 
-            // A step has no program if its conditions are already known not to be met.
-            var step = writtenStep.Expand(CreateUrlVariables(database, DatabaseAccess.Write));
+            // Expand() replaces each ${NAME} in the step's command. Program is null if an "if" or "unless" condition rules the step out.
+            var urlVariables = CreateUrlVariables(database, DatabaseAccess.Write);
+            var step = configuredStep.Expand(urlVariables);
             if (step.Program is not null)
             {
                 lockedSteps.Add(step.ToLockedStep());

@@ -37,7 +37,9 @@ internal sealed class CompletionTree(IReadOnlyList<Command> commands)
 
     public IEnumerable<string> AllPaths => CommandPaths.Prepend(RootPath);
 
-    /// <summary>The flags that take a value. A script must skip that value, because in <c>--service run</c> it is not a command.</summary>
+    /// <summary>
+    /// The flags that take a value. A script must skip the value: in <c>--service run</c>, the word "run" is not the command <c>run</c>.
+    /// </summary>
     public IEnumerable<string> FlagsWithValue
     {
         get
@@ -49,7 +51,8 @@ internal sealed class CompletionTree(IReadOnlyList<Command> commands)
     }
 
     /// <summary>
-    /// Gets the fixed words that a value's name lists. "text|json" gives "text" and "json". A name such as "URL" gives no words.
+    /// Gets the choices from the placeholder that the help shows for a value. "text|json" gives "text" and "json". A placeholder such as
+    /// "URL" gives no words.
     /// </summary>
     public static string[] GetChoices(string? valueName)
     {
@@ -58,7 +61,7 @@ internal sealed class CompletionTree(IReadOnlyList<Command> commands)
             return [];
         }
 
-        // An alternative in capitals stands for a value of the user's, and is not a word to offer.
+        // An alternative in capitals stands for any text that the user chooses, and is not a word to offer.
         var alternatives = valueName.Split('|');
         return alternatives.Where(alternative => !alternative.Any(char.IsUpper)).ToArray();
     }

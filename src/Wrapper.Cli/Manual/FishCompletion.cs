@@ -17,6 +17,8 @@ internal static class FishCompletion
         var pathRules = string.Join('\n', tree.AllPaths.SelectMany(path => BuildPathRules(tree, path)));
         var globalFlagRules = string.Join('\n', GlobalSettings.All.Select(setting => BuildFlagRule("not __dbwrap_at --", setting)));
 
+        // `commandline -opc` lists the words before the cursor, and `commandline -ct` gives the word at the cursor.
+        // __dbwrap_application drops the words up to "--", and lets fish complete the rest as a command of its own.
         return $$"""
             # Completions for dbwrap. Made by `dbwrap completions fish`.
 
@@ -55,6 +57,7 @@ internal static class FishCompletion
     }
 
     /// <summary>Builds the rules for the words and flags that can follow the typed part of a command's name.</summary>
+    /// <param name="path">The typed part of the name, such as "background" or "background run". It is empty at the beginning.</param>
     private static List<string> BuildPathRules(CompletionTree tree, string path)
     {
         var condition = $"__dbwrap_at {path}".TrimEnd();

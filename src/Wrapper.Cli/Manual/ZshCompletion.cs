@@ -20,6 +20,8 @@ internal static class ZshCompletion
         var pathCases = string.Join('\n', tree.AllPaths.Select(path => BuildPathCase(tree, path)));
         var globalFlags = BuildFlagList(GlobalSettings.All);
 
+        // zsh provides $words, the words of the line, and CURRENT, the index of the word at the cursor.
+        // _normal completes the words after "--" as a command of their own.
         return $$"""
             #compdef dbwrap
             # Completions for dbwrap. Made by `dbwrap completions zsh`.
@@ -55,6 +57,7 @@ internal static class ZshCompletion
     }
 
     /// <summary>Builds the case for the words and flags that can follow the typed part of a command's name.</summary>
+    /// <param name="path">The typed part of the name, such as "background" or "background run". It is empty at the beginning.</param>
     private static string BuildPathCase(CompletionTree tree, string path)
     {
         var words = string.Join(' ', tree.GetNextWords(path).Select(DescribeWord));

@@ -10,8 +10,9 @@ namespace Wrapper.Cli.Parsing;
 /// <c>dbwrap --dir db run --supervise node server.js --port 80</c> has the command <c>run</c>, the flags <c>--dir</c> and
 /// <c>--supervise</c>, and the arguments <c>node server.js --port 80</c>.
 /// <para>
-/// dbwrap has its own parser because System.CommandLine would break released command lines. Where there is no <c>--</c>, that
-/// library would take the application's flags for dbwrap's flags. It also reads <c>--supervise=0</c> and repeated flags differently.
+/// dbwrap has its own parser because System.CommandLine would change the meaning of command lines that users already rely on. Where there
+/// is no <c>--</c>, that library would take the application's flags for dbwrap's flags. It also reads <c>--supervise=0</c> and repeated
+/// flags differently.
 /// </para>
 /// </summary>
 internal static class CommandLineParser
@@ -68,7 +69,7 @@ internal static class CommandLineParser
     private static bool IsFlag(string word) => word.Length > 1 && word[0] == '-' && word != EndOfFlags;
 
     /// <summary>
-    /// Skips the global flags that may come before the command's name, and returns the index of the next word.
+    /// Skips any flags that come before the command's name, as in <c>dbwrap --dir db up</c>, and returns the index of the next word.
     /// The skipped flags are read again later, together with the flags that follow the name.
     /// </summary>
     private static int FindStartOfCommandName(string[] words)
@@ -143,7 +144,7 @@ internal static class CommandLineParser
         var valueCount = setting.IsSwitch ? "no" : "one";
         var problem = $"{setting.Flag} takes {valueCount} value, so the next word would be the application.";
 
-        // When "true" or "false" is the only word, it is the program of that name.
+        // "true" and "false" are also real programs. So "run --supervise true", with no further word, runs the program "true".
         var firstWord = applicationWords[0];
         var isValueOfSwitch = setting.IsSwitch && applicationWords.Length > 1 && BooleanWords.TryParse(firstWord, out _);
         if (isValueOfSwitch)

@@ -98,6 +98,7 @@ internal sealed class FlagReader(string commandPrefix, IEnumerable<Setting> acce
 
         if (namesOfAcceptingCommands.Count > 0)
         {
+            // The flag exists, but only for other commands, or it was written before the command's name.
             return $"It goes after these commands: {string.Join(", ", namesOfAcceptingCommands)}. ";
         }
 

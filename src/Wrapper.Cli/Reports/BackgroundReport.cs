@@ -33,6 +33,7 @@ internal static class BackgroundReport
             return lastError;
         }
 
+        // A warning gives a reason to suspect that the batches will go on forever.
         var warning = status.Progress.Warning;
         return warning is null ? null : $"may never end: {warning}";
     }
@@ -51,6 +52,8 @@ internal static class BackgroundReport
         }
 
         var progress = status.Progress;
+
+        // The runner is the process that runs the batches. Its claim on the migration expires, for example after a crash.
         var activeRunner = progress.IsClaimed ? progress.Runner : null;
         var lastError = status.Entry?.Error;
         var maskedError = lastError is null ? null : secretMasker.Mask(lastError);

@@ -5,14 +5,15 @@ namespace Wrapper.Cli.Reports;
 /// <summary>
 /// Tests and describes the user's <c>if</c> and <c>unless</c> conditions for <c>dbwrap run --dry-run</c>.
 /// <para>
-/// Conditions on variables and on the application's command are already decided when the settings are read. Two kinds are still open
-/// after that. A dry run tests <c>file:PATH</c>, because that is harmless. It never runs the program of <c>succeeds:CMD</c>, and only
-/// mentions that the outcome depends on the program.
+/// The user can put conditions on a step (an extra command for dbwrap to run), and on migrating or skipping. Conditions on variables and
+/// on the application's command are tested when the settings are read, and a failure is in <c>KnownUnmetReason</c>. The two other kinds
+/// are in <c>Unevaluated</c>. A dry run tests <c>file:PATH</c>, because that is harmless. It never runs the program of
+/// <c>succeeds:CMD</c>, and only mentions that the outcome depends on the program.
 /// </para>
 /// </summary>
 internal static class DryRunConditions
 {
-    /// <summary>Whether all conditions hold for certain. That is never so if a condition needs a program.</summary>
+    /// <summary>Whether all conditions hold for certain. The result is false if a condition would have to run a program.</summary>
     public static bool AreKnownToHold(StepConditions conditions) =>
         conditions.KnownUnmetReason is null && conditions.Unevaluated.All(IsSatisfiedFileCondition);
 
@@ -31,7 +32,9 @@ internal static class DryRunConditions
         return string.Concat(programConditions.Select(condition => $" {condition}"));
     }
 
-    /// <summary>Formats the row for one of the user's steps: its point, its name, its command, and whether it would run.</summary>
+    /// <summary>
+    /// Formats the row for one of the user's steps: when it runs (such as "seed"), its name, its command, and whether it would run.
+    /// </summary>
     /// <param name="otherReasonNotToRun">A reason apart from the step's conditions, such as "nothing is pending". Null if none.</param>
     public static string[] FormatStep(StartupStep step, string? otherReasonNotToRun)
     {

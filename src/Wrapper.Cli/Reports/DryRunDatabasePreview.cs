@@ -8,7 +8,7 @@ namespace Wrapper.Cli.Reports;
 
 /// <summary>
 /// Builds one database's section of <c>dbwrap run --dry-run</c>. The heading says whether this process would migrate or wait. The rows
-/// list the migrations, and the user's steps that run before and after them:
+/// list the migrations, and the steps (the user's extra commands, such as <c>--seed</c>) that run before and after them:
 /// <code>
 /// app.db, role: migrator:
 ///   migrate  2     002_add_email.sql  would run
@@ -24,7 +24,11 @@ internal sealed class DryRunDatabasePreview
     private static readonly TimeSpan ConnectTimeout = TimeSpan.FromSeconds(2);
 
     private readonly DatabaseEntry entry;
+
+    /// <summary>What a real run would have to do about this database: migrate it, or wait for its migrations.</summary>
     private readonly SchemaRequirement requirement;
+
+    /// <summary>The conditions of <c>--migrate-if</c> and <c>--migrate-unless</c>.</summary>
     private readonly StepConditions roleConditions;
 
     /// <summary>Why this process would wait for another process's migrations. Null if this process would migrate.</summary>
@@ -58,7 +62,8 @@ internal sealed class DryRunDatabasePreview
         var status = migrations.Status;
         var steps = ReadStepsUnderLock();
 
-        // An after-migrate step that failed in an earlier start runs again, even if no migration is pending.
+        // An after-migrate step that failed in an earlier run has left a marker in the database. It runs again, even if no migration is
+        // pending.
         var hasUnfinishedAfterMigrateStep = migrations.IsUpToDate && status!.PendingStepMarkers.Count > 0;
         var skipsAfterMigrateSteps = migrations.IsUpToDate && !hasUnfinishedAfterMigrateStep;
 
@@ -99,8 +104,10 @@ internal sealed class DryRunDatabasePreview
     /// <summary>Reads the user's steps that run under this database's migration lock, by the point at which they run.</summary>
     private ILookup<string, StartupStep> ReadStepsUnderLock()
     {
-        var writtenSteps = StepList.ReadStepsUnderLock(entry.Invocation, entry.Settings);
-        var steps = writtenSteps.Select(step => WouldMigrate ? step.Expand() : step.ToSkippedStep("this role waits"));
+        var configuredSteps = StepList.ReadStepsUnderLock(entry.Invocation, entry.Settings);
+
+        // Expand() replaces each ${NAME} in a step's command. A process that only waits runs none of these steps.
+        var steps = configuredSteps.Select(step => WouldMigrate ? step.Expand() : step.ToSkippedStep("this role waits"));
         return steps.ToLookup(step => step.Point);
     }
 
@@ -138,15 +145,18 @@ internal sealed class DryRunDatabasePreview
         var migrateCommand = (requirement as ExternalMigratorRequirement)?.MigrateCommand;
         if (!WouldMigrate || migrateCommand is null)
         {
+            // This process only waits, so it would not run the tool.
             return FormatMigrateRow("not in this role");
         }
 
+        // A real run skips --migrate-command if --check-command reports that nothing is pending.
         return FormatMigrateRow("would run, unless a check passes", migrateCommand.Name);
     }
 
     private List<string[]> FormatFolderRows(FolderRequirement folderRequirement, DatabaseStatus status)
     {
-        // A real start would refuse a history that does not fit the folder, so the dry run refuses it too.
+        // A real run would stop if the applied migrations do not match the folder, as after an edit of an applied file, so the dry run
+        // stops too.
         var requiredVersion = folderRequirement.RequiredVersion;
         var mismatches = HistoryValidator.FindMismatches(status, requiredVersion);
         HistoryValidator.ThrowIfAny(mismatches);
@@ -158,6 +168,7 @@ internal sealed class DryRunDatabasePreview
             rows.Add(["migrate", migration.Version, migration.Name, outcome]);
         }
 
+        // --require VERSION makes the process wait until that migration is applied.
         if (requiredVersion is not null && !status.HasReachedVersion(status.Folder.Format.NormalizeVersion(requiredVersion)))
         {
             rows.Add(["require", requiredVersion, EmptyCell, "would be waited for"]);

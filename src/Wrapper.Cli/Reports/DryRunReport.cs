@@ -8,9 +8,9 @@ using Wrapper.LifeCycle.Steps;
 namespace Wrapper.Cli.Reports;
 
 /// <summary>
-/// Prints what <c>dbwrap run</c> would do, for <c>--dry-run</c>. The sections follow the order of a real start: the variables, the
-/// settings, the steps before the wait, the work in each database, and the start of the application. A step is a command of the user's
-/// that dbwrap runs at a fixed point of a start.
+/// Prints what <c>dbwrap run</c> would do, for <c>--dry-run</c>. The sections follow the order of a real run: the variables, the
+/// settings, the steps before the wait for the database, the migrations of each database, and the start of the application. A step is an
+/// extra command that the user configures, such as <c>--prepare CMD</c>.
 /// <para>A dry run reads the databases, but it changes nothing and runs no program, not even to test a condition.</para>
 /// </summary>
 /// <param name="command">The definition of <c>dbwrap run</c>, whose settings the report lists.</param>
@@ -19,8 +19,13 @@ internal sealed class DryRunReport(Invocation invocation, Command command)
     private const string EmptyCell = "";
 
     /// <summary>Prints the whole report.</summary>
-    /// <param name="skipConditions">The conditions of <c>--skip-if</c> and <c>--skip-unless</c>. Null if there are none.</param>
-    /// <param name="createDeployment">Reads the steps. It is not called if the deployment would be skipped.</param>
+    /// <param name="skipConditions">
+    /// The conditions of <c>--skip-if</c> and <c>--skip-unless</c>, or null if there are none. If they hold, dbwrap starts the
+    /// application without waiting or migrating.
+    /// </param>
+    /// <param name="createDeployment">
+    /// Creates the object that holds the steps and the work for each database. It is not called if all that would be skipped.
+    /// </param>
     public void Print(StepConditions? skipConditions, Func<Deployment> createDeployment)
     {
         if (skipConditions is not null && DryRunConditions.AreKnownToHold(skipConditions))
@@ -48,7 +53,8 @@ internal sealed class DryRunReport(Invocation invocation, Command command)
         PrintStartOfApplication(deployment);
     }
 
-    private static string[] FormatVariableChange(VariableChange change) => [change.Name, change.PrintableValue ?? "(not shown)", change.Origin];
+    private static string[] FormatVariableChange(VariableChange change) =>
+        [change.Name, change.PrintableValue ?? "(not shown)", change.Origin];
 
     private static List<string[]> FormatSteps(Deployment deployment, string stepPoint)
     {
@@ -62,7 +68,10 @@ internal sealed class DryRunReport(Invocation invocation, Command command)
         PrintSection("Settings", DryRunSettings.FormatRows(invocation.Settings, command.AcceptedSettings));
     }
 
-    /// <summary>Lists the skip conditions that only a real start decides, unless another condition already rules skipping out.</summary>
+    /// <summary>
+    /// Lists the skip conditions on files and programs, which only a real run decides. Prints nothing if another skip condition has
+    /// already failed, because then it is certain that nothing is skipped.
+    /// </summary>
     private void PrintUntestedSkipConditions(StepConditions? skipConditions)
     {
         if (skipConditions is null || skipConditions.KnownUnmetReason is not null)

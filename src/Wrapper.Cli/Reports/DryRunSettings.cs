@@ -11,7 +11,10 @@ namespace Wrapper.Cli.Reports;
 /// </summary>
 internal static class DryRunSettings
 {
-    /// <summary>The settings that the table leaves out. Steps and variable assignments appear in other sections.</summary>
+    /// <summary>
+    /// The settings that the table leaves out. The user's extra commands ("steps") and the variable assignments appear in other sections
+    /// of the report.
+    /// </summary>
     private static readonly Setting[] OmittedSettings =
     [
         .. EntrypointSettings.Steps,
@@ -20,7 +23,9 @@ internal static class DryRunSettings
         OutputSettings.DryRun,
     ];
 
-    /// <summary>The settings whose values are a name and then a text that may be a secret. The table shows only the name.</summary>
+    /// <summary>
+    /// The settings whose values can hold a secret after a name, as in <c>Authorization: TOKEN</c>. The table shows only the name.
+    /// </summary>
     private static readonly Setting[] SettingsWithSecretValues = [HealthSettings.Header, DatabaseSettings.Placeholder];
 
     /// <summary>Formats one row for each value. A setting that has no value and no default gets no row.</summary>
@@ -40,6 +45,7 @@ internal static class DryRunSettings
 
     private static IEnumerable<(string Text, string Origin)> GetValuesInEffect(Settings settings, Setting setting)
     {
+        // For most settings, a flag replaces the variable and the key in dbwrap.toml. For these settings, all three apply together.
         var combinesAllSources = EntrypointSettings.Variables.Contains(setting) || setting == EntrypointSettings.Chown;
         if (combinesAllSources)
         {

@@ -34,6 +34,7 @@ internal static class LintOutput
             var location = finding.Source.Locate(finding.Offset);
             var headline = $"{location}: {finding.Rule}: {finding.Problem}".ReplaceLineEndings(" ");
 
+            // The excerpt is the line of SQL that the finding points to.
             var hasSourceText = finding.Source.Bytes.Length > 0;
             var excerpt = hasSourceText ? finding.Source.Excerpt(finding.Offset) + "\n" : "";
             var advice = finding.Fix.ReplaceLineEndings(" ");
@@ -46,20 +47,23 @@ internal static class LintOutput
     {
         var findingCount = reports.Sum(report => report.Findings.Count);
         var checkedCount = reports.Sum(report => report.CheckedCount);
+
+        // A finding is silenced if a comment in the file, or --lint-ignore, turns its rule off.
         var silencedCount = reports.Sum(report => report.SilencedCount);
 
-        var scope = MessageText.Count(checkedCount, "migration");
+        var checkedMigrationsText = MessageText.Count(checkedCount, "migration");
         if (silencedCount > 0)
         {
-            scope += $" ({silencedCount} silenced)";
+            checkedMigrationsText += $" ({silencedCount} silenced)";
         }
 
         if (findingCount == 0)
         {
-            return $"No findings in {scope}.";
+            return $"No findings in {checkedMigrationsText}.";
         }
 
-        return $"{MessageText.Count(findingCount, "finding")} in {scope}. To accept one, put `-- dbwrap: lint-ignore RULE` above it.";
+        var findingsText = MessageText.Count(findingCount, "finding");
+        return $"{findingsText} in {checkedMigrationsText}. To accept one, put `-- dbwrap: lint-ignore RULE` above it.";
     }
 
     private static void WriteResult(Utf8JsonWriter json, FolderLintResult result)

@@ -13,7 +13,9 @@ namespace Wrapper.Cli.Reports;
 ///   pending  2  002_add_email.sql
 /// </code>
 /// </summary>
-/// <param name="status">The comparison of the database's history with its folder.</param>
+/// <param name="status">
+/// The comparison of the database's history, which is its table of applied migrations, with its migration folder.
+/// </param>
 internal sealed class MigrationStatusReport(DatabaseComponents database, DatabaseStatus status, SecretMasker secretMasker)
 {
     /// <summary>The database's name in dbwrap.toml.</summary>
@@ -79,12 +81,15 @@ internal sealed class MigrationStatusReport(DatabaseComponents database, Databas
     {
         var storedText = migration.HistoryRow?.AppliedAt;
 
-        // A result row knows how to parse the stored forms of a time, so the text is put into a row with one column.
+        // The parser for such times belongs to Row, the class for query results. So wrap the text in a row, and read column 0 as a time.
         var parsedTime = new Row([storedText]).Time(0);
         return parsedTime is null ? storedText : MessageText.Timestamp(parsedTime.Value);
     }
 
-    /// <summary>Finds the background migrations that still have batches to run, by version.</summary>
+    /// <summary>
+    /// Finds the unfinished background migrations, by version. Such a migration changes many rows in small batches while the application
+    /// is running.
+    /// </summary>
     private Dictionary<string, BackgroundMigrationStatus> FindUnfinishedBackgroundMigrations()
     {
         var allStatuses = BackgroundMigrationStatus.ListAll(status);

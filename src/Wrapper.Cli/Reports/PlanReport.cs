@@ -27,7 +27,9 @@ internal static class PlanReport
     public static void PrintJson(Stdout output, IReadOnlyList<DatabasePlan> plans, bool isDryRun) =>
         output.WriteJsonPerDatabase(plans, plan => plan.DatabaseName, (json, plan) => WritePlan(json, plan, isDryRun));
 
-    /// <summary>Writes the fields that describe a step into the JSON object that the caller has begun.</summary>
+    /// <summary>
+    /// Writes the fields that describe a step (one migration to apply or revert) into the JSON object that the caller has begun.
+    /// </summary>
     public static void WriteStepFields(Utf8JsonWriter json, MigrationStep step)
     {
         json.WriteString("action", GetActionName(step));
@@ -43,7 +45,8 @@ internal static class PlanReport
             return "revert";
         }
 
-        // A background migration is part of a plan only when a later migration needs its remaining batches to be done first.
+        // A background migration normally changes its rows in batches while the application runs. It is in a plan only if a later
+        // migration depends on it, and then its remaining batches must be finished first.
         return step.Migration.Directives.IsBackground ? "finish" : "apply";
     }
 

@@ -19,11 +19,14 @@ internal static class ReleaseStatusReport
             return;
         }
 
+        // As text, the position reads like "at release 1.8".
         var position = catalog.GetPosition(status);
         var latestRelease = catalog.All[^1];
         var isBehind = position.NextRelease is not null;
 
         var latestReleaseNote = isBehind ? $"; the latest release is {latestRelease.Name}" : "";
+
+        // Auto-upgrade is a switch in the database that lets `dbwrap run` migrate a database that is several releases behind.
         var autoUpgradeNote = AutoUpgradeSetting.IsOn(status) ? " Auto-upgrade is on." : "";
         output.WriteLine($"The database is {position}{latestReleaseNote}.{autoUpgradeNote}");
     }

@@ -3,7 +3,7 @@ using Wrapper.Cli.Output;
 
 namespace Wrapper.Cli.Reports;
 
-/// <summary>Two layouts that the results of several commands have in common.</summary>
+/// <summary>Prints the two forms of output that several commands share: an indented table, and the JSON for one database.</summary>
 internal static class StdoutExtensions
 {
     /// <summary>Prints rows in aligned columns, indented so that they appear to belong to the heading above them.</summary>

@@ -13,7 +13,8 @@ namespace Wrapper.Cli.Reports;
 ///   2.0  finish  004_split_names.sql     stopping point: must finish before 005_drop_name.sql
 ///   2.0  apply   005_drop_name.sql
 /// </code>
-/// A stopping point is a background migration whose batches must all be done before a later migration can run.
+/// The first column is the release of the application that the migration belongs to. A background migration normally changes its rows in
+/// batches while the application runs. It is called a stopping point if a later migration has to wait for all of its batches.
 /// </summary>
 /// <param name="target">The database, its recorded releases, and the release that the user asked for.</param>
 /// <param name="status">The state of the database before the upgrade.</param>
@@ -39,10 +40,12 @@ internal sealed class UpgradeReport(ReleaseTarget target, DatabaseStatus status,
         json.WriteObjectArray("steps", steps, step => WriteStepFields(json, step));
     }
 
+    /// <summary>A plan contains a background migration only if a later migration waits for it, so each one is a stopping point.</summary>
     private static bool IsStoppingPoint(MigrationStep step) => step.Migration.Directives.IsBackground;
 
     private string FormatHeadline()
     {
+        // For example: "app.db is at release 1.8".
         var start = $"{target.Database.Connector.DisplayName} is {target.Catalog.GetPosition(status)}";
         if (steps.Count == 0)
         {
@@ -66,6 +69,7 @@ internal sealed class UpgradeReport(ReleaseTarget target, DatabaseStatus status,
     {
         if (step.SquashedBaseline is not null)
         {
+            // This step is a script from `dbwrap squash`, which replaces many old migrations.
             return $"in place of {MessageText.Count(step.SquashedBaseline.ReplacedMigrations.Count, "migration")}";
         }
 
@@ -99,8 +103,8 @@ internal sealed class UpgradeReport(ReleaseTarget target, DatabaseStatus status,
         }
 
         var latestRelease = target.Catalog.All[^1];
-        var hasWholeFolder = Release.ListReleasableVersions(status.Folder).All(latestRelease.Versions.Contains);
-        return hasWholeFolder ? latestRelease : null;
+        var latestReleaseHasAllMigrations = Release.ListReleasableVersions(status.Folder).All(latestRelease.Versions.Contains);
+        return latestReleaseHasAllMigrations ? latestRelease : null;
     }
 
     /// <summary>

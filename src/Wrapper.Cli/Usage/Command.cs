@@ -33,8 +33,8 @@ internal sealed record Command(string Name, string Summary, Func<Invocation, int
     public IReadOnlyList<Setting> SpecificSettings { get; init; } = [];
 
     /// <summary>
-    /// The members of <see cref="GlobalSettings.All"/> that affect this command. The help leaves out the other global settings, although
-    /// the command accepts them.
+    /// Every command accepts the global settings, which are listed in <see cref="GlobalSettings.All"/>. These are the ones that affect
+    /// this command. The help leaves out the other global settings, although the command accepts them.
     /// </summary>
     public IReadOnlyList<Setting> EffectiveGlobalSettings { get; init; } = [];
 
@@ -42,7 +42,7 @@ internal sealed record Command(string Name, string Summary, Func<Invocation, int
     public IReadOnlyList<Setting> CommonSettings { get; init; } = [];
 
     /// <summary>
-    /// Whether the command is meant for a developer's machine, where the files and secrets of a deployment may be missing.
+    /// Whether the command is meant for a developer's machine, where the files and secrets of a deployment might be missing.
     /// Such a command ignores an <c>--env-file</c>, a <c>--secret</c> or an <c>--env</c> that cannot be applied.
     /// </summary>
     public bool IsOffline { get; init; }

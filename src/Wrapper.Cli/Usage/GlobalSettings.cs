@@ -13,7 +13,9 @@ internal static class GlobalSettings
 {
     public static readonly Setting[] All = [.. DatabaseSettings.All, .. GeneralSettings.All];
 
-    /// <summary>The settings for reading the migration folder. The URL is among them because it tells the SQL dialect.</summary>
+    /// <summary>
+    /// The settings for reading the migration folder. The URL is among them because it shows which SQL dialect the files have.
+    /// </summary>
     public static Setting[] ForReadingFolder =>
         [
             DatabaseSettings.Url,
@@ -28,8 +30,8 @@ internal static class GlobalSettings
         ];
 
     /// <summary>
-    /// The settings for reading the folder and the database. The lock timeout is among them because a writer can lock readers out of a
-    /// database that is a file.
+    /// The settings for reading the folder and the database. The lock timeout is among them because in a database that is a file, a
+    /// writer can block all readers.
     /// </summary>
     public static Setting[] ForReadingDatabase =>
         [
@@ -40,7 +42,10 @@ internal static class GlobalSettings
             DatabaseSettings.MigrateUser,
         ];
 
-    /// <summary>The settings for running the migrations in a temporary database, which is created through the migration URL.</summary>
+    /// <summary>
+    /// The settings for running the migrations in a temporary database, which dbwrap creates through <c>--migration-url</c> if that is
+    /// set.
+    /// </summary>
     public static Setting[] ForReplayingMigrations =>
         [
             .. ForReadingDatabase,
