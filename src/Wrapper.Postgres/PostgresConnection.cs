@@ -10,8 +10,9 @@ using Wrapper.Postgres.State;
 namespace Wrapper.Postgres;
 
 /// <summary>
-/// An open connection to PostgreSQL, either directly or through a pooler such as PgBouncer. The first query finds out what the connection
-/// has reached. The constructor then puts together the parts that do each job, such as <see cref="Lock"/> and <see cref="Scripts"/>.
+/// An open connection to PostgreSQL, either directly or through a pooler such as PgBouncer. The first query asks for basic facts, such as
+/// the database's name and whether the server is a replica. The constructor then puts together the parts that do each job, such as
+/// <see cref="Lock"/> and <see cref="Scripts"/>.
 /// </summary>
 internal sealed class PostgresConnection : IConnection
 {
@@ -45,16 +46,17 @@ internal sealed class PostgresConnection : IConnection
 
     private PostgresConnection(PostgresDatabase database, TextConnection textConnection, ConnectRequest request)
     {
-        // dbwrap's two tables, the history of applied migrations and the journal, are usually in the current schema. So the first round
-        // trip already asks for their columns.
+        // dbwrap's two tables, the history of applied migrations and the journal of attempts, are usually in the current schema. So the
+        // first round trip already asks for their columns.
         string[] expectedTables = request.ExpectedHistoryTable is null ? [] : [request.ExpectedHistoryTable, StateTables.JournalName];
         var columnQueries = expectedTables.Select(TableColumnReader.SelectColumnsInCurrentSchema);
         var results = textConnection.ReadAll([new Query(SelectSessionFacts), .. columnQueries], request.Timeout);
         facts = SessionFacts.FromRow(results[0][0]);
         var columnResults = results.Skip(1).ToList();
 
-        // A pooler makes up the process id that it announces during the login. A pooler does not tell its mode, so dbwrap assumes that
-        // each transaction may get another server session, unless the URL says otherwise.
+        // A pooler announces an invented process id during the login, so an id that differs from the real id reveals a pooler. dbwrap
+        // cannot ask a pooler for its mode. It assumes transaction mode, in which each transaction might get another server session, unless
+        // the URL says that the pooler is in session mode. IsPooled is true only for transaction mode.
         var address = database.Address;
         isBehindPooler = facts.ServerProcessId != textConnection.AnnouncedProcessId;
         session = new PostgresSession(database.Engine, textConnection, address, isPooled: isBehindPooler && !address.IsPoolerInSessionMode);
@@ -83,12 +85,14 @@ internal sealed class PostgresConnection : IConnection
 
     public IDatabaseLock Lock { get; }
 
+    /// <summary>Finds and writes the tables in which dbwrap records migrations.</summary>
     public IStateStore State { get; }
 
     public IDatabaseCatalog Catalog { get; }
 
     public IScriptRunner Scripts { get; }
 
+    /// <summary>Supports migrations that are programs with a connection of their own, such as Python files.</summary>
     public IProgramSessions Programs { get; }
 
     /// <summary>
@@ -111,6 +115,7 @@ internal sealed class PostgresConnection : IConnection
         }
         catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.Unreachable)
         {
+            // The login succeeded, but the first query got no answer. That is typical of a pooler that has no free server connection.
             textConnection.Dispose();
             throw new DatabaseException(error.Kind, error.Message, error.InnerException)
             {
@@ -126,10 +131,13 @@ internal sealed class PostgresConnection : IConnection
 
     public IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries) => session.ReadAll(queries);
 
-    /// <summary>Decides whether a dbwrap that is only waiting may keep this connection, or must make room for other clients.</summary>
+    /// <summary>
+    /// Decides whether dbwrap keeps this connection open while it waits, for example for the migration lock, or closes the connection to
+    /// make room for other clients.
+    /// </summary>
     public IdleConnectionPolicy ChooseIdlePolicy()
     {
-        // A pooler tells neither its size nor its mode, and in session mode an idle client keeps a place in the pool.
+        // dbwrap cannot ask a pooler for its size or mode. In session mode, even an idle client occupies one of the pool's connections.
         if (isBehindPooler)
         {
             return IdleConnectionPolicy.CloseAndBackOff;

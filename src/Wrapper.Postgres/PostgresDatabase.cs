@@ -13,7 +13,7 @@ namespace Wrapper.Postgres;
 /// is a throwaway database in which dbwrap replays migrations.
 /// </summary>
 /// <remarks>
-/// An address may list several hosts, such as a primary and its standbys. <see cref="Connect"/> tries the hosts in order, and takes the
+/// An address can list several hosts, such as a primary and its standbys. <see cref="Connect"/> tries the hosts in order, and takes the
 /// first server of the required kind.
 /// </remarks>
 /// <param name="log">Receives the warnings of the logins, and the server's notices.</param>
@@ -33,12 +33,15 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
     public string? Url { get; init; }
 
     /// <summary>
-    /// Tells whether a migration may create the role of that name. It is set only for a scratch database. Migrations then run without
-    /// their other <see cref="ServerWideStatements"/>, which would affect the live database.
+    /// Tells whether a migration is allowed to create the role of that name. This is null except for a scratch database. If it is set,
+    /// <see cref="Parse"/> removes all other statements that change the whole server, such as <c>ALTER SYSTEM</c>. They would also affect
+    /// the live database, which is the user's real database.
     /// </summary>
     public Func<string, bool>? MayCreateRole { get; init; }
 
-    /// <summary>Keeps migrations that are scripts away from the live database. It is set only for a scratch database.</summary>
+    /// <summary>
+    /// Keeps migrations that are programs, such as shell scripts, away from the live database. It is set only for a scratch database.
+    /// </summary>
     public ScratchIsolation? Isolation { get; init; }
 
     public string Description => address.Description;
@@ -58,7 +61,7 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
                 return variables;
             }
 
-            // A program that asks for a service by name would take the live database's address from a service file.
+            // A program that connects with "service=shop" would read the live database's address from pg_service.conf. Hide that file.
             variables["PGSERVICEFILE"] = "/dev/null";
             variables["PGSYSCONFDIR"] = "/dev/null";
             return Isolation.GetEnvironmentChanges(variables);
@@ -72,8 +75,9 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
         {
             Timeout = address.GetTimeoutPerHost(request.Timeout),
 
-            // The connection reads this table's columns in advance. Only the first connection is sure to use the answer at once. On a later
-            // connection the answer could be out of date by the time that it is used.
+            // To save a round trip, a new connection reads the columns of the table of applied migrations in its first query. Only the
+            // first connection is sure to use the answer at once. On a later connection the answer could be out of date by the time that it
+            // is used.
             ExpectedHistoryTable = previousConnection is null ? request.ExpectedHistoryTable : null,
         };
 
@@ -114,7 +118,7 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
     private static bool IsDuplicateDatabase(DatabaseException error) =>
         error.InnerException is PostgresException { SqlState: PostgresErrorCodes.DuplicateDatabase or PostgresErrorCodes.UniqueViolation };
 
-    /// <summary>Creates the error for a server of the wrong kind. dbwrap waits after this error, as a standby may be promoted.</summary>
+    /// <summary>Creates the error for a server of the wrong kind. dbwrap waits after this error, as a standby might be promoted.</summary>
     /// <param name="actualKind">What the server is, for example "a read-only replica".</param>
     private static DatabaseException CreateWrongKindError(PostgresHost host, string actualKind, DatabaseAccess access)
     {
@@ -130,8 +134,8 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
     }
 
     /// <summary>
-    /// Chooses the error to report from the errors of all hosts. A refusal tells more than a server that is not ready, and that tells more
-    /// than a server that does not answer.
+    /// Chooses the error to report from the errors of all hosts. The first choice is a refusal, such as a wrong password. The second choice
+    /// is a server that says it is not ready. The last choice is a server that does not answer.
     /// </summary>
     private static DatabaseException ChooseMostInformative(List<DatabaseException> errors)
     {
@@ -145,7 +149,8 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
         var requiredKind = ChooseServerKind(request.Access);
         var errors = new List<DatabaseException>();
 
-        // If the kind is only a preference, the first server of another kind is kept in case no better server is found.
+        // If the kind is only a preference, as with target_session_attrs=prefer-standby, the first server of another kind is kept in case
+        // no better server is found.
         PostgresConnection? fallback = null;
         foreach (var host in address.Hosts)
         {
@@ -190,7 +195,7 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
             return address.RequestedServerKind;
         }
 
-        // A single primary is accepted even if it is read-only for the moment. Among several hosts, another host may accept writes.
+        // A single primary is accepted even if it is read-only for the moment. Among several hosts, another host might accept writes.
         var mustAcceptWrites = address.Hosts.Count > 1 || address.RequestedServerKind == ServerKind.ReadWrite;
         return mustAcceptWrites ? ServerKind.ReadWrite : ServerKind.Primary;
     }

@@ -9,8 +9,8 @@ namespace Wrapper.Postgres;
 
 /// <summary>
 /// dbwrap's support for running migrations on PostgreSQL. The code that all databases share reaches PostgreSQL through this class:
-/// <see cref="Open"/> turns a URL into a database, and the properties give the parts that need no connection. The commands that work with
-/// schemas use <see cref="PostgresSchemaEngine"/> as well.
+/// <see cref="Open"/> turns a URL into a database, and the properties give the parts that need no connection. Commands such as <c>lint</c>
+/// and <c>squash</c> use <see cref="PostgresSchemaEngine"/> as well.
 /// </summary>
 internal sealed class PostgresEngine : Engine
 {
@@ -31,12 +31,16 @@ internal sealed class PostgresEngine : Engine
 
     public override SqlDialect Dialect => PostgresDialect.Instance;
 
+    /// <summary>The SQL for the tables in which dbwrap records migrations.</summary>
     public override StateSql State { get; } = new PostgresStateSql();
 
+    /// <summary>What other migration tools, such as Drizzle, do differently on PostgreSQL.</summary>
     public override ToolConventions Tools { get; } = new PostgresToolConventions();
 
+    /// <summary>Lists tables and counts their rows, so that dbwrap notices a migration that destroys data.</summary>
     public override TableCensus Census { get; } = new PostgresTableCensus();
 
+    /// <summary>The rules for background migrations, which change a large table in many small batches.</summary>
     public override BatchRules Batches { get; } = new PostgresBatchRules();
 
     /// <summary>Says how a migration that is written in Python connects. The modules are the files in the folder <c>Python</c>.</summary>
@@ -56,8 +60,8 @@ internal sealed class PostgresEngine : Engine
         var database = new PostgresDatabase(address, options.Log) { Url = url };
 
         // The driver and the TLS library take some milliseconds to start. A second thread starts them while the migration folder is read.
-        var mayUseTls = address.Tls.Mode != "disable" && !address.Hosts[0].IsSocket;
-        LoginWarmUp.Start(mayUseTls);
+        var mightUseTls = address.Tls.Mode != "disable" && !address.Hosts[0].IsSocket;
+        LoginWarmUp.Start(mightUseTls);
         return database;
     }
 

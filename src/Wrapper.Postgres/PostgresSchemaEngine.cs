@@ -12,8 +12,9 @@ using Wrapper.Schemas.Replaying;
 namespace Wrapper.Postgres;
 
 /// <summary>
-/// The entry point of dbwrap's support for PostgreSQL, which the command line lists among its engines. <see cref="Engine"/> runs
-/// migrations. The other members serve the commands that work with schemas, such as <c>drift</c>, <c>lint</c> and <c>squash</c>.
+/// The entry point of dbwrap's support for PostgreSQL, which is one of the database systems ("engines") that dbwrap works with.
+/// <see cref="Engine"/> runs migrations. The other members serve the commands that work with schemas, such as <c>drift</c>, <c>lint</c> and
+/// <c>squash</c>.
 /// </summary>
 /// <remarks>Some of those commands need a scratch database, which is a throwaway database in which the migrations are replayed.</remarks>
 public sealed class PostgresSchemaEngine : SchemaEngine
@@ -25,18 +26,26 @@ public sealed class PostgresSchemaEngine : SchemaEngine
     public override LintRules LintRules => new PostgresLint(Engine);
 
     /// <summary>Describes the schema of a database, without the tables in which dbwrap records migrations.</summary>
-    public override SchemaDescription Describe(IConnection session, StateTables stateTables) => PostgresDescriber.Describe(session, stateTables);
+    public override SchemaDescription Describe(IConnection session, StateTables stateTables) =>
+        PostgresDescriber.Describe(session, stateTables);
 
-    /// <summary>Gives the server that <c>--scratch-url</c> names, or null to create scratch databases beside the live database.</summary>
+    /// <summary>
+    /// Gives the server that <c>--scratch-url</c> names, or null without that flag. Scratch databases are then created on the server of the
+    /// live database, which is the user's real database.
+    /// </summary>
     public override IDatabase? ChooseScratchServer(Func<IDatabase?> openScratchUrl) => openScratchUrl();
 
     /// <summary>Creates a scratch database. Disposing the result removes the database.</summary>
     public override ScratchDatabase CreateScratch(ScratchRequest request) => new PostgresScratchFactory(request).Create();
 
-    /// <summary>Gives the object that recognises the live database's address in scripts that run for a scratch database.</summary>
+    /// <summary>
+    /// Gives the object that finds the live database's address in shell scripts and environment variables. That keeps a script from
+    /// changing the live database while migrations are replayed.
+    /// </summary>
     public override ILiveDatabaseDetector CreateLiveDatabaseDetector(IDatabase live) => new PostgresLiveDatabaseDetector(live);
 
     /// <summary>Gives the object that turns a database back into SQL.</summary>
     /// <param name="program">The command that runs pg_dump.</param>
-    public override IDumper CreateDumper(IReadOnlyList<string> program, CancellationToken stop) => new PostgresDumper(new PgDump(program, stop));
+    public override IDumper CreateDumper(IReadOnlyList<string> program, CancellationToken stop) =>
+        new PostgresDumper(new PgDump(program, stop));
 }

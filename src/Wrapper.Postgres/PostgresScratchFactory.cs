@@ -10,18 +10,19 @@ namespace Wrapper.Postgres;
 /// what schema they produce.
 /// </summary>
 /// <remarks>
-/// The request's host is an existing database: the one that <c>--scratch-url</c> names, or else the live database. dbwrap creates a new
-/// database beside the host. If the login of <c>--scratch-url</c> may not do that, the host itself is used, provided that it is empty.
+/// dbwrap first connects to an existing database: the one that <c>--scratch-url</c> names, or else the user's real ("live") database. It
+/// then creates a new database on the same server. If the login of <c>--scratch-url</c> is not allowed to create databases, the existing
+/// database itself is borrowed as the scratch database, provided that it is empty.
 /// </remarks>
 internal sealed class PostgresScratchFactory(ScratchRequest request)
 {
-    // The pauses between two tries while another dbwrap is using the host as its scratch database.
+    // The pauses between two tries while another dbwrap is using the existing database as its scratch database.
     private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(2);
 
-    private PostgresDatabase HostDatabase => (PostgresDatabase)request.ServerConnector.Database;
+    private PostgresDatabase ExistingDatabase => (PostgresDatabase)request.ServerConnector.Database;
 
-    /// <summary>Whether the host comes from <c>--scratch-url</c>.</summary>
+    /// <summary>Whether the existing database comes from <c>--scratch-url</c>.</summary>
     private bool HasScratchUrl => request.IsFromScratchUrl;
 
     /// <summary>Makes a database that has only what the migrations expect to find, such as extensions of the live database.</summary>
@@ -48,17 +49,17 @@ internal sealed class PostgresScratchFactory(ScratchRequest request)
         try
         {
             var stop = request.ServerConnector.Context.StopToken;
-            return TemporaryDatabase.Create(HostDatabase, name => OpenIsolated(name, mayCreateRole), prerequisites, stop);
+            return TemporaryDatabase.Create(ExistingDatabase, name => OpenIsolated(name, mayCreateRole), prerequisites, stop);
         }
         catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.PermissionDenied && HasScratchUrl)
         {
-            return BorrowHostDatabase(mayCreateRole);
+            return BorrowExistingDatabase(mayCreateRole);
         }
     }
 
     /// <summary>
-    /// Decides which roles the replayed migrations may create. Roles belong to the whole server, so no role may be created on the live
-    /// database's server. On the server of <c>--scratch-url</c>, a role may be created if the role does not exist yet.
+    /// Decides which roles the replayed migrations are allowed to create. Roles belong to the whole server, so none is allowed on the live
+    /// database's server. On the server of <c>--scratch-url</c>, any role is allowed that does not exist yet.
     /// </summary>
     private Func<string, bool> ReadRoleCreationRule()
     {
@@ -72,28 +73,30 @@ internal sealed class PostgresScratchFactory(ScratchRequest request)
         return role => !existingRoles.Contains(role);
     }
 
-    private ScratchDatabase BorrowHostDatabase(Func<string, bool> mayCreateRole)
+    private ScratchDatabase BorrowExistingDatabase(Func<string, bool> mayCreateRole)
     {
         var isLiveDatabase = request.ServerConnector.Read(request.MayBeLiveDatabase);
         if (isLiveDatabase)
         {
             throw new WrapperException(
                 ExitCode.Usage,
-                $"{HostDatabase.Description} cannot be the scratch database, because it is the live one.",
+                $"{ExistingDatabase.Description} cannot be the scratch database, because it is the live one.",
                 "Give --scratch-url another, empty database, or a login that may create databases. Nothing was changed."
             );
         }
 
         var backoff = new RetryBackoff(request.ServerConnector.Context, request.Timeout, FirstPause, LongestPause);
-        var database = OpenIsolated(HostDatabase.Address.Database, mayCreateRole);
+        var database = OpenIsolated(ExistingDatabase.Address.Database, mayCreateRole);
         return BorrowedDatabase.Borrow(database, backoff);
     }
 
-    /// <summary>Gives a database on the host's server in which migrations are kept from reaching the live database.</summary>
+    /// <summary>
+    /// Gives the database of that name on the same server, set up so that its migrations cannot affect the live database.
+    /// </summary>
     private PostgresDatabase OpenIsolated(string databaseName, Func<string, bool> mayCreateRole)
     {
         // The server's notices about a replay are of no interest to the user, so they are not logged.
-        var address = HostDatabase.Address.WithDatabase(databaseName);
+        var address = ExistingDatabase.Address.WithDatabase(databaseName);
         return new PostgresDatabase(address, Logger.None) { MayCreateRole = mayCreateRole, Isolation = request.Isolation };
     }
 }

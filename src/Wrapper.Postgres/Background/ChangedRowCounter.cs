@@ -3,13 +3,14 @@ using Wrapper.Postgres.Catalog;
 namespace Wrapper.Postgres.Background;
 
 /// <summary>
-/// Runs one batch of a background migration, and counts the rows that the batch changes. dbwrap repeats a batch until the count is zero, so
-/// a count that is wrongly zero would leave the migration unfinished.
+/// Runs one batch of a background migration, and counts the rows that the batch changes. A batch is SQL that changes a small part of a
+/// table, such as 1000 rows. dbwrap repeats a batch until the count is zero, so a count that is wrongly zero would leave the migration
+/// unfinished.
 /// </summary>
 /// <remarks>
 /// The count that the server reports is not enough. It lacks the rows that a function, a DO block or a WITH clause changes, and the rows
-/// that a trigger or a rule sends to another table. So if the server reports zero, its statistics from before and after the batch are
-/// compared.
+/// that a trigger or a rule sends to another table. So if the server reports zero, this class compares the server's per-table statistics
+/// from before and after the batch.
 /// </remarks>
 internal static class ChangedRowCounter
 {
@@ -41,17 +42,20 @@ internal static class ChangedRowCounter
     public static long RunAndCount(IMigrationTransaction transaction, SqlScript batch, IReadOnlyList<Statement> statements)
     {
         var resultsBefore = transaction.ReadAll(new Query(SelectChangedTables), new Query(SelectHasStatistics));
+        var statisticsBefore = resultsBefore[0];
         var reportedRows = transaction.Run(batch, statements);
         if (reportedRows > 0)
         {
             return reportedRows;
         }
 
-        var hasStatistics = resultsBefore[1][0].Flag(0);
+        var hasStatisticsRow = resultsBefore[1][0];
+        var hasStatistics = hasStatisticsRow.Flag(0);
         var hasOnlyPlainStatements = statements.All(statement => IsPlainStatement(batch, statement));
         var isReportReliable = hasOnlyPlainStatements && !statements.Any(statement => WritesInWithClause(batch, statement));
         if (!hasStatistics && !isReportReliable)
         {
+            // The server keeps no statistics, and its count might be incomplete. So nothing shows whether the migration is finished.
             throw new WrapperException(
                 ExitCode.Failed,
                 $"{batch.Source.Path}: with track_counts off, there is no telling whether this batch has changed a row.",
@@ -59,9 +63,10 @@ internal static class ChangedRowCounter
             );
         }
 
-        var changes = Subtract(rowsAfter: transaction.Read(SelectChangedTables), rowsBefore: resultsBefore[0]);
+        var statisticsAfter = transaction.Read(SelectChangedTables);
+        var changes = Subtract(statisticsAfter, statisticsBefore);
 
-        // A trigger for each statement, such as one that writes an audit log, changes rows even when the batch has nothing left to do. The
+        // A FOR EACH STATEMENT trigger, such as one that writes an audit log, changes rows even when the batch has nothing left to do. The
         // batch would never end. So with such a trigger, only the tables that the batch names are counted.
         if (changes.Count > 0 && hasOnlyPlainStatements && HasStatementTriggers(transaction))
         {
@@ -71,10 +76,11 @@ internal static class ChangedRowCounter
         return changes.Sum(table => table.ChangedRows);
     }
 
-    /// <summary>Tells whether a statement is an INSERT, UPDATE, DELETE, MERGE, SET or LOCK, as opposed to a call of some code.</summary>
+    /// <summary>Tells whether a statement is an INSERT, UPDATE, DELETE, MERGE, SET or LOCK, and not, for example, a DO or a CALL.</summary>
     private static bool IsPlainStatement(SqlScript batch, Statement statement) =>
         batch.Analyze(statement).Kind == StatementKind.RowChange || batch.Read(statement).IsAny("SET", "LOCK");
 
+    /// <summary>Recognises a statement such as <c>WITH moved AS (DELETE FROM a RETURNING *) INSERT INTO b …</c>.</summary>
     private static bool WritesInWithClause(SqlScript batch, Statement statement)
     {
         var writes = batch.Analyze(statement).Operations.OfType<WriteRows>();

@@ -3,8 +3,9 @@ using Wrapper.Postgres.Catalog;
 namespace Wrapper.Postgres.Background;
 
 /// <summary>
-/// Finds the tables in which row security may have hidden rows from a batch of a background migration. dbwrap repeats a batch until the
-/// batch changes no row. A batch that cannot see the remaining rows also changes none, and the migration would wrongly count as finished.
+/// Finds the tables in which row-level security might have hidden rows from a batch of a background migration. A batch is SQL that changes
+/// a small part of a table. dbwrap repeats a batch until the batch changes no row. A batch that cannot see the remaining rows also changes
+/// none, and the migration would wrongly count as finished.
 /// </summary>
 internal static class HiddenRowDetector
 {
@@ -12,9 +13,11 @@ internal static class HiddenRowDetector
     private const string TableLocks = PostgresTableCensus.TableLocksOfSession;
 
     /// <summary>
-    /// Selects the name of each table that may hide rows from this login, and whether the table is a partition. A table counts if this
-    /// transaction has used it, row security applies, and the table may have rows. The last condition leaves a table out if its policies
-    /// hide nothing: one permissive policy for all commands is <c>USING (true)</c>, and no restrictive policy has another condition.
+    /// Selects the name of each table that might hide rows from this login, and whether the table is a partition. A table counts if this
+    /// transaction has used it, row security applies, and the table might have rows. The last condition leaves a table out if its policies
+    /// hide nothing: one permissive policy for all commands is <c>USING (true)</c>, and every restrictive policy is <c>USING (true)</c>
+    /// too. Only the policies for this login's roles or for PUBLIC (the role 0) count. The kind 'p' is a partitioned table, which has no
+    /// size of its own.
     /// </summary>
     private const string SelectTablesWithRowSecurity = $"""
         SELECT c.relname, c.relispartition FROM pg_catalog.pg_class c
@@ -29,19 +32,20 @@ internal static class HiddenRowDetector
 
     /// <summary>
     /// Selects the names of the objects that read tables with the rights of their owner: all <c>SECURITY DEFINER</c> functions, and the
-    /// users' views that this transaction has used.
+    /// views that this transaction has used. Views with an oid below 16384 belong to PostgreSQL itself, and are left out.
     /// </summary>
     private const string SelectObjectsWithOwnersRights = $"""
         SELECT proname FROM pg_catalog.pg_proc WHERE prosecdef
         UNION SELECT relname FROM pg_catalog.pg_class WHERE relkind = 'v' AND oid >= 16384 AND oid IN (SELECT relation FROM {TableLocks})
         """;
 
-    /// <summary>Names the tables that may have hidden rows.</summary>
+    /// <summary>Names the tables that might have hidden rows.</summary>
     /// <param name="transaction">The transaction in which the batch has just run.</param>
     public static List<string> FindTables(ISqlSession transaction, SqlScript batch)
     {
-        // Policies usually test a custom setting such as app.tenant. A batch that makes such a setting was written for the policies.
-        if (MaySetCustomSetting(batch))
+        // Policies usually test a custom setting such as app.tenant. If the batch sets such a setting, its author knows about the policies,
+        // so dbwrap trusts that the batch sees the right rows.
+        if (MightSetCustomSetting(batch))
         {
             return [];
         }
@@ -53,17 +57,18 @@ internal static class HiddenRowDetector
         }
 
         var objectsWithOwnersRights = transaction.Read(SelectObjectsWithOwnersRights).Select(row => row.Text(0));
-        var mayUseOwnersRights = objectsWithOwnersRights.Any(batch.References.MayReferTo);
+        var mightUseOwnersRights = objectsWithOwnersRights.Any(batch.References.MayReferTo);
         var tableNames = new List<string>();
         foreach (var row in tableRows)
         {
             var tableName = row.Text(0);
             var isPartition = row.Flag(1);
 
-            // A table's policies may not apply if the batch reaches the table only indirectly. A partition is read under the policies of
+            // A table's policies might not apply if the batch reaches the table only indirectly. A partition is read under the policies of
             // its parent, and a view or a SECURITY DEFINER function reads with the rights of its owner.
-            var mayBypassPolicies = isPartition || mayUseOwnersRights;
-            if (batch.References.MayReferTo(tableName) || !mayBypassPolicies)
+            var mightBypassPolicies = isPartition || mightUseOwnersRights;
+            var isNamedInBatch = batch.References.MayReferTo(tableName);
+            if (isNamedInBatch || !mightBypassPolicies)
             {
                 tableNames.Add(tableName);
             }
@@ -72,7 +77,7 @@ internal static class HiddenRowDetector
         return tableNames;
     }
 
-    private static bool MaySetCustomSetting(SqlScript batch) =>
+    private static bool MightSetCustomSetting(SqlScript batch) =>
         batch.References.MayReferTo("set_config") || batch.Statements.Any(statement => SetsCustomSetting(batch, statement));
 
     /// <summary>Recognises a statement such as <c>SET LOCAL app.tenant = 1</c>. A custom setting has a dot in its name.</summary>

@@ -1,17 +1,18 @@
 namespace Wrapper.Postgres.Background;
 
 /// <summary>
-/// The rules for the batches of a background migration on PostgreSQL. A batch is SQL that dbwrap repeats beside the running application,
+/// The rules for the batches of a background migration on PostgreSQL. A batch is SQL that dbwrap repeats while the application is running,
 /// each time in a new transaction, until the batch changes no row.
 /// </summary>
 /// <remarks>
-/// On PostgreSQL, "no row changed" can be wrong in three ways, and a class deals with each. The server may not report the changes
-/// (<see cref="ChangedRowCounter"/>). The batch may have skipped locked rows (<see cref="SkippedRowRetry"/>). Row security may have hidden
-/// rows from the batch (<see cref="HiddenRowDetector"/>).
+/// On PostgreSQL, "no row changed" can be wrong in three ways, and a class deals with each. The server might not report the changes
+/// (<see cref="ChangedRowCounter"/>). The batch might have skipped locked rows (<see cref="SkippedRowRetry"/>). Row security might have
+/// hidden rows from the batch (<see cref="HiddenRowDetector"/>).
 /// </remarks>
 internal sealed class PostgresBatchRules : BatchRules
 {
     /// <summary>Runs one batch, and returns the number of rows that the batch changed.</summary>
+    /// <param name="unit">The statements of the batch that run together in the transaction.</param>
     public override long Run(IMigrationTransaction transaction, SqlScript batch, CommitUnit unit) =>
         ChangedRowCounter.RunAndCount(transaction, batch, unit.Body);
 
@@ -19,13 +20,13 @@ internal sealed class PostgresBatchRules : BatchRules
     public override SqlScript PrepareSecondTry(ISqlSession transaction, SqlScript batch, TimeSpan waitLimit, Action<TimeSpan> sleep) =>
         SkippedRowRetry.Prepare(transaction, batch, waitLimit, sleep);
 
-    /// <summary>Names the tables in which row security may have hidden rows from the batch.</summary>
+    /// <summary>Names the tables in which row security might have hidden rows from the batch.</summary>
     public override IReadOnlyList<string> FindTablesWithHiddenRows(ISqlSession transaction, SqlScript batch) =>
         HiddenRowDetector.FindTables(transaction, batch);
 
     /// <summary>
-    /// Gives the time limit of the final check, which is one more batch just before a later migration drops the old data. The check locks
-    /// its tables against the application, so it may last no longer than dbwrap would wait for a lock.
+    /// Gives the time limit of the final check, which is one more batch just before a later migration drops the old data. The application
+    /// cannot use the tables while the check runs. So the check gets the same limit as a schema change that waits for a lock.
     /// </summary>
     public override TimeSpan LimitFinalCheck(TimeSpan ddlLockTimeout) => ddlLockTimeout;
 }

@@ -5,18 +5,19 @@ using Wrapper.Postgres.Syntax;
 namespace Wrapper.Postgres.Background;
 
 /// <summary>
-/// Prepares a second try after a batch of a background migration has changed no row. An empty batch normally ends the migration. But a
-/// batch often picks its rows with <c>FOR UPDATE SKIP LOCKED</c>, and then also comes up empty if the application has locked the last rows.
+/// Prepares a second try after a batch of a background migration has changed no row. A batch is SQL that dbwrap repeats, and normally the
+/// migration is finished when a batch changes no row. But a batch often picks its rows with <c>FOR UPDATE SKIP LOCKED</c>, and such a batch
+/// also changes no row if the application has locked the last rows.
 /// </summary>
 /// <remarks>
 /// The second try is the same SQL with spaces in place of <c>SKIP LOCKED</c>, so the second try waits for the locked rows. If the batch's
-/// own text locks no rows, the clause may be inside a function, where dbwrap cannot remove it. dbwrap then waits until the transactions
-/// that may hold the rows have ended.
+/// own text locks no rows, <c>SKIP LOCKED</c> might be inside a function, where dbwrap cannot remove it. dbwrap then waits until the
+/// transactions that might hold the rows have ended.
 /// </remarks>
 internal static class SkippedRowRetry
 {
     /// <summary>
-    /// Selects the ids of the other transactions that may hold row locks in a table in which this transaction has tried to lock rows.
+    /// Selects the ids of the other transactions that might hold row locks in a table in which this transaction has tried to lock rows.
     /// <c>FOR UPDATE</c> leaves a RowShareLock on its table even if it has found no row.
     /// </summary>
     private const string SelectRowLockHolders = $"""
@@ -57,6 +58,7 @@ internal static class SkippedRowRetry
         return block is not null && block.IsReadable ? block.ReadBody() : batch.Read(statement);
     }
 
+    /// <summary>Overwrites each <c>SKIP LOCKED</c> in the text with spaces.</summary>
     private static void BlankOutSkipLocked(TokenReader reader, byte[] text)
     {
         while (!reader.AtEnd)

@@ -15,7 +15,8 @@ internal sealed class PostgresCatalog(PostgresSession session, string databaseNa
 
     /// <summary>
     /// Identifies the database, so that dbwrap can tell whether two URLs lead to the same database. The server is identified by the time
-    /// at which it started, which any login may read. A replica does not know that time for its primary, so the server stays unknown.
+    /// at which it started, which every login is allowed to read. A replica does not know the start time of its primary, so on a replica
+    /// the result names no server.
     /// </summary>
     public DatabaseIdentity Identify()
     {

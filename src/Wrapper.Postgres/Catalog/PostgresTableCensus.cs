@@ -13,11 +13,13 @@ namespace Wrapper.Postgres.Catalog;
 internal sealed class PostgresTableCensus : TableCensus
 {
     /// <summary>
-    /// The rows of <c>pg_locks</c> for this session's locks on tables. A query puts this after <c>FROM</c>, and may append <c>AND …</c>.
+    /// The rows of <c>pg_locks</c> for this session's locks on tables. A query puts this after <c>FROM</c>, and can append <c>AND …</c>.
     /// </summary>
     public const string TableLocksOfSession = "pg_catalog.pg_locks WHERE locktype = 'relation' AND pid = pg_catalog.pg_backend_pid()";
 
-    /// <summary>Gives a row if the table with the oid $1 still has the schema $2 and the name $3, and this login may lock it.</summary>
+    /// <summary>
+    /// Gives a row if the table with the oid $1 still has the schema $2 and the name $3, and this login is allowed to lock it.
+    /// </summary>
     private const string SelectIfTableIsLockable = """
         SELECT 1 FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
         WHERE c.oid = $1 AND n.nspname = $2 AND c.relname = $3 AND pg_catalog.has_schema_privilege(n.oid, 'USAGE')
@@ -43,8 +45,9 @@ internal sealed class PostgresTableCensus : TableCensus
 
     /// <summary>
     /// The query that lists the permanent tables. The columns are: the id, the storage, the schema, the name, whether the table stores rows
-    /// itself, whether this login can read all rows, whether the search path finds the table, and whether the table is a search index
-    /// (never on PostgreSQL). The last column estimates the number of rows, for a table in which row security may hide rows.
+    /// itself, whether this login can read all rows, whether the search path finds the table, and whether the table is a full-text index
+    /// (always false; only SQLite has such tables). The last column estimates the number of rows, for a table in which row security might
+    /// hide rows.
     /// </summary>
     public override string ListTablesSql =>
         """
@@ -60,8 +63,8 @@ internal sealed class PostgresTableCensus : TableCensus
 
     /// <summary>
     /// The query that lists the objects through which a statement can read other tables. A row pairs a parent table with a child table, a
-    /// view with an object that the view depends on, or a function with its source code. A view's definition is not printed, because that
-    /// would lock the view's tables, which may belong to another application.
+    /// view with an object that the view depends on, or a function with its source code. The query does not ask for a view's SQL text,
+    /// because that would lock the view's tables, which might belong to another application.
     /// </summary>
     public override string ListReadersSql =>
         """
@@ -73,7 +76,10 @@ internal sealed class PostgresTableCensus : TableCensus
             UNION SELECT proname::text, prosrc FROM pg_catalog.pg_proc WHERE oid >= 16384
             """;
 
-    /// <summary>Writes the query that counts a table's rows. A table that is not readable counts as one row if it takes space.</summary>
+    /// <summary>
+    /// Writes the query that counts a table's rows. If this login cannot read the table, the query gives 1 for a table that uses disk
+    /// space, and 0 otherwise.
+    /// </summary>
     public override string CountRowsSql(TableSnapshot table)
     {
         if (!table.IsReadable)
@@ -84,7 +90,7 @@ internal sealed class PostgresTableCensus : TableCensus
         return $"SELECT count(*) FROM {FormatTableReference(table)}";
     }
 
-    /// <summary>Asks the catalogs which tables a DROP or a TRUNCATE is about to reach. The statement itself is not run.</summary>
+    /// <summary>Asks the catalogs which tables a DROP or a TRUNCATE would remove or empty. The statement itself is not run.</summary>
     public override IReadOnlyList<TableSnapshot> FindTablesRemovedBy(
         IMigrationTransaction transaction,
         SqlScript script,
@@ -99,6 +105,7 @@ internal sealed class PostgresTableCensus : TableCensus
     }
 
     /// <summary>Finds the tables that the transaction has dropped, or has given new storage by a truncate or a rewrite.</summary>
+    /// <param name="work">The migration's open transaction, with the tables from before and after its statements.</param>
     public override IReadOnlyList<RemovedTable> FindRemovedTables(FinishedWork work)
     {
         var currentTables = work.TablesAfter.ToDictionary(table => table.Id);
@@ -108,7 +115,7 @@ internal sealed class PostgresTableCensus : TableCensus
             return [];
         }
 
-        // Another session may have made the change. Dropping, truncating and rewriting take a lock that lasts to the end of the
+        // Another session might have made the change. Dropping, truncating and rewriting take a lock that lasts to the end of the
         // transaction, even on a table that is gone. So this session's locks show which changes this session has made.
         var lockRows = work.Transaction.Read($"SELECT relation FROM {TableLocksOfSession} AND mode = 'AccessExclusiveLock'");
         var lockedIds = lockRows.Select(row => row.Text(0)).ToHashSet();
@@ -119,7 +126,7 @@ internal sealed class PostgresTableCensus : TableCensus
     }
 
     /// <summary>Locks a table against all other sessions until the transaction ends, so that its number of rows cannot change.</summary>
-    /// <returns>Whether the table was locked. A table that is gone, or that this login may not lock, is not locked.</returns>
+    /// <returns>Whether the table was locked. A table that is gone, or that this login is not allowed to lock, is not locked.</returns>
     public override bool TryLockTable(ISqlSession transaction, TableSnapshot table)
     {
         // A failed LOCK would abort the migration's transaction, so the catalogs are asked first.
@@ -141,7 +148,10 @@ internal sealed class PostgresTableCensus : TableCensus
         $"SELECT ({CountRowsSql(table)}) - pg_catalog.pg_stat_get_xact_tuples_inserted({table.Id}) "
         + "WHERE pg_catalog.current_setting('track_counts')::boolean";
 
-    /// <summary>Names a table without its child tables. A partitioned table has no rows itself, and stands for its partitions.</summary>
+    /// <summary>
+    /// Writes <c>ONLY name</c>, which leaves child tables out. A partitioned table gets no <c>ONLY</c>, because all its rows are in its
+    /// partitions.
+    /// </summary>
     private static string FormatTableReference(TableSnapshot table)
     {
         var quotedName = PostgresDialect.Quote(table.Name);

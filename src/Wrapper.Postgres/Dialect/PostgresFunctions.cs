@@ -9,7 +9,10 @@ internal sealed class PostgresFunctions : SqlFunctions
     /// <summary>The present time. Unlike <c>now()</c>, this clock keeps running during a transaction.</summary>
     public override string Clock => "clock_timestamp()";
 
-    /// <summary>The present time. An engine without a type for times gives milliseconds here, but PostgreSQL has such a type.</summary>
+    /// <summary>
+    /// The present time, for a tool that stores Unix milliseconds on a database without a timestamp type, such as SQLite. PostgreSQL has
+    /// such a type, so this is the same as <see cref="Clock"/>.
+    /// </summary>
     public override string ClockOrMilliseconds => Clock;
 
     public override string CurrentUser => "current_user";
@@ -17,7 +20,7 @@ internal sealed class PostgresFunctions : SqlFunctions
     /// <summary>Formats a time in UTC, as in <c>2026-01-31T12:00:00.000Z</c>.</summary>
     public override string IsoTime(string time) => $"""to_char({time} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')""";
 
-    /// <summary>Gives the value unchanged, because <see cref="ClockOrMilliseconds"/> has stored a time and not a number.</summary>
+    /// <summary>Converts a value from <see cref="ClockOrMilliseconds"/> to a timestamp. On PostgreSQL it is one already.</summary>
     public override string TimeOfMilliseconds(string value) => value;
 
     public override string ToHex(string bytes) => $"encode({bytes}, 'hex')";

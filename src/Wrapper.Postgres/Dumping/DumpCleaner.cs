@@ -4,18 +4,20 @@ using Wrapper.Postgres.Syntax;
 namespace Wrapper.Postgres.Dumping;
 
 /// <summary>
-/// Turns the output of pg_dump into SQL that can serve as a migration, for <c>dbwrap squash</c>. pg_dump writes for restoring one database
-/// on one server, while a migration must run on any server and with any login.
+/// Turns the output of pg_dump into SQL that can serve as a migration, for <c>dbwrap squash</c>, which replaces many old migrations by one
+/// script. The output of pg_dump is meant for restoring one database on one server, while a migration must run on any server and with any
+/// login.
 /// </summary>
 /// <remarks>
 /// For example, <c>SET lock_timeout = 0</c> is left out, and <c>CREATE SCHEMA app</c> becomes <c>CREATE SCHEMA IF NOT EXISTS app</c>.
-/// <c>ALTER TABLE public.users OWNER TO ci</c> is left out if <c>ci</c> is the login that squashes. pg_dump's comments are left out too.
+/// <c>ALTER TABLE public.users OWNER TO ci</c> is left out if <c>ci</c> is the login that runs the squash. pg_dump's comments are left out
+/// too.
 /// </remarks>
 /// <param name="login">The login that ran the migrations. What this login owns will belong to whichever login runs the result.</param>
 /// <param name="extensionsWithChangedComment">The extensions whose comment differs from the comment that they are installed with.</param>
 internal sealed class DumpCleaner(string login, IReadOnlySet<string> extensionsWithChangedComment)
 {
-    /// <summary>Cleans one section of a dump. The result is empty if the section creates nothing.</summary>
+    /// <summary>Cleans one section of a dump, such as <c>pre-data</c>. The result is empty if the section creates nothing.</summary>
     public string Clean(SourceText dump)
     {
         var script = PostgresSplitter.Split(dump);
@@ -61,14 +63,20 @@ internal sealed class DumpCleaner(string login, IReadOnlySet<string> extensionsW
             return true;
         }
 
-        // pg_dump repeats the comment that an extension is installed with, but only the extension's owner may set a comment.
+        // pg_dump repeats the comment that an extension is installed with, but only the extension's owner is allowed to set a comment.
         if (reader.TryRead("COMMENT", "ON", "EXTENSION"))
         {
             var extension = reader.ReadIdentifier() ?? "";
             return !extensionsWithChangedComment.Contains(extension);
         }
 
-        var changesOwner = reader.TryRead("ALTER") && reader.SkipPast("OWNER", "TO");
+        if (!reader.TryRead("ALTER"))
+        {
+            return false;
+        }
+
+        // For example: ALTER TABLE public.users OWNER TO ci.
+        var changesOwner = reader.SkipPast("OWNER", "TO");
         if (!changesOwner)
         {
             return false;
@@ -82,7 +90,7 @@ internal sealed class DumpCleaner(string login, IReadOnlySet<string> extensionsW
     {
         var reader = script.Read(statement);
 
-        // The schema that holds the table of applied migrations exists before any migration runs.
+        // The schema that holds the table of applied migrations exists before any migration runs, so a plain CREATE SCHEMA could fail.
         if (reader.TryRead("CREATE", "SCHEMA"))
         {
             return $"CREATE SCHEMA IF NOT EXISTS {GetRemainingText(script, statement, reader)}";

@@ -9,7 +9,8 @@ namespace Wrapper.Postgres.Dumping;
 /// </summary>
 /// <remarks>
 /// dbwrap tests a squash by comparing the database that the script produces with the database that the migrations produce. That test
-/// cannot notice the two kinds of loss that this class looks for: changes outside the database, and rights of the login that squashes.
+/// cannot notice the two kinds of loss that this class looks for: changes outside the database, such as <c>CREATE ROLE</c>, and grants to
+/// the login that runs the squash. That login owns every object in the dumped database, and a dump does not list the rights of an owner.
 /// </remarks>
 internal static class DumpLimits
 {
@@ -31,7 +32,7 @@ internal static class DumpLimits
     {
         if (migration.LoadUp() is not SqlBody sqlBody)
         {
-            // The migration is a script or a Python file, so its text can only be searched.
+            // The migration is a shell script or a Python file, so its text can only be searched.
             if (ContainsServerWidePhrase(SquashRange.ReadFileText(migration)))
             {
                 throw CreateServerWideChangeError(migration);
@@ -71,7 +72,7 @@ internal static class DumpLimits
 
     private static bool ChangesServer(SqlScript script)
     {
-        // The result is the script's own text object if the script has no server-wide statement to remove.
+        // RemoveFrom returns the very same object if it has removed nothing. So another object means that a statement was found.
         var textWithoutServerWideStatements = ServerWideStatements.RemoveFrom(script, mayCreateRole: _ => false);
         if (textWithoutServerWideStatements != script.Source)
         {
@@ -95,7 +96,9 @@ internal static class DumpLimits
     private static bool GivesRightsTo(string login, SqlScript script, Statement statement)
     {
         var reader = script.Read(statement);
-        var isGrant = reader.Is("GRANT") || reader.TryRead("ALTER", "DEFAULT");
+        var isPlainGrant = reader.Is("GRANT");
+        var altersDefaultPrivileges = reader.TryRead("ALTER", "DEFAULT");
+        var isGrant = isPlainGrant || altersDefaultPrivileges;
         string[] wordsBeforeRoles = isGrant ? ["TO"] : ["OWNER", "TO"];
         if (!reader.SkipPast(wordsBeforeRoles))
         {

@@ -11,17 +11,19 @@ internal static class DumpQueries
     /// </summary>
     public const string IsApplicationRelation = $"""
         n.nspname !~ '^pg_' AND n.nspname <> 'information_schema'
-        AND NOT starts_with(c.relname, '{SchemaDescription.StateTablePrefix}') AND (n.nspname::text, c.relname::text) <> ($1::text, $2::text)
+        AND NOT starts_with(c.relname, '{SchemaDescription.StateTablePrefix}')
+        AND (n.nspname::text, c.relname::text) <> ($1::text, $2::text)
         """;
 
     /// <summary>
     /// Makes the transaction print names and values in a form that any session reads back correctly. The time zone is not changed,
-    /// because the migrations ran in that zone. With row security off, a policy causes an error and cannot silently hide rows.
+    /// because the migrations ran in that zone. With <c>row_security</c> off, a query fails if a policy would hide rows from it, so no rows
+    /// are lost silently.
     /// </summary>
     private const string UsePortableSettings = """
         SELECT pg_catalog.set_config(name, value, true)
         FROM (VALUES ('search_path', ''), ('DateStyle', 'ISO'), ('IntervalStyle', 'iso_8601'),
-          ('extra_float_digits', '3'), ('bytea_output', 'hex'), ('row_security', 'off'), ('statement_timeout', '0')) pinned (name, value)
+          ('extra_float_digits', '3'), ('bytea_output', 'hex'), ('row_security', 'off'), ('statement_timeout', '0')) settings (name, value)
         """;
 
     /// <summary>Runs queries in a read-only transaction in which values print in a portable form, and gives each query's rows.</summary>

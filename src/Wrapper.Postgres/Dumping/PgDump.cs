@@ -24,6 +24,7 @@ internal sealed class PgDump
         var program = command.Count > 0 ? command[0] : null;
         if (program is null || !HelperProgram.Exists(program))
         {
+            // A squash cannot be done without pg_dump.
             throw new WrapperException(ExitCode.Usage, $"A squash on PostgreSQL takes pg_dump, and '{program}' was not found.", Advice);
         }
     }

@@ -9,8 +9,8 @@ namespace Wrapper.Postgres.Dumping;
 /// the migrations in a throwaway database, and then calls this class on that database.
 /// </summary>
 /// <remarks>
-/// The schema comes from pg_dump. The rows are read with queries, because the squash has to compare them anyway. The state tables are left
-/// out: the history, which lists the applied migrations, and the journal (<c>dbwrap_log</c>).
+/// The schema comes from pg_dump. The rows are read with queries, because the squash also needs the rows to check its result. The state
+/// tables are left out: the history, which lists the applied migrations, and the journal (<c>dbwrap_log</c>), which records every attempt.
 /// </remarks>
 internal sealed class PostgresDumper(PgDump pgDump) : IDumper
 {
@@ -22,7 +22,7 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
 
     /// <summary>
     /// Selects one GRANT statement for each role, other than the owner, that has privileges on the table $1 or $2. A migration's
-    /// <c>GRANT … ON ALL TABLES</c> also reaches the state tables, and the application's login may depend on that.
+    /// <c>GRANT … ON ALL TABLES</c> also reaches the state tables, and the application's login might depend on that.
     /// </summary>
     private const string SelectStateTableGrants = """
         SELECT format('GRANT %s ON %s TO %s;', string_agg(g.privilege_type, ', ' ORDER BY g.privilege_type), c.oid::regclass,
@@ -47,6 +47,7 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
         return new DumpStartingPoint(UnixSeconds: clockRow.Number(0), Date: clockRow.Text(1), FindDefaultSchema(session));
     }
 
+    /// <summary>Reads the application's tables, with the rows that the migrations have inserted.</summary>
     public IReadOnlyList<SeededTable> ReadTables(ISqlSession session, StateTables stateTables, DumpStartingPoint startingPoint)
     {
         var rowReader = new TableRowReader(session, startingPoint.UnixSeconds);
@@ -67,6 +68,7 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
         var hasLargeObjects = results[2].Count > 0;
         if (hasLargeObjects)
         {
+            // Large objects are stored outside the application's tables, so the script would lose them.
             throw new WrapperException(
                 ExitCode.InvalidMigrations,
                 "The migrations store large objects, which a squash does not carry.",
@@ -78,21 +80,24 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
         return [.. sequenceStatements, .. grantStatements];
     }
 
-    /// <summary>Dumps the schema in two parts: what the rows need, and the indexes, triggers and keys that come after the rows.</summary>
+    /// <summary>
+    /// Dumps the schema in two parts. The first part, with the tables and types, runs before the rows are inserted. The second part, with
+    /// the indexes, triggers and keys, runs afterwards.
+    /// </summary>
     public SchemaScript DumpSchema(IDatabase database, IConnection session, StateTables stateTables, DumpStartingPoint startingPoint)
     {
         var login = session.Read("SELECT current_user")[0].Text(0);
         var extensionsWithChangedComment = session.Read(SelectExtensionsWithChangedComment).Select(row => row.Text(0)).ToHashSet();
         var cleaner = new DumpCleaner(login, extensionsWithChangedComment);
 
-        // A migration may have changed the default schema, so the script accepts the default from before and from after the migrations.
+        // A migration might have changed the default schema, so the script accepts the default from before and from after the migrations.
         var schemaCheck = BuildDefaultSchemaCheck([startingPoint.Schema, FindDefaultSchema(session)]);
         var sqlBeforeRows = cleaner.Clean(DumpSection(database, stateTables, "pre-data"));
         var sqlAfterRows = cleaner.Clean(DumpSection(database, stateTables, "post-data"));
         return new SchemaScript($"{schemaCheck}\n\n{sqlBeforeRows}", sqlAfterRows);
     }
 
-    /// <summary>Gives a <c>setval</c> statement for each sequence that is no longer at its start.</summary>
+    /// <summary>Gives a <c>setval</c> statement for each sequence that has been used or moved.</summary>
     private static List<string> ReadSequencePositions(ISqlSession session, IEnumerable<string> sequences)
     {
         var queries = sequences.Select(BuildSequencePositionQuery).ToList();
@@ -114,7 +119,8 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
 
     /// <summary>
     /// Finds the schema in which a migration would create a table, by asking where a state table with an unused name would be created.
-    /// <c>current_schema()</c> could be wrong, because the URL's <c>schema</c> is applied only to a session that runs migrations.
+    /// <c>current_schema()</c> could be wrong, because a URL parameter such as <c>?schema=app</c> changes the search path only while
+    /// migrations run.
     /// </summary>
     private static string FindDefaultSchema(IConnection session)
     {
@@ -124,7 +130,8 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
 
     /// <summary>
     /// Writes the block with which the script refuses to run under another default schema. A dump names the schema of every object, while
-    /// the original migrations may have left the schema to the search path.
+    /// the original migrations might say only <c>CREATE TABLE users</c>. Under another default schema, the two would give different
+    /// results.
     /// </summary>
     private static string BuildDefaultSchemaCheck(IEnumerable<string?> allowedSchemas)
     {

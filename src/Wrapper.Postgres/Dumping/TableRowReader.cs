@@ -16,7 +16,7 @@ internal sealed class TableRowReader(ISqlSession session, long startUnixSeconds)
 {
     /// <summary>
     /// Selects one row for each column of the application's tables, in order, with the fields of <see cref="Column"/>. Dropped and
-    /// generated columns are left out. A table without any other column gets one row in which the column's name is null.
+    /// generated columns are left out. A table that has no columns left gets one row in which the column's name is null.
     /// </summary>
     private const string SelectColumns = $"""
         SELECT c.oid::regclass::text, a.attname, pg_get_expr(d.adbin, d.adrelid), a.attidentity = 'a',
@@ -50,9 +50,10 @@ internal sealed class TableRowReader(ISqlSession session, long startUnixSeconds)
 
     private static SeededColumn DescribeColumn(Column column)
     {
+        // A UUID that the migrations have generated at random differs in each run. The script can use this SQL in place of such a value.
         var randomUuidSql = column.Type == "uuid" ? "gen_random_uuid()" : null;
 
-        // A sequence gives the same numbers each time the migrations run on a new database.
+        // A default such as random() varies from run to run. A sequence does not: it gives the same numbers in every new database.
         var defaultSql = column.Default ?? "";
         var readsSequence = defaultSql.StartsWith("nextval(", StringComparison.Ordinal);
         var hasVaryingDefault = !readsSequence && ColumnDefaults.MightVary(defaultSql);
@@ -92,7 +93,7 @@ internal sealed class TableRowReader(ISqlSession session, long startUnixSeconds)
         var hasAlwaysIdentity = columns.Exists(column => column.IsAlwaysIdentity);
         return new SeededTable(table, columns.ConvertAll(DescribeColumn), rows)
         {
-            // An extension fills its own tables, so their rows are only compared.
+            // An extension fills its own tables, so the script inserts nothing there. The squash reads those rows only to check its result.
             IsInsertedByScript = !isPartOfExtension,
             InsertOptions = hasAlwaysIdentity ? " OVERRIDING SYSTEM VALUE" : "",
         };
@@ -103,7 +104,7 @@ internal sealed class TableRowReader(ISqlSession session, long startUnixSeconds)
         var selectList = string.Join(", ", columns.Select(BuildValueExpression));
         try
         {
-            // Planning the query expands the functions in the table's indexes, and those functions may rely on the usual search path.
+            // Planning the query expands the functions in the table's indexes, and those functions might rely on the usual search path.
             var restoreSearchPath = new Query("SET LOCAL search_path TO DEFAULT");
             var selectRows = new Query($"SELECT {selectList} FROM ONLY {table}");
             return DumpQueries.ReadAll(session, restoreSearchPath, selectRows)[1];
@@ -138,7 +139,8 @@ internal sealed class TableRowReader(ISqlSession session, long startUnixSeconds)
             return null;
         }
 
-        // A value without a zone may be in local time or in UTC. In a session that uses UTC both cases match, so the default decides.
+        // A value without a zone might be in local time or in UTC. In a session that uses UTC both cases match, and the first one wins. So
+        // the UTC case comes first if the column's default expression mentions UTC.
         var utcCase = $"WHEN {quotedName} AT TIME ZONE 'UTC' {isDuringMigrations} THEN '(now() AT TIME ZONE ''UTC'')'";
         var hasUtcDefault = column.Default is not null && column.Default.Contains("utc", StringComparison.OrdinalIgnoreCase);
         return hasUtcDefault ? $"{utcCase} {localTimeCase}" : $"{localTimeCase} {utcCase}";

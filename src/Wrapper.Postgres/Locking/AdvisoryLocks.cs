@@ -1,8 +1,8 @@
 namespace Wrapper.Postgres.Locking;
 
 /// <summary>
-/// Writes the SQL that takes and lists advisory locks. An advisory lock is a lock on a number that a program chooses, and PostgreSQL gives
-/// it no meaning. dbwrap uses an advisory lock as its migration lock, which lets only one process at a time migrate a database.
+/// Writes the SQL that takes and lists advisory locks. An advisory lock is a lock on a number that a program chooses, and the number means
+/// nothing to PostgreSQL. dbwrap uses an advisory lock as its migration lock, which lets only one process at a time migrate a database.
 /// </summary>
 internal static class AdvisoryLocks
 {
@@ -10,7 +10,7 @@ internal static class AdvisoryLocks
     public const long MigrationLockKey = 0x4D49475241544F;
 
     /// <summary>
-    /// The FROM and WHERE clauses of a query on the sessions that hold the migration lock. The caller puts a select list in front, and may
+    /// The FROM and WHERE clauses of a query on the sessions that hold the migration lock. The caller puts a select list in front, and can
     /// append <c>AND …</c>.
     /// </summary>
     public static string FromMigrationLockHolders => FromHoldersOf([new AdvisoryKey(MigrationLockKey)]);
@@ -37,6 +37,7 @@ internal static class AdvisoryLocks
     /// <param name="excludedKeys">The locks to leave out.</param>
     public static Query SelectUnlockStatements(IReadOnlyList<AdvisoryKey> excludedKeys)
     {
+        // The query rebuilds each key from the columns of pg_locks, which FormatAsLockColumns explains.
         var isExcluded = BuildIsHeldCondition(excludedKeys);
         var sql = $"""
             SELECT format('SELECT pg_catalog.pg_advisory_unlock%s(%s)', CASE mode WHEN 'ShareLock' THEN '_shared' END,

@@ -11,8 +11,8 @@ namespace Wrapper.Postgres.Locking;
 /// <para>
 /// A transaction pooler such as PgBouncer gives a client a server session for one transaction only. There a transaction has to hold the
 /// lock, so a transaction is always open. Every commit and rollback goes through this class, which opens the next transaction and takes
-/// the lock again in the same round trip. Another migrator can still get in between. The lock then counts as lost, and
-/// <see cref="ThrowIfLost"/> stops all further work.
+/// the lock again in the same round trip. Another migrating process can still take the lock in that short gap. The lock then counts as
+/// lost, and <see cref="ThrowIfLost"/> stops all further work.
 /// </para>
 /// </remarks>
 /// <param name="isPooled">Whether a transaction pooler stands between dbwrap and the server.</param>
@@ -50,13 +50,14 @@ internal sealed class MigrationLockManager(TextConnection connection, bool isPoo
 
     /// <summary>
     /// The query with which a new connection can end this connection's server session. <see cref="Release"/> sets the query if the
-    /// connection broke while it held the lock, because the server may not have noticed and may still keep the lock. Otherwise it is null.
+    /// connection broke while it held the lock, because the server might not have noticed and might still keep the lock. Otherwise it is
+    /// null.
     /// </summary>
     public Query? TerminateBrokenSessionQuery { get; private set; }
 
     /// <summary>
-    /// Gives the settings for a session that holds the lock. With them the server soon notices a client whose machine is gone, and does
-    /// not end a session that is idle only because dbwrap is waiting for a script.
+    /// Gives the settings for a session that holds the lock. With them the server soon notices a client whose machine is gone, and does not
+    /// end the session for being idle. The session is idle while dbwrap waits for an external program, such as a shell script.
     /// </summary>
     public static List<Query> BuildHolderSettings(int serverMajor)
     {
@@ -80,13 +81,15 @@ internal sealed class MigrationLockManager(TextConnection connection, bool isPoo
     {
         var queries = isPooled ? BuildBeginQueries() : [];
         queries.Add(AdvisoryLocks.TryLockAll(keys, isForTransaction: isPooled));
-        var lockResult = connection.ReadAll(queries)[^1];
+        var results = connection.ReadAll(queries);
+        var lockResult = results[^1];
 
         var hasTakenAllLocks = lockResult[0].Flag(0);
         if (!hasTakenAllLocks)
         {
             UndoFailedAttempt(keys);
-            return acquiredKeys is not null;
+            var wasAcquiredEarlier = acquiredKeys is not null;
+            return wasAcquiredEarlier;
         }
 
         acquiredKeys = keys;
@@ -100,12 +103,15 @@ internal sealed class MigrationLockManager(TextConnection connection, bool isPoo
 
     /// <summary>
     /// Gives the query that lists the advisory locks that migrations have left in the session, each as the statement that releases the
-    /// lock. Behind a pooler the query lists nothing, because the locks of the server session may belong to other clients.
+    /// lock. Behind a pooler the query lists nothing, because the locks of the server session might belong to other clients.
     /// </summary>
     public Query SelectUnlockStatementsForOtherLocks() =>
         IsHeldBySession ? AdvisoryLocks.SelectUnlockStatements(excludedKeys: acquiredKeys!) : new Query(SelectNoRows);
 
-    /// <summary>Throws <see cref="DatabaseErrorKind.StartOver"/> if another migrator got in while the lock was free.</summary>
+    /// <summary>
+    /// Throws <see cref="DatabaseErrorKind.StartOver"/> if another process took the lock while it was free. The caller then has to take the
+    /// lock again, and read again which migrations are applied.
+    /// </summary>
     public void ThrowIfLost()
     {
         if (isLost)
@@ -152,7 +158,7 @@ internal sealed class MigrationLockManager(TextConnection connection, bool isPoo
 
     /// <summary>
     /// Gives the queries that open the transaction which holds the lock behind a pooler. The login's time limits for transactions are
-    /// lifted, because this transaction may be idle for a long time while dbwrap waits for a script.
+    /// lifted, because this transaction might be idle for a long time while dbwrap waits for an external program.
     /// </summary>
     private List<Query> BuildBeginQueries()
     {
@@ -207,8 +213,10 @@ internal sealed class MigrationLockManager(TextConnection connection, bool isPoo
         var tryLock = AdvisoryLocks.TryLockAll(acquiredKeys!, isForTransaction: isPooled);
         var results = connection.ReadAll([.. queries, tryLock, SelectOtherMigratorsWork]);
 
-        var hasTakenAllLocks = results[^2][0].Flag(0);
-        var hasOtherMigratorWorked = results[^1].Count > 0;
+        var tryLockRows = results[^2];
+        var otherMigratorsRows = results[^1];
+        var hasTakenAllLocks = tryLockRows[0].Flag(0);
+        var hasOtherMigratorWorked = otherMigratorsRows.Count > 0;
         if (!hasTakenAllLocks || hasOtherMigratorWorked)
         {
             isLost = true;

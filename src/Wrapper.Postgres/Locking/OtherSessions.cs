@@ -42,8 +42,8 @@ internal static class OtherSessions
     /// <summary>Describes the sessions of all client programs other than dbwrap.</summary>
     public static List<string> DescribeClients(ISqlSession session)
     {
-        // The server's own workers have no user, or have another backend type. A session of dbwrap is normally known by its application
-        // name. The URL can replace that name, so the holder of the migration lock is left out as well.
+        // The server's own workers have no user, or have another backend type. A session of dbwrap normally has an application name that
+        // begins with "dbwrap ". The URL can set another application name, so the holder of the migration lock is left out as well.
         var condition = $"""
             usename IS NOT NULL AND coalesce(backend_type, 'client backend') = 'client backend' AND application_name NOT LIKE 'dbwrap %'
             AND a.pid NOT IN (SELECT pid {AdvisoryLocks.FromMigrationLockHolders}) ORDER BY a.pid
@@ -70,7 +70,7 @@ internal static class OtherSessions
         };
     }
 
-    /// <summary>Describes the other sessions of this database that meet a condition. The condition may end with an ORDER BY.</summary>
+    /// <summary>Describes the other sessions of this database that meet a condition. The condition can end with an ORDER BY.</summary>
     private static List<string> DescribeWhere(ISqlSession session, string condition)
     {
         var sql =
@@ -80,7 +80,7 @@ internal static class OtherSessions
     }
 
     /// <summary>Keeps the holders of the tables that the failed statement names.</summary>
-    /// <param name="errorOffset">The position of the error in the script, or null if a query of dbwrap's own has failed.</param>
+    /// <param name="errorOffset">The byte offset of the error in the script, or null if a query of dbwrap's own has failed.</param>
     private static List<TableLockHolder> FindHoldersOfNamedTables(List<TableLockHolder> holders, SqlScript script, int? errorOffset)
     {
         var failedStatement = script.Statements.LastOrDefault(statement => statement.Start <= errorOffset);
@@ -95,7 +95,9 @@ internal static class OtherSessions
 
     /// <summary>Another session's lock on a table.</summary>
     /// <param name="Session">The description of the session.</param>
-    /// <param name="State">For example <c>idle in transaction</c>. It is null if this login may not see the other session's state.</param>
+    /// <param name="State">
+    /// For example <c>idle in transaction</c>. It is null if this login is not allowed to see the other session's state.
+    /// </param>
     /// <param name="TransactionSeconds">The age of the session's transaction.</param>
     private sealed record TableLockHolder(string Table, string Session, string? State, string? TransactionSeconds)
     {

@@ -1,8 +1,9 @@
 namespace Wrapper.Postgres.Locking;
 
 /// <summary>
-/// The migration lock behind a transaction pooler such as PgBouncer. The pooler may give each transaction another server session, so
-/// an open transaction holds the lock. Each commit releases the lock for a moment, in which another migrator may take the lock.
+/// The migration lock, which lets only one process at a time migrate a database, for a connection through a transaction pooler such as
+/// PgBouncer. The pooler might give each transaction another server session, so an open transaction holds the lock. Each commit releases
+/// the lock for a moment, in which another migrator might take the lock.
 /// </summary>
 internal sealed class PooledPostgresLock(ISqlSession session, MigrationLockManager lockManager)
     : PostgresLock(session, lockManager), ITransactionScopedLock
@@ -13,14 +14,17 @@ internal sealed class PooledPostgresLock(ISqlSession session, MigrationLockManag
     /// </summary>
     private int? confirmedReacquireCount;
 
+    /// <summary>Sets the query that runs after each commit. A row in its result means that another process has migrated.</summary>
     public void DetectTakeoverWith(Query selectOtherMigratorsWork)
     {
         LockManager.SelectOtherMigratorsWork = selectOtherMigratorsWork;
     }
 
+    /// <summary>Throws unless this connection still holds the lock.</summary>
     public override void VerifyHeld()
     {
-        // The lock can pass to another process only between two transactions, so the server is asked once in each transaction.
+        // The lock can pass to another process only between two transactions, so the server is asked only once in each transaction.
+        // ReacquireCount rises with every commit and rollback, so a changed count means that a new transaction has begun.
         if (confirmedReacquireCount != LockManager.ReacquireCount)
         {
             var heldLocks = Session.Read($"SELECT 1 {AdvisoryLocks.FromMigrationLockHolders} AND pid = pg_backend_pid()");

@@ -2,7 +2,8 @@ namespace Wrapper.Postgres.Locking;
 
 /// <summary>
 /// The migration lock on PostgreSQL, which lets only one process at a time migrate a database. It consists of advisory locks: dbwrap's
-/// own lock, and the locks of the migration tool whose format the folder has. The server releases them when the session ends.
+/// own lock, and the locks of another tool if the migrations were written for that tool. For Flyway's migrations, for example, dbwrap also
+/// takes Flyway's lock. The server releases the locks when the session ends.
 /// </summary>
 /// <param name="lockManager">Takes the advisory locks, and keeps them held while migrations run.</param>
 internal class PostgresLock(ISqlSession session, MigrationLockManager lockManager) : IDatabaseLock
@@ -11,6 +12,8 @@ internal class PostgresLock(ISqlSession session, MigrationLockManager lockManage
 
     protected MigrationLockManager LockManager => lockManager;
 
+    /// <summary>Takes the lock without waiting, and tells whether that has succeeded.</summary>
+    /// <param name="findToolLock">Names the other tool and its table of applied migrations, from which its keys are computed.</param>
     public bool TryAcquire(Func<ToolLock> findToolLock)
     {
         var keys = ListKeys(findToolLock());

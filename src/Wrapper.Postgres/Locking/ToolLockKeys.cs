@@ -26,7 +26,8 @@ internal static class ToolLockKeys
         "codeinsights_schema_migrations",
     ];
 
-    /// <summary>Gives the keys of all locks that the tool may take. The list is empty for a tool that takes no lock.</summary>
+    /// <summary>Gives the keys of all locks that the tool might take. The list is empty for a tool that takes no lock.</summary>
+    /// <param name="toolLock">The tool's name, and the location of its history, which is its table of applied migrations.</param>
     public static IReadOnlyList<AdvisoryKey> ComputeFor(ToolLock toolLock) =>
         toolLock.Tool switch
         {

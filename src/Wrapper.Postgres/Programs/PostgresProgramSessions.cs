@@ -4,24 +4,27 @@ namespace Wrapper.Postgres.Programs;
 
 /// <summary>Supports migrations that are programs with a PostgreSQL connection of their own, such as Python files.</summary>
 /// <remarks>
-/// dbwrap's session and the program's transaction both hold the migration lock in shared mode. Other migrators ask for the lock in
-/// exclusive mode. So no other migrator can begin until both have ended, even if dbwrap is killed while the program commits.
+/// dbwrap's session and the program's transaction both hold the migration lock in shared mode. That is the advisory lock which lets only
+/// one process at a time migrate. Other migrating processes ask for the lock in exclusive mode. So none of them can begin until both
+/// holders have ended, even if dbwrap is killed while the program commits.
 /// </remarks>
 /// <param name="dbwrapSession">dbwrap's own session, which holds <paramref name="migrationLock"/>.</param>
 internal sealed class PostgresProgramSessions(ISqlSession dbwrapSession, IDatabaseLock migrationLock) : IProgramSessions
 {
     /// <summary>
     /// Applies the lock timeout in $1 to the program's session, and allows the session to be idle in its transaction. The other settings
-    /// make the server notice a process or a machine that is gone, whose session would otherwise keep its share of the lock. A setting
+    /// make the server notice a process or a machine that is gone, whose session would otherwise keep holding the lock. A setting
     /// that this version of the server does not know is skipped.
     /// </summary>
     private const string ApplySettings = """
-        SELECT pg_catalog.set_config(name, wanted, false)
+        SELECT pg_catalog.set_config(name, value, false)
         FROM (VALUES ('lock_timeout', $1::text), ('idle_in_transaction_session_timeout', '0'), ('client_connection_check_interval', '1000'),
-            ('tcp_keepalives_idle', '10'), ('tcp_keepalives_interval', '3'), ('tcp_keepalives_count', '3')) AS own (name, wanted)
+            ('tcp_keepalives_idle', '10'), ('tcp_keepalives_interval', '3'), ('tcp_keepalives_count', '3')) AS settings (name, value)
         WHERE pg_catalog.current_setting(name, true) IS NOT NULL
         """;
 
+    /// <summary>Sets up the program's transaction, and makes that transaction a second holder of the migration lock.</summary>
+    /// <param name="ddlLockTimeout">How long a statement of the program is allowed to wait for a table's lock.</param>
     public IProgramTransaction Begin(ISqlSession programSession, TimeSpan ddlLockTimeout)
     {
         // The program's driver begins the transaction by itself. The session is read-only by default, so only this transaction can write.
@@ -34,16 +37,18 @@ internal sealed class PostgresProgramSessions(ISqlSession dbwrapSession, IDataba
         var hasShareOfLock = row.Flag(0);
         var programProcessId = row.Number(1);
 
-        // If dbwrap's session has ended in the meantime, another migrator may have run before the program got its share.
+        // If dbwrap's session has ended in the meantime, another migrator might have run before the program got the lock.
         migrationLock.VerifyHeld();
         if (!hasShareOfLock)
         {
+            // The server refuses a shared lock while another session is waiting for the exclusive lock.
             throw new DatabaseException(DatabaseErrorKind.Unreachable, "another session is queueing for the migration lock");
         }
 
         return new PostgresProgramTransaction(dbwrapSession, programProcessId);
     }
 
+    /// <summary>Describes the transactions that were open during the program's whole wait, and so might have blocked it.</summary>
     public IEnumerable<string> DescribeBlockers(TimeSpan waited) => OtherSessions.DescribeOldTransactions(dbwrapSession, waited);
 
     /// <summary>Takes the lock in shared mode, and then releases the exclusive lock as many times as it was taken.</summary>

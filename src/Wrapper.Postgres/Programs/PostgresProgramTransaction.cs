@@ -3,8 +3,9 @@ using Wrapper.Postgres.Locking;
 namespace Wrapper.Postgres.Programs;
 
 /// <summary>
-/// The transaction of a migration that is a program, such as a Python file. The transaction runs on the program's own connection, and
-/// shares the migration lock with dbwrap's session. <see cref="PostgresProgramSessions"/> begins the transaction.
+/// The transaction of a migration that is a program, such as a Python file. The transaction runs on the program's own connection, and holds
+/// the migration lock in shared mode, as dbwrap's session does. That lock keeps other processes from migrating.
+/// <see cref="PostgresProgramSessions"/> begins the transaction.
 /// </summary>
 /// <param name="programProcessId">The server process of the program's session.</param>
 internal sealed class PostgresProgramTransaction(ISqlSession dbwrapSession, long programProcessId) : IProgramTransaction
@@ -12,6 +13,7 @@ internal sealed class PostgresProgramTransaction(ISqlSession dbwrapSession, long
     private bool isCommitted;
 
     /// <summary>Commits at once. PostgreSQL checks all constraints by itself, so dbwrap has nothing to check first.</summary>
+    /// <param name="recordAndCommit">Records the migration as applied, and commits the program's transaction.</param>
     public void Commit(Action recordAndCommit)
     {
         recordAndCommit();
@@ -20,7 +22,7 @@ internal sealed class PostgresProgramTransaction(ISqlSession dbwrapSession, long
 
     /// <summary>
     /// Ends the program's session if the transaction was not committed. The server would otherwise finish the statement of a client that
-    /// is gone, and the session would keep its share of the lock until then.
+    /// is gone, and the session would keep holding the lock until then.
     /// </summary>
     public void Dispose()
     {
@@ -31,7 +33,7 @@ internal sealed class PostgresProgramTransaction(ISqlSession dbwrapSession, long
 
         try
         {
-            // The session is ended only while it holds the lock. After that, its process id may belong to another session.
+            // The session is ended only while it holds the lock. After that, its process id might belong to another session.
             var sql = $"SELECT pg_catalog.pg_terminate_backend(pid) {AdvisoryLocks.FromMigrationLockHolders} AND pid = {programProcessId}";
             dbwrapSession.Execute(sql);
         }

@@ -28,6 +28,7 @@ internal static class CommandErrors
     /// <param name="statement">The migration's statement that has failed, or null if a query of dbwrap's own has failed.</param>
     public static DatabaseException Translate(Exception error, SqlScript? script, Statement? statement)
     {
+        // Npgsql sometimes wraps the server's error in another exception.
         var serverError = error as PostgresException ?? error.InnerException as PostgresException;
         if (serverError is null)
         {
@@ -47,7 +48,8 @@ internal static class CommandErrors
             notes.Add(advice);
         }
 
-        // The server counts characters from 1 within the statement, while an offset counts bytes from 0 within the script.
+        // The server counts characters from 1 within the statement, while Offset counts bytes from 0 within the script. Advance gives the
+        // byte offset that lies a number of characters after the statement's start.
         var errorOffset = script.Source.Advance(statement.Start, serverError.Position - 1);
         var kind = Classify(serverError, script.Analyze(statement).IsProcedural);
         return new DatabaseException(kind, message, serverError) { Offset = Math.Min(statement.End, errorOffset), Notes = notes };
@@ -79,13 +81,15 @@ internal static class CommandErrors
             return DatabaseErrorKind.Unreachable;
         }
 
-        // A code that the migration has raised itself does not mean what the same code means from the server.
+        // A code that the migration has raised itself does not mean what the same code means from the server. For example, RAISE with the
+        // code of a deadlock is no reason to retry.
         if (error.Routine == RaiseRoutine && error.SqlState != PostgresErrorCodes.InsufficientPrivilege)
         {
             return DatabaseErrorKind.InvalidStatement;
         }
 
-        // Where holds the call stack of a DO block or a function. Without a call stack, the migration's own statement was refused.
+        // The property "Where" holds the call stack of a DO block or a function. Without a call stack, the migration's own statement was
+        // refused.
         if (IsRefusedInTransaction(error) && error.Where is null)
         {
             return DatabaseErrorKind.NeedsOwnTransaction;
@@ -99,6 +103,8 @@ internal static class CommandErrors
 
             // A DO block or a procedure has tried to commit, which is possible only outside a transaction.
             PostgresErrorCodes.InvalidTransactionTermination when isProcedural => DatabaseErrorKind.NeedsOwnTransaction,
+
+            // A value from ALTER TYPE … ADD VALUE cannot be used until its transaction has committed.
             UncommittedEnumValueCode => DatabaseErrorKind.NeedsEarlierCommit,
             PostgresErrorCodes.InsufficientPrivilege => DatabaseErrorKind.PermissionDenied,
 
@@ -108,8 +114,8 @@ internal static class CommandErrors
     }
 
     /// <summary>
-    /// Tells whether the connection is closed after this error. The code of a connection error does not prove that, because the code may
-    /// have been raised by the migration, or may be about a foreign server.
+    /// Tells whether the connection is closed after this error. A SQLSTATE of class 08, "connection exception", does not prove that. The
+    /// migration might have raised it, or it might be about another server, as with <c>postgres_fdw</c>.
     /// </summary>
     private static bool HasEndedSession(PostgresException error)
     {
@@ -162,6 +168,7 @@ internal static class CommandErrors
 
         if (IsRefusedInTransaction(error) && error.Where is not null)
         {
+            // This continues the server's message, such as "VACUUM cannot run inside a transaction block".
             return "Nor can it ever run inside a DO block or a function. Write it as a statement of its own.";
         }
 

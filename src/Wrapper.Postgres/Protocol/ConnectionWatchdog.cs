@@ -4,8 +4,8 @@ using Npgsql;
 namespace Wrapper.Postgres.Protocol;
 
 /// <summary>
-/// Tells a slow statement from a dead connection, and cuts the dead connection so that dbwrap does not wait for ever. TCP keep-alives
-/// are not enough for this, because a proxy still answers them after the proxy has lost the server.
+/// Finds out whether a late answer is due to a slow statement or to a dead connection. A dead connection is cut, so that dbwrap does not
+/// wait for ever. TCP keep-alives are not enough for this, because a proxy still answers them after the proxy has lost the server.
 /// </summary>
 /// <remarks>
 /// <see cref="TextConnection"/> reports when each round trip begins and ends. While an answer is overdue, a timer uses a second
@@ -15,10 +15,10 @@ namespace Wrapper.Postgres.Protocol;
 /// <param name="openProbe">Opens a second connection to the same server.</param>
 /// <param name="watchedProcessId">
 /// The server process of the watched session. It is null behind a transaction pooler, where the process changes all the time. A check
-/// can then only try whether a login still works.
+/// can then only test whether a login still works.
 /// </param>
 /// <param name="isBehindPooler">Whether the probe takes a place in a pool, and so has to queue when the pool is full.</param>
-/// <param name="cutConnection">Makes the read or write fail in which the watched connection is blocked.</param>
+/// <param name="cutConnection">Closes the watched connection's socket, so that its blocked read or write fails.</param>
 internal sealed class ConnectionWatchdog(Func<TextConnection> openProbe, int? watchedProcessId, bool isBehindPooler, Action cutConnection)
     : IDisposable
 {
@@ -30,12 +30,14 @@ internal sealed class ConnectionWatchdog(Func<TextConnection> openProbe, int? wa
     /// <summary>The value of <see cref="answerDeadline"/> between two round trips.</summary>
     private const long NoDeadline = 0;
 
-    /// <summary>The slowest network that is allowed for. A large request gets extra time at this rate.</summary>
+    /// <summary>The speed of the slowest network that dbwrap expects. A large request gets extra time at this rate.</summary>
     private const int SlowestBytesPerSecond = 500_000;
 
     private static readonly TimeSpan CheckInterval = TimeSpan.FromSeconds(3);
 
-    /// <summary>How long an answer may take before the checks begin. An earlier probe would add load to a server that is busy.</summary>
+    /// <summary>
+    /// How long an answer is allowed to take before the checks begin. An earlier probe would add load to a server that is busy.
+    /// </summary>
     private static readonly TimeSpan AllowedAnswerTime = TimeSpan.FromSeconds(10);
 
     private readonly Lock checkLock = new();
@@ -52,7 +54,7 @@ internal sealed class ConnectionWatchdog(Func<TextConnection> openProbe, int? wa
     private enum ProbeResult
     {
         /// <summary>The server is working on the statement, or the server answers but cannot say what the session is doing.</summary>
-        MayBeWorking,
+        MightBeWorking,
 
         /// <summary>The session is gone or is waiting for its client, so the request or the answer was lost on the way.</summary>
         SessionIsIdle,
@@ -126,7 +128,7 @@ internal sealed class ConnectionWatchdog(Func<TextConnection> openProbe, int? wa
             failedCheckCount = 0;
         }
 
-        if (result == ProbeResult.MayBeWorking)
+        if (result == ProbeResult.MightBeWorking)
         {
             failedCheckCount = 0;
             return;
@@ -135,7 +137,7 @@ internal sealed class ConnectionWatchdog(Func<TextConnection> openProbe, int? wa
         failedCheckCount++;
         var failedChecksToCut = result == ProbeResult.SessionIsIdle ? FailedChecksToCutIdleSession : FailedChecksToCutUnreachableServer;
 
-        // The answer may have arrived while the probe was running.
+        // The answer might have arrived while the probe was running.
         var isStillAwaited = Volatile.Read(ref answerDeadline) == deadline;
         if (failedCheckCount >= failedChecksToCut && isStillAwaited)
         {
@@ -151,7 +153,7 @@ internal sealed class ConnectionWatchdog(Func<TextConnection> openProbe, int? wa
             probe ??= openProbe();
             if (watchedProcessId is null)
             {
-                return ProbeResult.MayBeWorking;
+                return ProbeResult.MightBeWorking;
             }
 
             var query = new Query(SelectIsWaitingForClient, watchedProcessId.Value);
@@ -162,16 +164,16 @@ internal sealed class ConnectionWatchdog(Func<TextConnection> openProbe, int? wa
             }
 
             var isWaitingForClient = sessions[0].Flag(0);
-            return isWaitingForClient ? ProbeResult.SessionIsIdle : ProbeResult.MayBeWorking;
+            return isWaitingForClient ? ProbeResult.SessionIsIdle : ProbeResult.MightBeWorking;
         }
         catch (DatabaseException error)
         {
-            // An error from the server, such as "too many connections", shows that the server is alive. A pooler that has accepted the
-            // probe's login may only have kept the probe's query in its queue.
+            // An error from the server, such as "too many connections", shows that the server is alive. If a pooler has accepted the
+            // probe's login, the probe's query might simply be waiting for a free connection. Neither case proves a dead connection.
             var hasServerAnswered = error.InnerException is PostgresException;
             var hasPoolerAcceptedLogin = isBehindPooler && probe is not null;
             CloseProbe();
-            return hasServerAnswered || hasPoolerAcceptedLogin ? ProbeResult.MayBeWorking : ProbeResult.ServerIsUnreachable;
+            return hasServerAnswered || hasPoolerAcceptedLogin ? ProbeResult.MightBeWorking : ProbeResult.ServerIsUnreachable;
         }
     }
 

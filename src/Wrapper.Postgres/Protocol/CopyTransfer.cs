@@ -8,24 +8,31 @@ namespace Wrapper.Postgres.Protocol;
 /// </summary>
 internal static class CopyTransfer
 {
-    /// <summary>How much of the rows is sent at a time.</summary>
+    /// <summary>How many bytes of row data are sent at a time.</summary>
     public const int ChunkBytes = 1024 * 1024;
 
     /// <summary>Tells whether a statement is one of the two forms of COPY that pass rows over the connection.</summary>
     public static bool IsNeededFor(SqlScript script, Statement statement)
     {
+        // CopyData is the range of bytes in the script that holds the rows after a COPY … FROM stdin.
         if (statement.CopyData is not null)
         {
             return true;
         }
 
         var reader = script.Read(statement);
-        return reader.TryRead("COPY") && reader.SkipPast("TO", "STDOUT");
+        if (!reader.TryRead("COPY"))
+        {
+            return false;
+        }
+
+        var copiesToClient = reader.SkipPast("TO", "STDOUT");
+        return copiesToClient;
     }
 
     /// <summary>Runs the statement. Rows that the server sends are thrown away, because a migration has no use for output.</summary>
     /// <param name="beforeEachStep">
-    /// Called at the start, before each chunk that is sent, and after each row that is received. It may throw to stop the transfer.
+    /// Called at the start, before each chunk that is sent, and after each row that is received. It can throw to stop the transfer.
     /// </param>
     public static void Run(NpgsqlConnection connection, SqlScript script, Statement statement, Action beforeEachStep)
     {
@@ -55,6 +62,8 @@ internal static class CopyTransfer
     private static void SendRows(NpgsqlConnection connection, string sql, ReadOnlyMemory<byte> rows, Action beforeEachStep)
     {
         using var rowWriter = (NpgsqlCopyTextWriter)connection.BeginTextImport(sql);
+
+        // The server's notices have to be read during the writing. Otherwise the network's buffers could fill up and block both sides.
         var readAhead = new ReadAheadStream(connection);
         var remainingRows = rows;
         while (!remainingRows.IsEmpty)

@@ -93,8 +93,8 @@ internal static class LoginErrors
     private static string AdviseOnPassword(string? password)
     {
         const string Advice = "Check the user and the password.";
-        var mayNeedEncoding = password is not null && password.Any(CharactersToEncodeInUrl.Contains);
-        return mayNeedEncoding ? $"{Advice} In a URL, percent-encode any of % @ / ? # : in it." : Advice;
+        var mightNeedEncoding = password is not null && password.Any(CharactersToEncodeInUrl.Contains);
+        return mightNeedEncoding ? $"{Advice} In a URL, percent-encode any of % @ / ? # : in it." : Advice;
     }
 
     /// <summary>
@@ -126,6 +126,7 @@ internal static class LoginErrors
 
         if (message.Contains("method is not allowed", StringComparison.Ordinal))
         {
+            // The server wants an authentication method that the URL's settings forbid, or that dbwrap does not support.
             return "require_auth or channel_binding forbids what the server asks for, or dbwrap lacks it. No password was sent.";
         }
 

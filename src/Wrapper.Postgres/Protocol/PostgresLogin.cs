@@ -48,6 +48,7 @@ internal sealed class PostgresLogin(PostgresAddress address, ILogger log)
         }
     }
 
+    /// <summary>Opens the connection while this process temporarily acts as another user of the operating system.</summary>
     private TextConnection OpenAs(SystemUser systemUser, LoginAttempt attempt, CancellationToken stop)
     {
         TextConnection? connection = null;
@@ -58,7 +59,10 @@ internal sealed class PostgresLogin(PostgresAddress address, ILogger log)
         return connection!;
     }
 
-    /// <summary>Logs a warning unless an earlier login has logged it. A connection's watchdog may log in from another thread.</summary>
+    /// <summary>
+    /// Logs a warning unless an earlier login has logged it. The lock is needed because <see cref="ConnectionWatchdog"/> logs in from a
+    /// timer's thread.
+    /// </summary>
     private void WarnOnce(string warning)
     {
         lock (loggedWarnings)

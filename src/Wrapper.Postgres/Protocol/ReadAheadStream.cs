@@ -7,13 +7,14 @@ namespace Wrapper.Postgres.Protocol;
 /// <summary>Prevents a deadlock between dbwrap and the server while <see cref="CopyTransfer"/> sends the rows of a COPY.</summary>
 /// <remarks>
 /// <para>
-/// Npgsql does not read from the connection while it writes rows. The server may send a notice for each row, for example from a trigger.
+/// Npgsql does not read from the connection while it writes rows. The server might send a notice for each row, for example from a trigger.
 /// When the unread notices have filled the network's buffers, the server stops taking rows, and both sides wait for ever.
 /// </para>
 /// <para>
 /// So the rows are written on a second thread, while this class reads what the server sends and keeps it in memory. Npgsql must still
 /// see those bytes, in their order. As long as any bytes are kept, Npgsql is made to read from this stream in place of the network.
-/// Npgsql has no public way to reach its socket or to replace its input, so <see cref="NpgsqlInternals"/> does both through accessors.
+/// Npgsql has no public way to reach its socket or to replace its input, so <see cref="NpgsqlInternals"/> does both through Npgsql's
+/// private members.
 /// </para>
 /// </remarks>
 internal sealed class ReadAheadStream(NpgsqlConnection connection) : Stream

@@ -5,8 +5,8 @@ using Serilog.Events;
 namespace Wrapper.Postgres.Protocol;
 
 /// <summary>
-/// Logs the notices and warnings that PostgreSQL sends while a statement runs. Warnings are shown, and so is what a migration reports with
-/// <c>RAISE NOTICE</c>. Routine notices, such as "table does not exist, skipping", are logged at the debug level.
+/// Logs the notices and warnings that PostgreSQL sends while a statement runs. The user sees warnings, and also the messages of a
+/// migration's own <c>RAISE NOTICE</c>. Routine notices, such as "table does not exist, skipping", are logged at the debug level.
 /// </summary>
 internal static class ServerNotices
 {

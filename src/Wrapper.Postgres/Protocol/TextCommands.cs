@@ -30,7 +30,7 @@ internal static class TextCommands
         var batch = new NpgsqlBatch(connection);
 
         // By default Npgsql asks for binary results, which fails for a type that has no binary form, such as aclitem. Npgsql's switch for
-        // text results is public only for a single command. For a batch the switch is internal, and has to be set through an accessor.
+        // text results is public only for a single command. For a batch the switch is internal, so NpgsqlInternals sets it.
         NpgsqlInternals.RequestTextResults(batch, true);
         foreach (var command in commands)
         {

@@ -39,7 +39,7 @@ internal sealed class TextConnection : IDisposable
         ServerMajor = connection.PostgreSqlVersion.Major;
     }
 
-    /// <summary>The id of the server process, as it was announced during the login. A pooler announces an id that is made up.</summary>
+    /// <summary>The id of the server process, as it was announced during the login. A pooler announces an invented id.</summary>
     public int AnnouncedProcessId { get; }
 
     /// <summary>The major version of the server, such as 17.</summary>
@@ -72,7 +72,9 @@ internal sealed class TextConnection : IDisposable
         watchdog = new ConnectionWatchdog(openProbe, serverProcessId, isBehindPooler, ShutDownSocket);
     }
 
-    /// <summary>Runs dbwrap's own queries. A stop signal does not cancel them, because they also clean up after a stop signal.</summary>
+    /// <summary>
+    /// Runs dbwrap's own queries. A stop signal, such as SIGTERM, does not cancel them, because they also clean up after a stop signal.
+    /// </summary>
     /// <param name="timeout">The time limit for each round trip. Zero means no limit.</param>
     /// <returns>The rows of each query, in the order of the queries. An empty list of queries costs no round trip.</returns>
     public IReadOnlyList<IReadOnlyList<Row>> ReadAll(IReadOnlyList<Query> queries, TimeSpan timeout = default)
@@ -120,7 +122,8 @@ internal sealed class TextConnection : IDisposable
         var bytesSinceLastFullBatch = 0L;
         foreach (var statement in statements)
         {
-            // A script is always sent as UTF-8. A dump may name the encoding that it once had, and the server must not believe that.
+            // A script is always sent as UTF-8. An old dump might contain SET client_encoding = 'LATIN1', which would make the server
+            // misread the text. So such a statement is skipped.
             if (SetsClientEncoding(script, statement))
             {
                 continue;
@@ -243,6 +246,8 @@ internal sealed class TextConnection : IDisposable
         }
 
         var databaseError = CommandErrors.Translate(error, script, statement);
+
+        // A transient error, such as a lost connection, can be overcome by connecting again. Any other error would only happen again.
         if (ClosingError is null && !IsOpen && !databaseError.IsTransient)
         {
             ClosingError = databaseError;
@@ -253,7 +258,7 @@ internal sealed class TextConnection : IDisposable
 
     /// <summary>
     /// Ends a read or write in which another thread is blocked. Npgsql's own cancellation would first wait for the server, which has gone
-    /// silent. So the socket, which Npgsql keeps private, is fetched through an accessor and shut down.
+    /// silent. So this method shuts down Npgsql's private socket directly.
     /// </summary>
     private void ShutDownSocket()
     {

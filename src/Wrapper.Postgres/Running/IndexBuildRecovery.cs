@@ -7,8 +7,8 @@ namespace Wrapper.Postgres.Running;
 /// does not finish, it leaves an index that is marked as invalid, which queries never use.
 /// </summary>
 /// <remarks>
-/// dbwrap notes the table's indexes before the statement runs. If the table later has a new index that matches the statement, a valid index
-/// shows that the statement finished. An invalid index is dropped, so that the statement can run again.
+/// dbwrap notes the table's indexes before the statement runs. Later it looks for a new index that matches the statement. If that index is
+/// valid, the statement has finished. If it is invalid, it is dropped, so that the statement can run again.
 /// </remarks>
 internal sealed class IndexBuildRecovery
 {
@@ -69,7 +69,9 @@ internal sealed class IndexBuildRecovery
         return hasFinished ? StatementRecovery.Completed : StatementRecovery.RunAgain;
     }
 
-    /// <summary>Tells whether the statement may have built a new index. Someone else may have added an index in the meantime.</summary>
+    /// <summary>
+    /// Tells whether a new index looks like the one that the statement builds. Someone else might have added an index too.
+    /// </summary>
     private bool MatchesStatement(ExistingIndex index)
     {
         if (build.IndexName is not null)
@@ -90,6 +92,7 @@ internal sealed class IndexBuildRecovery
 
     private List<ExistingIndex> ReadIndexes()
     {
+        // The Name of a CreateIndex is the name of its table.
         var quotedTableName = PostgresDialect.Quote(build.Name);
         return session.Read(SelectIndexes, quotedTableName).Select(ExistingIndex.FromRow).ToList();
     }

@@ -4,12 +4,12 @@ namespace Wrapper.Postgres.Running;
 
 /// <summary>
 /// Finds out what became of a statement that failed or was interrupted outside a transaction, and cleans up after the statement. Nothing
-/// rolls such a statement back, so it may be done, not done, or half done.
+/// rolls such a statement back, so it might be done, not done, or half done.
 /// </summary>
 /// <remarks>
-/// Before the statement runs, <see cref="GatherEvidence"/> describes the objects that the statement is going to change. dbwrap stores that
-/// text in its journal, the <c>dbwrap_log</c> table. <see cref="Recover"/> later compares the text with the catalogs, perhaps in another
-/// process.
+/// Before the statement runs, <see cref="GatherEvidence"/> describes the objects that the statement is going to change. That text is the
+/// evidence, for example the oid of an index that is to be dropped. dbwrap stores the text in its journal, the <c>dbwrap_log</c> table.
+/// <see cref="Recover"/> later compares the text with the catalogs, perhaps in another process.
 /// </remarks>
 internal sealed class InterruptedStatementRecovery(ISqlSession session, SqlScript script, Statement statement)
 {
@@ -72,6 +72,7 @@ internal sealed class InterruptedStatementRecovery(ISqlSession session, SqlScrip
             DropReindexLeftovers();
         }
 
+        // InDoubt means that dbwrap cannot know what the statement has done, so an operator has to decide.
         return IsSafeToRepeat() ? StatementRecovery.RunAgain : StatementRecovery.InDoubt;
     }
 

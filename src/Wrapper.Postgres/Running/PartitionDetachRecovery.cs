@@ -9,7 +9,7 @@ namespace Wrapper.Postgres.Running;
 /// </summary>
 internal sealed class PartitionDetachRecovery(ISqlSession session, QualifiedName parent, QualifiedName partition)
 {
-    // dbwrap stores these two words in the database between two runs.
+    // dbwrap stores these two words in the database, where a later run reads them. So they must not change.
     private const string AttachedState = "attached";
     private const string DetachPendingState = "pending";
 
@@ -58,7 +58,8 @@ internal sealed class PartitionDetachRecovery(ISqlSession session, QualifiedName
             return StatementRecovery.Completed;
         }
 
-        // The table is not a partition now. That is the statement's work only if the table was a partition before.
+        // The table is not a partition now. If it was a partition before, the statement has finished. Otherwise the result is unknown, and
+        // an operator has to decide.
         var wasPartition = !string.IsNullOrEmpty(stateBefore);
         return wasPartition ? StatementRecovery.Completed : StatementRecovery.InDoubt;
     }

@@ -5,8 +5,9 @@ using Wrapper.Postgres.Syntax;
 namespace Wrapper.Postgres.Running;
 
 /// <summary>
-/// Runs the SQL that users have written on a PostgreSQL connection: migrations, callbacks, and the batches of background migrations. Most
-/// SQL runs in a <see cref="PostgresTransaction"/>. A statement that PostgreSQL does not allow in a transaction runs alone.
+/// Runs the SQL that users have written on a PostgreSQL connection: migrations, callbacks (SQL files that run before or after migrations),
+/// and the batches of background migrations. Most SQL runs in a <see cref="PostgresTransaction"/>. A statement that PostgreSQL does not
+/// allow in a transaction runs alone.
 /// </summary>
 internal sealed class PostgresScriptRunner(PostgresSession session) : IScriptRunner
 {
@@ -19,7 +20,7 @@ internal sealed class PostgresScriptRunner(PostgresSession session) : IScriptRun
     public IScriptRun Prepare(SqlScript script)
     {
         // A session cannot forget a custom setting: after RESET the setting is empty, while in a new session it does not exist.
-        // So a file that may read a setting of an earlier file gets a new session.
+        // So a file that might read a setting of an earlier file gets a new session.
         var customSettings = CustomSettings.FindSetBy(script);
         var leftoverSettings = earlierCustomSettings.Except(customSettings);
         if (!session.IsPooled && leftoverSettings.Any(setting => CustomSettings.MayBeReadBy(script, setting)))
@@ -36,6 +37,8 @@ internal sealed class PostgresScriptRunner(PostgresSession session) : IScriptRun
     public IMigrationTransaction Begin(TransactionOptions options)
     {
         session.ThrowIfUnusable();
+
+        // These queries set lock_timeout and the search path. The list is empty if the session has those settings already.
         var setUpQueries = session.TakeSetUpQueries(options.DdlLockTimeout);
         if (!session.LockManager.IsHeldByTransaction)
         {
@@ -49,8 +52,9 @@ internal sealed class PostgresScriptRunner(PostgresSession session) : IScriptRun
             return new PostgresTransaction(session, options, openingQueries: setUpQueries);
         }
 
-        // The file may set the mode of its transaction, which is allowed only before the first query. Taking the lock was a query. So a new
-        // transaction is opened, which runs the file's opening statements first and then takes the lock again.
+        // The file begins with a statement such as SET TRANSACTION ISOLATION LEVEL, which PostgreSQL allows only before a transaction's
+        // first query. But the open transaction has already run a query, to take the lock. So a new transaction is opened, which runs the
+        // file's opening statements first and then takes the lock again.
         Query[] restartQueries = [new Query("COMMIT"), BeginQuery, .. setUpQueries];
         session.Connection.RunStatements(restartQueries, options.Script, options.Opening);
         session.LockManager.Reacquire();
@@ -59,7 +63,7 @@ internal sealed class PostgresScriptRunner(PostgresSession session) : IScriptRun
     }
 
     /// <summary>Runs one statement outside any transaction.</summary>
-    /// <param name="ddlLockTimeout">How long the statement may wait for a table's lock. Zero means no limit.</param>
+    /// <param name="ddlLockTimeout">How long the statement is allowed to wait for a table's lock. Zero means no limit.</param>
     public void RunAlone(SqlScript script, Statement statement, TimeSpan ddlLockTimeout)
     {
         session.ThrowIfUnusable();
@@ -67,8 +71,8 @@ internal sealed class PostgresScriptRunner(PostgresSession session) : IScriptRun
         var setUpQueries = session.TakeSetUpQueries(ddlLockTimeout);
         session.Connection.Execute(setUpQueries);
 
-        // The session may have a lock timeout from an earlier statement, which is lifted and then restored. That is not done around a
-        // statement that changes a setting, because the restoring would undo the statement's own change of lock_timeout.
+        // A statement without a limit must not inherit the lock_timeout of an earlier statement. So the timeout is switched off, and
+        // restored afterwards. SET statements are an exception, because the restoring would undo a "SET lock_timeout".
         var liftsLockTimeout = ddlLockTimeout == TimeSpan.Zero && script.Analyze(statement).Kind != StatementKind.Setting;
         if (liftsLockTimeout)
         {
@@ -94,9 +98,13 @@ internal sealed class PostgresScriptRunner(PostgresSession session) : IScriptRun
 
     public void ResetSession() => session.Reset();
 
-    /// <summary>Calls the action at once. The server keeps a commit if dbwrap is killed, even a commit that is not on the disk.</summary>
+    /// <summary>
+    /// Calls the action as soon as killing dbwrap can no longer undo the commits so far. On PostgreSQL that is at once, because the server
+    /// keeps a commit even before it is on the disk.
+    /// </summary>
     public void WhenCommitted(Action action) => action();
 
+    /// <summary>Waits until all earlier commits are on the disk.</summary>
     public void Flush() => session.Flush();
 
     private void SendAlone(SqlScript script, Statement statement)

@@ -11,8 +11,8 @@ namespace Wrapper.Postgres.Running;
 /// </summary>
 /// <remarks>
 /// <para>
-/// The transaction is pipelined to save round trips, because a new database may need hundreds of migrations from a distant server. Nothing
-/// is sent until there is a statement or a query to run. In order, the server receives:
+/// The transaction is pipelined to save round trips, because a new database might need hundreds of migrations from a distant server.
+/// Nothing is sent until there is a statement or a query to run. In order, the server receives:
 /// </para>
 /// <list type="number">
 /// <item>BEGIN, the session's settings, and the migration's statements;</item>
@@ -23,7 +23,7 @@ namespace Wrapper.Postgres.Running;
 /// server skips the rest of a round trip after a statement has failed.
 /// </para>
 /// </remarks>
-/// <param name="openingQueries">BEGIN and the session's settings, as far as they are needed. They are sent with the first work.</param>
+/// <param name="openingQueries">BEGIN and the session's settings, as far as they are needed. They are sent in the first round trip.</param>
 internal sealed class PostgresTransaction(PostgresSession session, TransactionOptions options, IReadOnlyList<Query> openingQueries)
     : IMigrationTransaction
 {
@@ -31,8 +31,9 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
     private readonly List<StatementGroup> sentGroups = [];
 
     /// <summary>
-    /// The prepared statements and advisory locks that a rollback has to restore, or null to restore nothing. A clean session has none. If
-    /// an earlier transaction of the file has used the session, the state is read only before the first statement that could change it.
+    /// The prepared statements and advisory locks that the session had before this transaction. A ROLLBACK does not restore them, so
+    /// <see cref="Dispose"/> does. A clean session has none. For a session that has been used, reading them costs a round trip, so the
+    /// value stays null until a statement might change them. Null means that nothing is restored.
     /// </summary>
     private NonTransactionalSessionState? stateToRestore = session.NeedsReset ? null : NonTransactionalSessionState.Empty;
 
@@ -51,7 +52,10 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
     /// <summary>Runs a migration's statements, and returns the number of rows that they changed.</summary>
     public long Run(SqlScript script, IReadOnlyList<Statement> statements) => Send(script, statements, bookkeepingToCommit: null);
 
-    /// <summary>Runs further INSERT statements of a large file. They are not remembered, so that their memory can be freed.</summary>
+    /// <summary>
+    /// Runs the next INSERT statements of a large file that is read in pieces. They are not added to <see cref="sentGroups"/>, so that
+    /// their memory can be freed.
+    /// </summary>
     public void InsertMore(SqlScript rows) =>
         WithLockConflictHandling(rows, () => connection.RunStatements(queriesBefore: [], rows, rows.Statements));
 
@@ -67,7 +71,7 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
     /// <summary>Runs the statements and the bookkeeping, and commits. If possible, all of that takes one round trip.</summary>
     public void RunAndCommit(IReadOnlyList<Statement> statements, Func<IReadOnlyList<Query>> bookkeeping)
     {
-        if (MaySendCommitWith(statements))
+        if (CanSendCommitWith(statements))
         {
             var bookkeepingQueries = bookkeeping();
             if (bookkeepingQueries.Count < TextConnection.MaxBatchCommands)
@@ -78,7 +82,7 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
             }
         }
 
-        // The bookkeeping is built after the statements, so that it has their real duration.
+        // Here the bookkeeping is built after the statements have run, so that it records their real duration.
         Run(options.Script, statements);
         Commit(bookkeeping());
     }
@@ -99,6 +103,8 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
         }
 
         hasEnded = true;
+
+        // The opening queries after BEGIN apply the session's settings, and the rollback undoes those settings too.
         var hasQueriesBesidesBegin = openingQueries.Count > 1;
         session.RollBack(undoesSetUp: hasQueriesBesidesBegin);
         foreach (var group in sentGroups)
@@ -111,21 +117,25 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
     }
 
     /// <summary>Tells whether one of the statements can call a function or run a block of code.</summary>
-    private static bool MayRunCode(SqlScript script, IReadOnlyList<Statement> statements) =>
+    private static bool MightRunCode(SqlScript script, IReadOnlyList<Statement> statements) =>
         statements.Any(statement => script.Read(statement).IsAny("SELECT", "DO", "CALL"));
 
-    /// <summary>Tells whether the COMMIT may be sent before the statements have succeeded.</summary>
-    private bool MaySendCommitWith(IReadOnlyList<Statement> statements)
+    private static bool MightChangeNonTransactionalState(SqlScript script, IReadOnlyList<Statement> statements) =>
+        statements.Any(statement => SessionChangeDetector.MightChangeNonTransactionalState(script, statement));
+
+    /// <summary>Tells whether it is safe to send the COMMIT in the same round trip as the statements.</summary>
+    private bool CanSendCommitWith(IReadOnlyList<Statement> statements)
     {
-        // A stop signal cancels the round trip, and dbwrap must then know whether the transaction has committed. So nothing may take time
-        // after the COMMIT: neither a wait for the disk, nor taking the migration lock again behind a pooler.
+        // A signal such as SIGTERM cancels the round trip, and dbwrap must then know whether the transaction has committed. So the COMMIT
+        // must be quick and must come last. It is not quick if it waits for the disk. Behind a pooler such as PgBouncer it does not come
+        // last, because the migration lock has to be taken again.
         if (!options.MayDeferDurability || session.IsPooled)
         {
             return false;
         }
 
         // Code can run for a long time. With the COMMIT already sent, the server would commit long after dbwrap has been killed.
-        return !MayRunCode(options.Script, statements);
+        return !MightRunCode(options.Script, statements);
     }
 
     /// <summary>Sends the opening of the transaction if that has not happened yet. Otherwise this costs no round trip.</summary>
@@ -135,7 +145,7 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
     /// <param name="bookkeepingToCommit">The bookkeeping to send after the statements with a COMMIT, or null to stay open.</param>
     private long Send(SqlScript script, IReadOnlyList<Statement> statements, IReadOnlyList<Query>? bookkeepingToCommit)
     {
-        if (stateToRestore is null && statements.Any(statement => SessionChangeDetector.MayChangeNonTransactionalState(script, statement)))
+        if (stateToRestore is null && MightChangeNonTransactionalState(script, statements))
         {
             stateToRestore = NonTransactionalSessionState.Read(connection, session.LockManager);
         }
@@ -179,6 +189,8 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
 
             changedRows += connection.RunStatements(unsentQueries, script, statements[firstUnsentIndex..index]);
             changedRows += connection.RunStatements([new Query("SET LOCAL lock_timeout = 0")], script, [statement]);
+
+            // The timeout is switched on again together with the next statements.
             unsentQueries = [new Query($"SET LOCAL lock_timeout = {(long)options.DdlLockTimeout.TotalMilliseconds}")];
             firstUnsentIndex = index + 1;
         }
@@ -195,7 +207,10 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
         return session.TakeCommitQueries([.. closingQueries, .. timedBookkeeping]);
     }
 
-    /// <summary>Gives the queries that end the migration's part of the transaction, so that the bookkeeping runs as the login.</summary>
+    /// <summary>
+    /// Gives the queries that run between the migration and the bookkeeping. They undo a <c>SET ROLE</c>, so that the bookkeeping runs with
+    /// the login's own rights. The caller must send them, because the session counts them as done.
+    /// </summary>
     private List<Query> TakeClosingQueries()
     {
         if (!session.NeedsReset)
@@ -205,7 +220,9 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
 
         // Deferred triggers belong to the migration, so they are fired now, while the session still has the migration's role and settings.
         List<Query> queries = [new Query("SET CONSTRAINTS ALL IMMEDIATE")];
-        if (options.KeepsLocalSettings && sentGroups.Exists(group => MayRunCode(group.Script, group.Statements)))
+
+        // If dbwrap splits a file into several transactions, what code has set for this transaction must last into the next one.
+        if (options.KeepsLocalSettings && sentGroups.Exists(group => MightRunCode(group.Script, group.Statements)))
         {
             queries.AddRange(SessionQueries.KeepLocalSettings());
         }
@@ -239,7 +256,10 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
         }
     }
 
-    /// <summary>Does some work. After a lock conflict, rolls back and adds the sessions that were in the way to the error.</summary>
+    /// <summary>
+    /// Calls a function that talks to the server. After a lock conflict, rolls back and adds the sessions that were in the way to the
+    /// error.
+    /// </summary>
     private T WithLockConflictHandling<T>(SqlScript script, Func<T> work)
     {
         try
@@ -248,7 +268,7 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
         }
         catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LockConflict)
         {
-            // Roll back at once, because the application may be queueing behind the locks that this transaction has taken so far.
+            // Roll back at once, because the application might be queueing behind the locks that this transaction has taken so far.
             Dispose();
             throw OtherSessions.AddBlockersTo(error, session, script);
         }

@@ -9,9 +9,9 @@ namespace Wrapper.Postgres.Running;
 /// migration, and the COMMIT in one round trip. So dbwrap has to write the record before it knows the migration's duration or end time.
 /// </summary>
 /// <remarks>
-/// The record's queries hold those values as an <see cref="ElapsedArgument"/>, with the time so far. This class rewrites each use of such
-/// an argument, so that the server adds the age of the transaction. For an end time, <c>$3</c> becomes, in short,
-/// <c>($3::timestamptz + (clock_timestamp() - now()))</c>.
+/// The record's queries mark those two values as an <see cref="ElapsedArgument"/>, which holds the duration or the time at the moment of
+/// sending. This class rewrites each use of such an argument, so that the server adds the age of the transaction. For an end time,
+/// <c>$3</c> becomes, in short, <c>($3::timestamptz + (clock_timestamp() - now()))</c>.
 /// </remarks>
 internal static class ServerSideTiming
 {
@@ -72,7 +72,7 @@ internal static class ServerSideTiming
             return $"(${placeholder.Number}::timestamptz + {TransactionAge})";
         }
 
-        // The argument is a duration, so the age is converted from seconds to the duration's unit.
+        // The argument is a duration, so the age is converted from seconds to the duration's unit. For milliseconds, PerSecond is 1000.
         return $"(${placeholder.Number}::int8 + (pg_catalog.date_part('epoch', {TransactionAge}) * {elapsed.PerSecond})::int8)";
     }
 

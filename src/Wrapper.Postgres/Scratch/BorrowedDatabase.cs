@@ -5,7 +5,7 @@ namespace Wrapper.Postgres.Scratch;
 
 /// <summary>
 /// Uses an existing, empty database as the scratch database, which is where dbwrap replays migrations to see what schema they produce.
-/// This is the fallback for a <c>--scratch-url</c> whose login may not create a <see cref="TemporaryDatabase"/>.
+/// This is the fallback for a <c>--scratch-url</c> whose login is not allowed to create a <see cref="TemporaryDatabase"/>.
 /// </summary>
 /// <remarks>
 /// The database is emptied after each use, so dbwrap must never mistake a database with real data for a scratch database. While the
@@ -74,6 +74,7 @@ internal static class BorrowedDatabase
         ScratchDatabase? scratch = null;
         try
         {
+            // A pooler such as PgBouncer does not keep one server session, which the reservation needs.
             var isBehindPooler = connection.Lock is ITransactionScopedLock;
             if (isBehindPooler)
             {

@@ -11,12 +11,12 @@ namespace Wrapper.Postgres.Scratch;
 internal static class DatabaseNameSearch
 {
     /// <summary>
-    /// The signs that continue a name. <c>$</c> and <c>{</c> begin a variable that is appended to the name, and a colon shows that the name
-    /// belongs to a host or a user.
+    /// If one of these characters follows, the text is not the database's name. Examples are <c>shop_test</c>, <c>shop${SUFFIX}</c>, and
+    /// <c>shop:5432</c>, where <c>shop</c> is a host.
     /// </summary>
-    private const string SignsThatContinueName = "_-.${:";
+    private const string CharactersThatContinueName = "_-.${:";
 
-    /// <summary>The words after which a database's name follows, behind a space or a quote.</summary>
+    /// <summary>The words that are followed by a space or a quote, and then by a database's name.</summary>
     private static readonly string[] WordsBeforeName = ["psql", "--dbname", "\\c", "\\connect", "alter database", "drop database"];
 
     /// <summary>Tells whether the line names the database, either as the name is written or percent-encoded as in a URL.</summary>
@@ -25,7 +25,7 @@ internal static class DatabaseNameSearch
 
     private static bool IsSpellingUsedIn(string line, string spelling)
     {
-        // The name occurs between every two neighbouring pieces.
+        // Splitting at the name gives the text around each occurrence. "psql shop -c x" gives "psql " and " -c x".
         var pieces = line.Split(spelling);
         for (var index = 1; index < pieces.Length; index++)
         {
@@ -53,7 +53,7 @@ internal static class DatabaseNameSearch
         }
 
         var nextCharacter = textAfterName[0];
-        return char.IsLetterOrDigit(nextCharacter) || SignsThatContinueName.Contains(nextCharacter);
+        return char.IsLetterOrDigit(nextCharacter) || CharactersThatContinueName.Contains(nextCharacter);
     }
 
     /// <summary>Tells whether a database's name comes next after a text. The text must be in lower case.</summary>
@@ -97,7 +97,7 @@ internal static class DatabaseNameSearch
         return scheme.Contains("postgres") ? urlParts[^1] : null;
     }
 
-    /// <summary>Tells whether a URL has got as far as its database, as <c>user@host/</c> and <c>host?dbname=</c> have.</summary>
+    /// <summary>Tells whether the database's name comes next in a URL, as after <c>user@host/</c> or <c>host?dbname=</c>.</summary>
     private static bool IsNameExpectedInUrl(string partialUrl)
     {
         var segments = partialUrl.Split('/');

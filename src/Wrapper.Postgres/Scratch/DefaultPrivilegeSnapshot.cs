@@ -7,7 +7,7 @@ namespace Wrapper.Postgres.Scratch;
 /// <summary>
 /// What <c>ALTER DEFAULT PRIVILEGES</c> had set in a database at one moment. <see cref="BorrowedDatabase"/> takes a snapshot before
 /// migrations are replayed in a database that is used again and again. Dropping the database's objects does not remove default privileges,
-/// so those of one replay would otherwise change the grants on every table of the next replay.
+/// so without the snapshot, the default privileges from one replay would change the grants on every table of the next replay.
 /// </summary>
 internal sealed class DefaultPrivilegeSnapshot
 {
@@ -54,5 +54,6 @@ internal sealed class DefaultPrivilegeSnapshot
     }
 
     /// <summary>Identifies one grant within one entry of the default privileges.</summary>
+    /// <param name="EntryLabel">The text that identifies the entry within the database.</param>
     private sealed record GrantKey(string EntryLabel, Grant Grant);
 }

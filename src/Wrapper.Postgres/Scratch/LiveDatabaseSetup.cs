@@ -5,11 +5,11 @@ using Wrapper.Postgres.Repairing;
 namespace Wrapper.Postgres.Scratch;
 
 /// <summary>
-/// How the live database is set up: its search path, schemas, settings and extensions. <see cref="ScratchPrerequisites"/> chooses from this
-/// what a throwaway database needs before the migrations can be replayed there.
+/// How the live database, which is the user's real database, is set up: its search path, schemas, settings and extensions.
+/// <see cref="ScratchPrerequisites"/> chooses from this what a throwaway database needs before the migrations can be replayed there.
 /// </summary>
 /// <param name="SearchPath">The schemas on the search path, with the user's name in place of <c>$user</c>.</param>
-/// <param name="UsableSchemas">The schemas that exist and that the login may use.</param>
+/// <param name="UsableSchemas">The schemas that exist and that the login is allowed to use.</param>
 /// <param name="Settings">The settings that change what a migration's SQL means, and that do not have their default value.</param>
 /// <param name="Extensions">The extensions, in the order in which they were installed.</param>
 internal sealed record LiveDatabaseSetup(
@@ -47,7 +47,8 @@ internal sealed record LiveDatabaseSetup(
     /// <param name="searchPathFromUrl">The search path that the URL sets for migrations, or null to take the session's own.</param>
     public static LiveDatabaseSetup Read(ISqlSession session, TableLocation history, string? searchPathFromUrl)
     {
-        // Without a history, no extension counts as older. The catalog pg_class stands in, because it is older than every extension.
+        // If the history table does not exist, no extension should count as older. Comparing with pg_class gives that result, because
+        // pg_class is older than every extension.
         var referenceTable = history.Exists ? history.Sql : "pg_class";
         var results = session.ReadAll(
             new Query(SelectUserAndSearchPath),
@@ -84,7 +85,7 @@ internal sealed record LiveDatabaseSetup(
         var statements = new List<string>();
         foreach (var row in session.Read(selectInitialEntries, history.Sql))
         {
-            // The signature of an entry is the role whose new objects get the grants.
+            // For default privileges, Signature holds the role in "FOR ROLE …". That role is replaced by whoever runs the statement.
             var entry = allEntriesQuery.ReadObject(row) with { Signature = "CURRENT_USER" };
             statements.AddRange(PrivilegeRepair.BuildDefaultPrivilegeStatements(entry, Grant.ReadAll(entry)));
         }

@@ -44,8 +44,8 @@ internal sealed partial class MigrationSetupSearch
     private static string BuildKey(string kind, string name) => $"{kind} {name}";
 
     /// <summary>
-    /// Matches, for example, <c>CREATE SCHEMA audit</c> and <c>create extension if not exists "uuid-ossp"</c>. A quote may have a
-    /// backslash in front, as it has inside a string of a script.
+    /// Matches, for example, <c>CREATE SCHEMA audit</c> and <c>create extension if not exists "uuid-ossp"</c>. The quote can have a
+    /// backslash in front, as in a shell script's <c>psql -c "CREATE SCHEMA \"Audit\""</c>.
     /// </summary>
     [GeneratedRegex(
         """\bcreate\s+(?<kind>schema|extension)\s+(?<ifNotExists>if\s+not\s+exists\s+)?(?:\\?"(?<name>[^"\\]+)|(?<name>[\w$]+))""",

@@ -4,8 +4,9 @@ using Wrapper.Schemas.Replaying;
 namespace Wrapper.Postgres.Scratch;
 
 /// <summary>
-/// Recognises the live database in environment variables and in the text of scripts. dbwrap sometimes replays migrations in a throwaway
-/// scratch database. <see cref="ScratchIsolation"/> then uses this class to keep a migration that is a script away from the live database.
+/// Recognises the live database, which is the user's real database, in environment variables and in the text of scripts. dbwrap sometimes
+/// replays migrations in a throwaway scratch database. <see cref="ScratchIsolation"/> then uses this class to keep a migration that is a
+/// script away from the live database.
 /// </summary>
 /// <remarks>A database is recognised by its name and not by its host, because one server can have many addresses.</remarks>
 internal sealed class PostgresLiveDatabaseDetector(IDatabase liveDatabase) : ILiveDatabaseDetector
@@ -23,6 +24,7 @@ internal sealed class PostgresLiveDatabaseDetector(IDatabase liveDatabase) : ILi
         new AddressPart("PGDATABASE", ["DB", "DATABASE", "DBNAME", "DB_NAME", "DATABASE_NAME", "POSTGRES_NAME"]),
     ];
 
+    /// <summary>The live database's address as environment variables, such as <c>PGHOST</c> and <c>PGDATABASE</c>.</summary>
     private readonly IReadOnlyDictionary<string, string?> liveVariables = liveDatabase.HelperEnvironment;
 
     /// <summary>
@@ -33,7 +35,7 @@ internal sealed class PostgresLiveDatabaseDetector(IDatabase liveDatabase) : ILi
     /// <returns>The new value, or null if the variable holds neither the live database's address nor a part of that address.</returns>
     public string? FindScratchValue(string name, string value, IReadOnlyDictionary<string, string?> scratchVariables)
     {
-        if (MayBeLiveAddress(value))
+        if (MightBeLiveAddress(value))
         {
             return scratchVariables["DATABASE_URL"];
         }
@@ -65,14 +67,14 @@ internal sealed class PostgresLiveDatabaseDetector(IDatabase liveDatabase) : ILi
         return addressPart?.LibpqVariable;
     }
 
-    private bool MayBeLiveAddress(string value)
+    private bool MightBeLiveAddress(string value)
     {
         if (value == liveDatabase.Url)
         {
             return true;
         }
 
-        // An address that names a service takes its database from a file, and so may lead anywhere.
+        // An address such as "service=shop" takes its database from the file pg_service.conf, and so might lead to the live database.
         return ConnectionStringParser.IsPostgres(value) && (IsLiveDatabaseNamedIn(value) || value.Contains("service="));
     }
 

@@ -5,8 +5,8 @@ using Wrapper.Schemas.Replaying;
 namespace Wrapper.Postgres.Scratch;
 
 /// <summary>
-/// What a scratch database needs before migrations can run there as they did in the live database. A scratch database is a throwaway
-/// database in which dbwrap replays migrations to see what schema they produce.
+/// What a scratch database needs before migrations can run there as they did in the user's real ("live") database. A scratch database is a
+/// throwaway database in which dbwrap replays migrations to see what schema they produce.
 /// </summary>
 /// <remarks>
 /// Migrations often rely on things that an administrator has set up: the search path and its schemas, extensions, default privileges, and
@@ -46,7 +46,8 @@ internal sealed class ScratchPrerequisites
         var liveConnector = source.Connector with { Database = migrationDatabase, CreatesMissingDatabase = false };
         if (request.IsFromScratchUrl)
         {
-            // With a separate server for scratch databases, a command such as "dbwrap release" works without any live database.
+            // With a separate server for scratch databases, a command such as "dbwrap release" works without any live database. So TryRead
+            // is used, which tolerates a live database that cannot be reached.
             liveConnector.TryRead(Collect);
         }
         else
@@ -79,7 +80,7 @@ internal sealed class ScratchPrerequisites
     /// <summary>Creates the schemas, the extensions and the default privileges in the scratch database.</summary>
     public void CreateObjects(ScratchDatabase scratch, CancellationToken stop)
     {
-        // What the migrations turn out not to need must not become a part of the expected schema.
+        // This filter runs after the replay. It keeps the extensions and schemas that no migration has used out of the expected schema.
         scratch.WithoutPrerequisites = new UnusedPrerequisiteFilter(migrations).RemoveFrom;
         if (setupStatements.Count == 0)
         {
@@ -101,7 +102,7 @@ internal sealed class ScratchPrerequisites
         }
         catch (DatabaseException error) when (error.Kind != DatabaseErrorKind.Unreachable)
         {
-            // This login may lack the privilege. If a migration really needs the prerequisite, that migration fails and says so.
+            // This login might lack the privilege. If a migration really needs the prerequisite, that migration fails and says so.
         }
     }
 
@@ -111,8 +112,9 @@ internal sealed class ScratchPrerequisites
         var history = source.Reader.Locate(liveConnection).Tables.History;
         var liveSetup = LiveDatabaseSetup.Read(liveConnection, history, searchPathFromUrl);
 
-        // A result that is meant for other installations, such as a squash of the migrations, must depend on this installation as little as
-        // possible. Such a result takes only the search path, and only if the migrations cannot have used the usual schema.
+        // A result that is meant for other installations, such as one script that replaces all old migrations, must depend on this
+        // installation as little as possible. For such a result only the search path is copied. If "public" is on the search path, nothing
+        // is copied.
         var isForOtherInstallations = source.IsForOtherInstallations;
         if (isForOtherInstallations && liveSetup.SearchPath.Contains(PublicSchema))
         {
@@ -157,7 +159,7 @@ internal sealed class ScratchPrerequisites
         var initialSchemas = liveSetup.SearchPath.Skip(laterSchemaCount).Intersect(liveSetup.UsableSchemas);
         foreach (var schema in initialSchemas)
         {
-            if (MayCreateSchemaInAdvance(schema))
+            if (CanCreateSchemaInAdvance(schema))
             {
                 AddSchema(schema);
             }
@@ -173,7 +175,7 @@ internal sealed class ScratchPrerequisites
         var isCreatedByMigration = migrations.Creates("extension", extension.Name);
         var wasCreationSkipped = extension.IsOlderThanHistory && !migrations.CreatesUnconditionally("extension", extension.Name);
         var isPrerequisite = !isCreatedByMigration || wasCreationSkipped;
-        if (!isPrerequisite || !MayCreateSchemaInAdvance(extension.Schema))
+        if (!isPrerequisite || !CanCreateSchemaInAdvance(extension.Schema))
         {
             return;
         }
@@ -185,7 +187,7 @@ internal sealed class ScratchPrerequisites
     }
 
     /// <summary>Tells whether the migrations still run if the schema exists before them.</summary>
-    private bool MayCreateSchemaInAdvance(string schema) => !migrations.CreatesUnconditionally("schema", schema);
+    private bool CanCreateSchemaInAdvance(string schema) => !migrations.CreatesUnconditionally("schema", schema);
 
     private void AddSchema(string schema)
     {

@@ -9,13 +9,16 @@ namespace Wrapper.Postgres.Scratch;
 /// </summary>
 /// <remarks>
 /// The connection that creates the database stays open for as long as the database is in use. The number in the name is the id of that
-/// connection's server process. If dbwrap is killed, the process ends. A later run then sees that the database is abandoned, and drops it.
+/// connection's server process. If dbwrap is killed, that server process ends too. A later run then sees that the database is abandoned,
+/// and drops it.
 /// </remarks>
 internal static class TemporaryDatabase
 {
     private const int RandomSuffixLength = 12;
 
-    /// <summary>Selects the names of the scratch databases that this login may drop, and whose creating process is gone.</summary>
+    /// <summary>
+    /// Selects the names of the scratch databases that this login is allowed to drop, and whose creating process is gone.
+    /// </summary>
     private const string SelectAbandonedDatabases = """
         SELECT datname FROM pg_catalog.pg_database d
         WHERE datname ~ '^dbwrap_scratch_[0-9]+_[0-9a-f]{12}$' AND pg_catalog.pg_has_role(datdba, 'USAGE')
@@ -29,8 +32,8 @@ internal static class TemporaryDatabase
         """;
 
     /// <summary>
-    /// Ends this login's sessions in the database $1. Warnings are switched off, because the server warns about a session that has just
-    /// ended by itself, as the session of the replay may have.
+    /// Ends this login's sessions in the database $1. Warnings are switched off, because the replay's session might be ending at this very
+    /// moment, and the server would warn that its process is gone.
     /// </summary>
     private const string TerminateSessions = """
         SELECT pg_catalog.set_config('client_min_messages', 'error', true), pg_catalog.pg_terminate_backend(pid)
@@ -53,6 +56,7 @@ internal static class TemporaryDatabase
         var connection = ConnectIgnoringStopSignal(existingDatabase);
         try
         {
+            // A pooler such as PgBouncer forwards only to the databases in its configuration, so a new database could not be reached.
             var isBehindPooler = connection.Lock is ITransactionScopedLock;
             if (isBehindPooler)
             {

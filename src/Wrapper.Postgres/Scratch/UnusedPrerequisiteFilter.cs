@@ -8,13 +8,13 @@ namespace Wrapper.Postgres.Scratch;
 /// </summary>
 /// <remarks>
 /// <see cref="ScratchPrerequisites"/> installs extensions and schemas in case a migration needs them, and the server's template database
-/// may bring more. For example, an extension for monitoring is not a part of the expected schema just because it was there.
+/// might bring more. For example, an extension for monitoring is not a part of the expected schema just because it was there.
 /// </remarks>
 internal sealed class UnusedPrerequisiteFilter(MigrationSetupSearch migrations)
 {
     public SchemaDescription RemoveFrom(SchemaDescription description)
     {
-        // The extensions go first, because the schema of an unused extension may then be unused too.
+        // The extensions go first, because the schema of an unused extension might then be unused too.
         var withoutUnusedExtensions = RemoveUnusedExtensions(description.Objects.ToList());
         var withoutUnusedSchemas = RemoveUnusedSchemas(withoutUnusedExtensions);
         return description.WithObjects(withoutUnusedSchemas);
@@ -23,6 +23,7 @@ internal sealed class UnusedPrerequisiteFilter(MigrationSetupSearch migrations)
     /// <summary>Removes the extensions that were there in advance and on which no object depends.</summary>
     private List<SchemaObject> RemoveUnusedExtensions(List<SchemaObject> objects)
     {
+        // A label identifies an object by its kind and name, as in "extension citext".
         var neededLabels = objects.SelectMany(schemaObject => schemaObject.DependsOn).ToHashSet();
         return objects.Where(schemaObject => !IsUnusedExtension(schemaObject)).ToList();
 
@@ -48,6 +49,7 @@ internal sealed class UnusedPrerequisiteFilter(MigrationSetupSearch migrations)
     }
 
     /// <summary>Tells whether an object existed before the first migration, and no migration would have created the object.</summary>
+    /// <remarks>The history is the table of applied migrations, which is created just before the first migration runs.</remarks>
     private bool IsPrerequisite(SchemaObject schemaObject) =>
         schemaObject.IsOlderThanHistory
         && schemaObject.Name != "public"

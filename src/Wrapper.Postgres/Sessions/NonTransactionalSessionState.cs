@@ -8,7 +8,9 @@ namespace Wrapper.Postgres.Sessions;
 /// A snapshot of the prepared statements and the advisory locks that migrations have left in a server session. A rollback undoes neither,
 /// so dbwrap restores them by hand. Otherwise a migration that is tried again would fail with "prepared statement already exists".
 /// </summary>
-/// <remarks>The migration lock is an advisory lock too, but it is never a part of the snapshot.</remarks>
+/// <remarks>
+/// The migration lock, which keeps other processes from migrating, is an advisory lock too, but it is never a part of the snapshot.
+/// </remarks>
 internal sealed class NonTransactionalSessionState
 {
     /// <summary>Selects the name and the whole PREPARE statement of each statement that was prepared with SQL.</summary>
@@ -77,7 +79,8 @@ internal sealed class NonTransactionalSessionState
             var unlockQueries = pendingUnlocks.Select(sql => new Query(sql));
             var results = connection.ReadAll([.. unlockQueries, lockManager.SelectUnlockStatementsForOtherLocks()]);
 
-            // A lock that belongs to a transaction is listed, but cannot be released. Trying again would never end.
+            // A lock that belongs to a transaction is listed, but cannot be released. The loop would never end, so it stops when an unlock
+            // returns false.
             var wasFirstLockReleased = results[0][0].Flag(0);
             if (!wasFirstLockReleased)
             {

@@ -11,7 +11,8 @@ namespace Wrapper.Postgres.Sessions;
 /// <remarks>
 /// Every migration must start in a session that looks new. So the session is set up before a migration, and reset afterwards. Neither costs
 /// a round trip of its own: the <c>Take…Queries</c> methods return the queries and note them as done, and the caller sends them together
-/// with the migration's statements. Behind a pooler no setting outlives a transaction, so every transaction is set up anew.
+/// with the migration's statements. A transaction pooler might give each transaction another server session, so there every transaction is
+/// set up again.
 /// </remarks>
 /// <param name="isPooled">Whether a transaction pooler such as PgBouncer stands between dbwrap and the server.</param>
 internal sealed class PostgresSession(Engine engine, TextConnection connection, PostgresAddress address, bool isPooled) : ISqlSession
@@ -48,7 +49,8 @@ internal sealed class PostgresSession(Engine engine, TextConnection connection, 
         }
         catch (DatabaseException) when (LockManager.IsHeldByTransaction)
         {
-            // The error has aborted the transaction that holds the migration lock. The rollback opens a new transaction.
+            // The error has aborted the transaction that holds the migration lock. That happens only behind a pooler. RollBack also opens a
+            // new transaction, and takes the lock again.
             LockManager.RollBack();
             throw;
         }
@@ -69,6 +71,8 @@ internal sealed class PostgresSession(Engine engine, TextConnection connection, 
     public List<Query> TakeSetUpQueries(TimeSpan ddlLockTimeout)
     {
         var queries = isSetUp ? [] : SessionQueries.SetUp(address, connection.ServerMajor, ddlLockTimeout, isForOneTransaction: isPooled);
+
+        // Behind a pooler the settings end with the transaction, so the session never counts as set up.
         isSetUp = !isPooled;
         return queries;
     }
@@ -90,8 +94,8 @@ internal sealed class PostgresSession(Engine engine, TextConnection connection, 
         isSetUp = false;
         NeedsReset = false;
 
-        // A pooler keeps prepared statements of its own in the server session, so they are removed only if the file may have added some.
-        var removesPreparedStatements = !isPooled || script is null || SessionChangeDetector.MayCreateCursorOrPreparedStatement(script);
+        // A pooler keeps prepared statements of its own in the server session, so they are removed only if the file might have added some.
+        var removesPreparedStatements = !isPooled || script is null || SessionChangeDetector.MightCreateCursorOrPreparedStatement(script);
         var queries = SessionQueries.Reset(removesPreparedStatements);
         if (LockManager.IsHeldBySession)
         {
@@ -153,7 +157,8 @@ internal sealed class PostgresSession(Engine engine, TextConnection connection, 
     {
         if (hasCommitsNotOnDisk)
         {
-            // A commit that waits for the disk covers all earlier commits. A commit waits only if its transaction has been given an id.
+            // A commit that waits for the disk covers all earlier commits. A commit waits only if its transaction has an id, and
+            // txid_current() assigns one.
             Write(new Query("SELECT pg_catalog.txid_current()"));
         }
     }
@@ -164,37 +169,39 @@ internal sealed class PostgresSession(Engine engine, TextConnection connection, 
     {
         isSetUp = !isPooled && !undoesSetUp;
 
-        // The transaction may also have contained the queries that reset the session.
+        // The transaction might also have contained the queries that reset the session.
         NeedsReset = true;
         LockManager.RollBack();
     }
 
-    /// <summary>Cleans up what statements have left in the session although they were rolled back.</summary>
+    /// <summary>Deals with the effects that a rollback does not undo: prepared statements and advisory locks.</summary>
     /// <param name="stateToRestore">What the session held before the statements, or null to keep what they have left.</param>
     public void CleanUpAfterRollback(SqlScript script, IReadOnlyList<Statement> statements, NonTransactionalSessionState? stateToRestore)
     {
         try
         {
             ReacquireLockIfReleased(script, statements);
-            if (!isPooled || SessionChangeDetector.MayCreateCursorOrPreparedStatement(script))
+            if (!isPooled || SessionChangeDetector.MightCreateCursorOrPreparedStatement(script))
             {
                 stateToRestore?.Restore(connection, LockManager);
             }
         }
         catch (DatabaseException)
         {
-            // The failure that caused the rollback is the failure to report. If the connection is gone, its next use will say so.
+            // This error is ignored, so that it does not hide the error that caused the rollback. If the connection is gone, its next use
+            // will say so.
         }
     }
 
-    /// <summary>Takes the migration lock again if one of the statements that have just run may have released the lock.</summary>
+    /// <summary>Takes the migration lock again if one of the statements that have just run might have released the lock.</summary>
     public void ReacquireLockIfReleased(SqlScript script, IReadOnlyList<Statement> statements)
     {
-        if (!LockManager.IsHeldBySession || !statements.Any(statement => SessionChangeDetector.MayReleaseAllLocks(script, statement)))
+        if (!LockManager.IsHeldBySession || !statements.Any(statement => SessionChangeDetector.MightReleaseAllLocks(script, statement)))
         {
             return;
         }
 
+        // DISCARD ALL also resets the settings that dbwrap has made.
         if (statements.Any(statement => SessionChangeDetector.IsDiscard(script, statement)))
         {
             isSetUp = false;
@@ -213,7 +220,7 @@ internal sealed class PostgresSession(Engine engine, TextConnection connection, 
             return;
         }
 
-        if (lastStatements.Count > 0 && SessionChangeDetector.MayTakeAdvisoryLocks(script))
+        if (lastStatements.Count > 0 && SessionChangeDetector.MightTakeAdvisoryLocks(script))
         {
             NonTransactionalSessionState.Empty.Restore(connection, LockManager);
         }

@@ -1,39 +1,50 @@
 namespace Wrapper.Postgres.Sessions;
 
 /// <summary>
-/// Tells from a migration's SQL whether the migration may change the server session in a way that needs extra work afterwards. That work
-/// costs round trips, so <see cref="PostgresSession"/> does it only for the few migrations that may need it.
+/// Tells from a migration's SQL whether the migration might change the server session in a way that needs a special clean-up afterwards,
+/// for example by taking an advisory lock. The clean-up costs round trips, so <see cref="PostgresSession"/> does it only for the few
+/// migrations that might need it.
 /// </summary>
 internal static class SessionChangeDetector
 {
-    /// <summary>Tells whether a script may leave a cursor or a prepared statement in the session.</summary>
-    public static bool MayCreateCursorOrPreparedStatement(SqlScript script)
+    /// <summary>Tells whether a script might leave a cursor or a prepared statement in the session.</summary>
+    public static bool MightCreateCursorOrPreparedStatement(SqlScript script)
     {
         var declaresCursor = script.Statements.Any(statement => script.Read(statement).Is("DECLARE"));
         return declaresCursor || script.References.MayReferTo("prepare");
     }
 
     /// <summary>Tells whether a script's text names a function such as <c>pg_advisory_lock</c> or <c>pg_try_advisory_lock</c>.</summary>
-    public static bool MayTakeAdvisoryLocks(SqlScript script)
+    public static bool MightTakeAdvisoryLocks(SqlScript script)
     {
         var text = script.Source.Bytes.AsSpan();
         return text.IndexOf("advisory_lock"u8) >= 0 || text.IndexOf("ADVISORY_LOCK"u8) >= 0;
     }
 
-    /// <summary>Tells whether a statement may change the <see cref="NonTransactionalSessionState"/>, which no rollback restores.</summary>
-    public static bool MayChangeNonTransactionalState(SqlScript script, Statement statement) =>
+    /// <summary>
+    /// Tells whether a statement might change the session's prepared statements or advisory locks, which no rollback restores.
+    /// </summary>
+    public static bool MightChangeNonTransactionalState(SqlScript script, Statement statement) =>
         script.Read(statement).IsAny("PREPARE", "EXECUTE", "DEALLOCATE", "DO", "CALL", "SELECT");
 
     /// <summary>Tells whether a statement changes the settings with which new sessions start, as <c>ALTER ROLE … SET</c> does.</summary>
     public static bool ChangesDefaultSettings(SqlScript script, Statement statement)
     {
         var reader = script.Read(statement);
-        var altersDatabaseOrRole = reader.TryRead("ALTER") && reader.TryReadAny("DATABASE", "ROLE", "USER");
+        if (!reader.TryRead("ALTER"))
+        {
+            return false;
+        }
+
+        var altersDatabaseOrRole = reader.TryReadAny("DATABASE", "ROLE", "USER");
         return altersDatabaseOrRole && reader.ContainsAny("SET", "RESET");
     }
 
-    /// <summary>Tells whether a statement may release all advisory locks of the session, and so the migration lock too.</summary>
-    public static bool MayReleaseAllLocks(SqlScript script, Statement statement)
+    /// <summary>
+    /// Tells whether a statement might release all advisory locks of the session, including the lock with which dbwrap keeps other
+    /// processes from migrating.
+    /// </summary>
+    public static bool MightReleaseAllLocks(SqlScript script, Statement statement)
     {
         var reader = script.Read(statement);
         if (reader.TryRead("DISCARD", "ALL"))
@@ -41,10 +52,10 @@ internal static class SessionChangeDetector
             return true;
         }
 
-        var mayCallFunction = reader.IsAny("SELECT", "DO");
-        return mayCallFunction && script.FindReferences(statement).MayReferTo("pg_advisory_unlock_all");
+        var mightCallFunction = reader.IsAny("SELECT", "DO");
+        return mightCallFunction && script.FindReferences(statement).MayReferTo("pg_advisory_unlock_all");
     }
 
-    /// <summary>Tells whether a statement is a <c>DISCARD</c>, which may reset the settings that dbwrap has made.</summary>
+    /// <summary>Tells whether a statement is a <c>DISCARD</c>, which might reset the settings that dbwrap has made.</summary>
     public static bool IsDiscard(SqlScript script, Statement statement) => script.Read(statement).Is("DISCARD");
 }

@@ -5,13 +5,15 @@ namespace Wrapper.Postgres.Sessions;
 
 /// <summary>
 /// Writes the queries that set a server session up for a migration, and that clean the session afterwards. Many migrations run on one
-/// connection, and nothing that one migration sets may reach the next. <see cref="PostgresSession"/> decides when the queries are needed.
+/// connection, and the settings of one migration must not affect the next. <see cref="PostgresSession"/> decides when the queries are
+/// needed.
 /// </summary>
 internal static class SessionQueries
 {
     /// <summary>
-    /// Sets each setting that the session has changed once more, now for the whole session. Timeouts and the transaction's own modes are
-    /// left out. A custom setting, which has a dot in its name, is not copied either, because the server does not list custom settings.
+    /// Turns each <c>SET LOCAL</c> into a <c>SET</c>, by setting every changed setting again for the whole session. Timeouts and the
+    /// transaction's own modes are left out. A custom setting, which has a dot in its name, is not copied either, because the server does
+    /// not list custom settings.
     /// </summary>
     private const string CopySettingsToSession = """
         SELECT pg_catalog.set_config(name, pg_catalog.current_setting(name), false) FROM pg_catalog.pg_settings
@@ -21,7 +23,7 @@ internal static class SessionQueries
     private const string CopyRoleToSession = "SELECT pg_catalog.set_config('role', pg_catalog.current_setting('role'), false)";
 
     /// <summary>Gives the queries that apply the settings under which a migration runs.</summary>
-    /// <param name="ddlLockTimeout">How long a statement may wait for a table's lock. Zero means no limit.</param>
+    /// <param name="ddlLockTimeout">How long a statement is allowed to wait for a table's lock. Zero means no limit.</param>
     /// <param name="isForOneTransaction">Whether the settings end with the transaction, as they must behind a transaction pooler.</param>
     public static List<Query> SetUp(PostgresAddress address, int serverMajor, TimeSpan ddlLockTimeout, bool isForOneTransaction)
     {
@@ -40,7 +42,8 @@ internal static class SessionQueries
 
         if (isForOneTransaction && serverMajor >= 17)
         {
-            // Behind a pooler, dbwrap has lifted this limit while the transaction did nothing but hold the migration lock.
+            // Behind a pooler, dbwrap opens the transaction early to hold the migration lock, and switches this limit off. The migration
+            // itself runs under the usual limit again.
             queries.Add(new Query("SET LOCAL transaction_timeout TO DEFAULT"));
         }
 
@@ -55,7 +58,7 @@ internal static class SessionQueries
 
     /// <summary>
     /// Gives the queries that undo what a migration has done to the session. <c>DISCARD ALL</c> would do the same, but that statement
-    /// cannot run in a transaction, and would release the migration lock.
+    /// cannot run in a transaction, and would release the migration lock, which keeps other processes from migrating.
     /// </summary>
     /// <param name="removesPreparedStatements">Whether to close all cursors and remove all prepared statements too.</param>
     public static List<Query> Reset(bool removesPreparedStatements)

@@ -4,8 +4,8 @@ namespace Wrapper.Postgres.Sessions;
 
 /// <summary>
 /// Switches the session's <c>lock_timeout</c> off until this object is disposed. dbwrap normally limits the wait for a lock, because the
-/// application's queries queue up behind a waiting statement. A statement such as <c>DROP INDEX CONCURRENTLY</c> holds nobody up while it
-/// waits, so such a statement needs no limit.
+/// application's queries queue up behind a waiting statement. A statement such as <c>DROP INDEX CONCURRENTLY</c> blocks no other query
+/// while it waits, so such a statement needs no limit.
 /// </summary>
 internal sealed class UnlimitedLockWait : IDisposable
 {
@@ -25,7 +25,9 @@ internal sealed class UnlimitedLockWait : IDisposable
         return new UnlimitedLockWait(connection, previousTimeout);
     }
 
-    /// <summary>Restores the previous timeout. On a closed connection, the attempt would only hide the error that closed it.</summary>
+    /// <summary>
+    /// Restores the previous timeout. A closed connection is skipped, because a new error would hide the error that closed the connection.
+    /// </summary>
     public void Dispose()
     {
         if (connection.IsOpen)

@@ -29,7 +29,10 @@ internal sealed class PostgresStateSql : StateSql
         "SELECT pg_catalog.obj_description(reltype, 'pg_type') FROM pg_catalog.pg_class WHERE oid = pg_catalog.to_regclass($1)";
 
     /// <summary>Gives the statements that create a state table if the table does not exist.</summary>
-    /// <param name="owner">The name of a format, such as <c>flyway</c>, or <see cref="StateTables.JournalName"/> for the journal.</param>
+    /// <param name="owner">
+    /// Says whose column definitions to use. For a history, this is the migration tool's name, such as <c>flyway</c>. For the journal, it
+    /// is <see cref="StateTables.JournalName"/>.
+    /// </param>
     public override IReadOnlyList<Query> CreateTable(string owner, TableLocation table)
     {
         var columns = StateTableColumns.Define(owner, table);

@@ -19,8 +19,8 @@ internal sealed class PostgresStateStore(PostgresSession session, StateLocator l
         locator.LocateAtDefaultPlaces(historyTables);
 
     /// <summary>
-    /// Moves the sequence of each state table's id column past the highest id. The rows may have been copied from another database without
-    /// their sequence, and the next insert would then fail.
+    /// Moves the sequence of each state table's id column past the highest id. The rows might have been copied from another database
+    /// without their sequence, and the next insert would then fail.
     /// </summary>
     /// <param name="alongside">Queries of the caller's, which are sent in the same round trip.</param>
     /// <returns>The rows of each of the caller's queries.</returns>
@@ -30,7 +30,7 @@ internal sealed class PostgresStateStore(PostgresSession session, StateLocator l
         TableLocation[] stateTables = [tables.Journal, tables.History];
         foreach (var table in stateTables)
         {
-            // The second name is that of DbUp's id column.
+            // The migration tool DbUp calls its id column "schemaversionsid".
             var idColumn = table.Columns.FirstOrDefault(column => column is "id" or "schemaversionsid");
             if (idColumn is not null)
             {
@@ -64,8 +64,8 @@ internal sealed class PostgresStateStore(PostgresSession session, StateLocator l
         }
         catch (DatabaseException error) when (CommandErrors.IsUntranslatableCharacter(error) && queries.Any(HasDisplayTextBeyondAscii))
         {
-            // The database's encoding lacks a letter of a text that only people read, such as an error message. A record with a question
-            // mark in its message is better than no record.
+            // The database's encoding lacks a character of a DisplayText, which is an argument that only people read, such as an error
+            // message. A record with a question mark in its message is better than no record.
             var asciiQueries = queries.Select(ConvertDisplayTextToAscii).ToList();
             session.Write(asciiQueries);
         }
@@ -74,7 +74,8 @@ internal sealed class PostgresStateStore(PostgresSession session, StateLocator l
     /// <summary>Writes the query that sets the sequence of an id column to the highest id, if the sequence is behind.</summary>
     private static Query BuildAdvanceSequenceQuery(TableLocation table, string idColumn)
     {
-        // Only CASE guarantees that the privileges are tested first. The login may lack them, and the column may have no sequence.
+        // The login might lack the privileges on the sequence, and the column might have no sequence. The test is in a CASE, because a
+        // WHERE clause would not guarantee that the test runs before the sequence is used.
         var sql = $"""
             SELECT CASE WHEN has_sequence_privilege(counter, 'UPDATE') AND has_sequence_privilege(counter, 'SELECT, USAGE') THEN
               (SELECT pg_catalog.setval(counter, max({idColumn}::text::bigint)) FROM {table.Sql}

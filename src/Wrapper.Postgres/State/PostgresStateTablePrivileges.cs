@@ -3,8 +3,9 @@ using Wrapper.Postgres.Dialect;
 namespace Wrapper.Postgres.State;
 
 /// <summary>
-/// Writes the statements that decide which PostgreSQL roles own and may use the state tables. The state tables are the history, which lists
-/// the applied migrations, and the journal (<c>dbwrap_log</c>). This matters when the application has another login than the migrations.
+/// Writes the statements that decide which PostgreSQL roles own the state tables, and which are allowed to use the state tables. The state
+/// tables are the history, which lists the applied migrations, and the journal (<c>dbwrap_log</c>), which records every attempt. This
+/// matters when the application and the migrations use different logins.
 /// </summary>
 /// <param name="sessionLogin">The role with which this session has logged in.</param>
 internal sealed class PostgresStateTablePrivileges(ISqlSession session, string sessionLogin) : IStateTablePrivileges
@@ -20,7 +21,9 @@ internal sealed class PostgresStateTablePrivileges(ISqlSession session, string s
           AND pg_has_role(session_user, current_user, 'USAGE') AND has_schema_privilege(schemaname, 'CREATE')
         """;
 
-    /// <summary>Gives the grants that let another login read a new table. There are none if no such other login exists.</summary>
+    /// <summary>
+    /// Gives the grants that let another login read a new table. The list is empty if that login does not exist, or is the current role.
+    /// </summary>
     public IReadOnlyList<Query> PlanReadAccess(TableLocation table, string login)
     {
         var otherRoles = session.Read("SELECT 1 FROM pg_catalog.pg_roles WHERE rolname = $1 AND rolname <> current_user", login);
@@ -32,7 +35,7 @@ internal sealed class PostgresStateTablePrivileges(ISqlSession session, string s
         var role = PostgresDialect.Quote(login);
         List<Query> grants = [new Query($"GRANT SELECT ON {table.Sql} TO {role}")];
 
-        // A schema that does not exist yet is created together with the table, and would be closed to the other login.
+        // A schema that does not exist yet is created together with the table, and the other login would not be allowed to use it.
         if (!StateLocator.SchemaExists(session, table.Schema))
         {
             grants.Add(new Query($"GRANT USAGE ON SCHEMA {PostgresDialect.Quote(table.Schema)} TO {role}"));
@@ -52,7 +55,7 @@ internal sealed class PostgresStateTablePrivileges(ISqlSession session, string s
         return statementRows.Select(row => new Query(row.Text(0))).ToList();
     }
 
-    /// <summary>Writes the GRANT that an error message suggests when this session's login may not use the tables.</summary>
+    /// <summary>Writes the GRANT that an error message suggests when this session's login is not allowed to use the tables.</summary>
     public string SuggestGrant(IReadOnlyList<TableLocation> tables, DatabaseAccess access)
     {
         var privileges = access == DatabaseAccess.Write ? "SELECT, INSERT, UPDATE, DELETE" : "SELECT";

@@ -1,8 +1,8 @@
 namespace Wrapper.Postgres.State;
 
 /// <summary>
-/// Says what other migration tools do differently on PostgreSQL than on other databases. dbwrap can run a folder of such a tool, and then
-/// keeps its list of applied migrations in the same table as the tool would.
+/// Says what other migration tools do differently on PostgreSQL than on other databases. dbwrap can run migrations that were written for
+/// such a tool, and then keeps its list of applied migrations in the same table as the tool would.
 /// </summary>
 internal sealed class PostgresToolConventions : ToolConventions
 {

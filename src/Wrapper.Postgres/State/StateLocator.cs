@@ -5,16 +5,16 @@ namespace Wrapper.Postgres.State;
 
 /// <summary>
 /// Finds out in which schema the state tables are. The state tables are the history, which lists the applied migrations, and the journal
-/// (<c>dbwrap_log</c>), which is always in the same schema as the history.
+/// (<c>dbwrap_log</c>), which records every attempt and is always in the same schema as the history.
 /// </summary>
 /// <remarks>
 /// If the user has chosen a schema, in the table's name or in the URL, only that schema counts. Otherwise the history is expected in the
-/// session's current schema. But a migration may have changed the search path since the history was created. Overlooking the history would
-/// make dbwrap run all migrations again, so the rest of the search path and the schema <c>public</c> are searched too.
+/// session's current schema. But a migration might have changed the search path since the history was created. Overlooking the history
+/// would make dbwrap run all migrations again, so the rest of the search path and the schema <c>public</c> are searched too.
 /// </remarks>
 /// <param name="currentSchema">
-/// The current schema of a new session, which is the first schema on the search path that exists and that the login may use. It is null if
-/// the search path has no such schema.
+/// The current schema of a new session, which is the first schema on the search path that exists and that the login is allowed to use. It
+/// is null if the search path has no such schema.
 /// </param>
 /// <param name="searchPath">The value of <c>search_path</c> in a new session.</param>
 internal sealed class StateLocator(
@@ -40,8 +40,11 @@ internal sealed class StateLocator(
 
     private readonly TableColumnReader columnReader = new(session);
 
-    /// <summary>Whether the last call of <see cref="Locate"/> had to search the search path. The next call probably has to too.</summary>
-    private bool didLastCallSearchPath;
+    /// <summary>
+    /// Whether the last call of <see cref="Locate"/> had to look through the whole search path. If so, the next call will probably need
+    /// that query as well.
+    /// </summary>
+    private bool didLastCallNeedPathLookup;
 
     public static bool SchemaExists(ISqlSession session, string schema) =>
         session.Read("SELECT 1 FROM pg_catalog.pg_namespace WHERE nspname = $1", schema).Count > 0;
@@ -62,19 +65,19 @@ internal sealed class StateLocator(
     public StateTables Locate(string historyTable)
     {
         var historyName = ParseName(historyTable);
-        var maySearchPath = historyName.ChosenSchema is null;
+        var canUseSearchPath = historyName.ChosenSchema is null;
 
         // On a new database the history is missing every time. Sending the search together with the first read saves a round trip.
         List<TableOnPath>? tablesOnPath = null;
-        if (didLastCallSearchPath && maySearchPath && currentSchema is not null)
+        if (didLastCallNeedPathLookup && canUseSearchPath && currentSchema is not null)
         {
-            tablesOnPath = SearchPathAndPrefetchColumns(currentSchema, historyName.Table);
+            tablesOnPath = FindOnPathAndPrefetchColumns(currentSchema, historyName.Table);
         }
 
         var atDefaultPlace = LocateAtDefaultPlaces([historyTable])[0];
-        var mustSearchPath = maySearchPath && !atDefaultPlace.History.Exists;
-        didLastCallSearchPath = mustSearchPath;
-        if (!mustSearchPath)
+        var needsPathLookup = canUseSearchPath && !atDefaultPlace.History.Exists;
+        didLastCallNeedPathLookup = needsPathLookup;
+        if (!needsPathLookup)
         {
             return atDefaultPlace;
         }
@@ -141,7 +144,7 @@ internal sealed class StateLocator(
         return PostgresAddress.ParseSearchPath(searchPath).FirstOrDefault(schema => schema is not ("$user" or ""));
     }
 
-    private List<TableOnPath> SearchPathAndPrefetchColumns(string schema, string historyTable)
+    private List<TableOnPath> FindOnPathAndPrefetchColumns(string schema, string historyTable)
     {
         var history = CreateLocation(schema, historyTable);
         var journal = CreateLocation(schema, StateTables.JournalName);
@@ -154,7 +157,7 @@ internal sealed class StateLocator(
         return ToTablesOnPath(results[2]);
     }
 
-    /// <summary>Takes the login's own table as the history. A table of another login may be another application's history.</summary>
+    /// <summary>Takes the login's own table as the history. A table of another login might be another application's history.</summary>
     private StateTables ChooseAmong(List<TableOnPath> tablesOnPath, string historyTable, StateTables atDefaultPlace)
     {
         if (tablesOnPath.Count > 0 && tablesOnPath[0].IsOwnedByLogin)
@@ -169,8 +172,8 @@ internal sealed class StateLocator(
     }
 
     /// <summary>
-    /// Marks a history as doubtful if it was found in <c>public</c> only because the search path leads to no usable schema. That history
-    /// may belong to another application.
+    /// Stores an error in <see cref="StateTables.Doubt"/>, for the caller to report, if the history was found in <c>public</c> only because
+    /// the search path leads to no usable schema. That history might belong to another application.
     /// </summary>
     private StateTables AddDoubtIfSearchPathIsUnusable(StateTables tables)
     {
@@ -190,11 +193,13 @@ internal sealed class StateLocator(
         return tables with { Doubt = doubt };
     }
 
-    /// <summary>Describes a place where the state tables may be. Nothing is known about their columns yet.</summary>
+    /// <summary>Describes a place where the state tables might be. Nothing is known about their columns yet.</summary>
     private StateTables CreateCandidate(string schema, string historyTable)
     {
         var history = CreateLocation(schema, historyTable);
         var journal = CreateLocation(schema, StateTables.JournalName);
+
+        // The working schema is where a migration's tables go if the migration names no schema.
         var workingSchema = address.StateTablesSchema ?? currentSchema ?? FindUnusableSchema() ?? PublicSchema;
         return new StateTables(history, journal) { WorkingSchema = workingSchema };
     }
@@ -203,7 +208,10 @@ internal sealed class StateLocator(
 
     private StateTables ReadCandidate(StateTables candidate) => ReadCandidates([candidate])[0];
 
-    /// <summary>Finds out which of the tables exist. Tables in a schema that the login may not use are marked as doubtful.</summary>
+    /// <summary>
+    /// Finds out which of the tables exist. Tables in a schema that the login is not allowed to use (a "closed" schema) get an error in
+    /// <see cref="StateTables.Doubt"/>.
+    /// </summary>
     private List<StateTables> ReadCandidates(List<StateTables> candidates)
     {
         try

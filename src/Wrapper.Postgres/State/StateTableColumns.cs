@@ -4,10 +4,11 @@ namespace Wrapper.Postgres.State;
 
 /// <summary>
 /// The column definitions of the tables in which dbwrap records migrations on PostgreSQL. The journal (<c>dbwrap_log</c>) records every
-/// attempt, and is the same for all folders. The history lists the applied migrations, and depends on the format of the migration folder.
+/// attempt, and always has the same columns. The history lists the applied migrations. Its columns depend on the format, which says for
+/// which tool the migrations were written. The format <c>native</c> is dbwrap's own.
 /// </summary>
 /// <remarks>
-/// For a folder of another migration tool, dbwrap creates the history table just as that tool would. The tool can then go on using the
+/// For another tool's migrations, dbwrap creates the history table just as that tool would. The tool can then go on using the
 /// database. That is why the names and the types differ so much between the formats.
 /// </remarks>
 internal static class StateTableColumns

@@ -3,18 +3,19 @@ using Wrapper.Postgres.Dialect;
 namespace Wrapper.Postgres.State;
 
 /// <summary>
-/// Reads the columns of tables for <see cref="StateLocator"/>, which so learns whether the tables exist. Every start of dbwrap does this,
-/// so the answers can be prefetched: the caller sends the queries as a part of an earlier round trip, and passes the results to this class.
+/// Reads the columns of tables for <see cref="StateLocator"/>. A table without columns does not exist. dbwrap does this each time it
+/// starts, so it saves a round trip by prefetching: the caller sends the queries as a part of an earlier round trip, and passes the results
+/// to this class.
 /// </summary>
 /// <remarks>
 /// Prefetched answers are offered only to the next read, and are used only if that read asks for exactly the same tables. They are then
-/// forgotten, because a migration may create a table at any time.
+/// forgotten, because a migration might create a table at any time.
 /// </remarks>
 internal sealed class TableColumnReader(ISqlSession session)
 {
     private PrefetchedColumns? prefetched;
 
-    /// <summary>Writes the query for a table's columns. The query fails if the login may not use the table's schema.</summary>
+    /// <summary>Writes the query for a table's columns. The query fails if the login is not allowed to use the table's schema.</summary>
     public static Query SelectColumns(TableLocation table) => new(BuildColumnsSql("$1"), table.Sql);
 
     /// <summary>
@@ -23,6 +24,7 @@ internal sealed class TableColumnReader(ISqlSession session)
     /// </summary>
     public static Query SelectColumnsInCurrentSchema(string tableName)
     {
+        // The server joins the schema and the argument into one name, such as public."dbwrap_log".
         var sql = BuildColumnsSql("pg_catalog.textcat(pg_catalog.quote_ident(current_schema()), $1)");
         return new Query(sql, $".{PostgresDialect.Quote(tableName)}");
     }
@@ -35,13 +37,17 @@ internal sealed class TableColumnReader(ISqlSession session)
         prefetched = new PrefetchedColumns(quotedNames, results);
     }
 
-    /// <summary>Gives copies of the state tables in which the columns are filled in. This takes at most one round trip.</summary>
+    /// <summary>
+    /// Gives copies of the candidates in which the columns are filled in. A candidate is a possible location of dbwrap's two tables: the
+    /// history of applied migrations, and the journal of attempts. This takes at most one round trip.
+    /// </summary>
     public List<StateTables> ReadColumns(List<StateTables> candidates)
     {
         // Several history tables in one schema share a journal, which is read only once.
         var allTables = candidates.SelectMany(tables => new[] { tables.History, tables.Journal });
         var distinctTables = allTables.DistinctBy(table => table.Sql).ToList();
-        var results = TakePrefetched(distinctTables) ?? session.ReadAll(distinctTables.ConvertAll(SelectColumns));
+        var prefetchedResults = TakePrefetched(distinctTables);
+        var results = prefetchedResults ?? session.ReadAll(distinctTables.ConvertAll(SelectColumns));
         return candidates.ConvertAll(tables => tables with { History = FillIn(tables.History), Journal = FillIn(tables.Journal) });
 
         TableLocation FillIn(TableLocation table)
@@ -72,15 +78,15 @@ internal sealed class TableColumnReader(ISqlSession session)
     /// <summary>Forgets the prefetched results. Returns them if they are for exactly these tables, and null otherwise.</summary>
     private IReadOnlyList<IReadOnlyList<Row>>? TakePrefetched(List<TableLocation> tables)
     {
-        var offer = prefetched;
+        var stored = prefetched;
         prefetched = null;
-        if (offer is null)
+        if (stored is null)
         {
             return null;
         }
 
-        var isForSameTables = offer.QuotedTableNames.SequenceEqual(tables.Select(table => table.Sql));
-        return isForSameTables ? offer.Results : null;
+        var isForSameTables = stored.QuotedTableNames.SequenceEqual(tables.Select(table => table.Sql));
+        return isForSameTables ? stored.Results : null;
     }
 
     private sealed record PrefetchedColumns(List<string> QuotedTableNames, IReadOnlyList<IReadOnlyList<Row>> Results);
