@@ -15,8 +15,9 @@ namespace Wrapper.Formats.DbUp;
 ///   Script0002 - Add email.sql
 /// </code>
 /// <para>
-/// The history table, <c>schemaversions</c>, has one row for each applied script, with the script's name and the time. The name may have
-/// a .NET namespace in front of it. See <see cref="DbUpHistory"/>.
+/// The history table, <c>schemaversions</c>, has one row for each applied script, with the script's name and the time. The name can start
+/// with a .NET namespace, which is called the prefix here: <c>Shop.Scripts.</c> in <c>Shop.Scripts.001_users.sql</c>. See
+/// <see cref="DbUpHistory"/>.
 /// </para>
 /// <para>
 /// A project configures DbUp in C# code, which dbwrap cannot read. The user repeats those choices with <c>--placeholder</c>, under the
@@ -49,7 +50,7 @@ internal sealed class DbUpFormat(string? configuredPrefix = null) : FileNameForm
     {
         var migrations = new DbUpScriptReader(options).ReadAll(listing);
 
-        // All folders share this instance, but each folder has its own prefix. So the folder gets an instance that knows the prefix.
+        // dbwrap has one shared DbUpFormat, but the prefix is a setting of one folder. So the result gets its own DbUpFormat.
         var formatWithPrefix = new DbUpFormat(options.Placeholders.GetValueOrDefault(DbUpNamePrefix.SettingName));
         return formatWithPrefix.CreateFolderInVersionOrder(listing, migrations);
     }
@@ -73,6 +74,8 @@ internal sealed class DbUpFormat(string? configuredPrefix = null) : FileNameForm
 
         var newNumber = DraftNumbering.GetNumberAfter(lastNumber, request.Now);
         var newName = $"{textBeforeNumber}{newNumber}{GetLeadingSeparator(textAfterNumber)}{request.Name}";
+
+        // Names sort as text, so Script10 would run before Script9. A last name without a number cannot be continued either.
         if (lastNumber == "" || CompareVersions(newName, lastName) < 0)
         {
             throw DraftNumbering.CreateSortsTooEarlyError(folder, newName);

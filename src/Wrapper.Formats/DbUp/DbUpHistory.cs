@@ -8,14 +8,14 @@ namespace Wrapper.Formats.DbUp;
 /// <remarks>
 /// Most projects embed their scripts in an assembly. DbUp then stores each name with the assembly's namespace as a prefix:
 /// <c>Shop.Scripts.001_users.sql</c> for the file <c>001_users.sql</c>. dbwrap must write the same prefix, or DbUp would run the script
-/// again. Several assemblies may share one table, so rows with another prefix are ignored.
+/// again. Several assemblies can share one table, so rows with another prefix are ignored.
 /// </remarks>
 /// <param name="configuredPrefix">The prefix that the user has set. If it is null, the prefix is inferred from the rows.</param>
 internal sealed class DbUpHistory(string? configuredPrefix) : FileNameHistory(nameColumn: "scriptname", timeColumn: "applied")
 {
     public override string DefaultName => "schemaversions";
 
-    /// <summary>Ignores the case of the column names, because DbUp writes <c>ScriptName</c> on some engines.</summary>
+    /// <summary>Ignores the case of the column names, because DbUp writes <c>ScriptName</c> on some kinds of database.</summary>
     public override bool MatchesColumns(IReadOnlyList<string> columns) =>
         columns.Contains("scriptname", StringComparer.OrdinalIgnoreCase) && columns.Contains("applied", StringComparer.OrdinalIgnoreCase);
 
@@ -46,6 +46,7 @@ internal sealed class DbUpHistory(string? configuredPrefix) : FileNameHistory(na
 
     protected override string GetStoredName(TableLocation table, Migration migration)
     {
+        // FileNamePrefix is the prefix that ParseRows has chosen. It is null if the table has not been read.
         var prefix = table.FileNamePrefix ?? DbUpNamePrefix.Normalize(configuredPrefix ?? "");
         return BuildStoredName(prefix, migration);
     }
@@ -63,7 +64,8 @@ internal sealed class DbUpHistory(string? configuredPrefix) : FileNameHistory(na
 
     private static string BuildStoredName(string prefix, Migration migration)
     {
-        // A command can name a version that is in the table but no longer in the folder. Such a migration has no path and no file name.
+        // `dbwrap resolve` can name a version that is in the table but no longer in the folder. Such a migration has no path and no file
+        // name.
         if (migration.Path == "")
         {
             return $"{prefix}{migration.Version}.sql";

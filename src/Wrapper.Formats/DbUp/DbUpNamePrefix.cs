@@ -7,12 +7,12 @@ namespace Wrapper.Formats.DbUp;
 /// <c>001_users.sql</c> and the table has the row <c>Shop.Scripts.001_users.sql</c>, the prefix is <c>Shop.Scripts.</c>.
 /// </summary>
 /// <remarks>
-/// Several projects may share one table, and their scripts may have the same names. A wrong prefix would count another project's scripts
+/// Several projects can share one table, and their scripts can have the same names. A wrong prefix would count another project's scripts
 /// as applied here. So where the rows are ambiguous, this class throws an error that asks the user for the prefix.
 /// </remarks>
 internal static class DbUpNamePrefix
 {
-    /// <summary>The name of the placeholder with which the user sets the prefix.</summary>
+    /// <summary>The user sets the prefix with <c>--placeholder dbup:prefix=Shop.Scripts</c>.</summary>
     public const string SettingName = "dbup:prefix";
 
     /// <summary>Adds the final dot to a prefix that the user has typed without it. An empty prefix stays empty.</summary>
@@ -25,7 +25,7 @@ internal static class DbUpNamePrefix
     /// <param name="storedNames">The script names of all rows in the table.</param>
     public static string Infer(List<string> storedNames, MigrationFolder folder)
     {
-        // A process that only waits for the migrations may have no files, so there is nothing to compare the rows with.
+        // A dbwrap process that only waits for another process to migrate might have no files to compare the rows with.
         if (folder.Migrations.Count == 0)
         {
             return FindPrefixOfAllRows(storedNames);
@@ -38,6 +38,8 @@ internal static class DbUpNamePrefix
         }
 
         var bestCandidate = candidates[0];
+
+        // Two prefixes match equally many files, so either of them could be this project's.
         if (candidates.Count > 1 && candidates[1].FileCount == bestCandidate.FileCount)
         {
             throw CreateAmbiguityError(
@@ -45,8 +47,9 @@ internal static class DbUpNamePrefix
             );
         }
 
-        if (MayBelongToAnotherProject(bestCandidate, storedNames, folder))
+        if (MightBelongToAnotherProject(bestCandidate, storedNames, folder))
         {
+            // Only one row with this prefix matches a file. The other rows with the prefix name files that the folder does not have.
             throw CreateAmbiguityError($"one script of {folder.Path} under '{bestCandidate.Prefix}', among others that are not there");
         }
 
@@ -106,10 +109,10 @@ internal static class DbUpNamePrefix
     }
 
     /// <summary>
-    /// Tells whether a prefix may match by chance. Many projects start with a script of the same name, such as <c>Script0001.sql</c>. One
-    /// common name proves nothing if both the folder and the prefix have further scripts, and none of those scripts match.
+    /// Tells whether a prefix might match only by chance. Many projects start with a script of the same name, such as
+    /// <c>Script0001.sql</c>. So a single match proves nothing if the folder has more files and the table has more rows with this prefix.
     /// </summary>
-    private static bool MayBelongToAnotherProject(PrefixCandidate candidate, List<string> storedNames, MigrationFolder folder)
+    private static bool MightBelongToAnotherProject(PrefixCandidate candidate, List<string> storedNames, MigrationFolder folder)
     {
         if (candidate.Prefix == "" || candidate.FileCount > 1)
         {

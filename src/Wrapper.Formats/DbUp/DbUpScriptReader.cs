@@ -7,9 +7,9 @@ namespace Wrapper.Formats.DbUp;
 /// path, with dots between the parts: <c>v1/users.sql</c> has the name <c>v1.users.sql</c>.
 /// </summary>
 /// <remarks>
-/// Only the project's C# code says whether DbUp runs the scripts in subfolders. The user tells dbwrap with the placeholder
-/// <c>dbup:subfolders</c>: <c>true</c> runs those scripts, and <c>false</c> ignores them. Without either value, such a script is refused
-/// while it is pending.
+/// Only the project's C# code says whether DbUp runs the scripts in subfolders. The user tells dbwrap with
+/// <c>--placeholder dbup:subfolders=VALUE</c>: <c>true</c> runs those scripts, and <c>false</c> ignores them. Without either value, dbwrap
+/// stops with an error when such a script has not been applied yet.
 /// </remarks>
 internal sealed class DbUpScriptReader(FormatOptions options)
 {
@@ -54,6 +54,8 @@ internal sealed class DbUpScriptReader(FormatOptions options)
     {
         var name = string.Join('.', [.. subfolderNames, file.Name]);
         var version = FileNameFormat.GetVersion(name);
+
+        // DbUp would run a file such as users.down.sql like any other script. dbwrap refuses to apply such a file.
         if (UnsupportedMigration.IsNamedLikeUndoScript(file))
         {
             var advice = $"Rename it to NAME.sql{DownFileEnding}, which `dbwrap down` runs and DbUp does not.";
@@ -86,6 +88,7 @@ internal sealed class DbUpScriptReader(FormatOptions options)
         return CreateBody(source);
     }
 
+    /// <summary>Returns the SQL to run, in which variables such as <c>$owner$</c> are replaced by their values.</summary>
     private SqlBody CreateBody(SourceText source) => new(DbUpVariables.Expand(source, options));
 
     /// <summary>

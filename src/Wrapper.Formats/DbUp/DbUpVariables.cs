@@ -10,10 +10,11 @@ namespace Wrapper.Formats.DbUp;
 /// <remarks>
 /// <para>Like DbUp, this class replaces variables inside string literals too, but not inside comments.</para>
 /// <para>
-/// A variable looks exactly like the tag of a dollar-quoted string, as in <c>DO $body$ ... $body$</c>. A name without a value is therefore
-/// taken for such a tag if it occurs an even number of times outside string literals. Any other name without a value is an error.
+/// A variable looks exactly like the tag of a dollar-quoted string, as in <c>DO $body$ ... $body$</c>. Such tags come in pairs. So a name
+/// without a value counts as a tag if it occurs an even number of times outside string literals. Any other name without a value is an
+/// error.
 /// </para>
-/// <para>The placeholder <c>dbup:variables=false</c> switches the replacement off.</para>
+/// <para><c>--placeholder dbup:variables=false</c> switches the replacement off.</para>
 /// </remarks>
 internal sealed partial class DbUpVariables
 {
@@ -22,6 +23,8 @@ internal sealed partial class DbUpVariables
     private readonly SourceText source;
     private readonly FormatOptions options;
     private readonly bool isReplacementEnabled;
+
+    /// <summary>Builds the result from left to right. Each call keeps, replaces or blanks out the source up to a byte offset.</summary>
     private readonly SectionBuilder output;
 
     /// <summary>The names without a value that stand outside string literals.</summary>
@@ -44,7 +47,7 @@ internal sealed partial class DbUpVariables
             return expandedText;
         }
 
-        // On some engines DbUp changes the script further, for example by renaming a column type.
+        // For some kinds of database, DbUp changes the script further, for example by renaming a column type.
         return options.Engine.Tools.RewriteScript("dbup", expandedText);
     }
 
@@ -66,7 +69,7 @@ internal sealed partial class DbUpVariables
         return output.Build();
     }
 
-    /// <param name="token">A string literal, which may contain any number of variables, or one variable outside string literals.</param>
+    /// <param name="token">A string literal, which can contain any number of variables, or one variable outside string literals.</param>
     private void ReplaceVariablesInToken(Match token)
     {
         var isStringLiteral = token.ValueSpan[0] == '\'';
@@ -95,7 +98,7 @@ internal sealed partial class DbUpVariables
 
     private void WriteValue(Variable variable, string value, int tokenStart)
     {
-        // The value may be a password. The masker decides that from the name and from the text before it, and hides it in messages.
+        // If the variable's name or the SQL before it suggests a password, Secrets hides the value in all messages.
         var textBeforeVariable = source.Bytes.AsSpan(tokenStart..variable.Start);
         options.Secrets.AddPlaceholderValue(variable.Name, value, textBeforeVariable);
 

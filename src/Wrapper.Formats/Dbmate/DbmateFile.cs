@@ -6,7 +6,10 @@ namespace Wrapper.Formats.Dbmate;
 /// One migration file of dbmate. The class extracts the SQL for one direction: up applies the migration, and down reverts it.
 /// </summary>
 /// <remarks>
-/// <para>A file may have several sections for each direction, and each section may switch its transaction off:</para>
+/// <para>
+/// Comments called markers divide the file into sections. Each direction can have several sections, and each section can switch its
+/// transaction off:
+/// </para>
 /// <code>
 /// -- migrate:up
 /// CREATE TABLE users (email text);
@@ -37,10 +40,12 @@ internal sealed class DbmateFile(SourceText source)
         MarkerComments.RequireOnlyCommentsBefore(source, firstUpMarker, "-- migrate:up");
 
         var runsWithoutTransaction = sectionMarkers.Exists(marker => marker.OpensSection(direction) && DisablesTransaction(marker));
+
         var script = new SectionBuilder(source);
         script.BlankUpTo(sectionMarkers[0].Start);
 
-        // The SQL that opens or closes a section is written in place of the marker lines, so that no line is added between sections.
+        // Each marker line is replaced by the SQL that closes the previous section and opens the next one, such as ";COMMIT;BEGIN;". This
+        // keeps the line numbers unchanged.
         var closingSql = "";
         for (var index = 0; index < sectionMarkers.Count; index++)
         {
@@ -55,7 +60,7 @@ internal sealed class DbmateFile(SourceText source)
             {
                 script.CopyUpTo(sectionEnd);
 
-                // The last statement of a section may lack its semicolon. An extra semicolon does no harm.
+                // The last statement of a section might lack its semicolon. An extra semicolon does no harm.
                 closingSql = needsOwnTransaction ? ";COMMIT;" : ";";
             }
             else
@@ -65,7 +70,7 @@ internal sealed class DbmateFile(SourceText source)
             }
         }
 
-        // The file may end in a line comment, so the last closing SQL needs a new line.
+        // The file might end in a line comment, so the last closing SQL needs a new line.
         script.Replace(source.Bytes.Length, $"\n{closingSql}");
         return new SqlBody(script.Build(), NoTransaction: runsWithoutTransaction);
     }

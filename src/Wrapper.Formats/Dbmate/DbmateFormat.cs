@@ -29,6 +29,7 @@ internal sealed class DbmateFormat : OtherToolFormat
     /// <summary>Is true, because dbmate runs a pending migration even if a later migration is already applied.</summary>
     public override bool AllowsOutOfOrder => true;
 
+    /// <summary>Looks for <c>-- migrate:up</c> in the first and the last numbered SQL file.</summary>
     public override bool Recognizes(FolderListing listing) => MarkerComments.SampleHasUpMarker(listing, DbmateFile.MarkerTag);
 
     /// <summary>Returns the version unchanged, because leading zeros are part of a dbmate version.</summary>
@@ -53,6 +54,7 @@ internal sealed class DbmateFormat : OtherToolFormat
         var sqlFiles = listing.Entries.Where(FileNames.IsNumberedSql);
         var migrations = sqlFiles.Select(ReadMigration).ToList();
 
+        // dbmate would silently ignore a file such as 2_fill.go. dbwrap lists it as a migration that fails while it is not applied.
         var ignoredMigrations = listing.FindNumberedCodeFiles().Select(CreateIgnoredMigration);
         migrations.AddIfVersionIsUnused(ignoredMigrations);
         if (migrations.Count > FolderListing.MaxMigrations)

@@ -10,10 +10,11 @@ internal sealed class DbmateHistory : HistoryTable
 
     public override bool StoresChecksums => false;
 
-    /// <summary>Accepts no further column, because other tools have a wider table with the same name and a version column.</summary>
+    /// <summary>Requires <c>version</c> to be the only column. Other tools have a table of the same name with more columns.</summary>
     public override bool MatchesColumns(IReadOnlyList<string> columns) => columns is ["version"];
 
-    public override Query BuildSelect(TableLocation table, MigrationFolder folder) => new($"SELECT version FROM {table.Sql} ORDER BY version");
+    public override Query BuildSelect(TableLocation table, MigrationFolder folder) =>
+        new($"SELECT version FROM {table.Sql} ORDER BY version");
 
     public override History ParseRows(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
@@ -21,7 +22,12 @@ internal sealed class DbmateHistory : HistoryTable
         return new History(appliedMigrations, DirtyVersions: []);
     }
 
-    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
+    public override IReadOnlyList<Query> BuildMarkApplied(
+        TableLocation table,
+        MigrationFolder folder,
+        Migration migration,
+        TimeSpan duration
+    )
     {
         var row = new NewRow(table, Columns: "version", Values: "$1");
         return [new Query(table.Dialect.InsertIfMissing(row), migration.Version)];

@@ -7,8 +7,9 @@ using Wrapper.Formats.SqlMigrate;
 namespace Wrapper.Formats.Detection;
 
 /// <summary>
-/// Detects the format of a folder from the marker comments, such as <c>-- +goose Up</c>, in all its numbered SQL files. Opening every
-/// file is too slow for each start. So this class is used only where no history table in the database shows the format.
+/// Detects the format of a folder from the marker comments, such as <c>-- +goose Up</c>, in all its numbered SQL files. It would be too
+/// slow to open every file each time dbwrap starts. So this class is used only if the database has no history table (a tool's table of
+/// applied migrations) that shows the format.
 /// </summary>
 internal static class ContentBasedDetection
 {
@@ -32,6 +33,7 @@ internal static class ContentBasedDetection
             );
         }
 
+        // The native format is dbwrap's own. Its features include files such as 1_users.down.sql, and "-- dbwrap:" comments.
         var usesNativeFeatures = listing.HasNativeFormatFiles() || sqlFiles.Exists(file => HasDbwrapDirective(listing, file));
         if (markedGroups.Count == 0 || usesNativeFeatures)
         {
@@ -68,7 +70,8 @@ internal static class ContentBasedDetection
     }
 
     /// <summary>Tells whether the beginning of a file seems to have a comment such as <c>-- dbwrap: no-transaction</c>.</summary>
-    private static bool HasDbwrapDirective(FolderListing listing, FolderEntry file) => listing.ReadFileStart(file).IndexOf("dbwrap:"u8) >= 0;
+    private static bool HasDbwrapDirective(FolderListing listing, FolderEntry file) =>
+        listing.ReadFileStart(file).IndexOf("dbwrap:"u8) >= 0;
 
     /// <summary>Returns a text such as <c>goose (1_users.sql, 2_email.sql)</c>.</summary>
     private static string DescribeGroup(IGrouping<string?, FolderEntry> filesOfOneFormat)

@@ -13,8 +13,12 @@ namespace Wrapper.Formats.Detection;
 /// <see cref="FormatCandidates"/>, which say when each candidate is chosen.
 /// </para>
 /// <para>
-/// This code runs on every start, so it opens only a few files. The slower checks are put into a function that runs only for a database
-/// that has none of the history tables.
+/// The "layout" of a folder is the way its files are named and arranged, such as <c>V1__users.sql</c> or <c>1_users/up.sql</c>. The
+/// "native" format is dbwrap's own. A "lookalike" is another tool's format whose folders are also valid native folders.
+/// </para>
+/// <para>
+/// This code runs each time dbwrap starts, so it opens only a few files (a sample). The slower checks are put into a function that runs
+/// only for a database that has none of the history tables.
 /// </para>
 /// </remarks>
 internal sealed class FormatCandidateFinder(FolderListing listing, FormatOptions options)
@@ -37,8 +41,8 @@ internal sealed class FormatCandidateFinder(FolderListing listing, FormatOptions
     public FormatCandidate CreateCandidate(MigrationFormat format) => new(format, () => ReadFolder(format));
 
     /// <summary>
-    /// Handles a folder that is valid as a native folder, but shows signs of a tool such as Drizzle. That tool's format is the most likely.
-    /// But a database that has already been migrated in the native format or in sqlx's format keeps that format.
+    /// Handles a folder that is valid as a native folder, but has the typical files of a tool such as Drizzle. That tool's format is the
+    /// most likely. But a database that has already been migrated in the native format or in sqlx's format keeps that format.
     /// </summary>
     private FormatCandidates FindCandidatesForLookalike(MigrationFormat lookalikeFormat, IReadOnlyList<MigrationFormat> layoutFormats) =>
         new(MostLikely: CreateCandidate(lookalikeFormat))
@@ -58,10 +62,14 @@ internal sealed class FormatCandidateFinder(FolderListing listing, FormatOptions
         var hasCommonLayout = layoutFormat.IsNative || layoutFormat is FlywayFormat;
         if (!hasCommonLayout)
         {
-            return new FormatCandidates(likeliestCandidate) { WithSameLayout = otherCandidates, DetectFromAllFiles = RunOnlyOnce(RejectMixedMarkers) };
+            return new FormatCandidates(likeliestCandidate)
+            {
+                WithSameLayout = otherCandidates,
+                DetectFromAllFiles = RunOnlyOnce(RejectMixedMarkers),
+            };
         }
 
-        // The tools that record files by name accept almost any name, so their history table may be the only sign of them.
+        // The tools that record files by name accept almost any name, so only their history table might reveal them. DbUp is an example.
         var fileNameFormats = FormatRecognizer.LookalikeFormats.Where(format => format is FileNameFormat);
         return new FormatCandidates(likeliestCandidate)
         {
@@ -73,7 +81,8 @@ internal sealed class FormatCandidateFinder(FolderListing listing, FormatOptions
 
     /// <summary>
     /// Creates a candidate for each format that fits the layout, with the most likely candidate first. If the folder also has files in a
-    /// second layout, the formats of that layout are added as candidates that throw when they are chosen.
+    /// second layout (<c>V2__email.sql</c> beside <c>1_users.sql</c>), the formats of that layout are added as candidates that throw when
+    /// they are chosen.
     /// </summary>
     private List<FormatCandidate> CreateLayoutCandidates(IReadOnlyList<MigrationFormat> layoutFormats)
     {
@@ -91,8 +100,8 @@ internal sealed class FormatCandidateFinder(FolderListing listing, FormatOptions
             return [.. candidates, .. failingCandidates];
         }
 
-        // A few stray files must not decide the format, because all other files would then be skipped. So a failing candidate becomes
-        // the likeliest one. It is also listed among the other candidates, where its history table is looked for before theirs.
+        // The likeliest format would skip at least half of the migrations. So a failing candidate becomes the likeliest one (the first
+        // item). It appears again among the other candidates, so that its history table is looked for before the other tables.
         return [failingCandidates[0], .. failingCandidates, .. candidates];
     }
 
@@ -104,12 +113,13 @@ internal sealed class FormatCandidateFinder(FolderListing listing, FormatOptions
     /// <returns>Always null, which means that the likeliest candidate stays.</returns>
     private FormatCandidate? RejectMixedMarkers()
     {
+        // The call is made only because it throws if, say, one file has "-- +goose Up" and another has "-- migrate:up".
         ContentBasedDetection.FindFormatNameByMarkers(listing);
         return null;
     }
 
     /// <summary>
-    /// The slow check for a folder that looks native or like Flyway's. It searches all files, and the project around the folder, for signs
+    /// The slow check for a folder that looks native or like Flyway's. It searches all files, and the project around the folder, for traces
     /// of another tool. It throws if the folder belongs to a tool for which dbwrap has no format.
     /// </summary>
     /// <returns>The candidate to use in place of the likeliest candidate, or null if the likeliest candidate stays.</returns>
@@ -123,6 +133,7 @@ internal sealed class FormatCandidateFinder(FolderListing listing, FormatOptions
             return CreateCandidate(lookalikeFormat);
         }
 
+        // The hint says, for example, that the project's package.json depends on node-pg-migrate.
         var hint = ProjectToolHints.FindHint(listing.Path, layoutFormat);
         if (hint is not null)
         {

@@ -3,8 +3,8 @@ using Wrapper.Formats.Prisma;
 namespace Wrapper.Formats.Detection;
 
 /// <summary>
-/// The entry point of this project. It lists the formats that dbwrap knows, and works out which format a migration folder is in. A format
-/// is one tool's way to name its migration files and to record them in a history table.
+/// Lists the formats that dbwrap knows, and works out which format a migration folder is in. A format
+/// is one tool's way to name its migration files and to record them in a history table (the table of applied migrations).
 /// </summary>
 /// <remarks>
 /// The files alone do not always show the format. For example, <c>1_users.sql</c> is a valid name for dbwrap, sqlx and DbUp. A command
@@ -32,6 +32,8 @@ public static class FormatCatalog
             return likeliestFormat;
         }
 
+        // A "lookalike" is a tool, such as Drizzle, whose folders are also valid in dbwrap's own format. The quick search opens only a
+        // sample of the files. The slow search opens all of them.
         return FormatRecognizer.FindLookalikeBySample(listing) ?? FormatRecognizer.FindLookalikeByAllFiles(listing) ?? Native;
     }
 
@@ -54,7 +56,10 @@ public static class FormatCatalog
         return finder.FindCandidates();
     }
 
-    /// <summary>Throws if the URL means one database to the tool of the folder's format, and another database to dbwrap.</summary>
+    /// <summary>
+    /// Throws if the folder's tool and dbwrap would open different databases for the same URL. This happens only with Prisma, which
+    /// resolves a relative URL such as <c>file:./dev.db</c> from another folder than dbwrap does.
+    /// </summary>
     public static void RefuseAmbiguousUrl(MigrationFolder folder, IDatabase database)
     {
         if (folder.Format is PrismaFormat)

@@ -19,9 +19,17 @@ namespace Wrapper.Formats.Detection;
 /// lists in this class.
 /// </summary>
 /// <remarks>
-/// The formats of other tools are in two groups. A layout format is recognized first, by the names of the files and by a small sample of
-/// their text. A lookalike format has folders that also work in dbwrap's native format. A database may really have been migrated that way,
-/// so the lookalike formats are tried only for a folder that would otherwise be native.
+/// <para>The native format is dbwrap's own. The formats of other tools are in two groups:</para>
+/// <list type="bullet">
+/// <item>
+/// A "layout format" is recognized by how the folder is laid out: the file names, such as Flyway's <c>V1__users.sql</c>, and the text of a
+/// sample (the first and the last file). These formats are tried first.
+/// </item>
+/// <item>
+/// A "lookalike format", such as Drizzle's, has folders that are also valid native folders. A database might really have been migrated in
+/// the native format, so these formats are tried only for a folder that would otherwise be native.
+/// </item>
+/// </list>
 /// </remarks>
 internal static class FormatRecognizer
 {
@@ -54,7 +62,8 @@ internal static class FormatRecognizer
             return [NativeFormat];
         }
 
-        // Only these two formats share their layout with another format. Any other format that recognizes a folder is certain.
+        // Only these two formats share their file names with another format: both use 1_users.up.sql. Any other format that recognizes a
+        // folder is certain.
         var firstFormat = formats[0];
         var hasSharedLayout = firstFormat is SqlxFormat or GolangMigrateFormat;
         if (!hasSharedLayout)

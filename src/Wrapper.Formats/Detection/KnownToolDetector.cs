@@ -10,7 +10,8 @@ namespace Wrapper.Formats.Detection;
 /// </summary>
 /// <remarks>
 /// <para>
-/// Each <see cref="KnownTool"/> has a list of signs, and one matching sign is enough. A sign is a short text in one of four forms:
+/// Each <see cref="KnownTool"/> has a list of folder patterns, and one matching pattern is enough. A pattern is a short text in one of four
+/// forms:
 /// </para>
 /// <code>
 /// /supabase/migrations       the path of the folder ends with this text
@@ -23,13 +24,14 @@ namespace Wrapper.Formats.Detection;
 public static class KnownToolDetector
 {
     /// <summary>
-    /// The name pattern in the signs of the JavaScript tools. It matches numbered files that end in <c>.js</c> or <c>.ts</c>.
+    /// The file name in the patterns of the JavaScript tools: a digit, any text and a final "s". It is meant for names such as
+    /// <c>1_users.js</c> and <c>1_users.ts</c>.
     /// </summary>
     private const string JavaScriptPattern = "#s";
 
-    private const string SubfolderSignPrefix = "#/";
+    private const string SubfolderPatternPrefix = "#/";
 
-    /// <summary>Finds the tool to which a folder belongs, or returns null if no sign of any tool matches.</summary>
+    /// <summary>Finds the tool to which a folder belongs, or returns null if no pattern of any tool matches.</summary>
     /// <param name="isUnreadable">
     /// Whether dbwrap has already failed to read the folder in any format of its own. A wrong guess then costs nothing, so a single
     /// JavaScript migration among many SQL files is enough to name its tool.
@@ -38,9 +40,9 @@ public static class KnownToolDetector
     {
         foreach (var tool in KnownTools.All)
         {
-            foreach (var sign in tool.FolderPatterns)
+            foreach (var pattern in tool.FolderPatterns)
             {
-                var evidence = FindEvidence(listing, sign, isUnreadable);
+                var evidence = FindEvidence(listing, pattern, isUnreadable);
                 if (evidence is not null)
                 {
                     return new DetectedTool(tool, evidence);
@@ -73,30 +75,31 @@ public static class KnownToolDetector
             return $"\n  If the folder is not {tool.Name}'s, pass --format {format.Name}.";
         }
 
+        // The tool's migrations are plain SQL, so the user can also stop using the tool and let dbwrap run the files.
         return $"\n  Or leave {tool.Name}: pass --format {format.Name}. Where it has migrated, first record that with "
             + $"`dbwrap baseline --format {format.Name} --version N`, where N is the last migration that it applied.";
     }
 
-    /// <summary>Checks one sign. Returns a phrase that says what has matched, or null if the sign does not match.</summary>
-    private static string? FindEvidence(FolderListing listing, string sign, bool isUnreadable)
+    /// <summary>Checks one pattern. Returns a phrase that says what has matched, or null if the pattern does not match.</summary>
+    private static string? FindEvidence(FolderListing listing, string pattern, bool isUnreadable)
     {
-        if (sign.StartsWith('/'))
+        if (pattern.StartsWith('/'))
         {
-            return MatchFolderPath(listing, pathEnding: sign);
+            return MatchFolderPath(listing, pathEnding: pattern);
         }
 
-        if (sign.StartsWith(SubfolderSignPrefix, StringComparison.Ordinal))
+        if (pattern.StartsWith(SubfolderPatternPrefix, StringComparison.Ordinal))
         {
-            return MatchFileInSubfolder(listing, fileName: sign[SubfolderSignPrefix.Length..]);
+            return MatchFileInSubfolder(listing, fileName: pattern[SubfolderPatternPrefix.Length..]);
         }
 
-        var colon = sign.IndexOf(':');
+        var colon = pattern.IndexOf(':');
         if (colon >= 0)
         {
-            return MatchTextInFiles(listing, namePattern: sign[..colon], text: sign[(colon + 1)..], isUnreadable);
+            return MatchTextInFiles(listing, namePattern: pattern[..colon], text: pattern[(colon + 1)..], isUnreadable);
         }
 
-        return MatchEntryNames(listing, namePatterns: sign.Split('&'));
+        return MatchEntryNames(listing, namePatterns: pattern.Split('&'));
     }
 
     private static string? MatchFolderPath(FolderListing listing, string pathEnding)

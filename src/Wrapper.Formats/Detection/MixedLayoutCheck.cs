@@ -5,8 +5,8 @@ using Wrapper.Formats.Native;
 namespace Wrapper.Formats.Detection;
 
 /// <summary>
-/// Notices a folder that has migrations in more than one layout. Each format reads only its own layout, so some migrations of such a folder
-/// would silently never run.
+/// Notices a folder that has migrations in more than one layout (way of naming and arranging the files). Each format reads only its own
+/// layout, so some migrations of such a folder would silently never run.
 /// </summary>
 /// <remarks>
 /// The check divides the folder into three parts: numbered SQL files (<c>1_users.sql</c>), Flyway files (<c>V1__users.sql</c>) and
@@ -21,6 +21,7 @@ internal static class MixedLayoutCheck
     /// <returns>Null if all migrations of the folder are in one layout.</returns>
     public static MixedLayout? Find(FolderListing listing, IReadOnlyList<MigrationFormat> folderFormats)
     {
+        // The subfolder SquashArchive.Name holds the old files that `dbwrap squash` has replaced. It is not a migration.
         FolderListing[] partListings =
         [
             listing.Filter(FileNames.IsNumberedSql),
@@ -33,7 +34,7 @@ internal static class MixedLayoutCheck
             return null;
         }
 
-        var parts = partListings.Select(DetectPart).Where(HasMigrations).ToList();
+        var parts = partListings.Select(DetectPart).Where(IsRecognizedByAnyFormat).ToList();
         var skippedParts = parts.FindAll(part => !IsReadByAnyOf(part, folderFormats));
         var largestSkippedPart = skippedParts.MaxBy(part => part.Migrations.Count);
         if (largestSkippedPart is null)
@@ -59,16 +60,16 @@ internal static class MixedLayoutCheck
 
     private static FolderPart DetectPart(FolderListing partListing)
     {
-        // A subfolder without a number is not a migration itself, although it may contain Flyway files.
+        // A subfolder without a number is not a migration itself, although it might contain Flyway files.
         var migrations = partListing.Entries.Where(entry => !entry.IsFolder || entry.IsNumbered()).ToList();
         return new FolderPart(migrations, FormatRecognizer.FindFormatsByLayout(partListing));
     }
 
     /// <summary>
-    /// Tells whether any format recognizes a part. If no format does, the detection falls back to the native format alone. A part with real
-    /// native migrations has two formats, because sqlx recognizes those files too.
+    /// Tells whether any format recognizes a part. If no format does, the detection returns only dbwrap's own (native) format, as a
+    /// fallback. Real native files such as <c>1_users.sql</c> give two formats, native and sqlx, so they are not mistaken for the fallback.
     /// </summary>
-    private static bool HasMigrations(FolderPart part)
+    private static bool IsRecognizedByAnyFormat(FolderPart part)
     {
         var isOnlyFallback = part.Formats.Count == 1 && part.Formats[0].IsNative;
         return !isOnlyFallback;

@@ -3,11 +3,12 @@ using System.Text;
 namespace Wrapper.Formats.Detection;
 
 /// <summary>
-/// Looks at the project around a migration folder for a dependency on DbUp, Evolve or node-pg-migrate. The SQL files of these tools may
-/// look exactly like native or Flyway files, so the project's <c>package.json</c> or <c>.csproj</c> can be the only sign of the tool.
+/// Looks at the project around a migration folder for a dependency on DbUp, Evolve or node-pg-migrate. The SQL files of these tools can
+/// look exactly like dbwrap's own (native) files or Flyway's files, so the project's <c>package.json</c> or <c>.csproj</c> might be the
+/// only trace of the tool.
 /// </summary>
 /// <remarks>
-/// A dependency leads only to a hint for the user, and never changes the format. The project may have stopped using the tool. Also, a
+/// A dependency leads only to a hint for the user, and never changes the format. The project might have stopped using the tool. Also, a
 /// container image often lacks the project file, and the format must be the same with and without that file.
 /// </remarks>
 internal static class ProjectToolHints
@@ -31,6 +32,7 @@ internal static class ProjectToolHints
             var dependency = FindToolDependency(projectText, detectedFormat);
             if (dependency is not null)
             {
+                // "It knows only its own history" warns that the tool will not see the migrations that dbwrap records in another table.
                 return $"{Path.GetRelativePath(".", projectFile.Path)} depends on {dependency.ToolName}. "
                     + $"If {migrationFolderPath} is that tool's, {dependency.Advice}: it knows only its own history.";
             }

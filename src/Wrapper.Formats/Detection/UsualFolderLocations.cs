@@ -153,13 +153,15 @@ internal static class UsualFolderLocations
             return layoutFormats[0].Name;
         }
 
+        // Some tools, such as Drizzle, have folders that look like dbwrap's own (native) format. A few of the files reveal such a tool.
         var lookalikeFormat = FormatRecognizer.FindLookalikeBySample(listing);
         if (lookalikeFormat is not null)
         {
             return lookalikeFormat.Name;
         }
 
-        // Even an empty folder gets the native format. Numbered SQL files give a second format, because sqlx recognizes them too.
+        // The native format is returned even for an empty folder, so it proves nothing. But if there are files such as 1_users.sql, the
+        // list also has the format of the sqlx tool.
         var hasNumberedSqlFiles = layoutFormats.Count > 1;
         return hasNumberedSqlFiles ? "SQL" : null;
     }

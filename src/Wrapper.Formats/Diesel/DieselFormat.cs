@@ -33,7 +33,10 @@ internal sealed class DieselFormat : OtherToolFormat
     /// <summary>Is true, because Diesel runs a pending migration even if a later migration is already applied.</summary>
     public override bool AllowsOutOfOrder => true;
 
-    /// <summary>Looks for <c>up.sql</c> in a numbered subfolder. Sourcegraph has that file too, but with a <c>metadata.yaml</c>.</summary>
+    /// <summary>
+    /// Looks for <c>up.sql</c> in the first and the last numbered subfolder. The migrations of another tool, Sourcegraph, have that file
+    /// too, but with a <c>metadata.yaml</c> beside it.
+    /// </summary>
     public override bool Recognizes(FolderListing listing)
     {
         var sample = listing.SampleNumberedFolders();
@@ -55,6 +58,7 @@ internal sealed class DieselFormat : OtherToolFormat
             }
             else if (subfolder.IsNumbered() && !IsEmpty(subfolder))
             {
+                // The subfolder has lost its up.sql. That is an error only if the migration has not been applied yet.
                 migrations.Add(UnsupportedMigration.ForMissingFile(GetVersion(subfolder.Name), subfolder, UpFileName));
             }
         }

@@ -31,7 +31,12 @@ internal sealed class DieselHistory : HistoryTable
         return new History(appliedMigrations, DirtyVersions: []);
     }
 
-    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
+    public override IReadOnlyList<Query> BuildMarkApplied(
+        TableLocation table,
+        MigrationFolder folder,
+        Migration migration,
+        TimeSpan duration
+    )
     {
         var row = new NewRow(table, Columns: "version", Values: "$1");
         return [new Query(table.Dialect.InsertIfMissing(row), migration.Version)];

@@ -32,7 +32,7 @@ internal sealed class DrizzleFormat : OtherToolFormat
 
     public override HistoryTable History { get; } = new DrizzleHistory();
 
-    /// <summary>Is true, so a user may type <c>0001</c> in place of the time that is the migration's version.</summary>
+    /// <summary>Is true, so a user can type <c>0001</c> in place of the time that is the migration's version.</summary>
     public override bool AcceptsFileNumberAsVersion => true;
 
     /// <summary>The comment that Drizzle writes between the statements of a file.</summary>
@@ -53,7 +53,7 @@ internal sealed class DrizzleFormat : OtherToolFormat
     {
         var entries = DrizzleJournal.Read(listing.Path);
 
-        // After two branches have been merged, the journal may list an older migration after a newer one.
+        // After two branches have been merged, the journal might list an older migration after a newer one.
         var isInTimeOrder = AreTimesIncreasing(entries);
         if (!isInTimeOrder)
         {
@@ -77,7 +77,8 @@ internal sealed class DrizzleFormat : OtherToolFormat
         // The file is not left empty, because some of Drizzle's database drivers fail on a file that has no statement.
         var title = request.Name.Replace('_', ' ');
         var sqlFile = new NewFile($"{entry.Tag}.sql", $"-- {title}\nSELECT 1;\n");
-        var journalFile = new NewFile(DrizzleJournal.RelativePath, DrizzleJournal.BuildTextWith(folder.Path, entry)) { MayOverwrite = true };
+        var journalText = DrizzleJournal.BuildTextWith(folder.Path, entry);
+        var journalFile = new NewFile(DrizzleJournal.RelativePath, journalText) { MayOverwrite = true };
         return [sqlFile, journalFile];
     }
 
@@ -101,6 +102,7 @@ internal sealed class DrizzleFormat : OtherToolFormat
             var tags = entriesOfOneTime.Select(entry => entry.Tag).ToList();
             if (tags.Count > 1)
             {
+                // The time is the migration's version, so two migrations with the same time would share one row of the history table.
                 throw new WrapperException(
                     ExitCode.InvalidMigrations,
                     $"{DrizzleJournal.GetPath(folderPath)} has the same `when`, {entriesOfOneTime.Key}, for {MessageText.List(tags)}. "
@@ -128,7 +130,9 @@ internal sealed class DrizzleFormat : OtherToolFormat
         };
     }
 
-    /// <summary>Replaces each breakpoint comment by a semicolon, because a breakpoint ends a statement that has no semicolon too.</summary>
+    /// <summary>
+    /// Replaces each breakpoint comment by a semicolon, because the statement before a breakpoint might lack its semicolon.
+    /// </summary>
     private static SqlBody CreateBody(SourceText source)
     {
         var script = new SectionBuilder(source);
@@ -161,7 +165,9 @@ internal sealed class DrizzleFormat : OtherToolFormat
         return warnings;
     }
 
-    /// <summary>Returns the current time in Unix milliseconds, or a later time if that is needed to follow every migration.</summary>
+    /// <summary>
+    /// Returns the current time in Unix milliseconds, or a later time if an existing migration's time is not in the past.
+    /// </summary>
     private static long ChooseNextTime(MigrationFolder folder, DateTimeOffset now)
     {
         var nextTime = now.ToUnixTimeMilliseconds();

@@ -35,7 +35,7 @@ internal sealed class DrizzleHistory : HistoryTable
             var version = row.Text(0);
             var hash = row.Text(1);
 
-            // Drizzle never reads the hash back, so a row that somebody inserted by hand may have any text there.
+            // Drizzle never reads the hash back, so a row that somebody inserted by hand might have any text there.
             var checksum = IsSha256(hash) ? hash : null;
             appliedMigrations.Add(new AppliedMigration(version) { Checksum = checksum });
         }
@@ -44,7 +44,12 @@ internal sealed class DrizzleHistory : HistoryTable
     }
 
     /// <summary>Inserts the row of a migration, unless the table already has a row for that version.</summary>
-    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
+    public override IReadOnlyList<Query> BuildMarkApplied(
+        TableLocation table,
+        MigrationFolder folder,
+        Migration migration,
+        TimeSpan duration
+    )
     {
         var version = GetVersionArgument(table);
         var row = new NewRow(table, Columns: "created_at, hash", Values: $"{version}, {GetHashArgument(table)}");

@@ -6,7 +6,7 @@ namespace Wrapper.Formats.Drizzle;
 
 /// <summary>
 /// Reads and extends the JSON file in which Drizzle lists its migrations in the order in which they run. Drizzle calls this file its
-/// journal. The file has nothing to do with dbwrap's own journal, the table <c>dbwrap_log</c>.
+/// journal.
 /// </summary>
 /// <example>
 /// <code>
@@ -42,6 +42,7 @@ internal static class DrizzleJournal
         }
         catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
+            // The usual cause is a Git merge that has left conflict markers in the file.
             throw new WrapperException(
                 ExitCode.InvalidMigrations,
                 $"{DescribeErrorLocation(path, error)}: this is not a journal of Drizzle's.",

@@ -4,11 +4,12 @@ namespace Wrapper.Formats.Flyway;
 
 /// <summary>
 /// Reads the callbacks of a Flyway folder. A callback is a script that runs at an event, such as after all migrations. The file is named
-/// after the event, and the name may continue with a description: <c>afterMigrate.sql</c> or <c>afterMigrate__grants.sql</c>.
+/// after the event, and the name can continue with a description: <c>afterMigrate.sql</c> or <c>afterMigrate__grants.sql</c>.
 /// </summary>
 /// <remarks>
-/// dbwrap has five points at which it runs callbacks, and this class assigns Flyway's events to those points. The callbacks of Flyway's
-/// other commands (clean, info, repair and undo) are ignored, because dbwrap does not run those commands.
+/// dbwrap runs callbacks at five points: before and after all migrations, before and after each migration, and after a failure. This class
+/// assigns Flyway's events to those points. The callbacks of Flyway's other commands (clean, info, repair and undo) are ignored, because
+/// dbwrap does not run those commands.
 /// </remarks>
 internal static class FlywayCallbacks
 {
@@ -26,7 +27,7 @@ internal static class FlywayCallbacks
     public static SqlCallbacks Read(FlywayScriptReader scripts)
     {
         // Several callbacks of one event run in the order of their descriptions.
-        var files = scripts.Files.Where(MayBeCallback).ToList();
+        var files = scripts.Files.Where(MightBeCallback).ToList();
         files.Sort((left, right) => string.CompareOrdinal(GetNameWithSpaces(left), GetNameWithSpaces(right)));
 
         var unsupportedFile = files.Find(file => UnsupportedEvents.Contains(GetEventName(file)));
@@ -48,7 +49,7 @@ internal static class FlywayCallbacks
     }
 
     /// <summary>Quickly rules out most files. The name of every event that matters here starts with "after" or "before".</summary>
-    private static bool MayBeCallback(FolderEntry file)
+    private static bool MightBeCallback(FolderEntry file)
     {
         var startsLikeEventName = file.Name[0] is 'a' or 'b';
         return startsLikeEventName && (file.HasEnding(".sql") || file.IsCode());
@@ -81,7 +82,7 @@ internal static class FlywayCallbacks
     /// <summary>Returns a file's name without the extension and with spaces for underscores, as Flyway writes descriptions.</summary>
     private static string GetNameWithSpaces(FolderEntry file) => Path.GetFileNameWithoutExtension(file.Name).Replace('_', ' ');
 
-    /// <summary>Returns the part of a file's name before the two underscores, which have become two spaces.</summary>
+    /// <summary>Returns <c>afterMigrate</c> for <c>afterMigrate__grants.sql</c>. The two underscores have become two spaces here.</summary>
     private static string GetEventName(FolderEntry file) => GetNameWithSpaces(file).Split("  ")[0];
 
     private static WrapperException CreateUnsupportedError(FolderEntry file) =>

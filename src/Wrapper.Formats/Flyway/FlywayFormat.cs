@@ -6,7 +6,7 @@ namespace Wrapper.Formats.Flyway;
 /// The format of Flyway, a migration tool from the Java world.
 /// </summary>
 /// <remarks>
-/// <para>The first letter of a file's name gives the kind of the file. The files may be in subfolders.</para>
+/// <para>The first letter of a file's name gives the kind of the file. The files can be in subfolders.</para>
 /// <code>
 /// db/migration/
 ///   V1__create_users.sql     versioned: runs once, in the order of the versions
@@ -46,6 +46,7 @@ internal sealed class FlywayFormat : OtherToolFormat
 
     public override MigrationFolder Read(FolderListing listing, FormatOptions options)
     {
+        // The first reader lists and opens the files. The second reader turns them into migrations.
         var scripts = new FlywayScriptReader(listing, options);
         var reader = new FlywayMigrationReader(scripts);
 
@@ -59,6 +60,7 @@ internal sealed class FlywayFormat : OtherToolFormat
         SortByVersion(listing, baselines);
         var baseline = baselines.LastOrDefault();
 
+        // A SquashedBaseline pairs the baseline file with the migrations that it replaces in a new database.
         SquashedBaseline? squashedBaseline = null;
         if (baseline is not null)
         {
@@ -95,7 +97,8 @@ internal sealed class FlywayFormat : OtherToolFormat
             return [new NewFile($"V1__{request.Name}.sql", Text: "")];
         }
 
-        // The version is cut out of the file name, so that the new name has the same separators and leading zeros.
+        // The version is cut out of the file name, so that the new name has the same separators and leading zeros. It starts at index 1,
+        // after the letter V or B.
         var versionLength = FlywayName.Parse(lastMigration.Name)!.StoredVersion!.Length;
         var lastVersion = lastMigration.Name.Substring(1, versionLength);
         var lastPartStart = lastVersion.AsSpan().LastIndexOfAny('.', '_') + 1;
@@ -106,8 +109,9 @@ internal sealed class FlywayFormat : OtherToolFormat
     }
 
     /// <summary>
-    /// Tells whether a folder looks like Flyway's. A versioned or baseline file settles the question. Numbered files belong to another
-    /// format, so repeatable files and subfolders are considered only in a folder without numbered files.
+    /// Tells whether a folder looks like Flyway's. A versioned or baseline file settles the question. Numbered files such as
+    /// <c>1_users.sql</c> belong to another format, so repeatable files and subfolders are considered only in a folder without numbered
+    /// files.
     /// </summary>
     private static bool ContainsFlywayFiles(FolderListing listing, int remainingDepth)
     {
@@ -131,8 +135,8 @@ internal sealed class FlywayFormat : OtherToolFormat
             return false;
         }
 
-        var sample = listing.SampleFirstAndLast(entry => entry.IsFolder);
-        return sample.Any(subfolder => SubfolderContainsFlywayFiles(subfolder, remainingDepth - 1));
+        var firstAndLastSubfolder = listing.SampleFirstAndLast(entry => entry.IsFolder);
+        return firstAndLastSubfolder.Any(subfolder => SubfolderContainsFlywayFiles(subfolder, remainingDepth - 1));
     }
 
     private static bool SubfolderContainsFlywayFiles(FolderEntry subfolder, int remainingDepth)

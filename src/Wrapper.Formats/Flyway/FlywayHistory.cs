@@ -11,6 +11,10 @@ namespace Wrapper.Formats.Flyway;
 /// 2               NULL     views         SQL   R__views.sql          208734551    true
 /// </code>
 /// <para>A row with <c>success</c> false marks a migration that has started and has not finished, and could not be rolled back.</para>
+/// <para>
+/// A repeatable migration (<c>R__views.sql</c>) has no version, and runs again whenever it changes. A baseline file (<c>B5__schema.sql</c>)
+/// replaces all versions up to 5 in a new database. Its row has a type that ends in <c>BASELINE</c>.
+/// </para>
 /// </remarks>
 internal sealed class FlywayHistory : HistoryTable
 {
@@ -32,8 +36,12 @@ internal sealed class FlywayHistory : HistoryTable
 
     public override History ParseRows(IReadOnlyList<Row> rows, MigrationFolder folder) => FlywayHistoryReader.Interpret(rows, folder);
 
-    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
-        AppendRow(table, folder, migration, duration, isSuccess: true);
+    public override IReadOnlyList<Query> BuildMarkApplied(
+        TableLocation table,
+        MigrationFolder folder,
+        Migration migration,
+        TimeSpan duration
+    ) => AppendRow(table, folder, migration, duration, isSuccess: true);
 
     public override IReadOnlyList<Query> BuildMarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
         AppendRow(table, folder, migration, TimeSpan.Zero, isSuccess: false);
@@ -47,12 +55,14 @@ internal sealed class FlywayHistory : HistoryTable
     ) => BuildMarkApplied(table, folder, baseline.Script, duration);
 
     /// <summary>
-    /// Deletes the rows of a migration. A successful baseline row with the same version stays, unless that row records this very file.
-    /// The baseline row also says that all lower versions are applied, and deleting it would make them run again.
+    /// Deletes the rows of a migration. For example, reverting <c>V5__a.sql</c> deletes the rows of version 5, but keeps a successful
+    /// baseline row of version 5. That row also says that versions 1 to 4 are applied, and deleting it would make them run again. A
+    /// baseline row is deleted only if the migration is the baseline file itself.
     /// </summary>
     public override IReadOnlyList<Query> BuildMarkNotApplied(TableLocation table, MigrationFolder folder, Migration migration)
     {
-        var delete = $"DELETE FROM {table.Sql} WHERE (NOT success OR type NOT LIKE '%BASELINE' OR type = '{GetRowType(migration)}')";
+        var isDeletable = $"NOT success OR type NOT LIKE '%BASELINE' OR type = '{GetRowType(migration)}'";
+        var delete = $"DELETE FROM {table.Sql} WHERE ({isDeletable})";
         return [RestrictToMigration(delete, table, migration)];
     }
 
@@ -145,7 +155,7 @@ internal sealed class FlywayHistory : HistoryTable
 
     /// <summary>
     /// Builds an SQL expression that gives the same text for all spellings of a version: <c>1.2</c>, <c>01.002</c> and <c>1.2.0</c> all
-    /// give <c>.1.2</c>. The expression uses no regular expression, because not every engine has them.
+    /// give <c>.1.2</c>. The expression uses no regular expression, because not every kind of database has them.
     /// </summary>
     private static string BuildComparableVersionSql(SqlDialect dialect, string versionSql)
     {
@@ -159,7 +169,7 @@ internal sealed class FlywayHistory : HistoryTable
             sql = $"replace({sql}, '.{zeros}', '.')";
         }
 
-        // Of a part that was 0, only the dot is left. Such parts do not count at the end of a version.
+        // A part that was 0 is now only a dot: 1.2.0 has become ".1.2.". Zero parts at the end do not count, so their dots are removed.
         return dialect.Functions.TrimEnd(sql, "'.'");
     }
 }

@@ -6,7 +6,8 @@ namespace Wrapper.Formats.Flyway;
 /// <remarks>
 /// The table is a log, so the rows are replayed from the oldest to the newest. A later row of a version replaces the earlier row, and a
 /// row of the type DELETE or a successful undo removes the version. A migration that has no row can still count as applied: a baseline
-/// row stands for all versions up to its own version.
+/// row stands for all versions up to its own version. Such a row is written by the command <c>flyway baseline</c>, or when a baseline file
+/// runs. A baseline file, such as <c>B5__schema.sql</c>, replaces the files of versions 1 to 5 in a new database.
 /// </remarks>
 internal static class FlywayHistoryReader
 {
@@ -25,6 +26,8 @@ internal static class FlywayHistoryReader
             }
 
             var migration = folder.Graph.Find(version);
+
+            // A row whose file is missing is listed only if the file should exist. dbwrap can then report the missing file.
             if (migration is not null || IsFileExpected(version, row, folder))
             {
                 appliedMigrations.Add(CreateAppliedMigration(version, row, migration));
@@ -142,9 +145,8 @@ internal static class FlywayHistoryReader
     }
 
     /// <summary>
-    /// Tells whether the folder should have a file for a row. If it should not, a row without a file is normal and is not reported. That
-    /// is so for a Java migration, which may be anywhere on the class path, for the row of <c>flyway baseline</c>, which never had a file,
-    /// and for the versions that a baseline file replaces.
+    /// Tells whether the folder should have a file for a row. No file is expected in three cases: a Java migration can be anywhere on the
+    /// class path, the row of <c>flyway baseline</c> never had a file, and the files that a baseline file replaces can be deleted.
     /// </summary>
     private static bool IsFileExpected(string version, FlywayHistoryRow row, MigrationFolder folder)
     {

@@ -3,8 +3,8 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.Flyway;
 
 /// <summary>
-/// Turns the files of a Flyway folder into migrations, for <see cref="FlywayFormat"/>. Each migration gets its undo file, if it has one,
-/// and the checksum that Flyway would compute for it.
+/// Turns the files of a Flyway folder into migrations, for <see cref="FlywayFormat"/>. Each migration gets its undo file (<c>U2__a.sql</c>
+/// reverts <c>V2__a.sql</c>), if it has one, and the checksum that Flyway would compute for it.
 /// </summary>
 internal sealed class FlywayMigrationReader
 {
@@ -16,8 +16,9 @@ internal sealed class FlywayMigrationReader
     private readonly ILookup<string, MigrationFile> undoFilesByVersion;
 
     /// <summary>
-    /// The reason why the folder's callbacks cannot run, or null if they can. Callbacks run only around pending migrations, so this error
-    /// is thrown only when a migration is loaded. A database that is already up to date is not affected.
+    /// The reason why the folder's callbacks (scripts such as <c>afterMigrate.sql</c>) cannot run, or null if they can. Callbacks run only
+    /// together with migrations, so this error is thrown only when the SQL of a migration is needed. A database that is already up to date
+    /// is not affected.
     /// </summary>
     private readonly WrapperException? callbackError;
 
@@ -76,8 +77,9 @@ internal sealed class FlywayMigrationReader
     private Migration CreateSqlMigration(MigrationFile file, FlywayScript script)
     {
         var source = script.Source;
-        var undoScript = ReadUndoScript(file.Name.Version);
-        var migration = new Migration(file.Name.Version, file.Entry.Name, source.Path, source.Checksum(), LoadUp: () => LoadUpScript(script))
+        var version = file.Name.Version;
+        var undoScript = ReadUndoScript(version);
+        var migration = new Migration(version, file.Entry.Name, source.Path, source.Checksum(), LoadUp: () => LoadUpScript(script))
         {
             IsRepeatable = file.Name.Kind == FlywayFileKind.Repeatable,
             LoadDown = undoScript is null ? null : undoScript.CreateBody,
@@ -89,7 +91,8 @@ internal sealed class FlywayMigrationReader
             return migration with { ToolChecksum = FlywayChecksum.Compute(source) };
         }
 
-        // Flyway hashes a repeatable file after it has replaced the placeholders, so a new value makes the file run again.
+        // A repeatable file (R__views.sql) runs again whenever its checksum changes. Flyway hashes it after replacing placeholders such as
+        // ${owner}. Some values depend on the database, so ComputeToolChecksum repeats the computation when the database is known.
         return migration with
         {
             ToolChecksum = FlywayChecksum.Compute(placeholders.ExpandForChecksum(source, historyTable: null)),

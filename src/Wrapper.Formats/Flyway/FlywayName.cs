@@ -6,7 +6,9 @@ namespace Wrapper.Formats.Flyway;
 /// The parts of the name of a Flyway migration file. The name <c>V01_2__add_users.sql</c> has the kind
 /// <see cref="FlywayFileKind.Versioned"/>, the stored version <c>01.2</c> and the description <c>add users</c>.
 /// </summary>
-/// <param name="StoredVersion">The version as Flyway writes it into its history table. It is null for a repeatable file.</param>
+/// <param name="StoredVersion">
+/// The version as Flyway writes it into its history table. It is null for a repeatable file, such as <c>R__views.sql</c>.
+/// </param>
 /// <param name="Description">The description as Flyway writes it into its history table.</param>
 internal sealed record FlywayName(FlywayFileKind Kind, string? StoredVersion, string Description)
 {
@@ -18,7 +20,7 @@ internal sealed record FlywayName(FlywayFileKind Kind, string? StoredVersion, st
     /// <summary>The version by which dbwrap identifies the migration, such as <c>1.2</c> or <c>R__views</c>.</summary>
     public string Version => FlywayVersion.FromStoredValues(StoredVersion, Description);
 
-    /// <summary>Splits a file name into its parts. The name may have any extension.</summary>
+    /// <summary>Splits a file name into its parts. The name can have any extension.</summary>
     /// <returns>Null if Flyway would not take the file for a migration.</returns>
     public static FlywayName? Parse(string fileName)
     {
@@ -28,7 +30,7 @@ internal sealed record FlywayName(FlywayFileKind Kind, string? StoredVersion, st
             return null;
         }
 
-        // Two underscores separate the version from the description. A versioned file may omit the description, as in V2.sql.
+        // Two underscores separate the version from the description. A versioned file is allowed to omit the description, as in V2.sql.
         var textAfterKindLetter = Path.GetFileNameWithoutExtension(fileName)[1..];
         var parts = textAfterKindLetter.Split("__", 2);
         var version = parts[0];

@@ -21,7 +21,9 @@ internal sealed class FlywayPlaceholders(FormatOptions options)
     /// <summary>The values from the first three sources. Most folders have no placeholders, so the values are read on first use.</summary>
     private readonly Lazy<Dictionary<string, string>> configuredValues = new(() => ReadConfiguredValues(options.Placeholders));
 
-    /// <summary>Whether placeholders are replaced in a script whose configuration file does not decide the matter.</summary>
+    /// <summary>
+    /// Whether placeholders are replaced in a script whose configuration file does not set <c>placeholderReplacement</c>.
+    /// </summary>
     public bool AreEnabledByDefault { get; } =
         !IsVariableFalse("FLYWAY_PLACEHOLDER_REPLACEMENT") && !IsVariableFalse("SPRING_FLYWAY_PLACEHOLDER_REPLACEMENT");
 
@@ -34,10 +36,13 @@ internal sealed class FlywayPlaceholders(FormatOptions options)
         ReplacePlaceholders(source, FindPlaceholders(source), placeholder => GetValue(placeholder, source, historyTable));
 
     /// <summary>
-    /// Returns the text from which the checksum of a repeatable migration is computed. The placeholders are replaced, so a new value
-    /// changes the checksum and makes the migration run again. If any value is not known, the file is returned as it is written.
+    /// Returns the text from which the checksum of a repeatable migration (<c>R__views.sql</c>) is computed. The placeholders are replaced,
+    /// so a new value changes the checksum and makes the migration run again. If any value is not known, the file is returned as it is
+    /// written.
     /// </summary>
-    /// <param name="historyTable">Null means that there is no database. The values that depend on the run are then not known.</param>
+    /// <param name="historyTable">
+    /// Null means that there is no database. Values such as <c>${flyway:database}</c> are then not known.
+    /// </param>
     public SourceText ExpandForChecksum(SourceText source, TableLocation? historyTable)
     {
         var placeholders = FindPlaceholders(source);
@@ -84,7 +89,7 @@ internal sealed class FlywayPlaceholders(FormatOptions options)
     }
 
     /// <summary>
-    /// Tells whether a character may be part of a name. Quotes, commas and spaces may not. So JSON in a dollar-quoted string, such as
+    /// Tells whether a character is allowed in a name. Quotes, commas and spaces are not. So JSON in a dollar-quoted string, such as
     /// <c>$${"a": 1}$$</c>, is not mistaken for a placeholder.
     /// </summary>
     private static bool IsNameCharacter(char character) =>
@@ -115,7 +120,7 @@ internal sealed class FlywayPlaceholders(FormatOptions options)
         var lineBeforePlaceholder = source.Bytes.AsSpan(lineStart..placeholder.Start);
         if (configuredValues.Value.TryGetValue(name, out var configuredValue))
         {
-            // The value may be a password. The masker decides that from the name and from the text before it, and hides it in messages.
+            // If the placeholder's name or the SQL before it suggests a password, Secrets hides the value in all messages.
             options.Secrets.AddPlaceholderValue(name, configuredValue, lineBeforePlaceholder);
             return configuredValue;
         }
@@ -153,8 +158,8 @@ internal sealed class FlywayPlaceholders(FormatOptions options)
             return null;
         }
 
-        // The time is left out, so that a process which waits for the migrations computes the same checksum as the process that ran
-        // them. Flyway includes the time, so Flyway sees a changed file and runs it again, as it always does with such a file.
+        // The current time is left out. Otherwise a second dbwrap process, which waits for the first one to migrate, would compute another
+        // checksum and never see the file as applied. Flyway itself includes the time, and so runs such a file every time.
         if (IsTimestamp(name))
         {
             return "";

@@ -17,9 +17,12 @@ internal sealed record FlywayScript(SourceText Source, bool NoTransaction, Flywa
             return new SqlBody(Source, NoTransaction);
         }
 
-        // Some placeholders, such as ${flyway:database}, depend on the database. The first text has default values for them and serves
-        // for checks that need no database. The file is expanded again, with the real values, when it runs.
+        // Some placeholders, such as ${flyway:database}, depend on the database. Checks that need no database use a text with default
+        // values. When the file runs, its placeholders are replaced again, with the real values.
         var textWithDefaults = Placeholders.Expand(Source, historyTable: null);
-        return new SqlBody(textWithDefaults, NoTransaction) { FillDatabasePlaceholders = historyTable => Placeholders.Expand(Source, historyTable) };
+        return new SqlBody(textWithDefaults, NoTransaction)
+        {
+            FillDatabasePlaceholders = historyTable => Placeholders.Expand(Source, historyTable),
+        };
     }
 }

@@ -6,7 +6,7 @@ namespace Wrapper.Formats.Flyway;
 /// The settings of one Flyway script. They come from an optional file beside the script, whose name is the script's name and <c>.conf</c>.
 /// </summary>
 /// <example>
-/// The file <c>V2__add_index.sql.conf</c> may contain:
+/// The file <c>V2__add_index.sql.conf</c> might contain:
 /// <code>
 /// # The index is built concurrently.
 /// executeInTransaction=false

@@ -5,7 +5,7 @@ namespace Wrapper.Formats.Flyway;
 
 /// <summary>
 /// Lists the files of a Flyway folder and of all its subfolders, and reads the SQL files among them. A file such as <c>V1__users.sql</c>
-/// may have a configuration file beside it, <c>V1__users.sql.conf</c>, and the reader applies that configuration.
+/// can have a configuration file beside it, <c>V1__users.sql.conf</c>, and the reader applies that configuration.
 /// </summary>
 internal sealed class FlywayScriptReader
 {

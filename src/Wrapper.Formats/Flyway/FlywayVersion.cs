@@ -5,8 +5,8 @@ namespace Wrapper.Formats.Flyway;
 /// </summary>
 /// <remarks>
 /// A version is a series of numbers with dots or underscores between them. Flyway treats <c>1.2</c>, <c>01_2</c> and <c>1.2.0</c> as the
-/// same version, and dbwrap writes all three as <c>1.2</c>. A repeatable migration has no version in Flyway. dbwrap needs a version for
-/// every migration, so it uses <c>R__</c> and the description, as in <c>R__user_views</c>.
+/// same version, and dbwrap writes all three as <c>1.2</c>. A repeatable migration, which runs again whenever its file changes, has no
+/// version in Flyway. dbwrap needs a version for every migration, so it uses <c>R__</c> and the description, as in <c>R__user_views</c>.
 /// </remarks>
 internal static class FlywayVersion
 {

@@ -7,7 +7,7 @@ namespace Wrapper.Formats.GolangMigrate;
 /// </summary>
 /// <remarks>
 /// <para>
-/// Each migration has an up file that applies it, and may have a down file that reverts it. The number before the first underscore is the
+/// Each migration has an up file that applies it, and can have a down file that reverts it. The number before the first underscore is the
 /// version. The last extension is usually <c>.sql</c>, but golang-migrate accepts any extension.
 /// </para>
 /// <code>
@@ -37,6 +37,8 @@ internal sealed class GolangMigrateFormat : OtherToolFormat
         var downFiles = listing.Entries.Where(IsDownFile);
         UpDownFiles.AttachDownFiles(migrations, downFiles, path => new SqlBody(TextFile.Read(path)));
 
+        // golang-migrate would silently ignore files such as 3_users.sql and 4_fill.go. dbwrap lists each of them as a migration that fails
+        // while it is not applied.
         var sqlFilesWithoutDirection = listing.Entries.Where(entry => entry.IsNumberedSql() && !IsUpFile(entry) && !IsDownFile(entry));
         var ignoredFiles = listing.FindNumberedCodeFiles().Concat(sqlFilesWithoutDirection);
         var ignoredMigrations = ignoredFiles.Select(file => UnsupportedMigration.ForIgnoredFile(file.RequireVersion(), file, Name));

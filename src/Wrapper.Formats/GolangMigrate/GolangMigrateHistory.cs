@@ -53,8 +53,12 @@ internal sealed class GolangMigrateHistory : HistoryTable
         return new History(appliedMigrations, DirtyVersions: []);
     }
 
-    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
-        RaiseCurrentVersion(table, migration, isDirty: false);
+    public override IReadOnlyList<Query> BuildMarkApplied(
+        TableLocation table,
+        MigrationFolder folder,
+        Migration migration,
+        TimeSpan duration
+    ) => RaiseCurrentVersion(table, migration, isDirty: false);
 
     public override IReadOnlyList<Query> BuildMarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
         RaiseCurrentVersion(table, migration, isDirty: true);
@@ -68,6 +72,7 @@ internal sealed class GolangMigrateHistory : HistoryTable
         var previousMigration = FindMigrationsBefore(migration.Version, folder).LastOrDefault();
         if (previousMigration is null)
         {
+            // This is the first migration, so the table becomes empty.
             var delete = $"DELETE FROM {table.Sql} WHERE version = $1 OR version = {VersionBeforeFirstMigration}";
             return [new Query(delete, migration.Version)];
         }

@@ -17,7 +17,7 @@ namespace Wrapper.Formats.Goose;
 /// </code>
 /// <para>
 /// goose needs <c>StatementBegin</c> and <c>StatementEnd</c> around a statement that contains semicolons. dbwrap accepts these markers but
-/// does not need them, because the database engine's own lexer splits the SQL into statements later.
+/// does not need them, because it later splits the SQL into statements by the rules of the database.
 /// </para>
 /// <para>
 /// The markers and the text of the other direction are replaced by empty lines. So an error message gives the line number that the
@@ -25,7 +25,7 @@ namespace Wrapper.Formats.Goose;
 /// </para>
 /// </remarks>
 /// <param name="getVariable">Returns the value of an environment variable, or null if the variable is not set.</param>
-/// <param name="secrets">Is told each value that is put into the SQL, so that a password can be hidden in messages.</param>
+/// <param name="secrets">Receives each value that is put into the SQL, so that a password can be hidden in messages.</param>
 internal sealed class GooseFile(SourceText source, Func<string, string?> getVariable, SecretMasker? secrets = null)
 {
     private readonly List<Marker> markers = MarkerComments.Find(source.Bytes, MarkerTag);
@@ -48,7 +48,7 @@ internal sealed class GooseFile(SourceText source, Func<string, string?> getVari
         {
             CopyText(script, textStart, marker.Start, direction, state);
 
-            // goose sends the text between StatementBegin and StatementEnd as it is, so that text may lack a final semicolon.
+            // goose sends the text between StatementBegin and StatementEnd as it is, so that text might lack a final semicolon.
             var endsStatement = state.Section == direction && marker.HasFirstWord("StatementEnd");
             script.Replace(marker.End, endsStatement ? ";" : "");
 
@@ -147,10 +147,10 @@ internal sealed class GooseFile(SourceText source, Func<string, string?> getVari
         /// <summary>The direction of the current section. It is null above the <c>Up</c> marker.</summary>
         public Direction? Section { get; init; }
 
-        /// <summary>Whether <c>ENVSUB ON</c> is in effect.</summary>
+        /// <summary>Whether <c>ENVSUB ON</c> is in effect, so that <c>${NAME}</c> is replaced by an environment variable.</summary>
         public bool SubstitutesVariables { get; init; }
 
-        /// <summary>Whether <c>NO TRANSACTION</c> has occurred. That marker may stand anywhere, and applies to both directions.</summary>
+        /// <summary>Whether <c>NO TRANSACTION</c> has occurred. That marker can stand anywhere, and applies to both directions.</summary>
         public bool NoTransaction { get; init; }
     }
 }

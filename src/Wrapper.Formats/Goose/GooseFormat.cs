@@ -15,9 +15,12 @@ namespace Wrapper.Formats.Goose;
 ///   00001_create_users.sql
 ///   00002_fill_emails.go
 /// </code>
-/// <para>A Go migration is compiled into the application. dbwrap cannot run such a migration, and refuses it while it is pending.</para>
 /// <para>
-/// The history table, <c>goose_db_version</c>, is a log in which a version may have several rows. The newest row of a version says whether
+/// A Go migration is compiled into the application. dbwrap cannot run such a migration, and stops with an error if it has not been applied
+/// yet.
+/// </para>
+/// <para>
+/// The history table, <c>goose_db_version</c>, is a log in which a version can have several rows. The newest row of a version says whether
 /// the version is applied. See <see cref="GooseHistory"/>.
 /// </para>
 /// </remarks>
@@ -27,6 +30,7 @@ internal sealed class GooseFormat : OtherToolFormat
 
     public override HistoryTable History { get; } = new GooseHistory();
 
+    /// <summary>Looks for <c>-- +goose Up</c> in the first and the last numbered SQL file.</summary>
     public override bool Recognizes(FolderListing listing) => MarkerComments.SampleHasUpMarker(listing, GooseFile.MarkerTag);
 
     /// <summary>Creates the history table together with the row for version 0, which goose expects to find in it.</summary>

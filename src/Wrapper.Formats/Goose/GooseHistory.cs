@@ -6,7 +6,7 @@ namespace Wrapper.Formats.Goose;
 /// <remarks>
 /// The table is a log with the columns <c>id</c>, <c>version_id</c>, <c>is_applied</c> and <c>tstamp</c>. Applying a migration inserts a
 /// row. To revert a migration, current releases of goose delete its rows, but old releases inserted a row with <c>is_applied</c> false.
-/// So a version may have several rows, and the row with the highest <c>id</c> says whether the version is applied.
+/// So a version can have several rows, and the row with the highest <c>id</c> says whether the version is applied.
 /// </remarks>
 internal sealed class GooseHistory : HistoryTable
 {
@@ -46,8 +46,12 @@ internal sealed class GooseHistory : HistoryTable
         return new History(appliedMigrations, DirtyVersions: []);
     }
 
-    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
-        [InsertAppliedRow(table, migration.Version)];
+    public override IReadOnlyList<Query> BuildMarkApplied(
+        TableLocation table,
+        MigrationFolder folder,
+        Migration migration,
+        TimeSpan duration
+    ) => [InsertAppliedRow(table, migration.Version)];
 
     public override IReadOnlyList<Query> BuildMarkNotApplied(TableLocation table, MigrationFolder folder, Migration migration) =>
         [new Query($"DELETE FROM {table.Sql} WHERE version_id = {GetVersionArgument(table)}", migration.Version)];

@@ -17,12 +17,12 @@ namespace Wrapper.Formats.Goose;
 /// \$, $$              a dollar sign
 /// </code>
 /// <para>
-/// With a colon before the operator (<c>:-</c>, <c>:?</c> and <c>:+</c>), an empty value counts as not set. The text after an operator may
+/// With a colon before the operator (<c>:-</c>, <c>:?</c> and <c>:+</c>), an empty value counts as not set. The text after an operator can
 /// contain variables itself, so the parser is recursive. An instance reads its line once, from left to right.
 /// </para>
 /// </remarks>
 /// <param name="getVariable">Returns the value of an environment variable, or null if the variable is not set.</param>
-/// <param name="secrets">Is told each value that is looked up, so that a password can be hidden in messages.</param>
+/// <param name="secrets">Receives each value that is looked up, so that a password can be hidden in messages.</param>
 internal sealed class GooseVariableSubstitution(string line, Func<string, string?> getVariable, SecretMasker? secrets = null)
 {
     private const int MaxNestingDepth = 50;
@@ -44,8 +44,8 @@ internal sealed class GooseVariableSubstitution(string line, Func<string, string
 
     /// <summary>Reads and expands text up to the end of the line or, inside braces, up to the closing brace.</summary>
     /// <param name="isResultUsed">
-    /// False for text that is read only to get past it, such as the default of a variable that is set. A required variable in such text
-    /// may be missing.
+    /// False for text that is read only to get past it, such as the default of a variable that is set. In such text, <c>${NAME?message}</c>
+    /// does not throw.
     /// </param>
     private string ReadText(bool isResultUsed)
     {
@@ -137,7 +137,7 @@ internal sealed class GooseVariableSubstitution(string line, Func<string, string
 
         if (TryRead("-"))
         {
-            var defaultValue = ReadText(isResultUsed && !isSet);
+            var defaultValue = ReadText(isResultUsed: isResultUsed && !isSet);
             return isSet ? valueOrEmpty : defaultValue;
         }
 
@@ -155,12 +155,13 @@ internal sealed class GooseVariableSubstitution(string line, Func<string, string
 
         if (TryRead("+"))
         {
-            var alternativeValue = ReadText(isResultUsed && isSet);
+            var alternativeValue = ReadText(isResultUsed: isResultUsed && isSet);
             return isSet ? alternativeValue : "";
         }
 
         if (hasColon)
         {
+            // A colon without one of the operators above selects a substring, as in ${NAME:1:2}.
             var range = ReadText(isResultUsed);
             return GetSubstring(valueOrEmpty, range);
         }
@@ -206,7 +207,7 @@ internal sealed class GooseVariableSubstitution(string line, Func<string, string
         var value = getVariable(name);
         if (secrets is not null)
         {
-            // The text before the variable shows whether the value goes into a string literal, where it may be a password.
+            // The text before the variable shows whether the value goes into a string literal, where it might be a password.
             var textBeforeVariable = Encoding.UTF8.GetBytes(line, 0, dollarPosition);
             secrets.AddPlaceholderValue(name, value ?? "", textBeforeVariable);
         }

@@ -1,6 +1,8 @@
 namespace Wrapper.Formats.Layouts;
 
-/// <summary>Searches the UTF-8 bytes of a migration file. The formats use it to find markers and placeholders one after another.</summary>
+/// <summary>
+/// Searches the UTF-8 bytes of a migration file. Callers use it to find texts such as <c>-- +goose</c> or <c>${</c> one after another.
+/// </summary>
 internal static class ByteSearch
 {
     /// <summary>Finds the first occurrence of a value at or after an offset, as <see cref="string.IndexOf(string, int)"/> does.</summary>

@@ -3,8 +3,8 @@ using System.Globalization;
 namespace Wrapper.Formats.Layouts;
 
 /// <summary>
-/// Chooses the number of the migration that <c>dbwrap new</c> creates in another tool's folder. The new number has the same style as
-/// the number of the folder's last migration, and is always higher than that number.
+/// Chooses the number of the migration that <c>dbwrap new</c> creates in the folder of another migration tool, such as goose. The new
+/// number has the same style as the number of the folder's last migration, and is always higher than that number.
 /// </summary>
 /// <example>
 /// On 4 March 2025 at 05:06:07 UTC:
@@ -60,6 +60,8 @@ internal static class DraftNumbering
 
         var digitCount = lastNumber.TrimStart('0').Length;
         var nextValue = lastValue + 1;
+
+        // If the last number is a time, the next number is the current time, unless that would not be higher.
         if (digitCount == TimestampDigits)
         {
             var currentTimestamp = decimal.Parse(FormatTimestamp(now), CultureInfo.InvariantCulture);

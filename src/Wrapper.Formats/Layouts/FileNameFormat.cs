@@ -1,15 +1,15 @@
 namespace Wrapper.Formats.Layouts;
 
 /// <summary>
-/// The base class for the formats whose history table lists the applied files by name: DbUp, node-pg-migrate and sql-migrate. In these
-/// formats, the version of a migration is its whole file name without <c>.sql</c>. For example, <c>12_add_users.sql</c> has the
-/// version <c>12_add_users</c>.
+/// The base class for reading the folders of the migration tools that record each applied file by its name: DbUp, node-pg-migrate and
+/// sql-migrate. With these tools, the version of a migration is its whole file name without <c>.sql</c>. For example,
+/// <c>12_add_users.sql</c> has the version <c>12_add_users</c>.
 /// </summary>
 internal abstract class FileNameFormat : OtherToolFormat
 {
     private const string SqlExtension = ".sql";
 
-    /// <summary>Is true, so a user may type <c>12</c> for the version <c>12_add_users</c>.</summary>
+    /// <summary>Is true, so a user can type <c>12</c> for the version <c>12_add_users</c>.</summary>
     public override bool AcceptsFileNumberAsVersion => true;
 
     /// <summary>Returns the version of a file, which is the file's name without <c>.sql</c>.</summary>

@@ -31,7 +31,12 @@ internal abstract class FileNameHistory(string nameColumn, string timeColumn) : 
     }
 
     /// <summary>Inserts the row of a migration, unless the table already has that row.</summary>
-    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
+    public override IReadOnlyList<Query> BuildMarkApplied(
+        TableLocation table,
+        MigrationFolder folder,
+        Migration migration,
+        TimeSpan duration
+    )
     {
         var nameArgument = table.Dialect.Cast("$1", SqlType.Text);
         var row = new NewRow(table, $"{nameColumn}, {timeColumn}", $"{nameArgument}, {GetAppliedAtSql(table)}");

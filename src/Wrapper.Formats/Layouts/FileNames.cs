@@ -3,8 +3,8 @@ using System.Globalization;
 namespace Wrapper.Formats.Layouts;
 
 /// <summary>
-/// Answers the questions that all formats ask about the name of an entry (a file or a subfolder) in a migration folder: whether the
-/// name starts with a number, whether the entry is SQL or program code, and which version the name gives.
+/// Answers the questions that the readers of all migration tools ask about the name of an entry (a file or a subfolder) in a migration
+/// folder: whether the name starts with a number, whether the entry is SQL or program code, and which version the name gives.
 /// </summary>
 internal static class FileNames
 {

@@ -1,14 +1,14 @@
 namespace Wrapper.Formats.Layouts;
 
 /// <summary>
-/// Searches the listing of a migration folder by file names alone. The formats use these searches to recognize a folder and to find
-/// the files that belong to them.
+/// Searches the listing of a migration folder by file names alone. Each format (the reader for one migration tool, such as goose) uses
+/// these searches to recognize its folders and to find its files.
 /// </summary>
 internal static class FolderListingExtensions
 {
     /// <summary>
-    /// Picks the first and the last entry that match a filter. The format of a folder is detected on every start, so a format opens
-    /// only this sample and not every file. The sample has two entries, so that one unusual file cannot hide the format.
+    /// Picks the first and the last entry that match a filter. The format of a folder is detected each time dbwrap starts, so a format
+    /// opens only this sample and not every file. The sample has two entries, so that one unusual file cannot hide the format.
     /// </summary>
     /// <returns>Two entries, or fewer if fewer entries match.</returns>
     public static FolderEntry[] SampleFirstAndLast(this FolderListing listing, Func<FolderEntry, bool> filter)
@@ -34,8 +34,9 @@ internal static class FolderListingExtensions
         listing.Files.Where(file => file.IsNumbered() && file.IsCode() && FileNames.ParseVersion(file.Name) is not null);
 
     /// <summary>
-    /// Tells whether the folder has a numbered file that is typical of dbwrap's native format: a down file, a squash script, a Python
-    /// file or a shell script. The formats that keep both directions in one SQL file would run such a file wrongly, or not at all.
+    /// Tells whether the folder has a numbered file that is typical of dbwrap's own (native) format: a <c>.down.sql</c> file, which reverts
+    /// a migration, a <c>.squash.sql</c> file, which replaces many old migrations, a Python file or a shell script. A tool that keeps the
+    /// applying SQL and the reverting SQL in one file would run such a file wrongly, or not at all.
     /// </summary>
     public static bool HasNativeFormatFiles(this FolderListing listing) => listing.Files.Any(IsNativeFormatFile);
 

@@ -3,8 +3,9 @@ using System.Text;
 namespace Wrapper.Formats.Layouts;
 
 /// <summary>
-/// Finds and checks the marker comments in an SQL file. Several tools keep both directions of a migration in one file, and use comments
-/// to divide the file into an up section and a down section. Each tool has its own tag, such as <c>+goose</c> or <c>migrate:</c>.
+/// Finds and checks the marker comments in an SQL file. Several tools keep the SQL that applies a migration (up) and the SQL that reverts
+/// it (down) in one file. Comments called markers divide the file into an up section and a down section. Each tool has its own tag, such as
+/// <c>+goose</c> or <c>migrate:</c>.
 /// </summary>
 /// <example>
 /// With the tag <c>+goose</c>, this file has two markers:
@@ -19,7 +20,7 @@ internal static class MarkerComments
 {
     private static readonly char[] WordSeparators = [' ', '\t', '\r', ';'];
 
-    /// <summary>Finds the lines that start with <c>--</c> and the tag. Spaces and tabs may stand before and after the dashes.</summary>
+    /// <summary>Finds the lines that start with <c>--</c> and the tag. Spaces and tabs can stand before and after the dashes.</summary>
     public static List<Marker> Find(ReadOnlySpan<byte> text, ReadOnlySpan<byte> tag)
     {
         var markers = new List<Marker>();
@@ -69,7 +70,7 @@ internal static class MarkerComments
     /// Throws if a file lacks a marker, or if SQL stands above that marker. SQL above the first section belongs to neither direction, so
     /// the SQL would never run.
     /// </summary>
-    /// <param name="marker">The marker above which only comments may stand. Null means that the file lacks the marker.</param>
+    /// <param name="marker">The marker above which only comments are allowed. Null means that the file lacks the marker.</param>
     /// <param name="upMarkerText">The tool's up marker as users write it, for the error message.</param>
     public static void RequireOnlyCommentsBefore(SourceText source, Marker? marker, string upMarkerText)
     {

@@ -4,12 +4,12 @@ using System.Text;
 namespace Wrapper.Formats.Layouts;
 
 /// <summary>
-/// Supports the checksums of Drizzle, Prisma and sqlx, which hash the raw bytes of a file.
+/// Helps with the checksums of the migration tools Drizzle, Prisma and sqlx, which hash the raw bytes of a file.
 /// </summary>
 /// <remarks>
-/// dbwrap hashes a file after it has removed any byte-order mark and changed the line endings to LF. A checksum of the raw bytes
-/// depends on both. Git may check the same file out with LF on one machine and with CRLF on another, and that difference must not
-/// count as an edit. So a stored checksum is compared with the checksums of the file in each style of line ending.
+/// dbwrap hashes a file after it has removed any byte-order mark and changed the line endings to LF. A checksum of the raw bytes changes
+/// with both of these details. Git might check the same file out with LF on one machine and with CRLF on another, and that difference must
+/// not count as an edit. So a stored checksum is compared with the checksums of the file in each style of line ending.
 /// </remarks>
 internal static class RawChecksums
 {
@@ -17,7 +17,8 @@ internal static class RawChecksums
     public static string ComputeSha256(byte[] rawBytes) => Convert.ToHexStringLower(SHA256.HashData(rawBytes));
 
     /// <summary>
-    /// Returns the SHA-256 of a file's raw bytes. Decoding leaves most files unchanged, and then the file is not hashed a second time.
+    /// Returns the SHA-256 of a file's raw bytes. Decoding (removing the byte-order mark and changing CRLF to LF) leaves most files
+    /// unchanged. For such a file, the checksum of the decoded text is reused.
     /// </summary>
     /// <param name="decodedText">The result of decoding <paramref name="rawBytes"/>.</param>
     /// <param name="decodedChecksum">The checksum that has already been computed for <paramref name="decodedText"/>.</param>

@@ -5,8 +5,8 @@ namespace Wrapper.Formats.Layouts;
 /// </summary>
 /// <remarks>
 /// Such a file must not be skipped, because the database would then lack its changes. It must not always be an error either, because
-/// the other tool may have applied it long ago. So the file becomes a migration with a normal place in the order, and loading its body
-/// throws. dbwrap loads the body only of a pending migration, so the error appears only while the file has not been applied.
+/// the other tool might have applied it long ago. So the file becomes a migration with a normal place in the order, and asking for its SQL
+/// throws. dbwrap asks only for the SQL of a pending (not yet applied) migration, so an applied file causes no error.
 /// </remarks>
 internal static class UnsupportedMigration
 {
@@ -78,6 +78,7 @@ internal static class UnsupportedMigration
         var checksum = SourceText.From(entry.Path, entry.Name).Checksum();
         return new Migration(version, entry.Name, entry.Path, checksum, LoadUp: RefuseToLoad);
 
-        MigrationBody RefuseToLoad() => throw new WrapperException(ExitCode.InvalidMigrations, $"{entry.Path} is pending, and {problem}.", advice);
+        MigrationBody RefuseToLoad() =>
+            throw new WrapperException(ExitCode.InvalidMigrations, $"{entry.Path} is pending, and {problem}.", advice);
     }
 }

@@ -1,14 +1,15 @@
 namespace Wrapper.Formats.Layouts;
 
 /// <summary>
-/// Pairs up files with down files, for golang-migrate and sqlx. In those formats, <c>1_users.up.sql</c> applies version 1 and
-/// <c>1_users.down.sql</c> reverts it.
+/// Matches each "up" file with its "down" file, for the migration tools golang-migrate and sqlx. With those tools, <c>1_users.up.sql</c>
+/// applies version 1 and <c>1_users.down.sql</c> reverts it.
 /// </summary>
 internal static class UpDownFiles
 {
     /// <summary>
     /// Gives each migration in the list the down file of its version. A down file without an up file shows that a migration has been
-    /// lost. Such a version is added to the list as an <see cref="UnsupportedMigration"/>, which is refused while it is pending.
+    /// lost. Such a version is added to the list as an <see cref="UnsupportedMigration"/>, which causes an error unless it is already
+    /// applied.
     /// </summary>
     /// <param name="readDownFile">Reads the down file at a path. It is called only when the migration is reverted.</param>
     public static void AttachDownFiles(List<Migration> migrations, IEnumerable<FolderEntry> downFiles, Func<string, SqlBody> readDownFile)

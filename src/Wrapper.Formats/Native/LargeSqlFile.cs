@@ -1,13 +1,13 @@
 namespace Wrapper.Formats.Native;
 
 /// <summary>
-/// An SQL migration of several megabytes or more in dbwrap's native format, which is usually a data load. <see cref="NativeFile"/> uses
-/// this class so that such a file is not held in memory as a whole unless that is necessary.
+/// An SQL migration of several megabytes or more in dbwrap's own (native) format. Such a file usually loads data. <see cref="NativeFile"/>
+/// uses this class so that such a file is not held in memory as a whole unless that is necessary.
 /// </summary>
 /// <remarks>
-/// The checksum is computed from one part of the file at a time. If the migration has to run, dbwrap first tries to stream it: long runs of
-/// similar INSERT statements stay on disk until their turn comes (see <see cref="StreamedScript"/>). If that is not possible, the whole
-/// file is read. The two fields that change only save work, so several threads may use one instance.
+/// The checksum is computed from one part of the file at a time. If the migration has to run, dbwrap first tries to stream it: long series
+/// of similar INSERT statements stay on disk until their turn comes (see <see cref="StreamedScript"/>). If that is not possible, the whole
+/// file is read. Several threads can use one instance, because the two mutable fields are only caches.
 /// </remarks>
 internal sealed class LargeSqlFile
 {
@@ -16,8 +16,8 @@ internal sealed class LargeSqlFile
     private readonly bool noTransaction;
 
     /// <summary>
-    /// The whole text, for as long as it is in memory anyway. Planning asks for the text several times. Without this reference, each
-    /// request would read a new copy, and all copies would stay in memory until the next garbage collection.
+    /// The whole text, for as long as it is in memory anyway. dbwrap asks for the text several times while it plans a run. Without this
+    /// reference, each request would read a new copy, and all copies would stay in memory until the next garbage collection.
     /// </summary>
     private readonly WeakReference<SourceText?> cachedSource = new(null);
 
@@ -31,31 +31,34 @@ internal sealed class LargeSqlFile
         this.noTransaction = noTransaction;
     }
 
-    /// <summary>Computes the checksum of a large file and reads its directives. The returned migration holds none of the text.</summary>
+    /// <summary>
+    /// Computes the checksum of a large file and reads its directives (comments such as <c>-- dbwrap: no-transaction</c>). The returned
+    /// migration holds none of the text.
+    /// </summary>
     public static Migration Load(NativeFileName file)
     {
         var path = file.Entry.Path;
-        var hasRunOfSimilarStatements = false;
+        var hasSeriesOfSimilarStatements = false;
         using var hash = Checksums.Start();
         foreach (var part in TextParts.Read(path))
         {
             hash.AppendData(part.Text.Bytes);
             if (part.EndsAmongSimilarStatements)
             {
-                hasRunOfSimilarStatements = true;
+                hasSeriesOfSimilarStatements = true;
             }
         }
 
         var checksum = Checksums.Finish(hash);
         var (directives, noTransaction) = DirectiveReader.Read(ReadTextWithDirectives(path), "--");
 
-        // Only a migration that runs once, and in a single transaction, can be streamed.
-        var mayBeStreamed = hasRunOfSimilarStatements && !noTransaction && !directives.IsBackground;
+        // Only a migration that runs once, and in a single transaction, can be streamed. A background migration repeats its SQL in batches.
+        var mightBeStreamable = hasSeriesOfSimilarStatements && !noTransaction && !directives.IsBackground;
         var largeFile = new LargeSqlFile(path, checksum, noTransaction);
         return new Migration(file.Version, file.Entry.Name, path, checksum, LoadUp: largeFile.LoadWholeBody)
         {
             Directives = directives,
-            LoadStreamed = mayBeStreamed ? largeFile.TryLoadStreamedBody : null,
+            LoadStreamed = mightBeStreamable ? largeFile.TryLoadStreamedBody : null,
         };
     }
 
@@ -67,6 +70,8 @@ internal sealed class LargeSqlFile
     {
         var firstPart = TextParts.Read(path).First().Text;
         var firstSqlToken = new SqlLexer(firstPart.Bytes, LexicalRules.Standard).NextCode();
+
+        // NextCode skips comments and white space, so a word here is the start of the first statement.
         return firstSqlToken.Kind == TokenKind.Word ? firstPart : TextFile.Read(path);
     }
 

@@ -4,7 +4,7 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.Native;
 
 /// <summary>
-/// Chooses the name and the initial text of the file that <c>dbwrap new</c> creates in a folder of dbwrap's native format. After
+/// Chooses the name and the initial text of the file that <c>dbwrap new</c> creates in a folder of dbwrap's own (native) format. After
 /// <c>007_users.sql</c>, the command <c>dbwrap new add_email</c> creates <c>008_add_email.sql</c>.
 /// </summary>
 internal static class NativeDraft
@@ -51,7 +51,8 @@ internal static class NativeDraft
         var highestMigration = folder.Migrations.MaxBy(NativeFormat.GetVersionNumber);
         var nextNumber = highestMigration is null ? 1 : NativeFormat.GetVersionNumber(highestMigration) + 1;
 
-        // Where migrations name their parents, people add them on several branches at once. A counter would give two of them one version.
+        // HasBranches means that migrations name the migrations that they depend on ("-- dbwrap: parents 12"). People then add migrations
+        // on several Git branches at once, and a counter would give two of them the same version.
         var usesTimestamps = folder.Graph.HasBranches || nextNumber > NativeFormat.LowestTimestampVersion;
         if (usesTimestamps)
         {
@@ -64,8 +65,8 @@ internal static class NativeDraft
     }
 
     /// <summary>
-    /// Builds a line such as <c>-- dbwrap: parents 12, 15</c>, which makes the new migration depend on all migrations that have no child
-    /// yet. The result is empty if no migration of the folder names its parents.
+    /// Builds a line such as <c>-- dbwrap: parents 12, 15</c>, which makes the new migration depend on all migrations on which nothing
+    /// depends yet. The result is empty if no migration of the folder names its parents.
     /// </summary>
     private static string BuildParentsLine(MigrationFolder folder, string commentStart)
     {

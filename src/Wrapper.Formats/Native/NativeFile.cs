@@ -3,12 +3,14 @@ using System.Text.Unicode;
 namespace Wrapper.Formats.Native;
 
 /// <summary>
-/// Reads one migration file of dbwrap's native format, for <see cref="NativeFormat"/>. The file is SQL, Python or an executable program.
+/// Reads one migration file of dbwrap's own (native) format, for <see cref="NativeFormat"/>. The file is SQL, Python or an executable
+/// program.
 /// </summary>
 /// <remarks>
-/// Every file is read on every start, to compute its checksum and to find its directives (comments such as <c>-- dbwrap: breaking</c>).
-/// A folder may hold large data loads, and they must not all be in memory at once. So only the text of a small file is kept. A larger file
-/// is read again if it has to run, and a very large SQL file is read in parts (see <see cref="LargeSqlFile"/>).
+/// Every file is read each time dbwrap starts, to compute its checksum and to find its directives (comments such as
+/// <c>-- dbwrap: breaking</c>). A folder might hold large files of data, and they must not all be in memory at once. So only the text of a
+/// small file is kept. A larger file is read again if it has to run, and a very large SQL file is read in parts (see
+/// <see cref="LargeSqlFile"/>).
 /// </remarks>
 internal static class NativeFile
 {

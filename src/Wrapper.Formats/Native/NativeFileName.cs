@@ -4,7 +4,7 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.Native;
 
 /// <summary>
-/// A file in dbwrap's native format, with what its name says. The name <c>007_add_email.sql</c> has the number 7 and the kind
+/// A file in dbwrap's own (native) format, with what its name says. The name <c>007_add_email.sql</c> has the number 7 and the kind
 /// <see cref="NativeFileKind.Sql"/>.
 /// </summary>
 /// <remarks>
@@ -16,7 +16,7 @@ internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeFile
 {
     private const UnixFileMode AnyExecutePermission = UnixFileMode.UserExecute | UnixFileMode.GroupExecute | UnixFileMode.OtherExecute;
 
-    /// <summary>The endings of notes and data files, which may have the number of the migration that they belong to.</summary>
+    /// <summary>The endings of notes and data files, which are allowed to have the number of the migration that they belong to.</summary>
     private static readonly string[] DocumentEndings = [".md", ".txt", ".rst", ".adoc", ".csv", ".tsv", ".json", ".yaml", ".yml", ".toml"];
 
     /// <summary>The words that mark an unnumbered SQL file as a dump of the schema.</summary>
@@ -50,7 +50,7 @@ internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeFile
 
     /// <summary>
     /// Tells whether an entry is an SQL file that has no number and is not named like a schema dump, such as <c>views.sql</c>. The file
-    /// does not run. Its author may have expected it to run, so dbwrap warns about it.
+    /// does not run. Its author might have expected it to run, so dbwrap warns about it.
     /// </summary>
     public static bool IsUnexplainedSqlFile(FolderEntry entry) =>
         !entry.IsFolder && !entry.IsNumbered() && entry.HasEnding(".sql") && !IsNamedLikeSchemaDump(entry.Name);
@@ -74,6 +74,8 @@ internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeFile
         }
 
         var kind = GetKind(entry);
+
+        // Every unknown ending gives the kind Executable. So the file might also be a backup (1_a.sql.bak) or a note (1_a.md).
         if (kind == NativeFileKind.Executable)
         {
             // The name is checked before the permissions, because every file is executable in a folder that is mounted from Windows.
@@ -144,8 +146,8 @@ internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeFile
             return;
         }
 
-        var mayBelongToAnotherTool = file.IsCode() && !StartsWithShebang(file);
-        var advice = mayBelongToAnotherTool
+        var mightBelongToAnotherTool = file.IsCode() && !StartsWithShebang(file);
+        var advice = mightBelongToAnotherTool
             ? "If it belongs to the application's own migrator, let dbwrap start that with --migrate-command. "
                 + "A script migration begins with a #! line, and is executable."
             : "Correct its ending, run chmod +x on it, or move it out of the folder.";
@@ -174,6 +176,7 @@ internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeFile
         return entry.HasEnding(".py") && StartsLikeVersion(entry.Name);
     }
 
+    /// <summary>Tells whether a name contains a digit or starts with a verb such as <c>add</c>.</summary>
     private static bool IsNamedLikeChange(string name)
     {
         var firstWord = SplitIntoWords(name)[0];

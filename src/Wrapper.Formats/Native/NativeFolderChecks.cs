@@ -7,7 +7,7 @@ internal static class NativeFolderChecks
 {
     /// <summary>
     /// Throws if the versions skip a number, as in 1, 2, 4. Such a gap usually means that a file has been lost. A gap is allowed before a
-    /// version that is a date or a time, and before a migration that names its parents.
+    /// version that is a date or a time, and before a migration that names the migrations that it depends on (<c>-- dbwrap: parents 2</c>).
     /// </summary>
     /// <param name="migrations">All migrations of the folder, in the order of their versions.</param>
     public static void RequireNoGaps(List<Migration> migrations)
@@ -16,8 +16,8 @@ internal static class NativeFolderChecks
         foreach (var migration in migrations)
         {
             var number = NativeFormat.GetVersionNumber(migration);
-            var mayFollowGap = number >= NativeFormat.LowestTimestampVersion || migration.Directives.Parents is not null;
-            if (number > expectedNumber && !mayFollowGap)
+            var isGapAllowed = number >= NativeFormat.LowestTimestampVersion || migration.Directives.Parents is not null;
+            if (number > expectedNumber && !isGapAllowed)
             {
                 throw CreateGapError(migration, firstMissing: expectedNumber, lastMissing: number - 1);
             }
@@ -28,7 +28,8 @@ internal static class NativeFolderChecks
 
     /// <summary>
     /// Checks each stopping point. A stopping point is a migration with the directive <c>-- dbwrap: requires-complete N</c>, which must
-    /// not run until the background migration N has finished. So N must be a background migration on which the stopping point depends.
+    /// not run until the background migration N has finished. (A background migration runs in batches while the application is running.) So
+    /// N must be a background migration, and must come before the stopping point.
     /// </summary>
     public static void RequireValidStoppingPoints(MigrationFolder folder)
     {

@@ -3,7 +3,8 @@ using System.Globalization;
 namespace Wrapper.Formats.Native;
 
 /// <summary>
-/// dbwrap's own format. It is used for every folder that does not belong to another tool.
+/// dbwrap's own way to name migration files and to record them in the database. It is used for every folder that does not belong to another
+/// tool.
 /// </summary>
 /// <remarks>
 /// <para>Each migration is one file, and the number before the first underscore is its version.</para>
@@ -40,7 +41,7 @@ public sealed class NativeFormat : MigrationFormat
     /// <summary>Is true, so dbwrap by default refuses a migration that would lose rows. In other formats, dbwrap only warns.</summary>
     public override bool RefusesDataLossByDefault => true;
 
-    /// <summary>Is true, so the files may contain directives, which are comments such as <c>-- dbwrap: no-transaction</c>.</summary>
+    /// <summary>Is true, so the files can contain directives, which are comments such as <c>-- dbwrap: no-transaction</c>.</summary>
     public override bool ReadsDirectives => true;
 
     /// <summary>Accepts any folder that has no <c>.up.sql</c> file. Such files belong to golang-migrate or sqlx.</summary>
@@ -60,6 +61,8 @@ public sealed class NativeFormat : MigrationFormat
         if (squashScript is not null)
         {
             migrations = AddMigrationsWithoutFile(migrations, squashScript);
+
+            // The result pairs the script with the migrations that it replaces. It is null if one of them has changed since the squash.
             squashedBaseline = squashScript.CreateBaselineIfCurrent(new MigrationGraph(migrations), warnings);
         }
 
@@ -69,11 +72,13 @@ public sealed class NativeFormat : MigrationFormat
             NativeFolderChecks.RequireNoGaps(migrations);
         }
 
+        // A stopping point is a migration with "-- dbwrap: requires-complete N", which waits for the background migration N.
         NativeFolderChecks.RequireValidStoppingPoints(folder);
         return folder;
     }
 
-    public override IReadOnlyList<NewFile> CreateNewFiles(MigrationFolder folder, NewMigrationRequest request) => [NativeDraft.Create(folder, request)];
+    public override IReadOnlyList<NewFile> CreateNewFiles(MigrationFolder folder, NewMigrationRequest request) =>
+        [NativeDraft.Create(folder, request)];
 
     /// <summary>Returns the version of a migration in this format as a number.</summary>
     internal static long GetVersionNumber(Migration migration) => long.Parse(migration.Version, CultureInfo.InvariantCulture);
@@ -147,8 +152,8 @@ public sealed class NativeFormat : MigrationFormat
     }
 
     /// <summary>
-    /// Adds the squashed migrations whose files are missing, because the folder was shipped without its archive. The header of the squash
-    /// script describes those migrations well enough to check a database's history against them.
+    /// Adds the squashed migrations whose files are missing, because the folder was shipped without the subfolder of old migrations. The
+    /// header of the squash script describes those migrations well enough to check a database's history against them.
     /// </summary>
     private static List<Migration> AddMigrationsWithoutFile(List<Migration> migrations, SquashScript squashScript)
     {

@@ -1,8 +1,8 @@
 namespace Wrapper.Formats.Native;
 
 /// <summary>
-/// Reads and writes the table in which dbwrap's native format records the applied migrations. Each applied version has one row, with the
-/// name and the checksum of the file, the time when the migration finished, and its duration. Reverting a migration deletes its row.
+/// Reads and writes the table in which dbwrap's own (native) format records the applied migrations. Each applied version has one row, with
+/// the name and the checksum of the file, the time when the migration finished, and its duration. Reverting a migration deletes its row.
 /// </summary>
 internal sealed class NativeHistory : HistoryTable
 {
@@ -21,7 +21,8 @@ internal sealed class NativeHistory : HistoryTable
         new($"SELECT version, checksum, name, applied_at, execution_time_ms FROM {table.Sql}");
 
     /// <summary>
-    /// Selects only the first two columns of <see cref="BuildSelect"/>. That is quicker, and is all that a normal start needs.
+    /// Selects only the first two columns of <see cref="BuildSelect"/>. That is quicker, and is all that dbwrap needs before it starts the
+    /// application.
     /// </summary>
     public override Query BuildSelectChecksums(TableLocation table) => new($"SELECT version, checksum FROM {table.Sql}");
 
@@ -32,13 +33,18 @@ internal sealed class NativeHistory : HistoryTable
         return new History(appliedMigrations, DirtyVersions: []);
     }
 
-    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
+    public override IReadOnlyList<Query> BuildMarkApplied(
+        TableLocation table,
+        MigrationFolder folder,
+        Migration migration,
+        TimeSpan duration
+    )
     {
         // The duration is rounded up, so that 0 always means that the migration was recorded without being run.
         var milliseconds = (long)Math.Ceiling(duration.TotalMilliseconds);
 
-        // This query may be sent together with the migration, before the migration has run. An ElapsedArgument tells the server to add
-        // the time that has passed since then.
+        // This query might be sent in one batch with the migration, so both values are computed before the migration has run. For an
+        // ElapsedArgument, the server adds the time that has passed since then.
         var appliedAt = new ElapsedArgument(DateTimeOffset.UtcNow);
         var executionTime = new ElapsedArgument(milliseconds);
         var insert = $"INSERT INTO {table.Sql} (version, name, applied_at, checksum, execution_time_ms) VALUES ($1, $2, $3, $4, $5)";

@@ -6,8 +6,8 @@ namespace Wrapper.Formats.Native;
 /// migrations still needs those files.
 /// </summary>
 /// <remarks>
-/// A file has the same meaning in the archive as in the migration folder itself. So the folder is complete at every moment while the
-/// files are being moved, and an interrupted squash does no harm.
+/// dbwrap reads a file in this subfolder (the archive) as if it were in the migration folder itself. So the folder is complete at every
+/// moment while the files are being moved, and an interrupted squash does no harm.
 /// </remarks>
 public static class SquashArchive
 {
@@ -18,7 +18,7 @@ public static class SquashArchive
     /// <param name="script">The text of the new squash script, with the path to which it is written.</param>
     /// <param name="covers">The migrations that the script replaces.</param>
     /// <param name="movesPrograms">
-    /// Whether Python and executable migrations may be moved too. A program may look for other files beside itself, so not every program
+    /// Whether Python and executable migrations are moved too. A program might look for other files beside itself, so not every program
     /// works from the archive.
     /// </param>
     /// <returns>The names of the squashed files that had to stay in the migration folder.</returns>

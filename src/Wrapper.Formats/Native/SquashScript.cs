@@ -8,7 +8,10 @@ namespace Wrapper.Formats.Native;
 /// the name and the header of the file, and reads the header back.
 /// </summary>
 /// <remarks>
-/// <para>The header has one line for each squashed migration, with the migration's checksum, file name and directives:</para>
+/// <para>
+/// The header has one line for each squashed migration, with the migration's checksum, file name and directives (the words from its
+/// <c>-- dbwrap:</c> comments):
+/// </para>
 /// <code>
 /// -- dbwrap squash, format 1
 /// -- covers 64f75b3f...2795 001_create_users.sql
@@ -16,7 +19,7 @@ namespace Wrapper.Formats.Native;
 /// </code>
 /// <para>
 /// That is all that dbwrap needs in order to write and to check the history rows of those migrations. So a folder can be shipped without
-/// the original files. It then still serves new databases, and databases that already have all the squashed migrations.
+/// the original files. Such a folder still works for new databases, and for databases that already have all the squashed migrations.
 /// </para>
 /// </remarks>
 public sealed class SquashScript
@@ -104,7 +107,8 @@ public sealed class SquashScript
             headerChecksums.TryAdd(migration.Version, migration.Checksum);
         }
 
-        // The script must stand for the squashed migrations and for everything on which they depend now.
+        // The script replaces the squashed migrations and all migrations on which they now depend. If one of those is not in the header, or
+        // has another checksum there, the script is out of date.
         var replacedVersions = graph.GetVersionsWithAncestors(SquashedMigrations);
         var replacedMigrations = graph.RunOrder.Where(migration => replacedVersions.Contains(migration.Version)).ToList();
         var changedMigration = replacedMigrations.Find(migration =>

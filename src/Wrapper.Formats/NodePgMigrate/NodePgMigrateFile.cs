@@ -15,7 +15,7 @@ namespace Wrapper.Formats.NodePgMigrate;
 /// -- Down Migration
 /// DROP TABLE users;
 /// </code>
-/// The two marker comments may come in either order, and only the first marker of each kind counts. In a file without an up marker, the
+/// The two marker comments can come in either order, and only the first marker of each kind counts. In a file without an up marker, the
 /// whole text applies the migration.
 /// </remarks>
 internal sealed partial class NodePgMigrateFile
@@ -49,7 +49,10 @@ internal sealed partial class NodePgMigrateFile
         return markers;
     }
 
-    /// <summary>Returns the SQL that applies the migration. Throws if SQL stands above the first marker, where the tool drops it.</summary>
+    /// <summary>
+    /// Returns the SQL that applies the migration. Throws if SQL stands above the first marker, because node-pg-migrate would silently skip
+    /// that SQL.
+    /// </summary>
     public SqlBody ReadUpBody()
     {
         if (upMarker is null)

@@ -9,14 +9,15 @@ namespace Wrapper.Formats.NodePgMigrate;
 /// <remarks>
 /// <para>
 /// Each migration is one file. Its name starts with the time of its creation, either as Unix milliseconds (13 digits) or as a date and
-/// time (17 digits). In an SQL file, comments may divide the two directions (see <see cref="NodePgMigrateFile"/>).
+/// time (17 digits). In an SQL file, comments called markers can separate the SQL that applies the migration (up) from the SQL that reverts
+/// it (down) (see <see cref="NodePgMigrateFile"/>).
 /// </para>
 /// <code>
 /// migrations/
 ///   1700000000000_create-users.sql
 ///   1700000500000_fill-emails.js
 /// </code>
-/// <para>dbwrap cannot run a JavaScript or TypeScript migration, and refuses such a migration while it is pending.</para>
+/// <para>dbwrap cannot run a JavaScript or TypeScript migration, and stops with an error if one has not been applied yet.</para>
 /// <para>
 /// The history table, <c>pgmigrations</c>, has one row for each applied file, with the time and the file's name without the extension.
 /// That name is also the migration's version.
@@ -44,6 +45,10 @@ internal sealed class NodePgMigrateFormat : FileNameFormat
         return hasUpMarker && (hasDownMarker || NameStartsWithTime(file));
     }
 
+    /// <summary>
+    /// Checks the first and the last numbered SQL file. A folder with files that are typical of dbwrap's own format, such as
+    /// <c>1_users.down.sql</c>, is not recognized.
+    /// </summary>
     public override bool Recognizes(FolderListing listing)
     {
         var sample = listing.SampleFirstAndLast(FileNames.IsNumberedSql);
@@ -51,7 +56,9 @@ internal sealed class NodePgMigrateFormat : FileNameFormat
         return hasTypicalFile && !listing.HasNativeFormatFiles();
     }
 
-    /// <summary>Orders versions by time. A folder may use both ways to write the time, so both are compared as Unix milliseconds.</summary>
+    /// <summary>
+    /// Orders versions by time. A folder might use both ways to write the time, so both are compared as Unix milliseconds.
+    /// </summary>
     public override int CompareVersions(string left, string right) =>
         base.CompareVersions(ConvertDateToMilliseconds(left), ConvertDateToMilliseconds(right));
 
@@ -102,6 +109,8 @@ internal sealed class NodePgMigrateFormat : FileNameFormat
     private static Migration ReadMigration(FolderEntry entry)
     {
         var version = GetVersion(entry.Name);
+
+        // The tool would run a file such as 1_users.down.sql like any other migration. dbwrap refuses to apply such a file.
         if (UnsupportedMigration.IsNamedLikeUndoScript(entry))
         {
             return UnsupportedMigration.ForUndoScript(version, entry, "Move its SQL into its migration, below `-- Down Migration`.");

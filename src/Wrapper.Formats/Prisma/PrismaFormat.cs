@@ -45,7 +45,8 @@ internal sealed class PrismaFormat : OtherToolFormat
             return true;
         }
 
-        // Drizzle 1 has the same layout but another history table. Only Drizzle puts a snapshot.json beside each script.
+        // Version 1 of Drizzle, another ORM, has the same subfolders but another history table. Only Drizzle puts a snapshot.json beside
+        // each script.
         var sample = listing.SampleNumberedFolders();
         return sample.Any(subfolder => subfolder.ContainsFile(ScriptFileName) && !subfolder.ContainsFile("snapshot.json"));
     }
@@ -72,6 +73,7 @@ internal sealed class PrismaFormat : OtherToolFormat
             }
             else if (subfolder.IsNumbered())
             {
+                // The subfolder has lost its migration.sql. That is an error only if the migration has not been applied yet.
                 migrations.Add(UnsupportedMigration.ForMissingFile(version: subfolder.Name, subfolder, ScriptFileName));
             }
         }
@@ -105,7 +107,7 @@ internal sealed class PrismaFormat : OtherToolFormat
 
     /// <summary>
     /// Returns the NAME in the line <c>provider = "NAME"</c>, or null if the lock file has no such line. The file is searched line by line,
-    /// as Prisma does it. That is quicker than setting up a TOML parser on every start.
+    /// as Prisma does it. That is quicker than setting up a TOML parser each time dbwrap starts.
     /// </summary>
     private static string? ReadProvider(string lockFilePath)
     {

@@ -8,7 +8,9 @@ namespace Wrapper.Formats.Prisma;
 /// Reads and writes the table in which Prisma records the applied migrations.
 /// </summary>
 /// <remarks>
-/// <para>The table has one row for each attempt to apply a migration, so a migration may have several rows. A row has three states:</para>
+/// <para>
+/// The table has one row for each attempt to apply a migration, so a migration can have several rows. A row is in one of three states:
+/// </para>
 /// <list type="bullet">
 /// <item>If <c>rolled_back_at</c> is set, the attempt was cancelled and the row is ignored. The other rows are called active.</item>
 /// <item>Otherwise, if <c>finished_at</c> is set, the migration is applied.</item>
@@ -24,10 +26,12 @@ internal sealed class PrismaHistory : HistoryTable
 
     public override bool StoresChecksums => true;
 
-    public override bool MatchesColumns(IReadOnlyList<string> columns) => columns.Contains("migration_name") && columns.Contains("rolled_back_at");
+    public override bool MatchesColumns(IReadOnlyList<string> columns) =>
+        columns.Contains("migration_name") && columns.Contains("rolled_back_at");
 
     public override Query BuildSelect(TableLocation table, MigrationFolder folder)
     {
+        // On SQLite, Prisma stores a time as Unix milliseconds. This expression gives a readable time on every kind of database.
         var finishedAt = table.Dialect.Functions.TimeOfMilliseconds("finished_at");
         var columns = $"migration_name, {finishedAt}, checksum";
         return new Query($"SELECT {columns} FROM {table.Sql} WHERE rolled_back_at IS NULL ORDER BY started_at");
@@ -53,7 +57,12 @@ internal sealed class PrismaHistory : HistoryTable
     }
 
     /// <summary>Closes any unfinished attempt of a migration, and inserts a finished row.</summary>
-    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration)
+    public override IReadOnlyList<Query> BuildMarkApplied(
+        TableLocation table,
+        MigrationFolder folder,
+        Migration migration,
+        TimeSpan duration
+    )
     {
         // An unfinished row without a log only marks that the migration has started, so the row is not worth keeping.
         var deleteRowsWithoutLog = $"DELETE FROM {table.Sql} WHERE {IsActiveRow} AND finished_at IS NULL AND logs IS NULL";
@@ -113,7 +122,9 @@ internal sealed class PrismaHistory : HistoryTable
             Checksum = attempt.Checksum,
         };
 
-    /// <summary>Builds the query that inserts a finished or an unfinished row, unless the migration has such an active row.</summary>
+    /// <summary>
+    /// Builds the query that inserts a finished or an unfinished row, unless the migration already has an active row in that state.
+    /// </summary>
     private static Query InsertAttempt(TableLocation table, Migration migration, bool isFinished)
     {
         var dialect = table.Dialect;
@@ -136,7 +147,7 @@ internal sealed class PrismaHistory : HistoryTable
     }
 
     /// <summary>
-    /// Returns the SQL for the current time. Prisma orders the rows by time, and one transaction may insert several rows. So this clock
+    /// Returns the SQL for the current time. Prisma orders the rows by time, and one transaction might insert several rows. So this clock
     /// keeps advancing during a transaction.
     /// </summary>
     private static string GetNowSql(TableLocation table) => table.Dialect.Functions.ClockOrMilliseconds;

@@ -33,6 +33,8 @@ internal static partial class PrismaRelativeUrl
 
         var relativePath = url[FileScheme.Length..].Split('?')[0];
         var pathForPrisma = Path.GetFullPath(relativePath, schemaFolder);
+
+        // Files has the full paths of the database's files. The main file comes last.
         var pathForDbwrap = database.Files[^1];
         if (pathForPrisma == pathForDbwrap || UsesDriverAdapter(schemaText))
         {

@@ -36,6 +36,7 @@ internal sealed class SourcegraphFormat : OtherToolFormat
     /// <summary>Is true, because Sourcegraph runs a pending migration even if a later migration is already applied.</summary>
     public override bool AllowsOutOfOrder => true;
 
+    /// <summary>Looks for <c>metadata.yaml</c> in the first and the last numbered subfolder.</summary>
     public override bool Recognizes(FolderListing listing) =>
         listing.SampleNumberedFolders().Any(subfolder => subfolder.ContainsFile(SourcegraphMetadata.FileName));
 
@@ -97,7 +98,7 @@ internal sealed class SourcegraphFormat : OtherToolFormat
         var migrations = new List<Migration>();
         foreach (var subfolder in listing.Folders)
         {
-            // The name may be a bare number. With an underscore added, such a name is parsed like any other.
+            // ParseVersion returns the number before the first underscore. One is added, because the name might be only a number.
             var version = FileNames.ParseVersion(subfolder.Name + "_");
             if (version is not null)
             {

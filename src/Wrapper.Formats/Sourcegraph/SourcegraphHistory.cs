@@ -1,7 +1,7 @@
 namespace Wrapper.Formats.Sourcegraph;
 
 /// <summary>
-/// Reads and writes the table in which Sourcegraph's migrator records its work.
+/// Reads and writes the table in which Sourcegraph's migrator records the migrations that it runs.
 /// </summary>
 /// <remarks>
 /// <para>
@@ -10,7 +10,7 @@ namespace Wrapper.Formats.Sourcegraph;
 /// <c>backfilled</c> true was added afterwards and records no real attempt, so such a row counts only if the version has no other row.
 /// </para>
 /// <para>
-/// Sourcegraph has three migration folders, which may share this table. The column <c>schema</c> says to which folder a row belongs.
+/// Sourcegraph has three migration folders, which can share this table. The column <c>schema</c> says to which folder a row belongs.
 /// Despite its name, that column does not hold the name of a database schema.
 /// </para>
 /// </remarks>
@@ -47,6 +47,8 @@ internal sealed class SourcegraphHistory : HistoryTable
     public override History ParseRows(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
         var attempts = rows.Select(row => new Attempt(Version: row.Text(0), IsSuccess: row.Flag(1), IsUp: row.Flag(2), FinishedAt: row[3]));
+
+        // BuildSelect puts the deciding row of each version first, and DistinctBy keeps the first row.
         var latestAttempts = attempts.DistinctBy(attempt => attempt.Version).ToList();
         RemoveSquashedVersions(latestAttempts, folder);
 
@@ -67,8 +69,12 @@ internal sealed class SourcegraphHistory : HistoryTable
         return new History(appliedMigrations, DirtyVersions: unfinishedVersions);
     }
 
-    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
-        AppendAttempt(table, folder, migration, Direction.Up, isFinished: true);
+    public override IReadOnlyList<Query> BuildMarkApplied(
+        TableLocation table,
+        MigrationFolder folder,
+        Migration migration,
+        TimeSpan duration
+    ) => AppendAttempt(table, folder, migration, Direction.Up, isFinished: true);
 
     public override IReadOnlyList<Query> BuildMarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
         AppendAttempt(table, folder, migration, Direction.Up, isFinished: false);
@@ -121,6 +127,8 @@ internal sealed class SourcegraphHistory : HistoryTable
         var insertAttempt = new Query(row.InsertStatement, migration.Version, isUp);
 
         var belongsToFolder = BuildFolderCondition(table, folder);
+
+        // Some databases need a special form for a subquery on the table that the statement changes.
         var idOfNewRow = dialect.SubqueryOnChangedTable($"SELECT max(id) FROM {table.Sql}");
         var deleteUnfinishedAttempts = new Query(
             $"DELETE FROM {table.Sql} WHERE {belongsToFolder} AND version = $1 AND success IS NULL AND id < {idOfNewRow}",
@@ -135,7 +143,7 @@ internal sealed class SourcegraphHistory : HistoryTable
 
     /// <summary>
     /// Builds the SQL for the value that the rows of a folder have in the column <c>schema</c>. Normally the folder's name gives the value.
-    /// But a folder may have been renamed, or mounted under another name. Its rows are then found through the version of its root
+    /// But a folder might have been renamed, or mounted under another name. Its rows are then found through the version of its first (root)
     /// migration. Otherwise the folder would seem to have no history, and all its migrations would run again.
     /// </summary>
     private static string BuildSchemaValueSql(TableLocation table, MigrationFolder folder)
@@ -175,7 +183,7 @@ internal sealed class SourcegraphHistory : HistoryTable
         return "schema_migrations";
     }
 
-    /// <summary>Returns the quoted name of the column <c>schema</c>. The name is a reserved word on some engines.</summary>
+    /// <summary>Returns the quoted name of the column <c>schema</c>. The name is a reserved word in some kinds of database.</summary>
     private static string GetSchemaColumn(TableLocation table) => table.Dialect.QuoteIdentifier("schema");
 
     /// <summary>One row of the table. <paramref name="IsSuccess"/> is false if the attempt has failed or has not ended.</summary>

@@ -43,6 +43,8 @@ internal sealed class SqlMigrateFile(SourceText source)
         foreach (var marker in sectionMarkers)
         {
             var line = source.Slice(marker.Start, marker.End);
+
+            // This is the first word after "-- +migrate ", or null if the line does not start with exactly that text.
             var command = SqlMigrateScriptBuilder.ParseCommand(line).FirstOrDefault();
             if (command is not ("Up" or "Down"))
             {

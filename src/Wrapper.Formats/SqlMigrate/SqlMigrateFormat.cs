@@ -7,8 +7,9 @@ namespace Wrapper.Formats.SqlMigrate;
 /// </summary>
 /// <remarks>
 /// <para>
-/// Each migration is one SQL file. The name may be anything, but it usually starts with a number. The comments <c>-- +migrate Up</c> and
-/// <c>-- +migrate Down</c> divide the file into its two directions (see <see cref="SqlMigrateFile"/>).
+/// Each migration is one SQL file. The name can be anything, but it usually starts with a number. The comments <c>-- +migrate Up</c> and
+/// <c>-- +migrate Down</c> are called markers. They separate the SQL that applies the migration from the SQL that reverts it (see
+/// <see cref="SqlMigrateFile"/>).
 /// </para>
 /// <code>
 /// migrations/
@@ -30,10 +31,12 @@ internal sealed class SqlMigrateFormat : FileNameFormat
     public static bool HasMarkers(FolderListing listing, FolderEntry file) =>
         MarkerComments.Find(listing.ReadFileStart(file), SqlMigrateFile.MarkerTag).Count > 0;
 
-    /// <summary>Requires a marker in every file of the sample, because sql-migrate requires a marker in every migration.</summary>
+    /// <summary>
+    /// Requires a marker in both the first and the last file (the sample), because sql-migrate requires a marker in every migration.
+    /// </summary>
     public override bool Recognizes(FolderListing listing)
     {
-        // Numbered files are preferred, because a file without a number may be a schema dump.
+        // Numbered files are preferred, because a file without a number might be a schema dump.
         var sample = listing.SampleFirstAndLast(FileNames.IsNumberedSql);
         if (sample.Length == 0)
         {
@@ -41,6 +44,8 @@ internal sealed class SqlMigrateFormat : FileNameFormat
         }
 
         var isWholeSampleMarked = sample.Length > 0 && sample.All(file => HasMarkers(listing, file));
+
+        // Files such as 1_users.down.sql or 2_fill.py show that the folder is in dbwrap's own (native) format.
         return isWholeSampleMarked && !listing.HasNativeFormatFiles();
     }
 

@@ -3,7 +3,8 @@ using System.Text;
 namespace Wrapper.Formats.SqlMigrate;
 
 /// <summary>
-/// Builds the SQL that sql-migrate would run for one direction of a file, for <see cref="SqlMigrateFile"/>.
+/// Builds the SQL that sql-migrate would run for one direction of a file (up applies the migration, and down reverts it), for
+/// <see cref="SqlMigrateFile"/>.
 /// </summary>
 /// <remarks>
 /// <para>
@@ -84,7 +85,7 @@ internal sealed class SqlMigrateScriptBuilder
         }
         else if (command == "StatementEnd" && isInBlock)
         {
-            // sql-migrate sends a block as it is, so the last statement of the block may lack a semicolon.
+            // sql-migrate sends a block as it is, so the last statement of the block might lack a semicolon.
             EndOpenStatement();
             isInBlock = false;
         }
@@ -120,7 +121,7 @@ internal sealed class SqlMigrateScriptBuilder
         }
     }
 
-    /// <summary>Tells whether a line ends with a semicolon. A comment may follow the semicolon.</summary>
+    /// <summary>Tells whether a line ends with a semicolon. A comment can follow the semicolon.</summary>
     private static bool EndsWithSemicolon(string line)
     {
         var textBeforeComment = line.Split(" --")[0];

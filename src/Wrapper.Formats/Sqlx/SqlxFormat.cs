@@ -18,7 +18,7 @@ namespace Wrapper.Formats.Sqlx;
 /// </code>
 /// <para>
 /// The history table, <c>_sqlx_migrations</c>, has one row for each applied version, with the SHA-384 of the file. The folder looks like a
-/// folder in dbwrap's native format or in golang-migrate's format. So dbwrap chooses this format only if the database has that table, or
+/// folder in dbwrap's own format or in golang-migrate's format. So dbwrap chooses this format only if the database has that table, or
 /// if the user passes <c>--format sqlx</c>.
 /// </para>
 /// </remarks>
@@ -53,6 +53,7 @@ internal sealed class SqlxFormat : OtherToolFormat
         var downFiles = sqlFiles.Where(file => file.HasEnding(DownFileEnding));
         UpDownFiles.AttachDownFiles(migrations, downFiles, path => CreateBody(TextFile.Read(path)));
 
+        // sqlx would silently ignore a file such as 2_fill.rs. dbwrap lists it as a migration that fails while it is not applied.
         var codeFiles = listing.FindNumberedCodeFiles();
         var ignoredMigrations = codeFiles.Select(file => UnsupportedMigration.ForIgnoredFile(file.RequireVersion(), file, Name));
         migrations.AddIfVersionIsUnused(ignoredMigrations);

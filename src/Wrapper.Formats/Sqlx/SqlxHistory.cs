@@ -73,8 +73,12 @@ internal sealed class SqlxHistory : HistoryTable
         return new History(appliedMigrations, DirtyVersions: unfinishedVersions);
     }
 
-    public override IReadOnlyList<Query> BuildMarkApplied(TableLocation table, MigrationFolder folder, Migration migration, TimeSpan duration) =>
-        [InsertOrUpdateRow(table, migration, isSuccess: true, (long)duration.TotalNanoseconds)];
+    public override IReadOnlyList<Query> BuildMarkApplied(
+        TableLocation table,
+        MigrationFolder folder,
+        Migration migration,
+        TimeSpan duration
+    ) => [InsertOrUpdateRow(table, migration, isSuccess: true, (long)duration.TotalNanoseconds)];
 
     public override IReadOnlyList<Query> BuildMarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) =>
         [InsertOrUpdateRow(table, migration, isSuccess: false, UnknownExecutionTime)];

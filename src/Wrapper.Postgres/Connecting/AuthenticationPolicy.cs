@@ -7,7 +7,7 @@ namespace Wrapper.Postgres.Connecting;
 /// <c>require_auth</c> and <c>channel_binding</c>, which have the same meaning as in libpq (PostgreSQL's own client library).
 /// </summary>
 /// <remarks>
-/// The server chooses the method. A false server could choose <c>password</c> in order to receive the password as clear text.
+/// The server chooses the method. A fake server could choose <c>password</c> in order to receive the password as clear text.
 /// Before each login, <see cref="LoginAttempt"/> therefore hands this policy to Npgsql, the driver. Npgsql then sends no password
 /// to a server that asks for a forbidden method.
 /// </remarks>
@@ -29,7 +29,10 @@ internal sealed class AuthenticationPolicy
     /// <summary>The allowed methods, as Npgsql names them.</summary>
     private readonly List<string> allowedMethods;
 
-    /// <summary>Channel binding ties a SCRAM login to the TLS connection, so that nobody in between can pass the login on.</summary>
+    /// <summary>
+    /// Channel binding ties a SCRAM (hashed password) login to the TLS connection, so that a man in the middle cannot forward the login to
+    /// the real server.
+    /// </summary>
     private readonly ChannelBinding channelBinding;
 
     /// <exception cref="WrapperException">A parameter is not valid, or the parameters allow no method that dbwrap supports.</exception>

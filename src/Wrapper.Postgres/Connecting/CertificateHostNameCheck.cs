@@ -24,7 +24,8 @@ internal static class CertificateHostNameCheck
         var ipAddresses = alternativeNames?.EnumerateIPAddresses().ToList() ?? [];
         var isHostAnIpAddress = IPAddress.TryParse(host, out var hostIpAddress);
 
-        // The common name counts only if the certificate has no alternative name of the same kind as the host.
+        // A certificate names its hosts in a list of alternative names, or in the older common name (CN=). The common name counts only if
+        // the list has no entry of the host's kind: no IP address for an IP address, or no DNS name for a host name.
         var hasNameOfSameKind = isHostAnIpAddress ? ipAddresses.Count > 0 : dnsNames.Count > 0;
         var commonName = hasNameOfSameKind ? null : FindFirstCommonName(certificate);
         if (commonName is not null && NameMatchesHost(commonName, host))

@@ -22,7 +22,7 @@ internal static class ConnectionErrors
     /// <summary>Creates the error for one parameter, for example "The database's sslmode (PGSSLMODE) is not known."</summary>
     public static WrapperException InvalidParameter(string key, string problem, string advice)
     {
-        // The value may have come from the URL or from an environment variable, so the message names both.
+        // The value might have come from the URL or from an environment variable, so the message names both.
         var variableName = ConnectionKeys.FindVariableName(key);
         var parameterName = variableName is null ? key : $"{key} ({variableName})";
         return new WrapperException(ExitCode.Usage, $"The database's {parameterName} {problem}.", advice);

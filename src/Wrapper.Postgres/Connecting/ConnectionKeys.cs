@@ -4,7 +4,7 @@ namespace Wrapper.Postgres.Connecting;
 /// The names (keys) of the PostgreSQL connection parameters that dbwrap knows, such as <c>host</c> and <c>sslmode</c>.
 /// </summary>
 /// <remarks>
-/// dbwrap shares its URL with an application that may use any driver, and drivers name the same parameter differently. The parsers
+/// dbwrap shares its URL with an application that might use any driver, and drivers name the same parameter differently. The parsers
 /// use this class to translate each key to its standard key, which is the name in libpq (PostgreSQL's own client library).
 /// For example, <c>Database</c> and <c>Initial Catalog</c> both become <c>dbname</c>.
 /// </remarks>
@@ -43,7 +43,8 @@ internal static class ConnectionKeys
     ];
 
     /// <summary>
-    /// A synonym shorter than this is too similar to the unrelated keys of other drivers to be suggested as a correction.
+    /// A synonym is another driver's name for a key. Short synonyms such as <c>db</c> or <c>uid</c> resemble too many unrelated keys, so
+    /// only synonyms of at least this length are checked for misspellings.
     /// </summary>
     private const int MinSuggestedSynonymLength = 6;
 
@@ -133,7 +134,9 @@ internal static class ConnectionKeys
         }
     }
 
-    /// <summary>Whether two words differ only in ways that drivers disagree on, as <c>verify-full</c> and <c>VerifyFull</c> do.</summary>
+    /// <summary>
+    /// Whether two words differ at most in case, spaces, underscores and hyphens, as <c>verify-full</c> and <c>VerifyFull</c> do.
+    /// </summary>
     public static bool AreSameWord(string left, string right) => NormalizeSpelling(left) == NormalizeSpelling(right);
 
     private static WrapperException CreateMisspelledKeyError(string unknownKey, string intendedKey)

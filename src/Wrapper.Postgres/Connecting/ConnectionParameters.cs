@@ -19,7 +19,10 @@ internal sealed class ConnectionParameters
         this.getVariable = getVariable;
     }
 
-    /// <summary>All parameters that have a value, by their standard keys (see <see cref="ConnectionKeys"/>).</summary>
+    /// <summary>
+    /// All parameters that have a value, by their standard keys, which are libpq's names such as <c>dbname</c> (see
+    /// <see cref="ConnectionKeys"/>).
+    /// </summary>
     public IReadOnlyDictionary<string, string> ValuesByKey => valuesByKey;
 
     /// <summary>The value of the parameter with this standard key, or null if no source sets the parameter.</summary>
@@ -33,7 +36,7 @@ internal sealed class ConnectionParameters
         var valuesFromUrl = url is null ? [] : ConnectionStringParser.Parse(url);
         var parameters = new ConnectionParameters(valuesFromUrl, getVariable);
 
-        // Each step sets only parameters that are still missing, so an earlier step wins over a later step.
+        // Each call sets only parameters that are still missing, so an earlier call wins over a later call.
         parameters.AddSslModeFromSslParameter();
         parameters.AddSslModeFromRequireSsl(parameters["requiressl"]);
         parameters.AddValuesFromServiceFile();

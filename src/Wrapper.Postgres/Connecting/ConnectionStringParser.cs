@@ -6,7 +6,7 @@ namespace Wrapper.Postgres.Connecting;
 /// Parses the text that names a PostgreSQL database, such as the value of <c>DATABASE_URL</c>, into connection parameters.
 /// </summary>
 /// <remarks>
-/// The text may have any of three forms. All of these examples give <c>host</c> = <c>db</c> and <c>dbname</c> = <c>shop</c>:
+/// The text can have any of three forms. All of these examples give <c>host</c> = <c>db</c> and <c>dbname</c> = <c>shop</c>:
 /// <code>
 /// postgres://db/shop       a URL, read by ConnectionUrlParser
 /// host=db dbname=shop      a connection string of libpq (PostgreSQL's own client library), read by KeyValueStringParser
@@ -15,13 +15,13 @@ namespace Wrapper.Postgres.Connecting;
 /// </remarks>
 internal static class ConnectionStringParser
 {
-    /// <summary>Whether the text names a PostgreSQL database, and not a database of another engine.</summary>
+    /// <summary>Whether the text names a PostgreSQL database, and not another kind of database, such as SQLite.</summary>
     /// <exception cref="WrapperException">The text is a PostgreSQL connection string with a syntax error.</exception>
     public static bool IsPostgres(string text) => ConnectionUrlParser.IsUrl(text) || KeyValueStringParser.ParseOrNull(text) is not null;
 
     /// <summary>
-    /// Returns the parameters that dbwrap uses, by their standard keys (see <see cref="ConnectionKeys"/>). If a key appears twice,
-    /// the last value that is not empty wins.
+    /// Returns the parameters that dbwrap uses, by their standard keys, which are libpq's names such as <c>dbname</c> (see
+    /// <see cref="ConnectionKeys"/>). If a key appears twice, the last value that is not empty wins.
     /// </summary>
     /// <param name="text">A text for which <see cref="IsPostgres"/> is true.</param>
     public static Dictionary<string, string> Parse(string text)
@@ -45,8 +45,8 @@ internal static class ConnectionStringParser
             }
         }
 
-        var mayBeNpgsqlString = !isUrl && text.Contains(';', StringComparison.Ordinal);
-        if (mayBeNpgsqlString && !valuesByKey.ContainsKey("dbname"))
+        var mightBeNpgsqlString = !isUrl && text.Contains(';', StringComparison.Ordinal);
+        if (mightBeNpgsqlString && !valuesByKey.ContainsKey("dbname"))
         {
             RefuseKeysUnknownToNpgsql(unknownKeys);
         }
@@ -55,7 +55,7 @@ internal static class ConnectionStringParser
     }
 
     /// <summary>
-    /// Throws if a key is unknown to Npgsql as well. In a string that names no database, such a key may be meant to name it, as in
+    /// Throws if a key is unknown to Npgsql as well. In a string that names no database, such a key might be meant to name it, as in
     /// <c>Host=db;Catalog=shop</c>. If dbwrap ignored the key, it would migrate the user's default database instead.
     /// </summary>
     private static void RefuseKeysUnknownToNpgsql(List<string> keys)

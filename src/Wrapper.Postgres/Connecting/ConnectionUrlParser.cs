@@ -8,7 +8,7 @@ namespace Wrapper.Postgres.Connecting;
 /// <c>host</c> = <c>db1,db2</c>, <c>port</c> = <c>5432,5433</c>, <c>dbname</c> = <c>shop</c> and <c>sslmode</c> = <c>require</c>.
 /// </summary>
 /// <remarks>
-/// <see cref="Uri"/> cannot do this job. The URL may list several hosts, and its password may contain characters such as
+/// <see cref="Uri"/> cannot do this job. The URL can list several hosts, and its password can contain characters such as
 /// <c>@</c>, <c>/</c> and <c>?</c> without percent-encoding.
 /// </remarks>
 internal static class ConnectionUrlParser
@@ -40,13 +40,13 @@ internal static class ConnectionUrlParser
             return false;
         }
 
-        // A scheme may end in the name of a driver, as in "postgresql+psycopg".
+        // A scheme can end in the name of a driver, as in "postgresql+psycopg".
         var scheme = text[..schemeLength].ToLowerInvariant();
         var schemeWithoutDriver = scheme.Split('+')[0];
         return PostgresSchemes.Contains(schemeWithoutDriver);
     }
 
-    /// <summary>Returns the parameters in the order in which they appear. The same key may appear more than once.</summary>
+    /// <summary>Returns the parameters in the order in which they appear. The same key can appear more than once.</summary>
     /// <param name="url">A text for which <see cref="IsUrl"/> is true.</param>
     public static List<WrittenParameter> Parse(string url)
     {
@@ -70,7 +70,7 @@ internal static class ConnectionUrlParser
 
     /// <summary>Returns the index of the <c>@</c> that ends <c>user:password</c>, or -1 if the URL has no credentials.</summary>
     /// <remarks>
-    /// Usually the last <c>@</c> ends the credentials, so that a password may contain any character. But the last <c>@</c> may also be
+    /// Usually the last <c>@</c> ends the credentials, so that a password can contain any character. But the last <c>@</c> might also be
     /// inside the query, as in <c>app:secret@db/shop?application_name=me@work</c>. This method therefore first looks for a <c>?</c>
     /// that starts a query and has a valid list of hosts before it. The credentials then end at the last <c>@</c> before that <c>?</c>.
     /// </remarks>
@@ -101,10 +101,12 @@ internal static class ConnectionUrlParser
         var isLastAtSignFollowedByAddress = possiblePath is not null && IsValidHostList(possibleHostList);
         if (!isLastAtSignFollowedByAddress)
         {
+            // No "host/database" follows the last @, as in "db/shop?user=me@work". Any "=" after the ? is then enough to show a query.
             return afterScheme.IndexOf('=', questionMark) > 0;
         }
 
-        // The last @ could well end the credentials. Only a known key between the ? and that @ shows that the @ is inside a query.
+        // "host/database" follows the last @, so the ? might be part of a password, as in "app:se?cret@db/shop". The ? starts a query only
+        // if a known key stands between it and that @, as in "db/shop?password=a@b/c".
         if (lastAtSign < questionMark)
         {
             return false;

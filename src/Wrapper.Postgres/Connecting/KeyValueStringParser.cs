@@ -14,7 +14,7 @@ internal static class KeyValueStringParser
 {
     /// <summary>
     /// A PostgreSQL connection string has at least one key that ends in one of these words ("id" is the end of <c>User ID</c>).
-    /// The strings of other engines, such as SQLite's <c>Data Source=app.db</c>, have the same syntax but none of these words.
+    /// The strings of other databases, such as SQLite's <c>Data Source=app.db</c>, have the same syntax but none of these words.
     /// </summary>
     private static readonly string[] PostgresKeyWords =
     [
@@ -69,8 +69,8 @@ internal static class KeyValueStringParser
     }
 
     /// <summary>
-    /// Tells the two syntaxes apart by the first parameter. A semicolon later in the text proves nothing, because a password in a
-    /// libpq string may contain one.
+    /// Decides between the two syntaxes by looking only at the first parameter. A semicolon later in the text proves nothing, because a
+    /// password in a libpq string might contain one.
     /// </summary>
     private static bool UsesNpgsqlSyntax(string firstKey, string afterFirstKey)
     {

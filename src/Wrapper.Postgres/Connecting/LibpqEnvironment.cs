@@ -35,7 +35,8 @@ internal static class LibpqEnvironment
         }
 
         // The values from the service file are already among the variables above. If PGSERVICE stayed set, libpq would prefer the
-        // service file to the variables. A program that is meant for a temporary database would then reach the live database.
+        // service file to the variables. When dbwrap runs a program on a temporary test database, the program would then connect to the
+        // real database instead.
         environment["PGSERVICE"] = null;
         environment["DATABASE_URL"] = BuildUrl(address, valuesByKey);
         return environment;
@@ -52,6 +53,7 @@ internal static class LibpqEnvironment
             ["dbname"] = address.Database,
         };
 
+        // libpq knows neither sslmode=no-verify nor gssencmode=allow, so each is replaced by the closest value that it knows.
         if (address.Tls.Mode == "no-verify")
         {
             valuesByKey["sslmode"] = "require";

@@ -6,13 +6,13 @@ namespace Wrapper.Postgres.Connecting;
 
 /// <summary>Logs in to one PostgreSQL server through Npgsql, the driver. Each instance is used for one login.</summary>
 /// <remarks>
-/// Two values of <c>sslmode</c> permit connections both with and without TLS, so a login may take two tries. The order is the same
+/// Two values of <c>sslmode</c> permit connections both with and without TLS, so a login can take two tries. The order is the same
 /// as in libpq (PostgreSQL's own client library): <c>allow</c> starts without TLS, and <c>prefer</c> starts with TLS. Every other mode
 /// makes exactly one try. When both tries fail, this class reports the error that better explains the failure.
 /// </remarks>
 /// <param name="password">The password to send if the server asks for one, or null if no password is known.</param>
 /// <param name="timeout">The time limit for each try.</param>
-/// <param name="warn">Receives a warning when the connection is less secure than the URL may suggest.</param>
+/// <param name="warn">Receives a warning when the connection is less secure than the URL suggests.</param>
 internal sealed class LoginAttempt(PostgresAddress address, PostgresHost host, string? password, TimeSpan timeout, Action<string> warn)
 {
     // These are PostgreSQL's error codes (SQLSTATE). The first two characters of a code are its class.
@@ -24,7 +24,7 @@ internal sealed class LoginAttempt(PostgresAddress address, PostgresHost host, s
     private const int KeepAliveIdleSeconds = 10;
     private const int KeepAliveIntervalSeconds = 3;
 
-    /// <summary>Whether the server has agreed to TLS in any try so far. The handshake may still have failed.</summary>
+    /// <summary>Whether the server has agreed to TLS in any try so far. The handshake might still have failed.</summary>
     private bool hasStartedTlsHandshake;
 
     /// <summary>The TLS stream of the current try. It is null until the server's certificate has passed all checks.</summary>
@@ -70,13 +70,15 @@ internal sealed class LoginAttempt(PostgresAddress address, PostgresHost host, s
         }
         catch (Exception firstError) when (IsTlsHandshakeFailure(firstError))
         {
+            // TLS is broken, so try without it. If that fails too, the TLS error is the more useful one.
             var plainConnection = OpenAgain(SslMode.Disable, firstError, shouldReportFirstError: _ => true);
             warn($"Connected without TLS, as sslmode=prefer allows: {firstError.GetBaseException().Message}");
             return plainConnection;
         }
         catch (Exception firstError) when (decidesFallbackItself && (IsLoginRejected(firstError) || IsTlsUnavailable(firstError)))
         {
-            // If the server has no TLS, the first error says only that, and the second error is the real reason.
+            // The server has no TLS, or has rejected the login over TLS, so try without it. If that fails too, report the first error only
+            // if the server has TLS. Otherwise the first error would say nothing but "no TLS".
             return OpenAgain(SslMode.Disable, firstError, shouldReportFirstError: _ => hasStartedTlsHandshake);
         }
         catch (PostgresException firstError) when (hasStartedTlsHandshake && firstError.SqlState == InvalidAuthorizationCode)
@@ -90,7 +92,7 @@ internal sealed class LoginAttempt(PostgresAddress address, PostgresHost host, s
     /// <summary>Makes the second try.</summary>
     /// <param name="shouldReportFirstError">
     /// Receives the error of the second try, and says whether to throw <paramref name="firstError"/> in its place. The error that the
-    /// database does not exist is never replaced, because the caller may react by creating the database.
+    /// database does not exist is never replaced, because the caller might react by creating the database.
     /// </param>
     private OpenedConnection OpenAgain(SslMode sslMode, Exception firstError, Func<Exception, bool> shouldReportFirstError)
     {
@@ -105,7 +107,10 @@ internal sealed class LoginAttempt(PostgresAddress address, PostgresHost host, s
         }
     }
 
-    /// <summary>Makes one try, including the checks for <c>requirepeer</c> and <c>sslcertmode</c>, which Npgsql does not know.</summary>
+    /// <summary>
+    /// Makes one try, with two checks that Npgsql lacks: <c>requirepeer</c> names the operating system's user that the server must run as,
+    /// and <c>sslcertmode=require</c> demands that the server has asked for a client certificate.
+    /// </summary>
     private OpenedConnection OpenOnce(SslMode sslMode)
     {
         var requiredPeerUser = host.IsSocket ? address.RequiredPeerUser : null;
@@ -170,6 +175,7 @@ internal sealed class LoginAttempt(PostgresAddress address, PostgresHost host, s
         address.Authentication.Configure(settings);
         if (sslMode != SslMode.Disable)
         {
+            // dbwrap loads the client certificate itself. A dummy certificate keeps Npgsql from loading the real one and failing on it.
             PlaceholderCertificate.UseIfNeeded(settings);
         }
 
@@ -188,7 +194,7 @@ internal sealed class LoginAttempt(PostgresAddress address, PostgresHost host, s
         settings.IncludeErrorDetail = true;
         settings.IncludeFailedBatchedCommand = true;
 
-        // Zero means no limit. A migration may run for hours.
+        // Zero means no limit. A migration can run for hours.
         settings.CommandTimeout = 0;
     }
 
@@ -226,7 +232,7 @@ internal sealed class LoginAttempt(PostgresAddress address, PostgresHost host, s
     /// <summary>Whether the server agreed to TLS but the handshake then failed, for a reason other than a timeout.</summary>
     private bool IsTlsHandshakeFailure(Exception error) => hasStartedTlsHandshake && verifiedTlsStream is null && !IsTimeout(error);
 
-    /// <summary>Whether the server or a connection pooler refused the login. The answer may be different with or without TLS.</summary>
+    /// <summary>Whether the server or a connection pooler refused the login. The answer might be different with or without TLS.</summary>
     private static bool IsLoginRejected(Exception error)
     {
         if (error is not PostgresException serverError)

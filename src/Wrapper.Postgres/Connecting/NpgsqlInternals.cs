@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 using Npgsql;
 using Npgsql.Internal;
 
-#pragma warning disable NPG9001 // NpgsqlConnector may change between Npgsql's versions. The tests of lost connections would then fail.
+#pragma warning disable NPG9001 // NpgsqlConnector can change between Npgsql's versions. The tests of lost connections would then fail.
 
 namespace Wrapper.Postgres.Connecting;
 

@@ -25,10 +25,10 @@ internal sealed class OpenSslCertificateVerifier : IDisposable
     /// <summary>The trusted roots and the revocation lists.</summary>
     private readonly nint store = OpenSsl.X509_STORE_new();
 
-    /// <summary>The certificates that may link the server's certificate to a root.</summary>
+    /// <summary>The certificates that might link the server's certificate to a root.</summary>
     private readonly nint intermediateCertificates = OpenSsl.OPENSSL_sk_new_null();
 
-    /// <summary>Adds certificates that may link the server's certificate to a root. They must outlive this verifier.</summary>
+    /// <summary>Adds certificates that might link the server's certificate to a root. They must outlive this verifier.</summary>
     public void AddIntermediateCertificates(X509Certificate2Collection certificates)
     {
         foreach (var certificate in certificates)

@@ -46,7 +46,7 @@ internal static class PasswordFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            // An unreadable file is not an error, because the server may not ask for a password at all.
+            // An unreadable file is not an error, because the server might not ask for a password at all.
             return [];
         }
     }

@@ -63,8 +63,9 @@ internal sealed class PostgresAddress
     public string Database => parameters["dbname"] ?? User;
 
     /// <summary>
-    /// The search path that the URL sets with <c>schema</c> or <c>search_path</c>, or null if the URL sets none. dbwrap sets the path
-    /// after the login, because a connection pooler refuses a search path that is sent as part of the login.
+    /// The search path (the schemas in which PostgreSQL looks for a name) that the URL sets with <c>schema</c> or <c>search_path</c>, or
+    /// null if the URL sets none. dbwrap sets the path after the login, because a connection pooler refuses a search path that is sent as
+    /// part of the login.
     /// </summary>
     public string? SearchPath
     {
@@ -76,8 +77,8 @@ internal sealed class PostgresAddress
     }
 
     /// <summary>
-    /// The first schema of <see cref="SearchPath"/>, in which dbwrap keeps its own tables. It is null if the URL sets no search path,
-    /// or if the path starts with a placeholder such as <c>$user</c>.
+    /// The first schema of <see cref="SearchPath"/>, in which dbwrap keeps its own tables, such as the list of applied migrations. It is
+    /// null if the URL sets no search path, or if the path starts with a placeholder such as <c>$user</c>.
     /// </summary>
     public string? StateTablesSchema
     {
@@ -178,7 +179,7 @@ internal sealed class PostgresAddress
     }
 
     /// <summary>
-    /// Returns how long the login to one server may take, when the logins to all servers together may take <paramref name="total"/>.
+    /// Returns how long the login to one server is allowed to take. <paramref name="total"/> is the limit for all servers together.
     /// The parameter <c>connect_timeout</c> can shorten that time, but only if there are several servers to try.
     /// </summary>
     public TimeSpan GetTimeoutPerHost(TimeSpan total)

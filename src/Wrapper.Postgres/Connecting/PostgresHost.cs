@@ -3,7 +3,7 @@ using System.Globalization;
 namespace Wrapper.Postgres.Connecting;
 
 /// <summary>
-/// One PostgreSQL server that dbwrap may connect to. A URL can list several servers, as in <c>postgres://db1,db2:5433/shop</c>, and
+/// One PostgreSQL server that dbwrap can connect to. A URL can list several servers, as in <c>postgres://db1,db2:5433/shop</c>, and
 /// dbwrap tries them in order.
 /// </summary>
 /// <param name="Name">
@@ -17,7 +17,9 @@ internal sealed record PostgresHost(string Name, string Address, int Port)
 
     private static readonly string[] DefaultSocketFolders = ["/var/run/postgresql", "/tmp"];
 
-    /// <summary>Whether the server is reached through a Unix socket. An address that starts with <c>@</c> is an abstract socket.</summary>
+    /// <summary>
+    /// Whether the server is reached through a Unix socket. An address that starts with <c>@</c> is a Linux socket without a file.
+    /// </summary>
     public bool IsSocket => Address[0] is '/' or '@';
 
     /// <summary>Whether the server is reached through a Unix socket in one of the folders that PostgreSQL uses by default.</summary>
@@ -79,7 +81,7 @@ internal sealed record PostgresHost(string Name, string Address, int Port)
     /// <summary>Creates a host from one entry of each list. An empty entry gets its default value.</summary>
     private static PostgresHost Create(string name, string address, string portText)
     {
-        // An Npgsql connection string may put the port into the host parameter, as in "Host=db:5433".
+        // An Npgsql connection string can put the port into the host parameter, as in "Host=db:5433".
         var nameParts = name.Split(':');
         var hasNameAndPort = nameParts.Length == 2 && nameParts[0].Length > 0 && !name.StartsWith('/');
         if (hasNameAndPort)

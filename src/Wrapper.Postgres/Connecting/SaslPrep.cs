@@ -23,7 +23,7 @@ internal static class SaslPrep
             return password;
         }
 
-        // The order of the rules matters, because a later rule may combine characters that an earlier rule has produced.
+        // The order of the rules matters, because a later rule might combine characters that an earlier rule has produced.
         var normalizedPassword = password;
         foreach (var rule in ReadRules())
         {

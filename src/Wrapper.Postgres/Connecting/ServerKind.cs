@@ -35,7 +35,7 @@ internal sealed record ServerKind(string Name, bool IsPreference = false)
         var jdbcTargetServerType = parameters["targetservertype"]?.ToLowerInvariant();
         var kindName = targetSessionAttrs ?? jdbcTargetServerType;
 
-        // Where a case has several names, the additional names are JDBC's.
+        // "master", "secondary", "slave" and the "prefer" names without a hyphen come from JDBC.
         return kindName switch
         {
             "read-write" => ReadWrite,

@@ -9,7 +9,7 @@ namespace Wrapper.Postgres.Connecting;
 /// a Unix socket has to run as. Without this check, any local user could create a socket in <c>/tmp</c> and pose as the server.
 /// </summary>
 /// <remarks>
-/// The check has to happen before the password is sent, but Npgsql's socket can be reached only after the login.
+/// The check has to happen before the password is sent, but the socket of Npgsql (the driver) can be reached only after the login.
 /// <see cref="LoginAttempt"/> therefore checks twice: first on a separate connection that sends nothing, and then on the real one.
 /// </remarks>
 internal static class SocketPeerCheck

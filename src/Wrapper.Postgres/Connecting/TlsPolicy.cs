@@ -38,7 +38,8 @@ internal sealed class TlsPolicy
         clientCertificateMode = parameters.NormalizeChoice("sslcertmode", "disable", "allow", "require");
         allowedProtocols = ReadAllowedProtocols(parameters);
 
-        // Anyone can get a certificate from one of the system's roots, so those roots prove nothing unless the host name is checked.
+        // Anyone can get a certificate from one of the system's roots, so those root certificates prove nothing unless the host name is
+        // checked.
         if (usesSystemRoots && Mode != "verify-full")
         {
             throw ConnectionErrors.InvalidParameter("sslmode", "is too weak for sslrootcert=system", "Write sslmode=verify-full.");
@@ -56,7 +57,7 @@ internal sealed class TlsPolicy
     }
 
     /// <summary>
-    /// The <c>sslmode</c>, in libpq's spelling. It may also be <c>no-verify</c>, which comes from the node-postgres driver. That mode
+    /// The <c>sslmode</c>, in libpq's spelling. It can also be <c>no-verify</c>, which comes from the node-postgres driver. That mode
     /// requires TLS but never verifies the server's certificate.
     /// </summary>
     public string Mode { get; }
@@ -72,8 +73,15 @@ internal sealed class TlsPolicy
 
     /// <summary>Sets the options for one TLS handshake, including the client certificate and the checks of the server.</summary>
     /// <param name="warn">Receives a warning when a parameter has no effect.</param>
-    /// <param name="onServerVerified">Is called during the handshake, when the server's certificate has passed all checks.</param>
-    public void Configure(SslClientAuthenticationOptions options, PostgresHost host, Action<string> warn, Action<SslStream> onServerVerified)
+    /// <param name="onServerVerified">
+    /// A function that is called during the handshake, when the server's certificate has passed all checks.
+    /// </param>
+    public void Configure(
+        SslClientAuthenticationOptions options,
+        PostgresHost host,
+        Action<string> warn,
+        Action<SslStream> onServerVerified
+    )
     {
         var serverTrust = FindServerTrust(warn);
         options.EnabledSslProtocols = allowedProtocols;
@@ -84,7 +92,7 @@ internal sealed class TlsPolicy
         var sendsHostName = sslSni is null || sslSni.StartsWith('1');
         options.TargetHost = sendsHostName ? host.Name : "";
 
-        // These two lines also discard the PlaceholderCertificate that Npgsql may have loaded.
+        // These two lines also discard the dummy certificate that the driver, Npgsql, might have loaded (see PlaceholderCertificate).
         options.ClientCertificates = null;
         options.ClientCertificateContext = clientCertificateMode == "disable" ? null : ClientCertificate.Load(parameters);
 
@@ -160,7 +168,13 @@ internal sealed class TlsPolicy
     /// <summary>
     /// Throws an <see cref="AuthenticationException"/> if the server fails one of the checks that the parameters ask for.
     /// </summary>
-    private void VerifyServer(SslStream stream, X509Certificate2? certificate, X509Chain? chain, ServerTrust? serverTrust, PostgresHost host)
+    private void VerifyServer(
+        SslStream stream,
+        X509Certificate2? certificate,
+        X509Chain? chain,
+        ServerTrust? serverTrust,
+        PostgresHost host
+    )
     {
         if (certificate is null)
         {

@@ -2,22 +2,28 @@ using Wrapper.Schemas.Linting;
 
 namespace Wrapper.Postgres.Linting;
 
-/// <summary>Reports indexes that are built or dropped without <c>CONCURRENTLY</c>, and so block the users of a live table.</summary>
+/// <summary>
+/// The part of <c>dbwrap lint</c> that reports an index which is built or dropped without <c>CONCURRENTLY</c>. That blocks other sessions
+/// on a live table, which is a table that existed before the migration and so might be in use.
+/// </summary>
 internal static class IndexChecks
 {
+    /// <param name="review">Collects the findings for one migration, and knows the objects that the migrations have created so far.</param>
+    /// <param name="offset">The byte offset of the statement in its file.</param>
     public static void CheckCreate(MigrationReview review, CreateIndex creation, int offset)
     {
         var table = review.Schema.FindOrAssume(SqlObjectKind.Table, review.Resolve(creation.Name));
-        LearnIndex(review, creation, table);
+        RememberIndex(review, creation, table);
 
-        // A partitioned table has no rows of its own, so an index on that table alone is made at once.
+        // A partitioned table has no rows of its own, so CREATE INDEX … ON ONLY that table has nothing to build.
         var buildsNothing = creation.ExcludesChildTables && table.IsPartitioned;
         if (creation.IsConcurrent || buildsNothing || !review.IsLive(table))
         {
             return;
         }
 
-        // IF NOT EXISTS is reported too, even for a known name. The index may have gone unnoticed, together with its column.
+        // IF NOT EXISTS is reported too, even if lint knows an index of that name. Dropping a column also drops its indexes, and lint does
+        // not track that, so the index might really be built.
         var command = creation.IsUnique ? "CREATE UNIQUE INDEX" : "CREATE INDEX";
         var fix = table.IsPartitioned
             ? $"Write {command} … ON ONLY {review.Quote(table.Name)}, build each partition's index CONCURRENTLY, and ATTACH those to it."
@@ -28,6 +34,7 @@ internal static class IndexChecks
     public static void CheckDrop(MigrationReview review, KnownObject index, DropObject drop, int offset)
     {
         // The index of a partitioned table cannot be dropped concurrently, so there is no better way to suggest.
+        // Table is null if no migration has shown which table the index is on.
         var isOnPartitionedTable = index.Table is not null && index.Table.IsPartitioned;
         if (drop.IsConcurrent || isOnPartitionedTable || !review.IsLive(index.Table ?? index))
         {
@@ -43,7 +50,8 @@ internal static class IndexChecks
         );
     }
 
-    private static void LearnIndex(MigrationReview review, CreateIndex creation, KnownObject table)
+    /// <summary>Records the index and its table, so that a later <c>DROP INDEX</c> can be checked. An unnamed index is left out.</summary>
+    private static void RememberIndex(MigrationReview review, CreateIndex creation, KnownObject table)
     {
         if (creation.IndexName is null)
         {

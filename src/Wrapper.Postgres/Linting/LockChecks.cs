@@ -2,13 +2,17 @@ using Wrapper.Schemas.Linting;
 
 namespace Wrapper.Postgres.Linting;
 
-/// <summary>Reports work that PostgreSQL does for every row of a live table while it holds a lock that blocks the table's users.</summary>
-/// <param name="offset">Where the SQL that causes the work begins.</param>
+/// <summary>
+/// The part of <c>dbwrap lint</c> that reports slow changes to an existing table, such as checking a new constraint. PostgreSQL goes
+/// through every row for such a change, and meanwhile holds a lock that blocks other sessions.
+/// </summary>
+/// <param name="review">Collects the findings for one migration, and knows the objects that the migrations have created so far.</param>
+/// <param name="offset">The byte offset in the migration file at which a finding is reported.</param>
 internal sealed class LockChecks(MigrationReview review, KnownObject table, int offset)
 {
-    private const string ValidateLater = "Add it with NOT VALID, and run ALTER TABLE … VALIDATE CONSTRAINT in a later migration.";
+    private const string ValidateLaterAdvice = "Add it with NOT VALID, and run ALTER TABLE … VALIDATE CONSTRAINT in a later migration.";
 
-    /// <summary>The functions of the server, and of its usual extensions, that return another value at each call.</summary>
+    /// <summary>The functions of the server, and of its usual extensions, that return a different value at each call.</summary>
     private static readonly string[] VolatileFunctions =
     [
         "random",
@@ -25,6 +29,7 @@ internal sealed class LockChecks(MigrationReview review, KnownObject table, int 
         "uuid_generate_v4",
     ];
 
+    /// <summary>Reports a finding if the given kind of work on every row blocks other sessions.</summary>
     public void Check(TableWork work)
     {
         switch (work)
@@ -33,16 +38,18 @@ internal sealed class LockChecks(MigrationReview review, KnownObject table, int 
                 CheckNewColumn(newColumn.Definition);
                 break;
             case TableWork.ConstraintScan scan:
-                ReportScan(scan.IsForeignKey, ValidateLater);
+                ReportScan(scan.IsForeignKey, ValidateLaterAdvice);
                 break;
             case TableWork.IndexBuild indexBuild:
                 ReportIndexBuild(AdviseOnIndexBuild(indexBuild.Kind));
                 break;
             case TableWork.Validation when review.LockedTables.Contains(table):
+                // VALIDATE CONSTRAINT alone blocks no writes, but an earlier ALTER TABLE in this transaction has locked the table.
                 var problem = $"Checks every row of {table} while this transaction still holds the lock of its earlier ALTER TABLE.";
                 review.Report(offset, LintRuleNames.BlockingConstraint, problem, "Move VALIDATE CONSTRAINT to a later migration.");
                 break;
             case TableWork.Copy:
+                // The migration copies all rows into a new table, which then takes the place of this table.
                 review.Report(
                     offset,
                     LintRuleNames.RewriteTable,
@@ -82,7 +89,7 @@ internal sealed class LockChecks(MigrationReview review, KnownObject table, int 
         var hasValues = column.HasDefault || column.Generation != ColumnGeneration.None || PostgresTypes.IsSerial(column.Type);
         if (column.HasCheck || (column.HasForeignKey && hasValues))
         {
-            ReportScan(isForeignKey: !column.HasCheck, $"Add the column without the constraint. {ValidateLater}");
+            ReportScan(isForeignKey: !column.HasCheck, $"Add the column without the constraint. {ValidateLaterAdvice}");
         }
 
         if (column.IsUnique)
@@ -91,7 +98,10 @@ internal sealed class LockChecks(MigrationReview review, KnownObject table, int 
         }
     }
 
-    /// <summary>Names what gives each existing row a value of its own in a new column. Null if one stored value serves all rows.</summary>
+    /// <summary>
+    /// Returns a phrase such as "a serial type" if each existing row needs its own value in the new column. PostgreSQL then rewrites the
+    /// table. Returns null for a constant default or no default, which needs no rewrite.
+    /// </summary>
     private string? DescribeValuePerRow(ColumnDefinition column)
     {
         if (column.Generation == ColumnGeneration.Identity)
@@ -113,6 +123,7 @@ internal sealed class LockChecks(MigrationReview review, KnownObject table, int 
         return volatileFunction is null ? null : $"the volatile default {volatileFunction}()";
     }
 
+    /// <summary>Whether a function returns a different value at each call. It can be built in, or created by a migration.</summary>
     private bool IsVolatile(QualifiedName name)
     {
         var function = review.Schema.Find(SqlObjectKind.Function, name);
@@ -137,6 +148,7 @@ internal sealed class LockChecks(MigrationReview review, KnownObject table, int 
             fix = "Give each partition the constraint first, from an index that is built CONCURRENTLY, and only then the parent.";
         }
 
-        review.Report(offset, LintRuleNames.BlockingUnique, $"Blocks reads and writes of {table} until the constraint's index is built.", fix);
+        var problem = $"Blocks reads and writes of {table} until the constraint's index is built.";
+        review.Report(offset, LintRuleNames.BlockingUnique, problem, fix);
     }
 }

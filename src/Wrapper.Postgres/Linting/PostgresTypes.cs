@@ -2,7 +2,10 @@ using System.Globalization;
 
 namespace Wrapper.Postgres.Linting;
 
-/// <summary>What lint knows about PostgreSQL's data types: their other names, and which type can hold every value of another.</summary>
+/// <summary>
+/// What <c>dbwrap lint</c> knows about PostgreSQL's data types: their aliases, such as <c>int4</c> for <c>integer</c>, and which changes of
+/// a column's type need no rewrite of the table.
+/// </summary>
 internal static class PostgresTypes
 {
     /// <summary>Whether the type is an integer that takes its default from a sequence.</summary>
@@ -10,8 +13,8 @@ internal static class PostgresTypes
         type?.Text is "serial" or "bigserial" or "smallserial" or "serial2" or "serial4" or "serial8";
 
     /// <summary>
-    /// Whether every value of one type is stored in the same way as a value of another type, so that changing a column from the one
-    /// to the other rewrites no row. For example, <c>varchar(50)</c> fits into <c>text</c>, but <c>integer</c> not into <c>bigint</c>.
+    /// Whether a column can be changed from <paramref name="type"/> to <paramref name="otherType"/> without rewriting its rows. For
+    /// example, <c>varchar(50)</c> fits into <c>text</c>. But <c>integer</c> does not fit into <c>bigint</c>, which is stored differently.
     /// </summary>
     public static bool FitsInto(DataType type, DataType otherType)
     {
@@ -22,13 +25,14 @@ internal static class PostgresTypes
             return true;
         }
 
-        var areBothText = source.Name is "varchar" or "text" && target.Name is "varchar" or "text";
+        var areBothText = (source.Name is "varchar" or "text") && (target.Name is "varchar" or "text");
         var areBothNumeric = source.Name == "numeric" && target.Name == "numeric";
         if (!areBothText && !areBothNumeric)
         {
             return false;
         }
 
+        // A type without a size, such as text or plain numeric, has no limit.
         if (target.Sizes.Count == 0)
         {
             return true;
@@ -42,6 +46,7 @@ internal static class PostgresTypes
     /// <summary>Splits <c>decimal(8,2)</c> into the name <c>numeric</c> and the sizes 8 and 2.</summary>
     private static ParsedType Parse(DataType type)
     {
+        // A type with sizes has three parts: the text before, inside and after the parentheses.
         var parts = type.Text.Split('(', ')');
         if (parts.Length != 3)
         {
@@ -53,14 +58,14 @@ internal static class PostgresTypes
         {
             if (!int.TryParse(sizeText, CultureInfo.InvariantCulture, out var size))
             {
-                // A type such as geometry(point) is only the same as a type that is spelled alike.
+                // The parentheses hold no size, as in geometry(point). The whole text then counts as the name.
                 return new ParsedType(type.Text, Sizes: []);
             }
 
             sizes.Add(size);
         }
 
-        // The name may go on after the sizes, as in "timestamp(3) with time zone".
+        // The name can continue after the sizes, as in "timestamp(3) with time zone".
         return new ParsedType(ToUsualName(parts[0] + parts[2]), sizes);
     }
 

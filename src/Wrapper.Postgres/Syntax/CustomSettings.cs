@@ -1,25 +1,36 @@
 namespace Wrapper.Postgres.Syntax;
 
 /// <summary>
-/// Finds the custom settings that a script sets, which are the settings with a dot in their name, such as <c>app.tenant</c>. No reset
-/// removes a custom setting from a session: afterwards it reads as empty, and no longer as missing.
+/// Finds the custom settings that a PostgreSQL script sets. A custom setting has a dot in its name, such as <c>app.tenant</c>. dbwrap
+/// resets the session between migrations, but a reset cannot remove a custom setting. Reading the setting then gives an empty text, whereas
+/// a new session would report that the setting does not exist.
 /// </summary>
 internal static class CustomSettings
 {
+    /// <summary>Returns the names of the custom settings that the script sets with <c>SET</c> or <c>set_config</c>.</summary>
     public static List<string> FindSetBy(SqlScript script)
     {
         var names = new List<string>();
         foreach (var statement in script.Statements)
         {
-            var commands = PlpgsqlBlock.Find(script, statement)?.FindCommandsWithDynamicSql() ?? [statement];
+            // For a DO block, the commands inside the block are searched, including the SQL in the strings of EXECUTE.
+            var doBlock = PlpgsqlBlock.Find(script, statement);
+            var commands = doBlock is null ? [statement] : doBlock.FindCommandsWithDynamicSql();
             names.AddRange(commands.SelectMany(command => FindSetBy(script, command)));
         }
 
         return names;
     }
 
-    /// <summary>Whether a script may read a custom setting, as in <c>SHOW app.tenant</c> or <c>current_setting('app.tenant')</c>.</summary>
-    public static bool MayBeReadBy(SqlScript script, string name) => name.ToLowerInvariant().Split('.').All(script.References.MayReferTo);
+    /// <summary>
+    /// Whether a script might read a custom setting, as in <c>SHOW app.tenant</c> or <c>current_setting('app.tenant')</c>.
+    /// </summary>
+    public static bool MayBeReadBy(SqlScript script, string name)
+    {
+        // It is enough that the script mentions both "app" and "tenant" somewhere, as names or inside strings.
+        var nameParts = name.ToLowerInvariant().Split('.');
+        return nameParts.All(script.References.MayReferTo);
+    }
 
     private static IEnumerable<string> FindSetBy(SqlScript script, Statement command)
     {
@@ -27,6 +38,8 @@ internal static class CustomSettings
         if (reader.TryRead("SET"))
         {
             reader.TryReadAny("LOCAL", "SESSION");
+
+            // ReadName reads app.tenant like a table's name, so the part before the dot is in Schema.
             var name = reader.ReadName();
             return name?.Schema is null ? [] : [name.ToString()];
         }
@@ -37,6 +50,7 @@ internal static class CustomSettings
         }
 
         var calls = FunctionCall.FindAll(script, command).Where(call => call.IsSetConfig);
-        return calls.Select(call => call.GetArgumentText(script, index: 0)).Where(name => name.Contains('.', StringComparison.Ordinal));
+        var settingNames = calls.Select(call => call.GetArgumentText(script, index: 0));
+        return settingNames.Where(name => name.Contains('.', StringComparison.Ordinal));
     }
 }

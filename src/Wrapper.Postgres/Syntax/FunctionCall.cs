@@ -1,9 +1,13 @@
 namespace Wrapper.Postgres.Syntax;
 
-/// <summary>A word that is followed by parentheses in a statement, such as <c>set_config('a.b', 'c', true)</c>.</summary>
+/// <summary>
+/// A call of a function in a PostgreSQL statement, such as <c>set_config('a.b', 'c', true)</c>. The statement is not parsed, so every word
+/// before an opening parenthesis counts as a call.
+/// </summary>
 /// <param name="Name">The word in lower case, without its schema.</param>
 /// <param name="Arguments">
-/// The place of each argument. An argument of several tokens is one token here, which reaches from the first to the last of them.
+/// Where each argument starts and ends in the script. Each argument is stored as one <see cref="Token"/>, even if it consists of several
+/// tokens, as <c>1 + 2</c> does.
 /// </param>
 internal sealed record FunctionCall(string Name, IReadOnlyList<Token> Arguments)
 {
@@ -19,7 +23,7 @@ internal sealed record FunctionCall(string Name, IReadOnlyList<Token> Arguments)
         var calls = new List<FunctionCall>();
         var reader = script.Read(statement);
 
-        // The first word is the statement's verb, even if a parenthesis follows it.
+        // The first word is never a function, even if a parenthesis follows it, as in SELECT (1).
         reader.Advance();
         while (!reader.AtEnd)
         {
@@ -32,7 +36,10 @@ internal sealed record FunctionCall(string Name, IReadOnlyList<Token> Arguments)
             var name = reader.ReadIdentifier()!;
             if (reader.Is('('))
             {
-                calls.Add(new FunctionCall(name, ReadArguments(reader.Clone())));
+                // A copy reads the arguments, so that this loop still visits the calls inside them.
+                var argumentReader = reader.Clone();
+                var arguments = ReadArguments(argumentReader);
+                calls.Add(new FunctionCall(name, arguments));
             }
         }
 
@@ -47,15 +54,24 @@ internal sealed record FunctionCall(string Name, IReadOnlyList<Token> Arguments)
     {
         reader.TryRead('(');
         var arguments = new List<Token>();
-        foreach (var item in reader.ReadList().Where(item => !item.AtEnd))
+        var readerOfEachArgument = reader.ReadList();
+        foreach (var argumentReader in readerOfEachArgument)
         {
-            var argument = item.Current;
-            for (; !item.AtEnd; item.Advance())
+            // A call without arguments, such as now(), has nothing to read.
+            if (argumentReader.AtEnd)
             {
-                argument = argument with { End = item.Current.End };
+                continue;
             }
 
-            arguments.Add(argument);
+            var firstToken = argumentReader.Current;
+            var argumentEnd = firstToken.End;
+            while (!argumentReader.AtEnd)
+            {
+                argumentEnd = argumentReader.Current.End;
+                argumentReader.Advance();
+            }
+
+            arguments.Add(firstToken with { End = argumentEnd });
         }
 
         return arguments;

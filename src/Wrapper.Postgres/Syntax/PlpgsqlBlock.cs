@@ -1,9 +1,10 @@
 namespace Wrapper.Postgres.Syntax;
 
 /// <summary>
-/// Finds the SQL inside a <c>DO</c> block. The code is not parsed. A command is taken to begin after each semicolon, <c>BEGIN</c>,
-/// <c>THEN</c>, <c>ELSE</c> and <c>LOOP</c>, and to reach to the next semicolon. So <c>IF old THEN DROP TABLE t; END IF;</c> has the
-/// commands <c>IF old THEN DROP TABLE t</c>, <c>DROP TABLE t</c> and <c>END IF</c>. Conditions are not evaluated.
+/// Finds the SQL commands inside a PostgreSQL <c>DO</c> block, such as <c>DO $$ BEGIN … END $$</c>. The code is not parsed. A command is
+/// taken to begin after each semicolon, <c>BEGIN</c>, <c>THEN</c>, <c>ELSE</c> and <c>LOOP</c>, and to reach to the next semicolon. So
+/// <c>IF old THEN DROP TABLE t; END IF;</c> has the commands <c>IF old THEN DROP TABLE t</c>, <c>DROP TABLE t</c> and <c>END IF</c>.
+/// Conditions are not evaluated.
 /// </summary>
 internal sealed class PlpgsqlBlock
 {
@@ -16,12 +17,13 @@ internal sealed class PlpgsqlBlock
         IsReadable = isReadable;
     }
 
-    /// <summary>The place of the code in the script, without its quotes.</summary>
+    /// <summary>The byte range of the block's code in the script, without its quotes.</summary>
     public Range Body { get; }
 
     /// <summary>
-    /// Whether the code is PL/pgSQL in dollar quotes, so that its commands stand in the script exactly as they run. In single quotes
-    /// every quote of the code is doubled, and in another language the commands that are found are only a guess.
+    /// Whether the code is PL/pgSQL in dollar quotes, so that its commands stand in the script exactly as they run. It is false for code in
+    /// single quotes, where every inner quote is doubled, and for another language such as PL/Python. The commands that this class finds
+    /// are then only a guess.
     /// </summary>
     public bool IsReadable { get; }
 
@@ -34,7 +36,7 @@ internal sealed class PlpgsqlBlock
             return null;
         }
 
-        // The language may stand before or after the code, and may be a string too.
+        // The code is the string that does not follow LANGUAGE. Both DO $$…$$ LANGUAGE plpgsql and DO LANGUAGE 'plpgsql' $$…$$ are valid.
         Token? code = null;
         var isPlpgsql = true;
         for (; !reader.AtEnd; reader.Advance())
@@ -55,11 +57,14 @@ internal sealed class PlpgsqlBlock
         }
 
         var text = script.Source.Bytes;
-        return new PlpgsqlBlock(script, code.Value.GetStringContent(text), isPlpgsql && code.Value.IsDollarQuoted(text));
+        var body = code.Value.GetStringContent(text);
+        var isReadable = isPlpgsql && code.Value.IsDollarQuoted(text);
+        return new PlpgsqlBlock(script, body, isReadable);
     }
 
     /// <summary>
-    /// Whether a statement is a block that catches every error. Such a block would also catch a lock timeout of dbwrap's.
+    /// Whether a statement is a block that catches every error, with <c>EXCEPTION WHEN OTHERS</c>. Such a block would also hide the error
+    /// that dbwrap's <c>lock_timeout</c> causes.
     /// </summary>
     public static bool CatchesAllErrors(SqlScript script, Statement statement)
     {
@@ -67,16 +72,19 @@ internal sealed class PlpgsqlBlock
         return block is not null && block.ReadBody().ContainsAny("EXCEPTION") && block.ReadBody().ContainsAny("OTHERS");
     }
 
-    /// <summary>Returns a cursor at the first token of the code.</summary>
+    /// <summary>Returns a token reader at the first token of the code.</summary>
     public TokenReader ReadBody() => script.Read(new Statement(Body.Start.Value, Body.End.Value));
 
-    /// <summary>Lists the commands that begin with one of some verbs. The result has no command that lies inside another.</summary>
+    /// <summary>
+    /// Lists the commands that begin with one of the given words, such as <c>DROP</c>. A command that lies inside an earlier result is left
+    /// out.
+    /// </summary>
     public List<Statement> FindStatements(params ReadOnlySpan<string> verbs)
     {
         var statements = new List<Statement>();
         foreach (var command in FindCommands())
         {
-            // The actions of a MERGE follow a THEN, but they are not statements.
+            // In MERGE … WHEN MATCHED THEN UPDATE …, the UPDATE follows a THEN but is only a part of the MERGE.
             var isInsidePrevious = statements.Count > 0 && command.Start < statements[^1].End;
             if (!isInsidePrevious && script.Read(command).IsAny(verbs))
             {
@@ -88,14 +96,17 @@ internal sealed class PlpgsqlBlock
     }
 
     /// <summary>
-    /// Lists every command. For an <c>EXECUTE</c>, the list has the content of its first string, which is the SQL that runs.
+    /// Lists every command. An <c>EXECUTE</c> is replaced by the SQL in its first string, so <c>EXECUTE 'DROP TABLE t'</c> is listed as
+    /// <c>DROP TABLE t</c>.
     /// </summary>
     public List<Statement> FindCommandsWithDynamicSql() => FindCommands().ConvertAll(command => FindDynamicSql(command) ?? command);
 
     private List<Statement> FindCommands()
     {
         var commands = new List<Statement>();
-        var openStarts = new List<int>();
+
+        // Several commands can end at the same semicolon, as "IF old THEN DROP TABLE t" and "DROP TABLE t" do.
+        var startsOfOpenCommands = new List<int>();
         var lastTokenEnd = Body.Start.Value;
         var isAtCommandStart = true;
         for (var reader = ReadBody(); !reader.AtEnd; reader.Advance())
@@ -106,7 +117,7 @@ internal sealed class PlpgsqlBlock
             }
             else if (isAtCommandStart)
             {
-                openStarts.Add(reader.Current.Start);
+                startsOfOpenCommands.Add(reader.Current.Start);
             }
 
             isAtCommandStart = reader.Is(';') || reader.IsAny("BEGIN", "THEN", "ELSE", "LOOP");
@@ -118,11 +129,12 @@ internal sealed class PlpgsqlBlock
 
         void EndOpenCommands()
         {
-            commands.AddRange(openStarts.Select(start => new Statement(start, lastTokenEnd)));
-            openStarts.Clear();
+            commands.AddRange(startsOfOpenCommands.Select(start => new Statement(start, lastTokenEnd)));
+            startsOfOpenCommands.Clear();
         }
     }
 
+    /// <summary>Returns the content of the first string in an <c>EXECUTE</c>, or null if there is no such string.</summary>
     private Statement? FindDynamicSql(Statement command)
     {
         var reader = script.Read(command);

@@ -3,8 +3,9 @@ using Wrapper.SqlParsing.Grammar;
 namespace Wrapper.Postgres.Syntax;
 
 /// <summary>
-/// Analyses the statements of a PostgreSQL script. The base class reads standard SQL, and <see cref="PostgresCommandReader"/> reads
-/// the commands that only PostgreSQL has. This class looks into <c>DO</c> blocks, and adds what each statement means on PostgreSQL.
+/// Works out from its text what each statement of a PostgreSQL script does, such as what it creates and whether it can run in a
+/// transaction. The base class reads standard SQL, and <see cref="PostgresCommandReader"/> reads the commands that only PostgreSQL has.
+/// This class looks into <c>DO</c> blocks, and adds the facts that are specific to PostgreSQL.
 /// </summary>
 internal sealed class PostgresAnalyzer(SqlScript script) : StandardAnalyzer(script)
 {
@@ -14,25 +15,33 @@ internal sealed class PostgresAnalyzer(SqlScript script) : StandardAnalyzer(scri
 
     protected override string TemporarySchema => "pg_temp";
 
+    /// <summary>The functions that return or change the last number that this session took from a sequence.</summary>
     protected override ReadOnlySpan<string> LastWriteFunctions => SequenceFunctions;
 
+    /// <summary>Analyzes a command that only PostgreSQL has. Returns null for standard SQL, which the base class analyzes.</summary>
     protected override StatementAnalysis? ReadEngineStatement(Statement statement) => PostgresCommandReader.Read(Script.Read(statement));
 
+    /// <summary>Completes the first analysis of any statement with the facts that are specific to PostgreSQL.</summary>
     protected override StatementAnalysis AddEngineFacts(Statement statement, StatementAnalysis analysis)
     {
-        analysis = analysis with { MayRemoveTable = MayRemoveTable(statement, analysis), DependsOnResultOf = FindLastWriteTest(statement) };
+        analysis = analysis with
+        {
+            MayRemoveTable = MightRemoveTable(statement, analysis),
+            DependsOnResultOf = FindSequenceDependency(statement),
+        };
         var block = PlpgsqlBlock.Find(Script, statement);
         if (block is not null)
         {
             return AddBlockFacts(statement, block, analysis);
         }
 
+        // A session effect is something that the statement leaves for later statements, such as a lock or a temporary table.
         var sessionEffects = new PostgresSessionEffects(Script).Find(statement, analysis, isInCodeBlock: false);
         analysis = analysis with
         {
             SessionEffects = [.. analysis.SessionEffects, .. sessionEffects],
             SurvivesRollback = analysis.SurvivesRollback || PostgresSessionEffects.HoldsSessionLock(sessionEffects),
-            CanRunInTransaction = analysis.CanRunInTransaction && !NeedsOwnTransaction(statement, analysis),
+            CanRunInTransaction = analysis.CanRunInTransaction && !IsRefusedInTransaction(statement, analysis),
             NeedsCommitBeforeUse = AddsEnumValue(statement),
             IsConcurrent = analysis.Operations.Any(IsConcurrent),
         };
@@ -49,22 +58,31 @@ internal sealed class PostgresAnalyzer(SqlScript script) : StandardAnalyzer(scri
             _ => false,
         };
 
-    /// <summary>Every statement that runs code may remove a table, through a function or a trigger.</summary>
-    private bool MayRemoveTable(Statement statement, StatementAnalysis analysis)
+    /// <summary>
+    /// Whether a statement might drop or truncate a table. Any statement that can call a function or fire a trigger might do so. Among the
+    /// CREATE statements that is only <c>CREATE TABLE … AS SELECT</c>, and among the ALTER statements only <c>ALTER EXTENSION</c>.
+    /// </summary>
+    private bool MightRemoveTable(Statement statement, StatementAnalysis analysis)
     {
-        var reader = Script.Read(statement);
-        return analysis.Kind switch
+        if (analysis.Kind == StatementKind.Create)
         {
-            StatementKind.Create => analysis.Operations.OfType<CreateTable>().Any() && analysis.Operations.OfType<WriteRows>().Any(),
-            StatementKind.Alter => reader.TryRead("ALTER", "EXTENSION"),
-            _ => !reader.IsAny("COMMENT", "GRANT", "REVOKE", "SET", "RESET"),
-        };
+            return analysis.Operations.OfType<CreateTable>().Any() && analysis.Operations.OfType<WriteRows>().Any();
+        }
+
+        var reader = Script.Read(statement);
+        if (analysis.Kind == StatementKind.Alter)
+        {
+            return reader.TryRead("ALTER", "EXTENSION");
+        }
+
+        return !reader.IsAny("COMMENT", "GRANT", "REVOKE", "SET", "RESET");
     }
 
     /// <summary>
-    /// Whether the server refuses the statement inside a transaction block. The command reader knows further such commands.
+    /// Whether the server refuses the statement inside a transaction block. <see cref="PostgresCommandReader"/> handles other such
+    /// commands, for example <c>VACUUM</c>.
     /// </summary>
-    private bool NeedsOwnTransaction(Statement statement, StatementAnalysis analysis)
+    private bool IsRefusedInTransaction(Statement statement, StatementAnalysis analysis)
     {
         if (analysis.Operations.Any(IsConcurrent))
         {
@@ -77,55 +95,75 @@ internal sealed class PostgresAnalyzer(SqlScript script) : StandardAnalyzer(scri
             return reader.IsAny("DATABASE", "TABLESPACE", "SUBSCRIPTION");
         }
 
-        return reader.TryRead("ALTER", "SYSTEM") || (reader.TryRead("ALTER", "DATABASE") && reader.SkipPast("SET", "TABLESPACE"));
+        if (reader.TryRead("ALTER", "DATABASE"))
+        {
+            return reader.SkipPast("SET", "TABLESPACE");
+        }
+
+        return reader.TryRead("ALTER", "SYSTEM");
     }
 
-    /// <summary>A new value of an enum cannot be used in the transaction that adds it.</summary>
+    /// <summary>Whether the statement is <c>ALTER TYPE … ADD VALUE</c>. The new value cannot be used before the next commit.</summary>
     private bool AddsEnumValue(Statement statement)
     {
         var reader = Script.Read(statement);
-        return reader.TryRead("ALTER", "TYPE") && reader.SkipPast("ADD", "VALUE");
+        if (!reader.TryRead("ALTER", "TYPE"))
+        {
+            return false;
+        }
+
+        return reader.SkipPast("ADD", "VALUE");
     }
 
     /// <summary>
-    /// <c>lastval()</c> gives the last number that the session took from any sequence. A definition does not call it yet.
+    /// Handles a statement that calls <c>lastval()</c>, which gives the last number that the session took from any sequence. Such a
+    /// statement depends on the earlier statement that took the number.
     /// </summary>
-    private Func<Statement, bool>? FindLastWriteTest(Statement statement)
+    /// <returns>A function that recognizes such an earlier statement, or null if this statement does not call <c>lastval()</c>.</returns>
+    private Func<Statement, bool>? FindSequenceDependency(Statement statement)
     {
+        // A CREATE statement only stores the call, for example in the body of a function, and does not run it.
         var asksForLastValue = !Script.Read(statement).Is("CREATE") && CallsWithoutArguments(statement, "lastval");
-        return asksForLastValue ? MayUseSequence : null;
+        return asksForLastValue ? MightUseSequence : null;
     }
 
-    private bool MayUseSequence(Statement statement) =>
+    private bool MightUseSequence(Statement statement) =>
         Script.Read(statement).IsAny("INSERT", "WITH", "COPY", "MERGE") || Script.FindReferences(statement).MayReferTo("nextval");
 
     private StatementAnalysis AddQueryFacts(Statement statement, StatementAnalysis analysis)
     {
         // pg_dump writes its settings as "SELECT pg_catalog.set_config(…)".
         var reader = Script.Read(statement);
-        var isSetting = reader.TryRead("SELECT") && reader.ReadName()?.Name == "set_config";
+        var isSetting = false;
+        if (reader.TryRead("SELECT"))
+        {
+            var firstName = reader.ReadName();
+            isSetting = firstName?.Name == "set_config";
+        }
 
-        // A function can change the search path, and can be given a DROP statement to run.
+        // A query can make any object disappear: set_config can take its schema out of the search path, and a function can run a DROP
+        // statement that it receives as a string.
         var references = Script.FindReferences(statement);
-        var mayRemoveOrHide = references.MayReferTo("set_config") || references.MayReferTo("drop");
+        var mightRemoveOrHideObjects = references.MayReferTo("set_config") || references.MayReferTo("drop");
         return analysis with
         {
             Kind = isSetting ? StatementKind.Setting : StatementKind.Query,
-            RemovalScope = mayRemoveOrHide ? RemovalScope.AnyObject : RemovalScope.None,
+            RemovalScope = mightRemoveOrHideObjects ? RemovalScope.AnyObject : RemovalScope.None,
         };
     }
 
+    /// <summary>Adds the facts that follow from the commands inside a <c>DO</c> block.</summary>
     private StatementAnalysis AddBlockFacts(Statement statement, PlpgsqlBlock block, StatementAnalysis analysis)
     {
         var commands = block.FindCommandsWithDynamicSql();
-        var mayCommit = commands.Exists(command => Script.Read(command).IsAny("COMMIT", "ROLLBACK", "CALL"));
+        var mightCommit = commands.Exists(command => Script.Read(command).IsAny("COMMIT", "ROLLBACK", "CALL"));
         var analyzedCommands = commands.ConvertAll(command => new NestedStatement(command, Read(command, isInCodeBlock: true)));
         return analysis with
         {
             Block = block.IsReadable ? ReadBlock(block) : null,
-            MayCommit = mayCommit,
+            MayCommit = mightCommit,
             NeedsCommitBeforeUse = commands.Exists(AddsEnumValue),
-            SessionEffects = new PostgresSessionEffects(Script).FindInBlock(statement, analyzedCommands, mayCommit),
+            SessionEffects = new PostgresSessionEffects(Script).FindInBlock(statement, analyzedCommands, mightCommit),
         };
     }
 
@@ -133,23 +171,28 @@ internal sealed class PostgresAnalyzer(SqlScript script) : StandardAnalyzer(scri
     private CodeBlock ReadBlock(PlpgsqlBlock block)
     {
         var nestedStatements = new List<NestedStatement>();
-        var position = block.Body.Start.Value;
+        var proceduralCodeStart = block.Body.Start.Value;
         foreach (var statement in block.FindStatements([.. SchemaVerbs, .. RowVerbs]))
         {
-            nestedStatements.Add(ReadProceduralCode(new Statement(position, statement.Start)));
+            nestedStatements.Add(ReadProceduralCode(new Statement(proceduralCodeStart, statement.Start)));
             nestedStatements.Add(new NestedStatement(statement, Read(statement, isInCodeBlock: true)));
-            position = statement.End;
+            proceduralCodeStart = statement.End;
         }
 
-        nestedStatements.Add(ReadProceduralCode(new Statement(position, block.Body.End.Value)));
+        nestedStatements.Add(ReadProceduralCode(new Statement(proceduralCodeStart, block.Body.End.Value)));
         return new CodeBlock(block.Body, nestedStatements);
     }
 
+    /// <summary>
+    /// Analyzes PL/pgSQL code such as <c>IF … THEN</c> or <c>SELECT … INTO total</c>: which tables it reads, which functions it calls, and
+    /// whether it might keep rows in variables.
+    /// </summary>
     private NestedStatement ReadProceduralCode(Statement code)
     {
         var reader = Script.Read(code);
         var fillsVariables = reader.ContainsAny("INTO", "LOOP", "CURSOR", "array_agg");
         var analysis = new StatementAnalysis(StatementKind.ProceduralCode) { FillsVariables = fillsVariables };
-        return new NestedStatement(code, QueryReader.AddSources(analysis, reader));
+        var analysisWithTablesAndCalls = QueryReader.AddSources(analysis, reader);
+        return new NestedStatement(code, analysisWithTablesAndCalls);
     }
 }

@@ -1,9 +1,15 @@
 namespace Wrapper.Postgres.Syntax;
 
-/// <summary>Reads the commands that only PostgreSQL has, such as <c>SET</c>, <c>DISCARD</c>, <c>COPY</c> and <c>VACUUM</c>.</summary>
+/// <summary>
+/// Works out what a command does, for the commands that only PostgreSQL has, such as <c>SET</c>, <c>COPY</c> and <c>VACUUM</c>.
+/// </summary>
+/// <remarks>
+/// <see cref="RemovalScope.AnyObject"/> in a result means that any table or other object might be gone after the command, or might no
+/// longer be found under its name. The reader's <c>Is</c> and <c>Contains</c> methods only look. Its other methods move it forward.
+/// </remarks>
 internal static class PostgresCommandReader
 {
-    /// <summary>Returns null for a statement that the shared grammar reads.</summary>
+    /// <summary>Analyzes the statement at which the reader stands. Returns null for standard SQL, which is analyzed elsewhere.</summary>
     public static StatementAnalysis? Read(TokenReader reader)
     {
         if (reader.Is("DO"))
@@ -22,17 +28,32 @@ internal static class PostgresCommandReader
             return ReadCopy(reader);
         }
 
-        return ReadSessionCommand(reader) ?? ReadMaintenanceCommand(reader);
+        var sessionCommand = ReadSessionCommand(reader);
+        if (sessionCommand is not null)
+        {
+            return sessionCommand;
+        }
+
+        return ReadMaintenanceCommand(reader);
     }
 
+    /// <summary>
+    /// <c>COPY users FROM …</c> counts as an insert. <c>COPY users TO …</c> and <c>COPY (SELECT …) TO …</c> change no table.
+    /// </summary>
     private static StatementAnalysis ReadCopy(TokenReader reader)
     {
         var analysis = new StatementAnalysis(StatementKind.Other);
         var table = reader.ReadName();
-        var fillsTable = table is not null && reader.SkipPast("FROM");
-        return fillsTable ? analysis with { Operations = [new WriteRows(RowChange.Insert, table!)] } : analysis;
+        if (table is null)
+        {
+            return analysis;
+        }
+
+        var fillsTable = reader.SkipPast("FROM");
+        return fillsTable ? analysis with { Operations = [new WriteRows(RowChange.Insert, table)] } : analysis;
     }
 
+    /// <summary>Analyzes a command that changes the session. For any other command, returns null and leaves the reader in place.</summary>
     private static StatementAnalysis? ReadSessionCommand(TokenReader reader)
     {
         if (reader.TryReadAny("SET", "RESET"))
@@ -55,11 +76,17 @@ internal static class PostgresCommandReader
             return new StatementAnalysis(StatementKind.SessionCleanup) { SurvivesRollback = true };
         }
 
-        var preparesStatement = reader.Is("PREPARE") && !reader.Clone().TryRead("PREPARE", "TRANSACTION");
-        return preparesStatement ? new StatementAnalysis(StatementKind.Other) { SurvivesRollback = true } : null;
+        // PREPARE TRANSACTION starts a two-phase commit. Any other PREPARE creates a prepared statement, which a rollback does not remove.
+        var lookahead = reader.Clone();
+        if (lookahead.TryRead("PREPARE") && !lookahead.Is("TRANSACTION"))
+        {
+            return new StatementAnalysis(StatementKind.Other) { SurvivesRollback = true };
+        }
+
+        return null;
     }
 
-    /// <param name="reader">A cursor after <c>SET</c> or <c>RESET</c>.</param>
+    /// <param name="reader">A reader that stands after <c>SET</c> or <c>RESET</c>.</param>
     private static StatementAnalysis ReadSetting(TokenReader reader)
     {
         if (reader.Is("TRANSACTION"))
@@ -74,20 +101,31 @@ internal static class PostgresCommandReader
             return new StatementAnalysis(StatementKind.Other);
         }
 
-        // The role counts because the default search path begins with the schema that has the role's name.
+        // These settings change the schemas in which names are looked up. SET ROLE does too, because the default search path begins with
+        // the schema that has the role's name. "ALL" is for RESET ALL.
         var changesNameLookup = reader.ContainsAny("search_path", "SCHEMA", "ROLE", "AUTHORIZATION", "ALL");
+        var searchPathChange = ReadSearchPath(reader);
         return new StatementAnalysis(StatementKind.Setting)
         {
             RemovalScope = changesNameLookup ? RemovalScope.AnyObject : RemovalScope.None,
-            SearchPath = ReadSearchPath(reader),
+            SearchPath = searchPathChange,
         };
     }
 
-    /// <summary>Reads <c>[LOCAL] search_path TO first, …</c>. Returns null for any other setting.</summary>
+    /// <summary>
+    /// Reads <c>[LOCAL] search_path TO first, …</c>. Returns null for any other setting. Only the first schema matters, because new objects
+    /// are created there. A first schema of null stands for the user's usual schema.
+    /// </summary>
     private static SearchPathChange? ReadSearchPath(TokenReader reader)
     {
         reader.TryReadAny("LOCAL", "SESSION");
-        if (!reader.TryRead("search_path") || !(reader.TryRead("TO") || reader.TryRead('=')))
+        if (!reader.TryRead("search_path"))
+        {
+            return null;
+        }
+
+        var hasNewValue = reader.TryRead("TO") || reader.TryRead('=');
+        if (!hasNewValue)
         {
             return null;
         }
@@ -97,9 +135,11 @@ internal static class PostgresCommandReader
             return new SearchPathChange(FirstSchema: null);
         }
 
-        var firstSchema = reader.ReadIdentifier() ?? reader.CurrentText.Trim('\'');
-        var namesOwnSchema = firstSchema is not ("" or "$user" or "pg_catalog");
-        return new SearchPathChange(namesOwnSchema ? firstSchema : null);
+        // The schema is written either as a name or as a string, such as 'app'.
+        var schemaAsName = reader.ReadIdentifier();
+        var firstSchema = schemaAsName ?? reader.CurrentText.Trim('\'');
+        var isOrdinarySchema = firstSchema is not ("" or "$user" or "pg_catalog");
+        return new SearchPathChange(isOrdinarySchema ? firstSchema : null);
     }
 
     private static StatementAnalysis? ReadMaintenanceCommand(TokenReader reader)
@@ -114,7 +154,7 @@ internal static class PostgresCommandReader
 
         if (reader.TryRead("CLUSTER"))
         {
-            // Without a table, the command commits after each table.
+            // If no table is named, CLUSTER processes many tables and commits after each one, so it cannot run in a transaction.
             var table = ReadMaintenanceTarget(reader);
             return analysis with { CanRunInTransaction = table != QualifiedName.None, Operations = [new RewriteTable(table)] };
         }

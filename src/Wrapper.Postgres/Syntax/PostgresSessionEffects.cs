@@ -2,9 +2,19 @@ namespace Wrapper.Postgres.Syntax;
 
 /// <summary>
 /// Finds what a statement leaves in its transaction or its session for later statements: settings, locks, cursors, prepared statements
-/// and temporary objects. Each <see cref="SessionEffect"/> also says which later statements may need it. Only the text is read, so
-/// what a called function sets up is not found.
+/// and temporary objects. Such a thing is called a session effect. Only the SQL text is read, so the effects inside a called function are
+/// not found.
 /// </summary>
+/// <remarks>
+/// dbwrap sometimes commits a file in several parts, or resumes a failed file in a new session. Effects can get lost in both cases, and
+/// dbwrap refuses the file if a later statement needs a lost effect. These properties of an effect guide that decision:
+/// <list type="bullet">
+/// <item><c>IsNeededBy</c> tells whether a given later statement might need the effect.</item>
+/// <item><c>IsDispensable</c> means that losing the effect does no harm, as with a timeout.</item>
+/// <item><c>IsRepeatable</c> means that a new session can get the effect back by running the statement again.</item>
+/// <item><c>SessionWideRewrite</c> is an edit that makes the effect survive a commit, such as removing <c>LOCAL</c> from a SET.</item>
+/// </list>
+/// </remarks>
 internal sealed class PostgresSessionEffects(SqlScript script)
 {
     private const string SettingDescription = "this setting";
@@ -12,7 +22,9 @@ internal sealed class PostgresSessionEffects(SqlScript script)
     private const string CursorDescription = "this cursor";
 
     /// <summary>The position of <c>is_local</c> in <c>set_config(name, value, is_local)</c>.</summary>
-    private const int IsLocalArgument = 2;
+    private const int IsLocalArgumentIndex = 2;
+
+    private const int SetConfigArgumentCount = 3;
 
     /// <summary>Whether the effects include an advisory lock of the session, which a rollback does not free.</summary>
     public static bool HoldsSessionLock(IEnumerable<SessionEffect> effects) => effects.Any(IsSessionLock);
@@ -28,6 +40,8 @@ internal sealed class PostgresSessionEffects(SqlScript script)
         }
 
         var effects = analysis.Operations.OfType<CreateObject>().SelectMany(DescribeTemporaryObject).ToList();
+
+        // Inside a DO block, commands such as PERFORM and IF call functions too.
         var runsFunctions = reader.IsAny("SELECT", "WITH") || (isInCodeBlock && !reader.IsAny("CREATE", "ALTER"));
         if (runsFunctions)
         {
@@ -38,20 +52,21 @@ internal sealed class PostgresSessionEffects(SqlScript script)
     }
 
     /// <summary>
-    /// Finds the effects of a <c>DO</c> block. A block can be neither repeated nor rewritten, and most of what a block sets up is for
-    /// the block itself. So only its settings and its named objects can be a reason to refuse a file.
+    /// Finds the effects of a <c>DO</c> block. dbwrap can neither repeat nor edit a block, and a block usually needs its locks only for
+    /// itself. So only the block's settings, and its named objects such as temporary tables, can be a reason to refuse a file.
     /// </summary>
-    public List<SessionEffect> FindInBlock(Statement block, IEnumerable<NestedStatement> commands, bool mayCommit)
+    public List<SessionEffect> FindInBlock(Statement block, IEnumerable<NestedStatement> commands, bool mightCommit)
     {
-        // In a block, DECLARE begins the list of variables.
+        // In a block, DECLARE begins the list of variables and does not open a cursor.
         var effects = commands
             .Where(command => !script.Read(command.Statement).Is("DECLARE"))
             .SelectMany(command => Find(command.Statement, command.Analysis, isInCodeBlock: true))
             .Where(effect => !effect.IsDispensable)
             .ToList();
 
+        // The block might end some effects itself: a COMMIT or RESET ends a SET LOCAL, and pg_advisory_unlock frees a lock.
         var references = script.FindReferences(block);
-        if (mayCommit || references.MayReferTo("reset"))
+        if (mightCommit || references.MayReferTo("reset"))
         {
             effects.RemoveAll(effect => effect.Description == SettingDescription && effect.Lifetime == Lifetime.Transaction);
         }
@@ -75,13 +90,14 @@ internal sealed class PostgresSessionEffects(SqlScript script)
         || call.Name is "set_config" or "current_setting" or "current_schema" or "current_database"
         || call.Name is "concat" or "coalesce" or "format" or "quote_ident" or "hashtext";
 
+    /// <summary>Turns the effect of a command inside a <c>DO</c> block into an effect of the whole block.</summary>
     private SessionEffect AsEffectOfBlock(SessionEffect effect) =>
         effect with
         {
             IsRepeatable = false,
             SessionWideRewrite = [],
             IsDispensable = effect.Name is null && effect.Description != SettingDescription,
-            IsNeededBy = effect.Name is null ? effect.IsNeededBy : later => MayReferTo(later, effect.Name),
+            IsNeededBy = effect.Name is null ? effect.IsNeededBy : later => MightMention(later, effect.Name),
         };
 
     private SessionEffect? ReadSessionCommand(TokenReader reader, bool isInCodeBlock)
@@ -98,7 +114,8 @@ internal sealed class PostgresSessionEffects(SqlScript script)
 
         if (reader.TryRead("PREPARE"))
         {
-            return new SessionEffect("this prepared statement", Lifetime.Session) { Name = reader.ReadIdentifier() };
+            var statementName = reader.ReadIdentifier();
+            return new SessionEffect("this prepared statement", Lifetime.Session) { Name = statementName };
         }
 
         if (reader.TryRead("DECLARE"))
@@ -106,11 +123,11 @@ internal sealed class PostgresSessionEffects(SqlScript script)
             return ReadCursor(reader);
         }
 
-        // A new session must repeat LOAD and DISCARD, in their place among the settings.
+        // Only LOAD and DISCARD are left. They count as settings, so that a new session repeats them in order with the SET statements.
         return isInCodeBlock ? null : new SessionEffect(SettingDescription, Lifetime.Session) { IsRepeatable = true };
     }
 
-    /// <param name="reader">A cursor after the word <c>SET</c>.</param>
+    /// <param name="reader">A reader that stands after the word <c>SET</c>.</param>
     private SessionEffect? ReadSet(TokenReader reader, bool isInCodeBlock)
     {
         if (reader.Is("TRANSACTION"))
@@ -120,22 +137,24 @@ internal sealed class PostgresSessionEffects(SqlScript script)
 
         if (reader.TryRead("CONSTRAINTS"))
         {
-            return reader.SkipPast("DEFERRED") ? new SessionEffect("this deferral", Lifetime.Transaction) { IsNeededBy = UsesRows } : null;
+            var defersChecks = reader.SkipPast("DEFERRED");
+            return defersChecks ? new SessionEffect("this deferral", Lifetime.Transaction) { IsNeededBy = UsesRows } : null;
         }
 
-        var scopeToken = reader.Current;
+        var tokenAfterSet = reader.Current;
         var isLocal = reader.TryRead("LOCAL");
         var setting = reader.ReadIdentifier();
         if (isLocal)
         {
-            return CreateLocalSetting(setting, [new TokenReplacement(scopeToken, "")]);
+            var removeWordLocal = new TokenReplacement(tokenAfterSet, Text: "");
+            return CreateLocalSetting(setting, sessionWideRewrite: [removeWordLocal]);
         }
 
-        // Outside a block, a plain SET has the kind Setting, and a new session simply repeats it.
+        // Outside a DO block, a plain SET needs no effect, because dbwrap repeats all such statements in a new session anyway.
         return isInCodeBlock && !IsTimeout(setting) ? new SessionEffect(SettingDescription, Lifetime.Session) : null;
     }
 
-    /// <param name="reader">A cursor after the word <c>DECLARE</c>.</param>
+    /// <param name="reader">A reader that stands after the word <c>DECLARE</c>.</param>
     private SessionEffect ReadCursor(TokenReader reader)
     {
         var name = reader.ReadIdentifier();
@@ -147,6 +166,10 @@ internal sealed class PostgresSessionEffects(SqlScript script)
         return new SessionEffect(CursorDescription, Lifetime.Transaction) { Name = name, IsNeededBy = later => UsesCursor(later, name) };
     }
 
+    /// <summary>
+    /// Returns up to two effects of a temporary object. Its rows end with the transaction if it has <c>ON COMMIT DELETE ROWS</c> or
+    /// <c>ON COMMIT DROP</c>. The object itself lasts for the session unless it has <c>ON COMMIT DROP</c>.
+    /// </summary>
     private IEnumerable<SessionEffect> DescribeTemporaryObject(CreateObject creation)
     {
         if (!creation.Name.IsTemporary)
@@ -161,7 +184,7 @@ internal sealed class PostgresSessionEffects(SqlScript script)
             yield return new SessionEffect("what this table holds", Lifetime.Transaction)
             {
                 Name = name,
-                IsNeededBy = later => script.Analyze(later).IsWorkInTransaction && MayReferTo(later, name),
+                IsNeededBy = later => script.Analyze(later).IsWorkInTransaction && MightMention(later, name),
             };
         }
 
@@ -171,13 +194,16 @@ internal sealed class PostgresSessionEffects(SqlScript script)
         }
     }
 
+    /// <summary>Finds the effects of <c>set_config</c> and of the advisory lock functions, such as <c>pg_advisory_lock</c>.</summary>
     private IEnumerable<SessionEffect> FindEffectsOfCalls(Statement statement)
     {
         var calls = FunctionCall.FindAll(script, statement);
+
+        // A statement with FROM reads a table, and so might give another result the second time.
         var isRepeatable = calls.TrueForAll(IsRepeatable) && !script.Read(statement).ContainsAny("FROM");
         foreach (var call in calls)
         {
-            if (call.IsSetConfig && call.Arguments.Count == IsLocalArgument + 1)
+            if (call.IsSetConfig && call.Arguments.Count == SetConfigArgumentCount)
             {
                 yield return DescribeSetConfig(call, isRepeatable);
             }
@@ -187,7 +213,8 @@ internal sealed class PostgresSessionEffects(SqlScript script)
             }
             else if (call.IsAboutAdvisoryLock && (isRepeatable || !call.Name.Contains("unlock", StringComparison.Ordinal)))
             {
-                // A new session repeats an unlock too, so that it ends up with the locks that the old session had.
+                // This is a lock of the session, or a repeatable unlock. A new session must repeat the unlocks too, or it would end up with
+                // more locks than the old session had.
                 yield return new SessionEffect(LockDescription, Lifetime.Session) { IsRepeatable = isRepeatable };
             }
         }
@@ -196,7 +223,7 @@ internal sealed class PostgresSessionEffects(SqlScript script)
     private SessionEffect DescribeSetConfig(FunctionCall call, bool isRepeatable)
     {
         var setting = call.GetArgumentText(script, index: 0);
-        switch (call.GetArgumentText(script, IsLocalArgument).ToUpperInvariant())
+        switch (call.GetArgumentText(script, IsLocalArgumentIndex).ToUpperInvariant())
         {
             case "FALSE" or "F" or "OFF" or "NO" or "0":
                 return new SessionEffect(SettingDescription, Lifetime.Session)
@@ -205,13 +232,16 @@ internal sealed class PostgresSessionEffects(SqlScript script)
                     IsDispensable = IsTimeout(setting),
                 };
             case "TRUE" or "T" or "ON" or "YES":
-                // The replacement may not be longer than the token, and 'f' is the shortest way to write false.
-                return CreateLocalSetting(setting, [new TokenReplacement(call.Arguments[IsLocalArgument], "'f'")]);
+                // With is_local = false, the setting would last for the session. The edit must not make the text longer, and "false" is
+                // longer than "true", so it is written as 'f'.
+                return CreateLocalSetting(setting, [new TokenReplacement(call.Arguments[IsLocalArgumentIndex], "'f'")]);
             default:
+                // is_local is something else, such as an expression. Assume the shorter lifetime, and offer no edit.
                 return CreateLocalSetting(setting, sessionWideRewrite: []);
         }
     }
 
+    /// <summary>Creates the effect of a setting that ends with the transaction, as that of <c>SET LOCAL</c> does.</summary>
     private SessionEffect CreateLocalSetting(string? setting, IReadOnlyList<TokenReplacement> sessionWideRewrite) =>
         new(SettingDescription, Lifetime.Transaction)
         {
@@ -222,13 +252,13 @@ internal sealed class PostgresSessionEffects(SqlScript script)
 
     private SessionEffect CreateTransactionLock() => new(LockDescription, Lifetime.Transaction) { IsNeededBy = UsesTables };
 
-    /// <summary>Any statement may refer to something whose name could not be read.</summary>
-    private bool MayReferTo(Statement statement, string? name) => name is null || script.FindReferences(statement).MayReferTo(name);
+    /// <summary>Whether a statement might use a name. A null name could not be read, so every statement might use it.</summary>
+    private bool MightMention(Statement statement, string? name) => name is null || script.FindReferences(statement).MayReferTo(name);
 
     private bool UsesCursor(Statement statement, string? name)
     {
         var reader = script.Read(statement);
-        return (reader.IsAny("FETCH", "MOVE", "CLOSE", "DO") || reader.ContainsAny("CURRENT")) && MayReferTo(statement, name);
+        return (reader.IsAny("FETCH", "MOVE", "CLOSE", "DO") || reader.ContainsAny("CURRENT")) && MightMention(statement, name);
     }
 
     private bool UsesRows(Statement statement)

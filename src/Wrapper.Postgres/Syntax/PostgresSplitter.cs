@@ -1,8 +1,9 @@
 namespace Wrapper.Postgres.Syntax;
 
 /// <summary>
-/// Finds the statements of a PostgreSQL script, as psql would. A semicolon ends a statement unless it stands in a string, a comment,
-/// parentheses or the <c>BEGIN ATOMIC</c> body of a routine. The lines after <c>COPY … FROM stdin</c> are rows, and not SQL.
+/// Finds the statements of a PostgreSQL script, as PostgreSQL's command-line client, psql, would. A semicolon ends a statement unless it
+/// stands in a string, a comment, parentheses or the <c>BEGIN ATOMIC</c> body of a function or procedure. The lines after
+/// <c>COPY … FROM stdin</c> are rows, and not SQL.
 /// </summary>
 internal sealed class PostgresSplitter
 {
@@ -22,44 +23,52 @@ internal sealed class PostgresSplitter
     private List<Statement> ReadStatements()
     {
         var statements = new List<Statement>();
-        for (var first = lexer.NextCode(); first.Kind != TokenKind.End; first = lexer.NextCode())
+
+        // NextCode returns the next token that is neither a comment nor white space.
+        var firstToken = lexer.NextCode();
+        while (firstToken.Kind != TokenKind.End)
         {
-            if (lexer.IsSymbol(first, '\\'))
+            if (lexer.IsSymbol(firstToken, '\\'))
             {
-                SkipDumpGuard(first);
+                SkipRestrictCommand(firstToken);
             }
-            else if (!lexer.IsSymbol(first, ';'))
+            else if (!lexer.IsSymbol(firstToken, ';'))
             {
-                statements.Add(ReadStatement(first));
+                var statement = ReadStatement(firstToken);
+                statements.Add(statement);
             }
+
+            firstToken = lexer.NextCode();
         }
 
         return statements;
     }
 
-    private Statement ReadStatement(Token first)
+    private Statement ReadStatement(Token firstToken)
     {
-        var statement = new Statement(first.Start, ReadToEnd(first)) { BackslashesEscape = lexer.BackslashesEscape };
-        if (IsWord(first, "SET"))
+        var end = ReadToEnd(firstToken);
+        var statement = new Statement(firstToken.Start, end) { BackslashesEscape = lexer.BackslashesEscape };
+        if (IsWord(firstToken, "SET"))
         {
-            FollowStringSetting(statement);
+            UpdateBackslashRule(statement);
         }
-        else if (IsWord(first, "COPY") && CreateReader(statement.Start, statement.End).SkipPast("FROM", "STDIN"))
+        else if (IsWord(firstToken, "COPY") && CopiesFromStdin(statement))
         {
-            return statement with { CopyData = ReadCopyData(statement) };
+            var copyData = ReadCopyData(statement);
+            return statement with { CopyData = copyData };
         }
 
         return statement;
     }
 
     /// <summary>Moves past the statement's semicolon, and returns the end of the last token before that semicolon.</summary>
-    private int ReadToEnd(Token first)
+    private int ReadToEnd(Token firstToken)
     {
-        var mayHaveBody = IsWord(first, "CREATE") && CreatesRoutine(first);
+        var mightHaveAtomicBody = IsWord(firstToken, "CREATE") && CreatesRoutine(firstToken);
         var openParentheses = 0;
-        var isInBody = false;
-        var previous = first;
-        for (var token = first; token.Kind != TokenKind.End; token = lexer.NextCode())
+        var isInAtomicBody = false;
+        var previous = firstToken;
+        for (var token = firstToken; token.Kind != TokenKind.End; token = lexer.NextCode())
         {
             RefuseIfInvalid(token);
             if (lexer.IsSymbol(token, '('))
@@ -70,19 +79,25 @@ internal sealed class PostgresSplitter
             {
                 openParentheses = Math.Max(0, openParentheses - 1);
             }
-            else if (openParentheses == 0 && !isInBody && lexer.IsSymbol(token, ';'))
+            else if (openParentheses == 0 && !isInAtomicBody && lexer.IsSymbol(token, ';'))
             {
                 break;
             }
-            else if (openParentheses == 0 && mayHaveBody)
+            else if (openParentheses == 0 && mightHaveAtomicBody)
             {
-                isInBody = isInBody ? !EndsBody(previous, token) : BeginsBody(previous, token);
+                isInAtomicBody = isInAtomicBody ? !EndsBody(previous, token) : BeginsBody(previous, token);
             }
 
             previous = token;
         }
 
         return previous.End;
+    }
+
+    private bool CopiesFromStdin(Statement copy)
+    {
+        var reader = CreateReader(copy.Start, copy.End);
+        return reader.SkipPast("FROM", "STDIN");
     }
 
     private bool CreatesRoutine(Token create)
@@ -94,21 +109,33 @@ internal sealed class PostgresSplitter
 
     private bool BeginsBody(Token previous, Token token) => IsWord(previous, "BEGIN") && IsWord(token, "ATOMIC");
 
-    /// <summary>The END of a body follows a semicolon or ATOMIC. The END of a CASE, or a column named "end", never does.</summary>
+    /// <summary>
+    /// Whether a token is the END that closes <c>BEGIN ATOMIC</c>. That END follows a semicolon, or ATOMIC if the body is empty. The END of
+    /// a CASE, or a column named "end", never does.
+    /// </summary>
     private bool EndsBody(Token previous, Token token) =>
         IsWord(token, "END") && (lexer.IsSymbol(previous, ';') || IsWord(previous, "ATOMIC"));
 
     /// <summary>After <c>SET standard_conforming_strings = off</c>, a backslash escapes the next character in every string.</summary>
-    private void FollowStringSetting(Statement setting)
+    private void UpdateBackslashRule(Statement setting)
     {
         var reader = CreateReader(setting.Start, setting.End);
-        if (reader.SkipPast("standard_conforming_strings") && (reader.TryRead('=') || reader.TryRead("TO")))
+        if (!reader.SkipPast("standard_conforming_strings"))
+        {
+            return;
+        }
+
+        var hasNewValue = reader.TryRead('=') || reader.TryRead("TO");
+        if (hasNewValue)
         {
             lexer.BackslashesEscape = reader.CurrentText.Trim('\'').ToUpperInvariant() is "OFF" or "FALSE" or "NO" or "0";
         }
     }
 
-    /// <summary>Moves past the rows of a COPY. They reach from the next line to a line that holds only <c>\.</c>, or to the end.</summary>
+    /// <summary>
+    /// Moves past the rows of a COPY, and returns their byte range. They reach from the next line to a line that holds only <c>\.</c>, or
+    /// to the end.
+    /// </summary>
     private Range ReadCopyData(Statement copy)
     {
         var text = source.Bytes;
@@ -138,11 +165,11 @@ internal sealed class PostgresSplitter
     /// Skips a <c>\restrict</c> or <c>\unrestrict</c> line. pg_dump puts these two commands around its output to protect psql, and
     /// they mean nothing to the server. Any other psql command is refused.
     /// </summary>
-    private void SkipDumpGuard(Token backslash)
+    private void SkipRestrictCommand(Token backslash)
     {
         var command = lexer.Next();
-        var isDumpGuard = command.Start == backslash.End && (IsWord(command, "restrict") || IsWord(command, "unrestrict"));
-        if (!isDumpGuard)
+        var isRestrictCommand = command.Start == backslash.End && (IsWord(command, "restrict") || IsWord(command, "unrestrict"));
+        if (!isRestrictCommand)
         {
             throw CreatePsqlCommandRefusal(backslash);
         }

@@ -1,6 +1,9 @@
 namespace Wrapper.Postgres.Syntax;
 
-/// <summary>How PostgreSQL reads SQL. <see cref="PostgresSplitter"/> and <see cref="PostgresAnalyzer"/> do the work.</summary>
+/// <summary>
+/// The entry point for reading PostgreSQL's dialect of SQL. It holds the rules for strings and names. <see cref="PostgresSplitter"/> splits
+/// a script into statements, and <see cref="PostgresAnalyzer"/> works out what each statement does.
+/// </summary>
 internal sealed class PostgresSyntax() : StandardSyntax(PostgresRules)
 {
     private static readonly LexicalRules PostgresRules = new()
@@ -18,13 +21,20 @@ internal sealed class PostgresSyntax() : StandardSyntax(PostgresRules)
 
     public override IStatementAnalyzer CreateAnalyzer(SqlScript script) => new PostgresAnalyzer(script);
 
-    /// <summary>A text with a backslash becomes an <c>E'…'</c> string, which means the same under every setting of the server.</summary>
+    /// <summary>
+    /// Writes a text as an SQL string. A text with a backslash becomes an <c>E'…'</c> string, because in a plain string the meaning of a
+    /// backslash depends on the setting <c>standard_conforming_strings</c>.
+    /// </summary>
     public override string Literal(string text)
     {
         var literal = base.Literal(text);
         return text.Contains('\\', StringComparison.Ordinal) ? "E" + literal.Replace(@"\", @"\\", StringComparison.Ordinal) : literal;
     }
 
+    /// <summary>
+    /// Whether the strings of a statement might contain SQL or names, and not only data. Examples are the body in
+    /// <c>CREATE FUNCTION … AS $$…$$</c> and the schema in <c>SET search_path = 'app'</c>. The reader stands at the first word.
+    /// </summary>
     protected override bool HoldsCodeInStrings(TokenReader reader)
     {
         if (!reader.TryRead("CREATE"))

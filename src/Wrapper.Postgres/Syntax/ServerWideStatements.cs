@@ -2,12 +2,13 @@ namespace Wrapper.Postgres.Syntax;
 
 /// <summary>
 /// Removes from a script the statements that act on the whole PostgreSQL server: on roles, databases, server settings and files.
-/// dbwrap replays migrations in a scratch database, which is a throwaway database on the same server. From there, such a statement
-/// would reach the live database. For example, it could put back a password that has been changed since. The description of a schema
-/// holds nothing that these statements change, so the replay does not need them.
+/// dbwrap replays migrations in a scratch database, which is a throwaway database on the same server. Even there, such a statement would
+/// affect the real database. For example, an old <c>ALTER ROLE … PASSWORD</c> would undo a later change of the password. The replay serves
+/// only to find out which tables and other objects the migrations create, so it does not need these statements.
 /// </summary>
 internal sealed class ServerWideStatements
 {
+    /// <summary>The first words of the statements that are examined inside a <c>DO</c> block.</summary>
     private static readonly string[] VerbsInBlocks =
     [
         "CREATE",
@@ -43,12 +44,13 @@ internal sealed class ServerWideStatements
     /// Returns the text with spaces in place of the server-wide statements, so that all line numbers stay right. If there is no such
     /// statement, returns the script's own <see cref="SqlScript.Source"/>.
     /// </summary>
-    /// <param name="mayCreateRole">Tells whether the statement that creates a role of this name is to stay.</param>
+    /// <param name="mayCreateRole">Receives the name in a <c>CREATE ROLE</c>, and returns true to keep that statement.</param>
     public static SourceText RemoveFrom(SqlScript script, Func<string, bool> mayCreateRole)
     {
         var remover = new ServerWideStatements(script);
         foreach (var statement in script.Statements)
         {
+            // In a DO block whose code can be read, only the server-wide statements inside the block are removed.
             var block = PlpgsqlBlock.Find(script, statement);
             if (block is not null && block.IsReadable)
             {
@@ -63,17 +65,20 @@ internal sealed class ServerWideStatements
         return remover.editedText is null ? script.Source : new SourceText(script.Source.Path, remover.editedText);
     }
 
-    /// <param name="reader">A cursor at the first word of the statement.</param>
+    /// <summary>Whether a statement changes a role, a database or another object that belongs to the whole server.</summary>
+    /// <param name="reader">A reader that stands at the first word of the statement.</param>
     private static bool ChangesServerObject(TokenReader reader, Func<string, bool> mayCreateRole)
     {
         if (reader.TryReadAny("GRANT", "REVOKE"))
         {
-            var isAboutRoleMembership = !reader.SkipPast("ON");
-            return isAboutRoleMembership || reader.IsAny("DATABASE", "TABLESPACE", "PARAMETER");
+            // Without ON, as in "GRANT admin TO app", the statement changes the members of a role.
+            var hasWordOn = reader.SkipPast("ON");
+            return !hasWordOn || reader.IsAny("DATABASE", "TABLESPACE", "PARAMETER");
         }
 
         var isCreate = reader.Is("CREATE");
-        if (!reader.TryReadAny("CREATE", "ALTER", "DROP", "REASSIGN") && !reader.TryRead("COMMENT", "ON"))
+        var changesObject = reader.TryReadAny("CREATE", "ALTER", "DROP", "REASSIGN") || reader.TryRead("COMMENT", "ON");
+        if (!changesObject)
         {
             return false;
         }
@@ -83,13 +88,18 @@ internal sealed class ServerWideStatements
             return reader.IsAny("DATABASE", "TABLESPACE", "SUBSCRIPTION", "SYSTEM", "OWNED");
         }
 
-        // A user mapping belongs to one database.
+        // CREATE USER MAPPING is not about a role. A user mapping belongs to one database.
         if (reader.Is("MAPPING"))
         {
             return false;
         }
 
-        var createdRole = isCreate ? reader.ReadIdentifier() : null;
+        if (!isCreate)
+        {
+            return true;
+        }
+
+        var createdRole = reader.ReadIdentifier();
         return createdRole is null || !mayCreateRole(createdRole);
     }
 
@@ -97,7 +107,7 @@ internal sealed class ServerWideStatements
     {
         foreach (var statement in block.FindStatements(VerbsInBlocks))
         {
-            // A block usually creates a role only if the role is missing, and the later migrations need the role.
+            // A block usually creates a role only if the role is missing, and the later migrations need the role. So CREATE ROLE stays.
             if (IsServerWide(statement, mayCreateRole: _ => true) || IsServerWideDynamicSql(statement, doStatement))
             {
                 // NULL is the statement of PL/pgSQL that does nothing.
@@ -111,8 +121,9 @@ internal sealed class ServerWideStatements
         var reader = script.Read(statement);
         if (reader.TryRead("COPY"))
         {
-            // The table is empty in a scratch database, so its copy would overwrite the file that the real migration has written.
-            return reader.SkipPast("TO") && !reader.Is("STDOUT");
+            // COPY users TO '/tmp/users.csv' would overwrite the file from the real migration with the scratch database's empty table.
+            var isExport = reader.SkipPast("TO");
+            return isExport && !reader.Is("STDOUT");
         }
 
         if (reader.IsAny("SELECT", "PERFORM"))
@@ -125,8 +136,9 @@ internal sealed class ServerWideStatements
     }
 
     /// <summary>
-    /// Whether a statement is an <c>EXECUTE</c> that alters or drops a role or another database. Only the first string is read, and
-    /// the rest of the expression may change its meaning. So only beginnings that leave no doubt count.
+    /// Whether a statement is an <c>EXECUTE</c> that alters or drops a role or another database, such as
+    /// <c>EXECUTE format('ALTER ROLE %I …', name)</c>. The SQL is built at run time, so only the first words of the first string are
+    /// checked.
     /// </summary>
     private bool IsServerWideDynamicSql(Statement statement, Statement doStatement)
     {
@@ -161,7 +173,9 @@ internal sealed class ServerWideStatements
         return dynamicSql.IsAny("ROLE", "GROUP") || (dynamicSql.Is("DATABASE") && !RefersToCurrentDatabase(doStatement));
     }
 
-    /// <summary>A statement that asks for the name of its own database is taken to act on that database only.</summary>
+    /// <summary>
+    /// Whether a statement uses <c>current_database()</c>. Such a statement is assumed to affect only the scratch database.
+    /// </summary>
     private bool RefersToCurrentDatabase(Statement statement)
     {
         var references = script.FindReferences(statement);
