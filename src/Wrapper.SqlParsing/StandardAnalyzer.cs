@@ -3,15 +3,16 @@ using Wrapper.SqlParsing.Grammar;
 namespace Wrapper.SqlParsing;
 
 /// <summary>
-/// The base of each engine's statement analyser. It reads the statements that engines have in common: <c>CREATE</c>, <c>ALTER</c>,
-/// <c>DROP</c>, queries, writes and transaction control.
+/// The base class of the statement analyser of each database engine. It reads the statements that engines
+/// have in common: <c>CREATE</c>, <c>ALTER</c>, <c>DROP</c>, queries, writes and transaction control.
 /// <para>
 /// An analysis takes two steps. First the statement is read, by the engine if it is one of the engine's own statements and otherwise
-/// by the shared grammar. Then the engine adds what that statement means on this engine, such as its session effects.
+/// by the shared grammar. Then the engine adds what that statement means on this engine, such as a lock that the statement leaves in the
+/// session.
 /// </para>
 /// <para>
-/// A data load has millions of statements that write literal values. All such statements that write to one table in the same way
-/// share one analysis, so the analyses of such a file take next to no memory.
+/// A file that loads data can have millions of "literal writes", such as <c>INSERT INTO t VALUES (1, 'a')</c>. All such statements that
+/// write to one table in the same way share one analysis, so the analyses of such a file take next to no memory.
 /// </para>
 /// </summary>
 public abstract class StandardAnalyzer(SqlScript script) : IStatementAnalyzer
@@ -31,7 +32,8 @@ public abstract class StandardAnalyzer(SqlScript script) : IStatementAnalyzer
         var literalWrite = ReadLiteralWrite(statement);
         if (literalWrite is null)
         {
-            return AddEngineFacts(statement, Read(statement, isInCodeBlock: false));
+            var basicAnalysis = Read(statement, isInCodeBlock: false);
+            return AddEngineFacts(statement, basicAnalysis);
         }
 
         if (!literalWriteAnalyses.TryGetValue(literalWrite, out var analysis))
@@ -44,7 +46,9 @@ public abstract class StandardAnalyzer(SqlScript script) : IStatementAnalyzer
         return analysis;
     }
 
-    /// <summary>The first step of an analysis: reads the statement's kind, its operations and its sources.</summary>
+    /// <summary>
+    /// The first step of an analysis: reads the statement's kind, its operations, and the tables and routines that it uses.
+    /// </summary>
     protected StatementAnalysis Read(Statement statement, bool isInCodeBlock)
     {
         var analysis = ReadEngineStatement(statement) ?? ReadStandardStatement(statement, isInCodeBlock);
@@ -57,7 +61,10 @@ public abstract class StandardAnalyzer(SqlScript script) : IStatementAnalyzer
     /// <summary>The second step of an analysis: returns the analysis with what the statement means on this engine.</summary>
     protected abstract StatementAnalysis AddEngineFacts(Statement statement, StatementAnalysis analysis);
 
-    /// <summary>Whether a statement calls a function without arguments. A table or a column may have the same name.</summary>
+    /// <summary>
+    /// Whether a statement has the call <c>function()</c>. The parentheses are required, because a table or a column can have the same
+    /// name.
+    /// </summary>
     protected bool CallsWithoutArguments(Statement statement, string function)
     {
         for (var reader = script.Read(statement); !reader.AtEnd; reader.Advance())
@@ -71,7 +78,10 @@ public abstract class StandardAnalyzer(SqlScript script) : IStatementAnalyzer
         return false;
     }
 
-    /// <summary>Returns the write of a statement that reads no table and asks nothing of the session. Otherwise returns null.</summary>
+    /// <summary>
+    /// Returns the operation of a literal write, which reads no table and uses none of the <see cref="LastWriteFunctions"/>. Returns null
+    /// for any other statement.
+    /// </summary>
     private WriteRows? ReadLiteralWrite(Statement statement)
     {
         var reader = script.Read(statement);
@@ -134,6 +144,7 @@ public abstract class StandardAnalyzer(SqlScript script) : IStatementAnalyzer
 
     private static StatementAnalysis ReadAlter(TokenReader reader)
     {
+        // Only DROP, RENAME and SET SCHEMA can make an existing name disappear.
         var removalScope = reader.ContainsAny("DROP", "RENAME", "SCHEMA") ? FindRemovalScope(reader) : RemovalScope.None;
         var operation = AlterReader.Read(reader);
         return new StatementAnalysis(StatementKind.Alter)
@@ -143,6 +154,10 @@ public abstract class StandardAnalyzer(SqlScript script) : IStatementAnalyzer
         };
     }
 
+    /// <summary>
+    /// Tells whether the statement might also remove objects that it does not name, as <c>DROP … CASCADE</c>, <c>DROP SCHEMA</c> and
+    /// <c>DROP OWNED</c> do.
+    /// </summary>
     private static RemovalScope FindRemovalScope(TokenReader reader) =>
         reader.ContainsAny("CASCADE", "SCHEMA", "OWNED") ? RemovalScope.AnyObject : RemovalScope.NamedObjects;
 
@@ -154,15 +169,16 @@ public abstract class StandardAnalyzer(SqlScript script) : IStatementAnalyzer
             return analysis;
         }
 
+        // A savepoint ends with its transaction. So dbwrap must not commit before a later statement that names the savepoint.
         var savepoint = new SessionEffect("this savepoint", Lifetime.Transaction)
         {
             Name = control.SavepointName,
-            IsNeededBy = later => ReturnsToSavepoint(script.Analyze(later).Transaction, control.SavepointName),
+            IsNeededBy = later => UsesSavepoint(script.Analyze(later).Transaction, control.SavepointName),
         };
         return analysis with { SessionEffects = [savepoint] };
     }
 
-    private static bool ReturnsToSavepoint(TransactionControl control, string? savepointName) =>
+    private static bool UsesSavepoint(TransactionControl control, string? savepointName) =>
         control.Action is TransactionAction.ReleaseSavepoint or TransactionAction.RollbackToSavepoint
         && control.SavepointName == savepointName;
 

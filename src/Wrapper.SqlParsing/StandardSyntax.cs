@@ -3,10 +3,13 @@ using Wrapper.SqlParsing.Grammar;
 
 namespace Wrapper.SqlParsing;
 
-/// <summary>The base of each engine's <see cref="SqlSyntax"/>, with the parts that are the same in all engines.</summary>
+/// <summary>The base class of each database engine's <see cref="SqlSyntax"/>, with the parts that are the same in all engines.</summary>
 public abstract class StandardSyntax(LexicalRules rules) : SqlSyntax(rules)
 {
-    /// <summary>No table has an empty name, and the string is not closed if the backslash escapes the quote.</summary>
+    /// <summary>
+    /// The statement that takes the place of inserts which are left out of a large file's text. It fails if it is ever run, because no
+    /// table has an empty name. Its backslash reveals a file that turns backslash escapes on: in such a file, the string is not closed.
+    /// </summary>
     public override string PlaceholderInsert => """INSERT INTO "" VALUES ('\')""";
 
     public override SqlReferences FindReferences(SqlScript script, IEnumerable<Statement> statements)
@@ -14,7 +17,9 @@ public abstract class StandardSyntax(LexicalRules rules) : SqlSyntax(rules)
         var collector = new ReferenceCollector(script.Source.Bytes, Rules);
         foreach (var statement in statements)
         {
-            collector.Add(script.Read(statement), HoldsCodeInStrings(script.Read(statement)));
+            // Each call of Read gives a new token reader at the start of the statement.
+            var holdsCodeInStrings = HoldsCodeInStrings(script.Read(statement));
+            collector.Add(script.Read(statement), holdsCodeInStrings);
         }
 
         return collector.Build();
@@ -28,6 +33,10 @@ public abstract class StandardSyntax(LexicalRules rules) : SqlSyntax(rules)
         return collector.Build();
     }
 
+    /// <summary>
+    /// Tells whether a part of a large file has only complete inserts that differ from earlier inserts only in their values. dbwrap's
+    /// checks learn nothing from such a part, so it need not stay in memory.
+    /// </summary>
     public override bool OnlyRepeatsInserts(byte[] text, HashSet<string> knownWords)
     {
         var lexer = new SqlLexer(text, Rules);
@@ -40,7 +49,7 @@ public abstract class StandardSyntax(LexicalRules rules) : SqlSyntax(rules)
         {
             if (token.Kind == TokenKind.Comment)
             {
-                // A comment may be a directive or a marker, which the checks of a migration must see.
+                // A comment might be an instruction such as "-- dbwrap: breaking" or "-- +goose Down", which dbwrap's checks must see.
                 onlyRepeats = false;
                 continue;
             }
@@ -56,21 +65,25 @@ public abstract class StandardSyntax(LexicalRules rules) : SqlSyntax(rules)
                 knownWords.Clear();
                 onlyRepeats = false;
             }
-            else if (!NoteTokenOfInsert(text, token, knownWords))
+            else
             {
-                onlyRepeats = false;
+                var isNothingNew = RememberTokenOfInsert(text, token, knownWords);
+                onlyRepeats = onlyRepeats && isNothingNew;
             }
         }
 
         return onlyRepeats && isBetweenStatements;
     }
 
-    /// <summary>Whether the strings of a statement may be code or names, as the body of a routine is.</summary>
+    /// <summary>Whether the strings of a statement might be code or names, as the body of a routine is.</summary>
     /// <param name="reader">A cursor at the first word of the statement.</param>
     protected virtual bool HoldsCodeInStrings(TokenReader reader) => false;
 
-    /// <summary>Adds a word to the known words. Returns whether the token can tell the checks of a migration nothing new.</summary>
-    private static bool NoteTokenOfInsert(byte[] text, Token token, HashSet<string> knownWords)
+    /// <summary>
+    /// Adds the token to the known words, if it is a word. Returns true for a value, ordinary punctuation or a word that was known
+    /// already. <c>SELECT</c> always gives false, because the insert then reads rows.
+    /// </summary>
+    private static bool RememberTokenOfInsert(byte[] text, Token token, HashSet<string> knownWords)
     {
         if (token.Kind is TokenKind.Word or TokenKind.QuotedIdentifier)
         {
@@ -78,7 +91,7 @@ public abstract class StandardSyntax(LexicalRules rules) : SqlSyntax(rules)
             return !isNewWord && !token.IsWord(text, "SELECT");
         }
 
-        // A backslash outside a string is a command of the engine's own client, for which the file is refused.
+        // A backslash outside a string is a command of a client program, such as psql's \connect. dbwrap must see it to refuse the file.
         var isBackslash = token.Kind == TokenKind.Symbol && text[token.Start] == '\\';
         return token.Kind != TokenKind.Unterminated && !isBackslash;
     }

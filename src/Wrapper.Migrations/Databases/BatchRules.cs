@@ -4,8 +4,9 @@ using Wrapper.Migrations.Sql.Transactions;
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// Says how one engine runs the batches of a background migration. A batch is SQL that dbwrap repeats beside the running application,
-/// each time in a new transaction, until the batch changes no row. The rules make sure that "no row changed" really means "finished".
+/// Says how one database engine runs the batches of a background migration. A batch is SQL that dbwrap repeats beside the running
+/// application, each time in a new transaction, until the batch changes no row. The rules make sure that "no row changed" really means
+/// "finished".
 /// </summary>
 public abstract class BatchRules
 {
@@ -26,25 +27,27 @@ public abstract class BatchRules
 
     /// <summary>
     /// Prepares a second try after a batch has changed no row. With several writers, one empty batch proves nothing: other
-    /// transactions may have locked the remaining rows, or may have just changed all rows that the batch picked. By default there is
+    /// transactions might have locked the remaining rows, or might have just changed all rows that the batch picked. By default there is
     /// no second try.
     /// </summary>
-    /// <param name="patience">How long this method may wait for the other transactions. Zero means no limit.</param>
+    /// <param name="waitLimit">
+    /// How long this method is allowed to wait for the other transactions. Zero means no limit.
+    /// </param>
     /// <param name="sleep">Pauses during that wait.</param>
     /// <returns>
     /// The script to run in a new transaction, with its statements at the same positions as in the batch. The result is null if the
     /// empty batch leaves no doubt.
     /// </returns>
     [OptionalCapability]
-    public virtual SqlScript? PrepareSecondTry(ISqlSession transaction, SqlScript batch, TimeSpan patience, Action<TimeSpan> sleep) =>
+    public virtual SqlScript? PrepareSecondTry(ISqlSession transaction, SqlScript batch, TimeSpan waitLimit, Action<TimeSpan> sleep) =>
         null;
 
-    /// <summary>Names the tables in which a security policy may have hidden rows from the batch. By default there are none.</summary>
+    /// <summary>Names the tables in which a security policy might have hidden rows from the batch. By default there are none.</summary>
     [OptionalCapability]
     public virtual IReadOnlyList<string> FindTablesWithHiddenRows(ISqlSession transaction, SqlScript batch) => [];
 
     /// <summary>
-    /// Says how long the final check may keep the application's writes waiting. The final check is one more batch that runs just
+    /// Says how long the final check is allowed to keep the application's writes waiting. The final check is one more batch that runs just
     /// before a later migration drops the old data.
     /// </summary>
     /// <returns>The time limit. Zero means no limit.</returns>

@@ -1,17 +1,17 @@
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>Says what a new connection is for. It is the argument of <see cref="IDatabase.Connect"/>.</summary>
-/// <param name="Timeout">How long the login and the first query may take.</param>
+/// <param name="Timeout">How long the login and the first query are allowed to take.</param>
 public sealed record ConnectRequest(DatabaseAccess Access, TimeSpan Timeout)
 {
     /// <summary>
-    /// The name of the history table that the caller is going to look for, or null if the name is not known. An engine can save a
-    /// round trip by looking for the table in its first query.
+    /// The name of the table of applied migrations, which the caller is going to look for, or null if the name is not known. The database
+    /// engine's code can save a round trip by looking for the table in its first query.
     /// </summary>
     public string? ExpectedHistoryTable { get; init; }
 }
 
-/// <summary>What a connection may do, which also decides the server that it reaches when a URL names several servers.</summary>
+/// <summary>What a connection is allowed to do, which also decides the server that it reaches when a URL names several servers.</summary>
 public enum DatabaseAccess
 {
     /// <summary>The connection reads what the application would read, possibly from a replica. It never creates a file.</summary>
@@ -20,6 +20,6 @@ public enum DatabaseAccess
     /// <summary>The connection reads from the place where migrations write, so the answer never lags. It never creates a file.</summary>
     ReadLatest,
 
-    /// <summary>The connection may write, so it reaches the primary server.</summary>
+    /// <summary>The connection is allowed to write, so it reaches the primary server.</summary>
     Write,
 }

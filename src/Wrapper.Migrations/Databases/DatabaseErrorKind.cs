@@ -1,6 +1,6 @@
 namespace Wrapper.Migrations.Databases;
 
-/// <summary>Sorts the errors of all engines by what the caller can do about them.</summary>
+/// <summary>Sorts the errors of all database engines by what the caller can do about them.</summary>
 public enum DatabaseErrorKind
 {
     /// <summary>The statement is wrong, or it is wrong for this data.</summary>
@@ -27,6 +27,9 @@ public enum DatabaseErrorKind
     /// <summary>The login lacks a privilege.</summary>
     PermissionDenied,
 
-    /// <summary>The migration lock or some uncommitted work was lost. Take the lock and read the history again.</summary>
+    /// <summary>
+    /// The lock that keeps other migrators out, or an uncommitted change, was lost. Take the lock again, and read again which migrations
+    /// are applied.
+    /// </summary>
     StartOver,
 }

@@ -2,7 +2,10 @@ using Wrapper.Migrations.Sql.TextFiles;
 
 namespace Wrapper.Migrations.Databases;
 
-/// <summary>An error from a database. Each engine turns the exceptions of its driver into this type, so callers know no driver.</summary>
+/// <summary>
+/// An error from a database. The code of each database engine turns the exceptions of its driver into this type, so callers know no
+/// driver.
+/// </summary>
 public sealed class DatabaseException(DatabaseErrorKind kind, string message, Exception? cause = null) : Exception(message, cause)
 {
     public DatabaseErrorKind Kind { get; } = kind;
@@ -22,7 +25,7 @@ public sealed class DatabaseException(DatabaseErrorKind kind, string message, Ex
     /// <summary>Whether the server itself reported that it is not ready, as opposed to not answering at all.</summary>
     public bool IsReportedByServer { get; init; }
 
-    /// <summary>Whether the work itself is sound, so that a new connection may get it done.</summary>
+    /// <summary>Whether the error is temporary, so that the same statements might succeed on a new connection.</summary>
     public bool IsTransient => Kind is DatabaseErrorKind.Unreachable or DatabaseErrorKind.StartOver;
 
     /// <summary>The message, followed by each note on an indented line.</summary>

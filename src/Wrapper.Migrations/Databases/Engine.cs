@@ -3,8 +3,8 @@ using Wrapper.Migrations.Sql.Statements;
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// A kind of database, and the entry to everything that differs between kinds. Each engine is a project with one subclass of this
-/// class. Code outside that project calls the engine's members, and never tests which engine it has.
+/// One kind of database (one database product), and the entry point to everything that differs between kinds. Each engine is a
+/// project with one subclass of this class. Code outside that project calls the engine's members, and never tests which engine it has.
 /// </summary>
 /// <remarks>
 /// An engine has no state and needs no database, so all threads share one instance. <see cref="Open"/> gives an
@@ -39,7 +39,7 @@ public abstract class Engine
     /// <summary>Lists tables and counts rows for the data guard, which notices a migration that destroys data.</summary>
     public abstract TableCensus Census { get; }
 
-    /// <summary>Runs the batches of background migrations.</summary>
+    /// <summary>Runs the batches of background migrations, which change rows while the application is running.</summary>
     public abstract BatchRules Batches { get; }
 
     /// <summary>Says how a Python migration connects to this engine.</summary>

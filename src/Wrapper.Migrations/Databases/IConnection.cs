@@ -1,15 +1,15 @@
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// An open connection to a database. It runs dbwrap's own queries, and its properties give the parts that do each further job on
-/// the same connection. Only one thread uses a connection at a time.
+/// An open connection to a database. It runs dbwrap's own queries, and its properties give helper objects that use the same connection.
+/// Only one thread uses a connection at a time.
 /// </summary>
 /// <remarks>Disposing a connection rolls back an open transaction and releases the migration lock.</remarks>
 public interface IConnection : ISqlSession, IDisposable
 {
     IDatabase Database { get; }
 
-    /// <summary>Whether the connection has reached a replica, which may show a migration only some time after its commit.</summary>
+    /// <summary>Whether the connection has reached a replica, which might show a migration only some time after its commit.</summary>
     bool IsReplica { get; }
 
     /// <summary>Whether migrations can run on this connection. They cannot on a replica, or on a file that was opened to read.</summary>
@@ -27,7 +27,7 @@ public interface IConnection : ISqlSession, IDisposable
     /// <summary>Runs the SQL that users have written.</summary>
     IScriptRunner Scripts { get; }
 
-    /// <summary>Supports migrations that are programs with a connection of their own.</summary>
+    /// <summary>Supports migrations that are programs, such as Python files, and open a connection of their own.</summary>
     IProgramSessions Programs { get; }
 
     /// <summary>Decides what a process that is only waiting should do with this connection until its next check.</summary>

@@ -8,8 +8,8 @@ public interface IDatabaseLock
 {
     /// <summary>Takes the lock if it is free. This method never waits for another holder.</summary>
     /// <param name="findToolLock">
-    /// Names the lock of the tool whose format the migration folder has, so that the engine can take that lock too. Calling it may
-    /// query the database, so an engine on which no other tool takes a lock does not call it.
+    /// If the migration folder was written for another tool, such as Flyway, the implementation takes that tool's lock too. This function
+    /// names that lock. It might query the database, so call it only if tools take locks on this kind of database.
     /// </param>
     /// <returns>Whether this connection now holds the lock.</returns>
     bool TryAcquire(Func<ToolLock> findToolLock);
@@ -29,7 +29,9 @@ public interface IDatabaseLock
 [OptionalCapability]
 public interface ITransactionScopedLock : IDatabaseLock
 {
-    /// <summary>Tells the lock how to notice that another migrator did its work in the moment between two transactions.</summary>
+    /// <summary>
+    /// Tells the lock how to notice that another process has migrated the database in the moment between two transactions.
+    /// </summary>
     /// <param name="selectOtherMigratorsWork">
     /// The lock runs this query after each commit. If the query gives a row, the next write fails with
     /// <see cref="DatabaseErrorKind.StartOver"/>.
@@ -39,8 +41,10 @@ public interface ITransactionScopedLock : IDatabaseLock
 
 /// <summary>
 /// Names the lock that another migration tool takes. dbwrap takes the same lock, so that the two never migrate at once. A tool has a
-/// different kind of key on each engine, such as a number or a string, so each engine derives the keys from this name.
+/// different kind of key on each database engine, such as a number or a string. So each engine computes the keys from this record.
 /// </summary>
 /// <param name="Tool">The name of the tool's format, such as <c>flyway</c>.</param>
-/// <param name="History">The tool's history table. Many tools compute their key from its name, its schema or its database.</param>
+/// <param name="History">
+/// The tool's table of applied migrations. Many tools compute their key from its name, its schema or its database.
+/// </param>
 public sealed record ToolLock(string Tool, TableLocation History);

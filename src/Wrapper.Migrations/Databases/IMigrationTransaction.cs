@@ -3,8 +3,9 @@ using Wrapper.Migrations.Sql.Statements;
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// A transaction that runs a migration's statements and then dbwrap's bookkeeping, which is the writes to the history and the journal.
-/// Disposing the transaction without a commit rolls it back and restores the session, so that the same work can be tried again.
+/// A transaction that runs a migration's statements and then dbwrap's bookkeeping, which records the migration in the history table and
+/// in dbwrap's log table. Disposing the transaction without a commit rolls it back and restores the session, so that the same work can be
+/// tried again.
 /// </summary>
 public interface IMigrationTransaction : ISqlSession, IDisposable
 {
@@ -19,20 +20,31 @@ public interface IMigrationTransaction : ISqlSession, IDisposable
     void InsertMore(SqlScript rows);
 
     /// <summary>
-    /// Gives the text that the next unit of the file needs, even if another process runs that unit. It is called after the
-    /// statements and before <see cref="Commit"/>. The text must not contain a question mark. By default there is no note.
+    /// Some files run in several transactions, called units. This method gives a note about the session's state, which dbwrap stores for
+    /// the next unit, because another process might run that unit. It is called after the statements and before <see cref="Commit"/>. The
+    /// text must not contain a question mark. By default there is no note.
     /// </summary>
-    /// <remarks>A note also means that the engine has work left, so a file that ends with a note gets one more, empty unit.</remarks>
+    /// <remarks>
+    /// A note also means that the implementation has something left to do. If the last unit gives a note, dbwrap runs one more unit
+    /// without statements.
+    /// </remarks>
     [OptionalCapability]
     string? MakeResumeNote() => null;
 
-    /// <summary>Carries out a <c>ROLLBACK</c> that the file itself contains. What a rollback does not undo stays in the session.</summary>
+    /// <summary>
+    /// Carries out a <c>ROLLBACK</c> that the file itself contains. Unlike disposing, it does not restore the session's earlier state.
+    /// </summary>
     void RollBack();
 
-    /// <summary>Checks deferred constraints, runs the bookkeeping with the rights of the login, and commits.</summary>
+    /// <summary>
+    /// Checks deferred constraints, runs the bookkeeping as the user that logged in (even if the migration has switched to another role),
+    /// and commits.
+    /// </summary>
     void Commit(params IReadOnlyList<Query> bookkeeping);
 
-    /// <summary>Runs all statements of the transaction and commits. An engine may do both in one round trip.</summary>
-    /// <param name="bookkeeping">Builds the bookkeeping. The engine may call it before the statements have run, and more than once.</param>
+    /// <summary>Runs all statements of the transaction and commits. An implementation is allowed to do both in one round trip.</summary>
+    /// <param name="bookkeeping">
+    /// Builds the bookkeeping. The implementation might call it before the statements have run, and more than once.
+    /// </param>
     void RunAndCommit(IReadOnlyList<Statement> statements, Func<IReadOnlyList<Query>> bookkeeping);
 }

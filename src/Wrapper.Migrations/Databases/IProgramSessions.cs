@@ -2,7 +2,7 @@ namespace Wrapper.Migrations.Databases;
 
 /// <summary>
 /// Supports a migration that is a program, such as a Python file. The program has a connection of its own, while dbwrap's connection
-/// holds the migration lock.
+/// holds the lock that keeps other migrating processes out.
 /// </summary>
 public interface IProgramSessions
 {
@@ -10,10 +10,10 @@ public interface IProgramSessions
     /// Opens the migration's transaction on the program's connection. No other migrator can begin until that transaction has ended,
     /// even if dbwrap is killed first.
     /// </summary>
-    /// <param name="ddlLockTimeout">How long the program's statements may wait for a table's lock. Zero means no limit.</param>
+    /// <param name="ddlLockTimeout">How long the program's statements are allowed to wait for a table's lock. Zero means no limit.</param>
     IProgramTransaction Begin(ISqlSession programSession, TimeSpan ddlLockTimeout);
 
-    /// <summary>Describes the sessions that may have kept the program waiting for a lock. By default none is known.</summary>
+    /// <summary>Describes the sessions that might have kept the program waiting for a lock. By default none is known.</summary>
     /// <param name="waited">How long the program waited. A younger transaction cannot be the cause.</param>
     [OptionalCapability]
     IEnumerable<string> DescribeBlockers(TimeSpan waited) => [];
@@ -25,7 +25,9 @@ public interface IProgramSessions
 /// </summary>
 public interface IProgramTransaction : IDisposable
 {
-    /// <summary>Makes the checks that the engine makes before any migration commits, and then commits.</summary>
-    /// <param name="recordAndCommit">Writes the history and the journal, and sends the commit through the program's connection.</param>
+    /// <summary>Runs the same checks as before the commit of a SQL migration, and then commits.</summary>
+    /// <param name="recordAndCommit">
+    /// Records the migration in dbwrap's tables, and sends the commit through the program's connection.
+    /// </param>
     void Commit(Action recordAndCommit);
 }

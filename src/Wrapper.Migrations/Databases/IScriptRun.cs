@@ -3,22 +3,26 @@ using Wrapper.Migrations.Sql.Transactions;
 
 namespace Wrapper.Migrations.Databases;
 
-/// <summary>An engine's part in one attempt to run one migration file. <see cref="IScriptRunner.Prepare"/> makes an instance.</summary>
+/// <summary>
+/// The operations that differ between database engines in one attempt to run one migration file. <see cref="IScriptRunner.Prepare"/>
+/// makes an instance.
+/// </summary>
 /// <remarks>
 /// <para>
-/// Most files run in one transaction. Any other file is cut into commit units, and the journal (the <c>dbwrap_log</c> table) records
-/// each unit that is done. A later attempt goes on after the last recorded unit.
+/// Most files run in one transaction. Any other file is cut into commit units (groups of statements that commit together), and the
+/// journal (the <c>dbwrap_log</c> table) records each unit that is done. A later attempt goes on after the last recorded unit.
 /// </para>
 /// <para>
 /// The engine can keep two texts in the journal for that later attempt, and only the engine understands them. The resume note
 /// (<see cref="IMigrationTransaction.MakeResumeNote"/>) describes the state between two units. The evidence
-/// (<see cref="GatherEvidence"/>) describes the state before a statement that runs outside a transaction.
+/// (<see cref="GatherEvidence"/>) describes the state before a statement that runs outside a transaction, such as
+/// <c>CREATE INDEX CONCURRENTLY</c>.
 /// </para>
 /// </remarks>
 public interface IScriptRun
 {
     /// <summary>
-    /// Decides which units a file that needs several commits will run in. An engine may merge neighbouring units that must commit
+    /// Decides which units a file that needs several commits will run in. An engine is allowed to merge neighbouring units that must commit
     /// together. By default the units stay as they are.
     /// </summary>
     /// <param name="remainingUnits">The units that no earlier attempt has finished, in order.</param>

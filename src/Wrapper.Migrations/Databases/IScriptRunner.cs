@@ -2,16 +2,20 @@ using Wrapper.Migrations.Sql.Statements;
 
 namespace Wrapper.Migrations.Databases;
 
-/// <summary>Runs SQL that users have written on one connection: migrations, callbacks and the batches of background migrations.</summary>
+/// <summary>
+/// Runs SQL that users have written on one connection: migrations, callbacks such as <c>afterMigrate.sql</c>, and the batches of
+/// background migrations.
+/// </summary>
 /// <remarks>
 /// Waiting for the disk after every small migration is slow. A transaction with <see cref="TransactionOptions.MayDeferDurability"/>
-/// lets the engine put that wait off. <see cref="WhenCommitted"/> and <see cref="Flush"/> tell the caller when the work is safe.
+/// lets the implementation postpone that wait. <see cref="WhenCommitted"/> and <see cref="Flush"/> tell the caller when the work is safe.
 /// </remarks>
 public interface IScriptRunner
 {
     /// <summary>Prepares the connection for one migration file, and gives the object that runs the file.</summary>
     /// <exception cref="DatabaseException">
-    /// The kind is <see cref="DatabaseErrorKind.StartOver"/> if only a new connection is clean enough for the file.
+    /// The kind is <see cref="DatabaseErrorKind.StartOver"/> if earlier files have changed the session in a way that cannot be undone, so
+    /// that the file needs a new connection.
     /// </exception>
     IScriptRun Prepare(SqlScript script);
 
@@ -19,7 +23,7 @@ public interface IScriptRunner
     IMigrationTransaction Begin(TransactionOptions options);
 
     /// <summary>Runs one statement outside any transaction.</summary>
-    /// <param name="ddlLockTimeout">How long the statement may wait for a table's lock. Zero means no limit.</param>
+    /// <param name="ddlLockTimeout">How long the statement is allowed to wait for a table's lock. Zero means no limit.</param>
     void RunAlone(SqlScript script, Statement statement, TimeSpan ddlLockTimeout);
 
     /// <summary>Runs the first statement of a script as a query. The database stays unchanged, whatever the statement says.</summary>
@@ -29,7 +33,7 @@ public interface IScriptRunner
     void ResetSession();
 
     /// <summary>
-    /// Calls an action as soon as killing this process can no longer undo the commits that were made so far. That may be at once.
+    /// Calls an action as soon as killing this process can no longer undo the commits that were made so far. That might be at once.
     /// The action is never called if those commits are lost.
     /// </summary>
     void WhenCommitted(Action action);

@@ -6,7 +6,7 @@ namespace Wrapper.Migrations.Databases;
 /// </summary>
 public interface IStateStore
 {
-    /// <summary>Manages who may use the state tables. It is null for an engine that has no users.</summary>
+    /// <summary>Manages who is allowed to use the state tables. It is null for an engine that has no users.</summary>
     [OptionalCapability]
     IStateTablePrivileges? Privileges => null;
 

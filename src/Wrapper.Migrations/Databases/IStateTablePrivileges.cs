@@ -1,7 +1,8 @@
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// Manages who may read and write the state tables, which are the history and the journal. Only an engine with users has this part.
+/// Manages who is allowed to read and write the state tables, which are the table of applied migrations and dbwrap's log table. Only a
+/// database engine that has users implements this interface.
 /// </summary>
 [OptionalCapability]
 public interface IStateTablePrivileges
@@ -15,10 +16,13 @@ public interface IStateTablePrivileges
     /// </summary>
     IReadOnlyList<Query> PlanTransferToCurrentRole(StateTables tables);
 
-    /// <summary>Writes the statement that an error message suggests when this connection's login may not use the tables.</summary>
+    /// <summary>Writes the statement that an error message suggests when this connection's login cannot use the tables.</summary>
     /// <param name="access">What the login needs to do with the tables.</param>
     string SuggestGrant(IReadOnlyList<TableLocation> tables, DatabaseAccess access);
 
-    /// <summary>Writes the statement that an error message suggests when a table <see cref="TableLocation.IsFiltered"/>.</summary>
+    /// <summary>
+    /// Writes the statement that an error message suggests when row-level security hides rows of a table
+    /// (<see cref="TableLocation.IsFiltered"/>).
+    /// </summary>
     string SuggestShowingAllRows(TableLocation table);
 }

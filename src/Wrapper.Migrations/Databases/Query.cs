@@ -3,7 +3,7 @@ using System.Globalization;
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// One SQL statement that dbwrap has written, with its arguments. On every engine the text refers to the arguments as <c>$1</c>,
+/// One SQL statement that dbwrap has written, with its arguments. On every database engine the text refers to the arguments as <c>$1</c>,
 /// <c>$2</c> and so on. For example: <c>new Query("DELETE FROM history WHERE version = $1", "42")</c>.
 /// </summary>
 /// <param name="Arguments">
@@ -31,16 +31,16 @@ public sealed record Query(string Text, params object?[] Arguments)
 }
 
 /// <summary>
-/// An argument that holds the duration or the end time of a migration. An engine may send the bookkeeping together with the
-/// migration, before the duration is known. The engine then lets the server add the time that the migration takes.
+/// An argument that holds the duration or the end time of a migration. To save a round trip, the query that records a migration might be
+/// sent together with the migration, before the duration is known. The server then adds the time that the migration takes to this value.
 /// </summary>
 /// <param name="Value">The duration so far as a number, or the present time as a <see cref="DateTimeOffset"/>.</param>
-/// <param name="PerSecond">The unit of a duration: 1000 means milliseconds.</param>
+/// <param name="PerSecond">How many units of the duration make one second: 1000 means milliseconds.</param>
 public sealed record ElapsedArgument(object Value, long PerSecond = 1000);
 
 /// <summary>
-/// An argument that only people read, such as an error message. If the database's encoding lacks some of its letters, the engine may
-/// replace those letters and need not fail.
+/// An argument that only people read, such as an error message. If the database's encoding lacks some of its letters, the engine is
+/// allowed to replace those letters and need not fail.
 /// </summary>
 public sealed record DisplayText(string Text)
 {

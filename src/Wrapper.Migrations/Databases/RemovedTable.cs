@@ -1,6 +1,9 @@
 namespace Wrapper.Migrations.Databases;
 
-/// <summary>A table that a transaction has dropped, or has given new storage by truncating or rewriting it.</summary>
+/// <summary>
+/// A table that a transaction has dropped, or whose storage on the disk it has replaced. <c>TRUNCATE</c> replaces the storage, and so
+/// does a rewrite that keeps the rows, such as a change of a column's type.
+/// </summary>
 /// <param name="Table">The table as it was at the start of the transaction.</param>
 /// <param name="WithNewStorage">The same table as it is now. Null if the table has been dropped.</param>
 public sealed record RemovedTable(TableSnapshot Table, TableSnapshot? WithNewStorage)
@@ -8,13 +11,13 @@ public sealed record RemovedTable(TableSnapshot Table, TableSnapshot? WithNewSto
     public bool IsDropped => WithNewStorage is null;
 }
 
-/// <summary>The work of a migration's transaction, which is done but not committed yet.</summary>
-/// <param name="Transaction">The migration's transaction, or the connection of the program that has done the work.</param>
+/// <summary>Describes a migration's transaction after its last statement and before its commit.</summary>
+/// <param name="Transaction">The migration's transaction, or the connection of a migration that is a Python program.</param>
 /// <param name="TablesBefore">The tables of interest, as they were at the start of the transaction.</param>
 /// <param name="TablesAfter">All tables, as they are now.</param>
 /// <param name="ProgramStatements">
-/// The statements of a program that the engine's own driver has recorded, because the engine needs them to follow tables. The list is
-/// empty for a SQL migration.
+/// SQL statements that a Python migration has run. Some database engines record them to find out which tables were renamed or dropped.
+/// The list is empty for a SQL migration.
 /// </param>
 public sealed record FinishedWork(
     ISqlSession Transaction,

@@ -3,7 +3,7 @@ using Wrapper.Migrations.Sql.Operations;
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// Writes the pieces of SQL that engines spell differently. Code outside an engine's project builds its queries from these pieces
+/// Writes the pieces of SQL that database engines spell differently. Code outside an engine's project builds its queries from these pieces
 /// and from SQL that all engines accept. The defaults are the common spellings, and an engine overrides those that it rejects.
 /// </summary>
 /// <remarks>Every string parameter is SQL text, such as <c>$1</c> or a quoted name, unless its description says otherwise.</remarks>
@@ -13,7 +13,7 @@ public abstract class SqlDialect
     public abstract SqlFunctions Functions { get; }
 
     /// <summary>Quotes the name of a schema, a table or a column.</summary>
-    /// <param name="name">The plain name, which may contain any character.</param>
+    /// <param name="name">The plain name, which can contain any character.</param>
     public abstract string QuoteIdentifier(string name);
 
     /// <summary>Quotes a name together with its schema, if the name has a schema.</summary>
@@ -24,7 +24,7 @@ public abstract class SqlDialect
     }
 
     /// <summary>Writes a string constant. Prefer an argument of the <see cref="Query"/> where one is possible.</summary>
-    /// <param name="text">The plain text, which may contain any character.</param>
+    /// <param name="text">The plain text, which can contain any character.</param>
     public abstract string Literal(string text);
 
     /// <summary>Writes a boolean constant.</summary>
@@ -50,12 +50,12 @@ public abstract class SqlDialect
     public virtual string Limit(string select, long maxRows) => $"{select} LIMIT {maxRows}";
 
     /// <summary>
-    /// Turns a SELECT statement into a value for a statement that changes the same table. Some engines allow such a subquery only
-    /// through a derived table.
+    /// Turns a SELECT statement into a subquery for an UPDATE or a DELETE on the table that the subquery reads. Some engines allow such a
+    /// subquery only through a derived table.
     /// </summary>
     public virtual string SubqueryOnChangedTable(string select) => $"({select})";
 
-    /// <summary>Writes a statement that inserts one row if a condition is true. The condition may read the same table.</summary>
+    /// <summary>Writes a statement that inserts one row if a condition is true. The condition can read the same table.</summary>
     public virtual string InsertIf(NewRow row, string condition) =>
         $"INSERT INTO {row.Table.Sql} ({row.Columns}) SELECT {row.Values} WHERE {condition}";
 

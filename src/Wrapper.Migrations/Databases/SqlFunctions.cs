@@ -1,8 +1,8 @@
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// Writes calls of the functions that each engine names differently. It is part of the <see cref="SqlDialect"/>. Every parameter is
-/// an SQL expression, and so is every result.
+/// Writes calls of the SQL functions that each database engine names differently. It is part of the <see cref="SqlDialect"/>. Every
+/// parameter is an SQL expression, and so is every result.
 /// </summary>
 public abstract class SqlFunctions
 {
@@ -10,8 +10,8 @@ public abstract class SqlFunctions
     public abstract string Clock { get; }
 
     /// <summary>
-    /// The present time for a tool that stores Unix milliseconds on an engine that has no type for times. On any other engine it is
-    /// the same as <see cref="Clock"/>.
+    /// The present time in Unix milliseconds, on an engine that has no type for times. Some migration tools store times
+    /// in that way. On any other engine it is the same as <see cref="Clock"/>.
     /// </summary>
     public abstract string ClockOrMilliseconds { get; }
 

@@ -3,13 +3,15 @@ using Wrapper.Migrations.Sql.Operations;
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// Writes the SQL that defines and lists the state tables on one engine. The state tables are the history, which lists the applied
+/// Writes the SQL that defines and lists the state tables on one database engine. The state tables are the history, which lists the applied
 /// migrations, and the journal (<c>dbwrap_log</c>). Their column types and keys differ too much between engines to be written once.
 /// </summary>
 public abstract class StateSql
 {
-    /// <summary>Gives the statements that create a state table, with the columns that the table's own tool gives it.</summary>
-    /// <param name="owner">The name of a format, such as <c>flyway</c>, or <see cref="StateTables.JournalName"/>.</param>
+    /// <summary>Gives the statements that create a state table, just as the migration tool that owns the table would create it.</summary>
+    /// <param name="owner">
+    /// The tool whose history table to create, such as <c>flyway</c>, or <see cref="StateTables.JournalName"/> for the journal.
+    /// </param>
     public abstract IReadOnlyList<Query> CreateTable(string owner, TableLocation table);
 
     /// <summary>Gives the statements for a marker, which stores a note in the database without creating a table.</summary>
@@ -17,7 +19,7 @@ public abstract class StateSql
     public abstract StateMarker DefineMarker(TableLocation location, byte[] note);
 
     /// <summary>
-    /// Gives the query that lists the tables among which another tool's history may be. Tables of extensions are left out. Each row
+    /// Gives the query that lists the tables among which another tool's history might be. Tables of extensions are left out. Each row
     /// has four columns: the schema, the name, whether this login sees all rows, and the names of the columns with one on each
     /// line. An engine that ignores case gives the names in lower case.
     /// </summary>
@@ -27,7 +29,7 @@ public abstract class StateSql
 
 /// <summary>
 /// The statements for a database object that holds a note and is not a table. Some migration tools refuse their first run on a schema
-/// that has any table, so dbwrap uses a marker until it may create its journal.
+/// that has any table, so dbwrap cannot create its journal table before that run. Until then, it stores its note in a marker.
 /// </summary>
 /// <param name="Set">Creates the marker.</param>
 /// <param name="Clear">Removes the marker if it exists.</param>

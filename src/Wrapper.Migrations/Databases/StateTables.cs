@@ -16,11 +16,13 @@ public sealed record StateTables(TableLocation History, TableLocation Journal)
     public IReadOnlyList<string> SearchedSchemas { get; init; } = [History.Schema];
 
     /// <summary>
-    /// Tables in the <see cref="SearchedSchemas"/> schemas that have the history's name and belong to other logins. The list is filled only
+    /// Tables in the <see cref="SearchedSchemas"/> that have the history's name and belong to other logins. The list is filled only
     /// if <see cref="History"/> does not exist.
     /// </summary>
     public IReadOnlyList<StateTables> OtherLoginsTables { get; init; } = [];
 
-    /// <summary>The error to report if the engine cannot tell whether these tables are the application's. Otherwise it is null.</summary>
+    /// <summary>
+    /// The error to report if it is unclear whether these tables belong to this application or to another one. Otherwise it is null.
+    /// </summary>
     public WrapperException? Doubt { get; init; }
 }

@@ -4,7 +4,7 @@ using Wrapper.Migrations.Sql.Statements;
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// Lists the permanent tables of a database and counts their rows, on one engine. The data guard uses it to notice a migration that
+/// Lists the permanent tables of a database and counts their rows, on one database engine. dbwrap uses it to notice a migration that
 /// destroys data.
 /// </summary>
 public abstract class TableCensus
@@ -13,12 +13,14 @@ public abstract class TableCensus
     public abstract string ListTablesSql { get; }
 
     /// <summary>
-    /// The query that lists what reads other tables: views, routines and parent tables. Each row has the name of the reader, and a
-    /// text that contains the names of the tables that it reads.
+    /// The query that lists the objects which read other tables: views, routines, and the parents of partitions. Each row has the
+    /// object's name, and a text that contains the names of the tables that it reads, such as a view's definition.
     /// </summary>
     public abstract string ListReadersSql { get; }
 
-    /// <summary>Writes the query that counts a table's rows. A table that is not readable counts as one row if it takes space.</summary>
+    /// <summary>
+    /// Writes the query that counts a table's rows. If the rows cannot be read, the query gives only 1 (the table seems to have rows) or 0.
+    /// </summary>
     public abstract string CountRowsSql(TableSnapshot table);
 
     /// <summary>
@@ -36,8 +38,8 @@ public abstract class TableCensus
     );
 
     /// <summary>
-    /// Tells which tables a transaction has dropped or given new storage, under whatever name. What the transaction has rolled back
-    /// to a savepoint does not count, and neither does the work of other sessions.
+    /// Tells which tables a transaction has dropped, truncated or rewritten, even if it renamed them first. What the transaction has
+    /// rolled back to a savepoint does not count, and neither does the work of other sessions.
     /// </summary>
     public abstract IReadOnlyList<RemovedTable> FindRemovedTables(FinishedWork work);
 
@@ -45,7 +47,7 @@ public abstract class TableCensus
     /// Locks a table: waits for its other users, and keeps them out until the transaction ends. By default nothing is locked, which
     /// is right for an engine with only one writer at a time.
     /// </summary>
-    /// <returns>Whether the table was locked. A table that is gone, or that this login may not lock, is not locked.</returns>
+    /// <returns>Whether the table was locked. A table that is gone, or that this login cannot lock, is not locked.</returns>
     [OptionalCapability]
     public virtual bool TryLockTable(ISqlSession transaction, TableSnapshot table) => false;
 

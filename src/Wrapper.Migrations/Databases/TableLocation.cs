@@ -3,7 +3,8 @@ using Wrapper.Migrations.Sql.Operations;
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// Says where one of dbwrap's state tables is in one database, or where the table would be created, and what was found there.
+/// The location of a table in which dbwrap keeps records: the history table (the applied migrations) or dbwrap's log table. If the table
+/// does not exist, this is the place where it would be created.
 /// </summary>
 /// <param name="Database">The name of the database. Some tools compute the key of their lock from it.</param>
 /// <param name="Columns">The names of the table's columns. The list is empty if the table does not exist.</param>
@@ -15,8 +16,8 @@ public sealed record TableLocation(Engine Engine, string Database, string Schema
     public bool IsFiltered { get; init; }
 
     /// <summary>
-    /// The text that this history table has in front of each file's name, such as DbUp's <c>MyApp.Scripts.</c>. It is null until the
-    /// rows have been read, and for all formats that have no such prefix.
+    /// The text that this history table has in front of each file's name, such as the migration tool DbUp's <c>MyApp.Scripts.</c>. It is
+    /// null until the rows have been read, and for all tools that store no such prefix.
     /// </summary>
     public string? FileNamePrefix { get; init; }
 

@@ -3,10 +3,12 @@ using Wrapper.Migrations.Sql.Operations;
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// A table as a <see cref="TableCensus"/> listed it at one moment. The data guard compares the lists from before and after a
+/// A table as a <see cref="TableCensus"/> listed it at one moment. dbwrap compares the lists from before and after a
 /// migration to find the tables that the migration has dropped or emptied.
 /// </summary>
-/// <param name="Id">Identifies the table within one list. The id survives a rename only on an engine that has ids for tables.</param>
+/// <param name="Id">
+/// Identifies the table within one list. The id survives a rename only on a database engine that has ids for tables.
+/// </param>
 /// <param name="Storage">Identifies the table's storage. The value changes when the table is truncated or rewritten.</param>
 /// <param name="HoldsRows">Whether the table stores rows itself. It is false for a partitioned table, whose partitions store them.</param>
 /// <param name="IsReadable">Whether this login sees all rows of the table.</param>
@@ -15,7 +17,7 @@ public sealed record TableSnapshot(string Id, string Storage, QualifiedName Name
     /// <summary>Whether a statement finds this table by its name alone, without the schema.</summary>
     public bool IsOnSearchPath { get; init; }
 
-    /// <summary>Whether the table is a search index, whose rows are copied from other tables.</summary>
+    /// <summary>Whether the table is a search index (such as a full-text index), whose rows are copied from other tables.</summary>
     public bool IsIndex { get; init; }
 
     /// <summary>The number of rows according to the engine's statistics. It is used only for a table that is not readable.</summary>

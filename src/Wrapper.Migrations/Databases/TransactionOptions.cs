@@ -9,21 +9,24 @@ public sealed record TransactionOptions(SqlScript Script)
     /// <summary>The file's own <c>BEGIN</c> and <c>SET TRANSACTION</c> statements, which must run before any query.</summary>
     public IReadOnlyList<Statement> Opening { get; init; } = [];
 
-    /// <summary>How long a statement may wait for a table's lock. Zero means no limit.</summary>
+    /// <summary>How long a statement is allowed to wait for a table's lock. Zero means no limit.</summary>
     public TimeSpan DdlLockTimeout { get; init; }
 
     /// <summary>
-    /// Whether the commit may return before it is on the disk. The caller promises that a later commit or
+    /// Whether the commit is allowed to return before it is on the disk. The caller promises that a later commit or
     /// <see cref="IScriptRunner.Flush"/> will wait for the disk.
     /// </summary>
     public bool MayDeferDurability { get; init; }
 
-    /// <summary>Whether the session keeps what the statements did to it, because the file goes on after this transaction.</summary>
+    /// <summary>
+    /// Whether settings and temporary tables stay in the session after the commit. This is needed if the file has more statements after
+    /// this transaction.
+    /// </summary>
     public bool KeepsSession { get; init; }
 
     /// <summary>
-    /// Whether the session also keeps the settings that were made for this transaction only, as far as the engine can list them.
-    /// This has an effect only together with <see cref="KeepsSession"/>.
+    /// Whether the session also keeps the settings that were made for this transaction only, as with <c>SET LOCAL</c>, as far as the
+    /// database can list them. This has an effect only together with <see cref="KeepsSession"/>.
     /// </summary>
     public bool KeepsLocalSettings { get; init; }
 }

@@ -5,8 +5,9 @@ using Wrapper.Migrations.Sql.Transactions;
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// The parsed file of a background migration, or its parsed down file. A background migration changes rows in small batches while the
-/// application is running. Its file has a batch section, which is repeated until it changes no row, and may have a progress section:
+/// The parsed file of a background migration, or its parsed down file (the file that reverts it). A background migration changes rows in
+/// small batches while the application is running. Its file has a batch section, which is repeated until it changes no row, and can have
+/// a progress section:
 /// <code>
 /// -- dbwrap: background
 /// -- dbwrap: batch
@@ -17,7 +18,9 @@ namespace Wrapper.Migrations.Folders;
 /// </summary>
 /// <param name="Body">The whole file.</param>
 /// <param name="Batch">The statements of one batch. They keep the line numbers that they have in the file.</param>
-/// <param name="BatchTransaction">The batch as the one transaction in which it runs.</param>
+/// <param name="BatchTransaction">
+/// The batch's statements, divided into those that open its transaction and those that run inside it.
+/// </param>
 /// <param name="IsRepeated">Whether the batch is repeated. This is false only for a down file without sections, which runs once.</param>
 /// <param name="ProgressScript">One query that returns a number from 0 to 1, or null if the file has no such query.</param>
 public sealed record BackgroundScript(
@@ -42,7 +45,7 @@ public sealed record BackgroundScript(
         }
     }
 
-    /// <summary>Loads the file of a step, divides the file into its sections, and checks them.</summary>
+    /// <summary>Loads the migration's up or down file, divides the file into its sections, and checks them.</summary>
     /// <param name="parse">Splits a text into statements, by the rules of the database's engine.</param>
     public static BackgroundScript Read(Func<SourceText, SqlScript> parse, MigrationStep step)
     {
@@ -66,6 +69,7 @@ public sealed record BackgroundScript(
 
     private static SqlBody LoadSqlBody(MigrationStep step)
     {
+        // A Python or executable migration must not have the comment "dbwrap: background".
         if (step.LoadBody() is not SqlBody body)
         {
             throw new WrapperException(

@@ -4,8 +4,9 @@ using Wrapper.Migrations.Sql.TextFiles;
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// Finds the sections in the file of a background migration, for <see cref="BackgroundScript"/>. A section begins at the comment
-/// <c>-- dbwrap: batch</c> or <c>-- dbwrap: progress</c>, and ends at the other of these markers or at the end of the file.
+/// Finds the sections in the file of a background migration, which changes rows in batches while the application runs. A section begins
+/// at the comment <c>-- dbwrap: batch</c> or <c>-- dbwrap: progress</c>, and ends at the other of these markers or at the end of the
+/// file.
 /// </summary>
 /// <remarks>The file is read token by token, so the same words inside a string or a block comment are not taken for a marker.</remarks>
 internal sealed class BackgroundSections
@@ -18,7 +19,9 @@ internal sealed class BackgroundSections
     /// <summary>The byte offset of the first token that is not a comment. It is null as long as no such token has been read.</summary>
     private int? firstSqlOffset;
 
-    /// <exception cref="WrapperException">A marker is repeated, or another directive stands below the first SQL.</exception>
+    /// <exception cref="WrapperException">
+    /// A marker is repeated, or another <c>-- dbwrap:</c> comment stands below the first SQL.
+    /// </exception>
     public BackgroundSections(SourceText source, LexicalRules rules)
     {
         this.source = source;
@@ -83,6 +86,7 @@ internal sealed class BackgroundSections
             }
             else if (firstSqlOffset is not null)
             {
+                // Below the first SQL, only the two section markers are allowed after "-- dbwrap:".
                 var didYouMean = SpellingSuggestion.DidYouMean(word, [DirectiveNames.Batch, DirectiveNames.Progress]);
                 throw CreateError(comment.Start, $"'{word}' opens no section", $"{didYouMean}Other directives go at the top of the file.");
             }
@@ -116,6 +120,8 @@ internal sealed class BackgroundSections
         }
 
         var words = directiveText.Split([' ', '\t', '\n', ','], StringSplitOptions.RemoveEmptyEntries);
+
+        // A remark, or an instruction for the linter, can follow on the same line.
         return words.TakeWhile(word => !DirectiveNames.EndsDirectives(word));
     }
 

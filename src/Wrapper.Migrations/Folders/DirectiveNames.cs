@@ -1,7 +1,7 @@
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// The words that may follow <c>dbwrap:</c> in a comment of a migration file, as in <c>-- dbwrap: no-transaction</c>. Such a comment is
+/// The words that can follow <c>dbwrap:</c> in a comment of a migration file, as in <c>-- dbwrap: no-transaction</c>. Such a comment is
 /// called a directive. <see cref="Directives"/> explains what most of the words mean.
 /// </summary>
 internal static class DirectiveNames

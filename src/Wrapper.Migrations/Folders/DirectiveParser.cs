@@ -4,8 +4,9 @@ using Wrapper.Migrations.Sql.TextFiles;
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// Parses the directive lines of one migration file, and collects what they say. One line can hold several directives, separated by
-/// spaces or commas, and two of the directives take versions: <c>-- dbwrap: breaking, parents 3, 4</c>.
+/// Parses the directive lines of one migration file, and collects what they say. A directive is an instruction to dbwrap in a comment.
+/// One line can hold several directives, separated by spaces or commas, and two of the directives take versions:
+/// <c>-- dbwrap: breaking, parents 3, 4</c>.
 /// </summary>
 /// <param name="source">The file, which is needed to name the line in an error.</param>
 internal sealed class DirectiveParser(SourceText source)
@@ -27,6 +28,7 @@ internal sealed class DirectiveParser(SourceText source)
             var name = word.ToLowerInvariant();
             if (DirectiveNames.EndsDirectives(name))
             {
+                // The rest of the line is a remark, or is meant for the linter.
                 return;
             }
 

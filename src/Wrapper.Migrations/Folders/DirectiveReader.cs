@@ -30,8 +30,8 @@ public static class DirectiveReader
     }
 
     /// <summary>
-    /// Throws if a SQL file has a directive in a place where it has no effect. Do not call this method for a background migration,
-    /// whose section markers are rightly below the top of the file.
+    /// Throws if a SQL file has a directive in a place where it has no effect. Do not call this method for a background migration, whose
+    /// comments <c>-- dbwrap: batch</c> and <c>-- dbwrap: progress</c> belong further down.
     /// </summary>
     public static void RefuseMisplacedDirectives(SqlScript script)
     {
@@ -46,6 +46,8 @@ public static class DirectiveReader
     public static void RefuseMisplacedDirectives(MigrationBody program)
     {
         var source = LoadProgramText(program);
+
+        // Only a binary file has NUL bytes, and a binary file has no comments to check.
         var isCompiledProgram = source.Bytes.AsSpan().Contains((byte)0);
         if (isCompiledProgram)
         {
@@ -92,6 +94,7 @@ public static class DirectiveReader
             var textAfterLabel = DirectiveComments.GetTextAfterLabel(commentText, DirectiveComments.SqlPrefix)?.Trim().ToLowerInvariant();
             if (textAfterLabel is DirectiveNames.Batch or DirectiveNames.Progress)
             {
+                // These two words begin the sections of a background migration, but this file is an ordinary migration.
                 throw CreateNoEffectError(source, offset, "Begin the file with `-- dbwrap: background`.");
             }
 

@@ -15,7 +15,9 @@ public sealed record Directives
     /// </summary>
     public IReadOnlyList<string>? Parents { get; init; }
 
-    /// <summary><c>allow-drop</c>: the migration may drop or truncate a table that has rows. Otherwise dbwrap rolls it back.</summary>
+    /// <summary>
+    /// <c>allow-drop</c>: the migration is allowed to drop or truncate a table that has rows. Otherwise dbwrap rolls it back.
+    /// </summary>
     public bool AllowsDrop { get; init; }
 
     /// <summary><c>breaking</c>: once the migration is applied, a release of the application that lacks the file must not start.</summary>
@@ -24,7 +26,9 @@ public sealed record Directives
     /// <summary><c>privileged</c>: the migration needs a superuser, which the application's login usually is not.</summary>
     public bool IsPrivileged { get; init; }
 
-    /// <summary><c>background</c>: the migration changes rows in batches while the application runs, and delays no start.</summary>
+    /// <summary>
+    /// <c>background</c>: the migration changes rows in batches while the application runs, and the application does not wait for it.
+    /// </summary>
     public bool IsBackground { get; init; }
 
     /// <summary><c>requires-complete 7</c>: the versions of the background migrations that must finish before this migration.</summary>

@@ -5,8 +5,8 @@ namespace Wrapper.Migrations.Folders;
 
 /// <summary>
 /// The files and subfolders of a migration folder, sorted by name. dbwrap lists the folder once, and then each
-/// <see cref="MigrationFormat"/> uses the same listing to recognise and to read its migrations. Hidden files and the backup files of
-/// editors are left out, and symbolic links are followed.
+/// <see cref="MigrationFormat"/> (the file conventions of one migration tool) uses the same listing to recognise and to read its
+/// migrations. Hidden files and the backup files of editors are left out, and symbolic links are followed.
 /// </summary>
 public sealed class FolderListing
 {
@@ -16,7 +16,9 @@ public sealed class FolderListing
     /// <summary>Allows a down file and a configuration file beside each migration, and some other files.</summary>
     private const int MaxEntries = (3 * MaxMigrations) + 1000;
 
-    /// <summary>This many bytes reach past any licence header, and yet a large schema dump is not read whole.</summary>
+    /// <summary>
+    /// How many bytes <see cref="ReadFileStart"/> reads. That is more than any licence header, but far less than a large schema dump.
+    /// </summary>
     private const int FileStartLength = 16 * 1024;
 
     /// <summary>Limits the memory of the cache.</summary>
@@ -55,6 +57,7 @@ public sealed class FolderListing
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
+            // In the advice, a "role" is one service of the application, such as a worker whose image has no migration files.
             throw new WrapperException(
                 ExitCode.InvalidMigrations,
                 $"The migration folder {path} {DescribeReadError(path, error)} ({System.IO.Path.GetFullPath(path)}).",

@@ -1,8 +1,9 @@
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// One format that a migration folder may have, together with the folder as that format reads it. The files are read only when the
-/// folder is first needed, and at most once, even if many threads ask.
+/// One format that a migration folder might have, together with the folder as that format reads it. A format is one migration tool's way
+/// to name and record files, such as Flyway's. The files are read only when the folder is first needed, and at most once, even if many
+/// threads ask.
 /// </summary>
 /// <param name="readFolder">Reads the folder in this format. It throws if the files are not valid in this format.</param>
 public sealed class FormatCandidate(MigrationFormat format, Func<MigrationFolder> readFolder)

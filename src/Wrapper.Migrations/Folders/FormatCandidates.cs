@@ -1,7 +1,7 @@
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// All formats that a migration folder may have, judging by its files. A format is one migration tool's way to name files and to record
+/// All formats that a migration folder might have, judging by its files. A format is one migration tool's way to name files and to record
 /// them in a history table. The final choice is made for each database, because a history table that exists there is stronger evidence
 /// than the look of the files. The properties are in the order in which that choice considers them.
 /// </summary>
@@ -9,9 +9,9 @@ namespace Wrapper.Migrations.Folders;
 public sealed record FormatCandidates(FormatCandidate MostLikely)
 {
     /// <summary>
-    /// Formats in which the folder may have been applied so far, although it looks like another tool's folder. For example, a Drizzle
-    /// folder can also be run as plain SQL. If the history of such a format lists this folder's files, that format is chosen even
-    /// before <see cref="MostLikely"/>.
+    /// Formats in which the folder might have been applied so far, although it looks like another tool's folder. For example, a folder of
+    /// the tool Drizzle might have been applied as plain SQL files. If the history of such a format lists this folder's files, that
+    /// format is chosen even before <see cref="MostLikely"/>.
     /// </summary>
     public IReadOnlyList<FormatCandidate> PossiblyInUse { get; init; } = [];
 
@@ -22,8 +22,8 @@ public sealed record FormatCandidates(FormatCandidate MostLikely)
     public IReadOnlyList<FormatCandidate> WithSameLayout { get; init; } = [];
 
     /// <summary>
-    /// Formats that accept plain SQL files without any marker, so that the files can neither prove nor rule out the format. Such a
-    /// format is chosen if its history table exists and clearly lists this folder's files.
+    /// Formats that accept plain SQL files without any marker comment (such as <c>-- +goose Up</c>), so that the files can neither prove
+    /// nor rule out the format. Such a format is chosen if its history table exists and clearly lists this folder's files.
     /// </summary>
     public IReadOnlyList<FormatCandidate> WithoutMarkers { get; init; } = [];
 
@@ -44,7 +44,7 @@ public sealed record FormatCandidates(FormatCandidate MostLikely)
         }
         catch (WrapperException) when (firstValidCandidate is not null)
         {
-            // The folder would be refused on a new database. But the files can be read, and an existing database may be using them.
+            // The folder would be refused on a new database. But the files can be read, and an existing database might be using them.
             return firstValidCandidate;
         }
     }

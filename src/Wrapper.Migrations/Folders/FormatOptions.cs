@@ -7,15 +7,15 @@ namespace Wrapper.Migrations.Folders;
 /// <param name="Engine">The kind of database that the folder is for. It is null if the command needs no database and has none.</param>
 public sealed record FormatOptions(Engine? Engine)
 {
-    /// <summary>Whether a pending migration may run although a higher version is applied (<c>--out-of-order</c>).</summary>
+    /// <summary>Whether a pending migration is allowed to run although a higher version is applied (<c>--out-of-order</c>).</summary>
     public bool AllowOutOfOrder { get; init; }
 
-    /// <summary>Whether the version numbers of the files may have gaps, as in 1, 2, 4 (<c>--allow-gaps</c>).</summary>
+    /// <summary>Whether the version numbers of the files are allowed to have gaps, as in 1, 2, 4 (<c>--allow-gaps</c>).</summary>
     public bool AllowGaps { get; init; }
 
     /// <summary>The values for placeholders such as <c>${name}</c>, by name. Only some formats have placeholders.</summary>
     public IReadOnlyDictionary<string, string> Placeholders { get; init; } = new Dictionary<string, string>();
 
-    /// <summary>A format registers each value that it puts into SQL here, so that error messages can hide the secret values.</summary>
+    /// <summary>Collects the values that replace placeholders in the SQL, so that error messages can hide those which are secret.</summary>
     public SecretMasker Secrets { get; init; } = new();
 }

@@ -5,7 +5,7 @@ namespace Wrapper.Migrations.Folders;
 /// <see cref="HistoryTable.ParseRows"/> makes this record from the table's rows.
 /// </summary>
 /// <param name="Applied">The migrations that the table lists as applied, in no particular order.</param>
-/// <param name="DirtyVersions">The versions that the table marks as begun or as failed. They may be partly applied.</param>
+/// <param name="DirtyVersions">The versions that the table marks as begun or as failed. They might be partly applied.</param>
 public sealed record History(IReadOnlyList<AppliedMigration> Applied, IReadOnlyList<string> DirtyVersions)
 {
     /// <summary>The history of a database to which no migration has been applied.</summary>

@@ -38,8 +38,8 @@ public abstract class HistoryTable
 
     /// <summary>
     /// Builds a query, with exactly one argument, that reads the time at which one migration was applied. A table without checksums
-    /// should offer this query. dbwrap stores the time in its journal, and so notices if the tool later reverts the migration and
-    /// applies it again. Returns null if the table has no such time, or does not need this.
+    /// should offer this query. dbwrap stores the time in its journal. If the time changes later, the other tool has reverted the
+    /// migration and applied it again. Returns null if the table has no such time, or does not need this.
     /// </summary>
     public virtual Query? BuildSelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration) => null;
 
@@ -61,8 +61,8 @@ public abstract class HistoryTable
     public abstract IReadOnlyList<Query> BuildMarkNotApplied(TableLocation table, MigrationFolder folder, Migration migration);
 
     /// <summary>
-    /// Builds the statements that mark a migration as begun, in the way that the tool understands. dbwrap runs them before work that
-    /// cannot be rolled back, and may run them again for the same migration. The list is empty if the table has no such mark.
+    /// Builds the statements that mark a migration as begun, in the way that the tool understands. dbwrap runs them before statements
+    /// that cannot be rolled back, and might run them again for the same migration. The list is empty if the table has no such mark.
     /// </summary>
     public virtual IReadOnlyList<Query> BuildMarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) => [];
 

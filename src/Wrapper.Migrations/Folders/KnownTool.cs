@@ -41,7 +41,10 @@ public sealed record KnownTool(string Name, string MigrateCommand, string? Check
     /// </summary>
     public bool CheckCreatesTable { get; init; }
 
-    /// <summary>The text for error messages that names the flags with which dbwrap starts this tool.</summary>
+    /// <summary>
+    /// The text for error messages that names the flags with which dbwrap starts this tool. In the text, a "role" is one service of the
+    /// application, such as a worker.
+    /// </summary>
     public string Advice
     {
         get

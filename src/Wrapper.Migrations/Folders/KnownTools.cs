@@ -7,12 +7,17 @@ namespace Wrapper.Migrations.Folders;
 public static class KnownTools
 {
     /// <summary>
-    /// grate has no configuration file, so its settings come from variables. The form <c>${NAME:?}</c> makes the shell fail if a variable
-    /// is not set. That matters, because grate reports success when its folder does not exist.
+    /// The command of the tool "grate". That tool has no configuration file, so its settings come from variables. The form
+    /// <c>${NAME:?}</c> makes the shell fail if a variable is not set. That matters, because grate reports success when its folder does
+    /// not exist.
     /// </summary>
     private const string GrateCommand = "grate --silent --files \"${GRATE_DIR:?}\" --dbt \"${DB_TYPE:?}\" -c \"${CONNECTION_STRING:?}\"";
 
-    /// <summary>All tools. The order matters: if a folder matches the patterns of two tools, the first tool is taken.</summary>
+    /// <summary>
+    /// All tools. In a folder pattern, <c>#</c> is any text that begins with a digit, and the part after a colon is text in the file. So
+    /// <c>#s:knex</c> matches a file such as 001_a.js or 001_a.ts that contains "knex". The order matters: if a folder matches the
+    /// patterns of two tools, the first tool is taken.
+    /// </summary>
     public static IReadOnlyList<KnownTool> All { get; } =
     [
         new KnownTool("Alembic", MigrateCommand: "alembic upgrade head", CheckCommand: "sh -c 'alembic current | grep -q \"(head)\"'")

@@ -1,9 +1,10 @@
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// A SQL comment that <see cref="OtherToolSections"/> compares with the markers of other migration tools. The comment is reduced to its
-/// lower-case words, so that decoration does not matter: <c>-- ==== Down Migration ====</c> has the words "down" and "migration".
-/// Each marker is written in the same form, as in "down migration".
+/// A SQL comment that <see cref="OtherToolSections"/> compares with the markers of other migration tools. A marker is a comment that
+/// begins a section of a file, such as <c>-- +goose Down</c>. The comment is reduced to its lower-case words, so that decoration does not
+/// matter: <c>-- ==== Down Migration ====</c> has the words "down" and "migration". Each marker is written in the same form, as in "down
+/// migration".
 /// </summary>
 internal sealed class MarkerComment
 {
@@ -52,8 +53,9 @@ internal sealed class MarkerComment
     }
 
     /// <summary>
-    /// Tells whether the comment begins with the first word of a condition, and has the condition's other words anywhere. Only the
-    /// start of each word must match. So "changeset dbms:" matches the comment <c>-- changeset anna:1 dbms:oracle</c>.
+    /// Tells whether the comment makes a tool run SQL only under a condition. The comment must begin with the first word of
+    /// <paramref name="condition"/>, and have its other words anywhere. Only the start of each word must match. So "changeset dbms:"
+    /// matches the comment <c>-- changeset anna:1 dbms:oracle</c>.
     /// </summary>
     public bool MatchesCondition(string condition)
     {

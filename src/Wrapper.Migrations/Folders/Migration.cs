@@ -10,10 +10,12 @@ namespace Wrapper.Migrations.Folders;
 /// <param name="Version">Identifies the migration in the table of applied migrations. For <c>007_users.sql</c> it is "7".</param>
 /// <param name="Name">The name of the migration's file or subfolder, which messages show.</param>
 /// <param name="Path">The path of the migration's file.</param>
-/// <param name="Checksum">The SHA-256 of the file's text. dbwrap stores this checksum in its journal, in every format.</param>
+/// <param name="Checksum">
+/// The SHA-256 of the file's text. dbwrap stores this checksum in its own log table, whichever tool the folder was written for.
+/// </param>
 /// <param name="LoadUp">
-/// Loads the code that applies the migration. The function is called only when the code is needed, so a start with nothing pending
-/// parses no file.
+/// Loads the code that applies the migration. The function is called only when the code is needed, so dbwrap parses no file if no
+/// migration is pending.
 /// </param>
 public sealed record Migration(string Version, string Name, string Path, string Checksum, Func<MigrationBody> LoadUp)
 {
@@ -44,12 +46,12 @@ public sealed record Migration(string Version, string Name, string Path, string 
     /// <summary>Whether the migration runs after all other migrations, and runs again whenever its file changes.</summary>
     public bool IsRepeatable { get; init; }
 
-    /// <summary>Whether this repeatable migration runs on every start, even if its file has not changed.</summary>
+    /// <summary>Whether this repeatable migration runs every time that dbwrap migrates, even if its file has not changed.</summary>
     public bool RunsOnEveryStart { get; init; }
 
     /// <summary>
     /// The name that the file has as an embedded .NET resource, without the program's namespace, such as <c>Users.Script0001.sql</c>.
-    /// DbUp records this name. It is null in all other formats.
+    /// The migration tool DbUp records this name. It is null for all other tools.
     /// </summary>
     public string? ResourceName { get; init; }
 }

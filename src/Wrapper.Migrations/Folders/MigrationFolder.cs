@@ -1,13 +1,13 @@
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// A folder of migrations that a <see cref="MigrationFormat"/> has read and found valid. The record is immutable and knows nothing about
-/// any database, so one folder can serve many databases on many threads.
+/// A folder of migrations that has been read and found valid. Its <see cref="MigrationFormat"/> holds the file conventions of one
+/// migration tool. The record is immutable and knows nothing about any database, so one folder can serve many databases on many threads.
 /// </summary>
 public sealed record MigrationFolder
 {
     /// <param name="migrations">The migrations in the format's usual order, which is normally the order of their versions.</param>
-    /// <exception cref="WrapperException">Two migrations have the same version, or their parents are not valid.</exception>
+    /// <exception cref="WrapperException">Two migrations have the same version, or the dependencies between them are not valid.</exception>
     public MigrationFolder(string path, MigrationFormat format, IReadOnlyList<Migration> migrations)
     {
         Path = path;
@@ -28,14 +28,14 @@ public sealed record MigrationFolder
     public IReadOnlyList<Migration> Migrations => Graph.RunOrder;
 
     /// <summary>
-    /// Whether a pending migration may run although a migration with a higher version is applied. Some formats always allow this, and
-    /// the others allow it with <c>--out-of-order</c>.
+    /// Whether a pending migration is allowed to run although a migration with a higher version is applied. Some formats always allow
+    /// this, and the others allow it with <c>--out-of-order</c>.
     /// </summary>
     public bool AllowsOutOfOrder { get; init; }
 
     /// <summary>
-    /// Whether the folder lists some migration after a migration with a higher version, as Drizzle's folders can. In the middle of an
-    /// ordinary run, a lower version is then pending while a higher version is applied.
+    /// Whether the folder lists some migration after a migration with a higher version, as folders of the tool Drizzle can. In the middle
+    /// of an ordinary run, a lower version is then pending while a higher version is applied.
     /// </summary>
     public bool HasUnsortedVersions { get; init; }
 
@@ -49,7 +49,7 @@ public sealed record MigrationFolder
     public SqlCallbacks Callbacks { get; init; } = new();
 
     /// <summary>
-    /// Finds the migration that a user means, for example in <c>dbwrap down --to 7</c>. The user may give the version or the file's
+    /// Finds the migration that a user means, for example in <c>dbwrap down --to 7</c>. The user can give the version or the file's
     /// name. Returns null if no migration matches.
     /// </summary>
     public Migration? Find(string versionOrName)
@@ -72,8 +72,8 @@ public sealed record MigrationFolder
     }
 
     /// <summary>
-    /// Lists the stopping points of a background migration. These are the ordinary migrations that name the background migration in
-    /// <c>-- dbwrap: requires-complete</c>, and so cannot run before it has finished.
+    /// Lists the stopping points of a background migration (one that runs while the application is running). These are the ordinary
+    /// migrations that name the background migration in <c>-- dbwrap: requires-complete</c>, and so cannot run before it has finished.
     /// </summary>
     internal IEnumerable<Migration> FindStoppingPoints(string backgroundVersion)
     {

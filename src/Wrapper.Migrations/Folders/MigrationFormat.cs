@@ -27,18 +27,20 @@ public abstract class MigrationFormat
     /// <summary>Whether comments such as <c>-- dbwrap: breaking</c> have an effect in this format's files.</summary>
     public virtual bool ReadsDirectives => false;
 
-    /// <summary>Whether a pending migration may run although a higher version is applied, even without <c>--out-of-order</c>.</summary>
+    /// <summary>
+    /// Whether a pending migration is allowed to run although a higher version is applied, even without <c>--out-of-order</c>.
+    /// </summary>
     public virtual bool AllowsOutOfOrder => false;
 
     /// <summary>
-    /// Whether users may name a migration by the number in its file name, such as 3 for <c>0003_users.sql</c>. This helps in formats
-    /// whose real version is long, such as a timestamp or the whole file name.
+    /// Whether users are allowed to name a migration by the number in its file name, such as 3 for <c>0003_users.sql</c>. This helps in
+    /// formats whose real version is long, such as a timestamp or the whole file name.
     /// </summary>
     public virtual bool AcceptsFileNumberAsVersion => false;
 
     /// <summary>
-    /// Tells whether a folder could be in this format. This method runs on every start, so it may look only at the names and at one or
-    /// two files.
+    /// Tells whether a folder could be in this format. This method runs every time that dbwrap starts, so it must look only at the names
+    /// and at one or two files.
     /// </summary>
     public abstract bool Recognizes(FolderListing listing);
 
@@ -46,7 +48,9 @@ public abstract class MigrationFormat
     /// <exception cref="WrapperException">The files are not valid in this format.</exception>
     public abstract MigrationFolder Read(FolderListing listing, FormatOptions options);
 
-    /// <summary>Returns the files that <c>dbwrap new</c> should write for a new migration. The folder may have no migration yet.</summary>
+    /// <summary>
+    /// Returns the files that <c>dbwrap new</c> should write for a new migration. The folder might have no migration yet.
+    /// </summary>
     public abstract IReadOnlyList<NewFile> CreateNewFiles(MigrationFolder folder, NewMigrationRequest request);
 
     /// <summary>Builds the statements that create the table of applied migrations, just as the format's tool would create it.</summary>
@@ -54,7 +58,7 @@ public abstract class MigrationFormat
 
     /// <summary>
     /// Identifies the lock that the format's tool takes while it migrates. dbwrap takes the same lock, so that the two never migrate at
-    /// once. The engine decides which lock keys, if any, belong to the result.
+    /// once. The code of each database engine computes the actual lock keys from the result.
     /// </summary>
     public ToolLock NameToolLock(TableLocation history) => new(Name, history);
 
@@ -67,7 +71,7 @@ public abstract class MigrationFormat
     }
 
     /// <summary>
-    /// Compares two versions in the spelling of <see cref="Migration.Version"/>. The versions may come from the database and have no
+    /// Compares two versions in the spelling of <see cref="Migration.Version"/>. The versions might come from the database and have no
     /// file. By default, versions are compared as numbers.
     /// </summary>
     public virtual int CompareVersions(string left, string right)

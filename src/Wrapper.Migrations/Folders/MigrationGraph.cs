@@ -10,15 +10,22 @@ namespace Wrapper.Migrations.Folders;
 /// </remarks>
 public sealed class MigrationGraph
 {
-    /// <summary>The migrations in the format's order. Inside this class, a migration is identified by its index in this list.</summary>
+    /// <summary>
+    /// The migrations in their listed order, normally by version. Inside this class, a migration is identified by its index in this list.
+    /// </summary>
     private readonly IReadOnlyList<Migration> listedMigrations;
 
     private readonly Dictionary<string, int> indexByVersion;
 
-    /// <summary>For each migration, the indexes of its parents. An ordinary start on a simple chain never needs them.</summary>
+    /// <summary>
+    /// For each migration, the indexes of its parents. They are computed only on demand, because running a simple chain does not need
+    /// them.
+    /// </summary>
     private readonly Lazy<int[][]> parentIndexes;
 
-    /// <param name="migrations">The migrations in the format's order, which is normally the order of their versions.</param>
+    /// <param name="migrations">
+    /// The migrations in the order in which the folder lists them, which is normally the order of their versions.
+    /// </param>
     /// <exception cref="WrapperException">A version is used twice, a parent does not exist, or the parents form a cycle.</exception>
     public MigrationGraph(IReadOnlyList<Migration> migrations)
     {
@@ -32,7 +39,7 @@ public sealed class MigrationGraph
     /// <summary>Whether any migration names its parents.</summary>
     public bool HasBranches { get; }
 
-    /// <summary>The order in which the migrations run. It is the format's order, except that parents come before their children.</summary>
+    /// <summary>The order in which the migrations run. It is the listed order, except that parents come before their children.</summary>
     public IReadOnlyList<Migration> RunOrder { get; }
 
     /// <summary>Tells whether the folder has a migration with a version.</summary>

@@ -2,7 +2,7 @@ using Wrapper.Migrations.Sql.Statements;
 
 namespace Wrapper.Migrations.Folders;
 
-/// <summary>One item of a plan: a migration, and whether to apply or to revert it.</summary>
+/// <summary>One item in the list of what dbwrap is going to run (the plan): a migration, and whether to apply or to revert it.</summary>
 /// <remarks>
 /// A background migration normally runs in batches beside the application, and is in no plan. If a plan does have such a migration, its
 /// batches are run until they change no row, even if the migration has finished before.

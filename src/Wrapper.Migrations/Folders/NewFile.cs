@@ -6,7 +6,7 @@ namespace Wrapper.Migrations.Folders;
 public sealed record NewFile(string Path, string Text)
 {
     /// <summary>
-    /// Whether the file may overwrite an existing file. This is true for an index of all migrations, such as Drizzle's
+    /// Whether the file is allowed to overwrite an existing file. This is true for an index of all migrations, such as Drizzle's
     /// <c>meta/_journal.json</c>, which is written again for each new migration.
     /// </summary>
     public bool MayOverwrite { get; init; }

@@ -11,8 +11,9 @@ namespace Wrapper.Migrations.Folders;
 /// -- migrate:down
 /// DROP TABLE users;
 /// </code>
-/// If this dbmate file is in a folder of plain SQL files, dbwrap would run both statements, and so create the table and drop it again.
-/// The check also finds the comments with which a tool runs SQL only under a condition.
+/// This file is for the tool dbmate, and its two comments are called markers. If the file is in a folder of plain SQL files, dbwrap would
+/// run both statements, and so create the table and drop it again. The check also finds the comments with which a tool runs SQL only
+/// under a condition.
 /// </summary>
 public static class OtherToolSections
 {
@@ -20,7 +21,9 @@ public static class OtherToolSections
     private const int MaxMarkerLength = 400;
 
     /// <summary>Throws if a script has a section for the opposite direction, or a condition, in the syntax of any known tool.</summary>
-    /// <param name="script">The SQL that is about to run. The folder's format has already removed the sections that it knows.</param>
+    /// <param name="script">
+    /// The SQL that is about to run. If the folder belongs to a supported tool, that tool's other section has been removed already.
+    /// </param>
     /// <param name="direction">Whether the script applies or reverts its migration.</param>
     public static void ThrowIfPresent(SqlScript script, Direction direction)
     {
@@ -65,6 +68,8 @@ public static class OtherToolSections
         // An opener is a comment that begins a section which should run, such as "-- migrate:up" when the migration is applied.
         var openers = comments.FindAll(comment => sameDirectionMarkers.Any(marker => IsOpener(comment, marker, markers)));
         var hasOpener = openers.Count > 0;
+
+        // Some markers, such as "-- rollback", count only in a file that also has an opener.
         if (markers.NeedsUp && !hasOpener)
         {
             return;
@@ -94,7 +99,7 @@ public static class OtherToolSections
 
     /// <summary>
     /// Tells whether a comment begins a section that should not run. A marker such as "+goose down" is certain. A word such as "down"
-    /// may also be an ordinary comment, so it counts only if the comment really divides the file.
+    /// might also be an ordinary comment, so it counts only if the comment really divides the file.
     /// </summary>
     private static bool BeginsOppositeSection(MarkerComment comment, string marker, ToolMarkers markers, bool hasOpener)
     {
@@ -109,7 +114,7 @@ public static class OtherToolSections
             return hasOpener || hasStatementAbove;
         }
 
-        // A comment with more words than the marker is weaker evidence, so it needs both signs.
+        // A comment with more words than the marker is weaker evidence, so it needs both an opener and a statement above it.
         return comment.IsHeading(marker) && hasOpener && hasStatementAbove;
     }
 

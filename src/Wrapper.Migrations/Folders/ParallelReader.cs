@@ -12,7 +12,7 @@ public static class ParallelReader
     private const int MaxThreads = 8;
 
     /// <summary>Calls a function for each file, and returns the results in the order of the files.</summary>
-    /// <param name="read">Reads one file. It is called on several threads at once, and it may be called twice for a file.</param>
+    /// <param name="read">Reads one file. It is called on several threads at once, and it might be called twice for a file.</param>
     public static List<TResult> Read<TFile, TResult>(IReadOnlyList<TFile> files, Func<TFile, TResult> read)
         where TResult : class
     {

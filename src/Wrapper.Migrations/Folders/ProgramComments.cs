@@ -53,7 +53,7 @@ internal static class ProgramComments
         return comments;
     }
 
-    /// <summary>Returns the offset after the closing quote of a string. The string may have one quote or three on each side.</summary>
+    /// <summary>Returns the offset after the closing quote of a string. The string can have one quote or three on each side.</summary>
     /// <param name="start">The offset of the opening quote.</param>
     private static int FindEndOfPythonString(byte[] text, int start)
     {

@@ -2,7 +2,7 @@ namespace Wrapper.Migrations.Folders;
 
 /// <summary>
 /// The SQL files in a migration folder that are not migrations, but run at fixed points around the migrations. An example is Flyway's
-/// <c>afterMigrate.sql</c>. The callbacks run only if at least one migration is applied.
+/// <c>afterMigrate.sql</c>. The callbacks run only if there is at least one migration to apply.
 /// </summary>
 public sealed record SqlCallbacks
 {

@@ -2,7 +2,7 @@ namespace Wrapper.Migrations.Folders;
 
 /// <summary>
 /// Sorts migrations so that each migration comes after its parents, which are the migrations that it depends on. Apart from that, the
-/// original order is kept. <see cref="MigrationGraph"/> uses each sorter once.
+/// original order is kept. An instance can sort only once.
 /// </summary>
 /// <remarks>
 /// The algorithm is a depth-first search from each migration to its parents. The search keeps its own stack and does not use recursion,

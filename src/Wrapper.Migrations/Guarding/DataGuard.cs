@@ -10,17 +10,20 @@ namespace Wrapper.Migrations.Guarding;
 /// <summary>
 /// The data guard stops a migration that would drop or truncate a table which has rows, unless the file or the operator allows that.
 /// One instance serves all migrations of one run. This class decides which transactions have to be watched. It gives each of them a
-/// <see cref="DataLossDetector"/>, which does the counting.
+/// <see cref="DataLossDetector"/>, which counts the rows. The guard also passes on final checks. A final check tries the batch of a
+/// finished background migration once more, just before a later migration drops the old data.
 /// </summary>
-/// <param name="install">Null unless the run is the first on its database. Such a run may remove the rows that it has inserted.</param>
+/// <param name="install">
+/// Is set only when migrations run on a database for the first time. That run is allowed to remove the rows that it has inserted itself.
+/// </param>
 public sealed class DataGuard(LockedDatabase database, GuardOptions options, FreshInstall? install)
 {
     private readonly GuardMode mode = options.Mode ?? (database.Folder.Format.RefusesDataLossByDefault ? GuardMode.Refuse : GuardMode.Warn);
 
-    /// <summary>The final checks of finished background migrations that no later migration has taken over yet.</summary>
+    /// <summary>The final checks of finished background migrations that have not been assigned to a later migration yet.</summary>
     private readonly List<FinalBatchCheck> waitingChecks = [];
 
-    /// <summary>The last migration that has taken over final checks. A second attempt at that migration gets the same checks.</summary>
+    /// <summary>The last migration to which final checks were assigned. A second attempt at that migration gets the same checks.</summary>
     private StoppingPoint? stoppingPoint;
 
     /// <summary>The changes of the last script that was watched. A file with many transactions needs them for each transaction.</summary>
@@ -48,12 +51,14 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
             return null;
         }
 
+        // A first run guards only the tables that existed before it, so it must know their new names.
         var start = unit.Body[0].Start;
         install?.FollowRenames(GetChanges(script).FindChanges(start, unit.Body[^1].End));
 
         var isAllowed = IsAllowed(step, body);
         var finalChecks = TakeFinalChecks(step, script, unit);
-        if (finalChecks.Count == 0 && (isAllowed || !unit.Body.Select(script.Analyze).Any(MayLoseRows)))
+        var mightLoseGuardedRows = !isAllowed && unit.Body.Select(script.Analyze).Any(MayLoseRows);
+        if (finalChecks.Count == 0 && !mightLoseGuardedRows)
         {
             return null;
         }
@@ -62,7 +67,7 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
         var changes = new TransactionChanges(scriptChanges, unit.Body);
         return new DataLossDetector(changes, IsGuardedInThisUnit, new DataLossReporter(database, step, mode)) { FinalChecks = finalChecks };
 
-        // A file may drop a table that one of its own earlier transactions has created.
+        // A file is allowed to drop a table that one of its own earlier transactions has created.
         bool IsGuardedInThisUnit(TableSnapshot table) => !isAllowed && IsGuarded(table) && !scriptChanges.HasCreated(table, start);
     }
 
@@ -72,7 +77,7 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
     /// <summary>
     /// Refuses, or warns, if a background migration seems finished only because row-level security hides rows from its batch.
     /// </summary>
-    /// <param name="tables">The tables of which the batch may not have seen every row.</param>
+    /// <param name="tables">The tables of which the batch might not have seen every row.</param>
     internal void JudgeHiddenRows(MigrationStep step, MigrationBody body, IReadOnlyList<string> tables)
     {
         if (tables.Count == 0 || mode == GuardMode.Off || IsAllowed(step, body))
@@ -125,7 +130,8 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
             stoppingPoint = new StoppingPoint(step, checks);
         }
 
-        // Once a part of the file has committed, the batch of the background migration may no longer fit the schema.
+        // The checks run only in the file's first transaction. Once a part of the file has committed, the batch of the background
+        // migration might no longer fit the schema.
         var earlierStatements = script.Statements.TakeWhile(statement => statement != unit.Body[0]);
         var isFirstTransaction = earlierStatements.All(unit.Opening.Contains);
         return isFirstTransaction ? stoppingPoint.Checks : [];

@@ -4,13 +4,13 @@ using Wrapper.Migrations.Sql.Statements;
 namespace Wrapper.Migrations.Guarding;
 
 /// <summary>
-/// Watches one transaction of a migration for the loss of rows. All of its work is done inside that transaction, in three steps.
+/// Watches one transaction of a migration for the loss of rows. The caller calls three methods inside that transaction:
 /// <list type="number">
 /// <item><see cref="TakeStock"/> lists the tables, and counts the rows of those tables that the SQL says it will remove or empty.</item>
 /// <item><see cref="RunStatements"/> runs the SQL. Before each statement that removes a table, it lets <see cref="UpcomingLossCheck"/>
-/// judge the statement, so that a plain loss is refused before it happens.</item>
-/// <item><see cref="CheckFinishedWork(ISqlSession)"/> lets <see cref="FinishedLossCheck"/> compare the tables with the first list. That finds what no
-/// text shows: the work of functions, triggers and programs.</item>
+/// judge the statement, so that a certain loss is refused before it happens.</item>
+/// <item><see cref="CheckFinishedWork(ISqlSession)"/> lets <see cref="FinishedLossCheck"/> compare the tables with the first list. That
+/// also finds tables that were removed by a function, a trigger or a Python migration.</item>
 /// </list>
 /// A table that is rebuilt is no loss. A rebuild copies the rows into a new table, which takes the old table's name and has at least
 /// as many rows. The same detector is used again when the transaction is tried again.
@@ -28,13 +28,15 @@ public sealed class DataLossDetector
         tables = new GuardedTables(changes, isGuarded);
     }
 
-    /// <summary>The final checks of the background migrations whose old columns or tables this transaction may drop.</summary>
+    /// <summary>
+    /// Checks that background migrations have no rows left to convert, before this transaction drops their old columns or tables.
+    /// </summary>
     internal IReadOnlyList<FinalBatchCheck> FinalChecks { get; init; } = [];
 
-    /// <summary>Takes stock of the tables. Call this method first in the transaction.</summary>
+    /// <summary>Lists the tables, and counts the rows that are in danger. Call this method first in the transaction.</summary>
     public void TakeStock(ISqlSession transaction) => tables.ListAndCount(transaction);
 
-    /// <summary>Runs the transaction's statements, and stops before each statement that needs a count or a check.</summary>
+    /// <summary>Runs the transaction's statements, and pauses before each statement that needs a count or a check.</summary>
     /// <param name="run">Runs some of the statements in the transaction.</param>
     /// <exception cref="WrapperException">The next statement would remove rows, and that is refused.</exception>
     public void RunStatements(IMigrationTransaction transaction, Action<IReadOnlyList<Statement>> run)
@@ -44,13 +46,13 @@ public sealed class DataLossDetector
         var upcomingLossCheck = new UpcomingLossCheck(transaction, changes, tables);
         var tablesToRecount = FindTablesToRecount();
         var statementsToJudge = reporter.RefusesRemovals ? upcomingLossCheck.FindStatementsToJudge() : [];
-        var waitingStatements = new List<Statement>();
+        var statementsNotRunYet = new List<Statement>();
         foreach (var statement in changes.Statements)
         {
             if (tablesToRecount.Contains(statement) || statementsToJudge.Contains(statement))
             {
-                run(waitingStatements);
-                waitingStatements = [];
+                run(statementsNotRunYet);
+                statementsNotRunYet = [];
                 tables.LockAndRecount(transaction, tablesToRecount[statement]);
             }
 
@@ -59,10 +61,10 @@ public sealed class DataLossDetector
                 reporter.Report(upcomingLossCheck.FindLosses(statement));
             }
 
-            waitingStatements.Add(statement);
+            statementsNotRunYet.Add(statement);
         }
 
-        run(waitingStatements);
+        run(statementsNotRunYet);
     }
 
     /// <summary>Checks the finished work of a SQL migration. Call this method last before the commit.</summary>
@@ -73,7 +75,7 @@ public sealed class DataLossDetector
     /// <exception cref="WrapperException">Rows were removed, and that is refused.</exception>
     public bool CheckFinishedWork(ISqlSession transaction) => CheckFinishedWork(transaction, programStatements: []);
 
-    /// <summary>Checks the finished work of a program, in the same way as <see cref="CheckFinishedWork(ISqlSession)"/>.</summary>
+    /// <summary>Checks the finished work of a Python migration, in the same way as <see cref="CheckFinishedWork(ISqlSession)"/>.</summary>
     /// <param name="programStatements">See <see cref="FinishedWork.ProgramStatements"/>.</param>
     public bool CheckFinishedWork(ISqlSession transaction, IReadOnlyList<string> programStatements)
     {
@@ -112,14 +114,17 @@ public sealed class DataLossDetector
     }
 
     /// <summary>
-    /// Finds the tables that the SQL removes by name, each under the first statement that locks other sessions out of the table. The
-    /// application can add rows until that statement, so the table is counted again there.
+    /// Finds the tables that the SQL drops or truncates by name. The key of each table is the first statement that drops, truncates or
+    /// renames it, because that statement locks the table. The application can add rows until then, so the table is counted again there.
+    /// A statement inside a code block is left out, because it might not run.
     /// </summary>
     private ILookup<Statement, TableSnapshot> FindTablesToRecount()
     {
         var removedTables = tables.Guarded.Where(table => table.IsReadable && changes.Removes(table));
-        return removedTables.Where(table => !FindFirstLock(table).IsConditional).ToLookup(table => FindFirstLock(table).Statement);
+        var certainlyLockedTables = removedTables.Where(table => !FindFirstLockingChange(table).IsConditional);
+        return certainlyLockedTables.ToLookup(table => FindFirstLockingChange(table).Statement);
 
-        TableChange FindFirstLock(TableSnapshot table) => changes.Of(table).First(change => change.RemovesTable || change.RenamesTable);
+        TableChange FindFirstLockingChange(TableSnapshot table) =>
+            changes.Of(table).First(change => change.RemovesTable || change.RenamesTable);
     }
 }

@@ -8,7 +8,10 @@ namespace Wrapper.Migrations.Guarding;
 /// <param name="IsDeletion">Whether a delete has taken all rows of the table. Otherwise the table was dropped or truncated.</param>
 internal sealed record DataLoss(TableSnapshot Table, long Rows, bool IsDeletion);
 
-/// <summary>Turns the losses that the data guard has found in one migration into a refusal or into warnings.</summary>
+/// <summary>
+/// Reports the rows that one migration removes, either by throwing an error or by logging warnings. It is a part of the data guard, which
+/// protects tables that have rows from being dropped or truncated by mistake.
+/// </summary>
 internal sealed class DataLossReporter(LockedDatabase database, MigrationStep step, GuardMode mode)
 {
     private const int MaxListedTables = 10;
@@ -16,6 +19,7 @@ internal sealed class DataLossReporter(LockedDatabase database, MigrationStep st
     /// <summary>Whether <see cref="Report"/> throws for a table that is dropped or truncated, and does not only warn.</summary>
     public bool RefusesRemovals => mode == GuardMode.Refuse;
 
+    /// <summary>How the messages name the migration.</summary>
     private string Subject => step.Direction == Direction.Up ? step.Migration.Path : $"Reverting {step.Migration.Path}";
 
     public void Report(IReadOnlyList<DataLoss> losses)
@@ -47,7 +51,10 @@ internal sealed class DataLossReporter(LockedDatabase database, MigrationStep st
             $"If that is meant, {SuggestDirective()}pass --allow-drop {step.Migration.Version}."
         );
 
-    /// <summary>Words the advice to put a directive into the file. The advice is empty for a format that has no directives.</summary>
+    /// <summary>
+    /// Returns the advice to put the comment <c>dbwrap: allow-drop</c> into the file. The advice is empty for the folder of another
+    /// migration tool, where such comments have no effect.
+    /// </summary>
     private string SuggestDirective()
     {
         if (!database.Folder.Format.RefusesDataLossByDefault)

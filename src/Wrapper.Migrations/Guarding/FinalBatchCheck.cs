@@ -9,7 +9,7 @@ namespace Wrapper.Migrations.Guarding;
 /// Makes sure that a finished background migration is still finished at the moment when its old data is dropped.
 /// <para>
 /// A background migration converts rows batch by batch. A later migration, called its stopping point, drops the old column or table.
-/// An old release of the application may have written more rows in the old form in between. So, inside the stopping point's
+/// An old release of the application might have written more rows in the old form in between. So, inside the stopping point's
 /// transaction, this check locks the other writers out and tries the batch once more. If the batch finds a row, the transaction is
 /// rolled back and the background migration runs again. No row can be written between this check and the drop.
 /// </para>
@@ -36,6 +36,7 @@ internal sealed class FinalBatchCheck(ILogger log, BackgroundScript script, Acti
     {
         if (IsSlow)
         {
+            // Probably no index supports the batch's search, so it would keep the tables locked for too long.
             WarnOfSkippedCheck("its batch takes longer than --ddl-lock-timeout to find nothing, for want of an index");
             return;
         }
@@ -48,11 +49,12 @@ internal sealed class FinalBatchCheck(ILogger log, BackgroundScript script, Acti
         var needsCatchUp = TryBatch(transaction);
         if (!needsCatchUp)
         {
-            // Nothing that the batch has set may reach the stopping point.
+            // Undo the batch's settings, so that they do not affect the statements of the stopping point.
             transaction.Execute(new Query($"ROLLBACK TO SAVEPOINT {SavepointName}"), new Query($"RELEASE SAVEPOINT {SavepointName}"));
             return;
         }
 
+        // Roll back, which releases the locks, and convert the remaining rows. The kind LockConflict makes the caller try again.
         transaction.Dispose();
         catchUp();
         var problem = $"rows that {Migration.Name} has to change were written after it had finished";
@@ -65,7 +67,7 @@ internal sealed class FinalBatchCheck(ILogger log, BackgroundScript script, Acti
     /// <summary>Sets a savepoint and runs the batch. Returns whether the background migration has to run again.</summary>
     private bool TryBatch(IMigrationTransaction transaction)
     {
-        // The transaction is open already, so only the settings among the batch's opening statements can run.
+        // The transaction is open already, so the batch's BEGIN and SET TRANSACTION cannot run. Only its plain settings are kept.
         var settings = script.BatchTransaction.Opening.Where(statement => script.Batch.Analyze(statement).Kind == StatementKind.Setting);
         var unit = script.BatchTransaction with { Body = [.. settings, .. script.BatchTransaction.Body] };
         transaction.Execute($"SAVEPOINT {SavepointName}");
@@ -76,8 +78,8 @@ internal sealed class FinalBatchCheck(ILogger log, BackgroundScript script, Acti
         }
         catch (DatabaseException error) when (!error.IsTransient && error.Kind != DatabaseErrorKind.LockConflict)
         {
-            // If a row is to blame, catching up fails in the same way and reports the error. If catching up has worked and the batch
-            // fails here again, the cause is something about this transaction, and the check cannot be made.
+            // After the first failure, the background migration runs again. If a bad row is the cause, that run reports the error. A
+            // second failure here means that the batch works by itself but not inside this transaction, so the check is skipped.
             if (hasFailedBefore)
             {
                 WarnOfSkippedCheck(error.Message);

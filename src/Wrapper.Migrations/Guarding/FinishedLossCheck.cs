@@ -3,15 +3,18 @@ using Wrapper.Migrations.Databases;
 namespace Wrapper.Migrations.Guarding;
 
 /// <summary>
-/// Finds the rows that a transaction has lost, just before it commits. The engine says which tables the transaction has dropped or
-/// given new storage, so this check also sees the work of functions, triggers and programs. The SQL is only needed to tell a truncate
-/// from a rewrite, and to find the table that has replaced a removed table.
+/// Finds the rows that a transaction has lost, just before it commits. The database reports which tables were dropped or have got new
+/// storage, so this check also sees what functions, triggers and Python migrations did. A table gets new storage when it is truncated,
+/// but also when it is rewritten with all of its rows. The SQL text is only needed to distinguish these two cases, and to find the table
+/// that has replaced a removed table.
 /// </summary>
 internal sealed class FinishedLossCheck(FinishedWork work, TransactionChanges changes, GuardedTables tables)
 {
     private readonly ISqlSession transaction = work.Transaction;
 
-    /// <summary>Finds the guarded tables that were dropped, or that may have been truncated.</summary>
+    /// <summary>
+    /// Finds the guarded tables (those whose rows must not be lost) that were dropped, or that might have been truncated.
+    /// </summary>
     public List<RemovedTable> FindRemovedTables()
     {
         var removals = transaction.Engine.Census.FindRemovedTables(work);
@@ -26,8 +29,12 @@ internal sealed class FinishedLossCheck(FinishedWork work, TransactionChanges ch
         return removals.Where(removal => removal.IsDropped || MayHaveBeenTruncated(removal)).ToList();
 
         // A table also gets new storage when it is rewritten with all of its rows, as for the change of a column's type.
-        bool MayHaveBeenTruncated(RemovedTable removal) =>
-            changes.Removes(removal.Table) || (mayTruncate && !alteredIds.Contains(removal.Table.Id)) || IsEmpty(removal.WithNewStorage!);
+        bool MayHaveBeenTruncated(RemovedTable removal)
+        {
+            var isTruncatedByName = changes.Removes(removal.Table);
+            var isExplainedByAlter = alteredIds.Contains(removal.Table.Id);
+            return isTruncatedByName || (mayTruncate && !isExplainedByAlter) || IsEmpty(removal.WithNewStorage!);
+        }
     }
 
     /// <summary>
@@ -63,7 +70,8 @@ internal sealed class FinishedLossCheck(FinishedWork work, TransactionChanges ch
     private bool IsEmpty(TableSnapshot table) => transaction.CountRows([table], limit: 1).First() == 0;
 
     /// <summary>
-    /// Whether a delete has taken all rows of a table. A delete inside a code block may not have run, so the table is asked.
+    /// Whether a delete has taken all rows of a table. A delete inside a code block might not have run, so in that case a query checks
+    /// whether the table is empty.
     /// </summary>
     private bool WasEmptied(TableSnapshot table)
     {
@@ -78,7 +86,7 @@ internal sealed class FinishedLossCheck(FinishedWork work, TransactionChanges ch
     }
 
     /// <summary>
-    /// Whether code has given new storage to a table that the SQL does not remove, and the table still has all of its rows.
+    /// Whether a function or a Python migration has only rewritten the table: the table has new storage, but still has all of its rows.
     /// </summary>
     private bool WasRewritten(RemovedTable removal)
     {

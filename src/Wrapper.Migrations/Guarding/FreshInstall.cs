@@ -8,24 +8,29 @@ namespace Wrapper.Migrations.Guarding;
 
 /// <summary>
 /// The first run of migrations on a database. No application has used the new tables yet, so all their rows come from the migrations,
-/// and a later migration of the same run may remove those rows. Only the tables that were there before the run are guarded.
+/// and a later migration of the same run is allowed to remove those rows. Only the tables that were there before the run are guarded,
+/// which means protected from being dropped or truncated.
 /// <para>
 /// If the run fails or is killed, the next run must know that it continues a fresh install. So the run keeps an entry in the journal
-/// (dbwrap's own table of what it has done), whose <c>detail</c> has one line for each table. While the run goes on, the lines are
-/// <c>* ID</c> for each guarded table. After a failure, they are <c>ROWS ID</c> for each table that the run has made. The next run
-/// guards such a table if its number of rows has changed, because somebody else must have written to the table.
+/// (dbwrap's own table of what it has done), whose <c>detail</c> has one line for each table. While the run goes on, each line has a star
+/// and the id of a guarded table, as in <c>* 16384</c>. After a failure, each line has the row count and the id of a table that the run
+/// has created, as in <c>25 16390</c>. The next run guards such a table if its number of rows has changed, because somebody else must
+/// have written to the table.
 /// </para>
 /// </summary>
 public sealed class FreshInstall
 {
-    /// <summary>A killed run could not count its rows, so its entry is trusted only for as long as a restart may take.</summary>
+    /// <summary>
+    /// A killed run could not count its rows, so the next run cannot notice new rows. It trusts the entry only for this long, and
+    /// afterwards guards all tables.
+    /// </summary>
     private static readonly TimeSpan TrustAfterKill = TimeSpan.FromHours(1);
 
     private readonly LockedDatabase database;
     private readonly HashSet<string> guardedIds;
 
     /// <summary>
-    /// The names of the guarded tables. A table that takes such a name is guarded too, because it may be a rebuilt table.
+    /// The names of the guarded tables. A table that takes such a name is guarded too, because it might be a rebuilt table.
     /// </summary>
     private readonly HashSet<QualifiedName> guardedNames;
 
@@ -52,12 +57,14 @@ public sealed class FreshInstall
 
     public bool GuardsNothing => guardedIds.Count == 0;
 
-    /// <summary>Returns the fresh install that a run of these steps begins or continues. Null if the run is no fresh install.</summary>
+    /// <summary>
+    /// Returns the fresh install that a run of these migrations begins or continues. Null if the run is no fresh install.
+    /// </summary>
     public static FreshInstall? Find(LockedDatabase database, IReadOnlyList<MigrationStep> steps)
     {
         var earlierEntries = database.Status.JournalEntries.Where(entry => entry.Action == JournalAction.FirstInstall).ToList();
-        var goesUp = steps.Count > 0 && steps[^1].Direction == Direction.Up;
-        if (!goesUp || (earlierEntries.Count == 0 && !database.Status.HasNothingApplied))
+        var appliesMigrations = steps.Count > 0 && steps[^1].Direction == Direction.Up;
+        if (!appliesMigrations || (earlierEntries.Count == 0 && !database.Status.HasNothingApplied))
         {
             return null;
         }
@@ -93,7 +100,7 @@ public sealed class FreshInstall
     {
         foreach (var rename in changes.Where(change => change.RenamesTable))
         {
-            // A name without a schema may mean the guarded table of that name in any schema.
+            // A name without a schema might mean the guarded table of that name in any schema.
             var oldNames = guardedNames.Where(name => name == WithDefaultSchema(rename.Name, name.Schema)).ToList();
             guardedNames.UnionWith(oldNames.Select(oldName => WithDefaultSchema(rename.NewName, oldName.Schema)));
         }
@@ -112,7 +119,7 @@ public sealed class FreshInstall
         return tables.FindAll(table => table.Name.Name != StateTables.JournalName && table.Name.Name != database.HistoryLocation.Name);
     }
 
-    /// <summary>Picks the tables that may hold rows which the earlier, unfinished run has not written.</summary>
+    /// <summary>Picks the tables that might hold rows which the earlier, unfinished run has not written.</summary>
     private static List<TableSnapshot> FindTablesToGuardAfter(JournalEntry earlierRun, LockedDatabase database, List<TableSnapshot> tables)
     {
         var lines = (earlierRun.Detail ?? "").Split('\n').ToHashSet();
@@ -122,6 +129,7 @@ public sealed class FreshInstall
             return tables.Except(FindUnchangedTables(lines, database, tables)).ToList();
         }
 
+        // A killed run has listed the tables that it guarded. If that list cannot be trusted, all tables are guarded.
         var isRecent = DateTimeOffset.UtcNow - earlierRun.StartedAt < TrustAfterKill;
         var isFromThisFolder = database.Folder.Graph.Find(earlierRun.Version)?.Name == earlierRun.Name;
         return isRecent && isFromThisFolder ? tables.FindAll(table => lines.Contains(FormatGuardedLine(table))) : tables;
@@ -130,7 +138,7 @@ public sealed class FreshInstall
     /// <summary>Finds the tables that have as many rows as a failed run has recorded for them.</summary>
     private static List<TableSnapshot> FindUnchangedTables(HashSet<string> lines, LockedDatabase database, List<TableSnapshot> tables)
     {
-        // Only the recorded tables are counted. The other tables may be large or locked, and may belong to another application.
+        // Only the recorded tables are counted. The other tables might be large or locked, and might belong to another application.
         var recordedIds = lines.Select(line => line.Split(' ')[^1]).ToHashSet();
         var recordedTables = tables.FindAll(table => recordedIds.Contains(Uri.EscapeDataString(table.Id)));
 

@@ -1,6 +1,6 @@
 namespace Wrapper.Migrations.Guarding;
 
-/// <summary>What the data guard does about a migration that removes a table with rows.</summary>
+/// <summary>What dbwrap does about a migration that drops or truncates a table which has rows.</summary>
 public enum GuardMode
 {
     Refuse,
@@ -9,6 +9,6 @@ public enum GuardMode
 }
 
 /// <summary>The operator's settings for the <see cref="DataGuard"/>.</summary>
-/// <param name="Mode">Null to use the default of the folder's format.</param>
-/// <param name="AllowDrop">The versions or names of the migrations that may remove rows, as the operator typed them.</param>
+/// <param name="Mode">Null to use the default, which depends on the migration tool for which the folder was written.</param>
+/// <param name="AllowDrop">The versions or names of the migrations that are allowed to remove rows, as the operator typed them.</param>
 public sealed record GuardOptions(GuardMode? Mode, IReadOnlyList<string> AllowDrop);

@@ -3,8 +3,9 @@ using Wrapper.Migrations.Databases;
 namespace Wrapper.Migrations.Guarding;
 
 /// <summary>
-/// The tables as they were at the start of a watched transaction, and how many rows they had. Counting can take long and can wait for
-/// another application's locks, so only the tables that are in danger are counted.
+/// The tables as they were at the start of a migration's transaction, and how many rows they had. dbwrap uses the counts to notice lost
+/// rows. Counting can take long and can wait for another application's locks, so only the tables that the migration might drop or empty
+/// are counted.
 /// </summary>
 /// <param name="isGuarded">Tells whether the loss of a table's rows would matter.</param>
 internal sealed class GuardedTables(TransactionChanges changes, Func<TableSnapshot, bool> isGuarded)
@@ -21,10 +22,12 @@ internal sealed class GuardedTables(TransactionChanges changes, Func<TableSnapsh
     /// <summary>The tables that store rows, and whose rows must not be lost.</summary>
     public IReadOnlyList<TableSnapshot> Guarded { get; private set; } = [];
 
+    /// <summary>The views, routines and parent tables through which a statement can reach a table.</summary>
     public TableDependencies Dependencies { get; } = new();
 
     /// <summary>
-    /// Counts tables as they are now. If a policy hides rows from this login, the engine's estimate counts if it is higher.
+    /// Counts the rows that each table has now. If row-level security hides rows from this login, the database's estimate is used where
+    /// it is higher.
     /// </summary>
     public static List<long> CountNow(ISqlSession transaction, IReadOnlyList<TableSnapshot> tables)
     {
@@ -45,7 +48,7 @@ internal sealed class GuardedTables(TransactionChanges changes, Func<TableSnapsh
 
         rowCounts.Clear();
         CountEndangeredTables(transaction);
-        FindEmptyAlteredTables(transaction);
+        RecordEmptyAlteredTables(transaction);
     }
 
     public bool IsCounted(TableSnapshot table) => rowCounts.ContainsKey(table.Id);
@@ -53,6 +56,7 @@ internal sealed class GuardedTables(TransactionChanges changes, Func<TableSnapsh
     /// <summary>Returns how many rows a table had. The result is zero for a table that was not counted.</summary>
     public long GetRowCount(TableSnapshot table) => rowCounts.GetValueOrDefault(table.Id);
 
+    /// <summary>Makes sure that these tables are counted when the transaction is tried again.</summary>
     public void CountInNextAttempt(IEnumerable<TableSnapshot> tables) => surprisinglyRemovedIds.UnionWith(tables.Select(table => table.Id));
 
     /// <summary>
@@ -72,7 +76,9 @@ internal sealed class GuardedTables(TransactionChanges changes, Func<TableSnapsh
         }
     }
 
-    /// <summary>Returns the ids of the tables that have a change of some sort, together with the ids of their partitions.</summary>
+    /// <summary>
+    /// Returns the ids of the tables for which the SQL has a change that passes a test, together with the ids of their partitions.
+    /// </summary>
     public HashSet<string> FindIdsWithPartitions(Func<TableChange, bool> isOfInterest)
     {
         var changedTables = All.Where(table => changes.Of(table).Any(isOfInterest)).ToList();
@@ -100,10 +106,10 @@ internal sealed class GuardedTables(TransactionChanges changes, Func<TableSnapsh
     }
 
     /// <summary>
-    /// An empty table that a statement rewrites looks afterwards just like a table that was truncated. Knowing that the table was empty
-    /// saves running the migration a second time.
+    /// Records a count of zero for the empty tables that the SQL alters. After an <c>ALTER TABLE</c> has rewritten such a table, it looks
+    /// just like a truncated table. Without a count, dbwrap would have to roll back, count the table, and run the migration again.
     /// </summary>
-    private void FindEmptyAlteredTables(ISqlSession transaction)
+    private void RecordEmptyAlteredTables(ISqlSession transaction)
     {
         var alteredTables = Guarded.Where(table => changes.Of(table).Any(change => change.AltersTable)).ToList();
         foreach (var (table, rows) in alteredTables.Zip(transaction.CountRows(alteredTables, limit: 1)))

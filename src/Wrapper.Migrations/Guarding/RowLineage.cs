@@ -4,7 +4,8 @@ using Wrapper.Migrations.Sql.Statements;
 namespace Wrapper.Migrations.Guarding;
 
 /// <summary>
-/// Follows the rows of one table through a script, statement by statement, to tell a rebuild from a loss. A rebuild looks like this:
+/// Follows the rows of one table through a script, statement by statement, to find out whether the script rebuilds the table or loses its
+/// rows. A rebuild looks like this:
 /// <code>
 /// CREATE TABLE fresh (…);
 /// INSERT INTO fresh SELECT * FROM users;  -- fresh is now a copy
@@ -12,25 +13,29 @@ namespace Wrapper.Migrations.Guarding;
 /// ALTER TABLE fresh RENAME TO users;      -- the copy has taken the table's place
 /// </code>
 /// A table becomes a copy when it is filled by a statement that reads the original or another copy, directly or through views and
-/// routines. It stops being a copy when it is dropped or emptied. The lineage only says where rows may be. The caller counts them.
+/// routines. It stops being a copy when it is dropped or emptied. This class only says where rows might be. The caller counts them.
 /// </summary>
 /// <param name="origin">The name that the table has at the start of the script.</param>
 internal sealed class RowLineage(SqlScript script, QualifiedName origin, TableDependencies dependencies)
 {
     /// <summary>
-    /// The key of a code block's variables, which can hold rows as a table does. The space keeps it apart from table names.
+    /// The variables of a code block, such as <c>DO $$ … $$</c>, can hold rows too, so they are tracked like one table with this key. The
+    /// leading space keeps the key apart from table names.
     /// </summary>
     private const string VariablesKey = " variables";
 
     private const string TemporaryKeyPrefix = " temporary ";
 
-    /// <summary>The keys of the copies (see <see cref="GetKey"/>), each with whether that copy has had the original's name.</summary>
+    /// <summary>
+    /// The tables that are copies now, by their key (see <see cref="GetKey"/>). The value is true if the copy has had the original's
+    /// name.
+    /// </summary>
     private readonly Dictionary<string, bool> copies = [];
 
     /// <summary>The key that the original table has now. Null once the table has been dropped or emptied.</summary>
     private string? originalKey = origin.Name;
 
-    /// <summary>Whether code has run that may have copied the rows to any table, without the text showing to which.</summary>
+    /// <summary>Whether code has run that might have copied the rows to any table, without the text showing to which.</summary>
     public bool MayBeAnywhere { get; private set; }
 
     /// <summary>Takes the next statement of the script into account.</summary>
@@ -65,7 +70,7 @@ internal sealed class RowLineage(SqlScript script, QualifiedName origin, TableDe
     {
         var names = copies.Keys.Where(copy => WillReplaceOriginal(copy, laterStatements)).ToHashSet();
 
-        // A partition is filled through its parent, so a new partition of the original's name may have the rows.
+        // A partition is filled through its parent, so a new partition of the original's name might have the rows.
         if (MayBeAnywhere || dependencies.Expand(copies.Keys).Names.Contains(origin.Name))
         {
             names.Add(origin.Name);
@@ -112,17 +117,19 @@ internal sealed class RowLineage(SqlScript script, QualifiedName origin, TableDe
         var sourceKeys = sources.ConvertAll(GetKey);
 
         // The text of a view or a routine does not say whether a name in it means a temporary table.
-        var indirectSources = dependencies.Expand(sources.Select(source => source.Name));
-        var readsRowsIndirectly = indirectSources.Names.Any(name => HoldsRows(name) || HoldsRows(TemporaryKeyPrefix + name));
+        var behindViewsAndRoutines = dependencies.Expand(sources.Select(source => source.Name));
+        var indirectNames = behindViewsAndRoutines.Names;
+        var readsRowsIndirectly = indirectNames.Any(name => HoldsOriginalRows(name) || HoldsOriginalRows(TemporaryKeyPrefix + name));
 
-        // A routine can fill a table by itself, and its text is only known word by word.
-        var readsRows = readsRowsIndirectly || sourceKeys.Exists(HoldsRows);
-        if (indirectSources.MayQuery && (indirectSources.MayRunDynamicSql || (readsRows && indirectSources.MayInsert)))
+        // A routine can fill a table by itself. dbwrap knows only which words its code contains, and not which table it fills.
+        var readsRows = readsRowsIndirectly || sourceKeys.Exists(HoldsOriginalRows);
+        var mightWriteRows = behindViewsAndRoutines.MayRunDynamicSql || (readsRows && behindViewsAndRoutines.MayInsert);
+        if (behindViewsAndRoutines.MayQuery && mightWriteRows)
         {
             MayBeAnywhere = true;
         }
 
-        // Inside a code block, an insert may take its values from variables.
+        // Inside a code block, an insert can take its values from variables.
         if (statement.IsConditional && analysis.Kind == StatementKind.RowChange)
         {
             sourceKeys.Add(VariablesKey);
@@ -131,7 +138,7 @@ internal sealed class RowLineage(SqlScript script, QualifiedName origin, TableDe
         foreach (var targetKey in FindTargetKeys(analysis))
         {
             // A table that is filled from itself gets no rows that it did not have.
-            if (readsRowsIndirectly || sourceKeys.Exists(sourceKey => sourceKey != targetKey && HoldsRows(sourceKey)))
+            if (readsRowsIndirectly || sourceKeys.Exists(sourceKey => sourceKey != targetKey && HoldsOriginalRows(sourceKey)))
             {
                 copies[targetKey] = copies.GetValueOrDefault(targetKey) || targetKey == origin.Name;
             }
@@ -147,6 +154,7 @@ internal sealed class RowLineage(SqlScript script, QualifiedName origin, TableDe
     /// <summary>Whether the rows of one copy are under the original's name at the end of the script.</summary>
     private bool WillReplaceOriginal(string copyKey, IReadOnlyList<EffectiveStatement> laterStatements)
     {
+        // Follow only this one copy through the rest of the script.
         var lineageOfCopy = new RowLineage(script, origin, dependencies) { originalKey = null };
         lineageOfCopy.copies[copyKey] = copies[copyKey];
         foreach (var statement in laterStatements)
@@ -157,12 +165,14 @@ internal sealed class RowLineage(SqlScript script, QualifiedName origin, TableDe
         return lineageOfCopy.copies.ContainsValue(true);
     }
 
-    /// <summary>Case is ignored, because a name may come from the text of a routine.</summary>
-    private bool HoldsRows(string key) =>
+    /// <summary>
+    /// Whether a key means the original or one of its copies. Case is ignored, because a name might come from the text of a routine.
+    /// </summary>
+    private bool HoldsOriginalRows(string key) =>
         key.Equals(originalKey, StringComparison.OrdinalIgnoreCase) || copies.Keys.Contains(key, StringComparer.OrdinalIgnoreCase);
 
     /// <summary>
-    /// Returns the key under which a table is followed. That is its name without the schema, because a script may name one table with
+    /// Returns the key under which a table is followed. That is its name without the schema, because a script can name one table with
     /// and without its schema. Only temporary tables, and a table with the original's name in another schema, get longer keys.
     /// </summary>
     private string GetKey(QualifiedName name)

@@ -5,9 +5,9 @@ using Wrapper.Migrations.Sql.Statements;
 namespace Wrapper.Migrations.Guarding;
 
 /// <summary>
-/// What a whole script does to tables, as far as its text tells. The data guard watches one transaction at a time, but a table can be
+/// What a whole script does to tables, as far as its text tells. dbwrap checks for lost rows one transaction at a time, but a table can be
 /// created in one transaction of a file, copied in the next and dropped in a third. Work that the script rolls back is left out.
-/// All positions are offsets in the script's text, and a range includes its start but not its end.
+/// All positions are byte offsets in the script's text, and a range includes its start but not its end.
 /// </summary>
 internal sealed class ScriptChanges(SqlScript script)
 {
@@ -22,16 +22,20 @@ internal sealed class ScriptChanges(SqlScript script)
     public IEnumerable<TableChange> FindChanges(int start, int end) =>
         FindStatements(start, end).SelectMany(TableChange.ListFor).Where(change => !change.Name.IsTemporary);
 
-    /// <summary>Whether the script itself has created a table before an offset.</summary>
+    /// <summary>
+    /// Whether the table got its name from a <c>CREATE TABLE</c> in this script, before the offset <paramref name="end"/>.
+    /// </summary>
     public bool HasCreated(TableSnapshot table, int end)
     {
-        var namings = FindChanges(0, end).Where(change => change.CreatesTable || change.RenamesTable);
-        var lastNaming = namings.LastOrDefault(change => table.IsCalled(change.NewName));
-        return lastNaming is not null && lastNaming.CreatesTable;
+        var createsAndRenames = FindChanges(0, end).Where(change => change.CreatesTable || change.RenamesTable);
+        var lastChangeToThisName = createsAndRenames.LastOrDefault(change => table.IsCalled(change.NewName));
+        return lastChangeToThisName is not null && lastChangeToThisName.CreatesTable;
     }
 
     /// <summary>Follows the rows of a table from the start of the script up to an offset.</summary>
-    /// <param name="listedAt">The offset at which the table had the name that its snapshot gives.</param>
+    /// <param name="listedAt">
+    /// The offset that the script had reached when <paramref name="table"/> was listed. Earlier, the table might have had another name.
+    /// </param>
     public RowLineage TraceRows(TableSnapshot table, int listedAt, int end, TableDependencies dependencies)
     {
         AddDefinitions(dependencies);
@@ -45,7 +49,10 @@ internal sealed class ScriptChanges(SqlScript script)
         return lineage;
     }
 
-    /// <summary>A data load has millions of statements that only write literal rows. None of them can remove or copy a table.</summary>
+    /// <summary>
+    /// Is false for a statement such as <c>INSERT INTO t VALUES (1)</c>, which can neither empty nor copy a table. A file that loads data
+    /// has millions of them.
+    /// </summary>
     private static bool MattersToGuard(EffectiveStatement statement)
     {
         var analysis = statement.Analysis;
@@ -68,7 +75,10 @@ internal sealed class ScriptChanges(SqlScript script)
         return name;
     }
 
-    /// <summary>Adds the views and routines that the script defines. The script may drop them again before the catalog is read.</summary>
+    /// <summary>
+    /// Adds the views and routines that the script defines. The script might drop them again before dbwrap asks the database for its
+    /// views and routines.
+    /// </summary>
     private void AddDefinitions(TableDependencies dependencies)
     {
         foreach (var change in statements.SelectMany(TableChange.ListFor))

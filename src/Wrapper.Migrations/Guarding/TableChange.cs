@@ -3,8 +3,11 @@ using Wrapper.Migrations.Sql.Statements;
 
 namespace Wrapper.Migrations.Guarding;
 
-/// <summary>One operation of a script, together with its place, and with the questions that the data guard asks about it.</summary>
-/// <param name="IsConditional">Whether the operation stands inside a code block, and so may not happen.</param>
+/// <summary>
+/// One operation of a SQL script, such as the drop of one table, together with its statement. The properties help dbwrap to decide
+/// whether a migration loses rows.
+/// </summary>
+/// <param name="IsConditional">Whether the operation stands inside a code block such as <c>DO $$ … $$</c>, and so might not happen.</param>
 internal sealed record TableChange(Statement Statement, Operation Operation, bool IsConditional)
 {
     public QualifiedName Name => Operation.Name;
@@ -17,7 +20,10 @@ internal sealed record TableChange(Statement Statement, Operation Operation, boo
     /// <summary>The table's name after the operation.</summary>
     public QualifiedName NewName => Operation is RenameObject rename ? rename.NewName : Name;
 
-    /// <summary>Whether the table is changed in a way that keeps its rows, but may give it new storage.</summary>
+    /// <summary>
+    /// Whether the table is changed in a way that keeps its rows, but might copy them to new storage, as a change of a column's type
+    /// does.
+    /// </summary>
     public bool AltersTable => Operation is AlterTable or RewriteTable && Operation.Kind == SqlObjectKind.Table;
 
     public bool DropsColumn => Operation is AlterTable alter && alter.Actions.OfType<DropColumn>().Any();
@@ -27,7 +33,10 @@ internal sealed record TableChange(Statement Statement, Operation Operation, boo
 
     public bool DropsSchemaWithTables => Operation is DropObject drop && drop.Kind == SqlObjectKind.Schema && drop.Cascades;
 
-    /// <summary>Whether all rows are deleted. A delete inside a WITH clause does not count, because it passes its rows on.</summary>
+    /// <summary>
+    /// Whether all rows are deleted. A delete inside a WITH clause does not count, because it is the usual way to move rows:
+    /// <c>WITH moved AS (DELETE FROM a RETURNING *) INSERT INTO b …</c>.
+    /// </summary>
     public bool DeletesAllRows => Operation is WriteRows write && write.DeletesAllRows && !write.IsInWithClause;
 
     /// <summary>Whether the table, or every table of the schema, has none of its rows afterwards.</summary>

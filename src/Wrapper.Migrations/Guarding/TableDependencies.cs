@@ -3,7 +3,7 @@ using Wrapper.Migrations.Sql.Statements;
 
 namespace Wrapper.Migrations.Guarding;
 
-/// <summary>Everything that stands behind some names, however many views and routines lie in between.</summary>
+/// <summary>Everything that some views or routines use, directly or through other views and routines.</summary>
 /// <param name="Names">The names in the definitions. The set ignores case.</param>
 /// <param name="Definitions">What each of the definitions refers to.</param>
 internal sealed record IndirectReferences(IReadOnlySet<string> Names, IReadOnlyList<SqlReferences> Definitions)
@@ -19,7 +19,7 @@ internal sealed record IndirectReferences(IReadOnlySet<string> Names, IReadOnlyL
 
 /// <summary>
 /// Knows the objects through which a statement can reach a table without naming it: views, routines, and the parents of partitions.
-/// Objects are matched by their name alone, without schema or case, so the answers may include too much but miss nothing.
+/// Objects are matched by their name alone, without schema or case, so the answers might include too much but miss nothing.
 /// </summary>
 internal sealed class TableDependencies
 {
@@ -35,7 +35,9 @@ internal sealed class TableDependencies
         }
     }
 
-    /// <param name="definition">The code of a view or a routine, or just the name of a table that the object stands for.</param>
+    /// <param name="definition">
+    /// The code of a view or a routine, or just the name of a table that the object reads, such as one partition of a parent table.
+    /// </param>
     public void Add(string name, string definition, SqlSyntax syntax)
     {
         if (!definitionsByName.TryGetValue(name, out var definitions))
@@ -47,7 +49,10 @@ internal sealed class TableDependencies
         definitions.TryAdd(definition, new Lazy<SqlReferences>(() => syntax.FindReferencesInCode(definition)));
     }
 
-    /// <summary>Finds what stands behind some names. The names themselves are only included if a definition refers to them.</summary>
+    /// <summary>
+    /// Finds everything that the named objects use. If the view <c>a</c> reads the view <c>b</c>, which reads the table <c>c</c>, the
+    /// result for <c>a</c> includes <c>b</c> and <c>c</c>. The names themselves are only included if a definition refers to them.
+    /// </summary>
     public IndirectReferences Expand(IEnumerable<string> names)
     {
         var reachedNames = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
@@ -59,7 +64,8 @@ internal sealed class TableDependencies
             {
                 reachedDefinitions.Add(references.Value);
 
-                // If the definition is just the name of a table, it has no quotes, and may not be one word.
+                // The whole text counts as a name too. It might be an unquoted table name such as "order items", which is parsed as two
+                // names.
                 foreach (var referencedName in references.Value.PossibleNames.Append(text))
                 {
                     var isNew = reachedNames.Add(referencedName);

@@ -6,8 +6,9 @@ using Wrapper.Migrations.Sql.TextFiles;
 namespace Wrapper.Migrations.Guarding;
 
 /// <summary>
-/// What the text of one transaction says that it does to the permanent tables which exist at its start. Every change names its table
-/// as the table is called at that start. So <c>ALTER TABLE users RENAME TO old; DROP TABLE old</c> has two changes to <c>users</c>.
+/// Lists what one transaction of a migration does to the existing permanent tables, judging by its SQL text. Every change uses the name
+/// that its table had at the start of the transaction. So <c>ALTER TABLE users RENAME TO old; DROP TABLE old</c> has two changes to
+/// <c>users</c>.
 /// </summary>
 internal sealed class TransactionChanges
 {
@@ -37,24 +38,24 @@ internal sealed class TransactionChanges
 
     public IReadOnlyList<TableChange> All { get; }
 
-    /// <summary>The words in the source code of a program. Null if the work is SQL.</summary>
+    /// <summary>The words in the source code of a migration that is a Python program. Null for a SQL migration.</summary>
     private HashSet<string>? ProgramWords { get; init; }
 
     /// <summary>
-    /// Whether the work is a program. A program may do anything, and can carry rows from table to table in its own memory.
+    /// Whether the migration is a program. A program might do anything, and can carry rows from table to table in its own memory.
     /// </summary>
     private bool IsProgram => ProgramWords is not null;
 
     private SqlReferences References => references ??= Script.Syntax.FindReferences(Script, Statements);
 
-    /// <summary>Describes the work of a program, which has no statements that are known in advance.</summary>
+    /// <summary>Creates the instance for a program, whose SQL statements are not known in advance.</summary>
     public static TransactionChanges OfProgram(SourceText program, SqlSyntax syntax)
     {
         var words = SqlReferences.SplitIntoWords(program.ToString()).ToHashSet(StringComparer.OrdinalIgnoreCase);
         return new TransactionChanges(new ScriptChanges(SqlScript.Empty(syntax)), statements: []) { ProgramWords = words };
     }
 
-    /// <summary>Lists the changes that may apply to a table, including the drop of its schema.</summary>
+    /// <summary>Lists the changes that might apply to a table, including the drop of its schema.</summary>
     public IEnumerable<TableChange> Of(TableSnapshot table)
     {
         var tableChanges = changesByName[table.Name.Name].Where(change => !change.DropsSchemaWithTables && MayMean(change.Name, table));
@@ -67,11 +68,15 @@ internal sealed class TransactionChanges
 
     public bool DropsColumnOf(TableSnapshot table) => Of(table).Any(change => change.DropsColumn);
 
-    /// <summary>Whether the work is a program that can easily reach a table. The other schemas may belong to other applications.</summary>
+    /// <summary>
+    /// Whether the migration is a program, and the table is on the search path or in a schema that the program's code mentions. The other
+    /// schemas might belong to other applications.
+    /// </summary>
     public bool IsInReachOfProgram(TableSnapshot table) =>
-        ProgramWords is not null && (table.IsOnSearchPath || SqlReferences.SplitIntoWords(table.Name.Schema!).TrueForAll(ProgramWords.Contains));
+        ProgramWords is not null
+        && (table.IsOnSearchPath || SqlReferences.SplitIntoWords(table.Name.Schema!).TrueForAll(ProgramWords.Contains));
 
-    /// <summary>Whether the SQL, or a routine that the SQL calls, may truncate some table.</summary>
+    /// <summary>Whether the SQL, or a routine that the SQL calls, might truncate some table.</summary>
     public bool MayTruncate(TableDependencies dependencies)
     {
         var analyses = ScriptChanges.FindStatements(Start, end).Select(statement => statement.Analysis);
@@ -79,16 +84,20 @@ internal sealed class TransactionChanges
         return IsProgram || References.MayTruncate || dependencies.Expand(usedNames.Select(name => name.Name)).MayTruncate;
     }
 
-    /// <summary>Whether code may give new storage to a table that the SQL does not name, and keep the table's rows.</summary>
+    /// <summary>
+    /// Whether a program or a code block might rewrite a table and keep its rows, as <c>ALTER TABLE</c> can. This is false for SQL that
+    /// also has a <c>TRUNCATE</c>.
+    /// </summary>
     public bool MayRewriteTables() => IsProgram || (References.MayAlter && !All.Any(change => change.Operation is TruncateTable));
 
     /// <summary>
-    /// Finds the tables that may replace a removed table: the table's rows were copied into them, and the script leaves them under the
+    /// Finds the tables that might replace a removed table: the table's rows were copied into them, and the script leaves them under the
     /// table's name. The result has the names that those tables have at the end of this transaction.
     /// </summary>
     public HashSet<string> FindReplacementNames(TableSnapshot table, TableDependencies dependencies)
     {
-        // Nothing shows where a program takes its rows from, and a search index is filled again from other tables.
+        // dbwrap cannot follow the rows through a program, or into a search index that is filled from other tables. So any table with
+        // the same name counts as a possible replacement.
         if (IsProgram || table.IsIndex)
         {
             return [table.Name.Name];
@@ -101,7 +110,8 @@ internal sealed class TransactionChanges
     /// <summary>Keeps the changes that concern rows, and gives each of them the name that its table had before the first change.</summary>
     private static List<TableChange> UseNamesAtStart(IEnumerable<TableChange> changes)
     {
-        // For each name that a rename has touched, the first name of the table that has it now. Null if that table is new.
+        // Maps a table's current name to its name at the start. After "users" is renamed to "old", "old" maps to "users". And "users"
+        // maps to null, because any later table of that name is a new table.
         var firstNames = new Dictionary<string, QualifiedName?>();
         var result = new List<TableChange>();
         foreach (var change in changes.Where(change => change.TakesAllRows || change.AltersTable || change.RenamesTable))
@@ -123,7 +133,8 @@ internal sealed class TransactionChanges
     }
 
     /// <summary>
-    /// In a script that sets the search path, a name without a schema may mean a table in any schema that the script names.
+    /// Whether a name in the SQL might refer to a table. In a script that sets the search path, a name without a schema might mean a
+    /// table in any schema that the script names.
     /// </summary>
     private bool MayMean(QualifiedName name, TableSnapshot table)
     {

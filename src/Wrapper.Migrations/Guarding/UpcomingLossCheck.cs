@@ -5,19 +5,20 @@ using Wrapper.Migrations.Sql.Statements;
 namespace Wrapper.Migrations.Guarding;
 
 /// <summary>
-/// Judges a statement that drops or truncates a table before the statement runs. An engine that cannot roll such a statement back has
-/// no later chance to save the rows.
+/// Checks whether a statement that drops or truncates a table would lose rows, before the statement runs. A database engine that cannot
+/// roll such a statement back has no later chance to save the rows.
 /// <para>
 /// The engine says which tables the statement is about to remove. The rows of such a table are lost if the script puts no copy of
 /// them in the table's place. They are also lost if the copy has too few rows by now, and no later statement can add any. In every
-/// other case the statement may run, and <see cref="FinishedLossCheck"/> has the last word. So this check never refuses a migration
-/// that the check before the commit would let pass.
+/// other case the statement is allowed to run, and <see cref="FinishedLossCheck"/> decides just before the commit. So this class refuses
+/// only migrations that the later check would refuse too.
 /// </para>
 /// </summary>
 internal sealed class UpcomingLossCheck(IMigrationTransaction transaction, TransactionChanges changes, GuardedTables tables)
 {
     /// <summary>
-    /// Finds the statements that, by their text, remove a table which has rows. A statement inside a code block may not run.
+    /// Finds the statements that, by their text, remove a table which has rows. Statements inside a code block, such as
+    /// <c>DO $$ … $$</c>, are left out, because they might not run.
     /// </summary>
     public HashSet<Statement> FindStatementsToJudge()
     {
@@ -36,7 +37,8 @@ internal sealed class UpcomingLossCheck(IMigrationTransaction transaction, Trans
             return [];
         }
 
-        // Code that has run since the start of the transaction may have made a view or a function through which the rows were copied.
+        // Code that has run since the start of the transaction might have made a view or a function through which the rows were copied.
+        // So read the current views and functions, and check again.
         tables.Dependencies.ReadCatalog(transaction);
         var lostTables = FindLostTables(removedTables, statement);
         return lostTables.Count == 0 ? [] : DescribeAllLosses(lostTables, removedTables);
@@ -46,7 +48,7 @@ internal sealed class UpcomingLossCheck(IMigrationTransaction transaction, Trans
         !change.IsConditional && (change.RemovesTable || change.DropsSchemaWithTables);
 
     /// <summary>Whether a statement is known to add no row to any table, and to make no hidden row visible.</summary>
-    private static bool LeavesRowsAlone(StatementAnalysis analysis) =>
+    private static bool CannotAddRows(StatementAnalysis analysis) =>
         analysis.Kind switch
         {
             StatementKind.Drop or StatementKind.TransactionControl => true,
@@ -64,17 +66,19 @@ internal sealed class UpcomingLossCheck(IMigrationTransaction transaction, Trans
     private List<TableSnapshot> FindLostTables(IEnumerable<TableSnapshot> removedTables, Statement statement)
     {
         var tablesWithRows = removedTables.Where(table => tables.GetRowCount(table) > 0);
-        return tablesWithRows.Where(table => HasNoReplacement(table) || HasOnlyShortCopies(table, statement)).ToList();
+        return tablesWithRows.Where(table => HasNoReplacement(table) || HasOnlyIncompleteCopies(table, statement)).ToList();
     }
 
     private bool HasNoReplacement(TableSnapshot table) => changes.FindReplacementNames(table, tables.Dependencies).Count == 0;
 
     /// <summary>Whether every copy of the table has fewer rows than the table, and will get no more rows in this transaction.</summary>
-    private bool HasOnlyShortCopies(TableSnapshot table, Statement statement)
+    private bool HasOnlyIncompleteCopies(TableSnapshot table, Statement statement)
     {
         var laterStatements = changes.Statements.Where(later => later.Start > statement.Start);
         var lineage = changes.ScriptChanges.TraceRows(table, changes.Start, statement.Start, tables.Dependencies);
-        if (table.IsIndex || lineage.MayBeAnywhere || !laterStatements.Select(changes.Script.Analyze).All(LeavesRowsAlone))
+
+        // No loss is certain for a search index, which is filled from other tables, or if the rows might be in an unknown table.
+        if (table.IsIndex || lineage.MayBeAnywhere || !laterStatements.Select(changes.Script.Analyze).All(CannotAddRows))
         {
             return false;
         }
@@ -97,7 +101,8 @@ internal sealed class UpcomingLossCheck(IMigrationTransaction transaction, Trans
         foreach (var table in tables.Guarded)
         {
             var isRemoved = removedTables.Contains(table) || namedIds.Contains(table.Id);
-            if (!lostTables.Contains(table) && !(isRemoved && HasNoReplacement(table)))
+            var isLost = lostTables.Contains(table) || (isRemoved && HasNoReplacement(table));
+            if (!isLost)
             {
                 continue;
             }

@@ -3,7 +3,7 @@ namespace Wrapper.SqlParsing.Grammar;
 /// <summary>Reads <c>ALTER</c> statements: renames of any object, and the actions of <c>ALTER TABLE</c>.</summary>
 internal static class AlterReader
 {
-    /// <summary>Returns the statement's operation, or null for a change that is not modelled.</summary>
+    /// <summary>Returns the statement's operation, or null if dbwrap has no <see cref="Operation"/> type for the change.</summary>
     /// <param name="reader">A cursor after the word <c>ALTER</c>.</param>
     public static Operation? Read(TokenReader reader)
     {
@@ -16,7 +16,7 @@ internal static class AlterReader
             return null;
         }
 
-        // A star may follow the name of a table, and a list of parameters may follow the name of a routine.
+        // Skip the star in "ALTER TABLE users *", and the parameters in "ALTER FUNCTION total(int)".
         reader.TryRead('*');
         if (reader.Is('('))
         {
@@ -30,12 +30,14 @@ internal static class AlterReader
     {
         if (reader.TryRead("RENAME", "TO"))
         {
-            return new RenameObject(kind, name, name with { Name = reader.ReadIdentifier() ?? name.Name });
+            var newName = reader.ReadIdentifier() ?? name.Name;
+            return new RenameObject(kind, name, name with { Name = newName });
         }
 
         if (reader.TryRead("SET", "SCHEMA"))
         {
-            return new RenameObject(kind, name, name with { Schema = reader.ReadIdentifier() });
+            var newSchema = reader.ReadIdentifier();
+            return new RenameObject(kind, name, name with { Schema = newSchema });
         }
 
         if (kind == SqlObjectKind.Type && reader.TryRead("RENAME", "VALUE"))
@@ -47,12 +49,15 @@ internal static class AlterReader
         return hasColumns ? new AlterTable(kind, name, ReadActions(reader)) { IfExists = ifExists } : null;
     }
 
+    /// <summary>Reads a list such as <c>ADD a int, DROP b</c>. Each item of the list gets a token reader of its own.</summary>
     private static List<TableAction> ReadActions(TokenReader reader)
     {
         var actions = new List<TableAction>();
         foreach (var item in reader.ReadList())
         {
             var offset = item.Current.Start;
+
+            // The order matters: "DROP CONSTRAINT c" would otherwise be read as the drop of a column.
             var action = ReadConstraintAction(item) ?? ReadColumnAction(item) ?? ReadOtherAction(item);
             if (action is not null)
             {
@@ -81,9 +86,16 @@ internal static class AlterReader
             return new ChangeDefinition();
         }
 
+        // ADD can also begin a column. A copy of the reader is used, so that ReadColumnAction still finds the word.
         var lookahead = reader.Clone();
-        var addsConstraint = lookahead.TryRead("ADD") && ConstraintReader.IsAtConstraint(lookahead);
-        return addsConstraint ? new AddConstraint(ConstraintReader.Read(lookahead)) : null;
+        var isAdd = lookahead.TryRead("ADD");
+        if (!isAdd || !ConstraintReader.IsAtConstraint(lookahead))
+        {
+            return null;
+        }
+
+        var constraint = ConstraintReader.Read(lookahead);
+        return new AddConstraint(constraint);
     }
 
     private static TableAction? ReadColumnAction(TokenReader reader)
@@ -156,6 +168,7 @@ internal static class AlterReader
         return new ChangeDefinition();
     }
 
+    /// <summary>Reads <c>DETACH PARTITION</c>, or an action that moves the rows to other storage, such as <c>SET TABLESPACE</c>.</summary>
     private static TableAction? ReadOtherAction(TokenReader reader)
     {
         if (reader.TryRead("DETACH", "PARTITION"))
@@ -164,8 +177,12 @@ internal static class AlterReader
             return partition is null ? null : new DetachPartition(partition, IsConcurrent: reader.Is("CONCURRENTLY"));
         }
 
-        var changesStorage =
-            reader.TryRead("SET") && (reader.IsAny("TABLESPACE", "LOGGED", "UNLOGGED") || reader.TryRead("ACCESS", "METHOD"));
+        if (!reader.TryRead("SET"))
+        {
+            return null;
+        }
+
+        var changesStorage = reader.IsAny("TABLESPACE", "LOGGED", "UNLOGGED") || reader.TryRead("ACCESS", "METHOD");
         return changesStorage ? new ChangeStorage() : null;
     }
 }

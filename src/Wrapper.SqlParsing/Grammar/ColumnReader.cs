@@ -6,7 +6,7 @@ namespace Wrapper.SqlParsing.Grammar;
 /// <summary>Reads the definition of one column, such as <c>role text NOT NULL DEFAULT 'user'</c>.</summary>
 internal static class ColumnReader
 {
-    /// <summary>Reads a definition that reaches to the end of the reader. Returns false if no name comes next.</summary>
+    /// <summary>Reads all remaining tokens of the reader as one column definition. Returns false if no name comes next.</summary>
     public static bool TryRead(TokenReader reader, [NotNullWhen(true)] out ColumnDefinition? column)
     {
         var name = reader.ReadIdentifier();
@@ -16,7 +16,8 @@ internal static class ColumnReader
             return false;
         }
 
-        column = new ColumnDefinition(name, ReadType(reader));
+        var type = ReadType(reader);
+        column = new ColumnDefinition(name, type);
         while (!reader.AtEnd)
         {
             column = ReadClause(reader, column);
@@ -28,9 +29,11 @@ internal static class ColumnReader
     /// <summary>Reads a type up to the clause that follows it. <c>NUMERIC (8, 2)</c> gives <c>numeric(8,2)</c>.</summary>
     public static DataType ReadType(TokenReader reader)
     {
+        // A type also ends at USING in "ALTER COLUMN a TYPE int USING …", and at "=" in a routine's parameter "note text = ''".
         var text = new StringBuilder();
         while (!reader.AtEnd && !IsAtClause(reader) && !reader.Is("USING") && !reader.Is('='))
         {
+            // A word gets a space in front, as in "double precision", but not after the dot of "public.mood".
             var isWord = reader.Current.Kind == TokenKind.Word;
             if (isWord && text.Length > 0 && text[^1] != '.')
             {
@@ -44,6 +47,7 @@ internal static class ColumnReader
         return new DataType(text.ToString());
     }
 
+    /// <summary>Whether the current token begins a clause of a column definition, such as <c>NOT NULL</c>.</summary>
     private static bool IsAtClause(TokenReader reader) =>
         reader.IsAny("CONSTRAINT", "NOT", "NULL", "DEFAULT", "PRIMARY", "UNIQUE", "CHECK", "REFERENCES")
         || reader.IsAny("GENERATED", "AS", "COLLATE", "COMPRESSION", "STORAGE");
@@ -64,7 +68,9 @@ internal static class ColumnReader
 
         if (reader.TryRead("AS"))
         {
-            return column with { Generation = reader.TryRead("IDENTITY") ? ColumnGeneration.Identity : ColumnGeneration.VirtualExpression };
+            // This is "AS IDENTITY" or "AS (expression)". An expression counts as virtual unless STORED follows later.
+            var isIdentity = reader.TryRead("IDENTITY");
+            return column with { Generation = isIdentity ? ColumnGeneration.Identity : ColumnGeneration.VirtualExpression };
         }
 
         if (reader.TryRead("STORED"))
@@ -94,6 +100,7 @@ internal static class ColumnReader
 
         if (reader.TryRead("CHECK"))
         {
+            // The result is "age" for CHECK (age IS NOT NULL), and null for a condition of any other form.
             var notNullColumn = ConstraintReader.ReadCheckCondition(reader);
             return column with { HasCheck = true, HasNotNullCheck = notNullColumn == column.Name };
         }
@@ -111,16 +118,16 @@ internal static class ColumnReader
     private static List<QualifiedName> ReadFunctionsInDefault(TokenReader reader)
     {
         var functions = new List<QualifiedName>();
-        var depth = 0;
-        while (!reader.AtEnd && (depth > 0 || !IsAtClause(reader)))
+        var openParentheses = 0;
+        while (!reader.AtEnd && (openParentheses > 0 || !IsAtClause(reader)))
         {
             if (reader.TryRead('('))
             {
-                depth++;
+                openParentheses++;
             }
             else if (reader.TryRead(')'))
             {
-                depth--;
+                openParentheses--;
             }
             else if (reader.IsWordOrQuotedName)
             {

@@ -16,11 +16,19 @@ internal static class ConstraintReader
         return lookahead.TryRead("EXCLUDE") && (lookahead.Is('(') || lookahead.Is("USING"));
     }
 
+    /// <summary>Reads the constraint, and moves the reader past it.</summary>
     public static ConstraintDefinition Read(TokenReader reader)
     {
-        var name = reader.TryRead("CONSTRAINT") ? reader.ReadIdentifier() : null;
+        string? name = null;
+        if (reader.TryRead("CONSTRAINT"))
+        {
+            name = reader.ReadIdentifier();
+        }
+
+        // The words NOT VALID come last. They tell the database not to check the existing rows.
         var constraint = ReadKindAndDetails(reader, name);
-        return constraint with { SkipsValidation = reader.SkipPast("NOT", "VALID") };
+        var hasNotValid = reader.SkipPast("NOT", "VALID");
+        return constraint with { SkipsValidation = hasNotValid };
     }
 
     /// <summary>
@@ -34,6 +42,7 @@ internal static class ConstraintReader
             return null;
         }
 
+        // The caller's reader jumps over the parentheses. A copy of the reader looks at what is inside them.
         var condition = reader.Clone();
         reader.Skip();
 
@@ -66,6 +75,7 @@ internal static class ConstraintReader
 
         if (reader.TryRead("NOT", "NULL"))
         {
+            // The table constraint "NOT NULL age" is treated like "CHECK (age IS NOT NULL)".
             return new ConstraintDefinition(name, ConstraintKind.Check) { NotNullColumn = reader.ReadIdentifier() };
         }
 
@@ -76,7 +86,8 @@ internal static class ConstraintReader
 
         if (reader.TryRead("UNIQUE"))
         {
-            return new ConstraintDefinition(name, ConstraintKind.Unique) { UsesExistingIndex = reader.TryRead("USING", "INDEX") };
+            var hasUsingIndex = reader.TryRead("USING", "INDEX");
+            return new ConstraintDefinition(name, ConstraintKind.Unique) { UsesExistingIndex = hasUsingIndex };
         }
 
         if (reader.TryRead("PRIMARY", "KEY"))
@@ -90,9 +101,11 @@ internal static class ConstraintReader
             };
         }
 
-        return new ConstraintDefinition(name, reader.TryRead("EXCLUDE") ? ConstraintKind.Exclusion : ConstraintKind.Other);
+        var isExclusion = reader.TryRead("EXCLUDE");
+        return new ConstraintDefinition(name, isExclusion ? ConstraintKind.Exclusion : ConstraintKind.Other);
     }
 
+    /// <summary>Reads the names in a list such as <c>(team, id)</c>. The result is empty if no list comes next.</summary>
     private static List<string> ReadKeyColumns(TokenReader reader)
     {
         if (!reader.TryRead('('))

@@ -1,6 +1,6 @@
 namespace Wrapper.SqlParsing.Grammar;
 
-/// <summary>Reads <c>CREATE</c> statements.</summary>
+/// <summary>Reads a <c>CREATE</c> statement, and describes the object that the statement creates.</summary>
 internal static class CreateReader
 {
     /// <param name="reader">A cursor after the word <c>CREATE</c>.</param>
@@ -8,9 +8,9 @@ internal static class CreateReader
     {
         var orReplace = reader.TryRead("OR", "REPLACE");
         var isUnique = reader.TryRead("UNIQUE");
-        reader.TryReadAny("GLOBAL", "LOCAL");
+        SkipOptionalWord(reader, "GLOBAL", "LOCAL");
         var isTemporary = reader.TryReadAny("TEMP", "TEMPORARY");
-        reader.TryReadAny("UNLOGGED", "VIRTUAL", "RECURSIVE");
+        SkipOptionalWord(reader, "UNLOGGED", "VIRTUAL", "RECURSIVE");
 
         var analysis = new StatementAnalysis(StatementKind.Create);
         var kind = Keywords.ReadObjectKind(reader);
@@ -28,21 +28,26 @@ internal static class CreateReader
         }
 
         name = name with { IsTemporary = isTemporary };
-        var creation = ReadDefinition(reader.Clone(), kind.Value, name) with { IfNotExists = ifNotExists, OrReplace = orReplace };
+        var definitionReader = reader.Clone();
+        var creation = ReadDefinition(definitionReader, kind.Value, name) with { IfNotExists = ifNotExists, OrReplace = orReplace };
+
+        // "CREATE TABLE copy AS SELECT …" also inserts rows. The original reader is still just after the name, and searches for AS.
         var storesRows = kind is SqlObjectKind.Table or SqlObjectKind.MaterializedView;
         if (storesRows && reader.SkipPast("AS"))
         {
-            var filling = new WriteRows(RowChange.Insert, name);
-            return QueryReader.AddSources(analysis with { Operations = [creation, filling] }, reader);
+            var insert = new WriteRows(RowChange.Insert, name);
+            return QueryReader.AddSources(analysis with { Operations = [creation, insert] }, reader);
         }
 
         return analysis with { Operations = [creation] };
     }
 
+    private static void SkipOptionalWord(TokenReader reader, params ReadOnlySpan<string> choices) => reader.TryReadAny(choices);
+
     private static CreateObject ReadDefinition(TokenReader reader, SqlObjectKind kind, QualifiedName name) =>
         kind switch
         {
-            SqlObjectKind.Table => ReadTableOptions(reader, ReadTableElements(reader, name)),
+            SqlObjectKind.Table => ReadTable(reader, name),
             SqlObjectKind.Function or SqlObjectKind.Procedure => RoutineReader.ReadDefinition(reader, kind, name),
             _ => new CreateObject(kind, name),
         };
@@ -52,7 +57,8 @@ internal static class CreateReader
     {
         var isConcurrent = reader.TryRead("CONCURRENTLY");
         var ifNotExists = reader.TryRead("IF", "NOT", "EXISTS");
-        var indexName = reader.Is("ON") ? null : reader.ReadName();
+        var hasIndexName = !reader.Is("ON");
+        var indexName = hasIndexName ? reader.ReadName() : null;
         if (!reader.TryRead("ON"))
         {
             return null;
@@ -65,7 +71,8 @@ internal static class CreateReader
             return null;
         }
 
-        // An index and its table are in the same schema. Some engines take the schema from the index's name.
+        // An index and its table are in the same schema. Some engines take the schema from the index's name, as in "CREATE INDEX
+        // main.by_age ON users".
         return new CreateIndex(table with { Schema = table.Schema ?? indexName?.Schema }, indexName?.Name)
         {
             IsUnique = isUnique,
@@ -73,6 +80,12 @@ internal static class CreateReader
             IfNotExists = ifNotExists,
             ExcludesChildTables = excludesChildTables,
         };
+    }
+
+    private static CreateTable ReadTable(TokenReader reader, QualifiedName name)
+    {
+        var table = ReadTableElements(reader, name);
+        return ReadTableOptions(reader, table);
     }
 
     /// <summary>Reads the columns and constraints in parentheses, if they come next.</summary>
@@ -90,6 +103,7 @@ internal static class CreateReader
         {
             if (element.Is("LIKE"))
             {
+                // "LIKE other_table" copies columns that this statement does not list.
                 copiesColumns = true;
             }
             else if (ConstraintReader.IsAtConstraint(element))
@@ -122,6 +136,7 @@ internal static class CreateReader
         return table;
     }
 
+    /// <summary>Reads one clause, and returns the table with what the clause says. An unknown token is skipped.</summary>
     private static CreateTable ReadTableOption(TokenReader reader, CreateTable table)
     {
         if (reader.TryRead("INHERITS"))

@@ -26,6 +26,7 @@ internal static class DropReader
                 continue;
             }
 
+            // The signature is the "(int)" in "DROP FUNCTION total(int)". It is null if no parentheses follow the name.
             var signature = RoutineReader.ReadSignature(item);
             operations.Add(
                 new DropObject(kind.Value, name)
@@ -51,6 +52,7 @@ internal static class DropReader
         var operations = new List<Operation>();
         foreach (var item in items)
         {
+            // "TRUNCATE ONLY users" keeps the rows of the tables that inherit from users.
             var excludesChildTables = item.TryRead("ONLY");
             var name = item.ReadName();
             if (name is not null)
@@ -62,9 +64,12 @@ internal static class DropReader
         return operations;
     }
 
-    /// <summary>The word follows the last name of the list, and applies to all of the names.</summary>
+    /// <summary>
+    /// Whether <c>CASCADE</c> follows the last name, as in <c>DROP TABLE a, b CASCADE</c>. The word applies to all of the names.
+    /// </summary>
     private static bool EndsWithCascade(List<TokenReader> items)
     {
+        // A copy is read, because the caller still needs the item. The name is skipped, because a table can be called "cascade".
         var lastItem = items[^1].Clone();
         lastItem.TryRead("ONLY");
         lastItem.ReadName();

@@ -1,9 +1,12 @@
 namespace Wrapper.SqlParsing.Grammar;
 
-/// <summary>Small pieces of grammar that several readers need.</summary>
+/// <summary>Recognises SQL keywords for the classes that read statements, such as <see cref="CreateReader"/>.</summary>
 internal static class Keywords
 {
-    /// <summary>Reads the word or words that say what kind of object a statement is about. Null for a kind that is not modelled.</summary>
+    /// <summary>
+    /// Reads the kind of object, such as the <c>TABLE</c> of <c>DROP TABLE</c>. Returns null for a kind that <see cref="SqlObjectKind"/>
+    /// does not list.
+    /// </summary>
     public static SqlObjectKind? ReadObjectKind(TokenReader reader)
     {
         if (reader.TryRead("MATERIALIZED", "VIEW"))
@@ -21,7 +24,8 @@ internal static class Keywords
             return null;
         }
 
-        return reader.ReadIdentifier() switch
+        var lowerCaseWord = reader.ReadIdentifier();
+        return lowerCaseWord switch
         {
             "table" => SqlObjectKind.Table,
             "view" => SqlObjectKind.View,
@@ -44,6 +48,7 @@ internal static class Keywords
     /// <summary>Whether the current token is a name that would be a function's name if a parenthesis followed it.</summary>
     public static bool MayBeFunctionName(TokenReader reader)
     {
+        // In "VALUES (1)" or "IN (1, 2)", a parenthesis follows a keyword, and no function is called.
         var isKeywordBeforeParenthesis =
             reader.IsAny("VALUES", "SELECT", "FROM", "JOIN", "ON", "USING", "WHERE", "SET", "AS", "BY", "UNION", "CONFLICT")
             || reader.IsAny("IN", "AND", "OR", "NOT", "EXISTS", "ANY", "ALL", "WHEN", "THEN", "ELSE", "CHECK", "DEFAULT", "ENUM");

@@ -1,10 +1,15 @@
 namespace Wrapper.SqlParsing.Grammar;
 
-/// <summary>Reads the statements that work on rows: queries, writes, and both behind a <c>WITH</c> clause.</summary>
+/// <summary>
+/// Reads the statements that work on rows: queries, and writes such as <c>INSERT</c> or <c>DELETE</c>. Both can begin with a <c>WITH</c>
+/// clause.
+/// </summary>
 public static class QueryReader
 {
     /// <param name="reader">A cursor at the first word of the statement.</param>
-    /// <param name="isInCodeBlock">In a code block, <c>SELECT … INTO x</c> fills the variable x. Elsewhere it creates the table x.</param>
+    /// <param name="isInCodeBlock">
+    /// In a code block such as <c>DO $$ … $$</c>, <c>SELECT … INTO x</c> fills the variable x. Elsewhere it creates the table x.
+    /// </param>
     public static StatementAnalysis Read(TokenReader reader, bool isInCodeBlock)
     {
         var wholeStatement = reader.Clone();
@@ -24,10 +29,14 @@ public static class QueryReader
         else if (reader.SkipPast("INTO"))
         {
             fillsVariables = isInCodeBlock;
-            operations.AddRange(isInCodeBlock ? [] : ReadNewTable(reader));
+            if (!isInCodeBlock)
+            {
+                operations.AddRange(ReadNewTable(reader));
+            }
         }
 
-        return AddSources(new StatementAnalysis(kind) { Operations = operations, FillsVariables = fillsVariables }, wholeStatement);
+        var analysis = new StatementAnalysis(kind) { Operations = operations, FillsVariables = fillsVariables };
+        return AddSources(analysis, wholeStatement);
     }
 
     /// <summary>Returns the analysis with the tables that the rest of the statement reads and the routines that it calls.</summary>
@@ -37,7 +46,10 @@ public static class QueryReader
         return analysis with { ReadTables = sources.Tables, CalledRoutines = sources.Routines };
     }
 
-    /// <summary>Moves to the main verb of the statement, and returns the writes that stand inside the clause.</summary>
+    /// <summary>
+    /// Moves past the <c>WITH</c> clause, and returns the writes inside it. For <c>WITH moved AS (DELETE FROM a …) INSERT INTO b …</c>,
+    /// it returns the delete and stops at <c>INSERT</c>.
+    /// </summary>
     private static List<Operation> ReadWithClause(TokenReader reader, int statementStart)
     {
         var writes = new List<Operation>();
@@ -45,7 +57,9 @@ public static class QueryReader
         {
             if (reader.Is('('))
             {
-                writes.AddRange(ReadWritesInParentheses(reader.Clone(), statementStart));
+                // A copy of the reader looks inside the parentheses. Skip below then jumps over them.
+                var innerReader = reader.Clone();
+                writes.AddRange(ReadWritesInParentheses(innerReader, statementStart));
             }
 
             reader.Skip();
@@ -54,10 +68,10 @@ public static class QueryReader
         return writes;
     }
 
-    /// <summary>Finds a write directly inside the parentheses. The write may have a <c>WITH</c> clause of its own in front.</summary>
+    /// <summary>Finds a write directly inside the parentheses. The write can have a <c>WITH</c> clause of its own in front.</summary>
     private static List<Operation> ReadWritesInParentheses(TokenReader reader, int statementStart)
     {
-        reader.Advance();
+        reader.TryRead('(');
         if (reader.Is("WITH"))
         {
             while (!reader.AtEnd && !reader.Is(')') && !reader.Is("SELECT") && !WriteReader.IsAtWrite(reader))

@@ -3,30 +3,37 @@ using System.Text;
 namespace Wrapper.SqlParsing.Grammar;
 
 /// <summary>
-/// Collects the names that SQL refers to, for a <see cref="SqlReferences"/>. Every identifier counts, and no comment does. A string
-/// counts, word by word, if it may be code or a name: in a statement that holds code in strings, as the argument of a function, or
-/// before a cast such as <c>::regclass</c>. Any other string is data.
+/// Collects the names that SQL refers to, for a <see cref="SqlReferences"/>. It collects every identifier, and ignores comments. It also
+/// collects the words of a string that might be code or a name. Examples are the body of a routine, the argument in
+/// <c>nextval('users_id_seq')</c>, and the cast <c>'users'::regclass</c>. Any other string is data, and is ignored.
 /// </summary>
 internal sealed class ReferenceCollector(byte[] text, LexicalRules rules)
 {
     private readonly HashSet<string> identifiers = [];
     private readonly HashSet<string> wordsInStrings = new(StringComparer.OrdinalIgnoreCase);
 
-    /// <param name="holdsCodeInStrings">Whether every string counts, as in a code block or the definition of a routine.</param>
+    /// <summary>Collects the names from all remaining tokens of a reader.</summary>
+    /// <param name="holdsCodeInStrings">
+    /// Whether to collect the words of every string, as in a code block or the definition of a routine.
+    /// </param>
     public void Add(TokenReader reader, bool holdsCodeInStrings)
     {
         // For each open parenthesis, whether it holds the arguments of a function.
-        var openParentheses = new Stack<bool>();
+        var isCallByOpenParenthesis = new Stack<bool>();
         var previous = default(PreviousToken);
         while (!reader.AtEnd)
         {
-            if (reader.IsWordOrQuotedName || (previous.AnnouncesName && rules.AcceptsStringsAsNames))
+            // Some engines accept a string in the place of a name, as in DROP TABLE 'users'.
+            var isPlaceForStringAsName = previous.PrecedesTableName && rules.AcceptsStringsAsNames;
+            if (reader.IsWordOrQuotedName || isPlaceForStringAsName)
             {
                 AddIdentifier(reader.Current);
             }
             else if (reader.Current.Kind == TokenKind.Text)
             {
-                var isArgument = previous.IsSymbol && openParentheses.TryPeek(out var isCall) && isCall;
+                // An argument follows a symbol such as "(" or ",".
+                var isInsideCall = isCallByOpenParenthesis.Count > 0 && isCallByOpenParenthesis.Peek();
+                var isArgument = isInsideCall && previous.IsSymbol;
                 if (holdsCodeInStrings || isArgument || IsCastToObjectName(reader))
                 {
                     AddString(reader.Current);
@@ -35,14 +42,14 @@ internal sealed class ReferenceCollector(byte[] text, LexicalRules rules)
 
             if (reader.Is('('))
             {
-                openParentheses.Push(previous.MayBeFunctionName);
+                isCallByOpenParenthesis.Push(previous.MayBeFunctionName);
             }
             else if (reader.Is(')'))
             {
-                openParentheses.TryPop(out _);
+                isCallByOpenParenthesis.TryPop(out _);
             }
 
-            previous = Describe(reader);
+            previous = DescribeCurrentToken(reader);
             reader.Advance();
         }
     }
@@ -59,17 +66,20 @@ internal sealed class ReferenceCollector(byte[] text, LexicalRules rules)
             MayChangeSearchPath = HasWord("search_path"),
         };
 
-    private static PreviousToken Describe(TokenReader reader)
+    private static PreviousToken DescribeCurrentToken(TokenReader reader)
     {
-        var announcesName = reader.Is('.') || reader.IsAny("TABLE", "INTO", "UPDATE", "FROM", "JOIN", "ON", "REFERENCES", "EXISTS", "TO");
-        return new PreviousToken(reader.Current.Kind == TokenKind.Symbol, Keywords.MayBeFunctionName(reader), announcesName);
+        var precedesTableName =
+            reader.Is('.') || reader.IsAny("TABLE", "INTO", "UPDATE", "FROM", "JOIN", "ON", "REFERENCES", "EXISTS", "TO");
+        return new PreviousToken(reader.Current.Kind == TokenKind.Symbol, Keywords.MayBeFunctionName(reader), precedesTableName);
     }
 
+    /// <summary>Whether a cast such as <c>::regclass</c> follows the current string. The reader does not move.</summary>
     private static bool IsCastToObjectName(TokenReader reader)
     {
         var lookahead = reader.Clone();
         lookahead.Advance();
-        return lookahead.TryRead(':') && lookahead.TryRead(':') && lookahead.IsAny("regclass", "regtype", "regproc", "regprocedure");
+        var hasCastOperator = lookahead.TryRead(':') && lookahead.TryRead(':');
+        return hasCastOperator && lookahead.IsAny("regclass", "regtype", "regproc", "regprocedure");
     }
 
     private bool HasWord(string word) => identifiers.Contains(word) || wordsInStrings.Contains(word);
@@ -111,10 +121,11 @@ internal sealed class ReferenceCollector(byte[] text, LexicalRules rules)
     {
         foreach (var word in SqlReferences.SplitIntoWords(Encoding.UTF8.GetString(text.AsSpan(range))))
         {
+            // The database cuts a very long name to its length limit, so the word is cut in the same way.
             wordsInStrings.Add(SqlNames.Shorten(word, rules));
         }
     }
 
-    /// <param name="AnnouncesName">Whether the name of a table usually follows the token.</param>
-    private readonly record struct PreviousToken(bool IsSymbol, bool MayBeFunctionName, bool AnnouncesName);
+    /// <param name="PrecedesTableName">Whether the name of a table usually follows the token.</param>
+    private readonly record struct PreviousToken(bool IsSymbol, bool MayBeFunctionName, bool PrecedesTableName);
 }

@@ -7,6 +7,8 @@ internal static class RoutineReader
     public static CreateRoutine ReadDefinition(TokenReader reader, SqlObjectKind kind, QualifiedName name)
     {
         var signature = ReadSignature(reader);
+
+        // A function is volatile, which means that each call might give another result, unless it is declared IMMUTABLE or STABLE.
         var isVolatile = true;
         var isTriggerFunction = false;
         while (!reader.AtEnd)
@@ -47,8 +49,10 @@ internal static class RoutineReader
             }
 
             parameter.TryReadAny("IN", "INOUT", "VARIADIC");
-            types.Add(RemoveParameterName(ColumnReader.ReadType(parameter)));
+            var nameAndType = ColumnReader.ReadType(parameter);
+            types.Add(RemoveParameterName(nameAndType));
 
+            // Only a default, such as "= 0" or "DEFAULT 0", can follow the type.
             var hasDefault = !parameter.AtEnd;
             if (!hasDefault)
             {
@@ -61,7 +65,8 @@ internal static class RoutineReader
     }
 
     /// <summary>
-    /// The first of several words is the parameter's name, unless the words are one type such as <c>double precision</c>.
+    /// Turns <c>id int</c> into <c>int</c>. The first of several words is the parameter's name, unless the words are one type such as
+    /// <c>double precision</c>.
     /// </summary>
     private static DataType RemoveParameterName(DataType nameAndType)
     {

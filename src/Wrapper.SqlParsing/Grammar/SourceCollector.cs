@@ -3,9 +3,10 @@ namespace Wrapper.SqlParsing.Grammar;
 /// <summary>
 /// Collects the tables from which a piece of SQL reads, and the routines that it calls, at any depth of parentheses.
 /// <para>
-/// The collector does not parse queries. It takes a name for a table if the name follows <c>FROM</c>, <c>JOIN</c>, <c>USING</c> or
-/// <c>TABLE</c>, or follows a comma inside a from-clause. It takes a name for a routine if a parenthesis follows the name. So it may
-/// list a name too many, such as the column in <c>extract(year FROM born)</c>, but it misses no table.
+/// The collector does not parse queries. It treats a name as a table if the name follows <c>FROM</c>, <c>JOIN</c>, <c>USING</c> or
+/// <c>TABLE</c>, or follows a comma inside a from-clause. It treats a name as a routine (a function or a procedure) if a parenthesis
+/// follows the name. So it might list a name that is no table, such as the column in <c>extract(year FROM born)</c>, but it misses no
+/// table.
 /// </para>
 /// </summary>
 internal sealed class SourceCollector
@@ -15,8 +16,10 @@ internal sealed class SourceCollector
     private readonly HashSet<QualifiedName> routines = [];
 
     /// <summary>For each open parenthesis, the value that <see cref="isInFromClause"/> had outside it.</summary>
-    private readonly Stack<bool> outerClauses = new();
+    private readonly Stack<bool> outerFromClauseStates = new();
     private bool isInFromClause;
+
+    /// <summary>Whether the next name is a table, because the previous token was a word such as <c>FROM</c>.</summary>
     private bool expectsTable;
 
     private SourceCollector(TokenReader reader) => this.reader = reader;
@@ -31,7 +34,8 @@ internal sealed class SourceCollector
         var collector = new SourceCollector(reader);
         while (!reader.AtEnd)
         {
-            if (!collector.TryReadPunctuation() && !collector.TryReadKeyword())
+            var hasMoved = collector.TryReadPunctuation() || collector.TryReadKeyword();
+            if (!hasMoved)
             {
                 collector.ReadNameOrSkip();
             }
@@ -45,12 +49,12 @@ internal sealed class SourceCollector
         if (reader.TryRead('('))
         {
             // Where a table is expected, the parentheses hold a join or a subquery. A subquery's SELECT ends the from-clause.
-            outerClauses.Push(isInFromClause);
+            outerFromClauseStates.Push(isInFromClause);
             isInFromClause = expectsTable;
         }
         else if (reader.TryRead(')'))
         {
-            outerClauses.TryPop(out isInFromClause);
+            outerFromClauseStates.TryPop(out isInFromClause);
             expectsTable = false;
         }
         else if (reader.TryRead(','))
@@ -78,7 +82,7 @@ internal sealed class SourceCollector
         }
         else if (reader.TryReadAny("SELECT", "VALUES", "WITH", "WHERE", "GROUP", "ORDER", "SET", "RETURNING", "LOOP"))
         {
-            // WITH ORDINALITY belongs to a table, so more tables may follow it.
+            // WITH ORDINALITY belongs to a table, so more tables can follow it.
             if (!reader.Is("ORDINALITY"))
             {
                 LeaveFromClause();
@@ -86,13 +90,14 @@ internal sealed class SourceCollector
         }
         else if (reader.TryRead("INTO"))
         {
-            // The target is no source, and the list of columns after it makes no call.
+            // Skip the name in "INTO users (id)". That table is written and not read, and it must not be taken for a function call.
             reader.TryReadAny("TEMP", "TEMPORARY", "UNLOGGED");
             reader.TryRead("TABLE");
             reader.ReadName();
         }
         else
         {
+            // These words can stand between FROM and the table, so a table is still expected after them.
             return reader.TryReadAny("ONLY", "LATERAL");
         }
 
@@ -105,7 +110,13 @@ internal sealed class SourceCollector
         expectsTable = false;
 
         var tokenStart = reader.Current.Start;
-        var name = isTable || Keywords.MayBeFunctionName(reader) ? reader.ReadName() : null;
+        QualifiedName? name = null;
+        if (isTable || Keywords.MayBeFunctionName(reader))
+        {
+            name = reader.ReadName();
+        }
+
+        var hasMoved = reader.Current.Start != tokenStart;
         if (name is not null && reader.Is('('))
         {
             routines.Add(name);
@@ -114,7 +125,7 @@ internal sealed class SourceCollector
         {
             tables.Add(name);
         }
-        else if (reader.Current.Start == tokenStart)
+        else if (!hasMoved)
         {
             reader.Advance();
         }

@@ -13,7 +13,9 @@ internal static class TransactionReader
 
         if (reader.TryReadAny("COMMIT", "END"))
         {
-            return new TransactionControl(TransactionAction.Commit) { Chains = reader.SkipPast("AND", "CHAIN") };
+            // AND CHAIN begins a new transaction at once.
+            var chains = reader.SkipPast("AND", "CHAIN");
+            return new TransactionControl(TransactionAction.Commit) { Chains = chains };
         }
 
         if (reader.TryReadAny("ROLLBACK", "ABORT"))
@@ -36,7 +38,9 @@ internal static class TransactionReader
 
     private static TransactionControl ReadRollback(TokenReader reader)
     {
-        var chains = reader.Clone().SkipPast("AND", "CHAIN");
+        // A search that finds nothing moves its reader to the end, so the first search uses a copy.
+        var lookahead = reader.Clone();
+        var chains = lookahead.SkipPast("AND", "CHAIN");
         if (reader.SkipPast("TO"))
         {
             return new TransactionControl(TransactionAction.RollbackToSavepoint) { SavepointName = ReadSavepointName(reader) };
@@ -45,10 +49,11 @@ internal static class TransactionReader
         return new TransactionControl(TransactionAction.Rollback) { Chains = chains };
     }
 
-    /// <summary>Reads <c>name</c> or <c>SAVEPOINT name</c>. A savepoint may itself be called "savepoint".</summary>
+    /// <summary>Reads <c>name</c> or <c>SAVEPOINT name</c>. A savepoint can itself be called "savepoint".</summary>
     private static string? ReadSavepointName(TokenReader reader)
     {
         var firstWord = reader.ReadIdentifier();
-        return reader.ReadIdentifier() ?? firstWord;
+        var secondWord = reader.ReadIdentifier();
+        return secondWord ?? firstWord;
     }
 }

@@ -13,12 +13,12 @@ internal static class WriteReader
         var change = ReadVerb(reader);
         if (reader.TryRead("OR"))
         {
+            // This is a form such as "INSERT OR REPLACE" or "UPDATE OR IGNORE".
             replacesRows = reader.Is("REPLACE");
             reader.Advance();
         }
 
-        // REPLACE is also the name of a function, and the UPDATE and DELETE inside a MERGE name no table.
-        var namesTable = change == RowChange.Update ? !reader.Is("SET") : reader.TryReadAny("INTO", "FROM");
+        var namesTable = TryMoveToTableName(reader, change);
         reader.TryRead("ONLY");
         var table = reader.ReadName();
         if (change is null || !namesTable || table is null)
@@ -26,8 +26,23 @@ internal static class WriteReader
             return null;
         }
 
-        var affectsAllRows = change is RowChange.Update or RowChange.Delete && !IsRestricted(reader.Clone());
+        var isUpdateOrDelete = change is RowChange.Update or RowChange.Delete;
+        var affectsAllRows = isUpdateOrDelete && !IsRestricted(reader);
         return new WriteRows(change.Value, table) { AffectsAllRows = affectsAllRows, ReplacesConflictingRows = replacesRows };
+    }
+
+    /// <summary>
+    /// Moves past the <c>INTO</c> or <c>FROM</c> after the verb. Returns false if no table follows, as in the function call
+    /// <c>replace(…)</c>, or in the <c>THEN UPDATE SET …</c> and <c>THEN DELETE</c> of a <c>MERGE</c>.
+    /// </summary>
+    private static bool TryMoveToTableName(TokenReader reader, RowChange? change)
+    {
+        if (change == RowChange.Update)
+        {
+            return !reader.Is("SET");
+        }
+
+        return reader.TryReadAny("INTO", "FROM");
     }
 
     private static RowChange? ReadVerb(TokenReader reader)
@@ -50,9 +65,12 @@ internal static class WriteReader
         return reader.TryRead("MERGE") ? RowChange.Merge : null;
     }
 
-    /// <summary>Whether the rest of an update or a delete has a limit, or a condition that some row may fail.</summary>
-    private static bool IsRestricted(TokenReader reader)
+    /// <summary>
+    /// Whether the rest of an update or a delete has a limit, or a condition that is not always true. The caller's reader does not move.
+    /// </summary>
+    private static bool IsRestricted(TokenReader afterTableName)
     {
+        var reader = afterTableName.Clone();
         while (!IsAtEndOfWrite(reader))
         {
             if (reader.Is("LIMIT"))
@@ -76,11 +94,32 @@ internal static class WriteReader
     /// <summary>Reads a whole condition that is <c>true</c>, <c>1</c> or <c>1 = 1</c>.</summary>
     private static bool TryReadTrueCondition(TokenReader reader)
     {
-        var isTrue = reader.TryRead("TRUE") || (TryReadOne(reader) && (!reader.TryRead('=') || TryReadOne(reader)));
-        return isTrue && (IsAtEndOfWrite(reader) || reader.Is("RETURNING"));
+        var beginsWithTrue = TryReadTrueExpression(reader);
+        var hasConditionEnded = IsAtEndOfWrite(reader) || reader.Is("RETURNING");
+        return beginsWithTrue && hasConditionEnded;
     }
 
-    private static bool TryReadOne(TokenReader reader)
+    private static bool TryReadTrueExpression(TokenReader reader)
+    {
+        if (reader.TryRead("TRUE"))
+        {
+            return true;
+        }
+
+        if (!TryReadNumberOne(reader))
+        {
+            return false;
+        }
+
+        if (reader.TryRead('='))
+        {
+            return TryReadNumberOne(reader);
+        }
+
+        return true;
+    }
+
+    private static bool TryReadNumberOne(TokenReader reader)
     {
         if (reader.Current.Kind != TokenKind.Number || reader.CurrentText != "1")
         {

@@ -1,15 +1,18 @@
 namespace Wrapper.SqlParsing.Tokens;
 
-/// <summary>Counts the tokens in a text that only one engine knows. Lint uses the counts to guess the engine of a folder.</summary>
+/// <summary>
+/// Counts the hints in a SQL text. A hint is a token that only one database engine knows.
+/// <c>dbwrap lint</c> uses the counts to guess for which engine a migration folder was written.
+/// </summary>
 public static class DialectHints
 {
-    /// <summary>The engine is not known yet, so the text is read by rules under which the SQL of every engine keeps its shape.</summary>
+    /// <summary>The engine is not known yet, so the text is read by rules that find the strings and comments of most SQL.</summary>
     private static readonly LexicalRules NeutralRules = new() { HasEscapeStrings = true, HasDollarQuotes = true };
 
     /// <param name="isHint">Tells whether the reader's token is a hint wherever it stands.</param>
     /// <param name="typeNames">
     /// The types that only this engine has, but whose names are also usual for columns, such as <c>blob</c>. Such a word is a hint
-    /// only where it follows a name, because it is a type there.
+    /// only after a name: it is a type in <c>photo blob</c>, but a column in <c>SELECT blob</c>.
     /// </param>
     public static int Count(byte[] text, Func<TokenReader, bool> isHint, params ReadOnlySpan<string> typeNames)
     {

@@ -3,8 +3,8 @@ using System.Text;
 namespace Wrapper.SqlParsing.Tokens;
 
 /// <summary>
-/// Gives the engines their ways to match keywords in the core's scripts and tokens. These methods are not members of the core's own
-/// types, so that code outside the engines cannot call them.
+/// Extension methods for matching SQL keywords and reading strings. Only the projects of the database engines should look at keywords.
+/// That is why these methods are here, and not on the types in Wrapper.Migrations, which all projects use.
 /// </summary>
 public static class TokenExtensions
 {
@@ -18,7 +18,7 @@ public static class TokenExtensions
         && token.End - token.Start == word.Length
         && Ascii.EqualsIgnoreCase(text.AsSpan(token.Start..token.End), word);
 
-    /// <summary>Whether a term is one of the keywords or symbols, in any case.</summary>
+    /// <summary>Whether a term (a token together with its text) is one of the keywords or symbols, in any case.</summary>
     public static bool Is(this Term term, params ReadOnlySpan<string> choices)
     {
         foreach (var choice in choices)
@@ -37,7 +37,9 @@ public static class TokenExtensions
     {
         if (token.IsDollarQuoted(text))
         {
-            var tagLength = Array.IndexOf(text, (byte)'$', token.Start + 1) + 1 - token.Start;
+            // The tag, such as $a$, stands at both ends of the string.
+            var secondDollar = Array.IndexOf(text, (byte)'$', token.Start + 1);
+            var tagLength = secondDollar + 1 - token.Start;
             return (token.Start + tagLength)..(token.End - tagLength);
         }
 

@@ -3,7 +3,7 @@ using System.Text;
 namespace Wrapper.SqlParsing.Tokens;
 
 /// <summary>
-/// A cursor over the tokens of one statement, with which an engine matches keywords and reads names. Comments are skipped, and
+/// A cursor over the tokens of one SQL statement, with which a parser matches keywords and reads names. Comments are skipped, and
 /// keywords match in any case. A <c>TryRead</c> method moves the cursor only if it returns true:
 /// <code>
 /// if (reader.TryRead("DROP", "TABLE"))
@@ -87,6 +87,7 @@ public sealed class TokenReader
         {
             if (!Is(word))
             {
+                // Go back to the first token, because some of the words might have matched already.
                 Current = firstToken;
                 lexer.Position = firstToken.End;
                 return false;
@@ -140,7 +141,8 @@ public sealed class TokenReader
     }
 
     /// <summary>
-    /// Reads <c>name</c> or <c>schema.name</c>. A database in front of the schema is left out. Null if no name comes next.
+    /// Reads <c>name</c> or <c>schema.name</c>. Of <c>database.schema.name</c>, only the last two parts are kept. Null if no name comes
+    /// next.
     /// </summary>
     public QualifiedName? ReadName()
     {
@@ -155,7 +157,10 @@ public sealed class TokenReader
         return name is null ? null : new QualifiedName(schema, name);
     }
 
-    /// <summary>Reads one name, and returns its normal form. Returns null, without moving, if no name comes next.</summary>
+    /// <summary>
+    /// Reads one name, and returns it without quotes, and in lower case where the database ignores case. Returns null, without moving, if
+    /// no name comes next.
+    /// </summary>
     public string? ReadIdentifier()
     {
         var name = SqlNames.FromToken(text, Current, rules);

@@ -1,7 +1,7 @@
 namespace Wrapper.Migrations.Sql.Lexing;
 
 /// <summary>
-/// The facts in which engines differ when they cut SQL into tokens and turn a token into a name. Each engine has one instance.
+/// The ways in which database engines differ when they cut SQL into tokens and turn a token into a name. Each engine has one instance.
 /// The defaults are those of the SQL standard.
 /// </summary>
 public sealed record LexicalRules

@@ -1,7 +1,7 @@
 namespace Wrapper.Migrations.Sql.Lexing;
 
 /// <summary>
-/// Cuts SQL into tokens by the lexical rules of one engine. The lexer knows quotes and comments, but no keywords. It accepts any
+/// Cuts SQL into tokens by the lexical rules of one database engine. The lexer knows quotes and comments, but no keywords. It accepts any
 /// bytes, never throws, and moves forward with every token. For example, <c>a.b = 'x' -- c</c> gives a word, a symbol, a word,
 /// a symbol, a string and a comment.
 /// </summary>
@@ -32,7 +32,7 @@ public sealed class SqlLexer(byte[] text, LexicalRules rules, int end)
         return token;
     }
 
-    /// <summary>Reads the next token, which may be a comment.</summary>
+    /// <summary>Reads the next token, which might be a comment.</summary>
     public Token Next()
     {
         while (IsSpace(ByteAt(Position)))
@@ -155,7 +155,8 @@ public sealed class SqlLexer(byte[] text, LexicalRules rules, int end)
     {
         while (TrySkipPast([(byte)quote]))
         {
-            if (ByteAt(Position) != quote)
+            var isDoubledQuote = ByteAt(Position) == quote;
+            if (!isDoubledQuote)
             {
                 return kind;
             }
@@ -179,6 +180,8 @@ public sealed class SqlLexer(byte[] text, LexicalRules rules, int end)
             }
 
             Position += distance + 1;
+
+            // Position is now just after a backslash or a quote. A single quote that is not doubled closes the string.
             var escapesNextByte = text[Position - 1] == '\\' || ByteAt(Position) == '\'';
             if (escapesNextByte)
             {
@@ -192,8 +195,8 @@ public sealed class SqlLexer(byte[] text, LexicalRules rules, int end)
     }
 
     /// <summary>
-    /// Moves into the next string if only a line break, spaces and line comments come before it. Two such strings are one string,
-    /// so the backslashes of the second string escape as those of the first do.
+    /// Moves past the opening quote of a string that continues the previous string. In SQL, <c>E'a'</c> with <c>'b'</c> on the next line
+    /// is one string, so a backslash escapes in the second half too. Only white space and line comments can stand between the halves.
     /// </summary>
     private bool TrySkipToContinuation()
     {
@@ -221,6 +224,7 @@ public sealed class SqlLexer(byte[] text, LexicalRules rules, int end)
     /// <summary>Moves past <c>$tag$text$tag$</c>. A dollar sign that opens no tag, as in <c>$1</c>, is a symbol.</summary>
     private TokenKind ScanDollarQuoted()
     {
+        // A tag has letters and digits, but cannot begin with a digit.
         var closingDollar = Position;
         while (IsLetter(ByteAt(closingDollar)) || (closingDollar > Position && IsDigit(ByteAt(closingDollar))))
         {

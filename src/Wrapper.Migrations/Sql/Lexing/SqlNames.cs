@@ -5,8 +5,8 @@ using Wrapper.Migrations.Sql.TextFiles;
 namespace Wrapper.Migrations.Sql.Lexing;
 
 /// <summary>
-/// Brings names into their normal form, in which two spellings of one name are equal strings. The normal form has no quotes, is
-/// in lower case wherever the engine ignores case, and is no longer than the engine allows. For example, <c>Users</c> becomes
+/// Brings SQL names into their normal form, in which two spellings of one name are equal strings. The normal form has no quotes, is
+/// in lower case wherever the database engine ignores case, and is no longer than the engine allows. For example, <c>Users</c> becomes
 /// <c>users</c> on every engine, while <c>"Users"</c> keeps its capital on an engine where the case of a quoted name counts.
 /// </summary>
 public static class SqlNames
@@ -77,6 +77,8 @@ public static class SqlNames
         }
 
         var bytes = Encoding.UTF8.GetBytes(name);
+
+        // The cut must not fall inside a character of several bytes.
         var end = new SourceText("", bytes).FindCharacterStart(rules.MaxNameBytes);
         return Encoding.UTF8.GetString(bytes, 0, end);
     }
@@ -100,6 +102,7 @@ public static class SqlNames
             }
             else
             {
+                // This is an ordinary character, or a doubled backslash of which only one is kept.
                 result.Append(remaining[0]);
                 remaining = remaining.StartsWith(@"\\") ? remaining[2..] : remaining[1..];
             }

@@ -1,8 +1,8 @@
 namespace Wrapper.Migrations.Sql.Lexing;
 
 /// <summary>
-/// A token together with its text. Terms serve for short definitions that are held as strings, such as a column's default, so their
-/// positions count characters and not bytes.
+/// A SQL token together with its text. Terms are used for short SQL that is held in a string, such as a column's default. So
+/// <paramref name="Start"/> and <paramref name="End"/> are character indexes in that string, and not byte offsets.
 /// </summary>
 /// <param name="Text">The token as it is written.</param>
 public sealed record Term(TokenKind Kind, string Text, int Start, int End)

@@ -12,7 +12,7 @@ public enum ConstraintKind
     /// <summary>A condition that every row must meet.</summary>
     Check,
 
-    /// <summary>A condition that no two rows may meet together. An index enforces the condition.</summary>
+    /// <summary>An <c>EXCLUDE</c> constraint, which forbids two rows that conflict, such as two bookings that overlap.</summary>
     Exclusion,
 }
 
@@ -23,7 +23,7 @@ public sealed record ConstraintDefinition(string? Name, ConstraintKind Kind)
     /// <summary>The columns of a primary key. The list is empty for every other kind.</summary>
     public IReadOnlyList<string> KeyColumns { get; init; } = [];
 
-    /// <summary>The column of a constraint that says nothing but that this column is not null. Null for any other constraint.</summary>
+    /// <summary>The column's name, if the whole constraint is like <c>CHECK (column IS NOT NULL)</c>. Otherwise null.</summary>
     public string? NotNullColumn { get; init; }
 
     /// <summary>Whether the rows that are already in the table are left unchecked.</summary>

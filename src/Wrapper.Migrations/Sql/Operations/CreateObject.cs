@@ -1,6 +1,9 @@
 namespace Wrapper.Migrations.Sql.Operations;
 
-/// <summary>Creates an object. Tables and routines have derived types that say more. For an index, see <see cref="CreateIndex"/>.</summary>
+/// <summary>
+/// Describes a SQL statement that creates a database object. Tables, functions and procedures have derived types with more details. For
+/// an index, see <see cref="CreateIndex"/>.
+/// </summary>
 public record CreateObject(SqlObjectKind Kind, QualifiedName Name) : Operation(Kind, Name)
 {
     /// <summary>Whether an existing object of the same name stays as it is.</summary>
@@ -44,7 +47,7 @@ public sealed record CreateRoutine(SqlObjectKind Kind, QualifiedName Name) : Cre
     /// <summary>The routine's parameters, or null if the statement has no list of parameters.</summary>
     public RoutineSignature? Signature { get; init; }
 
-    /// <summary>Whether the function may return another value at each call.</summary>
+    /// <summary>Whether the function can return another value at each call.</summary>
     public bool IsVolatile { get; init; }
 
     /// <summary>Whether only triggers can call the function.</summary>

@@ -2,7 +2,8 @@ namespace Wrapper.Migrations.Sql.Operations;
 
 /// <summary>
 /// One thing that a statement does to one database object. A statement can have several operations: <c>DROP TABLE a, b</c> has two
-/// of the type <see cref="DropObject"/>. An engine may derive operations of its own, which shared code passes over.
+/// of the type <see cref="DropObject"/>. A database engine is allowed to derive further operation types. Code outside that engine's
+/// project ignores them.
 /// </summary>
 /// <param name="Kind">The kind of the object that <paramref name="Name"/> names.</param>
 public abstract record Operation(SqlObjectKind Kind, QualifiedName Name);
@@ -18,7 +19,9 @@ public sealed record DropObject(SqlObjectKind Kind, QualifiedName Name) : Operat
     /// <summary>Whether an index is dropped without blocking the users of its table.</summary>
     public bool IsConcurrent { get; init; }
 
-    /// <summary>The parameters that tell a routine from other routines of the same name. Null if the statement lists none.</summary>
+    /// <summary>
+    /// The parameters that select one of several functions or procedures with the same name. Null if the statement lists none.
+    /// </summary>
     public RoutineSignature? Signature { get; init; }
 }
 
@@ -45,7 +48,7 @@ public sealed record TruncateTable(QualifiedName Name) : Operation(SqlObjectKind
     public bool ExcludesChildTables { get; init; }
 }
 
-/// <summary>Writes a table anew and keeps its rows, to sort or to compact it.</summary>
+/// <summary>Copies a table's rows to new storage, to sort or to compact them, as <c>CLUSTER</c> and <c>VACUUM FULL</c> do.</summary>
 /// <param name="Name">The first table that the statement names, or <see cref="QualifiedName.None"/> if it works on all tables.</param>
 public sealed record RewriteTable(QualifiedName Name) : Operation(SqlObjectKind.Table, Name);
 

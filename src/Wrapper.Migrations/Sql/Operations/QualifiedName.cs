@@ -1,10 +1,10 @@
 namespace Wrapper.Migrations.Sql.Operations;
 
 /// <summary>
-/// The name of a table or of another object, as the engine stores it: without quotes, and in lower case where the engine folds or
-/// ignores case.
+/// The name of a table or of another object, as the database stores it: without quotes, and in lower case unless the case matters to the
+/// database.
 /// </summary>
-/// <param name="Schema">Null if the SQL leaves the schema to the session's search path.</param>
+/// <param name="Schema">Null if the SQL names no schema, as in <c>DROP TABLE users</c>.</param>
 public sealed record QualifiedName(string? Schema, string Name)
 {
     /// <summary>Stands in where a statement names no object, as in a command that works on every table.</summary>

@@ -23,10 +23,10 @@ public enum SqlObjectKind
     Database,
 }
 
-/// <summary>Groups the kinds of object that share their names, and words the kinds for messages.</summary>
+/// <summary>Sorts the kinds of object into groups, and names them for messages.</summary>
 public static class SqlObjectKinds
 {
-    /// <summary>Whether the kind shares its names with tables: a view can take the name of a table that has been dropped.</summary>
+    /// <summary>Whether the kind is in the same namespace as tables. For example, a view and a table cannot have the same name.</summary>
     public static bool IsRelation(this SqlObjectKind kind) =>
         kind
             is SqlObjectKind.Table
@@ -39,7 +39,7 @@ public static class SqlObjectKinds
     public static bool IsRoutine(this SqlObjectKind kind) =>
         kind is SqlObjectKind.Function or SqlObjectKind.Procedure or SqlObjectKind.Aggregate or SqlObjectKind.Routine;
 
-    /// <summary>Returns the kind as a message words it, such as "materialized view".</summary>
+    /// <summary>Returns the kind as a message shows it, such as "materialized view".</summary>
     public static string ToDisplayName(this SqlObjectKind kind) =>
         kind switch
         {

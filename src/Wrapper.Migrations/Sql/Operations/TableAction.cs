@@ -6,7 +6,7 @@ namespace Wrapper.Migrations.Sql.Operations;
 /// </summary>
 public abstract record TableAction
 {
-    /// <summary>Where the action begins in the script's text.</summary>
+    /// <summary>The byte offset in the SQL file at which the action begins.</summary>
     public int Offset { get; init; }
 }
 
@@ -26,7 +26,7 @@ public sealed record SetNotNull(string ColumnName) : ColumnAction(ColumnName);
 
 public sealed record DropNotNull(string ColumnName) : ColumnAction(ColumnName);
 
-/// <summary>Gives a column a default or an identity, so that an insert may leave the column out.</summary>
+/// <summary>Gives a column a default or an identity, so that an insert can leave the column out.</summary>
 public sealed record SetDefault(string ColumnName) : ColumnAction(ColumnName);
 
 /// <summary>Takes the default or the identity from a column.</summary>

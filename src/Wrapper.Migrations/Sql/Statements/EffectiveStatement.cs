@@ -1,6 +1,10 @@
 namespace Wrapper.Migrations.Sql.Statements;
 
-/// <summary>A statement whose work is not rolled back, as <see cref="SqlScript.GetEffectiveStatements"/> lists it.</summary>
+/// <summary>
+/// A SQL statement that no later <c>ROLLBACK</c> in its script undoes, as <see cref="SqlScript.GetEffectiveStatements"/> lists it.
+/// </summary>
 /// <param name="Analysis">The statement's analysis, in which the names of temporary objects are marked.</param>
-/// <param name="IsConditional">Whether the statement stands inside a code block, and so may run several times or never.</param>
+/// <param name="IsConditional">
+/// Whether the statement stands inside a code block such as <c>DO $$ … $$</c>, and so might run several times or never.
+/// </param>
 public readonly record struct EffectiveStatement(Statement Statement, StatementAnalysis Analysis, bool IsConditional);

@@ -20,13 +20,13 @@ internal sealed class RollbackFinder
         var finder = new RollbackFinder(script);
         for (var index = 0; index < script.Statements.Count; index++)
         {
-            finder.Follow(script.Analyze(script.Statements[index]).Transaction, index);
+            finder.TrackStatement(script.Analyze(script.Statements[index]).Transaction, index);
         }
 
         return finder.rolledBackStatements;
     }
 
-    private void Follow(TransactionControl control, int index)
+    private void TrackStatement(TransactionControl control, int index)
     {
         switch (control.Action)
         {
@@ -40,7 +40,7 @@ internal sealed class RollbackFinder
                 savepoints.Add(new Savepoint(control.SavepointName, index));
                 break;
             case TransactionAction.ReleaseSavepoint or TransactionAction.RollbackToSavepoint:
-                ReturnToSavepoint(control, index);
+                ReleaseOrRollBackToSavepoint(control, index);
                 break;
         }
     }
@@ -54,12 +54,14 @@ internal sealed class RollbackFinder
         }
 
         savepoints.Clear();
+
+        // AND CHAIN begins a new transaction at once.
         transactionStart = control.Chains ? index : null;
     }
 
-    private void ReturnToSavepoint(TransactionControl control, int index)
+    private void ReleaseOrRollBackToSavepoint(TransactionControl control, int index)
     {
-        // Several savepoints may have the same name. The name then means the newest of them.
+        // Several savepoints can have the same name. The name then means the newest of them.
         var position = savepoints.FindLastIndex(savepoint => savepoint.Name == control.SavepointName);
         if (position < 0)
         {

@@ -15,7 +15,7 @@ public readonly record struct TokenReplacement(Token Token, string Text);
 /// <summary>
 /// Something that a statement sets up for later statements and that the database does not store, such as a temporary table, a lock
 /// or a setting. dbwrap must know about these effects when it commits a file in several parts, and when it resumes a file in a new
-/// session, because the effect may then be gone while a later statement still needs it.
+/// session, because the effect might then be gone while a later statement still needs it.
 /// </summary>
 /// <param name="Description">How a message names the effect, such as "this lock".</param>
 public sealed record SessionEffect(string Description, Lifetime Lifetime)
@@ -23,13 +23,16 @@ public sealed record SessionEffect(string Description, Lifetime Lifetime)
     /// <summary>The name by which later statements refer to what was set up. Null if it has no name.</summary>
     public string? Name { get; init; }
 
-    /// <summary>Tells whether a later statement of the same script may need the effect.</summary>
+    /// <summary>Tells whether a later statement of the same script might need the effect.</summary>
     public Func<Statement, bool> IsNeededBy { get; init; } = _ => true;
 
-    /// <summary>Whether the file means the same without the effect, as with a timeout. Losing such an effect refuses no file.</summary>
+    /// <summary>
+    /// Whether the file gives the same result without the effect, as with a timeout. dbwrap runs the file even if such an effect gets
+    /// lost.
+    /// </summary>
     public bool IsDispensable { get; init; }
 
-    /// <summary>Whether the statement does nothing else, so that a new session may run the statement again.</summary>
+    /// <summary>Whether the statement only sets up this effect. It is then safe to run the statement again in a new session.</summary>
     public bool IsRepeatable { get; init; }
 
     /// <summary>

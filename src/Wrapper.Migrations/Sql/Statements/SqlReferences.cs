@@ -3,22 +3,27 @@ using Wrapper.Migrations.Sql.Lexing;
 namespace Wrapper.Migrations.Sql.Statements;
 
 /// <summary>
-/// The names that a piece of SQL refers to, and the sorts of work that its words allow. Comments never count.
+/// The names that a piece of SQL refers to, and what the SQL might do, judging by its keywords. Comments are ignored.
 /// <para>
-/// There are two strengths. <see cref="RefersTo"/> counts only identifiers. <see cref="MayReferTo"/> also counts the words in
-/// strings that may be run as code or taken as a name: code blocks, routine bodies and the arguments of functions. A string that is
-/// only data counts for neither. So <c>EXECUTE 'DROP TABLE users'</c> may refer to <c>users</c>, while
+/// There is a strict test and a loose test. <see cref="RefersTo"/> counts only identifiers. <see cref="MayReferTo"/> also counts the
+/// words in strings that might be run as code or taken as a name: code blocks, routine bodies and the arguments of functions. A string
+/// that is only data counts for neither. So <c>EXECUTE 'DROP TABLE users'</c> might refer to <c>users</c>, while
 /// <c>INSERT INTO log VALUES ('users')</c> does not.
 /// </para>
 /// </summary>
-/// <param name="identifiers">The identifiers and keywords, in the normal form of <see cref="SqlNames"/>.</param>
-/// <param name="wordsInStrings">The words in the strings that count. The set must ignore case.</param>
+/// <param name="identifiers">
+/// The identifiers and keywords, without quotes and in lower case where case is ignored (see <see cref="SqlNames"/>).
+/// </param>
+/// <param name="wordsInStrings">The words in the strings that might be code or a name. The set must ignore case.</param>
 public sealed class SqlReferences(LexicalRules rules, IReadOnlySet<string> identifiers, IReadOnlySet<string> wordsInStrings)
 {
     /// <summary>Every single name for which <see cref="MayReferTo"/> is true.</summary>
     public IEnumerable<string> PossibleNames => identifiers.Concat(wordsInStrings);
 
-    /// <summary>Whether the SQL has a word that reads rows. This and the following properties have the weaker strength.</summary>
+    /// <summary>
+    /// Whether the SQL has the word <c>SELECT</c>. This and the following properties use the loose test, so a word in a string that might
+    /// be code counts too.
+    /// </summary>
     public bool MayQuery { get; init; }
 
     public bool MayInsert { get; init; }
@@ -29,7 +34,7 @@ public sealed class SqlReferences(LexicalRules rules, IReadOnlySet<string> ident
 
     public bool MayAlter { get; init; }
 
-    /// <summary>Whether the SQL may put a statement together from strings, and run that statement.</summary>
+    /// <summary>Whether the SQL might put a statement together from strings, and run that statement.</summary>
     public bool MayRunDynamicSql { get; init; }
 
     public bool MayChangeSearchPath { get; init; }
@@ -60,7 +65,7 @@ public sealed class SqlReferences(LexicalRules rules, IReadOnlySet<string> ident
     /// <summary>Whether one of the identifiers is this name. Pass the name as the database stores it, without quotes.</summary>
     public bool RefersTo(string name) => identifiers.Contains(SqlNames.Normalize(name, rules));
 
-    /// <summary>Whether the SQL refers to a name, or may do so through a string.</summary>
+    /// <summary>Whether the SQL refers to a name, or might do so through a string.</summary>
     public bool MayReferTo(string name)
     {
         if (RefersTo(name) || wordsInStrings.Contains(name))

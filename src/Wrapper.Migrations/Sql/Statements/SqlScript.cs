@@ -50,7 +50,7 @@ public sealed class SqlScript(SourceText source, SqlSyntax syntax, IReadOnlyList
     /// </summary>
     public SqlReferences FindReferences(Statement statement) => Syntax.FindReferences(this, [statement]);
 
-    /// <summary>Whether a later rollback in the script undoes the statement, be it of the transaction or to a savepoint.</summary>
+    /// <summary>Whether a later rollback in the script undoes the statement. A rollback to a savepoint counts too.</summary>
     public bool IsRolledBack(Statement statement)
     {
         rolledBackStatements ??= RollbackFinder.FindRolledBackStatements(this);
@@ -58,9 +58,9 @@ public sealed class SqlScript(SourceText source, SqlSyntax syntax, IReadOnlyList
     }
 
     /// <summary>
-    /// Lists, in order, the statements whose work the script does not roll back. A code block is followed by the statements inside
-    /// it. Every name that means a temporary object at its place in the script has <see cref="QualifiedName.IsTemporary"/> set.
-    /// Use this method to learn what the script does to the database.
+    /// Lists, in order, the statements whose work the script does not roll back. A code block, such as <c>DO $$ … $$</c>, is followed by
+    /// the statements inside it. Every name that means a temporary object at its place in the script has
+    /// <see cref="QualifiedName.IsTemporary"/> set. Use this method to learn what the script does to the database.
     /// </summary>
     public IEnumerable<EffectiveStatement> GetEffectiveStatements()
     {
@@ -89,6 +89,7 @@ public sealed class SqlScript(SourceText source, SqlSyntax syntax, IReadOnlyList
         var lexer = new SqlLexer(Source.Bytes, Syntax.Rules);
         for (var index = 0; index <= Statements.Count; index++)
         {
+            // Search the gap before the statement with this index. The last gap is the text after the last statement.
             lexer.Position = index == 0 ? 0 : FindEndWithData(Statements[index - 1]);
             var gapEnd = index < Statements.Count ? Statements[index].Start : Source.Bytes.Length;
             for (var token = lexer.Next(); token.Start < gapEnd; token = lexer.Next())
@@ -101,5 +102,6 @@ public sealed class SqlScript(SourceText source, SqlSyntax syntax, IReadOnlyList
         }
     }
 
+    /// <summary>Returns the end of a statement, including the data rows that follow <c>COPY … FROM stdin</c>.</summary>
     private static int FindEndWithData(Statement statement) => statement.CopyData?.End.Value ?? statement.End;
 }

@@ -11,20 +11,24 @@ public interface IStatementAnalyzer
 }
 
 /// <summary>
-/// How one engine reads SQL. Everything that depends on a keyword is behind this class, and none of it needs a database.
+/// Parses the SQL dialect of one database engine. Other code asks this class and never looks at keywords itself. No member needs a
+/// database connection.
 /// </summary>
 public abstract class SqlSyntax(LexicalRules rules)
 {
     public LexicalRules Rules => rules;
 
     /// <summary>
-    /// An insert that takes the place of rows which are left out of a large file's text. The insert must fail if it is ever run. It
-    /// must also end at another place if a backslash escapes quotes, so that a file which turns such escapes on is noticed.
+    /// An insert that takes the place of rows which are left out of a large file's text. The insert must fail if it is ever run. It must
+    /// also contain a string such as <c>'\'</c>. If a file turns backslash escapes on, that string does not end, and dbwrap notices the
+    /// setting.
     /// </summary>
     public abstract string PlaceholderInsert { get; }
 
     /// <summary>Finds the statements of a text, and analyses none of them.</summary>
-    /// <exception cref="WrapperException">The text cannot be split, or has a command that only the engine's own client knows.</exception>
+    /// <exception cref="WrapperException">
+    /// The text cannot be split, or has a command that only a client program such as psql knows.
+    /// </exception>
     public abstract SqlScript Split(SourceText source);
 
     public abstract IStatementAnalyzer CreateAnalyzer(SqlScript script);
@@ -35,7 +39,10 @@ public abstract class SqlSyntax(LexicalRules rules)
     /// <summary>Finds the names in code that is not part of a script, such as the body of a function from the catalog.</summary>
     public abstract SqlReferences FindReferencesInCode(string code);
 
-    /// <summary>Whether a text is nothing but whole inserts of literal rows that use only the words of earlier inserts.</summary>
+    /// <summary>
+    /// Whether a part of a large file has only complete <c>INSERT … VALUES</c> statements, with no keyword or name that earlier inserts
+    /// did not have. dbwrap's checks learn nothing from such a part, so it need not stay in memory.
+    /// </summary>
     /// <param name="knownWords">
     /// The words of the inserts since the last statement of another kind. The method updates the set for the next part of the file.
     /// </param>

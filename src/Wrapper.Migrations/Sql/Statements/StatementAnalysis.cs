@@ -2,7 +2,7 @@ using Wrapper.Migrations.Sql.Operations;
 
 namespace Wrapper.Migrations.Sql.Statements;
 
-/// <summary>Which existing objects a statement may drop, rename, or hide from the lookup of a name.</summary>
+/// <summary>Which existing objects a statement might drop, rename, or make unreachable under their present names.</summary>
 public enum RemovalScope
 {
     None,
@@ -21,12 +21,14 @@ public sealed record SearchPathChange(string? FirstSchema);
 /// <summary>A statement inside a code block, or the procedural code between two such statements.</summary>
 public sealed record NestedStatement(Statement Statement, StatementAnalysis Analysis);
 
-/// <summary>The content of a code block. Conditions are not evaluated, so the statements of every branch are listed.</summary>
+/// <summary>
+/// The content of a code block, such as <c>DO $$ … $$</c>. Conditions are not evaluated, so the statements of every branch are listed.
+/// </summary>
 /// <param name="Body">The place of the code in the script's text, without the quotes around the code.</param>
 public sealed record CodeBlock(Range Body, IReadOnlyList<NestedStatement> Statements);
 
 /// <summary>
-/// What one statement does, as far as its text tells. The engine's <see cref="IStatementAnalyzer"/> produces the analysis, and all
+/// What one statement does, as far as its text tells. The database engine's <see cref="IStatementAnalyzer"/> produces the analysis, and all
 /// code outside the engines reads the analysis instead of the SQL.
 /// <para>
 /// For example, <c>CREATE TABLE copy AS SELECT * FROM users</c> has the kind <see cref="StatementKind.Create"/>, the operations
@@ -51,26 +53,31 @@ public sealed record StatementAnalysis(StatementKind Kind)
     /// <summary>The statements inside a code block. Null for any other statement, and for a block whose code cannot be read.</summary>
     public CodeBlock? Block { get; init; }
 
-    /// <summary>Whether procedural code may keep the rows that it reads in variables, from where a later insert can take them.</summary>
+    /// <summary>Whether procedural code might keep the rows that it reads in variables, from where a later insert can take them.</summary>
     public bool FillsVariables { get; init; }
 
     public TransactionControl Transaction { get; init; } = TransactionControl.None;
 
     public bool CanRunInTransaction { get; init; } = true;
 
-    /// <summary>Whether the statement holds a commit, or calls code that may commit.</summary>
+    /// <summary>Whether the statement holds a commit, or calls code that might commit.</summary>
     public bool MayCommit { get; init; }
 
-    /// <summary>Whether the statement makes something that cannot be used before the next commit.</summary>
+    /// <summary>Whether the statement makes something that cannot be used before the next commit, such as a new enum value.</summary>
     public bool NeedsCommitBeforeUse { get; init; }
 
-    /// <summary>Whether the statement works while other sessions write, so that it can wait for them without blocking them.</summary>
+    /// <summary>
+    /// Whether the statement lets other sessions go on writing while it runs or waits, as <c>CREATE INDEX CONCURRENTLY</c> does.
+    /// </summary>
     public bool IsConcurrent { get; init; }
 
     /// <summary>Whether a rollback leaves the statement's effect in place, as it does with some settings and locks.</summary>
     public bool SurvivesRollback { get; init; }
 
-    /// <summary>What the statement sets up for later statements. A plain <see cref="StatementKind.Setting"/> is not listed here.</summary>
+    /// <summary>
+    /// What the statement sets up for later statements, such as a lock or a temporary table. A plain <see cref="StatementKind.Setting"/>
+    /// is not listed here.
+    /// </summary>
     public IReadOnlyList<SessionEffect> SessionEffects { get; init; } = [];
 
     /// <summary>Whether the statement drops all temporary objects of the session at once.</summary>
@@ -80,22 +87,23 @@ public sealed record StatementAnalysis(StatementKind Kind)
     public SearchPathChange? SearchPath { get; init; }
 
     /// <summary>
-    /// For a statement that asks about the session's last write, such as for the last generated id: tells whether an earlier
-    /// statement is such a write. Null for a statement that does not ask.
+    /// Is set only if the statement uses the result of the session's last write, as <c>last_insert_rowid()</c> does. The function takes
+    /// an earlier statement, and tells whether that statement produces such a result.
     /// </summary>
     public Func<Statement, bool>? DependsOnResultOf { get; init; }
 
-    /// <summary>Whether the statement may drop or truncate a table, by itself or through a function or a trigger.</summary>
+    /// <summary>Whether the statement might drop or truncate a table, by itself or through a function or a trigger.</summary>
     public bool MayRemoveTable { get; init; }
 
     public RemovalScope RemovalScope { get; init; }
 
-    /// <summary>Whether the statement runs procedural code, which may commit a part of its work.</summary>
+    /// <summary>Whether the statement runs procedural code, which might commit a part of its work.</summary>
     public bool IsProcedural => Kind is StatementKind.CodeBlock or StatementKind.ProcedureCall;
 
     /// <summary>
-    /// Whether the statement is work inside a transaction. Settings, statements that set up or end a transaction, and statements
-    /// that cannot run in a transaction are not such work. Statements about savepoints are.
+    /// Whether the statement is ordinary content of a transaction, such as an <c>UPDATE</c> or a <c>SAVEPOINT</c>. It is false for a
+    /// setting, for <c>BEGIN</c>, <c>SET TRANSACTION</c>, <c>COMMIT</c> and <c>ROLLBACK</c>, and for a statement that cannot run in a
+    /// transaction.
     /// </summary>
     public bool IsWorkInTransaction =>
         CanRunInTransaction && Kind != StatementKind.Setting && !Transaction.SetsUpTransaction && !Transaction.EndsTransaction;

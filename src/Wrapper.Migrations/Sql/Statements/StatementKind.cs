@@ -8,7 +8,7 @@ public enum StatementKind
     /// <summary>Any job that is not listed here, such as granting a right.</summary>
     Other,
 
-    /// <summary>Reads rows. The functions that the statement calls may do anything.</summary>
+    /// <summary>Reads rows. The functions that the statement calls might do anything.</summary>
     Query,
 
     /// <summary>Inserts, updates or deletes rows.</summary>
@@ -17,7 +17,10 @@ public enum StatementKind
     Alter,
     Drop,
 
-    /// <summary>Changes only a setting of the session, so a new session can repeat the statement when it resumes a file.</summary>
+    /// <summary>
+    /// Changes only a setting of the session, as <c>SET search_path</c> does. dbwrap can safely repeat it when it continues an
+    /// interrupted file in a new session.
+    /// </summary>
     Setting,
 
     /// <summary>Gives up something that the session holds, such as a cursor, a prepared statement or an attached database.</summary>

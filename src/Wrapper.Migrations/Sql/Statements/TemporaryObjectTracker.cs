@@ -23,7 +23,7 @@ internal sealed class TemporaryObjectTracker
         {
             if (operation.Name.IsTemporary && operation.Kind.IsRelation())
             {
-                Follow(operation);
+                UpdateTemporaryObjects(operation);
             }
         }
 
@@ -43,8 +43,8 @@ internal sealed class TemporaryObjectTracker
     {
         var readTables = analysis.ReadTables.Select(MarkIfTemporary).ToList();
 
-        // The name of a new object is not looked up, so the statement alone says whether the object is temporary. That also
-        // holds for the operation that fills the new object.
+        // "CREATE TABLE users AS SELECT …" creates and fills a permanent table, even while a temporary table "users" exists. So the
+        // operations of a CREATE statement are left as they are.
         if (analysis.Operations.OfType<CreateObject>().Any())
         {
             return analysis with { ReadTables = readTables };
@@ -66,11 +66,11 @@ internal sealed class TemporaryObjectTracker
 
     private QualifiedName MarkIfTemporary(QualifiedName name)
     {
-        var isHidden = name.Schema is null && temporaryObjects.ContainsKey(name.Name);
-        return isHidden ? name with { IsTemporary = true } : name;
+        var meansTemporaryObject = name.Schema is null && temporaryObjects.ContainsKey(name.Name);
+        return meansTemporaryObject ? name with { IsTemporary = true } : name;
     }
 
-    private void Follow(Operation operation)
+    private void UpdateTemporaryObjects(Operation operation)
     {
         var name = operation.Name.Name;
         switch (operation)
@@ -82,6 +82,7 @@ internal sealed class TemporaryObjectTracker
                 temporaryObjects[name] = OnCommitAction.KeepRows;
                 break;
             case CreateIndex index when index.IndexName is not null:
+                // Here, name is the index's table. If a commit drops the table, it drops the index too.
                 temporaryObjects[index.IndexName] = temporaryObjects.GetValueOrDefault(name);
                 break;
             case DropObject:

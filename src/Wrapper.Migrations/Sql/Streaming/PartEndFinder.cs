@@ -3,15 +3,16 @@ using Wrapper.Migrations.Sql.Lexing;
 namespace Wrapper.Migrations.Sql.Streaming;
 
 /// <summary>
-/// Chooses the line end at which one part of a large file ends. The engine is not known yet when a folder is read, so the finder goes
-/// by the layout of the text. It tries three places, in this order:
+/// A large SQL file is read in parts, and this class chooses the line end at which one part ends. The SQL dialect is not known yet when
+/// the file is read, so the class can only guess where statements end. It tries three places, in this order:
 /// <list type="number">
-/// <item>Before a late statement that begins as the part begins. This is quick, and finds the end in a long list of inserts.</item>
-/// <item>After the last semicolon outside strings and comments. This cuts the whole part into tokens.</item>
+/// <item>Before a statement in the second half that starts with the same bytes as the part, such as "INSERT". This is quick, and finds
+/// the end in a long list of inserts.</item>
+/// <item>After the last semicolon outside strings and comments. This is slower, because it needs the lexer.</item>
 /// <item>At the last line end, if the part cannot grow any more.</item>
 /// </list>
-/// Every part must contain a line feed, because the decoder takes a carriage return for a line end in a text that has no line feed.
-/// So the first line end of a part is never chosen.
+/// A part ends just before a line end, but never before its first line end. Without any line feed, the text decoder would wrongly turn
+/// the part's carriage returns into line ends.
 /// </summary>
 /// <param name="buffer">The bytes of the file from the start of the part on, before they are decoded.</param>
 /// <param name="length">How many bytes of the buffer are filled.</param>
@@ -38,6 +39,7 @@ internal sealed class PartEndFinder(byte[] buffer, int length)
             return null;
         }
 
+        // NotFound is -1, so the comparisons below also reject a search that has found nothing.
         var firstLineFeed = Text.IndexOf((byte)'\n');
         var end = FindEndBeforeSimilarStatement();
         if (end <= firstLineFeed)
@@ -53,11 +55,13 @@ internal sealed class PartEndFinder(byte[] buffer, int length)
         return firstLineFeed >= 0 && end > firstLineFeed ? end : null;
     }
 
-    /// <summary>Whether the text after an offset begins as the part begins, apart from white space.</summary>
+    /// <summary>Whether the text after an offset starts with the same bytes as the part. Leading white space is ignored.</summary>
     public bool IsFollowedBySimilarText(int offset)
     {
         var whiteSpace = " \t\r\n"u8;
-        return Text.TrimStart(whiteSpace).CommonPrefixLength(Text[offset..].TrimStart(whiteSpace)) >= ComparedBytes;
+        var startOfPart = Text.TrimStart(whiteSpace);
+        var followingText = Text[offset..].TrimStart(whiteSpace);
+        return startOfPart.CommonPrefixLength(followingText) >= ComparedBytes;
     }
 
     /// <summary>Searches the second half of the text only, so that the parts do not become small.</summary>
@@ -79,7 +83,8 @@ internal sealed class PartEndFinder(byte[] buffer, int length)
 
     private int FindLastStatementEnd()
     {
-        // The rows of a bulk copy rarely have a semicolon at a line end, and so they are rarely cut into tokens.
+        // The lexer stops at the last semicolon that ends a line. The data rows of a COPY rarely have one, so the lexer rarely runs on
+        // them.
         var searchEnd = FindSemicolonAtLineEnd(before: length);
         var lexer = new SqlLexer(buffer, NeutralRules, Math.Max(0, searchEnd));
         var end = NotFound;
@@ -94,7 +99,9 @@ internal sealed class PartEndFinder(byte[] buffer, int length)
         return end;
     }
 
-    /// <summary>Prefers a line that ends with a semicolon. The rules by which the part was cut into tokens may have been wrong.</summary>
+    /// <summary>
+    /// Prefers a line that ends with a semicolon, even if the lexer saw it inside a string. The lexer's rules were only a guess.
+    /// </summary>
     private int FindLastLineEnd()
     {
         var endAfterSemicolon = FindSemicolonAtLineEnd(before: length);

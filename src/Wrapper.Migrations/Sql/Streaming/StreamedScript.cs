@@ -4,9 +4,11 @@ using Wrapper.Migrations.Sql.Transactions;
 
 namespace Wrapper.Migrations.Sql.Streaming;
 
-/// <summary>A run of inserts that has been left out of a large file's text, and that is read from the disk only as it runs.</summary>
+/// <summary>
+/// A series of inserts that has been left out of a large file's text. The inserts are read from the disk only when they are executed.
+/// </summary>
 /// <param name="PlaceholderOffset">The offset of the placeholder statement that stands in the text instead of the inserts.</param>
-/// <param name="Parts">For each part of the run, a function that reads the part from the file.</param>
+/// <param name="Parts">For each part of the series, a function that reads the part from the file.</param>
 public sealed record StreamedSection(int PlaceholderOffset, List<Func<SourceText>> Parts);
 
 /// <summary>
@@ -15,7 +17,8 @@ public sealed record StreamedSection(int PlaceholderOffset, List<Func<SourceText
 /// A file of hundreds of megabytes is nearly always a data load: a few other statements, and then insert after insert. The checks
 /// that dbwrap makes on a migration learn nothing from yet another insert with the same words as the inserts before it. So the parts
 /// of the file that hold only such inserts are left out of <see cref="Source"/>, and one placeholder statement takes the place of
-/// each run of them. All checks see the short text. When the migration reaches a placeholder, the parts are read and run one by one.
+/// each series of such parts. All checks see the short text. When the migration reaches a placeholder, the parts are read and run one by
+/// one.
 /// </para>
 /// </summary>
 public sealed record StreamedScript(SourceText Source, IReadOnlyList<StreamedSection> StreamedSections)
@@ -52,15 +55,16 @@ public sealed record StreamedScript(SourceText Source, IReadOnlyList<StreamedSec
     }
 
     /// <summary>
-    /// Whether the file runs in one transaction, and the engine finds each placeholder as a statement of its own. Text that only
-    /// looks like inserts may lie inside a trigger, a string, a comment or the rows of a bulk copy.
+    /// Whether the file runs in one transaction, and the parser finds each placeholder as a statement of its own. Text that only
+    /// looks like inserts might lie inside a trigger, a string, a comment or the rows of a bulk copy.
     /// </summary>
     private bool IsSafeToStream(SqlSyntax syntax)
     {
         try
         {
             var script = syntax.Split(Source);
-            var placeholders = StreamedSections.Select(section => new Statement(section.PlaceholderOffset, section.PlaceholderOffset + syntax.PlaceholderInsert.Length));
+            var placeholderStarts = StreamedSections.Select(section => section.PlaceholderOffset);
+            var placeholders = placeholderStarts.Select(start => new Statement(start, start + syntax.PlaceholderInsert.Length));
             return placeholders.All(script.Statements.Contains) && TransactionPlan.Infer(script, stepwise: false).IsAtomic;
         }
         catch (WrapperException)

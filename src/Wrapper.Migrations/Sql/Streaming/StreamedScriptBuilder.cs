@@ -4,10 +4,14 @@ using Wrapper.Migrations.Sql.TextFiles;
 
 namespace Wrapper.Migrations.Sql.Streaming;
 
-/// <summary>Puts a <see cref="StreamedScript"/> together from the parts of a file. Each part is either kept or left out.</summary>
+/// <summary>
+/// Puts a <see cref="StreamedScript"/> together from the parts of a large SQL file. A part that only repeats inserts is left out, and is
+/// read from the disk again when it runs. All other parts are kept in memory. Neighbouring parts that are left out form a section, and
+/// one placeholder statement takes the section's place in the kept text.
+/// </summary>
 internal sealed class StreamedScriptBuilder(SqlSyntax syntax) : IDisposable
 {
-    private const int MaxKeptBytes = 64 << 20;
+    private const int MaxKeptBytes = 64 * 1024 * 1024;
 
     private readonly MemoryStream keptText = new();
     private readonly List<StreamedSection> sections = [];
@@ -37,6 +41,8 @@ internal sealed class StreamedScriptBuilder(SqlSyntax syntax) : IDisposable
         }
 
         sections[^1].Parts.Add(TextParts.CreateReloader(part));
+
+        // Record how many lines are left out here, so that errors further down still name the right line of the file.
         skippedLines.Add(new SkippedLines(KeptLength, bytes.AsSpan().Count((byte)'\n')));
     }
 
@@ -46,7 +52,7 @@ internal sealed class StreamedScriptBuilder(SqlSyntax syntax) : IDisposable
 
     private void StartSection()
     {
-        // The placeholder gets a line of its own, because the kept text may end in a line comment.
+        // The placeholder gets a line of its own, because the kept text might end in a line comment.
         keptText.Write("\n"u8);
         sections.Add(new StreamedSection(KeptLength, []));
         keptText.Write(Encoding.ASCII.GetBytes(syntax.PlaceholderInsert + ";"));

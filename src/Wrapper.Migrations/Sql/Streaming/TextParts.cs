@@ -6,7 +6,7 @@ namespace Wrapper.Migrations.Sql.Streaming;
 /// <param name="Position">Where the part begins in the file.</param>
 /// <param name="Length">How many bytes the part has in the file, before it is decoded.</param>
 /// <param name="EndsAmongSimilarStatements">
-/// Whether the next part begins as this part begins, as it does in a long list of inserts.
+/// Whether the next part starts with the same few bytes as this part, as in a long list of inserts.
 /// </param>
 public sealed record TextPart(long Position, int Length, SourceText Text, bool EndsAmongSimilarStatements);
 
@@ -20,7 +20,7 @@ public sealed record TextPart(long Position, int Length, SourceText Text, bool E
 /// </summary>
 public static class TextParts
 {
-    public const int PartBytes = 1 << 20;
+    public const int PartBytes = 1024 * 1024;
 
     /// <summary>A file of up to this size is read whole. A part grows to this size while no good place to end it is found.</summary>
     public const int SmallBytes = 4 * PartBytes;
@@ -44,6 +44,7 @@ public static class TextParts
             var length = isLastPart ? bytesRead : finder.FindEnd(mayGrow: bytesRead < SmallBytes);
             if (length is null)
             {
+                // No good end was found. Read from the same position again, with a buffer of twice the size.
                 buffer = new byte[checked(2 * buffer.Length)];
                 continue;
             }

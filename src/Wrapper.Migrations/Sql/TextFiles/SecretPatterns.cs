@@ -14,13 +14,14 @@ public static partial class SecretPatterns
     public const string Mask = "***";
 
     /// <summary>
-    /// A word that announces a secret. Common misspellings of "password" count, because they cause the errors that are shown.
+    /// A word that announces a secret. Common misspellings of "password" count, because a misspelled keyword causes a syntax error, and
+    /// that error shows the line.
     /// </summary>
     private const string SecretWord = @"(?:pas+wo?r?d|passphrase|secret|token|(?:api|access|secret|private)_?key)";
 
     /// <summary>
     /// A SQL string: <c>'x'</c>, <c>$$x$$</c>, or <c>''x''</c> inside another string. The closing quote is not required, because
-    /// the text may have been cut short.
+    /// the text might have been cut short.
     /// </summary>
     private const string SqlString = @"(?:(?:E|U&)?(?:''(?=[^'\s,;)])(?<secret>[^']+)|'(?<secret>(?:[^']|'')+))|\$\w*\$(?<secret>[^$]+))";
 
@@ -53,7 +54,7 @@ public static partial class SecretPatterns
     /// <summary>Finds the secrets in a text, from first to last.</summary>
     public static IEnumerable<Group> FindSecrets(string text)
     {
-        // Setting the pattern up takes time, and the log lines of a usual start contain no hint.
+        // Setting the pattern up takes time, and most log lines contain no hint.
         var hasHint = Hints.Any(hint => text.Contains(hint, StringComparison.OrdinalIgnoreCase));
         if (!hasHint)
         {
@@ -66,12 +67,16 @@ public static partial class SecretPatterns
     /// <summary>Replaces every secret in a text with <see cref="Mask"/>.</summary>
     public static string Hide(string text) => Hide(text, position: 0).Text;
 
-    /// <summary>Replaces every secret in a text with <see cref="Mask"/>, and follows one position through the replacements.</summary>
+    /// <summary>
+    /// Replaces every secret in a text with <see cref="Mask"/>, and tells where one character position of the original text is
+    /// afterwards.
+    /// </summary>
     public static MaskedText Hide(string text, int position)
     {
         // The last secret is replaced first, so that the indexes of the earlier secrets stay right.
         foreach (var secret in FindSecrets(text).Reverse())
         {
+            // A placeholder such as ${db_password} only names a secret, so it stays readable.
             var isPlaceholder = secret.Value.StartsWith("${", StringComparison.Ordinal);
             if (isPlaceholder)
             {

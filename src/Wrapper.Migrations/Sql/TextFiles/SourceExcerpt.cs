@@ -14,10 +14,15 @@ internal sealed class SourceExcerpt
     /// <summary>How many bytes of the line are shown on each side of the place.</summary>
     private const int ShownRadius = 100;
 
-    /// <summary>How many bytes on each side are searched for secrets. The word that gives a secret away may be on another line.</summary>
+    /// <summary>
+    /// How many bytes on each side are searched for secrets. The keyword before a secret, such as PASSWORD, might be on another line.
+    /// </summary>
     private const int SearchedRadius = 4096;
 
-    /// <summary>A server points at the opening quote of a secret, or at a prefix such as <c>E'</c>, and not at the secret itself.</summary>
+    /// <summary>
+    /// The position in a database's error can be this many characters before a secret, because it points at the opening <c>'</c> or
+    /// <c>E'</c> of the string.
+    /// </summary>
     private const int LongestQuotePrefix = 2;
 
     private readonly string surroundingText;
@@ -44,13 +49,16 @@ internal sealed class SourceExcerpt
 
         var textBefore = FormatTextBefore(text, offset);
         var textAfter = FormatTextAfter(text, offset);
-        var gutter = $"{lineNumber,5}";
-        var emptyGutter = new string(' ', gutter.Length);
+        var lineNumberColumn = $"{lineNumber,5}";
+        var emptyColumn = new string(' ', lineNumberColumn.Length);
         var caretIndent = new string(' ', textBefore.EnumerateRunes().Count());
-        return $"{gutter} | {textBefore}{textAfter}\n{emptyGutter} | {caretIndent}^";
+        return $"{lineNumberColumn} | {textBefore}{textAfter}\n{emptyColumn} | {caretIndent}^";
     }
 
-    /// <summary>Masks the secret that stands at this place in a server's message. A syntax error quotes the token at its place.</summary>
+    /// <summary>
+    /// If the file has a secret at this excerpt's place, masks that secret in a message from the database. Such a message often repeats
+    /// the token, as in <c>syntax error at or near "'hunter2'"</c>.
+    /// </summary>
     public string HideQuotedSecret(string message)
     {
         foreach (var secret in SecretPatterns.FindSecrets(surroundingText))

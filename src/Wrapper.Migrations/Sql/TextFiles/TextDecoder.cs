@@ -94,6 +94,8 @@ internal static class TextDecoder
         }
 
         var writtenLength = 0;
+
+        // Copy the text piece by piece, and leave out the CR of each CRLF.
         var carriageReturn = remaining.IndexOf("\r\n"u8);
         while (carriageReturn >= 0)
         {

@@ -5,8 +5,8 @@ namespace Wrapper.Migrations.Sql.TextFiles;
 
 /// <summary>
 /// Reads the files that people edit: migrations, dbwrap.toml and secrets. Every failure becomes a <see cref="WrapperException"/>
-/// with the exit code that the caller gives. A file that is read with <see cref="ExitCode.Usage"/> is a setting, and may be a pipe,
-/// such as a shell's <c>&lt;(…)</c>. Any other file is read more than once, and so must be a real file.
+/// with the exit code that the caller gives. Callers pass <see cref="ExitCode.Usage"/> for a file of settings or secrets. Such a file can
+/// also be a pipe, such as a shell's <c>&lt;(…)</c>. Any other file is read more than once, and so must be a real file.
 /// </summary>
 public static partial class TextFile
 {
@@ -21,7 +21,8 @@ public static partial class TextFile
     private const int PipeBufferBytes = 4096;
 
     /// <summary>Reads a file and decodes it.</summary>
-    public static SourceText Read(string path, ExitCode onError = ExitCode.InvalidMigrations) => Decode(path, ReadBytes(path, onError), onError);
+    public static SourceText Read(string path, ExitCode onError = ExitCode.InvalidMigrations) =>
+        Decode(path, ReadBytes(path, onError), onError);
 
     /// <summary>Reads the bytes of a file as they are.</summary>
     public static byte[] ReadBytes(string path, ExitCode onError = ExitCode.InvalidMigrations) => ReadUpTo(MaxBytes, path, onError)!;
@@ -57,7 +58,7 @@ public static partial class TextFile
         var descriptor = open(path, OpenNonBlocking | OpenCloseOnExec);
         if (descriptor < 0)
         {
-            // .NET fails in the same way, and throws an exception that says why.
+            // The call has failed. Repeat it through .NET, which fails in the same way and throws an exception that says why.
             return OpenWithFramework(path);
         }
 
@@ -65,7 +66,8 @@ public static partial class TextFile
     }
 
     /// <summary>Creates the error for a file whose checksum differs between two reads.</summary>
-    public static WrapperException CreateChangedError(string path) => new(ExitCode.InvalidMigrations, $"{path} changed while dbwrap was running.", "Start again.");
+    public static WrapperException CreateChangedError(string path) =>
+        new(ExitCode.InvalidMigrations, $"{path} changed while dbwrap was running.", "Start again.");
 
     private static FileStream OpenStream(string path, bool mayBePipe)
     {

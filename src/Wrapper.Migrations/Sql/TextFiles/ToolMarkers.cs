@@ -2,8 +2,8 @@ namespace Wrapper.Migrations.Sql.TextFiles;
 
 /// <summary>
 /// The comments with which one migration tool divides a file into an "up" and a "down" section, such as <c>-- +goose Down</c>.
-/// dbwrap looks for these markers in folders of every format: running a down section as a part of its migration would undo the
-/// migration at once. Each marker is listed as its words, in lower case and without dashes.
+/// dbwrap looks for the markers of all tools in every migration folder, because running a down section as a part of its migration would
+/// undo the migration at once. Each marker is listed as its words, in lower case and without dashes.
 /// </summary>
 /// <param name="Tool">The tool's name for messages. Null where many tools and scripts use the same words.</param>
 /// <param name="Up">The markers that begin the section which applies the migration.</param>
@@ -50,10 +50,16 @@ public sealed record ToolMarkers(string? Tool, string[] Up, string[] Down)
         },
     ];
 
-    /// <summary>The comments by which the tool decides whether the SQL below them runs at all.</summary>
+    /// <summary>
+    /// The comments by which the tool decides whether the SQL below them runs at all, such as Liquibase's
+    /// <c>-- changeset anna:1 dbms:oracle</c>.
+    /// </summary>
     public string[] Conditions { get; init; } = [];
 
-    /// <summary>Whether people also write these words as ordinary comments. The words then count only where they divide a file.</summary>
+    /// <summary>
+    /// Whether people also write these words as ordinary comments. Such a comment, for example <c>-- down</c>, is a marker only if it
+    /// clearly separates two sections.
+    /// </summary>
     public bool MayBeProse { get; init; }
 
     /// <summary>Whether the tool's other markers count only in a file that also has one of the <see cref="Up"/> markers.</summary>

@@ -5,12 +5,13 @@ using Wrapper.Migrations.Sql.TextFiles;
 namespace Wrapper.Migrations.Sql.Transactions;
 
 /// <summary>
-/// Keeps the meaning of a file whose statements commit one by one.
+/// Merges the commit units of a SQL file where separate commits would change what the file does. A commit unit is a group of statements
+/// that commit together. A "loose" unit holds statements that stand outside any <c>BEGIN … COMMIT</c> of the file.
 /// <para>
 /// Some statements set up something that ends with the transaction, such as a lock or a savepoint. If each statement committed by
 /// itself, that effect would be gone before the statements that need it. The merger deals with each such effect in one of three ways.
-/// A setting is rewritten so that it lasts for the session. Any other effect is put into one unit with every statement up to the
-/// last that needs it. If the file must commit somewhere in between, the file is refused.
+/// A setting is rewritten so that it lasts for the session: <c>SET LOCAL</c> becomes <c>SET</c>. Any other effect is put into one unit
+/// with every statement up to the last that needs it. If the file must commit somewhere in between, the file is refused.
 /// </para>
 /// </summary>
 /// <param name="units">The units so far. Each loose unit holds exactly one statement.</param>
@@ -65,8 +66,9 @@ internal sealed class CommitUnitMerger(SqlScript script, IReadOnlyList<CommitUni
 
     private void RewriteForSession(int index, SessionEffect effect)
     {
-        // If a transaction of the file's own follows, the author's intent is unclear. Some tools would end the setting at that
-        // transaction's commit, and other tools before its begin.
+        // In "SET LOCAL …; BEGIN; …; COMMIT; UPDATE …", it is unclear how long the setting should last. Some tools would end it at the
+        // COMMIT, and other tools before the BEGIN. So such a file is refused, unless it says "no-transaction" or the setting is
+        // unimportant.
         var nextExplicitUnit = units.FirstOrDefault(unit => unit.NextStatementIndex > index && !unit.IsLoose && !unit.RunsAlone);
         var indexAfterCommit = nextExplicitUnit?.NextStatementIndex ?? statements.Count;
         if (indexAfterCommit < statements.Count && mode != CommitMode.Declared && !effect.IsDispensable)
@@ -77,14 +79,18 @@ internal sealed class CommitUnitMerger(SqlScript script, IReadOnlyList<CommitUni
         rewrittenText ??= script.Source.Bytes.ToArray();
         foreach (var (token, text) in effect.SessionWideRewrite)
         {
+            // Spaces fill the rest of the token, so that all statements keep their offsets.
             var paddedText = text.PadRight(token.End - token.Start);
             Encoding.ASCII.GetBytes(paddedText, rewrittenText.AsSpan(token.Start));
         }
     }
 
+    /// <summary>
+    /// Keeps a statement in one unit with all later statements that need its effect. Throws if the file must commit in between.
+    /// </summary>
     private void KeepWithDependentStatements(int index, SessionEffect effect)
     {
-        // An author who declares that statements commit one by one expects a lock, or another effect without a name, to end.
+        // An author who writes "-- dbwrap: no-transaction" (CommitMode.Declared) expects a lock, or another effect without a name, to end.
         var mayEndAtCommit = effect.IsDispensable || (mode == CommitMode.Declared && effect.Name is null);
         int? commitIndex = null;
         for (var laterIndex = index + 1; laterIndex < statements.Count; laterIndex++)
@@ -107,8 +113,9 @@ internal sealed class CommitUnitMerger(SqlScript script, IReadOnlyList<CommitUni
     }
 
     /// <summary>
-    /// Keeps a statement that asks about the session's last write in one unit with that write. dbwrap records its progress after each
-    /// unit, and that record would otherwise be the last write.
+    /// Keeps a statement that uses the result of the session's last write, such as <c>last_insert_rowid()</c>, in one unit with that
+    /// write. After each unit, dbwrap writes a row to record its progress. The statement would otherwise get the result of dbwrap's
+    /// write.
     /// </summary>
     private void KeepWithPreviousWrite(int index)
     {
@@ -145,7 +152,7 @@ internal sealed class CommitUnitMerger(SqlScript script, IReadOnlyList<CommitUni
         lastDependentIndex[index] = Math.Max(lastDependentIndex[index], dependentIndex);
     }
 
-    /// <summary>Whether no transaction of dbwrap's can reach across this statement.</summary>
+    /// <summary>Whether there must be a commit at this statement, so that the statements before and after it cannot share a unit.</summary>
     private bool ForcesCommit(int index)
     {
         if (!looseIndexes.Contains(index))
@@ -154,9 +161,12 @@ internal sealed class CommitUnitMerger(SqlScript script, IReadOnlyList<CommitUni
         }
 
         var analysis = AnalyzeAt(index);
+
+        // These statements force a commit only if the file says "no-transaction", or the server has refused to run it in one transaction.
         return mode != CommitMode.Inferred && (analysis.NeedsCommitBeforeUse || analysis.MayCommit);
     }
 
+    /// <summary>Whether a statement creates the same effect again, such as a new savepoint with the same name.</summary>
     private bool SetsUpAgain(int index, SessionEffect effect) =>
         AnalyzeAt(index).SessionEffects.Any(other => other.Description == effect.Description && other.Name == effect.Name);
 

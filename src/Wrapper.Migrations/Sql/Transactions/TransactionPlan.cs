@@ -2,13 +2,15 @@ using Wrapper.Migrations.Sql.Statements;
 
 namespace Wrapper.Migrations.Sql.Transactions;
 
-/// <summary>The reasons for which the statements of a file may commit one by one.</summary>
+/// <summary>The reasons for which the statements of a file can commit one by one.</summary>
 internal enum CommitMode
 {
-    /// <summary>The statements commit one by one only if one of them makes that necessary.</summary>
+    /// <summary>
+    /// The statements commit one by one only if one of them makes that necessary, as <c>CREATE INDEX CONCURRENTLY</c> does.
+    /// </summary>
     Inferred,
 
-    /// <summary>The file asks for it with a directive.</summary>
+    /// <summary>The file asks for separate commits, for example with <c>-- dbwrap: no-transaction</c>.</summary>
     Declared,
 
     /// <summary>The file was written for one transaction, but the server has refused to run it in one.</summary>
@@ -16,17 +18,18 @@ internal enum CommitMode
 }
 
 /// <summary>
-/// Says where a SQL file commits. A file runs in one transaction wherever that is possible, and otherwise in several commit units.
+/// Says where a SQL file commits. A file runs in one transaction wherever that is possible, and otherwise in several commit units. A unit
+/// is a group of statements that commit together.
 /// </summary>
 /// <param name="Script">
-/// The script to run. Its statements have the same offsets as the file's, but <see cref="CommitUnitMerger"/> may have changed a
-/// setting for one transaction into a setting for the session.
+/// The script to run. Its statements have the same offsets as the file's, but <see cref="CommitUnitMerger"/> might have changed a
+/// <c>SET LOCAL</c> into a <c>SET</c>, so that the setting survives the commits.
 /// </param>
 public sealed record TransactionPlan(SqlScript Script, IReadOnlyList<CommitUnit> Units)
 {
     /// <summary>
-    /// Whether the file was written for one transaction, although it runs in several. Whatever its functions set "for this
-    /// transaction" is then meant for the whole file.
+    /// Whether the file was written for one transaction, although it runs in several. If the file calls a function that makes a setting
+    /// "for this transaction", that setting is then meant to last for the whole file.
     /// </summary>
     public bool StandsForOneTransaction { get; init; }
 

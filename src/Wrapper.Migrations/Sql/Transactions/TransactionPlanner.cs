@@ -3,9 +3,9 @@ using Wrapper.Migrations.Sql.Statements;
 namespace Wrapper.Migrations.Sql.Transactions;
 
 /// <summary>
-/// Divides a script into commit units. Each transaction that the file writes out becomes one unit. Each statement outside those
-/// transactions becomes a "loose" unit of its own, and <see cref="CommitUnitMerger"/> then joins the loose units that need each other.
-/// A file that has no reason to commit in between is a single unit.
+/// Divides a SQL file into commit units, which are groups of statements that commit together. Each <c>BEGIN … COMMIT</c> in the file
+/// becomes one unit. Each statement outside those transactions becomes a "loose" unit of its own, and <see cref="CommitUnitMerger"/> then
+/// joins the loose units that need each other. A file that has no reason to commit in between is a single unit.
 /// </summary>
 internal sealed class TransactionPlanner(SqlScript script, CommitMode mode)
 {
@@ -16,7 +16,8 @@ internal sealed class TransactionPlanner(SqlScript script, CommitMode mode)
     private int? transactionStart;
 
     /// <summary>
-    /// After <c>AND CHAIN</c>, the statements that set the modes of the transaction before. The new one keeps those modes.
+    /// The <c>BEGIN</c> and <c>SET TRANSACTION</c> statements of the previous transaction, if it ended with <c>AND CHAIN</c>. The next
+    /// transaction repeats them, so that it has the same modes, such as the isolation level.
     /// </summary>
     private IReadOnlyList<Statement> inheritedOpening = [];
 
@@ -40,6 +41,7 @@ internal sealed class TransactionPlanner(SqlScript script, CommitMode mode)
             AddUnclosedTransaction(transactionStart.Value, expectsOuterTransaction);
         }
 
+        // A file that has neither transactions of its own nor "no-transaction" (CommitMode.Declared) was written to run as one transaction.
         var hasOwnTransactions = units.Exists(unit => !unit.IsLoose && !unit.RunsAlone);
         var plan = new CommitUnitMerger(script, units, mode).Merge(CreateUnit);
         return plan with { StandsForOneTransaction = mode != CommitMode.Declared && !hasOwnTransactions };
@@ -50,6 +52,7 @@ internal sealed class TransactionPlanner(SqlScript script, CommitMode mode)
 
     private StatementAnalysis AnalyzeAt(int index) => script.Analyze(statements[index]);
 
+    /// <summary>Throws for <c>PREPARE TRANSACTION</c>, which would leave a transaction open after the migration has ended.</summary>
     private void RefusePreparedTransaction()
     {
         foreach (var statement in statements)
@@ -74,15 +77,15 @@ internal sealed class TransactionPlanner(SqlScript script, CommitMode mode)
     /// <summary>Whether one begin and one commit enclose everything but settings, as dumps and careful authors write it.</summary>
     private bool IsOneExplicitTransaction()
     {
-        var work = statements.Select(script.Analyze).Where(analysis => analysis.Kind != StatementKind.Setting).ToList();
-        if (work.Count < 2 || work[0].Transaction.Action != TransactionAction.Begin)
+        var analyses = statements.Select(script.Analyze).Where(analysis => analysis.Kind != StatementKind.Setting).ToList();
+        if (analyses.Count < 2 || analyses[0].Transaction.Action != TransactionAction.Begin)
         {
             return false;
         }
 
-        var ending = work[^1].Transaction;
+        var ending = analyses[^1].Transaction;
         var endsWithCommit = ending.Action == TransactionAction.Commit && !ending.Chains;
-        return endsWithCommit && !work[1..^1].Exists(InterruptsTransaction);
+        return endsWithCommit && !analyses[1..^1].Exists(InterruptsTransaction);
     }
 
     /// <summary>Whether the file commits a transaction that it never began. Such a file was written for a tool that begins one.</summary>
@@ -132,7 +135,10 @@ internal sealed class TransactionPlanner(SqlScript script, CommitMode mode)
         }
     }
 
-    /// <summary>Commits a transaction that is open at the end of the file, unless the file itself has begun that transaction.</summary>
+    /// <summary>
+    /// Adds a unit for the transaction that is still open at the end of the file. Throws if that is a <c>BEGIN</c> whose <c>COMMIT</c>
+    /// was forgotten. A file of the form <c>COMMIT; …; BEGIN;</c> is fine, because it expects its tool to commit.
+    /// </summary>
     private void AddUnclosedTransaction(int start, bool expectsOuterTransaction)
     {
         var hasOwnBegin = start < statements.Count && AnalyzeAt(start).Transaction.Action == TransactionAction.Begin;
@@ -161,7 +167,8 @@ internal sealed class TransactionPlanner(SqlScript script, CommitMode mode)
     }
 
     /// <summary>
-    /// Finds the index after the last statement that sets the transaction up. Settings may stand between such statements.
+    /// Finds the index after the last opening statement, such as <c>BEGIN</c> or <c>SET TRANSACTION</c>. Settings can stand between such
+    /// statements.
     /// </summary>
     private int FindBodyStart(int start, int end)
     {
