@@ -55,7 +55,7 @@ internal static class NativeFile
             return TextFile.Read(path);
         }
 
-        var rawBytes = TextFile.ReadUpTo(TextParts.SmallBytes, path);
+        var rawBytes = TextFile.ReadUpTo(TextParts.MaxWholeReadBytes, path);
         return rawBytes is null ? null : TextFile.Decode(path, rawBytes);
     }
 

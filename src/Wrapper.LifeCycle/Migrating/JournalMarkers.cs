@@ -19,7 +19,7 @@ internal sealed record JournalMarkers(bool HasPendingSteps, JournalEntry? Failed
     {
         // Doubt is set if dbwrap cannot tell whether it has looked for its tables in the right place.
         var tables = status.State.Tables;
-        var isJournalKnownToBeAbsent = !tables.Journal.Exists && tables.Doubt is null;
+        var isJournalKnownToBeAbsent = !tables.Journal.Exists && tables.AmbiguityError is null;
         if (!isJournalKnownToBeAbsent)
         {
             return new JournalMarkers(HasPendingSteps: false, FailedRun: null);

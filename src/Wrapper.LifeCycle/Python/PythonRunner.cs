@@ -73,7 +73,7 @@ public sealed class PythonRunner(PythonInterpreterFinder interpreterFinder) : IP
             transaction = lockConnection.Programs.Begin(session, attempt.DdlLockTimeout);
 
             // List the tables and count rows before the migration runs, to compare with afterwards.
-            dataLossDetector?.TakeStock(session);
+            dataLossDetector?.ListTablesAndCountRows(session);
             var dropAndAlterStatements = session.CallMigration(body);
             if (dataLossDetector is not null)
             {

@@ -159,7 +159,7 @@ internal sealed class BatchExecutor
         // TakeStock notes which tables exist. RunStatements then calls the lambda for one group of statements at a time, so that the
         // detector can count rows just before a statement drops a table.
         var changedRows = 0L;
-        lossDetector.TakeStock(transaction);
+        lossDetector.ListTablesAndCountRows(transaction);
         lossDetector.RunStatements(transaction, statements =>
         {
             var group = Script.BatchTransaction with { Body = statements };

@@ -24,5 +24,5 @@ public sealed record StateTables(TableLocation History, TableLocation Journal)
     /// <summary>
     /// The error to report if it is unclear whether these tables belong to this application or to another one. Otherwise it is null.
     /// </summary>
-    public WrapperException? Doubt { get; init; }
+    public WrapperException? AmbiguityError { get; init; }
 }

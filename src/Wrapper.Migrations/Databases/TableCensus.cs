@@ -80,7 +80,7 @@ public static class TableCensusExtensions
         return new TableSnapshot(Id: row.Text(0), Storage: row.Text(1), name, HoldsRows: row.Flag(4), IsReadable: row.Flag(5))
         {
             IsOnSearchPath = row.Flag(6),
-            IsIndex = row.Flag(7),
+            IsSearchIndex = row.Flag(7),
             EstimatedRows = row.Number(8),
         };
     }

@@ -18,13 +18,13 @@ public sealed record TableSnapshot(string Id, string Storage, QualifiedName Name
     public bool IsOnSearchPath { get; init; }
 
     /// <summary>Whether the table is a search index (such as a full-text index), whose rows are copied from other tables.</summary>
-    public bool IsIndex { get; init; }
+    public bool IsSearchIndex { get; init; }
 
     /// <summary>The number of rows according to the engine's statistics. It is used only for a table that is not readable.</summary>
     public long EstimatedRows { get; init; }
 
     /// <summary>Tells whether a name in a statement refers to this table.</summary>
-    public bool IsCalled(QualifiedName name)
+    public bool MatchesName(QualifiedName name)
     {
         var isSameSchema = name.Schema is null ? IsOnSearchPath : name.Schema == Name.Schema;
         return isSameSchema && name.Name == Name.Name;

@@ -60,7 +60,7 @@ public abstract class MigrationFormat
     /// Identifies the lock that the format's tool takes while it migrates. dbwrap takes the same lock, so that the two never migrate at
     /// once. The code of each database engine computes the actual lock keys from the result.
     /// </summary>
-    public ToolLock NameToolLock(TableLocation history) => new(Name, history);
+    public ToolLock GetToolLock(TableLocation history) => new(Name, history);
 
     /// <summary>Converts a version to the spelling of <see cref="Migration.Version"/>. By default, "007" becomes "7".</summary>
     /// <param name="versionText">The version as a user typed it.</param>

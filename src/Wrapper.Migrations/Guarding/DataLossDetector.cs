@@ -6,7 +6,8 @@ namespace Wrapper.Migrations.Guarding;
 /// <summary>
 /// Watches one transaction of a migration for the loss of rows. The caller calls three methods inside that transaction:
 /// <list type="number">
-/// <item><see cref="TakeStock"/> lists the tables, and counts the rows of those tables that the SQL says it will remove or empty.</item>
+/// <item><see cref="ListTablesAndCountRows"/> lists the tables, and counts the rows of those tables that the SQL says it will remove or
+/// empty.</item>
 /// <item><see cref="RunStatements"/> runs the SQL. Before each statement that removes a table, it lets <see cref="UpcomingLossCheck"/>
 /// judge the statement, so that a certain loss is refused before it happens.</item>
 /// <item><see cref="CheckFinishedWork(ISqlSession)"/> lets <see cref="FinishedLossCheck"/> compare the tables with the first list. That
@@ -34,7 +35,7 @@ public sealed class DataLossDetector
     internal IReadOnlyList<FinalBatchCheck> FinalChecks { get; init; } = [];
 
     /// <summary>Lists the tables, and counts the rows that are in danger. Call this method first in the transaction.</summary>
-    public void TakeStock(ISqlSession transaction) => tables.ListAndCount(transaction);
+    public void ListTablesAndCountRows(ISqlSession transaction) => tables.ListAndCount(transaction);
 
     /// <summary>Runs the transaction's statements, and pauses before each statement that needs a count or a check.</summary>
     /// <param name="run">Runs some of the statements in the transaction.</param>

@@ -85,7 +85,7 @@ internal sealed class GuardedTables(TransactionChanges changes, Func<TableSnapsh
         var ids = changedTables.Select(table => table.Id).ToHashSet();
         foreach (var tablesOfSchema in changedTables.GroupBy(table => table.Name.Schema))
         {
-            var childNames = Dependencies.Expand(tablesOfSchema.Select(table => table.Name.Name)).Names;
+            var childNames = Dependencies.FindIndirectReferences(tablesOfSchema.Select(table => table.Name.Name)).Names;
             var partitions = All.Where(table => table.Name.Schema == tablesOfSchema.Key && childNames.Contains(table.Name.Name));
             ids.UnionWith(partitions.Select(table => table.Id));
         }

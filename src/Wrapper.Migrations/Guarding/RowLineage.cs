@@ -71,7 +71,7 @@ internal sealed class RowLineage(SqlScript script, QualifiedName origin, TableDe
         var names = copies.Keys.Where(copy => WillReplaceOriginal(copy, laterStatements)).ToHashSet();
 
         // A partition is filled through its parent, so a new partition of the original's name might have the rows.
-        if (MayBeAnywhere || dependencies.Expand(copies.Keys).Names.Contains(origin.Name))
+        if (MayBeAnywhere || dependencies.FindIndirectReferences(copies.Keys).Names.Contains(origin.Name))
         {
             names.Add(origin.Name);
         }
@@ -117,7 +117,7 @@ internal sealed class RowLineage(SqlScript script, QualifiedName origin, TableDe
         var sourceKeys = sources.ConvertAll(GetKey);
 
         // The text of a view or a routine does not say whether a name in it means a temporary table.
-        var behindViewsAndRoutines = dependencies.Expand(sources.Select(source => source.Name));
+        var behindViewsAndRoutines = dependencies.FindIndirectReferences(sources.Select(source => source.Name));
         var indirectNames = behindViewsAndRoutines.Names;
         var readsRowsIndirectly = indirectNames.Any(name => HoldsOriginalRows(name) || HoldsOriginalRows(TemporaryKeyPrefix + name));
 

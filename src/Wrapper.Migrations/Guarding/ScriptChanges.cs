@@ -28,7 +28,7 @@ internal sealed class ScriptChanges(SqlScript script)
     public bool HasCreated(TableSnapshot table, int end)
     {
         var createsAndRenames = FindChanges(0, end).Where(change => change.CreatesTable || change.RenamesTable);
-        var lastChangeToThisName = createsAndRenames.LastOrDefault(change => table.IsCalled(change.NewName));
+        var lastChangeToThisName = createsAndRenames.LastOrDefault(change => table.MatchesName(change.NewName));
         return lastChangeToThisName is not null && lastChangeToThisName.CreatesTable;
     }
 

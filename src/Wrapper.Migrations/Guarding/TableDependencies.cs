@@ -53,7 +53,7 @@ internal sealed class TableDependencies
     /// Finds everything that the named objects use. If the view <c>a</c> reads the view <c>b</c>, which reads the table <c>c</c>, the
     /// result for <c>a</c> includes <c>b</c> and <c>c</c>. The names themselves are only included if a definition refers to them.
     /// </summary>
-    public IndirectReferences Expand(IEnumerable<string> names)
+    public IndirectReferences FindIndirectReferences(IEnumerable<string> names)
     {
         var reachedNames = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
         var reachedDefinitions = new List<SqlReferences>();

@@ -81,7 +81,7 @@ internal sealed class TransactionChanges
     {
         var analyses = ScriptChanges.FindStatements(Start, end).Select(statement => statement.Analysis);
         var usedNames = analyses.SelectMany(analysis => analysis.ReadTables.Concat(analysis.CalledRoutines));
-        return IsProgram || References.MayTruncate || dependencies.Expand(usedNames.Select(name => name.Name)).MayTruncate;
+        return IsProgram || References.MayTruncate || dependencies.FindIndirectReferences(usedNames.Select(name => name.Name)).MayTruncate;
     }
 
     /// <summary>
@@ -98,7 +98,7 @@ internal sealed class TransactionChanges
     {
         // dbwrap cannot follow the rows through a program, or into a search index that is filled from other tables. So any table with
         // the same name counts as a possible replacement.
-        if (IsProgram || table.IsIndex)
+        if (IsProgram || table.IsSearchIndex)
         {
             return [table.Name.Name];
         }
@@ -138,7 +138,7 @@ internal sealed class TransactionChanges
     /// </summary>
     private bool MayMean(QualifiedName name, TableSnapshot table)
     {
-        if (table.IsCalled(name))
+        if (table.MatchesName(name))
         {
             return true;
         }

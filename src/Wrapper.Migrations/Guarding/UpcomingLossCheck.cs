@@ -78,7 +78,7 @@ internal sealed class UpcomingLossCheck(IMigrationTransaction transaction, Trans
         var lineage = changes.ScriptChanges.TraceRows(table, changes.Start, statement.Start, tables.Dependencies);
 
         // No loss is certain for a search index, which is filled from other tables, or if the rows might be in an unknown table.
-        if (table.IsIndex || lineage.MayBeAnywhere || !laterStatements.Select(changes.Script.Analyze).All(CannotAddRows))
+        if (table.IsSearchIndex || lineage.MayBeAnywhere || !laterStatements.Select(changes.Script.Analyze).All(CannotAddRows))
         {
             return false;
         }

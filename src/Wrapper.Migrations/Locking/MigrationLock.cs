@@ -196,7 +196,7 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
     private ToolLock FindToolLock(IConnection connection)
     {
         var (folder, tables) = Reader.Locate(connection);
-        return folder.Format.NameToolLock(tables.History);
+        return folder.Format.GetToolLock(tables.History);
     }
 
     private void ThrowIfTimedOut(RetryBackoff backoff, string holder)

@@ -111,7 +111,7 @@ internal sealed class CommitUnitExecutor(
 
         // TakeStock notes which tables exist. RunStatements then calls the lambda for one group of statements at a time, so that the
         // detector can count rows just before a statement drops a table.
-        lossDetector.TakeStock(transaction);
+        lossDetector.ListTablesAndCountRows(transaction);
         lossDetector.RunStatements(transaction, statements => streamingTransaction.Run(transactionPlan.Script, statements));
     }
 

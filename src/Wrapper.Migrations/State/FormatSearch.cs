@@ -63,7 +63,7 @@ internal sealed class FormatSearch(
         }
 
         // No history was found. If it is certain that none exists (Doubt is null), the contents of the files decide.
-        var betterCandidate = tables.Doubt is null ? candidateFromFileContents.Value : null;
+        var betterCandidate = tables.AmbiguityError is null ? candidateFromFileContents.Value : null;
         if (betterCandidate is not null)
         {
             return new ChosenFormat(betterCandidate.Folder, reader.LocateTables(connection, betterCandidate.Format));

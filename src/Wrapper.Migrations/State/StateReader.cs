@@ -56,7 +56,7 @@ public sealed record StateReader(MigrationFolder Folder, string? CustomTableName
 
         // If the table might not be this folder's history, it is not read at all. Doubt is the error for a table that might belong to
         // another application.
-        var tableError = tables.Doubt ?? FindWrongColumnsError(folder, tables.History);
+        var tableError = tables.AmbiguityError ?? FindWrongColumnsError(folder, tables.History);
         Query? historyQuery = null;
         if (tableError is null)
         {

@@ -173,6 +173,6 @@ internal static class RareObjectQueries
               {CatalogSql.EnabledState("evtenabled")}
             FROM pg_event_trigger
             """;
-        return new CatalogQuery(ObjectKind.EventTrigger, "pg_event_trigger", [SchemaProperty.Definition, SchemaProperty.Firing], sql);
+        return new CatalogQuery(ObjectKind.EventTrigger, "pg_event_trigger", [SchemaProperty.Definition, SchemaProperty.EnabledState], sql);
     }
 }

@@ -83,7 +83,7 @@ internal static class RelationQueries
             SchemaProperty.ForceRowSecurity,
             SchemaProperty.Options,
             SchemaProperty.ReplicaIdentity,
-            SchemaProperty.Server,
+            SchemaProperty.ForeignServer,
         ];
         return new CatalogQuery(ObjectKind.Table, "pg_class", properties, sql);
     }
@@ -104,6 +104,6 @@ internal static class RelationQueries
               {StorageOptions}, {queryWithoutSemicolon}
             FROM {CatalogSql.UserRelations} WHERE c.relkind = '{relkind}'
             """;
-        return new CatalogQuery(kind, "pg_class", [SchemaProperty.Columns, SchemaProperty.Options, SchemaProperty.Definition], sql);
+        return new CatalogQuery(kind, "pg_class", [SchemaProperty.ViewColumns, SchemaProperty.Options, SchemaProperty.Definition], sql);
     }
 }

@@ -123,7 +123,7 @@ internal static class TableMemberQueries
             FROM {CatalogSql.UserRelations} JOIN pg_trigger t ON t.tgrelid = c.oid
             WHERE NOT t.tgisinternal
             """;
-        return new CatalogQuery(ObjectKind.Trigger, "pg_trigger", [SchemaProperty.Definition, SchemaProperty.Firing], sql);
+        return new CatalogQuery(ObjectKind.Trigger, "pg_trigger", [SchemaProperty.Definition, SchemaProperty.EnabledState], sql);
     }
 
     /// <summary>Selects each row security policy with its scope, its USING expression and its WITH CHECK expression.</summary>
@@ -157,7 +157,7 @@ internal static class TableMemberQueries
             FROM {CatalogSql.UserRelations} JOIN pg_rewrite r ON r.ev_class = c.oid
             WHERE r.rulename <> '_RETURN'
             """;
-        return new CatalogQuery(ObjectKind.Rule, "pg_rewrite", [SchemaProperty.Definition, SchemaProperty.Firing], sql);
+        return new CatalogQuery(ObjectKind.Rule, "pg_rewrite", [SchemaProperty.Definition, SchemaProperty.EnabledState], sql);
     }
 
     /// <summary>Selects each extended statistics object that is in the same schema as its table, with its CREATE statement.</summary>

@@ -23,7 +23,7 @@ internal static class TriggerStateQueries
         WITH RECURSIVE switched (key, item) AS (
           SELECT tgconstraint, {StateAndTable} FROM pg_trigger t WHERE tgisinternal AND tgconstraint <> 0 AND tgenabled <> 'O'
           UNION SELECT conparentid, item FROM switched JOIN pg_constraint k ON k.oid = key AND conparentid <> 0)
-        SELECT 'pg_constraint', key, 0, '{SchemaProperty.Switched}', {SortedItems} FROM switched GROUP BY key
+        SELECT 'pg_constraint', key, 0, '{SchemaProperty.TriggerStatesByTable}', {SortedItems} FROM switched GROUP BY key
         """;
 
     /// <summary>
@@ -31,7 +31,7 @@ internal static class TriggerStateQueries
     /// gives every partition such a copy, under the same name.
     /// </summary>
     public const string StatesOnPartitions = $"""
-        SELECT 'pg_trigger', source.oid, 0, '{SchemaProperty.Switched}', {StatesSortedByTable}
+        SELECT 'pg_trigger', source.oid, 0, '{SchemaProperty.TriggerStatesByTable}', {StatesSortedByTable}
         FROM pg_trigger source JOIN pg_class c ON c.oid = source.tgrelid AND c.relkind = 'p', pg_partition_tree(c.oid) part
           JOIN pg_trigger t ON t.tgrelid = part.relid
         WHERE NOT source.tgisinternal AND t.tgname = source.tgname AND t.tgenabled <> source.tgenabled GROUP BY source.oid

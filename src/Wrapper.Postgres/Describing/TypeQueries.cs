@@ -39,7 +39,7 @@ internal static class TypeQueries
               (SELECT string_agg(quote_literal(enumlabel), ', ' ORDER BY enumsortorder) FROM pg_enum WHERE enumtypid = t.oid)
             FROM {UserTypes} WHERE t.typtype = 'e'
             """;
-        return new CatalogQuery(ObjectKind.Enum, "pg_type", [SchemaProperty.Labels], sql);
+        return new CatalogQuery(ObjectKind.Enum, "pg_type", [SchemaProperty.EnumLabels], sql);
     }
 
     /// <summary>

@@ -13,8 +13,8 @@ internal static class EnumAlterations
     public static List<StagedStatement>? TryAlter(SchemaObject expectedEnum, SchemaObject actualEnum)
     {
         var typeName = expectedEnum.SqlName();
-        var expectedLabels = SqlList.Split(expectedEnum[SchemaProperty.Labels]);
-        var actualLabels = SqlList.Split(actualEnum[SchemaProperty.Labels]);
+        var expectedLabels = SqlList.Split(expectedEnum[SchemaProperty.EnumLabels]);
+        var actualLabels = SqlList.Split(actualEnum[SchemaProperty.EnumLabels]);
 
         var sharedLabels = expectedLabels.Where(actualLabels.Contains);
         var onlyLacksLabels = sharedLabels.SequenceEqual(actualLabels);

@@ -57,12 +57,12 @@ internal static class ObjectAlterations
         {
             ObjectKind.Extension or ObjectKind.Enum or ObjectKind.Sequence => true,
             ObjectKind.Domain => property is SchemaProperty.Default or SchemaProperty.NotNull,
-            ObjectKind.Table => property is not (SchemaProperty.PartitionKey or SchemaProperty.Server),
+            ObjectKind.Table => property is not (SchemaProperty.PartitionKey or SchemaProperty.ForeignServer),
             ObjectKind.MaterializedView => property is SchemaProperty.Options,
             ObjectKind.View => property is SchemaProperty.Definition or SchemaProperty.Options,
             ObjectKind.Function or ObjectKind.Procedure =>
                 property is SchemaProperty.Body or SchemaProperty.SqlBody or SchemaProperty.Attributes,
-            ObjectKind.Trigger or ObjectKind.Rule or ObjectKind.EventTrigger => property is SchemaProperty.Firing,
+            ObjectKind.Trigger or ObjectKind.Rule or ObjectKind.EventTrigger => property is SchemaProperty.EnabledState,
             _ => false,
         };
 

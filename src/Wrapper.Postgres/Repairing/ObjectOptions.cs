@@ -70,7 +70,7 @@ internal sealed class ObjectOptions(SchemaDescription expectedSchema)
             SchemaProperty.Clustered => AlterClustering(expectedObject),
 
             // This property lists the tables on which the triggers of a foreign key, or the copies of a trigger, were disabled or enabled.
-            SchemaProperty.Switched => TriggerStates.Restore(expectedObject),
+            SchemaProperty.TriggerStatesByTable => TriggerStates.Restore(expectedObject),
             _ => [],
         };
     }

@@ -59,7 +59,7 @@ internal sealed class PostgresComparisonRules : IComparisonRules
 
     public bool MayBeEquivalentAcrossVersions(string property, string expectedValue, string actualValue)
     {
-        if (property == SchemaProperty.Columns)
+        if (property == SchemaProperty.ViewColumns)
         {
             return MayBeSameViewColumns(expectedValue, actualValue);
         }

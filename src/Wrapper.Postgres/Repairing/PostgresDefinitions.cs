@@ -16,7 +16,7 @@ internal sealed class PostgresDefinitions(SchemaDescription schema)
         var statements = new List<string> { BuildCreateStatement(schemaObject) };
 
         // A new trigger or rule is enabled. Firing holds any other state, such as DISABLE, which needs a second statement.
-        if (schemaObject.Has(SchemaProperty.Firing))
+        if (schemaObject.Has(SchemaProperty.EnabledState))
         {
             statements.Add(SetEnabledState(schemaObject));
         }
@@ -65,7 +65,7 @@ internal sealed class PostgresDefinitions(SchemaDescription schema)
     /// <example><c>ALTER TABLE public.users DISABLE TRIGGER touched</c> or <c>ALTER EVENT TRIGGER audit ENABLE</c>.</example>
     public static string SetEnabledState(SchemaObject triggerOrRule)
     {
-        var state = triggerOrRule[SchemaProperty.Firing] ?? "ENABLE";
+        var state = triggerOrRule[SchemaProperty.EnabledState] ?? "ENABLE";
 
         // An event trigger is the only one of the three kinds that does not belong to a table.
         if (triggerOrRule.Parent is null)
@@ -96,7 +96,7 @@ internal sealed class PostgresDefinitions(SchemaDescription schema)
         {
             ObjectKind.Schema => $"CREATE SCHEMA {name}",
             ObjectKind.Extension => $"CREATE EXTENSION {name}" + schemaObject.OptionalClause(SchemaProperty.InstalledIn, " SCHEMA "),
-            ObjectKind.Enum => $"CREATE TYPE {name} AS ENUM ({schemaObject[SchemaProperty.Labels]})",
+            ObjectKind.Enum => $"CREATE TYPE {name} AS ENUM ({schemaObject[SchemaProperty.EnumLabels]})",
             ObjectKind.Domain => $"CREATE DOMAIN {name} AS {DefineTypeAndClauses(schemaObject)}",
             ObjectKind.Type => $"CREATE TYPE {name} AS {schemaObject[SchemaProperty.Definition]}",
             ObjectKind.Sequence => $"CREATE SEQUENCE {name} AS {schemaObject[SchemaProperty.Type]} {FormatSequenceOptions(schemaObject)}",
@@ -122,7 +122,7 @@ internal sealed class PostgresDefinitions(SchemaDescription schema)
             + table.OptionalClause(SchemaProperty.Inherits, " INHERITS (", ")")
             + table.OptionalClause(SchemaProperty.PartitionKey, " PARTITION BY ")
             + table.OptionalClause(SchemaProperty.Options, " WITH (", ")")
-            + table.OptionalClause(SchemaProperty.Server, " SERVER ");
+            + table.OptionalClause(SchemaProperty.ForeignServer, " SERVER ");
     }
 
     /// <summary>Writes the list of columns in parentheses or, for a partition, <c>PARTITION OF public.events FOR VALUES ...</c>.</summary>

@@ -14,7 +14,7 @@ internal static class PostgresLookups
     public static bool HasColumn(this SchemaObject viewOrType, string sqlColumnName)
     {
         // A view lists its columns without quotes, as in: id integer, Full Name text
-        var viewColumns = viewOrType[SchemaProperty.Columns];
+        var viewColumns = viewOrType[SchemaProperty.ViewColumns];
         if (viewColumns is not null)
         {
             return ListsColumn(viewColumns, PostgresNames.Unquote(sqlColumnName));

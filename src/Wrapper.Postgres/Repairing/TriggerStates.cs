@@ -7,7 +7,8 @@ namespace Wrapper.Postgres.Repairing;
 /// are the internal triggers that enforce a foreign key, and the copies that a trigger has on the partitions of its table.
 /// </summary>
 /// <remarks>
-/// The description stores their states in the <see cref="SchemaProperty.Switched"/> property of the foreign key or of the original trigger.
+/// The description stores their states in the <see cref="SchemaProperty.TriggerStatesByTable"/> property of the foreign key or of the
+/// original trigger.
 /// That property is a list such as <c>DISABLE ON public.orders, ENABLE ALWAYS ON public.users</c>.
 /// </remarks>
 internal static class TriggerStates
@@ -17,7 +18,7 @@ internal static class TriggerStates
     /// <summary>Writes one statement for each table in the list of a trigger or a constraint.</summary>
     public static List<string> Restore(SchemaObject triggerOrConstraint)
     {
-        var entries = SqlList.Split(triggerOrConstraint[SchemaProperty.Switched]);
+        var entries = SqlList.Split(triggerOrConstraint[SchemaProperty.TriggerStatesByTable]);
         return entries.ConvertAll(entry => RestoreOnTable(triggerOrConstraint, entry));
     }
 

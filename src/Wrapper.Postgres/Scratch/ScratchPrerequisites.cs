@@ -81,7 +81,7 @@ internal sealed class ScratchPrerequisites
     public void CreateObjects(ScratchDatabase scratch, CancellationToken stop)
     {
         // This filter runs after the replay. It keeps the extensions and schemas that no migration has used out of the expected schema.
-        scratch.WithoutPrerequisites = new UnusedPrerequisiteFilter(migrations).RemoveFrom;
+        scratch.RemoveUnusedPrerequisites = new UnusedPrerequisiteFilter(migrations).RemoveFrom;
         if (setupStatements.Count == 0)
         {
             return;

@@ -172,7 +172,8 @@ internal sealed class StateLocator(
     }
 
     /// <summary>
-    /// Stores an error in <see cref="StateTables.Doubt"/>, for the caller to report, if the history was found in <c>public</c> only because
+    /// Stores an error in <see cref="StateTables.AmbiguityError"/>, for the caller to report, if the history was found in <c>public</c>
+    /// only because
     /// the search path leads to no usable schema. That history might belong to another application.
     /// </summary>
     private StateTables AddDoubtIfSearchPathIsUnusable(StateTables tables)
@@ -190,7 +191,7 @@ internal sealed class StateLocator(
                 + $"There is no telling whether public.{tableName} is its history.",
             $"Add schema={unusableSchema} to the URL to migrate that schema, or pass --table public.{tableName} if that is the history."
         );
-        return tables with { Doubt = doubt };
+        return tables with { AmbiguityError = doubt };
     }
 
     /// <summary>Describes a place where the state tables might be. Nothing is known about their columns yet.</summary>
@@ -210,7 +211,7 @@ internal sealed class StateLocator(
 
     /// <summary>
     /// Finds out which of the tables exist. Tables in a schema that the login is not allowed to use (a "closed" schema) get an error in
-    /// <see cref="StateTables.Doubt"/>.
+    /// <see cref="StateTables.AmbiguityError"/>.
     /// </summary>
     private List<StateTables> ReadCandidates(List<StateTables> candidates)
     {
@@ -235,7 +236,7 @@ internal sealed class StateLocator(
         var grant = $"GRANT USAGE ON SCHEMA {PostgresDialect.Quote(tables.History.Schema)} TO {PostgresDialect.Quote(address.User)};";
         var problem = $"This login may not look for the history: {error.Message}.";
         var doubt = new WrapperException(ExitCode.Unavailable, problem, $"As the schema's owner, run: {grant}");
-        return tables with { Doubt = doubt };
+        return tables with { AmbiguityError = doubt };
     }
 
     /// <summary>The name of a history table. The schema is null if the user has not chosen a schema.</summary>

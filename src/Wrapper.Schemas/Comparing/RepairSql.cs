@@ -9,7 +9,7 @@ public static class RepairSql
     public static string KindKeyword(this SchemaObject schemaObject)
     {
         // Only a foreign table has a server.
-        var isForeignTable = schemaObject.Has(SchemaProperty.Server);
+        var isForeignTable = schemaObject.Has(SchemaProperty.ForeignServer);
         return isForeignTable ? "FOREIGN TABLE" : schemaObject.Kind.ToDisplayName().ToUpperInvariant();
     }
 

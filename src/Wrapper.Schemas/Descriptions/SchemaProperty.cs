@@ -34,7 +34,7 @@ public static class SchemaProperty
     public const string Check = "check";
 
     /// <summary>The columns that a view returns.</summary>
-    public const string Columns = "result_columns";
+    public const string ViewColumns = "result_columns";
 
     /// <summary>In SQLite, the remaining clauses of a column's definition, for which there is no separate property.</summary>
     public const string Clauses = "clauses";
@@ -43,7 +43,7 @@ public static class SchemaProperty
     public const string Definition = "definition";
 
     /// <summary>The state of a trigger or a rule, such as <c>DISABLE</c> or <c>ENABLE ALWAYS</c>. Absent if it is simply enabled.</summary>
-    public const string Firing = "firing";
+    public const string EnabledState = "firing";
 
     /// <summary>A flag: row security also applies to the table's owner.</summary>
     public const string ForceRowSecurity = "force_row_security";
@@ -67,7 +67,7 @@ public static class SchemaProperty
     public const string Invalid = "invalid";
 
     /// <summary>The values of an enum.</summary>
-    public const string Labels = "labels";
+    public const string EnumLabels = "labels";
 
     /// <summary>The module that implements a virtual table, with its arguments.</summary>
     public const string Module = "module";
@@ -88,7 +88,7 @@ public static class SchemaProperty
     public const string Scope = "scope";
 
     /// <summary>The foreign server of a foreign table.</summary>
-    public const string Server = "server";
+    public const string ForeignServer = "server";
 
     /// <summary>The source code of a routine whose body is plain SQL, without quotes around it.</summary>
     public const string SqlBody = "sql_body";
@@ -141,7 +141,7 @@ public static class SchemaProperty
     /// For a foreign key, or for a trigger of a partitioned table: the tables on which it has been disabled or enabled separately, such as
     /// <c>DISABLE ON public.orders</c>.
     /// </summary>
-    public const string Switched = "switched";
+    public const string TriggerStatesByTable = "switched";
 
     /// <summary>Whether a property is a flag, whose only possible value is <see cref="FlagOn"/>.</summary>
     public static bool IsFlag(string property) =>
@@ -165,7 +165,7 @@ public static class SchemaProperty
         {
             Grants => Coverage.Grants,
             Owner => Coverage.Owners,
-            ColumnDefaults or FrozenTime or NotNullName or NotNullOptions or Persistence or Switched => Coverage.Details,
+            ColumnDefaults or FrozenTime or NotNullName or NotNullOptions or Persistence or TriggerStatesByTable => Coverage.Details,
             _ => Coverage.None,
         };
     }

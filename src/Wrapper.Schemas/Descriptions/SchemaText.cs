@@ -111,9 +111,9 @@ public static class SchemaText
         {
             SchemaProperty.NotNull => "nullable",
             SchemaProperty.Invalid or SchemaProperty.NotValid => "valid",
-            SchemaProperty.Firing => "enabled",
+            SchemaProperty.EnabledState => "enabled",
             SchemaProperty.Unlogged => "logged",
-            SchemaProperty.Switched => "in force",
+            SchemaProperty.TriggerStatesByTable => "in force",
             SchemaProperty.NotNullOptions => "plain NOT NULL",
             _ => $"no {FormatPropertyName(property)}",
         };
@@ -124,7 +124,7 @@ public static class SchemaText
             is SchemaProperty.Type
                 or SchemaProperty.Definition
                 or SchemaProperty.Clauses
-                or SchemaProperty.Firing
+                or SchemaProperty.EnabledState
                 or SchemaProperty.Scope
                 or SchemaProperty.Attributes;
 

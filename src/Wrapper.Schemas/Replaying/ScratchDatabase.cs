@@ -15,7 +15,7 @@ public sealed class ScratchDatabase(IDatabase database, Action remove) : IDispos
     /// A function that takes this database's schema and returns it without the unused prerequisites. A prerequisite is an object, such as
     /// an extension, that dbwrap created before the migrations ran, in case they need it. The default function removes nothing.
     /// </summary>
-    public Func<SchemaDescription, SchemaDescription> WithoutPrerequisites { get; set; } = description => description;
+    public Func<SchemaDescription, SchemaDescription> RemoveUnusedPrerequisites { get; set; } = description => description;
 
     public void Dispose() => remove();
 }

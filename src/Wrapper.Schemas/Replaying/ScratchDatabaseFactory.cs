@@ -49,7 +49,7 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
             var fullSchema = Engine.Describe(scratchMigrator.Connector, scratchMigrator.Reader);
 
             // Remove the objects that were copied from the live database but that the migrations do not use.
-            var migratedSchema = scratchDatabase.WithoutPrerequisites(fullSchema);
+            var migratedSchema = scratchDatabase.RemoveUnusedPrerequisites(fullSchema);
 
             // Mark the defaults that contain the time of this run, so that a comparison does not report them.
             return FrozenTimeDefaults.MarkObjects(migratedSchema, source.MigrationsText);

@@ -39,8 +39,8 @@ public partial class ArchitectureTests
     [Fact]
     public void Outside_their_projects_only_the_list_of_engines_and_the_build_name_one()
     {
-        var naming = Files("*")
-            .Where(file => !EngineName().IsMatch(file.Split('/')[0]) && EngineName().IsMatch(File.ReadAllText(Path.Join(Source, file))));
+        var filesOutsideEngines = Files("*").Where(file => !EngineName().IsMatch(file.Split('/')[0]));
+        var naming = filesOutsideEngines.Where(NamesAnEngineInCode);
 
         Assert.Equal(["Wrapper.Cli/Configuration/Engines.cs", "Wrapper.Cli/StaticLink.props", "Wrapper.Cli/Wrapper.Cli.csproj"], naming);
     }
@@ -66,6 +66,14 @@ public partial class ArchitectureTests
         Assert.All(typeof(SchemaProof).GetConstructors(BindingFlags.Instance | BindingFlags.NonPublic | BindingFlags.Public), made =>
             Assert.True(made.IsPrivate)
         );
+    }
+
+    /// <summary>A comment is allowed to name an engine as an example, since the code does not depend on a comment.</summary>
+    private static bool NamesAnEngineInCode(string file)
+    {
+        var lines = File.ReadLines(Path.Join(Source, file));
+        var codeLines = lines.Where(line => !line.TrimStart().StartsWith("//", StringComparison.Ordinal));
+        return codeLines.Any(EngineName().IsMatch);
     }
 
     private static string Root(string folder) =>

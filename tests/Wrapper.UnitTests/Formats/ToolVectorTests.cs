@@ -33,7 +33,7 @@ public sealed class ToolVectorTests : IDisposable
         var format = GetFormat(formatName);
         var historyTable = new TableLocation(PostgresEngine.Instance, database, "public", format.History.DefaultName, Columns: []);
 
-        var keys = ToolLockKeys.ComputeFor(format.NameToolLock(historyTable));
+        var keys = ToolLockKeys.ComputeFor(format.GetToolLock(historyTable));
 
         var keyTexts = keys.Select(key => key.Second is null ? $"{key.First}" : $"{key.First},{key.Second}");
         Assert.Equal(expectedKeys, string.Join(' ', keyTexts));

@@ -68,7 +68,7 @@ public class StateReaderTests
     {
         var reason = new WrapperException(ExitCode.Unavailable, "The schema is closed to this login.");
 
-        var state = Read(new FakeConnection(), new StateTables(Table(HistoryName), Table(StateTables.JournalName)) { Doubt = reason });
+        var state = Read(new FakeConnection(), new StateTables(Table(HistoryName), Table(StateTables.JournalName)) { AmbiguityError = reason });
 
         AssertCannotTell(state, ExitCode.Unavailable, reason.Message);
     }

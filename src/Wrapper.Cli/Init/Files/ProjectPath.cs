@@ -35,7 +35,7 @@ internal static class ProjectPath
     public static bool IsInside(string path, string folder) =>
         folder == Root || path == folder || path.StartsWith(folder + "/", StringComparison.Ordinal);
 
-    /// <summary>Whether a path leads out of the project, as <c>../shared</c> does.</summary>
+    /// <summary>Whether a path leads out of the project, as <c>../common</c> does.</summary>
     public static bool IsOutsideProject(string path) => IsInside(path, "..");
 
     /// <summary>Returns the deepest folder that contains all the given folders.</summary>

@@ -23,7 +23,7 @@ public static class TextParts
     public const int PartBytes = 1024 * 1024;
 
     /// <summary>A file of up to this size is read whole. A part grows to this size while no good place to end it is found.</summary>
-    public const int SmallBytes = 4 * PartBytes;
+    public const int MaxWholeReadBytes = 4 * PartBytes;
 
     public static IEnumerable<TextPart> Read(string path)
     {
@@ -41,7 +41,7 @@ public static class TextParts
 
             var isLastPart = position + bytesRead >= RandomAccess.GetLength(file);
             var finder = new PartEndFinder(buffer, bytesRead);
-            var length = isLastPart ? bytesRead : finder.FindEnd(mayGrow: bytesRead < SmallBytes);
+            var length = isLastPart ? bytesRead : finder.FindEnd(mayGrow: bytesRead < MaxWholeReadBytes);
             if (length is null)
             {
                 // No good end was found. Read from the same position again, with a buffer of twice the size.
