@@ -62,14 +62,14 @@ internal static class Program
         var signals = new StopSignals();
         try
         {
-            // If a supervising dbwrap started this process, the flags arrive in an environment variable, so that no password shows in ps.
+            // A supervising dbwrap passes the flags in an environment variable, so that `ps` does not list a password.
             var inheritedFlags = SelfExec.ReceiveInternalFlags();
             var commandLine = CommandLineParser.Parse([.. words, .. inheritedFlags]);
             return RunCommandLine(commandLine, signals, logging);
         }
         catch (Exception) when (signals.Token.IsCancellationRequested)
         {
-            // After a signal such as TERM, an exception only shows that the work was cancelled.
+            // After a signal such as TERM, an exception only means that the work was cancelled.
             logging.Log.Warning("Stopped by a signal");
             return signals.ExitCode;
         }

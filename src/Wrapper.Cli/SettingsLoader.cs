@@ -11,9 +11,9 @@ namespace Wrapper.Cli;
 /// <summary>
 /// Prepares the settings before a command runs. <see cref="Program"/> calls the public methods in the order in which they are written.
 /// <para>
-/// The settings become known in three stages: the flags and variables, then dbwrap.toml, and then the variables that settings such as
-/// <c>--env-file</c> add. The log is configured again after each stage, so that an error in the next stage already appears in the
-/// format that the user asked for.
+/// The settings are read in three stages. First come the flags and the environment variables. Then comes dbwrap.toml. Last come the
+/// variables that a setting such as <c>--env-file</c> adds. The log is configured again after each stage. So an error in the next stage
+/// already appears in the requested log format.
 /// </para>
 /// </summary>
 internal sealed class SettingsLoader(CommandLine commandLine, Logging logging)
@@ -44,6 +44,7 @@ internal sealed class SettingsLoader(CommandLine commandLine, Logging logging)
     /// <returns>The changes that were made.</returns>
     public List<VariableChange> ApplyVariableSettings(Settings settings, Command command)
     {
+        // IsOffline marks a command such as `dbwrap lint`. Such a command ignores an --env-file or a --secret that is missing.
         var variableSetup = new VariableSetup(settings, logging.Secrets, command.IsOffline);
         if (IsChildOfSupervisor)
         {

@@ -6,9 +6,9 @@ using Wrapper.Migrations.Releases;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// <c>dbwrap auto-upgrade on|off</c>: stores a switch in each database. While the switch is on, <c>run</c> and <c>up</c> are allowed to
-/// migrate a database that is more than one release behind. (<c>dbwrap release</c> records which migrations each release of the
-/// application has.) Otherwise they refuse, and an operator has to run <c>dbwrap upgrade</c>.
+/// <c>dbwrap auto-upgrade on|off</c>: stores a switch in each database. The switch matters for a database that is more than one release of
+/// the application behind. If the switch is on, <c>run</c> and <c>up</c> migrate such a database. If it is off, they refuse, and an
+/// operator has to run <c>dbwrap upgrade</c>.
 /// </summary>
 internal static class AutoUpgradeCommand
 {

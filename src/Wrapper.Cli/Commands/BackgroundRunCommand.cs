@@ -6,9 +6,9 @@ using Wrapper.Migrations.Background;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// <c>dbwrap background run</c>: runs the background migrations of one database after another until they have finished.
-/// A background migration changes many rows in small batches while the application is running. A failure in one database does not
-/// stop the work in the next database, and the first failure decides the exit code.
+/// <c>dbwrap background run</c>: runs all background migrations to their end. A background migration changes many rows in small batches
+/// while the application is running. The command works on one database at a time, and continues with the next database after a failure. The
+/// first failure decides the exit code.
 /// </summary>
 internal static class BackgroundRunCommand
 {
@@ -102,6 +102,6 @@ internal static class BackgroundRunCommand
         }
     }
 
-    /// <summary>The runner for one database, and the context whose log names that database.</summary>
+    /// <summary>The runner for one database. The context's log adds the database's name to each message.</summary>
     private sealed record DatabaseJob(RunContext Context, BackgroundRunner Runner);
 }

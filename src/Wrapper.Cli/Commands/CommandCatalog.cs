@@ -14,7 +14,7 @@ internal static class CommandCatalog
     {
         get
         {
-            // The help shows init first, because a new user needs it first. The sort moves init to the front, and keeps the rest in order.
+            // The help lists init first, because a new user needs it first. True sorts before false here, and the sort is stable.
             var commands = EnumerateCommands().Where(command => command.Group != CommandGroup.Internal);
             return commands.OrderByDescending(command => command.Name == InitCommand.Name).ToList();
         }
@@ -60,8 +60,8 @@ internal static class CommandCatalog
 
     /// <summary>
     /// Lists the commands. Within each group, the help shows them in this order, except that <c>init</c> comes first.
-    /// The list is lazy, and a search stops at the first match. So <c>dbwrap run</c>, whose speed matters most, builds only its own
-    /// definition.
+    /// The list is lazy, and a search stops at the first match. <c>run</c> is yielded first because its startup time matters most: no other
+    /// definition is built for it.
     /// </summary>
     private static IEnumerable<Command> EnumerateCommands()
     {

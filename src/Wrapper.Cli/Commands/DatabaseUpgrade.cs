@@ -7,8 +7,8 @@ namespace Wrapper.Cli.Commands;
 
 /// <summary>
 /// Plans and checks <c>dbwrap upgrade</c> for one database. An upgrade applies the migrations of several releases of the application at
-/// once. The command first calls <see cref="PlanAndCheck(bool)"/>, and then applies the migrations that <see cref="Requirement"/> asks
-/// for.
+/// once. This class applies nothing. The command calls <see cref="PlanAndCheck(bool)"/>, and then uses <see cref="Requirement"/> to
+/// migrate.
 /// </summary>
 internal sealed class DatabaseUpgrade
 {
@@ -24,10 +24,12 @@ internal sealed class DatabaseUpgrade
         Requirement = SchemaRequirementFactory.CreateForPlan(database, PlanSteps);
     }
 
-    /// <summary>Describes the goal, which is that the database has all migrations of the target release, and how to reach it.</summary>
+    /// <summary>
+    /// The goal of the upgrade: the database has all migrations of the target release. It includes the plan for applying them.
+    /// </summary>
     public FolderRequirement Requirement { get; }
 
-    /// <summary>Plans the upgrade, and refuses it if the schema has drifted, which means that someone has changed it by hand.</summary>
+    /// <summary>Plans the upgrade. Throws if the schema has drift, which means that someone has changed the schema by hand.</summary>
     public UpgradeReport PlanAndCheck(bool isDryRun)
     {
         if (isDryRun)
@@ -40,15 +42,15 @@ internal sealed class DatabaseUpgrade
         using var lockedDatabase = database.Lock.Acquire();
         var report = PlanAndCheck(lockedDatabase.Status);
 
-        // An earlier `dbwrap run` might have stored a note that it refused this database as too old. Other services that wait for the
-        // migrations exit with an error when they see that note, so the note is deleted.
+        // An earlier `dbwrap run` might have refused this database as too old, and stored a note about that. Services that wait for the
+        // migrations exit with an error when they see the note. So delete the note now.
         lockedDatabase.Write(UpgradeRefusal.BuildDeleteAll(lockedDatabase));
         return report;
     }
 
     private UpgradeReport PlanAndCheck(DatabaseStatus status)
     {
-        // Each step is one migration that the upgrade will apply. Nothing is applied here.
+        // Each step is one migration that the upgrade will apply. CreateForPlan, in the constructor, always sets MigrationOptions.
         var steps = Requirement.MigrationOptions!.Preview(status);
         var migrationNames = steps.Select(step => step.Migration.Name).ToList();
         database.Context.ReportPlan(migrationNames);

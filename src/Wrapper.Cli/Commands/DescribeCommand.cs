@@ -27,7 +27,7 @@ internal static class DescribeCommand
 
     private static int Run(Invocation invocation)
     {
-        // The folder is optional. It only helps to recognize the table of applied migrations, which the description leaves out.
+        // The migration folder is optional. It only helps to identify the table of applied migrations, which is not printed.
         var databases = DatabaseEntry.Select(invocation).Select(DatabaseComponents.CreateWithFolderIfReadable).ToList();
         var schemas = databases.Select(ReadSchema).ToList();
 
@@ -52,8 +52,8 @@ internal static class DescribeCommand
     }
 
     /// <summary>
-    /// Writes two arrays that each have one entry for each database. The first has the main objects, such as tables and indexes.
-    /// The second has details, such as comments and grants.
+    /// Writes a JSON object with two arrays. Each array has one entry per database. The first array contains the main objects, such as
+    /// tables and indexes. The second contains details, such as comments and grants.
     /// </summary>
     private static void WriteJson(Utf8JsonWriter json, List<DatabaseSchema> schemas)
     {

@@ -8,9 +8,9 @@ using Wrapper.Migrations.Releases;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// <c>dbwrap down --to TARGET</c>: reverts the migrations that come after the target. The target is a migration's version, or the name
-/// of a release that <c>dbwrap release</c> has recorded. Where a name such as "2" could be both, the user writes <c>version:2</c> or
-/// <c>release:2</c>.
+/// <c>dbwrap down --to TARGET</c>: reverts the migrations that come after the target. The target is a migration's version or a release's
+/// name. (A release is a set of migrations that <c>dbwrap release</c> has recorded.) A target such as "2" can be both. The user then writes
+/// <c>version:2</c> or <c>release:2</c>.
 /// </summary>
 internal static class DownCommand
 {
@@ -53,8 +53,7 @@ internal static class DownCommand
     }
 
     /// <summary>
-    /// Decides whether the target is a version or a release, and returns for each database a "requirement" that says which migrations to
-    /// revert.
+    /// Decides whether the target is a version or a release. Returns one requirement per database, with the migrations to revert.
     /// </summary>
     private static List<SchemaRequirement> ReadRequirements(Invocation invocation, string target)
     {
@@ -98,7 +97,7 @@ internal static class DownCommand
         return ReleaseTarget.Resolve(databases, releaseName);
     }
 
-    /// <summary>Refuses a release's name that is also a version, unless both meanings keep the same migrations.</summary>
+    /// <summary>Throws if a name is both a release and a version, and the two meanings would revert different migrations.</summary>
     private static void RefuseAmbiguousName(IReadOnlyList<ReleaseTarget> releaseTargets, string name)
     {
         // With several databases the target cannot be a version, so the name has only one meaning.
@@ -114,6 +113,7 @@ internal static class DownCommand
             return;
         }
 
+        // Release is never null here, because the targets were looked up by a release's name.
         var release = releaseTargets[0].Release!;
         var lastMigrationsToKeep = FindLastMigrationsToKeep(folder, name);
         var versionsKeptIfNameIsVersion = folder.Graph.GetVersionsWithAncestors(lastMigrationsToKeep);
@@ -129,13 +129,14 @@ internal static class DownCommand
 
     private static SchemaRequirement CreateRequirementForRelease(ReleaseTarget target)
     {
+        // Release is never null here, because the target was looked up by a release's name.
         var release = target.Release!;
         return SchemaRequirementFactory.CreateForReverting(target.Database, status => ReleasePlanner.PlanDown(status, release));
     }
 
     private static FolderRequirement CreateRequirementForVersion(Invocation invocation, string version)
     {
-        // With several databases, the error reads: "'12' is no release, and a version concerns one database, and there are several."
+        // A version belongs to one database, so SelectOne throws if there are several. This text is the beginning of that error's message.
         var startOfErrorMessage = $"'{version}' is no release, and a version";
         var entry = DatabaseEntry.SelectOne(invocation, startOfErrorMessage);
         var database = DatabaseComponents.CreateWithFolder(entry);

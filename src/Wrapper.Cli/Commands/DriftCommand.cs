@@ -11,9 +11,9 @@ using Wrapper.Schemas.Replaying;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// <c>dbwrap drift</c>: finds drift, which is any difference between a database's real schema and the schema that it should have.
-/// The expected schema comes from one of three sources: a recorded release (<c>--release</c>), a stored description
-/// (<c>--expected</c>), or by default a run of the applied migrations in a temporary database. The real database is only read.
+/// <c>dbwrap drift</c>: compares a database's real schema with the expected schema. A difference is called drift. By default, dbwrap builds
+/// the expected schema by running the applied migrations in a temporary database. It can instead read the schema from a recorded release
+/// (<c>--release</c>) or from a file (<c>--expected</c>). The real database is only read.
 /// </summary>
 internal static class DriftCommand
 {
@@ -128,6 +128,8 @@ internal static class DriftCommand
         foreach (var target in ReleaseTarget.Resolve(databases, releaseName))
         {
             var database = target.Database;
+
+            // Release is not null, because Resolve was given a release's name.
             var expectedSchema = target.Release!.ReadSchema(database.SchemaEngine.Engine);
             comparisons.Add(new Comparison(database, $"release {releaseName}", expectedSchema, database.CreateDriftCheck()));
         }
@@ -188,7 +190,7 @@ internal static class DriftCommand
     }
 
     /// <summary>A comparison that is ready to run for one database.</summary>
-    /// <param name="SourceName">Where the expected schema comes from, in the words of the output, such as "release 2.1".</param>
+    /// <param name="SourceName">The source of the expected schema, as the output names it, such as "release 2.1".</param>
     /// <param name="ExpectedSchema">The stored schema. Null if the schema has to be built by running the applied migrations.</param>
     private sealed record Comparison(DatabaseComponents Database, string SourceName, SchemaDescription? ExpectedSchema, DriftCheck Check);
 

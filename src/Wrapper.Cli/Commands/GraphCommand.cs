@@ -67,13 +67,14 @@ internal static class GraphCommand
     /// </summary>
     private static string ReadStyle(Settings settings)
     {
-        // Users of other tools might write "--format dot". In dbwrap, --format describes the migration files, so point to --as.
+        // Users of other tools might write "--format dot". In dbwrap, --format describes the migration files, so the error suggests --as.
         var folderFormat = settings.FindFlag(DatabaseSettings.Format)?.Values[^1];
         if (folderFormat is not null && DrawingStyles.Contains(folderFormat))
         {
             throw new WrapperException(ExitCode.Usage, "--format is the format of the migration folder.", $"Write --as {folderFormat}.");
         }
 
+        // The result is not null, because --as has a default.
         var drawingStyle = settings.GetChoice(As, DrawingStyles)!;
         if (settings.FindFlag(As) is null)
         {
@@ -90,6 +91,7 @@ internal static class GraphCommand
 
     private static DatabaseGraph ReadGraph(DatabaseEntry entry)
     {
+        // entry.Database is the parsed URL, and is null if no URL is set.
         var hasUrl = entry.Database is not null;
         if (!hasUrl || entry.Settings.IsOn(Offline))
         {

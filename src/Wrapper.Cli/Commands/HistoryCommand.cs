@@ -74,8 +74,8 @@ internal static class HistoryCommand
         var attempts = new List<JournalEntry>();
         foreach (var entry in entries)
         {
-            // These rows are not attempts. They are temporary notes that a first installation, or the commands that follow a migration,
-            // have not finished yet.
+            // These rows are not attempts. They are temporary markers of unfinished work: a first installation, or the user's commands that
+            // follow a migration.
             if (entry.Action is JournalAction.FirstInstall or JournalAction.PendingSteps)
             {
                 continue;

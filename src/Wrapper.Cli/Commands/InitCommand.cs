@@ -39,10 +39,12 @@ internal static class InitCommand
 
         RefuseMigrateCommand(invocation.Settings);
         WarnAboutUnusedFlags(invocation);
+
+        // The proposal contains the text of dbwrap.toml and the messages to print. Nothing is written to disk yet.
         var proposal = InspectProject(invocation.Settings);
         if (isDryRun)
         {
-            // Only the file goes to stdout, so that the user can redirect it.
+            // Only the text of dbwrap.toml goes to stdout, so that the user can redirect it into a file.
             invocation.Context.Log.Information("{Summary}", proposal.Summary);
             LogWarnings(invocation, proposal);
             invocation.Output.WriteLine(proposal.ConfigText.TrimEnd('\n'));
@@ -71,8 +73,8 @@ internal static class InitCommand
     }
 
     /// <summary>
-    /// Refuses <c>--migrate-command</c>. The parser accepts that flag for every command, and a user would expect <c>init</c> to write its
-    /// value into the file, which <c>init</c> does not do.
+    /// Refuses <c>--migrate-command</c>, which the parser accepts for every command. A user would expect <c>init</c> to write the flag's
+    /// value into dbwrap.toml, but <c>init</c> does not do that.
     /// </summary>
     private static void RefuseMigrateCommand(Settings settings)
     {
@@ -145,7 +147,7 @@ internal static class InitCommand
 
     private static void WriteConfigFile(Invocation invocation, Proposal proposal)
     {
-        // CreateNew fails if another process has created the file since the check.
+        // CreateNew fails if another process has created the file since RequireNoConfigFile ran.
         using (var stream = new FileStream(ConfigFile.DefaultPath, FileMode.CreateNew))
         {
             stream.Write(Encoding.UTF8.GetBytes(proposal.ConfigText));

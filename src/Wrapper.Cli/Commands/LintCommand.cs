@@ -53,6 +53,9 @@ internal static class LintCommand
             IsOffline = true,
         };
 
+    /// <summary>
+    /// Builds the value that the help shows for <c>--dialect</c>: the main name of each kind of database, separated by "|".
+    /// </summary>
     private static string ListDialects() => string.Join('|', Engines.All.Select(schemaEngine => schemaEngine.Engine.Names[0]));
 
     private static int Run(Invocation invocation)
@@ -151,6 +154,7 @@ internal static class LintCommand
             return Engines.All.First(schemaEngine => schemaEngine.Engine.Names.Contains(dialect)).LintRules;
         }
 
+        // entry.Database is the parsed URL, and is null if no URL is set.
         return entry.Database is null ? null : Engines.GetEngineOf(entry.Database).LintRules;
     }
 

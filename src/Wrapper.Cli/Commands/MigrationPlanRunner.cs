@@ -8,16 +8,16 @@ using Wrapper.LifeCycle.Proving;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// The part that <c>dbwrap up</c> and <c>dbwrap down</c> share. It runs the migrations that bring each database to the state that the
-/// command requires, and reports them. With <c>--dry-run</c>, it only reports which migrations would run.
+/// Runs and reports the migrations for <c>dbwrap up</c> and <c>dbwrap down</c>. The command supplies one "requirement" per database, which
+/// says what state the database must reach. With <c>--dry-run</c>, this class only reports which migrations would run.
 /// </summary>
 /// <param name="readRequirements">
-/// Reads the required state of each database. It is called only after the user's <c>--prepare</c> commands have run, because such a
-/// command might create the migration folder or the file that holds the URL.
+/// Reads the requirements. It is called only after the user's <c>--prepare</c> commands have run. Such a command might create the migration
+/// folder, or the file that contains the URL.
 /// </param>
 internal sealed class MigrationPlanRunner(Invocation invocation, Func<IReadOnlyList<SchemaRequirement>> readRequirements)
 {
-    /// <summary>The required state of each database. After a real run, each item also knows which migrations were executed.</summary>
+    /// <summary>The required state of each database. After a real run, each item also lists the migrations that were executed.</summary>
     private IReadOnlyList<SchemaRequirement> requirements = [];
 
     public void PreviewOrExecute()

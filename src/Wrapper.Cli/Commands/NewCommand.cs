@@ -49,6 +49,7 @@ internal static class NewCommand
         var name = NormalizeName(invocation.Arguments[0]);
         var request = new NewMigrationRequest(name, kind, DateTimeOffset.UtcNow);
 
+        // SelectOne throws if there are several databases. The text is the command's name for that error.
         var entry = DatabaseEntry.SelectOne(invocation, "`dbwrap new`");
         var paths = CreateFiles(entry, request);
         PrintPaths(invocation, entry.Name, paths);
@@ -124,7 +125,7 @@ internal static class NewCommand
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
         var bytes = Encoding.UTF8.GetBytes(newFile.Text);
 
-        // Some formats keep an index of their migrations. That index is the only existing file that this command replaces.
+        // Some formats have an index file that lists the migrations. This command overwrites no other file.
         if (newFile.MayOverwrite)
         {
             AtomicFile.Write(path, bytes);

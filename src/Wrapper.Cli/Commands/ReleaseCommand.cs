@@ -9,8 +9,8 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// <c>dbwrap release NAME</c>: writes a file into each migration folder that lists the folder's present migrations and the schema that
-/// they create. <c>upgrade</c>, <c>down</c> and <c>drift</c> can then refer to this state by the release's name.
+/// <c>dbwrap release NAME</c>: writes a release file into each migration folder. The file lists the folder's current migrations, and
+/// describes the schema that they create. <c>upgrade</c>, <c>down</c> and <c>drift</c> can then refer to this state by name.
 /// </summary>
 internal static class ReleaseCommand
 {
@@ -42,7 +42,7 @@ internal static class ReleaseCommand
         var drafts = new List<ReleaseDraft>();
         foreach (var database in DatabaseComponents.CreateAllWithFolders(invocation))
         {
-            // The files of some migration tools look alike. The database's table of applied migrations shows which tool is in use.
+            // The files of some migration tools look alike. The database's table of applied migrations identifies the tool in use.
             var databaseWithFinalFormat = database.ConfirmFormatWithDatabase();
             var number = FindNextReleaseNumber(database.Folder, releaseName);
             drafts.Add(new ReleaseDraft(databaseWithFinalFormat, releaseName, number));
@@ -53,7 +53,7 @@ internal static class ReleaseCommand
         return (int)ExitCode.Success;
     }
 
-    /// <summary>Finds the new release's place in the order of releases. Returns null if the same release is already recorded.</summary>
+    /// <summary>Returns the new release's sequence number, starting at 1. Returns null if the same release is already recorded.</summary>
     private static int? FindNextReleaseNumber(MigrationFolder folder, string releaseName)
     {
         var catalog = ReleaseCatalog.Read(folder.Path);
@@ -88,7 +88,9 @@ internal static class ReleaseCommand
         }
     }
 
-    /// <summary>Builds all files before it writes any, so that no folder gets the release if a migration fails.</summary>
+    /// <summary>
+    /// Builds all release files first, and then writes them. So if a migration fails during the build, no file is written.
+    /// </summary>
     private static void WriteReleaseFiles(List<ReleaseDraft> drafts)
     {
         var newDrafts = drafts.Where(draft => draft.IsNew).ToList();
@@ -115,6 +117,8 @@ internal static class ReleaseCommand
 
         // Optional parts of the schema, such as grants and owners, are recorded only if the user asks for them.
         var schema = fullSchema.RestrictTo(DriftSettings.ReadCoverage(database.Settings));
+
+        // Number is not null, because only new releases get a file.
         return ReleaseFile.Serialize(draft.Name, draft.Number!.Value, folder, json => WriteSchema(json, schema));
     }
 
@@ -159,7 +163,7 @@ internal static class ReleaseCommand
     }
 
     /// <summary>The release as it is about to be recorded in one database's folder.</summary>
-    /// <param name="Number">The release's place in the order of releases. Null if the folder already has this release.</param>
+    /// <param name="Number">The release's sequence number, starting at 1. Null if the folder already has this release.</param>
     private sealed record ReleaseDraft(DatabaseComponents Database, string Name, int? Number)
     {
         public bool IsNew => Number is not null;

@@ -6,9 +6,9 @@ using Wrapper.Migrations.Running;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// <c>dbwrap resolve VERSION --as applied|pending</c>: corrects what the history (the table of applied migrations) says about one
-/// migration, without running any of the migration's SQL. An operator uses it after repairing a migration that stopped halfway, or to
-/// accept an edit to an applied file.
+/// <c>dbwrap resolve VERSION --as applied|pending</c>: records one migration as applied or as pending, without running its SQL. The command
+/// changes the history, which is the table of applied migrations. An operator uses it after repairing a migration that stopped halfway. It
+/// also accepts an edit to a file that is already applied.
 /// </summary>
 internal static class ResolveCommand
 {
@@ -31,6 +31,8 @@ internal static class ResolveCommand
     {
         var version = invocation.Arguments[0];
         var shouldBeApplied = ReadShouldBeApplied(invocation.Settings);
+
+        // SelectOne throws if there are several databases. The text is the command's name for that error.
         var entry = DatabaseEntry.SelectOne(invocation, "`dbwrap resolve`");
         var database = DatabaseComponents.CreateWithFolder(entry);
 

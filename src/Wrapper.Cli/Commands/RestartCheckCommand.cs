@@ -5,9 +5,9 @@ using Wrapper.LifeCycle.Steps;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// <c>dbwrap __gate</c>: an internal command. <c>dbwrap run --supervise</c> stays alive as the application's supervisor, and runs this
-/// command as a child process before it restarts the application. Like <c>dbwrap run</c>, the command waits for the database, brings the
-/// schema up to date and runs the user's <c>--before-start</c> commands. The restart happens only if the exit code is 0.
+/// <c>dbwrap __gate</c>: an internal command that checks the databases before the application is restarted. The supervisor process of
+/// <c>dbwrap run --supervise</c> runs it as a child. The command waits for the database, brings the schema up to date, and runs the user's
+/// <c>--before-start</c> commands. The restart happens only if the exit code is 0.
 /// </summary>
 internal static class RestartCheckCommand
 {
@@ -27,7 +27,8 @@ internal static class RestartCheckCommand
         // --migrate-if "command:web *".
         var invocationWithApplication = invocation with { ApplicationText = invocation.Arguments[0] };
 
-        // A step is a command that the user has configured. A restart runs the steps around the migrations, and the before-start steps.
+        // A step is an extra command that the user has configured, and its point says when it runs. UnderLock means the points just before
+        // and after the migrations.
         string[] stepPoints = [.. StepPoints.UnderLock, StepPoints.BeforeStart];
         var deployment = RoleDeployment.Create(invocationWithApplication, stepPoints);
 

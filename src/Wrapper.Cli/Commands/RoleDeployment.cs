@@ -6,14 +6,14 @@ using Wrapper.LifeCycle.Proving;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// Creates the <see cref="Deployment"/>, which gets the databases ready for the application, for <c>dbwrap run</c> and for the check
-/// before a restart. Several services can share a database, and each has a role: the service that <c>MIGRATION_SERVICE</c> names applies
-/// the migrations, and every other service waits until they are applied.
+/// Creates the <see cref="Deployment"/> for <c>dbwrap run</c> and for the check before a restart. A deployment gets the databases ready for
+/// the application. Several services can share a database, and each service has a role. The service named in <c>MIGRATION_SERVICE</c>
+/// applies the migrations. Every other service waits for them.
 /// </summary>
 internal static class RoleDeployment
 {
     /// <summary>Creates the deployment without starting it.</summary>
-    /// <param name="stepPoints">Which of the user's extra commands ("steps") to run, named by when they run, such as "prepare".</param>
+    /// <param name="stepPoints">The moments at which to run the user's extra commands ("steps"), such as "prepare".</param>
     public static Deployment Create(Invocation invocation, string[] stepPoints) =>
         DeploymentFactory.Create(invocation, () => ReadRequirements(invocation), stepPoints, followsRole: true);
 

@@ -54,7 +54,9 @@ internal static class RunCommand
             ],
         };
 
-    /// <summary>Runs the command. Only a dry run returns. Otherwise the process is replaced, or an error is thrown.</summary>
+    /// <summary>
+    /// Runs the command. This method returns only in a dry run. Otherwise the application replaces the process, or an error is thrown.
+    /// </summary>
     private static int Run(Invocation invocationWithoutApplication)
     {
         // A signal that is meant for the application, such as HUP for a reload, must not interrupt a migration.
@@ -80,6 +82,8 @@ internal static class RunCommand
         }
 
         var deployment = CreateDeployment(invocation, handover);
+
+        // Run() ends by replacing this process. It returns only if the application could not be executed.
         var startError = deployment.Run(handover);
         throw startError;
     }
@@ -103,8 +107,8 @@ internal static class RunCommand
             }
         }
 
-        // A word has no text when the expansion has removed it, as happens to ${DEBUG:+--inspect} when DEBUG is not set.
-        // If that has happened to every word, there is no program to start.
+        // The expansion can remove a word, and its Text is then null. An example is ${DEBUG:+--inspect} when DEBUG is not set. If every
+        // word was removed, there is no program to start.
         if (words.TrueForAll(word => word.Text is null))
         {
             throw new WrapperException(ExitCode.Usage, "The application's command comes to nothing.", "Give its first word a default.");
@@ -146,7 +150,9 @@ internal static class RunCommand
         return reader.IsEmpty ? null : RoleSettings.EvaluateConditions(reader, invocation.Settings);
     }
 
-    /// <summary>Tests the skip conditions, which can mean running a program of the user's.</summary>
+    /// <summary>
+    /// Whether the conditions of <c>--skip-if</c> and <c>--skip-unless</c> are met. The test might run one of the user's programs.
+    /// </summary>
     private static bool ShouldSkipDeployment(StepConditions? skipConditions, Invocation invocation)
     {
         if (skipConditions is null)

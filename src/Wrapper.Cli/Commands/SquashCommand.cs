@@ -10,10 +10,9 @@ using Wrapper.Schemas.Squashing;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// <c>dbwrap squash --to VERSION</c>: replaces many old migrations with one script, which a new database runs in their place.
-/// The <see cref="Squasher"/> builds the script, and proves in temporary databases that it gives the same schema and rows as the
-/// migrations. The original files then move to an archive folder, from which dbwrap can still apply them to a database that has only some
-/// of them.
+/// <c>dbwrap squash --to VERSION</c>: replaces many old migrations with one script. A new database runs the script instead of those
+/// migrations. The <see cref="Squasher"/> builds the script, and checks in temporary databases that the schema and the rows come out the
+/// same. The original files then move to an archive folder. dbwrap still uses them for a database that has applied only some of them.
 /// </summary>
 internal static class SquashCommand
 {
@@ -87,7 +86,8 @@ internal static class SquashCommand
     {
         var entry = DatabaseEntry.SelectOne(invocation, "`dbwrap squash`");
 
-        // The files of the tool sqlx look like dbwrap's own. Only the database's table of applied migrations shows the difference.
+        // The files of the tool sqlx look like files in dbwrap's format. Only the database's table of applied migrations distinguishes
+        // them.
         var database = DatabaseComponents.CreateWithFolder(entry).ConfirmFormatWithDatabase();
         SquashRange.RequireNativeFormat(database.Folder);
         return database;
@@ -108,7 +108,9 @@ internal static class SquashCommand
         return squash;
     }
 
-    /// <summary>Warns about each migration that is not SQL, because the script cannot repeat what it did outside the database.</summary>
+    /// <summary>
+    /// Warns about each migration that is a program instead of SQL. The script cannot repeat a program's effects outside the database.
+    /// </summary>
     private static void WarnOfPrograms(DatabaseComponents database, IReadOnlyList<Migration> migrations)
     {
         foreach (var migration in migrations)

@@ -7,18 +7,18 @@ using Wrapper.Processes.Supervising;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// Starts the supervisor of <c>dbwrap run --supervise</c>: the process that runs the application as its child, checks its health and
-/// restarts it.
+/// Starts the supervisor of <c>dbwrap run --supervise</c>. The supervisor runs the application as its child, checks its health and restarts
+/// it.
 /// <para>
-/// After migrating, dbwrap executes itself again as the supervisor, which frees the memory that the migrations took. Before that, dbwrap
-/// calls <see cref="CreatePlan"/> and stores the result, the supervisor's instructions, in an environment variable. Afterwards, dbwrap
-/// calls <see cref="RunSupervisor"/>. The supervisor never reads settings or opens a database. For such work, it runs one of dbwrap's
-/// commands as a child process, and the plan lists these commands.
+/// After migrating, dbwrap calls <see cref="CreatePlan"/>, and stores the plan in an environment variable. The plan contains the
+/// supervisor's instructions. dbwrap then executes itself again, which frees the memory that the migrations used. The new process calls
+/// <see cref="RunSupervisor"/>. The supervisor never reads settings or opens a database. For such work, it runs a dbwrap command from the
+/// plan as a child process.
 /// </para>
 /// </summary>
 internal static class SupervisorLaunch
 {
-    // The whole plan must fit into one environment variable, so the plan holds only this many characters of the application's command.
+    // The whole plan must fit into one environment variable, so the application's command is cut to this many characters.
     private const int MaxApplicationTextLength = 8000;
 
     /// <summary>Creates the supervisor's instructions, with the commands for health checks and for the check before a restart.</summary>
@@ -68,8 +68,8 @@ internal static class SupervisorLaunch
     }
 
     /// <summary>
-    /// Describes a dbwrap command for the supervisor to run. The child gets each of this process's flags that the command accepts.
-    /// Other settings need not be passed on, because the child reads the variables and the settings file itself.
+    /// Builds a dbwrap command line for the supervisor to run as a child. It repeats this process's flags, if the command accepts them. The
+    /// child reads the environment variables and the settings file itself.
     /// </summary>
     private static InternalCommand CreateChildCommand(Command command, Settings settings, params string[] finalWords)
     {

@@ -69,6 +69,8 @@ internal static class UpCommand
     private static SchemaRequirement CreateRequirementUpToVersion(Invocation invocation, string targetVersion)
     {
         var entry = DatabaseEntry.SelectOne(invocation, To.Flag);
+
+        // AdaptToRole makes the connection obey --create-database.
         var database = DatabaseComponents.CreateWithFolder(entry).AdaptToRole(migrates: true);
 
         // Refuse an unknown version now, before dbwrap waits for the database.
@@ -79,8 +81,8 @@ internal static class UpCommand
 
     private static IReadOnlyList<MigrationStep> PlanUpToVersion(DatabaseStatus status, string targetVersion)
     {
-        // Look the migration up again. After connecting, dbwrap might have found that the files belong to another migration tool than it
-        // first assumed, and read the folder again.
+        // Look the migration up again, because the folder might have been read a second time. That happens if the database reveals that the
+        // files belong to a different migration tool.
         var targetMigration = status.Folder.GetByVersionOrName(targetVersion);
         return Planner.PlanUp(status, [targetMigration]);
     }

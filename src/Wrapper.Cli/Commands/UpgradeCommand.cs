@@ -12,9 +12,9 @@ namespace Wrapper.Cli.Commands;
 /// <c>dbwrap upgrade</c>: migrates databases that are any number of releases behind. A release is a named set of migrations that
 /// <c>dbwrap release</c> has recorded.
 /// <para>
-/// Every database is planned and checked before the first database is changed. One instance of this class holds the state of one run,
-/// because the deployment (the object that waits for the databases and migrates them) calls back into the instance twice: first
-/// <see cref="ReadRequirements"/>, and then <see cref="CheckAndPrintPlans"/>.
+/// Every database is planned and checked before the first database is changed. A "deployment" object waits for the databases and migrates
+/// them. It calls back into this class twice: first <see cref="ReadRequirements"/>, and then <see cref="CheckAndPrintPlans"/>. The fields
+/// keep the state between these calls.
 /// </para>
 /// </summary>
 internal sealed class UpgradeCommand
@@ -72,7 +72,8 @@ internal sealed class UpgradeCommand
         var deployment = DeploymentFactory.CreateForMigrating(invocation, ReadRequirements);
         if (isDryRun)
         {
-            // This call checks that the user's extra commands, such as --seed, exist. It then calls this class's ReadRequirements.
+            // This call checks that the user's extra commands, such as --seed, exist. It then calls the ReadRequirements method below,
+            // which fills `upgrades`.
             deployment.ReadRequirements();
             CheckAndPrintPlans();
         }
@@ -101,7 +102,7 @@ internal sealed class UpgradeCommand
         var databases = DatabaseComponents.CreateAllWithFolders(invocation);
         if (!isDryRun)
         {
-            // AdaptToRole turns --create-database on, if it is set. A dry run must not create a database.
+            // AdaptToRole makes the connection obey --create-database. A dry run must not create a database.
             databases = databases.Select(database => database.AdaptToRole(migrates: true)).ToList();
         }
 

@@ -7,8 +7,8 @@ using Wrapper.Cli.Usage;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// <c>dbwrap verify</c>: lists every reason for which dbwrap would refuse to apply the folder to the database.
-/// <c>dbwrap up</c> makes the same checks, but stops at the first problem. This command changes nothing.
+/// <c>dbwrap verify</c>: lists every problem that would make dbwrap refuse to migrate. <c>dbwrap up</c> makes the same checks, but stops at
+/// the first problem. This command changes nothing.
 /// </summary>
 internal static class VerifyCommand
 {
@@ -69,7 +69,8 @@ internal static class VerifyCommand
             CollectProblem(problems, () => migrator.CheckFiles(status, [step]));
         }
 
-        // Look for evidence that a pending migration has already run, although the table of applied migrations does not list it.
+        // A pending migration might already have run without being recorded. RefuseReruns throws if it finds evidence of that.
+        // PendingBeforeStart lists the pending migrations, except for the background migrations.
         var pendingSteps = status.PendingBeforeStart.Select(migration => new MigrationStep(migration, Direction.Up)).ToList();
         CollectProblem(problems, () => migrator.RefuseReruns(pendingSteps));
 

@@ -8,8 +8,8 @@ using Wrapper.LifeCycle.Steps;
 namespace Wrapper.Cli.Commands;
 
 /// <summary>
-/// <c>dbwrap wait</c>: waits until the database answers, or with <c>--schema</c> until another process has applied the migrations.
-/// It never migrates.
+/// <c>dbwrap wait</c>: waits until the database answers. With <c>--schema</c>, it also waits until another process has applied the
+/// migrations. It never migrates.
 /// </summary>
 internal static class WaitCommand
 {
@@ -103,6 +103,8 @@ internal static class WaitCommand
         var isMigratingService = migrationService is null || migrationService == entry.Invocation.Context.ServiceName;
 
         var database = DatabaseComponents.CreateWithoutFolder(entry).AdaptToRole(migrates: isMigratingService);
+
+        // The base class SchemaRequirement checks no schema. It only needs a connection.
         return new SchemaRequirement(database.Lock, database.WaitOptions);
     }
 }

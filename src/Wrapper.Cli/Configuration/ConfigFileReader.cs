@@ -6,9 +6,9 @@ namespace Wrapper.Cli.Configuration;
 /// Reads dbwrap.toml into a <see cref="ConfigFile"/>, and refuses any table or key that dbwrap does not know.
 /// <para>
 /// TOML has three ways to write the same thing: <c>url = "…"</c> under the header <c>[databases.main]</c>, the dotted key
-/// <c>databases.main.url = "…"</c>, and the inline table <c>databases = { main = { url = "…" } }</c>. To treat all three alike, the
-/// reader first works out the full path of each key, here <c>databases, main, url</c>. The path then decides whether the value is a
-/// setting, an environment variable, or a key of a step. A step is an extra command that the user configures in a <c>[[steps]]</c> table.
+/// <c>databases.main.url = "…"</c>, and the inline table <c>databases = { main = { url = "…" } }</c>. The reader therefore first builds the
+/// full path of each key, here <c>databases, main, url</c>. The path decides whether the value is a setting, an environment variable, or a
+/// key of a step. A step is an extra command that the user configures in a <c>[[steps]]</c> table.
 /// </para>
 /// </summary>
 internal sealed class ConfigFileReader
@@ -54,6 +54,7 @@ internal sealed class ConfigFileReader
         var path = TomlParser.SplitKey(table.Name!);
         var scope = GetOrAddScope(path);
 
+        // InnerPath is the path without a leading "databases.NAME". So it is empty for the header of a database's table.
         var hasDoubleBrackets = table is TableArraySyntax;
         var isDatabaseTable = scope.InnerPath is []; // [databases.main]
         var isStepEnvTable = scope.InnerPath is [StepsKey, EnvKey]; // [steps.env]
@@ -173,8 +174,8 @@ internal sealed class ConfigFileReader
     /// <param name="nameParts">The variable's name, which TOML has split into several parts if the name contains dots.</param>
     private void AddVariable(Dictionary<string, SettingValue> values, string tableKey, string[] nameParts, KeyValueSyntax pair)
     {
-        // If a user adds wait_timeout = "2m" at the end of a file whose last table is [env], TOML puts the key into [env]. Refuse that,
-        // because the setting would silently become an environment variable.
+        // A user might append wait_timeout = "2m" to a file that ends with the table [env]. TOML then puts the key into [env], and the
+        // setting would silently become an environment variable. So refuse such a key.
         var name = string.Join('.', nameParts);
         if (keyLookup.IsKeyOfSettingOrStep(name))
         {
@@ -194,7 +195,9 @@ internal sealed class ConfigFileReader
         values[tableKey] = new SettingValue([.. earlierAssignments, assignment], origin) { Origins = [.. earlierOrigins, origin] };
     }
 
-    /// <summary>Finds the scope of a path. The first path that names a database adds that database to the file.</summary>
+    /// <summary>
+    /// Finds the scope of a path. If the path names a database that has not appeared yet, this adds the database to the result.
+    /// </summary>
     private Scope GetOrAddScope(string[] path)
     {
         var isInsideDatabaseTable = path.Length >= 2 && path[0] == DatabasesKey;

@@ -3,9 +3,9 @@ using Tomlyn.Syntax;
 namespace Wrapper.Cli.Configuration;
 
 /// <summary>
-/// Finds the setting that a key in dbwrap.toml stands for, on behalf of <see cref="ConfigFileReader"/>. Which keys are allowed depends
-/// on the place: the top of the file, a <c>[databases.NAME]</c> table, or a <c>[[steps]]</c> table, which describes an extra command to
-/// run. For any other key, the error suggests the right spelling or the right place.
+/// Finds the setting for a key in dbwrap.toml. The allowed keys depend on the place: the top of the file, a <c>[databases.NAME]</c> table,
+/// or a <c>[[steps]]</c> table. (A step is an extra command for dbwrap to run.) If a key is not allowed, the error suggests the right
+/// spelling or the right place. <see cref="ConfigFileReader"/> uses this class.
 /// </summary>
 /// <param name="allSettings">The settings of all commands. Each can be at the top of the file, unless it exists only as a flag.</param>
 /// <param name="valueReader">Adds the key's location to an error.</param>

@@ -1,7 +1,7 @@
 namespace Wrapper.Cli.Configuration;
 
 /// <summary>
-/// The settings that say where a database and its migrations are, which process applies the migrations, and how.
+/// The settings for connecting to a database and migrating it.
 /// Every command accepts these flags, although most commands use only some of them.
 /// </summary>
 internal static class DatabaseSettings

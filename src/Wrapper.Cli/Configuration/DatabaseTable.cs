@@ -7,6 +7,6 @@ namespace Wrapper.Cli.Configuration;
 /// <param name="Values">The settings in the table, by <see cref="Setting.Key"/>.</param>
 internal sealed record DatabaseTable(string Name, Dictionary<string, SettingValue> Values)
 {
-    /// <summary>The steps that belong to this database, in the order of the file.</summary>
+    /// <summary>This database's steps, in the order of the file. A step is an extra command that the user wants dbwrap to run.</summary>
     public List<StepTable> Steps { get; } = [];
 }

@@ -42,7 +42,7 @@ internal static class DriftSettings
     /// <summary>The settings that can have a different value in each <c>[databases.NAME]</c> table of dbwrap.toml.</summary>
     public static readonly Setting[] PerDatabase = [Expected, ScratchUrl, Ignore, Include, CheckDrift];
 
-    /// <summary>Reads which parts of a schema are described and compared. Grants and owners count only if the user asks for them.</summary>
+    /// <summary>Reads which parts of a schema dbwrap looks at. Grants and owners are included only if the user asks for them.</summary>
     public static Coverage ReadCoverage(Settings settings)
     {
         var optionalParts = settings.GetChoices(Include, "grants", "owners");

@@ -59,7 +59,7 @@ internal static class Durations
             _ => null,
         };
 
-    /// <summary>Returns the leading characters that match, and moves the text past them and past any white space after them.</summary>
+    /// <summary>Returns the leading characters that match. Removes them, and any white space after them, from the remaining text.</summary>
     private static string ReadWhile(ref ReadOnlySpan<char> remainingText, Func<char, bool> isMatch)
     {
         var length = 0;

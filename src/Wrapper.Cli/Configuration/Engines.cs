@@ -5,8 +5,8 @@ using Wrapper.Sqlite;
 namespace Wrapper.Cli.Configuration;
 
 /// <summary>
-/// The list of the database engines that dbwrap supports: PostgreSQL and SQLite. This is the only source file outside the engines'
-/// projects that names an engine, so a new engine is registered here and nowhere else.
+/// The list of supported database engines: PostgreSQL and SQLite. A new engine is registered here and nowhere else. Only this file and the
+/// engines' own projects name an engine.
 /// </summary>
 internal static class Engines
 {
@@ -22,8 +22,8 @@ internal static class Engines
     };
 
     /// <summary>
-    /// All engines. dbwrap asks them in this order whether they recognize a URL. When <c>dbwrap lint</c> cannot work out which engine the
-    /// SQL is for, it uses the first engine, so the engine with the strictest rules comes first.
+    /// All engines, each with its tools for reading schemas. dbwrap asks them in this order whether they recognize a URL.
+    /// <c>dbwrap lint</c> uses the first engine if it cannot determine the SQL dialect. So the engine with the strictest rules comes first.
     /// </summary>
     public static IReadOnlyList<SchemaEngine> All { get; } = [new PostgresSchemaEngine(), new SqliteSchemaEngine()];
 

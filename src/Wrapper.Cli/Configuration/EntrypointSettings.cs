@@ -3,9 +3,8 @@ using Wrapper.LifeCycle.Steps;
 namespace Wrapper.Cli.Configuration;
 
 /// <summary>
-/// The settings that do the work of a container's entrypoint script: they set environment variables, run steps, test conditions and
-/// prepare folders. A step is an extra command that the user configures, and that dbwrap runs at a fixed moment, such as before the
-/// migrations.
+/// The settings that replace a container's entrypoint script. They set environment variables, run steps, test conditions and prepare
+/// folders. A step is an extra command that the user configures. dbwrap runs it at a fixed moment, such as before the migrations.
 /// </summary>
 internal static class EntrypointSettings
 {
@@ -51,6 +50,7 @@ internal static class EntrypointSettings
         Details = "The command runs as the user that started dbwrap, even with --user.",
     };
 
+    // The JournalAction constants supply the names of the next three flags: "before-migrate", "after-migrate" and "seed".
     public static readonly Setting BeforeMigrate = new(JournalAction.BeforeMigrate, "CMD", "Run this before applying pending migrations")
     {
         Topic = SettingTopic.Steps,

@@ -24,6 +24,7 @@ internal static class GeneralSettings
     /// <summary>These settings and the settings that change environment variables. Every command accepts all of them.</summary>
     public static readonly Setting[] All = [Config, LogFormat, LogLevel, .. EntrypointSettings.Variables];
 
+    // Both settings have a default, so GetChoice never returns null for them.
     public static string ReadLogFormat(Settings settings) => settings.GetChoice(LogFormat, "text", "json")!;
 
     public static string ReadLogLevel(Settings settings) => settings.GetChoice(LogLevel, "debug", "info", "warning", "warn", "error")!;

@@ -9,7 +9,7 @@ namespace Wrapper.Cli.Configuration;
 /// </summary>
 /// <param name="Arguments">
 /// The words that are neither the command's name nor flags, such as <c>add_email</c> in <c>dbwrap new add_email</c>.
-/// For <c>dbwrap run</c> they are the application's command, which is always the last words of the command line.
+/// For <c>dbwrap run</c>, they are the application's command.
 /// </param>
 /// <param name="Settings">The values from the flags, the environment variables and dbwrap.toml.</param>
 /// <param name="Context">The log, the progress display and the cancellation token, for the code that does the work.</param>
@@ -26,8 +26,8 @@ internal sealed record Invocation(
 )
 {
     /// <summary>
-    /// The application's command as one text, with any <c>${NAME}</c> replaced (see <c>--expand</c>) and the words joined by spaces.
-    /// Conditions such as <c>command:gunicorn *</c> are matched against this text. It is empty for a command that starts no application.
+    /// The application's command, with its words joined by spaces. With <c>--expand</c>, each <c>${NAME}</c> is already replaced.
+    /// Conditions such as <c>command:gunicorn *</c> are matched against this text. It is empty if dbwrap starts no application.
     /// </summary>
     public string ApplicationText { get; init; } = "";
 

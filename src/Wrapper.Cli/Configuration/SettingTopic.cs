@@ -6,7 +6,7 @@ namespace Wrapper.Cli.Configuration;
 /// </summary>
 internal enum SettingTopic
 {
-    /// <summary>A flag that only says what one command should do this time, such as <c>--to</c>.</summary>
+    /// <summary>A flag that belongs to one command and has no other topic, such as <c>--to</c>.</summary>
     SingleCommand,
     Connection,
     Folder,

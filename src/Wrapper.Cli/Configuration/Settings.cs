@@ -48,13 +48,13 @@ internal sealed class Settings(
     public DatabaseTable? DatabaseTable => databaseTable;
 
     /// <summary>
-    /// Creates settings that hold only the keys of one <c>[[steps]]</c> table in dbwrap.toml, so that the keys can be read and checked
-    /// like flags.
+    /// Creates settings from the keys of one <c>[[steps]]</c> table in dbwrap.toml. The keys are passed as if they were flags, so the usual
+    /// code reads and checks them.
     /// </summary>
     public static Settings ForStep(StepTable step) => new Settings(step.Values, readVariable: _ => null, new ConfigFile());
 
     /// <summary>
-    /// Removes what secret stores and .env files often leave around a value: white space, a byte order mark and one pair of quotes.
+    /// Removes white space, a byte order mark and one pair of quotes around a value. Secret stores and .env files often add these.
     /// </summary>
     public static string TrimAndUnquote(string value)
     {
@@ -83,8 +83,8 @@ internal sealed class Settings(
     public SettingValue? Find(Setting setting) => FindFirstAlternative(setting)?.Value;
 
     /// <summary>
-    /// Finds the winner among settings that are alternatives to each other, such as <c>--url</c> and <c>--url-file</c>.
-    /// Returns null if the user gave none of them.
+    /// Finds which of several alternative settings applies, such as <c>--url</c> or <c>--url-file</c>. The source with the highest priority
+    /// wins. Returns null if the user gave none of the settings.
     /// </summary>
     public (Setting Setting, SettingValue Value)? FindFirstAlternative(params ReadOnlySpan<Setting> alternatives)
     {
@@ -92,7 +92,7 @@ internal sealed class Settings(
         return matches.Count > 0 ? matches[0] : null;
     }
 
-    /// <summary>Finds the first source that has any of the alternatives, and returns all the alternatives that this source has.</summary>
+    /// <summary>Returns all alternatives that are set in one source: the highest-priority source that has at least one of them.</summary>
     public List<(Setting Setting, SettingValue Value)> FindAlternativesInFirstSource(params ReadOnlySpan<Setting> alternatives)
     {
         var matches = new List<(Setting Setting, SettingValue Value)>();
@@ -124,8 +124,8 @@ internal sealed class Settings(
         FindFlag(setting) is null && databaseTable is not null && databaseTable.Values.ContainsKey(setting.Key);
 
     /// <summary>
-    /// Collects the values of a setting whose sources add up and do not replace each other, such as <c>--env</c>.
-    /// The file's values come first, then the variable's, and then the flags'.
+    /// Collects a setting's values from all sources together, as <c>--env</c> needs. The values from dbwrap.toml come first, then those
+    /// from the environment variable, and then those from the flags.
     /// </summary>
     public List<(string Text, string Origin)> CollectFromAllSources(Setting setting)
     {

@@ -4,9 +4,8 @@ using Wrapper.Processes;
 namespace Wrapper.Cli.Configuration;
 
 /// <summary>
-/// Reads a setting as the type that the caller needs: text, a list, a switch, a number, a duration, a choice or a command.
-/// The setting's default applies when the user gave no value. A value of the wrong form ends dbwrap with exit code 64, and the
-/// message says where the value came from.
+/// Reads a setting as text, a list, a switch, a number, a duration, a choice or a command. The setting's default applies if the user gave
+/// no value. An invalid value causes a usage error (exit code 64), which names the source of the value.
 /// </summary>
 internal static class SettingsExtensions
 {

@@ -1,9 +1,9 @@
 namespace Wrapper.Cli.Configuration;
 
 /// <summary>
-/// The keys that a <c>[[steps]]</c> table in dbwrap.toml can have. A step is an extra command that the user configures, and that dbwrap
-/// runs at a fixed moment, such as before the migrations. The keys are not flags. They are defined as settings so that
-/// <see cref="Settings"/> can read and check their values.
+/// The keys of a <c>[[steps]]</c> table in dbwrap.toml. A step is an extra command that the user configures. dbwrap runs it at a fixed
+/// moment, such as before the migrations. The keys are not flags. They are defined as settings so that <see cref="Settings"/> can read and
+/// check their values.
 /// </summary>
 internal static class StepKeys
 {

@@ -1,8 +1,8 @@
 namespace Wrapper.Cli.Configuration;
 
 /// <summary>
-/// The keys of one step as the user wrote them, before they are checked. A step is an extra command that the user configures, and that
-/// dbwrap runs at a fixed moment, such as before the migrations. The full form is a TOML table:
+/// The keys of one step, not yet validated. A step is an extra command that the user configures. dbwrap runs it at a fixed moment, such as
+/// before the migrations. The full form is a TOML table:
 /// <code>
 /// [[steps]]
 /// at = "seed"
@@ -11,7 +11,9 @@ namespace Wrapper.Cli.Configuration;
 /// The short forms <c>--seed ./load-demo-data</c> and <c>seed = "./load-demo-data"</c> are converted to the same keys.
 /// </summary>
 /// <param name="Origin">Where the step was written, for error messages.</param>
-/// <param name="Values">The values, by the <see cref="Setting.Name"/> of the members of <see cref="StepKeys"/>.</param>
+/// <param name="Values">
+/// The step's values. Each dictionary key is the <see cref="Setting.Name"/> of one of the <see cref="StepKeys"/>.
+/// </param>
 internal sealed record StepTable(string Origin, Dictionary<string, SettingValue> Values)
 {
     /// <summary>Converts a step's short form to the keys <c>at</c> and <c>run</c>.</summary>

@@ -4,7 +4,7 @@ using Tomlyn.Syntax;
 namespace Wrapper.Cli.Configuration;
 
 /// <summary>
-/// Parses the text of dbwrap.toml into a syntax tree with the Tomlyn library, and reports invalid TOML in dbwrap's own words.
+/// Parses dbwrap.toml into a syntax tree, using the Tomlyn library. Invalid TOML is reported with dbwrap's error messages.
 /// </summary>
 internal static class TomlParser
 {

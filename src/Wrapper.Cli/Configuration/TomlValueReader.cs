@@ -4,7 +4,7 @@ using Tomlyn.Syntax;
 namespace Wrapper.Cli.Configuration;
 
 /// <summary>
-/// Converts the values in dbwrap.toml to text, for <see cref="ConfigFileReader"/>. For example, <c>max_restarts = 5</c> gives "5".
+/// Converts the values in dbwrap.toml to text, for <see cref="ConfigFileReader"/>. For example, <c>max_restarts = 5</c> becomes "5".
 /// After that conversion, a value from the file is checked by the same code as a value from a flag or a variable.
 /// </summary>
 /// <param name="filePath">The path of the file, for messages.</param>
@@ -61,7 +61,7 @@ internal sealed class TomlValueReader(string filePath)
 
     private static string FormatInteger(string key, IntegerValueSyntax integer)
     {
-        // A umask is read as octal digits later, so umask = 0o27 must give "27" and not its decimal value "23".
+        // A umask is parsed as octal digits later. So umask = 0o27 must become "27", and not its decimal value "23".
         var literal = integer.Token?.Text ?? "";
         if (key == EntrypointSettings.Umask.Key && literal.StartsWith(OctalPrefix, StringComparison.Ordinal))
         {
@@ -73,7 +73,7 @@ internal sealed class TomlValueReader(string filePath)
 
     private static string FormatFloat(FloatValueSyntax number)
     {
-        // A plain number is kept as it was written, because it might be a version, and version 3.10 is not version 3.1.
+        // A number such as 3.10 is kept as it was written. It might be a version, and version 3.10 is not version 3.1.
         var literal = number.Token?.Text;
         if (literal is not null && literal.All(character => char.IsAsciiDigit(character) || character == '.'))
         {

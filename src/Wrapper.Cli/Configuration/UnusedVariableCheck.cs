@@ -12,7 +12,7 @@ internal static class UnusedVariableCheck
     /// <summary>Returns one warning for each variable that has no effect, in the order of the variables' names.</summary>
     /// <param name="variableNames">The names of all variables in the environment.</param>
     /// <param name="getAllSettings">
-    /// Lists the settings of all commands. Building that list takes time, so it is called only when needed.
+    /// Lists the settings of all commands. That is slow, so this function is called only if a <c>DBWRAP_</c> variable exists.
     /// </param>
     public static List<string> FindWarnings(
         IEnumerable<string> variableNames,
@@ -73,7 +73,7 @@ internal static class UnusedVariableCheck
         return null;
     }
 
-    /// <summary>Whether this is the variable in which dbwrap tells a Python migration where the database is.</summary>
+    /// <summary>Whether dbwrap itself sets this variable, to pass the database's address to a Python migration.</summary>
     private static bool IsSetByDbwrapForPython(string variableName) =>
         Engines.All.Any(schemaEngine => schemaEngine.Engine.Python.AddressVariable == variableName);
 

@@ -37,7 +37,7 @@ internal static class UserSettings
         var assignments = settings.CollectFromAllSources(EntrypointSettings.Env);
         var setsHome = assignments.Exists(assignment => assignment.Text.StartsWith("HOME=", StringComparison.Ordinal));
 
-        // --env has already been applied to this process, so the variable holds the final value.
+        // --env has already been applied to this process, so the variable contains the final value.
         return setsHome ? settings.ReadVariable("HOME") : null;
     }
 

@@ -7,8 +7,8 @@ using Wrapper.Migrations.Running;
 namespace Wrapper.Cli.Databases;
 
 /// <summary>
-/// Builds a database's <see cref="ApplyOptions"/> from its settings. The options say how long a migration waits for a table's lock,
-/// what happens if a migration drops a table with rows, and how a migration is run if it is a Python file or an executable instead of SQL.
+/// Builds a database's <see cref="ApplyOptions"/> from its settings. The options say how long a migration waits for a table's lock, and
+/// whether it may drop a table with rows. They also choose the runner for a migration that is a Python file or an executable.
 /// </summary>
 internal static class ApplyOptionsFactory
 {

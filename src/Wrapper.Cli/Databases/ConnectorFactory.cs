@@ -7,9 +7,10 @@ namespace Wrapper.Cli.Databases;
 internal static class ConnectorFactory
 {
     /// <summary>Creates the connector. This method does not connect.</summary>
-    /// <exception cref="WrapperException">The database has no URL, or its two URLs do not fit together.</exception>
+    /// <exception cref="WrapperException">The database has no URL, or its two URLs are for different kinds of database.</exception>
     public static Connector Create(DatabaseEntry entry)
     {
+        // entry.Database is the parsed URL, and is null if no URL is set.
         if (entry.Database is null)
         {
             throw CreateMissingUrlError(entry.Name);
@@ -29,7 +30,8 @@ internal static class ConnectorFactory
             );
         }
 
-        // Assume that this process migrates. A caller that only waits for the migrations changes the role afterwards.
+        // Assume that this process migrates. A caller that only waits changes the role afterwards. The role NamedMigrator means that
+        // --migration-service is set.
         var isMigrationServiceNamed = settings.Find(DatabaseSettings.MigrationService) is not null;
         return new Connector(entry.Database, CreateContext(entry))
         {
@@ -40,7 +42,7 @@ internal static class ConnectorFactory
         };
     }
 
-    /// <summary>Gives the context for work on one database. With several databases, each log line then names its database.</summary>
+    /// <summary>Returns the context for work on one database. With several databases, each log line then names its database.</summary>
     private static RunContext CreateContext(DatabaseEntry entry)
     {
         var context = entry.Invocation.Context with { DatabaseName = entry.Name };

@@ -14,15 +14,15 @@ using Wrapper.Schemas.Replaying;
 namespace Wrapper.Cli.Databases;
 
 /// <summary>
-/// Builds the objects that work on one database, such as its lock and its migrator, from that database's settings. Most commands
-/// begin by creating one instance for each database, which finds the invalid settings before any database is changed.
+/// Builds the objects that work on one database, such as its lock and its migrator. Most commands begin by creating one instance for each
+/// database. So invalid settings are found before any database is changed.
 /// </summary>
 /// <remarks>
-/// Only the command-line project uses this class. Each object that it builds gets plain values, and never sees the settings.
+/// The objects that this class builds never see <see cref="Settings"/>. They receive the values that have been read from it.
 /// </remarks>
 /// <param name="Entry">The name and the settings of the database.</param>
 /// <param name="Connector">Opens connections, and waits for a database that is not up yet.</param>
-/// <param name="Reader">Holds the migration folder, and reads the history, which is the table of applied migrations.</param>
+/// <param name="Reader">Contains the migration folder, and reads the history, which is the table of applied migrations.</param>
 /// <param name="ApplyOptions">The settings that say how a single migration runs.</param>
 internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connector, StateReader Reader, ApplyOptions ApplyOptions)
 {
@@ -72,7 +72,7 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
         var components = CreateWithoutFolder(entry);
         var reader = FolderLoader.CreateReader(entry, components.Connector);
 
-        // Refuse a URL that the folder's own migration tool would understand differently than dbwrap does.
+        // The folder might belong to another migration tool. Refuse a URL that this tool and dbwrap would interpret differently.
         FormatCatalog.RefuseAmbiguousUrl(reader.Folder, components.Connector.Database);
 
         var connector = components.Connector with { ExpectedHistoryTable = reader.TableName };
@@ -80,8 +80,8 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
     }
 
     /// <summary>
-    /// Creates the components with an empty migration folder, for a process that has no migration files. The history is still read, in
-    /// the format of whichever migration tool has written it.
+    /// Creates the components with an empty migration folder, for a process that has no migration files. The reader can still read the
+    /// history, and detects which migration tool wrote it.
     /// </summary>
     public static DatabaseComponents CreateWithoutFolder(DatabaseEntry entry)
     {
@@ -92,8 +92,8 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
     }
 
     /// <summary>
-    /// Creates the components for a command that can work without migration files. The folder is used if it can be read, because its
-    /// format tells which table is the history.
+    /// Creates the components for a command that can work without migration files. The folder is used if it can be read, because its format
+    /// determines the name of the history table.
     /// </summary>
     public static DatabaseComponents CreateWithFolderIfReadable(DatabaseEntry entry)
     {
@@ -129,8 +129,8 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
         var connector = Connector with { CreatesMissingDatabase = Settings.IsOn(DatabaseSettings.CreateDatabase) };
         if (!migrates)
         {
-            // If the database is a file, another process's migration can lock the file even against readers. So the time limit for that
-            // lock is set to --schema-timeout, the limit for waiting until the migrations are done.
+            // If the database is a file, another process's migration can lock out even readers. Waiting for that lock is the same as
+            // waiting for the migrations. So the time limit for the lock is --schema-timeout.
             connector = connector with { Role = ConnectorRole.Waiter, WriteLockTimeout = WaitOptions.Timeout };
         }
 
@@ -193,8 +193,8 @@ internal sealed record DatabaseComponents(DatabaseEntry Entry, Connector Connect
     /// <summary>Creates the factory for scratch databases, which are temporary databases in which dbwrap replays the migrations.</summary>
     public ScratchDatabaseFactory CreateScratchDatabaseFactory()
     {
-        // --scratch-url is parsed only if this kind of database needs a server. So a database that is a file ignores a URL that is
-        // meant for another database of the same project.
+        // ParseScratchUrl is called only if this kind of database needs a server. So a database that is a file ignores --scratch-url, which
+        // might be meant for another database of the same project.
         var scratchServer = SchemaEngine.ChooseScratchServer(ParseScratchUrl);
         return new ScratchDatabaseFactory(SchemaEngine, Migrator, scratchServer);
     }

@@ -42,9 +42,11 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
             Secrets = Invocation.Context.Secrets,
         };
 
-    /// <summary>Gives the database that <c>--database</c> names or, without that flag, all databases in the order of the file.</summary>
+    /// <summary>
+    /// Returns the database that <c>--database</c> names. Without that flag, returns all databases in the order of dbwrap.toml.
+    /// </summary>
     /// <param name="urlOptional">
-    /// Whether the command can work without a database. If so, the variable or the file that should hold a URL is allowed to be missing.
+    /// Whether the command can work without a database. If so, a missing URL variable or URL file is not an error.
     /// </param>
     public static IReadOnlyList<DatabaseEntry> Select(Invocation invocation, bool urlOptional = false)
     {
@@ -72,7 +74,7 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
         return entries;
     }
 
-    /// <summary>Gives the selected database for a command that can work on only one, and throws if there are several.</summary>
+    /// <summary>Returns the selected database, for a command that can work on only one. Throws if there are several.</summary>
     /// <param name="subject">The command or flag that needs a single database, as the first words of the error message.</param>
     /// <param name="urlOptional">See <see cref="Select"/>.</param>
     public static DatabaseEntry SelectOne(Invocation invocation, string subject, bool urlOptional = false)
@@ -87,8 +89,8 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
     }
 
     /// <summary>
-    /// Returns only the settings of the databases that <see cref="Select"/> would return. This method reads no URL and no folder, so it
-    /// can be called before the user's <c>--prepare</c> commands, which might create the URL file or the folder.
+    /// Returns the settings of each database that <see cref="Select"/> would return. This method reads no URL and no folder. So it can be
+    /// called before the user's <c>--prepare</c> commands, which might create the URL file or the folder.
     /// </summary>
     public static IEnumerable<Settings> SelectSettings(Settings settings)
     {
@@ -100,8 +102,8 @@ internal sealed record DatabaseEntry(string Name, Settings Settings, IDatabase? 
     }
 
     /// <summary>
-    /// Leaves out the databases that the user's own tool migrates (<c>--migrate-command</c>), because they have no migration folder. A
-    /// single database is always kept, so that the command reports why it cannot work on that database.
+    /// Leaves out the databases that use <c>--migrate-command</c>, because they have no migration folder. If there is only one database, it
+    /// is always kept. The command then fails with an error that explains the problem.
     /// </summary>
     public static IEnumerable<DatabaseEntry> ExceptExternallyMigrated(IReadOnlyList<DatabaseEntry> entries)
     {

@@ -3,7 +3,8 @@ using Wrapper.Cli.Configuration;
 namespace Wrapper.Cli.Databases;
 
 /// <summary>
-/// Finds a database's URL in the settings, and has it parsed by the engine, the code for that kind of database. No method here connects.
+/// Finds a database's URL in the settings, and parses it. An "engine" is the code for one kind of database. No method here connects, not
+/// even <c>Open</c> and <c>TryOpen</c>.
 /// </summary>
 /// <remarks>
 /// The user can give the URL in three ways: directly (<c>--url</c> or <c>DATABASE_URL</c>), in a file (<c>--url-file PATH</c>), or in a
@@ -29,7 +30,7 @@ internal static class DatabaseUrls
         return Open(invocation, configuredUrl.Url, configuredUrl.Origin);
     }
 
-    /// <summary>Finds the database of <c>--migration-url</c>, through which dbwrap writes. The result is null if that is not set.</summary>
+    /// <summary>Parses <c>--migration-url</c>, a second URL that dbwrap uses for making changes. Returns null if it is not set.</summary>
     public static IDatabase? FindMigrationDatabase(Invocation invocation, Settings settings)
     {
         var configuredUrl = FindUrl(invocation, settings, MigrationUrlSettings);
@@ -84,9 +85,9 @@ internal static class DatabaseUrls
     }
 
     /// <summary>
-    /// Creates the environment variables that tell a program such as <c>--migrate-command</c> where the database is: <c>DATABASE_URL</c>,
-    /// and the variable that <c>--url-env</c> names. The URL stays as the user wrote it, because only the user knows which spelling the
-    /// programs understand.
+    /// Creates the environment variables that pass the database's URL to a program such as <c>--migrate-command</c>. These are
+    /// <c>DATABASE_URL</c> and the variable that <c>--url-env</c> names. The URL is passed unchanged, because only the user knows which
+    /// syntax the program understands.
     /// </summary>
     public static Dictionary<string, string?> CreateUrlVariables(Settings settings, IDatabase database)
     {
@@ -107,7 +108,7 @@ internal static class DatabaseUrls
         return variables;
     }
 
-    /// <summary>Whether the settings name a variable or a file for the URL, and that does not exist. This is common in CI.</summary>
+    /// <summary>Whether the URL should come from a variable or a file that does not exist. This is common in CI.</summary>
     public static bool IsUrlSourceMissing(Settings settings)
     {
         var source = FindUrlSource(settings);
@@ -125,9 +126,9 @@ internal static class DatabaseUrls
     }
 
     /// <summary>
-    /// Whether the first database ends up with the second database's URL only because it has no URL of its own. For example,
-    /// <c>[databases.main]</c> has <c>url_env = "DATABASE_URL"</c>, and <c>[databases.audit]</c> names no URL and so uses
-    /// <c>DATABASE_URL</c> too. The result is false for a URL in a flag, because a flag is the user's explicit choice.
+    /// Whether one database inherits another database's URL, because its table in dbwrap.toml has none. For example,
+    /// <c>[databases.main]</c> has <c>url_env = "DATABASE_URL"</c>. <c>[databases.audit]</c> names no URL, so it uses <c>DATABASE_URL</c>
+    /// too. The result is then true for audit's settings. It is false for a URL in a flag, because a flag is the user's explicit choice.
     /// </summary>
     public static bool FallsBackOnUrlOf(Settings settings, Settings otherSettings)
     {
@@ -147,8 +148,8 @@ internal static class DatabaseUrls
     private static UrlSource? FindUrlSource(Settings settings) => FindUrlSources(settings, UrlSettings).FirstOrDefault();
 
     /// <summary>
-    /// Lists the URL settings that the user has given in the place with the highest priority. For example, if there is a flag, only the
-    /// flags are listed. dbwrap uses the first item.
+    /// Lists the URL settings from the source with the highest priority. For example, if there is a flag, only the flags are listed. dbwrap
+    /// uses the first item.
     /// </summary>
     private static List<UrlSource> FindUrlSources(Settings settings, Setting[] alternatives) =>
         settings

@@ -12,9 +12,9 @@ namespace Wrapper.Cli.Databases;
 
 /// <summary>
 /// Builds a command's <see cref="Deployment"/>, the object that waits for the databases and migrates them. This class reads the settings
-/// for everything else that a deployment does: the steps, the folders of <c>--chown</c> ("volumes"), the services to wait for, and the
-/// status page. A step is an extra command that the user configures, such as <c>--seed CMD</c>, and its "point" says when it runs. A step
-/// that is written wrongly is found here, before any step runs.
+/// for the deployment's other tasks: the steps, the volumes, the services to wait for, and the status page. A volume is a folder that
+/// <c>--chown</c> names. A step is an extra command that the user configures, such as <c>--seed CMD</c>. Its "point" says when it runs. An
+/// invalid step is reported here, before any step runs.
 /// </summary>
 internal static class DeploymentFactory
 {
@@ -36,14 +36,15 @@ internal static class DeploymentFactory
     {
         var settings = invocation.Settings;
 
-        // Only a command that can migrate runs steps while it holds the migration lock.
+        // The points in UnderLock are before-migrate, after-migrate and seed. A command has them only if it can migrate.
         var canMigrate = points.Intersect(StepPoints.UnderLock).Any();
 
         var pointsWithoutLock = points.Except(StepPoints.UnderLock).ToArray();
         var stepsWithoutLock = StepList.ReadStepsAt(invocation, pointsWithoutLock);
         var stepsUnderLock = canMigrate ? ReadStepsUnderLock(invocation, followsRole) : [];
 
-        // --chown must not apply to `dbwrap wait`, which cannot migrate, or to the check before a restart, which has no prepare steps.
+        // This condition excludes two commands from --chown. `dbwrap wait` cannot migrate, and the check before a restart has no prepare
+        // steps.
         var preparesVolumes = canMigrate && points.Contains(StepPoints.Prepare);
         var volumes = preparesVolumes ? ReadVolumes(settings) : null;
 
@@ -107,7 +108,7 @@ internal static class DeploymentFactory
         foreach (var databaseSettings in DatabaseEntry.SelectSettings(invocation.Settings))
         {
             // Reading the steps checks their syntax, even in a process that only waits. Expand() replaces each ${NAME} in a step, and
-            // throws if a required variable is missing, so it is called only in a process that will run the step.
+            // throws if a required variable is missing. So only a process that will run the steps calls Expand().
             var writtenSteps = StepList.ReadStepsUnderLock(invocation, databaseSettings);
             var migrates = !followsRole || RoleSettings.Read(invocation, databaseSettings).Migrates;
             if (migrates)
@@ -177,7 +178,9 @@ internal static class DeploymentFactory
 
     private static bool IsOnServer(IDatabase database) => database.Files.Count == 0;
 
-    /// <summary>Starts the web page of <c>--status-listen</c>. The result stops the page, and is null if no page is configured.</summary>
+    /// <summary>
+    /// Starts the web page of <c>--status-listen</c>. Disposing the result stops the page. Returns null if there is no page.
+    /// </summary>
     private static IDisposable? StartStatusPage(Invocation invocation)
     {
         var settings = invocation.Settings;

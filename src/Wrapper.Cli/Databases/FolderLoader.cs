@@ -9,9 +9,9 @@ namespace Wrapper.Cli.Databases;
 /// Reads a database's migration folder, and creates the <see cref="StateReader"/> that compares the folder with the database.
 /// </summary>
 /// <remarks>
-/// A format is one migration tool's way of naming files and of keeping a history, which is the table of applied migrations. The files
-/// alone often fit several formats, which are called candidates. This class only chooses the candidate to begin with. When the reader
-/// later finds another candidate's history in the database, the reader switches to that candidate.
+/// A format is one migration tool's way of naming files and of keeping a history. The history is the table of applied migrations. The same
+/// files often fit several formats, which are called candidates. This class only chooses the first candidate to try. The reader switches to
+/// another candidate if it finds that candidate's history in the database.
 /// </remarks>
 internal static class FolderLoader
 {
@@ -22,8 +22,9 @@ internal static class FolderLoader
         var historyTable = entry.Settings.GetText(DatabaseSettings.Table);
         var (folder, candidates) = ChooseInitialFormat(entry.FindFormatCandidates(), historyTable, connector);
 
-        // PossiblyInUse lists other formats in which the folder might have been applied so far. For example, a Drizzle folder can also be
-        // run as plain SQL. If there is such a format, only the database can decide, so the warnings are logged later.
+        // PossiblyInUse lists other formats that the database might already use for this folder. For example, a Drizzle folder can also be
+        // run as ordinary SQL files. The folder's warnings depend on the format. So if the format is still open, they are logged only after
+        // connecting.
         var mightUseOtherFormat = candidates.PossiblyInUse.Count > 0;
         var formatLog = new FormatChoiceLog(connector.Context.Log, isFormatDetected: entry.ChosenFormat is null, mightUseOtherFormat);
         if (!mightUseOtherFormat)
@@ -68,9 +69,9 @@ internal static class FolderLoader
         var validAlternative = candidates.PossiblyInUse.FirstOrDefault(candidate => candidate.FolderIfValid is not null);
         if (validAlternative is not null)
         {
-            // The folder is invalid in its likeliest format, but valid in a format that the database might already use. So do not report
-            // the error yet. If the database has no history in that format, the reader calls DetectFromAllFiles. That function now
-            // returns the likeliest format, and reading the folder in that format throws the error.
+            // The folder is invalid in its likeliest format, but valid in another format that the database might already use. So start with
+            // the other format, and postpone the error. If the database has no history in the other format, the reader calls
+            // DetectFromAllFiles. The replacement below returns the likeliest format, so the error is thrown then.
             return new InitialFormat(validAlternative.Folder, candidates with { DetectFromAllFiles = () => likeliestCandidate });
         }
 
@@ -88,8 +89,8 @@ internal static class FolderLoader
     }
 
     /// <summary>
-    /// For a folder that is invalid in its likeliest format, asks the database whether it has the history of another candidate. Files
-    /// that are wrong in one format can be right in another.
+    /// Asks the database whether it has the history of another candidate. This is called if the folder is invalid in its likeliest format,
+    /// because the same files can be valid in another format.
     /// </summary>
     /// <returns>The folder in that other format, or null if there is no such history or the database cannot be reached at once.</returns>
     private static MigrationFolder? FindFolderByHistory(FormatCandidates candidates, string? historyTable, Connector connector)
@@ -97,8 +98,8 @@ internal static class FolderLoader
         var likeliestFormat = candidates.MostLikely.Format;
         var emptyReader = new StateReader(new MigrationFolder("", likeliestFormat, []), historyTable);
 
-        // Some formats accept any plain SQL file. Reading the folder in such a format gives a list of the files, which can be compared
-        // with the history of any tool.
+        // The formats in WithoutMarkers accept any SQL file, without special comments in it. Reading the folder in such a format produces a
+        // list of the files. That list can be compared with the history of any tool.
         var plainSqlFolders = candidates.WithoutMarkers.Select(candidate => candidate.FolderIfValid);
         var plainSqlFolder = plainSqlFolders.LastOrDefault(folder => folder is not null);
         var hasOtherCandidates = candidates.WithSameLayout.Count > 0 || plainSqlFolder is not null;
@@ -131,6 +132,6 @@ internal static class FolderLoader
         }
     }
 
-    /// <summary>The folder in the format to begin with, and the candidates among which the database might still decide.</summary>
+    /// <summary>The folder, read in the first format to try. The database's history can still select another of the candidates.</summary>
     private sealed record InitialFormat(MigrationFolder Folder, FormatCandidates Candidates);
 }

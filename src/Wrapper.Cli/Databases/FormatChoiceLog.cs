@@ -4,12 +4,12 @@ using Serilog.Events;
 namespace Wrapper.Cli.Databases;
 
 /// <summary>
-/// Logs which migration tool's format dbwrap has chosen for a migration folder, and the warnings that the folder has in that format.
-/// dbwrap first guesses the format from the files. The choice can change when dbwrap connects and finds another tool's history, which is
-/// the table of applied migrations.
+/// Logs the format that dbwrap has chosen for a migration folder, such as goose or Flyway. It also logs the warnings from reading the
+/// folder in that format. dbwrap first guesses the format from the files. The choice can change when dbwrap connects and finds another
+/// tool's history, which is the table of applied migrations.
 /// </summary>
 /// <param name="isFormatDetected">True if dbwrap detects the format, and false if <c>--format</c> names it.</param>
-/// <param name="mightUseOtherFormat">Whether the folder also fits another format, in which it might have been migrated before.</param>
+/// <param name="mightUseOtherFormat">Whether the database might already use another format for the same folder.</param>
 internal sealed class FormatChoiceLog(ILogger log, bool isFormatDetected, bool mightUseOtherFormat)
 {
     private MigrationFolder? lastWarnedFolder;
@@ -36,7 +36,7 @@ internal sealed class FormatChoiceLog(ILogger log, bool isFormatDetected, bool m
         LogWarningsOnce(choice.Folder);
     }
 
-    /// <summary>Logs the warnings of a folder, unless they are the warnings that were logged last.</summary>
+    /// <summary>Logs a folder's warnings, unless the previous call was for the same folder object.</summary>
     public void LogWarningsOnce(MigrationFolder folder)
     {
         if (ReferenceEquals(folder, lastWarnedFolder))

@@ -3,8 +3,8 @@ using Wrapper.Migrations.Releases;
 namespace Wrapper.Cli.Databases;
 
 /// <summary>
-/// One database, and the release that a command such as <c>dbwrap upgrade --to 4.2</c> names for it. A release is a named set of
-/// migrations that <c>dbwrap release</c> has recorded in the database's migration folder.
+/// One database and its target release, as in <c>dbwrap upgrade --to 4.2</c>. A release is a named set of migrations. <c>dbwrap release</c>
+/// records it in the database's migration folder.
 /// </summary>
 /// <param name="Database">The objects that work on the database.</param>
 /// <param name="Catalog">All releases that are recorded in the database's folder.</param>
@@ -12,8 +12,8 @@ namespace Wrapper.Cli.Databases;
 internal sealed record ReleaseTarget(DatabaseComponents Database, ReleaseCatalog Catalog, Release? Release)
 {
     /// <summary>
-    /// Looks the release up in each database's folder. A database that was added to the application only in a later release is left out
-    /// of the result. For any other database, it is an error if the folder lacks the release.
+    /// Looks the release up in each database's folder, and throws if a folder lacks it. The exception is a database that the application
+    /// added in a later release. Such a database is left out of the result.
     /// </summary>
     /// <param name="releaseName">The name of the release, or null if the command names none.</param>
     public static IReadOnlyList<ReleaseTarget> Resolve(IEnumerable<DatabaseComponents> databases, string? releaseName)

@@ -7,12 +7,12 @@ using Wrapper.Migrations.Releases;
 namespace Wrapper.Cli.Databases;
 
 /// <summary>
-/// Turns a database's settings into a <see cref="SchemaRequirement"/>, which says what this process has to do about that database.
+/// Creates the <see cref="SchemaRequirement"/> for a database. A requirement says whether and how this process migrates or waits.
 /// </summary>
 /// <remarks>
-/// Two questions decide the requirement. The first is the process's role: a migrator applies the migrations, and a waiting process
-/// waits until a migrator has done so. The second is where the migrations come from: a migration folder, or the user's own tool, which
-/// dbwrap runs through <c>--migrate-command</c> and <c>--check-command</c>.
+/// Two things decide the requirement. The first is the process's role. A migrator applies the migrations, and a waiting process waits for
+/// the migrator. The second is the source of the migrations: a migration folder, or the user's own tool. dbwrap runs that tool through
+/// <c>--migrate-command</c> and <c>--check-command</c>.
 /// </remarks>
 internal static class SchemaRequirementFactory
 {
@@ -101,14 +101,14 @@ internal static class SchemaRequirementFactory
         var hasAutoUpgradeFlag = database.Settings.IsOn(MigrationSettings.AutoUpgrade);
         var releasePolicy = new ReleaseUpgradePolicy(database.Connector.DisplayName, hasAutoUpgradeFlag, database.CreateUpgradeChecks);
 
-        // The default plan has all pending migrations, and the repeatable migrations that must run each time dbwrap starts.
+        // The default plan contains all pending migrations. It adds the repeatable migrations that must run each time dbwrap starts.
         plan ??= new EveryStartRepeatables().PlanUp;
         return CreateForPlan(database, plan, releasePolicy);
     }
 
     /// <summary>
-    /// Creates a requirement that applies the migrations that a plan chooses, and runs the user's steps (extra commands such as
-    /// <c>--before-migrate</c>) around them.
+    /// Creates a requirement that applies a plan's migrations. The user's steps (extra commands such as <c>--before-migrate</c>) run before
+    /// and after the migrations.
     /// </summary>
     /// <param name="releasePolicy">
     /// Decides what happens if the database is several releases of the application behind. Null allows any distance.
@@ -134,7 +134,7 @@ internal static class SchemaRequirementFactory
         };
     }
 
-    /// <summary>Creates a requirement that reverts the migrations that a plan chooses. None of the user's steps runs.</summary>
+    /// <summary>Creates a requirement that reverts a plan's migrations. None of the user's steps runs.</summary>
     public static FolderRequirement CreateForReverting(DatabaseComponents database, PlanFunction plan)
     {
         var migrator = database.Migrator with { Steps = null };
@@ -142,7 +142,7 @@ internal static class SchemaRequirementFactory
     }
 
     /// <summary>Creates the requirement of a waiting process.</summary>
-    /// <exception cref="WrapperException">The settings give no way to find out when the migrations are done.</exception>
+    /// <exception cref="WrapperException">With these settings, the process cannot determine when the migrations are done.</exception>
     public static SchemaRequirement CreateForWaiting(DatabaseComponents database)
     {
         var requiredVersion = database.Settings.GetText(DatabaseSettings.Require);
@@ -201,7 +201,7 @@ internal static class SchemaRequirementFactory
         return requirement;
     }
 
-    /// <summary>Creates the requirement of a process that <c>--migrate-if</c> or <c>--migrate-unless</c> keeps from migrating.</summary>
+    /// <summary>Creates the requirement for a process that must wait because of <c>--migrate-if</c> or <c>--migrate-unless</c>.</summary>
     /// <param name="reason">Says which condition is not met.</param>
     private static SchemaRequirement CreateAfterUnmetCondition(DatabaseEntry entry, string reason)
     {
@@ -222,7 +222,9 @@ internal static class SchemaRequirementFactory
     /// <summary>Creates a requirement that is satisfied as soon as the database answers.</summary>
     private static SchemaRequirement CreateWithoutSchemaCheck(DatabaseComponents database) => new(database.Lock, database.WaitOptions);
 
-    /// <summary>Creates the comparison with the expected schema that <c>--check-drift</c> asks for. Without that flag it is null.</summary>
+    /// <summary>
+    /// Creates the check of <c>--check-drift</c>, which compares the real and the expected schema. Returns null without that flag.
+    /// </summary>
     private static StartupDriftCheck? CreateDriftCheck(DatabaseComponents database)
     {
         if (!database.Settings.IsOn(DriftSettings.CheckDrift))

@@ -4,9 +4,9 @@ using Wrapper.LifeCycle.Proving;
 namespace Wrapper.Cli.Databases;
 
 /// <summary>
-/// Refuses settings with which two databases of <c>dbwrap.toml</c> would use the same history, which is the table of applied
-/// migrations. dbwrap would then treat migrations that were applied from one folder as applied from the other folder too. The usual cause
-/// is a <c>[databases.NAME]</c> section that has no URL, and so falls back on <c>DATABASE_URL</c>.
+/// Checks that no two databases in <c>dbwrap.toml</c> share a history, which is the table of applied migrations. With a shared history,
+/// migration 5 of one folder would be mistaken for migration 5 of the other folder. The usual cause is a <c>[databases.NAME]</c> section
+/// without a URL, which then uses <c>DATABASE_URL</c>.
 /// </summary>
 internal static class SharedHistoryCheck
 {
@@ -34,8 +34,8 @@ internal static class SharedHistoryCheck
     }
 
     /// <summary>
-    /// Throws if the database that <c>--database</c> names has no URL of its own, and its migrations would be recorded in another
-    /// database's history. The command has not loaded the other databases, so this check looks at their settings.
+    /// Checks the one database that <c>--database</c> selects. Throws if it inherits another database's URL and would write to that
+    /// database's history. The command has not loaded the other databases, so this check reads only their settings and folders.
     /// </summary>
     public static void CheckChosenDatabase(DatabaseEntry chosenEntry)
     {

@@ -3,9 +3,9 @@ using Wrapper.Cli.Configuration;
 namespace Wrapper.Cli.Databases;
 
 /// <summary>
-/// Refuses a setting that would apply to several databases although it can be right for only one of them. Flags, environment variables
-/// and the top-level keys of <c>dbwrap.toml</c> apply to every database. For example, <c>--dir db/orders</c> would make dbwrap apply the
-/// migrations of one database to all databases.
+/// Refuses a setting that is meant for one database but would apply to several. Flags, environment variables and the top-level keys of
+/// <c>dbwrap.toml</c> apply to every database. For example, <c>--dir db/orders</c> would make dbwrap apply the migrations of one database
+/// to all databases.
 /// </summary>
 internal static class SharedSettingCheck
 {
@@ -23,8 +23,8 @@ internal static class SharedSettingCheck
     ];
 
     /// <summary>
-    /// The flags that say where a database records its migrations, or which schema it should have. Such a flag is refused if the
-    /// <c>[databases.NAME]</c> tables in dbwrap.toml disagree about the setting, because the flag would override all of those values.
+    /// The flags that are refused only if the <c>[databases.NAME]</c> tables in dbwrap.toml have different values for them. The flag would
+    /// override all of those values.
     /// </summary>
     private static readonly Setting[] SchemaDefiningFlags =
     [
@@ -62,7 +62,7 @@ internal static class SharedSettingCheck
         RefuseIfInherited(entries, [DatabaseSettings.Require], HaveDifferentFolders, "have different folders");
         RefuseIfInherited(entries, [DatabaseSettings.AllowDrop], HaveDifferentFolders, "have different folders");
 
-        // These two commands take the place of a migration folder, so a database's own folder would be ignored.
+        // These two commands replace the migration folder. So they must not be inherited by a database that sets its own folder.
         RefuseIfInherited(entries, [DatabaseSettings.MigrateCommand], DoesAnyUseOwnFolder, "would not all use their folders");
         RefuseIfInherited(entries, [DatabaseSettings.CheckCommand], DoesAnyUseOwnFolder, "would not all use their folders");
     }
@@ -85,8 +85,8 @@ internal static class SharedSettingCheck
 
     /// <summary>Throws if several databases inherit a setting, and those databases are too different to share it.</summary>
     /// <param name="alternatives">The setting, or several settings that are different ways to say the same thing.</param>
-    /// <param name="areTooDifferent">Judges the databases that inherit the setting.</param>
-    /// <param name="difference">Ends the message "… would hold for the databases a and b, which …", such as "have different URLs".</param>
+    /// <param name="areTooDifferent">Receives the databases that inherit the setting. Returns true if they cannot share it.</param>
+    /// <param name="difference">The last words of the error message, such as "have different URLs".</param>
     private static void RefuseIfInherited(
         IReadOnlyList<DatabaseEntry> entries,
         Setting[] alternatives,
@@ -100,6 +100,7 @@ internal static class SharedSettingCheck
             return;
         }
 
+        // The result is not null, because InheritsValue has found a value for this entry.
         var (setting, value) = inheritingEntries[0].Settings.FindFirstAlternative(alternatives)!.Value;
         var databaseNames = MessageText.List(inheritingEntries.Select(entry => entry.Name));
         var keys = string.Join(" or ", alternatives.Select(alternative => alternative.Key));

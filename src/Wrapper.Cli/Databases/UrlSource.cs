@@ -3,9 +3,8 @@ using Wrapper.Cli.Configuration;
 namespace Wrapper.Cli.Databases;
 
 /// <summary>
-/// One setting that leads to a database's URL, together with the value that the user gave it. Depending on the setting, the value is
-/// the URL itself (<c>--url</c>), the path of a file that holds the URL (<c>--url-file</c>), or the name of a variable that holds the
-/// URL (<c>--url-env</c>).
+/// A setting that supplies a database's URL, together with its value. For <c>--url</c>, the value is the URL itself. For <c>--url-file</c>,
+/// it is the path of a file that contains the URL. For <c>--url-env</c>, it is the name of an environment variable.
 /// </summary>
 internal sealed record UrlSource(Setting Setting, SettingValue Value)
 {

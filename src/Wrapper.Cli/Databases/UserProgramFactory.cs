@@ -8,8 +8,8 @@ using Wrapper.Processes.Starting;
 namespace Wrapper.Cli.Databases;
 
 /// <summary>
-/// Builds the user's own programs that work on one database: <c>--migrate-command</c>, <c>--check-command</c>, and the steps (extra
-/// commands) that run under the migration lock. Each program gets the database's URL in its environment.
+/// Builds the user's programs for one database: <c>--migrate-command</c>, <c>--check-command</c> and the steps. A step is an extra command,
+/// such as <c>--seed CMD</c>. Each program gets the database's URL in its environment.
 /// </summary>
 internal static class UserProgramFactory
 {
@@ -29,8 +29,8 @@ internal static class UserProgramFactory
     /// </summary>
     public static LockedSteps CreateLockedSteps(DatabaseComponents database)
     {
-        // Before `dbwrap run --supervise` restarts the application, it runs dbwrap again, as an internal command, to check the database.
-        // That check must not run the seed steps again.
+        // Before a restart of the application, `dbwrap run --supervise` checks the database in a child dbwrap process. IsInternalCommand is
+        // true in that child. The child must not run the seed steps again.
         var isRestart = SelfExec.IsInternalCommand;
 
         var lockedSteps = new List<LockedStep>();

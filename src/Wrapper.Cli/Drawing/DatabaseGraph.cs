@@ -1,7 +1,7 @@
 namespace Wrapper.Cli.Drawing;
 
 /// <summary>
-/// The migrations of one database and their dependencies, in the form that <c>dbwrap graph</c> draws.
+/// The data that <c>dbwrap graph</c> draws for one database: its migrations and their dependencies.
 /// <see cref="TextDrawing"/>, <see cref="DotDrawing"/> and <see cref="MermaidDrawing"/> each turn a list of these graphs into text.
 /// </summary>
 /// <param name="Nodes">The migrations, in the order in which they run.</param>
@@ -9,8 +9,8 @@ internal sealed record DatabaseGraph(string DatabaseName, IReadOnlyList<GraphNod
 {
     /// <summary>Builds the graph of a migration folder.</summary>
     /// <param name="statuses">
-    /// The status of each migration, or an empty list if no database was read. The list has the folder's migrations first, in the
-    /// folder's order. Migrations that are recorded in the database but have no file come last, and are drawn without parents.
+    /// The status of each migration, or an empty list if no database was read. The folder's migrations come first, in the folder's order.
+    /// So a migration has the same index in the folder and in the graph. Applied migrations without a file come last, and have no parents.
     /// </param>
     public static DatabaseGraph Create(string databaseName, MigrationFolder folder, IReadOnlyList<MigrationStatus> statuses)
     {

@@ -12,7 +12,7 @@ internal enum NodeStyle
 
 /// <summary>
 /// The colours of a migration's box in the Graphviz and Mermaid drawings.
-/// The box also holds the state as a word, so a reader does not depend on the colours.
+/// The box also contains the state as a word, so the drawing can be read without colours.
 /// </summary>
 internal sealed record NodeColours(string Fill, string Border)
 {

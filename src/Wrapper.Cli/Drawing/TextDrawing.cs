@@ -13,10 +13,10 @@ namespace Wrapper.Cli.Drawing;
 /// ○    pending  30_join.sql
 /// </code>
 /// <para>
-/// Migrations are drawn from top to bottom, one to a row. A child is a migration that depends on another migration, its parent. The drawing
-/// has vertical columns, called lanes; the example has two. A migration's symbol stands in one lane, and a line runs down that lane until
-/// the migration's last child has been drawn. The lane is then free again. If a migration has a parent in another lane, a connector row
-/// such as <c>├─╮</c> is drawn above the migration. That row leads from the parents' lanes to the migration's lane.
+/// Migrations are drawn from top to bottom, one per row. If migration B depends on migration A, then A is the parent and B is the child.
+/// The drawing has vertical columns, called lanes; the example has two. Each migration's symbol appears in one lane. A line runs down that
+/// lane until the migration's last child has been drawn. The lane is then free again. If a migration has a parent in another lane, a
+/// connector row such as <c>├─╮</c> is drawn above the migration.
 /// </para>
 /// </summary>
 internal sealed class TextDrawing
@@ -88,7 +88,7 @@ internal sealed class TextDrawing
         var parentLanes = node.ParentIndexes.Select(parentIndex => laneOwners.IndexOf(parentIndex)).ToList();
         parentLanes.Sort();
 
-        // A parent's line ends here if this node is that parent's last child. The node takes over the leftmost of those lanes.
+        // A parent's line ends here if this node is that parent's last child. The node reuses the leftmost of those lanes.
         var endingLanes = parentLanes.FindAll(lane => lastChildIndexes[laneOwners[lane]] == nodeIndex);
         var nodeLane = endingLanes.Count > 0 ? endingLanes[0] : FindOrAddFreeLane();
 
@@ -157,7 +157,8 @@ internal sealed class TextDrawing
             }
             else
             {
-                // The line of an unrelated node passes in front of the horizontal line, so that the two do not look joined.
+                // This lane is not involved. If it is in use, its vertical line interrupts the horizontal line, so the two do not look
+                // joined.
                 row.Append(laneOwners[lane] == FreeLane ? filler : '│');
             }
 

@@ -6,9 +6,9 @@ namespace Wrapper.Cli.Manual;
 /// <summary>
 /// Generates the completion script for bash. The script works with or without the bash-completion package.
 /// <para>
-/// The script's function first walks over the words before the cursor. It collects the words of the command's name, such as "background
-/// run", in <c>$path</c>. (In this file, a path is always such a name, and never a file's path.) The function also notes in <c>$flag</c>
-/// whether the cursor is at a flag's value. Then a <c>case</c> statement chooses the words to offer.
+/// The script's function first reads the words before the cursor. It collects the command's name, such as "background run", in
+/// <c>$path</c>. (In this file, a path is always such a name, and never a file's path.) If the cursor is at a flag's value, <c>$flag</c>
+/// contains that flag. Then a <c>case</c> statement chooses the words to offer.
 /// </para>
 /// </summary>
 internal static class BashCompletion
@@ -24,7 +24,7 @@ internal static class BashCompletion
         var globalFlags = JoinFlags(GlobalSettings.All);
 
         // Bash splits "--dir=db" into the three words "--dir", "=" and "db". The script's tests for "=" skip the middle word.
-        // _command_offset comes from the bash-completion package, and completes the rest of the line as a command of its own.
+        // _command_offset comes from the bash-completion package. It completes the rest of the line as a separate command.
         return $$"""
             # Completions for dbwrap. Made by `dbwrap completions bash`.
             _dbwrap() {

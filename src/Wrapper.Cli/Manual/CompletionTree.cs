@@ -4,11 +4,11 @@ using Wrapper.Cli.Usage;
 namespace Wrapper.Cli.Manual;
 
 /// <summary>
-/// Tells the generators of the completion scripts which words and flags can come next on a command line.
+/// Lists the words and flags that can come next on a command line. The generators of the completion scripts use it.
 /// <para>
-/// The words of a command's name that the user has typed so far are called the path. The path is empty after <c>dbwrap</c>, it is
-/// "background" after <c>dbwrap background</c>, and it is "background run" after <c>dbwrap background run</c>. Each script works out
-/// the path in the same way, and then offers what this class lists for that path.
+/// A "path" is the part of a command's name that the user has typed so far. After <c>dbwrap</c>, the path is empty. After
+/// <c>dbwrap background run</c>, it is "background run". Each script determines the path, and then offers what this class lists for that
+/// path.
 /// </para>
 /// </summary>
 internal sealed class CompletionTree(IReadOnlyList<Command> commands)
@@ -38,7 +38,7 @@ internal sealed class CompletionTree(IReadOnlyList<Command> commands)
     public IEnumerable<string> AllPaths => CommandPaths.Prepend(RootPath);
 
     /// <summary>
-    /// The flags that take a value. A script must skip the value: in <c>--service run</c>, the word "run" is not the command <c>run</c>.
+    /// The flags that need a value. A script must skip the value: in <c>--service run</c>, the word "run" is not the command <c>run</c>.
     /// </summary>
     public IEnumerable<string> FlagsWithValue
     {
@@ -51,8 +51,8 @@ internal sealed class CompletionTree(IReadOnlyList<Command> commands)
     }
 
     /// <summary>
-    /// Gets the choices from the placeholder that the help shows for a value. "text|json" gives "text" and "json". A placeholder such as
-    /// "URL" gives no words.
+    /// Extracts the choices from a value's name in the help. For "text|json", it returns "text" and "json". For a name such as "URL", it
+    /// returns nothing.
     /// </summary>
     public static string[] GetChoices(string? valueName)
     {
@@ -61,12 +61,12 @@ internal sealed class CompletionTree(IReadOnlyList<Command> commands)
             return [];
         }
 
-        // An alternative in capitals stands for any text that the user chooses, and is not a word to offer.
+        // An alternative with capitals is a placeholder for any text, so it is not offered.
         var alternatives = valueName.Split('|');
         return alternatives.Where(alternative => !alternative.Any(char.IsUpper)).ToArray();
     }
 
-    /// <summary>Gets the settings that the command at a path accepts beyond the global settings. An incomplete name has none.</summary>
+    /// <summary>Gets a command's settings, without the global settings. Returns an empty list if the path is not a complete name.</summary>
     public IReadOnlyList<Setting> GetSpecificSettings(string path) => FindCommand(path)?.SpecificSettings ?? [];
 
     /// <summary>Gets the words that can follow a path: the next word of a command's name, or a command's fixed argument.</summary>

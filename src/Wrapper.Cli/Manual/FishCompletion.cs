@@ -4,8 +4,9 @@ using Wrapper.Cli.Usage;
 namespace Wrapper.Cli.Manual;
 
 /// <summary>
-/// Generates the completion script for fish. The script has one <c>complete</c> rule for each word and each flag. A rule applies when
-/// the function <c>__dbwrap_at</c> finds that the words so far name the rule's command. An example of a rule is:
+/// Generates the completion script for fish. The script has one <c>complete</c> rule for each word and each flag. A rule's condition calls
+/// <c>__dbwrap_at</c>, which tests which dbwrap command the user has typed. For example, this rule offers <c>--json</c> after
+/// <c>dbwrap up</c>:
 /// <code>complete -c dbwrap -n '__dbwrap_at up' -l json -d 'Print the result as JSON'</code>
 /// </summary>
 internal static class FishCompletion
@@ -18,7 +19,7 @@ internal static class FishCompletion
         var globalFlagRules = string.Join('\n', GlobalSettings.All.Select(setting => BuildFlagRule("not __dbwrap_at --", setting)));
 
         // `commandline -opc` lists the words before the cursor, and `commandline -ct` gives the word at the cursor.
-        // __dbwrap_application drops the words up to "--", and lets fish complete the rest as a command of its own.
+        // __dbwrap_application drops the words up to "--", and lets fish complete the rest as a separate command.
         return $$"""
             # Completions for dbwrap. Made by `dbwrap completions fish`.
 

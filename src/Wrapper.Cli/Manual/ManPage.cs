@@ -125,7 +125,7 @@ internal static class ManPage
     /// <summary>Builds a bold term with an indented explanation, and ends the explanation with a period.</summary>
     private static string BuildItem(string term, string explanation) => $".TP\n\\fB{Escape(term)}\\fR\n{BuildTextLine(explanation)}.";
 
-    /// <summary>Builds a line of plain text. The leading <c>\&amp;</c> keeps roff from reading a leading dot as markup.</summary>
+    /// <summary>Builds a line of ordinary text. The prefix <c>\&amp;</c> prevents roff from interpreting a leading dot as markup.</summary>
     private static string BuildTextLine(string text) => $@"\&{Escape(text)}";
 
     /// <summary>

@@ -21,7 +21,7 @@ internal static class ZshCompletion
         var globalFlags = BuildFlagList(GlobalSettings.All);
 
         // zsh provides $words, the words of the line, and CURRENT, the index of the word at the cursor.
-        // _normal completes the words after "--" as a command of their own.
+        // _normal completes the words after "--" as a separate command.
         return $$"""
             #compdef dbwrap
             # Completions for dbwrap. Made by `dbwrap completions zsh`.
@@ -134,7 +134,7 @@ internal static class ZshCompletion
         return escapedText.ToString();
     }
 
-    /// <summary>Puts text in single quotes. A single quote in the text ends the quotes, is escaped, and begins them again.</summary>
+    /// <summary>Puts text in single quotes. For example, <c>it's</c> becomes <c>'it'\''s'</c>.</summary>
     private static string Quote(string text)
     {
         var escapedText = text.Replace("'", @"'\''", StringComparison.Ordinal);

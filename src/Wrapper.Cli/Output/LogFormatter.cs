@@ -96,7 +96,7 @@ internal static class LogFormatter
     {
         foreach (var (name, value) in logEvent.Properties)
         {
-            // These names would repeat one of the three keys that every entry has.
+            // Skip these properties, because every entry already has the keys "time", "level" and "message".
             if (name is "Time" or "Level" or "Message")
             {
                 continue;

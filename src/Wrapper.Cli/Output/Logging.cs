@@ -38,6 +38,7 @@ internal sealed class Logging
             "debug" => LogEventLevel.Debug,
             "info" => LogEventLevel.Information,
             "error" => LogEventLevel.Error,
+            // The remaining values are "warning" and "warn".
             _ => LogEventLevel.Warning,
         };
     }

@@ -26,7 +26,7 @@ internal sealed class ProgressDisplay : IDisposable
 
     private int redrawCount;
 
-    /// <summary>The start time of the activity to which <see cref="nextLogAt"/> applies. The start time identifies an activity.</summary>
+    /// <summary>Identifies the activity that <see cref="nextLogAt"/> belongs to, by the activity's start time.</summary>
     private long? trackedActivityStart;
 
     /// <summary>How long the activity must have run before the next log message is written.</summary>
@@ -102,7 +102,7 @@ internal sealed class ProgressDisplay : IDisposable
         var text = $"{spinner} {Describe(activity)}".ReplaceLineEndings(" ");
         var line = ControlCharacters.Escape(text);
 
-        // A line that reaches the terminal's last column wraps, and could then not be erased.
+        // Leave the last column empty. Otherwise the line wraps, and a wrapped line cannot be erased.
         var maxLength = Math.Max(1, StandardStreams.ErrorColumnCount - 1);
         logging.Sink.SetProgressLine(line.Length > maxLength ? line[..maxLength] : line);
     }

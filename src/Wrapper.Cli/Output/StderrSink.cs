@@ -44,7 +44,7 @@ internal sealed class StderrSink(SecretMasker secrets) : ILogEventSink
 
         lock (writeLock)
         {
-            // The message takes the place of the progress line, which is then drawn again below the message.
+            // Erase the progress line, write the message, and draw the progress line again below the message.
             var eraseProgressLine = progressLine.Length > 0 ? EraseLine : "";
             Write($"{eraseProgressLine}{entry}\n{progressLine}");
         }

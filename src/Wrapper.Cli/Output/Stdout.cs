@@ -10,7 +10,7 @@ namespace Wrapper.Cli.Output;
 /// Prints a command's result to stdout, as lines, as a table or as JSON.
 /// Log messages never go to stdout, so a script can always parse what a command prints there.
 /// </summary>
-/// <param name="beforeWriting">Is called before each write, to remove the progress line that might be on the same terminal.</param>
+/// <param name="beforeWriting">Called before each write. It removes the progress line, which might be on the same terminal.</param>
 internal sealed class Stdout(Action beforeWriting)
 {
     private const string ColumnGap = "  ";

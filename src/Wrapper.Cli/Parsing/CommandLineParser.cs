@@ -10,9 +10,8 @@ namespace Wrapper.Cli.Parsing;
 /// <c>dbwrap --dir db run --supervise node server.js --port 80</c> has the command <c>run</c>, the flags <c>--dir</c> and
 /// <c>--supervise</c>, and the arguments <c>node server.js --port 80</c>.
 /// <para>
-/// dbwrap has its own parser because System.CommandLine would change the meaning of command lines that users already rely on. Where there
-/// is no <c>--</c>, that library would take the application's flags for dbwrap's flags. It also reads <c>--supervise=0</c> and repeated
-/// flags differently.
+/// dbwrap does not use System.CommandLine, because that library would change the meaning of existing command lines. Without a <c>--</c>, it
+/// would interpret the application's flags as dbwrap's flags. It also reads <c>--supervise=0</c> and repeated flags differently.
 /// </para>
 /// </summary>
 internal static class CommandLineParser
@@ -130,7 +129,7 @@ internal static class CommandLineParser
     }
 
     /// <summary>
-    /// Refuses an application's command whose first word was clearly meant for the flag before it. Two examples are <c>false</c> in
+    /// Throws if the application's first word looks like a value for the preceding flag. Two examples are <c>false</c> in
     /// <c>run --supervise false node app.js</c>, and <c>two</c> in <c>run --dir one two -- node app.js</c>.
     /// </summary>
     /// <param name="setting">The setting of the flag before the application's command. Null if there is no flag.</param>

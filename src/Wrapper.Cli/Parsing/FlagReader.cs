@@ -5,8 +5,8 @@ namespace Wrapper.Cli.Parsing;
 
 /// <summary>
 /// Reads the flags of a command line one at a time for <see cref="CommandLineParser"/>, and collects their values.
-/// A value is written as <c>--dir db</c> or as <c>--dir=db</c>. A switch such as <c>--supervise</c> means "true", and takes another
-/// value only after an equals sign, as in <c>--supervise=false</c>.
+/// A value is written as <c>--dir db</c> or as <c>--dir=db</c>. A switch such as <c>--supervise</c> means "true". It accepts another value
+/// only after an equals sign, as in <c>--supervise=false</c>.
 /// </summary>
 /// <param name="commandPrefix">The words to put before <c>--help</c> in an error's advice, such as <c>dbwrap up</c>.</param>
 /// <param name="acceptedSettings">The settings whose flags are allowed.</param>
@@ -83,7 +83,9 @@ internal sealed class FlagReader(string commandPrefix, IEnumerable<Setting> acce
         return setting;
     }
 
-    /// <summary>Names the commands that do accept an unknown flag, or else a flag with a similar spelling.</summary>
+    /// <summary>
+    /// Builds a hint for an unknown flag. The hint names the other commands that accept the flag, or else a similar flag.
+    /// </summary>
     /// <returns>A sentence followed by a space, or an empty string if there is nothing to suggest.</returns>
     private string SuggestCorrection(string unknownFlag)
     {

@@ -4,8 +4,8 @@ using Wrapper.Migrations.Background;
 namespace Wrapper.Cli.Reports;
 
 /// <summary>
-/// Formats the status of one background migration, which is a migration that changes many rows in small batches while the application
-/// is running. <c>dbwrap status</c> and <c>dbwrap background status</c> both use this class, so they show the same facts.
+/// Formats the status of one background migration. Such a migration changes many rows in small batches while the application is running.
+/// <c>dbwrap status</c> and <c>dbwrap background status</c> both use this class, so they show the same facts.
 /// </summary>
 internal static class BackgroundReport
 {
@@ -27,6 +27,7 @@ internal static class BackgroundReport
             return $"needs {MessageText.List(missingMigrationNames, limit: MaxMigrationsInMessage)}";
         }
 
+        // Entry is the database's record of this migration's run, if there is one.
         var lastError = status.Entry?.Error;
         if (lastError is not null)
         {
@@ -53,7 +54,8 @@ internal static class BackgroundReport
 
         var progress = status.Progress;
 
-        // The runner is the process that runs the batches. Its claim on the migration expires, for example after a crash.
+        // The runner is the process that runs the batches. It reserves ("claims") the migration for a limited time. If the claim has
+        // expired, as after a crash, no runner is reported.
         var activeRunner = progress.IsClaimed ? progress.Runner : null;
         var lastError = status.Entry?.Error;
         var maskedError = lastError is null ? null : secretMasker.Mask(lastError);

@@ -5,19 +5,19 @@ namespace Wrapper.Cli.Reports;
 /// <summary>
 /// Tests and describes the user's <c>if</c> and <c>unless</c> conditions for <c>dbwrap run --dry-run</c>.
 /// <para>
-/// The user can put conditions on a step (an extra command for dbwrap to run), and on migrating or skipping. Conditions on variables and
-/// on the application's command are tested when the settings are read, and a failure is in <c>KnownUnmetReason</c>. The two other kinds
-/// are in <c>Unevaluated</c>. A dry run tests <c>file:PATH</c>, because that is harmless. It never runs the program of
-/// <c>succeeds:CMD</c>, and only mentions that the outcome depends on the program.
+/// A condition decides whether dbwrap migrates, skips its work, or runs a step (an extra command). There are four kinds. <c>env:</c> and
+/// <c>command:</c> conditions were already tested when the settings were read. If one was not met, <c>KnownUnmetReason</c> says why.
+/// <c>file:PATH</c> and <c>succeeds:CMD</c> conditions are still untested, and are listed in <c>Unevaluated</c>. A dry run tests
+/// <c>file:PATH</c>, because that is harmless. It never runs the program of <c>succeeds:CMD</c>, and only prints that condition.
 /// </para>
 /// </summary>
 internal static class DryRunConditions
 {
-    /// <summary>Whether all conditions hold for certain. The result is false if a condition would have to run a program.</summary>
+    /// <summary>Whether all conditions are certainly met. The result is false if a condition would have to run a program.</summary>
     public static bool AreKnownToHold(StepConditions conditions) =>
         conditions.KnownUnmetReason is null && conditions.Unevaluated.All(IsSatisfiedFileCondition);
 
-    /// <summary>Explains the first file condition that does not hold now. Returns null if all file conditions hold.</summary>
+    /// <summary>Explains the first file condition that is not met. Returns null if all file conditions are met.</summary>
     public static string? FindUnmetFileCondition(StepConditions conditions)
     {
         var fileConditions = conditions.Unevaluated.Where(condition => condition.File is not null);

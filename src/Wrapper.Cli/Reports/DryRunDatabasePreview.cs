@@ -62,8 +62,8 @@ internal sealed class DryRunDatabasePreview
         var status = migrations.Status;
         var steps = ReadStepsUnderLock();
 
-        // An after-migrate step that failed in an earlier run has left a marker in the database. It runs again, even if no migration is
-        // pending.
+        // An after-migrate step that failed in an earlier run has left a marker in the database. That step runs again, even if no migration
+        // is pending. (If IsUpToDate is true, the database was read, so status is not null.)
         var hasUnfinishedAfterMigrateStep = migrations.IsUpToDate && status!.PendingStepMarkers.Count > 0;
         var skipsAfterMigrateSteps = migrations.IsUpToDate && !hasUnfinishedAfterMigrateStep;
 
@@ -87,7 +87,7 @@ internal sealed class DryRunDatabasePreview
         return rows;
     }
 
-    /// <summary>Finds a reason in the database's state for which a step would not run. Returns null if there is none.</summary>
+    /// <summary>Returns why a step would not run, judging only by the database's state. Returns null if there is no such reason.</summary>
     private static string? FindReasonNotToRun(StartupStep step, DatabaseStatus? status, bool hasNothingToDo)
     {
         // Only a step with "once = true" is remembered as having succeeded.
@@ -101,7 +101,7 @@ internal sealed class DryRunDatabasePreview
 
     private static string[] FormatMigrateRow(string outcome, string name = EmptyCell) => ["migrate", name, EmptyCell, outcome];
 
-    /// <summary>Reads the user's steps that run under this database's migration lock, by the point at which they run.</summary>
+    /// <summary>Reads this database's steps, grouped by when they run: before-migrate, after-migrate or seed.</summary>
     private ILookup<string, StartupStep> ReadStepsUnderLock()
     {
         var configuredSteps = StepList.ReadStepsUnderLock(entry.Invocation, entry.Settings);
@@ -155,8 +155,8 @@ internal sealed class DryRunDatabasePreview
 
     private List<string[]> FormatFolderRows(FolderRequirement folderRequirement, DatabaseStatus status)
     {
-        // A real run would stop if the applied migrations do not match the folder, as after an edit of an applied file, so the dry run
-        // stops too.
+        // A real run stops if the applied migrations do not match the folder, for example because an applied file was edited. The dry run
+        // throws the same error.
         var requiredVersion = folderRequirement.RequiredVersion;
         var mismatches = HistoryValidator.FindMismatches(status, requiredVersion);
         HistoryValidator.ThrowIfAny(mismatches);

@@ -20,11 +20,12 @@ internal sealed class DryRunReport(Invocation invocation, Command command)
 
     /// <summary>Prints the whole report.</summary>
     /// <param name="skipConditions">
-    /// The conditions of <c>--skip-if</c> and <c>--skip-unless</c>, or null if there are none. If they hold, dbwrap starts the
+    /// The conditions of <c>--skip-if</c> and <c>--skip-unless</c>, or null if there are none. If they are met, dbwrap starts the
     /// application without waiting or migrating.
     /// </param>
     /// <param name="createDeployment">
-    /// Creates the object that holds the steps and the work for each database. It is not called if all that would be skipped.
+    /// Creates the deployment, which contains the steps and the work for each database. It is not called if the skip conditions are known
+    /// to be met.
     /// </param>
     public void Print(StepConditions? skipConditions, Func<Deployment> createDeployment)
     {
@@ -69,8 +70,8 @@ internal sealed class DryRunReport(Invocation invocation, Command command)
     }
 
     /// <summary>
-    /// Lists the skip conditions on files and programs, which only a real run decides. Prints nothing if another skip condition has
-    /// already failed, because then it is certain that nothing is skipped.
+    /// Lists the skip conditions that depend on a file or a program. Only a real run decides them. Prints nothing if another skip condition
+    /// has already failed, because then nothing is skipped.
     /// </summary>
     private void PrintUntestedSkipConditions(StepConditions? skipConditions)
     {

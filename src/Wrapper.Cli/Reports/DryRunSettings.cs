@@ -24,7 +24,7 @@ internal static class DryRunSettings
     ];
 
     /// <summary>
-    /// The settings whose values can hold a secret after a name, as in <c>Authorization: TOKEN</c>. The table shows only the name.
+    /// The settings whose values can contain a secret after a name, as in <c>Authorization: TOKEN</c>. The table shows only the name.
     /// </summary>
     private static readonly Setting[] SettingsWithSecretValues = [HealthSettings.Header, DatabaseSettings.Placeholder];
 
@@ -45,7 +45,8 @@ internal static class DryRunSettings
 
     private static IEnumerable<(string Text, string Origin)> GetValuesInEffect(Settings settings, Setting setting)
     {
-        // For most settings, a flag replaces the variable and the key in dbwrap.toml. For these settings, all three apply together.
+        // For most settings, only the source with the highest priority counts. For these settings, the values from the flags, the
+        // environment variable and dbwrap.toml are combined.
         var combinesAllSources = EntrypointSettings.Variables.Contains(setting) || setting == EntrypointSettings.Chown;
         if (combinesAllSources)
         {

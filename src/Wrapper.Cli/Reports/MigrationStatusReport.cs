@@ -13,9 +13,7 @@ namespace Wrapper.Cli.Reports;
 ///   pending  2  002_add_email.sql
 /// </code>
 /// </summary>
-/// <param name="status">
-/// The comparison of the database's history, which is its table of applied migrations, with its migration folder.
-/// </param>
+/// <param name="status">The result of comparing the migration folder with the history, which is the table of applied migrations.</param>
 internal sealed class MigrationStatusReport(DatabaseComponents database, DatabaseStatus status, SecretMasker secretMasker)
 {
     /// <summary>The database's name in dbwrap.toml.</summary>
@@ -61,7 +59,9 @@ internal sealed class MigrationStatusReport(DatabaseComponents database, Databas
         json.WriteEndArray();
     }
 
-    /// <summary>Formats the last column: a background migration's progress, the time of applying, or the last error.</summary>
+    /// <summary>
+    /// Formats the last column. It shows a background migration's progress, or when the migration was applied, or its last error.
+    /// </summary>
     /// <param name="backgroundStatus">Null unless the migration is an unfinished background migration.</param>
     private static string FormatNote(MigrationStatus migration, BackgroundMigrationStatus? backgroundStatus)
     {
@@ -74,8 +74,8 @@ internal sealed class MigrationStatusReport(DatabaseComponents database, Databas
     }
 
     /// <summary>
-    /// Formats the time at which a migration was applied. Other tools store this time in many forms, and a form that dbwrap cannot
-    /// parse is shown as it is. Returns null if the history has no time.
+    /// Formats the time at which a migration was applied. Other tools store this time in many forms. If dbwrap cannot parse the stored
+    /// text, it returns that text unchanged. Returns null if the history has no time.
     /// </summary>
     private static string? FormatAppliedAt(MigrationStatus migration)
     {

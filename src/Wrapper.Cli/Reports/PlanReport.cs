@@ -5,7 +5,8 @@ using Wrapper.Migrations.Waiting;
 namespace Wrapper.Cli.Reports;
 
 /// <summary>
-/// Prints the migrations that <c>dbwrap up</c> or <c>dbwrap down</c> has run, or would run without <c>--dry-run</c>. The text looks like:
+/// Prints the migrations that <c>dbwrap up</c> or <c>dbwrap down</c> has run. In a dry run, it prints those that would run. The text looks
+/// like:
 /// <code>
 /// app.db: 2 steps
 ///   apply  2  002_add_email.sql
@@ -45,8 +46,8 @@ internal static class PlanReport
             return "revert";
         }
 
-        // A background migration normally changes its rows in batches while the application runs. It is in a plan only if a later
-        // migration depends on it, and then its remaining batches must be finished first.
+        // A background migration normally changes its rows in batches while the application runs. A plan includes it only if a later
+        // migration depends on it. dbwrap must then run its remaining batches first, so the word is "finish".
         return step.Migration.Directives.IsBackground ? "finish" : "apply";
     }
 

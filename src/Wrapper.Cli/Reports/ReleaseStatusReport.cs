@@ -5,8 +5,8 @@ using Wrapper.Migrations.Releases;
 namespace Wrapper.Cli.Reports;
 
 /// <summary>
-/// The part of <c>dbwrap status</c> that says which of the releases recorded by <c>dbwrap release</c> a database has reached.
-/// An example is "The database is at release 1.8; the latest release is 2.1."
+/// Reports a database's release in <c>dbwrap status</c>. A release is a named set of migrations that <c>dbwrap release</c> has recorded. An
+/// example is "The database is at release 1.8; the latest release is 2.1."
 /// </summary>
 internal static class ReleaseStatusReport
 {
@@ -19,14 +19,14 @@ internal static class ReleaseStatusReport
             return;
         }
 
-        // As text, the position reads like "at release 1.8".
+        // position.ToString() returns a phrase such as "at release 1.8".
         var position = catalog.GetPosition(status);
         var latestRelease = catalog.All[^1];
         var isBehind = position.NextRelease is not null;
 
         var latestReleaseNote = isBehind ? $"; the latest release is {latestRelease.Name}" : "";
 
-        // Auto-upgrade is a switch in the database that lets `dbwrap run` migrate a database that is several releases behind.
+        // Auto-upgrade is a switch that is stored in the database. It allows `dbwrap run` to migrate across several releases.
         var autoUpgradeNote = AutoUpgradeSetting.IsOn(status) ? " Auto-upgrade is on." : "";
         output.WriteLine($"The database is {position}{latestReleaseNote}.{autoUpgradeNote}");
     }

@@ -40,7 +40,9 @@ internal sealed class UpgradeReport(ReleaseTarget target, DatabaseStatus status,
         json.WriteObjectArray("steps", steps, step => WriteStepFields(json, step));
     }
 
-    /// <summary>A plan contains a background migration only if a later migration waits for it, so each one is a stopping point.</summary>
+    /// <summary>
+    /// Every background migration in a plan is a stopping point, because a plan includes one only if a later migration needs it.
+    /// </summary>
     private static bool IsStoppingPoint(MigrationStep step) => step.Migration.Directives.IsBackground;
 
     private string FormatHeadline()
@@ -73,6 +75,7 @@ internal sealed class UpgradeReport(ReleaseTarget target, DatabaseStatus status,
             return $"in place of {MessageText.Count(step.SquashedBaseline.ReplacedMigrations.Count, "migration")}";
         }
 
+        // Despite its name, FindStoppingPoint returns the later migration that waits for this step, or null.
         var dependentMigration = ReleasePlanner.FindStoppingPoint(step, steps);
         if (dependentMigration is not null)
         {
@@ -113,6 +116,7 @@ internal sealed class UpgradeReport(ReleaseTarget target, DatabaseStatus status,
     /// </summary>
     private string? FindReleaseName(MigrationStep step)
     {
+        // FindStoppingPoint returns the later migration that waits for this step, or null.
         var dependentMigration = ReleasePlanner.FindStoppingPoint(step, steps);
         var release = target.Catalog.FindFirstReleaseWith(dependentMigration ?? step.Migration);
         return release?.Name;

@@ -6,14 +6,13 @@ namespace Wrapper.Cli.StatusPage;
 /// <summary>
 /// The small HTTP server behind the progress page. It answers one request on each connection, and looks only at the request's first line.
 /// <para>
-/// The port is often the application's own, and the application binds it right after this server is disposed. The side that closes
-/// a TCP connection first keeps the port in the state TIME_WAIT for a minute, and during that time an application cannot bind the port
-/// without SO_REUSEADDR. So this server gives each client time to close first, and resets the connections that are open when it is
-/// disposed.
+/// The application often binds the same port right after this server is disposed. So this server must not leave the port in the TCP state
+/// TIME_WAIT. In that state, which lasts a minute, an application cannot bind the port without SO_REUSEADDR. TIME_WAIT occurs on the side
+/// that closes a connection first. Therefore this server lets each client close first, and Dispose resets the remaining connections.
 /// </para>
 /// <para>
-/// .NET's <c>HttpListener</c> cannot do this job. On Linux it binds no IPv6 address, and serves an address under only one Host header.
-/// When it closes, it also answers "200 OK" to all open requests, so a readiness probe would take the application to be ready.
+/// .NET's <c>HttpListener</c> is not suitable. On Linux it cannot bind an IPv6 address, and it accepts only one Host header per address.
+/// When it closes, it also answers "200 OK" to all open requests. A readiness probe would then conclude that the application is ready.
 /// </para>
 /// </summary>
 internal sealed class MinimalHttpServer : IDisposable
@@ -29,7 +28,7 @@ internal sealed class MinimalHttpServer : IDisposable
     private readonly Socket listener;
     private readonly Func<string, byte[]> buildResponse;
 
-    /// <summary>The open connections, oldest first. Lock the list to use it, and to set <see cref="isDisposed"/>.</summary>
+    /// <summary>The open connections, oldest first. The lock on this list also guards writes to <see cref="isDisposed"/>.</summary>
     private readonly List<Socket> connections = [];
 
     private volatile bool isDisposed;
@@ -151,7 +150,7 @@ internal sealed class MinimalHttpServer : IDisposable
         return Encoding.Latin1.GetString(buffer, 0, firstLineLength).TrimEnd('\r');
     }
 
-    /// <summary>Whether the bytes hold the empty line that ends the headers. Lines can end with CRLF or with a bare LF.</summary>
+    /// <summary>Whether the bytes contain the empty line that ends the headers. Lines can end with CRLF or with a bare LF.</summary>
     private static bool ContainsEmptyLine(ReadOnlySpan<byte> bytes) => bytes.IndexOf("\n\r\n"u8) >= 0 || bytes.IndexOf("\n\n"u8) >= 0;
 
     /// <summary>Closes a connection with a TCP reset, which does not leave the port in TIME_WAIT.</summary>

@@ -13,7 +13,7 @@ internal sealed class RecentWarnings : IDisposable
 
     private readonly StderrSink sink;
 
-    /// <summary>The array is replaced and never changed, so the threads that answer requests can read it without a lock.</summary>
+    /// <summary>Each update creates a new array. So the threads that answer HTTP requests can read the array without a lock.</summary>
     private volatile string[] messages = [];
 
     public RecentWarnings(StderrSink sink)

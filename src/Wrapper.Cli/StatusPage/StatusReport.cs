@@ -12,11 +12,11 @@ namespace Wrapper.Cli.StatusPage;
 ///  "activity":{"text":"Applying 002_index.sql, 2 of 2", "database":"shop", "elapsed_ms":24267, "fraction":null},
 ///  "databases":[{"name":"shop", "done":1, "steps":["001_orders.sql", "002_index.sql"]}], "drift_count":0}
 /// </code>
-/// The port has no login, and this JSON is the only data that leaves through it. So this class alone decides what a visitor sees.
+/// The status server has no login, and sends no other data than this JSON. So this class alone decides what a visitor sees.
 /// </summary>
 /// <param name="includesDetails">
-/// Whether <c>--status-details</c> is on. Only then does the report hold SQL, error messages and the drift: the differences between the
-/// real schema and the expected schema.
+/// Whether <c>--status-details</c> is on. Only then does the report contain SQL, error messages and the drift. Drift is the list of
+/// differences between the real schema and the expected schema.
 /// </param>
 internal sealed class StatusReport(ProgressBoard board, SecretMasker secrets, RecentWarnings warnings, bool includesDetails)
 {
@@ -36,7 +36,8 @@ internal sealed class StatusReport(ProgressBoard board, SecretMasker secrets, Re
         var buffer = new ArrayBufferWriter<byte>();
         using (var json = new Utf8JsonWriter(buffer))
         {
-            // The application takes over the port later. The page's script checks this first key to know that dbwrap is still the server.
+            // The application might use the same port later. The page's script looks for "dbwrap_status" to check that dbwrap is still
+            // answering.
             json.WriteStartObject();
             json.WriteNumber("dbwrap_status", FormatVersion);
             json.WriteString("phase", JsonNamingPolicy.SnakeCaseLower.ConvertName(phase.ToString()));
@@ -72,7 +73,8 @@ internal sealed class StatusReport(ProgressBoard board, SecretMasker secrets, Re
     }
 
     /// <summary>
-    /// Writes a number from 0 to 1, or null. The fraction might come from a query that the user wrote, so it can be any number.
+    /// Writes the finished part of the work as a number from 0 to 1, or null. The input can be out of range, because it might come from a
+    /// query that the user wrote.
     /// </summary>
     private static void WriteFraction(Utf8JsonWriter json, double? fraction)
     {

@@ -73,14 +73,14 @@ internal sealed class StatusRoutes(StatusReport report)
         }
     }
 
-    /// <summary>Builds the progress page. Its status is 503, because the page stands in for an application that is not up yet.</summary>
+    /// <summary>Builds the progress page. Its HTTP status is 503, because the real application is not up yet.</summary>
     private Response BuildPage()
     {
-        // The browser runs only the script and the style that carry this random value, and loads nothing from elsewhere.
+        // The nonce is a random value. The browser runs only the script and the style that have it, and loads nothing from elsewhere.
         var nonce = RandomNumberGenerator.GetHexString(NonceLength);
         var policy = $"default-src 'none'; script-src 'nonce-{nonce}'; style-src 'nonce-{nonce}'; connect-src 'self'; img-src data:";
 
-        // The report is filled in last, because a name in the report could look like a placeholder.
+        // The report is inserted last. Otherwise a "{{nonce}}" inside the report would be replaced too.
         var page = pageTemplate.Value.Replace("{{nonce}}", nonce, StringComparison.Ordinal);
         page = page.Replace("{{report}}", report.ToJson(), StringComparison.Ordinal);
 

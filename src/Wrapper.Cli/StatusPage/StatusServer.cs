@@ -10,8 +10,8 @@ namespace Wrapper.Cli.StatusPage;
 internal sealed class StatusServer : IDisposable
 {
     /// <summary>
-    /// How long the server stays up after dbwrap has found drift (an unexpected difference in the schema), so that a page that is open in a
-    /// browser has time to show the drift.
+    /// How long the server stays up after dbwrap has found drift, which is an unexpected difference in the schema. An open browser page
+    /// needs this time to fetch and show the drift.
     /// </summary>
     private static readonly TimeSpan TimeToShowDrift = TimeSpan.FromSeconds(3);
 
@@ -31,7 +31,7 @@ internal sealed class StatusServer : IDisposable
 
     /// <summary>Starts the server in the background.</summary>
     /// <param name="includesDetails">Whether the page is allowed to show SQL, errors and warnings (<c>--status-details</c>).</param>
-    /// <param name="createAddressError">Creates the exception for an address that cannot be used, from a text that says why.</param>
+    /// <param name="createAddressError">Creates the exception for an unusable address. Its argument explains the problem.</param>
     /// <returns>The running server, or null if another process has the port. dbwrap then goes on without a progress page.</returns>
     public static IDisposable? Start(
         ListenAddress address,
@@ -63,8 +63,8 @@ internal sealed class StatusServer : IDisposable
     /// <summary>Stops the server, and frees the port.</summary>
     public void Dispose()
     {
-        // dbwrap exits as soon as it finds drift. Without a pause, no
-        // visitor would ever see the drift. The pause delays nothing, because the application is not started in this case.
+        // dbwrap exits as soon as it finds drift, so without a pause no visitor would see the drift. The pause cannot delay the
+        // application, because drift prevents the application from starting.
         var hasFoundDrift = context.Progress.DriftFindings.Count > 0;
         if (hasFoundDrift && routes.HasBeenViewed)
         {

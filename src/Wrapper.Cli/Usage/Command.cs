@@ -33,8 +33,8 @@ internal sealed record Command(string Name, string Summary, Func<Invocation, int
     public IReadOnlyList<Setting> SpecificSettings { get; init; } = [];
 
     /// <summary>
-    /// Every command accepts the global settings, which are listed in <see cref="GlobalSettings.All"/>. These are the ones that affect
-    /// this command. The help leaves out the other global settings, although the command accepts them.
+    /// The members of <see cref="GlobalSettings.All"/> that affect this command. The command accepts the other global settings too, but its
+    /// help leaves them out.
     /// </summary>
     public IReadOnlyList<Setting> EffectiveGlobalSettings { get; init; } = [];
 

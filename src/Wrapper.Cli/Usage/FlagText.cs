@@ -3,8 +3,8 @@ using Wrapper.Cli.Configuration;
 namespace Wrapper.Cli.Usage;
 
 /// <summary>
-/// The two texts with which the help and the manual page present a flag. For <c>--dir</c>, the synopsis is "--dir DIR", and the
-/// explanation is "The migration folder (default: migrations)".
+/// Formats a flag for the help and the manual page. For <c>--dir</c>, the synopsis is "--dir DIR", and the explanation is "The migration
+/// folder (default: migrations)".
 /// </summary>
 internal static class FlagText
 {

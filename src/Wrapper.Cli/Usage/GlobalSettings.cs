@@ -3,7 +3,7 @@ using Wrapper.Cli.Configuration;
 namespace Wrapper.Cli.Usage;
 
 /// <summary>
-/// The settings whose flags every command accepts, so that a script can pass the same flags to all commands.
+/// The settings that every command accepts, so that a script can pass the same flags to all commands.
 /// <para>
 /// Most commands use only some of these settings. Each list below names the settings that affect one kind of work. A command puts the
 /// list for its work into <see cref="Command.EffectiveGlobalSettings"/>, and its help shows only those settings.
@@ -14,7 +14,7 @@ internal static class GlobalSettings
     public static readonly Setting[] All = [.. DatabaseSettings.All, .. GeneralSettings.All];
 
     /// <summary>
-    /// The settings for reading the migration folder. The URL is among them because it shows which SQL dialect the files have.
+    /// The settings for reading the migration folder. The URL is included because it determines the SQL dialect of the files.
     /// </summary>
     public static Setting[] ForReadingFolder =>
         [
@@ -30,8 +30,8 @@ internal static class GlobalSettings
         ];
 
     /// <summary>
-    /// The settings for reading the folder and the database. The lock timeout is among them because in a database that is a file, a
-    /// writer can block all readers.
+    /// The settings for reading the folder and the database. The lock timeout is included for a database that is a file. There, a writer
+    /// can block all readers.
     /// </summary>
     public static Setting[] ForReadingDatabase =>
         [
@@ -43,8 +43,8 @@ internal static class GlobalSettings
         ];
 
     /// <summary>
-    /// The settings for running the migrations in a temporary database, which dbwrap creates through <c>--migration-url</c> if that is
-    /// set.
+    /// The settings for running the migrations in a temporary database. If <c>--migration-url</c> is set, dbwrap uses that URL to create
+    /// the temporary database.
     /// </summary>
     public static Setting[] ForReplayingMigrations =>
         [
@@ -55,7 +55,7 @@ internal static class GlobalSettings
             DatabaseSettings.Python,
         ];
 
-    /// <summary>The settings for writing to dbwrap's own tables, where the service's name is recorded with each change.</summary>
+    /// <summary>The settings for writing to dbwrap's own tables. The service's name is included because each change records it.</summary>
     public static Setting[] ForWritingHistory =>
         [.. ForReadingDatabase, DatabaseSettings.MigrationUrl, DatabaseSettings.MigrationUrlEnv, DatabaseSettings.Service];
 
@@ -63,7 +63,9 @@ internal static class GlobalSettings
     public static Setting[] ForRunningSql =>
         [.. ForWritingHistory, DatabaseSettings.DdlLockTimeout, DatabaseSettings.AllowDrop, DatabaseSettings.DataGuard];
 
-    /// <summary>The settings for running migrations of any kind, up or down, and waiting until a replica shows the result.</summary>
+    /// <summary>
+    /// The settings for applying or reverting migrations of any kind. The schema timeout limits the wait for a lagging replica.
+    /// </summary>
     public static Setting[] ForRunningMigrations =>
         [.. ForRunningSql, DatabaseSettings.Python, DatabaseSettings.MigrateTimeout, DatabaseSettings.SchemaTimeout];
 

@@ -7,7 +7,7 @@ internal static class HelpPages
 {
     private const string Tagline = "Waits for the database, migrates it exactly once, then starts the application.";
 
-    // Most flags fit into this width together with their values, so most sections of a page line up with each other.
+    // Most flags fit into this width, including the name of their value. So most sections of a page line up with each other.
     private const int FlagColumnWidth = 24;
 
     /// <summary>Builds the text of <c>dbwrap --help</c>, which lists the commands in groups.</summary>
